@@ -1,0 +1,1 @@
+"""Mode-matching analysis and design of circular feed horns."""

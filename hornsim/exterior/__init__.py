@@ -1,0 +1,1 @@
+"""The space outside the aperture, as an admittance that closes the linear system."""

@@ -1,0 +1,71 @@
+"""A feed as the solver sees it: sections of guide from the input (z = 0) to the aperture. Lengths are in mm."""
+
+import math
+from dataclasses import dataclass
+
+Point = tuple[float, float]  # (z, r)
+
+
+@dataclass(frozen=True)
+class Region:
+    """An open annulus between metal walls. A circular guide has `inner` 0."""
+
+    inner: float
+    outer: float
+    eps_r: float = 1.0
+    loss_tangent: float = 0.0
+
+
+@dataclass(frozen=True)
+class Section:
+    """A length of guide. Its regions run from the axis outward, with metal of some thickness between them."""
+
+    length: float
+    regions: tuple[Region, ...]
+
+
+@dataclass(frozen=True)
+class Flange:
+    """The aperture lies in an endless metal plane."""
+
+
+@dataclass(frozen=True)
+class Wall:
+    """The body's outside follows the inside, `thickness` away from it."""
+
+    thickness: float
+
+
+@dataclass(frozen=True)
+class Outline:
+    """The body's outside, from its front round to its back on the axis.
+
+    The curve starts on the axis at the first point's z. It runs across every opening of the last section,
+    in the plane of the aperture, and round any metal that stands out of it.
+    """
+
+    points: tuple[Point, ...]
+
+
+@dataclass(frozen=True)
+class Structure:
+    """Everything that a section list holds."""
+
+    sections: tuple[Section, ...]
+    outside: Flange | Wall | Outline | None = None  # None: a matched guide, radiating by the aperture model
+    conductivity: float | None = None  # S/m; None is a perfect conductor
+    rod_conductivity: float | None = None  # of metal that is not joined to the horn's wall; None: as `conductivity`
+    frequencies: tuple[str, ...] = ()  # the file's own, each as for --freq
+    name: str = ""
+
+    @property
+    def length(self) -> float:
+        """From the input to the aperture."""
+        return math.fsum(section.length for section in self.sections)
+
+    @property
+    def lossy(self) -> bool:
+        """Whether any metal or filling takes power."""
+        if self.conductivity is not None or self.rod_conductivity is not None:
+            return True
+        return any(region.loss_tangent for section in self.sections for region in section.regions)

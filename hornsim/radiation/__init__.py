@@ -1,0 +1,1 @@
+"""Far fields and the figures of merit that follow from them."""

@@ -1,0 +1,1 @@
+"""From a structure to its scattering matrix, with an error estimate."""

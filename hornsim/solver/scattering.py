@@ -1,0 +1,51 @@
+"""What a solve is asked for, and what it gives."""
+
+from dataclasses import dataclass
+
+from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
+from hornsim.geometry.structure import Structure
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to solve."""
+
+    tol: float = 1e-3
+    port: int | None = None  # None: at each frequency, the innermost input port whose TE11 propagates
+    method: str = "edge"
+    modes: int | None = None  # in the widest guide, for the modal method; None: raised until `tol` is met
+    all_modes: bool = False
+
+
+@dataclass(frozen=True)
+class Wave:
+    """A mode of a port. Ports count from 1: the first section's regions from the axis outward, then the last's."""
+
+    port: int
+    mode: str  # TE11, TM11, TE12, ...
+    cutoff_hz: float
+
+
+@dataclass(frozen=True)
+class Scattering:
+    """The waves that leave a structure, at F frequencies in rising order.
+
+    `waves` holds TE11 of every port, and every other mode that propagates at the highest frequency, by port and
+    then by cutoff. An entry of `s` is 0 where either of its waves is cut off.
+    """
+
+    structure: Structure
+    options: Options
+    frequencies: RealArray  # (F,) Hz; without those at which no input port propagates
+    waves: tuple[Wave, ...]  # (W,)
+    driven: tuple[int, ...]  # (D,) indices into `waves`: TE11 of every port, or with `all_modes` every wave
+    s: ComplexArray  # (F, W, D) power waves, with reference planes at the two outer ends
+    port: IntArray  # (F,) the driven input port, to which the rest refers
+    error: RealArray  # (F,) estimate of the largest absolute error in any entry of `s` or in the radiated wave
+    dissipated: RealArray  # (F,) fraction of the incident power that metal and fillings take
+    radiation: ComplexArray | None  # (F, 2, N) as `FarField.series`; None without `structure.outside`
+
+    @property
+    def propagating(self) -> BoolArray:
+        """(F, W) whether each wave carries power."""
+        return self.frequencies[:, None] > [wave.cutoff_hz for wave in self.waves]
