@@ -1,0 +1,34 @@
+"""Gauss rules on panels."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from hornsim.arrays import RealArray
+
+_GRADING = 4.0  # each panel towards an end is this many times shorter than the one before
+
+
+@lru_cache(maxsize=32)
+def _gauss(order: int) -> tuple[RealArray, RealArray]:
+    # Golub and Welsch; numpy.polynomial has the same rule, but takes longer to import than a small solve.
+    n = np.arange(1, order)
+    nodes, vectors = np.linalg.eigh(np.diag(n / np.sqrt(4.0 * n**2 - 1), -1))
+    return (nodes + 1) / 2, vectors[0] ** 2
+
+
+def panel_rule(breaks: RealArray, order: int) -> tuple[RealArray, RealArray]:
+    """Nodes and weights, `order` of them between each two breaks."""
+    nodes, weights = _gauss(order)
+    widths = np.diff(breaks)[:, None]
+    return (breaks[:-1, None] + widths * nodes).ravel(), (widths * weights).ravel()
+
+
+def graded_breaks(start: float, stop: float, shortest: float, longest: float) -> RealArray:
+    """Panels no longer than `longest`, which shrink to `shortest` or less at both ends."""
+    count = max(2, math.ceil((stop - start) / longest))
+    even = np.linspace(start, stop, count + 1)
+    step = (stop - start) / count
+    offsets = step * _GRADING ** -np.arange(1.0, max(1, math.ceil(math.log(step / shortest, _GRADING))) + 1)
+    return np.sort(np.concatenate([even, start + offsets, stop - offsets]))
