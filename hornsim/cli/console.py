@@ -1,0 +1,99 @@
+"""What commands say: results on standard output; notes, warnings and progress on standard error."""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, TextIO
+
+from hornsim.errors import HornsimWarning
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+DONE, FAILED, BAD_INPUT, MISSED = 0, 1, 2, 3  # exit statuses
+
+QUIET_SECONDS = 0.5  # a run shorter than this shows no bar, and does not pay for importing one
+REDRAW_SECONDS = 0.1
+
+
+def say(text: str = "") -> None:
+    """Print a result."""
+    _print(text, sys.stdout)
+
+
+def note(text: str) -> None:
+    """Print something that is not a result."""
+    _print(text, sys.stderr)
+
+
+def _print(text: str, stream: TextIO | None) -> None:
+    if stream is None:  # closed by the shell
+        return
+    encoding = stream.encoding or "utf-8"
+    try:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    except BrokenPipeError:
+        # The reader has seen enough, as `head` does. The run goes on, and keeps its own exit status.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def show_warning(
+    message: Warning | str,
+    category: type[Warning],
+    filename: str,
+    lineno: int,
+    file: TextIO | None = None,
+    line: str | None = None,
+) -> None:
+    """A `warnings.showwarning` that leaves out the place in the source."""
+    note(f"warning: {message}" if issubclass(category, HornsimWarning) else f"warning: {category.__name__}: {message}")
+
+
+def table(columns: Mapping[str, Sequence[str]], left: Sequence[str] = ()) -> str:
+    """Columns of text under their headings, flush right but for those named in `left`."""
+    padded = []
+    for heading, cells in columns.items():
+        width = max(map(len, [heading, *cells]))
+        padded.append([cell.ljust(width) if heading in left else cell.rjust(width) for cell in [heading, *cells]])
+    return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float], None] | None]:
+    """Give a function that shows a stage's name and the fraction done, or None if standard error is no terminal."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield None
+        return
+    bar: Progress | None = None
+    due = time.monotonic() + QUIET_SECONDS
+
+    def report(stage: str, fraction: float) -> None:
+        nonlocal bar, due
+        if time.monotonic() < due:
+            return
+        if bar is None:
+            bar = stack.enter_context(_rich_bar())
+            bar.add_task(stage, total=1.0)
+        bar.update(bar.task_ids[0], description=stage, completed=fraction, refresh=True)
+        due = time.monotonic() + REDRAW_SECONDS
+
+    with ExitStack() as stack:
+        yield report
+
+
+def _rich_bar() -> "Progress":
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+    # No refresh thread: the solver forks, and a lock that a thread holds at that moment stays held in the child.
+    return Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        console=Console(stderr=True),
+        auto_refresh=False,
+        transient=True,
+        redirect_stdout=False,
+    )

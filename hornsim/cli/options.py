@@ -1,0 +1,165 @@
+"""The arguments and options that commands share."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from hornsim.cli.console import note
+from hornsim.errors import InputError
+
+if TYPE_CHECKING:
+    from hornsim.arrays import RealArray
+    from hornsim.geometry.structure import Structure
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+DESIGN_HELP = "DESIGN is a section list, a horn file, a horn file and a rod file, or a folder that holds them."
+
+
+class FiniteRange(click.FloatRange):
+    """A range of numbers that also keeps out NaN, which passes every comparison with its bounds."""
+
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        number: float = super().convert(value, param, ctx)
+        if not math.isfinite(number):
+            self.fail(f"{value} is not a finite number.", param, ctx)
+        return number
+
+
+def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    """Several options as one decorator, in the order given."""
+
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def _overrides(ctx: click.Context, param: click.Parameter, entries: Sequence[str]) -> dict[str, str]:
+    overrides: dict[str, str] = {}
+    for entry in entries:
+        name, _, value = (part.strip() for part in entry.partition("="))
+        if not name or not value:
+            raise click.BadParameter(f"{entry!r} is not NAME=VALUE, as in --set depth=6.5")
+        if name in overrides:
+            raise click.BadParameter(f"{name} is set twice; keep one")
+        overrides[name] = value
+    return overrides
+
+
+def _frequencies(ctx: click.Context, param: click.Parameter, entries: Sequence[str]) -> "RealArray | None":
+    from hornsim.geometry.quantities import parse_frequencies
+
+    try:
+        return parse_frequencies(entries) if entries else None
+    except InputError as problem:
+        raise InputError(f"--freq: {problem}") from None
+
+
+# Gives `design`, `overrides`, `units` and `columns`, for `load_design`.
+design_options = together(
+    click.argument("design", nargs=-1, type=click.Path(path_type=Path, readable=False)),
+    click.option(
+        "--set",
+        "overrides",
+        multiple=True,
+        metavar="NAME=VALUE",
+        callback=_overrides,
+        help="Give a parameter of the horn or rod file another value. May be repeated.",
+    ),
+    click.option("--units", metavar="UNIT", help="Length unit of a section list that names none."),
+    click.option(
+        "--columns", metavar="NAMES", help="Columns of a section list with no header, such as outer,inner,length."
+    ),
+)
+
+
+def frequency_option(purpose: str = "Frequency to solve at") -> Callable[[Command], Command]:
+    """Gives `frequencies`: hertz in rising order, or None."""
+    return click.option(
+        "--freq",
+        "frequencies",
+        multiple=True,
+        metavar="F",
+        callback=_frequencies,
+        help=f"{purpose}: 8.45e9, 8.45GHz, or a sweep START:STOP:POINTS. May be repeated.",
+    )
+
+
+output_option = click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path, readable=False),
+    default="results",
+    metavar="FOLDER",
+    help="Folder for the results.  [default: results]",
+)
+tol_option = click.option(
+    "--tol",
+    type=FiniteRange(0, 1, min_open=True, max_open=True),
+    default=1e-3,
+    show_default=True,
+    help="Largest absolute error wanted in any scattering entry.",
+)
+port_option = click.option(
+    "--port",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Driven input port, counted from the axis.  [default: the innermost whose TE11 propagates]",
+)
+plot_option = click.option("--plot/--no-plot", default=True, help="Write the plots, or leave them out.")
+
+# Gives `jobs` and `scheduler`, for `open_workers`.
+worker_options = together(
+    click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Processes to use.  [default: one a core]"),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster whose scheduler has this address."),
+)
+
+# Gives the fields of the solver's `Options`.
+solver_options = together(
+    tol_option,
+    port_option,
+    click.option(
+        "--method",
+        type=click.Choice(["edge", "modal"]),
+        default="edge",
+        show_default=True,
+        help="The basis that knows about edges, or classical mode matching.",
+    ),
+    click.option(
+        "--modes",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="Modes in the widest guide, for --method modal.  [default: raised until --tol is met]",
+    ),
+    click.option("--all-modes", is_flag=True, help="Drive every propagating mode, not only TE11."),
+)
+
+
+def load_design(
+    design: Sequence[Path],
+    overrides: Mapping[str, str],
+    units: str | None,
+    columns: str | None,
+    frequencies: "RealArray | None" = None,
+    *,
+    prefer_sections: bool = True,
+) -> "Structure":
+    """Read DESIGN. Smooth walls are cut finely enough for `frequencies`.
+
+    With `prefer_sections` and no DESIGN, the current folder's section list comes before its horn file.
+    """
+    from hornsim.geometry.load import load
+
+    if prefer_sections and overrides and not design and Path("sections.csv").exists() and Path("horn.yaml").exists():
+        note("note: reading horn.yaml and not sections.csv, which has no parameters for --set to change")
+        prefer_sections = False
+    highest = None if frequencies is None else float(frequencies[-1])
+    return load(design, overrides, units=units, columns=columns, prefer_sections=prefer_sections, highest_hz=highest)

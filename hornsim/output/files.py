@@ -1,0 +1,130 @@
+"""Writing files whole or not at all."""
+
+import os
+import re
+import shutil
+import signal
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from types import FrameType
+
+from hornsim.errors import InputError
+
+STAGE_PREFIX = ".hornsim-"
+ABANDONED_AFTER = 24 * 3600  # s; no run writes for so long, so an older stage is what a killed run left
+
+
+def check_writable(folder: Path) -> None:
+    """Raise InputError unless files can be written in `folder`, which need not exist. Nothing is left behind."""
+    try:
+        existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+        if not existing.is_dir():
+            raise InputError(f"{existing}: this is not a folder, so results cannot go in it; name another with -o")
+        os.rmdir(tempfile.mkdtemp(prefix=STAGE_PREFIX, dir=existing))
+    except OSError as problem:
+        raise InputError(f"{folder}: cannot write here ({problem.strerror}); name another place with -o") from None
+
+
+def write_file(path: Path, content: str | bytes) -> None:
+    """Replace one file. Text is written as UTF-8, with its line ends as they are."""
+    data = content.encode() if isinstance(content, str) else content
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder; give a file's name")
+    if path.exists() and not path.is_file():  # a pipe or a device, which a rename would destroy
+        path.write_bytes(data)
+        return
+    target = path.resolve() if path.is_symlink() else path
+    with staged(target.parent) as stage:
+        (stage / target.name).write_bytes(data)
+
+
+def write_chunks(path: Path, chunks: Iterable[bytes]) -> None:
+    """Write a file of a stage piece by piece, so that its text is never in memory at once."""
+    with path.open("wb") as file:
+        file.writelines(chunks)
+
+
+@contextmanager
+def staged(folder: Path, obsolete: Iterable[str] = ()) -> Iterator[Path]:
+    """Give an empty folder to write in. When the block ends well, its files move into `folder` as one set.
+
+    Files of `folder` whose whole name matches a regular expression in `obsolete` go at the same moment. After an
+    exception or an interrupt, `folder` is as it was.
+    """
+    check_writable(folder)
+    created = [path for path in (folder, *folder.parents) if not path.exists()]
+    folder.mkdir(parents=True, exist_ok=True)
+    _remove_abandoned_stages(folder)
+    stage = Path(tempfile.mkdtemp(prefix=STAGE_PREFIX, dir=folder))
+    new, old = stage / "new", stage / "old"
+    try:
+        with _handling([signal.SIGTERM], signal.default_int_handler):
+            new.mkdir()
+            old.mkdir()
+            yield new
+            with _uninterrupted():
+                _swap(folder, new, old, list(obsolete))
+    finally:
+        shutil.rmtree(stage, ignore_errors=True)
+        with suppress(OSError):  # rmdir spares a folder that holds results
+            for path in created:
+                path.rmdir()
+
+
+def _swap(folder: Path, new: Path, old: Path, obsolete: list[str]) -> None:
+    """Move the earlier files out and the new ones in; on failure, move everything back."""
+    arriving = sorted(path.name for path in new.iterdir())
+    for name in arriving:
+        if (folder / name).is_dir():
+            raise InputError(f"{folder / name}: a folder stands where this file goes; move it, or use another -o")
+    leaving = [
+        path.name
+        for path in folder.iterdir()
+        if path.name in arriving or (any(re.fullmatch(pattern, path.name) for pattern in obsolete) and path.is_file())
+    ]
+    if len(arriving) == 1 and leaving == arriving:  # one rename does it, with no moment at which the file is absent
+        leaving = []
+    moves = [(folder / name, old / name) for name in leaving] + [(new / name, folder / name) for name in arriving]
+    done = []
+    try:
+        for source, target in moves:
+            os.replace(source, target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            os.replace(target, source)
+        raise
+
+
+@contextmanager
+def _handling(signals: list[signal.Signals], handler: Callable[[int, FrameType | None], object]) -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():  # signals reach no other thread
+        yield
+        return
+    earlier = {number: signal.signal(number, handler) for number in signals}
+    try:
+        yield
+    finally:
+        for number, previous in earlier.items():
+            signal.signal(number, signal.SIG_DFL if previous is None else previous)
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Put off Ctrl-C and a request to terminate until the block has ended."""
+    caught: list[int] = []
+    with _handling([signal.SIGINT, signal.SIGTERM], lambda number, _: caught.append(number)):
+        yield
+    if caught:
+        signal.raise_signal(caught[0])
+
+
+def _remove_abandoned_stages(folder: Path) -> None:
+    for stage in folder.glob(f"{STAGE_PREFIX}*/new"):
+        with suppress(OSError):
+            if time.time() - stage.stat().st_mtime > ABANDONED_AFTER:
+                shutil.rmtree(stage.parent)

@@ -1,0 +1,112 @@
+"""What `solve` writes: the columns of sparams.csv, modes.csv and the Touchstone file."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hornsim.arrays import ComplexArray, RealArray
+from hornsim.output import cells
+from hornsim.output.csv_table import WAVE_GROUPS, header
+from hornsim.radiation.budget import dominant_drives, dominant_waves, input_ports, power_budget
+from hornsim.radiation.levels import decibels, power, share
+from hornsim.solver.scattering import Scattering
+
+ROOM_TEMPERATURE = 290.0  # K, the reference of noise figures
+TOUCHSTONE_PAIRS_PER_LINE = 4  # the format's limit
+
+
+def sparams_columns(scattering: Scattering, temperature: float = ROOM_TEMPERATURE) -> dict[str, RealArray]:
+    """The columns of sparams.csv, each of shape (F,). NaN stands where a value does not exist."""
+    budget, inputs = power_budget(scattering), input_ports(scattering)
+    rows, driven = np.arange(len(scattering.frequencies)), scattering.port - 1
+    waves, drive = dominant_waves(scattering), dominant_drives(scattering)[driven]
+    s11 = scattering.s[rows, waves[driven], drive]
+    if scattering.structure.outside is None:
+        output = inputs + budget.by_port[:, inputs:].argmax(axis=1)
+        s21, to_port = scattering.s[rows, waves[output], drive], output + 1.0
+    else:
+        s21, to_port = np.full(len(rows), complex(np.nan, np.nan)), np.full(len(rows), np.nan)
+
+    cutoffs = np.array([scattering.waves[index].cutoff_hz for index in waves[:inputs]])
+    neighbours = (scattering.frequencies[:, None] > cutoffs) & (np.arange(inputs) != driven[:, None])
+    leak = np.fmax.reduce(np.where(neighbours, budget.by_port[:, :inputs], np.nan), axis=1)
+    with np.errstate(divide="ignore"):
+        vswr = (1 + np.abs(s11)) / np.maximum(1 - np.abs(s11), 0)
+    return {
+        "freq_hz": scattering.frequencies,
+        "port": scattering.port.astype(float),
+        **_wave_columns("s11", s11),
+        **_wave_columns("s21", s21),
+        "return_loss_db": -decibels(power(s11)),
+        "vswr": vswr,
+        "error": scattering.error,
+        "to_port": to_port,
+        "isolation_db": -decibels(leak),
+        "reflected": budget.reflected,
+        "transmitted": budget.transmitted,
+        "dissipated": scattering.dissipated,
+        "insertion_loss_db": -decibels(budget.transmitted),
+        "ohmic_loss_db": -decibels(share(budget.transmitted, budget.transmitted + scattering.dissipated)),
+        "noise_temperature_k": temperature * scattering.dissipated,
+    }
+
+
+def _wave_columns(name: str, wave: ComplexArray) -> dict[str, RealArray]:
+    parts = {"re": wave.real, "im": wave.imag, "db": decibels(power(wave)), "deg": np.angle(wave, deg=True)}
+    return {f"{name}_{part}": values for part, values in parts.items()}
+
+
+def port_matrix(scattering: Scattering, rows: slice = slice(None)) -> ComplexArray:
+    """(F, P, P) from TE11 at the last axis's port to TE11 at the middle axis's."""
+    return scattering.s[rows, dominant_waves(scattering)[:, None], dominant_drives(scattering)]
+
+
+def modes_chunks(scattering: Scattering) -> Iterator[bytes]:
+    """The text of modes.csv: a row for each pair of a driven wave and an outgoing one that both propagate."""
+    yield header(["freq_hz", "from_port", "from_mode", "to_port", "to_mode", "re", "im"])
+    names = cells.labels([f"{wave.port},{wave.mode}" for wave in scattering.waves])
+    cutoffs, driven = np.array([wave.cutoff_hz for wave in scattering.waves]), np.array(scattering.driven)
+    for batch in cells.batches(len(scattering.frequencies), len(cutoffs) * len(driven)):
+        frequencies = scattering.frequencies[batch]
+        alive = frequencies[:, None] > cutoffs
+        row, source, target = np.nonzero(alive[:, driven, None] & alive[:, None, :])
+        values = scattering.s[batch][row, target, source]
+        parts = [cells.scientific(part, WAVE_GROUPS) for part in (values.real, values.imag)]
+        yield cells.lines([cells.exact(frequencies)[row], names[driven[source]], names[target], *parts])
+
+
+def touchstone_name(scattering: Scattering) -> str:
+    """The file's name, from which readers take the number of ports."""
+    return f"sparams.s{len(dominant_waves(scattering))}p"
+
+
+def touchstone_chunks(scattering: Scattering) -> Iterator[bytes]:
+    """The text of a Touchstone 1.1 file for TE11 at every port."""
+    yield "".join(f"{line}\n" for line in _touchstone_header(scattering)).encode()
+    ports = len(dominant_waves(scattering))
+    # Two ports stand on one line, by columns. More go by rows, each row on lines of its own.
+    per_row = 4 if ports == 2 else ports
+    for batch in cells.batches(len(scattering.frequencies), ports**2):
+        matrix = port_matrix(scattering, batch)
+        entries = (matrix.transpose(0, 2, 1) if ports == 2 else matrix).reshape(len(matrix), -1)
+        real, imaginary = (cells.scientific(part, WAVE_GROUPS) for part in (entries.real, entries.imag))
+        columns = [cells.exact(scattering.frequencies[batch])]
+        for entry in range(ports**2):
+            if entry and entry % per_row % TOUCHSTONE_PAIRS_PER_LINE == 0:
+                columns.append(cells.LINE_BREAK)
+            columns += [real[:, entry], imaginary[:, entry]]
+        yield cells.lines(columns, b" ")
+
+
+def _touchstone_header(scattering: Scattering) -> Iterator[str]:
+    structure = scattering.structure
+    # The format is ASCII. Readers also look through comments for "!" and "::", which mark ports' names.
+    name = structure.name.encode("unicode_escape").decode().replace("!", r"\x21").replace("::", r":\x3a")
+    yield f"! hornsim results for: {name}" if name else "! hornsim results"
+    yield "! Power waves of TE11, each normalised to its own guide; the 50 ohms below are nominal."
+    yield "! An entry is 0 where either of its ports is cut off."
+    ends = [("input", structure.sections[0])] + [("output", structure.sections[-1])] * (structure.outside is None)
+    guides = [(end, region) for end, section in ends for region in section.regions]
+    for number, (end, region) in enumerate(guides, 1):
+        yield f"! Port[{number}] = {end}, radii {region.inner:.10g} to {region.outer:.10g} mm"
+    yield "# Hz S RI R 50"
