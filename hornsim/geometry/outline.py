@@ -1,0 +1,182 @@
+"""The outside of the body, as one curve from the axis in front to the axis behind."""
+
+import math
+from collections.abc import Iterable
+from itertools import pairwise
+
+import numpy as np
+
+from hornsim.arrays import Array, BoolArray
+from hornsim.errors import InputError
+from hornsim.geometry.envelope import wall_envelope
+from hornsim.geometry.structure import Outline, Point, Structure, Wall
+
+MAX_OUTLINE_POINTS = 2_000  # every pair of segments is checked, and the method of moments meshes each
+_SAME_PLACE = 1e-6  # mm: far above the rounding of a sum of lengths, far below what can be machined
+_ROUNDING = 1e-10  # mm
+
+
+def body_outline(structure: Structure) -> tuple[Point, ...]:
+    """The corners of the closed body's outside, from the axis at the front to the axis at the back.
+
+    Points in the plane of the aperture have exactly `structure.length` for z.
+    """
+    outside = structure.outside
+    if isinstance(outside, Wall):
+        points = [*wall_envelope(structure, outside.thickness), (-outside.thickness, 0.0)]
+    elif isinstance(outside, Outline):
+        points = _as_meant(outside.points, structure)
+    else:
+        raise ValueError("only a structure with an outside wall or an outline has a body")
+    return tuple(corners_only([(points[0][0], 0.0), *points]))
+
+
+def corners_only(points: Iterable[Point]) -> list[Point]:
+    """The same path without repeated points, or points part way along a straight run."""
+    corners: list[Point] = []
+    for point in points:
+        if corners and math.dist(point, corners[-1]) <= _ROUNDING:
+            continue
+        if len(corners) > 1 and _is_between(corners[-2], corners[-1], point):
+            corners.pop()
+        corners.append(point)
+    return corners
+
+
+def check_outline(structure: Structure, where: str = "") -> None:
+    """Refuse an outside that is not the surface of a body round these sections. `where` is the file and line."""
+    fault = None
+    if isinstance(structure.outside, Wall) and not structure.outside.thickness > _SAME_PLACE:
+        fault = f"the outside wall is {structure.outside.thickness:g} mm thick; give it a thickness above zero"
+    elif isinstance(structure.outside, Outline):
+        fault = _fault_in_points(structure.outside.points)
+        if fault is None:
+            curve = body_outline(structure)
+            fault = (
+                _fault_at_axis(curve)
+                or _fault_at_aperture(curve, structure)
+                or _fault_in_crossing(curve)
+                or _fault_inside(curve, structure)
+            )
+    if fault:
+        raise InputError(f"{where}: {fault}" if where else fault)
+
+
+def _is_between(before: Point, point: Point, after: Point) -> bool:
+    az, ar, bz, br = point[0] - before[0], point[1] - before[1], after[0] - point[0], after[1] - point[1]
+    return az * bz + ar * br > 0 and abs(az * br - ar * bz) <= _ROUNDING * math.dist(before, after)
+
+
+def _as_meant(written: tuple[Point, ...], structure: Structure) -> list[Point]:
+    """The points from front to back, with those that miss the aperture's plane or edges by rounding put on them."""
+    length = structure.length
+    edges = [0.0, *(r for region in structure.sections[-1].regions for r in (region.inner, region.outer))]
+    points = [
+        (
+            length if abs(z - length) <= _SAME_PLACE else float(z),
+            next((edge for edge in edges if abs(r - edge) <= _SAME_PLACE), float(r)),
+        )
+        for z, r in written
+    ]
+    if len(points) > 2 and points[0] == points[-1]:  # drawn as a closed polygon
+        points.pop()
+    if points[0][1] == 0 and points[0][0] <= 0 < points[-1][0]:  # drawn from the back
+        points.reverse()
+    return points
+
+
+def _place(point: Point) -> str:
+    return f"[{point[0]:.10g}, {point[1]:.10g}]"
+
+
+def _fault_in_points(points: tuple[Point, ...]) -> str | None:
+    if len(points) > MAX_OUTLINE_POINTS:
+        return f"the outline has {len(points):,} points, over the limit of {MAX_OUTLINE_POINTS:,} outline points"
+    if len(points) < 2:
+        return "the outline needs at least two points [z, r], from the front of the body to its back on the axis"
+    for point in points:
+        if not (math.isfinite(point[0]) and 0 <= point[1] < math.inf):
+            return f"the outline's point {_place(point)} needs a finite z and a radius of 0 or more; write it as [z, r]"
+    return None
+
+
+def _fault_at_axis(curve: tuple[Point, ...]) -> str | None:
+    z, r = curve[-1]
+    if r != 0:
+        return f"the outline ends at {_place(curve[-1])} mm, off the axis; add the point {_place((min(z, 0), 0))}"
+    if z > 0:
+        return f"the outline ends at z = {z:g} mm, ahead of the input; end it on the axis at z = 0 or less"
+    for point in curve[1:-1]:
+        if point[1] == 0:
+            return f"the outline touches the axis at {_place(point)} mm; only its two ends may"
+    return None
+
+
+def _fault_at_aperture(curve: tuple[Point, ...], structure: Structure) -> str | None:
+    length = structure.length
+    runs = [(start[1], end[1]) for start, end in pairwise(curve) if start[0] == end[0] == length]
+    for region in structure.sections[-1].regions:
+        if not any(low <= region.inner and region.outer <= high for low, high in runs):
+            return (
+                f"the outline does not run across the opening from r = {region.inner:g} to {region.outer:g} mm in the "
+                f"plane of the aperture, z = {length:.10g} mm; take it through {_place((length, region.inner))} and "
+                f"{_place((length, region.outer))}, with z measured from the input"
+            )
+    return None
+
+
+def _fault_in_crossing(curve: tuple[Point, ...]) -> str | None:
+    points = np.array([complex(*point) for point in curve])
+    starts, steps = points[:-1], np.diff(points)
+    for i, (start, step) in enumerate(zip(starts[:-1], steps[:-1], strict=True)):
+        # In this frame segment i lies on the real axis, from 0 to its length.
+        size = abs(step)
+        later = (points[i + 2 :] - start) * (size / step)
+        doubles_back = abs(later[0].imag) <= _ROUNDING and later[0].real < size
+        met = _meets_box(later[:-1], later[1:], -_ROUNDING * (1 + 1j), size + _ROUNDING * (1 + 1j))
+        if doubles_back or met.any():
+            return (
+                f"the outline crosses or touches itself between {_place(curve[i])} and {_place(curve[i + 1])} mm; "
+                "list its points in order, from the front of the body to its back"
+            )
+    return None
+
+
+def _fault_inside(curve: tuple[Point, ...], structure: Structure) -> str | None:
+    planes = np.cumsum([0.0, *(section.length for section in structure.sections)])
+    # The curve may touch the inside in the planes of the input and the aperture, and nowhere else.
+    planes[0], planes[-1] = _SAME_PLACE, structure.length - _SAME_PLACE
+    boxes = np.array(
+        [
+            (complex(planes[i], region.inner), complex(planes[i + 1], region.outer))
+            for i, section in enumerate(structure.sections)
+            for region in section.regions
+        ]
+    )
+    lows, highs = boxes.T + _ROUNDING * (1 + 1j) * np.array([[-1], [1]])
+    for start, end in pairwise(curve):
+        near = slice(
+            np.searchsorted(highs.real, min(start[0], end[0])),
+            np.searchsorted(lows.real, max(start[0], end[0]), side="right"),
+        )
+        met = np.flatnonzero(_meets_box(np.array(complex(*start)), np.array(complex(*end)), lows[near], highs[near]))
+        if met.size:
+            low, high = boxes[near][met[0]]
+            return (
+                f"the outline, between {_place(start)} and {_place(end)} mm, meets the inside of the horn (radius "
+                f"{high.imag:g} mm from z = {round(low.real, 5):g} mm); move it out, to leave some metal there"
+            )
+    return None
+
+
+def _meets_box(start: Array, end: Array, low: Array | complex, high: Array | complex) -> BoolArray:
+    """Whether each segment meets the upright box with those corners. Points are z + jr."""
+    step = end - start
+    half = np.asarray(high - low) / 2
+    offset = (start + end) / 2 - (low + half)
+    # Two convex shapes are apart only if they are apart along z, along r, or across the segment.
+    return (
+        (abs(offset.real) <= half.real + abs(step.real) / 2)
+        & (abs(offset.imag) <= half.imag + abs(step.imag) / 2)
+        & (abs((offset * step.conj()).imag) <= half.real * abs(step.imag) + half.imag * abs(step.real))
+    )

@@ -1,0 +1,68 @@
+"""The one place where the bytes of an input file become text."""
+
+import codecs
+import re
+from pathlib import Path
+
+from hornsim.errors import InputError
+
+MAX_FILE_BYTES = 8_000_000  # twice the longest section list, in UTF-16 with every digit of every number
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # .xlsx and .ods are zip files; .xls is an OLE file
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_SAMPLE_BYTES = 4096
+
+
+def read_text(path: Path) -> str:
+    """The file's text, whatever its encoding, with `\\n` for every line ending and no byte-order mark."""
+    data = _read_bytes(path)
+    if data.startswith(_WORKBOOK_SIGNATURES):
+        raise InputError(f"{path}: this is a workbook or an archive, not text; save the sheet as CSV and give that")
+    try:
+        text = _decode(data)
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: the text is cut short or in an unknown encoding; save it as UTF-8") from None
+    # Marks also turn up inside files that were joined, and DOS programs end a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    if _CONTROL_CHARACTER.search(text):
+        raise InputError(f"{path}: this is not a text file; save it as CSV or YAML, in UTF-8")
+    # Python's csv module, used carelessly on Windows, ends each line with CR CR LF.
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+
+
+def _read_bytes(path: Path) -> bytes:
+    if Path(path).is_dir():
+        raise InputError(f"{path}: this is a folder; name a file in it")
+    try:
+        with open(path, "rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file; check the name and the folder") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the file: {error.strerror}") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{path}: the file is over the file size limit of {MAX_FILE_BYTES // 10**6} MB")
+    return data
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    # Without a mark, UTF-16 shows by the zero that goes with each ASCII character, always on the same side.
+    sample = data[:_SAMPLE_BYTES]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 4 > min(even, odd):
+        return data.decode("utf-16-be" if even > odd else "utf-16-le")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Numbers and keys are ASCII, so another code page can only garble a name or a comment.
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
