@@ -1,0 +1,73 @@
+"""Write a structure as a section list."""
+
+import re
+
+from hornsim.geometry.structure import Flange, Outline, Structure, Wall
+
+_CLEAN_DECIMALS = 8  # of a millimetre
+_DUST = 1e-11  # mm: what sums and differences of lengths leave on a number with few decimals
+_PLAIN_NAME = re.compile(r"[^\W\d_][\w ./()+-]*(?<! )")
+_YAML_WORDS = ("true", "false", "yes", "no", "on", "off", "null")
+
+
+def section_list_text(structure: Structure) -> str:
+    """The text of `sections.csv`, with only the settings and columns that this structure needs."""
+    rows = [
+        (number, section, region) for number, section in enumerate(structure.sections, 1) for region in section.regions
+    ]
+    columns = {
+        "outer_radius_mm": [_length(region.outer) for _, _, region in rows],
+        "inner_radius_mm": [_length(region.inner) for _, _, region in rows],
+        "length_mm": [_length(section.length) for _, section, _ in rows],
+    }
+    if len(rows) > len(structure.sections):
+        columns["section"] = [str(number) for number, _, _ in rows]
+    if any(region.eps_r != 1 for _, _, region in rows):
+        columns["eps_r"] = [_number(region.eps_r) for _, _, region in rows]
+    if any(region.loss_tangent for _, _, region in rows):
+        columns["loss_tangent"] = [_number(region.loss_tangent) for _, _, region in rows]
+    lines = [f"# {key}: {value}" for key, value in _settings(structure).items()]
+    lines += [",".join(cells) for cells in (columns, *zip(*columns.values(), strict=True))]
+    return "\n".join(lines) + "\n"
+
+
+def _settings(structure: Structure) -> dict[str, str]:
+    settings = {}
+    if name := structure.name:
+        settings["name"] = name if _PLAIN_NAME.fullmatch(name) and name.lower() not in _YAML_WORDS else _quoted(name)
+    if structure.frequencies:
+        # In quotes, or a spreadsheet would take those between commas for numbers and round them.
+        settings["frequencies"] = "[" + ", ".join(f"'{entry}'" for entry in structure.frequencies) + "]"
+    if structure.conductivity is not None:
+        settings["conductivity"] = _number(structure.conductivity)
+    if structure.rod_conductivity is not None:
+        settings["rod_conductivity"] = _number(structure.rod_conductivity)
+    match structure.outside:
+        case Flange():
+            settings["outside"] = "flange"
+        case Wall(thickness):
+            settings["outside"] = f"{{wall: {_length(thickness)}}}"
+        case Outline(points):
+            settings["outside"] = "{outline: [" + ", ".join(f"[{_length(z)}, {_length(r)}]" for z, r in points) + "]}"
+    return settings
+
+
+def _quoted(name: str) -> str:
+    """A YAML string on one line, with no delimiter at which a spreadsheet could start a cell, and so a formula."""
+
+    def escaped(character: str) -> str:
+        if character.isprintable() and character not in ',;|"\\':
+            return character
+        code = ord(character)
+        return f"\\x{code:02x}" if code <= 0xFF else f"\\U{code:08x}"
+
+    return '"' + "".join(map(escaped, name)) + '"'
+
+
+def _number(value: float) -> str:
+    return repr(float(value) + 0.0).removesuffix(".0")
+
+
+def _length(value: float) -> str:
+    clean = round(value, _CLEAN_DECIMALS)
+    return _number(clean if abs(clean - value) <= _DUST else value)
