@@ -1,0 +1,154 @@
+"""The cross-section to scale: z in mm along the page, and the radius in mm on both sides of the axis."""
+
+from collections.abc import Iterable, Sequence
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+from matplotlib.transforms import Bbox
+
+from hornsim.geometry.metal import Dielectric, Polygon, dielectrics, metal
+from hornsim.geometry.structure import Flange, Structure
+
+_HORN, _ROD, _INK = "#b4bac2", "#d9a066", "#2b2f36"
+_FILLINGS = (("#bfe0f2", "////"), ("#cfe8c4", "\\\\\\\\"), ("#f4e7ae", "xxxx"), ("#e3cfee", "...."))  # colour, hatch
+_EDGE_WIDTH = 0.6  # pt
+_FLANGE_REACH, _FLANGE_THICKNESS = 1.35, 0.03  # of the body's greatest radius
+
+_WIDTH, _LEAST_WIDTH = 8.0, 5.0  # inches: a page's width, and what the title needs
+_LEAST_HEIGHT, _MOST_HEIGHT = 1.2, 5.0  # inches, of the axes
+_TRIM = (0.9, 1.6)  # inches across and down, for the title, the labels and the legend
+_MARGIN = 0.075  # of the drawing's greater side: room for a dimension line
+
+
+def draw_metal(axes: Axes, structure: Structure, *, see_through: bool = False, zorder: float = 3) -> list[Patch]:
+    """Draw the metal and the dielectrics at equal scales, and give the labelled patches for a legend.
+
+    With `see_through`, dielectrics are only outlined, so that a colour map under them shows.
+    The axes' limits grow to hold the drawing, unless they have been set.
+    """
+    patches = []
+    for filling, (colour, hatch) in zip(dielectrics(structure), cycle(_FILLINGS)):
+        face = _fill(axes, filling.polygons, _filling_label(filling), "none" if see_through else colour, zorder)
+        if see_through:
+            face.set(edgecolor="white", linestyle="--")
+            _stroke(axes, filling.polygons, zorder).set(edgecolor="white", linestyle="--")
+        else:
+            face.set(hatch=hatch, edgecolor=(0, 0, 0, 0.25))
+            _stroke(axes, filling.polygons, zorder).set(linewidth=_EDGE_WIDTH / 2)
+        patches.append(face)
+    body = metal(structure)
+    horn = [body.horn, *body.holes]
+    label = "Horn" if body.nominal_wall is None else f"Horn (outside not given; drawn {body.nominal_wall:g} mm thick)"
+    parts = [(horn, label, _HORN), (list(body.rods), "Rods, tubes and rings", _ROD)]
+    if isinstance(structure.outside, Flange):
+        parts.insert(0, ([_flange(structure, body.horn)], "Endless flange", _INK))
+    for polygons, label, colour in parts:
+        if polygons:
+            patches.append(_fill(axes, polygons, label, colour, zorder))
+            _stroke(axes, polygons, zorder)
+    axes.set_aspect("equal")
+    axes.autoscale_view()
+    return patches
+
+
+def cross_section_figure(structure: Structure) -> Figure:
+    """The cross-section with its main dimensions, for a report."""
+    figure = Figure(layout="constrained")
+    axes = figure.add_subplot()
+    patches = draw_metal(axes, structure)
+    extent = axes.dataLim.frozen()
+    margin = _MARGIN * max(extent.width, extent.height)
+    _dimension(axes, structure, extent, margin / 2)
+    axes.axhline(0, color=_INK, linewidth=_EDGE_WIDTH, linestyle=(0, (12, 3, 2, 3)), zorder=4)
+    _frame(figure, axes, extent.padded(1.2 * margin))
+    axes.set(xlabel="z from the input (mm)", ylabel="Radius (mm)")
+    axes.set_title(structure.name or "Cross-section", parse_math=False, loc="left")
+    figure.legend(handles=patches[:8], loc="outside lower center", ncols=2, frameon=False, fontsize="small")
+    return figure
+
+
+def _filling_label(filling: Dielectric) -> str:
+    loss = f", tan δ = {filling.loss_tangent:g}" if filling.loss_tangent else ""
+    return f"Dielectric, εᵣ = {filling.eps_r:g}{loss}"
+
+
+def _flange(structure: Structure, horn: Polygon) -> Polygon:
+    greatest = max(r for _, r in horn)
+    front, rim = structure.length, structure.sections[-1].regions[-1].outer
+    back = front - min(_FLANGE_THICKNESS * greatest, structure.sections[-1].length)
+    return (back, rim), (front, rim), (front, _FLANGE_REACH * greatest), (back, _FLANGE_REACH * greatest)
+
+
+def _both_halves(polygons: Iterable[Polygon]) -> Path:
+    """One path, so that no seam shows on the axis. The mirror images run backwards to keep holes as holes."""
+    loops = [np.array([*polygon, polygon[0]]) for polygon in polygons]
+    loops += [loop[::-1] * (1, -1) for loop in loops]
+    vertices = np.concatenate(loops)
+    codes = np.full(len(vertices), Path.LINETO)
+    codes[np.cumsum([0, *map(len, loops[:-1])])] = Path.MOVETO
+    return Path(vertices, codes)
+
+
+def _fill(axes: Axes, polygons: Sequence[Polygon], label: str, colour: str, zorder: float) -> Patch:
+    path = _both_halves(polygons)
+    patch = PathPatch(path, facecolor=colour, linewidth=0, label=label, zorder=zorder, snap=False)
+    # add_patch would find the limits one segment at a time, which takes seconds for a long horn.
+    axes.add_artist(patch)
+    axes.update_datalim(path.vertices)
+    patch.set_in_layout(False)
+    return patch
+
+
+def _stroke(axes: Axes, polygons: Sequence[Polygon], zorder: float) -> Patch:
+    """The surfaces. A side that lies on the axis is inside the solid, so the pen lifts there."""
+    path = _both_halves(polygons)
+    on_axis = np.asarray(path.vertices)[:, 1] == 0
+    codes = np.where(on_axis & np.roll(on_axis, 1), Path.MOVETO, np.asarray(path.codes))
+    patch = PathPatch(
+        Path(path.vertices, codes), fill=False, edgecolor=_INK, linewidth=_EDGE_WIDTH, zorder=zorder + 0.1, snap=False
+    )
+    axes.add_artist(patch)
+    patch.set_in_layout(False)
+    return patch
+
+
+def _dimension(axes: Axes, structure: Structure, extent: Bbox, gap: float) -> None:
+    """The length under the drawing, and the diameters of the input and the aperture beside it."""
+    length, under = structure.length, extent.y0 - gap
+    first, last = (structure.sections[i].regions[-1].outer for i in (0, -1))
+    before, after = extent.x0 - gap / 2, extent.x1 + gap / 2
+    for start, end, feet, text, offset in (
+        ((0, under), (length, under), ((0, -first), (length, -last)), f"{length:.6g}", (0, -8)),
+        ((before, -first), (before, first), ((0, -first), (0, first)), f"Ø {2 * first:.6g}", (-8, 0)),
+        ((after, -last), (after, last), ((length, -last), (length, last)), f"Ø {2 * last:.6g}", (9, 0)),
+    ):
+        for foot, tip in zip(feet, (start, end), strict=True):
+            axes.plot(*zip(foot, tip, strict=True), color=_INK, linewidth=_EDGE_WIDTH / 2, zorder=2)
+        arrow = {"arrowstyle": "<|-|>", "color": _INK, "linewidth": _EDGE_WIDTH, "shrinkA": 0, "shrinkB": 0}
+        axes.annotate("", start, end, arrowprops=arrow | {"mutation_scale": 7})
+        middle = (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
+        axes.annotate(
+            text,
+            middle,
+            offset,
+            textcoords="offset points",
+            rotation=90 if offset[0] else 0,
+            ha="center",
+            va="center",
+            fontsize="small",
+            bbox={"facecolor": "white", "linewidth": 0, "pad": 1},
+            zorder=5,
+        )
+
+
+def _frame(figure: Figure, axes: Axes, view: Bbox) -> None:
+    """Size the figure to the drawing, and widen the view to fill it."""
+    scale = min((_WIDTH - _TRIM[0]) / view.width, _MOST_HEIGHT / view.height)  # inches to a mm
+    width, height = max(scale * view.width, _LEAST_WIDTH), max(scale * view.height, _LEAST_HEIGHT)
+    view = view.expanded(width / (scale * view.width), height / (scale * view.height))
+    figure.set_size_inches(width + _TRIM[0], height + _TRIM[1])
+    axes.set(xlim=view.intervalx, ylim=view.intervaly)
