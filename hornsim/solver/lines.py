@@ -1,0 +1,41 @@
+"""Each mode of a guide as a transmission line.
+
+Admittances are relative to free space and divided by j, which makes them real without loss.
+"""
+
+import numpy as np
+
+from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
+
+# A cutoff and a half-wave section are poles of a guide's admittance, though not of the answer. Keeping this far from
+# them moves the answer by about as much, and costs about as much in rounding.
+POLE_CLEARANCE = 1e-8
+
+
+def decay_rates(cutoffs: Array, k: Array, eps: Array | complex, length: Array | float) -> ComplexArray:
+    """γ = jβ = √(κ² − εk²), kept clear of a cutoff and of a half-wave resonance of `length`."""
+    square = cutoffs**2 - eps * k**2
+    floor = POLE_CLEARANCE * k / np.maximum(length, 1e-3 / k) / 10
+    gamma = np.sqrt(np.where(np.abs(square) < floor, floor, square) + 0j)
+    phase = gamma * length
+    resonant = (phase.imag > 1) & (phase.real + np.abs(np.sin(phase.imag)) < POLE_CLEARANCE)
+    return np.where(resonant, gamma + 2j * POLE_CLEARANCE / length, gamma)
+
+
+def wave_susceptances(gamma: Array, is_te: BoolArray, k: Array, eps: Array | complex) -> Array:
+    """Y/j of an endless line."""
+    return np.where(is_te, -gamma / k, eps * k / gamma)
+
+
+def line_susceptances(gamma: Array, is_te: BoolArray, k: Array, eps: Array | complex, length: Array | float) -> Array:
+    """(2, ...) the current, over j, into one end of a line for unit voltage at that end, and at the other."""
+    endless, passing = wave_susceptances(gamma, is_te, k, eps), np.exp(-gamma * length)
+    scale = endless / np.expm1(-2 * gamma * length)
+    return np.stack([-scale * (1 + passing * passing), 2 * scale * passing])
+
+
+def wave_admittances(cutoffs: RealArray, is_te: BoolArray, k: Array, eps_r: RealArray) -> tuple[Array, Array]:
+    """γ and Y of a lossless port's modes. Only exactly at cutoff is γ moved, by a part in 1e8 of k."""
+    square = cutoffs**2 - eps_r * k**2
+    gamma = np.sqrt(np.where(square == 0, (POLE_CLEARANCE * k) ** 2, square) + 0j)
+    return gamma, 1j * wave_susceptances(gamma, is_te, k, eps_r)

@@ -1,0 +1,56 @@
+"""The conductivity of each piece of metal, and the impedance of its surface."""
+
+import bisect
+import math
+
+from hornsim.arrays import Array
+from hornsim.constants import FREE_SPACE_IMPEDANCE
+from hornsim.geometry.structure import Section, Structure
+
+
+def surface_impedance(k: Array | float, conductivity: Array | float) -> Array:
+    """(1 + j) √(ωμ₀/2σ), over the impedance of free space. `k` is in rad/mm and the conductivity in S/m."""
+    return (1 + 1j) * (500 * k / (FREE_SPACE_IMPEDANCE * conductivity)) ** 0.5  # type: ignore[return-value]
+
+
+def skin_depth(k: float, conductivity: float) -> float:
+    """In mm."""
+    return 2 * float(surface_impedance(k, conductivity).real) / k
+
+
+class Metals:
+    """Tells the horn from the rod: the rod is all metal that is not joined to the outermost wall."""
+
+    def __init__(self, structure: Structure) -> None:
+        self._sections = structure.sections
+        self._horn = structure.conductivity or math.inf
+        self._rod = structure.rod_conductivity or self._horn
+        self._joined = _joined_to_wall(structure.sections) if self._rod != self._horn else None
+
+    def conductivity(self, section: int, radius: float) -> float:
+        """Of the metal at `radius` in a section, or of the wall there. Infinite for a perfect conductor."""
+        if self._joined is None:
+            return self._horn
+        ring = bisect.bisect_right([region.outer for region in self._sections[section].regions], radius)
+        return self._horn if (section, ring) in self._joined else self._rod
+
+
+def _rings(section: Section) -> list[tuple[float, float]]:
+    """The metal between a section's regions. The first ring is empty where the axis is open."""
+    walls = [0.0, *(radius for region in section.regions for radius in (region.inner, region.outer)), math.inf]
+    return list(zip(walls[::2], walls[1::2], strict=True))
+
+
+def _joined_to_wall(sections: tuple[Section, ...]) -> set[tuple[int, int]]:
+    rings = [_rings(section) for section in sections]
+    waiting = [(index, len(section.regions)) for index, section in enumerate(sections)]
+    joined = set(waiting)
+    while waiting:
+        index, ring = waiting.pop()
+        inner, outer = rings[index][ring]
+        for neighbour in (n for n in (index - 1, index + 1) if 0 <= n < len(rings)):
+            for other, (low, high) in enumerate(rings[neighbour]):
+                if max(inner, low) < min(outer, high) and (neighbour, other) not in joined:
+                    joined.add((neighbour, other))
+                    waiting.append((neighbour, other))
+    return joined

@@ -1,0 +1,163 @@
+"""Chooses the basis of every aperture, and how far every guide's modes are listed."""
+
+import bisect
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from hornsim.geometry.outline import body_outline
+from hornsim.geometry.structure import Outline, Wall
+from hornsim.solver.layout import Aperture, Layout
+from hornsim.solver.levels import Level, Modal
+from hornsim.waveguide.basis import BasisSpec, Ladder
+from hornsim.waveguide.spectrum import ModeCounts, ratio_rule
+from hornsim.waveguide.tail import TailSpec
+
+_LOWEST_RUNG = 0.25  # over κ₀
+_RUNG_GROWTH = 1.4  # each step in log s over the one before: thin layers hold little energy
+_TAIL_TOP = 20.0  # the integral runs this far past the thinnest layer; what is left falls as its square
+_FLAT_SHARE = 0.1  # of the tail's window
+_LEAST_PHASE = 10.0  # κ₀ counts as no less than this over a guide's width, so that its far wall drops out of the tail
+
+
+class GuideSpec(NamedTuple):
+    """All that decides a guide's overlaps."""
+
+    inner: float
+    outer: float
+    extent: TailSpec | ModeCounts
+    bases: tuple[BasisSpec, ...]  # as `Guide.apertures`
+
+
+@dataclass(frozen=True)
+class Plan:
+    """One entry for each of the layout's apertures and guides."""
+
+    bases: list[BasisSpec]
+    guides: list[GuideSpec]
+
+
+class _Choice(NamedTuple):
+    """A basis by counts and rates alone, which can be laid on a structure of slightly other dimensions."""
+
+    own: ModeCounts
+    ends: tuple[tuple[float, ...], tuple[float, ...]]  # the rates at the inner and at the outer end
+    facing: list[tuple[int, tuple[float, ...]]]  # the edges faced, by number, with their rates
+
+
+def make_plan(layout: Layout, k: float, accuracy: Level | Modal, like: Layout | None = None) -> Plan:
+    """For wavenumbers up to `k`. With `like`, its counts are used if they fit, so that a small change makes no jump."""
+    if isinstance(accuracy, Modal):
+        return _modal_plan(layout, k, accuracy.modes)
+    source = like if like is not None and _same_network(layout, like) else layout
+    edges = _Edges(layout)
+    source_edges = edges if source is layout else _Edges(source)
+    if len(source_edges.radii) != len(edges.radii):
+        source, source_edges = layout, edges
+    bases = [
+        _basis(aperture, _choose(source, model, source_edges, k, accuracy), edges)
+        for aperture, model in zip(layout.apertures, source.apertures, strict=True)
+    ]
+    guides = []
+    for guide in layout.guides:
+        region, faces = guide.region, tuple(bases[index] for index in guide.apertures)
+        lowest = max(_LEAST_PHASE / (region.outer - region.inner), accuracy.own * k * math.sqrt(region.eps_r))
+        guides.append(GuideSpec(region.inner, region.outer, _tail(faces, lowest, accuracy), faces))
+    return Plan(bases, guides)
+
+
+def _same_network(first: Layout, second: Layout) -> bool:
+    def shape(layout: Layout) -> list[object]:
+        return [(aperture.guides, aperture.steps, aperture.inner > 0) for aperture in layout.apertures]
+
+    return shape(first) == shape(second)
+
+
+def _index(layout: Layout, aperture: Aperture) -> float:
+    return math.sqrt(max(layout.guides[guide].region.eps_r for guide in aperture.guides))
+
+
+def _modal_plan(layout: Layout, k: float, modes: int) -> Plan:
+    density = modes / max(guide.region.outer - guide.region.inner for guide in layout.guides)
+    bases = [BasisSpec(a.inner, a.outer, ratio_rule(density, a.outer - a.inner, k)) for a in layout.apertures]
+    guides = []
+    for guide in layout.guides:
+        region = guide.region
+        counts = ratio_rule(density, region.outer - region.inner, k * math.sqrt(region.eps_r))
+        guides.append(GuideSpec(region.inner, region.outer, counts, tuple(bases[index] for index in guide.apertures)))
+    return Plan(bases, guides)
+
+
+def _tail(bases: tuple[BasisSpec, ...], lowest: float, level: Level) -> TailSpec:
+    listed = level.listed * max([lowest, *(basis.cutoff for basis in bases)])
+    top = _TAIL_TOP * max([listed, *(ladder.rates[-1] for basis in bases for ladder in basis.ladders)])
+    return TailSpec(listed, top, _FLAT_SHARE * level.reach, level.reach)
+
+
+class _Edges:
+    """Every edge of the metal, in order along the axis."""
+
+    def __init__(self, layout: Layout) -> None:
+        points = [
+            (aperture.z, radius)
+            for aperture in layout.apertures
+            for radius, steps in zip((aperture.inner, aperture.outer), aperture.steps, strict=True)
+            if steps
+        ]
+        if isinstance(layout.structure.outside, Wall | Outline):
+            # Of the outside, only the corners on or before the aperture's plane can be seen from within.
+            front = layout.apertures[-1].z
+            corners = ((max(z, front), r) for z, r in body_outline(layout.structure) if r and z > front * (1 - 1e-9))
+            points += sorted(corners)
+        self.z = [z for z, _ in points]
+        self.radii = [radius for _, radius in points]
+
+    def within(self, z: float, distance: float) -> range:
+        """The edges no further than `distance` along the axis."""
+        return range(bisect.bisect_left(self.z, z - distance), bisect.bisect_right(self.z, z + distance))
+
+    def nearest(self, z: float, radius: float, limit: float) -> float:
+        """The distance to the nearest other edge or to the axis, or `limit` if that is less."""
+        distances = (math.hypot(self.z[n] - z, self.radii[n] - radius) for n in self.within(z, limit))
+        return min(limit, radius, min((d for d in distances if d), default=limit))
+
+
+def _choose(layout: Layout, aperture: Aperture, edges: _Edges, k: float, level: Level) -> _Choice:
+    width = aperture.outer - aperture.inner
+    count = math.floor(level.own * _index(layout, aperture) * k * width / math.pi + 0.25) + level.extra
+    own = ModeCounts(count + (aperture.inner > 0), count)
+    cutoff = BasisSpec(aperture.inner, aperture.outer, own).cutoff
+    rates = _rates(cutoff, level)
+
+    def end(radius: float, steps: bool) -> tuple[float, ...]:
+        if steps:
+            return rates
+        limit = 4 * level.near / cutoff
+        distance = edges.nearest(aperture.z, radius, limit)
+        return _up_to(rates, 3 * level.near / distance) if 0 < distance < limit else ()
+
+    facing: list[tuple[int, tuple[float, ...]]] = []
+    neighbours = sorted((abs(edges.z[n] - aperture.z), n) for n in edges.within(aperture.z, 2 * level.near / cutoff))
+    for distance, n in neighbours:
+        radius = edges.radii[n]
+        inside = distance and aperture.inner + distance / 2 < radius < aperture.outer - distance / 2
+        if inside and all(abs(radius - edges.radii[taken]) > distance for taken, _ in facing):
+            facing.append((n, _up_to(rates, 2 * level.near / distance)))
+    return _Choice(own, (end(aperture.inner, aperture.steps[0]), end(aperture.outer, aperture.steps[1])), facing)
+
+
+def _rates(cutoff: float, level: Level) -> tuple[float, ...]:
+    span, whole = level.top / _LOWEST_RUNG, _RUNG_GROWTH ** (level.rungs - 1) - 1
+    return tuple(_LOWEST_RUNG * cutoff * span ** ((_RUNG_GROWTH**n - 1) / whole) for n in range(level.rungs))
+
+
+def _up_to(rates: tuple[float, ...], rate: float) -> tuple[float, ...]:
+    """A ladder that stops at the first rung past `rate`."""
+    return rates[: max(2, bisect.bisect_left(rates, rate) + 1)]
+
+
+def _basis(aperture: Aperture, choice: _Choice, edges: _Edges) -> BasisSpec:
+    inner, outer = aperture.inner, aperture.outer
+    ladders = [Ladder(radius, rates) for radius, rates in zip((inner, outer), choice.ends, strict=True) if rates]
+    ladders += [Ladder(edges.radii[n], rates) for n, rates in choice.facing if inner < edges.radii[n] < outer]
+    return BasisSpec(inner, outer, choice.own, tuple(ladders))
