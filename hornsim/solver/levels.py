@@ -34,3 +34,8 @@ class Modal(NamedTuple):
     modes: int  # in the widest guide
     number: int = 3  # the level at which the outside is solved
     terms: int = 6
+
+
+def first_level(tol: float) -> int:
+    """The coarser of the first two levels that are likely to agree within `tol`."""
+    return 1 + sum(tol < reached for reached in (3e-4, 3e-5, 3e-6))

@@ -39,6 +39,12 @@ class BasisSpec(NamedTuple):
         return (self.own.tm + 0.25) * math.pi / (self.outer - self.inner)
 
     @property
+    def size(self) -> int:
+        """The number of functions, before any that are nearly dependent are dropped."""
+        ends = (self.inner, self.outer)
+        return sum(self.own) + sum((len(rates) - 1) * (2 if radius in ends else 4) for radius, rates in self.ladders)
+
+    @property
     def radii(self) -> set[float]:
         """The only radii at which an overlap looks at a mode."""
         return {self.inner, self.outer, *(ladder.radius for ladder in self.ladders)} - {0.0}

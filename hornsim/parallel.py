@@ -1,0 +1,140 @@
+"""Where independent tasks run: in this process, in local ones, or on a Dask cluster."""
+
+import math
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+if TYPE_CHECKING:
+    from concurrent.futures import ProcessPoolExecutor
+
+Item, Result = TypeVar("Item"), TypeVar("Result")
+
+_WATCH_SECONDS = 0.3
+_inherited: list[Any] = []  # the function and the items of the running map, which a forked child finds in its memory
+
+
+class Workers:
+    """Runs tasks one after another. Its subclasses spread them, and give the same results in the same order."""
+
+    count = 1
+    inherit = False  # whether a task sees what this process has cached by the time of the call
+
+    def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+        """`function` must be pure, and it and the items must pickle."""
+        return map(function, items)
+
+
+class Forked(Workers):
+    """New processes for each call, which start with all the set-up that this one holds."""
+
+    inherit = True
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+
+    def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+        if len(items) < 2:
+            yield from map(function, items)
+            return
+        _inherited[:] = function, items
+        with _pool(min(self.count, len(items)), "fork") as pool:
+            results = pool.map(_run_inherited, range(len(items)))
+            _inherited.clear()
+            yield from results
+
+
+class Spawned(Workers):
+    """One lasting pool, for systems on which forking is unsafe. Each process keeps its own set-up."""
+
+    def __init__(self, count: int, stack: ExitStack) -> None:
+        self.count, self._stack = count, stack
+        self._pool: ProcessPoolExecutor | None = None
+
+    def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+        if len(items) < 2:
+            return map(function, items)
+        self._pool = self._pool or self._stack.enter_context(_pool(self.count, "spawn"))
+        return self._pool.map(function, items)
+
+
+@contextmanager
+def open_workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[Workers]:
+    """At most `jobs` local processes and one a core, or the cluster at `scheduler`."""
+    with ExitStack() as stack:
+        stack.enter_context(one_blas_thread())
+        count = min(jobs or sys.maxsize, available_cores())
+        if scheduler is not None:
+            from hornsim.cluster import open_cluster
+
+            yield stack.enter_context(open_cluster(scheduler))
+        elif count == 1:
+            yield Workers()
+        else:
+            yield Forked(count) if sys.platform == "linux" else Spawned(count, stack)
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """The matrices are small, so a second thread inside BLAS only gets in the way."""
+    if os.environ.get("OPENBLAS_NUM_THREADS") == "1":
+        yield
+        return
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1):
+        yield
+
+
+def available_cores() -> int:
+    """The cores that this process may use, within a container's quota."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with suppress(OSError, ValueError):
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        count = min(count, math.ceil(int(quota) / int(period)))
+    return count
+
+
+@contextmanager
+def _pool(count: int, method: str) -> Iterator["ProcessPoolExecutor"]:
+    import multiprocessing
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+
+    context = multiprocessing.get_context(method)
+    abandoned = context.Event()
+    pool = ProcessPoolExecutor(count, context, _start_child, (os.getpid(), abandoned))
+    try:
+        yield pool
+    except BrokenExecutor:
+        raise MemoryError from None  # the system kills a child for no other reason
+    except (Exception, KeyboardInterrupt):
+        abandoned.set()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _start_child(parent: int, abandoned: Any) -> None:
+    def watch() -> None:
+        while os.getppid() == parent and not abandoned.is_set():
+            time.sleep(_WATCH_SECONDS)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent alone reports an interrupt
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=watch, daemon=True).start()
+    if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
+        from threadpoolctl import threadpool_limits
+
+        threadpool_limits(1)
+
+
+def _run_inherited(index: int) -> Any:
+    function, items = _inherited
+    return function(items[index])

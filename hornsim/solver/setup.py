@@ -1,0 +1,144 @@
+"""The work that does not depend on frequency: every guide's block, built once and kept while memory allows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from hornsim.arrays import RealArray
+from hornsim.constants import WAVENUMBER_PER_HZ
+from hornsim.geometry.structure import Structure
+from hornsim.parallel import Workers
+from hornsim.solver.band import Band
+from hornsim.solver.blocks import Block, BlockSpec, Overlaps, make_block, orthonormaliser, overlaps
+from hornsim.solver.cache import BUDGET, SETUPS
+from hornsim.solver.layout import Guide, lay_out
+from hornsim.solver.levels import Level, Modal
+from hornsim.solver.metal import Metals
+from hornsim.solver.plan import GuideSpec, make_plan
+from hornsim.solver.surfaces import guide_walls
+from hornsim.waveguide.basis import Basis, BasisSpec
+
+_RECENT = 4  # overlaps and bases are large and wanted only by a guide's neighbours, so few are kept
+_LEAST_SHARED_SECONDS = 0.15  # shorter work is done before other processes could start on it
+_SECONDS_PER_TASK = 0.25
+
+
+@dataclass(frozen=True)
+class Problem:
+    """All that decides a set-up. With `like`, the bases have the sizes that they would have in that structure."""
+
+    structure: Structure
+    band: Band
+    accuracy: Level | Modal
+    like: Structure | None = None
+
+
+class Setup:
+    """The blocks of a problem's guides. `order` lists the guides as an elimination along the axis needs them."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        highest_hz = problem.band.high / WAVENUMBER_PER_HZ
+        self.layout = layout = lay_out(problem.structure, highest_hz)
+        like = None if problem.like is None else lay_out(problem.like, highest_hz)
+        self.plan = plan = make_plan(layout, problem.band.high, problem.accuracy, like)
+        self._metals = Metals(problem.structure)
+        # The narrower guide has the shorter list of modes.
+        self._scalers = [
+            min((plan.guides[n] for n in aperture.guides), key=lambda guide: guide.outer - guide.inner)
+            for aperture in layout.apertures
+        ]
+        self.specs = [self._spec(guide, spec) for guide, spec in zip(layout.guides, plan.guides, strict=True)]
+        self.order = sorted(range(len(layout.guides)), key=lambda n: min(layout.guides[n].apertures, default=-1))
+        self.sizes = [basis.size for basis in plan.bases]
+        self._held: list[Block | None] = [None] * len(self.specs)
+        self._bases: dict[BasisSpec, Basis] = {}
+        self._overlaps: dict[GuideSpec, Overlaps] = {}
+        self._transforms: dict[tuple[GuideSpec, BasisSpec], RealArray] = {}
+
+    @property
+    def fits(self) -> bool:
+        """Whether the blocks can be kept, so that a second pass does not build them again."""
+        total = 0.0
+        for spec in set(self.specs):
+            size = sum(basis.size for basis in spec.guide.bases)
+            total += 8 * len(spec.band.nodes) * size * (size + (400 if spec.walls else 0))
+        return total < BUDGET
+
+    def block(self, guide: int) -> Block:
+        """Builds it if need be."""
+        block = self._held[guide] or SETUPS.get(self.specs[guide], self) or self._build(guide)
+        self._keep(guide, block)
+        return block
+
+    def basis(self, aperture: int) -> Basis:
+        """The functions whose coefficients are the aperture's unknowns."""
+        guide = self.layout.apertures[aperture].guides[0]
+        face = self.layout.guides[guide].apertures.index(aperture)
+        return self._basis(self.plan.bases[aperture]).mixed(self.block(guide).transforms[face])
+
+    def guide_overlaps(self, spec: GuideSpec) -> Overlaps:
+        """Against the raw functions of its apertures."""
+        if spec not in self._overlaps:
+            _make_room(self._overlaps)
+            self._overlaps[spec] = overlaps(spec, [self._basis(basis) for basis in spec.bases])
+        return self._overlaps[spec]
+
+    def warm(self, workers: Workers) -> Iterator[float]:
+        """Builds the missing blocks, in other processes where that pays, and yields the fraction done."""
+        if not self.fits or (workers.count > 1 and not workers.inherit):
+            return
+        missing = list({self.specs[n]: n for n in self.order if SETUPS.get(self.specs[n], self) is None}.values())
+        seconds = sum(_build_seconds(self.specs[n]) for n in missing)
+        count = max(2, round(seconds / _SECONDS_PER_TASK)) if seconds > _LEAST_SHARED_SECONDS else 1
+        runs = [missing[len(missing) * n // count : len(missing) * (n + 1) // count] for n in range(count)]
+        for done, (run, blocks) in enumerate(zip(runs, workers.map(self._build_all, runs), strict=True), 1):
+            for guide, block in zip(run, blocks, strict=True):
+                self._keep(guide, block)
+            yield done / count
+
+    def _build_all(self, guides: list[int]) -> list[Block]:
+        return [self._build(guide) for guide in guides]
+
+    def _keep(self, guide: int, block: Block) -> None:
+        if self._held[guide] is None and SETUPS.put(self.specs[guide], block, block.nbytes, self):
+            self._held[guide] = block
+
+    def _spec(self, guide: Guide, spec: GuideSpec) -> BlockSpec:
+        region, problem = guide.region, self.problem
+        eps = complex(region.eps_r, -region.eps_r * region.loss_tangent) if region.loss_tangent else region.eps_r
+        walls = None
+        if problem.structure.lossy:
+            walls = guide_walls(self.layout, guide, self._metals, 2 + problem.accuracy.number // 2)
+        scalers = tuple(self._scalers[n] for n in guide.apertures)
+        length = None if guide.is_port else guide.length
+        return BlockSpec(spec, scalers, len(guide.faces[0]), length, eps, problem.band, walls)
+
+    def _basis(self, spec: BasisSpec) -> Basis:
+        if spec not in self._bases:
+            _make_room(self._bases)
+            self._bases[spec] = Basis(spec)
+        return self._bases[spec]
+
+    def _transform(self, scaler: GuideSpec, basis: BasisSpec) -> RealArray:
+        if (scaler, basis) not in self._transforms:
+            _make_room(self._transforms)
+            found = orthonormaliser(self.guide_overlaps(scaler), scaler.bases.index(basis), self._basis(basis))
+            self._transforms[scaler, basis] = found
+        return self._transforms[scaler, basis]
+
+    def _build(self, guide: int) -> Block:
+        spec = self.specs[guide]
+        own = self.guide_overlaps(spec.guide)
+        transforms = [self._transform(*pair) for pair in zip(spec.scalers, spec.guide.bases, strict=True)]
+        return make_block(spec, own, transforms)
+
+
+def _make_room(recent: dict) -> None:
+    if len(recent) >= _RECENT:
+        del recent[next(iter(recent))]
+
+
+def _build_seconds(spec: BlockSpec) -> float:
+    """A rough figure, good only for deciding how to share the work."""
+    size = sum(basis.size for basis in spec.guide.bases)
+    return (1e-3 + 1e-8 * size**3) * (4 if spec.walls else 1)
