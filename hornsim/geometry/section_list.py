@@ -13,14 +13,10 @@ from hornsim.geometry.quantities import length_unit, parse_length, parse_number,
 from hornsim.geometry.section_list_columns import LENGTHS, UNKNOWN, Column, likely_meaning, mentions_filling
 from hornsim.geometry.section_list_settings import read_settings
 from hornsim.geometry.section_list_table import Row, Table, find_table, is_number
-from hornsim.geometry.section_list_writer import section_list_text
 from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.geometry.text import read_text
-from hornsim.limits import MAX_SECTIONS
+from hornsim.limits import MAX_LENGTH, MAX_SECTIONS
 
-__all__ = ["read_section_list", "section_list_text"]
-
-_LONGEST = 1e7  # mm: ten kilometres is a slip in an exponent
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(?: ?[^\W\d]+)?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:(?:,\d{3})+\.|(?:\.\d{3})+,)\d+")  # 1,234.5 or 1.234,5
 
@@ -166,8 +162,8 @@ def _value(cell: str, column: Column) -> float:
     length = parse_length(cell, column.unit)
     if length < 0 or (length == 0 and column.role != "inner_radius"):
         raise InputError(f"{shown(cell)} must be {'0 or more' if column.role == 'inner_radius' else 'above zero'}")
-    if length > _LONGEST:
-        raise InputError(f"{shown(cell)} is over the limit of {_LONGEST:g} mm; check its exponent and unit")
+    if length > MAX_LENGTH:
+        raise InputError(f"{shown(cell)} is over the limit of {MAX_LENGTH:g} mm; check its exponent and unit")
     return length / 2 if column.is_diameter else length
 
 
@@ -207,7 +203,7 @@ def _sections(entries: list[_Entry], path: Path) -> tuple[Section, ...]:
     for _, group in groupby(entries, key=lambda entry: entry.section):
         rows = list(group)
         section = _section(rows, path)
-        if sections and not _is_open_between(sections[-1], section):
+        if sections and not sections[-1].opens_into(section):
             raise InputError(
                 f"{path}:{rows[0].line}: this section has no opening in common with the one before, so metal closes "
                 "the guide; check the radii. Regions side by side need the same number in a `section` column"
@@ -228,7 +224,3 @@ def _section(rows: list[_Entry], path: Path) -> Section:
         if entry.length != inside.length:
             raise InputError(f"{where}, but are {entry.length:.12g} and {inside.length:.12g} mm long; make them equal")
     return Section(rows[0].length, tuple(entry.region for entry in rows))
-
-
-def _is_open_between(left: Section, right: Section) -> bool:
-    return any(max(a.inner, b.inner) < min(a.outer, b.outer) for a in left.regions for b in right.regions)

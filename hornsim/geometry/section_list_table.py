@@ -9,9 +9,8 @@ from typing import NamedTuple
 from hornsim.errors import InputError
 from hornsim.geometry.quantities import find_length_unit, shown
 from hornsim.geometry.section_list_columns import IGNORED, LENGTHS, UNKNOWN, Column, group_words, identify
-from hornsim.limits import MAX_SECTIONS
+from hornsim.limits import MAX_ROWS, MAX_SECTIONS
 
-MAX_ROWS = 3 * MAX_SECTIONS  # a section takes a row for each of its regions
 _MAX_PREAMBLE = 200  # lines of title searched for the header
 _MAX_CELLS = 200  # read from one row
 _DELIMITERS = ("\t", ";", ",", "|", " ")  # the first wins a tie; " " stands for any run of blanks

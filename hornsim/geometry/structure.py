@@ -23,6 +23,10 @@ class Section:
     length: float
     regions: tuple[Region, ...]
 
+    def opens_into(self, other: "Section") -> bool:
+        """Whether a wave could pass between the two."""
+        return any(max(a.inner, b.inner) < min(a.outer, b.outer) for a in self.regions for b in other.regions)
+
 
 @dataclass(frozen=True)
 class Flange:

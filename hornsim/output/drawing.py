@@ -10,7 +10,8 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
-from hornsim.geometry.metal import Dielectric, Polygon, dielectrics, metal
+from hornsim.geometry.metal import Dielectric, dielectrics, metal
+from hornsim.geometry.polygons import Polygon
 from hornsim.geometry.structure import Flange, Structure
 
 _HORN, _ROD, _INK = "#b4bac2", "#d9a066", "#2b2f36"

@@ -1,0 +1,1 @@
+"""Reading YAML as people write it: every value keeps its line, and is arithmetic on named parameters."""
