@@ -12,3 +12,4 @@ MAX_YAML_DEPTH = 16  # of lists and mappings, and of brackets in an expression
 MAX_EXPRESSION_LENGTH = 1_000
 MAX_MAGNITUDE = 1e18  # of any number, on the way to a value too
 MAX_OPERATIONS = 1_000_000  # characters of arithmetic in one file, and ten for each entry of a list that it uses
+MAX_OUTSIDE_UNKNOWNS = 6_000  # currents on the outside of the body; their matrix takes 0.6 GB

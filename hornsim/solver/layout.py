@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.structure import Region, Section, Structure
-from hornsim.solver.metal import surface_impedance
+from hornsim.waveguide.skin import surface_impedance
 
 # Wall loss enters each guide to first order, so a lossy guide is cut into pieces that each take little power.
 _LOSS_PER_PIECE = 2e-3

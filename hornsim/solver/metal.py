@@ -1,21 +1,9 @@
-"""The conductivity of each piece of metal, and the impedance of its surface."""
+"""The conductivity of each piece of metal."""
 
 import bisect
 import math
 
-from hornsim.arrays import Array
-from hornsim.constants import FREE_SPACE_IMPEDANCE
 from hornsim.geometry.structure import Section, Structure
-
-
-def surface_impedance(k: Array | float, conductivity: Array | float) -> Array:
-    """(1 + j) √(ωμ₀/2σ), over the impedance of free space. `k` is in rad/mm and the conductivity in S/m."""
-    return (1 + 1j) * (500 * k / (FREE_SPACE_IMPEDANCE * conductivity)) ** 0.5  # type: ignore[return-value]
-
-
-def skin_depth(k: float, conductivity: float) -> float:
-    """In mm."""
-    return 2 * float(surface_impedance(k, conductivity).real) / k
 
 
 class Metals:

@@ -9,7 +9,8 @@ import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.solver.blocks import Block, susceptances
-from hornsim.solver.cache import SETUPS
+from hornsim.solver.levels import LEVELS
+from hornsim.solver.plan import tail_for
 from hornsim.solver.elimination import Front, Step
 from hornsim.solver.lines import wave_admittances
 from hornsim.solver.setup import Problem, Setup
@@ -83,10 +84,10 @@ class Network:
             return None
         from hornsim.exterior.model import make_exterior
 
-        structure, radiating = self.problem.structure, self.layout.radiating
-        return make_exterior(
-            structure, [self.setup.basis(n) for n in radiating], self.problem.band, self.problem.accuracy.number, SETUPS
-        )
+        bases = [self.setup.basis(n) for n in self.layout.radiating]
+        level, k_top = LEVELS[self.problem.accuracy.number - 1], self.problem.band.high
+        tail = tail_for(tuple(basis.spec for basis in bases), level.own * k_top, level)
+        return make_exterior(self.problem.structure, bases, tail, k_top, level.number)
 
     @property
     def seconds_each(self) -> float:

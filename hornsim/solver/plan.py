@@ -62,7 +62,7 @@ def make_plan(layout: Layout, k: float, accuracy: Level | Modal, like: Layout | 
     for guide in layout.guides:
         region, faces = guide.region, tuple(bases[index] for index in guide.apertures)
         lowest = max(_LEAST_PHASE / (region.outer - region.inner), accuracy.own * k * math.sqrt(region.eps_r))
-        guides.append(GuideSpec(region.inner, region.outer, _tail(faces, lowest, accuracy), faces))
+        guides.append(GuideSpec(region.inner, region.outer, tail_for(faces, lowest, accuracy), faces))
     return Plan(bases, guides)
 
 
@@ -88,7 +88,8 @@ def _modal_plan(layout: Layout, k: float, modes: int) -> Plan:
     return Plan(bases, guides)
 
 
-def _tail(bases: tuple[BasisSpec, ...], lowest: float, level: Level) -> TailSpec:
+def tail_for(bases: tuple[BasisSpec, ...], lowest: float, level: Level) -> TailSpec:
+    """For the space beside these apertures. κ₀ counts as no less than `lowest`."""
     listed = level.listed * max([lowest, *(basis.cutoff for basis in bases)])
     top = _TAIL_TOP * max([listed, *(ladder.rates[-1] for basis in bases for ladder in basis.ladders)])
     return TailSpec(listed, top, _FLAT_SHARE * level.reach, level.reach)

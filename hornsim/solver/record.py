@@ -56,7 +56,6 @@ class Record:
             if self.structure.lossy:
                 voltages, currents, wasted = np.split(rest, 3, axis=1)
                 passing, taken = ((voltages.conj() * flow).real.sum(axis=1) for flow in (currents, wasted))
-                series = series * np.sqrt(np.clip(1 - taken / np.maximum(passing, 1e-300), 0, 1))[:, None]
                 lost -= np.maximum(passing - taken, 0)
             change = np.maximum(change, self._store_radiation(rows, series.reshape(len(rows), 2, -1)))
         if self.structure.lossy:

@@ -7,6 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
+from hornsim.errors import InputError
+from hornsim.exterior.load import OutOfReach
 from hornsim.geometry.structure import Structure
 from hornsim.parallel import Workers
 from hornsim.solver.band import make_band, split_bands
@@ -21,6 +23,8 @@ from hornsim.solver.sweep import Sweeper
 
 Progress = Callable[[str, float], None]
 
+# The loss is far under the tolerance, but matters by itself: it is refined while a level moves it by this share.
+_LOSS_SHARE, _LEAST_LOSS, _LAST_LOSS_LEVEL = 0.02, 1e-6, 5
 _MODAL_COUNTS = (40, 80, 160, 320, 640, 1280)
 _YARDSTICK_SHARE = 0.2  # the paper's method is judged against the edge method at this share of the tolerance
 
@@ -83,10 +87,20 @@ class _Run:
 
     def refine(self, rows: IntArray, levels: Sequence[Level]) -> None:
         """Each level after the first is solved only where the last two still differ by more than the tolerance."""
-        self.solve(rows, levels[0])
-        for level in levels[1:]:
-            self.record.error[rows] = self.solve(rows, level)
-            rows = rows[self.record.error[rows] > self.record.options.tol]
+        record = self.record
+        for index, level in enumerate(levels):
+            earlier_loss = record.dissipated[rows]
+            try:
+                change = self.solve(rows, level)
+            except OutOfReach as problem:
+                if index < 2:
+                    raise InputError(str(problem)) from None
+                return
+            if not index:
+                continue
+            record.error[rows] = change
+            loss_moved = np.abs(record.dissipated[rows] - earlier_loss) > _LOSS_SHARE * earlier_loss + _LEAST_LOSS
+            rows = rows[(change > record.options.tol) | (loss_moved & (level.number < _LAST_LOSS_LEVEL))]
             if not rows.size:
                 return
 

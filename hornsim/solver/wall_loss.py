@@ -15,13 +15,14 @@ import numpy as np
 from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
 from hornsim.solver.band import Band
 from hornsim.solver.lines import decay_rates, wave_susceptances
-from hornsim.solver.metal import skin_depth, surface_impedance
+from hornsim.waveguide.skin import skin_depth, surface_impedance
 from hornsim.waveguide.modes import transverse_fields
 from hornsim.waveguide.quadrature import graded_breaks, panel_rule
 from hornsim.waveguide.spectrum import Spectrum
 
 # At an edge the lossless field grows without bound, and a real conductor's does not. Weighting the wall at a distance
-# x from a corner by x/(x + cδ) gives the loss of a right-angled wedge under the impedance condition.
+# x from a corner by x/(x + cδ) stands for that. With this c, finite-element values for wedges under the
+# impedance condition are met to 0.1% of the loss.
 _EDGE_ROUNDING = 0.3
 
 

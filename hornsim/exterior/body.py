@@ -1,0 +1,138 @@
+"""The true body, by the method of moments for azimuthal order 1.
+
+The apertures are closed with metal and carry the magnetic currents of their functions. With Z the reaction between
+the electric currents on the whole surface, and b their reaction with the magnetic ones, the apertures see
+Y_free + bᵀZ⁻¹b. Y_free is half of what they see in a flange. The form is stationary, so the mesh's error is squared.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.special import j0, j1
+
+from hornsim.arrays import ComplexArray, RealArray
+from hornsim.exterior.absorbers import dipole_fields, dipole_gains, dipole_patterns
+from hornsim.exterior.flange import HalfSpace
+from hornsim.exterior.load import Load, Rings
+from hornsim.exterior.mesh import Mesh, current_basis
+from hornsim.exterior.operators import Operators
+from hornsim.waveguide.basis import Basis
+from hornsim.waveguide.quadrature import graded_breaks, panel_rule
+from hornsim.waveguide.series import cosine_series, series_angles
+
+
+class BodyExterior:
+    """`impedances` is each node's surface impedance at k = 1 rad/mm; it grows as √k."""
+
+    def __init__(
+        self,
+        mesh: Mesh,
+        operators: Operators,
+        absorbers: RealArray,
+        bases: list[Basis],
+        half_space: HalfSpace,
+        impedances: ComplexArray,
+        k_top: float,
+    ) -> None:
+        self._mesh, self._operators, self._absorbers, self._half_space = mesh, operators, absorbers, half_space
+        self._points = points = mesh.points
+        direction = (mesh.steps / np.abs(mesh.steps))[mesh.owner]
+        along, around, self._divergence = current_basis(mesh)
+        radial, azimuthal = _scaled(direction.imag, along), _scaled(points.imag, around)
+        self._parts = radial - azimuthal, radial + azimuthal, _scaled(direction.real, along)
+        self._fields = _projected(mesh, bases)
+        sheet = mesh.weights * impedances
+        self._sheet = along.T @ _scaled(sheet / points.imag, along) + around.T @ _scaled(sheet * points.imag, around)
+        # Just inside a magnetic current, its own field is minus half of the aperture's.
+        halved = self._fields * (mesh.weights / (-4 * points.imag))[:, None]
+        self._jump = self._parts[0].T @ halved[0] + self._parts[1].T @ halved[1]
+        self._angles = series_angles(k_top * float(np.abs(points).max()))
+        self.terms = len(self._angles)
+        self.seconds_each = 2e-8 * len(points) ** 2 * (operators.angles + 10) + 1e-10 * along.shape[1] ** 3
+
+    def load(self, k: float) -> Load:
+        admittance, currents, moments = self._solve(k)
+        weights, cosines = self._mesh.weights[:, None], np.cos(self._angles)[:, None]
+        x = k * np.outer(np.sin(self._angles), self._points.imag)
+        phases = 0.5j * k * np.exp(1j * k * cosines * self._points.real)
+        order0, order1 = j0(x), j1(x)
+        even, odd, axial = (
+            (phases * bessel) @ (weights * (part @ currents))
+            for bessel, part in zip((order0, 2 * order1 / x - order0, order1), self._parts, strict=True)
+        )
+        open_ = self._operators.sources
+        aperture_even, aperture_odd = (
+            0.5j * k * (bessel[:, open_] @ (weights * field)[open_])
+            for bessel, field in zip((order0, 2 * order1 / x - order0), self._fields, strict=True)
+        )
+        e_plane = aperture_even - aperture_odd - cosines * (even - odd) + 2j * np.sin(self._angles)[:, None] * axial
+        h_plane = cosines * (aperture_even + aperture_odd) - (even + odd)
+        samples = np.stack([e_plane, h_plane]) + dipole_patterns(k, self._absorbers, self._angles) @ moments
+        dissipation = k**0.5 * currents.conj().T @ (self._sheet.real @ currents)
+        return Load(admittance, cosine_series(samples.transpose(0, 2, 1)).transpose(0, 2, 1), dissipation)
+
+    def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
+        mesh, currents = self._mesh, self._solve(k)[1] @ fields
+        values = np.array([*(part @ currents for part in (*self._parts, self._divergence)), *(self._fields @ fields)])
+        points, parts = [], []
+        for element, (first, step) in enumerate(zip(mesh.first_nodes, mesh.steps, strict=True)):
+            count = mesh.degrees[element] + 2
+            places, weights = panel_rule(np.linspace(0, 1, int(abs(step) / (2 * spacing)) + 2), 2)
+            shapes = mesh.lagrange(np.array([element]), places[None])[0, :, :count]
+            points.append(mesh.starts[element] + places * step)
+            parts.append(values[:, first : first + count] @ shapes.T * weights * abs(step))
+        point, part = np.concatenate(points), np.concatenate(parts, axis=1)
+        return Rings(point.real, point.imag, part[:4], part[4:])
+
+    def _solve(self, k: float) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
+        """The admittance, and for each aperture function the currents and the absorbers' moments."""
+        green, (even, odd, axial) = self._operators.green(k), self._parts
+        impedance = 1j * k * ((_form(even, green[0]) + _form(odd, green[2])) / 2 + _form(axial, green[1]))
+        impedance -= 1j / k * _form(self._divergence, green[1])
+        if self._sheet.count_nonzero():
+            impedance += k**0.5 * self._sheet.toarray()
+        tests, curl = self._operators.tests, self._operators.curl(k)
+        fields = self._fields[:, self._operators.sources]
+        driving = self._jump + even[tests].T @ (curl[0] @ fields[0]) + odd[tests].T @ (curl[1] @ fields[1])
+        driving += axial[tests].T @ (curl[2] @ fields[0] + curl[3] @ fields[1])
+
+        weights = self._mesh.weights[:, None]
+        with_currents, with_fields = dipole_fields(k, self._absorbers, self._points)
+        by_currents = sum(part.T @ (weights * field) for part, field in zip(self._parts, with_currents, strict=True))
+        by_fields = (self._fields.transpose(0, 2, 1) @ (weights * with_fields)).sum(axis=0)
+        gains = np.pi * dipole_gains(k, len(self._absorbers))
+        impedance -= (by_currents * gains) @ by_currents.T
+        driving += (by_currents * gains) @ by_fields.T
+
+        scale = np.abs(impedance.diagonal())[:, None] ** -0.5
+        currents = scale * np.linalg.solve(impedance * scale * scale.T, scale * driving)
+        admittance = self._half_space.admittance(k) / 2 + (by_fields * gains) @ by_fields.T + driving.T @ currents
+        return admittance, currents, gains[:, None] / np.pi * (by_currents.T @ currents + by_fields.T)
+
+
+def _scaled(factors: RealArray | ComplexArray, rows: sparse.csr_array) -> sparse.csr_array:
+    return sparse.csr_array(sparse.diags_array(factors) @ rows)
+
+
+def _form(basis: sparse.csr_array, kernel: ComplexArray) -> ComplexArray:
+    """BᵀKB for a symmetric K. Viewed as real, the products need no complex copy of B."""
+    half = (basis.T @ kernel.view(float)).view(complex)
+    return (basis.T @ np.ascontiguousarray(half.T).view(float)).view(complex)
+
+
+def _projected(mesh: Mesh, bases: list[Basis]) -> RealArray:
+    """(2, Q, n) r (e_r ∓ e_φ) of each aperture function, as the nearest polynomial on each element, at its nodes."""
+    starts = np.cumsum([0, *(basis.size for basis in bases)])
+    fields = np.zeros((2, len(mesh.owner), starts[-1]))
+    for element in np.flatnonzero(mesh.opening >= 0):
+        number, count = mesh.opening[element], mesh.degrees[element] + 2
+        basis, low, width = bases[number], mesh.starts[element].imag, mesh.steps[element].imag
+        thinnest = 0.5 / max([basis.spec.cutoff, *(ladder.rates[-1] for ladder in basis.spec.ladders)])
+        cuts = [low, *(r for r in basis.radii.tolist() if low + 1e-9 * width < r < low + width * (1 - 1e-9)), low + width]
+        breaks = [graded_breaks(a, b, thinnest, 3 / basis.spec.cutoff) for a, b in zip(cuts, cuts[1:], strict=False)]
+        radii, weights = panel_rule(np.concatenate([cuts[:1], *(part[1:] for part in breaks)]), count + 6)
+        radial, azimuthal, _ = basis.fields(radii)
+        shapes = mesh.lagrange(np.array([element]), ((radii - low) / width)[None])[0, :, :count].T * weights * radii
+        nodes = slice(mesh.first_nodes[element], mesh.first_nodes[element] + count)
+        moments = np.stack([shapes @ (radial - azimuthal), shapes @ (radial + azimuthal)])
+        fields[:, nodes, starts[number] : starts[number + 1]] = moments / mesh.weights[nodes, None]
+    return fields

@@ -1,0 +1,71 @@
+"""Double integrals over two elements that are too close for their Gauss nodes."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.exterior.mesh import Mesh, nearest_places
+from hornsim.waveguide.quadrature import panel_rule
+
+Kernel = Callable[[ComplexArray, ComplexArray], RealArray]  # (values, ...) between two arrays of points
+
+_CLOSE = 0.6  # a gap under this share of the longer element
+_INNER_SHARE = 0.15  # of each side of the nearest point, on which the nodes crowd towards it
+_FINEST = 1e-4  # of an element: a logarithm's last stretch, which a Gauss rule takes well enough
+_POINTS_AT_ONCE = 40_000
+
+
+def close_pairs(mesh: Mesh) -> tuple[IntArray, IntArray]:
+    """Each pair once, the shorter element first."""
+    ends = np.concatenate([mesh.starts, mesh.starts[-1:] + mesh.steps[-1:]])
+    gaps = nearest_places(ends[:, None], mesh.starts, mesh.steps)[1]
+    gaps = np.minimum(gaps[:-1], gaps[1:])
+    lengths = np.abs(mesh.steps)
+    first, second = np.nonzero(np.triu(np.minimum(gaps, gaps.T) < _CLOSE * np.maximum(lengths, lengths[:, None])))
+    swap = lengths[first] > lengths[second]
+    return np.where(swap, second, first), np.where(swap, first, second)
+
+
+def pair_integrals(
+    mesh: Mesh, shorter: IntArray, longer: IntArray, kernel: Kernel, extra: int
+) -> tuple[IntArray, IntArray, RealArray]:
+    """The kernel against each two of the nodes' polynomials: the nodes on either element, and (values, entries)."""
+    rows, columns, values = [], [], []
+    for degree in sorted(set(mesh.degrees[longer].tolist())):
+        group = np.flatnonzero(mesh.degrees[longer] == degree)
+        step = max(1, _POINTS_AT_ONCE // (4 * (degree + extra + 10) ** 2))
+        for part in np.array_split(group, -(-len(group) // step)):
+            first, second = shorter[part], longer[part]
+            block = _integrals(mesh, first, second, kernel, degree + 2, extra)
+            slots = np.arange(block.shape[-1])
+            used = (slots[:, None] < mesh.degrees[first, None, None] + 2) & (slots < degree + 2)
+            pair, row, column = np.nonzero(used)
+            rows.append(mesh.first_nodes[first][pair] + row)
+            columns.append(mesh.first_nodes[second][pair] + column)
+            values.append(block[:, pair, row, column])
+    return np.concatenate(rows), np.concatenate(columns), np.concatenate(values, axis=1)
+
+
+def _integrals(mesh: Mesh, first: IntArray, second: IntArray, kernel: Kernel, nodes: int, extra: int) -> RealArray:
+    unit = np.array([0.0, 1.0])
+    # The inner integral goes as x log x at the ends of the outer element, which this change of variable smooths.
+    u, du = panel_rule(unit, 2 * max(nodes, int(mesh.degrees[first].max()) + 2) + extra)
+    outer, outer_weights = u * u * (3 - 2 * u), 6 * u * (1 - u) * du
+    points = mesh.starts[first, None] + outer * mesh.steps[first, None]
+    starts, steps = mesh.starts[second, None], mesh.steps[second, None]
+    nearest, gaps = nearest_places(points, starts, steps)
+    scale = (gaps / np.abs(steps) + _FINEST)[..., None]
+    (v, dv), (w, dw) = panel_rule(unit, 8 + extra), panel_rule(np.array([_INNER_SHARE, 1]), nodes + 2 + extra // 2)
+    inner, weights = [], []
+    for sign, side in ((-1, nearest[..., None]), (1, 1 - nearest[..., None])):
+        span = np.arcsinh(_INNER_SHARE * side / scale)
+        inner += [nearest[..., None] + sign * offsets for offsets in (scale * np.sinh(span * v), side * w)]
+        weights += [scale * np.cosh(span * v) * span * dv, side * dw]
+    # Keeping off the ends keeps off the axis, where a side of no length would put its nodes.
+    places = np.clip(np.concatenate(inner, axis=2), 1e-12, 1 - 1e-12)
+    values = kernel(points[..., None], starts[..., None] + places * steps[..., None]) * np.concatenate(weights, axis=2)
+    across = mesh.lagrange(second, places.reshape(len(second), -1)).reshape(*places.shape, -1)
+    along = mesh.lagrange(first, np.broadcast_to(outer, points.shape)) * outer_weights[:, None]
+    halfway = (values.transpose(1, 2, 0, 3) @ across).transpose(2, 0, 1, 3)
+    return along.transpose(0, 2, 1) @ halfway * np.abs(mesh.steps[first] * mesh.steps[second])[:, None, None]

@@ -1,0 +1,108 @@
+"""Apertures in an endless metal plane. The half-space is a circular guide whose modes have become a continuum."""
+
+import math
+
+import numpy as np
+from scipy.special import j0, j1
+
+from hornsim.arrays import ComplexArray, RealArray
+from hornsim.exterior.load import Load, Rings
+from hornsim.waveguide.basis import Basis
+from hornsim.waveguide.quadrature import graded_breaks, panel_rule
+from hornsim.waveguide.series import cosine_series, series_angles
+from hornsim.waveguide.spectrum import Samples
+from hornsim.waveguide.tail import BLEND_SPAN, TailSpec, blend, covariance, tail_nodes
+
+_ORDER = 12
+_RADIANS_PER_PANEL = 10.0  # of exp(2jκa), the fastest term in a product of two transforms
+_NEAR_SPAN = 2.0  # up to this many times the band's top, the nodes move with k to take out the branch point
+
+
+def transforms(bases: list[Basis], kappa: RealArray) -> RealArray:
+    """(2, K, n) overlaps with the TE, then the TM, function whose Z is J₁(κr)."""
+    parts = []
+    for basis in bases:
+        x = kappa[:, None] * basis.radii
+        value = j1(x)
+        psi, slope = np.tile(value / kappa[:, None], (2, 1)), np.tile(j0(x) - value / x, (2, 1))
+        samples = Samples(np.tile(kappa, 2), np.repeat([True, False], len(kappa)), basis.radii, psi, slope)
+        parts.append(basis.overlaps(samples).reshape(2, len(kappa), -1))
+    return np.concatenate(parts, axis=2)
+
+
+class HalfSpace:
+    """The admittance that a flange's apertures see."""
+
+    def __init__(self, bases: list[Basis], tail: TailSpec, k_top: float) -> None:
+        self._bases, self._k_top = bases, k_top
+        self._radius = bases[-1].outer
+        self._split = min(_NEAR_SPAN * k_top, tail.listed / BLEND_SPAN)
+        panels = math.ceil(2 * (tail.listed - self._split) * self._radius / _RADIANS_PER_PANEL) + 8
+        # The blend and 1/β are smooth in log κ, which even panels do not follow if the aperture is small.
+        breaks = [np.linspace(self._split, tail.listed, panels + 1), np.geomspace(self._split, tail.listed, 8)[1:-1]]
+        kappa, weights = panel_rule(np.sort(np.concatenate(breaks)), _ORDER)
+        plain = transforms(bases, kappa)
+        weighted = plain * (weights * kappa * (1 - blend(kappa, tail.listed)))[:, None]
+        nodes, tail_plain, tail_weighted = _tail_rows(bases, tail)
+        self._kappa = np.concatenate([kappa, nodes])
+        self._plain = np.concatenate([plain, tail_plain], axis=1)
+        self._weighted = np.concatenate([weighted, tail_weighted], axis=1)
+
+    def admittance(self, k: float) -> ComplexArray:
+        """(n, n)."""
+        gamma = np.sqrt(self._kappa**2 - k**2)
+        total = 1j * _sum(self._plain, self._weighted, -gamma / k, k / gamma)
+        panels = math.ceil(2 * self._k_top * self._radius / _RADIANS_PER_PANEL) + 1
+        t, weights = panel_rule(np.linspace(0, np.pi / 2, 2 * panels), _ORDER)
+        rows, weights = transforms(self._bases, k * np.sin(t)), weights * k**2 * np.sin(t)
+        total += _sum(rows, rows, weights * np.cos(t) ** 2, weights)
+        t, weights = panel_rule(np.linspace(0, math.acosh(self._split / k), 4 * panels), _ORDER)
+        rows, weights = transforms(self._bases, k * np.cosh(t)), weights * k**2 * np.cosh(t)
+        total += 1j * _sum(rows, rows, -weights * np.sinh(t) ** 2, weights)
+        return (total + total.T) / 2
+
+
+class FlangeExterior:
+    """The plane is taken as a perfect conductor."""
+
+    seconds_each = 2e-3
+
+    def __init__(self, bases: list[Basis], half_space: HalfSpace, k_top: float) -> None:
+        self._bases, self._half_space = bases, half_space
+        self._angles = series_angles(k_top * bases[-1].outer)
+        self.terms = len(self._angles)
+
+    def load(self, k: float) -> Load:
+        # The TM function's overlap is (even − odd)/2, and the TE function's (even + odd)/2.
+        te, tm = transforms(self._bases, k * np.sin(self._angles))
+        samples = 2j * k * np.stack([tm.T, te.T * np.cos(self._angles)])
+        admittance = self._half_space.admittance(k)
+        return Load(admittance, cosine_series(samples).transpose(0, 2, 1), np.zeros_like(admittance))
+
+    def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
+        radii, parts, start = [], [], 0
+        for basis in self._bases:
+            r, weights = panel_rule(graded_breaks(basis.inner, basis.outer, spacing / 8, 2 * spacing), 3)
+            radial, azimuthal = (values @ fields[start : start + basis.size] for values in basis.fields(r)[:2])
+            radii.append(r)
+            parts.append(2 * r * weights * np.stack([radial - azimuthal, radial + azimuthal]))  # with its image
+            start += basis.size
+        r = np.concatenate(radii)
+        return Rings(0 * r, r, np.zeros((4, len(r)), complex), np.concatenate(parts, axis=1))
+
+
+def _sum(plain: RealArray, weighted: RealArray, te: RealArray, tm: RealArray) -> RealArray:
+    return plain[0].T @ (te[:, None] * weighted[0]) + plain[1].T @ (tm[:, None] * weighted[1])
+
+
+def _tail_rows(bases: list[Basis], tail: TailSpec) -> tuple[RealArray, RealArray, RealArray]:
+    """As the tail of a guide's `Spectrum`, with no wall."""
+    radii = np.array(sorted({radius for basis in bases for radius in basis.radii.tolist()}))
+    nodes, weights = tail_nodes(tail)
+    each = 2 * len(radii)
+    kappa, units = np.tile(np.repeat(nodes, each), 2), np.tile(np.eye(each), (2 * len(nodes), 1))
+    is_te = np.arange(len(kappa)) < len(kappa) / 2
+    samples = Samples(kappa, is_te, radii, units[:, : len(radii)] / kappa[:, None], units[:, len(radii) :])
+    plain = np.concatenate([basis.overlaps(samples) for basis in bases], axis=1).reshape(2, len(nodes), each, -1)
+    weighted = (weights[:, None, None] * covariance(nodes, 0.0, math.inf, radii, radii, tail)) @ plain
+    return np.repeat(nodes, each), plain.reshape(2, len(nodes) * each, -1), weighted.reshape(2, len(nodes) * each, -1)

@@ -1,0 +1,45 @@
+"""What the inside of a feed needs to know of the outside."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from hornsim.arrays import ComplexArray, RealArray
+
+
+@dataclass(frozen=True)
+class Load:
+    """At one frequency, for the n functions of all the radiating apertures."""
+
+    admittance: ComplexArray  # (n, n) relative to free space
+    series: ComplexArray  # (2, terms, n) the far field of each function, as `FarField.series`
+    dissipation: ComplexArray  # (n, n) Hermitian: the power that the outside metal takes
+
+
+@dataclass(frozen=True)
+class Rings:
+    """Currents on Q rings about the axis, each times its radius and its width.
+
+    A transverse vector a cos φ r̂ + b sin φ φ̂ is held as a − b and a + b, which go as exp(0φ) and exp(2jφ).
+    """
+
+    z: RealArray  # (Q,) from the plane of the aperture
+    r: RealArray  # (Q,)
+    electric: ComplexArray  # (4, Q) the two transverse parts of J, J_z, and the divergence of J
+    aperture: ComplexArray  # (2, Q) the two parts of the electric field e that the magnetic current e × ẑ stands for
+
+
+class Exterior(Protocol):
+    """The space that the apertures radiate into, for one band at one level."""
+
+    terms: int
+    seconds_each: float
+
+    def load(self, k: float) -> Load: ...
+
+    def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
+        """The sources of the outside field in free space, at most `spacing` apart, for given aperture unknowns."""
+        ...
+
+
+class OutOfReach(Exception):
+    """This level would take more memory than a machine can be expected to have."""

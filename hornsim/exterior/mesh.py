@@ -1,0 +1,155 @@
+"""Cuts the outline into elements that shrink towards its edges, each with a degree to suit its size.
+
+A point is the complex number z + jr, with z from the plane of the aperture.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+from scipy import sparse
+
+from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
+from hornsim.waveguide.quadrature import panel_rule
+
+_RATIO = 6.0  # of the lengths of neighbouring elements at an edge
+_LONGEST = 8.0  # radians
+_SMALLEST = 0.25  # at level 0, over the size of the edge's surroundings; each level takes it down by `_SHRINK`
+_SHRINK = 0.3
+_DEGREES_PER_RADIAN = 0.55
+_DEGREES_PER_FOLD = 0.55  # an element e times smaller holds so much less energy that it needs this many fewer
+_ABSORBER_RATIO = 2.5  # the most length for an element's distance from an absorber
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """E straight elements with Q Gauss nodes in all, two more on each than its degree."""
+
+    starts: ComplexArray  # (E,)
+    steps: ComplexArray  # (E,) from start to end
+    degrees: IntArray  # (E,)
+    opening: IntArray  # (E,) the aperture that it lies in, or −1 for metal
+    owner: IntArray  # (Q,) each node's element
+    places: RealArray  # (Q,) from 0 to 1 along it
+    weights: RealArray  # (Q,) mm
+
+    @property
+    def points(self) -> ComplexArray:
+        """(Q,) the nodes."""
+        return self.starts[self.owner] + self.places * self.steps[self.owner]
+
+    @property
+    def first_nodes(self) -> IntArray:
+        """(E,)."""
+        return np.cumsum(self.degrees + 2) - self.degrees - 2
+
+    @property
+    def in_plane(self) -> BoolArray:
+        """(E,) whether it lies in the plane of the aperture."""
+        return (self.starts.real == 0) & (self.steps.real == 0)
+
+    def lagrange(self, elements: IntArray, places: RealArray) -> RealArray:
+        """(P, S, most nodes) the polynomial that is 1 at each node of P elements, at S places on each."""
+        most = int(self.degrees.max()) + 2
+        tables = np.zeros((most + 1, most, most))
+        for count in set((self.degrees[elements] + 2).tolist()):
+            tables[count, :count, :count] = np.linalg.inv(legvander(2 * _unit_rule(count)[0] - 1, count - 1))
+        return legvander(2 * places - 1, most - 1) @ tables[self.degrees[elements] + 2]
+
+
+def make_mesh(
+    corners: ComplexArray, openings: list[tuple[float, float]], absorbers: RealArray, k: float, level: int
+) -> Mesh:
+    """`corners` run from the axis in front to the axis behind. `k` is the greatest wavenumber that a current has."""
+    edges = [1j * radius for opening in openings for radius in opening if radius]
+    vertices = [complex(corners[0])]
+    for start, end in pairwise(corners.tolist()):
+        within = start.real == end.real == 0
+        vertices += [edge for edge in edges if within and start.imag < edge.imag < end.imag] + [end]
+    features, smallest = _features(np.array(vertices), edges, k, level)
+    pieces = []
+    for start, end in pairwise(vertices):
+        count = math.ceil(k * abs(end - start) / _LONGEST)
+        waiting = list(pairwise([*(start + (end - start) * n / count for n in range(count)), end]))[::-1]
+        while waiting:
+            low, high = waiting.pop()
+            cut = _cut(low, high, features, smallest, absorbers)
+            if cut is None:
+                pieces.append((low, high - low))
+            else:
+                waiting += [(cut, high), (low, cut)]
+    starts, steps = np.array(pieces).T
+    radians = k * np.abs(steps)
+    degrees = level + 0.5 + _DEGREES_PER_RADIAN * radians + _DEGREES_PER_FOLD * np.log(np.minimum(radians, 1))
+    degrees = np.maximum(np.rint(degrees).astype(int), 1 + (level + 1) // 3)
+    middles, opening = starts + steps / 2, np.full(len(starts), -1)
+    for number, (inner, outer) in enumerate(openings):
+        opening[(starts.real == 0) & (steps.real == 0) & (inner < middles.imag) & (middles.imag < outer)] = number
+    places, weights = (np.concatenate(part) for part in zip(*(_unit_rule(d + 2) for d in degrees), strict=True))
+    owner = np.repeat(np.arange(len(starts)), degrees + 2)
+    return Mesh(starts, steps, degrees, opening, owner, places, weights * np.abs(steps)[owner])
+
+
+def nearest_places(points: ComplexArray, starts: ComplexArray, steps: ComplexArray) -> tuple[RealArray, RealArray]:
+    """Where, from 0 to 1, a segment comes nearest to a point, and how near. The shapes broadcast."""
+    places = np.clip(((points - starts) / steps).real, 0, 1)
+    return places, np.abs(starts + places * steps - points)
+
+
+def current_basis(mesh: Mesh) -> tuple[sparse.csr_array, sparse.csr_array, sparse.csr_array]:
+    """(Q, unknowns) r J_t, J_φ and r div J at the nodes.
+
+    The unknowns are r J_t, which is continuous, and the divergence. So currents that carry no charge are exactly
+    among the functions, and the smallest elements lose no digits to them.
+    """
+    count, nodes = len(mesh.starts), len(mesh.owner)
+    x, lengths, degrees = 2 * mesh.places - 1, np.abs(mesh.steps)[mesh.owner], mesh.degrees[mesh.owner]
+    legendre = legvander(x, int(mesh.degrees.max()))
+    bubbles = count - 1 + (np.cumsum(mesh.degrees - 1) - mesh.degrees + 1)[mesh.owner]
+    charges = int(mesh.degrees.sum()) - 1 + (np.cumsum(mesh.degrees) - mesh.degrees)[mesh.owner]
+    shape = nodes, 2 * int(mesh.degrees.sum()) - 1
+
+    def matrix(entries: list[tuple[BoolArray, IntArray, RealArray]]) -> sparse.csr_array:
+        rows, columns, values = zip(*((np.flatnonzero(on), c[on], v[on]) for on, c, v in entries), strict=True)
+        return sparse.csr_array((np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))), shape)
+
+    before, after = (mesh.owner > 0, mesh.owner - 1), (mesh.owner < count - 1, mesh.owner)
+    along = [(*before, (1 - x) / 2), (*after, (1 + x) / 2)]
+    slope = [(*before, -1 / lengths), (*after, 1 / lengths)]
+    for n in range(2, legendre.shape[1]):
+        along.append((degrees >= n, bubbles + n - 2, (legendre[:, n] - legendre[:, n - 2]) / (4 * n - 2)))
+        slope.append((degrees >= n, bubbles + n - 2, legendre[:, n - 1] / lengths))
+    divergence = matrix([(degrees > n, charges + n, legendre[:, n] / lengths) for n in range(legendre.shape[1] - 1)])
+    return matrix(along), divergence - matrix(slope), divergence
+
+
+def _unit_rule(count: int) -> tuple[RealArray, RealArray]:
+    return panel_rule(np.array([0.0, 1.0]), int(count))
+
+
+def _features(vertices: ComplexArray, edges: list[complex], k: float, level: int) -> tuple[ComplexArray, RealArray]:
+    """The points at which the current is singular, and the length of the elements that touch each."""
+    steps = np.diff(vertices)
+    turns = np.angle(steps[1:] / steps[:-1]) / (np.pi / 2)  # above zero round a convex corner
+    strengths = np.where(np.isin(vertices[1:-1], edges), 1.0, np.where(turns > 0, turns, -turns / 8))
+    strengths = np.clip(strengths, 1e-3, 1)
+    around = np.minimum(1 / k, np.minimum(np.abs(steps[1:]), np.abs(steps[:-1])) * 2)
+    # A cone's tip on the axis is singular too.
+    tips = [n for n in (0, -1) if steps[n].real]
+    points = np.concatenate([vertices[1:-1], vertices[tips]])
+    sizes = np.concatenate([around / strengths**1.5, np.minimum(1 / k, np.abs(steps[tips])) * 4])
+    return points, sizes * _SMALLEST * _SHRINK**level
+
+
+def _cut(low: complex, high: complex, features: ComplexArray, smallest: RealArray, absorbers: RealArray) -> complex | None:
+    """Where to cut an element that is too long for what lies near it."""
+    ends = np.array(low), np.array(high - low)
+    places, distances = nearest_places(features, *ends)
+    allowed = np.maximum(smallest, (_RATIO - 0.5) * distances)
+    if abs(high - low) > allowed.min():
+        return low + (high - low) * float(np.clip(places[allowed.argmin()], 1 / _RATIO, 1 - 1 / _RATIO))
+    if absorbers.size and abs(high - low) > _ABSORBER_RATIO * nearest_places(absorbers + 0j, *ends)[1].min():
+        return (low + high) / 2
+    return None

@@ -1,0 +1,39 @@
+"""The electric field outside the feed, for a picture. Closer to the metal than the rings' spacing it is blurred."""
+
+import math
+
+import numpy as np
+
+from hornsim.arrays import ComplexArray, RealArray
+from hornsim.exterior.load import Rings
+from hornsim.exterior.ring_kernels import curl_kernels, exact_powers, midpoint_kernels, midpoint_powers, taylor_factors
+
+_PAIRS_AT_ONCE = 100_000
+
+
+def outside_field(k: float, rings: Rings, z: RealArray, r: RealArray) -> ComplexArray:
+    """(3, P) e_r, e_φ and e_z at P points with r above 0. z is from the plane of the aperture."""
+    sources, points = rings.z + 1j * rings.r, z + 1j * r
+    count = math.ceil(k * math.sqrt(rings.r.max() * r.max())) + 4
+    (even, odd, axial, divergence), (aperture_even, aperture_odd) = rings.electric, rings.aperture
+    parts = []
+    for some in np.array_split(points, math.ceil(len(points) * len(sources) / _PAIRS_AT_ONCE)):
+        first, second = np.repeat(some, len(sources)), np.tile(sources, len(some))
+        missed = exact_powers(first, second, 3) - midpoint_powers(first, second, count, 3)
+        green = midpoint_kernels(k, first, second, count, False)
+        green += np.tensordot(taylor_factors(k, 2, False), missed[1:], 1)
+        gradient = midpoint_kernels(k, first, second, count, True) + np.tensordot(taylor_factors(k, 3, True), missed, 1)
+        outward = first.imag * gradient[1] - second.imag * (gradient[0] + gradient[2]) / 2
+        kernels = [*green, *curl_kernels(gradient, first, second), outward, (first - second).real * gradient[1]]
+        g0, g1, g2, t0, t2, v0, v2, by_r, by_z = (kernel.reshape(len(some), -1) for kernel in kernels)
+        even_part = -0.5j * k * (g0 @ even) + t0 @ aperture_even
+        odd_part = -0.5j * k * (g2 @ odd) + t2 @ aperture_odd
+        charges = divergence / (1j * k)
+        parts.append(
+            [
+                even_part + odd_part + by_r @ charges,
+                odd_part - even_part - (g1 @ charges) / some.imag,
+                -1j * k * (g1 @ axial) + v0 @ aperture_even + v2 @ aperture_odd + by_z @ charges,
+            ]
+        )
+    return np.concatenate(parts, axis=1)

@@ -1,0 +1,120 @@
+"""The ring kernels between all of a mesh's nodes, as weights that integrate the nodes' polynomials.
+
+At each frequency they are a plain product rule. What that rule gets wrong, between points that are close, is a short
+series in k² whose coefficients are found once.
+"""
+
+import math
+
+import numpy as np
+
+from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.exterior.close_pairs import close_pairs, pair_integrals
+from hornsim.exterior.mesh import Mesh
+from hornsim.exterior.ring_kernels import curl_kernels, exact_powers, midpoint_kernels, midpoint_powers, taylor_factors
+
+_MIDPOINT_REACH = 9.0  # the rule's error falls as exp(−2 count d/r), and is nothing beyond this count d/r
+_LARGEST_FOR_FOUR_TERMS = 60.0  # kr; beyond it the rounding of R⁵ is more than the term is worth
+
+
+class Operators:
+    """`tests` are the nodes off the plane of the aperture, and `sources` those in its openings."""
+
+    def __init__(self, mesh: Mesh, k_top: float, level: int) -> None:
+        self._mesh, self._points, self._level = mesh, mesh.points, level
+        size = k_top * float(self._points.imag.max())
+        self._terms = 4 if size < _LARGEST_FOR_FOUR_TERMS else 3
+        self.angles = math.ceil((0.9 + 0.15 * level) * (1 if self._terms == 4 else 1.4) * size) + 4 + level
+        self.tests = np.flatnonzero(~mesh.in_plane[mesh.owner])
+        self.sources = np.flatnonzero(mesh.opening[mesh.owner] >= 0)
+        self._upper = np.triu_indices(len(self._points))
+        shorter, longer = close_pairs(mesh)
+        self._green_fixes = self._fix_green(shorter, longer)
+        self._curl_fixes = self._fix_curl(shorter, longer)
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that it holds."""
+        return sum(array.nbytes for array in (*self._upper, *self._green_fixes, *self._curl_fixes))
+
+    def green(self, k: float) -> ComplexArray:
+        """(3, Q, Q) for m = 0, 1, 2."""
+        rows, columns = self._upper
+        values = midpoint_kernels(k, self._points[rows], self._points[columns], self.angles, False)
+        values *= self._mesh.weights[rows] * self._mesh.weights[columns]
+        entries, fixes = self._green_fixes
+        values[:, entries] += np.tensordot(taylor_factors(k, self._terms, False), fixes, 1)
+        matrix = np.empty((3, len(self._points), len(self._points)), complex)
+        matrix[:, rows, columns] = matrix[:, columns, rows] = values
+        return matrix
+
+    def curl(self, k: float) -> ComplexArray:
+        """(4, tests, sources) as `curl_kernels`."""
+        rows, columns = self._curl_pairs()
+        first, second = self._points[rows], self._points[columns]
+        values = curl_kernels(midpoint_kernels(k, first, second, self.angles, True), first, second)
+        values *= self._mesh.weights[rows] * self._mesh.weights[columns]
+        entries, fixes = self._curl_fixes
+        values[:, entries] += np.tensordot(taylor_factors(k, self._terms, True), fixes, 1)
+        return values.reshape(4, len(self.tests), -1)
+
+    def _curl_pairs(self) -> tuple[IntArray, IntArray]:
+        return np.repeat(self.tests, len(self.sources)), np.tile(self.sources, len(self.tests))
+
+    def _near(self, rows: IntArray, columns: IntArray, also: IntArray) -> IntArray:
+        first, second = self._points[rows], self._points[columns]
+        near = self.angles * np.abs(first - second) < _MIDPOINT_REACH * np.sqrt(first.imag * second.imag)
+        near[also] = True
+        return np.flatnonzero(near)
+
+    def _fix_green(self, shorter: IntArray, longer: IntArray) -> tuple[IntArray, RealArray]:
+        def singular(first: ComplexArray, second: ComplexArray) -> RealArray:
+            return np.concatenate([exact_powers(first, second, 2)[1], _logarithms(first, second)])
+
+        rows, columns, integrals = pair_integrals(self._mesh, shorter, longer, singular, self._level + 1)
+        low, high, size = np.minimum(rows, columns), np.maximum(rows, columns), len(self._points)
+        close = low * size - low * (low + 1) // 2 + high
+        entries = self._near(*self._upper, close)
+        first, second = (self._points[nodes[entries]] for nodes in self._upper)
+        weights = np.prod([self._mesh.weights[nodes[entries]] for nodes in self._upper], axis=0)
+        fixes = exact_powers(first, second, self._terms + 1)[1:] * weights
+        # An element with itself gives each entry twice, and their mean keeps the matrix symmetric.
+        where, repeats = np.searchsorted(entries, close), np.bincount(close)[close]
+        fixes[0][:, where] = 0
+        np.add.at(fixes[0], (slice(None), where), integrals[:3] / repeats)
+        missed = integrals[3:] - _logarithms(first[where], second[where]) * weights[where]
+        for n in (1, 2):
+            np.add.at(fixes[n], (slice(None), where), missed[n - 1] / repeats)
+        return entries, fixes - midpoint_powers(first, second, self.angles, self._terms + 1)[1:] * weights
+
+    def _fix_curl(self, shorter: IntArray, longer: IntArray) -> tuple[IntArray, RealArray]:
+        def singular(test: ComplexArray, source: ComplexArray) -> RealArray:
+            return np.concatenate([curl_kernels(power, test, source) for power in exact_powers(test, source, 2)])
+
+        mesh, close, integrals = self._mesh, [np.empty(0, int)], [np.empty((8, 0))]
+        for flipped in (False, True):
+            test, source = (longer, shorter) if flipped else (shorter, longer)
+            wanted = ~mesh.in_plane[test] & (mesh.opening[source] >= 0)
+            if wanted.any():
+                kernel = (lambda first, second: singular(second, first)) if flipped else singular
+                rows, columns, values = pair_integrals(mesh, shorter[wanted], longer[wanted], kernel, self._level + 3)
+                rows, columns = (columns, rows) if flipped else (rows, columns)
+                close.append(np.searchsorted(self.tests, rows) * len(self.sources) + np.searchsorted(self.sources, columns))
+                integrals.append(values)
+        rows, columns = self._curl_pairs()
+        entries = self._near(rows, columns, np.concatenate(close))
+        first, second = self._points[rows[entries]], self._points[columns[entries]]
+        weights = mesh.weights[rows[entries]] * mesh.weights[columns[entries]]
+        exact, midpoint = (
+            np.array([curl_kernels(power, first, second) for power in powers]) * weights
+            for powers in (exact_powers(first, second, self._terms), midpoint_powers(first, second, self.angles, self._terms))
+        )
+        exact[:2, :, np.searchsorted(entries, np.concatenate(close))] = np.concatenate(integrals, axis=1).reshape(2, 4, -1)
+        return entries, exact - midpoint
+
+
+def _logarithms(first: ComplexArray, second: ComplexArray) -> RealArray:
+    """(2, ...) all that is not smooth in the ring integrals of R and R³, where the rings are close for their size."""
+    square = np.abs(first - second) ** 2
+    term = -square * np.log(np.maximum(square, 1e-300)) / (4 * np.pi * (first.imag + second.imag))
+    return np.array([term, 0.75 * square * term])

@@ -1,0 +1,87 @@
+"""Green's function G = exp(−jkR)/4πR between two rings about the axis, and P = G′/R, against cos mψ for m = 0, 1, 2.
+
+The midpoint rule in the angle ψ between two points fails only by the odd powers of R in G's Taylor series, and
+their integrals are elliptic ones. Points are z + jr.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import ellipe, ellipkm1
+
+from hornsim.arrays import ComplexArray, RealArray
+
+_AT_ONCE = 30_000  # values of the integrand: few enough to stay in the processor's cache
+_FAR_FROM_AXIS = 1e4  # beyond this ratio of distance to radius, the recurrence in m is noise and its terms are nothing
+_CLOSEST = 1e-12  # over the radius
+
+
+def midpoint_kernels(k: float, first: ComplexArray, second: ComplexArray, count: int, gradient: bool) -> ComplexArray:
+    """(3, P) of G, or with `gradient` of P, for P pairs of points, by `count` angles from 0 to π."""
+    halves, cosines = _angles(count)
+    squares, products = np.abs(first - second) ** 2, 4 * first.imag * second.imag
+    result, step = np.empty((len(squares), 3), complex), max(1, _AT_ONCE // count)
+    for start in range(0, len(squares), step):
+        part = slice(start, start + step)
+        distance = np.sqrt(squares[part, None] + products[part, None] * halves)
+        phase = k * distance
+        real, imaginary = np.cos(phase), np.sin(phase)
+        if gradient:
+            real, imaginary = -(real + phase * imaginary), phase * real - imaginary
+            distance *= distance * distance
+        result[part] = (real / distance) @ cosines - 1j * ((imaginary / distance) @ cosines)
+    return result.T
+
+
+def midpoint_powers(first: ComplexArray, second: ComplexArray, count: int, terms: int) -> RealArray:
+    """(terms, 3, P) as `exact_powers`, by the midpoint rule."""
+    halves, cosines = _angles(count)
+    squares, products = np.abs(first - second) ** 2, 4 * first.imag * second.imag
+    result, step = np.empty((terms, len(squares), 3)), max(1, _AT_ONCE // count)
+    for start in range(0, len(squares), step):
+        part = slice(start, start + step)
+        square = squares[part, None] + products[part, None] * halves
+        power = 1 / (square * np.sqrt(square))
+        for n in range(terms):
+            result[n, part] = power @ cosines
+            power *= square
+    return result.transpose(0, 2, 1)
+
+
+def exact_powers(first: ComplexArray, second: ComplexArray, terms: int) -> RealArray:
+    """(terms, 3, ...) the integrals of R⁻³, R⁻¹, R, ... times cos mψ/4π round the ring, for `terms` of two or more."""
+    cross = 2 * first.imag * second.imag
+    square = np.maximum(np.abs(first - second) ** 2, _CLOSEST**2 * cross)
+    mean, farthest = square + cross, square + 2 * cross  # R² = mean − cross cos ψ
+    root, ratio = np.sqrt(farthest), mean / cross
+    orders = [ellipkm1(square / farthest) / (np.pi * root)]
+    orders.append(ratio * orders[0] - root * ellipe(np.minimum(2 * cross / farthest, 1)) / (np.pi * cross))
+    for m in range(1, terms):
+        following = (4 * m * ratio * orders[m] - (2 * m - 1) * orders[m - 1]) / (2 * m + 1)
+        orders.append(np.where(ratio < _FAR_FROM_AXIS, following, 0))
+    scale = 1 / (square * farthest)
+    powers = [[(1 - 2 * m) * (mean * orders[m] - cross * orders[abs(m - 1)]) * scale for m in range(3)], orders[:3]]
+    for _ in range(terms - 2):
+        orders = [mean * orders[m] - cross / 2 * (orders[abs(m - 1)] + orders[m + 1]) for m in range(len(orders) - 1)]
+        powers.append(orders[:3])
+    return np.array(powers)
+
+
+def taylor_factors(k: float, terms: int, gradient: bool) -> RealArray:
+    """Of R⁻¹, R, R³, ... in 4πG, or of R⁻³, R⁻¹, R, ... in 4πP."""
+    return np.array([(-k * k) ** n / math.factorial(2 * n) * (2 * n - 1 if gradient else 1) for n in range(terms)])
+
+
+def curl_kernels(gradients: RealArray, first: ComplexArray, second: ComplexArray) -> RealArray:
+    """(4, ...) from P's three orders: the field at `first` of an aperture field at `second`.
+
+    They take its even part to the even part, odd to odd, and each of the two to E_z.
+    """
+    rise, axial = (second - first).real, second.imag * gradients[1]
+    parts = rise * gradients[0], rise * gradients[2], first.imag * gradients[0] - axial, first.imag * gradients[2] - axial
+    return np.array(parts) / 2
+
+
+def _angles(count: int) -> tuple[RealArray, RealArray]:
+    angles = (np.arange(count) + 0.5) * np.pi / count
+    return np.sin(angles / 2) ** 2, np.cos(np.outer(angles, range(3))) / (2 * count)
