@@ -1,1 +1,49 @@
-"""Mode-matching analysis and design of circular feed horns."""
+"""Mode-matching analysis and design of circular feed horns.
+
+The names in `__all__` are the whole public API; docs/python.md describes them. Every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hornsim.errors import HornsimWarning, InputError
+
+if TYPE_CHECKING:
+    from hornsim.api.feed import Feed, load
+    from hornsim.api.fields import Fields, fields
+    from hornsim.api.new import new
+    from hornsim.api.optimize import Optimum, optimize
+    from hornsim.api.pattern import Pattern, pattern
+    from hornsim.api.solve import Solution, solve
+    from hornsim.api.tolerance import Spread, tolerance
+
+__all__ = [
+    "Feed",
+    "Fields",
+    "HornsimWarning",
+    "InputError",
+    "Optimum",
+    "Pattern",
+    "Solution",
+    "Spread",
+    "fields",
+    "load",
+    "new",
+    "optimize",
+    "pattern",
+    "solve",
+    "tolerance",
+]
+
+_HOMES = {"Feed": "feed", "load": "feed", "Optimum": "optimize", "Solution": "solve", "Spread": "tolerance"}
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that `hornsim --help` does not wait for numpy.
+    if name not in __all__:
+        raise AttributeError(f"module 'hornsim' has no attribute {name!r}")
+    return getattr(import_module(f"hornsim.api.{_HOMES.get(name, name.lower())}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -13,3 +13,5 @@ MAX_EXPRESSION_LENGTH = 1_000
 MAX_MAGNITUDE = 1e18  # of any number, on the way to a value too
 MAX_OPERATIONS = 1_000_000  # characters of arithmetic in one file, and ten for each entry of a list that it uses
 MAX_OUTSIDE_UNKNOWNS = 6_000  # currents on the outside of the body; their matrix takes 0.6 GB
+MAX_ANGLES = 40_000
+MAX_PATTERN_ROWS = 40_000_000  # frequencies times angles; pattern.csv is then 5 GB

@@ -11,6 +11,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from hornsim.progress import LISTENER
+
 if TYPE_CHECKING:
     from concurrent.futures import ProcessPoolExecutor
 
@@ -126,6 +128,7 @@ def _start_child(parent: int, abandoned: Any) -> None:
             time.sleep(_WATCH_SECONDS)
         os._exit(1)
 
+    LISTENER.set(None)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent alone reports an interrupt
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=watch, daemon=True).start()

@@ -3,11 +3,12 @@
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, TextIO
 
 from hornsim.errors import HornsimWarning
+from hornsim.progress import listening
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -51,20 +52,11 @@ def show_warning(
     note(f"warning: {message}" if issubclass(category, HornsimWarning) else f"warning: {category.__name__}: {message}")
 
 
-def table(columns: Mapping[str, Sequence[str]], left: Sequence[str] = ()) -> str:
-    """Columns of text under their headings, flush right but for those named in `left`."""
-    padded = []
-    for heading, cells in columns.items():
-        width = max(map(len, [heading, *cells]))
-        padded.append([cell.ljust(width) if heading in left else cell.rjust(width) for cell in [heading, *cells]])
-    return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
-
-
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, float], None] | None]:
-    """Give a function that shows a stage's name and the fraction done, or None if standard error is no terminal."""
+def progress_bar() -> Iterator[None]:
+    """Show the progress of whatever runs within, if standard error is a terminal."""
     if sys.stderr is None or not sys.stderr.isatty():
-        yield None
+        yield
         return
     bar: Progress | None = None
     due = time.monotonic() + QUIET_SECONDS
@@ -79,8 +71,8 @@ def progress_bar() -> Iterator[Callable[[str, float], None] | None]:
         bar.update(bar.task_ids[0], description=stage, completed=fraction, refresh=True)
         due = time.monotonic() + REDRAW_SECONDS
 
-    with ExitStack() as stack:
-        yield report
+    with ExitStack() as stack, listening(report):
+        yield
 
 
 def _rich_bar() -> "Progress":

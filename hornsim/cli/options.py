@@ -1,18 +1,19 @@
 """The arguments and options that commands share."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
+from click.core import ParameterSource
 
-from hornsim.cli.console import note
+from hornsim.cli.console import DONE, MISSED, note
 from hornsim.errors import InputError
 
 if TYPE_CHECKING:
+    from hornsim.api.feed import Feed
     from hornsim.arrays import RealArray
-    from hornsim.geometry.structure import Structure
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -93,14 +94,12 @@ def frequency_option(purpose: str = "Frequency to solve at") -> Callable[[Comman
     )
 
 
-output_option = click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path, readable=False),
-    default="results",
-    metavar="FOLDER",
-    help="Folder for the results.  [default: results]",
-)
+def output_option(default: str = "results", kind: str = "FOLDER") -> Callable[[Command], Command]:
+    """Gives `output`."""
+    path = click.Path(path_type=Path, readable=False)
+    return click.option("-o", "--output", type=path, default=default, metavar=kind, show_default=True, help="Where to write.")
+
+
 tol_option = click.option(
     "--tol",
     type=FiniteRange(0, 1, min_open=True, max_open=True),
@@ -143,23 +142,42 @@ solver_options = together(
 )
 
 
-def load_design(
-    design: Sequence[Path],
-    overrides: Mapping[str, str],
-    units: str | None,
-    columns: str | None,
-    frequencies: "RealArray | None" = None,
-    *,
-    prefer_sections: bool = True,
-) -> "Structure":
-    """Read DESIGN. Smooth walls are cut finely enough for `frequencies`.
+reflector_options = together(
+    click.option("--half-angle", type=float, metavar="DEG", help="Half of the angle that the reflector subtends."),
+    click.option("--f-over-d", type=float, metavar="RATIO", help="The reflector's f/D, in place of --half-angle."),
+    click.option(
+        "--phase-angle",
+        type=float,
+        metavar="DEG",
+        help="Half-angle over which the phase centre is fitted.  [default: the reflector's, or the -10 dB angle]",
+    ),
+    click.option(
+        "--focus",
+        type=float,
+        metavar="MM",
+        help="Where the reflector's focus lies; negative is inside the horn.  [default: at the phase centre]",
+    ),
+)
+
+
+def load_design(given: dict[str, Any], *, prefer_sections: bool = True) -> "Feed":
+    """Takes the values of `design_options` out of a command's arguments, and reads DESIGN.
 
     With `prefer_sections` and no DESIGN, the current folder's section list comes before its horn file.
     """
-    from hornsim.geometry.load import load
+    from hornsim.api.feed import Feed
+    from hornsim.geometry.load import read_source
 
+    design, overrides, units, columns = (given.pop(name) for name in ("design", "overrides", "units", "columns"))
     if prefer_sections and overrides and not design and Path("sections.csv").exists() and Path("horn.yaml").exists():
         note("note: reading horn.yaml and not sections.csv, which has no parameters for --set to change")
         prefer_sections = False
-    highest = None if frequencies is None else float(frequencies[-1])
-    return load(design, overrides, units=units, columns=columns, prefer_sections=prefer_sections, highest_hz=highest)
+    source = read_source(design, overrides, units=units, columns=columns, prefer_sections=prefer_sections)
+    frequencies = given.get("frequencies")
+    return Feed(source, 0.0 if frequencies is None else float(frequencies[-1]))
+
+
+def exit_status(converged: bool, given: dict[str, Any]) -> int:
+    """Someone who fixes the number of modes, and asks for no tolerance, has missed nothing."""
+    asked = click.get_current_context().get_parameter_source("tol") is not ParameterSource.DEFAULT
+    return DONE if converged or (given["modes"] is not None and not asked) else MISSED

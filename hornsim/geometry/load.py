@@ -4,14 +4,36 @@ import os
 import re
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.text import read_text
 
+if TYPE_CHECKING:
+    from hornsim.geometry.design import Design
+
 SECTION_LIST = "sections.csv"
 _YAML_SUFFIXES = (".yaml", ".yml", ".json")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A design as it was read: a section list's structure, or horn and rod files with values for their parameters."""
+
+    paths: list[Path]
+    content: "Structure | Design"
+    overrides: dict[str, str | float]
+
+    def build(self, highest_hz: float = 0.0) -> Structure:
+        """Smooth walls are cut finely enough for `highest_hz`, and for the horn file's own frequencies."""
+        if isinstance(self.content, Structure):
+            return self.content
+        from hornsim.geometry.pieces import Shop
+
+        return self.content.build(self.overrides, Shop(highest_hz))
 
 
 def design_files(paths: Sequence[Path], *, prefer_sections: bool = False) -> list[Path]:
@@ -46,29 +68,27 @@ def is_yaml(path: Path) -> bool:
     return re.search(r"^(sections|bodies) *:", read_text(path), re.MULTILINE) is not None
 
 
-def load(
+def read_source(
     paths: Sequence[Path],
     overrides: Mapping[str, str | float] | None = None,
     *,
     units: str | None = None,
     columns: str | None = None,
     prefer_sections: bool = False,
-    highest_hz: float | None = None,
-) -> Structure:
-    """Smooth walls are cut finely enough for `highest_hz`, and for the horn file's own frequencies."""
+) -> Source:
+    """Reads the files that `paths` stand for."""
     files = design_files(paths, prefer_sections=prefer_sections)
     if not is_yaml(files[0]):
         from hornsim.geometry.section_list import read_section_list
 
         if overrides:
             raise InputError(f"{files[0]}: a section list has no parameters for --set to change; give the horn file")
-        return read_section_list(files[0], units=units, columns=columns)
+        return Source(files, read_section_list(files[0], units=units, columns=columns), {})
     from hornsim.geometry.design import read_design
-    from hornsim.geometry.pieces import Shop
 
     if units or columns:
         raise InputError(f"{files[0]}: --units and --columns are for section lists; a horn file has its own units line")
-    return read_design(*files).build(overrides or {}, Shop(highest_hz or 0.0))
+    return Source(files, read_design(*files), dict(overrides or {}))
 
 
 def _named(folder: Path, stem: str) -> Path | None:

@@ -29,3 +29,8 @@ def _cells(name: str, values: RealArray) -> cells.Cells:
     if name in _SCIENTIFIC or name.endswith(("_re", "_im")):
         return cells.scientific(values, WAVE_GROUPS)
     return cells.fixed(values)
+
+
+def ascii_line(text: str) -> str:
+    """A user's text for a header that holds one line of ASCII."""
+    return text.encode("unicode_escape").decode()

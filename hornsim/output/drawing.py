@@ -13,6 +13,7 @@ from matplotlib.transforms import Bbox
 from hornsim.geometry.metal import Dielectric, dielectrics, metal
 from hornsim.geometry.polygons import Polygon
 from hornsim.geometry.structure import Flange, Structure
+from hornsim.output.style import printable
 
 _HORN, _ROD, _INK = "#b4bac2", "#d9a066", "#2b2f36"
 _FILLINGS = (("#bfe0f2", "////"), ("#cfe8c4", "\\\\\\\\"), ("#f4e7ae", "xxxx"), ("#e3cfee", "...."))  # colour, hatch
@@ -67,7 +68,7 @@ def cross_section_figure(structure: Structure) -> Figure:
     axes.axhline(0, color=_INK, linewidth=_EDGE_WIDTH, linestyle=(0, (12, 3, 2, 3)), zorder=4)
     _frame(figure, axes, extent.padded(1.2 * margin))
     axes.set(xlabel="z from the input (mm)", ylabel="Radius (mm)")
-    axes.set_title(structure.name or "Cross-section", parse_math=False, loc="left")
+    axes.set_title(printable(structure.name) or "Cross-section", parse_math=False, loc="left")
     figure.legend(handles=patches[:8], loc="outside lower center", ncols=2, frameon=False, fontsize="small")
     return figure
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.output import cells
-from hornsim.output.csv_table import WAVE_GROUPS, header
+from hornsim.output.csv_table import WAVE_GROUPS, ascii_line, header
 from hornsim.radiation.budget import dominant_drives, dominant_waves, input_ports, power_budget
 from hornsim.radiation.levels import decibels, power, share
 from hornsim.solver.scattering import Scattering
@@ -101,7 +101,7 @@ def touchstone_chunks(scattering: Scattering) -> Iterator[bytes]:
 def _touchstone_header(scattering: Scattering) -> Iterator[str]:
     structure = scattering.structure
     # The format is ASCII. Readers also look through comments for "!" and "::", which mark ports' names.
-    name = structure.name.encode("unicode_escape").decode().replace("!", r"\x21").replace("::", r":\x3a")
+    name = ascii_line(structure.name).replace("!", r"\x21").replace("::", r":\x3a")
     yield f"! hornsim results for: {name}" if name else "! hornsim results"
     yield "! Power waves of TE11, each normalised to its own guide; the 50 ohms below are nominal."
     yield "! An entry is 0 where either of its ports is cut off."

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, RealArray
+from hornsim.arrays import ComplexArray, IntArray, RealArray
 
 
 @dataclass(frozen=True)
@@ -22,5 +22,28 @@ class FarField:
         """(F, 2, T) F_E and F_H at T angles in radians. Nothing passes a flange."""
         cosines = np.cos(np.outer(np.arange(self.series.shape[-1]), theta))
         if self.model == "flange":
-            cosines[:, theta > np.pi / 2 + 1e-12] = 0
+            cosines[:, np.abs(theta) > np.pi / 2 + 1e-12] = 0
         return self.series @ cosines
+
+    def each_at(self, theta: RealArray) -> ComplexArray:
+        """(F, 2, T) as `planes`, where each frequency has its own angles (F, T)."""
+        cosines = np.empty((self.series.shape[-1], *theta.shape))
+        cosines[0], cosines[1] = 1, np.cos(theta)
+        for n in range(2, len(cosines)):
+            cosines[n] = 2 * cosines[1] * cosines[n - 1] - cosines[n - 2]
+        terms = cosines.transpose(1, 0, 2)
+        return (self.series.real @ terms + 1j * (self.series.imag @ terms)) * (theta <= self.reach + 1e-12)[:, None]
+
+    def part(self, rows: slice | IntArray) -> "FarField":
+        """At some of its frequencies."""
+        return FarField(self.frequencies[rows], self.series[rows], self.model)
+
+    @property
+    def reach(self) -> float:
+        """The angle out to which power flows."""
+        return np.pi / 2 if self.model == "flange" else np.pi
+
+
+def co_and_cross(planes: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
+    """Ludwig's third definition at φ = 45°. They are also the two hands of circular polarisation, at every φ."""
+    return (planes[:, 0] + planes[:, 1]) / 2, (planes[:, 0] - planes[:, 1]) / 2

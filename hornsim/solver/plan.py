@@ -49,7 +49,7 @@ def make_plan(layout: Layout, k: float, accuracy: Level | Modal, like: Layout | 
     """For wavenumbers up to `k`. With `like`, its counts are used if they fit, so that a small change makes no jump."""
     if isinstance(accuracy, Modal):
         return _modal_plan(layout, k, accuracy.modes)
-    source = like if like is not None and _same_network(layout, like) else layout
+    source = like if like is not None and same_network(layout, like) else layout
     edges = _Edges(layout)
     source_edges = edges if source is layout else _Edges(source)
     if len(source_edges.radii) != len(edges.radii):
@@ -66,7 +66,9 @@ def make_plan(layout: Layout, k: float, accuracy: Level | Modal, like: Layout | 
     return Plan(bases, guides)
 
 
-def _same_network(first: Layout, second: Layout) -> bool:
+def same_network(first: Layout, second: Layout) -> bool:
+    """Whether the bases of one can be laid on the other."""
+
     def shape(layout: Layout) -> list[object]:
         return [(aperture.guides, aperture.steps, aperture.inner > 0) for aperture in layout.apertures]
 

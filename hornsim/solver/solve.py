@@ -1,7 +1,7 @@
 """Raises the accuracy, band by band and frequency by frequency, until the tolerance is met."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +11,7 @@ from hornsim.errors import InputError
 from hornsim.exterior.load import OutOfReach
 from hornsim.geometry.structure import Structure
 from hornsim.parallel import Workers
+from hornsim.progress import report
 from hornsim.solver.band import make_band, split_bands
 from hornsim.solver.checks import check_problem
 from hornsim.solver.levels import LEVELS, Level, Modal, first_level
@@ -20,8 +21,6 @@ from hornsim.solver.record import Record
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.solver.setup import Problem
 from hornsim.solver.sweep import Sweeper
-
-Progress = Callable[[str, float], None]
 
 # The loss is far under the tolerance, but matters by itself: it is refined while a level moves it by this share.
 _LOSS_SHARE, _LEAST_LOSS, _LAST_LOSS_LEVEL = 0.02, 1e-6, 5
@@ -34,20 +33,19 @@ def scatter(
     frequencies: RealArray,
     options: Options,
     workers: Workers | None = None,
-    progress: Progress | None = None,
 ) -> Scattering:
     """The waves that leave a structure, at frequencies in rising order. A missed tolerance shows in `error` alone."""
     check_problem(structure, frequencies, options)
     frequencies, ports = driven_ports(structure, frequencies, options.port)
     modal = options.method == "modal"
     edge = replace(options, tol=max(options.tol * _YARDSTICK_SHARE, min(options.tol, 1e-5))) if modal else options
-    run = _Run(Record(structure, frequencies, ports, edge), workers, progress)
+    run = _Run(Record(structure, frequencies, ports, edge), workers)
     for band in run.bands:
         run.refine(band, LEVELS[first_level(edge.tol) - 1 :])
     if not modal:
         return run.record.finished()
     # The paper's method converges too unevenly for the change between two counts to tell its error.
-    yardstick, run = run.record, _Run(Record(structure, frequencies, ports, options), workers, progress)
+    yardstick, run = run.record, _Run(Record(structure, frequencies, ports, options), workers)
     for count in [options.modes] if options.modes else _MODAL_COUNTS:
         for band in run.bands:
             pending = band[~(run.record.error[band] <= options.tol)]
@@ -67,9 +65,21 @@ def scatter_at(
     """One accuracy and no estimate: `error` is infinite. With `like`, results vary smoothly about that structure."""
     check_problem(structure, frequencies, options)
     run = _Run(Record(structure, *driven_ports(structure, frequencies, options.port), options), like=like)
-    for band in run.bands:
-        run.solve(band, accuracy)
+    try:
+        for band in run.bands:
+            run.solve(band, accuracy)
+    except OutOfReach as problem:
+        raise InputError(str(problem)) from None
     return run.record.finished()
+
+
+def cheapest_level(settled: Scattering, tol: float) -> Level:
+    """The lowest level that comes within `tol` of a finished solve."""
+    for level in LEVELS[:-1]:
+        found = scatter_at(settled.structure, settled.frequencies, settled.options, level)
+        if np.abs(found.s - settled.s).max() <= tol:
+            return level
+    return LEVELS[-1]
 
 
 class _Run:
@@ -77,11 +87,10 @@ class _Run:
         self,
         record: Record,
         workers: Workers | None = None,
-        progress: Progress | None = None,
         like: Structure | None = None,
     ) -> None:
         self.record, self._like = record, like
-        self._workers, self._progress = workers or Workers(), progress or (lambda stage, fraction: None)
+        self._workers = workers or Workers()
         self._sweeper = Sweeper(self._workers, record.options.tol)
         self.bands = [np.arange(band.start, band.stop) for band in split_bands(record.k)]
 
@@ -110,14 +119,14 @@ class _Run:
         name = f"{accuracy.modes} modes" if isinstance(accuracy, Modal) else f"level {accuracy.number}"
         stage = f"{' to '.join(dict.fromkeys(f'{f / 1e9:.4g}' for f in hertz))} GHz, {name}"
         network = Network(Problem(self.record.structure, make_band(k, accuracy.terms), accuracy, self._like))
-        self._progress(f"{stage}: set-up", 0.0)
+        report(f"{stage}: set-up", 0.0)
         for fraction in network.setup.warm(self._workers):
-            self._progress(f"{stage}: set-up", fraction)
+            report(f"{stage}: set-up", fraction)
         change = np.full(len(rows), math.nan)
         done = 0
-        self._progress(f"{stage}: sweep", 0.0)
+        report(f"{stage}: sweep", 0.0)
         for part in self._sweeper.sweep(network, k, self.record.sources(network)):
             change[part.indices] = self.record.store(network, rows[part.indices], part) + part.slack
             done += len(part.indices)
-            self._progress(f"{stage}: sweep", done / len(rows))
+            report(f"{stage}: sweep", done / len(rows))
         return change

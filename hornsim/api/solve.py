@@ -1,0 +1,116 @@
+"""S-parameters."""
+
+import math
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, problem, source_of
+from hornsim.arrays import ComplexArray, RealArray
+from hornsim.errors import HornsimWarning, InputError
+from hornsim.geometry.structure import Structure
+from hornsim.output import sparams
+from hornsim.output.csv_table import table_chunks
+from hornsim.output.files import staged, write_chunks
+from hornsim.output.tables import solve_table
+from hornsim.parallel import open_workers
+from hornsim.solver.scattering import Options, Scattering
+from hornsim.solver.solve import scatter
+
+
+class Solution:
+    """What `hornsim.solve` found, at F frequencies. Printing it gives the command's table."""
+
+    def __init__(self, scattering: Scattering, temperature: float) -> None:
+        self._scattering = scattering
+        self.frequencies: RealArray = scattering.frequencies
+        self.columns: dict[str, RealArray] = sparams.sparams_columns(scattering, temperature)
+        self.converged: bool = is_converged(scattering)
+
+    @property
+    def s(self) -> ComplexArray:
+        """(F, ports, ports) from TE11 at the last axis's port to TE11 at the middle axis's."""
+        return sparams.port_matrix(self._scattering)
+
+    def wave(self, to_port: int, to_mode: str, from_port: int = 1, from_mode: str = "TE11") -> ComplexArray:
+        """(F,) one entry of modes.csv. It is 0 where either mode is cut off."""
+        found = self._scattering
+        names = [(wave.port, wave.mode) for wave in found.waves]
+        for port, mode in ((to_port, to_mode), (from_port, from_mode)):
+            if (port, mode) not in names:
+                raise InputError(f"{mode} of port {port} does not propagate at any of these frequencies, or does not exist")
+        if names.index((from_port, from_mode)) not in found.driven:
+            raise InputError(f"{from_mode} was not driven; solve with all_modes=True")
+        return found.s[:, names.index((to_port, to_mode)), found.driven.index(names.index((from_port, from_mode)))]
+
+    def save(self, folder: PathLike = "results", *, plot: bool = True) -> None:
+        """Writes what `hornsim solve` writes, whole or not at all."""
+        found = self._scattering
+        with staged(Path(folder), obsolete=[r"sparams\.s\d+p", r"sparams\.png"]) as stage:
+            write_chunks(stage / "sparams.csv", table_chunks(self.columns))
+            write_chunks(stage / "modes.csv", sparams.modes_chunks(found))
+            write_chunks(stage / sparams.touchstone_name(found), sparams.touchstone_chunks(found))
+            if plot:
+                from hornsim.output.plots import sparams_figure
+                from hornsim.output.style import save
+
+                save(sparams_figure(found.structure.name, self.columns), stage / "sparams.png")
+                save_cross_section(found.structure, stage)
+
+    def __str__(self) -> str:
+        return solve_table(self._scattering, self.columns)
+
+
+def solve(
+    feed: Feed | PathLike,
+    frequencies: Frequencies = None,
+    *,
+    tol: float = 1e-3,
+    port: int | None = None,
+    method: str = "edge",
+    modes: int | None = None,
+    all_modes: bool = False,
+    temperature: float = sparams.ROOM_TEMPERATURE,
+    jobs: int | None = 1,
+    scheduler: str | None = None,
+) -> Solution:
+    """Does what `hornsim solve` does. A missed tolerance gives a warning, and `converged` is then false."""
+    if not 0 <= temperature < math.inf:
+        raise InputError(f"the temperature is {temperature:g}; give it in kelvin")
+    feed = as_feed(feed)
+    options = Options(tol, port, method, modes, all_modes)
+    return Solution(solved(feed, *problem(feed, frequencies), options, jobs, scheduler), temperature)
+
+
+def solved(
+    feed: Feed, structure: Structure, hertz: RealArray, options: Options, jobs: int | None, scheduler: str | None
+) -> Scattering:
+    """The solver's result, with the design's file named in a refusal and a warning if the tolerance is missed."""
+    with open_workers(jobs, scheduler) as workers:
+        try:
+            found = scatter(structure, hertz, options, workers)
+        except InputError as error:
+            raise InputError(f"{source_of(feed).paths[0]}: {error}") from None
+    if not is_converged(found):
+        missed, worst = int((~(found.error <= options.tol)).sum()), int(np.argmax(found.error))
+        cure = "raise --modes, or use the default method" if options.method == "modal" else "see the error column"
+        message = (
+            f"the tolerance of {options.tol:g} was not reached at {missed:,} of {len(found.error):,} frequencies; the "
+            f"error is up to {found.error[worst]:.1e}, at {found.frequencies[worst] / 1e9:.7g} GHz; {cure}"
+        )
+        warnings.warn(message, HornsimWarning, stacklevel=3)
+    return found
+
+
+def is_converged(scattering: Scattering) -> bool:
+    """Whether the tolerance was met at every frequency."""
+    return bool((scattering.error <= scattering.options.tol).all())
+
+
+def save_cross_section(structure: Structure, stage: Path) -> None:
+    """The picture that goes with every set of plots."""
+    from hornsim.output.drawing import cross_section_figure
+    from hornsim.output.style import save
+
+    save(cross_section_figure(structure), stage / "cross_section.png")

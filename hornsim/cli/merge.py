@@ -1,0 +1,24 @@
+"""`hornsim merge`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hornsim.cli.console import say
+from hornsim.cli.options import DESIGN_HELP, design_options, frequency_option, load_design, output_option
+
+
+@click.command("merge", epilog=DESIGN_HELP)
+@design_options
+@output_option("sections.csv", "FILE")
+@frequency_option("Cut smooth walls finely enough for this frequency too")
+def command(output: Path, **given: Any) -> None:
+    """Cut a horn and a rod at every plane of either, and write the section list."""
+    feed = load_design(given, prefer_sections=False)
+    feed.save(output)
+    sections = feed.sections
+    say(
+        f"{output}: {sections['section'][-1]:,.0f} sections, {feed.length:.6g} mm long, "
+        f"with an aperture {2 * sections['outer_radius_mm'][-1]:.6g} mm across"
+    )

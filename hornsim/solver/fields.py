@@ -1,0 +1,94 @@
+"""The electric field inside a feed and in front of it, at one frequency."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hornsim.arrays import ComplexArray, RealArray
+from hornsim.constants import FREE_SPACE_IMPEDANCE, WAVENUMBER_PER_HZ
+from hornsim.errors import InputError
+from hornsim.exterior.load import OutOfReach
+from hornsim.geometry.structure import Structure
+from hornsim.solver.band import make_band
+from hornsim.solver.checks import check_problem
+from hornsim.solver.levels import LEVELS
+from hornsim.solver.lines import decay_rates
+from hornsim.solver.network import Network, Request
+from hornsim.solver.ports import driven_ports
+from hornsim.solver.scattering import Options
+from hornsim.solver.setup import Problem
+from hornsim.waveguide.modes import transverse_fields
+
+_LEVEL = LEVELS[2]  # within 1e-4 on the reference cases: far finer than a picture shows
+# A unit power wave carries π/2η watts when fields are in volts per millimetre.
+_VOLTS_PER_METRE = 1000 * math.sqrt(2 * FREE_SPACE_IMPEDANCE / math.pi)
+
+
+@dataclass(frozen=True)
+class _Drive:
+    guide: int
+    incident: complex  # the voltage of the incident TE11 at the guide's first junction
+
+
+class FieldSolution:
+    """For 1 W of TE11 into one port. E is (e_r cos φ, e_φ sin φ, e_z cos φ), in peak volts per metre."""
+
+    def __init__(self, structure: Structure, hertz: float, port: int | None) -> None:
+        check_problem(structure, np.array([hertz]), Options())
+        self.structure, self.hertz = structure, hertz
+        self.port = int(driven_ports(structure, np.array([hertz]), port)[1][0])
+        self._k = k = np.array([hertz * WAVENUMBER_PER_HZ])
+        self._network = network = Network(Problem(structure, make_band(k, 1), _LEVEL))
+        source, (gamma, admittances) = int(np.argmax(network.modes.port == self.port)), network.modes.lines(k)
+        try:
+            unknowns, _ = network.aperture_fields(Request(k, admittances, np.array([source])))
+        except OutOfReach as problem:
+            raise InputError(str(problem)) from None
+        wave = _VOLTS_PER_METRE * np.exp(-gamma[0, source] * network.modes.lengths[source])
+        root = np.sqrt(admittances[0, source])
+        self._unknowns = [2 * root * wave * values[0, :, 0] for values in unknowns]
+        self._drive = _Drive(network.layout.ports[self.port - 1], wave / root)
+
+    def inside(self, z: RealArray, r: RealArray) -> ComplexArray:
+        """(3, Z, R) on a grid with r above 0. NaN in the metal and beyond the two ends."""
+        field = np.full((3, len(z), len(r)), np.nan, complex)
+        for number, guide in enumerate(self._network.layout.guides):
+            rows = np.flatnonzero((z >= guide.start - 1e-9) & (z <= guide.start + guide.length + 1e-9))
+            columns = np.flatnonzero((r >= guide.region.inner) & (r <= guide.region.outer))
+            if rows.size and columns.size and guide.length:
+                field[:, rows[:, None], columns] = self._in_guide(number, z[rows] - guide.start, r[columns])
+        return field
+
+    def outside(self, z: RealArray, r: RealArray, spacing: float) -> ComplexArray:
+        """(3, P) at P points outside the body, which must have an `outside`. Detail under `spacing` is lost."""
+        from hornsim.exterior.near_field import outside_field
+
+        exterior = self._network.exterior
+        assert exterior is not None
+        fields = np.concatenate([self._unknowns[n] for n in self._network.layout.radiating])
+        rings = exterior.rings(float(self._k[0]), fields, spacing)
+        return outside_field(float(self._k[0]), rings, z - self.structure.length, r)
+
+    def _in_guide(self, number: int, along: RealArray, r: RealArray) -> ComplexArray:
+        setup, guide = self._network.setup, self._network.layout.guides[number]
+        spec = setup.specs[number]
+        overlaps = setup.guide_overlaps(spec.guide)
+        # The listed modes fade out towards the top of the list, which keeps the picture free of ringing.
+        modes, shares = overlaps.spectrum.listed, overlaps.spectrum.shares
+        ends = np.zeros((2, len(shares)), complex)
+        for face, (node, transform) in enumerate(zip(guide.apertures, setup.block(number).transforms, strict=True)):
+            ends[int(face >= spec.starts)] += shares * (overlaps.plain[face][: len(shares)] @ (transform @ self._unknowns[node]))
+        gamma = decay_rates(modes.cutoffs, self._k, spec.eps, guide.length)
+        forward, backward = ends
+        if not guide.is_port:
+            passing = np.exp(-gamma * guide.length)
+            forward, backward = (ends - passing * ends[::-1]) / -np.expm1(-2 * gamma * guide.length)
+        onward, back = forward * np.exp(-np.outer(along, gamma)), backward * np.exp(-np.outer(guide.length - along, gamma))
+        if number == self._drive.guide:
+            onward[:, 0] += self._drive.incident * np.exp(gamma[0] * (guide.length - along))
+            back[:, 0] -= self._drive.incident * np.exp(-gamma[0] * (guide.length - along))
+        psi, slope = modes.potentials(r)
+        radial, azimuthal = transverse_fields(psi, slope, modes.is_te, r)
+        axial = (~modes.is_te * modes.cutoffs**2 / gamma)[:, None] * psi
+        return np.stack([(onward + back) @ radial, (onward + back) @ azimuthal, (back - onward) @ axial])
