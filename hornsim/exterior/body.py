@@ -7,7 +7,7 @@ Y_free + bᵀZ⁻¹b. Y_free is half of what they see in a flange. The form is s
 
 import numpy as np
 from scipy import sparse
-from scipy.special import j0, j1
+from hornsim.waveguide.special import j0, j1
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.exterior.absorbers import dipole_fields, dipole_gains, dipole_patterns
@@ -126,11 +126,11 @@ def _projected(mesh: Mesh, bases: list[Basis]) -> RealArray:
     for element in np.flatnonzero(mesh.opening >= 0):
         number, count = mesh.opening[element], mesh.degrees[element] + 2
         basis, low, width = bases[number], mesh.starts[element].imag, mesh.steps[element].imag
-        thinnest = 0.5 / max([basis.spec.cutoff, *(ladder.rates[-1] for ladder in basis.spec.ladders)])
+        thinnest = 0.5 / max([basis.spec.cutoff, *(ladder.top for ladder in basis.spec.ladders)])
         cuts = [low, *(r for r in basis.radii.tolist() if low + 1e-9 * width < r < low + width * (1 - 1e-9)), low + width]
         breaks = [graded_breaks(a, b, thinnest, 3 / basis.spec.cutoff) for a, b in zip(cuts, cuts[1:], strict=False)]
         radii, weights = panel_rule(np.concatenate([cuts[:1], *(part[1:] for part in breaks)]), count + 6)
-        radial, azimuthal, _ = basis.fields(radii)
+        radial, azimuthal = basis.fields(radii)
         shapes = mesh.lagrange(np.array([element]), ((radii - low) / width)[None])[0, :, :count].T * weights * radii
         nodes = slice(mesh.first_nodes[element], mesh.first_nodes[element] + count)
         moments = np.stack([shapes @ (radial - azimuthal), shapes @ (radial + azimuthal)])

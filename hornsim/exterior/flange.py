@@ -3,15 +3,15 @@
 import math
 
 import numpy as np
-from scipy.special import j0, j1
+from hornsim.waveguide.special import j0, j1
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.exterior.load import Load, Rings
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.quadrature import graded_breaks, panel_rule
 from hornsim.waveguide.series import cosine_series, series_angles
-from hornsim.waveguide.spectrum import Samples
-from hornsim.waveguide.tail import BLEND_SPAN, TailSpec, blend, covariance, tail_nodes
+from hornsim.waveguide.spectrum import Samples, TailRows
+from hornsim.waveguide.tail import BLEND_SPAN, TailSpec, blend
 
 _ORDER = 12
 _RADIANS_PER_PANEL = 10.0  # of exp(2jκa), the fastest term in a product of two transforms
@@ -20,14 +20,9 @@ _NEAR_SPAN = 2.0  # up to this many times the band's top, the nodes move with k 
 
 def transforms(bases: list[Basis], kappa: RealArray) -> RealArray:
     """(2, K, n) overlaps with the TE, then the TM, function whose Z is J₁(κr)."""
-    parts = []
-    for basis in bases:
-        x = kappa[:, None] * basis.radii
-        value = j1(x)
-        psi, slope = np.tile(value / kappa[:, None], (2, 1)), np.tile(j0(x) - value / x, (2, 1))
-        samples = Samples(np.tile(kappa, 2), np.repeat([True, False], len(kappa)), basis.radii, psi, slope)
-        parts.append(basis.overlaps(samples).reshape(2, len(kappa), -1))
-    return np.concatenate(parts, axis=2)
+    x = kappa[:, None] * _radii(bases)
+    value = j1(x)
+    return _overlaps(bases, kappa, value, j0(x) - value / x)
 
 
 class HalfSpace:
@@ -42,11 +37,12 @@ class HalfSpace:
         breaks = [np.linspace(self._split, tail.listed, panels + 1), np.geomspace(self._split, tail.listed, 8)[1:-1]]
         kappa, weights = panel_rule(np.sort(np.concatenate(breaks)), _ORDER)
         plain = transforms(bases, kappa)
-        weighted = plain * (weights * kappa * (1 - blend(kappa, tail.listed)))[:, None]
-        nodes, tail_plain, tail_weighted = _tail_rows(bases, tail)
-        self._kappa = np.concatenate([kappa, nodes])
+        weighted = plain * (weights * kappa * (1 - blend(kappa, tail)))[:, None]
+        rows = TailRows(0.0, math.inf, tail, _radii(bases))
+        tail_plain = _overlaps(bases, rows.cutoffs, *np.split(rows.plain(), 2, axis=1))
+        self._kappa = np.concatenate([kappa, rows.cutoffs])
         self._plain = np.concatenate([plain, tail_plain], axis=1)
-        self._weighted = np.concatenate([weighted, tail_weighted], axis=1)
+        self._weighted = np.concatenate([weighted, rows.weigh(tail_plain)], axis=1)
 
     def admittance(self, k: float) -> ComplexArray:
         """(n, n)."""
@@ -83,7 +79,7 @@ class FlangeExterior:
         radii, parts, start = [], [], 0
         for basis in self._bases:
             r, weights = panel_rule(graded_breaks(basis.inner, basis.outer, spacing / 8, 2 * spacing), 3)
-            radial, azimuthal = (values @ fields[start : start + basis.size] for values in basis.fields(r)[:2])
+            radial, azimuthal = (values @ fields[start : start + basis.size] for values in basis.fields(r))
             radii.append(r)
             parts.append(2 * r * weights * np.stack([radial - azimuthal, radial + azimuthal]))  # with its image
             start += basis.size
@@ -95,14 +91,10 @@ def _sum(plain: RealArray, weighted: RealArray, te: RealArray, tm: RealArray) ->
     return plain[0].T @ (te[:, None] * weighted[0]) + plain[1].T @ (tm[:, None] * weighted[1])
 
 
-def _tail_rows(bases: list[Basis], tail: TailSpec) -> tuple[RealArray, RealArray, RealArray]:
-    """As the tail of a guide's `Spectrum`, with no wall."""
-    radii = np.array(sorted({radius for basis in bases for radius in basis.radii.tolist()}))
-    nodes, weights = tail_nodes(tail)
-    each = 2 * len(radii)
-    kappa, units = np.tile(np.repeat(nodes, each), 2), np.tile(np.eye(each), (2 * len(nodes), 1))
-    is_te = np.arange(len(kappa)) < len(kappa) / 2
-    samples = Samples(kappa, is_te, radii, units[:, : len(radii)] / kappa[:, None], units[:, len(radii) :])
-    plain = np.concatenate([basis.overlaps(samples) for basis in bases], axis=1).reshape(2, len(nodes), each, -1)
-    weighted = (weights[:, None, None] * covariance(nodes, 0.0, math.inf, radii, radii, tail)) @ plain
-    return np.repeat(nodes, each), plain.reshape(2, len(nodes) * each, -1), weighted.reshape(2, len(nodes) * each, -1)
+def _radii(bases: list[Basis]) -> RealArray:
+    return np.array(sorted({radius for basis in bases for radius in basis.radii.tolist()}))
+
+
+def _overlaps(bases: list[Basis], kappa: RealArray, value: RealArray, slope: RealArray) -> RealArray:
+    samples = Samples(np.array([kappa] * 2), _radii(bases), np.array([value / kappa[:, None]] * 2), np.array([slope] * 2))
+    return np.concatenate([basis.overlaps(samples) for basis in bases], axis=2)

@@ -7,7 +7,7 @@ their integrals are elliptic ones. Points are z + jr.
 import math
 
 import numpy as np
-from scipy.special import ellipe, ellipkm1
+from hornsim.waveguide.special import ellipe, ellipkm1
 
 from hornsim.arrays import ComplexArray, RealArray
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 Point = tuple[float, float]  # (z, r)
 
@@ -62,12 +63,12 @@ class Structure:
     frequencies: tuple[str, ...] = ()  # the file's own, each as for --freq
     name: str = ""
 
-    @property
+    @cached_property
     def length(self) -> float:
         """From the input to the aperture."""
         return math.fsum(section.length for section in self.sections)
 
-    @property
+    @cached_property
     def lossy(self) -> bool:
         """Whether any metal or filling takes power."""
         if self.conductivity is not None or self.rod_conductivity is not None:

@@ -4,7 +4,7 @@ import math
 import warnings
 
 import numpy as np
-from scipy.special import j0, j1
+from hornsim.waveguide.special import j0, j1
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED, WAVENUMBER_PER_HZ

@@ -12,18 +12,24 @@ from hornsim.solver.lines import decay_rates, line_susceptances, wave_susceptanc
 from hornsim.solver.plan import GuideSpec
 from hornsim.solver.wall_loss import WallLoss, Walls, wall_loss
 from hornsim.waveguide.basis import Basis
-from hornsim.waveguide.spectrum import Spectrum
+from hornsim.waveguide.spectrum import IS_TE, Spectrum
 
 _LEAST_EIGENVALUE = 1e-11  # of a Gram matrix of unit diagonal; what lies under it is rounding
+_UNFELT = 40.0  # nepers along a guide
+_FEW, _SMALL = 10, 60_000  # frequencies, and entries that fit the processor's cache
 
 
-@dataclass(frozen=True)
-class Overlaps:
-    """A guide's spectrum against the functions of its apertures: one (rows, functions) array for each aperture."""
+class GuideModes:
+    """A guide's spectrum, sampled for the bases of its apertures."""
 
-    spectrum: Spectrum
-    plain: list[RealArray]
-    weighted: list[RealArray]
+    def __init__(self, spec: GuideSpec) -> None:
+        radii = np.array(sorted({radius for basis in spec.bases for radius in basis.radii} or {spec.outer}))
+        self.spectrum = Spectrum(spec.inner, spec.outer, spec.extent, radii)
+        self._samples = self.spectrum.plain()
+
+    def overlaps(self, basis: Basis) -> RealArray:
+        """(2, rows, functions) with the spectrum's plain rows."""
+        return basis.overlaps(self._samples, self.spectrum.listed)
 
 
 class BlockSpec(NamedTuple):
@@ -59,71 +65,82 @@ class Block:
         return sum(array.nbytes + 200 for array in arrays) + 2000 + (self.loss.nbytes if self.loss else 0)
 
 
-def overlaps(spec: GuideSpec, bases: list[Basis]) -> Overlaps:
-    """For the raw functions of `bases`, which are those of `spec`."""
-    radii = np.array(sorted({radius for basis in spec.bases for radius in basis.radii} or {spec.outer}))
-    spectrum = Spectrum(spec.inner, spec.outer, spec.extent, radii)
-    samples = spectrum.plain()
-    plain = {basis.spec: basis.overlaps(samples, spectrum.listed) for basis in dict.fromkeys(bases)}
-    weighted = {key: spectrum.weigh(values) for key, values in plain.items()}
-    return Overlaps(spectrum, [plain[key] for key in spec.bases], [weighted[key] for key in spec.bases])
-
-
-def orthonormaliser(guide: Overlaps, face: int, basis: Basis) -> RealArray:
+def orthonormaliser(guide: GuideModes, basis: Basis) -> RealArray:
     """Combinations of an aperture's functions that are orthonormal in energy, without the nearly dependent ones."""
     if not basis.spec.ladders:
         return np.eye(basis.size)
     energy = np.hypot(guide.spectrum.cutoffs / basis.spec.cutoff, 1)
-    energy = np.where(guide.spectrum.is_te, energy, 1 / energy)
-    gram = guide.plain[face].T @ (energy[:, None] * guide.weighted[face])
+    energy[1] = 1 / energy[1]
+    plain = guide.overlaps(basis)
+    gram = (plain * energy[..., None]).reshape(-1, basis.size).T @ guide.spectrum.weigh(plain).reshape(-1, basis.size)
     scale = 1 / np.sqrt(gram.diagonal())
     values, vectors = np.linalg.eigh(gram * scale * scale[:, None])
     kept = values > max(_LEAST_EIGENVALUE, -10 * values[0])
     return scale[:, None] * vectors[:, kept] / np.sqrt(values[kept])
 
 
-def make_block(spec: BlockSpec, guide: Overlaps, transforms: list[RealArray]) -> Block:
-    """Sums the high modes at the band's nodes."""
+def make_block(spec: BlockSpec, guide: GuideModes, bases: list[Basis], transforms: list[RealArray]) -> Block:
+    """Sums the high modes at the band's nodes. `bases` are orthonormal: a sum over raw functions would lose digits."""
     spectrum = guide.spectrum
-    # Transform first: a sum of products of the raw functions would lose twice as many digits.
-    plain = [values @ transform for values, transform in zip(guide.plain, transforms, strict=True)]
-    weighted = [values @ transform for values, transform in zip(guide.weighted, transforms, strict=True)]
-    is_low = spectrum.cutoffs < spec.band.low_cutoff(spec.eps.real)
-    is_low[len(spectrum.shares) :] = False
-    is_low[0] |= spec.length is None  # a port always offers its TE11
-    low = np.flatnonzero(is_low)
-    k = np.array(spec.band.nodes)[:, None]
+    # A tooth has one basis on both faces, so `first` tells where each was first seen.
+    first = [bases.index(basis) for basis in bases]
+    plain = {p: guide.overlaps(bases[p]) for p in set(first)}
+    weighted = {p: spectrum.weigh(values) for p, values in plain.items()}
+    is_low = np.zeros(spectrum.cutoffs.shape, bool)
+    is_low[:, : spectrum.count] = (spectrum.shares == 1) & (spectrum.cutoffs[:, : spectrum.count] < spec.band.low_cutoff(spec.eps.real))
+    is_low[0, 0] |= spec.length is None  # a port always offers its TE11
+    k = np.array(spec.band.nodes)[:, None, None]
     gamma = np.sqrt(np.where(is_low, 1, spectrum.cutoffs**2 - spec.eps * k**2))
     if spec.length is None:
-        factors = wave_susceptances(gamma, spectrum.is_te, k, spec.eps)[None]
+        factors = wave_susceptances(gamma, IS_TE, k, spec.eps)[None]
     else:
-        factors = line_susceptances(gamma, spectrum.is_te, k, spec.eps, spec.length)
-    factors[..., low] = 0
-    high = {}
-    for p, q in itertools.combinations_with_replacement(range(len(plain)), 2):
-        scaled = factors[int(p < spec.starts <= q), :, None, :] * np.ascontiguousarray(plain[p].T)
-        high[p, q] = (scaled.reshape(-1, len(is_low)) @ weighted[q]).reshape(len(k), -1)
+        factors = line_susceptances(gamma, IS_TE, k, spec.eps, spec.length)
+    factors *= ~is_low
+    factors[1:] *= np.abs(gamma) * (spec.length or 0) < _UNFELT  # what is left would be denormal, and slow
+    high, sums = {}, {}
+    for p, q in itertools.combinations_with_replacement(range(len(bases)), 2):
+        key = first[p], first[q], int(p < spec.starts <= q)
+        if key not in sums:
+            scaled = factors[key[2], ..., None] * weighted[key[1]]
+            sums[key] = (plain[key[0]].reshape(is_low.size, -1).T @ scaled.reshape(len(k), is_low.size, -1)).reshape(len(k), -1)
+        high[p, q] = sums[key]
     loss = None
     if spec.walls is not None and spec.length is not None and plain:
-        loss = wall_loss(spec.walls, spectrum, plain, is_low, spec.starts, spec.length, spec.eps, spec.band)
-    return Block(spectrum.cutoffs[low], spectrum.is_te[low], [x[low] for x in plain], high, transforms, loss)
+        loss = wall_loss(spec.walls, spectrum, [plain[p] for p in first], is_low, spec.starts, spec.length, spec.eps, spec.band)
+    low = {p: values[is_low] for p, values in plain.items()}
+    return Block(spectrum.cutoffs[is_low], np.nonzero(is_low)[0] == 0, [low[p] for p in first], high, transforms, loss)
 
 
-def susceptances(spec: BlockSpec, block: Block, k: RealArray, weights: RealArray) -> dict[tuple[int, int], Array]:
+def low_factors(specs: list[BlockSpec], blocks: list[Block], k: RealArray) -> list[Array]:
+    """(2, F, low) `line_susceptances` of each guide's low modes. One call for many guides spares Python's time."""
+    counts = [len(block.cutoffs) for block in blocks]
+    eps, lengths = (np.repeat(values, counts) for values in zip(*((s.eps, s.length or 1.0) for s in specs), strict=True))
+    gamma = decay_rates(np.concatenate([block.cutoffs for block in blocks]), k[:, None], eps, lengths)
+    factors = line_susceptances(gamma, np.concatenate([block.is_te for block in blocks]), k[:, None], eps, lengths)
+    parts = np.split(factors, np.cumsum(counts)[:-1], axis=2)
+    return [part if spec.eps.imag else part.real for spec, part in zip(specs, parts, strict=True)]
+
+
+def susceptances(
+    spec: BlockSpec, block: Block, k: RealArray, weights: RealArray, factors: Array
+) -> dict[tuple[int, int], Array]:
     """(F, functions of p, functions of q) for each two apertures p ≤ q. `weights` are the band's at `k`."""
     sizes = [values.shape[1] for values in block.low]
-    result = {(p, q): (weights @ high).reshape(-1, sizes[p], sizes[q]) for (p, q), high in block.high.items()}
-    if spec.length is None or not sizes:
-        return result
-    if block.loss is not None:
-        edges = np.cumsum([0, *sizes])
-        whole = block.loss.susceptance(k, weights)
-        return {(p, q): whole[:, edges[p] : edges[p + 1], edges[q] : edges[q + 1]] + high for (p, q), high in result.items()}
-    gamma = decay_rates(block.cutoffs, k[:, None], spec.eps, spec.length)
-    factors = line_susceptances(gamma, block.is_te, k[:, None], spec.eps, spec.length)
-    if not spec.eps.imag:
-        factors = factors.real
-    for (p, q), total in result.items():
-        scaled = factors[int(p < spec.starts <= q), :, None, :] * np.ascontiguousarray(block.low[p].T)
-        total += (scaled.reshape(len(k) * sizes[p], -1) @ block.low[q]).reshape(total.shape)
-    return result
+    if spec.length is None or block.loss is not None:
+        result = {(p, q): (weights @ high).reshape(-1, sizes[p], sizes[q]) for (p, q), high in block.high.items()}
+        if block.loss is None:
+            return result
+        whole, ends = block.loss.susceptance(k, weights), np.cumsum([0, *sizes])
+        return {(p, q): whole[:, ends[p] : ends[p + 1], ends[q] : ends[q + 1]] + high for (p, q), high in result.items()}
+    found: dict[int, Array] = {}
+    for (p, q), high in block.high.items():
+        if id(high) in found:
+            continue
+        lines, left, right = factors[int(p < spec.starts <= q)], block.low[p], block.low[q]
+        if len(k) > _FEW and left.size * sizes[q] < _SMALL:  # one product for all the frequencies
+            products = (left[:, :, None] * right[:, None, :]).reshape(len(left), high.shape[1])
+            total = np.concatenate([weights, lines], axis=1) @ np.concatenate([high, products])
+        else:
+            total = weights @ high + (left.T @ (lines[..., None] * right)).reshape(len(k), -1)
+        found[id(high)] = total.reshape(-1, sizes[p], sizes[q])
+    return {pair: found[id(high)] for pair, high in block.high.items()}

@@ -4,6 +4,8 @@ from collections import OrderedDict
 from collections.abc import Hashable
 from typing import Any
 
+import numpy as np
+
 BUDGET = 600e6  # bytes
 
 
@@ -45,3 +47,7 @@ class Cache:
 
 
 SETUPS = Cache()
+
+# glibc hands every large temporary back to the system, and pays a page fault for each page of the next. Freeing one
+# block of this size raises its threshold for good, which takes a fifth off a solve. Elsewhere it does nothing.
+np.empty(30_000_000, np.uint8)

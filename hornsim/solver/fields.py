@@ -73,12 +73,13 @@ class FieldSolution:
     def _in_guide(self, number: int, along: RealArray, r: RealArray) -> ComplexArray:
         setup, guide = self._network.setup, self._network.layout.guides[number]
         spec = setup.specs[number]
-        overlaps = setup.guide_overlaps(spec.guide)
+        found = setup.guide_modes(spec.guide)
         # The listed modes fade out towards the top of the list, which keeps the picture free of ringing.
-        modes, shares = overlaps.spectrum.listed, overlaps.spectrum.shares
+        modes, shares = found.spectrum.listed, found.spectrum.shares.ravel()
         ends = np.zeros((2, len(shares)), complex)
-        for face, (node, transform) in enumerate(zip(guide.apertures, setup.block(number).transforms, strict=True)):
-            ends[int(face >= spec.starts)] += shares * (overlaps.plain[face][: len(shares)] @ (transform @ self._unknowns[node]))
+        for face, node in enumerate(guide.apertures):
+            voltages = found.overlaps(setup.basis(node))[:, : found.spectrum.count] @ self._unknowns[node]
+            ends[int(face >= spec.starts)] += shares * voltages.ravel()
         gamma = decay_rates(modes.cutoffs, self._k, spec.eps, guide.length)
         forward, backward = ends
         if not guide.is_port:

@@ -1,6 +1,24 @@
 """The accuracy settings. They rise together, so that the difference between two levels sees every source of error."""
 
+import math
+from itertools import accumulate
 from typing import NamedTuple
+
+
+class Rungs(NamedTuple):
+    """The decay rates of a ladder of layers, over κ₀. Thin layers hold little energy, so the steps grow."""
+
+    count: int
+    first: float
+    step: float  # the first, in log s
+    growth: float  # of each step over the one before
+    longest: float  # step
+
+    @property
+    def rates(self) -> tuple[float, ...]:
+        """Rising."""
+        steps = (min(self.longest, self.step * self.growth**n) for n in range(self.count - 1))
+        return tuple(self.first * math.exp(total) for total in accumulate(steps, initial=0.0))
 
 
 class Level(NamedTuple):
@@ -9,22 +27,24 @@ class Level(NamedTuple):
     number: int
     own: float  # an aperture's own modes reach this many times the wavenumber in its filling
     extra: int  # and this many more of each type
-    rungs: int  # layers at an edge
-    top: float  # the thinnest layer's rate, over κ₀
+    edge: Rungs  # the layers at an edge
+    free: int  # how many of them have an unknown each, at the least; the rest are summed into a wedge's power laws
+    feel: float  # with another corner at a distance d, they are free up to a rate of this over d
+    facing: Rungs  # the layers that face a neighbour's edge
     near: float  # how far the edges of neighbours are felt, in units of 1/κ₀
     listed: float  # a guide's modes are listed up to this many times κ₀
     reach: float  # the tail follows exp(jκd) up to this κd
     terms: int  # Chebyshev terms in k² that hold a guide's high modes across a band
 
 
+# The edge ladders give the least error for their size on corrugations, found by a simplex search.
 LEVELS = (
-    Level(1, 1.3, 2, 4, 60, 1.0, 10, 12, 3),
-    Level(2, 1.5, 2, 5, 200, 1.5, 14, 16, 4),
-    Level(3, 1.7, 3, 6, 600, 2.0, 20, 22, 4),
-    Level(4, 2.0, 3, 8, 2000, 2.5, 28, 28, 5),
-    Level(5, 2.3, 4, 10, 6000, 3.0, 38, 36, 5),
-    Level(6, 2.7, 5, 12, 20000, 4.0, 50, 46, 6),
-    Level(7, 3.2, 6, 15, 60000, 5.0, 64, 58, 7),
+    Level(1, 1.45, 1, Rungs(7, 0.19, 0.89, 1.27, 2.0), 3, 0.5, Rungs(6, 0.25, 1.2, 1.4, 2.4), 1.2, 11, 11, 3),
+    Level(2, 1.7, 1, Rungs(9, 0.34, 0.57, 1.24, 2.3), 4, 0.8, Rungs(7, 0.25, 0.9, 1.4, 2.3), 1.7, 13, 15, 4),
+    Level(3, 1.85, 2, Rungs(11, 0.27, 0.68, 1.13, 2.1), 5, 1.2, Rungs(8, 0.25, 0.7, 1.35, 2.2), 2.3, 16, 19, 5),
+    Level(4, 2.1, 2, Rungs(13, 0.28, 0.46, 1.16, 2.1), 6, 1.6, Rungs(10, 0.25, 0.5, 1.3, 2.0), 3.0, 20, 24, 6),
+    Level(5, 2.4, 3, Rungs(16, 0.28, 0.42, 1.12, 1.7), 8, 2.2, Rungs(12, 0.25, 0.4, 1.25, 1.7), 3.8, 27, 31, 7),
+    Level(6, 2.8, 4, Rungs(19, 0.25, 0.38, 1.10, 1.4), 10, 3.0, Rungs(14, 0.25, 0.35, 1.2, 1.5), 4.8, 38, 40, 8),
 )
 
 
@@ -38,4 +58,4 @@ class Modal(NamedTuple):
 
 def first_level(tol: float) -> int:
     """The coarser of the first two levels that are likely to agree within `tol`."""
-    return 1 + sum(tol < reached for reached in (3e-4, 3e-5, 3e-6))
+    return 1 + sum(tol < reached for reached in (3e-5, 3e-6))

@@ -1,6 +1,7 @@
 """The linear system of one band at one accuracy, from the apertures' unknowns to the ports' voltages."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
-from hornsim.solver.blocks import Block, susceptances
+from hornsim.solver.blocks import Block, low_factors, susceptances
 from hornsim.solver.levels import LEVELS
 from hornsim.solver.plan import tail_for
 from hornsim.solver.elimination import Front, Step
@@ -23,6 +24,7 @@ KEPT_MARGIN = 1.2  # a port's modes with cutoffs up to this many times the band'
 # The elimination is real, so it sees each port closed by a susceptance. This one is no round number, so that no
 # designed length, such as a quarter wave, makes part of the structure resonate exactly.
 _CLOSING = 0.6180339887
+_MODES_AT_ONCE = 20_000  # low modes times frequencies
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,7 @@ class Network:
         tail = tail_for(tuple(basis.spec for basis in bases), level.own * k_top, level)
         return make_exterior(self.problem.structure, bases, tail, k_top, level.number)
 
-    @property
+    @cached_property
     def seconds_each(self) -> float:
         """A rough time for one frequency, good only for deciding how to share the work."""
         inside = sum(5e-6 + 1.2e-9 * size**3 for size in self.setup.sizes) * (8 if self.problem.structure.lossy else 1)
@@ -136,22 +138,32 @@ class Network:
         return {node: slice(end - size, end) for (node, size), end in zip(sizes.items(), ends, strict=True)}
 
     def _eliminated(self, k: RealArray, steps: list[Step] | None) -> ComplexArray:
-        front, weights = Front(), self.problem.band.weights(k)
-        closed, node = len(self.layout.apertures) - len(self.layout.radiating), 0
-        for guide in [*self.setup.order, None]:
-            first = closed if guide is None else min(self.layout.guides[guide].apertures, default=0)
+        front, node = Front(), 0
+        closed = len(self.layout.apertures) - len(self.layout.radiating)
+        for first, entries in itertools.chain(self._assembled(k), [(closed, [])]):
             while node < min(first, closed):
                 step = front.eliminate(node)
                 if steps is not None and step is not None:
                     steps.append(step)
                 node += 1
-            for p, q, block in self._entries(guide, k, weights) if guide is not None else ():
+            for p, q, block in entries:
                 front.add(p, q, block)
         return front.remainder(self._spans, len(k))
 
-    def _entries(self, guide: int, k: RealArray, weights: RealArray) -> Iterator[tuple[int, int, Array]]:
-        spec, block, nodes = self.setup.specs[guide], self.setup.block(guide), self.layout.guides[guide].apertures
-        entries = susceptances(spec, block, k, weights)
+    def _assembled(self, k: RealArray) -> Iterator[tuple[int, Iterable[tuple[int, int, Array]]]]:
+        """Guide by guide: its first aperture, before which all are complete, and its entries."""
+        weights, order = self.problem.band.weights(k), self.setup.order
+        step = max(1, _MODES_AT_ONCE // (len(k) * max(self.setup.sizes, default=1))) if self.setup.fits else 1
+        for guides in (order[start : start + step] for start in range(0, len(order), step)):
+            specs, blocks = [self.setup.specs[n] for n in guides], [self.setup.block(n) for n in guides]
+            for guide, spec, block, factors in zip(guides, specs, blocks, low_factors(specs, blocks, k), strict=True):
+                entries = susceptances(spec, block, k, weights, factors)
+                yield min(self.layout.guides[guide].apertures, default=0), self._entries(guide, block, k, entries)
+
+    def _entries(
+        self, guide: int, block: Block, k: RealArray, entries: dict[tuple[int, int], Array]
+    ) -> Iterator[tuple[int, int, Array]]:
+        spec, nodes = self.setup.specs[guide], self.layout.guides[guide].apertures
         if spec.length is None:
             kept = self._kept(guide, block)
             _, admittances = wave_admittances(block.cutoffs, block.is_te, k[:, None], np.array(spec.eps))

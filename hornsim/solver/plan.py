@@ -3,20 +3,19 @@
 import bisect
 import math
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from hornsim.geometry.outline import body_outline
 from hornsim.geometry.structure import Outline, Wall
 from hornsim.solver.layout import Aperture, Layout
-from hornsim.solver.levels import Level, Modal
+from hornsim.solver.levels import Level, Modal, Rungs
 from hornsim.waveguide.basis import BasisSpec, Ladder
 from hornsim.waveguide.spectrum import ModeCounts, ratio_rule
 from hornsim.waveguide.tail import TailSpec
 
-_LOWEST_RUNG = 0.25  # over κ₀
-_RUNG_GROWTH = 1.4  # each step in log s over the one before: thin layers hold little energy
-_TAIL_TOP = 20.0  # the integral runs this far past the thinnest layer; what is left falls as its square
-_FLAT_SHARE = 0.1  # of the tail's window
+_TAIL_TOP = 4.0  # the integral runs this far past the thinnest layer; what is left falls as its square
+_FLAT_SHARE = 0.15  # of the tail's window
 _LEAST_PHASE = 10.0  # κ₀ counts as no less than this over a guide's width, so that its far wall drops out of the tail
 
 
@@ -41,8 +40,8 @@ class _Choice(NamedTuple):
     """A basis by counts and rates alone, which can be laid on a structure of slightly other dimensions."""
 
     own: ModeCounts
-    ends: tuple[tuple[float, ...], tuple[float, ...]]  # the rates at the inner and at the outer end
-    facing: list[tuple[int, tuple[float, ...]]]  # the edges faced, by number, with their rates
+    ends: tuple[Ladder | None, Ladder | None]  # at the inner and at the outer end
+    facing: list[tuple[int, Ladder]]  # by the number of the edge that each faces
 
 
 def make_plan(layout: Layout, k: float, accuracy: Level | Modal, like: Layout | None = None) -> Plan:
@@ -93,7 +92,7 @@ def _modal_plan(layout: Layout, k: float, modes: int) -> Plan:
 def tail_for(bases: tuple[BasisSpec, ...], lowest: float, level: Level) -> TailSpec:
     """For the space beside these apertures. κ₀ counts as no less than `lowest`."""
     listed = level.listed * max([lowest, *(basis.cutoff for basis in bases)])
-    top = _TAIL_TOP * max([listed, *(ladder.rates[-1] for basis in bases for ladder in basis.ladders)])
+    top = _TAIL_TOP * max([listed, *(ladder.top for basis in bases for ladder in basis.ladders)])
     return TailSpec(listed, top, _FLAT_SHARE * level.reach, level.reach)
 
 
@@ -130,28 +129,37 @@ def _choose(layout: Layout, aperture: Aperture, edges: _Edges, k: float, level: 
     count = math.floor(level.own * _index(layout, aperture) * k * width / math.pi + 0.25) + level.extra
     own = ModeCounts(count + (aperture.inner > 0), count)
     cutoff = BasisSpec(aperture.inner, aperture.outer, own).cutoff
-    rates = _rates(cutoff, level)
+    at_edge, regions = _rates(level.edge), [layout.guides[guide].region for guide in aperture.guides]
 
-    def end(radius: float, steps: bool) -> tuple[float, ...]:
-        if steps:
-            return rates
-        limit = 4 * level.near / cutoff
-        distance = edges.nearest(aperture.z, radius, limit)
-        return _up_to(rates, 3 * level.near / distance) if 0 < distance < limit else ()
+    def short_ladder(radius: float, rate: float) -> Ladder:
+        rungs = _up_to(_rates(level.facing), rate / cutoff)
+        return Ladder(radius, cutoff, rungs, len(rungs))
 
-    facing: list[tuple[int, tuple[float, ...]]] = []
+    def end(radius: float, steps: bool, walls: list[float]) -> Ladder | None:
+        if not steps:
+            limit = 4 * level.near / cutoff
+            distance = edges.nearest(aperture.z, radius, limit)
+            return short_ladder(radius, 3 * level.near / distance) if 0 < distance < limit else None
+        if regions[0].eps_r != (regions[1].eps_r if len(regions) > 1 else 1):
+            return Ladder(radius, cutoff, at_edge, len(at_edge))  # a dielectric changes the wedge's power laws
+        limit = min([level.feel / (cutoff * at_edge[level.free - 1]), *(abs(w - radius) for w in walls if w != radius)])
+        reached = _up_to(at_edge, 0.999 * level.feel / (cutoff * edges.nearest(aperture.z, radius, limit)))
+        return Ladder(radius, cutoff, at_edge, max(level.free, len(reached)))
+
+    facing: list[tuple[int, Ladder]] = []
     neighbours = sorted((abs(edges.z[n] - aperture.z), n) for n in edges.within(aperture.z, 2 * level.near / cutoff))
     for distance, n in neighbours:
         radius = edges.radii[n]
         inside = distance and aperture.inner + distance / 2 < radius < aperture.outer - distance / 2
-        if inside and all(abs(radius - edges.radii[taken]) > distance for taken, _ in facing):
-            facing.append((n, _up_to(rates, 2 * level.near / distance)))
-    return _Choice(own, (end(aperture.inner, aperture.steps[0]), end(aperture.outer, aperture.steps[1])), facing)
+        if inside and all(abs(radius - taken.radius) > distance for _, taken in facing):
+            facing.append((n, short_ladder(radius, 2 * level.near / distance)))
+    inner_end = end(aperture.inner, aperture.steps[0], [region.inner for region in regions])
+    return _Choice(own, (inner_end, end(aperture.outer, aperture.steps[1], [region.outer for region in regions])), facing)
 
 
-def _rates(cutoff: float, level: Level) -> tuple[float, ...]:
-    span, whole = level.top / _LOWEST_RUNG, _RUNG_GROWTH ** (level.rungs - 1) - 1
-    return tuple(_LOWEST_RUNG * cutoff * span ** ((_RUNG_GROWTH**n - 1) / whole) for n in range(level.rungs))
+@cache
+def _rates(rungs: Rungs) -> tuple[float, ...]:
+    return rungs.rates
 
 
 def _up_to(rates: tuple[float, ...], rate: float) -> tuple[float, ...]:
@@ -161,6 +169,6 @@ def _up_to(rates: tuple[float, ...], rate: float) -> tuple[float, ...]:
 
 def _basis(aperture: Aperture, choice: _Choice, edges: _Edges) -> BasisSpec:
     inner, outer = aperture.inner, aperture.outer
-    ladders = [Ladder(radius, rates) for radius, rates in zip((inner, outer), choice.ends, strict=True) if rates]
-    ladders += [Ladder(edges.radii[n], rates) for n, rates in choice.facing if inner < edges.radii[n] < outer]
+    ladders = [end._replace(radius=radius) for radius, end in zip((inner, outer), choice.ends, strict=True) if end]
+    ladders += [ladder._replace(radius=edges.radii[n]) for n, ladder in choice.facing if inner < edges.radii[n] < outer]
     return BasisSpec(inner, outer, choice.own, tuple(ladders))

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from hornsim.arrays import RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.structure import Structure
 from hornsim.parallel import Workers
 from hornsim.solver.band import Band
-from hornsim.solver.blocks import Block, BlockSpec, Overlaps, make_block, orthonormaliser, overlaps
+from hornsim.solver.blocks import Block, BlockSpec, GuideModes, make_block, orthonormaliser
 from hornsim.solver.cache import BUDGET, SETUPS
 from hornsim.solver.layout import Guide, lay_out
 from hornsim.solver.levels import Level, Modal
@@ -17,7 +18,7 @@ from hornsim.solver.plan import GuideSpec, make_plan
 from hornsim.solver.surfaces import guide_walls
 from hornsim.waveguide.basis import Basis, BasisSpec
 
-_RECENT = 4  # overlaps and bases are large and wanted only by a guide's neighbours, so few are kept
+_RECENT = 4  # spectra and bases are large and wanted only by a guide's neighbours, so few are kept
 _LEAST_SHARED_SECONDS = 0.15  # shorter work is done before other processes could start on it
 _SECONDS_PER_TASK = 0.25
 
@@ -51,11 +52,10 @@ class Setup:
         self.order = sorted(range(len(layout.guides)), key=lambda n: min(layout.guides[n].apertures, default=-1))
         self.sizes = [basis.size for basis in plan.bases]
         self._held: list[Block | None] = [None] * len(self.specs)
-        self._bases: dict[BasisSpec, Basis] = {}
-        self._overlaps: dict[GuideSpec, Overlaps] = {}
-        self._transforms: dict[tuple[GuideSpec, BasisSpec], RealArray] = {}
+        self._modes: dict[GuideSpec, GuideModes] = {}
+        self._bases: dict[tuple[GuideSpec, BasisSpec], tuple[Basis, RealArray]] = {}
 
-    @property
+    @cached_property
     def fits(self) -> bool:
         """Whether the blocks can be kept, so that a second pass does not build them again."""
         total = 0.0
@@ -66,22 +66,24 @@ class Setup:
 
     def block(self, guide: int) -> Block:
         """Builds it if need be."""
-        block = self._held[guide] or SETUPS.get(self.specs[guide], self) or self._build(guide)
-        self._keep(guide, block)
+        block = self._held[guide]
+        if block is None:
+            block = SETUPS.get(self.specs[guide], self) or self._build(guide)
+            self._keep(guide, block)
         return block
 
     def basis(self, aperture: int) -> Basis:
         """The functions whose coefficients are the aperture's unknowns."""
         guide = self.layout.apertures[aperture].guides[0]
         face = self.layout.guides[guide].apertures.index(aperture)
-        return self._basis(self.plan.bases[aperture]).mixed(self.block(guide).transforms[face])
+        return Basis(self.plan.bases[aperture]).mixed(self.block(guide).transforms[face])
 
-    def guide_overlaps(self, spec: GuideSpec) -> Overlaps:
-        """Against the raw functions of its apertures."""
-        if spec not in self._overlaps:
-            _make_room(self._overlaps)
-            self._overlaps[spec] = overlaps(spec, [self._basis(basis) for basis in spec.bases])
-        return self._overlaps[spec]
+    def guide_modes(self, spec: GuideSpec) -> GuideModes:
+        """Builds them if need be."""
+        if spec not in self._modes:
+            _make_room(self._modes)
+            self._modes[spec] = GuideModes(spec)
+        return self._modes[spec]
 
     def warm(self, workers: Workers) -> Iterator[float]:
         """Builds the missing blocks, in other processes where that pays, and yields the fraction done."""
@@ -113,24 +115,19 @@ class Setup:
         length = None if guide.is_port else guide.length
         return BlockSpec(spec, scalers, len(guide.faces[0]), length, eps, problem.band, walls)
 
-    def _basis(self, spec: BasisSpec) -> Basis:
-        if spec not in self._bases:
+    def _orthonormal(self, scaler: GuideSpec, spec: BasisSpec) -> tuple[Basis, RealArray]:
+        if (scaler, spec) not in self._bases:
             _make_room(self._bases)
-            self._bases[spec] = Basis(spec)
-        return self._bases[spec]
-
-    def _transform(self, scaler: GuideSpec, basis: BasisSpec) -> RealArray:
-        if (scaler, basis) not in self._transforms:
-            _make_room(self._transforms)
-            found = orthonormaliser(self.guide_overlaps(scaler), scaler.bases.index(basis), self._basis(basis))
-            self._transforms[scaler, basis] = found
-        return self._transforms[scaler, basis]
+            raw = Basis(spec)
+            transform = orthonormaliser(self.guide_modes(scaler), raw)
+            self._bases[scaler, spec] = raw.mixed(transform), transform
+        return self._bases[scaler, spec]
 
     def _build(self, guide: int) -> Block:
         spec = self.specs[guide]
-        own = self.guide_overlaps(spec.guide)
-        transforms = [self._transform(*pair) for pair in zip(spec.scalers, spec.guide.bases, strict=True)]
-        return make_block(spec, own, transforms)
+        modes = self.guide_modes(spec.guide)
+        pairs = [self._orthonormal(*pair) for pair in zip(spec.scalers, spec.guide.bases, strict=True)]
+        return make_block(spec, modes, [basis for basis, _ in pairs], [transform for _, transform in pairs])
 
 
 def _make_room(recent: dict) -> None:

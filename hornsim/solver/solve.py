@@ -1,7 +1,7 @@
 """Raises the accuracy, band by band and frequency by frequency, until the tolerance is met."""
 
+import itertools
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +24,9 @@ from hornsim.solver.sweep import Sweeper
 
 # The loss is far under the tolerance, but matters by itself: it is refined while a level moves it by this share.
 _LOSS_SHARE, _LEAST_LOSS, _LAST_LOSS_LEVEL = 0.02, 1e-6, 5
+# A level is about ten times as accurate as the one before. Half their difference bounds its error if that is over three.
+_ERROR_SHARE = 0.5
+_FAR_OFF = 12.0  # tolerances
 _MODAL_COUNTS = (40, 80, 160, 320, 640, 1280)
 _YARDSTICK_SHARE = 0.2  # the paper's method is judged against the edge method at this share of the tolerance
 
@@ -41,7 +44,7 @@ def scatter(
     edge = replace(options, tol=max(options.tol * _YARDSTICK_SHARE, min(options.tol, 1e-5))) if modal else options
     run = _Run(Record(structure, frequencies, ports, edge), workers)
     for band in run.bands:
-        run.refine(band, LEVELS[first_level(edge.tol) - 1 :])
+        run.refine(band, first_level(edge.tol))
     if not modal:
         return run.record.finished()
     # The paper's method converges too unevenly for the change between two counts to tell its error.
@@ -94,27 +97,30 @@ class _Run:
         self._sweeper = Sweeper(self._workers, record.options.tol)
         self.bands = [np.arange(band.start, band.stop) for band in split_bands(record.k)]
 
-    def refine(self, rows: IntArray, levels: Sequence[Level]) -> None:
-        """Each level after the first is solved only where the last two still differ by more than the tolerance."""
-        record = self.record
-        for index, level in enumerate(levels):
+    def refine(self, rows: IntArray, number: int) -> None:
+        """Starts at level `number`, and goes on only where the last two levels still differ by too much."""
+        record, tol = self.record, self.record.options.tol
+        for attempt in itertools.count():
             earlier_loss = record.dissipated[rows]
             try:
-                change = self.solve(rows, level)
+                change, slack = self.solve(rows, LEVELS[number - 1])
             except OutOfReach as problem:
-                if index < 2:
+                if attempt < 2:
                     raise InputError(str(problem)) from None
                 return
-            if not index:
-                continue
-            record.error[rows] = change
-            loss_moved = np.abs(record.dissipated[rows] - earlier_loss) > _LOSS_SHARE * earlier_loss + _LEAST_LOSS
-            rows = rows[(change > record.options.tol) | (loss_moved & (level.number < _LAST_LOSS_LEVEL))]
-            if not rows.size:
+            step = 1
+            if attempt:
+                record.error[rows] = _ERROR_SHARE * change + slack
+                loss_moved = np.abs(record.dissipated[rows] - earlier_loss) > _LOSS_SHARE * earlier_loss + _LEAST_LOSS
+                # A sharp resonance is far from settled. The level between would only show that again.
+                step += record.error[rows].max() > _FAR_OFF * tol and number + 3 <= len(LEVELS)
+                rows = rows[(record.error[rows] > tol) | (loss_moved & (number < _LAST_LOSS_LEVEL))]
+            number += step
+            if not rows.size or number > len(LEVELS):
                 return
 
-    def solve(self, rows: IntArray, accuracy: Level | Modal) -> RealArray:
-        """Overwrites some rows of the record, and gives the change in each."""
+    def solve(self, rows: IntArray, accuracy: Level | Modal) -> tuple[RealArray, RealArray]:
+        """Overwrites some rows of the record, and gives the change in each and what interpolation may have added."""
         k, hertz = self.record.k[rows], self.record.frequencies[rows[[0, -1]]]
         name = f"{accuracy.modes} modes" if isinstance(accuracy, Modal) else f"level {accuracy.number}"
         stage = f"{' to '.join(dict.fromkeys(f'{f / 1e9:.4g}' for f in hertz))} GHz, {name}"
@@ -122,11 +128,12 @@ class _Run:
         report(f"{stage}: set-up", 0.0)
         for fraction in network.setup.warm(self._workers):
             report(f"{stage}: set-up", fraction)
-        change = np.full(len(rows), math.nan)
+        change, slack = np.full((2, len(rows)), math.nan)
         done = 0
         report(f"{stage}: sweep", 0.0)
         for part in self._sweeper.sweep(network, k, self.record.sources(network)):
-            change[part.indices] = self.record.store(network, rows[part.indices], part) + part.slack
+            change[part.indices] = self.record.store(network, rows[part.indices], part)
+            slack[part.indices] = part.slack
             done += len(part.indices)
             report(f"{stage}: sweep", done / len(rows))
-        return change
+        return change, slack

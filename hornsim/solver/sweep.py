@@ -25,15 +25,15 @@ class Part:
 
     indices: IntArray  # (F,)
     responses: ComplexArray  # (F, rows, D); a port mode's row holds the outgoing wave plus the incident one
-    slack: float  # the error that interpolation may have added
+    slack: RealArray  # (F,) the error that interpolation may have added
 
 
 class Sweeper:
-    """Runs one band's networks in turn, and remembers how many samples the last one needed."""
+    """Runs one band's networks in turn, and remembers which samples the last one needed."""
 
     def __init__(self, workers: Workers, tol: float) -> None:
         self._workers, self._tol = workers, tol
-        self._needed: dict[tuple[float, float], int] = {}
+        self._needed: dict[tuple[float, float, int], IntArray] = {}
 
     def sweep(self, network: Network, k: RealArray, driven: IntArray) -> Iterator[Part]:
         """Yields every wavenumber once, in no order."""
@@ -54,7 +54,7 @@ class Sweeper:
                 if window.failed:
                     waiting += window.halves()
                     continue
-                self._needed[window.k[0], window.k[-1]] = len(window.solved)
+                self._needed[window.k[0], window.k[-1], len(window.k)] = np.sort(window.solved)
                 first = np.searchsorted(k, window.k[0])
                 for indices, values, slack in window.results():
                     yield Part(first + indices, values[:, :, columns], slack)
@@ -66,17 +66,17 @@ class Sweeper:
         path = 2 * sum(section.length * max(region.eps_r for region in section.regions) ** 0.5 for section in inner)
         path += 2 * max(section.regions[-1].outer for section in structure.sections)
         if not network.setup.fits:  # every round of samples would build the blocks again
-            return [Window(k, network.modes, 0.0, self._tol, hint=len(k))]
+            return [Window(k, network.modes, None, self._tol)]
         count = math.ceil(path * (k[-1] - k[0]) / WINDOW_RADIANS)
         cuts = np.searchsorted(k, np.linspace(k[0], k[-1], min(count, len(k)) + 1)[1:-1])
         windows = [
-            Window(run, network.modes, path * (run[-1] - run[0]), self._tol, self._needed.get((run[0], run[-1]), 0) - 5)
+            Window(run, network.modes, path * (run[-1] - run[0]), self._tol, self._needed.get((run[0], run[-1], len(run))))
             for run in np.split(k, cuts)
             if run.size
         ]
         if not any(window.thinned for window in windows):
             runs = np.array_split(k, math.ceil(len(k) / 256))
-            return [Window(run, network.modes, 0.0, self._tol, hint=len(run)) for run in runs]
+            return [Window(run, network.modes, None, self._tol) for run in runs]
         return windows
 
     def _respond(self, network: Network, request: Request) -> ComplexArray:

@@ -2,44 +2,50 @@
 
 Between the ports, the structure's response is a rational function of k, near enough. Only the ports bring branch
 points, at their cutoffs. So a mode whose cutoff is near is solved with a fixed load, and given its true one after
-the interpolation. A fit is accepted when it foretells true solves at the points where it is most in doubt.
+the interpolation. True solves are added wherever two fits differ, until they agree at every point and have foretold
+the last true solves. The fits are of nearly the highest degree, so a narrow resonance shows by its faintest skirt.
 """
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.solver.network import PortModes
-from hornsim.solver.rational import Rational, fit
+from hornsim.solver.rational import Rational, two_fits
 
-_LEAST_SAMPLES = 12
-_SAMPLES_PER_RADIAN = 0.45  # of the phase that a wave gains across the window, on its way to the aperture and back
-_MOST_SAMPLES = 110  # beyond this the fit costs more than it saves, and the window is halved
-WINDOW_RADIANS = 70.0
-_LEAST_GAIN = 1.6  # points for each sample expected, under which every point is solved
-_CHECKS = 5  # true solves that a fit must foretell
-_CHECK_SHARE = 0.02  # of the tolerance
-_FIT_SHARE = 1e-3  # of the tolerance; far under it, since a narrow resonance shows only by its skirts
-_NOISE = 1e-10
+WINDOW_RADIANS = 70.0  # of the phase that a wave gains across a window, on its way to the aperture and back
+_LEAST_SAMPLES = 16
+_SAMPLES_PER_RADIAN = 0.55
+_MOST_SAMPLES = 150  # beyond this the fit costs more than it saves, and the window is halved
+_LEAST_GAIN = 1.5  # points for each sample expected, under which every point is solved
+_CHECKS = 3  # the fewest true solves that a fit must foretell
+_SHARE = 0.05  # of the tolerance
 _FIXED_BETA = 0.4  # over √ε k: the fixed load is that of a mode a little above its cutoff
 _ENTRIES_AT_ONCE = 100_000
 
 
 class Window:
-    """A run of wavenumbers. Solve what it `wants` with its `terminations`, and `take` them, until it wants none."""
+    """A run of wavenumbers. Solve what it `wants` with its `terminations`, and `take` them, until it wants none.
 
-    def __init__(self, k: RealArray, modes: PortModes, radians: float, tol: float, hint: int = 0) -> None:
-        self.k, self._modes, self._radians, self._tol = k, modes, radians, tol
-        count = max(hint, math.ceil(_LEAST_SAMPLES + _SAMPLES_PER_RADIAN * radians))
-        self.thinned = len(k) >= _LEAST_GAIN * (count + _CHECKS)
+    `radians` is as for WINDOW_RADIANS, or None to solve every point. `start` holds samples that served before.
+    """
+
+    def __init__(
+        self, k: RealArray, modes: PortModes, radians: float | None, tol: float, start: IntArray | None = None
+    ) -> None:
+        self.k, self._modes, self._radians, self._tol = k, modes, radians or 0.0, tol
+        count = math.ceil(_LEAST_SAMPLES + _SAMPLES_PER_RADIAN * self._radians) if start is None else len(start)
+        self.thinned = radians is not None and len(k) >= _LEAST_GAIN * (count + _CHECKS)
         self.near = near_modes(modes, k[0], k[-1]) & self.thinned
-        self.wants = _spread(k, count) if self.thinned else np.arange(len(k))
-        self.failed, self.slack = False, 0.0
+        self.wants = np.arange(len(k)) if not self.thinned else _spread(k, count) if start is None else start
+        self.failed = False
         self.solved = np.empty(0, int)
         self._samples: list[ComplexArray] = []
-        self._fit: Rational | None = None
+        self._fits: list[Rational] = []
+        self._doubt = np.zeros(len(k))
         self._sources = np.empty(0, int)
 
     def terminations(self, k: RealArray) -> ComplexArray:
@@ -49,58 +55,49 @@ class Window:
 
     def take(self, responses: ComplexArray, sources: IntArray) -> None:
         """The responses at `wants`. `sources` has the `near` modes among it."""
-        self._sources, checked, earlier = sources, self.wants, self._fit
+        self._sources, checked, limit = sources, self.wants, _SHARE * self._tol
         self.solved, self.wants = np.concatenate([self.solved, checked]), np.empty(0, int)
         self._samples.append(responses)
-        if not self.thinned or len(self.solved) == len(self.k):
+        if len(self.solved) == len(self.k):
             return
-        goal = max(_NOISE, self._tol * min(_FIT_SHARE, 0.02 * len(self.solved) / len(self.k)))
-        if earlier is not None and earlier.misfit <= max(goal, self._tol * _FIT_SHARE):
+        foretold = False
+        if self._fits:
             k = self.k[checked]
-            self.slack = float(np.abs(self._loaded(k, earlier(k)) - self._loaded(k, responses)).max())
-            if self.slack <= _CHECK_SHARE * self._tol:
+            misses = np.abs(self._loaded(k, self._fits[0](k)) - self._loaded(k, responses)).max(axis=(1, 2))
+            foretold = bool((misses <= np.maximum(limit, 5 * self._doubt[checked])).all())
+            if foretold and self._doubt.max() <= limit:
                 return
         if len(self.solved) > _MOST_SAMPLES:
             self.failed = True
             return
         order = np.argsort(self.solved)
-        x = self.k[self.solved[order]]
-        start = None if earlier is None else np.searchsorted(x, earlier.nodes)
-        self._fit = fit(x, np.concatenate(self._samples)[order], goal, start)
-        # A fit that misses its own samples is far from done, and asks for more at once.
-        self.wants = self._doubtful(self._fit, _CHECKS if self._fit.misfit <= goal else max(_CHECKS, len(x) // 4))
+        self._fits = two_fits(self.k[self.solved[order]], np.concatenate(self._samples)[order])
+        self._doubt[:] = 0
+        for indices in self._unsolved():
+            first, second = (self._loaded(self.k[indices], fit(self.k[indices])) for fit in self._fits)
+            self._doubt[indices] = np.nan_to_num(np.abs(first - second).max(axis=(1, 2)), nan=1.0) + 1e-300
+        # The most doubtful point of each gap between samples, worst first.
+        peaks = np.array([low + self._doubt[low:high].argmax() for low, high in pairwise(self.solved[order])])
+        peaks = peaks[np.argsort(-self._doubt[peaks], kind="stable")][: max(_CHECKS, len(peaks) // 2)]
+        count = max(_CHECKS, int((self._doubt[peaks] > limit).sum()))
+        self.wants = np.sort(peaks[:count][self._doubt[peaks[:count]] > 0])
 
-    def results(self) -> Iterator[tuple[IntArray, ComplexArray, float]]:
-        """Indices into `k`, their responses with every port matched, and how far interpolation may have moved them."""
+    def results(self) -> Iterator[tuple[IntArray, ComplexArray, RealArray]]:
+        """Indices into `k`, their responses with every port matched, and how far interpolation may have moved each."""
         samples = np.concatenate(self._samples)
-        yield self.solved, self._loaded(self.k[self.solved], samples), 0.0
-        if self._fit is not None:
-            for indices in self._unsolved(self._fit):
-                yield indices, self._loaded(self.k[indices], self._fit(self.k[indices])), 2 * self.slack
+        yield self.solved, self._loaded(self.k[self.solved], samples), np.zeros(len(samples))
+        for indices in self._unsolved():
+            yield indices, self._loaded(self.k[indices], self._fits[0](self.k[indices])), 2 * self._doubt[indices]
 
     def halves(self) -> list["Window"]:
         """What takes the place of a window that has `failed`."""
         middle = len(self.k) // 2
         return [Window(k, self._modes, self._radians / 2, self._tol) for k in (self.k[:middle], self.k[middle:])]
 
-    def _unsolved(self, rational: Rational) -> Iterator[IntArray]:
+    def _unsolved(self) -> Iterator[IntArray]:
         rest = np.delete(np.arange(len(self.k)), self.solved)
-        step = max(1, _ENTRIES_AT_ONCE // max(rational.values[0].size, len(rational.nodes)))
+        step = max(1, _ENTRIES_AT_ONCE // max(self._samples[0][0].size, len(self.solved)))
         return (rest[start : start + step] for start in range(0, len(rest), step))
-
-    def _doubtful(self, rational: Rational, count: int) -> IntArray:
-        """The most doubtful point of each of the `count` most doubtful gaps between samples."""
-        doubt = np.zeros(len(self.k))
-        for indices in self._unsolved(rational):
-            k = self.k[indices]
-            doubt[indices] = rational.doubt(k)
-            if self.near.any():  # a mode that its true load traps magnifies any error
-                near = Rational(rational.nodes, rational.weights, self._between_near(rational.values), 0.0)(k)
-                doubt[indices] *= np.maximum(1, np.abs(self._feedback(k, near)).max(axis=(1, 2))) ** 2
-        ends = np.sort(self.solved)
-        peaks = np.array([low + doubt[low:high].argmax() for low, high in zip(ends, ends[1:], strict=False)])
-        peaks = peaks[doubt[peaks] > 0]
-        return np.sort(peaks[np.argsort(-doubt[peaks], kind="stable")[:count]])
 
     def _between_near(self, responses: ComplexArray) -> ComplexArray:
         return responses[:, np.flatnonzero(self.near)][:, :, self.near[self._sources]]

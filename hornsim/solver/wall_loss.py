@@ -16,9 +16,8 @@ from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
 from hornsim.solver.band import Band
 from hornsim.solver.lines import decay_rates, wave_susceptances
 from hornsim.waveguide.skin import skin_depth, surface_impedance
-from hornsim.waveguide.modes import transverse_fields
 from hornsim.waveguide.quadrature import graded_breaks, panel_rule
-from hornsim.waveguide.spectrum import Spectrum
+from hornsim.waveguide.spectrum import IS_TE, Spectrum
 
 # At an edge the lossless field grows without bound, and a real conductor's does not. Weighting the wall at a distance
 # x from a corner by x/(x + cδ) stands for that. With this c, finite-element values for wedges under the
@@ -118,17 +117,18 @@ def wall_loss(
 ) -> WallLoss:
     """Samples the walls. `overlaps` are the spectrum's plain rows against each aperture's functions."""
     probes, areas = _probes(walls, spectrum, length, band.high, math.sqrt(eps.real))
-    even = np.concatenate(overlaps, axis=1) / math.sqrt(2)
-    odd = even * np.concatenate([np.full(x.shape[1], 1 if p < starts else -1) for p, x in enumerate(overlaps)])
+    cutoffs, is_te = spectrum.cutoffs.ravel(), np.repeat([True, False], is_low.shape[1])
+    even, is_low = np.concatenate(overlaps, axis=2).reshape(len(cutoffs), -1) / math.sqrt(2), is_low.ravel()
+    odd = even * np.concatenate([np.full(x.shape[2], 1 if p < starts else -1) for p, x in enumerate(overlaps)])
     places, where = np.unique(probes.z, return_inverse=True)
     rows, values, high = probes.by_current * len(places) + where, probes.values[:, ~is_low], []
     values, voltages = np.tile(values, 2), np.concatenate([even[~is_low], odd[~is_low]])
     for node in band.nodes:
         k = np.array([[node]])
-        gamma = np.sqrt(spectrum.cutoffs[~is_low] ** 2 - eps.real * k**2)
-        profiles = _profiles(gamma, spectrum.is_te[~is_low], k, eps.real, length, places)[0]
+        gamma = np.sqrt(cutoffs[~is_low] ** 2 - eps.real * k**2)
+        profiles = _profiles(gamma, is_te[~is_low], k, eps.real, length, places)[0]
         high.append(((profiles[rows] * values) @ voltages).ravel())
-    cutoffs, is_te = spectrum.cutoffs[is_low], spectrum.is_te[is_low]
+    cutoffs, is_te = cutoffs[is_low], is_te[is_low]
     near_cutoff = ~is_te & (cutoffs < 1.2 * math.sqrt(eps.real) * band.high)
     low = _Probes(probes.z, probes.by_current, probes.values[:, is_low])
     voltages = np.concatenate([even[is_low], odd[is_low]])
@@ -156,13 +156,13 @@ def _probes(walls: Walls, spectrum: Spectrum, length: float, k: float, index: fl
         along, weights = panel_rule(breaks, walls.order)
         radii = along if surface.flat else np.array([surface.place])
         samples = spectrum.weighted(radii)
-        radial, azimuthal = transverse_fields(samples.psi, samples.slope, samples.is_te, radii)
-        second = azimuthal if surface.flat else (samples.cutoffs**2 * samples.is_te)[:, None] * samples.psi
+        radial, azimuthal = samples.fields()
+        second = azimuthal if surface.flat else (samples.cutoffs**2 * IS_TE)[..., None] * samples.psi
         distance = np.minimum(along - surface.start, surface.stop - along)
         area = weights * radii * distance / (distance + rounding) / math.sqrt(surface.conductivity)
         for component, current in ((radial, True), (second, surface.flat)):
             z.append(np.full_like(along, surface.place * length) if surface.flat else along)
             by_current.append(np.full(len(along), current))
-            values.append(np.broadcast_to(component.T, (len(along), len(component))))
+            values.append(np.broadcast_to(component.reshape(-1, len(radii)).T, (len(along), samples.cutoffs.size)))
             areas.append(area)
     return _Probes(np.concatenate(z), np.concatenate(by_current), np.concatenate(values)), np.concatenate(areas)

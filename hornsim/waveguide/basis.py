@@ -2,12 +2,13 @@
 
 import copy
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.waveguide.layers import make_layers
+from hornsim.waveguide.layers import Layers, make_layers
 from hornsim.waveguide.modes import Modes, guide_modes, transverse_fields
 from hornsim.waveguide.quadrature import panel_rule
 from hornsim.waveguide.spectrum import ModeCounts, Samples
@@ -15,6 +16,8 @@ from hornsim.waveguide.spectrum import ModeCounts, Samples
 # The closed form of an overlap is 0/0 at equal cutoffs. Closer than this many radians across the aperture it has
 # lost more digits than a nearly dependent basis forgives, and a Gauss rule takes over.
 _COINCIDENT = 1e-3
+# Along an aperture, the potential at a right-angled edge goes as these powers of the distance.
+WEDGE_POWERS = (2 / 3, 4 / 3)
 _GAUSS_ORDER = 12  # on panels of at most three radians, exact to rounding
 
 
@@ -22,7 +25,19 @@ class Ladder(NamedTuple):
     """Layers of several decay rates at one radius: an end of the aperture, or inside it."""
 
     radius: float
-    rates: tuple[float, ...]
+    scale: float
+    rungs: tuple[float, ...]  # the rates, over `scale`
+    free: int  # so many of the first have an unknown each; the rest are summed into the power laws of a wedge
+
+    @property
+    def top(self) -> float:
+        """The thinnest layer's rate."""
+        return self.scale * self.rungs[-1]
+
+    @property
+    def steps(self) -> int:
+        """The number of functions of each type, at an end of the aperture."""
+        return self.free - 1 + min(len(self.rungs) - self.free, len(WEDGE_POWERS))
 
 
 class BasisSpec(NamedTuple):
@@ -42,7 +57,7 @@ class BasisSpec(NamedTuple):
     def size(self) -> int:
         """The number of functions, before any that are nearly dependent are dropped."""
         ends = (self.inner, self.outer)
-        return sum(self.own) + sum((len(rates) - 1) * (2 if radius in ends else 4) for radius, rates in self.ladders)
+        return sum(self.own) + sum(ladder.steps * (2 if ladder.radius in ends else 4) for ladder in self.ladders)
 
     @property
     def radii(self) -> set[float]:
@@ -53,32 +68,33 @@ class BasisSpec(NamedTuple):
 class Basis:
     """`size` functions on the annulus from `inner` to `outer`: its own modes, and differences of layers.
 
-    Each is a sum of potentials, with e_φ continuous and 0 at both ends.
+    Each is a sum of potentials, with e_φ continuous and 0 at both ends. There are P potentials of each type.
     """
 
     def __init__(self, spec: BasisSpec) -> None:
         self.spec, self.inner, self.outer = spec, spec.inner, spec.outer
         self.radii = np.array(sorted(spec.radii))
-        self.own = guide_modes(spec.inner, spec.outer, *spec.own)
-        table, self._mixing = _layer_table(spec)
-        inner, outer, rates, is_te, at_outer = table.T
-        self._layers = make_layers(inner, outer, rates, is_te > 0, at_outer > 0)
-        self._squares = np.concatenate([self.own.cutoffs**2, -(rates**2)])
-        self._is_te = np.concatenate([self.own.is_te, self._layers.is_te])
-        # The bracket [f] = f(outer end) − f(inner end) of each potential's ψ and ψ′, as (potentials, radii).
-        bracket = (self.radii == spec.outer) * 1.0 - (self.radii == spec.inner)
-        tops, bottoms = self.radii == outer[:, None], self.radii == inner[:, None]
-        self._psi, self._slope = (
-            np.concatenate([own * bracket, ends[:, 1:] * tops - ends[:, :1] * bottoms])
-            for own, ends in zip(
-                self.own.potentials(self.radii), (self._layers.end_psi, self._layers.end_slope), strict=True
-            )
+        self._count = count = max(spec.own)
+        self.own = guide_modes(spec.inner, spec.outer, count, count)
+        self._layers = layers = _make_layers(spec)
+        ends = (spec.inner, spec.outer)
+        self._mixing = _mixing(spec.own, tuple((ladder.radius in ends, *ladder[2:]) for ladder in spec.ladders))
+        self._own_cutoffs = self.own.cutoffs.reshape(2, 1, count)
+        self._squares = np.concatenate([self._own_cutoffs**2, [[-(layers.rates**2)]] * 2], axis=2)  # (2, 1, P)
+        # The bracket [f] = f(outer end) − f(inner end) of each potential's ψ and ψ′, as (2, radii, P).
+        radii = self.radii[:, None]
+        bracket = (radii == spec.outer) * 1.0 - (radii == spec.inner)
+        tops, bottoms = radii == layers.outer, radii == layers.inner
+        self._psi, slope = (
+            np.concatenate([own.reshape(2, count, -1).mT * bracket, at[1, :, None] * tops - at[0, :, None] * bottoms], axis=2)
+            for own, at in zip(self.own.potentials(self.radii), (layers.end_psi, layers.end_slope), strict=True)
         )
+        self._brackets = np.concatenate([slope * radii, -self._squares * self._psi * radii], axis=1)
 
     @property
     def size(self) -> int:
         """The number of functions."""
-        return self._mixing.shape[1]
+        return self._mixing.shape[2]
 
     def mixed(self, transform: RealArray) -> "Basis":
         """The basis whose functions are the columns of `transform` in this one."""
@@ -86,75 +102,89 @@ class Basis:
         other._mixing = self._mixing @ transform
         return other
 
-    def fields(self, radii: RealArray) -> tuple[RealArray, RealArray, RealArray]:
-        """e_r, e_φ and the curl ((r e_φ)′ + e_r)/r, each (R, size), at R radii above 0 within the aperture."""
-        psi, slope = self.own.potentials(radii)
-        if self._layers.rates.size:
-            layer_psi, layer_slope = self._layers.potentials(radii)
-            psi, slope = np.concatenate([psi, layer_psi]), np.concatenate([slope, layer_slope])
-        radial, azimuthal = transverse_fields(psi, slope, self._is_te, radii)
-        curl = (self._squares * self._is_te)[:, None] * psi
-        return radial.T @ self._mixing, azimuthal.T @ self._mixing, curl.T @ self._mixing
+    def fields(self, radii: RealArray) -> tuple[RealArray, RealArray]:
+        """e_r and e_φ, each (R, size), at R radii above 0 within the aperture."""
+        pairs = zip(self.own.potentials(radii), self._layers.potentials(radii), strict=True)
+        psi, slope = (np.concatenate([own.reshape(2, self._count, -1), layer], axis=1) for own, layer in pairs)
+        radial, azimuthal = Samples(self._squares[:, 0], radii, psi, slope).fields()
+        return (radial.mT @ self._mixing).sum(axis=0), (azimuthal.mT @ self._mixing).sum(axis=0)
 
     def overlaps(self, samples: Samples, modes: Modes | None = None) -> RealArray:
-        """(M, size) ⟨function of `samples`, function of this basis⟩. The samples' radii include `self.radii`.
+        """(2, M, size) ⟨function of `samples`, function of this basis⟩. The samples' radii include `self.radii`.
 
         `modes` are the functions behind the first rows. Without them, no cutoff may equal one of `self.own`.
         """
-        columns = np.searchsorted(samples.radii, self.radii)
-        psi, slope, squares = samples.psi[:, columns], samples.slope[:, columns], samples.cutoffs[:, None] ** 2
-        brackets = np.concatenate([self._slope * self.radii, -self._squares[:, None] * self._psi * self.radii], axis=1)
-        result = np.concatenate([squares * psi, slope], axis=1) @ brackets.T
-        with np.errstate(divide="ignore", invalid="ignore"):
-            result /= squares - self._squares
-        np.copyto(result, psi @ self._psi.T, where=samples.is_te[:, None] != self._is_te)
+        psi, slope, squares = samples.psi, samples.slope, samples.cutoffs[..., None] ** 2
+        if len(samples.radii) > len(self.radii):
+            columns = np.searchsorted(samples.radii, self.radii)
+            psi, slope = psi[..., columns], slope[..., columns]
+        same, gaps = np.concatenate([squares * psi, slope], axis=2) @ self._brackets, squares - self._squares
         if modes is not None:
-            self._mend_coincidences(result, modes)
-        return result @ self._mixing
+            self._mend_coincidences(same, gaps, modes)
+        same /= gaps
+        result = same @ self._mixing
+        result += psi @ (self._psi @ self._mixing)[::-1]
+        return result
 
-    def _mend_coincidences(self, result: RealArray, modes: Modes) -> None:
-        own, width = self.own, self.outer - self.inner
-        candidates = np.flatnonzero(modes.cutoffs < own.cutoffs.max() + _COINCIDENT / width)
-        close = np.abs(modes.cutoffs[candidates, None] - own.cutoffs) < _COINCIDENT / width
-        rows, columns = np.nonzero(close & (modes.is_te[candidates, None] == own.is_te))
-        rows = candidates[rows]
+    def _mend_coincidences(self, brackets: RealArray, gaps: RealArray, modes: Modes) -> None:
+        width, listed = self.outer - self.inner, len(modes.cutoffs) // 2
         if (modes.inner, modes.outer) == (self.inner, self.outer):
-            result[rows, columns] = 1
-        elif rows.size:
-            breaks = np.linspace(self.inner, self.outer, math.ceil(modes.cutoffs[rows].max() * width / 3) + 1)
-            if self.inner:  # Y₁ is singular on the axis, which a thin wire comes close to
-                doublings = math.ceil(math.log2(breaks[1] / self.inner))
-                breaks = np.union1d(breaks, self.inner * 2.0 ** np.arange(doublings))
-            radii, weights = panel_rule(breaks, _GAUSS_ORDER)
-            first, second = (
-                np.stack(transverse_fields(*part.potentials(radii), part.is_te, radii))
-                for part in (modes.subset(rows), own.subset(columns))
-            )
-            result[rows, columns] = (first * second).sum(axis=0) @ (weights * radii)
+            each = np.arange(min(self._count, listed))
+            brackets[:, each, each] = gaps[:, each, each] = 1
+            return
+        close = np.abs(modes.cutoffs.reshape(2, -1, 1) - self._own_cutoffs) < _COINCIDENT / width
+        if not close.any():
+            return
+        kinds, rows, columns = np.nonzero(close)
+        parts = modes.subset(kinds * listed + rows), self.own.subset(kinds * self._count + columns)
+        breaks = np.linspace(self.inner, self.outer, math.ceil(parts[0].cutoffs.max() * width / 3) + 1)
+        if self.inner:  # Y₁ is singular on the axis, which a thin wire comes close to
+            doublings = math.ceil(math.log2(breaks[1] / self.inner))
+            breaks = np.sort(np.concatenate([breaks, self.inner * 2.0 ** np.arange(1, doublings)]))
+        radii, weights = panel_rule(breaks, _GAUSS_ORDER)
+        first, second = (np.stack(transverse_fields(*part.potentials(radii), part.is_te, radii)) for part in parts)
+        brackets[kinds, rows, columns], gaps[kinds, rows, columns] = (first * second).sum(axis=0) @ (weights * radii), 1
 
 
-def _layer_table(spec: BasisSpec) -> tuple[RealArray, RealArray]:
-    """Rows (inner, outer, rate, is TE, at the outer end), and the matrix from all potentials to basis functions."""
-    own_count = sum(spec.own)
-    rows: list[tuple[float, float, float, bool, bool]] = []
-    functions: list[dict[int, int]] = [{n: 1} for n in range(own_count)]
+def _make_layers(spec: BasisSpec) -> Layers:
+    """A ladder inside the aperture has a layer below it and a layer above it for each rung."""
+    rows = []
+    for radius, scale, rungs, _ in spec.ladders:
+        if radius in (spec.inner, spec.outer):
+            sides = [(spec.inner, spec.outer, radius == spec.outer)]
+        else:
+            sides = [(spec.inner, radius, True), (radius, spec.outer, False)]
+        rows += [(inner, outer, scale * rung, at_outer) for inner, outer, at_outer in sides for rung in rungs]
+    inner, outer, rates, at_outer = np.array(rows, dtype=float).reshape(-1, 4).T
+    return make_layers(inner, outer, rates, at_outer > 0)
 
-    def add(inner: float, outer: float, rates: tuple[float, ...], is_te: bool, at_outer: bool) -> int:
-        rows.extend((inner, outer, rate, is_te, at_outer) for rate in rates)
-        return own_count + len(rows) - len(rates)
 
-    for radius, rates in spec.ladders:
-        for is_te in (True, False):
-            if radius in (spec.inner, spec.outer):
-                first = add(spec.inner, spec.outer, rates, is_te, radius == spec.outer)
-                functions += [{first + n: 1, first + n - 1: -1} for n in range(1, len(rates))]
-                continue
-            below, above = add(spec.inner, radius, rates, is_te, True), add(radius, spec.outer, rates, is_te, False)
-            for n in range(1, len(rates)):
-                functions.append({below + n: 1, above + n: 1})
-                functions.append({below + n: 1, above + n: -1, below + n - 1: -1, above + n - 1: 1})
-    mixing = np.zeros((own_count + len(rows), len(functions)))
-    for column, terms in enumerate(functions):
-        for row, sign in terms.items():
-            mixing[row, column] = sign
-    return np.array(rows, dtype=float).reshape(-1, 5), mixing
+@lru_cache(maxsize=256)
+def _mixing(own: ModeCounts, ladders: tuple[tuple[bool, tuple[float, ...], int], ...]) -> RealArray:
+    """(2, P, size) from potentials to functions. Each ladder is: whether it is at an end, its rungs, how many are free."""
+    first = max(own)
+    functions: list[dict[int, float]] = []
+    for at_end, rungs, free in ladders:
+        if at_end:
+            functions += [{first + n: 1, first + n - 1: -1} for n in range(1, free)]
+            functions += [dict(enumerate(weights, first + free - 1)) for weights in _power_laws(rungs[free - 1 :])]
+        else:
+            for below, above in ((first + n, first + n + len(rungs)) for n in range(1, len(rungs))):
+                functions += [{below: 1, above: 1}, {below: 1, above: -1, below - 1: -1, above - 1: 1}]
+        first += len(rungs) * (1 if at_end else 2)
+    columns = [(kind, terms) for kind, count in enumerate(own) for terms in [*({n: 1.0} for n in range(count)), *functions]]
+    mixing = np.zeros((2, first, len(columns)))
+    for column, (kind, terms) in enumerate(columns):
+        mixing[kind, list(terms), column] = list(terms.values())
+    return mixing
+
+
+def _power_laws(rungs: tuple[float, ...]) -> list[list[float]]:
+    """Weights on the rungs that make each power: x^ν is an integral of (1 − exp(−sx)) s^−ν over log s."""
+    laws, logs = [], [math.log(rung / rungs[0]) for rung in rungs]
+    for power in WEDGE_POWERS[: len(logs) - 1]:
+        weights = [math.exp(-power * logs[n]) * (logs[n + 1] - logs[n - 1]) / 2 for n in range(1, len(logs) - 1)]
+        step = logs[-1] - logs[-2]
+        weights.append(math.exp(-power * logs[-1]) * step / -math.expm1(-power * step))  # with all that lies beyond
+        laws.append([-sum(weights), *weights])
+    return laws

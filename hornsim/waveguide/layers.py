@@ -3,46 +3,45 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import i0e, i1e, k0e, k1e
+from hornsim.waveguide.special import i0e, i1e, k0e, k1e
 
 from hornsim.arrays import BoolArray, RealArray
 
 
 @dataclass(frozen=True)
 class Layers:
-    """L layers, each on its own annulus. At its own end a TM layer has ψ = 1, a TE layer ψ′ = 1; at the other, 0."""
+    """L layers of each type, TE then TM, each on its own annulus.
+
+    At its own end a TM layer has ψ = 1 and a TE layer ψ′ = 1; at the other end the same are 0.
+    """
 
     inner: RealArray  # (L,)
     outer: RealArray  # (L,)
     rates: RealArray  # (L,) s, 1/mm; κ² = −s²
-    is_te: BoolArray  # (L,)
-    i_weights: RealArray  # (L,) of I₁(sr) exp(−s outer)
-    k_weights: RealArray  # (L,) of K₁(sr) exp(s inner)
-    end_psi: RealArray  # (L, 2) at the inner and outer end; anything on the axis
-    end_slope: RealArray  # (L, 2)
+    i_weights: RealArray  # (2, L) of I₁(sr) exp(−s outer)
+    k_weights: RealArray  # (2, L) of K₁(sr) exp(s inner)
+    end_psi: RealArray  # (2, 2, L) at the inner and the outer end, for each type; anything on the axis
+    end_slope: RealArray  # (2, 2, L)
 
     def potentials(self, radii: RealArray) -> tuple[RealArray, RealArray]:
-        """ψ and ψ′, each (L, R), at R radii above 0. They are 0 outside a layer's annulus."""
+        """ψ and ψ′, each (2, L, R), at R radii above 0. They are 0 outside a layer's annulus."""
         inner, outer = self.inner[:, None], self.outer[:, None]
-        within = (radii > inner) & (radii <= outer) | (radii == inner.min())
+        within = (radii > inner) & (radii <= outer) | (radii == inner) & (radii == inner.min(initial=np.inf))
         i, di, k, dk = _solutions(inner, outer, self.rates[:, None], np.clip(radii, inner, outer))
-        within &= radii >= inner
-        a, b = self.i_weights[:, None] * within, self.k_weights[:, None] * within
+        a, b = self.i_weights[..., None] * within, self.k_weights[..., None] * within
         return a * i + b * k, a * di + b * dk
 
 
-def make_layers(inner: RealArray, outer: RealArray, rates: RealArray, is_te: BoolArray, at_outer: BoolArray) -> Layers:
+def make_layers(inner: RealArray, outer: RealArray, rates: RealArray, at_outer: BoolArray) -> Layers:
     """Layers at the outer or the inner end of their annuli. None can stand on the axis."""
     solid = inner == 0
-    ends = np.stack([np.where(solid, outer, inner), outer], axis=1)
-    i, di, k, dk = _solutions(inner[:, None], outer[:, None], rates[:, None], ends)
-    grows, falls = np.where(is_te[:, None], di, i), np.where(is_te[:, None], dk, k)
-    grows[solid, 0], falls[solid] = 0, (1, 0)  # on the axis the condition is that K₁ be absent
-    determinant = grows[:, 1] * falls[:, 0] - grows[:, 0] * falls[:, 1]
-    a = np.where(at_outer, falls[:, 0], -falls[:, 1]) / determinant
-    b = np.where(at_outer, -grows[:, 0], grows[:, 1]) / determinant
-    psi, slope = a[:, None] * i + b[:, None] * k, a[:, None] * di + b[:, None] * dk
-    return Layers(inner, outer, rates, is_te, a, b, psi, slope)
+    i, di, k, dk = (values[:, None] for values in _solutions(inner, outer, rates, np.array([inner + solid * outer, outer])))
+    grows, falls = np.concatenate([di, i], axis=1), np.concatenate([dk, k], axis=1)
+    grows[0][:, solid], falls[0][:, solid] = 0, 1  # on the axis the condition is that K₁ be absent
+    determinant = grows[1] * falls[0] - grows[0] * falls[1]
+    a = np.where(at_outer, falls[0], -falls[1]) / determinant
+    b = np.where(at_outer, -grows[0], grows[1]) / determinant
+    return Layers(inner, outer, rates, a, b, a * i + b * k, a * di + b * dk)
 
 
 def _solutions(

@@ -6,25 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import BoolArray, RealArray
-from hornsim.waveguide.modes import Modes, guide_modes, modes_below
+from hornsim.arrays import RealArray
+from hornsim.waveguide.modes import guide_modes
 from hornsim.waveguide.tail import TailSpec, blend, covariance, tail_nodes
+
+IS_TE = np.array([[True], [False]])  # along the first axis of everything here
 
 
 @dataclass(frozen=True)
 class Samples:
-    """M functions that solve Bessel's equation, known by ψ and ψ′ at R radii."""
+    """M functions of each type, TE and TM, that solve Bessel's equation, known by ψ and ψ′ at R radii."""
 
-    cutoffs: RealArray  # (M,)
-    is_te: BoolArray  # (M,)
+    cutoffs: RealArray  # (2, M)
     radii: RealArray  # (R,) rising
-    psi: RealArray  # (M, R)
-    slope: RealArray  # (M, R)
+    psi: RealArray  # (2, M, R)
+    slope: RealArray  # (2, M, R)
 
-
-def sampled(modes: Modes, radii: RealArray) -> Samples:
-    """True modes at some radii."""
-    return Samples(modes.cutoffs, modes.is_te, radii, *modes.potentials(radii))
+    def fields(self) -> tuple[RealArray, RealArray]:
+        """e_r and e_φ, each (2, M, R)."""
+        over_r = self.psi / self.radii
+        return np.stack([over_r[0], self.slope[1]]), -np.stack([self.slope[0], over_r[1]])
 
 
 class ModeCounts(NamedTuple):
@@ -34,61 +35,81 @@ class ModeCounts(NamedTuple):
     tm: int
 
 
+class TailRows:
+    """Rows that stand for the modes beyond the list, in sums that see a mode only at a few `radii`.
+
+    Each node of the integral has a plain row for each value (Z or Z′ at one radius), which is 1 there and 0 for the
+    others. Its weighted rows carry the covariance of those values. `outer` may be infinite.
+    """
+
+    def __init__(self, inner: float, outer: float, spec: TailSpec, radii: RealArray) -> None:
+        self._walls, self._spec, self._radii = (inner, outer), spec, radii
+        self._nodes, self._weights = tail_nodes(spec, [inner, *radii.tolist(), outer])
+        self._covariance = self._covariance_with(radii)
+        self.cutoffs = np.repeat(self._nodes, 2 * len(radii))
+
+    def plain(self) -> RealArray:
+        """(rows, 2R) Z, then Z′, at the radii."""
+        each = 2 * len(self._radii)
+        return np.arange(len(self.cutoffs))[:, None] % each == np.arange(each)  # type: ignore[return-value]
+
+    def weighted(self, radii: RealArray) -> RealArray:
+        """(2, rows, 2Q) Z, then Z′, at any Q radii."""
+        return self._covariance_with(radii).reshape(2, len(self.cutoffs), -1)
+
+    def weigh(self, plain: RealArray) -> RealArray:
+        """Turns a measure (2, rows, n) of the plain rows into the same measure of the weighted ones."""
+        return (self._covariance @ plain.reshape(2, len(self._nodes), -1, plain.shape[2])).reshape(plain.shape)
+
+    def _covariance_with(self, radii: RealArray) -> RealArray:
+        return covariance(self._nodes, self._weights, *self._walls, self._radii, radii, self._spec)
+
+
 class Spectrum:
-    """Rows that stand for all the modes of a guide, in sums that see a mode only at a few `radii`.
+    """Rows that stand for all the modes of a guide: `count` listed modes of each type, then those of the tail.
 
     For linear measures A and B of a mode, the sum over modes of f(κ) A B is the sum over rows of
-    f(κ) A(`plain`) B(`weighted`). The first rows are the `listed` modes. Each node of the tail then has one row for
-    every value (ψ or ψ′ at one radius), and the weighted rows carry the covariance of those values.
+    f(κ) A(`plain`) B(`weighted`).
     """
 
     def __init__(self, inner: float, outer: float, extent: TailSpec | ModeCounts, radii: RealArray) -> None:
         self.radii = radii
-        self._tail = extent if isinstance(extent, TailSpec) else None
+        self._tail = TailRows(inner, outer, extent, radii) if isinstance(extent, TailSpec) else None
+        # The n-th mode of either type lies above (n − 1)π/(a − b), so this count misses none under the list's end.
+        self.count = int(extent.listed * (outer - inner) / math.pi) + 1 if isinstance(extent, TailSpec) else max(extent)
+        self.listed = guide_modes(inner, outer, self.count, self.count)
+        self.cutoffs = self.listed.cutoffs.reshape(2, -1)
         if isinstance(extent, TailSpec):
-            self.listed = modes_below(inner, outer, extent.listed)
-            self._nodes, self._weights = tail_nodes(extent)
-            self.shares = 1 - blend(self.listed.cutoffs, extent.listed)
+            self.shares = 1 - blend(self.cutoffs, extent)
         else:
-            self.listed = guide_modes(inner, outer, *extent)
-            self._nodes = self._weights = np.empty(0)
-            self.shares = np.ones_like(self.listed.cutoffs)
-        self.per_node = 2 * len(radii)
-        tail_cutoffs = np.repeat(self._nodes, self.per_node)
-        self.cutoffs = np.concatenate([self.listed.cutoffs, tail_cutoffs, tail_cutoffs])
-        self.is_te = np.concatenate([self.listed.is_te, np.repeat([True, False], len(tail_cutoffs))])
+            self.shares = (np.arange(self.count) < np.array(extent)[:, None]) * 1.0
+        if self._tail:
+            self.cutoffs = np.concatenate([self.cutoffs, [self._tail.cutoffs] * 2], axis=1)
 
     def plain(self) -> Samples:
-        """The listed modes, then for each node Z = 1 or Z′ = 1 at one radius."""
-        psi, slope = self.listed.potentials(self.radii)
-        units = np.tile(np.eye(self.per_node), (2 * len(self._nodes), 1))
-        return self._with_tail(self.radii, psi, slope, units)
+        """At the spectrum's own radii."""
+        return self._samples(self.radii, 1.0, self._tail.plain() if self._tail else None)
 
     def weighted(self, radii: RealArray) -> Samples:
         """The partners of the plain rows, at any radii."""
-        psi, slope = (self.shares[:, None] * values for values in self.listed.potentials(radii))
-        rows = self._covariance(radii).reshape(len(self.cutoffs) - len(psi), 2 * len(radii))
-        return self._with_tail(radii, psi, slope, rows)
+        return self._samples(radii, self.shares[..., None], self._tail.weighted(radii) if self._tail else None)
 
     def weigh(self, plain: RealArray) -> RealArray:
-        """Turns a measure (rows, n) of the plain rows into the same measure of the weighted rows."""
-        count = len(self.shares)
+        """Turns a measure (2, rows, n) of the plain rows into the same measure of the weighted rows."""
         weighted = np.empty_like(plain)
-        np.multiply(self.shares[:, None], plain[:count], out=weighted[:count])
-        if count < len(plain):
-            shape = (2, len(self._nodes), self.per_node, plain.shape[1])
-            np.matmul(self._covariance(self.radii), plain[count:].reshape(shape), out=weighted[count:].reshape(shape))
+        np.multiply(self.shares[..., None], plain[:, : self.count], out=weighted[:, : self.count])
+        if self._tail:
+            weighted[:, self.count :] = self._tail.weigh(plain[:, self.count :])
         return weighted
 
-    def _covariance(self, radii: RealArray) -> RealArray:
-        if self._tail is None:
-            return np.empty(0)
-        walls = self.listed.inner, self.listed.outer
-        return self._weights[:, None, None] * covariance(self._nodes, *walls, self.radii, radii, self._tail)
-
-    def _with_tail(self, radii: RealArray, psi: RealArray, slope: RealArray, tail: RealArray) -> Samples:
-        psi = np.concatenate([psi, tail[:, : len(radii)] / self.cutoffs[len(psi) :, None]])
-        return Samples(self.cutoffs, self.is_te, radii, psi, np.concatenate([slope, tail[:, len(radii) :]]))
+    def _samples(self, radii: RealArray, scale: RealArray | float, tail: RealArray | None) -> Samples:
+        psi, slope = np.empty((2, *self.cutoffs.shape, len(radii)))
+        for whole, listed in zip((psi, slope), self.listed.potentials(radii), strict=True):
+            whole[:, : self.count] = scale * listed.reshape(2, self.count, -1)
+        if tail is not None:
+            psi[:, self.count :] = tail[..., : len(radii)] / self.cutoffs[:, self.count :, None]
+            slope[:, self.count :] = tail[..., len(radii) :]
+        return Samples(self.cutoffs, radii, psi, slope)
 
 
 def ratio_rule(modes_per_mm: float, width: float, k: float) -> ModeCounts:

@@ -6,15 +6,21 @@ neighbouring modes, so a window takes them out, and what is left is smooth in lo
 """
 
 import math
+from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import RealArray
+from hornsim.arrays import Array, ComplexArray, RealArray
 from hornsim.waveguide.modes import hankel
+from hornsim.waveguide.special import erf, i0
 
 BLEND_SPAN = 4.0  # the integral takes over from the list between K/4 and K; a shorter blend rings in exp(jκd)
-_ALIAS_MARGIN = 6.0  # radians per unit of log κ that the nodes resolve beyond the window's end
+_BLEND_SHARPNESS, _WINDOW_SHARPNESS = 0.42, 0.52  # for each radian of the window: the least error on corrugations
+_TABLE_STEPS = 1 << 12
+_SPARSE, _TURN = 2.4, 2.0  # how many times the step widens, and over how many nodes
+_ALIAS_MARGIN = 9.0  # radians per unit of log κ that the nodes resolve beyond the window's end
 
 
 class TailSpec(NamedTuple):
@@ -26,54 +32,88 @@ class TailSpec(NamedTuple):
     reach: float  # and 0 from this one
 
 
-def _smooth_step(t: RealArray) -> RealArray:
-    t = np.minimum(np.maximum(t, 0), 1)
-    square = t * t
-    return square * square * (35 + t * (-84 + t * (70 - 20 * t)))
+@cache
+def _step_table(sharpness: float) -> tuple[RealArray, RealArray]:
+    t = np.linspace(-1, 1, 2 * _TABLE_STEPS + 1)[1::2]
+    slopes = i0(sharpness * np.sqrt(1 - t * t)) - 1
+    slopes /= slopes.sum()
+    return np.concatenate([[0.0], np.cumsum(slopes)]), np.append(slopes, 0.0)
 
 
-def blend(cutoffs: RealArray, listed: float) -> RealArray:
+def _smooth_step(t: RealArray, sharpness: float) -> RealArray:
+    """From 0 at t = 0 to 1 at t = 1. Its slope is Kaiser's window, which rings least beyond twice `sharpness`."""
+    values, slopes = _step_table(sharpness)
+    place = np.minimum(np.maximum(t, 0), 1) * _TABLE_STEPS
+    index = place.astype(np.intp)
+    return values[index] + (place - index) * slopes[index]
+
+
+def blend(cutoffs: RealArray, spec: TailSpec) -> RealArray:
     """The share of a mode that the integral carries: 0 up to K/4, and 1 from K."""
-    return _smooth_step(1 + np.log(cutoffs / listed) / math.log(BLEND_SPAN))
+    return _smooth_step(1 + np.log(cutoffs / spec.listed) / math.log(BLEND_SPAN), _BLEND_SHARPNESS * spec.reach)
 
 
-def tail_nodes(spec: TailSpec) -> tuple[RealArray, RealArray]:
-    """Nodes κ and weights, blend included: the trapezoidal rule in log κ."""
-    step, start = 2 * math.pi / (spec.reach + _ALIAS_MARGIN), spec.listed / BLEND_SPAN
-    nodes = start * np.exp(step * np.arange(1, math.ceil(math.log(spec.top / start) / step) + 1))
-    return nodes, step * nodes * blend(nodes, spec.listed)
+def tail_nodes(spec: TailSpec, radii: list[float]) -> tuple[RealArray, RealArray]:
+    """Nodes κ and weights, blend included: the trapezoidal rule in log κ, for the walls and the radii between them.
+
+    The nodes thin out above the last window's end, where nothing oscillates any more.
+    """
+    start = spec.listed / BLEND_SPAN
+    closest = min((high - low for low, high in pairwise(radii) if high > low), default=math.inf)
+    dense, whole = math.log(max(BLEND_SPAN, spec.reach / closest / start)), math.log(spec.top / start)
+    ratios, weights = _unit_nodes(spec.reach, math.ceil(2 * min(dense, whole + 2)) / 2, math.ceil(2 * whole) / 2)
+    return start * ratios, start * weights
+
+
+@cache
+def _unit_nodes(reach: float, dense: float, whole: float) -> tuple[RealArray, RealArray]:
+    """For a blend that starts at κ = 1. The steps are short up to log κ = `dense`, and the nodes end at `whole`."""
+    step = 2 * math.pi / (reach + _ALIAS_MARGIN)
+    index = np.arange(1, math.ceil(whole / step) + 1)
+    # The step widens along an error function, so that the rule keeps its exponential accuracy.
+    turned = (index - dense / step) / _TURN
+    widening = _TURN * (turned * (1 + erf(turned)) + np.exp(-(turned**2)) / math.sqrt(math.pi)) / 2
+    logs = step * (index + (_SPARSE - 1) * widening)
+    weights = step * (1 + (_SPARSE - 1) * (1 + erf(turned)) / 2) * np.exp(logs)
+    weights *= _smooth_step(logs / math.log(BLEND_SPAN), _BLEND_SHARPNESS * reach)
+    count = int(np.searchsorted(logs, whole)) + 1
+    return np.exp(logs[:count]), weights[:count]
 
 
 def covariance(
-    nodes: RealArray, inner: float, outer: float, first: RealArray, second: RealArray, spec: TailSpec
+    nodes: RealArray, weights: RealArray, inner: float, outer: float, first: RealArray, second: RealArray, spec: TailSpec
 ) -> RealArray:
-    """(2, N, 2P, 2Q) the sum of products over modes, per unit of κ, for TE and TM at N nodes.
+    """(2, N, 2P, 2Q) the sum of products over the TE and the TM modes that each of N nodes stands for.
 
     The products are of (Z at the P `first` radii, then Z′ at them) with the same at the Q `second` radii.
     `outer` may be infinite.
     """
-    count, bounded = len(first), math.isfinite(outer)
-    x = nodes[:, None] * np.concatenate([first, second, [inner or first[0], outer if bounded else first[0]]])
-    value, slope = hankel(x)
-    walls = np.stack([slope[:, -2:], value[:, -2:]])
-    walls = 1j * walls.conj() / np.abs(walls)  # turns H so that its real part meets the wall's condition
-    if not inner:
-        walls[..., 0] = 1
-    waves = np.concatenate([value[:, :count], slope[:, :count], value[:, count:-2], slope[:, count:-2]], axis=1)
+    walls = [wall for wall in (inner, outer) if 0 < wall < math.inf]
+    place = {radius: n for n, radius in enumerate({*first.tolist(), *second.tolist(), *walls})}
+    x = nodes[:, None] * list(place)
+    waves = np.concatenate(hankel(x), axis=1)
+    rows, columns = ([place[radius] + part for part in (0, len(place)) for radius in some.tolist()] for some in (first, second))
     # Paths are counted in phase, which grows as x² near the axis. That keeps the huge Y₁ of a thin wire out.
     phase = np.hypot(x, 1)
-    floor = phase[:, -2, None, None] if inner else 1.0
-    left, right = phase[:, :count, None], phase[:, None, count:-2]
-    paths = np.stack([np.abs(left - right), left + right - 2 * floor, 2 * phase[:, -1, None, None] - left - right])
-    windows = np.tile(_smooth_step((spec.reach - paths) / (spec.reach - spec.flat)), (2, 2))
-    direct, by_inner, by_outer = windows * (nodes[:, None, None] / 2)
+    left, right = phase[:, rows[: len(first)], None], phase[:, None, columns[: len(second)]]
+    floor = phase[:, place[inner], None, None] if inner else 1.0
+    paths = [np.abs(left - right), left + right - 2 * floor]
+    if outer in place:
+        paths.append(2 * phase[:, place[outer], None, None] - left - right)
+    span = spec.reach - spec.flat
+    windows = _smooth_step((spec.reach - np.array(paths)) / span, _WINDOW_SHARPNESS * span)
+    windows = (windows * (weights * nodes / 2)[:, None, None])[:, :, None, :, None, :]
 
-    def products(part: RealArray) -> RealArray:
-        return part[..., : 2 * count, None] * part[..., None, 2 * count :]
+    def turned(wall: float) -> ComplexArray:
+        """The waves for TE and TM, with a phase at which their real parts meet the wall's condition."""
+        vanishing = waves[:, [len(place) + place[wall], place[wall]]].T
+        return waves * (1j * vanishing.conj() / np.abs(vanishing))[..., None]
 
-    turned = waves * walls[..., :1]
-    total = products(turned.real) * (direct + by_inner) + products(turned.imag) * (direct - by_inner)
-    if bounded:
-        turned = waves * walls[..., 1:]
-        total += (products(turned.real) - products(turned.imag)) * by_outer
-    return total
+    def products(part: Array) -> Array:
+        return part[..., rows].reshape(*part.shape[:-1], 2, -1, 1, 1) * part[..., columns].reshape(*part.shape[:-1], 1, 1, 2, -1)
+
+    own = turned(inner) if inner else waves[None]
+    total = products(own.real) * (windows[0] + windows[1]) + products(own.imag) * (windows[0] - windows[1])
+    if outer in place:
+        total = total + products(turned(outer)).real * windows[2]
+    return np.broadcast_to(total, (2, *total.shape[1:])).reshape(2, len(nodes), len(rows), len(columns))
