@@ -12,6 +12,7 @@ from numpy.polynomial.legendre import legvander
 from scipy import sparse
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
+from hornsim.waveguide.basis import BasisSpec
 from hornsim.waveguide.quadrature import panel_rule
 
 _RATIO = 6.0  # of the lengths of neighbouring elements at an edge
@@ -20,6 +21,7 @@ _SMALLEST = 0.25  # at level 0, over the size of the edge's surroundings; each l
 _SHRINK = 0.3
 _DEGREES_PER_RADIAN = 0.55
 _DEGREES_PER_FOLD = 0.55  # an element e times smaller holds so much less energy that it needs this many fewer
+_MARK_SIZE = 1.0  # in thicknesses of the thinnest layer there
 _ABSORBER_RATIO = 2.5  # the most length for an element's distance from an absorber
 
 
@@ -59,16 +61,19 @@ class Mesh:
         return legvander(2 * places - 1, most - 1) @ tables[self.degrees[elements] + 2]
 
 
-def make_mesh(
-    corners: ComplexArray, openings: list[tuple[float, float]], absorbers: RealArray, k: float, level: int
-) -> Mesh:
+def make_mesh(corners: ComplexArray, bases: list[BasisSpec], absorbers: RealArray, k: float, level: int) -> Mesh:
     """`corners` run from the axis in front to the axis behind. `k` is the greatest wavenumber that a current has."""
+    openings = [(basis.inner, basis.outer) for basis in bases]
     edges = [1j * radius for opening in openings for radius in opening if radius]
+    # An edge just behind the aperture leaves a sharp feature in it, as wide as its layers are thick.
+    marks = {1j * x.radius: x.top for basis in bases for x in basis.ladders if basis.inner < x.radius < basis.outer}
+    cuts = sorted([*edges, *marks], key=abs)
     vertices = [complex(corners[0])]
     for start, end in pairwise(corners.tolist()):
         within = start.real == end.real == 0
-        vertices += [edge for edge in edges if within and start.imag < edge.imag < end.imag] + [end]
-    features, smallest = _features(np.array(vertices), edges, k, level)
+        vertices += [cut for cut in cuts if within and start.imag < cut.imag < end.imag] + [end]
+    features, smallest = _features(np.array(vertices), cuts, k, level)
+    smallest = np.maximum(smallest, [_MARK_SIZE / marks.get(point, np.inf) for point in features.tolist()])
     pieces = []
     for start, end in pairwise(vertices):
         count = math.ceil(k * abs(end - start) / _LONGEST)

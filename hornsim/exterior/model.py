@@ -33,7 +33,7 @@ def make_exterior(structure: Structure, bases: list[Basis], tail: TailSpec, k_to
     if 7 * wavelengths + 6 * len(corners) > MAX_OUTSIDE_UNKNOWNS:
         raise OutOfReach(fault)
     absorbers = absorber_places(corners, k_top)
-    mesh = make_mesh(corners, [(basis.inner, basis.outer) for basis in bases], absorbers, k_top, level)
+    mesh = make_mesh(corners, [basis.spec for basis in bases], absorbers, k_top, level)
     if 2 * mesh.degrees.sum() > MAX_OUTSIDE_UNKNOWNS:
         raise OutOfReach(fault)
     horn = structure.conductivity or math.inf

@@ -3,6 +3,7 @@
 import itertools
 from dataclasses import dataclass
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -26,10 +27,30 @@ class GuideModes:
         radii = np.array(sorted({radius for basis in spec.bases for radius in basis.radii} or {spec.outer}))
         self.spectrum = Spectrum(spec.inner, spec.outer, spec.extent, radii)
         self._samples = self.spectrum.plain()
+        self._known: WeakKeyDictionary[Basis, tuple[RealArray, RealArray]] = WeakKeyDictionary()
 
-    def overlaps(self, basis: Basis) -> RealArray:
-        """(2, rows, functions) with the spectrum's plain rows."""
-        return basis.overlaps(self._samples, self.spectrum.listed)
+    def overlaps(self, basis: Basis) -> tuple[RealArray, RealArray]:
+        """Each (2, rows, functions): with the spectrum's plain rows, and with its weighted ones."""
+        if basis not in self._known:
+            plain = basis.overlaps(self._samples, self.spectrum.listed)
+            self._known[basis] = plain, self.spectrum.weigh(plain)
+        return self._known[basis]
+
+    def orthonormal(self, raw: Basis) -> tuple[Basis, RealArray]:
+        """Combinations of an aperture's functions that are orthonormal in energy, without the nearly dependent ones."""
+        if not raw.spec.ladders:
+            return raw, np.eye(raw.size)
+        energy = np.sqrt((self.spectrum.cutoffs / raw.spec.cutoff) ** 2 + 1)
+        energy[1] = 1 / energy[1]
+        plain, weighted = self.overlaps(raw)
+        gram = (plain * energy[..., None]).reshape(-1, raw.size).T @ weighted.reshape(-1, raw.size)
+        scale = 1 / np.sqrt(gram.diagonal())
+        values, vectors = np.linalg.eigh(gram * scale * scale[:, None])
+        first = np.searchsorted(values, max(_LEAST_EIGENVALUE, -10 * values[0]))
+        transform = scale[:, None] * vectors[:, first:] / np.sqrt(values[first:])
+        basis = raw.mixed(transform)
+        self._known[basis] = plain @ transform, weighted @ transform
+        return basis, transform
 
 
 class BlockSpec(NamedTuple):
@@ -65,27 +86,12 @@ class Block:
         return sum(array.nbytes + 200 for array in arrays) + 2000 + (self.loss.nbytes if self.loss else 0)
 
 
-def orthonormaliser(guide: GuideModes, basis: Basis) -> RealArray:
-    """Combinations of an aperture's functions that are orthonormal in energy, without the nearly dependent ones."""
-    if not basis.spec.ladders:
-        return np.eye(basis.size)
-    energy = np.hypot(guide.spectrum.cutoffs / basis.spec.cutoff, 1)
-    energy[1] = 1 / energy[1]
-    plain = guide.overlaps(basis)
-    gram = (plain * energy[..., None]).reshape(-1, basis.size).T @ guide.spectrum.weigh(plain).reshape(-1, basis.size)
-    scale = 1 / np.sqrt(gram.diagonal())
-    values, vectors = np.linalg.eigh(gram * scale * scale[:, None])
-    kept = values > max(_LEAST_EIGENVALUE, -10 * values[0])
-    return scale[:, None] * vectors[:, kept] / np.sqrt(values[kept])
-
-
 def make_block(spec: BlockSpec, guide: GuideModes, bases: list[Basis], transforms: list[RealArray]) -> Block:
     """Sums the high modes at the band's nodes. `bases` are orthonormal: a sum over raw functions would lose digits."""
     spectrum = guide.spectrum
     # A tooth has one basis on both faces, so `first` tells where each was first seen.
     first = [bases.index(basis) for basis in bases]
-    plain = {p: guide.overlaps(bases[p]) for p in set(first)}
-    weighted = {p: spectrum.weigh(values) for p, values in plain.items()}
+    plain, weighted = ({p: guide.overlaps(bases[p])[kind] for p in set(first)} for kind in (0, 1))
     is_low = np.zeros(spectrum.cutoffs.shape, bool)
     is_low[:, : spectrum.count] = (spectrum.shares == 1) & (spectrum.cutoffs[:, : spectrum.count] < spec.band.low_cutoff(spec.eps.real))
     is_low[0, 0] |= spec.length is None  # a port always offers its TE11

@@ -9,7 +9,7 @@ from hornsim.arrays import Array
 
 @dataclass(frozen=True)
 class Step:
-    """What back substitution needs: the node's unknowns are −`gain` times those of `others`, side by side."""
+    """What back substitution needs: the node's unknowns are `gain` times those of `others`, side by side."""
 
     node: int
     others: list[int]
@@ -35,7 +35,7 @@ class Front:
             return None
         others = sorted(row)
         coupling = np.concatenate([row[q] for q in others], axis=2) if len(others) > 1 else row[others[0]]
-        gain = np.linalg.solve(pivot, coupling)
+        gain = np.linalg.solve(-pivot, coupling)
         update = coupling.transpose(0, 2, 1) @ gain
         spans, start = [], 0
         for q in others:
@@ -45,7 +45,7 @@ class Front:
             target = self._rows.setdefault(p, {})
             for q, span in zip(others[index:], spans[index:], strict=True):
                 part = update[:, spans[index], span]
-                target[q] = target[q] - part if q in target else -part
+                target[q] = target[q] + part if q in target else part
         return Step(node, others, gain)
 
     def remainder(self, spans: dict[int, slice], count: int) -> Array:

@@ -78,7 +78,7 @@ class FieldSolution:
         modes, shares = found.spectrum.listed, found.spectrum.shares.ravel()
         ends = np.zeros((2, len(shares)), complex)
         for face, node in enumerate(guide.apertures):
-            voltages = found.overlaps(setup.basis(node))[:, : found.spectrum.count] @ self._unknowns[node]
+            voltages = found.overlaps(setup.basis(node))[0][:, : found.spectrum.count] @ self._unknowns[node]
             ends[int(face >= spec.starts)] += shares * voltages.ravel()
         gamma = decay_rates(modes.cutoffs, self._k, spec.eps, guide.length)
         forward, backward = ends

@@ -10,12 +10,14 @@ from hornsim.geometry.outline import body_outline
 from hornsim.geometry.structure import Outline, Wall
 from hornsim.solver.layout import Aperture, Layout
 from hornsim.solver.levels import Level, Modal, Rungs
-from hornsim.waveguide.basis import BasisSpec, Ladder
+from hornsim.waveguide.basis import WEDGE_POWERS, BasisSpec, Ladder
 from hornsim.waveguide.spectrum import ModeCounts, ratio_rule
 from hornsim.waveguide.tail import TailSpec
 
 _TAIL_TOP = 4.0  # the integral runs this far past the thinnest layer; what is left falls as its square
 _FLAT_SHARE = 0.15  # of the tail's window
+# Many layers together make ripples, as that many own modes would. The tail is only good well above those.
+_SPREAD = 0.9  # radians across the aperture, for each of its functions
 _LEAST_PHASE = 10.0  # κ₀ counts as no less than this over a guide's width, so that its far wall drops out of the tail
 
 
@@ -91,7 +93,7 @@ def _modal_plan(layout: Layout, k: float, modes: int) -> Plan:
 
 def tail_for(bases: tuple[BasisSpec, ...], lowest: float, level: Level) -> TailSpec:
     """For the space beside these apertures. κ₀ counts as no less than `lowest`."""
-    listed = level.listed * max([lowest, *(basis.cutoff for basis in bases)])
+    listed = level.listed * max([lowest, *(max(basis.cutoff, _SPREAD * basis.size / (basis.outer - basis.inner)) for basis in bases)])
     top = _TAIL_TOP * max([listed, *(ladder.top for basis in bases for ladder in basis.ladders)])
     return TailSpec(listed, top, _FLAT_SHARE * level.reach, level.reach)
 
@@ -143,8 +145,9 @@ def _choose(layout: Layout, aperture: Aperture, edges: _Edges, k: float, level: 
         if regions[0].eps_r != (regions[1].eps_r if len(regions) > 1 else 1):
             return Ladder(radius, cutoff, at_edge, len(at_edge))  # a dielectric changes the wedge's power laws
         limit = min([level.feel / (cutoff * at_edge[level.free - 1]), *(abs(w - radius) for w in walls if w != radius)])
-        reached = _up_to(at_edge, 0.999 * level.feel / (cutoff * edges.nearest(aperture.z, radius, limit)))
-        return Ladder(radius, cutoff, at_edge, max(level.free, len(reached)))
+        rate = 0.999 * level.feel / (cutoff * edges.nearest(aperture.z, radius, limit))
+        free = max(level.free, len(_up_to(_edge_rates(level, level.edge.count * 2), min(rate, at_edge[-1]))))
+        return Ladder(radius, cutoff, _edge_rates(level, free), free)
 
     facing: list[tuple[int, Ladder]] = []
     neighbours = sorted((abs(edges.z[n] - aperture.z), n) for n in edges.within(aperture.z, 2 * level.near / cutoff))
@@ -160,6 +163,16 @@ def _choose(layout: Layout, aperture: Aperture, edges: _Edges, k: float, level: 
 @cache
 def _rates(rungs: Rungs) -> tuple[float, ...]:
     return rungs.rates
+
+
+@cache
+def _edge_rates(level: Level, free: int) -> tuple[float, ...]:
+    """An edge's ladder with so many free rungs. Those stand closer, since a sliver ties them to its other face."""
+    edge, rates = level.edge, [level.edge.first]
+    while len(rates) < free + len(WEDGE_POWERS) or rates[-1] < _rates(edge)[-1] / 2:
+        longest = level.facing.longest if len(rates) < free else edge.longest
+        rates.append(rates[-1] * math.exp(min(longest, edge.step * edge.growth ** (len(rates) - 1))))
+    return tuple(rates)
 
 
 def _up_to(rates: tuple[float, ...], rate: float) -> tuple[float, ...]:

@@ -9,7 +9,7 @@ from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.structure import Structure
 from hornsim.parallel import Workers
 from hornsim.solver.band import Band
-from hornsim.solver.blocks import Block, BlockSpec, GuideModes, make_block, orthonormaliser
+from hornsim.solver.blocks import Block, BlockSpec, GuideModes, make_block
 from hornsim.solver.cache import BUDGET, SETUPS
 from hornsim.solver.layout import Guide, lay_out
 from hornsim.solver.levels import Level, Modal
@@ -118,9 +118,7 @@ class Setup:
     def _orthonormal(self, scaler: GuideSpec, spec: BasisSpec) -> tuple[Basis, RealArray]:
         if (scaler, spec) not in self._bases:
             _make_room(self._bases)
-            raw = Basis(spec)
-            transform = orthonormaliser(self.guide_modes(scaler), raw)
-            self._bases[scaler, spec] = raw.mixed(transform), transform
+            self._bases[scaler, spec] = self.guide_modes(scaler).orthonormal(Basis(spec))
         return self._bases[scaler, spec]
 
     def _build(self, guide: int) -> Block:

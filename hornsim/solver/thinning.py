@@ -22,7 +22,7 @@ _SAMPLES_PER_RADIAN = 0.55
 _MOST_SAMPLES = 150  # beyond this the fit costs more than it saves, and the window is halved
 _LEAST_GAIN = 1.5  # points for each sample expected, under which every point is solved
 _CHECKS = 3  # the fewest true solves that a fit must foretell
-_SHARE = 0.05  # of the tolerance
+_SHARE = 0.1  # of the tolerance
 _FIXED_BETA = 0.4  # over √ε k: the fixed load is that of a mode a little above its cutoff
 _ENTRIES_AT_ONCE = 100_000
 

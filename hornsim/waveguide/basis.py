@@ -117,13 +117,14 @@ class Basis:
         psi, slope, squares = samples.psi, samples.slope, samples.cutoffs[..., None] ** 2
         if len(samples.radii) > len(self.radii):
             columns = np.searchsorted(samples.radii, self.radii)
-            psi, slope = psi[..., columns], slope[..., columns]
-        same, gaps = np.concatenate([squares * psi, slope], axis=2) @ self._brackets, squares - self._squares
+            psi, slope = psi.mT.take(columns, 1).mT, slope.mT.take(columns, 1).mT
+        same, gaps = np.concatenate([squares.mT * psi.mT, slope.mT], axis=1).mT @ self._brackets, squares - self._squares
         if modes is not None:
             self._mend_coincidences(same, gaps, modes)
         same /= gaps
         result = same @ self._mixing
-        result += psi @ (self._psi @ self._mixing)[::-1]
+        crossed = (self._psi @ self._mixing)[::-1]
+        result += psi @ crossed if len(self.radii) > 1 else psi * crossed  # matmul is slow on an outer product
         return result
 
     def _mend_coincidences(self, brackets: RealArray, gaps: RealArray, modes: Modes) -> None:
@@ -132,10 +133,10 @@ class Basis:
             each = np.arange(min(self._count, listed))
             brackets[:, each, each] = gaps[:, each, each] = 1
             return
-        close = np.abs(modes.cutoffs.reshape(2, -1, 1) - self._own_cutoffs) < _COINCIDENT / width
+        close = np.abs(modes.cutoffs.reshape(2, 1, -1) - self._own_cutoffs.mT) < _COINCIDENT / width
         if not close.any():
             return
-        kinds, rows, columns = np.nonzero(close)
+        kinds, columns, rows = np.nonzero(close)
         parts = modes.subset(kinds * listed + rows), self.own.subset(kinds * self._count + columns)
         breaks = np.linspace(self.inner, self.outer, math.ceil(parts[0].cutoffs.max() * width / 3) + 1)
         if self.inner:  # Y₁ is singular on the axis, which a thin wire comes close to

@@ -38,12 +38,12 @@ class Modes:
 
     def potentials(self, radii: RealArray) -> tuple[RealArray, RealArray]:
         """ψ and ψ′, each (M, R), at R radii above 0."""
-        x = self.cutoffs[:, None] * radii
-        value, order0 = self.j_weights[:, None] * j1(x), self.j_weights[:, None] * j0(x)
+        x = radii[:, None] * self.cutoffs
+        value, order0 = self.j_weights * j1(x), self.j_weights * j0(x)
         if self.inner:
-            value += self.y_weights[:, None] * y1(x)
-            order0 += self.y_weights[:, None] * y0(x)
-        return value / self.cutoffs[:, None], order0 - value / x
+            value += self.y_weights * y1(x)
+            order0 += self.y_weights * y0(x)
+        return (value / self.cutoffs).T, (order0 - value / x).T
 
     def subset(self, which: Array) -> "Modes":
         """The modes picked by a mask or by indices."""

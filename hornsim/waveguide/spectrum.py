@@ -51,7 +51,7 @@ class TailRows:
     def plain(self) -> RealArray:
         """(rows, 2R) Z, then Z′, at the radii."""
         each = 2 * len(self._radii)
-        return np.arange(len(self.cutoffs))[:, None] % each == np.arange(each)  # type: ignore[return-value]
+        return 1.0 * (np.arange(len(self.cutoffs)) % each == np.arange(each)[:, None]).T
 
     def weighted(self, radii: RealArray) -> RealArray:
         """(2, rows, 2Q) Z, then Z′, at any Q radii."""
@@ -103,7 +103,7 @@ class Spectrum:
         return weighted
 
     def _samples(self, radii: RealArray, scale: RealArray | float, tail: RealArray | None) -> Samples:
-        psi, slope = np.empty((2, *self.cutoffs.shape, len(radii)))
+        psi, slope = np.empty((2, 2, len(radii), self.cutoffs.shape[1])).mT  # the long axis is the fast one
         for whole, listed in zip((psi, slope), self.listed.potentials(radii), strict=True):
             whole[:, : self.count] = scale * listed.reshape(2, self.count, -1)
         if tail is not None:

@@ -88,32 +88,33 @@ def covariance(
     The products are of (Z at the P `first` radii, then Z′ at them) with the same at the Q `second` radii.
     `outer` may be infinite.
     """
+    # The nodes run along the last axis until the end: numpy is slow where that axis is short.
     walls = [wall for wall in (inner, outer) if 0 < wall < math.inf]
     place = {radius: n for n, radius in enumerate({*first.tolist(), *second.tolist(), *walls})}
-    x = nodes[:, None] * list(place)
-    waves = np.concatenate(hankel(x), axis=1)
-    rows, columns = ([place[radius] + part for part in (0, len(place)) for radius in some.tolist()] for some in (first, second))
+    x = np.array(list(place))[:, None] * nodes
+    waves = np.array(hankel(x))
+    rows, columns = ([place[radius] for radius in some.tolist()] for some in (first, second))
     # Paths are counted in phase, which grows as x² near the axis. That keeps the huge Y₁ of a thin wire out.
-    phase = np.hypot(x, 1)
-    left, right = phase[:, rows[: len(first)], None], phase[:, None, columns[: len(second)]]
-    floor = phase[:, place[inner], None, None] if inner else 1.0
-    paths = [np.abs(left - right), left + right - 2 * floor]
+    phase = np.sqrt(x * x + 1)
+    left, right = phase[rows, None], phase[columns]
+    paths = [np.abs(left - right), left + right - (2 * phase[place[inner]] if inner else 2.0)]
     if outer in place:
-        paths.append(2 * phase[:, place[outer], None, None] - left - right)
+        paths.append(2 * phase[place[outer]] - left - right)
     span = spec.reach - spec.flat
     windows = _smooth_step((spec.reach - np.array(paths)) / span, _WINDOW_SHARPNESS * span)
-    windows = (windows * (weights * nodes / 2)[:, None, None])[:, :, None, :, None, :]
+    windows = (windows * (weights * nodes / 2))[:, :, None]
 
     def turned(wall: float) -> ComplexArray:
         """The waves for TE and TM, with a phase at which their real parts meet the wall's condition."""
-        vanishing = waves[:, [len(place) + place[wall], place[wall]]].T
-        return waves * (1j * vanishing.conj() / np.abs(vanishing))[..., None]
+        vanishing = waves[::-1, place[wall]]
+        return waves * (1j * vanishing.conj() / np.abs(vanishing))[:, None, None]
 
     def products(part: Array) -> Array:
-        return part[..., rows].reshape(*part.shape[:-1], 2, -1, 1, 1) * part[..., columns].reshape(*part.shape[:-1], 1, 1, 2, -1)
+        return part.take(rows, 2)[:, :, :, None, None] * part.take(columns, 2)[:, None, None]
 
+    total = np.zeros((2, 2, len(rows), 2, len(columns), len(nodes)))
     own = turned(inner) if inner else waves[None]
-    total = products(own.real) * (windows[0] + windows[1]) + products(own.imag) * (windows[0] - windows[1])
+    total += products(own.real) * (windows[0] + windows[1]) + products(own.imag) * (windows[0] - windows[1])
     if outer in place:
-        total = total + products(turned(outer)).real * windows[2]
-    return np.broadcast_to(total, (2, *total.shape[1:])).reshape(2, len(nodes), len(rows), len(columns))
+        total += products(turned(outer)).real * windows[2]
+    return np.ascontiguousarray(total.reshape(2, 2 * len(rows), 2 * len(columns), -1).transpose(0, 3, 1, 2))
