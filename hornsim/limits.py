@@ -15,3 +15,6 @@ MAX_OPERATIONS = 1_000_000  # characters of arithmetic in one file, and ten for 
 MAX_OUTSIDE_UNKNOWNS = 6_000  # currents on the outside of the body; their matrix takes 0.6 GB
 MAX_ANGLES = 40_000
 MAX_PATTERN_ROWS = 40_000_000  # frequencies times angles; pattern.csv is then 5 GB
+MAX_VARIABLES = 500
+MAX_SEARCH_POINTS = 1_000  # frequencies in one band of a goal file
+MAX_SAMPLES = 100_000

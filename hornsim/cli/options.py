@@ -113,6 +113,12 @@ port_option = click.option(
     metavar="N",
     help="Driven input port, counted from the axis.  [default: the innermost whose TE11 propagates]",
 )
+goals_option = click.option(
+    "--goals",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="FILE",
+    help="The goal file.  [default: goals.yaml beside the design]",
+)
 plot_option = click.option("--plot/--no-plot", default=True, help="Write the plots, or leave them out.")
 
 # Gives `jobs` and `scheduler`, for `open_workers`.
@@ -181,3 +187,9 @@ def exit_status(converged: bool, given: dict[str, Any]) -> int:
     """Someone who fixes the number of modes, and asks for no tolerance, has missed nothing."""
     asked = click.get_current_context().get_parameter_source("tol") is not ParameterSource.DEFAULT
     return DONE if converged or (given["modes"] is not None and not asked) else MISSED
+
+
+def design_folder(given: dict[str, Any]) -> Path:
+    """Where a file that goes with DESIGN is looked for."""
+    first: Path = given["design"][0] if given["design"] else Path()
+    return first if first.is_dir() else first.parent

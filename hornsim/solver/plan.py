@@ -145,6 +145,7 @@ def _choose(layout: Layout, aperture: Aperture, edges: _Edges, k: float, level: 
         if regions[0].eps_r != (regions[1].eps_r if len(regions) > 1 else 1):
             return Ladder(radius, cutoff, at_edge, len(at_edge))  # a dielectric changes the wedge's power laws
         limit = min([level.feel / (cutoff * at_edge[level.free - 1]), *(abs(w - radius) for w in walls if w != radius)])
+        limit = min(_clearance(layout, aperture, radius, side, limit) for side in range(len(regions)))
         rate = 0.999 * level.feel / (cutoff * edges.nearest(aperture.z, radius, limit))
         free = max(level.free, len(_up_to(_edge_rates(level, level.edge.count * 2), min(rate, at_edge[-1]))))
         return Ladder(radius, cutoff, _edge_rates(level, free), free)
@@ -158,6 +159,22 @@ def _choose(layout: Layout, aperture: Aperture, edges: _Edges, k: float, level: 
             facing.append((n, short_ladder(radius, 2 * level.near / distance)))
     inner_end = end(aperture.inner, aperture.steps[0], [region.inner for region in regions])
     return _Choice(own, (inner_end, end(aperture.outer, aperture.steps[1], [region.outer for region in regions])), facing)
+
+
+def _clearance(layout: Layout, aperture: Aperture, radius: float, side: int, limit: float) -> float:
+    """How far it is along the axis, backward (0) or forward (1), to a face of metal at this radius; at most `limit`."""
+    distance = 0.0
+    while side < len(aperture.guides):
+        guide = layout.guides[aperture.guides[side]]
+        distance += guide.length
+        if guide.is_port or distance >= limit:
+            break
+        onward = [layout.apertures[n] for n in guide.faces[side]]
+        onward = [opening for opening in onward if opening.inner <= radius <= opening.outer]
+        if not onward:
+            return distance
+        aperture = onward[0]
+    return limit
 
 
 @cache
