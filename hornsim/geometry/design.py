@@ -145,10 +145,9 @@ def _moved_outline(outline: Outline, drawn: list[Piece], made: list[Piece], horn
     """The front of the body goes with the aperture, and with the edges of its openings."""
     length, new_length = _end(drawn[:horn_count]), _end(made[:horn_count])
     edges = {
-        round(old, 6): new
+        old: new
         for before, after in zip(drawn, made, strict=False)
         if abs(before.stop - length) < 1e-6
         for old, new in ((before.inner, after.inner), (before.outer, after.outer))
     }
-    shift = new_length - length
-    return Outline(tuple((z + shift, edges.get(round(r, 6), r)) if z > length / 2 else (z, r) for z, r in outline.points))
+    return outline.moved(length, new_length - length, edges)

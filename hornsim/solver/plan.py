@@ -18,6 +18,7 @@ _TAIL_TOP = 4.0  # the integral runs this far past the thinnest layer; what is l
 _FLAT_SHARE = 0.15  # of the tail's window
 # Many layers together make ripples, as that many own modes would. The tail is only good well above those.
 _SPREAD = 0.9  # radians across the aperture, for each of its functions
+_CROWDED_REACH = 10  # more radians of window, where layers at several radii nearly cancel one another
 _LEAST_PHASE = 10.0  # κ₀ counts as no less than this over a guide's width, so that its far wall drops out of the tail
 
 
@@ -95,7 +96,9 @@ def tail_for(bases: tuple[BasisSpec, ...], lowest: float, level: Level) -> TailS
     """For the space beside these apertures. κ₀ counts as no less than `lowest`."""
     listed = level.listed * max([lowest, *(max(basis.cutoff, _SPREAD * basis.size / (basis.outer - basis.inner)) for basis in bases)])
     top = _TAIL_TOP * max([listed, *(ladder.top for basis in bases for ladder in basis.ladders)])
-    return TailSpec(listed, top, _FLAT_SHARE * level.reach, level.reach)
+    crowded = any(basis.inner < ladder.radius < basis.outer for basis in bases for ladder in basis.ladders)
+    reach = level.reach + _CROWDED_REACH * crowded
+    return TailSpec(listed, top, _FLAT_SHARE * reach, reach)
 
 
 class _Edges:

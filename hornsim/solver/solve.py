@@ -26,7 +26,7 @@ from hornsim.solver.sweep import Sweeper
 _LOSS_SHARE, _LEAST_LOSS, _LAST_LOSS_LEVEL = 0.02, 1e-6, 5
 # A level is about ten times as accurate as the one before. Half their difference bounds its error if that is over three.
 _ERROR_SHARE = 0.5
-_FAR_OFF = 12.0  # tolerances
+_FAR_OFF = 24.0  # tolerances
 _MODAL_COUNTS = (40, 80, 160, 320, 640, 1280)
 _YARDSTICK_SHARE = 0.2  # the paper's method is judged against the edge method at this share of the tolerance
 
@@ -110,10 +110,10 @@ class _Run:
                 return
             step = 1
             if attempt:
-                record.error[rows] = _ERROR_SHARE * change + slack
+                record.error[rows] = np.maximum(_ERROR_SHARE * change + slack, LEVELS[number - 1].floor)
                 loss_moved = np.abs(record.dissipated[rows] - earlier_loss) > _LOSS_SHARE * earlier_loss + _LEAST_LOSS
                 # A sharp resonance is far from settled. The level between would only show that again.
-                step += record.error[rows].max() > _FAR_OFF * tol and number + 3 <= len(LEVELS)
+                step += bool(change.max() > _FAR_OFF * tol) and number + 3 <= len(LEVELS)
                 rows = rows[(record.error[rows] > tol) | (loss_moved & (number < _LAST_LOSS_LEVEL))]
             number += step
             if not rows.size or number > len(LEVELS):

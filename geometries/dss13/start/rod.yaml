@@ -1,0 +1,24 @@
+# The Ka-band launcher, fed by port 1, and the disk-on-rod that it launches a surface wave onto.
+units: mm
+parameters:
+  launcher_radius: 7.5
+  bores: [4.2, 4.9, 5.6, 6.3, 7]
+  bore_length: 4.1
+  rod_start: 79.3
+  period: 2.7
+  disk_radii: [0.7, 1.7, 1.75, 1.6, 1.5, 1.4, 1.35, 1.3, 1.05]   # points of a spline, evenly spaced
+bodies:
+  - name: launcher
+    start: 0
+    sections:
+      - tube: {bore: 3.6, wall: 0.6, length: 64.5}
+      - cone: {to: launcher_radius, bore: 3.6, length: 16, steps: 2}
+      - {radius: launcher_radius, bore: "bores[1]", length: bore_length}
+      - {radius: launcher_radius, bore: "bores[2]", length: bore_length}
+      - {radius: launcher_radius, bore: "bores[3]", length: bore_length}
+      - {radius: launcher_radius, bore: "bores[4]", length: bore_length}
+      - {radius: launcher_radius, bore: "bores[5]", length: bore_length}
+  - name: disk-on-rod
+    start: rod_start
+    sections:
+      - disks: {count: 56, period: period, thickness: 0.5, rod: 0.5, radius: {through: disk_radii}}

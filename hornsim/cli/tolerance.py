@@ -1,0 +1,55 @@
+"""`hornsim tolerance`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hornsim.cli import options
+from hornsim.cli.console import DONE, MISSED, note, progress_bar, say
+
+
+def _error_option(name: str, default: str, subject: str) -> Callable[[Any], Any]:
+    help_text = f"Greatest error, either way, in {subject}."
+    return click.option(name, default=default, metavar="LENGTH", show_default=True, help=help_text)
+
+
+@click.command("tolerance", epilog=options.DESIGN_HELP)
+@options.design_options
+@options.goals_option
+@options.frequency_option("Without a goal file, a frequency to solve at")
+@options.output_option("tolerance")
+@_error_option("--radius", "0.02mm", "each radius")
+@_error_option("--length", "0.02mm", "each length")
+@_error_option("--position", "0.05mm", "where each body of the rod file starts")
+@click.option(
+    "--distribution",
+    type=click.Choice(["uniform", "normal"]),
+    default="uniform",
+    show_default=True,
+    help="A normal one has its limits at three standard deviations.",
+)
+@click.option("--samples", type=int, default=200, metavar="N", show_default=True, help="Horns to make.")
+@click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", show_default=True, help="Of the errors.")
+@options.tol_option
+@options.port_option
+@options.worker_options
+@options.plot_option
+def command(goals: Path | None, output: Path, plot: bool, **given: Any) -> int:
+    """Solve many copies with random machining errors: percentiles, yield, and the dimensions that matter most."""
+    from hornsim.output.files import check_writable
+
+    beside = options.design_folder(given) / "goals.yaml"
+    if goals is None and given["frequencies"] is None and beside.exists():
+        goals = beside
+        note(f"note: the bands and goals are those of {goals}")
+    feed = options.load_design(given, prefer_sections=False)
+    check_writable(output)
+    from hornsim.api.tolerance import tolerance
+
+    with progress_bar():
+        spread = tolerance(feed, goals, **given)
+    spread.save(output, plot=plot)
+    say(f"{spread}\nResults are in {output}")
+    return DONE if spread.converged else MISSED
