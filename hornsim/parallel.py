@@ -16,7 +16,8 @@ from hornsim.progress import LISTENER
 if TYPE_CHECKING:
     from concurrent.futures import ProcessPoolExecutor
 
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 _WATCH_SECONDS = 0.3
 _inherited: list[Any] = []  # the function and the items of the running map, which a forked child finds in its memory

@@ -72,8 +72,12 @@ class Feed:
         write_file(Path(path), image(cross_section_figure(self._merged), kind))
 
     def _apart_from_inputs(self, path: Path) -> Path:
-        if path.suffix.lower() in (".yaml", ".yml") or any(path.exists() and path.samefile(p) for p in self._source.paths):
-            raise InputError(f"{path}: a section list would replace a design file there; name another, as -o merged.csv does")
+        if path.suffix.lower() in (".yaml", ".yml") or any(
+            path.exists() and path.samefile(p) for p in self._source.paths
+        ):
+            raise InputError(
+                f"{path}: a section list would replace a design file there; name another, as -o merged.csv does"
+            )
         return path
 
 
@@ -116,7 +120,9 @@ def as_hertz(frequencies: Frequencies) -> RealArray | None:
     """In rising order, each once."""
     if frequencies is None:
         return None
-    return parse_frequencies([frequencies] if isinstance(frequencies, str) or not np.iterable(frequencies) else frequencies)
+    return parse_frequencies(
+        [frequencies] if isinstance(frequencies, str) or not np.iterable(frequencies) else frequencies
+    )
 
 
 def problem(feed: Feed | PathLike, frequencies: Frequencies) -> tuple[Structure, RealArray]:

@@ -31,7 +31,9 @@ _DENSER = 10  # the last check has this many steps for each of the search's
 class Optimum:
     """What `hornsim.optimize` found and wrote. Printing it gives the command's table."""
 
-    def __init__(self, parameters: dict[str, float], before: list[Verdict], after: list[Verdict], finished: bool, converged: bool) -> None:
+    def __init__(
+        self, parameters: dict[str, float], before: list[Verdict], after: list[Verdict], finished: bool, converged: bool
+    ) -> None:
         self.parameters: dict[str, float] = parameters
         self.finished: bool = finished
         self.converged: bool = converged
@@ -87,14 +89,17 @@ def optimize(
         before, _ = _checked(start, bands, wanted, tol, workers)
         settled = [scatter(start, band.frequencies, Options(wanted.search_tol / 3, band.port)) for band in wanted.bands]
         level = max(cheapest_level(found, wanted.search_tol) for found in settled)
-        objective = Objective(design, overrides, variables, wanted.goals, wanted.bands, wanted.reflector, level, variables.start)
-        outcome = Search(objective, journal, workers, seconds or math.inf).run(seed if wanted.is_global else None)
+        objective = Objective(
+            design, overrides, variables, wanted.goals, wanted.bands, wanted.reflector, level, variables.start
+        )
+        outcome = Search(objective, journal, workers, seconds or math.inf).run(
+            wanted.rounds, seed if wanted.is_global else None
+        )
         parameters = variables.rounded(outcome.x)
         winner = with_values(design, overrides | parameters)
         after, converged = _checked(winner.build({}, Shop(highest)), bands, wanted, tol, workers)
-    optimum = Optimum(
-        parameters, *([verdict(goal, figures) for goal in wanted.goals] for figures in (before, after)), outcome.finished, converged
-    )
+    old, new = ([verdict(goal, figures) for goal in wanted.goals] for figures in (before, after))
+    optimum = Optimum(parameters, old, new, outcome.finished, converged)
     _check_folder(folder, source.paths, journal)
     with staged(folder, obsolete=[r"rod\.yaml", r"progress\.png"]) as stage:
         for name, document in zip(_FILES, winner.documents, strict=False):
@@ -105,13 +110,17 @@ def optimize(
             from hornsim.output.design_plots import progress_figure
             from hornsim.output.style import save
 
-            save(progress_figure(start.name, outcome.history, bands, wanted.goals, before, after), stage / "progress.png")
+            save(
+                progress_figure(start.name, outcome.history, bands, wanted.goals, before, after), stage / "progress.png"
+            )
     if not converged:
         warnings.warn(f"the last check did not reach the tolerance of {tol:g} everywhere", HornsimWarning, stacklevel=2)
     return optimum
 
 
-def _checked(structure: Structure, bands: list[Band], goals: Goals, tol: float, workers: Workers) -> tuple[Figures, bool]:
+def _checked(
+    structure: Structure, bands: list[Band], goals: Goals, tol: float, workers: Workers
+) -> tuple[Figures, bool]:
     """At the full tolerance, and whether that was reached."""
     errors = []
 
@@ -131,9 +140,12 @@ def _check_folder(folder: Path, inputs: list[Path], journal: Journal) -> None:
     check_writable(folder)
     for path in (folder / name for name in _FILES):
         if path.is_file() and (
-            any(path.samefile(given) for given in inputs) or digest(path.read_bytes().decode(errors="replace")) not in journal.written
+            any(path.samefile(given) for given in inputs)
+            or digest(path.read_bytes().decode(errors="replace")) not in journal.written
         ):
-            raise InputError(f"{path}: this file is yours, and the result would replace it; give another folder with -o")
+            raise InputError(
+                f"{path}: this file is yours, and the result would replace it; give another folder with -o"
+            )
 
 
 def _version() -> str:

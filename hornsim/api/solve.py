@@ -39,7 +39,9 @@ class Solution:
         names = [(wave.port, wave.mode) for wave in found.waves]
         for port, mode in ((to_port, to_mode), (from_port, from_mode)):
             if (port, mode) not in names:
-                raise InputError(f"{mode} of port {port} does not propagate at any of these frequencies, or does not exist")
+                raise InputError(
+                    f"{mode} of port {port} does not propagate at any of these frequencies, or does not exist"
+                )
         if names.index((from_port, from_mode)) not in found.driven:
             raise InputError(f"{from_mode} was not driven; solve with all_modes=True")
         return found.s[:, names.index((to_port, to_mode)), found.driven.index(names.index((from_port, from_mode)))]

@@ -34,7 +34,14 @@ _SHOWN_DIMENSIONS = 5
 class Spread:
     """What `hornsim.tolerance` found. Printing it gives the command's table."""
 
-    def __init__(self, study: Study, nominal: Figures, samples: list[Figures | None], alone: list[Figures | None], converged: bool) -> None:
+    def __init__(
+        self,
+        study: Study,
+        nominal: Figures,
+        samples: list[Figures | None],
+        alone: list[Figures | None],
+        converged: bool,
+    ) -> None:
         self._study, self._nominal, self._samples = study, nominal, samples
         self.converged: bool = converged
         goals = [goal for goal in study.goals if goal.bands]
@@ -44,11 +51,20 @@ class Spread:
         passed = met[:, [goal.required for goal in goals]].all(axis=1) & [found is not None for found in samples]
         has_limits = all(math.isfinite(goal.limit) for goal in goals)
         self.yield_fraction: float = float(passed.mean()) if has_limits else math.nan
-        self.samples: dict[str, RealArray] = {"sample": np.arange(1.0, len(samples) + 1), **dict(zip(names, values.T, strict=True))}
+        self.samples: dict[str, RealArray] = {
+            "sample": np.arange(1.0, len(samples) + 1),
+            **dict(zip(names, values.T, strict=True)),
+        }
         self.samples |= {"met": passed * 1.0} if has_limits else {}
         low, middle, high = _percentiles(values, (5, 50, 95))
         self.goals: list[dict[str, Any]] = [
-            {"figure": goal.figure, "bands": " ".join(goal.bands), "kind": goal.kind, "limit": goal.limit, "nominal": drawn[n]}
+            {
+                "figure": goal.figure,
+                "bands": " ".join(goal.bands),
+                "kind": goal.kind,
+                "limit": goal.limit,
+                "nominal": drawn[n],
+            }
             | {"p5": low[n], "p50": middle[n], "p95": high[n], "yield": met[:, n].mean() if has_limits else math.nan}
             for n, goal in enumerate(goals)
         ]
@@ -93,13 +109,25 @@ class Spread:
     def __str__(self) -> str:
         columns, count = {"nominal": "as drawn", "p5": "5%", "p50": "median", "p95": "95%"}, len(self._samples)
         if math.isnan(self.yield_fraction):
-            lines = [goal_table(self.goals, columns), f"Each is the worst over frequency, in {count:,} samples. A goal file would give the yield."]
+            lines = [
+                goal_table(self.goals, columns),
+                f"Each is the worst over frequency, in {count:,} samples. A goal file would give the yield.",
+            ]
         else:
             low, high = _wilson(self.yield_fraction, count)
             lines = [goal_table(self.goals, columns | {"yield": "yield"})]
-            lines.append(f"Yield: {self.yield_fraction:.1%} of {count:,} samples meet every goal ({low:.1%} to {high:.1%} at 95% confidence).")
+            lines.append(
+                f"Yield: {self.yield_fraction:.1%} of {count:,} samples meet every goal "
+                f"({low:.1%} to {high:.1%} at 95% confidence)."
+            )
         top = self.dimensions[:_SHOWN_DIMENSIONS]
-        return "\n".join([*lines, "The dimensions that matter most:", *(f"  {row['effect']:5.2f}  {row['dimension']}" for row in top)])
+        return "\n".join(
+            [
+                *lines,
+                "The dimensions that matter most:",
+                *(f"  {row['effect']:5.2f}  {row['dimension']}" for row in top),
+            ]
+        )
 
 
 def tolerance(
@@ -130,7 +158,10 @@ def tolerance(
     sizes = dimensions(source_of(feed), float(hertz[0]), limits)
     if not sizes:
         raise InputError("no dimension has an error; give one above zero, as in --radius 0.02")
-    settled = {band.name: solved(feed, structure, band.frequencies, Options(tol / 2, band.port), jobs, scheduler) for band in bands}
+    settled = {
+        band.name: solved(feed, structure, band.frequencies, Options(tol / 2, band.port), jobs, scheduler)
+        for band in bands
+    }
     band_figures(structure, bands, wanted, reflector, lambda _, band: settled[band.name])  # refuses unknown columns
     level = max(cheapest_level(found, tol / 2) for found in settled.values())
     study = Study(source_of(feed), structure, bands, wanted, reflector, level, tol, sizes, distribution, seed)
@@ -147,7 +178,9 @@ def tolerance(
             alone.append(found)
             report("each dimension alone", len(alone) / len(sizes))
     if lost:
-        message = f"in {lost:,} of {samples:,} samples the errors close a gap or take a part away; those count as failures"
+        message = (
+            f"in {lost:,} of {samples:,} samples the errors close a gap or take a part away; those count as failures"
+        )
         warnings.warn(message, HornsimWarning, stacklevel=2)
     return Spread(study, nominal, drawn, alone, all(is_converged(found) for found in settled.values()))
 

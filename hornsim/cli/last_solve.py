@@ -18,7 +18,10 @@ def default_frequencies(feed: "Feed", folder: Path, few: int) -> list[float] | N
     elif own:
         chosen, origin = own, "the design's own"
     elif solved:
-        chosen, origin = [solved[0], solved[len(solved) // 2], solved[-1]], f"the ends and middle of the last solve in {folder}"
+        chosen, origin = (
+            [solved[0], solved[len(solved) // 2], solved[-1]],
+            f"the ends and middle of the last solve in {folder}",
+        )
     else:
         return None
     shown = ", ".join(f"{hertz / 1e9:.7g}" for hertz in chosen)

@@ -31,5 +31,6 @@ def command(output: Path, **given: Any) -> None:
     where = "" if output == Path() else f" {output}"
     say(
         f"wrote {output / 'horn.yaml'}: {feed.length:.4g} mm long, with an aperture "
-        f"{2 * feed.sections['outer_radius_mm'][-1]:.4g} mm across\nNext: hornsim solve{where} && hornsim pattern{where}"
+        f"{2 * feed.sections['outer_radius_mm'][-1]:.4g} mm across\n"
+        f"Next: hornsim solve{where} && hornsim pattern{where}"
     )

@@ -26,8 +26,12 @@ def _duration(ctx: click.Context, param: click.Parameter, text: str | None) -> f
 @options.design_options
 @options.goals_option
 @options.output_option("optimized")
-@click.option("--time", "seconds", callback=_duration, metavar="TIME", help="Stop searching after 90s, 10min or 2h, say.")
-@click.option("--seed", type=click.IntRange(0, 2**32 - 1), metavar="N", help="Of a global search.  [default: the goal file's]")
+@click.option(
+    "--time", "seconds", callback=_duration, metavar="TIME", help="Stop searching after 90s, 10min or 2h, say."
+)
+@click.option(
+    "--seed", type=click.IntRange(0, 2**32 - 1), metavar="N", help="Of a global search.  [default: the goal file's]"
+)
 @click.option("--restart", is_flag=True, help="Start afresh, and not from the journal in the output folder.")
 @options.tol_option
 @options.worker_options
@@ -36,7 +40,8 @@ def command(goals: Path | None, output: Path, **given: Any) -> int:
     """Move the parameters that a goal file names until its goals are met. Run it again to resume."""
     folder = options.design_folder(given)
     feed = options.load_design(given, prefer_sections=False)
-    if goals is None and not (goals := folder / "goals.yaml").exists():
+    goals = goals or folder / "goals.yaml"
+    if not goals.exists():
         raise InputError(f"{goals}: there is no goal file; write one, or name it with --goals")
     from hornsim.api.optimize import optimize
 

@@ -97,7 +97,9 @@ def frequency_option(purpose: str = "Frequency to solve at") -> Callable[[Comman
 def output_option(default: str = "results", kind: str = "FOLDER") -> Callable[[Command], Command]:
     """Gives `output`."""
     path = click.Path(path_type=Path, readable=False)
-    return click.option("-o", "--output", type=path, default=default, metavar=kind, show_default=True, help="Where to write.")
+    return click.option(
+        "-o", "--output", type=path, default=default, metavar=kind, show_default=True, help="Where to write."
+    )
 
 
 tol_option = click.option(

@@ -16,7 +16,9 @@ _FEW = 12  # frequencies, whose patterns someone might look through
 @options.design_options
 @options.frequency_option()
 @options.output_option()
-@click.option("--theta", metavar="START:STOP:STEP", help="Degrees.  [default: 0:90:0.5, or to 180 with an outside wall]")
+@click.option(
+    "--theta", metavar="START:STOP:STEP", help="Degrees.  [default: 0:90:0.5, or to 180 with an outside wall]"
+)
 @options.reflector_options
 @click.option(
     "--polarisation",

@@ -23,7 +23,14 @@ Figures = Mapping[str, Mapping[str, RealArray]]  # by band and column
 Solver = Callable[[Structure, Band], Scattering]
 
 # Where these do not exist there is nothing to exceed a limit.
-_MET_IF_ABSENT = ("sidelobe_db", "first_sidelobe_db", "isolation_db", "thinnest_metal", "narrowest_slot", "deepest_slot")
+_MET_IF_ABSENT = (
+    "sidelobe_db",
+    "first_sidelobe_db",
+    "isolation_db",
+    "thinnest_metal",
+    "narrowest_slot",
+    "deepest_slot",
+)
 _ABSENT = 30.0  # steps by which any other absent figure misses
 _AMPLITUDE_DB = 20 / math.log(10)
 
@@ -74,7 +81,9 @@ def shortfalls(goal: Goal, figures: Figures) -> RealArray:
     values = values_of(goal, figures)
     if goal.kind == "spread":
         # Band against band, so that each band's two extremes pull by themselves.
-        ends = np.array([(part.min(), part.max()) for part in (figures[band_key(name)][goal.figure] for name in goal.bands)])
+        ends = np.array(
+            [(part.min(), part.max()) for part in (figures[band_key(name)][goal.figure] for name in goal.bands)]
+        )
         miss = (ends[:, 1, None] - ends[:, 0]).ravel() - goal.limit
     else:
         miss = values - goal.limit if goal.kind == "max" else goal.limit - values
@@ -92,7 +101,9 @@ def verdict(goal: Goal, figures: Figures) -> Verdict:
     if goal.kind == "spread":
         return Verdict(goal, float(np.ptp(values)), math.nan, bool(misses.max() <= 0))
     worst = int(misses.argmax())
-    return Verdict(goal, float(values[worst]), float(values_of(goal, figures, "freq_hz")[worst]), bool(misses[worst] <= 0))
+    return Verdict(
+        goal, float(values[worst]), float(values_of(goal, figures, "freq_hz")[worst]), bool(misses[worst] <= 0)
+    )
 
 
 def band_key(band: str) -> str:

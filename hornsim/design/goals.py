@@ -61,6 +61,7 @@ class Goals:
     is_global: bool
     seed: int
     search_tol: float
+    rounds: int
 
 
 def read_goals(path: Path) -> Goals:
@@ -72,7 +73,8 @@ def read_goals(path: Path) -> Goals:
     if "workshop" in top:
         shop = top.inside("workshop", list(LIMITS))
         goals += [
-            Goal(key, "min" if LIMITS[key] else "max", shop.length(key), (), 1.0, True, shop[key].where) for key in shop.entries
+            Goal(key, "min" if LIMITS[key] else "max", shop.length(key), (), 1.0, True, shop[key].where)
+            for key in shop.entries
         ]
     reflector = Reflector()
     if "reflector" in top:
@@ -80,14 +82,16 @@ def read_goals(path: Path) -> Goals:
         values = {key: given.number(key, -1e7, 1e7) for key in given.entries}
         focus = values["focus"] * top.scope.unit if "focus" in values else None
         try:
-            reflector = make_reflector(values.get("half_angle"), values.get("f_over_d"), values.get("phase_angle"), focus)
+            reflector = make_reflector(
+                values.get("half_angle"), values.get("f_over_d"), values.get("phase_angle"), focus
+            )
         except InputError as error:
             given.fail(str(error))
     blank = Node(path, 0, entries={}, key_lines={})
-    search = Fields(top.entries.get("search", blank), top.scope, ("method", "tol", "seed"), "search")
+    search = Fields(top.entries.get("search", blank), top.scope, ("method", "tol", "rounds", "seed"), "search")
     is_global = search.choice("method", ("local", "global"), "local") == "global"
     seed, tol = round(search.number("seed", 0, 2**32 - 1, 0)), search.number("tol", 1e-7, 0.1, 5e-3)
-    return Goals(document, bands, tuple(goals), reflector, is_global, seed, tol)
+    return Goals(document, bands, tuple(goals), reflector, is_global, seed, tol, search.count("rounds", 40))
 
 
 def variables_node(goals: Goals) -> Node:
@@ -99,7 +103,9 @@ def variables_node(goals: Goals) -> Node:
 
 
 def _bands(top: Fields) -> tuple[Band, ...]:
-    entries = top["bands"].entries or top.fail("bands must be names with sweeps, as in {ku: 10.7GHz:14.5GHz:11}", "bands")
+    entries = top["bands"].entries or top.fail(
+        "bands must be names with sweeps, as in {ku: 10.7GHz:14.5GHz:11}", "bands"
+    )
     bands = []
     for name, node in entries.items():
         port = None

@@ -70,7 +70,11 @@ class Journal:
         lines = [line]
         if self._is_new:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            lines = [{"format": _FORMAT, "problem": self._problem}, *({"wrote": name} for name in sorted(self.written)), line]
+            lines = [
+                {"format": _FORMAT, "problem": self._problem},
+                *({"wrote": name} for name in sorted(self.written)),
+                line,
+            ]
         with self.path.open("w" if self._is_new else "a", encoding="ascii") as file:
             file.write("".join(f"\n{json.dumps(line)}" for line in lines) + "\n")
         self._is_new = False

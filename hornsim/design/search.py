@@ -24,7 +24,6 @@ _ENOUGH = 0.4  # and is done when every point of the denser sweep is this far pa
 _SOFTNESS = 0.5  # steps over which a goal's pull fades, so that one that is only just met still has a say
 _ROUND_EVALUATIONS = 16
 _FIRST_STEP = 0.1  # of the variables' ranges
-_MOST_ROUNDS = 40
 _LEAST_GAIN = 0.02  # of the cost, in a round
 _DENSER = 4
 _WISH_WEIGHT = 0.3  # of an optional goal; it falls by this factor again whenever it keeps a required one from being met
@@ -60,7 +59,7 @@ class Search:
         self._history: list[tuple[int, float]] = []
         self._leader = np.inf, objective.anchor
 
-    def run(self, seed: int | None) -> Outcome:
+    def run(self, rounds: int, seed: int | None) -> Outcome:
         """With a seed, a global search comes first."""
         x, finished = self._objective.anchor, True
         best = self._standing(x)[0], x
@@ -68,7 +67,7 @@ class Search:
             if seed is not None and best[0][0] > 0:
                 x = self._evolve(seed)
             last_cost = np.inf
-            for _ in range(_MOST_ROUNDS):
+            for _ in range(rounds):
                 standing, dense = self._standing(x)
                 best = min(best, (standing, x), key=lambda entry: entry[0])
                 if dense is None or dense.max() <= -_ENOUGH:
@@ -125,7 +124,9 @@ class Search:
             point = np.clip(origin + shifted, 0, 1)
             here = self._evaluated(objective, objective.shortfalls, [point], [point.tolist()])[0]
             tasks = [(point, index, here) for index in range(len(point))]
-            columns = self._evaluated(objective, objective.slopes, tasks, [(point.tolist(), n) for n in range(len(point))])
+            columns = self._evaluated(
+                objective, objective.slopes, tasks, [(point.tolist(), n) for n in range(len(point))]
+            )
             self._evaluations += len(point)
             return self._penalties(here, objective)[1][:, None] * np.array(columns).T
 
@@ -169,10 +170,14 @@ class Search:
             self._evaluations += 1
             if found is not None:
                 self._history.append((self._evaluations, self._worst(found, objective)))
-                self._leader = min(self._leader, (self._cost(found, objective), point.copy()), key=lambda entry: entry[0])
+                self._leader = min(
+                    self._leader, (self._cost(found, objective), point.copy()), key=lambda entry: entry[0]
+                )
         return results
 
-    def _evaluated(self, objective: Objective, function: Callable[[Any], Any], tasks: Sequence[Any], names: Iterable[Any]) -> list[Any]:
+    def _evaluated(
+        self, objective: Objective, function: Callable[[Any], Any], tasks: Sequence[Any], names: Iterable[Any]
+    ) -> list[Any]:
         setting = objective.anchor.tolist(), [band.frequencies.tolist() for band in objective.bands]
         keys = [digest(setting, name) for name in names]
         missing = {key: task for key, task in zip(keys, tasks, strict=True) if key not in self._journal}
@@ -182,12 +187,17 @@ class Search:
             self._journal[key] = None if found is None else found.tolist()
             left = self._deadline - time.monotonic()
             worst = f", worst shortfall {self._history[-1][1]:+.2f}" if self._history else ""
-            report(f"{len(self._journal):,} evaluations{worst}", 1 - min(max(left / self._seconds, 0), 1) if np.isfinite(left) else 0)
+            report(
+                f"{len(self._journal):,} evaluations{worst}",
+                1 - min(max(left / self._seconds, 0), 1) if np.isfinite(left) else 0,
+            )
             if left < 0 and self._history:
                 raise _OutOfTime
         return [None if self._journal[key] is None else np.array(self._journal[key]) for key in keys]
 
-    def _penalties(self, found: RealArray, objective: Objective, wish: float | None = None) -> tuple[RealArray, RealArray]:
+    def _penalties(
+        self, found: RealArray, objective: Objective, wish: float | None = None
+    ) -> tuple[RealArray, RealArray]:
         """The residuals, and their derivatives by the shortfalls. A band counts the same however many points it has."""
         sizes = objective.sizes()
         weights = [goal.weight * (1 if goal.required else wish or self._wish) for goal in objective.goals]

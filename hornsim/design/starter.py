@@ -19,7 +19,10 @@ from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter_at
 from hornsim.yamlfile.tree import parse_document
 
-LEAST_GAIN, MOST_GAIN = 13.0, 32.0  # dBi; under it a choke feed serves better, and over it a horn is 100 wavelengths long
+LEAST_GAIN, MOST_GAIN = (
+    13.0,
+    32.0,
+)  # dBi; under it a choke feed serves better, and over it a horn is 100 wavelengths long
 WIDEST_BAND = 2.4  # the most that ring-loaded slots cover
 _NARROW_BAND = 1.45  # the most that slots of falling depth cover well
 _EFFICIENCY = 0.61  # of such a horn's aperture
@@ -67,7 +70,9 @@ def _expected_gain(wish: Wish) -> float:
     if not wish.low <= wish.high <= WIDEST_BAND * wish.low:
         raise InputError(f"the band must rise, by no more than the limit of {WIDEST_BAND} to 1; design for part of it")
     if (wish.taper is None) != (wish.angle is None) or (wish.gain is None) == (wish.taper is None):
-        raise InputError("give either a gain, as in --gain 22, or an edge taper and its angle, as in --taper 12 --angle 18")
+        raise InputError(
+            "give either a gain, as in --gain 22, or an edge taper and its angle, as in --taper 12 --angle 18"
+        )
     if wish.taper is None or wish.angle is None:
         gain, asked = wish.gain or 0.0, f"a gain of {wish.gain:g} dBi"
     elif 3 <= wish.taper <= 25 and 0 < wish.angle < 90:
@@ -98,21 +103,28 @@ def _horn_text(wish: Wish, radius: float, sized: float) -> str:
     aim = f"{wish.gain:g} dBi" if wish.taper is None else f"{wish.taper:g} dB down at {wish.angle:g} degrees"
     parameters = [
         ("centre", f"{centre / 1e9:.5g}GHz", "the slots are tuned to this frequency"),
-        ("input_radius", f"{wavelength * (0.5 if narrow else 0.53 if ratio <= 2.1 else 0.56):.4g}", "carries TE11 alone" * narrow),
+        (
+            "input_radius",
+            f"{wavelength * (0.5 if narrow else 0.53 if ratio <= 2.1 else 0.56):.4g}",
+            "carries TE11 alone" * narrow,
+        ),
         ("aperture_radius", f"{radius:.4g}", "sets the gain"),
         ("grooves", str(count), "a longer horn has less phase error"),
         ("pitch", f"{wavelength / per_wavelength:.3g}", ""),
         ("slot_share", "0.8", "of the pitch; the rest is tooth"),
         *[("first_depth", "0.45", "in wavelengths: a deep first slot matches the plain guide")] * narrow,
     ]
-    converter = "kind: variable_depth, count: 10, first_depth: first_depth" if narrow else "kind: ring_loaded, count: 12"
+    converter = (
+        "kind: variable_depth, count: 10, first_depth: first_depth" if narrow else "kind: ring_loaded, count: 12"
+    )
     lines = [
         f"# A corrugated horn for {wish.low / 1e9:.9g} to {wish.high / 1e9:.9g} GHz, {aim} at the centre of the band.",
         "# Try another value of any parameter with --set NAME=VALUE, or let hornsim optimize move it.",
         f"name: Corrugated horn, {wish.low / 1e9:.6g} to {wish.high / 1e9:.6g} GHz",
         "units: mm",
         f"frequencies: [{low}:{high}:41]" if ratio > 1 else f"frequencies: [{low}]",
-        f"{'# ' * (radius > _SMALL_APERTURE * wavelength)}outside: {{wall: {wavelength / 10:.2g}}}  # the true body: back lobes, and the aperture's own reflection",
+        f"{'# ' * (radius > _SMALL_APERTURE * wavelength)}outside: {{wall: {wavelength / 10:.2g}}}"
+        "  # the true body: back lobes, and the aperture's own reflection",
         "# conductivity: aluminium  # wall loss and noise temperature",
         "parameters:",
         *(f"  {f'{name}: {value}':<26}{'# ' * bool(remark)}{remark}".rstrip() for name, value, remark in parameters),

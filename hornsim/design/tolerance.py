@@ -68,7 +68,9 @@ class Study:
         generator, count = np.random.default_rng([self.seed, number]), len(self.limits)
         uniform = self.distribution == "uniform"
         shares = generator.uniform(-1, 1, count) if uniform else np.clip(generator.normal(0, 1 / 3, count), -1, 1)
-        return self.solve({name: share * limit for (name, limit), share in zip(self.limits.items(), shares.tolist(), strict=True)})
+        return self.solve(
+            {name: share * limit for (name, limit), share in zip(self.limits.items(), shares.tolist(), strict=True)}
+        )
 
     def alone(self, name: str) -> Figures | None:
         """One dimension is at its upper limit."""
@@ -97,13 +99,20 @@ def _made_sections(structure: Structure, file: str, error: Error) -> Structure:
     for number, section in enumerate(structure.sections, 1):
         walls = [radius for region in section.regions for radius in (region.inner, region.outer)]
         radii = {0.0: 0.0} | {
-            radius: radii[radius] if radius in radii else radius + error(f"{file} section {number} radius {radius:g}", "radius")
+            radius: radii[radius]
+            if radius in radii
+            else radius + error(f"{file} section {number} radius {radius:g}", "radius")
             for radius in walls
         }
-        length, made_walls = section.length + error(f"{file} section {number} length", "length"), [radii[r] for r in walls]
+        length, made_walls = (
+            section.length + error(f"{file} section {number} length", "length"),
+            [radii[r] for r in walls],
+        )
         if length <= 0 or made_walls[0] < 0 or np.diff(made_walls).min() <= 0:
             raise InputError(f"a machining error takes away all of section {number}")
-        regions = tuple(replace(region, inner=radii[region.inner], outer=radii[region.outer]) for region in section.regions)
+        regions = tuple(
+            replace(region, inner=radii[region.inner], outer=radii[region.outer]) for region in section.regions
+        )
         sections.append(Section(length, regions))
     outside, shift = structure.outside, math.fsum(section.length for section in sections) - structure.length
     if isinstance(outside, Outline):

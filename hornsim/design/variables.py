@@ -45,16 +45,22 @@ def read_variables(node: Node, design: Design, overrides: Overrides) -> Variable
             known = [known for scope in scopes for known in scope.parameters]
             bounds.fail(f"the design has no parameter {shown(name)}; {nearest(name, known, 'parameters')}")
         value = scope.lookup(name)
-        starts = {f"{name}[{n}]": entry for n, entry in enumerate(value, 1)} if isinstance(value, list) else {name: value}
+        starts = (
+            {f"{name}[{n}]": entry for n, entry in enumerate(value, 1)} if isinstance(value, list) else {name: value}
+        )
         if index is not None:
-            starts = {key: starts[key]} if key in starts else bounds.fail(f"{name} has no entry {index}; they count from 1")
+            starts = (
+                {key: starts[key]} if key in starts else bounds.fail(f"{name} has no entry {index}; they count from 1")
+            )
         lows, highs = _bounds(bounds, scope, len(starts))
         for (entry, start), low, high in zip(starts.items(), lows, highs, strict=True):
             if not (low <= start <= high and low < high):
                 bounds.fail(f"{entry} starts at {start:g}, but its bounds are {low:g} to {high:g}; widen them")
             rows[entry] = low, high, (start - low) / (high - low)
     if len(rows) > MAX_VARIABLES:
-        node.fail(f"{len(rows):,} values is over the limit of {MAX_VARIABLES} variables; move a spline's points instead")
+        node.fail(
+            f"{len(rows):,} values is over the limit of {MAX_VARIABLES} variables; move a spline's points instead"
+        )
     return Variables(list(rows), *np.array(list(rows.values())).reshape(-1, 3).T)
 
 
@@ -83,7 +89,9 @@ def with_values(design: Design, overrides: Overrides) -> Design:
                 changes[node] = _text(value)
             elif isinstance(value, list) and len(value) == len(node.items):
                 moved = (name in overrides or f"{name}[{n}]" in overrides for n in range(1, len(value) + 1))
-                changes |= {item: _text(entry) for item, entry, moves in zip(node.items, value, moved, strict=True) if moves}
+                changes |= {
+                    item: _text(entry) for item, entry, moves in zip(node.items, value, moved, strict=True) if moves
+                }
             else:
                 node.fail(f"--set changes the length of {name}, which cannot be written back; edit the file instead")
         documents.append(parse_document(document.rewritten(changes), document.path, HORN_EXAMPLE))

@@ -7,7 +7,6 @@ Y_free + bᵀZ⁻¹b. Y_free is half of what they see in a flange. The form is s
 
 import numpy as np
 from scipy import sparse
-from hornsim.waveguide.special import j0, j1
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.exterior.absorbers import dipole_fields, dipole_gains, dipole_patterns
@@ -18,6 +17,7 @@ from hornsim.exterior.operators import Operators
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.quadrature import graded_breaks, panel_rule
 from hornsim.waveguide.series import cosine_series, series_angles
+from hornsim.waveguide.special import j0, j1
 
 
 class BodyExterior:
@@ -97,7 +97,7 @@ class BodyExterior:
 
         weights = self._mesh.weights[:, None]
         with_currents, with_fields = dipole_fields(k, self._absorbers, self._points)
-        by_currents = sum(part.T @ (weights * field) for part, field in zip(self._parts, with_currents, strict=True))
+        by_currents = sparse.vstack(self._parts).T @ np.concatenate(weights * with_currents)
         by_fields = (self._fields.transpose(0, 2, 1) @ (weights * with_fields)).sum(axis=0)
         gains = np.pi * dipole_gains(k, len(self._absorbers))
         impedance -= (by_currents * gains) @ by_currents.T
@@ -127,7 +127,11 @@ def _projected(mesh: Mesh, bases: list[Basis]) -> RealArray:
         number, count = mesh.opening[element], mesh.degrees[element] + 2
         basis, low, width = bases[number], mesh.starts[element].imag, mesh.steps[element].imag
         thinnest = 0.5 / max([basis.spec.cutoff, *(ladder.top for ladder in basis.spec.ladders)])
-        cuts = [low, *(r for r in basis.radii.tolist() if low + 1e-9 * width < r < low + width * (1 - 1e-9)), low + width]
+        cuts = [
+            low,
+            *(r for r in basis.radii.tolist() if low + 1e-9 * width < r < low + width * (1 - 1e-9)),
+            low + width,
+        ]
         breaks = [graded_breaks(a, b, thinnest, 3 / basis.spec.cutoff) for a, b in zip(cuts, cuts[1:], strict=False)]
         radii, weights = panel_rule(np.concatenate([cuts[:1], *(part[1:] for part in breaks)]), count + 6)
         radial, azimuthal = basis.fields(radii)

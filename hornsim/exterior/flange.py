@@ -3,13 +3,13 @@
 import math
 
 import numpy as np
-from hornsim.waveguide.special import j0, j1
 
-from hornsim.arrays import ComplexArray, RealArray
+from hornsim.arrays import Array, ComplexArray, RealArray
 from hornsim.exterior.load import Load, Rings
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.quadrature import graded_breaks, panel_rule
 from hornsim.waveguide.series import cosine_series, series_angles
+from hornsim.waveguide.special import j0, j1
 from hornsim.waveguide.spectrum import Samples, TailRows
 from hornsim.waveguide.tail import BLEND_SPAN, TailSpec, blend
 
@@ -87,7 +87,7 @@ class FlangeExterior:
         return Rings(0 * r, r, np.zeros((4, len(r)), complex), np.concatenate(parts, axis=1))
 
 
-def _sum(plain: RealArray, weighted: RealArray, te: RealArray, tm: RealArray) -> RealArray:
+def _sum(plain: RealArray, weighted: RealArray, te: RealArray, tm: RealArray) -> Array:
     return plain[0].T @ (te[:, None] * weighted[0]) + plain[1].T @ (tm[:, None] * weighted[1])
 
 
@@ -96,5 +96,7 @@ def _radii(bases: list[Basis]) -> RealArray:
 
 
 def _overlaps(bases: list[Basis], kappa: RealArray, value: RealArray, slope: RealArray) -> RealArray:
-    samples = Samples(np.array([kappa] * 2), _radii(bases), np.array([value / kappa[:, None]] * 2), np.array([slope] * 2))
+    samples = Samples(
+        np.array([kappa] * 2), _radii(bases), np.array([value / kappa[:, None]] * 2), np.array([slope] * 2)
+    )
     return np.concatenate([basis.overlaps(samples) for basis in bases], axis=2)

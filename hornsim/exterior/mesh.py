@@ -4,6 +4,7 @@ A point is the complex number z + jr, with z from the plane of the aperture.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -116,7 +117,7 @@ def current_basis(mesh: Mesh) -> tuple[sparse.csr_array, sparse.csr_array, spars
     charges = int(mesh.degrees.sum()) - 1 + (np.cumsum(mesh.degrees) - mesh.degrees)[mesh.owner]
     shape = nodes, 2 * int(mesh.degrees.sum()) - 1
 
-    def matrix(entries: list[tuple[BoolArray, IntArray, RealArray]]) -> sparse.csr_array:
+    def matrix(entries: Sequence[tuple[BoolArray, IntArray, RealArray]]) -> sparse.csr_array:
         rows, columns, values = zip(*((np.flatnonzero(on), c[on], v[on]) for on, c, v in entries), strict=True)
         return sparse.csr_array((np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))), shape)
 
@@ -148,7 +149,9 @@ def _features(vertices: ComplexArray, edges: list[complex], k: float, level: int
     return points, sizes * _SMALLEST * _SHRINK**level
 
 
-def _cut(low: complex, high: complex, features: ComplexArray, smallest: RealArray, absorbers: RealArray) -> complex | None:
+def _cut(
+    low: complex, high: complex, features: ComplexArray, smallest: RealArray, absorbers: RealArray
+) -> complex | None:
     """Where to cut an element that is too long for what lies near it."""
     ends = np.array(low), np.array(high - low)
     places, distances = nearest_places(features, *ends)

@@ -81,17 +81,18 @@ class Operators:
         # An element with itself gives each entry twice, and their mean keeps the matrix symmetric.
         where, repeats = np.searchsorted(entries, close), np.bincount(close)[close]
         fixes[0][:, where] = 0
-        np.add.at(fixes[0], (slice(None), where), integrals[:3] / repeats)
+        np.add.at(fixes[0].T, where, (integrals[:3] / repeats).T)
         missed = integrals[3:] - _logarithms(first[where], second[where]) * weights[where]
         for n in (1, 2):
-            np.add.at(fixes[n], (slice(None), where), missed[n - 1] / repeats)
+            np.add.at(fixes[n].T, where, (missed[n - 1] / repeats)[:, None])
         return entries, fixes - midpoint_powers(first, second, self.angles, self._terms + 1)[1:] * weights
 
     def _fix_curl(self, shorter: IntArray, longer: IntArray) -> tuple[IntArray, RealArray]:
         def singular(test: ComplexArray, source: ComplexArray) -> RealArray:
             return np.concatenate([curl_kernels(power, test, source) for power in exact_powers(test, source, 2)])
 
-        mesh, close, integrals = self._mesh, [np.empty(0, int)], [np.empty((8, 0))]
+        mesh, close = self._mesh, [np.empty(0, int)]
+        integrals: list[RealArray] = [np.empty((8, 0))]
         for flipped in (False, True):
             test, source = (longer, shorter) if flipped else (shorter, longer)
             wanted = ~mesh.in_plane[test] & (mesh.opening[source] >= 0)
@@ -99,7 +100,9 @@ class Operators:
                 kernel = (lambda first, second: singular(second, first)) if flipped else singular
                 rows, columns, values = pair_integrals(mesh, shorter[wanted], longer[wanted], kernel, self._level + 3)
                 rows, columns = (columns, rows) if flipped else (rows, columns)
-                close.append(np.searchsorted(self.tests, rows) * len(self.sources) + np.searchsorted(self.sources, columns))
+                close.append(
+                    np.searchsorted(self.tests, rows) * len(self.sources) + np.searchsorted(self.sources, columns)
+                )
                 integrals.append(values)
         rows, columns = self._curl_pairs()
         entries = self._near(rows, columns, np.concatenate(close))
@@ -107,9 +110,14 @@ class Operators:
         weights = mesh.weights[rows[entries]] * mesh.weights[columns[entries]]
         exact, midpoint = (
             np.array([curl_kernels(power, first, second) for power in powers]) * weights
-            for powers in (exact_powers(first, second, self._terms), midpoint_powers(first, second, self.angles, self._terms))
+            for powers in (
+                exact_powers(first, second, self._terms),
+                midpoint_powers(first, second, self.angles, self._terms),
+            )
         )
-        exact[:2, :, np.searchsorted(entries, np.concatenate(close))] = np.concatenate(integrals, axis=1).reshape(2, 4, -1)
+        exact[:2, :, np.searchsorted(entries, np.concatenate(close))] = np.concatenate(integrals, axis=1).reshape(
+            2, 4, -1
+        )
         return entries, exact - midpoint
 
 

@@ -7,9 +7,9 @@ their integrals are elliptic ones. Points are z + jr.
 import math
 
 import numpy as np
-from hornsim.waveguide.special import ellipe, ellipkm1
 
-from hornsim.arrays import ComplexArray, RealArray
+from hornsim.arrays import Array, ComplexArray, RealArray
+from hornsim.waveguide.special import ellipe, ellipkm1
 
 _AT_ONCE = 30_000  # values of the integrand: few enough to stay in the processor's cache
 _FAR_FROM_AXIS = 1e4  # beyond this ratio of distance to radius, the recurrence in m is noise and its terms are nothing
@@ -72,13 +72,18 @@ def taylor_factors(k: float, terms: int, gradient: bool) -> RealArray:
     return np.array([(-k * k) ** n / math.factorial(2 * n) * (2 * n - 1 if gradient else 1) for n in range(terms)])
 
 
-def curl_kernels(gradients: RealArray, first: ComplexArray, second: ComplexArray) -> RealArray:
+def curl_kernels(gradients: Array, first: ComplexArray, second: ComplexArray) -> Array:
     """(4, ...) from P's three orders: the field at `first` of an aperture field at `second`.
 
     They take its even part to the even part, odd to odd, and each of the two to E_z.
     """
     rise, axial = (second - first).real, second.imag * gradients[1]
-    parts = rise * gradients[0], rise * gradients[2], first.imag * gradients[0] - axial, first.imag * gradients[2] - axial
+    parts = (
+        rise * gradients[0],
+        rise * gradients[2],
+        first.imag * gradients[0] - axial,
+        first.imag * gradients[2] - axial,
+    )
     return np.array(parts) / 2
 
 

@@ -42,10 +42,14 @@ def with_converter(
     index = np.arange(len(pitches))
     along = np.minimum(index / count, 1)
     if kind == "variable_depth":
-        return Slots(slots.widths, (1 - along) * first_depth * wavelength + along * slots.depths, slots.necks, slots.rings)
+        return Slots(
+            slots.widths, (1 - along) * first_depth * wavelength + along * slots.depths, slots.necks, slots.rings
+        )
     if kind == "ring_loaded":
         necks = np.where(index < count, (1 - along) * _FIRST_NECK * pitches + along * slots.widths, slots.necks)
-        return Slots(slots.widths, slots.depths, necks, np.where(index < count, _RING_SHARE * slots.depths, slots.rings))
+        return Slots(
+            slots.widths, slots.depths, necks, np.where(index < count, _RING_SHARE * slots.depths, slots.rings)
+        )
     along = np.minimum(index / max(1, count - 1), 1)
     widths = (1 - along) * _FIRST_WIDTH * pitches + along * slots.widths
     depths = slots.depths * ((1 - along) * 4 * first_depth / _NARROW_SLOT_SHORTENING + along)

@@ -85,7 +85,9 @@ class Design:
         for body in _bodies(self.rod.root, scopes[1]) if self.rod else ():
             start = body.length("start", 0.0, zero=True)
             if shop.error is not None:
-                start += shop.error(f"{body.node.path.name}:{body.entries.get('start', body.node).line + 1} position", "position")
+                start += shop.error(
+                    f"{body.node.path.name}:{body.entries.get('start', body.node).line + 1} position", "position"
+                )
             rod = Run(shop, start, len(run.pieces) + sum(map(len, bodies)))
             lay_blocks(body.items("sections", "{radius: 2, length: 10}"), body.scope, rod, ROD_BLOCKS)
             bodies.append(rod.pieces)

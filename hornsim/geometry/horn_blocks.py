@@ -34,7 +34,9 @@ def _plain(fields: Fields, run: Run) -> None:
     length = run.made(fields.length("length"), fields, "length", "length")
     if "regions" not in fields:
         run.radius = fields.length("radius")
-        run.lay(fields, "section", length, (0.0, run.made(run.radius, fields, "radius", "radius")), read_filling(fields))
+        run.lay(
+            fields, "section", length, (0.0, run.made(run.radius, fields, "radius", "radius")), read_filling(fields)
+        )
         return
     fields.refuse(("radius", *FILLING_KEYS), "beside regions, each of which has its own")
     reached = -1.0
@@ -71,7 +73,9 @@ def _grooves(fields: Fields, run: Run) -> None:
     for number, (pitch, radius, width, depth, neck, ring) in enumerate(zip(*columns, strict=True), 1):
         name = f"groove {number}"
         if width >= pitch:
-            fields.fail(f"{name} is {width:g} mm wide at a pitch of {pitch:g} mm, which leaves no tooth; narrow slot", "slot")
+            fields.fail(
+                f"{name} is {width:g} mm wide at a pitch of {pitch:g} mm, which leaves no tooth; narrow slot", "slot"
+            )
         if neck > width * (1 + 1e-12) or ring >= depth:
             fields.fail(f"{name} needs its neck within its slot's width, and its ring under its depth", "neck")
         bottom = run.made(radius + depth, fields, f"{name} bottom radius", "radius")
@@ -91,7 +95,9 @@ def _slots(fields: Fields, pitches: RealArray, radii: RealArray) -> Slots:
     count = len(pitches)
     widths = read_series(fields, "slot", count)
     loaded = "neck" in fields or "ring" in fields
-    necks, rings = (read_series(fields, key, count) for key in ("neck", "ring")) if loaded else (widths, np.zeros(count))
+    necks, rings = (
+        (read_series(fields, key, count) for key in ("neck", "ring")) if loaded else (widths, np.zeros(count))
+    )
     if "centre" not in fields:
         fields.refuse(("output", "converter"), "without centre, the frequency that the slots are tuned to")
         if "depth" not in fields:
@@ -132,7 +138,9 @@ def _axial_grooves(fields: Fields, run: Run) -> None:
         outer = run.made(radius, fields, f"{name} outer radius", "radius")
         bottom = run.z - run.made(depth, fields, f"{name} depth", "length")
         if bottom <= 0:
-            fields.fail(f"{name} is {depth:g} mm deep, and reaches back to the input; lengthen the guide before it", "depth")
+            fields.fail(
+                f"{name} is {depth:g} mm deep, and reaches back to the input; lengthen the guide before it", "depth"
+            )
         run.add(fields, name, (bottom, run.z), (inner, outer), read_filling(fields))
         if step:
             run.radius = radius

@@ -20,7 +20,9 @@ def read_frequencies(node: Node | None, scope: Scope) -> tuple[str, ...]:
     entries = []
     for item in node.items or [node]:
         if not item.text:
-            item.fail("each frequency must be a value such as 8.45GHz, or a sweep such as 8GHz:9GHz:101, with no spaces")
+            item.fail(
+                "each frequency must be a value such as 8.45GHz, or a sweep such as 8GHz:9GHz:101, with no spaces"
+            )
         parts = [part.strip() for part in item.text.split(":")]
         for n, part in enumerate(parts):
             quantity = split_quantity(part)
@@ -54,7 +56,9 @@ def read_outside(fields: Fields) -> Flange | Wall | Outline | None:
     node = fields["outside"]
     if node.entries is None:
         if plain_word(node.text or "") != "flange":
-            node.fail(f"outside cannot be {shown(node.text or '')}; {_OUTSIDE_FORMS}, or leave it out for the aperture model")
+            node.fail(
+                f"outside cannot be {shown(node.text or '')}; {_OUTSIDE_FORMS}, or leave it out for the aperture model"
+            )
         return Flange()
     outside = fields.inside("outside", ("wall", "outline"))
     if len(outside.entries) != 1:

@@ -39,7 +39,9 @@ class Source:
 def design_files(paths: Sequence[Path], *, prefer_sections: bool = False) -> list[Path]:
     """A section list, a horn file, or a horn file and a rod file. `prefer_sections` counts only with no `paths`."""
     if len(paths) > 2:
-        raise InputError(f"{len(paths)} files are too many; give a section list, a folder, or a horn file and a rod file")
+        raise InputError(
+            f"{len(paths)} files are too many; give a section list, a folder, or a horn file and a rod file"
+        )
     if len(paths) == 2 or (paths and not paths[0].is_dir()):
         if len(paths) == 2 and (other := next((path for path in paths if not is_yaml(path)), None)):
             raise InputError(f"{other}: two files must be a horn file and a rod file; give a section list alone")

@@ -86,7 +86,8 @@ def _regions(spaces: list[Piece], metal: list[Piece], z: float) -> tuple[Region,
         if inside.outer >= outside.inner:
             outside.node.fail(
                 f"{outside.name} (from radius {outside.inner:g} mm) breaks into {inside.name} of line "
-                f"{inside.node.line + 1} (out to {inside.outer:g} mm) at z = {z:.6g} mm; make it shallower, or move it out"
+                f"{inside.node.line + 1} (out to {inside.outer:g} mm) at z = {z:.6g} mm; "
+                "make it shallower, or move it out"
             )
     regions, waiting = [], metal[::-1]
     for space in spaces:

@@ -95,7 +95,9 @@ class Run:
             if not self.shop.input_radius:
                 self.shop.input_radius = self.pieces[0].outer if self.pieces else float(radii[0])
             wavelength = 2 * math.pi * self.shop.input_radius / _TM11_CUTOFF
-            wavelength = min(wavelength, LIGHT_SPEED / max(self.shop.highest_hz, 1.0)) / math.sqrt(read_filling(fields).eps_r)
+            wavelength = min(wavelength, LIGHT_SPEED / max(self.shop.highest_hz, 1.0)) / math.sqrt(
+                read_filling(fields).eps_r
+            )
             rise = float(np.abs(np.diff(radii)).sum())
             count = math.ceil(max(length / _LONGEST_STEP, rise / _TALLEST_STEP) / wavelength)
             if count > MAX_SECTIONS:

@@ -16,7 +16,9 @@ def _bore_filling(fields: Fields, bore: float) -> Filling | None:
 
 def _lay(fields: Fields, run: Run, name: str, length: float, bore: float, radius: float) -> None:
     if bore >= radius:
-        fields.fail(f"{name} has a bore of {bore:g} mm in a radius of {radius:g} mm; bore is the inner radius, so make it less")
+        fields.fail(
+            f"{name} has a bore of {bore:g} mm in a radius of {radius:g} mm; bore is the inner radius, so make it less"
+        )
     run.lay(fields, name, length, (bore, radius), _bore_filling(fields, bore))
 
 
@@ -46,7 +48,9 @@ def _cone(fields: Fields, run: Run) -> None:
     fields.refuse(("bore",) if "wall" in fields else (), "beside wall")
     bores = radii - fields.length("wall") if "wall" in fields else 0 * radii + fields.length("bore", 0.0, zero=True)
     if "wall" in fields and bores.min() <= 0:
-        fields.fail("the wall is thicker than the cone's least radius; thin it, or leave it out for a solid cone", "wall")
+        fields.fail(
+            "the wall is thicker than the cone's least radius; thin it, or leave it out for a solid cone", "wall"
+        )
     bores += run.made(float(bores.max()), fields, "cone bore", "radius") - bores.max()
     radii = radii + run.made(float(radii.max()), fields, "cone radius", "radius") - radii.max()
     step = run.made(length, fields, "cone length", "length") / len(radii)

@@ -55,7 +55,9 @@ class Outline:
     def moved(self, length: float, shift: float, radii: Mapping[float, float]) -> "Outline":
         """For a horn of this length, whose aperture has moved by `shift` and the edges in it to new radii."""
         edges = {round(old, 6): new for old, new in radii.items()}
-        return Outline(tuple((z + shift, edges.get(round(r, 6), r)) if z > length / 2 else (z, r) for z, r in self.points))
+        return Outline(
+            tuple((z + shift, edges.get(round(r, 6), r)) if z > length / 2 else (z, r) for z, r in self.points)
+        )
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ def progress_figure(
     """The search's course, and under it each figure that has a goal, before and after."""
     names = _figure_names(goals)
     figure = titled(name, "optimisation", (9, 3.2 + 1.9 * len(names)))
-    top, rest = figure.subfigures(2, 1, height_ratios=(2.6, 1.9 * len(names)))
+    top, rest = figure.subfigures(2, 1, height_ratios=(2.6, 1.9 * len(names)), squeeze=False)[:, 0]
     axes = top.add_subplot()
     axes.plot(*history.T, ".", color=COLOURS[5], markersize=3, label="designs tried")
     axes.step(history[:, 0], np.minimum.accumulate(history[:, 1]), where="post", color=COLOURS[0], label="best so far")
@@ -51,7 +51,7 @@ def tolerance_figure(
     """`percentiles` holds the 5th, 25th, 50th, 75th and 95th, (5, F), by band and column."""
     names = _figure_names(goals)
     figure = titled(name, "machining errors", (9, 4 + 2 * len(names)))
-    top, rest = figure.subfigures(2, 1, height_ratios=(2 * len(names), 3.4))
+    top, rest = figure.subfigures(2, 1, height_ratios=(2 * len(names), 3.4), squeeze=False)[:, 0]
     grid = top.subplots(len(names), min(len(bands), _MOST_BANDS), sharex="col", squeeze=False)
     for row, column in zip(grid, names, strict=True):
         for axes, band in zip(row, bands, strict=False):
@@ -59,8 +59,12 @@ def tolerance_figure(
                 ghz, levels = band.frequencies / 1e9, percentiles[band.name, column]
                 for low, label, alpha in ((0, "5th to 95th percentile", 0.2), (1, "25th to 75th", 0.35)):
                     width = 20 if len(ghz) == 1 else 0
-                    axes.fill_between(ghz, levels[low], levels[-1 - low], color=COLOURS[0], alpha=alpha, lw=width, label=label)
-                axes.plot(ghz, nominal[band_key(band.name)][column], "k", lw=1.1, label="as drawn", marker=_marker(band))
+                    axes.fill_between(
+                        ghz, levels[low], levels[-1 - low], color=COLOURS[0], alpha=alpha, lw=width, label=label
+                    )
+                axes.plot(
+                    ghz, nominal[band_key(band.name)][column], "k", lw=1.1, label="as drawn", marker=_marker(band)
+                )
             _finish(axes, grid, band, column, goals)
     axes, shown = rest.add_subplot(), ranking[:_MOST_DIMENSIONS][::-1]
     axes.barh(range(len(shown)), [effect for _, effect in shown], color=COLOURS[0])

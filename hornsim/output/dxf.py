@@ -31,7 +31,9 @@ def dxf_bytes(structure: Structure) -> bytes:
     notes += [f"Dielectric: eps_r = {filling.eps_r:g}" for filling in fillings[:10]]
     height = max(length, radius) / 60
     for line, note in enumerate(notes, 2):
-        space.add_text(_literal(note), height=height, dxfattribs={"layer": "NOTES", "insert": (0, -1.6 * height * line)})
+        space.add_text(
+            _literal(note), height=height, dxfattribs={"layer": "NOTES", "insert": (0, -1.6 * height * line)}
+        )
     document.set_modelspace_vport(1.3 * max(length, radius), (length / 2, radius / 2))
     text = io.StringIO()
     document.write(text)

@@ -34,7 +34,9 @@ def fields_figure(maps: Sequence[FieldMap]) -> Figure:
         section.imshow(picture, _COLOUR_MAP, scale, extent=extent, origin="lower", interpolation="nearest")
         draw_metal(section, found.structure, see_through=True)
         section.set(xlabel="z from the input (mm)", ylabel="Radius (mm)")
-        section.set_title(f"{found.hertz / 1e9:.6g} GHz, port {found.port}: E-plane above the axis, H-plane below", size=10)
+        section.set_title(
+            f"{found.hertz / 1e9:.6g} GHz, port {found.port}: E-plane above the axis, H-plane below", size=10
+        )
         figure.colorbar(ScalarMappable(scale, _COLOUR_MAP), ax=section, label="|E| (dB V/m)", shrink=0.8, pad=0.01)
         _aperture(face, cuts, found)
     return figure
@@ -48,7 +50,9 @@ def _aperture(face: Axes, cuts: Axes, found: FieldMap) -> None:
     levels, rim = _planes(found.aperture), found.aperture_r[0] + found.aperture_r[-1]
     top = float(np.nanpercentile(np.maximum(*levels), 99))
     x, y = np.meshgrid(*[np.linspace(-rim, rim, 400)] * 2)
-    e_plane, h_plane = (np.interp(np.hypot(x, y), found.aperture_r, 10 ** (level / 10), right=np.nan) for level in levels)
+    e_plane, h_plane = (
+        np.interp(np.hypot(x, y), found.aperture_r, 10 ** (level / 10), right=np.nan) for level in levels
+    )
     picture = decibels((e_plane * y**2 + h_plane * x**2) / (x**2 + y**2))
     face.imshow(picture, _COLOUR_MAP, Normalize(top - _RANGE, top), extent=(-rim, rim, -rim, rim))
     face.set(xlabel="mm")

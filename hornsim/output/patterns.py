@@ -52,7 +52,9 @@ def check_size(frequencies: int, angles: int) -> None:
 def pattern_chunks(field: FarField, degrees: RealArray) -> Iterator[bytes]:
     """The text of pattern.csv."""
     parts = [f"{plane}_plane_{part}" for plane in "eh" for part in ("re", "im")]
-    yield header(["freq_hz", "theta_deg", *parts, "e_plane_dbi", "h_plane_dbi", "co45_dbi", "cross45_dbi", "axial_ratio_db"])
+    yield header(
+        ["freq_hz", "theta_deg", *parts, "e_plane_dbi", "h_plane_dbi", "co45_dbi", "cross45_dbi", "axial_ratio_db"]
+    )
     angles = cells.exact(degrees)
     for batch in cells.batches(len(field.frequencies), len(degrees)):
         planes = field.part(batch).planes(np.radians(degrees))

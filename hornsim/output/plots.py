@@ -55,11 +55,15 @@ def sparams_figure(name: str, columns: Columns) -> Figure:
             line.set_markersize(2.5)
         trace(panels[0], hertz[rows], -columns["isolation_db"][rows], "to other inputs", "--")
         size, error = 10 ** (columns["s11_db"][rows] / 20), columns["error"][rows]
-        bounds = (decibels(np.clip(size + sign * error, 0, 1) ** 2) for sign in (-1, 1))
+        low, high = (decibels(np.clip(size + sign * error, 0, 1) ** 2) for sign in (-1, 1))
         limits = panels[0].get_ylim()
-        panels[0].fill_between(hertz[rows] / 1e9, *bounds, color=COLOURS[0], alpha=0.2, linewidth=0, label="S11 ± error")
+        panels[0].fill_between(
+            hertz[rows] / 1e9, low, high, color=COLOURS[0], alpha=0.2, linewidth=0, label="S11 ± error"
+        )
         panels[0].set_ylim(max(_LOWEST_DB, min(limits[0], -10)) - 1, 1)
-        panels[0].set_title("Driven from port " + " and ".join(f"{p:g}" for p in sorted(set(columns["port"][rows]))), size=10)
+        panels[0].set_title(
+            "Driven from port " + " and ".join(f"{p:g}" for p in sorted(set(columns["port"][rows]))), size=10
+        )
         panels[1].set(ylim=(-190, 190), yticks=range(-180, 181, 90))
         if lossy:
             trace(panels[2], hertz[rows], columns["ohmic_loss_db"][rows], "")
@@ -103,7 +107,7 @@ def metrics_figure(name: str, columns: Columns) -> Figure:
     shown = [(label, curves) for label, curves in _METRIC_PANELS.items() if next(iter(curves)) in columns]
     hertz, half = columns["freq_hz"], math.ceil(len(shown) / 2)
     figure = titled(name, "figures of merit", (8 + 3 * len(bands(hertz)), 0.8 + 2.1 * half))
-    for side, part in zip(figure.subfigures(1, 2), (shown[:half], shown[half:]), strict=True):
+    for side, part in zip(figure.subfigures(1, 2, squeeze=False)[0], (shown[:half], shown[half:]), strict=True):
         for index, (rows, panels) in enumerate(band_panels(side, [label for label, _ in part], hertz)):
             for axes, (_, curves) in zip(panels, part, strict=True):
                 for column, label in curves.items():

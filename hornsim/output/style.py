@@ -42,7 +42,9 @@ def printable(name: str) -> str:
 def titled(name: str, subject: str, size: tuple[float, float]) -> Figure:
     """An empty figure. The design's name is never read as mathematics."""
     figure = Figure(figsize=size, layout="constrained")
-    figure.suptitle(f"{printable(name)}: {subject}" if name else subject[0].upper() + subject[1:], parse_math=False, wrap=False)
+    figure.suptitle(
+        f"{printable(name)}: {subject}" if name else subject[0].upper() + subject[1:], parse_math=False, wrap=False
+    )
     return figure
 
 
@@ -78,7 +80,9 @@ def trace(axes: Axes, frequencies: RealArray, values: RealArray, label: str, sty
     if np.isfinite(values).any():
         colour = COLOURS[len(axes.lines) % len(COLOURS)]
         marker = "o" if len(frequencies) <= 25 else None
-        axes.plot(frequencies / 1e9, values, style, color=colour, linewidth=1.4, marker=marker, markersize=3.5, label=label)
+        axes.plot(
+            frequencies / 1e9, values, style, color=colour, linewidth=1.4, marker=marker, markersize=3.5, label=label
+        )
 
 
 def legend(axes: Axes) -> None:

@@ -82,7 +82,8 @@ def _rest(columns: Columns, rows: IntArray, label: str, name: str, *, lowest: bo
     worst = np.nanargmin(values) if lowest else np.nanargmax(values)
     return (
         f"\n{len(rows)} of {len(values):,} frequencies are shown. Over them all, the worst {label} is "
-        f"{values[worst]:.2f} dB at {columns['freq_hz'][worst] / 1e9:.7g} GHz, and the error is at most {columns['error'].max():.0e}."
+        f"{values[worst]:.2f} dB at {columns['freq_hz'][worst] / 1e9:.7g} GHz, "
+        f"and the error is at most {columns['error'].max():.0e}."
     )
 
 
@@ -105,7 +106,9 @@ def goal_table(goals: Sequence[Mapping[str, Any]], values: Mapping[str, str]) ->
         "goal": [f"{signs[goal['kind']]} {goal['limit']:.6g}" if np.isfinite(goal["limit"]) else "" for goal in goals],
     }
     for key, heading in values.items():
-        text[heading] = ["-" if np.isnan(goal[key]) else format(goal[key], ".1%" if key == "yield" else ".5g") for goal in goals]
+        text[heading] = [
+            "-" if np.isnan(goal[key]) else format(goal[key], ".1%" if key == "yield" else ".5g") for goal in goals
+        ]
     if "met" in goals[0]:
         text["worst at GHz"] = ["" if np.isnan(goal["freq_hz"]) else f"{goal['freq_hz'] / 1e9:.7g}" for goal in goals]
         text[""] = ["met" if goal["met"] else "MISSED" if goal["required"] else "missed (optional)" for goal in goals]

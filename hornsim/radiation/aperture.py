@@ -4,7 +4,6 @@ import math
 import warnings
 
 import numpy as np
-from hornsim.waveguide.special import j0, j1
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED, WAVENUMBER_PER_HZ
@@ -17,6 +16,7 @@ from hornsim.solver.lines import wave_admittances
 from hornsim.solver.scattering import Scattering
 from hornsim.waveguide.modes import Modes, modes_below
 from hornsim.waveguide.series import cosine_series, series_angles
+from hornsim.waveguide.special import j0, j1
 
 _LEAST_WAVELENGTHS = 2.0
 _COINCIDENT = 1e-8  # a transform is 0/0 where k sin θ meets a cutoff, so the angle is moved by this much
@@ -27,7 +27,9 @@ def far_field(scattering: Scattering) -> FarField:
     """For TE11 at the driven port."""
     structure, frequencies = scattering.structure, scattering.frequencies
     if scattering.radiation is not None:
-        return FarField(frequencies, scattering.radiation, "flange" if isinstance(structure.outside, Flange) else "wall")
+        return FarField(
+            frequencies, scattering.radiation, "flange" if isinstance(structure.outside, Flange) else "wall"
+        )
     k, regions, waves = frequencies * WAVENUMBER_PER_HZ, structure.sections[-1].regions, outgoing(scattering)
     angles = series_angles(k[-1] * regions[-1].outer)
     series = np.zeros((len(k), 2, len(angles)), complex)
@@ -49,16 +51,21 @@ def warn_if_small(scattering: Scattering) -> None:
     ports, inputs = np.array([wave.port for wave in scattering.waves]), input_ports(scattering)
     regions = scattering.structure.sections[-1].regions
     shares = power(outgoing(scattering)) @ (ports[:, None] == inputs + 1 + np.arange(len(regions)))
-    across = 2 * np.array([region.outer for region in regions])[shares.argmax(axis=1)] * scattering.frequencies / LIGHT_SPEED
+    across = (
+        2 * np.array([region.outer for region in regions])[shares.argmax(axis=1)] * scattering.frequencies / LIGHT_SPEED
+    )
     if across.min() < _LEAST_WAVELENGTHS:
         message = (
-            f"the aperture is {across.min():.2g} wavelengths across at {scattering.frequencies[across.argmin()] / 1e9:.6g} "
-            "GHz, and the aperture model is poor under about two; add outside: {wall: 2} to the horn file"
+            f"the aperture is {across.min():.2g} wavelengths across at "
+            f"{scattering.frequencies[across.argmin()] / 1e9:.6g} GHz, "
+            "and the aperture model is poor under about two; add outside: {wall: 2} to the horn file"
         )
         warnings.warn(message, HornsimWarning, stacklevel=3)
 
 
-def mode_patterns(region: Region, modes: Modes, amplitudes: ComplexArray, k: RealArray, angles: RealArray) -> ComplexArray:
+def mode_patterns(
+    region: Region, modes: Modes, amplitudes: ComplexArray, k: RealArray, angles: RealArray
+) -> ComplexArray:
     """(F, 2, T) F_E and F_H of M modes that leave with `amplitudes` (F, M). No angle may lie on the axis."""
     admittances = wave_admittances(modes.cutoffs, modes.is_te, k[:, None], np.array(region.eps_r))[1]
     voltages = amplitudes / np.sqrt(admittances)

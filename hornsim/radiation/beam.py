@@ -66,7 +66,7 @@ def phase_centre(within: Cone, values: ComplexArray) -> RealArray:
 
 
 def gaussian_beam(field: FarField, position: RealArray, ten_db_angle: RealArray) -> GaussianBeam:
-    """The beam (1 + cos θ) exp(−2s(1 − cos θ)), with s = (kw/2)² + jkz/2, that couples best. The arguments start it off."""
+    """The beam (1 + cos θ) exp(−2s(1 − cos θ)), with s = (kw/2)² + jkz/2, that couples best, from a guess."""
     k = field.frequencies * WAVENUMBER_PER_HZ
     theta, weights = polar_rule(field.series.shape[-1], 0.0, np.pi / 2)
     co, u, leaning = co_and_cross(field.planes(theta))[0], 2 * (1 - np.cos(theta)), 1 + np.cos(theta)

@@ -60,12 +60,19 @@ def _enclosed(corners: tuple[tuple[float, float], ...], z: RealArray, r: RealArr
 
 
 def _outside(
-    solution: FieldSolution, z: RealArray, r: RealArray, corners: tuple[tuple[float, float], ...] | None, wavelength: float
+    solution: FieldSolution,
+    z: RealArray,
+    r: RealArray,
+    corners: tuple[tuple[float, float], ...] | None,
+    wavelength: float,
 ) -> ComplexArray:
     from scipy.ndimage import distance_transform_edt, map_coordinates
 
     spacing = max(float(np.sqrt((z[-1] - z[0]) * r[-1] / _OUTSIDE_POINTS)), min(wavelength / 40, r[-1] / 60))
-    coarse_z, coarse_r = z[0] + np.arange(0.5, (z[-1] - z[0]) / spacing + 1) * spacing, np.arange(0.5, r[-1] / spacing + 1) * spacing
+    coarse_z, coarse_r = (
+        z[0] + np.arange(0.5, (z[-1] - z[0]) / spacing + 1) * spacing,
+        np.arange(0.5, r[-1] / spacing + 1) * spacing,
+    )
     free = np.ones((len(coarse_z), len(coarse_r)), bool) if corners is None else ~_enclosed(corners, coarse_z, coarse_r)
     rows, columns = np.nonzero(free)
     values = np.zeros((3, *free.shape), complex)

@@ -41,4 +41,4 @@ def _refined(pattern: RealArray, index: IntArray) -> tuple[RealArray, RealArray]
     bend = 2 * here - before - after
     inside = (index > 0) & (index < last) & (bend > 0)
     shift = np.where(inside, (after - before) / (2 * np.where(inside, bend, 1)), 0)
-    return here + shift * (after - before) / 4, index + shift
+    return here + shift * (after - before) / 4, shift + index.astype(float)

@@ -55,5 +55,7 @@ def reflector_columns(field: FarField, within: Cone, half_angle: float, focus: R
     }
     ends = field.planes(np.array([0.0, half_angle]))
     cuts = {"": co_and_cross(ends)[0], "_e": ends[:, 0], "_h": ends[:, 1]}
-    tapers = {f"edge_taper{name}_db": -decibels(share(power(cut[:, 1]), power(cut[:, 0]))) for name, cut in cuts.items()}
+    tapers = {
+        f"edge_taper{name}_db": -decibels(share(power(cut[:, 1]), power(cut[:, 0]))) for name, cut in cuts.items()
+    }
     return tapers | factors | {"reflector_efficiency": np.prod(list(factors.values()), axis=0)}

@@ -93,7 +93,9 @@ def make_block(spec: BlockSpec, guide: GuideModes, bases: list[Basis], transform
     first = [bases.index(basis) for basis in bases]
     plain, weighted = ({p: guide.overlaps(bases[p])[kind] for p in set(first)} for kind in (0, 1))
     is_low = np.zeros(spectrum.cutoffs.shape, bool)
-    is_low[:, : spectrum.count] = (spectrum.shares == 1) & (spectrum.cutoffs[:, : spectrum.count] < spec.band.low_cutoff(spec.eps.real))
+    is_low[:, : spectrum.count] = (spectrum.shares == 1) & (
+        spectrum.cutoffs[:, : spectrum.count] < spec.band.low_cutoff(spec.eps.real)
+    )
     is_low[0, 0] |= spec.length is None  # a port always offers its TE11
     k = np.array(spec.band.nodes)[:, None, None]
     gamma = np.sqrt(np.where(is_low, 1, spectrum.cutoffs**2 - spec.eps * k**2))
@@ -108,11 +110,15 @@ def make_block(spec: BlockSpec, guide: GuideModes, bases: list[Basis], transform
         key = first[p], first[q], int(p < spec.starts <= q)
         if key not in sums:
             scaled = factors[key[2], ..., None] * weighted[key[1]]
-            sums[key] = (plain[key[0]].reshape(is_low.size, -1).T @ scaled.reshape(len(k), is_low.size, -1)).reshape(len(k), -1)
+            sums[key] = (plain[key[0]].reshape(is_low.size, -1).T @ scaled.reshape(len(k), is_low.size, -1)).reshape(
+                len(k), -1
+            )
         high[p, q] = sums[key]
     loss = None
     if spec.walls is not None and spec.length is not None and plain:
-        loss = wall_loss(spec.walls, spectrum, [plain[p] for p in first], is_low, spec.starts, spec.length, spec.eps, spec.band)
+        loss = wall_loss(
+            spec.walls, spectrum, [plain[p] for p in first], is_low, spec.starts, spec.length, spec.eps, spec.band
+        )
     low = {p: values[is_low] for p, values in plain.items()}
     return Block(spectrum.cutoffs[is_low], np.nonzero(is_low)[0] == 0, [low[p] for p in first], high, transforms, loss)
 
@@ -120,7 +126,9 @@ def make_block(spec: BlockSpec, guide: GuideModes, bases: list[Basis], transform
 def low_factors(specs: list[BlockSpec], blocks: list[Block], k: RealArray) -> list[Array]:
     """(2, F, low) `line_susceptances` of each guide's low modes. One call for many guides spares Python's time."""
     counts = [len(block.cutoffs) for block in blocks]
-    eps, lengths = (np.repeat(values, counts) for values in zip(*((s.eps, s.length or 1.0) for s in specs), strict=True))
+    eps, lengths = (
+        np.repeat(values, counts) for values in zip(*((s.eps, s.length or 1.0) for s in specs), strict=True)
+    )
     gamma = decay_rates(np.concatenate([block.cutoffs for block in blocks]), k[:, None], eps, lengths)
     factors = line_susceptances(gamma, np.concatenate([block.is_te for block in blocks]), k[:, None], eps, lengths)
     parts = np.split(factors, np.cumsum(counts)[:-1], axis=2)
@@ -137,7 +145,9 @@ def susceptances(
         if block.loss is None:
             return result
         whole, ends = block.loss.susceptance(k, weights), np.cumsum([0, *sizes])
-        return {(p, q): whole[:, ends[p] : ends[p + 1], ends[q] : ends[q + 1]] + high for (p, q), high in result.items()}
+        return {
+            (p, q): whole[:, ends[p] : ends[p + 1], ends[q] : ends[q + 1]] + high for (p, q), high in result.items()
+        }
     found: dict[int, Array] = {}
     for (p, q), high in block.high.items():
         if id(high) in found:

@@ -9,8 +9,8 @@ from hornsim.constants import LIGHT_SPEED, WAVENUMBER_PER_HZ
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.structure import Structure
 from hornsim.limits import MAX_MODES, MAX_WAVELENGTHS_ACROSS, MAX_WIDTH_RATIO
-from hornsim.waveguide.skin import skin_depth
 from hornsim.solver.scattering import Options
+from hornsim.waveguide.skin import skin_depth
 
 _LEAST_SKIN_DEPTHS = 30  # across a gap; in a narrower one the walls change the field, and not only take power from it
 

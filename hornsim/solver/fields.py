@@ -85,7 +85,10 @@ class FieldSolution:
         if not guide.is_port:
             passing = np.exp(-gamma * guide.length)
             forward, backward = (ends - passing * ends[::-1]) / -np.expm1(-2 * gamma * guide.length)
-        onward, back = forward * np.exp(-np.outer(along, gamma)), backward * np.exp(-np.outer(guide.length - along, gamma))
+        onward, back = (
+            forward * np.exp(-np.outer(along, gamma)),
+            backward * np.exp(-np.outer(guide.length - along, gamma)),
+        )
         if number == self._drive.guide:
             onward[:, 0] += self._drive.incident * np.exp(gamma[0] * (guide.length - along))
             back[:, 0] -= self._drive.incident * np.exp(-gamma[0] * (guide.length - along))

@@ -115,7 +115,7 @@ class _Builder:
         links.sort(key=lambda pair: pair[1].start)
         guides = [guide for chain in chains.values() for guide in chain]
         number = {id(guide): index for index, guide in enumerate(guides)}
-        apertures = []
+        apertures: list[Aperture] = []
         for left, right in links:
             a, b = left.region, right.region
             left.faces[1].append(len(apertures))

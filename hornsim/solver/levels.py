@@ -8,7 +8,7 @@ from typing import NamedTuple
 class Rungs(NamedTuple):
     """The decay rates of a ladder of layers, over κ₀. Thin layers hold little energy, so the steps grow."""
 
-    count: int
+    size: int
     first: float
     step: float  # the first, in log s
     growth: float  # of each step over the one before
@@ -17,7 +17,7 @@ class Rungs(NamedTuple):
     @property
     def rates(self) -> tuple[float, ...]:
         """Rising."""
-        steps = (min(self.longest, self.step * self.growth**n) for n in range(self.count - 1))
+        steps = (min(self.longest, self.step * self.growth**n) for n in range(self.size - 1))
         return tuple(self.first * math.exp(total) for total in accumulate(steps, initial=0.0))
 
 
@@ -42,7 +42,9 @@ class Level(NamedTuple):
 LEVELS = (
     Level(1, 1.45, 1, Rungs(7, 0.19, 0.89, 1.27, 2.0), 3, 0.5, Rungs(8, 0.15, 1.15, 1.4, 2.0), 1.2, 11, 11, 3, 1e-4),
     Level(2, 1.7, 1, Rungs(9, 0.34, 0.57, 1.24, 2.3), 4, 0.8, Rungs(10, 0.16, 0.85, 1.35, 1.55), 1.7, 13, 15, 4, 1e-5),
-    Level(3, 1.85, 2, Rungs(11, 0.27, 0.68, 1.13, 2.1), 5, 1.2, Rungs(13, 0.17, 0.65, 1.32, 1.25), 2.3, 16, 19, 5, 2e-6),
+    Level(
+        3, 1.85, 2, Rungs(11, 0.27, 0.68, 1.13, 2.1), 5, 1.2, Rungs(13, 0.17, 0.65, 1.32, 1.25), 2.3, 16, 19, 5, 2e-6
+    ),
     Level(4, 2.1, 2, Rungs(13, 0.28, 0.46, 1.16, 2.1), 6, 1.6, Rungs(16, 0.18, 0.5, 1.28, 1.05), 3.0, 20, 24, 6, 3e-7),
     Level(5, 2.35, 2, Rungs(15, 0.28, 0.42, 1.12, 1.8), 8, 2.2, Rungs(19, 0.19, 0.4, 1.24, 0.92), 3.8, 24, 30, 7, 5e-8),
     Level(6, 2.8, 4, Rungs(19, 0.25, 0.38, 1.10, 1.4), 10, 3.0, Rungs(22, 0.2, 0.35, 1.2, 0.82), 4.8, 38, 40, 8, 1e-8),

@@ -10,10 +10,10 @@ import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.solver.blocks import Block, low_factors, susceptances
-from hornsim.solver.levels import LEVELS
-from hornsim.solver.plan import tail_for
 from hornsim.solver.elimination import Front, Step
+from hornsim.solver.levels import LEVELS
 from hornsim.solver.lines import wave_admittances
+from hornsim.solver.plan import tail_for
 from hornsim.solver.setup import Problem, Setup
 
 if TYPE_CHECKING:

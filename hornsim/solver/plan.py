@@ -94,7 +94,9 @@ def _modal_plan(layout: Layout, k: float, modes: int) -> Plan:
 
 def tail_for(bases: tuple[BasisSpec, ...], lowest: float, level: Level) -> TailSpec:
     """For the space beside these apertures. κ₀ counts as no less than `lowest`."""
-    listed = level.listed * max([lowest, *(max(basis.cutoff, _SPREAD * basis.size / (basis.outer - basis.inner)) for basis in bases)])
+    listed = level.listed * max(
+        [lowest, *(max(basis.cutoff, _SPREAD * basis.size / (basis.outer - basis.inner)) for basis in bases)]
+    )
     top = _TAIL_TOP * max([listed, *(ladder.top for basis in bases for ladder in basis.ladders)])
     crowded = any(basis.inner < ladder.radius < basis.outer for basis in bases for ladder in basis.ladders)
     reach = level.reach + _CROWDED_REACH * crowded
@@ -150,7 +152,7 @@ def _choose(layout: Layout, aperture: Aperture, edges: _Edges, k: float, level: 
         limit = min([level.feel / (cutoff * at_edge[level.free - 1]), *(abs(w - radius) for w in walls if w != radius)])
         limit = min(_clearance(layout, aperture, radius, side, limit) for side in range(len(regions)))
         rate = 0.999 * level.feel / (cutoff * edges.nearest(aperture.z, radius, limit))
-        free = max(level.free, len(_up_to(_edge_rates(level, level.edge.count * 2), min(rate, at_edge[-1]))))
+        free = max(level.free, len(_up_to(_edge_rates(level, level.edge.size * 2), min(rate, at_edge[-1]))))
         return Ladder(radius, cutoff, _edge_rates(level, free), free)
 
     facing: list[tuple[int, Ladder]] = []
@@ -161,7 +163,9 @@ def _choose(layout: Layout, aperture: Aperture, edges: _Edges, k: float, level: 
         if inside and all(abs(radius - taken.radius) > distance for _, taken in facing):
             facing.append((n, short_ladder(radius, 2 * level.near / distance)))
     inner_end = end(aperture.inner, aperture.steps[0], [region.inner for region in regions])
-    return _Choice(own, (inner_end, end(aperture.outer, aperture.steps[1], [region.outer for region in regions])), facing)
+    return _Choice(
+        own, (inner_end, end(aperture.outer, aperture.steps[1], [region.outer for region in regions])), facing
+    )
 
 
 def _clearance(layout: Layout, aperture: Aperture, radius: float, side: int, limit: float) -> float:

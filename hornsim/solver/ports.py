@@ -42,9 +42,14 @@ def driven_ports(structure: Structure, frequencies: RealArray, port: int | None)
     usable = alive.any(axis=1)
     if not usable.all():
         region, dead = structure.sections[0].regions[cutoffs.argmin()], frequencies[~usable]
-        which = f"{dead[0] / 1e9:.6g} GHz is" if len(dead) == 1 else f"{len(dead)} frequencies up to {dead[-1] / 1e9:.6g} GHz are"
+        which = (
+            f"{dead[0] / 1e9:.6g} GHz is"
+            if len(dead) == 1
+            else f"{len(dead)} frequencies up to {dead[-1] / 1e9:.6g} GHz are"
+        )
         radii = f"radii {region.inner:g} to {region.outer:g}" if region.inner else f"radius {region.outer:g}"
-        fault = f"{which} below the TE11 cutoff of input port {cutoffs.argmin() + 1}, {cutoffs.min() / 1e9:.6g} GHz ({radii} mm)"
+        fault = f"{which} below the TE11 cutoff of input port {cutoffs.argmin() + 1}"
+        fault += f", {cutoffs.min() / 1e9:.6g} GHz ({radii} mm)"
         if not usable.any():
             raise InputError(f"{fault}; raise the frequency, widen the first section, or check the units")
         warnings.warn(f"{fault}, and skipped", HornsimWarning, stacklevel=3)

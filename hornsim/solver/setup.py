@@ -93,7 +93,8 @@ class Setup:
         seconds = sum(_build_seconds(self.specs[n]) for n in missing)
         count = max(2, round(seconds / _SECONDS_PER_TASK)) if seconds > _LEAST_SHARED_SECONDS else 1
         runs = [missing[len(missing) * n // count : len(missing) * (n + 1) // count] for n in range(count)]
-        for done, (run, blocks) in enumerate(zip(runs, workers.map(self._build_all, runs), strict=True), 1):
+        built: Iterator[list[Block]] = workers.map(self._build_all, runs)
+        for done, (run, blocks) in enumerate(zip(runs, built, strict=True), 1):
             for guide, block in zip(run, blocks, strict=True):
                 self._keep(guide, block)
             yield done / count

@@ -24,7 +24,8 @@ from hornsim.solver.sweep import Sweeper
 
 # The loss is far under the tolerance, but matters by itself: it is refined while a level moves it by this share.
 _LOSS_SHARE, _LEAST_LOSS, _LAST_LOSS_LEVEL = 0.02, 1e-6, 5
-# A level is about ten times as accurate as the one before. Half their difference bounds its error if that is over three.
+# A level is five to ten times as accurate as the one before. Three times is enough for half their difference to
+# bound its error.
 _ERROR_SHARE = 0.5
 _FAR_OFF = 24.0  # tolerances
 _MODAL_COUNTS = (40, 80, 160, 320, 640, 1280)

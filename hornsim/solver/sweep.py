@@ -63,14 +63,16 @@ class Sweeper:
         structure = network.problem.structure
         # The end sections of a lossless structure are ports, whose phase is put in exactly.
         inner = structure.sections if structure.lossy else structure.sections[1 : None if structure.outside else -1]
-        path = 2 * sum(section.length * max(region.eps_r for region in section.regions) ** 0.5 for section in inner)
+        path = 2.0 * sum(section.length * max(region.eps_r for region in section.regions) ** 0.5 for section in inner)
         path += 2 * max(section.regions[-1].outer for section in structure.sections)
         if not network.setup.fits:  # every round of samples would build the blocks again
             return [Window(k, network.modes, None, self._tol)]
         count = math.ceil(path * (k[-1] - k[0]) / WINDOW_RADIANS)
         cuts = np.searchsorted(k, np.linspace(k[0], k[-1], min(count, len(k)) + 1)[1:-1])
         windows = [
-            Window(run, network.modes, path * (run[-1] - run[0]), self._tol, self._needed.get((run[0], run[-1], len(run))))
+            Window(
+                run, network.modes, path * (run[-1] - run[0]), self._tol, self._needed.get((run[0], run[-1], len(run)))
+            )
             for run in np.split(k, cuts)
             if run.size
         ]

@@ -15,8 +15,8 @@ import numpy as np
 from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
 from hornsim.solver.band import Band
 from hornsim.solver.lines import decay_rates, wave_susceptances
-from hornsim.waveguide.skin import skin_depth, surface_impedance
 from hornsim.waveguide.quadrature import graded_breaks, panel_rule
+from hornsim.waveguide.skin import skin_depth, surface_impedance
 from hornsim.waveguide.spectrum import IS_TE, Spectrum
 
 # At an edge the lossless field grows without bound, and a real conductor's does not. Weighting the wall at a distance

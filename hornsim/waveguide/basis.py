@@ -86,7 +86,9 @@ class Basis:
         bracket = (radii == spec.outer) * 1.0 - (radii == spec.inner)
         tops, bottoms = radii == layers.outer, radii == layers.inner
         self._psi, slope = (
-            np.concatenate([own.reshape(2, count, -1).mT * bracket, at[1, :, None] * tops - at[0, :, None] * bottoms], axis=2)
+            np.concatenate(
+                [own.reshape(2, count, -1).mT * bracket, at[1, :, None] * tops - at[0, :, None] * bottoms], axis=2
+            )
             for own, at in zip(self.own.potentials(self.radii), (layers.end_psi, layers.end_slope), strict=True)
         )
         self._brackets = np.concatenate([slope * radii, -self._squares * self._psi * radii], axis=1)
@@ -118,7 +120,10 @@ class Basis:
         if len(samples.radii) > len(self.radii):
             columns = np.searchsorted(samples.radii, self.radii)
             psi, slope = psi.mT.take(columns, 1).mT, slope.mT.take(columns, 1).mT
-        same, gaps = np.concatenate([squares.mT * psi.mT, slope.mT], axis=1).mT @ self._brackets, squares - self._squares
+        same, gaps = (
+            np.concatenate([squares.mT * psi.mT, slope.mT], axis=1).mT @ self._brackets,
+            squares - self._squares,
+        )
         if modes is not None:
             self._mend_coincidences(same, gaps, modes)
         same /= gaps
@@ -162,7 +167,7 @@ def _make_layers(spec: BasisSpec) -> Layers:
 
 @lru_cache(maxsize=256)
 def _mixing(own: ModeCounts, ladders: tuple[tuple[bool, tuple[float, ...], int], ...]) -> RealArray:
-    """(2, P, size) from potentials to functions. Each ladder is: whether it is at an end, its rungs, how many are free."""
+    """(2, P, size) from potentials to functions. A ladder is: whether it is at an end, its rungs, and `free`."""
     first = max(own)
     functions: list[dict[int, float]] = []
     for at_end, rungs, free in ladders:
@@ -173,7 +178,9 @@ def _mixing(own: ModeCounts, ladders: tuple[tuple[bool, tuple[float, ...], int],
             for below, above in ((first + n, first + n + len(rungs)) for n in range(1, len(rungs))):
                 functions += [{below: 1, above: 1}, {below: 1, above: -1, below - 1: -1, above - 1: 1}]
         first += len(rungs) * (1 if at_end else 2)
-    columns = [(kind, terms) for kind, count in enumerate(own) for terms in [*({n: 1.0} for n in range(count)), *functions]]
+    columns = [
+        (kind, terms) for kind, count in enumerate(own) for terms in [*({n: 1.0} for n in range(count)), *functions]
+    ]
     mixing = np.zeros((2, first, len(columns)))
     for column, (kind, terms) in enumerate(columns):
         mixing[kind, list(terms), column] = list(terms.values())

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from hornsim.waveguide.special import i0e, i1e, k0e, k1e
 
 from hornsim.arrays import BoolArray, RealArray
+from hornsim.waveguide.special import i0e, i1e, k0e, k1e
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,9 @@ class Layers:
 def make_layers(inner: RealArray, outer: RealArray, rates: RealArray, at_outer: BoolArray) -> Layers:
     """Layers at the outer or the inner end of their annuli. None can stand on the axis."""
     solid = inner == 0
-    i, di, k, dk = (values[:, None] for values in _solutions(inner, outer, rates, np.array([inner + solid * outer, outer])))
+    i, di, k, dk = (
+        values[:, None] for values in _solutions(inner, outer, rates, np.array([inner + solid * outer, outer]))
+    )
     grows, falls = np.concatenate([di, i], axis=1), np.concatenate([dk, k], axis=1)
     grows[0][:, solid], falls[0][:, solid] = 0, 1  # on the axis the condition is that K₁ be absent
     determinant = grows[1] * falls[0] - grows[0] * falls[1]

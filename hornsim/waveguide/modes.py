@@ -47,8 +47,8 @@ class Modes:
 
     def subset(self, which: Array) -> "Modes":
         """The modes picked by a mask or by indices."""
-        picked = (array[which] for array in (self.cutoffs, self.is_te, self.j_weights, self.y_weights))
-        return Modes(self.inner, self.outer, *picked)
+        weights = self.j_weights[which], self.y_weights[which]
+        return Modes(self.inner, self.outer, self.cutoffs[which], self.is_te[which], *weights)
 
     def names(self) -> list[str]:
         """TE11, TE12, ..., for a set that starts at the lowest mode of each type."""
@@ -90,7 +90,7 @@ def _unit_circular_modes(count: int) -> Modes:
 
 def _normalised(inner: float, outer: float, cutoffs: RealArray, is_te: BoolArray) -> Modes:
     # By the Wronskian, the Z of unit amplitude that meets a wall's condition is ±2/(πx|H|) there, and Z′ likewise.
-    def wall(radius: float) -> tuple[ComplexArray, RealArray]:
+    def wall(radius: float) -> tuple[Array, RealArray]:
         x = cutoffs * radius
         value, slope = hankel(x)
         vanishing = np.where(is_te, slope, value)

@@ -1,12 +1,14 @@
 """The surface of a good conductor."""
 
+from typing import Any
+
 from hornsim.arrays import Array
 from hornsim.constants import FREE_SPACE_IMPEDANCE
 
 
-def surface_impedance(k: Array | float, conductivity: Array | float) -> Array:
+def surface_impedance(k: Array | float, conductivity: Array | float) -> Any:
     """(1 + j) √(ωμ₀/2σ), over the impedance of free space. `k` is in rad/mm and the conductivity in S/m."""
-    return (1 + 1j) * (500 * k / (FREE_SPACE_IMPEDANCE * conductivity)) ** 0.5  # type: ignore[return-value]
+    return (1 + 1j) * (500 * k / (FREE_SPACE_IMPEDANCE * conductivity)) ** 0.5
 
 
 def skin_depth(k: float, conductivity: float) -> float:

@@ -81,7 +81,13 @@ def _unit_nodes(reach: float, dense: float, whole: float) -> tuple[RealArray, Re
 
 
 def covariance(
-    nodes: RealArray, weights: RealArray, inner: float, outer: float, first: RealArray, second: RealArray, spec: TailSpec
+    nodes: RealArray,
+    weights: RealArray,
+    inner: float,
+    outer: float,
+    first: RealArray,
+    second: RealArray,
+    spec: TailSpec,
 ) -> RealArray:
     """(2, N, 2P, 2Q) the sum of products over the TE and the TM modes that each of N nodes stands for.
 

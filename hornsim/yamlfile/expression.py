@@ -12,8 +12,12 @@ from hornsim.limits import MAX_EXPRESSION_LENGTH, MAX_MAGNITUDE, MAX_YAML_DEPTH
 
 Value = float | list[float]
 
+_FROM_MATH: tuple[Callable[..., float], ...] = (
+    math.sqrt, math.sin, math.cos, math.tan, math.asin, math.acos, math.atan, math.exp, math.log, math.log10,
+    math.floor, math.ceil,
+)  # fmt: skip
 FUNCTIONS: dict[str, Callable[..., float]] = {
-    **{name: getattr(math, name) for name in "sqrt sin cos tan asin acos atan exp log log10 floor ceil".split(" ")},
+    **{function.__name__: function for function in _FROM_MATH},
     "abs": abs,
     "min": min,
     "max": max,
@@ -110,7 +114,7 @@ class _Parser:
             return value
         index = self.sum()
         self.expect("]")
-        if not isinstance(value, list) or index not in range(1, len(value) + 1):
+        if not isinstance(value, list) or isinstance(index, list) or index not in range(1, len(value) + 1):
             have = f"has entries 1 to {len(value)}" if isinstance(value, list) else "is not a list"
             raise InputError(f"{token['name']} {have}, so {shown(self._text)} has no value")
         return value[round(index) - 1]

@@ -101,7 +101,9 @@ class Scope:
             return value
         if self._parent and name in self._parent.parameters:
             if self._parent.unit != self.unit:
-                raise InputError(f"{name} is a parameter of the horn file, whose unit differs; give both the same units")
+                raise InputError(
+                    f"{name} is a parameter of the horn file, whose unit differs; give both the same units"
+                )
             return self._parent.lookup(name)
         if name == "aperture":
             if self.aperture is None:
@@ -153,7 +155,10 @@ class Scope:
         if name in self._pending:
             raise _Located(f"{node.where}: {name} depends on itself ({' -> '.join([*self._pending, name])})")
         if len(self._pending) > _LONGEST_CHAIN:
-            raise _Located(f"{node.where}: over the limit of {_LONGEST_CHAIN} parameters that wait for later ones; define {name} first")
+            raise _Located(
+                f"{node.where}: over the limit of {_LONGEST_CHAIN} parameters that wait for later ones; "
+                f"define {name} first"
+            )
         self._pending.append(name)
 
     def _overridden(self, key: str) -> Value:
@@ -192,5 +197,8 @@ def _parameters(node: Node | None) -> dict[str, Node]:
         node.fail("parameters must be names with values, as in {depth: 6.5, count: 40}")
     for name, value in node.entries.items():
         if not _NAME.fullmatch(name) or name in _RESERVED:
-            value.fail(f"{shown(name)} cannot name a parameter; use letters, digits and _, and none of {', '.join(_RESERVED[:4])}")
+            value.fail(
+                f"{shown(name)} cannot name a parameter; use letters, digits and _, "
+                f"and none of {', '.join(_RESERVED[:4])}"
+            )
     return node.entries

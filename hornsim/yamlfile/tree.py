@@ -87,7 +87,8 @@ def _compose(text: str, path: Path) -> Node | None:
     stack, count = [_Open(Node(path, 0), None)], 0
     event: Any
     for event in yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
-        node, anchor = Node(path, event.start_mark.line), getattr(event, "anchor", None)
+        start, end = event.start_mark, event.end_mark
+        node, anchor = Node(path, start.line), getattr(event, "anchor", None)
         if isinstance(event, yaml.CollectionStartEvent):
             if len(stack) > MAX_YAML_DEPTH:
                 node.fail(f"the nesting is over the limit of {MAX_YAML_DEPTH} levels; check the brackets")
@@ -95,7 +96,7 @@ def _compose(text: str, path: Path) -> Node | None:
             continue
         if isinstance(event, yaml.ScalarEvent):
             node.text = "" if not event.style and event.value in ("~", "null") else event.value
-            node.span = event.start_mark.column, event.end_mark.line, event.end_mark.column
+            node.span = start.column, end.line, end.column
         elif isinstance(event, yaml.AliasEvent):
             if anchor not in anchors:
                 node.fail(f"the alias *{anchor} has no anchor before it; put a value that starts with * in quotes")
@@ -145,7 +146,9 @@ def _fill_mapping(node: Node, children: list[Node]) -> None:
 
 
 def _syntax_fault(error: yaml.MarkedYAMLError, text: str, path: Path) -> str:
-    unclosed = error.context_mark is not None and any(word in (error.context or "") for word in ("flow", "quoted", "key"))
+    unclosed = error.context_mark is not None and any(
+        word in (error.context or "") for word in ("flow", "quoted", "key")
+    )
     mark = error.context_mark if unclosed else error.problem_mark
     number = mark.line if mark else 0
     line = text.split("\n")[number : number + 1] or [""]
