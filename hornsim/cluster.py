@@ -1,8 +1,11 @@
 """Tasks on a Dask cluster. Dask runs a task again if the worker that had it dies."""
 
+import asyncio
 import logging
+import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,6 +14,7 @@ from hornsim.parallel import Item, Result, Workers, one_blas_thread
 
 CONNECT_SECONDS = 4
 _PATIENCE_SECONDS = 60  # for a cluster that has lost every worker to get one back
+_TURN = threading.Lock()  # tasks in one process share their set-up, and Python would interleave them to no gain
 
 
 class Cluster(Workers):
@@ -33,8 +37,6 @@ class Cluster(Workers):
             raise OSError(f"the workers at {self._address} could not run a task ({problem})") from None
 
     def _result(self, future: Any) -> Any:
-        from concurrent.futures import CancelledError
-
         try:
             while True:
                 try:
@@ -51,7 +53,7 @@ class _Task:
         self._function, self._item = function, item
 
     def __call__(self) -> Any:
-        with one_blas_thread():
+        with _TURN, one_blas_thread():
             return self._function(self._item)
 
 
@@ -64,8 +66,10 @@ def open_cluster(address: str) -> Iterator[Cluster]:
         raise InputError("--scheduler needs Dask; install hornsim with its extra, as hornsim[cluster]") from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
+        with ThreadPoolExecutor(1) as thread:  # the caller may have an event loop of its own running
+            thread.submit(asyncio.run, _greet(address)).result()
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError, AssertionError):
+    except (OSError, ValueError, RuntimeError, AssertionError, KeyError):
         raise InputError(
             f"--scheduler: no Dask scheduler answers at {address}; start one with `dask scheduler`, "
             "and give the address that it prints, as in tcp://HOST:8786"
@@ -77,3 +81,13 @@ def open_cluster(address: str) -> Iterator[Cluster]:
             message = f"the scheduler at {address} has no workers yet; start one with `dask worker {address}`"
             warnings.warn(message, HornsimWarning, stacklevel=3)
         yield Cluster(client, address)
+
+
+async def _greet(address: str) -> None:
+    """A client's own time-out covers only the connection, and it waits for ever on a port that is open but silent."""
+    from distributed import Security, rpc
+
+    async with rpc(address, connection_args=Security().get_connection_args("client")) as scheduler:
+        identity = await asyncio.wait_for(scheduler.identity(), CONNECT_SECONDS)
+    if identity["type"] != "Scheduler":
+        raise OSError(f"{address} is a {identity['type']}")

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+_CAN_FORK = sys.platform == "linux"
 _WATCH_SECONDS = 0.3
 _inherited: list[Any] = []  # the function and the items of the running map, which a forked child finds in its memory
 
@@ -80,7 +81,7 @@ def open_workers(jobs: int | None = None, scheduler: str | None = None) -> Itera
         elif count == 1:
             yield Workers()
         else:
-            yield Forked(count) if sys.platform == "linux" else Spawned(count, stack)
+            yield Forked(count) if _CAN_FORK else Spawned(count, stack)
 
 
 @contextmanager

@@ -49,7 +49,7 @@ class Solution:
     def save(self, folder: PathLike = "results", *, plot: bool = True) -> None:
         """Writes what `hornsim solve` writes, whole or not at all."""
         found = self._scattering
-        with staged(Path(folder), obsolete=[r"sparams\.s\d+p", r"sparams\.png"]) as stage:
+        with staged(Path(folder), obsolete=[r"sparams\.s\d+p", r"(sparams|cross_section)\.png"]) as stage:
             write_chunks(stage / "sparams.csv", table_chunks(self.columns))
             write_chunks(stage / "modes.csv", sparams.modes_chunks(found))
             write_chunks(stage / sparams.touchstone_name(found), sparams.touchstone_chunks(found))

@@ -6,7 +6,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.exterior.load import Rings
-from hornsim.exterior.ring_kernels import curl_kernels, exact_powers, midpoint_kernels, midpoint_powers, taylor_factors
+from hornsim.exterior.ring_kernels import curl_kernels, exact_powers, midpoint_fails, midpoint_kernels, midpoint_powers, taylor_factors
 
 _PAIRS_AT_ONCE = 100_000
 
@@ -19,10 +19,11 @@ def outside_field(k: float, rings: Rings, z: RealArray, r: RealArray) -> Complex
     parts = []
     for some in np.array_split(points, math.ceil(len(points) * len(sources) / _PAIRS_AT_ONCE)):
         first, second = np.repeat(some, len(sources)), np.tile(sources, len(some))
-        missed = exact_powers(first, second, 3) - midpoint_powers(first, second, count, 3)
-        green = midpoint_kernels(k, first, second, count, False)
-        green += np.tensordot(taylor_factors(k, 2, False), missed[1:], 1)
-        gradient = midpoint_kernels(k, first, second, count, True) + np.tensordot(taylor_factors(k, 3, True), missed, 1)
+        green, gradient = (midpoint_kernels(k, first, second, count, kind) for kind in (False, True))
+        near = midpoint_fails(first, second, count)
+        missed = exact_powers(first[near], second[near], 3) - midpoint_powers(first[near], second[near], count, 3)
+        green[:, near] += np.tensordot(taylor_factors(k, 2, False), missed[1:], 1)
+        gradient[:, near] += np.tensordot(taylor_factors(k, 3, True), missed, 1)
         outward = first.imag * gradient[1] - second.imag * (gradient[0] + gradient[2]) / 2
         kernels = [*green, *curl_kernels(gradient, first, second), outward, (first - second).real * gradient[1]]
         g0, g1, g2, t0, t2, v0, v2, by_r, by_z = (kernel.reshape(len(some), -1) for kernel in kernels)

@@ -11,9 +11,8 @@ import numpy as np
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.exterior.close_pairs import close_pairs, pair_integrals
 from hornsim.exterior.mesh import Mesh
-from hornsim.exterior.ring_kernels import curl_kernels, exact_powers, midpoint_kernels, midpoint_powers, taylor_factors
+from hornsim.exterior.ring_kernels import curl_kernels, exact_powers, midpoint_fails, midpoint_kernels, midpoint_powers, taylor_factors
 
-_MIDPOINT_REACH = 9.0  # the rule's error falls as exp(−2 count d/r), and is nothing beyond this count d/r
 _LARGEST_FOR_FOUR_TERMS = 60.0  # kr; beyond it the rounding of R⁵ is more than the term is worth
 
 
@@ -62,8 +61,7 @@ class Operators:
         return np.repeat(self.tests, len(self.sources)), np.tile(self.sources, len(self.tests))
 
     def _near(self, rows: IntArray, columns: IntArray, also: IntArray) -> IntArray:
-        first, second = self._points[rows], self._points[columns]
-        near = self.angles * np.abs(first - second) < _MIDPOINT_REACH * np.sqrt(first.imag * second.imag)
+        near = midpoint_fails(self._points[rows], self._points[columns], self.angles)
         near[also] = True
         return np.flatnonzero(near)
 

@@ -8,11 +8,12 @@ import math
 
 import numpy as np
 
-from hornsim.arrays import Array, ComplexArray, RealArray
+from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
 from hornsim.waveguide.special import ellipe, ellipkm1
 
 _AT_ONCE = 30_000  # values of the integrand: few enough to stay in the processor's cache
 _FAR_FROM_AXIS = 1e4  # beyond this ratio of distance to radius, the recurrence in m is noise and its terms are nothing
+_MIDPOINT_REACH = 9.0  # the rule's error falls as exp(−2 count d/r), and is nothing beyond this count d/r
 _CLOSEST = 1e-12  # over the radius
 
 
@@ -31,6 +32,11 @@ def midpoint_kernels(k: float, first: ComplexArray, second: ComplexArray, count:
             distance *= distance * distance
         result[part] = (real / distance) @ cosines - 1j * ((imaginary / distance) @ cosines)
     return result.T
+
+
+def midpoint_fails(first: ComplexArray, second: ComplexArray, count: int) -> BoolArray:
+    """Whether each pair is too close for the midpoint rule alone."""
+    return count * np.abs(first - second) < _MIDPOINT_REACH * np.sqrt(first.imag * second.imag)
 
 
 def midpoint_powers(first: ComplexArray, second: ComplexArray, count: int, terms: int) -> RealArray:

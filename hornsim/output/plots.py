@@ -50,9 +50,9 @@ def sparams_figure(name: str, columns: Columns) -> Figure:
     for rows, panels in band_panels(figure, labels, hertz):
         for wave in ("s11", "s21"):
             trace(panels[0], hertz[rows], columns[f"{wave}_db"][rows], wave.upper())
-            trace(panels[1], hertz[rows], columns[f"{wave}_deg"][rows], wave.upper(), "." if len(rows) > 25 else "o")
+            trace(panels[1], hertz[rows], columns[f"{wave}_deg"][rows], wave.upper(), "none")
         for line in panels[1].lines:
-            line.set_markersize(2.5)
+            line.set(marker="o", markersize=2.5)  # a line would cross the panel wherever the phase wraps
         trace(panels[0], hertz[rows], -columns["isolation_db"][rows], "to other inputs", "--")
         size, error = 10 ** (columns["s11_db"][rows] / 20), columns["error"][rows]
         low, high = (decibels(np.clip(size + sign * error, 0, 1) ** 2) for sign in (-1, 1))

@@ -81,7 +81,7 @@ def trace(axes: Axes, frequencies: RealArray, values: RealArray, label: str, sty
         colour = COLOURS[len(axes.lines) % len(COLOURS)]
         marker = "o" if len(frequencies) <= 25 else None
         axes.plot(
-            frequencies / 1e9, values, style, color=colour, linewidth=1.4, marker=marker, markersize=3.5, label=label
+            frequencies / 1e9, values, linestyle=style, color=colour, linewidth=1.4, marker=marker, markersize=3.5, label=label
         )
 
 

@@ -1,5 +1,6 @@
 """Set-up kept between solves. Entries are found by what they were made from, so equal parts are built once."""
 
+import threading
 from collections import OrderedDict
 from collections.abc import Hashable
 from typing import Any
@@ -18,27 +19,29 @@ class Cache:
 
     def __init__(self, budget: float = BUDGET) -> None:
         self._budget, self._used = budget, 0
+        self._lock = threading.Lock()
         self._entries: OrderedDict[Hashable, tuple[Any, int, object]] = OrderedDict()
 
     def get(self, key: Hashable, owner: object) -> Any:
         """The entry, or None."""
-        entry = self._entries.pop(key, None)
-        if entry is None:
-            return None
-        self._entries[key] = (entry[0], entry[1], owner)
-        return entry[0]
+        with self._lock:
+            entry = self._entries.pop(key, None)
+            if entry is not None:
+                self._entries[key] = (entry[0], entry[1], owner)
+        return entry[0] if entry else None
 
     def put(self, key: Hashable, value: Any, size: int, owner: object) -> bool:
         """Stores an entry of `size` bytes for the pass that `owner` names, and tells whether there was room."""
-        if key in self._entries:
+        with self._lock:
+            if key in self._entries:
+                return True
+            while self._used + size > self._budget:
+                if not self._entries or next(iter(self._entries.values()))[2] is owner:
+                    return False
+                self._used -= self._entries.popitem(last=False)[1][1]
+            self._entries[key] = (value, size, owner)
+            self._used += size
             return True
-        while self._used + size > self._budget:
-            if not self._entries or next(iter(self._entries.values()))[2] is owner:
-                return False
-            self._used -= self._entries.popitem(last=False)[1][1]
-        self._entries[key] = (value, size, owner)
-        self._used += size
-        return True
 
     def clear(self) -> None:
         """Forgets everything."""

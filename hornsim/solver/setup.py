@@ -51,6 +51,7 @@ class Setup:
         self.specs = [self._spec(guide, spec) for guide, spec in zip(layout.guides, plan.guides, strict=True)]
         self.order = sorted(range(len(layout.guides)), key=lambda n: min(layout.guides[n].apertures, default=-1))
         self.sizes = [basis.size for basis in plan.bases]
+        self._pass = object()  # names this set-up to the cache, which must not keep it alive
         self._held: list[Block | None] = [None] * len(self.specs)
         self._modes: dict[GuideSpec, GuideModes] = {}
         self._bases: dict[tuple[GuideSpec, BasisSpec], tuple[Basis, RealArray]] = {}
@@ -68,7 +69,7 @@ class Setup:
         """Builds it if need be."""
         block = self._held[guide]
         if block is None:
-            block = SETUPS.get(self.specs[guide], self) or self._build(guide)
+            block = SETUPS.get(self.specs[guide], self._pass) or self._build(guide)
             self._keep(guide, block)
         return block
 
@@ -89,7 +90,7 @@ class Setup:
         """Builds the missing blocks, in other processes where that pays, and yields the fraction done."""
         if not self.fits or (workers.count > 1 and not workers.inherit):
             return
-        missing = list({self.specs[n]: n for n in self.order if SETUPS.get(self.specs[n], self) is None}.values())
+        missing = list({self.specs[n]: n for n in self.order if SETUPS.get(self.specs[n], self._pass) is None}.values())
         seconds = sum(_build_seconds(self.specs[n]) for n in missing)
         count = max(2, round(seconds / _SECONDS_PER_TASK)) if seconds > _LEAST_SHARED_SECONDS else 1
         runs = [missing[len(missing) * n // count : len(missing) * (n + 1) // count] for n in range(count)]
@@ -103,7 +104,7 @@ class Setup:
         return [self._build(guide) for guide in guides]
 
     def _keep(self, guide: int, block: Block) -> None:
-        if self._held[guide] is None and SETUPS.put(self.specs[guide], block, block.nbytes, self):
+        if self._held[guide] is None and SETUPS.put(self.specs[guide], block, block.nbytes, self._pass):
             self._held[guide] = block
 
     def _spec(self, guide: Guide, spec: GuideSpec) -> BlockSpec:

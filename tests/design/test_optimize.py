@@ -1,0 +1,125 @@
+import numpy as np
+import pytest
+from references import GEOMETRIES, table
+from transformer import BEST, GOALS, HORN
+
+import hornsim
+from hornsim.design.objective import Objective
+from hornsim.geometry.load import read_source
+from hornsim.geometry.workshop import workshop_figures
+
+
+@pytest.fixture
+def search(write, tmp_path):
+    def search(goals=GOALS, folder="out", horn=HORN, **options):
+        return hornsim.optimize(write("horn.yaml", horn), write("goals.yaml", goals), tmp_path / folder, plot=False, **options)
+
+    return search
+
+
+@pytest.mark.parametrize("method", ["local", "global"])
+def test_the_search_finds_the_quarter_wave_transformer(search, tmp_path, method):
+    optimum = search(GOALS + f"    search: {{method: {method}}}")
+    assert optimum.met
+    assert optimum.parameters == pytest.approx(BEST, rel=1e-3)
+    text = (tmp_path / "out" / "horn.yaml").read_text()
+    assert f"eps: {optimum.parameters['eps']}   # of the layer" in text
+    assert hornsim.solve(tmp_path / "out", 9e9).columns["return_loss_db"][0] == pytest.approx(optimum.goals[0]["after"])
+
+
+@pytest.mark.parametrize("lines", [3, 9])
+def test_a_resumed_search_ends_where_an_unbroken_one_does(search, tmp_path, monkeypatch, lines):
+    solved, figures = [], Objective._figures
+    monkeypatch.setattr(Objective, "_figures", lambda *given: solved.append(1) or figures(*given))
+    whole = search(folder="whole")
+    all_solves = len(solved)
+    kept = [line for line in (tmp_path / "whole" / "search.jsonl").read_text().splitlines() if line][: lines + 2]
+    (tmp_path / "broken").mkdir()
+    (tmp_path / "broken" / "search.jsonl").write_text("\n".join(kept)[:-7])
+    assert search(folder="broken").parameters == whole.parameters
+    assert len(solved) - all_solves == all_solves - lines
+
+
+def test_a_search_that_runs_out_of_time_writes_its_best_and_goes_on_later(search):
+    early = search(seconds=1e-9)
+    assert (early.finished, early.met) == (False, False)
+    assert search().parameters == search(folder="whole").parameters
+
+
+def test_impossible_designs_on_the_way_are_bad_points(search):
+    goals = GOALS.replace("[1.1, 3.5]", "[-3, 3.5]").replace("min: 2", "min: -10") + "    search: {method: global}"
+    assert search(goals.replace("80", "30")).met
+
+
+def test_a_workshop_limit_binds(search):
+    goals = GOALS.replace("80", "8") + "    workshop: {greatest_length: 17}"
+    optimum = search(goals, horn=HORN.replace("[4, 2]", "[8, 2]"))
+    assert optimum.met
+    assert optimum.parameters["layer[1]"] <= 5
+
+
+def test_the_users_own_files_are_never_replaced(search, tmp_path):
+    with pytest.raises(hornsim.InputError, match="this file is yours"):
+        search(folder=".")
+    search()
+    with pytest.raises(hornsim.InputError, match="another design, goal file"):
+        search(GOALS.replace("80", "40"))
+    assert search(GOALS.replace("80", "40"), restart=True).met
+    (tmp_path / "out" / "horn.yaml").write_text("# edited")
+    with pytest.raises(hornsim.InputError, match="this file is yours"):
+        search(restart=True)
+
+
+def test_a_missed_goal_exits_3_with_its_report(hornsim_command, write, tmp_path):
+    write("horn.yaml", HORN)
+    write("goals.yaml", GOALS.replace("centre: 9GHz", "'=1+1': 8GHz:12GHz:3"))
+    ran = hornsim_command("optimize --jobs 1")
+    assert ran.status == 3
+    assert "MISSED" in ran.out
+    (row,) = table(tmp_path / "optimized" / "report.csv")
+    assert (row["bands"], row["met"]) == ("'=1+1", "no")
+    assert float(row["before"]) < float(row["after"]) < 80
+    assert (tmp_path / "optimized" / "progress.png").exists()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("return_loss_db", "return_los", ":5: .*did you mean return_loss_db"),
+        ("return_loss_db", "edge_taper_db", ":5: .*reflector"),
+        ("eps:", "esp:", ":2: .*did you mean eps"),
+        ("[1.1, 3.5]", "[2, 3.5]", ":2: eps starts at 1.3"),
+        ("layer[1]", "layer[3]", ":3: layer has no entry 3"),
+        ("min: 80", "min: 80, band: center", ":5: .*did you mean centre"),
+        (", min: 80", "", ":5: .*needs min, max or spread"),
+        ("9GHz", "2GHz", ": band centre: .*cutoff"),
+    ],
+)
+def test_a_bad_goal_file_is_refused_before_anything_is_written(search, tmp_path, old, new, words):
+    with pytest.raises(hornsim.InputError, match=f"goals.yaml{words}"):
+        search(GOALS.replace(old, new))
+    assert not (tmp_path / "out").exists()
+
+
+def test_workshop_figures_are_those_of_the_blocks():
+    figures = workshop_figures(read_source([GEOMETRIES / "xka_feed"]).build())
+    assert figures == pytest.approx(
+        {"thinnest_metal": 0.5, "narrowest_slot": 1.2, "deepest_slot": 32.286 - 18.624, "greatest_length": 246}, abs=2e-3
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "sweeps", "return_loss", "cross_polar"),
+    [
+        ("ku_optimized", ["10.7GHz:14.5GHz:163"], 30, -35),
+        ("dss13", ["8.403GHz:8.497GHz:7", "33.607GHz:33.793GHz:7"], 20, -25),
+    ],
+)
+def test_the_shipped_designs_meet_their_goals_between_the_searchs_frequencies(name, sweeps, return_loss, cross_polar):
+    feed = hornsim.load(GEOMETRIES / name)
+    assert hornsim.solve(feed, sweeps).columns["return_loss_db"].min() >= return_loss
+    figures = hornsim.pattern(feed, sweeps).columns
+    assert figures["cross_pol_db"].max() <= cross_polar
+    assert np.min(figures["gain_dbi"]) >= 20
+    made = workshop_figures(read_source([GEOMETRIES / name]).build())
+    assert made["greatest_length"] <= 250 if name == "ku_optimized" else made["thinnest_metal"] >= 0.2

@@ -1,0 +1,91 @@
+"""Dense sweeps, shared set-up and several processes give what single solves give."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from structures import SEEDS, random_structure, solved, stack
+
+from hornsim import parallel
+from hornsim.geometry.structure import Flange
+from hornsim.solver import setup, sweep
+from hornsim.solver.cache import SETUPS
+from hornsim.solver.network import Network
+from hornsim.solver.scattering import Options
+from hornsim.solver.solve import scatter
+
+# TM11 propagates in the wide middle alone, and is trapped there. The output's own TM11 sets in at 12.19 GHz.
+TRAP = stack((13, 0, 10), (15.0, 0, 12), (15.8, 0, 40), (15.0, 0, 10))
+
+
+@pytest.fixture
+def true_solves(monkeypatch):
+    counts, respond = [], Network.respond
+    monkeypatch.setattr(Network, "respond", lambda self, request: counts.append(len(request.k)) or respond(self, request))
+    return counts
+
+
+def test_a_thinned_sweep_finds_a_trapped_mode_and_crosses_a_cutoff(true_solves):
+    hertz = np.linspace(11.5e9, 12.5e9, 401)
+    found = solved(TRAP, hertz)
+    assert sum(true_solves) < 100
+    reflection = np.abs(found.s[:, 0, 0])
+    spike = np.flatnonzero(reflection > 0.6)
+    assert 1 <= len(spike) <= 8
+    assert np.median(reflection) < 0.1
+    assert found.waves[-1].mode == "TM11"
+    assert hertz[spike].max() < found.waves[-1].cutoff_hz < hertz[-1]
+    for row, frequency in enumerate(hertz):
+        alone = solved(TRAP, frequency)
+        assert np.abs(found.s[row, : len(alone.waves)] - alone.s[0]).max() <= 1e-3
+
+
+@settings(max_examples=8)
+@given(SEEDS)
+def test_a_thinned_sweep_is_within_its_estimate_of_tight_single_solves(seed):
+    structure, hertz = random_structure(seed, outside=Flange() if seed % 2 else None), np.linspace(9e9, 14e9, 600)
+    found = solved(structure, hertz)
+    for row in np.random.default_rng(seed).choice(len(hertz), 6):
+        alone = solved(structure, hertz[row], hertz[-1], tol=1e-5)
+        assert np.abs(found.s[row] - alone.s[0]).max() <= found.error[row] + 1e-5
+
+
+def test_a_design_that_differs_in_one_section_rebuilds_only_its_neighbours(monkeypatch):
+    rows = [(12 + 0.3 * n + 5 * (n % 2), 0, 3) for n in range(31)]
+    solved(stack(*rows), 11e9)
+    built, make_block = [], setup.make_block
+    monkeypatch.setattr(setup, "make_block", lambda spec, *rest: built.append(spec) or make_block(spec, *rest))
+    rows[15] = (rows[15][0] + 0.1, 0, 3)
+    reused = solved(stack(*rows), 11e9)
+    assert 0 < len(built) <= 2 * 3
+    SETUPS.clear()
+    assert np.array_equal(solved(stack(*rows), 11e9).s, reused.s)
+
+
+def test_a_structure_too_large_to_keep_gives_the_same_waves(monkeypatch):
+    hertz = np.linspace(9e9, 10e9, 5)
+    kept = solved(random_structure(3), hertz)
+    SETUPS.clear()
+    monkeypatch.setattr(setup, "BUDGET", 0)
+    monkeypatch.setattr(SETUPS, "_budget", 0)
+    assert solved(random_structure(3), hertz).s == pytest.approx(kept.s, abs=1e-10)
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+@pytest.mark.parametrize("platform", ["linux", "darwin"])
+def test_several_processes_give_the_same_digits_as_one(monkeypatch, platform):
+    structure, hertz = random_structure(5), np.linspace(9e9, 12e9, 150)
+    monkeypatch.setattr(setup, "_LEAST_SHARED_SECONDS", 0)
+    monkeypatch.setattr(sweep, "_LEAST_SHARED_SECONDS", 0)
+    monkeypatch.setattr(parallel, "available_cores", lambda: 2)
+    monkeypatch.setattr(parallel, "_CAN_FORK", platform == "linux" and parallel._CAN_FORK)
+    SETUPS.clear()
+    with parallel.open_workers(2) as workers:
+        assert workers.count == 2
+        shared = scatter(structure, hertz, Options(), workers)
+    SETUPS.clear()
+    assert np.array_equal(shared.s, solved(structure, hertz).s)
+
+
+def test_no_more_processes_run_than_there_are_cores():
+    with parallel.open_workers(10_000) as workers:
+        assert workers.count == parallel.available_cores()

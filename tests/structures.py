@@ -1,0 +1,43 @@
+"""Structures for tests: written out, or drawn at random."""
+
+import numpy as np
+from hypothesis import strategies as st
+
+from hornsim.geometry.structure import Region, Section, Structure
+from hornsim.solver.scattering import Options
+from hornsim.solver.solve import scatter
+
+LIGHT = 299_792_458e3  # mm/s
+
+
+def stack(*rows, **settings):
+    """From rows of (outer, inner, length), with eps_r and loss tangent if wanted."""
+    sections = (Section(float(length), (Region(float(inner), float(outer), *rest),)) for outer, inner, length, *rest in rows)
+    return Structure(tuple(sections), **settings)
+
+
+def solved(structure, *hertz, **options):
+    return scatter(structure, np.array(hertz, float).ravel(), Options(**options))
+
+
+def wavenumber(hertz):
+    return 2 * np.pi * np.asarray(hertz) / LIGHT
+
+
+def random_structure(seed, regions=True, **settings):
+    """Up to five sections with rods, tubes and fillings. TE11 passes its ends from 9 GHz."""
+    generator = np.random.default_rng(seed)
+    sections = []
+    for _ in range(generator.integers(2, 6)):
+        outer = generator.uniform(11, 22)
+        inner = outer * generator.choice([0, generator.uniform(0.05, 0.45)])
+        parts = (Region(inner, outer, float(generator.choice([1, 1, 2.2])) if regions else 1.0),)
+        if regions and sections and generator.random() < 0.3:
+            middle = generator.uniform(0.55, 0.75) * outer
+            parts = (Region(inner, middle), Region(middle + generator.uniform(0.3, 1.5), outer))
+        sections.append(Section(generator.uniform(0.5, 15), parts))
+    return Structure(tuple(sections), **settings)
+
+
+SEEDS = st.integers(0, 10**6)
+HERTZ = st.floats(9e9, 16e9)
