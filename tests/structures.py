@@ -12,7 +12,9 @@ LIGHT = 299_792_458e3  # mm/s
 
 def stack(*rows, **settings):
     """From rows of (outer, inner, length), with eps_r and loss tangent if wanted."""
-    sections = (Section(float(length), (Region(float(inner), float(outer), *rest),)) for outer, inner, length, *rest in rows)
+    sections = (
+        Section(float(length), (Region(float(inner), float(outer), *rest),)) for outer, inner, length, *rest in rows
+    )
     return Structure(tuple(sections), **settings)
 
 

@@ -4,11 +4,11 @@ name: L/C dual feed
 units: mm
 frequencies: [1.668GHz, 5.01GHz]   # by port 2, the coaxial guide, and by port 1, the launcher tube
 parameters:
-  input_radius: 80
-  throat_radii: [83, 86, 90, 95]
-  throat_depths: [76, 70, 64, 58]
-  flare_radii: [101, 150, 200, 250, 300]
-  flare_depths: [54, 50, 48]
+  input_radius: 63.1
+  throat_radii: [91.1, 95.8, 77.6, 98.4]
+  throat_depths: [83.5, 75.3, 56.2, 68.6]
+  flare_radii: [101.4, 147, 199.4, 239.5, 273.5]
+  flare_depths: [53.2, 45.6, 48.4]
 sections:
   - {radius: input_radius, length: 100}
   - grooves: {count: 4, pitch: 36, slot: 30, radius: throat_radii, depth: throat_depths}

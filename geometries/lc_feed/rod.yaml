@@ -1,7 +1,7 @@
 units: mm
 parameters:
-  mouth: 36
-  disk_radii: [5, 11.6, 11, 10, 8.5]
+  mouth: 34.9
+  disk_radii: [7.2, 11.8, 9.6, 9.6, 10.3]
 bodies:
   - name: launcher tube
     start: 0

@@ -4,10 +4,10 @@ units: mm
 frequencies: [8.2GHz:8.7GHz:21]
 outside: {wall: 1.5}
 parameters:
-  matching_radius: 18
-  matching_length: 12
-  phasing_radius: 23.3
-  phasing_length: 20
+  matching_radius: 20.6
+  matching_length: 9.2
+  phasing_radius: 26.4
+  phasing_length: 28.1
 sections:
   - {radius: 15, length: 25}
   - {radius: matching_radius, length: matching_length}

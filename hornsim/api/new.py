@@ -57,9 +57,12 @@ def _copy_example(name: str, folder: Path) -> None:
         raise InputError(f"there is no example {shown(name)}; {nearest(name, examples(), 'examples')}")
     files = [path for path in sorted(examples()[name].iterdir()) if path.suffix in _SHIPPED_KINDS]
     _check_free(folder, ["rod.yaml", "sections.csv", *(path.name for path in files)])
-    with staged(folder) as stage:
-        for path in files:
-            shutil.copyfile(path, stage / path.name)
+    starts = sorted(examples()[name].glob("start/*.yaml"))
+    _check_free(folder, [f"start/{path.name}" for path in starts])
+    for target, paths in ((folder / "start", starts), (folder, files)):
+        with staged(target) as stage:
+            for path in paths:
+                shutil.copy(path, stage / path.name)
 
 
 def _check_free(folder: Path, names: list[str]) -> None:

@@ -41,7 +41,7 @@ class _Met(Exception):
 
 @dataclass(frozen=True)
 class Outcome:
-    """`history` has a row for each design tried: the evaluations so far, and its worst required shortfall."""
+    """`history` has a row for each design tried: evaluations so far, then its worst required and worst shortfall."""
 
     x: RealArray
     history: RealArray
@@ -56,7 +56,7 @@ class Search:
         self._dense = tuple(band.denser(_DENSER) for band in objective.bands)
         self._deadline, self._seconds = time.monotonic() + seconds, seconds
         self._wish, self._evaluations = _WISH_WEIGHT, 0
-        self._history: list[tuple[int, float]] = []
+        self._history: list[tuple[int, float, float]] = []
         self._leader = np.inf, objective.anchor
 
     def run(self, rounds: int, seed: int | None) -> Outcome:
@@ -83,7 +83,7 @@ class Search:
             x, finished = self._leader[1], False
         self._deadline = np.inf
         best = min(best, (self._standing(x)[0], x), key=lambda entry: entry[0])
-        return Outcome(best[1], np.array(self._history).reshape(-1, 2), finished)
+        return Outcome(best[1], np.array(self._history).reshape(-1, 3), finished)
 
     @property
     def _has_wishes(self) -> bool:
@@ -104,7 +104,7 @@ class Search:
             polish=False,
             vectorized=True,
             updating="deferred",
-            callback=lambda *_, **__: min(worst for _, worst in self._history) <= -_MARGIN,
+            callback=lambda *_, **__: min(worst for *_, worst in self._history) <= -_MARGIN,
         ).x
 
     def _descend(self, x: RealArray) -> RealArray:
@@ -169,7 +169,7 @@ class Search:
         for point, found in zip(points, results, strict=True):
             self._evaluations += 1
             if found is not None:
-                self._history.append((self._evaluations, self._worst(found, objective)))
+                self._history.append((self._evaluations, self._worst(found, objective), float(found.max())))
                 self._leader = min(
                     self._leader, (self._cost(found, objective), point.copy()), key=lambda entry: entry[0]
                 )

@@ -25,6 +25,7 @@ LEAST_GAIN, MOST_GAIN = (
 )  # dBi; under it a choke feed serves better, and over it a horn is 100 wavelengths long
 WIDEST_BAND = 2.4  # the most that ring-loaded slots cover
 _NARROW_BAND = 1.45  # the most that slots of falling depth cover well
+_HIGHEST_TUNING = 1.11  # over the lowest frequency; shallower slots trap a surface wave there, in narrow spikes
 _EFFICIENCY = 0.61  # of such a horn's aperture
 _TAPER_PER_GAIN = 0.85  # dB of edge taper for a unit of gain times the angle squared, as for a Gaussian beam
 _LENGTH, _SHORTEST = 1.8, 4.5  # over the aperture's radius squared, which holds its phase error; both in wavelengths
@@ -96,8 +97,9 @@ def _horn_text(wish: Wish, radius: float, sized: float) -> str:
     """The length is that which suits an aperture of radius `sized`."""
     ratio = wish.high / wish.low
     narrow = ratio <= _NARROW_BAND
-    centre = math.sqrt(wish.low * wish.high) if narrow else wish.low * (1.2 if ratio <= 2.1 else 1.3)
-    wavelength, per_wavelength = LIGHT_SPEED / centre, 7 if narrow else 10
+    middle = math.sqrt(wish.low * wish.high) if narrow else wish.low * (1.2 if ratio <= 2.1 else 1.3)
+    centre = min(middle, _HIGHEST_TUNING * wish.low) if narrow else middle
+    wavelength, per_wavelength = LIGHT_SPEED / middle, 7 if narrow else 10
     count = round(per_wavelength * max(_SHORTEST, _LENGTH * (sized / wavelength) ** 2))
     low, high = (f"{hertz / 1e9:.9g}GHz" for hertz in (wish.low, wish.high))
     aim = f"{wish.gain:g} dBi" if wish.taper is None else f"{wish.taper:g} dB down at {wish.angle:g} degrees"
@@ -112,7 +114,8 @@ def _horn_text(wish: Wish, radius: float, sized: float) -> str:
         ("grooves", str(count), "a longer horn has less phase error"),
         ("pitch", f"{wavelength / per_wavelength:.3g}", ""),
         ("slot_share", "0.8", "of the pitch; the rest is tooth"),
-        *[("first_depth", "0.45", "in wavelengths: a deep first slot matches the plain guide")] * narrow,
+        *[("first_depth", f"{0.45 * centre / middle:.2f}", "in wavelengths: a deep first slot matches the plain guide")]
+        * narrow,
     ]
     converter = (
         "kind: variable_depth, count: 10, first_depth: first_depth" if narrow else "kind: ring_loaded, count: 12"

@@ -12,7 +12,7 @@ Kernel = Callable[[ComplexArray, ComplexArray], RealArray]  # (values, ...) betw
 
 _CLOSE = 0.6  # a gap under this share of the longer element
 _INNER_SHARE = 0.15  # of each side of the nearest point, on which the nodes crowd towards it
-_FINEST = 1e-4  # of an element: a logarithm's last stretch, which a Gauss rule takes well enough
+_FINEST = 1e-3  # of an element, and a fifth of it for each extra order: a logarithm's last stretch, left to Gauss
 _POINTS_AT_ONCE = 40_000
 
 
@@ -55,8 +55,8 @@ def _integrals(mesh: Mesh, first: IntArray, second: IntArray, kernel: Kernel, no
     points = mesh.starts[first, None] + outer * mesh.steps[first, None]
     starts, steps = mesh.starts[second, None], mesh.steps[second, None]
     nearest, gaps = nearest_places(points, starts, steps)
-    scale = (gaps / np.abs(steps) + _FINEST)[..., None]
-    (v, dv), (w, dw) = panel_rule(unit, 8 + extra), panel_rule(np.array([_INNER_SHARE, 1]), nodes + 2 + extra // 2)
+    scale = (gaps / np.abs(steps) + _FINEST / 5**extra)[..., None]
+    (v, dv), (w, dw) = panel_rule(unit, 8 + 2 * extra), panel_rule(np.array([_INNER_SHARE, 1]), nodes + 2 + extra // 2)
     inner, weights = [], []
     for sign, side in ((-1, nearest[..., None]), (1, 1 - nearest[..., None])):
         span = np.arcsinh(_INNER_SHARE * side / scale)

@@ -6,7 +6,14 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.exterior.load import Rings
-from hornsim.exterior.ring_kernels import curl_kernels, exact_powers, midpoint_fails, midpoint_kernels, midpoint_powers, taylor_factors
+from hornsim.exterior.ring_kernels import (
+    curl_kernels,
+    exact_powers,
+    midpoint_fails,
+    midpoint_kernels,
+    midpoint_powers,
+    taylor_factors,
+)
 
 _PAIRS_AT_ONCE = 100_000
 

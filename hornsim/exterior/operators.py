@@ -11,7 +11,14 @@ import numpy as np
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.exterior.close_pairs import close_pairs, pair_integrals
 from hornsim.exterior.mesh import Mesh
-from hornsim.exterior.ring_kernels import curl_kernels, exact_powers, midpoint_fails, midpoint_kernels, midpoint_powers, taylor_factors
+from hornsim.exterior.ring_kernels import (
+    curl_kernels,
+    exact_powers,
+    midpoint_fails,
+    midpoint_kernels,
+    midpoint_powers,
+    taylor_factors,
+)
 
 _LARGEST_FOR_FOUR_TERMS = 60.0  # kr; beyond it the rounding of R⁵ is more than the term is worth
 

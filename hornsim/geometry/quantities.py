@@ -45,6 +45,7 @@ _SWEEP_DECIMALS = 3  # of a hertz: sweeps that share a point then agree on it to
 
 # Fortran writes D for the exponent of a double.
 _QUANTITY = re.compile(r"([+-]?(?:\d++\.?\d*+|\.\d++)(?:[ed][+-]?\d++)?)\s*+(\D*+)", re.IGNORECASE | re.ASCII)
+_PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("\N{MINUS SIGN}"): ord("-")}
 _SHOWN_CHARACTERS = 40
 
 
@@ -54,9 +55,14 @@ def shown(value: object) -> str:
     return repr(text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "...")
 
 
+def plain_characters(text: str) -> str:
+    """With the full-width forms of East Asian keyboards, and the typographic minus, as ASCII."""
+    return text if text.isascii() else text.translate(_PLAIN)
+
+
 def split_quantity(value: str | float) -> tuple[float, str] | None:
     """A finite number and whatever is written after it, or None if the value is no such thing."""
-    match = _QUANTITY.fullmatch(str(value).strip().replace("\N{MINUS SIGN}", "-"))
+    match = _QUANTITY.fullmatch(plain_characters(str(value)).strip())
     if not match:
         return None
     number = float(match[1].lower().replace("d", "e"))
@@ -73,7 +79,7 @@ def parse_number(value: str | float) -> float:
 
 def find_length_unit(word: str) -> str | None:
     """The key of LENGTH_UNITS that the word spells, if any."""
-    return _UNIT_SPELLINGS.get(word.strip().casefold())
+    return _UNIT_SPELLINGS.get(plain_characters(word).strip().removesuffix(".").casefold())
 
 
 def length_unit(word: str) -> str:

@@ -18,6 +18,7 @@ from hornsim.geometry.text import read_text
 from hornsim.limits import MAX_LENGTH, MAX_SECTIONS
 
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(?: ?[^\W\d]+)?")
+_SPACED = re.compile(r"[1-9]\d{0,2}(?:\s\d{3})+(?:[.,]\d+)?")  # 1 234,5
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:(?:,\d{3})+\.|(?:\.\d{3})+,)\d+")  # 1,234.5 or 1.234,5
 
 
@@ -153,6 +154,8 @@ def _check_decimal_marks(table: Table, path: Path) -> None:
 def _value(cell: str, column: Column) -> float:
     if not cell:
         raise InputError("the value is missing; " + ("write 0 for no rod" if "inner" in column.role else "fill it in"))
+    if _SPACED.fullmatch(cell):
+        cell = re.sub(r"\s", "", cell)
     if _GROUPED.fullmatch(cell):
         cell = re.sub(r"[.,](?=.*[.,])", "", cell)
     if cell.count(",") == 1:

@@ -2,9 +2,11 @@
 
 import codecs
 import re
+import unicodedata
+import warnings
 from pathlib import Path
 
-from hornsim.errors import InputError
+from hornsim.errors import HornsimWarning, InputError
 
 MAX_FILE_BYTES = 8_000_000  # twice the longest section list, in UTF-16 with every digit of every number
 
@@ -17,6 +19,8 @@ _MARKS = (
 )
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # .xlsx and .ods are zip files; .xls is an OLE file
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)  # comes along when a file is copied from a page or a message
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 _SAMPLE_BYTES = 4096
 
 
@@ -26,7 +30,7 @@ def read_text(path: Path) -> str:
     if data.startswith(_WORKBOOK_SIGNATURES):
         raise InputError(f"{path}: this is a workbook or an archive, not text; save the sheet as CSV and give that")
     try:
-        text = _decode(data)
+        text = _decode(data, path)
     except UnicodeDecodeError:
         raise InputError(f"{path}: the text is cut short or in an unknown encoding; save it as UTF-8") from None
     # Marks also turn up inside files that were joined, and DOS programs end a file with Ctrl-Z.
@@ -34,7 +38,8 @@ def read_text(path: Path) -> str:
     if _CONTROL_CHARACTER.search(text):
         raise InputError(f"{path}: this is not a text file; save it as CSV or YAML, in UTF-8")
     # Python's csv module, used carelessly on Windows, ends each line with CR CR LF.
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+    return unicodedata.normalize("NFC", _FENCE.sub("", text))
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -52,7 +57,7 @@ def _read_bytes(path: Path) -> bytes:
     return data
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, path: Path) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
@@ -61,8 +66,9 @@ def _decode(data: bytes) -> str:
     even, odd = sample[0::2].count(0), sample[1::2].count(0)
     if max(even, odd) > len(sample) / 4 > min(even, odd):
         return data.decode("utf-16-be" if even > odd else "utf-16-le")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        # Numbers and keys are ASCII, so another code page can only garble a name or a comment.
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    # Bytes that are not UTF-8 are taken as Windows-1252. Numbers and keys are ASCII, so only a name can be garbled.
+    text = data.removeprefix(codecs.BOM_UTF8).decode("utf-8", "surrogateescape")
+    if re.search("[\udc80-\udcff]{3}", text):
+        message = f"{path}: the text is neither UTF-8 nor Western, so names may be garbled; save it as UTF-8"
+        warnings.warn(message, HornsimWarning, stacklevel=2)
+    return text.translate(_STRAY_BYTES)

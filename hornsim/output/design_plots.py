@@ -22,8 +22,16 @@ def progress_figure(
     figure = titled(name, "optimisation", (9, 3.2 + 1.9 * len(names)))
     top, rest = figure.subfigures(2, 1, height_ratios=(2.6, 1.9 * len(names)), squeeze=False)[:, 0]
     axes = top.add_subplot()
-    axes.plot(*history.T, ".", color=COLOURS[5], markersize=3, label="designs tried")
+    axes.plot(*history.T[:2], ".", color=COLOURS[5], markersize=3, label="designs tried")
     axes.step(history[:, 0], np.minimum.accumulate(history[:, 1]), where="post", color=COLOURS[0], label="best so far")
+    if (history[:, 1] != history[:, 2]).any():
+        axes.step(
+            history[:, 0],
+            np.minimum.accumulate(history[:, 2]),
+            where="post",
+            color=COLOURS[3],
+            label="with optional goals",
+        )
     axes.axhline(0, color=COLOURS[1], linestyle="--", linewidth=1, label="every goal met")
     axes.set_yscale("symlog", linthresh=2)
     axes.set(xlabel="Evaluations", ylabel="Worst shortfall (steps)")
@@ -88,6 +96,7 @@ def _finish(axes: Axes, grid: np.ndarray, band: Band, column: str, goals: Sequen
             axes.axhline(goal.limit, color=COLOURS[1], linestyle="--", linewidth=1, label="goal")
     axes.grid(alpha=0.3)
     axes.ticklabel_format(useOffset=False)
+    axes.locator_params("x", nbins=6)
     if axes in grid[:, 0]:
         axes.set_ylabel(column, size="small")
     if axes in grid[0]:

@@ -66,6 +66,7 @@ def band_panels(figure: FigureBase, labels: Sequence[str], frequencies: RealArra
     for axes in grid.ravel():
         axes.grid(alpha=0.3)
         axes.ticklabel_format(useOffset=False)
+        axes.locator_params("x", nbins=8 if len(parts) == 1 else 4)
     for axes, label in zip(grid[:, 0], labels, strict=True):
         axes.set_ylabel(label)
     for axes, rows in zip(grid[-1], parts, strict=True):
@@ -81,7 +82,14 @@ def trace(axes: Axes, frequencies: RealArray, values: RealArray, label: str, sty
         colour = COLOURS[len(axes.lines) % len(COLOURS)]
         marker = "o" if len(frequencies) <= 25 else None
         axes.plot(
-            frequencies / 1e9, values, linestyle=style, color=colour, linewidth=1.4, marker=marker, markersize=3.5, label=label
+            frequencies / 1e9,
+            values,
+            linestyle=style,
+            color=colour,
+            linewidth=1.4,
+            marker=marker,
+            markersize=3.5,
+            label=label,
         )
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Protocol
 
 from hornsim.errors import InputError
-from hornsim.geometry.quantities import shown
+from hornsim.geometry.quantities import plain_characters, shown
 from hornsim.limits import MAX_EXPRESSION_LENGTH, MAX_MAGNITUDE, MAX_YAML_DEPTH
 
 Value = float | list[float]
@@ -28,7 +28,7 @@ _TOKEN = re.compile(
     r"""\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?)\s*(?P<unit>[^\W\d]\w*|["°])?"""
     r"|(?P<name>[^\W\d]\w*)|(?P<sign>\*\*|\S))"
 )
-_SIGN_SPELLINGS = {"^": "**", "\N{MINUS SIGN}": "-", "\N{MULTIPLICATION SIGN}": "*"}
+_SIGN_SPELLINGS = {"^": "**", "\N{MULTIPLICATION SIGN}": "*"}
 
 
 class Names(Protocol):
@@ -43,6 +43,7 @@ class Names(Protocol):
 
 def evaluate(text: str, names: Names) -> Value:
     """The value of an expression. Operators act on each entry of a list."""
+    text = plain_characters(text)
     if len(text) > MAX_EXPRESSION_LENGTH:
         raise InputError(f"{shown(text)} is over the limit of {MAX_EXPRESSION_LENGTH:,} characters in an expression")
     if re.fullmatch(r"[+-]?[0-9.]+,[0-9]+\s*\w*", text.strip()):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from hornsim.errors import InputError
-from hornsim.geometry.quantities import shown
+from hornsim.geometry.quantities import plain_characters, shown
 from hornsim.limits import MAX_LENGTH, MAX_SECTIONS
 from hornsim.yamlfile.scope import Scope, nearest
 from hornsim.yamlfile.tree import Node
@@ -27,7 +27,7 @@ _MEANT = {
 
 def plain_word(text: str) -> str:
     """A key or a choice, whatever its letter case and however its words are joined."""
-    return re.sub(r"[\s-]+", "_", text.strip().lower())
+    return re.sub(r"[\s-]+", "_", plain_characters(text).strip().lower())
 
 
 def checked_entries(node: Node, keys: Sequence[str], what: str) -> dict[str, Node]:

@@ -1,5 +1,6 @@
 """A YAML file as a tree of text. Nothing is converted here, so `010`, `1e-3` and `1:30` stay what they look like."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NoReturn
@@ -69,6 +70,9 @@ def read_document(path: Path, example: str) -> Document:
 
 def parse_document(text: str, path: Path, example: str) -> Document:
     """As `read_document`, from text."""
+    # YAML forbids tabs, but a file that is indented with nothing else can mean only one thing.
+    if not re.search(r"^ +[^\s#]|^\t* +\t", text, re.MULTILINE):
+        text = re.sub(r"^\t+", lambda tabs: "  " * len(tabs[0]), text, flags=re.MULTILINE)
     try:
         root = _compose(text, path)
     except yaml.MarkedYAMLError as error:

@@ -85,10 +85,17 @@ def test_a_new_solve_takes_away_the_files_that_it_outdates(hornsim_command, writ
     hornsim_command("solve --freq 9GHz")
     write("horn.yaml", "outside: flange\n" + STEP)
     hornsim_command("solve --freq 9GHz --no-plot")
-    assert {path.name for path in (tmp_path / "results").iterdir()} == {"sparams.csv", "modes.csv", "sparams.s1p", "notes.txt"}
+    assert {path.name for path in (tmp_path / "results").iterdir()} == {
+        "sparams.csv",
+        "modes.csv",
+        "sparams.s1p",
+        "notes.txt",
+    }
 
 
-def test_pattern_takes_the_designs_frequencies_after_a_long_sweep_and_warns_of_a_small_aperture(hornsim_command, write, tmp_path):
+def test_pattern_takes_the_designs_frequencies_after_a_long_sweep_and_warns_of_a_small_aperture(
+    hornsim_command, write, tmp_path
+):
     write("horn.yaml", "frequencies: [7GHz, 9GHz]\n" + STEP)
     hornsim_command("solve --freq 8GHz:9GHz:50 --no-plot")
     ran = hornsim_command("pattern --f-over-d 1")
@@ -113,7 +120,9 @@ def test_a_shipped_design_is_a_working_feed(name):
     assert hornsim.pattern(feed, middle, tol=1e-2).columns["cross_pol_db"][0] < -25
 
 
-@pytest.mark.skipif(not shutil.which("sh") or not shutil.which("hornsim"), reason="needs a shell and the installed command")
+@pytest.mark.skipif(
+    not shutil.which("sh") or not shutil.which("hornsim"), reason="needs a shell and the installed command"
+)
 def test_the_batch_script_solves_the_papers_four_rods(tmp_path):
     hornsim.new(tmp_path, example="rod_experiment")
     subprocess.run(["sh", tmp_path / "run_all.sh", "--no-plot"], check=True, capture_output=True)

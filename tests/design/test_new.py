@@ -6,7 +6,7 @@ import hornsim
 @pytest.mark.parametrize("band", ["10.7e9:14.5e9", "85GHz:115GHz"])
 def test_a_new_horn_meets_its_band_and_gain_with_no_editing(tmp_path, band):
     feed = hornsim.new(tmp_path, band=band, gain=22)
-    assert hornsim.solve(feed).columns["return_loss_db"].min() > 20
+    assert hornsim.solve(feed, f"{band}:2001").columns["return_loss_db"].min() > 20
     figures = hornsim.pattern(feed).columns
     assert figures["cross_pol_db"].max() < -25
     assert figures["gain_dbi"][len(feed.frequencies) // 2] == pytest.approx(22, abs=0.2)

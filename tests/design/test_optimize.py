@@ -12,7 +12,9 @@ from hornsim.geometry.workshop import workshop_figures
 @pytest.fixture
 def search(write, tmp_path):
     def search(goals=GOALS, folder="out", horn=HORN, **options):
-        return hornsim.optimize(write("horn.yaml", horn), write("goals.yaml", goals), tmp_path / folder, plot=False, **options)
+        return hornsim.optimize(
+            write("horn.yaml", horn), write("goals.yaml", goals), tmp_path / folder, plot=False, **options
+        )
 
     return search
 
@@ -104,7 +106,8 @@ def test_a_bad_goal_file_is_refused_before_anything_is_written(search, tmp_path,
 def test_workshop_figures_are_those_of_the_blocks():
     figures = workshop_figures(read_source([GEOMETRIES / "xka_feed"]).build())
     assert figures == pytest.approx(
-        {"thinnest_metal": 0.5, "narrowest_slot": 1.2, "deepest_slot": 32.286 - 18.624, "greatest_length": 246}, abs=2e-3
+        {"thinnest_metal": 0.5, "narrowest_slot": 1.2, "deepest_slot": 32.286 - 18.624, "greatest_length": 246},
+        abs=2e-3,
     )
 
 

@@ -12,7 +12,8 @@ LIMITS = {"radius": 0.02, "length": 0.02, "position": 0.05}
 
 
 @pytest.mark.parametrize(
-    "design", [("horn.yaml", "sections: [{radius: 12, length: 10}]"), ("list.csv", "outer_mm,inner_mm,length_mm\n12,0,10")]
+    "design",
+    [("horn.yaml", "sections: [{radius: 12, length: 10}]"), ("list.csv", "outer_mm,inner_mm,length_mm\n12,0,10")],
 )
 @pytest.mark.parametrize(("distribution", "ninety"), [("uniform", 0.9), ("normal", 1.645 / 3)])
 def test_the_phase_of_a_plain_guide_scatters_as_its_length_does(write, design, distribution, ninety):

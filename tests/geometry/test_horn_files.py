@@ -65,6 +65,16 @@ def test_yaml_reads_the_same_as_windows_saves_it(write, encoding):
     assert (feed.name, feed.length) == ("Hörn für 30 µm", 30)
 
 
+def test_a_file_pasted_with_its_fence_and_tabs_reads_the_same(write):
+    text = "```yaml\nunits: in.\nsections:\n\t- radius: \uff12\n\t\tlength: 1\n```\n"
+    assert hornsim.load(write("horn.yaml", text.encode())).sections["outer_radius_mm"].tolist() == [50.8]
+
+
+def test_a_name_in_an_unknown_code_page_is_warned_of(write):
+    with pytest.warns(hornsim.HornsimWarning, match="save it as UTF-8"):
+        assert hornsim.load(write("horn.yaml", f"name: Рупор\n{PLAIN}".encode("cp1251"))).length == 30
+
+
 def test_aliases_and_sweeps_are_read(write):
     horn = "frequencies: [1e9:2e9:3, 8450 MHz]\nsections: [&a {radius: 9, length: 2}, {<<: *a, radius: 12}, *a]"
     feed = hornsim.load(write("horn.yaml", horn))
@@ -72,7 +82,9 @@ def test_aliases_and_sweeps_are_read(write):
     assert feed.sections["outer_radius_mm"].tolist() == [9, 12, 9]
 
 
-BOMB = "parameters:\n  a0: &a0 [1, 1, 1, 1]\n" + "".join(f"  a{n}: &a{n} [{f'*a{n - 1}, ' * 9}1]\n" for n in range(1, 12))
+BOMB = "parameters:\n  a0: &a0 [1, 1, 1, 1]\n" + "".join(
+    f"  a{n}: &a{n} [{f'*a{n - 1}, ' * 9}1]\n" for n in range(1, 12)
+)
 GROOVES = "sections:\n- grooves: {count: %s, pitch: 3, slot: %s, radius: 12, depth: %s}"
 
 
@@ -94,7 +106,7 @@ GROOVES = "sections:\n- grooves: {count: %s, pitch: 3, slot: %s, radius: 12, dep
         ("sections:\n- {radius: 1/0, length: 3}", 2, "divides by zero"),
         ("sections:\n- {radius: 9**9**9, length: 3}", 2, "limit"),
         ("sections:\n- radius: __import__('os')\n  length: 3", 2, "not a function"),
-        ("sections:\n\t- {radius: 12, length: 3}", 2, "not tabs"),
+        ("sections:\n\t- {radius: 12, length: 3}\n  - {radius: 9, length: 1}", 2, "not tabs"),
         ("sections:\n- {radius: 12, length: 3\n", 2, "brackets"),
         ("sections:\n- cone:\n  to: 12\n  length: 3", 2, "indent"),
         ("sections:\n- cone: {from: 9, to: 12, length: 3, knee: 0.5}", 2, "no effect"),
@@ -119,11 +131,17 @@ def test_a_bad_horn_file_is_refused_at_its_line_with_a_cure(write, horn, line, w
 @pytest.mark.parametrize(
     ("rod", "words"),
     [
-        ("sections: [disks: {count: 3, period: 2, thickness: 1, rod: 1, radius: [3, 12, 3]}]", "disk 2 .* touches the horn"),
+        (
+            "sections: [disks: {count: 3, period: 2, thickness: 1, rod: 1, radius: [3, 12, 3]}]",
+            "disk 2 .* touches the horn",
+        ),
         ("start: 25\nsections: [{radius: 2, length: 10}]", "passes the aperture.*outside wall"),
         ("sections: [{radius: 2, bore: 3, length: 10}]", "bore is the inner radius"),
         ("sections: [{radius: 2, length: 10, eps_r: 2}]", "a rod is metal"),
-        ("bodies: [sections: [{radius: 3, length: 5}], sections: [{radius: 5, bore: 3, length: 5}]]", "touches the tube"),
+        (
+            "bodies: [sections: [{radius: 3, length: 5}], sections: [{radius: 5, bore: 3, length: 5}]]",
+            "touches the tube",
+        ),
     ],
 )
 def test_a_bad_rod_file_is_refused(write, rod, words):

@@ -76,6 +76,10 @@ def test_an_ambiguous_or_broken_file_is_refused_with_its_cause(write, content, w
         read_section_list(write("list.csv", content.encode()))
 
 
+def test_spaces_may_group_thousands(write):
+    assert read_section_list(write("list.csv", HEADER.replace(",", ";") + "15;0;1 250,5\n")).length == 1250.5
+
+
 def test_options_settle_a_file_with_no_header(write):
     path = write("list.csv", "1 15mm 0\n2.5 15mm 0.3\n")
     assert read_section_list(path, units="in", columns="length,outer,inner") == MEANT
@@ -84,7 +88,11 @@ def test_options_settle_a_file_with_no_header(write):
 @given(SEEDS, st.text(max_size=12), st.sampled_from([None, Flange(), Wall(2.5)]), st.sampled_from([None, 2.5e7]))
 def test_a_written_list_reads_back_as_the_same_structure(tmp_path_factory, seed, name, outside, conductivity):
     structure = replace(
-        random_structure(seed), name=name, outside=outside, conductivity=conductivity, frequencies=("9GHz", "1e10:2e10:3")
+        random_structure(seed),
+        name=name,
+        outside=outside,
+        conductivity=conductivity,
+        frequencies=("9GHz", "1e10:2e10:3"),
     )
     path = tmp_path_factory.mktemp("list") / "sections.csv"
     path.write_text(section_list_text(structure), encoding="utf-8")

@@ -39,7 +39,10 @@ def test_scikit_rf_reads_the_touchstone_file_and_gets_the_csvs_values(tmp_path):
 
 
 def test_a_five_port_touchstone_file_holds_the_entries_of_modes_csv(write, tmp_path):
-    path = write("horn.yaml", "sections: [{radius: 12, length: 38}, chokes: {count: 3, wall: 1, width: 6, depth: 8}, {regions: [{outer: 14}, {inner: 15, outer: 21}, {inner: 22, outer: 28}, {inner: 29, outer: 35}], length: 2}]")
+    path = write(
+        "horn.yaml",
+        "sections: [{radius: 12, length: 38}, chokes: {count: 3, wall: 1, width: 6, depth: 8}, {regions: [{outer: 14}, {inner: 15, outer: 21}, {inner: 22, outer: 28}, {inner: 29, outer: 35}], length: 2}]",
+    )
     hornsim.solve(path, 9e9).save(tmp_path, plot=False)
     s = skrf.Network(str(tmp_path / "sparams.s5p")).s[0]
     rows = [row for row in table(tmp_path / "modes.csv") if row["to_mode"] == "TE11"]
@@ -50,7 +53,9 @@ def test_a_five_port_touchstone_file_holds_the_entries_of_modes_csv(write, tmp_p
 
 def test_isolation_insertion_loss_and_noise_follow_from_the_waves(write):
     horn = write("horn.yaml", (REFERENCE / "nested_launcher" / "horn.yaml").read_text() + "conductivity: brass\n")
-    found = hornsim.solve(hornsim.load(horn, REFERENCE / "nested_launcher" / "rod.yaml"), 25.5e9, port=2, temperature=20)
+    found = hornsim.solve(
+        hornsim.load(horn, REFERENCE / "nested_launcher" / "rod.yaml"), 25.5e9, port=2, temperature=20
+    )
     columns = {name: values[0] for name, values in found.columns.items()}
     assert columns["isolation_db"] == pytest.approx(-20 * np.log10(abs(found.s[0, 0, 1])))
     assert 10 ** (-columns["insertion_loss_db"] / 10) + columns["reflected"] + columns["dissipated"] == pytest.approx(1)
@@ -107,7 +112,10 @@ def test_the_dxf_passes_its_audit_and_has_the_section_lists_dimensions(tmp_path,
 
 
 def test_a_name_stays_text_everywhere(write, tmp_path):
-    horn = write("horn.yaml", f'name: "{AWKWARD}"\noutside: flange\n'.replace("\n!", "\\n!") + "sections: [{radius: 14, length: 9}]")
+    horn = write(
+        "horn.yaml",
+        f'name: "{AWKWARD}"\noutside: flange\n'.replace("\n!", "\\n!") + "sections: [{radius: 14, length: 9}]",
+    )
     feed = hornsim.load(horn)
     feed.save(tmp_path / "sections.csv")
     assert hornsim.load(tmp_path / "sections.csv").name == feed.name == AWKWARD
@@ -120,7 +128,9 @@ def test_a_name_stays_text_everywhere(write, tmp_path):
     feed.draw(tmp_path / "feed.svg")
     assert ET.parse(tmp_path / "feed.svg").getroot().tag.endswith("svg")
     feed.draw(tmp_path / "feed.dxf")
-    assert ezdxf.readfile(tmp_path / "feed.dxf").modelspace().query("TEXT")[0].plain_text() == AWKWARD.replace("\n", " ")
+    assert ezdxf.readfile(tmp_path / "feed.dxf").modelspace().query("TEXT")[0].plain_text() == AWKWARD.replace(
+        "\n", " "
+    )
 
 
 @given(st.lists(st.floats(-1e90, 1e90), min_size=1, max_size=20))

@@ -26,7 +26,9 @@ def figures_of(e_plane, h_plane=None, model="flange", **reflector):
 
 def test_te11_has_an_aperture_efficiency_of_0_837():
     found = solved(stack((600, 0, 10)), HERTZ)
-    assert metrics_columns(found, far_field(found), Reflector())["aperture_efficiency"][0] == pytest.approx(0.837, abs=5e-4)
+    assert metrics_columns(found, far_field(found), Reflector())["aperture_efficiency"][0] == pytest.approx(
+        0.837, abs=5e-4
+    )
 
 
 def test_te11_has_its_textbook_beamwidths_and_first_sidelobe():

@@ -35,7 +35,9 @@ def test_a_lossy_filling_gives_the_complex_propagation_constant():
 
 def test_the_horn_and_the_rod_each_lose_by_their_own_metal():
     rod = stack((17, 0, 10), (17, 6, 40), (17, 0, 10))
-    both, rod_alone = (solved(replace(rod, conductivity=c, rod_conductivity=1e7), 9e9).dissipated[0] for c in (1e7, None))
+    both, rod_alone = (
+        solved(replace(rod, conductivity=c, rod_conductivity=1e7), 9e9).dissipated[0] for c in (1e7, None)
+    )
     poorer_rod = solved(replace(rod, conductivity=1e7, rod_conductivity=1e7 / 4), 9e9).dissipated[0]
     assert 0.2 * both < rod_alone < 0.9 * both
     assert poorer_rod == pytest.approx(both + rod_alone, rel=0.01)

@@ -71,7 +71,9 @@ def test_scaling_lengths_and_wavelength_together_changes_nothing(seed, hertz, sc
 def test_the_two_methods_converge_on_each_other(seed, hertz):
     structure = random_structure(seed)
     edge = solved(structure, hertz, tol=1e-5).s
-    few, many = (np.abs(scatter_at(structure, np.array([hertz]), Options(), Modal(n)).s - edge).max() for n in (30, 400))
+    few, many = (
+        np.abs(scatter_at(structure, np.array([hertz]), Options(), Modal(n)).s - edge).max() for n in (30, 400)
+    )
     assert many < min(few / 4, 3e-3)
 
 

@@ -20,7 +20,9 @@ TRAP = stack((13, 0, 10), (15.0, 0, 12), (15.8, 0, 40), (15.0, 0, 10))
 @pytest.fixture
 def true_solves(monkeypatch):
     counts, respond = [], Network.respond
-    monkeypatch.setattr(Network, "respond", lambda self, request: counts.append(len(request.k)) or respond(self, request))
+    monkeypatch.setattr(
+        Network, "respond", lambda self, request: counts.append(len(request.k)) or respond(self, request)
+    )
     return counts
 
 

@@ -1,4 +1,5 @@
-# The X-band horn. Its wave enters by port 2, the coaxial guide round the Ka-band launcher tube.
+# The X-band horn of our own feed for the DSS-13 bands; it is not the one that JPL built.
+# Its wave enters by port 2, the coaxial guide round the Ka-band launcher tube (rod.yaml).
 name: X/Ka feed for the DSS-13 bands
 units: mm
 frequencies: [8.4GHz:8.5GHz:11, 33.6GHz:33.8GHz:11]

@@ -1,4 +1,4 @@
-# A corrugated horn for 10.7 to 14.5 GHz. Its slots and its profile are parameters, which ../goals.yaml lets move.
+# A corrugated horn for 10.7 to 14.5 GHz. Its slots and its profile are parameters, which goals.yaml lets move.
 name: Ku-band horn
 units: mm
 frequencies: [10.7GHz:14.5GHz:39]

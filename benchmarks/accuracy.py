@@ -1,0 +1,89 @@
+"""The parts of the benchmark that time the solver from within."""
+
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from hornsim.api.solve import Solution
+from hornsim.constants import WAVENUMBER_PER_HZ
+from hornsim.geometry.section_list import read_section_list
+from hornsim.output.style import COLOURS, save
+from hornsim.solver.band import make_band
+from hornsim.solver.cache import SETUPS
+from hornsim.solver.levels import LEVELS, Level, Modal
+from hornsim.solver.network import Network, Request
+from hornsim.solver.scattering import Options
+from hornsim.solver.setup import Problem
+from hornsim.solver.solve import scatter_at
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+from references import REFERENCE, facts, reference_waves  # noqa: E402
+
+# Each case at its hardest reference frequency, with the paper's mode counts to try.
+COMPARED = {"ku_horn": (10.7e9, (50, 100, 200, 400, 800)), "xka_feed": (33.7e9, (134, 267, 534, 1068))}
+
+
+def timed(case: str, hertz: float, accuracy: Level | Modal) -> tuple[float, Solution]:
+    """One frequency from nothing, set-up included."""
+    structure = read_section_list(REFERENCE / case / "sections.csv")
+    SETUPS.clear()
+    start = time.perf_counter()
+    found = scatter_at(structure, np.array([hertz]), Options(), accuracy)
+    return time.perf_counter() - start, Solution(found, 290)
+
+
+def modal_seconds(case: str, hertz: float, modes: int) -> float:
+    return min(timed(case, hertz, Modal(modes))[0] for _ in range(2))
+
+
+def elimination_against_floor(case: str, low: float, high: float) -> tuple[float, float, float]:
+    """The mean unknowns at a junction, and the seconds for one junction at one frequency: ours, and a bare solve's."""
+    k = np.linspace(low, high, 24) * WAVENUMBER_PER_HZ
+    network = Network(
+        Problem(read_section_list(REFERENCE / case / "sections.csv"), make_band(k, LEVELS[1].terms), LEVELS[1])
+    )
+    request, sizes = Request(k, network.modes.lines(k)[1], np.array([0])), network.setup.sizes
+    matrices = [np.random.default_rng(0).normal(size=(len(k), size, size)) for size in sizes]
+
+    def best(work) -> float:
+        times = []
+        for _ in range(6):
+            start = time.perf_counter()
+            work()
+            times.append(time.perf_counter() - start)
+        return min(times) / len(k) / len(sizes)
+
+    bare = best(lambda: [matrix.mT @ np.linalg.solve(matrix, matrix) for matrix in matrices])
+    return float(np.mean(sizes)), best(lambda: network.respond(request)), bare
+
+
+def compare_methods(picture: Path) -> list[tuple[str, float, float, float]]:
+    """For each case, the least error that the paper's method reached, and both methods' seconds to be that good."""
+    figure, rows = Figure(figsize=(9, 3.8), layout="constrained"), []
+    for axes, (case, (hertz, counts)) in zip(figure.subplots(1, 2, sharey=True), COMPARED.items(), strict=True):
+        waves = {key[1:]: value for key, value in reference_waves(case).items() if key[0] == hertz}
+        curves = []
+        for label, steps, colour in (
+            ("edge method, by level", LEVELS[:4], COLOURS[0]),
+            ("the paper's method, by modes", map(Modal, counts), COLOURS[1]),
+        ):
+            points = []
+            for step in steps:
+                seconds, found = timed(case, hertz, step)
+                error = max(abs(value - found.wave(*key[2:], *key[:2])[0]) for key, value in waves.items())
+                points.append((seconds, error))
+                axes.annotate(str(step[0]), points[-1], (5, 3), textcoords="offset points", size="small", color=colour)
+            axes.loglog(*zip(*points, strict=True), "o-", color=colour, label=label)
+            curves.append(points)
+        axes.axhspan(1e-7, facts(case)["uncertainty"], color="0.9", label="the reference's own uncertainty")
+        axes.set(title=f"{case}, {hertz / 1e9:g} GHz", xlabel="Seconds, with the set-up", ylim=(3e-7, 1))
+        axes.grid(alpha=0.3)
+        modal, error = curves[1][-1]
+        rows.append((case, error, next(seconds for seconds, reached in curves[0] if reached <= error), modal))
+    figure.axes[0].set_ylabel("Largest error in any wave")
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+    save(figure, picture)
+    return rows

@@ -1,0 +1,8 @@
+#!/bin/sh
+# Finds horn.yaml and rod.yaml again from start/, in three steps, and leaves them in optimized/ with their report.
+# Run again after an interruption, it resumes. The first two steps aim past the goals, and need not reach their own.
+set -e
+cd "$(dirname "$0")"
+hornsim optimize start --goals x_goals.yaml -o optimized/x "$@" || [ $? = 3 ]
+hornsim optimize optimized/x --goals ka_goals.yaml -o optimized/ka "$@" || [ $? = 3 ]
+hornsim optimize optimized/ka --goals goals.yaml -o optimized "$@"
