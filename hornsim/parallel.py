@@ -21,7 +21,7 @@ Result = TypeVar("Result")
 
 _CAN_FORK = sys.platform == "linux"
 _WATCH_SECONDS = 0.3
-_inherited: list[Any] = []  # the function and the items of the running map, which a forked child finds in its memory
+_inherited: list[Any] = []  # in a forked child, the function that it was started for; it is never pickled
 
 
 class Workers:
@@ -35,37 +35,27 @@ class Workers:
         return map(function, items)
 
 
-class Forked(Workers):
-    """New processes for each call, which start with all the set-up that this one holds."""
+class Processes(Workers):
+    """Local processes.
 
-    inherit = True
-
-    def __init__(self, count: int) -> None:
-        self.count = count
-
-    def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-        if len(items) < 2:
-            yield from map(function, items)
-            return
-        _inherited[:] = function, items
-        with _pool(min(self.count, len(items)), "fork") as pool:
-            results = pool.map(_run_inherited, range(len(items)))
-            _inherited.clear()
-            yield from results
-
-
-class Spawned(Workers):
-    """One lasting pool, for systems on which forking is unsafe. Each process keeps its own set-up."""
+    Where forking is safe, each new function gets new ones, which start with all the set-up that this process holds.
+    Elsewhere one pool lasts, and each of its processes keeps its own.
+    """
 
     def __init__(self, count: int, stack: ExitStack) -> None:
-        self.count, self._stack = count, stack
+        self.count, self.inherit = count, _CAN_FORK
+        self._stack = stack.enter_context(ExitStack())
         self._pool: ProcessPoolExecutor | None = None
+        self._function: Any = None
 
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
         if len(items) < 2:
             return map(function, items)
-        self._pool = self._pool or self._stack.enter_context(_pool(self.count, "spawn"))
-        return self._pool.map(function, items)
+        if self._pool is None or (self.inherit and function != self._function):
+            self._stack.close()
+            self._function = function
+            self._pool = self._stack.enter_context(_pool(self.count, function if self.inherit else None))
+        return self._pool.map(_run_inherited if self.inherit else function, items)
 
 
 @contextmanager
@@ -81,7 +71,7 @@ def open_workers(jobs: int | None = None, scheduler: str | None = None) -> Itera
         elif count == 1:
             yield Workers()
         else:
-            yield Forked(count) if _CAN_FORK else Spawned(count, stack)
+            yield Processes(count, stack)
 
 
 @contextmanager
@@ -106,13 +96,13 @@ def available_cores() -> int:
 
 
 @contextmanager
-def _pool(count: int, method: str) -> Iterator["ProcessPoolExecutor"]:
+def _pool(count: int, inherited: Callable[[Any], Any] | None) -> Iterator["ProcessPoolExecutor"]:
     import multiprocessing
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
-    context = multiprocessing.get_context(method)
+    context = multiprocessing.get_context("spawn" if inherited is None else "fork")
     abandoned = context.Event()
-    pool = ProcessPoolExecutor(count, context, _start_child, (os.getpid(), abandoned))
+    pool = ProcessPoolExecutor(count, context, _start_child, (os.getpid(), abandoned, inherited))
     try:
         yield pool
     except BrokenExecutor:
@@ -124,7 +114,9 @@ def _pool(count: int, method: str) -> Iterator["ProcessPoolExecutor"]:
         pool.shutdown(cancel_futures=True)
 
 
-def _start_child(parent: int, abandoned: Any) -> None:
+def _start_child(parent: int, abandoned: Any, inherited: Any) -> None:
+    _inherited[:] = [inherited]
+
     def watch() -> None:
         while os.getppid() == parent and not abandoned.is_set():
             time.sleep(_WATCH_SECONDS)
@@ -140,6 +132,5 @@ def _start_child(parent: int, abandoned: Any) -> None:
         threadpool_limits(1)
 
 
-def _run_inherited(index: int) -> Any:
-    function, items = _inherited
-    return function(items[index])
+def _run_inherited(item: Any) -> Any:
+    return _inherited[0](item)

@@ -14,7 +14,7 @@ from hornsim.solver.thinning import WINDOW_RADIANS, Window
 _WINDOWS_AT_ONCE = 8
 _BATCH_ENTRIES = 60_000  # of one block across a batch of frequencies: about what the processor's cache holds
 _UNKEPT_BATCH_ENTRIES = 8_000_000  # where each batch builds the blocks anew, only memory limits it
-_LEAST_SHARED_SECONDS = 0.15
+_LEAST_SHARED_SECONDS = 0.1
 _SECONDS_PER_TASK = 1.0
 _LEAST_BATCH = 12  # under this, Python's time for each guide outweighs the arithmetic of a small block
 

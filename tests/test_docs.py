@@ -1,0 +1,58 @@
+"""What the docs tell a user to type works as typed."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import ezdxf
+import pytest
+from references import GEOMETRIES, table
+
+import hornsim
+
+ROOT = GEOMETRIES.parent
+PAGES = [ROOT / "README.md", GEOMETRIES / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.M | re.S)
+
+
+@pytest.mark.skipif(not shutil.which("sh"), reason="needs a shell")
+def test_the_tutorial_runs_from_a_band_to_a_dxf(tmp_path):
+    script = f'hornsim() {{ "{sys.executable}" -m hornsim "$@"; }}\n' + "".join(blocks("tutorial.md", "sh"))
+    ran = subprocess.run(["sh", "-ec", script], cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(ROOT)}, capture_output=True)
+    assert ran.returncode == 0, ran.stderr
+    report = table(tmp_path / "optimized" / "report.csv")
+    assert float(report[0]["before"]) < float(report[0]["limit"]) <= float(report[0]["after"])
+    assert min(float(row["return_loss_db"]) for row in table(tmp_path / "final" / "sparams.csv")) >= float(report[0]["limit"])
+    assert len(ezdxf.readfile(tmp_path / "horn.dxf").modelspace().query("LWPOLYLINE")) == 1
+
+
+def test_the_python_example_runs(tmp_path, monkeypatch):
+    shutil.copytree(GEOMETRIES, tmp_path / "geometries")
+    monkeypatch.chdir(tmp_path)
+    exec(blocks("python.md", "python")[0], {})
+    assert len(table(tmp_path / "results" / "sparams.csv")) == 301
+
+
+def test_the_example_horn_file_has_its_hundred_slots(write):
+    assert hornsim.load(write("horn.yaml", blocks("files.md", "yaml")[0])).sections["section"][-1] == 201
+
+
+def test_every_public_name_exists_and_is_in_the_docs():
+    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    for name in hornsim.__all__:
+        assert getattr(hornsim, name).__name__ == name
+        assert f"`{name}" in page
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]+)(?:#([^)]+))?\)", page.read_text(encoding="utf-8")):
+        assert (page.parent / target).exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text(encoding="utf-8"), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
