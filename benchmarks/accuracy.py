@@ -20,7 +20,7 @@ from hornsim.solver.setup import Problem
 from hornsim.solver.solve import scatter_at
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
-from references import REFERENCE, facts, reference_waves  # noqa: E402
+from references import REFERENCE, facts, reference_waves
 
 # Each case at its hardest reference frequency, with the paper's mode counts to try.
 COMPARED = {"ku_horn": (10.7e9, (50, 100, 200, 400, 800)), "xka_feed": (33.7e9, (134, 267, 534, 1068))}

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/performance.md. Every figure is a ratio within this run, on a machine with nothing else to do.
+"""Prints the tables of docs/performance.md. Each figure is a ratio within this run; leave the machine idle.
 
 python benchmarks/run.py [speed] [sections] [frequencies] [jobs] [imports] [pattern] [wall] [floor] [accuracy]
 """

@@ -18,18 +18,27 @@ FEEDS = {"choke_feed": 1.42e9, "potter_horn": 8.45e9, "ku_horn": 12.5e9}
 
 def radiation_models(scratch: Path) -> None:
     figure = Figure(figsize=(11, 4), layout="constrained")
-    print("| Feed | Model | Return loss (dB) | Gain (dBi) | Cross-polar within the −10 dB cone (dB) |\n|---|---|---|---|---|")
+    print("| Feed | Model | Return loss (dB) | Gain (dBi) | Cross-polar within the −10 dB cone (dB) |")
+    print("|---|---|---|---|---|")
     for axes, (name, hertz) in zip(figure.subplots(1, 3, sharey=True), FEEDS.items(), strict=True):
         lines = (GEOMETRIES / name / "horn.yaml").read_text().splitlines(keepends=True)
         for (model, outside), colour in zip(MODELS.items(), COLOURS[2::-1], strict=True):
-            (scratch / "horn.yaml").write_text(outside + "".join(line for line in lines if not line.startswith("outside")))
+            (scratch / "horn.yaml").write_text(
+                outside + "".join(line for line in lines if not line.startswith("outside"))
+            )
             found, loss = hornsim.pattern(scratch, hertz), hornsim.solve(scratch, hertz).columns["return_loss_db"][0]
             for sign, style, label in ((1, "-", "co-polar"), (-1, "--", "cross-polar")):
                 level = 20 * np.log10(np.abs(found.e_plane + sign * found.h_plane)[0] / 2 + 1e-9)
                 axes.plot(found.theta, level, style, color=colour, linewidth=1.3, label=f"{model}, {label}")
             gain, cross = (found.columns[column][0] for column in ("gain_dbi", "cone_cross_pol_db"))
             print(f"| `{name}` | {model} | {f'{loss:.1f}' if loss < 100 else 'none'} | {gain:.2f} | {cross:.1f} |")
-        axes.set(title=f"{name}, {hertz / 1e9:g} GHz", xlabel="θ (°)", xlim=(0, 180), xticks=range(0, 181, 30), ylim=(-45, 22))
+        axes.set(
+            title=f"{name}, {hertz / 1e9:g} GHz",
+            xlabel="θ (°)",
+            xlim=(0, 180),
+            xticks=range(0, 181, 30),
+            ylim=(-45, 22),
+        )
         axes.grid(alpha=0.3)
     figure.axes[0].set_ylabel("Gain at φ = 45° (dBi)")
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
@@ -39,7 +48,9 @@ def radiation_models(scratch: Path) -> None:
 def staircase(scratch: Path) -> None:
     def solved(steps: str) -> tuple[int, np.ndarray, np.ndarray]:
         cone = f"cone: {{to: 40, length: 100{steps}}}"
-        (scratch / "horn.yaml").write_text(f"sections: [{{radius: 12, length: 10}}, {cone}, {{radius: 40, length: 10}}]")
+        (scratch / "horn.yaml").write_text(
+            f"sections: [{{radius: 12, length: 10}}, {cone}, {{radius: 40, length: 10}}]"
+        )
         waves, beam = hornsim.solve(scratch, 14.5e9, tol=1e-5), hornsim.pattern(scratch, 14.5e9, tol=1e-5)
         levels = np.array([beam.columns[column][0] for column in ("gain_dbi", "cross_pol_db")])
         return len(hornsim.load(scratch).sections["section"]) - 2, waves.s[0, :, 0], levels
@@ -52,7 +63,8 @@ def staircase(scratch: Path) -> None:
         gain, cross = np.abs(levels - smooth_levels)
         size, phase = abs(abs(s21) - abs(smooth_waves[1])), abs(np.angle(s21 / smooth_waves[1], deg=True))
         label = count if steps else f"{count} (the default)"
-        print(f"| {label} | {abs(s11 - smooth_waves[0]):.0e} | {size:.0e} | {phase:.2f}° | {gain:.3f} dB | {cross:.2f} dB |")
+        reflection = abs(s11 - smooth_waves[0])
+        print(f"| {label} | {reflection:.0e} | {size:.0e} | {phase:.2f}° | {gain:.3f} dB | {cross:.2f} dB |")
 
 
 if __name__ == "__main__":

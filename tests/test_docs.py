@@ -23,11 +23,15 @@ def blocks(page, language):
 @pytest.mark.skipif(not shutil.which("sh"), reason="needs a shell")
 def test_the_tutorial_runs_from_a_band_to_a_dxf(tmp_path):
     script = f'hornsim() {{ "{sys.executable}" -m hornsim "$@"; }}\n' + "".join(blocks("tutorial.md", "sh"))
-    ran = subprocess.run(["sh", "-ec", script], cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(ROOT)}, capture_output=True)
+    ran = subprocess.run(
+        ["sh", "-ec", script], cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(ROOT)}, capture_output=True
+    )
     assert ran.returncode == 0, ran.stderr
     report = table(tmp_path / "optimized" / "report.csv")
     assert float(report[0]["before"]) < float(report[0]["limit"]) <= float(report[0]["after"])
-    assert min(float(row["return_loss_db"]) for row in table(tmp_path / "final" / "sparams.csv")) >= float(report[0]["limit"])
+    assert min(float(row["return_loss_db"]) for row in table(tmp_path / "final" / "sparams.csv")) >= float(
+        report[0]["limit"]
+    )
     assert len(ezdxf.readfile(tmp_path / "horn.dxf").modelspace().query("LWPOLYLINE")) == 1
 
 

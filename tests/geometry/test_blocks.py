@@ -135,7 +135,8 @@ def test_slots_by_rule_have_the_depths_of_granet_and_james(write):
     # Their example for 10.7 to 14.5 GHz, as the finite-element Ku horn has it: radii, and the slots' bottoms.
     teeth, bottoms = np.array(rows(REFERENCE / "ku_horn"))[:-1, 0].reshape(-1, 2).T
     centre = (10.7e9 * 14.5e9) ** 0.5
-    block = f"grooves: {{count: 7, pitch: 3, slot: 2.4, radius: {teeth[:7].tolist()}, centre: {centre}, converter: variable depth}}"
+    rule = f"centre: {centre}, converter: variable depth"
+    block = f"grooves: {{count: 7, pitch: 3, slot: 2.4, radius: {teeth[:7].tolist()}, {rule}}}"
     assert radii(write, block)[::2] == pytest.approx(bottoms[:7], abs=0.01)
 
 

@@ -41,7 +41,8 @@ def test_scikit_rf_reads_the_touchstone_file_and_gets_the_csvs_values(tmp_path):
 def test_a_five_port_touchstone_file_holds_the_entries_of_modes_csv(write, tmp_path):
     path = write(
         "horn.yaml",
-        "sections: [{radius: 12, length: 38}, chokes: {count: 3, wall: 1, width: 6, depth: 8}, {regions: [{outer: 14}, {inner: 15, outer: 21}, {inner: 22, outer: 28}, {inner: 29, outer: 35}], length: 2}]",
+        "sections: [{radius: 12, length: 38}, chokes: {count: 3, wall: 1, width: 6, depth: 8}, {length: 2, "
+        "regions: [{outer: 14}, {inner: 15, outer: 21}, {inner: 22, outer: 28}, {inner: 29, outer: 35}]}]",
     )
     hornsim.solve(path, 9e9).save(tmp_path, plot=False)
     s = skrf.Network(str(tmp_path / "sparams.s5p")).s[0]
