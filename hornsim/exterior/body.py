@@ -126,7 +126,7 @@ def _projected(mesh: Mesh, bases: list[Basis]) -> RealArray:
     for element in np.flatnonzero(mesh.opening >= 0):
         number, count = mesh.opening[element], mesh.degrees[element] + 2
         basis, low, width = bases[number], mesh.starts[element].imag, mesh.steps[element].imag
-        thinnest = 0.5 / max([basis.spec.cutoff, *(ladder.top for ladder in basis.spec.ladders)])
+        thinnest = 0.5 / basis.spec.top
         cuts = [
             low,
             *(r for r in basis.radii.tolist() if low + 1e-9 * width < r < low + width * (1 - 1e-9)),

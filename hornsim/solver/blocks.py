@@ -3,54 +3,19 @@
 import itertools
 from dataclasses import dataclass
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, RealArray
 from hornsim.solver.band import Band
 from hornsim.solver.lines import decay_rates, line_susceptances, wave_susceptances
+from hornsim.solver.overlaps import Sampled
 from hornsim.solver.plan import GuideSpec
 from hornsim.solver.wall_loss import WallLoss, Walls, wall_loss
-from hornsim.waveguide.basis import Basis
-from hornsim.waveguide.spectrum import IS_TE, Spectrum
+from hornsim.waveguide.spectrum import IS_TE
 
-_LEAST_EIGENVALUE = 1e-11  # of a Gram matrix of unit diagonal; what lies under it is rounding
 _UNFELT = 40.0  # nepers along a guide
 _FEW, _SMALL = 10, 60_000  # frequencies, and entries that fit the processor's cache
-
-
-class GuideModes:
-    """A guide's spectrum, sampled for the bases of its apertures."""
-
-    def __init__(self, spec: GuideSpec) -> None:
-        radii = np.array(sorted({radius for basis in spec.bases for radius in basis.radii} or {spec.outer}))
-        self.spectrum = Spectrum(spec.inner, spec.outer, spec.extent, radii)
-        self._samples = self.spectrum.plain()
-        self._known: WeakKeyDictionary[Basis, tuple[RealArray, RealArray]] = WeakKeyDictionary()
-
-    def overlaps(self, basis: Basis) -> tuple[RealArray, RealArray]:
-        """Each (2, rows, functions): with the spectrum's plain rows, and with its weighted ones."""
-        if basis not in self._known:
-            plain = basis.overlaps(self._samples, self.spectrum.listed)
-            self._known[basis] = plain, self.spectrum.weigh(plain)
-        return self._known[basis]
-
-    def orthonormal(self, raw: Basis) -> tuple[Basis, RealArray]:
-        """Combinations of an aperture's functions that are orthonormal in energy, without the nearly dependent ones."""
-        if not raw.spec.ladders:
-            return raw, np.eye(raw.size)
-        energy = np.sqrt((self.spectrum.cutoffs / raw.spec.cutoff) ** 2 + 1)
-        energy[1] = 1 / energy[1]
-        plain, weighted = self.overlaps(raw)
-        gram = (plain * energy[..., None]).reshape(-1, raw.size).T @ weighted.reshape(-1, raw.size)
-        scale = 1 / np.sqrt(gram.diagonal())
-        values, vectors = np.linalg.eigh(gram * scale * scale[:, None])
-        first = np.searchsorted(values, max(_LEAST_EIGENVALUE, -10 * values[0]))
-        transform = scale[:, None] * vectors[:, first:] / np.sqrt(values[first:])
-        basis = raw.mixed(transform)
-        self._known[basis] = plain @ transform, weighted @ transform
-        return basis, transform
 
 
 class BlockSpec(NamedTuple):
@@ -86,33 +51,32 @@ class Block:
         return sum(array.nbytes + 200 for array in arrays) + 2000 + (self.loss.nbytes if self.loss else 0)
 
 
-def make_block(spec: BlockSpec, guide: GuideModes, bases: list[Basis], transforms: list[RealArray]) -> Block:
-    """Sums the high modes at the band's nodes. `bases` are orthonormal: a sum over raw functions would lose digits."""
-    spectrum = guide.spectrum
+def make_block(spec: BlockSpec, sampled: Sampled) -> Block:
+    """Sums the high modes at the band's nodes, over orthonormal functions: raw ones would lose digits."""
+    spectrum, bases = sampled.modes.spectrum, sampled.bases
+    cutoffs = spectrum.cutoffs / sampled.scale
     # A tooth has one basis on both faces, so `first` tells where each was first seen.
     first = [bases.index(basis) for basis in bases]
-    plain, weighted = ({p: guide.overlaps(bases[p])[kind] for p in set(first)} for kind in (0, 1))
-    is_low = np.zeros(spectrum.cutoffs.shape, bool)
+    plain, weighted = ({p: sampled.modes.overlaps(bases[p])[kind] for p in set(first)} for kind in (0, 1))
+    is_low = np.zeros(cutoffs.shape, bool)
     is_low[:, : spectrum.count] = (spectrum.shares == 1) & (
-        spectrum.cutoffs[:, : spectrum.count] < spec.band.low_cutoff(spec.eps.real)
+        cutoffs[:, : spectrum.count] < spec.band.low_cutoff(spec.eps.real)
     )
     is_low[0, 0] |= spec.length is None  # a port always offers its TE11
     k = np.array(spec.band.nodes)[:, None, None]
-    gamma = np.sqrt(np.where(is_low, 1, spectrum.cutoffs**2 - spec.eps * k**2))
+    gamma = np.sqrt(np.where(is_low, 1, cutoffs**2 - spec.eps * k**2))
     if spec.length is None:
         factors = wave_susceptances(gamma, IS_TE, k, spec.eps)[None]
     else:
         factors = line_susceptances(gamma, IS_TE, k, spec.eps, spec.length)
-    factors *= ~is_low
-    factors[1:] *= np.abs(gamma) * (spec.length or 0) < _UNFELT  # what is left would be denormal, and slow
+        factors[1] *= gamma.real < _UNFELT / spec.length  # what is left would be denormal, and slow
+    factors = (factors * ~is_low).reshape(len(factors), len(k), 1, -1)
     high, sums = {}, {}
     for p, q in itertools.combinations_with_replacement(range(len(bases)), 2):
         key = first[p], first[q], int(p < spec.starts <= q)
         if key not in sums:
-            scaled = factors[key[2], ..., None] * weighted[key[1]]
-            sums[key] = (plain[key[0]].reshape(is_low.size, -1).T @ scaled.reshape(len(k), is_low.size, -1)).reshape(
-                len(k), -1
-            )
+            scaled = (factors[key[2]] * plain[key[0]].reshape(is_low.size, -1).T).reshape(-1, is_low.size)
+            sums[key] = (scaled @ weighted[key[1]].reshape(is_low.size, -1)).reshape(len(k), -1)
         high[p, q] = sums[key]
     loss = None
     if spec.walls is not None and spec.length is not None and plain:
@@ -120,7 +84,8 @@ def make_block(spec: BlockSpec, guide: GuideModes, bases: list[Basis], transform
             spec.walls, spectrum, [plain[p] for p in first], is_low, spec.starts, spec.length, spec.eps, spec.band
         )
     low = {p: values[is_low] for p, values in plain.items()}
-    return Block(spectrum.cutoffs[is_low], np.nonzero(is_low)[0] == 0, [low[p] for p in first], high, transforms, loss)
+    is_te = np.nonzero(is_low)[0] == 0
+    return Block(cutoffs[is_low], is_te, [low[p] for p in first], high, sampled.transforms, loss)
 
 
 def low_factors(specs: list[BlockSpec], blocks: list[Block], k: RealArray) -> list[Array]:

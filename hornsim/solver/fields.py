@@ -73,7 +73,7 @@ class FieldSolution:
     def _in_guide(self, number: int, along: RealArray, r: RealArray) -> ComplexArray:
         setup, guide = self._network.setup, self._network.layout.guides[number]
         spec = setup.specs[number]
-        found = setup.guide_modes(spec.guide)
+        found = setup.sampler.modes(spec.guide)
         # The listed modes fade out towards the top of the list, which keeps the picture free of ringing.
         modes, shares = found.spectrum.listed, found.spectrum.shares.ravel()
         ends = np.zeros((2, len(shares)), complex)

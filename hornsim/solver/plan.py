@@ -3,7 +3,7 @@
 import bisect
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from hornsim.geometry.outline import body_outline
@@ -30,6 +30,13 @@ class GuideSpec(NamedTuple):
     extent: TailSpec | ModeCounts
     bases: tuple[BasisSpec, ...]  # as `Guide.apertures`
 
+    def at_unit_radius(self) -> "GuideSpec":
+        """Of a circular guide whose apertures are round and fill it. Similar guides give equal results."""
+        extent = self.extent
+        if isinstance(extent, TailSpec):
+            extent = extent._replace(listed=_rounded(extent.listed * self.outer), top=_rounded(extent.top * self.outer))
+        return GuideSpec(0.0, 1.0, extent, tuple(basis.at_unit_radius() for basis in self.bases))
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -37,6 +44,7 @@ class Plan:
 
     bases: list[BasisSpec]
     guides: list[GuideSpec]
+    scalers: list[GuideSpec]  # for each aperture, the guide in which its functions are made orthonormal
 
 
 class _Choice(NamedTuple):
@@ -65,7 +73,24 @@ def make_plan(layout: Layout, k: float, accuracy: Level | Modal, like: Layout | 
         region, faces = guide.region, tuple(bases[index] for index in guide.apertures)
         lowest = max(_LEAST_PHASE / (region.outer - region.inner), accuracy.own * k * math.sqrt(region.eps_r))
         guides.append(GuideSpec(region.inner, region.outer, tail_for(faces, lowest, accuracy), faces))
-    return Plan(bases, guides)
+    scalers = [
+        _round_scaler(basis.at_unit_radius(), accuracy)
+        if basis.is_round
+        # The narrower guide has the shorter list of modes.
+        else min((guides[n] for n in aperture.guides), key=lambda guide: guide.outer - guide.inner)
+        for aperture, basis in zip(layout.apertures, bases, strict=True)
+    ]
+    return Plan(bases, guides, scalers)
+
+
+@lru_cache(maxsize=64)
+def _round_scaler(basis: BasisSpec, level: Level) -> GuideSpec:
+    """What `at_unit_radius` makes of a tooth that has this basis on both faces."""
+    return GuideSpec(0.0, 1.0, tail_for((basis,), _LEAST_PHASE, level), (basis, basis)).at_unit_radius()
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.11e}")
 
 
 def same_network(first: Layout, second: Layout) -> bool:
@@ -89,7 +114,7 @@ def _modal_plan(layout: Layout, k: float, modes: int) -> Plan:
         region = guide.region
         counts = ratio_rule(density, region.outer - region.inner, k * math.sqrt(region.eps_r))
         guides.append(GuideSpec(region.inner, region.outer, counts, tuple(bases[index] for index in guide.apertures)))
-    return Plan(bases, guides)
+    return Plan(bases, guides, [guides[aperture.guides[0]] for aperture in layout.apertures])
 
 
 def tail_for(bases: tuple[BasisSpec, ...], lowest: float, level: Level) -> TailSpec:
@@ -97,7 +122,7 @@ def tail_for(bases: tuple[BasisSpec, ...], lowest: float, level: Level) -> TailS
     listed = level.listed * max(
         [lowest, *(max(basis.cutoff, _SPREAD * basis.size / (basis.outer - basis.inner)) for basis in bases)]
     )
-    top = _TAIL_TOP * max([listed, *(ladder.top for basis in bases for ladder in basis.ladders)])
+    top = _TAIL_TOP * max([listed, *(basis.top for basis in bases)])
     crowded = any(basis.inner < ladder.radius < basis.outer for basis in bases for ladder in basis.ladders)
     reach = level.reach + _CROWDED_REACH * crowded
     return TailSpec(listed, top, _FLAT_SHARE * reach, reach)
@@ -140,7 +165,7 @@ def _choose(layout: Layout, aperture: Aperture, edges: _Edges, k: float, level: 
 
     def short_ladder(radius: float, rate: float) -> Ladder:
         rungs = _up_to(_rates(level.facing), rate / cutoff)
-        return Ladder(radius, cutoff, rungs, len(rungs))
+        return Ladder(radius, rungs, len(rungs))
 
     def end(radius: float, steps: bool, walls: list[float]) -> Ladder | None:
         if not steps:
@@ -148,12 +173,12 @@ def _choose(layout: Layout, aperture: Aperture, edges: _Edges, k: float, level: 
             distance = edges.nearest(aperture.z, radius, limit)
             return short_ladder(radius, 3 * level.near / distance) if 0 < distance < limit else None
         if regions[0].eps_r != (regions[1].eps_r if len(regions) > 1 else 1):
-            return Ladder(radius, cutoff, at_edge, len(at_edge))  # a dielectric changes the wedge's power laws
+            return Ladder(radius, at_edge, len(at_edge))  # a dielectric changes the wedge's power laws
         limit = min([level.feel / (cutoff * at_edge[level.free - 1]), *(abs(w - radius) for w in walls if w != radius)])
         limit = min(_clearance(layout, aperture, radius, side, limit) for side in range(len(regions)))
         rate = 0.999 * level.feel / (cutoff * edges.nearest(aperture.z, radius, limit))
         free = max(level.free, len(_up_to(_edge_rates(level, level.edge.size * 2), min(rate, at_edge[-1]))))
-        return Ladder(radius, cutoff, _edge_rates(level, free), free)
+        return Ladder(radius, _edge_rates(level, free), free)
 
     facing: list[tuple[int, Ladder]] = []
     neighbours = sorted((abs(edges.z[n] - aperture.z), n) for n in edges.within(aperture.z, 2 * level.near / cutoff))

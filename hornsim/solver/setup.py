@@ -4,21 +4,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from hornsim.arrays import RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.structure import Structure
 from hornsim.parallel import Workers
 from hornsim.solver.band import Band
-from hornsim.solver.blocks import Block, BlockSpec, GuideModes, make_block
+from hornsim.solver.blocks import Block, BlockSpec, make_block
 from hornsim.solver.cache import BUDGET, SETUPS
 from hornsim.solver.layout import Guide, lay_out
 from hornsim.solver.levels import Level, Modal
 from hornsim.solver.metal import Metals
+from hornsim.solver.overlaps import Sampler
 from hornsim.solver.plan import GuideSpec, make_plan
 from hornsim.solver.surfaces import guide_walls
-from hornsim.waveguide.basis import Basis, BasisSpec
+from hornsim.waveguide.basis import Basis
 
-_RECENT = 4  # spectra and bases are large and wanted only by a guide's neighbours, so few are kept
 _LEAST_SHARED_SECONDS = 0.15  # shorter work is done before other processes could start on it
 _SECONDS_PER_TASK = 0.25
 
@@ -43,18 +42,12 @@ class Setup:
         like = None if problem.like is None else lay_out(problem.like, highest_hz)
         self.plan = plan = make_plan(layout, problem.band.high, problem.accuracy, like)
         self._metals = Metals(problem.structure)
-        # The narrower guide has the shorter list of modes.
-        self._scalers = [
-            min((plan.guides[n] for n in aperture.guides), key=lambda guide: guide.outer - guide.inner)
-            for aperture in layout.apertures
-        ]
         self.specs = [self._spec(guide, spec) for guide, spec in zip(layout.guides, plan.guides, strict=True)]
         self.order = sorted(range(len(layout.guides)), key=lambda n: min(layout.guides[n].apertures, default=-1))
         self.sizes = [basis.size for basis in plan.bases]
         self._pass = object()  # names this set-up to the cache, which must not keep it alive
         self._held: list[Block | None] = [None] * len(self.specs)
-        self._modes: dict[GuideSpec, GuideModes] = {}
-        self._bases: dict[tuple[GuideSpec, BasisSpec], tuple[Basis, RealArray]] = {}
+        self.sampler = Sampler()
 
     @cached_property
     def fits(self) -> bool:
@@ -78,13 +71,6 @@ class Setup:
         guide = self.layout.apertures[aperture].guides[0]
         face = self.layout.guides[guide].apertures.index(aperture)
         return Basis(self.plan.bases[aperture]).mixed(self.block(guide).transforms[face])
-
-    def guide_modes(self, spec: GuideSpec) -> GuideModes:
-        """Builds them if need be."""
-        if spec not in self._modes:
-            _make_room(self._modes)
-            self._modes[spec] = GuideModes(spec)
-        return self._modes[spec]
 
     def warm(self, workers: Workers) -> Iterator[float]:
         """Builds the missing blocks, in other processes where that pays, and yields the fraction done."""
@@ -113,26 +99,13 @@ class Setup:
         walls = None
         if problem.structure.lossy:
             walls = guide_walls(self.layout, guide, self._metals, 2 + problem.accuracy.number // 2)
-        scalers = tuple(self._scalers[n] for n in guide.apertures)
+        scalers = tuple(self.plan.scalers[n] for n in guide.apertures)
         length = None if guide.is_port else guide.length
         return BlockSpec(spec, scalers, len(guide.faces[0]), length, eps, problem.band, walls)
 
-    def _orthonormal(self, scaler: GuideSpec, spec: BasisSpec) -> tuple[Basis, RealArray]:
-        if (scaler, spec) not in self._bases:
-            _make_room(self._bases)
-            self._bases[scaler, spec] = self.guide_modes(scaler).orthonormal(Basis(spec))
-        return self._bases[scaler, spec]
-
     def _build(self, guide: int) -> Block:
         spec = self.specs[guide]
-        modes = self.guide_modes(spec.guide)
-        pairs = [self._orthonormal(*pair) for pair in zip(spec.scalers, spec.guide.bases, strict=True)]
-        return make_block(spec, modes, [basis for basis, _ in pairs], [transform for _, transform in pairs])
-
-
-def _make_room(recent: dict) -> None:
-    if len(recent) >= _RECENT:
-        del recent[next(iter(recent))]
+        return make_block(spec, self.sampler.sample(spec.guide, spec.scalers, to_scale=spec.walls is not None))
 
 
 def _build_seconds(spec: BlockSpec) -> float:

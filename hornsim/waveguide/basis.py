@@ -2,7 +2,7 @@
 
 import copy
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -25,14 +25,8 @@ class Ladder(NamedTuple):
     """Layers of several decay rates at one radius: an end of the aperture, or inside it."""
 
     radius: float
-    scale: float
-    rungs: tuple[float, ...]  # the rates, over `scale`
+    rungs: tuple[float, ...]  # the rates, over the basis's κ₀
     free: int  # so many of the first have an unknown each; the rest are summed into the power laws of a wedge
-
-    @property
-    def top(self) -> float:
-        """The thinnest layer's rate."""
-        return self.scale * self.rungs[-1]
 
     @property
     def steps(self) -> int:
@@ -54,6 +48,11 @@ class BasisSpec(NamedTuple):
         return (self.own.tm + 0.25) * math.pi / (self.outer - self.inner)
 
     @property
+    def top(self) -> float:
+        """The thinnest layer's rate, or κ₀ if that is more."""
+        return self.cutoff * max([1.0, *(ladder.rungs[-1] for ladder in self.ladders)])
+
+    @property
     def size(self) -> int:
         """The number of functions, before any that are nearly dependent are dropped."""
         ends = (self.inner, self.outer)
@@ -63,6 +62,15 @@ class BasisSpec(NamedTuple):
     def radii(self) -> set[float]:
         """The only radii at which an overlap looks at a mode."""
         return {self.inner, self.outer, *(ladder.radius for ladder in self.ladders)} - {0.0}
+
+    @property
+    def is_round(self) -> bool:
+        """Whether it is a disk with one ladder, at its rim. Then its radius is the only length in it."""
+        return not self.inner and len(self.ladders) == 1 and self.ladders[0].radius == self.outer
+
+    def at_unit_radius(self) -> "BasisSpec":
+        """Of a round one."""
+        return BasisSpec(0.0, 1.0, self.own, (Ladder(1.0, *self.ladders[0][1:]),))
 
 
 class Basis:
@@ -75,12 +83,10 @@ class Basis:
         self.spec, self.inner, self.outer = spec, spec.inner, spec.outer
         self.radii = np.array(sorted(spec.radii))
         self._count = count = max(spec.own)
-        self.own = guide_modes(spec.inner, spec.outer, count, count)
-        self._layers = layers = _make_layers(spec)
-        ends = (spec.inner, spec.outer)
-        self._mixing = _mixing(spec.own, tuple((ladder.radius in ends, *ladder[2:]) for ladder in spec.ladders))
-        self._own_cutoffs = self.own.cutoffs.reshape(2, 1, count)
-        self._squares = np.concatenate([self._own_cutoffs**2, [[-(layers.rates**2)]] * 2], axis=2)  # (2, 1, P)
+        layers, ends = self._layers, (spec.inner, spec.outer)
+        self._mixing = _mixing(spec.own, tuple((ladder.radius in ends, *ladder[1:]) for ladder in spec.ladders))
+        self._own_cutoffs = self.own.cutoffs.reshape(2, count, 1)
+        self._squares = np.concatenate([self._own_cutoffs.mT**2, [[-(layers.rates**2)]] * 2], axis=2)  # (2, 1, P)
         # The bracket [f] = f(outer end) − f(inner end) of each potential's ψ and ψ′, as (2, radii, P).
         radii = self.radii[:, None]
         bracket = (radii == spec.outer) * 1.0 - (radii == spec.inner)
@@ -93,6 +99,15 @@ class Basis:
         )
         self._brackets = np.concatenate([slope * radii, -self._squares * self._psi * radii], axis=1)
 
+    @cached_property
+    def own(self) -> Modes:
+        """The aperture's own modes, as many of each type."""
+        return guide_modes(self.inner, self.outer, self._count, self._count)
+
+    @cached_property
+    def _layers(self) -> Layers:
+        return _make_layers(self.spec)
+
     @property
     def size(self) -> int:
         """The number of functions."""
@@ -102,6 +117,15 @@ class Basis:
         """The basis whose functions are the columns of `transform` in this one."""
         other = copy.copy(self)
         other._mixing = self._mixing @ transform
+        return other
+
+    def stretched(self, spec: BasisSpec) -> "Basis":
+        """This round basis of unit radius, at the radius of `spec`."""
+        other, radius = copy.copy(self), spec.outer
+        del other.own, other._layers
+        other.spec, other.outer, other.radii = spec, radius, self.radii * radius
+        other._own_cutoffs, other._squares = self._own_cutoffs / radius, self._squares / radius**2
+        other._brackets = self._brackets / np.array([[1], [radius]])
         return other
 
     def fields(self, radii: RealArray) -> tuple[RealArray, RealArray]:
@@ -116,21 +140,19 @@ class Basis:
 
         `modes` are the functions behind the first rows. Without them, no cutoff may equal one of `self.own`.
         """
-        psi, slope, squares = samples.psi, samples.slope, samples.cutoffs[..., None] ** 2
+        # The long axis, M, is kept last in memory: numpy is slow where that axis is short.
+        psi, slope, squares = samples.psi.mT, samples.slope.mT, samples.cutoffs[:, None] ** 2
         if len(samples.radii) > len(self.radii):
             columns = np.searchsorted(samples.radii, self.radii)
-            psi, slope = psi.mT.take(columns, 1).mT, slope.mT.take(columns, 1).mT
-        same, gaps = (
-            np.concatenate([squares.mT * psi.mT, slope.mT], axis=1).mT @ self._brackets,
-            squares - self._squares,
-        )
+            psi, slope = psi.take(columns, 1), slope.take(columns, 1)
+        same, gaps = self._brackets.mT @ np.concatenate([squares * psi, slope], axis=1), squares - self._squares.mT
         if modes is not None:
-            self._mend_coincidences(same, gaps, modes)
+            self._mend_coincidences(same.mT, gaps.mT, modes)
         same /= gaps
-        result = same @ self._mixing
-        crossed = (self._psi @ self._mixing)[::-1]
-        result += psi @ crossed if len(self.radii) > 1 else psi * crossed  # matmul is slow on an outer product
-        return result
+        mixing = np.concatenate([self._mixing, (self._psi @ self._mixing)[::-1]], axis=1)  # then TE with TM
+        result = np.empty((self.size, *samples.cutoffs.shape))
+        np.matmul(mixing.mT, np.concatenate([same, psi], axis=1), out=result.transpose(1, 0, 2))
+        return result.transpose(1, 2, 0)
 
     def _mend_coincidences(self, brackets: RealArray, gaps: RealArray, modes: Modes) -> None:
         width, listed = self.outer - self.inner, len(modes.cutoffs) // 2
@@ -138,7 +160,7 @@ class Basis:
             each = np.arange(min(self._count, listed))
             brackets[:, each, each] = gaps[:, each, each] = 1
             return
-        close = np.abs(modes.cutoffs.reshape(2, 1, -1) - self._own_cutoffs.mT) < _COINCIDENT / width
+        close = np.abs(modes.cutoffs.reshape(2, 1, -1) - self._own_cutoffs) < _COINCIDENT / width
         if not close.any():
             return
         kinds, columns, rows = np.nonzero(close)
@@ -155,14 +177,14 @@ class Basis:
 def _make_layers(spec: BasisSpec) -> Layers:
     """A ladder inside the aperture has a layer below it and a layer above it for each rung."""
     rows = []
-    for radius, scale, rungs, _ in spec.ladders:
+    for radius, rungs, _ in spec.ladders:
         if radius in (spec.inner, spec.outer):
             sides = [(spec.inner, spec.outer, radius == spec.outer)]
         else:
             sides = [(spec.inner, radius, True), (radius, spec.outer, False)]
-        rows += [(inner, outer, scale * rung, at_outer) for inner, outer, at_outer in sides for rung in rungs]
-    inner, outer, rates, at_outer = np.array(rows, dtype=float).reshape(-1, 4).T
-    return make_layers(inner, outer, rates, at_outer > 0)
+        rows += [(inner, outer, rung, at_outer) for inner, outer, at_outer in sides for rung in rungs]
+    inner, outer, rungs, at_outer = np.array(rows, dtype=float).reshape(-1, 4).T
+    return make_layers(inner, outer, spec.cutoff * rungs, at_outer > 0, 1 / spec.outer)
 
 
 @lru_cache(maxsize=256)

@@ -12,7 +12,7 @@ from hornsim.waveguide.special import i0e, i1e, k0e, k1e
 class Layers:
     """L layers of each type, TE then TM, each on its own annulus.
 
-    At its own end a TM layer has ψ = 1 and a TE layer ψ′ = 1; at the other end the same are 0.
+    At its own end a TM layer has ψ = 1 and a TE layer a given ψ′; at the other end the same are 0.
     """
 
     inner: RealArray  # (L,)
@@ -32,15 +32,15 @@ class Layers:
         return a * i + b * k, a * di + b * dk
 
 
-def make_layers(inner: RealArray, outer: RealArray, rates: RealArray, at_outer: BoolArray) -> Layers:
-    """Layers at the outer or the inner end of their annuli. None can stand on the axis."""
+def make_layers(inner: RealArray, outer: RealArray, rates: RealArray, at_outer: BoolArray, slope: float) -> Layers:
+    """Layers at the outer or the inner end of their annuli. None can stand on the axis. `slope` is the TE ones' ψ′."""
     solid = inner == 0
     i, di, k, dk = (
         values[:, None] for values in _solutions(inner, outer, rates, np.array([inner + solid * outer, outer]))
     )
     grows, falls = np.concatenate([di, i], axis=1), np.concatenate([dk, k], axis=1)
     grows[0][:, solid], falls[0][:, solid] = 0, 1  # on the axis the condition is that K₁ be absent
-    determinant = grows[1] * falls[0] - grows[0] * falls[1]
+    determinant = (grows[1] * falls[0] - grows[0] * falls[1]) / np.array([[slope], [1]])
     a = np.where(at_outer, falls[0], -falls[1]) / determinant
     b = np.where(at_outer, -grows[0], grows[1]) / determinant
     return Layers(inner, outer, rates, a, b, a * i + b * k, a * di + b * dk)

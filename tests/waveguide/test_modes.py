@@ -49,7 +49,7 @@ def test_modes_have_unit_norm_and_point_outward_at_the_wall(inner):
 
 @pytest.mark.parametrize("outer", [9.0, 5.0, 5.0 + 1e-9])
 def test_overlaps_equal_their_integrals_even_between_nearly_equal_guides(outer):
-    ladders = (Ladder(5.0, 1.0, (0.3, 1.0, 3.0, 9.0), 2), Ladder(3.0, 1.0, (0.5, 2.0), 2))
+    ladders = (Ladder(5.0, (0.3, 1.0, 3.0, 9.0), 2), Ladder(3.0, (0.5, 2.0), 2))
     basis = Basis(BasisSpec(1.0, 5.0, ModeCounts(3, 2), ladders))
     spectrum = Spectrum(1.0, outer, ModeCounts(3, 3), basis.radii)
     x, weights = special.roots_legendre(60)
