@@ -14,7 +14,6 @@ from hornsim.solver.plan import GuideSpec
 from hornsim.solver.wall_loss import WallLoss, Walls, wall_loss
 from hornsim.waveguide.spectrum import IS_TE
 
-_UNFELT = 40.0  # nepers along a guide
 _FEW, _SMALL = 10, 60_000  # frequencies, and entries that fit the processor's cache
 
 
@@ -69,14 +68,12 @@ def make_block(spec: BlockSpec, sampled: Sampled) -> Block:
         factors = wave_susceptances(gamma, IS_TE, k, spec.eps)[None]
     else:
         factors = line_susceptances(gamma, IS_TE, k, spec.eps, spec.length)
-        factors[1] *= gamma.real < _UNFELT / spec.length  # what is left would be denormal, and slow
     factors = (factors * ~is_low).reshape(len(factors), len(k), 1, -1)
     high, sums = {}, {}
     for p, q in itertools.combinations_with_replacement(range(len(bases)), 2):
         key = first[p], first[q], int(p < spec.starts <= q)
         if key not in sums:
-            scaled = (factors[key[2]] * plain[key[0]].reshape(is_low.size, -1).T).reshape(-1, is_low.size)
-            sums[key] = (scaled @ weighted[key[1]].reshape(is_low.size, -1)).reshape(len(k), -1)
+            sums[key] = _sum(factors[key[2]], plain[key[0]], weighted[key[1]])
         high[p, q] = sums[key]
     loss = None
     if spec.walls is not None and spec.length is not None and plain:
@@ -86,6 +83,15 @@ def make_block(spec: BlockSpec, sampled: Sampled) -> Block:
     low = {p: values[is_low] for p, values in plain.items()}
     is_te = np.nonzero(is_low)[0] == 0
     return Block(cutoffs[is_low], is_te, [low[p] for p in first], high, sampled.transforms, loss)
+
+
+def _sum(factors: Array, plain: RealArray, weighted: RealArray) -> Array:
+    """(nodes, p × q) from factors (nodes, 1, rows). Most of a long guide's modes do not reach its other end."""
+    left, right = (values.reshape(factors.shape[2], -1).T for values in (plain, weighted))
+    felt = np.flatnonzero(factors[-1] + factors[0])
+    if 2 * len(felt) < factors.shape[2]:
+        factors, left, right = (values.take(felt, -1) for values in (factors, left, right))
+    return ((factors * left).reshape(len(factors) * len(left), -1) @ right.T).reshape(len(factors), -1)
 
 
 def low_factors(specs: list[BlockSpec], blocks: list[Block], k: RealArray) -> list[Array]:

@@ -35,7 +35,7 @@ class Front:
             return None
         others = sorted(row)
         coupling = np.concatenate([row[q] for q in others], axis=2) if len(others) > 1 else row[others[0]]
-        gain = np.linalg.solve(-pivot, coupling)
+        gain = np.linalg.solve(-pivot.mT, coupling)  # the pivot is symmetric, and LAPACK reads by columns
         update = coupling.transpose(0, 2, 1) @ gain
         spans, start = [], 0
         for q in others:

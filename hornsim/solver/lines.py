@@ -29,9 +29,13 @@ def wave_susceptances(gamma: Array, is_te: BoolArray, k: Array, eps: Array | com
 
 def line_susceptances(gamma: Array, is_te: BoolArray, k: Array, eps: Array | complex, length: Array | float) -> Array:
     """(2, ...) the current, over j, into one end of a line for unit voltage at that end, and at the other."""
-    endless, passing = wave_susceptances(gamma, is_te, k, eps), np.exp(-gamma * length)
-    scale = endless / np.expm1(-2 * gamma * length)
-    return np.stack([-scale * (1 + passing * passing), 2 * scale * passing])
+    change = np.expm1(gamma * -length)  # so `passing` is exactly 0 before it can be denormal, and slow
+    passing = 1 + change
+    scale = wave_susceptances(gamma, is_te, k, eps) / (change * (1 + passing))
+    result = np.empty((2, *scale.shape), scale.dtype)
+    np.multiply(scale, -1 - passing * passing, out=result[0])
+    np.multiply(scale, 2 * passing, out=result[1])
+    return result
 
 
 def wave_admittances(cutoffs: RealArray, is_te: BoolArray, k: Array, eps_r: RealArray) -> tuple[Array, Array]:
