@@ -104,7 +104,7 @@ class _Run:
         for attempt in itertools.count():
             earlier_loss = record.dissipated[rows]
             try:
-                change, slack = self.solve(rows, LEVELS[number - 1])
+                change, slack = self.solve(rows, LEVELS[number - 1], draft=not attempt)
             except OutOfReach as problem:
                 if attempt < 2:
                     raise InputError(str(problem)) from None
@@ -120,7 +120,7 @@ class _Run:
             if not rows.size or number > len(LEVELS):
                 return
 
-    def solve(self, rows: IntArray, accuracy: Level | Modal) -> tuple[RealArray, RealArray]:
+    def solve(self, rows: IntArray, accuracy: Level | Modal, draft: bool = False) -> tuple[RealArray, RealArray]:
         """Overwrites some rows of the record, and gives the change in each and what interpolation may have added."""
         k, hertz = self.record.k[rows], self.record.frequencies[rows[[0, -1]]]
         name = f"{accuracy.modes} modes" if isinstance(accuracy, Modal) else f"level {accuracy.number}"
@@ -132,7 +132,7 @@ class _Run:
         change, slack = np.full((2, len(rows)), math.nan)
         done = 0
         report(f"{stage}: sweep", 0.0)
-        for part in self._sweeper.sweep(network, k, self.record.sources(network)):
+        for part in self._sweeper.sweep(network, k, self.record.sources(network), draft):
             change[part.indices] = self.record.store(network, rows[part.indices], part)
             slack[part.indices] = part.slack
             done += len(part.indices)

@@ -9,7 +9,7 @@ import numpy as np
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.parallel import Workers
 from hornsim.solver.network import Network, Request
-from hornsim.solver.thinning import WINDOW_RADIANS, Window
+from hornsim.solver.thinning import WINDOW_RADIANS, Samples, Window
 
 _WINDOWS_AT_ONCE = 8
 _BATCH_ENTRIES = 60_000  # of one block across a batch of frequencies: about what the processor's cache holds
@@ -33,11 +33,11 @@ class Sweeper:
 
     def __init__(self, workers: Workers, tol: float) -> None:
         self._workers, self._tol = workers, tol
-        self._needed: dict[tuple[float, float, int], IntArray] = {}
+        self._needed: dict[tuple[float, float, int], Samples] = {}
 
-    def sweep(self, network: Network, k: RealArray, driven: IntArray) -> Iterator[Part]:
-        """Yields every wavenumber once, in no order."""
-        waiting = self._windows(network, k)
+    def sweep(self, network: Network, k: RealArray, driven: IntArray, draft: bool) -> Iterator[Part]:
+        """Yields every wavenumber once, in no order. A `draft` must be followed by a sweep that is none."""
+        waiting = self._windows(network, k, draft)
         while waiting:
             active, waiting = waiting[:_WINDOWS_AT_ONCE], waiting[_WINDOWS_AT_ONCE:]
             is_source = np.any([window.near for window in active], axis=0)
@@ -54,12 +54,12 @@ class Sweeper:
                 if window.failed:
                     waiting += window.halves()
                     continue
-                self._needed[window.k[0], window.k[-1], len(window.k)] = np.sort(window.solved)
+                self._needed[window.k[0], window.k[-1], len(window.k)] = window.samples
                 first = np.searchsorted(k, window.k[0])
                 for indices, values, slack in window.results():
                     yield Part(first + indices, values[:, :, columns], slack)
 
-    def _windows(self, network: Network, k: RealArray) -> list[Window]:
+    def _windows(self, network: Network, k: RealArray, draft: bool) -> list[Window]:
         structure = network.problem.structure
         # The end sections of a lossless structure are ports, whose phase is put in exactly.
         inner = structure.sections if structure.lossy else structure.sections[1 : None if structure.outside else -1]
@@ -69,13 +69,10 @@ class Sweeper:
             return [Window(k, network.modes, None, self._tol)]
         count = math.ceil(path * (k[-1] - k[0]) / WINDOW_RADIANS)
         cuts = np.searchsorted(k, np.linspace(k[0], k[-1], min(count, len(k)) + 1)[1:-1])
-        windows = [
-            Window(
-                run, network.modes, path * (run[-1] - run[0]), self._tol, self._needed.get((run[0], run[-1], len(run)))
-            )
-            for run in np.split(k, cuts)
-            if run.size
-        ]
+        windows = []
+        for run in filter(len, np.split(k, cuts)):
+            start = self._needed.get((run[0], run[-1], len(run)))
+            windows.append(Window(run, network.modes, path * (run[-1] - run[0]), self._tol, start, draft))
         if not any(window.thinned for window in windows):
             runs = np.array_split(k, math.ceil(len(k) / 256))
             return [Window(run, network.modes, None, self._tol) for run in runs]

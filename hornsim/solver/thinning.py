@@ -9,6 +9,7 @@ the last true solves. The fits are of nearly the highest degree, so a narrow res
 import math
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,20 +28,35 @@ _FIXED_BETA = 0.4  # over √ε k: the fixed load is that of a mode a little abo
 _ENTRIES_AT_ONCE = 100_000
 
 
+class Samples(NamedTuple):
+    """Indices of true solves: those that a fit needed, and those that it has yet to foretell."""
+
+    fitted: IntArray
+    checks: IntArray
+
+
 class Window:
     """A run of wavenumbers. Solve what it `wants` with its `terminations`, and `take` them, until it wants none.
 
-    `radians` is as for WINDOW_RADIANS, or None to solve every point. `start` holds samples that served before.
+    `radians` is as for WINDOW_RADIANS, or None to solve every point. `start` is an earlier level's `samples`.
+    A `draft` only serves as the next level's yardstick, so it leaves its last checks to that level.
     """
 
     def __init__(
-        self, k: RealArray, modes: PortModes, radians: float | None, tol: float, start: IntArray | None = None
+        self,
+        k: RealArray,
+        modes: PortModes,
+        radians: float | None,
+        tol: float,
+        start: Samples | None = None,
+        draft: bool = False,
     ) -> None:
-        self.k, self._modes, self._radians, self._tol = k, modes, radians or 0.0, tol
-        count = math.ceil(_LEAST_SAMPLES + _SAMPLES_PER_RADIAN * self._radians) if start is None else len(start)
+        self.k, self._modes, self._radians, self._tol, self._draft = k, modes, radians or 0.0, tol, draft
+        count = len(start.fitted) if start else math.ceil(_LEAST_SAMPLES + _SAMPLES_PER_RADIAN * self._radians)
         self.thinned = radians is not None and len(k) >= _LEAST_GAIN * (count + _CHECKS)
         self.near = near_modes(modes, k[0], k[-1]) & self.thinned
-        self.wants = np.arange(len(k)) if not self.thinned else _spread(k, count) if start is None else start
+        self.wants = np.arange(len(k)) if not self.thinned else np.concatenate(start) if start else _spread(k, count)
+        self._checks = start.checks if start and self.thinned else np.empty(0, int)
         self.failed = False
         self.solved = np.empty(0, int)
         self._samples: list[ComplexArray] = []
@@ -53,9 +69,23 @@ class Window:
         fixed = np.sqrt(self._modes.eps_r) * np.where(self._modes.is_te, _FIXED_BETA, 1 / _FIXED_BETA)
         return np.where(self.near, fixed, self._modes.lines(k)[1])
 
+    @property
+    def samples(self) -> Samples:
+        """Where the next level should start."""
+        return Samples(np.sort(self.solved), self._checks)
+
     def take(self, responses: ComplexArray, sources: IntArray) -> None:
         """The responses at `wants`. `sources` has the `near` modes among it."""
-        self._sources, checked, limit = sources, self.wants, _SHARE * self._tol
+        self._sources, split = sources, [len(responses) - len(self._checks)]
+        self._checks = np.empty(0, int)
+        for indices, values in zip(np.split(self.wants, split), np.split(responses, split), strict=True):
+            if indices.size:
+                self._add(indices, values)
+        if self._draft and self._doubt.max() <= _SHARE * self._tol:
+            self._checks, self.wants = self.wants, self._checks
+
+    def _add(self, checked: IntArray, responses: ComplexArray) -> None:
+        limit = _SHARE * self._tol
         self.solved, self.wants = np.concatenate([self.solved, checked]), np.empty(0, int)
         self._samples.append(responses)
         if len(self.solved) == len(self.k):
@@ -92,7 +122,9 @@ class Window:
     def halves(self) -> list["Window"]:
         """What takes the place of a window that has `failed`."""
         middle = len(self.k) // 2
-        return [Window(k, self._modes, self._radians / 2, self._tol) for k in (self.k[:middle], self.k[middle:])]
+        return [
+            Window(k, self._modes, self._radians / 2, self._tol, None, self._draft) for k in np.split(self.k, [middle])
+        ]
 
     def _unsolved(self) -> Iterator[IntArray]:
         rest = np.delete(np.arange(len(self.k)), self.solved)
