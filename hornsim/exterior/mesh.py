@@ -67,7 +67,12 @@ def make_mesh(corners: ComplexArray, bases: list[BasisSpec], absorbers: RealArra
     openings = [(basis.inner, basis.outer) for basis in bases]
     edges = [1j * radius for opening in openings for radius in opening if radius]
     # An edge just behind the aperture leaves a sharp feature in it, as wide as its layers are thick.
-    marks = {1j * x.radius: x.top for basis in bases for x in basis.ladders if basis.inner < x.radius < basis.outer}
+    marks = {
+        1j * ladder.radius: basis.cutoff * ladder.rungs[-1]
+        for basis in bases
+        for ladder in basis.ladders
+        if basis.inner < ladder.radius < basis.outer
+    }
     cuts = sorted([*edges, *marks], key=abs)
     vertices = [complex(corners[0])]
     for start, end in pairwise(corners.tolist()):
