@@ -39,6 +39,24 @@ def modal_seconds(case: str, hertz: float, modes: int) -> float:
     return min(timed(case, hertz, Modal(modes))[0] for _ in range(2))
 
 
+def classical_seconds(case: str, modes: int) -> float:
+    """The least that one frequency of the paper's method can cost: its matrix algebra, with the overlaps for free."""
+    structure = read_section_list(REFERENCE / case / "sections.csv")
+    spans = np.array([(section.regions[0].inner, section.regions[0].outer) for section in structure.sections])
+    shared = np.minimum(spans[1:, 1], spans[:-1, 1]) - np.maximum(spans[1:, 0], spans[:-1, 0])
+    widths = spans[:, 1] - spans[:, 0]
+    in_guide, in_opening = (np.rint(modes * width / widths.max()).astype(int) for width in (widths, shared))
+    random, passes = np.random.default_rng(0), [0.0, 0.0, 0.0]
+    for count, before, after in zip(in_guide[1:], in_opening, in_opening[1:], strict=False):
+        entry, leaving = random.random((before, count)), random.random((after, count))
+        for attempt in range(len(passes)):
+            start = time.perf_counter()
+            own, across, pivot = entry @ entry.T, leaving @ entry.T, leaving @ leaving.T + 1j * np.eye(after)
+            own = own - across.T @ np.linalg.solve(pivot, across)
+            passes[attempt] += time.perf_counter() - start
+    return min(passes)
+
+
 def elimination_against_floor(case: str, low: float, high: float) -> tuple[float, float, float]:
     """The mean unknowns at a junction, and the seconds for one junction at one frequency: ours, and a bare solve's."""
     k = np.linspace(low, high, 24) * WAVENUMBER_PER_HZ
@@ -80,6 +98,7 @@ def compare_methods(picture: Path) -> list[tuple[str, float, float, float]]:
             curves.append(points)
         axes.axhspan(1e-7, facts(case)["uncertainty"], color="0.9", label="the reference's own uncertainty")
         axes.set(title=f"{case}, {hertz / 1e9:g} GHz", xlabel="Seconds, with the set-up", ylim=(3e-7, 1))
+        axes.margins(x=0.12)
         axes.grid(alpha=0.3)
         modal, error = curves[1][-1]
         rows.append((case, error, next(seconds for seconds, reached in curves[0] if reached <= error), modal))

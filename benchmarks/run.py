@@ -1,6 +1,7 @@
 """Prints the tables of docs/performance.md. Each figure is a ratio within this run; leave the machine idle.
 
-python benchmarks/run.py [speed] [sections] [frequencies] [jobs] [imports] [pattern] [wall] [floor] [accuracy]
+python benchmarks/run.py [speed] [sections] [frequencies] [jobs] [imports] [pattern] [wall] [floor]
+                         [accuracy] [honesty]
 """
 
 import os
@@ -59,16 +60,21 @@ def corrugated(folder: str, sections: int) -> Path:
 
 
 def speed() -> None:
-    from accuracy import modal_seconds
+    from accuracy import classical_seconds, modal_seconds
 
     for case, sweep, modes in SWEEPS:
         whole = command("solve", CASES / case / "sections.csv", f"--freq={sweep}:201", repeats=3).seconds
-        paper = 201 * modal_seconds(case, float(sweep.split(":")[1]), modes)
-        row(
-            f"`{case}`, 201 points, against {modes} modes at each",
-            f"{paper / whole:.0f} times faster",
-            f"{whole:.2f} s, {paper:.0f} s",
-        )
+        rivals = {
+            f"the paper's algebra with {modes} modes": classical_seconds(case, modes),
+            f"`--method modal --modes {modes}`": modal_seconds(case, float(sweep.split(":")[1]), modes),
+        }
+        for name, each in rivals.items():
+            ratio = 201 * each / whole
+            row(
+                f"`{case}`, 201 points, against {name}",
+                f"{ratio:.0f} times faster",
+                f"{whole:.2f} s, {201 * each:.0f} s",
+            )
 
 
 def sections() -> None:
@@ -162,9 +168,28 @@ def accuracy() -> None:
         )
 
 
+def honesty() -> None:
+    import numpy as np
+    from honesty import awkward, errors, resonant
+
+    families = {
+        "awkward structures": (awkward, 300, (1e-3, 1e-4, 1e-5)),
+        "resonant sweeps": (resonant, 30, (1e-3, 1e-4)),
+    }
+    for name, (family, count, tols) in families.items():
+        true, estimate, tol = np.concatenate(list(errors(family, count, tols)), axis=1)
+        met = estimate <= tol
+        row(
+            f"{count} {name}, {len(true):,} results, {(~met).sum()} reported as out of reach",
+            f"{np.mean(true <= estimate):.2%} within `error`, and the worst {max(true / estimate):.1f} times it",
+            f"the worst {max(true[met] / tol[met]):.2f} of `--tol`",
+        )
+
+
 if __name__ == "__main__":
     parts = {
-        part.__name__: part for part in (sections, frequencies, jobs, imports, pattern, wall, speed, floor, accuracy)
+        part.__name__: part
+        for part in (sections, frequencies, jobs, imports, pattern, wall, speed, floor, accuracy, honesty)
     }
     if not set(sys.argv[1:]) <= set(parts):
         raise SystemExit(__doc__)

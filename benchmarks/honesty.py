@@ -1,0 +1,51 @@
+"""Holds the error estimate against the true error, on seeded random problems that are meant to be hard."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from hornsim.geometry.structure import Region, Section, Structure
+from hornsim.solver.levels import LEVELS
+from hornsim.solver.scattering import Options
+from hornsim.solver.solve import scatter, scatter_at
+
+Case = tuple[Structure, np.ndarray]
+
+
+def awkward(random: np.random.Generator) -> Case:
+    """Rods, tubes and fillings at one frequency, with steps and lengths from a micrometre up."""
+    sections, outer, inner = [], random.uniform(11, 22), 0.0
+    for _ in range(random.integers(3, 7)):
+        regions: tuple[Region, ...] = (Region(inner, outer, float(random.choice([1, 1, 1, 2.2]))),)
+        if sections and random.random() < 0.25:
+            split = random.uniform(0.55, 0.8) * outer
+            regions = (Region(inner, split), Region(split + 10 ** random.uniform(-1.5, 0.2), outer))
+        sections.append(Section(10 ** random.uniform(-3, 1.3), regions))
+        outer = float(np.clip(outer + random.choice([-1, 1]) * 10 ** random.uniform(-3, 1), 11, 24))
+        inner = float(random.choice([0, inner, 10 ** random.uniform(-1.5, 0.7)]))
+    return Structure(tuple(sections)), random.uniform(9e9, 18e9, 1)
+
+
+def resonant(random: np.random.Generator) -> Case:
+    """A badly tuned corrugated horn, which traps modes, on a sweep dense enough to be interpolated."""
+    pitch, count = random.uniform(2, 5), random.integers(8, 25)
+    slot = pitch * random.uniform(0.5, 0.85)
+    radii = np.linspace(12, random.uniform(16, 30), count)
+    depths = np.linspace(*random.uniform(4, 10, 2), count)
+    rows = [(10.0, 12.0)]
+    for radius, depth in zip(radii.tolist(), depths.tolist(), strict=True):
+        rows += [(slot, radius + depth), (pitch - slot, radius)]
+    low = random.uniform(9e9, 13e9)
+    sections = tuple(Section(length, (Region(0.0, radius),)) for length, radius in rows)
+    return Structure(sections), np.linspace(low, 1.3 * low, 201)
+
+
+def errors(family: Callable[[np.random.Generator], Case], count: int, tols: tuple[float, ...]) -> Iterator[np.ndarray]:
+    """(3, frequencies) for each solve: the distance from the finest level, the estimate, and the tolerance."""
+    for seed in range(count):
+        structure, hertz = family(np.random.default_rng(seed))
+        # So tight a tolerance leaves next to nothing to interpolation.
+        finest = scatter_at(structure, hertz, Options(tol=1e-9), LEVELS[-1]).s
+        for tol in tols:
+            found = scatter(structure, hertz, Options(tol=tol))
+            yield np.array([np.abs(found.s - finest).max(axis=(1, 2)), found.error, np.full(len(hertz), tol)])
