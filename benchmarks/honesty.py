@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from hornsim.geometry.structure import Region, Section, Structure
+from hornsim.geometry.structure import Flange, Region, Section, Structure, Wall
 from hornsim.solver.levels import LEVELS
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter, scatter_at
@@ -38,6 +38,17 @@ def resonant(random: np.random.Generator) -> Case:
     low = random.uniform(9e9, 13e9)
     sections = tuple(Section(length, (Region(0.0, radius),)) for length, radius in rows)
     return Structure(sections), np.linspace(low, 1.3 * low, 201)
+
+
+def radiating(random: np.random.Generator) -> Case:
+    """A small stepped horn with a choke, in a flange or with its outside wall, on a short sweep."""
+    radii = 12 + np.cumsum([0, *10 ** random.uniform(-0.5, 0.9, 2)])
+    sections = [Section(random.uniform(2, 20), (Region(0.0, radius),)) for radius in radii.tolist()]
+    lip = float(radii[-1]) + 10 ** random.uniform(-1, 0.3)
+    sections.append(Section(random.uniform(2, 9), (*sections[-1].regions, Region(lip, lip + random.uniform(1, 7)))))
+    outside = Wall(10 ** random.uniform(-0.5, 0.6)) if random.random() < 0.6 else Flange()
+    low = random.uniform(8e9, 13e9)
+    return Structure(tuple(sections), outside=outside), np.linspace(low, 1.3 * low, 11)
 
 
 def errors(family: Callable[[np.random.Generator], Case], count: int, tols: tuple[float, ...]) -> Iterator[np.ndarray]:

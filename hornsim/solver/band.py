@@ -8,7 +8,9 @@ import numpy as np
 from hornsim.arrays import RealArray
 
 _WIDEST_RATIO = 1.6  # beyond it, the low end pays more for the high end's basis than a set-up of its own costs
-_LOW_MARGIN = 6.0  # a high mode's κ² lies this many band widths (in εk²) above the band: each term then gains 26 times
+# A high mode's κ² lies this many band widths (in εk²) above the band, so each term gains 82 times. The error of the
+# terms changes sign across the band: unless it is well under the basis's, two levels agree by chance somewhere.
+_LOW_MARGIN = 20.0
 _LEAST_MARGIN = 1.2  # and its κ this far above √ε k, so that a port's branch points stay clear of a narrow band
 
 

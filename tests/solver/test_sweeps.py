@@ -41,6 +41,16 @@ def test_a_thinned_sweep_finds_a_trapped_mode_and_crosses_a_cutoff(true_solves):
         assert np.abs(found.s[row, : len(alone.waves)] - alone.s[0]).max() <= 1e-3
 
 
+def test_the_estimate_holds_all_across_a_band_of_trapped_surface_waves():
+    rows = [(12, 0, 10)]
+    for radius, depth in zip(np.linspace(12, 21.15, 22), np.linspace(4.01, 5.16, 22), strict=True):
+        rows += [(radius + depth, 0, 1.43), (radius, 0, 1.05)]
+    hertz = np.linspace(12.96e9, 16.85e9, 201)
+    found, tight = (solved(stack(*rows), hertz, tol=tol) for tol in (1e-4, 1e-6))
+    distance = np.abs(found.s - tight.s).max(axis=(1, 2))
+    assert (distance <= np.minimum(2 * found.error, 1e-4)).all()
+
+
 @settings(max_examples=8)
 @given(SEEDS)
 def test_a_thinned_sweep_is_within_its_estimate_of_tight_single_solves(seed):
