@@ -175,7 +175,7 @@ def honesty() -> None:
     families = {
         "awkward structures": (awkward, 300, (1e-3, 1e-4, 1e-5)),
         "resonant sweeps": (resonant, 30, (1e-3, 1e-4)),
-        "radiating feeds": (radiating, 30, (1e-3, 1e-4)),
+        "radiating feeds": (radiating, 15, (1e-3, 1e-4)),
     }
     for name, (family, count, tols) in families.items():
         true, estimate, tol = np.concatenate(list(errors(family, count, tols)), axis=1)

@@ -1,27 +1,43 @@
 """Sets up the outside that a structure asks for."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hornsim.arrays import RealArray
 from hornsim.exterior.flange import FlangeExterior, HalfSpace
 from hornsim.exterior.load import Exterior, OutOfReach
 from hornsim.geometry.outline import body_outline
 from hornsim.geometry.structure import Flange, Structure
 from hornsim.limits import MAX_OUTSIDE_UNKNOWNS
-from hornsim.waveguide.basis import Basis
+from hornsim.waveguide.basis import Basis, BasisSpec
 from hornsim.waveguide.skin import surface_impedance
 from hornsim.waveguide.tail import TailSpec
+
+if TYPE_CHECKING:
+    from hornsim.exterior.mesh import Mesh
 
 
 def make_exterior(structure: Structure, bases: list[Basis], tail: TailSpec, k_top: float, level: int) -> Exterior:
     """For wavenumbers up to `k_top`. `bases` are those of the last section's regions, from the axis outward."""
     if isinstance(structure.outside, Flange):
         return FlangeExterior(bases, HalfSpace(bases, tail, k_top), k_top)
-    from hornsim.exterior.absorbers import absorber_places
     from hornsim.exterior.body import BodyExterior
-    from hornsim.exterior.mesh import make_mesh
     from hornsim.exterior.operators import Operators
+
+    mesh, absorbers = outside_mesh(structure, [basis.spec for basis in bases], k_top, level)
+    horn = structure.conductivity or math.inf
+    conductivities = np.where(mesh.points.real > 0, structure.rod_conductivity or horn, horn)
+    impedances = surface_impedance(1.0, conductivities) * (mesh.opening[mesh.owner] < 0)
+    half_space, operators = HalfSpace(bases, tail, k_top), Operators(mesh, k_top, level)
+    return BodyExterior(mesh, operators, absorbers, bases, half_space, impedances, k_top)
+
+
+def outside_mesh(structure: Structure, bases: list[BasisSpec], k_top: float, level: int) -> tuple["Mesh", RealArray]:
+    """A body's mesh, and its absorbers' places. Raises OutOfReach if it has too many unknowns."""
+    from hornsim.exterior.absorbers import absorber_places
+    from hornsim.exterior.mesh import make_mesh
 
     length = structure.length
     corners = np.array([complex(z - length, r) for z, r in body_outline(structure)])
@@ -33,11 +49,7 @@ def make_exterior(structure: Structure, bases: list[Basis], tail: TailSpec, k_to
     if 7 * wavelengths + 6 * len(corners) > MAX_OUTSIDE_UNKNOWNS:
         raise OutOfReach(fault)
     absorbers = absorber_places(corners, k_top)
-    mesh = make_mesh(corners, [basis.spec for basis in bases], absorbers, k_top, level)
+    mesh = make_mesh(corners, bases, absorbers, k_top, level)
     if 2 * mesh.degrees.sum() > MAX_OUTSIDE_UNKNOWNS:
         raise OutOfReach(fault)
-    horn = structure.conductivity or math.inf
-    conductivities = np.where(mesh.points.real > 0, structure.rod_conductivity or horn, horn)
-    impedances = surface_impedance(1.0, conductivities) * (mesh.opening[mesh.owner] < 0)
-    half_space, operators = HalfSpace(bases, tail, k_top), Operators(mesh, k_top, level)
-    return BodyExterior(mesh, operators, absorbers, bases, half_space, impedances, k_top)
+    return mesh, absorbers

@@ -9,6 +9,7 @@ from hornsim.constants import LIGHT_SPEED
 from hornsim.geometry.corrugation import CONVERTERS, Slots, ruled_depths, with_converter
 from hornsim.geometry.pieces import FILLING_KEYS, Run, read_filling, read_span
 from hornsim.geometry.tapers import TAPER_KEYS, read_series, read_taper
+from hornsim.limits import MAX_SECTIONS
 from hornsim.yamlfile.fields import Fields, plain_word
 from hornsim.yamlfile.scope import Scope
 from hornsim.yamlfile.tree import Node
@@ -18,6 +19,8 @@ Block = tuple[Callable[[Fields, Run], None], Sequence[str]]  # what lays it, and
 
 def lay_blocks(nodes: list[Node], scope: Scope, run: Run, blocks: Mapping[str, Block]) -> None:
     """The block named "" is the plain section, whose keys stand in the entry itself."""
+    if len(nodes) > MAX_SECTIONS:
+        nodes[MAX_SECTIONS].fail(f"the file is over the limit of {MAX_SECTIONS:,} sections; use fewer or longer ones")
     for node in nodes:
         named = [key for key in map(plain_word, node.entries or ()) if key and key in blocks]
         if not named:

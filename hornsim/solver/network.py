@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
+from hornsim.geometry.structure import Outline, Wall
 from hornsim.solver.blocks import Block, low_factors, susceptances
 from hornsim.solver.elimination import Front, Step
 from hornsim.solver.levels import LEVELS
@@ -90,6 +91,15 @@ class Network:
         level, k_top = LEVELS[self.problem.accuracy.number - 1], self.problem.band.high
         tail = tail_for(tuple(basis.spec for basis in bases), level.own * k_top, level)
         return make_exterior(self.problem.structure, bases, tail, k_top, level.number)
+
+    def check_next_level(self) -> None:
+        """Raises OutOfReach, before any work is spent on this level, if the outside is too large for the next."""
+        structure, level = self.problem.structure, self.problem.accuracy.number
+        if isinstance(structure.outside, Wall | Outline):
+            from hornsim.exterior.model import outside_mesh
+
+            bases = [self.setup.plan.bases[n] for n in self.layout.radiating]
+            outside_mesh(structure, bases, self.problem.band.high, level + 1)
 
     @cached_property
     def seconds_each(self) -> float:

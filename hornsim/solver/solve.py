@@ -126,6 +126,8 @@ class _Run:
         name = f"{accuracy.modes} modes" if isinstance(accuracy, Modal) else f"level {accuracy.number}"
         stage = f"{' to '.join(dict.fromkeys(f'{f / 1e9:.4g}' for f in hertz))} GHz, {name}"
         network = Network(Problem(self.record.structure, make_band(k, accuracy.terms), accuracy, self._like))
+        if draft:
+            network.check_next_level()
         report(f"{stage}: set-up", 0.0)
         for fraction in network.setup.warm(self._workers):
             report(f"{stage}: set-up", fraction)

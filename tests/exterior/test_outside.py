@@ -5,12 +5,14 @@ from hypothesis import strategies as st
 from scipy.integrate import quad, simpson
 from structures import HERTZ, LIGHT, SEEDS, random_structure, solved, stack
 
+import hornsim
 from hornsim.errors import InputError
 from hornsim.exterior import body
 from hornsim.exterior.ring_kernels import exact_powers
 from hornsim.geometry.structure import Flange, Outline, Wall
 from hornsim.radiation.aperture import far_field
 from hornsim.solver.levels import LEVELS
+from hornsim.solver.network import Network
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter_at
 
@@ -70,3 +72,11 @@ def test_a_rod_that_stands_out_loses_by_the_rods_metal():
 def test_an_outside_past_the_limit_is_refused():
     with pytest.raises(InputError, match="limit of 6,000 unknowns"):
         solved(stack((14, 0, 40_000), outside=Wall(2)), 9e9)
+
+
+def test_too_many_disks_for_the_second_level_are_refused_before_the_first_is_solved(write, monkeypatch):
+    monkeypatch.setattr(Network, "respond", lambda *_: pytest.fail("a level was solved"))
+    horn = write("horn.yaml", "outside: {wall: 2}\nsections: [{radius: 12, length: 20}]")
+    rod = write("rod.yaml", "start: 10\nsections: [disks: {count: 120, period: 8, thickness: 1, rod: 2, radius: 5}]")
+    with pytest.raises(InputError, match="limit of 6,000 unknowns"):
+        hornsim.solve(hornsim.load(horn, rod), 9e9)
