@@ -2,11 +2,11 @@
 units: mm
 parameters:
   launcher_radius: 7.5
-  bores: [4.178128, 4.954021, 5.616813, 6.185609, 6.504533]
-  bore_length: 4.089796
-  rod_start: 78.93963
-  period: 2.726349
-  disk_radii: [0.598157, 1.682392, 1.720169, 1.630162, 1.528135, 1.456234, 1.411815, 1.379518, 1.308501]   # points of a spline, evenly spaced
+  bores: [3.644439, 4.789173, 5.553039, 6.138816, 6.717409]
+  bore_length: 4.130806
+  rod_start: 78.98595
+  period: 2.69861
+  disk_radii: [0.7098602, 1.721817, 1.686824, 1.58735, 1.48518, 1.445349, 1.395558, 1.403446, 1.104441]   # points of a spline, evenly spaced
 bodies:
   - name: launcher
     start: 0

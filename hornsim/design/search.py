@@ -186,14 +186,19 @@ class Search:
         for key, found in zip(missing, self._workers.map(function, list(missing.values())), strict=True):
             self._journal[key] = None if found is None else found.tolist()
             left = self._deadline - time.monotonic()
-            worst = f", worst shortfall {self._history[-1][1]:+.2f}" if self._history else ""
-            report(
-                f"{len(self._journal):,} evaluations{worst}",
-                1 - min(max(left / self._seconds, 0), 1) if np.isfinite(left) else 0,
-            )
+            self._report(1 - left / self._seconds if np.isfinite(left) else 0)
             if left < 0 and self._history:
                 raise _OutOfTime
         return [None if self._journal[key] is None else np.array(self._journal[key]) for key in keys]
+
+    def _report(self, time_used: float) -> None:
+        """The search ends when the time or the shortfall runs out, so the bar shows whichever has gone further."""
+        stage, gained = f"{len(self._journal):,} evaluations", 0.0
+        if self._history:
+            first, last = self._history[0][2], self._history[-1][2]
+            stage += f", worst shortfall {self._history[-1][1]:+.2f}"
+            gained = 1 - last / first if first > 0 else 0.0
+        report(stage, min(max(time_used, gained, 0), 1))
 
     def _penalties(
         self, found: RealArray, objective: Objective, wish: float | None = None

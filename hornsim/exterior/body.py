@@ -48,6 +48,7 @@ class BodyExterior:
         self._angles = series_angles(k_top * float(np.abs(points).max()))
         self.terms = len(self._angles)
         self.seconds_each = 2e-8 * len(points) ** 2 * (operators.angles + 10) + 1e-10 * along.shape[1] ** 3
+        self.bytes_each = 130 * len(points) ** 2
 
     def load(self, k: float) -> Load:
         admittance, currents, moments = self._solve(k)

@@ -62,6 +62,7 @@ class FlangeExterior:
     """The plane is taken as a perfect conductor."""
 
     seconds_each = 2e-3
+    bytes_each = 1_000_000
 
     def __init__(self, bases: list[Basis], half_space: HalfSpace, k_top: float) -> None:
         self._bases, self._half_space = bases, half_space

@@ -32,7 +32,8 @@ class Exterior(Protocol):
     """The space that the apertures radiate into, for one band at one level."""
 
     terms: int
-    seconds_each: float
+    seconds_each: float  # a rough time for one load
+    bytes_each: int  # and the memory that it takes meanwhile
 
     def load(self, k: float) -> Load: ...
 
