@@ -63,7 +63,7 @@ def speed() -> None:
     from accuracy import classical_seconds, modal_seconds
 
     for case, sweep, modes in SWEEPS:
-        whole = command("solve", CASES / case / "sections.csv", f"--freq={sweep}:201", repeats=3).seconds
+        whole = command("solve", CASES / case / "sections.csv", f"--freq={sweep}:201", repeats=5).seconds
         rivals = {
             f"the paper's algebra with {modes} modes": classical_seconds(case, modes),
             f"`--method modal --modes {modes}`": modal_seconds(case, float(sweep.split(":")[1]), modes),
@@ -123,7 +123,7 @@ def imports() -> None:
 def pattern() -> None:
     for case, sweep, _ in SWEEPS:
         solve, far = (
-            command(name, CASES / case / "sections.csv", f"--freq={sweep}:201", repeats=3).seconds
+            command(name, CASES / case / "sections.csv", f"--freq={sweep}:201", repeats=5).seconds
             for name in ("solve", "pattern")
         )
         row(
@@ -135,7 +135,7 @@ def pattern() -> None:
 
 def wall() -> None:
     plain, walled = (
-        command("pattern", CASES / case, f"--freq={KU_SWEEP}:21", repeats=3).seconds
+        command("pattern", CASES / case, f"--freq={KU_SWEEP}:21", repeats=5).seconds
         for case in ("ku_horn", "ku_horn_wall")
     )
     row(

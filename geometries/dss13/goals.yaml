@@ -15,7 +15,7 @@ bands:
 goals:
   - {figure: return_loss_db, min: 20}
   - {figure: cross_pol_db, max: -25}
-  - {figure: gain_dbi, min: 20}
+  - {figure: boresight_gain_dbi, min: 20}  # gain_dbi alone would accept a beam with a dip on the axis
   - {figure: beamwidth_10db_deg, spread: 1.5, optional: true}
   - {figure: beamwidth_3db_deg, spread: 1, optional: true}
   - {figure: phase_centre_mm, spread: 8, optional: true}

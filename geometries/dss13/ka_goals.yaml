@@ -10,5 +10,5 @@ bands:
 goals:
   - {figure: return_loss_db, min: 21}
   - {figure: cross_pol_db, max: -26}
-  - {figure: gain_dbi, min: 20.1}
+  - {figure: boresight_gain_dbi, min: 20.1}
 search: {rounds: 2, tol: 1e-2}
