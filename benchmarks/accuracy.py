@@ -36,7 +36,7 @@ def timed(case: str, hertz: float, accuracy: Level | Modal) -> tuple[float, Solu
 
 
 def modal_seconds(case: str, hertz: float, modes: int) -> float:
-    return min(timed(case, hertz, Modal(modes))[0] for _ in range(2))
+    return timed(case, hertz, Modal(modes))[0]
 
 
 def classical_seconds(case: str, modes: int) -> float:
@@ -46,15 +46,14 @@ def classical_seconds(case: str, modes: int) -> float:
     shared = np.minimum(spans[1:, 1], spans[:-1, 1]) - np.maximum(spans[1:, 0], spans[:-1, 0])
     widths = spans[:, 1] - spans[:, 0]
     in_guide, in_opening = (np.rint(modes * width / widths.max()).astype(int) for width in (widths, shared))
-    random, passes = np.random.default_rng(0), [0.0, 0.0, 0.0]
+    random, seconds = np.random.default_rng(0), 0.0
     for count, before, after in zip(in_guide[1:], in_opening, in_opening[1:], strict=False):
         entry, leaving = random.random((before, count)), random.random((after, count))
-        for attempt in range(len(passes)):
-            start = time.perf_counter()
-            own, across, pivot = entry @ entry.T, leaving @ entry.T, leaving @ leaving.T + 1j * np.eye(after)
-            own = own - across.T @ np.linalg.solve(pivot, across)
-            passes[attempt] += time.perf_counter() - start
-    return min(passes)
+        start = time.perf_counter()
+        own, across, pivot = entry @ entry.T, leaving @ entry.T, leaving @ leaving.T + 1j * np.eye(after)
+        own = own - across.T @ np.linalg.solve(pivot, across)
+        seconds += time.perf_counter() - start
+    return seconds
 
 
 def elimination_against_floor(case: str, low: float, high: float) -> tuple[float, float, float]:
@@ -91,6 +90,8 @@ def compare_methods(picture: Path) -> list[tuple[str, float, float, float]]:
             points = []
             for step in steps:
                 seconds, found = timed(case, hertz, step)
+                if seconds < 2:
+                    seconds = min(timed(case, hertz, step)[0] for _ in range(5))
                 error = max(abs(value - found.wave(*key[2:], *key[:2])[0]) for key, value in waves.items())
                 points.append((seconds, error))
                 axes.annotate(str(step[0]), points[-1], (5, 3), textcoords="offset points", size="small", color=colour)

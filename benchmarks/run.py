@@ -63,11 +63,17 @@ def speed() -> None:
     from accuracy import classical_seconds, modal_seconds
 
     for case, sweep, modes in SWEEPS:
-        whole = command("solve", CASES / case / "sections.csv", f"--freq={sweep}:201", repeats=5).seconds
-        rivals = {
-            f"the paper's algebra with {modes} modes": classical_seconds(case, modes),
-            f"`--method modal --modes {modes}`": modal_seconds(case, float(sweep.split(":")[1]), modes),
-        }
+        # In turns, so that a slow spell of the machine falls on all three.
+        turns = [
+            (
+                command("solve", CASES / case / "sections.csv", f"--freq={sweep}:201", repeats=2).seconds,
+                classical_seconds(case, modes),
+                modal_seconds(case, float(sweep.split(":")[1]), modes),
+            )
+            for _ in range(4)
+        ]
+        whole, classical, modal = map(min, zip(*turns, strict=True))
+        rivals = {f"the paper's algebra with {modes} modes": classical, f"`--method modal --modes {modes}`": modal}
         for name, each in rivals.items():
             ratio = 201 * each / whole
             row(

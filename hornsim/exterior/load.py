@@ -1,13 +1,11 @@
 """What the inside of a feed needs to know of the outside."""
 
-from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from hornsim.arrays import ComplexArray, RealArray
 
 
-@dataclass(frozen=True)
-class Load:
+class Load(NamedTuple):
     """At one frequency, for the n functions of all the radiating apertures."""
 
     admittance: ComplexArray  # (n, n) relative to free space
@@ -15,8 +13,7 @@ class Load:
     dissipation: ComplexArray  # (n, n) Hermitian: the power that the outside metal takes
 
 
-@dataclass(frozen=True)
-class Rings:
+class Rings(NamedTuple):
     """Currents on Q rings about the axis, each times its radius and its width.
 
     A transverse vector a cos φ r̂ + b sin φ φ̂ is held as a − b and a + b, which go as exp(0φ) and exp(2jφ).

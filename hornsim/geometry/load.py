@@ -4,9 +4,8 @@ import os
 import re
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.structure import Structure
@@ -19,8 +18,7 @@ SECTION_LIST = "sections.csv"
 _YAML_SUFFIXES = (".yaml", ".yml", ".json")
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(NamedTuple):
     """A design as it was read: a section list's structure, or horn and rod files with values for their parameters."""
 
     paths: list[Path]

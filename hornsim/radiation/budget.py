@@ -1,6 +1,6 @@
 """Where the power goes that enters as TE11 at the driven port."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +9,7 @@ from hornsim.radiation.levels import power
 from hornsim.solver.scattering import Scattering
 
 
-@dataclass(frozen=True)
-class Budget:
+class Budget(NamedTuple):
     """Fractions of the incident power, at F frequencies."""
 
     by_port: RealArray  # (F, P) leaving by each port, in all its modes

@@ -1,7 +1,6 @@
 """One guide's part of the linear system: its low modes, and all the rest reduced to a few fixed matrices."""
 
 import itertools
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -29,8 +28,7 @@ class BlockSpec(NamedTuple):
     walls: Walls | None
 
 
-@dataclass(frozen=True)
-class Block:
+class Block(NamedTuple):
     """The susceptance between each two apertures p ≤ q of a guide is a sum over the `low` modes, plus `high`.
 
     Of a port's modes, the low ones are left to the caller.

@@ -1,14 +1,13 @@
 """Block elimination of a sparse symmetric system, batched over frequency."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from hornsim.arrays import Array
 
 
-@dataclass(frozen=True)
-class Step:
+class Step(NamedTuple):
     """What back substitution needs: the node's unknowns are `gain` times those of `others`, side by side."""
 
     node: int

@@ -2,9 +2,8 @@
 
 import itertools
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -28,8 +27,7 @@ _CLOSING = 0.6180339887
 _MODES_AT_ONCE = 20_000  # low modes times frequencies
 
 
-@dataclass(frozen=True)
-class PortModes:
+class PortModes(NamedTuple):
     """The W modes of all the ports that propagate in the band or nearly do, with each port's TE11."""
 
     port: IntArray  # (W,) from 1
@@ -44,8 +42,7 @@ class PortModes:
         return wave_admittances(self.cutoffs, self.is_te, k[:, None], self.eps_r)
 
 
-@dataclass(frozen=True)
-class Request:
+class Request(NamedTuple):
     """Solve at F wavenumbers, with a unit current source on each of the C port modes in `sources` in turn."""
 
     k: RealArray  # (F,)

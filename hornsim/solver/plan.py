@@ -2,7 +2,6 @@
 
 import bisect
 import math
-from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -38,8 +37,7 @@ class GuideSpec(NamedTuple):
         return GuideSpec(0.0, 1.0, extent, tuple(basis.at_unit_radius() for basis in self.bases))
 
 
-@dataclass(frozen=True)
-class Plan:
+class Plan(NamedTuple):
     """One entry for each of the layout's apertures and guides."""
 
     bases: list[BasisSpec]

@@ -4,7 +4,7 @@ This is the least-squares step of the AAA algorithm. scipy's AAA fits one scalar
 import than a sweep takes to solve.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,7 @@ _SPARSEST_TESTS = 6  # one sample in so many is no node, and decides the weights
 _INDEPENDENT = 1e-5  # a mixture under this share of the greatest adds no equation to speak of
 
 
-@dataclass(frozen=True)
-class Rational:
+class Rational(NamedTuple):
     """Σ w y/(x − node) over Σ w/(x − node)."""
 
     nodes: RealArray  # (n,)

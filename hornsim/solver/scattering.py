@@ -1,6 +1,7 @@
 """What a solve is asked for, and what it gives."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.geometry.structure import Structure
@@ -17,8 +18,7 @@ class Options:
     all_modes: bool = False
 
 
-@dataclass(frozen=True)
-class Wave:
+class Wave(NamedTuple):
     """A mode of a port. Ports count from 1: the first section's regions from the axis outward, then the last's."""
 
     port: int

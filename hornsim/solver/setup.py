@@ -1,8 +1,8 @@
 """The work that does not depend on frequency: every guide's block, built once and kept while memory allows."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.structure import Structure
@@ -22,8 +22,7 @@ _LEAST_SHARED_SECONDS = 0.15  # shorter work is done before other processes coul
 _SECONDS_PER_TASK = 0.25
 
 
-@dataclass(frozen=True)
-class Problem:
+class Problem(NamedTuple):
     """All that decides a set-up. With `like`, the bases have the sizes that they would have in that structure."""
 
     structure: Structure

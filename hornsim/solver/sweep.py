@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +20,7 @@ _SECONDS_PER_TASK = 1.0
 _LEAST_BATCH = 12  # under this, Python's time for each guide outweighs the arithmetic of a small block
 
 
-@dataclass(frozen=True)
-class Part:
+class Part(NamedTuple):
     """Responses at some of a sweep's wavenumbers, in power waves, with a column for each driven mode."""
 
     indices: IntArray  # (F,)

@@ -7,7 +7,6 @@ loss in place.
 """
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -42,8 +41,7 @@ class Walls(NamedTuple):
     order: int
 
 
-@dataclass(frozen=True)
-class _Probes:
+class _Probes(NamedTuple):
     """Q samples of h, each one component at one point. In each of M modes it goes as the current or as the voltage."""
 
     z: RealArray  # (Q,)
@@ -51,8 +49,7 @@ class _Probes:
     values: RealArray  # (Q, M)
 
 
-@dataclass(frozen=True)
-class WallLoss:
+class WallLoss(NamedTuple):
     """A lossy guide's low modes, and the field that its high modes put on the walls."""
 
     cutoffs: RealArray  # (low,)

@@ -1,6 +1,6 @@
 """Boundary layers: potentials made of I₁(sr) and K₁(sr), which die away from one end of an annulus."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,8 +8,7 @@ from hornsim.arrays import BoolArray, RealArray
 from hornsim.waveguide.special import i0e, i1e, k0e, k1e
 
 
-@dataclass(frozen=True)
-class Layers:
+class Layers(NamedTuple):
     """L layers of each type, TE then TM, each on its own annulus.
 
     At its own end a TM layer has ψ = 1 and a TE layer a given ψ′; at the other end the same are 0.

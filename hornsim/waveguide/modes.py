@@ -5,8 +5,8 @@ e_r cos φ r̂ + e_φ sin φ φ̂ is (ψ/r, −ψ′) for TE and (ψ′, −ψ/r
 """
 
 import math
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,8 +25,7 @@ def hankel(x: RealArray) -> tuple[ComplexArray, ComplexArray]:
     return value, j0(x) + 1j * y0(x) - value / x
 
 
-@dataclass(frozen=True)
-class Modes:
+class Modes(NamedTuple):
     """M modes of unit norm, the TE ones first, each type by rising cutoff, with e_r > 0 at the outer wall."""
 
     inner: float

@@ -1,7 +1,6 @@
 """A guide's modes as the sums over them need them: the lowest listed, the endless rest as an integral."""
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +12,7 @@ from hornsim.waveguide.tail import TailSpec, blend, covariance, tail_nodes
 IS_TE = np.array([[True], [False]])  # along the first axis of everything here
 
 
-@dataclass(frozen=True)
-class Samples:
+class Samples(NamedTuple):
     """M functions of each type, TE and TM, that solve Bessel's equation, known by ψ and ψ′ at R radii."""
 
     cutoffs: RealArray  # (2, M)

@@ -95,7 +95,9 @@ def covariance(
     `outer` may be infinite.
     """
     # The nodes run along the last axis until the end: numpy is slow where that axis is short.
-    walls = [wall for wall in (inner, outer) if 0 < wall < math.inf]
+    lowest, widest = float(nodes[0]), float(max(first.max(), second.max()))
+    has_image = 2 * (math.hypot(lowest * outer, 1) - math.hypot(lowest * widest, 1)) < spec.reach  # in the outer wall
+    walls = [inner] * (inner > 0) + [outer] * has_image
     place = {radius: n for n, radius in enumerate({*first.tolist(), *second.tolist(), *walls})}
     x = np.array(list(place))[:, None] * nodes
     waves = np.array(hankel(x))
@@ -104,7 +106,7 @@ def covariance(
     phase = np.sqrt(x * x + 1)
     left, right = phase[rows, None], phase[columns]
     paths = [np.abs(left - right), left + right - (2 * phase[place[inner]] if inner else 2.0)]
-    if outer in place:
+    if has_image:
         paths.append(2 * phase[place[outer]] - left - right)
     span = spec.reach - spec.flat
     windows = _smooth_step((spec.reach - np.array(paths)) / span, _WINDOW_SHARPNESS * span)
@@ -118,9 +120,9 @@ def covariance(
     def products(part: Array) -> Array:
         return part.take(rows, 2)[:, :, :, None, None] * part.take(columns, 2)[:, None, None]
 
-    total = np.zeros((2, 2, len(rows), 2, len(columns), len(nodes)))
+    total = np.empty((2, 2, len(rows), 2, len(columns), len(nodes)))
     own = turned(inner) if inner else waves[None]
-    total += products(own.real) * (windows[0] + windows[1]) + products(own.imag) * (windows[0] - windows[1])
-    if outer in place:
+    total[:] = products(own.real) * (windows[0] + windows[1]) + products(own.imag) * (windows[0] - windows[1])
+    if has_image:
         total += products(turned(outer)).real * windows[2]
     return np.ascontiguousarray(total.reshape(2, 2 * len(rows), 2 * len(columns), -1).transpose(0, 3, 1, 2))
