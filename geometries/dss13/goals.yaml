@@ -21,4 +21,4 @@ goals:
   - {figure: phase_centre_mm, spread: 8, optional: true}
 workshop:
   thinnest_metal: 0.2
-search: {rounds: 1, tol: 1e-2}
+search: {rounds: 3, tol: 1e-2}  # the later rounds mend what the first misses between its frequencies

@@ -5,11 +5,11 @@ units: mm
 frequencies: [8.4GHz:8.5GHz:11, 33.6GHz:33.8GHz:11]
 outside: flange
 parameters:
-  input_radius: 16.78824
-  throat_radii: [15.75484, 15.72809, 19.04077, 18.53597]
-  throat_depths: [13.52636, 14.47443, 13.93187, 11.24889]
-  flare_radii: [20.4484, 34.76067, 42.62449, 58.4527, 46.49096, 60.1558, 69.12713]  # points of a spline, evenly spaced
-  flare_depths: [14.30749, 11.22162, 14.36697, 11.60017, 9.107417, 10.9184]
+  input_radius: 16.58833
+  throat_radii: [16.47199, 15.67754, 19.53177, 18.56583]
+  throat_depths: [14.29852, 14.22024, 13.07674, 11.1878]
+  flare_radii: [20.66598, 34.64397, 42.10463, 56.92857, 46.61822, 61.321, 69.63599]  # points of a spline, evenly spaced
+  flare_depths: [13.87125, 11.17678, 14.58689, 11.95384, 8.34006, 10.61136]
 sections:
   - {radius: input_radius, length: 20}
   - grooves: {count: 4, pitch: 8, slot: 6, radius: throat_radii, depth: throat_depths}

@@ -2,11 +2,11 @@
 units: mm
 parameters:
   launcher_radius: 7.5
-  bores: [3.644439, 4.789173, 5.553039, 6.138816, 6.717409]
-  bore_length: 4.130806
-  rod_start: 78.98595
-  period: 2.69861
-  disk_radii: [0.7098602, 1.721817, 1.686824, 1.58735, 1.48518, 1.445349, 1.395558, 1.403446, 1.104441]   # points of a spline, evenly spaced
+  bores: [4.008896, 4.874435, 5.610103, 6.003483, 6.523321]
+  bore_length: 4.280754
+  rod_start: 79.36328
+  period: 2.702824
+  disk_radii: [0.7199002, 1.676764, 1.642955, 1.595704, 1.529787, 1.390739, 1.354207, 1.347916, 1.28472]   # points of a spline, evenly spaced
 bodies:
   - name: launcher
     start: 0
