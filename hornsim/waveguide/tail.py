@@ -97,7 +97,7 @@ def covariance(
     # The nodes run along the last axis until the end: numpy is slow where that axis is short.
     lowest, widest = float(nodes[0]), float(max(first.max(), second.max()))
     has_image = 2 * (math.hypot(lowest * outer, 1) - math.hypot(lowest * widest, 1)) < spec.reach  # in the outer wall
-    walls = [inner] * (inner > 0) + [outer] * has_image
+    walls = [wall for wall, seen in ((inner, inner > 0), (outer, has_image)) if seen]
     place = {radius: n for n, radius in enumerate({*first.tolist(), *second.tolist(), *walls})}
     x = np.array(list(place))[:, None] * nodes
     waves = np.array(hankel(x))
