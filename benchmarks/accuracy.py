@@ -9,15 +9,15 @@ from matplotlib.figure import Figure
 
 from hornsim.api.solve import Solution
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.geometry.section_list import read_section_list
 from hornsim.output.style import COLOURS, save
-from hornsim.solver.band import make_band
-from hornsim.solver.cache import SETUPS
-from hornsim.solver.levels import LEVELS, Level, Modal
-from hornsim.solver.network import Network, Request
+from hornsim.reading.tables.section_list import read_section_list
+from hornsim.solver.blocks.band import make_band
+from hornsim.solver.blocks.cache import SETUPS
+from hornsim.solver.blocks.levels import LEVELS, Level, Modal
+from hornsim.solver.blocks.setup import Problem
 from hornsim.solver.scattering import Options
-from hornsim.solver.setup import Problem
 from hornsim.solver.solve import scatter_at
+from hornsim.solver.system.network import Network, Request
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from references import REFERENCE, facts, reference_waves

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from hornsim.geometry.structure import Flange, Region, Section, Structure, Wall
-from hornsim.solver.levels import LEVELS
+from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter, scatter_at
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.errors import InputError
-from hornsim.geometry.load import Source, read_source
-from hornsim.geometry.quantities import parse_frequencies
-from hornsim.geometry.section_list_writer import section_list_text
 from hornsim.geometry.structure import Structure
 from hornsim.output.files import write_file
+from hornsim.output.section_list import section_list_text
+from hornsim.reading.load import Source, read_source
+from hornsim.reading.quantities import parse_frequencies
 
 PathLike = str | os.PathLike[str]
 Frequencies = float | str | Iterable[float | str] | None

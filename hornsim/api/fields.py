@@ -5,9 +5,9 @@ from pathlib import Path
 
 from hornsim.api.feed import Feed, PathLike, problem
 from hornsim.arrays import ComplexArray, RealArray
+from hornsim.figures.field_map import FieldMap, field_map
 from hornsim.output.files import write_file
-from hornsim.parallel import one_blas_thread
-from hornsim.radiation.field_map import FieldMap, field_map
+from hornsim.workers.base import one_blas_thread
 
 
 class Fields:
@@ -26,7 +26,7 @@ class Fields:
 
 def fields(feed: Feed | PathLike, frequency: float | str, *, port: int | None = None) -> Fields:
     """Does what `hornsim fields` does, at one frequency."""
-    from hornsim.geometry.quantities import parse_frequency
+    from hornsim.reading.quantities import parse_frequency
 
     structure, hertz = problem(feed, parse_frequency(frequency))
     with one_blas_thread():

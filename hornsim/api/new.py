@@ -5,9 +5,9 @@ from pathlib import Path
 
 from hornsim.api.feed import Feed, PathLike, load
 from hornsim.errors import InputError
-from hornsim.geometry.quantities import parse_frequency, shown
 from hornsim.output.files import check_writable, staged
-from hornsim.yamlfile.scope import nearest
+from hornsim.reading.quantities import parse_frequency
+from hornsim.wording import nearest, shown
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _SHIPPED_KINDS = (".yaml", ".sh", ".md")
@@ -37,7 +37,7 @@ def new(
         raise InputError(f"the band {shown(band)} is not LOW:HIGH, as in 10.7GHz:14.5GHz")
     _check_free(folder, ["horn.yaml", "rod.yaml", "sections.csv"])
     from hornsim.design.starter import Wish, starting_horn
-    from hornsim.parallel import one_blas_thread
+    from hornsim.workers.base import one_blas_thread
 
     with one_blas_thread():
         text = starting_horn(Wish(parse_frequency(ends[0]), parse_frequency(ends[-1]), gain, taper, angle))

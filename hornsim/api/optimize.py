@@ -14,15 +14,16 @@ from hornsim.design.objective import Objective
 from hornsim.design.search import Search
 from hornsim.design.variables import read_variables, with_values
 from hornsim.errors import HornsimWarning, InputError
-from hornsim.geometry.design import Design
-from hornsim.geometry.pieces import Shop
 from hornsim.geometry.structure import Structure
 from hornsim.output.files import check_writable, staged
 from hornsim.output.reports import rows_text
 from hornsim.output.tables import goal_table
-from hornsim.parallel import Workers, open_workers
+from hornsim.reading.horn.design import Design
+from hornsim.reading.horn.run import Machining
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.solver.solve import cheapest_level, scatter
+from hornsim.workers.base import Workers
+from hornsim.workers.choice import open_workers
 
 _FILES = ("horn.yaml", "rod.yaml")
 _DENSER = 10  # the last check has this many steps for each of the search's
@@ -85,7 +86,7 @@ def optimize(
     bands = [band.denser(_DENSER) for band in wanted.bands]
     highest = max(float(band.frequencies[-1]) for band in bands)
     with open_workers(jobs, scheduler) as workers:
-        start = design.build(overrides, Shop(highest))
+        start = design.build(overrides, Machining(highest))
         before, _ = _checked(start, bands, wanted, tol, workers)
         settled = [scatter(start, band.frequencies, Options(wanted.search_tol / 3, band.port)) for band in wanted.bands]
         level = max(cheapest_level(found, wanted.search_tol) for found in settled)
@@ -97,7 +98,7 @@ def optimize(
         )
         parameters = variables.rounded(outcome.x)
         winner = with_values(design, overrides | parameters)
-        after, converged = _checked(winner.build({}, Shop(highest)), bands, wanted, tol, workers)
+        after, converged = _checked(winner.build({}, Machining(highest)), bands, wanted, tol, workers)
     old, new = ([verdict(goal, figures) for goal in wanted.goals] for figures in (before, after))
     optimum = Optimum(parameters, old, new, outcome.finished, converged)
     _check_folder(folder, source.paths, journal)

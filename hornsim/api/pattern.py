@@ -10,14 +10,14 @@ from hornsim.api.solve import is_converged, save_cross_section, solved
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import HornsimWarning, InputError
+from hornsim.figures.aperture import far_field, warn_if_small
+from hornsim.figures.metrics import metrics_columns
+from hornsim.figures.reflector import Reflector, make_reflector
 from hornsim.geometry.structure import Outline, Wall
 from hornsim.output import patterns
 from hornsim.output.csv_table import table_chunks
 from hornsim.output.files import staged, write_chunks
 from hornsim.output.tables import pattern_table
-from hornsim.radiation.aperture import far_field, warn_if_small
-from hornsim.radiation.metrics import metrics_columns
-from hornsim.radiation.reflector import Reflector, make_reflector
 from hornsim.solver.scattering import Options, Scattering
 
 

@@ -9,14 +9,15 @@ import numpy as np
 from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, problem, source_of
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.errors import HornsimWarning, InputError
+from hornsim.figures.sparams import ROOM_TEMPERATURE, port_matrix, sparams_columns
 from hornsim.geometry.structure import Structure
 from hornsim.output import sparams
 from hornsim.output.csv_table import table_chunks
 from hornsim.output.files import staged, write_chunks
 from hornsim.output.tables import solve_table
-from hornsim.parallel import open_workers
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.solver.solve import scatter
+from hornsim.workers.choice import open_workers
 
 
 class Solution:
@@ -25,13 +26,13 @@ class Solution:
     def __init__(self, scattering: Scattering, temperature: float) -> None:
         self._scattering = scattering
         self.frequencies: RealArray = scattering.frequencies
-        self.columns: dict[str, RealArray] = sparams.sparams_columns(scattering, temperature)
+        self.columns: dict[str, RealArray] = sparams_columns(scattering, temperature)
         self.converged: bool = is_converged(scattering)
 
     @property
     def s(self) -> ComplexArray:
         """(F, ports, ports) from TE11 at the last axis's port to TE11 at the middle axis's."""
-        return sparams.port_matrix(self._scattering)
+        return port_matrix(self._scattering)
 
     def wave(self, to_port: int, to_mode: str, from_port: int = 1, from_mode: str = "TE11") -> ComplexArray:
         """(F,) one entry of modes.csv. It is 0 where either mode is cut off."""
@@ -73,7 +74,7 @@ def solve(
     method: str = "edge",
     modes: int | None = None,
     all_modes: bool = False,
-    temperature: float = sparams.ROOM_TEMPERATURE,
+    temperature: float = ROOM_TEMPERATURE,
     jobs: int | None = 1,
     scheduler: str | None = None,
 ) -> Solution:

@@ -14,16 +14,16 @@ from hornsim.design.assess import Figures, band_figures, band_key, verdict
 from hornsim.design.goals import Band, Goal, read_goals
 from hornsim.design.tolerance import DISTRIBUTIONS, Study, dimensions
 from hornsim.errors import HornsimWarning, InputError
-from hornsim.geometry.quantities import parse_length
+from hornsim.figures.reflector import Reflector
 from hornsim.limits import MAX_SAMPLES
 from hornsim.output.files import staged
 from hornsim.output.reports import rows_text
 from hornsim.output.tables import goal_table
-from hornsim.parallel import open_workers
 from hornsim.progress import report
-from hornsim.radiation.reflector import Reflector
+from hornsim.reading.quantities import parse_length
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import cheapest_level
+from hornsim.workers.choice import open_workers
 
 _PERCENTILES = (5, 25, 50, 75, 95)
 _DENSER = 3  # than a goal file's search

@@ -56,7 +56,7 @@ def _overrides(ctx: click.Context, param: click.Parameter, entries: Sequence[str
 
 
 def _frequencies(ctx: click.Context, param: click.Parameter, entries: Sequence[str]) -> "RealArray | None":
-    from hornsim.geometry.quantities import parse_frequencies
+    from hornsim.reading.quantities import parse_frequencies
 
     try:
         return parse_frequencies(entries) if entries else None
@@ -174,7 +174,7 @@ def load_design(given: dict[str, Any], *, prefer_sections: bool = True) -> "Feed
     With `prefer_sections` and no DESIGN, the current folder's section list comes before its horn file.
     """
     from hornsim.api.feed import Feed
-    from hornsim.geometry.load import read_source
+    from hornsim.reading.load import read_source
 
     design, overrides, units, columns = (given.pop(name) for name in ("design", "overrides", "units", "columns"))
     if prefer_sections and overrides and not design and Path("sections.csv").exists() and Path("horn.yaml").exists():

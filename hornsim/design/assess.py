@@ -10,14 +10,14 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.design.goals import Band, Goal
 from hornsim.errors import HornsimWarning, InputError
+from hornsim.figures.aperture import far_field
+from hornsim.figures.metrics import metrics_columns
+from hornsim.figures.reflector import Reflector
+from hornsim.figures.sparams import sparams_columns
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.workshop import workshop_figures
-from hornsim.output.sparams import sparams_columns
-from hornsim.radiation.aperture import far_field
-from hornsim.radiation.metrics import metrics_columns
-from hornsim.radiation.reflector import Reflector
 from hornsim.solver.scattering import Scattering
-from hornsim.yamlfile.scope import nearest
+from hornsim.wording import nearest
 
 Figures = Mapping[str, Mapping[str, RealArray]]  # by band and column
 Solver = Callable[[Structure, Band], Scattering]

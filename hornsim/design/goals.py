@@ -8,14 +8,15 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.errors import InputError
-from hornsim.geometry.horn_settings import read_frequencies
-from hornsim.geometry.quantities import parse_frequencies, shown
+from hornsim.figures.reflector import Reflector, make_reflector
 from hornsim.geometry.workshop import LIMITS
 from hornsim.limits import MAX_SEARCH_POINTS
-from hornsim.radiation.reflector import Reflector, make_reflector
-from hornsim.yamlfile.fields import Fields, checked_entries
-from hornsim.yamlfile.scope import Scope, nearest
-from hornsim.yamlfile.tree import Document, Node, read_document
+from hornsim.reading.horn.settings import read_frequencies
+from hornsim.reading.quantities import parse_frequencies
+from hornsim.reading.yamlfile.fields import Fields, checked_entries
+from hornsim.reading.yamlfile.scope import Scope
+from hornsim.reading.yamlfile.tree import Document, Node, read_document
+from hornsim.wording import nearest, shown
 
 _KEYS = ("units", "variables", "bands", "workshop", "reflector", "search", "goals")
 _KINDS = ("min", "max", "spread")

@@ -9,14 +9,14 @@ from hornsim.design.assess import Figures, band_figures, shortfalls
 from hornsim.design.goals import Band, Goal
 from hornsim.design.variables import Variables
 from hornsim.errors import InputError
-from hornsim.geometry.design import Design
-from hornsim.geometry.pieces import Shop
+from hornsim.figures.reflector import Reflector
 from hornsim.geometry.structure import Structure
 from hornsim.progress import listening
-from hornsim.radiation.reflector import Reflector
-from hornsim.solver.layout import lay_out
-from hornsim.solver.levels import Level
-from hornsim.solver.plan import same_network
+from hornsim.reading.horn.design import Design
+from hornsim.reading.horn.run import Machining
+from hornsim.solver.blocks.layout import lay_out
+from hornsim.solver.blocks.levels import Level
+from hornsim.solver.blocks.plan import same_network
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.solver.solve import scatter_at
 
@@ -42,24 +42,24 @@ class Objective:
     def shortfalls(self, x: RealArray) -> RealArray | None:
         """Of every goal at every point, one after another. None for a design that cannot be."""
         try:
-            shop, anchor = self._anchored()
-            return self._flat(self._figures(self._build(x, shop), anchor))
+            machining, anchor = self._anchored()
+            return self._flat(self._figures(self._build(x, machining), anchor))
         except (InputError, np.linalg.LinAlgError):
             return None
 
     def slopes(self, task: tuple[RealArray, int, RealArray]) -> RealArray:
         """The shortfalls' derivative by one variable. The task is x, the variable's index, and the shortfalls at x."""
         x, index, here = task
-        shop, anchor = self._anchored()
-        base = self._build(x, shop)
-        like = anchor if self._alike(base, anchor) else base
+        machining, anchor = self._anchored()
+        base = self._build(x, machining)
+        sized_as = anchor if self._alike(base, anchor) else base
         for step in _STEPS:
             moved = x.copy()
             moved[index] += step
             try:
-                structure = self._build(moved, shop) if 0 <= moved[index] <= 1 else None
+                structure = self._build(moved, machining) if 0 <= moved[index] <= 1 else None
                 if structure is not None and (abs(step) > _STEPS[0] or self._alike(structure, base)):
-                    return (self._flat(self._figures(structure, like)) - here) / step
+                    return (self._flat(self._figures(structure, sized_as)) - here) / step
             except (InputError, np.linalg.LinAlgError):
                 continue
         return np.zeros_like(here)
@@ -76,19 +76,19 @@ class Objective:
     def _highest(self) -> float:
         return max(float(band.frequencies[-1]) for band in self.bands)
 
-    def _anchored(self) -> tuple[Shop, Structure]:
-        shop = Shop(self._highest)
-        return shop, self._build(self.anchor, shop)
+    def _anchored(self) -> tuple[Machining, Structure]:
+        machining = Machining(self._highest)
+        return machining, self._build(self.anchor, machining)
 
-    def _build(self, x: RealArray, shop: Shop) -> Structure:
-        return self.design.build(self.overrides | self.variables.values(x), shop)
+    def _build(self, x: RealArray, machining: Machining) -> Structure:
+        return self.design.build(self.overrides | self.variables.values(x), machining)
 
     def _alike(self, first: Structure, second: Structure) -> bool:
         return same_network(lay_out(first, self._highest), lay_out(second, self._highest))
 
-    def _figures(self, structure: Structure, like: Structure) -> Figures:
+    def _figures(self, structure: Structure, sized_as: Structure) -> Figures:
         def solver(structure: Structure, band: Band) -> Scattering:
-            return scatter_at(structure, band.frequencies, Options(_SEARCH_THINNING, band.port), self.level, like)
+            return scatter_at(structure, band.frequencies, Options(_SEARCH_THINNING, band.port), self.level, sized_as)
 
         with listening(None):
             return band_figures(structure, self.bands, self.goals, self.reflector, solver)

@@ -16,8 +16,8 @@ from hornsim.arrays import RealArray
 from hornsim.design.goals import Band
 from hornsim.design.journal import Journal, digest
 from hornsim.design.objective import Objective
-from hornsim.parallel import Workers
 from hornsim.progress import report
+from hornsim.workers.base import Workers
 
 _MARGIN = 1.0  # steps: the search aims this far past each goal, to leave room for its own loose tolerance
 _ENOUGH = 0.4  # and is done when every point of the denser sweep is this far past

@@ -9,15 +9,15 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import InputError
-from hornsim.geometry.design import HORN_EXAMPLE, Design
+from hornsim.figures.aperture import far_field
+from hornsim.figures.metrics import metrics_columns
+from hornsim.figures.reflector import Reflector
 from hornsim.progress import listening, report
-from hornsim.radiation.aperture import far_field
-from hornsim.radiation.metrics import metrics_columns
-from hornsim.radiation.reflector import Reflector
-from hornsim.solver.levels import LEVELS
+from hornsim.reading.horn.design import HORN_EXAMPLE, Design
+from hornsim.reading.yamlfile.tree import parse_document
+from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter_at
-from hornsim.yamlfile.tree import parse_document
 
 LEAST_GAIN, MOST_GAIN = (
     13.0,

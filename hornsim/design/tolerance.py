@@ -10,12 +10,12 @@ import numpy as np
 from hornsim.design.assess import Figures, band_figures
 from hornsim.design.goals import Band, Goal
 from hornsim.errors import InputError
-from hornsim.geometry.load import Source
-from hornsim.geometry.pieces import Shop
+from hornsim.figures.reflector import Reflector
 from hornsim.geometry.structure import Outline, Section, Structure
 from hornsim.progress import listening
-from hornsim.radiation.reflector import Reflector
-from hornsim.solver.levels import Level
+from hornsim.reading.horn.run import Machining
+from hornsim.reading.load import Source
+from hornsim.solver.blocks.levels import Level
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.solver.solve import scatter_at
 
@@ -33,7 +33,7 @@ def made(source: Source, highest_hz: float, error: Error) -> Structure:
 
     if isinstance(source.content, Structure):
         return _made_sections(source.content, source.paths[0].name, numbered)
-    return source.content.build(source.overrides, Shop(highest_hz, error=numbered))
+    return source.content.build(source.overrides, Machining(highest_hz, error=numbered))
 
 
 def dimensions(source: Source, highest_hz: float, limits: Mapping[str, float]) -> dict[str, float]:

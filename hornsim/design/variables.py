@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.geometry.design import HORN_EXAMPLE, Design
-from hornsim.geometry.quantities import shown
 from hornsim.limits import MAX_VARIABLES
-from hornsim.yamlfile.expression import Value
-from hornsim.yamlfile.fields import checked_entries
-from hornsim.yamlfile.scope import Overrides, Scope, nearest
-from hornsim.yamlfile.tree import Node, parse_document
+from hornsim.reading.horn.design import HORN_EXAMPLE, Design
+from hornsim.reading.yamlfile.expression import Value
+from hornsim.reading.yamlfile.fields import checked_entries
+from hornsim.reading.yamlfile.scope import Overrides, Scope
+from hornsim.reading.yamlfile.tree import Node, parse_document
+from hornsim.wording import nearest, shown
 
 _DIGITS = 7  # significant, in the files that are written
 

@@ -7,6 +7,7 @@ Y_free + bᵀZ⁻¹b. Y_free is half of what they see in a flange. The form is s
 
 import numpy as np
 from scipy import sparse
+from scipy.special import j0, j1
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.exterior.absorbers import dipole_fields, dipole_gains, dipole_patterns
@@ -17,7 +18,6 @@ from hornsim.exterior.operators import Operators
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.quadrature import graded_breaks, panel_rule
 from hornsim.waveguide.series import cosine_series, series_angles
-from hornsim.waveguide.special import j0, j1
 
 
 class BodyExterior:

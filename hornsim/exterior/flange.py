@@ -3,13 +3,13 @@
 import math
 
 import numpy as np
+from scipy.special import j0, j1
 
 from hornsim.arrays import Array, ComplexArray, RealArray
 from hornsim.exterior.load import Load, Rings
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.quadrature import graded_breaks, panel_rule
 from hornsim.waveguide.series import cosine_series, series_angles
-from hornsim.waveguide.special import j0, j1
 from hornsim.waveguide.spectrum import Samples, TailRows
 from hornsim.waveguide.tail import BLEND_SPAN, TailSpec, blend
 

@@ -7,9 +7,9 @@ their integrals are elliptic ones. Points are z + jr.
 import math
 
 import numpy as np
+from scipy.special import ellipe, ellipkm1
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
-from hornsim.waveguide.special import ellipe, ellipkm1
 
 _AT_ONCE = 30_000  # values of the integrand: few enough to stay in the processor's cache
 _FAR_FROM_AXIS = 1e4  # beyond this ratio of distance to radius, the recurrence in m is noise and its terms are nothing

@@ -1,1 +1,1 @@
-"""What the user describes: horn and rod files, section lists, and the structure that they make."""
+"""The feed as data: sections, walls, outlines and merging. It knows nothing of files."""

@@ -9,10 +9,10 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from hornsim.arrays import ComplexArray, RealArray
+from hornsim.figures.field_map import FieldMap
+from hornsim.figures.levels import decibels, power
 from hornsim.output.drawing import draw_metal
 from hornsim.output.style import COLOURS, titled
-from hornsim.radiation.field_map import FieldMap
-from hornsim.radiation.levels import decibels, power
 
 _RANGE = 40.0  # dB
 _COLOUR_MAP = "inferno"

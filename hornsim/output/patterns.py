@@ -7,12 +7,13 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.errors import InputError
-from hornsim.geometry.quantities import shown, split_quantity
+from hornsim.figures.far_field import FarField, co_and_cross
+from hornsim.figures.levels import axial_ratio_db, decibels, power
 from hornsim.limits import MAX_ANGLES, MAX_PATTERN_ROWS
 from hornsim.output import cells
 from hornsim.output.csv_table import ascii_line, header
-from hornsim.radiation.far_field import FarField, co_and_cross
-from hornsim.radiation.levels import axial_ratio_db, decibels, power
+from hornsim.reading.quantities import split_quantity
+from hornsim.wording import shown
 
 POLARISATIONS = ("linear", "rhcp", "lhcp")
 _CUT_PLANES = (0, 45, 90, 135)  # degrees; through the axis, they fix a field of azimuthal order 1 everywhere

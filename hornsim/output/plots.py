@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from hornsim.arrays import RealArray
+from hornsim.figures.far_field import FarField, co_and_cross
+from hornsim.figures.levels import decibels, power
 from hornsim.output.style import COLOURS, band_panels, bands, legend, titled, trace
-from hornsim.radiation.far_field import FarField, co_and_cross
-from hornsim.radiation.levels import decibels, power
 
 Columns = Mapping[str, RealArray]
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
-from hornsim.radiation.budget import input_ports, outgoing
-from hornsim.radiation.levels import power
+from hornsim.figures.budget import input_ports, outgoing
+from hornsim.figures.levels import power
 from hornsim.solver.scattering import Scattering
 
 Columns = Mapping[str, RealArray]

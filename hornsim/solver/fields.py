@@ -10,14 +10,14 @@ from hornsim.constants import FREE_SPACE_IMPEDANCE, WAVENUMBER_PER_HZ
 from hornsim.errors import InputError
 from hornsim.exterior.load import OutOfReach
 from hornsim.geometry.structure import Structure
-from hornsim.solver.band import make_band
+from hornsim.solver.blocks.band import make_band
+from hornsim.solver.blocks.levels import LEVELS
+from hornsim.solver.blocks.lines import decay_rates
+from hornsim.solver.blocks.setup import Problem
 from hornsim.solver.checks import check_problem
-from hornsim.solver.levels import LEVELS
-from hornsim.solver.lines import decay_rates
-from hornsim.solver.network import Network, Request
 from hornsim.solver.ports import driven_ports
 from hornsim.solver.scattering import Options
-from hornsim.solver.setup import Problem
+from hornsim.solver.system.network import Network, Request
 from hornsim.waveguide.modes import transverse_fields
 
 _LEVEL = LEVELS[2]  # within 1e-4 on the reference cases: far finer than a picture shows

@@ -5,14 +5,14 @@ import numpy as np
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.structure import Flange, Structure
-from hornsim.solver.network import Network
 from hornsim.solver.ports import port_waves
 from hornsim.solver.scattering import Options, Scattering
-from hornsim.solver.sweep import Part
+from hornsim.solver.sweep.sweeper import Part
+from hornsim.solver.system.network import Network
 from hornsim.waveguide.series import radiated_power
 
 
-class Record:
+class RunningResults:
     """Arrays as in `Scattering`, filled part by part."""
 
     def __init__(self, structure: Structure, frequencies: RealArray, ports: IntArray, options: Options) -> None:
@@ -62,7 +62,7 @@ class Record:
             self.dissipated[rows] = np.maximum(lost, 0)
         return np.nan_to_num(change, nan=np.inf)
 
-    def distance(self, other: "Record") -> RealArray:
+    def distance(self, other: "RunningResults") -> RealArray:
         """(F,) the largest difference from another solve of the same problem."""
         distance = np.abs(self.s - other.s).max(axis=(1, 2))
         if self.structure.outside is not None:

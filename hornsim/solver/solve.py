@@ -10,17 +10,17 @@ from hornsim.arrays import IntArray, RealArray
 from hornsim.errors import InputError
 from hornsim.exterior.load import OutOfReach
 from hornsim.geometry.structure import Structure
-from hornsim.parallel import Workers
 from hornsim.progress import report
-from hornsim.solver.band import make_band, split_bands
+from hornsim.solver.blocks.band import make_band, split_bands
+from hornsim.solver.blocks.levels import LEVELS, Level, Modal, first_level
+from hornsim.solver.blocks.setup import Problem
 from hornsim.solver.checks import check_problem
-from hornsim.solver.levels import LEVELS, Level, Modal, first_level
-from hornsim.solver.network import Network
 from hornsim.solver.ports import driven_ports
-from hornsim.solver.record import Record
+from hornsim.solver.record import RunningResults
 from hornsim.solver.scattering import Options, Scattering
-from hornsim.solver.setup import Problem
-from hornsim.solver.sweep import Sweeper
+from hornsim.solver.sweep.sweeper import Sweeper
+from hornsim.solver.system.network import Network
+from hornsim.workers.base import Workers
 
 # The loss is far under the tolerance, but matters by itself: it is refined while a level moves it by this share.
 _LOSS_SHARE, _LEAST_LOSS, _LAST_LOSS_LEVEL = 0.02, 1e-6, 5
@@ -43,13 +43,13 @@ def scatter(
     frequencies, ports = driven_ports(structure, frequencies, options.port)
     modal = options.method == "modal"
     edge = replace(options, tol=max(options.tol * _YARDSTICK_SHARE, min(options.tol, 1e-5))) if modal else options
-    run = _Run(Record(structure, frequencies, ports, edge), workers)
+    run = _Run(RunningResults(structure, frequencies, ports, edge), workers)
     for band in run.bands:
         run.refine(band, first_level(edge.tol))
     if not modal:
         return run.record.finished()
     # The paper's method converges too unevenly for the change between two counts to tell its error.
-    yardstick, run = run.record, _Run(Record(structure, frequencies, ports, options), workers)
+    yardstick, run = run.record, _Run(RunningResults(structure, frequencies, ports, options), workers)
     for count in [options.modes] if options.modes else _MODAL_COUNTS:
         for band in run.bands:
             pending = band[~(run.record.error[band] <= options.tol)]
@@ -64,11 +64,13 @@ def scatter_at(
     frequencies: RealArray,
     options: Options,
     accuracy: Level | Modal,
-    like: Structure | None = None,
+    sized_as: Structure | None = None,
 ) -> Scattering:
-    """One accuracy and no estimate: `error` is infinite. With `like`, results vary smoothly about that structure."""
+    """One accuracy and no estimate: `error` is infinite. Results vary smoothly about the structure `sized_as`."""
     check_problem(structure, frequencies, options)
-    run = _Run(Record(structure, *driven_ports(structure, frequencies, options.port), options), like=like)
+    run = _Run(
+        RunningResults(structure, *driven_ports(structure, frequencies, options.port), options), sized_as=sized_as
+    )
     try:
         for band in run.bands:
             run.solve(band, accuracy)
@@ -89,11 +91,11 @@ def cheapest_level(settled: Scattering, tol: float) -> Level:
 class _Run:
     def __init__(
         self,
-        record: Record,
+        record: RunningResults,
         workers: Workers | None = None,
-        like: Structure | None = None,
+        sized_as: Structure | None = None,
     ) -> None:
-        self.record, self._like = record, like
+        self.record, self._sized_as = record, sized_as
         self._workers = workers or Workers()
         self._sweeper = Sweeper(self._workers, record.options.tol)
         self.bands = [np.arange(band.start, band.stop) for band in split_bands(record.k)]
@@ -104,14 +106,14 @@ class _Run:
         for attempt in itertools.count():
             earlier_loss = record.dissipated[rows]
             try:
-                change, slack = self.solve(rows, LEVELS[number - 1], draft=not attempt)
+                change, fit_error = self.solve(rows, LEVELS[number - 1], provisional=not attempt)
             except OutOfReach as problem:
                 if attempt < 2:
                     raise InputError(str(problem)) from None
                 return
             step = 1
             if attempt:
-                record.error[rows] = np.maximum(_ERROR_SHARE * change + slack, LEVELS[number - 1].floor)
+                record.error[rows] = np.maximum(_ERROR_SHARE * change + fit_error, LEVELS[number - 1].floor)
                 loss_moved = np.abs(record.dissipated[rows] - earlier_loss) > _LOSS_SHARE * earlier_loss + _LEAST_LOSS
                 # A sharp resonance is far from settled. The level between would only show that again.
                 step += bool(change.max() > _FAR_OFF * tol) and number + 3 <= len(LEVELS)
@@ -120,23 +122,23 @@ class _Run:
             if not rows.size or number > len(LEVELS):
                 return
 
-    def solve(self, rows: IntArray, accuracy: Level | Modal, draft: bool = False) -> tuple[RealArray, RealArray]:
+    def solve(self, rows: IntArray, accuracy: Level | Modal, provisional: bool = False) -> tuple[RealArray, RealArray]:
         """Overwrites some rows of the record, and gives the change in each and what interpolation may have added."""
         k, hertz = self.record.k[rows], self.record.frequencies[rows[[0, -1]]]
         name = f"{accuracy.modes} modes" if isinstance(accuracy, Modal) else f"level {accuracy.number}"
         stage = f"{' to '.join(dict.fromkeys(f'{f / 1e9:.4g}' for f in hertz))} GHz, {name}"
-        network = Network(Problem(self.record.structure, make_band(k, accuracy.terms), accuracy, self._like))
-        if draft:
+        network = Network(Problem(self.record.structure, make_band(k, accuracy.terms), accuracy, self._sized_as))
+        if provisional:
             network.check_next_level()
         report(f"{stage}: set-up", 0.0)
         for fraction in network.setup.warm(self._workers):
             report(f"{stage}: set-up", fraction)
-        change, slack = np.full((2, len(rows)), math.nan)
+        change, fit_error = np.full((2, len(rows)), math.nan)
         done = 0
         report(f"{stage}: sweep", 0.0)
-        for part in self._sweeper.sweep(network, k, self.record.sources(network), draft):
+        for part in self._sweeper.sweep(network, k, self.record.sources(network), provisional):
             change[part.indices] = self.record.store(network, rows[part.indices], part)
-            slack[part.indices] = part.slack
+            fit_error[part.indices] = part.fit_error
             done += len(part.indices)
             report(f"{stage}: sweep", done / len(rows))
-        return change, slack
+        return change, fit_error

@@ -9,9 +9,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import j0, j1, y0, y1
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
-from hornsim.waveguide.special import j0, j1, y0, y1
 
 # Newton's method squares the error, so a step this small (relative to the spacing of the roots) ends at rounding.
 _LAST_STEP = 1e-7

@@ -150,4 +150,3 @@ def test_help_and_merge_import_neither_scipy_nor_matplotlib(tmp_path, arguments)
     assert "click" in ran.stderr
     assert "scipy" not in ran.stderr
     assert "matplotlib" not in ran.stderr
-    assert "waveguide.special" not in ran.stderr

@@ -5,8 +5,8 @@ from transformer import BEST, GOALS, HORN
 
 import hornsim
 from hornsim.design.objective import Objective
-from hornsim.geometry.load import read_source
 from hornsim.geometry.workshop import workshop_figures
+from hornsim.reading.load import read_source
 
 
 @pytest.fixture

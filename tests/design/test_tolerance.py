@@ -5,7 +5,7 @@ from structures import wavenumber
 
 import hornsim
 from hornsim.design.tolerance import dimensions, made
-from hornsim.geometry.load import read_source
+from hornsim.reading.load import read_source
 
 BETA = np.sqrt(wavenumber(9e9) ** 2 - (1.8411837813406593 / 12) ** 2)
 LIMITS = {"radius": 0.02, "length": 0.02, "position": 0.05}

@@ -9,12 +9,12 @@ import hornsim
 from hornsim.errors import InputError
 from hornsim.exterior import body
 from hornsim.exterior.ring_kernels import exact_powers
+from hornsim.figures.aperture import far_field
 from hornsim.geometry.structure import Flange, Outline, Wall
-from hornsim.radiation.aperture import far_field
-from hornsim.solver.levels import LEVELS
-from hornsim.solver.network import Network
+from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter_at
+from hornsim.solver.system.network import Network
 
 
 @settings(max_examples=16)

@@ -4,8 +4,8 @@ from scipy.special import j1
 from structures import solved, stack, wavenumber
 
 import hornsim
+from hornsim.figures.aperture import far_field
 from hornsim.geometry.structure import Flange, Wall
-from hornsim.radiation.aperture import far_field
 from hornsim.solver.fields import FieldSolution
 
 ETA, TE11 = 376.730313, 1.8411837813406593

@@ -10,7 +10,7 @@ from structures import HERTZ, LIGHT, SEEDS, random_structure, solved, stack, wav
 
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.structure import Section, Structure
-from hornsim.solver.levels import LEVELS, Modal
+from hornsim.solver.blocks.levels import LEVELS, Modal
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter_at
 

@@ -5,13 +5,14 @@ import pytest
 from hypothesis import given, settings
 from structures import SEEDS, random_structure, solved, stack
 
-from hornsim import parallel
 from hornsim.geometry.structure import Flange
-from hornsim.solver import setup, sweep
-from hornsim.solver.cache import SETUPS
-from hornsim.solver.network import Network
+from hornsim.solver.blocks import setup
+from hornsim.solver.blocks.cache import SETUPS
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter
+from hornsim.solver.sweep import sweeper
+from hornsim.solver.system.network import Network
+from hornsim.workers import choice, local
 
 # TM11 propagates in the wide middle alone, and is trapped there. The output's own TM11 sets in at 12.19 GHz.
 TRAP = stack((13, 0, 10), (15.0, 0, 12), (15.8, 0, 40), (15.0, 0, 10))
@@ -87,11 +88,11 @@ def test_a_structure_too_large_to_keep_gives_the_same_waves(monkeypatch):
 def test_several_processes_give_the_same_digits_as_one(monkeypatch, platform):
     structure, hertz = random_structure(5), np.linspace(9e9, 12e9, 150)
     monkeypatch.setattr(setup, "_LEAST_SHARED_SECONDS", 0)
-    monkeypatch.setattr(sweep, "_LEAST_SHARED_SECONDS", 0)
-    monkeypatch.setattr(parallel, "available_cores", lambda: 2)
-    monkeypatch.setattr(parallel, "_CAN_FORK", platform == "linux" and parallel._CAN_FORK)
+    monkeypatch.setattr(sweeper, "_LEAST_SHARED_SECONDS", 0)
+    monkeypatch.setattr(choice, "available_cores", lambda: 2)
+    monkeypatch.setattr(local, "_CAN_FORK", platform == "linux" and local._CAN_FORK)
     SETUPS.clear()
-    with parallel.open_workers(2) as workers:
+    with choice.open_workers(2) as workers:
         assert workers.count == 2
         shared = scatter(structure, hertz, Options(), workers)
     SETUPS.clear()
@@ -99,5 +100,5 @@ def test_several_processes_give_the_same_digits_as_one(monkeypatch, platform):
 
 
 def test_no_more_processes_run_than_there_are_cores():
-    with parallel.open_workers(10_000) as workers:
-        assert workers.count == parallel.available_cores()
+    with choice.open_workers(10_000) as workers:
+        assert workers.count == local.available_cores()

@@ -1,0 +1,1 @@
+"""Every column of a result: S-parameters, the beam and the reflector."""

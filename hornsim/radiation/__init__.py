@@ -1,1 +1,0 @@
-"""Far fields and the figures of merit that follow from them."""

@@ -1,0 +1,161 @@
+"""The entries of a horn file's `sections`."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from hornsim.arrays import RealArray
+from hornsim.constants import LIGHT_SPEED
+from hornsim.geometry.corrugation import CONVERTERS, Slots, ruled_depths, with_converter
+from hornsim.limits import MAX_SECTIONS
+from hornsim.reading.horn.run import FILLING_KEYS, Run, read_filling, read_span
+from hornsim.reading.horn.tapers import TAPER_KEYS, read_series, read_taper
+from hornsim.reading.yamlfile.fields import Fields, plain_word
+from hornsim.reading.yamlfile.scope import Scope
+from hornsim.reading.yamlfile.tree import Node
+
+Block = tuple[Callable[[Fields, Run], None], Sequence[str]]  # what lays it, and its keys
+
+
+def lay_blocks(nodes: list[Node], scope: Scope, run: Run, blocks: Mapping[str, Block]) -> None:
+    """The block named "" is the plain section, whose keys stand in the entry itself."""
+    if len(nodes) > MAX_SECTIONS:
+        nodes[MAX_SECTIONS].fail(f"the file is over the limit of {MAX_SECTIONS:,} sections; use fewer or longer ones")
+    for node in nodes:
+        named = [key for key in map(plain_word, node.entries or ()) if key and key in blocks]
+        if not named:
+            lay, keys = blocks[""]
+            lay(Fields(node, scope, [*keys[:-1], *filter(None, blocks), keys[-1]], "a section"), run)
+            continue
+        if len(node.entries or ()) > 1:
+            node.fail(f"the keys of {named[0]} must stand under it; indent them further, or write {named[0]}: {{...}}")
+        lay, keys = blocks[named[0]]
+        lay(Fields(node, scope, named, "a section").inside(named[0], keys), run)
+
+
+def _plain(fields: Fields, run: Run) -> None:
+    length = run.made(fields.length("length"), fields, "length", "length")
+    if "regions" not in fields:
+        run.radius = fields.length("radius")
+        run.lay(
+            fields, "section", length, (0.0, run.made(run.radius, fields, "radius", "radius")), read_filling(fields)
+        )
+        return
+    fields.refuse(("radius", *FILLING_KEYS), "beside regions, each of which has its own")
+    reached = -1.0
+    for number, node in enumerate(fields.items("regions", "{inner: 0, outer: 12}"), 1):
+        region = Fields(node, fields.scope, ("inner", *FILLING_KEYS, "outer"), "a region")
+        inner, outer = region.length("inner", 0.0, zero=True), region.length("outer")
+        if not reached < inner < outer:
+            region.fail("list the regions from the axis outward, with inner under outer and some metal between them")
+        radii = (
+            run.made(inner, fields, f"region {number} inner", "radius"),
+            run.made(outer, fields, f"region {number} outer", "radius"),
+        )
+        run.add(region, f"region {number}", (run.z, run.z + length), radii, read_filling(region))
+        run.radius = reached = outer
+    run.z += length
+
+
+def _cone(fields: Fields, run: Run) -> None:
+    taper = read_taper(fields, fields.length("length", 0.0), run.radius)
+    length, filling = read_span(fields, taper), read_filling(fields)
+    radii = run.staircase(fields, taper, length)
+    offset = run.made(float(radii.min()), fields, "cone radius", "radius") - radii.min()
+    step = run.made(length, fields, "cone length", "length") / len(radii)
+    for number, radius in enumerate((radii + offset).tolist(), 1):
+        run.lay(fields, f"step {number}", step, (0.0, radius), filling)
+
+
+def _grooves(fields: Fields, run: Run) -> None:
+    count = fields.count("count")
+    pitches = read_series(fields, "pitch", count)
+    radii = read_series(fields, "radius", count, float(pitches[1:].sum()), run.radius)
+    slots, filling = _slots(fields, pitches, radii), read_filling(fields)
+    columns = (values.tolist() for values in (pitches, radii, slots.widths, slots.depths, slots.necks, slots.rings))
+    for number, (pitch, radius, width, depth, neck, ring) in enumerate(zip(*columns, strict=True), 1):
+        name = f"groove {number}"
+        if width >= pitch:
+            fields.fail(
+                f"{name} is {width:g} mm wide at a pitch of {pitch:g} mm, which leaves no tooth; narrow slot", "slot"
+            )
+        if neck > width * (1 + 1e-12) or ring >= depth:
+            fields.fail(f"{name} needs its neck within its slot's width, and its ring under its depth", "neck")
+        bottom = run.made(radius + depth, fields, f"{name} bottom radius", "radius")
+        tip = run.made(radius, fields, f"{name} tooth radius", "radius")
+        slot = run.made(width, fields, f"{name} slot width", "length")
+        mouth = run.made(neck, fields, f"{name} neck width", "length") if ring and neck < width else slot
+        if mouth < slot:
+            lip = run.made(radius + depth - ring, fields, f"{name} ring radius", "radius")
+            run.add(fields, name, (run.z, run.z + slot - mouth), (lip, bottom), filling)
+            run.lay(fields, name, slot - mouth, (0.0, tip), filling)
+        run.lay(fields, name, min(mouth, slot), (0.0, bottom), filling)
+        run.lay(fields, name, run.made(pitch - width, fields, f"{name} tooth width", "length"), (0.0, tip), filling)
+    run.radius = float(radii[-1])
+
+
+def _slots(fields: Fields, pitches: RealArray, radii: RealArray) -> Slots:
+    count = len(pitches)
+    widths = read_series(fields, "slot", count)
+    loaded = "neck" in fields or "ring" in fields
+    necks, rings = (
+        (read_series(fields, key, count) for key in ("neck", "ring")) if loaded else (widths, np.zeros(count))
+    )
+    if "centre" not in fields:
+        fields.refuse(("output", "converter"), "without centre, the frequency that the slots are tuned to")
+        if "depth" not in fields:
+            fields.fail("grooves has no depth; give depth, or centre: 12.5GHz to have it set by rule")
+        return Slots(widths, read_series(fields, "depth", count), necks, rings)
+    fields.refuse(("depth",), "with centre, which sets the depths by rule")
+    index = read_filling(fields).eps_r ** 0.5
+    wavelength = LIGHT_SPEED / fields.frequency("centre") / index
+    output = LIGHT_SPEED / fields.frequency("output") / index if "output" in fields else wavelength
+    if radii.min() < min(wavelength, output) / 20 or not 0.5 < output / wavelength < 2:
+        fields.fail("centre and output must be frequencies that these grooves can carry; check their units", "centre")
+    if "converter" not in fields:
+        return Slots(widths, ruled_depths(radii, wavelength, output, 0), necks, rings)
+    if fields["converter"].entries is None:
+        kind, length, first_depth = fields.choice("converter", CONVERTERS), min(5, count), 0.42
+    else:
+        converter = fields.inside("converter", ("kind", "first_depth", "count"))
+        kind, length = converter.choice("kind", CONVERTERS), converter.count("count", min(5, count))
+        converter.refuse(("first_depth",) if kind == "ring_loaded" else (), "on a ring-loaded converter")
+        first_depth = converter.number("first_depth", 0.1, 1, 0.42)
+        if length > count:
+            converter.fail(f"the converter has {length} slots, but the block has {count}; shorten it", "count")
+    slots = Slots(widths, ruled_depths(radii, wavelength, output, length), necks, rings)
+    return with_converter(slots, kind, length, pitches, wavelength, first_depth)
+
+
+def _axial_grooves(fields: Fields, run: Run) -> None:
+    """Each is cut backward from a face, outside the guide that arrives there. `step` leads on to the next face."""
+    count, radius = fields.count("count"), fields.length("radius", run.radius)
+    walls, widths, depths = (read_series(fields, key, count).tolist() for key in ("wall", "width", "depth"))
+    steps = read_series(fields, "step", count).tolist() if fields.what != "chokes" else [0.0] * count
+    if not run.pieces:
+        fields.fail(f"{fields.what} are cut back into the metal round the sections before them; put a section first")
+    for number, (wall, width, depth, step) in enumerate(zip(walls, widths, depths, steps, strict=True), 1):
+        name = f"{'groove' if step else 'choke'} {number}"
+        inner = run.made(radius + wall, fields, f"{name} inner radius", "radius")
+        radius += wall + width
+        outer = run.made(radius, fields, f"{name} outer radius", "radius")
+        bottom = run.z - run.made(depth, fields, f"{name} depth", "length")
+        if bottom <= 0:
+            fields.fail(
+                f"{name} is {depth:g} mm deep, and reaches back to the input; lengthen the guide before it", "depth"
+            )
+        run.add(fields, name, (bottom, run.z), (inner, outer), read_filling(fields))
+        if step:
+            run.radius = radius
+            run.lay(fields, name, run.made(step, fields, f"{name} step", "length"), (0.0, outer), read_filling(fields))
+
+
+_GROOVE_KEYS = ("count", "pitch", "slot", "radius", "centre", "output", "converter", "neck", "ring", *FILLING_KEYS)
+_CHOKE_KEYS = ("count", "radius", "wall", "width", *FILLING_KEYS, "depth")
+HORN_BLOCKS: dict[str, Block] = {
+    "": (_plain, ("radius", *FILLING_KEYS, "regions", "length")),
+    "cone": (_cone, (*TAPER_KEYS, "steps", *FILLING_KEYS, "length")),
+    "grooves": (_grooves, (*_GROOVE_KEYS, "depth")),
+    "axial_grooves": (_axial_grooves, (*_CHOKE_KEYS, "step")),
+    "chokes": (_axial_grooves, _CHOKE_KEYS),
+}

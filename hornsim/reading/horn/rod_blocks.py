@@ -1,0 +1,89 @@
+"""The entries of a rod file's `sections`."""
+
+from hornsim.geometry.pieces import Filling
+from hornsim.reading.horn.horn_blocks import Block
+from hornsim.reading.horn.run import FILLING_KEYS, Run, read_filling, read_span
+from hornsim.reading.horn.tapers import TAPER_KEYS, read_series, read_taper
+from hornsim.reading.yamlfile.fields import Fields
+
+
+def _bore_filling(fields: Fields, bore: float) -> Filling | None:
+    if not any(key in fields for key in FILLING_KEYS):
+        return None
+    if not bore:
+        fields.fail("a rod is metal, and eps_r fills only the bore of a tube; give a bore, or fill the horn's section")
+    return read_filling(fields)
+
+
+def _lay(fields: Fields, run: Run, name: str, length: float, bore: float, radius: float) -> None:
+    if bore >= radius:
+        fields.fail(
+            f"{name} has a bore of {bore:g} mm in a radius of {radius:g} mm; bore is the inner radius, so make it less"
+        )
+    run.lay(fields, name, length, (bore, radius), _bore_filling(fields, bore))
+
+
+def _straight(fields: Fields, run: Run, bore: float, radius: float) -> None:
+    run.radius, length = radius, run.made(fields.length("length"), fields, "length", "length")
+    if radius or bore:
+        made = run.made(bore, fields, "bore", "radius"), run.made(radius, fields, "radius", "radius")
+        _lay(fields, run, "the tube" if bore else "the rod", length, *made)
+    else:
+        run.z += length
+
+
+def _plain(fields: Fields, run: Run) -> None:
+    _straight(fields, run, fields.length("bore", 0.0, zero=True), fields.length("radius", zero=True))
+
+
+def _tube(fields: Fields, run: Run) -> None:
+    bore = fields.length("bore")
+    _straight(fields, run, bore, bore + fields.length("wall"))
+
+
+def _cone(fields: Fields, run: Run) -> None:
+    """The taper is of the outside. `bore` leaves a straight hole in it, and `wall` one that follows it."""
+    taper = read_taper(fields, fields.length("length", 0.0), run.radius, zero=True)
+    length = read_span(fields, taper)
+    radii = run.staircase(fields, taper, length)
+    fields.refuse(("bore",) if "wall" in fields else (), "beside wall")
+    bores = radii - fields.length("wall") if "wall" in fields else 0 * radii + fields.length("bore", 0.0, zero=True)
+    if "wall" in fields and bores.min() <= 0:
+        fields.fail(
+            "the wall is thicker than the cone's least radius; thin it, or leave it out for a solid cone", "wall"
+        )
+    bores += run.made(float(bores.max()), fields, "cone bore", "radius") - bores.max()
+    radii = radii + run.made(float(radii.max()), fields, "cone radius", "radius") - radii.max()
+    step = run.made(length, fields, "cone length", "length") / len(radii)
+    for number, (bore, radius) in enumerate(zip(bores.tolist(), radii.tolist(), strict=True), 1):
+        if radius > 0:
+            _lay(fields, run, f"step {number}", step, max(bore, 0.0), radius)
+        else:  # a machining error has blunted the tip
+            run.z += step
+
+
+def _disks(fields: Fields, run: Run) -> None:
+    count = fields.count("count")
+    periods, thicknesses = (read_series(fields, key, count).tolist() for key in ("period", "thickness"))
+    rods = read_series(fields, "rod", count, sum(periods[1:]), run.radius).tolist()
+    radii = read_series(fields, "radius", count, sum(periods[1:]), run.radius).tolist()
+    bore = run.made(fields.length("bore", 0.0, zero=True), fields, "bore", "radius")
+    for number, (period, thickness, rod, radius) in enumerate(zip(periods, thicknesses, rods, radii, strict=True), 1):
+        name = f"disk {number}"
+        if thickness >= period:
+            fields.fail(f"{name} is {thickness:g} mm thick at a period of {period:g} mm; leave a gap", "thickness")
+        if radius < rod:
+            fields.fail(f"{name} (radius {radius:g} mm) is smaller than its rod ({rod:g} mm); swap them", "radius")
+        length = run.made(thickness, fields, f"{name} thickness", "length")
+        _lay(fields, run, name, length, bore, run.made(radius, fields, f"{name} radius", "radius"))
+        length = run.made(period - thickness, fields, f"{name} gap", "length")
+        _lay(fields, run, f"the rod after {name}", length, bore, run.made(rod, fields, f"{name} rod radius", "radius"))
+    run.radius = rods[-1]
+
+
+ROD_BLOCKS: dict[str, Block] = {
+    "": (_plain, ("radius", "bore", *FILLING_KEYS, "length")),
+    "tube": (_tube, ("bore", "wall", *FILLING_KEYS, "length")),
+    "cone": (_cone, (*TAPER_KEYS, "steps", "bore", "wall", *FILLING_KEYS, "length")),
+    "disks": (_disks, ("count", "period", "thickness", "rod", "bore", *FILLING_KEYS, "radius")),
+}

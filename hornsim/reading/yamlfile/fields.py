@@ -1,0 +1,135 @@
+"""The keys of one mapping, checked and read as lengths, counts and words."""
+
+import re
+from collections.abc import Sequence
+from typing import NoReturn
+
+from hornsim.errors import InputError
+from hornsim.limits import MAX_LENGTH, MAX_SECTIONS
+from hornsim.reading.quantities import plain_characters
+from hornsim.reading.yamlfile.scope import Scope
+from hornsim.reading.yamlfile.tree import Node
+from hornsim.wording import nearest, shown
+
+# What people write for a key, and the key that they mean, where the two are not alike.
+_MEANT = {
+    "diameter": "radius (half the diameter)",
+    "r": "radius",
+    "l": "length",
+    "freq": "frequencies",
+    "period": "pitch",
+    "pitch": "period",
+    "width": "slot",
+    "center": "centre",
+    "permittivity": "eps_r",
+    "corrugations": "grooves",
+}
+
+
+def plain_word(text: str) -> str:
+    """A key or a choice, whatever its letter case and however its words are joined."""
+    return re.sub(r"[\s-]+", "_", plain_characters(text).strip().lower())
+
+
+def checked_entries(node: Node, keys: Sequence[str], what: str) -> dict[str, Node]:
+    """A mapping's values by key. A key that is unknown, or there twice in two spellings, is refused."""
+    if node.entries is None or node.key_lines is None:
+        node.fail(f"{what} must be keys with values, as in {{{keys[0]}: ..., {keys[-1]}: ...}}")
+    entries: dict[str, Node] = {}
+    for written, value in node.entries.items():
+        key, where = plain_word(written), f"{node.path}:{node.key_lines[written] + 1}"
+        if key not in keys:
+            meant = _MEANT.get(key, "")
+            cure = f"did you mean {meant}?" if meant.split(" ")[0] in keys else nearest(key, keys)
+            cure = "put a space after the colon" if ":" in key else cure
+            raise InputError(f"{where}: unknown key {shown(written)} in {what}; {cure}")
+        if key in entries:
+            raise InputError(f"{where}: {key} is given twice in {what}; keep one")
+        entries[key] = value
+    return entries
+
+
+class Fields:
+    """Lengths come out in mm. A key with no default must be there."""
+
+    def __init__(self, node: Node, scope: Scope, keys: Sequence[str], what: str) -> None:
+        self.node, self.scope, self.what = node, scope, what
+        self.entries = checked_entries(node, keys, what)
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.entries
+
+    def __getitem__(self, key: str) -> Node:
+        if key not in self.entries:
+            self.fail(f"{self.what} has no {key}; add it, as in {key}: ...")
+        return self.entries[key]
+
+    def fail(self, fault: str, key: str = "") -> NoReturn:
+        """Refuses the file at a key, or at the mapping."""
+        self.entries.get(key, self.node).fail(fault)
+
+    def refuse(self, keys: Sequence[str], reason: str) -> None:
+        """A key that would have no effect is a mistake."""
+        for key in keys:
+            if key in self:
+                self.fail(f"{key} has no effect {reason}; remove it", key)
+
+    def inside(self, key: str, keys: Sequence[str]) -> "Fields":
+        """The mapping under a key."""
+        return Fields(self[key], self.scope, keys, key)
+
+    def items(self, key: str, example: str) -> list[Node]:
+        """The entries of a list that must have some."""
+        return self[key].items or self.fail(f"{key} must be a list with at least one entry, such as {example}", key)
+
+    def number(self, key: str, low: float, high: float, default: float | None = None) -> float:
+        """A pure number, from `low` to `high`."""
+        if key not in self and default is not None:
+            return default
+        value = self.scope.number(self[key], key)
+        if not low <= value <= high:
+            self.fail(f"{key} is {value:g}; it must be from {low:g} to {high:g}", key)
+        return value
+
+    def count(self, key: str, default: int | None = None) -> int:
+        """A whole number above zero."""
+        if key not in self and default is not None:
+            return default
+        value = self.scope.number(self[key], key)
+        if value > MAX_SECTIONS:
+            self.fail(f"{key} is {value:,.0f}, which is over the limit of {MAX_SECTIONS:,} sections", key)
+        if value < 1 or abs(value - round(value)) > 1e-9:
+            self.fail(f"{key} is {value:g}; it must be a whole number above zero", key)
+        return round(value)
+
+    def length(self, key: str, default: float | None = None, *, zero: bool = False) -> float:
+        """Above zero, or with `zero` not under it."""
+        if key not in self and default is not None:
+            return default
+        return self.in_mm(self.scope.number(self[key], key), key, zero=zero)
+
+    def in_mm(self, value: float, key: str, *, zero: bool = False) -> float:
+        """Converts and checks a length that was given under `key`."""
+        if value < 0 or not (value or zero):
+            self.fail(f"{key} is {value:g}; it must be {'0 or more' if zero else 'above zero'}", key)
+        if not value * self.scope.unit <= MAX_LENGTH:
+            self.fail(f"{key} is over the limit of {MAX_LENGTH:g} mm; check its exponent and unit", key)
+        return value * self.scope.unit
+
+    def frequency(self, key: str) -> float:
+        """In hertz."""
+        return self.scope.frequency(self[key], key)
+
+    def text(self, key: str) -> str:
+        """As it is written."""
+        text = self[key].text
+        return self.fail(f"{key} must be text; put it in quotes", key) if text is None else text
+
+    def choice(self, key: str, choices: Sequence[str], default: str | None = None) -> str:
+        """One of a few words."""
+        if key not in self and default is not None:
+            return default
+        word = plain_word(self.text(key))
+        if word not in choices:
+            self.fail(f"unknown {key} {shown(self.text(key))}; {nearest(word, choices, 'choices')}", key)
+        return word

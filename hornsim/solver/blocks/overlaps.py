@@ -1,0 +1,100 @@
+"""The overlaps of each guide's modes with the orthonormal functions of its apertures.
+
+Overlaps are pure numbers, so similar shapes have the same ones. Most apertures of a horn are similar to their
+neighbours, and so are its teeth: each shape is worked out once, at a radius of 1.
+"""
+
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple, TypeVar
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from hornsim.arrays import RealArray
+from hornsim.solver.blocks.plan import GuideSpec
+from hornsim.waveguide.basis import Basis, BasisSpec
+from hornsim.waveguide.spectrum import Spectrum
+
+Made = TypeVar("Made")
+
+_LEAST_EIGENVALUE = 1e-11  # of a Gram matrix of unit diagonal; what lies under it is rounding
+_RECENT = 4  # of each kind: spectra and bases are large, and wanted only by a guide's neighbours
+
+
+class GuideModes:
+    """A guide's spectrum, sampled for the bases of its apertures."""
+
+    def __init__(self, spec: GuideSpec) -> None:
+        radii = np.array(sorted({radius for basis in spec.bases for radius in basis.radii} or {spec.outer}))
+        self.spectrum = Spectrum(spec.inner, spec.outer, spec.extent, radii)
+        self._samples = self.spectrum.plain()
+        self._known: WeakKeyDictionary[Basis, tuple[RealArray, RealArray]] = WeakKeyDictionary()
+
+    def overlaps(self, basis: Basis) -> tuple[RealArray, RealArray]:
+        """Each (2, rows, functions): with the spectrum's plain rows, and with its weighted ones."""
+        if basis not in self._known:
+            plain = basis.overlaps(self._samples, self.spectrum.listed)
+            self._known[basis] = plain, self.spectrum.weigh(plain)
+        return self._known[basis]
+
+    def orthonormal(self, raw: Basis) -> tuple[Basis, RealArray]:
+        """Combinations of an aperture's functions that are orthonormal in energy, without the nearly dependent ones."""
+        if not raw.spec.ladders:
+            return raw, np.eye(raw.size)
+        energy = np.sqrt((self.spectrum.cutoffs / raw.spec.cutoff) ** 2 + 1)
+        energy[1] = 1 / energy[1]
+        plain, weighted = (values.reshape(-1, raw.size).T for values in self.overlaps(raw))
+        gram = (plain * energy.ravel()) @ weighted.T
+        scale = 1 / np.sqrt(gram.diagonal())
+        values, vectors = np.linalg.eigh(gram * scale * scale[:, None])
+        first = np.searchsorted(values, max(_LEAST_EIGENVALUE, -10 * values[0]))
+        transform = scale[:, None] * vectors[:, first:] / np.sqrt(values[first:])
+        basis, shape = raw.mixed(transform), (*energy.shape, -1)
+        self._known[basis] = (transform.T @ plain).T.reshape(shape), (transform.T @ weighted).T.reshape(shape)
+        return basis, transform
+
+
+class Sampled(NamedTuple):
+    """A guide's modes and its apertures' orthonormal functions, with every length divided by `scale`."""
+
+    modes: GuideModes
+    bases: list[Basis]
+    transforms: list[RealArray]  # from each aperture's raw functions
+    scale: float
+
+
+class Sampler:
+    """Remembers the last few things that it made."""
+
+    def __init__(self) -> None:
+        self._recent: dict[tuple[str, bool], dict[Hashable, Any]] = {}
+
+    def modes(self, spec: GuideSpec) -> GuideModes:
+        """Builds them if need be."""
+        return self._recall("modes", spec, spec.outer, lambda: GuideModes(spec))
+
+    def sample(self, guide: GuideSpec, scalers: tuple[GuideSpec, ...], to_scale: bool) -> Sampled:
+        """Each aperture's functions are made orthonormal in its scaler. `to_scale` asks for the true lengths."""
+        whole = bool(guide.bases) and all(basis.is_round and basis.outer == guide.outer for basis in guide.bases)
+        scale = guide.outer if whole and not guide.inner and not to_scale else 1.0
+        guide = guide.at_unit_radius() if scale != 1 else guide
+        pairs = [self._orthonormal(*pair) for pair in zip(scalers, guide.bases, strict=True)]
+        return Sampled(self.modes(guide), [basis for basis, _ in pairs], [transform for _, transform in pairs], scale)
+
+    def _orthonormal(self, scaler: GuideSpec, spec: BasisSpec) -> tuple[Basis, RealArray]:
+        def make() -> tuple[Basis, RealArray]:
+            if spec.is_round and spec.outer != 1:
+                basis, transform = self._orthonormal(scaler, scaler.bases[0])
+                return basis.stretched(spec), transform
+            return self.modes(scaler).orthonormal(Basis(spec))
+
+        return self._recall("basis", (scaler, spec), spec.outer, make)
+
+    def _recall(self, kind: str, key: Hashable, radius: float, make: Callable[[], Made]) -> Made:
+        recent = self._recent.setdefault((kind, radius == 1), {})
+        if key not in recent:
+            made = make()
+            if len(recent) >= _RECENT:
+                del recent[next(iter(recent))]
+            recent[key] = made
+        return recent[key]

@@ -1,0 +1,234 @@
+"""Chooses the basis of every aperture, and how far every guide's modes are listed."""
+
+import bisect
+import math
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from hornsim.geometry.outline import body_outline
+from hornsim.geometry.structure import Outline, Wall
+from hornsim.solver.blocks.layout import Aperture, Layout
+from hornsim.solver.blocks.levels import Level, Modal, Rungs
+from hornsim.waveguide.basis import WEDGE_POWERS, BasisSpec, Ladder
+from hornsim.waveguide.spectrum import ModeCounts, ratio_rule
+from hornsim.waveguide.tail import TailSpec
+
+_TAIL_TOP = 4.0  # the integral runs this far past the thinnest layer; what is left falls as its square
+_FLAT_SHARE = 0.15  # of the tail's window
+# Many layers together make ripples, as that many own modes would. The tail is only good well above those.
+_SPREAD = 0.9  # radians across the aperture, for each of its functions
+_CROWDED_REACH = 10  # more radians of window, where layers at several radii nearly cancel one another
+_LEAST_PHASE = 10.0  # κ₀ counts as no less than this over a guide's width, so that its far wall drops out of the tail
+
+
+class GuideSpec(NamedTuple):
+    """All that decides a guide's overlaps."""
+
+    inner: float
+    outer: float
+    extent: TailSpec | ModeCounts
+    bases: tuple[BasisSpec, ...]  # as `Guide.apertures`
+
+    def at_unit_radius(self) -> "GuideSpec":
+        """Of a circular guide whose apertures are round and fill it. Similar guides give equal results."""
+        extent = self.extent
+        if isinstance(extent, TailSpec):
+            extent = extent._replace(listed=_rounded(extent.listed * self.outer), top=_rounded(extent.top * self.outer))
+        return GuideSpec(0.0, 1.0, extent, tuple(basis.at_unit_radius() for basis in self.bases))
+
+
+class Plan(NamedTuple):
+    """One entry for each of the layout's apertures and guides."""
+
+    bases: list[BasisSpec]
+    guides: list[GuideSpec]
+    scalers: list[GuideSpec]  # for each aperture, the guide in which its functions are made orthonormal
+
+
+class _Choice(NamedTuple):
+    """A basis by counts and rates alone, which can be laid on a structure of slightly other dimensions."""
+
+    own: ModeCounts
+    ends: tuple[Ladder | None, Ladder | None]  # at the inner and at the outer end
+    facing: list[tuple[int, Ladder]]  # by the number of the edge that each faces
+
+
+def make_plan(layout: Layout, k: float, accuracy: Level | Modal, sized_as: Layout | None = None) -> Plan:
+    """For wavenumbers up to `k`. The counts are those of `sized_as` if they fit, so a small change makes no jump."""
+    if isinstance(accuracy, Modal):
+        return _modal_plan(layout, k, accuracy.modes)
+    source = sized_as if sized_as is not None and same_network(layout, sized_as) else layout
+    edges = _Edges(layout)
+    source_edges = edges if source is layout else _Edges(source)
+    if len(source_edges.radii) != len(edges.radii):
+        source, source_edges = layout, edges
+    bases = [
+        _basis(aperture, _choose(source, model, source_edges, k, accuracy), edges)
+        for aperture, model in zip(layout.apertures, source.apertures, strict=True)
+    ]
+    guides = []
+    for guide in layout.guides:
+        region, faces = guide.region, tuple(bases[index] for index in guide.apertures)
+        lowest = max(_LEAST_PHASE / (region.outer - region.inner), accuracy.own * k * math.sqrt(region.eps_r))
+        guides.append(GuideSpec(region.inner, region.outer, tail_for(faces, lowest, accuracy), faces))
+    scalers = [
+        _round_scaler(basis.at_unit_radius(), accuracy)
+        if basis.is_round
+        # The narrower guide has the shorter list of modes.
+        else min((guides[n] for n in aperture.guides), key=lambda guide: guide.outer - guide.inner)
+        for aperture, basis in zip(layout.apertures, bases, strict=True)
+    ]
+    return Plan(bases, guides, scalers)
+
+
+@lru_cache(maxsize=64)
+def _round_scaler(basis: BasisSpec, level: Level) -> GuideSpec:
+    """What `at_unit_radius` makes of a tooth that has this basis on both faces."""
+    return GuideSpec(0.0, 1.0, tail_for((basis,), _LEAST_PHASE, level), (basis, basis)).at_unit_radius()
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.11e}")
+
+
+def same_network(first: Layout, second: Layout) -> bool:
+    """Whether the bases of one can be laid on the other."""
+
+    def shape(layout: Layout) -> list[object]:
+        return [(aperture.guides, aperture.steps, aperture.inner > 0) for aperture in layout.apertures]
+
+    return shape(first) == shape(second)
+
+
+def _index(layout: Layout, aperture: Aperture) -> float:
+    return math.sqrt(max(layout.guides[guide].region.eps_r for guide in aperture.guides))
+
+
+def _modal_plan(layout: Layout, k: float, modes: int) -> Plan:
+    density = modes / max(guide.region.outer - guide.region.inner for guide in layout.guides)
+    bases = [BasisSpec(a.inner, a.outer, ratio_rule(density, a.outer - a.inner, k)) for a in layout.apertures]
+    guides = []
+    for guide in layout.guides:
+        region = guide.region
+        counts = ratio_rule(density, region.outer - region.inner, k * math.sqrt(region.eps_r))
+        guides.append(GuideSpec(region.inner, region.outer, counts, tuple(bases[index] for index in guide.apertures)))
+    return Plan(bases, guides, [guides[aperture.guides[0]] for aperture in layout.apertures])
+
+
+def tail_for(bases: tuple[BasisSpec, ...], lowest: float, level: Level) -> TailSpec:
+    """For the space beside these apertures. κ₀ counts as no less than `lowest`."""
+    listed = level.listed * max(
+        [lowest, *(max(basis.cutoff, _SPREAD * basis.size / (basis.outer - basis.inner)) for basis in bases)]
+    )
+    top = _TAIL_TOP * max([listed, *(basis.top for basis in bases)])
+    crowded = any(basis.inner < ladder.radius < basis.outer for basis in bases for ladder in basis.ladders)
+    reach = level.reach + _CROWDED_REACH * crowded
+    return TailSpec(listed, top, _FLAT_SHARE * reach, reach)
+
+
+class _Edges:
+    """Every edge of the metal, in order along the axis."""
+
+    def __init__(self, layout: Layout) -> None:
+        points = [
+            (aperture.z, radius)
+            for aperture in layout.apertures
+            for radius, steps in zip((aperture.inner, aperture.outer), aperture.steps, strict=True)
+            if steps
+        ]
+        if isinstance(layout.structure.outside, Wall | Outline):
+            # Of the outside, only the corners on or before the aperture's plane can be seen from within.
+            front = layout.apertures[-1].z
+            corners = ((max(z, front), r) for z, r in body_outline(layout.structure) if r and z > front * (1 - 1e-9))
+            points += sorted(corners)
+        self.z = [z for z, _ in points]
+        self.radii = [radius for _, radius in points]
+
+    def within(self, z: float, distance: float) -> range:
+        """The edges no further than `distance` along the axis."""
+        return range(bisect.bisect_left(self.z, z - distance), bisect.bisect_right(self.z, z + distance))
+
+    def nearest(self, z: float, radius: float, limit: float) -> float:
+        """The distance to the nearest other edge or to the axis, or `limit` if that is less."""
+        distances = (math.hypot(self.z[n] - z, self.radii[n] - radius) for n in self.within(z, limit))
+        return min(limit, radius, min((d for d in distances if d), default=limit))
+
+
+def _choose(layout: Layout, aperture: Aperture, edges: _Edges, k: float, level: Level) -> _Choice:
+    width = aperture.outer - aperture.inner
+    count = math.floor(level.own * _index(layout, aperture) * k * width / math.pi + 0.25) + level.extra
+    own = ModeCounts(count + (aperture.inner > 0), count)
+    cutoff = BasisSpec(aperture.inner, aperture.outer, own).cutoff
+    at_edge, regions = _rates(level.edge), [layout.guides[guide].region for guide in aperture.guides]
+
+    def short_ladder(radius: float, rate: float) -> Ladder:
+        rungs = _up_to(_rates(level.facing), rate / cutoff)
+        return Ladder(radius, rungs, len(rungs))
+
+    def end(radius: float, steps: bool, walls: list[float]) -> Ladder | None:
+        if not steps:
+            limit = 4 * level.near / cutoff
+            distance = edges.nearest(aperture.z, radius, limit)
+            return short_ladder(radius, 3 * level.near / distance) if 0 < distance < limit else None
+        if regions[0].eps_r != (regions[1].eps_r if len(regions) > 1 else 1):
+            return Ladder(radius, at_edge, len(at_edge))  # a dielectric changes the wedge's power laws
+        limit = min([level.feel / (cutoff * at_edge[level.free - 1]), *(abs(w - radius) for w in walls if w != radius)])
+        limit = min(_clearance(layout, aperture, radius, side, limit) for side in range(len(regions)))
+        rate = 0.999 * level.feel / (cutoff * edges.nearest(aperture.z, radius, limit))
+        free = max(level.free, len(_up_to(_edge_rates(level, level.edge.size * 2), min(rate, at_edge[-1]))))
+        return Ladder(radius, _edge_rates(level, free), free)
+
+    facing: list[tuple[int, Ladder]] = []
+    neighbours = sorted((abs(edges.z[n] - aperture.z), n) for n in edges.within(aperture.z, 2 * level.near / cutoff))
+    for distance, n in neighbours:
+        radius = edges.radii[n]
+        inside = distance and aperture.inner + distance / 2 < radius < aperture.outer - distance / 2
+        if inside and all(abs(radius - taken.radius) > distance for _, taken in facing):
+            facing.append((n, short_ladder(radius, 2 * level.near / distance)))
+    inner_end = end(aperture.inner, aperture.steps[0], [region.inner for region in regions])
+    return _Choice(
+        own, (inner_end, end(aperture.outer, aperture.steps[1], [region.outer for region in regions])), facing
+    )
+
+
+def _clearance(layout: Layout, aperture: Aperture, radius: float, side: int, limit: float) -> float:
+    """How far it is along the axis, backward (0) or forward (1), to a face of metal at this radius; at most `limit`."""
+    distance = 0.0
+    while side < len(aperture.guides):
+        guide = layout.guides[aperture.guides[side]]
+        distance += guide.length
+        if guide.is_port or distance >= limit:
+            break
+        onward = [layout.apertures[n] for n in guide.faces[side]]
+        onward = [opening for opening in onward if opening.inner <= radius <= opening.outer]
+        if not onward:
+            return distance
+        aperture = onward[0]
+    return limit
+
+
+@cache
+def _rates(rungs: Rungs) -> tuple[float, ...]:
+    return rungs.rates
+
+
+@cache
+def _edge_rates(level: Level, free: int) -> tuple[float, ...]:
+    """An edge's ladder with so many free rungs. Those stand closer, since a sliver ties them to its other face."""
+    edge, rates = level.edge, [level.edge.first]
+    while len(rates) < free + len(WEDGE_POWERS) or rates[-1] < _rates(edge)[-1] / 2:
+        longest = level.facing.longest if len(rates) < free else edge.longest
+        rates.append(rates[-1] * math.exp(min(longest, edge.step * edge.growth ** (len(rates) - 1))))
+    return tuple(rates)
+
+
+def _up_to(rates: tuple[float, ...], rate: float) -> tuple[float, ...]:
+    """A ladder that stops at the first rung past `rate`."""
+    return rates[: max(2, bisect.bisect_left(rates, rate) + 1)]
+
+
+def _basis(aperture: Aperture, choice: _Choice, edges: _Edges) -> BasisSpec:
+    inner, outer = aperture.inner, aperture.outer
+    ladders = [end._replace(radius=radius) for radius, end in zip((inner, outer), choice.ends, strict=True) if end]
+    ladders += [ladder._replace(radius=edges.radii[n]) for n, ladder in choice.facing if inner < edges.radii[n] < outer]
+    return BasisSpec(inner, outer, choice.own, tuple(ladders))

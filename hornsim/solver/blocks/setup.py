@@ -1,0 +1,113 @@
+"""The work that does not depend on frequency: every guide's block, built once and kept while memory allows."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from hornsim.constants import WAVENUMBER_PER_HZ
+from hornsim.geometry.structure import Structure
+from hornsim.solver.blocks.band import Band
+from hornsim.solver.blocks.cache import BUDGET, SETUPS
+from hornsim.solver.blocks.layout import Guide, lay_out
+from hornsim.solver.blocks.levels import Level, Modal
+from hornsim.solver.blocks.metal import Metals
+from hornsim.solver.blocks.overlaps import Sampler
+from hornsim.solver.blocks.plan import GuideSpec, make_plan
+from hornsim.solver.blocks.surfaces import guide_walls
+from hornsim.solver.blocks.uniform import Block, BlockSpec, make_block
+from hornsim.waveguide.basis import Basis
+from hornsim.workers.base import Workers
+
+_LEAST_SHARED_SECONDS = 0.15  # shorter work is done before other processes could start on it
+_SECONDS_PER_TASK = 0.25
+
+
+class Problem(NamedTuple):
+    """All that decides a set-up. With `sized_as`, the bases have the sizes that they would have in that structure."""
+
+    structure: Structure
+    band: Band
+    accuracy: Level | Modal
+    sized_as: Structure | None = None
+
+
+class Setup:
+    """The blocks of a problem's guides. `order` lists the guides as an elimination along the axis needs them."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        highest_hz = problem.band.high / WAVENUMBER_PER_HZ
+        self.layout = layout = lay_out(problem.structure, highest_hz)
+        sized_as = None if problem.sized_as is None else lay_out(problem.sized_as, highest_hz)
+        self.plan = plan = make_plan(layout, problem.band.high, problem.accuracy, sized_as)
+        self._metals = Metals(problem.structure)
+        self.specs = [self._spec(guide, spec) for guide, spec in zip(layout.guides, plan.guides, strict=True)]
+        self.order = sorted(range(len(layout.guides)), key=lambda n: min(layout.guides[n].apertures, default=-1))
+        self.sizes = [basis.size for basis in plan.bases]
+        self._pass = object()  # names this set-up to the cache, which must not keep it alive
+        self._held: list[Block | None] = [None] * len(self.specs)
+        self.sampler = Sampler()
+
+    @cached_property
+    def fits(self) -> bool:
+        """Whether the blocks can be kept, so that a second pass does not build them again."""
+        total = 0.0
+        for spec in set(self.specs):
+            size = sum(basis.size for basis in spec.guide.bases)
+            total += 8 * len(spec.band.nodes) * size * (size + (400 if spec.walls else 0))
+        return total < BUDGET
+
+    def block(self, guide: int) -> Block:
+        """Builds it if need be."""
+        block = self._held[guide]
+        if block is None:
+            block = SETUPS.get(self.specs[guide], self._pass) or self._build(guide)
+            self._keep(guide, block)
+        return block
+
+    def basis(self, aperture: int) -> Basis:
+        """The functions whose coefficients are the aperture's unknowns."""
+        guide = self.layout.apertures[aperture].guides[0]
+        face = self.layout.guides[guide].apertures.index(aperture)
+        return Basis(self.plan.bases[aperture]).mixed(self.block(guide).transforms[face])
+
+    def warm(self, workers: Workers) -> Iterator[float]:
+        """Builds the missing blocks, in other processes where that pays, and yields the fraction done."""
+        if not self.fits or (workers.count > 1 and not workers.inherit):
+            return
+        missing = list({self.specs[n]: n for n in self.order if SETUPS.get(self.specs[n], self._pass) is None}.values())
+        seconds = sum(_build_seconds(self.specs[n]) for n in missing)
+        count = max(2, round(seconds / _SECONDS_PER_TASK)) if seconds > _LEAST_SHARED_SECONDS else 1
+        runs = [missing[len(missing) * n // count : len(missing) * (n + 1) // count] for n in range(count)]
+        built: Iterator[list[Block]] = workers.map(self._build_all, runs)
+        for done, (run, blocks) in enumerate(zip(runs, built, strict=True), 1):
+            for guide, block in zip(run, blocks, strict=True):
+                self._keep(guide, block)
+            yield done / count
+
+    def _build_all(self, guides: list[int]) -> list[Block]:
+        return [self._build(guide) for guide in guides]
+
+    def _keep(self, guide: int, block: Block) -> None:
+        if self._held[guide] is None and SETUPS.put(self.specs[guide], block, block.nbytes, self._pass):
+            self._held[guide] = block
+
+    def _spec(self, guide: Guide, spec: GuideSpec) -> BlockSpec:
+        region, problem = guide.region, self.problem
+        eps = complex(region.eps_r, -region.eps_r * region.loss_tangent) if region.loss_tangent else region.eps_r
+        walls = None
+        if problem.structure.lossy:
+            walls = guide_walls(self.layout, guide, self._metals, 2 + problem.accuracy.number // 2)
+        scalers = tuple(self.plan.scalers[n] for n in guide.apertures)
+        length = None if guide.is_port else guide.length
+        return BlockSpec(spec, scalers, len(guide.faces[0]), length, eps, problem.band, walls)
+
+    def _build(self, guide: int) -> Block:
+        spec = self.specs[guide]
+        return make_block(spec, self.sampler.sample(spec.guide, spec.scalers, to_scale=spec.walls is not None))
+
+
+def _build_seconds(spec: BlockSpec) -> float:
+    """A rough figure, good only for deciding how to share the work."""
+    size = sum(basis.size for basis in spec.guide.bases)
+    return (1e-3 + 1e-8 * size**3) * (4 if spec.walls else 1)

@@ -1,0 +1,29 @@
+"""Which surfaces of a guide are lossy metal."""
+
+import math
+from itertools import pairwise
+
+from hornsim.solver.blocks.layout import Guide, Layout
+from hornsim.solver.blocks.metal import Metals
+from hornsim.solver.blocks.wall_loss import Surface, Walls
+
+
+def guide_walls(layout: Layout, guide: Guide, metals: Metals, order: int) -> Walls | None:
+    """Its cylinders, and whatever of its two faces is not aperture. None if they are all perfect."""
+    if guide.is_port:
+        return None
+    inner, outer = guide.region.inner, guide.region.outer
+    surfaces = [
+        Surface(False, radius, 0.0, guide.length, metals.conductivity(guide.sections[0], radius))
+        for radius in (inner, outer)
+        if radius
+    ]
+    openings = [[(layout.apertures[n].inner, layout.apertures[n].outer) for n in face] for face in guide.faces]
+    # The edges of one face leave their mark on the other, so the rings of both are cut at all of them.
+    radii = sorted({inner, outer, *(radius for face in openings for opening in face for radius in opening)})
+    for place, section in enumerate((guide.sections[0] - 1, guide.sections[1] + 1)):
+        for low, high in pairwise(radii):
+            if not any(start <= low and high <= stop for start, stop in openings[place]):
+                surfaces.append(Surface(True, place, low, high, metals.conductivity(section, (low + high) / 2)))
+    lossy = tuple(surface for surface in surfaces if math.isfinite(surface.conductivity))
+    return Walls(lossy, order) if lossy else None

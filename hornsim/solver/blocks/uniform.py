@@ -1,0 +1,131 @@
+"""One guide's part of the linear system: its low modes, and all the rest reduced to a few fixed matrices."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import Array, BoolArray, RealArray
+from hornsim.solver.blocks.band import Band
+from hornsim.solver.blocks.lines import decay_rates, line_susceptances, wave_susceptances
+from hornsim.solver.blocks.overlaps import Sampled
+from hornsim.solver.blocks.plan import GuideSpec
+from hornsim.solver.blocks.wall_loss import WallLoss, Walls, wall_loss
+from hornsim.waveguide.spectrum import IS_TE
+
+_FEW, _SMALL = 10, 60_000  # frequencies, and entries that fit the processor's cache
+
+
+class BlockSpec(NamedTuple):
+    """All that decides a block."""
+
+    guide: GuideSpec
+    scalers: tuple[GuideSpec, ...]  # for each aperture, the guide in which its functions are made orthonormal
+    starts: int  # how many of the apertures are at the guide's start
+    length: float | None  # None for a port
+    eps: complex
+    band: Band
+    walls: Walls | None
+
+
+class Block(NamedTuple):
+    """The susceptance between each two apertures p ≤ q of a guide is a sum over the `low` modes, plus `high`.
+
+    Of a port's modes, the low ones are left to the caller.
+    """
+
+    cutoffs: RealArray  # (low,)
+    is_te: BoolArray  # (low,)
+    low: list[RealArray]  # (low, functions) overlaps, for each aperture
+    high: dict[tuple[int, int], Array]  # (band nodes, functions of p × functions of q)
+    transforms: list[RealArray]  # for each aperture, from its raw functions to those used here
+    loss: WallLoss | None
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that it holds."""
+        arrays = [*self.low, *self.high.values(), *self.transforms]
+        return sum(array.nbytes + 200 for array in arrays) + 2000 + (self.loss.nbytes if self.loss else 0)
+
+
+def make_block(spec: BlockSpec, sampled: Sampled) -> Block:
+    """Sums the high modes at the band's nodes, over orthonormal functions: raw ones would lose digits."""
+    spectrum, bases = sampled.modes.spectrum, sampled.bases
+    cutoffs = spectrum.cutoffs / sampled.scale
+    # A tooth has one basis on both faces, so `first` tells where each was first seen.
+    first = [bases.index(basis) for basis in bases]
+    plain, weighted = ({p: sampled.modes.overlaps(bases[p])[kind] for p in set(first)} for kind in (0, 1))
+    is_low = np.zeros(cutoffs.shape, bool)
+    is_low[:, : spectrum.count] = (spectrum.shares == 1) & (
+        cutoffs[:, : spectrum.count] < spec.band.low_cutoff(spec.eps.real)
+    )
+    is_low[0, 0] |= spec.length is None  # a port always offers its TE11
+    k = np.array(spec.band.nodes)[:, None, None]
+    gamma = np.sqrt(np.where(is_low, 1, cutoffs**2 - spec.eps * k**2))
+    if spec.length is None:
+        factors = wave_susceptances(gamma, IS_TE, k, spec.eps)[None]
+    else:
+        factors = line_susceptances(gamma, IS_TE, k, spec.eps, spec.length)
+    factors = (factors * ~is_low).reshape(len(factors), len(k), 1, -1)
+    high, sums = {}, {}
+    for p, q in itertools.combinations_with_replacement(range(len(bases)), 2):
+        key = first[p], first[q], int(p < spec.starts <= q)
+        if key not in sums:
+            sums[key] = _sum(factors[key[2]], plain[key[0]], weighted[key[1]])
+        high[p, q] = sums[key]
+    loss = None
+    if spec.walls is not None and spec.length is not None and plain:
+        loss = wall_loss(
+            spec.walls, spectrum, [plain[p] for p in first], is_low, spec.starts, spec.length, spec.eps, spec.band
+        )
+    low = {p: values[is_low] for p, values in plain.items()}
+    is_te = np.nonzero(is_low)[0] == 0
+    return Block(cutoffs[is_low], is_te, [low[p] for p in first], high, sampled.transforms, loss)
+
+
+def _sum(factors: Array, plain: RealArray, weighted: RealArray) -> Array:
+    """(nodes, p × q) from factors (nodes, 1, rows). Most of a long guide's modes do not reach its other end."""
+    left, right = (values.reshape(factors.shape[2], -1).T for values in (plain, weighted))
+    felt = np.flatnonzero(factors[-1] + factors[0])
+    if 2 * len(felt) < factors.shape[2]:
+        factors, left, right = (values.take(felt, -1) for values in (factors, left, right))
+    return ((factors * left).reshape(len(factors) * len(left), -1) @ right.T).reshape(len(factors), -1)
+
+
+def low_factors(specs: list[BlockSpec], blocks: list[Block], k: RealArray) -> list[Array]:
+    """(2, F, low) `line_susceptances` of each guide's low modes. One call for many guides spares Python's time."""
+    counts = [len(block.cutoffs) for block in blocks]
+    eps, lengths = (
+        np.repeat(values, counts) for values in zip(*((s.eps, s.length or 1.0) for s in specs), strict=True)
+    )
+    gamma = decay_rates(np.concatenate([block.cutoffs for block in blocks]), k[:, None], eps, lengths)
+    factors = line_susceptances(gamma, np.concatenate([block.is_te for block in blocks]), k[:, None], eps, lengths)
+    parts = np.split(factors, np.cumsum(counts)[:-1], axis=2)
+    return [part if spec.eps.imag else part.real for spec, part in zip(specs, parts, strict=True)]
+
+
+def susceptances(
+    spec: BlockSpec, block: Block, k: RealArray, weights: RealArray, factors: Array
+) -> dict[tuple[int, int], Array]:
+    """(F, functions of p, functions of q) for each two apertures p ≤ q. `weights` are the band's at `k`."""
+    sizes = [values.shape[1] for values in block.low]
+    if spec.length is None or block.loss is not None:
+        result = {(p, q): (weights @ high).reshape(-1, sizes[p], sizes[q]) for (p, q), high in block.high.items()}
+        if block.loss is None:
+            return result
+        whole, ends = block.loss.susceptance(k, weights), np.cumsum([0, *sizes])
+        return {
+            (p, q): whole[:, ends[p] : ends[p + 1], ends[q] : ends[q + 1]] + high for (p, q), high in result.items()
+        }
+    found: dict[int, Array] = {}
+    for (p, q), high in block.high.items():
+        if id(high) in found:
+            continue
+        lines, left, right = factors[int(p < spec.starts <= q)], block.low[p], block.low[q]
+        if len(k) > _FEW and left.size * sizes[q] < _SMALL:  # one product for all the frequencies
+            products = (left[:, :, None] * right[:, None, :]).reshape(len(left), high.shape[1])
+            total = np.concatenate([weights, lines], axis=1) @ np.concatenate([high, products])
+        else:
+            total = weights @ high + (left.T @ (lines[..., None] * right)).reshape(len(k), -1)
+        found[id(high)] = total.reshape(-1, sizes[p], sizes[q])
+    return {pair: found[id(high)] for pair, high in block.high.items()}

@@ -1,0 +1,1 @@
+"""One system across frequency: batches, rational fits and resonances."""

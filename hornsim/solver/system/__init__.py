@@ -1,0 +1,1 @@
+"""The linear system: assembly and elimination."""

@@ -1,0 +1,201 @@
+"""The linear system of one band at one accuracy, from the apertures' unknowns to the ports' voltages."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
+from hornsim.geometry.structure import Outline, Wall
+from hornsim.solver.blocks.levels import LEVELS
+from hornsim.solver.blocks.lines import wave_admittances
+from hornsim.solver.blocks.plan import tail_for
+from hornsim.solver.blocks.setup import Problem, Setup
+from hornsim.solver.blocks.uniform import Block, low_factors, susceptances
+from hornsim.solver.system.elimination import Front, Step
+
+if TYPE_CHECKING:
+    from hornsim.exterior.load import Exterior
+
+KEPT_MARGIN = 1.2  # a port's modes with cutoffs up to this many times the band's top are terminated last of all
+
+# The elimination is real, so it sees each port closed by a susceptance. This one is no round number, so that no
+# designed length, such as a quarter wave, makes part of the structure resonate exactly.
+_CLOSING = 0.6180339887
+_MODES_AT_ONCE = 20_000  # low modes times frequencies
+
+
+class PortModes(NamedTuple):
+    """The W modes of all the ports that propagate in the band or nearly do, with each port's TE11."""
+
+    port: IntArray  # (W,) from 1
+    names: list[str]
+    cutoffs: RealArray  # (W,) κ
+    is_te: BoolArray  # (W,)
+    eps_r: RealArray  # (W,)
+    lengths: RealArray  # (W,) from the port's first junction to its reference plane
+
+    def lines(self, k: RealArray) -> tuple[ComplexArray, ComplexArray]:
+        """γ and Y, each (F, W)."""
+        return wave_admittances(self.cutoffs, self.is_te, k[:, None], self.eps_r)
+
+
+class Request(NamedTuple):
+    """Solve at F wavenumbers, with a unit current source on each of the C port modes in `sources` in turn."""
+
+    k: RealArray  # (F,)
+    terminations: ComplexArray  # (F, W) the admittance that each port mode sees
+    sources: IntArray  # (C,)
+
+
+class Network:
+    """Gives responses (F, rows, C). The first W rows are the port modes' voltages.
+
+    With an outside, the far field's series follows. If the structure is also lossy, so do the radiating apertures'
+    voltages, their currents, and the part of those currents that the outside metal takes.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.setup = problem, Setup(problem)
+        self.layout = self.setup.layout
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _network_for, (self.problem,)  # another process builds its own, once
+
+    @cached_property
+    def modes(self) -> PortModes:
+        """The same for every accuracy."""
+        rows = []
+        for port, guide in enumerate(self.layout.ports, 1):
+            block, given = self.setup.block(guide), self.layout.guides[guide]
+            te_count = int(block.is_te.sum())
+            for n in np.flatnonzero(self._kept(guide, block)):
+                name = f"TE1{n + 1}" if block.is_te[n] else f"TM1{n - te_count + 1}"
+                rows.append((port, name, block.cutoffs[n], block.is_te[n], given.region.eps_r, given.length))
+        ports, names, *rest = zip(*rows, strict=True)
+        return PortModes(np.array(ports), list(names), *map(np.array, rest))
+
+    @cached_property
+    def exterior(self) -> "Exterior | None":
+        """What the radiating apertures look into."""
+        if not self.layout.radiating:
+            return None
+        from hornsim.exterior.model import make_exterior
+
+        bases = [self.setup.basis(n) for n in self.layout.radiating]
+        level, k_top = LEVELS[self.problem.accuracy.number - 1], self.problem.band.high
+        tail = tail_for(tuple(basis.spec for basis in bases), level.own * k_top, level)
+        return make_exterior(self.problem.structure, bases, tail, k_top, level.number)
+
+    def check_next_level(self) -> None:
+        """Raises OutOfReach, before any work is spent on this level, if the outside is too large for the next."""
+        structure, level = self.problem.structure, self.problem.accuracy.number
+        if isinstance(structure.outside, Wall | Outline):
+            from hornsim.exterior.model import outside_mesh
+
+            bases = [self.setup.plan.bases[n] for n in self.layout.radiating]
+            outside_mesh(structure, bases, self.problem.band.high, level + 1)
+
+    @cached_property
+    def seconds_each(self) -> float:
+        """A rough time for one frequency, good only for deciding how to share the work."""
+        inside = sum(5e-6 + 1.2e-9 * size**3 for size in self.setup.sizes) * (8 if self.problem.structure.lossy else 1)
+        return inside + (self.exterior.seconds_each if self.exterior else 0)
+
+    def respond(self, request: Request) -> ComplexArray:
+        """One pass along the structure."""
+        count = len(self.modes.names)
+        unknowns, voltages, loads = self._close(request, self._eliminated(request.k, None))
+        if self.exterior is None:
+            return voltages
+        fields, rows = unknowns[:, count:], [voltages]
+        rows.append(np.stack([load.series.reshape(-1, fields.shape[1]) for load in loads]) @ fields)
+        if self.problem.structure.lossy:
+            rows += [fields, np.stack([load.admittance for load in loads]) @ fields]
+            rows.append(np.stack([load.dissipation for load in loads]) @ fields)
+        return np.concatenate(rows, axis=1)
+
+    def aperture_fields(self, request: Request) -> tuple[list[ComplexArray], ComplexArray]:
+        """Every aperture's unknowns, each (F, size, C), and the port modes' voltages."""
+        steps: list[Step] = []
+        unknowns, voltages, _ = self._close(request, self._eliminated(request.k, steps))
+        known = {node: unknowns[:, span] for node, span in self._spans.items()}
+        for step in reversed(steps):
+            known[step.node] = step.gain @ np.concatenate([known[node] for node in step.others], axis=1)
+        shape = len(request.k), len(request.sources)
+        # An aperture between two dead ends has no step, and no field.
+        return [
+            known[n] if n in known else np.zeros((shape[0], self.setup.basis(n).size, shape[1]), complex)
+            for n in range(len(self.layout.apertures))
+        ], voltages
+
+    def _kept(self, guide: int, block: Block) -> BoolArray:
+        limit = KEPT_MARGIN * self.problem.band.high * self.layout.guides[guide].region.eps_r ** 0.5
+        return (block.cutoffs < limit) | (np.arange(len(block.cutoffs)) == 0)
+
+    @cached_property
+    def _spans(self) -> dict[int, slice]:
+        """Where the nodes that are never eliminated stand: the ports' currents, then the radiating apertures."""
+        first = len(self.layout.apertures)
+        sizes = {first + n: int((self.modes.port == n + 1).sum()) for n in range(len(self.layout.ports))}
+        sizes |= {n: self.setup.basis(n).size for n in self.layout.radiating}
+        ends = np.cumsum(list(sizes.values())).tolist()
+        return {node: slice(end - size, end) for (node, size), end in zip(sizes.items(), ends, strict=True)}
+
+    def _eliminated(self, k: RealArray, steps: list[Step] | None) -> ComplexArray:
+        front, node = Front(), 0
+        closed = len(self.layout.apertures) - len(self.layout.radiating)
+        for first, entries in itertools.chain(self._assembled(k), [(closed, [])]):
+            while node < min(first, closed):
+                step = front.eliminate(node)
+                if steps is not None and step is not None:
+                    steps.append(step)
+                node += 1
+            for p, q, block in entries:
+                front.add(p, q, block)
+        return front.remainder(self._spans, len(k))
+
+    def _assembled(self, k: RealArray) -> Iterator[tuple[int, Iterable[tuple[int, int, Array]]]]:
+        """Guide by guide: its first aperture, before which all are complete, and its entries."""
+        weights, order = self.problem.band.weights(k), self.setup.order
+        step = max(1, _MODES_AT_ONCE // (len(k) * max(self.setup.sizes, default=1))) if self.setup.fits else 1
+        for guides in (order[start : start + step] for start in range(0, len(order), step)):
+            specs, blocks = [self.setup.specs[n] for n in guides], [self.setup.block(n) for n in guides]
+            for guide, spec, block, factors in zip(guides, specs, blocks, low_factors(specs, blocks, k), strict=True):
+                entries = susceptances(spec, block, k, weights, factors)
+                yield min(self.layout.guides[guide].apertures, default=0), self._entries(guide, block, k, entries)
+
+    def _entries(
+        self, guide: int, block: Block, k: RealArray, entries: dict[tuple[int, int], Array]
+    ) -> Iterator[tuple[int, int, Array]]:
+        spec, nodes = self.setup.specs[guide], self.layout.guides[guide].apertures
+        if spec.length is None:
+            kept = self._kept(guide, block)
+            _, admittances = wave_admittances(block.cutoffs, block.is_te, k[:, None], np.array(spec.eps))
+            closing = np.where(kept, _CLOSING, admittances.imag)[:, :, None]
+            for (p, q), entry in entries.items():
+                entry += block.low[p].T @ (closing * block.low[q])
+            port = len(self.layout.apertures) + self.layout.ports.index(guide)
+            for node, low in zip(nodes, block.low, strict=True):
+                yield node, port, np.broadcast_to(low[kept].T, (len(k), *low[kept].T.shape))
+        for (p, q), entry in entries.items():
+            yield nodes[p], nodes[q], entry
+
+    def _close(self, request: Request, remainder: ComplexArray) -> tuple[ComplexArray, ComplexArray, list[Any]]:
+        """Puts the true terminations on the ports, and the outside on the radiating apertures."""
+        count = len(self.modes.names)
+        matrix = remainder.copy()
+        matrix[:, :count] *= (1j * request.terminations + _CLOSING)[:, :, None]
+        matrix[:, :count, :count] += np.eye(count)
+        loads = [self.exterior.load(float(k)) for k in request.k] if self.exterior else []
+        for row, load in enumerate(loads):
+            matrix[row, count:, count:] -= 1j * load.admittance
+        unknowns = np.linalg.solve(matrix, 1j * np.eye(matrix.shape[1])[None, :, request.sources])
+        return unknowns, remainder[:, :count] @ unknowns, loads
+
+
+@lru_cache(maxsize=1)
+def _network_for(problem: Problem) -> Network:
+    return Network(problem)

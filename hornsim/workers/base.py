@@ -1,0 +1,32 @@
+"""The one interface behind which tasks run."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+class Workers:
+    """Runs tasks one after another. Its subclasses spread them, and give the same results in the same order."""
+
+    count = 1
+    inherit = False  # whether a task sees what this process has cached by the time of the call
+
+    def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+        """`function` must be pure, and it and the items must pickle."""
+        return map(function, items)
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """The matrices are small, so a second thread inside BLAS only gets in the way."""
+    if os.environ.get("OPENBLAS_NUM_THREADS") == "1":
+        yield
+        return
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1):
+        yield
