@@ -16,8 +16,8 @@ from hornsim.design.variables import read_variables, with_values
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.structure import Structure
 from hornsim.output.files import check_writable, staged
+from hornsim.output.goal_table import goal_table
 from hornsim.output.reports import rows_text
-from hornsim.output.tables import goal_table
 from hornsim.reading.horn.design import Design
 from hornsim.reading.horn.run import Machining
 from hornsim.solver.scattering import Options, Scattering

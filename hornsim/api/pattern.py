@@ -17,7 +17,7 @@ from hornsim.geometry.structure import Outline, Wall
 from hornsim.output import patterns
 from hornsim.output.csv_table import table_chunks
 from hornsim.output.files import staged, write_chunks
-from hornsim.output.tables import pattern_table
+from hornsim.output.pattern_table import pattern_table
 from hornsim.solver.scattering import Options, Scattering
 
 
@@ -51,7 +51,7 @@ class Pattern:
             write_chunks(stage / "pattern.csv", patterns.pattern_chunks(self._field, self.theta))
             write_chunks(stage / "pattern.cut", patterns.cut_chunks(self._field, self.theta, polarisation, name))
             if plot:
-                from hornsim.output.plots import metrics_figure, pattern_figure
+                from hornsim.output.pattern_plots import metrics_figure, pattern_figure
                 from hornsim.output.style import save
 
                 save(pattern_figure(name, self._field, self.theta), stage / "pattern.png")
@@ -82,7 +82,7 @@ def pattern(
     """Does what `hornsim pattern` does. `theta` is START:STOP:STEP, and every angle is in degrees."""
     feed, reflector = as_feed(feed), make_reflector(half_angle, f_over_d, phase_angle, focus)
     structure, hertz = problem(feed, frequencies)
-    across = 2 * structure.sections[-1].regions[-1].outer * hertz[-1] / LIGHT_SPEED
+    across = 2 * structure.mouth[-1].outer * hertz[-1] / LIGHT_SPEED
     behind = isinstance(structure.outside, Wall | Outline)
     degrees = patterns.default_angles(across, behind) if theta is None else patterns.parse_angles(str(theta))
     patterns.check_size(len(hertz), len(degrees))

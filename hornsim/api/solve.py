@@ -14,7 +14,7 @@ from hornsim.geometry.structure import Structure
 from hornsim.output import sparams
 from hornsim.output.csv_table import table_chunks
 from hornsim.output.files import staged, write_chunks
-from hornsim.output.tables import solve_table
+from hornsim.output.solve_table import solve_table
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.solver.solve import scatter
 from hornsim.workers.choice import open_workers
@@ -55,7 +55,7 @@ class Solution:
             write_chunks(stage / "modes.csv", sparams.modes_chunks(found))
             write_chunks(stage / sparams.touchstone_name(found), sparams.touchstone_chunks(found))
             if plot:
-                from hornsim.output.plots import sparams_figure
+                from hornsim.output.sparams_plot import sparams_figure
                 from hornsim.output.style import save
 
                 save(sparams_figure(found.structure.name, self.columns), stage / "sparams.png")

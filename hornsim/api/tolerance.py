@@ -17,8 +17,8 @@ from hornsim.errors import HornsimWarning, InputError
 from hornsim.figures.reflector import Reflector
 from hornsim.limits import MAX_SAMPLES
 from hornsim.output.files import staged
+from hornsim.output.goal_table import goal_table
 from hornsim.output.reports import rows_text
-from hornsim.output.tables import goal_table
 from hornsim.progress import report
 from hornsim.reading.quantities import parse_length
 from hornsim.solver.scattering import Options

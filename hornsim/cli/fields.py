@@ -21,12 +21,12 @@ _MOST = 6  # frequencies: each is a row of the picture
 @options.port_option
 def command(output: Path, port: int | None, **given: Any) -> None:
     """Draw the field's magnitude in the cross-section and across the aperture, as fields.png."""
-    from hornsim.api.feed import problem
+    from hornsim.api.feed import as_hertz, problem
     from hornsim.api.fields import draw_together, fields
     from hornsim.output.files import check_writable
     from hornsim.output.style import bands
 
-    feed, frequencies = options.load_design(given), given["frequencies"]
+    feed, frequencies = options.load_design(given), as_hertz(given["frequencies"])
     check_writable(output)
     if frequencies is not None and len(frequencies) > _MOST:
         raise InputError(f"--freq: {len(frequencies):,} frequencies is over the limit of {_MOST} in one picture")

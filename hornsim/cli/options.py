@@ -13,7 +13,6 @@ from hornsim.errors import InputError
 
 if TYPE_CHECKING:
     from hornsim.api.feed import Feed
-    from hornsim.arrays import RealArray
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -55,13 +54,14 @@ def _overrides(ctx: click.Context, param: click.Parameter, entries: Sequence[str
     return overrides
 
 
-def _frequencies(ctx: click.Context, param: click.Parameter, entries: Sequence[str]) -> "RealArray | None":
+def _frequencies(ctx: click.Context, param: click.Parameter, entries: Sequence[str]) -> tuple[str, ...] | None:
     from hornsim.reading.quantities import parse_frequencies
 
     try:
-        return parse_frequencies(entries) if entries else None
+        parse_frequencies(entries)
     except InputError as problem:
         raise InputError(f"--freq: {problem}") from None
+    return tuple(entries) or None
 
 
 # Gives `design`, `overrides`, `units` and `columns`, for `load_design`.
@@ -83,7 +83,7 @@ design_options = together(
 
 
 def frequency_option(purpose: str = "Frequency to solve at") -> Callable[[Command], Command]:
-    """Gives `frequencies`: hertz in rising order, or None."""
+    """Gives `frequencies`: the entries as they were typed, so that a sweep is known for one, or None."""
     return click.option(
         "--freq",
         "frequencies",
@@ -173,7 +173,7 @@ def load_design(given: dict[str, Any], *, prefer_sections: bool = True) -> "Feed
 
     With `prefer_sections` and no DESIGN, the current folder's section list comes before its horn file.
     """
-    from hornsim.api.feed import Feed
+    from hornsim.api.feed import Feed, as_hertz
     from hornsim.reading.load import read_source
 
     design, overrides, units, columns = (given.pop(name) for name in ("design", "overrides", "units", "columns"))
@@ -181,8 +181,8 @@ def load_design(given: dict[str, Any], *, prefer_sections: bool = True) -> "Feed
         note("note: reading horn.yaml and not sections.csv, which has no parameters for --set to change")
         prefer_sections = False
     source = read_source(design, overrides, units=units, columns=columns, prefer_sections=prefer_sections)
-    frequencies = given.get("frequencies")
-    return Feed(source, 0.0 if frequencies is None else float(frequencies[-1]))
+    hertz = as_hertz(given.get("frequencies"))
+    return Feed(source, 0.0 if hertz is None else float(hertz[-1]))
 
 
 def exit_status(converged: bool, given: dict[str, Any]) -> int:

@@ -30,7 +30,7 @@ def far_field(scattering: Scattering) -> FarField:
         return FarField(
             frequencies, scattering.radiation, "flange" if isinstance(structure.outside, Flange) else "wall"
         )
-    k, regions, waves = frequencies * WAVENUMBER_PER_HZ, structure.sections[-1].regions, outgoing(scattering)
+    k, regions, waves = frequencies * WAVENUMBER_PER_HZ, structure.mouth, outgoing(scattering)
     angles = series_angles(k[-1] * regions[-1].outer)
     series = np.zeros((len(k), 2, len(angles)), complex)
     for port, region in enumerate(regions, input_ports(scattering) + 1):
@@ -49,7 +49,7 @@ def warn_if_small(scattering: Scattering) -> None:
     if scattering.structure.outside is not None:
         return
     ports, inputs = np.array([wave.port for wave in scattering.waves]), input_ports(scattering)
-    regions = scattering.structure.sections[-1].regions
+    regions = scattering.structure.mouth
     shares = power(outgoing(scattering)) @ (ports[:, None] == inputs + 1 + np.arange(len(regions)))
     across = (
         2 * np.array([region.outer for region in regions])[shares.argmax(axis=1)] * scattering.frequencies / LIGHT_SPEED

@@ -19,7 +19,7 @@ class Budget(NamedTuple):
 
 def input_ports(scattering: Scattering) -> int:
     """How many ports the input has. They come first."""
-    return len(scattering.structure.sections[0].regions)
+    return len(scattering.structure.inlet)
 
 
 def dominant_waves(scattering: Scattering) -> IntArray:

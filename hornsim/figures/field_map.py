@@ -44,7 +44,7 @@ def field_map(structure: Structure, hertz: float, port: int | None) -> FieldMap:
         ahead = z > structure.length if corners is None else z >= 0
         beyond = np.ones((ahead.sum(), len(r)), bool) if corners is None else ~_enclosed(corners, z, r)
         field[:, ahead] = np.where(beyond, _outside(solution, z[ahead], r, corners, wavelength), field[:, ahead])
-    across = (np.arange(_APERTURE_POINTS) + 0.5) * structure.sections[-1].regions[-1].outer / _APERTURE_POINTS
+    across = (np.arange(_APERTURE_POINTS) + 0.5) * structure.mouth[-1].outer / _APERTURE_POINTS
     aperture = solution.inside(np.array([structure.length]), across)[:, 0]
     return FieldMap(structure, hertz, solution.port, z, r, field, across, aperture)
 

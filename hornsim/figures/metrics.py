@@ -21,7 +21,7 @@ _WIDEST_FIT = math.radians(80)  # for a beam that never falls by 10 dB
 
 def metrics_columns(scattering: Scattering, field: FarField, reflector: Reflector) -> dict[str, RealArray]:
     """Each (F,). NaN stands where a figure does not exist."""
-    radiated, radius = power_budget(scattering).transmitted, scattering.structure.sections[-1].regions[-1].outer
+    radiated, radius = power_budget(scattering).transmitted, scattering.structure.mouth[-1].outer
     step = max(1, _SAMPLES_AT_ONCE // (_SAMPLES_PER_TERM * field.series.shape[-1]))
     batches = [slice(start, start + step) for start in range(0, len(field.frequencies), step)]
     parts = [figures(field.part(rows), radiated[rows], radius, reflector) for rows in batches]

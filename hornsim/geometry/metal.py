@@ -48,7 +48,7 @@ def metal(structure: Structure) -> Metal:
     body = [rounded(point) for point in _from_input_onward(body_outline(structure))]
     polygons = boundary([body, *(box[::-1] for _, box in openings(structure))])
     pieces = [polygon for polygon in polygons if area(polygon) > 0]
-    wall_corner = rounded((0.0, structure.sections[0].regions[-1].outer))
+    wall_corner = rounded((0.0, structure.inlet[-1].outer))
     horn = next((piece for piece in pieces if wall_corner in piece), pieces[0])
     return Metal(
         horn,

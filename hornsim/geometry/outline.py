@@ -70,7 +70,7 @@ def _is_between(before: Point, point: Point, after: Point) -> bool:
 def _as_meant(written: tuple[Point, ...], structure: Structure) -> list[Point]:
     """The points from front to back, with those that miss the aperture's plane or edges by rounding put on them."""
     length = structure.length
-    edges = [0.0, *(r for region in structure.sections[-1].regions for r in (region.inner, region.outer))]
+    edges = [0.0, *(r for region in structure.mouth for r in (region.inner, region.outer))]
     points = [
         (
             length if abs(z - length) <= _SAME_PLACE else float(z),
@@ -115,7 +115,7 @@ def _fault_at_axis(curve: tuple[Point, ...]) -> str | None:
 def _fault_at_aperture(curve: tuple[Point, ...], structure: Structure) -> str | None:
     length = structure.length
     runs = [(start[1], end[1]) for start, end in pairwise(curve) if start[0] == end[0] == length]
-    for region in structure.sections[-1].regions:
+    for region in structure.mouth:
         if not any(low <= region.inner and region.outer <= high for low, high in runs):
             return (
                 f"the outline does not run across the opening from r = {region.inner:g} to {region.outer:g} mm in the "

@@ -26,7 +26,7 @@ def with_protrusion(structure: Structure, merged: Merged) -> Structure:
     plane, rim = min(z for polygon in merged.protruding for z, _ in polygon), curve[1][1]
     feet = [(polygon[0][1], polygon[2][1]) for polygon in merged.protruding if polygon[0][0] == plane]
     for inner, outer in feet if abs(plane - structure.length) <= SAME_PLANE * 10 else ():
-        if outer >= rim or any(max(inner, r.inner) < min(outer, r.outer) for r in structure.sections[-1].regions):
+        if outer >= rim or any(max(inner, r.inner) < min(outer, r.outer) for r in structure.mouth):
             piece.node.fail(
                 f"{passes}, and starts or widens in its very plane; move that step a little to one side of the plane"
             )

@@ -5,17 +5,48 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from hornsim.geometry.parts import Part
+
 Point = tuple[float, float]  # (z, r)
+Ends = tuple[float, float]  # a smooth wall's radii at the start and at the end of a section
 
 
 @dataclass(frozen=True)
 class Region:
-    """An open annulus between metal walls. A circular guide has `inner` 0."""
+    """An open annulus between metal walls. A circular guide has `inner` 0.
+
+    A wall with `ends` is smooth: it is the parabola in z through those radii and, half way along the section, `inner`
+    or `outer`. Read without the ends, a run of such sections is a staircase that follows the wall.
+    """
 
     inner: float
     outer: float
     eps_r: float = 1.0
     loss_tangent: float = 0.0
+    inner_ends: Ends | None = None
+    outer_ends: Ends | None = None
+
+    @property
+    def is_smooth(self) -> bool:
+        """Whether either wall changes along the section."""
+        return self.inner_ends is not None or self.outer_ends is not None
+
+    @property
+    def start(self) -> "Region":
+        """The cross-section at its start."""
+        return self._at_end(0)
+
+    @property
+    def end(self) -> "Region":
+        """The cross-section at its end."""
+        return self._at_end(1)
+
+    def _at_end(self, side: int) -> "Region":
+        if not self.is_smooth:
+            return self
+        inner = self.inner_ends[side] if self.inner_ends else self.inner
+        outer = self.outer_ends[side] if self.outer_ends else self.outer
+        return Region(inner, outer, self.eps_r, self.loss_tangent)
 
 
 @dataclass(frozen=True)
@@ -26,8 +57,9 @@ class Section:
     regions: tuple[Region, ...]
 
     def opens_into(self, other: "Section") -> bool:
-        """Whether a wave could pass between the two."""
-        return any(max(a.inner, b.inner) < min(a.outer, b.outer) for a in self.regions for b in other.regions)
+        """Whether a wave could pass from this one to the one that follows it."""
+        ends, starts = [region.end for region in self.regions], [region.start for region in other.regions]
+        return any(max(a.inner, b.inner) < min(a.outer, b.outer) for a in ends for b in starts)
 
 
 @dataclass(frozen=True)
@@ -70,6 +102,19 @@ class Structure:
     rod_conductivity: float | None = None  # of metal that is not joined to the horn's wall; None: as `conductivity`
     frequencies: tuple[str, ...] = ()  # the file's own, each as for --freq
     name: str = ""
+    ends_in_guide: bool = False  # with no `outside`: the matched guide is meant, and does not stand for an open mouth
+    parts: tuple[Part, ...] = ()
+    unit: str = "mm"  # the design's own, a key of LENGTH_UNITS, for what is shown to its author
+
+    @cached_property
+    def inlet(self) -> tuple[Region, ...]:
+        """The cross-section at z = 0."""
+        return tuple(region.start for region in self.sections[0].regions)
+
+    @cached_property
+    def mouth(self) -> tuple[Region, ...]:
+        """The cross-section at the aperture."""
+        return tuple(region.end for region in self.sections[-1].regions)
 
     @cached_property
     def length(self) -> float:
@@ -80,5 +125,7 @@ class Structure:
     def lossy(self) -> bool:
         """Whether any metal or filling takes power."""
         if self.conductivity is not None or self.rod_conductivity is not None:
+            return True
+        if any(part.loss_tangent for part in self.parts):
             return True
         return any(region.loss_tangent for section in self.sections for region in section.regions)

@@ -80,7 +80,7 @@ def _filling_label(filling: Dielectric) -> str:
 
 def _flange(structure: Structure, horn: Polygon) -> Polygon:
     greatest = max(r for _, r in horn)
-    front, rim = structure.length, structure.sections[-1].regions[-1].outer
+    front, rim = structure.length, structure.mouth[-1].outer
     back = front - min(_FLANGE_THICKNESS * greatest, structure.sections[-1].length)
     return (back, rim), (front, rim), (front, _FLANGE_REACH * greatest), (back, _FLANGE_REACH * greatest)
 
@@ -121,7 +121,7 @@ def _stroke(axes: Axes, polygons: Sequence[Polygon], zorder: float) -> Patch:
 def _dimension(axes: Axes, structure: Structure, extent: Bbox, gap: float) -> None:
     """The length under the drawing, and the diameters of the input and the aperture beside it."""
     length, under = structure.length, extent.y0 - gap
-    first, last = (structure.sections[i].regions[-1].outer for i in (0, -1))
+    first, last = (regions[-1].outer for regions in (structure.inlet, structure.mouth))
     before, after = extent.x0 - gap / 2, extent.x1 + gap / 2
     for start, end, feet, text, offset in (
         ((0, under), (length, under), ((0, -first), (length, -last)), f"{length:.6g}", (0, -8)),

@@ -57,8 +57,8 @@ def _touchstone_header(scattering: Scattering) -> Iterator[str]:
     yield f"! hornsim results for: {name}" if name else "! hornsim results"
     yield "! Power waves of TE11, each normalised to its own guide; the 50 ohms below are nominal."
     yield "! An entry is 0 where either of its ports is cut off."
-    ends = [("input", structure.sections[0])] + [("output", structure.sections[-1])] * (structure.outside is None)
-    guides = [(end, region) for end, section in ends for region in section.regions]
+    ends = [("input", structure.inlet)] + [("output", structure.mouth)] * (structure.outside is None)
+    guides = [(end, region) for end, regions in ends for region in regions]
     for number, (end, region) in enumerate(guides, 1):
         yield f"! Port[{number}] = {end}, radii {region.inner:.10g} to {region.outer:.10g} mm"
     yield "# Hz S RI R 50"

@@ -15,7 +15,7 @@ from hornsim.waveguide.modes import modes_below
 
 def port_regions(structure: Structure) -> tuple[Region, ...]:
     """In the ports' order."""
-    return structure.sections[0].regions + (structure.sections[-1].regions if structure.outside is None else ())
+    return structure.inlet + (structure.mouth if structure.outside is None else ())
 
 
 def port_waves(structure: Structure, highest_hz: float) -> tuple[Wave, ...]:
@@ -31,7 +31,7 @@ def port_waves(structure: Structure, highest_hz: float) -> tuple[Wave, ...]:
 
 def driven_ports(structure: Structure, frequencies: RealArray, port: int | None) -> tuple[RealArray, IntArray]:
     """The frequencies at which a wave can enter, and the input port that it enters by at each."""
-    inputs = len(structure.sections[0].regions)
+    inputs = len(structure.inlet)
     if port is not None and not 1 <= port <= inputs:
         have = "only port 1" if inputs == 1 else f"ports 1 to {inputs}, from the axis outward"
         raise InputError(f"port {port} is not an input port; the input has {have}")
@@ -41,7 +41,7 @@ def driven_ports(structure: Structure, frequencies: RealArray, port: int | None)
     alive = frequencies[:, None] > cutoffs
     usable = alive.any(axis=1)
     if not usable.all():
-        region, dead = structure.sections[0].regions[cutoffs.argmin()], frequencies[~usable]
+        region, dead = structure.inlet[cutoffs.argmin()], frequencies[~usable]
         which = (
             f"{dead[0] / 1e9:.6g} GHz is"
             if len(dead) == 1

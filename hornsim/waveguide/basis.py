@@ -135,6 +135,11 @@ class Basis:
         radial, azimuthal = Samples(self._squares[:, 0], radii, psi, slope).fields()
         return (radial.mT @ self._mixing).sum(axis=0), (azimuthal.mT @ self._mixing).sum(axis=0)
 
+    def curls(self, radii: RealArray) -> RealArray:
+        """(R, size) (m e_r + (r e_φ)′)/r: each function's curl along the axis, which is κ²ψ for TE and 0 for TM."""
+        own, layer = self.own.potentials(radii)[0][: self._count], self._layers.potentials(radii)[0][0]
+        return (np.concatenate([own, layer]).T * self._squares[0]) @ self._mixing[0]
+
     def overlaps(self, samples: Samples, modes: Modes | None = None) -> RealArray:
         """(2, M, size) ⟨function of `samples`, function of this basis⟩. The samples' radii include `self.radii`.
 

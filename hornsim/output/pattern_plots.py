@@ -1,4 +1,4 @@
-"""Plots of the S-parameters, the patterns and the figures of merit."""
+"""Plots of the patterns and the figures of merit."""
 
 import math
 from collections.abc import Mapping
@@ -13,7 +13,6 @@ from hornsim.output.style import COLOURS, band_panels, bands, legend, titled, tr
 
 Columns = Mapping[str, RealArray]
 
-_LOWEST_DB = -70.0
 _PATTERN_RANGE = 60.0  # dB under the peak
 _MOST_PATTERNS = 6
 _MODELS = {"aperture": "aperture model", "flange": "in a flange", "wall": "with the outside wall"}
@@ -40,36 +39,6 @@ _METRIC_PANELS = {
         for name in ("reflector", "spillover", "illumination", "phase", "polarisation")
     },
 }
-
-
-def sparams_figure(name: str, columns: Columns) -> Figure:
-    """Magnitudes with the band that the error estimate allows, phases, and the loss if there is any."""
-    lossy, hertz = bool(columns["dissipated"].any()), columns["freq_hz"]
-    labels = ["Magnitude (dB)", "Phase (°)"] + ["Ohmic loss (dB)"] * lossy
-    figure = titled(name, "S-parameters of TE11", (8, 1 + 2.4 * len(labels)))
-    for rows, panels in band_panels(figure, labels, hertz):
-        for wave in ("s11", "s21"):
-            trace(panels[0], hertz[rows], columns[f"{wave}_db"][rows], wave.upper())
-            trace(panels[1], hertz[rows], columns[f"{wave}_deg"][rows], wave.upper(), "none")
-        for line in panels[1].lines:
-            line.set(marker="o", markersize=2.5)  # a line would cross the panel wherever the phase wraps
-        trace(panels[0], hertz[rows], -columns["isolation_db"][rows], "to other inputs", "--")
-        size, error = 10 ** (columns["s11_db"][rows] / 20), columns["error"][rows]
-        low, high = (decibels(np.clip(size + sign * error, 0, 1) ** 2) for sign in (-1, 1))
-        limits = panels[0].get_ylim()
-        panels[0].fill_between(
-            hertz[rows] / 1e9, low, high, color=COLOURS[0], alpha=0.2, linewidth=0, label="S11 ± error"
-        )
-        panels[0].set_ylim(max(_LOWEST_DB, min(limits[0], -10)) - 1, 1)
-        panels[0].set_title(
-            "Driven from port " + " and ".join(f"{p:g}" for p in sorted(set(columns["port"][rows]))), size=10
-        )
-        panels[1].set(ylim=(-190, 190), yticks=range(-180, 181, 90))
-        if lossy:
-            trace(panels[2], hertz[rows], columns["ohmic_loss_db"][rows], "")
-            panels[2].set_ylim(bottom=0)
-        legend(panels[0])
-    return figure
 
 
 def pattern_figure(name: str, field: FarField, degrees: RealArray) -> Figure:
