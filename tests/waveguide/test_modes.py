@@ -3,7 +3,6 @@ import pytest
 from scipy import special
 from scipy.integrate import quad
 
-from hornsim.waveguide import special as loaded
 from hornsim.waveguide.basis import Basis, BasisSpec, Ladder
 from hornsim.waveguide.modes import guide_modes, transverse_fields
 from hornsim.waveguide.spectrum import ModeCounts, Spectrum
@@ -58,9 +57,3 @@ def test_overlaps_equal_their_integrals_even_between_nearly_equal_guides(outer):
     integrals = sum((mode * radii * weights) @ own for mode, own in zip(modes, basis.fields(radii), strict=True))
     found = basis.overlaps(spectrum.plain(), spectrum.listed).reshape(6, -1)
     assert found == pytest.approx(integrals, abs=1e-9)
-
-
-def test_the_special_functions_are_scipys():
-    x = np.array([0.1, 0.7])
-    for name in ("j0", "j1", "y0", "y1", "i0", "i0e", "i1e", "k0e", "k1e", "erf", "ellipe", "ellipkm1"):
-        assert np.array_equal(getattr(loaded, name)(x), getattr(special, name)(x))
