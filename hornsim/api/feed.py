@@ -45,14 +45,21 @@ class Feed:
 
     @property
     def sections(self) -> dict[str, RealArray]:
-        """The columns of the section list, with a row for each region of each section."""
+        """The columns of the section list, with a row for each region of each section.
+
+        The radii are those half way along. `outer_start_mm` and the three after it are those at a smooth wall's ends,
+        and NaN where the wall is plain.
+        """
         names = ("outer_radius_mm", "inner_radius_mm", "length_mm", "section", "eps_r", "loss_tangent")
+        ends = ("outer_start_mm", "outer_end_mm", "inner_start_mm", "inner_end_mm")
         rows = [
             (region.outer, region.inner, section.length, number, region.eps_r, region.loss_tangent)
+            + (region.outer_ends or (np.nan, np.nan))
+            + (region.inner_ends or (np.nan, np.nan))
             for number, section in enumerate(self._merged.sections, 1)
             for region in section.regions
         ]
-        return dict(zip(names, np.array(rows).T, strict=True))
+        return dict(zip(names + ends, np.array(rows).T, strict=True))
 
     def save(self, path: PathLike = "sections.csv") -> None:
         """Writes the section list, as `hornsim merge` does."""

@@ -1,5 +1,6 @@
 """`hornsim merge`."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,9 @@ def command(output: Path, **given: Any) -> None:
     feed = load_design(given, prefer_sections=False)
     feed.save(output)
     sections = feed.sections
+    end = sections["outer_end_mm"][-1]
+    mouth = sections["outer_radius_mm"][-1] if math.isnan(end) else end
     say(
         f"{output}: {sections['section'][-1]:,.0f} sections, {feed.length:.6g} mm long, "
-        f"with an aperture {2 * sections['outer_radius_mm'][-1]:.6g} mm across"
+        f"with an aperture {2 * mouth:.6g} mm across"
     )

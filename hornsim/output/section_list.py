@@ -2,7 +2,8 @@
 
 import re
 
-from hornsim.geometry.structure import Flange, Outline, Structure, Wall
+from hornsim.geometry.parts import Part
+from hornsim.geometry.structure import Flange, Outline, Point, Structure, Wall
 
 _CLEAN_DECIMALS = 8  # of a millimetre
 _DUST = 1e-11  # mm: what sums and differences of lengths leave on a number with few decimals
@@ -26,6 +27,11 @@ def section_list_text(structure: Structure) -> str:
         columns["eps_r"] = [_number(region.eps_r) for _, _, region in rows]
     if any(region.loss_tangent for _, _, region in rows):
         columns["loss_tangent"] = [_number(region.loss_tangent) for _, _, region in rows]
+    walls = {"outer": [row[2].outer_ends for row in rows], "inner": [row[2].inner_ends for row in rows]}
+    for side, wall in walls.items():
+        if any(wall):
+            columns[f"{side}_start_mm"] = [_length(ends[0]) if ends else "" for ends in wall]
+            columns[f"{side}_end_mm"] = [_length(ends[1]) if ends else "" for ends in wall]
     lines = [f"# {key}: {value}" for key, value in _settings(structure).items()]
     lines += [",".join(cells) for cells in (columns, *zip(*columns.values(), strict=True))]
     return "\n".join(lines) + "\n"
@@ -48,8 +54,26 @@ def _settings(structure: Structure) -> dict[str, str]:
         case Wall(thickness):
             settings["outside"] = f"{{wall: {_length(thickness)}}}"
         case Outline(points):
-            settings["outside"] = "{outline: [" + ", ".join(f"[{_length(z)}, {_length(r)}]" for z, r in points) + "]}"
+            settings["outside"] = "{outline: [" + ", ".join(map(_point, points)) + "]}"
+        case None if structure.ends_in_guide:
+            settings["outside"] = "guide"
+    if structure.parts:
+        settings["parts"] = "[" + ", ".join(map(_part, structure.parts)) + "]"
+    if structure.unit != "mm":
+        settings["design_unit"] = structure.unit
     return settings
+
+
+def _part(part: Part) -> str:
+    entries = ["metal: true" if part.is_metal else f"eps_r: {_number(part.eps_r)}"]
+    if part.loss_tangent and not part.is_metal:
+        entries.append(f"loss_tangent: {_number(part.loss_tangent)}")
+    corners = (_point((z, r)) + (f", {{via: {_point(via)}}}" if via else "") for z, r, via in part.outline)
+    return "{" + ", ".join(entries) + ", outline: [" + ", ".join(corners) + "]}"
+
+
+def _point(point: Point) -> str:
+    return f"[{_length(point[0])}, {_length(point[1])}]"
 
 
 def _quoted(name: str) -> str:

@@ -1,5 +1,6 @@
 """Section lists as people and their programs save them."""
 
+import csv
 import io
 import re
 from dataclasses import replace
@@ -11,7 +12,8 @@ from hypothesis import strategies as st
 from structures import SEEDS, random_structure, stack
 
 from hornsim.errors import InputError
-from hornsim.geometry.structure import Flange, Wall
+from hornsim.geometry.parts import Corner, Part
+from hornsim.geometry.structure import Flange, Region, Section, Structure, Wall
 from hornsim.output.section_list import section_list_text
 from hornsim.reading.tables.section_list import read_section_list
 
@@ -47,7 +49,8 @@ def saved_by_numpy():
     ],
 )
 def test_an_ordinary_file_reads_as_a_clean_one(write, content):
-    assert read_section_list(write("list.csv", content if isinstance(content, bytes) else content.encode())) == MEANT
+    read = read_section_list(write("list.csv", content if isinstance(content, bytes) else content.encode()))
+    assert replace(read, unit="mm") == MEANT
 
 
 @pytest.mark.parametrize(
@@ -82,7 +85,7 @@ def test_spaces_may_group_thousands(write):
 
 def test_options_settle_a_file_with_no_header(write):
     path = write("list.csv", "1 15mm 0\n2.5 15mm 0.3\n")
-    assert read_section_list(path, units="in", columns="length,outer,inner") == MEANT
+    assert read_section_list(path, units="in", columns="length,outer,inner") == replace(MEANT, unit="in")
 
 
 @given(SEEDS, st.text(max_size=12), st.sampled_from([None, Flange(), Wall(2.5)]), st.sampled_from([None, 2.5e7]))
@@ -97,3 +100,45 @@ def test_a_written_list_reads_back_as_the_same_structure(tmp_path_factory, seed,
     path = tmp_path_factory.mktemp("list") / "sections.csv"
     path.write_text(section_list_text(structure), encoding="utf-8")
     assert read_section_list(path) == structure
+
+
+THIRD = 10 + 1 / 3
+SMOOTH = Structure(
+    (
+        Section(5, (Region(0, THIRD),)),
+        Section(20, (Region(1, 12, inner_ends=(0, 2), outer_ends=(THIRD, 15 + 1 / 7)),)),
+        Section(20, (Region(2, 17, 2.1, outer_ends=(15 + 1 / 7, 18)), Region(20, 22))),
+    ),
+    ends_in_guide=True,
+    parts=(
+        Part((Corner(30, 3), Corner(34, 3, (33, 6.5)), Corner(30, 10)), 2.53, 3e-4),
+        Part((Corner(1, 0), Corner(2, 0), Corner(2, 3)), is_metal=True),
+    ),
+    unit="in",
+)
+
+
+def test_smooth_walls_parts_and_the_unit_come_back_from_a_list(write):
+    text = section_list_text(SMOOTH)
+    assert read_section_list(write("list.csv", text)) == SMOOTH
+    assert "\n" + HEADER.strip() + "," in text
+
+
+@pytest.mark.parametrize(("delimiter", "mark"), [(",", "."), (";", ","), ("\t", ".")])
+def test_a_list_that_a_spreadsheet_rounded_keeps_its_wall_whole_and_its_parts(write, delimiter, mark):
+    def rounded(cell, column):
+        return f"{float(cell):.{6 + column}g}".replace(".", mark) if re.fullmatch(r" ?[\d.]+", cell) else cell
+
+    text = io.StringIO()
+    rows = [
+        [rounded(cell, i) for i, cell in enumerate(row)] for row in csv.reader(section_list_text(SMOOTH).split("\n"))
+    ]
+    width = max(map(len, rows))
+    csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_ALL).writerows(r + [""] * (width - len(r)) for r in rows)
+    read = read_section_list(write("list.csv", text.getvalue().encode()))
+    plain, first, second = (section.regions[0] for section in read.sections)
+    assert (first.outer_ends, read.parts) == ((plain.outer, second.outer_ends[0]), SMOOTH.parts)
+
+
+def test_a_comment_on_part_numbers_stays_a_comment(write):
+    assert read_section_list(write("list.csv", "# parts: 12-A and 12-B\n# part: 7\n" + CLEAN)) == MEANT

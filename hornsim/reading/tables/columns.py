@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 from hornsim.reading.quantities import find_length_unit
 
-LENGTHS = ("outer_radius", "inner_radius", "length")
+SECTION_SIZES = ("outer_radius", "inner_radius", "length")
+WALL_ENDS = ("outer_start", "outer_end", "inner_start", "inner_end")  # radii of a smooth wall
+LENGTHS = (*SECTION_SIZES, *WALL_ENDS)
 IGNORED = "ignored"  # an index or a note
 UNKNOWN = "unknown"
 
@@ -17,6 +19,7 @@ _OTHERS = {
     "outer_diameter": "diameter diam dia od",
     "inner_radius": "inner",
     "length": "length lengths len l dz sectionlength lengthofsection axiallength",
+    **{role: role.replace("_", "") for role in WALL_ENDS},
     "section": "section sec sectionno sectionnumber sectionid sectionindex",
     "eps_r": "epsr eps er epsilon epsilonr εr ε dk permittivity relativepermittivity dielectricconstant",
     "loss_tangent": "losstangent losstan tand tandelta tanδ df dissipationfactor",
@@ -32,6 +35,7 @@ _SPELLINGS = {spelling: name for name, spellings in _OTHERS.items() for spelling
     for spelling in (a + b, b + a)
     if spelling != "id"  # an inner diameter only beside an "OD"
 }
+_UNGUESSED = (IGNORED, *WALL_ENDS)
 _WORD = re.compile(r'[^\W_]+|"')
 _LIKENESS = 0.75  # difflib's ratio for one slip in a word of four letters
 _LONGEST_HEADING = 80
@@ -60,7 +64,7 @@ def identify(headings: list[str]) -> list[Column]:
 def likely_meaning(heading: str) -> str | None:
     """The known heading that an unknown one resembles, if any."""
     words = [word for word in _words(heading) if not find_length_unit(word)]
-    telling = [spelling for spelling, name in _SPELLINGS.items() if len(spelling) > 3 and name != IGNORED]
+    telling = [spelling for spelling, name in _SPELLINGS.items() if len(spelling) > 3 and name not in _UNGUESSED]
     match = difflib.get_close_matches("".join(words), telling, n=1, cutoff=_LIKENESS)
     return _SPELLINGS[match[0]] if match else None
 

@@ -9,11 +9,20 @@ from typing import NamedTuple
 
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.outline import check_outline
-from hornsim.geometry.structure import Region, Section, Structure
+from hornsim.geometry.structure import Ends, Region, Section, Structure
 from hornsim.limits import MAX_LENGTH, MAX_SECTIONS
 from hornsim.reading.quantities import length_unit, parse_length, parse_number, split_quantity
-from hornsim.reading.tables.columns import LENGTHS, UNKNOWN, Column, likely_meaning, mentions_filling
+from hornsim.reading.tables.columns import (
+    LENGTHS,
+    SECTION_SIZES,
+    UNKNOWN,
+    WALL_ENDS,
+    Column,
+    likely_meaning,
+    mentions_filling,
+)
 from hornsim.reading.tables.settings import read_settings
+from hornsim.reading.tables.smooth_walls import crosses_axis, inner_wall, joined, least_gap, outer_wall
 from hornsim.reading.tables.table import Row, Table, find_table, is_number
 from hornsim.reading.text import read_text
 from hornsim.wording import shown
@@ -53,6 +62,9 @@ def read_section_list(path: Path, *, units: str | None = None, columns: str | No
         rod_conductivity=settings.rod_conductivity,
         frequencies=settings.frequencies,
         name=settings.name,
+        ends_in_guide=settings.ends_in_guide,
+        parts=settings.parts,
+        unit=settings.design_unit or next(c.unit for c in table.columns if c.role == "outer_radius") or "mm",
     )
     check_outline(structure, settings.outside_at)
     return structure
@@ -74,7 +86,7 @@ def _check_columns(table: Table) -> None:
             raise InputError(f"{table.where}: unknown column {shown(heading)}; did you mean {meaning}? If so, {cure}")
         if mentions_filling(heading):
             raise InputError(f"{table.where}: the column {shown(heading)} may be eps_r or loss_tangent; {cure}")
-    for role in LENGTHS:
+    for role in SECTION_SIZES:
         # A plain horn needs no inner radius, unless a column that is not understood might be it.
         if role not in read and (role != "inner_radius" or unknown):
             other = f"if {shown(unknown[0])} is that column, {cure}" if unknown else "add one"
@@ -96,7 +108,7 @@ def _check_size(table: Table, path: Path) -> None:
 def _check_width(row: Row, table: Table, path: Path) -> None:
     """A row with a value too few or too many has its others in the wrong columns."""
     headed = [i for i, column in enumerate(table.columns) if column.heading]
-    needed = max(i for i in headed if table.columns[i].is_read) + 1
+    needed = max(i for i in headed if table.columns[i].is_read and table.columns[i].role not in WALL_ENDS) + 1
     if len(row.cells) < needed:
         raise InputError(
             f"{path}:{row.line}: the row has {len(row.cells)} of its {needed} values; "
@@ -122,7 +134,7 @@ def _with_units(table: Table, in_file: str | None, option: str | None) -> Table:
         warnings.warn(message, HornsimWarning, stacklevel=3)
     columns = [replace(column, unit=column.unit or in_file or option) for column in table.columns]
     for i, column in enumerate(columns):
-        first = split_quantity(table.rows[0].cells[i].replace(",", ".")) if column.role in LENGTHS else None
+        first = split_quantity(table.rows[0].cells[i].replace(",", ".")) if column.role in SECTION_SIZES else None
         if column.unit is None and first and not first[1]:
             raise InputError(
                 f"{table.where}: the column {shown(column.heading)} has no unit; "
@@ -134,7 +146,7 @@ def _with_units(table: Table, in_file: str | None, option: str | None) -> Table:
 def _check_decimal_marks(table: Table, path: Path) -> None:
     """A comma in a number is read as a decimal mark, so refuse a file in which it might mark thousands."""
     read = [i for i, column in enumerate(table.columns) if column.is_read]
-    cells = [(row.line, row.cells[i]) for row in table.rows for i in read]
+    cells = [(row.line, row.cells[i]) for row in table.rows for i in read if i < len(row.cells)]
     commas = [(line, cell) for line, cell in cells if cell.rfind(",") > cell.rfind(".") and is_number(cell)]
     if not commas:
         return
@@ -164,8 +176,8 @@ def _value(cell: str, column: Column) -> float:
     if column.role not in LENGTHS:
         return parse_number(cell)
     length = parse_length(cell, column.unit)
-    if length < 0 or (length == 0 and column.role != "inner_radius"):
-        raise InputError(f"{shown(cell)} must be {'0 or more' if column.role == 'inner_radius' else 'above zero'}")
+    if length < 0 or (length == 0 and "inner" not in column.role):
+        raise InputError(f"{shown(cell)} must be {'0 or more' if 'inner' in column.role else 'above zero'}")
     if length > MAX_LENGTH:
         raise InputError(f"{shown(cell)} is over the limit of {MAX_LENGTH:g} mm; check its exponent and unit")
     return length / 2 if column.is_diameter else length
@@ -174,16 +186,22 @@ def _value(cell: str, column: Column) -> float:
 def _entry(row: Row, columns: list[Column], path: Path) -> _Entry:
     values = {"inner_radius": 0.0, "eps_r": 1.0, "loss_tangent": 0.0, "section": float(row.line)}
     for cell, column in zip(row.cells, columns, strict=False):
-        if column.is_read and (cell or column.role not in ("eps_r", "loss_tangent")):
+        if column.is_read and (cell or column.role not in ("eps_r", "loss_tangent", *WALL_ENDS)):
             try:
                 values[column.role] = _value(cell, column)
             except InputError as error:
                 raise InputError(f"{path}:{row.line}: {column.heading}: {error}") from None
-    region = Region(values["inner_radius"], values["outer_radius"], values["eps_r"], values["loss_tangent"])
+    ends = (_ends(values, side, f"{path}:{row.line}") for side in ("inner", "outer"))
+    region = Region(values["inner_radius"], values["outer_radius"], values["eps_r"], values["loss_tangent"], *ends)
     if region.inner >= region.outer:
         fault = (
             f"the inner radius ({region.inner:g} mm) reaches the outer ({region.outer:g} mm); "
             "leave a gap between rod and wall, or check the order of the columns"
+        )
+    elif region.is_smooth and (least_gap(inner_wall(region), outer_wall(region)) <= 0 or crosses_axis(region)):
+        fault = (
+            "the curve through a wall's start, middle and end radii meets the other wall or crosses the axis; "
+            "correct them, or empty the start and end cells for a plain section"
         )
     elif region.eps_r < 1:
         fault = f"eps_r is {region.eps_r:g}; it must be 1 (air) or more"
@@ -194,6 +212,15 @@ def _entry(row: Row, columns: list[Column], path: Path) -> _Entry:
     else:
         return _Entry(row.line, values["section"], values["length"], region)
     raise InputError(f"{path}:{row.line}: {fault}")
+
+
+def _ends(values: dict[str, float], side: str, where: str) -> Ends | None:
+    start, end = values.get(f"{side}_start"), values.get(f"{side}_end")
+    if start is None and end is None:
+        return None
+    if start is None or end is None:
+        raise InputError(f"{where}: a smooth wall needs both {side}_start_mm and {side}_end_mm; give both, or neither")
+    return start, end
 
 
 def _sections(entries: list[_Entry], path: Path) -> tuple[Section, ...]:
@@ -213,14 +240,14 @@ def _sections(entries: list[_Entry], path: Path) -> tuple[Section, ...]:
                 "the guide; check the radii. Regions side by side need the same number in a `section` column"
             )
         sections.append(section)
-    return tuple(sections)
+    return joined(sections)
 
 
 def _section(rows: list[_Entry], path: Path) -> Section:
     rows = sorted(rows, key=lambda entry: entry.region.inner)
     for inside, entry in pairwise(rows):
         where = f"{path}:{entry.line}: this row and line {inside.line} are both in section {entry.section:g}"
-        if entry.region.inner <= inside.region.outer:
+        if least_gap(outer_wall(inside.region), inner_wall(entry.region)) <= 0:
             raise InputError(
                 f"{where}, but their regions overlap or touch (from {entry.region.inner:g} mm, and out to "
                 f"{inside.region.outer:g} mm); leave metal between them, or give them different section numbers"

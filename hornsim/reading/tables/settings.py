@@ -9,13 +9,22 @@ from typing import Any
 
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.outline import MAX_OUTLINE_POINTS
+from hornsim.geometry.parts import Part
 from hornsim.geometry.structure import Flange, Outline, Wall
-from hornsim.limits import MAX_FREQUENCIES
-from hornsim.reading.quantities import length_unit, parse_conductivity, parse_frequencies, parse_length
+from hornsim.reading.quantities import (
+    find_length_unit,
+    length_unit,
+    parse_conductivity,
+    parse_frequencies,
+    parse_length,
+)
+from hornsim.reading.tables.flow import read_flow
+from hornsim.reading.tables.parts import read_parts
 from hornsim.reading.tables.table import Line, is_number, split_line
 from hornsim.wording import shown
 
 _KEYS = ("name", "units", "frequencies", "conductivity", "rod_conductivity", "outside")
+_PARTS = re.compile(r"\[\s*+[{\]]|\{")  # any other "# parts: ..." is a comment, such as a list of part numbers
 # Words that are not settings, but that someone might expect to be, and what does the job.
 _NOT_SETTINGS = {
     **dict.fromkeys(("freq", "freqs", "frequency", "band"), "the setting frequencies"),
@@ -26,13 +35,12 @@ _NOT_SETTINGS = {
 _SETTING = re.compile(r"(#?)\s*+([A-Za-z][\w -]{0,30}?)\s*+[:=]\s*+(.*)", re.DOTALL)
 _NO_COLON = re.compile(r"#\s*+(frequencies|(?:rod_)?conductivity|outside)\b", re.IGNORECASE)
 _LIKENESS = 0.75  # difflib's ratio for one slip in a word of four letters
-_MAX_NESTING = 3  # {outline: [[z, r]]}
-_OUTSIDE_FORMS = "write flange, {wall: 2} or {outline: [[z, r], ...]}, with points for decimal marks"
+_OUTSIDE_FORMS = "write flange, guide, {wall: 2mm} or {outline: [[z, r], ...]}, with points for decimal marks"
 
 
 @dataclass(frozen=True)
 class Settings:
-    """`outside_at` is the file and line of `outside`, which can be checked only once the sections are read."""
+    """`outside_at` and `parts_at` are the file and line of what can be checked only once the sections are read."""
 
     name: str = ""
     units: str | None = None
@@ -40,7 +48,11 @@ class Settings:
     conductivity: float | None = None
     rod_conductivity: float | None = None
     outside: Flange | Wall | Outline | None = None
+    ends_in_guide: bool = False
+    parts: tuple[Part, ...] = ()
+    design_unit: str | None = None
     outside_at: str = ""
+    parts_at: str = ""
 
 
 def read_settings(remarks: list[Line], delimiter: str, path: Path) -> Settings:
@@ -54,13 +66,16 @@ def read_settings(remarks: list[Line], delimiter: str, path: Path) -> Settings:
                 raise InputError(f"{where}: {key} is set twice, here and at {written[key][0]}; keep one")
             written[key] = where, text
     values: dict[str, Any] = {}
-    for key in (key for key in _KEYS if key in written):
+    for key in (key for key in (*_KEYS, "parts", "design_unit") if key in written):
         where, text = written[key]
         try:
             values[key] = _value(key, text, values.get("units", "mm"))
         except InputError as error:
             raise InputError(f"{where}: {key}: {error}") from None
-    return Settings(**values, outside_at=written.get("outside", ("", ""))[0])
+    if values.get("outside") == "guide":
+        values |= {"outside": None, "ends_in_guide": True}
+    outside_at, parts_at = (written.get(key, ("", ""))[0] for key in ("outside", "parts"))
+    return Settings(**values, outside_at=outside_at, parts_at=parts_at)
 
 
 def _rejoined(text: str, delimiter: str) -> str:
@@ -82,9 +97,13 @@ def _setting(text: str, where: str) -> tuple[str, str] | None:
         return None
     key = re.sub(r"[ -]+", "_", match[2].lower())
     key = "units" if key == "unit" else key
-    if key in _KEYS:
+    if key in _KEYS or (key == "parts" and _PARTS.match(match[3])):
         return key, match[3]
-    if key in _NOT_SETTINGS:
+    if key == "design_unit" and find_length_unit(match[3]):
+        return key, match[3]
+    if key.startswith("p") and "outline:" in match[3]:
+        _warn(f"{where}: {match[2]} is not a setting, so this line has no effect; write # parts: [{{...}}]")
+    elif key in _NOT_SETTINGS:
         _warn(f"{where}: {match[2]} is not a setting, so this line has no effect; use {_NOT_SETTINGS[key]}")
     elif near := difflib.get_close_matches(key, _KEYS, n=1, cutoff=_LIKENESS):
         fault = f"{where}: {match[2]} is not a setting; did you mean {near[0]}? For a comment, start the line with ##"
@@ -101,33 +120,35 @@ def _warn(message: str) -> None:
 def _value(key: str, text: str, units: str) -> object:
     if key == "name":
         return _name(text)
-    value = _flow(text) if text.startswith(tuple("[{\"'")) else text.partition(" #")[0].strip()
+    value = read_flow(text) if text.startswith(tuple("[{\"'")) else text.partition(" #")[0].strip()
     if not value:
         raise InputError("the value is missing; give one, or delete the line")
-    if key == "outside":
+    if key in ("outside", "parts"):
         # Settings are in mm, which a file that declares another unit would not lead anyone to expect.
-        return _outside(value, "mm" if units == "mm" else None)
+        return (_outside if key == "outside" else read_parts)(value, "mm" if units == "mm" else None)
     if key == "frequencies":
         entries = [entry.strip() for entry in value.split(",")] if isinstance(value, str) else value
         if not isinstance(entries, list):
             raise InputError("write a list, as in [8.45e9, 33GHz:34GHz:11]")
         parse_frequencies(entries)
         return tuple(entries)
-    return length_unit(str(value)) if key == "units" else parse_conductivity(str(value))
+    return length_unit(str(value)) if "unit" in key else parse_conductivity(str(value))
 
 
 def _name(text: str) -> str:
     """A name in quotes is YAML. Any other is taken as it stands."""
     if text.startswith(("'", '"')):
         try:
-            return str(_flow(text))
+            return str(read_flow(text))
         except InputError:
             pass
     return text
 
 
-def _outside(value: object, unit: str | None) -> Flange | Wall | Outline:
+def _outside(value: object, unit: str | None) -> Flange | Wall | Outline | str:
     match value:
+        case str() if value.lower() == "guide":
+            return "guide"
         case str() if value.lower() == "flange":
             return Flange()
         case {"wall": str(thickness), **rest} if not rest:
@@ -140,33 +161,3 @@ def _outside(value: object, unit: str | None) -> Flange | Wall | Outline:
                     raise InputError(f"{shown(point)} is not a point [z, r]; {_OUTSIDE_FORMS}")
             return Outline(tuple((parse_length(z, unit), parse_length(r, unit)) for z, r in points))
     raise InputError(f"{shown(value)} is not understood; {_OUTSIDE_FORMS}")
-
-
-def _flow(text: str) -> Any:
-    """A YAML value with every scalar left as text, so that `010` and `1:30` stay what they look like."""
-    import yaml
-
-    stack: list[list[Any]] = [[]]
-    try:
-        for count, event in enumerate(yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))):
-            if isinstance(event, yaml.AliasEvent) or len(stack) > _MAX_NESTING + 1:
-                raise InputError(f"the value is over the limits of {_MAX_NESTING} levels of nesting and no aliases")
-            if count > 2 * MAX_FREQUENCIES:
-                raise InputError(f"the value is over the limit of {MAX_FREQUENCIES:,} entries")
-            if isinstance(event, yaml.ScalarEvent):
-                stack[-1].append(event.value)
-            elif isinstance(event, yaml.CollectionStartEvent):
-                stack.append([])
-            elif isinstance(event, yaml.CollectionEndEvent):
-                items = stack.pop()
-                stack[-1].append(_mapping(items) if isinstance(event, yaml.MappingEndEvent) else items)
-    except yaml.YAMLError:
-        raise InputError(f"{shown(text)} is not a YAML value; check its brackets, commas and quotes") from None
-    return stack[0][0]
-
-
-def _mapping(items: list[Any]) -> dict[str, Any]:
-    mapping = {str(key): value for key, value in zip(items[::2], items[1::2], strict=True)}
-    if 2 * len(mapping) != len(items):
-        raise InputError("a key is given twice; keep one")
-    return mapping
