@@ -1,0 +1,1 @@
+"""A DXF of the metal's half-section, read as a structure."""

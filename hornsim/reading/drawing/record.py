@@ -1,0 +1,109 @@
+"""What a drawing from `hornsim draw` carries beside its lines, where CAD programs keep it and do not show it."""
+
+import json
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ezdxf.document import Drawing
+from ezdxf.entities.dxfentity import DXFEntity
+from ezdxf.entities.dxfobj import XRecord
+
+from hornsim.errors import InputError
+from hornsim.geometry.structure import Flange, Outline, Structure, Wall
+from hornsim.reading.quantities import length_unit, parse_conductivity, parse_frequencies
+
+_OWNER = "HORNSIM"
+_LONGEST_VALUE = 250  # characters: older CAD programs cut a value at 255
+_TEXT, _EXTRA_REAL, _EXTRA_INTEGER = 1, 1040, 1070  # DXF's group codes
+_FILLING, _DIELECTRIC_PART, _METAL_PART = range(3)
+
+
+class Material(NamedTuple):
+    """Of a closed outline that is not the horn's or a rod's metal."""
+
+    eps_r: float
+    loss_tangent: float = 0.0
+    is_part: bool = False
+    is_metal: bool = False
+
+
+@dataclass(frozen=True)
+class DrawingRecord:
+    """`settings` is the structure with no sections and no parts, and `length` is where its aperture was, in mm."""
+
+    settings: Structure
+    length: float
+
+
+def write_record(document: Drawing, structure: Structure) -> None:
+    """Stores all that the lines do not show."""
+    outside = structure.outside
+    values = {
+        "name": structure.name,
+        "frequencies": structure.frequencies,
+        "conductivity": structure.conductivity,
+        "rod_conductivity": structure.rod_conductivity,
+        "guide": structure.ends_in_guide,
+        "flange": isinstance(outside, Flange),
+        "wall": outside.thickness if isinstance(outside, Wall) else None,
+        "outline": outside.points if isinstance(outside, Outline) else None,
+        "unit": structure.unit,
+        "length": structure.length,
+    }
+    # As hexadecimal, since DXF gives meanings of its own to ^, \ and the spaces at a value's ends.
+    text = json.dumps(values).encode().hex()
+    chunks = [(_TEXT, text[start : start + _LONGEST_VALUE]) for start in range(0, len(text), _LONGEST_VALUE)]
+    document.rootdict.add_xrecord(_OWNER).reset(chunks)
+
+
+def mark_material(entity: DXFEntity, material: Material) -> None:
+    """Says what an outline that is already in a drawing is made of."""
+    if entity.doc is not None and _OWNER not in entity.doc.appids:
+        entity.doc.appids.add(_OWNER)
+    kind = _METAL_PART if material.is_metal else _DIELECTRIC_PART if material.is_part else _FILLING
+    values = [(_EXTRA_REAL, material.eps_r), (_EXTRA_REAL, material.loss_tangent), (_EXTRA_INTEGER, kind)]
+    entity.set_xdata(_OWNER, values)
+
+
+def marked_material(entity: DXFEntity) -> Material | None:
+    """What `mark_material` said."""
+    if not entity.has_xdata(_OWNER):
+        return None
+    eps_r, loss_tangent, kind = (float(tag.value) for tag in entity.get_xdata(_OWNER))
+    return Material(eps_r, loss_tangent, kind != _FILLING, kind == _METAL_PART)
+
+
+def read_record(document: Drawing) -> DrawingRecord | None:
+    """What `write_record` stored."""
+    stored = document.rootdict.get(_OWNER)
+    if not isinstance(stored, XRecord):
+        return None
+    try:
+        values = json.loads(bytes.fromhex("".join(tag.value for tag in stored.tags)))
+        return DrawingRecord(_settings(values), _finite(values["length"]))
+    except (ValueError, TypeError, KeyError, RecursionError):
+        raise InputError(
+            "the settings that hornsim stored in it are damaged; write it again with hornsim draw"
+        ) from None
+
+
+def _settings(values: dict[str, Any]) -> Structure:
+    outside: Flange | Wall | Outline | None = Flange() if values["flange"] else None
+    if values["wall"] is not None:
+        outside = Wall(_finite(values["wall"]))
+    if values["outline"] is not None:
+        outside = Outline(tuple((_finite(z), _finite(r)) for z, r in values["outline"]))
+    horn, rod = (
+        None if values[key] is None else parse_conductivity(values[key]) for key in ("conductivity", "rod_conductivity")
+    )
+    frequencies = tuple(map(str, values["frequencies"]))
+    parse_frequencies(frequencies)
+    name, unit = str(values["name"]), length_unit(str(values["unit"]))
+    return Structure((), outside, horn, rod, frequencies, name, ends_in_guide=bool(values["guide"]), unit=unit)
+
+
+def _finite(value: float) -> float:
+    if not math.isfinite(value):
+        raise ValueError(value)
+    return float(value)
