@@ -1,4 +1,8 @@
-"""Cosine series in the polar angle: the form in which far fields are kept."""
+"""Cosine series in the polar angle: the form in which far fields are kept.
+
+The far field of an odd azimuthal order is even in θ, and is such a series. That of an even order is odd in θ, and is
+sin θ times one.
+"""
 
 import math
 
@@ -14,10 +18,21 @@ def series_angles(k_radius: float) -> RealArray:
     return (np.arange(count) + 0.5) * np.pi / count
 
 
-def cosine_series(samples: ComplexArray) -> ComplexArray:
-    """Coefficients of cos nθ, from samples at `series_angles` along the last axis."""
+def series_factor(theta: RealArray, order: int) -> RealArray:
+    """What multiplies the series of a far field of this azimuthal order."""
+    return np.ones_like(theta) if order % 2 else np.sin(theta)
+
+
+def far_field_scale(order: int) -> complex:
+    """The jᵐ of a ring's transform. Order 0 spreads its power over 2π in φ, where cos² mφ gives the others π."""
+    return 1j ** (order % 4) if order else math.sqrt(0.5)
+
+
+def cosine_series(samples: ComplexArray, order: int = 1) -> ComplexArray:
+    """Coefficients of cos nθ, from samples of a far field at `series_angles` along the last axis."""
     count = samples.shape[-1]
-    transform = np.cos(np.outer(np.arange(count) + 0.5, np.arange(count)) * np.pi / count) * (2 / count)
+    angles = (np.arange(count) + 0.5) * np.pi / count
+    transform = np.cos(np.outer(angles, np.arange(count))) * (2 / count / series_factor(angles, order))[:, None]
     transform[:, 0] /= 2
     return samples @ transform
 
@@ -28,9 +43,9 @@ def polar_rule(terms: int, start: float, stop: float) -> tuple[RealArray, RealAr
     return theta, weights * np.sin(theta)
 
 
-def radiated_power(series: ComplexArray, stop: float) -> RealArray:
+def radiated_power(series: ComplexArray, stop: float, order: int = 1) -> RealArray:
     """(F,) the fraction of the incident power that far fields (F, 2, N) carry within `stop` of the axis."""
-    theta, weights = polar_rule(series.shape[-1], 0.0, stop)
-    cosines = np.cos(np.outer(np.arange(series.shape[-1]), theta))
-    gram = (cosines * weights) @ cosines.T / 4
+    theta, weights = polar_rule(series.shape[-1] + 1 - order % 2, 0.0, stop)
+    cosines = np.cos(np.outer(np.arange(series.shape[-1]), theta)) * series_factor(theta, order)
+    gram = (cosines * weights) @ cosines.T / (4 if order else 2)
     return np.maximum(sum(((part @ gram) * part).sum(axis=(1, 2)) for part in (series.real, series.imag)), 0)

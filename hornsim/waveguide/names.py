@@ -1,0 +1,62 @@
+"""The names of modes: TEM, or TE or TM with the azimuthal order and then the radial index.
+
+An order under 10 is one digit, and all that follows is the index: TE110 is the tenth of order 1. A higher order is
+set off from the index, as in TE10_1. A comma would do so too, but not in a CSV file.
+"""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from hornsim.errors import InputError
+
+DEFAULT_MODE = "TE11"
+TEM = "TEM"
+MAX_ORDER = 200  # more than can propagate in the widest guide that is solved
+MAX_INDEX = 200  # likewise
+
+_SPELLING = re.compile(r"T([EM])[_ ]?(?:([0-9]{1,6})[_,]([1-9][0-9]{0,5})|([0-9])([1-9][0-9]{0,5}))")
+
+
+class ModeName(NamedTuple):
+    """TEM is of the TM type and of order 0, with `radial` 0. `str` gives the one spelling that results use."""
+
+    is_te: bool
+    order: int
+    radial: int
+
+    def __str__(self) -> str:
+        if not self.radial:
+            return TEM
+        return f"{'TE' if self.is_te else 'TM'}{self.order}{'_' * (self.order > 9)}{self.radial}"
+
+    def place(self, coaxial: bool) -> int:
+        """Its place, from 0, among a guide's modes of its type and order. TEM in a circular guide has −1."""
+        return self.radial - 1 + (coaxial and not self.is_te and not self.order)
+
+
+def parse_mode(text: str) -> ModeName:
+    """Takes either case, and a comma or an underscore between the two numbers."""
+    spelt = str(text).strip().upper()
+    if spelt == TEM:
+        return ModeName(False, 0, 0)
+    found = _SPELLING.fullmatch(spelt)
+    if found is None:
+        raise InputError(
+            f"{text!r} is no mode of a round guide; give TEM, or TE or TM with the azimuthal order and then the "
+            "radial index from 1, as in TE11, TM01, TE21 or, from order 10, TE10_1"
+        )
+    name = ModeName(found[1] == "E", int(found[2] or found[4]), int(found[3] or found[5]))
+    if name.order > MAX_ORDER or name.radial > MAX_INDEX:
+        raise InputError(f"the mode {name} is over the limit of order {MAX_ORDER} and radial index {MAX_INDEX}")
+    return name
+
+
+def mode_names(order: int, coaxial: bool, is_te: Iterable[bool]) -> list[str]:
+    """For modes that start at the lowest of each type, and rise within it."""
+    following = {True: 1, False: 0 if coaxial and not order else 1}
+    names = []
+    for kind in map(bool, is_te):
+        names.append(str(ModeName(kind, order, following[kind])))
+        following[kind] += 1
+    return names
