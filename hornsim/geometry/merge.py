@@ -3,63 +3,82 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from hornsim.geometry.pieces import Filling, Piece
-from hornsim.geometry.polygons import Polygon, rectangle
 from hornsim.geometry.structure import Region, Section
+from hornsim.geometry.walls import DECIMALS, Parabola, inner_wall, outer_wall, region_between
 from hornsim.limits import MAX_ROWS, MAX_SECTIONS
 
 SAME_PLANE = 1e-7  # mm: far above the rounding of a sum of lengths, far below any sliver that someone means
-_DECIMALS = 9  # of a millimetre, so that lengths and radii that differ only by rounding are equal
+
+
+class Slice(NamedTuple):
+    """As much of a piece as lies between two neighbouring planes."""
+
+    start: float
+    stop: float
+    inner: Parabola
+    outer: Parabola
+    piece: Piece
 
 
 @dataclass(frozen=True)
 class Merged:
-    """`protruding` is the metal beyond the aperture, and `first_out` its first piece."""
+    """`protruding` is the metal beyond the aperture, in order of z."""
 
     sections: tuple[Section, ...]
-    protruding: list[Polygon]
-    first_out: Piece | None
+    protruding: list[Slice]
+
+
+class _Contact(NamedTuple):
+    """Where two walls that should be apart come closest, and the radius of each there."""
+
+    z: float
+    inside: float
+    outside: float
 
 
 def merge(horn: list[Piece], rod: list[Piece]) -> Merged:
-    """Equal neighbours become one section."""
+    """Equal neighbours become one section, unless they slope."""
     planes, place = _planes([*horn, *rod])
     aperture = place[max(piece.stop for piece in horn)]
     starting: defaultdict[int, list[tuple[Piece, bool]]] = defaultdict(list)
     for pieces, is_metal in ((horn, False), (rod, True)):
         for piece in pieces:
-            tidy = piece._replace(inner=round(piece.inner, _DECIMALS), outer=round(piece.outer, _DECIMALS))
-            starting[place[piece.start]].append((tidy, is_metal))
+            on_planes = piece._replace(start=planes[place[piece.start]], stop=planes[place[piece.stop]])
+            starting[place[piece.start]].append((on_planes, is_metal))
     runs: list[tuple[float, tuple[Region, ...]]] = []
-    protruding: list[Polygon] = []
+    protruding: list[Slice] = []
     active: list[tuple[Piece, bool]] = []
-    first_out, rows = None, 0
+    rows = 0
     for index, (z, following) in enumerate(pairwise(planes)):
-        active = [entry for entry in active + starting[index] if place[entry[0].stop] > index]
-        active.sort(key=lambda entry: entry[0].inner)
-        spaces, metal = ([piece for piece, is_metal in active if is_metal == wanted] for wanted in (False, True))
+        active = [entry for entry in active + starting[index] if entry[0].stop > z]
+        spaces, metal = (
+            _slices([piece for piece, is_metal in active if is_metal == wanted], z, following)
+            for wanted in (False, True)
+        )
         rows += len(active)
         if len(runs) > MAX_SECTIONS or rows > 2 * MAX_ROWS:
             horn[0].node.fail(f"the design is over the limit of {MAX_SECTIONS:,} sections with {MAX_ROWS:,} regions")
-        _check_apart(metal, z)
+        _check_apart(metal)
         if index >= aperture:
-            protruding += [rectangle(z, following, piece.inner, piece.outer) for piece in metal]
-            first_out = first_out or next(iter(metal), None)
+            protruding += metal
             continue
-        regions = _regions(spaces, metal, z)
+        regions = _regions(spaces, metal)
         if runs and not Section(0, runs[-1][1]).opens_into(Section(0, regions)):
-            culprit = (metal or [piece for piece in rod if place[piece.stop] == index] or spaces)[-1]
+            ending = [piece for piece in rod if place[piece.stop] == index]
+            culprit = metal[-1].piece if metal else ending[-1] if ending else spaces[-1].piece
             culprit.node.fail(f"{culprit.name} closes the guide at z = {z:.6g} mm; leave an opening past it")
-        if not runs or runs[-1][1] != regions:
+        if not runs or runs[-1][1] != regions or any(region.is_smooth for region in regions):
             runs.append((z, regions))
     if not runs:
         horn[0].node.fail("the horn has no length to speak of; check its units")
     if len(runs) > MAX_SECTIONS:
         horn[0].node.fail(f"{len(runs):,} sections is over the limit of {MAX_SECTIONS:,} sections; use longer steps")
     stops = [z for z, _ in runs[1:]] + [planes[aperture]]
-    sections = (Section(round(stop - z, _DECIMALS), regions) for (z, regions), stop in zip(runs, stops, strict=True))
-    return Merged(tuple(sections), protruding, first_out)
+    sections = (Section(round(stop - z, DECIMALS), regions) for (z, regions), stop in zip(runs, stops, strict=True))
+    return Merged(tuple(sections), protruding)
 
 
 def _planes(pieces: list[Piece]) -> tuple[list[float], dict[float, int]]:
@@ -72,43 +91,67 @@ def _planes(pieces: list[Piece]) -> tuple[list[float], dict[float, int]]:
     return planes, place
 
 
-def _check_apart(metal: list[Piece], z: float) -> None:
+def _slices(pieces: list[Piece], start: float, stop: float) -> list[Slice]:
+    """From the axis outward. The fine point of a rod may round to nothing."""
+    slices = []
+    for piece in pieces:
+        first, last = ((z - piece.start) / (piece.stop - piece.start) for z in (start, stop))
+        inner, outer = (wall(piece).part(first, last).rounded() for wall in (inner_wall, outer_wall))
+        if outer.middle or piece.outer_ends is None:
+            slices.append(Slice(start, stop, inner, outer, piece))
+    return sorted(slices, key=lambda found: found.inner.middle)
+
+
+def _contact(inside: Parabola, outside: Parabola, where: Slice) -> _Contact | None:
+    gap = outside.minus(inside)
+    if gap.least > 0:
+        return None
+    t = gap.least_at
+    return _Contact(where.start + t * (where.stop - where.start), inside.at(t), outside.at(t))
+
+
+def _check_apart(metal: list[Slice]) -> None:
     for inside, outside in pairwise(metal):
-        if inside.outer >= outside.inner:
-            inside.node.fail(
-                f"{inside.name} (radius {inside.outer:g} mm) touches {outside.name} of line {outside.node.line + 1} "
-                f"(bore {outside.inner:g} mm) at z = {z:.6g} mm; leave a gap, or write them as one body"
+        if met := _contact(inside.outer, outside.inner, inside):
+            inside.piece.node.fail(
+                f"{inside.piece.name} (radius {met.inside:g} mm) touches {outside.piece.name} of line "
+                f"{outside.piece.node.line + 1} (bore {met.outside:g} mm) at z = {met.z:.6g} mm; "
+                "leave a gap, or write them as one body"
             )
 
 
-def _regions(spaces: list[Piece], metal: list[Piece], z: float) -> tuple[Region, ...]:
+def _regions(spaces: list[Slice], metal: list[Slice]) -> tuple[Region, ...]:
     for inside, outside in pairwise(spaces):
-        if inside.outer >= outside.inner:
-            outside.node.fail(
-                f"{outside.name} (from radius {outside.inner:g} mm) breaks into {inside.name} of line "
-                f"{inside.node.line + 1} (out to {inside.outer:g} mm) at z = {z:.6g} mm; "
+        if met := _contact(inside.outer, outside.inner, inside):
+            outside.piece.node.fail(
+                f"{outside.piece.name} (from radius {met.outside:g} mm) breaks into {inside.piece.name} of line "
+                f"{inside.piece.node.line + 1} (out to {met.inside:g} mm) at z = {met.z:.6g} mm; "
                 "make it shallower, or move it out"
             )
     regions, waiting = [], metal[::-1]
     for space in spaces:
-        inner, filling = space.inner, space.filling or Filling()
-        while waiting and waiting[-1].inner < space.outer:
-            piece = waiting.pop()
-            if piece.outer >= space.outer or (space.inner and piece.inner <= space.inner):
-                _touches(piece, space.outer if piece.outer >= space.outer else space.inner, z)
-            if piece.inner > inner:
-                regions.append(Region(inner, piece.inner, *(piece.filling or filling)))
-            inner = piece.outer
-        if inner >= space.outer:
-            space.node.fail(f"{space.name} has no width to speak of; check its units")
-        regions.append(Region(inner, space.outer, *filling))
-    if waiting:
-        _touches(waiting[-1], spaces[-1].outer, z)
+        inner, filling = space.inner, space.piece.filling or Filling()
+        while waiting and (waiting[-1].inner.middle < space.outer.middle or space is spaces[-1]):
+            body = waiting.pop()
+            _check_clear(body, space)
+            if body.inner.middle > inner.middle:
+                regions.append(region_between(inner, body.inner, *(body.piece.filling or filling)))
+            inner = body.outer
+        if inner.middle >= space.outer.middle:
+            space.piece.node.fail(f"{space.piece.name} has no width to speak of; check its units")
+        regions.append(region_between(inner, space.outer, *filling))
     return tuple(regions)
 
 
-def _touches(piece: Piece, wall: float, z: float) -> None:
-    piece.node.fail(
-        f"{piece.name} (radius {piece.outer:g} mm) touches the horn wall (radius {wall:g} mm) at z = {z:.6g} mm; "
+def _check_clear(body: Slice, space: Slice) -> None:
+    """Of the walls on both sides of the space that the metal stands in."""
+    if met := _contact(body.outer, space.outer, body):
+        radius, wall = met.inside, met.outside
+    elif space.inner.middle and (met := _contact(space.inner, body.inner, body)):
+        radius, wall = body.outer.middle, met.inside
+    else:
+        return
+    body.piece.node.fail(
+        f"{body.piece.name} (radius {radius:g} mm) touches the horn wall (radius {wall:g} mm) at z = {met.z:.6g} mm; "
         "make it thinner, or move it along the axis"
     )

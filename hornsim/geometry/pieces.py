@@ -2,6 +2,8 @@
 
 from typing import NamedTuple, NoReturn, Protocol
 
+from hornsim.geometry.structure import Ends
+
 
 class Origin(Protocol):
     """The place in a file that a piece came from."""
@@ -20,7 +22,10 @@ class Filling(NamedTuple):
 
 
 class Piece(NamedTuple):
-    """Open space in a horn file, and metal in a rod file. A tube's `filling`, if it has one, is that of its bore."""
+    """Open space in a horn file, and metal in a rod file. A tube's `filling`, if it has one, is that of its bore.
+
+    Its walls are as a region's: with ends, `inner` or `outer` is the middle of a parabola.
+    """
 
     start: float
     stop: float
@@ -29,3 +34,5 @@ class Piece(NamedTuple):
     filling: Filling | None
     node: Origin
     name: str
+    inner_ends: Ends | None = None
+    outer_ends: Ends | None = None

@@ -11,11 +11,10 @@ from itertools import pairwise
 
 from hornsim.geometry.outline import corners_only
 from hornsim.geometry.structure import Point
+from hornsim.geometry.walls import DECIMALS
 
 Polygon = tuple[Point, ...]  # anticlockwise round material, clockwise round a hole; the first corner is not repeated
 _Edge = tuple[Point, Point]
-
-_DECIMALS = 9  # of a millimetre: rounding makes corners that should coincide equal
 
 
 def rectangle(start: float, stop: float, inner: float, outer: float) -> Polygon:
@@ -25,7 +24,7 @@ def rectangle(start: float, stop: float, inner: float, outer: float) -> Polygon:
 
 
 def rounded(point: Point) -> Point:
-    return round(float(point[0]), _DECIMALS), round(float(point[1]), _DECIMALS)
+    return round(float(point[0]), DECIMALS), round(float(point[1]), DECIMALS)
 
 
 def sides(polygon: Sequence[Point]) -> Iterator[_Edge]:

@@ -14,7 +14,7 @@ from hornsim.geometry.structure import Outline, Structure
 from hornsim.reading.horn.horn_blocks import HORN_BLOCKS, lay_blocks
 from hornsim.reading.horn.rod_blocks import ROD_BLOCKS
 from hornsim.reading.horn.run import Machining, Run
-from hornsim.reading.horn.settings import read_conductivity, read_frequencies, read_outside
+from hornsim.reading.horn.settings import ends_in_guide, read_conductivity, read_frequencies, read_outside, read_unit
 from hornsim.reading.quantities import parse_frequencies
 from hornsim.reading.yamlfile.expression import Value
 from hornsim.reading.yamlfile.fields import Fields, checked_entries
@@ -68,7 +68,16 @@ class Design:
         merged = merge(horn, [piece for body in bodies for piece in body])
         rod_metal = read_conductivity(Fields(self.rod.root, scopes[1], _ROD_KEYS, "a rod file")) if self.rod else None
         name = top.text("name") if "name" in top else ""
-        structure = Structure(merged.sections, outside, read_conductivity(top), rod_metal, frequencies, name)
+        structure = Structure(
+            merged.sections,
+            outside,
+            read_conductivity(top),
+            rod_metal,
+            frequencies,
+            name,
+            ends_in_guide(top),
+            unit=read_unit(top),
+        )
         where = top.entries.get("outside", top.node).where
         check_outline(structure, where)
         whole = with_protrusion(structure, merged)

@@ -7,9 +7,11 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.geometry.corrugation import CONVERTERS, Slots, ruled_depths, with_converter
+from hornsim.geometry.smooth import spans
+from hornsim.geometry.walls import Parabola
 from hornsim.limits import MAX_SECTIONS
 from hornsim.reading.horn.run import FILLING_KEYS, Run, read_filling, read_span
-from hornsim.reading.horn.tapers import TAPER_KEYS, read_series, read_taper
+from hornsim.reading.horn.tapers import TAPER_KEYS, Taper, read_series, read_taper
 from hornsim.reading.yamlfile.fields import Fields, plain_word
 from hornsim.reading.yamlfile.scope import Scope
 from hornsim.reading.yamlfile.tree import Node
@@ -59,8 +61,23 @@ def _plain(fields: Fields, run: Run) -> None:
 
 def _cone(fields: Fields, run: Run) -> None:
     taper = read_taper(fields, fields.length("length", 0.0), run.radius)
-    length, filling = read_span(fields, taper), read_filling(fields)
-    radii = run.staircase(fields, taper, length)
+    lay = _staircase if "steps" in fields else _smooth_wall
+    lay(fields, run, taper, read_span(fields, taper))
+
+
+def _smooth_wall(fields: Fields, run: Run, taper: Taper, length: float) -> None:
+    cuts, filling = run.cuts(fields, taper.curve, length), read_filling(fields)
+    curve, made_length = (
+        run.made_curve(taper.curve, fields, "cone radius"),
+        run.made(length, fields, "cone length", "length"),
+    )
+    for start, stop, wall in spans(curve, cuts, run.z, made_length):
+        run.add_smooth(fields, "the cone", (start, stop), (Parabola.of(0.0), wall), filling)
+    run.z, run.radius = run.z + made_length, taper.curve.ends[1]
+
+
+def _staircase(fields: Fields, run: Run, taper: Taper, length: float) -> None:
+    radii, filling = run.staircase(fields, taper), read_filling(fields)
     offset = run.made(float(radii.min()), fields, "cone radius", "radius") - radii.min()
     step = run.made(length, fields, "cone length", "length") / len(radii)
     for number, radius in enumerate((radii + offset).tolist(), 1):

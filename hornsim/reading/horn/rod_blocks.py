@@ -1,10 +1,14 @@
 """The entries of a rod file's `sections`."""
 
 from hornsim.geometry.pieces import Filling
+from hornsim.geometry.smooth import Curve, spans
+from hornsim.geometry.walls import Parabola
 from hornsim.reading.horn.horn_blocks import Block
 from hornsim.reading.horn.run import FILLING_KEYS, Run, read_filling, read_span
-from hornsim.reading.horn.tapers import TAPER_KEYS, read_series, read_taper
+from hornsim.reading.horn.tapers import TAPER_KEYS, Taper, read_series, read_taper
 from hornsim.reading.yamlfile.fields import Fields
+
+_WALL_TOO_THICK = "the wall is as thick as the cone's least radius; thin it, or leave it out for a solid cone"
 
 
 def _bore_filling(fields: Fields, bore: float) -> Filling | None:
@@ -15,11 +19,15 @@ def _bore_filling(fields: Fields, bore: float) -> Filling | None:
     return read_filling(fields)
 
 
+def _refuse_bore(fields: Fields, name: str, bore: float, radius: float) -> None:
+    fields.fail(
+        f"{name} has a bore of {bore:g} mm in a radius of {radius:g} mm; bore is the inner radius, so make it less"
+    )
+
+
 def _lay(fields: Fields, run: Run, name: str, length: float, bore: float, radius: float) -> None:
     if bore >= radius:
-        fields.fail(
-            f"{name} has a bore of {bore:g} mm in a radius of {radius:g} mm; bore is the inner radius, so make it less"
-        )
+        _refuse_bore(fields, name, bore, radius)
     run.lay(fields, name, length, (bore, radius), _bore_filling(fields, bore))
 
 
@@ -44,14 +52,39 @@ def _tube(fields: Fields, run: Run) -> None:
 def _cone(fields: Fields, run: Run) -> None:
     """The taper is of the outside. `bore` leaves a straight hole in it, and `wall` one that follows it."""
     taper = read_taper(fields, fields.length("length", 0.0), run.radius, zero=True)
-    length = read_span(fields, taper)
-    radii = run.staircase(fields, taper, length)
     fields.refuse(("bore",) if "wall" in fields else (), "beside wall")
+    lay = _staircase if "steps" in fields else _smooth_wall
+    lay(fields, run, taper, read_span(fields, taper))
+
+
+def _smooth_wall(fields: Fields, run: Run, taper: Taper, length: float) -> None:
+    drawn, made_length = taper.curve, run.made(length, fields, "cone length", "length")
+    cuts, bore = run.cuts(fields, drawn, length), fields.length("bore", 0.0, zero=True)
+    if "wall" in fields:
+        thickness = fields.length("wall")
+        hole = Curve(drawn.knots, lambda stretch, u: drawn.within(stretch, u) - thickness)
+        if min(hole.ends) <= 0:
+            fields.fail(_WALL_TOO_THICK, "wall")
+        bores = [span.wall for span in spans(run.made_curve(hole, fields, "cone bore"), cuts, run.z, made_length)]
+        if min(inner.least for inner in bores) <= 0:
+            fields.fail(_WALL_TOO_THICK, "wall")
+    else:
+        bores = [Parabola.of(run.made(bore, fields, "cone bore", "radius"))] * len(cuts.stretch)
+    outside, filling = run.made_curve(drawn, fields, "cone radius"), _bore_filling(fields, bores[0].middle)
+    for inner, (start, stop, outer) in zip(bores, spans(outside, cuts, run.z, made_length), strict=True):
+        metal = outer.minus(inner).rounded()
+        if inner.middle and (metal.least < 0 or not metal.middle):  # it may come to a knife edge
+            _refuse_bore(fields, "the cone", inner.at(metal.least_at), outer.at(metal.least_at))
+        if outer.middle > 0:
+            run.add_smooth(fields, "the cone", (start, stop), (inner, outer), filling)
+    run.z, run.radius = run.z + made_length, drawn.ends[1]
+
+
+def _staircase(fields: Fields, run: Run, taper: Taper, length: float) -> None:
+    radii = run.staircase(fields, taper)
     bores = radii - fields.length("wall") if "wall" in fields else 0 * radii + fields.length("bore", 0.0, zero=True)
     if "wall" in fields and bores.min() <= 0:
-        fields.fail(
-            "the wall is thicker than the cone's least radius; thin it, or leave it out for a solid cone", "wall"
-        )
+        fields.fail(_WALL_TOO_THICK, "wall")
     bores += run.made(float(bores.max()), fields, "cone bore", "radius") - bores.max()
     radii = radii + run.made(float(radii.max()), fields, "cone radius", "radius") - radii.max()
     step = run.made(length, fields, "cone length", "length") / len(radii)

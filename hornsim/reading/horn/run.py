@@ -7,32 +7,28 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.constants import LIGHT_SPEED
+from hornsim.errors import InputError
 from hornsim.geometry.pieces import Filling, Piece
+from hornsim.geometry.smooth import Curve, Cuts, cut, cutting_wavelength
+from hornsim.geometry.walls import Parabola
 from hornsim.limits import MAX_SECTIONS
 from hornsim.reading.horn.tapers import Taper
 from hornsim.reading.yamlfile.fields import Fields
 
 FILLING_KEYS = ("eps_r", "loss_tangent")
 
-# A smooth wall's steps, in wavelengths. docs/files.md gives the error that they leave.
-_LONGEST_STEP = 1 / 20
-_TALLEST_STEP = 1 / 100
-_LEAST_STEPS = 8
-_TM11_CUTOFF = 3.8317  # over the radius: an input guide is seldom used above it, so walls are cut for that at least
-
 
 @dataclass
 class Machining:
     """How a design is made: how smooth walls are cut, and what error each dimension gets.
 
-    `steps` remembers each smooth wall's count, so that the designs made with it differ smoothly.
+    `steps` remembers where each smooth wall is cut, so that the designs made with it differ smoothly.
     `error` is asked once for each dimension, by its name and its kind: radius, length or position.
     """
 
     highest_hz: float = 0.0
     input_radius: float = 0.0  # of the horn, once it is known
-    steps: dict[tuple[str, int], int] = field(default_factory=dict)
+    steps: dict[tuple[str, int], Cuts] = field(default_factory=dict)
     error: Callable[[str, str], float] | None = None
 
 
@@ -66,25 +62,44 @@ class Run:
         self.add(fields, name, (self.z, self.z + length), r, filling)
         self.z += length
 
-    def staircase(self, fields: Fields, taper: Taper, length: float) -> RealArray:
-        """The radius at the middle of each of a smooth wall's equal steps."""
-        place, radii = (fields.node.path.name, self._earlier + len(self.pieces)), taper.at(np.linspace(0, 1, 101))
-        if "steps" in fields:
-            self.machining.steps[place] = fields.count("steps")
-        elif place not in self.machining.steps:
-            if not self.machining.input_radius:
-                self.machining.input_radius = self.pieces[0].outer if self.pieces else float(radii[0])
-            wavelength = 2 * math.pi * self.machining.input_radius / _TM11_CUTOFF
-            wavelength = min(wavelength, LIGHT_SPEED / max(self.machining.highest_hz, 1.0)) / math.sqrt(
-                read_filling(fields).eps_r
-            )
-            rise = float(np.abs(np.diff(radii)).sum())
-            count = math.ceil(max(length / _LONGEST_STEP, rise / _TALLEST_STEP) / wavelength)
-            if count > MAX_SECTIONS:
-                fields.fail(f"this wall needs {count:,} steps, over the limit of {MAX_SECTIONS:,} sections; give steps")
-            self.machining.steps[place] = max(_LEAST_STEPS, count)
-        self.radius, count = float(radii[-1]), self.machining.steps[place]
+    def add_smooth(
+        self, fields: Fields, name: str, z: tuple[float, float], r: tuple[Parabola, Parabola], filling: Filling | None
+    ) -> None:
+        """As `add`, between two walls that may slope."""
+        self.add(fields, name, z, (r[0].middle, r[1].middle), filling)
+        self.pieces[-1] = self.pieces[-1]._replace(inner_ends=r[0].ends, outer_ends=r[1].ends)
+
+    def staircase(self, fields: Fields, taper: Taper) -> RealArray:
+        """The radius at the middle of each of a cone's equal `steps`."""
+        count = fields.count("steps")
+        self.radius = float(taper.at(np.linspace(0, 1, 101))[-1])
         return taper.at((np.arange(count) + 0.5) / count)
+
+    def cuts(self, fields: Fields, curve: Curve, length: float) -> Cuts:
+        """Where a smooth wall is cut into sections."""
+        machining, place = self.machining, (fields.node.path.name, self._earlier + len(self.pieces))
+        known = machining.steps.get(place)
+        if known is None or known.stretch[-1] != len(curve.knots) - 2:
+            if not machining.input_radius:
+                machining.input_radius = self.pieces[0].outer if self.pieces else curve.ends[0]
+            wavelength = cutting_wavelength(machining.input_radius, machining.highest_hz, read_filling(fields).eps_r)
+            try:
+                machining.steps[place] = cut(curve, length, wavelength)
+            except InputError as error:
+                if str(error).startswith(str(fields.node.path)):  # the curve itself was refused
+                    raise
+                fields.fail(str(error))
+        return machining.steps[place]
+
+    def made_curve(self, curve: Curve, fields: Fields, name: str) -> Curve:
+        """A smooth wall with its machining error."""
+        greatest = max(curve.ends)
+        if self.machining.error is None or not greatest:
+            return curve
+        error = self.made(greatest, fields, name, "radius") - greatest
+        if not min(curve.ends):  # a point stays on the axis
+            return Curve(curve.knots, lambda stretch, u: curve.within(stretch, u) * (1 + error / greatest))
+        return Curve(curve.knots, lambda stretch, u: curve.within(stretch, u) + error)
 
 
 def read_filling(fields: Fields) -> Filling:

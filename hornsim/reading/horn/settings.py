@@ -5,13 +5,13 @@ import re
 from hornsim.errors import InputError
 from hornsim.geometry.outline import MAX_OUTLINE_POINTS
 from hornsim.geometry.structure import Flange, Outline, Wall
-from hornsim.reading.quantities import parse_conductivity, parse_frequencies, split_quantity
+from hornsim.reading.quantities import find_length_unit, parse_conductivity, parse_frequencies, split_quantity
 from hornsim.reading.yamlfile.fields import Fields, plain_word
 from hornsim.reading.yamlfile.scope import Scope
 from hornsim.reading.yamlfile.tree import Node
 from hornsim.wording import shown
 
-_OUTSIDE_FORMS = "write flange, {wall: 2} or {outline: [[z, r], ...]}"
+_OUTSIDE_FORMS = "write flange, guide, {wall: 2mm} or {outline: [[z, r], ...]}"
 
 
 def read_frequencies(node: Node | None, scope: Scope) -> tuple[str, ...]:
@@ -50,9 +50,19 @@ def read_conductivity(fields: Fields) -> float | None:
         fields.fail(str(error), "conductivity")
 
 
+def read_unit(fields: Fields) -> str:
+    """The unit in which to show the design. One that is written in wavelengths is shown in mm."""
+    return (find_length_unit(fields.text("units").strip()) if "units" in fields else None) or "mm"
+
+
+def ends_in_guide(fields: Fields) -> bool:
+    """Whether the file says that a matched guide is meant."""
+    return "outside" in fields and plain_word(fields["outside"].text or "") == "guide"
+
+
 def read_outside(fields: Fields) -> Flange | Wall | Outline | None:
     """None is the aperture model."""
-    if "outside" not in fields:
+    if "outside" not in fields or ends_in_guide(fields):
         return None
     node = fields["outside"]
     if node.entries is None:

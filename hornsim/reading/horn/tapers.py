@@ -3,25 +3,33 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.constants import LIGHT_SPEED
+from hornsim.errors import InputError
 from hornsim.geometry.profiles import SHAPE_KEYS, profile, spline
+from hornsim.geometry.smooth import Curve, check_no_sheet, curve_of, straight_lines
 from hornsim.limits import MAX_LENGTH
 from hornsim.reading.yamlfile.fields import Fields
 
 TAPER_KEYS = ("from", "to", "profile", "through", "power", "mix", "knee", "at", "waist")
 _SHAPING = TAPER_KEYS[4:]
 HE11_WAIST = 0.6435  # over the radius of a corrugated guide: the Gaussian beam that its wave couples to best
+_ROUNDING = 1e-12  # mm: arithmetic can take a rod's point this far past the axis
 
 
 @dataclass(frozen=True)
 class Taper:
-    """Lengths in mm, for t from 0 to 1. `span` is the length along the axis, if its points give one."""
+    """Lengths in mm, for t from 0 to 1. `span` is the length along the axis, if its points give one.
+
+    `curve` is the same in stretches, which tells the two sides of a step apart.
+    """
 
     at: Callable[[RealArray], RealArray]
+    curve: Curve
     span: float | None = None
 
 
@@ -43,13 +51,13 @@ def read_taper(fields: Fields, span: float, previous: float | None, *, zero: boo
     """With `zero` it may come to a point, as a rod can."""
     taper = _through(fields, zero) if "through" in fields else _between(fields, span, previous, zero)
 
-    def checked(t: RealArray) -> RealArray:
-        values = taper.at(t)
-        if not np.all((values >= 0 if zero else values > 0) & (values <= MAX_LENGTH)):
+    def checked(values: RealArray) -> RealArray:
+        if not np.all((values >= -_ROUNDING if zero else values > 0) & (values <= MAX_LENGTH)):
             fields.fail(f"{fields.what} runs from {values.min():g} to {values.max():g} mm; keep its curve above zero")
-        return values
+        return np.maximum(values, 0.0)
 
-    return Taper(checked, taper.span)
+    curve = Curve(taper.curve.knots, lambda stretch, u: checked(taper.curve.within(stretch, u)))
+    return Taper(lambda t: checked(taper.at(t)), curve, taper.span)
 
 
 def _between(fields: Fields, span: float, previous: float | None, zero: bool) -> Taper:
@@ -67,7 +75,12 @@ def _between(fields: Fields, span: float, previous: float | None, zero: bool) ->
         last = fields.length("to", zero=zero)
     power = fields.number("power", 0.1, 20, 3 if name == "polynomial" else 2)
     mix, knee = fields.number("mix", 0, 1, 1), fields.number("knee", 0.01, 0.99, 1 / 3)
-    return Taper(lambda t: profile(name, t, first, last, power, mix, knee))
+
+    def radius(t: RealArray) -> RealArray:
+        # The ends are exact, so that the wall meets its neighbours.
+        return np.select([t == 0, t == 1], [first, last], profile(name, t, first, last, power, mix, knee))
+
+    return Taper(radius, curve_of(radius, np.array([0, knee, 1] if "knee" in SHAPE_KEYS[name] else [0.0, 1.0])))
 
 
 def _through(fields: Fields, zero: bool) -> Taper:
@@ -81,11 +94,17 @@ def _through(fields: Fields, zero: bool) -> Taper:
         if len(pairs) < len(points):
             fields.fail("each point must be [z, value], with points for decimal marks", "through")
         places, given = np.array(pairs).T
-        if len(pairs) < 2 or np.diff(places).min() <= 0:
+        if len(pairs) < 2 or np.diff(places).min() < 0 or places[0] == places[-1]:
             fields.fail("through needs two or more points, in order of rising z", "through")
+        if name == "spline" and not np.diff(places).all():
+            fields.fail("two points at one z are a step, which a spline cannot have; add profile: table", "through")
         span = fields.in_mm(float(places[-1] - places[0]), "through")
         knots = (places - places[0]) / (places[-1] - places[0])
         values = np.array([fields.in_mm(value, "through", zero=zero) for value in given.tolist()])
+        try:
+            check_no_sheet(places * fields.scope.unit, values)
+        except InputError as error:
+            fields.fail(str(error), "through")
     else:
         listed = fields.scope.value(node, "through")
         inner = [fields.in_mm(v, "through", zero=zero) for v in (listed if isinstance(listed, list) else [listed])]
@@ -94,4 +113,7 @@ def _through(fields: Fields, zero: bool) -> Taper:
         if len(values) < 2:
             fields.fail("through needs two or more values, as in [12, 20, 35]", "through")
         knots = np.linspace(0, 1, len(values))
-    return Taper(lambda t: spline(t, knots, values) if name == "spline" else np.interp(t, knots, values), span)
+    if name == "table":
+        return Taper(lambda t: np.interp(t, knots, values), straight_lines(knots, values), span)
+    radius = partial(spline, knots=knots, values=values)
+    return Taper(radius, curve_of(radius, knots), span)

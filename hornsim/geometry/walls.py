@@ -1,0 +1,99 @@
+"""A wall along one section: a parabola in t, which runs from 0 at the section's start to 1 at its end. In mm."""
+
+from typing import NamedTuple, Protocol, TypeVar
+
+from hornsim.arrays import RealArray
+from hornsim.geometry.structure import Ends, Region
+
+DECIMALS = 9  # of a millimetre, so that lengths and radii that differ only by rounding are equal
+
+Along = TypeVar("Along", float, RealArray)
+
+
+class Parabola(NamedTuple):
+    """A wall's radii at the start, the middle and the end of a section."""
+
+    start: float
+    middle: float
+    end: float
+
+    @classmethod
+    def of(cls, middle: float, ends: Ends | None = None) -> "Parabola":
+        """Level, without `ends`."""
+        return cls(ends[0], middle, ends[1]) if ends else cls(middle, middle, middle)
+
+    @property
+    def ends(self) -> Ends | None:
+        """As a region has them: none if the wall is level."""
+        return None if self.start == self.middle == self.end else (self.start, self.end)
+
+    @property
+    def bulge(self) -> float:
+        """How far the middle lies outside the straight line between the ends."""
+        return self.middle - (self.start + self.end) / 2
+
+    def at(self, t: Along) -> Along:
+        """The radius. It is exactly `start` at 0 and `end` at 1."""
+        return (1 - t) * self.start + t * self.end + 4 * t * (1 - t) * self.bulge
+
+    def slope(self, t: Along, length: float) -> Along:
+        """dr/dz, in a section of this length."""
+        return (self.end - self.start + 4 * (1 - 2 * t) * self.bulge) / length
+
+    def part(self, first: float, last: float) -> "Parabola":
+        """The same curve between two values of t."""
+        if self.ends is None or (first, last) == (0, 1):
+            return self
+        return Parabola(self.at(first), self.at((first + last) / 2), self.at(last))
+
+    def minus(self, other: "Parabola") -> "Parabola":
+        """The gap from another wall out to this one."""
+        return Parabola(self.start - other.start, self.middle - other.middle, self.end - other.end)
+
+    def rounded(self) -> "Parabola":
+        """Without the noise of arithmetic."""
+        return Parabola(*(round(radius, DECIMALS) for radius in self))
+
+    @property
+    def least_at(self) -> float:
+        """The t of the least radius."""
+        rise = self.end - self.start
+        if abs(rise) < -4 * self.bulge:
+            return 0.5 + rise / (8 * self.bulge)
+        return 0.0 if rise >= 0 else 1.0
+
+    @property
+    def least(self) -> float:
+        return self.at(self.least_at)
+
+    @property
+    def greatest(self) -> float:
+        return -Parabola(-self.start, -self.middle, -self.end).least
+
+
+class Annulus(Protocol):
+    """A region, or a piece of one."""
+
+    @property
+    def inner(self) -> float: ...
+    @property
+    def outer(self) -> float: ...
+    @property
+    def inner_ends(self) -> Ends | None: ...
+    @property
+    def outer_ends(self) -> Ends | None: ...
+
+
+def inner_wall(annulus: Annulus) -> Parabola:
+    """Level at 0 where it is the axis."""
+    return Parabola.of(annulus.inner, annulus.inner_ends)
+
+
+def outer_wall(annulus: Annulus) -> Parabola:
+    """Level where the annulus has no `outer_ends`."""
+    return Parabola.of(annulus.outer, annulus.outer_ends)
+
+
+def region_between(inner: Parabola, outer: Parabola, eps_r: float = 1.0, loss_tangent: float = 0.0) -> Region:
+    """A wall that is level gets no ends."""
+    return Region(inner.middle, outer.middle, eps_r, loss_tangent, inner.ends, outer.ends)
