@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import click
 from click.core import ParameterSource
@@ -31,6 +31,24 @@ class FiniteRange(click.FloatRange):
         return number
 
 
+class Measure(click.ParamType):
+    """An angle in degrees or a length in mm, from a bare number or one with its unit."""
+
+    def __init__(self, name: Literal["angle", "length"]) -> None:
+        self.name = name
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        from hornsim.reading.quantities import parse_angle, parse_length
+
+        try:
+            return parse_angle(value) if self.name == "angle" else parse_length(value)
+        except InputError as problem:
+            self.fail(f"{problem}.", param, ctx)
+
+
+ANGLE, LENGTH = Measure("angle"), Measure("length")
+
+
 def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
     """Several options as one decorator, in the order given."""
 
@@ -47,7 +65,7 @@ def _overrides(ctx: click.Context, param: click.Parameter, entries: Sequence[str
     for entry in entries:
         name, _, value = (part.strip() for part in entry.partition("="))
         if not name or not value:
-            raise click.BadParameter(f"{entry!r} is not NAME=VALUE, as in --set depth=6.5")
+            raise click.BadParameter(f"{entry!r} is not NAME=VALUE, as in --set depth=6.5mm")
         if name in overrides:
             raise click.BadParameter(f"{name} is set twice; keep one")
         overrides[name] = value
@@ -151,19 +169,19 @@ solver_options = together(
 
 
 reflector_options = together(
-    click.option("--half-angle", type=float, metavar="DEG", help="Half of the angle that the reflector subtends."),
+    click.option("--half-angle", type=ANGLE, metavar="DEG", help="Half of the angle that the reflector subtends."),
     click.option("--f-over-d", type=float, metavar="RATIO", help="The reflector's f/D, in place of --half-angle."),
     click.option(
         "--phase-angle",
-        type=float,
+        type=ANGLE,
         metavar="DEG",
         help="Half-angle over which the phase centre is fitted.  [default: the reflector's, or the -10 dB angle]",
     ),
     click.option(
         "--focus",
-        type=float,
-        metavar="MM",
-        help="Where the reflector's focus lies; negative is inside the horn.  [default: at the phase centre]",
+        type=LENGTH,
+        metavar="LENGTH",
+        help="Where the reflector's focus lies, in mm or with a unit; negative is inside.  [default: the phase centre]",
     ),
 )
 

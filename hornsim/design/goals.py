@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from hornsim.arrays import RealArray
+from hornsim.design.goal_units import read_limit
 from hornsim.errors import InputError
 from hornsim.figures.reflector import Reflector, make_reflector
 from hornsim.geometry.workshop import LIMITS
@@ -77,17 +78,7 @@ def read_goals(path: Path) -> Goals:
             Goal(key, "min" if LIMITS[key] else "max", shop.length(key), (), 1.0, True, shop[key].where)
             for key in shop.entries
         ]
-    reflector = Reflector()
-    if "reflector" in top:
-        given = top.inside("reflector", ("half_angle", "phase_angle", "focus", "f_over_d"))
-        values = {key: given.number(key, -1e7, 1e7) for key in given.entries}
-        focus = values["focus"] * top.scope.unit if "focus" in values else None
-        try:
-            reflector = make_reflector(
-                values.get("half_angle"), values.get("f_over_d"), values.get("phase_angle"), focus
-            )
-        except InputError as error:
-            given.fail(str(error))
+    reflector = _reflector(top) if "reflector" in top else Reflector()
     blank = Node(path, 0, entries={}, key_lines={})
     search = Fields(top.entries.get("search", blank), top.scope, ("method", "tol", "rounds", "seed"), "search")
     is_global = search.choice("method", ("local", "global"), "local") == "global"
@@ -101,6 +92,19 @@ def variables_node(goals: Goals) -> Node:
     if node is None or not node.entries:
         (node or goals.document.root).fail("name the parameters that may move, as in variables: {depth: [5, 8]}")
     return node
+
+
+def _reflector(top: Fields) -> Reflector:
+    given = top.inside("reflector", ("half_angle", "phase_angle", "focus", "f_over_d"))
+    half, phase = (
+        given.angle(key, -math.inf, math.inf) if key in given else None for key in ("half_angle", "phase_angle")
+    )
+    f_over_d = given.number("f_over_d", -math.inf, math.inf) if "f_over_d" in given else None
+    focus = given.position("focus") if "focus" in given else None
+    try:
+        return make_reflector(half, f_over_d, phase, focus)
+    except InputError as error:
+        given.fail(str(error))
 
 
 def _bands(top: Fields) -> tuple[Band, ...]:
@@ -127,11 +131,12 @@ def _goals(node: Node, scope: Scope, bands: tuple[Band, ...]) -> list[Goal]:
     for name in chosen:
         if name not in names:
             given.fail(f"there is no band {shown(name)}; {nearest(name, names, 'bands')}", "band")
-    limits = {kind: given.number(kind, -math.inf, math.inf) for kind in _KINDS if kind in given}
+    figure = given.text("figure").strip().lower()
+    limits = {kind: read_limit(given, kind, figure) for kind in _KINDS if kind in given}
     if not limits or limits.get("min", -math.inf) > limits.get("max", math.inf) or limits.get("spread", 0) < 0:
         given.fail("a goal needs min, max or spread, with min no greater than max and spread no less than 0")
     required = given.choice("optional", ("true", "false", "yes", "no"), "no") in ("false", "no")
-    figure, weight = given.text("figure").strip().lower(), given.number("weight", 1e-6, 1e6, 1.0)
+    weight = given.number("weight", 1e-6, 1e6, 1.0)
     # A least or greatest value is reported band by band; a spread is across them.
     return [
         Goal(figure, kind, limit, among, weight, required, node.where)

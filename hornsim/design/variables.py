@@ -8,10 +8,12 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.limits import MAX_VARIABLES
 from hornsim.reading.horn.design import HORN_EXAMPLE, Design
-from hornsim.reading.yamlfile.expression import Value
+from hornsim.reading.yamlfile.expression import entries_of
 from hornsim.reading.yamlfile.fields import checked_entries
+from hornsim.reading.yamlfile.kinds import ANGLE, NUMBER, Bare, Quantity, WrongKind, require
 from hornsim.reading.yamlfile.scope import Overrides, Scope
 from hornsim.reading.yamlfile.tree import Node, parse_document
+from hornsim.reading.yamlfile.written import Unit, unit_to_write
 from hornsim.wording import nearest, shown
 
 _DIGITS = 7  # significant, in the files that are written
@@ -25,26 +27,30 @@ class Variables:
     low: RealArray
     high: RealArray
     start: RealArray  # scaled
+    units: list[Unit]  # in which each is written
 
     def values(self, x: RealArray) -> dict[str, float]:
-        """In the design's own unit."""
+        """Lengths are in the design's own unit, and an angle that has a unit is in radians."""
         return dict(zip(self.names, (self.low + x * (self.high - self.low)).tolist(), strict=True))
 
     def rounded(self, x: RealArray) -> dict[str, float]:
         """As they are written."""
-        return {name: float(f"{value:.{_DIGITS}g}") for name, value in self.values(x).items()}
+        return {
+            name: float(f"{value / unit.size:.{_DIGITS}g}") * unit.size
+            for (name, value), unit in zip(self.values(x).items(), self.units, strict=True)
+        }
 
 
 def read_variables(node: Node, design: Design, overrides: Overrides) -> Variables:
-    """Bounds are in the unit of the file that has the parameter, and may use its parameters."""
-    scopes, rows = design.scopes(overrides), {}
+    """Bounds may use the parameters of the file that has the variable."""
+    scopes, rows, units = design.scopes(overrides), {}, {}
     for key, bounds in (node.entries or {}).items():
         name, index = re.fullmatch(r"(.*?)(?:\[(\d{1,9})\])?", key, re.DOTALL).groups()  # type: ignore[union-attr]
         scope = next((scope for scope in scopes if name in scope.parameters), None)
         if scope is None:
             known = [known for scope in scopes for known in scope.parameters]
             bounds.fail(f"the design has no parameter {shown(name)}; {nearest(name, known, 'parameters')}")
-        value = scope.lookup(name)
+        value, drawn = scope.named(name), scope.parameters[name]
         starts = (
             {f"{name}[{n}]": entry for n, entry in enumerate(value, 1)} if isinstance(value, list) else {name: value}
         )
@@ -52,26 +58,52 @@ def read_variables(node: Node, design: Design, overrides: Overrides) -> Variable
             starts = (
                 {key: starts[key]} if key in starts else bounds.fail(f"{name} has no entry {index}; they count from 1")
             )
-        lows, highs = _bounds(bounds, scope, len(starts))
-        for (entry, start), low, high in zip(starts.items(), lows, highs, strict=True):
-            if not (low <= start <= high and low < high):
-                bounds.fail(f"{entry} starts at {start:g}, but its bounds are {low:g} to {high:g}; widen them")
-            rows[entry] = low, high, (start - low) / (high - low)
+        ends = _bounds(bounds, scope, len(starts))
+        for number, (entry, start) in enumerate(starts.items(), int(index or 1) - 1):
+            units[entry] = unit = unit_to_write(_entry_node(drawn, number), start, scope)
+            low, high = _range(bounds, entry, start, unit, [end[0 if index else number] for end in ends])
+            rows[entry] = low, high, (start.value - low) / (high - low)
     if len(rows) > MAX_VARIABLES:
         node.fail(
             f"{len(rows):,} values is over the limit of {MAX_VARIABLES} variables; move a spline's points instead"
         )
-    return Variables(list(rows), *np.array(list(rows.values())).reshape(-1, 3).T)
+    lows, highs, scaled = np.array(list(rows.values())).reshape(-1, 3).T
+    return Variables(list(rows), lows, highs, scaled, list(units.values()))
 
 
-def _bounds(node: Node, scope: Scope, count: int) -> list[list[float]]:
+def _range(node: Node, name: str, start: Quantity, unit: Unit, ends: list[Quantity]) -> tuple[float, float]:
+    """Bare bounds are in the file's unit, or if they do not then hold the start, in the parameter's own.
+
+    For an angle, degrees come before radians. A parameter with no unit is in degrees if its bounds are.
+    """
+    if start.has_unit and start.bare != Bare.PARAMETER:
+        for end in ends:
+            try:
+                require(end, start.kind, f"a bound of {name}")
+            except WrongKind as error:
+                node.fail(str(error))
+    sizes = [unit.size if unit.word != "*pi" else 1.0, 1.0]
+    readings = [
+        [end.value if end.has_unit or end.kind != NUMBER else end.value * size for end in ends]
+        for size in (sizes if start.kind == ANGLE else sizes[::-1])
+    ]
+    if start.kind == NUMBER and any(end.kind == ANGLE for end in ends):
+        readings.append([end.degrees for end in ends])
+    holding = [(low, high) for low, high in readings if low <= start.value <= high and low < high]
+    if not holding:
+        first, least, greatest = (_text(value, unit, 6) for value in (start.value, *readings[0]))
+        node.fail(f"{name} starts at {first}, but its bounds are {least} to {greatest}; widen them")
+    return holding[0]
+
+
+def _bounds(node: Node, scope: Scope, count: int) -> list[list[Quantity]]:
     ends = node.items
     if node.entries is not None:
         given = checked_entries(node, ("min", "max"), "a variable")
         ends = [given[key] for key in ("min", "max") if key in given]
     if ends is None or len(ends) != 2:
         node.fail("bounds are [LEAST, GREATEST], or {min: ..., max: ...}, with points for decimal marks")
-    values = [scope.value(end, "a bound") for end in ends]
+    values = [scope.quantities(end, "a bound") for end in ends]
     if any(isinstance(value, list) and len(value) != count for value in values):
         node.fail(f"a list of bounds needs one for each of the {count} values that move")
     return [value if isinstance(value, list) else [value] * count for value in values]
@@ -84,19 +116,25 @@ def with_values(design: Design, overrides: Overrides) -> Design:
     for document, scope in zip(design.documents, design.scopes(overrides), strict=True):
         changes: dict[Node, str] = {}
         for name in changed & scope.parameters.keys():
-            node, value = scope.parameters[name], scope.lookup(name)
+            node, value = scope.parameters[name], scope.named(name)
+            texts = [
+                _text(entry.value, unit_to_write(_entry_node(node, n), entry, scope))
+                for n, entry in enumerate(entries_of(value))
+            ]
             if node.items is None:
-                changes[node] = _text(value)
+                changes[node] = f"[{', '.join(texts)}]" if isinstance(value, list) else texts[0]
             elif isinstance(value, list) and len(value) == len(node.items):
                 moved = (name in overrides or f"{name}[{n}]" in overrides for n in range(1, len(value) + 1))
-                changes |= {
-                    item: _text(entry) for item, entry, moves in zip(node.items, value, moved, strict=True) if moves
-                }
+                changes |= {item: text for item, text, moves in zip(node.items, texts, moved, strict=True) if moves}
             else:
                 node.fail(f"--set changes the length of {name}, which cannot be written back; edit the file instead")
-        documents.append(parse_document(document.rewritten(changes), document.path, HORN_EXAMPLE))
+        documents.append(parse_document(document.rewritten(changes), document.path, HORN_EXAMPLE, quiet=True))
     return Design(*documents)
 
 
-def _text(value: Value) -> str:
-    return f"[{', '.join(map(_text, value))}]" if isinstance(value, list) else f"{value:.15g}"
+def _entry_node(node: Node, number: int) -> Node:
+    return node.items[number] if node.items and number < len(node.items) else node
+
+
+def _text(value: float, unit: Unit, digits: int = 15) -> str:
+    return f"{value / unit.size:.{digits}g}{unit.word}"

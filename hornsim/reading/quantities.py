@@ -1,10 +1,11 @@
-"""Numbers, lengths, frequencies and conductivities, as people write them.
+"""Numbers, lengths, angles, frequencies and conductivities, as people write them.
 
 The messages here name the value and the cure. A caller that knows the file and the line puts them in front.
 """
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -16,6 +17,10 @@ from hornsim.wording import shown
 
 LENGTH_UNITS = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "um": 1e-3, "in": 25.4, "mil": 0.0254}  # in mm
 FREQUENCY_UNITS = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
+ANGLE_UNITS = {  # in radians
+    **dict.fromkeys(("deg", "degree", "degrees", "°", "\N{MASCULINE ORDINAL INDICATOR}"), math.pi / 180),
+    **dict.fromkeys(("rad", "radian", "radians"), 1.0),
+}
 
 # S/m: nominal values for bulk metal at room temperature.
 METALS = {
@@ -46,12 +51,21 @@ _SWEEP_DECIMALS = 3  # of a hertz: sweeps that share a point then agree on it to
 
 # Fortran writes D for the exponent of a double.
 _QUANTITY = re.compile(r"([+-]?(?:\d++\.?\d*+|\.\d++)(?:[ed][+-]?\d++)?)\s*+(\D*+)", re.IGNORECASE | re.ASCII)
+_FRACTION = re.compile(r"([+-]?)(?:(\d{1,9}) +)?(\d{1,9}) ?/ ?([1-9]\d{0,8})\s*+([^\d.]\D*+)", re.ASCII)
 _PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("\N{MINUS SIGN}"): ord("-")}
 
 
 def plain_characters(text: str) -> str:
     """With the full-width forms of East Asian keyboards, and the typographic minus, as ASCII."""
     return text if text.isascii() else text.translate(_PLAIN)
+
+
+def plain_fractions(text: str) -> str:
+    """With ¾ as 3/4, and 1½ as 1 1/2."""
+    if text.isascii():
+        return text
+    spelt = re.sub("[¼-¾⅐-⅞]", lambda sign: " " + unicodedata.normalize("NFKC", sign[0]), text)
+    return spelt.replace("\N{FRACTION SLASH}", "/")
 
 
 def split_quantity(value: str | float) -> tuple[float, str] | None:
@@ -86,13 +100,22 @@ def length_unit(word: str) -> str:
 
 def parse_length(value: str | float, unit: str | None = "mm") -> float:
     """In mm. `unit` is that of a bare number; with None, the value must carry its own."""
-    quantity = split_quantity(value)
+    quantity = _split_fraction(value) or split_quantity(value)
     if quantity is None:
-        raise InputError(f"{shown(value)} is not a finite number; write a length such as 17.385")
+        raise InputError(f"{shown(value)} is not a finite number; write a length such as 17.385mm")
     number, written = quantity[0], quantity[1] or unit
     if written is None:
         raise InputError(f"{shown(value)} has no unit; write it with one, as in {number:g}mm")
     return _scaled(number, LENGTH_UNITS[length_unit(written)])
+
+
+def parse_angle(value: str | float) -> float:
+    """In degrees, from `16`, `16deg` or `0.28rad`."""
+    quantity = _split_fraction(value) or split_quantity(value)
+    size = ANGLE_UNITS.get(quantity[1].lower() or "deg") if quantity else None
+    if quantity is None or size is None:
+        raise InputError(f"{shown(value)} is not an angle; write one such as 16deg or 0.28rad")
+    return _scaled(quantity[0], size / ANGLE_UNITS["deg"])
 
 
 def parse_frequency(value: str | float) -> float:
@@ -150,6 +173,15 @@ def parse_conductivity(value: str | float) -> float:
             "or leave it out for a perfect conductor"
         )
     return quantity[0]
+
+
+def _split_fraction(value: str | float) -> tuple[float, str] | None:
+    """`3/4in` or `1 1/2 in`. It must have its unit, since a spreadsheet's 3/4 may be a date."""
+    match = _FRACTION.fullmatch(plain_fractions(plain_characters(str(value))).strip())
+    if not match:
+        return None
+    size = int(match[2] or 0) + int(match[3]) / int(match[4])
+    return -size if match[1] == "-" else size, match[5]
 
 
 def _sweep(entry: str | float) -> tuple[float, float, int]:

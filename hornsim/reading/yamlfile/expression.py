@@ -1,57 +1,61 @@
 """Arithmetic on numbers, units and named parameters. It is parsed here, and never given to Python to run."""
 
-import math
-import operator
 import re
 from collections.abc import Callable
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from hornsim.errors import InputError
 from hornsim.limits import MAX_EXPRESSION_LENGTH, MAX_MAGNITUDE, MAX_YAML_DEPTH
-from hornsim.reading.quantities import plain_characters
+from hornsim.reading.quantities import plain_characters, plain_fractions
+from hornsim.reading.yamlfile.functions import FUNCTIONS, TRIGONOMETRIC, call, is_surely_degrees, operate
+from hornsim.reading.yamlfile.kinds import FREQUENCY, Bare, Quantity, product, require
 from hornsim.wording import shown
 
 Value = float | list[float]
+Quantities = Quantity | list[Quantity]
 
-_FROM_MATH: tuple[Callable[..., float], ...] = (
-    math.sqrt, math.sin, math.cos, math.tan, math.asin, math.acos, math.atan, math.exp, math.log, math.log10,
-    math.floor, math.ceil,
-)  # fmt: skip
-FUNCTIONS: dict[str, Callable[..., float]] = {
-    **{function.__name__: function for function in _FROM_MATH},
-    "abs": abs,
-    "min": min,
-    "max": max,
-    "round": lambda value: math.floor(value + 0.5),
-}
-_OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "**": math.pow}
 _TOKEN = re.compile(
     r"""\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?)\s*(?P<unit>[^\W\d]\w*|["°])?"""
     r"|(?P<name>[^\W\d]\w*)|(?P<sign>\*\*|\S))"
 )
+_PLAIN_NUMBER = re.compile(r"[0-9]{1,9}(?:\.[0-9]{0,20})?")
 _SIGN_SPELLINGS = {"^": "**", "\N{MULTIPLICATION SIGN}": "*"}
+
+
+class Reading(NamedTuple):
+    """What the place of an expression decides about it."""
+
+    in_degrees: bool = False  # a bare number that is added to an angle is in degrees, not radians
+    whole_fractions: bool = True  # 30/2mm is 15 mm, not 30 over 2 mm
 
 
 class Names(Protocol):
     """What the words of an expression mean. Each method raises InputError for a word that it does not know."""
 
-    def lookup(self, name: str) -> Value: ...
+    def named(self, name: str, reading: Reading) -> Quantities: ...
 
-    def unit_size(self, unit: str) -> float: ...
+    def one(self, unit: str) -> Quantity: ...
 
-    def wavelength(self, hertz: float) -> float: ...
+    def wavelength(self, hertz: float) -> Quantity: ...
 
 
-def evaluate(text: str, names: Names) -> Value:
+def evaluate(text: str, names: Names, reading: Reading, warn: Callable[[str], None]) -> Quantities:
     """The value of an expression. Operators act on each entry of a list."""
-    text = plain_characters(text)
+    if _PLAIN_NUMBER.fullmatch(text):
+        return Quantity(float(text))
     if len(text) > MAX_EXPRESSION_LENGTH:
         raise InputError(f"{shown(text)} is over the limit of {MAX_EXPRESSION_LENGTH:,} characters in an expression")
+    text = plain_fractions(plain_characters(text))
     if re.fullmatch(r"[+-]?[0-9.]+,[0-9]+\s*\w*", text.strip()):
         raise InputError(f"{shown(text)} has a comma; write decimals with a point, and no separator for thousands")
     if re.fullmatch(r"[+-]?\.?(nan|inf(inity)?)", text.strip(), re.IGNORECASE):
         raise InputError(f"{shown(text)} is not a finite number; write one such as 17.385")
-    parser = _Parser(text, names)
+    if mixed := re.fullmatch(r'([0-9]+)-([0-9]+/[0-9]+) ?(in\w*|")', text.strip()):
+        whole, part, unit = mixed.groups()
+        raise InputError(
+            f"{shown(text)} may be a sum or a difference; write {whole} {part}{unit} or {whole}{unit} - {part}{unit}"
+        )
+    parser = _Parser(text, names, reading, warn)
     try:
         value = parser.sum()
     except OverflowError:
@@ -62,76 +66,117 @@ def evaluate(text: str, names: Names) -> Value:
     return value
 
 
-class _Parser:
-    def __init__(self, text: str, names: Names) -> None:
-        self._text, self._names, self._depth = text, names, 0
-        self._tokens = list(_TOKEN.finditer(text))[::-1]
+def entries_of(value: Quantities) -> list[Quantity]:
+    """A list's entries, or the one quantity."""
+    return value if isinstance(value, list) else [value]
 
-    def sum(self) -> Value:
+
+class _Parser:
+    def __init__(self, text: str, names: Names, reading: Reading, warn: Callable[[str], None]) -> None:
+        self._shown, self._names, self._reading, self._warn = shown(text), names, reading, warn
+        self._tokens, self._depth = list(_TOKEN.finditer(text))[::-1], 0
+
+    def sum(self) -> Quantities:
         value = self._product()
         while sign := self._take("+", "-"):
-            value = self._apply(_OPERATORS[sign], value, self._product())
+            value = self._operate(sign, value, self._product())
         return value
 
     def expect(self, sign: str) -> None:
         if (sign and not self._take(sign)) or (not sign and self._tokens):
             found = shown(self._tokens[-1][0].strip()) if self._tokens else "its end"
             raise InputError(
-                f"{shown(self._text)} cannot be read at {found}; write a number, or arithmetic such as 2*(gap + 0.1in)"
+                f"{self._shown} cannot be read at {found}; write a number, or arithmetic such as 2*(gap + 0.1in)"
             )
 
-    def _product(self) -> Value:
-        value = self._power()
+    def _product(self) -> Quantities:
+        value = self._power(may_be_fraction=True)
         while sign := self._take("*", "/"):
-            value = self._apply(_OPERATORS[sign], value, self._power())
+            value = self._operate(sign, value, self._power(may_be_fraction=sign == "*"))
         return value
 
-    def _power(self) -> Value:
+    def _power(self, may_be_fraction: bool) -> Quantities:
         self._depth += 1
         if self._depth > MAX_YAML_DEPTH:
-            raise InputError(f"{shown(self._text)} is over the limit of {MAX_YAML_DEPTH} levels of nesting")
+            raise InputError(f"{self._shown} is over the limit of {MAX_YAML_DEPTH} levels of nesting")
         if sign := self._take("+", "-"):
-            value = self._apply(_OPERATORS[sign], 0.0, self._power())
+            value = self._operate(sign, Quantity(0.0), self._power(may_be_fraction))
         else:
-            value = self._atom()
+            value = (may_be_fraction and self._fraction()) or self._atom()
             if self._take("**"):
-                value = self._apply(math.pow, value, self._power())
+                value = self._operate("**", value, self._power(may_be_fraction=False))
         self._depth -= 1
         return value
 
-    def _atom(self) -> Value:
+    def _fraction(self) -> Quantities | None:
+        """`3/4in` or `1 1/2 in`, if that is what comes next."""
+        ahead = self._tokens[:-6:-1]
+        shape = "".join("u" if token["unit"] else "n" if token["number"] else token["sign"] or "x" for token in ahead)
+        if re.match("nn/[nu]", shape) and all(ahead[n]["number"].isdigit() for n in (0, 1, 3)):
+            whole = _number(self._tokens.pop())
+        elif re.match(r"n/u(?!\*\*|\^)", shape) and self._reading.whole_fractions:
+            whole = 0.0
+        else:
+            return None
+        above, _, below = (self._tokens.pop() for _ in range(3))
+        return self._with_unit(whole + _number(above) / _number(below), below["unit"])
+
+    def _with_unit(self, number: float, unit: str | None) -> Quantities:
+        one = self._names.one(unit) if unit else Quantity(1.0)
+        return self._apply(lambda x: x._replace(value=number * x.value), one)
+
+    def _atom(self) -> Quantities:
         if not self._tokens or self._tokens[-1]["sign"]:
             self.expect("(")
             value = self.sum()
             self.expect(")")
-            return value
+            if not (self._tokens and self._tokens[-1]["name"]):
+                return value
+            one = self._names.one(self._tokens.pop()["name"])
+            return self._apply(
+                lambda x: product(x.value * one.value, x if x.has_unit else Quantity(0, bare=Bare.NONE), one, 1), value
+            )
         token = self._tokens.pop()
         if token["number"]:
-            size = self._names.unit_size(token["unit"]) if token["unit"] else 1.0
-            return self._apply(operator.mul, float(token["number"].lower().replace("d", "e")), size)
+            return self._with_unit(_number(token), token["unit"])
         if self._take("("):
             return self._call(token["name"])
-        value = self._names.lookup(token["name"])
+        value = self._names.named(token["name"], self._reading)
         if not self._take("["):
             return value
         index = self.sum()
         self.expect("]")
-        if not isinstance(value, list) or isinstance(index, list) or index not in range(1, len(value) + 1):
+        if not isinstance(value, list) or isinstance(index, list) or index.value not in range(1, len(value) + 1):
             have = f"has entries 1 to {len(value)}" if isinstance(value, list) else "is not a list"
-            raise InputError(f"{token['name']} {have}, so {shown(self._text)} has no value")
-        return value[round(index) - 1]
+            raise InputError(f"{token['name']} {have}, so {self._shown} has no value")
+        return value[round(index.value) - 1]
 
-    def _call(self, name: str) -> Value:
-        functions = FUNCTIONS | {"wavelength": self._names.wavelength}
-        if name not in functions:
-            raise InputError(f"{shown(name)} is not a function; use one of {', '.join(functions)}")
+    def _call(self, name: str) -> Quantities:
+        if name not in (*FUNCTIONS, "wavelength"):
+            raise InputError(f"{shown(name)} is not a function; use one of {', '.join(FUNCTIONS)}, wavelength")
+        outer = self._reading
+        self._reading = outer._replace(in_degrees=outer.in_degrees and name not in TRIGONOMETRIC)
         arguments = [self.sum()]
         while self._take(","):
             arguments.append(self.sum())
+        self._reading = outer
         self.expect(")")
         if (len(arguments) > 1) != (name in ("min", "max")):
             raise InputError(f"{name} takes {'two or more values' if len(arguments) == 1 else 'one value'}")
-        return self._apply(functions[name], *arguments)
+        if name == "wavelength":
+            return self._apply(self._wavelength, *arguments)
+        angles = [x for x in entries_of(arguments[0]) if x.value and name in TRIGONOMETRIC]
+        if angles and all(is_surely_degrees(name, x) for x in angles):
+            size = f"{angles[0].value:g}"
+            self._warn(
+                f"{name} takes {size} as radians in {self._shown}; if degrees are meant, give the angle its unit "
+                f"where it is written, as in {size}deg, and if not, as in {size}rad"
+            )
+        return self._apply(lambda *row: call(name, row, self._shown, outer.in_degrees), *arguments)
+
+    def _wavelength(self, frequency: Quantity) -> Quantity:
+        require(frequency, FREQUENCY, f"the argument of wavelength in {self._shown}")
+        return self._names.wavelength(frequency.value)
 
     def _take(self, *signs: str) -> str | None:
         sign = self._tokens[-1]["sign"] if self._tokens else ""
@@ -141,23 +186,30 @@ class _Parser:
         self._tokens.pop()
         return sign
 
-    def _apply(self, function: Callable[..., float], *arguments: Value) -> Value:
+    def _operate(self, sign: str, left: Quantities, right: Quantities) -> Quantities:
+        return self._apply(lambda a, b: operate(sign, a, b, self._shown, self._reading.in_degrees), left, right)
+
+    def _apply(self, function: Callable[..., Quantity], *arguments: Quantities) -> Quantities:
         lengths = {len(argument) for argument in arguments if isinstance(argument, list)}
         if len(lengths) > 1:
-            raise InputError(f"{shown(self._text)} joins lists of different lengths")
+            raise InputError(f"{self._shown} joins lists of different lengths")
         if not lengths:
             return self._checked(function, *arguments)
         count = lengths.pop()
         columns = [argument if isinstance(argument, list) else [argument] * count for argument in arguments]
         return [self._checked(function, *row) for row in zip(*columns, strict=True)]
 
-    def _checked(self, function: Callable[..., float], *arguments: Value) -> float:
+    def _checked(self, function: Callable[..., Quantity], *arguments: Quantities) -> Quantity:
         try:
-            value = float(function(*arguments))
+            result = function(*arguments)
         except InputError:
             raise
         except ValueError:
-            raise InputError(f"{shown(self._text)} has no real value; check its parameters") from None
-        if not abs(value) <= MAX_MAGNITUDE:
+            raise InputError(f"{self._shown} has no real value; check its parameters") from None
+        if not abs(result.value) <= MAX_MAGNITUDE:
             raise OverflowError
-        return value
+        return result
+
+
+def _number(token: re.Match[str]) -> float:
+    return float(token["number"].lower().replace("d", "e"))

@@ -1,5 +1,6 @@
-"""The keys of one mapping, checked and read as lengths, counts and words."""
+"""The keys of one mapping, checked and read as lengths, angles, counts and words."""
 
+import math
 import re
 from collections.abc import Sequence
 from typing import NoReturn
@@ -7,6 +8,7 @@ from typing import NoReturn
 from hornsim.errors import InputError
 from hornsim.limits import MAX_LENGTH, MAX_SECTIONS
 from hornsim.reading.quantities import plain_characters
+from hornsim.reading.yamlfile.kinds import ANGLE, LENGTH, NUMBER
 from hornsim.reading.yamlfile.scope import Scope
 from hornsim.reading.yamlfile.tree import Node
 from hornsim.wording import nearest, shown
@@ -50,7 +52,7 @@ def checked_entries(node: Node, keys: Sequence[str], what: str) -> dict[str, Nod
 
 
 class Fields:
-    """Lengths come out in mm. A key with no default must be there."""
+    """Lengths come out in mm, and angles in degrees. A key with no default must be there."""
 
     def __init__(self, node: Node, scope: Scope, keys: Sequence[str], what: str) -> None:
         self.node, self.scope, self.what = node, scope, what
@@ -86,16 +88,25 @@ class Fields:
         """A pure number, from `low` to `high`."""
         if key not in self and default is not None:
             return default
-        value = self.scope.number(self[key], key)
+        value = self.scope.number(self[key], key, NUMBER)
         if not low <= value <= high:
             self.fail(f"{key} is {value:g}; it must be from {low:g} to {high:g}", key)
+        return value
+
+    def angle(self, key: str, low: float, high: float, default: float | None = None) -> float:
+        """From `low` to `high` degrees. A bare number is in degrees."""
+        if key not in self and default is not None:
+            return default
+        value = self.scope.number(self[key], key, ANGLE)
+        if not low <= value <= high:
+            self.fail(f"{key} is {value:g} degrees; it must be from {low:g}deg to {high:g}deg", key)
         return value
 
     def count(self, key: str, default: int | None = None) -> int:
         """A whole number above zero."""
         if key not in self and default is not None:
             return default
-        value = self.scope.number(self[key], key)
+        value = self.scope.number(self[key], key, NUMBER)
         if value > MAX_SECTIONS:
             self.fail(f"{key} is {value:,.0f}, which is over the limit of {MAX_SECTIONS:,} sections", key)
         if value < 1 or abs(value - round(value)) > 1e-9:
@@ -106,7 +117,14 @@ class Fields:
         """Above zero, or with `zero` not under it."""
         if key not in self and default is not None:
             return default
-        return self.in_mm(self.scope.number(self[key], key), key, zero=zero)
+        return self.in_mm(self.scope.number(self[key], key, LENGTH), key, zero=zero)
+
+    def position(self, key: str, default: float | None = None) -> float:
+        """A length of either sign."""
+        if key not in self and default is not None:
+            return default
+        value = self.scope.number(self[key], key, LENGTH)
+        return math.copysign(self.in_mm(abs(value), key, zero=True), value)
 
     def in_mm(self, value: float, key: str, *, zero: bool = False) -> float:
         """Converts and checks a length that was given under `key`."""

@@ -2,22 +2,29 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import partial
 from typing import TypeVar
 
 from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import InputError
-from hornsim.limits import MAX_OPERATIONS
-from hornsim.reading.quantities import FREQUENCY_UNITS, LENGTH_UNITS, find_length_unit, parse_frequency
-from hornsim.reading.yamlfile.expression import Value, evaluate
+from hornsim.limits import MAX_MAGNITUDE, MAX_OPERATIONS
+from hornsim.reading.quantities import ANGLE_UNITS, FREQUENCY_UNITS, LENGTH_UNITS, find_length_unit, parse_frequency
+from hornsim.reading.yamlfile.commas import comma_doubt
+from hornsim.reading.yamlfile.expression import Quantities, Reading, Value, entries_of, evaluate
+from hornsim.reading.yamlfile.functions import as_parameter
+from hornsim.reading.yamlfile.kinds import ANGLE, FREQUENCY, LENGTH, Bare, Kind, Quantity, WrongKind, require
 from hornsim.reading.yamlfile.tree import Node
+from hornsim.reading.yamlfile.written import division_doubt, replacement, written_unit
 from hornsim.wording import nearest, shown
 
 Result = TypeVar("Result")
-Overrides = Mapping[str, str | float]  # by a parameter's name, or by NAME[N] for one entry of a list
+# By a parameter's name, or by NAME[N] for one entry of a list. Text is read as --set is; a float is as from `lookup`.
+Overrides = Mapping[str, str | float]
 
 WAVELENGTH_WORDS = ("lambda", "wavelength", "wavelengths", "\N{GREEK SMALL LETTER LAMDA}")
-_ANGLES = {"deg": math.pi / 180, "°": math.pi / 180, "rad": 1.0}
+_PLAINLY = Reading()
 _RESERVED = ("pi", "aperture", *WAVELENGTH_WORDS)
 _NAME = re.compile(r"[^\W\d]\w*")
 _LONGEST_CHAIN = 12  # of parameters that wait for later ones; with the limit on nesting it bounds the recursion
@@ -27,12 +34,16 @@ class _Located(InputError):
     """A fault that already names its file and line."""
 
 
+class _LocatedKind(_Located, WrongKind):
+    """One that another reading of a fraction may mend."""
+
+
 class Scope:
     """Lengths are numbers in the file's unit, and frequencies are in hertz. A rod file sees the horn's parameters."""
 
     def __init__(self, top: Mapping[str, Node], overrides: Overrides, parent: "Scope | None" = None) -> None:
         self._overrides, self._parent = overrides, parent
-        self._values: dict[str, Value] = {}
+        self._values: dict[tuple[str, Reading], Quantities] = {}
         self._pending: list[str] = []
         self._work = 0
         self._reference = top.get("wavelength_at")
@@ -49,34 +60,44 @@ class Scope:
             else:
                 units.fail(f"{shown(word)} is not a unit; use one of {', '.join(LENGTH_UNITS)} or wavelengths")
         for name in self.parameters:
-            self.lookup(name)
+            self.named(name)
 
-    def value(self, node: Node, label: str) -> Value:
-        """Of a scalar, or of a list of them. `label` names it in a message."""
+    def value(self, node: Node, label: str, kind: Kind | None = LENGTH) -> Value:
+        """Of a scalar, or of a list of them, which must be of this kind. `label` names it in a message.
+
+        An ANGLE comes out in degrees. With no kind, any will do.
+        """
         if node.items is not None:
-            return [self.number(item, label) for item in node.items]
-        if node.text is None:
-            node.fail(f"{label} must be a number here, not a mapping")
-        if not node.text.strip():
-            node.fail(f"{label} has no value; give it one")
-        text = node.text
-        return self._located(node, label, lambda: self.evaluate(text))
+            return [self.number(item, label, kind) for item in node.items]
+        found = self.quantities(node, label, kind)
+        values = [entry.degrees if kind == ANGLE else entry.value for entry in entries_of(found)]
+        return values if isinstance(found, list) else values[0]
 
-    def number(self, node: Node, label: str) -> float:
+    def number(self, node: Node, label: str, kind: Kind | None = None) -> float:
         """As `value`, where a list will not do."""
-        value = self.value(node, label)
+        value = self.value(node, label, kind)
         if isinstance(value, list):
             node.fail(f"{label} must be one number here, not a list")
         return value
 
-    def evaluate(self, text: str) -> Value:
-        """Of an expression."""
-        self._spend(len(text))
-        return evaluate(text, self)
+    def quantities(self, node: Node, label: str, kind: Kind | None = None) -> Quantities:
+        """As `value`, with their kinds. `30/2mm` is a fraction, unless only a quotient suits the place."""
+
+        def read(reading: Reading) -> Quantities:
+            found = self._read(node, label, reading)
+            for entry in entries_of(found):
+                if kind is not None and not entry.suits(kind):
+                    self._located(node, label, partial(require, entry, kind, shown(node.text or "the list")))
+            return found
+
+        found = _either_way(read, Reading(in_degrees=kind == ANGLE))
+        if kind == LENGTH and (doubt := division_doubt(node.text or "", found, self)):
+            node.warn(f"{label}: {doubt}")
+        return found
 
     def frequency(self, node: Node, label: str) -> float:
         """In hertz."""
-        number = self.number(node, label)
+        number = self.number(node, label, FREQUENCY)
         return self._located(node, label, lambda: parse_frequency(number))
 
     def knows(self, name: str) -> bool:
@@ -84,10 +105,15 @@ class Scope:
         return name in self.parameters or (self._parent is not None and self._parent.knows(name))
 
     def lookup(self, name: str) -> Value:
+        """A parameter's size. An angle with a unit is in radians."""
+        found = self.named(name)
+        return [entry.value for entry in found] if isinstance(found, list) else found.value
+
+    def named(self, name: str, reading: Reading = _PLAINLY) -> Quantities:
         if name in self.parameters:
-            if name not in self._values:
-                self._values[name] = self._parameter(name)
-            value = self._values[name]
+            if (name, reading) not in self._values:
+                self._values[name, reading] = self._parameter(name, reading)
+            value = self._values[name, reading]
             self._spend(10 * len(value) if isinstance(value, list) else 0)
             return value
         if self._parent and name in self._parent.parameters:
@@ -95,54 +121,106 @@ class Scope:
                 raise InputError(
                     f"{name} is a parameter of the horn file, whose unit differs; give both the same units"
                 )
-            return self._parent.lookup(name)
+            return self._parent.named(name, reading)
         if name == "aperture":
             if self.aperture is None:
                 raise InputError("aperture is the horn's length, so only `outside` and the rod file can use it")
-            return self.aperture / self.unit
+            return self._length(self.aperture)
         if name in _RESERVED:
-            return math.pi if name == "pi" else self.unit_size(name)
+            return Quantity(math.pi, ANGLE) if name == "pi" else self.one(name)
         known = [*self.parameters, *(self._parent.parameters if self._parent else ())]
         raise InputError(f"{shown(name)} is not a number or a parameter; {nearest(name, known, 'parameters')}")
 
-    def unit_size(self, unit: str) -> float:
+    def one(self, unit: str) -> Quantity:
         if unit.lower() in WAVELENGTH_WORDS:
-            return self._reference_wavelength() / self.unit
+            return self._length(self._reference_wavelength())
         if found := find_length_unit(unit):
-            return LENGTH_UNITS[found] / self.unit
-        if size := FREQUENCY_UNITS.get(unit.lower()) or _ANGLES.get(unit.lower()):
-            return size
+            return self._length(LENGTH_UNITS[found])
+        for kind, sizes in ((FREQUENCY, FREQUENCY_UNITS), (ANGLE, ANGLE_UNITS)):
+            if unit.lower() in sizes:
+                return Quantity(sizes[unit.lower()], kind, True, Bare.NONE)
         raise InputError(
             f"{shown(unit)} is not a unit; use one of {', '.join(LENGTH_UNITS)}, lambda, GHz or deg, "
             "and write * between a number and a parameter"
         )
 
-    def wavelength(self, hertz: float) -> float:
-        return LIGHT_SPEED / parse_frequency(hertz) / self.unit
+    def wavelength(self, hertz: float) -> Quantity:
+        return self._length(LIGHT_SPEED / parse_frequency(hertz))
+
+    def _length(self, millimetres: float) -> Quantity:
+        return Quantity(millimetres / self.unit, LENGTH, True, Bare.NONE)
+
+    def _read(self, node: Node, label: str, reading: Reading) -> Quantities:
+        if node.items is not None:
+            entries = [self._read(item, label, reading) for item in node.items]
+            if any(isinstance(entry, list) for entry in entries):
+                node.fail(f"{label} must be one number here, not a list")
+            return [entry for entry in entries if isinstance(entry, Quantity)]
+        if node.text is None:
+            node.fail(f"{label} must be a number here, not a mapping")
+        if not node.text.strip():
+            node.fail(f"{label} has no value; give it one")
+        return self._located(node, label, partial(self._evaluate, node.text, reading, node, label))
+
+    def _evaluate(self, text: str, reading: Reading, node: Node, label: str) -> Quantities:
+        self._spend(len(text))
+        return _either_way(lambda way: evaluate(text, self, way, lambda doubt: node.warn(f"{label}: {doubt}")), reading)
 
     def _reference_wavelength(self) -> float:
         if self._reference is None:
             if self._parent:
                 return self._parent._reference_wavelength()
             raise InputError("a wavelength needs a frequency; add a line such as wavelength_at: 12.5GHz")
-        self._enter("wavelength_at", self._reference)
-        hertz = self.frequency(self._reference, "wavelength_at")
-        self._pending.pop()
-        return LIGHT_SPEED / hertz
+        with self._waiting("wavelength_at", self._reference):
+            return LIGHT_SPEED / self.frequency(self._reference, "wavelength_at")
 
-    def _parameter(self, name: str) -> Value:
+    def _parameter(self, name: str, reading: Reading) -> Quantities:
         node = self.parameters[name]
-        self._enter(name, node)
-        value = self._overridden(name) if name in self._overrides else self.value(node, name)
-        if any(key.startswith(f"{name}[") for key in self._overrides) and isinstance(value, list):
-            value = list(value)
-            for n in range(len(value)):
+        with self._waiting(name, node):
+            if name not in self._overrides:
+                value = self._read(node, name, reading)
+            else:
+                value = self._overridden(name, node, self._as_drawn(node, name), reading)
+            if not isinstance(value, list):
+                return as_parameter(value)
+            entries = list(value)
+            for n, old in enumerate(value):
                 if (key := f"{name}[{n + 1}]") in self._overrides:
-                    value[n] = self._entry(key, self._overrides[key])
-        self._pending.pop()
-        return value
+                    item = node.items[n] if node.items and n < len(node.items) else node
+                    new = self._overridden(key, item, old, reading)
+                    if isinstance(new, list):
+                        raise _Located(f"--set {key}: an entry of a list takes one number")
+                    entries[n] = new
+            return [as_parameter(entry) for entry in entries]
 
-    def _enter(self, name: str, node: Node) -> None:
+    def _as_drawn(self, node: Node, name: str) -> Quantity:
+        """The value, or the first entry, that --set replaces. It need not be readable."""
+        try:
+            return next(iter(entries_of(self._read(node, name, _PLAINLY))), Quantity(0.0))
+        except InputError:
+            return Quantity(0.0)
+
+    def _overridden(self, key: str, node: Node, old: Quantity, reading: Reading) -> Quantities:
+        given, place = self._overrides[key], f"--set {key}"
+        if not isinstance(given, str) and abs(given) <= MAX_MAGNITUDE:
+            return old._replace(value=float(given))
+
+        def read(text: str) -> Quantities:
+            new = self._evaluate(text.strip(), reading, node, place)
+            return new if isinstance(new, list) else replacement(new, old, written_unit(node, self), node, place)
+
+        text = str(given).strip()
+        if not (text.startswith("[") and text.endswith("]")):
+            return self._located(place, "", partial(read, text))
+        if doubt := comma_doubt(text[1:-1]):
+            node.warn(f"{place}: {doubt}")
+        entries = [self._located(place, "", partial(read, part)) for part in text[1:-1].split(",")]
+        if any(isinstance(entry, list) for entry in entries):
+            raise _Located(f"{place}: an entry of a list takes one number")
+        return [entry for entry in entries if isinstance(entry, Quantity)]
+
+    @contextmanager
+    def _waiting(self, name: str, node: Node) -> Iterator[None]:
         if name in self._pending:
             raise _Located(f"{node.where}: {name} depends on itself ({' -> '.join([*self._pending, name])})")
         if len(self._pending) > _LONGEST_CHAIN:
@@ -151,18 +229,10 @@ class Scope:
                 f"define {name} first"
             )
         self._pending.append(name)
-
-    def _overridden(self, key: str) -> Value:
-        text = str(self._overrides[key]).strip()
-        if text.startswith("[") and text.endswith("]"):
-            return [self._entry(key, part) for part in text[1:-1].split(",")]
-        return self._located(f"--set {key}", "", lambda: self.evaluate(text))
-
-    def _entry(self, key: str, text: str | float) -> float:
-        value = self._located(f"--set {key}", "", lambda: self.evaluate(str(text)))
-        if isinstance(value, list):
-            raise _Located(f"--set {key}: an entry of a list takes one number")
-        return value
+        try:
+            yield
+        finally:
+            self._pending.pop()
 
     def _spend(self, work: int) -> None:
         self._work += work
@@ -178,14 +248,25 @@ class Scope:
         except InputError as error:
             prefix = place if isinstance(place, str) else f"{place.where}: {label}"
             located = str(error).startswith(f"{place.path}:") if isinstance(place, Node) else False
-            raise _Located(str(error) if located else f"{prefix}: {error}") from None
+            fault = _LocatedKind if isinstance(error, WrongKind) else _Located
+            raise fault(str(error) if located else f"{prefix}: {error}") from None
+
+
+def _either_way(read: Callable[[Reading], Quantities], reading: Reading) -> Quantities:
+    try:
+        return read(reading)
+    except WrongKind as fault:
+        if reading.whole_fractions:
+            with suppress(InputError):
+                return read(reading._replace(whole_fractions=False))
+        raise fault from None
 
 
 def _parameters(node: Node | None) -> dict[str, Node]:
     if node is None or node.text == "":
         return {}
     if node.entries is None:
-        node.fail("parameters must be names with values, as in {depth: 6.5, count: 40}")
+        node.fail("parameters must be names with values, as in {depth: 6.5mm, count: 40}")
     for name, value in node.entries.items():
         if not _NAME.fullmatch(name) or name in _RESERVED:
             value.fail(

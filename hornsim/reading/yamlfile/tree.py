@@ -1,17 +1,23 @@
 """A YAML file as a tree of text. Nothing is converted here, so `010`, `1e-3` and `1:30` stay what they look like."""
 
 import re
+import warnings
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NoReturn
 
 import yaml
 
-from hornsim.errors import InputError
+from hornsim.errors import HornsimWarning, InputError
 from hornsim.limits import MAX_YAML_DEPTH, MAX_YAML_VALUES
-from hornsim.reading.quantities import split_quantity
+from hornsim.reading.quantities import find_length_unit, split_quantity
 from hornsim.reading.text import read_text
+from hornsim.reading.yamlfile.commas import comma_doubt
 from hornsim.wording import shown
+
+# Programs that write YAML add these, and they change no value.
+_HARMLESS_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|seq|map|merge|python/(tuple|list|dict))")
 
 
 @dataclass(slots=True, eq=False)
@@ -26,6 +32,7 @@ class Node:
     key_lines: dict[str, int] | None = None
     span: tuple[int, int, int] = (0, 0, 0)  # a scalar's first column, then the line and column of its end
     size: int = 1  # values in it, with aliases written out
+    is_quiet: bool = False  # it has had its warning; a search reads it thousands of times
 
     @property
     def where(self) -> str:
@@ -35,6 +42,12 @@ class Node:
     def fail(self, fault: str) -> NoReturn:
         """Refuses the file at this node."""
         raise InputError(f"{self.where}: {fault}")
+
+    def warn(self, doubt: str) -> None:
+        """Warns at this node, once."""
+        if not self.is_quiet:
+            self.is_quiet = True
+            warnings.warn(f"{self.where}: {doubt}", HornsimWarning, stacklevel=2)
 
 
 @dataclass(frozen=True)
@@ -69,13 +82,13 @@ def read_document(path: Path, example: str) -> Document:
     return parse_document(read_text(path), path, example)
 
 
-def parse_document(text: str, path: Path, example: str) -> Document:
-    """As `read_document`, from text."""
+def parse_document(text: str, path: Path, example: str, *, quiet: bool = False) -> Document:
+    """As `read_document`, from text. `quiet` is for a copy of a file whose warnings have been given."""
     # YAML forbids tabs, but a file that is indented with nothing else can mean only one thing.
     if not re.search(r"^ +[^\s#]|^\t* +\t", text, re.MULTILINE):
         text = re.sub(r"^\t+", lambda tabs: "  " * len(tabs[0]), text, flags=re.MULTILINE)
     try:
-        root = _compose(text, path)
+        root = _compose(text, path, quiet)
     except yaml.MarkedYAMLError as error:
         raise InputError(_syntax_fault(error, text, path)) from None
     except yaml.YAMLError:
@@ -87,13 +100,15 @@ def parse_document(text: str, path: Path, example: str) -> Document:
     return Document(path, text, root)
 
 
-def _compose(text: str, path: Path) -> Node | None:
+def _compose(text: str, path: Path, quiet: bool) -> Node | None:
     anchors: dict[str, Node] = {}
     stack, count = [_Open(Node(path, 0), None)], 0
     event: Any
     for event in yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
         start, end = event.start_mark, event.end_mark
-        node, anchor = Node(path, start.line), getattr(event, "anchor", None)
+        node, anchor = Node(path, start.line, is_quiet=quiet), getattr(event, "anchor", None)
+        if (tag := getattr(event, "tag", None)) and not _HARMLESS_TAG.fullmatch(tag):
+            node.fail(_tag_fault(tag, getattr(event, "value", "")))
         if isinstance(event, yaml.CollectionStartEvent):
             if len(stack) > MAX_YAML_DEPTH:
                 node.fail(f"the nesting is over the limit of {MAX_YAML_DEPTH} levels; check the brackets")
@@ -115,6 +130,7 @@ def _compose(text: str, path: Path) -> Node | None:
                 _fill_mapping(node, done.children)
             else:
                 node.items = done.children
+                _check_commas(node, done.children)
         else:
             continue
         count += 1
@@ -127,6 +143,25 @@ def _compose(text: str, path: Path) -> Node | None:
     if len(documents) > 1:
         documents[1].fail("a second YAML document starts here; keep one, with no --- inside it")
     return documents[0] if documents else None
+
+
+def _tag_fault(tag: str, value: str) -> str:
+    word = tag.removeprefix("!")
+    unit = find_length_unit(word) or (word if word.lower() in ("deg", "rad", "ghz", "mhz") else None)
+    number = value if split_quantity(value) and len(value) < 20 else "20"
+    cure = f"write the unit after the number, as in {number}{unit}" if unit else "remove it, or put the text in quotes"
+    return f"{shown(tag)} is a YAML tag, which has no meaning here; {cure}"
+
+
+def _check_commas(node: Node, items: list[Node]) -> None:
+    if not all(item.text for item in items):
+        return
+    tight = [a.span[1:] == (b.line, b.span[0] - 1) for a, b in pairwise(items)]
+    is_wrapped = all(is_tight or a.line != b.line for is_tight, (a, b) in zip(tight, pairwise(items), strict=True))
+    if any(tight):
+        marks = ["", *("," if is_tight or is_wrapped else ", " for is_tight in tight)]
+        if doubt := comma_doubt("".join(f"{mark}{item.text}" for mark, item in zip(marks, items, strict=True))):
+            node.warn(doubt)
 
 
 def _fill_mapping(node: Node, children: list[Node]) -> None:
