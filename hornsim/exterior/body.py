@@ -1,4 +1,4 @@
-"""The true body, by the method of moments for azimuthal order 1.
+"""The true body, by the method of moments for one azimuthal order.
 
 The apertures are closed with metal and carry the magnetic currents of their functions. With Z the reaction between
 the electric currents on the whole surface, and b their reaction with the magnetic ones, the apertures see
@@ -7,14 +7,14 @@ Y_free + bᵀZ⁻¹b. Y_free is half of what they see in a flange. The form is s
 
 import numpy as np
 from scipy import sparse
-from scipy.special import j0, j1
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.exterior.absorbers import dipole_fields, dipole_gains, dipole_patterns
+from hornsim.exterior.absorbers import make_absorbers
 from hornsim.exterior.flange import HalfSpace
 from hornsim.exterior.load import Load, Rings
 from hornsim.exterior.mesh import Mesh, current_basis
 from hornsim.exterior.operators import Operators
+from hornsim.exterior.ring_patterns import current_patterns, field_patterns
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.quadrature import graded_breaks, panel_rule
 from hornsim.waveguide.series import cosine_series, series_angles
@@ -27,16 +27,18 @@ class BodyExterior:
         self,
         mesh: Mesh,
         operators: Operators,
-        absorbers: RealArray,
+        absorbers: ComplexArray,
         bases: list[Basis],
         half_space: HalfSpace,
         impedances: ComplexArray,
         k_top: float,
     ) -> None:
-        self._mesh, self._operators, self._absorbers, self._half_space = mesh, operators, absorbers, half_space
+        self._mesh, self._operators, self._half_space = mesh, operators, half_space
+        self._order = bases[0].spec.order
+        self._absorbers = make_absorbers(absorbers, self._order)
         self._points = points = mesh.points
         direction = (mesh.steps / np.abs(mesh.steps))[mesh.owner]
-        along, around, self._divergence = current_basis(mesh)
+        along, around, self._divergence = current_basis(mesh, self._order)
         radial, azimuthal = _scaled(direction.imag, along), _scaled(points.imag, around)
         self._parts = radial - azimuthal, radial + azimuthal, _scaled(direction.real, along)
         self._fields = _projected(mesh, bases)
@@ -52,24 +54,15 @@ class BodyExterior:
 
     def load(self, k: float) -> Load:
         admittance, currents, moments = self._solve(k)
-        weights, cosines = self._mesh.weights[:, None], np.cos(self._angles)[:, None]
-        x = k * np.outer(np.sin(self._angles), self._points.imag)
-        phases = 0.5j * k * np.exp(1j * k * cosines * self._points.real)
-        order0, order1 = j0(x), j1(x)
-        even, odd, axial = (
-            (phases * bessel) @ (weights * (part @ currents))
-            for bessel, part in zip((order0, 2 * order1 / x - order0, order1), self._parts, strict=True)
-        )
-        open_ = self._operators.sources
-        aperture_even, aperture_odd = (
-            0.5j * k * (bessel[:, open_] @ (weights * field)[open_])
-            for bessel, field in zip((order0, 2 * order1 / x - order0), self._fields, strict=True)
-        )
-        e_plane = aperture_even - aperture_odd - cosines * (even - odd) + 2j * np.sin(self._angles)[:, None] * axial
-        h_plane = cosines * (aperture_even + aperture_odd) - (even + odd)
-        samples = np.stack([e_plane, h_plane]) + dipole_patterns(k, self._absorbers, self._angles) @ moments
+        weights, open_ = self._mesh.weights[:, None], self._operators.sources
+        electric = [weights * (part @ currents) for part in self._parts]
+        samples = current_patterns(k, self._points, electric, self._angles, self._order)
+        fields = (weights * self._fields)[:, open_]
+        samples += field_patterns(k, self._points[open_], fields, self._angles, self._order)
+        samples += self._absorbers.patterns(k, self._angles) @ moments
+        series = cosine_series(samples.transpose(0, 2, 1), self._order).transpose(0, 2, 1)
         dissipation = k**0.5 * currents.conj().T @ (self._sheet.real @ currents)
-        return Load(admittance, cosine_series(samples.transpose(0, 2, 1)).transpose(0, 2, 1), dissipation)
+        return Load(admittance, series, dissipation)
 
     def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
         mesh, currents = self._mesh, self._solve(k)[1] @ fields
@@ -82,7 +75,7 @@ class BodyExterior:
             points.append(mesh.starts[element] + places * step)
             parts.append(values[:, first : first + count] @ shapes.T * weights * abs(step))
         point, part = np.concatenate(points), np.concatenate(parts, axis=1)
-        return Rings(point.real, point.imag, part[:4], part[4:])
+        return Rings(point.real, point.imag, part[:4], part[4:], self._order)
 
     def _solve(self, k: float) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
         """The admittance, and for each aperture function the currents and the absorbers' moments."""
@@ -97,17 +90,17 @@ class BodyExterior:
         driving += axial[tests].T @ (curl[2] @ fields[0] + curl[3] @ fields[1])
 
         weights = self._mesh.weights[:, None]
-        with_currents, with_fields = dipole_fields(k, self._absorbers, self._points)
+        with_currents, with_fields = self._absorbers.fields(k, self._points)
         by_currents = sparse.vstack(self._parts).T @ np.concatenate(weights * with_currents)
         by_fields = (self._fields.transpose(0, 2, 1) @ (weights * with_fields)).sum(axis=0)
-        gains = np.pi * dipole_gains(k, len(self._absorbers))
+        gains = self._absorbers.gains(k)
         impedance -= (by_currents * gains) @ by_currents.T
         driving += (by_currents * gains) @ by_fields.T
 
         scale = np.abs(impedance.diagonal())[:, None] ** -0.5
         currents = scale * np.linalg.solve(impedance * scale * scale.T, scale * driving)
         admittance = self._half_space.admittance(k) / 2 + (by_fields * gains) @ by_fields.T + driving.T @ currents
-        return admittance, currents, gains[:, None] / np.pi * (by_currents.T @ currents + by_fields.T)
+        return admittance, currents, gains[:, None] * (by_currents.T @ currents + by_fields.T)
 
 
 def _scaled(factors: RealArray | ComplexArray, rows: sparse.csr_array) -> sparse.csr_array:

@@ -3,13 +3,13 @@
 import math
 
 import numpy as np
-from scipy.special import j0, j1
 
 from hornsim.arrays import Array, ComplexArray, RealArray
 from hornsim.exterior.load import Load, Rings
 from hornsim.waveguide.basis import Basis
+from hornsim.waveguide.bessel import bessel_j
 from hornsim.waveguide.quadrature import graded_breaks, panel_rule
-from hornsim.waveguide.series import cosine_series, series_angles
+from hornsim.waveguide.series import cosine_series, far_field_scale, series_angles
 from hornsim.waveguide.spectrum import Samples, TailRows
 from hornsim.waveguide.tail import BLEND_SPAN, TailSpec, blend
 
@@ -19,10 +19,8 @@ _NEAR_SPAN = 2.0  # up to this many times the band's top, the nodes move with k 
 
 
 def transforms(bases: list[Basis], kappa: RealArray) -> RealArray:
-    """(2, K, n) overlaps with the TE, then the TM, function whose Z is J₁(κr)."""
-    x = kappa[:, None] * _radii(bases)
-    value = j1(x)
-    return _overlaps(bases, kappa, value, j0(x) - value / x)
+    """(2, K, n) overlaps with the TE, then the TM, function whose Z is J(κr)."""
+    return _overlaps(bases, kappa, *bessel_j(bases[0].spec.order, kappa[:, None] * _radii(bases)))
 
 
 class HalfSpace:
@@ -38,7 +36,7 @@ class HalfSpace:
         kappa, weights = panel_rule(np.sort(np.concatenate(breaks)), _ORDER)
         plain = transforms(bases, kappa)
         weighted = plain * (weights * kappa * (1 - blend(kappa, tail)))[:, None]
-        rows = TailRows(0.0, math.inf, tail, _radii(bases))
+        rows = TailRows(0.0, math.inf, tail, _radii(bases), bases[0].spec.order)
         tail_plain = _overlaps(bases, rows.cutoffs, *np.split(rows.plain(), 2, axis=1))
         self._kappa = np.concatenate([kappa, rows.cutoffs])
         self._plain = np.concatenate([plain, tail_plain], axis=1)
@@ -65,16 +63,16 @@ class FlangeExterior:
     bytes_each = 1_000_000
 
     def __init__(self, bases: list[Basis], half_space: HalfSpace, k_top: float) -> None:
-        self._bases, self._half_space = bases, half_space
+        self._bases, self._half_space, self._order = bases, half_space, bases[0].spec.order
         self._angles = series_angles(k_top * bases[-1].outer)
         self.terms = len(self._angles)
 
     def load(self, k: float) -> Load:
         # The TM function's overlap is (even − odd)/2, and the TE function's (even + odd)/2.
         te, tm = transforms(self._bases, k * np.sin(self._angles))
-        samples = 2j * k * np.stack([tm.T, te.T * np.cos(self._angles)])
+        samples = 2 * k * far_field_scale(self._order) * np.stack([tm.T, te.T * np.cos(self._angles)])
         admittance = self._half_space.admittance(k)
-        return Load(admittance, cosine_series(samples).transpose(0, 2, 1), np.zeros_like(admittance))
+        return Load(admittance, cosine_series(samples, self._order).transpose(0, 2, 1), np.zeros_like(admittance))
 
     def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
         radii, parts, start = [], [], 0
@@ -85,7 +83,7 @@ class FlangeExterior:
             parts.append(2 * r * weights * np.stack([radial - azimuthal, radial + azimuthal]))  # with its image
             start += basis.size
         r = np.concatenate(radii)
-        return Rings(0 * r, r, np.zeros((4, len(r)), complex), np.concatenate(parts, axis=1))
+        return Rings(0 * r, r, np.zeros((4, len(r)), complex), np.concatenate(parts, axis=1), self._order)
 
 
 def _sum(plain: RealArray, weighted: RealArray, te: RealArray, tm: RealArray) -> Array:

@@ -16,13 +16,15 @@ class Load(NamedTuple):
 class Rings(NamedTuple):
     """Currents on Q rings about the axis, each times its radius and its width.
 
-    A transverse vector a cos φ r̂ + b sin φ φ̂ is held as a − b and a + b, which go as exp(0φ) and exp(2jφ).
+    A transverse vector a cos mφ r̂ + b sin mφ φ̂ is held as its even part a − b and its odd part a + b, whose
+    Cartesian components are of orders m − 1 and m + 1.
     """
 
     z: RealArray  # (Q,) from the plane of the aperture
     r: RealArray  # (Q,)
     electric: ComplexArray  # (4, Q) the two transverse parts of J, J_z, and the divergence of J
     aperture: ComplexArray  # (2, Q) the two parts of the electric field e that the magnetic current e × ẑ stands for
+    order: int
 
 
 class Exterior(Protocol):

@@ -62,13 +62,13 @@ class Mesh:
         return legvander(2 * places - 1, most - 1) @ tables[self.degrees[elements] + 2]
 
 
-def make_mesh(corners: ComplexArray, bases: list[BasisSpec], absorbers: RealArray, k: float, level: int) -> Mesh:
+def make_mesh(corners: ComplexArray, bases: list[BasisSpec], absorbers: ComplexArray, k: float, level: int) -> Mesh:
     """`corners` run from the axis in front to the axis behind. `k` is the greatest wavenumber that a current has."""
     openings = [(basis.inner, basis.outer) for basis in bases]
     edges = [1j * radius for opening in openings for radius in opening if radius]
     # An edge just behind the aperture leaves a sharp feature in it, as wide as its layers are thick.
     marks = {
-        1j * ladder.radius: basis.cutoff * ladder.rungs[-1]
+        1j * ladder.radius: basis.rate_unit(ladder.radius) * ladder.rungs[-1]
         for basis in bases
         for ladder in basis.ladders
         if basis.inner < ladder.radius < basis.outer
@@ -109,11 +109,12 @@ def nearest_places(points: ComplexArray, starts: ComplexArray, steps: ComplexArr
     return places, np.abs(starts + places * steps - points)
 
 
-def current_basis(mesh: Mesh) -> tuple[sparse.csr_array, sparse.csr_array, sparse.csr_array]:
+def current_basis(mesh: Mesh, order: int) -> tuple[sparse.csr_array, sparse.csr_array, sparse.csr_array]:
     """(Q, unknowns) r J_t, J_φ and r div J at the nodes.
 
     The unknowns are r J_t, which is continuous, and the divergence. So currents that carry no charge are exactly
-    among the functions, and the smallest elements lose no digits to them.
+    among the functions, and the smallest elements lose no digits to them. At order 0, J_φ carries no charge, and has
+    unknowns of its own in the divergence's place.
     """
     count, nodes = len(mesh.starts), len(mesh.owner)
     x, lengths, degrees = 2 * mesh.places - 1, np.abs(mesh.steps)[mesh.owner], mesh.degrees[mesh.owner]
@@ -133,7 +134,9 @@ def current_basis(mesh: Mesh) -> tuple[sparse.csr_array, sparse.csr_array, spars
         along.append((degrees >= n, bubbles + n - 2, (legendre[:, n] - legendre[:, n - 2]) / (4 * n - 2)))
         slope.append((degrees >= n, bubbles + n - 2, legendre[:, n - 1] / lengths))
     divergence = matrix([(degrees > n, charges + n, legendre[:, n] / lengths) for n in range(legendre.shape[1] - 1)])
-    return matrix(along), divergence - matrix(slope), divergence
+    if not order:
+        return matrix(along), divergence, matrix(slope)
+    return matrix(along), (divergence - matrix(slope)) / order, divergence
 
 
 def _unit_rule(count: int) -> tuple[RealArray, RealArray]:
@@ -155,7 +158,7 @@ def _features(vertices: ComplexArray, edges: list[complex], k: float, level: int
 
 
 def _cut(
-    low: complex, high: complex, features: ComplexArray, smallest: RealArray, absorbers: RealArray
+    low: complex, high: complex, features: ComplexArray, smallest: RealArray, absorbers: ComplexArray
 ) -> complex | None:
     """Where to cut an element that is too long for what lies near it."""
     ends = np.array(low), np.array(high - low)
@@ -163,6 +166,6 @@ def _cut(
     allowed = np.maximum(smallest, (_RATIO - 0.5) * distances)
     if abs(high - low) > allowed.min():
         return low + (high - low) * float(np.clip(places[allowed.argmin()], 1 / _RATIO, 1 - 1 / _RATIO))
-    if absorbers.size and abs(high - low) > _ABSORBER_RATIO * nearest_places(absorbers + 0j, *ends)[1].min():
+    if absorbers.size and abs(high - low) > _ABSORBER_RATIO * nearest_places(absorbers, *ends)[1].min():
         return (low + high) / 2
     return None

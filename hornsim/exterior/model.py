@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hornsim.arrays import RealArray
+from hornsim.arrays import ComplexArray
 from hornsim.exterior.flange import FlangeExterior, HalfSpace
 from hornsim.exterior.load import Exterior, OutOfReach
 from hornsim.geometry.outline import body_outline
@@ -30,11 +30,11 @@ def make_exterior(structure: Structure, bases: list[Basis], tail: TailSpec, k_to
     horn = structure.conductivity or math.inf
     conductivities = np.where(mesh.points.real > 0, structure.rod_conductivity or horn, horn)
     impedances = surface_impedance(1.0, conductivities) * (mesh.opening[mesh.owner] < 0)
-    half_space, operators = HalfSpace(bases, tail, k_top), Operators(mesh, k_top, level)
+    half_space, operators = HalfSpace(bases, tail, k_top), Operators(mesh, k_top, level, bases[0].spec.order)
     return BodyExterior(mesh, operators, absorbers, bases, half_space, impedances, k_top)
 
 
-def outside_mesh(structure: Structure, bases: list[BasisSpec], k_top: float, level: int) -> tuple["Mesh", RealArray]:
+def outside_mesh(structure: Structure, bases: list[BasisSpec], k_top: float, level: int) -> tuple["Mesh", ComplexArray]:
     """A body's mesh, and its absorbers' places. Raises OutOfReach if it has too many unknowns."""
     from hornsim.exterior.absorbers import absorber_places
     from hornsim.exterior.mesh import make_mesh
@@ -48,7 +48,7 @@ def outside_mesh(structure: Structure, bases: list[BasisSpec], k_top: float, lev
     )
     if 7 * wavelengths + 6 * len(corners) > MAX_OUTSIDE_UNKNOWNS:
         raise OutOfReach(fault)
-    absorbers = absorber_places(corners, k_top)
+    absorbers = absorber_places(corners, k_top, bases[0].order)
     mesh = make_mesh(corners, bases, absorbers, k_top, level)
     if 2 * mesh.degrees.sum() > MAX_OUTSIDE_UNKNOWNS:
         raise OutOfReach(fault)

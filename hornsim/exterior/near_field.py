@@ -21,14 +21,16 @@ _PAIRS_AT_ONCE = 100_000
 def outside_field(k: float, rings: Rings, z: RealArray, r: RealArray) -> ComplexArray:
     """(3, P) e_r, e_φ and e_z at P points with r above 0. z is from the plane of the aperture."""
     sources, points = rings.z + 1j * rings.r, z + 1j * r
-    count = math.ceil(k * math.sqrt(rings.r.max() * r.max())) + 4
+    order = rings.order
+    count = math.ceil(k * math.sqrt(rings.r.max() * r.max())) + 3 + max(order, 1)
     (even, odd, axial, divergence), (aperture_even, aperture_odd) = rings.electric, rings.aperture
     parts = []
     for some in np.array_split(points, math.ceil(len(points) * len(sources) / _PAIRS_AT_ONCE)):
         first, second = np.repeat(some, len(sources)), np.tile(sources, len(some))
-        green, gradient = (midpoint_kernels(k, first, second, count, kind) for kind in (False, True))
+        green, gradient = (midpoint_kernels(k, first, second, count, kind, order) for kind in (False, True))
         near = midpoint_fails(first, second, count)
-        missed = exact_powers(first[near], second[near], 3) - midpoint_powers(first[near], second[near], count, 3)
+        close = first[near], second[near]
+        missed = exact_powers(*close, 3, order) - midpoint_powers(*close, count, 3, order)
         green[:, near] += np.tensordot(taylor_factors(k, 2, False), missed[1:], 1)
         gradient[:, near] += np.tensordot(taylor_factors(k, 3, True), missed, 1)
         outward = first.imag * gradient[1] - second.imag * (gradient[0] + gradient[2]) / 2
@@ -40,7 +42,7 @@ def outside_field(k: float, rings: Rings, z: RealArray, r: RealArray) -> Complex
         parts.append(
             [
                 even_part + odd_part + by_r @ charges,
-                odd_part - even_part - (g1 @ charges) / some.imag,
+                odd_part - even_part - order * (g1 @ charges) / some.imag,
                 -1j * k * (g1 @ axial) + v0 @ aperture_even + v2 @ aperture_odd + by_z @ charges,
             ]
         )

@@ -26,11 +26,13 @@ _LARGEST_FOR_FOUR_TERMS = 60.0  # kr; beyond it the rounding of R⁵ is more tha
 class Operators:
     """`tests` are the nodes off the plane of the aperture, and `sources` those in its openings."""
 
-    def __init__(self, mesh: Mesh, k_top: float, level: int) -> None:
-        self._mesh, self._points, self._level = mesh, mesh.points, level
+    def __init__(self, mesh: Mesh, k_top: float, level: int, order: int) -> None:
+        self._mesh, self._points, self._level, self._order = mesh, mesh.points, level, order
         size = k_top * float(self._points.imag.max())
         self._terms = 4 if size < _LARGEST_FOR_FOUR_TERMS else 3
-        self.angles = math.ceil((0.9 + 0.15 * level) * (1 if self._terms == 4 else 1.4) * size) + 4 + level
+        self.angles = (
+            math.ceil((0.9 + 0.15 * level) * (1 if self._terms == 4 else 1.4) * size) + 3 + level + max(order, 1)
+        )
         self.tests = np.flatnonzero(~mesh.in_plane[mesh.owner])
         self.sources = np.flatnonzero(mesh.opening[mesh.owner] >= 0)
         self._upper = np.triu_indices(len(self._points))
@@ -44,9 +46,9 @@ class Operators:
         return sum(array.nbytes for array in (*self._upper, *self._green_fixes, *self._curl_fixes))
 
     def green(self, k: float) -> ComplexArray:
-        """(3, Q, Q) for m = 0, 1, 2."""
+        """(3, Q, Q) for the orders m − 1, m and m + 1."""
         rows, columns = self._upper
-        values = midpoint_kernels(k, self._points[rows], self._points[columns], self.angles, False)
+        values = midpoint_kernels(k, self._points[rows], self._points[columns], self.angles, False, self._order)
         values *= self._mesh.weights[rows] * self._mesh.weights[columns]
         entries, fixes = self._green_fixes
         values[:, entries] += np.tensordot(taylor_factors(k, self._terms, False), fixes, 1)
@@ -58,7 +60,7 @@ class Operators:
         """(4, tests, sources) as `curl_kernels`."""
         rows, columns = self._curl_pairs()
         first, second = self._points[rows], self._points[columns]
-        values = curl_kernels(midpoint_kernels(k, first, second, self.angles, True), first, second)
+        values = curl_kernels(midpoint_kernels(k, first, second, self.angles, True, self._order), first, second)
         values *= self._mesh.weights[rows] * self._mesh.weights[columns]
         entries, fixes = self._curl_fixes
         values[:, entries] += np.tensordot(taylor_factors(k, self._terms, True), fixes, 1)
@@ -74,7 +76,7 @@ class Operators:
 
     def _fix_green(self, shorter: IntArray, longer: IntArray) -> tuple[IntArray, RealArray]:
         def singular(first: ComplexArray, second: ComplexArray) -> RealArray:
-            return np.concatenate([exact_powers(first, second, 2)[1], _logarithms(first, second)])
+            return np.concatenate([exact_powers(first, second, 2, self._order)[1], _logarithms(first, second)])
 
         rows, columns, integrals = pair_integrals(self._mesh, shorter, longer, singular, self._level + 1)
         low, high, size = np.minimum(rows, columns), np.maximum(rows, columns), len(self._points)
@@ -82,7 +84,7 @@ class Operators:
         entries = self._near(*self._upper, close)
         first, second = (self._points[nodes[entries]] for nodes in self._upper)
         weights = np.prod([self._mesh.weights[nodes[entries]] for nodes in self._upper], axis=0)
-        fixes = exact_powers(first, second, self._terms + 1)[1:] * weights
+        fixes = exact_powers(first, second, self._terms + 1, self._order)[1:] * weights
         # An element with itself gives each entry twice, and their mean keeps the matrix symmetric.
         where, repeats = np.searchsorted(entries, close), np.bincount(close)[close]
         fixes[0][:, where] = 0
@@ -90,11 +92,13 @@ class Operators:
         missed = integrals[3:] - _logarithms(first[where], second[where]) * weights[where]
         for n in (1, 2):
             np.add.at(fixes[n].T, where, (missed[n - 1] / repeats)[:, None])
-        return entries, fixes - midpoint_powers(first, second, self.angles, self._terms + 1)[1:] * weights
+        return entries, fixes - midpoint_powers(first, second, self.angles, self._terms + 1, self._order)[1:] * weights
 
     def _fix_curl(self, shorter: IntArray, longer: IntArray) -> tuple[IntArray, RealArray]:
         def singular(test: ComplexArray, source: ComplexArray) -> RealArray:
-            return np.concatenate([curl_kernels(power, test, source) for power in exact_powers(test, source, 2)])
+            return np.concatenate(
+                [curl_kernels(power, test, source) for power in exact_powers(test, source, 2, self._order)]
+            )
 
         mesh, close = self._mesh, [np.empty(0, int)]
         integrals: list[RealArray] = [np.empty((8, 0))]
@@ -116,8 +120,8 @@ class Operators:
         exact, midpoint = (
             np.array([curl_kernels(power, first, second) for power in powers]) * weights
             for powers in (
-                exact_powers(first, second, self._terms),
-                midpoint_powers(first, second, self.angles, self._terms),
+                exact_powers(first, second, self._terms, self._order),
+                midpoint_powers(first, second, self.angles, self._terms, self._order),
             )
         )
         exact[:2, :, np.searchsorted(entries, np.concatenate(close))] = np.concatenate(integrals, axis=1).reshape(

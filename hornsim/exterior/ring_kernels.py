@@ -1,5 +1,6 @@
-"""Green's function G = exp(−jkR)/4πR between two rings about the axis, and P = G′/R, against cos mψ for m = 0, 1, 2.
+"""Green's function G = exp(−jkR)/4πR between two rings about the axis, and P = G′/R, against cos nψ.
 
+A field of azimuthal order m needs the three orders n = m − 1, m and m + 1.
 The midpoint rule in the angle ψ between two points fails only by the odd powers of R in G's Taylor series, and
 their integrals are elliptic ones. Points are z + jr.
 """
@@ -12,14 +13,18 @@ from scipy.special import ellipe, ellipkm1
 from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
 
 _AT_ONCE = 30_000  # values of the integrand: few enough to stay in the processor's cache
-_FAR_FROM_AXIS = 1e4  # beyond this ratio of distance to radius, the recurrence in m is noise and its terms are nothing
+_FAR_FROM_AXIS = 1e4  # beyond this ratio of distance to radius, the recurrence in n is noise and its terms are nothing
+_MOST_FOLDS = 3.0  # a term that has fallen by more than e to this power is found by a recurrence downward
+_LEAD_IN = 4  # which starts so many times its order above it: the start's error is then gone
 _MIDPOINT_REACH = 9.0  # the rule's error falls as exp(−2 count d/r), and is nothing beyond this count d/r
 _CLOSEST = 1e-12  # over the radius
 
 
-def midpoint_kernels(k: float, first: ComplexArray, second: ComplexArray, count: int, gradient: bool) -> ComplexArray:
+def midpoint_kernels(
+    k: float, first: ComplexArray, second: ComplexArray, count: int, gradient: bool, order: int
+) -> ComplexArray:
     """(3, P) of G, or with `gradient` of P, for P pairs of points, by `count` angles from 0 to π."""
-    halves, cosines = _angles(count)
+    halves, cosines = _angles(count, order)
     squares, products = np.abs(first - second) ** 2, 4 * first.imag * second.imag
     result, step = np.empty((len(squares), 3), complex), max(1, _AT_ONCE // count)
     for start in range(0, len(squares), step):
@@ -39,9 +44,9 @@ def midpoint_fails(first: ComplexArray, second: ComplexArray, count: int) -> Boo
     return count * np.abs(first - second) < _MIDPOINT_REACH * np.sqrt(first.imag * second.imag)
 
 
-def midpoint_powers(first: ComplexArray, second: ComplexArray, count: int, terms: int) -> RealArray:
+def midpoint_powers(first: ComplexArray, second: ComplexArray, count: int, terms: int, order: int) -> RealArray:
     """(terms, 3, P) as `exact_powers`, by the midpoint rule."""
-    halves, cosines = _angles(count)
+    halves, cosines = _angles(count, order)
     squares, products = np.abs(first - second) ** 2, 4 * first.imag * second.imag
     result, step = np.empty((terms, len(squares), 3)), max(1, _AT_ONCE // count)
     for start in range(0, len(squares), step):
@@ -54,23 +59,51 @@ def midpoint_powers(first: ComplexArray, second: ComplexArray, count: int, terms
     return result.transpose(0, 2, 1)
 
 
-def exact_powers(first: ComplexArray, second: ComplexArray, terms: int) -> RealArray:
-    """(terms, 3, ...) the integrals of R⁻³, R⁻¹, R, ... times cos mψ/4π round the ring, for `terms` of two or more."""
+def exact_powers(first: ComplexArray, second: ComplexArray, terms: int, order: int) -> RealArray:
+    """(terms, 3, ...) the integrals of R⁻³, R⁻¹, R, ... times cos nψ/4π round the ring, for `terms` of two or more."""
     cross = 2 * first.imag * second.imag
     square = np.maximum(np.abs(first - second) ** 2, _CLOSEST**2 * cross)
     mean, farthest = square + cross, square + 2 * cross  # R² = mean − cross cos ψ
     root, ratio = np.sqrt(farthest), mean / cross
-    orders = [ellipkm1(square / farthest) / (np.pi * root)]
-    orders.append(ratio * orders[0] - root * ellipe(np.minimum(2 * cross / farthest, 1)) / (np.pi * cross))
-    for m in range(1, terms):
-        following = (4 * m * ratio * orders[m] - (2 * m - 1) * orders[m - 1]) / (2 * m + 1)
-        orders.append(np.where(ratio < _FAR_FROM_AXIS, following, 0))
+    zeroth = ellipkm1(square / farthest) / (np.pi * root)
+    following = ratio * zeroth - root * ellipe(np.minimum(2 * cross / farthest, 1)) / (np.pi * cross)
+    lowest, wanted = max(0, order - max(terms - 1, 2)), [abs(order - 1), order, order + 1]
+    values = _inverse_distances(zeroth, following, ratio, lowest, order + terms - 1, order < 2)
     scale = 1 / (square * farthest)
-    powers = [[(1 - 2 * m) * (mean * orders[m] - cross * orders[abs(m - 1)]) * scale for m in range(3)], orders[:3]]
+    cubes = [(1 - 2 * n) * (mean * values[n] - cross * values[abs(n - 1)]) * scale for n in wanted]
+    powers = [cubes, [values[n] for n in wanted]]
     for _ in range(terms - 2):
-        orders = [mean * orders[m] - cross / 2 * (orders[abs(m - 1)] + orders[m + 1]) for m in range(len(orders) - 1)]
-        powers.append(orders[:3])
+        inside = [n for n in values if abs(n - 1) in values and n + 1 in values]
+        values = {n: mean * values[n] - cross / 2 * (values[abs(n - 1)] + values[n + 1]) for n in inside}
+        powers.append([values[n] for n in wanted])
     return np.array(powers)
+
+
+def _inverse_distances(
+    below: RealArray, value: RealArray, ratio: RealArray, lowest: int, highest: int, few: bool
+) -> dict[int, RealArray]:
+    """The integrals of R⁻¹ by their order, from those of orders 0 and 1. Each order is exp(−η) of the last, or so.
+
+    Upward, the recurrence's noise grows as fast. With `few` orders it is enough to cut that off.
+    """
+    steady = ratio < (_FAR_FROM_AXIS if few else math.cosh(_MOST_FOLDS / highest))  # the ratio is cosh η
+    found, zeroth = {0: below, 1: value}, below
+    for n in range(1, highest):
+        below, value = value, np.where(steady, (4 * n * ratio * value - (2 * n - 1) * below) / (2 * n + 1), 0)
+        if n + 1 >= lowest:
+            found[n + 1] = value
+    if not few and not steady.all():
+        apart = ratio[~steady]
+        fall, falls = 1 / (apart + np.sqrt(apart * apart - 1)), []
+        for n in range((_LEAD_IN + 1) * highest, 0, -1):
+            fall = (2 * n - 1) / (4 * n * apart - (2 * n + 1) * fall)
+            falls += [fall] * (n <= highest)
+        term = zeroth[~steady]
+        for n, fall in enumerate(reversed(falls), 1):
+            term = term * fall
+            if n in found:
+                found[n][~steady] = term
+    return found
 
 
 def taylor_factors(k: float, terms: int, gradient: bool) -> RealArray:
@@ -93,6 +126,6 @@ def curl_kernels(gradients: Array, first: ComplexArray, second: ComplexArray) ->
     return np.array(parts) / 2
 
 
-def _angles(count: int) -> tuple[RealArray, RealArray]:
+def _angles(count: int, order: int) -> tuple[RealArray, RealArray]:
     angles = (np.arange(count) + 0.5) * np.pi / count
-    return np.sin(angles / 2) ** 2, np.cos(np.outer(angles, range(3))) / (2 * count)
+    return np.sin(angles / 2) ** 2, np.cos(np.outer(angles, range(order - 1, order + 2))) / (2 * count)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import RealArray
+from hornsim.waveguide.bessel import ray_phase
 from hornsim.waveguide.layers import Layers, make_layers
 from hornsim.waveguide.modes import Modes, guide_modes, transverse_fields
 from hornsim.waveguide.quadrature import panel_rule
@@ -25,7 +26,7 @@ class Ladder(NamedTuple):
     """Layers of several decay rates at one radius: an end of the aperture, or inside it."""
 
     radius: float
-    rungs: tuple[float, ...]  # the rates, over the basis's κ₀
+    rungs: tuple[float, ...]  # the rates, over the basis's `rate_unit` there
     free: int  # so many of the first have an unknown each; the rest are summed into the power laws of a wedge
 
     @property
@@ -41,16 +42,26 @@ class BasisSpec(NamedTuple):
     outer: float
     own: ModeCounts
     ladders: tuple[Ladder, ...] = ()
+    order: int = 1
 
     @property
     def cutoff(self) -> float:
         """κ₀: about the highest cutoff among the aperture's own modes."""
-        return (self.own.tm + 0.25) * math.pi / (self.outer - self.inner)
+        width, order = self.outer - self.inner, self.order
+        radial = (self.own.tm + 0.25 - (self.inner > 0 and not order)) * math.pi / width
+        if order < 2:
+            return max(radial, 1 / width)
+        bound = radial + (order - 1) * math.pi / (2 * width)
+        return min(bound, math.hypot(radial, order / self.inner)) if self.inner else bound
+
+    def rate_unit(self, radius: float) -> float:
+        """κ₀, or more close to the axis: there every layer of order m dies away at m/r at the least."""
+        return max(self.cutoff, (self.order - 1) / radius) if self.order > 1 else self.cutoff
 
     @property
     def top(self) -> float:
         """The thinnest layer's rate, or κ₀ if that is more."""
-        return self.cutoff * max([1.0, *(ladder.rungs[-1] for ladder in self.ladders)])
+        return max([self.cutoff, *(self.rate_unit(ladder.radius) * ladder.rungs[-1] for ladder in self.ladders)])
 
     @property
     def size(self) -> int:
@@ -70,7 +81,17 @@ class BasisSpec(NamedTuple):
 
     def at_unit_radius(self) -> "BasisSpec":
         """Of a round one."""
-        return BasisSpec(0.0, 1.0, self.own, (Ladder(1.0, *self.ladders[0][1:]),))
+        return BasisSpec(0.0, 1.0, self.own, (Ladder(1.0, *self.ladders[0][1:]),), self.order)
+
+
+def own_counts(inner: float, outer: float, cutoff: float, extra: int, order: int) -> ModeCounts:
+    """An aperture's own modes: those up to about `cutoff`, and `extra` more of each type."""
+    phase = cutoff * (outer - inner)
+    if order > 1:
+        phase = float(ray_phase(order, cutoff * outer) - ray_phase(order, cutoff * inner))
+    count = math.floor(phase / math.pi + 0.25) + extra
+    # A coaxial aperture has one more mode, with no node across it.
+    return ModeCounts(count + (inner > 0 and order > 0), count + (inner > 0 and not order))
 
 
 class Basis:
@@ -102,7 +123,7 @@ class Basis:
     @cached_property
     def own(self) -> Modes:
         """The aperture's own modes, as many of each type."""
-        return guide_modes(self.inner, self.outer, self._count, self._count)
+        return guide_modes(self.inner, self.outer, self._count, self._count, self.spec.order)
 
     @cached_property
     def _layers(self) -> Layers:
@@ -132,7 +153,7 @@ class Basis:
         """e_r and e_φ, each (R, size), at R radii above 0 within the aperture."""
         pairs = zip(self.own.potentials(radii), self._layers.potentials(radii), strict=True)
         psi, slope = (np.concatenate([own.reshape(2, self._count, -1), layer], axis=1) for own, layer in pairs)
-        radial, azimuthal = Samples(self._squares[:, 0], radii, psi, slope).fields()
+        radial, azimuthal = Samples(self._squares[:, 0], radii, psi, slope).fields(self.spec.order)
         return (radial.mT @ self._mixing).sum(axis=0), (azimuthal.mT @ self._mixing).sum(axis=0)
 
     def curls(self, radii: RealArray) -> RealArray:
@@ -154,7 +175,8 @@ class Basis:
         if modes is not None:
             self._mend_coincidences(same.mT, gaps.mT, modes)
         same /= gaps
-        mixing = np.concatenate([self._mixing, (self._psi @ self._mixing)[::-1]], axis=1)  # then TE with TM
+        crossed = self.spec.order * (self._psi @ self._mixing)[::-1]  # TE with TM
+        mixing = np.concatenate([self._mixing, crossed], axis=1)
         result = np.empty((self.size, *samples.cutoffs.shape))
         np.matmul(mixing.mT, np.concatenate([same, psi], axis=1), out=result.transpose(1, 0, 2))
         return result.transpose(1, 2, 0)
@@ -170,12 +192,14 @@ class Basis:
             return
         kinds, columns, rows = np.nonzero(close)
         parts = modes.subset(kinds * listed + rows), self.own.subset(kinds * self._count + columns)
-        breaks = np.linspace(self.inner, self.outer, math.ceil(parts[0].cutoffs.max() * width / 3) + 1)
-        if self.inner:  # Y₁ is singular on the axis, which a thin wire comes close to
+        breaks = np.linspace(self.inner, self.outer, math.floor(parts[0].cutoffs.max() * width / 3) + 2)
+        if self.inner:  # Y is singular on the axis, which a thin wire comes close to
             doublings = math.ceil(math.log2(breaks[1] / self.inner))
             breaks = np.sort(np.concatenate([breaks, self.inner * 2.0 ** np.arange(1, doublings)]))
         radii, weights = panel_rule(breaks, _GAUSS_ORDER)
-        first, second = (np.stack(transverse_fields(*part.potentials(radii), part.is_te, radii)) for part in parts)
+        first, second = (
+            np.stack(transverse_fields(*part.potentials(radii), part.is_te, radii, part.order)) for part in parts
+        )
         brackets[kinds, rows, columns], gaps[kinds, rows, columns] = (first * second).sum(axis=0) @ (weights * radii), 1
 
 
@@ -187,9 +211,10 @@ def _make_layers(spec: BasisSpec) -> Layers:
             sides = [(spec.inner, spec.outer, radius == spec.outer)]
         else:
             sides = [(spec.inner, radius, True), (radius, spec.outer, False)]
-        rows += [(inner, outer, rung, at_outer) for inner, outer, at_outer in sides for rung in rungs]
-    inner, outer, rungs, at_outer = np.array(rows, dtype=float).reshape(-1, 4).T
-    return make_layers(inner, outer, spec.cutoff * rungs, at_outer > 0, 1 / spec.outer)
+        unit = spec.rate_unit(radius)
+        rows += [(inner, outer, unit * rung, at_outer) for inner, outer, at_outer in sides for rung in rungs]
+    inner, outer, rates, at_outer = np.array(rows, dtype=float).reshape(-1, 4).T
+    return make_layers(inner, outer, rates, at_outer > 0, 1 / spec.outer, spec.order)
 
 
 @lru_cache(maxsize=256)

@@ -1,4 +1,4 @@
-"""Boundary layers: potentials made of I₁(sr) and K₁(sr), which die away from one end of an annulus."""
+"""Boundary layers: potentials made of I(sr) and K(sr), which die away from one end of an annulus."""
 
 from typing import NamedTuple
 
@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import i0e, i1e, k0e, k1e
 
 from hornsim.arrays import BoolArray, RealArray
+from hornsim.waveguide.bessel import modified_logs
 
 
 class Layers(NamedTuple):
@@ -17,39 +18,48 @@ class Layers(NamedTuple):
     inner: RealArray  # (L,)
     outer: RealArray  # (L,)
     rates: RealArray  # (L,) s, 1/mm; κ² = −s²
-    i_weights: RealArray  # (2, L) of I₁(sr) exp(−s outer)
-    k_weights: RealArray  # (2, L) of K₁(sr) exp(s inner)
+    i_weights: RealArray  # (2, L) of I(sr), scaled as by `_solutions`
+    k_weights: RealArray  # (2, L) of K(sr), likewise
     end_psi: RealArray  # (2, 2, L) at the inner and the outer end, for each type; anything on the axis
     end_slope: RealArray  # (2, 2, L)
+    order: int
 
     def potentials(self, radii: RealArray) -> tuple[RealArray, RealArray]:
         """ψ and ψ′, each (2, L, R), at R radii above 0. They are 0 outside a layer's annulus."""
         inner, outer = self.inner[:, None], self.outer[:, None]
         within = (radii > inner) & (radii <= outer) | (radii == inner) & (radii == inner.min(initial=np.inf))
-        i, di, k, dk = _solutions(inner, outer, self.rates[:, None], np.clip(radii, inner, outer))
+        i, di, k, dk = _solutions(inner, outer, self.rates[:, None], np.clip(radii, inner, outer), self.order)
         a, b = self.i_weights[..., None] * within, self.k_weights[..., None] * within
         return a * i + b * k, a * di + b * dk
 
 
-def make_layers(inner: RealArray, outer: RealArray, rates: RealArray, at_outer: BoolArray, slope: float) -> Layers:
+def make_layers(
+    inner: RealArray, outer: RealArray, rates: RealArray, at_outer: BoolArray, slope: float, order: int
+) -> Layers:
     """Layers at the outer or the inner end of their annuli. None can stand on the axis. `slope` is the TE ones' ψ′."""
     solid = inner == 0
     i, di, k, dk = (
-        values[:, None] for values in _solutions(inner, outer, rates, np.array([inner + solid * outer, outer]))
+        values[:, None] for values in _solutions(inner, outer, rates, np.array([inner + solid * outer, outer]), order)
     )
     grows, falls = np.concatenate([di, i], axis=1), np.concatenate([dk, k], axis=1)
-    grows[0][:, solid], falls[0][:, solid] = 0, 1  # on the axis the condition is that K₁ be absent
+    grows[0][:, solid], falls[0][:, solid] = 0, 1  # on the axis the condition is that K be absent
     determinant = (grows[1] * falls[0] - grows[0] * falls[1]) / np.array([[slope], [1]])
     a = np.where(at_outer, falls[0], -falls[1]) / determinant
     b = np.where(at_outer, -grows[0], grows[1]) / determinant
-    return Layers(inner, outer, rates, a, b, a * i + b * k, a * di + b * dk)
+    return Layers(inner, outer, rates, a, b, a * i + b * k, a * di + b * dk, order)
 
 
 def _solutions(
-    inner: RealArray, outer: RealArray, rates: RealArray, radii: RealArray
+    inner: RealArray, outer: RealArray, rates: RealArray, radii: RealArray, order: int
 ) -> tuple[RealArray, RealArray, RealArray, RealArray]:
-    """I₁, its derivative in r, K₁ and its derivative, each scaled so that it cannot overflow on the annulus."""
+    """I, its derivative in r, K and its derivative, each scaled so that it cannot overflow on the annulus."""
     x = rates * radii
+    if order > 1:
+        log_i, i_rate, log_k, k_rate = modified_logs(order, x)
+        at_ends = modified_logs(order, rates * np.array([outer, np.where(inner > 0, inner, outer)]))
+        i = np.exp(log_i - at_ends[0][0] + rates * (radii - outer))
+        k = np.exp(np.minimum(log_k - at_ends[2][1] + rates * (inner - radii), 0))  # the bound is for a disk's unused K
+        return i, rates * i_rate * i, k, rates * k_rate * k
     growth, decay = np.exp(rates * (radii - outer)), np.exp(rates * (inner - radii))
-    i, k = i1e(x) * growth, k1e(x) * decay
-    return i, rates * i0e(x) * growth - i / radii, k, -rates * k0e(x) * decay - k / radii
+    i0, i1, k0, k1 = i0e(x) * growth, i1e(x) * growth, k0e(x) * decay, k1e(x) * decay
+    return (i1, rates * i0 - i1 / radii, k1, -rates * k0 - k1 / radii) if order else (i0, rates * i1, k0, -rates * k1)

@@ -12,7 +12,7 @@ from hornsim.errors import InputError
 
 DEFAULT_MODE = "TE11"
 TEM = "TEM"
-MAX_ORDER = 200  # more than can propagate in the widest guide that is solved
+MAX_ORDER = 320  # more than can propagate in the widest guide that is solved
 MAX_INDEX = 200  # likewise
 
 _SPELLING = re.compile(r"T([EM])[_ ]?(?:([0-9]{1,6})[_,]([1-9][0-9]{0,5})|([0-9])([1-9][0-9]{0,5}))")

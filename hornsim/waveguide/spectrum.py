@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.waveguide.modes import guide_modes
+from hornsim.waveguide.modes import guide_modes, listed_count
 from hornsim.waveguide.tail import TailSpec, blend, covariance, tail_nodes
 
 IS_TE = np.array([[True], [False]])  # along the first axis of everything here
@@ -20,9 +20,9 @@ class Samples(NamedTuple):
     psi: RealArray  # (2, M, R)
     slope: RealArray  # (2, M, R)
 
-    def fields(self) -> tuple[RealArray, RealArray]:
+    def fields(self, order: int) -> tuple[RealArray, RealArray]:
         """e_r and e_φ, each (2, M, R)."""
-        over_r = self.psi / self.radii
+        over_r = self.psi * (order / self.radii)
         return np.stack([over_r[0], self.slope[1]]), -np.stack([self.slope[0], over_r[1]])
 
 
@@ -40,9 +40,9 @@ class TailRows:
     others. Its weighted rows carry the covariance of those values. `outer` may be infinite.
     """
 
-    def __init__(self, inner: float, outer: float, spec: TailSpec, radii: RealArray) -> None:
-        self._walls, self._spec, self._radii = (inner, outer), spec, radii
-        self._nodes, self._weights = tail_nodes(spec, [inner, *radii.tolist(), outer])
+    def __init__(self, inner: float, outer: float, spec: TailSpec, radii: RealArray, order: int) -> None:
+        self._walls, self._spec, self._radii, self._order = (inner, outer), spec, radii, order
+        self._nodes, self._weights = tail_nodes(spec, [inner, *radii.tolist(), outer], order)
         self._covariance = self._covariance_with(radii)
         self.cutoffs = np.repeat(self._nodes, 2 * len(radii))
 
@@ -60,7 +60,7 @@ class TailRows:
         return (self._covariance @ plain.reshape(2, len(self._nodes), -1, plain.shape[2])).reshape(plain.shape)
 
     def _covariance_with(self, radii: RealArray) -> RealArray:
-        return covariance(self._nodes, self._weights, *self._walls, self._radii, radii, self._spec)
+        return covariance(self._nodes, self._weights, *self._walls, self._radii, radii, self._spec, self._order)
 
 
 class Spectrum:
@@ -70,12 +70,13 @@ class Spectrum:
     f(κ) A(`plain`) B(`weighted`).
     """
 
-    def __init__(self, inner: float, outer: float, extent: TailSpec | ModeCounts, radii: RealArray) -> None:
-        self.radii = radii
-        self._tail = TailRows(inner, outer, extent, radii) if isinstance(extent, TailSpec) else None
-        # The n-th mode of either type lies above (n − 1)π/(a − b), so this count misses none under the list's end.
-        self.count = int(extent.listed * (outer - inner) / math.pi) + 1 if isinstance(extent, TailSpec) else max(extent)
-        self.listed = guide_modes(inner, outer, self.count, self.count)
+    def __init__(
+        self, inner: float, outer: float, extent: TailSpec | ModeCounts, radii: RealArray, order: int = 1
+    ) -> None:
+        self.radii, self.order = radii, order
+        self._tail = TailRows(inner, outer, extent, radii, order) if isinstance(extent, TailSpec) else None
+        self.count = listed_count(inner, outer, extent.listed, order) if isinstance(extent, TailSpec) else max(extent)
+        self.listed = guide_modes(inner, outer, self.count, self.count, order)
         self.cutoffs = self.listed.cutoffs.reshape(2, -1)
         if isinstance(extent, TailSpec):
             self.shares = 1 - blend(self.cutoffs, extent)
@@ -110,8 +111,8 @@ class Spectrum:
         return Samples(self.cutoffs, radii, psi, slope)
 
 
-def ratio_rule(modes_per_mm: float, width: float, k: float) -> ModeCounts:
+def ratio_rule(modes_per_mm: float, width: float, k: float, order: int = 1) -> ModeCounts:
     """The paper's mode count, in proportion to a guide's width, but with every mode that propagates at `k`."""
     count = round(modes_per_mm * width)
     least = math.floor(k * width / math.pi)
-    return ModeCounts(max((count + 1) // 2, least + 1), max(count // 2, least))
+    return ModeCounts(max((count + 1) // 2, least + 1), max(count // 2, least if order else least + 2))

@@ -14,13 +14,14 @@ import numpy as np
 from scipy.special import erf, i0
 
 from hornsim.arrays import Array, ComplexArray, RealArray
-from hornsim.waveguide.modes import hankel
+from hornsim.waveguide.bessel import hankel, ray_phase, unwrapped
 
 BLEND_SPAN = 4.0  # the integral takes over from the list between K/4 and K; a shorter blend rings in exp(jκd)
 _BLEND_SHARPNESS, _WINDOW_SHARPNESS = 0.42, 0.52  # for each radian of the window: the least error on corrugations
 _TABLE_STEPS = 1 << 12
 _SPARSE, _TURN = 2.4, 2.0  # how many times the step widens, and over how many nodes
 _ALIAS_MARGIN = 9.0  # radians per unit of log κ that the nodes resolve beyond the window's end
+_PAST_TURNING = 2.5  # κr over the order: from here a wave's phase grows nearly as κr does
 
 
 class TailSpec(NamedTuple):
@@ -50,25 +51,34 @@ def _smooth_step(t: RealArray, sharpness: float) -> RealArray:
 
 def blend(cutoffs: RealArray, spec: TailSpec) -> RealArray:
     """The share of a mode that the integral carries: 0 up to K/4, and 1 from K."""
-    return _smooth_step(1 + np.log(cutoffs / spec.listed) / math.log(BLEND_SPAN), _BLEND_SHARPNESS * spec.reach)
+    ratios = np.maximum(cutoffs / spec.listed, 0.5 / BLEND_SPAN)  # TEM has no logarithm
+    return _smooth_step(1 + np.log(ratios) / math.log(BLEND_SPAN), _BLEND_SHARPNESS * spec.reach)
 
 
-def tail_nodes(spec: TailSpec, radii: list[float]) -> tuple[RealArray, RealArray]:
+def tail_nodes(spec: TailSpec, radii: list[float], order: int) -> tuple[RealArray, RealArray]:
     """Nodes κ and weights, blend included: the trapezoidal rule in log κ, for the walls and the radii between them.
 
     The nodes thin out above the last window's end, where nothing oscillates any more.
     """
     start = spec.listed / BLEND_SPAN
     closest = min((high - low for low, high in pairwise(radii) if high > low), default=math.inf)
-    dense, whole = math.log(max(BLEND_SPAN, spec.reach / closest / start)), math.log(spec.top / start)
-    ratios, weights = _unit_nodes(spec.reach, math.ceil(2 * min(dense, whole + 2)) / 2, math.ceil(2 * whole) / 2)
+    last, margin = spec.reach / closest, _ALIAS_MARGIN
+    if order > 1:
+        least = min(radius for radius in radii if radius)
+        last = math.hypot(last, _PAST_TURNING * order / least)
+        if start * least < _PAST_TURNING * order + spec.reach / 2:
+            # Just past its turning point a wave has gained little phase, but gains it fast in log κ.
+            margin += math.ceil(min((order - 1) * math.pi, (12 * order**2 * spec.reach) ** (1 / 3)))
+    dense, whole = math.log(max(BLEND_SPAN, last / start)), math.log(spec.top / start)
+    dense, whole = math.ceil(2 * min(dense, whole + 2)) / 2, math.ceil(2 * whole) / 2
+    ratios, weights = _unit_nodes(spec.reach, margin, dense, whole)
     return start * ratios, start * weights
 
 
 @cache
-def _unit_nodes(reach: float, dense: float, whole: float) -> tuple[RealArray, RealArray]:
+def _unit_nodes(reach: float, margin: float, dense: float, whole: float) -> tuple[RealArray, RealArray]:
     """For a blend that starts at κ = 1. The steps are short up to log κ = `dense`, and the nodes end at `whole`."""
-    step = 2 * math.pi / (reach + _ALIAS_MARGIN)
+    step = 2 * math.pi / (reach + margin)
     index = np.arange(1, math.ceil(whole / step) + 1)
     # The step widens along an error function, so that the rule keeps its exponential accuracy.
     turned = (index - dense / step) / _TURN
@@ -88,6 +98,7 @@ def covariance(
     first: RealArray,
     second: RealArray,
     spec: TailSpec,
+    order: int,
 ) -> RealArray:
     """(2, N, 2P, 2Q) the sum of products over the TE and the TM modes that each of N nodes stands for.
 
@@ -97,15 +108,18 @@ def covariance(
     # The nodes run along the last axis until the end: numpy is slow where that axis is short.
     lowest, widest = float(nodes[0]), float(max(first.max(), second.max()))
     has_image = 2 * (math.hypot(lowest * outer, 1) - math.hypot(lowest * widest, 1)) < spec.reach  # in the outer wall
+    if order > 1 and outer < math.inf:
+        has_image = bool(2 * (ray_phase(order, lowest * outer) - ray_phase(order, lowest * widest) - 1) < spec.reach)
     walls = [wall for wall, seen in ((inner, inner > 0), (outer, has_image)) if seen]
     place = {radius: n for n, radius in enumerate({*first.tolist(), *second.tolist(), *walls})}
     x = np.array(list(place))[:, None] * nodes
-    waves = np.array(hankel(x))
+    waves = np.array(hankel(order, x))
     rows, columns = ([place[radius] for radius in some.tolist()] for some in (first, second))
-    # Paths are counted in phase, which grows as x² near the axis. That keeps the huge Y₁ of a thin wire out.
-    phase = np.sqrt(x * x + 1)
+    # Paths are counted in a phase that stands still where Y is huge, near the axis. That keeps Y out of the sums.
+    phase = unwrapped(1j * waves[0], ray_phase(order, x)) if order > 1 else np.sqrt(x * x + 1)
+    on_axis = 0.0 if order > 1 else 1.0
     left, right = phase[rows, None], phase[columns]
-    paths = [np.abs(left - right), left + right - (2 * phase[place[inner]] if inner else 2.0)]
+    paths = [np.abs(left - right), left + right - 2 * (phase[place[inner]] if inner else on_axis)]
     if has_image:
         paths.append(2 * phase[place[outer]] - left - right)
     span = spec.reach - spec.flat

@@ -7,7 +7,7 @@ from structures import HERTZ, LIGHT, SEEDS, random_structure, solved, stack
 
 import hornsim
 from hornsim.errors import InputError
-from hornsim.exterior import body
+from hornsim.exterior import absorbers
 from hornsim.exterior.ring_kernels import exact_powers
 from hornsim.figures.aperture import far_field
 from hornsim.geometry.structure import Flange, Outline, Wall
@@ -28,17 +28,19 @@ def test_radiated_reflected_and_dissipated_power_add_to_one(seed, hertz, outside
     assert (found.dissipated[0] > 0) == (conductivity is not None)
 
 
-@pytest.mark.parametrize("gap", [1e-5, 0.3, 40])
-def test_the_ring_integrals_equal_their_quadrature(gap):
-    found = exact_powers(np.array([5j]), np.array([gap + 5j]), 4)[..., 0]
+@pytest.mark.parametrize("order", [0, 1, 2, 25])
+@pytest.mark.parametrize("gap", [1e-5, 0.3, 2, 40])
+def test_the_ring_integrals_equal_their_quadrature(gap, order):
+    found = exact_powers(np.array([5j]), np.array([gap + 5j]), 4, order)[..., 0]
     for row, power in enumerate((-3, -1, 1, 3)):
-        for m in range(3):
+        size = max(gap**power * min(gap, 1), (gap + 5) ** power)
+        for column, m in enumerate(range(order - 1, order + 2)):
 
             def integrand(psi, m=m, power=power):
                 return np.cos(m * psi) * (gap**2 + 100 * np.sin(psi / 2) ** 2) ** (power / 2) / (2 * np.pi)
 
             expected = quad(integrand, 0, np.pi, points=np.geomspace(1e-7, 1, 8), limit=200)[0]
-            assert found[row, m] == pytest.approx(expected, rel=1e-6, abs=1e-9 * found[row, 0])
+            assert found[row, column] == pytest.approx(expected, rel=1e-6, abs=1e-9 * size)
 
 
 @pytest.mark.parametrize(("root", "half_waves"), [(1.8411837813406593, 1), (3.8317059702075125, 0)])
@@ -52,7 +54,7 @@ def test_a_resonance_of_the_closed_body_does_not_show(monkeypatch, root, half_wa
         return np.abs(s11 - np.polyval(np.polyfit(offsets, s11, 2), offsets)).max()
 
     guarded = roughness()
-    monkeypatch.setattr(body, "dipole_gains", lambda k, count: np.zeros(2 * count))
+    monkeypatch.setattr(absorbers, "_LOAD", np.inf)
     assert guarded < 2e-6 < roughness() / 10
 
 

@@ -59,7 +59,7 @@ def make_block(spec: BlockSpec, sampled: Sampled) -> Block:
     is_low[:, : spectrum.count] = (spectrum.shares == 1) & (
         cutoffs[:, : spectrum.count] < spec.band.low_cutoff(spec.eps.real)
     )
-    is_low[0, 0] |= spec.length is None  # a port always offers its TE11
+    is_low[0, 0] |= spec.length is None  # a port always offers a mode, so that it has a node in the system
     k = np.array(spec.band.nodes)[:, None, None]
     gamma = np.sqrt(np.where(is_low, 1, cutoffs**2 - spec.eps * k**2))
     if spec.length is None:

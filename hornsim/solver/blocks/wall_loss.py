@@ -153,7 +153,7 @@ def _probes(walls: Walls, spectrum: Spectrum, length: float, k: float, index: fl
         along, weights = panel_rule(breaks, walls.order)
         radii = along if surface.flat else np.array([surface.place])
         samples = spectrum.weighted(radii)
-        radial, azimuthal = samples.fields()
+        radial, azimuthal = samples.fields(spectrum.order)
         second = azimuthal if surface.flat else (samples.cutoffs**2 * IS_TE)[..., None] * samples.psi
         distance = np.minimum(along - surface.start, surface.stop - along)
         area = weights * radii * distance / (distance + rounding) / math.sqrt(surface.conductivity)

@@ -1,0 +1,90 @@
+"""Bessel functions of a whole order m, by recurrence from orders 0 and 1: scipy's general ones are far slower."""
+
+import math
+
+import numpy as np
+from scipy.special import i0e, i1e, j0, j1, jv, k0e, k1e, y0, y1
+
+from hornsim.arrays import Array, ComplexArray, RealArray
+
+_LOG_HUGE = 140.0  # Y is held at about e to this power, so that its square cannot overflow; J is nothing there
+
+
+def bessel_j(order: int, x: RealArray) -> tuple[RealArray, RealArray]:
+    """J and its derivative, for x above 0."""
+    if order < 2:
+        return _raised(order, x, j0(x), j1(x))
+    clear = np.maximum(x, order)  # under its order, the recurrence loses J
+    value, slope = _raised(order, clear, j0(clear), j1(clear))
+    under = x < order
+    if under.any():
+        small = x[under]
+        value[under] = jv(order, small)
+        slope[under] = jv(order - 1, small) - order * value[under] / small
+    return value, slope
+
+
+def bessel_y(order: int, x: RealArray) -> tuple[RealArray, RealArray]:
+    """Y and its derivative, for x above 0. Both are held constant where they would be past all use."""
+    if order > 1:
+        x = np.maximum(x, 2 * math.exp((math.lgamma(order) - _LOG_HUGE) / order))
+    return _raised(order, x, y0(x), y1(x))
+
+
+def hankel(order: int, x: RealArray) -> tuple[ComplexArray, ComplexArray]:
+    """J + jY and its derivative."""
+    if order < 2:
+        return _raised(order, x, j0(x) + 1j * y0(x), j1(x) + 1j * y1(x))
+    (j, j_slope), (y, y_slope) = bessel_j(order, x), bessel_y(order, x)
+    return j + 1j * y, j_slope + 1j * y_slope
+
+
+def ray_phase(order: int, x: Array | float) -> RealArray:
+    """The phase that a wave gains from its turning point, x = m, out to x; 0 inside it. It is Debye's form."""
+    root = np.sqrt(np.maximum(np.square(x) - order**2, 0))
+    return root - order * np.arctan2(root, order)
+
+
+def unwrapped(wave: ComplexArray, rough: RealArray) -> RealArray:
+    """The phase of `wave` that is nearest to `rough`."""
+    angle = np.angle(wave)
+    return angle + 2 * np.pi * np.rint((rough - angle) / (2 * np.pi))
+
+
+def modified_logs(order: int, x: RealArray) -> tuple[RealArray, RealArray, RealArray, RealArray]:
+    """log I − x, I′/I, log K + x and K′/K, for x above 0. The functions themselves can overflow at a high order."""
+    scaled = k0e(x)
+    log_k, k_ratio = np.log(scaled), k1e(x) / scaled
+    for n in range(1, order + 1):
+        log_k += np.log(k_ratio)
+        k_ratio = 2 * n / x + 1 / k_ratio
+    i_ratio = _i_ratio(order, x)
+    return -log_k - np.log(x * (i_ratio + k_ratio)), order / x + i_ratio, log_k, order / x - k_ratio  # the Wronskian
+
+
+def _i_ratio(order: int, x: RealArray) -> RealArray:
+    """I of the next order over I of this. Between orders m and n a recurrence scales errors by exp((m² − n²)/x)."""
+    divide = order**2 / 2 + 1
+    large = np.maximum(x, divide)
+    ratio = i1e(large) / i0e(large)
+    for n in range(1, order + 1):
+        ratio = 1 / ratio - 2 * n / large
+    under = x < divide
+    if under.any():
+        small = x[under]
+        start = math.ceil(math.sqrt(order**2 + 40 * small.max())) + 10
+        falling, step = np.zeros_like(small), 2 / small
+        for n in range(start, order, -1):
+            falling = 1 / (n * step + falling)
+        ratio[under] = falling
+    return ratio
+
+
+def _raised(order: int, x: RealArray, below: Array, value: Array) -> tuple[Array, Array]:
+    """A cylinder function and its derivative, from those of orders 0 and 1."""
+    if order < 2:
+        return (value, below - value / x) if order else (below, -value)
+    inverse = 1 / x
+    for n in range(1, order):
+        below, value = value, 2 * n * inverse * value - below
+    return value, below - order * inverse * value
