@@ -75,7 +75,7 @@ def guide_modes(inner: float, outer: float, te_count: int, tm_count: int, order:
         return _with_tem(_solved(inner, outer, te_count, tm_count - 1, order), te_count)
     if inner:
         return _solved(inner, outer, te_count, tm_count, order)
-    stock = 1 << max(te_count, tm_count, 64).bit_length()
+    stock = 1 << int(max(te_count, tm_count, 64)).bit_length()
     unit = _unit_circular_modes(stock, order)
     which = np.concatenate([np.arange(te_count), stock + np.arange(tm_count)])
     weights = unit.j_weights[which] / outer, unit.y_weights[which]
