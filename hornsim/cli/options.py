@@ -193,6 +193,7 @@ def load_design(given: dict[str, Any], *, prefer_sections: bool = True) -> "Feed
     """
     from hornsim.api.feed import Feed, as_hertz
     from hornsim.reading.load import read_source
+    from hornsim.reading.plausible.understood import understood
 
     design, overrides, units, columns = (given.pop(name) for name in ("design", "overrides", "units", "columns"))
     if prefer_sections and overrides and not design and Path("sections.csv").exists() and Path("horn.yaml").exists():
@@ -200,7 +201,10 @@ def load_design(given: dict[str, Any], *, prefer_sections: bool = True) -> "Feed
         prefer_sections = False
     source = read_source(design, overrides, units=units, columns=columns, prefer_sections=prefer_sections)
     hertz = as_hertz(given.get("frequencies"))
-    return Feed(source, 0.0 if hertz is None else float(hertz[-1]))
+    feed = Feed(source, 0.0 if hertz is None else float(hertz[-1]))
+    structure = feed._merged
+    note(f"note: {source.paths[0]}: {understood(structure, (feed.frequencies if hertz is None else hertz).tolist())}")
+    return feed
 
 
 def exit_status(converged: bool, given: dict[str, Any]) -> int:

@@ -1,0 +1,50 @@
+"""Runs the checks on one design, and gives each warning once."""
+
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+from hornsim.errors import HornsimWarning
+from hornsim.geometry.structure import Structure
+from hornsim.reading.plausible import rows, shape, size
+from hornsim.reading.plausible.subject import Form, Subject
+from hornsim.reading.quantities import parse_frequencies
+
+# One mistake trips several checks of a group, so only the first that finds something speaks.
+_GROUPS = (
+    (
+        rows.slipped_value,
+        shape.backwards,
+        size.wrong_scale,
+        rows.positions_for_lengths,
+        size.wrong_length,
+        rows.useless_slots,
+        size.diameters_for_radii,
+    ),
+    (shape.sealed_cavity,),
+    (size.thick_wall,),
+)
+
+
+class Checks:
+    """Of one design. It is asked again as more becomes known: the frequencies, and the driven mode."""
+
+    def __init__(self, path: Path, *, is_horn_file: bool) -> None:
+        self._path = path
+        self._form = Form.HORN_FILE if is_horn_file else Form.DRAWING if path.suffix.lower() == ".dxf" else Form.TABLE
+        self._unspoken = list(_GROUPS)
+        self._last: tuple[tuple[float, float] | None, str | None] | None = None
+
+    def run(self, structure: Structure, hertz: Iterable[float] = (), mode: str | None = None) -> None:
+        """`hertz` counts beside the file's own frequencies. With no `mode`, the last that was given holds."""
+        known = [*hertz, *parse_frequencies(structure.frequencies)]
+        band = (float(min(known)), float(max(known))) if known else None
+        mode = mode.strip().upper() if mode else self._last and self._last[1]
+        if (band, mode) == self._last:
+            return
+        self._last = band, mode
+        subject = Subject(structure, self._form, band, mode)
+        for group in list(self._unspoken):
+            if doubt := next(filter(None, (check(subject) for check in group)), None):
+                self._unspoken.remove(group)
+                warnings.warn(f"{self._path}: {doubt}", HornsimWarning, stacklevel=3)

@@ -1,0 +1,32 @@
+"""One line that says what was read, so that its author can see at a glance whether it is the feed."""
+
+from collections.abc import Sequence
+
+from hornsim.geometry.structure import Flange, Outline, Structure, Wall
+from hornsim.reading.plausible.subject import gigahertz, in_unit, in_wavelengths
+
+
+def understood(structure: Structure, hertz: Sequence[float]) -> str:
+    """Wavelengths are those of the lowest frequency, if there is one."""
+
+    def size(millimetres: float, word: str) -> str:
+        waves = f" ({in_wavelengths(millimetres, min(hertz))} wavelengths)" if hertz else ""
+        return f"{in_unit(millimetres, structure.unit)} {structure.unit} {word}{waves}"
+
+    length = size(structure.length, "long")
+    if hertz:
+        length = f"{length.removesuffix(')')} at {gigahertz(min(hertz))})"
+    inlet, mouth = (size(2 * end[-1].outer, "across") for end in (structure.inlet, structure.mouth))
+    ports = f"{len(structure.inlet)} inputs," if len(structure.inlet) > 1 else "input"
+    return f"{length}; {ports} {inlet}; mouth {mouth}; {_model(structure)}"
+
+
+def _model(structure: Structure) -> str:
+    match structure.outside:
+        case Flange():
+            return "radiating from a flange"
+        case Wall(thickness):
+            return f"radiating with an outside wall {in_unit(thickness, structure.unit)} {structure.unit} thick"
+        case Outline():
+            return "radiating with its outside's outline"
+    return "ending in a matched guide" if structure.ends_in_guide else "no outside, so the aperture model"
