@@ -7,19 +7,25 @@ steps become slopes; a step beside a long plain run stays a step.
 import math
 from itertools import pairwise
 
+from hornsim.geometry.smooth_envelope import smooth_corners
 from hornsim.geometry.structure import Point, Structure
+from hornsim.geometry.walls import outer_wall
 
 _SLACK = 0.01  # of the greatest radius: how far each of the two simplifications may thicken the wall
+_CURVE_SHARE = 1 / 16  # of that, for following a curve by chords before either
 _LEAST_BRIDGE = 3  # in wall thicknesses: a dip under 2 is closed by the walls on its two sides
 
 
 def wall_envelope(structure: Structure, thickness: float) -> list[Point]:
     """From the rim in the plane of the aperture to the back corner, `thickness` behind the input."""
-    radii = [section.regions[-1].outer for section in structure.sections]
+    walls = [outer_wall(section.regions[-1]) for section in structure.sections]
     # Teeth are a fraction of a wavelength long, and the narrowest guide's radius is about a third of one.
-    bridge = max(min(radii), _LEAST_BRIDGE * thickness)
-    slack = _SLACK * (max(radii) + thickness)
-    corners = _corners(_bridge_teeth(structure, bridge), structure.length, thickness, bridge)
+    bridge = max(min(wall.least for wall in walls), _LEAST_BRIDGE * thickness)
+    slack = _SLACK * (max(wall.greatest for wall in walls) + thickness)
+    if any(wall.ends for wall in walls):
+        corners = smooth_corners(structure, thickness, bridge, _CURVE_SHARE * slack)
+    else:
+        corners = _corners(_bridge_teeth(structure, bridge), structure.length, thickness, bridge)
     return _ease_small_steps(_merge_gentle_bends(_drape(corners, slack), slack), slack)[::-1]
 
 

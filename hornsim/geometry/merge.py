@@ -76,8 +76,13 @@ def merge(horn: list[Piece], rod: list[Piece]) -> Merged:
         horn[0].node.fail("the horn has no length to speak of; check its units")
     if len(runs) > MAX_SECTIONS:
         horn[0].node.fail(f"{len(runs):,} sections is over the limit of {MAX_SECTIONS:,} sections; use longer steps")
-    stops = [z for z, _ in runs[1:]] + [planes[aperture]]
-    sections = (Section(round(stop - z, DECIMALS), regions) for (z, regions), stop in zip(runs, stops, strict=True))
+    cuts = [z for z, _ in runs] + [planes[aperture]]
+    if any(region.is_smooth for _, regions in runs for region in regions):
+        cuts = [round(z, DECIMALS) for z in cuts]  # or the roundings of a long run of equal lengths would add up
+    sections = (
+        Section(round(stop - z, DECIMALS), regions)
+        for (_, regions), (z, stop) in zip(runs, pairwise(cuts), strict=True)
+    )
     return Merged(tuple(sections), protruding)
 
 

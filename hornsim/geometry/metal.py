@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, pairwise
 
 from hornsim.geometry.outline import body_outline
-from hornsim.geometry.polygons import Polygon, area, boundary, rectangle, rounded, sides
-from hornsim.geometry.structure import Outline, Point, Region, Structure, Wall
+from hornsim.geometry.pieces import Filling
+from hornsim.geometry.polygons import Polygon, area, boundary, rounded, sides
+from hornsim.geometry.structure import Outline, Point, Structure, Wall
+from hornsim.geometry.wall_lines import open_sides
 
 _NOMINAL_WALL = 0.05  # of the greatest radius
 
@@ -46,7 +47,7 @@ def metal(structure: Structure) -> Metal:
         nominal_wall = float(f"{_NOMINAL_WALL * greatest:.1g}")
         structure = replace(structure, outside=Wall(nominal_wall))
     body = [rounded(point) for point in _from_input_onward(body_outline(structure))]
-    polygons = boundary([body, *(box[::-1] for _, box in openings(structure))])
+    polygons = boundary([body, *(side.shape[::-1] for side in open_sides(structure))])
     pieces = [polygon for polygon in polygons if area(polygon) > 0]
     wall_corner = rounded((0.0, structure.inlet[-1].outer))
     horn = next((piece for piece in pieces if wall_corner in piece), pieces[0])
@@ -60,19 +61,11 @@ def metal(structure: Structure) -> Metal:
 
 def dielectrics(structure: Structure) -> tuple[Dielectric, ...]:
     """Every filling other than air, in order of permittivity."""
-    boxes = defaultdict(list)
-    for region, box in openings(structure):
-        if region.eps_r != 1 or region.loss_tangent:
-            boxes[region.eps_r, region.loss_tangent].append(box)
-    return tuple(Dielectric(*filling, tuple(boundary(boxes[filling]))) for filling in sorted(boxes))
-
-
-def openings(structure: Structure) -> Iterator[tuple[Region, Polygon]]:
-    """Every region of every section."""
-    planes = [0.0, *accumulate(section.length for section in structure.sections[:-1]), structure.length]
-    for section, (start, end) in zip(structure.sections, pairwise(planes), strict=True):
-        for region in section.regions:
-            yield region, rectangle(start, end, region.inner, region.outer)
+    shapes = defaultdict(list)
+    for shape, filling, _ in open_sides(structure):
+        if filling != Filling():
+            shapes[filling].append(shape)
+    return tuple(Dielectric(*filling, tuple(boundary(shapes[filling]))) for filling in sorted(shapes))
 
 
 def _from_input_onward(curve: Sequence[Point]) -> Iterator[Point]:

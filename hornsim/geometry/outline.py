@@ -1,7 +1,6 @@
 """The outside of the body, as one curve from the axis in front to the axis behind."""
 
 import math
-from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
@@ -9,7 +8,10 @@ import numpy as np
 from hornsim.arrays import Array, BoolArray
 from hornsim.errors import InputError
 from hornsim.geometry.envelope import wall_envelope
-from hornsim.geometry.structure import Outline, Point, Structure, Wall
+from hornsim.geometry.polylines import corners_only
+from hornsim.geometry.structure import Outline, Point, Region, Structure, Wall
+from hornsim.geometry.wall_lines import planes_of
+from hornsim.geometry.walls import Parabola, inner_wall, outer_wall
 
 MAX_OUTLINE_POINTS = 2_000  # every pair of segments is checked, and the method of moments meshes each
 _SAME_PLACE = 1e-6  # mm: far above the rounding of a sum of lengths, far below what can be machined
@@ -31,18 +33,6 @@ def body_outline(structure: Structure) -> tuple[Point, ...]:
     return tuple(corners_only([(points[0][0], 0.0), *points]))
 
 
-def corners_only(points: Iterable[Point]) -> list[Point]:
-    """The same path without repeated points, or points part way along a straight run."""
-    corners: list[Point] = []
-    for point in points:
-        if corners and math.dist(point, corners[-1]) <= _ROUNDING:
-            continue
-        if len(corners) > 1 and _is_between(corners[-2], corners[-1], point):
-            corners.pop()
-        corners.append(point)
-    return corners
-
-
 def check_outline(structure: Structure, where: str = "") -> None:
     """Refuse an outside that is not the surface of a body round these sections. `where` is the file and line."""
     fault = None
@@ -60,11 +50,6 @@ def check_outline(structure: Structure, where: str = "") -> None:
             )
     if fault:
         raise InputError(f"{where}: {fault}" if where else fault)
-
-
-def _is_between(before: Point, point: Point, after: Point) -> bool:
-    az, ar, bz, br = point[0] - before[0], point[1] - before[1], after[0] - point[0], after[1] - point[1]
-    return az * bz + ar * br > 0 and abs(az * br - ar * bz) <= _ROUNDING * math.dist(before, after)
 
 
 def _as_meant(written: tuple[Point, ...], structure: Structure) -> list[Point]:
@@ -143,30 +128,41 @@ def _fault_in_crossing(curve: tuple[Point, ...]) -> str | None:
 
 
 def _fault_inside(curve: tuple[Point, ...], structure: Structure) -> str | None:
-    planes = np.cumsum([0.0, *(section.length for section in structure.sections)])
+    spaces = [
+        (region, span)
+        for section, span in zip(structure.sections, pairwise(planes_of(structure)), strict=True)
+        for region in section.regions
+    ]
     # The curve may touch the inside in the planes of the input and the aperture, and nowhere else.
-    planes[0], planes[-1] = _SAME_PLACE, structure.length - _SAME_PLACE
-    boxes = np.array(
-        [
-            (complex(planes[i], region.inner), complex(planes[i + 1], region.outer))
-            for i, section in enumerate(structure.sections)
-            for region in section.regions
-        ]
-    )
-    lows, highs = boxes.T + _ROUNDING * (1 + 1j) * np.array([[-1], [1]])
+    reach = _SAME_PLACE, structure.length - _SAME_PLACE
+    fronts, backs = np.clip([span for _, span in spaces], *reach).T
+    lows = fronts + 1j * np.array([inner_wall(region).least for region, _ in spaces]) - _ROUNDING * (1 + 1j)
+    highs = backs + 1j * np.array([outer_wall(region).greatest for region, _ in spaces]) + _ROUNDING * (1 + 1j)
     for start, end in pairwise(curve):
-        near = slice(
-            np.searchsorted(highs.real, min(start[0], end[0])),
-            np.searchsorted(lows.real, max(start[0], end[0]), side="right"),
-        )
+        first = int(np.searchsorted(highs.real, min(start[0], end[0])))
+        near = slice(first, np.searchsorted(lows.real, max(start[0], end[0]), side="right"))
         met = np.flatnonzero(_meets_box(np.array(complex(*start)), np.array(complex(*end)), lows[near], highs[near]))
-        if met.size:
-            low, high = boxes[near][met[0]]
-            return (
-                f"the outline, between {_place(start)} and {_place(end)} mm, meets the inside of the horn (radius "
-                f"{high.imag:g} mm from z = {round(low.real, 5):g} mm); move it out, to leave some metal there"
-            )
+        for region, span in (spaces[first + n] for n in met.tolist()):
+            if not region.is_smooth or _meets_smooth(min(start, end), max(start, end), region, span, reach):
+                return (
+                    f"the outline, between {_place(start)} and {_place(end)} mm, meets the inside of the horn (radius "
+                    f"{region.outer:g} mm from z = {round(span[0], 5):g} mm); move it out, to leave some metal there"
+                )
     return None
+
+
+def _meets_smooth(
+    start: Point, end: Point, region: Region, span: tuple[float, float], reach: tuple[float, float]
+) -> bool:
+    """Whether a segment, along which z does not fall, meets a region between its two planes and within `reach`."""
+    first, last = max(start[0], span[0], reach[0]), min(end[0], span[1], reach[1])
+    shares = [(z - span[0]) / (span[1] - span[0]) for z in (first, last)]
+    low, high = start[1], end[1]
+    if start[0] < end[0]:
+        low, high = np.interp([first, last], [start[0], end[0]], [low, high]).tolist()
+    line = Parabola(low, (low + high) / 2, high)
+    gaps = line.minus(outer_wall(region).part(*shares)), inner_wall(region).part(*shares).minus(line)
+    return all(gap.least <= _ROUNDING for gap in gaps)
 
 
 def _meets_box(start: Array, end: Array, low: Array | complex, high: Array | complex) -> BoolArray:

@@ -9,7 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
-from hornsim.geometry.outline import corners_only
+from hornsim.geometry.polylines import corners_only
 from hornsim.geometry.structure import Point
 from hornsim.geometry.walls import DECIMALS
 

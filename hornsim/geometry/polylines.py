@@ -1,10 +1,30 @@
 """Paths of straight runs in the half-plane (z, r)."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from hornsim.geometry.structure import Point
+
+_ROUNDING = 1e-10  # mm
+
+
+def corners_only(points: Iterable[Point]) -> list[Point]:
+    """The same path without repeated points, or points part way along a straight run."""
+    corners: list[Point] = []
+    for point in points:
+        if corners and math.dist(point, corners[-1]) <= _ROUNDING:
+            continue
+        if len(corners) > 1 and _is_between(corners[-2], corners[-1], point):
+            corners.pop()
+        corners.append(point)
+    return corners
+
+
+def _is_between(before: Point, point: Point, after: Point) -> bool:
+    az, ar, bz, br = point[0] - before[0], point[1] - before[1], after[0] - point[0], after[1] - point[1]
+    return az * bz + ar * br > 0 and abs(az * br - ar * bz) <= _ROUNDING * math.dist(before, after)
 
 
 def simplified(points: Sequence[Point], within: float) -> list[Point]:

@@ -1,25 +1,29 @@
 """Metal that stands out of the aperture becomes part of the body's outline."""
 
+import warnings
 from dataclasses import replace
 
-from hornsim.geometry.merge import SAME_PLANE, Merged
+from hornsim.errors import HornsimWarning
+from hornsim.geometry.merge import SAME_PLANE, Merged, Slice
 from hornsim.geometry.outline import body_outline
-from hornsim.geometry.polygons import boundary, rectangle, rounded
+from hornsim.geometry.pieces import Filling
+from hornsim.geometry.polygons import Polygon, boundary, rectangle, rounded
 from hornsim.geometry.structure import Outline, Structure, Wall
+from hornsim.geometry.wall_lines import Face, sides_of
+from hornsim.geometry.walls import Span
+
+_MISFIT = 1e-5  # wavelengths: chords this close to a curved rod change the waves by a few times 1e-5
+_MOST_CHORDS = 300  # on the curves of all that stands out; the method of moments meshes each
 
 
-def with_protrusion(structure: Structure, merged: Merged) -> Structure:
-    """The structure with an outline that runs round whatever the rod file puts beyond the aperture."""
+def with_protrusion(structure: Structure, merged: Merged, wavelength: float) -> Structure:
+    """The structure with an outline that runs round the rod's metal beyond the aperture. `wavelength` is in mm."""
     if not merged.protruding:
         return structure
     piece = merged.protruding[0].piece
-    shapes = [
-        tuple(map(rounded, ((a, inner.start), (b, inner.end), (b, outer.end), (a, outer.start))))
-        for a, b, inner, outer, _ in merged.protruding
-    ]
     passes = f"{piece.name} passes the aperture (z = {structure.length:.6g} mm)"
     if not isinstance(structure.outside, Wall | Outline):
-        reach = max(z for polygon in shapes for z, _ in polygon)
+        reach = merged.protruding[-1].stop
         piece.node.fail(
             f"{passes}, and the rod ends at z = {reach:.6g} mm; shorten it, or give the horn file an outside wall, "
             "as in outside: {wall: 2mm}, so that a rod can stand out"
@@ -27,15 +31,17 @@ def with_protrusion(structure: Structure, merged: Merged) -> Structure:
     curve = body_outline(structure)
     if curve[0][0] != structure.length:
         piece.node.fail(f"{passes}, where the outline has metal too; start the outline in the plane of the aperture")
-    plane, rim = min(z for polygon in shapes for z, _ in polygon), curve[1][1]
-    feet = [(polygon[0][1], polygon[-1][1]) for polygon in shapes if polygon[0][0] == plane]
+    plane, rim = rounded((merged.protruding[0].start, 0))[0], curve[1][1]
+    feet = [
+        (foot.inner.start, foot.outer.start) for foot in merged.protruding if foot.start == merged.protruding[0].start
+    ]
     for inner, outer in feet if abs(plane - structure.length) <= SAME_PLANE * 10 else ():
         if outer >= rim or any(max(inner, r.inner) < min(outer, r.outer) for r in structure.mouth):
             piece.node.fail(
                 f"{passes}, and starts or widens in its very plane; move that step a little to one side of the plane"
             )
     # A slab behind the aperture joins everything that stands on it into one shape.
-    loops = boundary([rectangle(plane - 1, plane, 0, rim), *shapes])
+    loops = boundary([rectangle(plane - 1, plane, 0, rim), *_shapes(merged.protruding, wavelength)])
     if len(loops) > 1 or abs(plane - structure.length) > SAME_PLANE * 10:
         piece.node.fail(f"{passes}, but some of the metal out there floats or is sealed; join it to a rod inside")
     loop = loops[0]
@@ -43,3 +49,26 @@ def with_protrusion(structure: Structure, merged: Merged) -> Structure:
     front = (loop[start:] + loop[:start])[: (loop.index(rounded((plane, rim))) - start) % len(loop)]
     points = [(structure.length if z == plane else z, r) for z, r in front]
     return replace(structure, outside=Outline((*points, *curve[1:])))
+
+
+def _shapes(metal: list[Slice], wavelength: float) -> list[Polygon]:
+    """They sum to the metal, with its curves as chords."""
+    faces = [
+        Face(Span(part.start, part.stop, wall), is_outer, Filling())
+        for part in metal
+        for wall, is_outer in ((part.inner, False), (part.outer, True))
+    ]
+    misfit = _MISFIT
+    while True:
+        shapes = [side.shape for side in sides_of(faces, misfit * wavelength)]
+        if sum(len(shape) - 4 for shape in shapes) <= _MOST_CHORDS:
+            break
+        misfit *= 2
+    if misfit > 2 * _MISFIT:
+        message = (
+            f"the curves of the rod that stands out are solved as straight runs within {misfit * wavelength:.2g} mm of "
+            f"them, which may change the waves by {4 * misfit:.0e} more than error says; give the cones steps, or a "
+            "table of fewer points, to say exactly what is meant"
+        )
+        warnings.warn(message, HornsimWarning, stacklevel=2)
+    return shapes

@@ -13,7 +13,7 @@ from hornsim.errors import InputError
 from hornsim.geometry.merge import SAME_PLANE
 from hornsim.geometry.polylines import simplified
 from hornsim.geometry.structure import Ends, Point, Section
-from hornsim.geometry.walls import DECIMALS, Parabola, region_between
+from hornsim.geometry.walls import DECIMALS, Parabola, Span, region_between
 from hornsim.limits import MAX_SECTIONS
 
 # The staircase of the middle radii, in wavelengths. Its waves are then within about 1e-2 of the wall's.
@@ -58,14 +58,6 @@ class Cuts(NamedTuple):
     stretch: Array
     first: RealArray
     last: RealArray
-
-
-class Span(NamedTuple):
-    """A wall between two planes."""
-
-    start: float
-    stop: float
-    wall: Parabola
 
 
 def curve_of(radius: Callable[[RealArray], RealArray], knots: RealArray) -> Curve:
@@ -137,7 +129,7 @@ def sections_through(points: Sequence[Point], highest_hz: float = 0.0) -> tuple[
     for start, stop, wall in spans_through(points, cutting_wavelength(points[0][1], highest_hz)):
         tidy = wall.rounded()
         carries_on = runs and tidy.ends is None and runs[-1].wall == tidy
-        runs.append(Span(runs.pop().start if carries_on else start, stop, tidy))
+        runs.append(Span(runs.pop().start if carries_on else round(start, DECIMALS), round(stop, DECIMALS), tidy))
     axis = Parabola.of(0.0)
     return tuple(Section(round(run.stop - run.start, DECIMALS), (region_between(axis, run.wall),)) for run in runs)
 

@@ -71,6 +71,14 @@ class Parabola(NamedTuple):
         return -Parabola(-self.start, -self.middle, -self.end).least
 
 
+class Span(NamedTuple):
+    """A wall between two planes."""
+
+    start: float
+    stop: float
+    wall: Parabola
+
+
 class Annulus(Protocol):
     """A region, or a piece of one."""
 

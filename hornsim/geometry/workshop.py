@@ -1,54 +1,103 @@
 """The dimensions that decide whether a feed can be made, in mm."""
 
+import cmath
 import math
+from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
-from hornsim.geometry.metal import openings
 from hornsim.geometry.outline import body_outline
 from hornsim.geometry.polygons import Polygon, boundary, rectangle
 from hornsim.geometry.structure import Outline, Structure
+from hornsim.geometry.wall_lines import open_sides
+from hornsim.geometry.walls import Parabola, inner_wall, outer_wall
 
 # Each limit's key in a goal file, and whether it is a least value.
 LIMITS = {"thinnest_metal": True, "narrowest_slot": True, "deepest_slot": False, "greatest_length": False}
 
-_LEAST_ASPECT = 0.5  # a bump or a dip that is lower than this share of its width is part of a wall's shape
+_LEAST_ASPECT = 0.5  # a bump or a dip that is lower than this share of its width may be part of a wall's shape
+_LEAST_DEPTH = 0.1  # of the narrowest radius: a deeper dip is a slot however wide it is
+_ABOUT_TURN = math.radians(179)  # between the flanks of a tooth or a slot, if they are parallel
+_LEAST_TURN = math.radians(120)  # and if they lean; a wall that turns by less only bulges
+
+
+class _End(NamedTuple):
+    """The tip of a tooth or the bottom of a slot, between its two flanks."""
+
+    is_tooth: bool
+    width: float
+    height: float
+    is_axial: bool  # whether its flanks run more along the axis than across it
+
+    @property
+    def is_tall(self) -> bool:
+        return self.height > _LEAST_ASPECT * self.width
 
 
 def workshop_figures(structure: Structure) -> dict[str, float]:
     """Teeth, disks, tubes and rods count as metal; the gaps between disks count as slots. NaN where there are none."""
     reach = 2 * max(section.regions[-1].outer for section in structure.sections) + structure.length
-    shapes = boundary([rectangle(0, structure.length, 0, reach), *(box[::-1] for _, box in openings(structure))])
+    shapes = boundary([rectangle(0, structure.length, 0, reach), *(side.shape[::-1] for side in open_sides(structure))])
     front = structure.length
     if isinstance(structure.outside, Outline):
         points = body_outline(structure)
         front = max(z for z, _ in points)
         shapes.append(points)
-    teeth, slots = _ends(shapes)
-    thicknesses = [width for width, _ in teeth]
-    for section in structure.sections:
-        thicknesses += [2 * section.regions[0].inner] if section.regions[0].inner else []
-        thicknesses += [outside.inner - inside.outer for inside, outside in pairwise(section.regions)]
+    ends = [end for shape in shapes for end in _ends(shape)]
+    deep = _LEAST_DEPTH * min(section.regions[-1].outer for section in structure.sections)
+    slots = [end for end in ends if not end.is_tooth and (end.is_tall or end.is_axial or end.height > deep)]
+    thicknesses = [end.width for end in ends if end.is_tooth and end.is_tall]
     return {
-        "thinnest_metal": min(thicknesses, default=math.nan),
-        "narrowest_slot": min((width for width, _ in slots), default=math.nan),
-        "deepest_slot": max((depth for _, depth in slots), default=math.nan),
+        "thinnest_metal": min([*thicknesses, *_rods_and_tubes(structure)], default=math.nan),
+        "narrowest_slot": min((slot.width for slot in slots), default=math.nan),
+        "deepest_slot": max((slot.height for slot in slots), default=math.nan),
         "greatest_length": max(front, structure.length),
     }
 
 
-def _ends(shapes: list[Polygon]) -> tuple[list[tuple[float, float]], list[tuple[float, float]]]:
-    """The width and height of each tooth's tip, which has two convex corners, and of each slot's bottom."""
-    teeth: list[tuple[float, float]] = []
-    slots: list[tuple[float, float]] = []
-    for shape in shapes:
-        points = [complex(*point) for point in shape]
-        for n, (start, end) in enumerate(zip(points, points[1:] + points[:1], strict=True)):
-            before, side, after = start - points[n - 1], end - start, points[(n + 2) % len(points)] - end
-            if not (start.imag and end.imag and before and side and after):
-                continue
-            turns, heights = ((side / before).imag, (after / side).imag), (abs(before), abs(after))
-            if min(heights) > _LEAST_ASPECT * abs(side) and min(turns) > 0:
-                teeth.append((abs(side), min(heights)))
-            elif min(heights) > _LEAST_ASPECT * abs(side) and max(turns) < 0:
-                slots.append((abs(side), min(heights)))
-    return teeth, slots
+def _rods_and_tubes(structure: Structure) -> Iterator[float]:
+    """A rod's diameter and a tube's wall, at each place where either is least.
+
+    Metal that tapers to a point or to an edge is as thick as the root of that taper.
+    """
+    runs: list[list[float]] = []
+    open_ends: dict[tuple[float, float], list[float]] = {}
+    for section in structure.sections:
+        core = inner_wall(section.regions[0])
+        bodies = [(Parabola.of(0.0).minus(core), core)] if core.middle else []
+        bodies += [(outer_wall(inside), inner_wall(outside)) for inside, outside in pairwise(section.regions)]
+        arriving, open_ends = open_ends, {}
+        for low, high in bodies:
+            if (run := arriving.get((low.start, high.start))) is None:
+                runs.append(run := [])
+            thickness = high.minus(low).rounded()
+            run += [thickness.start, *([thickness.least] if 0 < thickness.least_at < 1 else []), thickness.end]
+            open_ends[low.end, high.end] = run
+    for run in runs:
+        for _ in ("front", "back"):
+            if run[-1] <= 0:
+                while len(run) > 1 and run[-1] <= run[-2]:
+                    run.pop()
+            run.reverse()
+        yield min(run)
+
+
+def _ends(shape: Polygon) -> Iterator[_End]:
+    """Each row of corners that turn one way until the surface runs back: convex on a tooth, and concave in a slot."""
+    points = [complex(*point) for point in shape]
+    count = len(points)
+    sides = [points[(n + 1) % count] - point for n, point in enumerate(points)]
+    turns = [cmath.phase(sides[n] / sides[n - 1]) if point.imag else 0.0 for n, point in enumerate(points)]
+    for first, turn in enumerate(turns):
+        last = first
+        while abs(turn) < _ABOUT_TURN and turn * turns[(last + 1) % count] > 0:
+            last += 1
+            turn += turns[last % count]
+        before, after, across = sides[first - 1], sides[last % count], points[last % count] - points[first]
+        flank = min(abs(before), abs(after))
+        # Part way round a curve, the chords on either side are no flanks.
+        if abs(turn) < _LEAST_TURN or not across or (last > first + 1 and flank < _LEAST_DEPTH * abs(across)):
+            continue
+        rounding = max(abs(((points[n % count] - points[first]) / across).imag) for n in range(first, last + 1))
+        is_axial = all(abs(side.real) > abs(side.imag) for side in (before, after))
+        yield _End(turn > 0, abs(across), flank + rounding * abs(across), is_axial)

@@ -10,6 +10,7 @@ from hornsim.geometry.merge import merge
 from hornsim.geometry.outline import check_outline
 from hornsim.geometry.pieces import Piece
 from hornsim.geometry.protrusion import with_protrusion
+from hornsim.geometry.smooth import cutting_wavelength
 from hornsim.geometry.structure import Outline, Structure
 from hornsim.reading.horn.horn_blocks import HORN_BLOCKS, lay_blocks
 from hornsim.reading.horn.rod_blocks import ROD_BLOCKS
@@ -80,7 +81,7 @@ class Design:
         )
         where = top.entries.get("outside", top.node).where
         check_outline(structure, where)
-        whole = with_protrusion(structure, merged)
+        whole = with_protrusion(structure, merged, cutting_wavelength(drawn.input_radius, drawn.highest_hz))
         if whole is not structure:
             check_outline(whole, where)
         return whole
