@@ -58,7 +58,7 @@ def warn_if_small(scattering: Scattering) -> None:
         message = (
             f"the aperture is {across.min():.2g} wavelengths across at "
             f"{scattering.frequencies[across.argmin()] / 1e9:.6g} GHz, "
-            "and the aperture model is poor under about two; add outside: {wall: 2} to the horn file"
+            "and the aperture model is poor under about two; add outside: {wall: 2mm} to the horn file"
         )
         warnings.warn(message, HornsimWarning, stacklevel=3)
 

@@ -10,7 +10,6 @@ from hornsim.errors import InputError
 from hornsim.figures.beam import Cone
 from hornsim.figures.far_field import FarField, co_and_cross
 from hornsim.figures.levels import decibels, power, share
-from hornsim.waveguide.series import radiated_power
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ def reflector_columns(field: FarField, within: Cone, half_angle: float, focus: R
     in_phase = (projected * np.abs(co)).sum(axis=1) ** 2
     focused = power((projected * co * np.exp(-1j * (within.k * focus)[:, None] * np.cos(within.theta))).sum(axis=1))
     factors = {
-        "spillover_efficiency": share((co_power + cross_power) / 2, radiated_power(field.series, field.reach)),
+        "spillover_efficiency": share(field.power_within(half_angle), field.power_within()),
         "illumination_efficiency": share(2 * in_phase / math.tan(half_angle / 2) ** 2, co_power),
         "phase_efficiency": share(focused, in_phase),
         "polarisation_efficiency": share(co_power, co_power + cross_power),
@@ -58,4 +57,7 @@ def reflector_columns(field: FarField, within: Cone, half_angle: float, focus: R
     tapers = {
         f"edge_taper{name}_db": -decibels(share(power(cut[:, 1]), power(cut[:, 0]))) for name, cut in cuts.items()
     }
-    return tapers | factors | {"reflector_efficiency": np.prod(list(factors.values()), axis=0)}
+    # A linear drive's cross-polar field goes as sin 2φ. The other half of that power is co-polar, but adds no gain.
+    linear = (1 + factors["polarisation_efficiency"]) / 2
+    product = np.prod(list(factors.values()), axis=0)
+    return tapers | factors | {"reflector_efficiency": product, "linear_polarisation_efficiency": linear}

@@ -18,6 +18,7 @@ from hornsim.wording import shown
 POLARISATIONS = ("linear", "rhcp", "lhcp")
 _CUT_PLANES = (0, 45, 90, 135)  # degrees; through the axis, they fix a field of azimuthal order 1 everywhere
 _GRASP_COMPONENTS = {"linear": 3, "rhcp": 2, "lhcp": 2}  # Ludwig's third; right hand, then left
+_ROUNDING = 1e-26  # of one hand's power: no more in the other, as on the axis, is none
 _STEPS = (0.5, 0.25, 0.1, 0.05)  # degrees
 
 
@@ -60,6 +61,9 @@ def pattern_chunks(field: FarField, degrees: RealArray) -> Iterator[bytes]:
     for batch in cells.batches(len(field.frequencies), len(degrees)):
         planes = field.part(batch).planes(np.radians(degrees))
         e_plane, h_plane, (co, cross) = planes[:, 0], planes[:, 1], co_and_cross(planes)
+        co, cross = (
+            np.where(power(one) < _ROUNDING * power(other), 0, one) for one, other in ((co, cross), (cross, co))
+        )
         values = [cells.scientific(part) for plane in (e_plane, h_plane) for part in (plane.real, plane.imag)]
         levels = [decibels(power(part)) for part in (e_plane, h_plane, co, cross)] + [axial_ratio_db(co, cross)]
         yield cells.lines([cells.exact(field.frequencies[batch])[:, None], angles, *values, *map(cells.fixed, levels)])

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.integrate import quad
+from scipy.integrate import dblquad, quad
 from scipy.special import j0, j1
 from structures import LIGHT, solved, stack, wavenumber
 
@@ -93,6 +93,16 @@ def test_unequal_planes_give_cross_polar_field_and_an_axial_ratio():
         return quad(lambda c: (c**2 + sign * c**4) ** 2, np.cos(np.radians(40)), 1)[0]
 
     assert found["polarisation_efficiency"] == pytest.approx(power(1) / (power(1) + power(-1)))
+
+    def linear(part):
+        def density(phi, c):
+            along_theta, along_phi = c**2 * np.cos(phi), -(c**4) * np.sin(phi)
+            return part(along_theta, along_phi, phi)
+
+        return dblquad(density, np.cos(np.radians(40)), 1, 0, 2 * np.pi)[0]
+
+    co = linear(lambda a, b, phi: (a * np.cos(phi) - b * np.sin(phi)) ** 2)
+    assert found["linear_polarisation_efficiency"] == pytest.approx(co / linear(lambda a, b, _: a**2 + b**2))
 
 
 def test_a_dipole_with_a_weaker_magnetic_partner_has_the_front_to_back_ratio_of_their_sum_and_difference():
