@@ -4,16 +4,20 @@ import numbers
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hornsim.arrays import RealArray
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Structure
 from hornsim.output.files import write_file
 from hornsim.output.section_list import section_list_text
-from hornsim.reading.load import Source, read_source
-from hornsim.reading.quantities import parse_frequencies
+from hornsim.reading.amend import Amendments
+from hornsim.reading.load import Options, Source, read_source
+from hornsim.reading.memory import source_in_memory
+from hornsim.reading.quantities import LENGTH_UNITS, parse_frequencies
 
 PathLike = str | os.PathLike[str]
 Frequencies = float | str | Iterable[float | str] | None
@@ -68,42 +72,72 @@ class Feed:
     def draw(self, path: PathLike = "cross_section.png") -> None:
         """Writes the cross-section as PNG, SVG, PDF or DXF, by the name's ending."""
         kind = drawing_kind(Path(path))
+        if self._was_read_from(Path(path)):
+            raise InputError(f"{path}: the new drawing would replace the design there; name another with -o")
         if kind == "dxf":
             from hornsim.output.dxf import dxf_bytes
 
             write_file(Path(path), dxf_bytes(self._merged))
             return
+        write_file(Path(path), self._picture(kind))
+
+    def __repr__(self) -> str:
+        unit, name = self._merged.unit, f" {self.name!r}" if self.name else ""
+        sizes = (self.length, 2 * self._merged.inlet[0].outer, 2 * self._merged.mouth[-1].outer)
+        length, inlet, mouth = (f"{size / LENGTH_UNITS[unit]:.6g} {unit}" for size in sizes)
+        return f"<Feed{name}: {length} long, {inlet} across at the input and {mouth} at the mouth>"
+
+    def _repr_png_(self) -> bytes:
+        """How a notebook shows it."""
+        return self._picture("png")
+
+    def _picture(self, kind: str) -> bytes:
         from hornsim.output.drawing import cross_section_figure
         from hornsim.output.style import image
 
-        write_file(Path(path), image(cross_section_figure(self._merged), kind))
+        return image(cross_section_figure(self._merged), kind)
+
+    def _was_read_from(self, path: Path) -> bool:
+        return path.exists() and any(given.exists() and path.samefile(given) for given in self._source.paths)
 
     def _apart_from_inputs(self, path: Path) -> Path:
-        if path.suffix.lower() in (".yaml", ".yml") or any(
-            path.exists() and path.samefile(p) for p in self._source.paths
-        ):
+        if path.suffix.lower() in (".yaml", ".yml") or self._was_read_from(path):
             raise InputError(
                 f"{path}: a section list would replace a design file there; name another, as -o merged.csv does"
             )
+        if path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods", ".dxf"):
+            raise InputError(f"{path}: a section list is text, which a spreadsheet opens; name it {path.stem}.csv")
         return path
 
 
 def load(
-    *design: PathLike,
+    *design: PathLike | Mapping[str, Any] | ArrayLike,
     parameters: Mapping[str, float | str | Sequence[float]] | None = None,
     units: str | None = None,
     columns: str | None = None,
+    reverse: bool = False,
+    outside: str | None = None,
+    metal: str | float | None = None,
 ) -> Feed:
-    """Reads a folder, a section list, a horn file, or a horn file and a rod file.
+    """Reads a folder, a table, a drawing, a horn file, or a horn file and a rod file.
 
-    `parameters` changes the files' named parameters, as --set does. `units` and `columns` are for a section list
-    that does not name its own.
+    In place of files it takes a horn file's content as a dict, with a rod file's after it; or a table as a dict of
+    columns, a data frame or an array of rows.
+
+    `parameters` changes the files' named parameters, as --set does. The rest are for a table or a drawing, as the
+    options of those names are.
     """
     overrides = {
         name: str(value) if isinstance(value, str | numbers.Number) else f"[{','.join(map(str, np.ravel(value)))}]"
         for name, value in (parameters or {}).items()
     }
-    return Feed(read_source([Path(path) for path in design], overrides, units=units, columns=columns))
+    paths = [Path(path) for path in design if isinstance(path, str | os.PathLike)]
+    outside = None if outside is None else str(outside)
+    if len(paths) < len(design):
+        return Feed(source_in_memory(design, Options(overrides, units, columns, Amendments(reverse, outside, metal))))
+    return Feed(
+        read_source(paths, overrides, units=units, columns=columns, reverse=reverse, outside=outside, metal=metal)
+    )
 
 
 def drawing_kind(path: Path) -> str:
@@ -137,9 +171,12 @@ def problem(feed: Feed | PathLike, frequencies: Frequencies) -> tuple[Structure,
     feed, hertz = as_feed(feed), as_hertz(frequencies)
     hertz = feed.frequencies if hertz is None else hertz
     if not hertz.size:
+        is_horn_file = not isinstance(feed._source.content, Structure)
+        line = ", or add frequencies: [8.45GHz] to the horn file" if is_horn_file else ""
+        if feed._source.table and feed._source.paths[0].exists():
+            line = ", or write # frequencies: [8.45GHz] above the table's header"
         raise InputError(
-            f"{feed._source.paths[0]}: there is no frequency to solve at; give one, as in --freq 8.45GHz, "
-            "or add frequencies: [8.45GHz] to the horn file"
+            f"{feed._source.paths[0]}: there is no frequency to solve at; give one, as in --freq 8.45GHz{line}"
         )
     is_fine = hertz[-1] <= max([feed._highest_hz, *feed.frequencies[-1:]])
     return feed._merged if is_fine else feed._source.build(float(hertz[-1])), hertz

@@ -15,7 +15,7 @@ from hornsim.cli.options import DESIGN_HELP, design_options, frequency_option, l
 @output_option("sections.csv", "FILE")
 @frequency_option("Cut smooth walls finely enough for this frequency too")
 def command(output: Path, **given: Any) -> None:
-    """Cut a horn and a rod at every plane of either, and write the section list."""
+    """Write a design as a section list, with the horn and the rod cut at every plane of either."""
     feed = load_design(given, prefer_sections=False)
     feed.save(output)
     sections = feed.sections

@@ -4,34 +4,81 @@ import os
 import re
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.structure import Structure
-from hornsim.reading.text import read_text
+from hornsim.reading.amend import Amendments
+from hornsim.reading.text import is_archive, read_text
 
 if TYPE_CHECKING:
     from hornsim.reading.horn.design import Design
+    from hornsim.reading.tables.read import TableDesign
 
 SECTION_LIST = "sections.csv"
 _YAML_SUFFIXES = (".yaml", ".yml", ".json")
+_SOLID_SUFFIXES = (".stl", ".step", ".stp", ".iges", ".igs", ".sat", ".x_t", ".obj", ".3mf", ".sldprt", ".ipt", ".f3d")
+_CURES = {
+    **dict.fromkeys(
+        _SOLID_SUFFIXES,
+        "this is a solid model; take a section through its axis in the CAD program, save that as DXF, and give the DXF",
+    ),
+    ".dwg": "a DWG drawing cannot be read; save it as DXF in the CAD program, and give that",
+    **dict.fromkeys((".ods", ".xlsb", ".numbers"), "this kind of workbook cannot be read; save it as .xlsx or CSV"),
+}
 
 
 class Source(NamedTuple):
-    """A design as it was read: a section list's structure, or horn and rod files with values for their parameters."""
+    """A design as it was read: a table's or a drawing's structure, or horn and rod files with their parameters.
+
+    `table` holds the points or the slots of a table that has them.
+    """
 
     paths: list[Path]
     content: "Structure | Design"
     overrides: dict[str, str | float]
+    table: "TableDesign | None" = None
 
     def build(self, highest_hz: float = 0.0) -> Structure:
         """Smooth walls are cut finely enough for `highest_hz`, and for the horn file's own frequencies."""
         if isinstance(self.content, Structure):
-            return self.content
+            if not (highest_hz and self.table and self.table.points):
+                return self.content
+            from hornsim.reading.tables.read import with_wall
+
+            return with_wall(self.content, self.table.points, str(self.paths[0]), highest_hz)
         from hornsim.reading.horn.run import Machining
 
         return self.content.build(self.overrides, Machining(highest_hz))
+
+
+class Options(NamedTuple):
+    """How a design is to be read. Each suits only some kinds of design, and is refused with the others."""
+
+    overrides: dict[str, str | float]
+    units: str | None
+    columns: str | None
+    amendments: Amendments
+
+    def check_for_horn_file(self, path: Path) -> None:
+        """A horn file says all this itself."""
+        if self.units or self.columns:
+            raise InputError(f"{path}: --units and --columns are for tables; a horn file has its own units line")
+        if self.amendments != Amendments():
+            raise InputError(
+                f"{path}: --reverse, --outside and --metal are for tables and drawings; a horn file lists its "
+                "sections from the input, and has lines such as outside: {wall: 2mm} and conductivity: copper"
+            )
+
+    def check_for_table(self, path: Path) -> None:
+        """Or for a drawing."""
+        if self.overrides:
+            raise InputError(
+                f"{path}: a section list, table or drawing has no parameters for --set to change; "
+                "give the horn file, or write one with hornsim new --from"
+            )
 
 
 def design_files(paths: Sequence[Path], *, prefer_sections: bool = False) -> list[Path]:
@@ -42,7 +89,7 @@ def design_files(paths: Sequence[Path], *, prefer_sections: bool = False) -> lis
         )
     if len(paths) == 2 or (paths and not paths[0].is_dir()):
         if len(paths) == 2 and (other := next((path for path in paths if not is_yaml(path)), None)):
-            raise InputError(f"{other}: two files must be a horn file and a rod file; give a section list alone")
+            raise InputError(f"{other}: two files must be a horn file and a rod file; give a table or a drawing alone")
         return list(paths)
     folder = paths[0] if paths else Path()
     horn, rod = (_named(folder, stem) for stem in ("horn", "rod"))
@@ -63,7 +110,7 @@ def design_files(paths: Sequence[Path], *, prefer_sections: bool = False) -> lis
 
 def is_yaml(path: Path) -> bool:
     """By its name, or failing that by its text."""
-    if path.suffix.lower() in (*_YAML_SUFFIXES, ".csv") or not path.is_file():
+    if path.suffix.lower() in (*_YAML_SUFFIXES, ".csv", ".dxf", *_CURES) or not path.is_file() or is_archive(path):
         return path.suffix.lower() in _YAML_SUFFIXES
     return re.search(r"^(sections|bodies) *:", read_text(path), re.MULTILINE) is not None
 
@@ -75,20 +122,39 @@ def read_source(
     units: str | None = None,
     columns: str | None = None,
     prefer_sections: bool = False,
+    reverse: bool = False,
+    outside: str | None = None,
+    metal: str | float | None = None,
 ) -> Source:
     """Reads the files that `paths` stand for."""
     files = design_files(paths, prefer_sections=prefer_sections)
-    if not is_yaml(files[0]):
-        from hornsim.reading.tables.section_list import read_section_list
+    options = Options(dict(overrides or {}), units, columns, Amendments(reverse, outside, metal))
+    if is_yaml(files[0]):
+        from hornsim.reading.horn.design import read_design
 
-        if overrides:
-            raise InputError(f"{files[0]}: a section list has no parameters for --set to change; give the horn file")
-        return Source(files, read_section_list(files[0], units=units, columns=columns), {})
-    from hornsim.reading.horn.design import read_design
+        options.check_for_horn_file(files[0])
+        return Source(files, read_design(*files), options.overrides)
+    from hornsim.reading.tables.read import read_table
 
-    if units or columns:
-        raise InputError(f"{files[0]}: --units and --columns are for section lists; a horn file has its own units line")
-    return Source(files, read_design(*files), dict(overrides or {}))
+    options.check_for_table(files[0])
+    if cure := _CURES.get(files[0].suffix.lower()):
+        raise InputError(f"{files[0]}: {cure}")
+    return table_source(files[0], read_table(files[0], units=units, columns=columns), options.amendments)
+
+
+def table_source(path: Path, table: "TableDesign", amendments: Amendments) -> Source:
+    """With what the options add to the table."""
+    from hornsim.reading.tables.slots import slot_sections
+
+    if amendments.reverse and table.slots:
+        # The rows change their order, and each is still a slot and then its tooth.
+        structure = replace(table.structure, sections=slot_sections(table.slots[::-1]))
+        table = replace(table, structure=structure, slots=table.slots[::-1])
+        amendments = replace(amendments, reverse=False)
+    if amendments.reverse and table.points:
+        table = replace(table, points=tuple((table.points[-1][0] - z, r) for z, r in table.points[::-1]))
+    structure = amendments.applied(table.structure)
+    return Source([path], structure, {}, replace(table, structure=structure))
 
 
 def _named(folder: Path, stem: str) -> Path | None:

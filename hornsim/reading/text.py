@@ -17,7 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # .xlsx and .ods are zip files; .xls is an OLE file
+_ZIP_SIGNATURE = b"PK\x03\x04"  # .xlsx and .ods
+_OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # .xls, and any workbook with a password
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)  # comes along when a file is copied from a page or a message
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
@@ -26,9 +27,12 @@ _SAMPLE_BYTES = 4096
 
 def read_text(path: Path) -> str:
     """The file's text, whatever its encoding, with `\\n` for every line ending and no byte-order mark."""
-    data = _read_bytes(path)
-    if data.startswith(_WORKBOOK_SIGNATURES):
-        raise InputError(f"{path}: this is a workbook or an archive, not text; save the sheet as CSV and give that")
+    data = read_bytes(path)
+    if data.startswith((_ZIP_SIGNATURE, _OLE_SIGNATURE)):
+        raise InputError(
+            f"{path}: this is a workbook or an archive, not text; "
+            "save a table as .xlsx with no password, or as CSV, and give that alone"
+        )
     try:
         text = _decode(data, path)
     except UnicodeDecodeError:
@@ -42,7 +46,13 @@ def read_text(path: Path) -> str:
     return unicodedata.normalize("NFC", _FENCE.sub("", text))
 
 
-def _read_bytes(path: Path) -> bytes:
+def is_archive(path: Path) -> bool:
+    """Whether it starts as an .xlsx workbook does. A pipe is not looked into, since that would empty it."""
+    return Path(path).is_file() and read_bytes(path).startswith(_ZIP_SIGNATURE)
+
+
+def read_bytes(path: Path) -> bytes:
+    """All of a file that is within the limit on size."""
     if Path(path).is_dir():
         raise InputError(f"{path}: this is a folder; name a file in it")
     try:

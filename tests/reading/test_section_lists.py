@@ -15,11 +15,15 @@ from hornsim.errors import InputError
 from hornsim.geometry.parts import Corner, Part
 from hornsim.geometry.structure import Flange, Region, Section, Structure, Wall
 from hornsim.output.section_list import section_list_text
-from hornsim.reading.tables.section_list import read_section_list
+from hornsim.reading.tables.read import read_table
 
 HEADER = "outer_radius_mm,inner_radius_mm,length_mm\n"
 CLEAN = HEADER + "15,0,25.4\n15,7.62,63.5\n"
 MEANT = stack((15, 0, 25.4), (15, 7.62, 63.5))
+
+
+def read_section_list(path, **options):
+    return read_table(path, **options).structure
 
 
 def saved_by_numpy():

@@ -1,16 +1,22 @@
-"""What a section list's column is, from its heading."""
+"""What a table's column is, from its heading, and so what kind of table it is."""
 
 import difflib
 import re
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal
 
 from hornsim.reading.quantities import find_length_unit
 
 SECTION_SIZES = ("outer_radius", "inner_radius", "length")
 WALL_ENDS = ("outer_start", "outer_end", "inner_start", "inner_end")  # radii of a smooth wall
-LENGTHS = (*SECTION_SIZES, *WALL_ENDS)
+AXES = ("z", "x", "y")  # the first that a table has runs along the horn
+SLOT_SIZES = ("depth", "floor_radius", "slot_width", "tooth_width", "pitch")
+LENGTHS = (*SECTION_SIZES, *WALL_ENDS, *AXES, *SLOT_SIZES)
 IGNORED = "ignored"  # an index or a note
 UNKNOWN = "unknown"
+
+Kind = Literal["sections", "points", "slots"]
 
 _SIDES = {"outer": "outer outside out o ext external wall horn", "inner": "inner inside in i int internal rod"}
 _SIZES = {"radius": "radius radii rad r", "diameter": "diameter diam dia d"}
@@ -35,6 +41,30 @@ _SPELLINGS = {spelling: name for name, spellings in _OTHERS.items() for spelling
     for spelling in (a + b, b + a)
     if spelling != "id"  # an inner diameter only beside an "OD"
 }
+_POINT_WORDS = {
+    "z": "z pos position zpos zposition zcoord zcoordinate axial axis axialposition axialdistance axialcoordinate "
+    "axiallocation distance station distancefromthroat distancefrominput distancealongaxis cumulativelength",
+    "x": "x xpos xposition xcoord xcoordinate positionx",
+    "y": "y ypos yposition ycoord ycoordinate positiony",
+    "outer_radius": "a rho ρ rad radii radial rcoord rcoordinate radialposition radialdistance profile profileradius",
+    "outer_diameter": "d ø φ",
+    "inner_radius": "boreradius",
+    "inner_diameter": "bore borediameter",
+    IGNORED: "point pt pointno pointnumber number i j " + _OTHERS["section"],
+}
+_SLOT, _TOOTH = ("slot", "groove", "corrugation", "gap"), ("tooth", "teeth", "ridge", "fin", "vane", "land")
+_SLOT_WORDS = {
+    "depth": "d depth depths " + " ".join(f"{word}depth depthof{word} {word}height" for word in _SLOT + _TOOTH),
+    "slot_width": "w width " + " ".join(f"{word} {word}width widthof{word} {word}length" for word in _SLOT),
+    "tooth_width": "t " + " ".join(f"{word} {word}width {word}thickness {word}length" for word in _TOOTH),
+    "pitch": "p pitch period slotpitch groovepitch corrugationpitch",
+    IGNORED: " ".join(f"{word}no {word}nr {word}number {word}index" for word in _SLOT + _TOOTH),
+    **{f"inner_{size}": " ".join(word + size for word in (*_TOOTH, "tip", "bore")) for size in _SIZES},
+    **{f"floor_{size}": " ".join(word + size for word in (*_SLOT, "floor", "bottom", "root")) for size in _SIZES},
+}
+_POINT_SPELLINGS = _SPELLINGS | {word: name for name, words in _POINT_WORDS.items() for word in words.split()}
+_SLOT_SPELLINGS = _POINT_SPELLINGS | {word: name for name, words in _SLOT_WORDS.items() for word in words.split()}
+_BARE_IN = re.compile(r"[rd][_ ]?in", re.IGNORECASE)
 _UNGUESSED = (IGNORED, *WALL_ENDS)
 _WORD = re.compile(r'[^\W_]+|"')
 _LIKENESS = 0.75  # difflib's ratio for one slip in a word of four letters
@@ -54,11 +84,50 @@ class Column:
     def is_read(self) -> bool:
         return self.role not in (IGNORED, UNKNOWN)
 
+    @property
+    def name(self) -> str:
+        """As --columns takes it."""
+        return self.role.replace("radius", "diameter") if self.is_diameter else self.role
+
+
+Identify = Callable[[list[str]], list[Column]]
+
+
+def identify_sections(headings: list[str]) -> list[Column]:
+    """The column under each heading, if the table is a section list."""
+    return _identified(headings, _SPELLINGS)
+
 
 def identify(headings: list[str]) -> list[Column]:
-    """The column under each heading."""
-    has_od = any(_words(heading)[:1] == ["od"] for heading in headings)
-    return [_column(heading.strip(), has_od) for heading in headings]
+    """The column under each heading. The others settle what one means: `d` is a depth beside a pitch."""
+    sections = identify_sections(headings)
+    if is_section_list(sections):
+        return sections
+    slots, points = _identified(headings, _SLOT_SPELLINGS), _identified(headings, _POINT_SPELLINGS)
+    if any(slot.role in SLOT_SIZES and not point.is_read for slot, point in zip(slots, points, strict=True)):
+        is_deep = any(column.role in ("depth", "floor_radius", "inner_radius") for column in slots)
+        if is_deep or kind_of(points) != "points":
+            return slots
+    return points if kind_of(points) == "points" else sections
+
+
+def is_section_list(columns: list[Column]) -> bool:
+    """Whether they hold all that a section list needs."""
+    return {"outer_radius", "length"} <= {column.role for column in columns}
+
+
+def kind_of(columns: list[Column]) -> Kind:
+    """What a row stands for."""
+    roles = {column.role for column in columns}
+    return "slots" if roles.intersection(SLOT_SIZES) else "points" if roles.intersection(AXES) else "sections"
+
+
+def columns_option(columns: list[Column], changes: dict[Column, str]) -> str:
+    """The option that gives some columns other meanings, and leaves the rest as they are."""
+    names = [changes.get(column) or (column.name if column.is_read else "skip") for column in columns]
+    while names[-1] == "skip" and not columns[len(names) - 1].heading:
+        names.pop()
+    return "--columns " + ",".join(names)
 
 
 def likely_meaning(heading: str) -> str | None:
@@ -74,11 +143,12 @@ def mentions_filling(heading: str) -> bool:
     return any(_SPELLINGS.get(word) in ("eps_r", "loss_tangent") for word in _words(heading))
 
 
-def group_words(line: str) -> list[str]:
+def group_words(line: str, identify: Identify) -> list[str]:
     """Cut a header whose headings have spaces in them and between them: each takes as many words as it can."""
+    spellings = _SPELLINGS if identify is identify_sections else _SLOT_SPELLINGS
     words, headings = line.split(), []
     while words:
-        sizes = [n for n in range(1, 6) if _words(words[0]) and _column(" ".join(words[:n]), False).role != UNKNOWN]
+        sizes = [n for n in range(1, 6) if _words(words[0]) and _column(" ".join(words[:n]), spellings).role != UNKNOWN]
         size = max(sizes, default=1)
         headings.append(" ".join(words[:size]))
         del words[:size]
@@ -90,20 +160,40 @@ def _words(heading: str) -> list[str]:
     return _WORD.findall(spaced.casefold())
 
 
-def _column(heading: str, has_od: bool) -> Column:
+def _identified(headings: list[str], spellings: dict[str, str]) -> list[Column]:
+    headings = [heading.strip() for heading in headings]
+    is_list = spellings is _SPELLINGS
+    if any(_words(heading)[:1] == ["od"] for heading in headings):
+        spellings = spellings | {"id": "inner_diameter"}
+    if is_list:
+        return [_column(heading, spellings) for heading in headings]
+    # "r_in" is an inner radius, but beside "z_in" it is in inches.
+    in_inches = any(
+        heading.lower().endswith(("_in", " in")) and not _BARE_IN.fullmatch(heading) for heading in headings
+    )
+    columns = [_column(heading, spellings, in_inches) for heading in headings]
+    return [_without_symbol(column, spellings) if column.role == UNKNOWN else column for column in columns]
+
+
+def _column(heading: str, spellings: dict[str, str], in_inches: bool = False) -> Column:
     words = _words(heading)
     if not words or words[0] == "unnamed":
         return Column(heading, IGNORED)
     # "r_in" is an inner radius, but "r (in)" and "radius_in" are in inches.
-    is_inner = re.fullmatch(r"[rd][_ ]?in", heading, re.IGNORECASE)
+    is_inner = _BARE_IN.fullmatch(heading) and not in_inches
     unit = find_length_unit(words[-1]) if len(words) > 1 and not is_inner else None
     if unit:
         words.pop()
         if len(words) > 1 and words[-1] == "in" and re.search(r"\sin\s", heading):  # "length in mm"
             words.pop()
-    letters = "".join(words)
-    name = "inner_diameter" if has_od and letters == "id" else _SPELLINGS.get(letters, UNKNOWN)
+    name = spellings.get("".join(words), UNKNOWN)
     role = name.replace("diameter", "radius")
     if unit and role not in LENGTHS:
         return Column(heading, UNKNOWN)
     return Column(heading, role, unit, is_diameter=role != name)
+
+
+def _without_symbol(column: Column, spellings: dict[str, str]) -> Column:
+    """Papers put a symbol after the name, as in `Slot depth d (mm)`, and an index after a symbol, as in `a_j`."""
+    bare = re.sub(r"(?<=[^\W\d])[ _,]+[A-Za-z](?=\s*(?:[(\[/]|$))", "", column.heading[:_LONGEST_HEADING], count=1)
+    return replace(_column(bare, spellings), heading=column.heading)

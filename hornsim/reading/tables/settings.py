@@ -1,10 +1,9 @@
-"""The `# key: value` lines of a section list."""
+"""The `# key: value` lines of a table."""
 
 import difflib
 import re
 import warnings
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from hornsim.errors import HornsimWarning, InputError
@@ -19,8 +18,8 @@ from hornsim.reading.quantities import (
     parse_length,
 )
 from hornsim.reading.tables.flow import read_flow
+from hornsim.reading.tables.lines import Line, is_number, split_line
 from hornsim.reading.tables.parts import read_parts
-from hornsim.reading.tables.table import Line, is_number, split_line
 from hornsim.wording import shown
 
 _KEYS = ("name", "units", "frequencies", "conductivity", "rod_conductivity", "outside")
@@ -34,6 +33,7 @@ _NOT_SETTINGS = {
 }
 _SETTING = re.compile(r"(#?)\s*+([A-Za-z][\w -]{0,30}?)\s*+[:=]\s*+(.*)", re.DOTALL)
 _NO_COLON = re.compile(r"#\s*+(frequencies|(?:rod_)?conductivity|outside)\b", re.IGNORECASE)
+_TWO_CELLS = re.compile(r"(frequencies|(?:rod[_ ])?conductivity|outside), ", re.IGNORECASE)
 _LIKENESS = 0.75  # difflib's ratio for one slip in a word of four letters
 _OUTSIDE_FORMS = "write flange, guide, {wall: 2mm} or {outline: [[z, r], ...]}, with points for decimal marks"
 
@@ -55,11 +55,11 @@ class Settings:
     parts_at: str = ""
 
 
-def read_settings(remarks: list[Line], delimiter: str, path: Path) -> Settings:
-    """The settings among a section list's comments and titles."""
+def read_settings(remarks: list[Line], delimiter: str, place: str) -> Settings:
+    """The settings among a table's comments and titles."""
     written: dict[str, tuple[str, str]] = {}
     for line in remarks:
-        where = f"{path}:{line.number}"
+        where = f"{place}:{line.number}"
         if setting := _setting(_rejoined(line.text, delimiter), where):
             key, text = setting
             if key in written:
@@ -94,6 +94,8 @@ def _setting(text: str, where: str) -> tuple[str, str] | None:
     if match is None:
         if word := _NO_COLON.match(text):
             _warn(f"{where}: this line is read as a comment; to make it a setting, write # {word[1].lower()}: VALUE")
+        elif word := _TWO_CELLS.match(text):
+            _warn(f"{where}: this line is read as a title; to make it a setting, write {word[1]}: with a colon")
         return None
     key = re.sub(r"[ -]+", "_", match[2].lower())
     key = "units" if key == "unit" else key
@@ -125,7 +127,7 @@ def _value(key: str, text: str, units: str) -> object:
         raise InputError("the value is missing; give one, or delete the line")
     if key in ("outside", "parts"):
         # Settings are in mm, which a file that declares another unit would not lead anyone to expect.
-        return (_outside if key == "outside" else read_parts)(value, "mm" if units == "mm" else None)
+        return (outside_of if key == "outside" else read_parts)(value, "mm" if units == "mm" else None)
     if key == "frequencies":
         entries = [entry.strip() for entry in value.split(",")] if isinstance(value, str) else value
         if not isinstance(entries, list):
@@ -145,7 +147,8 @@ def _name(text: str) -> str:
     return text
 
 
-def _outside(value: object, unit: str | None) -> Flange | Wall | Outline | str:
+def outside_of(value: object, unit: str | None) -> Flange | Wall | Outline | str:
+    """`value` is as `read_flow` gives it. A matched guide is "guide"."""
     match value:
         case str() if value.lower() == "guide":
             return "guide"

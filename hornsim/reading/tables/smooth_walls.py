@@ -5,33 +5,21 @@ from dataclasses import replace
 from itertools import pairwise
 
 from hornsim.geometry.structure import Ends, Region, Section
-
-Radii = tuple[float, float, float]  # at a section's start, middle and end
+from hornsim.geometry.walls import inner_wall, outer_wall
 
 _SAME_RADIUS = 1e-5  # of the radius: twice what a number loses when it is saved with six digits
-_AXIS = (0.0, 0.0, 0.0)
 
 
-def inner_wall(region: Region) -> Radii:
-    """Whether it is smooth or plain."""
-    return region.start.inner, region.inner, region.end.inner
+def is_open(region: Region) -> bool:
+    """Whether its walls keep clear of each other all along, and the inner one stays on its side of the axis."""
+    inner = inner_wall(region)
+    return outer_wall(region).minus(inner).least > 0 and inner.least >= -_SAME_RADIUS * region.outer
 
 
-def outer_wall(region: Region) -> Radii:
-    """Whether it is smooth or plain."""
-    return region.start.outer, region.outer, region.end.outer
-
-
-def least_gap(inside: Radii, outside: Radii) -> float:
-    """Between two walls of one section, anywhere along it."""
-    start, middle, end = (b - a for a, b in zip(inside, outside, strict=True))
-    slope, bend = 4 * middle - 3 * start - end, 2 * (start + end) - 4 * middle
-    return start - slope**2 / (4 * bend) if 0 < -slope < 2 * bend else min(start, end)
-
-
-def crosses_axis(region: Region) -> bool:
-    """Whether its inner wall dips under the axis by more than rounding explains."""
-    return least_gap(_AXIS, inner_wall(region)) < -_SAME_RADIUS * region.outer
+def are_apart(inside: Region, outside: Region) -> bool:
+    """Whether there is metal between two regions. It may come to a knife edge at an end."""
+    metal = inner_wall(outside).minus(outer_wall(inside))
+    return metal.middle > 0 and metal.least >= -_SAME_RADIUS * inside.outer
 
 
 def joined(sections: list[Section]) -> tuple[Section, ...]:

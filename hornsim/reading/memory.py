@@ -1,0 +1,102 @@
+"""A design that a program holds: a horn file's content as a dict, or a table's columns as arrays."""
+
+import numbers
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hornsim.errors import InputError
+from hornsim.limits import MAX_ROWS, MAX_YAML_DEPTH, MAX_YAML_VALUES
+from hornsim.reading.load import Options, Source, table_source
+from hornsim.reading.tables.columns import identify
+from hornsim.reading.tables.lines import MAX_CELLS, TOO_MANY_ROWS, Sheet, line_of_cells
+from hornsim.reading.tables.read import read_sheet
+from hornsim.wording import shown
+
+# What messages name in place of a file. A search saves its result under the last part of the name.
+_HORN, _ROD, _ARRAYS = Path("<dict>/horn.yaml"), Path("<dict>/rod.yaml"), Path("<arrays>")
+_FORMS = "give a horn file's content as a dict, with a rod file's after it, or one table such as {'z_mm': z, 'r_mm': r}"
+
+
+def source_in_memory(design: tuple[Any, ...], options: Options) -> Source:
+    """Each goes through the reader of its kind of file, and so is checked as that is."""
+    if all(isinstance(entry, Mapping) for entry in design) and len(design) <= 2 and not _is_table(design[0]):
+        from hornsim.reading.horn.design import HORN_EXAMPLE, Design
+        from hornsim.reading.yamlfile.tree import parse_document
+
+        options.check_for_horn_file(_HORN)
+        paths = [_HORN, _ROD][: len(design)]
+        pairs = zip(design, paths, strict=True)
+        documents = (parse_document(_yaml_text(content, path), path, HORN_EXAMPLE) for content, path in pairs)
+        return Source(paths, Design(*documents), options.overrides)
+    if len(design) != 1:
+        raise InputError(f"these {len(design)} things are not a design; {_FORMS}")
+    options.check_for_table(_ARRAYS)
+    table = read_sheet(_sheet(design[0]), units=options.units, columns=options.columns)
+    return table_source(_ARRAYS, table, options.amendments)
+
+
+def _is_table(content: Mapping[Any, Any]) -> bool:
+    headings = [str(key) for key in content]
+    return "sections" not in headings and sum(column.is_read for column in identify(headings)) > 0
+
+
+def _yaml_text(content: Mapping[Any, Any], path: Path) -> str:
+    import yaml
+
+    count = 0
+
+    def plain(value: Any, depth: int) -> Any:
+        nonlocal count
+        count += 1
+        if depth > MAX_YAML_DEPTH or count > MAX_YAML_VALUES:
+            raise InputError(
+                f"{path}: this is over the limits of {MAX_YAML_DEPTH} levels and {MAX_YAML_VALUES:,} values"
+            )
+        if isinstance(value, np.ndarray | np.generic):
+            value = value.tolist()
+        if isinstance(value, Mapping):
+            return {str(key): plain(entry, depth + 1) for key, entry in value.items() if entry is not None}
+        if isinstance(value, str | bool | int | float) or value is None:
+            return value
+        if isinstance(value, numbers.Real):
+            return float(value)
+        if np.iterable(value) and not isinstance(value, set | frozenset | bytes):
+            return [plain(entry, depth + 1) for entry in value]
+        raise InputError(f"{path}: {shown(value)} is a {type(value).__name__}; give numbers, text, lists and dicts")
+
+    return yaml.safe_dump(plain(content, 0), sort_keys=False, default_flow_style=None, allow_unicode=True, width=10**9)
+
+
+def _sheet(table: Any) -> Sheet:
+    """Its lines are numbered as the rows are indexed, from 0."""
+    lines = []
+    if hasattr(table, "keys") or getattr(getattr(table, "dtype", None), "names", None):
+        names = list(table.keys() if hasattr(table, "keys") else table.dtype.names)
+        rows = _rows_of([np.asarray(table[name], object) for name in names], names)
+        lines.append(line_of_cells(-1, list(map(str, names))))
+    else:
+        rows = np.asarray(table, object)
+    if rows.ndim != 2:
+        raise InputError(f"{shown(table)} is not a design; {_FORMS}")
+    if len(rows) > MAX_ROWS:
+        raise InputError(f"{_ARRAYS}: {TOO_MANY_ROWS}")
+    if rows.shape[1] > MAX_CELLS or (not lines and rows.shape[0] == 2 and rows.shape[1] > 3):
+        raise InputError(f"{_ARRAYS}: the array has {rows.shape[1]} columns; give a row for each point, as its .T does")
+    lines += [line_of_cells(index, list(map(_cell, row))) for index, row in enumerate(rows.tolist())]
+    return Sheet(str(_ARRAYS), lines, "\t")
+
+
+def _rows_of(columns: list[Any], names: list[Any]) -> Any:
+    """A single value stands for a whole column of it."""
+    if not columns or any(column.ndim > 1 for column in columns) or len({len(c) for c in columns if c.ndim}) != 1:
+        shapes = ", ".join(f"{shown(name)} {column.shape}" for name, column in zip(names, columns, strict=True))
+        raise InputError(f"{_ARRAYS}: the columns must be flat and equally long, but their shapes are {shapes[:200]}")
+    return np.column_stack(np.broadcast_arrays(*columns))
+
+
+def _cell(value: object) -> str:
+    """NaN is how an array leaves a cell empty."""
+    return "" if value is None or (isinstance(value, float) and np.isnan(value)) else str(value)

@@ -1,0 +1,89 @@
+"""Section lists that read cleanly, and whose columns may not mean what their headings say."""
+
+from itertools import groupby, pairwise
+
+from hornsim.errors import InputError
+from hornsim.geometry.structure import Section
+from hornsim.reading.tables.columns import Column, columns_option
+from hornsim.reading.tables.table import Table
+from hornsim.reading.tables.values import row_values, warn
+from hornsim.wording import shown
+
+# Lengths that only grow look like positions. The fewer there are, the more they must have grown, last over first:
+# three often do so by chance, and a transformer's quarter waves grow a little at every step.
+_TELLING_GROWTH = {4: 4.0, 5: 2.0, 8: 1.25}
+_LEAST_EVEN = 4  # this many in equal strides need only the least of that growth
+_SAME = 1e-3  # of a stride or a wall's thickness, for numbers that were typed to a few digits
+
+
+def refuse_positions_for_lengths(table: Table) -> None:
+    """Lengths that run one way from zero, or through it, need another cure than one that is mistyped."""
+    if not _is_plain(table):
+        return
+    lengths = [row_values(row, table, signed=("length",))["length"] for row in table.rows]
+    if min(lengths) <= 0 and len(set(lengths)) > 1 and _runs_one_way(lengths):
+        raise InputError(
+            f"{table.place}:{table.rows[lengths.index(min(lengths))].line}: {_column(table, 'length').heading}: "
+            f"a section's length must be above zero; if these are positions along the axis, give {_as_positions(table)}"
+        )
+
+
+def _as_positions(table: Table) -> str:
+    """The option that reads a section list's lengths as positions."""
+    return columns_option(table.columns, {_column(table, "length"): "z"})
+
+
+def warn_of_mistaken_columns(table: Table, sections: tuple[Section, ...]) -> None:
+    """Nothing is said of columns that the user has named with --columns."""
+    if table.is_declared or any(region.is_smooth for section in sections for region in section.regions):
+        return
+    lengths, column = [section.length for section in sections], _column(table, "length")
+    if _is_plain(table) and not column.heading.lower().startswith("dz") and _look_like_positions(lengths):
+        warn(
+            f"{table.where}: the values under {shown(column.heading)} run one way, as positions do, and as lengths "
+            f"they make the horn {sum(lengths):.6g} mm long; if they are positions, give {_as_positions(table)}. "
+            "If they are lengths, head the column dz, with its unit"
+        )
+    if _look_like_a_tube(sections):
+        inner, outer = _column(table, "inner_radius"), _column(table, "outer_radius")
+        option = columns_option(table.columns, {inner: inner.name.replace("inner", "outer"), outer: "skip"})
+        warn(
+            f"{table.where}: {shown(inner.heading)} is read as a rod, and leaves the same gap all along the flare; "
+            f"if it is the horn's wall, and {shown(outer.heading)} the outside of the metal, give {option}"
+        )
+
+
+def _column(table: Table, role: str) -> Column:
+    return next(column for column in table.columns if column.role == role)
+
+
+def _is_plain(table: Table) -> bool:
+    """Whether it has no column that a table of points could not have."""
+    return all(
+        column.role in ("outer_radius", "inner_radius", "length", "section")
+        for column in table.columns
+        if column.is_read
+    )
+
+
+def _runs_one_way(values: list[float]) -> bool:
+    """Two points share a position at a step, but three seldom do."""
+    is_sorted = values in (sorted(values), sorted(values, reverse=True))
+    return is_sorted and all(len(list(run)) <= 2 for _, run in groupby(values))
+
+
+def _look_like_positions(lengths: list[float]) -> bool:
+    if not _runs_one_way(lengths):
+        return False
+    places = sorted(set(lengths))
+    strides = [b - a for a, b in pairwise(places)]
+    if len(places) >= _LEAST_EVEN and max(strides) - min(strides) <= _SAME * max(strides):
+        return places[-1] >= min(_TELLING_GROWTH.values()) * places[0]
+    return any(len(places) >= count and places[-1] >= growth * places[0] for count, growth in _TELLING_GROWTH.items())
+
+
+def _look_like_a_tube(sections: tuple[Section, ...]) -> bool:
+    regions = [region for section in sections for region in section.regions]
+    gaps = [region.outer - region.inner for region in regions]
+    is_flared = len(regions) == len(sections) and len({region.inner for region in regions}) > 2
+    return is_flared and max(gaps) - min(gaps) <= _SAME * max(gaps) and min(r.inner for r in regions) > max(gaps)

@@ -1,0 +1,144 @@
+"""A table of a corrugated horn's slots: each row is a slot, and then its tooth."""
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from hornsim.errors import InputError
+from hornsim.geometry.structure import Region, Section
+from hornsim.limits import MAX_SECTIONS
+from hornsim.reading.tables.columns import AXES, IGNORED, columns_option
+from hornsim.reading.tables.table import Table
+from hornsim.reading.tables.values import check_hollow, missing_column, row_values, warn
+from hornsim.wording import shown
+
+_WIDTHS = ("slot_width", "tooth_width", "pitch")
+_AGREE = 0.02  # of a depth or a pitch that the table gives twice: what rounding to three digits leaves
+_DECIMALS = 9  # of a millimetre, so that a sum is the number that someone would have typed
+
+
+class Slot(NamedTuple):
+    """In mm. `radius` is the tooth's. A slot of no depth is plain guide, `pitch` long."""
+
+    radius: float
+    depth: float
+    width: float
+    pitch: float
+
+
+def without_numbering(table: Table) -> Table:
+    """`Slot` may head the slots' numbers or their widths. Numbers count up by one, and have no unit."""
+    columns = list(table.columns)
+    for i, column in enumerate(columns):
+        if column.role in _WIDTHS and not column.unit and "width" not in column.heading.lower():
+            cells = ["".join(row.cells[i : i + 1]).lstrip("#") for row in table.rows]
+            counts = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 9]
+            is_label = len(counts) < len(cells) and any(cell[:1].isalpha() for cell in cells)
+            is_count = all(abs(b - a) == 1 for a, b in pairwise(counts)) and (len(counts) > 1 or counts == [1])
+            if (is_count and (is_label or len(counts) == len(cells))) or all(cell[:1].isalpha() for cell in cells):
+                columns[i] = replace(column, role=IGNORED)
+    return replace(table, columns=columns)
+
+
+def read_slots(table: Table) -> tuple[Slot, ...]:
+    """From the input."""
+    if 2 * len(table.rows) >= MAX_SECTIONS:
+        raise InputError(f"{table.place}: {len(table.rows):,} slots is over the limit of {MAX_SECTIONS:,} sections")
+    tooth_role, floor_role = _radius_roles(table)
+    axis = next((role for role in AXES if table.column(role)), None)
+    if sum(bool(table.column(role)) for role in _WIDTHS[:2]) + bool(axis or table.column("pitch")) < 2:
+        raise missing_column(table, "pitch_mm" if table.column("slot_width") else "slot_width_mm")
+    rows = [row_values(row, table, signed=(*AXES, *_WIDTHS), optional=_WIDTHS) for row in table.rows]
+    check_hollow(table, rows)
+    lines = [row.line for row in table.rows]
+    if axis:
+        if rows[0][axis] > rows[-1][axis]:
+            rows, lines = rows[::-1], lines[::-1]
+        _add_pitches(rows, axis)
+    slots = []
+    for values, line in zip(rows, lines, strict=True):
+        try:
+            slots.append(_slot(values, tooth_role, floor_role))
+        except InputError as error:
+            raise InputError(f"{table.place}:{line}: {error}") from None
+    _warn_if_depths_are_radii(slots, table)
+    return tuple(slots)
+
+
+def with_input(slots: tuple[Slot, ...]) -> tuple[Slot, ...]:
+    """A horn that started in a slot would be fed through it, so it gets a pitch of guide as wide as its first tooth."""
+    return (slots[0]._replace(depth=0.0), *slots) if slots[0].depth else slots
+
+
+def slot_sections(slots: tuple[Slot, ...]) -> tuple[Section, ...]:
+    """A section for each slot and each tooth, after the input guide."""
+    steps = []
+    for radius, depth, width, pitch in with_input(slots):
+        steps += [(radius + depth, width), (radius, pitch - width)] if depth else [(radius, pitch)]
+    return tuple(Section(round(length, _DECIMALS), (Region(0.0, round(r, _DECIMALS)),)) for r, length in steps)
+
+
+def _radius_roles(table: Table) -> tuple[str, str]:
+    """The roles of the teeth's radius and the floors'. Beside an inner radius, the outer one is the floor's."""
+    tooth = "inner_radius" if table.column("inner_radius") else "outer_radius"
+    floor = "outer_radius" if tooth == "inner_radius" and not table.column("floor_radius") else "floor_radius"
+    if sum(bool(table.column(role)) for role in (tooth, floor, "depth")) < 2:
+        raise missing_column(table, "depth_mm" if table.column(tooth) else "radius_mm")
+    return tooth, floor
+
+
+def _add_pitches(rows: list[dict[str, float]], axis: str) -> None:
+    """From the slots' positions. The last has the pitch of the one before, unless its row says otherwise."""
+    for values, following in pairwise(rows):
+        values["stride"] = following[axis] - values[axis]
+    if len(rows) > 1 and sum(role in rows[-1] for role in _WIDTHS) < 2:
+        rows[-1]["stride"] = rows[-2]["stride"]
+
+
+def _slot(values: dict[str, float], tooth_role: str, floor_role: str) -> Slot:
+    radius, depth, floor = (values.get(role) for role in (tooth_role, "depth", floor_role))
+    radius, depth = _two_of(radius, depth, floor, ("radius", "depth", "slot's radius"))
+    if radius <= 0 or depth < 0:
+        raise InputError(f"the teeth's radius comes to {radius:g} mm and the depth to {depth:g} mm; check the columns")
+    width, tooth, pitch = (values.get(role) for role in _WIDTHS)
+    pitch = values.get("stride") if pitch is None else pitch
+    if depth == 0 and (length := pitch or (width or 0) + (tooth or 0)) > 0:
+        return Slot(radius, 0.0, length, length)
+    width, tooth = _two_of(width, tooth, pitch, ("slot's width", "tooth's width", "pitch"))
+    if min(width, tooth) <= 0:
+        raise InputError(
+            f"the slot comes to {width:g} mm wide and its tooth to {tooth:g} mm; both must be above zero, "
+            "and the pitch is their sum"
+        )
+    if abs(values.get("stride", width + tooth) - width - tooth) > _AGREE * (width + tooth) and "pitch" in values:
+        fault = f"the next slot is {values['stride']:g} mm on, but the pitch is {width + tooth:g} mm"
+        raise InputError(f"{fault}; correct one, or leave out a column with --columns and skip")
+    return Slot(radius, depth, width, round(width + tooth, _DECIMALS))
+
+
+def _two_of(
+    first: float | None, second: float | None, total: float | None, names: tuple[str, ...]
+) -> tuple[float, float]:
+    """The two terms of a sum, from any two of the three."""
+    if first is not None and second is not None:
+        if total is not None and abs(first + second - total) > _AGREE * abs(total):
+            raise InputError(
+                f"the {names[0]} ({first:g} mm) and the {names[1]} ({second:g} mm) do not add up to the {names[2]} "
+                f"({total:g} mm); correct one, or leave out a column with --columns and skip"
+            )
+        return first, second
+    if total is not None and first is not None:
+        return first, round(total - first, _DECIMALS)
+    if total is not None and second is not None:
+        return round(total - second, _DECIMALS), second
+    raise InputError(f"a value is missing; give two of the {names[0]}, the {names[1]} and the {names[2]}")
+
+
+def _warn_if_depths_are_radii(slots: list[Slot], table: Table) -> None:
+    """A quarter wave is less than the radius of any guide in which TE11 travels."""
+    column, deep = table.column("depth"), [slot for slot in slots if slot.depth]
+    if column and not table.is_declared and len(deep) > 2 and all(slot.depth > slot.radius for slot in deep):
+        warn(
+            f"{table.where}: every value under {shown(column.heading)} is greater than the radius; if they are "
+            f"measured from the axis, give {columns_option(table.columns, {column: 'floor_radius'})}"
+        )
