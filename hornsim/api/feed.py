@@ -17,6 +17,7 @@ from hornsim.output.section_list import section_list_text
 from hornsim.reading.amend import Amendments
 from hornsim.reading.load import Options, Source, read_source
 from hornsim.reading.memory import source_in_memory
+from hornsim.reading.plausible.checks import Checks
 from hornsim.reading.quantities import LENGTH_UNITS, parse_frequencies
 
 PathLike = str | os.PathLike[str]
@@ -31,6 +32,7 @@ class Feed:
     def __init__(self, source: Source, highest_hz: float = 0.0) -> None:
         self._source, self._highest_hz = source, highest_hz
         self._merged = source.build(highest_hz)
+        self._checks = Checks(source.paths[0], is_horn_file=not isinstance(source.content, Structure))
 
     @property
     def name(self) -> str:
@@ -127,17 +129,27 @@ def load(
     `parameters` changes the files' named parameters, as --set does. The rest are for a table or a drawing, as the
     options of those names are.
     """
-    overrides = {
+    overrides: dict[str, str | float] = {
         name: str(value) if isinstance(value, str | numbers.Number) else f"[{','.join(map(str, np.ravel(value)))}]"
         for name, value in (parameters or {}).items()
     }
     paths = [Path(path) for path in design if isinstance(path, str | os.PathLike)]
     outside = None if outside is None else str(outside)
     if len(paths) < len(design):
-        return Feed(source_in_memory(design, Options(overrides, units, columns, Amendments(reverse, outside, metal))))
-    return Feed(
-        read_source(paths, overrides, units=units, columns=columns, reverse=reverse, outside=outside, metal=metal)
-    )
+        source = source_in_memory(design, Options(overrides, units, columns, Amendments(reverse, outside, metal)))
+    else:
+        source = read_source(
+            paths, overrides, units=units, columns=columns, reverse=reverse, outside=outside, metal=metal
+        )
+    feed = Feed(source)
+    check(feed)
+    return feed
+
+
+def check(feed: Feed, hertz: Iterable[float] = (), mode: str | None = None) -> Structure:
+    """Warns of what is implausible in the feed, once for each thing, and gives its structure."""
+    feed._checks.run(feed._merged, hertz, mode)
+    return feed._merged
 
 
 def drawing_kind(path: Path) -> str:
@@ -166,7 +178,7 @@ def as_hertz(frequencies: Frequencies) -> RealArray | None:
     )
 
 
-def problem(feed: Feed | PathLike, frequencies: Frequencies) -> tuple[Structure, RealArray]:
+def problem(feed: Feed | PathLike, frequencies: Frequencies, mode: str | None = None) -> tuple[Structure, RealArray]:
     """The structure, with its smooth walls cut finely enough, and the frequencies given or else the file's."""
     feed, hertz = as_feed(feed), as_hertz(frequencies)
     hertz = feed.frequencies if hertz is None else hertz
@@ -178,5 +190,6 @@ def problem(feed: Feed | PathLike, frequencies: Frequencies) -> tuple[Structure,
         raise InputError(
             f"{feed._source.paths[0]}: there is no frequency to solve at; give one, as in --freq 8.45GHz{line}"
         )
+    check(feed, hertz, mode)
     is_fine = hertz[-1] <= max([feed._highest_hz, *feed.frequencies[-1:]])
     return feed._merged if is_fine else feed._source.build(float(hertz[-1])), hertz
