@@ -131,7 +131,14 @@ port_option = click.option(
     "--port",
     type=click.IntRange(min=1),
     metavar="N",
-    help="Driven input port, counted from the axis.  [default: the innermost whose TE11 propagates]",
+    help="Driven input port, counted from the axis.  [default: the innermost in which the mode propagates]",
+)
+mode_option = click.option(
+    "--mode",
+    default="TE11",
+    metavar="NAME",
+    show_default=True,
+    help="The driven mode: TE11, TEM, TM01, TE01, TE21, ...",
 )
 goals_option = click.option(
     "--goals",

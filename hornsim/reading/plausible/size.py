@@ -54,7 +54,7 @@ def wrong_scale(feed: Subject) -> str | None:
 
 def diameters_for_radii(feed: Subject) -> str | None:
     """A horn whose input carries TM11 in all its band, and at half the size would be an ordinary one."""
-    if feed.band is None or feed.mode != "TE11" or feed.may_be_overmoded:
+    if feed.band is None or feed.mode != "TE11" or feed.may_be_overmoded or feed.structure.parts:
         return None
     low, high = (_input_ka(feed, hertz) for hertz in feed.band)
     if not (feed.is_hollow and feed.is_flared and feed.is_gradual and low > _DOUBLED_KA and high < 2 * TM11_CUTOFF):
