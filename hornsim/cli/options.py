@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-DESIGN_HELP = "DESIGN is a section list, a horn file, a horn file and a rod file, or a folder that holds them."
+DESIGN_HELP = (
+    "DESIGN is a horn file, a horn file and a rod file, a folder that holds them, a table of sections, wall points or "
+    "slots (as text or .xlsx), or a DXF half-section."
+)
 
 
 class FiniteRange(click.FloatRange):
@@ -82,7 +85,7 @@ def _frequencies(ctx: click.Context, param: click.Parameter, entries: Sequence[s
     return tuple(entries) or None
 
 
-# Gives `design`, `overrides`, `units` and `columns`, for `load_design`.
+# Gives `design`, `overrides` and the keywords of `read_source`, for `load_design`.
 design_options = together(
     click.argument("design", nargs=-1, type=click.Path(path_type=Path, readable=False)),
     click.option(
@@ -93,10 +96,15 @@ design_options = together(
         callback=_overrides,
         help="Give a parameter of the horn or rod file another value. May be repeated.",
     ),
-    click.option("--units", metavar="UNIT", help="Length unit of a section list that names none."),
+    click.option("--units", metavar="UNIT", help="Length unit of a table or drawing that names none."),
+    click.option("--columns", metavar="NAMES", help="Columns of a table with no header, such as z,r or radius,length."),
+    click.option("--reverse", is_flag=True, help="Turn a table or drawing round, so that its other end is the input."),
     click.option(
-        "--columns", metavar="NAMES", help="Columns of a section list with no header, such as outer,inner,length."
+        "--outside",
+        metavar="MODEL",
+        help="What lies outside a table's or drawing's mouth: flange, guide, or a wall's thickness such as 2mm.",
     ),
+    click.option("--metal", metavar="NAME", help="Metal of a table or drawing, by name or in S/m."),
 )
 
 
@@ -194,23 +202,25 @@ reflector_options = together(
 
 
 def load_design(given: dict[str, Any], *, prefer_sections: bool = True) -> "Feed":
-    """Takes the values of `design_options` out of a command's arguments, and reads DESIGN.
+    """Takes the values of `design_options` out of a command's arguments, reads DESIGN, and says what it is.
 
     With `prefer_sections` and no DESIGN, the current folder's section list comes before its horn file.
     """
-    from hornsim.api.feed import Feed, as_hertz
+    from hornsim.api.feed import Feed, as_hertz, check
     from hornsim.reading.load import read_source
     from hornsim.reading.plausible.understood import understood
 
-    design, overrides, units, columns = (given.pop(name) for name in ("design", "overrides", "units", "columns"))
+    design, overrides = given.pop("design"), given.pop("overrides")
+    reading = {name: given.pop(name) for name in ("units", "columns", "reverse", "outside", "metal")}
     if prefer_sections and overrides and not design and Path("sections.csv").exists() and Path("horn.yaml").exists():
         note("note: reading horn.yaml and not sections.csv, which has no parameters for --set to change")
         prefer_sections = False
-    source = read_source(design, overrides, units=units, columns=columns, prefer_sections=prefer_sections)
+    source = read_source(design, overrides, prefer_sections=prefer_sections, **reading)
     hertz = as_hertz(given.get("frequencies"))
     feed = Feed(source, 0.0 if hertz is None else float(hertz[-1]))
-    structure = feed._merged
-    note(f"note: {source.paths[0]}: {understood(structure, (feed.frequencies if hertz is None else hertz).tolist())}")
+    frequencies = (feed.frequencies if hertz is None else hertz).tolist()
+    note(f"note: {source.paths[0]}: {understood(feed._merged, frequencies)}")
+    check(feed, frequencies, given.get("mode"))
     return feed
 
 

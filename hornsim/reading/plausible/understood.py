@@ -10,7 +10,8 @@ def understood(structure: Structure, hertz: Sequence[float]) -> str:
     """Wavelengths are those of the lowest frequency, if there is one."""
 
     def size(millimetres: float, word: str) -> str:
-        waves = f" ({in_wavelengths(millimetres, min(hertz))} wavelengths)" if hertz else ""
+        count = in_wavelengths(millimetres, min(hertz)) if hertz else ""
+        waves = count and f" ({count} wavelength{'s' * (count != '1')})"
         return f"{in_unit(millimetres, structure.unit)} {structure.unit} {word}{waves}"
 
     length = size(structure.length, "long")

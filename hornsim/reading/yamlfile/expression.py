@@ -19,6 +19,7 @@ _TOKEN = re.compile(
     r"|(?P<name>[^\W\d]\w*)|(?P<sign>\*\*|\S))"
 )
 _PLAIN_NUMBER = re.compile(r"[0-9]{1,9}(?:\.[0-9]{0,20})?")
+_LARGEST_NUMERATOR = 1e5  # of a fraction; a greater one is the speed of light, as in 3e11/12GHz
 _SIGN_SPELLINGS = {"^": "**", "\N{MULTIPLICATION SIGN}": "*"}
 
 
@@ -114,7 +115,11 @@ class _Parser:
         shape = "".join("u" if token["unit"] else "n" if token["number"] else token["sign"] or "x" for token in ahead)
         if re.match("nn/[nu]", shape) and all(ahead[n]["number"].isdigit() for n in (0, 1, 3)):
             whole = _number(self._tokens.pop())
-        elif re.match(r"n/u(?!\*\*|\^)", shape) and self._reading.whole_fractions:
+        elif (
+            re.match(r"n/u(?!\*\*|\^)", shape)
+            and self._reading.whole_fractions
+            and _number(ahead[0]) < _LARGEST_NUMERATOR
+        ):
             whole = 0.0
         else:
             return None

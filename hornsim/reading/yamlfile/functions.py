@@ -47,7 +47,8 @@ def call(name: str, arguments: Sequence[Quantity], subject: str, in_degrees: boo
         if in_degrees and x.kind == ANGLE:
             return Quantity(float(_ROUNDINGS[name](x.degrees)))
         return x._replace(value=float(_ROUNDINGS[name](x.value)))
-    require(x, ANGLE if name in _OF_ANGLES and not x.bare else NUMBER, f"the argument of {name} in {subject}")
+    if x.kind != ANGLE:
+        require(x, ANGLE if name in _OF_ANGLES and not x.bare else NUMBER, f"the argument of {name} in {subject}")
     value = (_OF_ANGLES | _TO_ANGLES | _OF_NUMBERS)[name](x.value)
     return Quantity(value, ANGLE if name in _TO_ANGLES else NUMBER)
 

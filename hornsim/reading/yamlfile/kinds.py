@@ -69,7 +69,7 @@ class Quantity(NamedTuple):
         if not self.has_unit or self.kind in (wanted, NUMBER) or self.bare == Bare.PARAMETER:
             return True
         if self.kind.angle and not wanted.angle:  # a radian is a pure number in a product, as in an arc's length
-            return self.kind._replace(angle=0) == wanted or bool(self.bare and self.kind.length)
+            return self.kind._replace(angle=0) == wanted != NUMBER or bool(self.bare and self.kind.length)
         if self.kind == FREQUENCY and wanted == LENGTH:
             return False
         return bool(self.bare) and not (self.kind == LENGTH and wanted in (FREQUENCY, ANGLE))
