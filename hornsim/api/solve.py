@@ -2,32 +2,42 @@
 
 import math
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
+from hornsim.api.cautions import warn_of_mouth, warn_of_resonances
 from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, problem, source_of
+from hornsim.api.frequencies import listed, sweeps_among
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.errors import HornsimWarning, InputError
+from hornsim.figures.resonances import resonance_columns, worst_return_loss
 from hornsim.figures.sparams import ROOM_TEMPERATURE, port_matrix, sparams_columns
 from hornsim.geometry.structure import Structure
 from hornsim.output import sparams
 from hornsim.output.csv_table import table_chunks
 from hornsim.output.files import staged, write_chunks
 from hornsim.output.solve_table import solve_table
-from hornsim.solver.scattering import Options, Scattering
+from hornsim.solver.scattering import Options, Scattering, Span
 from hornsim.solver.solve import scatter
 from hornsim.workers.choice import open_workers
 
 
 class Solution:
-    """What `hornsim.solve` found, at F frequencies. Printing it gives the command's table."""
+    """What `hornsim.solve` found, at F frequencies. Printing it gives the command's table.
+
+    `resonances` has the columns of resonances.csv, or is None if there was no sweep. `worst_return_loss_db` is over
+    the frequencies and all that lies between those of a sweep.
+    """
 
     def __init__(self, scattering: Scattering, temperature: float) -> None:
         self._scattering = scattering
         self.frequencies: RealArray = scattering.frequencies
         self.columns: dict[str, RealArray] = sparams_columns(scattering, temperature)
         self.converged: bool = is_converged(scattering)
+        self.resonances: dict[str, RealArray] | None = resonance_columns(scattering)
+        self.worst_return_loss_db: float = worst_return_loss(scattering, self.columns["return_loss_db"]).return_loss_db
 
     @property
     def s(self) -> ComplexArray:
@@ -50,7 +60,10 @@ class Solution:
     def save(self, folder: PathLike = "results", *, plot: bool = True) -> None:
         """Writes what `hornsim solve` writes, whole or not at all."""
         found = self._scattering
-        with staged(Path(folder), obsolete=[r"sparams\.s\d+p", r"(sparams|cross_section)\.png"]) as stage:
+        obsolete = [r"sparams\.s\d+p", r"(sparams|cross_section)\.png", r"resonances\.csv"]
+        with staged(Path(folder), obsolete=obsolete) as stage:
+            if self.resonances is not None:
+                write_chunks(stage / "resonances.csv", table_chunks(self.resonances))
             write_chunks(stage / "sparams.csv", table_chunks(self.columns))
             write_chunks(stage / "modes.csv", sparams.modes_chunks(found))
             write_chunks(stage / sparams.touchstone_name(found), sparams.touchstone_chunks(found))
@@ -58,7 +71,7 @@ class Solution:
                 from hornsim.output.sparams_plot import sparams_figure
                 from hornsim.output.style import save
 
-                save(sparams_figure(found.structure.name, self.columns), stage / "sparams.png")
+                save(sparams_figure(found.structure.name, self.columns, self.resonances), stage / "sparams.png")
                 save_cross_section(found.structure, stage)
 
     def __str__(self) -> str:
@@ -81,18 +94,28 @@ def solve(
     """Does what `hornsim solve` does. A missed tolerance gives a warning, and `converged` is then false."""
     if not 0 <= temperature < math.inf:
         raise InputError(f"the temperature is {temperature:g}; give it in kelvin")
-    feed = as_feed(feed)
+    feed, entries = as_feed(feed), listed(frequencies)
     options = Options(tol, port, method, modes, all_modes)
-    return Solution(solved(feed, *problem(feed, frequencies), options, jobs, scheduler), temperature)
+    structure, hertz = problem(feed, entries)
+    found = solved(feed, structure, hertz, options, jobs, scheduler, sweeps_among(entries, structure))
+    warn_of_resonances(found)
+    warn_of_mouth(feed, found)
+    return Solution(found, temperature)
 
 
 def solved(
-    feed: Feed, structure: Structure, hertz: RealArray, options: Options, jobs: int | None, scheduler: str | None
+    feed: Feed,
+    structure: Structure,
+    hertz: RealArray,
+    options: Options,
+    jobs: int | None,
+    scheduler: str | None,
+    sweeps: Sequence[Span] = (),
 ) -> Scattering:
     """The solver's result, with the design's file named in a refusal and a warning if the tolerance is missed."""
     with open_workers(jobs, scheduler) as workers:
         try:
-            found = scatter(structure, hertz, options, workers)
+            found = scatter(structure, hertz, options, workers, sweeps)
         except InputError as error:
             raise InputError(f"{source_of(feed).paths[0]}: {error}") from None
     if not is_converged(found):
@@ -100,7 +123,7 @@ def solved(
         cure = "raise --modes, or use the default method" if options.method == "modal" else "see the error column"
         message = (
             f"the tolerance of {options.tol:g} was not reached at {missed:,} of {len(found.error):,} frequencies; the "
-            f"error is up to {found.error[worst]:.1e}, at {found.frequencies[worst] / 1e9:.7g} GHz; {cure}"
+            f"error is estimated at up to {found.error[worst]:.1e}, at {found.frequencies[worst] / 1e9:.7g} GHz; {cure}"
         )
         warnings.warn(message, HornsimWarning, stacklevel=3)
     return found

@@ -20,7 +20,10 @@ from hornsim.cli.console import progress_bar, say
 @options.worker_options
 @options.plot_option
 def command(output: Path, plot: bool, **given: Any) -> int:
-    """Find the S-parameters, and write sparams.csv, modes.csv, a Touchstone file and plots."""
+    """Find the S-parameters, and write sparams.csv, modes.csv, a Touchstone file and plots.
+
+    A sweep is also searched for narrow resonances between its points, which go in resonances.csv.
+    """
     from hornsim.output.files import check_writable
 
     feed = options.load_design(given)

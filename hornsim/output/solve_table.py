@@ -1,14 +1,19 @@
 """What `solve` prints."""
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.figures.budget import input_ports, outgoing
-from hornsim.figures.levels import power
+from hornsim.figures.budget import dominant_waves, input_ports, outgoing
+from hornsim.figures.levels import decibels, power
+from hornsim.figures.resonances import return_loss, worst_return_loss
 from hornsim.output.tables import Columns, row_cells, some_rows, table, worst_line
-from hornsim.solver.scattering import Scattering
+from hornsim.solver.scattering import Between, Scattering, Wave
 
 _MOST_MODES = 4
+_MOST_RESONANCES = 8
 _LEAST_SHARE = 5e-4
 
 
@@ -20,13 +25,75 @@ def solve_table(scattering: Scattering, columns: Columns) -> str:
         wanted = {"port": ("port", ".0f"), **wanted, "isolation dB": ("isolation_db", ".1f")}
     if scattering.structure.lossy:
         wanted |= {"ohmic loss dB": ("ohmic_loss_db", ".4f"), "noise K": ("noise_temperature_k", ".2f")}
+    others = _other_input_modes(scattering)
+    if others:
+        columns = {**columns, "all_reflected_db": 0.0 - decibels(columns["reflected"])}
+        wanted["all reflected dB"] = ("all_reflected_db", ".2f")
     text = row_cells(columns, rows, wanted | {"error": ("error", ".0e")})
     if scattering.structure.outside is None:
         text["power at the aperture"] = [_mode_shares(scattering, waves) for waves in power(outgoing(scattering, rows))]
     else:
         text["radiated"] = [f"{share:.2%}" for share in columns["transmitted"][rows]]
-    lines = table(text, left=["power at the aperture"])
-    return lines + worst_line(columns, rows, "return loss", "return_loss_db", lowest=True)
+    lines = [table(text, left=["power at the aperture"])]
+    if scattering.between is None:
+        lines[0] += worst_line(columns, rows, "return loss", "return_loss_db", lowest=True)
+    else:
+        lines += _band_lines(scattering, scattering.between, columns, len(rows))
+    if others:
+        lines.append(_overmoded_line(others, columns))
+    return "\n".join(lines)
+
+
+def _band_lines(scattering: Scattering, between: Between, columns: Columns, shown: int) -> Iterator[str]:
+    worst, count = worst_return_loss(scattering, columns["return_loss_db"]), len(scattering.frequencies)
+    yield (
+        f"{shown} of {count:,} frequencies are shown. " * (shown < count)
+        + f"Over the whole band, the worst return loss is {worst.return_loss_db:.2f} dB at {worst.hertz / 1e9:.7g} GHz"
+        + f"{', between the points' * worst.is_between}. "
+        + f"The largest estimate of the error is {columns['error'].max():.0e}."
+    )
+    if resonances := sorted(between.resonances, key=lambda resonance: -resonance.reflection)[:_MOST_RESONANCES]:
+        some = f", the worst {len(resonances)} of {len(between.resonances):,}" * (
+            len(resonances) < len(between.resonances)
+        )
+        yield f"Resonances between the points{some}:"
+        cells = [
+            (
+                f"{r.hertz / 1e9:.{max(6, math.ceil(math.log10(r.q)) + 1)}f}",
+                f"{return_loss(r.reflection):.2f}",
+                f"{r.q:,.0f}",
+            )
+            for r in sorted(resonances)
+        ]
+        yield table(dict(zip(("GHz", "return loss dB", "Q"), zip(*cells, strict=True), strict=True)))
+    if narrow := between.too_narrow:
+        where = " to ".join(dict.fromkeys(f"{r.hertz / 1e9:.5g}" for r in (narrow[0], narrow[-1])))
+        yield (
+            f"Left out: {len(narrow):,} at {where} GHz, with a Q of {min(r.q for r in narrow):.0e} or more. "
+            "Such a resonance is too narrow to place, and any real metal damps it away."
+        )
+
+
+def _other_input_modes(scattering: Scattering) -> list[Wave]:
+    """Those that propagate in a port while it is driven."""
+    dominant = dominant_waves(scattering)
+    return [
+        wave
+        for n, wave in enumerate(scattering.waves)
+        if n not in dominant and (scattering.frequencies[scattering.port == wave.port] > wave.cutoff_hz).any()
+    ]
+
+
+def _overmoded_line(others: list[Wave], columns: Columns) -> str:
+    names = [f"{wave.mode} from {wave.cutoff_hz / 1e9:.4g} GHz" for wave in others[:_MOST_MODES]]
+    worst = int(columns["reflected"].argmax())
+    return (
+        f"Other modes propagate at the input: {', '.join(names + ['...'] * (len(others) > _MOST_MODES))}. "
+        "The return loss counts the driven mode alone; all the reflected power is "
+        f"{columns['all_reflected_db'][worst]:.1f} dB down"
+        + f" at the worst of the points, {columns['freq_hz'][worst] / 1e9:.7g} GHz" * (len(columns["freq_hz"]) > 1)
+        + "."
+    )
 
 
 def _mode_shares(scattering: Scattering, powers: RealArray) -> str:

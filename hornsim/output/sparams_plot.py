@@ -3,18 +3,21 @@
 from collections.abc import Mapping
 
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hornsim.arrays import RealArray
 from hornsim.figures.levels import decibels
-from hornsim.output.style import COLOURS, band_panels, legend, titled, trace
+from hornsim.output.style import COLOURS, band_panels, titled, trace
 
 Columns = Mapping[str, RealArray]
 
 _LOWEST_DB = -70.0
+_RESONANCE_COLOUR = COLOURS[3]  # no curve takes it
 
 
-def sparams_figure(name: str, columns: Columns) -> Figure:
+def sparams_figure(name: str, columns: Columns, resonances: Columns | None = None) -> Figure:
     """Magnitudes with the band that the error estimate allows, phases, and the loss if there is any."""
     lossy, hertz = bool(columns["dissipated"].any()), columns["freq_hz"]
     labels = ["Magnitude (dB)", "Phase (°)"] + ["Ohmic loss (dB)"] * lossy
@@ -32,7 +35,7 @@ def sparams_figure(name: str, columns: Columns) -> Figure:
         panels[0].fill_between(
             hertz[rows] / 1e9, low, high, color=COLOURS[0], alpha=0.2, linewidth=0, label="S11 ± error"
         )
-        panels[0].set_ylim(max(_LOWEST_DB, min(limits[0], -10)) - 1, 1)
+        panels[0].set_ylim(max(_LOWEST_DB, min(limits[0], -10)) - 1, 2)
         panels[0].set_title(
             "Driven from port " + " and ".join(f"{p:g}" for p in sorted(set(columns["port"][rows]))), size=10
         )
@@ -40,5 +43,25 @@ def sparams_figure(name: str, columns: Columns) -> Figure:
         if lossy:
             trace(panels[2], hertz[rows], columns["ohmic_loss_db"][rows], "")
             panels[2].set_ylim(bottom=0)
-        legend(panels[0])
+        if resonances is not None:
+            _mark_resonances(panels[0], hertz[rows], columns["s11_db"][rows], resonances)
+    _legend_below(figure)
     return figure
+
+
+def _mark_resonances(axes: Axes, hertz: RealArray, s11_db: RealArray, resonances: Columns) -> None:
+    """Each is a spike from the curve to its peak."""
+    inside = (resonances["freq_hz"] > hertz[0]) & (resonances["freq_hz"] < hertz[-1])
+    if inside.any():
+        places, peaks = resonances["freq_hz"][inside], -resonances["return_loss_db"][inside]
+        axes.vlines(places / 1e9, np.interp(places, hertz, s11_db), peaks, color=_RESONANCE_COLOUR, linewidth=0.9)
+        axes.scatter(places / 1e9, peaks, s=18, color=_RESONANCE_COLOUR, marker="v", label="S11 resonance", zorder=3)
+
+
+def _legend_below(figure: Figure) -> None:
+    """Outside the panels, where it can hide no curve."""
+    entries: dict[str, Artist] = {}
+    for axes in figure.axes:
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+            entries.setdefault(label, handle)
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=len(entries), fontsize="small")

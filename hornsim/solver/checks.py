@@ -18,6 +18,8 @@ _LEAST_SKIN_DEPTHS = 30  # across a gap; in a narrower one the walls change the 
 def check_problem(structure: Structure, frequencies: RealArray, options: Options) -> None:
     """Raises InputError for a problem that cannot be solved as it stands."""
     _check_options(options)
+    if structure.parts:
+        raise InputError("parts cannot be solved yet")
     if not len(frequencies):
         raise InputError("there is no frequency to solve at; give one, as in --freq 8.45GHz")
     highest = float(frequencies[-1])

@@ -6,7 +6,7 @@ from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.structure import Flange, Structure
 from hornsim.solver.ports import port_waves
-from hornsim.solver.scattering import Options, Scattering
+from hornsim.solver.scattering import Between, Options, Scattering
 from hornsim.solver.sweep.sweeper import Part
 from hornsim.solver.system.network import Network
 from hornsim.waveguide.series import radiated_power
@@ -31,6 +31,19 @@ class RunningResults:
         """The network's port modes that are driven."""
         places = self._places(network)[list(self.driven)]
         return places[places >= 0]
+
+    def drives(self, network: Network, k: RealArray) -> IntArray:
+        """(F,) the network's port mode by which the wave enters, at any wavenumbers above the lowest of the solve."""
+        inputs = np.array(self.driven)[self._drive_of_port[: len(self.structure.inlet)]]
+        if self.options.port is not None:
+            inputs = inputs[[self.options.port - 1]]
+        alive = k[:, None] > self._cutoffs[inputs] * WAVENUMBER_PER_HZ
+        return self._places(network)[inputs[alive.argmax(axis=1)]]
+
+    def reflections(self) -> RealArray:
+        """(F,) |S11| of the driven port."""
+        drive = self._drive_of_port[self.ports - 1]
+        return np.abs(self.s[np.arange(len(drive)), np.array(self.driven)[drive], drive])
 
     def store(self, network: Network, rows: IntArray, part: Part) -> RealArray:
         """Writes a part at the frequencies in `rows`, and gives the largest change that this made at each."""
@@ -69,7 +82,7 @@ class RunningResults:
             distance = np.maximum(distance, self._wave_size(self.radiation - other.radiation))
         return np.nan_to_num(distance, nan=np.inf)
 
-    def finished(self) -> Scattering:
+    def finished(self, between: Between | None = None) -> Scattering:
         """Hands the arrays over."""
         radiation = None if self.structure.outside is None else self.radiation
         return Scattering(
@@ -83,6 +96,7 @@ class RunningResults:
             self.error,
             self.dissipated,
             radiation,
+            between,
         )
 
     def _places(self, network: Network) -> IntArray:

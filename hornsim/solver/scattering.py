@@ -26,6 +26,30 @@ class Wave(NamedTuple):
     cutoff_hz: float
 
 
+class Span(NamedTuple):
+    """The ends of a sweep, in hertz or in wavenumber."""
+
+    low: float
+    high: float
+
+
+class Resonance(NamedTuple):
+    """A peak of the driven port's reflection."""
+
+    hertz: float  # where the reflection is greatest
+    q: float  # loaded; NaN for a peak that is a ripple, and has no pole of its own
+    reflection: float  # |S11| there
+    error_hz: float  # estimate, of `hertz`
+
+
+class Between(NamedTuple):
+    """What lies between the points of the sweeps, each kind in rising order."""
+
+    resonances: tuple[Resonance, ...]  # those 3 dB worse than the points on either side
+    too_narrow: tuple[Resonance, ...]  # likewise, but so narrow that a solve at their frequency does not show them
+    worst: Resonance | None  # the greatest reflection, if no point shows it; never one that is too narrow
+
+
 @dataclass(frozen=True)
 class Scattering:
     """The waves that leave a structure, at F frequencies in rising order.
@@ -44,6 +68,7 @@ class Scattering:
     error: RealArray  # (F,) estimate of the largest absolute error in any entry of `s` or in the radiated wave
     dissipated: RealArray  # (F,) fraction of the incident power that metal and fillings take
     radiation: ComplexArray | None  # (F, 2, N) as `FarField.series`; None without `structure.outside`
+    between: Between | None = None  # None unless some of the frequencies are a sweep, and it was searched
 
     @property
     def propagating(self) -> BoolArray:

@@ -1,23 +1,27 @@
 """Raises the accuracy, band by band and frequency by frequency, until the tolerance is met."""
 
-import itertools
 import math
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
+from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.errors import InputError
 from hornsim.exterior.load import OutOfReach
 from hornsim.geometry.structure import Structure
 from hornsim.progress import report
-from hornsim.solver.blocks.band import make_band, split_bands
+from hornsim.solver.blocks.band import Band, make_band
 from hornsim.solver.blocks.levels import LEVELS, Level, Modal, first_level
 from hornsim.solver.blocks.setup import Problem
 from hornsim.solver.checks import check_problem
 from hornsim.solver.ports import driven_ports
 from hornsim.solver.record import RunningResults
-from hornsim.solver.scattering import Options, Scattering
+from hornsim.solver.scattering import Options, Resonance, Scattering, Span
+from hornsim.solver.search import Search
+from hornsim.solver.sweep.bands import Share, band_across, joined, share_out
 from hornsim.solver.sweep.sweeper import Sweeper
 from hornsim.solver.system.network import Network
 from hornsim.workers.base import Workers
@@ -28,6 +32,7 @@ _LOSS_SHARE, _LEAST_LOSS, _LAST_LOSS_LEVEL = 0.02, 1e-6, 5
 # bound its error.
 _ERROR_SHARE = 0.5
 _FAR_OFF = 24.0  # tolerances
+_SHOWN_SHARE = 0.9  # of a resonance's reflection: 1 dB
 _MODAL_COUNTS = (40, 80, 160, 320, 640, 1280)
 _YARDSTICK_SHARE = 0.2  # the paper's method is judged against the edge method at this share of the tolerance
 
@@ -37,26 +42,31 @@ def scatter(
     frequencies: RealArray,
     options: Options,
     workers: Workers | None = None,
+    sweeps: Sequence[Span] = (),
 ) -> Scattering:
-    """The waves that leave a structure, at frequencies in rising order. A missed tolerance shows in `error` alone."""
+    """The waves that leave a structure, at frequencies in rising order. A missed tolerance shows in `error` alone.
+
+    Each of `sweeps` runs from one of the frequencies to another, and is searched for what lies `between` its points.
+    """
     check_problem(structure, frequencies, options)
     frequencies, ports = driven_ports(structure, frequencies, options.port)
     modal = options.method == "modal"
     edge = replace(options, tol=max(options.tol * _YARDSTICK_SHARE, min(options.tol, 1e-5))) if modal else options
-    run = _Run(RunningResults(structure, frequencies, ports, edge), workers)
-    for band in run.bands:
-        run.refine(band, first_level(edge.tol))
+    run = _Run(RunningResults(structure, frequencies, ports, edge), workers, sweeps=sweeps)
+    for share in run.shares:
+        run.settle(share, first_level(edge.tol))
+    between = run.search.finished(run.shows_alone) if sweeps else None
     if not modal:
-        return run.record.finished()
+        return run.record.finished(between)
     # The paper's method converges too unevenly for the change between two counts to tell its error.
     yardstick, run = run.record, _Run(RunningResults(structure, frequencies, ports, options), workers)
     for count in [options.modes] if options.modes else _MODAL_COUNTS:
-        for band in run.bands:
-            pending = band[~(run.record.error[band] <= options.tol)]
+        for share in run.shares:
+            pending = share.rows[~(run.record.error[share.rows] <= options.tol)]
             if pending.size:
                 run.solve(pending, Modal(count))
         run.record.error = run.record.distance(yardstick) + yardstick.error
-    return run.record.finished()
+    return run.record.finished(between)
 
 
 def scatter_at(
@@ -72,8 +82,8 @@ def scatter_at(
         RunningResults(structure, *driven_ports(structure, frequencies, options.port), options), sized_as=sized_as
     )
     try:
-        for band in run.bands:
-            run.solve(band, accuracy)
+        for share in run.shares:
+            run.solve(share.rows, accuracy)
     except OutOfReach as problem:
         raise InputError(str(problem)) from None
     return run.record.finished()
@@ -94,51 +104,94 @@ class _Run:
         record: RunningResults,
         workers: Workers | None = None,
         sized_as: Structure | None = None,
+        sweeps: Sequence[Span] = (),
     ) -> None:
         self.record, self._sized_as = record, sized_as
         self._workers = workers or Workers()
         self._sweeper = Sweeper(self._workers, record.options.tol)
-        self.bands = [np.arange(band.start, band.stop) for band in split_bands(record.k)]
+        self._network: Network | None = None
+        spans = joined((Span(low * WAVENUMBER_PER_HZ, high * WAVENUMBER_PER_HZ) for low, high in sweeps), record.k[0])
+        self.shares = share_out(record.k, spans)
+        self.search = Search(record, self._sweeper, self._network_across, spans)
 
-    def refine(self, rows: IntArray, number: int) -> None:
-        """Starts at level `number`, and goes on only where the last two levels still differ by too much."""
-        record, tol = self.record, self.record.options.tol
-        for attempt in itertools.count():
-            earlier_loss = record.dissipated[rows]
-            try:
-                change, fit_error = self.solve(rows, LEVELS[number - 1], provisional=not attempt)
-            except OutOfReach as problem:
-                if attempt < 2:
-                    raise InputError(str(problem)) from None
-                return
-            step = 1
-            if attempt:
-                record.error[rows] = np.maximum(_ERROR_SHARE * change + fit_error, LEVELS[number - 1].floor)
-                loss_moved = np.abs(record.dissipated[rows] - earlier_loss) > _LOSS_SHARE * earlier_loss + _LEAST_LOSS
-                # A sharp resonance is far from settled. The level between would only show that again.
-                step += bool(change.max() > _FAR_OFF * tol) and number + 3 <= len(LEVELS)
-                rows = rows[(record.error[rows] > tol) | (loss_moved & (number < _LAST_LOSS_LEVEL))]
-            number += step
-            if not rows.size or number > len(LEVELS):
-                return
+    def settle(self, share: Share, number: int) -> None:
+        """Starts at level `number`, whose fit is searched. The second level's set-up serves points and peaks alike."""
+        reach = share.reach if share.searched else None
+        try:
+            network = self._set_up(self._band(share.rows, LEVELS[number - 1], reach), LEVELS[number - 1], first=True)
+            self._sweep(network, share.rows, provisional=True, spans=share.searched)
+            peaks = self.search.fitted_peaks(network)
+            rows, step = self._improve(share.rows, number + 1, reach)
+        except OutOfReach as problem:
+            raise InputError(str(problem)) from None
+        if peaks:
+            self.search.follow(peaks, share.reach, number)
+        number += 1 + step
+        with suppress(OutOfReach):
+            while rows.size and number <= len(LEVELS):
+                rows, step = self._improve(rows, number)
+                number += step
 
-    def solve(self, rows: IntArray, accuracy: Level | Modal, provisional: bool = False) -> tuple[RealArray, RealArray]:
+    def solve(self, rows: IntArray, accuracy: Level | Modal, reach: Span | None = None) -> tuple[RealArray, RealArray]:
         """Overwrites some rows of the record, and gives the change in each and what interpolation may have added."""
-        k, hertz = self.record.k[rows], self.record.frequencies[rows[[0, -1]]]
-        name = f"{accuracy.modes} modes" if isinstance(accuracy, Modal) else f"level {accuracy.number}"
-        stage = f"{' to '.join(dict.fromkeys(f'{f / 1e9:.4g}' for f in hertz))} GHz, {name}"
-        network = Network(Problem(self.record.structure, make_band(k, accuracy.terms), accuracy, self._sized_as))
-        if provisional:
-            network.check_next_level()
-        report(f"{stage}: set-up", 0.0)
-        for fraction in network.setup.warm(self._workers):
-            report(f"{stage}: set-up", fraction)
+        return self._sweep(self._set_up(self._band(rows, accuracy, reach), accuracy), rows)
+
+    def shows_alone(self, resonance: Resonance) -> bool:
+        """Whether a solve at its frequency alone finds about the same reflection."""
+        structure, options, hertz = self.record.structure, self.record.options, np.array([resonance.hertz])
+        ports = self.record.ports[np.searchsorted(self.record.frequencies, hertz, "right") - 1]
+        run = _Run(RunningResults(structure, hertz, ports, options), self._workers)
+        run.settle(run.shares[0], first_level(options.tol))
+        return bool(run.record.reflections()[0] >= _SHOWN_SHARE * resonance.reflection)
+
+    def _improve(self, rows: IntArray, number: int, reach: Span | None = None) -> tuple[IntArray, int]:
+        """Solves at a level, and gives the rows where it still differs too much from the last, and the step to take."""
+        if not rows.size:
+            return rows, 1
+        record, tol = self.record, self.record.options.tol
+        earlier_loss = record.dissipated[rows]
+        change, fit_error = self.solve(rows, LEVELS[number - 1], reach)
+        record.error[rows] = np.maximum(_ERROR_SHARE * change + fit_error, LEVELS[number - 1].floor)
+        loss_moved = np.abs(record.dissipated[rows] - earlier_loss) > _LOSS_SHARE * earlier_loss + _LEAST_LOSS
+        # A sharp resonance is far from settled. The level between would only show that again.
+        step = 1 + (bool(change.max() > _FAR_OFF * tol) and number + 3 <= len(LEVELS))
+        return rows[(record.error[rows] > tol) | (loss_moved & (number < _LAST_LOSS_LEVEL))], step
+
+    def _band(self, rows: IntArray, accuracy: Level | Modal, reach: Span | None) -> Band:
+        return band_across(reach, accuracy.terms) if reach else make_band(self.record.k[rows], accuracy.terms)
+
+    def _network_across(self, span: Span, number: int) -> Network:
+        network = self._set_up(band_across(span, LEVELS[number - 1].terms), LEVELS[number - 1])
+        report(f"{_stage(network)}: resonances", 0.0)
+        return network
+
+    def _set_up(self, band: Band, accuracy: Level | Modal, first: bool = False) -> Network:
+        problem = Problem(self.record.structure, band, accuracy, self._sized_as)
+        if self._network is None or self._network.problem != problem:
+            self._network = network = Network(problem)
+            if first:
+                network.check_next_level()
+            report(f"{_stage(network)}: set-up", 0.0)
+            for fraction in network.setup.warm(self._workers):
+                report(f"{_stage(network)}: set-up", fraction)
+        return self._network
+
+    def _sweep(
+        self, network: Network, rows: IntArray, provisional: bool = False, spans: Sequence[Span] = ()
+    ) -> tuple[RealArray, RealArray]:
         change, fit_error = np.full((2, len(rows)), math.nan)
-        done = 0
-        report(f"{stage}: sweep", 0.0)
-        for part in self._sweeper.sweep(network, k, self.record.sources(network), provisional):
+        done, stage = 0, f"{_stage(network)}: sweep"
+        report(stage, 0.0)
+        for part in self._sweeper.sweep(network, self.record.k[rows], self.record.sources(network), provisional, spans):
             change[part.indices] = self.record.store(network, rows[part.indices], part)
             fit_error[part.indices] = part.fit_error
             done += len(part.indices)
-            report(f"{stage}: sweep", done / len(rows))
+            report(stage, done / len(rows))
         return change, fit_error
+
+
+def _stage(network: Network) -> str:
+    band, accuracy = network.problem.band, network.problem.accuracy
+    name = f"{accuracy.modes} modes" if isinstance(accuracy, Modal) else f"level {accuracy.number}"
+    ends = dict.fromkeys(f"{k / WAVENUMBER_PER_HZ / 1e9:.4g}" for k in (band.low, band.high))
+    return f"{' to '.join(ends)} GHz, {name}"

@@ -14,6 +14,7 @@ from hornsim.arrays import ComplexArray, RealArray
 _MIXTURE_SEEDS = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43)
 _SPARSEST_TESTS = 6  # one sample in so many is no node, and decides the weights
 _INDEPENDENT = 1e-5  # a mixture under this share of the greatest adds no equation to speak of
+_AT_NODE = 1e-100  # stands for a distance of zero, so that a node's own term outweighs the rest
 
 
 class Rational(NamedTuple):
@@ -24,9 +25,20 @@ class Rational(NamedTuple):
     values: ComplexArray  # (n, ...)
 
     def __call__(self, x: RealArray) -> ComplexArray:
-        """At points that are not nodes."""
-        terms = self.weights / (x[:, None] - self.nodes)
+        gaps = x[:, None] - self.nodes
+        terms = self.weights / np.where(gaps == 0, _AT_NODE, gaps)
         return np.tensordot(terms / terms.sum(axis=1, keepdims=True), self.values, 1)
+
+    def poles(self) -> ComplexArray:
+        """The zeros of the denominator, spurious ones among them.
+
+        They are eigenvalues in t = 1/(x − origin). In x itself the weights can sum to nothing, and divide by it.
+        """
+        origin = self.nodes.mean() - 1j * np.ptp(self.nodes) / len(self.nodes)
+        t = 1 / (self.nodes - origin)
+        shares = self.weights * t / (self.weights @ t)
+        roots = np.linalg.eigvals(np.diag(t) - np.outer(shares, t))
+        return origin + 1 / roots[np.argsort(np.abs(roots))[1:]]
 
 
 def two_fits(x: RealArray, values: ComplexArray) -> list[Rational]:

@@ -1,17 +1,22 @@
 """One network across its frequencies: windows, batches and workers."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
-from hornsim.solver.sweep.thinning import WINDOW_RADIANS, Samples, Window
+from hornsim.geometry.structure import Structure
+from hornsim.solver.scattering import Span
+from hornsim.solver.sweep.loads import Loads
+from hornsim.solver.sweep.thinning import WINDOW_RADIANS, Run, Samples, Window, distinct, nearest
 from hornsim.solver.system.network import Network, Request
 from hornsim.workers.base import Workers
 
 _WINDOWS_AT_ONCE = 8
+_POINTS_AT_ONCE = 256
 _BATCH_ENTRIES = 60_000  # of one block across a batch of frequencies: about what the processor's cache holds
 _UNKEPT_BATCH_ENTRIES = 8_000_000  # where each batch builds the blocks anew, only memory limits it
 _LARGE_OUTSIDE, _ALL_OUTSIDES = 250_000_000, 8_000_000_000  # bytes: one on every core would exhaust the memory
@@ -34,49 +39,87 @@ class Sweeper:
     def __init__(self, workers: Workers, tol: float) -> None:
         self._workers, self._tol = workers, tol
         self._needed: dict[tuple[float, float, int], Samples] = {}
+        self.searched: list[Window] = []  # the last sweep's windows across its `spans`
 
-    def sweep(self, network: Network, k: RealArray, driven: IntArray, provisional: bool) -> Iterator[Part]:
-        """Yields every wavenumber once, in no order. A `provisional` must be followed by a sweep that is none."""
-        waiting = self._windows(network, k, provisional)
+    def sweep(
+        self, network: Network, k: RealArray, driven: IntArray, provisional: bool, spans: Sequence[Span] = ()
+    ) -> Iterator[Part]:
+        """Yields every wavenumber once, in no order. A `provisional` must be followed by a sweep that is none.
+
+        Across `spans`, which rise and do not overlap, the response is also fitted between the wavenumbers.
+        """
+        waiting, self.searched = self._windows(network, k, provisional, spans), []
         while waiting:
             active, waiting = waiting[:_WINDOWS_AT_ONCE], waiting[_WINDOWS_AT_ONCE:]
-            is_source = np.any([window.near for window in active], axis=0)
-            is_source[driven] = True
-            sources = np.flatnonzero(is_source)
-            columns = np.searchsorted(sources, driven)
-            while asking := [window for window in active if window.wants.size]:
-                wanted = [window.k[window.wants] for window in asking]
-                loads = [window.terminations(some) for window, some in zip(asking, wanted, strict=True)]
-                responses = self._respond(network, Request(np.concatenate(wanted), np.concatenate(loads), sources))
-                for window, part in zip(asking, np.split(responses, np.cumsum([*map(len, wanted)])), strict=False):
-                    window.take(part, sources)
+            columns = np.searchsorted(self._sample(network, active, driven), driven)
             for window in active:
                 if window.failed:
                     waiting += window.halves()
                     continue
-                self._needed[window.k[0], window.k[-1], len(window.k)] = window.samples
-                first = np.searchsorted(k, window.k[0])
+                run = window.run
+                if run.searched:
+                    self.searched.append(window)
+                if not run.k.size:
+                    continue
+                if window.needed:
+                    self._needed[run.k[0], run.k[-1], len(run.k)] = window.needed
+                first = np.searchsorted(k, run.k[0])
                 for indices, values, fit_error in window.results():
                     yield Part(first + indices, values[:, :, columns], fit_error)
 
-    def _windows(self, network: Network, k: RealArray, provisional: bool) -> list[Window]:
-        structure = network.problem.structure
-        # The end sections of a lossless structure are ports, whose phase is put in exactly.
-        inner = structure.sections if structure.lossy else structure.sections[1 : None if structure.outside else -1]
-        path = 2.0 * sum(section.length * max(region.eps_r for region in section.regions) ** 0.5 for section in inner)
-        path += 2 * max(section.regions[-1].outer for section in structure.sections)
-        if not network.setup.fits:  # every round of samples would build the blocks again
-            return [Window(k, network.modes, None, self._tol)]
-        count = math.ceil(path * (k[-1] - k[0]) / WINDOW_RADIANS)
-        cuts = np.searchsorted(k, np.linspace(k[0], k[-1], min(count, len(k)) + 1)[1:-1])
-        windows = []
-        for run in filter(len, np.split(k, cuts)):
-            start = self._needed.get((run[0], run[-1], len(run)))
-            windows.append(Window(run, network.modes, path * (run[-1] - run[0]), self._tol, start, provisional))
-        if not any(window.thinned for window in windows):
-            runs = np.array_split(k, math.ceil(len(k) / 256))
-            return [Window(run, network.modes, None, self._tol) for run in runs]
+    def solve(self, network: Network, k: RealArray, driven: IntArray) -> ComplexArray:
+        """True solves at any wavenumbers of the network's band, as `Part.responses`."""
+        loads = Loads(network.modes, np.zeros(len(network.modes.names), bool), driven)
+        return loads.matched(k, self._respond(network, Request(k, loads.terminations(k), driven)))
+
+    def _sample(self, network: Network, windows: list[Window], driven: IntArray) -> IntArray:
+        """Solves what the windows want, together, and gives the sources that this took."""
+        is_source = np.any([window.loads.near for window in windows], axis=0)
+        is_source[driven] = True
+        sources = np.flatnonzero(is_source)
+        for window in windows:
+            window.loads = window.loads._replace(sources=sources)
+        while asking := [window for window in windows if window.wants.size]:
+            wanted = [window.wants for window in asking]
+            loads = [window.loads.terminations(window.wants) for window in asking]
+            responses = self._respond(network, Request(np.concatenate(wanted), np.concatenate(loads), sources))
+            for window, part in zip(asking, np.split(responses, np.cumsum([*map(len, wanted)])), strict=False):
+                window.take(part)
+        return sources
+
+    def _windows(self, network: Network, k: RealArray, provisional: bool, spans: Sequence[Span]) -> list[Window]:
+        path = round_trip(network.problem.structure)
+        edges = [edge for low, high in spans for edge in (np.searchsorted(k, low), np.searchsorted(k, high, "right"))]
+        parts = np.split(k, edges)
+        windows = [
+            Window(run, network.modes, self._tol)
+            for span, inside in zip(spans, parts[1::2], strict=True)
+            for run in _runs(inside, span, path, searched=True)
+        ]
+        for outside in filter(len, parts[::2]):
+            windows += self._point_windows(network, outside, provisional, path)
         return windows
+
+    def _point_windows(self, network: Network, k: RealArray, provisional: bool, path: float) -> list[Window]:
+        span = Span(k[0], k[-1])
+        if not network.setup.fits:  # every round of samples would build the blocks again
+            return [Window(Run(k, span, None), network.modes, self._tol)]
+        windows = [
+            Window(run, network.modes, self._tol, self._start(run.k), provisional)
+            for run in _runs(k, span, path, searched=False)
+        ]
+        if any(window.thinned for window in windows):
+            return windows
+        parts = np.array_split(k, math.ceil(len(k) / _POINTS_AT_ONCE))
+        return [Window(Run(part, Span(part[0], part[-1]), None), network.modes, self._tol) for part in parts]
+
+    def _start(self, k: RealArray) -> Samples | None:
+        """The last level's samples, moved to the points where a search had them between."""
+        needed = self._needed.get((k[0], k[-1], len(k)))
+        if needed is None:
+            return None
+        fitted = distinct(nearest(np.append(needed.fitted, k[[0, -1]]), k))
+        return Samples(fitted, np.array(sorted({*nearest(needed.checks, k).tolist()} - {*fitted.tolist()})))
 
     def _respond(self, network: Network, request: Request) -> ComplexArray:
         """The batches do not depend on the number of workers, so neither does any digit of the result."""
@@ -95,3 +138,21 @@ class Sweeper:
         requests = [Request(k, terminations, request.sources) for k, terminations in parts]
         workers = self._workers if shared or not self._workers.inherit else Workers()
         return np.concatenate(list(workers.map(network.respond, requests)))
+
+
+def round_trip(structure: Structure) -> float:
+    """The longest way, in mm of free space, that a wave goes to the aperture and back. It sets the fastest ripple."""
+    # The end sections of a lossless structure are ports, whose phase is put in exactly.
+    inner = structure.sections if structure.lossy else structure.sections[1 : None if structure.outside else -1]
+    path = 2.0 * sum(section.length * max(region.eps_r for region in section.regions) ** 0.5 for section in inner)
+    return path + 2 * max(section.regions[-1].outer for section in structure.sections)
+
+
+def _runs(k: RealArray, span: Span, path: float, searched: bool) -> Iterator[Run]:
+    count = max(1, math.ceil(path * (span.high - span.low) / WINDOW_RADIANS))
+    ends = np.linspace(*span, (count if searched else min(count, len(k))) + 1)
+    for part, (low, high) in zip(np.split(k, np.searchsorted(k, ends[1:-1])), pairwise(ends), strict=True):
+        if searched:
+            yield Run(part, Span(low, high), path * (high - low), True)
+        elif part.size:
+            yield Run(part, Span(part[0], part[-1]), path * (part[-1] - part[0]))

@@ -1,0 +1,75 @@
+"""What is lost by ending a feed in a matched guide, where the real one opens into space.
+
+The waves a that reach the mouth come back from it as Γa, and by reciprocity add aᵀΓa to S11. Γ is that of the last
+section alone in a flange, so it has the step out of a filling too.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import ComplexArray, RealArray
+from hornsim.figures.budget import dominant_waves, input_ports, outgoing
+from hornsim.figures.levels import power
+from hornsim.geometry.structure import Flange, Section, Structure
+from hornsim.solver.blocks.levels import LEVELS
+from hornsim.solver.scattering import Scattering
+from hornsim.solver.solve import scatter_at
+
+# An echo changes the answer if it is over both: 34 dB down, which few specifications ask for, and 2 dB of S11.
+_LEAST_ECHO, _LEAST_SHARE = 0.02, 0.25
+_TRIED = 3  # frequencies, of those at which the waves are worst matched to free space
+_LEAST_MISMATCH = 0.5  # of an echo that would count. A flange's echo is about the mismatch, or less
+_NO_LENGTH = 1e-6  # mm
+
+
+class Echo(NamedTuple):
+    """What an open mouth would add to S11, where that matters most."""
+
+    hertz: float
+    size: float
+    s11: float  # |S11| as solved, without it
+
+
+def mouth_echo(scattering: Scattering) -> Echo | None:
+    """None if the model is the feed, or so near to it that the return loss stands."""
+    structure = scattering.structure
+    if structure.outside is not None or structure.ends_in_guide:
+        return None
+    waves = outgoing(scattering)
+    s11 = np.abs(waves[np.arange(len(waves)), dominant_waves(scattering)[scattering.port - 1]])
+    counts = np.maximum(_LEAST_ECHO, _LEAST_SHARE * s11)
+    suspicion = _mismatch(scattering, waves) / counts
+    if not suspicion.max() > _LEAST_MISMATCH:
+        return None
+    suspects = np.flatnonzero(suspicion > _LEAST_MISMATCH)
+    rows = np.array([part[suspicion[part].argmax()] for part in np.array_split(suspects, min(_TRIED, len(suspects)))])
+    sizes = np.abs(_echoes(scattering, scattering.frequencies[rows], waves[rows]))
+    worst = int((sizes / counts[rows]).argmax())
+    row = rows[worst]
+    if sizes[worst] <= counts[row]:
+        return None
+    return Echo(float(scattering.frequencies[row]), float(sizes[worst]), float(s11[row]))
+
+
+def _mismatch(scattering: Scattering, waves: ComplexArray) -> RealArray:
+    """(F,) each wave's power times what its admittance would reflect against free space's, with no cancelling."""
+    inputs, mouth = input_ports(scattering), scattering.structure.mouth
+    total = np.zeros(len(waves))
+    for wave, amplitudes in zip(scattering.waves, waves.T, strict=True):
+        if wave.port > inputs:
+            index = mouth[wave.port - inputs - 1].eps_r ** 0.5
+            cosine = np.sqrt(np.maximum(1 - (wave.cutoff_hz / scattering.frequencies) ** 2, 0))
+            total += power(amplitudes) * (index - cosine) / (index + cosine)
+    return total
+
+
+def _echoes(scattering: Scattering, hertz: RealArray, waves: ComplexArray) -> ComplexArray:
+    regions = tuple(replace(region, loss_tangent=0.0) for region in scattering.structure.mouth)
+    options = replace(scattering.options, port=None, method="edge", modes=None, all_modes=True)
+    mouth = scatter_at(Structure((Section(_NO_LENGTH, regions),), Flange()), hertz, options, LEVELS[0])
+    inputs = input_ports(scattering)
+    places = {(wave.port - inputs, wave.mode): n for n, wave in enumerate(scattering.waves)}
+    arriving = waves[:, [places[wave.port, wave.mode] for wave in mouth.waves]]
+    return np.einsum("fm,fmn,fn->f", arriving, mouth.s, arriving)

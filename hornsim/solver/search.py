@@ -1,0 +1,160 @@
+"""Follows the peaks that a sweep's fit shows up through the levels, until each stays put to well within its width."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import ComplexArray, RealArray
+from hornsim.constants import WAVENUMBER_PER_HZ
+from hornsim.exterior.load import OutOfReach
+from hornsim.solver.blocks.levels import LEVELS
+from hornsim.solver.record import RunningResults
+from hornsim.solver.scattering import Between, Resonance, Span
+from hornsim.solver.sweep.peaks import Peak, window_peaks, without_repeats
+from hornsim.solver.sweep.poles import close_in
+from hornsim.solver.sweep.sweeper import Sweeper, round_trip
+from hornsim.solver.system.network import Network
+
+_WORSE = 10 ** (3 / 20)  # 3 dB
+_MARGIN = 0.85  # a peak is followed if the first level puts it at this share of what would count
+_LEAST_REFLECTION = 1e-4  # 80 dB: no level is sure of less
+_LEVEL_GAIN, _USUAL_GAIN = 3.0, 6.0  # how many times a level cuts the error, at the least and as a rule
+_SETTLED = 0.3  # half-widths: so far off its peak, a resonance is 0.4 dB down
+_FIRST_SHIFT = 1e-4  # over k: about how far the second level moves a pole
+_ROOM = 2e-3  # over k: a level's band reaches this far past the poles that it is for
+_ROUNDS = 6
+# A single solve goes past its second level only if a resonance's skirt tells the first two apart. These are its
+# strength over its shift between them, in tolerances, under which that cannot happen and over which it must.
+_NEVER_SEEN, _SURELY_SEEN = 0.03, 5.0
+
+
+class Followed(NamedTuple):
+    """A peak as the last level had it."""
+
+    peak: Peak
+    error: float  # of its wavenumber
+    skirt: float  # the pole's strength over its shift between the first two levels
+
+    @property
+    def half_width(self) -> float:
+        """Infinite for a ripple."""
+        return math.inf if self.peak.pole is None else abs(self.peak.pole.imag)
+
+    def as_resonance(self) -> Resonance:
+        """In hertz, to the millihertz that a file holds."""
+        q = math.nan if self.peak.pole is None else self.peak.pole.real / (2 * self.half_width)
+        return Resonance(
+            round(self.peak.k / WAVENUMBER_PER_HZ, 3), q, self.peak.reflection, self.error / WAVENUMBER_PER_HZ
+        )
+
+
+class Search:
+    """One solve's search. `network_for` sets up a level across a span of wavenumbers."""
+
+    def __init__(
+        self,
+        record: RunningResults,
+        sweeper: Sweeper,
+        network_for: Callable[[Span, int], Network],
+        spans: Sequence[Span],
+    ) -> None:
+        self._record, self._sweeper, self._network_for, self._spans = record, sweeper, network_for, spans
+        self._followed: list[Followed] = []
+
+    def fitted_peaks(self, network: Network) -> list[Peak]:
+        """Those of the sweep that has just been made with this network."""
+        drives, path = partial(self._record.drives, network), round_trip(self._record.structure)
+        return without_repeats([p for window in self._sweeper.searched for p in window_peaks(window, drives, path)])
+
+    def follow(self, peaks: list[Peak], band: Span, number: int) -> None:
+        """Takes those that matter among one band's peaks from level `number` upwards. Its points must be solved."""
+        pending = [Followed(peak, _FIRST_SHIFT * peak.k, math.nan) for peak in self._that_matter(peaks)]
+        step, span = 1, band
+        while pending:
+            try:
+                latest = self._at_level(pending, span, number + step, step)
+            except OutOfReach:
+                break
+            number += step
+            pending = [one for one in latest if self._is_unsettled(one)]
+            self._followed += [one for one in latest if not self._is_unsettled(one)]
+            if not pending or number == len(LEVELS):
+                break
+            excess = max(one.error / (_SETTLED * one.half_width) for one in pending)
+            step = min(max(1, math.ceil(math.log(excess, _USUAL_GAIN))), 2, len(LEVELS) - number)
+            room = max(_ROOM * band.high, *(4 * one.error for one in pending))
+            span = Span(
+                max(pending[0].peak.k - room, self._record.k[0]), min(pending[-1].peak.k + room, self._record.k[-1])
+            )
+        self._followed += pending
+
+    def finished(self, shows_alone: Callable[[Resonance], bool]) -> Between:
+        """`shows_alone` tells whether a solve at that one frequency has the resonance."""
+        points, tol = self._record.reflections(), self._record.options.tol
+        kept = {id(peak) for peak in without_repeats([one.peak for one in self._followed])}
+        listed, too_narrow, worst = [], [], None
+        for one in sorted(self._followed, key=lambda one: one.peak.k):
+            if id(one.peak) not in kept or not self._is_between(one.peak.k):
+                continue
+            found = one.as_resonance()
+            counts = one.peak.pole is not None and found.reflection >= _WORSE * self._beside(one.peak.k, points)
+            is_sure = one.error <= _SETTLED * one.half_width and not one.skirt < _SURELY_SEEN * tol
+            if not is_sure and (one.skirt < _NEVER_SEEN * tol or not shows_alone(found)):
+                too_narrow += [found] * counts
+                continue
+            listed += [found] * counts
+            if found.reflection > (worst.reflection if worst else points.max()):
+                worst = found
+        return Between(tuple(listed), tuple(too_narrow), worst)
+
+    def _is_unsettled(self, one: Followed) -> bool:
+        if one.error <= _SETTLED * one.half_width or one.skirt < _NEVER_SEEN * self._record.options.tol:
+            return False
+        points = self._record.reflections()
+        return one.peak.reflection > _MARGIN * min(_WORSE * self._beside(one.peak.k, points), points.max())
+
+    def _is_between(self, k: float) -> bool:
+        return any(low < k < high for low, high in self._spans)
+
+    def _beside(self, k: float, points: RealArray) -> float:
+        """The worse of the points on either side."""
+        after = int(np.clip(np.searchsorted(self._record.k, k), 1, len(points) - 1))
+        return float(max(points[after - 1], points[after], _LEAST_REFLECTION))
+
+    def _that_matter(self, peaks: list[Peak]) -> list[Peak]:
+        points = self._record.reflections()
+        peaks = [peak for peak in peaks if self._is_between(peak.k)]
+        wanted = [p for p in peaks if p.at_most > _MARGIN * _WORSE * self._beside(p.k, points)]
+        rest = [p for p in peaks if p not in wanted and p.reflection > points.max() + _LEAST_REFLECTION]
+        return without_repeats(wanted + sorted(rest, key=lambda peak: peak.reflection)[-1:])
+
+    def _at_level(self, pending: list[Followed], span: Span, number: int, step: int) -> list[Followed]:
+        responses = partial(self._waves, self._network_for(span, number))
+        latest = [one for one in pending if one.peak.pole is None]
+        if latest:
+            sizes = np.abs(responses(np.array([one.peak.k for one in latest]))[:, 0])
+            latest = [
+                Followed(Peak(one.peak.k, float(size)), 0.0, math.inf) for one, size in zip(latest, sizes, strict=True)
+            ]
+        sharp = [one for one in pending if one.peak.pole is not None]
+        before = np.array([one.peak.pole for one in sharp], complex)
+        spreads = np.array([max(one.half_width, one.error, one.peak.doubt) for one in sharp])
+        poles = close_in(responses, before.real, spreads, span, _ROUNDS)
+        shifts = np.abs(poles.pole.real - before.real) + LEVELS[number - 1].floor * 1e-3 * before.real
+        for n, (one, k, size) in enumerate(zip(sharp, *poles.peaks(), strict=True)):
+            # Where the fit's pole was spurious, the samples lead to a ripple or to some other pole.
+            if poles.found[n] and poles.half_width[n] < 3 * (one.half_width + one.peak.doubt) + spreads[n]:
+                skirt = poles.strength[n] / shifts[n] if math.isnan(one.skirt) else one.skirt
+                peak = Peak(float(k), float(size), complex(poles.pole[n]))
+                latest.append(Followed(peak, float(shifts[n] / (_LEVEL_GAIN**step - 1)), float(skirt)))
+        return sorted(latest, key=lambda one: one.peak.k)
+
+    def _waves(self, network: Network, k: RealArray) -> ComplexArray:
+        """S11, then every wave at the ports."""
+        sources, drive = self._record.sources(network), self._record.drives(network, k)
+        waves = self._sweeper.solve(network, k, sources)[:, : len(network.modes.names)]
+        s11 = waves[np.arange(len(k)), drive, np.searchsorted(sources, drive)] - 1
+        return np.column_stack([s11, waves.reshape(len(k), -1)])

@@ -1,0 +1,54 @@
+"""Shares out a solve's frequencies, and the stretches between the points of its sweeps, among set-ups."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import IntArray, RealArray
+from hornsim.solver.blocks.band import Band, make_band, split_bands
+from hornsim.solver.scattering import Span
+from hornsim.solver.sweep.thinning import distinct
+
+_FILLING_RATIO = 1.02  # a sweep is shared out as if its points were at least this close
+_NARROWEST = 1e-9  # over k: there is nothing to look for between points so close
+
+
+class Share(NamedTuple):
+    """What one set-up serves at each level."""
+
+    rows: IntArray  # of the frequencies; there may be none
+    reach: Span  # in wavenumbers
+    searched: tuple[Span, ...]
+
+
+def joined(spans: Iterable[Span], lowest: float) -> list[Span]:
+    """From `lowest` upwards, in rising order and with no overlap."""
+    merged: list[Span] = []
+    for low, high in sorted(Span(max(low, lowest), high) for low, high in spans):
+        if merged and low <= merged[-1].high:
+            merged[-1] = Span(merged[-1].low, max(high, merged[-1].high))
+        elif high - low > _NARROWEST * high:
+            merged.append(Span(low, high))
+    return merged
+
+
+def share_out(k: RealArray, spans: Sequence[Span]) -> list[Share]:
+    """For rising wavenumbers, and spans that are `joined`."""
+    fillings = [np.geomspace(*span, math.ceil(math.log(span.high / span.low, _FILLING_RATIO)) + 1) for span in spans]
+    grid = distinct(np.concatenate([k, *fillings]))
+    shares = []
+    for part in split_bands(grid):
+        low, high = float(grid[part.start]), float(grid[part.stop - 1])
+        rows = np.arange(np.searchsorted(k, low), np.searchsorted(k, high, "right"))
+        if any(span.low <= high < span.high for span in spans):
+            high = float(grid[part.stop])
+        inside = (Span(max(span.low, low), min(span.high, high)) for span in spans)
+        shares.append(Share(rows, Span(low, high), tuple(span for span in inside if span.low < span.high)))
+    return shares
+
+
+def band_across(span: Span, terms: int) -> Band:
+    """One that holds at every wavenumber of the span."""
+    return make_band(np.linspace(*span, terms + 1), terms)

@@ -1,0 +1,121 @@
+"""The peaks of the reflection that a window's fit holds. Nothing here takes a true solve."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.solver.scattering import Span
+from hornsim.solver.sweep.poles import Poles, close_in
+from hornsim.solver.sweep.thinning import Window, distinct
+
+_SCAN = np.arange(8) / 8  # across each gap between samples
+_ROUND_POLE = np.array([-9, -3, -1.4, -0.7, -0.25, 0.25, 0.7, 1.4, 3, 9])  # half-widths
+_ROUND_CUTOFF = np.concatenate([-np.geomspace(1e-8, 1e-2, 19), np.geomspace(1e-8, 1e-2, 19)])  # over k
+_OVERLAP = 0.01  # of a window's width: its fit is good this far beyond its ends
+_ROUNDS = 7
+_LEAST_Q = 20.0
+# A ripple exp(−jkL) passes for a pole with a half-width of 3/L. One under half of that is no ripple.
+_RIPPLE_RADIANS = 1.5
+_SAME_POLE = 0.3  # half-widths
+_FAINTEST = 1e-9  # a residue in S11, over k. The fits' spurious poles are fainter, and no solve would show one so faint
+
+
+class Peak(NamedTuple):
+    """A greatest value of |S11|, in wavenumbers."""
+
+    k: float
+    reflection: float
+    pole: complex | None = None  # None for a ripple
+    doubt: float = 0.0  # how far off the pole may be
+    at_most: float = 0.0  # the reflection, if the pole is as sharp as that doubt allows
+    strength: float = 0.0  # as `Poles.strength`
+
+
+class _Reflection:
+    """A window's fit of S11, then of what its near modes feed back. A wave that their cutoff traps is plain there."""
+
+    def __init__(self, window: Window, drives: Callable[[RealArray], IntArray]) -> None:
+        self._sources, self._drives = window.loads.sources, drives
+        self._loads = window.loads.among_sources()
+        self._fit = window.fits[0]._replace(values=window.fits[0].values[:, self._sources])
+
+    def __call__(self, k: RealArray) -> ComplexArray:
+        fitted, drive = self._fit(k), np.searchsorted(self._sources, self._drives(k))
+        s11 = self._loads.matched(k, fitted)[np.arange(len(k)), drive, drive] - 1
+        return np.column_stack([s11, np.einsum("fnn->fn", self._loads.feedback(k, fitted))])
+
+
+def window_peaks(window: Window, drives: Callable[[RealArray], IntArray], path: float) -> list[Peak]:
+    """The resonances in and just beyond a searched window, and its highest ripple. `path` is the `round_trip`."""
+    reflection, (low, high) = _Reflection(window, drives), window.run.span
+    reach = Span(low - _OVERLAP * (high - low), high + _OVERLAP * (high - low))
+    own, other = (fit.poles() for fit in window.fits)
+    apart = np.abs(own[:, None] - other).min(axis=1)
+    narrow = (own.real > reach.low) & (own.real < reach.high) & (np.abs(own.imag) * 2 * _LEAST_Q < own.real)
+    narrow &= (np.abs(own.imag) * path < _RIPPLE_RADIANS) | (apart < _SAME_POLE * np.abs(own.imag))
+    own, apart = own[narrow], apart[narrow]
+
+    scan = _scan(window, own)
+    sizes = np.abs(reflection(scan))
+    crests = _crests(sizes[:, 0])
+    seeds = np.concatenate([crests, _crests(sizes[:, 1:].sum(axis=1))])
+    centres = np.concatenate([own.real, scan[seeds]])
+    spreads = np.concatenate([np.abs(own.imag), np.gradient(scan)[seeds]])
+    peaks = _resonances(close_in(reflection, centres, spreads, reach, _ROUNDS), own, apart, path)
+
+    ripples = [n for n in crests if not any(p.pole and abs(scan[n] - p.k) < abs(p.pole.imag) for p in peaks)]
+    # Beside a spurious pole only one of the fits has a crest.
+    ripples = [n for n in ripples if not (np.abs(scan[n] - own) < 10 * apart).any()]
+    if ripples:
+        highest = max(ripples, key=lambda n: sizes[n, 0])
+        fine = np.linspace(scan[highest - 1], scan[highest + 1], 33)
+        values = np.abs(reflection(fine)[:, 0])
+        peaks.append(Peak(float(fine[values.argmax()]), float(values.max())))
+    return peaks
+
+
+def without_repeats(peaks: list[Peak]) -> list[Peak]:
+    """In rising order, with each pole once."""
+    kept: list[Peak] = []
+    for peak in peaks:
+        pole = peak.pole
+        if pole is None or not any(p.pole and abs(p.pole - pole) < _SAME_POLE * abs(pole.imag) for p in kept):
+            kept.append(peak)
+    return sorted(kept, key=lambda peak: peak.k)
+
+
+def _scan(window: Window, poles: ComplexArray) -> RealArray:
+    solved, modes, (low, high) = np.sort(window.solved), window.loads.modes, window.run.span
+    cutoffs = (modes.cutoffs / np.sqrt(modes.eps_r))[window.loads.near]
+    parts = [
+        solved[:-1, None] + np.diff(solved)[:, None] * _SCAN,
+        poles.real[:, None] + np.abs(poles.imag)[:, None] * _ROUND_POLE,
+        cutoffs[:, None] * (1 + _ROUND_CUTOFF),
+        solved[-1:],
+    ]
+    scan = distinct(np.concatenate([part.ravel() for part in parts]))
+    return scan[(scan >= low) & (scan <= high)]
+
+
+def _crests(values: RealArray) -> IntArray:
+    return 1 + np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:]))
+
+
+def _resonances(poles: Poles, fitted: ComplexArray, apart: RealArray, path: float) -> list[Peak]:
+    """`fitted` are the fit's own narrow poles, and `apart` how far each is from the other fit's."""
+    peaks = []
+    for n, (k, size) in enumerate(zip(*poles.peaks(), strict=True)):
+        pole, width, residue = complex(poles.pole[n]), poles.half_width[n], abs(poles.residue[n])
+        if not poles.found[n] or residue < _FAINTEST * k or 2 * _LEAST_Q * width > k:
+            continue
+        same = np.flatnonzero(np.abs(fitted - pole) < _SAME_POLE * width)
+        if width * path > _RIPPLE_RADIANS and not same.size:
+            continue
+        # The seeds start with the fit's own poles, and the true loads may have moved those.
+        doubt = float(apart[same[0]] if same.size else apart[n] if n < len(apart) else 0.0)
+        sharpest = max(width - 2 * doubt, residue / 2)
+        at_most = min(1.0, size + residue * max(1 / sharpest - 1 / width, 0))
+        peaks.append(Peak(float(k), float(size), pole, doubt, float(at_most), float(poles.strength[n])))
+    return without_repeats(peaks)
