@@ -2,6 +2,7 @@
 name: Rod in a WC137 guide
 units: mm
 frequencies: [7GHz:10GHz:301]
+outside: guide
 parameters:
   guide_length: 203.32
 sections:

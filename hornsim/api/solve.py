@@ -21,6 +21,7 @@ from hornsim.output.files import staged, write_chunks
 from hornsim.output.solve_table import solve_table
 from hornsim.solver.scattering import Options, Scattering, Span
 from hornsim.solver.solve import scatter
+from hornsim.waveguide.names import parse_mode
 from hornsim.workers.choice import open_workers
 
 
@@ -41,12 +42,13 @@ class Solution:
 
     @property
     def s(self) -> ComplexArray:
-        """(F, ports, ports) from TE11 at the last axis's port to TE11 at the middle axis's."""
+        """(F, ports, ports) in the driven mode, from the last axis's port to the middle axis's."""
         return port_matrix(self._scattering)
 
-    def wave(self, to_port: int, to_mode: str, from_port: int = 1, from_mode: str = "TE11") -> ComplexArray:
-        """(F,) one entry of modes.csv. It is 0 where either mode is cut off."""
+    def wave(self, to_port: int, to_mode: str, from_port: int = 1, from_mode: str | None = None) -> ComplexArray:
+        """(F,) one entry of modes.csv. It is 0 where either mode is cut off. None is the driven mode."""
         found = self._scattering
+        to_mode, from_mode = str(parse_mode(to_mode)), str(parse_mode(from_mode or found.options.mode))
         names = [(wave.port, wave.mode) for wave in found.waves]
         for port, mode in ((to_port, to_mode), (from_port, from_mode)):
             if (port, mode) not in names:
@@ -71,7 +73,10 @@ class Solution:
                 from hornsim.output.sparams_plot import sparams_figure
                 from hornsim.output.style import save
 
-                save(sparams_figure(found.structure.name, self.columns, self.resonances), stage / "sparams.png")
+                save(
+                    sparams_figure(found.structure.name, self.columns, self.resonances, found.options.mode),
+                    stage / "sparams.png",
+                )
                 save_cross_section(found.structure, stage)
 
     def __str__(self) -> str:

@@ -1,4 +1,4 @@
-"""Where the power goes that enters as TE11 at the driven port."""
+"""Where the power goes that enters as the driven mode at the driven port."""
 
 from typing import NamedTuple
 
@@ -23,17 +23,17 @@ def input_ports(scattering: Scattering) -> int:
 
 
 def dominant_waves(scattering: Scattering) -> IntArray:
-    """(P,) the index in `waves` of each port's TE11."""
-    return np.array([index for index, wave in enumerate(scattering.waves) if wave.mode == "TE11"])
+    """(P,) the index in `waves` of each port's driven mode."""
+    return np.array([index for index, wave in enumerate(scattering.waves) if wave.mode == scattering.options.mode])
 
 
 def dominant_drives(scattering: Scattering) -> IntArray:
-    """(P,) the index in `driven` of each port's TE11."""
+    """(P,) the index in `driven` of each port's driven mode."""
     return np.array([scattering.driven.index(index) for index in dominant_waves(scattering)])
 
 
 def outgoing(scattering: Scattering, rows: slice | IntArray = slice(None)) -> ComplexArray:
-    """(F, W) every wave that TE11 at the driven port gives rise to, at the frequencies in `rows`."""
+    """(F, W) every wave that the driven one gives rise to, at the frequencies in `rows`."""
     drive = dominant_drives(scattering)[scattering.port[rows] - 1]
     return scattering.s[np.arange(len(scattering.frequencies))[rows], :, drive]
 

@@ -19,6 +19,7 @@ def sparams_columns(scattering: Scattering, temperature: float = ROOM_TEMPERATUR
     if scattering.structure.outside is None:
         output = inputs + budget.by_port[:, inputs:].argmax(axis=1)
         s21, to_port = scattering.s[rows, waves[output], drive], output + 1.0
+        s21[np.isinf([wave.cutoff_hz for wave in scattering.waves])[waves[output]]] = complex(np.nan, np.nan)
     else:
         s21, to_port = np.full(len(rows), complex(np.nan, np.nan)), np.full(len(rows), np.nan)
 
@@ -52,5 +53,5 @@ def _wave_columns(name: str, wave: ComplexArray) -> dict[str, RealArray]:
 
 
 def port_matrix(scattering: Scattering, rows: slice = slice(None)) -> ComplexArray:
-    """(F, P, P) from TE11 at the last axis's port to TE11 at the middle axis's."""
+    """(F, P, P) in the driven mode, from the last axis's port to the middle axis's."""
     return scattering.s[rows, dominant_waves(scattering)[:, None], dominant_drives(scattering)]

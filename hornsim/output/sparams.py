@@ -33,7 +33,7 @@ def touchstone_name(scattering: Scattering) -> str:
 
 
 def touchstone_chunks(scattering: Scattering) -> Iterator[bytes]:
-    """The text of a Touchstone 1.1 file for TE11 at every port."""
+    """The text of a Touchstone 1.1 file for the driven mode at every port."""
     yield "".join(f"{line}\n" for line in _touchstone_header(scattering)).encode()
     ports = len(dominant_waves(scattering))
     # Two ports stand on one line, by columns. More go by rows, each row on lines of its own.
@@ -55,8 +55,9 @@ def _touchstone_header(scattering: Scattering) -> Iterator[str]:
     # The format is ASCII. Readers also look through comments for "!" and "::", which mark ports' names.
     name = ascii_line(structure.name).replace("!", r"\x21").replace("::", r":\x3a")
     yield f"! hornsim results for: {name}" if name else "! hornsim results"
-    yield "! Power waves of TE11, each normalised to its own guide; the 50 ohms below are nominal."
-    yield "! An entry is 0 where either of its ports is cut off."
+    mode = scattering.options.mode
+    yield f"! Power waves of {mode}, each normalised to its own guide; the 50 ohms below are nominal."
+    yield "! An entry is 0 where either of its ports is cut off, or has no such mode."
     ends = [("input", structure.inlet)] + [("output", structure.mouth)] * (structure.outside is None)
     guides = [(end, region) for end, regions in ends for region in regions]
     for number, (end, region) in enumerate(guides, 1):

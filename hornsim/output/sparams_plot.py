@@ -17,11 +17,11 @@ _LOWEST_DB = -70.0
 _RESONANCE_COLOUR = COLOURS[3]  # no curve takes it
 
 
-def sparams_figure(name: str, columns: Columns, resonances: Columns | None = None) -> Figure:
+def sparams_figure(name: str, columns: Columns, resonances: Columns | None, mode: str) -> Figure:
     """Magnitudes with the band that the error estimate allows, phases, and the loss if there is any."""
     lossy, hertz = bool(columns["dissipated"].any()), columns["freq_hz"]
     labels = ["Magnitude (dB)", "Phase (°)"] + ["Ohmic loss (dB)"] * lossy
-    figure = titled(name, "S-parameters of TE11", (8, 1 + 2.4 * len(labels)))
+    figure = titled(name, f"S-parameters of {mode}", (8, 1 + 2.4 * len(labels)))
     for rows, panels in band_panels(figure, labels, hertz):
         for wave in ("s11", "s21"):
             trace(panels[0], hertz[rows], columns[f"{wave}_db"][rows], wave.upper())

@@ -18,14 +18,16 @@ class RunningResults:
     def __init__(self, structure: Structure, frequencies: RealArray, ports: IntArray, options: Options) -> None:
         self.structure, self.options, self.frequencies, self.ports = structure, options, frequencies, ports
         self.k = frequencies * WAVENUMBER_PER_HZ
-        self.waves = port_waves(structure, float(frequencies[-1]))
-        self.driven = tuple(n for n, wave in enumerate(self.waves) if options.all_modes or wave.mode == "TE11")
+        self.waves = port_waves(structure, float(frequencies[-1]), options.mode)
+        self.driven = tuple(n for n, wave in enumerate(self.waves) if options.all_modes or wave.mode == options.mode)
         self.s = np.zeros((len(frequencies), len(self.waves), len(self.driven)), complex)
         self.error = np.full(len(frequencies), np.inf)
         self.dissipated = np.zeros(len(frequencies))
         self.radiation = np.zeros((len(frequencies), 2, 0), complex)
         self._cutoffs = np.array([wave.cutoff_hz for wave in self.waves])
-        self._drive_of_port = np.array([n for n, index in enumerate(self.driven) if self.waves[index].mode == "TE11"])
+        self._drive_of_port = np.array(
+            [n for n, index in enumerate(self.driven) if self.waves[index].mode == options.mode]
+        )
 
     def sources(self, network: Network) -> IntArray:
         """The network's port modes that are driven."""
@@ -114,4 +116,5 @@ class RunningResults:
 
     def _wave_size(self, series: ComplexArray) -> RealArray:
         """A far field's size as a power wave, so that one tolerance serves for it and for S."""
-        return np.sqrt(radiated_power(series, np.pi / 2 if isinstance(self.structure.outside, Flange) else np.pi))
+        stop = np.pi / 2 if isinstance(self.structure.outside, Flange) else np.pi
+        return np.sqrt(radiated_power(series, stop, self.options.order))

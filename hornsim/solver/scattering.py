@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.geometry.structure import Structure
+from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 
 
 @dataclass(frozen=True)
@@ -12,10 +13,16 @@ class Options:
     """How to solve."""
 
     tol: float = 1e-3
-    port: int | None = None  # None: at each frequency, the innermost input port whose TE11 propagates
+    port: int | None = None  # None: at each frequency, the innermost input port whose `mode` propagates
     method: str = "edge"
     modes: int | None = None  # in the widest guide, for the modal method; None: raised until `tol` is met
     all_modes: bool = False
+    mode: str = DEFAULT_MODE  # the driven one, as `ModeName` spells it
+
+    @property
+    def order(self) -> int:
+        """The azimuthal order m of every wave."""
+        return parse_mode(self.mode).order
 
 
 class Wave(NamedTuple):
@@ -54,15 +61,15 @@ class Between(NamedTuple):
 class Scattering:
     """The waves that leave a structure, at F frequencies in rising order.
 
-    `waves` holds TE11 of every port, and every other mode that propagates at the highest frequency, by port and
-    then by cutoff. An entry of `s` is 0 where either of its waves is cut off.
+    `waves` holds the driven mode of every port, and every other that propagates at the highest frequency, by port
+    and then by cutoff. An entry of `s` is 0 where either of its waves is cut off.
     """
 
     structure: Structure
     options: Options
     frequencies: RealArray  # (F,) Hz; without those at which no input port propagates
     waves: tuple[Wave, ...]  # (W,)
-    driven: tuple[int, ...]  # (D,) indices into `waves`: TE11 of every port, or with `all_modes` every wave
+    driven: tuple[int, ...]  # (D,) indices into `waves`: the driven mode of every port, or with `all_modes` every wave
     s: ComplexArray  # (F, W, D) power waves, with reference planes at the two outer ends
     port: IntArray  # (F,) the driven input port, to which the rest refers
     error: RealArray  # (F,) estimate of the largest absolute error in any entry of `s` or in the radiated wave

@@ -154,7 +154,7 @@ class Search:
 
     def _waves(self, network: Network, k: RealArray) -> ComplexArray:
         """S11, then every wave at the ports."""
-        sources, drive = self._record.sources(network), self._record.drives(network, k)
+        sources, drive = np.sort(self._record.sources(network)), self._record.drives(network, k)
         waves = self._sweeper.solve(network, k, sources)[:, : len(network.modes.names)]
         s11 = waves[np.arange(len(k)), drive, np.searchsorted(sources, drive)] - 1
         return np.column_stack([s11, waves.reshape(len(k), -1)])

@@ -49,7 +49,7 @@ def scatter(
     Each of `sweeps` runs from one of the frequencies to another, and is searched for what lies `between` its points.
     """
     check_problem(structure, frequencies, options)
-    frequencies, ports = driven_ports(structure, frequencies, options.port)
+    frequencies, ports = driven_ports(structure, frequencies, options.port, options.mode)
     modal = options.method == "modal"
     edge = replace(options, tol=max(options.tol * _YARDSTICK_SHARE, min(options.tol, 1e-5))) if modal else options
     run = _Run(RunningResults(structure, frequencies, ports, edge), workers, sweeps=sweeps)
@@ -79,7 +79,8 @@ def scatter_at(
     """One accuracy and no estimate: `error` is infinite. Results vary smoothly about the structure `sized_as`."""
     check_problem(structure, frequencies, options)
     run = _Run(
-        RunningResults(structure, *driven_ports(structure, frequencies, options.port), options), sized_as=sized_as
+        RunningResults(structure, *driven_ports(structure, frequencies, options.port, options.mode), options),
+        sized_as=sized_as,
     )
     try:
         for share in run.shares:

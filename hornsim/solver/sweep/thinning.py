@@ -72,7 +72,8 @@ class Window:
         self.solved = np.empty(0)
         self.fits: list[Rational] = []
         self._samples: list[ComplexArray] = []
-        self._trials, self._doubt = np.empty(0), np.empty(0)  # where the fits were compared, and how they differ
+        self._trials: RealArray = np.empty(0)  # where the fits were compared
+        self._doubt: RealArray = np.empty(0)  # and how they differ there
         self._faint_rounds = 0
 
     def take(self, responses: ComplexArray) -> None:
