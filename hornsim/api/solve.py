@@ -45,11 +45,13 @@ class Solution:
         """(F, ports, ports) in the driven mode, from the last axis's port to the middle axis's."""
         return port_matrix(self._scattering)
 
-    def wave(self, to_port: int, to_mode: str, from_port: int = 1, from_mode: str | None = None) -> ComplexArray:
-        """(F,) one entry of modes.csv. It is 0 where either mode is cut off. None is the driven mode."""
+    def wave(self, to_port: int, to_mode: str, from_port: int = 1, from_mode: str = "TE11") -> ComplexArray:
+        """(F,) one entry of modes.csv. It is 0 where either mode is cut off."""
         found = self._scattering
-        to_mode, from_mode = str(parse_mode(to_mode)), str(parse_mode(from_mode or found.options.mode))
+        to_mode, from_mode = str(parse_mode(to_mode)), str(parse_mode(from_mode))
         names = [(wave.port, wave.mode) for wave in found.waves]
+        if parse_mode(from_mode).order != found.options.order:
+            raise InputError(f"{from_mode} was not driven; give from_mode={found.options.mode!r}")
         for port, mode in ((to_port, to_mode), (from_port, from_mode)):
             if (port, mode) not in names:
                 raise InputError(

@@ -24,7 +24,7 @@ class Loads(NamedTuple):
 
     def terminations(self, k: RealArray) -> ComplexArray:
         """(F, W) the true admittances, but for the near modes."""
-        return np.where(self.near, self._fixed() + 0j, self.modes.lines(k)[1])
+        return np.asarray(np.where(self.near, self._fixed(), self.modes.lines(k)[1]), complex)
 
     def feedback(self, k: RealArray, responses: ComplexArray) -> ComplexArray:
         """(F, near, near) the currents that the true loads draw from the near modes, for unit voltage without them."""
