@@ -24,14 +24,14 @@ class Loads(NamedTuple):
 
     def terminations(self, k: RealArray) -> ComplexArray:
         """(F, W) the true admittances, but for the near modes."""
-        return np.asarray(np.where(self.near, self._fixed(), self.modes.lines(k)[1]), complex)
+        return np.where(self.near, self._fixed(), self.modes.lines(k)[1])
 
     def feedback(self, k: RealArray, responses: ComplexArray) -> ComplexArray:
         """(F, near, near) the currents that the true loads draw from the near modes, for unit voltage without them."""
         between = responses[:, np.flatnonzero(self.near)][:, :, self.near[self.sources]]
         change = (self.modes.lines(k)[1] - self._fixed())[:, self.near, None]
         unit = np.eye(between.shape[1])
-        return np.linalg.solve(unit + change * between, change * unit)
+        return np.asarray(np.linalg.solve(unit + change * between, change * unit), complex)
 
     def matched(self, k: RealArray, responses: ComplexArray) -> ComplexArray:
         """With every port matched, and in terms of power waves: rows and columns of port modes are scaled by √Y."""
