@@ -14,6 +14,7 @@ from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.lines import decay_rates
 from hornsim.solver.blocks.setup import Problem
+from hornsim.solver.blocks.uniform import Block
 from hornsim.solver.checks import check_problem
 from hornsim.solver.ports import driven_ports
 from hornsim.solver.scattering import Options
@@ -55,9 +56,13 @@ class FieldSolution:
         field = np.full((3, len(z), len(r)), np.nan, complex)
         for number, guide in enumerate(self._network.layout.guides):
             rows = np.flatnonzero((z >= guide.start - 1e-9) & (z <= guide.start + guide.length + 1e-9))
-            columns = np.flatnonzero((r >= guide.region.inner) & (r <= guide.region.outer))
+            columns = np.flatnonzero((r >= guide.region.inner) & (r <= guide.region.outer) | bool(guide.pieces))
             if rows.size and columns.size and guide.length:
-                field[:, rows[:, None], columns] = self._in_guide(number, z[rows] - guide.start, r[columns])
+                found, place = (
+                    self._in_guide(number, z[rows] - guide.start, r[columns]),
+                    np.s_[:, rows[:, None], columns],
+                )
+                field[place] = np.where(np.isnan(found), field[place], found)
         return field
 
     def outside(self, z: RealArray, r: RealArray, spacing: float) -> ComplexArray:
@@ -72,7 +77,10 @@ class FieldSolution:
 
     def _in_guide(self, number: int, along: RealArray, r: RealArray) -> ComplexArray:
         setup, guide = self._network.setup, self._network.layout.guides[number]
-        spec = setup.specs[number]
+        if not isinstance(block := setup.block(number), Block):
+            bases, unknowns = [setup.basis(n) for n in guide.apertures], [self._unknowns[n] for n in guide.apertures]
+            return block.field(float(self._k[0]), bases, np.concatenate(unknowns), along, r)
+        spec = setup.uniform(number)[0]
         found = setup.sampler.modes(spec.guide)
         # The listed modes fade out towards the top of the list, which keeps the picture free of ringing.
         modes, shares = found.spectrum.listed, found.spectrum.shares.ravel()

@@ -3,27 +3,67 @@
 import itertools
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
 
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.structure import Region, Section, Structure
+from hornsim.geometry.walls import inner_wall, outer_wall
+from hornsim.meshed.slicing import POINT_TURN
+from hornsim.meshed.walls import Profile
 from hornsim.waveguide.skin import surface_impedance
 
 # Wall loss enters each guide to first order, so a lossy guide is cut into pieces that each take little power.
 _LOSS_PER_PIECE = 2e-3
 _WAVELENGTHS_PER_PIECE = 5.0  # also bounds the number of points at which the wall current is sampled
 _MOST_PIECES = 2000
+_SHORTEST_LEVEL = 0.2  # of its width: a shorter level stretch of a smooth wall is cheaper meshed than between apertures
+# The point of a rod is singular on the axis, where an aperture has no layers, so the mesh goes on past it: by this
+# share of the next guide's radius, or of its length.
+_PAST_POINT = 0.45
+
+
+class Piece(NamedTuple):
+    """One section's part of a guide with smooth walls."""
+
+    section: int
+    length: float
+    region: Region
 
 
 @dataclass
 class Guide:
-    """A region for as long as it carries on unchanged. A port is endless, and `length` reaches its reference plane."""
+    """A region for as long as it carries on unchanged, or with `pieces` for as long as its walls are smooth.
 
-    region: Region
+    A port is endless, and `length` reaches its reference plane.
+    """
+
+    region: Region  # at its start
     start: float
     length: float
     sections: list[int]  # the first and last section that it runs through
     faces: tuple[list[int], list[int]] = field(default_factory=lambda: ([], []))  # apertures at its start and its end
     is_port: bool = False
+    pieces: list[Piece] = field(default_factory=list)
+
+    @property
+    def last(self) -> Region:
+        """The cross-section at its end."""
+        return self.pieces[-1].region.end if self.pieces else self.region
+
+    @cached_property
+    def profile(self) -> Profile:
+        """Of one with `pieces`, once it is laid out."""
+        inner, outer = (tuple(wall(piece.region) for piece in self.pieces) for wall in (inner_wall, outer_wall))
+        return Profile(tuple(piece.length for piece in self.pieces), inner, outer)
+
+    def angle(self, side: int, outer: bool) -> float | None:
+        """Between a wall and the axis, at its start (0) or its end (1). None if the wall is level there."""
+        if not self.pieces:
+            return None
+        piece = self.pieces[-side]
+        wall = outer_wall(piece.region) if outer else inner_wall(piece.region)
+        return None if wall.ends is None else math.atan(wall.slope(side, piece.length))
 
     @property
     def apertures(self) -> list[int]:
@@ -40,6 +80,7 @@ class Aperture:
     outer: float
     guides: tuple[int, ...]
     steps: tuple[bool, bool]  # whether the metal has an edge at the inner and at the outer end
+    turns: tuple[float | None, float | None]  # where a smooth wall meets that end, radians as `Walls.turns`
 
 
 @dataclass(frozen=True)
@@ -60,8 +101,8 @@ def lay_out(structure: Structure, highest_hz: float) -> Layout:
     current = inputs = [builder.begin(region, 0) for region in structure.sections[0].regions]
     builder.advance(current, 0, structure.sections[0])
     for index, section in enumerate(structure.sections[1:], 1):
-        carried = {builder.guides[guide].region: guide for guide in current}
-        following = [carried[r] if r in carried else builder.begin(r, index) for r in section.regions]
+        carried = {builder.guides[guide].last: guide for guide in current}
+        following = [builder.carry_on(carried.get(region.start), region, index) for region in section.regions]
         for left, right in itertools.product(current, following):
             if left != right:
                 builder.join(left, right)
@@ -78,36 +119,57 @@ class _Builder:
         self.z = 0.0
 
     def begin(self, region: Region, section: int) -> int:
-        self.guides.append(Guide(region, self.z, 0.0, [section, section]))
+        self.guides.append(Guide(region.start, self.z, 0.0, [section, section]))
         return len(self.guides) - 1
 
+    def carry_on(self, guide: int | None, region: Region, section: int) -> int:
+        """The guide that a region belongs to, given the one that ends in the cross-section at which it starts."""
+        if guide is not None:
+            is_smooth = bool(self.guides[guide].pieces)
+            if is_smooth == region.is_smooth or (is_smooth and self._is_brief(region, section)):
+                return guide
+        return self.begin(region, section)
+
+    def _is_brief(self, level: Region, first: int) -> bool:
+        """Whether a level stretch soon runs on into a smooth one."""
+        left = _SHORTEST_LEVEL * (level.outer - level.inner)
+        for section in itertools.islice(self.structure.sections, first, None):
+            if left < 0 or level not in section.regions:
+                return left >= 0 and any(region.start == level for region in section.regions)
+            left -= section.length
+        return False
+
     def advance(self, guides: list[int], index: int, section: Section) -> None:
-        for guide in guides:
-            self.guides[guide].length += section.length
-            self.guides[guide].sections[1] = index
+        for guide, region in zip((self.guides[n] for n in guides), section.regions, strict=True):
+            guide.length += section.length
+            guide.sections[1] = index
+            if guide.pieces or region.is_smooth:
+                guide.pieces.append(Piece(index, section.length, region))
         self.z += section.length
 
     def join(self, left: int, right: int) -> None:
-        first, second = self.guides[left].region, self.guides[right].region
+        first, second = self.guides[left].last, self.guides[right].region
         if max(first.inner, second.inner) < min(first.outer, second.outer):
             self.links.append((self.guides[left], self.guides[right]))
 
     def finish(self, inputs: list[int], outputs: list[int]) -> Layout:
         """Cuts lossy guides, and gives a port an endless guide of its own where its section cannot be one."""
         radiates, lossy = self.structure.outside is not None, self.structure.lossy
+        for left, right in self.links:
+            _mesh_past_point(left, right)
         chains = {id(guide): self._pieces(guide) for guide in self.guides}
         links = [(chains[id(left)][-1], chains[id(right)][0]) for left, right in self.links]
         ports = []
         for index in inputs:
             chain = chains[id(self.guides[index])]
-            if lossy or (index in outputs and not radiates):
-                chain.insert(0, _endless(chain[0], 0.0))
+            if lossy or chain[0].pieces or (index in outputs and not radiates):
+                chain.insert(0, _endless(chain[0].region, 0.0, chain[0].sections))
             ports.append(chain[0])
         for index in outputs:
             chain = chains[id(self.guides[index])]
             if not radiates:
-                if lossy:
-                    chain.append(_endless(chain[-1], self.z))
+                if lossy or chain[-1].pieces:
+                    chain.append(_endless(chain[-1].last, self.z, chain[-1].sections))
                 ports.append(chain[-1])
         for port in ports:
             port.is_port = True
@@ -117,23 +179,27 @@ class _Builder:
         number = {id(guide): index for index, guide in enumerate(guides)}
         apertures: list[Aperture] = []
         for left, right in links:
-            a, b = left.region, right.region
+            a, b = left.last, right.region
             left.faces[1].append(len(apertures))
             right.faces[0].append(len(apertures))
             ends, steps = (max(a.inner, b.inner), min(a.outer, b.outer)), (a.inner != b.inner, a.outer != b.outer)
-            apertures.append(Aperture(right.start, *ends, (number[id(left)], number[id(right)]), steps))
+            apertures.append(
+                Aperture(
+                    right.start, *ends, (number[id(left)], number[id(right)]), steps, _turns(left, right, ends, steps)
+                )
+            )
         closed = len(apertures)
         for index in outputs if radiates else ():
             last = chains[id(self.guides[index])][-1]
             last.faces[1].append(len(apertures))
-            inner, outer = last.region.inner, last.region.outer
-            apertures.append(Aperture(self.z, inner, outer, (number[id(last)],), (inner > 0, True)))
+            ends, steps = (last.last.inner, last.last.outer), (last.last.inner > 0, True)
+            apertures.append(Aperture(self.z, *ends, (number[id(last)],), steps, _turns(last, None, ends, steps)))
         radiating = list(range(closed, len(apertures)))
         return Layout(self.structure, guides, apertures, [number[id(p)] for p in ports], len(inputs), radiating)
 
     def _pieces(self, guide: Guide) -> list[Guide]:
         given = [c for c in (self.structure.conductivity, self.structure.rod_conductivity) if c is not None]
-        if not given:
+        if not given or guide.pieces:
             return [guide]
         region, k = guide.region, self.highest_hz * WAVENUMBER_PER_HZ
         index = math.sqrt(region.eps_r)
@@ -144,5 +210,35 @@ class _Builder:
         return [Guide(region, guide.start + n * length, length, guide.sections) for n in range(count)]
 
 
-def _endless(guide: Guide, z: float) -> Guide:
-    return Guide(replace(guide.region, loss_tangent=0.0), z, 0.0, guide.sections)
+def _endless(region: Region, z: float, sections: list[int]) -> Guide:
+    return Guide(replace(region, loss_tangent=0.0), z, 0.0, sections)
+
+
+def _mesh_past_point(left: Guide, right: Guide) -> None:
+    """Where a rod comes to a point between the two, moves the plane between them into the uniform one."""
+    if left.last != right.region or right.region.inner or bool(left.pieces) == bool(right.pieces):
+        return
+    smooth, level = (left, right) if left.pieces else (right, left)
+    if smooth.angle(int(smooth is left), outer=False) is not None:
+        length = _PAST_POINT * min(level.length, level.region.outer)
+        place = len(smooth.pieces) * (smooth is left)
+        smooth.pieces.insert(place, Piece(level.sections[level is left], length, level.region))
+        smooth.length += length
+        level.length -= length
+        right.start += length if smooth is left else -length
+
+
+def _turns(
+    left: Guide, right: Guide | None, ends: tuple[float, float], steps: tuple[bool, bool]
+) -> tuple[float | None, float | None]:
+    def turn(outer: bool) -> float | None:
+        before = left.angle(1, outer) if (left.last.inner, left.last.outer)[outer] == ends[outer] else None
+        after = None
+        if right and (right.region.inner, right.region.outer)[outer] == ends[outer]:
+            after = right.angle(0, outer)
+        if before is None and after is None:
+            return None
+        bend = ((after or 0.0) - (before or 0.0)) * (1 if outer else -1)
+        return bend + math.pi / 2 * steps[outer] if ends[outer] else POINT_TURN
+
+    return turn(False), turn(True)

@@ -2,7 +2,9 @@
 
 import math
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from hornsim.meshed.slicing import Fineness
 
 
 class Rungs(NamedTuple):
@@ -35,27 +37,56 @@ class Level(NamedTuple):
     listed: float  # a guide's modes are listed up to this many times κ₀
     reach: float  # the tail follows exp(jκd) up to this κd
     terms: int  # Chebyshev terms in k² that hold a guide's high modes across a band
+    mesh: Fineness  # of a guide with smooth walls
     floor: float  # no smaller error is claimed: beside slivers, two levels can agree by chance this far from the truth
 
 
-# The edge ladders give the least error for their size on corrugations, found by a simplex search.
-LEVELS = (
-    Level(1, 1.45, 1, Rungs(7, 0.19, 0.89, 1.27, 2.0), 3, 0.5, Rungs(8, 0.15, 1.15, 1.4, 2.0), 1.2, 11, 11, 3, 1e-4),
-    Level(2, 1.7, 1, Rungs(9, 0.34, 0.57, 1.24, 2.3), 4, 0.8, Rungs(10, 0.16, 0.85, 1.35, 1.55), 1.7, 13, 15, 4, 1e-5),
-    Level(
-        3, 1.85, 2, Rungs(11, 0.27, 0.68, 1.13, 2.1), 5, 1.2, Rungs(13, 0.17, 0.65, 1.32, 1.25), 2.3, 16, 19, 5, 2e-6
+# A row for each setting, and a column for each level. The edge ladders give the least error for their size on
+# corrugations, found by a simplex search.
+_SETTINGS: dict[str, tuple[Any, ...]] = {
+    "number": (1, 2, 3, 4, 5, 6),
+    "own": (1.45, 1.7, 1.85, 2.1, 2.35, 2.8),
+    "extra": (1, 1, 2, 2, 2, 4),
+    "edge": (
+        Rungs(size=7, first=0.19, step=0.89, growth=1.27, longest=2.0),
+        Rungs(size=9, first=0.34, step=0.57, growth=1.24, longest=2.3),
+        Rungs(size=11, first=0.27, step=0.68, growth=1.13, longest=2.1),
+        Rungs(size=13, first=0.28, step=0.46, growth=1.16, longest=2.1),
+        Rungs(size=15, first=0.28, step=0.42, growth=1.12, longest=1.8),
+        Rungs(size=19, first=0.25, step=0.38, growth=1.10, longest=1.4),
     ),
-    Level(4, 2.1, 2, Rungs(13, 0.28, 0.46, 1.16, 2.1), 6, 1.6, Rungs(16, 0.18, 0.5, 1.28, 1.05), 3.0, 20, 24, 6, 3e-7),
-    Level(5, 2.35, 2, Rungs(15, 0.28, 0.42, 1.12, 1.8), 8, 2.2, Rungs(19, 0.19, 0.4, 1.24, 0.92), 3.8, 24, 30, 7, 5e-8),
-    Level(6, 2.8, 4, Rungs(19, 0.25, 0.38, 1.10, 1.4), 10, 3.0, Rungs(22, 0.2, 0.35, 1.2, 0.82), 4.8, 38, 40, 8, 1e-8),
-)
+    "free": (3, 4, 5, 6, 8, 10),
+    "feel": (0.5, 0.8, 1.2, 1.6, 2.2, 3.0),
+    "facing": (
+        Rungs(size=8, first=0.15, step=1.15, growth=1.4, longest=2.0),
+        Rungs(size=10, first=0.16, step=0.85, growth=1.35, longest=1.55),
+        Rungs(size=13, first=0.17, step=0.65, growth=1.32, longest=1.25),
+        Rungs(size=16, first=0.18, step=0.5, growth=1.28, longest=1.05),
+        Rungs(size=19, first=0.19, step=0.4, growth=1.24, longest=0.92),
+        Rungs(size=22, first=0.2, step=0.35, growth=1.2, longest=0.82),
+    ),
+    "near": (1.2, 1.7, 2.3, 3.0, 3.8, 4.8),
+    "listed": (11, 13, 16, 20, 24, 38),
+    "reach": (11, 15, 19, 24, 30, 40),
+    "terms": (3, 4, 5, 6, 7, 8),
+    "mesh": (
+        Fineness(degree=2.2, least_degree=3, flaw=2e-3),
+        Fineness(degree=3.2, least_degree=3, flaw=3e-4),
+        Fineness(degree=4.2, least_degree=4, flaw=4e-5),
+        Fineness(degree=5.2, least_degree=4, flaw=6e-6),
+        Fineness(degree=6.2, least_degree=5, flaw=1e-6),
+        Fineness(degree=7.2, least_degree=6, flaw=1.5e-7),
+    ),
+    "floor": (1e-4, 1e-5, 2e-6, 3e-7, 5e-8, 1e-8),
+}
+LEVELS = tuple(Level(**{name: row[n] for name, row in _SETTINGS.items()}) for n in range(6))
 
 
 class Modal(NamedTuple):
     """The paper's method: the apertures' own modes alone, and every guide's count in proportion to its width."""
 
     modes: int  # in the widest guide
-    number: int = 3  # the level at which the outside is solved
+    number: int = 3  # the level at which the outside and smooth walls are solved
     terms: int = 6
 
 

@@ -5,9 +5,13 @@ import math
 from functools import cache, lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 from hornsim.geometry.outline import body_outline
 from hornsim.geometry.structure import Outline, Wall
-from hornsim.solver.blocks.layout import Aperture, Layout
+from hornsim.meshed.slicing import SHARP_TURN, corner_reach
+from hornsim.meshed.walls import Walls
+from hornsim.solver.blocks.layout import Aperture, Guide, Layout
 from hornsim.solver.blocks.levels import Level, Modal, Rungs
 from hornsim.waveguide.basis import WEDGE_POWERS, BasisSpec, Ladder
 from hornsim.waveguide.spectrum import ModeCounts, ratio_rule
@@ -18,6 +22,9 @@ _FLAT_SHARE = 0.15  # of the tail's window
 # Many layers together make ripples, as that many own modes would. The tail is only good well above those.
 _SPREAD = 0.9  # radians across the aperture, for each of its functions
 _CROWDED_REACH = 10  # more radians of window, where layers at several radii nearly cancel one another
+# At a smooth wall the field is no sum of a few modes, even with no corner. Its layers reach at least this many κ₀.
+_SMOOTH_RATE = 4.0
+_POINT_MODES = 4  # more for each level, in a plane where a rod comes to a point: there can be no layer on the axis
 _LEAST_PHASE = 10.0  # κ₀ counts as no less than this over a guide's width, so that its far wall drops out of the tail
 
 
@@ -41,7 +48,7 @@ class Plan(NamedTuple):
     """One entry for each of the layout's apertures and guides."""
 
     bases: list[BasisSpec]
-    guides: list[GuideSpec]
+    guides: list[GuideSpec]  # of one with smooth walls, only the bases count
     scalers: list[GuideSpec]  # for each aperture, the guide in which its functions are made orthonormal
 
 
@@ -58,8 +65,8 @@ def make_plan(layout: Layout, k: float, accuracy: Level | Modal, sized_as: Layou
     if isinstance(accuracy, Modal):
         return _modal_plan(layout, k, accuracy.modes)
     source = sized_as if sized_as is not None and same_network(layout, sized_as) else layout
-    edges = _Edges(layout)
-    source_edges = edges if source is layout else _Edges(source)
+    edges = Edges(layout)
+    source_edges = edges if source is layout else Edges(source)
     if len(source_edges.radii) != len(edges.radii):
         source, source_edges = layout, edges
     bases = [
@@ -74,11 +81,18 @@ def make_plan(layout: Layout, k: float, accuracy: Level | Modal, sized_as: Layou
     scalers = [
         _round_scaler(basis.at_unit_radius(), accuracy)
         if basis.is_round
-        # The narrower guide has the shorter list of modes.
-        else min((guides[n] for n in aperture.guides), key=lambda guide: guide.outer - guide.inner)
+        else _scaler([guides[n] for n in aperture.guides if not layout.guides[n].pieces], basis, accuracy)
         for aperture, basis in zip(layout.apertures, bases, strict=True)
     ]
     return Plan(bases, guides, scalers)
+
+
+def _scaler(uniform: list[GuideSpec], basis: BasisSpec, level: Level) -> GuideSpec:
+    """The narrower guide has the shorter list of modes. Between smooth walls, the aperture stands for one."""
+    if uniform:
+        return min(uniform, key=lambda guide: guide.outer - guide.inner)
+    tail = tail_for((basis,), _LEAST_PHASE / (basis.outer - basis.inner), level)
+    return GuideSpec(basis.inner, basis.outer, tail, (basis,))
 
 
 @lru_cache(maxsize=64)
@@ -95,7 +109,8 @@ def same_network(first: Layout, second: Layout) -> bool:
     """Whether the bases of one can be laid on the other."""
 
     def shape(layout: Layout) -> list[object]:
-        return [(aperture.guides, aperture.steps, aperture.inner > 0) for aperture in layout.apertures]
+        openings = [(a.guides, a.steps, a.inner > 0, [turn is None for turn in a.turns]) for a in layout.apertures]
+        return [*openings, *(len(guide.pieces) for guide in layout.guides)]
 
     return shape(first) == shape(second)
 
@@ -112,7 +127,7 @@ def _modal_plan(layout: Layout, k: float, modes: int) -> Plan:
         region = guide.region
         counts = ratio_rule(density, region.outer - region.inner, k * math.sqrt(region.eps_r))
         guides.append(GuideSpec(region.inner, region.outer, counts, tuple(bases[index] for index in guide.apertures)))
-    return Plan(bases, guides, [guides[aperture.guides[0]] for aperture in layout.apertures])
+    return Plan(bases, guides, [GuideSpec(basis.inner, basis.outer, basis.own, ()) for basis in bases])
 
 
 def tail_for(bases: tuple[BasisSpec, ...], lowest: float, level: Level) -> TailSpec:
@@ -126,16 +141,21 @@ def tail_for(bases: tuple[BasisSpec, ...], lowest: float, level: Level) -> TailS
     return TailSpec(listed, top, _FLAT_SHARE * reach, reach)
 
 
-class _Edges:
+class Edges:
     """Every edge of the metal, in order along the axis."""
 
     def __init__(self, layout: Layout) -> None:
         points = [
             (aperture.z, radius)
             for aperture in layout.apertures
-            for radius, steps in zip((aperture.inner, aperture.outer), aperture.steps, strict=True)
-            if steps
+            for radius, steps, turn in zip(
+                (aperture.inner, aperture.outer), aperture.steps, aperture.turns, strict=True
+            )
+            if steps or (radius and abs(turn or 0.0) > SHARP_TURN)
         ]
+        if smooth := [guide for guide in layout.guides if guide.pieces]:
+            points += [corner for guide in smooth for corner in _sharp_joints(guide)]
+            points.sort(key=lambda point: point[0])
         if isinstance(layout.structure.outside, Wall | Outline):
             # Of the outside, only the corners on or before the aperture's plane can be seen from within.
             front = layout.apertures[-1].z
@@ -154,18 +174,32 @@ class _Edges:
         return min(limit, radius, min((d for d in distances if d), default=limit))
 
 
-def _choose(layout: Layout, aperture: Aperture, edges: _Edges, k: float, level: Level) -> _Choice:
+def _sharp_joints(guide: Guide) -> list[tuple[float, float]]:
+    walls = Walls(guide.profile)
+    joints, turns = walls.planes[1:-1], walls.turns
+    sharp = [
+        (joints[n], walls.at(joints[n : n + 1])[0][wall, 0]) for wall, n in np.argwhere(np.abs(turns) > SHARP_TURN)
+    ]
+    return [(guide.start + float(z), float(radius)) for z, radius in sharp if radius]
+
+
+def _choose(layout: Layout, aperture: Aperture, edges: Edges, k: float, level: Level) -> _Choice:
     width = aperture.outer - aperture.inner
     count = math.floor(level.own * _index(layout, aperture) * k * width / math.pi + 0.25) + level.extra
+    count += _POINT_MODES * level.number * (not aperture.inner and aperture.turns[0] is not None)
     own = ModeCounts(count + (aperture.inner > 0), count)
     cutoff = BasisSpec(aperture.inner, aperture.outer, own).cutoff
-    at_edge, regions = _rates(level.edge), [layout.guides[guide].region for guide in aperture.guides]
+    at_edge, beside = _rates(level.edge), [layout.guides[guide] for guide in aperture.guides]
+    regions = [beside[0].last, *(guide.region for guide in beside[1:])]
 
     def short_ladder(radius: float, rate: float) -> Ladder:
         rungs = _up_to(_rates(level.facing), rate / cutoff)
         return Ladder(radius, rungs, len(rungs))
 
-    def end(radius: float, steps: bool, walls: list[float]) -> Ladder | None:
+    def end(radius: float, steps: bool, turn: float | None, walls: list[float]) -> Ladder | None:
+        if radius and turn is not None:  # not a right angle, so no wedge's power laws hold
+            rate = max(_SMOOTH_RATE * cutoff, cutoff / corner_reach(turn, level.mesh.flaw / 10))
+            return short_ladder(radius, max(rate, 3 * level.near / edges.nearest(aperture.z, radius, width)))
         if not steps:
             limit = 4 * level.near / cutoff
             distance = edges.nearest(aperture.z, radius, limit)
@@ -185,9 +219,11 @@ def _choose(layout: Layout, aperture: Aperture, edges: _Edges, k: float, level: 
         inside = distance and aperture.inner + distance / 2 < radius < aperture.outer - distance / 2
         if inside and all(abs(radius - taken.radius) > distance for _, taken in facing):
             facing.append((n, short_ladder(radius, 2 * level.near / distance)))
-    inner_end = end(aperture.inner, aperture.steps[0], [region.inner for region in regions])
+    inner_end = end(aperture.inner, aperture.steps[0], aperture.turns[0], [region.inner for region in regions])
     return _Choice(
-        own, (inner_end, end(aperture.outer, aperture.steps[1], [region.outer for region in regions])), facing
+        own,
+        (inner_end, end(aperture.outer, aperture.steps[1], aperture.turns[1], [region.outer for region in regions])),
+        facing,
     )
 
 
@@ -197,7 +233,7 @@ def _clearance(layout: Layout, aperture: Aperture, radius: float, side: int, lim
     while side < len(aperture.guides):
         guide = layout.guides[aperture.guides[side]]
         distance += guide.length
-        if guide.is_port or distance >= limit:
+        if guide.is_port or guide.pieces or distance >= limit:
             break
         onward = [layout.apertures[n] for n in guide.faces[side]]
         onward = [opening for opening in onward if opening.inner <= radius <= opening.outer]
@@ -227,7 +263,7 @@ def _up_to(rates: tuple[float, ...], rate: float) -> tuple[float, ...]:
     return rates[: max(2, bisect.bisect_left(rates, rate) + 1)]
 
 
-def _basis(aperture: Aperture, choice: _Choice, edges: _Edges) -> BasisSpec:
+def _basis(aperture: Aperture, choice: _Choice, edges: Edges) -> BasisSpec:
     inner, outer = aperture.inner, aperture.outer
     ladders = [end._replace(radius=radius) for radius, end in zip((inner, outer), choice.ends, strict=True) if end]
     ladders += [ladder._replace(radius=edges.radii[n]) for n, ladder in choice.facing if inner < edges.radii[n] < outer]

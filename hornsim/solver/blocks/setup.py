@@ -8,18 +8,22 @@ from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.structure import Structure
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.cache import BUDGET, SETUPS
-from hornsim.solver.blocks.layout import Guide, lay_out
-from hornsim.solver.blocks.levels import Level, Modal
+from hornsim.solver.blocks.layout import lay_out
+from hornsim.solver.blocks.levels import LEVELS, Level, Modal
+from hornsim.solver.blocks.meshed_block import MeshedBlock, MeshedSpec
 from hornsim.solver.blocks.metal import Metals
 from hornsim.solver.blocks.overlaps import Sampler
-from hornsim.solver.blocks.plan import GuideSpec, make_plan
+from hornsim.solver.blocks.plan import Edges, GuideSpec, make_plan, same_network
 from hornsim.solver.blocks.surfaces import guide_walls
+from hornsim.solver.blocks.taper import TaperSpec
+from hornsim.solver.blocks.taper_plan import taper_metal, taper_slices
 from hornsim.solver.blocks.uniform import Block, BlockSpec, make_block
 from hornsim.waveguide.basis import Basis
 from hornsim.workers.base import Workers
 
 _LEAST_SHARED_SECONDS = 0.15  # shorter work is done before other processes could start on it
 _SECONDS_PER_TASK = 0.25
+_NEGLECT = 1e-6  # of a mesh's `flaw`: what the reduction of each slab may leave out
 
 
 class Problem(NamedTuple):
@@ -41,29 +45,32 @@ class Setup:
         sized_as = None if problem.sized_as is None else lay_out(problem.sized_as, highest_hz)
         self.plan = plan = make_plan(layout, problem.band.high, problem.accuracy, sized_as)
         self._metals = Metals(problem.structure)
-        self.specs = [self._spec(guide, spec) for guide, spec in zip(layout.guides, plan.guides, strict=True)]
+        self._model = sized_as if sized_as is not None and same_network(layout, sized_as) else layout
+        self.specs = [self._spec(number, spec) for number, spec in enumerate(plan.guides)]
         self.order = sorted(range(len(layout.guides)), key=lambda n: min(layout.guides[n].apertures, default=-1))
         self.sizes = [basis.size for basis in plan.bases]
         self._pass = object()  # names this set-up to the cache, which must not keep it alive
-        self._held: list[Block | None] = [None] * len(self.specs)
+        self._held: list[Block | MeshedBlock | None] = [None] * len(self.specs)
         self.sampler = Sampler()
 
     @cached_property
     def fits(self) -> bool:
         """Whether the blocks can be kept, so that a second pass does not build them again."""
-        total = 0.0
-        for spec in set(self.specs):
-            size = sum(basis.size for basis in spec.guide.bases)
-            total += 8 * len(spec.band.nodes) * size * (size + (400 if spec.walls else 0))
-        return total < BUDGET
+        return sum(map(_block_bytes, set(self.specs))) < BUDGET
 
-    def block(self, guide: int) -> Block:
+    def block(self, guide: int) -> Block | MeshedBlock:
         """Builds it if need be."""
         block = self._held[guide]
         if block is None:
             block = SETUPS.get(self.specs[guide], self._pass) or self._build(guide)
             self._keep(guide, block)
         return block
+
+    def uniform(self, guide: int) -> tuple[BlockSpec, Block]:
+        """Of a guide that is not meshed, as no port is."""
+        spec, block = self.specs[guide], self.block(guide)
+        assert isinstance(spec, BlockSpec) and isinstance(block, Block)
+        return spec, block
 
     def basis(self, aperture: int) -> Basis:
         """The functions whose coefficients are the aperture's unknowns."""
@@ -79,35 +86,57 @@ class Setup:
         seconds = sum(_build_seconds(self.specs[n]) for n in missing)
         count = max(2, round(seconds / _SECONDS_PER_TASK)) if seconds > _LEAST_SHARED_SECONDS else 1
         runs = [missing[len(missing) * n // count : len(missing) * (n + 1) // count] for n in range(count)]
-        built: Iterator[list[Block]] = workers.map(self._build_all, runs)
+        built: Iterator[list[Block | MeshedBlock]] = workers.map(self._build_all, runs)
         for done, (run, blocks) in enumerate(zip(runs, built, strict=True), 1):
             for guide, block in zip(run, blocks, strict=True):
                 self._keep(guide, block)
             yield done / count
 
-    def _build_all(self, guides: list[int]) -> list[Block]:
+    def _build_all(self, guides: list[int]) -> list[Block | MeshedBlock]:
         return [self._build(guide) for guide in guides]
 
-    def _keep(self, guide: int, block: Block) -> None:
+    def _keep(self, guide: int, block: Block | MeshedBlock) -> None:
         if self._held[guide] is None and SETUPS.put(self.specs[guide], block, block.nbytes, self._pass):
             self._held[guide] = block
 
-    def _spec(self, guide: Guide, spec: GuideSpec) -> BlockSpec:
-        region, problem = guide.region, self.problem
+    @cached_property
+    def _model_edges(self) -> Edges:
+        return Edges(self._model)
+
+    def _spec(self, number: int, spec: GuideSpec) -> BlockSpec | MeshedSpec:
+        guide, problem = self.layout.guides[number], self.problem
+        region, scalers = guide.region, tuple(self.plan.scalers[n] for n in guide.apertures)
         eps = complex(region.eps_r, -region.eps_r * region.loss_tangent) if region.loss_tangent else region.eps_r
+        if guide.pieces:
+            fine, model = LEVELS[problem.accuracy.number - 1].mesh, self._model
+            slices = taper_slices(model, model.guides[number], self._model_edges, problem.band.high, 1, fine)
+            metal, starts = taper_metal(self.layout, guide, self._metals), len(guide.faces[0])
+            return TaperSpec(
+                guide.profile, slices, spec.bases, scalers, starts, eps, problem.band, metal, 1, _NEGLECT * fine.flaw
+            )
         walls = None
         if problem.structure.lossy:
             walls = guide_walls(self.layout, guide, self._metals, 2 + problem.accuracy.number // 2)
-        scalers = tuple(self.plan.scalers[n] for n in guide.apertures)
         length = None if guide.is_port else guide.length
         return BlockSpec(spec, scalers, len(guide.faces[0]), length, eps, problem.band, walls)
 
-    def _build(self, guide: int) -> Block:
+    def _build(self, guide: int) -> Block | MeshedBlock:
         spec = self.specs[guide]
+        if not isinstance(spec, BlockSpec):
+            return spec.build(self.sampler)
         return make_block(spec, self.sampler.sample(spec.guide, spec.scalers, to_scale=spec.walls is not None))
 
 
-def _build_seconds(spec: BlockSpec) -> float:
+def _block_bytes(spec: BlockSpec | MeshedSpec) -> float:
+    if not isinstance(spec, BlockSpec):
+        return spec.nbytes
+    size = sum(basis.size for basis in spec.guide.bases)
+    return 8 * len(spec.band.nodes) * size * (size + (400 if spec.walls else 0))
+
+
+def _build_seconds(spec: BlockSpec | MeshedSpec) -> float:
     """A rough figure, good only for deciding how to share the work."""
+    if not isinstance(spec, BlockSpec):
+        return spec.seconds
     size = sum(basis.size for basis in spec.guide.bases)
     return (1e-3 + 1e-8 * size**3) * (4 if spec.walls else 1)

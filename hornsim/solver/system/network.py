@@ -13,7 +13,7 @@ from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.solver.blocks.plan import tail_for
 from hornsim.solver.blocks.setup import Problem, Setup
-from hornsim.solver.blocks.uniform import Block, low_factors, susceptances
+from hornsim.solver.blocks.uniform import Block, BlockSpec, low_factors, susceptances
 from hornsim.solver.system.elimination import Front, Step
 
 if TYPE_CHECKING:
@@ -69,7 +69,7 @@ class Network:
         """The same for every accuracy."""
         rows = []
         for port, guide in enumerate(self.layout.ports, 1):
-            block, given = self.setup.block(guide), self.layout.guides[guide]
+            block, given = self.setup.uniform(guide)[1], self.layout.guides[guide]
             te_count = int(block.is_te.sum())
             for n in np.flatnonzero(self._kept(guide, block)):
                 name = f"TE1{n + 1}" if block.is_te[n] else f"TM1{n - te_count + 1}"
@@ -102,6 +102,7 @@ class Network:
     def seconds_each(self) -> float:
         """A rough time for one frequency, good only for deciding how to share the work."""
         inside = sum(5e-6 + 1.2e-9 * size**3 for size in self.setup.sizes) * (8 if self.problem.structure.lossy else 1)
+        inside += sum(spec.seconds_each for spec in self.setup.specs if not isinstance(spec, BlockSpec))
         return inside + (self.exterior.seconds_each if self.exterior else 0)
 
     def respond(self, request: Request) -> ComplexArray:
@@ -162,16 +163,23 @@ class Network:
         weights, order = self.problem.band.weights(k), self.setup.order
         step = max(1, _MODES_AT_ONCE // (len(k) * max(self.setup.sizes, default=1))) if self.setup.fits else 1
         for guides in (order[start : start + step] for start in range(0, len(order), step)):
-            specs, blocks = [self.setup.specs[n] for n in guides], [self.setup.block(n) for n in guides]
-            for guide, spec, block, factors in zip(guides, specs, blocks, low_factors(specs, blocks, k), strict=True):
-                entries = susceptances(spec, block, k, weights, factors)
-                yield min(self.layout.guides[guide].apertures, default=0), self._entries(guide, block, k, entries)
+            uniform = {n: self.setup.uniform(n) for n in guides if isinstance(self.setup.specs[n], BlockSpec)}
+            specs, blocks = [spec for spec, _ in uniform.values()], [block for _, block in uniform.values()]
+            factors = dict(zip(uniform, low_factors(specs, blocks, k) if uniform else (), strict=True))
+            for guide in guides:
+                block = uniform[guide][1] if guide in uniform else self.setup.block(guide)
+                if isinstance(block, Block):
+                    entries = susceptances(*uniform[guide], k, weights, factors[guide])
+                else:
+                    entries = block.susceptances(k, weights)
+                yield min(self.layout.guides[guide].apertures, default=0), self._entries(guide, k, entries)
 
     def _entries(
-        self, guide: int, block: Block, k: RealArray, entries: dict[tuple[int, int], Array]
+        self, guide: int, k: RealArray, entries: dict[tuple[int, int], Array]
     ) -> Iterator[tuple[int, int, Array]]:
-        spec, nodes = self.setup.specs[guide], self.layout.guides[guide].apertures
-        if spec.length is None:
+        nodes = self.layout.guides[guide].apertures
+        if self.layout.guides[guide].is_port:
+            spec, block = self.setup.uniform(guide)
             kept = self._kept(guide, block)
             _, admittances = wave_admittances(block.cutoffs, block.is_te, k[:, None], np.array(spec.eps))
             closing = np.where(kept, _CLOSING, admittances.imag)[:, :, None]

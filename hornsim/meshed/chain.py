@@ -1,0 +1,108 @@
+"""A guide with smooth walls as a row of slabs, each joined to the next across a plane."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import RealArray
+from hornsim.meshed.faces import Joint, join_aperture, join_faces, metal_samples
+from hornsim.meshed.slab import Slab
+from hornsim.waveguide.basis import Basis
+
+
+class Shoulder(NamedTuple):
+    """A ring of metal in one of the guide's two end faces."""
+
+    side: int
+    inner: float
+    outer: float
+    conductivity: float
+
+
+class Metal(NamedTuple):
+    """Conductivities in S/m, infinite for a perfect conductor."""
+
+    inner: float
+    outer: float
+    shoulders: tuple[Shoulder, ...]
+
+
+class Link(NamedTuple):
+    """A slab's place in the row. Its N outer unknowns are those of its start, of its stop, and of its lossy metal."""
+
+    slab: Slab
+    sizes: tuple[int, int]  # at its start and at its stop
+    boundary: RealArray  # (slab's unknowns, N)
+    stiffness: RealArray  # (N, N) K and M of what its faces do not resolve
+    mass: RealArray
+    surface: RealArray | None  # (N, N) ∮ √σ E · E′ over its lossy metal
+
+
+def links(slabs: Sequence[Slab], apertures: Sequence[Sequence[Basis]], metal: Metal) -> Iterator[Link]:
+    """`apertures` are those at the guide's start and at its end. Between two slabs, the finer face has the unknowns."""
+    joints = [[_join_end(slabs[0], 0, apertures[0], metal)]]
+    for before, after in pairwise(slabs):
+        finer = max(before.faces[1], after.faces[0], key=lambda face: face.size)
+        pinned = {*_pinned(before, 1, metal, finer.size), *_pinned(after, 0, metal, finer.size)}
+        free = np.delete(np.arange(finer.size), list(pinned))
+        pair = (join_faces(face, finer, before.order) for face in (before.faces[1], after.faces[0]))
+        stop, start = (Joint(a[:, free], b[np.ix_(free, free)], c[np.ix_(free, free)]) for a, b, c in pair)
+        joints[-1].append(stop)
+        joints.append([start])
+    joints[-1].append(_join_end(slabs[-1], 1, apertures[1], metal))
+    for number, (slab, pair_of_joints) in enumerate(zip(slabs, joints, strict=True)):
+        ends = (0,) * (not number) + (1,) * (number == len(slabs) - 1)
+        yield _link(slab, pair_of_joints, metal, [ring for ring in metal.shoulders if ring.side in ends])
+
+
+def _pinned(slab: Slab, side: int, metal: Metal, size: int) -> list[int]:
+    """Of a face with `size` unknowns, the values of v on perfect walls and on the point of a rod."""
+    on_metal = slab.curves[0].any() and (math.isinf(metal.inner) or not slab.faces[side].radii[0])
+    return [size // 2] * bool(on_metal) + [size - 1] * math.isinf(metal.outer)
+
+
+def _join_end(slab: Slab, side: int, bases: Sequence[Basis], metal: Metal) -> Joint:
+    face = slab.faces[side]
+    joints = [join_aperture(face, basis, slab.order) for basis in bases]
+    projection = np.concatenate([np.empty((face.size, 0)), *(joint.projection for joint in joints)], axis=1)
+    projection[_pinned(slab, side, metal, face.size)] = 0
+    return Joint(projection, _diagonal([j.stiffness for j in joints]), _diagonal([j.mass for j in joints]))
+
+
+def _link(slab: Slab, joints: Sequence[Joint], metal: Metal, shoulders: Sequence[Shoulder]) -> Link:
+    walls = [(True, metal.outer), *[(False, metal.inner)] * bool(slab.curves[0].any())]
+    walls = [wall for wall in walls if math.isfinite(wall[1])]
+    shoulders = [ring for ring in shoulders if math.isfinite(ring.conductivity)]
+    on_rings = [np.concatenate(slab.faces[ring.side].within(ring.inner, ring.outer)) for ring in shoulders]
+    on_walls = [slab.wall_unknowns(outer) for outer, _ in walls]
+    start, stop = (joint.projection.shape[1] for joint in joints)
+    ends = np.cumsum([start + stop, *map(len, on_rings), *map(len, on_walls)])
+    columns = [np.arange(*pair) for pair in pairwise(ends)]
+    faces = [np.zeros((face.size, ends[-1])) for face in slab.faces]
+    faces[0][:, :start], faces[1][:, start : start + stop] = (joint.projection for joint in joints)
+    for ring, rows, own in zip(shoulders, on_rings, columns, strict=False):
+        faces[ring.side][rows, own] = 1
+    boundary = np.zeros((slab.size, ends[-1]))
+    for side, values in enumerate(faces):
+        unknowns, rows = slab.face_unknowns(side)
+        boundary[unknowns] = values[rows]
+    for rows, own in zip(on_walls, columns[len(on_rings) :], strict=True):
+        boundary[rows, own] = 1
+    samples = [slab.wall_samples(outer, boundary) * conductivity**0.25 for outer, conductivity in walls]
+    for side, inner, outer, conductivity in shoulders:
+        samples.append(metal_samples(slab.faces[side], inner, outer, slab.order) @ faces[side] * conductivity**0.25)
+    surface = np.concatenate(samples).T @ np.concatenate(samples) if samples else None
+    rest = np.zeros((ends[-1] - start - stop,) * 2)
+    stiffness, mass = (_diagonal([joints[0][part], joints[1][part], rest]) for part in (1, 2))
+    return Link(slab, (start, stop), boundary, stiffness, mass, surface)
+
+
+def _diagonal(blocks: Sequence[RealArray]) -> RealArray:
+    ends = np.cumsum([0, *map(len, blocks)])
+    whole = np.zeros((ends[-1], ends[-1]))
+    for block, (start, stop) in zip(blocks, pairwise(ends), strict=True):
+        whole[start:stop, start:stop] = block
+    return whole

@@ -1,0 +1,194 @@
+"""The block of a guide with smooth walls: slabs of spectral elements, eliminated along the guide at each frequency."""
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import Array, ComplexArray, RealArray
+from hornsim.meshed.chain import Link, Metal, links
+from hornsim.meshed.slab import Slab
+from hornsim.meshed.slicing import Slice
+from hornsim.meshed.walls import Profile, Walls
+from hornsim.solver.blocks.band import Band
+from hornsim.solver.blocks.lines import POLE_CLEARANCE
+from hornsim.solver.blocks.overlaps import Sampler
+from hornsim.solver.blocks.plan import GuideSpec
+from hornsim.waveguide.basis import Basis, BasisSpec
+from hornsim.waveguide.skin import surface_impedance
+
+_ENTRIES_AT_ONCE = 1_000_000  # of one slab's matrix, across frequencies
+
+
+class _Piece(NamedTuple):
+    """A slab's susceptance between its N outer unknowns. Those that outlast its elimination come first."""
+
+    kept: int
+    high: Array  # (band nodes, N × N) all that is smooth across the band
+    centre: float  # the rest is as in `Reduced`, for the poles near the band
+    thetas: RealArray
+    couplings: RealArray
+    surface: RealArray | None
+
+    def susceptance(self, k: RealArray, weights: RealArray, eps: complex) -> Array:
+        """(F, N, N)."""
+        size = self.couplings.shape[1]
+        total = (weights @ self.high).reshape(-1, size, size)
+        if self.thetas.size:
+            factors = _pole_factors(self.centre, self.thetas, k, eps)
+            total += self.couplings.T @ (factors[..., None] * self.couplings)
+        if self.surface is not None:
+            total = total - 1j / surface_impedance(k, 1.0)[:, None, None] * self.surface
+        return total
+
+
+class TaperSpec(NamedTuple):
+    """All that decides such a block."""
+
+    profile: Profile
+    slices: tuple[Slice, ...]
+    bases: tuple[BasisSpec, ...]  # as `Guide.apertures`
+    scalers: tuple[GuideSpec, ...]
+    starts: int  # how many of the apertures are at the guide's start
+    eps: complex
+    band: Band
+    metal: Metal
+    order: int
+    neglect: float  # as for `reduce_interior`
+
+    @property
+    def nbytes(self) -> float:
+        """About the memory that the block will hold."""
+        return sum(8 * (len(self.band.nodes) + 1) * (4 * cut.rows) ** 2 for cut in self.slices)
+
+    @property
+    def seconds(self) -> float:
+        """A rough time to build it, good only for deciding how to share the work."""
+        return sum(3e-3 + 1e-10 * (3 * cut.rows * cut.degree) ** 3 for cut in self.slices)
+
+    @property
+    def seconds_each(self) -> float:
+        """The same for one frequency."""
+        return sum(1e-5 + 2e-9 * (2 * cut.rows) ** 3 for cut in self.slices)
+
+    def build(self, sampler: Sampler) -> "TaperBlock":
+        """Reduces every slab for the band."""
+        pairs = [sampler._orthonormal(*pair) for pair in zip(self.scalers, self.bases, strict=True)]
+        pieces = [self._piece(link, not n) for n, link in enumerate(self.links([basis for basis, _ in pairs]))]
+        return TaperBlock(self, pieces, [transform for _, transform in pairs])
+
+    def links(self, bases: Sequence[Basis]) -> list[Link]:
+        """`bases` are the apertures' orthonormal functions."""
+        walls, apertures = Walls(self.profile), (bases[: self.starts], bases[self.starts :])
+        edges = [[radius for basis in face for radius in (basis.inner, basis.outer)] for face in apertures]
+        slabs = [
+            Slab(walls, cut, [edges[0] * (not n), edges[1] * (n == len(self.slices) - 1)], self.order)
+            for n, cut in enumerate(self.slices)
+        ]
+        return list(links(slabs, apertures, self.metal))
+
+    def _piece(self, link: Link, is_first: bool) -> _Piece:
+        from hornsim.meshed.reduction import reduce_interior
+
+        order, top = _kept_first(link, is_first), self.eps.real * self.band.high**2
+        square = np.ix_(order, order)
+        reduced = reduce_interior(*link.slab.matrices(), link.slab.interior, link.boundary[:, order], top, self.neglect)
+        is_low = reduced.thetas * (self.band.low_cutoff(self.eps.real) ** 2 - reduced.centre) > 1
+        k, far = np.array(self.band.nodes), reduced.couplings[~is_low]
+        s, factors = (
+            (self.eps * k**2)[:, None, None],
+            _pole_factors(reduced.centre, reduced.thetas[~is_low], k, self.eps),
+        )
+        plain = reduced.value - (s - reduced.centre) * reduced.slope + link.stiffness[square] - s * link.mass[square]
+        high = far.T @ (factors[..., None] * far) - plain / k[:, None, None]
+        return _Piece(
+            link.sizes[1] + link.sizes[0] * is_first,
+            high.reshape(len(k), -1),
+            reduced.centre,
+            reduced.thetas[is_low],
+            reduced.couplings[is_low],
+            None if link.surface is None else link.surface[square],
+        )
+
+
+class TaperBlock(NamedTuple):
+    """Ready for any frequency of its band."""
+
+    spec: TaperSpec
+    pieces: list[_Piece]
+    transforms: list[RealArray]  # for each aperture, from its raw functions to those used here
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that it holds."""
+        return sum(piece.high.nbytes + piece.couplings.nbytes for piece in self.pieces) * 5 // 4
+
+    def susceptances(self, k: RealArray, weights: RealArray) -> dict[tuple[int, int], Array]:
+        """(F, functions of p, functions of q) for each two apertures p ≤ q. `weights` are the band's at `k`."""
+        step = max(1, _ENTRIES_AT_ONCE // max(piece.high.shape[1] for piece in self.pieces))
+        parts = [self._eliminated(k[n : n + step], weights[n : n + step], None) for n in range(0, len(k), step)]
+        whole, ends = np.concatenate(parts), np.cumsum([0, *(transform.shape[1] for transform in self.transforms)])
+        return {
+            (p, q): whole[:, ends[p] : ends[p + 1], ends[q] : ends[q + 1]]
+            for p, q in itertools.combinations_with_replacement(range(len(self.transforms)), 2)
+        }
+
+    def field(
+        self, k: float, bases: Sequence[Basis], unknowns: ComplexArray, z: RealArray, r: RealArray
+    ) -> ComplexArray:
+        """(3, Z, R) for the unknowns of all its apertures in turn, with z from its start. NaN in the metal."""
+        gains: list[Array] = []
+        self._eliminated(np.array([k]), self.spec.band.weights(np.array([k])), gains)
+        chain = self.spec.links(bases)
+        first, stop = np.split(unknowns, [chain[0].sizes[0]])
+        field = np.full((3, len(z), len(r)), np.nan, complex)
+        for link, gain in zip(chain[::-1], gains[::-1], strict=True):
+            rest = gain[0] @ np.concatenate([first, stop])
+            start, on_metal = (first, rest) if link is chain[0] else np.split(rest, [link.sizes[0]])
+            slab, values = link.slab, link.boundary @ np.concatenate([start, stop, on_metal])
+            rows, stop = (z >= slab.start - 1e-9) & (z <= slab.stop + 1e-9), start
+            if rows.any():
+                stiffness, mass = slab.matrices()
+                matrix = (stiffness - self.spec.eps * k**2 * mass)[slab.interior]
+                values[slab.interior] = np.linalg.solve(matrix[:, slab.interior], -matrix @ values)
+                field[:, rows] = slab.field(values, z[rows], r)
+        return field
+
+    def _eliminated(self, k: RealArray, weights: RealArray, gains: list[Array] | None) -> Array:
+        """(F, n, n) between the apertures. `gains` takes each slab's other unknowns in terms of those that it keeps."""
+        first = sum(transform.shape[1] for transform in self.transforms[: self.spec.starts])
+        reached: Array | None = None  # between the first apertures and the plane that the elimination has come to
+        for piece in self.pieces:
+            own, kept = piece.susceptance(k, weights, self.spec.eps), piece.kept
+            coupling, pivot = own[:, kept:, :kept], own[:, kept:, kept:]
+            if reached is not None:
+                shared, kind = reached.shape[1] - first, np.result_type(own, reached)
+                pivot = pivot.astype(kind, copy=False)
+                pivot[:, :shared, :shared] += reached[:, first:, first:]
+                coupling = np.concatenate([np.zeros((*pivot.shape[:2], first), kind), coupling], axis=2)
+                coupling[:, :shared, :first] = reached[:, first:, :first]
+            gain = np.linalg.solve(-pivot, coupling)
+            following = coupling.mT @ gain
+            following[:, following.shape[1] - kept :, following.shape[1] - kept :] += own[:, :kept, :kept]
+            if reached is not None:
+                following[:, :first, :first] += reached[:, :first, :first]
+            reached = following
+            if gains is not None:
+                gains.append(gain)
+        assert reached is not None
+        return reached
+
+
+def _kept_first(link: Link, is_first: bool) -> list[int]:
+    """The order of a slab's outer unknowns in its `_Piece`. Only the first slab's start is an aperture, and is kept."""
+    start, stop = link.sizes
+    every = list(range(link.boundary.shape[1]))
+    return every if is_first else every[start : start + stop] + every[:start] + every[start + stop :]
+
+
+def _pole_factors(centre: float, thetas: RealArray, k: RealArray, eps: complex) -> Array:
+    """(F, P) each pole's susceptance for a unit coupling. A closed slab's resonance is no pole of the answer."""
+    offset = (eps * k**2 - centre)[:, None]
+    gaps = 1 - offset * thetas
+    return offset**2 / (k[:, None] * np.where(np.abs(gaps) < POLE_CLEARANCE, POLE_CLEARANCE, gaps))

@@ -1,0 +1,67 @@
+"""Chooses the mesh of a guide with smooth walls, and finds which metal bounds it."""
+
+import math
+from functools import lru_cache
+
+from hornsim.meshed.chain import Metal, Shoulder
+from hornsim.meshed.slicing import Corner, Fineness, Slice, slice_walls
+from hornsim.meshed.walls import Profile, Walls
+from hornsim.solver.blocks.layout import Guide, Layout
+from hornsim.solver.blocks.metal import Metals
+from hornsim.solver.blocks.plan import Edges
+
+# An aperture's functions are those of a perfect guide, so they hold the field on a lossy wall at zero in its plane.
+# The elements there are kept as short as at a corner of this many radians, which makes the loss that is missed small.
+_LOSSY_TURN = 0.5
+
+
+def taper_slices(layout: Layout, guide: Guide, edges: Edges, k: float, order: int, fine: Fineness) -> tuple[Slice, ...]:
+    """For wavenumbers up to `k` in free space."""
+    reach = max(guide.region.outer, guide.last.outer)
+    nearby = edges.within(guide.start + guide.length / 2, guide.length / 2 + reach)
+    corners = [
+        Corner(edges.z[n] - guide.start, edges.radii[n], math.pi / 2)
+        for n in nearby
+        if not guide.start - 1e-9 <= edges.z[n] <= guide.start + guide.length + 1e-9
+    ]
+    cuts: tuple[list[float], list[float]] = [], []
+    least = _LOSSY_TURN * (layout.structure.conductivity is not None or layout.structure.rod_conductivity is not None)
+    for side, face in enumerate((guide.region, guide.last)):
+        for aperture in (layout.apertures[n] for n in guide.faces[side]):
+            for radius, steps, turn in zip(
+                (aperture.inner, aperture.outer), aperture.steps, aperture.turns, strict=True
+            ):
+                turn = math.pi / 2 * steps if turn is None else turn
+                turn = turn if abs(turn) >= least or not radius else least
+                corners += [Corner(side * guide.length, radius, turn)] * bool(turn)
+                cuts[side].extend([radius] * (face.inner < radius < face.outer))
+    rate = k * math.sqrt(guide.region.eps_r)
+    return _slices(guide.profile, tuple(corners), tuple(map(tuple, cuts)), rate, order, fine)
+
+
+@lru_cache(maxsize=64)
+def _slices(
+    profile: Profile,
+    corners: tuple[Corner, ...],
+    cuts: tuple[tuple[float, ...], ...],
+    k: float,
+    order: int,
+    fine: Fineness,
+) -> tuple[Slice, ...]:
+    return slice_walls(Walls(profile), corners, cuts, k, order, fine)
+
+
+def taper_metal(layout: Layout, guide: Guide, metals: Metals) -> Metal:
+    """Its two walls, and whatever of its two faces is not aperture."""
+    thickest = max(guide.pieces, key=lambda piece: piece.region.inner)
+    inner, outer = (metals.conductivity(thickest.section, r) for r in (thickest.region.inner, thickest.region.outer))
+    shoulders = []
+    for side, (face, section) in enumerate(
+        ((guide.region, guide.sections[0] - 1), (guide.last, guide.sections[1] + 1))
+    ):
+        openings = sorted((layout.apertures[n].inner, layout.apertures[n].outer) for n in guide.faces[side])
+        radii = [face.inner, *(radius for opening in openings for radius in opening), face.outer]
+        for low, high in zip(radii[::2], radii[1::2], strict=True):
+            if low < high:
+                shoulders.append(Shoulder(side, low, high, metals.conductivity(section, (low + high) / 2)))
+    return Metal(inner, outer, tuple(shoulders))
