@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from hornsim.api.solve import Solution
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.output.style import COLOURS, save
-from hornsim.reading.tables.section_list import read_section_list
+from hornsim.reading.tables.read import read_table
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.cache import SETUPS
 from hornsim.solver.blocks.levels import LEVELS, Level, Modal
@@ -28,7 +28,7 @@ COMPARED = {"ku_horn": (10.7e9, (50, 100, 200, 400, 800)), "xka_feed": (33.7e9, 
 
 def timed(case: str, hertz: float, accuracy: Level | Modal) -> tuple[float, Solution]:
     """One frequency from nothing, set-up included."""
-    structure = read_section_list(REFERENCE / case / "sections.csv")
+    structure = read_table(REFERENCE / case / "sections.csv").structure
     SETUPS.clear()
     start = time.perf_counter()
     found = scatter_at(structure, np.array([hertz]), Options(), accuracy)
@@ -41,7 +41,7 @@ def modal_seconds(case: str, hertz: float, modes: int) -> float:
 
 def classical_seconds(case: str, modes: int) -> float:
     """The least that one frequency of the paper's method can cost: its matrix algebra, with the overlaps for free."""
-    structure = read_section_list(REFERENCE / case / "sections.csv")
+    structure = read_table(REFERENCE / case / "sections.csv").structure
     spans = np.array([(section.regions[0].inner, section.regions[0].outer) for section in structure.sections])
     shared = np.minimum(spans[1:, 1], spans[:-1, 1]) - np.maximum(spans[1:, 0], spans[:-1, 0])
     widths = spans[:, 1] - spans[:, 0]
@@ -60,7 +60,7 @@ def elimination_against_floor(case: str, low: float, high: float) -> tuple[float
     """The mean unknowns at a junction, and the seconds for one junction at one frequency: ours, and a bare solve's."""
     k = np.linspace(low, high, 24) * WAVENUMBER_PER_HZ
     network = Network(
-        Problem(read_section_list(REFERENCE / case / "sections.csv"), make_band(k, LEVELS[1].terms), LEVELS[1])
+        Problem(read_table(REFERENCE / case / "sections.csv").structure, make_band(k, LEVELS[1].terms), LEVELS[1])
     )
     request, sizes = Request(k, network.modes.lines(k)[1], np.array([0])), network.setup.sizes
     matrices = [np.random.default_rng(0).normal(size=(len(k), size, size)) for size in sizes]

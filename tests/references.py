@@ -41,11 +41,10 @@ def reference_frequencies(case):
     return sorted({key[0] for key in reference_waves(case)})
 
 
-def reference_error(case, solution, from_ports=None):
+def reference_error(case, solution):
     """The largest difference from any of the case's waves."""
     rows = {round(hertz): row for row, hertz in enumerate(solution.frequencies)}
     return max(
         abs(value - solution.wave(to_port, to_mode, from_port, from_mode)[rows[round(hertz)]])
         for (hertz, from_port, from_mode, to_port, to_mode), value in reference_waves(case).items()
-        if from_ports is None or from_port in from_ports
     )

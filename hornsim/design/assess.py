@@ -26,6 +26,7 @@ Solver = Callable[[Structure, Band], Scattering]
 _MET_IF_ABSENT = (
     "sidelobe_db",
     "first_sidelobe_db",
+    "sidelobe_or_shoulder_db",
     "isolation_db",
     "thinnest_metal",
     "narrowest_slot",

@@ -20,6 +20,7 @@ from hornsim.solver.ports import driven_ports
 from hornsim.solver.scattering import Options
 from hornsim.solver.system.network import Network, Request
 from hornsim.waveguide.modes import transverse_fields
+from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 
 _LEVEL = LEVELS[2]  # within 1e-4 on the reference cases: far finer than a picture shows
 # A unit power wave carries π/2η watts when fields are in volts per millimetre.
@@ -29,24 +30,29 @@ _VOLTS_PER_METRE = 1000 * math.sqrt(2 * FREE_SPACE_IMPEDANCE / math.pi)
 @dataclass(frozen=True)
 class _Drive:
     guide: int
-    incident: complex  # the voltage of the incident TE11 at the guide's first junction
+    incident: complex  # the voltage of the incident mode at the guide's first junction
 
 
 class FieldSolution:
-    """For 1 W of TE11 into one port. E is (e_r cos φ, e_φ sin φ, e_z cos φ), in peak volts per metre."""
+    """For 1 W of a mode into one port. E is (e_r cos mφ, e_φ sin mφ, e_z cos mφ), in peak volts per metre.
 
-    def __init__(self, structure: Structure, hertz: float, port: int | None) -> None:
+    At order 0 it has neither the cosines nor the sine.
+    """
+
+    def __init__(self, structure: Structure, hertz: float, port: int | None, mode: str = DEFAULT_MODE) -> None:
         check_problem(structure, np.array([hertz]), Options())
-        self.structure, self.hertz = structure, hertz
-        self.port = int(driven_ports(structure, np.array([hertz]), port)[1][0])
+        self.structure, self.hertz, self.mode = structure, hertz, parse_mode(mode)
+        self.port = int(driven_ports(structure, np.array([hertz]), port, mode)[1][0])
         self._k = k = np.array([hertz * WAVENUMBER_PER_HZ])
-        self._network = network = Network(Problem(structure, make_band(k, 1), _LEVEL))
-        source, (gamma, admittances) = int(np.argmax(network.modes.port == self.port)), network.modes.lines(k)
+        self._network = network = Network(Problem(structure, make_band(k, 1), _LEVEL, order=self.mode.order))
+        source = list(zip(network.modes.port, network.modes.names, strict=True)).index((self.port, str(self.mode)))
+        gamma, admittances = network.modes.lines(k)
         try:
             unknowns, _ = network.aperture_fields(Request(k, admittances, np.array([source])))
         except OutOfReach as problem:
             raise InputError(str(problem)) from None
         wave = _VOLTS_PER_METRE * np.exp(-gamma[0, source] * network.modes.lengths[source])
+        wave /= 1 if self.mode.order else math.sqrt(2)  # with no cos² mφ, the same field carries twice the power
         root = np.sqrt(admittances[0, source])
         self._unknowns = [2 * root * wave * values[0, :, 0] for values in unknowns]
         self._drive = _Drive(network.layout.ports[self.port - 1], wave / root)
@@ -98,9 +104,10 @@ class FieldSolution:
             backward * np.exp(-np.outer(guide.length - along, gamma)),
         )
         if number == self._drive.guide:
-            onward[:, 0] += self._drive.incident * np.exp(gamma[0] * (guide.length - along))
-            back[:, 0] -= self._drive.incident * np.exp(-gamma[0] * (guide.length - along))
+            driven = modes.names().index(str(self.mode))
+            onward[:, driven] += self._drive.incident * np.exp(gamma[driven] * (guide.length - along))
+            back[:, driven] -= self._drive.incident * np.exp(-gamma[driven] * (guide.length - along))
         psi, slope = modes.potentials(r)
-        radial, azimuthal = transverse_fields(psi, slope, modes.is_te, r)
+        radial, azimuthal = transverse_fields(psi, slope, modes.is_te, r, modes.order)
         axial = (~modes.is_te * modes.cutoffs**2 / gamma)[:, None] * psi
         return np.stack([(onward + back) @ radial, (onward + back) @ azimuthal, (back - onward) @ axial])

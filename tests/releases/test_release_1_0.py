@@ -42,6 +42,8 @@ def assert_same_table(old, new, **closeness):
     assert header(new)[: len(header(old))] == header(old)
     for before, after in zip(table(old), table(new), strict=True):
         for name in before.keys() - {"error"}:
+            if name.endswith("_dbi") and float(before[name]) < -250:  # no power, but for rounding
+                continue
             assert float(after[name] or "nan") == pytest.approx(float(before[name] or "nan"), nan_ok=True, **closeness)
 
 

@@ -6,7 +6,9 @@ from references import REFERENCE, facts, reference_error, reference_frequencies,
 
 import hornsim
 
-CASES = sorted(path.name for path in REFERENCE.iterdir() if path.is_dir())
+CASES = sorted(
+    path.name for path in REFERENCE.iterdir() if path.is_dir() and not path.name.startswith(("order", "part", "smooth"))
+)
 LOSSY = [case for case in CASES if case.startswith("lossy")]
 ROUNDING = 1e-7  # of the values in the files
 
@@ -23,7 +25,7 @@ def test_waves_are_within_the_claimed_error_of_finite_elements(case, tol):
 def test_wall_loss_agrees_with_finite_elements(case):
     solution = hornsim.solve(REFERENCE / case, reference_frequencies(case))
     assert solution.columns["dissipated"][0] == pytest.approx(facts(case)["dissipated"], rel=0.015)
-    assert reference_error(case, solution, [1] if case == "lossy_ku_horn" else None) < 1e-3
+    assert reference_error(case, solution) < 1e-4
 
 
 @pytest.mark.filterwarnings("ignore:the aperture is")

@@ -26,7 +26,7 @@ class GuideModes:
 
     def __init__(self, spec: GuideSpec) -> None:
         radii = np.array(sorted({radius for basis in spec.bases for radius in basis.radii} or {spec.outer}))
-        self.spectrum = Spectrum(spec.inner, spec.outer, spec.extent, radii, spec.bases[0].order if spec.bases else 1)
+        self.spectrum = Spectrum(spec.inner, spec.outer, spec.extent, radii, spec.order)
         self._samples = self.spectrum.plain()
         self._known: WeakKeyDictionary[Basis, tuple[RealArray, RealArray]] = WeakKeyDictionary()
 

@@ -13,7 +13,7 @@ from hornsim.meshed.slicing import SHARP_TURN, corner_reach
 from hornsim.meshed.walls import Walls
 from hornsim.solver.blocks.layout import Aperture, Guide, Layout
 from hornsim.solver.blocks.levels import Level, Modal, Rungs
-from hornsim.waveguide.basis import WEDGE_POWERS, BasisSpec, Ladder
+from hornsim.waveguide.basis import WEDGE_POWERS, BasisSpec, Ladder, own_counts
 from hornsim.waveguide.spectrum import ModeCounts, ratio_rule
 from hornsim.waveguide.tail import TailSpec
 
@@ -35,13 +35,14 @@ class GuideSpec(NamedTuple):
     outer: float
     extent: TailSpec | ModeCounts
     bases: tuple[BasisSpec, ...]  # as `Guide.apertures`
+    order: int = 1
 
     def at_unit_radius(self) -> "GuideSpec":
         """Of a circular guide whose apertures are round and fill it. Similar guides give equal results."""
         extent = self.extent
         if isinstance(extent, TailSpec):
             extent = extent._replace(listed=_rounded(extent.listed * self.outer), top=_rounded(extent.top * self.outer))
-        return GuideSpec(0.0, 1.0, extent, tuple(basis.at_unit_radius() for basis in self.bases))
+        return GuideSpec(0.0, 1.0, extent, tuple(basis.at_unit_radius() for basis in self.bases), self.order)
 
 
 class Plan(NamedTuple):
@@ -60,24 +61,26 @@ class _Choice(NamedTuple):
     facing: list[tuple[int, Ladder]]  # by the number of the edge that each faces
 
 
-def make_plan(layout: Layout, k: float, accuracy: Level | Modal, sized_as: Layout | None = None) -> Plan:
+def make_plan(
+    layout: Layout, k: float, accuracy: Level | Modal, sized_as: Layout | None = None, order: int = 1
+) -> Plan:
     """For wavenumbers up to `k`. The counts are those of `sized_as` if they fit, so a small change makes no jump."""
     if isinstance(accuracy, Modal):
-        return _modal_plan(layout, k, accuracy.modes)
+        return _modal_plan(layout, k, accuracy.modes, order)
     source = sized_as if sized_as is not None and same_network(layout, sized_as) else layout
     edges = Edges(layout)
     source_edges = edges if source is layout else Edges(source)
     if len(source_edges.radii) != len(edges.radii):
         source, source_edges = layout, edges
     bases = [
-        _basis(aperture, _choose(source, model, source_edges, k, accuracy), edges)
+        _basis(aperture, _choose(source, model, source_edges, k, accuracy, order), edges, order)
         for aperture, model in zip(layout.apertures, source.apertures, strict=True)
     ]
     guides = []
     for guide in layout.guides:
         region, faces = guide.region, tuple(bases[index] for index in guide.apertures)
         lowest = max(_LEAST_PHASE / (region.outer - region.inner), accuracy.own * k * math.sqrt(region.eps_r))
-        guides.append(GuideSpec(region.inner, region.outer, tail_for(faces, lowest, accuracy), faces))
+        guides.append(GuideSpec(region.inner, region.outer, tail_for(faces, lowest, accuracy), faces, order))
     scalers = [
         _round_scaler(basis.at_unit_radius(), accuracy)
         if basis.is_round
@@ -92,13 +95,13 @@ def _scaler(uniform: list[GuideSpec], basis: BasisSpec, level: Level) -> GuideSp
     if uniform:
         return min(uniform, key=lambda guide: guide.outer - guide.inner)
     tail = tail_for((basis,), _LEAST_PHASE / (basis.outer - basis.inner), level)
-    return GuideSpec(basis.inner, basis.outer, tail, (basis,))
+    return GuideSpec(basis.inner, basis.outer, tail, (basis,), basis.order)
 
 
 @lru_cache(maxsize=64)
 def _round_scaler(basis: BasisSpec, level: Level) -> GuideSpec:
     """What `at_unit_radius` makes of a tooth that has this basis on both faces."""
-    return GuideSpec(0.0, 1.0, tail_for((basis,), _LEAST_PHASE, level), (basis, basis)).at_unit_radius()
+    return GuideSpec(0.0, 1.0, tail_for((basis,), _LEAST_PHASE, level), (basis, basis), basis.order).at_unit_radius()
 
 
 def _rounded(value: float) -> float:
@@ -119,15 +122,19 @@ def _index(layout: Layout, aperture: Aperture) -> float:
     return math.sqrt(max(layout.guides[guide].region.eps_r for guide in aperture.guides))
 
 
-def _modal_plan(layout: Layout, k: float, modes: int) -> Plan:
+def _modal_plan(layout: Layout, k: float, modes: int, order: int) -> Plan:
     density = modes / max(guide.region.outer - guide.region.inner for guide in layout.guides)
-    bases = [BasisSpec(a.inner, a.outer, ratio_rule(density, a.outer - a.inner, k)) for a in layout.apertures]
+    bases = [
+        BasisSpec(a.inner, a.outer, ratio_rule(density, a.outer - a.inner, k, order), (), order)
+        for a in layout.apertures
+    ]
     guides = []
     for guide in layout.guides:
         region = guide.region
-        counts = ratio_rule(density, region.outer - region.inner, k * math.sqrt(region.eps_r))
-        guides.append(GuideSpec(region.inner, region.outer, counts, tuple(bases[index] for index in guide.apertures)))
-    return Plan(bases, guides, [GuideSpec(basis.inner, basis.outer, basis.own, ()) for basis in bases])
+        counts = ratio_rule(density, region.outer - region.inner, k * math.sqrt(region.eps_r), order)
+        faces = tuple(bases[index] for index in guide.apertures)
+        guides.append(GuideSpec(region.inner, region.outer, counts, faces, order))
+    return Plan(bases, guides, [GuideSpec(basis.inner, basis.outer, basis.own, (), order) for basis in bases])
 
 
 def tail_for(bases: tuple[BasisSpec, ...], lowest: float, level: Level) -> TailSpec:
@@ -183,12 +190,11 @@ def _sharp_joints(guide: Guide) -> list[tuple[float, float]]:
     return [(guide.start + float(z), float(radius)) for z, radius in sharp if radius]
 
 
-def _choose(layout: Layout, aperture: Aperture, edges: Edges, k: float, level: Level) -> _Choice:
+def _choose(layout: Layout, aperture: Aperture, edges: Edges, k: float, level: Level, order: int) -> _Choice:
     width = aperture.outer - aperture.inner
-    count = math.floor(level.own * _index(layout, aperture) * k * width / math.pi + 0.25) + level.extra
-    count += _POINT_MODES * level.number * (not aperture.inner and aperture.turns[0] is not None)
-    own = ModeCounts(count + (aperture.inner > 0), count)
-    cutoff = BasisSpec(aperture.inner, aperture.outer, own).cutoff
+    extra = level.extra + _POINT_MODES * level.number * (not aperture.inner and aperture.turns[0] is not None)
+    own = own_counts(aperture.inner, aperture.outer, level.own * _index(layout, aperture) * k, extra, order)
+    cutoff = BasisSpec(aperture.inner, aperture.outer, own, (), order).cutoff
     at_edge, beside = _rates(level.edge), [layout.guides[guide] for guide in aperture.guides]
     regions = [beside[0].last, *(guide.region for guide in beside[1:])]
 
@@ -263,8 +269,8 @@ def _up_to(rates: tuple[float, ...], rate: float) -> tuple[float, ...]:
     return rates[: max(2, bisect.bisect_left(rates, rate) + 1)]
 
 
-def _basis(aperture: Aperture, choice: _Choice, edges: Edges) -> BasisSpec:
+def _basis(aperture: Aperture, choice: _Choice, edges: Edges, order: int) -> BasisSpec:
     inner, outer = aperture.inner, aperture.outer
     ladders = [end._replace(radius=radius) for radius, end in zip((inner, outer), choice.ends, strict=True) if end]
     ladders += [ladder._replace(radius=edges.radii[n]) for n, ladder in choice.facing if inner < edges.radii[n] < outer]
-    return BasisSpec(inner, outer, choice.own, tuple(ladders))
+    return BasisSpec(inner, outer, choice.own, tuple(ladders), order)

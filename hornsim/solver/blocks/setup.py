@@ -33,6 +33,7 @@ class Problem(NamedTuple):
     band: Band
     accuracy: Level | Modal
     sized_as: Structure | None = None
+    order: int = 1  # azimuthal
 
 
 class Setup:
@@ -43,7 +44,7 @@ class Setup:
         highest_hz = problem.band.high / WAVENUMBER_PER_HZ
         self.layout = layout = lay_out(problem.structure, highest_hz)
         sized_as = None if problem.sized_as is None else lay_out(problem.sized_as, highest_hz)
-        self.plan = plan = make_plan(layout, problem.band.high, problem.accuracy, sized_as)
+        self.plan = plan = make_plan(layout, problem.band.high, problem.accuracy, sized_as, problem.order)
         self._metals = Metals(problem.structure)
         self._model = sized_as if sized_as is not None and same_network(layout, sized_as) else layout
         self.specs = [self._spec(number, spec) for number, spec in enumerate(plan.guides)]
@@ -109,10 +110,21 @@ class Setup:
         eps = complex(region.eps_r, -region.eps_r * region.loss_tangent) if region.loss_tangent else region.eps_r
         if guide.pieces:
             fine, model = LEVELS[problem.accuracy.number - 1].mesh, self._model
-            slices = taper_slices(model, model.guides[number], self._model_edges, problem.band.high, 1, fine)
+            slices = taper_slices(
+                model, model.guides[number], self._model_edges, problem.band.high, problem.order, fine
+            )
             metal, starts = taper_metal(self.layout, guide, self._metals), len(guide.faces[0])
             return TaperSpec(
-                guide.profile, slices, spec.bases, scalers, starts, eps, problem.band, metal, 1, _NEGLECT * fine.flaw
+                guide.profile,
+                slices,
+                spec.bases,
+                scalers,
+                starts,
+                eps,
+                problem.band,
+                metal,
+                problem.order,
+                _NEGLECT * fine.flaw,
             )
         walls = None
         if problem.structure.lossy:

@@ -15,6 +15,7 @@ from hornsim.solver.blocks.plan import tail_for
 from hornsim.solver.blocks.setup import Problem, Setup
 from hornsim.solver.blocks.uniform import Block, BlockSpec, low_factors, susceptances
 from hornsim.solver.system.elimination import Front, Step
+from hornsim.waveguide.names import mode_names
 
 if TYPE_CHECKING:
     from hornsim.exterior.load import Exterior
@@ -28,7 +29,7 @@ _MODES_AT_ONCE = 20_000  # low modes times frequencies
 
 
 class PortModes(NamedTuple):
-    """The W modes of all the ports that propagate in the band or nearly do, with each port's TE11."""
+    """The W modes of all the ports that propagate in the band or nearly do, with each port's lowest TE mode."""
 
     port: IntArray  # (W,) from 1
     names: list[str]
@@ -70,12 +71,11 @@ class Network:
         rows = []
         for port, guide in enumerate(self.layout.ports, 1):
             block, given = self.setup.uniform(guide)[1], self.layout.guides[guide]
-            te_count = int(block.is_te.sum())
+            names = mode_names(self.problem.order, given.region.inner > 0, block.is_te)
             for n in np.flatnonzero(self._kept(guide, block)):
-                name = f"TE1{n + 1}" if block.is_te[n] else f"TM1{n - te_count + 1}"
-                rows.append((port, name, block.cutoffs[n], block.is_te[n], given.region.eps_r, given.length))
-        ports, names, *rest = zip(*rows, strict=True)
-        return PortModes(np.array(ports), list(names), *map(np.array, rest))
+                rows.append((port, names[n], block.cutoffs[n], block.is_te[n], given.region.eps_r, given.length))
+        ports, labels, *rest = zip(*rows, strict=True)
+        return PortModes(np.array(ports), list(labels), *map(np.array, rest))
 
     @cached_property
     def exterior(self) -> "Exterior | None":
