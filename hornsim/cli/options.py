@@ -220,7 +220,7 @@ def load_design(given: dict[str, Any], *, prefer_sections: bool = True) -> "Feed
     feed = Feed(source, 0.0 if hertz is None else float(hertz[-1]))
     frequencies = (feed.frequencies if hertz is None else hertz).tolist()
     note(f"note: {source.paths[0]}: {understood(feed._merged, frequencies)}")
-    check(feed, frequencies, given.get("mode"))
+    check(feed, frequencies, given.get("mode", "TE11" if "port" in given else None))
     return feed
 
 

@@ -60,7 +60,7 @@ def read_variables(node: Node, design: Design, overrides: Overrides) -> Variable
             )
         ends = _bounds(bounds, scope, len(starts))
         for number, (entry, start) in enumerate(starts.items(), int(index or 1) - 1):
-            units[entry] = unit = unit_to_write(_entry_node(drawn, number), start, scope)
+            units[entry] = unit = unit_to_write(drawn.entry(number), start, scope)
             low, high = _range(bounds, entry, start, unit, [end[0 if index else number] for end in ends])
             rows[entry] = low, high, (start.value - low) / (high - low)
     if len(rows) > MAX_VARIABLES:
@@ -118,7 +118,7 @@ def with_values(design: Design, overrides: Overrides) -> Design:
         for name in changed & scope.parameters.keys():
             node, value = scope.parameters[name], scope.named(name)
             texts = [
-                _text(entry.value, unit_to_write(_entry_node(node, n), entry, scope))
+                _text(entry.value, unit_to_write(node.entry(n), entry, scope))
                 for n, entry in enumerate(entries_of(value))
             ]
             if node.items is None:
@@ -130,10 +130,6 @@ def with_values(design: Design, overrides: Overrides) -> Design:
                 node.fail(f"--set changes the length of {name}, which cannot be written back; edit the file instead")
         documents.append(parse_document(document.rewritten(changes), document.path, HORN_EXAMPLE, quiet=True))
     return Design(*documents)
-
-
-def _entry_node(node: Node, number: int) -> Node:
-    return node.items[number] if node.items and number < len(node.items) else node
 
 
 def _text(value: float, unit: Unit, digits: int = 15) -> str:

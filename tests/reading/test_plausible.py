@@ -50,6 +50,7 @@ def with_depth(depth):
         (feed(CORRUGATED, 1e-3, 1e-3), "--units m"),
         (feed(CONE, 2), "column diameter in place of radius, or name it so with --columns"),
         (feed(CORRUGATED, 2), "column diameter in place of radius, or name it so with --columns"),
+        (feed(CONE, 0.5), "has been halved"),
         (feed(CONE, 1, 1 / 25.4), "as in length_in or z_in"),
         (feed(CONE, 1, 1000), "as in length_in or z_in"),
         (feed([(11, 3e5)]), "as in length_in or z_in"),

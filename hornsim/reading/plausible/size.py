@@ -15,6 +15,7 @@ from hornsim.reading.plausible.subject import (
 )
 from hornsim.reading.quantities import LENGTH_UNITS
 
+_UNIT_NAMES = {"in": "inches", "m": "metres", "mil": "mils"}
 _USUAL_KA = 2.7  # the middle of an input's usual range
 _LARGEST_KA = 5 * math.pi  # five wavelengths across: ten times an input at its cutoff is more
 _LARGEST_OVERMODED_KA = 14 * math.pi  # and 25.4 times is more than this
@@ -35,9 +36,15 @@ def wrong_scale(feed: Subject) -> str | None:
         likely = _best_unit(feed, feed.input_radius / 10, 0.03, 30)  # 10 mm is the middle of the usual sizes
         return f"{across}, which suits no radio frequency; {_unit_cure(feed, likely)}"
     low, high = (_input_ka(feed, hertz) for hertz in feed.band)
-    is_line = any(region.inner for region in feed.structure.inlet)  # it carries TEM at any size
-    if high < TE11_CUTOFF and not is_line:
-        hertz, likely = feed.band[1], _best_unit(feed, high / _USUAL_KA, TE11_CUTOFF / _USUAL_KA, 2)
+    is_line = any(region.inner for region in feed.structure.inlet) and not _is_horn(feed)  # it may carry TEM
+    if high < (1.0 if feed.structure.inlet[-1].inner else TE11_CUTOFF) and not is_line and feed.mode != "TEM":
+        hertz, least = feed.band[1], TE11_CUTOFF / _USUAL_KA
+        likely = _best_unit(feed, low / _USUAL_KA, least, 2) or _best_unit(feed, high / _USUAL_KA, least, 2)
+        if likely is None and _is_horn(feed) and 2 * low > TE11_CUTOFF:
+            return (
+                f"{across}, which is too narrow for {gigahertz(hertz)}, and twice that would be usual; check that "
+                "no radius is given as a diameter, or has been halved"
+            )
         if likely is None and high > TE11_CUTOFF / 4:  # a frequency a little too low is the solver's to refuse
             return None
     elif low > (_LARGEST_OVERMODED_KA if feed.may_be_overmoded else _LARGEST_KA):
@@ -57,7 +64,7 @@ def diameters_for_radii(feed: Subject) -> str | None:
     if feed.band is None or feed.mode != "TE11" or feed.may_be_overmoded or feed.structure.parts:
         return None
     low, high = (_input_ka(feed, hertz) for hertz in feed.band)
-    if not (feed.is_hollow and feed.is_flared and feed.is_gradual and low > _DOUBLED_KA and high < 2 * TM11_CUTOFF):
+    if feed.has_rod or not (_is_horn(feed) and low > _DOUBLED_KA and high < 2 * TM11_CUTOFF):
         return None
     cure = {
         Form.HORN_FILE: f"halve each, as in radius: {feed.typed(feed.input_radius)}/2",
@@ -73,12 +80,12 @@ def diameters_for_radii(feed: Subject) -> str | None:
 def wrong_length(feed: Subject) -> str | None:
     """The lengths along the axis do not suit the radii."""
     structure, rise = feed.structure, feed.mouth_radius - feed.input_radius
-    is_horn = feed.is_flared and feed.is_gradual and not structure.ends_in_guide
+    is_horn = _is_horn(feed)
     is_run = structure.lossy or structure.ends_in_guide  # someone wants the loss or the phase of a long guide
     longest = _LONGEST_HORN if is_horn else math.inf if is_run else _LONGEST_GUIDE
     if structure.length > longest * feed.longest_wavelength:
         fault = f"over {longest:,} wavelengths"
-    elif is_horn and feed.is_hollow and structure.length < _FLATTEST * rise:
+    elif is_horn and len(structure.mouth) == 1 and structure.length < _FLATTEST * rise:
         fault = f"though its radius grows by {feed.shown(rise)}"
     elif feed.is_gradual and structure.length < _SHORTEST * feed.shortest_wavelength:
         fault = "under a hundredth of a wavelength"
@@ -108,6 +115,12 @@ def thick_wall(feed: Subject) -> str | None:
     )
 
 
+def _is_horn(feed: Subject) -> bool:
+    """By its flare or its chokes. A junction between guides may be of any size."""
+    has_chokes = len(feed.structure.mouth) > len(feed.structure.inlet) and feed.structure.outside is not None
+    return feed.is_flared and (feed.is_gradual or has_chokes) and not feed.structure.ends_in_guide
+
+
 def _input_ka(feed: Subject, hertz: float) -> float:
     return max(hertz * WAVENUMBER_PER_HZ * region.outer * math.sqrt(region.eps_r) for region in feed.structure.inlet)
 
@@ -122,4 +135,4 @@ def _best_unit(feed: Subject, size: float, least: float, most: float) -> str | N
 def _unit_cure(feed: Subject, unit: str | None) -> str:
     if unit is None:
         return "check the units of the lengths and of the frequency"
-    return f"if the lengths are in {unit}, {feed.use_unit(unit)}"
+    return f"if the lengths are in {_UNIT_NAMES.get(unit, unit)}, {feed.use_unit(unit)}"

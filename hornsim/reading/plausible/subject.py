@@ -51,6 +51,12 @@ class Subject:
         return all(len(section.regions) == 1 and not section.regions[0].inner for section in self.structure.sections)
 
     @cached_property
+    def has_rod(self) -> bool:
+        """Whether metal stands on its axis or in its input, as in a feed for two bands."""
+        sections = self.structure.sections
+        return len(sections[0].regions) > 1 or any(section.regions[0].inner for section in sections)
+
+    @cached_property
     def is_gradual(self) -> bool:
         """Whether its wall is a profile, and not a junction or two."""
         walls = [section.regions[-1] for section in self.structure.sections]

@@ -9,14 +9,14 @@ from typing import TypeVar
 
 from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import InputError
-from hornsim.limits import MAX_MAGNITUDE, MAX_OPERATIONS
+from hornsim.limits import MAX_OPERATIONS
 from hornsim.reading.quantities import ANGLE_UNITS, FREQUENCY_UNITS, LENGTH_UNITS, find_length_unit, parse_frequency
-from hornsim.reading.yamlfile.commas import comma_doubt
 from hornsim.reading.yamlfile.expression import Quantities, Reading, Value, entries_of, evaluate
 from hornsim.reading.yamlfile.functions import as_parameter
 from hornsim.reading.yamlfile.kinds import ANGLE, FREQUENCY, LENGTH, Bare, Kind, Quantity, WrongKind, require
+from hornsim.reading.yamlfile.overrides import one_entry, overridden
 from hornsim.reading.yamlfile.tree import Node
-from hornsim.reading.yamlfile.written import division_doubt, replacement, written_unit
+from hornsim.reading.yamlfile.written import division_doubt, written_unit
 from hornsim.wording import nearest, shown
 
 Result = TypeVar("Result")
@@ -153,9 +153,7 @@ class Scope:
     def _read(self, node: Node, label: str, reading: Reading) -> Quantities:
         if node.items is not None:
             entries = [self._read(item, label, reading) for item in node.items]
-            if any(isinstance(entry, list) for entry in entries):
-                node.fail(f"{label} must be one number here, not a list")
-            return [entry for entry in entries if isinstance(entry, Quantity)]
+            return [self._located(node, label, partial(one_entry, entry)) for entry in entries]
         if node.text is None:
             node.fail(f"{label} must be a number here, not a mapping")
         if not node.text.strip():
@@ -186,11 +184,8 @@ class Scope:
             entries = list(value)
             for n, old in enumerate(value):
                 if (key := f"{name}[{n + 1}]") in self._overrides:
-                    item = node.items[n] if node.items and n < len(node.items) else node
-                    new = self._overridden(key, item, old, reading)
-                    if isinstance(new, list):
-                        raise _Located(f"--set {key}: an entry of a list takes one number")
-                    entries[n] = new
+                    new = self._overridden(key, node.entry(n), old, reading)
+                    entries[n] = self._located(f"--set {key}", "", partial(one_entry, new))
             return [as_parameter(entry) for entry in entries]
 
     def _as_drawn(self, node: Node, name: str) -> Quantity:
@@ -201,23 +196,13 @@ class Scope:
             return Quantity(0.0)
 
     def _overridden(self, key: str, node: Node, old: Quantity, reading: Reading) -> Quantities:
-        given, place = self._overrides[key], f"--set {key}"
-        if not isinstance(given, str) and abs(given) <= MAX_MAGNITUDE:
-            return old._replace(value=float(given))
-
-        def read(text: str) -> Quantities:
-            new = self._evaluate(text.strip(), reading, node, place)
-            return new if isinstance(new, list) else replacement(new, old, written_unit(node, self), node, place)
-
-        text = str(given).strip()
-        if not (text.startswith("[") and text.endswith("]")):
-            return self._located(place, "", partial(read, text))
-        if doubt := comma_doubt(text[1:-1]):
-            node.warn(f"{place}: {doubt}")
-        entries = [self._located(place, "", partial(read, part)) for part in text[1:-1].split(",")]
-        if any(isinstance(entry, list) for entry in entries):
-            raise _Located(f"{place}: an entry of a list takes one number")
-        return [entry for entry in entries if isinstance(entry, Quantity)]
+        place, unit = f"--set {key}", written_unit(node, self)
+        read = partial(self._evaluate, reading=reading, node=node, label=place)
+        return self._located(
+            place,
+            "",
+            lambda: overridden(self._overrides[key], old, unit, read, lambda text: node.warn(f"{place}: {text}")),
+        )
 
     @contextmanager
     def _waiting(self, name: str, node: Node) -> Iterator[None]:

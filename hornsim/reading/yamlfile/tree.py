@@ -39,6 +39,10 @@ class Node:
         """The file and line, for a message."""
         return f"{self.path}:{self.line + 1}"
 
+    def entry(self, number: int) -> "Node":
+        """Where a list's entry is written: the node itself, if arithmetic makes the list."""
+        return self.items[number] if self.items and number < len(self.items) else self
+
     def fail(self, fault: str) -> NoReturn:
         """Refuses the file at this node."""
         raise InputError(f"{self.where}: {fault}")
