@@ -1,0 +1,147 @@
+"""Takes the frame and the title block off a sheet, and finds the axis of what is left. Points are x + jy."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from hornsim.arrays import Array
+from hornsim.errors import InputError
+from hornsim.reading.drawing.areas import faces, network, polygons, solid, union
+from hornsim.reading.drawing.curves import Trace
+from hornsim.reading.drawing.strokes import Stroke, lines_of, points_of, xy
+
+_LEAST_SPAN = 0.3  # of the drawing's length: a shorter centre line belongs to a bolt hole or an arc
+_AS_LONG = 0.8  # of the longest centre line: the axis may be a little shorter than another view's
+_SYMMETRIC = 0.9  # the share of the lines that have a mirror image, in a section with both halves
+_SAME_DIRECTION = 1e-4  # radians: an axis that is this near to x or y lies along it, but for rounding
+_MARGIN = 4  # a frame clears what it holds by over this many times the reach of a loose end
+
+
+class Axis(NamedTuple):
+    """A point on it, and a unit vector along it. It is `assumed` if nothing on the sheet marks it."""
+
+    origin: complex
+    direction: complex
+    assumed: bool = False
+
+
+def without_frames(strokes: list[Stroke], texts: Array, reach: float) -> tuple[list[Stroke], bool]:
+    """Without any upright rectangle that holds text or other lines clear of it, and whether there was a frame."""
+    lines, is_framed = lines_of(strokes), False
+    kept = np.ones(len(strokes), bool)
+    upright = np.array([len(s) == 2 and min(abs(xy(s[1:] - s[0]))[0]) <= reach for s in strokes], bool)
+    while kept.any():
+        cells = faces(network([s for s, keep in zip(strokes, kept, strict=True) if keep]))
+        dropped = np.zeros(len(strokes), bool)
+        for block in polygons(union(cells)):
+            if block.envelope.area - solid(block).area > reach * block.envelope.length:
+                continue
+            inside = kept & shapely.contains(block.envelope.buffer(_MARGIN * reach), lines)
+            own = _joined_to(block.exterior, lines, inside & upright, reach)
+            held = inside & ~own
+            is_frame = held.any() and not shapely.dwithin(union(lines[own]), lines[held], _MARGIN * reach).all()
+            is_frame = is_frame and shapely.length(lines[held]).sum() > block.exterior.length / 50
+            is_frame = is_frame and not shapely.dwithin(block.exterior, lines[held], _MARGIN * reach).any()
+            is_table = not held.any() and shapely.contains_xy(block.envelope, texts.real, texts.imag).any()
+            if (is_frame or is_table) and (kept & ~own & ~dropped).any():
+                dropped |= own
+                is_framed |= bool(is_frame)
+        if not dropped.any():
+            break
+        kept &= ~dropped
+    return [stroke for stroke, keep in zip(strokes, kept, strict=True) if keep], is_framed
+
+
+def _joined_to(shape: Geometry, lines: Array, among: Array, reach: float) -> Array:
+    """Which of the lines lead to the shape by way of each other."""
+    tree, found = shapely.STRtree(np.where(among, lines, np.array(None))), np.zeros(len(lines), bool)
+    newest = np.array([shape], object)
+    while len(newest):
+        near = np.unique(tree.query(newest, "dwithin", reach)[1])
+        newest = lines[near[~found[near]]]
+        found[near] = True
+    return found
+
+
+def find_axis(strokes: list[Stroke], centre_lines: list[Trace], reach: float) -> Axis:
+    """A centre line; or else the line of symmetry; or else a lone line that runs past both ends; or else y = 0."""
+    points = np.concatenate(strokes)
+    return (
+        _centre_line(points, centre_lines, reach)
+        or _mirror_line(strokes, points, reach)
+        or _lone_line(strokes, reach)
+        or Axis(0, 1, assumed=True)
+    )
+
+
+def _along(start: complex, end: complex) -> Axis:
+    """To the right, or else upward, whichever way the line was drawn."""
+    angle = (np.angle(end - start) + _SAME_DIRECTION) % math.pi - _SAME_DIRECTION
+    if abs(angle) <= _SAME_DIRECTION:
+        return Axis(1j * start.imag, 1)
+    if abs(angle - math.pi / 2) <= _SAME_DIRECTION:
+        return Axis(start.real, 1j)
+    return Axis(start, complex(np.exp(1j * angle)) * (1 if angle < math.pi / 2 else -1))
+
+
+def _centre_line(points: Array, centre_lines: list[Trace], reach: float) -> Axis | None:
+    lengths: dict[tuple[int, int], float] = {}
+    axes: dict[tuple[int, int], Axis] = {}
+    for line in centre_lines:  # one line may be drawn as its dashes
+        axis = _along(line.start, line.end)
+        key = round(np.angle(axis.direction) / _SAME_DIRECTION), round((axis.origin / axis.direction).imag / reach)
+        lengths[key] = lengths.get(key, 0.0) + abs(line.end - line.start)
+        axes.setdefault(key, axis)
+    longest = sorted(
+        (key for key in axes if lengths[key] >= _AS_LONG * max(lengths.values())), key=lambda key: abs(key[0])
+    )
+    if not longest or lengths[longest[0]] < _LEAST_SPAN * np.ptp((points / axes[longest[0]].direction).real):
+        return None
+    if sum(key[0] == longest[0][0] for key in longest) > 1:
+        raise InputError("there are several long centre lines, so the axis is not clear; keep only the feed's own")
+    return axes[longest[0]]
+
+
+def _mirror_line(strokes: list[Stroke], points: Array, reach: float) -> Axis | None:
+    """A plain pipe's wall is its own mirror image too, so the two halves must be apart."""
+    lines = lines_of(strokes)
+    tree, weights = shapely.STRtree(lines), shapely.length(lines)
+    middles = points_of(shapely.line_interpolate_point(lines, 0.5, normalized=True))
+    for direction in (1, 1j):
+        across, (starts, ends) = (points / direction).imag, np.array([(s[0], s[-1]) for s in strokes]).T / direction
+        levels = np.round(starts.imag[np.abs(starts.imag - ends.imag) <= reach] / reach)
+        is_level = np.abs(starts.imag - ends.imag) <= reach
+        # Stray lines move the middle of the box, and seldom the middle of the lines' weight.
+        for level in ((across.min() + across.max()) / 2, _middle_level(starts.imag[is_level], weights[is_level])):
+            images = ((middles / direction - 1j * level).conj() + 1j * level) * direction
+            matched = np.unique(tree.query(shapely.points(xy(images)), "dwithin", 2 * reach)[0])
+            crosses = (np.minimum(starts.imag, ends.imag) < level - reach) & (
+                np.maximum(starts.imag, ends.imag) > level + reach
+            )
+            is_one_wall = crosses.any() and len(np.unique(levels)) <= 2 or (direction == 1j and crosses.any())
+            if weights[matched].sum() >= _SYMMETRIC * weights.sum() and not is_one_wall:
+                return Axis(1j * level * direction, direction)
+    return None
+
+
+def _middle_level(levels: Array, weights: Array) -> float:
+    """Half way between the quartiles of the level lines."""
+    if not len(levels):
+        return 0.0
+    order = np.argsort(levels)
+    shares = np.cumsum(weights[order]) / weights.sum()
+    return float(levels[order][np.searchsorted(shares, [0.2501, 0.7499])].mean())
+
+
+def _lone_line(strokes: list[Stroke], reach: float) -> Axis | None:
+    """A dimension's line stops at the ends of what it measures, and a centre line runs past them."""
+    lefts, rights = np.array([(stroke.real.min(), stroke.real.max()) for stroke in strokes]).T
+    longest = int(np.argmax(rights - lefts))
+    line, others = strokes[longest], np.arange(len(strokes)) != longest
+    if len(line) > 2 or abs(line[0].imag - line[1].imag) > reach or not others.any():
+        return None
+    runs_past = lefts[longest] < lefts[others].min() - reach and rights[longest] > rights[others].max() + reach
+    return _along(line[0], line[1]) if runs_past else None

@@ -1,0 +1,145 @@
+"""The open space inside the metal, and the outside round it. Points are z + jr in mm."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely import Geometry, LineString, Polygon
+
+from hornsim.errors import InputError
+from hornsim.geometry.outline import body_outline, corners_only
+from hornsim.geometry.polylines import simplified
+from hornsim.geometry.structure import Outline, Point, Structure, Wall
+from hornsim.geometry.walls import DECIMALS
+from hornsim.reading.drawing.areas import Placing, middle, polygons, solid, union
+from hornsim.reading.drawing.material import DIELECTRIC_CURE, Half, horn_among, is_on_axis
+from hornsim.reading.drawing.strokes import points_of
+
+_OUTSIDE_MISFIT = 1e-3  # of the input's radius, so about 1/3000 of a wavelength: each side of an outline is meshed
+_SAME_OUTSIDE = 2e-3  # mm: twice what a drawing may be from its curves
+
+
+class Body(NamedTuple):
+    """`space` is open, from z = `start` to `stop`. `whole` is that with its metal, if the drawing has an outside."""
+
+    start: float
+    stop: float
+    space: Geometry
+    whole: Geometry | None
+    apart: list[Polygon]  # metal that is not joined to the rest
+    sealed: list[Polygon]
+
+    def radii(self, z: float) -> tuple[float, float]:
+        """The outer radius of the guide in the plane of one end, and that of any grooves that open there too."""
+        pieces = polygons(self.space)
+        ends = [points[points.real == z].imag.max(initial=0) for points in map(points_of, pieces)]
+        through = [r for r, piece in zip(ends, pieces, strict=True) if piece.bounds[::2] == (self.start, self.stop)]
+        return float(max(through, default=0)), float(max(ends))
+
+
+def body_of(half: Half, placing: Placing, aperture: float | None = None) -> Body:
+    """The aperture is where the horn's metal ends, unless it is given and the drawing has a corner there."""
+    if half.inside is not None:
+        start, _, stop, _ = half.inside.bounds
+        for rod in half.metal:
+            if rod.intersects(half.inside) and rod.bounds[2] > stop:
+                raise InputError(
+                    f"the rod at {placing.where(middle(rod))} passes the mouth, so the outside matters; "
+                    "draw the horn's metal as a closed outline"
+                )
+        body = Body(start, stop, half.inside.difference(union(half.metal)), None, [], [])
+    else:
+        body = _hollow(half.metal, aperture)
+    if not body.radii(body.start)[0]:
+        raise InputError(f"the metal leaves no way from the input to the mouth; {DIELECTRIC_CURE}")
+    return body
+
+
+def _hollow(metal: list[Polygon], aperture: float | None) -> Body:
+    horn = horn_among(metal)
+    start, _, stop, _ = horn.bounds
+    corners = points_of(horn).real
+    if aperture is not None and np.abs(corners - aperture).min() < _SAME_OUTSIDE:
+        stop = max(float(corners[np.argmin(np.abs(corners - aperture))]), start + _SAME_OUTSIDE)
+    top = 2 * max(piece.bounds[3] for piece in metal)
+    gaps = [gap for gap in polygons(shapely.box(start, 0, stop, top).difference(union(metal))) if gap.bounds[3] < top]
+    opens = [gap for gap in gaps if gap.bounds[0] == start or gap.bounds[2] == stop]
+    pieces = polygons(union([*metal, *gaps]))
+    whole = next(piece for piece in pieces if piece.intersects(horn.point_on_surface()))
+    apart = [piece for piece in pieces if piece is not whole]
+    sealed = [gap for gap in gaps if start < gap.bounds[0] and gap.bounds[2] < stop]
+    return Body(
+        start, stop, union(gap for gap in opens if whole.contains(gap.point_on_surface())), whole, apart, sealed
+    )
+
+
+def without_back_grooves(body: Body) -> Body:
+    """A groove in the input's flange is closed by the flange that is bolted to it."""
+    inlet = body.radii(body.start)[0]
+    kept = [gap for gap in polygons(body.space) if gap.bounds[2] == body.stop or gap.bounds[1] < inlet]
+    return body._replace(space=union(kept))
+
+
+def drawn_outline(body: Body, inlet: float) -> Outline:
+    """From the axis in front, round to the axis in the plane of the input."""
+    assert body.whole is not None
+    _, _, front, top = body.whole.bounds
+    shape = max(polygons(solid(body.whole).intersection(shapely.box(0, 0, front, top))), key=lambda piece: piece.area)
+    ring = points_of(shape.exterior)[:-1]
+    ring = ring if shape.exterior.is_ccw else ring[::-1]
+    on_axis = np.abs(ring.imag) <= 1e-9 * top
+    ring = np.roll(np.where(on_axis, ring.real, ring), -int(np.argmax(np.where(on_axis, ring.real, -1))))
+    ring = ring[: np.flatnonzero(ring.imag == 0)[1] + 1]
+    points = [
+        (round(z, DECIMALS), round(r, DECIMALS)) for z, r in zip(ring.real.tolist(), ring.imag.tolist(), strict=True)
+    ]
+    # Corners in the plane of the aperture stay, so that the outline runs across every opening.
+    fixed = sorted({0, len(ring) - 1, *np.flatnonzero(ring.real == body.stop).tolist()})
+    runs = (simplified(points[a : b + 1], _OUTSIDE_MISFIT * inlet)[1:] for a, b in zip(fixed, fixed[1:], strict=False))
+    return Outline(tuple(corners_only([points[0], *(point for run in runs for point in run)])))
+
+
+def outside_as_written(structure: Structure, drawn: Outline, stored: Wall | Outline | None) -> Wall | Outline:
+    """`hornsim draw` leaves out what lies behind the input. That comes back, unless the outside has been edited.
+
+    Release 1.0 stored nothing, but its wall is known by its shape.
+    """
+    length, back = structure.length, next(r for z, r in drawn.points if z == 0)
+    rim = max(r for z, r in drawn.points if abs(z - length) < _SAME_OUTSIDE)
+    thicknesses = (rim - structure.mouth[-1].outer, back - structure.inlet[-1].outer)
+    within = _SAME_OUTSIDE + 2 * _OUTSIDE_MISFIT * structure.inlet[-1].outer
+    for outside in [stored] if stored else [Wall(round(t, DECIMALS - 1)) for t in thicknesses if t > 0]:
+        curve = body_outline(replace(structure, outside=outside))
+        if _distance(curve, drawn.points) < within:
+            return outside
+        if isinstance(outside, Wall) and (length, rim) in drawn.points:  # a rod stands out of it
+            with_rod = (*drawn.points[: drawn.points.index((length, rim))], *curve[1:])
+            if _distance(with_rod, drawn.points) < within:
+                return Outline(with_rod)
+    return drawn
+
+
+def _distance(curve: tuple[Point, ...], drawn: tuple[Point, ...]) -> float:
+    """Between two outlines, from the plane of the input onward."""
+    ahead = shapely.box(_SAME_OUTSIDE, -1, *(2 * np.max([*curve, *drawn], axis=0)))
+    return float(shapely.hausdorff_distance(*(LineString(line).intersection(ahead) for line in (curve, drawn))))
+
+
+def floating_metal(body: Body, placing: Placing) -> list[Polygon]:
+    """That which stands in the beam, as a splash plate does. Other views and bits of a bolted flange are left out."""
+    mouth, length = body.radii(body.stop)[1], body.stop - body.start
+    in_beam = []
+    for piece in body.apart:
+        left, low, right, high = piece.bounds
+        is_end_view = is_on_axis(piece) and abs(right - left - 2 * high) < 0.01 * high
+        if is_end_view or right < length / 2 or low > 2 * mouth or left > body.stop + 4 * mouth:
+            continue
+        if left >= body.stop and low < mouth:
+            in_beam.append(piece)
+        else:
+            placing.warn(
+                f"the metal at {placing.where(middle(piece))} does not touch the horn, and is left out; "
+                "join it to the horn, or delete it"
+            )
+    return in_beam

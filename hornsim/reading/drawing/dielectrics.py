@@ -1,0 +1,88 @@
+"""What a drawing holds beside metal: fillings of whole regions, and parts. Points are z + jr in mm."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from hornsim.errors import InputError
+from hornsim.geometry.parts import Part
+from hornsim.reading.drawing.areas import Placing, above_axis, middle, polygons, union, without_holes
+from hornsim.reading.drawing.curves import Trace
+from hornsim.reading.drawing.record import Material
+from hornsim.reading.drawing.sheet import Filled, Sheet
+from hornsim.reading.drawing.sides import Sides
+from hornsim.reading.drawing.strokes import Stroke, points_of
+
+MAX_MATERIALS = 200  # each is looked up for every region
+
+_NOTED_PERMITTIVITY = re.compile(r"Dielectric: eps_r = (\d[\d.]*(?:e[+-]?\d+)?)$")
+_MOST_EPS_R = 1000  # as in a horn file
+_ON_WALL = 3e-3  # mm: a filling and its wall are each drawn within a micrometre of one curve
+
+
+class Shape(NamedTuple):
+    """All of one filling, or one part."""
+
+    material: Material
+    area: Geometry
+
+
+def materials(sheet: Sheet) -> list[tuple[Material, Filled]]:
+    """Release 1.0 wrote its permittivities in notes, in the order of its outlines."""
+    noted = [float(match[1]) for note in sheet.notes if (match := _NOTED_PERMITTIVITY.match(note.text))]
+    unknown = [entry for entry in sheet.filled if entry.material is None]
+    if unknown and len(noted) not in (1, len(unknown)):
+        name = unknown[0].layer[:40]
+        raise InputError(
+            f"the layer {name!r} holds a dielectric, and does not give its permittivity; put each dielectric on a "
+            f"layer with a name such as '{name} eps_r 2.1', or '{name} eps_r 2.1 loss_tangent 0.0003'"
+        )
+    guesses = iter(noted * len(unknown))
+    found = [(entry.material or Material(next(guesses)), entry) for entry in sheet.filled]
+    for material, entry in found:
+        if not (1 <= material.eps_r <= _MOST_EPS_R and 0 <= material.loss_tangent <= 1):
+            raise InputError(
+                f"the layer {entry.layer[:40]!r} has eps_r {material.eps_r:g} and loss_tangent "
+                f"{material.loss_tangent:g}; give an eps_r from 1 to {_MOST_EPS_R} and a loss_tangent from 0 to 1"
+            )
+    return found
+
+
+def shapes(sheet: Sheet, placed: Callable[[Sequence[Trace]], list[Stroke]]) -> Iterator[Shape]:
+    """Above the axis, in the order of the drawing. `placed` gives the lines of traces, in the feed's frame."""
+    groups: dict[tuple[Material, int], list[Filled]] = {}
+    for number, (material, entry) in enumerate(materials(sheet)):
+        groups.setdefault((material, number * material.is_part), []).append(entry)
+    if len(groups) > MAX_MATERIALS:
+        raise InputError(f"the drawing is over the limit of {MAX_MATERIALS} dielectrics and parts")
+    for (material, _), entries in groups.items():
+        strokes = placed([trace for entry in entries for trace in entry.traces])
+        area = union(without_holes(above_axis(strokes)[1]))
+        if area.is_empty:
+            raise InputError(
+                f"the lines on the layer {entries[0].layer[:40]!r} do not close an outline; join their ends"
+            )
+        yield Shape(material, area)
+
+
+def fills_whole_regions(shape: Shape, space: Geometry) -> bool:
+    """Whether it lies in the open space, and meets air only in upright faces."""
+    near_wall = space.boundary.buffer(_ON_WALL, quad_segs=1)
+    if shape.material.is_part or not shape.area.difference(space).difference(near_wall).is_empty:
+        return False
+    faces = shapely.get_parts(shape.area.boundary.difference(near_wall))
+    return all(np.ptp(points_of(face).real) == 0 for face in faces if not face.is_empty)
+
+
+def parts_of(shape: Shape, sides: Sides, placing: Placing) -> Iterator[Part]:
+    """A hole in a dielectric is a later part of air."""
+    material = shape.material
+    for piece in polygons(shape.area):
+        yield Part(sides.corners(piece.exterior), material.eps_r, material.loss_tangent, material.is_metal)
+        if piece.interiors and material.is_metal:
+            raise InputError(f"the metal at {placing.where(middle(piece))} has a sealed hole in it; fill the hole")
+        yield from (Part(sides.corners(hole)) for hole in piece.interiors)

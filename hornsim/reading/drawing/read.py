@@ -1,0 +1,171 @@
+"""From a DXF file to a structure."""
+
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+from shapely import Geometry
+from shapely.errors import GEOSException
+
+from hornsim.errors import InputError
+from hornsim.geometry.merge import SAME_PLANE
+from hornsim.geometry.outline import check_outline
+from hornsim.geometry.smooth import cutting_wavelength
+from hornsim.geometry.structure import Flange, Outline, Structure, Wall
+from hornsim.reading.drawing.areas import middle, polygons, solid, union
+from hornsim.reading.drawing.body import drawn_outline, floating_metal, outside_as_written, without_back_grooves
+from hornsim.reading.drawing.curves import Trace
+from hornsim.reading.drawing.dielectrics import Shape, fills_whole_regions, parts_of, shapes
+from hornsim.reading.drawing.document import drawing_unit, ezdxf_faults, open_drawing
+from hornsim.reading.drawing.placing import Found, Linework, find_feed
+from hornsim.reading.drawing.record import DrawingRecord, Material, read_record
+from hornsim.reading.drawing.sheet import Sheet, read_sheet
+from hornsim.reading.drawing.sides import Sides
+from hornsim.reading.drawing.slices import filled, slices, undercuts
+from hornsim.reading.drawing.strokes import Stroke, points_of
+from hornsim.reading.quantities import parse_frequencies
+
+_OWN_NOTE = "Dimensions in mm. Revolve about the axis."
+_NOMINAL_NOTE = "The outside is not part of the design"
+_METAL = Material(1.0, is_part=True, is_metal=True)
+_LEAST_INPUT, _MOST_INPUT = 0.02, 2000.0  # mm of radius: a guide for 5 THz, and one for 50 MHz
+_SAME_DIMENSION = 0.02  # a dimension may be rounded by this share
+_INTO_GUIDE = 0.1  # of the input's radius: a loose line that runs this far along the open space may be a lost wall
+
+
+def read_drawing(path: Path, units: str | None = None) -> Structure:
+    """`units` overrules the drawing's own."""
+    try:
+        with np.errstate(all="ignore"):
+            return _read(path, units)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except GEOSException:
+        raise InputError(f"{path}: its lines cross each other and close no clear outline; draw it again") from None
+
+
+def _read(path: Path, units: str | None) -> Structure:
+    with ezdxf_faults():
+        document = open_drawing(path)
+        sheet, record = read_sheet(document), read_record(document)
+        notes = [note.text for note in sheet.notes]
+        unit, scale = drawing_unit(document, notes, units)
+    lines = Linework(sheet, record is not None or _OWN_NOTE in notes)
+    found = find_feed(lines, str(path), scale, record.length if record else None)
+    found = found._replace(body=without_back_grooves(found.body))
+    _check_size(found, unit, units)
+    _check_dimensions(sheet, found)
+    _check_leftovers(found)
+    structure = _structure(found, lines, record.settings if record else Structure((), unit=unit))
+    is_nominal = any(note.startswith(_NOMINAL_NOTE) for note in notes)
+    structure = replace(structure, outside=_outside(structure, found, lines, record, is_nominal))
+    structure = replace(structure, ends_in_guide=structure.ends_in_guide and structure.outside is None)
+    check_outline(structure)
+    return structure
+
+
+def _structure(found: Found, lines: Linework, settings: Structure) -> Structure:
+    """Sections hold all that they can, and the rest is parts."""
+    body, placing, strokes = found.body, found.placing, list(found.strokes)
+
+    def placed(traces: Sequence[Trace]) -> list[Stroke]:
+        more = [
+            _on_axis(placing.feed(stroke), lines.reach * placing.scale * (not lines.is_own))
+            for stroke in lines.closed(traces)
+        ]
+        strokes.extend(more)
+        return more
+
+    others = list(shapes(lines.sheet, placed))
+    highest = parse_frequencies(settings.frequencies).max(initial=0.0)
+    on_curves = frozenset(point for stroke in strokes for point in stroke[1:-1].tolist())
+    sides = Sides(on_curves, cutting_wavelength(body.radii(0)[0], highest))
+    space = union([body.space, *undercuts(slices(body.space, sides))])
+    if body.whole is not None and space.difference(solid(body.whole)).area > 0:
+        where = placing.where(middle(space.difference(solid(body.whole))))
+        raise InputError(
+            f"the undercut near {where} is too close to the outside to be modelled; thicken the wall there"
+        )
+    is_filling = [fills_whole_regions(shape, body.space) for shape in others]
+    fillings = [shape for shape, flag in zip(others, is_filling, strict=True) if flag]
+    loose = [shape for shape, flag in zip(others, is_filling, strict=True) if not flag]
+    loose.append(Shape(_METAL, union([space.difference(body.space), *floating_metal(body, placing)])))
+    planes = [z for shape in fillings for z in _faces(shape.area) if 0 < z < body.stop]
+    sections = filled(slices(space, sides, planes), fillings)
+    parts = tuple(part for shape in loose for part in parts_of(shape, sides, placing))
+    return replace(settings, sections=sections, parts=parts)
+
+
+def _on_axis(stroke: Stroke, within: float) -> Stroke:
+    stroke = np.where(np.abs(stroke.imag) < SAME_PLANE, stroke.real, stroke)
+    ends = stroke[[0, -1]]
+    stroke[[0, -1]] = np.where(np.abs(ends.imag) <= within, ends.real, ends)
+    return stroke
+
+
+def _faces(area: Geometry) -> list[float]:
+    """The planes of its upright sides."""
+    rings = map(points_of, shapely.get_rings(polygons(area)))
+    return [z for ring in rings for z in ring.real[1:][np.diff(ring.real) == 0].tolist()]
+
+
+def _outside(
+    structure: Structure, found: Found, lines: Linework, record: DrawingRecord | None, is_nominal: bool
+) -> Flange | Wall | Outline | None:
+    stored = record.settings.outside if record else None
+    if found.body.whole is None or is_nominal or isinstance(stored, Flange):
+        return stored
+    drawn = drawn_outline(found.body, structure.inlet[-1].outer)
+    return outside_as_written(structure, drawn, stored) if lines.is_own else drawn
+
+
+def _check_size(found: Found, unit: str, given: str | None) -> None:
+    """Many programs write metres into a drawing's settings, whatever it is drawn in."""
+    radius = found.body.radii(0)[0]
+    if not _LEAST_INPUT <= radius <= _MOST_INPUT:
+        cure = "m" if radius < _LEAST_INPUT else "mm"
+        raise InputError(
+            f"in {unit}, the input is {2 * radius:.4g} mm across, which is outside the limit of {2 * _LEAST_INPUT:g} "
+            f"to {2 * _MOST_INPUT:g} mm; {'give another unit, as in' if given else 'add'} --units {cure}"
+        )
+
+
+def _check_dimensions(sheet: Sheet, found: Found) -> None:
+    """A view that is drawn to a scale shows it by dimensions that all differ from its lines by one factor."""
+    ratios = [dimension.shown / dimension.drawn for dimension in sheet.dimensions]
+    # A half-section's diameters are twice what they span, and dimensions may be shown in the other usual unit.
+    wrong = [r for r in ratios if not any(math.isclose(r, k, rel_tol=_SAME_DIMENSION) for k in (1, 25.4, 1 / 25.4))]
+    if len(wrong) == len(ratios) > 0:
+        found.placing.warn(
+            f"its dimensions show {statistics.median(wrong):.4g} times the lengths that are drawn, and it is the lines "
+            "that are read; if the view is drawn to a scale, export it at 1:1"
+        )
+        return
+    for (shown, drawn), ratio in zip(sheet.dimensions, ratios, strict=True):
+        if ratio in wrong and not math.isclose(ratio, 2, rel_tol=_SAME_DIMENSION):
+            found.placing.warn(
+                f"a dimension shows {shown:g} for a length that is drawn as {drawn:.6g}, and it is the lines that are "
+                "read; draw it true to size"
+            )
+            return
+
+
+def _check_leftovers(found: Found) -> None:
+    body, placing = found.body, found.placing
+    for cavity in body.sealed[:1]:
+        placing.warn(
+            f"the cavity at {placing.where(middle(cavity))} is sealed in the metal, and is left out; "
+            "if it is a groove, open it"
+        )
+    for line in found.loose:
+        left, _, right, _ = line.intersection(body.space).bounds
+        if right - left > _INTO_GUIDE * body.radii(0)[0] and len(line.simplify(0).coords) > 3:
+            placing.warn(
+                f"the line at {placing.where(middle(line))} lies in the guide and closes no outline, so it is left "
+                "out; join its ends if it is metal, or delete it"
+            )
+            return
