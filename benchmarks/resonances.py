@@ -30,14 +30,14 @@ class Counts(NamedTuple):
 
 
 def random_horn(seed: int) -> tuple[Structure, Span]:
-    """Slots tuned anywhere in a band of 1.35 to 1, so that many trap a wave. Some have loss, and some a flange."""
+    """Slots tuned too high for a band of 1.35 to 1, so that most trap a wave. Some have loss, and some a flange."""
     random = np.random.default_rng(seed)
     low = random.uniform(8e9, 30e9)
-    wavelength = 299_792_458e3 / (low * random.uniform(1.0, 1.35))
-    count, pitch = int(random.integers(12, 45)), wavelength * random.uniform(0.1, 0.22)
+    wavelength = 299_792_458e3 / (low * random.uniform(1.1, 1.5))
+    count, pitch = int(random.integers(15, 55)), wavelength * random.uniform(0.09, 0.2)
     slot, throat = pitch * random.uniform(0.55, 0.85), 299_792_458e3 / low * random.uniform(0.38, 0.47)
     along = np.linspace(0, 1, count)
-    radii = throat + (wavelength * random.uniform(1.1, 2.2) - throat) * along ** random.uniform(0.8, 2)
+    radii = throat + (wavelength * random.uniform(1.2, 2.6) - throat) * along ** random.uniform(0.8, 2)
     first, last = random.uniform(0.33, 0.48), random.uniform(0.23, 0.29)
     depths = wavelength * np.interp(np.arange(count), [0, random.integers(3, 9), count], [first, last + 0.02, last])
     rows = [(wavelength, throat)]

@@ -23,6 +23,7 @@ _MARGIN = 0.85  # a peak is followed if the first level puts it at this share of
 _LEAST_REFLECTION = 1e-4  # 80 dB: no level is sure of less
 _LEVEL_GAIN, _USUAL_GAIN = 3.0, 6.0  # how many times a level cuts the error, at the least and as a rule
 _SETTLED = 0.3  # half-widths: so far off its peak, a resonance is 0.4 dB down
+_NUDGE = 0.5  # half-widths
 _FIRST_SHIFT = 1e-4  # over k: about how far the second level moves a pole
 _ROOM = 2e-3  # over k: a level's band reaches this far past the poles that it is for
 _ROUNDS = 6
@@ -101,13 +102,15 @@ class Search:
                 continue
             found = one.as_resonance()
             counts = one.peak.pole is not None and found.reflection >= _WORSE * self._beside(one.peak.k, points)
+            is_worst = found.reflection > (worst.reflection if worst else points.max())
+            if not counts and not is_worst:
+                continue
             is_sure = one.error <= _SETTLED * one.half_width and not one.skirt < _SURELY_SEEN * tol
             if not is_sure and (one.skirt < _NEVER_SEEN * tol or not shows_alone(found)):
                 too_narrow += [found] * counts
                 continue
             listed += [found] * counts
-            if found.reflection > (worst.reflection if worst else points.max()):
-                worst = found
+            worst = found if is_worst else worst
         return Between(tuple(listed), tuple(too_narrow), worst)
 
     def _is_unsettled(self, one: Followed) -> bool:
@@ -132,24 +135,26 @@ class Search:
         return without_repeats(wanted + sorted(rest, key=lambda peak: peak.reflection)[-1:])
 
     def _at_level(self, pending: list[Followed], span: Span, number: int, step: int) -> list[Followed]:
-        responses = partial(self._waves, self._network_for(span, number))
-        latest = [one for one in pending if one.peak.pole is None]
-        if latest:
-            sizes = np.abs(responses(np.array([one.peak.k for one in latest]))[:, 0])
-            latest = [
-                Followed(Peak(one.peak.k, float(size)), 0.0, math.inf) for one, size in zip(latest, sizes, strict=True)
-            ]
-        sharp = [one for one in pending if one.peak.pole is not None]
-        before = np.array([one.peak.pole for one in sharp], complex)
-        spreads = np.array([max(one.half_width, one.error, one.peak.doubt) for one in sharp])
-        poles = close_in(responses, before.real, spreads, span, _ROUNDS)
-        shifts = np.abs(poles.pole.real - before.real) + LEVELS[number - 1].floor * 1e-3 * before.real
-        for n, (one, k, size) in enumerate(zip(sharp, *poles.peaks(), strict=True)):
+        """One solve on each crest is enough where the peak has hardly moved. The rest are looked for."""
+        responses, gain = partial(self._waves, self._network_for(span, number)), _LEVEL_GAIN**step - 1
+        latest, lost = [], []
+        for one, s11 in zip(pending, responses(np.array([one.peak.k for one in pending]))[:, 0], strict=True):
+            moved = _nudged(one.peak, complex(s11))
+            if moved is None:
+                lost.append(one)
+            else:
+                skirt = math.inf if math.isnan(one.skirt) else one.skirt
+                latest.append(Followed(moved, abs(moved.k - one.peak.k) / gain, skirt))
+        before = np.array([one.peak.pole for one in lost], complex).real
+        spreads = np.array([max(one.half_width, one.error, one.peak.doubt) for one in lost])
+        poles = close_in(responses, before, spreads, span, _ROUNDS)
+        for n, (one, k, s11) in enumerate(zip(lost, *poles.peaks(), strict=True)):
             # Where the fit's pole was spurious, the samples lead to a ripple or to some other pole.
             if poles.found[n] and poles.half_width[n] < 3 * (one.half_width + one.peak.doubt) + spreads[n]:
-                skirt = poles.strength[n] / shifts[n] if math.isnan(one.skirt) else one.skirt
-                peak = Peak(float(k), float(size), complex(poles.pole[n]))
-                latest.append(Followed(peak, float(shifts[n] / (_LEVEL_GAIN**step - 1)), float(skirt)))
+                shift = float(abs(poles.pole[n].real - before[n])) + math.ulp(k)
+                skirt = float(poles.strength[n]) / shift if math.isnan(one.skirt) else one.skirt
+                peak = Peak(float(k), complex(s11), complex(poles.pole[n]), complex(poles.residue[n]))
+                latest.append(Followed(peak, shift / gain, skirt))
         return sorted(latest, key=lambda one: one.peak.k)
 
     def _waves(self, network: Network, k: RealArray) -> ComplexArray:
@@ -158,3 +163,15 @@ class Search:
         waves = self._sweeper.solve(network, k, sources)[:, : len(network.modes.names)]
         s11 = waves[np.arange(len(k)), drive, np.searchsorted(sources, drive)] - 1
         return np.column_stack([s11, waves.reshape(len(k), -1)])
+
+
+def _nudged(peak: Peak, s11: complex) -> Peak | None:
+    """With its pole moved so as to give this S11 at its wavenumber, or None if that is too far to trust."""
+    if peak.pole is None:
+        return Peak(peak.k, s11)
+    resonant = s11 - peak.s11 + peak.residue / (peak.k - peak.pole)
+    pole = peak.k - peak.residue / resonant
+    if abs(pole - peak.pole) > _NUDGE * abs(peak.pole.imag) or abs(pole.imag / peak.pole.imag - 1) > _NUDGE / 4:
+        return None
+    k = peak.k + (pole - peak.pole).real
+    return Peak(k, s11 - resonant + peak.residue / (k - pole), pole, peak.residue)

@@ -12,6 +12,7 @@ from hornsim.solver.sweep.thinning import Window, distinct
 
 _SCAN = np.arange(8) / 8  # across each gap between samples
 _ROUND_POLE = np.array([-9, -3, -1.4, -0.7, -0.25, 0.25, 0.7, 1.4, 3, 9])  # half-widths
+_ROUND_CREST = np.linspace(-0.6, 0.6, 13)  # half-widths
 _ROUND_CUTOFF = np.concatenate([-np.geomspace(1e-8, 1e-2, 19), np.geomspace(1e-8, 1e-2, 19)])  # over k
 _OVERLAP = 0.01  # of a window's width: its fit is good this far beyond its ends
 _ROUNDS = 7
@@ -19,6 +20,7 @@ _LEAST_Q = 20.0
 # A ripple exp(−jkL) passes for a pole with a half-width of 3/L. One under half of that is no ripple.
 _RIPPLE_RADIANS = 1.5
 _SAME_POLE = 0.3  # half-widths
+_BORROWED = 0.25  # a crest that owes this share of its height to a sharper resonance is that one's skirt
 _FAINTEST = 1e-9  # a residue in S11, over k. The fits' spurious poles are fainter, and no solve would show one so faint
 
 
@@ -26,11 +28,16 @@ class Peak(NamedTuple):
     """A greatest value of |S11|, in wavenumbers."""
 
     k: float
-    reflection: float
+    s11: complex
     pole: complex | None = None  # None for a ripple
+    residue: complex = 0j  # in S11
     doubt: float = 0.0  # how far off the pole may be
     at_most: float = 0.0  # the reflection, if the pole is as sharp as that doubt allows
-    strength: float = 0.0  # as `Poles.strength`
+
+    @property
+    def reflection(self) -> float:
+        """|S11|, which a passive feed keeps under 1."""
+        return min(abs(self.s11), 1.0)
 
 
 class _Reflection:
@@ -64,6 +71,7 @@ def window_peaks(window: Window, drives: Callable[[RealArray], IntArray], path: 
     centres = np.concatenate([own.real, scan[seeds]])
     spreads = np.concatenate([np.abs(own.imag), np.gradient(scan)[seeds]])
     peaks = _resonances(close_in(reflection, centres, spreads, reach, _ROUNDS), own, apart, path)
+    peaks = _on_crests(reflection, peaks) if peaks else []
 
     ripples = [n for n in crests if not any(p.pole and abs(scan[n] - p.k) < abs(p.pole.imag) for p in peaks)]
     # Beside a spurious pole only one of the fits has a crest.
@@ -71,19 +79,17 @@ def window_peaks(window: Window, drives: Callable[[RealArray], IntArray], path: 
     if ripples:
         highest = max(ripples, key=lambda n: sizes[n, 0])
         fine = np.linspace(scan[highest - 1], scan[highest + 1], 33)
-        values = np.abs(reflection(fine)[:, 0])
-        peaks.append(Peak(float(fine[values.argmax()]), float(values.max())))
+        values = reflection(fine)[:, 0]
+        best = np.abs(values).argmax()
+        peaks.append(Peak(float(fine[best]), complex(values[best])))
     return peaks
 
 
 def without_repeats(peaks: list[Peak]) -> list[Peak]:
     """In rising order, with each pole once."""
-    kept: list[Peak] = []
-    for peak in peaks:
-        pole = peak.pole
-        if pole is None or not any(p.pole and abs(p.pole - pole) < _SAME_POLE * abs(pole.imag) for p in kept):
-            kept.append(peak)
-    return sorted(kept, key=lambda peak: peak.k)
+    poles = np.array([np.nan if peak.pole is None else peak.pole for peak in peaks], complex)
+    repeats = np.tril(np.abs(poles[:, None] - poles) < _SAME_POLE * np.abs(poles.imag), -1).any(axis=1)
+    return sorted((peak for peak, repeat in zip(peaks, repeats, strict=True) if not repeat), key=lambda peak: peak.k)
 
 
 def _scan(window: Window, poles: ComplexArray) -> RealArray:
@@ -106,7 +112,7 @@ def _crests(values: RealArray) -> IntArray:
 def _resonances(poles: Poles, fitted: ComplexArray, apart: RealArray, path: float) -> list[Peak]:
     """`fitted` are the fit's own narrow poles, and `apart` how far each is from the other fit's."""
     peaks = []
-    for n, (k, size) in enumerate(zip(*poles.peaks(), strict=True)):
+    for n, (k, s11) in enumerate(zip(*poles.peaks(), strict=True)):
         pole, width, residue = complex(poles.pole[n]), poles.half_width[n], abs(poles.residue[n])
         if not poles.found[n] or residue < _FAINTEST * k or 2 * _LEAST_Q * width > k:
             continue
@@ -116,6 +122,22 @@ def _resonances(poles: Poles, fitted: ComplexArray, apart: RealArray, path: floa
         # The seeds start with the fit's own poles, and the true loads may have moved those.
         doubt = float(apart[same[0]] if same.size else apart[n] if n < len(apart) else 0.0)
         sharpest = max(width - 2 * doubt, residue / 2)
-        at_most = min(1.0, size + residue * max(1 / sharpest - 1 / width, 0))
-        peaks.append(Peak(float(k), float(size), pole, doubt, float(at_most), float(poles.strength[n])))
+        at_most = min(1.0, abs(s11) + residue * max(1 / sharpest - 1 / width, 0))
+        peaks.append(Peak(float(k), complex(s11), pole, complex(poles.residue[n]), doubt, float(at_most)))
     return without_repeats(peaks)
+
+
+def _on_crests(reflection: _Reflection, peaks: list[Peak]) -> list[Peak]:
+    """Where resonances overlap, one pole alone puts the crest a little off, or has none of its own."""
+    poles, residues = np.array([(peak.pole, peak.residue) for peak in peaks], complex).T
+    widths = np.abs(poles.imag)
+    k = np.array([peak.k for peak in peaks])[:, None] + widths[:, None] * _ROUND_CREST
+    values = reflection(k.ravel())[:, 0].reshape(k.shape)
+    kept = []
+    for n, (peak, best) in enumerate(zip(peaks, np.abs(values).argmax(axis=1), strict=True)):
+        place, s11 = float(k[n, best]), complex(values[n, best])
+        sharper = np.abs(residues / (place - poles))[widths < widths[n] / 2]
+        is_crest = 0 < best < len(_ROUND_CREST) - 1 and not (sharper > _BORROWED * abs(s11)).any()
+        if is_crest or peak.doubt > _SAME_POLE * widths[n]:
+            kept.append(peak._replace(k=place, s11=s11, at_most=max(peak.at_most, abs(s11))))
+    return kept

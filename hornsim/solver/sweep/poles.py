@@ -34,16 +34,17 @@ class Poles(NamedTuple):
         """(N,) at half power, in wavenumber."""
         return np.maximum(np.abs(self.pole.imag), _LEAST_SPREAD * np.abs(self.pole.real))
 
-    def peaks(self) -> tuple[RealArray, RealArray]:
-        """Where |S11| is greatest on each, and its value."""
+    def peaks(self) -> tuple[RealArray, ComplexArray]:
+        """Where |S11| is greatest on each, and S11 there."""
         away = self.half_width[:, None] * _CIRCLE
         resonant = self.residue[:, None] / (away - 1j * np.copysign(self.half_width, self.pole.imag)[:, None])
-        sizes = np.abs(self.background[:, None] + self.slope[:, None] * away + resonant)
+        s11 = self.background[:, None] + self.slope[:, None] * away + resonant
+        sizes = np.abs(s11)
         # Far from the pole the slope can outgrow it, and that is no peak.
         is_peak = (sizes >= np.roll(sizes, 1, axis=1)) & (sizes >= np.roll(sizes, -1, axis=1))
         is_peak[:, [0, -1]] = False
         best, each = np.where(is_peak, sizes, -np.abs(_CIRCLE)).argmax(axis=1), np.arange(len(sizes))
-        return self.pole.real + away[each, best], np.minimum(sizes[each, best], 1)
+        return self.pole.real + away[each, best], s11[each, best]
 
 
 def close_in(responses: Responses, centres: RealArray, spreads: RealArray, span: Span, rounds: int) -> Poles:
