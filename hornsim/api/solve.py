@@ -97,13 +97,14 @@ def solve(
     temperature: float = ROOM_TEMPERATURE,
     jobs: int | None = 1,
     scheduler: str | None = None,
+    mode: str = "TE11",
 ) -> Solution:
     """Does what `hornsim solve` does. A missed tolerance gives a warning, and `converged` is then false."""
     if not 0 <= temperature < math.inf:
         raise InputError(f"the temperature is {temperature:g}; give it in kelvin")
     feed, entries = as_feed(feed), listed(frequencies)
-    options = Options(tol, port, method, modes, all_modes)
-    structure, hertz = problem(feed, entries)
+    options = Options(tol, port, method, modes, all_modes, str(parse_mode(mode)))
+    structure, hertz = problem(feed, entries, options.mode)
     found = solved(feed, structure, hertz, options, jobs, scheduler, sweeps_among(entries, structure))
     warn_of_resonances(found)
     warn_of_mouth(feed, found)

@@ -14,6 +14,7 @@ from hornsim.cli.console import progress_bar, say
 @options.frequency_option()
 @options.output_option()
 @options.solver_options
+@options.mode_option
 @click.option(
     "--temperature", type=float, default=290.0, metavar="K", show_default=True, help="Of the feed, for its noise."
 )

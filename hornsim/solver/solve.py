@@ -167,7 +167,7 @@ class _Run:
         return network
 
     def _set_up(self, band: Band, accuracy: Level | Modal, first: bool = False) -> Network:
-        problem = Problem(self.record.structure, band, accuracy, self._sized_as)
+        problem = Problem(self.record.structure, band, accuracy, self._sized_as, self.record.options.order)
         if self._network is None or self._network.problem != problem:
             self._network = network = Network(problem)
             if first:
