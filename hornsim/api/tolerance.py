@@ -116,10 +116,14 @@ class Spread:
         else:
             low, high = _wilson(self.yield_fraction, count)
             lines = [goal_table(self.goals, columns | {"yield": "yield"})]
+            optional = sum(not goal.required for goal in self._study.goals if goal.bands)
             lines.append(
-                f"Yield: {self.yield_fraction:.1%} of {count:,} samples meet every goal "
+                f"Yield: {self.yield_fraction:.1%} of {count:,} samples meet every {'required ' * bool(optional)}goal "
                 f"({low:.1%} to {high:.1%} at 95% confidence)."
             )
+            if optional:
+                left_out = "The optional goal is" if optional == 1 else f"The {optional} optional goals are"
+                lines.append(f"{left_out} left out of that; the table gives each goal's own yield.")
         top = self.dimensions[:_SHOWN_DIMENSIONS]
         return "\n".join(
             [

@@ -1,9 +1,8 @@
 """Monte Carlo over machining errors, and each dimension's own effect."""
 
-import math
 from collections import Counter
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,7 +10,8 @@ from hornsim.design.assess import Figures, band_figures
 from hornsim.design.goals import Band, Goal
 from hornsim.errors import InputError
 from hornsim.figures.reflector import Reflector
-from hornsim.geometry.structure import Outline, Section, Structure
+from hornsim.geometry.machined import Error, made_sections
+from hornsim.geometry.structure import Structure
 from hornsim.progress import listening
 from hornsim.reading.horn.run import Machining
 from hornsim.reading.load import Source
@@ -19,7 +19,6 @@ from hornsim.solver.blocks.levels import Level
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.solver.solve import scatter_at
 
-Error = Callable[[str, str], float]  # of a dimension, by its name and kind
 DISTRIBUTIONS = ("uniform", "normal")
 
 
@@ -32,7 +31,7 @@ def made(source: Source, highest_hz: float, error: Error) -> Structure:
         return error(name if seen[name] == 1 else f"{name} ({seen[name]})", kind)
 
     if isinstance(source.content, Structure):
-        return _made_sections(source.content, source.paths[0].name, numbered)
+        return made_sections(source.content, source.paths[0].name, numbered)
     return source.content.build(source.overrides, Machining(highest_hz, error=numbered))
 
 
@@ -91,30 +90,3 @@ class Study:
             return None
         wanted = {"freq_hz", *(goal.figure for goal in self.goals)}
         return {key: {name: columns[name] for name in columns if name in wanted} for key, columns in figures.items()}
-
-
-def _made_sections(structure: Structure, file: str, error: Error) -> Structure:
-    """A section list does not say what is rod and what is horn. A radius that carries on is one surface."""
-    sections, radii = [], {0.0: 0.0}
-    for number, section in enumerate(structure.sections, 1):
-        walls = [radius for region in section.regions for radius in (region.inner, region.outer)]
-        radii = {0.0: 0.0} | {
-            radius: radii[radius]
-            if radius in radii
-            else radius + error(f"{file} section {number} radius {radius:g}", "radius")
-            for radius in walls
-        }
-        length, made_walls = (
-            section.length + error(f"{file} section {number} length", "length"),
-            [radii[r] for r in walls],
-        )
-        if length <= 0 or made_walls[0] < 0 or np.diff(made_walls).min() <= 0:
-            raise InputError(f"a machining error takes away all of section {number}")
-        regions = tuple(
-            replace(region, inner=radii[region.inner], outer=radii[region.outer]) for region in section.regions
-        )
-        sections.append(Section(length, regions))
-    outside, shift = structure.outside, math.fsum(section.length for section in sections) - structure.length
-    if isinstance(outside, Outline):
-        outside = outside.moved(structure.length, shift, radii)
-    return replace(structure, sections=tuple(sections), outside=outside)

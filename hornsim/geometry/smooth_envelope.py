@@ -18,9 +18,11 @@ from hornsim.geometry.wall_lines import planes_of, points_along
 from hornsim.geometry.walls import Span, outer_wall
 
 _SAMPLING = 1e-6  # mm: how closely the curve is sampled, and so how much thinner than asked the wall can be
-# A wall has a corner at its furthest point from a chord if this share of the way along the chord, on either side, it
-# has come back by that share of the distance. A parabola comes back by 0.01, and two straight lines by 0.1 or more.
-_CORNER_REACH, _CORNER_DROP = 0.05, 0.04
+# A wall's furthest point from a chord is a corner if, a little way along on either side, the wall has come back by a
+# good share of that distance, and in proportion to the way. Half as far along, a curve has come back only a quarter.
+_CORNER_REACH = 0.05  # of the chord
+_CORNER_DROP = 0.04  # a parabola comes back by 0.01, and two straight lines by 0.1 or more
+_CORNER_RATIO = 0.4
 _FLANK = 2  # a wall that falls more steeply than this is the side of a tooth
 _SHARP_TURN = 0.2  # radians: at the foot of a step, and not along a curve
 
@@ -70,8 +72,9 @@ def _chords_over(run: list[Span], within: float) -> list[Point]:
 def _parting(z: RealArray, excess: RealArray) -> float:
     """The furthest point of a curve moves a long way for a small change in it, so only a corner is used."""
     furthest = int(np.abs(excess).argmax())
-    beside = np.interp(z[furthest] + _CORNER_REACH * (z[-1] - z[0]) * np.array([-1, 1]), z, excess)
-    return float(z[furthest] if beside.mean() / excess[furthest] < 1 - _CORNER_DROP else (z[0] + z[-1]) / 2)
+    places = z[furthest] + _CORNER_REACH * (z[-1] - z[0]) * np.array([[-0.5, 0.5], [-1, 1]])
+    near, far = 1 - np.interp(places, z, excess).mean(axis=1) / excess[furthest]
+    return float(z[furthest] if far > _CORNER_DROP and near > _CORNER_RATIO * far else (z[0] + z[-1]) / 2)
 
 
 def _without_teeth(path: list[Point], bridge: float) -> list[Point]:

@@ -1,7 +1,6 @@
 """A feed as the solver sees it: sections of guide from the input (z = 0) to the aperture. Lengths are in mm."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -83,13 +82,6 @@ class Outline:
     """
 
     points: tuple[Point, ...]
-
-    def moved(self, length: float, shift: float, radii: Mapping[float, float]) -> "Outline":
-        """For a horn of this length, whose aperture has moved by `shift` and the edges in it to new radii."""
-        edges = {round(old, 6): new for old, new in radii.items()}
-        return Outline(
-            tuple((z + shift, edges.get(round(r, 6), r)) if z > length / 2 else (z, r) for z, r in self.points)
-        )
 
 
 @dataclass(frozen=True)

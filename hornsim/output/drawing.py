@@ -1,4 +1,4 @@
-"""The cross-section to scale: z in mm along the page, and the radius in mm on both sides of the axis."""
+"""The cross-section to scale: z along the page, and the radius on both sides of the axis."""
 
 from collections.abc import Iterable, Sequence
 from itertools import cycle
@@ -14,6 +14,7 @@ from hornsim.geometry.metal import Dielectric, dielectrics, metal
 from hornsim.geometry.polygons import Polygon
 from hornsim.geometry.structure import Flange, Structure
 from hornsim.output.style import printable
+from hornsim.reading.quantities import LENGTH_UNITS
 
 _HORN, _ROD, _INK = "#b4bac2", "#d9a066", "#2b2f36"
 _FILLINGS = (("#bfe0f2", "////"), ("#cfe8c4", "\\\\\\\\"), ("#f4e7ae", "xxxx"), ("#e3cfee", "...."))  # colour, hatch
@@ -26,30 +27,35 @@ _TRIM = (0.9, 1.6)  # inches across and down, for the title, the labels and the 
 _MARGIN = 0.075  # of the drawing's greater side: room for a dimension line
 
 
-def draw_metal(axes: Axes, structure: Structure, *, see_through: bool = False, zorder: float = 3) -> list[Patch]:
+def draw_metal(
+    axes: Axes, structure: Structure, *, see_through: bool = False, zorder: float = 3, unit: str = "mm"
+) -> list[Patch]:
     """Draw the metal and the dielectrics at equal scales, and give the labelled patches for a legend.
 
-    With `see_through`, dielectrics are only outlined, so that a colour map under them shows.
+    The axes are in `unit`. With `see_through`, dielectrics are only outlined, so that a colour map under them shows.
     The axes' limits grow to hold the drawing, unless they have been set.
     """
-    patches = []
+    patches, scale = [], LENGTH_UNITS[unit]
     for filling, (colour, hatch) in zip(dielectrics(structure), cycle(_FILLINGS)):
-        face = _fill(axes, filling.polygons, _filling_label(filling), "none" if see_through else colour, zorder)
+        polygons = _scaled(filling.polygons, scale)
+        face = _fill(axes, polygons, _filling_label(filling), "none" if see_through else colour, zorder)
         if see_through:
             face.set(edgecolor="white", linestyle="--")
-            _stroke(axes, filling.polygons, zorder).set(edgecolor="white", linestyle="--")
+            _stroke(axes, polygons, zorder).set(edgecolor="white", linestyle="--")
         else:
             face.set(hatch=hatch, edgecolor=(0, 0, 0, 0.25))
-            _stroke(axes, filling.polygons, zorder).set(linewidth=_EDGE_WIDTH / 2)
+            _stroke(axes, polygons, zorder).set(linewidth=_EDGE_WIDTH / 2)
         patches.append(face)
     body = metal(structure)
     horn = [body.horn, *body.holes]
-    label = "Horn" if body.nominal_wall is None else f"Horn (outside not given; drawn {body.nominal_wall:g} mm thick)"
+    label = "Horn"
+    if body.nominal_wall is not None:
+        label += f" (outside not given; drawn {body.nominal_wall / scale:.3g} {unit} thick)"
     parts = [(horn, label, _HORN), (list(body.rods), "Rods, tubes and rings", _ROD)]
     if isinstance(structure.outside, Flange):
         parts.insert(0, ([_flange(structure, body.horn)], "Endless flange", _INK))
-    for polygons, label, colour in parts:
-        if polygons:
+    for outlines, label, colour in parts:
+        if polygons := _scaled(outlines, scale):
             patches.append(_fill(axes, polygons, label, colour, zorder))
             _stroke(axes, polygons, zorder)
     axes.set_aspect("equal")
@@ -58,19 +64,24 @@ def draw_metal(axes: Axes, structure: Structure, *, see_through: bool = False, z
 
 
 def cross_section_figure(structure: Structure) -> Figure:
-    """The cross-section with its main dimensions, for a report."""
+    """The cross-section with its main dimensions, for a report, in the design's unit."""
     figure = Figure(layout="constrained")
     axes = figure.add_subplot()
-    patches = draw_metal(axes, structure)
+    patches = draw_metal(axes, structure, unit=structure.unit)
     extent = axes.dataLim.frozen()
     margin = _MARGIN * max(extent.width, extent.height)
     _dimension(axes, structure, extent, margin / 2)
     axes.axhline(0, color=_INK, linewidth=_EDGE_WIDTH, linestyle=(0, (12, 3, 2, 3)), zorder=4)
     _frame(figure, axes, extent.padded(1.2 * margin))
-    axes.set(xlabel="z from the input (mm)", ylabel="Radius (mm)")
+    axes.set(xlabel=f"z from the input ({structure.unit})", ylabel=f"Radius ({structure.unit})")
     axes.set_title(printable(structure.name) or "Cross-section", parse_math=False, loc="left")
     figure.legend(handles=patches[:8], loc="outside lower center", ncols=2, frameon=False, fontsize="small")
     return figure
+
+
+def _scaled(polygons: Iterable[Polygon], scale: float) -> list[Polygon]:
+    """From mm to a unit of `scale` mm."""
+    return [tuple((z / scale, r / scale) for z, r in polygon) for polygon in polygons]
 
 
 def _filling_label(filling: Dielectric) -> str:
@@ -81,8 +92,18 @@ def _filling_label(filling: Dielectric) -> str:
 def _flange(structure: Structure, horn: Polygon) -> Polygon:
     greatest = max(r for _, r in horn)
     front, rim = structure.length, structure.mouth[-1].outer
-    back = front - min(_FLANGE_THICKNESS * greatest, structure.sections[-1].length)
+    back = front - min(_FLANGE_THICKNESS * greatest, _last_run(structure))
     return (back, rim), (front, rim), (front, _FLANGE_REACH * greatest), (back, _FLANGE_REACH * greatest)
+
+
+def _last_run(structure: Structure) -> float:
+    """How far back from the aperture the flange can be drawn without covering a slot."""
+    rim, length = structure.mouth[-1].outer, 0.0
+    for section in reversed(structure.sections):
+        if length and section.regions[-1].outer > rim:
+            break
+        length += section.length
+    return length
 
 
 def _both_halves(polygons: Iterable[Polygon]) -> Path:
@@ -120,8 +141,9 @@ def _stroke(axes: Axes, polygons: Sequence[Polygon], zorder: float) -> Patch:
 
 def _dimension(axes: Axes, structure: Structure, extent: Bbox, gap: float) -> None:
     """The length under the drawing, and the diameters of the input and the aperture beside it."""
-    length, under = structure.length, extent.y0 - gap
-    first, last = (regions[-1].outer for regions in (structure.inlet, structure.mouth))
+    scale = LENGTH_UNITS[structure.unit]
+    length, under = structure.length / scale, extent.y0 - gap
+    first, last = (regions[-1].outer / scale for regions in (structure.inlet, structure.mouth))
     before, after = extent.x0 - gap / 2, extent.x1 + gap / 2
     for start, end, feet, text, offset in (
         ((0, under), (length, under), ((0, -first), (length, -last)), f"{length:.6g}", (0, -8)),
@@ -149,7 +171,7 @@ def _dimension(axes: Axes, structure: Structure, extent: Bbox, gap: float) -> No
 
 def _frame(figure: Figure, axes: Axes, view: Bbox) -> None:
     """Size the figure to the drawing, and widen the view to fill it."""
-    scale = min((_WIDTH - _TRIM[0]) / view.width, _MOST_HEIGHT / view.height)  # inches to a mm
+    scale = min((_WIDTH - _TRIM[0]) / view.width, _MOST_HEIGHT / view.height)  # inches to a unit of the axes
     width, height = max(scale * view.width, _LEAST_WIDTH), max(scale * view.height, _LEAST_HEIGHT)
     view = view.expanded(width / (scale * view.width), height / (scale * view.height))
     figure.set_size_inches(width + _TRIM[0], height + _TRIM[1])

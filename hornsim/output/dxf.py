@@ -2,26 +2,39 @@
 
 import io
 
+from ezdxf.entities.lwpolyline import LWPolyline
 from ezdxf.enums import InsertUnits
 from ezdxf.filemanagement import new
 
 from hornsim.geometry.metal import dielectrics, metal
+from hornsim.geometry.polygons import Polygon, sides
 from hornsim.geometry.structure import Structure
+from hornsim.geometry.wall_lines import open_sides
+from hornsim.reading.drawing.record import Material, mark_material, write_record
 
 _LAYER_COLOURS = {"HORN": 7, "ROD": 30, "DIELECTRIC": 4, "AXIS": 1, "NOTES": 8}
 _LONGEST_NOTE = 200
 
 
 def dxf_bytes(structure: Structure) -> bytes:
-    """In mm, with x from the input and y the radius."""
+    """In mm, with x from the input and y the radius. A curve is arcs, whose chords alone are within a micrometre."""
     document, body = new("R2010", setup=["linetypes"], units=InsertUnits.Millimeters), metal(structure)
     for layer, colour in _LAYER_COLOURS.items():
         document.layers.add(layer, color=colour)
     space, fillings = document.modelspace(), dielectrics(structure)
-    outlines = [("HORN", polygon) for polygon in (body.horn, *body.holes)] + [("ROD", rod) for rod in body.rods]
-    outlines += [("DIELECTRIC", polygon) for filling in fillings for polygon in filling.polygons]
-    for layer, polygon in outlines:
-        space.add_lwpolyline(polygon, close=True, dxfattribs={"layer": layer})
+    bulges = {chord: bulge for side in open_sides(structure) for chord, bulge in side.bulges.items()}
+
+    def add_outline(layer: str, polygon: Polygon) -> LWPolyline:
+        corners = [(*side[0], bulges.get(side, 0.0)) for side in sides(polygon)]
+        return space.add_lwpolyline(corners, format="xyb", close=True, dxfattribs={"layer": layer})
+
+    for layer, polygons in (("HORN", (body.horn, *body.holes)), ("ROD", body.rods)):
+        for polygon in polygons:
+            add_outline(layer, polygon)
+    for filling in fillings:
+        for polygon in filling.polygons:
+            mark_material(add_outline("DIELECTRIC", polygon), Material(filling.eps_r, filling.loss_tangent))
+    write_record(document, structure)
     length, radius = (max(point[n] for polygon in body.polygons for point in polygon) for n in (0, 1))
     space.add_line((-0.03 * length, 0), (1.03 * length, 0), dxfattribs={"layer": "AXIS", "linetype": "CENTER"})
     notes = [structure.name] if structure.name else []

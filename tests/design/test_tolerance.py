@@ -1,14 +1,16 @@
 import numpy as np
 import pytest
-from references import GEOMETRIES, table
+from references import GEOMETRIES, REFERENCE, table
 from structures import wavenumber
 
 import hornsim
 from hornsim.design.tolerance import dimensions, made
+from hornsim.geometry.outline import body_outline
 from hornsim.reading.load import read_source
 
 BETA = np.sqrt(wavenumber(9e9) ** 2 - (1.8411837813406593 / 12) ** 2)
 LIMITS = {"radius": 0.02, "length": 0.02, "position": 0.05}
+INPUTS = REFERENCE.parent / "inputs"
 
 
 @pytest.mark.parametrize(
@@ -54,3 +56,46 @@ def test_errors_leave_a_design_its_ports(name):
     assert sample != drawn
     assert [len(sample.sections[n].regions) for n in (0, -1)] == [len(drawn.sections[n].regions) for n in (0, -1)]
     assert sample.length == pytest.approx(drawn.length, abs=1)
+
+
+def at_random(source, seed=0):
+    generator = np.random.default_rng(seed)
+    errors = {key: generator.uniform(-limit, limit) for key, limit in dimensions(source, 0, LIMITS).items()}
+    return made(source, 0, lambda key, _: errors[key])
+
+
+@pytest.mark.parametrize("as_list", [False, True])
+def test_smooth_walls_stay_whole_under_their_errors_and_a_point_stays_a_point(write, tmp_path, as_list):
+    cones = "cone: {to: 20, length: 30, profile: sinusoid}, cone: {to: 25, length: 10}"
+    paths = [
+        write("horn.yaml", f"sections: [{{radius: 12, length: 9}}, {cones}, {{radius: 25, length: 5}}]"),
+        write("rod.yaml", "start: 12\nsections: [cone: {from: 0, to: 3, length: 9}, cone: {to: 0, length: 9}]"),
+    ]
+    if as_list:
+        hornsim.load(*paths).save(tmp_path / "list.csv")
+    source = read_source([tmp_path / "list.csv"] if as_list else paths)
+    assert len(dimensions(source, 0, LIMITS)) == (5 if as_list else 12)
+    for seed in range(5):
+        sample = at_random(source, seed)
+        regions = [section.regions[0] for section in sample.sections]
+        assert [region.end for region in regions[:-1]] == [region.start for region in regions[1:]]
+        assert 0 < abs(sample.mouth[0].outer - 25) <= 0.02
+        assert 0 < abs(max(region.end.inner for region in regions) - 3) <= 0.02
+        assert 0 < abs(sample.length - 54) <= 0.08
+
+
+def test_the_dimensions_of_an_outline_vary_and_its_faces_stay_flat():
+    source = read_source([INPUTS / "set_back_choke"])
+    names = {name.split(" outline ")[1] for name in dimensions(source, 0, LIMITS) if " outline " in name}
+    assert names == {"radius 12.1", "radius 26.6", "radius 27.6", "z 31.2", "z 45.7", "z 30.2"}
+    drawn, sample = (np.array(body_outline(structure)) for structure in (source.build(), at_random(source)))
+    assert np.array_equal(np.diff(sample, axis=0) == 0, np.diff(drawn, axis=0) == 0)
+    assert 0 < np.abs(sample - drawn)[2:7].min() <= np.abs(sample - drawn).max() <= 0.04
+
+
+def test_the_yield_says_that_it_leaves_an_optional_goal_out():
+    folder = INPUTS / "two_goals"
+    spread = hornsim.tolerance(folder, folder / "goals.yaml", samples=2, radius=0, tol=1e-2)
+    assert (spread.yield_fraction, spread.goals[1]["yield"]) == (1, 0)
+    assert "meet every required goal" in str(spread)
+    assert "optional goal is left out" in str(spread)

@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from hornsim.errors import HornsimWarning, InputError
+from hornsim.geometry.machined import with_made_outline
 from hornsim.geometry.merge import merge
 from hornsim.geometry.outline import check_outline
 from hornsim.geometry.pieces import Piece
 from hornsim.geometry.protrusion import with_protrusion
+from hornsim.geometry.rings import with_rings
 from hornsim.geometry.smooth import cutting_wavelength
-from hornsim.geometry.structure import Outline, Structure
+from hornsim.geometry.structure import Structure
 from hornsim.reading.horn.horn_blocks import HORN_BLOCKS, lay_blocks
 from hornsim.reading.horn.rod_blocks import ROD_BLOCKS
 from hornsim.reading.horn.run import Machining, Run
@@ -23,7 +25,7 @@ from hornsim.reading.yamlfile.scope import Overrides, Scope
 from hornsim.reading.yamlfile.tree import Document, Node, read_document
 from hornsim.wording import nearest
 
-HORN_EXAMPLE = "sections: [{radius: 17.385, length: 30}]"
+HORN_EXAMPLE = "sections: [{radius: 17.385mm, length: 30mm}]"
 _SHARED_KEYS = ("units", "wavelength_at", "parameters", "conductivity", "name")
 _HORN_KEYS = (*_SHARED_KEYS, "frequencies", "outside", "sections")
 _ROD_KEYS = (*_SHARED_KEYS, "bodies", "start", "sections")
@@ -59,19 +61,12 @@ class Design:
         frequencies = read_frequencies(top.entries.get("frequencies"), top.scope)
         drawn.highest_hz = max([machining.highest_hz, *parse_frequencies(frequencies)[-1:].tolist()])
         horn, bodies = self._pieces(top, scopes, drawn)
-        outside = read_outside(top)
-        if machining.error is not None:
-            nominal = horn, bodies
-            horn, bodies = self._pieces(top, scopes, replace(drawn, error=machining.error))
-            bodies = [_kept_flush(body, old, nominal[0], horn) for body, old in zip(bodies, nominal[1], strict=True)]
-            if isinstance(outside, Outline):
-                outside = _moved_outline(outside, sum(nominal[1], nominal[0]), sum(bodies, horn), len(horn))
-        merged = merge(horn, [piece for body in bodies for piece in body])
+        merged = merge(horn.pieces, [piece for body in bodies for piece in body])
         rod_metal = read_conductivity(Fields(self.rod.root, scopes[1], _ROD_KEYS, "a rod file")) if self.rod else None
         name = top.text("name") if "name" in top else ""
         structure = Structure(
             merged.sections,
-            outside,
+            read_outside(top),
             read_conductivity(top),
             rod_metal,
             frequencies,
@@ -79,16 +74,29 @@ class Design:
             ends_in_guide(top),
             unit=read_unit(top),
         )
-        where = top.entries.get("outside", top.node).where
-        check_outline(structure, where)
-        whole = with_protrusion(structure, merged, cutting_wavelength(drawn.input_radius, drawn.highest_hz))
-        if whole is not structure:
-            check_outline(whole, where)
+        outside = top.entries.get("outside", top.node)
+        check_outline(structure, outside.where)
+        if machining.error is not None:
+            nominal = horn.pieces, bodies
+            horn, bodies = self._pieces(top, scopes, replace(drawn, error=machining.error))
+            pairs = zip(bodies, nominal[1], strict=True)
+            merged = merge(
+                horn.pieces, [p for body, old in pairs for p in _kept_flush(body, old, nominal[0], horn.pieces)]
+            )
+            place = f"{outside.path.name}:{outside.line + 1}"
+            structure = with_made_outline(
+                structure, replace(structure, sections=merged.sections), place, machining.error
+            )
+        whole = with_protrusion(
+            with_rings(structure, horn.rings), merged, cutting_wavelength(drawn.input_radius, drawn.highest_hz)
+        )
+        if whole is not structure or machining.error is not None:
+            check_outline(whole, outside.where)
         return whole
 
-    def _pieces(self, top: Fields, scopes: list[Scope], machining: Machining) -> tuple[list[Piece], list[list[Piece]]]:
+    def _pieces(self, top: Fields, scopes: list[Scope], machining: Machining) -> tuple[Run, list[list[Piece]]]:
         run = Run(machining)
-        lay_blocks(top.items("sections", "{radius: 17.385, length: 30}"), top.scope, run, HORN_BLOCKS)
+        lay_blocks(top.items("sections", "{radius: 17.385mm, length: 30mm}"), top.scope, run, HORN_BLOCKS)
         machining.input_radius = run.pieces[0].outer
         if machining.error is None:
             for scope in scopes:
@@ -101,9 +109,9 @@ class Design:
                     f"{body.node.path.name}:{body.entries.get('start', body.node).line + 1} position", "position"
                 )
             rod = Run(machining, start, len(run.pieces) + sum(map(len, bodies)))
-            lay_blocks(body.items("sections", "{radius: 2, length: 10}"), body.scope, rod, ROD_BLOCKS)
+            lay_blocks(body.items("sections", "{radius: 2mm, length: 10mm}"), body.scope, rod, ROD_BLOCKS)
             bodies.append(rod.pieces)
-        return run.pieces, bodies
+        return run, bodies
 
 
 def read_design(horn: Path, rod: Path | None = None) -> Design:
@@ -153,15 +161,3 @@ def _kept_flush(body: list[Piece], drawn: list[Piece], drawn_horn: list[Piece], 
         body = [piece for piece in body if piece.start < _end(horn)]
         body[-1] = body[-1]._replace(stop=_end(horn))
     return body
-
-
-def _moved_outline(outline: Outline, drawn: list[Piece], made: list[Piece], horn_count: int) -> Outline:
-    """The front of the body goes with the aperture, and with the edges of its openings."""
-    length, new_length = _end(drawn[:horn_count]), _end(made[:horn_count])
-    edges = {
-        old: new
-        for before, after in zip(drawn, made, strict=False)
-        if abs(before.stop - length) < 1e-6
-        for old, new in ((before.inner, after.inner), (before.outer, after.outer))
-    }
-    return outline.moved(length, new_length - length, edges)

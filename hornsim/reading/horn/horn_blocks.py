@@ -7,11 +7,13 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.geometry.corrugation import CONVERTERS, Slots, ruled_depths, with_converter
+from hornsim.geometry.rings import Ring
 from hornsim.geometry.smooth import spans
 from hornsim.geometry.walls import Parabola
 from hornsim.limits import MAX_SECTIONS
+from hornsim.reading.horn.radii import either, read_radius
 from hornsim.reading.horn.run import FILLING_KEYS, Run, read_filling, read_span
-from hornsim.reading.horn.tapers import TAPER_KEYS, Taper, read_series, read_taper
+from hornsim.reading.horn.tapers import TAPER_KEYS, Taper, read_radii, read_series, read_taper
 from hornsim.reading.yamlfile.fields import Fields, plain_word
 from hornsim.reading.yamlfile.scope import Scope
 from hornsim.reading.yamlfile.tree import Node
@@ -24,6 +26,7 @@ def lay_blocks(nodes: list[Node], scope: Scope, run: Run, blocks: Mapping[str, B
     if len(nodes) > MAX_SECTIONS:
         nodes[MAX_SECTIONS].fail(f"the file is over the limit of {MAX_SECTIONS:,} sections; use fewer or longer ones")
     for node in nodes:
+        run.start_block(node)
         named = [key for key in map(plain_word, node.entries or ()) if key and key in blocks]
         if not named:
             lay, keys = blocks[""]
@@ -38,21 +41,19 @@ def lay_blocks(nodes: list[Node], scope: Scope, run: Run, blocks: Mapping[str, B
 def _plain(fields: Fields, run: Run) -> None:
     length = run.made(fields.length("length"), fields, "length", "length")
     if "regions" not in fields:
-        run.radius = fields.length("radius")
-        run.lay(
-            fields, "section", length, (0.0, run.made(run.radius, fields, "radius", "radius")), read_filling(fields)
-        )
+        run.radius = read_radius(fields, "radius")
+        run.lay(fields, "section", length, (0.0, run.made_straight(run.radius, fields, "radius")), read_filling(fields))
         return
-    fields.refuse(("radius", *FILLING_KEYS), "beside regions, each of which has its own")
+    fields.refuse((*either("radius"), *FILLING_KEYS), "beside regions, each of which has its own")
     reached = -1.0
-    for number, node in enumerate(fields.items("regions", "{inner: 0, outer: 12}"), 1):
-        region = Fields(node, fields.scope, ("inner", *FILLING_KEYS, "outer"), "a region")
-        inner, outer = region.length("inner", 0.0, zero=True), region.length("outer")
+    for number, node in enumerate(fields.items("regions", "{inner: 0, outer: 12mm}"), 1):
+        region = Fields(node, fields.scope, (*either("inner"), *FILLING_KEYS, *either("outer")[::-1]), "a region")
+        inner, outer = read_radius(region, "inner", 0.0, zero=True), read_radius(region, "outer")
         if not reached < inner < outer:
             region.fail("list the regions from the axis outward, with inner under outer and some metal between them")
         radii = (
-            run.made(inner, fields, f"region {number} inner", "radius"),
-            run.made(outer, fields, f"region {number} outer", "radius"),
+            run.made_straight(inner, fields, f"region {number} inner"),
+            run.made_straight(outer, fields, f"region {number} outer"),
         )
         run.add(region, f"region {number}", (run.z, run.z + length), radii, read_filling(region))
         run.radius = reached = outer
@@ -87,7 +88,7 @@ def _staircase(fields: Fields, run: Run, taper: Taper, length: float) -> None:
 def _grooves(fields: Fields, run: Run) -> None:
     count = fields.count("count")
     pitches = read_series(fields, "pitch", count)
-    radii = read_series(fields, "radius", count, float(pitches[1:].sum()), run.radius)
+    radii = read_radii(fields, "radius", count, float(pitches[1:].sum()), run.radius)
     slots, filling = _slots(fields, pitches, radii), read_filling(fields)
     columns = (values.tolist() for values in (pitches, radii, slots.widths, slots.depths, slots.necks, slots.rings))
     for number, (pitch, radius, width, depth, neck, ring) in enumerate(zip(*columns, strict=True), 1):
@@ -146,7 +147,7 @@ def _slots(fields: Fields, pitches: RealArray, radii: RealArray) -> Slots:
 
 def _axial_grooves(fields: Fields, run: Run) -> None:
     """Each is cut backward from a face, outside the guide that arrives there. `step` leads on to the next face."""
-    count, radius = fields.count("count"), fields.length("radius", run.radius)
+    count, radius = fields.count("count"), read_radius(fields, "radius", run.radius)
     walls, widths, depths = (read_series(fields, key, count).tolist() for key in ("wall", "width", "depth"))
     steps = read_series(fields, "step", count).tolist() if fields.what != "chokes" else [0.0] * count
     if not run.pieces:
@@ -162,17 +163,52 @@ def _axial_grooves(fields: Fields, run: Run) -> None:
                 f"{name} is {depth:g} mm deep, and reaches back to the input; lengthen the guide before it", "depth"
             )
         run.add(fields, name, (bottom, run.z), (inner, outer), read_filling(fields))
+        run.choke = run.z, radius
         if step:
             run.radius = radius
             run.lay(fields, name, run.made(step, fields, f"{name} step", "length"), (0.0, outer), read_filling(fields))
 
 
-_GROOVE_KEYS = ("count", "pitch", "slot", "radius", "centre", "output", "converter", "neck", "ring", *FILLING_KEYS)
-_CHOKE_KEYS = ("count", "radius", "wall", "width", *FILLING_KEYS, "depth")
+def _chokes(fields: Fields, run: Run) -> None:
+    lay = _set_back_chokes if "set_back" in fields else _axial_grooves
+    lay(fields, run)
+
+
+def _set_back_chokes(fields: Fields, run: Run) -> None:
+    """Each ring's lip is `set_back` behind the aperture, and the floor of its groove is `depth` behind that."""
+    fields.refuse(FILLING_KEYS, "on chokes that are set back, whose grooves are open to the air")
+    if not run.pieces:
+        fields.fail("chokes stand round the sections before them; put a section first")
+    count = fields.count("count")
+    radius = read_radius(fields, "radius", run.choke[1] if run.choke[0] == run.z else run.radius)
+    walls, widths, depths = (read_series(fields, key, count).tolist() for key in ("wall", "width", "depth"))
+    set_backs = read_series(fields, "set_back", count, zero=True).tolist()
+    for number, (wall, width, depth, set_back) in enumerate(zip(walls, widths, depths, set_backs, strict=True), 1):
+        name = f"choke {number}"
+        inner = run.made(radius + wall, fields, f"{name} inner radius", "radius")
+        radius += wall + width
+        outer = run.made(radius, fields, f"{name} outer radius", "radius")
+        lip = run.z - run.made(set_back, fields, f"{name} set-back", "length")
+        run.rings.append(Ring(inner, outer, lip - run.made(depth, fields, f"{name} depth", "length"), lip, fields.node))
+
+
+_GROOVE_KEYS = (
+    "count",
+    "pitch",
+    "slot",
+    *either("radius"),
+    "centre",
+    "output",
+    "converter",
+    "neck",
+    "ring",
+    *FILLING_KEYS,
+)
+_CHOKE_KEYS = ("count", *either("radius"), "wall", "width", *FILLING_KEYS, "depth")
 HORN_BLOCKS: dict[str, Block] = {
-    "": (_plain, ("radius", *FILLING_KEYS, "regions", "length")),
+    "": (_plain, (*either("radius"), *FILLING_KEYS, "regions", "length")),
     "cone": (_cone, (*TAPER_KEYS, "steps", *FILLING_KEYS, "length")),
     "grooves": (_grooves, (*_GROOVE_KEYS, "depth")),
     "axial_grooves": (_axial_grooves, (*_CHOKE_KEYS, "step")),
-    "chokes": (_axial_grooves, _CHOKE_KEYS),
+    "chokes": (_chokes, (*_CHOKE_KEYS[:-1], "set_back", "depth")),
 }

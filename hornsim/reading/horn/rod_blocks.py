@@ -4,8 +4,9 @@ from hornsim.geometry.pieces import Filling
 from hornsim.geometry.smooth import Curve, spans
 from hornsim.geometry.walls import Parabola
 from hornsim.reading.horn.horn_blocks import Block
+from hornsim.reading.horn.radii import either, read_radius
 from hornsim.reading.horn.run import FILLING_KEYS, Run, read_filling, read_span
-from hornsim.reading.horn.tapers import TAPER_KEYS, Taper, read_series, read_taper
+from hornsim.reading.horn.tapers import TAPER_KEYS, Taper, read_radii, read_series, read_taper
 from hornsim.reading.yamlfile.fields import Fields
 
 _WALL_TOO_THICK = "the wall is as thick as the cone's least radius; thin it, or leave it out for a solid cone"
@@ -34,32 +35,32 @@ def _lay(fields: Fields, run: Run, name: str, length: float, bore: float, radius
 def _straight(fields: Fields, run: Run, bore: float, radius: float) -> None:
     run.radius, length = radius, run.made(fields.length("length"), fields, "length", "length")
     if radius or bore:
-        made = run.made(bore, fields, "bore", "radius"), run.made(radius, fields, "radius", "radius")
+        made = run.made_straight(bore, fields, "bore"), run.made_straight(radius, fields, "radius")
         _lay(fields, run, "the tube" if bore else "the rod", length, *made)
     else:
         run.z += length
 
 
 def _plain(fields: Fields, run: Run) -> None:
-    _straight(fields, run, fields.length("bore", 0.0, zero=True), fields.length("radius", zero=True))
+    _straight(fields, run, read_radius(fields, "bore", 0.0, zero=True), read_radius(fields, "radius", zero=True))
 
 
 def _tube(fields: Fields, run: Run) -> None:
-    bore = fields.length("bore")
+    bore = read_radius(fields, "bore")
     _straight(fields, run, bore, bore + fields.length("wall"))
 
 
 def _cone(fields: Fields, run: Run) -> None:
     """The taper is of the outside. `bore` leaves a straight hole in it, and `wall` one that follows it."""
     taper = read_taper(fields, fields.length("length", 0.0), run.radius, zero=True)
-    fields.refuse(("bore",) if "wall" in fields else (), "beside wall")
+    fields.refuse(either("bore") if "wall" in fields else (), "beside wall")
     lay = _staircase if "steps" in fields else _smooth_wall
     lay(fields, run, taper, read_span(fields, taper))
 
 
 def _smooth_wall(fields: Fields, run: Run, taper: Taper, length: float) -> None:
     drawn, made_length = taper.curve, run.made(length, fields, "cone length", "length")
-    cuts, bore = run.cuts(fields, drawn, length), fields.length("bore", 0.0, zero=True)
+    cuts, bore = run.cuts(fields, drawn, length), read_radius(fields, "bore", 0.0, zero=True)
     if "wall" in fields:
         thickness = fields.length("wall")
         hole = Curve(drawn.knots, lambda stretch, u: drawn.within(stretch, u) - thickness)
@@ -82,7 +83,9 @@ def _smooth_wall(fields: Fields, run: Run, taper: Taper, length: float) -> None:
 
 def _staircase(fields: Fields, run: Run, taper: Taper, length: float) -> None:
     radii = run.staircase(fields, taper)
-    bores = radii - fields.length("wall") if "wall" in fields else 0 * radii + fields.length("bore", 0.0, zero=True)
+    bores = (
+        radii - fields.length("wall") if "wall" in fields else 0 * radii + read_radius(fields, "bore", 0.0, zero=True)
+    )
     if "wall" in fields and bores.min() <= 0:
         fields.fail(_WALL_TOO_THICK, "wall")
     bores += run.made(float(bores.max()), fields, "cone bore", "radius") - bores.max()
@@ -98,9 +101,9 @@ def _staircase(fields: Fields, run: Run, taper: Taper, length: float) -> None:
 def _disks(fields: Fields, run: Run) -> None:
     count = fields.count("count")
     periods, thicknesses = (read_series(fields, key, count).tolist() for key in ("period", "thickness"))
-    rods = read_series(fields, "rod", count, sum(periods[1:]), run.radius).tolist()
-    radii = read_series(fields, "radius", count, sum(periods[1:]), run.radius).tolist()
-    bore = run.made(fields.length("bore", 0.0, zero=True), fields, "bore", "radius")
+    rods = read_radii(fields, "rod", count, sum(periods[1:]), run.radius).tolist()
+    radii = read_radii(fields, "radius", count, sum(periods[1:]), run.radius).tolist()
+    bore = run.made(read_radius(fields, "bore", 0.0, zero=True), fields, "bore", "radius")
     for number, (period, thickness, rod, radius) in enumerate(zip(periods, thicknesses, rods, radii, strict=True), 1):
         name = f"disk {number}"
         if thickness >= period:
@@ -115,8 +118,8 @@ def _disks(fields: Fields, run: Run) -> None:
 
 
 ROD_BLOCKS: dict[str, Block] = {
-    "": (_plain, ("radius", "bore", *FILLING_KEYS, "length")),
-    "tube": (_tube, ("bore", "wall", *FILLING_KEYS, "length")),
-    "cone": (_cone, (*TAPER_KEYS, "steps", "bore", "wall", *FILLING_KEYS, "length")),
-    "disks": (_disks, ("count", "period", "thickness", "rod", "bore", *FILLING_KEYS, "radius")),
+    "": (_plain, (*either("radius", "bore"), *FILLING_KEYS, "length")),
+    "tube": (_tube, (*either("bore"), "wall", *FILLING_KEYS, "length")),
+    "cone": (_cone, (*TAPER_KEYS, "steps", *either("bore"), "wall", *FILLING_KEYS, "length")),
+    "disks": (_disks, ("count", "period", "thickness", *either("rod", "bore"), *FILLING_KEYS, *either("radius")[::-1])),
 }

@@ -1,19 +1,22 @@
 """Lays the pieces of one body one after another along the axis, with their machining errors."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.errors import InputError
+from hornsim.geometry.machined import Error, made_curve
 from hornsim.geometry.pieces import Filling, Piece
+from hornsim.geometry.rings import Ring
 from hornsim.geometry.smooth import Curve, Cuts, cut, cutting_wavelength
-from hornsim.geometry.walls import Parabola
+from hornsim.geometry.walls import DECIMALS, Parabola
 from hornsim.limits import MAX_SECTIONS
 from hornsim.reading.horn.tapers import Taper
 from hornsim.reading.yamlfile.fields import Fields
+from hornsim.reading.yamlfile.tree import Node
 
 FILLING_KEYS = ("eps_r", "loss_tangent")
 
@@ -29,7 +32,14 @@ class Machining:
     highest_hz: float = 0.0
     input_radius: float = 0.0  # of the horn, once it is known
     steps: dict[tuple[str, int], Cuts] = field(default_factory=dict)
-    error: Callable[[str, str], float] | None = None
+    error: Error | None = None
+
+
+class _Made(NamedTuple):
+    """The machining error of a radius, and whether a smooth wall ends on it."""
+
+    error: float
+    is_smooth: bool
 
 
 class Run:
@@ -39,6 +49,16 @@ class Run:
         self.machining, self.z, self._earlier = machining, z, earlier
         self.radius: float | None = None
         self.pieces: list[Piece] = []
+        self.choke = 0.0, 0.0  # z and the drawn radius of the outer edge of the last axial groove's mouth
+        self.rings: list[Ring] = []
+        self._made: dict[float, _Made] = {}  # by the drawn radius, in the block in hand
+        self._made_before: dict[float, _Made] = {}
+
+    def start_block(self, node: Node) -> None:
+        """Each block knows the errors of the one before it, so that a smooth wall has no step at either end."""
+        if self.rings:
+            node.fail("chokes with set_back are measured from the aperture, so they come last; move this before them")
+        self._made_before, self._made = self._made, {}
 
     def made(self, value: float, fields: Fields, name: str, kind: str) -> float:
         """A dimension with its machining error. The axis has none."""
@@ -47,7 +67,17 @@ class Run:
         made = value + self.machining.error(f"{fields.node.path.name}:{fields.node.line + 1} {name}", kind)
         if made <= 0:
             fields.fail(f"a machining error takes away all of the {name} ({value:g} mm); use smaller errors")
+        if kind == "radius":
+            self._made[round(value, DECIMALS)] = _Made(made - value, False)
         return made
+
+    def made_straight(self, radius: float, fields: Fields, name: str) -> float:
+        """The radius of a plain length. One that carries on from a smooth wall has that wall's error."""
+        before = self._made_before.get(round(radius, DECIMALS))
+        if before is None or not before.is_smooth:
+            return self.made(radius, fields, name, "radius")
+        self._made[round(radius, DECIMALS)] = _Made(before.error, False)
+        return radius + before.error
 
     def add(
         self, fields: Fields, name: str, z: tuple[float, float], r: tuple[float, float], filling: Filling | None
@@ -92,14 +122,17 @@ class Run:
         return machining.steps[place]
 
     def made_curve(self, curve: Curve, fields: Fields, name: str) -> Curve:
-        """A smooth wall with its machining error."""
-        greatest = max(curve.ends)
-        if self.machining.error is None or not greatest:
+        """A smooth wall starts with the error of a radius that it carries on from, and ends with its own."""
+        if self.machining.error is None:
             return curve
-        error = self.made(greatest, fields, name, "radius") - greatest
-        if not min(curve.ends):  # a point stays on the axis
-            return Curve(curve.knots, lambda stretch, u: curve.within(stretch, u) * (1 + error / greatest))
-        return Curve(curve.knots, lambda stretch, u: curve.within(stretch, u) + error)
+        first, last = (round(end, DECIMALS) for end in curve.ends)
+        own = self.machining.error(f"{fields.node.path.name}:{fields.node.line + 1} {name}", "radius")
+        before = self._made_before.get(first) if first else None
+        made = made_curve(curve, own if before is None else before.error, own)
+        if any(drawn and radius <= 0 for drawn, radius in zip((first, last), made.ends, strict=True)):
+            fields.fail(f"a machining error takes away all of the {name}; use smaller errors")
+        self._made[last] = _Made(made.ends[1] - last, True)
+        return made
 
 
 def read_filling(fields: Fields) -> Filling:

@@ -5,8 +5,10 @@ import re
 from hornsim.errors import InputError
 from hornsim.geometry.outline import MAX_OUTLINE_POINTS
 from hornsim.geometry.structure import Flange, Outline, Wall
+from hornsim.reading.horn.radii import either, spelling
 from hornsim.reading.quantities import find_length_unit, parse_conductivity, parse_frequencies, split_quantity
 from hornsim.reading.yamlfile.fields import Fields, plain_word
+from hornsim.reading.yamlfile.kinds import FREQUENCY, NUMBER
 from hornsim.reading.yamlfile.scope import Scope
 from hornsim.reading.yamlfile.tree import Node
 from hornsim.wording import shown
@@ -28,7 +30,7 @@ def read_frequencies(node: Node | None, scope: Scope) -> tuple[str, ...]:
         for n, part in enumerate(parts):
             quantity = split_quantity(part)
             if quantity is None or not (quantity[1].isalpha() or not quantity[1]):
-                parts[n] = f"{scope.number(Node(item.path, item.line, part), 'frequencies'):.15g}"
+                parts[n] = f"{scope.number(Node(item.path, item.line, part), 'frequencies', FREQUENCY):.15g}"
         entries.append(":".join(parts))
     try:
         parse_frequencies(entries)
@@ -43,7 +45,7 @@ def read_conductivity(fields: Fields) -> float | None:
         return None
     text = fields.text("conductivity")
     is_arithmetic = any(fields.scope.knows(word) for word in re.findall(r"[^\W\d]\w*", text)) or "*" in text
-    value = fields.scope.number(fields["conductivity"], "conductivity") if is_arithmetic else text
+    value = fields.scope.number(fields["conductivity"], "conductivity", NUMBER) if is_arithmetic else text
     try:
         return parse_conductivity(value)
     except InputError as error:
@@ -71,17 +73,18 @@ def read_outside(fields: Fields) -> Flange | Wall | Outline | None:
                 f"outside cannot be {shown(node.text or '')}; {_OUTSIDE_FORMS}, or leave it out for the aperture model"
             )
         return Flange()
-    outside = fields.inside("outside", ("wall", "outline"))
+    outside = fields.inside("outside", ("wall", *either("outline")[::-1]))
     if len(outside.entries) != 1:
         node.fail(f"outside takes one form; {_OUTSIDE_FORMS}")
     if "wall" in outside:
         return Wall(outside.length("wall"))
-    items, points = outside.items("outline", "[z, r]"), []
+    key, scale = spelling(outside, "outline")
+    items, points = outside.items(key, "[z, r]"), []
     if len(items) > MAX_OUTLINE_POINTS:
         node.fail(f"the outline is over the limit of {MAX_OUTLINE_POINTS:,} outline points")
     for item in items:
         point = fields.scope.value(item, "outline")
         if not isinstance(point, list) or len(point) != 2:
             item.fail("each point of an outline must be [z, r], with points for decimal marks")
-        points.append((point[0] * fields.scope.unit, point[1] * fields.scope.unit))
+        points.append((point[0] * fields.scope.unit, scale * point[1] * fields.scope.unit))
     return Outline(tuple(points))

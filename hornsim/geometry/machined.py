@@ -1,0 +1,151 @@
+"""A structure as it comes from the workshop, with an error in each dimension."""
+
+import cmath
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from hornsim.arrays import Array, RealArray
+from hornsim.errors import InputError
+from hornsim.geometry.outline import body_outline, check_outline
+from hornsim.geometry.smooth import Curve
+from hornsim.geometry.structure import Outline, Section, Structure
+from hornsim.geometry.walls import Parabola, inner_wall, outer_wall, region_between
+
+Error = Callable[[str, str], float]  # in mm, of a dimension by its name and its kind: radius, length or position
+
+_UPRIGHT = 10  # a smooth wall with a greater slope than this is a face, and has no length of its own
+_CORNER = 0.2  # radians: an outline that turns by less at a point is following a curve
+
+
+def made_sections(structure: Structure, file: str, error: Error) -> Structure:
+    """A section list does not say what is rod and what is horn. A wall that carries on is one surface."""
+    surfaces, reach = _surfaces(structure)
+    errors: dict[int, float] = {}
+    sections: list[Section] = []
+    for run in _smooth_runs(structure.sections):
+        drawn, made = [structure.sections[n] for n in run], []
+        for n, section in zip(run, drawn, strict=True):
+            walls = []
+            for wall, surface in zip(_walls(section), surfaces[n], strict=True):
+                if surface not in errors:
+                    name = f"{file} section {n + 1} radius {wall.start or wall.middle:g}"
+                    errors[surface] = error(name, "radius") if wall.middle else 0.0
+                walls.append(_offset(wall, errors[surface], reach[surface]))
+            made.append(walls)
+        length = math.fsum(section.length for section in drawn)
+        name = f"section {run[0] + 1}" if len(run) == 1 else f"sections {run[0] + 1} to {run[-1] + 1}"
+        stretch = 0.0 if all(map(_is_face, drawn)) else error(f"{file} {name} length", "length")
+        for section, walls in zip(drawn, made, strict=True):
+            if length + stretch <= 0 or walls[0].least < 0 or any(b.minus(a).least < 0 for a, b in pairwise(walls)):
+                raise InputError(f"a machining error takes away all of {name}")
+            regions = (
+                region_between(inner, outer, region.eps_r, region.loss_tangent)
+                for region, inner, outer in zip(section.regions, walls[::2], walls[1::2], strict=True)
+            )
+            sections.append(Section(section.length + stretch * section.length / length, tuple(regions)))
+    whole = with_made_outline(structure, replace(structure, sections=tuple(sections)), file, error)
+    check_outline(whole, file)
+    return whole
+
+
+def with_made_outline(drawn: Structure, made: Structure, place: str, error: Error) -> Structure:
+    """Each radius and each z of a corner has one error, so that cylinders and faces stay what they are.
+
+    The front of the body goes with the aperture, and with the edges of its openings.
+    """
+    if not isinstance(drawn.outside, Outline):
+        return made
+    points, shift = body_outline(drawn), made.length - drawn.length
+    radii, planes = {0.0: 0.0}, {drawn.length: 0.0}
+    for old, new in zip(drawn.mouth, made.mouth, strict=False):
+        radii |= {old.inner: new.inner - old.inner, old.outer: new.outer - old.outer}
+    turns = [cmath.phase(b / a) for a, b in pairwise(np.diff([complex(*point) for point in points]).tolist())]
+    is_corner = [True, *(abs(turn) > _CORNER for turn in turns), True]
+    corners = [n for n, (z, r) in enumerate(points) if is_corner[n] or z == drawn.length or r in radii]
+    for z, r in (points[n] for n in corners):
+        if _known(radii, r) is None:
+            radii[r] = error(f"{place} outline radius {r:g}", "radius")
+        if _known(planes, z) is None:  # the back must stay behind the input
+            planes[z] = error(f"{place} outline z {z:g}", "length") if z > 0 else 0.0
+    along, across = (
+        np.interp(range(len(points)), corners, [_known(errors, points[n][axis]) or 0.0 for n in corners]).tolist()
+        for axis, errors in enumerate((planes, radii))
+    )
+    moved = [
+        (made.length if z == drawn.length else z + dz + (shift if z > drawn.length / 2 else 0.0), r + dr)
+        for (z, r), dz, dr in zip(points, along, across, strict=True)
+    ]
+    return replace(made, outside=Outline(tuple(moved)))
+
+
+def made_curve(curve: Curve, first_error: float, last_error: float) -> Curve:
+    """The error passes from that of one end to that of the other as the radius changes, so level stretches stay level.
+
+    A wall that reaches the axis stays on it there, since its errors are in proportion to its radius.
+    """
+    stretches, shares = np.arange(len(curve.knots) - 1), np.linspace(0, 1, 5)
+    radii = curve.within(stretches[:, None], shares)
+    travel = np.append(0, np.abs(np.diff(radii)).sum(axis=1).cumsum())
+    if touches := radii.min() <= 0:
+        first_error, last_error = (
+            error / (end or radii.max()) for error, end in zip((first_error, last_error), curve.ends, strict=True)
+        )
+    errors = first_error + (last_error - first_error) * travel / (travel[-1] or 1.0)
+
+    def within(stretch: Array, u: RealArray) -> RealArray:
+        drawn = curve.within(stretch, u)
+        return drawn + (errors[stretch] + u * np.diff(errors)[stretch]) * (drawn if touches else 1.0)
+
+    return Curve(curve.knots, within)
+
+
+def _known(errors: dict[float, float], value: float) -> float | None:
+    """Two ways of working out one dimension may differ by rounding."""
+    return next((error for known, error in errors.items() if math.isclose(known, value, abs_tol=1e-7)), None)
+
+
+def _walls(section: Section) -> list[Parabola]:
+    """From the axis outward."""
+    return [wall(region) for region in section.regions for wall in (inner_wall, outer_wall)]
+
+
+def _surfaces(structure: Structure) -> tuple[list[list[int]], list[tuple[float, float]]]:
+    """The number of the surface of each wall of each section, and each surface's least and greatest radius."""
+    surfaces = []
+    reach: list[tuple[float, float]] = []
+    ends: dict[float, int] = {}
+    for section in structure.sections:
+        numbers, walls = [], _walls(section)
+        for wall in walls:
+            numbers.append(number := ends.get(wall.start, len(reach)))
+            if number == len(reach):
+                reach.append((math.inf, 0.0))
+            reach[number] = min(reach[number][0], wall.least), max(reach[number][1], wall.greatest)
+        ends = {wall.end: number for wall, number in zip(walls, numbers, strict=True) if wall.end}
+        surfaces.append(numbers)
+    return surfaces, reach
+
+
+def _offset(wall: Parabola, error: float, reach: tuple[float, float]) -> Parabola:
+    """A surface that comes to a point keeps it."""
+    least, greatest = reach
+    return Parabola(*(radius + error * (1 if least > 0 else radius / greatest) if radius else 0.0 for radius in wall))
+
+
+def _smooth_runs(sections: tuple[Section, ...]) -> Iterator[range]:
+    """A plain section stands alone, and smooth ones go together for as long as no wall has a step."""
+    first = 0
+    for n, (before, after) in enumerate(pairwise(sections), 1):
+        is_smooth = all(any(region.is_smooth for region in section.regions) for section in (before, after))
+        if not is_smooth or [r.end for r in before.regions] != [r.start for r in after.regions]:
+            yield range(first, n)
+            first = n
+    yield range(first, len(sections))
+
+
+def _is_face(section: Section) -> bool:
+    return any(abs(wall.end - wall.start) > _UPRIGHT * section.length for wall in _walls(section))

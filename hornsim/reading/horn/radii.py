@@ -1,0 +1,44 @@
+"""A radius, which a file may give as a diameter instead."""
+
+from typing import NamedTuple
+
+from hornsim.reading.yamlfile.fields import Fields
+
+_DIAMETER_KEYS = {"radius": "diameter", "through": "through_diameters", "outline": "outline_diameters"} | {
+    key: f"{key}_diameter" for key in ("from", "to", "inner", "outer", "bore", "rod")
+}
+
+
+class Spelling(NamedTuple):
+    """The key under which a radius stands, and the radius for each unit of its value."""
+
+    key: str
+    scale: float
+
+
+def either(*keys: str) -> tuple[str, ...]:
+    """The keys of these radii, and of their diameters."""
+    return tuple(word for key in keys for word in (key, _DIAMETER_KEYS[key]))
+
+
+def spelling(fields: Fields, key: str, scale: float = 1.0) -> Spelling:
+    """`scale` is that of the plain key, which is a half in a taper of diameters."""
+    diameter = _DIAMETER_KEYS[key]
+    if diameter not in fields:
+        return Spelling(key, scale)
+    if key in fields:
+        fields.fail(f"{key} and {diameter} say the same thing; keep one", diameter)
+    return Spelling(diameter, 0.5)
+
+
+def has_radius(fields: Fields, key: str) -> bool:
+    """In either form."""
+    return spelling(fields, key).key in fields
+
+
+def read_radius(
+    fields: Fields, key: str, default: float | None = None, *, zero: bool = False, scale: float = 1.0
+) -> float:
+    """In mm. `default` is a radius."""
+    key, scale = spelling(fields, key, scale)
+    return default if key not in fields and default is not None else scale * fields.length(key, zero=zero)
