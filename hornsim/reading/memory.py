@@ -34,7 +34,7 @@ def source_in_memory(design: tuple[Any, ...], options: Options) -> Source:
     if len(design) != 1:
         raise InputError(f"these {len(design)} things are not a design; {_FORMS}")
     options.check_for_table(_ARRAYS)
-    table = read_sheet(_sheet(design[0]), units=options.units, columns=options.columns)
+    table = read_sheet(_sheet(design[0], options.columns), units=options.units, columns=options.columns)
     return table_source(_ARRAYS, table, options.amendments)
 
 
@@ -70,22 +70,24 @@ def _yaml_text(content: Mapping[Any, Any], path: Path) -> str:
     return yaml.safe_dump(plain(content, 0), sort_keys=False, default_flow_style=None, allow_unicode=True, width=10**9)
 
 
-def _sheet(table: Any) -> Sheet:
+def _sheet(table: Any, columns: str | None) -> Sheet:
     """Its lines are numbered as the rows are indexed, from 0."""
-    lines = []
     if hasattr(table, "keys") or getattr(getattr(table, "dtype", None), "names", None):
         names = list(table.keys() if hasattr(table, "keys") else table.dtype.names)
         rows = _rows_of([np.asarray(table[name], object) for name in names], names)
-        lines.append(line_of_cells(-1, list(map(str, names))))
     else:
-        rows = np.asarray(table, object)
+        names, rows = [], np.asarray(table, object)
     if rows.ndim != 2:
         raise InputError(f"{shown(table)} is not a design; {_FORMS}")
     if len(rows) > MAX_ROWS:
         raise InputError(f"{_ARRAYS}: {TOO_MANY_ROWS}")
-    if rows.shape[1] > MAX_CELLS or (not lines and rows.shape[0] == 2 and rows.shape[1] > 3):
+    if rows.shape[1] > MAX_CELLS or (not names and rows.shape[0] == 2 and rows.shape[1] > 3):
         raise InputError(f"{_ARRAYS}: the array has {rows.shape[1]} columns; give a row for each point, as its .T does")
-    lines += [line_of_cells(index, list(map(_cell, row))) for index, row in enumerate(rows.tolist())]
+    # Under a header that is understood, no row can pass for a title.
+    is_named = sum(column.is_read for column in identify(list(map(str, names)))) > 1
+    headings = columns.split(",") if columns and not is_named else list(map(str, names))
+    lines = [line_of_cells(-1, headings)] if headings else []
+    lines += [line_of_cells(index, _cells(row)) for index, row in enumerate(rows.tolist())]
     return Sheet(str(_ARRAYS), lines, "\t")
 
 
@@ -97,6 +99,7 @@ def _rows_of(columns: list[Any], names: list[Any]) -> Any:
     return np.column_stack(np.broadcast_arrays(*columns))
 
 
-def _cell(value: object) -> str:
-    """NaN is how an array leaves a cell empty."""
-    return "" if value is None or (isinstance(value, float) and np.isnan(value)) else str(value)
+def _cells(row: list[object]) -> list[str]:
+    """NaN is how an array leaves a cell empty, but a whole row of it is a fault and no blank line."""
+    cells = ["" if value is None or (isinstance(value, float) and np.isnan(value)) else str(value) for value in row]
+    return cells if any(cells) else ["nan"] * len(cells)

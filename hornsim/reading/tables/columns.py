@@ -167,6 +167,10 @@ def _identified(headings: list[str], spellings: dict[str, str]) -> list[Column]:
         spellings = spellings | {"id": "inner_diameter"}
     if is_list:
         return [_column(heading, spellings) for heading in headings]
+    if any(
+        len(words := _words(heading)) == 2 and words[0] == "id" and find_length_unit(words[1]) for heading in headings
+    ):
+        spellings = spellings | {"id": "inner_diameter"}
     # "r_in" is an inner radius, but beside "z_in" it is in inches.
     in_inches = any(
         heading.lower().endswith(("_in", " in")) and not _BARE_IN.fullmatch(heading) for heading in headings

@@ -21,6 +21,10 @@ def headless_fault(rows: list[list[str]], above: list[str]) -> str:
     columns = {i: values for i in range(width) if (values := _numbers(rows, i))}
     if len(columns) > 2 and _is_count(columns[min(columns)]):
         del columns[min(columns)]
+    # A CAD program's curve has a third coordinate, which is zero.
+    for i in (min(columns), max(columns)) if len(columns) == 3 else ():
+        if len(columns) == 3 and not any(columns[i]) and "z" in _guesses([columns[k] for k in columns if k != i])[0]:
+            del columns[i]
     headings = [cell for cell in above if cell]
     if len(headings) >= max(len(columns), 2):
         fault = f"the headings {shown(','.join(headings))} are not understood, so there is no header"

@@ -106,7 +106,9 @@ def _join_wrapped_cell(match: re.Match[str]) -> str:
 
 def _delimiter(lines: list[Line]) -> str:
     """The one that cuts the last rows into the most numbers."""
-    sample = [line.text[: 30 * MAX_CELLS] for line in lines if not line.is_comment][-_SAMPLE_ROWS:]
+    rows = [line for line in lines if not line.is_comment]
+    rows = rows if any(re.search(r"\d", line.text) for line in rows) else lines  # all may be labelled #1, #2, ...
+    sample = [line.text[: 30 * MAX_CELLS] for line in rows[-_SAMPLE_ROWS:]]
 
     def score(delimiter: str) -> int:
         if delimiter == " " and any(re.search(r"[;|]|,\s", text.partition("#")[0]) for text in sample[-1:]):

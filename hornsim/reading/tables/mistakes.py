@@ -1,5 +1,6 @@
 """Section lists that read cleanly, and whose columns may not mean what their headings say."""
 
+import math
 from itertools import groupby, pairwise
 
 from hornsim.errors import InputError
@@ -44,6 +45,11 @@ def warn_of_mistaken_columns(table: Table, sections: tuple[Section, ...]) -> Non
             f"they make the horn {sum(lengths):.6g} mm long; if they are positions, give {_as_positions(table)}. "
             "If they are lengths, head the column dz, with its unit"
         )
+    if _ends_in_totals(sections):
+        warn(
+            f"{table.place}:{table.rows[-1].line}: this row is the sum of those above it, and is read as a section; "
+            "if it is their total, delete it or start it with #"
+        )
     if _look_like_a_tube(sections):
         inner, outer = _column(table, "inner_radius"), _column(table, "outer_radius")
         option = columns_option(table.columns, {inner: inner.name.replace("inner", "outer"), outer: "skip"})
@@ -80,6 +86,12 @@ def _look_like_positions(lengths: list[float]) -> bool:
     if len(places) >= _LEAST_EVEN and max(strides) - min(strides) <= _SAME * max(strides):
         return places[-1] >= min(_TELLING_GROWTH.values()) * places[0]
     return any(len(places) >= count and places[-1] >= growth * places[0] for count, growth in _TELLING_GROWTH.items())
+
+
+def _ends_in_totals(sections: tuple[Section, ...]) -> bool:
+    *above, last = [(section.length, section.regions[-1].outer) for section in sections]
+    totals = map(sum, zip(*above, strict=True))
+    return len(above) > 2 and all(math.isclose(total, value) for total, value in zip(totals, last, strict=True))
 
 
 def _look_like_a_tube(sections: tuple[Section, ...]) -> bool:

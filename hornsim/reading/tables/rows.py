@@ -11,7 +11,9 @@ from hornsim.wording import shown
 
 _ERROR = re.compile(r"#[^\s#]+")  # in capitals, it is how every language's spreadsheet shows a failed formula
 _NUMBERED = re.compile(r"#\s?\d")
-_TOTAL = re.compile(r"(?:total|sum|overall)\b", re.IGNORECASE)
+_TOTAL = re.compile(r"(?:(?:grand |sub)?totals?|sum|overall)(?: length)?(?: ?\(\w+\))?:?", re.IGNORECASE)
+_NOT_NUMBERS = ("nan", "inf", "-inf", "n/a", "na", "none")
+_TWO_NUMBERS = re.compile(r"\d[;\t ]+\d")
 _PROSE = re.compile(r"[^\W\d]{2,}[\s:].*[^\W\d]{2}")
 
 
@@ -24,11 +26,29 @@ def read_rows(sheet: Sheet, columns: list[Column]) -> list[Row]:
     """`sheet` holds the lines under the header. `columns` is empty if there is none."""
     read = [i for i, column in enumerate(columns) if column.is_read]
     rows = [_row(line, sheet.delimiter, read) for line in sheet.lines if not line.is_comment]
+    rows = [row for row in rows if not read or any(row.cells[: _width(columns) + 1])]
     while read and rows and _is_footer(rows[-1].cells, read):
         rows.pop()
     hashed = [_row(line, sheet.delimiter, read) for line in sheet.lines if line.is_comment]
-    broken = [row for row in hashed if _is_broken(row.cells, read or [0, 1])]
+    broken = [row for row in hashed if read and _is_broken(row.cells, read, _width(columns))]
     return sorted(rows + broken + _labelled(hashed, rows, read, sheet.place))
+
+
+def notes_beside(rows: list[Row], columns: list[Column], delimiter: str) -> list[Line]:
+    """What stands to the right of the table, beyond an empty column."""
+    width = _width(columns)
+    notes = [(row.line, row.cells[width:]) for row in rows if any(row.cells[width:]) and not row.cells[width]]
+    return [Line(line, delimiter.join(cells)) for line, cells in notes]
+
+
+def is_spoilt(cells: list[str]) -> bool:
+    """Whether they are a row of numbers with one that failed, and no title."""
+    is_failed = [not cell or cell.lower() in _NOT_NUMBERS or _is_error(cell) for cell in cells]
+    return any(cells) and all(failed or is_number(cell) for cell, failed in zip(cells, is_failed, strict=True))
+
+
+def _width(columns: list[Column]) -> int:
+    return max((i + 1 for i, column in enumerate(columns) if column.heading), default=0)
 
 
 def _row(line: Line, delimiter: str, read: list[int]) -> Row:
@@ -40,26 +60,25 @@ def _row(line: Line, delimiter: str, read: list[int]) -> Row:
 
 
 def _is_footer(cells: list[str], read: list[int]) -> bool:
-    """A total, or a sentence with no number in a cell of its own."""
-    filled = [cell for cell in cells if cell]
-    if filled and _TOTAL.match(filled[0]):
-        return not all(i < len(cells) and is_number(cells[i]) for i in read)
-    return (
-        bool(filled)
-        and bool(_PROSE.match(filled[0][:200]))
-        and not any(is_number(cell) or cell[0] in "#=" for cell in filled[1:])
-    )
+    """A total, or a sentence."""
+    first, *others = [cell for cell in cells if cell] or [""]
+    if _TOTAL.fullmatch(first):
+        return True
+    is_whole = all(i < len(cells) and is_number(cells[i]) for i in read)
+    is_note = first.endswith(":") or (not others and _PROSE.match(first[:200]) and not _TWO_NUMBERS.search(first))
+    return bool(is_note) and not is_whole
 
 
 def _is_error(cell: str) -> bool:
     return bool(_ERROR.fullmatch(cell)) and cell.isupper() and not is_number(cell[1:]) and ":" not in cell
 
 
-def _is_broken(cells: list[str], read: list[int]) -> bool:
-    """Whether a line starts with a failed formula, and not with a comment."""
+def _is_broken(cells: list[str], read: list[int], width: int) -> bool:
+    """Whether a line has a row's shape and starts with a failed formula, not with a comment."""
     filled = [i for i, cell in enumerate(cells) if cell]
-    others = [cells[i] for i in filled[1:] if i in read]
-    return bool(others) and _is_error(cells[filled[0]]) and all(is_number(cell) or _is_error(cell) for cell in others)
+    if len(cells) <= read[-1] or not filled or not _is_error(cells[filled[0]]) or any(cells[width : width + 1]):
+        return False
+    return is_spoilt([cells[i] for i in read])
 
 
 def _labelled(hashed: list[Row], rows: list[Row], read: list[int], place: str) -> list[Row]:
@@ -68,7 +87,9 @@ def _labelled(hashed: list[Row], rows: list[Row], read: list[int], place: str) -
     counted = {i for row in rows for i, cell in enumerate(row.cells) if cell[:1].isdigit()} if hashed else set()
     for row in hashed:
         at, label = next(((i, cell) for i, cell in enumerate(row.cells) if cell), (0, ""))
-        if not read or at >= read[0] or not all(i < len(row.cells) and is_number(row.cells[i]) for i in read):
+        # With no other rows, the first column holds labels even if its heading, such as Slot, could name a size.
+        sizes = read if rows else [i for i in read if i != at]
+        if not sizes or at >= sizes[0] or not all(i < len(row.cells) and is_number(row.cells[i]) for i in sizes):
             continue
         if _NUMBERED.match(label) and at not in counted and not _is_error(label):
             kept.append(row)

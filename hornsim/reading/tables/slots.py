@@ -1,5 +1,6 @@
 """A table of a corrugated horn's slots: each row is a slot, and then its tooth."""
 
+import re
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -13,6 +14,8 @@ from hornsim.reading.tables.values import check_hollow, missing_column, row_valu
 from hornsim.wording import shown
 
 _WIDTHS = ("slot_width", "tooth_width", "pitch")
+_COUNT = re.compile(r"#?(\d{1,9})(?:[.,]0*)?")
+_RANGE = re.compile(r"\d+ ?(?:[-\N{EN DASH}:…]|\.\.+|to) ?(?:\d+|[Nn]|end|last)")
 _AGREE = 0.02  # of a depth or a pitch that the table gives twice: what rounding to three digits leaves
 _DECIMALS = 9  # of a millimetre, so that a sum is the number that someone would have typed
 
@@ -27,23 +30,48 @@ class Slot(NamedTuple):
 
 
 def without_numbering(table: Table) -> Table:
-    """`Slot` may head the slots' numbers or their widths. Numbers count up by one, and have no unit."""
+    """`Slot` may head the slots' numbers or their widths. Numbers have no unit, and come first or count by one."""
     columns = list(table.columns)
     for i, column in enumerate(columns):
         if column.role in _WIDTHS and not column.unit and "width" not in column.heading.lower():
-            cells = ["".join(row.cells[i : i + 1]).lstrip("#") for row in table.rows]
-            counts = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 9]
-            is_label = len(counts) < len(cells) and any(cell[:1].isalpha() for cell in cells)
-            is_count = all(abs(b - a) == 1 for a, b in pairwise(counts)) and (len(counts) > 1 or counts == [1])
-            if (is_count and (is_label or len(counts) == len(cells))) or all(cell[:1].isalpha() for cell in cells):
+            counts = _counts(table, i)
+            strides = {b - a for a, b in pairwise(counts)}
+            is_first = not any(other.heading for other in columns[:i])
+            has_words = any(cell[:1].isalpha() or _RANGE.fullmatch(cell) for cell in _cells(table, i))
+            is_count = strides in ({1}, {-1}) or counts == [1] or (is_first and min(strides, default=0) > 0)
+            if (is_first and has_words) or (is_count and len(counts) == len(table.rows)):
                 columns[i] = replace(column, role=IGNORED)
     return replace(table, columns=columns)
+
+
+def _cells(table: Table, i: int) -> list[str]:
+    return ["".join(row.cells[i : i + 1]) for row in table.rows]
+
+
+def _counts(table: Table, i: int) -> list[int]:
+    return [int(match[1]) for cell in _cells(table, i) if (match := _COUNT.fullmatch(cell))]
+
+
+def _check_numbering(table: Table) -> None:
+    """A paper often gives only some of its slots, or one row for a run of them."""
+    if table.columns[0].is_read:
+        return
+    for row, cell in zip(table.rows, _cells(table, 0), strict=True):
+        if _RANGE.fullmatch(cell):
+            raise InputError(f"{table.place}:{row.line}: {shown(cell)} stands for several slots; give each its own row")
+    for before, after in pairwise(_counts(table, 0)):
+        if abs(after - before) != 1:
+            warn(
+                f"{table.place}: slot {after} follows slot {before}, but each row is read as one slot; add the rest"
+            )
+            return
 
 
 def read_slots(table: Table) -> tuple[Slot, ...]:
     """From the input."""
     if 2 * len(table.rows) >= MAX_SECTIONS:
         raise InputError(f"{table.place}: {len(table.rows):,} slots is over the limit of {MAX_SECTIONS:,} sections")
+    _check_numbering(table)
     tooth_role, floor_role = _radius_roles(table)
     axis = next((role for role in AXES if table.column(role)), None)
     if sum(bool(table.column(role)) for role in _WIDTHS[:2]) + bool(axis or table.column("pitch")) < 2:

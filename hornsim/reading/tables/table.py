@@ -27,7 +27,7 @@ from hornsim.reading.tables.lines import (
     is_number,
     split_line,
 )
-from hornsim.reading.tables.rows import Row, read_rows
+from hornsim.reading.tables.rows import Row, is_spoilt, notes_beside, read_rows
 from hornsim.wording import shown
 
 
@@ -66,6 +66,8 @@ def find_table(sheet: Sheet, columns: str | None) -> Table:
     header, found, start = _find_header(lines, delimiter, identify_sections)
     if not is_section_list(found):
         header, found, start = _find_header(lines, delimiter, identify)
+    while not header and 0 < start < len(lines) and _is_first_row(lines[start - 1], lines[start], delimiter):
+        start -= 1
     where = f"{place}:{header.number}" if header else place
     below = next((line for line in lines[start:] if not line.is_comment), None)
     if below and found and (with_units := _with_units_row(found, cells_of(below.text, delimiter))):
@@ -87,7 +89,9 @@ def find_table(sheet: Sheet, columns: str | None) -> Table:
         found = [Column("", IGNORED), *found]
     taken = {row.line for row in rows}
     remarks = [line for line in lines if line is not header and line.number not in taken]
-    return Table(place, delimiter, found, where, rows, remarks, columns is not None)
+    return Table(
+        place, delimiter, found, where, rows, remarks + notes_beside(rows, found, delimiter), columns is not None
+    )
 
 
 def _find_header(lines: list[Line], delimiter: str, identify: Identify) -> tuple[Line | None, list[Column], int]:
@@ -113,6 +117,13 @@ def _find_header(lines: list[Line], delimiter: str, identify: Identify) -> tuple
     if start is None:
         start = len(lines) if first_row is None else first_row
     return header, columns, start
+
+
+def _is_first_row(line: Line, following: Line, delimiter: str) -> bool:
+    """With no header, a first row that has lost a number would pass for a title."""
+    cells, below = cells_of(line.text, delimiter), cells_of(following.text, delimiter)
+    is_whole = sum(map(bool, cells)) + 1 >= sum(map(bool, below)) and len(cells) == len(below)
+    return is_whole and is_spoilt(cells) and any(map(is_number, cells))
 
 
 def _headings(line: Line, delimiter: str, identify: Identify) -> list[Column] | None:

@@ -95,7 +95,7 @@ def _one_half(points: list[_Point], table: Table) -> list[_Point]:
 def _off_the_axis(points: list[_Point], table: Table, cures: _Cures) -> list[_Point]:
     """An outline of the air, as drawn to be revolved, comes down to the axis at both ends."""
     planes = {point.z for point in points if point.r}
-    ends = (min(planes), max(planes)) if planes else ()
+    ends = (min(planes), max(planes)) if planes and not _could_swap(points) else ()
     for point in points:
         if not point.r and point.z not in ends:
             raise InputError(
@@ -116,16 +116,13 @@ def _rising(points: list[_Point], table: Table, cures: _Cures) -> list[_Point]:
             f"If that column is the length of each step, give {cures.as_lengths}"
         )
     before, turn = points[runs[1][1] : runs[1][1] + 2]
-    radii = [point.r for point in points]
     if len(runs) == 2 and len(moves) > 2 and _is_shell(points, runs[1][1]):
         cure = (
             "if the table goes on round the outside of the metal, keep only the rows of the inside, "
             "and give the wall's thickness as in --outside 2mm"
         )
-    elif len(runs) > 3 and radii in (sorted(radii), sorted(radii, reverse=True)) and min(p.z for p in points) > 0:
-        cure = (
-            f"if that column is the length of each step, give {cures.as_lengths}; if it is the radius, {cures.swapped}"
-        )
+    elif len(runs) > 3 and _could_swap(points) and abs(points[-1].r - points[0].r) > max(point.z for point in points):
+        cure = f"if the columns are the other way round, give {cures.swapped}"
     else:
         cure = (
             "correct that value, or put the rows in their order along the wall. An undercut needs a DXF or a horn file"
@@ -133,6 +130,12 @@ def _rising(points: list[_Point], table: Table, cures: _Cures) -> list[_Point]:
         if min(point.z for point in points) > 0:
             cure += f". If that column is the length of each step, give {cures.as_lengths}"
     raise InputError(f"{table.place}:{turn.line}: z turns back here, from {before.z:g} to {turn.z:g} mm; {cure}")
+
+
+def _could_swap(points: list[_Point]) -> bool:
+    """Whether the radii would do for positions, and the positions for radii."""
+    radii = [point.r for point in points]
+    return all(point.z > 0 for point in points) and radii in (sorted(radii), sorted(radii, reverse=True))
 
 
 def _is_shell(points: list[_Point], turn: int) -> bool:
@@ -164,9 +167,7 @@ def _without_end_faces(points: list[_Point], table: Table) -> list[_Point]:
 
 def _warn_if_swapped(points: list[_Point], table: Table, cures: _Cures) -> None:
     length, rise = points[-1].z - points[0].z, abs(points[-1].r - points[0].r)
-    radii = [point.r for point in points]
-    could_swap = points[0].z > 0 and radii in (sorted(radii), sorted(radii, reverse=True))
-    if could_swap and math.degrees(math.atan2(rise, length)) > _STEEPEST_HORN:
+    if _could_swap(points) and math.degrees(math.atan2(rise, length)) > _STEEPEST_HORN:
         warn(
             f"{table.where}: the radius changes by {rise:.6g} mm in a length of {length:.6g} mm; "
             f"if the columns are the other way round, give {cures.swapped}"

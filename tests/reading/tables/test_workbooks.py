@@ -1,0 +1,78 @@
+"""Tables in .xlsx workbooks."""
+
+import datetime
+
+import pytest
+from structures import stack
+
+from hornsim.errors import InputError
+from hornsim.geometry.structure import Flange
+
+ROWS = [("Radius (mm)", "Length (mm)"), (8, 10), (12.5, 4)]
+OTHER = [("Radius (mm)", "Length (mm)"), (30, 1)]
+MEANT = stack((8, 0, 10), (12.5, 0, 4))
+
+
+def test_the_first_visible_sheet_with_a_table_is_read(read, workbook):
+    def hide(book):
+        book.worksheets[2].sheet_state = "hidden"
+
+    assert read(workbook([], [("Notes", 2026)], OTHER, ROWS, OTHER, change=hide)) == MEANT
+
+
+def test_a_sheet_may_have_a_merged_title_settings_and_notes_around_its_table(read, workbook):
+    rows = [(None, 'Feed "B", rev #2'), (None, "frequencies:", "10GHz", "11GHz"), (), *((None, *row) for row in ROWS)]
+    rows[4] += (None, "outside:", "flange")
+    rows += [(None, None, None, None, "Mass", 3.5), (None, "Checked against the drawing")]
+    structure = read(workbook(rows, change=lambda book: book.active.merge_cells("B1:E1")))
+    assert (structure.sections, structure.frequencies) == (MEANT.sections, ("10GHz", "11GHz"))
+    assert structure.outside == Flange()
+
+
+def test_a_formula_gives_its_saved_value_and_is_refused_without_one(read, workbook, edited):
+    unsaved = workbook([*ROWS[:2], ("=A2+4.5", "=B2-6")])
+
+    def with_results(first, second):
+        return edited(
+            unsaved,
+            lambda xml: xml.replace(b"4.5</f><v />", b"4.5</f><v>%b</v>" % first).replace(
+                b"6</f><v />", b"6</f><v>%b</v>" % second
+            ),
+        )
+
+    assert read(with_results(b"12.5", b"4")) == MEANT
+    for data in (unsaved, with_results(b"0", b"0")):
+        with pytest.raises(InputError, match=r"horn.xlsx:3: Radius \(mm\): '=A2\+4.5' .*never worked out"):
+            read(data)
+
+
+def test_formulas_that_show_nothing_are_empty_rows(read, workbook, edited):
+    data = edited(workbook([*ROWS, ('=""', None)]), lambda xml: xml.replace(b'r="A4"', b'r="A4" t="str"'))
+    assert read(data) == MEANT
+
+
+@pytest.mark.parametrize(
+    ("cell", "words"), [("#DIV/0!", "formula that failed"), (datetime.date(2026, 5, 12), "is a date")]
+)
+def test_a_cell_that_is_no_number_is_refused_by_sheet_and_row(read, workbook, cell, words):
+    with pytest.raises(InputError, match=rf"horn.xlsx\[Sheet1\]:4: .*{words}"):
+        read(workbook([], [*ROWS, (cell, 3)]))
+
+
+@pytest.mark.parametrize("declared", [b"A1:A1", b"A1:XFD1048576"])
+def test_the_range_that_a_sheet_declares_does_not_matter(read, workbook, edited, declared):
+    assert read(edited(workbook(ROWS), lambda xml: xml.replace(b"A1:B3", declared))) == MEANT
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda xml: xml + b" " * 31_000_000, "unpacks to over the limit"),
+        (lambda xml: xml.replace(b"<sheetData>", b"<sheetData>" + b"<a/>" * 2_000_000), "unpacks to over the limit"),
+        (lambda xml: b'<!DOCTYPE a [<!ENTITY a "b">]>' + xml, "not a workbook that can be read"),
+        (lambda xml: xml[: xml.index(b'<row r="3"')], "damaged"),
+    ],
+)
+def test_a_workbook_that_is_too_large_or_broken_is_refused(read, workbook, edited, change, words):
+    with pytest.raises(InputError, match=words):
+        read(edited(workbook(ROWS), change))
