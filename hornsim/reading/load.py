@@ -134,11 +134,17 @@ def read_source(
 
         options.check_for_horn_file(files[0])
         return Source(files, read_design(*files), options.overrides)
-    from hornsim.reading.tables.read import read_table
-
     options.check_for_table(files[0])
     if cure := _CURES.get(files[0].suffix.lower()):
         raise InputError(f"{files[0]}: {cure}")
+    if files[0].suffix.lower() == ".dxf":
+        from hornsim.reading.drawing.read import read_drawing
+
+        if columns is not None:
+            raise InputError(f"{files[0]}: a drawing has no columns; leave out --columns")
+        return Source(files, options.amendments.applied(read_drawing(files[0], units=units)), {})
+    from hornsim.reading.tables.read import read_table
+
     return table_source(files[0], read_table(files[0], units=units, columns=columns), options.amendments)
 
 

@@ -61,9 +61,7 @@ def _check_numbering(table: Table) -> None:
             raise InputError(f"{table.place}:{row.line}: {shown(cell)} stands for several slots; give each its own row")
     for before, after in pairwise(_counts(table, 0)):
         if abs(after - before) != 1:
-            warn(
-                f"{table.place}: slot {after} follows slot {before}, but each row is read as one slot; add the rest"
-            )
+            warn(f"{table.place}: slot {after} follows slot {before}, but each row is read as one slot; add the rest")
             return
 
 

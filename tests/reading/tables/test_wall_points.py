@@ -152,6 +152,6 @@ def test_one_horn_in_every_form_gives_one_result(write, workbook):
         for name, content in files.items()
     ]
     first, *others = (hornsim.solve(feed, "11GHz", tol=1e-3) for feed in feeds)
-    assert abs(first.s11[0]) > 0.01
+    assert abs(first.s[0, 0, 0]) > 0.01
     for other in others:
-        assert (other.s11, other.s21) == (pytest.approx(first.s11, abs=1e-3), pytest.approx(first.s21, abs=1e-3))
+        assert other.s == pytest.approx(first.s, abs=1e-3)
