@@ -12,7 +12,7 @@ from hornsim.geometry.structure import Outline, Structure, Wall
 from hornsim.geometry.wall_lines import Face, sides_of
 from hornsim.geometry.walls import Span
 
-_MISFIT = 1e-5  # wavelengths: chords this close to a curved rod change the waves by a few times 1e-5
+_MISFIT = 1e-5  # wavelengths: chords this close to a curved rod change the waves by about 1e-5
 _MOST_CHORDS = 300  # on the curves of all that stands out; the method of moments meshes each
 
 

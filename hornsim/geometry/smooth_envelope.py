@@ -6,7 +6,6 @@ one horn have one body.
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -29,25 +28,19 @@ _SHARP_TURN = 0.2  # radians: at the foot of a step, and not along a curve
 
 def smooth_corners(structure: Structure, thickness: float, bridge: float, within: float) -> list[Point]:
     """From the back to the rim. Dips shorter than `bridge` are filled, and curves are followed `within` mm."""
-    path = [point for run in _unbroken_runs(structure, bridge) for point in _chords_over(run, within)]
+    path = [point for run in _unbroken_runs(structure) for point in _chords_over(run, within)]
     return _moved_out(_without_small_steps(_without_teeth(corners_only(path), bridge), bridge), thickness)
 
 
-def _unbroken_runs(structure: Structure, bridge: float) -> Iterator[list[Span]]:
-    """The outermost wall, parted at its steps and at both ends of each long plain run."""
-    spans: list[Span] = []
+def _unbroken_runs(structure: Structure) -> list[list[Span]]:
+    """The outermost wall, parted at its steps. Where a curve leaves a plain run is too vague a place to part it."""
+    runs: list[list[Span]] = []
     for section, (start, stop) in zip(structure.sections, pairwise(planes_of(structure)), strict=True):
         wall = outer_wall(section.regions[-1])
-        carries_on = spans and wall.ends is None and spans[-1].wall == wall
-        spans.append(Span(spans.pop().start if carries_on else start, stop, wall))
-    run = spans[:1]
-    for before, after in pairwise(spans):
-        is_plain = any(span.wall.ends is None and span.stop - span.start >= bridge for span in (before, after))
-        if is_plain or before.wall.end != after.wall.start:
-            yield run
-            run = []
-        run.append(after)
-    yield run
+        if not runs or runs[-1][-1].wall.end != wall.start:
+            runs.append([])
+        runs[-1].append(Span(start, stop, wall))
+    return runs
 
 
 def _chords_over(run: list[Span], within: float) -> list[Point]:
