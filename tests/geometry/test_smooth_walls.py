@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.interpolate import CubicSpline
 
-from hornsim.errors import InputError
+from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.smooth import sections_through
 from hornsim.geometry.walls import Parabola, inner_wall, outer_wall
 from hornsim.reading.horn.run import Machining
@@ -109,6 +109,12 @@ def test_a_tables_points_are_kept_and_two_at_one_z_are_a_step(built):
     assert [section.regions[0].outer_ends for section in sections[:4]] == [None, None, (7.5, 9.5), None]
     assert steps_in(sections) == [(9.5, 7.5)]
     assert sections_through(points) == sections
+
+
+def test_steps_that_pass_over_a_tables_iris_are_warned_of(built):
+    points = [[0, 9.5], [20.7, 9.5], [20.7, 7.5], [21.2, 7.5], [21.2, 9.5], [40, 9.5]]
+    with pytest.warns(HornsimWarning, match=r"radius of 7\.5 mm falls between"):
+        built(f"sections: [cone: {{profile: table, through: {points}, steps: 10}}]")
 
 
 def test_an_iris_of_no_thickness_is_refused_rather_than_lost(built):

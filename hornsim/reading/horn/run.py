@@ -19,6 +19,7 @@ from hornsim.reading.yamlfile.fields import Fields
 from hornsim.reading.yamlfile.tree import Node
 
 FILLING_KEYS = ("eps_r", "loss_tangent")
+_LOST_SHARE = 0.05  # of the radius: a point that is further beyond the steps on both its sides is a feature of its own
 
 
 @dataclass
@@ -103,7 +104,9 @@ class Run:
         """The radius at the middle of each of a cone's equal `steps`."""
         count = fields.count("steps")
         self.radius = float(taper.at(np.linspace(0, 1, 101))[-1])
-        return taper.at((np.arange(count) + 0.5) / count)
+        middles = (np.arange(count) + 0.5) / count
+        _warn_of_lost_points(fields, taper, middles)
+        return taper.at(middles)
 
     def cuts(self, fields: Fields, curve: Curve, length: float) -> Cuts:
         """Where a smooth wall is cut into sections."""
@@ -133,6 +136,19 @@ class Run:
             fields.fail(f"a machining error takes away all of the {name}; use smaller errors")
         self._made[last] = _Made(made.ends[1] - last, True)
         return made
+
+
+def _warn_of_lost_points(fields: Fields, taper: Taper, middles: RealArray) -> None:
+    """An iris or a slot of a table can fall between the middles of two steps."""
+    knots, stairs = taper.curve.knots[1:-1], taper.at(places := np.array([0, *middles, 1]))
+    radii, after = taper.curve.within(np.arange(len(knots)), np.ones(len(knots))), np.searchsorted(places, knots)
+    low, high = np.sort([stairs[np.maximum(after - 1, 0)], stairs[after]], axis=0)
+    lost = radii[np.maximum(low - radii, radii - high) > _LOST_SHARE * high]
+    if lost.size:
+        fields["steps"].warn(
+            f"the point at a radius of {lost[0]:g} mm falls between two of these steps, and is lost; "
+            "remove steps to solve the wall through every point"
+        )
 
 
 def read_filling(fields: Fields) -> Filling:
