@@ -1,35 +1,65 @@
 """Far fields."""
 
 import warnings
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 
+from hornsim.api.beams import Job, at_frequencies
 from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, problem
-from hornsim.api.solve import is_converged, save_cross_section, solved
+from hornsim.api.solve import is_converged, save_cross_section
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import HornsimWarning, InputError
-from hornsim.figures.aperture import far_field, warn_if_small
-from hornsim.figures.metrics import metrics_columns
+from hornsim.figures.aperture import far_field
+from hornsim.figures.budget import power_budget
+from hornsim.figures.levels import decibels, power, share
+from hornsim.figures.metrics import metrics_columns, tracking_slope
+from hornsim.figures.multimode import ModeBeam, multimode_columns, summed_gain
 from hornsim.figures.reflector import Reflector, make_reflector
-from hornsim.geometry.structure import Outline, Wall
-from hornsim.output import patterns
+from hornsim.geometry.structure import Outline, Structure, Wall
+from hornsim.output import angles
+from hornsim.output.angles import Angles
 from hornsim.output.csv_table import table_chunks
+from hornsim.output.exports.choice import choose_exports, warn_of_unusable_cut
+from hornsim.output.exports.source import Source
 from hornsim.output.files import staged, write_chunks
 from hornsim.output.pattern_table import pattern_table
+from hornsim.output.patterns import angle_table_chunks, pattern_columns
+from hornsim.reading.quantities import parse_angle, parse_length
 from hornsim.solver.scattering import Options, Scattering
+from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
+
+# What an earlier run may have left, which would pass for this run's.
+_OBSOLETE = [r"(pattern|metrics|multimode)\.png", r"pattern\.(sph|grd|ffd|ffs)", r"multimode\.csv"]
 
 
 class Pattern:
     """What `hornsim.pattern` found, at F frequencies and T angles. Printing it gives the command's table."""
 
-    def __init__(self, scattering: Scattering, theta: RealArray, reflector: Reflector) -> None:
-        self._structure, self._field = scattering.structure, far_field(scattering)
+    def __init__(
+        self,
+        scattering: Scattering,
+        theta: RealArray,
+        reflector: Reflector,
+        sum_beam: Scattering | None = None,
+        every_mode: Sequence[ModeBeam] = (),
+    ) -> None:
+        self._structure, self._field, self._mode = scattering.structure, far_field(scattering), scattering.options.mode
+        self._budget, self._rim, self._every_mode = power_budget(scattering), reflector.half_angle, every_mode
         self.frequencies: RealArray = scattering.frequencies
         self.theta: RealArray = theta
         self.columns: dict[str, RealArray] = metrics_columns(scattering, self._field, reflector)
         self.converged: bool = is_converged(scattering)
+        if sum_beam is not None:
+            on_axis = decibels(power(far_field(sum_beam).planes(np.zeros(1))[:, 0, 0]))
+            on_axis = at_frequencies(self.frequencies, sum_beam.frequencies, on_axis)
+            self.columns["tracking_slope_per_deg"] = tracking_slope(self.columns["null_slope_per_deg"], on_axis)
+            self.converged &= is_converged(sum_beam)
+        if every_mode:
+            self.columns |= multimode_columns(every_mode, self.frequencies)
+            self.converged &= bool((self.columns["multimode_error"] <= scattering.options.tol).all())
 
     @property
     def e_plane(self) -> ComplexArray:
@@ -41,23 +71,76 @@ class Pattern:
         """(F, T), as `e_plane`."""
         return self._field.planes(np.radians(self.theta))[:, 1]
 
-    def save(self, folder: PathLike = "results", *, plot: bool = True, polarisation: str = "linear") -> None:
-        """Writes what `hornsim pattern` writes, whole or not at all. `polarisation` is that of pattern.cut."""
-        if polarisation not in patterns.POLARISATIONS:
-            raise InputError(f"the polarisation is {polarisation!r}; use one of {', '.join(patterns.POLARISATIONS)}")
-        name = self._structure.name
-        with staged(Path(folder), obsolete=[r"(pattern|metrics)\.png"]) as stage:
-            write_chunks(stage / "metrics.csv", table_chunks(self.columns))
-            write_chunks(stage / "pattern.csv", patterns.pattern_chunks(self._field, self.theta))
-            write_chunks(stage / "pattern.cut", patterns.cut_chunks(self._field, self.theta, polarisation, name))
-            if plot:
-                from hornsim.output.pattern_plots import metrics_figure, pattern_figure
-                from hornsim.output.style import save
+    @property
+    def summed_gain(self) -> RealArray:
+        """(F, T) the sum of the realised gains of all the modes."""
+        if not self._every_mode:
+            raise InputError("only one mode was driven; find the pattern with all_modes=True")
+        return summed_gain(self._every_mode, self.frequencies, np.radians(self.theta))
 
-                save(pattern_figure(name, self._field, self.theta), stage / "pattern.png")
-                if len(self.frequencies) > 1:
-                    save(metrics_figure(name, self.columns), stage / "metrics.png")
-                save_cross_section(self._structure, stage)
+    def save(
+        self,
+        folder: PathLike = "results",
+        *,
+        plot: bool = True,
+        polarisation: str = "linear",
+        export: str | Iterable[str] = (),
+        phi: Angles | None = None,
+        directivity: bool = False,
+    ) -> None:
+        """Writes what `hornsim pattern` writes, whole or not at all. The arguments are the command's options."""
+        exports, even = choose_exports(export, polarisation, phi, self._field.order), self.theta
+        if not angles.is_even(even):  # which no other program's file can hold
+            even = default_angles(self._structure, self.frequencies)
+        exports.check_size(len(self.frequencies), even)
+        warn_of_unusable_cut(even)
+        source = self._source(polarisation, directivity)
+        with staged(Path(folder), obsolete=_OBSOLETE) as stage:
+            write_chunks(stage / "metrics.csv", table_chunks(self.columns))
+            self._save_tables(stage, directivity)
+            for name, chunks in exports.files(source, even):
+                write_chunks(stage / name, chunks)
+            if plot:
+                self._save_plots(stage, source, "Directivity" if directivity else "Realised gain")
+
+    def _source(self, polarisation: str, directivity: bool) -> Source:
+        field, accepted, radiated = self._field, 1 - self._budget.reflected, self._budget.transmitted
+        remarks = [self._mode] * (self._mode != DEFAULT_MODE) + ["directivity"] * directivity
+        if directivity:
+            field = field.scaled(np.nan_to_num(share(np.ones_like(radiated), np.sqrt(radiated))))
+            accepted = radiated = np.ones_like(radiated)
+        return Source(field, polarisation, accepted, radiated, self._structure.name, ", ".join(remarks))
+
+    def _save_tables(self, stage: Path, directivity: bool) -> None:
+        field, theta = self._field, np.radians(self.theta)
+
+        def one_mode(rows: slice) -> dict[str, RealArray]:
+            radiated = self._budget.transmitted[rows] if directivity else None
+            return pattern_columns(field.part(rows).planes(theta), field.order, radiated)
+
+        def every_mode(rows: slice) -> dict[str, RealArray]:
+            gain = summed_gain(self._every_mode, self.frequencies[rows], theta)
+            per_mode = share(gain, self.columns["effective_modes"][rows, None])
+            return {"summed_gain_dbi": decibels(gain), "directivity_dbi": decibels(per_mode)}
+
+        write_chunks(stage / "pattern.csv", angle_table_chunks(self.frequencies, self.theta, one_mode))
+        if self._every_mode:
+            write_chunks(stage / "multimode.csv", angle_table_chunks(self.frequencies, self.theta, every_mode))
+
+    def _save_plots(self, stage: Path, source: Source, scale: str) -> None:
+        from hornsim.output import pattern_plots
+        from hornsim.output.style import save
+
+        name, theta = self._structure.name, np.sort(self.theta)
+        save(
+            pattern_plots.pattern_figure(name, self._mode, source.field, theta, self._rim, scale), stage / "pattern.png"
+        )
+        if self._every_mode:
+            figure = pattern_plots.multimode_figure(name, self._every_mode, self.columns, theta, self._rim)
+            save(figure, stage / "multimode.png")
+        if len(self.frequencies) > 1:
+            save(pattern_plots.metrics_figure(name, self.columns, self._structure.unit), stage / "metrics.png")
+        save_cross_section(self._structure, stage)
 
     def __str__(self) -> str:
         return pattern_table(self.columns)
@@ -67,28 +150,46 @@ def pattern(
     feed: Feed | PathLike,
     frequencies: Frequencies = None,
     *,
-    theta: str | None = None,
-    half_angle: float | None = None,
+    theta: Angles | None = None,
+    half_angle: float | str | None = None,
     f_over_d: float | None = None,
-    phase_angle: float | None = None,
-    focus: float | None = None,
+    phase_angle: float | str | None = None,
+    focus: float | str | None = None,
     tol: float = 1e-3,
     port: int | None = None,
     method: str = "edge",
     modes: int | None = None,
+    mode: str = DEFAULT_MODE,
+    all_modes: bool = False,
     jobs: int | None = 1,
     scheduler: str | None = None,
 ) -> Pattern:
-    """Does what `hornsim pattern` does. `theta` is START:STOP:STEP, and every angle is in degrees."""
-    feed, reflector = as_feed(feed), make_reflector(half_angle, f_over_d, phase_angle, focus)
-    structure, hertz = problem(feed, frequencies)
-    across = 2 * structure.mouth[-1].outer * hertz[-1] / LIGHT_SPEED
-    behind = isinstance(structure.outside, Wall | Outline)
-    degrees = patterns.default_angles(across, behind) if theta is None else patterns.parse_angles(str(theta))
-    patterns.check_size(len(hertz), len(degrees))
+    """Does what `hornsim pattern` does. `theta` is START:STOP:STEP or an array, and every angle is in degrees."""
+    feed, driven = as_feed(feed), parse_mode(mode)
+    reflector = make_reflector(in_degrees(half_angle), f_over_d, in_degrees(phase_angle), in_mm(focus))
+    structure, hertz = problem(feed, frequencies, str(driven))
+    degrees = default_angles(structure, hertz) if theta is None else angles.read_angles(theta)
+    angles.check_size(len(hertz), len(degrees))
     if structure.outside is None and np.abs(degrees).max() > 90:
         message = "the aperture model does not know the field beyond 90 degrees; give the horn an outside wall for that"
         warnings.warn(message, HornsimWarning, stacklevel=2)
-    found = solved(feed, structure, hertz, Options(tol, port, method, modes), jobs, scheduler)
-    warn_if_small(found)
-    return Pattern(found, degrees, reflector)
+    job = Job(feed, structure, Options(tol, port, method, modes, mode=str(driven)), jobs, scheduler)
+    found = job.driven(hertz)
+    sum_beam = job.sum_beam(found.frequencies) if driven.order in (0, 2) else None
+    return Pattern(found, degrees, reflector, sum_beam, job.every_mode(found.frequencies) if all_modes else ())
+
+
+def default_angles(structure: Structure, hertz: RealArray) -> RealArray:
+    """As far round as the model knows the field, and closer for a greater aperture."""
+    across = 2 * structure.mouth[-1].outer * hertz[-1] / LIGHT_SPEED
+    return angles.default_angles(across, isinstance(structure.outside, Wall | Outline))
+
+
+def in_degrees(angle: float | str | None) -> float | None:
+    """Text may carry its unit."""
+    return parse_angle(angle) if isinstance(angle, str) else angle
+
+
+def in_mm(length: float | str | None) -> float | None:
+    """Text may carry its unit."""
+    return parse_length(length) if isinstance(length, str) else length

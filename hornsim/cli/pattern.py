@@ -25,13 +25,33 @@ _FEW = 12  # frequencies, whose patterns someone might look through
     type=click.Choice(["linear", "rhcp", "lhcp"], case_sensitive=False),
     default="linear",
     show_default=True,
-    help="Of the drive in pattern.cut, and so of its components.",
+    help="Of the drive in pattern.cut and the exports, and so of their components.",
 )
+@click.option(
+    "--export",
+    type=click.Choice(["sph", "grd", "ffd", "ffs", "cut"], case_sensitive=False),
+    multiple=True,
+    help="Also write the field for GRASP (sph, grd, or cut every 5 degrees), HFSS (ffd), or CST and Feko (ffs). "
+    "May be repeated.",
+)
+@click.option(
+    "--phi",
+    metavar="ANGLES",
+    help="Degrees of the cuts in pattern.cut and pattern.grd, as 0,90 or START:STOP:STEP.  [default: 0,45,90,135 for "
+    "the cuts, and close steps for an export]",
+)
+@click.option(
+    "--directivity", is_flag=True, help="Add directivity to pattern.csv, and scale the plot and other files to it."
+)
+@options.mode_option
 @options.solver_options
 @options.worker_options
 @options.plot_option
-def command(output: Path, plot: bool, polarisation: str, all_modes: bool, **given: Any) -> int:
-    """Find the far field of TE11, and write pattern.csv, metrics.csv, pattern.cut and plots."""
+def command(output: Path, plot: bool, **given: Any) -> int:
+    """Find the far field, and write pattern.csv, metrics.csv, pattern.cut and plots.
+
+    With --all-modes, multimode.csv has the summed power of every mode that propagates, as a detector takes it.
+    """
     from hornsim.output.files import check_writable
 
     feed = options.load_design(given)
@@ -39,9 +59,14 @@ def command(output: Path, plot: bool, polarisation: str, all_modes: bool, **give
     if given["frequencies"] is None:
         given["frequencies"] = default_frequencies(feed, output, _FEW)
     from hornsim.api.pattern import pattern
+    from hornsim.output.exports.choice import choose_exports
+    from hornsim.waveguide.names import parse_mode
 
+    saving = {name: given.pop(name) for name in ("polarisation", "export", "phi", "directivity")}
+    # A slip in these is told before the solve, and not after it.
+    choose_exports(saving["export"], saving["polarisation"], saving["phi"], parse_mode(given["mode"]).order)
     with progress_bar():
         found = pattern(feed, **given)
-    found.save(output, plot=plot, polarisation=polarisation)
+    found.save(output, plot=plot, **saving)
     say(f"{found}\nResults are in {output}")
     return options.exit_status(found.converged, given)

@@ -15,12 +15,14 @@ from hornsim.figures.levels import axial_ratio_db, decibels, power, share
 from hornsim.figures.lobes import Cut
 from hornsim.figures.reflector import Reflector, reflector_columns
 from hornsim.solver.scattering import Scattering
+from hornsim.waveguide.names import DEFAULT_MODE
 
 Columns = dict[str, RealArray]
 
 _SAMPLES_PER_TERM = 10  # from 0 to 180°: twenty to the fastest ripple
 _SAMPLES_AT_ONCE = 60_000
 _WIDEST_FIT = math.radians(80)  # for a beam that never falls by 10 dB
+_NULL_DB = 10.0  # under the peak: a beam whose axis is lower has no width or taper to speak of
 _ROUNDING = 1e-20  # of the peak: a plane with no more than this, as one of order 0 has, holds no field
 
 # Scripts read columns by their place, so these stand after `error`, in this order.
@@ -70,13 +72,26 @@ def cuts_of(planes: ComplexArray, step: float) -> Cuts:
 def metrics_columns(scattering: Scattering, field: FarField, reflector: Reflector) -> Columns:
     """Each (F,). NaN stands where a figure does not exist, or has no meaning for the beam."""
     radiated, radius = power_budget(scattering).transmitted, scattering.structure.mouth[-1].outer
-    step = max(1, round(_SAMPLES_AT_ONCE / len(_even_angles(field))))
-    batches = [slice(start, start + step) for start in range(0, len(field.frequencies), step)]
-    parts = [figures(field.part(rows), radiated[rows], radius, reflector) for rows in batches]
-    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    columns = in_batches(
+        len(radiated),
+        len(_even_angles(field)),
+        lambda rows: figures(field.part(rows), radiated[rows], radius, reflector),
+    )
+    if scattering.options.mode != DEFAULT_MODE:  # such as TM11, which is of order 1 and yet has a null on its axis
+        hollow = columns["boresight_gain_dbi"] < columns["gain_dbi"] - _NULL_DB
+        columns |= {
+            name: np.where(hollow, np.nan, columns[name]) for name in columns if name.startswith(_OF_A_PENCIL_BEAM)
+        }
     last = {name: columns.pop(name) for name in _AFTER_ERROR if name in columns}
     first = {"freq_hz": field.frequencies, "port": scattering.port.astype(float)}
     return first | columns | {"error": scattering.error} | last
+
+
+def in_batches(count: int, samples: int, columns_at: Callable[[slice], Columns]) -> Columns:
+    """Of `count` frequencies that each take so many samples, a few at a time, to stay in the processor's cache."""
+    step = max(1, _SAMPLES_AT_ONCE // samples)
+    parts = [columns_at(slice(start, start + step)) for start in range(0, count, step)]
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 def tracking_slope(null_slope: RealArray, sum_gain_dbi: RealArray) -> RealArray:

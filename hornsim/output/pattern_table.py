@@ -30,7 +30,7 @@ def pattern_table(columns: Columns) -> str:
         "edge taper dB": ("edge_taper_db", ".1f"),
         "efficiency": ("reflector_efficiency", ".3f"),
     }
-    wanted = {head: cell for head, cell in wanted.items() if cell[0] in columns and np.isfinite(columns[cell[0]]).any()}
+    wanted = with_values(wanted, columns)
     notes = {
         "peak at deg": "The beam has a null on its axis, and the gain is that of its peak.",
         "tracking slope /deg": "The tracking slope is its field, for each degree, over that of TE11 on the axis.",
@@ -40,9 +40,28 @@ def pattern_table(columns: Columns) -> str:
     }
     rows = some_rows(columns)
     lines = [table(row_cells(columns, rows, wanted)), *paragraph([notes[head] for head in notes if head in wanted])]
-    return "\n".join(lines) + worst_line(columns, rows, "cross-polar level", cross, lowest=False)
+    return "\n".join(lines) + worst_line(columns, rows, "cross-polar level", cross, lowest=False) + _multimode(columns)
+
+
+def _multimode(columns: Columns) -> str:
+    if "effective_modes" not in columns:
+        return ""
+    wanted = {
+        "modes": ("propagating_modes", ".0f"),
+        "effective": ("effective_modes", ".2f"),
+        "directivity dBi": ("multimode_directivity_dbi", ".2f"),
+        "-3 dB": ("multimode_beamwidth_3db_deg", ".1f"),
+        "-10 dB": ("multimode_beamwidth_10db_deg", ".1f"),
+    }
+    lines = table(row_cells(columns, some_rows(columns), wanted))
+    return f"\n\nAll the modes together, with each polarisation counted as one:\n{lines}"
 
 
 def paragraph(sentences: list[str]) -> list[str]:
     """Lines that fit a terminal."""
     return textwrap.wrap(" ".join(sentences), _WIDTH)
+
+
+def with_values(wanted: dict[str, tuple[str, str]], columns: Columns) -> dict[str, tuple[str, str]]:
+    """The headings whose column exists at some frequency."""
+    return {head: cell for head, cell in wanted.items() if cell[0] in columns and np.isfinite(columns[cell[0]]).any()}

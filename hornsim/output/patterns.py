@@ -1,96 +1,52 @@
-"""What `pattern` writes beside metrics.csv: pattern.csv, and the cuts for TICRA GRASP."""
+"""The tables of patterns: a row for each frequency and angle."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
-from hornsim.arrays import RealArray
-from hornsim.errors import InputError
-from hornsim.figures.far_field import FarField, co_and_cross
-from hornsim.figures.levels import axial_ratio_db, decibels, power
-from hornsim.limits import MAX_ANGLES, MAX_PATTERN_ROWS
+from hornsim.arrays import ComplexArray, RealArray
+from hornsim.figures.far_field import co_and_cross
+from hornsim.figures.levels import FLOOR_DB, axial_ratio_db, decibels, power
 from hornsim.output import cells
-from hornsim.output.csv_table import ascii_line, header
-from hornsim.reading.quantities import split_quantity
-from hornsim.wording import shown
+from hornsim.output.csv_table import header
 
-POLARISATIONS = ("linear", "rhcp", "lhcp")
-_CUT_PLANES = (0, 45, 90, 135)  # degrees; through the axis, they fix a field of azimuthal order 1 everywhere
-_GRASP_COMPONENTS = {"linear": 3, "rhcp": 2, "lhcp": 2}  # Ludwig's third; right hand, then left
 _ROUNDING = 1e-26  # of one hand's power: no more in the other, as on the axis, is none
-_STEPS = (0.5, 0.25, 0.1, 0.05)  # degrees
 
 
-def parse_angles(text: str) -> RealArray:
-    """Degrees from START:STOP:STEP."""
-    parts = [split_quantity(part) for part in text.split(":")]
-    numbers = [part[0] for part in parts if part and part[1] in ("", "deg")]
-    if len(parts) != 3 or len(numbers) != 3:
-        raise InputError(f"--theta: {shown(text)} is not START:STOP:STEP in degrees, as in 0:90:0.5")
-    start, stop, step = numbers
-    if not (-180 <= start <= stop <= 180 and step > 0):
-        raise InputError(f"--theta: {shown(text)} must rise from START to STOP within ±180 degrees, by a STEP above 0")
-    if (stop - start) / step >= MAX_ANGLES:
-        raise InputError(f"--theta: {shown(text)} is over the limit of {MAX_ANGLES:,} angles; take a longer step")
-    return (start + step * np.arange(math.floor((stop - start) / step + 1e-9) + 1)).round(9)
-
-
-def default_angles(wavelengths_across: float, behind: bool) -> RealArray:
-    """Degrees, with six or more to a sidelobe."""
-    step = next((step for step in _STEPS if math.radians(step) * wavelengths_across < 1 / 6), _STEPS[-1])
-    return parse_angles(f"0:{180 if behind else 90}:{step}")
-
-
-def check_size(frequencies: int, angles: int) -> None:
-    """Refuses a pattern that would fill a disk."""
-    if frequencies * angles > MAX_PATTERN_ROWS:
-        raise InputError(
-            f"{frequencies:,} frequencies at {angles:,} angles is over the limit of {MAX_PATTERN_ROWS:,} pattern rows; "
-            "take fewer with --theta, which does not change metrics.csv"
-        )
-
-
-def pattern_chunks(field: FarField, degrees: RealArray) -> Iterator[bytes]:
-    """The text of pattern.csv."""
-    parts = [f"{plane}_plane_{part}" for plane in "eh" for part in ("re", "im")]
-    yield header(
-        ["freq_hz", "theta_deg", *parts, "e_plane_dbi", "h_plane_dbi", "co45_dbi", "cross45_dbi", "axial_ratio_db"]
-    )
+def angle_table_chunks(
+    frequencies: RealArray, degrees: RealArray, columns_at: Callable[[slice], Mapping[str, RealArray]]
+) -> Iterator[bytes]:
+    """The text of a table whose columns (F, T) are made for a few frequencies at a time."""
     angles = cells.exact(degrees)
-    for batch in cells.batches(len(field.frequencies), len(degrees)):
-        planes = field.part(batch).planes(np.radians(degrees))
-        e_plane, h_plane, (co, cross) = planes[:, 0], planes[:, 1], co_and_cross(planes)
-        co, cross = (
-            np.where(power(one) < _ROUNDING * power(other), 0, one) for one, other in ((co, cross), (cross, co))
-        )
-        values = [cells.scientific(part) for plane in (e_plane, h_plane) for part in (plane.real, plane.imag)]
-        levels = [decibels(power(part)) for part in (e_plane, h_plane, co, cross)] + [axial_ratio_db(co, cross)]
-        yield cells.lines([cells.exact(field.frequencies[batch])[:, None], angles, *values, *map(cells.fixed, levels)])
+    for batch in cells.batches(len(frequencies), len(degrees)):
+        columns = columns_at(batch)
+        if not batch.start:
+            yield header(["freq_hz", "theta_deg", *columns])
+        texts = [(cells.fixed if "_db" in name else cells.scientific)(values) for name, values in columns.items()]
+        yield cells.lines([cells.exact(frequencies[batch])[:, None], angles, *texts])
 
 
-def cut_chunks(field: FarField, degrees: RealArray, polarisation: str, name: str) -> Iterator[bytes]:
-    """The text of pattern.cut: a set of polar cuts for each frequency. Even angles from 0 are mirrored in the axis."""
-    step = float(degrees[1] - degrees[0]) if len(degrees) > 1 else 1.0
-    mirrored = degrees[0] == 0
-    first, count = (-degrees[-1], 2 * len(degrees) - 1) if mirrored else (degrees[0], len(degrees))
-    title = f", {ascii_line(name)[:60]}" if name else ""
-    for batch in cells.batches(len(field.frequencies), len(degrees)):
-        co, cross = co_and_cross(field.part(batch).planes(np.radians(degrees)))
-        texts = []
-        for phi in _CUT_PLANES:
-            turn = 1j ** (phi // 45)  # exp(2jφ)
-            pair = {
-                "linear": (co + cross * turn.real, cross * turn.imag),
-                "rhcp": (co, cross / turn),
-                "lhcp": (cross * turn, co),
-            }[polarisation]
-            columns = [cells.scientific(part) for value in pair for part in (value.real, value.imag)]
-            texts.append(cells.lines(columns, b" ").splitlines(keepends=True))
-        for row, hertz in enumerate(field.frequencies[batch].tolist()):
-            for phi, text in zip(_CUT_PLANES, texts, strict=True):
-                lines = text[row * len(degrees) : (row + 1) * len(degrees)]
-                yield (
-                    f"Field data in cuts, from hornsim: {hertz / 1e9:.12g} GHz, {polarisation} drive{title}\n"
-                    f"{first:.10g} {step:.10g} {count} {phi} {_GRASP_COMPONENTS[polarisation]} 1 2\n"
-                ).encode() + b"".join(lines[:0:-1] + lines if mirrored else lines)
+def pattern_columns(planes: ComplexArray, order: int, radiated: RealArray | None = None) -> dict[str, RealArray]:
+    """Those of pattern.csv, from planes (F, 2, T). With the fractions `radiated`, the levels as directivity follow."""
+    e_plane, h_plane, (co, cross) = planes[:, 0], planes[:, 1], co_and_cross(planes)
+    wanted, opposite = power(co), power(cross)
+    hands = [decibels(one * (one > _ROUNDING * other)) for one, other in ((wanted, opposite), (opposite, wanted))]
+    empty = np.full(co.shape, np.nan)
+    columns = {
+        "e_plane_re": e_plane.real,
+        "e_plane_im": e_plane.imag,
+        "h_plane_re": h_plane.real,
+        "h_plane_im": h_plane.imag,
+        "e_plane_dbi": decibels(power(e_plane)),
+        "h_plane_dbi": decibels(power(h_plane)),
+        "co45_dbi": hands[0] if order == 1 else empty,
+        "cross45_dbi": hands[1] if order == 1 else empty,
+        "axial_ratio_db": axial_ratio_db(co, cross) if order else empty,
+    }
+    if order > 1:
+        columns |= {"wanted_hand_dbi": hands[0], "opposite_hand_dbi": hands[1]}
+    if radiated is None:
+        return columns
+    gains = {name.removesuffix("_dbi"): level for name, level in columns.items() if name.endswith("_dbi")}
+    loss = decibels(radiated)[:, None]
+    return columns | {f"{name}_directivity_dbi": level - loss * (level > FLOOR_DB) for name, level in gains.items()}

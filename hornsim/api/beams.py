@@ -1,0 +1,105 @@
+"""The solves behind a far field: of the driven mode, of the TE11 beam beside it, and of every mode at once."""
+
+import warnings
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hornsim.api.cautions import warn_of_mouth
+from hornsim.api.feed import Feed
+from hornsim.api.solve import solved
+from hornsim.arrays import RealArray
+from hornsim.errors import HornsimWarning, InputError
+from hornsim.figures.aperture import aperture_field, far_field, wavelengths_across
+from hornsim.figures.budget import input_ports, power_budget
+from hornsim.figures.levels import power
+from hornsim.figures.multimode import ModeBeam
+from hornsim.geometry.structure import Structure
+from hornsim.solver.ports import cutoff_hz, propagating_modes
+from hornsim.solver.scattering import Options, Scattering, Wave
+from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
+
+_LEAST_WAVELENGTHS = 2.0  # across an aperture, for the aperture model
+_MOST_MODES = 300  # at the input, each pair of twins counted once: with an outside, each is a solve of its own
+
+
+@dataclass(frozen=True)
+class Job:
+    """A feed, and how to solve it."""
+
+    feed: Feed
+    structure: Structure
+    options: Options
+    jobs: int | None
+    scheduler: str | None
+
+    def driven(self, hertz: RealArray) -> Scattering:
+        """The mode that was asked for, with a warning where the model is not the feed."""
+        found = self._solved(hertz, self.options)
+        if not _warn_if_small(found):  # the two have one cure
+            warn_of_mouth(self.feed, found)
+        return found
+
+    def sum_beam(self, hertz: RealArray) -> Scattering | None:
+        """TE11, at those of the frequencies at which it can enter."""
+        inlet, port = self.structure.inlet, self.options.port
+        regions = inlet if port is None else inlet[port - 1 : port]
+        alive = hertz[hertz > min(cutoff_hz(region, parse_mode(DEFAULT_MODE)) for region in regions)]
+        return self._solved(alive, replace(self.options, mode=DEFAULT_MODE)) if alive.size else None
+
+    def every_mode(self, hertz: RealArray) -> list[ModeBeam]:
+        """A beam for each mode that propagates in the driven port, or with no port named in any input port."""
+        waves = propagating_modes(self.structure.inlet, float(hertz[-1]))
+        waves = [wave for wave in waves if self.options.port in (None, wave.port)]
+        if len(waves) > _MOST_MODES:
+            raise InputError(
+                f"{len(waves):,} modes propagate in the input at {hertz[-1] / 1e9:.6g} GHz, which is over the limit of "
+                f"{_MOST_MODES} for --all-modes; lower the frequency, or start the feed at its narrowest guide"
+            )
+        if self.structure.outside is not None:
+            each = (self._from(wave, hertz) for wave in waves)
+            return [ModeBeam(far_field(found), power_budget(found).transmitted, found.error) for found in each]
+        orders: dict[int, list[Wave]] = {}
+        for wave in waves:
+            orders.setdefault(parse_mode(wave.mode).order, []).append(wave)
+        return [beam for alike in orders.values() for beam in _beams(self._from(alike[0], hertz, True), alike)]
+
+    def _from(self, wave: Wave, hertz: RealArray, all_modes: bool = False) -> Scattering:
+        options = replace(self.options, mode=wave.mode, port=wave.port, all_modes=all_modes)
+        return self._solved(hertz[hertz > wave.cutoff_hz], options)
+
+    def _solved(self, hertz: RealArray, options: Options) -> Scattering:
+        return solved(self.feed, self.structure, hertz, options, self.jobs, self.scheduler)
+
+
+def at_frequencies(hertz: RealArray, known: RealArray, values: RealArray) -> RealArray:
+    """`values`, which are of some of the frequencies, with NaN for the others."""
+    spread = np.full(len(hertz), np.nan)
+    spread[np.isin(hertz, known)] = values
+    return spread
+
+
+def _beams(found: Scattering, waves: list[Wave]) -> list[ModeBeam]:
+    """By the aperture model, for waves of one order that were all driven."""
+    driven = {found.waves[index][:2]: column for column, index in enumerate(found.driven)}
+    leaving, beams = np.array([wave.port > input_ports(found) for wave in found.waves]), []
+    for wave in waves:
+        amplitudes, rows = found.s[:, :, driven[wave[:2]]], np.flatnonzero(found.frequencies > wave.cutoff_hz)
+        radiated = power(amplitudes[rows][:, leaving]).sum(axis=1)
+        beams.append(ModeBeam(aperture_field(found, amplitudes).part(rows), radiated, found.error[rows]))
+    return beams
+
+
+def _warn_if_small(found: Scattering) -> bool:
+    """The aperture model leaves out the aperture's reflection and the outside's currents, which rule a small feed."""
+    if found.structure.outside is not None or found.structure.ends_in_guide:
+        return False
+    across = wavelengths_across(found)
+    if across.min() < _LEAST_WAVELENGTHS:
+        message = (
+            f"the aperture is {across.min():.2g} wavelengths across at {found.frequencies[across.argmin()] / 1e9:.6g} "
+            "GHz, and the aperture model is poor under about two; add outside: {wall: 2mm} to the horn file, or give "
+            "a table or a drawing --outside 2mm"
+        )
+        warnings.warn(message, HornsimWarning, stacklevel=4)
+    return bool(across.min() < _LEAST_WAVELENGTHS)

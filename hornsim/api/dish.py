@@ -1,0 +1,185 @@
+"""The feed on a reflector."""
+
+import math
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from hornsim.api.beams import Job, at_frequencies
+from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, problem
+from hornsim.api.pattern import in_degrees, in_mm
+from hornsim.api.solve import is_converged
+from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.constants import LIGHT_SPEED, WAVENUMBER_PER_HZ
+from hornsim.errors import HornsimWarning, InputError
+from hornsim.figures.aperture import far_field
+from hornsim.figures.budget import power_budget
+from hornsim.figures.dish.best import best_choices
+from hornsim.figures.dish.columns import dish_columns
+from hornsim.figures.dish.description import Dish, Site, feed_half_angle
+from hornsim.figures.dish.secondary import antenna_planes, facing_dish
+from hornsim.figures.metrics import tracking_slope
+from hornsim.geometry.structure import Structure
+from hornsim.output import angles
+from hornsim.output.angles import Angles
+from hornsim.output.csv_table import table_chunks
+from hornsim.output.dish_table import best_rows, described, dish_table
+from hornsim.output.files import staged, write_chunks
+from hornsim.output.patterns import angle_table_chunks, pattern_columns
+from hornsim.output.reports import rows_text
+from hornsim.solver.scattering import Options, Scattering
+from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
+
+_LEAST_WAVELENGTHS = 10.0  # across the dish, under which its rim and its feed scatter too much for rays
+_SHOWN_U, _FARTHEST_U = 20.0, 1000.0  # ka sin θ: six sidelobes by default, and three hundred at most
+_MOST_FOCUS_WAVELENGTHS = 1000.0  # from the aperture: farther is a slip in the unit
+
+
+class Antenna:
+    """What `hornsim.dish` found, at F frequencies and T angles. Printing it gives the command's table."""
+
+    def __init__(self, scattering: Scattering, dish: Dish, theta: RealArray, sum_beam: Scattering | None) -> None:
+        self._structure, self._mode, self._dish = scattering.structure, scattering.options.mode, dish
+        field, self._best, focus = far_field(scattering), None, None
+        self.frequencies: RealArray = scattering.frequencies
+        self.theta: RealArray = theta
+        self.converged: bool = is_converged(scattering) and (sum_beam is None or is_converged(sum_beam))
+        if sum_beam is not None:  # the feed has one place, and that is chosen for the beam that carries the signal
+            beside = dish_columns(sum_beam, far_field(sum_beam), dish)
+            focus, on_axis = (
+                at_frequencies(self.frequencies, sum_beam.frequencies, beside[name])
+                for name in ("focus_mm", "boresight_gain_dbi")
+            )
+        self.columns: dict[str, RealArray] = dish_columns(
+            scattering, field, dish, None if dish.focus is not None else focus
+        )
+        if sum_beam is not None:
+            self.columns["tracking_slope_per_deg"] = tracking_slope(self.columns["null_slope_per_deg"], on_axis)
+        if field.order == 1:
+            self._best = best_choices(field, dish, power_budget(scattering).transmitted, scattering.dissipated)
+        self.best: list[dict[str, str | float]] = [] if self._best is None else best_rows(self._best)
+        self._field, facing = facing_dish(field)
+        self._focus = facing * self.columns["focus_mm"]
+
+    @property
+    def e_plane(self) -> ComplexArray:
+        """(F, T) the antenna's, scaled so that its squared magnitude is the realised gain."""
+        return self._planes(slice(None))[:, 0]
+
+    @property
+    def h_plane(self) -> ComplexArray:
+        """(F, T), as `e_plane`."""
+        return self._planes(slice(None))[:, 1]
+
+    def _planes(self, rows: slice | IntArray) -> ComplexArray:
+        return antenna_planes(self._field.part(rows), self._dish, self._focus[rows], np.radians(self.theta))
+
+    def save(self, folder: PathLike = "results", *, plot: bool = True) -> None:
+        """Writes what `hornsim dish` writes, whole or not at all."""
+        patterns = angle_table_chunks(
+            self.frequencies, self.theta, lambda rows: pattern_columns(self._planes(rows), self._field.order)
+        )
+        with staged(Path(folder), obsolete=[r"dish(_pattern)?\.png", r"dish_best\.csv"]) as stage:
+            write_chunks(stage / "dish.csv", table_chunks(self.columns))
+            write_chunks(stage / "dish_pattern.csv", patterns)
+            if self.best:
+                write_chunks(stage / "dish_best.csv", [rows_text(self.best).encode()])
+            if plot:
+                self._save_plots(stage)
+
+    def _save_plots(self, stage: Path) -> None:
+        from hornsim.output.dish_plots import dish_figure
+        from hornsim.output.pattern_plots import Curves, curves_figure, plane_levels, shown_rows
+        from hornsim.output.style import save
+
+        name, rows, rising = self._structure.name, shown_rows(self.frequencies), np.argsort(self.theta)
+        subject = ("" if self._mode == DEFAULT_MODE else f"{self._mode} ") + f"on a {described(self._dish)}"
+        levels = plane_levels(self._planes(rows)[..., rising], self._field.order)
+        curves = Curves(self.frequencies[rows], self.theta[rising], levels, "Realised gain")
+        save(curves_figure(name, subject, curves), stage / "dish_pattern.png")
+        if len(self.frequencies) > 1:
+            save(dish_figure(name, subject, self.columns, self._structure.unit), stage / "dish.png")
+
+    def __str__(self) -> str:
+        return dish_table(self.columns, self._dish, self._field.model, self._best)
+
+
+def dish(
+    feed: Feed | PathLike,
+    frequencies: Frequencies = None,
+    *,
+    diameter: float | str,
+    f_over_d: float | None = None,
+    half_angle: float | str | None = None,
+    focus: float | str | None = None,
+    optics: str | None = None,
+    magnification: float | None = None,
+    blockage: float | str = 0.0,
+    roughness: float | str = 0.0,
+    elevation: float | str = Site.elevation,
+    sky_temperature: float = Site.sky,
+    ground_temperature: float = Site.ground,
+    temperature: float = Site.feed,
+    receiver_temperature: float = Site.receiver,
+    theta: Angles | None = None,
+    tol: float = 1e-3,
+    port: int | None = None,
+    method: str = "edge",
+    modes: int | None = None,
+    mode: str = DEFAULT_MODE,
+    jobs: int | None = 1,
+    scheduler: str | None = None,
+) -> Antenna:
+    """Does what `hornsim dish` does. Lengths are in mm and angles in degrees, or are text with its unit."""
+    if optics == "prime" and magnification is not None:
+        raise InputError("a dish fed at its prime focus has no magnification; leave it out, or use --optics cassegrain")
+    site = Site(in_degrees(elevation) or 0.0, sky_temperature, ground_temperature, temperature, receiver_temperature)
+    rim = feed_half_angle(in_degrees(half_angle), f_over_d, magnification)
+    optics = optics or ("prime" if magnification is None else "cassegrain")
+    size, shadow, error = (in_mm(length) or 0.0 for length in (diameter, blockage, roughness))
+    reflector = Dish(size, rim, in_mm(focus), optics, shadow, error, site)
+    feed, driven = as_feed(feed), parse_mode(mode)
+    structure, hertz = problem(feed, frequencies, str(driven))
+    _check_scale(reflector, structure, hertz)
+    degrees = _angles(theta, reflector.diameter / 2 * hertz * WAVENUMBER_PER_HZ)
+    job = Job(feed, structure, Options(tol, port, method, modes, mode=str(driven)), jobs, scheduler)
+    found = job.driven(hertz)
+    return Antenna(found, reflector, degrees, None if driven.order == 1 else job.sum_beam(found.frequencies))
+
+
+def _check_scale(dish: Dish, structure: Structure, hertz: RealArray) -> None:
+    """A bare length is in mm, where a dish's is most often thought of in metres."""
+    mouth, across = 2 * structure.mouth[-1].outer, dish.diameter * hertz[0] / LIGHT_SPEED
+    if dish.diameter <= mouth or across < 1:
+        raise InputError(
+            f"the dish is {dish.diameter:g} mm across, which is under a wavelength or the feed's own {mouth:g} mm; "
+            f"give the unit, as in --diameter {dish.diameter:g}m"
+        )
+    if not abs(dish.focus or 0) * hertz[-1] / LIGHT_SPEED <= _MOST_FOCUS_WAVELENGTHS:
+        raise InputError(
+            f"the focus is {dish.focus:g} mm from the aperture; give its place on the feed's axis, from there"
+        )
+    if across < _LEAST_WAVELENGTHS:
+        message = (
+            f"the dish is {across:.2g} wavelengths across at {hertz[0] / 1e9:.6g} GHz, and rays are a poor model under "
+            f"about {_LEAST_WAVELENGTHS:g}; draw so small a dish as a part of the feed, and use pattern"
+        )
+        warnings.warn(message, HornsimWarning, stacklevel=3)
+
+
+def _angles(theta: Angles | None, sizes: RealArray) -> RealArray:
+    """Degrees, for a dish whose ka is `sizes`: by default round steps, ten or more to the narrowest sidelobe."""
+    if theta is None:
+        widest = math.degrees(math.asin(min(_SHOWN_U / sizes[0], _FARTHEST_U / sizes[-1], 1)))
+        finest = min(widest / 200, math.degrees(0.3 / sizes[-1]))
+        decade = 10.0 ** math.floor(math.log10(finest))
+        step = decade * max(digit for digit in (1, 2, 5) if digit * decade <= finest * (1 + 1e-9))
+        degrees = (np.arange(math.floor(widest / step) + 1) * step).round(12)
+    else:
+        degrees, widest = angles.read_angles(theta), math.degrees(math.asin(min(_FARTHEST_U / sizes[-1], 1)))
+        if np.abs(degrees).max() > widest:
+            reach = f"{widest * 0.99:.2g}" if widest < 10 else f"{math.floor(widest)}"
+            raise InputError(f"--theta: the model holds only the sidelobes near the beam; stay within {reach} degrees")
+    angles.check_size(len(sizes), len(degrees))
+    return degrees

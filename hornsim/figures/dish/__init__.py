@@ -1,0 +1,1 @@
+"""The feed on a reflector: the antenna's beam, gain and noise."""

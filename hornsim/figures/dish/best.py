@@ -1,0 +1,81 @@
+"""The place of the feed and the depth of the dish that serve a whole band best, by the mean of a figure in decibels."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from hornsim.arrays import RealArray
+from hornsim.constants import WAVENUMBER_PER_HZ
+from hornsim.figures.dish import secondary
+from hornsim.figures.dish.description import Dish
+from hornsim.figures.dish.noise import noise_budget
+from hornsim.figures.far_field import FarField
+from hornsim.figures.levels import decibels, power
+
+_MOST_FREQUENCIES = 41  # spread evenly over a longer list, whose mean they stand for
+_HALF_ANGLES = np.geomspace(1.5, 110, 24)  # degrees: from f/D 19 to 0.18, a fifth apart
+_WIDEST_SUBREFLECTOR = 80.0  # degrees
+_PHASE_STEP = np.pi / 8  # at the rim, between the places that are tried for the focus
+_REFINED_TO = 1e-3  # of a scan's step
+
+
+class Choice(NamedTuple):
+    """A dish, and its figures' means over the band."""
+
+    dish: Dish
+    gain_dbi: float  # on the axis
+    g_over_t_db: float
+
+
+class Best(NamedTuple):
+    """Each with one focus for the whole band."""
+
+    focus: Choice  # the dish as given
+    gain: Choice
+    g_over_t: Choice
+
+
+def best_choices(field: FarField, dish: Dish, radiated: RealArray, dissipated: RealArray) -> Best:
+    """For a beam of order 1, from a feed that radiates and absorbs these fractions of the incident power."""
+    rows = np.unique(np.rint(np.linspace(0, len(radiated) - 1, _MOST_FREQUENCIES)).astype(int))
+    field, facing = secondary.facing_dish(field)
+    field = field.part(rows)
+
+    @cache
+    def choice(half_angle: float) -> Choice:
+        tried = replace(dish, half_angle=half_angle)
+        focus, gain = _best_focus(field, tried)
+        system = noise_budget(field, tried, radiated[rows], dissipated[rows]).antenna + dish.site.receiver
+        return Choice(replace(tried, focus=facing * focus), gain, gain - float(decibels(system).mean()))
+
+    angles = _HALF_ANGLES if dish.optics == "prime" else _HALF_ANGLES[_HALF_ANGLES < _WIDEST_SUBREFLECTOR]
+    for_gain = _maximum(lambda angle: choice(angle).gain_dbi, angles)
+    for_noise = _maximum(lambda angle: choice(angle).g_over_t_db, angles)
+    return Best(choice(dish.half_angle), choice(for_gain), choice(for_noise))
+
+
+def _best_focus(field: FarField, dish: Dish) -> tuple[float, float]:
+    """The place, which lies among the frequencies' own phase centres, and the mean gain with the focus there."""
+    centres, k = secondary.phase_centres(field, dish.half_angle), field.frequencies.max() * WAVENUMBER_PER_HZ
+    step = _PHASE_STEP / (k * (1 - math.cos(math.radians(dish.half_angle))))
+    places = np.arange(centres.min() - 2 * step, centres.max() + 2.5 * step, step)
+    rays = secondary.trace_rays(field, dish, float(np.abs(places).max()))
+
+    def gain(place: float) -> float:
+        return float(decibels(power((rays.hands[:, 0] * np.exp(-1j * place * rays.delays)).sum(axis=1))).mean())
+
+    best = _maximum(gain, places)
+    return best, gain(best)
+
+
+def _maximum(function: Callable[[float], float], scan: RealArray) -> float:
+    """The best point of a scan, refined between its neighbours."""
+    index = int(np.argmax([function(float(point)) for point in scan]))
+    low, high = scan[max(index - 1, 0)], scan[min(index + 1, len(scan) - 1)]
+    settings = {"xatol": _REFINED_TO * (high - low) / 2}
+    return float(minimize_scalar(lambda x: -function(float(x)), bounds=(low, high), options=settings).x)

@@ -1,0 +1,80 @@
+"""The angles at which patterns are written, in degrees."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from hornsim.arrays import RealArray
+from hornsim.errors import InputError
+from hornsim.limits import MAX_ANGLES, MAX_PATTERN_ROWS
+from hornsim.reading.quantities import parse_angle
+from hornsim.wording import shown
+
+Angles = str | Sequence[float] | RealArray  # START:STOP:STEP, or the angles themselves
+
+_STEPS = (0.5, 0.25, 0.1, 0.05)
+_MOST_AZIMUTHS = 1441  # every quarter of a degree
+
+
+def read_angles(given: Angles) -> RealArray:
+    """θ, in the order given."""
+    if isinstance(given, str):
+        return _range(given, "--theta", "0:90:0.5", 180, MAX_ANGLES)
+    return _listed(given, "theta", 180, MAX_ANGLES)
+
+
+def read_azimuths(given: Angles) -> RealArray:
+    """φ, rising, each once. Text may also list them, as 0,45,90."""
+    if isinstance(given, str) and ":" in given:
+        return _range(given, "--phi", "0:175:5", 360, _MOST_AZIMUTHS)
+    try:
+        listed = [parse_angle(part) for part in given.split(",")] if isinstance(given, str) else given
+    except InputError:
+        raise InputError(f"--phi: {shown(given)} is not a list as 0,45,90, or a range as 0:175:5") from None
+    return np.unique(_listed(listed, "--phi", 360, _MOST_AZIMUTHS))
+
+
+def _range(text: str, option: str, example: str, bound: float, most: int) -> RealArray:
+    try:
+        start, stop, step = map(parse_angle, text.split(":"))
+    except ValueError:
+        raise InputError(f"{option}: {shown(text)} is not START:STOP:STEP in degrees, as in {example}") from None
+    if not (-bound <= start <= stop <= bound and step > 0):
+        raise InputError(
+            f"{option}: {shown(text)} must rise from START to STOP within ±{bound} degrees, by a STEP above 0"
+        )
+    if (stop - start) / step >= most:
+        raise InputError(f"{option}: {shown(text)} is over the limit of {most:,} angles; take a longer step")
+    return (start + step * np.arange(math.floor((stop - start) / step + 1e-9) + 1)).round(9)
+
+
+def _listed(values: Sequence[float] | RealArray, name: str, bound: float, most: int) -> RealArray:
+    try:
+        angles = np.array(values, float, ndmin=1)
+    except (TypeError, ValueError):
+        angles = np.empty(0)
+    if angles.ndim != 1 or not 0 < len(angles) <= most or not (np.abs(angles) <= bound).all():
+        raise InputError(f"{name} must be one row of 1 to {most:,} angles in degrees, within ±{bound}")
+    return angles
+
+
+def is_even(angles: RealArray) -> bool:
+    """Whether they rise by equal steps."""
+    steps = np.diff(angles)
+    return not steps.size or bool(steps.min() > 0 and np.ptp(steps) < 1e-8)
+
+
+def default_angles(wavelengths_across: float, behind: bool) -> RealArray:
+    """With six or more to a sidelobe."""
+    step = next((step for step in _STEPS if math.radians(step) * wavelengths_across < 1 / 6), _STEPS[-1])
+    return read_angles(f"0:{180 if behind else 90}:{step}")
+
+
+def check_size(frequencies: int, angles: int) -> None:
+    """Refuses a pattern that would fill a disk."""
+    if frequencies * angles > MAX_PATTERN_ROWS:
+        raise InputError(
+            f"{frequencies:,} frequencies at {angles:,} angles is over the limit of {MAX_PATTERN_ROWS:,} pattern rows; "
+            "take fewer with --theta, which does not change the figures of merit"
+        )

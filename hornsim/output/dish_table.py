@@ -1,0 +1,69 @@
+"""What `dish` prints."""
+
+import numpy as np
+
+from hornsim.figures.dish.best import Best, Choice
+from hornsim.figures.dish.description import Dish
+from hornsim.output.pattern_table import paragraph, with_values
+from hornsim.output.tables import Columns, row_cells, some_rows, table, worst_line
+
+_OPTICS = {"prime": "paraboloid", "cassegrain": "Cassegrain pair", "gregorian": "Gregorian pair"}
+_NO_BACK_LOBES = {
+    "aperture": "The aperture model does not know the feed's wide and back lobes",
+    "flange": "A feed in a flange has no back lobes",
+}
+
+
+def described(dish: Dish) -> str:
+    """Its size, kind and depth, in a few words."""
+    equivalent = "" if dish.optics == "prime" else "equivalent "
+    return f"{dish.diameter / 1000:.4g} m {_OPTICS[dish.optics]} of {equivalent}f/D {dish.f_over_d:.3g}"
+
+
+def dish_table(columns: Columns, dish: Dish, model: str, best: Best | None) -> str:
+    """The main figures, what they suppose, and what would be better."""
+    wanted = {
+        "gain dBi": ("gain_dbi", ".2f"),
+        "peak at deg": ("peak_theta_deg" if np.isnan(columns["efficiency"]).all() else "", "#.3g"),
+        "tracking slope /deg": ("tracking_slope_per_deg", "#.3g"),
+        "efficiency": ("efficiency", ".3f"),
+        "-3 dB deg": ("beamwidth_3db_deg", "#.3g"),
+        "sidelobe dB": ("first_sidelobe_db", ".1f"),
+        "cross-pol dB": ("cross_pol_db", ".1f"),
+        "focus mm": ("focus_mm", ".1f"),
+        "antenna K": ("antenna_temperature_k", ".1f"),
+        "G/T dB/K": ("g_over_t_db", ".2f"),
+    }
+    rows, site = some_rows(columns), dish.site
+    notes = [
+        f"The dish is a {described(dish)}, whose rim the feed sees {dish.half_angle:.1f} degrees off its axis.",
+        "The focus follows each frequency's phase centre; --focus fixes it." if dish.focus is None else "",
+        f"The noise is for {site.elevation:g} degrees of elevation, {site.sky:g} K at the zenith, ground at "
+        f"{site.ground:g} K and a receiver of {site.receiver:g} K.",
+    ]
+    if model in _NO_BACK_LOBES:
+        notes.append(f"{_NO_BACK_LOBES[model]}, so the noise that they bring is left out; an outside wall has them.")
+    lines = [
+        table(row_cells(columns, rows, with_values(wanted, columns))),
+        *paragraph([note for note in notes if note]),
+    ]
+    text = "\n".join(lines) + worst_line(columns, rows, "first sidelobe", "first_sidelobe_db", lowest=False)
+    return text if best is None else f"{text}\n\nWith one focus, and as means over the band:\n{_best_table(best)}"
+
+
+def best_rows(best: Best) -> list[dict[str, str | float]]:
+    """Those of dish_best.csv."""
+    return [{"best": name} | _numbers(choice) for name, choice in best._asdict().items()]
+
+
+def _numbers(choice: Choice) -> dict[str, str | float]:
+    dish = choice.dish
+    place = {"f_over_d": dish.f_over_d, "half_angle_deg": dish.half_angle, "focus_mm": dish.focus or 0.0}
+    return {**place, "gain_dbi": choice.gain_dbi, "g_over_t_db": choice.g_over_t_db}
+
+
+def _best_table(best: Best) -> str:
+    forms = {"f/D": ".3f", "half-angle deg": ".1f", "focus mm": ".1f", "gain dBi": ".2f", "G/T dB/K": ".2f"}
+    values = zip(*(_numbers(choice).values() for choice in best), strict=True)
+    cells = {head: [format(value, forms[head]) for value in column] for head, column in zip(forms, values, strict=True)}
+    return table({"the best": ["focus for this dish", "f/D for gain", "f/D for G/T"], **cells}, left=["the best"])

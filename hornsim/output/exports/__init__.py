@@ -1,0 +1,1 @@
+"""Far fields in the files of other programs."""

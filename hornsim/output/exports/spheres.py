@@ -1,0 +1,58 @@
+"""The field in volts over the whole sphere, for HFSS (.ffd) and for CST and Feko (.ffs). Neither holds a name."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from hornsim.arrays import ComplexArray, RealArray
+from hornsim.output import cells
+from hornsim.output.exports.source import Source, pair_cells
+
+_IMPEDANCE = 376.730313412  # Ω, of free space
+_HFSS_WATTS, _CST_WATTS = 1.0, 0.5  # the incident power that each program supposes
+
+
+def ffd_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[bytes]:
+    """The text of pattern.ffd, with φ running fastest. The angles run evenly over 0 to 180° and 0 to 360°."""
+    yield f"0 180 {len(theta)}\n0 360 {len(phi)}\nFrequencies {len(source.field.frequencies)}\n".encode()
+    weights = source.spherical(phi)
+    for hertz, planes in zip(source.field.frequencies, _volts(source, theta, _HFSS_WATTS), strict=True):
+        yield f"Frequency {hertz:.15g}\n".encode()
+        for batch in cells.batches(len(theta), len(phi)):
+            yield cells.lines([column.swapaxes(0, 1) for column in pair_cells(planes[:, batch], weights)], b" ")
+
+
+def ffs_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[bytes]:
+    """The text of pattern.ffs, with θ running fastest. The angles are as for `ffd_chunks`."""
+    hertz = source.field.frequencies
+    powers = [
+        f"{radiated * _CST_WATTS:.9e}\n{accepted * _CST_WATTS:.9e}\n{_CST_WATTS:.9e}\n{frequency:.12e}"
+        for radiated, accepted, frequency in zip(source.radiated, source.accepted, hertz, strict=True)
+    ]
+    blocks = [
+        "// CST Farfield Source File",
+        "// Version:\n3.0",
+        "// Data Type\nFarfield",
+        f"// #Frequencies\n{len(hertz)}",
+        "// Position\n0 0 0",
+        "// zAxis\n0 0 1",
+        "// xAxis\n1 0 0",
+        "// Radiated/Accepted/Stimulated Power , Frequency\n" + "\n\n".join(powers),
+    ]
+    yield ("\n\n".join(blocks) + "\n\n").encode()
+    weights, azimuths, angles = source.spherical(phi), cells.exact(phi), cells.exact(theta)
+    for planes in _volts(source, theta, _CST_WATTS):
+        yield (
+            f"\n// >> Total #phi samples, total #theta samples\n{len(phi)} {len(theta)}\n\n"
+            "// >> Phi, Theta, Re(E_Theta), Im(E_Theta), Re(E_Phi), Im(E_Phi):\n"
+        ).encode()
+        for batch in cells.batches(len(phi), len(theta)):
+            yield cells.lines([azimuths[batch, None], angles, *pair_cells(planes, weights[batch])], b" ")
+
+
+def _volts(source: Source, theta: RealArray, watts: float) -> Iterator[ComplexArray]:
+    """For each frequency, (2, T) rE in peak volts."""
+    for row in range(len(source.field.frequencies)):
+        planes = source.field.part(slice(row, row + 1)).planes(np.radians(theta))[0]
+        yield planes * math.sqrt(_IMPEDANCE * watts / (2 * math.pi))

@@ -1,0 +1,221 @@
+"""Other people's readers get the field back from the files that are written for their programs."""
+
+import json
+import warnings
+
+import numpy as np
+import pytest
+from graspfile.cut import GraspCut
+from graspfile.grid import GraspGrid
+from py4cst import ffs
+from references import table
+from scipy.special import gammaln, lpmv
+
+import hornsim
+
+NAME = "100% FREQUENCIES [GHz]: 1.5\n++++ Frequency ü"
+HERTZ = [10e9, 11e9]
+DRIVES = [("TE11", "linear"), ("TE11", "rhcp"), ("TE11", "lhcp"), ("TE21", "linear"), ("TE21", "rhcp")]
+DRIVES += [("TM01", "linear"), ("TE01", "linear"), ("TE31", "lhcp")]
+OHMS = 376.7303
+
+
+def saved(folder, mode, polarisation, outside="{wall: 2}", theta="0:180:2.5", **options):
+    design = folder / "horn.yaml"
+    design.write_text(f"name: {json.dumps(NAME)}\noutside: {outside}\nsections: [{{radius: 22, length: 8}}]")
+    found = hornsim.pattern(design, HERTZ, mode=mode, theta=theta, tol=1e-2)
+    found.save(folder, plot=False, polarisation=polarisation, **options)
+
+
+@pytest.fixture(scope="module", params=DRIVES, ids=" ".join)
+def written(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("exports")
+    saved(folder, *request.param, export=["sph", "grd", "ffd", "ffs", "cut"])
+    return folder, *request.param
+
+
+def expected(folder, mode, polarisation, phi):
+    """(F, 2, T, P) E_θ and E_φ, from pattern.csv. Of two modes in space, a right hand has the second lag the first."""
+    rows, m, phi = table(folder / "pattern.csv"), int(mode[2]), np.radians(phi)
+    e, h = (
+        np.array([complex(float(r[f"{p}_plane_re"]), float(r[f"{p}_plane_im"])) for r in rows]).reshape(2, -1, 1)
+        for p in "eh"
+    )
+    first = np.stack([e * np.cos(m * phi), -h * (np.sin(m * phi) if m else np.ones_like(phi))], axis=1)
+    if polarisation == "linear":
+        return first
+    second = np.stack([e * np.sin(m * phi), h * np.cos(m * phi)], axis=1)
+    return (first + {"rhcp": -1j, "lhcp": 1j}[polarisation] * second) / np.sqrt(2)
+
+
+def from_ticra(first, second, components, phi):
+    """E_θ and E_φ, by the unit vectors of GRASP's manual: the right hand's is (co − j cross)/√2."""
+    if components == 2:
+        first, second = (first + second) / np.sqrt(2), -1j * (first - second) / np.sqrt(2)
+    cos, sin = np.cos(np.radians(phi)), np.sin(np.radians(phi))
+    return np.array([first * cos + second * sin, second * cos - first * sin])
+
+
+def test_graspfile_reads_the_grid(written):
+    grid = GraspGrid()
+    with open(written[0] / "pattern.grd") as file:
+        grid.read(file)
+    assert (list(grid.freqs), grid.igrid) == ([10, 11], 7)
+    phi, theta = grid.fields[1].positions_1d
+    rows = np.isin(theta, np.arange(73) * 2.5)
+    found = [from_ticra(each.field[rows, :, 0], each.field[rows, :, 1], grid.polarization, phi) for each in grid.fields]
+    assert abs(found - expected(*written, phi)).max() < 1e-6
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_pycra_reads_a_grid_that_is_not_square(tmp_path):
+    reader = pytest.importorskip("pycra_tools.fields.gridfile_grdutils")
+    saved(tmp_path, "TE11", "rhcp", "flange", "0:60:5", export="grd", phi="0:90:30")
+    grid = reader.grid2dict_grd(tmp_path / "pattern.grd")
+    assert (grid["freqs_Hz"].tolist(), grid["xcoords"].tolist()) == (HERTZ, [0, 30, 60, 90])
+    data = grid["data"][grid["ycoords"].argsort()]
+    found = [from_ticra(data[..., 0, n], data[..., 1, n], grid["icomp"], grid["xcoords"]) for n in (0, 1)]
+    assert abs(found - expected(tmp_path, "TE11", "rhcp", grid["xcoords"])).max() < 1e-6
+
+
+def test_graspfile_reads_both_halves_of_every_cut(written):
+    cuts = GraspCut()
+    with open(written[0] / "pattern.cut") as file:
+        cuts.read(file)
+    each = cuts.cut_sets[1].cuts
+    phi = np.array([cut.constant for cut in each])
+    data = np.array([cut.data for cut in each]).T
+    for half, azimuths in ((data[:, 72:], phi), (data[:, 72::-1], phi + 180)):
+        found = from_ticra(*half, each[0].polarization, azimuths)
+        assert abs(found - expected(*written, azimuths)[1]).max() < 1e-6
+    # Straight lines between the cuts keep the field's fastest term to half a per cent.
+    assert np.sinc((int(written[1][2]) + 1) * np.diff(phi).max() / 360) ** 2 > 0.995
+
+
+@pytest.mark.parametrize(("mode", "polarisation"), [("TE11", "rhcp"), ("TE21", "linear"), ("TM01", "linear")])
+def test_py4cst_reads_the_source_file_and_its_powers_agree_with_its_field(tmp_path, mode, polarisation):
+    saved(tmp_path, mode, polarisation, theta="0:180:5", export="ffs")
+    parser = ffs.Parser()
+    parser.parse_string((tmp_path / "pattern.ffs").read_text())
+    for n, hertz in enumerate(HERTZ):
+        source = parser.get_farfields()[n]
+        volts, theta = np.moveaxis(source.get_samples(), 2, 0), source.get_theta_vec_rad()
+        field = volts / np.sqrt(OHMS * source.get_stimulated_power() / (2 * np.pi))
+        assert source.get_frequency() == hertz
+        assert abs(field - expected(tmp_path, mode, polarisation, source.get_phi_vec_deg())[n]).max() < 1e-5
+        watts = np.trapezoid((abs(volts[..., :-1]) ** 2).sum(axis=0).mean(axis=1) * np.sin(theta), theta) * np.pi / OHMS
+        assert source.get_radiated_power() == pytest.approx(watts, rel=0.02)
+
+
+def test_the_ffd_holds_volts_for_a_watt_with_phi_running_fastest(written):
+    lines = (written[0] / "pattern.ffd").read_text().splitlines()
+    theta, phi = (np.linspace(*map(int, line.split())) for line in lines[:2])
+    size = len(theta) * len(phi)
+    assert [lines[2], lines[3], lines[4 + size]] == ["Frequencies 2", "Frequency 10000000000", "Frequency 11000000000"]
+    volts = np.loadtxt(lines[5 + size :]).view(complex).T.reshape(2, len(theta), len(phi))
+    assert abs(volts / np.sqrt(OHMS / (2 * np.pi)) - expected(*written, phi)[1]).max() < 1e-5
+
+
+def test_pyaedt_reads_the_ffd(written):
+    reader = pytest.importorskip("ansys.aedt.core.visualization.advanced.farfield_visualization")
+    powers = {str(hertz): 1.0 for hertz in HERTZ}
+    element = {"file_name": "pattern.ffd", "location": [0, 0, 0]}
+    element |= dict.fromkeys(("incident_power", "accepted_power", "radiated_power"), powers)
+    (written[0] / "ffd.json").write_text(json.dumps({"element_pattern": {"feed": element}, "touchstone_file": ""}))
+    data = reader.FfdSolutionData(str(written[0] / "ffd.json"), frequency=HERTZ[0]).farfield_data
+    field = expected(*written, data["Phi"])[0]
+    assert abs([data["rETheta"], data["rEPhi"]] / np.sqrt(OHMS / (2 * np.pi)) - field).max() < 1e-5
+    assert data["RealizedGain"].max() == pytest.approx((abs(field) ** 2).sum(axis=0).max(), rel=2e-3)
+
+
+def summed_sph(path, theta, phi):
+    """For each frequency, E_θ and E_φ (2, T, P) and the sum of the blocks' powers."""
+    lines, theta = iter(path.read_text().splitlines()), np.radians(theta).clip(1e-4, np.pi - 1e-4)[:, None]
+
+    def legendre(m, n, angle):
+        norm = np.sqrt((n + 0.5) * np.exp(gammaln(n - m + 1) - gammaln(n + m + 1)))
+        return (-1) ** m * norm * lpmv(m, n, np.cos(angle))
+
+    while next(lines, None):
+        header = [next(lines) for _ in range(7)]
+        thetas, phis, degrees, orders = map(int, header[1].split())
+        assert (thetas % 2, thetas >= 2 * degrees, phis > 2 * orders) == (0, True, True)
+        field, total = np.zeros((2, len(theta), len(phi)), complex), 0
+        for order in range(orders + 1):
+            stated, half_sum = next(lines).split(), 0
+            for n in range(max(1, order), degrees + 1):
+                for m in sorted({-order, order}):
+                    written = np.array(next(lines).split(), float).view(complex)
+                    half_sum += (abs(written) ** 2).sum() / 2
+                    if written.any():
+                        te, tm = np.sqrt(8 * np.pi) * written.conj()
+                        u = m * legendre(order, n, theta) / np.sin(theta)
+                        d = (legendre(order, n, theta + 2e-5) - legendre(order, n, theta - 2e-5)) / 4e-5
+                        c = 1j**n * np.exp(-1j * m * np.radians(phi)) / np.sqrt(4 * np.pi * n * (n + 1))
+                        c *= -1 if m > 0 and m % 2 else 1
+                        field += [c * (te * u + tm * d), -1j * c * (te * d + tm * u)]
+            assert (int(stated[0]), float(stated[1])) == (order, pytest.approx(half_sum))
+            total += half_sum
+        yield field, total
+
+
+def radiated_fractions(folder):
+    rows = table(folder / "metrics.csv")
+    return [10 ** ((float(row["gain_dbi"]) - float(row["directivity_dbi"])) / 10) for row in rows]
+
+
+def test_the_spherical_waves_sum_to_the_pattern_and_to_its_power(written):
+    phi = np.array([0, 20, 250])
+    fields, powers = zip(*summed_sph(written[0] / "pattern.sph", np.arange(73) * 2.5, phi), strict=True)
+    off = abs(fields - expected(*written, phi))
+    assert off[:, :, 1:-1].max() < 1e-5
+    assert off.max() < 2e-3  # the sum is taken a ten-thousandth of a radian from the poles
+    assert 2 * np.array(powers) == pytest.approx(radiated_fractions(written[0]), abs=5e-3)
+
+
+@pytest.mark.parametrize(("outside", "reach"), [("flange", 85), ("guide", 90)])
+def test_spherical_waves_do_not_ring_where_the_model_stops_at_90_degrees(tmp_path, outside, reach):
+    saved(tmp_path, "TE11", "linear", outside, f"0:{reach}:5", export="sph")
+    phi = np.array([0, 45, 90])
+    fields, powers = zip(*summed_sph(tmp_path / "pattern.sph", np.arange(0, reach + 1, 5), phi), strict=True)
+    assert abs(fields - expected(tmp_path, "TE11", "linear", phi)).max() < 1e-3
+    if outside == "flange":
+        assert 2 * np.array(powers) == pytest.approx(radiated_fractions(tmp_path), abs=1e-3)
+
+
+def test_as_directivity_the_files_hold_all_of_the_power_and_the_old_columns_stay(tmp_path):
+    saved(tmp_path, "TE31", "linear", "flange", "0:90:0.25", export="sph", directivity=True, phi="0,30")
+    assert radiated_fractions(tmp_path)[0] < 0.99
+    assert [2 * power for _, power in summed_sph(tmp_path / "pattern.sph", [0], [0])] == pytest.approx([1, 1], abs=5e-3)
+    rows, figures = table(tmp_path / "pattern.csv")[:361], table(tmp_path / "metrics.csv")[0]
+    for ending, name in (("dbi", "gain_dbi"), ("directivity_dbi", "directivity_dbi")):
+        peak = max(float(row[f"{plane}_plane_{ending}"]) for row in rows for plane in "eh")
+        assert peak == pytest.approx(float(figures[name]), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("theta", "words"),
+    [("10:60:1", "neither starts at 0"), ("0:70:7", "does not divide"), ("-30:30:2", ""), ([9, 0, 1], "")],
+)
+def test_angles_that_make_an_unusable_cut_are_warned_about(tmp_path, theta, words):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", hornsim.HornsimWarning)
+        saved(tmp_path, "TE11", "linear", "flange", theta)
+    assert [words in str(each.message) for each in caught] == [True] * bool(words)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("--mode TM01 --polarisation rhcp", "leave out --polarisation"),
+        ("--export grd --phi 0,10,45", "--phi 0:360:5"),
+        ("--phi north", "0,45,90"),
+        ("--export ffs --theta 0:1:0.0001", "longer step"),
+    ],
+)
+def test_an_export_that_cannot_be_made_is_refused_with_nothing_written(
+    hornsim_command, write, tmp_path, options, words
+):
+    write("horn.yaml", "outside: flange\nsections: [{radius: 22, length: 8}]")
+    ran = hornsim_command(f"pattern horn.yaml --freq 10GHz --jobs 1 {options}")
+    assert (ran.status, words in ran.err, (tmp_path / "results").exists()) == (2, True, False)
