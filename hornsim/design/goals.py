@@ -90,7 +90,7 @@ def variables_node(goals: Goals) -> Node:
     """The mapping of the parameters that may move."""
     node = checked_entries(goals.document.root, _KEYS, "a goal file").get("variables")
     if node is None or not node.entries:
-        (node or goals.document.root).fail("name the parameters that may move, as in variables: {depth: [5, 8]}")
+        (node or goals.document.root).fail("name the parameters that may move, as in variables: {depth: [5mm, 8mm]}")
     return node
 
 

@@ -10,7 +10,7 @@ from hornsim.limits import MAX_VARIABLES
 from hornsim.reading.horn.design import HORN_EXAMPLE, Design
 from hornsim.reading.yamlfile.expression import entries_of
 from hornsim.reading.yamlfile.fields import checked_entries
-from hornsim.reading.yamlfile.kinds import ANGLE, NUMBER, Bare, Quantity, WrongKind, require
+from hornsim.reading.yamlfile.kinds import ANGLE, Bare, Quantity, WrongKind, require
 from hornsim.reading.yamlfile.scope import Overrides, Scope
 from hornsim.reading.yamlfile.tree import Node, parse_document
 from hornsim.reading.yamlfile.written import Unit, unit_to_write
@@ -84,10 +84,10 @@ def _range(node: Node, name: str, start: Quantity, unit: Unit, ends: list[Quanti
                 node.fail(str(error))
     sizes = [unit.size if unit.word != "*pi" else 1.0, 1.0]
     readings = [
-        [end.value if end.has_unit or end.kind != NUMBER else end.value * size for end in ends]
+        [end.value * size if end.is_plain else end.value for end in ends]
         for size in (sizes if start.kind == ANGLE else sizes[::-1])
     ]
-    if start.kind == NUMBER and any(end.kind == ANGLE for end in ends):
+    if start.is_plain and any(end.is_angle for end in ends):
         readings.append([end.degrees for end in ends])
     holding = [(low, high) for low, high in readings if low <= start.value <= high and low < high]
     if not holding:

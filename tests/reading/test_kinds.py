@@ -49,6 +49,8 @@ def read(text, place="length", top=TOP, **overrides):
         ("10 + 70*tan(a)", 26.160773),
         ("70mm*sin(pi/6)", 35),
         ("2*pi*5", 10 * math.pi),
+        ("12*3mm/d/pi", 36 / 6.35 / math.pi),
+        ("(3mm*2.5)/(2*pi*3mm)", 2.5 / 2 / math.pi),
         ("r*a", 20 * math.radians(13)),
         ("70mm*a", 70 * math.radians(13)),
         ("c/f/4", WAVELENGTH / 4),
@@ -65,7 +67,18 @@ def test_a_length_means_what_an_engineer_would_read(text, mm):
     assert read(text) == pytest.approx(mm)
 
 
-@pytest.mark.parametrize(("text", "count"), [("30/2mm", 15), ("r/2mm", 10), ("1in/d", 4), ("60mm/n", 20), ("9mm/3", 3)])
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ("30/2mm", 15),
+        ("r/2mm", 10),
+        ("1in/d", 4),
+        ("60mm/n", 20),
+        ("9mm/3", 3),
+        ("round(pi*d/1mm)", 20),
+        ("a*180/pi", 13),
+    ],
+)
 def test_a_count_may_be_a_quotient_of_lengths(text, count):
     assert read(text, "count") == count
 

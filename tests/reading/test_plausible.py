@@ -140,6 +140,10 @@ def test_a_horn_listed_from_its_mouth_is_warned_of_once_and_can_be_turned_round(
 def test_a_choke_that_opens_into_metal_is_warned_of_and_its_cure_opens_it(write):
     with pytest.warns(HornsimWarning, match="z = 92 mm to 150 mm.* sealed in metal.* set_back: 18mm"):
         hornsim.load(INPUTS / "sealed_choke.yaml")
+    pipe, chokes, end = (INPUTS / "sealed_choke.yaml").read_text().rsplit("  - ", 2)
+    cured = write("horn.yaml", "  - ".join([pipe, end, chokes.replace("}", ", set_back: 18mm}")]))
+    ours, clean = (hornsim.solve(path).s[0, 0, 0] for path in (cured, INPUTS / "sealed_choke_clean.yaml"))
+    assert ours == pytest.approx(clean, abs=1e-3)
 
 
 def test_a_wall_of_two_inches_is_warned_of_and_the_cure_is_two_millimetres(write):

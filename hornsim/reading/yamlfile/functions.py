@@ -28,7 +28,9 @@ def operate(sign: str, a: Quantity, b: Quantity, subject: str, in_degrees: bool)
         return product(a.value / b.value, a, b, -1)
     if sign == "**":
         require(b, NUMBER, f"the exponent in {subject}")
-        return a._replace(value=math.pow(a.value, b.value), kind=NUMBER.times(a.kind, b.value))
+        return a._replace(
+            value=math.pow(a.value, b.value), kind=NUMBER.times(a.kind, b.value), radians=a.radians * b.value
+        )
     result, (first, second) = _terms((a, b), subject, in_degrees)
     return result._replace(value=first + second if sign == "+" else first - second)
 
@@ -44,19 +46,19 @@ def call(name: str, arguments: Sequence[Quantity], subject: str, in_degrees: boo
     if name == "abs":
         return x._replace(value=abs(x.value))
     if name in _ROUNDINGS:
-        if in_degrees and x.kind == ANGLE:
+        if in_degrees and x.is_angle:
             return Quantity(float(_ROUNDINGS[name](x.degrees)))
         return x._replace(value=float(_ROUNDINGS[name](x.value)))
     if x.kind != ANGLE:
         require(x, ANGLE if name in _OF_ANGLES and not x.bare else NUMBER, f"the argument of {name} in {subject}")
     value = (_OF_ANGLES | _TO_ANGLES | _OF_NUMBERS)[name](x.value)
-    return Quantity(value, ANGLE if name in _TO_ANGLES else NUMBER)
+    return Quantity(value, radians=int(name in _TO_ANGLES))
 
 
 def is_surely_degrees(name: str, x: Quantity) -> bool:
     """Whether the argument of a trigonometric function is a bare number that nobody would mean as radians."""
     size = abs(x.value)
-    if x.has_unit or x.kind != NUMBER or size > 360:
+    if not x.is_plain or size > 360:
         return False
     if name == "tan":
         return size > _STEEPEST_RADIANS
@@ -66,10 +68,13 @@ def is_surely_degrees(name: str, x: Quantity) -> bool:
 
 def as_parameter(quantity: Quantity) -> Quantity:
     """Under a name, a bare number may stand for anything."""
-    return quantity if quantity.has_unit or quantity.kind != NUMBER else quantity._replace(bare=Bare.PARAMETER)
+    return quantity if quantity.has_unit else quantity._replace(bare=Bare.PARAMETER)
 
 
 def _terms(terms: Sequence[Quantity], subject: str, in_degrees: bool) -> tuple[Quantity, list[float]]:
     result = reduce(lambda a, b: alike(a, b, subject), terms)
-    converts = in_degrees and result.kind == ANGLE
-    return result, [math.radians(term.value) if converts and term.kind == NUMBER else term.value for term in terms]
+    converts = in_degrees and result.is_angle
+    return result, [
+        math.radians(term.value) if converts and term.kind == NUMBER and not term.radians else term.value
+        for term in terms
+    ]

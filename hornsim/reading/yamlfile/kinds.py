@@ -56,13 +56,25 @@ class Bare(IntEnum):
 class Quantity(NamedTuple):
     """Lengths are in the file's unit, frequencies in hertz and angles in radians.
 
-    With no unit written, `kind` counts only pi and the inverse functions, as angles: that tells `pi/6` from 30.
+    `radians` is the power of pi and of the inverse functions in it. That tells `pi/6` from 30 where an angle is wanted,
+    and is no part of its kind, since `pi*d/lambda` is a pure number.
     """
 
     value: float
     kind: Kind = NUMBER
     has_unit: bool = False
     bare: Bare = Bare.LITERAL
+    radians: float = 0
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether nothing in it says what it measures."""
+        return not (self.has_unit or self.radians)
+
+    @property
+    def is_angle(self) -> bool:
+        """By its unit, or as `pi/6` and `atan(x)` are."""
+        return self.kind == ANGLE or (self.kind == NUMBER and self.radians == 1)
 
     def suits(self, wanted: Kind) -> bool:
         """Whether it can stand where that kind is wanted."""
@@ -77,8 +89,9 @@ class Quantity(NamedTuple):
     @property
     def degrees(self) -> float:
         """Where an angle is wanted, in which a bare number is in degrees."""
-        is_converted = not self.has_unit and abs(self.value) > math.pi * (1 + 1e-9)  # as by atan(x) * 57.3
-        return float(f"{math.degrees(self.value):.15g}") if self.kind.angle == 1 and not is_converted else self.value
+        is_converted = self.kind != ANGLE and abs(self.value) > math.pi * (1 + 1e-9)  # as by atan(x) * 57.3
+        is_radians = self.kind.angle == 1 or self.radians == 1
+        return float(f"{math.degrees(self.value):.15g}") if is_radians and not is_converted else self.value
 
 
 class WrongKind(InputError):
@@ -95,17 +108,20 @@ def require(quantity: Quantity, wanted: Kind, subject: str) -> None:
 def kind_name(kind: Kind) -> str:
     """With its article."""
     powers = (f"{name}^{power:g}" for name, power in zip(kind._fields, kind, strict=True) if power)
-    return _NAMES.get(kind) or f"of the kind {' '.join(powers)}"
+    return _NAMES.get(kind) or f"a quantity of {' '.join(powers)}"
 
 
 def product(value: float, a: Quantity, b: Quantity, power: int) -> Quantity:
     """a × b ** power, whose size is `value`."""
-    return Quantity(value, a.kind.times(b.kind, power), a.has_unit or b.has_unit, max(a.bare, b.bare))
+    kind, radians = a.kind.times(b.kind, power), a.radians + power * b.radians
+    if kind.angle * radians < 0:  # a conversion, as in 13deg*180/pi
+        kind, radians = kind._replace(angle=kind.angle + radians), 0
+    return Quantity(value, kind, a.has_unit or b.has_unit, max(a.bare, b.bare), radians)
 
 
 def alike(a: Quantity, b: Quantity, subject: str) -> Quantity:
     """Of two that are added or compared, the one whose kind the result has."""
-    sure, other = sorted((a, b), key=lambda term: (not term.has_unit, term.kind == NUMBER, term.bare))
+    sure, other = sorted((a, b), key=lambda term: (term.kind == NUMBER, term.is_plain, term.bare))
     if not (other.suits(sure.kind) or sure.suits(other.kind) and sure.kind.angle == other.kind.angle):
         raise WrongKind(
             f"{subject} joins {kind_name(a.kind)} and {kind_name(b.kind)}; give its terms units of one kind"

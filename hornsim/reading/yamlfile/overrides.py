@@ -7,7 +7,7 @@ from hornsim.errors import InputError
 from hornsim.limits import MAX_MAGNITUDE
 from hornsim.reading.yamlfile.commas import comma_doubt
 from hornsim.reading.yamlfile.expression import Quantities
-from hornsim.reading.yamlfile.kinds import ANGLE, LENGTH, NUMBER, Bare, Quantity, require
+from hornsim.reading.yamlfile.kinds import ANGLE, LENGTH, Bare, Quantity, require
 from hornsim.reading.yamlfile.written import Unit
 
 _NEAR, _FAR = 2.0, 4.0  # factors from the value that is replaced: a study stays within the first
@@ -38,7 +38,7 @@ def one_entry(value: Quantities) -> Quantity:
 def _in_place_of(new: Quantity, old: Quantity, unit: Unit, warn: Callable[[str], None]) -> Quantity:
     if not old.has_unit or old.bare == Bare.PARAMETER:
         return new
-    if new.has_unit or new.kind != NUMBER or not new.value:
+    if not new.is_plain or not new.value:
         if not old.bare:
             require(new, old.kind, "the value")
         return new

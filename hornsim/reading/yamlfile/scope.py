@@ -127,7 +127,7 @@ class Scope:
                 raise InputError("aperture is the horn's length, so only `outside` and the rod file can use it")
             return self._length(self.aperture)
         if name in _RESERVED:
-            return Quantity(math.pi, ANGLE) if name == "pi" else self.one(name)
+            return Quantity(math.pi, radians=1) if name == "pi" else self.one(name)
         known = [*self.parameters, *(self._parent.parameters if self._parent else ())]
         raise InputError(f"{shown(name)} is not a number or a parameter; {nearest(name, known, 'parameters')}")
 

@@ -38,9 +38,9 @@ def unit_to_write(node: Node, quantity: Quantity, names: Names) -> Unit:
     unit = written_unit(node, names)
     if unit.word and names.one(unit.word).kind == quantity.kind:
         return unit
-    if quantity.kind != ANGLE:
+    if not quantity.is_angle:
         return Unit()
-    is_sure = quantity.has_unit and quantity.bare != Bare.PARAMETER
+    is_sure = quantity.kind == ANGLE and quantity.bare != Bare.PARAMETER
     return Unit("deg", math.radians(1)) if is_sure else Unit("*pi", math.pi)  # 2*pi*r may be a length
 
 
