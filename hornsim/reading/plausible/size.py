@@ -67,7 +67,7 @@ def diameters_for_radii(feed: Subject) -> str | None:
     if feed.has_rod or not (_is_horn(feed) and low > _DOUBLED_KA and high < 2 * TM11_CUTOFF):
         return None
     cure = {
-        Form.HORN_FILE: f"halve each, as in radius: {feed.typed(feed.input_radius)}/2",
+        Form.HORN_FILE: "write diameter for radius, and likewise from_diameter, to_diameter and through_diameters",
         Form.TABLE: "head their column diameter in place of radius, or name it so with --columns",
         Form.DRAWING: "draw the wall at half the distance from the axis",
     }[feed.form]

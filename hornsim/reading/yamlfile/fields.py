@@ -8,14 +8,18 @@ from typing import NoReturn
 from hornsim.errors import InputError
 from hornsim.limits import MAX_LENGTH, MAX_SECTIONS
 from hornsim.reading.quantities import plain_characters
-from hornsim.reading.yamlfile.kinds import ANGLE, LENGTH, NUMBER
+from hornsim.reading.yamlfile.kinds import ANGLE, LENGTH, NUMBER, Kind
 from hornsim.reading.yamlfile.scope import Scope
 from hornsim.reading.yamlfile.tree import Node
 from hornsim.wording import nearest, shown
 
 # What people write for a key, and the key that they mean, where the two are not alike.
 _MEANT = {
-    "diameter": "radius (half the diameter)",
+    **dict.fromkeys(
+        ("angle", "flare", "flare_angle", "semi_angle"), "half_angle (between the wall and the axis) or full_angle"
+    ),
+    "setback": "set_back",
+    "d": "diameter",
     "r": "radius",
     "l": "length",
     "freq": "frequencies",
@@ -86,20 +90,16 @@ class Fields:
 
     def number(self, key: str, low: float, high: float, default: float | None = None) -> float:
         """A pure number, from `low` to `high`."""
-        if key not in self and default is not None:
-            return default
-        value = self.scope.number(self[key], key, NUMBER)
-        if not low <= value <= high:
-            self.fail(f"{key} is {value:g}; it must be from {low:g} to {high:g}", key)
-        return value
+        return default if key not in self and default is not None else self._within(key, NUMBER, low, high)
 
     def angle(self, key: str, low: float, high: float, default: float | None = None) -> float:
         """From `low` to `high` degrees. A bare number is in degrees."""
-        if key not in self and default is not None:
-            return default
-        value = self.scope.number(self[key], key, ANGLE)
+        return default if key not in self and default is not None else self._within(key, ANGLE, low, high)
+
+    def _within(self, key: str, kind: Kind, low: float, high: float) -> float:
+        value, unit = self.scope.number(self[key], key, kind), "deg" if kind == ANGLE else ""
         if not low <= value <= high:
-            self.fail(f"{key} is {value:g} degrees; it must be from {low:g}deg to {high:g}deg", key)
+            self.fail(f"{key} is {value:g}{unit}; it must be from {low:g}{unit} to {high:g}{unit}", key)
         return value
 
     def count(self, key: str, default: int | None = None) -> int:
