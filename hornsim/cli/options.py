@@ -162,8 +162,8 @@ worker_options = together(
     click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster whose scheduler has this address."),
 )
 
-# Gives the fields of the solver's `Options`.
-solver_options = together(
+# Gives `tol`, `port`, `method` and `modes`.
+accuracy_options = together(
     tol_option,
     port_option,
     click.option(
@@ -179,7 +179,10 @@ solver_options = together(
         metavar="N",
         help="Modes in the widest guide, for --method modal.  [default: raised until --tol is met]",
     ),
-    click.option("--all-modes", is_flag=True, help="Drive every propagating mode, not only TE11."),
+)
+solver_options = together(
+    accuracy_options,
+    click.option("--all-modes", is_flag=True, help="Drive every propagating mode, not only that of --mode."),
 )
 
 

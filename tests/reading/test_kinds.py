@@ -166,8 +166,9 @@ def test_other_functions_of_bare_degrees_are_warned_of(text):
 
 
 def test_a_list_with_decimal_commas_is_warned_of():
-    with pytest.warns(HornsimWarning, match=r"comma_through.yaml:4: .*decimal comma; write \[12.5, 20.5, 30.5\]"):
+    with pytest.warns(HornsimWarning) as caught:
         hornsim.load(INPUTS / "comma_through.yaml")
+    assert "yaml:4: " in str(caught[0].message) and "decimal comma; write [12.5, 20.5, 30.5]" in str(caught[0].message)
 
 
 @pytest.mark.parametrize("text", ["[12, 20,5, 30]", "[12,5,20,5,30,25]", "[[0, 12,5], [40, 20]]", "[1,5 in, 2,25 in]"])
