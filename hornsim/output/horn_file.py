@@ -1,0 +1,162 @@
+"""Writes a structure as a short horn file with named parameters, and a rod file if it has a rod."""
+
+import json
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, pairwise
+from pathlib import Path
+
+import numpy as np
+
+from hornsim.errors import InputError
+from hornsim.geometry.parts import Part
+from hornsim.geometry.structure import Flange, Outline, Point, Region, Structure, Wall
+from hornsim.geometry.walls import inner_wall, outer_wall
+from hornsim.output.horn_file_blocks import Blocks
+from hornsim.output.horn_file_bodies import bodies_of, filling_keys
+from hornsim.output.horn_file_values import Values, listed, shortest, wrapped
+from hornsim.reading.horn.design import HORN_EXAMPLE, Design
+from hornsim.reading.quantities import LENGTH_UNITS, METALS
+from hornsim.reading.yamlfile.tree import parse_document
+
+_MISFIT = (
+    2e-5  # of the input's radius: how far a fitted wall may be from the design's, which moves a wave by about 1e-4
+)
+_CHECKED_MISFITS = 4  # the misfits of a tooth and of its slot add up, and so does their rounding
+_ONE_LINE = 100  # characters: a longer block gets a line for each key
+
+
+def horn_files(structure: Structure, origin: str) -> dict[str, str]:
+    """The text of each file, by its name. It is read back, and must give the structure again."""
+    within = _MISFIT * structure.inlet[-1].outer
+    for files in (_recognised, _row_by_row):
+        texts = files(structure, within)
+        texts["horn.yaml"] = f"# From {json.dumps(origin)[1:-1]}.\n{texts['horn.yaml']}"
+        try:
+            again = Design(*(parse_document(text, Path(name), HORN_EXAMPLE) for name, text in texts.items())).build({})
+        except InputError:
+            continue
+        if _is_same(structure, again, _CHECKED_MISFITS * within):
+            return texts
+    raise InputError(
+        f"{origin}: no blocks of a horn file can hold this design, as when a groove beside the guide has a sloping "
+        "side; give the file itself to the other commands"
+    )
+
+
+def _recognised(structure: Structure, within: float) -> dict[str, str]:
+    bodies = bodies_of(structure)
+    is_exact = bool(bodies.rods or structure.parts) or isinstance(structure.outside, Outline)
+    values = Values(LENGTH_UNITS[structure.unit], within, is_exact)
+    texts = {"horn.yaml": _horn_text(structure, values, Blocks(values, bodies.bore, bodies.pockets, False).entries())}
+    if bodies.rods:
+        values = Values(values.unit, within, is_exact)
+        lines = ["bodies:"] if bodies.rods[1:] else []
+        for rod in bodies.rods:
+            start = values.named(values.stem("rod_start"), rod[0].start) if rod[0].start else "0"
+            body = [f"start: {start}", "sections:", *_entries(Blocks(values, rod, [], True).entries())]
+            lines += [f"{'    ' if n else '  - '}{line}" for n, line in enumerate(body)] if bodies.rods[1:] else body
+        metal = _metal(structure.rod_conductivity)
+        texts["rod.yaml"] = "\n".join([f"units: {structure.unit}", *metal, *values.lines(), *lines]) + "\n"
+    return texts
+
+
+def _row_by_row(structure: Structure, within: float) -> dict[str, str]:
+    values = Values(LENGTH_UNITS[structure.unit], within, True)
+
+    def region_text(region: Region) -> str:
+        radii = [f"inner: {values.number(region.inner)}", f"outer: {values.number(region.outer)}"]
+        return f"{{{', '.join([*radii, *values.keys('', filling_keys(region))])}}}"
+
+    rows = (
+        f"{{length: {values.number(s.length)}, regions: {listed(map(region_text, s.regions))}}}"
+        for s in structure.sections
+    )
+    return {"horn.yaml": _horn_text(structure, values, rows)}
+
+
+def _horn_text(structure: Structure, values: Values, entries: Iterable[str]) -> str:
+    sections = list(_entries(entries))
+    lines = [f"name: {json.dumps(structure.name, ensure_ascii=not structure.name.isprintable())}"] * bool(
+        structure.name
+    )
+    lines.append(f"units: {structure.unit}")
+    lines.append(
+        f"frequencies: {listed(structure.frequencies)}" if structure.frequencies else "# frequencies: [10GHz:12GHz:21]"
+    )
+    lines += [*_metal(structure.conductivity), *_outside(structure, values), *values.lines(), "sections:", *sections]
+    if structure.parts:
+        lines += ["parts:", *(line for part in structure.parts for line in wrapped(f"  - {_part(part, values)}"))]
+    return "\n".join(lines) + "\n"
+
+
+def _entries(entries: Iterable[str]) -> Iterator[str]:
+    for entry in entries:
+        name, _, inside = entry.partition(": {")
+        if len(entry) <= _ONE_LINE or entry.startswith("{"):
+            yield from wrapped(f"  - {entry}")
+            continue
+        yield f"  - {name}:"
+        inside = inside[:-1]
+        depths = accumulate((mark in "[{") - (mark in "]}") for mark in inside)
+        commas = [n for n, (mark, depth) in enumerate(zip(inside, depths, strict=True)) if mark == "," and not depth]
+        for first, last in pairwise([-2, *commas, len(inside)]):
+            yield from wrapped(f"      {inside[first + 2 : last]}")
+
+
+def _metal(conductivity: float | None) -> list[str]:
+    names = {value: name for name, value in METALS.items()}
+    return [] if conductivity is None else [f"conductivity: {names.get(conductivity, f'{conductivity:.12g}')}"]
+
+
+def _outside(structure: Structure, values: Values) -> list[str]:
+    def point(z: float, r: float) -> str:
+        """The front of the body moves with the aperture."""
+        ahead = values.number(z - structure.length)
+        from_aperture = (
+            "aperture" if ahead == "0" else f"aperture {'-' if z < structure.length else '+'} {ahead.lstrip('-')}"
+        )
+        return f"[{from_aperture if z > structure.length / 2 else values.number(z)}, {values.number(r)}]"
+
+    match structure.outside:
+        case Flange():
+            return ["outside: flange"]
+        case Wall(thickness):
+            return [f"outside: {{wall: {values.number(thickness)}}}"]
+        case Outline(points):
+            return ["outside:", *wrapped(f"  outline: {listed(point(z, r) for z, r in points)}")]
+    return ["outside: guide"] * structure.ends_in_guide
+
+
+def _part(part: Part, values: Values) -> str:
+    def point(place: Point) -> str:
+        return listed(map(values.number, place))
+
+    keys = ["metal: true" if part.is_metal else f"eps_r: {shortest(part.eps_r, 0)}"]
+    keys += [f"loss_tangent: {shortest(part.loss_tangent, 0)}"] * bool(part.loss_tangent and not part.is_metal)
+    corners = (point((z, r)) + (f", {{via: {point(via)}}}" if via else "") for z, r, via in part.outline)
+    return f"{{{', '.join(keys)}, outline: {listed(corners)}}}"
+
+
+def _is_same(one: Structure, other: Structure, within: float) -> bool:
+    """Half way between every two planes of either, but for slivers that rounding leaves."""
+    planes = [np.cumsum([0, *(section.length for section in each.sections)]) for each in (one, other)]
+    cuts, sliver = np.union1d(*planes), within * (1 + len(one.sections) / 20)
+    if abs(one.length - other.length) > sliver:
+        return False
+    for z in ((cuts[1:] + cuts[:-1]) / 2)[np.diff(cuts) > sliver].tolist():
+        (walls, allowed), (others, _) = (_across(each, at, z) for each, at in zip((one, other), planes, strict=True))
+        if walls.shape != others.shape or np.any(np.abs(walls - others)[:, :2] > within + sliver * allowed):
+            return False
+        if not np.allclose(walls[:, 2:], others[:, 2:], rtol=1e-12, atol=0):
+            return False
+    return True
+
+
+def _across(structure: Structure, planes: np.ndarray, z: float) -> tuple[np.ndarray, float]:
+    """Each region's two radii and its filling, and the steepest slope there."""
+    index = int(np.searchsorted(planes, z)) - 1
+    section = structure.sections[index]
+    t = (z - planes[index]) / section.length
+    rows = [(inner_wall(r).at(t), outer_wall(r).at(t), r.eps_r, r.loss_tangent) for r in section.regions]
+    slopes = [abs(wall(r).slope(t, section.length)) for r in section.regions for wall in (inner_wall, outer_wall)]
+    return np.array(rows), max(slopes)
