@@ -1,12 +1,14 @@
 """A design to start from."""
 
 import shutil
+from collections.abc import Mapping
 from pathlib import Path
 
 from hornsim.api.feed import Feed, PathLike, load
 from hornsim.errors import InputError
 from hornsim.output.files import check_writable, staged
-from hornsim.reading.quantities import parse_frequency
+from hornsim.reading.load import read_source
+from hornsim.reading.quantities import METALS, parse_conductivity, parse_frequency
 from hornsim.wording import nearest, shown
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -21,29 +23,83 @@ def new(
     taper: float | None = None,
     angle: float | None = None,
     example: str | None = None,
+    kind: str | None = None,
+    outside: str | None = None,
+    metal: str | float | None = None,
+    source: PathLike | None = None,
+    units: str | None = None,
+    columns: str | None = None,
+    reverse: bool = False,
 ) -> Feed:
-    """Does what `hornsim new` does, and loads the result. It replaces no file."""
+    """Does what `hornsim new` does, and loads the result. `source` is its --from. It replaces no file."""
     folder = Path(folder)
-    if (band is None) == (example is None) or (example is not None and (gain, taper, angle) != (None, None, None)):
+    beam, model = {"gain": gain, "taper": taper, "angle": angle, "kind": kind}, {"outside": outside, "metal": metal}
+    reading = {"units": units, "columns": columns, "reverse": reverse or None}
+    if [band, example, source].count(None) != 2:
         raise InputError(
-            "give either a band and its beam, as in --band 10.7GHz:14.5GHz --gain 22, or an example alone, "
-            f"as in --example ku_horn; the examples are {', '.join(examples())}"
+            "give either a band and its beam, as in --band 10.7GHz:14.5GHz --gain 22, or a design, as in --from "
+            f"horn.dxf, or an example alone, as in --example ku_horn; the examples are {', '.join(examples())}"
         )
     if example is not None:
+        _refuse(beam | model | reading, "--example")
         _copy_example(example, folder)
         return load(folder)
-    ends = band.split(":") if isinstance(band, str) else list(band or ())
-    if len(ends) not in (1, 2):
-        raise InputError(f"the band {shown(band)} is not LOW:HIGH, as in 10.7GHz:14.5GHz")
-    _check_free(folder, ["horn.yaml", "rod.yaml", "sections.csv"])
-    from hornsim.design.starter import Wish, starting_horn
+    _refuse(*((reading, "--band") if source is None else (beam, "--from")))
+    _check_free(folder, ["horn.yaml", "rod.yaml"])
+    if source is None:
+        _check_free(folder, ["sections.csv"])
+        texts = {"horn.yaml": _starting_text(band or "", kind, outside, metal, gain=gain, taper=taper, angle=angle)}
+    else:
+        from hornsim.output.horn_file import horn_files
+
+        given = read_source([Path(source)], units=units, columns=columns, reverse=reverse, outside=outside, metal=metal)
+        if not (folder / "sections.csv").exists() or not (folder / "sections.csv").samefile(given.paths[0]):
+            _check_free(folder, ["sections.csv"])
+        texts = horn_files(given.build(), given.paths[0].name)
+    with staged(folder) as stage:
+        for name, text in texts.items():
+            (stage / name).write_text(text, encoding="utf-8")
+    return load(folder)
+
+
+def _refuse(options: Mapping[str, object], beside: str) -> None:
+    for name, value in options.items():
+        if value is not None:
+            raise InputError(f"--{name} has no effect with {beside}; leave it out")
+
+
+def _starting_text(
+    band: str | tuple[float | str, float | str],
+    kind: str | None,
+    outside: str | None,
+    metal: str | float | None,
+    **beam: float | None,
+) -> str:
+    from hornsim.design.starter import KINDS
+    from hornsim.design.starter_wish import OUTSIDES, Wish
     from hornsim.workers.base import one_blas_thread
 
+    ends = band.split(":") if isinstance(band, str) else list(band)
+    if len(ends) not in (1, 2):
+        raise InputError(f"the band {shown(band)} is not LOW:HIGH, as in 10.7GHz:14.5GHz")
+    kind, outside = (kind or "corrugated").lower(), outside and outside.lower()
+    if kind not in KINDS:
+        raise InputError(f"--kind: there is no kind {shown(kind)}; {nearest(kind, KINDS, 'kinds')}")
+    if outside is not None and outside not in OUTSIDES:
+        raise InputError(f"--outside: {shown(outside)} is not for a new design; write {' or '.join(OUTSIDES)}")
+    low, high = parse_frequency(ends[0]), parse_frequency(ends[-1])
     with one_blas_thread():
-        text = starting_horn(Wish(parse_frequency(ends[0]), parse_frequency(ends[-1]), gain, taper, angle))
-    with staged(folder) as stage:
-        (stage / "horn.yaml").write_text(text, encoding="utf-8")
-    return load(folder)
+        return KINDS[kind](Wish(low, high, **beam, outside=outside, metal=_metal_text(metal)))
+
+
+def _metal_text(metal: str | float | None) -> str | None:
+    if metal is None:
+        return None
+    try:
+        conductivity = parse_conductivity(metal)
+    except InputError as error:
+        raise InputError(f"--metal: {error}") from None
+    return next((name for name, value in METALS.items() if value == conductivity), f"{conductivity:.9g}")
 
 
 def examples() -> dict[str, Path]:

@@ -203,7 +203,8 @@ class Blocks:
 
     def _chokes(self, face: float) -> Iterator[str]:
         """A row of faces, each with one groove out to the guide that follows it, is one block."""
-        pockets, steps = sorted(self._pockets.pop(face, []), key=lambda pocket: pocket.region.inner), []
+        pockets = sorted(self._pockets.pop(face, []), key=lambda pocket: pocket.region.inner)
+        steps: list[Stretch] = []
         while len(pockets) == len(steps) + 1 and self._ahead and self._follows(pockets[-1]):
             steps.append(self._ahead.pop())
             if len(onward := self._pockets.get(steps[-1].stop, [])) == 1 and self._ahead and self._follows(onward[0]):
