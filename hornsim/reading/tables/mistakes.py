@@ -5,6 +5,7 @@ from itertools import groupby, pairwise
 
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Section
+from hornsim.geometry.walls import inner_wall, outer_wall
 from hornsim.reading.tables.columns import Column, columns_option
 from hornsim.reading.tables.table import Table
 from hornsim.reading.tables.values import row_values, warn
@@ -14,6 +15,8 @@ from hornsim.wording import shown
 # three often do so by chance, and a transformer's quarter waves grow a little at every step.
 _TELLING_GROWTH = {4: 4.0, 5: 2.0, 8: 1.25}
 _LEAST_EVEN = 4  # this many in equal strides need only the least of that growth
+# A wall that hornsim has cut never passes the ends of a section by both of these.
+_BUMP_OF_LENGTH, _BUMP_OF_RADIUS = 0.05, 0.002
 _SAME = 1e-3  # of a stride or a wall's thickness, for numbers that were typed to a few digits
 
 
@@ -36,7 +39,10 @@ def _as_positions(table: Table) -> str:
 
 def warn_of_mistaken_columns(table: Table, sections: tuple[Section, ...]) -> None:
     """Nothing is said of columns that the user has named with --columns."""
-    if table.is_declared or any(region.is_smooth for section in sections for region in section.regions):
+    if any(region.is_smooth for section in sections for region in section.regions):
+        _warn_of_edited_middles(table, sections)
+        return
+    if table.is_declared:
         return
     lengths, column = [section.length for section in sections], _column(table, "length")
     if _is_plain(table) and not column.heading.lower().startswith("dz") and _look_like_positions(lengths):
@@ -57,6 +63,22 @@ def warn_of_mistaken_columns(table: Table, sections: tuple[Section, ...]) -> Non
             f"{table.where}: {shown(inner.heading)} is read as a rod, and leaves the same gap all along the flare; "
             f"if it is the horn's wall, and {shown(outer.heading)} the outside of the metal, give {option}"
         )
+
+
+def _warn_of_edited_middles(table: Table, sections: tuple[Section, ...]) -> None:
+    """Someone who changes a merged list's radius, and not the ends beside it, makes a bump of a smooth wall."""
+    smooth = [
+        (n, section, region) for n, section in enumerate(sections, 1) for region in section.regions if region.is_smooth
+    ]
+    for number, section, region in smooth if len(smooth) > 1 else ():
+        for side, wall in (("outer", outer_wall(region)), ("inner", inner_wall(region))):
+            beyond = abs(wall.bulge) - abs(wall.end - wall.start) / 2
+            if beyond > max(_BUMP_OF_LENGTH * section.length, _BUMP_OF_RADIUS * region.outer):
+                warn(
+                    f"{table.place}: section {number} bulges, since its {side} radius ({wall.middle:g} mm) is not between "
+                    f"{side}_start and {side}_end; change those with it, or empty them for a plain section"
+                )
+                return
 
 
 def _column(table: Table, role: str) -> Column:

@@ -25,20 +25,27 @@ class Row(NamedTuple):
 def read_rows(sheet: Sheet, columns: list[Column]) -> list[Row]:
     """`sheet` holds the lines under the header. `columns` is empty if there is none."""
     read = [i for i, column in enumerate(columns) if column.is_read]
+    width = _width(columns)
     rows = [_row(line, sheet.delimiter, read) for line in sheet.lines if not line.is_comment]
-    rows = [row for row in rows if not read or any(row.cells[: _width(columns) + 1])]
+    rows = [row for row in rows if not read or any(row.cells[:width]) or not is_note(row.cells[width:])]
     while read and rows and _is_footer(rows[-1].cells, read):
         rows.pop()
     hashed = [_row(line, sheet.delimiter, read) for line in sheet.lines if line.is_comment]
-    broken = [row for row in hashed if read and _is_broken(row.cells, read, _width(columns))]
+    broken = [row for row in hashed if read and _is_broken(row.cells, read, width)]
     return sorted(rows + broken + _labelled(hashed, rows, read, sheet.place))
 
 
 def notes_beside(rows: list[Row], columns: list[Column], delimiter: str) -> list[Line]:
-    """What stands to the right of the table, beyond an empty column."""
+    """Those to the right of the table, which may be settings."""
     width = _width(columns)
-    notes = [(row.line, row.cells[width:]) for row in rows if any(row.cells[width:]) and not row.cells[width]]
+    notes = [(row.line, row.cells[width:]) for row in rows if is_note(row.cells[width:])]
     return [Line(line, delimiter.join(cells)) for line, cells in notes]
+
+
+def is_note(beyond: list[str]) -> bool:
+    """Whether the cells after a row's last column are a note: an empty one, and then words before any number."""
+    first = next((cell for cell in beyond if cell), "0")
+    return not is_number(first) and not beyond[0]
 
 
 def is_spoilt(cells: list[str]) -> bool:
@@ -65,8 +72,8 @@ def _is_footer(cells: list[str], read: list[int]) -> bool:
     if _TOTAL.fullmatch(first):
         return True
     is_whole = all(i < len(cells) and is_number(cells[i]) for i in read)
-    is_note = first.endswith(":") or (not others and _PROSE.match(first[:200]) and not _TWO_NUMBERS.search(first))
-    return bool(is_note) and not is_whole
+    is_remark = first.endswith(":") or (not others and _PROSE.match(first[:200]) and not _TWO_NUMBERS.search(first))
+    return bool(is_remark) and not is_whole
 
 
 def _is_error(cell: str) -> bool:

@@ -3,14 +3,13 @@
 import re
 import warnings
 from dataclasses import replace
-from itertools import takewhile
 
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.limits import MAX_LENGTH
 from hornsim.reading.quantities import length_unit, parse_length, parse_number, split_quantity
 from hornsim.reading.tables.columns import LENGTHS, UNKNOWN, WALL_ENDS, Column, likely_meaning, mentions_filling
 from hornsim.reading.tables.lines import is_number
-from hornsim.reading.tables.rows import Row
+from hornsim.reading.tables.rows import Row, is_note
 from hornsim.reading.tables.table import Table
 from hornsim.wording import shown
 
@@ -101,8 +100,8 @@ def _check_width(row: Row, table: Table) -> None:
             f"{table.place}:{row.line}: the row has {len(row.cells)} of its {needed} values; "
             "give them all, or start the line with # if it is a comment"
         )
-    # Whatever stands beyond an empty column is beside the table.
-    if any(map(is_number, takewhile(bool, row.cells[headed[-1] + 1 :]))):
+    beyond = row.cells[headed[-1] + 1 :]
+    if any(map(is_number, beyond)) and not is_note(beyond):
         hint = "write decimals with a point, and " if table.delimiter == "," else ""
         raise InputError(
             f"{table.place}:{row.line}: the row has more values than there are columns; {hint}name every column"

@@ -90,3 +90,16 @@ def test_a_row_of_totals_is_no_section(read):
 def test_a_kind_of_file_that_cannot_be_read_gets_its_cure(write, name, cure):
     with pytest.raises(InputError, match=cure):
         read_source([write(name, b"\x00\x01solid")])
+
+
+def test_numbers_beside_a_row_are_not_passed_over(read):
+    for rows in ("12,5,,13,4\n", "12,5\n,,,13,4\n"):
+        with pytest.raises(InputError):
+            read(HEADER + rows)
+
+
+def test_a_smooth_wall_s_radius_that_was_changed_without_its_ends_is_warned_of(read):
+    content = "radius_mm,length_mm,outer_start_mm,outer_end_mm\n10.1,1,10,10.2\n10.3,1,10.2,10.4\n"
+    assert read(content).mouth[0].outer == 10.4
+    with pytest.warns(HornsimWarning, match="section 2 bulges"):
+        read(content.replace("10.3", "11"))
