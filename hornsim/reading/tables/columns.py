@@ -108,7 +108,7 @@ def identify(headings: list[str]) -> list[Column]:
         is_deep = any(column.role in ("depth", "floor_radius", "inner_radius") for column in slots)
         if is_deep or kind_of(points) != "points":
             return slots
-    return points if kind_of(points) == "points" else sections
+    return points if kind_of(points) == "points" or is_section_list(points) else sections
 
 
 def is_section_list(columns: list[Column]) -> bool:

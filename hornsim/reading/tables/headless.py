@@ -1,11 +1,15 @@
 """What to tell someone whose table has no header: a guess at its columns, from how their numbers run."""
 
+import re
 from itertools import pairwise
 
 from hornsim.reading.quantities import split_quantity
+from hornsim.reading.tables.columns import identify
 from hornsim.wording import shown
 
 _SAMPLE_ROWS = 1000
+_MOST_COLUMNS = 8  # of any table that is likely to be written on its side
+_IN_WAVELENGTHS = re.compile(r"[/(\[_] ?(?:λ|lambda|wavelengths?)", re.IGNORECASE)
 _MEANINGS = {
     "z,radius": "points of the wall",
     "radius,z": "points of the wall",
@@ -17,6 +21,16 @@ _MEANINGS = {
 def headless_fault(rows: list[list[str]], above: list[str]) -> str:
     """The fault and its cure. `above` is the line before the first row, which may be headings that are not known."""
     rows = rows[:_SAMPLE_ROWS]
+    if (
+        len(rows) <= _MOST_COLUMNS
+        and len({c.role for c in identify([row[0] for row in rows]) if c.is_read}) == len(rows) > 1
+    ):
+        return "each row starts with a heading, so there is no header; transpose the table, to have them over columns"
+    if any(_IN_WAVELENGTHS.search(cell) for cell in above):
+        return (
+            "the headings are in wavelengths, so there is no header with a unit; "
+            "multiply the values by the wavelength, and head them as in z_mm,r_mm"
+        )
     width = max((i + 1 for i, cell in enumerate(rows[0]) if cell), default=0)
     columns = {i: values for i in range(width) if (values := _numbers(rows, i))}
     if len(columns) > 2 and _is_count(columns[min(columns)]):
@@ -26,11 +40,12 @@ def headless_fault(rows: list[list[str]], above: list[str]) -> str:
         if len(columns) == 3 and not any(columns[i]) and "z" in _guesses([columns[k] for k in columns if k != i])[0]:
             del columns[i]
     headings = [cell for cell in above if cell]
+    guesses = _guesses(list(columns.values()))
     if len(headings) >= max(len(columns), 2):
+        guesses = guesses if len(columns) == 2 else []  # three unknown headings may mean much else
         fault = f"the headings {shown(','.join(headings))} are not understood, so there is no header"
     else:
         fault = "there is no header that names the columns, so their order and unit are unknown"
-    guesses = _guesses(list(columns.values()))
     if not guesses:
         return (
             f"{fault}; put a heading such as z_mm, radius_mm, length_mm or depth_mm over each column, or list them "

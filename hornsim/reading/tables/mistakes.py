@@ -75,8 +75,8 @@ def _warn_of_edited_middles(table: Table, sections: tuple[Section, ...]) -> None
             beyond = abs(wall.bulge) - abs(wall.end - wall.start) / 2
             if beyond > max(_BUMP_OF_LENGTH * section.length, _BUMP_OF_RADIUS * region.outer):
                 warn(
-                    f"{table.place}: section {number} bulges, since its {side} radius ({wall.middle:g} mm) is not between "
-                    f"{side}_start and {side}_end; change those with it, or empty them for a plain section"
+                    f"{table.place}: section {number} bulges, since its {side} radius ({wall.middle:g} mm) is not "
+                    f"between {side}_start and {side}_end; change those too, or empty them for a plain section"
                 )
                 return
 

@@ -103,3 +103,21 @@ def test_a_smooth_wall_s_radius_that_was_changed_without_its_ends_is_warned_of(r
     assert read(content).mouth[0].outer == 10.4
     with pytest.warns(HornsimWarning, match="section 2 bulges"):
         read(content.replace("10.3", "11"))
+
+
+def test_l_and_d_are_a_length_and_a_diameter(read):
+    assert read("L (mm),D (mm)\n10,16\n3,20\n") == stack((8, 0, 10), (10, 0, 3))
+
+
+@pytest.mark.parametrize(
+    ("content", "cure"),
+    [
+        ("z,0,30,90\nr,9.5,9.5,22\n", "transpose"),
+        ("z/λ,r/λ\n0,0.4\n3,1\n", "multiply the values by the wavelength"),
+        ("L (mm),R1 (mm),R2 (mm)\n10,8,8\n30,8,20\n", "put a heading"),
+    ],
+)
+def test_a_table_of_another_form_gets_no_cure_that_would_misread_it(read, content, cure):
+    with pytest.raises(InputError, match=cure) as refusal:
+        read(content)
+    assert "give --columns" not in str(refusal.value)
