@@ -63,8 +63,10 @@ def tail_nodes(spec: TailSpec, radii: list[float], order: int) -> tuple[RealArra
     start = spec.listed / BLEND_SPAN
     closest = min((high - low for low, high in pairwise(radii) if high > low), default=math.inf)
     last, margin = spec.reach / closest, _ALIAS_MARGIN
+    least = min(radius for radius in radii if radius)
+    if not order and start * least < spec.reach / 2:
+        margin += spec.reach  # a field of order 0 is strongest by the axis, and so is its image there
     if order > 1:
-        least = min(radius for radius in radii if radius)
         last = math.hypot(last, _PAST_TURNING * order / least)
         if start * least < _PAST_TURNING * order + spec.reach / 2:
             # Just past its turning point a wave has gained little phase, but gains it fast in log κ.
