@@ -19,6 +19,7 @@ from hornsim.exterior.ring_patterns import current_patterns, field_patterns
 
 _SPACING = 2.2  # radians
 _MOST = 24
+_MORE_RINGS = 2  # at order 0 each family feels only one kind of ring, and a single one could stand at its node
 _LOAD = 8.0  # times an antenna's radiation resistance: more than a whole row of them can radiate, so that it absorbs
 _CLEARANCE = 2.5  # radians from the surface, where the body has that much room
 _ROOM_SHARE = 0.7  # of the greatest distance from the surface, where it has less
@@ -29,9 +30,9 @@ _FOLDS = 9.0  # the midpoint rule round a ring errs by e to minus twice this pow
 def absorber_places(corners: ComplexArray, k: float, order: int) -> ComplexArray:
     """Each z + jr. The spacing is uneven, so that no standing wave has a node at each."""
     places = _on_axis(corners, k) if order == 1 else _under_surface(corners, k, order)
-    count = min(_MOST, math.ceil(k * np.ptp(places.real) / _SPACING))
+    count = min(_MOST, math.ceil(k * np.ptp(places.real) / _SPACING) + _MORE_RINGS * (order != 1))
     shares = (np.arange(count) + 0.3 + 0.4 * (np.arange(1, count + 1) * (math.sqrt(5) - 1) / 2 % 1)) / max(count, 1)
-    return places[(shares * len(places)).astype(int)] if count else places[:1]
+    return places[np.unique((shares * len(places)).astype(int))] if count else places[:1]
 
 
 def _room(corners: ComplexArray, points: ComplexArray) -> RealArray:

@@ -78,17 +78,21 @@ class Sampler:
         whole = bool(guide.bases) and all(basis.is_round and basis.outer == guide.outer for basis in guide.bases)
         scale = guide.outer if whole and not guide.inner and not to_scale else 1.0
         guide = guide.at_unit_radius() if scale != 1 else guide
-        pairs = [self._orthonormal(*pair) for pair in zip(scalers, guide.bases, strict=True)]
+        pairs = [self.orthonormal(*pair) for pair in zip(scalers, guide.bases, strict=True)]
         return Sampled(self.modes(guide), [basis for basis, _ in pairs], [transform for _, transform in pairs], scale)
 
-    def _orthonormal(self, scaler: GuideSpec, spec: BasisSpec) -> tuple[Basis, RealArray]:
+    def orthonormal(self, scaler: GuideSpec, spec: BasisSpec) -> tuple[Basis, RealArray]:
+        """An aperture's functions, orthonormal in the guide `scaler`, and the transform from its raw ones."""
+
         def make() -> tuple[Basis, RealArray]:
             if spec.is_round and spec.outer != 1:
-                basis, transform = self._orthonormal(scaler, scaler.bases[0])
+                basis, transform = self.orthonormal(scaler, scaler.bases[0])
                 return basis.stretched(spec), transform
             return self.modes(scaler).orthonormal(Basis(spec))
 
         return self._recall("basis", (scaler, spec), spec.outer, make)
+
+    _orthonormal = orthonormal
 
     def _recall(self, kind: str, key: Hashable, radius: float, make: Callable[[], Made]) -> Made:
         recent = self._recent.setdefault((kind, radius == 1), {})
