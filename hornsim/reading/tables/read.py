@@ -1,6 +1,8 @@
 """A table of any kind, from any kind of file."""
 
+import warnings
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,7 +12,7 @@ from hornsim.geometry.smooth import sections_through
 from hornsim.geometry.structure import Point, Structure
 from hornsim.reading.quantities import parse_frequencies
 from hornsim.reading.tables.columns import LENGTHS, kind_of
-from hornsim.reading.tables.lines import Sheet, text_sheet
+from hornsim.reading.tables.lines import Sheet, cells_of, is_number, text_sheet
 from hornsim.reading.tables.mistakes import refuse_positions_for_lengths, warn_of_mistaken_columns
 from hornsim.reading.tables.section_list import check_section_columns, read_sections
 from hornsim.reading.tables.settings import Settings, read_settings
@@ -40,7 +42,7 @@ def read_table(path: Path, *, units: str | None = None, columns: str | None = No
         return read_sheet(text_sheet(read_text(path), str(path)), units=units, columns=columns)
     from hornsim.reading.tables.workbook import read_sheets
 
-    return _design(_first_table(read_sheets(path), columns, path), units)
+    return read_sheet(_table_sheet(read_sheets(path), path), units=units, columns=columns)
 
 
 def read_sheet(sheet: Sheet, *, units: str | None = None, columns: str | None = None) -> TableDesign:
@@ -57,25 +59,21 @@ def with_wall(structure: Structure, points: tuple[Point, ...], place: str, highe
         raise InputError(f"{place}: {error}") from None
 
 
-def _first_table(sheets: Iterable[Sheet], columns: str | None, path: Path) -> Table:
-    """A table that lacks a column may be a summary, so a whole one on a later sheet comes before it."""
-    partial: Table | None = None
-    faults: list[NoTable] = []
-    for sheet in (sheet for sheet in sheets if sheet.lines):
-        try:
-            table = find_table(sheet, columns)
-        except NoTable as fault:
-            faults.append(fault)
-            continue
-        if sum(column.role in LENGTHS for column in table.columns) >= (4 if kind_of(table.columns) == "slots" else 2):
-            return table
-        partial = partial or table
-    if partial:
-        return partial
-    headless = (fault for fault in faults if "no header" in str(fault))
-    raise next(headless, None) or InputError(
-        f"{path}: no sheet holds a table; write z_mm and r_mm in two cells, and a row for each point of the wall"
-    )
+def _table_sheet(sheets: Iterable[Sheet], path: Path) -> Sheet:
+    """The first with a whole table. Failing that, the longest with rows of numbers, as the rest may be summaries."""
+    others = []
+    for sheet in sheets:
+        with suppress(NoTable), warnings.catch_warnings(action="ignore"):  # the one that is chosen is read again
+            columns = find_table(sheet, None).columns
+            if sum(column.role in LENGTHS for column in columns) >= (4 if kind_of(columns) == "slots" else 2):
+                return sheet
+        others.append((sum(sum(map(is_number, cells_of(line.text, "\t"))) > 1 for line in sheet.lines), sheet))
+    count, longest = max(others, key=lambda other: other[0], default=(0, None))
+    if not count or longest is None:
+        raise InputError(
+            f"{path}: no sheet holds a table; write z_mm and r_mm in two cells, and a row for each point of the wall"
+        )
+    return longest
 
 
 def _design(table: Table, units: str | None) -> TableDesign:

@@ -76,3 +76,10 @@ def test_the_range_that_a_sheet_declares_does_not_matter(read, workbook, edited,
 def test_a_workbook_that_is_too_large_or_broken_is_refused(read, workbook, edited, change, words):
     with pytest.raises(InputError, match=words):
         read(edited(workbook(ROWS), change))
+
+
+def test_the_cure_for_a_sheet_with_no_header_reads_that_sheet(read, workbook, cure_in):
+    data = workbook([("Issue", 2, 2026)], [(0, 8), (10, 8), (10, 12.5), (14, 12.5)])
+    with pytest.raises(InputError, match=r"\[Sheet1\]:1: there is no header") as refusal:
+        read(data)
+    assert read(data, **cure_in(refusal.value)) == MEANT
