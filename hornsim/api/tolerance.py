@@ -161,7 +161,7 @@ def tolerance(
     structure, hertz = problem(feed, [max(band.frequencies[-1] for band in bands)])
     sizes = dimensions(source_of(feed), float(hertz[0]), limits)
     if not sizes:
-        raise InputError("no dimension has an error; give one above zero, as in --radius 0.02")
+        raise InputError("no dimension has an error; give one above zero, as in --radius 0.02mm")
     settled = {
         band.name: solved(feed, structure, band.frequencies, Options(tol / 2, band.port), jobs, scheduler)
         for band in bands

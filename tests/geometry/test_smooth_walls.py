@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from references import REFERENCE
 from scipy.interpolate import CubicSpline
 
+import hornsim
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.smooth import sections_through
 from hornsim.geometry.walls import Parabola, inner_wall, outer_wall
@@ -109,6 +111,18 @@ def test_a_tables_points_are_kept_and_two_at_one_z_are_a_step(built):
     assert [section.regions[0].outer_ends for section in sections[:4]] == [None, None, (7.5, 9.5), None]
     assert steps_in(sections) == [(9.5, 7.5)]
     assert sections_through(points) == sections
+
+
+def test_an_iris_typed_as_corner_points_reflects_as_one_typed_as_sections():
+    for name in ("table_step.yaml", "table_step_clean.yaml"):
+        found = hornsim.solve(REFERENCE.parent / "inputs" / name)
+        assert found.columns["return_loss_db"] == pytest.approx([14.7], abs=0.01)
+
+
+def test_a_tubes_bore_may_close_to_a_point(built):
+    rod = "start: 5\nsections: [cone: {from: 1, to: 4, wall: 1, length: 30}]"
+    z, bore = wall_points(built("sections: [{radius: 15, length: 35}]", rod).sections[1:], outer_wall, 0)
+    assert bore == pytest.approx(z / 10, abs=1.1e-3)
 
 
 def test_steps_that_pass_over_a_tables_iris_are_warned_of(built):

@@ -154,9 +154,8 @@ def _axial_grooves(fields: Fields, run: Run) -> None:
         fields.fail(f"{fields.what} are cut back into the metal round the sections before them; put a section first")
     for number, (wall, width, depth, step) in enumerate(zip(walls, widths, depths, steps, strict=True), 1):
         name = f"{'groove' if step else 'choke'} {number}"
-        inner = run.made(radius + wall, fields, f"{name} inner radius", "radius")
+        inner, outer = _groove_radii(fields, run, name, radius + wall, radius + (wall + width))
         radius += wall + width
-        outer = run.made(radius, fields, f"{name} outer radius", "radius")
         bottom = run.z - run.made(depth, fields, f"{name} depth", "length")
         if bottom <= 0:
             fields.fail(
@@ -167,6 +166,13 @@ def _axial_grooves(fields: Fields, run: Run) -> None:
         if step:
             run.radius = radius
             run.lay(fields, name, run.made(step, fields, f"{name} step", "length"), (0.0, outer), read_filling(fields))
+
+
+def _groove_radii(fields: Fields, run: Run, name: str, inner: float, outer: float) -> tuple[float, float]:
+    """With their machining errors."""
+    return run.made(inner, fields, f"{name} inner radius", "radius"), run.made(
+        outer, fields, f"{name} outer radius", "radius"
+    )
 
 
 def _chokes(fields: Fields, run: Run) -> None:
@@ -185,9 +191,8 @@ def _set_back_chokes(fields: Fields, run: Run) -> None:
     set_backs = read_series(fields, "set_back", count, zero=True).tolist()
     for number, (wall, width, depth, set_back) in enumerate(zip(walls, widths, depths, set_backs, strict=True), 1):
         name = f"choke {number}"
-        inner = run.made(radius + wall, fields, f"{name} inner radius", "radius")
+        inner, outer = _groove_radii(fields, run, name, radius + wall, radius + (wall + width))
         radius += wall + width
-        outer = run.made(radius, fields, f"{name} outer radius", "radius")
         lip = run.z - run.made(set_back, fields, f"{name} set-back", "length")
         run.rings.append(Ring(inner, outer, lip - run.made(depth, fields, f"{name} depth", "length"), lip, fields.node))
 

@@ -1,5 +1,8 @@
 """The entries of a rod file's `sections`."""
 
+import numpy as np
+
+from hornsim.arrays import Array, RealArray
 from hornsim.geometry.pieces import Filling
 from hornsim.geometry.smooth import Curve, spans
 from hornsim.geometry.walls import Parabola
@@ -9,7 +12,8 @@ from hornsim.reading.horn.run import FILLING_KEYS, Run, read_filling, read_span
 from hornsim.reading.horn.tapers import TAPER_KEYS, Taper, read_radii, read_series, read_taper
 from hornsim.reading.yamlfile.fields import Fields
 
-_WALL_TOO_THICK = "the wall is as thick as the cone's least radius; thin it, or leave it out for a solid cone"
+_PINHOLE = 1e-3  # of the wall: a bore that closes to a point keeps this radius, which no wave can tell from none
+_WALL_TOO_THICK = "the wall is thicker than the cone's least radius; thin it, or leave it out for a solid cone"
 
 
 def _bore_filling(fields: Fields, bore: float) -> Filling | None:
@@ -60,18 +64,16 @@ def _cone(fields: Fields, run: Run) -> None:
 
 def _smooth_wall(fields: Fields, run: Run, taper: Taper, length: float) -> None:
     drawn, made_length = taper.curve, run.made(length, fields, "cone length", "length")
-    cuts, bore = run.cuts(fields, drawn, length), read_radius(fields, "bore", 0.0, zero=True)
+    cuts, outside = run.cuts(fields, drawn, length), run.made_curve(drawn, fields, "cone radius")
     if "wall" in fields:
-        thickness = fields.length("wall")
-        hole = Curve(drawn.knots, lambda stretch, u: drawn.within(stretch, u) - thickness)
-        if min(hole.ends) <= 0:
-            fields.fail(_WALL_TOO_THICK, "wall")
-        bores = [span.wall for span in spans(run.made_curve(hole, fields, "cone bore"), cuts, run.z, made_length)]
-        if min(inner.least for inner in bores) <= 0:
-            fields.fail(_WALL_TOO_THICK, "wall")
+        hole = _hole(fields, run, drawn)
+        bores = [span.wall for span in spans(hole, cuts, run.z, made_length)]
     else:
-        bores = [Parabola.of(run.made(bore, fields, "cone bore", "radius"))] * len(cuts.stretch)
-    outside, filling = run.made_curve(drawn, fields, "cone radius"), _bore_filling(fields, bores[0].middle)
+        bore = read_radius(fields, "bore", 0.0, zero=True)
+        edges = [made for end, made in zip(drawn.ends, outside.ends, strict=True) if end == bore]
+        made_bore = min(edges) if edges else run.made(bore, fields, "cone bore", "radius")  # a knife edge stays one
+        bores = [Parabola.of(made_bore)] * len(cuts.stretch)
+    filling = _bore_filling(fields, bores[0].middle)
     for inner, (start, stop, outer) in zip(bores, spans(outside, cuts, run.z, made_length), strict=True):
         metal = outer.minus(inner).rounded()
         if inner.middle and (metal.least < 0 or not metal.middle):  # it may come to a knife edge
@@ -79,6 +81,20 @@ def _smooth_wall(fields: Fields, run: Run, taper: Taper, length: float) -> None:
         if outer.middle > 0:
             run.add_smooth(fields, "the cone", (start, stop), (inner, outer), filling)
     run.z, run.radius = run.z + made_length, drawn.ends[1]
+
+
+def _hole(fields: Fields, run: Run, outside: Curve) -> Curve:
+    """The bore that `wall` leaves, with its machining error."""
+    thickness = fields.length("wall")
+
+    def within(stretch: Array, u: RealArray) -> RealArray:
+        radii = outside.within(stretch, u) - thickness
+        if radii.min() < -_PINHOLE * thickness:
+            fields.fail(_WALL_TOO_THICK, "wall")
+        return np.maximum(radii, 0.0)
+
+    made = run.made_curve(Curve(outside.knots, within), fields, "cone bore")
+    return Curve(made.knots, lambda stretch, u: np.maximum(made.within(stretch, u), _PINHOLE * thickness))
 
 
 def _staircase(fields: Fields, run: Run, taper: Taper, length: float) -> None:
