@@ -11,6 +11,7 @@ from hornsim.figures.levels import decibels, power
 from hornsim.figures.resonances import return_loss, worst_return_loss
 from hornsim.output.tables import Columns, row_cells, some_rows, table, worst_line
 from hornsim.solver.scattering import Between, Scattering, Wave
+from hornsim.waveguide.names import parse_mode
 
 _MOST_MODES = 4
 _MOST_RESONANCES = 8
@@ -75,12 +76,14 @@ def _band_lines(scattering: Scattering, between: Between, columns: Columns, show
 
 
 def _other_input_modes(scattering: Scattering) -> list[Wave]:
-    """Those that propagate in a port while it is driven."""
-    dominant = dominant_waves(scattering)
+    """Those that propagate in a port while it is driven, and that the driven mode can give rise to."""
+    dominant, driven = dominant_waves(scattering), parse_mode(scattering.options.mode)
     return [
         wave
         for n, wave in enumerate(scattering.waves)
-        if n not in dominant and (scattering.frequencies[scattering.port == wave.port] > wave.cutoff_hz).any()
+        if n not in dominant
+        and (driven.order > 0 or parse_mode(wave.mode).is_te == driven.is_te)
+        and (scattering.frequencies[scattering.port == wave.port] > wave.cutoff_hz).any()
     ]
 
 

@@ -148,7 +148,8 @@ class Search:
         before = np.array([one.peak.pole for one in lost], complex).real
         spreads = np.array([max(one.half_width, one.error, one.peak.doubt) for one in lost])
         poles = close_in(responses, before, spreads, span, _ROUNDS)
-        for n, (one, k, s11) in enumerate(zip(lost, *poles.peaks(), strict=True)):
+        crests = np.clip(poles.peaks()[0], *span)
+        for n, (one, k, s11) in enumerate(zip(lost, crests, responses(crests)[:, 0] if lost else [], strict=True)):
             # Where the fit's pole was spurious, the samples lead to a ripple or to some other pole.
             if poles.found[n] and poles.half_width[n] < 3 * (one.half_width + one.peak.doubt) + spreads[n]:
                 shift = float(abs(poles.pole[n].real - before[n])) + math.ulp(k)

@@ -121,6 +121,14 @@ def test_a_shipped_design_is_a_working_feed(name):
     assert hornsim.pattern(feed, middle, tol=1e-2).columns["cross_pol_db"][0] < -25
 
 
+@pytest.mark.filterwarnings("error::hornsim.HornsimWarning")
+@pytest.mark.parametrize("name", sorted(path.parent.name for path in GEOMETRIES.glob("*/horn.yaml")))
+def test_a_shipped_design_gives_no_warning(name):
+    feed = hornsim.load(GEOMETRIES / name)
+    assert hornsim.solve(feed, tol=1e-2).converged
+    assert hornsim.pattern(feed, feed.frequencies[0], tol=1e-2).converged
+
+
 @pytest.mark.skipif(
     not shutil.which("sh") or not shutil.which("hornsim"), reason="needs a shell and the installed command"
 )

@@ -86,9 +86,11 @@ def window_peaks(window: Window, drives: Callable[[RealArray], IntArray], path: 
 
 
 def without_repeats(peaks: list[Peak]) -> list[Peak]:
-    """In rising order, with each pole once."""
+    """In rising order, with each pole and each crest once."""
     poles = np.array([np.nan if peak.pole is None else peak.pole for peak in peaks], complex)
-    repeats = np.tril(np.abs(poles[:, None] - poles) < _SAME_POLE * np.abs(poles.imag), -1).any(axis=1)
+    k, widths = np.array([peak.k for peak in peaks]), np.abs(poles.imag)
+    apart = np.minimum(np.abs(poles[:, None] - poles), np.abs(k[:, None] - k))
+    repeats = np.tril(apart < _SAME_POLE * np.minimum(widths[:, None], widths), -1).any(axis=1)
     return sorted((peak for peak, repeat in zip(peaks, repeats, strict=True) if not repeat), key=lambda peak: peak.k)
 
 
@@ -137,7 +139,7 @@ def _on_crests(reflection: _Reflection, peaks: list[Peak]) -> list[Peak]:
     for n, (peak, best) in enumerate(zip(peaks, np.abs(values).argmax(axis=1), strict=True)):
         place, s11 = float(k[n, best]), complex(values[n, best])
         sharper = np.abs(residues / (place - poles))[widths < widths[n] / 2]
-        is_crest = 0 < best < len(_ROUND_CREST) - 1 and not (sharper > _BORROWED * abs(s11)).any()
-        if is_crest or peak.doubt > _SAME_POLE * widths[n]:
+        may_be_crest = 0 < best < len(_ROUND_CREST) - 1 or peak.doubt > _SAME_POLE * widths[n]
+        if may_be_crest and not (sharper > _BORROWED * abs(s11)).any():
             kept.append(peak._replace(k=place, s11=s11, at_most=max(peak.at_most, abs(s11))))
     return kept
