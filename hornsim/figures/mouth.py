@@ -1,7 +1,7 @@
 """What is lost by ending a feed in a matched guide, where the real one opens into space.
 
-The waves a that reach the mouth come back from it as Γa, and by reciprocity add aᵀΓa to S11. Γ is that of the last
-section alone in a flange, so it has the step out of a filling too.
+The waves a that reach the mouth come back from it as Γa, and by reciprocity add aᵀΓa to S11, to first order. Γ is
+that of the last section alone in a flange, so it has the step out of a filling too.
 """
 
 from dataclasses import replace

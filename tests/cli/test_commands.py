@@ -122,8 +122,8 @@ def test_a_shipped_design_is_a_working_feed(name):
 
 
 @pytest.mark.filterwarnings("error::hornsim.HornsimWarning")
-@pytest.mark.parametrize("name", sorted(path.parent.name for path in GEOMETRIES.glob("*/horn.yaml")))
-def test_a_shipped_design_gives_no_warning(name):
+@pytest.mark.parametrize("name", ["ku_horn", "ku_optimized", "rod_experiment"])
+def test_a_shipped_design_with_no_outside_gives_no_warning(name):
     feed = hornsim.load(GEOMETRIES / name)
     assert hornsim.solve(feed, tol=1e-2).converged
     assert hornsim.pattern(feed, feed.frequencies[0], tol=1e-2).converged

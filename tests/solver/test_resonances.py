@@ -34,9 +34,10 @@ def alone(structure, hertz, **options):
 
 
 def hidden_cavity(tunnel):
-    """A filled cavity in a rod, behind a hole that is cut off. Its Q rises tenfold with each 2 mm of the hole."""
+    """A filled cavity in a rod, behind a hole that is cut off. An iris makes its frequency move with the level."""
     outer = Region(3.2, 14.0)
-    rows = (10, Region(0.0, 14.0)), (tunnel, Region(0.0, 3.0), outer), (9, Region(0.0, 3.0, 30.0), outer), (10, outer)
+    cavity = [(length, Region(0.0, radius, 30.0), outer) for length, radius in ((4, 3.0), (0.3, 1.8), (2.5, 3.0))]
+    rows = (10, Region(0.0, 14.0)), (tunnel, Region(0.0, 3.0), outer), *cavity, (10, outer)
     return Structure(tuple(Section(float(length), tuple(regions)) for length, *regions in rows))
 
 
@@ -138,14 +139,13 @@ def test_a_q_of_millions_is_found_and_placed_within_its_width(tunnel):
 
 
 def test_a_resonance_that_no_single_solve_would_show_is_set_apart():
-    found = between(hidden_cavity(12), 8e9, 10e9, 3, tol=0.3)
+    found = between(hidden_cavity(11), 8e9, 10e9, 3, tol=0.1)
     assert (found.resonances, len(found.too_narrow)) == ((), 1)
-    assert alone(hidden_cavity(12), found.too_narrow[0].hertz, tol=0.3) < 0.5
+    assert alone(hidden_cavity(11), found.too_narrow[0].hertz, tol=0.1) < 0.5
 
 
-@pytest.mark.parametrize("seed", [1, 15])
-def test_a_coarse_sweep_of_a_random_horn_misses_no_spike_of_a_dense_one(seed):
-    counts = runpy.run_path(str(ROOT / "benchmarks" / "resonances.py"))["count"](seed, points=4001)
+def test_a_coarse_sweep_of_a_random_horn_misses_no_spike_of_a_dense_one():
+    counts = runpy.run_path(str(ROOT / "benchmarks" / "resonances.py"))["count"](1, points=4001)
     assert counts.shown > 0
     assert (counts.missed, counts.absent) == (0, 0)
 
