@@ -1,0 +1,157 @@
+"""What is refused, and what is warned of, in a feed's parts."""
+
+import math
+import warnings
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hornsim.errors import HornsimWarning, InputError
+from hornsim.geometry.part_curves import Arc, Line, enclosed_area, part_sides, sampled
+from hornsim.geometry.part_overlay import bounds, meetings, overlapping
+from hornsim.geometry.part_shapes import back_thickness, snap_distance
+from hornsim.geometry.part_space import Extent, Kind, Space, ball_round, every_side
+from hornsim.geometry.parts import Part
+from hornsim.geometry.structure import Outline, Structure, Wall
+from hornsim.limits import MAX_LENGTH
+
+MAX_PART_POINTS = 5_000  # in all the parts together: each is a corner of the mesh
+_IN_LINE = 1e-7  # radians: an arc that turns by less has a centre too far off to be worked out
+
+
+def check_parts(structure: Structure, places: Sequence[str] | str = "") -> None:
+    """Refuses parts that cannot be what was meant. `places` is the file and line of each, or of them all."""
+    if not structure.parts:
+        return
+    places = [places] * len(structure.parts) if isinstance(places, str) else places
+    names = [f"{place}: part {n}" if place else f"part {n}" for n, place in enumerate(places, 1)]
+    snap, count = snap_distance(structure), 0
+    for name, part in zip(names, structure.parts, strict=True):
+        count += len(part.outline)
+        if count > MAX_PART_POINTS:
+            raise InputError(f"{name} passes the limit of {MAX_PART_POINTS:,} points in parts; draw curves as arcs")
+        fault = _fault_in_points(part, snap) or _fault_in_sides(part, snap) or _fault_in_place(part, structure, snap)
+        if fault:
+            raise InputError(f"{name} {fault}")
+    space = whole_space(structure)
+    present = {place.part for side in space.sides for place in (side.left, side.right)}
+    for number, name in enumerate(names):
+        if number not in present:
+            warnings.warn(f"{name} {_why_absent(structure, number)}", HornsimWarning, stacklevel=2)
+    if any(part.is_metal for part in structure.parts) and not _leads_through(space):
+        _warn_of_plug(structure, names)
+
+
+def whole_space(structure: Structure) -> Space:
+    """All of a feed, with a little of its ports."""
+    margin = structure.inlet[-1].outer
+    if structure.outside is None:
+        return every_side(structure, Extent(-margin, structure.length + margin))
+    before = back_thickness(structure) / 2 if isinstance(structure.outside, Wall | Outline) else margin
+    return every_side(structure, Extent(-before, structure.length, ball_round(structure, margin)))
+
+
+def _shown(point: complex) -> str:
+    return f"[{point.real:.6g}, {point.imag:.6g}] mm"
+
+
+def _fault_in_points(part: Part, snap: float) -> str | None:
+    if not part.eps_r >= 1:
+        return f"has eps_r {part.eps_r:g}; it must be 1 (air) or more"
+    points = [complex(corner.z, corner.r) for corner in part.outline]
+    vias = [complex(*corner.via) for corner in part.outline if corner.via]
+    for point in points + vias:
+        if not abs(point) <= MAX_LENGTH:
+            return f"has the point {_shown(point)}, over the limit of {MAX_LENGTH:g} mm; check its exponent and unit"
+        if point.imag < -snap:
+            return f"has the point {_shown(point)}, with a negative radius; write [z, r], and draw only the upper half"
+    if len(set(points + vias)) < 3:
+        return "has too few points; an outline needs three or more, as in [[10, 0], [20, 0], [20, 5], [10, 5]]"
+    for corner, start, end in zip(part.outline, points, points[1:] + points[:1], strict=True):
+        if corner.via is not None:
+            via = complex(*corner.via)
+            if abs(end - start) <= snap:
+                return f"has an arc that starts and ends at {_shown(start)}; draw a circle as two arcs"
+            turn = (end - via) * (via - start).conjugate()
+            if abs(turn.imag) <= _IN_LINE * abs(turn):
+                return f"has an arc through {_shown(via)}, in line with its two ends; move that via, or remove it"
+    return None
+
+
+def _fault_in_sides(part: Part, snap: float) -> str | None:
+    sides = [side for side in part_sides(part) if side.length > snap]
+    for side in sides:
+        if isinstance(side, Arc):
+            lowest = side.at(side.nearest(np.array([side.centre - 1j * abs(side.spoke)])))[0]
+            if lowest.imag < -snap:
+                return f"has an arc that dips to {_shown(lowest)}, a negative radius; end the arc on the axis"
+    boxes = np.array([bounds(side, snap) for side in sides])
+    for number, side in enumerate(sides):
+        for other in np.flatnonzero(overlapping(boxes[:number], boxes[number])):
+            point = _contact(sides[other], side, [other == number - 1, (other, number) == (0, len(sides) - 1)], snap)
+            if point is not None:
+                return f"crosses or touches itself at {_shown(point)}; list its points in order round its outline"
+    if len(sides) < 2 or abs(enclosed_area(sides)) <= snap * math.fsum(side.length for side in sides) / 2:
+        return f"is under {snap:.2g} mm thick; give it a thickness"
+    return None
+
+
+def _contact(earlier: Line | Arc, later: Line | Arc, joined: list[bool], snap: float) -> complex | None:
+    """Where two sides meet, but for the later one's start and end if they are `joined` there."""
+    ends = np.array([0.0, 1.0])
+    found = meetings(earlier, later, snap)
+    for one, other in ((earlier, later), (later, earlier)):
+        points = one.at(ends)
+        found += points[np.abs(other.at(other.nearest(points)) - points) <= snap].tolist()
+    shared = later.at(ends)[joined]
+    return next((point for point in found if (np.abs(shared - point) > 4 * snap).all()), None)
+
+
+def _fault_in_place(part: Part, structure: Structure, snap: float) -> str | None:
+    z = sampled(part_sides(part)).real
+    if structure.outside is None and z.max() > structure.length + snap:
+        return (
+            f"reaches z = {z.max():.6g} mm, past the aperture at z = {structure.length:.6g} mm, but the horn has no "
+            "outside; add outside: flange or outside: {wall: 2}, or lengthen the last section"
+        )
+    if not isinstance(structure.outside, Wall | Outline) and z.min() < -snap:
+        return f"reaches z = {z.min():.6g} mm, before the input; z runs from the input, so start it at 0 or more"
+    return None
+
+
+def _why_absent(structure: Structure, number: int) -> str:
+    alone = whole_space(replace(structure, parts=structure.parts[number : number + 1]))
+    if any(place.part is not None for side in alone.sides for place in (side.left, side.right)):
+        return "is wholly covered by later parts, and has no effect; move it down the list, as the later part wins"
+    cure = "" if isinstance(structure.outside, Wall | Outline) else ", or add outside: {wall: 2} if it is outside"
+    return f"lies wholly in metal, and has no effect; give its points as [z, r] with z from the input{cure}"
+
+
+def _leads_through(space: Space) -> bool:
+    """Whether the boundary of the open space leads from an input to an output, or to the outside."""
+    rim = [side for side in space.sides if side.left.eps_r and not side.right.eps_r]
+    neighbours = defaultdict(list)
+    for side in rim:
+        neighbours[side.edge.start].append(side.edge.end)
+    waiting = [side.edge.start for side in rim if side.kind == Kind.START]
+    reached = set(waiting)
+    while waiting:
+        new = set(neighbours[waiting.pop()]) - reached
+        reached |= new
+        waiting += new
+    return any(side.edge.start in reached for side in rim if side.kind in (Kind.END, Kind.SPHERE))
+
+
+def _warn_of_plug(structure: Structure, names: list[str]) -> None:
+    """Names the part from which on the way stays shut, unless the sections themselves are closed."""
+    if not _leads_through(whole_space(replace(structure, parts=()))):
+        return
+    clear, shut = 0, len(structure.parts)
+    while shut - clear > 1:
+        middle = (clear + shut) // 2
+        is_open = _leads_through(whole_space(replace(structure, parts=structure.parts[:middle])))
+        clear, shut = (middle, shut) if is_open else (clear, middle)
+    message = f"{names[clear]} plugs the guide, so that nothing passes; leave an opening, or give it an eps_r"
+    warnings.warn(message, HornsimWarning, stacklevel=3)

@@ -1,0 +1,126 @@
+"""A feed's sections and its body as shapes, for parts to be laid over."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+
+from hornsim.geometry.outline import body_outline
+from hornsim.geometry.part_curves import Curve, Line, Profile
+from hornsim.geometry.structure import Point, Region, Structure
+from hornsim.geometry.walls import Parabola, inner_wall, outer_wall
+
+_SNAP = 2e-5  # of the widest radius: above the rounding of typed figures, and under what can be machined
+_LEAST_BACK = 10  # snaps: a body's back is moved this far behind the input, if it is drawn in its very plane
+_SHARP = 0.05  # radians: a bend of a smooth wall that is a corner, however short its sides
+_SLIGHT = 10  # snaps: a bend that moves the wall by less than this over its shorter side is part of a curve
+_LONG_LEVEL = 0.1  # of its radius: a plain section in a smooth wall that is longer than this is a side of its own
+
+
+def snap_distance(structure: Structure) -> float:
+    """Places closer than this, in mm, are one."""
+    return _SNAP * max(section.regions[-1].outer for section in structure.sections)
+
+
+@dataclass
+class Run:
+    """A region for as long as its walls have no corner, with a parabola for each between each two planes."""
+
+    region: Region  # the latest
+    planes: list[float]
+    inner: list[Parabola]
+    outer: list[Parabola]
+
+    @property
+    def curves(self) -> list[Curve]:
+        """Anticlockwise round it."""
+        return [self._wall(self.inner, 1), self._across(-1), self._wall(self.outer, -1), self._across(0)]
+
+    def _across(self, side: int) -> Line:
+        low, high = (complex(self.planes[side], wall[side][side]) for wall in (self.inner, self.outer))
+        return Line(low, high) if side else Line(high, low)
+
+    def _wall(self, pieces: list[Parabola], way: int) -> Curve:
+        planes, pieces = self.planes[::way], [Parabola(*piece[::way]) for piece in pieces[::way]]
+        line = Line(complex(planes[0], pieces[0].start), complex(planes[-1], pieces[-1].end))
+        slope = (pieces[-1].end - pieces[0].start) / (planes[-1] - planes[0])
+        is_straight = all(
+            abs(piece.bulge) + abs(piece.start - pieces[0].start - slope * (z - planes[0])) < 1e-7
+            for z, piece in zip(planes, pieces, strict=False)
+        )
+        return line if is_straight else Profile(planes, pieces)
+
+
+def section_planes(structure: Structure) -> list[float]:
+    """From the input to the aperture."""
+    return [0.0, *accumulate(section.length for section in structure.sections[:-1]), structure.length]
+
+
+def plain_run(region: Region, start: float, stop: float) -> Run:
+    """Of a region with level walls."""
+    return Run(region, [start, stop], [inner_wall(region)], [outer_wall(region)])
+
+
+def runs_between(structure: Structure, start: float, stop: float) -> list[Run]:
+    """The inside of the horn between two planes."""
+    runs: list[Run] = []
+    current: list[Run] = []
+    snap = snap_distance(structure)
+    for section, (low, high) in zip(structure.sections, pairwise(section_planes(structure)), strict=True):
+        first, last = max(low, start), min(high, stop)
+        if last - first <= 1e-9:
+            continue
+        span, following = ((first - low) / (high - low), (last - low) / (high - low)), []
+        for region in section.regions:
+            piece = Run(region, [first, last], [inner_wall(region).part(*span)], [outer_wall(region).part(*span)])
+            run = next((run for run in current if _carries_on(run, piece, snap)), None)
+            if run is None:
+                runs.append(run := piece)
+            else:
+                run.region = region
+                run.planes.append(last)
+                run.inner += piece.inner
+                run.outer += piece.outer
+            following.append(run)
+        current = following
+    return runs
+
+
+def _carries_on(run: Run, piece: Run, snap: float) -> bool:
+    before, after = run.region, piece.region
+    if (before.eps_r, before.loss_tangent) != (after.eps_r, after.loss_tangent):
+        return False
+    lengths = run.planes[-1] - run.planes[-2], piece.planes[1] - piece.planes[0]
+    if before.is_smooth != after.is_smooth and lengths[before.is_smooth] > _LONG_LEVEL * before.outer:
+        return False
+    for old, new in ((run.inner[-1], piece.inner[0]), (run.outer[-1], piece.outer[0])):
+        bend = abs(math.atan(old.slope(1.0, lengths[0])) - math.atan(new.slope(0.0, lengths[1])))
+        if abs(old.end - new.start) > 1e-8 or bend > _SHARP or bend * min(lengths) > _SLIGHT * snap:
+            return False
+    return True
+
+
+def body_corners(structure: Structure) -> list[Point]:
+    """As `body_outline`, with some metal behind the input."""
+    back = -_LEAST_BACK * snap_distance(structure)
+    return [(back if back < z <= 0 else z, r) for z, r in body_outline(structure)]
+
+
+def back_thickness(structure: Structure) -> float:
+    """Of the body's metal behind the input's openings."""
+    radius = structure.inlet[-1].outer
+
+    def depths() -> Iterator[float]:
+        for (z0, r0), (z1, r1) in pairwise(body_corners(structure)[::-1]):
+            yield -z0
+            if r1 > radius:
+                yield -z0 - (z1 - z0) * (radius - r0) / (r1 - r0)
+                return
+
+    return min(depths())
+
+
+def polygon(points: list[Point]) -> list[Curve]:
+    """The sides of a closed one."""
+    corners = [complex(*point) for point in points]
+    return [Line(start, end) for start, end in pairwise([*corners, corners[0]]) if start != end]
