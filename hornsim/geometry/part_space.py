@@ -84,7 +84,9 @@ def ball_round(structure: Structure, clearance: float) -> Ball:
         centre = structure.length
         # A side that passes through the flange is cut off there.
         cut = np.abs(points.imag[np.roll(points.real > centre, 1) | np.roll(points.real > centre, -1)])
-        points = np.concatenate([points[points.real >= centre], centre + 1j * np.append(cut, structure.mouth[-1].outer)])
+        points = np.concatenate(
+            [points[points.real >= centre], centre + 1j * np.append(cut, structure.mouth[-1].outer)]
+        )
     else:
         points = np.concatenate([points, [complex(*corner) for corner in body_corners(structure)]])
         centres = np.linspace(points.real.min(), points.real.max(), 101)

@@ -9,7 +9,7 @@ from hornsim.reading.yamlfile.tree import Node
 
 _KEYS = ("eps_r", "loss_tangent", "metal", "name", "outline")
 _EXAMPLE = "{eps_r: 2.53, outline: [[10, 0], [20, 0], [20, 5], [10, 5]]}"
-_MOST_EPS_R = 1e4  # as for a section's filling
+_MOST_EPS_R = 1000  # as for a section's filling
 
 
 class PlacedParts(NamedTuple):

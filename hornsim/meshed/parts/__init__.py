@@ -1,0 +1,1 @@
+"""Finite elements on curved triangles, for open space of any shape."""

@@ -1,0 +1,166 @@
+"""The sides of a space, cut into the segments that become the edges of its elements."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
+from hornsim.geometry.part_curves import Line
+from hornsim.geometry.part_overlay import bounds, overlapping
+from hornsim.geometry.part_space import Kind, Side, Space
+from hornsim.meshed.parts.shapes import MAP_DEGREE, scaled_legendre
+from hornsim.meshed.polynomials import gauss_rule
+
+WAVELENGTHS_PER_ELEMENT = 0.9  # large elements of a high degree carry a wave with the fewest unknowns
+_ON_FACE = 0.5  # of that, on a plane where other functions take over: they vary twice as fast as the wave
+_PER_FACE = 3  # the fewest segments across an opening
+_BESIDE_CORNER = 1.25  # the longest segment at a corner, over the distance to the next feature
+_FROM_CORNER = 0.9  # and further off, over the distance from the corner
+_BESIDE_WIRE = 3.0  # the longest segment of metal, over its radius: the field falls as a power of r
+_MOST_BULGE = 0.07  # of a segment's chord, which is about 30° of an arc
+_MISFIT = 1e-5  # wavelengths: how far the curve may ripple about the polynomial that stands for it
+_NEIGHBOURS = 8
+_FIT_PLACES, _FIT_WEIGHTS = gauss_rule(24)
+
+
+class TooLarge(Exception):
+    """The mesh would have more than is allowed."""
+
+
+class Segments(NamedTuple):
+    """Each runs the way of its side."""
+
+    ends: IntArray  # (S, 2) numbers of points
+    sides: IntArray  # (S,)
+    spans: RealArray  # (S, 2) fractions of the way along the side
+
+
+def as_pairs(points: ComplexArray) -> RealArray:
+    """(N, 2), as scipy.spatial wants them."""
+    return np.stack([points.real, points.imag], axis=-1)
+
+
+def element_size(eps_r: RealArray | float, k: float) -> RealArray:
+    """In mm, where no feature is near."""
+    return WAVELENGTHS_PER_ELEMENT * 2 * math.pi / (k * np.sqrt(eps_r))
+
+
+def bulge_of(space: Space, side: int, span: RealArray) -> tuple[RealArray, float]:
+    """How a segment leaves its chord, and the r.m.s. distance in mm by which that misses its curve.
+
+    At a fraction x of the chord it is x (1 − x) Σ cₙ Pₙ(2x − 1) chords to the left.
+    """
+    edge = space.sides[side].edge
+    points = edge.at(space.vertices, span[0] + (span[1] - span[0]) * np.concatenate([[0, 1], _FIT_PLACES]))
+    chord = points[1] - points[0]
+    local, roots = (points[2:] - points[0]) / chord, np.sqrt(_FIT_WEIGHTS)
+    x = local.real
+    shapes = (roots * x * (1 - x) * scaled_legendre(2 * x - 1, 1.0, MAP_DEGREE - 2)).T
+    terms = np.linalg.lstsq(shapes, roots * local.imag)[0]
+    return terms, float(np.linalg.norm(shapes @ terms - roots * local.imag) * abs(chord))
+
+
+class Boundary:
+    """Points and segments, which only ever grow in number. The first points are the space's vertices in use."""
+
+    def __init__(self, space: Space, k: float, most: int) -> None:
+        self.space, self._k, self._most = space, k, most
+        self.corners, ends = np.unique([side.edge[:2] for side in space.sides], return_inverse=True)
+        self.points = space.vertices[self.corners]
+        count = len(space.sides)
+        self.segments = Segments(ends.reshape(count, 2), np.arange(count), np.tile([0.0, 1.0], (count, 1)))
+        self.is_curved = np.array([not isinstance(side.edge.curve, Line) for side in space.sides])
+        self._divide_evenly()
+        self._follow_curves()
+        self._grade()
+
+    @property
+    def lengths(self) -> RealArray:
+        """(S,) of the chords."""
+        return np.abs(np.diff(self.points[self.segments.ends]))[:, 0]
+
+    @property
+    def middles(self) -> ComplexArray:
+        """(S,) of the chords."""
+        return self.points[self.segments.ends].mean(axis=1)
+
+    def split(self, which: IntArray, fractions: RealArray | float = 0.5) -> None:
+        """Cuts some segments in two. Their first parts keep their numbers."""
+        ends, sides, spans = (values.copy() for values in self.segments)
+        if len(sides) + len(which) > self._most:
+            raise TooLarge
+        cuts = spans[which, 0] + fractions * (spans[which, 1] - spans[which, 0])
+        numbers = len(self.points) + np.arange(len(which))
+        self.points = np.concatenate([self.points, points_on(self.space, sides[which], cuts)])
+        later_ends, later_spans = np.stack([numbers, ends[which, 1]], 1), np.stack([cuts, spans[which, 1]], 1)
+        ends[which, 1], spans[which, 1] = numbers, cuts
+        self.segments = Segments(*map(np.concatenate, ([ends, later_ends], [sides, sides[which]], [spans, later_spans])))
+
+    def halve(self, wanted: BoolArray) -> bool:
+        """Whether there were any among these that are long enough to halve."""
+        which = np.flatnonzero(wanted & (self.lengths > 4 * self.space.snap))
+        self.split(which)
+        return bool(which.size)
+
+    def _divide_evenly(self) -> None:
+        counts = np.array([self._count(side) for side in self.space.sides])
+        if counts.sum() > self._most:
+            raise TooLarge
+        while (which := np.flatnonzero(counts > 1)).size:
+            first = counts[which] // 2
+            self.split(which, first / counts[which])
+            counts = np.concatenate([counts, counts[which] - first])
+            counts[which] = first
+
+    def _count(self, side: Side) -> int:
+        length = side.edge.curve.length * abs(side.edge.span[1] - side.edge.span[0])
+        size = float(element_size(max(side.left.eps_r, side.right.eps_r), self._k))
+        if side.kind in (Kind.START, Kind.END):
+            return max(_PER_FACE, math.ceil(length / (_ON_FACE * size)))
+        return max(math.ceil(length / size), 1 if isinstance(side.edge.curve, Line) else 2)
+
+    def _follow_curves(self) -> None:
+        limit, doubtful = _MISFIT * 2 * math.pi / self._k, self.is_curved[self.segments.sides]
+        while doubtful.any():
+            for number in np.flatnonzero(doubtful):
+                terms, misfit = bulge_of(self.space, self.segments.sides[number], self.segments.spans[number])
+                doubtful[number] = misfit > limit or np.abs(terms).sum() > 4 * _MOST_BULGE
+            doubtful &= self.lengths > 4 * self.space.snap
+            self.halve(doubtful)
+            doubtful = np.concatenate([doubtful, np.ones(doubtful.sum(), bool)])
+
+    def _grade(self) -> None:
+        """Shortens the segments towards corners that have other features close by, and along thin wires."""
+        corners = self.points[: len(self.corners)]
+        room, tree = self._room(corners), KDTree(as_pairs(corners))
+        is_wall = np.array([side.kind in (Kind.METAL, Kind.PERFECT) for side in self.space.sides])
+        is_wall &= [self.space.vertices[list(side.edge[:2])].imag.min() > 0 for side in self.space.sides]
+        while True:
+            distances, nearest = tree.query(as_pairs(self.middles), range(1, min(_NEIGHBOURS, len(corners)) + 1))
+            longest = np.maximum(_BESIDE_CORNER * room[nearest], _FROM_CORNER * distances).min(axis=1)
+            beside_wire = np.where(is_wall[self.segments.sides], _BESIDE_WIRE * self.middles.imag, np.inf)
+            if not self.halve(self.lengths > np.minimum(longest, beside_wire)):
+                return
+
+    def _room(self, corners: ComplexArray) -> RealArray:
+        """From each corner to the nearest other one, or to the nearest side that it is not on."""
+        room = KDTree(as_pairs(corners)).query(as_pairs(corners), 2)[0][:, 1]
+        reach = min(float(room.max()), float(element_size(1.0, self._k)))
+        for side in self.space.sides:
+            edge = side.edge
+            near = overlapping(corners[:, None], np.array(bounds(edge.curve, reach / 2)))
+            near &= (self.corners != edge.start) & (self.corners != edge.end)
+            if near.any():
+                t = np.clip(edge.curve.nearest(corners[near]), *sorted(edge.span))
+                room[near] = np.minimum(room[near], np.abs(edge.curve.at(t) - corners[near]))
+        return room
+
+
+def points_on(space: Space, sides: IntArray, fractions: RealArray) -> ComplexArray:
+    """At these fractions of the way along these sides."""
+    points = np.empty(len(sides), complex)
+    for side in np.unique(sides):
+        points[sides == side] = space.sides[side].edge.at(space.vertices, fractions[sides == side])
+    return points
