@@ -1,0 +1,129 @@
+"""A system on the few fields that it can have in a band.
+
+The fields solved at some frequencies span nearly all those between. Their real and imaginary parts make a real basis,
+so the small system is symmetric and conserves power, as the large one does.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.exterior.load import OutOfReach
+from hornsim.meshed.parts.mesh import MAX_MESH_BYTES
+from hornsim.meshed.parts.system import Admittances, System, Terms
+
+# What is dropped of a field, in its energy norm. It enters an admittance squared, and falls with the level.
+_FIRST_NEGLECT, _NEGLECT_PER_LEVEL, _LEAST_NEGLECT = 3e-3, 0.3, 1e-6
+_FORETOLD = 10.0  # times that: a new frequency whose fields were this well known already ends the search
+_CANDIDATES = 513  # frequencies across a band
+
+
+class Reduced(NamedTuple):
+    """A system among M fields, with W waves."""
+
+    terms: Terms  # each (M, M)
+    overlaps: RealArray  # (M, W)
+    admittances: Sequence[Admittances]
+    inputs: IntArray
+
+    @property
+    def nbytes(self) -> int:
+        return self.overlaps.nbytes + sum(term.nbytes for term in self.terms if term is not None)
+
+    @property
+    def seconds_each(self) -> float:
+        """A rough time for `voltages`."""
+        return 2e-4 + 2e-10 * len(self.overlaps) ** 3
+
+    def voltages(self, k: float) -> ComplexArray:
+        """(W, inputs) of every wave, for a unit current into each input."""
+        loads = 1j * k * np.concatenate([admittances(k) for admittances in self.admittances])
+        loaded = np.ascontiguousarray(loads[:, None] * self.overlaps.T)
+        matrix = self.terms.at(k) + (self.overlaps @ loaded.view(float)).view(complex)
+        return 1j * k * (self.overlaps.T @ np.linalg.solve(matrix, self.overlaps[:, self.inputs]).view(float)).view(complex)
+
+
+def reduce_at(system: System, k: Sequence[float]) -> Reduced:
+    """Exact at these wavenumbers."""
+    basis = _Basis(system, max(k))
+    for each in k:
+        basis.extend(system.solve(each), _LEAST_NEGLECT)
+    return basis.reduced()
+
+
+def reduce_across(system: System, low: float, high: float, level: int) -> Reduced:
+    """Good for all wavenumbers from `low` to `high`."""
+    basis, neglect = _Basis(system, high), _FIRST_NEGLECT * _NEGLECT_PER_LEVEL ** (level - 1)
+    for number, k in enumerate(_spread_out(low, high)):
+        if basis.extend(system.solve(k), neglect) < _FORETOLD * neglect and number > 1:
+            break
+    return basis.reduced()
+
+
+def _spread_out(low: float, high: float) -> Iterator[float]:
+    """Leja's points: each is where a polynomial through those before it would be the most in doubt."""
+    candidates, doubt, best = np.linspace(low, high, _CANDIDATES), np.ones(_CANDIDATES), -1
+    while doubt.any():
+        yield float(candidates[best])
+        doubt *= np.abs(candidates - candidates[best]) * 4 / (high - low)
+        best = int(doubt.argmax())
+
+
+class _Basis:
+    """Orthonormal in the energy at wavenumber `k`, with that of the inputs' loads."""
+
+    def __init__(self, system: System, k: float) -> None:
+        self._system, self._k = system, k
+        self._fields: list[RealArray] = []  # each (size, some)
+        self._terms: list[RealArray | None] = [np.empty((0, 0))] * len(Terms._fields)
+        self._overlaps = np.empty((0, sum(waves.overlaps.shape[1] for waves in system.waves)))
+
+    def extend(self, solved: ComplexArray, neglect: float) -> float:
+        """Takes in what is new in some fields, and gives its size as a share of them."""
+        fields, system = solved.view(float), self._system
+        if 8 * system.size * (len(self._overlaps) + 6 * fields.shape[1]) > MAX_MESH_BYTES:
+            raise OutOfReach(f"the band is too wide to mesh in {MAX_MESH_BYTES / 1e9:g} GB; sweep it in several parts")
+        terms, voltages = system.times(fields), system.voltages(fields)
+        energy = self._energy(terms)
+        driven = voltages[system.inputs]
+        own = fields.T @ energy + self._k * driven.T @ driven
+        known = self._against(energy) + self._k * self._overlaps[:, system.inputs] @ driven
+        scale = np.repeat(own.diagonal().reshape(-1, 2).sum(axis=1), 2) ** -0.5
+        sizes, turn = np.linalg.eigh((own - known.T @ known) * scale * scale[:, None])
+        kept = sizes > neglect**2
+        if kept.any():
+            mixing = scale[:, None] * turn[:, kept] / np.sqrt(sizes[kept])
+            self._append(fields @ mixing - self._combined(known @ mixing))
+        return float(np.sqrt(max(sizes[-1], 0)))
+
+    def reduced(self) -> Reduced:
+        stiffness, mass, *losses = self._terms
+        assert stiffness is not None and mass is not None
+        admittances = [waves.admittances for waves in self._system.waves]
+        return Reduced(Terms(stiffness, mass, *losses), self._overlaps, admittances, self._system.inputs)
+
+    def _energy(self, terms: Terms) -> RealArray:
+        energy = terms.stiffness + self._k**2 * terms.mass
+        return energy if terms.wall_loss is None else energy + self._k**0.5 * terms.wall_loss
+
+    def _against(self, values: RealArray) -> RealArray:
+        return np.concatenate([np.empty((0, values.shape[1])), *(some.T @ values for some in self._fields)])
+
+    def _combined(self, weights: RealArray) -> RealArray | float:
+        total, first = 0.0, 0
+        for some in self._fields:
+            total += some @ weights[first : first + some.shape[1]]
+            first += some.shape[1]
+        return total
+
+    def _append(self, fields: RealArray) -> None:
+        self._fields.append(fields)
+        self._overlaps = np.concatenate([self._overlaps, self._system.voltages(fields).T])
+        for number, (old, product) in enumerate(zip(self._terms, self._system.times(fields), strict=True)):
+            if old is None or product is None:
+                self._terms[number] = None
+                continue
+            beside, corner = np.split(self._against(product), [len(old)])
+            self._terms[number] = np.block([[old, beside], [beside.T, (corner + corner.T) / 2]])
