@@ -11,8 +11,8 @@ import numpy as np
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.part_curves import Arc, Line, enclosed_area, part_sides, sampled
 from hornsim.geometry.part_overlay import bounds, meetings, overlapping
-from hornsim.geometry.part_shapes import back_thickness, snap_distance
-from hornsim.geometry.part_space import Extent, Kind, Space, ball_round, every_side
+from hornsim.geometry.part_shapes import snap_distance
+from hornsim.geometry.part_space import Kind, Space, whole_space
 from hornsim.geometry.parts import Part
 from hornsim.geometry.structure import Outline, Structure, Wall
 from hornsim.limits import MAX_LENGTH
@@ -42,15 +42,6 @@ def check_parts(structure: Structure, places: Sequence[str] | str = "") -> None:
             warnings.warn(f"{name} {_why_absent(structure, number)}", HornsimWarning, stacklevel=2)
     if any(part.is_metal for part in structure.parts) and not _leads_through(space):
         _warn_of_plug(structure, names)
-
-
-def whole_space(structure: Structure) -> Space:
-    """All of a feed, with a little of its ports."""
-    margin = structure.inlet[-1].outer
-    if structure.outside is None:
-        return every_side(structure, Extent(-margin, structure.length + margin))
-    before = back_thickness(structure) / 2 if isinstance(structure.outside, Wall | Outline) else margin
-    return every_side(structure, Extent(-before, structure.length, ball_round(structure, margin)))
 
 
 def _shown(point: complex) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from enum import Enum, auto
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,8 @@ import numpy as np
 from hornsim.arrays import ComplexArray
 from hornsim.geometry.part_curves import Arc, Curve, Line, part_sides, sampled
 from hornsim.geometry.part_overlay import Edge, Shape, overlay
-from hornsim.geometry.part_shapes import body_corners, plain_run, polygon, runs_between, snap_distance
-from hornsim.geometry.structure import Flange, Structure
+from hornsim.geometry.part_shapes import back_thickness, body_corners, plain_run, polygon, runs_between, snap_distance
+from hornsim.geometry.structure import Flange, Outline, Structure, Wall
 
 
 class Zone(Enum):
@@ -98,6 +99,16 @@ def open_space(structure: Structure, extent: Extent) -> Space:
     """Without the sides that have the same filling on both hands."""
     vertices, sides, snap = every_side(structure, extent)
     return Space(vertices, [side for side in sides if side.left.filling != side.right.filling], snap)
+
+
+@lru_cache(maxsize=4)
+def whole_space(structure: Structure) -> Space:
+    """All of a feed, with a little of its ports."""
+    margin = structure.inlet[-1].outer
+    if structure.outside is None:
+        return every_side(structure, Extent(-margin, structure.length + margin))
+    before = back_thickness(structure) / 2 if isinstance(structure.outside, Wall | Outline) else margin
+    return every_side(structure, Extent(-before, structure.length, ball_round(structure, margin)))
 
 
 def every_side(structure: Structure, extent: Extent) -> Space:

@@ -88,7 +88,7 @@ class Boundary:
 
     def split(self, which: IntArray, fractions: RealArray | float = 0.5) -> None:
         """Cuts some segments in two. Their first parts keep their numbers."""
-        ends, sides, spans = (values.copy() for values in self.segments)
+        ends, sides, spans = self.segments.ends.copy(), self.segments.sides, self.segments.spans.copy()
         if len(sides) + len(which) > self._most:
             raise TooLarge
         cuts = spans[which, 0] + fractions * (spans[which, 1] - spans[which, 0])
@@ -96,7 +96,8 @@ class Boundary:
         self.points = np.concatenate([self.points, points_on(self.space, sides[which], cuts)])
         later_ends, later_spans = np.stack([numbers, ends[which, 1]], 1), np.stack([cuts, spans[which, 1]], 1)
         ends[which, 1], spans[which, 1] = numbers, cuts
-        self.segments = Segments(*map(np.concatenate, ([ends, later_ends], [sides, sides[which]], [spans, later_spans])))
+        sides = np.concatenate([sides, sides[which]])
+        self.segments = Segments(np.concatenate([ends, later_ends]), sides, np.concatenate([spans, later_spans]))
 
     def halve(self, wanted: BoolArray) -> bool:
         """Whether there were any among these that are long enough to halve."""
@@ -153,7 +154,7 @@ class Boundary:
             near = overlapping(corners[:, None], np.array(bounds(edge.curve, reach / 2)))
             near &= (self.corners != edge.start) & (self.corners != edge.end)
             if near.any():
-                t = np.clip(edge.curve.nearest(corners[near]), *sorted(edge.span))
+                t = np.clip(edge.curve.nearest(corners[near]), min(edge.span), max(edge.span))
                 room[near] = np.minimum(room[near], np.abs(edge.curve.at(t) - corners[near]))
         return room
 

@@ -60,7 +60,7 @@ class Trace(NamedTuple):
 
     def part(self, which: IntArray) -> "Trace":
         """At some of its points."""
-        return Trace(*(values[which] for values in self))
+        return Trace._make(values[which] for values in self)
 
 
 def probe_at(places: RealArray, degree: int) -> Probe:
@@ -129,7 +129,9 @@ def trace_on(mesh: Mesh, rows: IntArray, order: int, nodes: int = 0) -> Trace:
         values = along, electric[:, 2], fields.curl[:, 1][..., own]
         matrices = [sparse.csr_array((part.ravel(), *pattern), shape) for part in values]
         lengths = np.abs(speeds) * weights * fields.points.imag
-        parts.append([fields.points.ravel(), tangents.ravel(), lengths.ravel(), np.repeat(some, len(weights)), *matrices])
+        parts.append(
+            [fields.points.ravel(), tangents.ravel(), lengths.ravel(), np.repeat(some, len(weights)), *matrices]
+        )
     joined = list(zip(*parts, strict=True))
     return Trace(*map(np.concatenate, joined[:4]), *(sparse.vstack(part, format="csr") for part in joined[4:]))
 

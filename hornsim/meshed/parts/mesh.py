@@ -17,7 +17,7 @@ from hornsim.meshed.parts.triangulation import MeshFailure, Triangulation, find_
 
 MAX_MESH_BYTES = 4e9
 _MOST_TRIANGLES = 25_000  # before they are graded; even the first two levels of more would pass the limit of memory
-# For each entry of an element's matrix: K and M. For each among its shared functions: the sparse matrix and its factors.
+# For each entry of an element's matrix: K and M. For each among its shared functions: the sparse factors.
 _BYTES_PER_ENTRY, _BYTES_PER_SHARED = 16, 130
 _DECIMALS = 9  # of a millimetre, to which two domains must agree to be one
 

@@ -1,47 +1,16 @@
-"""What closes a mesh's planes: the unknowns of an aperture, or the modes of an endless guide."""
-
-import math
-from typing import NamedTuple
+"""Ties the functions in one of a mesh's planes to those of an aperture."""
 
 import numpy as np
 
-from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
+from hornsim.arrays import IntArray
 from hornsim.geometry.part_space import Kind
 from hornsim.meshed.parts.elements import Trace, trace_on
 from hornsim.meshed.parts.mesh import Mesh
-from hornsim.meshed.parts.system import Tie, Waves
+from hornsim.meshed.parts.system import Tie
 from hornsim.waveguide.basis import Basis
-from hornsim.waveguide.modes import Modes, transverse_fields
 
 _NODES_FOR_LAYERS = 16  # on each edge of a face, beyond what its own polynomials need
 _RADIANS_PER_DEGREE = 2.0  # along an edge: where its polynomials give out
-_CLEAR_OF_CUTOFF = 1e-6  # of k: the least γ, since a TM mode's admittance is infinite at its cutoff
-
-
-class PortLoads(NamedTuple):
-    """The admittances of an endless guide's modes."""
-
-    cutoffs: RealArray
-    is_te: BoolArray
-    eps_r: float
-
-    def decay_rates(self, k: float) -> ComplexArray:
-        gamma = np.sqrt(self.cutoffs**2 - self.eps_r * k**2 + 0j)
-        return np.where(np.abs(gamma) < _CLEAR_OF_CUTOFF * k, _CLEAR_OF_CUTOFF * k, gamma)
-
-    def __call__(self, k: float) -> ComplexArray:
-        gamma = self.decay_rates(k)
-        return np.where(self.is_te, gamma / (1j * k), 1j * self.eps_r * k / gamma)
-
-
-def port_waves(mesh: Mesh, kind: Kind, modes: Modes, eps_r: float) -> Waves:
-    """Of the guide that opens in the first plane or the last. Its other modes see a magnetic wall there."""
-    trace = _face(mesh, kind, modes.inner, modes.outer, modes.order, math.ceil(len(modes.cutoffs) / 2))
-    r, numbers = trace.points.imag, mesh.numbers_on(np.unique(trace.rows))
-    radial, azimuthal = transverse_fields(*modes.potentials(r), modes.is_te, r, modes.order)
-    overlaps = trace.along.T @ (radial * trace.weights * trace.tangents.imag).T
-    overlaps += trace.around.T @ (azimuthal * trace.weights).T
-    return Waves(numbers, overlaps[numbers], PortLoads(modes.cutoffs, modes.is_te, eps_r))
 
 
 def tie_to(mesh: Mesh, kind: Kind, basis: Basis) -> Tie:

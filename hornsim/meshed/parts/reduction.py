@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.arrays import ComplexArray, RealArray
 from hornsim.exterior.load import OutOfReach
 from hornsim.meshed.parts.mesh import MAX_MESH_BYTES
 from hornsim.meshed.parts.system import Admittances, System, Terms
@@ -20,13 +20,20 @@ _FORETOLD = 10.0  # times that: a new frequency whose fields were this well know
 _CANDIDATES = 513  # frequencies across a band
 
 
+class Response(NamedTuple):
+    """To a unit voltage on each of the N inputs in turn."""
+
+    admittance: ComplexArray  # (N, N)
+    outgoing: ComplexArray  # (W − N, N) the voltages of the other waves
+
+
 class Reduced(NamedTuple):
     """A system among M fields, with W waves."""
 
     terms: Terms  # each (M, M)
     overlaps: RealArray  # (M, W)
     admittances: Sequence[Admittances]
-    inputs: IntArray
+    inputs: int
 
     @property
     def nbytes(self) -> int:
@@ -34,15 +41,22 @@ class Reduced(NamedTuple):
 
     @property
     def seconds_each(self) -> float:
-        """A rough time for `voltages`."""
+        """A rough time for `respond`."""
         return 2e-4 + 2e-10 * len(self.overlaps) ** 3
 
-    def voltages(self, k: float) -> ComplexArray:
-        """(W, inputs) of every wave, for a unit current into each input."""
+    @property
+    def is_lossy(self) -> bool:
+        return self.terms.filling_loss is not None or self.terms.wall_loss is not None
+
+    def respond(self, k: float) -> Response:
+        """With the inputs' loads taken off again."""
         loads = 1j * k * np.concatenate([admittances(k) for admittances in self.admittances])
         loaded = np.ascontiguousarray(loads[:, None] * self.overlaps.T)
         matrix = self.terms.at(k) + (self.overlaps @ loaded.view(float)).view(complex)
-        return 1j * k * (self.overlaps.T @ np.linalg.solve(matrix, self.overlaps[:, self.inputs]).view(float)).view(complex)
+        fields = 1j * k * np.linalg.solve(matrix, self.overlaps[:, : self.inputs])
+        voltages = (self.overlaps.T @ fields.view(float)).view(complex)
+        currents = np.linalg.inv(voltages[: self.inputs])
+        return Response((currents + currents.T) / 2 - np.eye(self.inputs), voltages[self.inputs :] @ currents)
 
 
 def reduce_at(system: System, k: Sequence[float]) -> Reduced:
@@ -87,9 +101,9 @@ class _Basis:
             raise OutOfReach(f"the band is too wide to mesh in {MAX_MESH_BYTES / 1e9:g} GB; sweep it in several parts")
         terms, voltages = system.times(fields), system.voltages(fields)
         energy = self._energy(terms)
-        driven = voltages[system.inputs]
+        driven = voltages[: system.inputs]
         own = fields.T @ energy + self._k * driven.T @ driven
-        known = self._against(energy) + self._k * self._overlaps[:, system.inputs] @ driven
+        known = self._against(energy) + self._k * self._overlaps[:, : system.inputs] @ driven
         scale = np.repeat(own.diagonal().reshape(-1, 2).sum(axis=1), 2) ** -0.5
         sizes, turn = np.linalg.eigh((own - known.T @ known) * scale * scale[:, None])
         kept = sizes > neglect**2
@@ -111,8 +125,8 @@ class _Basis:
     def _against(self, values: RealArray) -> RealArray:
         return np.concatenate([np.empty((0, values.shape[1])), *(some.T @ values for some in self._fields)])
 
-    def _combined(self, weights: RealArray) -> RealArray | float:
-        total, first = 0.0, 0
+    def _combined(self, weights: RealArray) -> RealArray:
+        total, first = np.zeros((self._system.size, weights.shape[1])), 0
         for some in self._fields:
             total += some @ weights[first : first + some.shape[1]]
             first += some.shape[1]

@@ -5,13 +5,15 @@ neighbours agree on the edge between them. Along an edge the functions are those
 """
 
 from collections.abc import Callable
-from functools import cache
-from typing import NamedTuple
+from functools import cache, partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from hornsim.arrays import Array, RealArray
+from hornsim.arrays import Array, IntArray, RealArray
 from hornsim.meshed.polynomials import gauss_rule
+
+Count = TypeVar("Count", int, IntArray)
 
 EDGES = ((0, 1), (0, 2), (1, 2))
 MAP_DEGREE = 6  # of an element's map from this triangle: it follows 30° of a circle to a part in 10⁸
@@ -31,12 +33,12 @@ class Table(NamedTuple):
     slope: RealArray  # (2, Q, D) of v
 
 
-def rim_size(degree: int) -> int:
+def rim_size(degree: Count) -> Count:
     """How many functions an element shares with its neighbours."""
     return 6 * degree
 
 
-def inner_size(degree: int) -> int:
+def inner_size(degree: Count) -> Count:
     """How many it has to itself."""
     return (degree - 1) * (3 * degree - 2) // 2
 
@@ -61,7 +63,7 @@ def table_at(places: RealArray, degree: int) -> Table:
 
     for number, (a, b) in enumerate(EDGES):
         first = 3 + number * (2 * degree - 1)
-        bubbles, slopes = with_slopes(lambda at, a=a, b=b: _edge_bubbles(at, a, b, degree), places)  # type: ignore[misc]
+        bubbles, slopes = with_slopes(partial(_edge_bubbles, a=a, b=b, degree=degree), places)
         vectors.append((first, *whitney(a, b, np.ones((count, 1)), np.zeros((2, count, 1)))))
         vectors.append((first + 1, slopes, np.zeros_like(bubbles)))
         scalars.append((first + degree, bubbles, slopes))

@@ -26,8 +26,8 @@ class Sphere(NamedTuple):
     is_te: BoolArray  # (W,)
     is_half: bool
 
-    def __call__(self, k: float) -> ComplexArray:
-        """(W,) the admittances."""
+    def admittances(self, k: float) -> ComplexArray:
+        """(W,) looking outward."""
         slopes = _hankels(np.array(k * self.radius), self.degrees)[1]
         return np.where(self.is_te, 1j * slopes, -1j / slopes)
 
@@ -35,7 +35,7 @@ class Sphere(NamedTuple):
         rows = mesh.rim_of(Kind.SPHERE)
         trace, numbers = trace_on(mesh, rows, self.order, _SPARE_NODES), mesh.numbers_on(rows)
         _, polar, azimuthal = self.harmonics(np.angle(trace.points - self.centre)) * trace.weights / self.radius
-        return Waves(numbers, (trace.along.T @ polar.T + trace.around.T @ azimuthal.T)[numbers], self)
+        return Waves(numbers, (trace.along.T @ polar.T + trace.around.T @ azimuthal.T)[numbers], self.admittances)
 
     def harmonics(self, theta: RealArray) -> RealArray:
         """(3, W, T) the potential, and the θ and φ parts of the field, whose square has the integral 1."""
@@ -83,7 +83,9 @@ class FarWaves:
 def make_sphere(centre: float, radius: float, is_half: bool, order: int, k_top: float, level: int) -> Sphere:
     """With the waves that radiate, and those that die away too slowly to be left out at this level."""
     size = k_top * radius
-    degrees = np.tile(np.arange(max(order, 1), order + math.ceil(size + (1.5 + level / 2) * size ** (1 / 3)) + level), 2)
+    degrees = np.tile(
+        np.arange(max(order, 1), order + math.ceil(size + (1.5 + level / 2) * size ** (1 / 3)) + level), 2
+    )
     is_te = np.arange(len(degrees)) < len(degrees) // 2
     kept = ((degrees + order) % 2 != is_te) | (not is_half)
     return Sphere(centre, radius, order, degrees[kept], is_te[kept], is_half)
@@ -100,9 +102,9 @@ def _legendre(theta: Array, order: int, top: int) -> Array:
     return np.array(values[1:])
 
 
-def _hankels(x: RealArray, degrees: IntArray) -> tuple[ComplexArray, ComplexArray]:
+def _hankels(x: RealArray, degrees: IntArray) -> tuple[Array, Array]:
     """log ĥ and ĥ′/ĥ, each (W, ...), where ĥ is x times the outgoing spherical Hankel function. Neither overflows."""
-    ratios = [1 / x + 1j]  # of each degree's function to the one before
+    ratios: list[Array] = [1 / x + 1j]  # of each degree's function to the one before
     for degree in range(1, int(degrees.max())):
         ratios.append((2 * degree + 1) / x - 1 / ratios[-1])
     logs = 1j * (math.pi / 2 - x) + np.cumsum(np.log(ratios), axis=0)

@@ -5,6 +5,7 @@ A field is a vector of the shared functions, then the unknowns of any apertures,
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -48,23 +49,25 @@ class Terms(NamedTuple):
     wall_loss: Array | None  # W over the surface resistance at k = 1
 
     def at(self, k: float) -> Array:
-        total = self.stiffness - k**2 * self.mass
+        total: Array = self.stiffness - k**2 * self.mass
         if self.filling_loss is not None:
             total = total + 1j * k**2 * self.filling_loss
         return total if self.wall_loss is None else total + (1 + 1j) / 2 * k**0.5 * self.wall_loss
 
 
 class System:
-    """`inputs` are the waves that are driven, counted through the apertures' unknowns and then all of `waves`.
+    """Its first waves, the `inputs`, are the apertures' unknowns. Those of the `outside` follow.
 
-    An aperture's unknowns are loaded with the admittance of free space, so that the system has no sharp resonance.
+    The inputs are loaded with the admittance of free space, so that the system has no sharp resonance.
     """
 
-    def __init__(self, mesh: Mesh, order: int, ties: Sequence[Tie], waves: Sequence[Waves], inputs: IntArray) -> None:
-        self.groups, self.inputs = make_groups(mesh, order), inputs
-        tied = sum(tie.projection.shape[1] for tie in ties)
+    def __init__(self, mesh: Mesh, order: int, ties: Sequence[Tie], outside: Waves | None) -> None:
+        self.groups = make_groups(mesh, order)
+        self.inputs = tied = sum(tie.projection.shape[1] for tie in ties)
         self._shared = mesh.size + tied
-        self.waves = [Waves(mesh.size + np.arange(tied), np.eye(tied), _UnitLoads(tied))] * bool(tied) + list(waves)
+        self.waves = [Waves(mesh.size + np.arange(tied), np.eye(tied), partial(_unit_loads, tied))] + (
+            [outside] if outside else []
+        )
         counts = [group.mass.shape[0] * (group.mass.shape[1] - group.numbers.shape[1]) for group in self.groups]
         self._ends = np.cumsum([self._shared, *counts])
         self.size = int(self._ends[-1])
@@ -104,7 +107,9 @@ class System:
             if filling is not None:
                 self._add(filling, number, group.loss_tangents[:, None, None] * pushed)
         walls = None if self._beside.wall_loss is None else self._beside.wall_loss @ shared
-        return Terms(stiffness, mass, filling, None if walls is None else np.pad(walls, ((0, self.size - len(walls)), (0, 0))))
+        return Terms(
+            stiffness, mass, filling, None if walls is None else np.pad(walls, ((0, self.size - len(walls)), (0, 0)))
+        )
 
     def solve(self, k: float) -> ComplexArray:
         """(size, inputs) the fields for a unit current into each input. Each element's own functions go first."""
@@ -114,18 +119,17 @@ class System:
             matrix = group.stiffness - (k**2 * (1 - 1j * loss) if loss.any() else k**2) * group.mass
             gains.append(-np.linalg.solve(matrix[:, count:, count:], matrix[:, count:, :count]))
             blocks.append((group.numbers, matrix[:, :count, :count] + matrix[:, :count, count:] @ gains[-1]))
-        currents, first = np.zeros((self._shared, len(self.inputs)), complex), 0
         for waves in self.waves:
             loads = 1j * k * waves.admittances(k)
             blocks.append((waves.numbers[None], ((waves.overlaps * loads) @ waves.overlaps.T)[None]))
-            driven = np.flatnonzero((self.inputs >= first) & (self.inputs < first + len(loads)))
-            currents[waves.numbers[:, None], driven] = 1j * k * waves.overlaps[:, self.inputs[driven] - first]
-            first += len(loads)
-        fields = np.empty((self.size, len(self.inputs)), complex)
+        currents = 1j * k * np.eye(self._shared, self.inputs, self.inputs - self._shared)
+        fields = np.empty((self.size, self.inputs), complex)
         fields[: self._shared] = self._solve_shared(_assembled(blocks, self._shared) + self._beside.at(k), currents)
         for number, (group, gain) in enumerate(zip(self.groups, gains, strict=True)):
             rim = fields[group.numbers]
-            self._own(fields, number)[:] = gain @ rim if np.iscomplexobj(gain) else (gain @ rim.view(float)).view(complex)
+            self._own(fields, number)[:] = (
+                gain @ rim if np.iscomplexobj(gain) else (gain @ rim.view(float)).view(complex)
+            )
         return fields
 
     def _solve_shared(self, whole: sparse.csr_array, currents: ComplexArray) -> ComplexArray:
@@ -149,17 +153,17 @@ class System:
         self._own(total, number)[:] = local[:, count:]
 
 
-class _UnitLoads(NamedTuple):
-    size: int
-
-    def __call__(self, k: float) -> ComplexArray:
-        return np.ones(self.size, complex)
+def _unit_loads(count: int, k: float) -> ComplexArray:
+    return np.ones(count, complex)
 
 
 def _spread(mesh: Mesh, ties: Sequence[Tie], on_walls: IntArray) -> sparse.csr_array:
     """From the unknowns that are solved for to the shared functions and the apertures' unknowns."""
     free = np.setdiff1d(np.arange(mesh.size), np.concatenate([on_walls, mesh.unused, *(tie.numbers for tie in ties)]))
-    columns = [_gather(free, mesh.size), *(_gather(t.numbers, mesh.size) @ sparse.csr_array(t.projection) for t in ties)]
+    columns = [
+        _gather(free, mesh.size),
+        *(_gather(t.numbers, mesh.size) @ sparse.csr_array(t.projection) for t in ties),
+    ]
     functions = sparse.hstack(columns, format="csr")
     unknowns = sparse.eye_array(functions.shape[1], format="csr")[len(free) :]
     return sparse.vstack([functions, unknowns], format="csr")

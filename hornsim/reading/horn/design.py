@@ -9,12 +9,14 @@ from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.machined import with_made_outline
 from hornsim.geometry.merge import merge
 from hornsim.geometry.outline import check_outline
+from hornsim.geometry.part_checks import check_parts
 from hornsim.geometry.pieces import Piece
 from hornsim.geometry.protrusion import with_protrusion
 from hornsim.geometry.rings import with_rings
 from hornsim.geometry.smooth import cutting_wavelength
 from hornsim.geometry.structure import Structure
 from hornsim.reading.horn.horn_blocks import HORN_BLOCKS, lay_blocks
+from hornsim.reading.horn.parts import read_parts
 from hornsim.reading.horn.rod_blocks import ROD_BLOCKS
 from hornsim.reading.horn.run import Machining, Run
 from hornsim.reading.horn.settings import ends_in_guide, read_conductivity, read_frequencies, read_outside, read_unit
@@ -27,7 +29,7 @@ from hornsim.wording import nearest
 
 HORN_EXAMPLE = "sections: [{radius: 17.385mm, length: 30mm}]"
 _SHARED_KEYS = ("units", "wavelength_at", "parameters", "conductivity", "name")
-_HORN_KEYS = (*_SHARED_KEYS, "frequencies", "outside", "sections")
+_HORN_KEYS = (*_SHARED_KEYS, "frequencies", "outside", "parts", "sections")
 _ROD_KEYS = (*_SHARED_KEYS, "bodies", "start", "sections")
 
 
@@ -64,6 +66,7 @@ class Design:
         merged = merge(horn.pieces, [piece for body in bodies for piece in body])
         rod_metal = read_conductivity(Fields(self.rod.root, scopes[1], _ROD_KEYS, "a rod file")) if self.rod else None
         name = top.text("name") if "name" in top else ""
+        parts, places = read_parts(top)
         structure = Structure(
             merged.sections,
             read_outside(top),
@@ -72,7 +75,8 @@ class Design:
             frequencies,
             name,
             ends_in_guide(top),
-            unit=read_unit(top),
+            parts,
+            read_unit(top),
         )
         outside = top.entries.get("outside", top.node)
         check_outline(structure, outside.where)
@@ -92,6 +96,8 @@ class Design:
         )
         if whole is not structure or machining.error is not None:
             check_outline(whole, outside.where)
+        if machining.error is None:
+            check_parts(whole, places)
         return whole
 
     def _pieces(self, top: Fields, scopes: list[Scope], machining: Machining) -> tuple[Run, list[list[Piece]]]:

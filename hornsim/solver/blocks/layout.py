@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.geometry.walls import inner_wall, outer_wall
 from hornsim.meshed.slicing import POINT_TURN
 from hornsim.meshed.walls import Profile
+from hornsim.solver.blocks.stretches import Stretch, unmeshed_sections
 from hornsim.waveguide.skin import surface_impedance
 
 # Wall loss enters each guide to first order, so a lossy guide is cut into pieces that each take little power.
@@ -35,7 +37,8 @@ class Piece(NamedTuple):
 class Guide:
     """A region for as long as it carries on unchanged, or with `pieces` for as long as its walls are smooth.
 
-    A port is endless, and `length` reaches its reference plane.
+    A port is endless, and `length` reaches its reference plane: backward, where a mesh runs on into the port.
+    A `stretch` that holds parts is one guide, whatever its sections are, and its `region` only bounds them.
     """
 
     region: Region  # at its start
@@ -45,6 +48,12 @@ class Guide:
     faces: tuple[list[int], list[int]] = field(default_factory=lambda: ([], []))  # apertures at its start and its end
     is_port: bool = False
     pieces: list[Piece] = field(default_factory=list)
+    stretch: Stretch | None = None
+
+    @property
+    def is_meshed(self) -> bool:
+        """Whether it is anything but uniform."""
+        return bool(self.pieces) or self.stretch is not None
 
     @property
     def last(self) -> Region:
@@ -93,22 +102,21 @@ class Layout:
     ports: list[int]  # the guide of each port, in the ports' order
     inputs: int  # how many of the ports are at the input
     radiating: list[int]  # the apertures that open to the outside; they are the last ones
+    outside: Stretch | None = None  # what they open into, if that is meshed
+
+    @property
+    def stretches(self) -> list[Stretch]:
+        """All that hold parts, from the input on."""
+        return [stretch for stretch in [*(guide.stretch for guide in self.guides), self.outside] if stretch]
 
 
-def lay_out(structure: Structure, highest_hz: float) -> Layout:
-    """Joins regions that carry on into guides, and finds the apertures between them."""
-    builder = _Builder(structure, highest_hz)
-    current = inputs = [builder.begin(region, 0) for region in structure.sections[0].regions]
-    builder.advance(current, 0, structure.sections[0])
-    for index, section in enumerate(structure.sections[1:], 1):
-        carried = {builder.guides[guide].last: guide for guide in current}
-        following = [builder.carry_on(carried.get(region.start), region, index) for region in section.regions]
-        for left, right in itertools.product(current, following):
-            if left != right:
-                builder.join(left, right)
-        builder.advance(following, index, section)
-        current = following
-    return builder.finish(inputs, current)
+def lay_out(structure: Structure, highest_hz: float, stretches: Sequence[Stretch] = ()) -> Layout:
+    """Joins regions that carry on into guides, and finds the apertures between them. `stretches` are meshed."""
+    builder, runs = _Builder(structure, highest_hz), unmeshed_sections(structure, stretches)
+    inputs, current = builder.lay(runs[0], [])
+    for stretch, sections in zip(stretches, runs[1:], strict=False):
+        current = builder.lay(sections, builder.mesh(stretch, current))[1]
+    return builder.finish(inputs, current, None if len(runs) > len(stretches) else stretches[-1])
 
 
 class _Builder:
@@ -121,6 +129,29 @@ class _Builder:
     def begin(self, region: Region, section: int) -> int:
         self.guides.append(Guide(region.start, self.z, 0.0, [section, section]))
         return len(self.guides) - 1
+
+    def lay(self, sections: list[tuple[int, Section]], before: list[int]) -> tuple[list[int], list[int]]:
+        """Some sections with their numbers, after the guides `before`. Gives the first guides and the last."""
+        current, first = before, None
+        for index, section in sections:
+            carried = {self.guides[guide].last: guide for guide in current if not self.guides[guide].stretch}
+            following = [self.carry_on(carried.get(region.start), region, index) for region in section.regions]
+            for left, right in itertools.product(current, following):
+                if left not in following and right not in current:
+                    self.join(left, right)
+            self.advance(following, index, section)
+            current, first = following, first or following
+        return first or [], current
+
+    def mesh(self, stretch: Stretch, before: list[int]) -> list[int]:
+        """A stretch that has guides on both sides."""
+        start, stop, _ = stretch.extent
+        widest = Region(0.0, max(section.regions[-1].outer for section in self.structure.sections))
+        self.guides.append(Guide(widest, start, stop - start, [0, len(self.structure.sections) - 1], stretch=stretch))
+        self.z = stop
+        for left in before:
+            self.join(left, len(self.guides) - 1)
+        return [len(self.guides) - 1]
 
     def carry_on(self, guide: int | None, region: Region, section: int) -> int:
         """The guide that a region belongs to, given the one that ends in the cross-section at which it starts."""
@@ -152,23 +183,24 @@ class _Builder:
         if max(first.inner, second.inner) < min(first.outer, second.outer):
             self.links.append((self.guides[left], self.guides[right]))
 
-    def finish(self, inputs: list[int], outputs: list[int]) -> Layout:
+    def finish(self, inputs: list[int], outputs: list[int], outside: Stretch | None) -> Layout:
         """Cuts lossy guides, and gives a port an endless guide of its own where its section cannot be one."""
         radiates, lossy = self.structure.outside is not None, self.structure.lossy
         for left, right in self.links:
-            _mesh_past_point(left, right)
+            if not (left.stretch or right.stretch):
+                _mesh_past_point(left, right)
         chains = {id(guide): self._pieces(guide) for guide in self.guides}
         links = [(chains[id(left)][-1], chains[id(right)][0]) for left, right in self.links]
         ports = []
         for index in inputs:
             chain = chains[id(self.guides[index])]
-            if lossy or chain[0].pieces or (index in outputs and not radiates):
+            if chain[0].length > 0 and (lossy or chain[0].pieces or (index in outputs and not radiates)):
                 chain.insert(0, _endless(chain[0].region, 0.0, chain[0].sections))
             ports.append(chain[0])
         for index in outputs:
             chain = chains[id(self.guides[index])]
             if not radiates:
-                if lossy or chain[-1].pieces:
+                if chain[-1].length > 0 and (lossy or chain[-1].pieces):
                     chain.append(_endless(chain[-1].last, self.z, chain[-1].sections))
                 ports.append(chain[-1])
         for port in ports:
@@ -179,7 +211,7 @@ class _Builder:
         number = {id(guide): index for index, guide in enumerate(guides)}
         apertures: list[Aperture] = []
         for left, right in links:
-            a, b = left.last, right.region
+            a, b = right.region if left.stretch else left.last, left.last if right.stretch else right.region
             left.faces[1].append(len(apertures))
             right.faces[0].append(len(apertures))
             ends, steps = (max(a.inner, b.inner), min(a.outer, b.outer)), (a.inner != b.inner, a.outer != b.outer)
@@ -192,14 +224,17 @@ class _Builder:
         for index in outputs if radiates else ():
             last = chains[id(self.guides[index])][-1]
             last.faces[1].append(len(apertures))
-            ends, steps = (last.last.inner, last.last.outer), (last.last.inner > 0, True)
-            apertures.append(Aperture(self.z, *ends, (number[id(last)],), steps, _turns(last, None, ends, steps)))
+            ends, steps = (last.last.inner, last.last.outer), (last.last.inner > 0 and not outside, not outside)
+            turns = _cut_turns(last, 1) if outside else _turns(last, None, ends, steps)
+            apertures.append(Aperture(self.z, *ends, (number[id(last)],), steps, turns))
         radiating = list(range(closed, len(apertures)))
-        return Layout(self.structure, guides, apertures, [number[id(p)] for p in ports], len(inputs), radiating)
+        return Layout(
+            self.structure, guides, apertures, [number[id(p)] for p in ports], len(inputs), radiating, outside
+        )
 
     def _pieces(self, guide: Guide) -> list[Guide]:
         given = [c for c in (self.structure.conductivity, self.structure.rod_conductivity) if c is not None]
-        if not given or guide.pieces:
+        if not given or guide.is_meshed or guide.length <= 0:
             return [guide]
         region, k = guide.region, self.highest_hz * WAVENUMBER_PER_HZ
         index = math.sqrt(region.eps_r)
@@ -231,6 +266,9 @@ def _mesh_past_point(left: Guide, right: Guide) -> None:
 def _turns(
     left: Guide, right: Guide | None, ends: tuple[float, float], steps: tuple[bool, bool]
 ) -> tuple[float | None, float | None]:
+    if right and (left.stretch or right.stretch):
+        return _cut_turns(right, 0) if left.stretch else _cut_turns(left, 1)
+
     def turn(outer: bool) -> float | None:
         before = left.angle(1, outer) if (left.last.inner, left.last.outer)[outer] == ends[outer] else None
         after = None
@@ -242,3 +280,9 @@ def _turns(
         return bend + math.pi / 2 * steps[outer] if ends[outer] else POINT_TURN
 
     return turn(False), turn(True)
+
+
+def _cut_turns(guide: Guide, side: int) -> tuple[float | None, float | None]:
+    """Where a mesh of parts takes over from a guide, its walls carry straight on."""
+    inner, outer = (None if guide.angle(side, outer) is None else 0.0 for outer in (False, True))
+    return inner, outer

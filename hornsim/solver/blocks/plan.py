@@ -84,7 +84,7 @@ def make_plan(
     scalers = [
         _round_scaler(basis.at_unit_radius(), accuracy)
         if basis.is_round
-        else _scaler([guides[n] for n in aperture.guides if not layout.guides[n].pieces], basis, accuracy)
+        else _scaler([guides[n] for n in aperture.guides if not layout.guides[n].is_meshed], basis, accuracy)
         for aperture, basis in zip(layout.apertures, bases, strict=True)
     ]
     return Plan(bases, guides, scalers)
@@ -113,7 +113,7 @@ def same_network(first: Layout, second: Layout) -> bool:
 
     def shape(layout: Layout) -> list[object]:
         openings = [(a.guides, a.steps, a.inner > 0, [turn is None for turn in a.turns]) for a in layout.apertures]
-        return [*openings, *(len(guide.pieces) for guide in layout.guides)]
+        return [*openings, *(len(guide.pieces) for guide in layout.guides), len(layout.stretches)]
 
     return shape(first) == shape(second)
 
@@ -160,10 +160,11 @@ class Edges:
             )
             if steps or (radius and abs(turn or 0.0) > SHARP_TURN)
         ]
-        if smooth := [guide for guide in layout.guides if guide.pieces]:
-            points += [corner for guide in smooth for corner in _sharp_joints(guide)]
+        within = [corner for guide in layout.guides if guide.pieces for corner in _sharp_joints(guide)]
+        if within := within + [corner for stretch in layout.stretches for corner in stretch.corners]:
+            points += within
             points.sort(key=lambda point: point[0])
-        if isinstance(layout.structure.outside, Wall | Outline):
+        if isinstance(layout.structure.outside, Wall | Outline) and not layout.outside:
             # Of the outside, only the corners on or before the aperture's plane can be seen from within.
             front = layout.apertures[-1].z
             corners = ((max(z, front), r) for z, r in body_outline(layout.structure) if r and z > front * (1 - 1e-9))
@@ -239,7 +240,7 @@ def _clearance(layout: Layout, aperture: Aperture, radius: float, side: int, lim
     while side < len(aperture.guides):
         guide = layout.guides[aperture.guides[side]]
         distance += guide.length
-        if guide.is_port or guide.pieces or distance >= limit:
+        if guide.is_port or guide.is_meshed or distance >= limit:
             break
         onward = [layout.apertures[n] for n in guide.faces[side]]
         onward = [opening for opening in onward if opening.inner <= radius <= opening.outer]

@@ -2,24 +2,28 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.structure import Structure
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.cache import BUDGET, SETUPS
-from hornsim.solver.blocks.layout import lay_out
+from hornsim.solver.blocks.layout import Layout, lay_out
 from hornsim.solver.blocks.levels import LEVELS, Level, Modal
 from hornsim.solver.blocks.meshed_block import MeshedBlock, MeshedSpec
 from hornsim.solver.blocks.metal import Metals
 from hornsim.solver.blocks.overlaps import Sampler
 from hornsim.solver.blocks.plan import Edges, GuideSpec, make_plan, same_network
+from hornsim.solver.blocks.stretches import Stretch, find_stretches
 from hornsim.solver.blocks.surfaces import guide_walls
 from hornsim.solver.blocks.taper import TaperSpec
 from hornsim.solver.blocks.taper_plan import taper_metal, taper_slices
 from hornsim.solver.blocks.uniform import Block, BlockSpec, make_block
 from hornsim.waveguide.basis import Basis
 from hornsim.workers.base import Workers
+
+if TYPE_CHECKING:
+    from hornsim.solver.blocks.meshed_parts import PartsBlock, PartsSpec
 
 _LEAST_SHARED_SECONDS = 0.15  # shorter work is done before other processes could start on it
 _SECONDS_PER_TASK = 0.25
@@ -34,6 +38,7 @@ class Problem(NamedTuple):
     accuracy: Level | Modal
     sized_as: Structure | None = None
     order: int = 1  # azimuthal
+    all_meshed: bool = False  # finite elements from port to port, with or without parts
 
 
 class Setup:
@@ -41,9 +46,8 @@ class Setup:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        highest_hz = problem.band.high / WAVENUMBER_PER_HZ
-        self.layout = layout = lay_out(problem.structure, highest_hz)
-        sized_as = None if problem.sized_as is None else lay_out(problem.sized_as, highest_hz)
+        self.layout = layout = _laid_out(problem, problem.structure, problem.sized_as)
+        sized_as = None if problem.sized_as is None else _laid_out(problem, problem.sized_as, None)
         self.plan = plan = make_plan(layout, problem.band.high, problem.accuracy, sized_as, problem.order)
         self._metals = Metals(problem.structure)
         self._model = sized_as if sized_as is not None and same_network(layout, sized_as) else layout
@@ -79,6 +83,29 @@ class Setup:
         face = self.layout.guides[guide].apertures.index(aperture)
         return Basis(self.plan.bases[aperture]).mixed(self.block(guide).transforms[face])
 
+    @cached_property
+    def outside(self) -> "PartsSpec | None":
+        """What the radiating apertures open into, if that is meshed."""
+        radiating = self.layout.radiating
+        return self._parts_spec(self.layout.outside, radiating, len(radiating)) if self.layout.outside else None
+
+    def outside_block(self) -> "PartsBlock":
+        """Builds it if need be."""
+        assert self.outside is not None
+        block = SETUPS.get(self.outside, self._pass) or self.outside.build(self.sampler)
+        SETUPS.put(self.outside, block, block.nbytes, self._pass)
+        return block
+
+    def check_meshes(self, level: int) -> None:
+        """Raises OutOfReach if a mesh that holds parts would be too large at a level."""
+        if self.layout.stretches:
+            from hornsim.meshed.parts.mesh import mesh_of
+            from hornsim.solver.blocks.meshed_parts import PartsSpec
+
+            for spec in (*self.specs, self.outside):
+                if isinstance(spec, PartsSpec):
+                    mesh_of(spec.domain, level)
+
     def warm(self, workers: Workers) -> Iterator[float]:
         """Builds the missing blocks, in other processes where that pays, and yields the fraction done."""
         if not self.fits or (workers.count > 1 and not workers.inherit):
@@ -108,6 +135,8 @@ class Setup:
         guide, problem = self.layout.guides[number], self.problem
         region, scalers = guide.region, tuple(self.plan.scalers[n] for n in guide.apertures)
         eps = complex(region.eps_r, -region.eps_r * region.loss_tangent) if region.loss_tangent else region.eps_r
+        if guide.stretch:
+            return self._parts_spec(guide.stretch, guide.apertures, len(guide.faces[0]))
         if guide.pieces:
             fine, model = LEVELS[problem.accuracy.number - 1].mesh, self._model
             slices = taper_slices(
@@ -132,11 +161,29 @@ class Setup:
         length = None if guide.is_port else guide.length
         return BlockSpec(spec, scalers, len(guide.faces[0]), length, eps, problem.band, walls)
 
+    def _parts_spec(self, stretch: Stretch, apertures: list[int], starts: int) -> "PartsSpec":
+        from hornsim.solver.blocks.meshed_parts import PartsSpec, domain_of, outside_of
+
+        structure, band, model = self.problem.structure, self.problem.band, None
+        if self._model is not self.layout and self._model.structure != structure:
+            twin = self._model.stretches[[each is stretch for each in self.layout.stretches].index(True)]
+            model = domain_of(twin, self._model.structure, Metals(self._model.structure), band.high, None)
+        domain = domain_of(stretch, structure, self._metals, band.high, model)
+        bases, scalers = (tuple(self.plan.bases[n] for n in apertures), tuple(self.plan.scalers[n] for n in apertures))
+        outside = outside_of(stretch, structure) if stretch.extent.ball else None
+        return PartsSpec(domain, bases, scalers, starts, band, self.problem.accuracy.number, outside)
+
     def _build(self, guide: int) -> Block | MeshedBlock:
         spec = self.specs[guide]
         if not isinstance(spec, BlockSpec):
             return spec.build(self.sampler)
         return make_block(spec, self.sampler.sample(spec.guide, spec.scalers, to_scale=spec.walls is not None))
+
+
+def _laid_out(problem: Problem, structure: Structure, model: Structure | None) -> Layout:
+    k, whole = problem.band.high, problem.all_meshed
+    stretches = find_stretches(structure, k, whole, model) if structure.parts or whole else ()
+    return lay_out(structure, k / WAVENUMBER_PER_HZ, stretches)
 
 
 def _block_bytes(spec: BlockSpec | MeshedSpec) -> float:

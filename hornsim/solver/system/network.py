@@ -82,6 +82,10 @@ class Network:
         """What the radiating apertures look into."""
         if not self.layout.radiating:
             return None
+        if self.layout.outside:
+            from hornsim.solver.blocks.meshed_parts import MeshedExterior
+
+            return MeshedExterior(self.setup.outside_block())
         from hornsim.exterior.model import make_exterior
 
         bases = [self.setup.basis(n) for n in self.layout.radiating]
@@ -90,9 +94,10 @@ class Network:
         return make_exterior(self.problem.structure, bases, tail, k_top, level.number)
 
     def check_next_level(self) -> None:
-        """Raises OutOfReach, before any work is spent on this level, if the outside is too large for the next."""
+        """Raises OutOfReach, before any work is spent on this level, if the next would not fit in memory."""
         structure, level = self.problem.structure, self.problem.accuracy.number
-        if isinstance(structure.outside, Wall | Outline):
+        self.setup.check_meshes(level + 1)
+        if isinstance(structure.outside, Wall | Outline) and not self.layout.outside:
             from hornsim.exterior.model import outside_mesh
 
             bases = [self.setup.plan.bases[n] for n in self.layout.radiating]

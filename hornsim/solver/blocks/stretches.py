@@ -1,0 +1,175 @@
+"""Which stretches of a feed are meshed: each holds some parts, and ends in planes where the field is smooth."""
+
+import bisect
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.geometry.part_shapes import back_thickness, runs_between, section_planes
+from hornsim.geometry.part_space import Ball, Extent, Kind, Space, Zone, ball_round, open_space, whole_space
+from hornsim.geometry.structure import Outline, Section, Structure, Wall
+from hornsim.geometry.walls import inner_wall, outer_wall, region_between
+
+_MARGIN = 1 / 3  # wavelengths from a part or a corner to a plane, where there is room
+_CLEARANCE = 0.4  # wavelengths from everything outside to the sphere
+_OF_BACK = 0.8  # how far the input's guide may be meshed into the metal behind it
+_SLIVER = 1e-8  # mm: a plane this near the end of a section is in that end
+# A plane is chosen by its distance from the part, in margins, plus these.
+_COST_OF_CROWDING = 0.7  # for each factor e by which a corner is nearer than the margin
+_COST_OF_SLOT = 3.0  # where corners stand before its opening, and not only at its ends
+
+
+class Stretch(NamedTuple):
+    """With a ball, it runs to the aperture and takes in the outside."""
+
+    extent: Extent
+    space: Space
+
+    @property
+    def corners(self) -> list[tuple[float, float]]:
+        """(z, r) of those that the guides beside it may feel, by z."""
+        sides = self.space.sides
+        within = {end for side in sides if side.left.zone == Zone.INSIDE for end in side.edge[:2]}
+        within -= {end for side in sides if side.kind in (Kind.START, Kind.END, Kind.AXIS) for end in side.edge[:2]}
+        return sorted((point.real, point.imag) for point in self.space.vertices[sorted(within)].tolist())
+
+
+class _Held(NamedTuple):
+    """From one z to another. It is endless if it takes in the outside."""
+
+    low: float
+    high: float
+
+
+@lru_cache(maxsize=8)
+def find_stretches(structure: Structure, k: float, whole: bool, model: Structure | None) -> tuple[Stretch, ...]:
+    """From the input on, for wavenumbers up to `k`. Their planes follow those of a nearby `model` where they can."""
+    if not (structure.parts or whole):
+        return ()
+    held = [_Held(0.0, math.inf if structure.outside else structure.length)] if whole else _held_by_parts(structure)
+    extents = None
+    if model is not None and len(model.sections) == len(structure.sections):
+        extents = [_carried(each.extent, model, structure, k) for each in find_stretches(model, k, whole, None)]
+        spans = [(extent.start, math.inf if extent.ball else extent.stop) for extent in extents]
+        extents = extents if all(any(a < low and high <= b for a, b in spans) for low, high in held) else None
+    return tuple(Stretch(extent, open_space(structure, extent)) for extent in extents or _extents(structure, held, k))
+
+
+def unmeshed_sections(structure: Structure, stretches: Sequence[Stretch]) -> list[list[tuple[int, Section]]]:
+    """The sections, with their numbers, before each stretch and after the last unless that takes in the outside.
+
+    Where a stretch runs on into a port, they are one of the port's cross-section, with a length under zero.
+    """
+    if not stretches:
+        return [list(enumerate(structure.sections))]
+    planes = section_planes(structure)
+    ends = [0.0, *(z for stretch in stretches for z in stretch.extent[:2]), structure.length]
+    runs: list[list[tuple[int, Section]]] = []
+    for start, stop in zip(ends[::2], ends[1 : None if stretches[-1].extent.ball is None else -1 : 2], strict=False):
+        if stop - start < _SLIVER:
+            number, regions = (len(planes) - 2, structure.mouth) if runs else (0, structure.inlet)
+            lossless = tuple(replace(region, loss_tangent=0.0) for region in regions)
+            runs.append([(number, Section(min(stop - start, 0.0), lossless))])
+            continue
+        numbers = range(
+            bisect.bisect_right(planes, start + _SLIVER / 2) - 1, bisect.bisect_left(planes, stop - _SLIVER / 2)
+        )
+        runs.append([(n, _part_of(structure.sections[n], start - planes[n], stop - planes[n])) for n in numbers])
+    return runs
+
+
+def _part_of(section: Section, start: float, stop: float) -> Section:
+    """What lies between two distances from its start."""
+    if start <= 0 and stop >= section.length:
+        return section
+    span = max(start, 0.0) / section.length, min(stop / section.length, 1.0)
+    regions = (
+        region_between(
+            inner_wall(region).part(*span), outer_wall(region).part(*span), region.eps_r, region.loss_tangent
+        )
+        for region in section.regions
+    )
+    return Section((span[1] - span[0]) * section.length, tuple(regions))
+
+
+def _held_by_parts(structure: Structure) -> list[_Held]:
+    """One for each side of the space that a part has taken, by its start."""
+    space, held = whole_space(structure), set()
+    for side in space.sides:
+        zones = {place.zone for place in (side.left, side.right) if place.part is not None}
+        if Zone.INSIDE in zones:
+            z = side.edge.at(space.vertices, np.linspace(0, 1, 17)).real
+            held.add(_Held(float(z.min()), float(z.max())))
+        if Zone.OUTSIDE in zones:
+            held.add(_Held(structure.length, math.inf))
+    return sorted(held)
+
+
+def _extents(structure: Structure, held: list[_Held], k: float) -> list[Extent]:
+    planes, extents = _Planes(structure, k), list[Extent]()
+    for low, high in held:
+        start, stop = planes.choose(low, -1), planes.choose(high, 1)
+        while extents and start < extents[-1].stop + planes.margin:
+            start, stop = min(start, extents[-1].start), max(stop, extents.pop().stop)
+        extents.append(Extent(start, stop))
+    if extents and math.isinf(extents[-1].stop):
+        start = extents[-1].start
+        if isinstance(structure.outside, Wall | Outline):
+            start = max(start, -_OF_BACK * back_thickness(structure))
+        extents[-1] = Extent(start, structure.length, ball_round(structure, _CLEARANCE * 2 * math.pi / k))
+    return extents
+
+
+def _carried(extent: Extent, model: Structure, structure: Structure, k: float) -> Extent:
+    """Each plane keeps its place in its section, or its distance from the end that it lies beyond."""
+    old, new = section_planes(model), section_planes(structure)
+    start, stop = (float(np.interp(z, old, new)) + min(z, 0) + max(z - old[-1], 0) for z in extent[:2])
+    if extent.ball is None or type(model.outside) is not type(structure.outside):
+        return Extent(start, stop)
+    centre = structure.length + (extent.ball.centre - model.length)
+    least = ball_round(structure, _CLEARANCE * math.pi / k)
+    if isinstance(structure.outside, Wall | Outline):
+        start = max(start, -(1 + _OF_BACK) / 2 * back_thickness(structure))
+    return Extent(
+        start, structure.length, Ball(centre, max(extent.ball.radius, least.radius + abs(least.centre - centre)))
+    )
+
+
+class _Planes:
+    """The gaps along the axis between the planes in which the walls have corners. The ports are the first and last."""
+
+    def __init__(self, structure: Structure, k: float) -> None:
+        self._structure, runs = structure, runs_between(structure, 0.0, structure.length)
+        self.margin = min(_MARGIN * 2 * math.pi / k, max(section.regions[-1].outer for section in structure.sections))
+        corners = {round(z, 9) for run in runs for z in (run.planes[0], run.planes[-1])}
+        self._ends = [-math.inf, *sorted(corners), math.inf]
+        self._section_starts = section_planes(structure)[:-1]
+
+    def choose(self, z: float, way: int) -> float:
+        """A plane before z (−1) or after it (1). Infinite if that would be beyond a mouth that radiates."""
+        if math.isinf(z):
+            return z
+        best, least = math.inf, math.inf
+        first = bisect.bisect_right(self._ends, z + way * self.margin / 2) - 1
+        last = len(self._ends) - 1 - (self._structure.outside is not None)
+        for gap in range(first, last) if way > 0 else range(first, -1, -1):
+            low, high = self._ends[gap : gap + 2]
+            low, high = (max(low, z), high) if way > 0 else (low, min(high, z))
+            room = min(self.margin, (high - low) / 2)
+            plane = low + room if way > 0 else high - room
+            cost = abs(plane - z) / self.margin
+            if cost > least:
+                break
+            if 2 * abs(plane - z) >= self.margin and room > 0:
+                is_slot = room < self.margin and self._width(plane) > min(map(self._width, (low - 1e-6, high + 1e-6)))
+                cost += _COST_OF_CROWDING * math.log(self.margin / room) + _COST_OF_SLOT * is_slot
+                best, least = (plane, cost) if cost < least else (best, least)
+        return best
+
+    def _width(self, z: float) -> float:
+        section = self._structure.sections[max(bisect.bisect_right(self._section_starts, z) - 1, 0)]
+        return sum(region.outer - region.inner for region in section.regions)
