@@ -51,16 +51,10 @@ class Trace(NamedTuple):
     """The shared functions at P points on some sides. `along` runs the way of the side, with the open on its left."""
 
     points: ComplexArray  # (P,)
-    tangents: ComplexArray  # (P,) of unit length
     weights: RealArray  # (P,) r ds
     rows: IntArray  # (P,) of the mesh's `rim`
     along: sparse.csr_array  # (P, shared)
     around: sparse.csr_array  # E_φ
-    curl: sparse.csr_array  # (m E_r + (r E_φ)′)/r, on a side that runs outward
-
-    def part(self, which: IntArray) -> "Trace":
-        """At some of its points."""
-        return Trace._make(values[which] for values in self)
 
 
 def probe_at(places: RealArray, degree: int) -> Probe:
@@ -126,14 +120,12 @@ def trace_on(mesh: Mesh, rows: IntArray, order: int, nodes: int = 0) -> Trace:
         along = tangents.real[..., None] * electric[:, 0] + tangents.imag[..., None] * electric[:, 1]
         columns = np.repeat(mesh.numbers(mesh.rim_elements[some], degree)[:, own], len(weights), axis=0)
         pattern, shape = (columns.ravel(), np.arange(len(columns) + 1) * len(own)), (len(columns), mesh.size)
-        values = along, electric[:, 2], fields.curl[:, 1][..., own]
+        values = along, electric[:, 2]
         matrices = [sparse.csr_array((part.ravel(), *pattern), shape) for part in values]
         lengths = np.abs(speeds) * weights * fields.points.imag
-        parts.append(
-            [fields.points.ravel(), tangents.ravel(), lengths.ravel(), np.repeat(some, len(weights)), *matrices]
-        )
+        parts.append([fields.points.ravel(), lengths.ravel(), np.repeat(some, len(weights)), *matrices])
     joined = list(zip(*parts, strict=True))
-    return Trace(*map(np.concatenate, joined[:4]), *(sparse.vstack(part, format="csr") for part in joined[4:]))
+    return Trace(*map(np.concatenate, joined[:3]), *(sparse.vstack(part, format="csr") for part in joined[3:]))
 
 
 @lru_cache(maxsize=16)

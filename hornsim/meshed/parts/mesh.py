@@ -12,7 +12,7 @@ from hornsim.geometry.part_curves import Line
 from hornsim.geometry.part_space import Kind, Space
 from hornsim.meshed.parts.boundary import TooLarge
 from hornsim.meshed.parts.grading import graded
-from hornsim.meshed.parts.shapes import EDGES, inner_size, rim_size
+from hornsim.meshed.parts.shapes import EDGES, MAP_DEGREE, inner_size, rim_size
 from hornsim.meshed.parts.triangulation import MeshFailure, Triangulation, find_pairs, moved, triangulate
 
 MAX_MESH_BYTES = 4e9
@@ -74,6 +74,13 @@ class Mesh:
         return self._grading.lattices(self._triangulation) - self._start
 
     @cached_property
+    def points(self) -> ComplexArray:
+        """z + jr of the elements' corners, by their numbers."""
+        points = np.zeros(self._firsts[0], complex)
+        points[self._grading.corners] = self.lattices[:, [0, MAP_DEGREE, -1]]
+        return points
+
+    @cached_property
     def unused(self) -> IntArray:
         """The numbers that stand for no function."""
         return np.append(np.setdiff1d(np.arange(self._firsts[0]), self._grading.corners), self.size - 1)
@@ -91,11 +98,13 @@ class Mesh:
         along_edges = np.concatenate(along, axis=2).reshape(len(elements), -1)
         return np.concatenate([self._grading.corners[elements], along_edges], axis=1)
 
+    def numbers_along(self, rows: IntArray) -> list[IntArray]:
+        """Of the functions that belong to each of these rows of `rim`: those of w, then those of v."""
+        return [np.arange(*self._firsts[edge : edge + 2]) for edge in find_pairs(self._edges, self.rim[rows])]
+
     def numbers_on(self, rows: IntArray) -> IntArray:
         """Of the functions that have a field along these rows of `rim`."""
-        edges = find_pairs(self._edges, self.rim[rows])
-        along = [np.arange(self._firsts[edge], self._firsts[edge + 1]) for edge in edges]
-        return np.unique(np.concatenate([self.rim[rows].ravel(), *along]))
+        return np.unique(np.concatenate([self.rim[rows].ravel(), *self.numbers_along(rows)]))
 
 
 @lru_cache(maxsize=8)

@@ -2,37 +2,29 @@
 
 import numpy as np
 
-from hornsim.arrays import IntArray
 from hornsim.geometry.part_space import Kind
-from hornsim.meshed.parts.elements import Trace, trace_on
+from hornsim.meshed.faces import Face, join_aperture
 from hornsim.meshed.parts.mesh import Mesh
 from hornsim.meshed.parts.system import Tie
 from hornsim.waveguide.basis import Basis
 
-_NODES_FOR_LAYERS = 16  # on each edge of a face, beyond what its own polynomials need
-_RADIANS_PER_DEGREE = 2.0  # along an edge: where its polynomials give out
-
 
 def tie_to(mesh: Mesh, kind: Kind, basis: Basis) -> Tie:
-    """The nearest field on the mesh to each function. What that misses gets its energy in an endless guide."""
-    trace = _face(mesh, kind, basis.inner, basis.outer, basis.spec.order, _NODES_FOR_LAYERS)
-    r, walls = trace.points.imag, mesh.numbers_on(mesh.rim_of(Kind.METAL, Kind.PERFECT))
-    numbers = np.setdiff1d(mesh.numbers_on(np.unique(trace.rows)), walls)
-    lengths = np.bincount(trace.rows, trace.weights / r)[trace.rows]
-    kappa = _RADIANS_PER_DEGREE * mesh.degrees[mesh.rim_elements[trace.rows]] / lengths
-    roots = np.sqrt(np.concatenate([trace.weights, trace.weights, trace.weights / kappa**2]))[:, None]
-    radial, azimuthal = basis.fields(r)
-    wanted = roots * np.concatenate([radial * trace.tangents.imag[:, None], azimuthal, basis.curls(r)])
-    own = roots * np.concatenate([part[:, numbers].toarray() for part in (trace.along, trace.around, trace.curl)])
-    norms = np.linalg.norm(own, axis=0)
-    projection = np.linalg.lstsq(own / norms, wanted)[0] / norms[:, None]
-    electric, curl = np.split(wanted - own @ projection, [2 * len(r)])
-    eps_r = mesh.fillings[mesh.rim_elements[trace.rows], 0]
-    mass = electric.T @ (np.tile(eps_r / kappa, 2)[:, None] * electric)
-    return Tie(numbers, projection, curl.T @ (kappa[:, None] * curl), mass)
-
-
-def _face(mesh: Mesh, kind: Kind, inner: float, outer: float, order: int, nodes: int) -> Trace:
-    trace = trace_on(mesh, mesh.rim_of(kind), order, nodes)
-    within: IntArray = np.flatnonzero((trace.points.imag > inner) & (trace.points.imag < outer))
-    return trace.part(within[np.argsort(trace.points.imag[within])])
+    """For an aperture in the first plane (Kind.START) or in the last."""
+    rows = mesh.rim_of(kind)
+    middles = mesh.points[mesh.rim[rows]].imag.mean(axis=1)
+    rows = rows[np.argsort(middles)][(basis.inner < np.sort(middles)) & (np.sort(middles) < basis.outer)]
+    outward = mesh.rim[rows, ::-1] if kind == Kind.START else mesh.rim[rows]
+    w, v = [], [(outward[0, 0], 1)]
+    for (low, high), own in zip(outward.tolist(), mesh.numbers_along(rows), strict=True):
+        # The mesh's edges run from the lower number to the higher, and a face's rings run outward.
+        degree = (len(own) + 1) // 2
+        signs = (1 if low < high else -1) ** np.arange(1, degree + 1)
+        w += zip(own[:degree], signs, strict=True)
+        v += [*zip(own[degree:], signs[1:], strict=True), (high, 1)]
+    degrees = tuple((len(own) + 1) // 2 for own in mesh.numbers_along(rows))
+    face = Face(np.array([basis.inner, *mesh.points[outward[1:, 0]].imag, basis.outer]), degrees)
+    joint, free = join_aperture(face, basis, basis.spec.order), np.concatenate(face.within(basis.inner, basis.outer))
+    numbers, signs = np.array(w + v)[free].T
+    eps_r = mesh.fillings[mesh.rim_elements[rows[0]], 0]
+    return Tie(numbers, signs[:, None] * joint.projection[free], joint.stiffness, eps_r * joint.mass)
