@@ -15,7 +15,8 @@ def tie_to(mesh: Mesh, kind: Kind, basis: Basis) -> Tie:
     middles = mesh.points[mesh.rim[rows]].imag.mean(axis=1)
     rows = rows[np.argsort(middles)][(basis.inner < np.sort(middles)) & (np.sort(middles) < basis.outer)]
     outward = mesh.rim[rows, ::-1] if kind == Kind.START else mesh.rim[rows]
-    w, v = [], [(outward[0, 0], 1)]
+    w: list[tuple[int, int]] = []  # the number and the sign of each of the face's unknowns
+    v = [(outward[0, 0], 1)]
     for (low, high), own in zip(outward.tolist(), mesh.numbers_along(rows), strict=True):
         # The mesh's edges run from the lower number to the higher, and a face's rings run outward.
         degree = (len(own) + 1) // 2

@@ -137,6 +137,17 @@ class Network:
             for n in range(len(self.layout.apertures))
         ], voltages
 
+    def meshed_outside(self, k: float, unknowns: list[ComplexArray], points: ComplexArray) -> ComplexArray:
+        """(3, P) the field at points z + jr for every aperture's unknowns, from the plane of `layout.outside` on.
+
+        It is NaN before that plane, inside the horn, and in the metal.
+        """
+        assert self.layout.outside is not None
+        bases, fields = [self.setup.basis(n) for n in self.layout.radiating], unknowns[self.layout.radiating[0] :]
+        return self.setup.outside_block().field_at(
+            k, bases, np.concatenate(fields), points - self.layout.outside.extent.start
+        )
+
     def _kept(self, guide: int, block: Block) -> BoolArray:
         limit = KEPT_MARGIN * self.problem.band.high * self.layout.guides[guide].region.eps_r ** 0.5
         return (block.cutoffs < limit) | (np.arange(len(block.cutoffs)) == 0)
