@@ -19,8 +19,8 @@ class Amendments:
     outside: str | None = None
     metal: str | float | None = None
 
-    def applied(self, structure: Structure) -> Structure:
-        """Turned round first, so that the outside is that of the new mouth."""
+    def applied(self, structure: Structure, parts_at: str) -> Structure:
+        """The finished structure. Its parts, written at `parts_at`, are checked last: some need an outside."""
         if self.reverse:
             if isinstance(structure.outside, Outline) and self.outside is None:
                 raise InputError(
@@ -34,6 +34,10 @@ class Amendments:
                 structure = replace(structure, conductivity=parse_conductivity(self.metal))
             except InputError as error:
                 raise InputError(f"--metal: {error}") from None
+        if structure.parts:
+            from hornsim.geometry.part_checks import check_parts
+
+            check_parts(structure, parts_at)
         return structure
 
 

@@ -142,7 +142,7 @@ def read_source(
 
         if columns is not None:
             raise InputError(f"{files[0]}: a drawing has no columns; leave out --columns")
-        return Source(files, options.amendments.applied(read_drawing(files[0], units=units)), {})
+        return Source(files, options.amendments.applied(read_drawing(files[0], units=units), str(files[0])), {})
     from hornsim.reading.tables.read import read_table
 
     return table_source(files[0], read_table(files[0], units=units, columns=columns), options.amendments)
@@ -159,7 +159,7 @@ def table_source(path: Path, table: "TableDesign", amendments: Amendments) -> So
         amendments = replace(amendments, reverse=False)
     if amendments.reverse and table.points:
         table = replace(table, points=tuple((table.points[-1][0] - z, r) for z, r in table.points[::-1]))
-    structure = amendments.applied(table.structure)
+    structure = amendments.applied(table.structure, table.parts_at)
     return Source([path], structure, {}, replace(table, structure=structure))
 
 

@@ -30,6 +30,7 @@ class TableDesign:
     structure: Structure
     points: tuple[Point, ...] = ()
     slots: tuple[Slot, ...] = ()
+    parts_at: str = ""  # the file and line of its parts, which can be checked only once the outside is settled
 
 
 def read_table(path: Path, *, units: str | None = None, columns: str | None = None) -> TableDesign:
@@ -86,7 +87,7 @@ def _design(table: Table, units: str | None) -> TableDesign:
     table = ready_to_read(table, settings.units, units)
     design = _by_kind(table, _bare_structure(table, settings))
     check_outline(design.structure, settings.outside_at)
-    return design
+    return replace(design, parts_at=settings.parts_at)
 
 
 def _by_kind(table: Table, bare: Structure) -> TableDesign:

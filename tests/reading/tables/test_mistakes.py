@@ -121,3 +121,10 @@ def test_a_table_of_another_form_gets_no_cure_that_would_misread_it(read, conten
     with pytest.raises(InputError, match=cure) as refusal:
         read(content)
     assert "give --columns" not in str(refusal.value)
+
+
+def test_a_table_s_parts_are_checked_once_its_outside_is_known(read):
+    content = "# parts: [{eps_r: 2, outline: [[20, 0], [23, 0], [23, 12], [20, 12]]}]\n" + HEADER + "12,20\n"
+    with pytest.raises(InputError, match="horn.csv:1: part 1 .*outside"):
+        read(content)
+    assert read(content, outside="2mm").parts[0].eps_r == 2
