@@ -152,3 +152,13 @@ def test_nearby_designs_in_a_search_are_cut_alike(write):
 def test_the_structure_knows_its_unit_and_a_guide_that_is_meant(built):
     structure = built("units: inches\noutside: guide\nsections: [{radius: 1, length: 1}]")
     assert (structure.unit, structure.ends_in_guide, structure.outside) == ("in", True, None)
+
+
+def test_a_tube_that_flares_past_its_own_first_radius_reflects_as_its_staircase_does(write):
+    horn = write("horn.yaml", "frequencies: [9GHz]\noutside: guide\nsections: [{radius: 12, length: 50}]")
+    rod = "start: 5\nsections: [cone: {from: 2, to: 4, wall: 1, length: 30%s}]"
+    smooth, stepped = (
+        hornsim.solve(hornsim.load(horn, write("rod.yaml", rod % steps))).wave(1, "TE11")
+        for steps in ("", ", steps: 40")
+    )
+    assert smooth == pytest.approx(stepped, abs=5e-3)
