@@ -27,9 +27,9 @@ _NUDGE = 0.5  # half-widths
 _FIRST_SHIFT = 1e-4  # over k: about how far the second level moves a pole
 _ROOM = 2e-3  # over k: a level's band reaches this far past the poles that it is for
 _ROUNDS = 6
-# A single solve goes past its second level only if a resonance's skirt tells the first two apart. These are its
-# strength over its shift between them, in tolerances, under which that cannot happen and over which it must.
-_NEVER_SEEN, _SURELY_SEEN = 0.03, 5.0
+# A single solve goes past its second level only if a resonance's skirt tells the first two apart. It must, if
+# the pole's strength over its shift between them is this many tolerances. A fainter one is put to the test.
+_SURELY_SEEN = 5.0
 
 
 class Followed(NamedTuple):
@@ -106,7 +106,7 @@ class Search:
             if not counts and not is_worst:
                 continue
             is_sure = one.error <= _SETTLED * one.half_width and not one.skirt < _SURELY_SEEN * tol
-            if not is_sure and (one.skirt < _NEVER_SEEN * tol or not shows_alone(found)):
+            if not is_sure and not shows_alone(found):
                 too_narrow += [found] * counts
                 continue
             listed += [found] * counts
@@ -114,7 +114,7 @@ class Search:
         return Between(tuple(listed), tuple(too_narrow), worst)
 
     def _is_unsettled(self, one: Followed) -> bool:
-        if one.error <= _SETTLED * one.half_width or one.skirt < _NEVER_SEEN * self._record.options.tol:
+        if one.error <= _SETTLED * one.half_width:
             return False
         points = self._record.reflections()
         return one.peak.reflection > _MARGIN * min(_WORSE * self._beside(one.peak.k, points), points.max())

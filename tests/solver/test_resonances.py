@@ -139,9 +139,9 @@ def test_a_q_of_millions_is_found_and_placed_within_its_width(tunnel):
 
 
 def test_a_resonance_that_no_single_solve_would_show_is_set_apart():
-    found = between(hidden_cavity(11), 8e9, 10e9, 3, tol=0.1)
+    found = between(hidden_cavity(11.6), 8e9, 10e9, 3, tol=0.5)
     assert (found.resonances, len(found.too_narrow)) == ((), 1)
-    assert alone(hidden_cavity(11), found.too_narrow[0].hertz, tol=0.1) < 0.5
+    assert alone(hidden_cavity(11.6), found.too_narrow[0].hertz, tol=0.5) < 0.9 * found.too_narrow[0].reflection
 
 
 def test_a_coarse_sweep_of_a_random_horn_misses_no_spike_of_a_dense_one():
