@@ -18,8 +18,6 @@ _LEAST_SKIN_DEPTHS = 30  # across a gap; in a narrower one the walls change the 
 def check_problem(structure: Structure, frequencies: RealArray, options: Options) -> None:
     """Raises InputError for a problem that cannot be solved as it stands."""
     _check_options(options)
-    if structure.parts:
-        raise InputError("parts cannot be solved yet")
     if not len(frequencies):
         raise InputError("there is no frequency to solve at; give one, as in --freq 8.45GHz")
     highest = float(frequencies[-1])
@@ -40,10 +38,10 @@ def check_problem(structure: Structure, frequencies: RealArray, options: Options
 def _check_options(options: Options) -> None:
     if not 0 < options.tol < 1:
         raise InputError(f"the tolerance is {options.tol:g}; it must lie between 0 and 1, as 1e-3 does")
-    if options.method not in ("edge", "modal"):
-        raise InputError(f"the method is {options.method!r}; it must be edge or modal")
+    if options.method not in ("edge", "modal", "fem"):
+        raise InputError(f"the method is {options.method!r}; it must be edge, modal or fem")
     if options.modes is not None and options.method != "modal":
-        raise InputError("--modes goes with --method modal; the edge method picks its own basis to meet --tol")
+        raise InputError("--modes goes with --method modal; the other methods pick their own basis to meet --tol")
     if options.modes is not None and not 1 <= options.modes <= MAX_MODES:
         raise InputError(f"--modes {options.modes} is outside the limit of 1 to {MAX_MODES:,} modes")
 

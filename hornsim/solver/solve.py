@@ -167,7 +167,8 @@ class _Run:
         return network
 
     def _set_up(self, band: Band, accuracy: Level | Modal, first: bool = False) -> Network:
-        problem = Problem(self.record.structure, band, accuracy, self._sized_as, self.record.options.order)
+        structure, options = self.record.structure, self.record.options
+        problem = Problem(structure, band, accuracy, self._sized_as, options.order, all_meshed=options.method == "fem")
         if self._network is None or self._network.problem != problem:
             self._network = network = Network(problem)
             if first:

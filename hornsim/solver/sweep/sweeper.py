@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.geometry.part_curves import part_sides, sampled
 from hornsim.geometry.structure import Structure
 from hornsim.solver.scattering import Span
 from hornsim.solver.sweep.loads import Loads
@@ -143,9 +144,16 @@ class Sweeper:
 def round_trip(structure: Structure) -> float:
     """The longest way, in mm of free space, that a wave goes to the aperture and back. It sets the fastest ripple."""
     # The end sections of a lossless structure are ports, whose phase is put in exactly.
-    inner = structure.sections if structure.lossy else structure.sections[1 : None if structure.outside else -1]
+    has_ports = not structure.lossy and not structure.parts
+    inner = structure.sections[1 : None if structure.outside else -1] if has_ports else structure.sections
     path = 2.0 * sum(section.length * max(region.eps_r for region in section.regions) ** 0.5 for section in inner)
-    return path + 2 * max(section.regions[-1].outer for section in structure.sections)
+    across = max(section.regions[-1].outer for section in structure.sections)
+    for part in structure.parts:
+        points = sampled(part_sides(part))  # z + jr
+        path += 2 * (part.eps_r**0.5 - 1) * float(np.ptp(points.real))
+        if structure.outside is not None and points.real.max() > structure.length:
+            across = max(across, float(np.abs(points - structure.length).max()))
+    return path + 2 * across
 
 
 def _runs(k: RealArray, span: Span, path: float, searched: bool) -> Iterator[Run]:
