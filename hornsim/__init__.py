@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from hornsim.errors import HornsimWarning, InputError
 
 if TYPE_CHECKING:
+    from hornsim.api.dish import Antenna, dish
     from hornsim.api.feed import Feed, load
     from hornsim.api.fields import Fields, fields
     from hornsim.api.new import new
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from hornsim.api.tolerance import Spread, tolerance
 
 __all__ = [
+    "Antenna",
     "Feed",
     "Fields",
     "HornsimWarning",
@@ -26,6 +28,7 @@ __all__ = [
     "Pattern",
     "Solution",
     "Spread",
+    "dish",
     "fields",
     "load",
     "new",
@@ -35,7 +38,14 @@ __all__ = [
     "tolerance",
 ]
 
-_HOMES = {"Feed": "feed", "load": "feed", "Optimum": "optimize", "Solution": "solve", "Spread": "tolerance"}
+_HOMES = {
+    "Antenna": "dish",
+    "Feed": "feed",
+    "load": "feed",
+    "Optimum": "optimize",
+    "Solution": "solve",
+    "Spread": "tolerance",
+}
 
 
 def __getattr__(name: str) -> Any:

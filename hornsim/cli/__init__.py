@@ -12,6 +12,7 @@ import click
 
 from hornsim.cli.console import BAD_INPUT, DONE, FAILED, note, show_warning
 from hornsim.errors import HornsimWarning, InputError
+from hornsim.version import VERSION
 
 # Command NAME is the object `command` in hornsim/cli/NAME.py. The order is that of a design's life.
 COMMANDS = {
@@ -20,6 +21,7 @@ COMMANDS = {
     "draw": "Draw the cross-section as PNG, SVG or DXF.",
     "solve": "Find the S-parameters and the modes at the aperture.",
     "pattern": "Find the far field and the figures of merit.",
+    "dish": "Put the feed on a reflector: gain, beam and G/T.",
     "fields": "Draw the field inside the feed and across its aperture.",
     "optimize": "Move dimensions until the goals are met.",
     "tolerance": "Find what machining errors do to the results.",
@@ -53,7 +55,7 @@ class LazyGroup(click.Group):
 
 
 @click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(package_name="hornsim", message="hornsim %(version)s")
+@click.version_option(VERSION, message="hornsim %(version)s")
 def cli() -> None:
     """Analyse and design circular feed horns by mode matching.
 
@@ -100,6 +102,7 @@ def _explanation(problem: Exception) -> str:
 def main() -> NoReturn:
     """The program's entry point."""
     os.environ.update(dict.fromkeys(BLAS_THREAD_VARIABLES, "1"))
+    os.environ.pop("MPLBACKEND", None)  # no plot needs a screen, and a notebook's backend may not be installed here
     # Imports make a great many objects and next to no garbage; looking for it is a tenth of a short run.
     gc.set_threshold(100_000)
     status = run()

@@ -1,5 +1,6 @@
 """What commands say: results on standard output; notes, warnings and progress on standard error."""
 
+import errno
 import os
 import sys
 import time
@@ -35,7 +36,9 @@ def _print(text: str, stream: TextIO | None) -> None:
     encoding = stream.encoding or "utf-8"
     try:
         print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
-    except BrokenPipeError:
+    except OSError as problem:
+        if problem.errno not in (errno.EPIPE, errno.EINVAL):  # the second is a closed pipe on Windows
+            raise
         # The reader has seen enough, as `head` does. The run goes on, and keeps its own exit status.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 

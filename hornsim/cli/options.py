@@ -1,6 +1,7 @@
 """The arguments and options that commands share."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
@@ -122,10 +123,24 @@ def frequency_option(purpose: str = "Frequency to solve at") -> Callable[[Comman
 
 def output_option(default: str = "results", kind: str = "FOLDER") -> Callable[[Command], Command]:
     """Gives `output`."""
-    path = click.Path(path_type=Path, readable=False)
     return click.option(
-        "-o", "--output", type=path, default=default, metavar=kind, show_default=True, help="Where to write."
+        "-o",
+        "--output",
+        type=click.Path(path_type=Path, readable=False),
+        default=default,
+        metavar=kind,
+        show_default=True,
+        callback=_folder if kind == "FOLDER" else None,
+        help="Where to write.",
     )
+
+
+def _folder(ctx: click.Context, param: click.Parameter, path: Path) -> Path:
+    if re.fullmatch(r"\.(png|svg|pdf|csv|xlsx|cut|s\d+p|yaml)", path.suffix.lower()) and not path.is_dir():
+        raise click.BadParameter(
+            f"{path} is a file's name, and several files are written; use -o {path.with_suffix('')}"
+        )
+    return path
 
 
 tol_option = click.option(

@@ -1,10 +1,11 @@
 """Writing files whole or not at all."""
 
+import errno
+import itertools
 import os
 import re
 import shutil
 import signal
-import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -16,6 +17,10 @@ from hornsim.errors import InputError
 
 STAGE_PREFIX = ".hornsim-"
 ABANDONED_AFTER = 24 * 3600  # s; no run writes for so long, so an older stage is what a killed run left
+LOCK = f"{STAGE_PREFIX}lock"
+STALE_LOCK = 10.0  # s; it is held for a few renames, so an older one is what a killed run left
+_RETRY_SECONDS = 0.02
+_BUSY_TRIES = 10  # on Windows, a virus scanner holds a new file for a moment
 
 
 def check_writable(folder: Path) -> None:
@@ -24,7 +29,7 @@ def check_writable(folder: Path) -> None:
         existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
         if not existing.is_dir():
             raise InputError(f"{existing}: this is not a folder, so results cannot go in it; name another with -o")
-        os.rmdir(tempfile.mkdtemp(prefix=STAGE_PREFIX, dir=existing))
+        _new_stage(existing).rmdir()
     except OSError as problem:
         raise InputError(f"{folder}: cannot write here ({problem.strerror}); name another place with -o") from None
 
@@ -49,25 +54,33 @@ def write_chunks(path: Path, chunks: Iterable[bytes]) -> None:
 
 
 @contextmanager
-def staged(folder: Path, obsolete: Iterable[str] = ()) -> Iterator[Path]:
+def staged(folder: Path, obsolete: Iterable[str] = (), last: Callable[[Path], None] | None = None) -> Iterator[Path]:
     """Give an empty folder to write in. When the block ends well, its files move into `folder` as one set.
 
     Files of `folder` whose whole name matches a regular expression in `obsolete` go at the same moment. After an
-    exception or an interrupt, `folder` is as it was.
+    exception or an interrupt, `folder` is as it was. `last` may add a file to the stage, at a moment when no other
+    run can change `folder`.
     """
     check_writable(folder)
     created = [path for path in (folder, *folder.parents) if not path.exists()]
     folder.mkdir(parents=True, exist_ok=True)
     _remove_abandoned_stages(folder)
-    stage = Path(tempfile.mkdtemp(prefix=STAGE_PREFIX, dir=folder))
+    stage = _new_stage(folder)
     new, old = stage / "new", stage / "old"
     try:
         with _handling([signal.SIGTERM], signal.default_int_handler):
             new.mkdir()
             old.mkdir()
             yield new
-            with _uninterrupted():
+            written = set(new.iterdir())
+            _flush(written)
+            with _locked(folder), _uninterrupted():
+                if last is not None:
+                    last(new)
+                    _flush(set(new.iterdir()) - written)
                 _swap(folder, new, old, list(obsolete))
+            with suppress(OSError):  # Windows, and some network file systems, cannot flush a folder
+                _flush([folder], os.O_RDONLY)
     finally:
         shutil.rmtree(stage, ignore_errors=True)
         with suppress(OSError):  # rmdir spares a folder that holds results
@@ -92,12 +105,70 @@ def _swap(folder: Path, new: Path, old: Path, obsolete: list[str]) -> None:
     done = []
     try:
         for source, target in moves:
-            os.replace(source, target)
+            _move(source, target)
             done.append((source, target))
-    except BaseException:
+    except BaseException as problem:
+        name = moves[min(len(done), len(moves) - 1)][0].name
         for source, target in reversed(done):
-            os.replace(target, source)
-        raise
+            _move(target, source)
+        if not isinstance(problem, PermissionError):
+            raise
+        spare = next(path for n in itertools.count(1) if not os.path.lexists(path := folder / f"unsaved-{n}"))
+        new.rename(spare)
+        raise PermissionError(
+            f"{folder / name} cannot be replaced, and may be open in another program such as Excel; "
+            f"the earlier files are as they were, and the new ones are in {spare}"
+        ) from None
+
+
+def _move(source: Path, target: Path) -> None:
+    for _ in range(_BUSY_TRIES):
+        with suppress(PermissionError):
+            return os.replace(source, target)
+        time.sleep(_RETRY_SECONDS)
+    return os.replace(source, target)
+
+
+def _new_stage(folder: Path) -> Path:
+    """Not by mkdtemp: on Windows, its rights for the owner alone would stay on the files that move out."""
+    stage = folder / f"{STAGE_PREFIX}{os.urandom(6).hex()}"
+    stage.mkdir()
+    return stage
+
+
+def _flush(paths: Iterable[Path], access: int = os.O_RDWR) -> None:
+    """A rename can reach the disk before the data do, and a power cut would then leave neither old nor new."""
+    for path in paths:
+        descriptor = os.open(path, access)
+        try:
+            os.fsync(descriptor)
+        except OSError as problem:
+            if problem.errno not in (errno.EINVAL, errno.ENOTSUP):  # a file system with no such thing
+                raise
+        finally:
+            os.close(descriptor)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """One run at a time. Making a folder is atomic on every system, and over a network."""
+    lock, seen, since = folder / LOCK, None, 0.0
+    while True:
+        with suppress(FileExistsError):
+            lock.mkdir()
+            break
+        with suppress(FileNotFoundError):
+            # The wait is timed here, as a file server's clock may differ from ours.
+            if (made := lock.stat().st_mtime_ns) != seen:
+                seen, since = made, time.monotonic()
+            elif time.monotonic() - since > STALE_LOCK:
+                lock.rmdir()
+        time.sleep(_RETRY_SECONDS)
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            lock.rmdir()
 
 
 @contextmanager

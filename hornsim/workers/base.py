@@ -3,10 +3,16 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+
+class WorkersLost(OSError):
+    """The work cannot go on. A caller that has a result from what was done leaves it in `partial`."""
+
+    partial: Any = None
 
 
 class Workers:

@@ -1,0 +1,139 @@
+"""Every result knows what made it, and says so in the folder that it is saved in."""
+
+import functools
+import hashlib
+import html
+import inspect
+import math
+import os
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple, ParamSpec, TypeVar
+
+import numpy as np
+
+from hornsim.api.feed import Feed, PathLike, as_feed, source_of
+from hornsim.geometry.structure import Structure
+from hornsim.output.record import Run, other_designs, recorded_stage
+from hornsim.output.section_list import section_list_text
+from hornsim.version import VERSION
+from hornsim.workers.base import WorkersLost
+
+_UNRECORDED = ("feed", "jobs", "scheduler")  # the last two change no result
+_MOST_LINES = 2_000  # of a design's text in the record
+_FINGERPRINT_DIGITS = 12
+
+
+class Origin(NamedTuple):
+    """The call that made a result."""
+
+    command: str
+    feed: Feed
+    options: Mapping[str, Any]
+
+
+class Result:
+    """What the results of all commands share."""
+
+    _origin: Origin
+
+    def _staged(self, folder: PathLike, obsolete: Iterable[str] = (), **options: Any) -> AbstractContextManager[Path]:
+        """A stage for the result's files, which also records their origin. `options` are those of `save`."""
+        return origin_stage(self._origin._replace(options={**self._origin.options, **options}), folder, obsolete)
+
+    def _repr_html_(self) -> str:
+        """How a notebook shows it."""
+        title = f"{self._origin.command} of {label(self._origin.feed)}"
+        return f"<pre><b>{html.escape(title)}</b>\n{html.escape(str(self))}</pre>"
+
+
+Arguments = ParamSpec("Arguments")
+Made = TypeVar("Made", bound=Result)
+
+
+def recorded(function: Callable[Arguments, Made]) -> Callable[Arguments, Made]:
+    """For a command's function, whose argument `feed` is the design: its result gets its origin."""
+    signature = inspect.signature(function)
+
+    @functools.wraps(function)
+    def call(*positional: Arguments.args, **keywords: Arguments.kwargs) -> Made:
+        bound = signature.bind(*positional, **keywords)
+        bound.apply_defaults()
+        given = bound.arguments
+        given.update({name: list(value) for name, value in given.items() if isinstance(value, Iterator)})
+        given["feed"] = as_feed(given["feed"])
+        options = {name: _plain(value) for name, value in given.items() if name not in _UNRECORDED}
+        origin = Origin(function.__name__, given["feed"], options)
+        try:
+            result = function(*bound.args, **bound.kwargs)
+        except WorkersLost as loss:
+            if loss.partial is not None:
+                loss.partial._origin = origin._replace(options=options | {"unfinished": True})
+            raise
+        result._origin = origin
+        return result
+
+    return call
+
+
+def origin_stage(origin: Origin, folder: PathLike, obsolete: Iterable[str] = ()) -> AbstractContextManager[Path]:
+    """A stage whose files go into `folder` with their record."""
+    feed, source = origin.feed, source_of(origin.feed)
+    design = {
+        "label": label(feed),
+        "fingerprint": fingerprint(feed),
+        "name": feed.name,
+        "unit": feed._merged.unit,
+        "files": [str(path.absolute() if path.exists() else path) for path in source.paths],
+        "set": _plain(source.overrides),
+        "text": [lines if len(lines := text.splitlines()) <= _MOST_LINES else None for text in _texts(feed)],
+    }
+    entry = {"version": VERSION, "options": _plain(origin.options), "design": design}
+    return recorded_stage(Path(folder), Run(origin.command, entry, feed._merged), obsolete)
+
+
+def solved_design(folder: Path, feed: Feed) -> str | None:
+    """The label of the design that was last solved in `folder`, if that is not `feed`."""
+    return other_designs(folder, fingerprint(feed), feed._merged).get("solve")
+
+
+def label(feed: Feed) -> str:
+    """The design as it would be typed."""
+    source = source_of(feed)
+    words = [*map(str, source.paths), *(f"--set {name}={value}" for name, value in source.overrides.items())]
+    return "".join(character if character.isprintable() else " " for character in " ".join(words))
+
+
+def fingerprint(feed: Feed) -> str:
+    """Of the shape and the materials alone: a new name, comment or band makes no other design."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # they were given when it was loaded
+        structure = source_of(feed).build() if feed._highest_hz else feed._merged
+    text = section_list_text(replace(structure, name="", frequencies=(), unit="mm", ends_in_guide=False))
+    return hashlib.sha256(text.encode()).hexdigest()[:_FINGERPRINT_DIGITS]
+
+
+def _texts(feed: Feed) -> list[str]:
+    """The horn and rod files, or the section list that a table or a drawing was read as."""
+    content = source_of(feed).content
+    if isinstance(content, Structure):
+        return [section_list_text(content)]
+    return [document.text for document in content.documents]
+
+
+def _plain(value: Any) -> Any:
+    """As JSON can hold it."""
+    if isinstance(value, np.ndarray | np.generic):
+        return _plain(value.tolist())
+    if isinstance(value, float):
+        return value if math.isfinite(value) else str(value)
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Mapping):
+        return {str(name): _plain(each) for name, each in value.items()}
+    if isinstance(value, Iterable) and not isinstance(value, os.PathLike):
+        return [_plain(each) for each in value]
+    return str(value)
