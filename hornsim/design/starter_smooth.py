@@ -54,7 +54,7 @@ def spline_horn(wish: Wish) -> str:
     start = first + (last - first) * (0.4 * t + 0.6 * np.sin(np.pi * t / 2) ** 2)
     # A wall that narrows again would trap waves, so each radius stays short of half way to its neighbours' starts.
     edges = np.concatenate([[first], (start[1:] + start[:-1]) / 2, [1.25 * last]])
-    return tuned(wish, gain, text, list(map(Dimension, edges[:-1], start, edges[1:])), 5, 8)
+    return tuned(wish, gain, text, list(map(Dimension, edges[:-1], start, edges[1:])), 5, 6)
 
 
 def potter_horn(wish: Wish) -> str:

@@ -1,5 +1,6 @@
 """Moves a few dimensions of a starting design, for a good match, low cross-polarisation and the beam asked for."""
 
+import functools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -75,7 +76,11 @@ def tuned(
     least, start, most = np.array(dimensions).T
 
     def misses(moves: RealArray) -> RealArray:
-        found = solved(built(text((start + moves) * wish.wavelength)), hertz)
+        return misses_of(text((start + moves) * wish.wavelength)).copy()
+
+    @functools.cache
+    def misses_of(horn: str) -> RealArray:
+        found = solved(built(horn), hertz)
         co, cross = co_and_cross(far_field(found).planes(theta))
         s11 = outgoing(found)[:, dominant_waves(found)[0]]
         waves = np.concatenate([s11, (cross / co[:, :1]).ravel() * _CROSS_POLAR_WEIGHT / np.sqrt(_ANGLES)])
