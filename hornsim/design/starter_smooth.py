@@ -9,7 +9,7 @@ from hornsim.design.starter_tuning import Dimension, tuned
 from hornsim.design.starter_wish import Parameter, Reach, Wish, horn_text, outside_lines
 from hornsim.errors import InputError
 
-SPLINE, POTTER, CHOKE = Reach(14, 26, 1.5), Reach(13, 24, 1.1), Reach(7, 12.5, 1.25)
+SPLINE, POTTER, CHOKE = Reach(14, 26, 1.5), Reach(13, 24, 1.1), Reach(7, 11, 1.25)
 
 _TE11, _TM11 = 1.8412, 3.8317  # cutoff wavenumbers times the radius
 _STEP_TURNS = 0.83  # that TE11 gains on TM11 from a Potter horn's step to its aperture, as in the shipped one
@@ -103,7 +103,8 @@ def choke_feed(wish: Wish) -> str:
     """An open guide with rings round it, for a prime focus. A narrower guide, or rings further back, widen the beam."""
     if wish.outside == "flange":
         raise InputError("a choke feed's beam comes from its outside, so it cannot have a flange; give --outside wall")
-    gain = wish.expected_gain(CHOKE if wish.taper is None else CHOKE._replace(least_gain=6))
+    # The gain that a taper implies is that of a narrow beam, and is rough for a wide one.
+    gain = wish.expected_gain(CHOKE if wish.taper is None else CHOKE._replace(least_gain=6, most_gain=13))
     metal = float(f"{wish.wavelength / 40:.2g}")
 
     def text(sizes: RealArray) -> str:

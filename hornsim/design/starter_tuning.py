@@ -1,6 +1,7 @@
 """Moves a few dimensions of a starting design, for a good match, low cross-polarisation and the beam asked for."""
 
 import functools
+import warnings
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.design.starter_wish import Wish, built
+from hornsim.errors import HornsimWarning
 from hornsim.figures.aperture import far_field
 from hornsim.figures.budget import dominant_waves, outgoing
 from hornsim.figures.far_field import co_and_cross
@@ -19,10 +21,11 @@ from hornsim.geometry.structure import Structure
 from hornsim.progress import listening, report
 from hornsim.reading.quantities import parse_frequencies
 from hornsim.solver.blocks.levels import LEVELS
-from hornsim.solver.scattering import Options, Scattering
-from hornsim.solver.solve import scatter_at
+from hornsim.solver.scattering import Options, Scattering, Span
+from hornsim.solver.solve import scatter, scatter_at
 
 _BEAM_WEIGHT = 0.2  # for each dB: a miss of 0.1 dB then counts as much as a return loss of 34 dB
+_BEAM_MISS = 1.0  # dB, over which the user is told
 _CROSS_POLAR_WEIGHT = 2.5  # on its mean over the beam, which is about half its peak
 _ECHOING_APERTURE = 2.5  # wavelengths of radius, over which a mouth reflects well under what is warned about
 _ANGLES = 12
@@ -51,6 +54,15 @@ def beam_excess(wish: Wish, found: Scattering) -> float:
     if wish.taper is None:
         return float(columns["gain_dbi"][row] - wish.gain)
     return float(columns["edge_taper_db"][row] - wish.taper)
+
+
+def has_resonances(structure: Structure) -> bool:
+    """Whether `solve` would find any between the points of the horn file's sweep."""
+    report("looking for resonances", 0.0)
+    hertz = parse_frequencies(structure.frequencies)
+    with listening(None):
+        between = scatter(structure, hertz, Options(), sweeps=[Span(hertz[0], hertz[-1])]).between
+    return between is not None and bool(between.resonances)
 
 
 def with_quiet_mouth(wish: Wish, text: str) -> str:
@@ -97,4 +109,10 @@ def tuned(
     best = least_squares(
         misses, 0 * start, slopes, (least - start, most - start), x_scale=0.1, ftol=_SETTLED, max_nfev=rounds
     )
+    if abs(excess := best.fun[-1] / _BEAM_WEIGHT) > _BEAM_MISS:
+        message = (
+            f"this design's {'gain' if wish.taper is None else 'edge taper'} is {abs(excess):.1f} dB "
+            f"{'over' if excess > 0 else 'under'} what was asked for; try another --kind, or a narrower band"
+        )
+        warnings.warn(message, HornsimWarning, stacklevel=2)
     return with_quiet_mouth(wish, text((start + best.x) * wish.wavelength))

@@ -2,6 +2,8 @@ import pytest
 
 import hornsim
 
+pytestmark = pytest.mark.filterwarnings("error::hornsim.HornsimWarning")
+
 
 @pytest.mark.parametrize("band", ["10.7e9:14.5e9", "85GHz:115GHz"])
 def test_a_new_horn_meets_its_band_and_gain_with_no_editing(tmp_path, band):
@@ -10,6 +12,33 @@ def test_a_new_horn_meets_its_band_and_gain_with_no_editing(tmp_path, band):
     figures = hornsim.pattern(feed).columns
     assert figures["cross_pol_db"].max() < -25
     assert figures["gain_dbi"][len(feed.frequencies) // 2] == pytest.approx(22, abs=0.2)
+
+
+def test_a_horn_for_a_wide_band_traps_no_wave(tmp_path):
+    feed = hornsim.new(tmp_path, band="8GHz:14GHz", gain=22)
+    solution = hornsim.solve(feed)
+    assert not solution.resonances["freq_hz"].size and solution.worst_return_loss_db > 25
+
+
+def test_a_new_horn_is_tuned_with_the_outside_and_the_metal_that_were_asked_for(tmp_path):
+    feed = hornsim.new(tmp_path, band="10GHz", gain=14, outside="flange", metal="Stainless steel")
+    lines = [line.partition("  #")[0] for line in (tmp_path / "horn.yaml").read_text().splitlines()]
+    assert {"outside: flange", "conductivity: stainless-steel"} <= set(lines)
+    assert hornsim.pattern(feed).columns["gain_dbi"][0] == pytest.approx(14, abs=0.05)
+
+
+@pytest.mark.parametrize(("kind", "band", "gain"), [("potter", "9.8GHz:10.2GHz", 16), ("spline", "10GHz", 20)])
+def test_a_smooth_horn_has_far_less_cross_polarisation_than_a_plain_cone(tmp_path, kind, band, gain):
+    """A cone that carries TE11 alone has about -19 dB."""
+    feed = hornsim.new(tmp_path, band=band, gain=gain, kind=kind, outside="flange")
+    figures = hornsim.pattern(feed, 10e9).columns
+    assert figures["cross_pol_db"][0] < -28 and figures["gain_dbi"][0] == pytest.approx(gain, abs=0.3)
+    assert hornsim.solve(feed, 10e9).columns["return_loss_db"][0] > 25
+
+
+def test_a_choke_feed_lights_the_dish_that_was_asked_for(tmp_path):
+    feed = hornsim.new(tmp_path, band="1.42GHz", taper=12, angle=65, kind="choke")
+    assert hornsim.pattern(feed, half_angle=65).columns["edge_taper_db"][0] == pytest.approx(12, abs=0.4)
 
 
 def test_a_new_horn_has_the_edge_taper_that_was_asked_for(tmp_path):
@@ -22,7 +51,11 @@ def test_a_new_horn_has_the_edge_taper_that_was_asked_for(tmp_path):
     [
         ({"band": "1GHz:3GHz", "gain": 20}, "2.4 to 1"),
         ({"band": "9GHz:10GHz"}, "either a gain"),
-        ({"band": "9GHz:10GHz", "taper": 10, "angle": 70}, "choke_feed"),
+        ({"band": "9GHz:10GHz", "taper": 10, "angle": 70}, "--kind choke"),
+        ({"band": "9GHz:12GHz", "gain": 18, "kind": "potter"}, "1.1 to 1"),
+        ({"band": "9GHz:10GHz", "gain": 18, "kind": "poter"}, "did you mean potter"),
+        ({"band": "9GHz:10GHz", "gain": 9, "kind": "choke", "outside": "flange"}, "--outside wall"),
+        ({"band": "9GHz:10GHz", "gain": 18, "units": "in"}, "--units has no effect"),
     ],
 )
 def test_a_wish_that_no_such_horn_meets_is_refused(tmp_path, wish, words):
