@@ -1,41 +1,158 @@
 """The field in and in front of a feed."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
-from hornsim.api.feed import Feed, PathLike, problem
+from hornsim.api.feed import Feed, PathLike, as_feed, problem, source_of
 from hornsim.arrays import ComplexArray, RealArray
+from hornsim.constants import LIGHT_SPEED
+from hornsim.errors import HornsimWarning, InputError
+from hornsim.figures.field_grids import CrossSection, Plane, check_plane, cross_section, planes
 from hornsim.figures.field_map import FieldMap, field_map
-from hornsim.output.files import write_file
+from hornsim.output import field_data
+from hornsim.output.files import staged, write_chunks, write_file
+from hornsim.reading.quantities import parse_frequency, parse_length
+from hornsim.solver.fields import FieldSolution
+from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 from hornsim.workers.base import one_blas_thread
+
+EXPORTS = ("csv", "grd")
+PICTURE_ENDINGS = (".png", ".svg", ".pdf")
+PICTURE = "fields.png"
+_LEAST_WAVELENGTHS = 2.0  # across the mouth, for the aperture model
+
+Length = float | str  # mm, or with its unit
+
+
+class Wanted(NamedTuple):
+    """The data to write beside a picture."""
+
+    kinds: tuple[str, ...]
+    distance: float  # mm; 0 is the aperture alone
+    width: float | None  # of the plane beyond the aperture, or of the aperture's if there is no other
+    points: int | None
 
 
 class Fields:
     """The electric field at one frequency for 1 W incident, in peak V/m. It is NaN in the metal."""
 
-    def __init__(self, found: FieldMap) -> None:
-        self._map = found
-        self.z: RealArray = found.z
-        self.r: RealArray = found.r
-        self.e: ComplexArray = found.field  # (3, Z, R): E is (e[0] cos φ, e[1] sin φ, e[2] cos φ) along r, φ and z
+    def __init__(self, solution: FieldSolution) -> None:
+        self._solution = solution
 
-    def draw(self, path: PathLike = "fields.png") -> None:
-        """Writes the picture as a PNG."""
-        draw_together([self], Path(path))
+    @cached_property
+    def _map(self) -> FieldMap:
+        with one_blas_thread():
+            return field_map(self._solution)
+
+    @cached_property
+    def z(self) -> RealArray:
+        """(Z,) the picture's grid, in mm from the input."""
+        return self._map.z
+
+    @cached_property
+    def r(self) -> RealArray:
+        """(R,) and from the axis."""
+        return self._map.r
+
+    @cached_property
+    def e(self) -> ComplexArray:
+        """(3, Z, R): E is (e[0] cos mφ, e[1] sin mφ, e[2] cos mφ) along r, φ and z, or just e for m = 0."""
+        return self._map.field
+
+    def plane(self, distance: Length = 0.0, *, width: Length | None = None, points: int | None = None) -> Plane:
+        """E_x, E_y and E_z on a square grid, across the aperture or at a distance beyond it."""
+        wanted = what_is_wanted((), distance, width, points)
+        with one_blas_thread():
+            return _planes([self._solution], wanted.distance, wanted.width, wanted.points)[0]
+
+    def section(self) -> CrossSection:
+        """As `z`, `r` and `e`, on a coarser grid at every point of which the field is computed."""
+        with one_blas_thread():
+            return cross_section(self._solution)
+
+    def draw(self, path: PathLike = PICTURE) -> None:
+        """Writes the picture as a PNG, or as SVG or PDF if the name ends so."""
+        write_file(Path(path), _picture([self], Path(path)))
+
+    def save(
+        self,
+        folder: PathLike = "results",
+        *,
+        export: str | Iterable[str] = "csv",
+        distance: Length = 0.0,
+        width: Length | None = None,
+        points: int | None = None,
+        plot: bool = True,
+    ) -> None:
+        """Writes what `hornsim fields` writes with those options, whole or not at all."""
+        wanted = what_is_wanted([export] if isinstance(export, str) else export, distance, width, points)
+        save_together([self], Path(folder), PICTURE if plot else None, wanted)
 
 
-def fields(feed: Feed | PathLike, frequency: float | str, *, port: int | None = None) -> Fields:
+def fields(
+    feed: Feed | PathLike, frequency: float | str, *, port: int | None = None, mode: str = DEFAULT_MODE
+) -> Fields:
     """Does what `hornsim fields` does, at one frequency."""
-    from hornsim.reading.quantities import parse_frequency
+    feed, mode = as_feed(feed), str(parse_mode(mode))
+    structure, hertz = problem(feed, parse_frequency(frequency), mode)
+    try:
+        with one_blas_thread():
+            return Fields(FieldSolution(structure, float(hertz[0]), port, mode))
+    except InputError as error:
+        raise InputError(f"{source_of(feed).paths[0]}: {error}") from None
 
-    structure, hertz = problem(feed, parse_frequency(frequency))
-    with one_blas_thread():
-        return Fields(field_map(structure, float(hertz[0]), port))
+
+def what_is_wanted(kinds: Iterable[str], distance: Length, width: Length | None, points: int | None) -> Wanted:
+    """Reads the lengths, and refuses what cannot be written."""
+    wanted = Wanted(tuple(kinds), parse_length(distance), None if width is None else parse_length(width), points)
+    for kind in wanted.kinds:
+        if kind not in EXPORTS:
+            raise InputError(f"the field cannot be exported as {kind!r}; choose from {', '.join(EXPORTS)}")
+    check_plane(*wanted[1:])
+    return wanted
 
 
-def draw_together(several: Sequence[Fields], path: Path) -> None:
-    """One picture, with a row for each."""
+def save_together(several: Sequence[Fields], folder: Path, picture: str | None, wanted: Wanted) -> list[str]:
+    """Writes one feed's frequencies into one set of files, and gives their names. New data replace all the old."""
+    solutions, first = [found._solution for found in several], several[0]._solution
+    obsolete = [r"(aperture|plane|section)_field\.(csv|grd)"] if wanted.kinds else []
+    with staged(folder, obsolete) as stage, one_blas_thread():
+        grids = {}
+        if wanted.kinds:
+            grids["aperture_field"] = _planes(solutions, 0.0, None if wanted.distance else wanted.width, wanted.points)
+            if wanted.distance:
+                grids["plane_field"] = _planes(solutions, wanted.distance, wanted.width, wanted.points)
+        for stem, found in grids.items():
+            if "csv" in wanted.kinds:
+                write_chunks(stage / f"{stem}.csv", field_data.plane_chunks(found))
+            if "grd" in wanted.kinds:
+                write_chunks(stage / f"{stem}.grd", field_data.grd_chunks(found, first.structure.name, str(first.mode)))
+        if "csv" in wanted.kinds:
+            write_chunks(stage / "section_field.csv", field_data.section_chunks([*map(cross_section, solutions)]))
+        if picture:
+            (stage / picture).write_bytes(_picture(several, Path(picture)))
+        return sorted(path.name for path in stage.iterdir())
+
+
+def _planes(solutions: list[FieldSolution], distance: float, width: float | None, points: int | None) -> list[Plane]:
+    structure = solutions[0].structure
+    across = 2 * structure.mouth[-1].outer * min(solution.hertz for solution in solutions) / LIGHT_SPEED
+    if distance and structure.outside is None and across < _LEAST_WAVELENGTHS:
+        message = (
+            f"the aperture is {across:.2g} wavelengths across, and the field beyond it is the aperture model's, which "
+            "is poor under about two; add outside: {wall: 2} to the horn file"
+        )
+        warnings.warn(message, HornsimWarning, stacklevel=3)
+    return planes(solutions, distance, width, points)
+
+
+def _picture(several: Sequence[Fields], path: Path) -> bytes:
+    """With a row for each."""
     from hornsim.output.field_plot import fields_figure
     from hornsim.output.style import image
 
-    write_file(path, image(fields_figure([found._map for found in several])))
+    ending = path.suffix.lower() if path.suffix.lower() in PICTURE_ENDINGS else ".png"
+    return image(fields_figure([found._map for found in several]), ending[1:])

@@ -35,6 +35,7 @@ class BodyExterior:
     ) -> None:
         self._mesh, self._operators, self._half_space = mesh, operators, half_space
         self._order = bases[0].spec.order
+        self._last: tuple[float, ComplexArray] | None = None
         self._absorbers = make_absorbers(absorbers, self._order)
         self._points = points = mesh.points
         direction = (mesh.steps / np.abs(mesh.steps))[mesh.owner]
@@ -65,17 +66,23 @@ class BodyExterior:
         return Load(admittance, series, dissipation)
 
     def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
-        mesh, currents = self._mesh, self._solve(k)[1] @ fields
+        mesh, currents = self._mesh, self._currents(k) @ fields
         values = np.array([*(part @ currents for part in (*self._parts, self._divergence)), *(self._fields @ fields)])
         points, parts = [], []
         for element, (first, step) in enumerate(zip(mesh.first_nodes, mesh.steps, strict=True)):
             count = mesh.degrees[element] + 2
-            places, weights = panel_rule(np.linspace(0, 1, int(abs(step) / (2 * spacing)) + 2), 2)
+            places, weights = panel_rule(np.linspace(0, 1, int(abs(step) / (count * spacing)) + 2), count)
             shapes = mesh.lagrange(np.array([element]), places[None])[0, :, :count]
             points.append(mesh.starts[element] + places * step)
             parts.append(values[:, first : first + count] @ shapes.T * weights * abs(step))
         point, part = np.concatenate(points), np.concatenate(parts, axis=1)
         return Rings(point.real, point.imag, part[:4], part[4:], self._order)
+
+    def _currents(self, k: float) -> ComplexArray:
+        """A field is asked for at several spacings, which need only one solve."""
+        if self._last is None or self._last[0] != k:
+            self._last = k, self._solve(k)[1]
+        return self._last[1]
 
     def _solve(self, k: float) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
         """The admittance, and for each aperture function the currents and the absorbers' moments."""

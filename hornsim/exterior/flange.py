@@ -77,7 +77,7 @@ class FlangeExterior:
     def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
         radii, parts, start = [], [], 0
         for basis in self._bases:
-            r, weights = panel_rule(graded_breaks(basis.inner, basis.outer, spacing / 8, 2 * spacing), 3)
+            r, weights = panel_rule(graded_breaks(basis.inner, basis.outer, spacing / 64, 5 * spacing), 5)
             radial, azimuthal = (values @ fields[start : start + basis.size] for values in basis.fields(r))
             radii.append(r)
             parts.append(2 * r * weights * np.stack([radial - azimuthal, radial + azimuthal]))  # with its image

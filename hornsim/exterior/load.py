@@ -37,7 +37,7 @@ class Exterior(Protocol):
     def load(self, k: float) -> Load: ...
 
     def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
-        """The sources of the outside field in free space, at most `spacing` apart, for given aperture unknowns."""
+        """The sources of the outside field in free space, about `spacing` apart, for given aperture unknowns."""
         ...
 
 

@@ -1,4 +1,4 @@
-"""The electric field outside the feed, for a picture. Closer to the metal than the rings' spacing it is blurred."""
+"""The electric field of currents on rings. It holds only where the rings are several times closer than they are far."""
 
 import math
 

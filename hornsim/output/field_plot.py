@@ -13,6 +13,7 @@ from hornsim.figures.field_map import FieldMap
 from hornsim.figures.levels import decibels, power
 from hornsim.output.drawing import draw_metal
 from hornsim.output.style import COLOURS, titled
+from hornsim.reading.quantities import LENGTH_UNITS
 
 _RANGE = 40.0  # dB
 _COLOUR_MAP = "inferno"
@@ -26,40 +27,59 @@ def fields_figure(maps: Sequence[FieldMap]) -> Figure:
     figure = titled(maps[0].structure.name, "electric field for 1 W incident", (15, 0.6 + (height + 0.6) * len(maps)))
     grid = figure.subplots(len(maps), 3, squeeze=False, width_ratios=(2.4, 1, 1.15))
     for found, (section, face, cuts) in zip(maps, grid, strict=True):
-        e_plane, h_plane = _planes(found.field)
-        top = float(np.nanpercentile(np.maximum(e_plane, h_plane), _TOP_PERCENTILE))
+        order, unit = found.mode.order, found.structure.unit
+        above, below = _planes(found.field, order)
+        top = _top(np.maximum(above, below), _TOP_PERCENTILE)
         scale = Normalize(top - _RANGE, top)
-        extent = (0, found.z[0] + found.z[-1], -found.r[0] - found.r[-1], found.r[0] + found.r[-1])
-        picture = np.concatenate([h_plane.T[::-1], e_plane.T])
-        section.imshow(picture, _COLOUR_MAP, scale, extent=extent, origin="lower", interpolation="nearest")
-        draw_metal(section, found.structure, see_through=True)
-        section.set(xlabel="z from the input (mm)", ylabel="Radius (mm)")
-        section.set_title(
-            f"{found.hertz / 1e9:.6g} GHz, port {found.port}: E-plane above the axis, H-plane below", size=10
+        front, rim = ((axis[0] + axis[-1]) / LENGTH_UNITS[unit] for axis in (found.z, found.r))
+        picture = np.maximum(np.concatenate([below.T[::-1], above.T]), top - _RANGE)
+        section.imshow(
+            picture, _COLOUR_MAP, scale, extent=(0, front, -rim, rim), origin="lower", interpolation="nearest"
         )
+        draw_metal(section, found.structure, see_through=True, unit=unit)
+        section.set(xlabel=f"z from the input ({unit})", ylabel=f"Radius ({unit})")
+        halves = "{} above the axis, {} below".format(*_cut_names(order)) if order else "the same at every φ"
+        section.set_title(f"{found.hertz / 1e9:.6g} GHz, {found.mode} into port {found.port}: {halves}", size=10)
         figure.colorbar(ScalarMappable(scale, _COLOUR_MAP), ax=section, label="|E| (dB V/m)", shrink=0.8, pad=0.01)
         _aperture(face, cuts, found)
     return figure
 
 
-def _planes(field: ComplexArray) -> tuple[RealArray, RealArray]:
+def _planes(field: ComplexArray, order: int) -> tuple[RealArray, RealArray]:
+    """|E| in dB where cos mφ is 1, and where sin mφ is."""
+    if not order:
+        whole = decibels(power(field).sum(axis=0))
+        return whole, whole
     return decibels(power(field[0]) + power(field[2])), decibels(power(field[1]))
 
 
+def _cut_names(order: int) -> tuple[str, ...]:
+    if order < 2:
+        return ("E-plane", "H-plane") if order else ("Any φ",)
+    return "φ = 0°", f"φ = {90 / order:.3g}°"
+
+
+def _top(levels: RealArray, percentile: float) -> float:
+    """A mode that is cut off on its way leaves no field at all in the mouth."""
+    finite = levels[np.isfinite(levels)]
+    return float(np.percentile(finite, percentile)) if finite.size else 0.0
+
+
 def _aperture(face: Axes, cuts: Axes, found: FieldMap) -> None:
-    levels, rim = _planes(found.aperture), found.aperture_r[0] + found.aperture_r[-1]
-    top = float(np.nanpercentile(np.maximum(*levels), 99))
+    order, unit = found.mode.order, found.structure.unit
+    levels, radii = _planes(found.aperture, order), found.aperture_r / LENGTH_UNITS[unit]
+    top, rim = _top(np.maximum(*levels), 99), radii[0] + radii[-1]
     x, y = np.meshgrid(*[np.linspace(-rim, rim, 400)] * 2)
-    e_plane, h_plane = (
-        np.interp(np.hypot(x, y), found.aperture_r, 10 ** (level / 10), right=np.nan) for level in levels
-    )
-    picture = decibels((e_plane * y**2 + h_plane * x**2) / (x**2 + y**2))
+    first, second = (np.interp(np.hypot(x, y), radii, 10 ** (level / 10), right=np.nan) for level in levels)
+    share = np.cos(order * np.arctan2(x, y)) ** 2
+    picture = np.maximum(decibels(first * share + second * (1 - share)), top - _RANGE)
     face.imshow(picture, _COLOUR_MAP, Normalize(top - _RANGE, top), extent=(-rim, rim, -rim, rim))
-    face.set(xlabel="mm")
-    face.set_title(f"The aperture (E upright; top {_RANGE:g} dB)", size=10)
-    for level, label, colour, style in zip(levels, ("E-plane", "H-plane"), COLOURS, ("-", "--"), strict=False):
-        cuts.plot(found.aperture_r, level, style, color=colour, label=label)
-    cuts.set(xlabel="Radius (mm)", ylabel="|E| (dB V/m)", xlim=(0, rim), ylim=(top - _RANGE, top + 5))
+    face.set(xlabel=unit)
+    upright = "" if not order else "E upright; " if order == 1 else "φ = 0° upward; "
+    face.set_title(f"The aperture ({upright}top {_RANGE:g} dB)", size=10)
+    for level, label, colour, style in zip(levels, _cut_names(order), COLOURS, ("-", "--"), strict=False):
+        cuts.plot(radii, level, style, color=colour, label=label)
+    cuts.set(xlabel=f"Radius ({unit})", ylabel="|E| (dB V/m)", xlim=(0, rim), ylim=(top - _RANGE, top + 5))
     cuts.set_title("Across the aperture", size=10)
     cuts.grid(alpha=0.3)
     cuts.legend(fontsize="small")

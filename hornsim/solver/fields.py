@@ -2,29 +2,32 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import FREE_SPACE_IMPEDANCE, WAVENUMBER_PER_HZ
 from hornsim.errors import InputError
-from hornsim.exterior.load import OutOfReach
-from hornsim.geometry.structure import Structure
+from hornsim.exterior.load import OutOfReach, Rings
+from hornsim.geometry.structure import Region, Structure
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
-from hornsim.solver.blocks.lines import decay_rates
+from hornsim.solver.blocks.lines import decay_rates, wave_admittances
 from hornsim.solver.blocks.setup import Problem
 from hornsim.solver.blocks.uniform import Block
 from hornsim.solver.checks import check_problem
 from hornsim.solver.ports import driven_ports
 from hornsim.solver.scattering import Options
 from hornsim.solver.system.network import Network, Request
-from hornsim.waveguide.modes import transverse_fields
+from hornsim.waveguide.modes import Modes, modes_below, transverse_fields
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
+from hornsim.waveguide.quadrature import graded_breaks, panel_rule
 
 _LEVEL = LEVELS[2]  # within 1e-4 on the reference cases: far finer than a picture shows
 # A unit power wave carries π/2η watts when fields are in volts per millimetre.
 _VOLTS_PER_METRE = 1000 * math.sqrt(2 * FREE_SPACE_IMPEDANCE / math.pi)
+_GAUSS_ORDER = 8  # on panels of two radians, across the mouth
 
 
 @dataclass(frozen=True)
@@ -72,14 +75,52 @@ class FieldSolution:
         return field
 
     def outside(self, z: RealArray, r: RealArray, spacing: float) -> ComplexArray:
-        """(3, P) at P points outside the body, which must have an `outside`. Detail under `spacing` is lost."""
+        """(3, P) at P points outside the body, none nearer to it than about twice `spacing`.
+
+        With no `outside`, they lie beyond the aperture, and the field is the aperture model's.
+        """
         from hornsim.exterior.near_field import outside_field
 
-        exterior = self._network.exterior
-        assert exterior is not None
-        fields = np.concatenate([self._unknowns[n] for n in self._network.layout.radiating])
-        rings = exterior.rings(float(self._k[0]), fields, spacing)
-        return outside_field(float(self._k[0]), rings, z - self.structure.length, r)
+        exterior, k = self._network.exterior, float(self._k[0])
+        if exterior is None:
+            rings = self._aperture_model(spacing)
+        else:
+            fields = np.concatenate([self._unknowns[n] for n in self._network.layout.radiating])
+            rings = exterior.rings(k, fields, spacing)
+        return outside_field(k, rings, z - self.structure.length, r)
+
+    @cached_property
+    def _leaving(self) -> list[tuple[Region, Modes, ComplexArray]]:
+        """The propagating modes of each region of a matched mouth, and their voltages."""
+        found, k = [], float(self._k[0])
+        for region in self.structure.mouth:
+            wavenumber = k * math.sqrt(region.eps_r)
+            modes = modes_below(region.inner, region.outer, wavenumber, self.mode.order)
+            modes, width = modes.subset(modes.cutoffs < wavenumber), region.outer - region.inner
+            breaks = graded_breaks(region.inner, region.outer, 1e-4 * width, min(2 / wavenumber, width / 16))
+            r, weights = panel_rule(breaks, _GAUSS_ORDER)
+            field = self.inside(np.array([self.structure.length]), r)[:2, 0] * weights * r
+            radial, azimuthal = transverse_fields(*modes.potentials(r), modes.is_te, r, modes.order)
+            found.append((region, modes, radial @ field[0] + azimuthal @ field[1]))
+        return found
+
+    def _aperture_model(self, spacing: float) -> Rings:
+        """Each mode's E, and its H as the current −Y e, which ends in a line of charge on each wall."""
+        parts = []
+        for region, modes, voltages in self._leaving:
+            count = math.ceil((region.outer - region.inner) / (_GAUSS_ORDER * spacing))
+            r, weights = panel_rule(np.linspace(region.inner, region.outer, count + 1), _GAUSS_ORDER)
+            walls = [(region.outer, -1.0), (region.inner, 1.0)][: 1 + (region.inner > 0)]
+            ends = np.concatenate([np.zeros(len(r)), [sign for _, sign in walls]])
+            r, weights = np.append(r, [radius for radius, _ in walls]), np.append(weights, np.zeros(len(walls)))
+            currents = -voltages * wave_admittances(modes.cutoffs, modes.is_te, self._k, np.array(region.eps_r))[1]
+            psi, slope = modes.potentials(r)
+            radial, azimuthal = transverse_fields(psi, slope, modes.is_te, r, modes.order)
+            pair = np.array([radial - azimuthal, radial + azimuthal]) * weights
+            divergence = currents @ (radial * ends - (~modes.is_te * modes.cutoffs**2)[:, None] * psi * weights)
+            parts.append(r * np.array([np.ones_like(r), *(currents @ pair), 0 * r, divergence, *(voltages @ pair)]))
+        rows = np.concatenate(parts, axis=1)
+        return Rings(np.zeros(rows.shape[1]), rows[0].real, rows[1:5], rows[5:], self.mode.order)
 
     def _in_guide(self, number: int, along: RealArray, r: RealArray) -> ComplexArray:
         setup, guide = self._network.setup, self._network.layout.guides[number]

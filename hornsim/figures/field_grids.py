@@ -1,0 +1,112 @@
+"""The complex field on grids that other programs can take: across a plane, and in the cross-section."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import ComplexArray, RealArray
+from hornsim.constants import LIGHT_SPEED
+from hornsim.errors import InputError
+from hornsim.figures.field_map import shown_extent
+from hornsim.figures.field_points import body_corners, field_on_grid
+from hornsim.solver.fields import FieldSolution
+
+MAX_POINTS = 501  # along each side of a plane: its CSV file is then 30 MB a frequency
+MAX_PLANE_WAVELENGTHS = 100_000  # from the aperture, and from the axis
+_LEAST_POINTS = 101
+_PLANE_STEP = 0.25  # wavelengths, at the most, where the plane is no further off than it is wide
+_WIDEST_SLOPE = math.tan(math.radians(60))  # of the edge of a plane that is given no width
+_RADIAL_STEP = 0.05  # of a wavelength, or of twice the distance from the feed: a spline then errs by 3e-5
+_SECTION_STEP = 1 / 20  # wavelengths
+_SECTION_POINTS = 30, 8000  # the fewest from the axis outward, and the most in the open, where each is costly
+
+
+class Plane(NamedTuple):
+    """The field on a square grid across the axis, in peak V/m for 1 W incident. It is 0 in metal."""
+
+    frequency: float  # Hz
+    distance: float  # mm beyond the aperture
+    x: RealArray  # (N,) mm
+    y: RealArray  # (N,)
+    e: ComplexArray  # (3, N, N) E_x, E_y and E_z, by y and then by x
+
+
+class CrossSection(NamedTuple):
+    """(e_r, e_φ, e_z) as in `FieldSolution`. NaN in metal."""
+
+    frequency: float
+    z: RealArray  # (Z,) mm from the input
+    r: RealArray  # (R,)
+    e: ComplexArray  # (3, Z, R)
+
+
+def check_plane(distance: float, width: float | None, points: int | None) -> None:
+    """Raises InputError for a plane that no feed could have."""
+    if not 0 <= distance < math.inf:
+        raise InputError(f"the distance is {distance:g} mm; it is counted from the aperture outward, from 0")
+    if width is not None and not 0 < width < math.inf:
+        raise InputError(f"the plane's width is {width:g} mm; it must be above 0")
+    if points is not None and (points != int(points) or not 2 <= points <= MAX_POINTS):
+        raise InputError(f"{points} points along a side is outside the limit of 2 to {MAX_POINTS} whole points")
+
+
+def planes(solutions: Sequence[FieldSolution], distance: float, width: float | None, points: int | None) -> list[Plane]:
+    """One grid for all of a feed's frequencies: wide enough for the lowest, and fine enough for the highest."""
+    check_plane(distance, width, points)
+    wavelengths = [LIGHT_SPEED / solution.hertz for solution in solutions]
+    radius, longest, shortest = solutions[0].structure.mouth[-1].outer, max(wavelengths), min(wavelengths)
+    if width is None:
+        # Twice the angle of a uniformly lit aperture's first null holds the main beam of a tapered one.
+        slope = min(_WIDEST_SLOPE, (1 + 0.3 * abs(solutions[0].mode.order - 1)) * 1.22 * longest / radius)
+        width = 2 * (radius + (distance > 0) * min(longest, radius) + distance * slope)
+    if max(distance, width / 2) > MAX_PLANE_WAVELENGTHS * shortest:
+        raise InputError(f"the plane is over the limit of {MAX_PLANE_WAVELENGTHS:,} wavelengths away; check the units")
+    if points is None:
+        step = _PLANE_STEP * shortest * max(1, distance / width)
+        points = min(MAX_POINTS, max(_LEAST_POINTS, 2 * math.ceil(width / step / 2) + 1))
+    axis = (np.arange(int(points)) - (points - 1) / 2) * width / (points - 1)
+    return [_plane(solution, distance, axis) for solution in solutions]
+
+
+def cross_section(solution: FieldSolution) -> CrossSection:
+    """Over what the picture shows, at the middles of square cells."""
+    (front, widest), structure = shown_extent(solution), solution.structure
+    index = math.sqrt(max(region.eps_r for section in structure.sections for region in section.regions))
+    step = min(_SECTION_STEP * LIGHT_SPEED / solution.hertz / index, widest / _SECTION_POINTS[0])
+    open_length = front - structure.length * (body_corners(structure) is None)
+    step = max(step, math.sqrt(open_length * widest / _SECTION_POINTS[1]), front / MAX_POINTS / 10)
+    z, r = (
+        (np.arange(max(1, round(size / step))) + 0.5) * size / max(1, round(size / step)) for size in (front, widest)
+    )
+    return CrossSection(solution.hertz, z, r, field_on_grid(solution, z, r))
+
+
+def _plane(solution: FieldSolution, distance: float, axis: RealArray) -> Plane:
+    x, y = np.meshgrid(axis, axis)
+    radii, where = np.unique(np.hypot(x, y), return_inverse=True)
+    radial, azimuthal, axial = np.nan_to_num(_along_radius(solution, distance, radii))[:, where.reshape(x.shape)]
+    phi, order = np.arctan2(y, x), solution.mode.order
+    if order:
+        radial, azimuthal, axial = (
+            radial * np.cos(order * phi),
+            azimuthal * np.sin(order * phi),
+            axial * np.cos(order * phi),
+        )
+    parts = radial * np.cos(phi) - azimuthal * np.sin(phi), radial * np.sin(phi) + azimuthal * np.cos(phi), axial
+    return Plane(solution.hertz, distance, axis, axis, np.array(parts))
+
+
+def _along_radius(solution: FieldSolution, distance: float, radii: RealArray) -> ComplexArray:
+    """(3, R). A plane that is clear of the feed has a smooth field, and a spline spares most of its radii."""
+    from scipy.interpolate import CubicSpline
+
+    structure, corners = solution.structure, body_corners(solution.structure)
+    z = np.array([structure.length + distance])
+    clear = float(z[0]) - (structure.length if corners is None else float(corners.real.max()))
+    count = math.ceil(radii[-1] / (_RADIAL_STEP * min(LIGHT_SPEED / solution.hertz, 2 * clear))) + 4 if clear > 0 else 0
+    if not 0 < count < len(radii):
+        return field_on_grid(solution, z, radii)[:, 0]
+    knots = np.linspace(0, radii[-1], count)
+    return CubicSpline(knots, field_on_grid(solution, z, knots)[:, 0], axis=1)(radii)
