@@ -86,7 +86,8 @@ def cross_section(solution: FieldSolution) -> CrossSection:
 def _plane(solution: FieldSolution, distance: float, axis: RealArray) -> Plane:
     x, y = np.meshgrid(axis, axis)
     radii, where = np.unique(np.hypot(x, y), return_inverse=True)
-    radial, azimuthal, axial = np.nan_to_num(_along_radius(solution, distance, radii))[:, where.reshape(x.shape)]
+    values = _along_radius(solution, distance, radii)
+    radial, azimuthal, axial = np.where(np.isnan(values), 0, values)[:, where.reshape(x.shape)]
     phi, order = np.arctan2(y, x), solution.mode.order
     if order:
         radial, azimuthal, axial = (
@@ -106,7 +107,7 @@ def _along_radius(solution: FieldSolution, distance: float, radii: RealArray) ->
     z = np.array([structure.length + distance])
     clear = float(z[0]) - (structure.length if corners is None else float(corners.real.max()))
     count = math.ceil(radii[-1] / (_RADIAL_STEP * min(LIGHT_SPEED / solution.hertz, 2 * clear))) + 4 if clear > 0 else 0
-    if not 0 < count < len(radii):
+    if solution.meshed_outside or not 0 < count < len(radii):
         return field_on_grid(solution, z, radii)[:, 0]
     knots = np.linspace(0, radii[-1], count)
     return CubicSpline(knots, field_on_grid(solution, z, knots)[:, 0], axis=1)(radii)

@@ -14,6 +14,7 @@ from hornsim.waveguide.names import ModeName
 _PIXELS = 1000, 320  # along the axis and from it
 _OUTSIDE_POINTS = 4000  # each is a sum over the whole surface, so the outside is interpolated from few
 _APERTURE_POINTS = 400
+_BY_THE_AXIS = 1e-4  # of their spacing: the first column, which shows a null there
 _CLOSEST = 0.4  # of their spacing: a point nearer to an edge would lend its strong field to a whole cell
 
 
@@ -33,7 +34,7 @@ class FieldMap:
 
 
 def shown_extent(solution: FieldSolution) -> tuple[float, float]:
-    """The greatest z and r. With an outside, they go on past the aperture and past any rod that stands out of it."""
+    """The greatest z and r. With an outside, they go on past the aperture and past all that stands out of it."""
     structure = solution.structure
     regions = [region for section in structure.sections for region in section.regions[-1:]]
     front, widest = structure.length, max(max([region.outer, *(region.outer_ends or ())]) for region in regions)
@@ -41,6 +42,9 @@ def shown_extent(solution: FieldSolution) -> tuple[float, float]:
         return front, widest
     if (corners := body_corners(structure)) is not None:
         front, widest = float(corners.real.max()), float(corners.imag.max())
+    for corner in (corner for part in structure.parts for corner in part.outline):
+        for z, r in filter(None, (corner[:2], corner.via)):
+            front, widest = max(front, z), max(widest, r)
     ahead = min(LIGHT_SPEED / solution.hertz, 4 * widest)  # a small feed's field is spent long before a wavelength
     return front + max(ahead, widest / 2), 1.25 * widest
 
@@ -50,7 +54,7 @@ def field_map(solution: FieldSolution) -> FieldMap:
     structure, extents = solution.structure, shown_extent(solution)
     z, r = ((np.arange(count) + 0.5) * extent / count for count, extent in zip(_PIXELS, extents, strict=True))
     field = solution.inside(z, r)
-    if structure.outside is not None:
+    if structure.outside is not None and not solution.meshed_outside:
         free = in_the_open(structure, z, r)
         rows = free.any(axis=1)
         field[:, rows] = np.where(free[rows], _interpolated(solution, z[rows], r), field[:, rows])
@@ -67,7 +71,7 @@ def _interpolated(solution: FieldSolution, z: RealArray, r: RealArray) -> Comple
     spacing = max(float(np.sqrt((z[-1] - z[0]) * r[-1] / _OUTSIDE_POINTS)), min(wavelength / 40, r[-1] / 60))
     first, last = (z[[0, -1]] - length) / spacing
     coarse_z = length + (np.arange(np.floor(first), np.ceil(last) + 1) + 0.5) * spacing
-    coarse_r = np.arange(0.5, r[-1] / spacing + 1) * spacing
+    coarse_r = np.maximum(np.arange(r[-1] / spacing + 1), _BY_THE_AXIS) * spacing
     free = in_the_open(solution.structure, coarse_z, coarse_r)
     rows, columns = np.nonzero(free)
     values = np.zeros((3, *free.shape), complex)
@@ -77,7 +81,7 @@ def _interpolated(solution: FieldSolution, z: RealArray, r: RealArray) -> Comple
     nearest = distance_transform_edt(~free, return_distances=False, return_indices=True)
 
     def at(along: RealArray) -> ComplexArray:
-        places = np.meshgrid((along - coarse_z[0]) / spacing, (r - coarse_r[0]) / spacing, indexing="ij")
+        places = np.meshgrid((along - coarse_z[0]) / spacing, r / spacing, indexing="ij")
         parts = []
         for part in turned[:, nearest[0], nearest[1]]:
             size, smooth = (map_coordinates(some, places, order=1, mode="nearest") for some in (np.abs(part), part))
@@ -85,7 +89,8 @@ def _interpolated(solution: FieldSolution, z: RealArray, r: RealArray) -> Comple
         return np.array(parts)
 
     # Before an opening, the field starts from the aperture's own, which is finer than the grid.
-    jump = np.nan_to_num(_leaving(solution, r) - at(np.array([length]))[:, 0])
+    jump = _leaving(solution, r) - at(np.array([length]))[:, 0]
+    jump[np.isnan(jump)] = 0
     shares = np.maximum(1 - 2 * (z - length) / spacing, 0) * (z > length)
     return at(z) + shares[:, None] * jump[:, None]
 

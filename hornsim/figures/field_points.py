@@ -42,6 +42,8 @@ def field_on_grid(solution: FieldSolution, z: RealArray, r: RealArray) -> Comple
     r = np.maximum(r, _OFF_AXIS * structure.mouth[-1].outer)
     parts = np.array_split(r, math.ceil(len(r) / _RADII_AT_ONCE))
     field = np.concatenate([solution.inside(z, part) for part in parts], axis=2)
+    if solution.meshed_outside:
+        return field
     rows, columns = np.nonzero(in_the_open(structure, z, r))
     closest = _CLOSEST * min(LIGHT_SPEED / solution.hertz, 2 * structure.mouth[-1].outer)
     field[:, rows, columns] = open_field(solution, z[rows] + 1j * r[columns], closest)

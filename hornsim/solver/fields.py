@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, RealArray
+from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import FREE_SPACE_IMPEDANCE, WAVENUMBER_PER_HZ
 from hornsim.errors import InputError
-from hornsim.exterior.load import OutOfReach, Rings
+from hornsim.exterior.load import HasNearField, OutOfReach, Rings
 from hornsim.geometry.structure import Region, Structure
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
@@ -27,6 +27,7 @@ from hornsim.waveguide.quadrature import graded_breaks, panel_rule
 _LEVEL = LEVELS[2]  # within 1e-4 on the reference cases: far finer than a picture shows
 # A unit power wave carries π/2η watts when fields are in volts per millimetre.
 _VOLTS_PER_METRE = 1000 * math.sqrt(2 * FREE_SPACE_IMPEDANCE / math.pi)
+_SAME_PLANE = 1e-9  # mm
 _GAUSS_ORDER = 8  # on panels of two radians, across the mouth
 
 
@@ -60,11 +61,16 @@ class FieldSolution:
         self._unknowns = [2 * root * wave * values[0, :, 0] for values in unknowns]
         self._drive = _Drive(network.layout.ports[self.port - 1], wave / root)
 
+    @property
+    def meshed_outside(self) -> bool:
+        """Whether parts stand in the open. Then `inside` covers all space, and `outside` is not to be called."""
+        return isinstance(self._network.exterior, HasNearField)
+
     def inside(self, z: RealArray, r: RealArray) -> ComplexArray:
-        """(3, Z, R) on a grid with r above 0. NaN in the metal and beyond the two ends."""
+        """(3, Z, R) on a grid with r above 0. NaN in the metal, and in the open unless `meshed_outside`."""
         field = np.full((3, len(z), len(r)), np.nan, complex)
         for number, guide in enumerate(self._network.layout.guides):
-            rows = np.flatnonzero((z >= guide.start - 1e-9) & (z <= guide.start + guide.length + 1e-9))
+            rows = np.flatnonzero((z >= guide.start - _SAME_PLANE) & (z <= guide.start + guide.length + _SAME_PLANE))
             columns = np.flatnonzero((r >= guide.region.inner) & (r <= guide.region.outer) | bool(guide.pieces))
             if rows.size and columns.size and guide.length:
                 found, place = (
@@ -72,6 +78,13 @@ class FieldSolution:
                     np.s_[:, rows[:, None], columns],
                 )
                 field[place] = np.where(np.isnan(found), field[place], found)
+        exterior = self._network.exterior
+        if isinstance(exterior, HasNearField):
+            rows, columns = np.nonzero(np.isnan(field[0]))
+            places = z[rows] - self.structure.length, r[columns]
+            field[:, rows, columns] = exterior.near_field(float(self._k[0]), self._radiating, *places)
+        elif exterior is not None:
+            self._mend_aperture(field, np.flatnonzero(np.abs(z - self.structure.length) <= _SAME_PLANE), r)
         return field
 
     def outside(self, z: RealArray, r: RealArray, spacing: float) -> ComplexArray:
@@ -85,9 +98,19 @@ class FieldSolution:
         if exterior is None:
             rings = self._aperture_model(spacing)
         else:
-            fields = np.concatenate([self._unknowns[n] for n in self._network.layout.radiating])
-            rings = exterior.rings(k, fields, spacing)
+            rings = exterior.rings(k, self._radiating, spacing)
         return outside_field(k, rings, z - self.structure.length, r)
+
+    @cached_property
+    def _radiating(self) -> ComplexArray:
+        return np.concatenate([self._unknowns[n] for n in self._network.layout.radiating])
+
+    def _mend_aperture(self, field: ComplexArray, rows: IntArray, r: RealArray) -> None:
+        """The apertures' own functions follow the field at an edge, which a sum of modes rounds off."""
+        for node in self._network.layout.radiating if rows.size else ():
+            basis = self._network.setup.basis(node)
+            columns = np.flatnonzero((r > basis.inner) & (r < basis.outer))
+            field[:2, rows[:, None], columns] = (np.array(basis.fields(r[columns])) @ self._unknowns[node])[:, None]
 
     @cached_property
     def _leaving(self) -> list[tuple[Region, Modes, ComplexArray]]:

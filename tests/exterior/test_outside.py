@@ -43,15 +43,25 @@ def test_the_ring_integrals_equal_their_quadrature(gap, order):
             assert found[row, column] == pytest.approx(expected, rel=1e-6, abs=1e-9 * size)
 
 
-@pytest.mark.parametrize(("root", "half_waves"), [(1.8411837813406593, 1), (3.8317059702075125, 0)])
-def test_a_resonance_of_the_closed_body_does_not_show(monkeypatch, root, half_waves):
-    can = stack((14, 0, 25), outside=Outline(((25, 17), (-5, 17), (-5, 0))))
+@pytest.mark.parametrize(
+    ("mode", "root", "half_waves"),
+    [
+        ("TE11", 1.8411837813406593, 1),
+        ("TE11", 3.8317059702075125, 0),
+        ("TM01", 2.4048255576957724, 1),
+        ("TE01", 3.8317059702075125, 2),
+        ("TE21", 3.0542369282271404, 1),
+    ],
+)
+def test_a_resonance_of_the_closed_body_does_not_show(monkeypatch, mode, root, half_waves):
+    can = stack((15.5, 0, 25), outside=Outline(((25, 17), (-5, 17), (-5, 0))))
     resonance = np.hypot(root / 17, half_waves * np.pi / 30) * LIGHT / (2 * np.pi)
     offsets = np.concatenate([-np.geomspace(3e-3, 1e-7, 12), np.geomspace(1e-7, 3e-3, 12)])
 
     def roughness():
-        s11 = scatter_at(can, resonance * (1 + offsets), Options(), LEVELS[0]).s[:, 0, 0]
-        return np.abs(s11 - np.polyval(np.polyfit(offsets, s11, 2), offsets)).max()
+        found = scatter_at(can, resonance * (1 + offsets), Options(mode=mode), LEVELS[0])
+        s11 = found.s[:, found.driven[0], 0]
+        return np.abs(s11 - np.polyval(np.polyfit(offsets, s11, 3), offsets)).max()
 
     guarded = roughness()
     monkeypatch.setattr(absorbers, "_LOAD", np.inf)

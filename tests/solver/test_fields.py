@@ -27,13 +27,28 @@ def test_the_field_is_continuous_across_a_junction_and_absent_in_the_metal():
     assert np.isnan(after[:, 0]).all()
 
 
-@pytest.mark.parametrize("outside", [Flange(), Wall(2)])
-def test_the_field_outside_becomes_the_far_field(outside):
-    structure, distance, theta = stack((14, 0, 20), outside=outside), 30_000.0, np.radians([20, 60])
-    radial, azimuthal, axial = FieldSolution(structure, 9e9, None).outside(
-        20 + distance * np.cos(theta), distance * np.sin(theta), 0.5
+@pytest.mark.parametrize("mode", ["TE11", "TM01", "TE01", "TE21", "TM31"])
+@pytest.mark.parametrize("outside", [Flange(), Wall(2), None])
+def test_the_field_outside_becomes_the_far_field(outside, mode):
+    structure, distance, theta = stack((36, 0, 10), (40, 0, 5), outside=outside), 1e6, np.radians([20, 60])
+    radial, azimuthal, axial = FieldSolution(structure, 9e9, None, mode).outside(
+        15 + distance * np.cos(theta), distance * np.sin(theta), 2.0
     )
-    planes = far_field(solved(structure, 9e9)).planes(theta)[0]
+    planes = far_field(solved(structure, 9e9, mode=mode)).planes(theta)[0]
     scale = np.sqrt(ETA / (2 * np.pi)) * np.exp(-1j * wavenumber(9e9) * distance) / (distance / 1000)
-    assert radial * np.cos(theta) - axial * np.sin(theta) == pytest.approx(scale * planes[0], rel=0.02)
-    assert -azimuthal == pytest.approx(scale * planes[1], rel=0.02)
+    assert radial * np.cos(theta) - axial * np.sin(theta) == pytest.approx(scale * planes[0], abs=1e-3 * abs(scale) * np.abs(planes).max())
+    assert -azimuthal == pytest.approx(scale * planes[1], abs=1e-3 * abs(scale) * np.abs(planes).max())
+
+
+def test_one_watt_of_tem_has_the_voltage_of_the_lines_impedance():
+    r = np.array([3.5, 6.0])
+    found = FieldSolution(stack((7, 3, 40)), 1e9, None, "TEM").inside(np.array([0.0]), r)[:, 0]
+    volts = np.sqrt(2 * ETA * np.log(7 / 3) / (2 * np.pi))
+    assert found[0] == pytest.approx(1000 * volts / (r * np.log(7 / 3)))
+    assert not found[1:].any()
+
+
+def test_a_mode_that_is_not_the_lowest_of_its_order_is_the_one_driven():
+    r = np.array([2.0, 7.0, 11.0])
+    axial = FieldSolution(stack((12, 0, 40)), 20e9, None, "TM11").inside(np.array([9.0]), r)[2, 0]
+    assert axial / axial[0] == pytest.approx(j1(3.8317060 * r / 12) / j1(3.8317060 * r[0] / 12), rel=1e-6)
