@@ -1,6 +1,6 @@
 """What the inside of a feed needs to know of the outside."""
 
-from typing import NamedTuple, Protocol, runtime_checkable
+from typing import NamedTuple, Protocol
 
 from hornsim.arrays import ComplexArray, RealArray
 
@@ -38,15 +38,6 @@ class Exterior(Protocol):
 
     def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
         """The sources of the outside field in free space, about `spacing` apart, for given aperture unknowns."""
-        ...
-
-
-@runtime_checkable
-class HasNearField(Protocol):
-    """An exterior that knows its field at every point, and has no `rings`. It may start inside the horn."""
-
-    def near_field(self, k: float, fields: ComplexArray, z: RealArray, r: RealArray) -> ComplexArray:
-        """(3, P) at P points, with z from the plane of the aperture. NaN in metal, and in the guides behind it."""
         ...
 
 

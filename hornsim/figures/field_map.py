@@ -7,6 +7,7 @@ import numpy as np
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.figures.field_points import body_corners, in_the_open, open_field
+from hornsim.geometry.part_curves import part_sides, sampled
 from hornsim.geometry.structure import Structure
 from hornsim.solver.fields import FieldSolution
 from hornsim.waveguide.names import ModeName
@@ -42,9 +43,8 @@ def shown_extent(solution: FieldSolution) -> tuple[float, float]:
         return front, widest
     if (corners := body_corners(structure)) is not None:
         front, widest = float(corners.real.max()), float(corners.imag.max())
-    for corner in (corner for part in structure.parts for corner in part.outline):
-        for z, r in filter(None, (corner[:2], corner.via)):
-            front, widest = max(front, z), max(widest, r)
+    for points in (sampled(part_sides(part)) for part in structure.parts):
+        front, widest = max(front, float(points.real.max())), max(widest, float(points.imag.max()))
     ahead = min(LIGHT_SPEED / solution.hertz, 4 * widest)  # a small feed's field is spent long before a wavelength
     return front + max(ahead, widest / 2), 1.25 * widest
 

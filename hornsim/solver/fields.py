@@ -9,26 +9,25 @@ import numpy as np
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import FREE_SPACE_IMPEDANCE, WAVENUMBER_PER_HZ
 from hornsim.errors import InputError
-from hornsim.exterior.load import HasNearField, OutOfReach, Rings
-from hornsim.geometry.structure import Region, Structure
+from hornsim.exterior.load import OutOfReach
+from hornsim.geometry.structure import Structure
+from hornsim.solver.aperture_model import Leaving, aperture_rings, leaving_waves
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
-from hornsim.solver.blocks.lines import decay_rates, wave_admittances
+from hornsim.solver.blocks.lines import decay_rates
 from hornsim.solver.blocks.setup import Problem
 from hornsim.solver.blocks.uniform import Block
 from hornsim.solver.checks import check_problem
 from hornsim.solver.ports import driven_ports
 from hornsim.solver.scattering import Options
 from hornsim.solver.system.network import Network, Request
-from hornsim.waveguide.modes import Modes, modes_below, transverse_fields
+from hornsim.waveguide.modes import transverse_fields
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
-from hornsim.waveguide.quadrature import graded_breaks, panel_rule
 
 _LEVEL = LEVELS[2]  # within 1e-4 on the reference cases: far finer than a picture shows
 # A unit power wave carries π/2η watts when fields are in volts per millimetre.
 _VOLTS_PER_METRE = 1000 * math.sqrt(2 * FREE_SPACE_IMPEDANCE / math.pi)
 _SAME_PLANE = 1e-9  # mm
-_GAUSS_ORDER = 8  # on panels of two radians, across the mouth
 
 
 @dataclass(frozen=True)
@@ -64,26 +63,24 @@ class FieldSolution:
     @property
     def meshed_outside(self) -> bool:
         """Whether parts stand in the open. Then `inside` covers all space, and `outside` is not to be called."""
-        return isinstance(self._network.exterior, HasNearField)
+        return self._network.layout.outside is not None
 
     def inside(self, z: RealArray, r: RealArray) -> ComplexArray:
         """(3, Z, R) on a grid with r above 0. NaN in the metal, and in the open unless `meshed_outside`."""
         field = np.full((3, len(z), len(r)), np.nan, complex)
         for number, guide in enumerate(self._network.layout.guides):
             rows = np.flatnonzero((z >= guide.start - _SAME_PLANE) & (z <= guide.start + guide.length + _SAME_PLANE))
-            columns = np.flatnonzero((r >= guide.region.inner) & (r <= guide.region.outer) | bool(guide.pieces))
-            if rows.size and columns.size and guide.length:
+            columns = np.flatnonzero((r >= guide.region.inner) & (r <= guide.region.outer) | guide.is_meshed)
+            if rows.size and columns.size and guide.length > 0:
                 found, place = (
                     self._in_guide(number, z[rows] - guide.start, r[columns]),
                     np.s_[:, rows[:, None], columns],
                 )
                 field[place] = np.where(np.isnan(found), field[place], found)
-        exterior = self._network.exterior
-        if isinstance(exterior, HasNearField):
-            rows, columns = np.nonzero(np.isnan(field[0]))
-            places = z[rows] - self.structure.length, r[columns]
-            field[:, rows, columns] = exterior.near_field(float(self._k[0]), self._radiating, *places)
-        elif exterior is not None:
+        if self.meshed_outside:
+            beyond = self._network.meshed_outside(float(self._k[0]), self._unknowns, np.add.outer(z, 1j * r).ravel())
+            return np.where(np.isnan(beyond), field.reshape(3, -1), beyond).reshape(field.shape)
+        if self.structure.outside is not None:
             self._mend_aperture(field, np.flatnonzero(np.abs(z - self.structure.length) <= _SAME_PLANE), r)
         return field
 
@@ -95,10 +92,7 @@ class FieldSolution:
         from hornsim.exterior.near_field import outside_field
 
         exterior, k = self._network.exterior, float(self._k[0])
-        if exterior is None:
-            rings = self._aperture_model(spacing)
-        else:
-            rings = exterior.rings(k, self._radiating, spacing)
+        rings = exterior.rings(k, self._radiating, spacing) if exterior else aperture_rings(self._leaving, spacing)
         return outside_field(k, rings, z - self.structure.length, r)
 
     @cached_property
@@ -113,37 +107,11 @@ class FieldSolution:
             field[:2, rows[:, None], columns] = (np.array(basis.fields(r[columns])) @ self._unknowns[node])[:, None]
 
     @cached_property
-    def _leaving(self) -> list[tuple[Region, Modes, ComplexArray]]:
-        """The propagating modes of each region of a matched mouth, and their voltages."""
-        found, k = [], float(self._k[0])
-        for region in self.structure.mouth:
-            wavenumber = k * math.sqrt(region.eps_r)
-            modes = modes_below(region.inner, region.outer, wavenumber, self.mode.order)
-            modes, width = modes.subset(modes.cutoffs < wavenumber), region.outer - region.inner
-            breaks = graded_breaks(region.inner, region.outer, 1e-4 * width, min(2 / wavenumber, width / 16))
-            r, weights = panel_rule(breaks, _GAUSS_ORDER)
-            field = self.inside(np.array([self.structure.length]), r)[:2, 0] * weights * r
-            radial, azimuthal = transverse_fields(*modes.potentials(r), modes.is_te, r, modes.order)
-            found.append((region, modes, radial @ field[0] + azimuthal @ field[1]))
-        return found
+    def _leaving(self) -> list[Leaving]:
+        def in_mouth(r: RealArray) -> ComplexArray:
+            return self.inside(np.array([self.structure.length]), r)[:, 0]
 
-    def _aperture_model(self, spacing: float) -> Rings:
-        """Each mode's E, and its H as the current −Y e, which ends in a line of charge on each wall."""
-        parts = []
-        for region, modes, voltages in self._leaving:
-            count = math.ceil((region.outer - region.inner) / (_GAUSS_ORDER * spacing))
-            r, weights = panel_rule(np.linspace(region.inner, region.outer, count + 1), _GAUSS_ORDER)
-            walls = [(region.outer, -1.0), (region.inner, 1.0)][: 1 + (region.inner > 0)]
-            ends = np.concatenate([np.zeros(len(r)), [sign for _, sign in walls]])
-            r, weights = np.append(r, [radius for radius, _ in walls]), np.append(weights, np.zeros(len(walls)))
-            currents = -voltages * wave_admittances(modes.cutoffs, modes.is_te, self._k, np.array(region.eps_r))[1]
-            psi, slope = modes.potentials(r)
-            radial, azimuthal = transverse_fields(psi, slope, modes.is_te, r, modes.order)
-            pair = np.array([radial - azimuthal, radial + azimuthal]) * weights
-            divergence = currents @ (radial * ends - (~modes.is_te * modes.cutoffs**2)[:, None] * psi * weights)
-            parts.append(r * np.array([np.ones_like(r), *(currents @ pair), 0 * r, divergence, *(voltages @ pair)]))
-        rows = np.concatenate(parts, axis=1)
-        return Rings(np.zeros(rows.shape[1]), rows[0].real, rows[1:5], rows[5:], self.mode.order)
+        return [leaving_waves(region, float(self._k[0]), self.mode.order, in_mouth) for region in self.structure.mouth]
 
     def _in_guide(self, number: int, along: RealArray, r: RealArray) -> ComplexArray:
         setup, guide = self._network.setup, self._network.layout.guides[number]

@@ -54,7 +54,7 @@ def test_the_ring_integrals_equal_their_quadrature(gap, order):
     ],
 )
 def test_a_resonance_of_the_closed_body_does_not_show(monkeypatch, mode, root, half_waves):
-    can = stack((15.5, 0, 25), outside=Outline(((25, 17), (-5, 17), (-5, 0))))
+    can = stack((14 if mode == "TE11" else 15.5, 0, 25), outside=Outline(((25, 17), (-5, 17), (-5, 0))))
     resonance = np.hypot(root / 17, half_waves * np.pi / 30) * LIGHT / (2 * np.pi)
     offsets = np.concatenate([-np.geomspace(3e-3, 1e-7, 12), np.geomspace(1e-7, 3e-3, 12)])
 

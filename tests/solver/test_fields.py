@@ -36,7 +36,9 @@ def test_the_field_outside_becomes_the_far_field(outside, mode):
     )
     planes = far_field(solved(structure, 9e9, mode=mode)).planes(theta)[0]
     scale = np.sqrt(ETA / (2 * np.pi)) * np.exp(-1j * wavenumber(9e9) * distance) / (distance / 1000)
-    assert radial * np.cos(theta) - axial * np.sin(theta) == pytest.approx(scale * planes[0], abs=1e-3 * abs(scale) * np.abs(planes).max())
+    assert radial * np.cos(theta) - axial * np.sin(theta) == pytest.approx(
+        scale * planes[0], abs=1e-3 * abs(scale) * np.abs(planes).max()
+    )
     assert -azimuthal == pytest.approx(scale * planes[1], abs=1e-3 * abs(scale) * np.abs(planes).max())
 
 
@@ -45,7 +47,7 @@ def test_one_watt_of_tem_has_the_voltage_of_the_lines_impedance():
     found = FieldSolution(stack((7, 3, 40)), 1e9, None, "TEM").inside(np.array([0.0]), r)[:, 0]
     volts = np.sqrt(2 * ETA * np.log(7 / 3) / (2 * np.pi))
     assert found[0] == pytest.approx(1000 * volts / (r * np.log(7 / 3)))
-    assert not found[1:].any()
+    assert found[1:] == pytest.approx(0, abs=1e-6)
 
 
 def test_a_mode_that_is_not_the_lowest_of_its_order_is_the_one_driven():

@@ -48,7 +48,10 @@ def test_coaxial_cutoffs_are_the_tabulated_cross_product_zeros():
 @pytest.mark.parametrize("ratio", [1e-4, 0.01, 0.3, 0.9, 0.9999])
 def test_no_coaxial_root_is_missed(ratio, order):
     modes = guide_modes(ratio, 1.0, 12, 12 + (not order), order)
-    for cutoffs, j, y in ((modes.cutoffs[:12], special.jvp, special.yvp), (modes.cutoffs[-12:], special.jv, special.yv)):
+    for cutoffs, j, y in (
+        (modes.cutoffs[:12], special.jvp, special.yvp),
+        (modes.cutoffs[-12:], special.jv, special.yv),
+    ):
         top = cutoffs[-1] + 0.5 / (1 - ratio)
         kappa = np.union1d(np.linspace(0.3, order + 2, 200), np.linspace(0.3, top, 1000))
         signs = np.sign(j(order, kappa) * y(order, ratio * kappa) - y(order, kappa) * j(order, ratio * kappa))
