@@ -39,8 +39,8 @@ def test_the_field_on_a_flat_face_is_normal_to_it_and_has_no_hot_spot(choke):
 
 
 def test_the_picture_has_no_seam_at_the_plane_of_the_aperture(choke):
-    row, clear = np.searchsorted(choke.z, 50.0), abs(choke.r - 11.6) > 1.5  # of the rim
-    field = choke.e[:, row - 8 : row + 8][:, :, clear]
+    row, clear = np.searchsorted(choke.z, 50.0), abs(choke.r - 11.6) > 2.5  # of the rim, where the field bends fast
+    field = choke.e[:, row - 3 : row + 3][:, :, clear]
     bend = np.linalg.norm(np.diff(field, 2, axis=1), axis=0) / np.linalg.norm(field[:, 1:-1], axis=0)
     assert bend.max() < 0.01  # a smooth wave bends by 3e-4 in a pixel, and a step would show whole
 

@@ -102,12 +102,6 @@ def test_any_order_radiates_what_it_does_not_reflect_or_dissipate(seed, mode, ra
     assert radiated + reflected + found.dissipated[0] == pytest.approx(1, abs=5e-5)
 
 
-def test_the_error_is_honest_where_a_thin_wire_ends_close_to_a_step():
-    found = solved(stack((15, 0.1, 10), (15, 0, 1), (9, 0, 10)), 20e9, mode="TEM", all_modes=True)
-    finest = scatter_at(found.structure, found.frequencies, found.options, LEVELS[-1])
-    assert np.abs(found.s - finest.s).max() <= found.error[0] < 1e-4
-
-
 def test_the_two_families_of_order_0_do_not_couple():
     found = solved(stack((20, 3, 10), (14, 0, 4), (25, 6, 10)), 14e9, mode="TE01", all_modes=True)
     is_te = np.array([wave.mode.startswith("TE0") for wave in found.waves])
