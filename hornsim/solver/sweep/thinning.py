@@ -22,7 +22,7 @@ _LEAST_SAMPLES = 16
 _SAMPLES_PER_RADIAN = 0.55
 _FEWEST_SEARCHED, _SEARCHED_PER_RADIAN = 9, 2.0  # across a narrow band, where a search starts with fewer
 _MOST_SAMPLES = 150  # beyond this the fit costs more than it saves, and the window is halved
-_NARROWEST = 1e-6  # over k: a window that fails at this width holds noise, which no halving would mend
+_MOST_HALVINGS = 5  # a searched window that still fails holds noise, which no halving would mend
 _LEAST_GAIN = 1.5  # points for each sample expected, under which every point is solved
 _CHECKS = 3  # the fewest true solves that a fit must foretell
 _SHARE = 0.1  # of the tolerance
@@ -48,6 +48,7 @@ class Run(NamedTuple):
     span: Span  # holds them
     radians: float | None  # as for WINDOW_RADIANS, or None to solve every point
     searched: bool = False  # whether the fit must hold between the points too; there may then be no points
+    halvings: int = 0  # of a searched window, that led to this one
 
 
 class Window:
@@ -100,11 +101,11 @@ class Window:
 
     def halves(self) -> list["Window"]:
         """What takes the place of a window that has `failed`."""
-        k, (low, high), radians, searched = self.run
+        k, (low, high), radians, searched, halvings = self.run
         if searched:
             middle = float(np.median(self.solved))
             runs = [
-                Run(part, span, (radians or 0) * (span.high - span.low) / (high - low), True)
+                Run(part, span, (radians or 0) * (span.high - span.low) / (high - low), True, halvings + 1)
                 for part, span in ((k[k < middle], Span(low, middle)), (k[k >= middle], Span(middle, high)))
             ]
         else:
@@ -124,7 +125,7 @@ class Window:
         if settled and not self.run.searched:
             return
         crowded = len(self.solved) > _MOST_SAMPLES
-        if crowded and not settled and self.run.span.high - self.run.span.low > _NARROWEST * self.run.span.high:
+        if crowded and not settled and self.run.halvings < _MOST_HALVINGS:
             self.failed = True
             return
         order = np.argsort(self.solved)
