@@ -10,7 +10,7 @@ from hornsim.figures.resonances import return_loss
 from hornsim.geometry.structure import Structure
 from hornsim.solver.scattering import Scattering
 
-_CALLER = 3  # the stack's level of whoever called `solve` or `pattern`
+_CALLER = 4  # the stack's level of whoever called `solve` or `pattern`
 
 
 def warn_of_resonances(found: Scattering) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from hornsim.api.cautions import warn_of_mouth, warn_of_resonances
 from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, problem, source_of
 from hornsim.api.frequencies import listed, sweeps_among
+from hornsim.api.provenance import Result, recorded
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.figures.resonances import resonance_columns, worst_return_loss
@@ -17,7 +18,8 @@ from hornsim.figures.sparams import ROOM_TEMPERATURE, port_matrix, sparams_colum
 from hornsim.geometry.structure import Structure
 from hornsim.output import sparams
 from hornsim.output.csv_table import table_chunks
-from hornsim.output.files import staged, write_chunks
+from hornsim.output.files import write_chunks
+from hornsim.output.plotting import optional_plots
 from hornsim.output.solve_table import solve_table
 from hornsim.solver.scattering import Options, Scattering, Span
 from hornsim.solver.solve import scatter
@@ -25,7 +27,7 @@ from hornsim.waveguide.names import parse_mode
 from hornsim.workers.choice import open_workers
 
 
-class Solution:
+class Solution(Result):
     """What `hornsim.solve` found, at F frequencies. Printing it gives the command's table.
 
     `resonances` has the columns of resonances.csv, or is None if there was no sweep. `worst_return_loss_db` is over
@@ -65,26 +67,28 @@ class Solution:
         """Writes what `hornsim solve` writes, whole or not at all."""
         found = self._scattering
         obsolete = [r"sparams\.s\d+p", r"(sparams|cross_section)\.png", r"resonances\.csv"]
-        with staged(Path(folder), obsolete=obsolete) as stage:
+        with self._staged(folder, obsolete) as stage:
             if self.resonances is not None:
                 write_chunks(stage / "resonances.csv", table_chunks(self.resonances))
             write_chunks(stage / "sparams.csv", table_chunks(self.columns))
             write_chunks(stage / "modes.csv", sparams.modes_chunks(found))
             write_chunks(stage / sparams.touchstone_name(found), sparams.touchstone_chunks(found))
             if plot:
-                from hornsim.output.sparams_plot import sparams_figure
-                from hornsim.output.style import save
+                with optional_plots():
+                    from hornsim.output.sparams_plot import sparams_figure
+                    from hornsim.output.style import save
 
-                save(
-                    sparams_figure(found.structure.name, self.columns, self.resonances, found.options.mode),
-                    stage / "sparams.png",
-                )
-                save_cross_section(found.structure, stage)
+                    save(
+                        sparams_figure(found.structure.name, self.columns, self.resonances, found.options.mode),
+                        stage / "sparams.png",
+                    )
+                    save_cross_section(found.structure, stage)
 
     def __str__(self) -> str:
         return solve_table(self._scattering, self.columns)
 
 
+@recorded
 def solve(
     feed: Feed | PathLike,
     frequencies: Frequencies = None,
@@ -133,7 +137,7 @@ def solved(
             f"the tolerance of {options.tol:g} was not reached at {missed:,} of {len(found.error):,} frequencies; the "
             f"error is estimated at up to {found.error[worst]:.1e}, at {found.frequencies[worst] / 1e9:.7g} GHz; {cure}"
         )
-        warnings.warn(message, HornsimWarning, stacklevel=3)
+        warnings.warn(message, HornsimWarning, stacklevel=4)
     return found
 
 

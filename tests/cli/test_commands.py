@@ -26,7 +26,7 @@ def test_merge_solve_and_pattern_run_as_typed_in_a_copy_of_the_xka_feed(hornsim_
     results = tmp_path / "results"
     assert {path.name for path in results.iterdir()} == {
         *("sparams.csv", "modes.csv", "sparams.s2p", "pattern.csv", "metrics.csv", "pattern.cut"),
-        *("sparams.png", "pattern.png", "cross_section.png"),
+        *("sparams.png", "pattern.png", "cross_section.png", "hornsim-record.json"),
     }
     assert all(imread(path).std() > 0.01 for path in results.glob("*.png"))
     row = table(results / "sparams.csv")[0]
@@ -46,7 +46,7 @@ def test_merge_solve_and_pattern_run_as_typed_in_a_copy_of_the_xka_feed(hornsim_
         ("solve --freq 9GHz --modes 40", "--method modal"),
         ("solve --freq 9GHz --tol nan", "finite"),
         ("solve --freq 9GHz --set a=1", "no parameter 'a'"),
-        ("solve --freq 9GHz -o horn.yaml", "not a folder"),
+        ("solve --freq 9GHz -o horn.yaml", "is a file's name"),
         ("solve missing.csv --freq 9GHz", "no such file"),
         ("pattern --freq 9GHz --theta 0:90", "START:STOP:STEP"),
         ("pattern --freq 9GHz --theta 0:90:1e-9", "limit"),
@@ -90,6 +90,7 @@ def test_a_new_solve_takes_away_the_files_that_it_outdates(hornsim_command, writ
         "sparams.csv",
         "modes.csv",
         "sparams.s1p",
+        "hornsim-record.json",
         "notes.txt",
     }
 
