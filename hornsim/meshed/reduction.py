@@ -11,6 +11,7 @@ from scipy.linalg import cholesky, solve_triangular
 
 from hornsim.arrays import IntArray, RealArray
 
+_OFF_POLES = 1 + 0.05j
 _ROUNDING = 1e-13  # of a Gram matrix's greatest eigenvalue
 
 
@@ -41,13 +42,12 @@ def reduce_interior(
     def backward(values: RealArray) -> RealArray:
         return solve_triangular(factor, values, trans="T", lower=True, check_finite=False)
 
-    half = forward(matrix[:count, count:] @ given)
-    value = given.T @ matrix[count:, count:] @ given - half.T @ half
-    fields = np.concatenate([-backward(half), given])
+    fields = np.concatenate([-backward(forward(matrix[:count, count:] @ given)), given])
+    value = fields.T @ (matrix @ fields)  # stationary, so the factor's rounding enters squared
     pushes = mass @ fields
     slope, driving, reach = fields.T @ pushes, forward(pushes[:count]), 2 * top
     basis, images = np.empty((2, count, 0))
-    block = driving @ _whitening(slope / reach)
+    block = wanted = driving @ _whitening(slope / reach)
     while basis.shape[1] < count:
         sizes, turn = np.linalg.eigh(block.T @ block)
         kept = np.flatnonzero(sizes > max(neglect, _ROUNDING * sizes[-1]))[-(count - basis.shape[1]) :]
@@ -59,7 +59,10 @@ def reduce_interior(
         fresh = fresh @ np.linalg.inv(np.linalg.cholesky(fresh.T @ fresh)).T
         image = forward(inner_mass @ backward(fresh))
         basis, images = np.concatenate([basis, fresh], axis=1), np.concatenate([images, image], axis=1)
-        block = (image - basis @ (basis.T @ image)) * (reach * np.sqrt(sizes[kept]))
+        # What the fields found so far leave unsolved, a little off the band's top, so that no pole is met.
+        system = np.eye(basis.shape[1]) - reach * _OFF_POLES * (basis.T @ images)
+        amounts = np.linalg.solve(system, basis.T @ wanted)[-len(kept) :] * reach
+        block = (image - basis @ (basis.T @ image)) @ np.linalg.qr(np.hstack([amounts.real, amounts.imag]).T, "r").T
     thetas, modes = np.linalg.eigh(basis.T @ images)
     return Reduced(-top, value, slope, thetas, modes.T @ (basis.T @ driving))
 

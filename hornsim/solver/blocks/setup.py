@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 _LEAST_SHARED_SECONDS = 0.15  # shorter work is done before other processes could start on it
 _SECONDS_PER_TASK = 0.25
-_NEGLECT = 1e-6  # of a mesh's `flaw`: what the reduction of each slab may leave out
+_NEGLECT = 1e-4  # of a mesh's `flaw`: what the reduction of each slab may leave out
 
 
 class Problem(NamedTuple):
