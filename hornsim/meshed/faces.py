@@ -15,10 +15,18 @@ from hornsim.meshed.polynomials import shapes_at
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.quadrature import graded_breaks, panel_rule
 
-Traces = Callable[[RealArray], tuple[RealArray, RealArray]]  # w_r and v, each (R, functions), at R radii
-
 _RADIANS_PER_DEGREE = 2.0  # across a ring: where its polynomials give out
 _SPARE_NODES = 4  # of a Gauss rule beyond the degree, for the factor r and for layers
+
+
+class Traces(NamedTuple):
+    """Functions across a plane, each (R radii, functions)."""
+
+    w: RealArray  # the unknowns of `Slab`: w's radial part, and v
+    v: RealArray
+    e_r: RealArray
+    e_phi: RealArray
+    curl: RealArray  # along the axis
 
 
 class Face(NamedTuple):
@@ -32,17 +40,19 @@ class Face(NamedTuple):
         """The number of unknowns."""
         return 2 * sum(self.degrees) + 1
 
-    def traces(self, r: RealArray) -> tuple[RealArray, RealArray]:
+    def traces(self, r: RealArray, order: int) -> Traces:
         """Of each unknown, at rising radii."""
-        w, v = np.zeros((2, len(r), self.size))
+        w, v, slope = np.zeros((3, len(r), self.size))
         rows, count = [0, *np.searchsorted(r, self.radii[1:-1]).tolist(), len(r)], sum(self.degrees)
         first = 0
         for degree, (low, high), (start, stop) in zip(self.degrees, pairwise(self.radii), pairwise(rows), strict=True):
             shapes = shapes_at((r[start:stop] - low) / (high - low), degree)
+            joined = np.s_[start:stop, count + first : count + first + degree + 1]
             w[start:stop, first : first + degree] = shapes.jumping / (high - low)
-            v[start:stop, count + first : count + first + degree + 1] = shapes.joined
+            v[joined], slope[joined] = shapes.joined, shapes.slopes / (high - low)
             first += degree
-        return w, v
+        r = r[:, None]
+        return Traces(w, v, (r * (w - slope) - v) / order, v, w) if order else Traces(w, v, w, r * v, 2 * v + r * slope)
 
     def within(self, inner: float, outer: float) -> tuple[IntArray, IntArray]:
         """The unknowns of w and of v that vanish outside these radii, which are among its own."""
@@ -76,9 +86,9 @@ class Joint(NamedTuple):
 def join_aperture(face: Face, basis: Basis, order: int) -> Joint:
     """The face must be cut at the aperture's two ends."""
 
-    def traces(r: RealArray) -> tuple[RealArray, RealArray]:
-        e_r, e_phi = basis.fields(r)
-        return (basis.curls(r), e_phi) if order else (e_r, e_phi / r[:, None])
+    def traces(r: RealArray, order: int) -> Traces:
+        (e_r, e_phi), curl = basis.fields(r), basis.curls(r)
+        return Traces(*((curl, e_phi) if order else (e_r, e_phi / r[:, None])), e_r, e_phi, curl)
 
     spec, cuts = basis.spec, sorted({basis.inner, *basis.radii.tolist()})
     breaks = [graded_breaks(low, high, 0.5 / spec.top, 3 / spec.cutoff) for low, high in pairwise(cuts)]
@@ -99,33 +109,32 @@ def metal_samples(face: Face, inner: float, outer: float, order: int) -> RealArr
     """(samples, unknowns) of E along a face between two of its radii. Their products sum to ∫ E · E′ r dr."""
     inside = face.radii[(face.radii > inner) & (face.radii < outer)]
     r, weights = panel_rule(np.concatenate([[inner], inside, [outer]]), max(face.degrees) + _SPARE_NODES)
-    (w, v), count = face.traces(r), sum(face.degrees)
-    if not order:
-        return np.concatenate([w, r[:, None] * v]) * np.tile(np.sqrt(weights * r), 2)[:, None]
-    # The slope of a joined polynomial is a jumping one, so v's follows from w's table.
-    slope, firsts = np.zeros_like(v), np.cumsum([0, *face.degrees])
-    slope[:, count:-1] = w[:, :count]
-    slope[:, count + firsts[:-1]] *= -1
-    slope[:, count + firsts[1:]] += w[:, firsts[:-1]]
-    e_r = (r[:, None] * (w - slope) - v) / order
-    return np.concatenate([e_r, v]) * np.tile(np.sqrt(weights * r), 2)[:, None]
+    traces = face.traces(r, order)
+    return np.concatenate([traces.e_r, traces.e_phi]) * np.tile(np.sqrt(weights * r), 2)[:, None]
 
 
-def _join(face: Face, traces: Traces, breaks: RealArray, order: int, given: RealArray | None, degree: int = 0) -> Joint:
+def _join(
+    face: Face,
+    traces: Callable[[RealArray, int], Traces],
+    breaks: RealArray,
+    order: int,
+    given: RealArray | None,
+    degree: int = 0,
+) -> Joint:
     """`traces` are smooth between `breaks`. `given` are the values of the face's unknowns on the walls, if not 0."""
     inner, outer = float(breaks.min()), float(breaks.max())
     breaks = np.unique(np.concatenate([breaks, face.radii[(face.radii > inner) & (face.radii < outer)]]))
     r, weights = panel_rule(breaks, max(degree, *face.degrees) + _SPARE_NODES)
-    roots, wanted = np.sqrt(weights * r)[:, None], traces(r)
-    projection = np.zeros((face.size, wanted[0].shape[1])) if given is None else given
-    missed = []
-    spaces = zip(face.traces(r), wanted, face.within(inner, outer), face.tests(inner, outer), strict=True)
-    for own, values, free, tested in spaces:
-        left, shapes, tests = roots * (values - own @ projection), roots * own[:, free], roots * own[:, tested]
-        projection[free] = np.linalg.solve(tests.T @ shapes, tests.T @ left)
-        missed.append(left - shapes @ projection[free])
+    own, wanted = face.traces(r, order), traces(r, order)
+    projection = np.zeros((face.size, wanted.w.shape[1])) if given is None else given
+    spaces = zip(own[:2], wanted[:2], face.within(inner, outer), face.tests(inner, outer), strict=True)
+    for shapes, values, free, tested in spaces:
+        tests = shapes[:, tested].T * (weights * r)
+        projection[free] = np.linalg.solve(tests @ shapes[:, free], tests @ (values - shapes @ projection))
     ring = np.clip(np.searchsorted(face.radii, r) - 1, 0, len(face.degrees) - 1)
-    kappa = (_RADIANS_PER_DEGREE * np.array(face.degrees) / np.diff(face.radii))[ring]
-    by_v = kappa * r**2 / order**2 + 1 / kappa if order else kappa * r**2
-    of_w, of_v = (part.T @ (weight[:, None] * part) for part, weight in zip(missed, (1 / kappa, by_v), strict=True))
-    return Joint(projection, of_w, of_v) if order else Joint(projection, of_v, of_w)
+    depths = (np.diff(face.radii) / (_RADIANS_PER_DEGREE * np.array(face.degrees)))[ring]
+    roots = np.sqrt(weights * r * depths)[:, None]
+    e_r, e_phi, curl = (
+        roots * (values - shapes @ projection) for shapes, values in zip(own[2:], wanted[2:], strict=True)
+    )
+    return Joint(projection, curl.T @ curl, e_r.T @ e_r + e_phi.T @ e_phi)

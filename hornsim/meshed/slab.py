@@ -18,6 +18,7 @@ from hornsim.meshed.polynomials import Shapes, gauss_rule, gauss_shapes, shapes_
 from hornsim.meshed.slicing import Slice, zone_bounds
 from hornsim.meshed.walls import Walls
 
+_RIPPLE_RADIANS = 2.0  # along a slab, for each degree of a polynomial
 _SPARE_NODES = 2  # of a Gauss rule, beyond the degree: for the factors r and 1/width
 
 
@@ -60,6 +61,8 @@ class Slab:
                         shares[1 + np.abs(shares[1:-1] - share).argmin()] = share
                 curves += [low + shares[1:-1, None] * (high - low), high[None]]
         self.curves = np.concatenate(curves)  # (rings + 1, coefficients)
+        if not any(cut.zones[::2]):
+            _fade_ripples(self.curves, cut.degree // 2 + 1, self.length)
         self.firsts = np.cumsum([0, *self.degrees])  # each ring's first row
         self.columns = 3 * self.degree + 2
         self.size = int(self.firsts[-1] + 1) * self.columns
@@ -185,6 +188,16 @@ class Slab:
                 for component, values in zip(vector, components, strict=True):
                     component[...] = values
         return result
+
+
+def _fade_ripples(curves: RealArray, first: int, length: float) -> None:
+    """Makes the walls' high degrees die away from them, as their field does, rather than shear every ring."""
+    radii, degrees = curves[:, [0, -1]].mean(axis=1), np.arange(first, curves.shape[1] - 1)
+    fades = [
+        np.exp(-_RIPPLE_RADIANS * np.outer(np.abs(radii[1:-1] - radii[wall]), degrees) / length) for wall in (0, -1)
+    ]
+    shares = ((radii[1:-1] - radii[0]) / (radii[-1] - radii[0]))[:, None]
+    curves[1:-1, degrees] = (1 - shares) * fades[0] * curves[0, degrees] + shares * fades[1] * curves[-1, degrees]
 
 
 def _physical(parts: _Parts, place: _Place, order: int) -> tuple[tuple[Array, ...], tuple[Array, ...]]:

@@ -30,6 +30,7 @@ SHARP_TURN = 0.15  # radians: always a plane of the mesh
 POINT_TURN = 0.7  # radians: a corner that is about as singular as the point of a rod
 _FAINT_TURN = 1e-3  # radians: what rounding leaves between the parabolas of one curve
 _RIPPLE_SHARE = 0.01  # of `flaw`: a corner is one, but slabs are many
+_RIPPLE_DEPTH = 1.0  # times the length of a slab's shortest ripple
 _THINNEST = 1e-7  # of the guide's radius: no slab is halved below it
 
 
@@ -213,14 +214,18 @@ class _Slicer:
         spots: list[_Spot],
         edges: Sequence[Sequence[float]],
     ) -> Slice:
-        stretch, length = self._walls.between(*planes, 2), planes[1] - planes[0]
+        stretch, length = self._walls.between(*planes, 2 * self._degree(_LONGEST)), planes[1] - planes[0]
+        degree = self._degree(self._radians(stretch, length))
         fans, rate = _fans(stretch, length), self._rate(stretch.radii)
+        for ends, ripples in zip(stretch.ends, stretch.ripples(degree // 2 + 1, 2 * degree), strict=True):
+            if ripples / length * rate > _RIPPLE_SHARE * self._fine.flaw and not any(fans):  # a thin ring holds them
+                spots = [*spots, _Spot(planes[0], float(ends[0]), _RIPPLE_DEPTH * length / degree)]
         inner, core, outer = (
             self._zone(bounds, planes, spots, edges, rate, bool(stretch.ends[0].any())) if present else None
             for bounds, present in zip(pairwise(zone_bounds(stretch.ends, fans)), (fans[0], True, fans[1]), strict=True)
         )
         assert core is not None
-        return Slice(*span, self._degree(self._radians(stretch, length)), (inner, core, outer))
+        return Slice(*span, degree, (inner, core, outer))
 
     def _zone(
         self,

@@ -35,6 +35,10 @@ class Stretch(NamedTuple):
         bubbles = (self.rises * self.weights) @ shapes_at(self.t, degree).jumping[:, 1:]
         return np.concatenate([self.ends[:, :1], bubbles, self.ends[:, 1:]], axis=1)
 
+    def ripples(self, first: int, last: int) -> RealArray:
+        """(2,) the mean square of each wall's dr/dt that lies in these degrees."""
+        return (self.fitted(last)[:, first:-1] ** 2).sum(axis=1)
+
     def roughness(self, degree: int) -> float:
         """∫ |δr| |δr′| dz, in mm², of what a polynomial misses: the area of field that its ripples disturb."""
         shapes, coefficients = shapes_at(self.t, degree), self.fitted(degree)
