@@ -141,7 +141,7 @@ def _check_folder(folder: Path, inputs: list[Path], journal: Journal) -> None:
     check_writable(folder)
     for path in (folder / name for name in _FILES):
         if path.is_file() and (
-            any(path.samefile(given) for given in inputs)
+            any(given.exists() and path.samefile(given) for given in inputs)
             or digest(path.read_bytes().decode(errors="replace")) not in journal.written
         ):
             raise InputError(

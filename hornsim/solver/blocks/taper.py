@@ -74,7 +74,7 @@ class TaperSpec(NamedTuple):
 
     def build(self, sampler: Sampler) -> "TaperBlock":
         """Reduces every slab for the band."""
-        pairs = [sampler._orthonormal(*pair) for pair in zip(self.scalers, self.bases, strict=True)]
+        pairs = [sampler.orthonormal(*pair) for pair in zip(self.scalers, self.bases, strict=True)]
         pieces = [self._piece(link, not n) for n, link in enumerate(self.links([basis for basis, _ in pairs]))]
         return TaperBlock(self, pieces, [transform for _, transform in pairs])
 
