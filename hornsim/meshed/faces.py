@@ -88,7 +88,8 @@ def join_aperture(face: Face, basis: Basis, order: int) -> Joint:
 
     def traces(r: RealArray, order: int) -> Traces:
         (e_r, e_phi), curl = basis.fields(r), basis.curls(r)
-        return Traces(*((curl, e_phi) if order else (e_r, e_phi / r[:, None])), e_r, e_phi, curl)
+        w, v = (curl, e_phi) if order else (e_r, e_phi / r[:, None])
+        return Traces(w, v, e_r, e_phi, curl)
 
     spec, cuts = basis.spec, sorted({basis.inner, *basis.radii.tolist()})
     breaks = [graded_breaks(low, high, 0.5 / spec.top, 3 / spec.cutoff) for low, high in pairwise(cuts)]

@@ -62,7 +62,8 @@ def reduce_interior(
         # What the fields found so far leave unsolved, a little off the band's top, so that no pole is met.
         system = np.eye(basis.shape[1]) - reach * _OFF_POLES * (basis.T @ images)
         amounts = np.linalg.solve(system, basis.T @ wanted)[-len(kept) :] * reach
-        block = (image - basis @ (basis.T @ image)) @ np.linalg.qr(np.hstack([amounts.real, amounts.imag]).T, "r").T
+        sizes, turn = np.linalg.eigh((amounts @ amounts.conj().T).real)
+        block = (image - basis @ (basis.T @ image)) @ (turn * np.sqrt(np.maximum(sizes, 0)))
     thetas, modes = np.linalg.eigh(basis.T @ images)
     return Reduced(-top, value, slope, thetas, modes.T @ (basis.T @ driving))
 
