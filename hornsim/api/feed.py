@@ -13,6 +13,7 @@ from hornsim.arrays import RealArray
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Structure
 from hornsim.output.files import write_file
+from hornsim.output.plotting import default_settings
 from hornsim.output.section_list import section_list_text
 from hornsim.reading.amend import Amendments
 from hornsim.reading.load import Options, Source, read_source
@@ -94,10 +95,11 @@ class Feed:
         return self._picture("png")
 
     def _picture(self, kind: str) -> bytes:
-        from hornsim.output.drawing import cross_section_figure
-        from hornsim.output.style import image
+        with default_settings():
+            from hornsim.output.drawing import cross_section_figure
+            from hornsim.output.style import image
 
-        return image(cross_section_figure(self._merged), kind)
+            return image(cross_section_figure(self._merged), kind)
 
     def _was_read_from(self, path: Path) -> bool:
         return path.exists() and any(given.exists() and path.samefile(given) for given in self._source.paths)

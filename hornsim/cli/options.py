@@ -183,10 +183,10 @@ accuracy_options = together(
     port_option,
     click.option(
         "--method",
-        type=click.Choice(["edge", "modal"]),
+        type=click.Choice(["edge", "modal", "fem"]),
         default="edge",
         show_default=True,
-        help="The basis that knows about edges, or classical mode matching.",
+        help="The basis that knows about edges, classical mode matching, or finite elements as a second opinion.",
     ),
     click.option(
         "--modes",

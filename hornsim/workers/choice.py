@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
 from hornsim.workers.base import Workers, one_blas_thread
-from hornsim.workers.local import Processes, available_cores
+from hornsim.workers.cores import available_cores
+from hornsim.workers.local import Processes
 
 
 @contextmanager

@@ -3,17 +3,26 @@
 import asyncio
 import logging
 import threading
+import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from pickle import PicklingError
 from typing import Any
 
 from hornsim.errors import HornsimWarning, InputError
-from hornsim.workers.base import Item, Result, Workers, one_blas_thread
+from hornsim.workers.base import Item, Result, Workers, WorkersLost, one_blas_thread
 
 CONNECT_SECONDS = 4
 _PATIENCE_SECONDS = 60  # for a cluster that has lost every worker to get one back
+_CHECK_SECONDS = 5  # between looks at a cluster from which no answer comes
+_LOGGERS = (
+    "distributed",
+    "distributed.client",
+    "tornado.application",
+    "asyncio",
+)  # each prints tracebacks when a scheduler goes
 _TURN = threading.Lock()  # tasks in one process share their set-up, and Python would interleave them to no gain
 
 
@@ -22,30 +31,46 @@ class Cluster(Workers):
 
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
-        self.count = max(2, sum(client.nthreads().values()))
+        with self._watched():
+            self.count = max(2, sum(client.nthreads().values()))
 
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+        with self._watched():
+            # Tasks are closed over, so that Dask does not search their tuples for tasks of its own.
+            futures = [self._client.submit(_Task(function, item), pure=False, retries=1) for item in items]
+        futures.reverse()
+        while futures:
+            with self._watched():
+                result, error = self._answer(futures.pop())
+            if error is not None:
+                raise error
+            yield result
+
+    def _answer(self, future: Any) -> Any:
+        staffed = time.monotonic()
+        while True:
+            with suppress(TimeoutError):
+                return future.result(timeout=_CHECK_SECONDS)
+            if self._client.sync(self._client.scheduler.ncores, callback_timeout=_PATIENCE_SECONDS):
+                staffed = time.monotonic()
+            elif time.monotonic() - staffed > _PATIENCE_SECONDS:
+                raise WorkersLost(f"the scheduler at {self._address} has no workers left; start one")
+
+    @contextmanager
+    def _watched(self) -> Iterator[None]:
+        """A task's own error comes back as its answer, so any other is the cluster's. Dask raises many kinds."""
         from distributed import KilledWorker
 
-        # Tasks are closed over, so that Dask does not search their tuples for tasks of its own.
-        futures = [self._client.submit(_Task(function, item), pure=False, retries=1) for item in items]
-        futures.reverse()
         try:
-            while futures:
-                yield self._result(futures.pop())
-        except (KilledWorker, ModuleNotFoundError) as problem:
-            raise OSError(f"the workers at {self._address} could not run a task ({problem})") from None
-
-    def _result(self, future: Any) -> Any:
-        try:
-            while True:
-                try:
-                    return future.result(timeout=_PATIENCE_SECONDS)
-                except TimeoutError:
-                    if not self._client.nthreads():
-                        raise OSError(f"the scheduler at {self._address} has no workers left; start one") from None
-        except CancelledError:
-            raise OSError(f"lost the scheduler at {self._address}; check that it still runs") from None
+            yield
+        except (WorkersLost, MemoryError, PicklingError):
+            raise
+        except (KilledWorker, ImportError) as problem:
+            raise WorkersLost(f"the workers at {self._address} could not run a task ({problem})") from None
+        except (Exception, asyncio.CancelledError) as problem:
+            raise WorkersLost(
+                f"lost the scheduler at {self._address} ({type(problem).__name__}); check that it still runs"
+            ) from None
 
 
 class _Task:
@@ -54,33 +79,57 @@ class _Task:
 
     def __call__(self) -> Any:
         with _TURN, one_blas_thread():
-            return self._function(self._item)
+            try:
+                return self._function(self._item), None
+            except Exception as error:
+                return None, error
 
 
 @contextmanager
 def open_cluster(address: str) -> Iterator[Cluster]:
     """Connects, or says within seconds why it cannot."""
     try:
-        from distributed import Client
+        import distributed  # noqa: F401 (it sets up its loggers, which must come before they are silenced)
     except ImportError:
         raise InputError("--scheduler needs Dask; install hornsim with its extra, as hornsim[cluster]") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    with _silenced():
+        client = _connected(address)
+        try:
+            try:
+                client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+            except TimeoutError:
+                message = f"the scheduler at {address} has no workers yet; start one with `dask worker {address}`"
+                warnings.warn(message, HornsimWarning, stacklevel=3)
+            yield Cluster(client, address)
+        finally:
+            with suppress(Exception, asyncio.CancelledError):  # the work is done, or has an error of its own
+                client.close(timeout=CONNECT_SECONDS)
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    levels = {logger: logger.level for logger in map(logging.getLogger, _LOGGERS)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)
+
+
+def _connected(address: str) -> Any:
+    from distributed import Client
+
     try:
         with ThreadPoolExecutor(1) as thread:  # the caller may have an event loop of its own running
             thread.submit(asyncio.run, _greet(address)).result()
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError, AssertionError, KeyError):
         raise InputError(
             f"--scheduler: no Dask scheduler answers at {address}; start one with `dask scheduler`, "
             "and give the address that it prints, as in tcp://HOST:8786"
         ) from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
-        except TimeoutError:
-            message = f"the scheduler at {address} has no workers yet; start one with `dask worker {address}`"
-            warnings.warn(message, HornsimWarning, stacklevel=3)
-        yield Cluster(client, address)
 
 
 async def _greet(address: str) -> None:

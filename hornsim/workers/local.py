@@ -1,95 +1,96 @@
 """Tasks in local processes."""
 
-import math
-import os
-import signal
 import sys
-import threading
-import time
+from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
+from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
-from hornsim.progress import LISTENER
-from hornsim.workers.base import Item, Result, Workers
+from hornsim.workers.base import Item, Result, Workers, WorkersLost
 
 if TYPE_CHECKING:
-    from concurrent.futures import ProcessPoolExecutor
+    from hornsim.workers.child import Answer, Child
 
 _CAN_FORK = sys.platform == "linux"
-_WATCH_SECONDS = 0.3
-_inherited: list[Any] = []  # in a forked child, the function that it was started for; it is never pickled
+_MOST_ON_WINDOWS = 60  # it waits on no more than 63 handles at once, and Python keeps some for itself
+_TRIES = 3  # of one task; a process that dies of it so often will always do so
 
 
 class Processes(Workers):
-    """Local processes.
+    """Local processes. If one is killed, another takes its place and does its task again.
 
     Where forking is safe, each new function gets new ones, which start with all the set-up that this process holds.
-    Elsewhere one pool lasts, and each of its processes keeps its own.
+    Elsewhere they last, and each keeps its own.
     """
 
     def __init__(self, count: int, stack: ExitStack) -> None:
-        self.count, self.inherit = count, _CAN_FORK
-        self._stack = stack.enter_context(ExitStack())
-        self._pool: ProcessPoolExecutor | None = None
-        self._function: Any = None
+        self.count = min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
+        self.inherit = _CAN_FORK
+        self._alive: set[Child] = set()
+        self._idle: list[Child] = []
+        stack.callback(self._close)
 
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-        if len(items) < 2:
-            return map(function, items)
-        if self._pool is None or (self.inherit and function != self._function):
-            self._stack.close()
-            self._function = function
-            self._pool = self._stack.enter_context(_pool(self.count, function if self.inherit else None))
-        return self._pool.map(_run_inherited if self.inherit else function, items)
+        return map(function, items) if len(items) < 2 else self._spread(function, items)
 
+    def _spread(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+        from multiprocessing.connection import wait
 
-def available_cores() -> int:
-    """The cores that this process may use, within a container's quota."""
-    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    with suppress(OSError, ValueError):
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        count = min(count, math.ceil(int(quota) / int(period)))
-    return count
+        waiting, deaths = deque(range(len(items))), Counter[int]()
+        busy: dict[Child, int] = {}
+        answers: dict[int, Answer] = {}
+        try:
+            for due in range(len(items)):
+                while True:
+                    while waiting and len(busy) < self.count:
+                        child = self._free_child(function)
+                        busy[child] = waiting.popleft()
+                        child.give(function, items[busy[child]])
+                    if due in answers:
+                        break
+                    ready = wait([child.pipe for child in busy])
+                    for child in [child for child in busy if child.pipe in ready]:
+                        number = busy.pop(child)
+                        try:
+                            answers[number] = child.pipe.recv()
+                            self._idle.append(child)
+                        except (EOFError, OSError):
+                            deaths[number] += 1
+                            self._bury(child, deaths[number])
+                            waiting.appendleft(number)
+                result, error = answers.pop(due)
+                if error is not None:
+                    raise error
+                yield result
+        finally:
+            for child in busy:
+                self._stop(child)
 
+    def _free_child(self, function: Callable[[Any], Any]) -> "Child":
+        from hornsim.workers.child import Child
 
-@contextmanager
-def _pool(count: int, inherited: Callable[[Any], Any] | None) -> Iterator["ProcessPoolExecutor"]:
-    import multiprocessing
-    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+        while self._idle:
+            child = self._idle.pop()
+            if not self.inherit or child.function == function:
+                return child
+            self._stop(child)
+        self._alive.add(child := Child(function, fork=self.inherit))
+        return child
 
-    context = multiprocessing.get_context("spawn" if inherited is None else "fork")
-    abandoned = context.Event()
-    pool = ProcessPoolExecutor(count, context, _start_child, (os.getpid(), abandoned, inherited))
-    try:
-        yield pool
-    except BrokenExecutor:
-        raise MemoryError from None  # the system kills a child for no other reason
-    except (Exception, KeyboardInterrupt):
-        abandoned.set()
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
+    def _bury(self, child: "Child", deaths: int) -> None:
+        code = self._stop(child) or 0
+        if deaths >= _TRIES:
+            how = f"was killed by signal {-code}" if code < 0 else f"ended with status {code}"
+            raise WorkersLost(
+                f"a worker process {how}, and died {deaths} times on the same task; "
+                "see whether the system or a batch queue limits this run, or try fewer --jobs"
+            ) from None
 
+    def _stop(self, child: "Child") -> int | None:
+        self._alive.discard(child)
+        return child.stop()
 
-def _start_child(parent: int, abandoned: Any, inherited: Any) -> None:
-    _inherited[:] = [inherited]
-
-    def watch() -> None:
-        while os.getppid() == parent and not abandoned.is_set():
-            time.sleep(_WATCH_SECONDS)
-        os._exit(1)
-
-    LISTENER.set(None)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent alone reports an interrupt
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    threading.Thread(target=watch, daemon=True).start()
-    if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
-        from threadpoolctl import threadpool_limits
-
-        threadpool_limits(1)
-
-
-def _run_inherited(item: Any) -> Any:
-    return _inherited[0](item)
+    def _close(self) -> None:
+        self._idle.clear()
+        for child in list(self._alive):
+            self._stop(child)

@@ -11,7 +11,7 @@ import time
 import numpy as np
 import pytest
 from distributed import Client
-from references import GEOMETRIES, REFERENCE
+from references import GEOMETRIES, REFERENCE, table
 from transformer import GOALS, HORN
 
 import hornsim
@@ -28,6 +28,7 @@ def wait_for(condition):
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
+    """Its tests run in order: one kills a worker, and the last kills the scheduler."""
     folder, processes = tmp_path_factory.mktemp("cluster"), []
     contact = folder / "scheduler.json"
 
@@ -45,7 +46,7 @@ def cluster(tmp_path_factory):
         address = json.loads(contact.read_text())["address"]
         with Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
-        yield address, processes[1:]
+        yield address, processes
     finally:
         for process in processes:
             process.kill()
@@ -61,11 +62,11 @@ def test_sweeps_and_populations_give_the_same_results_as_a_local_run(cluster, wr
 
 
 def test_samples_give_the_same_results_when_a_worker_is_killed_on_the_way(cluster):
-    (address, workers), killed = cluster, threading.Event()
+    (address, processes), killed = cluster, threading.Event()
 
     def kill_one(stage, fraction):
         if stage == "samples" and not killed.is_set():
-            workers[0].kill()
+            processes[1].kill()
             killed.set()
 
     study = {"frequencies": "9GHz", "samples": 40}
@@ -74,6 +75,30 @@ def test_samples_give_the_same_results_when_a_worker_is_killed_on_the_way(cluste
     assert killed.is_set()
     near = hornsim.tolerance(REFERENCE / "ring_loaded_slots", **study)
     assert all(np.array_equal(far.samples[name], near.samples[name]) for name in near.samples)
+
+
+LOSING = """
+import os, sys
+from hornsim.cli import run
+from hornsim.progress import LISTENER
+victims = [int(sys.argv[1])]
+LISTENER.set(lambda stage, done: stage == "samples" and done > 0.01 and victims and os.kill(victims.pop(), 9))
+sys.exit(run(sys.argv[2:]))
+"""
+
+
+def test_a_scheduler_that_is_lost_gives_one_error_and_the_finished_samples(cluster, tmp_path):
+    address, processes = cluster
+    command = [sys.executable, "-c", LOSING, str(processes[0].pid), "tolerance", str(REFERENCE / "circular_step")]
+    command += ["--freq", "9GHz", "--samples", "300", "--scheduler", address, "--no-plot", "-o", str(tmp_path)]
+    ran = subprocess.run(command, cwd=GEOMETRIES.parent, capture_output=True, text=True, timeout=120)
+    (error,) = [line for line in ran.stderr.splitlines() if not line.startswith(("note:", "warning:"))]
+    assert ran.returncode == 1
+    assert error.startswith(f"error: lost the scheduler at {address}")
+    assert str(tmp_path / "unfinished") in error
+    kept = [float(list(row.values())[1]) for row in table(tmp_path / "unfinished" / "samples.csv")]
+    near = hornsim.tolerance(REFERENCE / "circular_step", frequencies="9GHz", samples=4)
+    assert kept[:4] == pytest.approx(list(near.samples.values())[1])
 
 
 @pytest.mark.parametrize("listens", [False, True])
