@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from hornsim.api.new import new
     from hornsim.api.optimize import Optimum, optimize
     from hornsim.api.pattern import Pattern, pattern
+    from hornsim.api.results import Results, load_results
     from hornsim.api.solve import Solution, solve
     from hornsim.api.tolerance import Spread, tolerance
 
@@ -26,11 +27,13 @@ __all__ = [
     "InputError",
     "Optimum",
     "Pattern",
+    "Results",
     "Solution",
     "Spread",
     "dish",
     "fields",
     "load",
+    "load_results",
     "new",
     "optimize",
     "pattern",
@@ -39,6 +42,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "load_results": "results",
     "Antenna": "dish",
     "Feed": "feed",
     "load": "feed",

@@ -1,0 +1,140 @@
+"""One design at several values of a parameter."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hornsim.api.feed import Feed, source_of
+from hornsim.api.pattern import pattern
+from hornsim.api.provenance import Origin, Result
+from hornsim.api.solve import solve
+from hornsim.arrays import RealArray
+from hornsim.errors import HornsimWarning, InputError
+from hornsim.output.plotting import optional_plots
+from hornsim.output.reports import rows_text
+from hornsim.output.tables import table
+from hornsim.progress import listening, report
+from hornsim.reading.quantities import split_quantity
+from hornsim.workers.choice import open_workers
+
+MAX_VALUES = 1_000
+# The figures that are printed and drawn: each one's name, and whether its lowest is its worst.
+_SHOWN = {
+    "solve": {"return_loss_db": ("return loss (dB)", True), "insertion_loss_db": ("insertion loss (dB)", False)},
+    "pattern": {"gain_dbi": ("gain (dBi)", True), "front_cross_pol_db": ("cross-polar (dB)", False)},
+}
+
+
+class Steps(NamedTuple):
+    """A parameter's values, in the unit that was typed. With none, they are read as --set reads them."""
+
+    name: str
+    values: list[float]
+    unit: str
+
+    @property
+    def heading(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+
+class Point(NamedTuple):
+    """The result at one value."""
+
+    columns: dict[str, RealArray]
+    converged: bool
+    warnings: list[str]
+
+
+def read_steps(text: str) -> Steps:
+    """From NAME=START:STOP:POINTS. A unit on one end is that of both."""
+    name, _, span = (part.strip() for part in text.partition("="))
+    *ends, count = (part.strip() for part in span.split(":"))
+    found = [quantity for end in ends if (quantity := split_quantity(end))]
+    if not name or len(ends) != 2 or len(found) != 2 or not (count.isdecimal() and len(count) < 10):
+        raise InputError(f"--vary: {text!r} is not NAME=START:STOP:POINTS, as in --vary depth=5mm:7mm:9")
+    units = {unit.strip() for _, unit in found} - {""}
+    if len(units) > 1 or found[0][0] == found[1][0] or not 2 <= int(count) <= MAX_VALUES:
+        raise InputError(f"--vary: {text!r} needs two different ends in one unit, and 2 to {MAX_VALUES:,} points")
+    values = np.linspace(found[0][0], found[1][0], int(count))
+    return Steps(name, [float(f"{value:.12g}") for value in values], "".join(units))
+
+
+@dataclass(frozen=True)
+class _Task:
+    origin: Origin
+    steps: Steps
+
+    def __call__(self, value: float) -> Point:
+        feed, text = self.origin.feed, f"{value:.12g}{self.steps.unit}"
+        source = source_of(feed)
+        function: Any = solve if self.origin.command == "solve" else pattern
+        with warnings.catch_warnings(record=True) as caught, listening(None):
+            warnings.simplefilter("always", HornsimWarning)
+            try:
+                changed = source._replace(overrides=source.overrides | {self.steps.name: text})
+                found = function(Feed(changed, feed._highest_hz), **self.origin.options)
+            except InputError as error:
+                raise InputError(f"--vary, at {self.steps.name}={text}: {error}") from None
+        columns = dict(found.columns)
+        if self.origin.command == "solve":
+            columns["worst_return_loss_db"] = np.full(len(found.frequencies), found.worst_return_loss_db)
+        return Point(columns, found.converged, [str(warning.message) for warning in caught])
+
+
+class Variation(Result):
+    """A command's figures at each value."""
+
+    def __init__(self, origin: Origin, steps: Steps, points: list[Point]) -> None:
+        self._origin, self._steps, self._points = origin, steps, points
+        self._command = origin.command.split()[0]
+        self.converged = all(point.converged for point in points)
+
+    def save(self, folder: Any, *, plot: bool = True) -> None:
+        """One table and one plot."""
+        stem, names = f"vary_{self._command}", dict.fromkeys(name for p in self._points for name in p.columns)
+        heading = f"parameter {self._steps.heading}" if self._steps.heading in names else self._steps.heading
+        rows = [
+            {heading: value} | {name: point.columns[name][n] if name in point.columns else np.nan for name in names}
+            for value, point in zip(self._steps.values, self._points, strict=True)
+            for n in range(len(point.columns["freq_hz"]))
+        ]
+        with self._staged(folder, [rf"{stem}\.png"]) as stage:
+            (stage / f"{stem}.csv").write_text(rows_text(rows), encoding="utf-8")
+            if plot:
+                with optional_plots():
+                    from hornsim.output.study_plots import vary_figure
+                    from hornsim.output.style import save
+
+                    labels = {name: label for name, (label, _) in _SHOWN[self._command].items()}
+                    tables = dict(zip(self._steps.values, (point.columns for point in self._points), strict=True))
+                    save(vary_figure(self._origin.feed.name, heading, tables, labels), stage / f"{stem}.png")
+
+    def __str__(self) -> str:
+        cells = {self._steps.heading: [f"{value:.6g}" for value in self._steps.values]}
+        for name, (label, lowest) in _SHOWN[self._command].items():
+            worst = np.fmin if lowest else np.fmax
+            columns = [point.columns.get(f"worst_{name}", point.columns[name]) for point in self._points]
+            cells[label] = [f"{worst.reduce(column):.2f}" for column in columns]
+        return f"{table(cells)}\nEach is the worst over frequency."
+
+
+def vary(origin: Origin, text: str, jobs: int | None, scheduler: str | None) -> Variation:
+    """Runs `origin`, a call of solve or pattern, at each value. The values are shared among the workers."""
+    steps, source, points = read_steps(text), source_of(origin.feed), []
+    if steps.name in source.overrides:
+        raise InputError(f"{steps.name} has both --set and --vary; keep one")
+    if not hasattr(source.content, "documents"):
+        raise InputError(f"{source.paths[0]}: --vary needs a horn file's parameters; write one with hornsim new --from")
+    with open_workers(jobs, scheduler) as workers:
+        for point in workers.map(_Task(origin, steps), steps.values):
+            points.append(point)
+            report(steps.name, len(points) / len(steps.values))
+    said: dict[str, list[str]] = {}
+    for value, point in zip(steps.values, points, strict=True):
+        for message in point.warnings:
+            said.setdefault(message, []).append(f"{value:.6g}")
+    for message, values in said.items():
+        warnings.warn(f"at {steps.heading} = {', '.join(values)}: {message}", HornsimWarning, stacklevel=2)
+    return Variation(Origin(f"{origin.command} --vary", origin.feed, {**origin.options, "vary": text}), steps, points)

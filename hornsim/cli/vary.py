@@ -1,0 +1,48 @@
+"""`--vary`, which `solve` and `pattern` share."""
+
+import copy
+from pathlib import Path
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from hornsim.cli import options
+from hornsim.cli.console import progress_bar, say
+
+# They bear only on files that a study does not write.
+_IDLE = {"solve": ("all_modes",), "pattern": ("theta", "polarisation", "export", "phi", "directivity")}
+
+
+def with_vary(plain: click.Command) -> click.Command:
+    """The command, with the option that makes a study of it."""
+
+    def callback(vary: str | None, **given: Any) -> Any:
+        assert plain.callback is not None
+        return plain.callback(**given) if vary is None else _study(str(plain.name), vary, **given)
+
+    meaning = "Repeat for each value of a parameter, and write one table and one plot of them all."
+    command = copy.copy(plain)
+    command.params = [*plain.params, click.Option(["--vary"], metavar="NAME=START:STOP:POINTS", help=meaning)]
+    command.callback = callback
+    return command
+
+
+def _study(
+    name: str, text: str, output: Path, plot: bool, jobs: int | None, scheduler: str | None, **given: Any
+) -> int:
+    from hornsim.api.provenance import Origin
+    from hornsim.api.vary import vary
+    from hornsim.output.files import check_writable
+
+    for idle in _IDLE[name]:
+        if click.get_current_context().get_parameter_source(idle) is ParameterSource.COMMANDLINE:
+            raise click.UsageError(f"--{idle.replace('_', '-')} does nothing in a study; leave it or --vary out")
+        del given[idle]
+    feed = options.load_design(given, prefer_sections=False)
+    check_writable(output)
+    with progress_bar():
+        study = vary(Origin(name, feed, given), text, jobs, scheduler)
+    study.save(output, plot=plot)
+    say(f"{study}\nResults are in {output}")
+    return options.exit_status(study.converged, given)
