@@ -19,6 +19,7 @@ from hornsim.api.feed import Feed, PathLike, as_feed, source_of
 from hornsim.geometry.structure import Structure
 from hornsim.output.record import Run, other_designs, recorded_stage
 from hornsim.output.section_list import section_list_text
+from hornsim.solver.ports import port_regions
 from hornsim.version import VERSION
 from hornsim.workers.base import WorkersLost
 
@@ -88,6 +89,7 @@ def origin_stage(origin: Origin, folder: PathLike, obsolete: Iterable[str] = ())
         "name": feed.name,
         "unit": feed._merged.unit,
         "files": [str(path.absolute() if path.exists() else path) for path in source.paths],
+        "ports": [[guide.inner, guide.outer, guide.eps_r] for guide in port_regions(feed._merged)],
         "set": _plain(source.overrides),
         "text": [lines if len(lines := text.splitlines()) <= _MOST_LINES else None for text in _texts(feed)],
     }

@@ -23,6 +23,7 @@ COMMANDS = {
     "pattern": "Find the far field and the figures of merit.",
     "dish": "Put the feed on a reflector: gain, beam and G/T.",
     "fields": "Draw the field inside the feed and across its aperture.",
+    "compare": "Overlay results with each other, or with files from elsewhere.",
     "optimize": "Move dimensions until the goals are met.",
     "tolerance": "Find what machining errors do to the results.",
 }

@@ -12,6 +12,9 @@ from hornsim.output.style import COLOURS, band_panels, printable, titled
 
 Columns = Mapping[str, RealArray]
 
+_MOST_PANELS = 10
+_RANGE_DB = 90.0  # under which a null would flatten the rest
+
 
 def vary_figure(name: str, heading: str, tables: Mapping[float, Columns], labels: Mapping[str, str]) -> Figure:
     """A curve over frequency for each value; or, with fewer frequencies than values, the other way round."""
@@ -35,4 +38,27 @@ def vary_figure(name: str, heading: str, tables: Mapping[float, Columns], labels
                 shown = np.isin(each["freq_hz"], hertz[rows])
                 axes.plot(each["freq_hz"][shown] / 1e9, each[key][shown], ".-", color=colour, markersize=3)
     figure.colorbar(scale, ax=figure.axes).set_label(printable(heading), parse_math=False)
+    return figure
+
+
+def overlay_figure(panels: Mapping[str, Mapping[str, tuple[RealArray, RealArray]]]) -> Figure:
+    """Each panel's title, then its curves by the result that they are of."""
+    shown = list(panels.items())[:_MOST_PANELS]
+    down, lines = (len(shown) + 1) // 2, {}
+    labels = list(dict.fromkeys(label for _, curves in shown for label in curves))
+    figure = titled("", "comparison", (10, 1.2 + 2.7 * down))
+    for place, (title, curves) in enumerate(shown, 1):
+        axes = figure.add_subplot(down, 2, place, title=title)
+        for label, (x, y) in curves.items():
+            number = labels.index(label)
+            style = "." if "(°) over" in title or len(x) == 1 else "--" if number else "-"
+            (lines[label],) = axes.plot(x, y, style, color=COLOURS[number], linewidth=1.4, markersize=4)
+        if "(dB)" in title:
+            low, high = axes.get_ylim()
+            axes.set_ylim(max(low, high - _RANGE_DB), high)
+        axes.grid(alpha=0.3)
+    # A space in front, as a label that starts with an underscore would be left out.
+    names = [f" {printable(label)}" for label in lines]
+    for text in figure.legend(lines.values(), names, loc="outside lower center", ncols=3, frameon=False).get_texts():
+        text.set_parse_math(False)
     return figure

@@ -1,0 +1,44 @@
+"""`hornsim compare`."""
+
+from pathlib import Path
+
+import click
+
+from hornsim.cli import options
+from hornsim.cli.console import say
+
+
+def _shifts(ctx: click.Context, param: click.Parameter, entries: tuple[str, ...]) -> dict[int, float]:
+    shifts: dict[int, float] = {}
+    for entry in entries:
+        port, _, length = entry.rpartition("=")
+        number = click.INT(port or "1", param, ctx)
+        if number in shifts:
+            raise click.BadParameter(f"port {number} is shifted twice; keep one")
+        shifts[number] = options.LENGTH.convert(length, param, ctx)
+    return shifts
+
+
+@click.command("compare")
+@click.argument("results", nargs=-1, type=click.Path(path_type=Path, readable=False))
+@click.option(
+    "--shift",
+    multiple=True,
+    metavar="[PORT=]LENGTH",
+    callback=_shifts,
+    help="Add this much of its own guide to a port of the first folder; negative takes it away. May be repeated.",
+)
+@click.option("--freq", metavar="F", help="The frequency of a pattern file that gives none.")
+@click.option("--normalise", is_flag=True, help="Compare patterns in dB under their own peaks.")
+@options.output_option("comparison")
+@options.plot_option
+def command(
+    results: tuple[Path, ...], shift: dict[int, float], freq: str | None, normalise: bool, output: Path, plot: bool
+) -> None:
+    """Overlay result folders, Touchstone files and patterns (CSV or .cut), and print how they differ from the first."""
+    from hornsim.api.compare import compare
+    from hornsim.reading.quantities import parse_frequency
+
+    found = compare(results, shift, None if freq is None else parse_frequency(freq), normalise=normalise)
+    found.save(output, plot=plot)
+    say(f"{found}\nResults are in {output}")
