@@ -32,6 +32,7 @@ from hornsim.solver.scattering import Options, Scattering
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 
 _LEAST_WAVELENGTHS = 10.0  # across the dish, under which its rim and its feed scatter too much for rays
+_LEAST_SUBREFLECTOR = 5.0  # wavelengths across, under which its rim diffracts a decibel or two of the gain away
 _SHOWN_U, _FARTHEST_U = 20.0, 1000.0  # ka sin θ: six sidelobes by default, and three hundred at most
 _MOST_FOCUS_WAVELENGTHS = 1000.0  # from the aperture: farther is a slip in the unit
 
@@ -160,12 +161,17 @@ def _check_scale(dish: Dish, structure: Structure, hertz: RealArray) -> None:
         raise InputError(
             f"the focus is {dish.focus:g} mm from the aperture; give its place on the feed's axis, from there"
         )
-    if across < _LEAST_WAVELENGTHS:
-        message = (
-            f"the dish is {across:.2g} wavelengths across at {hertz[0] / 1e9:.6g} GHz, and rays are a poor model under "
-            f"about {_LEAST_WAVELENGTHS:g}; draw so small a dish as a part of the feed, and use pattern"
-        )
-        warnings.warn(message, HornsimWarning, stacklevel=3)
+    sizes = [("dish", across, _LEAST_WAVELENGTHS)]
+    if dish.optics != "prime" and dish.blockage:
+        sizes.append(("subreflector", across * dish.blockage / dish.diameter, _LEAST_SUBREFLECTOR))
+    for name, size, least in sizes:
+        if round(size, 1) < least:
+            message = (
+                f"the {name} is {size:.1f} wavelengths across at {hertz[0] / 1e9:.6g} GHz, and under about {least:g} "
+                "rays can miss the gain by a decibel or more; draw the antenna as parts of the feed, and use pattern"
+            )
+            warnings.warn(message, HornsimWarning, stacklevel=3)
+            return
 
 
 def _angles(theta: Angles | None, sizes: RealArray) -> RealArray:

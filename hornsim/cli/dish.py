@@ -51,15 +51,13 @@ def _length(name: str, meaning: str, **settings: Any) -> Callable[[Any], Any]:
 @_kelvin("--receiver-temperature", 50.0, "The receiver's noise temperature, at the feed's port.")
 @click.option("--theta", metavar="START:STOP:STEP", help="Degrees, of the antenna's pattern.  [default: six sidelobes]")
 @options.mode_option
-@options.solver_options
+@options.accuracy_options
 @options.worker_options
 @options.plot_option
-def command(output: Path, plot: bool, all_modes: bool, **given: Any) -> int:
+def command(output: Path, plot: bool, **given: Any) -> int:
     """Put the feed on a reflector, and write its gain, beam and G/T to dish.csv, dish_pattern.csv and plots."""
     from hornsim.output.files import check_writable
 
-    if all_modes:
-        raise click.UsageError("dish takes one mode at a time; leave out --all-modes, and name it with --mode")
     feed = options.load_design(given)
     check_writable(output)
     from hornsim.api.dish import dish

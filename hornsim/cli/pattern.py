@@ -58,13 +58,17 @@ def command(output: Path, plot: bool, **given: Any) -> int:
     check_writable(output)
     if given["frequencies"] is None:
         given["frequencies"] = default_frequencies(feed, output, _FEW)
+    from hornsim.api.feed import as_hertz
     from hornsim.api.pattern import pattern
+    from hornsim.output.angles import read_angles
     from hornsim.output.exports.choice import choose_exports
     from hornsim.waveguide.names import parse_mode
 
     saving = {name: given.pop(name) for name in ("polarisation", "export", "phi", "directivity")}
     # A slip in these is told before the solve, and not after it.
-    choose_exports(saving["export"], saving["polarisation"], saving["phi"], parse_mode(given["mode"]).order)
+    exports = choose_exports(saving["export"], saving["polarisation"], saving["phi"], parse_mode(given["mode"]).order)
+    if exports.kinds and (hertz := as_hertz(given["frequencies"])) is not None:
+        exports.check_size(len(hertz), read_angles(given["theta"] or "0:90:0.5"))
     with progress_bar():
         found = pattern(feed, **given)
     found.save(output, plot=plot, **saving)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.figures.far_field import FarField, co_and_cross
 from hornsim.figures.levels import power, share
@@ -20,9 +20,11 @@ _MOST_STEPS = 60
 _SETTLED = 1e-5  # of a hill's width. Newton's method squares it, and the last step is taken.
 # Two fits that each take over 80% of one field are too alike to stand on different hills.
 _CERTAIN = 0.8
-_STARTS = 3  # of a scan's hills, whose order its coarseness may have changed
+_RIVAL = 0.85  # of a scan's highest hill: its coarseness hides no more than this of another
+_MOST_RIVALS = 3
 _PHASE_STEP = np.pi / 4  # between a scan's points, at the cone's edge: none is then 4% under its hill's top
 _BEAM_STEP = 0.5  # between a scan's beams, in s over its real part: each couples 94% to the next
+_FADED = 20.0  # nepers, past which a beam is nothing, and underflow would slow the scan
 _FARTHEST_WAIST = 16  # confocal distances from the aperture
 
 
@@ -66,9 +68,9 @@ def phase_centre(within: Cone, values: ComplexArray) -> RealArray:
     position, efficiency = _climb_to_focus(terms, delay, guess)
     doubtful = np.flatnonzero(efficiency < _CERTAIN)
     if doubtful.size:
-        starts = np.column_stack([position[doubtful], _scan_for_focus(terms[doubtful], delay[doubtful])])
-        rows = np.repeat(doubtful, starts.shape[1])
-        position[doubtful] = _best_of(*_climb_to_focus(terms[rows], delay[rows], starts.ravel()), len(doubtful))
+        rows, starts = _scan_for_focus(terms[doubtful], delay[doubtful])
+        rows = doubtful[rows]
+        _keep_higher(position, efficiency, rows, *_climb_to_focus(terms[rows], delay[rows], starts))
     return position
 
 
@@ -90,8 +92,8 @@ def _climb_to_focus(terms: ComplexArray, delay: RealArray, start: RealArray) -> 
     return position, efficiency
 
 
-def _scan_for_focus(terms: ComplexArray, delay: RealArray) -> RealArray:
-    """(F, _STARTS) the highest hills, over every position that the cone's nodes can tell apart."""
+def _scan_for_focus(terms: ComplexArray, delay: RealArray) -> tuple[IntArray, RealArray]:
+    """Rows and positions to climb from, out of every position that the cone's nodes can tell apart."""
     half = math.ceil(terms.shape[1] / _PHASE_STEP)  # a cone has over a node to each radian of its field's phase
     step = _PHASE_STEP / np.ptp(delay, axis=1)
     turn = np.exp(-1j * delay * step[:, None])
@@ -99,20 +101,29 @@ def _scan_for_focus(terms: ComplexArray, delay: RealArray) -> RealArray:
     for place in range(sums.shape[1]):
         sums[:, place] = turned.sum(axis=1)
         turned *= turn
-    return (_highest_hills(power(sums)[:, None]) - half) * step[:, None]
+    rows, places = _highest_hills(power(sums)[:, None])
+    return rows, (places - half) * step[rows]
 
 
-def _highest_hills(heights: RealArray) -> IntArray:
-    """(F, _STARTS) flat indices of the highest local maxima of grids (F, A, B)."""
-    padded = np.pad(heights, ((0, 0), (1, 1), (1, 1)))
-    around = [padded[:, :-2, 1:-1], padded[:, 2:, 1:-1], padded[:, 1:-1, :-2], padded[:, 1:-1, 2:]]
-    hills = heights * (heights >= np.maximum.reduce(around))
-    return np.argsort(hills.reshape(len(heights), -1), axis=1)[:, -_STARTS:]
+def _highest_hills(heights: RealArray) -> tuple[IntArray, IntArray]:
+    """The row, and the flat place in its grid, of each local maximum of grids (F, A, B) that may be the highest."""
+    hills = heights > _RIVAL * heights.max(axis=(1, 2), keepdims=True)
+    for axis in (1, 2):
+        marks, values = hills.swapaxes(1, axis), heights.swapaxes(1, axis)
+        rising = values[:, 1:] > values[:, :-1]
+        marks[:, 1:] &= rising
+        marks[:, :-1] &= ~rising
+    rows, places = np.nonzero(hills.reshape(len(heights), -1))
+    by_height = np.lexsort((-heights.reshape(len(heights), -1)[rows, places], rows))
+    kept = by_height[np.arange(len(rows)) - np.searchsorted(rows, rows) < _MOST_RIVALS]
+    return rows[kept], places[kept]
 
 
-def _best_of(places: np.ndarray, heights: RealArray, count: int) -> np.ndarray:
-    """The place of the highest, in each of `count` runs of equal length."""
-    return places.reshape(count, -1)[np.arange(count), heights.reshape(count, -1).argmax(axis=1)]
+def _keep_higher(places: Array, heights: RealArray, rows: IntArray, new_places: Array, new_heights: RealArray) -> None:
+    """Updates each row of `places` and `heights` with the highest that was found for it."""
+    np.maximum.at(heights, rows, new_heights)
+    won = new_heights == heights[rows]
+    places[rows[won]] = new_places[won]
 
 
 def gaussian_beam(field: FarField, position: RealArray, ten_db_angle: RealArray) -> GaussianBeam:
@@ -126,9 +137,9 @@ def gaussian_beam(field: FarField, position: RealArray, ten_db_angle: RealArray)
     s, coupled = _climb_to_beam(overlap, own, u, guess)
     doubtful = np.flatnonzero(coupled < _CERTAIN * whole)
     if doubtful.size:
-        starts = np.column_stack([s[doubtful], _scan_for_beam(overlap[doubtful], own, u, terms)])
-        places, heights = _climb_to_beam(np.repeat(overlap[doubtful], starts.shape[1], axis=0), own, u, starts.ravel())
-        s[doubtful], coupled[doubtful] = (_best_of(part, heights, len(doubtful)) for part in (places, heights))
+        rows, starts = _scan_for_beam(overlap[doubtful], own, u, terms)
+        rows = doubtful[rows]
+        _keep_higher(s, coupled, rows, *_climb_to_beam(overlap[rows], own, u, starts))
     return GaussianBeam(2 * np.sqrt(s.real) / k, 2 * s.imag / k, share(coupled, whole))
 
 
@@ -164,11 +175,16 @@ def _step_to_beam(shared: ComplexArray, alone: RealArray, size: RealArray) -> Co
     return step * np.minimum(1, size / (2 * np.abs(step) + 1e-300))
 
 
-def _scan_for_beam(overlap: ComplexArray, own: RealArray, u: RealArray, terms: int) -> ComplexArray:
-    """(F, _STARTS) the best of beams that range from a Huygens source to a waist as wide as the series can hold."""
+def _scan_for_beam(overlap: ComplexArray, own: RealArray, u: RealArray, terms: int) -> tuple[IntArray, ComplexArray]:
+    """Rows and s to climb from, out of beams from a Huygens source to a waist as wide as the series can hold."""
     sizes = np.exp(np.arange(math.log(0.1), 2 * math.log(terms / 2), _BEAM_STEP))
     slants = np.arange(-_FARTHEST_WAIST, _FARTHEST_WAIST + 0.1, _BEAM_STEP)
     grid = sizes[:, None] * (1 + 1j * slants)
-    beams = np.exp(-np.outer(u, grid.conj()))
-    coupled = power(overlap @ beams) / (own @ power(beams))
-    return grid.ravel()[_highest_hills(coupled.reshape(-1, *grid.shape))]
+    # Single precision is ample for a scan, and its sines are ten times as quick.
+    decay = np.outer(u, sizes).astype(np.float32)[..., None]
+    size, phase = np.exp(-np.minimum(decay, _FADED)), decay * slants.astype(np.float32)
+    beams = (size * np.cos(phase) + 1j * (size * np.sin(phase))).reshape(len(u), -1)
+    scaled = (overlap / (np.abs(overlap).max(axis=1, keepdims=True) + 1e-300)).astype(np.complex64)
+    coupled = power(scaled @ beams).reshape(-1, *grid.shape) / (own @ size[..., 0] ** 2)[:, None]
+    rows, places = _highest_hills(coupled)
+    return rows, grid.ravel()[places]

@@ -9,7 +9,7 @@ from hornsim.output.tables import Columns, row_cells, some_rows, table, worst_li
 
 _OPTICS = {"prime": "paraboloid", "cassegrain": "Cassegrain pair", "gregorian": "Gregorian pair"}
 _NO_BACK_LOBES = {
-    "aperture": "The aperture model does not know the feed's wide and back lobes",
+    "aperture": "The aperture model does not know the feed's true wide and back lobes",
     "flange": "A feed in a flange has no back lobes",
 }
 
@@ -42,7 +42,7 @@ def dish_table(columns: Columns, dish: Dish, model: str, best: Best | None) -> s
         f"{site.ground:g} K and a receiver of {site.receiver:g} K.",
     ]
     if model in _NO_BACK_LOBES:
-        notes.append(f"{_NO_BACK_LOBES[model]}, so the noise that they bring is left out; an outside wall has them.")
+        notes.append(f"{_NO_BACK_LOBES[model]}, so their noise is missing from this; an outside wall gives them.")
     lines = [
         table(row_cells(columns, rows, with_values(wanted, columns))),
         *paragraph([note for note in notes if note]),

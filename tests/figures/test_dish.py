@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from references import GEOMETRIES, table
+from references import GEOMETRIES, REFERENCE, table
 from scipy.special import j1
 from structures import wavenumber
 
@@ -203,3 +203,29 @@ def test_the_tracking_slope_is_that_of_the_two_beams_patterns(write):
 def test_a_dish_that_cannot_be_is_refused_with_its_cure(given, words):
     with pytest.raises(hornsim.InputError, match=words):
         dish(GEOMETRIES / "ku_horn", 12e9, **given)
+
+
+def test_the_command_writes_its_tables_and_plots_and_warns_only_of_a_reflector_too_small_for_rays(
+    hornsim_command, write, tmp_path
+):
+    write("horn.yaml", "units: in\noutside: flange\nsections: [{radius: 0.6, length: 1}]")
+    line = "dish horn.yaml --freq 9GHz:10GHz:2 --jobs 1 --diameter 1.2m"
+    ran = hornsim_command(f"{line} --f-over-d 0.4 --blockage 4in --roughness 0.2mm --elevation 90")
+    assert (ran.status, "warning" in ran.err, "no back lobes" in ran.out) == (0, False, True)
+    names = {"dish.csv", "dish_best.csv", "dish_pattern.csv", "dish.png", "dish_pattern.png"}
+    assert names <= {path.name for path in (tmp_path / "results").iterdir()}
+    row = {name: float(cell) for name, cell in table(tmp_path / "results" / "dish.csv")[0].items()}
+    assert row["g_over_t_db"] == pytest.approx(row["gain_dbi"] - 10 * np.log10(row["antenna_temperature_k"] + 50))
+    assert "subreflector is 3.0" in hornsim_command(f"{line} --f-over-d 0.3 --magnification 2 --blockage 10cm --no-plot").err
+
+
+def test_a_splash_plate_feed_on_ten_wavelengths_of_dish_is_within_a_decibel_of_finite_elements_for_the_whole():
+    def finite_elements(case):
+        rows = table(REFERENCE / case / "pattern.csv")
+        planes = [[complex(float(r[f"{p}_plane_re"]), float(r[f"{p}_plane_im"])) for p in "eh"] for r in rows]
+        return np.radians([float(row["theta_deg"]) for row in rows]), np.array(planes)
+
+    theta, planes = finite_elements("part_splash_plate")
+    field = FarField(np.array([10.368e9]), np.polynomial.chebyshev.chebfit(np.cos(theta), planes, 40).T[None], "wall")
+    found = figures(field, Dish(300, np.degrees(2 * np.arctan(150 / 240)), focus=20, blockage=56))
+    assert found["gain_dbi"] == pytest.approx(20 * np.log10(abs(finite_elements("part_small_dish")[1][0, 0])), abs=1)

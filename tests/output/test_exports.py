@@ -122,7 +122,9 @@ def test_pyaedt_reads_the_ffd(written):
     element = {"file_name": "pattern.ffd", "location": [0, 0, 0]}
     element |= dict.fromkeys(("incident_power", "accepted_power", "radiated_power"), powers)
     (written[0] / "ffd.json").write_text(json.dumps({"element_pattern": {"feed": element}, "touchstone_file": ""}))
-    data = reader.FfdSolutionData(str(written[0] / "ffd.json"), frequency=HERTZ[0]).farfield_data
+    solution = reader.FfdSolutionData(str(written[0] / "ffd.json"))
+    solution.frequency = HERTZ[0]  # it opens at the last, whichever its constructor is given
+    data = solution.farfield_data
     field = expected(*written, data["Phi"])[0]
     assert abs([data["rETheta"], data["rEPhi"]] / np.sqrt(OHMS / (2 * np.pi)) - field).max() < 1e-5
     assert data["RealizedGain"].max() == pytest.approx((abs(field) ** 2).sum(axis=0).max(), rel=2e-3)

@@ -1,0 +1,31 @@
+"""What a reader needs to see in a pattern's plots."""
+
+import numpy as np
+import pytest
+from references import GEOMETRIES
+from structures import solved
+
+import hornsim
+from hornsim.api.feed import problem
+from hornsim.figures.aperture import far_field
+from hornsim.output.pattern_plots import metrics_figure, pattern_figure
+
+
+def test_the_ku_horns_cross_polar_curve_is_in_view_and_the_rim_is_marked():
+    field = far_field(solved(*problem(GEOMETRIES / "ku_horn", 11.9e9)))
+    axes = pattern_figure("", "TE11", field, np.arange(91.0), 17.0, "Realised gain").axes[0]
+    curves = {line.get_label(): line for line in axes.lines}
+    assert curves["cross-polar at 45°"].get_ydata().max() > axes.get_ylim()[0] + 10
+    assert list(curves["reflector's rim"].get_xdata()) == [17, 17]
+
+
+def test_lengths_are_in_the_designs_unit_and_no_legend_covers_a_panel(write):
+    design = write("horn.yaml", "outside: flange\nsections: [{radius: 15, length: 10}]")
+    columns = hornsim.pattern(design, [9e9, 10e9], half_angle="1rad").columns
+    figure = metrics_figure("", columns, "in")
+    figure.draw_without_rendering()
+    waist = next(axes for axes in figure.axes if axes.get_ylabel() == "Waist radius (in)")
+    assert waist.lines[0].get_ydata() == pytest.approx(columns["gaussian_waist_mm"] / 25.4)
+    legends = [axes.get_legend().get_window_extent() for axes in figure.axes if axes.get_legend()]
+    assert legends
+    assert not any(legend.overlaps(axes.bbox) for legend in legends for axes in figure.axes)
