@@ -13,7 +13,6 @@ import numpy as np
 
 import hornsim
 
-
 HERTZ, WAVELENGTH = 10e9, 29.979
 F_OVER_D, HALF_ANGLE = 0.35, 45.0  # the main reflector's; degrees from the feed's axis to the subreflector's rim
 SUBREFLECTOR = 0.2  # of the diameter

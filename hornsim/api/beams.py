@@ -101,5 +101,5 @@ def _warn_if_small(found: Scattering) -> bool:
             "GHz, and the aperture model is poor under about two; add outside: {wall: 2mm} to the horn file, or give "
             "a table or a drawing --outside 2mm"
         )
-        warnings.warn(message, HornsimWarning, stacklevel=4)
+        warnings.warn(message, HornsimWarning, stacklevel=5)
     return bool(across.min() < _LEAST_WAVELENGTHS)

@@ -9,6 +9,7 @@ import numpy as np
 from hornsim.api.beams import Job, at_frequencies
 from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, problem
 from hornsim.api.pattern import in_degrees, in_mm
+from hornsim.api.provenance import Result, recorded
 from hornsim.api.solve import is_converged
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import LIGHT_SPEED, WAVENUMBER_PER_HZ
@@ -25,8 +26,9 @@ from hornsim.output import angles
 from hornsim.output.angles import Angles
 from hornsim.output.csv_table import table_chunks
 from hornsim.output.dish_table import best_rows, described, dish_table
-from hornsim.output.files import staged, write_chunks
+from hornsim.output.files import write_chunks
 from hornsim.output.patterns import angle_table_chunks, pattern_columns
+from hornsim.output.plotting import optional_plots
 from hornsim.output.reports import rows_text
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
@@ -37,7 +39,7 @@ _SHOWN_U, _FARTHEST_U = 20.0, 1000.0  # ka sin θ: six sidelobes by default, and
 _MOST_FOCUS_WAVELENGTHS = 1000.0  # from the aperture: farther is a slip in the unit
 
 
-class Antenna:
+class Antenna(Result):
     """What `hornsim.dish` found, at F frequencies and T angles. Printing it gives the command's table."""
 
     def __init__(self, scattering: Scattering, dish: Dish, theta: RealArray, sum_beam: Scattering | None) -> None:
@@ -81,13 +83,14 @@ class Antenna:
         patterns = angle_table_chunks(
             self.frequencies, self.theta, lambda rows: pattern_columns(self._planes(rows), self._field.order)
         )
-        with staged(Path(folder), obsolete=[r"dish(_pattern)?\.png", r"dish_best\.csv"]) as stage:
+        with self._staged(folder, [r"dish(_pattern)?\.png", r"dish_best\.csv"]) as stage:
             write_chunks(stage / "dish.csv", table_chunks(self.columns))
             write_chunks(stage / "dish_pattern.csv", patterns)
             if self.best:
                 write_chunks(stage / "dish_best.csv", [rows_text(self.best).encode()])
             if plot:
-                self._save_plots(stage)
+                with optional_plots():
+                    self._save_plots(stage)
 
     def _save_plots(self, stage: Path) -> None:
         from hornsim.output.dish_plots import dish_figure
@@ -106,6 +109,7 @@ class Antenna:
         return dish_table(self.columns, self._dish, self._field.model, self._best)
 
 
+@recorded
 def dish(
     feed: Feed | PathLike,
     frequencies: Frequencies = None,
@@ -170,7 +174,7 @@ def _check_scale(dish: Dish, structure: Structure, hertz: RealArray) -> None:
                 f"the {name} is {size:.1f} wavelengths across at {hertz[0] / 1e9:.6g} GHz, and under about {least:g} "
                 "rays can miss the gain by a decibel or more; draw the antenna as parts of the feed, and use pattern"
             )
-            warnings.warn(message, HornsimWarning, stacklevel=3)
+            warnings.warn(message, HornsimWarning, stacklevel=4)
             return
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from hornsim.api.beams import Job, at_frequencies
 from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, problem
+from hornsim.api.provenance import Result, recorded
 from hornsim.api.solve import is_converged, save_cross_section
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED
@@ -24,9 +25,10 @@ from hornsim.output.angles import Angles
 from hornsim.output.csv_table import table_chunks
 from hornsim.output.exports.choice import choose_exports, warn_of_unusable_cut
 from hornsim.output.exports.source import Source
-from hornsim.output.files import staged, write_chunks
+from hornsim.output.files import write_chunks
 from hornsim.output.pattern_table import pattern_table
 from hornsim.output.patterns import angle_table_chunks, pattern_columns
+from hornsim.output.plotting import optional_plots
 from hornsim.reading.quantities import parse_angle, parse_length
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
@@ -35,7 +37,7 @@ from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 _OBSOLETE = [r"(pattern|metrics|multimode)\.png", r"pattern\.(sph|grd|ffd|ffs)", r"multimode\.csv"]
 
 
-class Pattern:
+class Pattern(Result):
     """What `hornsim.pattern` found, at F frequencies and T angles. Printing it gives the command's table."""
 
     def __init__(
@@ -89,19 +91,23 @@ class Pattern:
         directivity: bool = False,
     ) -> None:
         """Writes what `hornsim pattern` writes, whole or not at all. The arguments are the command's options."""
+        export = [export] if isinstance(export, str) else list(export)
         exports, even = choose_exports(export, polarisation, phi, self._field.order), self.theta
         if not angles.is_even(even):  # which no other program's file can hold
             even = default_angles(self._structure, self.frequencies)
         exports.check_size(len(self.frequencies), even)
         warn_of_unusable_cut(even)
         source = self._source(polarisation, directivity)
-        with staged(Path(folder), obsolete=_OBSOLETE) as stage:
+        with self._staged(
+            folder, _OBSOLETE, polarisation=polarisation, export=export, phi=phi, directivity=directivity
+        ) as stage:
             write_chunks(stage / "metrics.csv", table_chunks(self.columns))
             self._save_tables(stage, directivity)
             for name, chunks in exports.files(source, even):
                 write_chunks(stage / name, chunks)
             if plot:
-                self._save_plots(stage, source, "Directivity" if directivity else "Realised gain")
+                with optional_plots():
+                    self._save_plots(stage, source, "Directivity" if directivity else "Realised gain")
 
     def _source(self, polarisation: str, directivity: bool) -> Source:
         field, accepted, radiated = self._field, 1 - self._budget.reflected, self._budget.transmitted
@@ -146,6 +152,7 @@ class Pattern:
         return pattern_table(self.columns)
 
 
+@recorded
 def pattern(
     feed: Feed | PathLike,
     frequencies: Frequencies = None,
@@ -172,7 +179,7 @@ def pattern(
     angles.check_size(len(hertz), len(degrees))
     if structure.outside is None and np.abs(degrees).max() > 90:
         message = "the aperture model does not know the field beyond 90 degrees; give the horn an outside wall for that"
-        warnings.warn(message, HornsimWarning, stacklevel=2)
+        warnings.warn(message, HornsimWarning, stacklevel=3)
     job = Job(feed, structure, Options(tol, port, method, modes, mode=str(driven)), jobs, scheduler)
     found = job.driven(hertz)
     sum_beam = job.sum_beam(found.frequencies) if driven.order in (0, 2) else None

@@ -12,7 +12,12 @@ if TYPE_CHECKING:
 
 def default_frequencies(feed: "Feed", folder: Path, few: int) -> list[float] | None:
     """Those of the last solve in `folder` if there are at most `few`, or else the design's own. Says which."""
+    from hornsim.api.provenance import solved_design
+
     solved, own = _solved(folder / "sparams.csv"), feed.frequencies.tolist()
+    if solved and (other := solved_design(folder, feed)):
+        note(f"note: the last solve in {folder} was of another design ({other}), so its frequencies are not used")
+        solved = []
     if 0 < len(solved) <= few:
         chosen, origin = solved, f"those of the last solve in {folder}"
     elif own:

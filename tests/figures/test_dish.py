@@ -216,7 +216,10 @@ def test_the_command_writes_its_tables_and_plots_and_warns_only_of_a_reflector_t
     assert names <= {path.name for path in (tmp_path / "results").iterdir()}
     row = {name: float(cell) for name, cell in table(tmp_path / "results" / "dish.csv")[0].items()}
     assert row["g_over_t_db"] == pytest.approx(row["gain_dbi"] - 10 * np.log10(row["antenna_temperature_k"] + 50))
-    assert "subreflector is 3.0" in hornsim_command(f"{line} --f-over-d 0.3 --magnification 2 --blockage 10cm --no-plot").err
+    assert (
+        "subreflector is 3.0"
+        in hornsim_command(f"{line} --f-over-d 0.3 --magnification 2 --blockage 10cm --no-plot").err
+    )
 
 
 def test_a_splash_plate_feed_on_ten_wavelengths_of_dish_is_within_a_decibel_of_finite_elements_for_the_whole():
