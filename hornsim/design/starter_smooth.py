@@ -14,7 +14,8 @@ SPLINE, POTTER, CHOKE = Reach(14, 26, 1.5), Reach(13, 24, 1.1), Reach(7, 11, 1.2
 _TE11, _TM11 = 1.8412, 3.8317  # cutoff wavenumbers times the radius
 _STEP_TURNS = 0.83  # that TE11 gains on TM11 from a Potter horn's step to its aperture, as in the shipped one
 _LEAST_TURNS = 0.08  # in the straight length, so that it has room to be tuned
-_SPLINE_POINTS = 7  # after the input's
+_SPLINE_POINTS = 6  # after the input's
+_LEAST_RISE = 0.005  # from each point of a spline to the next: a wall that narrows again would trap waves
 
 
 def _aperture(gain: float, efficiency: float) -> float:
@@ -36,7 +37,8 @@ def spline_horn(wish: Wish) -> str:
     first, last = _input_radius(wish), _aperture(gain, 0.6)
     length = max(5.0, 3.0 * last + 1.3 * last**2)
 
-    def text(radii: RealArray) -> str:
+    def text(rises: RealArray) -> str:
+        radii = first * wish.wavelength + np.cumsum(rises)
         parameters = [
             Parameter("input_radius", f"{first * wish.wavelength:.4g}", "carries TE11 alone"),
             Parameter(
@@ -50,11 +52,11 @@ def spline_horn(wish: Wish) -> str:
         ]
         return horn_text(wish, "spline horn", _outside(wish, last), parameters, sections)
 
-    t = np.arange(1, _SPLINE_POINTS + 1) / _SPLINE_POINTS
-    start = first + (last - first) * (0.4 * t + 0.6 * np.sin(np.pi * t / 2) ** 2)
-    # A wall that narrows again would trap waves, so each radius stays short of half way to its neighbours' starts.
-    edges = np.concatenate([[first], (start[1:] + start[:-1]) / 2, [1.25 * last]])
-    return tuned(wish, gain, text, list(map(Dimension, edges[:-1], start, edges[1:])), 5, 6)
+    t = np.linspace(0, 1, _SPLINE_POINTS + 1)
+    # It starts as a dual-mode horn does: a flare that makes TM11, and then a wall that eases off towards the mouth.
+    start = first + (last - first) * (0.3 * t + 0.7 * np.sin(np.pi * t / 2) ** 2)
+    rises = [Dimension(_LEAST_RISE, rise, last) for rise in np.diff(start).tolist()]
+    return tuned(wish, gain, text, rises, 3, 12)
 
 
 def potter_horn(wish: Wish) -> str:
@@ -91,7 +93,7 @@ def potter_horn(wish: Wish) -> str:
         Dimension(0.05, phasing, phasing + 1.5),
         Dimension(0.795, last, 1.3 * last),
     ]
-    return tuned(wish, gain, text, dimensions, 3, 8)
+    return tuned(wish, gain, text, dimensions, 3, 14)
 
 
 def _beat(radii: RealArray) -> RealArray:

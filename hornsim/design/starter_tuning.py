@@ -30,7 +30,7 @@ _CROSS_POLAR_WEIGHT = 2.5  # on its mean over the beam, which is about half its 
 _ECHOING_APERTURE = 2.5  # wavelengths of radius, over which a mouth reflects well under what is warned about
 _ANGLES = 12
 _STEP = 2e-3  # in wavelengths, for slopes: well over the last digit that is written
-_SETTLED = 0.03  # the share by which a round must lower the misses, to be worth another
+_SETTLED = 0.01  # the share by which a round must lower the misses, to be worth another
 
 
 class Dimension(NamedTuple):
