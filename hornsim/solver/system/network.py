@@ -8,17 +8,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
-from hornsim.geometry.structure import Outline, Wall
+from hornsim.geometry.structure import Outline, Structure, Wall
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.solver.blocks.plan import tail_for
 from hornsim.solver.blocks.setup import Problem, Setup
 from hornsim.solver.blocks.uniform import Block, BlockSpec, low_factors, susceptances
 from hornsim.solver.system.elimination import Front, Step
+from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.names import mode_names
 
 if TYPE_CHECKING:
-    from hornsim.exterior.load import Exterior
+    from hornsim.exterior.load import Exterior, Load
 
 KEPT_MARGIN = 1.2  # a port's modes with cutoffs up to this many times the band's top are terminated last of all
 
@@ -72,7 +73,7 @@ class Network:
         for port, guide in enumerate(self.layout.ports, 1):
             block, given = self.setup.uniform(guide)[1], self.layout.guides[guide]
             names = mode_names(self.problem.order, given.region.inner > 0, block.is_te)
-            for n in np.flatnonzero(self._kept(guide, block)):
+            for n in np.flatnonzero(self.kept(guide, block)):
                 rows.append((port, names[n], block.cutoffs[n], block.is_te[n], given.region.eps_r, given.length))
         ports, labels, *rest = zip(*rows, strict=True)
         return PortModes(np.array(ports), list(labels), *map(np.array, rest))
@@ -86,12 +87,15 @@ class Network:
             from hornsim.solver.blocks.meshed_parts import MeshedExterior
 
             return MeshedExterior(self.setup.outside_block())
+        return self.exterior_of(self.problem.structure, [self.setup.basis(n) for n in self.layout.radiating])
+
+    def exterior_of(self, structure: Structure, bases: list[Basis], sized_as: "Exterior | None" = None) -> "Exterior":
+        """The flange or the body of this structure, or of one that differs a little from it."""
         from hornsim.exterior.model import make_exterior
 
-        bases = [self.setup.basis(n) for n in self.layout.radiating]
         level, k_top = LEVELS[self.problem.accuracy.number - 1], self.problem.band.high
-        tail = tail_for(tuple(basis.spec for basis in bases), level.own * k_top, level)
-        return make_exterior(self.problem.structure, bases, tail, k_top, level.number)
+        tail = tail_for(tuple(self.setup.plan.bases[n] for n in self.layout.radiating), level.own * k_top, level)
+        return make_exterior(structure, bases, tail, k_top, level.number)
 
     def check_next_level(self) -> None:
         """Raises OutOfReach, before any work is spent on this level, if the next would not fit in memory."""
@@ -112,12 +116,14 @@ class Network:
 
     def respond(self, request: Request) -> ComplexArray:
         """One pass along the structure."""
-        count = len(self.modes.names)
         unknowns, voltages, loads = self._close(request, self._eliminated(request.k, None))
+        return self.response_rows(voltages, unknowns[:, len(self.modes.names) :], loads)
+
+    def response_rows(self, voltages: ComplexArray, fields: ComplexArray, loads: list["Load"]) -> ComplexArray:
+        """From the port modes' voltages and the radiating apertures' unknowns, in which they are linear."""
         if self.exterior is None:
             return voltages
-        fields, rows = unknowns[:, count:], [voltages]
-        rows.append(np.stack([load.series.reshape(-1, fields.shape[1]) for load in loads]) @ fields)
+        rows = [voltages, np.stack([load.series.reshape(-1, fields.shape[1]) for load in loads]) @ fields]
         if self.problem.structure.lossy:
             rows += [fields, np.stack([load.admittance for load in loads]) @ fields]
             rows.append(np.stack([load.dissipation for load in loads]) @ fields)
@@ -125,17 +131,22 @@ class Network:
 
     def aperture_fields(self, request: Request) -> tuple[list[ComplexArray], ComplexArray]:
         """Every aperture's unknowns, each (F, size, C), and the port modes' voltages."""
+        return self.solution(request)[:2]
+
+    def solution(self, request: Request) -> tuple[list[ComplexArray], ComplexArray, list["Load"]]:
+        """As `aperture_fields`, with the outside's loads. Sources after the port modes are on radiating functions."""
         steps: list[Step] = []
-        unknowns, voltages, _ = self._close(request, self._eliminated(request.k, steps))
+        unknowns, voltages, loads = self._close(request, self._eliminated(request.k, steps))
         known = {node: unknowns[:, span] for node, span in self._spans.items()}
         for step in reversed(steps):
             known[step.node] = step.gain @ np.concatenate([known[node] for node in step.others], axis=1)
         shape = len(request.k), len(request.sources)
         # An aperture between two dead ends has no step, and no field.
-        return [
+        fields = [
             known[n] if n in known else np.zeros((shape[0], self.setup.basis(n).size, shape[1]), complex)
             for n in range(len(self.layout.apertures))
-        ], voltages
+        ]
+        return fields, voltages, loads
 
     def meshed_outside(self, k: float, unknowns: list[ComplexArray], points: ComplexArray) -> ComplexArray:
         """(3, P) the field at points z + jr for every aperture's unknowns, from the plane of `layout.outside` on.
@@ -148,7 +159,8 @@ class Network:
             k, bases, np.concatenate(fields), points - self.layout.outside.extent.start
         )
 
-    def _kept(self, guide: int, block: Block) -> BoolArray:
+    def kept(self, guide: int, block: Block) -> BoolArray:
+        """Which of a port's low modes are among `modes`."""
         limit = KEPT_MARGIN * self.problem.band.high * self.layout.guides[guide].region.eps_r ** 0.5
         return (block.cutoffs < limit) | (np.arange(len(block.cutoffs)) == 0)
 
@@ -196,7 +208,7 @@ class Network:
         nodes = self.layout.guides[guide].apertures
         if self.layout.guides[guide].is_port:
             spec, block = self.setup.uniform(guide)
-            kept = self._kept(guide, block)
+            kept = self.kept(guide, block)
             _, admittances = wave_admittances(block.cutoffs, block.is_te, k[:, None], np.array(spec.eps))
             closing = np.where(kept, _CLOSING, admittances.imag)[:, :, None]
             for (p, q), entry in entries.items():
@@ -216,7 +228,8 @@ class Network:
         loads = [self.exterior.load(float(k)) for k in request.k] if self.exterior else []
         for row, load in enumerate(loads):
             matrix[row, count:, count:] -= 1j * load.admittance
-        unknowns = np.linalg.solve(matrix, 1j * np.eye(matrix.shape[1])[None, :, request.sources])
+        currents = np.eye(matrix.shape[1])[None, :, request.sources] * np.where(request.sources < count, 1j, -1j)
+        unknowns = np.linalg.solve(matrix, currents)
         return unknowns, remainder[:, :count] @ unknowns, loads
 
 
