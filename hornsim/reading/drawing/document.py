@@ -21,6 +21,7 @@ _BINARY_MARK = b"AutoCAD Binary DXF"
 _WIDE_MARKS = (b"\xff\xfe", b"\xfe\xff", b"0\x00", b" \x00", b"\x000", b"\x00 ")
 _FIRST_SECTION = re.compile(rb"^[ \t]*0[ \t]*\n[ \t]*SECTION", re.MULTILINE)
 _LAST_LINE = re.compile(rb"^[ \t]*EOF\b", re.MULTILINE)
+_LINE_END_SPACES = re.compile(rb"(?<![ \t])[ \t]++$", re.MULTILINE)
 # The values of $INSUNITS that a feed could be drawn in: the unit to show lengths in, and how many of those it is.
 _HEADER_UNITS = {1: ("in", 1), 2: ("in", 12), 4: ("mm", 1), 5: ("cm", 1), 6: ("m", 1), 9: ("mil", 1), 13: ("um", 1)}
 _UNIT_NOTE = re.compile(r"\b(?:dimensions?|dims?\.?|units?)(?: are)?(?: in\b|\s*[:=])\s*([a-zµ]+)", re.IGNORECASE)
@@ -49,6 +50,7 @@ def open_drawing(path: Path) -> Drawing:
     if data.startswith(_WIDE_MARKS):  # saved again by a text editor
         data = read_text(path).encode()
     data = data.removeprefix(b"\xef\xbb\xbf").replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    data = _LINE_END_SPACES.sub(b"", data)
     first, last = _FIRST_SECTION.search(data), _LAST_LINE.search(data[-200:])
     if first is None:
         raise InputError("this is not a DXF drawing; save it from the CAD program as DXF")
