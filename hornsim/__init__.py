@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from hornsim.api.results import Results, load_results
     from hornsim.api.solve import Solution, solve
     from hornsim.api.tolerance import Spread, tolerance
+    from hornsim.api.vary import Variation, vary
 
 __all__ = [
     "Antenna",
@@ -30,6 +31,7 @@ __all__ = [
     "Results",
     "Solution",
     "Spread",
+    "Variation",
     "dish",
     "fields",
     "load",
@@ -39,10 +41,12 @@ __all__ = [
     "pattern",
     "solve",
     "tolerance",
+    "vary",
 ]
 
 _HOMES = {
     "load_results": "results",
+    "Variation": "vary",
     "Antenna": "dish",
     "Feed": "feed",
     "load": "feed",

@@ -67,10 +67,14 @@ class Comparison:
             x, ours, theirs = on_common_points(*pair)
             if x.size:
                 yield _difference(other.label, name, Curve(x, np.abs(theirs - ours)), "GHz")
+                sizes = on_common_points(*(Curve(ghz, np.abs(wave)) for ghz, wave in pair))
+                yield _difference(other.label, f"|{name}|", Curve(x, np.abs(sizes[2] - sizes[1])), "GHz")
             for entry, (ghz, wave) in zip((first, other), pair, strict=True) if not source else ():
                 levels = {"dB": np.where(wave == 0, np.nan, decibels(power(wave))), "°": np.angle(wave, deg=True)}
                 for unit, values in levels.items():
-                    self._panels.setdefault(f"{name} ({unit}) over GHz", {})[entry.label] = Curve(ghz, values)
+                    self._panels.setdefault(f"{name} ({unit}) over Frequency (GHz)", {})[entry.label] = Curve(
+                        ghz, values
+                    )
 
     def _planes(self, first: Entry, other: Entry, normalise: bool) -> Iterator[Difference]:
         for bare, full in ((first, other), (other, first)):
@@ -104,7 +108,8 @@ class Comparison:
         cells = [[f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row] for row in shown]
         return (
             table(dict(zip(Difference._fields, zip(*cells, strict=True), strict=True)), left=["result", "quantity"])
-            + f"\nDifferences from the first: of complex waves, and of patterns within {_RANGE_DB:g} dB of its peak."
+            + "\nDifferences from the first: of complex waves, of their sizes, "
+            + f"and of patterns within {_RANGE_DB:g} dB of its peak."
             + " compare.csv has more rows." * (len(shown) < len(self.differences))
         )
 
@@ -138,7 +143,7 @@ def _entry(path: Path) -> Entry:
 def _shifted(folder: Path, network: Network | None, shifts: Mapping[int, float]) -> Network:
     try:
         run = read_runs(folder)["solve"]
-        guides, mode = [Region(*sizes) for sizes in run["design"]["ports"]], parse_mode(run["options"]["mode"])
+        guides, mode = [Region(**sizes) for sizes in run["design"]["ports"]], parse_mode(run["options"]["mode"])
     except (KeyError, TypeError):
         guides = []
     if network is None or not guides:

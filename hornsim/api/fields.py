@@ -1,12 +1,15 @@
 """The field in and in front of a feed."""
 
+import base64
 import warnings
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from hornsim.api.feed import Feed, PathLike, as_feed, problem, source_of
+from hornsim.api.provenance import Result, origin_stage, recorded
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import HornsimWarning, InputError
@@ -14,6 +17,7 @@ from hornsim.figures.field_grids import CrossSection, Plane, check_plane, cross_
 from hornsim.figures.field_map import FieldMap, field_map
 from hornsim.output import field_data
 from hornsim.output.files import staged, write_chunks, write_file
+from hornsim.output.plotting import default_settings, optional_plots
 from hornsim.reading.quantities import parse_frequency, parse_length
 from hornsim.solver.fields import FieldSolution
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
@@ -36,7 +40,7 @@ class Wanted(NamedTuple):
     points: int | None
 
 
-class Fields:
+class Fields(Result):
     """The electric field at one frequency for 1 W incident, in peak V/m. It is NaN in the metal."""
 
     def __init__(self, solution: FieldSolution) -> None:
@@ -91,7 +95,15 @@ class Fields:
         wanted = what_is_wanted([export] if isinstance(export, str) else export, distance, width, points)
         save_together([self], Path(folder), PICTURE if plot else None, wanted)
 
+    def __str__(self) -> str:
+        return f"The field of {self._solution.mode} at {self._solution.hertz / 1e9:.7g} GHz"
 
+    def _repr_html_(self) -> str:
+        picture = base64.b64encode(_picture([self], Path(PICTURE))).decode()
+        return f'{super()._repr_html_()}<img src="data:image/png;base64,{picture}">'
+
+
+@recorded
 def fields(
     feed: Feed | PathLike, frequency: float | str, *, port: int | None = None, mode: str = DEFAULT_MODE
 ) -> Fields:
@@ -119,7 +131,9 @@ def save_together(several: Sequence[Fields], folder: Path, picture: str | None, 
     """Writes one feed's frequencies into one set of files, and gives their names. New data replace all the old."""
     solutions, first = [found._solution for found in several], several[0]._solution
     obsolete = [r"(aperture|plane|section)_field\.(csv|grd)"] if wanted.kinds else []
-    with staged(folder, obsolete) as stage, one_blas_thread():
+    options = {**several[0]._origin.options, "frequency": [each.hertz for each in solutions], **wanted._asdict()}
+    origin, is_lone_picture = several[0]._origin._replace(options=options), picture != PICTURE and not wanted.kinds
+    with staged(folder) if is_lone_picture else origin_stage(origin, folder, obsolete) as stage, one_blas_thread():
         grids = {}
         if wanted.kinds:
             grids["aperture_field"] = _planes(solutions, 0.0, None if wanted.distance else wanted.width, wanted.points)
@@ -133,7 +147,8 @@ def save_together(several: Sequence[Fields], folder: Path, picture: str | None, 
         if "csv" in wanted.kinds:
             write_chunks(stage / "section_field.csv", field_data.section_chunks([*map(cross_section, solutions)]))
         if picture:
-            (stage / picture).write_bytes(_picture(several, Path(picture)))
+            with optional_plots() if wanted.kinds else nullcontext():
+                (stage / picture).write_bytes(_picture(several, Path(picture)))
         return sorted(path.name for path in stage.iterdir())
 
 
@@ -151,8 +166,9 @@ def _planes(solutions: list[FieldSolution], distance: float, width: float | None
 
 def _picture(several: Sequence[Fields], path: Path) -> bytes:
     """With a row for each."""
-    from hornsim.output.field_plot import fields_figure
-    from hornsim.output.style import image
-
     ending = path.suffix.lower() if path.suffix.lower() in PICTURE_ENDINGS else ".png"
-    return image(fields_figure([found._map for found in several]), ending[1:])
+    with default_settings():
+        from hornsim.output.field_plot import fields_figure
+        from hornsim.output.style import image
+
+        return image(fields_figure([found._map for found in several]), ending[1:])

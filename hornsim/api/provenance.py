@@ -17,13 +17,14 @@ import numpy as np
 
 from hornsim.api.feed import Feed, PathLike, as_feed, source_of
 from hornsim.geometry.structure import Structure
-from hornsim.output.record import Run, other_designs, recorded_stage
+from hornsim.output.record import Run, other_designs, read_runs, recorded_stage
 from hornsim.output.section_list import section_list_text
 from hornsim.solver.ports import port_regions
 from hornsim.version import VERSION
 from hornsim.workers.base import WorkersLost
 
 _UNRECORDED = ("feed", "jobs", "scheduler")  # the last two change no result
+_PORT_FIELDS = ("inner", "outer", "eps_r")  # radii in mm
 _MOST_LINES = 2_000  # of a design's text in the record
 _FINGERPRINT_DIGITS = 12
 
@@ -89,7 +90,7 @@ def origin_stage(origin: Origin, folder: PathLike, obsolete: Iterable[str] = ())
         "name": feed.name,
         "unit": feed._merged.unit,
         "files": [str(path.absolute() if path.exists() else path) for path in source.paths],
-        "ports": [[guide.inner, guide.outer, guide.eps_r] for guide in port_regions(feed._merged)],
+        "ports": [{name: getattr(guide, name) for name in _PORT_FIELDS} for guide in port_regions(feed._merged)],
         "set": _plain(source.overrides),
         "text": [lines if len(lines := text.splitlines()) <= _MOST_LINES else None for text in _texts(feed)],
     }
@@ -99,7 +100,7 @@ def origin_stage(origin: Origin, folder: PathLike, obsolete: Iterable[str] = ())
 
 def solved_design(folder: Path, feed: Feed) -> str | None:
     """The label of the design that was last solved in `folder`, if that is not `feed`."""
-    return other_designs(folder, fingerprint(feed), feed._merged).get("solve")
+    return other_designs(folder, read_runs(folder), fingerprint(feed), feed._merged).get("solve")
 
 
 def label(feed: Feed) -> str:

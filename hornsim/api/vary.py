@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hornsim.api.feed import Feed, source_of
+from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, source_of
+from hornsim.api.frequencies import listed
 from hornsim.api.pattern import pattern
 from hornsim.api.provenance import Origin, Result
 from hornsim.api.solve import solve
@@ -84,22 +85,24 @@ class _Task:
 
 
 class Variation(Result):
-    """A command's figures at each value."""
+    """What `hornsim.vary` found. `columns` has a row for each value and frequency."""
 
     def __init__(self, origin: Origin, steps: Steps, points: list[Point]) -> None:
         self._origin, self._steps, self._points = origin, steps, points
         self._command = origin.command.split()[0]
-        self.converged = all(point.converged for point in points)
+        names = dict.fromkeys(name for point in points for name in point.columns)
+        counts = [len(point.columns["freq_hz"]) for point in points]
+        self._heading = f"parameter {steps.heading}" if steps.heading in names else steps.heading
+        self.converged: bool = all(point.converged for point in points)
+        self.columns: dict[str, RealArray] = {self._heading: np.repeat(steps.values, counts)}
+        for name in names:
+            parts = [point.columns.get(name, np.full(n, np.nan)) for point, n in zip(points, counts, strict=True)]
+            self.columns[name] = np.concatenate(parts)
 
-    def save(self, folder: Any, *, plot: bool = True) -> None:
-        """One table and one plot."""
-        stem, names = f"vary_{self._command}", dict.fromkeys(name for p in self._points for name in p.columns)
-        heading = f"parameter {self._steps.heading}" if self._steps.heading in names else self._steps.heading
-        rows = [
-            {heading: value} | {name: point.columns[name][n] if name in point.columns else np.nan for name in names}
-            for value, point in zip(self._steps.values, self._points, strict=True)
-            for n in range(len(point.columns["freq_hz"]))
-        ]
+    def save(self, folder: PathLike = "results", *, plot: bool = True) -> None:
+        """Writes one table and one plot, whole or not at all."""
+        stem, heading = f"vary_{self._command}", self._heading
+        rows = [dict(zip(self.columns, row, strict=True)) for row in zip(*self.columns.values(), strict=True)]
         with self._staged(folder, [rf"{stem}\.png"]) as stage:
             (stage / f"{stem}.csv").write_text(rows_text(rows), encoding="utf-8")
             if plot:
@@ -120,9 +123,21 @@ class Variation(Result):
         return f"{table(cells)}\nEach is the worst over frequency."
 
 
-def vary(origin: Origin, text: str, jobs: int | None, scheduler: str | None) -> Variation:
-    """Runs `origin`, a call of solve or pattern, at each value. The values are shared among the workers."""
-    steps, source, points = read_steps(text), source_of(origin.feed), []
+def vary(
+    feed: Feed | PathLike,
+    values: str,
+    frequencies: Frequencies = None,
+    *,
+    command: str = "solve",
+    jobs: int | None = 1,
+    scheduler: str | None = None,
+    **options: Any,
+) -> Variation:
+    """Does what --vary does. `values` is NAME=START:STOP:POINTS, and `options` are the keywords of `command`."""
+    if command not in _SHOWN:
+        raise InputError(f"the command is {command!r}; it must be solve or pattern")
+    origin = Origin(command, as_feed(feed), {"frequencies": listed(frequencies), **options})
+    steps, source, points = read_steps(values), source_of(origin.feed), []
     if steps.name in source.overrides:
         raise InputError(f"{steps.name} has both --set and --vary; keep one")
     if not hasattr(source.content, "documents"):
@@ -135,6 +150,6 @@ def vary(origin: Origin, text: str, jobs: int | None, scheduler: str | None) -> 
     for value, point in zip(steps.values, points, strict=True):
         for message in point.warnings:
             said.setdefault(message, []).append(f"{value:.6g}")
-    for message, values in said.items():
-        warnings.warn(f"at {steps.heading} = {', '.join(values)}: {message}", HornsimWarning, stacklevel=2)
-    return Variation(Origin(f"{origin.command} --vary", origin.feed, {**origin.options, "vary": text}), steps, points)
+    for message, where in said.items():
+        warnings.warn(f"at {steps.heading} = {', '.join(where)}: {message}", HornsimWarning, stacklevel=2)
+    return Variation(Origin(f"{origin.command} --vary", origin.feed, {**origin.options, "vary": values}), steps, points)

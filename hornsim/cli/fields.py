@@ -43,11 +43,13 @@ def command(output: Path, port: int | None, plot: bool, **given: Any) -> None:
     -o names a folder, or the picture itself if it ends in .png, .svg or .pdf.
     """
     from hornsim.api.feed import as_hertz, problem
-    from hornsim.api.fields import fields, save_together, what_is_wanted
+    from hornsim.api.fields import PICTURE, fields, save_together, what_is_wanted
     from hornsim.output.files import check_writable
     from hornsim.output.style import bands
 
     output, picture = _destination(output)
+    if picture != PICTURE and not plot:
+        raise InputError(f"{output / picture}: -o names a picture, and --no-plot asks for none; leave one out")
     kinds, distance, width, points = (given.pop(name) for name in ("kinds", "distance", "width", "points"))
     if not kinds and not (plot and distance is width is points is None):
         kinds = ("csv",)  # those options ask for data

@@ -228,6 +228,8 @@ def load_design(given: dict[str, Any], *, prefer_sections: bool = True) -> "Feed
     from hornsim.reading.load import read_source
     from hornsim.reading.plausible.understood import understood
 
+    if given.get("jobs") and given.get("scheduler"):
+        note("note: --jobs counts local processes, so with --scheduler the cluster's own workers set the number")
     design, overrides = given.pop("design"), given.pop("overrides")
     reading = {name: given.pop(name) for name in ("units", "columns", "reverse", "outside", "metal")}
     if prefer_sections and overrides and not design and Path("sections.csv").exists() and Path("horn.yaml").exists():

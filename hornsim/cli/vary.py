@@ -17,21 +17,23 @@ _IDLE = {"solve": ("all_modes",), "pattern": ("theta", "polarisation", "export",
 def with_vary(plain: click.Command) -> click.Command:
     """The command, with the option that makes a study of it."""
 
-    def callback(vary: str | None, **given: Any) -> Any:
+    def callback(vary: tuple[str, ...], **given: Any) -> Any:
         assert plain.callback is not None
-        return plain.callback(**given) if vary is None else _study(str(plain.name), vary, **given)
+        if len(vary) > 1:
+            raise click.UsageError("a study varies one parameter; keep one --vary, and give the other with --set")
+        return _study(str(plain.name), vary[0], **given) if vary else plain.callback(**given)
 
     meaning = "Repeat for each value of a parameter, and write one table and one plot of them all."
     command = copy.copy(plain)
-    command.params = [*plain.params, click.Option(["--vary"], metavar="NAME=START:STOP:POINTS", help=meaning)]
+    command.params = [
+        *plain.params,
+        click.Option(["--vary"], multiple=True, metavar="NAME=START:STOP:POINTS", help=meaning),
+    ]
     command.callback = callback
     return command
 
 
-def _study(
-    name: str, text: str, output: Path, plot: bool, jobs: int | None, scheduler: str | None, **given: Any
-) -> int:
-    from hornsim.api.provenance import Origin
+def _study(name: str, text: str, output: Path, plot: bool, **given: Any) -> int:
     from hornsim.api.vary import vary
     from hornsim.output.files import check_writable
 
@@ -42,7 +44,7 @@ def _study(
     feed = options.load_design(given, prefer_sections=False)
     check_writable(output)
     with progress_bar():
-        study = vary(Origin(name, feed, given), text, jobs, scheduler)
+        study = vary(feed, text, command=name, **given)
     study.save(output, plot=plot)
     say(f"{study}\nResults are in {output}")
     return options.exit_status(study.converged, given)

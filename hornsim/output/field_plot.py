@@ -12,7 +12,7 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.figures.field_map import FieldMap
 from hornsim.figures.levels import decibels, power
 from hornsim.output.drawing import draw_metal
-from hornsim.output.style import COLOURS, titled
+from hornsim.output.style import COLOURS, legend, titled
 from hornsim.reading.quantities import LENGTH_UNITS
 
 _RANGE = 40.0  # dB
@@ -82,4 +82,4 @@ def _aperture(face: Axes, cuts: Axes, found: FieldMap) -> None:
     cuts.set(xlabel=f"Radius ({unit})", ylabel="|E| (dB V/m)", xlim=(0, rim), ylim=(top - _RANGE, top + 5))
     cuts.set_title("Across the aperture", size=10)
     cuts.grid(alpha=0.3)
-    cuts.legend(fontsize="small")
+    legend(cuts)

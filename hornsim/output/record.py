@@ -16,7 +16,7 @@ from hornsim.output.files import staged
 RECORD = "hornsim-record.json"
 
 # The file by which a command's results are known in a folder that has no record of them.
-_MAIN_FILES = {"solve": "sparams.csv", "pattern": "metrics.csv", "fields": "fields.png", "tolerance": "samples.csv"}
+_MAIN_FILES = ("sparams.csv", "metrics.csv", "fields.png", "samples.csv")
 _HEADER_BYTES = 4096
 _SAME_RADIUS = 1e-6  # mm
 
@@ -47,9 +47,8 @@ def read_runs(folder: Path) -> Runs:
         return {}
 
 
-def other_designs(folder: Path, fingerprint: str, structure: Structure) -> dict[str, str]:
-    """The commands whose results in `folder` are of another design, each with that design's label."""
-    runs = read_runs(folder)
+def other_designs(folder: Path, runs: Runs, fingerprint: str, structure: Structure) -> dict[str, str]:
+    """Which of the `runs` in `folder` are of another design, each with that design's label."""
     designs = {command: entry["design"] for command, entry in runs.items()}
     others = {command: design["label"] for command, design in designs.items() if design["fingerprint"] != fingerprint}
     if "solve" not in runs and _touchstone_differs(folder, structure):
@@ -61,11 +60,12 @@ def other_designs(folder: Path, fingerprint: str, structure: Structure) -> dict[
 def recorded_stage(folder: Path, run: Run, obsolete: Iterable[str] = ()) -> Iterator[Path]:
     """As `staged`, with the run put in the folder's record. Warns if another design's results stay beside it."""
     others: dict[str, str] = {}
+    obsolete = list(obsolete)
 
     def add_record(stage: Path) -> None:
-        others.update(other_designs(folder, run.entry["design"]["fingerprint"], run.structure))
-        others.pop(run.command, None)
-        text = json.dumps(_record(folder, run, stage, others), indent=2, ensure_ascii=False)
+        runs = _runs_after(folder, run, sorted(path.name for path in stage.iterdir()), obsolete)
+        others.update(other_designs(folder, runs, run.entry["design"]["fingerprint"], run.structure))
+        text = json.dumps(_cautions(folder, run, runs, others) | {"runs": runs}, indent=2, ensure_ascii=False)
         (stage / RECORD).write_text(f"{text}\n", encoding="utf-8", errors="backslashreplace")
 
     with staged(folder, obsolete, add_record) as stage:
@@ -73,24 +73,30 @@ def recorded_stage(folder: Path, run: Run, obsolete: Iterable[str] = ()) -> Iter
     if others:
         message = (
             f"{folder} also holds results of another design, or of this one before a change: {_listed(others)}. "
-            "Run those again, or give each design a folder of its own with -o"
+            "Run those again or remove them, or give each design a folder of its own with -o"
         )
         warnings.warn(message, HornsimWarning, stacklevel=4)
 
 
-def _record(folder: Path, run: Run, stage: Path, others: dict[str, str]) -> dict[str, Any]:
-    files, runs = sorted(path.name for path in stage.iterdir()), read_runs(folder)
-    for entry in runs.values():
-        entry["files"] = [name for name in entry["files"] if name not in files]
-    runs[run.command] = {"files": files} | run.entry
-    record: dict[str, Any] = {}
+def _runs_after(folder: Path, run: Run, files: list[str], obsolete: list[str]) -> Runs:
+    """An earlier run of the same command stays in the record for as long as any file of its own does."""
+    runs, gone = {}, re.compile("|".join([*obsolete, *map(re.escape, files)]))
+    for command, entry in read_runs(folder).items():
+        if left := [name for name in entry["files"] if not gone.fullmatch(name) and (folder / name).is_file()]:
+            runs[f"{left[0]} from an earlier {command}" if command == run.command else command] = entry | {
+                "files": left
+            }
+    return runs | {run.command: {"files": files} | run.entry}
+
+
+def _cautions(folder: Path, run: Run, runs: Runs, others: dict[str, str]) -> dict[str, Any]:
+    cautions: dict[str, Any] = {}
     if others:
-        record["warning"] = f"The results are of more than one design: {_listed(others)}, unlike {run.command}."
-    if unknown := [
-        command for command, name in _MAIN_FILES.items() if command not in runs and (folder / name).exists()
-    ]:
-        record["results_of_unknown_origin"] = unknown
-    return record | {"runs": runs}
+        cautions["warning"] = f"The results are of more than one design: {_listed(others)}, unlike {run.command}."
+    known = {name for entry in runs.values() for name in entry["files"]}
+    if unknown := [name for name in _MAIN_FILES if name not in known and (folder / name).exists()]:
+        cautions["of_unknown_origin"] = unknown
+    return cautions
 
 
 def _listed(others: dict[str, str]) -> str:

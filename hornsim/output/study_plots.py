@@ -42,13 +42,14 @@ def vary_figure(name: str, heading: str, tables: Mapping[float, Columns], labels
 
 
 def overlay_figure(panels: Mapping[str, Mapping[str, tuple[RealArray, RealArray]]]) -> Figure:
-    """Each panel's title, then its curves by the result that they are of."""
+    """Each panel's title, as QUANTITY over ABSCISSA, then its curves by the result that they are of."""
     shown = list(panels.items())[:_MOST_PANELS]
     down, lines = (len(shown) + 1) // 2, {}
     labels = list(dict.fromkeys(label for _, curves in shown for label in curves))
     figure = titled("", "comparison", (10, 1.2 + 2.7 * down))
     for place, (title, curves) in enumerate(shown, 1):
-        axes = figure.add_subplot(down, 2, place, title=title)
+        quantity, _, abscissa = title.partition(" over ")
+        axes = figure.add_subplot(down, 2, place, title=quantity, xlabel=abscissa)
         for label, (x, y) in curves.items():
             number = labels.index(label)
             style = "." if "(°) over" in title or len(x) == 1 else "--" if number else "-"

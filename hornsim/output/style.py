@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
+from matplotlib.transforms import ScaledTranslation
 
 from hornsim.arrays import IntArray, RealArray
 
@@ -17,6 +18,7 @@ _DPI = 150
 _GAP = 8.0  # times the usual step, and a twentieth of the frequency: what parts two bands
 _MOST_BANDS = 3
 _LONGEST_NAME = 90
+_LABELS_POINTS = 30  # the height of an axis's numbers and its label
 
 
 def image(figure: Figure, kind: str = "png") -> bytes:
@@ -94,6 +96,9 @@ def trace(axes: Axes, frequencies: RealArray, values: RealArray, label: str, sty
 
 
 def legend(axes: Axes) -> None:
-    """If there is anything to name."""
+    """Under the panel's labels, where it can hide no curve."""
     if axes.get_legend_handles_labels()[0]:
-        axes.legend(fontsize="small", framealpha=0.8, ncols=2)
+        under = axes.transAxes + ScaledTranslation(0, -_LABELS_POINTS / 72, axes.figure.dpi_scale_trans)
+        axes.legend(
+            loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=under, fontsize="small", frameon=False, ncols=2
+        )

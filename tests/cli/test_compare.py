@@ -25,6 +25,7 @@ def test_a_shifted_plane_is_a_longer_guide(hornsim_command, write, tmp_path):
         hornsim_command(f"solve --freq 8GHz:9GHz:5 --no-plot -o {name}", write(f"{name}.yaml", STEP % length))
     assert hornsim_command("compare short long/sparams.s2p").status == 0
     assert max(largest(tmp_path)) > 0.5
+    assert max(largest(tmp_path)[1::2]) < 1e-3  # the sizes
     assert hornsim_command("compare short long/sparams.s2p --shift 7mm --no-plot").status == 0
     assert max(largest(tmp_path)) < 1e-3
 

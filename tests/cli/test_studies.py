@@ -1,6 +1,11 @@
 """Studies of a parameter, saved results, and the folders that hold them."""
 
+import errno
+import io
 import os
+import shutil
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -11,6 +16,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hornsim
+from hornsim.cli.console import say
 from hornsim.output.files import staged
 from hornsim.output.plotting import optional_plots
 from hornsim.reading.results.touchstone import read_touchstone
@@ -45,6 +51,85 @@ def test_a_folder_of_two_designs_keeps_both_and_says_so(hornsim_command, write, 
     assert "another design" in hornsim_command("pattern --freq 9GHz --vary wide=14:15:2 --no-plot").err
     assert "more than one design" in (tmp_path / "results" / "hornsim-record.json").read_text()
     assert hornsim.load_results("results").names == ["vary_pattern", "vary_solve"]
+
+
+def test_a_study_in_python_is_the_same_on_two_workers(write):
+    one, two = (hornsim.vary(write("horn.yaml", STEP), "wide=14:18:3", [9e9, 10e9], jobs=jobs) for jobs in (1, 2))
+    assert one.columns["wide"].tolist() == [14, 14, 16, 16, 18, 18]
+    assert np.array_equal(one.columns["s11_re"], two.columns["s11_re"])
+
+
+@pytest.mark.parametrize("command", ["solve", "pattern", "fields", "dish --diameter 1m --f-over-d 0.4"])
+def test_a_folder_records_the_design_its_parameters_and_the_options(hornsim_command, write, command):
+    write("horn.yaml", STEP)
+    assert hornsim_command(f"{command} --freq 9GHz --set wide=17 --port 1 --no-plot").status == 0
+    run = hornsim.load_results("results").record[command.split()[0]]
+    assert (run["design"]["set"], run["design"]["text"]) == ({"wide": "17"}, [STEP.splitlines()])
+    assert (run["options"]["port"], run["version"]) == (1, hornsim_command("--version").out.split()[1])
+
+
+@pytest.mark.parametrize("command", ["pattern", "fields --points 5"])
+def test_only_the_same_design_s_solve_gives_the_frequencies(hornsim_command, write, command):
+    write("horn.yaml", STEP)
+    hornsim_command("solve --freq 9GHz --no-plot")
+    assert hornsim_command(f"{command} --no-plot --set wide=17").status == 2
+    write("horn.yaml", f"name: renamed\n{STEP}")
+    ran = hornsim_command(f"{command} --no-plot")
+    assert (ran.status, "another design" in ran.err) == (0, False)
+
+
+def test_an_unrecorded_solve_of_another_input_gives_no_frequencies(hornsim_command, write, tmp_path):
+    write("horn.yaml", STEP)
+    shutil.copytree(OLD, tmp_path / "results")
+    assert "of another design" in hornsim_command("pattern --no-plot").err
+
+
+def test_files_that_a_command_leaves_from_another_design_are_named(write, tmp_path):
+    horn = write("horn.yaml", STEP)
+    hornsim.fields(horn, 9e9).save(tmp_path / "out", points=5)
+    with pytest.warns(hornsim.HornsimWarning, match="fields.png from an earlier fields"):
+        hornsim.fields(hornsim.load(horn, parameters={"wide": 17}), 9e9).save(tmp_path / "out", points=5, plot=False)
+
+
+def test_a_notebook_shows_a_result_with_the_user_s_text_as_text(write):
+    page = hornsim.solve(write("a&lt.yaml", STEP), 9e9)._repr_html_()
+    assert "return loss" in page
+    assert "a&amp;lt.yaml" in page
+
+
+def test_a_notebook_s_backend_and_a_matplotlibrc_with_latex_do_no_harm(write, tmp_path):
+    write("horn.yaml", STEP)
+    write("matplotlibrc", "text.usetex: True\ntext.latex.preamble: \\nonsense")
+    environment = os.environ | {"MPLBACKEND": "absent", "PYTHONPATH": str(Path(hornsim.__file__).parents[1])}
+    script = "import hornsim; hornsim.solve('.', 9e9).save(); hornsim.load('.').draw()"
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, check=True)
+    assert (tmp_path / "results" / "sparams.png").exists()
+
+
+def test_new_files_reach_the_disk_before_they_replace_the_old(write, tmp_path, monkeypatch):
+    old, flushed = write("a.csv", "old"), {}
+    monkeypatch.setattr(os, "fsync", lambda file: flushed.update({os.fstat(file).st_ino: old.read_text()}))
+    with staged(tmp_path) as stage:
+        (stage / "a.csv").write_text("new")
+    assert flushed[old.stat().st_ino] == "old"
+
+
+def test_a_pipe_that_is_closed_as_on_windows_is_no_fault(tmp_path, monkeypatch):
+    class Closed(io.TextIOWrapper):
+        def write(self, text):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    with Closed((tmp_path / "pipe").open("wb")) as stream, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", stream)
+        say("a result")
+        assert os.path.samestat(os.fstat(stream.fileno()), os.stat(os.devnull))
+
+
+@pytest.mark.parametrize("words", ["solve -o out.png", "fields -o out.png --no-plot"])
+def test_an_output_that_would_not_be_written_is_refused(hornsim_command, write, tmp_path, words):
+    write("horn.yaml", STEP)
+    assert hornsim_command(f"{words} --freq 9GHz").status == 2
+    assert [path.name for path in tmp_path.iterdir()] == ["horn.yaml"]
 
 
 def test_a_folder_of_release_1_0_loads():

@@ -1,0 +1,1 @@
+"""Results, from this program or another: Touchstone files, patterns and tables."""

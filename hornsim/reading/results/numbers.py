@@ -1,0 +1,32 @@
+"""Numbers as instruments and other programs write them."""
+
+import math
+import re
+from pathlib import Path
+
+from hornsim.errors import InputError
+from hornsim.limits import MAX_MAGNITUDE
+from hornsim.reading.quantities import plain_characters
+from hornsim.reading.tables.lines import Line
+from hornsim.wording import shown
+
+_BARE_EXPONENT = re.compile(r"(?<=\d)(?=[+-]\d{3}$)")  # Fortran drops the E to make room for a third digit
+
+
+def number(path: Path, line: int, word: str) -> float:
+    """Minus infinity is a number too: it is nothing, in dB."""
+    try:
+        value = float(word)
+    except ValueError:
+        try:
+            value = float(_BARE_EXPONENT.sub("e", plain_characters(word).lower().replace("d", "e")))
+        except ValueError:
+            value = math.nan
+    if not (abs(value) < MAX_MAGNITUDE or value == -math.inf):
+        raise InputError(f"{path}:{line}: {shown(word)} is not a number in range; correct it, or export the file again")
+    return value
+
+
+def numbers_in(path: Path, line: Line, *, decimal_comma: bool = False) -> list[float]:
+    """Blanks part them, and so do commas unless those are the decimal mark."""
+    return [number(path, line.number, word) for word in line.text.replace(",", "." if decimal_comma else " ").split()]

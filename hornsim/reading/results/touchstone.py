@@ -1,0 +1,142 @@
+"""S-parameters from a Touchstone file, of version 1 or 2."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import ComplexArray, RealArray
+from hornsim.errors import InputError
+from hornsim.limits import MAX_MAGNITUDE
+from hornsim.reading.quantities import FREQUENCY_UNITS
+from hornsim.reading.results.numbers import numbers_in
+from hornsim.reading.tables.lines import Line
+from hornsim.reading.text import read_text
+from hornsim.wording import shown
+
+SUFFIX = re.compile(r"\.(?:s(\d{1,4})p|ts)", re.IGNORECASE | re.ASCII)
+
+_KEYWORD = re.compile(r"\[([^\]]*)\](.*)")
+_FORMS = ("ri", "ma", "db")
+_NOISE_NUMBERS = 5  # on each line of noise data
+_AGAIN = "export the file again"
+
+
+class Network(NamedTuple):
+    """Rising frequencies (F,) in Hz, and S (F, to port, from port)."""
+
+    frequencies: RealArray
+    s: ComplexArray
+
+
+@dataclass
+class _Contents:
+    options: Line | None = None
+    keywords: dict[str, str] = field(default_factory=dict)
+    data: list[Line] = field(default_factory=list)
+
+
+def read_touchstone(path: Path) -> Network:
+    """The reference impedance is not used, nor are noise data. Of a repeated frequency the first is kept."""
+    contents = _contents(path)
+    if contents.options is None or not contents.data:
+        lacking = "data" if contents.options else "option line, such as # GHz S RI R 50"
+        raise InputError(f"{path}: this Touchstone file has no {lacking}; {_AGAIN}")
+    unit, form = _options(path, contents.options)
+    ports, triangle = _ports(path, contents.keywords), contents.keywords.get("matrix format", "full")
+    if triangle not in ("full", "lower", "upper") or "mixed-mode order" in contents.keywords:
+        raise InputError(f"{path}: this kind of matrix is not read; export the full matrix, single-ended")
+    pairs = ports**2 if triangle == "full" else ports * (ports + 1) // 2
+    rows = _records(path, contents, ports, 1 + 2 * pairs)
+    stated = contents.keywords.get("number of frequencies")
+    if stated and stated.lstrip("0") != str(len(rows)):
+        raise InputError(f"{path}: there are {len(rows)} frequencies, not the {shown(stated)} that it states; {_AGAIN}")
+    values = _waves(rows[:, 1::2], rows[:, 2::2], form)
+    if not ((np.abs(values) < MAX_MAGNITUDE).all() and (rows[:, 0] >= 0).all()):
+        raise InputError(f"{path}: a frequency is negative or a value is out of range; check the option line")
+    frequencies, first = np.unique(rows[:, 0] * unit, return_index=True)
+    s = _matrices(values[first], ports, triangle)
+    by_columns = ports == 2 and contents.keywords.get("two-port data order") != "12_21"
+    return Network(frequencies, s.transpose(0, 2, 1) if by_columns else s)
+
+
+def _contents(path: Path) -> _Contents:
+    contents, section = _Contents(), "network data"
+    for number, whole in enumerate(read_text(path).split("\n"), 1):
+        text = whole.partition("!")[0].strip().lower()
+        if keyword := _KEYWORD.fullmatch(text):
+            name = " ".join(keyword[1].split())
+            if section != "begin information" or name == "end information":
+                section, contents.keywords[name] = name, keyword[2].strip()
+        elif text.startswith("#"):
+            contents.options = contents.options or Line(number, text[1:])  # the format ignores any later one
+        elif text and section == "network data":
+            contents.data.append(Line(number, text))
+    return contents
+
+
+def _options(path: Path, line: Line) -> tuple[float, str]:
+    unit, form = FREQUENCY_UNITS["ghz"], "ma"  # the format's defaults
+    for word in re.sub(r"\br[\s\d.,e+\-j()]+(?=\s|$)", " ", line.text).split():
+        if word in FREQUENCY_UNITS:
+            unit = FREQUENCY_UNITS[word]
+        elif word in _FORMS:
+            form = word
+        elif word in ("y", "z", "g", "h"):
+            raise InputError(f"{path}:{line.number}: these are {word.upper()}-parameters; export S-parameters")
+        elif word not in ("s", "r"):
+            raise InputError(f"{path}:{line.number}: {shown(word)} is no option; write such as # GHz S RI R 50")
+    return unit, form
+
+
+def _ports(path: Path, keywords: dict[str, str]) -> int:
+    suffix = SUFFIX.fullmatch(path.suffix)
+    count = keywords.get("number of ports") or (suffix and suffix[1]) or ""
+    if not re.fullmatch(r"0{0,3}[1-9][0-9]{0,3}", count):
+        raise InputError(f"{path}: the number of ports is not known; end the name in .s1p, .s2p or the like")
+    return int(count)
+
+
+def _records(path: Path, contents: _Contents, ports: int, width: int) -> RealArray:
+    """A row for each frequency. It may wrap anywhere, but starts a line."""
+    values: list[float] = []
+    decimal_comma = not any("." in line.text for line in contents.data)
+    may_end_in_noise, start = ports == 2 and "version" not in contents.keywords, contents.data[0]
+    for index, line in enumerate(contents.data):
+        found, filled = numbers_in(path, line, decimal_comma=decimal_comma), len(values) % width
+        if not filled:
+            start = line
+            if may_end_in_noise and values and len(found) == _NOISE_NUMBERS and found[0] <= values[-width]:
+                if all(len(later.text.split()) == _NOISE_NUMBERS for later in contents.data[index:]):
+                    break
+                may_end_in_noise = False
+        if filled + len(found) > width:
+            raise _wrong_count(path, start, ports, width)
+        values += found
+    if len(values) % width or not values:
+        raise _wrong_count(path, start, ports, width)
+    return np.reshape(values, (-1, width))
+
+
+def _wrong_count(path: Path, line: Line, ports: int, width: int) -> InputError:
+    return InputError(
+        f"{path}:{line.number}: this frequency does not have the {width} numbers of a {ports}-port; "
+        f"check the number of ports in the file's name, or {_AGAIN}"
+    )
+
+
+def _waves(first: RealArray, second: RealArray, form: str) -> ComplexArray:
+    with np.errstate(all="ignore"):
+        size = 10 ** (first / 20) if form == "db" else first
+        return np.asarray(first + 1j * second if form == "ri" else size * np.exp(1j * np.radians(second)), complex)
+
+
+def _matrices(values: ComplexArray, ports: int, triangle: str) -> ComplexArray:
+    if triangle == "full":
+        return values.reshape(-1, ports, ports)
+    rows, columns = np.tril_indices(ports) if triangle == "lower" else np.triu_indices(ports)
+    s = np.empty((len(values), ports, ports), complex)
+    s[:, rows, columns] = s[:, columns, rows] = values
+    return s
