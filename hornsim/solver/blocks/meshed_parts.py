@@ -73,7 +73,7 @@ class PartsSpec(NamedTuple):
 
     def build(self, sampler: Sampler) -> "PartsBlock":
         """Solves the mesh at a few frequencies, which serve the band."""
-        pairs = [sampler._orthonormal(*pair) for pair in zip(self.scalers, self.bases, strict=True)]
+        pairs = [sampler.orthonormal(*pair) for pair in zip(self.scalers, self.bases, strict=True)]
         system, band = self.system([basis for basis, _ in pairs]), self.band
         if (band.nodes[0], band.nodes[-1]) == (band.low, band.high):  # the band is these frequencies alone
             reduced = reduce_at(system, band.nodes)

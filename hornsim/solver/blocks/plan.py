@@ -25,6 +25,8 @@ _CROWDED_REACH = 10  # more radians of window, where layers at several radii nea
 # At a smooth wall the field is no sum of a few modes, even with no corner. Its layers reach at least this many κ₀.
 _SMOOTH_RATE = 4.0
 _POINT_MODES = 4  # more for each level, in a plane where a rod comes to a point: there can be no layer on the axis
+_THIN_WIRE = 0.1  # of the outer radius: at order 0 it carries a strong field, and is as near to its own image
+_WIRE_RATE = 1.0  # over its radius: what stands for κ₀ at a wire's edge
 _LEAST_PHASE = 10.0  # κ₀ counts as no less than this over a guide's width, so that its far wall drops out of the tail
 
 
@@ -58,7 +60,7 @@ class _Choice(NamedTuple):
 
     own: ModeCounts
     ends: tuple[Ladder | None, Ladder | None]  # at the inner and at the outer end
-    facing: list[tuple[int, Ladder]]  # by the number of the edge that each faces
+    facing: list[tuple[int | None, Ladder]]  # by the number of the edge that each faces; None: at its own radius
 
 
 def make_plan(
@@ -144,6 +146,7 @@ def tail_for(bases: tuple[BasisSpec, ...], lowest: float, level: Level) -> TailS
     )
     top = _TAIL_TOP * max([listed, *(basis.top for basis in bases)])
     crowded = any(basis.inner < ladder.radius < basis.outer for basis in bases for ladder in basis.ladders)
+    crowded |= any(not basis.order and 0 < basis.inner < _THIN_WIRE * basis.outer for basis in bases)
     reach = level.reach + _CROWDED_REACH * crowded
     return TailSpec(listed, top, _FLAT_SHARE * reach, reach)
 
@@ -211,27 +214,40 @@ def _choose(layout: Layout, aperture: Aperture, edges: Edges, k: float, level: L
             limit = 4 * level.near / cutoff
             distance = edges.nearest(aperture.z, radius, limit)
             return short_ladder(radius, 3 * level.near / distance) if 0 < distance < limit else None
+        # At order 0 even the thinnest wire carries the field, so its edge is resolved on the wire's own scale.
+        unit = cutoff if order else max(cutoff, _WIRE_RATE / radius)
         if regions[0].eps_r != (regions[1].eps_r if len(regions) > 1 else 1):
-            return Ladder(radius, at_edge, len(at_edge))  # a dielectric changes the wedge's power laws
-        limit = min([level.feel / (cutoff * at_edge[level.free - 1]), *(abs(w - radius) for w in walls if w != radius)])
+            return _led_in(Ladder(radius, at_edge, len(at_edge)), unit / cutoff, level)  # no wedge's power laws hold
+        limit = min([level.feel / (unit * at_edge[level.free - 1]), *(abs(w - radius) for w in walls if w != radius)])
         limit = min(_clearance(layout, aperture, radius, side, limit) for side in range(len(regions)))
-        rate = 0.999 * level.feel / (cutoff * edges.nearest(aperture.z, radius, limit))
+        rate = 0.999 * level.feel / (unit * edges.nearest(aperture.z, radius, limit))
         free = max(level.free, len(_up_to(_edge_rates(level, level.edge.size * 2), min(rate, at_edge[-1]))))
-        return Ladder(radius, _edge_rates(level, free), free)
+        return _led_in(Ladder(radius, _edge_rates(level, free), free), unit / cutoff, level)
 
-    facing: list[tuple[int, Ladder]] = []
+    facing: list[tuple[int | None, Ladder]] = []
     neighbours = sorted((abs(edges.z[n] - aperture.z), n) for n in edges.within(aperture.z, 2 * level.near / cutoff))
     for distance, n in neighbours:
-        radius = edges.radii[n]
+        # At order 0 the end of a thin rod holds charge, and marks the plane round the axis, where no layer can stand.
+        on_axis = not (order or aperture.inner) and edges.radii[n] <= distance / 2
+        radius = distance if on_axis else edges.radii[n]
         inside = distance and aperture.inner + distance / 2 < radius < aperture.outer - distance / 2
         if inside and all(abs(radius - taken.radius) > distance for _, taken in facing):
-            facing.append((n, short_ladder(radius, 2 * level.near / distance)))
+            facing.append((None if on_axis else n, short_ladder(radius, 2 * level.near / distance)))
     inner_end = end(aperture.inner, aperture.steps[0], aperture.turns[0], [region.inner for region in regions])
     return _Choice(
         own,
         (inner_end, end(aperture.outer, aperture.steps[1], aperture.turns[1], [region.outer for region in regions])),
         facing,
     )
+
+
+def _led_in(ladder: Ladder, factor: float, level: Level) -> Ladder:
+    """With its rates so many times higher, and free rungs that lead up to them."""
+    count = math.ceil(math.log(factor) / level.facing.step)
+    if not count:
+        return ladder
+    lead = (ladder.rungs[0] * factor ** (n / count) for n in range(count))
+    return Ladder(ladder.radius, (*lead, *(rung * factor for rung in ladder.rungs)), ladder.free + count)
 
 
 def _clearance(layout: Layout, aperture: Aperture, radius: float, side: int, limit: float) -> float:
@@ -273,5 +289,6 @@ def _up_to(rates: tuple[float, ...], rate: float) -> tuple[float, ...]:
 def _basis(aperture: Aperture, choice: _Choice, edges: Edges, order: int) -> BasisSpec:
     inner, outer = aperture.inner, aperture.outer
     ladders = [end._replace(radius=radius) for radius, end in zip((inner, outer), choice.ends, strict=True) if end]
-    ladders += [ladder._replace(radius=edges.radii[n]) for n, ladder in choice.facing if inner < edges.radii[n] < outer]
+    facing = [ladder if n is None else ladder._replace(radius=edges.radii[n]) for n, ladder in choice.facing]
+    ladders += [ladder for ladder in facing if inner < ladder.radius < outer]
     return BasisSpec(inner, outer, choice.own, tuple(ladders), order)
