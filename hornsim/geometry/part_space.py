@@ -98,7 +98,20 @@ def ball_round(structure: Structure, clearance: float) -> Ball:
 def open_space(structure: Structure, extent: Extent) -> Space:
     """Without the sides that have the same filling on both hands."""
     vertices, sides, snap = every_side(structure, extent)
-    return Space(vertices, [side for side in sides if side.left.filling != side.right.filling], snap)
+    sides = [side for side in sides if side.left.filling != side.right.filling]
+    return Space(vertices, _joined_along_axis(sides, vertices), snap)
+
+
+def _joined_along_axis(sides: list[Side], vertices: ComplexArray) -> list[Side]:
+    """Every section leaves a vertex on the axis, which a mesh would take for a feature."""
+    joined = [side for side in sides if side.kind != Kind.AXIS]
+    needed = {end for side in joined for end in side.edge[:2]}
+    for side in sorted((s for s in sides if s.kind == Kind.AXIS), key=lambda side: vertices[side.edge.start].real):
+        start, end = side.edge[:2]
+        if start not in needed:
+            start = joined.pop().edge.start
+        joined.append(side._replace(edge=Edge(start, end, Line(vertices[start], vertices[end]), (0.0, 1.0))))
+    return joined
 
 
 @lru_cache(maxsize=4)

@@ -16,8 +16,8 @@ from hornsim.meshed.polynomials import gauss_rule
 WAVELENGTHS_PER_ELEMENT = 0.9  # large elements of a high degree carry a wave with the fewest unknowns
 _ON_FACE = 0.5  # of that, on a plane where other functions take over: they vary twice as fast as the wave
 _PER_FACE = 3  # the fewest segments across an opening
-_BESIDE_CORNER = 1.25  # the longest segment at a corner, over the distance to the next feature
-_FROM_CORNER = 0.9  # and further off, over the distance from the corner
+_BESIDE_CORNER = 2.1  # the longest segment at a corner, over the distance to the next feature
+_FROM_CORNER = 1.2  # and further off, over the distance from the corner
 _BESIDE_WIRE = 3.0  # the longest segment of metal, over its radius: the field falls as a power of r
 _MOST_BULGE = 0.07  # of a segment's chord, which is about 30° of an arc
 _MISFIT = 1e-5  # wavelengths: how far the curve may ripple about the polynomial that stands for it
@@ -135,7 +135,7 @@ class Boundary:
     def _grade(self) -> None:
         """Shortens the segments towards corners that have other features close by, and along thin wires."""
         corners = self.points[: len(self.corners)]
-        room, tree = self._room(corners), KDTree(as_pairs(corners))
+        room, tree = np.where(self._is_nook(), np.inf, self._room(corners)), KDTree(as_pairs(corners))
         is_wall = np.array([side.kind in (Kind.METAL, Kind.PERFECT) for side in self.space.sides])
         is_wall &= [self.space.vertices[list(side.edge[:2])].imag.min() > 0 for side in self.space.sides]
         while True:
@@ -144,6 +144,18 @@ class Boundary:
             beside_wire = np.where(is_wall[self.segments.sides], _BESIDE_WIRE * self.middles.imag, np.inf)
             if not self.halve(self.lengths > np.minimum(longest, beside_wire)):
                 return
+
+    def _is_nook(self) -> BoolArray:
+        """Which corners are open by a right angle or less, with one filling. The field is smooth in those."""
+        ends, _, spans = self.segments
+        steps, count = np.diff(self.points[ends])[:, 0], len(self.corners)
+        leaving, arriving = np.zeros((2, count), complex)
+        leaving[ends[spans[:, 0] == 0, 0]] = steps[spans[:, 0] == 0]
+        arriving[ends[spans[:, 1] == 1, 1]] = steps[spans[:, 1] == 1]
+        is_plain = np.bincount(ends.ravel())[:count] == 2
+        between = [end for side in self.space.sides if side.kind == Kind.BETWEEN for end in side.edge[:2]]
+        is_plain &= ~np.isin(self.corners, between)
+        return is_plain & (np.angle(leaving * arriving.conj()) > math.pi / 2 - 1e-3)
 
     def _room(self, corners: ComplexArray) -> RealArray:
         """From each corner to the nearest other one, or to the nearest side that it is not on."""

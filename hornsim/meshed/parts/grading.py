@@ -15,7 +15,7 @@ from hornsim.meshed.parts.triangulation import Triangulation
 
 _SHRINK = 0.17  # from one layer to the next: (√2 − 1)² gives the least error for the unknowns
 _LEAST_SIZE = 2e-7  # of 1/k. In a smaller element, k² is lost in the rounding of the curl
-_DECADES_PER_LEVEL, _FIRST_DECADES = 1.0, 1.4  # by which the layers lower a corner's error
+_DECADES_PER_LEVEL, _FIRST_DECADES = 1.1, 2.0  # by which the layers lower a corner's error
 _LEAST_DEGREE, _SPARE_DEGREE = 2, 2  # an element far smaller than the wavelength has the level's number plus the spare
 _DEGREES_PER_RADIAN = 0.55  # across an element
 _DEGREES_PER_LAYER = 0.6  # fewer, since each layer holds less of the energy

@@ -15,8 +15,8 @@ from hornsim.meshed.parts.mesh import MAX_MESH_BYTES
 from hornsim.meshed.parts.system import Admittances, System, Terms
 
 # What is dropped of a field, in its energy norm. It enters an admittance squared, and falls with the level.
-_FIRST_NEGLECT, _NEGLECT_PER_LEVEL, _LEAST_NEGLECT = 3e-3, 0.3, 1e-6
-_FORETOLD = 10.0  # times that: a new frequency whose fields were this well known already ends the search
+_FIRST_NEGLECT, _NEGLECT_PER_LEVEL, _LEAST_NEGLECT = 3e-3, 0.4, 1e-6
+_FORETOLD = 30.0  # times that: a new frequency whose fields were this well known already ends the search
 _CANDIDATES = 513  # frequencies across a band
 
 

@@ -20,7 +20,7 @@ from hornsim.meshed.parts.shapes import EDGES, MAP_DEGREE, from_lattice, lattice
 
 _ROUNDS = 200
 _WIDEST_CIRCLE = 0.68  # round a triangle, over the size wanted there; an equilateral one has 0.58
-_GROWTH = 0.8  # of the size wanted, for each mm from a short segment
+_BESIDE_SEGMENT, _GROWTH = 1.4, 1.3  # the size wanted, in lengths of a short segment, and for each mm from it
 _CLEAR = 0.56  # of a segment's length: no point is put this near its middle
 _NEIGHBOURS = 12
 # The Jacobian of a curved triangle, over that of the straight one. Where a curve touches a wall it is 0 in the cusp.
@@ -190,7 +190,7 @@ def _new_points(found: Triangulation, boundary: Boundary, k: float) -> ComplexAr
     centres, radii = corners[:, 0] + spokes, np.abs(spokes)
     tree, ranks = KDTree(as_pairs(boundary.middles)), range(1, min(_NEIGHBOURS, len(lengths)) + 1)
     distances, near = tree.query(as_pairs(corners.mean(axis=1)), ranks)
-    by_boundary = (lengths[near] + _GROWTH * np.maximum(distances - lengths[near] / 2, 0)).min(axis=1)
+    by_boundary = (_BESIDE_SEGMENT * lengths[near] + _GROWTH * np.maximum(distances - lengths[near] / 2, 0)).min(axis=1)
     large = np.flatnonzero(radii > _WIDEST_CIRCLE * np.minimum(element_size(found.fillings[:, 0], k), by_boundary))
     if not large.size:
         return centres[large]
