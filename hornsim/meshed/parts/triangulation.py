@@ -20,11 +20,12 @@ from hornsim.meshed.parts.shapes import EDGES, MAP_DEGREE, from_lattice, lattice
 
 _ROUNDS = 200
 _WIDEST_CIRCLE = 0.68  # round a triangle, over the size wanted there; an equilateral one has 0.58
-_BESIDE_SEGMENT, _GROWTH = 1.4, 1.3  # the size wanted, in lengths of a short segment, and for each mm from it
+_BESIDE_SEGMENT, _GROWTH = 1.1, 1.2  # the size wanted, in lengths of a short segment, and for each mm from it
 _CLEAR = 0.56  # of a segment's length: no point is put this near its middle
 _NEIGHBOURS = 12
 # The Jacobian of a curved triangle, over that of the straight one. Where a curve touches a wall it is 0 in the cusp.
 _LEAST_AT_CORNERS, _LEAST_BETWEEN = -0.02, 0.2
+_LEAST_CUSP = 300  # snaps: a shorter segment is left as it is, since its curve may overlap the wall by a snap
 _CHECKED = np.array([[0, 1, 0, 0.5, 0, 0.5], [0, 0, 1, 0, 0.5, 0.5]])  # the corners, and half way between them
 
 
@@ -110,7 +111,8 @@ def triangulate(space: Space, k: float, most: int) -> Triangulation:
             continue
         squeezed = find_pairs(boundary.segments.ends, triangles[found.folded()][:, EDGES].reshape(-1, 2))
         is_squeezed = np.isin(np.arange(len(boundary.segments.ends)), squeezed)
-        if not boundary.halve(is_squeezed & boundary.is_curved[boundary.segments.sides]):
+        is_squeezed &= boundary.is_curved[boundary.segments.sides]
+        if not boundary.halve(is_squeezed & (boundary.lengths > _LEAST_CUSP * space.snap)):
             return found
     raise MeshFailure(trouble)
 

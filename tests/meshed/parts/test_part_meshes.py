@@ -1,0 +1,47 @@
+"""The triangles fill the open space, whatever touches or nearly touches."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from random_parts import ring, with_random_parts
+from structures import random_structure, stack
+
+from hornsim.geometry.part_space import Extent, open_space
+from hornsim.geometry.parts import Corner, Part
+from hornsim.meshed.parts.shapes import from_lattice, triangle_rule, with_slopes
+from hornsim.meshed.parts.triangulation import triangulate
+
+
+def areas_by_permittivity(structure):
+    found = triangulate(open_space(structure, Extent(0.0, structure.length)), 0.25, 5_000)
+    places, weights = triangle_rule(6)
+    along, across = found.lattices() @ with_slopes(from_lattice, places)[1].mT
+    areas, fillings = np.abs((along.conj() * across).imag) @ weights, found.fillings[:, 0]
+    return {eps_r: areas[fillings == eps_r].sum() for eps_r in set(fillings)}
+
+
+def ball(radius, eps_r):
+    return Part((Corner(25 - radius, 0), Corner(25 + radius, 0, (25, radius))), eps_r)
+
+
+@pytest.mark.parametrize("gap", [0.1, 0.01, 0.001])
+def test_a_thin_clearance_and_a_thin_coating_keep_their_areas(gap):
+    bead = stack((17, 0, 50), parts=(ring(12, 37, 0, 17 - gap, eps_r=2.0),))
+    assert areas_by_permittivity(bead)[2.0] == pytest.approx(25 * (17 - gap), abs=1e-8)
+    coated = stack((17, 0, 50), parts=(ball(10 + gap, 2.0), ball(10, 3.0)))
+    assert areas_by_permittivity(coated)[2.0] == pytest.approx(math.pi / 2 * ((10 + gap) ** 2 - 100), rel=1e-4)
+
+
+def test_a_ball_that_grazes_the_wall_is_meshed_into_its_cusps():
+    areas = areas_by_permittivity(stack((17, 0, 50), parts=(ball(17, 2.0),)))
+    assert [areas[2.0], areas[1.0]] == pytest.approx([math.pi / 2 * 17**2, 850 - math.pi / 2 * 17**2], rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_random_dielectrics_leave_the_open_area_as_it_was(seed):
+    structure = with_random_parts(random_structure(seed), seed)
+    structure = replace(structure, parts=tuple(replace(p, is_metal=False, eps_r=6.0) for p in structure.parts))
+    expected = sum(s.length * (region.outer - region.inner) for s in structure.sections for region in s.regions)
+    assert sum(areas_by_permittivity(structure).values()) == pytest.approx(expected, rel=1e-4)
