@@ -73,7 +73,9 @@ class System:
         self.size = int(self._ends[-1])
         is_lossy = np.isfinite(mesh.domain.conductivities)[mesh.rim_sides]
         walls = mesh.rim_of(Kind.METAL, Kind.PERFECT)
-        self._spread = _spread(mesh, ties, mesh.numbers_on(walls[~is_lossy[walls]]))
+        # Where a plane meets a lossy wall, E_φ is still 0, since no aperture's function has any there.
+        held = np.concatenate([walls[~is_lossy[walls]], mesh.rim_of(Kind.START, Kind.END)])
+        self._spread = _spread(mesh, ties, mesh.numbers_on(held))
         nothing = sparse.csr_array((mesh.size, mesh.size))
         self._beside = Terms(
             sparse.block_diag([nothing, *(tie.stiffness for tie in ties)], format="csr"),
@@ -157,9 +159,9 @@ def _unit_loads(count: int, k: float) -> ComplexArray:
     return np.ones(count, complex)
 
 
-def _spread(mesh: Mesh, ties: Sequence[Tie], on_walls: IntArray) -> sparse.csr_array:
+def _spread(mesh: Mesh, ties: Sequence[Tie], held: IntArray) -> sparse.csr_array:
     """From the unknowns that are solved for to the shared functions and the apertures' unknowns."""
-    free = np.setdiff1d(np.arange(mesh.size), np.concatenate([on_walls, mesh.unused, *(tie.numbers for tie in ties)]))
+    free = np.setdiff1d(np.arange(mesh.size), np.concatenate([held, mesh.unused, *(tie.numbers for tie in ties)]))
     columns = [
         _gather(free, mesh.size),
         *(_gather(t.numbers, mesh.size) @ sparse.csr_array(t.projection) for t in ties),
