@@ -73,6 +73,8 @@ class Boundary:
         self.segments = Segments(ends.reshape(count, 2), np.arange(count), np.tile([0.0, 1.0], (count, 1)))
         self.is_curved = np.array([not isinstance(side.edge.curve, Line) for side in space.sides])
         self._divide_evenly()
+        if self._area > most * float(element_size(1.0, k)) ** 2 / 2:  # no triangle is much larger than that
+            raise TooLarge
         self._follow_curves()
         self._grade()
 
@@ -85,6 +87,13 @@ class Boundary:
     def middles(self) -> ComplexArray:
         """(S,) of the chords."""
         return self.points[self.segments.ends].mean(axis=1)
+
+    @property
+    def _area(self) -> float:
+        """Of the open space within the chords, weighted by its permittivity."""
+        start, end = self.points[self.segments.ends].T
+        steps = np.array([side.left.eps_r - side.right.eps_r for side in self.space.sides])
+        return float(steps[self.segments.sides] @ (start.conj() * end).imag / 2)
 
     def split(self, which: IntArray, fractions: RealArray | float = 0.5) -> None:
         """Cuts some segments in two. Their first parts keep their numbers."""

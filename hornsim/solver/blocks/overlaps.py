@@ -92,8 +92,6 @@ class Sampler:
 
         return self._recall("basis", (scaler, spec), spec.outer, make)
 
-    _orthonormal = orthonormal
-
     def _recall(self, kind: str, key: Hashable, radius: float, make: Callable[[], Made]) -> Made:
         recent = self._recent.setdefault((kind, radius == 1), {})
         if key not in recent:
