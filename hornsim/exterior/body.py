@@ -33,8 +33,9 @@ class BodyExterior:
         impedances: ComplexArray,
         k_top: float,
     ) -> None:
-        self._mesh, self._operators, self._half_space = mesh, operators, half_space
+        self.mesh, self._operators, self.half_space = mesh, operators, half_space
         self._order = bases[0].spec.order
+        self.absorber_places = absorbers
         self._last: tuple[float, ComplexArray] | None = None
         self._absorbers = make_absorbers(absorbers, self._order)
         self._points = points = mesh.points
@@ -48,14 +49,14 @@ class BodyExterior:
         # Just inside a magnetic current, its own field is minus half of the aperture's.
         halved = self._fields * (mesh.weights / (-4 * points.imag))[:, None]
         self._jump = self._parts[0].T @ halved[0] + self._parts[1].T @ halved[1]
-        self._angles = series_angles(k_top * float(np.abs(points).max()))
+        self._angles = series_angles(k_top * float(np.abs(mesh.nominal.points).max()))
         self.terms = len(self._angles)
         self.seconds_each = 2e-8 * len(points) ** 2 * (operators.angles + 10) + 1e-10 * along.shape[1] ** 3
         self.bytes_each = 130 * len(points) ** 2
 
     def load(self, k: float) -> Load:
         admittance, currents, moments = self._solve(k)
-        weights, open_ = self._mesh.weights[:, None], self._operators.sources
+        weights, open_ = self.mesh.weights[:, None], self._operators.sources
         electric = [weights * (part @ currents) for part in self._parts]
         samples = current_patterns(k, self._points, electric, self._angles, self._order)
         fields = (weights * self._fields)[:, open_]
@@ -66,7 +67,7 @@ class BodyExterior:
         return Load(admittance, series, dissipation)
 
     def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
-        mesh, currents = self._mesh, self._currents(k) @ fields
+        mesh, currents = self.mesh, self._currents(k) @ fields
         values = np.array([*(part @ currents for part in (*self._parts, self._divergence)), *(self._fields @ fields)])
         points, parts = [], []
         for element, (first, step) in enumerate(zip(mesh.first_nodes, mesh.steps, strict=True)):
@@ -96,7 +97,7 @@ class BodyExterior:
         driving = self._jump + even[tests].T @ (curl[0] @ fields[0]) + odd[tests].T @ (curl[1] @ fields[1])
         driving += axial[tests].T @ (curl[2] @ fields[0] + curl[3] @ fields[1])
 
-        weights = self._mesh.weights[:, None]
+        weights = self.mesh.weights[:, None]
         with_currents, with_fields = self._absorbers.fields(k, self._points)
         by_currents = sparse.vstack(self._parts).T @ np.concatenate(weights * with_currents)
         by_fields = (self._fields.transpose(0, 2, 1) @ (weights * with_fields)).sum(axis=0)
@@ -106,7 +107,7 @@ class BodyExterior:
 
         scale = np.abs(impedance.diagonal())[:, None] ** -0.5
         currents = scale * np.linalg.solve(impedance * scale * scale.T, scale * driving)
-        admittance = self._half_space.admittance(k) / 2 + (by_fields * gains) @ by_fields.T + driving.T @ currents
+        admittance = self.half_space.admittance(k) / 2 + (by_fields * gains) @ by_fields.T + driving.T @ currents
         return admittance, currents, gains[:, None] * (by_currents.T @ currents + by_fields.T)
 
 

@@ -54,8 +54,13 @@ def _integrals(mesh: Mesh, first: IntArray, second: IntArray, kernel: Kernel, no
     outer, outer_weights = u * u * (3 - 2 * u), 6 * u * (1 - u) * du
     points = mesh.starts[first, None] + outer * mesh.steps[first, None]
     starts, steps = mesh.starts[second, None], mesh.steps[second, None]
-    nearest, gaps = nearest_places(points, starts, steps)
-    scale = (gaps / np.abs(steps) + _FINEST / 5**extra)[..., None]
+    nominal = mesh.nominal
+    nearest, gaps = nearest_places(
+        nominal.starts[first, None] + outer * nominal.steps[first, None],
+        nominal.starts[second, None],
+        nominal.steps[second, None],
+    )
+    scale = (gaps / np.abs(nominal.steps[second, None]) + _FINEST / 5**extra)[..., None]
     (v, dv), (w, dw) = panel_rule(unit, 8 + 2 * extra), panel_rule(np.array([_INNER_SHARE, 1]), nodes + 2 + extra // 2)
     inner, weights = [], []
     for sign, side in ((-1, nearest[..., None]), (1, 1 - nearest[..., None])):

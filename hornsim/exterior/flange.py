@@ -24,13 +24,13 @@ def transforms(bases: list[Basis], kappa: RealArray) -> RealArray:
 
 
 class HalfSpace:
-    """The admittance that a flange's apertures see."""
+    """The admittance that a flange's apertures see. Its rules are sized for an aperture of this outer `radius`."""
 
-    def __init__(self, bases: list[Basis], tail: TailSpec, k_top: float) -> None:
+    def __init__(self, bases: list[Basis], tail: TailSpec, k_top: float, radius: float) -> None:
         self._bases, self._k_top = bases, k_top
-        self._radius = bases[-1].outer
+        self.radius = radius
         self._split = min(_NEAR_SPAN * k_top, tail.listed / BLEND_SPAN)
-        panels = math.ceil(2 * (tail.listed - self._split) * self._radius / _RADIANS_PER_PANEL) + 8
+        panels = math.ceil(2 * (tail.listed - self._split) * self.radius / _RADIANS_PER_PANEL) + 8
         # The blend and 1/β are smooth in log κ, which even panels do not follow if the aperture is small.
         breaks = [np.linspace(self._split, tail.listed, panels + 1), np.geomspace(self._split, tail.listed, 8)[1:-1]]
         kappa, weights = panel_rule(np.sort(np.concatenate(breaks)), _ORDER)
@@ -46,7 +46,7 @@ class HalfSpace:
         """(n, n)."""
         gamma = np.sqrt(self._kappa**2 - k**2)
         total = 1j * _sum(self._plain, self._weighted, -gamma / k, k / gamma)
-        panels = math.ceil(2 * self._k_top * self._radius / _RADIANS_PER_PANEL) + 1
+        panels = math.ceil(2 * self._k_top * self.radius / _RADIANS_PER_PANEL) + 1
         t, weights = panel_rule(np.linspace(0, np.pi / 2, 2 * panels), _ORDER)
         rows, weights = transforms(self._bases, k * np.sin(t)), weights * k**2 * np.sin(t)
         total += _sum(rows, rows, weights * np.cos(t) ** 2, weights)
@@ -63,15 +63,15 @@ class FlangeExterior:
     bytes_each = 1_000_000
 
     def __init__(self, bases: list[Basis], half_space: HalfSpace, k_top: float) -> None:
-        self._bases, self._half_space, self._order = bases, half_space, bases[0].spec.order
-        self._angles = series_angles(k_top * bases[-1].outer)
+        self._bases, self.half_space, self._order = bases, half_space, bases[0].spec.order
+        self._angles = series_angles(k_top * half_space.radius)
         self.terms = len(self._angles)
 
     def load(self, k: float) -> Load:
         # The TM function's overlap is (even − odd)/2, and the TE function's (even + odd)/2.
         te, tm = transforms(self._bases, k * np.sin(self._angles))
         samples = 2 * k * far_field_scale(self._order) * np.stack([tm.T, te.T * np.cos(self._angles)])
-        admittance = self._half_space.admittance(k)
+        admittance = self.half_space.admittance(k)
         return Load(admittance, cosine_series(samples, self._order).transpose(0, 2, 1), np.zeros_like(admittance))
 
     def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:

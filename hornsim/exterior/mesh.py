@@ -5,7 +5,7 @@ A point is the complex number z + jr, with z from the plane of the aperture.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -37,6 +37,22 @@ class Mesh:
     owner: IntArray  # (Q,) each node's element
     places: RealArray  # (Q,) from 0 to 1 along it
     weights: RealArray  # (Q,) mm
+    vertices: ComplexArray  # (V,) the outline's corners, and the edges in and behind the apertures
+    sides: IntArray  # (E,) the vertex after which it lies
+    origin: "Mesh | None" = None  # the mesh that this one was moved from
+
+    @property
+    def nominal(self) -> "Mesh":
+        """The mesh on which every choice of a rule is made, so that a move changes none of them."""
+        return self.origin or self
+
+    def moved(self, vertices: ComplexArray) -> "Mesh":
+        """Each element keeps its share of its side."""
+        stretches = np.diff(vertices)[self.sides] / np.diff(self.vertices)[self.sides]
+        starts = vertices[self.sides] + (self.starts - self.vertices[self.sides]) * stretches
+        weights = self.weights * np.abs(stretches)[self.owner]
+        steps = self.steps * stretches
+        return replace(self, starts=starts, steps=steps, weights=weights, vertices=vertices, origin=self.nominal)
 
     @property
     def points(self) -> ComplexArray:
@@ -62,26 +78,38 @@ class Mesh:
         return legvander(2 * places - 1, most - 1) @ tables[self.degrees[elements] + 2]
 
 
-def make_mesh(corners: ComplexArray, bases: list[BasisSpec], absorbers: ComplexArray, k: float, level: int) -> Mesh:
-    """`corners` run from the axis in front to the axis behind. `k` is the greatest wavenumber that a current has."""
-    openings = [(basis.inner, basis.outer) for basis in bases]
-    edges = [1j * radius for opening in openings for radius in opening if radius]
-    # An edge just behind the aperture leaves a sharp feature in it, as wide as its layers are thick.
-    marks = {
+def mesh_vertices(corners: ComplexArray, bases: list[BasisSpec]) -> ComplexArray:
+    """The corners, with the apertures' edges and marks among them."""
+    cuts, vertices = _cuts(bases), [complex(corners[0])]
+    for start, end in pairwise(corners.tolist()):
+        within = start.real == end.real == 0
+        vertices += [cut for cut in cuts if within and start.imag < cut.imag < end.imag] + [end]
+    return np.array(vertices)
+
+
+def _marks(bases: list[BasisSpec]) -> dict[complex, float]:
+    """An edge just behind the aperture leaves a sharp feature in it, as wide as its layers are thick: their rate."""
+    return {
         1j * ladder.radius: basis.rate_unit(ladder.radius) * ladder.rungs[-1]
         for basis in bases
         for ladder in basis.ladders
         if basis.inner < ladder.radius < basis.outer
     }
-    cuts = sorted([*edges, *marks], key=abs)
-    vertices = [complex(corners[0])]
-    for start, end in pairwise(corners.tolist()):
-        within = start.real == end.real == 0
-        vertices += [cut for cut in cuts if within and start.imag < cut.imag < end.imag] + [end]
-    features, smallest = _features(np.array(vertices), cuts, k, level)
+
+
+def _cuts(bases: list[BasisSpec]) -> list[complex]:
+    edges = [1j * radius for basis in bases for radius in (basis.inner, basis.outer) if radius]
+    return sorted([*edges, *_marks(bases)], key=abs)
+
+
+def make_mesh(corners: ComplexArray, bases: list[BasisSpec], absorbers: ComplexArray, k: float, level: int) -> Mesh:
+    """`corners` run from the axis in front to the axis behind. `k` is the greatest wavenumber that a current has."""
+    openings = [(basis.inner, basis.outer) for basis in bases]
+    vertices, marks = mesh_vertices(corners, bases), _marks(bases)
+    features, smallest = _features(vertices, _cuts(bases), k, level)
     smallest = np.maximum(smallest, [_MARK_SIZE / marks.get(point, np.inf) for point in features.tolist()])
-    pieces = []
-    for start, end in pairwise(vertices):
+    pieces, sides = [], []
+    for side, (start, end) in enumerate(pairwise(vertices.tolist())):
         count = math.ceil(k * abs(end - start) / _LONGEST)
         waiting = list(pairwise([*(start + (end - start) * n / count for n in range(count)), end]))[::-1]
         while waiting:
@@ -89,6 +117,7 @@ def make_mesh(corners: ComplexArray, bases: list[BasisSpec], absorbers: ComplexA
             cut = _cut(low, high, features, smallest, absorbers)
             if cut is None:
                 pieces.append((low, high - low))
+                sides.append(side)
             else:
                 waiting += [(cut, high), (low, cut)]
     starts, steps = np.array(pieces).T
@@ -100,7 +129,9 @@ def make_mesh(corners: ComplexArray, bases: list[BasisSpec], absorbers: ComplexA
         opening[(starts.real == 0) & (steps.real == 0) & (inner < middles.imag) & (middles.imag < outer)] = number
     places, weights = (np.concatenate(part) for part in zip(*(_unit_rule(d + 2) for d in degrees), strict=True))
     owner = np.repeat(np.arange(len(starts)), degrees + 2)
-    return Mesh(starts, steps, degrees, opening, owner, places, weights * np.abs(steps)[owner])
+    return Mesh(
+        starts, steps, degrees, opening, owner, places, weights * np.abs(steps)[owner], vertices, np.array(sides)
+    )
 
 
 def nearest_places(points: ComplexArray, starts: ComplexArray, steps: ComplexArray) -> tuple[RealArray, RealArray]:

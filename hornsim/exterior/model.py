@@ -19,18 +19,36 @@ if TYPE_CHECKING:
     from hornsim.exterior.mesh import Mesh
 
 
-def make_exterior(structure: Structure, bases: list[Basis], tail: TailSpec, k_top: float, level: int) -> Exterior:
-    """For wavenumbers up to `k_top`. `bases` are those of the last section's regions, from the axis outward."""
+def make_exterior(
+    structure: Structure,
+    bases: list[Basis],
+    tail: TailSpec,
+    k_top: float,
+    level: int,
+    sized_as: Exterior | None = None,
+) -> Exterior:
+    """For wavenumbers up to `k_top`. `bases` are those of the last section's regions, from the axis outward.
+
+    With `sized_as`, the outside of a feed that differs little, it keeps that one's mesh and rules. It is then a smooth
+    function of the dimensions, for as long as the outline keeps its number of corners.
+    """
     if isinstance(structure.outside, Flange):
-        return FlangeExterior(bases, HalfSpace(bases, tail, k_top), k_top)
+        radius = sized_as.half_space.radius if isinstance(sized_as, FlangeExterior) else bases[-1].outer
+        return FlangeExterior(bases, HalfSpace(bases, tail, k_top, radius), k_top)
     from hornsim.exterior.body import BodyExterior
+    from hornsim.exterior.mesh import mesh_vertices
     from hornsim.exterior.operators import Operators
 
-    mesh, absorbers = outside_mesh(structure, [basis.spec for basis in bases], k_top, level)
+    specs = [basis.spec for basis in bases]
+    vertices = mesh_vertices(_corners(structure), specs)
+    if isinstance(sized_as, BodyExterior) and len(vertices) == len(sized_as.mesh.vertices):
+        mesh, absorbers, radius = sized_as.mesh.moved(vertices), sized_as.absorber_places, sized_as.half_space.radius
+    else:
+        (mesh, absorbers), radius = outside_mesh(structure, specs, k_top, level), bases[-1].outer
     horn = structure.conductivity or math.inf
-    conductivities = np.where(mesh.points.real > 0, structure.rod_conductivity or horn, horn)
+    conductivities = np.where(mesh.nominal.points.real > 0, structure.rod_conductivity or horn, horn)
     impedances = surface_impedance(1.0, conductivities) * (mesh.opening[mesh.owner] < 0)
-    half_space, operators = HalfSpace(bases, tail, k_top), Operators(mesh, k_top, level, bases[0].spec.order)
+    half_space, operators = HalfSpace(bases, tail, k_top, radius), Operators(mesh, k_top, level, bases[0].spec.order)
     return BodyExterior(mesh, operators, absorbers, bases, half_space, impedances, k_top)
 
 
@@ -39,8 +57,7 @@ def outside_mesh(structure: Structure, bases: list[BasisSpec], k_top: float, lev
     from hornsim.exterior.absorbers import absorber_places
     from hornsim.exterior.mesh import make_mesh
 
-    length = structure.length
-    corners = np.array([complex(z - length, r) for z, r in body_outline(structure)])
+    corners = _corners(structure)
     wavelengths = float(np.abs(np.diff(corners)).sum()) * k_top / (2 * math.pi)
     fault = (
         f"the outside ({len(corners)} corners, and {wavelengths:.0f} wavelengths from front to back) is over the limit "
@@ -53,3 +70,8 @@ def outside_mesh(structure: Structure, bases: list[BasisSpec], k_top: float, lev
     if 2 * mesh.degrees.sum() > MAX_OUTSIDE_UNKNOWNS:
         raise OutOfReach(fault)
     return mesh, absorbers
+
+
+def _corners(structure: Structure) -> ComplexArray:
+    length = structure.length
+    return np.array([complex(z - length, r) for z, r in body_outline(structure)])

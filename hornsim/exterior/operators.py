@@ -28,7 +28,7 @@ class Operators:
 
     def __init__(self, mesh: Mesh, k_top: float, level: int, order: int) -> None:
         self._mesh, self._points, self._level, self._order = mesh, mesh.points, level, order
-        size = k_top * float(self._points.imag.max())
+        size = k_top * float(mesh.nominal.points.imag.max())
         self._terms = 4 if size < _LARGEST_FOR_FOUR_TERMS else 3
         self.angles = (
             math.ceil((0.9 + 0.15 * level) * (1 if self._terms == 4 else 1.4) * size) + 3 + level + max(order, 1)
@@ -36,7 +36,7 @@ class Operators:
         self.tests = np.flatnonzero(~mesh.in_plane[mesh.owner])
         self.sources = np.flatnonzero(mesh.opening[mesh.owner] >= 0)
         self._upper = np.triu_indices(len(self._points))
-        shorter, longer = close_pairs(mesh)
+        shorter, longer = close_pairs(mesh.nominal)
         self._green_fixes = self._fix_green(shorter, longer)
         self._curl_fixes = self._fix_curl(shorter, longer)
 
@@ -70,7 +70,8 @@ class Operators:
         return np.repeat(self.tests, len(self.sources)), np.tile(self.sources, len(self.tests))
 
     def _near(self, rows: IntArray, columns: IntArray, also: IntArray) -> IntArray:
-        near = midpoint_fails(self._points[rows], self._points[columns], self.angles)
+        points = self._mesh.nominal.points
+        near = midpoint_fails(points[rows], points[columns], self.angles)
         near[also] = True
         return np.flatnonzero(near)
 
