@@ -95,7 +95,7 @@ class Network:
 
         level, k_top = LEVELS[self.problem.accuracy.number - 1], self.problem.band.high
         tail = tail_for(tuple(self.setup.plan.bases[n] for n in self.layout.radiating), level.own * k_top, level)
-        return make_exterior(structure, bases, tail, k_top, level.number)
+        return make_exterior(structure, bases, tail, k_top, level.number, sized_as)
 
     def check_next_level(self) -> None:
         """Raises OutOfReach, before any work is spent on this level, if the next would not fit in memory."""

@@ -1,0 +1,185 @@
+"""The slopes of a design's waves by its parameters, and of any figure that follows from the waves."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
+from hornsim.errors import HornsimWarning, InputError
+from hornsim.geometry.structure import Region, Section, Structure
+from hornsim.solver.blocks.levels import Level
+from hornsim.solver.scattering import Options, Scattering
+from hornsim.solver.slopes.changes import Neighbours
+from hornsim.solver.solve import scatter_at
+from hornsim.workers.base import Workers
+
+Build = Callable[[RealArray], Structure]
+Columns = Mapping[str, RealArray]
+
+# Where a parameter parts two planes or radii that are drawn equal, slopes are taken about this many steps to one side.
+_NUDGE = 10.0
+_WAVE_STEP = 5e-5  # of the incident wave, either way: small beside a wave 60 dB down, large beside a fit's last digit
+_MOUTH_STEP = 1e-5  # of its dimensions
+_NEGLIGIBLE = 1e-5  # of a parameter's effect on the waves
+
+
+@dataclass(frozen=True)
+class WaveSlopes:
+    """By P parameters, with the shapes of `scattering`'s arrays after that axis."""
+
+    scattering: Scattering
+    s: ComplexArray
+    dissipated: RealArray
+    radiation: ComplexArray  # with no terms if there is no outside
+    mouth: RealArray  # (P, regions, 3) of the inner and the outer radius and the permittivity
+    known: BoolArray  # (P,) false, with slopes of 0, for one that cannot move smoothly, as a count cannot
+
+    def at(self, change: RealArray) -> Scattering:
+        """To first order in a change (P,) of the parameters. Of its structure, only the mouth has moved."""
+        found = self.scattering
+        s, dissipated, radiation, mouth = (
+            np.tensordot(change, slopes, 1) for slopes in (self.s, self.dissipated, self.radiation, self.mouth)
+        )
+        return replace(
+            found,
+            structure=_with_mouth(found.structure, _mouth(found.structure) + mouth),
+            s=found.s + s,
+            dissipated=found.dissipated + dissipated,
+            radiation=None if found.radiation is None else found.radiation + radiation,
+        )
+
+
+def wave_slopes(
+    build: Build,
+    x: RealArray,
+    steps: RealArray,
+    hertz: RealArray,
+    options: Options,
+    level: Level,
+    workers: Workers | None = None,
+) -> WaveSlopes:
+    """`steps` should move the dimensions by about 3e-5 of their sizes. One that makes no design is turned round."""
+    structure = centre = build(x)
+    others, steps, is_built = _nearby(build, x, structure, steps)
+    near = Neighbours(structure, others, hertz, options, level)
+    if not near.known.all():
+        # Uneven shares, or planes that two parameters move alike would still meet.
+        aside = x + _NUDGE * steps * ~near.known * (1 + np.arange(len(x)) * 0.618034 % 1)
+        if (moved := _attempt(build, aside)) is not None:
+            centre, (others, steps, is_built) = moved, _nearby(build, aside, moved, steps)
+            near = Neighbours(centre, others, hertz, options, level)
+    changes = near.changes(workers or Workers())
+    known = changes.known & is_built
+    mouth = np.array([_mouth(other if alike else centre) for other, alike in zip(others, known, strict=True)])
+    found = changes.scattering if centre is structure else scatter_at(structure, hertz, options, level)
+    radiation, mouth = changes.radiation, mouth - _mouth(centre)
+    if found.radiation is not None:  # the series' length goes with the size of the body
+        found = replace(found, radiation=_padded(found.radiation, radiation.shape[-1]))
+        radiation = _padded(radiation, found.radiation.shape[-1])  # type: ignore[union-attr]
+
+    def slopes(change: Array) -> Array:
+        return (change.T / steps).T
+
+    return WaveSlopes(found, slopes(changes.s), slopes(changes.dissipated), slopes(radiation), slopes(mouth), known)
+
+
+def figure_slopes(found: WaveSlopes, columns: Callable[[Scattering], Columns]) -> dict[str, RealArray]:
+    """(P, F) for each column. `columns` must take each frequency by itself, and is given them many times over."""
+    shares, directions = _directions(found)
+    count = directions.shape[1]
+    wide = columns(_spread(found, np.concatenate([directions, -directions], axis=1) * _WAVE_STEP))
+    slopes = {}
+    for name, values in wide.items():
+        ahead, behind = np.asarray(values, float).reshape(len(directions), 2, count).swapaxes(0, 1)
+        with np.errstate(invalid="ignore"):
+            slopes[name] = np.einsum("fpd,fd->pf", shares, ahead - behind) / (2 * _WAVE_STEP)
+    structure = found.scattering.structure
+    for place in map(tuple, np.argwhere(found.mouth.any(axis=0))):
+        step = np.zeros(found.mouth.shape[1:])
+        step[place] = _MOUTH_STEP * _mouth(structure)[place]
+        higher, lower = (
+            columns(replace(found.scattering, structure=_with_mouth(structure, _mouth(structure) + sign * step)))
+            for sign in (1, -1)
+        )
+        for name in slopes:
+            with np.errstate(invalid="ignore"):
+                slopes[name] += np.outer(found.mouth[:, *place], higher[name] - lower[name]) / (2 * step[place])
+    return slopes
+
+
+def _nearby(
+    build: Build, x: RealArray, structure: Structure, steps: RealArray
+) -> tuple[list[Structure], RealArray, BoolArray]:
+    """A structure for each step, the steps as they were taken, and which could be."""
+    others, taken = [], steps.astype(float)
+    for n, unit in enumerate(np.eye(len(x))):
+        if (other := _attempt(build, x + taken[n] * unit)) is None:
+            taken[n] *= -1
+            other = _attempt(build, x + taken[n] * unit)
+        others.append(other)
+    return [other or structure for other in others], taken, np.array([other is not None for other in others])
+
+
+def _attempt(build: Build, x: RealArray) -> Structure | None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", HornsimWarning)
+        try:
+            return build(x)
+        except InputError:
+            return None
+
+
+def _mouth(structure: Structure) -> RealArray:
+    return np.array([(region.inner, region.outer, region.eps_r) for region in structure.mouth])
+
+
+def _with_mouth(structure: Structure, mouth: RealArray) -> Structure:
+    last = Section(structure.sections[-1].length, tuple(Region(*row) for row in mouth.tolist()))
+    return replace(structure, sections=(*structure.sections[:-1], last))
+
+
+def _padded(series: Array, terms: int) -> Array:
+    return np.pad(series, [(0, 0)] * (series.ndim - 1) + [(0, max(0, terms - series.shape[-1]))])
+
+
+def _flat(found: WaveSlopes) -> list[Array]:
+    """The arrays that a direction runs through, each (P, F, numbers) and in units of the incident wave."""
+    radiation = found.radiation / _field_size(found)
+    return [array.reshape(*found.dissipated.shape, -1) for array in (found.s, radiation, found.dissipated + 0j)]
+
+
+def _field_size(found: WaveSlopes) -> float:
+    return 1.0 if found.scattering.radiation is None else max(1.0, float(np.abs(found.scattering.radiation).max()))
+
+
+def _directions(found: WaveSlopes) -> tuple[RealArray, RealArray]:
+    """(F, P, D) and (F, D, numbers): however many the parameters, they move a few waves in a few ways."""
+    moves = np.ascontiguousarray(np.concatenate(_flat(found), axis=2).swapaxes(0, 1)).view(float)
+    sizes = np.linalg.norm(moves, axis=2, keepdims=True)
+    shares, weights, directions = np.linalg.svd(moves / np.where(sizes > 0, sizes, 1), full_matrices=False)
+    count = max(1, int((weights > _NEGLIGIBLE).sum(axis=1).max()))
+    return sizes * shares[..., :count] * weights[:, None, :count], directions[:, :count]
+
+
+def _spread(found: WaveSlopes, moves: RealArray) -> Scattering:
+    """Each frequency once for each of its moves (F, M, numbers)."""
+    base, count = found.scattering, moves.shape[1]
+    ends = np.cumsum([array.shape[2] for array in _flat(found)])
+    s, radiation, dissipated = np.split(moves.reshape(-1, moves.shape[2]).view(complex), ends[:-1], axis=1)
+
+    def moved(values: Array, change: Array | float = 0) -> Array:
+        repeated = np.repeat(values, count, axis=0)
+        return repeated + np.reshape(change, repeated.shape) if np.ndim(change) else repeated
+
+    return replace(
+        base,
+        frequencies=moved(base.frequencies),
+        port=moved(base.port),
+        error=moved(base.error),
+        s=moved(base.s, s),
+        dissipated=moved(base.dissipated, dissipated.real),
+        radiation=None if base.radiation is None else moved(base.radiation, radiation * _field_size(found)),
+        between=None,
+    )

@@ -1,0 +1,104 @@
+"""The waves of structures that differ a little from one that is solved, to first order."""
+
+import math
+from collections.abc import Sequence
+from types import SimpleNamespace
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
+from hornsim.constants import WAVENUMBER_PER_HZ
+from hornsim.errors import InputError
+from hornsim.exterior.load import OutOfReach
+from hornsim.geometry.structure import Structure
+from hornsim.progress import report
+from hornsim.solver.blocks.band import make_band, split_bands
+from hornsim.solver.blocks.levels import Level
+from hornsim.solver.blocks.setup import Problem
+from hornsim.solver.checks import check_problem
+from hornsim.solver.ports import driven_ports
+from hornsim.solver.record import RunningResults
+from hornsim.solver.scattering import Options, Scattering
+from hornsim.solver.slopes.effects import Adjoint
+from hornsim.solver.slopes.motion import Motion, is_alike, layout_near
+from hornsim.solver.sweep.loads import Loads
+from hornsim.solver.sweep.sweeper import Part
+from hornsim.solver.system.network import Network, PortModes
+from hornsim.workers.base import Workers
+
+_GUIDES_PER_TASK = 60
+_SHRINK = 1e-3  # of each change, while the waves are worked out from it: the lost power is a difference of squares
+_ENTRIES_AT_ONCE = 30_000_000  # of the solutions for all the sources: half a gigabyte
+
+
+class Changes(NamedTuple):
+    """Of P structures, from the arrays of `scattering`. Its `error` is infinite."""
+
+    scattering: Scattering
+    s: ComplexArray  # (P, F, W, D)
+    dissipated: RealArray  # (P, F)
+    radiation: ComplexArray  # (P, F, 2, N), with N = 0 if there is no outside
+    known: BoolArray  # (P,) false, with changes of 0, for one whose junctions are not the same
+
+
+class Neighbours:
+    """A structure and P others near it, at frequencies in rising order."""
+
+    def __init__(
+        self, structure: Structure, others: Sequence[Structure], frequencies: RealArray, options: Options, level: Level
+    ) -> None:
+        check_problem(structure, frequencies, options)
+        self._problem = structure, *driven_ports(structure, frequencies, options.port, options.mode), options
+        k = self._problem[1] * WAVENUMBER_PER_HZ
+        self._bands = []
+        self.known: BoolArray = np.ones(len(others), bool)
+        for band in split_bands(k):
+            network = Network(Problem(structure, make_band(k[band], level.terms), level, None, options.order))
+            layouts = [layout_near(network.problem, other) for other in others]
+            self.known &= [is_alike(network.layout, layout) for layout in layouts]
+            self._bands.append((np.arange(len(k))[band], network, layouts))
+
+    def changes(self, workers: Workers) -> Changes:
+        """One solve, and a few more set-ups however many the others are."""
+        records = [RunningResults(*self._problem) for _ in range(len(self.known) + 1)]
+        try:
+            for rows, network, layouts in self._bands:
+                for _ in network.setup.warm(workers):
+                    pass
+                alike = [each if known else network.layout for each, known in zip(layouts, self.known, strict=True)]
+                motion, sizes = Motion(network.layout, alike), network.setup.sizes
+                sources = len(network.modes.names) + sum(sizes[n] for n in network.layout.radiating)
+                entries = len(rows) * sources * (sum(sizes) + 10 * len(layouts))
+                for some in np.array_split(rows, min(len(rows), math.ceil(entries / _ENTRIES_AT_ONCE))):
+                    _store(records, network, motion, some, workers)
+        except OutOfReach as problem:
+            raise InputError(str(problem)) from None
+        arrays = (np.array([getattr(record, name) for record in records]) for name in ("s", "dissipated", "radiation"))
+        s, dissipated, radiation = ((each[1:] - each[0]) / _SHRINK for each in arrays)
+        return Changes(records[0].finished(), s, dissipated, radiation, self.known)
+
+
+def _store(records: list[RunningResults], network: Network, motion: Motion, rows: IntArray, workers: Workers) -> None:
+    """The first record takes the solution, and the others take it with their changes."""
+    k, driven, modes = records[0].k[rows], records[0].sources(network), network.modes
+    adjoint = Adjoint(network, k, driven, motion)
+    tasks = adjoint.tasks(_GUIDES_PER_TASK)
+    responses = np.repeat(adjoint.responses[None], len(motion.others), axis=0)
+    cutoffs = np.repeat(modes.cutoffs[None], len(motion.others), axis=0)
+    for done, effects in enumerate(workers.map(adjoint.effects, tasks), 1):
+        responses += _SHRINK * effects.responses
+        cutoffs += _SHRINK * effects.cutoffs
+        report("slopes", done / len(tasks))
+    _write(records[0], network, modes, rows, adjoint.responses)
+    ports = np.array(network.layout.ports)[modes.port - 1]
+    for n, record in enumerate(records[1:]):
+        eps_r = modes.eps_r + _SHRINK * motion.fillings[ports, n].real
+        lengths = modes.lengths + _SHRINK * motion.lengths[ports, n]
+        _write(record, network, modes._replace(cutoffs=cutoffs[n], eps_r=eps_r, lengths=lengths), rows, responses[n])
+
+
+def _write(record: RunningResults, network: Network, modes: PortModes, rows: IntArray, responses: ComplexArray) -> None:
+    waves = Loads(modes, np.zeros(len(modes.names), bool), record.sources(network)).matched(record.k[rows], responses)
+    moved = cast(Network, SimpleNamespace(modes=modes, exterior=network.exterior))  # all that a record asks of it
+    record.store(moved, rows, Part(np.arange(len(rows)), waves, np.zeros(len(rows))))

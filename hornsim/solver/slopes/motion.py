@@ -1,0 +1,119 @@
+"""How the dimensions that decide each block move, from a structure to each of P that differ a little from it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import Array, RealArray
+from hornsim.constants import WAVENUMBER_PER_HZ
+from hornsim.geometry.outline import body_outline
+from hornsim.geometry.structure import Outline, Region, Structure, Wall
+from hornsim.solver.blocks.layout import Layout, lay_out
+from hornsim.solver.blocks.plan import same_network
+from hornsim.solver.blocks.setup import Problem, Setup
+from hornsim.waveguide.basis import BasisSpec
+
+
+class Radius(NamedTuple):
+    """A radius and its changes. Equal ones are one surface, as far as the P structures can tell."""
+
+    value: float
+    changes: bytes  # of P floats
+
+    @property
+    def row(self) -> RealArray:
+        """(P,)."""
+        return np.frombuffer(self.changes)
+
+
+def permittivity(region: Region) -> complex:
+    """Real without loss."""
+    return complex(region.eps_r, -region.eps_r * region.loss_tangent) if region.loss_tangent else region.eps_r
+
+
+def layout_near(problem: Problem, other: Structure) -> Layout:
+    """Of a structure near the problem's."""
+    if other.parts or problem.all_meshed:
+        return Setup(problem._replace(structure=other, sized_as=problem.structure)).layout
+    return lay_out(other, problem.band.high / WAVENUMBER_PER_HZ)
+
+
+def is_alike(layout: Layout, other: Layout) -> bool:
+    """Whether the one system becomes the other by moving its blocks' dimensions."""
+
+    def kind(structure: Structure) -> tuple[object, ...]:
+        corners = len(body_outline(structure)) if isinstance(structure.outside, Wall | Outline) else 0
+        return structure.lossy, corners, [len(part.outline) for part in structure.parts]
+
+    return same_network(layout, other) and kind(layout.structure) == kind(other.structure)
+
+
+class Motion:
+    """Rows (P,) of changes. The layouts must be alike."""
+
+    def __init__(self, layout: Layout, others: Sequence[Layout]) -> None:
+        self.layout, self.others = layout, others
+        self._walls = self.changes(lambda each: [(g.region.inner, g.region.outer) for g in each.guides])
+        self._ends = self.changes(lambda each: [(aperture.inner, aperture.outer) for aperture in each.apertures])
+        self.lengths = self.changes(lambda each: [guide.length for guide in each.guides])
+        self.fillings = self.changes(lambda each: [permittivity(guide.region) for guide in each.guides])
+        self.metals = self.changes(lambda each: log_conductivities(each.structure))
+
+    def changes(self, numbers: Callable[[Layout], Sequence[object]]) -> Array:
+        """(..., P) of any numbers that a layout gives."""
+        return np.moveaxis(np.array([numbers(other) for other in self.others]) - np.array(numbers(self.layout)), 0, -1)
+
+    def walls(self, guide: int) -> list[Radius]:
+        """The inner and the outer."""
+        region = self.layout.guides[guide].region
+        return [
+            Radius(*pair) for pair in zip((region.inner, region.outer), map(_packed, self._walls[guide]), strict=True)
+        ]
+
+    def radii(self, aperture: int, basis: BasisSpec) -> list[Radius]:
+        """The basis's two ends, and then its ladders. One that faces another aperture's edge goes with that edge."""
+        z = self.layout.apertures[aperture].z
+        ends = [
+            Radius(*pair) for pair in zip((basis.inner, basis.outer), map(_packed, self._ends[aperture]), strict=True)
+        ]
+        still = [(z, _packed(np.zeros(len(self.others))))]
+
+        def edge(radius: float) -> Radius:
+            own = [end for end in ends if end.value == radius]
+            return own[0] if own else Radius(radius, min(self._edges[radius] or still, key=lambda e: abs(e[0] - z))[1])
+
+        return [*ends, *(edge(ladder.radius) for ladder in basis.ladders)]
+
+    def basis(self, aperture: int, basis: BasisSpec, other: int) -> BasisSpec:
+        """As it is in one of the other structures."""
+        there = self.others[other].apertures[aperture]
+        ends = {basis.inner: there.inner, basis.outer: there.outer}
+        radii = self.radii(aperture, basis)
+        return with_radii(basis, [ends.get(radius.value, radius.value + float(radius.row[other])) for radius in radii])
+
+    @cached_property
+    def _edges(self) -> defaultdict[float, list[tuple[float, bytes]]]:
+        edges = defaultdict(list)
+        for aperture, rows in zip(self.layout.apertures, self._ends, strict=True):
+            for radius, row in zip((aperture.inner, aperture.outer), rows, strict=True):
+                edges[radius].append((aperture.z, _packed(row)))
+        return edges
+
+
+def with_radii(basis: BasisSpec, radii: Sequence[float]) -> BasisSpec:
+    """In the order of `Motion.radii`."""
+    ladders = tuple(ladder._replace(radius=radius) for ladder, radius in zip(basis.ladders, radii[2:], strict=True))
+    return basis._replace(inner=radii[0], outer=radii[1], ladders=ladders)
+
+
+def log_conductivities(structure: Structure) -> tuple[float, float]:
+    """Of the horn and of the rod, and 0 for one that is not given."""
+    return math.log(structure.conductivity or 1), math.log(structure.rod_conductivity or 1)
+
+
+def _packed(row: RealArray) -> bytes:
+    return (row + 0.0).tobytes()  # −0 is 0

@@ -1,0 +1,147 @@
+"""Blocks whose dimensions have moved a little, over the same combinations of their apertures' functions."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import Array, RealArray
+from hornsim.solver.blocks.layout import Layout
+from hornsim.solver.blocks.metal import Metals
+from hornsim.solver.blocks.overlaps import Sampler
+from hornsim.solver.blocks.plan import GuideSpec
+from hornsim.solver.blocks.surfaces import guide_walls
+from hornsim.solver.blocks.uniform import Block, BlockSpec, make_block
+from hornsim.solver.slopes.motion import Motion, Radius, with_radii
+from hornsim.waveguide.basis import Basis, BasisSpec
+from hornsim.waveguide.tail import TailSpec
+
+_STEP = 1e-6  # of a dimension: a block has poles, near which it is linear only so far
+_GAP_SHARE = 0.01  # the most that a step may take of the gap between two radii
+
+
+class FrozenSampler(Sampler):
+    """Making a moved basis orthonormal anew would turn its functions among themselves, so it keeps the old mixture."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._frozen: dict[BasisSpec, tuple[RealArray, Basis | None]] = {}
+
+    def freeze(self, bases: Sequence[BasisSpec], transforms: Sequence[RealArray]) -> "FrozenSampler":
+        """For the next block. A round basis needs nothing, since it is made at unit radius."""
+        pairs = zip(bases, transforms, strict=True)
+        self._frozen = {basis: (transform, None) for basis, transform in pairs if not basis.is_round}
+        return self
+
+    def orthonormal(self, scaler: GuideSpec, spec: BasisSpec) -> tuple[Basis, RealArray]:
+        if spec not in self._frozen:
+            return super().orthonormal(scaler, spec)
+        transform, basis = self._frozen[spec]
+        basis = basis or Basis(spec).mixed(transform)
+        self._frozen[spec] = transform, basis
+        return basis, transform
+
+
+class Variation(NamedTuple):
+    """A block after a step in one dimension. `row` (P,) is how many such steps each of the structures takes."""
+
+    row: Array
+    spec: BlockSpec
+    block: Block
+
+
+class UniformMover:
+    """Moves the dimensions of one uniform guide, one at a time."""
+
+    def __init__(self, motion: Motion, guide: int, spec: BlockSpec, block: Block, tools: "Tools") -> None:
+        self._motion, self._number, self._spec, self._block, self._tools = motion, guide, spec, block, tools
+        self._guide = motion.layout.guides[guide]
+        self._walls = motion.walls(guide)
+        self._faces = [motion.radii(*pair) for pair in zip(self._guide.apertures, spec.guide.bases, strict=True)]
+        radii = sorted({*self._walls, *(radius for face in self._faces for radius in face)})
+        gaps = [high - low for low, high in pairwise(sorted({radius.value for radius in radii}))]
+        self._step = min(_STEP * spec.guide.outer, _GAP_SHARE * min(gaps))
+        # Radii that are equal by chance stand apart from the start, since a block's sums change form when they part.
+        self._places = {radii[0]: radii[0].value}
+        for before, radius in pairwise(radii):
+            self._places[radius] = (
+                self._places[before] + 2 * self._step if before.value == radius.value else radius.value
+            )
+
+    def start(self) -> tuple[BlockSpec, Block]:
+        """What the variations differ from."""
+        if all(radius.value == place for radius, place in self._places.items()):
+            return self._spec, self._block
+        return self._built(self._places)
+
+    def variations(self) -> Iterator[Variation]:
+        """For every dimension that any of the structures changes."""
+        spec, motion, places = self._spec, self._motion, self._places
+        if spec.length is not None and (row := motion.lengths[self._number]).any():
+            step = _STEP * min(10 * spec.length, 1 / spec.band.high)
+            yield Variation(row / step, *self._built(places, length=spec.length + step))
+        if (row := motion.fillings[self._number]).any():  # a block is analytic in its permittivity
+            yield Variation(row / _STEP, *self._built(places, eps=spec.eps + _STEP))
+        for row, metals in zip(motion.metals, self._tools.varied_metals, strict=True):
+            if row.any() and spec.walls:
+                yield Variation(row / math.log1p(_STEP), *self._built(places, metals=metals))
+        for radius in places:
+            if radius.row.any():
+                yield Variation(radius.row / self._step, *self._built(places | {radius: places[radius] + self._step}))
+
+    def _built(
+        self, places: dict[Radius, float], length: float = 0.0, eps: complex = 0.0, metals: Metals | None = None
+    ) -> tuple[BlockSpec, Block]:
+        spec, old = self._spec, self._spec.guide
+        inner, outer = (places[wall] for wall in self._walls)
+        bases = tuple(with_radii(b, [places[r] for r in face]) for b, face in zip(old.bases, self._faces, strict=True))
+        extent = old.extent
+        if isinstance(extent, TailSpec) and not inner:  # similar teeth then still share their overlaps
+            extent = extent._replace(listed=extent.listed * old.outer / outer, top=extent.top * old.outer / outer)
+        guide = old._replace(inner=inner, outer=outer, extent=extent, bases=bases)
+        spec = spec._replace(guide=guide, length=length or spec.length, eps=eps or spec.eps)
+        if spec.walls:
+            alone = self._alone(spec)
+            spec = spec._replace(
+                walls=guide_walls(alone, alone.guides[0], metals or self._tools.metals, spec.walls.order)
+            )
+        sampler = self._tools.sampler.freeze(bases, self._block.transforms)
+        return spec, make_block(spec, sampler.sample(guide, spec.scalers, to_scale=spec.walls is not None))
+
+    def _alone(self, spec: BlockSpec) -> Layout:
+        """A layout of the moved guide and its apertures."""
+        layout, numbers = self._motion.layout, list(range(len(spec.guide.bases)))
+        region = replace(self._guide.region, inner=spec.guide.inner, outer=spec.guide.outer)
+        faces = numbers[: spec.starts], numbers[spec.starts :]
+        guide = replace(self._guide, region=region, length=spec.length or 0.0, faces=faces)
+        pairs = zip(self._guide.apertures, spec.guide.bases, strict=True)
+        apertures = [replace(layout.apertures[n], inner=basis.inner, outer=basis.outer) for n, basis in pairs]
+        return replace(layout, guides=[guide], apertures=apertures)
+
+
+class Tools:
+    """What the guides of one structure share while they are moved."""
+
+    def __init__(self, layout: Layout) -> None:
+        structure, self.sampler, self.metals = layout.structure, FrozenSampler(), Metals(layout.structure)
+        horn, rod = (value and value * (1 + _STEP) for value in (structure.conductivity, structure.rod_conductivity))
+        self.varied_metals = (
+            Metals(replace(structure, conductivity=horn)),
+            Metals(replace(structure, rod_conductivity=rod)),
+        )
+
+
+def spanning(changes: RealArray, noise: float) -> tuple[list[int], RealArray]:
+    """A few of the rows (P, n) that span them all, and (P, few) how much of those each is.
+
+    What is left of a row counts for nothing if no entry of it is over `noise`.
+    """
+    left, chosen = changes.copy(), []
+    while np.abs(left).max(initial=0.0) > noise:
+        chosen.append(int(np.linalg.norm(left, axis=1).argmax()))
+        unit = left[chosen[-1]] / np.linalg.norm(left[chosen[-1]])
+        left -= np.outer(left @ unit, unit)
+    return chosen, np.linalg.lstsq(changes[chosen].T, changes.T)[0].T if chosen else np.empty((len(changes), 0))

@@ -1,0 +1,81 @@
+"""Slopes against central differences of whole solves."""
+
+import numpy as np
+import pytest
+
+from hornsim.api.feed import load, source_of
+from hornsim.design.slopes import figure_slopes, wave_slopes
+from hornsim.figures.aperture import far_field
+from hornsim.figures.metrics import metrics_columns
+from hornsim.figures.reflector import Reflector
+from hornsim.figures.sparams import sparams_columns
+from hornsim.solver.blocks.levels import LEVELS
+from hornsim.solver.scattering import Options
+from hornsim.solver.solve import scatter_at
+
+GROOVES = "{radius: a, length: 9}, {grooves: {count: 3, pitch: c, slot: 2, radius: {from: 12.9, to: b}, depth: d}}"
+FLARE = "{radius: a, length: 9}, {cone: {through: [a, a + c, b + 3], length: 2 * d}}"
+STEP = "{radius: a, length: d}, {radius: b, length: c}"
+INPUT = "{radius: a, length: d}"
+TWIN = "{radius: a + b - b0, length: 4}"  # as wide as the input, until b moves
+FILLED = "{radius: b, length: d, eps_r: c, loss_tangent: a / 900}"
+BEAD = "{eps_r: c, outline: [[12, 0], [12 + d, 0], [14, b - 9]]}"
+# The horn file after its parameters, the rod file, and the mode.
+DESIGNS = {
+    "corrugated": (f"sections: [{GROOVES}]", None, "TE11"),
+    "equal radii": (f"sections: [{INPUT}, {{radius: 17, length: c}}, {TWIN}]", None, "TE11"),
+    "parting radii": (f"sections: [{INPUT}, {TWIN}, {{radius: 16, length: c}}]", None, "TE11"),
+    "lossy": (f"conductivity: c * 1e5\nsections: [{GROOVES}]", None, "TE11"),
+    "filled": (f"sections: [{INPUT}, {FILLED}, {{radius: b, length: 2}}]", None, "TE11"),
+    "flange": (f"outside: flange\nsections: [{GROOVES}]", None, "TE11"),
+    "wall": (f"conductivity: brass\noutside: {{wall: c}}\nsections: [{STEP}]", None, "TE11"),
+    "smooth": (f"outside: flange\nconductivity: brass\nsections: [{FLARE}]", None, "TE11"),
+    "rod": (f"sections: [{GROOVES}]", "start: d\nsections: [{radius: c, length: 4}, {radius: 2, length: 3.3}]", "TE11"),
+    "TE21": (f"outside: flange\nsections: [{STEP}]", None, "TE21"),
+    "TEM": (f"sections: [{FLARE}, {{radius: b + 3, length: 9}}]", "sections: [{radius: c, length: 9 + d}]", "TEM"),
+    "part": (f"parts: [{BEAD}]\nsections: [{{radius: a, length: 40}}, {{radius: b, length: 9}}]", None, "TE11"),
+    "part outside": (f"outside: flange\nparts: [{BEAD}]\nsections: [{STEP}]", None, "TE11"),
+}  # fmt: skip
+FIGURES = "s11_re s11_im s21_re gain_dbi cross_pol_db beamwidth_3db_deg phase_centre_mm aperture_efficiency"
+
+
+def columns(found):
+    return sparams_columns(found) | metrics_columns(found, far_field(found), Reflector())
+
+
+@pytest.mark.filterwarnings("ignore::hornsim.HornsimWarning")
+@pytest.mark.parametrize("name", DESIGNS)
+def test_slopes_are_those_of_central_differences(write, name):
+    horn, rod, mode = DESIGNS[name]
+    x = np.array([12.4, 15.0, 3.0, 6.5]) * np.random.default_rng(len(name)).uniform(0.98, 1.02, 4)
+    files = [write("horn.yaml", f"parameters: {{a: 1, b: 1, c: 1, d: 1, b0: {x[1].item()!r}}}\n{horn}")]
+    files += [write("rod.yaml", rod)] if rod else []
+    source = source_of(load(*files, parameters=dict(zip("abcd", x.tolist(), strict=True))))
+
+    def build(x):
+        return source.content.build(dict(zip("abcd", x.tolist(), strict=True)))
+
+    hertz, options = np.array([13.1e9, 14.3e9]), Options(mode=mode)
+    found = wave_slopes(build, x, 3e-5 * x, hertz, options, LEVELS[2])
+    slopes = figure_slopes(found, columns)
+    assert found.known.all()
+    ends = [
+        [columns(scatter_at(build(x + sign * 0.01 * unit), hertz, options, LEVELS[2])) for sign in (1, -1)]
+        for unit in np.eye(4)
+    ]
+    for figure in FIGURES.split() + ["dissipated"] * (name in ("filled", "smooth")):
+        expected = np.array([(ahead[figure] - behind[figure]) / 0.02 for ahead, behind in ends])
+        if np.isfinite(expected).all() and np.abs(expected).max() > 1e-7:  # a single mode's phase centre never moves
+            assert np.abs(slopes[figure] - expected).max() <= 0.01 * np.abs(expected).max(), figure
+
+
+def test_a_count_has_no_slope(write):
+    grooves = "{grooves: {count: n, pitch: 3, slot: 2, radius: 12, depth: d}}"
+    horn = write("horn.yaml", f"parameters: {{n: 2, d: 6}}\nsections: [{{radius: 12, length: 9}}, {grooves}]")
+    design, x = source_of(horn).content, np.array([2.0, 6.0])
+
+    def build(x):
+        return design.build({"n": float(x[0]), "d": float(x[1])})
+
+    found = wave_slopes(build, x, 3e-5 * x, np.array([12e9]), Options(), LEVELS[0])
+    assert found.known.tolist() == [False, True]
