@@ -14,16 +14,21 @@ SPLINE, POTTER, CHOKE = Reach(14, 26, 1.5), Reach(13, 24, 1.1), Reach(7, 11, 1.2
 _TE11, _TM11 = 1.8412, 3.8317  # cutoff wavenumbers times the radius
 _STEP_TURNS = 0.83  # that TE11 gains on TM11 from a Potter horn's step to its aperture, as in the shipped one
 _LEAST_TURNS = 0.08  # in the straight length, so that it has room to be tuned
-_SPLINE_POINTS = 6  # after the input's
-_LEAST_RISE = 0.005  # from each point of a spline to the next: a wall that narrows again would trap waves
+_DRAFT_STEPS = 5  # to a wavelength: their echoes cancel, where two to a wavelength would add up
+_SPLINE_POINTS = 7  # after the input's
+_LEAST_RISE = 0.005  # from each control point to the next: a wall that narrows again would trap waves
 
 
 def _aperture(gain: float, efficiency: float) -> float:
     return math.sqrt(10 ** (gain / 10) / efficiency) / math.tau
 
 
-def _outside(wish: Wish, aperture: float) -> list[str]:
-    return outside_lines(wish, aperture * wish.wavelength, wish.wavelength)
+def _outside(wish: Wish, aperture: float, is_draft: bool) -> list[str]:
+    return [] if is_draft else outside_lines(wish, aperture * wish.wavelength, wish.wavelength)
+
+
+def _steps(length: float, is_draft: bool) -> str:
+    return f", steps: {math.ceil(_DRAFT_STEPS * length)}" * is_draft
 
 
 def _input_radius(wish: Wish) -> float:
@@ -37,8 +42,8 @@ def spline_horn(wish: Wish) -> str:
     first, last = _input_radius(wish), _aperture(gain, 0.6)
     length = max(5.0, 3.0 * last + 1.3 * last**2)
 
-    def text(rises: RealArray) -> str:
-        radii = first * wish.wavelength + np.cumsum(rises)
+    def text(rises: RealArray, is_draft: bool) -> str:
+        radii = _spline_radii(first * wish.wavelength, rises)
         parameters = [
             Parameter("input_radius", f"{first * wish.wavelength:.4g}", "carries TE11 alone"),
             Parameter(
@@ -48,9 +53,9 @@ def spline_horn(wish: Wish) -> str:
         ]
         sections = [
             f"- {{radius: input_radius, length: {float(f'{wish.wavelength:.2g}'):g}}}",
-            "- cone: {from: input_radius, through: radii, length: flare_length}",
+            f"- cone: {{from: input_radius, through: radii, length: flare_length{_steps(length, is_draft)}}}",
         ]
-        return horn_text(wish, "spline horn", _outside(wish, last), parameters, sections)
+        return horn_text(wish, "spline horn", _outside(wish, last, is_draft), parameters, sections)
 
     t = np.linspace(0, 1, _SPLINE_POINTS + 1)
     # It starts as a dual-mode horn does: a flare that makes TM11, and then a wall that eases off towards the mouth.
@@ -59,13 +64,19 @@ def spline_horn(wish: Wish) -> str:
     return tuned(wish, gain, text, rises, 3, 12)
 
 
+def _spline_radii(first: float, rises: RealArray) -> RealArray:
+    """Of the natural spline whose control points rise so. It never falls, as one through rising points may."""
+    controls = first + np.cumsum([0, *rises])
+    return np.append(np.convolve(controls, [1 / 6, 4 / 6, 1 / 6], "valid"), controls[-1])
+
+
 def potter_horn(wish: Wish) -> str:
     """Its step makes TM11, and the straight length brings that into phase with TE11 at the aperture."""
     gain = wish.expected_gain(POTTER)
-    first, step, last = 0.42, 0.745, max(_aperture(gain, 0.56), 0.8)
+    first, step, last = 0.47, 0.745, max(_aperture(gain, 0.56), 0.8)
     length = max(1.0, 4.0 * last * (last - step))  # which holds the phase error near an eighth of a wavelength
 
-    def text(sizes: RealArray) -> str:
+    def text(sizes: RealArray, is_draft: bool) -> str:
         parameters = [
             Parameter("input_radius", f"{first * wish.wavelength:.4g}", "carries TE11 alone"),
             Parameter("matching_radius", f"{sizes[0]:.5g}", "a first step, which matches the second"),
@@ -79,15 +90,15 @@ def potter_horn(wish: Wish) -> str:
             f"- {{radius: input_radius, length: {float(f'{wish.wavelength:.2g}'):g}}}",
             "- {radius: matching_radius, length: matching_length}",
             "- {radius: phasing_radius, length: phasing_length}",
-            "- cone: {to: aperture_radius, length: flare_length}",
+            f"- cone: {{to: aperture_radius, length: flare_length{_steps(length, is_draft)}}}",
         ]
-        return horn_text(wish, "Potter horn", _outside(wish, last), parameters, sections)
+        return horn_text(wish, "Potter horn", _outside(wish, last, is_draft), parameters, sections)
 
     # Whole turns more do no harm, but to the band.
     owed = _STEP_TURNS - length * float(np.mean(_beat(np.linspace(step, last, 101))))
     phasing = ((owed - _LEAST_TURNS) % 1 + _LEAST_TURNS) / float(_beat(np.array(step)))
     dimensions = [
-        Dimension(0.45, 0.58, 0.6),
+        Dimension(0.48, 0.58, 0.6),
         Dimension(0.1, 0.26, 0.6),
         Dimension(0.66, step, 0.79),
         Dimension(0.05, phasing, phasing + 1.5),
@@ -109,7 +120,7 @@ def choke_feed(wish: Wish) -> str:
     gain = wish.expected_gain(CHOKE if wish.taper is None else CHOKE._replace(least_gain=6, most_gain=13))
     metal = float(f"{wish.wavelength / 40:.2g}")
 
-    def text(sizes: RealArray) -> str:
+    def text(sizes: RealArray, is_draft: bool) -> str:
         parameters = [
             Parameter("guide_radius", f"{sizes[0]:.5g}", "a wider guide has a narrower beam"),
             Parameter("set_back", f"{sizes[1]:.5g}", "of the rings from the aperture; more widens the beam"),

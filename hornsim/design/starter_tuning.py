@@ -30,7 +30,11 @@ _CROSS_POLAR_WEIGHT = 2.5  # on its mean over the beam, which is about half its 
 _ECHOING_APERTURE = 2.5  # wavelengths of radius, over which a mouth reflects well under what is warned about
 _ANGLES = 12
 _STEP = 2e-3  # in wavelengths, for slopes: well over the last digit that is written
+_TRUE_ROUNDS = 4  # on the horn itself, after those on its draft
 _SETTLED = 0.01  # the share by which a round must lower the misses, to be worth another
+
+# The horn file for dimensions in mm. If the flag is set, it is a draft: quicker to solve, and near enough for slopes.
+Writer = Callable[[RealArray, bool], str]
 
 
 class Dimension(NamedTuple):
@@ -76,10 +80,8 @@ def with_quiet_mouth(wish: Wish, text: str) -> str:
     return text if echo is None else text.replace("# outside:", f"{meant}\n# outside:")
 
 
-def tuned(
-    wish: Wish, gain: float, text: Callable[[RealArray], str], dimensions: Sequence[Dimension], points: int, rounds: int
-) -> str:
-    """The horn file. `text` writes it for dimensions in mm, and `points` is an odd number of frequencies."""
+def tuned(wish: Wish, gain: float, text: Writer, dimensions: Sequence[Dimension], points: int, rounds: int) -> str:
+    """The horn file. `points` is an odd number of frequencies."""
     from scipy.optimize import least_squares
 
     hertz = np.unique(wish.middle + (wish.high - wish.low) * (np.arange(points) - points // 2) / max(points - 1, 1))
@@ -87,8 +89,8 @@ def tuned(
     theta = np.linspace(0, min(np.sqrt(30 / 10 ** (gain / 10)), np.radians(80)), _ANGLES + 1)
     least, start, most = np.array(dimensions).T
 
-    def misses(moves: RealArray) -> RealArray:
-        return misses_of(text((start + moves) * wish.wavelength)).copy()
+    def misses(moves: RealArray, is_draft: bool = False) -> RealArray:
+        return misses_of(text((start + moves) * wish.wavelength, is_draft)).copy()
 
     @functools.cache
     def misses_of(horn: str) -> RealArray:
@@ -99,20 +101,22 @@ def tuned(
         waves /= np.sqrt(len(hertz))
         return np.concatenate([waves.real, waves.imag, [_BEAM_WEIGHT * beam_excess(wish, found)]])
 
-    done = iter(range(rounds + 1))
+    done = iter(range(rounds + _TRUE_ROUNDS + 2))
 
     def slopes(moves: RealArray) -> RealArray:
-        report("tuning the design", next(done) / (rounds + 1))
-        here = misses(moves)
-        return np.array([(misses(moves + step) - here) / _STEP for step in _STEP * np.eye(len(moves))]).T
+        report("tuning the design", next(done) / (rounds + _TRUE_ROUNDS + 2))
+        here = misses(moves, is_draft=True)
+        return np.array([(misses(moves + step, is_draft=True) - here) / _STEP for step in _STEP * np.eye(len(moves))]).T
 
-    best = least_squares(
-        misses, 0 * start, slopes, (least - start, most - start), x_scale=0.1, ftol=_SETTLED, max_nfev=rounds
+    search = functools.partial(
+        least_squares, jac=slopes, bounds=(least - start, most - start), x_scale=0.1, ftol=_SETTLED
     )
+    draft = search(functools.partial(misses, is_draft=True), 0 * start, max_nfev=rounds)
+    best = search(misses, draft.x, max_nfev=_TRUE_ROUNDS)
     if abs(excess := best.fun[-1] / _BEAM_WEIGHT) > _BEAM_MISS:
         message = (
             f"this design's {'gain' if wish.taper is None else 'edge taper'} is {abs(excess):.1f} dB "
             f"{'over' if excess > 0 else 'under'} what was asked for; try another --kind, or a narrower band"
         )
         warnings.warn(message, HornsimWarning, stacklevel=2)
-    return with_quiet_mouth(wish, text((start + best.x) * wish.wavelength))
+    return with_quiet_mouth(wish, text((start + best.x) * wish.wavelength, False))

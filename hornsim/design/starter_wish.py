@@ -92,11 +92,12 @@ def horn_text(
 ) -> str:
     """A whole horn file. `outside` is its lines for the radiation model."""
     low, high = (f"{hertz / 1e9:.9g}" for hertz in (wish.low, wish.high))
+    band = " to ".join(dict.fromkeys(f"{hertz / 1e9:.6g}" for hertz in (wish.low, wish.high)))
     aim = f"{wish.gain:g} dBi" if wish.taper is None else f"{wish.taper:g} dB down at {wish.angle:g} degrees"
     lines = [
-        f"# A {title} for {low} to {high} GHz, {aim} at the centre of the band.",
+        f"# A {title} for {band} GHz, {aim} at the centre of the band.",
         "# Try another value of any parameter with --set NAME=VALUE, or let hornsim optimize move it.",
-        f"name: {title[0].upper()}{title[1:]}, {wish.low / 1e9:.6g} to {wish.high / 1e9:.6g} GHz",
+        f"name: {title[0].upper()}{title[1:]}, {band} GHz",
         "units: mm",
         f"frequencies: [{low}GHz:{high}GHz:41]" if wish.high > wish.low else f"frequencies: [{low}GHz]",
         *outside,

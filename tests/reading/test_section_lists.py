@@ -92,7 +92,10 @@ def test_options_settle_a_file_with_no_header(write):
     assert read_section_list(path, units="in", columns="length,outer,inner") == replace(MEANT, unit="in")
 
 
-@given(SEEDS, st.text(max_size=12), st.sampled_from([None, Flange(), Wall(2.5)]), st.sampled_from([None, 2.5e7]))
+NAMES = st.text(" \t\n\r\x85\u2028\ufeff\xa0\x1a\"'\\#:,;=[{aeé\u0301λ📡0", max_size=12)
+
+
+@given(SEEDS, NAMES, st.sampled_from([None, Flange(), Wall(2.5)]), st.sampled_from([None, 2.5e7]))
 def test_a_written_list_reads_back_as_the_same_structure(tmp_path_factory, seed, name, outside, conductivity):
     structure = replace(
         random_structure(seed),

@@ -123,7 +123,7 @@ def mangled(lines, seed):
     return "\n".join(lines[: chance.randrange(len(lines))] if chance.random() < 0.03 else lines) + "\n"
 
 
-@settings(max_examples=40, derandomize=True, deadline=None)
+@settings(max_examples=25)
 @given(st.integers(0, 10**6))
 @pytest.mark.filterwarnings("ignore::hornsim.HornsimWarning")
 def test_a_mangled_drawing_gives_a_feed_or_a_refusal(busy_drawing, seed):

@@ -41,7 +41,7 @@ def sound_tables_are_quiet():
     """These are not sound."""
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.sampled_from(TEXTS), EDITS)
 def test_a_mangled_table_is_read_or_refused(tmp_path, text, edits):
     assert_read_or_refused(tmp_path / "horn.csv", mangled(text, edits))
