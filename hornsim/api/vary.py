@@ -18,6 +18,7 @@ from hornsim.output.reports import rows_text
 from hornsim.output.tables import table
 from hornsim.progress import listening, report
 from hornsim.reading.quantities import split_quantity
+from hornsim.workers.base import WorkersLost
 from hornsim.workers.choice import open_workers
 
 MAX_VALUES = 1_000
@@ -142,14 +143,26 @@ def vary(
         raise InputError(f"{steps.name} has both --set and --vary; keep one")
     if not hasattr(source.content, "documents"):
         raise InputError(f"{source.paths[0]}: --vary needs a horn file's parameters; write one with hornsim new --from")
-    with open_workers(jobs, scheduler) as workers:
-        for point in workers.map(_Task(origin, steps), steps.values):
-            points.append(point)
-            report(steps.name, len(points) / len(steps.values))
+    made = Origin(f"{command} --vary", origin.feed, {**origin.options, "vary": values})
+    try:
+        with open_workers(jobs, scheduler) as workers:
+            for point in workers.map(_Task(origin, steps), steps.values):
+                points.append(point)
+                report(steps.name, len(points) / len(steps.values))
+    except WorkersLost as loss:
+        if points:
+            unfinished = made._replace(options={**made.options, "unfinished": True})
+            loss.partial = Variation(unfinished, steps._replace(values=steps.values[: len(points)]), points)
+        raise
+    _warn(steps, points)
+    return Variation(made, steps, points)
+
+
+def _warn(steps: Steps, points: list[Point]) -> None:
+    """Each warning once, with the values that gave it."""
     said: dict[str, list[str]] = {}
     for value, point in zip(steps.values, points, strict=True):
         for message in point.warnings:
             said.setdefault(message, []).append(f"{value:.6g}")
     for message, where in said.items():
-        warnings.warn(f"at {steps.heading} = {', '.join(where)}: {message}", HornsimWarning, stacklevel=2)
-    return Variation(Origin(f"{origin.command} --vary", origin.feed, {**origin.options, "vary": values}), steps, points)
+        warnings.warn(f"at {steps.heading} = {', '.join(where)}: {message}", HornsimWarning, stacklevel=3)

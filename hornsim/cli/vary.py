@@ -9,6 +9,7 @@ from click.core import ParameterSource
 
 from hornsim.cli import options
 from hornsim.cli.console import progress_bar, say
+from hornsim.cli.unfinished import keeping_unfinished
 
 # They bear only on files that a study does not write.
 _IDLE = {"solve": ("all_modes",), "pattern": ("theta", "polarisation", "export", "phi", "directivity")}
@@ -43,7 +44,7 @@ def _study(name: str, text: str, output: Path, plot: bool, **given: Any) -> int:
         del given[idle]
     feed = options.load_design(given, prefer_sections=False)
     check_writable(output)
-    with progress_bar():
+    with keeping_unfinished(output, plot), progress_bar():
         study = vary(feed, text, command=name, **given)
     study.save(output, plot=plot)
     say(f"{study}\nResults are in {output}")

@@ -13,6 +13,7 @@ from hornsim.solver.solve import scatter
 from hornsim.solver.sweep import sweeper
 from hornsim.solver.system.network import Network
 from hornsim.workers import choice, local
+from hornsim.workers.cores import available_cores
 
 # TM11 propagates in the wide middle alone, and is trapped there. The output's own TM11 sets in at 12.19 GHz.
 TRAP = stack((13, 0, 10), (15.0, 0, 12), (15.8, 0, 40), (15.0, 0, 10))
@@ -101,4 +102,4 @@ def test_several_processes_give_the_same_digits_as_one(monkeypatch, platform):
 
 def test_no_more_processes_run_than_there_are_cores():
     with choice.open_workers(10_000) as workers:
-        assert workers.count == local.available_cores()
+        assert workers.count == available_cores()

@@ -77,28 +77,33 @@ def test_samples_give_the_same_results_when_a_worker_is_killed_on_the_way(cluste
     assert all(np.array_equal(far.samples[name], near.samples[name]) for name in near.samples)
 
 
+GROOVE = """
+parameters: {depth: 1}
+outside: guide
+sections: [{radius: 12, length: 5}, {radius: 12 + depth, length: 5}, {radius: 12, length: 5}]
+"""
 LOSING = """
 import os, sys
 from hornsim.cli import run
 from hornsim.progress import LISTENER
 victims = [int(sys.argv[1])]
-LISTENER.set(lambda stage, done: stage == "samples" and done > 0.01 and victims and os.kill(victims.pop(), 9))
+LISTENER.set(lambda stage, done: stage == "depth" and done > 0.01 and victims and os.kill(victims.pop(), 9))
 sys.exit(run(sys.argv[2:]))
 """
 
 
-def test_a_scheduler_that_is_lost_gives_one_error_and_the_finished_samples(cluster, tmp_path):
+def test_a_scheduler_that_is_lost_gives_one_error_and_what_was_finished(cluster, write, tmp_path):
     address, processes = cluster
-    command = [sys.executable, "-c", LOSING, str(processes[0].pid), "tolerance", str(REFERENCE / "circular_step")]
-    command += ["--freq", "9GHz", "--samples", "300", "--scheduler", address, "--no-plot", "-o", str(tmp_path)]
+    horn = write("horn.yaml", GROOVE)
+    command = [sys.executable, "-c", LOSING, str(processes[0].pid), "solve", str(horn), "--vary", "depth=1:4:301"]
+    command += ["--freq", "9GHz", "--scheduler", address, "--no-plot", "-o", str(tmp_path)]
     ran = subprocess.run(command, cwd=GEOMETRIES.parent, capture_output=True, text=True, timeout=120)
     (error,) = [line for line in ran.stderr.splitlines() if not line.startswith(("note:", "warning:"))]
     assert ran.returncode == 1
     assert error.startswith(f"error: lost the scheduler at {address}")
     assert str(tmp_path / "unfinished") in error
-    kept = [float(list(row.values())[1]) for row in table(tmp_path / "unfinished" / "samples.csv")]
-    near = hornsim.tolerance(REFERENCE / "circular_step", frequencies="9GHz", samples=4)
-    assert kept[:4] == pytest.approx(list(near.samples.values())[1])
+    kept = [float(row["return_loss_db"]) for row in table(tmp_path / "unfinished" / "vary_solve.csv")]
+    assert kept[:4] == pytest.approx(hornsim.vary(horn, "depth=1:1.03:4", "9GHz").columns["return_loss_db"])
 
 
 @pytest.mark.parametrize("listens", [False, True])
