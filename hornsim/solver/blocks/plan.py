@@ -9,7 +9,7 @@ import numpy as np
 
 from hornsim.geometry.outline import body_outline
 from hornsim.geometry.structure import Outline, Wall
-from hornsim.meshed.slicing import SHARP_TURN, corner_reach
+from hornsim.meshed.slicing import POINT_TURN, SHARP_TURN, corner_reach
 from hornsim.meshed.walls import Walls
 from hornsim.solver.blocks.layout import Aperture, Guide, Layout
 from hornsim.solver.blocks.levels import Level, Modal, Rungs
@@ -174,6 +174,7 @@ class Edges:
             points += sorted(corners)
         self.z = [z for z, _ in points]
         self.radii = [radius for _, radius in points]
+        self.rod_points = [z for guide in layout.guides if guide.pieces for z in _rod_points(guide)]
 
     def within(self, z: float, distance: float) -> range:
         """The edges no further than `distance` along the axis."""
@@ -194,9 +195,20 @@ def _sharp_joints(guide: Guide) -> list[tuple[float, float]]:
     return [(guide.start + float(z), float(radius)) for z, radius in sharp if radius]
 
 
+def _rod_points(guide: Guide) -> list[float]:
+    """The z of each place where its inner wall meets the axis."""
+    planes = Walls(guide.profile).planes.tolist()
+    ends = [
+        (planes[n + side], radii[-side]) for n, radii in enumerate(guide.profile.inner) if any(radii) for side in (0, 1)
+    ]
+    return [guide.start + z for z, radius in ends if not radius]
+
+
 def _choose(layout: Layout, aperture: Aperture, edges: Edges, k: float, level: Level, order: int) -> _Choice:
     width = aperture.outer - aperture.inner
-    extra = level.extra + _POINT_MODES * level.number * (not aperture.inner and aperture.turns[0] is not None)
+    extra = level.extra + _POINT_MODES * level.number * bool(
+        order and not aperture.inner and aperture.turns[0] is not None
+    )
     own = own_counts(aperture.inner, aperture.outer, level.own * _index(layout, aperture) * k, extra, order)
     cutoff = BasisSpec(aperture.inner, aperture.outer, own, (), order).cutoff
     at_edge, beside = _rates(level.edge), [layout.guides[guide] for guide in aperture.guides]
@@ -227,12 +239,16 @@ def _choose(layout: Layout, aperture: Aperture, edges: Edges, k: float, level: L
     facing: list[tuple[int | None, Ladder]] = []
     neighbours = sorted((abs(edges.z[n] - aperture.z), n) for n in edges.within(aperture.z, 2 * level.near / cutoff))
     for distance, n in neighbours:
-        # At order 0 the end of a thin rod holds charge, and marks the plane round the axis, where no layer can stand.
-        on_axis = not (order or aperture.inner) and edges.radii[n] <= distance / 2
-        radius = distance if on_axis else edges.radii[n]
+        radius = edges.radii[n]
         inside = distance and aperture.inner + distance / 2 < radius < aperture.outer - distance / 2
         if inside and all(abs(radius - taken.radius) > distance for _, taken in facing):
-            facing.append((None if on_axis else n, short_ladder(radius, 2 * level.near / distance)))
+            facing.append((n, short_ladder(radius, 2 * level.near / distance)))
+    if not (order or aperture.inner):  # at order 0 the end of a rod holds a charge, which is felt however thin it is
+        sizes = [abs(z - aperture.z) for z in edges.rod_points]
+        sizes += [distance for distance, n in neighbours if edges.radii[n] <= distance / 2]
+        size = max(min(sizes, default=math.inf), corner_reach(POINT_TURN, level.mesh.flaw) / cutoff)
+        if size < 2 * level.near / cutoff:  # no layer can stand on the axis, so these stand beside it
+            facing.append((None, short_ladder(min(size, width / 3), 2 * level.near / size)))
     inner_end = end(aperture.inner, aperture.steps[0], aperture.turns[0], [region.inner for region in regions])
     return _Choice(
         own,
