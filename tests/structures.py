@@ -41,5 +41,21 @@ def random_structure(seed, regions=True, **settings):
     return Structure(tuple(sections), **settings)
 
 
+def random_smooth(seed, **settings):
+    """A guide, a bulging taper and a guide. Some have a tapered rod, or a step. TE11 passes its ends from 9 GHz."""
+    generator = np.random.default_rng(seed)
+
+    def wall(low, high):
+        start, end = generator.uniform(low, high, 2).tolist()
+        return (start + end) / 2 + generator.uniform(-0.2, 0.2) * (high - low), (start, end)
+
+    outer, outer_ends = wall(11, 22)
+    inner, inner_ends = wall(2, 6) if generator.random() < 0.4 else (0.0, None)
+    taper = Region(inner, outer, inner_ends=inner_ends, outer_ends=outer_ends)
+    last = Region(taper.end.inner, taper.end.outer + float(generator.choice([0, 3])))
+    regions = (taper.start, taper, last)
+    return Structure(tuple(Section(generator.uniform(4, 25), (region,)) for region in regions), **settings)
+
+
 SEEDS = st.integers(0, 10**6)
 HERTZ = st.floats(9e9, 16e9)

@@ -1,0 +1,109 @@
+"""The waves of guides with smooth walls."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from references import REFERENCE, facts, reference_error, reference_frequencies
+from structures import HERTZ, SEEDS, random_smooth, solved
+
+import hornsim
+from hornsim.geometry.structure import Section, Structure
+from hornsim.solver.blocks.levels import LEVELS
+from hornsim.solver.scattering import Options
+from hornsim.solver.solve import scatter_at
+
+few = settings(max_examples=5)
+
+
+def cut(section, low, high):
+    """The part between two shares of its length, from the parabola through each wall's three radii."""
+
+    def wall(middle, ends):
+        if ends is None:
+            return middle, None
+        curve = np.polynomial.Polynomial.fit([0, 0.5, 1], [ends[0], middle, ends[1]], 2)
+        start, stop = (ends[int(t)] if t in (0, 1) else float(curve(t)) for t in (low, high))
+        return float(curve((low + high) / 2)), (start, stop)
+
+    (region,) = section.regions
+    (inner, inner_ends), (outer, outer_ends) = (
+        wall(region.inner, region.inner_ends),
+        wall(region.outer, region.outer_ends),
+    )
+    part = replace(region, inner=inner, outer=outer, inner_ends=inner_ends, outer_ends=outer_ends)
+    return Section(section.length * abs(high - low), (part,))
+
+
+def matrix(sections, hertz, **settings):
+    """Between all the propagating waves, with its error, and how many of them are the input's."""
+    found = solved(Structure(tuple(sections), **settings), hertz, all_modes=True)
+    alive = np.flatnonzero(found.propagating[0])
+    return (
+        found.s[0][np.ix_(alive, alive)],
+        found.error[0],
+        sum(found.waves[n].port == found.waves[0].port for n in alive),
+    )
+
+
+@pytest.mark.filterwarnings("ignore:the feed has no outside")
+@pytest.mark.parametrize("case", sorted(path.name for path in REFERENCE.glob("smooth_*")))
+def test_smooth_walls_are_within_the_claimed_error_of_finite_elements(case):
+    solution = hornsim.solve(REFERENCE / case, reference_frequencies(case))
+    assert reference_error(case, solution) - facts(case)["uncertainty"] <= solution.columns["error"].max() <= 1e-3
+    if "dissipated" in facts(case):
+        assert solution.columns["dissipated"][0] == pytest.approx(facts(case)["dissipated"], rel=0.015)
+
+
+@few
+@given(SEEDS, HERTZ, st.floats(0.02, 0.98), st.sampled_from([0, 1e-4]))
+def test_a_smooth_piece_cut_in_two_gives_the_same_waves(seed, hertz, share, nick):
+    """A nick too small to matter makes two meshes of it, with an aperture between them."""
+    first, piece, *rest = random_smooth(seed).sections
+    before, after = cut(piece, 0, share), cut(piece, share, 1)
+    end = before.regions[0].end
+    between = [Section(nick, (replace(end, outer=end.outer + nick),))] if nick else []
+    whole, error, _ = matrix([first, piece, *rest], hertz)
+    halves, other_error, _ = matrix([first, before, *between, after, *rest], hertz)
+    assert np.abs(halves - whole).max() <= error + other_error <= 2e-3
+
+
+@few
+@given(SEEDS, HERTZ, st.sampled_from([None, 1e6]))
+def test_a_mirrored_smooth_piece_swaps_its_ports(seed, hertz, conductivity):
+    sections = random_smooth(seed).sections
+    s, error, inputs = matrix(sections, hertz, conductivity=conductivity)
+    mirrored, other_error, _ = matrix([cut(one, 1, 0) for one in sections[::-1]], hertz, conductivity=conductivity)
+    assert np.abs(np.roll(s, -inputs, axis=(0, 1)) - mirrored).max() <= error + other_error <= 2e-3
+    assert s == pytest.approx(s.T, abs=1e-6)
+    assert conductivity or s.conj().T @ s == pytest.approx(np.eye(len(s)), abs=1e-6)
+
+
+@settings(max_examples=3)
+@given(SEEDS, HERTZ)
+def test_a_staircase_of_ever_more_steps_converges_on_the_smooth_wall(seed, hertz):
+    """Its error falls as the step does, so two staircases foretell their limit."""
+    smooth = random_smooth(seed)
+
+    def staircase(count):
+        parts = [
+            cut(one, n / count, (n + 1) / count) if one.regions[0].is_smooth else one
+            for one in smooth.sections
+            for n in range(count if one.regions[0].is_smooth else 1)
+        ]
+        steps = (Section(s.length, (replace(s.regions[0], inner_ends=None, outer_ends=None),)) for s in parts)
+        return scatter_at(Structure(tuple(steps)), np.array([hertz]), Options(), LEVELS[1]).s
+
+    s, stairs = solved(smooth, hertz, tol=1e-4).s, [staircase(count) for count in (10, 20, 40)]
+    errors = [np.abs(stair - s).max() for stair in stairs]
+    assert errors[0] > 1.5 * errors[1] > 1.5**2 * errors[2]
+    assert np.abs(2 * stairs[2] - stairs[1] - s).max() < errors[2] / 2
+
+
+def test_a_pointed_probe_just_short_of_a_step_is_within_its_error_at_order_0(write):
+    write("horn.yaml", "outside: guide\nsections: [{radius: 10, length: 21}, {radius: 14, length: 10}]")
+    rod = write("rod.yaml", "sections: [{radius: 2, length: 12}, {cone: {to: 0, length: 8}}]")
+    found, meshed = (hornsim.solve(rod.parent, 13e9, mode="TEM", method=method) for method in ("edge", "fem"))
+    assert np.abs(found.s - meshed.s).max() <= found.columns["error"][0] + meshed.columns["error"][0]
