@@ -15,6 +15,7 @@ from hornsim.design.goals import Band, Goal, read_goals
 from hornsim.design.tolerance import DISTRIBUTIONS, Study, dimensions
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.figures.reflector import Reflector
+from hornsim.geometry.machined_parts import PERMITTIVITY, is_permittivity
 from hornsim.limits import MAX_SAMPLES
 from hornsim.output.files import staged
 from hornsim.output.goal_table import goal_table
@@ -29,6 +30,7 @@ _PERCENTILES = (5, 25, 50, 75, 95)
 _DENSER = 3  # than a goal file's search
 _WATCHED = (("return_loss_db", "min", -math.inf), ("cross_pol_db", "max", math.inf), ("gain_dbi", "min", -math.inf))
 _SHOWN_DIMENSIONS = 5
+_MOST_PER_CENT = 50  # beyond this it is another material
 
 
 class Spread:
@@ -75,7 +77,9 @@ class Spread:
         rows = zip(study.limits.items(), effects.tolist(), changes.tolist(), strict=False)
         self.dimensions: list[dict[str, Any]] = sorted(
             (
-                {"dimension": name, "error_mm": limit, "effect": effect, **dict(zip(names, change, strict=True))}
+                {"dimension": name, "error_mm": math.nan if is_permittivity(name) else limit, "effect": effect}
+                | dict(zip(names, change, strict=True))
+                | ({"error_percent": 100 * limit if is_permittivity(name) else math.nan} if study.nominal.parts else {})
                 for (name, limit), effect, change in rows
             ),
             key=lambda row: -row["effect"],
@@ -142,6 +146,7 @@ def tolerance(
     radius: float | str = 0.02,
     length: float | str = 0.02,
     position: float | str = 0.05,
+    permittivity: float = 1.0,
     distribution: str = "uniform",
     samples: int = 200,
     seed: int = 0,
@@ -150,9 +155,17 @@ def tolerance(
     jobs: int | None = 1,
     scheduler: str | None = None,
 ) -> Spread:
-    """Does what `hornsim tolerance` does. Each error is the limit either way, in mm or with its unit."""
+    """Does what `hornsim tolerance` does. Each error is the limit either way, in mm or with its unit.
+
+    That of each part's `permittivity` is in per cent.
+    """
     feed = as_feed(feed)
     limits = {"radius": parse_length(radius), "length": parse_length(length), "position": parse_length(position)}
+    if not 0 <= permittivity <= _MOST_PER_CENT:
+        raise InputError(
+            f"the error in permittivity must be from 0 to {_MOST_PER_CENT} per cent, as in --permittivity 1"
+        )
+    limits[PERMITTIVITY] = permittivity / 100
     if min(limits.values()) < 0 or distribution not in DISTRIBUTIONS or seed < 0:
         raise InputError("errors and the seed must be 0 or more, and the distribution uniform or normal")
     if not 2 <= samples <= MAX_SAMPLES:

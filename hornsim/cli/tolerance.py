@@ -22,7 +22,15 @@ def _error_option(name: str, default: str, subject: str) -> Callable[[Any], Any]
 @options.output_option("tolerance")
 @_error_option("--radius", "0.02mm", "each radius")
 @_error_option("--length", "0.02mm", "each length")
-@_error_option("--position", "0.05mm", "where each body of the rod file starts")
+@_error_option("--position", "0.05mm", "where each body of the rod file starts, and where each loose part stands")
+@click.option(
+    "--permittivity",
+    type=float,
+    default=1.0,
+    metavar="PERCENT",
+    show_default=True,
+    help="Greatest error, either way, in the eps_r of each part.",
+)
 @click.option(
     "--distribution",
     type=click.Choice(["uniform", "normal"]),

@@ -10,12 +10,14 @@ import numpy as np
 
 from hornsim.arrays import Array, RealArray
 from hornsim.errors import InputError
+from hornsim.geometry.machined_parts import made_parts
 from hornsim.geometry.outline import body_outline, check_outline
 from hornsim.geometry.smooth import Curve
 from hornsim.geometry.structure import Outline, Section, Structure
 from hornsim.geometry.walls import Parabola, inner_wall, outer_wall, region_between
 
-Error = Callable[[str, str], float]  # in mm, of a dimension by its name and its kind: radius, length or position
+# Of a dimension, by its name and its kind: in mm for a radius, length or position, and a share for a permittivity.
+Error = Callable[[str, str], float]
 
 _UPRIGHT = 10  # a smooth wall with a greater slope than this is a face, and has no length of its own
 _CORNER = 0.2  # radians: an outline that turns by less at a point is following a curve
@@ -49,7 +51,7 @@ def made_sections(structure: Structure, file: str, error: Error) -> Structure:
             sections.append(Section(section.length + stretch * section.length / length, tuple(regions)))
     whole = with_made_outline(structure, replace(structure, sections=tuple(sections)), file, error)
     check_outline(whole, file)
-    return whole
+    return made_parts(structure, whole, [file] * len(structure.parts), error)
 
 
 def with_made_outline(drawn: Structure, made: Structure, place: str, error: Error) -> Structure:

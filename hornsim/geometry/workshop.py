@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from hornsim.geometry.cut_parts import cut_parts, flattened, metal_surfaces
 from hornsim.geometry.outline import body_outline
 from hornsim.geometry.polygons import Polygon, boundary, rectangle
+from hornsim.geometry.polylines import corners_only
 from hornsim.geometry.structure import Outline, Structure
 from hornsim.geometry.wall_lines import open_sides
 from hornsim.geometry.walls import Parabola, inner_wall, outer_wall
@@ -15,6 +17,7 @@ from hornsim.geometry.walls import Parabola, inner_wall, outer_wall
 # Each limit's key in a goal file, and whether it is a least value.
 LIMITS = {"thinnest_metal": True, "narrowest_slot": True, "deepest_slot": False, "greatest_length": False}
 
+_ARC_STEP = 0.1  # radians, of the chords that stand for the arcs of parts
 _LEAST_ASPECT = 0.5  # a bump or a dip that is lower than this share of its width may be part of a wall's shape
 _LEAST_DEPTH = 0.1  # of the narrowest radius: a deeper dip is a slot however wide it is
 _ABOUT_TURN = math.radians(179)  # between the flanks of a tooth or a slot, if they are parallel
@@ -44,6 +47,9 @@ def workshop_figures(structure: Structure) -> dict[str, float]:
         front = max(z for z, _ in points)
         shapes.append(points)
     ends = [end for shape in shapes for end in _ends(shape)]
+    if any(part.is_metal for part in structure.parts):
+        ends = [end for path in metal_surfaces(structure, _ARC_STEP) for end in _ends_along(path)]
+    reached = [z for _, loops in cut_parts(structure) for loop in loops for z, _ in flattened(loop, _ARC_STEP)]
     deep = _LEAST_DEPTH * min(section.regions[-1].outer for section in structure.sections)
     slots = [end for end in ends if not end.is_tooth and (end.is_tall or end.is_axial or end.height > deep)]
     thicknesses = [end.width for end in ends if end.is_tooth and end.is_tall]
@@ -51,7 +57,7 @@ def workshop_figures(structure: Structure) -> dict[str, float]:
         "thinnest_metal": min([*thicknesses, *_rods_and_tubes(structure)], default=math.nan),
         "narrowest_slot": min((slot.width for slot in slots), default=math.nan),
         "deepest_slot": max((slot.height for slot in slots), default=math.nan),
-        "greatest_length": max(front, structure.length),
+        "greatest_length": max(front, structure.length, *reached) - min([0.0, *reached]),
     }
 
 
@@ -82,12 +88,21 @@ def _rods_and_tubes(structure: Structure) -> Iterator[float]:
         yield min(run)
 
 
-def _ends(shape: Polygon) -> Iterator[_End]:
+def _ends_along(path: Polygon) -> Iterator[_End]:
+    """Of a path that may stop short, as at a port."""
+    is_closed = path[0] == path[-1]
+    points = tuple(corners_only(list(path)))
+    return _ends(points[:-1]) if is_closed else _ends(points, (0, len(points) - 1))
+
+
+def _ends(shape: Polygon, loose: tuple[int, ...] = ()) -> Iterator[_End]:
     """Each row of corners that turn one way until the surface runs back: convex on a tooth, and concave in a slot."""
     points = [complex(*point) for point in shape]
     count = len(points)
     sides = [points[(n + 1) % count] - point for n, point in enumerate(points)]
-    turns = [cmath.phase(sides[n] / sides[n - 1]) if point.imag else 0.0 for n, point in enumerate(points)]
+    turns = [
+        cmath.phase(sides[n] / sides[n - 1]) if point.imag and n not in loose else 0.0 for n, point in enumerate(points)
+    ]
     for first, turn in enumerate(turns):
         last = first
         while abs(turn) < _ABOUT_TURN and turn * turns[(last + 1) % count] > 0:

@@ -10,13 +10,15 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
+from hornsim.geometry.cut_parts import CutPart, cut_parts, flattened
 from hornsim.geometry.metal import Dielectric, dielectrics, metal
 from hornsim.geometry.polygons import Polygon
 from hornsim.geometry.structure import Flange, Structure
 from hornsim.output.style import printable
 from hornsim.reading.quantities import LENGTH_UNITS
 
-_HORN, _ROD, _INK = "#b4bac2", "#d9a066", "#2b2f36"
+_HORN, _ROD, _PART, _INK = "#b4bac2", "#d9a066", "#8a94a3", "#2b2f36"
+_ARC_STEP = 0.02  # radians: chords this short look like the arc
 _FILLINGS = (("#bfe0f2", "////"), ("#cfe8c4", "\\\\\\\\"), ("#f4e7ae", "xxxx"), ("#e3cfee", "...."))  # colour, hatch
 _EDGE_WIDTH = 0.6  # pt
 _FLANGE_REACH, _FLANGE_THICKNESS = 1.35, 0.03  # of the body's greatest radius
@@ -36,7 +38,8 @@ def draw_metal(
     The axes' limits grow to hold the drawing, unless they have been set.
     """
     patches, scale = [], LENGTH_UNITS[unit]
-    for filling, (colour, hatch) in zip(dielectrics(structure), cycle(_FILLINGS)):
+    cut = cut_parts(structure)
+    for filling, (colour, hatch) in zip([*dielectrics(structure), *_dielectric_parts(cut)], cycle(_FILLINGS)):
         polygons = _scaled(filling.polygons, scale)
         face = _fill(axes, polygons, _filling_label(filling), "none" if see_through else colour, zorder)
         if see_through:
@@ -52,6 +55,7 @@ def draw_metal(
     if body.nominal_wall is not None:
         label += f" (outside not given; drawn {body.nominal_wall / scale:.3g} {unit} thick)"
     parts = [(horn, label, _HORN), (list(body.rods), "Rods, tubes and rings", _ROD)]
+    parts.append(([shape for each in cut if each.part.is_metal for shape in _polygons(each)], "Metal parts", _PART))
     if isinstance(structure.outside, Flange):
         parts.insert(0, ([_flange(structure, body.horn)], "Endless flange", _INK))
     for outlines, label, colour in parts:
@@ -79,12 +83,27 @@ def cross_section_figure(structure: Structure) -> Figure:
     return figure
 
 
+def _polygons(cut: CutPart) -> list[Polygon]:
+    return [flattened(loop, _ARC_STEP) for loop in cut.loops]
+
+
+def _dielectric_parts(cut: Sequence[CutPart]) -> list[Dielectric]:
+    """All of one material together."""
+    shapes: dict[tuple[float, float], list[Polygon]] = {}
+    for each in cut:
+        if not each.part.is_metal:
+            shapes.setdefault((each.part.eps_r, each.part.loss_tangent), []).extend(_polygons(each))
+    return [Dielectric(*filling, tuple(polygons)) for filling, polygons in shapes.items()]
+
+
 def _scaled(polygons: Iterable[Polygon], scale: float) -> list[Polygon]:
     """From mm to a unit of `scale` mm."""
     return [tuple((z / scale, r / scale) for z, r in polygon) for polygon in polygons]
 
 
 def _filling_label(filling: Dielectric) -> str:
+    if (filling.eps_r, filling.loss_tangent) == (1, 0):
+        return "Air"
     loss = f", tan δ = {filling.loss_tangent:g}" if filling.loss_tangent else ""
     return f"Dielectric, εᵣ = {filling.eps_r:g}{loss}"
 

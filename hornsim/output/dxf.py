@@ -6,14 +6,17 @@ from ezdxf.entities.lwpolyline import LWPolyline
 from ezdxf.enums import InsertUnits
 from ezdxf.filemanagement import new
 
+from hornsim.geometry.cut_parts import cut_parts, flattened
 from hornsim.geometry.metal import dielectrics, metal
-from hornsim.geometry.polygons import Polygon, sides
+from hornsim.geometry.polygons import Polygon, area, sides
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.wall_lines import open_sides
 from hornsim.reading.drawing.record import Material, mark_material, write_record
 
 _LAYER_COLOURS = {"HORN": 7, "ROD": 30, "DIELECTRIC": 4, "AXIS": 1, "NOTES": 8}
+_PARTS_COLOUR = 3
 _LONGEST_NOTE = 200
+_ARC_STEP = 0.05  # radians: fine enough to tell the extent of an outline, and which way round it runs
 
 
 def dxf_bytes(structure: Structure) -> bytes:
@@ -34,14 +37,25 @@ def dxf_bytes(structure: Structure) -> bytes:
     for filling in fillings:
         for polygon in filling.polygons:
             mark_material(add_outline("DIELECTRIC", polygon), Material(filling.eps_r, filling.loss_tangent))
+    cut = cut_parts(structure)
+    if cut:
+        document.layers.add("PARTS", color=_PARTS_COLOUR)
+    for part, loops in cut:
+        # A hole needs no outline: it is metal, or a later part.
+        for loop in (loop for loop in loops if area(flattened(loop, _ARC_STEP)) > 0):
+            outline = space.add_lwpolyline(loop, format="xyb", close=True, dxfattribs={"layer": "PARTS"})
+            mark_material(outline, Material(part.eps_r, part.loss_tangent, True, part.is_metal))
     write_record(document, structure)
-    length, radius = (max(point[n] for polygon in body.polygons for point in polygon) for n in (0, 1))
+    shapes = [*body.polygons, *(flattened(loop, _ARC_STEP) for _, loops in cut for loop in loops)]
+    length, radius = (max(point[n] for polygon in shapes for point in polygon) for n in (0, 1))
     space.add_line((-0.03 * length, 0), (1.03 * length, 0), dxfattribs={"layer": "AXIS", "linetype": "CENTER"})
     notes = [structure.name] if structure.name else []
     notes.append("Dimensions in mm. Revolve about the axis.")
     if body.nominal_wall is not None:
         notes.append(f"The outside is not part of the design; it is drawn {body.nominal_wall:g} mm thick.")
     notes += [f"Dielectric: eps_r = {filling.eps_r:g}" for filling in fillings[:10]]
+    materials = dict.fromkeys("metal" if part.is_metal else f"eps_r {part.eps_r:g}" for part, _ in cut)
+    notes += [f"Parts: {', '.join(materials)}"] * bool(cut)
     height = max(length, radius) / 60
     for line, note in enumerate(notes, 2):
         space.add_text(

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.machined import with_made_outline
+from hornsim.geometry.machined_parts import made_parts
 from hornsim.geometry.merge import merge
 from hornsim.geometry.outline import check_outline
 from hornsim.geometry.part_checks import check_parts
@@ -66,7 +67,6 @@ class Design:
         merged = merge(horn.pieces, [piece for body in bodies for piece in body])
         rod_metal = read_conductivity(Fields(self.rod.root, scopes[1], _ROD_KEYS, "a rod file")) if self.rod else None
         name = top.text("name") if "name" in top else ""
-        parts, places = read_parts(top)
         structure = Structure(
             merged.sections,
             read_outside(top),
@@ -75,11 +75,12 @@ class Design:
             frequencies,
             name,
             ends_in_guide(top),
-            parts,
-            read_unit(top),
+            unit=read_unit(top),
         )
         outside = top.entries.get("outside", top.node)
         check_outline(structure, outside.where)
+        parts, places = read_parts(top, structure)
+        structure = as_drawn = replace(structure, parts=parts)
         if machining.error is not None:
             nominal = horn.pieces, bodies
             horn, bodies = self._pieces(top, scopes, replace(drawn, error=machining.error))
@@ -96,8 +97,9 @@ class Design:
         )
         if whole is not structure or machining.error is not None:
             check_outline(whole, outside.where)
-        if machining.error is None:
-            check_parts(whole, places)
+        if machining.error is not None:
+            return made_parts(as_drawn, whole, [Path(place).name for place in places], machining.error)
+        check_parts(whole, places)
         return whole
 
     def _pieces(self, top: Fields, scopes: list[Scope], machining: Machining) -> tuple[Run, list[list[Piece]]]:

@@ -12,8 +12,9 @@ from hornsim.geometry.smooth import spans
 from hornsim.geometry.walls import Parabola
 from hornsim.limits import MAX_SECTIONS
 from hornsim.reading.horn.radii import either, read_radius
-from hornsim.reading.horn.run import FILLING_KEYS, Run, read_filling, read_span
+from hornsim.reading.horn.run import Run, read_span
 from hornsim.reading.horn.tapers import TAPER_KEYS, Taper, read_radii, read_series, read_taper
+from hornsim.reading.materials import FILLING_KEYS, read_filling
 from hornsim.reading.yamlfile.fields import Fields, plain_word
 from hornsim.reading.yamlfile.scope import Scope
 from hornsim.reading.yamlfile.tree import Node

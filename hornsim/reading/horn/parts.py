@@ -1,15 +1,50 @@
 """The `parts` of a horn file."""
 
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from hornsim.geometry.fitting import Bore
 from hornsim.geometry.parts import Corner, Part
-from hornsim.geometry.structure import Point
-from hornsim.reading.yamlfile.fields import Fields
+from hornsim.geometry.structure import Point, Structure
+from hornsim.reading.horn import part_fittings, part_optics
+from hornsim.reading.horn.part_materials import dielectric, has_material, metal
+from hornsim.reading.horn.radii import either
+from hornsim.reading.materials import FILLING_KEYS
+from hornsim.reading.yamlfile.fields import Fields, plain_word
 from hornsim.reading.yamlfile.tree import Node
 
-_KEYS = ("eps_r", "loss_tangent", "metal", "name", "outline")
 _EXAMPLE = "{eps_r: 2.53, outline: [[10, 0], [20, 0], [20, 5], [10, 5]]}"
-_MOST_EPS_R = 1000  # as for a section's filling
+_RADIUS = either("radius")
+
+
+class _Form(NamedTuple):
+    draw: Callable[[Fields, Bore], list[Part]]
+    keys: Sequence[str]
+
+
+_WASHER = _Form(
+    part_fittings.washer, (*FILLING_KEYS, "start", "region", *either("radius", "bore"), "centre", "thickness")
+)
+_FORMS = {
+    "washer": _WASHER,
+    "bead": _WASHER,
+    "window": _Form(part_fittings.window, (*FILLING_KEYS, "start", *_RADIUS, "sag", "centre", "thickness")),
+    "lens": _Form(part_optics.lens, (*FILLING_KEYS, "kind", "at", *_RADIUS, "edge", "focus", "focal_length")),
+    "dielectric_rod": _Form(
+        part_fittings.dielectric_rod, (*FILLING_KEYS, *_RADIUS, "plug", "point", "tip", "taper", "length")
+    ),
+    "core": _Form(part_fittings.core, (*FILLING_KEYS, "stop", "gap", "point", "start")),
+    "teeth": _Form(part_fittings.teeth, ("count", "start", "pitch", "slot", "slant", "depth")),
+    "rim": _Form(part_fittings.rim, _RADIUS),
+    "splash_plate": _Form(
+        part_optics.splash_plate,
+        (*_RADIUS, *FILLING_KEYS, "thickness", "cone", "cone_radius", "plug", "point", "distance"),
+    ),
+    "paraboloid": _Form(
+        part_optics.paraboloid,
+        (*_RADIUS[::-1], "focal_length", "focus", "facing", "thickness", "shroud", "hole", "f_over_d"),
+    ),
+}
 
 
 class PlacedParts(NamedTuple):
@@ -17,20 +52,32 @@ class PlacedParts(NamedTuple):
     places: list[str]  # the file and line of each
 
 
-def read_parts(top: Fields) -> PlacedParts:
-    """Their form and their materials are checked here, and the rest by `check_parts`."""
-    nodes = top.items("parts", _EXAMPLE) if "parts" in top and top["parts"].items != [] else []
-    parts = tuple(_part(Fields(node, top.scope, _KEYS, "a part")) for node in nodes)
-    return PlacedParts(parts, [node.where for node in nodes])
+def read_parts(top: Fields, horn: Structure) -> PlacedParts:
+    """Short forms are fitted to `horn`. Form and materials are checked here, and the rest by `check_parts`."""
+    if "parts" not in top or top["parts"].items == []:
+        return PlacedParts((), [])
+    bore = Bore(horn)
+    found = [(part, node.where) for node in top.items("parts", _EXAMPLE) for part in _entry(node, top, bore)]
+    return PlacedParts(tuple(part for part, _ in found), [place for _, place in found])
 
 
-def _part(fields: Fields) -> Part:
+def _entry(node: Node, top: Fields, bore: Bore) -> list[Part]:
+    name = next((key for key in map(plain_word, node.entries or ()) if key in _FORMS), None)
+    if name is None:
+        return [_drawn(Fields(node, top.scope, (*FILLING_KEYS, "metal", "name", *_FORMS, "outline"), "a part"))]
+    if len(node.entries or ()) > 1:
+        node.fail(f"the keys of {name} must stand under it; indent them further, or write {name}: {{...}}")
+    draw, keys = _FORMS[name]
+    return draw(Fields(node, top.scope, (name,), "a part").inside(name, keys), bore)
+
+
+def _drawn(fields: Fields) -> Part:
     if fields.choice("metal", ("true", "false", "yes", "no"), "false") in ("true", "yes"):
-        fields.refuse(("eps_r", "loss_tangent"), "in a part that is metal")
-        return Part(_outline(fields), is_metal=True)
-    if "eps_r" not in fields:
-        fields.fail("the part has no material; add eps_r: 2.53, or metal: true")
-    return Part(_outline(fields), fields.number("eps_r", 1, _MOST_EPS_R), fields.number("loss_tangent", 0, 1, 0.0))
+        fields.refuse(FILLING_KEYS, "in a part that is metal")
+        return metal(_outline(fields))
+    if not has_material(fields):
+        fields.fail("the part has no material; add material: ptfe, eps_r: 2.53, or metal: true")
+    return dielectric(fields, _outline(fields))
 
 
 def _outline(fields: Fields) -> tuple[Corner, ...]:

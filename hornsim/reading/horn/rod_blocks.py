@@ -8,8 +8,9 @@ from hornsim.geometry.smooth import Curve, spans
 from hornsim.geometry.walls import Parabola
 from hornsim.reading.horn.horn_blocks import Block
 from hornsim.reading.horn.radii import either, read_radius
-from hornsim.reading.horn.run import FILLING_KEYS, Run, read_filling, read_span
+from hornsim.reading.horn.run import Run, read_span
 from hornsim.reading.horn.tapers import TAPER_KEYS, Taper, read_radii, read_series, read_taper
+from hornsim.reading.materials import FILLING_KEYS, read_filling
 from hornsim.reading.yamlfile.fields import Fields
 
 _PINHOLE = 1e-3  # of the wall: a bore that closes to a point keeps this radius, which no wave can tell from none

@@ -15,10 +15,10 @@ from hornsim.geometry.smooth import Curve, Cuts, cut, cutting_wavelength
 from hornsim.geometry.walls import DECIMALS, Parabola
 from hornsim.limits import MAX_SECTIONS
 from hornsim.reading.horn.tapers import Taper
+from hornsim.reading.materials import read_filling
 from hornsim.reading.yamlfile.fields import Fields
 from hornsim.reading.yamlfile.tree import Node
 
-FILLING_KEYS = ("eps_r", "loss_tangent")
 _LOST_SHARE = 0.05  # of the radius: a point that is further beyond the steps on both its sides is a feature of its own
 
 
@@ -149,11 +149,6 @@ def _warn_of_lost_points(fields: Fields, taper: Taper, middles: RealArray) -> No
             f"the point at a radius of {lost[0]:g} mm falls between two of these steps, and is lost; "
             "remove steps to solve the wall through every point"
         )
-
-
-def read_filling(fields: Fields) -> Filling:
-    """Air, unless the block says otherwise."""
-    return Filling(fields.number("eps_r", 1, 1000, 1.0), fields.number("loss_tangent", 0, 1, 0.0))
 
 
 def read_span(fields: Fields, taper: Taper) -> float:

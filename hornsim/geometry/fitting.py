@@ -1,0 +1,102 @@
+"""Outlines that follow a curve, or the walls of a horn. A point is z + jr in mm."""
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from hornsim.arrays import ComplexArray, RealArray
+from hornsim.geometry.part_curves import arc_through
+from hornsim.geometry.parts import Corner
+from hornsim.geometry.polylines import simplified
+from hornsim.geometry.structure import Structure
+from hornsim.geometry.wall_lines import planes_of, points_along
+from hornsim.geometry.walls import Span, inner_wall, outer_wall
+
+ARC_MISFIT = 2e-5  # of a curve's greatest radius: a micrometre on a lens 100 mm across
+_BITE = 1e-3  # of the widest radius: far more than points that are taken to touch, and far less than any metal's wall
+_SLIVER = 1e-7  # mm
+_ALONG = np.linspace(0, 1, 13)
+
+
+def corners(*points: complex) -> list[Corner]:
+    """Joined by straight sides."""
+    return [Corner(float(point.real), float(point.imag)) for point in points]
+
+
+def arc(start: complex, via: complex) -> Corner:
+    """It ends at the corner that follows."""
+    return Corner(float(start.real), float(start.imag), (float(via.real), float(via.imag)))
+
+
+def arcs_along(curve: Callable[[RealArray], ComplexArray], first: float, last: float) -> list[Corner]:
+    """Arcs within ARC_MISFIT of a curve that bends one way, between two values of its argument, and then its end."""
+    ends = curve(np.array([first, last]))
+    within = ARC_MISFIT * ends.imag.max()
+
+    def fitted(low: float, high: float) -> list[Corner]:
+        points = curve(low + (high - low) * _ALONG)
+        start, via, end = points[[0, len(points) // 2, -1]].tolist()
+        if np.abs(((points - start) / (end - start)).imag).max() * abs(end - start) <= within:
+            return corners(start)
+        if np.abs(arc_through(start, via, end).offset(points)).max() <= 0.9 * within:
+            return [arc(start, via)]
+        return fitted(low, (low + high) / 2) + fitted((low + high) / 2, high)
+
+    return fitted(first, last) + corners(ends[1])
+
+
+class Bore:
+    """The inside of a horn, for parts to be fitted to. Regions count from the axis, and −1 is the outermost."""
+
+    def __init__(self, structure: Structure) -> None:
+        self.structure, self.length, self._planes = structure, structure.length, planes_of(structure)
+        self.mouth = structure.mouth[-1].outer
+        self.bite = _BITE * max(section.regions[-1].outer for section in structure.sections)
+
+    def spans(self, start: float, stop: float, region: int = -1, *, inner: bool = False) -> list[Span]:
+        """One wall of a region between two planes. A section with fewer regions gives its outermost."""
+        spans = []
+        for section, (low, high) in zip(self.structure.sections, pairwise(self._planes), strict=True):
+            first, last = max(low, start), min(high, stop)
+            if last - first > _SLIVER:
+                wall = (inner_wall if inner else outer_wall)(section.regions[min(region, len(section.regions) - 1)])
+                spans.append(Span(first, last, wall.part((first - low) / (high - low), (last - low) / (high - low))))
+        return spans
+
+    def at(self, z: float, region: int = -1) -> tuple[float, float]:
+        """The wall's radius, and its angle to the axis in radians, just before z or at the nearer end of the horn."""
+        z = min(max(z, self.bite), self.length)
+        start, stop, wall = self.spans(z - self.bite, z, region)[-1]
+        return wall.end, math.atan(wall.slope(1.0, stop - start))
+
+    def seat(self, start: float, stop: float, region: int = -1, gap: float | None = None) -> list[complex]:
+        """The outside of a part that slides into the horn, from `start` to `stop`.
+
+        It follows an unbroken wall, from just within the metal or a `gap` short of it. Over steps and slots it is the
+        cylinder that passes the narrowest.
+        """
+        spans = self.spans(start, stop, region)
+        if _has_step(spans):
+            radius = min(span.wall.least for span in spans) - (gap or 0.0)
+            return [complex(start, radius), complex(stop, radius)]
+        return self._beside(spans, self.bite if gap is None else -gap)
+
+    def hub(self, start: float, stop: float, region: int = -1) -> list[complex]:
+        """The inside of such a part, from `stop` back to `start`: the axis, unless it stands round a tube."""
+        spans, within = self.spans(start, stop, region, inner=True), self.spans(start, stop, 0)
+        if within == self.spans(start, stop, region):
+            return [complex(stop), complex(start)]
+        if _has_step(spans):
+            radius = max(span.wall.greatest for span in spans)
+            return [complex(stop, radius), complex(start, radius)]
+        return self._beside(spans, -self.bite)[::-1]
+
+    def _beside(self, spans: list[Span], offset: float) -> list[complex]:
+        path = simplified(points_along(spans, self.bite / 4), self.bite / 4)
+        return [complex(z, r + offset) for z, r in path]
+
+
+def _has_step(spans: Sequence[Span]) -> bool:
+    return any(abs(before.wall.end - after.wall.start) > _SLIVER for before, after in pairwise(spans))

@@ -1,0 +1,154 @@
+"""The short forms of parts that fit the horn's wall. A point is z + jr in mm."""
+
+import cmath
+import math
+
+from hornsim.constants import LIGHT_SPEED
+from hornsim.geometry.fitting import Bore, arc, corners
+from hornsim.geometry.outline import body_outline
+from hornsim.geometry.parts import Part
+from hornsim.geometry.structure import Outline, Wall
+from hornsim.reading.horn.part_materials import dielectric, metal
+from hornsim.reading.horn.radii import has_radius, read_radius
+from hornsim.reading.horn.tapers import read_series
+from hornsim.reading.yamlfile.fields import Fields, plain_word
+
+_ROUNDING = 1e-6  # mm
+_MOST_SLANT = 60  # degrees
+_MOST_TEETH = 500  # each has four corners or more, within the limit on the points of parts
+
+
+def washer(fields: Fields, bore: Bore) -> list[Part]:
+    """It fills one region, from the rod or the tube to the wall round it."""
+    start = fields.length("start", zero=True)
+    stop, region = start + _thickness(fields), fields.count("region", 0) - 1
+    _check_within(fields, bore, start, stop)
+    if region > 0 and bore.spans(start, stop, region) == bore.spans(start, stop, region - 1):
+        fields.fail(f"the horn has no region {region + 1} there; they count from 1, at the axis", "region")
+    outside, inside = bore.seat(start, stop, region), bore.hub(start, stop, region)
+    if has_radius(fields, "radius"):
+        outside = [complex(z, read_radius(fields, "radius")) for z in (start, stop)]
+    if has_radius(fields, "bore"):
+        inside = [complex(z, read_radius(fields, "bore", zero=True)) for z in (stop, start)]
+    if inside[0].imag >= outside[-1].imag:
+        fields.fail(f"the bore leaves nothing of a washer of radius {outside[-1].imag:g} mm; narrow it", "bore")
+    return [dielectric(fields, corners(*outside, *inside))]
+
+
+def window(fields: Fields, bore: Bore) -> list[Part]:
+    """A sheet in the horn or on its lip, or with `sag` a spherical dome."""
+    thickness, sag = _thickness(fields), fields.length("sag", 0.0, zero=True)
+    start = fields.position("start", bore.length if sag else bore.length - thickness)
+    stop, is_inside = start + thickness, start < bore.length - _ROUNDING
+    if sag:
+        return [_dome(fields, complex(start, read_radius(fields, "radius", bore.at(start)[0])), sag, thickness)]
+    if has_radius(fields, "radius") or not is_inside:
+        edge = [complex(z, read_radius(fields, "radius", _lip(bore))) for z in (start, stop)]
+    else:
+        _check_within(fields, bore, start, start)
+        edge = bore.seat(start, min(stop, bore.length))
+        edge += [complex(stop, edge[-1].imag)] * (stop > bore.length + _ROUNDING)
+    return [dielectric(fields, corners(start, *edge, stop))]
+
+
+def _dome(fields: Fields, rim: complex, sag: float, thickness: float) -> Part:
+    """Two spheres about one centre. The inner passes through the rim, and the outer ends in the rim's plane."""
+    if sag > rim.imag + _ROUNDING:
+        fields.fail(f"sag is more than a hemisphere's; it must be {rim.imag:g} mm or less", "sag")
+    inner = (rim.imag**2 + sag**2) / (2 * sag)
+    centre, outer = rim.real + sag - inner, inner + thickness
+    foot = complex(rim.real, math.sqrt(outer**2 - (inner - sag) ** 2))
+    halfway = [centre + cmath.sqrt((end - centre) * abs(end - centre)) for end in (rim, foot)]
+    outline = [arc(centre + inner, halfway[0]), *corners(rim), arc(foot, halfway[1]), *corners(centre + outer)]
+    return dielectric(fields, outline)
+
+
+def dielectric_rod(fields: Fields, bore: Bore) -> list[Part]:
+    """It widens from a point in the guide, is held by the mouth, and tapers to its tip outside."""
+    start = bore.length - fields.length("plug", bore.at(bore.length, 0)[0])
+    point, end = start - fields.length("point", 0.0, zero=True), bore.length + fields.length("length")
+    _check_within(fields, bore, point, bore.length)
+    radius = read_radius(fields, "radius", bore.at(bore.length, 0)[0])
+    held = [complex(z, radius) for z in (start, bore.length)]
+    if not has_radius(fields, "radius"):
+        held = bore.seat(start, bore.length, 0)
+        held += [complex(bore.length, radius)] * (held[-1].imag > radius)
+    tip = fields.length("tip", radius, zero=True)
+    taper = fields.length("taper", end - bore.length)
+    if taper > end - bore.length + _ROUNDING:
+        fields.fail("taper is longer than the rod outside the horn; shorten it, or add to length", "taper")
+    shank = [complex(bore.length + taper, tip)] * (bore.length + taper < end - _ROUNDING)
+    return [dielectric(fields, corners(point, *held, *shank, *[complex(end, tip)] * (tip > 0), end))]
+
+
+def core(fields: Fields, bore: Bore) -> list[Part]:
+    """It follows the wall, a gap short of it."""
+    start, stop = fields.length("start", zero=True), fields.length("stop", bore.length)
+    point = start - fields.length("point", 0.0, zero=True)
+    if stop <= start + _ROUNDING:
+        fields.fail(f"the core ends at z = {stop:g} mm; give it a start before that", "start")
+    _check_within(fields, bore, point, stop)
+    outside = bore.seat(start, stop, gap=fields.length("gap", 0.0, zero=True) or None)
+    if min(place.imag for place in outside) <= 0:
+        fields.fail("the gap leaves nothing of the core; narrow it", "gap")
+    return [dielectric(fields, corners(point, *outside, stop))]
+
+
+def teeth(fields: Fields, bore: Bore) -> list[Part]:
+    """They stand on the wall, which is the floor of the slots between them, and their tips are parallel to it."""
+    count, start = fields.count("count"), fields.length("start", zero=True)
+    if count > _MOST_TEETH:
+        fields.fail(f"count is over the limit of {_MOST_TEETH} teeth; use grooves where the flare is gentle", "count")
+    is_square = "slant" in fields and plain_word(fields["slant"].text or "") == "wall"
+    slant = None if is_square else math.radians(fields.angle("slant", -_MOST_SLANT, _MOST_SLANT, 0.0))
+    series = (read_series(fields, key, count).tolist() for key in ("pitch", "slot", "depth"))
+    parts = []
+    for number, (pitch, slot, depth) in enumerate(zip(*series, strict=True), 1):
+        if slot >= pitch:
+            fields.fail(f"slot {number} is as wide as its pitch, which leaves no tooth; narrow slot", "slot")
+        first, start = start + slot, start + pitch
+        _check_within(fields, bore, first, start)
+        root = [place - 1j * bore.bite for place in bore.seat(first, start)]
+        lean = cmath.phase(root[-1] - root[0]) if slant is None else slant
+        flank = -1j * cmath.exp(1j * lean)  # from the root to the tip
+        tips = [place + depth * flank for place in (root[-1], root[0])]
+        if min(tip.imag for tip in tips) <= 0:
+            fields.fail(f"tooth {number} reaches the axis; lessen depth, or widen the wall that it stands on", "depth")
+        parts.append(metal(corners(*(place - 2 * bore.bite * flank for place in root), *tips)))
+    return parts
+
+
+def rim(fields: Fields, bore: Bore) -> list[Part]:
+    """A round lip, which the inside wall runs into without a corner."""
+    lip, outward = complex(bore.length, bore.mouth), 1j * cmath.exp(1j * bore.at(bore.length)[1])
+    if has_radius(fields, "radius"):
+        spoke = read_radius(fields, "radius") * outward
+        return [metal([arc(lip, lip + spoke * (1 - 1j)), arc(lip + 2 * spoke, lip + spoke * (1 + 1j))])]
+    width = _lip(bore) - bore.mouth
+    if width <= 0:
+        fields.fail("the horn has no lip to round; add outside: {wall: 2}, or give the rim a radius")
+    radius = width / (2 * outward.imag)
+    return [metal([arc(lip, lip + radius * (outward + 1)), *corners(lip + 1j * width)])]
+
+
+def _thickness(fields: Fields) -> float:
+    """With `centre`, half a wavelength in the material, which reflects nothing of a plane wave."""
+    if "centre" not in fields:
+        return fields.length("thickness")
+    fields.refuse(("thickness",), "beside centre, which sets it to half a wavelength")
+    return LIGHT_SPEED / fields.frequency("centre") / math.sqrt(dielectric(fields, []).eps_r) / 2
+
+
+def _lip(bore: Bore) -> float:
+    """The radius at which the body's face in the aperture's plane ends."""
+    if not isinstance(bore.structure.outside, Wall | Outline):
+        return bore.mouth
+    return min((r for z, r in body_outline(bore.structure) if z == bore.length and r > bore.mouth), default=bore.mouth)
+
+
+def _check_within(fields: Fields, bore: Bore, start: float, stop: float) -> None:
+    if start < -_ROUNDING or stop > bore.length + _ROUNDING or start > bore.length - _ROUNDING:
+        fields.fail(
+            f"{fields.what} would run from z = {start:.6g} to {stop:.6g} mm, but the horn runs from 0 to "
+            f"{bore.length:.6g} mm; move it or shorten it, or lengthen the horn"
+        )

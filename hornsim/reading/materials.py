@@ -1,0 +1,28 @@
+"""Common dielectrics by name."""
+
+from hornsim.geometry.pieces import Filling
+from hornsim.reading.yamlfile.fields import Fields
+
+FILLING_KEYS = ("material", "eps_r", "loss_tangent")
+MOST_EPS_R = 1000
+# Nominal, near 10 GHz and at room temperature. Real stock varies with its grade, density, moisture and frequency.
+DIELECTRICS = {
+    "air": Filling(1.0, 0.0),
+    "foam": Filling(1.05, 2e-4),
+    "ptfe": Filling(2.05, 2e-4),
+    "polypropylene": Filling(2.25, 3e-4),
+    "hdpe": Filling(2.32, 3e-4),
+    "polystyrene": Filling(2.54, 4e-4),
+    "rexolite": Filling(2.53, 5e-4),
+    "peek": Filling(3.2, 4e-3),
+    "fused_silica": Filling(3.8, 1e-4),
+    "alumina": Filling(9.8, 2e-4),
+}
+
+
+def read_filling(fields: Fields) -> Filling:
+    """Air, unless the keys say otherwise. A number overrules the named material's own."""
+    named = DIELECTRICS[fields.choice("material", tuple(DIELECTRICS), "air")]
+    return Filling(
+        fields.number("eps_r", 1, MOST_EPS_R, named.eps_r), fields.number("loss_tangent", 0, 1, named.loss_tangent)
+    )
