@@ -9,7 +9,7 @@ from hornsim.geometry.outline import body_outline
 from hornsim.reading.load import read_source
 
 BETA = np.sqrt(wavenumber(9e9) ** 2 - (1.8411837813406593 / 12) ** 2)
-LIMITS = {"radius": 0.02, "length": 0.02, "position": 0.05}
+LIMITS = {"radius": 0.02, "length": 0.02, "position": 0.05, "permittivity": 0.01}
 INPUTS = REFERENCE.parent / "inputs"
 
 
