@@ -4,11 +4,11 @@ With v in H¹ and w in H(curl), E_φ = v and m E_t = r w − ∇(r v). Then the 
 by a right angle, and curl(r w)/m across it. For m = 0, E_t = w and E_φ = r v. The axis needs no condition.
 """
 
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.meshed.parts.mesh import Mesh
@@ -48,13 +48,14 @@ class Group(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """The shared functions at P points on some sides. `along` runs the way of the side, with the open on its left."""
+    """The S functions of each of R edges on a side, at Q points. `along` runs with the open on its left."""
 
-    points: ComplexArray  # (P,)
-    weights: RealArray  # (P,) r ds
-    rows: IntArray  # (P,) of the mesh's `rim`
-    along: sparse.csr_array  # (P, shared)
-    around: sparse.csr_array  # E_φ
+    rows: IntArray  # (R,) of the mesh's `rim`
+    numbers: IntArray  # (R, S)
+    points: ComplexArray  # (R, Q)
+    weights: RealArray  # (R, Q) r ds
+    along: RealArray  # (R, Q, S)
+    around: RealArray  # E_φ
 
 
 def probe_at(places: RealArray, degree: int) -> Probe:
@@ -106,9 +107,9 @@ def make_groups(mesh: Mesh, order: int) -> list[Group]:
     return groups
 
 
-def trace_on(mesh: Mesh, rows: IntArray, order: int, nodes: int = 0) -> Trace:
+def traces_on(mesh: Mesh, rows: IntArray, order: int, nodes: int = 0) -> Iterator[Trace]:
     """On some rows of the mesh's `rim`, with `nodes` more points on each than the elements themselves need."""
-    degrees, places, parts = mesh.degrees[mesh.rim_elements[rows]], mesh.rim_places[rows], []
+    degrees, places = mesh.degrees[mesh.rim_elements[rows]], mesh.rim_places[rows]
     for degree, place in sorted(set(zip(degrees.tolist(), places.tolist(), strict=True))):
         some = rows[(degrees == degree) & (places == place)]
         (probe, weights), (a, b) = _edge_probe(degree, place, degree + _SPARE_NODES + nodes), EDGES[place]
@@ -118,14 +119,8 @@ def trace_on(mesh: Mesh, rows: IntArray, order: int, nodes: int = 0) -> Trace:
         tangents = speeds / np.abs(speeds) * np.sign(np.diff(mesh.rim[some]))
         electric = fields.electric[..., own]
         along = tangents.real[..., None] * electric[:, 0] + tangents.imag[..., None] * electric[:, 1]
-        columns = np.repeat(mesh.numbers(mesh.rim_elements[some], degree)[:, own], len(weights), axis=0)
-        pattern, shape = (columns.ravel(), np.arange(len(columns) + 1) * len(own)), (len(columns), mesh.size)
-        values = along, electric[:, 2]
-        matrices = [sparse.csr_array((part.ravel(), *pattern), shape) for part in values]
-        lengths = np.abs(speeds) * weights * fields.points.imag
-        parts.append([fields.points.ravel(), lengths.ravel(), np.repeat(some, len(weights)), *matrices])
-    joined = list(zip(*parts, strict=True))
-    return Trace(*map(np.concatenate, joined[:3]), *(sparse.vstack(part, format="csr") for part in joined[3:]))
+        numbers = mesh.numbers(mesh.rim_elements[some], degree)[:, own]
+        yield Trace(some, numbers, fields.points, np.abs(speeds) * weights * fields.points.imag, along, electric[:, 2])
 
 
 @lru_cache(maxsize=16)

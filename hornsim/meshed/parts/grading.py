@@ -34,11 +34,16 @@ class Grading(NamedTuple):
 
     def lattices(self, triangulation: Triangulation) -> ComplexArray:
         """(E, N) where each element's lattice lies."""
-        nodes = lattice()
-        places = np.einsum("ecx,cn->xen", self.places, np.stack([1 - nodes.sum(axis=0), *nodes]))
-        weights = from_lattice(places.reshape(2, -1)).reshape(len(self.parents), nodes.shape[1], -1)
-        origins = triangulation.points[triangulation.triangles[self.parents, :1]]
-        return origins + np.einsum("enm,em->en", weights, triangulation.lattices()[self.parents] - origins)
+        nodes, whole = lattice(), triangulation.lattices()
+        shares = np.stack([1 - nodes.sum(axis=0), *nodes])
+        places, corners = self.places.transpose(2, 0, 1) @ shares, triangulation.points[triangulation.triangles]
+        origin, first, second = corners[self.parents].T[..., None]
+        lattices = origin + (places[0] * (first - origin) + places[1] * (second - origin))
+        bends = whole - corners @ shares
+        bent = np.flatnonzero(bends.any(axis=1)[self.parents])
+        weights = from_lattice(places[:, bent].reshape(2, -1)).reshape(len(bent), *2 * nodes.shape[1:])
+        lattices[bent] += np.einsum("enm,em->en", weights, bends[self.parents[bent]])
+        return np.asarray(lattices)
 
 
 class _Element(NamedTuple):

@@ -85,6 +85,13 @@ class Mesh:
         """The numbers that stand for no function."""
         return np.append(np.setdiff1d(np.arange(self._firsts[0]), self._grading.corners), self.size - 1)
 
+    @property
+    def neighbours(self) -> IntArray:
+        """(N, 2) the elements that share an edge."""
+        order = np.argsort(self._element_edges.ravel(), kind="stable")
+        twice = np.flatnonzero(np.diff(self._element_edges.ravel()[order]) == 0)
+        return np.stack([order[twice], order[twice + 1]], axis=1) // 3
+
     def rim_of(self, *kinds: Kind) -> IntArray:
         """The rows of `rim` that lie on sides of these kinds."""
         return np.flatnonzero(np.array([side.kind in kinds for side in self.domain.space.sides])[self.rim_sides])

@@ -7,7 +7,7 @@ import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.geometry.part_space import Kind
-from hornsim.meshed.parts.elements import trace_on
+from hornsim.meshed.parts.elements import traces_on
 from hornsim.meshed.parts.mesh import Mesh
 from hornsim.meshed.parts.system import Waves
 from hornsim.waveguide.series import cosine_series, series_angles
@@ -33,9 +33,15 @@ class Sphere(NamedTuple):
 
     def waves(self, mesh: Mesh) -> Waves:
         rows = mesh.rim_of(Kind.SPHERE)
-        trace, numbers = trace_on(mesh, rows, self.order, _SPARE_NODES), mesh.numbers_on(rows)
-        _, polar, azimuthal = self.harmonics(np.angle(trace.points - self.centre)) * trace.weights / self.radius
-        return Waves(numbers, (trace.along.T @ polar.T + trace.around.T @ azimuthal.T)[numbers], self.admittances)
+        traces, numbers = list(traces_on(mesh, rows, self.order, _SPARE_NODES)), mesh.numbers_on(rows)
+        angles = np.concatenate([np.angle(trace.points - self.centre).ravel() for trace in traces])
+        fields = np.split(self.harmonics(angles)[1:].mT, np.cumsum([trace.points.size for trace in traces]), axis=1)
+        overlaps = np.zeros((len(numbers) + 1, len(self.degrees)))  # the last is for the functions that edges lack
+        for trace, field in zip(traces, fields, strict=False):
+            polar, azimuthal = field.reshape(2, *trace.points.shape, -1) * trace.weights[..., None] / self.radius
+            each = trace.along.mT @ polar + trace.around.mT @ azimuthal
+            np.add.at(overlaps, np.searchsorted(numbers, trace.numbers), each)
+        return Waves(numbers, overlaps[:-1], self.admittances)
 
     def harmonics(self, theta: RealArray) -> RealArray:
         """(3, W, T) the potential, and the θ and φ parts of the field, whose square has the integral 1."""

@@ -4,21 +4,20 @@ It is K − k²M + jk (W/Z_s + C Y Cᵀ), where C holds the waves' overlaps with
 A field is a vector of the shared functions, then the unknowns of any apertures, then each element's own functions.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.linalg import block_diag
 
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
 from hornsim.geometry.part_space import Kind
-from hornsim.meshed.parts.elements import make_groups, trace_on
+from hornsim.meshed.parts.dissection import Dissection, Pieces, times_complex
+from hornsim.meshed.parts.elements import make_groups, traces_on
 from hornsim.meshed.parts.mesh import Mesh
 from hornsim.waveguide.skin import surface_impedance
-
-_PIVOT_SHARE = 1e-4  # a diagonal under this share of its column is passed over; any more would spoil the ordering
 
 Admittances = Callable[[float], ComplexArray]  # of some waves at a wavenumber; it pickles
 
@@ -52,7 +51,7 @@ class Terms(NamedTuple):
         total: Array = self.stiffness - k**2 * self.mass
         if self.filling_loss is not None:
             total = total + 1j * k**2 * self.filling_loss
-        return total if self.wall_loss is None else total + (1 + 1j) / 2 * k**0.5 * self.wall_loss
+        return total if self.wall_loss is None else total + _wall_factor(k) * self.wall_loss
 
 
 class System:
@@ -71,21 +70,26 @@ class System:
         counts = [group.mass.shape[0] * (group.mass.shape[1] - group.numbers.shape[1]) for group in self.groups]
         self._ends = np.cumsum([self._shared, *counts])
         self.size = int(self._ends[-1])
+        self._apertures = Terms(
+            block_diag(*(t.stiffness for t in ties)), block_diag(*(t.mass for t in ties)), None, None
+        )
         is_lossy = np.isfinite(mesh.domain.conductivities)[mesh.rim_sides]
+        self._walls = list(_wall_losses(mesh, np.flatnonzero(is_lossy), order))
+        self._has_lossy_filling = any(group.loss_tangents.any() for group in self.groups)
+        kinds = [Pieces(group.elements, group.numbers) for group in self.groups] + [each for each, _ in self._walls]
+        self._gathers = [_gather(numbers, self._shared) for _, numbers in kinds]
+        is_held, is_kept = np.zeros((2, mesh.size), bool)
         walls = mesh.rim_of(Kind.METAL, Kind.PERFECT)
         # Where a plane meets a lossy wall, E_φ is still 0, since no aperture's function has any there.
-        held = np.concatenate([walls[~is_lossy[walls]], mesh.rim_of(Kind.START, Kind.END)])
-        self._spread = _spread(mesh, ties, mesh.numbers_on(held))
-        nothing = sparse.csr_array((mesh.size, mesh.size))
-        self._beside = Terms(
-            sparse.block_diag([nothing, *(tie.stiffness for tie in ties)], format="csr"),
-            sparse.block_diag([nothing, *(tie.mass for tie in ties)], format="csr"),
-            None,
-            _wall_loss(mesh, np.flatnonzero(is_lossy), order, self._shared) if is_lossy.any() else None,
+        is_held[mesh.numbers_on(np.concatenate([walls[~is_lossy[walls]], mesh.rim_of(Kind.START, Kind.END)]))] = True
+        is_held[mesh.unused] = True
+        self._on_sphere = outside.numbers[~is_held[outside.numbers]] if outside else np.empty(0, int)
+        self._tied, self._projection = (
+            np.concatenate([t.numbers for t in ties]),
+            block_diag(*(t.projection for t in ties)),
         )
-        self._has_lossy_filling = any(group.loss_tangents.any() for group in self.groups)
-        self._gathers = [_gather(group.numbers, self._shared) for group in self.groups]
-        self._is_ordered = False
+        is_held[self._tied], is_kept[self._tied], is_kept[self._on_sphere] = False, True, True
+        self._dissection = Dissection(mesh.lattices.mean(axis=1), mesh.neighbours, kinds, is_held, is_kept)
 
     def voltages(self, fields: Array) -> Array:
         """(W, F) of every wave, in fields (size, F)."""
@@ -98,52 +102,58 @@ class System:
 
     def times(self, fields: RealArray) -> Terms:
         """Each term times fields (size, F)."""
-        shared = fields[: self._shared]
         stiffness, mass = np.zeros((2, *fields.shape))
         filling = np.zeros(fields.shape) if self._has_lossy_filling else None
-        stiffness[: self._shared], mass[: self._shared] = self._beside.stiffness @ shared, self._beside.mass @ shared
+        walls = np.zeros(fields.shape) if self._walls else None
+        inputs = self.waves[0].numbers
+        stiffness[inputs], mass[inputs] = (
+            self._apertures.stiffness @ fields[inputs],
+            self._apertures.mass @ fields[inputs],
+        )
         for number, group in enumerate(self.groups):
             local = self.in_elements(fields, number)
             self._add(stiffness, number, group.stiffness @ local)
             self._add(mass, number, pushed := group.mass @ local)
             if filling is not None:
                 self._add(filling, number, group.loss_tangents[:, None, None] * pushed)
-        walls = None if self._beside.wall_loss is None else self._beside.wall_loss @ shared
-        return Terms(
-            stiffness, mass, filling, None if walls is None else np.pad(walls, ((0, self.size - len(walls)), (0, 0)))
-        )
+        for (pieces, matrices), gather in zip(self._walls, self._gathers[len(self.groups) :], strict=True):
+            assert walls is not None
+            walls[: self._shared] += gather @ (matrices @ fields[pieces.numbers]).reshape(-1, fields.shape[1])
+        return Terms(stiffness, mass, filling, walls)
 
     def solve(self, k: float) -> ComplexArray:
         """(size, inputs) the fields for a unit current into each input. Each element's own functions go first."""
-        gains, blocks = [], []
+        gains, matrices = [], []
         for group in self.groups:
             count, loss = group.numbers.shape[1], group.loss_tangents[:, None, None]
-            matrix = group.stiffness - (k**2 * (1 - 1j * loss) if loss.any() else k**2) * group.mass
+            matrix = (-(k**2) * (1 - 1j * loss) if loss.any() else -(k**2)) * group.mass
+            matrix += group.stiffness
             gains.append(-np.linalg.solve(matrix[:, count:, count:], matrix[:, count:, :count]))
-            blocks.append((group.numbers, matrix[:, :count, :count] + matrix[:, :count, count:] @ gains[-1]))
-        for waves in self.waves:
-            loads = 1j * k * waves.admittances(k)
-            blocks.append((waves.numbers[None], ((waves.overlaps * loads) @ waves.overlaps.T)[None]))
-        currents = 1j * k * np.eye(self._shared, self.inputs, self.inputs - self._shared)
-        fields = np.empty((self.size, self.inputs), complex)
-        fields[: self._shared] = self._solve_shared(_assembled(blocks, self._shared) + self._beside.at(k), currents)
+            matrices.append(matrix[:, :count, :count] + matrix[:, :count, count:] @ gains[-1])
+        left, patch_gains = self._dissection.eliminate(matrices + [_wall_factor(k) * each for _, each in self._walls])
+        fields = np.zeros((self.size, self.inputs), complex)
+        self._solve_openings(k, left, fields)
+        self._dissection.fill_in(patch_gains, fields)
         for number, (group, gain) in enumerate(zip(self.groups, gains, strict=True)):
-            rim = fields[group.numbers]
-            self._own(fields, number)[:] = (
-                gain @ rim if np.iscomplexobj(gain) else (gain @ rim.view(float)).view(complex)
-            )
+            self._own(fields, number)[:] = times_complex(gain, fields[group.numbers])
         return fields
 
-    def _solve_shared(self, whole: sparse.csr_array, currents: ComplexArray) -> ComplexArray:
-        spread = self._spread
-        matrix = sparse.csr_array(spread.T.tocsr() @ whole @ spread)
-        scale = np.abs(matrix.diagonal()) ** -0.5
-        matrix.data *= scale[matrix.indices] * np.repeat(scale, np.diff(matrix.indptr))
-        ordering = "NATURAL" if self._is_ordered else "MMD_AT_PLUS_A"
-        factors = splu(matrix.T, ordering, diag_pivot_thresh=_PIVOT_SHARE, options={"SymmetricMode": True})
-        if not self._is_ordered:  # the next frequency has the same pattern
-            self._spread, self._is_ordered = spread[:, np.argsort(factors.perm_c)], True
-        return spread @ (scale[:, None] * factors.solve(scale[:, None] * (spread.T @ currents)))
+    def _solve_openings(self, k: float, left: Array, fields: ComplexArray) -> None:
+        """Writes the fields in the planes and on the sphere, from the matrix that is left among their functions."""
+        numbers, count = self._dissection.left, self.inputs
+        tied, free = (np.searchsorted(numbers, each) for each in (self._tied, self._on_sphere))
+        columns = np.concatenate([left[:, tied] @ self._projection, left[:, free]], axis=1)
+        matrix = np.concatenate([self._projection.T @ columns[tied], columns[free]], dtype=complex)
+        matrix[:count, :count] += self._apertures.at(k) + 1j * k * np.eye(count)
+        for waves in self.waves[1:]:
+            overlaps = waves.overlaps[np.searchsorted(waves.numbers, self._on_sphere)]
+            loaded = np.ascontiguousarray(1j * k * waves.admittances(k)[:, None] * overlaps.T)
+            matrix[count:, count:] += times_complex(overlaps, loaded)
+        scale = np.abs(matrix.diagonal()[:, None]) ** -0.5
+        matrix *= scale
+        solved = np.linalg.solve(matrix, 1j * k * scale * np.eye(len(matrix), count))
+        fields[self.waves[0].numbers], fields[self._on_sphere] = solved[:count], solved[count:]
+        fields[self._tied] = self._projection @ solved[:count]
 
     def _own(self, fields: Array, number: int) -> Array:
         rows = fields[self._ends[number] : self._ends[number + 1]]
@@ -159,16 +169,8 @@ def _unit_loads(count: int, k: float) -> ComplexArray:
     return np.ones(count, complex)
 
 
-def _spread(mesh: Mesh, ties: Sequence[Tie], held: IntArray) -> sparse.csr_array:
-    """From the unknowns that are solved for to the shared functions and the apertures' unknowns."""
-    free = np.setdiff1d(np.arange(mesh.size), np.concatenate([held, mesh.unused, *(tie.numbers for tie in ties)]))
-    columns = [
-        _gather(free, mesh.size),
-        *(_gather(t.numbers, mesh.size) @ sparse.csr_array(t.projection) for t in ties),
-    ]
-    functions = sparse.hstack(columns, format="csr")
-    unknowns = sparse.eye_array(functions.shape[1], format="csr")[len(free) :]
-    return sparse.vstack([functions, unknowns], format="csr")
+def _wall_factor(k: float) -> complex:
+    return complex((1 + 1j) / 2 * k**0.5)
 
 
 def _gather(numbers: IntArray, size: int) -> sparse.csr_array:
@@ -176,19 +178,10 @@ def _gather(numbers: IntArray, size: int) -> sparse.csr_array:
     return sparse.csr_array((np.ones(numbers.size), (numbers.ravel(), np.arange(numbers.size))), (size, numbers.size))
 
 
-def _assembled(blocks: list[tuple[IntArray, Array]], size: int) -> sparse.csr_array:
-    """The sum of matrices (E, S, S), each among the unknowns that have some numbers (E, S)."""
-    numbers = np.concatenate([some.ravel() for some, _ in blocks])
-    columns = np.concatenate([np.repeat(some, some.shape[1], axis=0).ravel() for some, _ in blocks])
-    widths = np.concatenate([[0], *(np.full(some.size, some.shape[1]) for some, _ in blocks)])
-    values = np.concatenate([block.ravel() for _, block in blocks])
-    return _gather(numbers, size) @ sparse.csr_array((values, columns, np.cumsum(widths)), (len(numbers), size))
-
-
-def _wall_loss(mesh: Mesh, rows: IntArray, order: int, size: int) -> sparse.csr_array:
-    trace = trace_on(mesh, rows, order)
-    resistances = surface_impedance(1.0, np.array(mesh.domain.conductivities)[mesh.rim_sides[trace.rows]]).real
-    weights = sparse.diags_array(trace.weights / resistances)
-    matrix = sparse.csr_array(trace.along.T @ weights @ trace.along + trace.around.T @ weights @ trace.around)
-    matrix.resize((size, size))
-    return matrix
+def _wall_losses(mesh: Mesh, rows: IntArray, order: int) -> Iterator[tuple[Pieces, RealArray]]:
+    """As `Terms.wall_loss`, edge by edge."""
+    for trace in traces_on(mesh, rows, order):
+        resistances = surface_impedance(1.0, np.array(mesh.domain.conductivities)[mesh.rim_sides[trace.rows]]).real
+        weights = (trace.weights / resistances[:, None])[..., None]
+        matrices = trace.along.mT @ (weights * trace.along) + trace.around.mT @ (weights * trace.around)
+        yield Pieces(mesh.rim_elements[trace.rows], trace.numbers), matrices
