@@ -89,6 +89,6 @@ def test_an_outside_past_the_limit_is_refused():
 def test_too_many_disks_for_the_second_level_are_refused_before_the_first_is_solved(write, monkeypatch):
     monkeypatch.setattr(Network, "respond", lambda *_: pytest.fail("a level was solved"))
     horn = write("horn.yaml", "outside: {wall: 2}\nsections: [{radius: 12, length: 20}]")
-    rod = write("rod.yaml", "start: 10\nsections: [disks: {count: 120, period: 8, thickness: 1, rod: 2, radius: 5}]")
+    rod = write("rod.yaml", "start: 10\nsections: [disks: {count: 120, period: 12, thickness: 1, rod: 2, radius: 5}]")
     with pytest.raises(InputError, match="limit of 6,000 unknowns"):
         hornsim.solve(hornsim.load(horn, rod), 9e9)

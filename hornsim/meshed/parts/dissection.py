@@ -27,7 +27,7 @@ class _Patch(NamedTuple):
     inner: IntArray  # the unknowns that it eliminates
     border: IntArray
     halves: list[IntArray]  # where the borders of the last patches go in its matrix, the latest first
-    pieces: list[tuple[int, IntArray, IntArray]]  # of a small patch: a kind of piece, its rows, and where they go
+    pieces: Sequence[tuple[int, IntArray, IntArray]]  # of a small patch: a kind, its rows, and where they go
 
 
 class Dissection:
@@ -105,7 +105,7 @@ def times_complex(matrix: Array, fields: ComplexArray) -> ComplexArray:
 def _halved(centres: ComplexArray, pairs: IntArray, sizes: IntArray) -> tuple[IntArray, dict[tuple[int, int], int]]:
     """A rank for each element, such that every patch is a run of ranks, and the rank at which each run is halved."""
     count, every = len(centres), np.arange(len(centres))
-    bounds, ranks, middles = np.array([0, count]), every, {}
+    bounds, ranks, middles = np.array([0, count]), every, dict[tuple[int, int], int]()
     while True:
         starts, patch_at = bounds[:-1], np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
         patches = patch_at[ranks]

@@ -181,9 +181,8 @@ class Setup:
 
 
 def _laid_out(problem: Problem, structure: Structure, model: Structure | None) -> Layout:
-    k, whole = problem.band.high, problem.all_meshed
-    stretches = find_stretches(structure, k, whole, model) if structure.parts or whole else ()
-    return lay_out(structure, k / WAVENUMBER_PER_HZ, stretches)
+    k = problem.band.high
+    return lay_out(structure, k / WAVENUMBER_PER_HZ, find_stretches(structure, k, problem.all_meshed, model))
 
 
 def _block_bytes(spec: BlockSpec | MeshedSpec) -> float:

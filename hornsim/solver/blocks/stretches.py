@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.geometry.part_shapes import back_thickness, runs_between, section_planes
+from hornsim.geometry.part_shapes import back_thickness, body_corners, runs_between, section_planes
 from hornsim.geometry.part_space import Ball, Extent, Kind, Space, Zone, ball_round, open_space, whole_space
 from hornsim.geometry.structure import Outline, Section, Structure, Wall
 from hornsim.geometry.walls import inner_wall, outer_wall, region_between
@@ -21,6 +21,11 @@ _SLIVER = 1e-8  # mm: a plane this near the end of a section is in that end
 # A plane is chosen by its distance from the part, in margins, plus these.
 _COST_OF_CROWDING = 0.7  # for each factor e by which a corner is nearer than the margin
 _COST_OF_SLOT = 3.0  # where corners stand before its opening, and not only at its ends
+# The two ways to solve an outside, in the cost of one corner. Fitted to timings of rods with 3 to 40 disks.
+_FEWEST_CORNERS, _EVEN_CORNERS = 24, 20.0  # a mesh gains little under the first, and they tie at the second
+_CORNERS_PER_WAVELENGTH, _RADIANS_PER_DOUBLING = 0.5, 20.0  # of currents: along the outline, and round its widest ring
+_CORNERS_PER_AREA = 0.8  # of a mesh: for each square wavelength
+_MOST_AREA = 500.0  # square wavelengths: the finer levels of a larger mesh would not fit in memory
 
 
 class Stretch(NamedTuple):
@@ -45,12 +50,34 @@ class _Held(NamedTuple):
     high: float
 
 
-@lru_cache(maxsize=8)
 def find_stretches(structure: Structure, k: float, whole: bool, model: Structure | None) -> tuple[Stretch, ...]:
     """From the input on, for wavenumbers up to `k`. Their planes follow those of a nearby `model` where they can."""
-    if not (structure.parts or whole):
-        return ()
-    held = [_Held(0.0, math.inf if structure.outside else structure.length)] if whole else _held_by_parts(structure)
+    is_busy = isinstance(structure.outside, Outline) and is_cheaper_meshed(model or structure, k)
+    return _stretches(structure, k, whole, model, is_busy) if structure.parts or whole or is_busy else ()
+
+
+def is_cheaper_meshed(structure: Structure, k: float) -> bool:
+    """Whether an outline has so many corners that a mesh of the space round it costs less than currents on it.
+
+    The currents' cost grows as the square of the corners, and the mesh's only in proportion, and with its area.
+    """
+    if not isinstance(structure.outside, Outline) or len(structure.outside.points) < _FEWEST_CORNERS:
+        return False
+    corners, wavelength = np.array([complex(*corner) for corner in body_corners(structure)]), 2 * math.pi / k
+    area = math.pi / 2 * (ball_round(structure, _CLEARANCE * wavelength).radius / wavelength) ** 2
+    nodes = len(corners) + _CORNERS_PER_WAVELENGTH * float(np.abs(np.diff(corners)).sum()) / wavelength
+    angles = 1 + k * float(corners.imag.max()) / _RADIANS_PER_DOUBLING
+    return area < _MOST_AREA and angles * nodes**2 > _EVEN_CORNERS * (len(corners) + _CORNERS_PER_AREA * area)
+
+
+@lru_cache(maxsize=8)
+def _stretches(
+    structure: Structure, k: float, whole: bool, model: Structure | None, is_busy: bool
+) -> tuple[Stretch, ...]:
+    if whole:
+        held = [_Held(0.0, math.inf if structure.outside else structure.length)]
+    else:
+        held = sorted({*_held_by_parts(structure), *[_Held(structure.length, math.inf)] * is_busy})
     extents = None
     if model is not None and len(model.sections) == len(structure.sections):
         extents = [_carried(each.extent, model, structure, k) for each in find_stretches(model, k, whole, None)]
@@ -96,8 +123,10 @@ def _part_of(section: Section, start: float, stop: float) -> Section:
     return Section((span[1] - span[0]) * section.length, tuple(regions))
 
 
-def _held_by_parts(structure: Structure) -> list[_Held]:
-    """One for each side of the space that a part has taken, by its start."""
+def _held_by_parts(structure: Structure) -> set[_Held]:
+    """One for each side of the space that a part has taken."""
+    if not structure.parts:
+        return set()
     space, held = whole_space(structure), set()
     for side in space.sides:
         zones = {place.zone for place in (side.left, side.right) if place.part is not None}
@@ -106,7 +135,7 @@ def _held_by_parts(structure: Structure) -> list[_Held]:
             held.add(_Held(float(z.min()), float(z.max())))
         if Zone.OUTSIDE in zones:
             held.add(_Held(structure.length, math.inf))
-    return sorted(held)
+    return held
 
 
 def _extents(structure: Structure, held: list[_Held], k: float) -> list[Extent]:

@@ -15,6 +15,7 @@ from hornsim.geometry.structure import Outline, Region, Structure, Wall
 from hornsim.solver.blocks.layout import Layout, lay_out
 from hornsim.solver.blocks.plan import same_network
 from hornsim.solver.blocks.setup import Problem, Setup
+from hornsim.solver.blocks.stretches import is_cheaper_meshed
 from hornsim.waveguide.basis import BasisSpec
 
 
@@ -37,7 +38,7 @@ def permittivity(region: Region) -> complex:
 
 def layout_near(problem: Problem, other: Structure) -> Layout:
     """Of a structure near the problem's."""
-    if other.parts or problem.all_meshed:
+    if other.parts or problem.all_meshed or is_cheaper_meshed(problem.structure, problem.band.high):
         return Setup(problem._replace(structure=other, sized_as=problem.structure)).layout
     return lay_out(other, problem.band.high / WAVENUMBER_PER_HZ)
 

@@ -6,7 +6,7 @@ from references import REFERENCE, facts, reference_error, reference_frequencies,
 
 import hornsim
 
-CASES = sorted(path.name for path in REFERENCE.glob("part_*") if "forty" not in path.name)
+CASES = sorted(path.name for path in REFERENCE.glob("part_*"))
 ROUNDING = 1e-7  # of the values in the files
 
 pytestmark = pytest.mark.filterwarnings("ignore::hornsim.HornsimWarning")
