@@ -2,24 +2,29 @@
 
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
+from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.solver.slopes.changes import Neighbours
+from hornsim.solver.slopes.motion import log_conductivities
 from hornsim.solver.solve import scatter_at
 from hornsim.workers.base import Workers
 
 Build = Callable[[RealArray], Structure]
-Columns = Mapping[str, RealArray]
+Columns = Mapping[str, Array]
 
 # Where a parameter parts two planes or radii that are drawn equal, slopes are taken about this many steps to one side.
-_NUDGE = 10.0
+_NUDGE = 4.0
+_MOVE = 3e-6  # wavelengths, in one step: a meshed block curves enough for ten times this to cost 1% of a slope
+_LEAST_MOVE = 5e-6  # mm: dimensions are rounded to 1e-9
+_MOST_GROWTH = 300.0  # of the step of a parameter that does little
 _WAVE_STEP = 5e-5  # of the incident wave, either way: small beside a wave 60 dB down, large beside a fit's last digit
 _MOUTH_STEP = 1e-5  # of its dimensions
 _NEGLIGIBLE = 1e-5  # of a parameter's effect on the waves
@@ -60,15 +65,16 @@ def wave_slopes(
     level: Level,
     workers: Workers | None = None,
 ) -> WaveSlopes:
-    """`steps` should move the dimensions by about 3e-5 of their sizes. One that makes no design is turned round."""
+    """`steps` are first guesses, of about 5e-6 of each parameter's scale. One that makes no design is turned round."""
     structure = centre = build(x)
-    others, steps, is_built = _nearby(build, x, structure, steps)
+    wavelength = LIGHT_SPEED / float(hertz[-1])
+    others, steps, is_built = _nearby(build, x, structure, steps, wavelength)
     near = Neighbours(structure, others, hertz, options, level)
     if not near.known.all():
         # Uneven shares, or planes that two parameters move alike would still meet.
         aside = x + _NUDGE * steps * ~near.known * (1 + np.arange(len(x)) * 0.618034 % 1)
         if (moved := _attempt(build, aside)) is not None:
-            centre, (others, steps, is_built) = moved, _nearby(build, aside, moved, steps)
+            centre, (others, steps, is_built) = moved, _nearby(build, aside, moved, steps, wavelength)
             near = Neighbours(centre, others, hertz, options, level)
     changes = near.changes(workers or Workers())
     known = changes.known & is_built
@@ -85,41 +91,64 @@ def wave_slopes(
     return WaveSlopes(found, slopes(changes.s), slopes(changes.dissipated), slopes(radiation), slopes(mouth), known)
 
 
-def figure_slopes(found: WaveSlopes, columns: Callable[[Scattering], Columns]) -> dict[str, RealArray]:
-    """(P, F) for each column. `columns` must take each frequency by itself, and is given them many times over."""
+def figure_slopes(
+    found: WaveSlopes, columns: Callable[[Scattering], Columns], step: float = _WAVE_STEP
+) -> dict[str, Array]:
+    """(P, F, ...) for each column. `columns` must take each frequency by itself, and is given them many times over."""
     shares, directions = _directions(found)
     count = directions.shape[1]
-    wide = columns(_spread(found, np.concatenate([directions, -directions], axis=1) * _WAVE_STEP))
+    wide = columns(_spread(found, np.concatenate([directions, -directions], axis=1) * step))
     slopes = {}
     for name, values in wide.items():
-        ahead, behind = np.asarray(values, float).reshape(len(directions), 2, count).swapaxes(0, 1)
+        ahead, behind = np.reshape(values, (len(directions), 2, count, *np.shape(values)[1:])).swapaxes(0, 1)
         with np.errstate(invalid="ignore"):
-            slopes[name] = np.einsum("fpd,fd->pf", shares, ahead - behind) / (2 * _WAVE_STEP)
+            slopes[name] = np.einsum("fpd,fd...->pf...", shares, ahead - behind, optimize=True) / (2 * step)
     structure = found.scattering.structure
     for place in map(tuple, np.argwhere(found.mouth.any(axis=0))):
-        step = np.zeros(found.mouth.shape[1:])
-        step[place] = _MOUTH_STEP * _mouth(structure)[place]
+        move = np.zeros(found.mouth.shape[1:])
+        move[place] = _MOUTH_STEP * _mouth(structure)[place]
         higher, lower = (
-            columns(replace(found.scattering, structure=_with_mouth(structure, _mouth(structure) + sign * step)))
+            columns(replace(found.scattering, structure=_with_mouth(structure, _mouth(structure) + sign * move)))
             for sign in (1, -1)
         )
         for name in slopes:
             with np.errstate(invalid="ignore"):
-                slopes[name] += np.outer(found.mouth[:, *place], higher[name] - lower[name]) / (2 * step[place])
+                slope = (higher[name] - lower[name]) / (2 * move[place])
+                slopes[name] += np.multiply.outer(found.mouth[:, *place], slope)
     return slopes
 
 
 def _nearby(
-    build: Build, x: RealArray, structure: Structure, steps: RealArray
+    build: Build, x: RealArray, structure: Structure, steps: RealArray, wavelength: float
 ) -> tuple[list[Structure], RealArray, BoolArray]:
     """A structure for each step, the steps as they were taken, and which could be."""
-    others, taken = [], steps.astype(float)
+    others, taken, sizes = [], steps.astype(float), _sizes(structure, wavelength)
+    wanted = max(_MOVE, _LEAST_MOVE / wavelength)
     for n, unit in enumerate(np.eye(len(x))):
         if (other := _attempt(build, x + taken[n] * unit)) is None:
             taken[n] *= -1
             other = _attempt(build, x + taken[n] * unit)
+        if other is not None and (moved := _sizes(other, wavelength)).shape == sizes.shape:
+            factor = wanted / max(float(np.abs(moved - sizes).max()), wanted / _MOST_GROWTH)
+            if not 0.5 < factor < 5 and (better := _attempt(build, x + factor * taken[n] * unit)) is not None:
+                other, taken[n] = better, factor * taken[n]
         others.append(other)
     return [other or structure for other in others], taken, np.array([other is not None for other in others])
+
+
+def _sizes(structure: Structure, wavelength: float) -> RealArray:
+    """Its dimensions in wavelengths, and its materials."""
+    lengths, materials, z = [], [*log_conductivities(structure)], 0.0
+    for section in structure.sections:
+        lengths.append(z := z + section.length)
+        for region in section.regions:
+            lengths += region.inner, region.outer, *(region.inner_ends or ()), *(region.outer_ends or ())
+            materials += region.eps_r, region.loss_tangent
+    for part in structure.parts:
+        lengths += [value for corner in part.outline for value in (corner.z, corner.r, *(corner.via or ()))]
+        materials += part.eps_r, part.loss_tangent
+    outside = np.ravel(astuple(structure.outside) if structure.outside else ())
+    return np.concatenate([np.array(lengths) / wavelength, outside / wavelength, materials])
 
 
 def _attempt(build: Build, x: RealArray) -> Structure | None:

@@ -56,7 +56,7 @@ def test_slopes_are_those_of_central_differences(write, name):
         return source.content.build(dict(zip("abcd", x.tolist(), strict=True)))
 
     hertz, options = np.array([13.1e9, 14.3e9]), Options(mode=mode)
-    found = wave_slopes(build, x, 3e-5 * x, hertz, options, LEVELS[2])
+    found = wave_slopes(build, x, 3e-5 * x, hertz, options, LEVELS[1])
     slopes = figure_slopes(found, columns)
     assert found.known.all()
     ends = [

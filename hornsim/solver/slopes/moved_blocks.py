@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -88,9 +88,13 @@ class UniformMover:
         for row, metals in zip(motion.metals, self._tools.varied_metals, strict=True):
             if row.any() and spec.walls:
                 yield Variation(row / math.log1p(_STEP), *self._built(places, metals=metals))
-        for radius in places:
+        # A frozen mixture of nearly dependent functions curves sharply as they move: a central difference cancels it.
+        steps = [self._step] if all(basis.is_round for basis in spec.guide.bases) else [self._step, -self._step]
+        for radius, step in product(places, steps):
             if radius.row.any():
-                yield Variation(radius.row / self._step, *self._built(places | {radius: places[radius] + self._step}))
+                yield Variation(
+                    radius.row / (step * len(steps)), *self._built(places | {radius: places[radius] + step})
+                )
 
     def _built(
         self, places: dict[Radius, float], length: float = 0.0, eps: complex = 0.0, metals: Metals | None = None
