@@ -2,60 +2,63 @@
 
 import math
 import warnings
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
 from hornsim.api.feed import Feed, PathLike, source_of
-from hornsim.design.assess import Figures, Verdict, band_figures, verdict
-from hornsim.design.goals import Band, Goals, read_goals, variables_node
+from hornsim.design.assess import verdict
+from hornsim.design.goals import read_goals, variables_node
 from hornsim.design.journal import Journal, digest
-from hornsim.design.objective import Objective
-from hornsim.design.search import Search
-from hornsim.design.variables import read_variables, with_values
+from hornsim.design.objective import first_objective
+from hornsim.design.resume import DESIGN_FILES, earlier_best
+from hornsim.design.search import Outcome, Search
+from hornsim.design.task import Task
+from hornsim.design.variables import read_variables
 from hornsim.errors import HornsimWarning, InputError
-from hornsim.geometry.structure import Structure
 from hornsim.output.files import check_writable, staged
-from hornsim.output.goal_table import goal_table
+from hornsim.output.goal_table import binding_text, goal_table
+from hornsim.output.plotting import optional_plots
 from hornsim.output.reports import rows_text
 from hornsim.reading.horn.design import Design
 from hornsim.reading.horn.run import Machining
-from hornsim.solver.scattering import Options, Scattering
-from hornsim.solver.solve import cheapest_level, scatter
-from hornsim.workers.base import Workers
 from hornsim.workers.choice import open_workers
 
-_FILES = ("horn.yaml", "rod.yaml")
-_DENSER = 10  # the last check has this many steps for each of the search's
+_BINDING = 0.25  # steps from its limit: a little more than the room that a search leaves when it has an aim
+_ON_BOUND = 1e-5  # of a variable's range
 
 
 class Optimum:
-    """What `hornsim.optimize` found and wrote. Printing it gives the command's table."""
+    """What `hornsim.optimize` found and wrote. Printing it gives the command's table.
 
-    def __init__(
-        self, parameters: dict[str, float], before: list[Verdict], after: list[Verdict], finished: bool, converged: bool
-    ) -> None:
-        self.parameters: dict[str, float] = parameters
-        self.finished: bool = finished
-        self.converged: bool = converged
-        self.met: bool = all(found.met for found in after if found.goal.required)
-        self.goals: list[dict[str, Any]] = [
-            {
-                "figure": new.goal.figure,
-                "bands": " ".join(new.goal.bands),
-                "kind": new.goal.kind,
-                "limit": new.goal.limit,
-                "required": new.goal.required,
-                "before": old.value,
-                "after": new.value,
-                "freq_hz": new.hertz,
-                "met": new.met,
-            }
-            for old, new in zip(before, after, strict=True)
+    `goals` and `variables` hold the rows of report.csv and variables.csv.
+    """
+
+    def __init__(self, task: Task, outcome: Outcome) -> None:
+        start, best, variables = outcome.start, outcome.best, task.variables
+        self.parameters: dict[str, float] = variables.rounded(best.x)
+        self.finished: bool = outcome.finished
+        self.converged: bool = best.converged
+        self.goals: list[dict[str, Any]] = []
+        for goal, worst in zip((*task.wanted.goals, *task.wanted.aims), best.worst.tolist(), strict=True):
+            old, new = (verdict(goal, found.figures) for found in (start, best))
+            kind = f"{goal.kind} mean" if goal.on_mean else goal.kind
+            row = goal.figure, " ".join(goal.bands), kind, goal.limit, goal.required, old.value, new.value, new.hertz
+            self.goals.append(_goal_row(*row, new.met, not goal.is_aim and worst > -_BINDING))
+        if machined := task.wanted.machining:
+            is_met, binds = best.share >= machined.share, bool(((best.margins > 0) & (best.worst > -_BINDING)).any())
+            row = "yield", "", "min", machined.share, True, start.share, best.share, math.nan
+            self.goals.append(_goal_row(*row, is_met, binds or not is_met))
+        self.met: bool = all(goal["met"] for goal in self.goals if goal["required"])
+        before, bounds = variables.rounded(start.x), zip(variables.low.tolist(), variables.high.tolist(), strict=True)
+        self.variables: list[dict[str, Any]] = [
+            {"variable": name, "unit": unit.word, "min": low / unit.size, "max": high / unit.size}
+            | {"before": before[name] / unit.size, "after": self.parameters[name] / unit.size}
+            | {"bound": "min" if x < _ON_BOUND else "max" if x > 1 - _ON_BOUND else ""}
+            for name, unit, (low, high), x in zip(variables.names, variables.units, bounds, best.x, strict=True)
         ]
 
     def __str__(self) -> str:
-        return goal_table(self.goals, {"before": "before", "after": "after"})
+        return goal_table(self.goals, {"before": "before", "after": "after"}) + binding_text(self.goals, self.variables)
 
 
 def optimize(
@@ -78,68 +81,49 @@ def optimize(
     if (seconds is not None and not seconds > 0) or (seed is not None and not 0 <= seed < 2**32):
         raise InputError("the time must be above zero, and the seed from 0 to 2**32 - 1")
     design, overrides, seed = source.content, source.overrides, wanted.seed if seed is None else seed
-    variables = read_variables(variables_node(wanted), design, overrides)
-    with_values(design, overrides | variables.rounded(variables.start))  # so that it cannot fail at the end
+    task = Task(design, overrides, read_variables(variables_node(wanted), design, overrides), wanted)
+    name = design.build(overrides, Machining(task.highest)).name
+    task.written((task.variables.start + 0.5) / 2 + 0.01)  # so that it cannot fail at the end
     texts = [document.text for document in (*design.documents, wanted.document)]
-    journal = Journal(folder, digest(texts, sorted(overrides.items()), seed, _version()), restart)
+    journal = Journal(folder, (texts, sorted(overrides.items()), seed), restart)
     _check_folder(folder, source.paths, journal)
-    bands = [band.denser(_DENSER) for band in wanted.bands]
-    highest = max(float(band.frequencies[-1]) for band in bands)
     with open_workers(jobs, scheduler) as workers:
-        start = design.build(overrides, Machining(highest))
-        before, _ = _checked(start, bands, wanted, tol, workers)
-        settled = [scatter(start, band.frequencies, Options(wanted.search_tol / 3, band.port)) for band in wanted.bands]
-        level = max(cheapest_level(found, wanted.search_tol) for found in settled)
-        objective = Objective(
-            design, overrides, variables, wanted.goals, wanted.bands, wanted.reflector, level, variables.start
-        )
-        outcome = Search(objective, journal, workers, seconds or math.inf).run(
-            wanted.rounds, seed if wanted.is_global else None
-        )
-        parameters = variables.rounded(outcome.x)
-        winner = with_values(design, overrides | parameters)
-        after, converged = _checked(winner.build({}, Machining(highest)), bands, wanted, tol, workers)
-    old, new = ([verdict(goal, figures) for goal in wanted.goals] for figures in (before, after))
-    optimum = Optimum(parameters, old, new, outcome.finished, converged)
+        search = Search(first_objective(task), tol, journal, workers, seconds or math.inf)
+        outcome = search.run(wanted.rounds, seed if wanted.is_global else None, earlier_best(task, journal))
+    optimum = Optimum(task, outcome)
     _check_folder(folder, source.paths, journal)
     with staged(folder, obsolete=[r"rod\.yaml", r"progress\.png"]) as stage:
-        for name, document in zip(_FILES, winner.documents, strict=False):
+        for file, document in zip(DESIGN_FILES, task.written(outcome.best.x).documents, strict=False):
             journal.note_written(document.text)
-            (stage / name).write_bytes(document.text.encode())
+            (stage / file).write_bytes(document.text.encode())
         (stage / "report.csv").write_text(rows_text(optimum.goals), encoding="utf-8")
+        (stage / "variables.csv").write_text(rows_text(optimum.variables), encoding="utf-8")
         if plot:
-            from hornsim.output.design_plots import progress_figure
-            from hornsim.output.style import save
+            with optional_plots():
+                from hornsim.output.search_plot import progress_figure
+                from hornsim.output.style import save
 
-            save(
-                progress_figure(start.name, outcome.history, bands, wanted.goals, before, after), stage / "progress.png"
-            )
-    if not converged:
+                save(progress_figure(name, outcome), stage / "progress.png")
+    if not optimum.converged:
         warnings.warn(f"the last check did not reach the tolerance of {tol:g} everywhere", HornsimWarning, stacklevel=2)
+    if left_out := outcome.best.left_out:
+        message = (
+            f"the yield leaves out the errors of {len(left_out):,} dimensions that have no slope, such as "
+            f"{left_out[0]}; hornsim tolerance counts them"
+        )
+        warnings.warn(message, HornsimWarning, stacklevel=2)
     return optimum
 
 
-def _checked(
-    structure: Structure, bands: list[Band], goals: Goals, tol: float, workers: Workers
-) -> tuple[Figures, bool]:
-    """At the full tolerance, and whether that was reached."""
-    errors = []
-
-    def solver(structure: Structure, band: Band) -> Scattering:
-        try:
-            found = scatter(structure, band.frequencies, Options(tol, band.port), workers)
-        except InputError as error:
-            raise InputError(f"{goals.document.path}: band {band.name}: {error}") from None
-        errors.append(found.error.max())
-        return found
-
-    return band_figures(structure, bands, goals.goals, goals.reflector, solver), bool(max(errors) <= tol)
+def _goal_row(*values: Any) -> dict[str, Any]:
+    keys = ("figure", "bands", "kind", "limit", "required", "before", "after", "freq_hz", "met", "binds")
+    return dict(zip(keys, values, strict=True))
 
 
 def _check_folder(folder: Path, inputs: list[Path], journal: Journal) -> None:
     """Only files that a search wrote, and that nobody has changed since, may be replaced."""
     check_writable(folder)
-    for path in (folder / name for name in _FILES):
+    for path in (folder / name for name in DESIGN_FILES):
         if path.is_file() and (
             any(given.exists() and path.samefile(given) for given in inputs)
             or digest(path.read_bytes().decode(errors="replace")) not in journal.written
@@ -147,10 +131,3 @@ def _check_folder(folder: Path, inputs: list[Path], journal: Journal) -> None:
             raise InputError(
                 f"{path}: this file is yours, and the result would replace it; give another folder with -o"
             )
-
-
-def _version() -> str:
-    try:
-        return version("hornsim")
-    except PackageNotFoundError:
-        return ""

@@ -6,13 +6,14 @@ from dataclasses import replace
 from hornsim.reading.yamlfile.fields import Fields
 from hornsim.reading.yamlfile.kinds import ANGLE, FREQUENCY, LENGTH, NUMBER
 from hornsim.reading.yamlfile.scope import Scope
+from hornsim.reading.yamlfile.tree import Node
 from hornsim.wording import shown
 
 _KINDS = {"deg": ANGLE, "mm": LENGTH, "hz": FREQUENCY}
 # Units that only goals have: for each ending, the words that may follow a number, and their sizes.
 _WORDS = {"db": {"db": 1.0}, "dbi": {"dbi": 1.0, "db": 1.0}, "k": {"k": 1.0}}
 _LAST_WORD = re.compile(r"(.*[0-9.)])\s*(dbi?|k|%)\s*", re.IGNORECASE | re.DOTALL)
-_SHARES = ("efficiency", "coupling", "reflected", "transmitted", "dissipated")  # from 0 to 1
+_SHARES = ("efficiency", "coupling", "reflected", "transmitted", "dissipated", "yield")  # from 0 to 1
 
 # A data sheet gives these with either sign.
 _UNDER_ZERO = ("cross_pol_db", "sidelobe_db", "s11_db")
@@ -20,8 +21,16 @@ _OVER_ZERO = ("loss_db", "isolation_db", "front_to_back_db")
 
 
 def read_limit(goal: Fields, key: str, figure: str) -> float:
+    """As `read_value`, with a warning if the figure cannot reach it."""
+    limit = read_value(goal[key], key, figure)
+    if key in ("min", "max") and (doubt := _doubt(figure, key, limit)):
+        goal[key].warn(doubt)
+    return limit
+
+
+def read_value(node: Node, key: str, figure: str) -> float:
     """A bare number is in the figure's unit, whatever the goal file's `units`."""
-    node, ending = goal[key], figure.rpartition("_")[2]
+    ending = figure.rpartition("_")[2]
     words = {"%": 0.01} if ending in _SHARES else _WORDS.get(ending, {})
     size, number = 1.0, node
     if match := _LAST_WORD.fullmatch(node.text or ""):
@@ -29,10 +38,7 @@ def read_limit(goal: Fields, key: str, figure: str) -> float:
             cure = f"in {ending}" if ending in _KINDS or ending in _WORDS else "with no unit"
             node.fail(f"{key}: {shown(node.text)} is not in the unit of {figure}; give it {cure}")
         size, number = words[match[2].lower()], replace(node, text=match[1])
-    limit = float(f"{Scope({}, {}).number(number, key, _KINDS.get(ending, NUMBER)) * size:.15g}")
-    if key != "spread" and (doubt := _doubt(figure, key, limit)):
-        node.warn(doubt)
-    return limit
+    return float(f"{Scope({}, {}).number(number, key, _KINDS.get(ending, NUMBER)) * size:.15g}")
 
 
 def _doubt(figure: str, key: str, limit: float) -> str | None:

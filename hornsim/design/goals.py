@@ -1,89 +1,56 @@
 """The goal file."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from hornsim.arrays import RealArray
+from hornsim.design.goal_antenna import read_dish, read_mask, read_reflector
 from hornsim.design.goal_units import read_limit
+from hornsim.design.wanted import AIM_KINDS, LIMIT_KINDS, PROFILE, Band, Goal, Goals, Machined, Order
 from hornsim.errors import InputError
-from hornsim.figures.reflector import Reflector, make_reflector
+from hornsim.figures.reflector import Reflector
 from hornsim.geometry.workshop import LIMITS
 from hornsim.limits import MAX_SEARCH_POINTS
 from hornsim.reading.horn.settings import read_frequencies
 from hornsim.reading.quantities import parse_frequencies
-from hornsim.reading.yamlfile.fields import Fields, checked_entries
+from hornsim.reading.yamlfile.fields import Fields, checked_entries, plain_word
 from hornsim.reading.yamlfile.scope import Scope
-from hornsim.reading.yamlfile.tree import Document, Node, read_document
+from hornsim.reading.yamlfile.tree import Node, read_document
+from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 from hornsim.wording import nearest, shown
 
-_KEYS = ("units", "variables", "bands", "workshop", "reflector", "search", "goals")
-_KINDS = ("min", "max", "spread")
+_KEYS = ("units", "variables", "bands", "workshop", "machining", "reflector", "dish", "search", "goals")
+_GOAL_KEYS = ("figure", "band", "weight", "optional", "mask", "of", *AIM_KINDS, *reversed(LIMIT_KINDS))
 _GOAL_EXAMPLE = "{figure: return_loss_db, min: 30}"
-
-
-@dataclass(frozen=True)
-class Band:
-    """Frequencies of the search, and the port that is driven at them."""
-
-    name: str
-    frequencies: RealArray
-    port: int | None
-
-    def denser(self, times: int) -> "Band":
-        """With `times` steps in place of each."""
-        count = len(self.frequencies)
-        between = np.interp(np.arange((count - 1) * times + 1) / times, np.arange(count), self.frequencies)
-        return Band(self.name, between.round(3), self.port)
-
-
-@dataclass(frozen=True)
-class Goal:
-    """A limit on a column, or on a workshop figure. A `spread` limits its greatest value less its least."""
-
-    figure: str
-    kind: str  # min, max or spread
-    limit: float
-    bands: tuple[str, ...]  # none for a workshop figure
-    weight: float
-    required: bool
-    where: str
-
-
-@dataclass(frozen=True)
-class Goals:
-    """All of a goal file but its variables, which need the design."""
-
-    document: Document
-    bands: tuple[Band, ...]
-    goals: tuple[Goal, ...]
-    reflector: Reflector
-    is_global: bool
-    seed: int
-    search_tol: float
-    rounds: int
+_USUAL_ERRORS = {"radius": 0.02, "length": 0.02, "position": 0.05}  # mm
+_USUAL_YIELD, _MOST_YIELD = 0.9, 0.999  # the search draws too few samples to tell a greater one
+_LEAST_UNDERCUT = 1e-3  # mm: no tool feels less, and the parabolas that stand for a spline may dip by less
 
 
 def read_goals(path: Path) -> Goals:
     """Checks all that can be checked without a solve."""
     document = read_document(path, f"goals: [{_GOAL_EXAMPLE}]")
     top = Fields(document.root, Scope(checked_entries(document.root, _KEYS, "a goal file"), {}), _KEYS, "a goal file")
-    bands = _bands(top)
-    goals = [goal for node in top.items("goals", _GOAL_EXAMPLE) for goal in _goals(node, top.scope, bands)]
-    if "workshop" in top:
-        shop = top.inside("workshop", list(LIMITS))
-        goals += [
-            Goal(key, "min" if LIMITS[key] else "max", shop.length(key), (), 1.0, True, shop[key].where)
-            for key in shop.entries
-        ]
-    reflector = _reflector(top) if "reflector" in top else Reflector()
+    bands, dish = _bands(top), read_dish(top) if "dish" in top else None
+    goals: list[Goal] = []
+    for node in top.items("goals", _GOAL_EXAMPLE):
+        masks = len({goal.figure for goal in goals if goal.mask})
+        goals += [replace(goal, dish=dish) for goal in _goals(node, top.scope, bands, masks)]
+    goals += _workshop(top.inside("workshop", [*LIMITS, "monotonic"])) if "workshop" in top else []
     blank = Node(path, 0, entries={}, key_lines={})
     search = Fields(top.entries.get("search", blank), top.scope, ("method", "tol", "rounds", "seed"), "search")
-    is_global = search.choice("method", ("local", "global"), "local") == "global"
-    seed, tol = round(search.number("seed", 0, 2**32 - 1, 0)), search.number("tol", 1e-7, 0.1, 5e-3)
-    return Goals(document, bands, tuple(goals), reflector, is_global, seed, tol, search.count("rounds", 40))
+    return Goals(
+        document,
+        bands,
+        goals=tuple(goal for goal in goals if not goal.is_aim),
+        aims=tuple(goal for goal in goals if goal.is_aim),
+        reflector=read_reflector(top) if "reflector" in top else Reflector(),
+        machining=_machining(top, goals) if "machining" in top else None,
+        is_global=search.choice("method", ("local", "global"), "local") == "global",
+        seed=round(search.number("seed", 0, 2**32 - 1, 0)),
+        search_tol=search.number("tol", 1e-7, 0.1) if "tol" in search else None,
+        rounds=search.count("rounds", 40),
+    )
 
 
 def variables_node(goals: Goals) -> Node:
@@ -94,52 +61,89 @@ def variables_node(goals: Goals) -> Node:
     return node
 
 
-def _reflector(top: Fields) -> Reflector:
-    given = top.inside("reflector", ("half_angle", "phase_angle", "focus", "f_over_d"))
-    half, phase = (
-        given.angle(key, -math.inf, math.inf) if key in given else None for key in ("half_angle", "phase_angle")
-    )
-    f_over_d = given.number("f_over_d", -math.inf, math.inf) if "f_over_d" in given else None
-    focus = given.position("focus") if "focus" in given else None
-    try:
-        return make_reflector(half, f_over_d, phase, focus)
-    except InputError as error:
-        given.fail(str(error))
-
-
 def _bands(top: Fields) -> tuple[Band, ...]:
     entries = top["bands"].entries or top.fail(
         "bands must be names with sweeps, as in {ku: 10.7GHz:14.5GHz:11}", "bands"
     )
     bands = []
     for name, node in entries.items():
-        port = None
+        port, mode = None, DEFAULT_MODE
         if node.entries is not None:
-            given = Fields(node, top.scope, ("frequencies", "port"), "a band")
+            given = Fields(node, top.scope, ("frequencies", "mode", "port"), "a band")
             node, port = given["frequencies"], given.count("port") if "port" in given else None
+            spelt = given.text("mode") if "mode" in given else mode
+            try:
+                mode = str(parse_mode(spelt))
+            except InputError as error:
+                given.fail(str(error), "mode")
         frequencies = parse_frequencies(read_frequencies(node, top.scope))
         if not 0 < len(frequencies) <= MAX_SEARCH_POINTS:
             node.fail(f"a band takes from 1 frequency to the limit of {MAX_SEARCH_POINTS:,} search points")
-        bands.append(Band(name, frequencies, port))
+        bands.append(Band(name, frequencies, port, mode))
     return tuple(bands)
 
 
-def _goals(node: Node, scope: Scope, bands: tuple[Band, ...]) -> list[Goal]:
-    given = Fields(node, scope, ("figure", "band", "weight", "optional", *reversed(_KINDS)), "a goal")
+def _goals(node: Node, scope: Scope, bands: tuple[Band, ...], earlier_masks: int) -> list[Goal]:
+    given = Fields(node, scope, _GOAL_KEYS, "a goal")
     names = [band.name for band in bands]
     chosen = [item.text or "" for item in given["band"].items or [given["band"]]] if "band" in given else names
     for name in chosen:
         if name not in names:
             given.fail(f"there is no band {shown(name)}; {nearest(name, names, 'bands')}", "band")
-    figure = given.text("figure").strip().lower()
-    limits = {kind: read_limit(given, kind, figure) for kind in _KINDS if kind in given}
-    if not limits or limits.get("min", -math.inf) > limits.get("max", math.inf) or limits.get("spread", 0) < 0:
-        given.fail("a goal needs min, max or spread, with min no greater than max and spread no less than 0")
+    chosen = list(dict.fromkeys(chosen))
     required = given.choice("optional", ("true", "false", "yes", "no"), "no") in ("false", "no")
-    weight = given.number("weight", 1e-6, 1e6, 1.0)
-    # A least or greatest value is reported band by band; a spread is across them.
+    goal = Goal("", "max", 0.0, tuple(chosen), given.number("weight", 1e-6, 1e6, 1.0), required, node.where)
+    if "mask" in given:
+        given.refuse(("figure", *LIMIT_KINDS, *AIM_KINDS), "beside a mask, which is a limit by itself")
+        figure = f"over_mask_{earlier_masks + 1}_db" if earlier_masks else "over_mask_db"
+        return [replace(goal, figure=figure, bands=(name,), mask=read_mask(given)) for name in chosen]
+    given.refuse(["of"], "without a mask")
+    goal = replace(goal, figure=given.text("figure").strip().lower())
+    limits = {kind: read_limit(given, kind, goal.figure) for kind in LIMIT_KINDS if kind in given}
+    aims = {kind: given.choice(kind, ("worst", "mean")) == "mean" for kind in AIM_KINDS if kind in given}
+    if len(aims) > 1:
+        given.fail("a goal cannot both maximize and minimize; keep one")
+    if not limits | aims or limits.get("min", -math.inf) > limits.get("max", math.inf) or limits.get("spread", 0) < 0:
+        given.fail(
+            "a goal needs min, max or spread, with min no greater than max and spread no less than 0; "
+            "or it needs maximize or minimize"
+        )
+    # A least or greatest value is reported band by band; a spread or an aim is across them.
     return [
-        Goal(figure, kind, limit, among, weight, required, node.where)
+        replace(goal, kind=kind, limit=limit, bands=among)
         for kind, limit in limits.items()
-        for among in ([tuple(chosen)] if kind == "spread" else [(name,) for name in chosen])
+        for among in ([goal.bands] if kind == "spread" else [(name,) for name in chosen])
+    ] + [replace(goal, kind=kind, limit=math.nan, required=False, on_mean=mean) for kind, mean in aims.items()]
+
+
+def _workshop(given: Fields) -> list[Goal]:
+    goals = [
+        Goal(key, "min" if LIMITS[key] else "max", given.length(key), (), 1.0, True, given[key].where)
+        for key in given.entries
+        if key in LIMITS
     ]
+    if "monotonic" not in given:
+        return goals
+    node = given["monotonic"]
+    ways = {name: plain_word(way.text or "") for name, way in (node.entries or {}).items()}
+    ways = ways or {item.text or "": "rising" for item in node.items or [node]}
+    for name, way in ways.items():
+        if not name or way not in ("rising", "falling"):
+            node.fail(f"monotonic takes {PROFILE} or a list's name, as in {{{PROFILE}: rising, depths: falling}}")
+        figure, limit = f"{name}_{'fall' if way == 'rising' else 'rise'}", _LEAST_UNDERCUT * (name == PROFILE)
+        goals.append(Goal(figure, "max", limit, (), 1.0, True, node.where, order=Order(name, way == "rising")))
+    return goals
+
+
+def _machining(top: Fields, goals: list[Goal]) -> Machined:
+    given = top.inside("machining", (*_USUAL_ERRORS, "distribution", "yield"))
+    limits = {kind: given.length(kind, usual, zero=True) for kind, usual in _USUAL_ERRORS.items()}
+    if not limits["radius"] + limits["length"] + limits["position"]:
+        given.fail("no dimension has an error; give one above zero, as in radius: 0.02mm")
+    if not any(goal.required and goal.bands for goal in goals):
+        given.fail("there is no required goal to hold under these errors; give a figure a min or a max")
+    share = read_limit(given, "yield", "yield") if "yield" in given else _USUAL_YIELD
+    if not 0.5 <= share <= _MOST_YIELD:
+        given.fail(f"yield is {share:g}; it must be from 50% to {_MOST_YIELD:.1%}, as in yield: 90%", "yield")
+    distribution = given.choice("distribution", ("uniform", "normal"), "uniform")
+    return Machined(limits, distribution, share, given.node.where)

@@ -1,97 +1,134 @@
-"""What the search minimises: the shortfalls of a design, solved on a basis that stays the same from step to step."""
+"""The goals' terms as functions of the scaled variables, solved at one level and on one set of frequencies."""
 
-from dataclasses import dataclass
+import warnings
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hornsim.arrays import RealArray
-from hornsim.design.assess import Figures, band_figures, shortfalls
-from hornsim.design.goals import Band, Goal
-from hornsim.design.variables import Variables
-from hornsim.errors import InputError
-from hornsim.figures.reflector import Reflector
+from hornsim.arrays import Array, BoolArray, RealArray
+from hornsim.design.assess import ABSENT, steps_over, whole_band
+from hornsim.design.model import WORKSHOP_ROOM, Group, groups_of
+from hornsim.design.slopes import Build, figure_slopes, wave_slopes
+from hornsim.design.task import Family, Task
+from hornsim.design.terms import BandTerms, Terms
+from hornsim.design.wanted import Band, Goal
+from hornsim.design.workshop_terms import workshop_values
+from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.structure import Structure
 from hornsim.progress import listening
-from hornsim.reading.horn.design import Design
-from hornsim.reading.horn.run import Machining
-from hornsim.solver.blocks.layout import lay_out
-from hornsim.solver.blocks.levels import Level
-from hornsim.solver.blocks.plan import same_network
-from hornsim.solver.scattering import Options, Scattering
-from hornsim.solver.solve import scatter_at
+from hornsim.solver.blocks.levels import LEVELS, Level
+from hornsim.solver.scattering import Scattering
+from hornsim.solver.solve import cheapest_level, scatter, scatter_at
+from hornsim.workers.base import Workers
 
-# Of a variable's range. The first two are differences; the last two are tried where the first would make two planes
-# meet, and are long enough to drown the jump of basis that comes with that.
-_STEPS = (1e-4, -1e-4, 1e-2, -1e-2)
-_SEARCH_THINNING = 1e-6  # the tolerance to which dense bands are interpolated, so that differences stay clean
+Key = tuple[int, str]  # a goal's number, and the name of one of its bands or none
+AllTerms = dict[Key, Terms]
+
+_THINNING = 1e-5  # the tolerance to which dense bands are interpolated
 
 
 @dataclass(frozen=True)
 class Objective:
-    """A pure function of the scaled variables. Bases and staircases are sized at `anchor`."""
+    """Pure functions of the scaled variables."""
 
-    design: Design
-    overrides: dict[str, str | float]
-    variables: Variables
-    goals: tuple[Goal, ...]
+    task: Task
+    goals: tuple[Goal, ...]  # the limits, then the aims with the values that they are counted from
     bands: tuple[Band, ...]
-    reflector: Reflector
+    angles: Mapping[str, RealArray]  # at which each band's pattern is read
     level: Level
-    anchor: RealArray
+    offsets: Mapping[Key, RealArray] = field(default_factory=dict)  # (F,) what a solve at full accuracy adds
+    margins: Mapping[int, RealArray] = field(default_factory=dict)  # for machining errors, by goal, on each term
 
-    def shortfalls(self, x: RealArray) -> RealArray | None:
-        """Of every goal at every point, one after another. None for a design that cannot be."""
+    def at(self, x: RealArray, family: Family) -> AllTerms | None:
+        """With no slopes. None for a design that cannot be."""
+
+        def solver(structure: Structure, band: Band) -> Scattering:
+            return scatter_at(structure, band.frequencies, band.options(_THINNING), self.level, family.centre)
+
         try:
-            machining, anchor = self._anchored()
-            return self._flat(self._figures(self._build(x, machining), anchor))
+            with listening(None):
+                terms = self._in_workshop(x, family)
+                for band in self._bands_with_goals:
+                    found = self._reader(band, whole_band(family.build(x), band, solver)).terms()
+                    terms |= {(int(name), band.name): each for name, each in found.items()}
         except (InputError, np.linalg.LinAlgError):
             return None
+        return terms
 
-    def slopes(self, task: tuple[RealArray, int, RealArray]) -> RealArray:
-        """The shortfalls' derivative by one variable. The task is x, the variable's index, and the shortfalls at x."""
-        x, index, here = task
-        machining, anchor = self._anchored()
-        base = self._build(x, machining)
-        sized_as = anchor if self._alike(base, anchor) else base
-        for step in _STEPS:
-            moved = x.copy()
-            moved[index] += step
-            try:
-                structure = self._build(moved, machining) if 0 <= moved[index] <= 1 else None
-                if structure is not None and (abs(step) > _STEPS[0] or self._alike(structure, base)):
-                    return (self._flat(self._figures(structure, sized_as)) - here) / step
-            except (InputError, np.linalg.LinAlgError):
-                continue
-        return np.zeros_like(here)
+    def linearised(self, x: RealArray, family: Family, workers: Workers) -> AllTerms:
+        """With slopes by the variables."""
+        steps = self.task.variables.slope_steps(x)
+        terms, _ = self.band_slopes(family.build, x, steps, workers)
+        here = self._in_workshop(x, family)
+        slopes = {key: np.zeros((len(x), *each.values.shape)) for key, each in here.items()}
+        for n, move in enumerate(np.diag(steps) if here else ()):
+            for sign in (1, -1):
+                try:
+                    there = self._in_workshop(x + sign * move, family)
+                except InputError:
+                    continue
+                if all(there[key].values.shape == here[key].values.shape for key in here):
+                    for key in here:
+                        slopes[key][n] = (there[key].values - here[key].values) / (sign * steps[n])
+                    break
+        return terms | {key: replace(each, slopes=slopes[key]) for key, each in here.items()}
 
-    def sizes(self) -> list[int]:
-        """How many shortfalls each goal has."""
-        counts = {band.name: len(band.frequencies) for band in self.bands}
-        return [
-            len(goal.bands) ** 2 if goal.kind == "spread" else sum(counts[name] for name in goal.bands) or 1
-            for goal in self.goals
-        ]
+    def band_slopes(self, build: Build, x: RealArray, steps: RealArray, workers: Workers) -> tuple[AllTerms, BoolArray]:
+        """The terms of every band, with slopes by any P numbers that make a design, and which of those have slopes."""
+        terms, known = {}, np.ones(len(x), bool)
+        for band in self._bands_with_goals:
+            with listening(None), warnings.catch_warnings():
+                warnings.simplefilter("ignore", HornsimWarning)
+                waves = wave_slopes(build, x, steps, band.frequencies, band.options(_THINNING), self.level, workers)
+            known &= waves.known
+
+            def values(found: Scattering, band: Band = band) -> dict[str, Array]:
+                return self._reader(band, found).values()
+
+            slopes = figure_slopes(waves, values)
+            for name, each in self._reader(band, waves.scattering).terms().items():
+                terms[int(name), band.name] = replace(each, slopes=np.nan_to_num(slopes[name]))
+        return terms, known
+
+    def groups(self, terms: AllTerms) -> list[Group]:
+        """Goal by goal, with the offsets and the margins."""
+        hertz, groups = {band.name: band.frequencies for band in self.bands}, []
+        for number, goal in enumerate(self.goals):
+            keys = [(number, name) for name in goal.bands or [""]]
+            if all(key in terms for key in keys):
+                parts = [
+                    replace(terms[key], shift=terms[key].shift + np.c_[self.offsets.get(key, 0.0)]) for key in keys
+                ]
+                for group in groups_of(number, goal, parts, [hertz[name] for name in goal.bands]):
+                    groups.append(replace(group, shift=group.shift + self.margins.get(number, 0.0)))
+        return groups
 
     @property
-    def _highest(self) -> float:
-        return max(float(band.frequencies[-1]) for band in self.bands)
+    def _bands_with_goals(self) -> list[Band]:
+        return [band for band in self.bands if any(band.name in goal.bands for goal in self.goals)]
 
-    def _anchored(self) -> tuple[Machining, Structure]:
-        machining = Machining(self._highest)
-        return machining, self._build(self.anchor, machining)
+    def _reader(self, band: Band, found: Scattering) -> BandTerms:
+        goals = {str(number): goal for number, goal in enumerate(self.goals) if band.name in goal.bands}
+        return BandTerms(found, goals, self.task.wanted.reflector, self.angles[band.name])
 
-    def _build(self, x: RealArray, machining: Machining) -> Structure:
-        return self.design.build(self.overrides | self.variables.values(x), machining)
+    def _in_workshop(self, x: RealArray, family: Family) -> AllTerms:
+        goals = {number: goal for number, goal in enumerate(self.goals) if not goal.bands}
+        sizes = workshop_values(list(goals.values()), family.build(x), self.task.design, self.task.settings(x))
+        terms = {}
+        for number, goal in goals.items():
+            values = np.append(steps_over(goal, sizes[goal.figure]), -ABSENT)[None]  # there may be none
+            terms[number, ""] = Terms(values, -WORKSHOP_ROOM * (values == 0))  # one drawn at its limit needs no room
+        return terms
 
-    def _alike(self, first: Structure, second: Structure) -> bool:
-        return same_network(lay_out(first, self._highest), lay_out(second, self._highest))
 
-    def _figures(self, structure: Structure, sized_as: Structure) -> Figures:
-        def solver(structure: Structure, band: Band) -> Scattering:
-            return scatter_at(structure, band.frequencies, Options(_SEARCH_THINNING, band.port), self.level, sized_as)
-
-        with listening(None):
-            return band_figures(structure, self.bands, self.goals, self.reflector, solver)
-
-    def _flat(self, figures: Figures) -> RealArray:
-        return np.concatenate([shortfalls(goal, figures) for goal in self.goals])
+def first_objective(task: Task) -> Objective:
+    """Before any check. Its draft is the coarsest level, unless the goal file gives it a tolerance."""
+    wanted, level = task.wanted, LEVELS[0]
+    if (tol := wanted.search_tol) is not None:
+        start = task.built(task.design, task.overrides)
+        with suppress(InputError):  # the first check says what is wrong
+            settled = [scatter(start, band.frequencies, band.options(tol / 3)) for band in wanted.bands]
+            level = max(cheapest_level(found, tol) for found in settled)
+    return Objective(task, (*wanted.goals, *wanted.aims), wanted.bands, {}, level)

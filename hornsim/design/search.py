@@ -1,218 +1,219 @@
-"""The search: scipy's differential evolution if asked for, then its trust-region least squares, in rounds.
+"""The search: rounds of steps on a cheap draft, each ended by a full check that corrects the draft.
 
-After each round the best design is checked on a denser sweep, and the worst points of that join the search.
+Only designs that have been checked in full compete to be the best.
 """
 
 import time
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.optimize import differential_evolution, least_squares
 
 from hornsim.arrays import RealArray
-from hornsim.design.goals import Band
+from hornsim.design.descent import FIRST_WISH, Descent, State, learnt
+from hornsim.design.evolution import draft_shortfalls, evolved
 from hornsim.design.journal import Journal, digest
+from hornsim.design.model import Merit
 from hornsim.design.objective import Objective
-from hornsim.progress import report
+from hornsim.design.review import Review, review, standing
+from hornsim.errors import InputError
+from hornsim.progress import listening, report
 from hornsim.workers.base import Workers
 
-_MARGIN = 1.0  # steps: the search aims this far past each goal, to leave room for its own loose tolerance
-_ENOUGH = 0.4  # and is done when every point of the denser sweep is this far past
-_SOFTNESS = 0.5  # steps over which a goal's pull fades, so that one that is only just met still has a say
-_ROUND_EVALUATIONS = 16
-_FIRST_STEP = 0.1  # of the variables' ranges
-_LEAST_GAIN = 0.02  # of the cost, in a round
-_DENSER = 4
-_WISH_WEIGHT = 0.3  # of an optional goal; it falls by this factor again whenever it keeps a required one from being met
-_GENERATIONS, _POPULATION = 30, 8  # the second for each variable
-_IMPOSSIBLE = 1e30
+# Steps past each limit that are aimed for. The search gives up room before it gives up a goal, and asks for little
+# where an aim or a yield would pay for it.
+_ROOMS = (0.5, 0.1, 0.02)
+_FIRST_ROUND, _ROUND = 8, 16  # steps: the first check comes early, to find the frequencies that matter
+_REPAIRS, _REPAIR_STEPS = 3, 4
+_LEAST_SHARE, _LEAST_GAIN = 0.02, 0.03  # of what is still missed, and in steps: a round that gains less is idle
+_IDLE_ROUNDS = 4  # in a row, even though each has shown the draft something new
 
 
 class _OutOfTime(Exception):
     pass
 
 
-class _Met(Exception):
-    pass
-
-
 @dataclass(frozen=True)
 class Outcome:
-    """`history` has a row for each design tried: evaluations so far, then its worst required and worst shortfall."""
+    """`tried` and `checked` have a row for each design: the drafts solved so far, then each goal's shortfall."""
 
-    x: RealArray
-    history: RealArray
+    start: Review
+    best: Review
+    tried: RealArray
+    checked: RealArray
     finished: bool
 
 
 class Search:
-    """Runs once. Only evaluations that are not in the journal count against `seconds`."""
+    """Runs once. What the journal holds is read back, and only the rest counts against `seconds`."""
 
-    def __init__(self, objective: Objective, journal: Journal, workers: Workers, seconds: float) -> None:
-        self._objective, self._journal, self._workers = objective, journal, workers
-        self._dense = tuple(band.denser(_DENSER) for band in objective.bands)
+    def __init__(self, objective: Objective, tol: float, journal: Journal, workers: Workers, seconds: float) -> None:
+        self._first, self._tol, self._journal, self._workers = objective, tol, journal, workers
         self._deadline, self._seconds = time.monotonic() + seconds, seconds
-        self._wish, self._evaluations = _WISH_WEIGHT, 0
-        self._history: list[tuple[int, float, float]] = []
-        self._leader = np.inf, objective.anchor
+        self._reviews: list[Review] = []
+        self._tried: list[list[float]] = []
+        self._checked: list[list[float]] = []
+        self._state = State(objective.task.variables.start.tolist())
+        self._curvature = np.zeros((len(self._state.x),) * 2)
+        self._key = digest(tol, objective.level.number)  # of the last entry, which stands for all that led to it
 
-    def run(self, rounds: int, seed: int | None) -> Outcome:
-        """With a seed, a global search comes first."""
-        x, finished = self._objective.anchor, True
-        best = self._standing(x)[0], x
+    def run(self, rounds: int, seed: int | None, taken_up: RealArray | None) -> Outcome:
+        """With a seed, a global search comes first. `taken_up` is an earlier search's best, from which to go on."""
+        finished = True
+        self._review()
         try:
-            if seed is not None and best[0][0] > 0:
-                x = self._evolve(seed)
-            last_cost = np.inf
-            for _ in range(rounds):
-                standing, dense = self._standing(x)
-                best = min(best, (standing, x), key=lambda entry: entry[0])
-                if dense is None or dense.max() <= -_ENOUGH:
-                    break
-                added = self._add_worst_points(dense)
-                if standing[2] > (1 - _LEAST_GAIN) * last_cost and not added:
-                    if not (standing[0] and self._wish > _WISH_WEIGHT**4 and self._has_wishes):
-                        break
-                    self._wish *= _WISH_WEIGHT
-                last_cost = self._cost(dense, replace(self._objective, bands=self._dense))
-                x = self._descend(x)
+            if taken_up is not None:
+                self._jump(taken_up)
+            elif seed is not None and not self._is_done(_ROOMS[0]):
+                self._jump(evolved(self._latest.objective, _ROOMS[0], seed, self._drafts))
+            self._descend(rounds)
         except _OutOfTime:
-            x, finished = self._leader[1], False
-        self._deadline = np.inf
-        best = min(best, (self._standing(x)[0], x), key=lambda entry: entry[0])
-        return Outcome(best[1], np.array(self._history).reshape(-1, 3), finished)
+            finished, self._deadline = False, np.inf
+            self._review()
+        self._repair()
+        # A run that was stopped checked the design in hand, which may be better than any on the way from there.
+        others = [Review.from_json(kept, self._first) for kept in self._journal.entries(self._kind) if kept]
+        best, columns = min(self._reviews + others, key=standing), 1 + len(self._first.goals)
+        tried, checked = (np.reshape(rows, (-1, columns)) for rows in (self._tried, self._checked))
+        return Outcome(self._reviews[0], best, tried, checked, finished)
 
     @property
-    def _has_wishes(self) -> bool:
-        return not all(goal.required for goal in self._objective.goals)
+    def _latest(self) -> Review:
+        return self._reviews[-1]
 
-    def _evolve(self, seed: int) -> RealArray:
-        def costs(population: RealArray) -> RealArray:
-            return np.array([self._cost(found, self._objective) for found in self._try(list(population.T))])
+    @property
+    def _kind(self) -> str:
+        return f"check at {self._tol!r}"
 
-        start = self._objective.anchor
-        return differential_evolution(
-            costs,
-            [(0, 1)] * len(start),
-            maxiter=_GENERATIONS,
-            popsize=_POPULATION,
-            seed=seed,
-            x0=start,
-            polish=False,
-            vectorized=True,
-            updating="deferred",
-            callback=lambda *_, **__: min(worst for *_, worst in self._history) <= -_MARGIN,
-        ).x
+    def _jump(self, x: RealArray) -> None:
+        self._state = State(x.tolist())
+        self._review()
 
-    def _descend(self, x: RealArray) -> RealArray:
-        self._objective, self._leader = replace(self._objective, anchor=x), (np.inf, x)
-        objective = self._objective
+    def _descend(self, rounds: int) -> None:
+        wanted = self._first.task.wanted
+        rooms, idle = list(_ROOMS[bool(wanted.aims or wanted.machining) :]), 0
+        for number in range(rounds):
+            if self._is_done(rooms[0]):
+                return
+            earlier = list(self._reviews)
+            self._steps(_ROUND if number else _FIRST_ROUND, rooms[0], is_repair=False)
+            is_stuck = self._state.is_last and not self._drafted_as_met(rooms[0])
+            self._review()
+            has_moved = len(self._reviews) > len(earlier)
+            idle = 0 if has_moved and self._has_gained(earlier, rooms[0]) else idle + 1
+            is_news = has_moved and self._latest.is_news
+            if idle >= _IDLE_ROUNDS or ((idle or is_stuck and self._agrees()) and not is_news):
+                if len(rooms) == 1 or (self._latest.worst <= 0)[self._limits].all():
+                    return
+                rooms, idle = rooms[1:], 0
 
-        # scipy's first trust region is as wide as the start is far from the origin, so the origin is put close by.
-        origin = x - _FIRST_STEP / np.sqrt(len(x))
+    def _repair(self) -> None:
+        """Wishes pull a design along its limits, and often leave it just over one."""
+        goals = self._first.goals
+        if all(goal.required for goal in goals) or not self._tried:
+            return
+        self._deadline = np.inf
+        for _ in range(_REPAIRS):
+            before = standing(self._latest)[:2]
+            if not any(before):
+                return
+            self._steps(_REPAIR_STEPS, _ROOMS[1], is_repair=True)
+            self._review()
+            if standing(self._latest)[:2] >= before:
+                return
 
-        def residuals(shifted: RealArray) -> RealArray:
-            found = self._try([np.clip(origin + shifted, 0, 1)])[0]
-            if found is not None and found.max() <= -_MARGIN:
-                raise _Met
-            return np.full(sum(objective.sizes()), np.inf) if found is None else self._penalties(found, objective)[0]
+    @property
+    def _limits(self) -> RealArray:
+        return np.array([not goal.is_aim for goal in self._first.goals])
 
-        def jacobian(shifted: RealArray) -> RealArray:
-            point = np.clip(origin + shifted, 0, 1)
-            here = self._evaluated(objective, objective.shortfalls, [point], [point.tolist()])[0]
-            tasks = [(point, index, here) for index in range(len(point))]
-            columns = self._evaluated(
-                objective, objective.slopes, tasks, [(point.tolist(), n) for n in range(len(point))]
-            )
-            self._evaluations += len(point)
-            return self._penalties(here, objective)[1][:, None] * np.array(columns).T
+    def _is_done(self, room: float) -> bool:
+        merit = Merit.of(self._first.goals, room, 1.0)
+        return merit.has_room(self._latest.worst).all() and not standing(self._latest).lost_yield
 
-        start = np.clip(x, 1e-6, 1 - 1e-6) - origin
-        with suppress(_Met):
-            if np.isfinite(residuals(start)).all():
-                bounds = -origin, 1 - origin
-                least_squares(residuals, start, jacobian, bounds, ftol=1e-4, xtol=1e-7, max_nfev=_ROUND_EVALUATIONS)
-        return self._leader[1]
+    def _drafted_as_met(self, room: float) -> bool:
+        return bool(Merit.of(self._first.goals, room, 1.0).has_room(np.array(self._state.worst or np.inf)).all())
 
-    def _standing(self, x: RealArray) -> tuple[tuple[float, float, float], RealArray | None]:
-        """On the denser sweep: how far required goals are from enough, a cost to break ties, and the present cost."""
-        objective = replace(self._objective, bands=self._dense, anchor=x)
-        found = self._evaluated(objective, objective.shortfalls, [x], [x.tolist()])[0]
-        if found is None:
-            return (np.inf, np.inf, np.inf), None
-        fixed = float((self._penalties(found, objective, _WISH_WEIGHT)[0] ** 2).sum())
-        return (max(self._worst(found, objective) + _ENOUGH / 2, 0.0), fixed, self._cost(found, objective)), found
+    def _agrees(self) -> bool:
+        """Whether the check found the limits where the draft had them."""
+        if self._state.worst is None:
+            return True
+        return bool((np.abs(self._latest.worst - self._state.worst) <= _LEAST_GAIN)[self._limits].all())
 
-    def _add_worst_points(self, dense: RealArray) -> bool:
-        """Adds each goal's worst frequency, where the search has missed how bad it is."""
-        sizes = replace(self._objective, bands=self._dense).sizes()
-        bands = {band.name: band for band in self._objective.bands}
-        before = sum(len(band.frequencies) for band in bands.values())
-        for goal, misses in zip(self._objective.goals, np.split(dense, np.cumsum(sizes)), strict=False):
-            if goal.kind == "spread" or not goal.bands:
-                continue
-            band, hertz = bands[goal.bands[0]], next(b.frequencies for b in self._dense if b.name == goal.bands[0])
-            seen = misses[np.isin(hertz.round(), band.frequencies.round())].max()
-            padded = np.pad(misses, 1, constant_values=-np.inf)
-            peaks = (misses >= padded[:-2]) & (misses >= padded[2:]) & (misses > max(seen + 0.2, -_MARGIN))
-            worst = hertz[peaks][np.argsort(-misses[peaks])[:3]]
-            bands[band.name] = Band(band.name, np.union1d(band.frequencies, worst), band.port)
-        self._objective = replace(self._objective, bands=tuple(bands.values()))
-        return sum(len(band.frequencies) for band in bands.values()) > before
+    def _has_gained(self, earlier: Sequence[Review], room: float) -> bool:
+        merit = Merit.of(self._first.goals, room, self._state.wish)
+        best = min(earlier, key=lambda each: merit.total(each.worst)).worst
+        least = max(_LEAST_SHARE * merit.excesses(best) @ self._limits, _LEAST_GAIN * merit.weights.min())
+        return bool(merit.total(self._latest.worst) < merit.total(best) - least)
 
-    def _try(self, points: list[RealArray]) -> list[RealArray | None]:
-        objective = self._objective
-        results = self._evaluated(objective, objective.shortfalls, points, [point.tolist() for point in points])
-        for point, found in zip(points, results, strict=True):
-            self._evaluations += 1
-            if found is not None:
-                self._history.append((self._evaluations, self._worst(found, objective), float(found.max())))
-                self._leader = min(
-                    self._leader, (self._cost(found, objective), point.copy()), key=lambda entry: entry[0]
-                )
-        return results
+    def _steps(self, count: int, room: float, is_repair: bool) -> None:
+        descent = Descent(self._latest.objective, room, is_repair, self._workers)
+        for number in range(count):
+            before = self._state
+            take = partial(descent.step, before, self._curvature, goes_on=number + 1 < count)
+            self._state = State(**self._kept("step", (room, is_repair), lambda take=take: asdict(take())))  # type: ignore[misc]
+            self._tried += [[len(self._tried) + n, *worst] for n, worst in enumerate(self._state.tried, 1)]
+            if self._state.bend is not None:
+                move = np.subtract(self._state.x, before.x)
+                self._curvature = learnt(self._curvature, move, np.array(self._state.bend))
+            if self._state.is_last:
+                return
 
-    def _evaluated(
-        self, objective: Objective, function: Callable[[Any], Any], tasks: Sequence[Any], names: Iterable[Any]
-    ) -> list[Any]:
-        setting = objective.anchor.tolist(), [band.frequencies.tolist() for band in objective.bands]
-        keys = [digest(setting, name) for name in names]
-        missing = {key: task for key, task in zip(keys, tasks, strict=True) if key not in self._journal}
-        if missing and self._history and time.monotonic() > self._deadline:
-            raise _OutOfTime
-        for key, found in zip(missing, self._workers.map(function, list(missing.values())), strict=True):
-            self._journal[key] = None if found is None else found.tolist()
-            left = self._deadline - time.monotonic()
-            self._report(1 - left / self._seconds if np.isfinite(left) else 0)
-            if left < 0 and self._history:
+    def _review(self) -> None:
+        """Of the design in hand, if it is new. One that a full solve refuses is given up for the last that it took."""
+        if self._reviews and self._latest.x.tolist() == self._state.x:
+            return
+        objective, start = (self._latest.objective, self._reviews[0].figures) if self._reviews else (self._first, None)
+
+        def reviewed() -> dict[str, Any] | None:
+            try:
+                return review(objective, np.array(self._state.x), start, self._tol, self._workers).as_json()
+            except (InputError, np.linalg.LinAlgError):
+                if start is None:
+                    raise
+                return None
+
+        kept = self._kept(self._kind, self._state.x, reviewed, is_urgent=True)
+        if kept is None:
+            self._state = State(self._latest.x.tolist(), wish=self._state.wish)
+            return
+        self._reviews.append(Review.from_json(kept, self._first))
+        self._checked.append([len(self._tried), *self._latest.worst])
+        if self._state.is_last:
+            self._state = replace(self._state, damping=None)
+
+    def _drafts(self, points: list[RealArray]) -> list[list[float] | None]:
+        solve = partial(draft_shortfalls, self._latest.objective)
+        found = self._kept("drafts", [x.tolist() for x in points], lambda: list(self._workers.map(solve, points)))
+        merit = Merit.of(self._first.goals, _ROOMS[0], FIRST_WISH)
+        for x, worst in zip(points, found, strict=True):
+            if worst is not None:
+                self._tried.append([len(self._tried) + 1, *worst])
+                leader = self._latest.worst if self._state.worst is None else np.array(self._state.worst)
+                if merit.total(np.array(worst)) < merit.total(leader):
+                    self._state = State(x.tolist(), worst=worst)
+        return found
+
+    def _kept(self, kind: str, name: object, work: Callable[[], Any], is_urgent: bool = False) -> Any:
+        """From the journal, or else worked out and put there. Only urgent work is begun after the time is up."""
+        key = digest(self._key, kind, name)
+        if key not in self._journal:
+            if not is_urgent and time.monotonic() > self._deadline:
                 raise _OutOfTime
-        return [None if self._journal[key] is None else np.array(self._journal[key]) for key in keys]
+            self._report(kind)
+            with listening(None):
+                self._journal.keep(key, kind, work())
+        self._key = key
+        return self._journal[key]
 
-    def _report(self, time_used: float) -> None:
+    def _report(self, kind: str) -> None:
         """The search ends when the time or the shortfall runs out, so the bar shows whichever has gone further."""
-        stage, gained = f"{len(self._journal):,} evaluations", 0.0
-        if self._history:
-            first, last = self._history[0][2], self._history[-1][2]
-            stage += f", worst shortfall {self._history[-1][1]:+.2f}"
-            gained = 1 - last / first if first > 0 else 0.0
-        report(stage, min(max(time_used, gained, 0), 1))
-
-    def _penalties(
-        self, found: RealArray, objective: Objective, wish: float | None = None
-    ) -> tuple[RealArray, RealArray]:
-        """The residuals, and their derivatives by the shortfalls. A band counts the same however many points it has."""
-        sizes = objective.sizes()
-        weights = [goal.weight * (1 if goal.required else wish or self._wish) for goal in objective.goals]
-        scale, over = np.repeat(np.array(weights) / np.sqrt(sizes), sizes), (found + _MARGIN) / _SOFTNESS
-        return scale * _SOFTNESS * np.logaddexp(0, over), scale * (1 + np.tanh(over / 2)) / 2
-
-    def _cost(self, found: RealArray | None, objective: Objective) -> float:
-        return _IMPOSSIBLE if found is None else float((self._penalties(found, objective)[0] ** 2).sum())
-
-    @staticmethod
-    def _worst(found: RealArray, objective: Objective) -> float:
-        required = np.repeat([goal.required for goal in objective.goals], objective.sizes())
-        return float(found[required].max() if required.any() else found.max())
+        stage, done = "full check" if kind == self._kind else "search", 0.0
+        if self._tried and self._limits.any():
+            first, last = (np.array(row[1:])[self._limits].max() for row in (self._checked[0], self._tried[-1]))
+            stage += f": {len(self._tried):,} designs, worst shortfall {last:+.2f}"
+            done = 1 - last / first if first > 0 and self._limits.all() else 0.0
+        if np.isfinite(self._deadline):
+            done = max(done, 1 - (self._deadline - time.monotonic()) / self._seconds)
+        report(stage, min(max(done, 0), 1))

@@ -7,16 +7,18 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.limits import MAX_VARIABLES
-from hornsim.reading.horn.design import HORN_EXAMPLE, Design
+from hornsim.reading.horn.design import Design
 from hornsim.reading.yamlfile.expression import entries_of
 from hornsim.reading.yamlfile.fields import checked_entries
 from hornsim.reading.yamlfile.kinds import ANGLE, Bare, Quantity, WrongKind, require
+from hornsim.reading.yamlfile.rewrite import rewritten
 from hornsim.reading.yamlfile.scope import Overrides, Scope
-from hornsim.reading.yamlfile.tree import Node, parse_document
+from hornsim.reading.yamlfile.tree import Node
 from hornsim.reading.yamlfile.written import Unit, unit_to_write
 from hornsim.wording import nearest, shown
 
 _DIGITS = 7  # significant, in the files that are written
+_SLOPE_STEP = 5e-6  # of a value, taken as no less than a tenth of its range and no more than ten times it
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,20 @@ class Variables:
             name: float(f"{value / unit.size:.{_DIGITS}g}") * unit.size
             for (name, value), unit in zip(self.values(x).items(), self.units, strict=True)
         }
+
+    def scaled(self, design: Design) -> RealArray:
+        """The x of another copy of the design."""
+        values = {}
+        for scope in reversed(design.scopes({})):
+            for name in scope.parameters:
+                entries = np.atleast_1d(scope.lookup(name))
+                values |= {name: entries[0]} | {f"{name}[{n}]": entry for n, entry in enumerate(entries, 1)}
+        return np.clip((np.array([values[name] for name in self.names]) - self.low) / (self.high - self.low), 0, 1)
+
+    def slope_steps(self, x: RealArray) -> RealArray:
+        """Scaled, and away from the nearer bound, beyond which there may be no design."""
+        sizes = np.abs(self.low / (self.high - self.low) + x)
+        return _SLOPE_STEP * np.clip(sizes, 0.1, 10) * np.where(x < 0.5, 1, -1)
 
 
 def read_variables(node: Node, design: Design, overrides: Overrides) -> Variables:
@@ -114,21 +130,22 @@ def with_values(design: Design, overrides: Overrides) -> Design:
     changed = {re.sub(r"\[.*", "", key) for key in overrides}
     documents = []
     for document, scope in zip(design.documents, design.scopes(overrides), strict=True):
-        changes: dict[Node, str] = {}
-        for name in changed & scope.parameters.keys():
+        values: dict[str, str | list[str]] = {}
+        for name in sorted(changed & scope.parameters.keys()):
             node, value = scope.parameters[name], scope.named(name)
             texts = [
                 _text(entry.value, unit_to_write(node.entry(n), entry, scope))
                 for n, entry in enumerate(entries_of(value))
             ]
             if node.items is None:
-                changes[node] = f"[{', '.join(texts)}]" if isinstance(value, list) else texts[0]
+                values[name] = texts if isinstance(value, list) else texts[0]
             elif isinstance(value, list) and len(value) == len(node.items):
                 moved = (name in overrides or f"{name}[{n}]" in overrides for n in range(1, len(value) + 1))
-                changes |= {item: text for item, text, moves in zip(node.items, texts, moved, strict=True) if moves}
+                rows = zip(node.items, texts, moved, strict=True)
+                values[name] = [text if moves else item.text or "" for item, text, moves in rows]
             else:
                 node.fail(f"--set changes the length of {name}, which cannot be written back; edit the file instead")
-        documents.append(parse_document(document.rewritten(changes), document.path, HORN_EXAMPLE, quiet=True))
+        documents.append(rewritten(document, values))
     return Design(*documents)
 
 

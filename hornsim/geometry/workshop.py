@@ -2,10 +2,13 @@
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
+from hornsim.arrays import RealArray
 from hornsim.geometry.cut_parts import cut_parts, flattened, metal_surfaces
 from hornsim.geometry.outline import body_outline
 from hornsim.geometry.polygons import Polygon, boundary, rectangle
@@ -38,31 +41,40 @@ class _End(NamedTuple):
 
 
 def workshop_figures(structure: Structure) -> dict[str, float]:
-    """Teeth, disks, tubes and rods count as metal; the gaps between disks count as slots. NaN where there are none."""
+    """The worst of each kind of dimension, or NaN where there is none."""
+    sizes = workshop_dimensions(structure, LIMITS)
+    return {name: (min if LIMITS[name] else max)(sizes[name].tolist(), default=math.nan) for name in LIMITS}
+
+
+def workshop_dimensions(structure: Structure, names: Collection[str]) -> dict[str, RealArray]:
+    """All that these limits apply to. Teeth, disks, tubes and rods are metal; the gaps between disks are slots."""
+    outlines = [body_outline(structure)] if isinstance(structure.outside, Outline) else []
+    reached = [z for _, loops in cut_parts(structure) for loop in loops for z, _ in flattened(loop, _ARC_STEP)]
+    front = max([structure.length, *reached, *(z for points in outlines for z, _ in points)])
+    sizes = {"greatest_length": [front - min([0.0, *reached])]}
+    if set(names) - sizes.keys():
+        ends = _all_ends(structure, outlines)
+        deep = _LEAST_DEPTH * min(section.regions[-1].outer for section in structure.sections)
+        slots = [end for end in ends if not end.is_tooth and (end.is_tall or end.is_axial or end.height > deep)]
+        teeth = [end.width for end in ends if end.is_tooth and end.is_tall]
+        sizes |= {
+            "thinnest_metal": [*teeth, *_rods_and_tubes(structure)],
+            "narrowest_slot": [slot.width for slot in slots],
+            "deepest_slot": [slot.height for slot in slots],
+        }
+    return {name: np.array(sizes[name], float) for name in names}
+
+
+def _all_ends(structure: Structure, outlines: list[Polygon]) -> list[_End]:
+    if any(part.is_metal for part in structure.parts):
+        return [end for path in metal_surfaces(structure, _ARC_STEP) for end in _ends_along(path)]
     reach = 2 * max(section.regions[-1].outer for section in structure.sections) + structure.length
     shapes = boundary([rectangle(0, structure.length, 0, reach), *(side.shape[::-1] for side in open_sides(structure))])
-    front = structure.length
-    if isinstance(structure.outside, Outline):
-        points = body_outline(structure)
-        front = max(z for z, _ in points)
-        shapes.append(points)
-    ends = [end for shape in shapes for end in _ends(shape)]
-    if any(part.is_metal for part in structure.parts):
-        ends = [end for path in metal_surfaces(structure, _ARC_STEP) for end in _ends_along(path)]
-    reached = [z for _, loops in cut_parts(structure) for loop in loops for z, _ in flattened(loop, _ARC_STEP)]
-    deep = _LEAST_DEPTH * min(section.regions[-1].outer for section in structure.sections)
-    slots = [end for end in ends if not end.is_tooth and (end.is_tall or end.is_axial or end.height > deep)]
-    thicknesses = [end.width for end in ends if end.is_tooth and end.is_tall]
-    return {
-        "thinnest_metal": min([*thicknesses, *_rods_and_tubes(structure)], default=math.nan),
-        "narrowest_slot": min((slot.width for slot in slots), default=math.nan),
-        "deepest_slot": max((slot.height for slot in slots), default=math.nan),
-        "greatest_length": max(front, structure.length, *reached) - min([0.0, *reached]),
-    }
+    return [end for shape in shapes + outlines for end in _ends(shape)]
 
 
 def _rods_and_tubes(structure: Structure) -> Iterator[float]:
-    """A rod's diameter and a tube's wall, at each place where either is least.
+    """A rod's diameter and a tube's wall, at each place where either may be least.
 
     Metal that tapers to a point or to an edge is as thick as the root of that taper.
     """
@@ -85,7 +97,7 @@ def _rods_and_tubes(structure: Structure) -> Iterator[float]:
                 while len(run) > 1 and run[-1] <= run[-2]:
                     run.pop()
             run.reverse()
-        yield min(run)
+        yield from run
 
 
 def _ends_along(path: Polygon) -> Iterator[_End]:

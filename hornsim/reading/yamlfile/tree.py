@@ -62,17 +62,6 @@ class Document:
     text: str
     root: Node
 
-    def rewritten(self, changes: dict[Node, str]) -> str:
-        """The text with some scalars replaced, and every comment where it was."""
-        starts = [0]
-        for line in self.text.splitlines(keepends=True):
-            starts.append(starts[-1] + len(line))
-        text = self.text
-        for node in sorted(changes, key=lambda node: (node.line, node.span), reverse=True):
-            column, end_line, end_column = node.span
-            text = text[: starts[node.line] + column] + changes[node] + text[starts[end_line] + end_column :]
-        return text
-
 
 @dataclass
 class _Open:

@@ -1,0 +1,106 @@
+"""What a goal file asks of a design, as data."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hornsim.arrays import RealArray
+from hornsim.design.masks import Mask
+from hornsim.figures.dish.description import Dish
+from hornsim.figures.reflector import Reflector
+from hornsim.reading.yamlfile.tree import Document
+from hornsim.solver.scattering import Options
+from hornsim.waveguide.names import DEFAULT_MODE
+
+LIMIT_KINDS = ("min", "max", "spread")
+AIM_KINDS = ("maximize", "minimize")
+PROFILE = "profile"  # the name of the horn's wall, as an `Order`
+
+
+@dataclass(frozen=True)
+class Band:
+    """Frequencies of the search, and the port and the mode that are driven at them."""
+
+    name: str
+    frequencies: RealArray
+    port: int | None
+    mode: str = DEFAULT_MODE
+
+    def denser(self, times: int) -> "Band":
+        """With `times` steps in place of each."""
+        count = len(self.frequencies)
+        between = np.interp(np.arange((count - 1) * times + 1) / times, np.arange(count), self.frequencies)
+        return replace(self, frequencies=between.round(3))
+
+    def with_more(self, hertz: RealArray | list[float]) -> "Band":
+        """With these frequencies too."""
+        return replace(self, frequencies=np.union1d(self.frequencies, hertz))
+
+    def options(self, tol: float) -> Options:
+        """How to solve it."""
+        return Options(tol, self.port, mode=self.mode)
+
+
+@dataclass(frozen=True)
+class Order:
+    """A list of parameters, or the horn's profile, that may only rise or only fall."""
+
+    name: str
+    rises: bool
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A limit on a figure, or an aim: a figure to make the most or the least of.
+
+    A `spread` limits the greatest value less the least. An aim has no limit, and a search counts its gains from the
+    value that it puts there.
+    """
+
+    figure: str
+    kind: str  # one of LIMIT_KINDS or AIM_KINDS
+    limit: float
+    bands: tuple[str, ...]  # none for a workshop figure
+    weight: float
+    required: bool
+    where: str
+    on_mean: bool = False  # of an aim: over its bands, and not at their worst
+    mask: Mask | None = None  # whose excess the figure is
+    dish: Dish | None = None  # on which the figure may be read
+    order: Order | None = None  # whose greatest reversal the figure is
+
+    @property
+    def is_aim(self) -> bool:
+        """Whether it asks for the best, and not for enough."""
+        return self.kind in AIM_KINDS
+
+    @property
+    def sign(self) -> int:
+        """1 if a greater value is worse."""
+        return -1 if self.kind in ("min", "maximize") else 1
+
+
+@dataclass(frozen=True)
+class Machined:
+    """Errors under which the required goals must hold, in a share of all that are made."""
+
+    limits: dict[str, float]  # mm either way, by kind: radius, length and position
+    distribution: str
+    share: float
+    where: str
+
+
+@dataclass(frozen=True)
+class Goals:
+    """All of a goal file but its variables, which need the design."""
+
+    document: Document
+    bands: tuple[Band, ...]
+    goals: tuple[Goal, ...]  # the limits
+    aims: tuple[Goal, ...]
+    reflector: Reflector
+    machining: Machined | None
+    is_global: bool
+    seed: int
+    search_tol: float | None
+    rounds: int
