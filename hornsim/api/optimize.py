@@ -83,7 +83,8 @@ def optimize(
     design, overrides, seed = source.content, source.overrides, wanted.seed if seed is None else seed
     task = Task(design, overrides, read_variables(variables_node(wanted), design, overrides), wanted)
     name = design.build(overrides, Machining(task.highest)).name
-    task.written((task.variables.start + 0.5) / 2 + 0.01)  # so that it cannot fail at the end
+    x = task.variables.start
+    task.written(x + task.variables.slope_steps(x))  # so that it cannot fail at the end
     texts = [document.text for document in (*design.documents, wanted.document)]
     journal = Journal(folder, (texts, sorted(overrides.items()), seed), restart)
     _check_folder(folder, source.paths, journal)

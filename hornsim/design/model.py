@@ -91,7 +91,7 @@ class Merit:
     def worst(self, groups: Sequence[Group], move: RealArray | None = None) -> RealArray:
         """Each goal's shortfall."""
         tops = [group.shortfalls(move).max() for group in groups]
-        return np.bincount([group.goal for group in groups], tops, len(self.weights))
+        return np.bincount([group.goal for group in groups], tops, len(self.weights)).astype(float)
 
     def excesses(self, worst: RealArray) -> RealArray:
         """What each goal adds to the sum: nothing, for a limit that has its room."""

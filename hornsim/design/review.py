@@ -69,7 +69,7 @@ class Review:
             {number: np.array(values) for number, values in kept["term_margins"]},
         )
         figures = {key: {name: np.array(v) for name, v in each.items()} for key, each in kept["figures"].items()}
-        arrays = {name: np.array(kept[name]) for name in ("x", "worst", "margins")}
+        arrays: dict[str, Any] = {name: np.array(kept[name]) for name in ("x", "worst", "margins")}
         return cls(figures=figures, objective=objective, **arrays, **{name: kept[name] for name in _PLAIN})
 
 

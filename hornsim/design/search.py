@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from hornsim.arrays import RealArray
+from hornsim.arrays import BoolArray, RealArray
 from hornsim.design.descent import FIRST_WISH, Descent, State, learnt
 from hornsim.design.evolution import draft_shortfalls, evolved
 from hornsim.design.journal import Journal, digest
@@ -35,6 +35,10 @@ class _OutOfTime(Exception):
     pass
 
 
+def _as_json(step: Callable[[], State]) -> dict[str, Any]:
+    return asdict(step())
+
+
 @dataclass(frozen=True)
 class Outcome:
     """`tried` and `checked` have a row for each design: the drafts solved so far, then each goal's shortfall."""
@@ -56,7 +60,7 @@ class Search:
         self._tried: list[list[float]] = []
         self._checked: list[list[float]] = []
         self._state = State(objective.task.variables.start.tolist())
-        self._curvature = np.zeros((len(self._state.x),) * 2)
+        self._curvature: RealArray = np.zeros((len(self._state.x),) * 2)
         self._key = digest(tol, objective.level.number)  # of the last entry, which stands for all that led to it
 
     def run(self, rounds: int, seed: int | None, taken_up: RealArray | None) -> Outcome:
@@ -125,12 +129,12 @@ class Search:
                 return
 
     @property
-    def _limits(self) -> RealArray:
+    def _limits(self) -> BoolArray:
         return np.array([not goal.is_aim for goal in self._first.goals])
 
     def _is_done(self, room: float) -> bool:
         merit = Merit.of(self._first.goals, room, 1.0)
-        return merit.has_room(self._latest.worst).all() and not standing(self._latest).lost_yield
+        return bool(merit.has_room(self._latest.worst).all()) and not standing(self._latest).lost_yield
 
     def _drafted_as_met(self, room: float) -> bool:
         return bool(Merit.of(self._first.goals, room, 1.0).has_room(np.array(self._state.worst or np.inf)).all())
@@ -152,7 +156,7 @@ class Search:
         for number in range(count):
             before = self._state
             take = partial(descent.step, before, self._curvature, goes_on=number + 1 < count)
-            self._state = State(**self._kept("step", (room, is_repair), lambda take=take: asdict(take())))  # type: ignore[misc]
+            self._state = State(**self._kept("step", (room, is_repair), partial(_as_json, take)))
             self._tried += [[len(self._tried) + n, *worst] for n, worst in enumerate(self._state.tried, 1)]
             if self._state.bend is not None:
                 move = np.subtract(self._state.x, before.x)

@@ -32,7 +32,8 @@ class Move:
 
 def best_move(groups: Sequence[Group], merit: Merit, stiffness: RealArray, low: RealArray, high: RealArray) -> Move:
     """Minimises the merit plus half of change·stiffness·change, between bounds on the change."""
-    change, now = np.zeros(len(low)), merit.total(merit.worst(groups))
+    change: RealArray = np.zeros(len(low))
+    now = merit.total(merit.worst(groups))
     rows = [_peaks(group.shortfalls(), -np.inf) for group in groups]
     for _ in range(_PASSES):
         kept = rows

@@ -44,7 +44,7 @@ class Variables:
 
     def scaled(self, design: Design) -> RealArray:
         """The x of another copy of the design."""
-        values = {}
+        values: dict[str, float] = {}
         for scope in reversed(design.scopes({})):
             for name in scope.parameters:
                 entries = np.atleast_1d(scope.lookup(name))

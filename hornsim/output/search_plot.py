@@ -1,6 +1,5 @@
 """The plot of a search."""
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -46,7 +45,7 @@ def _course(axes: Axes, outcome: Outcome) -> None:
                 axes.plot(outcome.tried[:, 0], tried, ".", color=colour, alpha=0.3, markersize=3, label="drafts")
     axes.axhline(0, color=COLOURS[1], linestyle="--", linewidth=1, label="limit")
     axes.set_yscale("symlog", linthresh=2)
-    axes.set_xlim(-0.5, np.max(outcome.checked[:, 0], initial=len(outcome.tried)) + 0.5)
+    axes.set_xlim(-0.5, len(outcome.tried) + 0.5)
     axes.set(xlabel="Designs tried", ylabel="Worst shortfall (steps)")
     axes.grid(alpha=0.3)
     axes.legend(fontsize="small")
