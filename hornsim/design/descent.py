@@ -21,8 +21,9 @@ FIRST_WISH = 0.3  # the weight of an optional goal, beside a required one
 _LEAST_WISH = FIRST_WISH**6
 _FIRST_MOVE, _LONGEST_MOVE = 0.1, 0.3  # of the variables' ranges
 _TRIES = 7
-_GOOD, _FAIR, _POOR = 0.7, 0.35, 0.05  # shares of the gain that the model promised
-_EASE, _STIFFEN = 3.0, 4.0  # factors on the damping
+_GOOD, _POOR = 0.7, 0.05  # shares of the gain that the model promised
+_DAMPING_FACTORS = ((0.9, 1 / 6), (_GOOD, 1 / 3), (0.35, 1.0), (_POOR, 2.0))  # for a step that gains over such a share
+_STIFFEN = 4.0  # for one that fails
 _LEAST_PROMISE = 1e-3  # steps
 _SECANT_ANGLE = 0.02  # the cosine under which a change of the slopes says nothing of the curvature along a move
 
@@ -101,7 +102,7 @@ class Descent:
                 if now - merit.total(again.worst) > max(now - best.total + 0.1 * promise, _POOR * promise):
                     best = min(best, attempt(again), key=lambda trial: trial.total)
             share = (now - best.total) / promise
-            damping *= 1 / _EASE if share > _GOOD else 1 if share > _FAIR else 2 if share > _POOR else _STIFFEN
+            damping *= next((factor for least, factor in _DAMPING_FACTORS if share > least), _STIFFEN)
             if best.groups is not None and share > _POOR:
                 there, reached = np.clip(x + best.move.change, 0, 1), merit.worst(best.groups)
                 is_met = self._is_met(merit, reached)

@@ -4,7 +4,7 @@ from references import GEOMETRIES, table
 from transformer import BEST, GOALS, HORN
 
 import hornsim
-from hornsim.design.objective import Objective
+from hornsim.design.journal import Journal
 from hornsim.geometry.workshop import workshop_figures
 from hornsim.reading.load import read_source
 
@@ -29,10 +29,10 @@ def test_the_search_finds_the_quarter_wave_transformer(search, tmp_path, method)
     assert hornsim.solve(tmp_path / "out", 9e9).columns["return_loss_db"][0] == pytest.approx(optimum.goals[0]["after"])
 
 
-@pytest.mark.parametrize("lines", [3, 9])
+@pytest.mark.parametrize("lines", [2, 4])
 def test_a_resumed_search_ends_where_an_unbroken_one_does(search, tmp_path, monkeypatch, lines):
-    solved, figures = [], Objective._figures
-    monkeypatch.setattr(Objective, "_figures", lambda *given: solved.append(1) or figures(*given))
+    solved, keep = [], Journal.keep
+    monkeypatch.setattr(Journal, "keep", lambda *given: solved.append(1) or keep(*given))
     whole = search(folder="whole")
     all_solves = len(solved)
     kept = [line for line in (tmp_path / "whole" / "search.jsonl").read_text().splitlines() if line][: lines + 2]
