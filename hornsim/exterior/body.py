@@ -6,13 +6,13 @@ Y_free + bᵀZ⁻¹b. Y_free is half of what they see in a flange. The form is s
 """
 
 import numpy as np
-from scipy import sparse
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.exterior.absorbers import make_absorbers
+from hornsim.exterior.currents import Currents
 from hornsim.exterior.flange import HalfSpace
 from hornsim.exterior.load import Load, Rings
-from hornsim.exterior.mesh import Mesh, current_basis
+from hornsim.exterior.mesh import Mesh
 from hornsim.exterior.operators import Operators
 from hornsim.exterior.ring_patterns import current_patterns, field_patterns
 from hornsim.waveguide.basis import Basis
@@ -39,36 +39,30 @@ class BodyExterior:
         self._last: tuple[float, ComplexArray] | None = None
         self._absorbers = make_absorbers(absorbers, self._order)
         self._points = points = mesh.points
-        direction = (mesh.steps / np.abs(mesh.steps))[mesh.owner]
-        along, around, self._divergence = current_basis(mesh, self._order)
-        radial, azimuthal = _scaled(direction.imag, along), _scaled(points.imag, around)
-        self._parts = radial - azimuthal, radial + azimuthal, _scaled(direction.real, along)
-        self._fields = _projected(mesh, bases)
-        sheet = mesh.weights * impedances
-        self._sheet = along.T @ _scaled(sheet / points.imag, along) + around.T @ _scaled(sheet * points.imag, around)
-        # Just inside a magnetic current, its own field is minus half of the aperture's.
-        halved = self._fields * (mesh.weights / (-4 * points.imag))[:, None]
-        self._jump = self._parts[0].T @ halved[0] + self._parts[1].T @ halved[1]
+        self._basis, self._fields = Currents(mesh, self._order), _projected(mesh, bases)
+        self._sheet = list(self._basis.grams(mesh.weights * impedances / points.imag)) if impedances.any() else []
         self._angles = series_angles(k_top * float(np.abs(mesh.nominal.points).max()))
         self.terms = len(self._angles)
-        self.seconds_each = 2e-8 * len(points) ** 2 * (operators.angles + 10) + 1e-10 * along.shape[1] ** 3
+        self.seconds_each = 4e-3 + 2e-9 * len(points) ** 2 * (operators.angles + 80) + 1e-10 * self._basis.size**3
         self.bytes_each = 130 * len(points) ** 2
 
     def load(self, k: float) -> Load:
         admittance, currents, moments = self._solve(k)
         weights, open_ = self.mesh.weights[:, None], self._operators.sources
-        electric = [weights * (part @ currents) for part in self._parts]
+        electric = weights * self._basis.at_nodes(currents)[:3]
         samples = current_patterns(k, self._points, electric, self._angles, self._order)
         fields = (weights * self._fields)[:, open_]
         samples += field_patterns(k, self._points[open_], fields, self._angles, self._order)
         samples += self._absorbers.patterns(k, self._angles) @ moments
         series = cosine_series(samples.transpose(0, 2, 1), self._order).transpose(0, 2, 1)
-        dissipation = k**0.5 * currents.conj().T @ (self._sheet.real @ currents)
-        return Load(admittance, series, dissipation)
+        drops = np.zeros_like(currents)
+        for functions, gram in self._sheet:
+            drops[functions] += gram.real @ currents[functions]
+        return Load(admittance, series, k**0.5 * currents.conj().T @ drops)
 
     def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
         mesh, currents = self.mesh, self._currents(k) @ fields
-        values = np.array([*(part @ currents for part in (*self._parts, self._divergence)), *(self._fields @ fields)])
+        values = np.concatenate([self._basis.at_nodes(currents[:, None])[..., 0], self._fields @ fields])
         points, parts = [], []
         for element, (first, step) in enumerate(zip(mesh.first_nodes, mesh.steps, strict=True)):
             count = mesh.degrees[element] + 2
@@ -87,38 +81,29 @@ class BodyExterior:
 
     def _solve(self, k: float) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
         """The admittance, and for each aperture function the currents and the absorbers' moments."""
-        green, (even, odd, axial) = self._operators.green(k), self._parts
-        impedance = 1j * k * ((_form(even, green[0]) + _form(odd, green[2])) / 2 + _form(axial, green[1]))
-        impedance -= 1j / k * _form(self._divergence, green[1])
-        if self._sheet.count_nonzero():
-            impedance += k**0.5 * self._sheet.toarray()
-        tests, curl = self._operators.tests, self._operators.curl(k)
-        fields = self._fields[:, self._operators.sources]
-        driving = self._jump + even[tests].T @ (curl[0] @ fields[0]) + odd[tests].T @ (curl[1] @ fields[1])
-        driving += axial[tests].T @ (curl[2] @ fields[0] + curl[3] @ fields[1])
+        impedance = self._basis.reactions(self._operators.green(k), k)
+        impedance *= 1j
+        for functions, gram in self._sheet:
+            impedance[functions, functions] += k**0.5 * gram
+        weights, curl = self.mesh.weights[:, None], self._operators.curl(k)
+        even, odd = self._fields[:, self._operators.sources]
+        incident = np.array([curl[0] @ even, curl[1] @ odd, curl[2] @ even + curl[3] @ odd])
+        # Just inside a magnetic current, its own field is minus half of the aperture's.
+        incident[:2] -= self._fields * (weights / (4 * self._points.imag[:, None]))
 
-        weights = self.mesh.weights[:, None]
         with_currents, with_fields = self._absorbers.fields(k, self._points)
-        by_currents = sparse.vstack(self._parts).T @ np.concatenate(weights * with_currents)
+        tested = self._basis.tested(np.concatenate([incident, weights * with_currents], axis=2))
+        driving, by_currents = np.split(tested, [even.shape[1]], axis=1)
         by_fields = (self._fields.transpose(0, 2, 1) @ (weights * with_fields)).sum(axis=0)
         gains = self._absorbers.gains(k)
         impedance -= (by_currents * gains) @ by_currents.T
         driving += (by_currents * gains) @ by_fields.T
 
         scale = np.abs(impedance.diagonal())[:, None] ** -0.5
-        currents = scale * np.linalg.solve(impedance * scale * scale.T, scale * driving)
+        impedance *= scale * scale.T
+        currents = scale * np.linalg.solve(impedance.T, scale * driving)  # it is symmetric, and LAPACK reads by columns
         admittance = self.half_space.admittance(k) / 2 + (by_fields * gains) @ by_fields.T + driving.T @ currents
         return admittance, currents, gains[:, None] * (by_currents.T @ currents + by_fields.T)
-
-
-def _scaled(factors: RealArray | ComplexArray, rows: sparse.csr_array) -> sparse.csr_array:
-    return sparse.csr_array(sparse.diags_array(factors) @ rows)
-
-
-def _form(basis: sparse.csr_array, kernel: ComplexArray) -> ComplexArray:
-    """BᵀKB for a symmetric K. Viewed as real, the products need no complex copy of B."""
-    half = (basis.T @ kernel.view(float)).view(complex)
-    return (basis.T @ np.ascontiguousarray(half.T).view(float)).view(complex)
 
 
 def _projected(mesh: Mesh, bases: list[Basis]) -> RealArray:

@@ -13,7 +13,7 @@ Kernel = Callable[[ComplexArray, ComplexArray], RealArray]  # (values, ...) betw
 _CLOSE = 0.6  # a gap under this share of the longer element
 _INNER_SHARE = 0.15  # of each side of the nearest point, on which the nodes crowd towards it
 _FINEST = 1e-3  # of an element, and a fifth of it for each extra order: a logarithm's last stretch, left to Gauss
-_POINTS_AT_ONCE = 40_000
+_POINTS_AT_ONCE = 20_000
 
 
 def close_pairs(mesh: Mesh) -> tuple[IntArray, IntArray]:
@@ -38,9 +38,8 @@ def pair_integrals(
         for part in np.array_split(group, -(-len(group) // step)):
             first, second = shorter[part], longer[part]
             block = _integrals(mesh, first, second, kernel, degree + 2, extra)
-            slots = np.arange(block.shape[-1])
-            used = (slots[:, None] < mesh.degrees[first, None, None] + 2) & (slots < degree + 2)
-            pair, row, column = np.nonzero(used)
+            used = np.arange(block.shape[2])[:, None] < mesh.degrees[first, None, None] + 2
+            pair, row, column = np.nonzero(np.broadcast_to(used, block.shape[1:]))
             rows.append(mesh.first_nodes[first][pair] + row)
             columns.append(mesh.first_nodes[second][pair] + column)
             values.append(block[:, pair, row, column])

@@ -4,13 +4,12 @@ A point is the complex number z + jr, with z from the plane of the aperture.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
-from scipy import sparse
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.waveguide.basis import BasisSpec
@@ -54,12 +53,12 @@ class Mesh:
         steps = self.steps * stretches
         return replace(self, starts=starts, steps=steps, weights=weights, vertices=vertices, origin=self.nominal)
 
-    @property
+    @cached_property
     def points(self) -> ComplexArray:
         """(Q,) the nodes."""
         return self.starts[self.owner] + self.places * self.steps[self.owner]
 
-    @property
+    @cached_property
     def first_nodes(self) -> IntArray:
         """(E,)."""
         return np.cumsum(self.degrees + 2) - self.degrees - 2
@@ -70,12 +69,20 @@ class Mesh:
         return (self.starts.real == 0) & (self.steps.real == 0)
 
     def lagrange(self, elements: IntArray, places: RealArray) -> RealArray:
-        """(P, S, most nodes) the polynomial that is 1 at each node of P elements, at S places on each."""
-        most = int(self.degrees.max()) + 2
-        tables = np.zeros((most + 1, most, most))
-        for count in set((self.degrees[elements] + 2).tolist()):
-            tables[count, :count, :count] = np.linalg.inv(legvander(2 * _unit_rule(count)[0] - 1, count - 1))
-        return legvander(2 * places - 1, most - 1) @ tables[self.degrees[elements] + 2]
+        """(P, S, their most nodes) the polynomial that is 1 at each node of P elements, at S places on each."""
+        counts = self.degrees[elements] + 2
+        tables = _lagrange_tables(int(counts.max()))
+        return legvander(2 * places - 1, len(tables) - 2) @ tables[counts]
+
+
+@cache
+def _lagrange_tables(most: int) -> RealArray:
+    """(most + 1, most, most) for each count of nodes, the Legendre series of their polynomials."""
+    tables = np.zeros((most + 1, most, most))
+    for count in range(1, most + 1):
+        nodes, weights = _unit_rule(count)
+        tables[count, :count, :count] = (legvander(2 * nodes - 1, count - 1) * np.arange(1, 2 * count, 2)).T * weights
+    return tables
 
 
 def mesh_vertices(corners: ComplexArray, bases: list[BasisSpec]) -> ComplexArray:
@@ -140,36 +147,7 @@ def nearest_places(points: ComplexArray, starts: ComplexArray, steps: ComplexArr
     return places, np.abs(starts + places * steps - points)
 
 
-def current_basis(mesh: Mesh, order: int) -> tuple[sparse.csr_array, sparse.csr_array, sparse.csr_array]:
-    """(Q, unknowns) r J_t, J_φ and r div J at the nodes.
-
-    The unknowns are r J_t, which is continuous, and the divergence. So currents that carry no charge are exactly
-    among the functions, and the smallest elements lose no digits to them. At order 0, J_φ carries no charge, and has
-    unknowns of its own in the divergence's place.
-    """
-    count, nodes = len(mesh.starts), len(mesh.owner)
-    x, lengths, degrees = 2 * mesh.places - 1, np.abs(mesh.steps)[mesh.owner], mesh.degrees[mesh.owner]
-    legendre = legvander(x, int(mesh.degrees.max()))
-    bubbles = count - 1 + (np.cumsum(mesh.degrees - 1) - mesh.degrees + 1)[mesh.owner]
-    charges = int(mesh.degrees.sum()) - 1 + (np.cumsum(mesh.degrees) - mesh.degrees)[mesh.owner]
-    shape = nodes, 2 * int(mesh.degrees.sum()) - 1
-
-    def matrix(entries: Sequence[tuple[BoolArray, IntArray, RealArray]]) -> sparse.csr_array:
-        rows, columns, values = zip(*((np.flatnonzero(on), c[on], v[on]) for on, c, v in entries), strict=True)
-        return sparse.csr_array((np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))), shape)
-
-    before, after = (mesh.owner > 0, mesh.owner - 1), (mesh.owner < count - 1, mesh.owner)
-    along = [(*before, (1 - x) / 2), (*after, (1 + x) / 2)]
-    slope = [(*before, -1 / lengths), (*after, 1 / lengths)]
-    for n in range(2, legendre.shape[1]):
-        along.append((degrees >= n, bubbles + n - 2, (legendre[:, n] - legendre[:, n - 2]) / (4 * n - 2)))
-        slope.append((degrees >= n, bubbles + n - 2, legendre[:, n - 1] / lengths))
-    divergence = matrix([(degrees > n, charges + n, legendre[:, n] / lengths) for n in range(legendre.shape[1] - 1)])
-    if not order:
-        return matrix(along), divergence, matrix(slope)
-    return matrix(along), (divergence - matrix(slope)) / order, divergence
-
-
+@cache
 def _unit_rule(count: int) -> tuple[RealArray, RealArray]:
     return panel_rule(np.array([0.0, 1.0]), int(count))
 

@@ -11,11 +11,11 @@ import numpy as np
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.exterior.close_pairs import close_pairs, pair_integrals
 from hornsim.exterior.mesh import Mesh
+from hornsim.exterior.pair_rule import PairRule
 from hornsim.exterior.ring_kernels import (
     curl_kernels,
     exact_powers,
     midpoint_fails,
-    midpoint_kernels,
     midpoint_powers,
     taylor_factors,
 )
@@ -35,56 +35,58 @@ class Operators:
         )
         self.tests = np.flatnonzero(~mesh.in_plane[mesh.owner])
         self.sources = np.flatnonzero(mesh.opening[mesh.owner] >= 0)
-        self._upper = np.triu_indices(len(self._points))
+        self._k_top = k_top
         shorter, longer = close_pairs(mesh.nominal)
-        self._green_fixes = self._fix_green(shorter, longer)
-        self._curl_fixes = self._fix_curl(shorter, longer)
+        self._green_rule, self._green_fixes = self._fix_green(shorter, longer)
+        self._curl_rule, self._curl_fixes = self._fix_curl(shorter, longer)
 
     @property
     def nbytes(self) -> int:
         """The memory that it holds."""
-        return sum(array.nbytes for array in (*self._upper, *self._green_fixes, *self._curl_fixes))
+        pairs = self._green_rule.rows.nbytes + self._curl_rule.rows.nbytes
+        return 2 * pairs + self._green_fixes.nbytes + self._curl_fixes.nbytes
 
     def green(self, k: float) -> ComplexArray:
-        """(3, Q, Q) for the orders m − 1, m and m + 1."""
-        rows, columns = self._upper
-        values = midpoint_kernels(k, self._points[rows], self._points[columns], self.angles, False, self._order)
-        values *= self._mesh.weights[rows] * self._mesh.weights[columns]
-        entries, fixes = self._green_fixes
-        values[:, entries] += np.tensordot(taylor_factors(k, self._terms, False), fixes, 1)
-        matrix = np.empty((3, len(self._points), len(self._points)), complex)
-        matrix[:, rows, columns] = matrix[:, columns, rows] = values
-        return matrix
+        """(3, Q, Q) for the orders m − 1, m and m + 1. Each is its upper triangle, with half of its diagonal."""
+        rule, size = self._green_rule, len(self._points)
+        values = rule.kernels(k, self._points, False)
+        values *= self._mesh.weights[rule.rows] * self._mesh.weights[rule.columns]
+        values[:, rule.near] += np.tensordot(taylor_factors(k, self._terms, False), self._green_fixes, 1)
+        matrix, places = np.zeros((3, size * size), complex), rule.rows * size + rule.columns
+        for whole, part in zip(matrix, values, strict=True):
+            whole[places] = part
+        matrix[:, :: size + 1] /= 2
+        return matrix.reshape(3, size, size)
 
     def curl(self, k: float) -> ComplexArray:
-        """(4, tests, sources) as `curl_kernels`."""
-        rows, columns = self._curl_pairs()
-        first, second = self._points[rows], self._points[columns]
-        values = curl_kernels(midpoint_kernels(k, first, second, self.angles, True, self._order), first, second)
-        values *= self._mesh.weights[rows] * self._mesh.weights[columns]
-        entries, fixes = self._curl_fixes
-        values[:, entries] += np.tensordot(taylor_factors(k, self._terms, True), fixes, 1)
-        return values.reshape(4, len(self.tests), -1)
+        """(4, Q, sources) as `curl_kernels`, which are 0 in the plane of the aperture."""
+        rule, points = self._curl_rule, self._points
+        values = curl_kernels(rule.kernels(k, points, True), points[rule.rows], points[rule.columns])
+        values *= self._mesh.weights[rule.rows] * self._mesh.weights[rule.columns]
+        values[:, rule.near] += np.tensordot(taylor_factors(k, self._terms, True), self._curl_fixes, 1)
+        matrix = np.zeros((4, len(points), len(self.sources)), complex)
+        matrix[:, rule.rows, np.searchsorted(self.sources, rule.columns)] = values
+        return matrix
 
-    def _curl_pairs(self) -> tuple[IntArray, IntArray]:
-        return np.repeat(self.tests, len(self.sources)), np.tile(self.sources, len(self.tests))
-
-    def _near(self, rows: IntArray, columns: IntArray, also: IntArray) -> IntArray:
+    def _rule(self, rows: IntArray, columns: IntArray, close: IntArray) -> tuple[PairRule, IntArray]:
+        """And which of the pairs are near."""
         points = self._mesh.nominal.points
         near = midpoint_fails(points[rows], points[columns], self.angles)
-        near[also] = True
-        return np.flatnonzero(near)
+        near[close] = True
+        rule = PairRule(self._mesh, (rows, columns), near, self.angles, self._k_top, self._level, self._order)
+        return rule, np.flatnonzero(near)
 
-    def _fix_green(self, shorter: IntArray, longer: IntArray) -> tuple[IntArray, RealArray]:
+    def _fix_green(self, shorter: IntArray, longer: IntArray) -> tuple[PairRule, RealArray]:
         def singular(first: ComplexArray, second: ComplexArray) -> RealArray:
             return np.concatenate([exact_powers(first, second, 2, self._order)[1], _logarithms(first, second)])
 
         rows, columns, integrals = pair_integrals(self._mesh, shorter, longer, singular, self._level + 1)
         low, high, size = np.minimum(rows, columns), np.maximum(rows, columns), len(self._points)
         close = low * size - low * (low + 1) // 2 + high
-        entries = self._near(*self._upper, close)
-        first, second = (self._points[nodes[entries]] for nodes in self._upper)
-        weights = np.prod([self._mesh.weights[nodes[entries]] for nodes in self._upper], axis=0)
+        rule, entries = self._rule(*np.triu_indices(size), close)
+        rows, columns = rule.rows[rule.near], rule.columns[rule.near]
+        first, second = self._points[rows], self._points[columns]
+        weights = self._mesh.weights[rows] * self._mesh.weights[columns]
         fixes = exact_powers(first, second, self._terms + 1, self._order)[1:] * weights
         # An element with itself gives each entry twice, and their mean keeps the matrix symmetric.
         where, repeats = np.searchsorted(entries, close), np.bincount(close)[close]
@@ -93,9 +95,9 @@ class Operators:
         missed = integrals[3:] - _logarithms(first[where], second[where]) * weights[where]
         for n in (1, 2):
             np.add.at(fixes[n].T, where, (missed[n - 1] / repeats)[:, None])
-        return entries, fixes - midpoint_powers(first, second, self.angles, self._terms + 1, self._order)[1:] * weights
+        return rule, fixes - midpoint_powers(first, second, self.angles, self._terms + 1, self._order)[1:] * weights
 
-    def _fix_curl(self, shorter: IntArray, longer: IntArray) -> tuple[IntArray, RealArray]:
+    def _fix_curl(self, shorter: IntArray, longer: IntArray) -> tuple[PairRule, RealArray]:
         def singular(test: ComplexArray, source: ComplexArray) -> RealArray:
             return np.concatenate(
                 [curl_kernels(power, test, source) for power in exact_powers(test, source, 2, self._order)]
@@ -114,8 +116,8 @@ class Operators:
                     np.searchsorted(self.tests, rows) * len(self.sources) + np.searchsorted(self.sources, columns)
                 )
                 integrals.append(values)
-        rows, columns = self._curl_pairs()
-        entries = self._near(rows, columns, np.concatenate(close))
+        rows, columns = np.repeat(self.tests, len(self.sources)), np.tile(self.sources, len(self.tests))
+        rule, entries = self._rule(rows, columns, np.concatenate(close))
         first, second = self._points[rows[entries]], self._points[columns[entries]]
         weights = mesh.weights[rows[entries]] * mesh.weights[columns[entries]]
         exact, midpoint = (
@@ -128,7 +130,7 @@ class Operators:
         exact[:2, :, np.searchsorted(entries, np.concatenate(close))] = np.concatenate(integrals, axis=1).reshape(
             2, 4, -1
         )
-        return entries, exact - midpoint
+        return rule, exact - midpoint
 
 
 def _logarithms(first: ComplexArray, second: ComplexArray) -> RealArray:

@@ -6,18 +6,33 @@ their integrals are elliptic ones. Points are z + jr.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ellipe, ellipkm1
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
 
-_AT_ONCE = 30_000  # values of the integrand: few enough to stay in the processor's cache
+_AT_ONCE = 8_000  # values of the integrand: few enough to stay in the processor's cache
 _FAR_FROM_AXIS = 1e4  # beyond this ratio of distance to radius, the recurrence in n is noise and its terms are nothing
 _MOST_FOLDS = 3.0  # a term that has fallen by more than e to this power is found by a recurrence downward
 _LEAD_IN = 4  # which starts so many times its order above it: the start's error is then gone
 _MIDPOINT_REACH = 9.0  # the rule's error falls as exp(−2 count d/r), and is nothing beyond this count d/r
 _CLOSEST = 1e-12  # over the radius
+_STEPS = 4096  # in a turn: between two of them, two terms of the sine and of the cosine are exact to 1e-14
+_STEP = 2 * math.pi / _STEPS
+_TURN = np.exp(-1j * _STEP * np.arange(_STEPS))
+
+
+def phasors(radians: RealArray) -> ComplexArray:
+    """exp(−jx) from a table, in a sixth of the time of numpy's sine and cosine."""
+    whole = np.rint(radians * (1 / _STEP))
+    rest = whole * _STEP - radians
+    square, result = rest * rest, np.empty(radians.shape, complex)
+    np.subtract(1, square * 0.5, out=result.real)
+    np.multiply(rest, 1 - square * (1 / 6), out=result.imag)
+    result *= _TURN.take(whole.astype(np.intp) & (_STEPS - 1))
+    return result
 
 
 def midpoint_kernels(
@@ -26,17 +41,28 @@ def midpoint_kernels(
     """(3, P) of G, or with `gradient` of P, for P pairs of points, by `count` angles from 0 to π."""
     halves, cosines = _angles(count, order)
     squares, products = np.abs(first - second) ** 2, 4 * first.imag * second.imag
-    result, step = np.empty((len(squares), 3), complex), max(1, _AT_ONCE // count)
+    result, step = np.empty((3, len(squares)), complex), max(1, _AT_ONCE // count)
     for start in range(0, len(squares), step):
         part = slice(start, start + step)
-        distance = np.sqrt(squares[part, None] + products[part, None] * halves)
-        phase = k * distance
-        real, imaginary = np.cos(phase), np.sin(phase)
-        if gradient:
-            real, imaginary = -(real + phase * imaginary), phase * real - imaginary
-            distance *= distance * distance
-        result[part] = (real / distance) @ cosines - 1j * ((imaginary / distance) @ cosines)
-    return result.T
+        square = squares[part] + halves[:, None] * products[part]
+        distance = np.sqrt(square)
+        values = phasors(k * distance)
+        values *= (-1 - 1j * k * distance) * (1 / (square * distance)) if gradient else 1 / distance
+        result[:, part] = (cosines.T @ values.view(float)).view(complex)
+    return result
+
+
+def midpoint_counts(k: float, first: ComplexArray, second: ComplexArray, folds: float, order: int) -> RealArray:
+    """How many angles bring the midpoint rule's error down by e to the power `folds`, for each pair of points.
+
+    With R from a − b to a + b, harmonic n of G goes as J_n(kb) H_n(ka). It dies away past kb, but no faster than
+    (b/a)ⁿ past ka. The rule is exact under twice its count.
+    """
+    nearest, farthest = np.abs(first - second), np.abs(first - second.conj())
+    ka, kb = k * (farthest + nearest) / 2, k * (farthest - nearest) / 2
+    harmonics = kb + (3 * folds) ** (2 / 3) / 2 * np.cbrt(kb) + 1
+    slow = np.hypot(ka, folds / np.maximum(np.log(ka / np.maximum(kb, _CLOSEST * ka)), _CLOSEST))
+    return (np.where(harmonics < ka, harmonics, np.maximum(harmonics, slow)) + order + 1) / 2
 
 
 def midpoint_fails(first: ComplexArray, second: ComplexArray, count: int) -> BoolArray:
@@ -126,6 +152,7 @@ def curl_kernels(gradients: Array, first: ComplexArray, second: ComplexArray) ->
     return np.array(parts) / 2
 
 
+@lru_cache(maxsize=64)
 def _angles(count: int, order: int) -> tuple[RealArray, RealArray]:
     angles = (np.arange(count) + 0.5) * np.pi / count
     return np.sin(angles / 2) ** 2, np.cos(np.outer(angles, range(order - 1, order + 2))) / (2 * count)

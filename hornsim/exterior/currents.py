@@ -1,0 +1,86 @@
+"""The functions in which the electric current on a mesh is expanded.
+
+The unknowns are r J_t, which is continuous, and the divergence. So currents that carry no charge are exactly among
+the functions, and the smallest elements lose no digits to them. At order 0, J_φ carries no charge, and has unknowns of
+its own in the divergence's place.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+
+from hornsim.arrays import Array, ComplexArray, RealArray
+from hornsim.exterior.mesh import Mesh
+from hornsim.waveguide.quadrature import panel_rule
+
+
+class Currents:
+    """Each function has four parts at a node: the even, odd and axial parts of r J, as in `Rings`, and r div J.
+
+    An element's functions stand together, and it shares the first and the last with its neighbours.
+    """
+
+    def __init__(self, mesh: Mesh, order: int) -> None:
+        self.size = 2 * int(mesh.degrees.sum()) - 1
+        self._nodes = len(mesh.owner)
+        self._elements: list[tuple[slice, slice, RealArray]] = []  # nodes, functions, and (4, nodes, functions)
+        start = -1  # no current flows along the outline where it meets the axis
+        for first, degree, step in zip(mesh.first_nodes.tolist(), mesh.degrees.tolist(), mesh.steps, strict=True):
+            nodes, length = slice(first, first + degree + 2), abs(step)
+            along, slope, own = _shapes(degree)
+            around, divergence = ((own - slope) / order, own) if order else (own, slope)
+            radial, azimuthal = along * (step.imag / length), around * (mesh.points[nodes, None].imag / length)
+            parts = np.array(
+                [radial - azimuthal, radial + azimuthal, along * (step.real / length), divergence / length]
+            )
+            functions = slice(max(start, 0), min(start + 2 * degree + 1, self.size))
+            self._elements.append((nodes, functions, parts[..., functions.start - start : functions.stop - start]))
+            start += 2 * degree
+
+    def at_nodes(self, coefficients: ComplexArray) -> ComplexArray:
+        """(4, Q, n) the parts of n currents, from their coefficients (size, n)."""
+        real = np.ascontiguousarray(coefficients).view(float)
+        return np.concatenate([parts @ real[functions] for _, functions, parts in self._elements], axis=1).view(complex)
+
+    def tested(self, values: Array) -> ComplexArray:
+        """(size, n) each function's sum over the nodes, and over its first P parts, against `values` (P, Q, n)."""
+        real = np.ascontiguousarray(values.transpose(1, 0, 2), complex).view(float)
+        total = np.zeros((self.size, real.shape[2]))
+        for nodes, functions, parts in self._elements:
+            total[functions] += parts[: len(values)].T.reshape(parts.shape[2], -1) @ real[nodes].reshape(
+                -1, real.shape[2]
+            )
+        return total.view(complex)
+
+    def reactions(self, green: ComplexArray, k: float) -> ComplexArray:
+        """(size, size) between the functions over j, from the kernels of `Operators.green`."""
+        kernels, half = green.view(float), np.zeros((self.size, self.size), complex)
+        for part, (kernel, factor) in enumerate(((0, k / 2), (2, k / 2), (1, k), (1, -1 / k))):
+            rows = np.zeros((self.size, 2 * self._nodes))
+            for nodes, functions, parts in self._elements:
+                later = slice(2 * nodes.start, None)
+                rows[functions, later] += parts[part].T @ kernels[kernel, nodes, later]
+            for nodes, functions, parts in self._elements:
+                earlier = np.ascontiguousarray(rows.view(complex)[: functions.stop, nodes].T).view(float)
+                half[functions, : functions.stop] += ((factor * parts[part].T) @ earlier).view(complex)
+        return half + half.T
+
+    def grams(self, weights: Array) -> Iterator[tuple[slice, Array]]:
+        """For each element, its functions, and the sums over its nodes of `weights` times r J · r J."""
+        shares = np.array([0.5, 0.5, 1.0])[:, None, None]
+        for nodes, functions, parts in self._elements:
+            yield functions, (parts[:3].mT @ (parts[:3] * (shares * weights[nodes, None]))).sum(axis=0)
+
+
+@cache
+def _shapes(degree: int) -> RealArray:
+    """(3, nodes, functions) on an element of unit length: r J_t, its slope, and the part with unknowns of its own."""
+    x = 2 * panel_rule(np.array([0.0, 1.0]), degree + 2)[0] - 1
+    legendre, shapes = legvander(x, degree), np.zeros((3, len(x), 2 * degree + 1))
+    shapes[0, :, 0], shapes[0, :, -1], shapes[1, :, 0], shapes[1, :, -1] = (1 - x) / 2, (1 + x) / 2, -1, 1
+    shapes[0, :, 1:degree] = (legendre[:, 2:] - legendre[:, :-2]) / (4 * np.arange(2, degree + 1) - 2)
+    shapes[1, :, 1:degree] = legendre[:, 1:-1]
+    shapes[2, :, degree:-1] = legendre[:, :-1]
+    return shapes

@@ -1,0 +1,45 @@
+"""Pairs of a mesh's nodes, grouped by how many angles their ring integrals need: far ones need few."""
+
+import numpy as np
+
+from hornsim.arrays import BoolArray, ComplexArray, IntArray
+from hornsim.exterior.mesh import Mesh
+from hornsim.exterior.ring_kernels import midpoint_counts, midpoint_kernels
+
+_GROUP_RATIO = 1.2  # of the counts of neighbouring groups
+_FOLDS, _FOLDS_PER_LEVEL = 8.0, 2.0  # the rule's error falls by e to this power, far under the mesh's own
+
+
+class PairRule:
+    """The pairs that are `near` stand first, in their given order, and take all of the `most` angles."""
+
+    def __init__(
+        self,
+        mesh: Mesh,
+        pairs: tuple[IntArray, IntArray],
+        near: BoolArray,
+        most: int,
+        k_top: float,
+        level: int,
+        order: int,
+    ) -> None:
+        first, second = (mesh.nominal.points[nodes] for nodes in pairs)
+        needed = midpoint_counts(k_top, first, second, _FOLDS + _FOLDS_PER_LEVEL * level, order)
+        groups = (np.log(np.maximum(most / needed, 1)) / np.log(_GROUP_RATIO)).astype(np.int8) + 1
+        groups[near] = 0
+        sorting, sizes = np.argsort(groups, kind="stable"), np.bincount(groups, minlength=1)
+        self.rows, self.columns = (nodes[sorting] for nodes in pairs)
+        self.near, self._order = slice(0, int(sizes[0])), order
+        counts = np.ceil(most / _GROUP_RATIO ** np.maximum(np.arange(len(sizes)) - 1, 0)).astype(int)
+        self._groups = [
+            (slice(end - size, end), count)
+            for end, size, count in zip(np.cumsum(sizes).tolist(), sizes.tolist(), counts.tolist(), strict=True)
+        ]
+
+    def kernels(self, k: float, points: ComplexArray, gradient: bool) -> ComplexArray:
+        """(3, P) as `midpoint_kernels`."""
+        values = np.empty((3, len(self.rows)), complex)
+        for part, count in self._groups:
+            first, second = points[self.rows[part]], points[self.columns[part]]
+            values[:, part] = midpoint_kernels(k, first, second, count, gradient, self._order)
+        return values
