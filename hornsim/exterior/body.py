@@ -11,13 +11,15 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.exterior.absorbers import make_absorbers
 from hornsim.exterior.currents import Currents
 from hornsim.exterior.flange import HalfSpace
-from hornsim.exterior.load import Load, Rings
+from hornsim.exterior.load import Load, Paths, Rings
 from hornsim.exterior.mesh import Mesh
 from hornsim.exterior.operators import Operators
 from hornsim.exterior.ring_patterns import current_patterns, field_patterns
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.quadrature import graded_breaks, panel_rule
 from hornsim.waveguide.series import cosine_series, series_angles
+
+_KEPT_LOADS = 64
 
 
 class BodyExterior:
@@ -45,8 +47,19 @@ class BodyExterior:
         self.terms = len(self._angles)
         self.seconds_each = 4e-3 + 2e-9 * len(points) ** 2 * (operators.angles + 80) + 1e-10 * self._basis.size**3
         self.bytes_each = 130 * len(points) ** 2
+        load_bytes = 32 * self._fields.shape[2] * (self.terms + self._fields.shape[2])
+        self.nbytes = operators.nbytes + half_space.nbytes + _KEPT_LOADS * load_bytes
+        self.paths = _paths(mesh.vertices)
+        self._loads: dict[float, Load] = {}
 
     def load(self, k: float) -> Load:
+        """The first few are kept, for the next design that has this outside."""
+        load = self._loads.get(k) or self._load(k)
+        if len(self._loads) < _KEPT_LOADS:
+            self._loads[k] = load
+        return load
+
+    def _load(self, k: float) -> Load:
         admittance, currents, moments = self._solve(k)
         weights, open_ = self.mesh.weights[:, None], self._operators.sources
         electric = weights * self._basis.at_nodes(currents)[:3]
@@ -104,6 +117,15 @@ class BodyExterior:
         currents = scale * np.linalg.solve(impedance.T, scale * driving)  # it is symmetric, and LAPACK reads by columns
         admittance = self.half_space.admittance(k) / 2 + (by_fields * gains) @ by_fields.T + driving.T @ currents
         return admittance, currents, gains[:, None] * (by_currents.T @ currents + by_fields.T)
+
+
+def _paths(vertices: ComplexArray) -> Paths | None:
+    """A pocket needs a side that runs forward, or two steep ones that face each other."""
+    steps = np.diff(vertices)
+    rises = np.sign(steps.imag[np.abs(steps.imag) > np.abs(steps.real)])
+    if (steps.real > 0).any() or (np.diff(rises) > 0).any():
+        return None
+    return Paths(-float(vertices.real.min()), float(np.ptp(vertices.real) + 2 * vertices.imag.max()))
 
 
 def _projected(mesh: Mesh, bases: list[Basis]) -> RealArray:

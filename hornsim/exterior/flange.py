@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, RealArray
-from hornsim.exterior.load import Load, Rings
+from hornsim.exterior.load import Load, Paths, Rings
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.bessel import bessel_j
 from hornsim.waveguide.quadrature import graded_breaks, panel_rule
@@ -41,6 +41,7 @@ class HalfSpace:
         self._kappa = np.concatenate([kappa, rows.cutoffs])
         self._plain = np.concatenate([plain, tail_plain], axis=1)
         self._weighted = np.concatenate([weighted, rows.weigh(tail_plain)], axis=1)
+        self.nbytes = 2 * self._plain.nbytes
 
     def admittance(self, k: float) -> ComplexArray:
         """(n, n)."""
@@ -65,7 +66,8 @@ class FlangeExterior:
     def __init__(self, bases: list[Basis], half_space: HalfSpace, k_top: float) -> None:
         self._bases, self.half_space, self._order = bases, half_space, bases[0].spec.order
         self._angles = series_angles(k_top * half_space.radius)
-        self.terms = len(self._angles)
+        self.terms, self.nbytes = len(self._angles), half_space.nbytes
+        self.paths: Paths | None = Paths(0.0, 2 * half_space.radius)
 
     def load(self, k: float) -> Load:
         # The TM function's overlap is (even − odd)/2, and the TE function's (even + odd)/2.

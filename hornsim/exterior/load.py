@@ -27,12 +27,21 @@ class Rings(NamedTuple):
     order: int
 
 
+class Paths(NamedTuple):
+    """The ways, in mm, that the waves which make up a load have gone: all that count are within `spread` of `delay`."""
+
+    delay: float
+    spread: float
+
+
 class Exterior(Protocol):
     """The space that the apertures radiate into, for one band at one level."""
 
     terms: int
     seconds_each: float  # a rough time for one load
     bytes_each: int  # and the memory that it takes meanwhile
+    nbytes: int  # and holds
+    paths: Paths | None  # None if it could trap a wave, and so resonate sharply
 
     def load(self, k: float) -> Load: ...
 

@@ -1,6 +1,7 @@
 """Sets up the outside that a structure asks for."""
 
 import math
+from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +18,8 @@ from hornsim.waveguide.tail import TailSpec
 
 if TYPE_CHECKING:
     from hornsim.exterior.mesh import Mesh
+
+_DIGITS = 10  # of mm: what differs beyond them is the rounding of a sum of lengths
 
 
 def make_exterior(
@@ -52,6 +55,13 @@ def make_exterior(
     return BodyExterior(mesh, operators, absorbers, bases, half_space, impedances, k_top)
 
 
+def outside_key(structure: Structure) -> Hashable:
+    """All of a structure that decides its outside, beside the apertures."""
+    if isinstance(structure.outside, Flange):
+        return structure.outside
+    return tuple(_corners(structure).tolist()), structure.conductivity, structure.rod_conductivity
+
+
 def outside_mesh(structure: Structure, bases: list[BasisSpec], k_top: float, level: int) -> tuple["Mesh", ComplexArray]:
     """A body's mesh, and its absorbers' places. Raises OutOfReach if it has too many unknowns."""
     from hornsim.exterior.absorbers import absorber_places
@@ -74,4 +84,4 @@ def outside_mesh(structure: Structure, bases: list[BasisSpec], k_top: float, lev
 
 def _corners(structure: Structure) -> ComplexArray:
     length = structure.length
-    return np.array([complex(z - length, r) for z, r in body_outline(structure)])
+    return np.array([complex(round(z - length, _DIGITS), r) for z, r in body_outline(structure)])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, RealArray
-from hornsim.exterior.load import Load, Rings
+from hornsim.exterior.load import Load, Paths, Rings
 from hornsim.geometry.part_shapes import section_planes
 from hornsim.geometry.part_space import Kind, Side, Zone
 from hornsim.geometry.structure import Flange, Structure
@@ -142,6 +142,8 @@ class MeshedExterior:
         self.block, self._sphere = block, block.spec.sphere
         self._far = FarWaves(self._sphere, block.spec.outside.mouth, block.spec.band.high)
         self.terms, self.seconds_each, self.bytes_each = self._far.terms, block.reduced.seconds_each, 4 * block.nbytes
+        self.nbytes = block.nbytes
+        self.paths: Paths | None = None
 
     def load(self, k: float) -> Load:
         admittance, outgoing = self.block.reduced.respond(k)

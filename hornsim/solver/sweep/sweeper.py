@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.exterior.load_fit import LoadFit, fit_loads
 from hornsim.geometry.part_curves import part_sides, sampled
 from hornsim.geometry.structure import Structure
+from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Span
 from hornsim.solver.sweep.loads import Loads
 from hornsim.solver.sweep.thinning import WINDOW_RADIANS, Run, Samples, Window, distinct, nearest
@@ -22,6 +25,8 @@ _BATCH_ENTRIES = 60_000  # of one block across a batch of frequencies: about wha
 _UNKEPT_BATCH_ENTRIES = 8_000_000  # where each batch builds the blocks anew, only memory limits it
 _LARGE_OUTSIDE, _ALL_OUTSIDES = 250_000_000, 8_000_000_000  # bytes: one on every core would exhaust the memory
 _LEAST_SHARED_SECONDS = 0.1
+_LEAST_SHARED_LOAD = 0.02  # seconds
+_LATER_SAMPLES = 1.2  # a fit ends with at least so many times the samples that it starts with
 _SECONDS_PER_TASK = 1.0
 _LEAST_BATCH = 12  # under this, Python's time for each guide outweighs the arithmetic of a small block
 
@@ -50,9 +55,10 @@ class Sweeper:
         Across `spans`, which rise and do not overlap, the response is also fitted between the wavenumbers.
         """
         waiting, self.searched = self._windows(network, k, provisional, spans), []
+        outside = self._fitted_outside(network, waiting)
         while waiting:
             active, waiting = waiting[:_WINDOWS_AT_ONCE], waiting[_WINDOWS_AT_ONCE:]
-            columns = np.searchsorted(self._sample(network, active, driven), driven)
+            columns = np.searchsorted(self._sample(network, active, driven, outside), driven)
             for window in active:
                 if window.failed:
                     waiting += window.halves()
@@ -73,7 +79,20 @@ class Sweeper:
         loads = Loads(network.modes, np.zeros(len(network.modes.names), bool), driven)
         return loads.matched(k, self._respond(network, Request(k, loads.terminations(k), driven)))
 
-    def _sample(self, network: Network, windows: list[Window], driven: IntArray) -> IntArray:
+    def _fitted_outside(self, network: Network, windows: list[Window]) -> LoadFit | None:
+        """Where that is cheaper than a true load for each solve that the windows are likely to want."""
+        exterior = network.exterior
+        if not (windows and exterior and exterior.paths) or exterior.bytes_each > _LARGE_OUTSIDE:
+            return None
+        shared = exterior.seconds_each > _LEAST_SHARED_LOAD or not self._workers.inherit
+        solve = partial((self._workers if shared else Workers()).map, network.load)
+        low, high = min(window.run.span.low for window in windows), max(window.run.span.high for window in windows)
+        wanted = sum(len(window.wants) * (_LATER_SAMPLES if window.thinned else 1) for window in windows)
+        return fit_loads(
+            solve, exterior.paths, low, high, int(wanted), LEVELS[network.problem.accuracy.number - 1].floor
+        )
+
+    def _sample(self, network: Network, windows: list[Window], driven: IntArray, outside: LoadFit | None) -> IntArray:
         """Solves what the windows want, together, and gives the sources that this took."""
         is_source = np.any([window.loads.near for window in windows], axis=0)
         is_source[driven] = True
@@ -83,7 +102,7 @@ class Sweeper:
         while asking := [window for window in windows if window.wants.size]:
             wanted = [window.wants for window in asking]
             loads = [window.loads.terminations(window.wants) for window in asking]
-            responses = self._respond(network, Request(np.concatenate(wanted), np.concatenate(loads), sources))
+            responses = self._respond(network, Request(np.concatenate(wanted), np.concatenate(loads), sources, outside))
             for window, part in zip(asking, np.split(responses, np.cumsum([*map(len, wanted)])), strict=False):
                 window.take(part)
         return sources
@@ -125,6 +144,8 @@ class Sweeper:
     def _respond(self, network: Network, request: Request) -> ComplexArray:
         """The batches do not depend on the number of workers, so neither does any digit of the result."""
         count, seconds = len(request.k), network.seconds_each * len(request.k)
+        if request.outside and network.exterior:
+            seconds -= network.exterior.seconds_each * count
         entries = max(network.setup.sizes, default=1) ** 2
         if network.setup.fits:
             batches = math.ceil(count / max(_LEAST_BATCH, _BATCH_ENTRIES // entries))
@@ -136,7 +157,7 @@ class Sweeper:
         if network.exterior and network.setup.fits and network.exterior.bytes_each > _LARGE_OUTSIDE:
             batches = min(batches, max(2, _ALL_OUTSIDES // network.exterior.bytes_each))
         parts = zip(np.array_split(request.k, batches), np.array_split(request.terminations, batches), strict=True)
-        requests = [Request(k, terminations, request.sources) for k, terminations in parts]
+        requests = [request._replace(k=k, terminations=terminations) for k, terminations in parts]
         workers = self._workers if shared or not self._workers.inherit else Workers()
         return np.concatenate(list(workers.map(network.respond, requests)))
 

@@ -1,7 +1,7 @@
 """The linear system of one band at one accuracy, from the apertures' unknowns to the ports' voltages."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.geometry.structure import Outline, Structure, Wall
+from hornsim.solver.blocks.cache import SETUPS
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.solver.blocks.plan import tail_for
@@ -50,6 +51,7 @@ class Request(NamedTuple):
     k: RealArray  # (F,)
     terminations: ComplexArray  # (F, W) the admittance that each port mode sees
     sources: IntArray  # (C,)
+    outside: "Callable[[float], Load] | None" = None  # stands in for the exterior's own loads
 
 
 class Network:
@@ -87,7 +89,21 @@ class Network:
             from hornsim.solver.blocks.meshed_parts import MeshedExterior
 
             return MeshedExterior(self.setup.outside_block())
-        return self.exterior_of(self.problem.structure, [self.setup.basis(n) for n in self.layout.radiating])
+        from hornsim.exterior.model import outside_key
+
+        problem, plan, radiating = self.problem, self.setup.plan, self.layout.radiating
+        apertures = tuple((plan.bases[n], plan.scalers[n]) for n in radiating)
+        key, owner = (outside_key(problem.structure), apertures, problem.band.high, problem.accuracy), object()
+        exterior: Exterior | None = SETUPS.get(key, owner)
+        if exterior is None:
+            exterior = self.exterior_of(problem.structure, [self.setup.basis(n) for n in radiating])
+            SETUPS.put(key, exterior, exterior.nbytes, owner)
+        return exterior
+
+    def load(self, k: float) -> "Load":
+        """The exterior's, as a task for another process."""
+        assert self.exterior is not None
+        return self.exterior.load(k)
 
     def exterior_of(self, structure: Structure, bases: list[Basis], sized_as: "Exterior | None" = None) -> "Exterior":
         """The flange or the body of this structure, or of one that differs a little from it."""
@@ -225,7 +241,7 @@ class Network:
         matrix = remainder.copy()
         matrix[:, :count] *= (1j * request.terminations + _CLOSING)[:, :, None]
         matrix[:, :count, :count] += np.eye(count)
-        loads = [self.exterior.load(float(k)) for k in request.k] if self.exterior else []
+        loads = [(request.outside or self.load)(float(k)) for k in request.k] if self.exterior else []
         for row, load in enumerate(loads):
             matrix[row, count:, count:] -= 1j * load.admittance
         currents = np.eye(matrix.shape[1])[None, :, request.sources] * np.where(request.sources < count, 1j, -1j)

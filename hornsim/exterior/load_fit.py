@@ -1,0 +1,71 @@
+"""The loads across a band, from a few true ones.
+
+Once the delay along the body is taken out, a load is close to a polynomial in k. True loads are added where a
+polynomial through the others is least sure, until it has foretold the last of them.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from hornsim.arrays import ComplexArray, RealArray
+from hornsim.exterior.load import Load, Paths
+
+_PER_RADIAN, _PER_DECADE = 1.15, 1.5  # loads needed, for the phase of the longest echo and for the accuracy
+_FIRST_SHARE = 0.85  # of those, found before the first check
+_CHECKS = 2
+_MOST_SHARE = 0.7  # of the loads that the fit is to stand in for; past it, the fit is given up
+_MOST_LOADS = 120
+_CANDIDATES = 2001
+
+
+class LoadFit:
+    """Through true loads at the wavenumbers `nodes`."""
+
+    def __init__(self, nodes: RealArray, loads: Sequence[Load], delay: float) -> None:
+        self._nodes, self._delay, self._shapes = nodes, delay, [part.shape for part in loads[0]]
+        self._values = np.array([_flat(load) for load in loads]) * np.exp(1j * delay * nodes)[:, None]
+        gaps = (nodes[:, None] - nodes) * (4 / np.ptp(nodes))  # at this scale their products stay near 1
+        self._weights = 1 / (gaps + np.eye(len(nodes))).prod(axis=1)
+
+    def __call__(self, k: float) -> Load:
+        gaps = k - self._nodes
+        shares = self._weights / gaps if gaps.all() else 1.0 * (gaps == 0)
+        values = (shares / shares.sum() @ self._values.view(float)).view(complex) * np.exp(-1j * self._delay * k)
+        parts = np.split(values, np.cumsum([math.prod(shape) for shape in self._shapes[:-1]]))
+        return Load(*(part.reshape(shape) for part, shape in zip(parts, self._shapes, strict=True)))
+
+
+def fit_loads(
+    solve: Callable[[list[float]], Iterable[Load]], paths: Paths, low: float, high: float, wanted: int, limit: float
+) -> LoadFit | None:
+    """From `low` to `high`, to within `limit`. None if `wanted` true loads would cost about as much."""
+    expected = _PER_RADIAN * paths.spread * (high - low) / 2 - _PER_DECADE * math.log10(limit)
+    most = min(int(_MOST_SHARE * wanted), _MOST_LOADS)
+    if expected + 2 * _CHECKS > most:
+        return None
+    nodes = (low + high) / 2 + (high - low) / 2 * _leja_points(most)
+    loads = list(solve(nodes[: math.ceil(_FIRST_SHARE * expected)].tolist()))
+    while len(loads) + _CHECKS <= most:
+        fit, checks = LoadFit(nodes[: len(loads)], loads, paths.delay), nodes[len(loads) :][:_CHECKS].tolist()
+        loads += solve(checks)
+        if all(
+            np.abs(_flat(fit(k)) - _flat(load)).max() <= limit for k, load in zip(checks, loads[-_CHECKS:], strict=True)
+        ):
+            return LoadFit(nodes[: len(loads)], loads, paths.delay)
+    return None
+
+
+def _flat(load: Load) -> ComplexArray:
+    return np.concatenate([part.ravel() for part in load])
+
+
+def _leja_points(count: int) -> RealArray:
+    """From −1 to 1. Each stands where a polynomial through those before it errs most."""
+    candidates = np.cos(np.linspace(0, np.pi, _CANDIDATES))
+    points, product = [], np.ones(_CANDIDATES)
+    for _ in range(count):
+        points.append(candidates[product.argmax()])
+        product *= 2 * np.abs(candidates - points[-1])
+    return np.array(points)
