@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from hornsim.api.dish import Antenna, dish
     from hornsim.api.feed import Feed, load
     from hornsim.api.fields import Fields, fields
+    from hornsim.api.gradient import Gradient, gradient
     from hornsim.api.new import new
     from hornsim.api.optimize import Optimum, optimize
     from hornsim.api.pattern import Pattern, pattern
@@ -24,6 +25,7 @@ __all__ = [
     "Antenna",
     "Feed",
     "Fields",
+    "Gradient",
     "HornsimWarning",
     "InputError",
     "Optimum",
@@ -34,6 +36,7 @@ __all__ = [
     "Variation",
     "dish",
     "fields",
+    "gradient",
     "load",
     "load_results",
     "new",

@@ -16,5 +16,7 @@ MAX_OUTSIDE_UNKNOWNS = 6_000  # currents on the outside of the body; their matri
 MAX_ANGLES = 40_000
 MAX_PATTERN_ROWS = 40_000_000  # frequencies times angles; pattern.csv is then 5 GB
 MAX_VARIABLES = 500
+MAX_SLOPE_PARAMETERS = 2_000
+MAX_SLOPES = 1_000_000  # frequencies times parameters
 MAX_SEARCH_POINTS = 1_000  # frequencies in one band of a goal file
 MAX_SAMPLES = 100_000

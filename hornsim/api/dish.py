@@ -137,23 +137,56 @@ def dish(
     scheduler: str | None = None,
 ) -> Antenna:
     """Does what `hornsim dish` does. Lengths are in mm and angles in degrees, or are text with its unit."""
-    if optics == "prime" and magnification is not None:
-        raise InputError("a dish fed at its prime focus has no magnification; leave it out, or use --optics cassegrain")
-    site = Site(in_degrees(elevation) or 0.0, sky_temperature, ground_temperature, temperature, receiver_temperature)
-    rim = feed_half_angle(in_degrees(half_angle), f_over_d, magnification)
-    optics = optics or ("prime" if magnification is None else "cassegrain")
-    size, shadow, error = (in_mm(length) or 0.0 for length in (diameter, blockage, roughness))
-    reflector = Dish(size, rim, in_mm(focus), optics, shadow, error, site)
+    reflector = make_dish(
+        diameter,
+        f_over_d,
+        half_angle,
+        focus,
+        optics,
+        magnification,
+        blockage,
+        roughness,
+        elevation,
+        sky_temperature,
+        ground_temperature,
+        temperature,
+        receiver_temperature,
+    )
     feed, driven = as_feed(feed), parse_mode(mode)
     structure, hertz = problem(feed, frequencies, str(driven))
-    _check_scale(reflector, structure, hertz)
+    check_scale(reflector, structure, hertz)
     degrees = _angles(theta, reflector.diameter / 2 * hertz * WAVENUMBER_PER_HZ)
     job = Job(feed, structure, Options(tol, port, method, modes, mode=str(driven)), jobs, scheduler)
     found = job.driven(hertz)
     return Antenna(found, reflector, degrees, None if driven.order == 1 else job.sum_beam(found.frequencies))
 
 
-def _check_scale(dish: Dish, structure: Structure, hertz: RealArray) -> None:
+def make_dish(
+    diameter: float | str,
+    f_over_d: float | None = None,
+    half_angle: float | str | None = None,
+    focus: float | str | None = None,
+    optics: str | None = None,
+    magnification: float | None = None,
+    blockage: float | str = 0.0,
+    roughness: float | str = 0.0,
+    elevation: float | str = Site.elevation,
+    sky_temperature: float = Site.sky,
+    ground_temperature: float = Site.ground,
+    temperature: float = Site.feed,
+    receiver_temperature: float = Site.receiver,
+) -> Dish:
+    """From the keywords of `dish`."""
+    if optics == "prime" and magnification is not None:
+        raise InputError("a dish fed at its prime focus has no magnification; leave it out, or use --optics cassegrain")
+    site = Site(in_degrees(elevation) or 0.0, sky_temperature, ground_temperature, temperature, receiver_temperature)
+    rim = feed_half_angle(in_degrees(half_angle), f_over_d, magnification)
+    optics = optics or ("prime" if magnification is None else "cassegrain")
+    size, shadow, error = (in_mm(length) or 0.0 for length in (diameter, blockage, roughness))
+    return Dish(size, rim, in_mm(focus), optics, shadow, error, site)
+
+
+def check_scale(dish: Dish, structure: Structure, hertz: RealArray) -> None:
     """A bare length is in mm, where a dish's is most often thought of in metres."""
     mouth, across = 2 * structure.mouth[-1].outer, dish.diameter * hertz[0] / LIGHT_SPEED
     if dish.diameter <= mouth or across < 1:

@@ -18,6 +18,30 @@ def _length(name: str, meaning: str, **settings: Any) -> Callable[[Any], Any]:
     return click.option(name, type=options.LENGTH, metavar="LENGTH", help=meaning, **settings)
 
 
+dish_options = options.together(
+    click.option(
+        "--optics",
+        type=click.Choice(["prime", "cassegrain", "gregorian"], case_sensitive=False),
+        help="Where the feed is.  [default: prime, or cassegrain with a magnification]",
+    ),
+    click.option(
+        "--magnification",
+        type=float,
+        metavar="M",
+        help="Of the subreflector. Without it, --f-over-d is the equivalent one.",
+    ),
+    _length("--blockage", "Diameter of the shadow of the feed or the subreflector.  [default: none]", default=0.0),
+    _length("--roughness", "The surface's rms error.  [default: none]", default=0.0),
+    click.option(
+        "--elevation", type=options.ANGLE, default=30.0, metavar="DEG", show_default=True, help="Of the beam."
+    ),
+    _kelvin("--sky-temperature", 10.0, "The sky's brightness at the zenith."),
+    _kelvin("--ground-temperature", 290.0, "The ground's brightness."),
+    _kelvin("--temperature", 290.0, "The feed's physical temperature."),
+    _kelvin("--receiver-temperature", 50.0, "The receiver's noise temperature, at the feed's port."),
+)
+
+
 @click.command("dish", epilog=options.DESIGN_HELP)
 @options.design_options
 @options.frequency_option()
@@ -30,25 +54,8 @@ def _length(name: str, meaning: str, **settings: Any) -> Callable[[Any], Any]:
     metavar="DEG",
     help="In place of --f-over-d: half of the angle that the dish, or its subreflector, subtends at the feed.",
 )
-@click.option(
-    "--optics",
-    type=click.Choice(["prime", "cassegrain", "gregorian"], case_sensitive=False),
-    help="Where the feed is.  [default: prime, or cassegrain with a magnification]",
-)
-@click.option(
-    "--magnification",
-    type=float,
-    metavar="M",
-    help="Of the subreflector. Without it, --f-over-d is the equivalent one.",
-)
 @_length("--focus", "Where the focus lies; negative is inside the horn.  [default: at each frequency's phase centre]")
-@_length("--blockage", "Diameter of the shadow of the feed or the subreflector.  [default: none]", default=0.0)
-@_length("--roughness", "The surface's rms error.  [default: none]", default=0.0)
-@click.option("--elevation", type=options.ANGLE, default=30.0, metavar="DEG", show_default=True, help="Of the beam.")
-@_kelvin("--sky-temperature", 10.0, "The sky's brightness at the zenith.")
-@_kelvin("--ground-temperature", 290.0, "The ground's brightness.")
-@_kelvin("--temperature", 290.0, "The feed's physical temperature.")
-@_kelvin("--receiver-temperature", 50.0, "The receiver's noise temperature, at the feed's port.")
+@dish_options
 @click.option("--theta", metavar="START:STOP:STEP", help="Degrees, of the antenna's pattern.  [default: six sidelobes]")
 @options.mode_option
 @options.accuracy_options

@@ -1,7 +1,7 @@
 """The figures of merit: the columns of metrics.csv. They come from the whole far field, not from the angles written."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -69,13 +69,15 @@ def cuts_of(planes: ComplexArray, step: float) -> Cuts:
     return Cuts(*(Cut(power(part), step) for part in (planes[:, 0], planes[:, 1], *co_and_cross(planes))))
 
 
-def metrics_columns(scattering: Scattering, field: FarField, reflector: Reflector) -> Columns:
-    """Each (F,). NaN stands where a figure does not exist, or has no meaning for the beam."""
+def metrics_columns(
+    scattering: Scattering, field: FarField, reflector: Reflector, wanted: Collection[str] | None = None
+) -> Columns:
+    """Each (F,). NaN stands where a figure does not exist, or has no meaning. Those not `wanted` may be left out."""
     radiated, radius = power_budget(scattering).transmitted, scattering.structure.mouth[-1].outer
     columns = in_batches(
         len(radiated),
         len(_even_angles(field)),
-        lambda rows: figures(field.part(rows), radiated[rows], radius, reflector),
+        lambda rows: figures(field.part(rows), radiated[rows], radius, reflector, wanted),
     )
     if scattering.options.mode != DEFAULT_MODE:  # such as TM11, which is of order 1 and yet has a null on its axis
         hollow = columns["boresight_gain_dbi"] < columns["gain_dbi"] - _NULL_DB
@@ -105,7 +107,9 @@ def _even_angles(field: FarField) -> RealArray:
     return np.linspace(0, quadrants * np.pi / 2, quadrants * _SAMPLES_PER_TERM // 2 * field.series.shape[-1] + 1)
 
 
-def figures(field: FarField, radiated: RealArray, radius: float, reflector: Reflector) -> Columns:
+def figures(
+    field: FarField, radiated: RealArray, radius: float, reflector: Reflector, wanted: Collection[str] | None = None
+) -> Columns:
     """Of a feed that radiates these fractions of the incident power from an aperture of this radius."""
     theta = _even_angles(field)
     cuts = cuts_of(field.planes(theta), float(theta[1]))
@@ -131,7 +135,8 @@ def figures(field: FarField, radiated: RealArray, radius: float, reflector: Refl
         for name, cut in (("", cuts.co), ("_e", cuts.e), ("_h", cuts.h)):
             columns[f"beamwidth_{down}db{name}_deg"] = 2 * np.degrees(cut.falls_to(10 ** (-down / 10)))
     ten_db = np.fmin(np.radians(columns["beamwidth_10db_deg"]) / 2, _WIDEST_FIT)
-    columns |= _within_cone(field, cuts, ten_db, reflector)
+    if wanted is None or not all(name in columns for name in wanted):
+        columns |= _within_cone(field, cuts, ten_db, reflector)
     if field.order == 1:
         return columns
     void = _OF_A_PENCIL_BEAM + (() if field.order else _OF_TWO_HANDS)

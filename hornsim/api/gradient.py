@@ -1,0 +1,118 @@
+"""The slopes of figures by a design's parameters."""
+
+import math
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+from hornsim.api.beams import Job
+from hornsim.api.dish import check_scale, make_dish
+from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, problem, source_of
+from hornsim.api.pattern import in_degrees, in_mm
+from hornsim.api.provenance import Result, recorded
+from hornsim.api.solve import is_converged
+from hornsim.arrays import RealArray
+from hornsim.design.gradient import TRACKING, Asked, Slopes, slopes_of, values
+from hornsim.design.parameters import Parameters, parameters_of
+from hornsim.errors import HornsimWarning, InputError
+from hornsim.figures.reflector import make_reflector
+from hornsim.figures.sparams import ROOM_TEMPERATURE
+from hornsim.limits import MAX_SLOPES
+from hornsim.output.files import write_chunks
+from hornsim.output.gradient_table import Sensitivities, gradient_chunks, gradient_table
+from hornsim.output.plotting import optional_plots
+from hornsim.solver.scattering import Options
+from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
+from hornsim.workers.choice import open_workers
+
+USUAL_FIGURES = ("return_loss_db", "cross_pol_db", "gain_dbi")
+
+
+class Gradient(Result):
+    """What `hornsim.gradient` found, for P parameters at F frequencies. Printing it gives the command's table."""
+
+    def __init__(
+        self,
+        name: str,
+        parameters: Parameters,
+        hertz: RealArray,
+        figures: dict[str, RealArray],
+        found: Slopes,
+        converged: bool,
+    ) -> None:
+        self._name = name
+        self._table = Sensitivities(
+            hertz, parameters.names, parameters.units, parameters.values, figures, found.slopes, found.errors
+        )
+        self.frequencies: RealArray = hertz
+        self.parameters: list[str] = parameters.names
+        self.values: dict[str, RealArray] = figures
+        self.slopes: dict[str, RealArray] = {figure: slopes.T for figure, slopes in found.slopes.items()}
+        self.errors: dict[str, RealArray] = {figure: errors.T for figure, errors in found.errors.items()}
+        self.converged: bool = converged and found.agreed
+
+    def save(self, folder: PathLike = "results", *, plot: bool = True) -> None:
+        """Writes what `hornsim gradient` writes, whole or not at all."""
+        with self._staged(folder, [r"gradient\.png"]) as stage:
+            write_chunks(stage / "gradient.csv", gradient_chunks(self._table))
+            if plot:
+                with optional_plots():
+                    from hornsim.output.gradient_plot import gradient_figure
+                    from hornsim.output.style import save
+
+                    save(gradient_figure(self._name, self._table), stage / "gradient.png")
+
+    def __str__(self) -> str:
+        return gradient_table(self._table)
+
+
+@recorded
+def gradient(
+    feed: Feed | PathLike,
+    frequencies: Frequencies = None,
+    *,
+    figures: str | Iterable[str] = USUAL_FIGURES,
+    half_angle: float | str | None = None,
+    f_over_d: float | None = None,
+    phase_angle: float | str | None = None,
+    focus: float | str | None = None,
+    temperature: float = ROOM_TEMPERATURE,
+    tol: float = 1e-3,
+    port: int | None = None,
+    mode: str = DEFAULT_MODE,
+    jobs: int | None = 1,
+    scheduler: str | None = None,
+    **dish: Any,
+) -> Gradient:
+    """Does what `hornsim gradient` does. `dish` takes `diameter`, and the other keywords that describe a dish."""
+    names = list(dict.fromkeys([figures] if isinstance(figures, str) else figures)) or list(USUAL_FIGURES)
+    if not 0 <= temperature < math.inf:
+        raise InputError(f"the temperature is {temperature:g}; give it in kelvin")
+    if dish and "diameter" not in dish:
+        raise InputError(f"{next(iter(dish))} would describe a dish; give its diameter too, as in --diameter 1.2m")
+    feed, driven = as_feed(feed), parse_mode(mode)
+    structure, hertz = problem(feed, frequencies, str(driven))
+    antenna = None
+    if dish:
+        antenna = make_dish(half_angle=half_angle, f_over_d=f_over_d, focus=focus, temperature=temperature, **dish)
+        check_scale(antenna, structure, hertz)
+        half_angle, f_over_d = antenna.half_angle, None
+    reflector = make_reflector(in_degrees(half_angle), f_over_d, in_degrees(phase_angle), in_mm(focus))
+    parameters = parameters_of(source_of(feed), float(hertz[-1]))
+    if len(hertz) * len(parameters.names) > MAX_SLOPES:
+        raise InputError(
+            f"{len(parameters.names):,} parameters at {len(hertz):,} frequencies are over the limit of {MAX_SLOPES:,} "
+            "slopes for each figure; ask for fewer frequencies"
+        )
+    asked, options = Asked(names, reflector, antenna, temperature), Options(tol, port, mode=str(driven))
+    job = Job(feed, structure, options, jobs, scheduler)
+    found = job.driven(hertz)
+    sum_beam = job.sum_beam(found.frequencies) if driven.order != 1 and (antenna or TRACKING in names) else None
+    drawn = values(asked, found, sum_beam)
+    with open_workers(jobs, scheduler) as workers:
+        slopes = slopes_of(asked, parameters, found, sum_beam, workers)
+    if not slopes.agreed:
+        message = "the slopes did not settle, as on a sharp resonance they may not; see the error column"
+        warnings.warn(message, HornsimWarning, stacklevel=3)
+    converged = is_converged(found) and (sum_beam is None or is_converged(sum_beam))
+    return Gradient(structure.name, parameters, found.frequencies, drawn, slopes, converged)

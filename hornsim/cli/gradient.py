@@ -1,0 +1,48 @@
+"""`hornsim gradient`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from hornsim.cli import options
+from hornsim.cli.console import DONE, MISSED, progress_bar, say
+from hornsim.cli.dish import dish_options
+
+
+@click.command("gradient", epilog=options.DESIGN_HELP)
+@options.design_options
+@click.option(
+    "--figure",
+    "figures",
+    multiple=True,
+    metavar="NAME",
+    help="A column of sparams.csv or metrics.csv, or with --diameter of dish.csv. May be repeated.  "
+    "[default: return_loss_db, cross_pol_db and gain_dbi]",
+)
+@options.frequency_option()
+@options.output_option()
+@options.reflector_options
+@click.option("--diameter", type=options.LENGTH, metavar="LENGTH", help="Of a dish, as for hornsim dish.")
+@dish_options
+@options.mode_option
+@options.tol_option
+@options.port_option
+@options.worker_options
+@options.plot_option
+def command(output: Path, plot: bool, **given: Any) -> int:
+    """Find the slope of each figure by every named parameter, and write gradient.csv and a plot."""
+    from hornsim.output.files import check_writable
+
+    feed = options.load_design(given, prefer_sections=False)
+    check_writable(output)
+    from hornsim.api.gradient import gradient
+
+    source = click.get_current_context().get_parameter_source
+    typed = {name: value for name, value in given.items() if source(name) is not ParameterSource.DEFAULT}
+    with progress_bar():
+        found = gradient(feed, **typed | {"jobs": given["jobs"]})
+    found.save(output, plot=plot)
+    say(f"{found}\nResults are in {output}")
+    return DONE if found.converged else MISSED

@@ -1,0 +1,76 @@
+"""gradient.csv, and what `gradient` prints."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import IntArray, RealArray
+from hornsim.output.csv_table import header
+from hornsim.output.tables import table
+
+_SHOWN = 6  # parameters, for each figure
+_MOST_NAMED = 5
+
+
+class Sensitivities(NamedTuple):
+    """Of P parameters at F frequencies."""
+
+    frequencies: RealArray
+    names: list[str]
+    units: list[str]
+    values: RealArray  # (P,)
+    figures: Mapping[str, RealArray]  # each (F,)
+    slopes: Mapping[str, RealArray]  # each (P, F)
+    errors: Mapping[str, RealArray]
+
+    def effects(self, figure: str) -> RealArray:
+        """(P, F) of a rise by 1% of each value, or of its unit if it is 0: slopes in unlike units cannot be ranked."""
+        return self.slopes[figure] * np.where(self.values == 0, 1, np.abs(self.values))[:, None] / 100
+
+    def ranked(self, figure: str) -> tuple[IntArray, IntArray]:
+        """The parameters that have a slope, greatest effect first, and the frequency of each one's greatest."""
+        sizes = np.nan_to_num(np.abs(self.effects(figure)), nan=-1.0, posinf=-1.0)
+        order = np.argsort(-sizes.max(axis=1), kind="stable")[: (sizes.max(axis=1) >= 0).sum()]
+        return order, sizes.argmax(axis=1)[order]
+
+
+def gradient_chunks(found: Sensitivities) -> Iterator[bytes]:
+    """A row for each frequency, figure and parameter. Names are words, so no cell needs quoting."""
+    yield header(["freq_hz", "figure", "parameter", "slope", "unit", "error", "figure_value", "parameter_value"])
+    units, values = [unit.replace('"', "in").replace("°", "deg") for unit in found.units], _cells(found.values, 12)
+    for n, hertz in enumerate(_cells(found.frequencies, 15)):
+        for figure, drawn in found.figures.items():
+            slopes, errors = _cells(found.slopes[figure][:, n], 6), _cells(found.errors[figure][:, n], 2)
+            (level,), rows = _cells(drawn[n : n + 1], 9), zip(found.names, slopes, units, errors, values, strict=True)
+            yield "".join(f"{hertz},{figure},{','.join(row[:4])},{level},{row[4]}\n" for row in rows).encode()
+
+
+def gradient_table(found: Sensitivities) -> str:
+    """For each figure, the parameters that matter most."""
+    blocks = []
+    for figure, slopes in found.slopes.items():
+        rows, at = (each[:_SHOWN] for each in found.ranked(figure))
+        if not rows.size:
+            blocks.append(f"{figure} has no slope here: the figure does not exist, or no parameter moves smoothly.")
+            continue
+        text = {
+            figure: [found.names[n] for n in rows],
+            "value": [f"{found.values[n]:.6g} {found.units[n]}".strip() for n in rows],
+            "GHz": [f"{hertz / 1e9:.7g}" for hertz in found.frequencies[at]],
+            "slope": [f"{slope:.4g}" for slope in slopes[rows, at]],
+            "error": [f"{error:.0e}" for error in found.errors[figure][rows, at]],
+            "for +1%": [f"{effect:+.3g}" for effect in found.effects(figure)[rows, at]],
+        }
+        blocks.append(table(text, left=[figure]))
+    lines = ["Each slope is per unit of its parameter, at the frequency where it is steepest."]
+    is_known = np.any([np.isfinite(slopes).any(axis=1) for slopes in found.slopes.values()], axis=0)
+    if is_known.any() and (stuck := [name for name, known in zip(found.names, is_known, strict=True) if not known]):
+        names = ", ".join(stuck[:_MOST_NAMED]) + ", ..." * (len(stuck) > _MOST_NAMED)
+        lines.append(f"These cannot move smoothly, as a count cannot, and have no slope: {names}")
+    return "\n\n".join([*blocks, "\n".join(lines)])
+
+
+def _cells(values: RealArray, digits: int) -> list[str]:
+    finite = np.isfinite(values).tolist()
+    return [f"{value + 0:.{digits}g}" if shown else "" for value, shown in zip(values.tolist(), finite, strict=True)]
