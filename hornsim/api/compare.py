@@ -1,42 +1,36 @@
 """Results side by side, and how they differ from the first."""
 
 import math
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.errors import InputError
-from hornsim.figures.differences import Curve, guide_passage, on_common_points
+from hornsim.api.compared import Entry, read_entries, shifted, with_frequencies, with_planes
+from hornsim.errors import HornsimWarning, InputError
+from hornsim.figures.differences import Curve, on_common_points
 from hornsim.figures.levels import decibels, power
-from hornsim.geometry.structure import Region
 from hornsim.output.files import staged
+from hornsim.output.pattern_table import paragraph
 from hornsim.output.plotting import optional_plots
-from hornsim.output.record import read_runs
 from hornsim.output.reports import rows_text
 from hornsim.output.tables import table
-from hornsim.reading.results import patterns
-from hornsim.reading.results.touchstone import SUFFIX, Network, read_touchstone
-from hornsim.solver.ports import cutoff_hz
-from hornsim.waveguide.names import parse_mode
+from hornsim.reading.results.patterns import CROSS, Cut
 
-MAX_COMPARED = 6  # as many as there are colours
-_RANGE_DB = 30.0  # under a pattern's peak: lower, the depth of a null would be all that is compared
+_RANGE_DB = 30.0  # under a curve's peak: lower, the depth of a null would be all that is compared
+_CROSS_RANGE_DB = 10.0  # a cross-polar lobe is itself far down
+_NOTHING_DB = 100.0  # under the pattern's peak, a plane is only rounding
+_NORMALISED_DB = 0.05  # a pattern whose peak is so near 0 dB has been scaled to it
 _SAME_FREQUENCY = 1e-4  # relative: headers round it
 _MOST_ROWS = 24
 
-
-class Entry(NamedTuple):
-    """One folder or file."""
-
-    label: str
-    network: Network | None
-    cuts: list[patterns.Cut]
+Planes = dict[str, Curve]
 
 
 class Difference(NamedTuple):
-    """Of one curve from the first result's. `largest` and `rms` are of complex waves, or of a pattern's dB."""
+    """Of one curve from the first result's."""
 
     result: str
     quantity: str
@@ -49,53 +43,71 @@ class Difference(NamedTuple):
 class Comparison:
     """Printing it gives the command's table."""
 
-    def __init__(self, entries: Sequence[Entry], *, normalise: bool) -> None:
-        first, self.differences = entries[0], []
-        self._panels: dict[str, dict[str, Curve]] = {}
+    def __init__(self, entries: Sequence[Entry], notes: Sequence[str], *, normalise: bool) -> None:
+        self._first, self._notes, self._normalise = entries[0], notes, normalise
+        self._panels: dict[tuple[str, str], dict[str, Curve]] = {}
+        self._patterns = _patterns(self._first.cuts, normalise)
+        self.differences: list[Difference] = []
         for entry in entries[1:]:
-            found = [*self._waves(first, entry), *self._planes(first, entry, normalise)]
-            if not found:
-                raise InputError(f"{entry.label} has no frequency in common with {first.label}; solve at the same ones")
+            if not (found := [*self._waves(entry), *self._planes(entry)]):
+                raise InputError(
+                    f"{entry.label} ({_contents(entry)}) has nothing in common with "
+                    f"{self._first.label} ({_contents(self._first)}); solve for the same, at the same frequencies"
+                )
             self.differences += found
 
-    def _waves(self, first: Entry, other: Entry) -> Iterator[Difference]:
+    def _waves(self, other: Entry) -> Iterator[Difference]:
+        first = self._first
         if first.network is None or other.network is None:
             return
-        for to, source in np.ndindex(2 * (min(first.network.s.shape[1], other.network.s.shape[1]),)):
-            name = f"S{to + 1}{source + 1}"
+        ports = min(first.network.s.shape[1], other.network.s.shape[1])
+        for source, to in np.ndindex(ports, ports):
+            name = f"S{to + 1}{',' * (ports > 9)}{source + 1}"
             pair = [Curve(hertz / 1e9, s[:, to, source]) for hertz, s in (first.network, other.network)]
             x, ours, theirs = on_common_points(*pair)
-            if x.size:
-                yield _difference(other.label, name, Curve(x, np.abs(theirs - ours)), "GHz")
-                sizes = on_common_points(*(Curve(ghz, np.abs(wave)) for ghz, wave in pair))
-                yield _difference(other.label, f"|{name}|", Curve(x, np.abs(sizes[2] - sizes[1])), "GHz")
+            if not x.size:
+                return
+            if not (ours.any() or theirs.any()):  # a port that is cut off
+                continue
+            yield _difference(other.label, name, Curve(x, np.abs(theirs - ours)), "GHz")
+            # Sizes are interpolated as sizes: a phase that turns between two points would otherwise shrink them.
+            _, *sizes = on_common_points(*(Curve(ghz, np.abs(wave)) for ghz, wave in pair))
+            yield _difference(other.label, f"|{name}|", Curve(x, np.abs(sizes[1] - sizes[0])), "GHz")
+            a, b = (decibels(size**2) for size in sizes)
+            if (lit := (a >= a.max() - _RANGE_DB) & (np.minimum(*sizes) > 0)).any():
+                yield _difference(other.label, f"{name} (dB)", Curve(x[lit], np.abs(b - a)[lit]), "GHz")
             for entry, (ghz, wave) in zip((first, other), pair, strict=True) if not source else ():
-                levels = {"dB": np.where(wave == 0, np.nan, decibels(power(wave))), "°": np.angle(wave, deg=True)}
-                for unit, values in levels.items():
-                    self._panels.setdefault(f"{name} ({unit}) over Frequency (GHz)", {})[entry.label] = Curve(
-                        ghz, values
-                    )
+                for unit, values in {"dB": decibels(power(wave)), "°": np.angle(wave, deg=True)}.items():
+                    panel = self._panels.setdefault((f"{name} ({unit})", "Frequency (GHz)"), {})
+                    panel[entry.label] = Curve(ghz, np.where(wave == 0, np.nan, values))
 
-    def _planes(self, first: Entry, other: Entry, normalise: bool) -> Iterator[Difference]:
-        for bare, full in ((first, other), (other, first)):
-            if any(cut.hertz is None for cut in bare.cuts) and len({cut.hertz for cut in full.cuts}) > 1:
-                raise InputError(f"{bare.label} does not give its frequency; give it with --freq")
-        for ours, theirs in ((a, b) for a in first.cuts for b in other.cuts if a.plane == b.plane):
-            if ours.hertz and theirs.hertz and not math.isclose(ours.hertz, theirs.hertz, rel_tol=_SAME_FREQUENCY):
+    def _planes(self, other: Entry) -> Iterator[Difference]:
+        theirs, scaled = _patterns(other.cuts, self._normalise), set()
+        frequencies = np.array(list(theirs))
+        for hertz, ours in self._patterns.items() if theirs else ():
+            nearest = frequencies[np.abs(frequencies - hertz).argmin()]
+            if not math.isclose(hertz, nearest, rel_tol=_SAME_FREQUENCY):
                 continue
-            name = ours.plane + (f" at {ours.hertz / 1e9:.7g} GHz" if ours.hertz else "") + " (dB)"
-            pair = [_curve(cut, normalise) for cut in (ours, theirs)]
-            if not all(curve.x.size for curve in pair):
-                continue
-            x, a, b = on_common_points(*pair)
-            if (lit := a >= pair[0].y.max() - _RANGE_DB).any():
-                yield _difference(other.label, name, Curve(x[lit], np.abs(b - a)[lit]), "deg")
-                self._panels.setdefault(f"{name} over θ (°)", {}).update({first.label: pair[0], other.label: pair[1]})
+            peaks = {self._first.label: _peak(ours), other.label: _peak(theirs[nearest])}
+            if min(map(abs, peaks.values())) < _NORMALISED_DB and max(map(abs, peaks.values())) > 1:
+                scaled.add(min(peaks, key=lambda label: abs(peaks[label])))
+            for plane in [plane for plane in ours if plane in theirs[nearest]]:
+                name = plane + (f" at {hertz / 1e9:.7g} GHz" if hertz else "") + " (dB)"
+                pair = _alike(ours[plane], theirs[nearest][plane])
+                x, a, b = on_common_points(*pair)
+                if (lit := a >= pair[0].y.max() - (_CROSS_RANGE_DB if plane == CROSS else _RANGE_DB)).any():
+                    yield _difference(other.label, name, Curve(x[lit], np.abs(b - a)[lit]), "deg")
+                    panel = self._panels.setdefault((name, "θ (°)"), {})
+                    panel.update(zip((self._first.label, other.label), pair, strict=True))
+        for label in scaled:
+            message = f"{label} peaks at 0 dB, so it is not in dBi; compare the shapes, with --normalise"
+            warnings.warn(message, HornsimWarning, stacklevel=2)
 
     def save(self, folder: Path, *, plot: bool) -> None:
         """compare.csv and compare.png."""
+        rows = [row._asdict() | {"against": self._first.label} for row in self.differences]
         with staged(folder, [r"compare\.png"]) as stage:
-            (stage / "compare.csv").write_text(rows_text([row._asdict() for row in self.differences]), encoding="utf-8")
+            (stage / "compare.csv").write_text(rows_text(rows), encoding="utf-8")
             if plot:
                 with optional_plots():
                     from hornsim.output.study_plots import overlay_figure
@@ -106,62 +118,71 @@ class Comparison:
     def __str__(self) -> str:
         shown = self.differences[:_MOST_ROWS]
         cells = [[f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row] for row in shown]
-        return (
-            table(dict(zip(Difference._fields, zip(*cells, strict=True), strict=True)), left=["result", "quantity"])
-            + "\nDifferences from the first: of complex waves, of their sizes, "
-            + f"and of patterns within {_RANGE_DB:g} dB of its peak."
-            + " compare.csv has more rows." * (len(shown) < len(self.differences))
-        )
+        notes = [
+            f"Differences from {self._first.label}. Those in dB are where it is within {_RANGE_DB:g} dB of its peak, "
+            f"or {_CROSS_RANGE_DB:g} dB for a cross-polar curve.",
+            *self._notes,
+            *["compare.csv has more rows."] * (len(shown) < len(self.differences)),
+        ]
+        columns = dict(zip(Difference._fields, zip(*cells, strict=True), strict=True))
+        return "\n".join([table(columns, left=["result", "quantity"]), *paragraph(notes)])
 
 
-def compare(paths: Sequence[Path], shifts: Mapping[int, float], hertz: float | None, *, normalise: bool) -> Comparison:
-    """`shifts` adds mm of guide to ports of the first. `hertz` is the frequency of a pattern that states none."""
-    if not 2 <= len(set(paths)) == len(paths) <= MAX_COMPARED:
-        raise InputError(f"name 2 to {MAX_COMPARED} different result folders or files")
-    entries = [_entry(path) for path in paths]
-    if hertz and all(cut.hertz for entry in entries for cut in entry.cuts):
-        raise InputError("--freq is for a pattern file that does not give its frequency, and there is none; omit it")
-    entries = [e._replace(cuts=[cut._replace(hertz=cut.hertz or hertz) for cut in e.cuts]) for e in entries]
+def compare(
+    paths: Sequence[Path],
+    shifts: Mapping[int, float],
+    hertz: Sequence[float],
+    *,
+    e_plane: float | None,
+    normalise: bool,
+) -> Comparison:
+    """`shifts` adds mm of guide to ports of the first. `hertz` is for patterns that state no frequency."""
+    entries, notes = with_planes(with_frequencies(read_entries(paths), hertz), e_plane)
+    if normalise and not all(any(entry.cuts for entry in part) for part in (entries[:1], entries[1:])):
+        raise InputError("--normalise is for patterns, and there are none to compare; omit it")
     if shifts:
-        entries[0] = entries[0]._replace(network=_shifted(paths[0], entries[0].network, shifts))
-    return Comparison(entries, normalise=normalise)
+        entries[0] = shifted(entries[0], shifts)
+    return Comparison(entries, notes, normalise=normalise)
 
 
-def _entry(path: Path) -> Entry:
-    if path.is_dir():
-        network = next((read_touchstone(file) for file in path.glob("sparams.s*p")), None)
-        cuts = patterns.read_saved_cuts(path / "pattern.csv") if (path / "pattern.csv").exists() else []
-        if network is None and not cuts:
-            raise InputError(f"{path}: there are no results here; name a folder that solve or pattern wrote")
-        return Entry(str(path), network, cuts)
-    if SUFFIX.fullmatch(path.suffix):
-        return Entry(str(path), read_touchstone(path), [])
-    read = patterns.read_ticra_cuts if path.suffix.lower() == ".cut" else patterns.read_table_cuts
-    return Entry(str(path), None, read(path))
+def _patterns(cuts: Sequence[Cut], normalise: bool) -> dict[float, Planes]:
+    """By frequency, which is 0 if it is not known. θ rises, within ±180°."""
+    found: dict[float, Planes] = {}
+    for cut in cuts:
+        if (known := np.isfinite(cut.levels)).any():
+            theta, rows = np.unique(np.where(cut.theta > 180, cut.theta - 360, cut.theta)[known], return_index=True)
+            found.setdefault(cut.hertz or 0.0, {})[cut.plane] = Curve(theta, cut.levels[known][rows])
+    for hertz, planes in found.items():
+        peak = _peak(planes)
+        found[hertz] = {name: curve for name, curve in planes.items() if curve.y.max() > peak - _NOTHING_DB}
+        for name, (theta, levels) in found[hertz].items() if normalise and set(planes) != {CROSS} else ():
+            found[hertz][name] = Curve(theta, levels - (peak if name == CROSS else levels.max()))
+    return found
 
 
-def _shifted(folder: Path, network: Network | None, shifts: Mapping[int, float]) -> Network:
-    try:
-        run = read_runs(folder)["solve"]
-        guides, mode = [Region(**sizes) for sizes in run["design"]["ports"]], parse_mode(run["options"]["mode"])
-    except (KeyError, TypeError):
-        guides = []
-    if network is None or not guides:
-        raise InputError(f"{folder}: --shift needs the ports' guides; name first a folder that this release has solved")
-    factors = np.ones_like(network.s[:, 0])
-    for port, length in shifts.items():
-        if not 1 <= port <= min(len(guides), len(factors[0])):
-            raise InputError(f"--shift: {folder} has no port {port}; its ports are 1 to {len(guides)}")
-        guide = guides[port - 1]
-        factors[:, port - 1] = guide_passage(network.frequencies, cutoff_hz(guide, mode), guide.eps_r, length)
-    return network._replace(s=network.s * factors[:, :, None] * factors[:, None, :])
+def _peak(planes: Planes) -> float:
+    return float(max(curve.y.max() for curve in planes.values()))
 
 
-def _curve(cut: patterns.Cut, normalise: bool) -> Curve:
-    known = np.isfinite(cut.theta) & np.isfinite(cut.levels)
-    theta, rows = np.unique(cut.theta[known], return_index=True)
-    levels = cut.levels[known][rows]
-    return Curve(theta, levels - (levels.max(initial=-np.inf) if normalise else 0))
+def _alike(first: Curve, second: Curve) -> list[Curve]:
+    """A cut that starts on the axis is mirrored if the other has both sides, so that both of those count."""
+    if min(first.x[0], second.x[0]) >= 0:
+        return [first, second]
+    return [
+        Curve(np.concatenate([-x[:0:-1], x]), np.concatenate([y[:0:-1], y])) if x[0] == 0 else Curve(x, y)
+        for x, y in (first, second)
+    ]
+
+
+def _contents(entry: Entry) -> str:
+    kinds = {
+        "S-parameters": [] if entry.network is None else entry.network.frequencies.tolist(),
+        "patterns": [cut.hertz for cut in entry.cuts if cut.hertz],
+    }
+    spans = {
+        kind: dict.fromkeys(f"{end(each) / 1e9:.7g}" for end in (min, max)) for kind, each in kinds.items() if each
+    }
+    return ", ".join(f"{kind} at {' to '.join(ends)} GHz" for kind, ends in spans.items()) or "a pattern"
 
 
 def _difference(label: str, name: str, gap: Curve, unit: str) -> Difference:

@@ -1,6 +1,8 @@
 """One design at several values of a parameter."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -22,10 +24,30 @@ from hornsim.workers.base import WorkersLost
 from hornsim.workers.choice import open_workers
 
 MAX_VALUES = 1_000
-# The figures that are printed and drawn: each one's name, and whether its lowest is its worst.
+_MOST_WARNINGS = 8  # each may differ only in its numbers
+
+
+class Shown(NamedTuple):
+    """A figure that is printed and drawn, if the study has it."""
+
+    label: str
+    worst: np.ufunc  # of two frequencies' values
+    form: str = ".2f"
+
+
 _SHOWN = {
-    "solve": {"return_loss_db": ("return loss (dB)", True), "insertion_loss_db": ("insertion loss (dB)", False)},
-    "pattern": {"gain_dbi": ("gain (dBi)", True), "front_cross_pol_db": ("cross-polar (dB)", False)},
+    "solve": {
+        "return_loss_db": Shown("return loss (dB)", np.fmin),
+        "insertion_loss_db": Shown("insertion loss (dB)", np.fmax, ".3f"),
+    },
+    "pattern": {
+        "gain_dbi": Shown("gain (dBi)", np.fmin),
+        "front_cross_pol_db": Shown("cross-polar (dB)", np.fmax),
+        "sidelobe_or_shoulder_db": Shown("sidelobe (dB)", np.fmax),
+        "reflector_efficiency": Shown("reflector efficiency", np.fmin, ".3f"),
+        "tracking_slope_per_deg": Shown("tracking slope (1/deg)", np.fmin, ".4f"),
+        "effective_modes": Shown("effective modes", np.fmin),
+    },
 }
 
 
@@ -69,20 +91,32 @@ class _Task:
     steps: Steps
 
     def __call__(self, value: float) -> Point:
-        feed, text = self.origin.feed, f"{value:.12g}{self.steps.unit}"
-        source = source_of(feed)
         function: Any = solve if self.origin.command == "solve" else pattern
-        with warnings.catch_warnings(record=True) as caught, listening(None):
-            warnings.simplefilter("always", HornsimWarning)
-            try:
-                changed = source._replace(overrides=source.overrides | {self.steps.name: text})
-                found = function(Feed(changed, feed._highest_hz), **self.origin.options)
-            except InputError as error:
-                raise InputError(f"--vary, at {self.steps.name}={text}: {error}") from None
+        with self._at(value) as (feed, caught), listening(None):
+            found = function(feed, **self.origin.options)
         columns = dict(found.columns)
         if self.origin.command == "solve":
             columns["worst_return_loss_db"] = np.full(len(found.frequencies), found.worst_return_loss_db)
         return Point(columns, found.converged, [str(warning.message) for warning in caught])
+
+    def check_ends(self) -> None:
+        """A range most often fails at an end, and that is better told before the rest has been solved."""
+        for value in (self.steps.values[0], self.steps.values[-1]):
+            with self._at(value):
+                pass
+
+    @contextmanager
+    def _at(self, value: float) -> Iterator[tuple[Feed, list[warnings.WarningMessage]]]:
+        """The design at a value, and the warnings that it and the block give."""
+        feed, text = self.origin.feed, f"{value:.12g}{self.steps.unit}"
+        source = source_of(feed)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", HornsimWarning)
+            try:
+                changed = source._replace(overrides=source.overrides | {self.steps.name: text})
+                yield Feed(changed, feed._highest_hz), caught
+            except InputError as error:
+                raise InputError(f"--vary, at {self.steps.name}={text}: {str(error).removeprefix('--set: ')}") from None
 
 
 class Variation(Result):
@@ -99,6 +133,11 @@ class Variation(Result):
         for name in names:
             parts = [point.columns.get(name, np.full(n, np.nan)) for point, n in zip(points, counts, strict=True)]
             self.columns[name] = np.concatenate(parts)
+        self._shown = {
+            name: shown
+            for name, shown in _SHOWN[self._command].items()
+            if name in names and np.isfinite(self.columns[name]).any()
+        }
 
     def save(self, folder: PathLike = "results", *, plot: bool = True) -> None:
         """Writes one table and one plot, whole or not at all."""
@@ -111,16 +150,15 @@ class Variation(Result):
                     from hornsim.output.study_plots import vary_figure
                     from hornsim.output.style import save
 
-                    labels = {name: label for name, (label, _) in _SHOWN[self._command].items()}
+                    labels = {name: shown.label for name, shown in self._shown.items()}
                     tables = dict(zip(self._steps.values, (point.columns for point in self._points), strict=True))
                     save(vary_figure(self._origin.feed.name, heading, tables, labels), stage / f"{stem}.png")
 
     def __str__(self) -> str:
         cells = {self._steps.heading: [f"{value:.6g}" for value in self._steps.values]}
-        for name, (label, lowest) in _SHOWN[self._command].items():
-            worst = np.fmin if lowest else np.fmax
+        for name, (label, worst, form) in self._shown.items():
             columns = [point.columns.get(f"worst_{name}", point.columns[name]) for point in self._points]
-            cells[label] = [f"{worst.reduce(column):.2f}" for column in columns]
+            cells[label] = [format(worst.reduce(column), form).replace("nan", "-") for column in columns]
         return f"{table(cells)}\nEach is the worst over frequency."
 
 
@@ -144,9 +182,11 @@ def vary(
     if not hasattr(source.content, "documents"):
         raise InputError(f"{source.paths[0]}: --vary needs a horn file's parameters; write one with hornsim new --from")
     made = Origin(f"{command} --vary", origin.feed, {**origin.options, "vary": values})
+    task = _Task(origin, steps)
+    task.check_ends()
     try:
         with open_workers(jobs, scheduler) as workers:
-            for point in workers.map(_Task(origin, steps), steps.values):
+            for point in workers.map(task, steps.values):
                 points.append(point)
                 report(steps.name, len(points) / len(steps.values))
     except WorkersLost as loss:
@@ -162,7 +202,15 @@ def _warn(steps: Steps, points: list[Point]) -> None:
     """Each warning once, with the values that gave it."""
     said: dict[str, list[str]] = {}
     for value, point in zip(steps.values, points, strict=True):
-        for message in point.warnings:
+        for message in dict.fromkeys(point.warnings):
             said.setdefault(message, []).append(f"{value:.6g}")
-    for message, where in said.items():
-        warnings.warn(f"at {steps.heading} = {', '.join(where)}: {message}", HornsimWarning, stacklevel=3)
+    for message, where in list(said.items())[:_MOST_WARNINGS]:
+        values = "every value" if len(where) == len(points) else f"{steps.heading} = {_some(where)}"
+        warnings.warn(f"at {values}: {message}", HornsimWarning, stacklevel=3)
+    if rest := list(dict.fromkeys(value for where in list(said.values())[_MOST_WARNINGS:] for value in where)):
+        message = f"there are more warnings at {steps.heading} = {_some(rest)}; run one alone, with --set, to see them"
+        warnings.warn(message, HornsimWarning, stacklevel=3)
+
+
+def _some(values: list[str]) -> str:
+    return ", ".join(values) if len(values) <= 10 else f"{values[0]}, {values[-1]} and {len(values) - 2} more"

@@ -22,4 +22,4 @@ def _cell(value: Any) -> str:
     if isinstance(value, str):
         line = "".join(character if character.isprintable() and character != ";" else " " for character in value)
         return f"'{line}" if line.lstrip().startswith(("=", "+", "-", "@")) else line
-    return "" if math.isnan(value) else f"{value:.12g}"
+    return "" if math.isnan(value) else f"{value:z.12g}"

@@ -1,19 +1,21 @@
 """Plots of several results together."""
 
 from collections.abc import Mapping
+from itertools import groupby
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from hornsim.arrays import RealArray
 from hornsim.output.style import COLOURS, band_panels, printable, titled
 
 Columns = Mapping[str, RealArray]
 
-_MOST_PANELS = 10
-_RANGE_DB = 90.0  # under which a null would flatten the rest
+_MOST_PANELS = 15
+_RANGE_DB = 60.0  # under which a null would flatten the rest
 
 
 def vary_figure(name: str, heading: str, tables: Mapping[float, Columns], labels: Mapping[str, str]) -> Figure:
@@ -41,25 +43,35 @@ def vary_figure(name: str, heading: str, tables: Mapping[float, Columns], labels
     return figure
 
 
-def overlay_figure(panels: Mapping[str, Mapping[str, tuple[RealArray, RealArray]]]) -> Figure:
-    """Each panel's title, as QUANTITY over ABSCISSA, then its curves by the result that they are of."""
+def overlay_figure(panels: Mapping[tuple[str, str], Mapping[str, tuple[RealArray, RealArray]]]) -> Figure:
+    """Each panel's quantity and abscissa, then its curves by the result that they are of."""
     shown = list(panels.items())[:_MOST_PANELS]
-    down, lines = (len(shown) + 1) // 2, {}
+    lines: dict[str, Line2D] = {}
     labels = list(dict.fromkeys(label for _, curves in shown for label in curves))
-    figure = titled("", "comparison", (10, 1.2 + 2.7 * down))
-    for place, (title, curves) in enumerate(shown, 1):
-        quantity, _, abscissa = title.partition(" over ")
-        axes = figure.add_subplot(down, 2, place, title=quantity, xlabel=abscissa)
-        for label, (x, y) in curves.items():
-            number = labels.index(label)
-            style = "." if "(°) over" in title or len(x) == 1 else "--" if number else "-"
-            (lines[label],) = axes.plot(x, y, style, color=COLOURS[number], linewidth=1.4, markersize=4)
-        if "(dB)" in title:
-            low, high = axes.get_ylim()
-            axes.set_ylim(max(low, high - _RANGE_DB), high)
-        axes.grid(alpha=0.3)
+    rows = [list(row) for _, row in groupby(shown, lambda panel: _row_of(*panel[0]))]
+    left_out = f" (the first {len(shown)} of {len(panels):,} curves)" * (len(shown) < len(panels))
+    figure = titled("", f"comparison{left_out}", (11, 1.2 + 2.8 * len(rows)))
+    grid = figure.add_gridspec(len(rows))
+    for down, row in enumerate(rows):
+        strip = grid[down].subgridspec(1, len(row))
+        for across, ((quantity, abscissa), curves) in enumerate(row):
+            axes = figure.add_subplot(strip[across], title=quantity, xlabel=abscissa)
+            for label, (x, y) in curves.items():
+                number = labels.index(label)
+                style = "." if quantity.endswith("(°)") or len(x) == 1 else "--" if number else "-"
+                (line,) = axes.plot(x, y, style, color=COLOURS[number], linewidth=1.4, markersize=4)
+                lines.setdefault(label, line)
+            top = max(np.fmax.reduce(y) for _, y in curves.values())
+            if quantity.endswith("(dB)") and axes.get_ylim()[0] < top - _RANGE_DB:
+                axes.set_ylim(top - _RANGE_DB, top + 3)
+            axes.grid(alpha=0.3)
     # A space in front, as a label that starts with an underscore would be left out.
     names = [f" {printable(label)}" for label in lines]
     for text in figure.legend(lines.values(), names, loc="outside lower center", ncols=3, frameon=False).get_texts():
         text.set_parse_math(False)
     return figure
+
+
+def _row_of(quantity: str, abscissa: str) -> str:
+    """The planes of one frequency share a row, as do the size and the phase of one wave."""
+    return quantity.partition(" at ")[2] if abscissa.startswith("θ") else quantity.split()[0]

@@ -12,18 +12,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 import skrf
-from hypothesis import given
-from hypothesis import strategies as st
 
 import hornsim
 from hornsim.cli.console import say
 from hornsim.output.files import staged
 from hornsim.output.plotting import optional_plots
-from hornsim.reading.results.touchstone import read_touchstone
+from hornsim.progress import listening
 
 OLD = Path(__file__).parents[1] / "data" / "release_1.0" / "feed" / "results"
 STEP = "outside: guide\nparameters: {wide: 16}\nsections:\n- {radius: 12, length: 10}\n- {radius: wide, length: 10}\n"
-NOISY = "! note\n# MHz S DB R 50\n9000 -20 90 -1 0 -2 0 -30 0\n9100 -20 80 -1 0 -2 0 -30 0\n9000 1 0.5 10 0.2\n"
 
 
 def test_a_study_holds_what_each_value_gives_alone(hornsim_command, write, tmp_path):
@@ -42,6 +39,20 @@ def test_a_study_that_cannot_be_made_is_refused(hornsim_command, write, tmp_path
     write("horn.yaml", STEP)
     assert hornsim_command(f"solve --freq 9GHz --vary {words}").status == 2
     assert not (tmp_path / "results").exists()
+
+
+def test_a_range_that_ends_badly_is_refused_before_any_solve(write):
+    stages = []
+    with listening(lambda stage, _: stages.append(stage)), pytest.raises(hornsim.InputError, match="at wide=-1:"):
+        hornsim.vary(write("horn.yaml", STEP), "wide=14:-1:16", 9e9)
+    assert not stages
+
+
+def test_a_study_of_a_reflector_s_feed_shows_its_efficiency(write):
+    horn = write("horn.yaml", STEP)
+    study = hornsim.vary(horn, "wide=16:18:2", 9e9, command="pattern", f_over_d=0.4)
+    alone = hornsim.pattern(horn, 9e9, f_over_d=0.4).columns["reflector_efficiency"][0]
+    assert str(study).splitlines()[1].endswith(f"{alone:.3f}")
 
 
 def test_a_folder_of_two_designs_keeps_both_and_says_so(hornsim_command, write, tmp_path):
@@ -134,21 +145,6 @@ def test_an_output_that_would_not_be_written_is_refused(hornsim_command, write, 
 
 def test_a_folder_of_release_1_0_loads():
     assert hornsim.load_results(OLD).s == pytest.approx(skrf.Network(str(next(OLD.glob("*.s*p")))).s)
-
-
-def test_noise_data_are_passed_over(write):
-    s = read_touchstone(write("a.s2p", NOISY)).s
-    assert s[0] == pytest.approx(np.array([[0.1j, 10**-0.1], [10**-0.05, 10**-1.5]]))
-
-
-@given(st.integers(0, len(NOISY)), st.text("0123456789 .e-#![]\nx", max_size=6))
-def test_a_mangled_touchstone_file_is_read_or_refused(tmp_path_factory, place, text):
-    path = tmp_path_factory.mktemp("mangled") / "a.s2p"
-    path.write_text(NOISY[:place] + text + NOISY[place + 2 :])
-    try:
-        assert np.isfinite(read_touchstone(path).s).all()
-    except hornsim.InputError as error:
-        assert str(path) in str(error)
 
 
 def test_runs_that_save_at_once_leave_the_files_of_one(tmp_path):

@@ -6,11 +6,12 @@ from pathlib import Path
 
 from hornsim.errors import InputError
 from hornsim.limits import MAX_MAGNITUDE
-from hornsim.reading.quantities import plain_characters
+from hornsim.reading.quantities import FREQUENCY_UNITS, plain_characters
 from hornsim.reading.tables.lines import Line
 from hornsim.wording import shown
 
 _BARE_EXPONENT = re.compile(r"(?<=\d)(?=[+-]\d{3}$)")  # Fortran drops the E to make room for a third digit
+_FREQUENCY = re.compile(r"(?<![\d.,])(\d++(?:[.,]\d*+)?(?:e[+-]?\d{1,3})?) *+([kmgt]?hz)\b", re.IGNORECASE)
 
 
 def number(path: Path, line: int, word: str) -> float:
@@ -30,3 +31,10 @@ def number(path: Path, line: int, word: str) -> float:
 def numbers_in(path: Path, line: Line, *, decimal_comma: bool = False) -> list[float]:
     """Blanks part them, and so do commas unless those are the decimal mark."""
     return [number(path, line.number, word) for word in line.text.replace(",", "." if decimal_comma else " ").split()]
+
+
+def stated_frequency(path: Path, line: Line) -> float | None:
+    """The first in a line of text, in Hz."""
+    if (stated := _FREQUENCY.search(line.text)) is None:
+        return None
+    return number(path, line.number, stated[1].replace(",", ".")) * FREQUENCY_UNITS[stated[2].lower()] or None

@@ -16,6 +16,7 @@ from hornsim.reading.tables.lines import Line
 from hornsim.reading.text import read_text
 from hornsim.wording import shown
 
+MAX_PORTS = 99
 SUFFIX = re.compile(r"\.(?:s(\d{1,4})p|ts)", re.IGNORECASE | re.ASCII)
 
 _KEYWORD = re.compile(r"\[([^\]]*)\](.*)")
@@ -96,6 +97,8 @@ def _ports(path: Path, keywords: dict[str, str]) -> int:
     count = keywords.get("number of ports") or (suffix and suffix[1]) or ""
     if not re.fullmatch(r"0{0,3}[1-9][0-9]{0,3}", count):
         raise InputError(f"{path}: the number of ports is not known; end the name in .s1p, .s2p or the like")
+    if int(count) > MAX_PORTS:
+        raise InputError(f"{path}: {int(count):,} ports is over the limit of {MAX_PORTS}; export fewer")
     return int(count)
 
 
