@@ -1,6 +1,7 @@
 """Write a structure as a section list."""
 
 import re
+import unicodedata
 
 from hornsim.geometry.parts import Part
 from hornsim.geometry.structure import Flange, Outline, Point, Structure, Wall
@@ -80,7 +81,8 @@ def _quoted(name: str) -> str:
     """A YAML string on one line, with no delimiter at which a spreadsheet could start a cell, and so a formula."""
 
     def escaped(character: str) -> str:
-        if character.isprintable() and character not in ',;|"\\':
+        # An accent would join the last letter of an escape before it, when the file is read.
+        if character.isprintable() and not unicodedata.combining(character) and character not in ',;|"\\':
             return character
         code = ord(character)
         return f"\\x{code:02x}" if code <= 0xFF else f"\\U{code:08x}"

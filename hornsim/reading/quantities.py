@@ -52,6 +52,7 @@ _SWEEP_DECIMALS = 3  # of a hertz: sweeps that share a point then agree on it to
 # Fortran writes D for the exponent of a double.
 _QUANTITY = re.compile(r"([+-]?(?:\d++\.?\d*+|\.\d++)(?:[ed][+-]?\d++)?)\s*+(\D*+)", re.IGNORECASE | re.ASCII)
 _FRACTION = re.compile(r"([+-]?)(?:(\d{1,9}) +)?(\d{1,9}) ?/ ?([1-9]\d{0,8})\s*+([^\d.]\D*+)", re.ASCII)
+_UNIT_NOTE = re.compile(r"\b(?:dimensions?|dims?\.?|units?)(?: are)?(?: in\b|\s*[:=])\s*([a-zµ]+)", re.IGNORECASE)
 _PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("\N{MINUS SIGN}"): ord("-")}
 
 
@@ -88,6 +89,11 @@ def parse_number(value: str | float) -> float:
 def find_length_unit(word: str) -> str | None:
     """The key of LENGTH_UNITS that the word spells, if any."""
     return _UNIT_SPELLINGS.get(plain_characters(word).strip().removesuffix(".").casefold())
+
+
+def noted_units(notes: Iterable[str]) -> set[str]:
+    """Those that are named as in "All dimensions in inches"."""
+    return {unit for note in notes for word in _UNIT_NOTE.findall(note) if (unit := find_length_unit(word))}
 
 
 def length_unit(word: str) -> str:

@@ -12,7 +12,7 @@ from ezdxf.document import Drawing
 from ezdxf.lldxf.tagger import binary_tags_loader
 
 from hornsim.errors import InputError
-from hornsim.reading.quantities import LENGTH_UNITS, find_length_unit, length_unit
+from hornsim.reading.quantities import LENGTH_UNITS, length_unit, noted_units
 from hornsim.reading.text import read_text
 
 MAX_DRAWING_BYTES = 8_000_000  # the longest section list, as a drawing, is under a third of this
@@ -24,7 +24,6 @@ _LAST_LINE = re.compile(rb"^[ \t]*EOF\b", re.MULTILINE)
 _LINE_END_SPACES = re.compile(rb"(?<![ \t])[ \t]++$", re.MULTILINE)
 # The values of $INSUNITS that a feed could be drawn in: the unit to show lengths in, and how many of those it is.
 _HEADER_UNITS = {1: ("in", 1), 2: ("in", 12), 4: ("mm", 1), 5: ("cm", 1), 6: ("m", 1), 9: ("mil", 1), 13: ("um", 1)}
-_UNIT_NOTE = re.compile(r"\b(?:dimensions?|dims?\.?|units?)(?: are)?(?: in\b|\s*[:=])\s*([a-zµ]+)", re.IGNORECASE)
 
 
 @contextlib.contextmanager
@@ -66,7 +65,7 @@ def drawing_unit(document: Drawing, notes: Sequence[str], given: str | None) -> 
     """The unit's name, and the millimetres in one unit of the drawing. `given` overrules the file."""
     if given:
         return length_unit(given), LENGTH_UNITS[length_unit(given)]
-    noted = {unit for note in notes for word in _UNIT_NOTE.findall(note) if (unit := find_length_unit(word))}
+    noted = noted_units(notes)
     code = document.header.get("$INSUNITS", 0) if (document.loaded_dxfversion or "") > "AC1009" else 0
     unit, count = _HEADER_UNITS.get(code, (None, 1))
     if unit is None and len(noted) == 1:

@@ -7,63 +7,21 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from hornsim.reading.quantities import find_length_unit
-
-SECTION_SIZES = ("outer_radius", "inner_radius", "length")
-WALL_ENDS = ("outer_start", "outer_end", "inner_start", "inner_end")  # radii of a smooth wall
-AXES = ("z", "x", "y")  # the first that a table has runs along the horn
-SLOT_SIZES = ("depth", "floor_radius", "slot_width", "tooth_width", "pitch")
-LENGTHS = (*SECTION_SIZES, *WALL_ENDS, *AXES, *SLOT_SIZES)
-IGNORED = "ignored"  # an index or a note
-UNKNOWN = "unknown"
+from hornsim.reading.tables.spellings import (
+    AXES,
+    IGNORED,
+    LENGTHS,
+    POINT_SPELLINGS,
+    SECTION_SPELLINGS,
+    SEGMENT_ENDS,
+    SLOT_SIZES,
+    SLOT_SPELLINGS,
+    UNKNOWN,
+    WALL_ENDS,
+)
 
 Kind = Literal["sections", "points", "slots"]
 
-_SIDES = {"outer": "outer outside out o ext external wall horn", "inner": "inner inside in i int internal rod"}
-_SIZES = {"radius": "radius radii rad r", "diameter": "diameter diam dia d"}
-_OTHERS = {
-    "outer_radius": "outer radius r",
-    "outer_diameter": "diameter diam dia od",
-    "inner_radius": "inner",
-    "length": "length lengths len l dz sectionlength lengthofsection axiallength",
-    **{role: role.replace("_", "") for role in WALL_ENDS},
-    "section": "section sec sectionno sectionnumber sectionid sectionindex",
-    "eps_r": "epsr eps er epsilon epsilonr εr ε dk permittivity relativepermittivity dielectricconstant",
-    "loss_tangent": "losstangent losstan tand tandelta tanδ df dissipationfactor",
-    IGNORED: "index idx id no nr n row skip note notes comment comments description label name remark remarks",
-}
-# Headings with everything but their letters taken out.
-_SPELLINGS = {spelling: name for name, spellings in _OTHERS.items() for spelling in spellings.split()} | {
-    spelling: f"{side}_{size}"
-    for side, side_words in _SIDES.items()
-    for size, size_words in _SIZES.items()
-    for a in side_words.split()
-    for b in size_words.split()
-    for spelling in (a + b, b + a)
-    if spelling != "id"  # an inner diameter only beside an "OD"
-}
-_POINT_WORDS = {
-    "z": "z pos position zpos zposition zcoord zcoordinate axial axis axialposition axialdistance axialcoordinate "
-    "axiallocation distance station distancefromthroat distancefrominput distancealongaxis cumulativelength",
-    "x": "x xpos xposition xcoord xcoordinate positionx",
-    "y": "y ypos yposition ycoord ycoordinate positiony",
-    "outer_radius": "a rho ρ rad radii radial rcoord rcoordinate radialposition radialdistance profile profileradius",
-    "outer_diameter": "d ø φ",
-    "inner_radius": "boreradius",
-    "inner_diameter": "bore borediameter",
-    IGNORED: "point pt pointno pointnumber number i j " + _OTHERS["section"],
-}
-_SLOT, _TOOTH = ("slot", "groove", "corrugation", "gap"), ("tooth", "teeth", "ridge", "fin", "vane", "land")
-_SLOT_WORDS = {
-    "depth": "d depth depths " + " ".join(f"{word}depth depthof{word} {word}height" for word in _SLOT + _TOOTH),
-    "slot_width": "w width " + " ".join(f"{word} {word}width widthof{word} {word}length" for word in _SLOT),
-    "tooth_width": "t " + " ".join(f"{word} {word}width {word}thickness {word}length" for word in _TOOTH),
-    "pitch": "p pitch period slotpitch groovepitch corrugationpitch",
-    IGNORED: " ".join(f"{word}no {word}nr {word}number {word}index" for word in _SLOT + _TOOTH),
-    **{f"inner_{size}": " ".join(word + size for word in (*_TOOTH, "tip", "bore")) for size in _SIZES},
-    **{f"floor_{size}": " ".join(word + size for word in (*_SLOT, "floor", "bottom", "root")) for size in _SIZES},
-}
-_POINT_SPELLINGS = _SPELLINGS | {word: name for name, words in _POINT_WORDS.items() for word in words.split()}
-_SLOT_SPELLINGS = _POINT_SPELLINGS | {word: name for name, words in _SLOT_WORDS.items() for word in words.split()}
 _BARE_IN = re.compile(r"[rd][_ ]?in", re.IGNORECASE)
 _UNGUESSED = (IGNORED, *WALL_ENDS)
 _WORD = re.compile(r'[^\W_]+|"')
@@ -95,7 +53,12 @@ Identify = Callable[[list[str]], list[Column]]
 
 def identify_sections(headings: list[str]) -> list[Column]:
     """The column under each heading, if the table is a section list."""
-    return _identified(headings, _SPELLINGS)
+    return _identified(headings, SECTION_SPELLINGS)
+
+
+def identify_points(headings: list[str]) -> list[Column]:
+    """The column under each heading, if the table is of the wall's points."""
+    return _identified(headings, POINT_SPELLINGS)
 
 
 def identify(headings: list[str]) -> list[Column]:
@@ -103,7 +66,7 @@ def identify(headings: list[str]) -> list[Column]:
     sections = identify_sections(headings)
     if is_section_list(sections):
         return sections
-    slots, points = _identified(headings, _SLOT_SPELLINGS), _identified(headings, _POINT_SPELLINGS)
+    slots, points = _identified(headings, SLOT_SPELLINGS), identify_points(headings)
     if any(slot.role in SLOT_SIZES and not point.is_read for slot, point in zip(slots, points, strict=True)):
         is_deep = any(column.role in ("depth", "floor_radius", "inner_radius") for column in slots)
         if is_deep or kind_of(points) != "points":
@@ -119,7 +82,9 @@ def is_section_list(columns: list[Column]) -> bool:
 def kind_of(columns: list[Column]) -> Kind:
     """What a row stands for."""
     roles = {column.role for column in columns}
-    return "slots" if roles.intersection(SLOT_SIZES) else "points" if roles.intersection(AXES) else "sections"
+    if roles.intersection(SLOT_SIZES):
+        return "slots"
+    return "points" if roles.intersection(AXES + SEGMENT_ENDS) else "sections"
 
 
 def columns_option(columns: list[Column], changes: dict[Column, str]) -> str:
@@ -133,19 +98,24 @@ def columns_option(columns: list[Column], changes: dict[Column, str]) -> str:
 def likely_meaning(heading: str) -> str | None:
     """The known heading that an unknown one resembles, if any."""
     words = [word for word in _words(heading) if not find_length_unit(word)]
-    telling = [spelling for spelling, name in _SPELLINGS.items() if len(spelling) > 3 and name not in _UNGUESSED]
+    telling = [spelling for spelling, name in SECTION_SPELLINGS.items() if len(spelling) > 3 and name not in _UNGUESSED]
     match = difflib.get_close_matches("".join(words), telling, n=1, cutoff=_LIKENESS)
-    return _SPELLINGS[match[0]] if match else None
+    return SECTION_SPELLINGS[match[0]] if match else None
+
+
+def unit_in(heading: str) -> str | None:
+    """The unit that ends a heading, known or not."""
+    return find_length_unit("".join(_words(heading)[-1:]))
 
 
 def mentions_filling(heading: str) -> bool:
     """Whether an unknown heading has a word of a dielectric's in it, as `foam eps` has."""
-    return any(_SPELLINGS.get(word) in ("eps_r", "loss_tangent") for word in _words(heading))
+    return any(SECTION_SPELLINGS.get(word) in ("eps_r", "loss_tangent") for word in _words(heading))
 
 
 def group_words(line: str, identify: Identify) -> list[str]:
     """Cut a header whose headings have spaces in them and between them: each takes as many words as it can."""
-    spellings = _SPELLINGS if identify is identify_sections else _SLOT_SPELLINGS
+    spellings = SECTION_SPELLINGS if identify is identify_sections else SLOT_SPELLINGS
     words, headings = line.split(), []
     while words:
         sizes = [n for n in range(1, 6) if _words(words[0]) and _column(" ".join(words[:n]), spellings).role != UNKNOWN]
@@ -157,12 +127,14 @@ def group_words(line: str, identify: Identify) -> list[str]:
 
 def _words(heading: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:_LONGEST_HEADING])
-    return _WORD.findall(spaced.casefold())
+    # A radius is often headed as a function of z, and a drawing has dots in I.D. and O.D.
+    spaced = re.sub(r"(?<=\w)\(z\)", " ", spaced.casefold())
+    return _WORD.findall(re.sub(r"\bi\.d\b", "inner diameter", re.sub(r"\bo\.d\b", "od", spaced)))
 
 
 def _identified(headings: list[str], spellings: dict[str, str]) -> list[Column]:
     headings = [heading.strip() for heading in headings]
-    is_list = spellings is _SPELLINGS
+    is_list = spellings is SECTION_SPELLINGS
     if any(_words(heading)[:1] == ["od"] for heading in headings):
         spellings = spellings | {"id": "inner_diameter"}
     if is_list:

@@ -1,10 +1,10 @@
 """What to tell someone whose table has no header: a guess at its columns, from how their numbers run."""
 
 import re
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
-from hornsim.reading.quantities import split_quantity
-from hornsim.reading.tables.columns import identify
+from hornsim.reading.quantities import find_length_unit, split_quantity
+from hornsim.reading.tables.columns import Column, identify, identify_points, unit_in
 from hornsim.wording import shown
 
 _SAMPLE_ROWS = 1000
@@ -18,8 +18,11 @@ _MEANINGS = {
 }
 
 
-def headless_fault(rows: list[list[str]], above: list[str]) -> str:
-    """The fault and its cure. `above` is the line before the first row, which may be headings that are not known."""
+def headless_fault(rows: list[list[str]], titles: list[list[str]]) -> str:
+    """The fault and its cure. `titles` are up to two lines before the first row: perhaps unknown headings."""
+    before, last = [[]] * (2 - len(titles)) + titles
+    has_units_row = any(last) and all(find_length_unit(cell.strip("()[]")) for cell in last if cell)
+    above = [f"{a} {b}".strip() for a, b in zip_longest(before, last, fillvalue="")] if has_units_row else last
     rows = rows[:_SAMPLE_ROWS]
     if (
         len(rows) <= _MOST_COLUMNS
@@ -41,24 +44,39 @@ def headless_fault(rows: list[list[str]], above: list[str]) -> str:
             del columns[i]
     headings = [cell for cell in above if cell]
     guesses = _guesses(list(columns.values()))
+    known: dict[int, Column] = {}
+    units: dict[int, str] = {}
     if len(headings) >= max(len(columns), 2):
-        guesses = guesses if len(columns) == 2 else []  # three unknown headings may mean much else
+        known = {i: column for i, column in enumerate(identify_points(above)) if i in columns and column.is_read}
+        units = {i: unit for i, cell in enumerate(above) if i in columns and (unit := unit_in(cell))}
+        # Three unknown headings may mean much else. One that is known is worth more than how the numbers run.
+        possible = dict.fromkeys([*guesses, *reversed(_MEANINGS)]) if len(columns) == 2 else {}
+        guesses = [guess for guess in possible if _suits(dict(zip(columns, guess.split(","), strict=True)), known)][:2]
         fault = f"the headings {shown(','.join(headings))} are not understood, so there is no header"
     else:
         fault = "there is no header that names the columns, so their order and unit are unknown"
+    unit = next(iter(units.values()), "mm")
     if not guesses:
         return (
-            f"{fault}; put a heading such as z_mm, radius_mm, length_mm or depth_mm over each column, or list them "
-            "all with --columns (skip leaves one out) and give --units mm"
+            f"{fault}; put a heading such as z_{unit}, radius_{unit}, length_{unit} or depth_{unit} over each column, "
+            f"or list them all with --columns (skip leaves one out) and give --units {unit}"
         )
 
     def option(guess: str) -> str:
         names = dict(zip(columns, guess.split(","), strict=True))
+        names |= {i: "diameter" for i, column in known.items() if column.is_diameter}
+        names |= {i: f"{names[i]}_{own}" for i, own in units.items() if own != unit}
         return "--columns " + ",".join(names.get(i, "skip") for i in range(width))
 
-    cure = f"if they are {_MEANINGS.get(guesses[0], 'sections')} in mm, give {option(guesses[0])} --units mm"
-    others = "".join(f"; for {_MEANINGS[guess]}, {option(guess)}" for guess in guesses[1:])
-    return f"{fault}; {cure} (with diameter for radius if that is what they are{others})"
+    cure = f"if they are {_MEANINGS.get(guesses[0], 'sections')} in {unit}, give {option(guesses[0])} --units {unit}"
+    others = [f"for {_MEANINGS[guess]}, {option(guess)}" for guess in guesses[1:]]
+    if not any("radius" in column.role for column in known.values()):
+        others.insert(0, "with diameter for radius if that is what they are")
+    return f"{fault}; {cure}" + f" ({'; '.join(others)})" * bool(others)
+
+
+def _suits(names: dict[int, str], known: dict[int, Column]) -> bool:
+    return all(names[i] == ("radius" if "radius" in column.role else column.role) for i, column in known.items())
 
 
 def _numbers(rows: list[list[str]], i: int) -> list[float]:

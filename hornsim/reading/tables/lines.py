@@ -20,6 +20,9 @@ _COMMENT = re.compile(r"""[ \t,;"']*+#""")
 # A spreadsheet's #REF! or ##### in the first column is a broken row, not a comment.
 _ERROR_CELL = re.compile(r"""[ \t,;"']*+#(?:[A-Z/0]++[!?]|N/?[AV]\b|##++"?[,;\t]"?\d)""")
 _NUMBER = re.compile(r"[+\-\N{MINUS SIGN}]?[.,]?\d++(?:[.,]\d++)*+\.?(?:[ed][+-]?\d++)? ?([a-zµμ]*+)", re.IGNORECASE)
+FRACTION = re.compile(r"(?:\d{1,4} )?\d{1,3}/(?:2|4|8|16|32|64|128)")  # as inches are written
+_RULE = re.compile(r"[ |+:]*+[-=]{3}[-=|+: ]*+")  # under the headings of a table that was laid out to be read
+_PERCENT_COMMENT = re.compile(r"^%", re.MULTILINE)  # as MATLAB and COMSOL write one
 _QUOTED_CELL = re.compile(r'(?:^|(?<=[,;\t]))"(?:[^"]|""){0,500}+"(?=[,;\t]|$)', re.MULTILINE)
 _TWO_NUMBERS = re.compile(r"\d[,;\t ]+\d")
 
@@ -43,7 +46,7 @@ class Sheet(NamedTuple):
 
 def text_sheet(text: str, place: str) -> Sheet:
     """With the delimiter that the text states, or else seems to have."""
-    lines = _filled_lines(text, place)
+    lines = [line for line in _filled_lines(_PERCENT_COMMENT.sub("#", text), place) if not _RULE.fullmatch(line.text)]
     stated = _SEP_LINE.fullmatch(lines[0].text) if lines else None
     return Sheet(place, lines[1:], stated[1]) if stated else Sheet(place, lines, _delimiter(lines))
 
@@ -78,7 +81,9 @@ def cells_of(text: str, delimiter: str, *, has_comment: bool = True) -> list[str
 def is_number(cell: str) -> bool:
     """Whether a cell has the look of a number or a length, with either decimal mark."""
     match = _NUMBER.fullmatch(cell)
-    return match is not None and (not match[1] or find_length_unit(match[1]) is not None)
+    if match is None:
+        return "/" in cell and FRACTION.fullmatch(cell) is not None
+    return not match[1] or find_length_unit(match[1]) is not None
 
 
 def _filled_lines(text: str, place: str) -> list[Line]:

@@ -11,12 +11,15 @@ from hornsim.geometry.outline import check_outline
 from hornsim.geometry.smooth import sections_through
 from hornsim.geometry.structure import Point, Structure
 from hornsim.reading.quantities import parse_frequencies
-from hornsim.reading.tables.columns import LENGTHS, kind_of
+from hornsim.reading.tables.columns import kind_of
 from hornsim.reading.tables.lines import Sheet, cells_of, is_number, text_sheet
 from hornsim.reading.tables.mistakes import refuse_positions_for_lengths, warn_of_mistaken_columns
+from hornsim.reading.tables.repeats import without_repeats
 from hornsim.reading.tables.section_list import check_section_columns, read_sections
+from hornsim.reading.tables.segments import has_segments, read_segments
 from hornsim.reading.tables.settings import Settings, read_settings
 from hornsim.reading.tables.slots import Slot, read_slots, slot_sections, without_numbering
+from hornsim.reading.tables.spellings import LENGTHS
 from hornsim.reading.tables.table import NoTable, Table, find_table
 from hornsim.reading.tables.values import check_headings, ready_to_read
 from hornsim.reading.tables.wall_points import read_points
@@ -81,6 +84,7 @@ def _design(table: Table, units: str | None) -> TableDesign:
     settings = read_settings(table.remarks, table.delimiter, table.place)
     if kind_of(table.columns) == "slots":
         table = without_numbering(table)
+    table = without_repeats(table)
     check_headings(table)
     if kind_of(table.columns) == "sections":
         check_section_columns(table)
@@ -93,7 +97,7 @@ def _design(table: Table, units: str | None) -> TableDesign:
 def _by_kind(table: Table, bare: Structure) -> TableDesign:
     match kind_of(table.columns):
         case "points":
-            points = read_points(table)
+            points = read_segments(table) if has_segments(table) else read_points(table)
             return TableDesign(with_wall(bare, points, table.place), points=points)
         case "slots":
             slots = read_slots(table)

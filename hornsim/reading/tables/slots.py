@@ -8,7 +8,8 @@ from typing import NamedTuple
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Region, Section
 from hornsim.limits import MAX_SECTIONS
-from hornsim.reading.tables.columns import AXES, IGNORED, columns_option
+from hornsim.reading.tables.columns import columns_option
+from hornsim.reading.tables.spellings import AXES, IGNORED
 from hornsim.reading.tables.table import Table
 from hornsim.reading.tables.values import check_hollow, missing_column, row_values, warn
 from hornsim.wording import shown
@@ -72,6 +73,11 @@ def read_slots(table: Table) -> tuple[Slot, ...]:
     _check_numbering(table)
     tooth_role, floor_role = _radius_roles(table)
     axis = next((role for role in AXES if table.column(role)), None)
+    if (depth := table.column("depth")) and not axis and not any(map(table.column, _WIDTHS)):
+        raise InputError(
+            f"{table.where}: slots need two of slot_width_mm, tooth_width_mm and pitch_mm; add them, or if "
+            f"{shown(depth.heading)} runs along the axis, give {columns_option(table.columns, {depth: 'from_mouth'})}"
+        )
     if sum(bool(table.column(role)) for role in _WIDTHS[:2]) + bool(axis or table.column("pitch")) < 2:
         raise missing_column(table, "pitch_mm" if table.column("slot_width") else "slot_width_mm")
     rows = [row_values(row, table, signed=(*AXES, *_WIDTHS), optional=_WIDTHS) for row in table.rows]

@@ -5,17 +5,7 @@ from dataclasses import dataclass, replace
 
 from hornsim.errors import InputError
 from hornsim.reading.quantities import find_length_unit
-from hornsim.reading.tables.columns import (
-    IGNORED,
-    LENGTHS,
-    UNKNOWN,
-    Column,
-    Identify,
-    group_words,
-    identify,
-    identify_sections,
-    is_section_list,
-)
+from hornsim.reading.tables.columns import Column, Identify, group_words, identify, identify_sections, is_section_list
 from hornsim.reading.tables.headless import headless_fault
 from hornsim.reading.tables.lines import (
     DELIMITERS,
@@ -28,6 +18,7 @@ from hornsim.reading.tables.lines import (
     split_line,
 )
 from hornsim.reading.tables.rows import Row, is_spoilt, notes_beside, read_rows
+from hornsim.reading.tables.spellings import IGNORED, LENGTHS, UNKNOWN
 from hornsim.wording import shown
 
 
@@ -83,7 +74,7 @@ def find_table(sheet: Sheet, columns: str | None) -> Table:
         )
         raise NoTable(f"{where}: there are no rows of numbers; {cure}")
     if not found:
-        above = cells_of(lines[start - 1].text, delimiter) if start and not lines[start - 1].is_comment else []
+        above = [[] if line.is_comment else cells_of(line.text, delimiter) for line in lines[max(start - 2, 0) : start]]
         raise NoTable(f"{place}:{rows[0].line}: {headless_fault([row.cells for row in rows], above)}")
     if columns is None and _has_unheaded_index(rows, len(found), delimiter):
         found = [Column("", IGNORED), *found]
@@ -164,7 +155,7 @@ def _given_columns(headings: str, in_file: list[Column]) -> list[Column]:
             raise InputError(
                 f"--columns: {shown(column.heading)} is not a column; list them with commas, from z, radius, "
                 "diameter, length, inner_radius, inner_diameter, section, eps_r, loss_tangent, depth, slot_width, "
-                "tooth_width, pitch and skip"
+                "tooth_width, pitch, z_start, z_end, start_radius, end_radius, from_mouth and skip"
             )
     is_aligned = len(in_file) >= len(columns) and not any(column.heading for column in in_file[len(columns) :])
     units = {i: column.unit for i, column in enumerate(in_file)} if is_aligned else {}

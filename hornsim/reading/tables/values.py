@@ -6,10 +6,18 @@ from dataclasses import replace
 
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.limits import MAX_LENGTH
-from hornsim.reading.quantities import length_unit, parse_length, parse_number, split_quantity
-from hornsim.reading.tables.columns import LENGTHS, UNKNOWN, WALL_ENDS, Column, likely_meaning, mentions_filling
-from hornsim.reading.tables.lines import is_number
+from hornsim.reading.quantities import (
+    find_length_unit,
+    length_unit,
+    noted_units,
+    parse_length,
+    parse_number,
+    split_quantity,
+)
+from hornsim.reading.tables.columns import Column, likely_meaning, mentions_filling
+from hornsim.reading.tables.lines import FRACTION, is_number
 from hornsim.reading.tables.rows import Row, is_note
+from hornsim.reading.tables.spellings import LENGTHS, UNKNOWN, WALL_ENDS
 from hornsim.reading.tables.table import Table
 from hornsim.wording import shown
 
@@ -19,6 +27,7 @@ _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(?: ?[^\W\d]+)?")
 _SPACED = re.compile(r"[1-9]\d{0,2}(?:\s\d{3})+(?:[.,]\d+)?")  # 1 234,5
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:(?:,\d{3})+\.|(?:\.\d{3})+,)\d+")  # 1,234.5 or 1.234,5
 _DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}(?:[ T].*)?|\d\d?[-. ]+[^\W\d]{3}(?<!mil)|[^\W\d]{3}[-. ]+\d+")
+_LONGEST_TITLE = 300  # characters that are searched for a unit
 _OPTIONAL = ("eps_r", "loss_tangent", *WALL_ENDS)
 
 
@@ -118,6 +127,8 @@ def _with_units(table: Table, in_file: str | None, option: str | None) -> Table:
     named = {column.unit for column in lengths}
     if in_file and None not in named and in_file not in named:
         raise InputError(f"{table.where}: the headings' unit is not the {in_file} that `# units` gives; correct one")
+    if not in_file and not option:
+        in_file = _title_unit(table, named)
     if option and option not in (stated := {unit or in_file or option for unit in named}):
         message = f"{table.where}: --units {option} is not used, since the file says {', '.join(sorted(stated))}"
         warn(message)
@@ -130,6 +141,22 @@ def _with_units(table: Table, in_file: str | None, option: str | None) -> Table:
                 f"put one in its heading, as in {column.name}_mm, or give --units mm (or cm, m, um, in, mil)"
             )
     return replace(table, columns=columns)
+
+
+def _title_unit(table: Table, named: set[str | None]) -> str | None:
+    """That of a title such as "All dimensions in inches". `named` are the headings' own."""
+    titles = [line.text[:_LONGEST_TITLE] for line in table.remarks]
+    noted = noted_units(titles)
+    if len(noted) != 1:
+        return None
+    unit = min(noted)
+    mentioned = {find_length_unit(word) for text in titles if noted_units([text]) for word in re.findall(r"\w+", text)}
+    if None not in named and not named & (mentioned - {"in"} | noted):
+        warn(
+            f"{table.where}: a line of the file gives the unit as {shown(unit)}, but the headings are followed, and "
+            f"they say {', '.join(sorted(map(str, named)))}; correct one"
+        )
+    return unit
 
 
 def _check_decimal_marks(table: Table) -> None:
@@ -171,10 +198,10 @@ def _value(cell: str, column: Column, is_signed: bool) -> float:
         cell = cell.replace(",", ".")
     if column.role not in LENGTHS:
         return parse_number(cell)
-    length = parse_length(cell, column.unit)
+    length = parse_length(f"{cell}in" if column.unit == "in" and FRACTION.fullmatch(cell) else cell, column.unit)
     may_be_zero = "inner" in column.role or column.role == "depth"
     if not is_signed and (length < 0 or (length == 0 and not may_be_zero)):
         raise InputError(f"{shown(cell)} must be {'0 or more' if may_be_zero else 'above zero'}")
     if abs(length) > MAX_LENGTH:
         raise InputError(f"{shown(cell)} is over the limit of {MAX_LENGTH:g} mm; check its exponent and unit")
-    return length / 2 if column.is_diameter else length
+    return length / 2 if column.is_diameter else -length if column.role == "from_mouth" else length

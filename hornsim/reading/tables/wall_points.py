@@ -7,12 +7,14 @@ from typing import NamedTuple
 from hornsim.errors import InputError
 from hornsim.geometry.merge import SAME_PLANE
 from hornsim.geometry.structure import Point
-from hornsim.reading.tables.columns import AXES, LENGTHS, Column, columns_option
+from hornsim.reading.tables.columns import Column, columns_option
+from hornsim.reading.tables.spellings import AXES, LENGTHS
 from hornsim.reading.tables.table import Table
 from hornsim.reading.tables.values import check_hollow, missing_column, row_values, warn
 from hornsim.wording import shown
 
 _STEEPEST_HORN = 60  # degrees of flare from end to end: past this, z and r are more likely swapped
+_SAW_TEETH, _SAW_DEPTH = 3, 0.05  # so many in a row, this share of the radius deep, are no scatter of a traced curve
 _MIRROR_DECIMALS = 6  # of a millimetre
 
 
@@ -27,6 +29,7 @@ class _Cures(NamedTuple):
 
     swapped: str
     as_lengths: str
+    as_starts: str
 
 
 def read_points(table: Table) -> tuple[Point, ...]:
@@ -38,12 +41,14 @@ def read_points(table: Table) -> tuple[Point, ...]:
     cures = _Cures(
         columns_option(table.columns, {axis: size, radius: "z"}),
         columns_option(table.columns, {axis: "length", radius: size}),
+        columns_option(table.columns, {axis: "z_start", radius: size}),
     )
     points = [_Point(row[axis.role], row[radius.role], at.line) for row, at in zip(rows, table.rows, strict=True)]
     points = _off_the_axis(_one_half(_distinct(points), table), table, cures)
     points = _without_end_faces(_rising(points, table, cures), table)
     if not table.is_declared:
         _warn_if_swapped(points, table, cures)
+        _warn_if_saw(points, table, cures)
     _warn_if_sorted(points, table)
     return tuple((point.z - points[0].z, point.r) for point in points)
 
@@ -171,6 +176,20 @@ def _warn_if_swapped(points: list[_Point], table: Table, cures: _Cures) -> None:
         warn(
             f"{table.where}: the radius changes by {rise:.6g} mm in a length of {length:.6g} mm; "
             f"if the columns are the other way round, give {cures.swapped}"
+        )
+
+
+def _warn_if_saw(points: list[_Point], table: Table, cures: _Cures) -> None:
+    """A corrugated horn that is listed with one row for each slot and tooth, and not for each corner."""
+    turns = [
+        (b.r - a.r) * (c.r - b.r) < 0 and abs(b.r - a.r) > _SAW_DEPTH * b.r and min(b.z - a.z, c.z - b.z) > SAME_PLANE
+        for a, b, c in zip(points, points[1:], points[2:], strict=False)
+    ]
+    if any(is_turn and len(list(run)) >= 2 * _SAW_TEETH for is_turn, run in groupby(turns)):
+        warn(
+            f"{table.where}: straight lines through these points make slots in the shape of a V; if each row starts a "
+            f"plain section, give {cures.as_starts} (z_end if it ends one), and if a V is meant, "
+            f"{columns_option(table.columns, {})}"
         )
 
 

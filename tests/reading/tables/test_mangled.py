@@ -3,6 +3,7 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from mangling import EDITS, mangled
 
 from hornsim.errors import InputError
 from hornsim.reading.load import read_source
@@ -15,17 +16,10 @@ TEXTS = [
     b"z_mm,r_mm,depth_mm,width_mm\n0,8,7,2\n3,9,6,2\n",
     b"# parts: [{eps_r: 2, outline: [[1, 0], {via: [2, 1]}, [1, 2]]}]\n"
     b"name,r_mm,inner_mm,length_mm,outer_start_mm,outer_end_mm\na,9,0,5,,\nb,10,2,8,9,11\n",
+    b"Dimensions in inches\nFrom,To,Start dia,End dia\n0,1 1/4,3/4,3/4\n1 1/4,3,3/4,1.5\n",
+    b"z_mm,length_mm,radius_mm,diameter_mm\n0,10,8,16\n10,4,12,24\n",
     b"0 9.5 0\n30 9.5 0\n90 22 0\n",
 ]
-SCRAPS = [b"", b",", b";", b"\n", b"#", b'"', b"-", b"0", b"1e9", b"1e-9", b" ", b"\xff", b"[", b"z", b"<", b"9" * 30]
-EDITS = st.lists(st.tuples(st.floats(0, 1), st.integers(0, 6), st.sampled_from(SCRAPS)), min_size=1, max_size=4)
-
-
-def mangled(data, edits):
-    for share, cut, scrap in edits:
-        at = int(share * len(data))
-        data = data[:at] + scrap + data[at + cut :]
-    return data
 
 
 def assert_read_or_refused(path, data):

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from drawings import add_lines, sheet
 from structures import stack
 
 import hornsim
@@ -52,6 +53,19 @@ def test_the_wall_runs_straight_from_point_to_point():
         table([(0, 0), *STEPS, (30, 0), (0, 0)]),
         table([(0, 20), *STEPS, (30, 11)]),
         table([point for point in STEPS for _ in range(2)]),
+        table(STEPS, "% z(mm) r(mm)", " "),
+        table(STEPS, "z (mm) | r (mm)\n:--- | ---:", " | "),
+        table(STEPS, "z [mm],r(z) [mm]"),
+        table([(z, 2 * r) for z, r in STEPS], "z (mm),2a (mm)"),
+        table([(z, 2 * r) for z, r in STEPS], "Z (mm),I.D. (mm)"),
+        table([(z, 2 * r) for z, r in STEPS], "Position [mm];Durchmesser [mm]", ";"),
+        table([(30 - z, r) for z, r in STEPS[::-1]], "Distance from the aperture (mm),Radius (mm)"),
+        table([(z, r, 2 * r) for z, r in STEPS], "z (mm),Radius (mm),Diameter (mm)"),
+        table([(z / 10, r / 10) for z, r in STEPS], "Ku horn (all dimensions in cm)\nz,r"),
+        table([(0, 10, 8), (10, 14, 12), (14, 30, 9)], "From (mm),To (mm),Radius (mm)"),
+        table([(10, 8), (14, 12), (30, 9)], "z_end_mm,r_mm"),
+        table([(16, 16, 10), (24, 24, 4), (18, 18, 16)], "Start dia (mm),End dia (mm),Length (mm)"),
+        table([(0, 10, 8), (10, 4, 12), (14, 16, 9)], "z (mm),Length (mm),Radius (mm)"),
         table(STEPS) + "All corners are sharp\n",
     ],
 )
@@ -67,6 +81,10 @@ def test_the_usual_forms_of_a_wall_are_one_wall(read, content):
         table([(z, r, 0) for z, r in STEPS], ""),
         table([(n, z, r) for n, (z, r) in enumerate(STEPS, 1)], ""),
         table(STEPS, "Achse,Halbmesser"),
+        table([(z / 10, 2 * r) for z, r in STEPS], "Achse (cm),Diameter (mm)"),
+        table([(z / 10, r / 10) for z, r in STEPS], "Achse,Halbmesser\ncm,cm"),
+        table([(10, 8), (4, 12), (16, 9)], "Stück (mm),Radius (mm)"),
+        table([(30 - z, 2 * r) for z, r in STEPS[::-1]], "Depth (mm),Diameter (mm)"),
         table(STEPS, "Length (mm),Radius (mm)"),
         table([(z, 2 * r) for z, r in STEPS], "Length (mm),Diameter (mm)"),
         table([(r, z) for z, r in STEPS]),
@@ -94,6 +112,50 @@ def test_a_refusal_of_mistaken_columns_has_a_cure_that_works_as_typed(read, cure
 def test_points_that_are_no_wall_are_refused(read, points, words):
     with pytest.raises(InputError, match=f"horn.csv.*{words}"):
         read(table(points))
+
+
+def test_cones_by_their_ends_are_the_wall_through_their_corners(read):
+    cones = read(table([(1, 8, 8, 10), (2, 9, 14, 20)], "Section,Start radius (mm),End radius (mm),Length (mm)"))
+    assert cones == read(table([(0, 8), (10, 8), (10, 9), (30, 14)]))
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (table([(0, 10, 8), (12, 14, 9)], "z_start_mm,z_end_mm,r_mm"), ":2: this piece is 10 mm long, but .* 12 mm"),
+        (table([(10, 8), (4, 9)], "z_end_mm,r_mm"), ":3: this piece runs from z = 10 to 4 mm"),
+        (table([(10, 8)], "length_mm,start_radius_mm"), ":1: .*start_radius and end_radius"),
+        (table([(0, 8, 16), (9, 9, 19)], "z_mm,radius_mm,diameter_mm"), ":1: .*both give"),
+    ],
+)
+def test_pieces_and_columns_that_disagree_are_refused(read, content, words):
+    with pytest.raises(InputError, match=words):
+        read(content)
+
+
+def test_of_millimetres_beside_inches_the_finer_are_read(read):
+    content = "z (in),z (mm),r (in),r (mm)\n0,0,0.31,7.875\n0.39,9.925,0.31,7.875\n"
+    assert read(content).sections == stack((7.875, 0, 9.925)).sections
+
+
+def test_inches_may_be_fractions(read):
+    (section,) = read('z ("),Dia (")\n0,3/4\n1 1/4,3/4\n').sections
+    assert (section.length, section.regions[0].outer) == pytest.approx((31.75, 9.525))
+
+
+def test_a_title_that_names_another_unit_than_the_headings_is_warned_of(read):
+    with pytest.warns(HornsimWarning, match="unit as 'in'.*say mm"):
+        assert read(table(STEPS, "All dimensions in inches\nz_mm,r_mm")).sections == MEANT
+    assert read(table(STEPS, "Dimensions in inches were turned into mm\nz_mm,r_mm")).sections == MEANT
+
+
+def test_one_row_for_each_slot_and_tooth_is_warned_of_with_a_cure(read, cure_in):
+    content = table([(2 * n, 8 + 5 * (n % 2)) for n in range(9)] + [(18, 8)])
+    with pytest.warns(HornsimWarning, match="shape of a V") as caught:
+        read(content)
+    meant = stack(*((8 + 5 * (n % 2), 0, 2) for n in range(9)))
+    assert read(content, **cure_in(caught[0].message)).sections == meant.sections
+    assert read(content, columns="z,r").sections[0].regions[0].is_smooth
 
 
 def test_a_filling_is_not_dropped_in_silence(read):
@@ -147,10 +209,13 @@ def test_one_horn_in_every_form_gives_one_result(write, workbook):
         "book.xlsx": workbook([("Z (mm)", "Radius (mm)"), *points]),
     }
 
-    feeds = [
-        hornsim.load(write(name, content), outside=None if "yaml" in name else "guide")
-        for name, content in files.items()
-    ]
+    paths = [write(name, content) for name, content in files.items()]
+    for name, code, line in (("mm.dxf", 4, points), ("in_back.dxf", 1, [(-z, r) for z, r in inches])):
+        document, space = sheet("R2010", code)
+        add_lines(space, line, close=False)
+        document.saveas(paths[0].parent / name)
+        paths.append(paths[0].parent / name)
+    feeds = [hornsim.load(path, outside=None if path.suffix == ".yaml" else "guide") for path in paths]
     first, *others = (hornsim.solve(feed, "11GHz", tol=1e-3) for feed in feeds)
     assert abs(first.s[0, 0, 0]) > 0.01
     for other in others:
