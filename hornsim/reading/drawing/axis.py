@@ -17,6 +17,7 @@ _LEAST_SPAN = 0.3  # of the drawing's length: a shorter centre line belongs to a
 _AS_LONG = 0.8  # of the longest centre line: the axis may be a little shorter than another view's
 _SYMMETRIC = 0.9  # the share of the lines that have a mirror image, in a section with both halves
 _SAME_DIRECTION = 1e-4  # radians: an axis that is this near to x or y lies along it, but for rounding
+_UPRIGHT = 1.5  # height over width; the open space of a short horn that lies along x may be as high as it is wide
 _MARGIN = 4  # a frame clears what it holds by over this many times the reach of a loose end
 
 
@@ -67,14 +68,34 @@ def _joined_to(shape: Geometry, lines: Array, among: Array, reach: float) -> Arr
 
 
 def find_axis(strokes: list[Stroke], centre_lines: list[Trace], reach: float) -> Axis:
-    """A centre line; or else the line of symmetry; or else a lone line that runs past both ends; or else y = 0."""
+    """A centre line; or else the line of symmetry; or else a lone line past both ends; or else y = 0, or x = 0."""
     points = np.concatenate(strokes)
     return (
         _centre_line(points, centre_lines, reach)
         or _mirror_line(strokes, points, reach)
         or _lone_line(strokes, reach)
-        or Axis(0, 1, assumed=True)
+        or Axis(0, 1j if _stands_upright(points, reach) else 1, assumed=True)
     )
+
+
+def _stands_upright(points: Array, reach: float) -> bool:
+    """A sketch to be revolved about y has one end on y = 0, where a wall about x could not be."""
+    is_beside = points.real.min() > reach or points.real.max() < -reach
+    is_standing = min(abs(points.imag.min()), abs(points.imag.max())) <= reach
+    return bool(is_beside and is_standing and np.ptp(points.imag) > _UPRIGHT * np.ptp(points.real))
+
+
+def other_axes(strokes: list[Stroke], guides: list[Trace], reach: float) -> list[float]:
+    """The y of each level line that runs the feed's length, clear of it, between it and y = 0."""
+    points = np.concatenate(strokes)
+    low, high, least = points.imag.min(), points.imag.max(), _AS_LONG * np.ptp(points.real)
+    return [
+        line.start.imag
+        for line in guides
+        if abs((line.end - line.start).imag) <= reach
+        and abs(line.end - line.start) >= least
+        and (reach < line.start.imag < low - reach or high + reach < line.start.imag < -reach)
+    ]
 
 
 def _along(start: complex, end: complex) -> Axis:
@@ -122,7 +143,7 @@ def _mirror_line(strokes: list[Stroke], points: Array, reach: float) -> Axis | N
                 np.maximum(starts.imag, ends.imag) > level + reach
             )
             is_one_wall = crosses.any() and len(np.unique(levels)) <= 2 or (direction == 1j and crosses.any())
-            if weights[matched].sum() >= _SYMMETRIC * weights.sum() and not is_one_wall:
+            if weights[matched].sum() >= _SYMMETRIC * weights.sum() and not is_one_wall and np.ptp(across) > reach:
                 return Axis(1j * level * direction, direction)
     return None
 

@@ -71,8 +71,12 @@ def entity_traces(entity: Any, matrix: Matrix44) -> Iterator[Trace]:
     elif kind == "POLYLINE" and (entity.is_2d_polyline or entity.is_3d_polyline):
         # The frame of a spline-fitted polyline is among its vertices, and is not on the curve.
         on_line = [v.dxf for v in entity.vertices if not v.dxf.flags & v.SPLINE_FRAME_CONTROL_POINT]
-        own = Frame.of(matrix, dxf.extrusion) if entity.is_2d_polyline else world
-        yield from _polyline([(v.location.x, v.location.y, v.bulge) for v in on_line], entity.is_closed, own)
+        if entity.is_2d_polyline:
+            corners = [(v.location.x, v.location.y, v.bulge) for v in on_line]
+            yield from _polyline(corners, entity.is_closed, Frame.of(matrix, dxf.extrusion))
+        else:
+            points = [world.place(v.location) for v in on_line]
+            yield from (Trace(*ends) for ends in pairwise(points + points[:1] * entity.is_closed))
 
 
 def hatch_loops(hatch: Any, matrix: Matrix44) -> Iterator[list[Trace]]:

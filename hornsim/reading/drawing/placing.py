@@ -11,7 +11,7 @@ from shapely import Geometry
 
 from hornsim.errors import InputError
 from hornsim.reading.drawing.areas import Placing, enclosed, middle, polygons, union
-from hornsim.reading.drawing.axis import find_axis, without_frames
+from hornsim.reading.drawing.axis import find_axis, other_axes, without_frames
 from hornsim.reading.drawing.body import Body, body_of
 from hornsim.reading.drawing.curves import Trace
 from hornsim.reading.drawing.material import read_half
@@ -109,8 +109,8 @@ def find_feed(lines: Linework, file: str, scale: float, aperture: float | None) 
         return half and Found(placing, placed, half.loose, body_of(half, placing, aperture))
 
     found = _one_side([Placing(file, axis.origin, axis.direction, scale, side) for side in (1, -1)], read)
-    if axis.assumed:
-        _check_assumed_axis(found, is_framed)
+    if axis.assumed and axis.direction == 1:
+        _check_assumed_axis(found, is_framed, other_axes(strokes, lines.sheet.guides, lines.reach))
     return _from_input(found, not lines.is_own and _is_backward(found))
 
 
@@ -139,11 +139,16 @@ def _one_side(placings: list[Placing], read: Callable[[Placing], Found | None]) 
     return sides[0]
 
 
-def _check_assumed_axis(found: Found, is_framed: bool) -> None:
+def _check_assumed_axis(found: Found, is_framed: bool, others: list[float]) -> None:
     """An origin that is off the axis makes a horn of another radius, which reads as well as the true one."""
     body, inlet = found.body, min(found.body.radii(z)[0] for z in (found.body.start, found.body.stop))
     height = (body.whole or body.space).bounds[3] - inlet
-    if is_framed and body.whole is not None and not any(stroke.imag.min() <= 0 for stroke in found.strokes):
+    if others:
+        found.placing.warn(
+            f"the axis is taken to be y = 0, but a dashed or construction line runs along y = {others[0]:.6g}; "
+            "put the true axis, as a line with two ends, on a layer named AXIS"
+        )
+    elif is_framed and body.whole is not None and not any(stroke.imag.min() <= 0 for stroke in found.strokes):
         found.placing.warn(f"nothing marks the axis in this frame, so it is taken to be y = 0; {_AXIS_CURE}")
     elif inlet > _FAR_FROM_AXIS * height and inlet > (body.stop - body.start) / 2:
         found.placing.warn(

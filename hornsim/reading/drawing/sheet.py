@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
 from ezdxf.document import Drawing
 from ezdxf.math import Matrix44
 
@@ -16,6 +17,8 @@ from hornsim.reading.drawing.record import Material, marked_material
 MAX_ENTITIES = 100_000  # with each side of a polyline, and each entity of a block every time that it is placed
 MAX_BLOCK_DEPTH = 16
 
+_ENDLESS = 1e6  # units of the drawing, each way along a line that has no ends
+_FLAT = 1e-9  # of the greatest coordinate: the rounding of a turn in space
 _CENTRE_LAYER = re.compile(r"cent(er|re)|axis|achse|mittel|(?<![a-z])(cl|axe|eje)(?![a-z])", re.IGNORECASE)
 _CENTRE_TYPE = re.compile(r"cent|mitte|dashdot|chain|iso0?(4|8|10)w", re.IGNORECASE)
 _BROKEN_TYPE = re.compile(r"hidden|dash|phantom|dot|divide|border|verdeckt|iso0?[23579]w", re.IGNORECASE)
@@ -63,10 +66,14 @@ class _Style(NamedTuple):
 
 @dataclass
 class Sheet:
-    """Each of `hatches` is a list of loops. `filled` is in the order of the drawing."""
+    """Each of `hatches` is a list of loops. `filled` is in the order of the drawing.
+
+    `guides` are straight lines that are dashed or for construction.
+    """
 
     outlines: list[Trace] = field(default_factory=list)
     centre_lines: list[Trace] = field(default_factory=list)
+    guides: list[Trace] = field(default_factory=list)
     hatches: list[list[list[Trace]]] = field(default_factory=list)
     filled: list[Filled] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
@@ -89,6 +96,10 @@ def read_sheet(document: Drawing) -> Sheet:
     """What the model space shows, or if it has no outlines, the first paper layout that has."""
     model = Sheet()
     _collect(document.modelspace(), Matrix44(), _Style(), 0, model)
+    if view := _side_view(model.outlines):
+        side = Sheet()
+        _collect(document.modelspace(), view, _Style(), 0, side)
+        model = model if _side_view(side.outlines) else side  # a plain pipe's wall is one line from every side
     for name in list(document.layout_names_in_taborder())[1:] if not model.outlines and not model.hatches else ():
         paper = Sheet(count=model.count)
         _collect(document.layout(name), Matrix44(), _Style(), 0, paper)
@@ -96,6 +107,15 @@ def read_sheet(document: Drawing) -> Sheet:
             return paper
         model.count = paper.count
     return model
+
+
+def _side_view(outlines: list[Trace]) -> Matrix44 | None:
+    """A 3D program may leave its section in the xz or the yz plane, which is one line from above. Then z is upward."""
+    ends = np.array([trace[:2] for trace in outlines], complex)
+    if len(ends) < 2 or min(np.ptp(ends.real), np.ptp(ends.imag)) > _FLAT * np.abs(ends).max():
+        return None
+    x, y = (1.0, 0.0) if np.ptp(ends.real) > np.ptp(ends.imag) else (0.0, 1.0)
+    return Matrix44((x, 0, y, 0), (y, 0, x, 0), (0, 1, 0, 0), (0, 0, 0, 1))
 
 
 def _collect(entities: Iterable[Any], matrix: Matrix44, parent: _Style, depth: int, sheet: Sheet) -> None:
@@ -119,6 +139,11 @@ def _collect(entities: Iterable[Any], matrix: Matrix44, parent: _Style, depth: i
             sheet.dimensions += _dimension(entity) if depth == 0 else []
         elif kind in _SOLIDS:
             sheet.has_solids = True
+        elif kind == "XLINE":
+            start, along = entity.dxf.start, _ENDLESS * entity.dxf.unit_vector
+            sheet.guides.append(Trace(Frame.of(matrix).place(start - along), Frame.of(matrix).place(start + along)))
+        elif kind == "LINE" and "construction" in style.layer.lower():
+            sheet.guides += entity_traces(entity, matrix)
         elif not _REMARK_LAYER.search(style.layer):
             _sort(entity, matrix, style, sheet)
 
@@ -151,7 +176,9 @@ def _sort(entity: Any, matrix: Matrix44, style: _Style, sheet: Sheet) -> None:
         sheet.filled += [Filled(material, style.layer, traces)] if traces else []
     elif _CENTRE_TYPE.search(style.linetype) or _CENTRE_LAYER.search(style.layer):
         sheet.centre_lines += [trace for trace in traces if trace.curve is None]
-    elif not _BROKEN_TYPE.search(style.linetype) and not _HATCH_LAYER.search(style.layer):
+    elif _BROKEN_TYPE.search(style.linetype):
+        sheet.guides += [trace for trace in traces if trace.curve is None]
+    elif not _HATCH_LAYER.search(style.layer):
         sheet.outlines += traces
 
 

@@ -15,6 +15,7 @@ _MOST_SLIPS = 3  # more than this are the design
 _RADIUS_FIT, _LENGTH_FIT = 0.2, 0.01  # how nearly a mended value must follow its neighbours
 _DEEPEST, _WIDEST_PITCH = 0.75, 0.75  # of the longest wavelength: slots of 3/4 of a shorter one are sound
 _SHALLOWEST = 0.04  # of the shortest wavelength; a quarter wave in inches, read as mm, is 0.01
+_COMB = 0.4  # of a wall's radii are slots where slots and teeth alternate; radii at random give a third
 _GROWTH = 4.0  # of the last position to the first; sections that lengthen by design do so more slowly
 
 
@@ -36,7 +37,7 @@ def slipped_value(feed: Subject) -> str | None:
     is_stepped = feed.is_hollow and not any(section.regions[0].is_smooth for section in structure.sections)
     for name, values, fit, ends in (
         ("radius", radii, _RADIUS_FIT, True),
-        ("slot's depth", _slots(radii), _RADIUS_FIT, True),
+        ("slot's depth", _slots(radii) if _is_comb(structure, radii) else [], _RADIUS_FIT, True),
         ("section's length", lengths if is_stepped and feed.form == Form.TABLE else [], _LENGTH_FIT, False),
     ):
         slips = _slips([value.size for value in values], fit, ends)
@@ -67,19 +68,21 @@ def positions_for_lengths(feed: Subject) -> str | None:
 
 def useless_slots(feed: Subject) -> str | None:
     """Corrugations far too deep, too shallow or too far apart for any wave that the input carries."""
-    slots = _slots(_wall(feed.structure))
+    wall = _wall(feed.structure)
+    slots = _slots(wall)
     if len(slots) < _FEWEST or not feed.is_flared or feed.may_be_overmoded:
         return None
+    is_comb = _is_comb(feed.structure, wall)
     depth, pitch = median(slot.size for slot in slots), median(b.z - a.z for a, b in pairwise(slots))
     wavelength = f"a wavelength here is {feed.shown(feed.shortest_wavelength)} to {feed.shown(feed.longest_wavelength)}"
-    if pitch > _WIDEST_PITCH * feed.longest_wavelength:
+    if is_comb and pitch > _WIDEST_PITCH * feed.longest_wavelength:
         return (
             f"the slots are {feed.shown(pitch)} apart, but {wavelength}, and it needs three or more of them; "
             "check the unit of the lengths, and that none is a position"
         )
     if depth > _DEEPEST * feed.longest_wavelength:
         cure = "check their unit, and that a depth is counted from the tooth, not from the axis"
-    elif depth < _SHALLOWEST * feed.shortest_wavelength:
+    elif is_comb and depth < _SHALLOWEST * feed.shortest_wavelength:
         cure = "give a depth its own unit, as in " + (
             "depth: 0.25in or depth: 0.25 lambda" if feed.form == Form.HORN_FILE else "a column depth_in"
         )
@@ -104,12 +107,26 @@ def _wall(structure: Structure) -> list[_Value]:
     return values
 
 
+def _is_comb(structure: Structure, wall: list[_Value]) -> bool:
+    """Whether it has square slots, and not the ripple of a wall that was traced or optimised."""
+    slots = _slots(wall)
+    if not slots:
+        return False
+    first, last = slots[0].z, slots[-1].z
+    starts = accumulate((section.length for section in structure.sections), initial=0.0)
+    among = (section for z, section in zip(starts, structure.sections, strict=False) if first <= z <= last)
+    is_square = not any(section.regions[-1].outer_ends for section in among)
+    return is_square and len(slots) > _COMB * sum(first <= value.z <= last for value in wall)
+
+
 def _in_line(a: _Value, b: _Value, c: _Value) -> bool:
     return math.isclose((b.size - a.size) * (c.z - b.z), (c.size - b.size) * (b.z - a.z), rel_tol=1e-6)
 
 
 def _slots(wall: list[_Value]) -> list[_Value]:
-    """The depth of each, under the higher of its two teeth."""
+    """The depth of each, under the higher of its two teeth. A slot's side may be rounded or slanted."""
+    turns = [b for a, b, c in zip(wall, wall[1:], wall[2:], strict=False) if (b.size - a.size) * (c.size - b.size) < 0]
+    wall = [wall[0], *turns, wall[-1]]
     return [
         _Value(here.z, here.size - max(before.size, after.size))
         for before, here, after in zip(wall, wall[1:], wall[2:], strict=False)

@@ -20,7 +20,7 @@ _MEANINGS = {
 
 def headless_fault(rows: list[list[str]], titles: list[list[str]]) -> str:
     """The fault and its cure. `titles` are up to two lines before the first row: perhaps unknown headings."""
-    before, last = [[]] * (2 - len(titles)) + titles
+    before, last = (titles[-n] if len(titles) >= n else [] for n in (2, 1))
     has_units_row = any(last) and all(find_length_unit(cell.strip("()[]")) for cell in last if cell)
     above = [f"{a} {b}".strip() for a, b in zip_longest(before, last, fillvalue="")] if has_units_row else last
     rows = rows[:_SAMPLE_ROWS]
