@@ -15,7 +15,7 @@ from hornsim.meshed.parts.mesh import MAX_MESH_BYTES
 from hornsim.meshed.parts.system import Admittances, System, Terms
 
 # What is dropped of a field, in its energy norm. It enters an admittance squared, and falls with the level.
-_FIRST_NEGLECT, _NEGLECT_PER_LEVEL, _LEAST_NEGLECT = 3e-3, 0.4, 1e-6
+_FIRST_NEGLECT, _NEGLECT_PER_LEVEL = 3e-3, 0.4
 _FORETOLD = 30.0  # times that: a new frequency whose fields were this well known already ends the search
 _CANDIDATES = 513  # frequencies across a band
 
@@ -49,22 +49,38 @@ class Reduced(NamedTuple):
         return self.terms.filling_loss is not None or self.terms.wall_loss is not None
 
     def respond(self, k: float) -> Response:
-        """With the inputs' loads taken off again."""
         loads = 1j * k * np.concatenate([admittances(k) for admittances in self.admittances])
         loaded = np.ascontiguousarray(loads[:, None] * self.overlaps.T)
         matrix = self.terms.at(k) + (self.overlaps @ loaded.view(float)).view(complex)
         fields = 1j * k * np.linalg.solve(matrix, self.overlaps[:, : self.inputs])
-        voltages = (self.overlaps.T @ fields.view(float)).view(complex)
-        currents = np.linalg.inv(voltages[: self.inputs])
-        return Response((currents + currents.T) / 2 - np.eye(self.inputs), voltages[self.inputs :] @ currents)
+        return _unloaded((self.overlaps.T @ fields.view(float)).view(complex))
 
 
-def reduce_at(system: System, k: Sequence[float]) -> Reduced:
-    """Exact at these wavenumbers."""
-    basis = _Basis(system, max(k))
-    for each in k:
-        basis.extend(system.solve(each), _LEAST_NEGLECT)
-    return basis.reduced()
+class Solved(NamedTuple):
+    """A system at a few wavenumbers, and at no others."""
+
+    responses: dict[float, Response]
+    is_lossy: bool
+    seconds_each: float = 0.0
+
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for response in self.responses.values() for array in response)
+
+    def respond(self, k: float) -> Response:
+        return self.responses[k]
+
+
+def solve_at(system: System, k: Sequence[float]) -> Solved:
+    """Far cheaper than a basis that holds their fields."""
+    return Solved({each: _unloaded(system.solve_voltages(each)) for each in k}, system.is_lossy)
+
+
+def _unloaded(voltages: ComplexArray) -> Response:
+    """From every wave's voltage (W, N) for a unit current into each input, with the inputs' loads taken off again."""
+    inputs = voltages.shape[1]
+    currents: ComplexArray = np.linalg.inv(voltages[:inputs])
+    return Response((currents + currents.T) / 2 - np.eye(inputs, dtype=complex), voltages[inputs:] @ currents)
 
 
 def reduce_across(system: System, low: float, high: float, level: int) -> Reduced:

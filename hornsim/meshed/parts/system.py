@@ -91,6 +91,10 @@ class System:
         is_held[self._tied], is_kept[self._tied], is_kept[self._on_sphere] = False, True, True
         self._dissection = Dissection(mesh.lattices.mean(axis=1), mesh.neighbours, kinds, is_held, is_kept)
 
+    @property
+    def is_lossy(self) -> bool:
+        return self._has_lossy_filling or bool(self._walls)
+
     def voltages(self, fields: Array) -> Array:
         """(W, F) of every wave, in fields (size, F)."""
         return np.concatenate([waves.overlaps.T @ fields[waves.numbers] for waves in self.waves])
@@ -122,7 +126,23 @@ class System:
         return Terms(stiffness, mass, filling, walls)
 
     def solve(self, k: float) -> ComplexArray:
-        """(size, inputs) the fields for a unit current into each input. Each element's own functions go first."""
+        """(size, inputs) the fields for a unit current into each input."""
+        left, patch_gains, gains = self._eliminated(k)
+        fields = np.zeros((self.size, self.inputs), complex)
+        self._solve_openings(k, left, fields)
+        self._dissection.fill_in(patch_gains, fields)
+        for number, (group, gain) in enumerate(zip(self.groups, gains, strict=True)):
+            self._own(fields, number)[:] = times_complex(gain, fields[group.numbers])
+        return fields
+
+    def solve_voltages(self, k: float) -> ComplexArray:
+        """(W, inputs) of those fields, without working them out inside."""
+        fields = np.zeros((self._shared, self.inputs), complex)
+        self._solve_openings(k, self._eliminated(k)[0], fields)
+        return self.voltages(fields)
+
+    def _eliminated(self, k: float) -> tuple[Array, list[Array], list[Array]]:
+        """The matrix left in the openings, the patches' gains, and those of each element's own functions."""
         gains, matrices = [], []
         for group in self.groups:
             count, loss = group.numbers.shape[1], group.loss_tangents[:, None, None]
@@ -130,13 +150,7 @@ class System:
             matrix += group.stiffness
             gains.append(-np.linalg.solve(matrix[:, count:, count:], matrix[:, count:, :count]))
             matrices.append(matrix[:, :count, :count] + matrix[:, :count, count:] @ gains[-1])
-        left, patch_gains = self._dissection.eliminate(matrices + [_wall_factor(k) * each for _, each in self._walls])
-        fields = np.zeros((self.size, self.inputs), complex)
-        self._solve_openings(k, left, fields)
-        self._dissection.fill_in(patch_gains, fields)
-        for number, (group, gain) in enumerate(zip(self.groups, gains, strict=True)):
-            self._own(fields, number)[:] = times_complex(gain, fields[group.numbers])
-        return fields
+        return *self._dissection.eliminate(matrices + [_wall_factor(k) * each for _, each in self._walls]), gains
 
     def _solve_openings(self, k: float, left: Array, fields: ComplexArray) -> None:
         """Writes the fields in the planes and on the sphere, from the matrix that is left among their functions."""

@@ -15,7 +15,7 @@ from hornsim.geometry.part_space import Kind, Side, Zone
 from hornsim.geometry.structure import Flange, Structure
 from hornsim.meshed.parts.mesh import Domain, mesh_of
 from hornsim.meshed.parts.openings import tie_to
-from hornsim.meshed.parts.reduction import Reduced, reduce_across, reduce_at
+from hornsim.meshed.parts.reduction import Reduced, Solved, reduce_across, solve_at
 from hornsim.meshed.parts.sampling import field_at
 from hornsim.meshed.parts.sphere import FarWaves, Sphere, make_sphere
 from hornsim.meshed.parts.system import System
@@ -75,10 +75,7 @@ class PartsSpec(NamedTuple):
         """Solves the mesh at a few frequencies, which serve the band."""
         pairs = [sampler.orthonormal(*pair) for pair in zip(self.scalers, self.bases, strict=True)]
         system, band = self.system([basis for basis, _ in pairs]), self.band
-        if (band.nodes[0], band.nodes[-1]) == (band.low, band.high):  # the band is these frequencies alone
-            reduced = reduce_at(system, band.nodes)
-        else:
-            reduced = reduce_across(system, band.low, band.high, self.level)
+        reduced = solve_at(system, band.nodes) if self._is_points else reduce_across(system, *band[:2], self.level)
         return PartsBlock(self, reduced, [transform for _, transform in pairs])
 
     def system(self, bases: Sequence[Basis]) -> System:
@@ -88,15 +85,20 @@ class PartsSpec(NamedTuple):
         return System(mesh, self.bases[0].order, ties, self.sphere.waves(mesh) if self.outside else None)
 
     @property
+    def _is_points(self) -> bool:
+        """Whether the band is its nodes alone."""
+        return (self.band.nodes[0], self.band.nodes[-1]) == (self.band.low, self.band.high)
+
+    @property
     def _reduced_size(self) -> int:
-        return _FIELDS_PER_FUNCTION * sum(basis.size for basis in self.bases)
+        return (1 if self._is_points else _FIELDS_PER_FUNCTION) * sum(basis.size for basis in self.bases)
 
 
 class PartsBlock(NamedTuple):
     """Ready for any frequency of its band."""
 
     spec: PartsSpec
-    reduced: Reduced
+    reduced: Reduced | Solved
     transforms: list[RealArray]  # for each aperture, from its raw functions to those used here
 
     @property
