@@ -28,7 +28,8 @@ _ONE_LINE = 100  # characters: a longer block gets a line for each key
 def horn_files(structure: Structure, origin: str) -> dict[str, str]:
     """The text of each file, by its name. It is read back, and must give the structure again."""
     within = _MISFIT * structure.inlet[-1].outer
-    for files in (_recognised, _row_by_row):
+    is_smooth = any(region.is_smooth for section in structure.sections for region in section.regions)
+    for files in (_recognised,) if is_smooth else (_recognised, _row_by_row):  # rows would make stairs of a slope
         texts = files(structure, within)
         texts["horn.yaml"] = f"# From {json.dumps(origin)[1:-1]}.\n{texts['horn.yaml']}"
         try:

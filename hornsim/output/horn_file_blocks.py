@@ -14,6 +14,7 @@ from hornsim.output.horn_file_values import Values
 _LEAST_GROOVES = 3
 _LEAST_STEPS = 5
 _MOST_CONES = 4  # a longer row of straight sides is a table of points
+_DENSE = 50  # points: so many were sampled from a curve, which may have a short form
 _LONGEST_TOOTH = 3  # in pitches of the groove before: a longer one is a plain guide between two blocks
 _SHARES = np.array([0, 0.25, 0.5, 0.75])  # of a stretch, at which a fit is checked
 
@@ -191,6 +192,8 @@ class Blocks:
             points.append((side[-1].stop, side[-1].wall.end))
         places, radii = [z - points[0][0] for z, _ in points], [r for _, r in points]
         whole = [stretch for side in sides for stretch in side]
+        if len(places) > _DENSE and (fit := short_fit(*_samples(whole), self._values.within)):
+            return self._cone(whole, fit, [])
         if np.ptp(np.diff(places)) < SAME:
             return self._cone(whole, Fit("spline", np.array(radii)), ["profile: table"])
         return self._through(whole, places, radii, ["profile: table"])

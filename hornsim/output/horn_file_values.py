@@ -10,6 +10,7 @@ from hornsim.output.horn_file_bodies import Keys
 from hornsim.output.horn_file_fits import Fit, short_fit
 
 _WIDTH = 110
+_MOST_NAMED_POINTS = 100  # each use of a list's entry counts the whole list against the limit on arithmetic
 
 
 class Values:
@@ -59,7 +60,9 @@ class Values:
         return ", ".join(keys)
 
     def points(self, name: str, places: Sequence[float], radii: Sequence[float]) -> str:
-        """Points [z, r] whose radii are the entries of a parameter."""
+        """Points [z, r] whose radii are the entries of a parameter, unless they are too many to move one by one."""
+        if len(radii) > _MOST_NAMED_POINTS:
+            return listed(listed(map(self.number, point)) for point in zip(places, radii, strict=True))
         self.named(name, radii)
         return listed(f'[{self.number(z)}, "{name}[{n}]"]' for n, z in enumerate(places, 1))
 

@@ -74,6 +74,27 @@ def test_a_table_in_inches_keeps_its_unit_and_its_points_are_parameters(tmp_path
     assert feed.length == pytest.approx(4 * 25.4)
 
 
+def long_table(write, z, r):
+    return write("wall.csv", "z_mm,r_mm\n" + "".join(f"{a},{b}\n" for a, b in zip(z, r, strict=True)))
+
+
+def test_a_long_table_of_uneven_points_stays_a_smooth_wall(tmp_path, write):
+    z = np.linspace(0, 100, 400).round(3)
+    r = (10 + 20 * np.sin(np.pi * z / 200) ** 2).round(3)
+    feed, horn = rewritten(tmp_path, long_table(write, z, r))
+    assert set(blocks(horn)) <= {"radius", "cone"}
+    ends, is_sloped = np.cumsum(feed.sections["length_mm"]), np.isfinite(feed.sections["outer_end_mm"])
+    assert is_sloped.mean() > 0.95
+    assert feed.sections["outer_end_mm"][is_sloped] == pytest.approx(np.interp(ends[is_sloped], z, r), abs=2e-4)
+
+
+def test_a_curve_that_was_sampled_finely_comes_back_as_its_formula(tmp_path, write):
+    z = np.linspace(0, 100, 600)
+    _, horn = rewritten(tmp_path, long_table(write, z, 10 + z / 20 + 15 * np.sin(np.pi * z / 200) ** 2))
+    assert [entry["cone"]["profile"] for entry in horn["sections"]] == ["sinusoid"]
+    assert horn["parameters"]["cone_radius_mix"] == pytest.approx(0.75, abs=1e-4)
+
+
 def test_a_drawing_with_an_arc_solves_the_same_as_its_horn_file(tmp_path):
     document, space = sheet()
     space.add_arc((20, 110), 100, 270, 300)
