@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from hornsim.api.pattern import Pattern, pattern
     from hornsim.api.results import Results, load_results
     from hornsim.api.solve import Solution, solve
-    from hornsim.api.tolerance import Spread, tolerance
+    from hornsim.api.spread import Spread
+    from hornsim.api.tolerance import tolerance
     from hornsim.api.vary import Variation, vary
 
 __all__ = [
@@ -55,7 +56,6 @@ _HOMES = {
     "load": "feed",
     "Optimum": "optimize",
     "Solution": "solve",
-    "Spread": "tolerance",
 }
 
 

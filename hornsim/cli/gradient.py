@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
 from hornsim.cli import options
 from hornsim.cli.console import DONE, MISSED, progress_bar, say
@@ -39,10 +38,8 @@ def command(output: Path, plot: bool, **given: Any) -> int:
     check_writable(output)
     from hornsim.api.gradient import gradient
 
-    source = click.get_current_context().get_parameter_source
-    typed = {name: value for name, value in given.items() if source(name) is not ParameterSource.DEFAULT}
     with progress_bar():
-        found = gradient(feed, **typed | {"jobs": given["jobs"]})
+        found = gradient(feed, **options.typed(given))
     found.save(output, plot=plot)
     say(f"{found}\nResults are in {output}")
     return DONE if found.converged else MISSED

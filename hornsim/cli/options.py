@@ -244,6 +244,12 @@ def load_design(given: dict[str, Any], *, prefer_sections: bool = True) -> "Feed
     return feed
 
 
+def typed(given: dict[str, Any]) -> dict[str, Any]:
+    """Without the options that were left out, so that the library knows which. Its default `jobs` is another."""
+    source = click.get_current_context().get_parameter_source
+    return {name: given[name] for name in given if name == "jobs" or source(name) is not ParameterSource.DEFAULT}
+
+
 def exit_status(converged: bool, given: dict[str, Any]) -> int:
     """Someone who fixes the number of modes, and asks for no tolerance, has missed nothing."""
     asked = click.get_current_context().get_parameter_source("tol") is not ParameterSource.DEFAULT

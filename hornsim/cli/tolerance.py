@@ -8,6 +8,7 @@ import click
 
 from hornsim.cli import options
 from hornsim.cli.console import DONE, MISSED, note, progress_bar, say
+from hornsim.cli.unfinished import keeping_unfinished
 
 
 def _error_option(name: str, default: str, subject: str) -> Callable[[Any], Any]:
@@ -40,8 +41,10 @@ def _error_option(name: str, default: str, subject: str) -> Callable[[Any], Any]
 )
 @click.option("--samples", type=int, default=200, metavar="N", show_default=True, help="Horns to make.")
 @click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", show_default=True, help="Of the errors.")
+@click.option("--exact", is_flag=True, help="Solve every sample whole, and take none from the slopes.")
 @options.tol_option
 @options.port_option
+@options.mode_option
 @options.worker_options
 @options.plot_option
 def command(goals: Path | None, output: Path, plot: bool, **given: Any) -> int:
@@ -49,15 +52,15 @@ def command(goals: Path | None, output: Path, plot: bool, **given: Any) -> int:
     from hornsim.output.files import check_writable
 
     beside = options.design_folder(given) / "goals.yaml"
-    if goals is None and given["frequencies"] is None and beside.exists():
+    if goals is None and not options.typed(given).keys() & {"frequencies", "mode"} and beside.exists():
         goals = beside
         note(f"note: the bands and goals are those of {goals}")
     feed = options.load_design(given, prefer_sections=False)
     check_writable(output)
     from hornsim.api.tolerance import tolerance
 
-    with progress_bar():
-        spread = tolerance(feed, goals, **given)
+    with progress_bar(), keeping_unfinished(output, plot):
+        spread = tolerance(feed, goals, **options.typed(given))
     spread.save(output, plot=plot)
     say(f"{spread}\nResults are in {output}")
     return DONE if spread.converged else MISSED

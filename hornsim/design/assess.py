@@ -16,7 +16,6 @@ from hornsim.figures.metrics import Columns, metrics_columns
 from hornsim.figures.reflector import Reflector
 from hornsim.figures.sparams import sparams_columns
 from hornsim.geometry.structure import Structure
-from hornsim.geometry.workshop import workshop_figures
 from hornsim.solver.scattering import Scattering
 from hornsim.wording import nearest
 
@@ -46,22 +45,15 @@ class Verdict:
     met: bool
 
 
-def band_figures(
-    structure: Structure, bands: Sequence[Band], wanted: Sequence[Goal], reflector: Reflector, solver: Solver
-) -> Figures:
-    """The workshop's figures, and `goal_columns` in each band."""
-    figures = {"": {name: np.array([value]) for name, value in workshop_figures(structure).items()}}
-    for band in bands:
-        goals = [goal for goal in wanted if band.name in goal.bands]
-        figures[band_key(band.name)] = goal_columns(whole_band(structure, band, solver), goals, reflector)
-    return figures
-
-
 def whole_band(structure: Structure, band: Band, solver: Solver) -> Scattering:
     """With none of its frequencies left out."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", HornsimWarning)
-        found = solver(structure, band)
+        return all_of(band, solver(structure, band))
+
+
+def all_of(band: Band, found: Scattering) -> Scattering:
+    """Refuses waves that leave some of the band out."""
     if len(found.frequencies) < len(band.frequencies):
         raise InputError(f"part of the band {band.name} is below the input's cutoff; raise it, or widen the input")
     return found
@@ -75,7 +67,9 @@ def goal_columns(found: Scattering, goals: Sequence[Goal], reflector: Reflector)
     field = far_field(found)
     columns |= {goal.figure: goal.mask.excess(field) for goal in goals if goal.mask}
     if any(goal.figure not in columns and not goal.figure.startswith(_OF_A_DISH) for goal in goals):
-        columns |= metrics_columns(found, field, reflector)
+        columns |= metrics_columns(
+            found, field, reflector, [goal.figure for goal in goals if goal.figure not in columns]
+        )
     for goal in goals:
         if goal.dish and goal.figure not in columns:
             antenna = dish_columns(found, field, goal.dish)

@@ -46,7 +46,8 @@ def merge(horn: list[Piece], rod: list[Piece]) -> Merged:
     starting: defaultdict[int, list[tuple[Piece, bool]]] = defaultdict(list)
     for pieces, is_metal in ((horn, False), (rod, True)):
         for piece in pieces:
-            on_planes = piece._replace(start=planes[place[piece.start]], stop=planes[place[piece.stop]])
+            ends = planes[place[piece.start]], planes[place[piece.stop]]
+            on_planes = piece if ends == piece[:2] else piece._replace(start=ends[0], stop=ends[1])
             starting[place[piece.start]].append((on_planes, is_metal))
     runs: list[tuple[float, tuple[Region, ...]]] = []
     protruding: list[Slice] = []
@@ -54,10 +55,8 @@ def merge(horn: list[Piece], rod: list[Piece]) -> Merged:
     rows = 0
     for index, (z, following) in enumerate(pairwise(planes)):
         active = [entry for entry in active + starting[index] if entry[0].stop > z]
-        spaces, metal = (
-            _slices([piece for piece, is_metal in active if is_metal == wanted], z, following)
-            for wanted in (False, True)
-        )
+        spaces = _slices([piece for piece, is_metal in active if not is_metal], z, following)
+        metal = _slices([piece for piece, is_metal in active if is_metal], z, following) if rod else []
         rows += len(active)
         if len(runs) > MAX_SECTIONS or rows > 2 * MAX_ROWS:
             horn[0].node.fail(f"the design is over the limit of {MAX_SECTIONS:,} sections with {MAX_ROWS:,} regions")
@@ -100,11 +99,12 @@ def _slices(pieces: list[Piece], start: float, stop: float) -> list[Slice]:
     """From the axis outward. The fine point of a rod may round to nothing."""
     slices = []
     for piece in pieces:
-        first, last = ((z - piece.start) / (piece.stop - piece.start) for z in (start, stop))
-        inner, outer = (wall(piece).part(first, last).rounded() for wall in (inner_wall, outer_wall))
+        length = piece.stop - piece.start
+        first, last = (start - piece.start) / length, (stop - piece.start) / length
+        inner, outer = inner_wall(piece).part(first, last).rounded(), outer_wall(piece).part(first, last).rounded()
         if outer.middle or piece.outer_ends is None:
             slices.append(Slice(start, stop, inner, outer, piece))
-    return sorted(slices, key=lambda found: found.inner.middle)
+    return sorted(slices, key=lambda found: found.inner.middle) if len(slices) > 1 else slices
 
 
 def _contact(inside: Parabola, outside: Parabola, where: Slice) -> _Contact | None:

@@ -52,7 +52,10 @@ class Parabola(NamedTuple):
 
     def rounded(self) -> "Parabola":
         """Without the noise of arithmetic."""
-        return Parabola(*(round(radius, DECIMALS) for radius in self))
+        middle = round(self.middle, DECIMALS)
+        if self.start == self.middle == self.end:
+            return Parabola(middle, middle, middle)
+        return Parabola(round(self.start, DECIMALS), middle, round(self.end, DECIMALS))
 
     @property
     def least_at(self) -> float:
@@ -64,7 +67,7 @@ class Parabola(NamedTuple):
 
     @property
     def least(self) -> float:
-        return self.at(self.least_at)
+        return self.start if self.start == self.middle == self.end else self.at(self.least_at)
 
     @property
     def greatest(self) -> float:

@@ -99,3 +99,46 @@ def test_the_yield_says_that_it_leaves_an_optional_goal_out():
     assert (spread.yield_fraction, spread.goals[1]["yield"]) == (1, 0)
     assert "meet every required goal" in str(spread)
     assert "optional goal is left out" in str(spread)
+
+
+GROOVED = """sections:
+- {radius: 12, length: 9}
+- grooves: {count: 4, pitch: 3, slot: 2, radius: {from: 12.5, to: 16}, depth: {from: 9, to: 7}}
+"""
+
+
+@pytest.mark.parametrize("outside", ["guide", "flange"])
+def test_slopes_give_the_yield_and_the_scatter_of_whole_solves(write, outside):
+    horn = write("horn.yaml", f"outside: {outside}\n{GROOVED}")
+    limit = hornsim.solve(horn, 12e9).columns["return_loss_db"][0]
+    wanted = f"[{{figure: return_loss_db, min: {limit}}}, {{figure: cross_pol_db, minimize: worst}}]"
+    goals = write("goals.yaml", f"bands: {{a: 12GHz}}\ngoals: {wanted}")
+    quick, whole = (hornsim.tolerance(horn, goals, samples=40, exact=exact) for exact in (False, True))
+    assert "slopes" in str(quick)
+    assert "slopes" not in str(whole)
+    assert 0.2 < quick.yield_fraction == whole.yield_fraction < 0.8
+    for name in ("return_loss_db min a", "cross_pol_db minimize a"):
+        assert np.abs(quick.samples[name] - whole.samples[name]).max() < 0.1 * whole.samples[name].std()
+    effects = [{row["dimension"]: row["effect"] for row in spread.dimensions} for spread in (quick, whole)]
+    assert effects[0] == pytest.approx(effects[1], abs=0.03)
+
+
+def test_a_resonance_that_slopes_cannot_follow_is_solved_whole(write):
+    iris = "{radius: 4, length: 1}"
+    sections = f"[{{radius: 12, length: 9}}, {iris}, {{radius: 12, length: 20}}, {iris}, {{radius: 12, length: 9}}]"
+    horn = write("horn.yaml", f"outside: guide\nsections: {sections}")
+    sweep = hornsim.solve(horn, "9.5GHz:11GHz:1501")
+    hertz = sweep.frequencies[sweep.columns["transmitted"].argmax()]
+    quick, whole = (hornsim.tolerance(horn, frequencies=hertz, samples=20, exact=exact) for exact in (False, True))
+    assert np.array_equal(quick.samples["return_loss_db min "], whole.samples["return_loss_db min "])
+
+
+def test_a_goal_file_gives_the_errors_that_are_not_typed(hornsim_command, write, tmp_path):
+    write("horn.yaml", "outside: guide\nsections: [{radius: 30, length: 10}]")
+    band, machining = "{frequencies: 9GHz, mode: TM01}", "{radius: 0.3, length: 0.4}"
+    write("goals.yaml", f"bands: {{a: {band}}}\ngoals: [{{figure: s21_deg, max: 0}}]\nmachining: {machining}")
+    assert hornsim_command("tolerance --samples 12 --radius 0.02 --no-plot --jobs 1").status == 0
+    rows = {row["dimension"].split()[-1]: row for row in table(tmp_path / "tolerance" / "dimensions.csv")}
+    assert {name: float(row["error_mm"]) for name, row in rows.items()} == {"radius": 0.02, "length": 0.4}
+    beta = np.sqrt(wavenumber(9e9) ** 2 - (2.4048255577 / 30) ** 2)
+    assert float(rows["length"]["s21_deg max a"]) == pytest.approx(-np.degrees(0.4 * beta), rel=1e-4)

@@ -1,0 +1,163 @@
+"""What a tolerance study found."""
+
+import math
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hornsim.api.feed import PathLike
+from hornsim.api.provenance import Result
+from hornsim.arrays import RealArray
+from hornsim.design.assess import Figures, band_key, verdict
+from hornsim.design.sampling import Sampled
+from hornsim.design.tolerance import Study
+from hornsim.design.wanted import Goal
+from hornsim.geometry.machined_parts import is_permittivity
+from hornsim.output.goal_table import goal_table
+from hornsim.output.plotting import optional_plots
+from hornsim.output.reports import rows_text
+
+_PERCENTILES = (5, 25, 50, 75, 95)
+_SHOWN_DIMENSIONS = 5
+
+
+class Spread(Result):
+    """What `hornsim.tolerance` found. Printing it gives the command's table."""
+
+    def __init__(self, study: Study, nominal: Figures, found: Sampled, converged: bool) -> None:
+        samples, alone = found.samples, found.alone
+        self._whole = sum(n < len(samples) for n in found.whole)
+        self._study, self._nominal, self._samples = study, nominal, samples
+        self.converged: bool = converged
+        goals = list(study.goals)
+        names = [" ".join([goal.figure, goal.kind, *goal.bands]) for goal in goals]
+        (drawn,), _ = _worst(goals, [nominal])
+        values, met = _worst(goals, samples)
+        passed = met[:, [goal.required for goal in goals]].all(axis=1) & [each is not None for each in samples]
+        has_limits = any(map(_is_limit, goals))
+        self.yield_fraction: float = float(passed.mean()) if has_limits else math.nan
+        self.samples: dict[str, RealArray] = {
+            "sample": np.arange(1.0, len(samples) + 1),
+            **dict(zip(names, values.T, strict=True)),
+        }
+        self.samples |= {"met": passed * 1.0} if has_limits else {}
+        low, middle, high = _percentiles(values, (5, 50, 95))
+        self.goals: list[dict[str, Any]] = [
+            {
+                "figure": goal.figure,
+                "bands": " ".join(goal.bands),
+                "kind": goal.kind,
+                "limit": goal.limit,
+                "nominal": drawn[n],
+            }
+            | {
+                "p5": low[n],
+                "p50": middle[n],
+                "p95": high[n],
+                "yield": met[:, n].mean() if _is_limit(goal) else math.nan,
+            }
+            for n, goal in enumerate(goals)
+        ]
+        changes = _worst(goals, alone)[0] - drawn
+        scatter = np.nan_to_num(np.ma.masked_invalid(values).std(axis=0).filled(0))
+        effects = (np.nan_to_num(np.abs(changes)) / np.where(scatter > 0, scatter, np.inf)).max(axis=1)
+        effects[np.array([each is None for each in alone], bool)] = np.inf
+        rows = zip(study.limits.items(), effects.tolist(), changes.tolist(), strict=False)
+        self.dimensions: list[dict[str, Any]] = sorted(
+            (
+                {"dimension": name, "error_mm": math.nan if is_permittivity(name) else limit, "effect": effect}
+                | dict(zip(names, change, strict=True))
+                | ({"error_percent": 100 * limit if is_permittivity(name) else math.nan} if study.nominal.parts else {})
+                for (name, limit), effect, change in rows
+            ),
+            key=lambda row: -row["effect"],
+        )
+
+    def save(self, folder: PathLike = "tolerance", *, plot: bool = True) -> None:
+        """Writes what `hornsim tolerance` writes, whole or not at all."""
+        study, bands, rows = self._study, {}, []
+        for band in study.bands:
+            key = band_key(band.name)
+            for figure in dict.fromkeys(goal.figure for goal in study.goals if band.name in goal.bands):
+                values = np.array([found[key][figure] for found in self._samples if found is not None])
+                bands[band.name, figure] = levels = _percentiles(values, _PERCENTILES)
+                rows += [
+                    {"freq_hz": hertz, "band": band.name, "figure": figure, "nominal": self._nominal[key][figure][n]}
+                    | {f"p{share}": level for share, level in zip(_PERCENTILES, levels[:, n], strict=True)}
+                    for n, hertz in enumerate(band.frequencies)
+                ]
+        samples = [dict(zip(self.samples, row, strict=True)) for row in zip(*self.samples.values(), strict=True)]
+        ranking = [(row["dimension"], row["effect"]) for row in self.dimensions if math.isfinite(row["effect"])]
+        with self._staged(folder, [r"tolerance\.png"]) as stage:
+            for name, table in (("percentiles", rows), ("samples", samples), ("dimensions", self.dimensions)):
+                (stage / f"{name}.csv").write_text(rows_text(table), encoding="utf-8")
+            if plot:
+                with optional_plots():
+                    from hornsim.output.design_plots import tolerance_figure
+                    from hornsim.output.style import save
+
+                    name = study.nominal.name
+                    save(
+                        tolerance_figure(name, study.bands, study.goals, self._nominal, bands, ranking),
+                        stage / "tolerance.png",
+                    )
+
+    def __str__(self) -> str:
+        columns, count = {"nominal": "as drawn", "p5": "5%", "p50": "median", "p95": "95%"}, len(self._samples)
+        if math.isnan(self.yield_fraction):
+            lines = [
+                goal_table(self.goals, columns),
+                f"Each is the worst over frequency, in {count:,} samples. A goal file would give the yield.",
+            ]
+        else:
+            low, high = _wilson(self.yield_fraction, count)
+            lines = [goal_table(self.goals, columns | {"yield": "yield"})]
+            optional = sum(not goal.required for goal in self._study.goals if _is_limit(goal))
+            lines.append(
+                f"Yield: {self.yield_fraction:.1%} of {count:,} samples meet every {'required ' * bool(optional)}goal "
+                f"({low:.1%} to {high:.1%} at 95% confidence)."
+            )
+            if optional:
+                left_out = "The optional goal is" if optional == 1 else f"The {optional} optional goals are"
+                lines.append(f"{left_out} left out of that; the table gives each goal's own yield.")
+        if self._whole < count:
+            lines.append(
+                f"{self._whole:,} samples were solved whole, and bear out the slopes that give the rest. "
+                "--exact solves them all."
+            )
+        top = self.dimensions[:_SHOWN_DIMENSIONS]
+        return "\n".join(
+            [
+                *lines,
+                "The dimensions that matter most:",
+                *(f"  {row['effect']:5.2f}  {row['dimension']}" for row in top),
+            ]
+        )
+
+
+def _worst(goals: list[Goal], results: list[Any]) -> tuple[RealArray, Any]:
+    """(results, goals) each goal's worst value, and whether it is met."""
+    values, met = np.full((len(results), len(goals)), np.nan), np.zeros((len(results), len(goals)), bool)
+    for row, figures in enumerate(results):
+        for column, goal in enumerate(goals if figures is not None else ()):
+            found = verdict(goal if _is_limit(goal) else replace(goal, limit=1.0), figures)
+            values[row, column], met[row, column] = found.value, found.met
+    return values, met
+
+
+def _is_limit(goal: Goal) -> bool:
+    return not goal.is_aim and math.isfinite(goal.limit)
+
+
+def _percentiles(values: RealArray, shares: tuple[int, ...]) -> RealArray:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "All-NaN")
+        return np.nanpercentile(values, shares, axis=0)
+
+
+def _wilson(fraction: float, count: int) -> tuple[float, float]:
+    square = 1.96**2 / count
+    half = math.sqrt(square * fraction * (1 - fraction) + square**2 / 4)
+    return max(0.0, (fraction + square / 2 - half) / (1 + square)), (fraction + square / 2 + half) / (1 + square)

@@ -1,0 +1,132 @@
+"""Runs a tolerance study: by slopes where whole solves bear them out, and by whole solves elsewhere."""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import TypeVar
+
+import numpy as np
+
+from hornsim.arrays import RealArray
+from hornsim.design.assess import Figures, shortfall
+from hornsim.design.first_order import is_faithful, unrest
+from hornsim.design.slopes import WaveSlopes, wave_slopes
+from hornsim.design.tolerance import Study
+from hornsim.errors import HornsimWarning
+from hornsim.progress import report
+from hornsim.workers.base import Workers
+
+Item = TypeVar("Item")
+Found = TypeVar("Found")
+
+_FIRST, _WILDEST = 5, 5  # samples that are solved whole: the first few, and those that move the waves most
+_SCREENED = 1_000  # samples, among which the wildest are looked for
+_DIMENSIONS_CHECKED = 3
+_DOUBT = 2.0  # times the worst miss of the checked samples: one so near a limit is solved whole
+_STEP = 1e-4  # mm, or of a permittivity
+_MOST_ENTRIES = 200_000  # dimensions times frequencies, for slopes in about a gigabyte
+
+
+@dataclass
+class Sampled:
+    """What a study has found so far. None stands for a design that its errors make impossible."""
+
+    samples: list[Figures | None] = field(default_factory=list)
+    alone: list[Figures | None] = field(default_factory=list)  # each dimension at its upper limit
+    whole: set[int] = field(default_factory=set)  # the samples that were solved whole, in every band
+
+
+def run_study(study: Study, count: int, exact: bool, workers: Workers, found: Sampled) -> None:
+    """Fills `found` as it goes, so that it holds what was done if the workers are lost."""
+    slopes = {} if exact else _slopes(study, workers)
+    quick, checked = _borne_out(study, slopes, count, workers)
+    found.whole |= set(checked) if quick.slopes else set(range(count))
+    rest = _each("samples", quick.sample, [n for n in range(count) if n not in checked], workers)
+    for number in range(count):
+        found.samples.append(checked[number] if number in checked else next(rest))
+    next(rest, None)
+    if quick.slopes:
+        doubtful = _near_a_limit(quick, checked, found.samples)
+        for number, figures in zip(
+            doubtful, _each("samples near a limit", study.sample, doubtful, workers), strict=True
+        ):
+            found.samples[number] = figures
+            found.whole.add(number)
+    if any(figures is not None for figures in found.samples):
+        alone = _for_one_dimension(replace(study, slopes=slopes), quick)
+        alone = replace(alone, may_fail=any(figures is None for figures in found.samples))
+        found.alone += _each("each dimension alone", alone.alone, range(len(study.limits)), workers)
+
+
+def _each(stage: str, function: Callable[[Item], Found], items: Sequence[Item], workers: Workers) -> Iterator[Found]:
+    for done, result in enumerate(workers.map(function, items), 1):
+        report(stage, done / len(items))
+        yield result
+
+
+def _slopes(study: Study, workers: Workers) -> dict[str, WaveSlopes]:
+    """Of each band in which every dimension has one."""
+    build, count = cache(lambda errors: study.made(np.frombuffer(errors))), len(study.limits)
+    slopes = {}
+    for band in study.bands:
+        if count * len(band.frequencies) <= _MOST_ENTRIES:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", HornsimWarning)
+                steps, options = np.full(count, _STEP), band.options(study.tol)
+                slopes[band.name] = wave_slopes(
+                    lambda x: build(x.tobytes()),
+                    np.zeros(count),
+                    steps,
+                    band.frequencies,
+                    options,
+                    study.level,
+                    workers,
+                )
+    return {name: found for name, found in slopes.items() if found.known.all()}
+
+
+def _borne_out(
+    study: Study, slopes: dict[str, WaveSlopes], count: int, workers: Workers
+) -> tuple[Study, dict[int, Figures | None]]:
+    """The study with the slopes that whole solves agree with, and those solves' figures."""
+    if not slopes or count <= _FIRST + _WILDEST:
+        return study, {}
+    errors = np.array([study.errors(n) for n in range(min(count, _SCREENED))])
+    wild = np.max([(size := unrest(each, errors)) / (size.mean() or 1) for each in slopes.values()], axis=0)
+    numbers = [*range(_FIRST), *(_FIRST + np.argsort(-wild[_FIRST:], kind="stable")[:_WILDEST]).tolist()]
+    solved = dict(zip(numbers, _each("checking the slopes", study.waves, [*errors[numbers]], workers), strict=True))
+    possible = {n: waves for n, waves in solved.items() if waves is not None}
+    kept = {
+        name: each
+        for name, each in slopes.items()
+        if len(possible) >= _FIRST
+        and is_faithful(each, errors[list(possible)], [waves[name] for waves in possible.values()], study.tol)
+    }
+    return replace(study, slopes=kept), {n: study.figures(waves) if waves else None for n, waves in solved.items()}
+
+
+def _near_a_limit(quick: Study, checked: dict[int, Figures | None], samples: list[Figures | None]) -> list[int]:
+    goals = [goal for goal in quick.goals if np.isfinite(goal.limit)]
+
+    def steps(results: Iterable[Figures | None]) -> RealArray:
+        return np.array([[shortfall(goal, each) if each else np.nan for goal in goals] for each in results])
+
+    if not goals:
+        return []
+    misses = np.abs(steps(checked.values()) - steps(map(quick.sample, checked)))
+    near = (np.abs(steps(samples)) < _DOUBT * np.nanmax(misses, axis=0)).any(axis=1)
+    return [n for n in np.flatnonzero(near).tolist() if n not in checked]
+
+
+def _for_one_dimension(every: Study, quick: Study) -> Study:
+    """One error is far smaller than all together, so slopes that fail a sample may still serve it."""
+    kept, limits = dict(quick.slopes), np.array(list(every.limits.values()))
+    for name in every.slopes.keys() - kept.keys():
+        slopes, band = every.slopes[name], next(band for band in every.bands if band.name == name)
+        errors = np.diag(limits)
+        errors = errors[np.argsort(-unrest(slopes, errors), kind="stable")[:_DIMENSIONS_CHECKED]]
+        solved = [replace(every, slopes={}, bands=(band,)).waves(row) for row in errors]
+        if all(solved) and is_faithful(slopes, errors, [waves[name] for waves in solved if waves], every.tol):
+            kept[name] = slopes
+    return replace(every, slopes=kept)
