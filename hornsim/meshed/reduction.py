@@ -13,6 +13,9 @@ from hornsim.arrays import IntArray, RealArray
 
 _OFF_POLES = 1 + 0.05j
 _ROUNDING = 1e-13  # of a Gram matrix's greatest eigenvalue
+# In an element a millionth of a wavelength across, the mass is lost in the stiffness's rounding, and a gradient has no
+# other energy. The diagonal is raised by that rounding, so that the factor exists.
+_DIAGONAL_LIFT = 1 + 1e-14
 
 
 class Reduced(NamedTuple):
@@ -34,6 +37,7 @@ def reduce_interior(
     mass, given = mass[order].take(order, 1), boundary[used]
     matrix = stiffness[order].take(order, 1) + top * mass
     inside, inner_mass = np.asfortranarray(matrix[:count, :count]), np.ascontiguousarray(mass[:count, :count])
+    inside[np.diag_indices(count)] *= _DIAGONAL_LIFT
     factor = cholesky(inside, lower=True, overwrite_a=True, check_finite=False)
 
     def forward(values: RealArray) -> RealArray:

@@ -10,7 +10,7 @@ from references import REFERENCE, facts, reference_error, reference_frequencies
 from structures import HERTZ, SEEDS, random_smooth, solved
 
 import hornsim
-from hornsim.geometry.structure import Section, Structure
+from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter_at
@@ -107,3 +107,12 @@ def test_a_pointed_probe_just_short_of_a_step_is_within_its_error_at_order_0(wri
     rod = write("rod.yaml", "sections: [{radius: 2, length: 12}, {cone: {to: 0, length: 8}}]")
     found, meshed = (hornsim.solve(rod.parent, 13e9, mode="TEM", method=method) for method in ("edge", "fem"))
     assert np.abs(found.s - meshed.s).max() <= found.columns["error"][0] + meshed.columns["error"][0]
+
+
+def test_a_coaxial_taper_far_shorter_than_the_wavelength_reflects_as_its_impedances_say():
+    """Its corners' elements are a millionth of a wavelength across, or less."""
+    taper = Section(10.0, (Region(1.75, 5.25, inner_ends=(1.5, 2.0), outer_ends=(3.5, 7.0)),))
+    ends = (Section(5.0, (region,)) for region in (taper.regions[0].start, taper.regions[0].end))
+    found = solved(Structure((next(ends), taper, next(ends))), 1e6, mode="TEM")
+    before, after = np.log(3.5 / 1.5), np.log(7 / 2)
+    assert abs(found.s[0, 0, 0]) == pytest.approx((after - before) / (after + before), abs=found.error[0])
