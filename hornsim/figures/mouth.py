@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
+from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.figures.budget import dominant_waves, input_ports, outgoing
 from hornsim.figures.levels import power
 from hornsim.geometry.structure import Flange, Section, Structure
@@ -21,6 +22,8 @@ from hornsim.solver.solve import scatter_at
 _LEAST_ECHO, _LEAST_SHARE = 0.02, 0.25
 _TRIED = 3  # frequencies, of those at which the waves are worst matched to free space
 _LEAST_MISMATCH = 0.5  # of an echo that would count. A flange's echo is about the mismatch, or less
+# Over an opening's width in radians, these are at least half of what its edges reflect: of a ring, and of a TM wave.
+_RING_ECHO, _TM_ECHO = 1.0, 0.25
 _NO_LENGTH = 1e-6  # mm
 
 
@@ -54,14 +57,20 @@ def mouth_echo(scattering: Scattering) -> Echo | None:
 
 
 def _mismatch(scattering: Scattering, waves: ComplexArray) -> RealArray:
-    """(F,) each wave's power times what its admittance would reflect against free space's, with no cancelling."""
+    """(F,) each wave's power times what its admittance would reflect against free space's, with no cancelling.
+
+    The mouth's edges also reflect a wave whose E is strong on them, even if it has the admittance of free space.
+    """
     inputs, mouth = input_ports(scattering), scattering.structure.mouth
-    total = np.zeros(len(waves))
+    k, total = scattering.frequencies * WAVENUMBER_PER_HZ, np.zeros(len(waves))
     for wave, amplitudes in zip(scattering.waves, waves.T, strict=True):
         if wave.port > inputs:
-            index = mouth[wave.port - inputs - 1].eps_r ** 0.5
+            region = mouth[wave.port - inputs - 1]
+            index = region.eps_r**0.5
             cosine = np.sqrt(np.maximum(1 - (wave.cutoff_hz / scattering.frequencies) ** 2, 0))
-            total += power(amplitudes) * (index - cosine) / (index + cosine)
+            edges = _RING_ECHO if region.inner else _TM_ECHO * wave.mode.startswith("TM")
+            by_edges = edges / (k * (region.outer - region.inner))
+            total += power(amplitudes) * np.maximum((index - cosine) / (index + cosine), by_edges)
     return total
 
 

@@ -8,6 +8,7 @@ from structures import solved, stack
 
 import hornsim
 from hornsim.figures.mouth import mouth_echo
+from hornsim.figures.sparams import sparams_columns
 from hornsim.geometry.structure import Flange
 
 INPUTS = Path(__file__).parents[1] / "data" / "inputs"
@@ -49,6 +50,14 @@ def test_the_echo_is_what_a_flange_adds_to_s11(rows):
     # It leaves out the echo's second trip, which counts for up to the feed's own reflection times the mouth's.
     assert mouth_echo(guide).size == pytest.approx(abs(flange.s[0, 0, 0] - guide.s[0, 0, 0]), rel=0.2)
     assert mouth_echo(replace(guide, structure=replace(guide.structure, ends_in_guide=True))) is None
+
+
+@pytest.mark.parametrize(
+    ("outer", "inner", "mode"), [(5, 2, "TEM"), (60, 55, "TE11"), (50, 10, "TE11"), (60, 0, "TM01")]
+)
+def test_a_mouths_edges_echo_a_wave_that_is_matched_to_free_space(outer, inner, mode):
+    guide, flange = (solved(stack((outer, inner, 20), outside=one), 10e9, mode=mode) for one in (None, Flange()))
+    assert mouth_echo(guide).size == pytest.approx(10 ** (sparams_columns(flange)["s11_db"][0] / 20), rel=0.01)
 
 
 def test_a_corrugated_horn_has_no_echo_to_speak_of_and_gives_no_warning(write):
