@@ -51,6 +51,21 @@ def radiating(random: np.random.Generator) -> Case:
     return Structure(tuple(sections), outside=outside), np.linspace(low, 1.3 * low, 11)
 
 
+def smooth(random: np.random.Generator) -> Case:
+    """Up to three curved walls that flare or narrow, some steeply. Some have steps, a rod, loss or an outside."""
+    radius, rod = random.uniform(10, 18), random.uniform(1, 5) * (random.random() < 0.3)
+    sections = [Section(5.0, (Region(rod, radius),))]
+    for _ in range(random.integers(1, 4)):
+        start = radius + random.uniform(-2, 3) * (random.random() < 0.3)
+        radius, rod_ends = random.uniform(10, 22), (rod, random.uniform(1, 5)) if rod else None
+        middle, rod = start + (radius - start) * random.uniform(0.3, 0.7), rod_ends[1] if rod_ends else 0.0
+        region = Region(float(np.mean(rod_ends or 0)), middle, inner_ends=rod_ends, outer_ends=(start, radius))
+        sections.append(Section(10 ** random.uniform(0, 1.4), (region,)))
+    outside = (None, Flange(), Wall(random.uniform(0.3, 3)))[random.integers(3)]
+    conductivity = 1e6 if random.random() < 0.3 else None
+    return Structure(tuple(sections), outside, conductivity), random.uniform(9e9, 15e9, 1)
+
+
 def errors(family: Callable[[np.random.Generator], Case], count: int, tols: tuple[float, ...]) -> Iterator[np.ndarray]:
     """(3, frequencies) for each solve: the distance from the finest level, the estimate, and the tolerance."""
     for seed in range(count):

@@ -176,12 +176,13 @@ def accuracy() -> None:
 
 def honesty() -> None:
     import numpy as np
-    from honesty import awkward, errors, radiating, resonant
+    from honesty import awkward, errors, radiating, resonant, smooth
 
     families = {
         "awkward structures": (awkward, 300, (1e-3, 1e-4, 1e-5)),
         "resonant sweeps": (resonant, 30, (1e-3, 1e-4)),
         "radiating feeds": (radiating, 15, (1e-3, 1e-4)),
+        "smooth walls": (smooth, 40, (1e-3,)),
     }
     for name, (family, count, tols) in families.items():
         true, estimate, tol = np.concatenate(list(errors(family, count, tols)), axis=1)

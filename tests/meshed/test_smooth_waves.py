@@ -116,3 +116,10 @@ def test_a_coaxial_taper_far_shorter_than_the_wavelength_reflects_as_its_impedan
     found = solved(Structure((next(ends), taper, next(ends))), 1e6, mode="TEM")
     before, after = np.log(3.5 / 1.5), np.log(7 / 2)
     assert abs(found.s[0, 0, 0]) == pytest.approx((after - before) / (after + before), abs=found.error[0])
+
+
+def test_the_error_of_a_short_steep_flare_is_seen_though_all_its_elements_are_small():
+    flare = Section(2.0, (Region(0.0, 17.6, outer_ends=(16.5, 18.1)),))
+    horn = Structure((Section(5.0, (Region(0.0, 15.1),)), flare))
+    found, finer = solved(horn, 10.33e9), scatter_at(horn, np.array([10.33e9]), Options(), LEVELS[3])
+    assert np.abs(found.s - finer.s).max() <= found.error[0]

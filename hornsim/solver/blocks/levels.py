@@ -69,13 +69,13 @@ _SETTINGS: dict[str, tuple[Any, ...]] = {
     "listed": (11, 13, 16, 20, 24, 38),
     "reach": (11, 15, 19, 24, 30, 40),
     "terms": (3, 4, 5, 6, 7, 8),
-    "mesh": (
+    "mesh": (  # most elements at a corner have the least degree, so two levels that shared it would share their error
         Fineness(degree=2.2, least_degree=3, flaw=2e-3),
-        Fineness(degree=3.2, least_degree=3, flaw=3e-4),
-        Fineness(degree=4.2, least_degree=4, flaw=4e-5),
-        Fineness(degree=5.2, least_degree=4, flaw=6e-6),
-        Fineness(degree=6.2, least_degree=5, flaw=1e-6),
-        Fineness(degree=7.2, least_degree=6, flaw=1.5e-7),
+        Fineness(degree=3.2, least_degree=4, flaw=3e-4),
+        Fineness(degree=4.2, least_degree=5, flaw=4e-5),
+        Fineness(degree=5.2, least_degree=6, flaw=6e-6),
+        Fineness(degree=6.2, least_degree=7, flaw=1e-6),
+        Fineness(degree=7.2, least_degree=8, flaw=1.5e-7),
     ),
     "floor": (1e-4, 1e-5, 2e-6, 3e-7, 5e-8, 1e-8),
 }
