@@ -12,7 +12,7 @@ from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.part_curves import Arc, Line, enclosed_area, part_sides, sampled
 from hornsim.geometry.part_overlay import bounds, meetings, overlapping
 from hornsim.geometry.part_shapes import snap_distance
-from hornsim.geometry.part_space import Kind, Space, whole_space
+from hornsim.geometry.part_space import Kind, Space, space_near_parts, whole_space
 from hornsim.geometry.parts import Part
 from hornsim.geometry.structure import Outline, Structure, Wall
 from hornsim.limits import MAX_LENGTH
@@ -35,12 +35,11 @@ def check_parts(structure: Structure, places: Sequence[str] | str = "") -> None:
         fault = _fault_in_points(part, snap) or _fault_in_sides(part, snap) or _fault_in_place(part, structure, snap)
         if fault:
             raise InputError(f"{name} {fault}")
-    space = whole_space(structure)
-    present = {place.part for side in space.sides for place in (side.left, side.right)}
+    present = {place.part for side in space_near_parts(structure).sides for place in (side.left, side.right)}
     for number, name in enumerate(names):
         if number not in present:
             warnings.warn(f"{name} {_why_absent(structure, number)}", HornsimWarning, stacklevel=2)
-    if any(part.is_metal for part in structure.parts) and not _leads_through(space):
+    if any(part.is_metal for part in structure.parts) and not _leads_through(whole_space(structure)):
         _warn_of_plug(structure, names)
 
 
@@ -113,7 +112,7 @@ def _fault_in_place(part: Part, structure: Structure, snap: float) -> str | None
 
 
 def _why_absent(structure: Structure, number: int) -> str:
-    alone = whole_space(replace(structure, parts=structure.parts[number : number + 1]))
+    alone = space_near_parts(replace(structure, parts=structure.parts[number : number + 1]))
     if any(place.part is not None for side in alone.sides for place in (side.left, side.right)):
         return "is wholly covered by later parts, and has no effect; move it down the list, as the later part wins"
     cure = "" if isinstance(structure.outside, Wall | Outline) else ", or add outside: {wall: 2} if it is outside"

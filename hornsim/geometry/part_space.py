@@ -13,6 +13,8 @@ from hornsim.geometry.part_overlay import Edge, Shape, overlay
 from hornsim.geometry.part_shapes import back_thickness, body_corners, plain_run, polygon, runs_between, snap_distance
 from hornsim.geometry.structure import Flange, Outline, Structure, Wall
 
+_BEYOND_SAMPLES = 0.1  # of the parts' length and the input's radius: an arc reaches a little past its samples
+
 
 class Zone(Enum):
     """What a place is before any part is laid over it."""
@@ -117,11 +119,25 @@ def _joined_along_axis(sides: list[Side], vertices: ComplexArray) -> list[Side]:
 @lru_cache(maxsize=4)
 def whole_space(structure: Structure) -> Space:
     """All of a feed, with a little of its ports."""
+    return every_side(structure, _whole_extent(structure))
+
+
+@lru_cache(maxsize=4)
+def space_near_parts(structure: Structure) -> Space:
+    """Enough of that to show what each part has taken. The rest of the inside is left solid, which is far quicker."""
+    start, stop, ball = _whole_extent(structure)
+    z = np.concatenate([sampled(part_sides(part)).real for part in structure.parts])
+    margin = _BEYOND_SAMPLES * (float(np.ptp(z)) + structure.inlet[-1].outer)
+    low, high = (float(np.clip(each, start, stop)) for each in (z.min(), z.max()))
+    return every_side(structure, Extent(max(start, low - margin), min(stop, high + margin), ball))
+
+
+def _whole_extent(structure: Structure) -> Extent:
     margin = structure.inlet[-1].outer
     if structure.outside is None:
-        return every_side(structure, Extent(-margin, structure.length + margin))
+        return Extent(-margin, structure.length + margin)
     before = back_thickness(structure) / 2 if isinstance(structure.outside, Wall | Outline) else margin
-    return every_side(structure, Extent(-before, structure.length, ball_round(structure, margin)))
+    return Extent(-before, structure.length, ball_round(structure, margin))
 
 
 def every_side(structure: Structure, extent: Extent) -> Space:

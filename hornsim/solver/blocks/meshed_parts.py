@@ -78,6 +78,12 @@ class PartsSpec(NamedTuple):
         reduced = solve_at(system, band.nodes) if self._is_points else reduce_across(system, *band[:2], self.level)
         return PartsBlock(self, reduced, [transform for _, transform in pairs])
 
+    def moved(self, stretch: Stretch | None, structure: Structure, bases: tuple[BasisSpec, ...]) -> "PartsSpec":
+        """For the same stretch of a nearby structure, on the same triangles."""
+        assert stretch is not None
+        domain = domain_of(stretch, structure, Metals(structure), self.domain.k, self.domain)
+        return self._replace(domain=domain, bases=bases, outside=self.outside and outside_of(stretch, structure))
+
     def system(self, bases: Sequence[Basis]) -> System:
         """`bases` are the apertures' orthonormal functions."""
         mesh = mesh_of(self.domain, self.level)

@@ -46,8 +46,8 @@ class Setup:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.layout = layout = _laid_out(problem, problem.structure, problem.sized_as)
-        sized_as = None if problem.sized_as is None else _laid_out(problem, problem.sized_as, None)
+        self.layout = layout = laid_out(problem, problem.structure, problem.sized_as)
+        sized_as = None if problem.sized_as is None else laid_out(problem, problem.sized_as, None)
         self.plan = plan = make_plan(layout, problem.band.high, problem.accuracy, sized_as, problem.order)
         self._metals = Metals(problem.structure)
         self._model = sized_as if sized_as is not None and same_network(layout, sized_as) else layout
@@ -180,7 +180,8 @@ class Setup:
         return make_block(spec, self.sampler.sample(spec.guide, spec.scalers, to_scale=spec.walls is not None))
 
 
-def _laid_out(problem: Problem, structure: Structure, model: Structure | None) -> Layout:
+def laid_out(problem: Problem, structure: Structure, model: Structure | None) -> Layout:
+    """For a problem's band and method. Its meshed stretches follow those of a nearby `model`."""
     k = problem.band.high
     return lay_out(structure, k / WAVENUMBER_PER_HZ, find_stretches(structure, k, problem.all_meshed, model))
 

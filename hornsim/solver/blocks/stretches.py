@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.geometry.part_shapes import back_thickness, body_corners, runs_between, section_planes
-from hornsim.geometry.part_space import Ball, Extent, Kind, Space, Zone, ball_round, open_space, whole_space
+from hornsim.geometry.part_space import Ball, Extent, Kind, Space, Zone, ball_round, open_space, space_near_parts
 from hornsim.geometry.structure import Outline, Section, Structure, Wall
 from hornsim.geometry.walls import inner_wall, outer_wall, region_between
 
@@ -127,7 +127,7 @@ def _held_by_parts(structure: Structure) -> set[_Held]:
     """One for each side of the space that a part has taken."""
     if not structure.parts:
         return set()
-    space, held = whole_space(structure), set()
+    space, held = space_near_parts(structure), set()
     for side in space.sides:
         zones = {place.zone for place in (side.left, side.right) if place.part is not None}
         if Zone.INSIDE in zones:

@@ -20,7 +20,6 @@ from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.solver.blocks.meshed_block import MeshedSpec
 from hornsim.solver.blocks.metal import Metals
-from hornsim.solver.blocks.setup import Setup
 from hornsim.solver.blocks.taper import TaperSpec
 from hornsim.solver.blocks.taper_plan import taper_metal
 from hornsim.solver.blocks.uniform import Block, BlockSpec, low_factors, susceptances
@@ -172,7 +171,10 @@ class Adjoint:
     def _moved_spec(self, guide: int, bases: tuple[BasisSpec, ...], other: int) -> MeshedSpec:
         spec, layout = self._network.setup.specs[guide], self._motion.others[other]
         if not isinstance(spec, TaperSpec):
-            return self._setup_of(other).specs[guide]._replace(bases=bases, scalers=spec.scalers)  # type: ignore[union-attr, call-arg, return-value]
+            from hornsim.solver.blocks.meshed_parts import PartsSpec
+
+            assert isinstance(spec, PartsSpec)
+            return spec.moved(layout.guides[guide].stretch, layout.structure, bases)
         there = layout.guides[guide]
         metal = taper_metal(layout, there, Metals(layout.structure))
         return spec._replace(profile=there.profile, bases=bases, eps=permittivity(there.region), metal=metal)
@@ -186,14 +188,8 @@ class Adjoint:
             return network.exterior_of(self._motion.others[other].structure, moved, network.exterior)
         from hornsim.solver.blocks.meshed_parts import MeshedExterior
 
-        spec = self._setup_of(other).outside
-        assert spec is not None
-        spec = spec._replace(bases=bases, scalers=old.scalers)
+        spec = old.moved(self._motion.others[other].outside, self._motion.others[other].structure, bases)
         return MeshedExterior(spec.build(self._tools.sampler.freeze(bases, transforms)))
-
-    def _setup_of(self, other: int) -> Setup:
-        problem = self._network.problem
-        return Setup(problem._replace(structure=self._motion.others[other].structure, sized_as=problem.structure))
 
 
 def _numbers(layout: Layout, guide: int) -> list[float]:

@@ -9,13 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, RealArray
-from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.outline import body_outline
 from hornsim.geometry.structure import Outline, Region, Structure, Wall
-from hornsim.solver.blocks.layout import Layout, lay_out
+from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.plan import same_network
-from hornsim.solver.blocks.setup import Problem, Setup
-from hornsim.solver.blocks.stretches import is_cheaper_meshed
+from hornsim.solver.blocks.setup import Problem, laid_out
 from hornsim.waveguide.basis import BasisSpec
 
 
@@ -38,9 +36,7 @@ def permittivity(region: Region) -> complex:
 
 def layout_near(problem: Problem, other: Structure) -> Layout:
     """Of a structure near the problem's."""
-    if other.parts or problem.all_meshed or is_cheaper_meshed(problem.structure, problem.band.high):
-        return Setup(problem._replace(structure=other, sized_as=problem.structure)).layout
-    return lay_out(other, problem.band.high / WAVENUMBER_PER_HZ)
+    return laid_out(problem, other, problem.structure)
 
 
 def is_alike(layout: Layout, other: Layout) -> bool:
