@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from scipy.special import i0e, i1e, j0, j1, jv, k0e, k1e, y0, y1
 
 from hornsim.arrays import Array, ComplexArray, RealArray
+from hornsim.waveguide.special import i0e, i1e, j0, j1, jv, k0e, k1e, y0, y1
 
 _LOG_HUGE = 140.0  # Y is held at about e to this power, so that its square cannot overflow; J is nothing there
 

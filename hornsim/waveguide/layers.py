@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import i0e, i1e, k0e, k1e
 
 from hornsim.arrays import BoolArray, RealArray
 from hornsim.waveguide.bessel import modified_logs
+from hornsim.waveguide.special import i0e, i1e, k0e, k1e
 
 
 class Layers(NamedTuple):

@@ -11,10 +11,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import erf, i0
 
 from hornsim.arrays import Array, ComplexArray, RealArray
 from hornsim.waveguide.bessel import hankel, ray_phase, unwrapped
+from hornsim.waveguide.special import erf, i0
 
 BLEND_SPAN = 4.0  # the integral takes over from the list between K/4 and K; a shorter blend rings in exp(jκd)
 _BLEND_SHARPNESS, _WINDOW_SHARPNESS = 0.42, 0.52  # for each radian of the window: the least error on corrugations
