@@ -98,12 +98,14 @@ class Basis:
     """`size` functions on the annulus from `inner` to `outer`: its own modes, and differences of layers.
 
     Each is a sum of potentials, with e_φ continuous and 0 at both ends. There are P potentials of each type.
+    The own TE modes come first, and the own TM modes last.
     """
 
     def __init__(self, spec: BasisSpec) -> None:
         self.spec, self.inner, self.outer = spec, spec.inner, spec.outer
         self.radii = np.array(sorted(spec.radii))
         self._count = count = max(spec.own)
+        self.is_orthogonal = not spec.ladders  # whether the layers are known to be, to the own modes
         layers, ends = self._layers, (spec.inner, spec.outer)
         self._mixing = _mixing(spec.own, tuple((ladder.radius in ends, *ladder[1:]) for ladder in spec.ladders))
         self._own_cutoffs = self.own.cutoffs.reshape(2, count, 1)
@@ -119,6 +121,7 @@ class Basis:
             for own, at in zip(self.own.potentials(self.radii), (layers.end_psi, layers.end_slope), strict=True)
         )
         self._brackets = np.concatenate([slope * radii, -self._squares * self._psi * radii], axis=1)
+        self.ends = _in_terms_of_last(self._psi[0, bracket[:, 0] != 0, : spec.own.te], spec.order)
 
     @cached_property
     def own(self) -> Modes:
@@ -134,10 +137,10 @@ class Basis:
         """The number of functions."""
         return self._mixing.shape[2]
 
-    def mixed(self, transform: RealArray) -> "Basis":
+    def mixed(self, transform: RealArray, is_orthogonal: bool = False) -> "Basis":
         """The basis whose functions are the columns of `transform` in this one."""
         other = copy.copy(self)
-        other._mixing = self._mixing @ transform
+        other._mixing, other.is_orthogonal = self._mixing @ transform, is_orthogonal
         return other
 
     def stretched(self, spec: BasisSpec) -> "Basis":
@@ -203,6 +206,17 @@ class Basis:
         brackets[kinds, rows, columns], gaps[kinds, rows, columns] = (first * second).sum(axis=0) @ (weights * radii), 1
 
 
+def _in_terms_of_last(potentials: RealArray, order: int) -> RealArray:
+    """(E, N − E) from N modes' potentials at E ends. At order 0 the types never meet, and nothing needs it."""
+    ends, count = potentials.shape
+    if not order or count <= ends:
+        return np.zeros((min(ends, count), max(count - ends, 0)))
+    if ends == 1:
+        return potentials[:, :-1] / potentials[:, -1:]
+    # At a high order no mode may reach the inner end, and then one mode is enough.
+    return np.linalg.lstsq(potentials[:, -ends:], potentials[:, :-ends], rcond=1e-14)[0]
+
+
 def _make_layers(spec: BasisSpec) -> Layers:
     """A ladder inside the aperture has a layer below it and a layer above it for each rung."""
     rows = []
@@ -230,9 +244,8 @@ def _mixing(own: ModeCounts, ladders: tuple[tuple[bool, tuple[float, ...], int],
             for below, above in ((first + n, first + n + len(rungs)) for n in range(1, len(rungs))):
                 functions += [{below: 1, above: 1}, {below: 1, above: -1, below - 1: -1, above - 1: 1}]
         first += len(rungs) * (1 if at_end else 2)
-    columns = [
-        (kind, terms) for kind, count in enumerate(own) for terms in [*({n: 1.0} for n in range(count)), *functions]
-    ]
+    te, tm = ([(kind, {n: 1.0}) for n in range(count)] for kind, count in enumerate(own))
+    columns = [*te, *((kind, terms) for kind in (0, 1) for terms in functions), *tm]
     mixing = np.zeros((2, first, len(columns)))
     for column, (kind, terms) in enumerate(columns):
         mixing[kind, list(terms), column] = list(terms.values())

@@ -38,20 +38,40 @@ class GuideModes:
         return self._known[basis]
 
     def orthonormal(self, raw: Basis) -> tuple[Basis, RealArray]:
-        """Combinations of an aperture's functions that are orthonormal in energy, without the nearly dependent ones."""
+        """The own modes as they are, and layers orthogonal to them and orthonormal in energy.
+
+        Combinations of layers that are nearly dependent are dropped.
+        """
         if not raw.spec.ladders:
             return raw, np.eye(raw.size)
         energy = np.sqrt((self.spectrum.cutoffs / raw.spec.cutoff) ** 2 + 1)
         energy[1] = 1 / energy[1]
         plain, weighted = (values.reshape(-1, raw.size).T for values in self.overlaps(raw))
-        gram = (plain * energy.ravel()) @ weighted.T
+        (te, tm), size = raw.spec.own, raw.size
+        layers, own = slice(te, size - tm), np.array([*range(te), *range(size - tm, size)])
+        if self.is_filled_by(raw):
+            rows = [*range(te), *range(energy.shape[1], energy.shape[1] + tm)]
+            shares, gram = plain[layers, rows].T, (plain[layers] * energy.ravel()) @ weighted[layers].T
+            left = gram - shares.T @ (energy.ravel()[rows, None] * shares)
+        else:
+            whole = (plain * energy.ravel()) @ weighted.T
+            whole = (whole + whole.T) / 2
+            shares, gram = np.linalg.solve(whole[own][:, own], whole[own, layers]), whole[layers, layers]
+            left = gram - whole[layers, own] @ shares
         scale = 1 / np.sqrt(gram.diagonal())
-        values, vectors = np.linalg.eigh(gram * scale * scale[:, None])
-        first = np.searchsorted(values, max(_LEAST_EIGENVALUE, -10 * values[0]))
-        transform = scale[:, None] * vectors[:, first:] / np.sqrt(values[first:])
-        basis, shape = raw.mixed(transform), (*energy.shape, -1)
+        values, vectors = np.linalg.eigh(left * scale * scale[:, None])
+        first = int(np.searchsorted(values, max(_LEAST_EIGENVALUE, -10 * values[0])))
+        transform, kept = np.zeros((size, size - first)), slice(te, size - first - tm)
+        transform[layers, kept] = mixtures = scale[:, None] * vectors[:, first:] / np.sqrt(values[first:])
+        transform[own, kept] = -shares @ mixtures
+        transform[own, own - first * (own >= te)] = 1
+        basis, shape = raw.mixed(transform, self.is_filled_by(raw)), (*energy.shape, -1)
         self._known[basis] = (transform.T @ plain).T.reshape(shape), (transform.T @ weighted).T.reshape(shape)
         return basis, transform
+
+    def is_filled_by(self, basis: Basis) -> bool:
+        """Whether the aperture is the guide's whole cross-section, so that its own modes are the guide's lowest."""
+        return (basis.inner, basis.outer) == (self.spectrum.listed.inner, self.spectrum.listed.outer)
 
 
 class Sampled(NamedTuple):

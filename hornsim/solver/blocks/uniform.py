@@ -8,12 +8,13 @@ import numpy as np
 from hornsim.arrays import Array, BoolArray, RealArray
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.lines import decay_rates, line_susceptances, wave_susceptances
+from hornsim.solver.blocks.mode_sums import Face, add_sum, are_alike
 from hornsim.solver.blocks.overlaps import Sampled
 from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.solver.blocks.wall_loss import WallLoss, Walls, wall_loss
 from hornsim.waveguide.spectrum import IS_TE
 
-_FEW, _SMALL = 10, 60_000  # frequencies, and entries that fit the processor's cache
+_FEW, _SMALL = 10, 16_000  # frequencies, and entries that fit the processor's cache
 
 
 class BlockSpec(NamedTuple):
@@ -38,6 +39,7 @@ class Block(NamedTuple):
     is_te: BoolArray  # (low,)
     low: list[RealArray]  # (low, functions) overlaps, for each aperture
     high: dict[tuple[int, int], Array]  # (band nodes, functions of p × functions of q)
+    faces: list[Face]  # for each aperture
     transforms: list[RealArray]  # for each aperture, from its raw functions to those used here
     loss: WallLoss | None
 
@@ -66,30 +68,34 @@ def make_block(spec: BlockSpec, sampled: Sampled) -> Block:
         factors = wave_susceptances(gamma, IS_TE, k, spec.eps)[None]
     else:
         factors = line_susceptances(gamma, IS_TE, k, spec.eps, spec.length)
-    factors = (factors * ~is_low).reshape(len(factors), len(k), 1, -1)
+    factors = (factors * ~is_low).reshape(len(factors), len(k), -1)
+    faces = [Face(*b.spec.own, b.is_orthogonal and sampled.modes.is_filled_by(b), b.ends) for b in bases]
     high, sums = {}, {}
     for p, q in itertools.combinations_with_replacement(range(len(bases)), 2):
         key = first[p], first[q], int(p < spec.starts <= q)
         if key not in sums:
-            sums[key] = _sum(factors[key[2]], plain[key[0]], weighted[key[1]])
+            sums[key] = _sum(factors[key[2]], plain[key[0]], weighted[key[1]], faces[p], faces[q])
         high[p, q] = sums[key]
     loss = None
     if spec.walls is not None and spec.length is not None and plain:
         loss = wall_loss(
             spec.walls, spectrum, [plain[p] for p in first], is_low, spec.starts, spec.length, spec.eps, spec.band
         )
-    low = {p: values[is_low] for p, values in plain.items()}
+    low = {p: np.asfortranarray(values[is_low]) for p, values in plain.items()}
     is_te = np.nonzero(is_low)[0] == 0
-    return Block(cutoffs[is_low], is_te, [low[p] for p in first], high, sampled.transforms, loss)
+    return Block(cutoffs[is_low], is_te, [low[p] for p in first], high, faces, sampled.transforms, loss)
 
 
-def _sum(factors: Array, plain: RealArray, weighted: RealArray) -> Array:
-    """(nodes, p × q) from factors (nodes, 1, rows). Most of a long guide's modes do not reach its other end."""
-    left, right = (values.reshape(factors.shape[2], -1).T for values in (plain, weighted))
-    felt = np.flatnonzero(factors[-1] + factors[0])
-    if 2 * len(felt) < factors.shape[2]:
+def _sum(factors: Array, plain: RealArray, weighted: RealArray, p: Face, q: Face) -> Array:
+    """(nodes, p × q) from factors (nodes, rows). Most of a long guide's modes do not reach its other end."""
+    te = plain.shape[1]
+    left, right = plain.reshape(2 * te, -1).T, weighted.reshape(2 * te, -1).T
+    if not factors[0, -1] and not are_alike(p, q) and 1.25 * len(felt := np.flatnonzero(factors[0] + factors[-1])) < 2 * te:
         factors, left, right = (values.take(felt, -1) for values in (factors, left, right))
-    return ((factors * left).reshape(len(factors) * len(left), -1) @ right.T).reshape(len(factors), -1)
+        te = int(np.searchsorted(felt, te))
+    total = np.zeros((len(factors), len(left), len(right)), factors.dtype)
+    add_sum(total, factors, left, right, te, p, q)
+    return total.reshape(len(factors), -1)
 
 
 def low_factors(specs: list[BlockSpec], blocks: list[Block], k: RealArray) -> list[Array]:
@@ -126,6 +132,7 @@ def susceptances(
             products = (left[:, :, None] * right[:, None, :]).reshape(len(left), high.shape[1])
             total = np.concatenate([weights, lines], axis=1) @ np.concatenate([high, products])
         else:
-            total = weights @ high + (left.T @ (lines[..., None] * right)).reshape(len(k), -1)
+            total = (weights @ high).reshape(-1, sizes[p], sizes[q])
+            add_sum(total, lines, left.T, right.T, int(block.is_te.sum()), block.faces[p], block.faces[q])
         found[id(high)] = total.reshape(-1, sizes[p], sizes[q])
     return {pair: found[id(high)] for pair, high in block.high.items()}

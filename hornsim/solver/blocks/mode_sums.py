@@ -1,0 +1,78 @@
+"""Sums over a guide's modes of a factor times two overlaps, which skip the overlaps that are known to be zero.
+
+An aperture's functions are its own TE modes, its layers, then its own TM modes. In a guide that the aperture fills, an
+own mode meets only itself. In any guide, it meets the modes of the other type only through its potential at the
+aperture's ends, and that is zero for TM.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import Array, RealArray
+
+_LEAST_SPLIT = 400_000  # products in one sum: under this, the time of more calls outweighs the zeros
+_LEAST_OWN_SHARE = 0.55  # of the functions: the layers meet both types
+
+
+class Face(NamedTuple):
+    """One aperture's functions, as a guide sees them."""
+
+    te: int  # own modes
+    tm: int
+    fills: bool  # the guide, with its layers orthogonal to its own modes
+    ends: RealArray  # (E, te − E) the other own TE modes' potentials at the E ends, in terms of the last E modes'
+
+
+def add_sum(total: Array, factors: Array, left: RealArray, right: RealArray, te: int, p: Face, q: Face) -> None:
+    """Adds Σ factor × left × right to `total` (F, P, Q), from factors (F, M) and overlaps (P, M) and (Q, M).
+
+    The first `te` of the M modes are TE. If both faces fill the guide, each type must start from its lowest.
+    """
+    if are_alike(p, q):
+        _add_alike(total, factors, left, right, te, p)
+    elif splits(p, q, len(left), factors.size * total[0].size):
+        _add_by_type(total, factors, left, right, te, p, q)
+    else:
+        total += _product(factors, left, right)
+
+
+def are_alike(p: Face, q: Face) -> bool:
+    """Whether the sum is a diagonal matrix but for a block of layers, as across a tooth."""
+    return p.fills and p[:3] == q[:3]
+
+
+def splits(p: Face, q: Face, size: int, products: int) -> bool:
+    """Whether it pays to take each type of mode alone. `size` is the number of functions of `p`."""
+    return products > _LEAST_SPLIT and p.te + p.tm > _LEAST_OWN_SHARE * size and min(p.tm, q.tm) > 2
+
+
+def _product(factors: Array, left: RealArray, right: RealArray) -> Array:
+    scaled = (factors[:, None] * left).reshape(len(factors) * len(left), left.shape[1])
+    return np.asarray(scaled @ right.T).reshape(len(factors), len(left), len(right))
+
+
+def _add_alike(total: Array, factors: Array, left: RealArray, right: RealArray, te: int, face: Face) -> None:
+    rows, columns = (slice(face.te, size - face.tm) for size in total.shape[1:])
+    total[:, rows, columns] += _product(factors, left[rows], right[columns])
+    flat, step = total.reshape(len(total), -1), total.shape[2] + 1
+    for first, own in (
+        (0, factors[:, : min(te, face.te)]),
+        (rows.stop * total.shape[2] + columns.stop, factors[:, te : te + face.tm]),
+    ):
+        flat[:, first : first + step * own.shape[1] : step] += own
+
+
+def _add_by_type(total: Array, factors: Array, left: RealArray, right: RealArray, te: int, p: Face, q: Face) -> None:
+    total[:, : -p.tm, : -q.tm] += _product(factors[:, :te], left[: -p.tm, :te], right[: -q.tm, :te])
+    (row_ends, rows), (column_ends, columns) = p.ends.shape, q.ends.shape
+    wide = np.empty((len(factors), len(left) - rows, len(right)), total.dtype)
+    wide[:, :, columns:] = _product(factors[:, te:], left[rows:, te:], right[columns:, te:])
+    _spread(wide[:, :, columns : columns + column_ends], q.ends, wide[:, :, :columns])
+    total[:, rows:] += wide
+    total[:, :rows] += _spread(p.ends.T, wide[:, :row_ends])
+
+
+def _spread(first: Array, second: Array, out: Array | None = None) -> Array:
+    """A matrix product. numpy's is slow where the inner size is 1."""
+    return np.asarray((np.multiply if first.shape[-1] == 1 else np.matmul)(first, second, out=out))
