@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, RealArray
+from hornsim.solver.blocks.overlaps import GuideModes
+from hornsim.waveguide.basis import Basis
 
 _LEAST_SPLIT = 400_000  # products in one sum: under this, the time of more calls outweighs the zeros
 _LEAST_OWN_SHARE = 0.55  # of the functions: the layers meet both types
@@ -22,6 +24,11 @@ class Face(NamedTuple):
     tm: int
     fills: bool  # the guide, with its layers orthogonal to its own modes
     ends: RealArray  # (E, te − E) the other own TE modes' potentials at the E ends, in terms of the last E modes'
+
+
+def face_of(basis: Basis, modes: GuideModes) -> Face:
+    """Of one of the guide's apertures."""
+    return Face(*basis.spec.own, basis.is_orthogonal and modes.is_filled_by(basis), basis.ends)
 
 
 def add_sum(total: Array, factors: Array, left: RealArray, right: RealArray, te: int, p: Face, q: Face) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from hornsim.arrays import Array, BoolArray, RealArray
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.lines import decay_rates, line_susceptances, wave_susceptances
-from hornsim.solver.blocks.mode_sums import Face, add_sum, are_alike
+from hornsim.solver.blocks.mode_sums import Face, add_sum, are_alike, face_of
 from hornsim.solver.blocks.overlaps import Sampled
 from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.solver.blocks.wall_loss import WallLoss, Walls, wall_loss
@@ -69,7 +69,7 @@ def make_block(spec: BlockSpec, sampled: Sampled) -> Block:
     else:
         factors = line_susceptances(gamma, IS_TE, k, spec.eps, spec.length)
     factors = (factors * ~is_low).reshape(len(factors), len(k), -1)
-    faces = [Face(*b.spec.own, b.is_orthogonal and sampled.modes.is_filled_by(b), b.ends) for b in bases]
+    faces = [face_of(basis, sampled.modes) for basis in bases]
     high, sums = {}, {}
     for p, q in itertools.combinations_with_replacement(range(len(bases)), 2):
         key = first[p], first[q], int(p < spec.starts <= q)
@@ -90,7 +90,11 @@ def _sum(factors: Array, plain: RealArray, weighted: RealArray, p: Face, q: Face
     """(nodes, p × q) from factors (nodes, rows). Most of a long guide's modes do not reach its other end."""
     te = plain.shape[1]
     left, right = plain.reshape(2 * te, -1).T, weighted.reshape(2 * te, -1).T
-    if not factors[0, -1] and not are_alike(p, q) and 1.25 * len(felt := np.flatnonzero(factors[0] + factors[-1])) < 2 * te:
+    if (
+        not factors[0, -1]
+        and not are_alike(p, q)
+        and 1.25 * len(felt := np.flatnonzero(factors[0] + factors[-1])) < 2 * te
+    ):
         factors, left, right = (values.take(felt, -1) for values in (factors, left, right))
         te = int(np.searchsorted(felt, te))
     total = np.zeros((len(factors), len(left), len(right)), factors.dtype)

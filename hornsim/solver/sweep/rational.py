@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, RealArray
+from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 
 # Mixtures of the entries stand for them all, since every pole shows in each.
 _MIXTURE_SEEDS = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43)
@@ -25,8 +25,7 @@ class Rational(NamedTuple):
     values: ComplexArray  # (n, ...)
 
     def __call__(self, x: RealArray) -> ComplexArray:
-        gaps = x[:, None] - self.nodes
-        terms = self.weights / np.where(gaps == 0, _AT_NODE, gaps)
+        terms = self.weights * cauchy(x, self.nodes)
         return np.tensordot(terms / terms.sum(axis=1, keepdims=True), self.values, 1)
 
     def poles(self) -> ComplexArray:
@@ -44,16 +43,32 @@ class Rational(NamedTuple):
 def two_fits(x: RealArray, values: ComplexArray) -> list[Rational]:
     """Two fits with different nodes. Where they agree, the samples decide the function."""
     flat = values.reshape(len(x), -1)
-    sketch = flat @ np.exp(1j * np.outer(np.arange(1, flat.shape[1] + 1) ** 2, np.sqrt(_MIXTURE_SEEDS)))
+    sketch = flat @ mixtures(flat.shape[1], np.array(_MIXTURE_SEEDS))
     sizes = np.linalg.svd(sketch, compute_uv=False)
     period = int(np.clip((sizes > _INDEPENDENT * sizes[0]).sum(), 2, _SPARSEST_TESTS))
     fits = []
-    for offset in (1, 1 + period // 2):
-        is_test = (np.arange(len(x)) - offset) % period == 0
-        is_test[[0, -1]] = False
-        cauchy = 1 / (x[is_test, None] - x[~is_test])
-        loewner = ((sketch[is_test, :, None] - sketch[~is_test].T) * cauchy[:, None, :]).reshape(-1, cauchy.shape[1])
+    for is_test in held_back(len(x), period):
+        terms = cauchy(x[is_test], x[~is_test])
+        loewner = ((sketch[is_test, :, None] - sketch[~is_test].T) * terms[:, None, :]).reshape(-1, terms.shape[1])
         scale = 1 / (np.linalg.norm(loewner, axis=0) + 1e-300)
         weights = np.linalg.svd(np.linalg.qr(loewner * scale, "r"))[2][-1].conj() * scale / scale.max()
         fits.append(Rational(x[~is_test], weights, values[~is_test]))
     return fits
+
+
+def mixtures(count: int, seeds: IntArray) -> ComplexArray:
+    """(count, seeds) phases with no pattern, for seeds that are no squares."""
+    return np.exp(1j * np.outer(np.arange(1, count + 1) ** 2, np.sqrt(seeds)))
+
+
+def held_back(count: int, period: int) -> BoolArray:
+    """(2, count) the samples that are no nodes, and decide the weights, in each of two fits."""
+    is_test = (np.arange(count) - np.array([[1], [1 + period // 2]])) % period == 0
+    is_test[:, [0, -1]] = False
+    return is_test
+
+
+def cauchy(x: RealArray, nodes: RealArray) -> RealArray:
+    """(X, n) 1/(x − node)."""
+    gaps = x[:, None] - nodes
+    return 1 / np.where(gaps == 0, _AT_NODE, gaps)

@@ -6,7 +6,7 @@ highest degree, so a narrow resonance shows by its faintest skirt.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ import numpy as np
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.solver.scattering import Span
 from hornsim.solver.sweep.loads import Loads, near_modes
+from hornsim.solver.sweep.matrix_fit import MatrixRational, two_matrix_fits
 from hornsim.solver.sweep.rational import Rational, two_fits
 from hornsim.solver.system.network import PortModes
 
@@ -71,7 +72,8 @@ class Window:
         self.failed = False
         self.needed: Samples | None = None  # where the next level should start
         self.solved = np.empty(0)
-        self.fits: list[Rational] = []
+        self._fits: Sequence[Rational | MatrixRational] = ()
+        self.fits: list[Rational] = []  # those of a searched window, whose poles are wanted
         self._samples: list[ComplexArray] = []
         self._trials: RealArray = np.empty(0)  # where the fits were compared
         self._doubt: RealArray = np.empty(0)  # and how they differ there
@@ -83,7 +85,7 @@ class Window:
         for k, values in zip(np.split(self.wants, split), np.split(responses, split), strict=True):
             if k.size:
                 self._add(k, values)
-        if self.needed is None and self.fits and self._doubt.max(initial=0) <= self._limit:
+        if self.needed is None and self._fits and self._doubt.max(initial=0) <= self._limit:
             self.needed = Samples(np.sort(self.solved), self.wants[:_CHECKS])
             if self._provisional:
                 self.wants = np.empty(0)
@@ -97,7 +99,7 @@ class Window:
             yield np.searchsorted(k, solved), self.loads.matched(solved, samples[asked]), np.zeros(len(solved))
         for some in self._batches(self._unsolved()):
             doubt = self._doubt[np.searchsorted(self._trials, some)]
-            yield np.searchsorted(k, some), self.loads.matched(some, self.fits[0](some)), 2 * doubt
+            yield np.searchsorted(k, some), self.loads.matched(some, self._fits[0](some)), 2 * doubt
 
     def halves(self) -> list["Window"]:
         """What takes the place of a window that has `failed`."""
@@ -121,7 +123,7 @@ class Window:
         if self.run.searched and self._faint_rounds < _MOST_FAINT_ROUNDS:
             self._faint_rounds += self.needed is not None
             limit = min(limit, _FAINTEST_SKIRT)
-        settled = bool(self.fits) and self._doubt.max() <= limit and self._foretold(k, responses, limit)
+        settled = bool(self._fits) and self._doubt.max() <= limit and self._foretold(k, responses, limit)
         if settled and not self.run.searched:
             return
         crowded = len(self.solved) > _MOST_SAMPLES
@@ -129,13 +131,19 @@ class Window:
             self.failed = True
             return
         order = np.argsort(self.solved)
-        self.fits = two_fits(self.solved[order], np.concatenate(self._samples)[order])
+        self._fit(self.solved[order], np.concatenate(self._samples)[order])
         self._compare(self.solved[order])
         if not settled and not crowded:
             self.wants = self._most_doubtful(self.solved[order], limit)
 
+    def _fit(self, k: RealArray, samples: ComplexArray) -> None:
+        if self.run.searched:
+            self._fits = self.fits = two_fits(k, samples)
+        else:
+            self._fits = two_matrix_fits(k, samples) or two_fits(k, samples)
+
     def _foretold(self, k: RealArray, responses: ComplexArray, limit: float) -> bool:
-        misses = np.abs(self.loads.matched(k, self.fits[0](k)) - self.loads.matched(k, responses)).max(axis=(1, 2))
+        misses = np.abs(self.loads.matched(k, self._fits[0](k)) - self.loads.matched(k, responses)).max(axis=(1, 2))
         return bool((misses <= np.maximum(limit, 5 * np.interp(k, self._trials, self._doubt))).all())
 
     def _compare(self, solved: RealArray) -> None:
@@ -147,7 +155,7 @@ class Window:
             self._trials = np.sort(np.concatenate([self._trials, between.ravel()]))
         doubts = []
         for k in self._batches(self._trials):
-            first, second = (self.loads.matched(k, fit(k)) for fit in self.fits)
+            first, second = (self.loads.matched(k, fit(k)) for fit in self._fits)
             doubts.append(np.nan_to_num(np.abs(first - second).max(axis=(1, 2)), nan=1.0))
         self._doubt = np.concatenate(doubts)
 

@@ -1,0 +1,68 @@
+"""A rational function with a matrix for its denominator, through samples of the responses to several sources.
+
+A resonance adds a matrix of rank one, so with C sources each sample can pin down C poles where a common denominator
+gets one. A feed with many trapped modes then needs about half the true solves.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import ComplexArray, RealArray
+from hornsim.solver.sweep.rational import cauchy, held_back, mixtures
+
+_MOST_SOURCES, _MOST_WEIGHTS = 8, 500  # the fit's time grows as the cube of samples times sources
+_INDEPENDENT = 1e-4  # a mixture of rows under this share of the greatest adds no equation to speak of
+_ROWS_PER_SOURCE = 8  # more equations than so many for each test add only time
+_USEFUL_SHARE = 0.8  # of the equations, so that there are a few to spare
+_RIDGE = 1e-11  # for columns of unit length: about the noise of a solve, under which no direction is the better
+
+
+class MatrixRational(NamedTuple):
+    """Σ y w/(x − node) times the inverse of Σ w/(x − node), between the nodes."""
+
+    nodes: RealArray  # (n,)
+    weights: ComplexArray  # (n, C, C)
+    weighted: ComplexArray  # (n, rows, C) y w
+
+    def __call__(self, x: RealArray) -> ComplexArray:
+        terms = cauchy(x, self.nodes)
+        return np.tensordot(terms, self.weighted, 1) @ np.linalg.inv(np.tensordot(terms, self.weights, 1))
+
+
+def two_matrix_fits(x: RealArray, values: ComplexArray) -> list[MatrixRational] | None:
+    """As `two_fits`, for values (F, rows, C). None where it does not pay, or too few rows are independent."""
+    _, rows, sources = values.shape
+    if not 2 <= sources <= _MOST_SOURCES or len(x) * sources > _MOST_WEIGHTS:
+        return None
+    count = _ROWS_PER_SOURCE * sources
+    # No number of the form 4n + 2 is a square, so the mixtures are as good as random.
+    sketch = values if rows <= count else mixtures(rows, np.arange(2, 4 * count, 4)).T @ values
+    flat = sketch.transpose(1, 0, 2).reshape(sketch.shape[1], -1)
+    squares = np.linalg.eigvalsh(flat @ flat.conj().T)
+    period = round(1 + _USEFUL_SHARE * (squares > _INDEPENDENT**2 * squares[-1]).sum() / sources)
+    if period < 3:
+        return None
+    fits = []
+    for is_test in held_back(len(x), period):
+        nodes = x[~is_test]
+        changes = sketch[is_test, :, None] - sketch[~is_test].transpose(1, 0, 2)
+        loewner = (changes * cauchy(x[is_test], nodes)[:, None, :, None]).reshape(-1, len(nodes) * sources)
+        weights = _null_space(loewner, sources).reshape(len(nodes), sources, sources)
+        fits.append(MatrixRational(nodes, weights, values[~is_test] @ weights))
+    return fits
+
+
+def _null_space(matrix: ComplexArray, count: int) -> ComplexArray:
+    """So many directions that the matrix all but removes, by one step of inverse iteration: an SVD is far slower.
+
+    The step starts from weights of alternating sign, which put no pole between the nodes.
+    """
+    size = matrix.shape[1]
+    lengths = np.linalg.norm(matrix, axis=0)
+    scale = 1 / (lengths + _INDEPENDENT * lengths.max() + 1e-300)
+    triangle = np.asarray(np.linalg.qr(np.concatenate([matrix * scale, _RIDGE * np.eye(size)]), "r"))
+    directions = np.kron((-1.0) ** np.arange(size // count)[:, None], np.eye(count))
+    for factor in (triangle.conj().T, triangle):
+        directions = np.linalg.qr(np.linalg.solve(factor, directions))[0]
+    return directions * (scale / scale.max())[:, None]

@@ -1,0 +1,74 @@
+"""The solver's quick forms of sums and fits give what the plain forms give."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from hornsim.solver.blocks import mode_sums
+from hornsim.solver.blocks.overlaps import Sampler
+from hornsim.solver.blocks.plan import GuideSpec
+from hornsim.solver.sweep.matrix_fit import two_matrix_fits
+from hornsim.solver.sweep.rational import two_fits
+from hornsim.waveguide.basis import BasisSpec, Ladder
+from hornsim.waveguide.spectrum import ModeCounts
+from hornsim.waveguide.tail import TailSpec
+
+RUNGS = (0.3, 1.0, 3.0, 9.0)
+
+
+def guide(inner, outer, bases):
+    return GuideSpec(inner, outer, TailSpec(150.0, 3000.0, 2.0, 15.0), bases, bases[0].order)
+
+
+@pytest.mark.parametrize("order", [0, 1, 2, 7])
+@pytest.mark.parametrize("inner", [0.0, 0.05, 1.5])
+@pytest.mark.parametrize("step", [0.0, 1.3])
+def test_a_sum_that_skips_zeros_equals_the_whole_sum(monkeypatch, order, inner, step):
+    monkeypatch.setattr(mode_sums, "_LEAST_SPLIT", 0)
+    ladders = (Ladder(5.0, RUNGS, 2), Ladder(4.0, RUNGS[:2], 2)), (Ladder(5.0, RUNGS, 3), Ladder(3.0, RUNGS[:2], 2))
+    bases = tuple(BasisSpec(inner, 5.0, ModeCounts(9, 8), each, order) for each in ladders)
+    sampled = Sampler().sample(guide(inner, 5.0 + step, bases), (guide(inner, 5.0, bases),) * 2, True)
+    faces = [mode_sums.face_of(basis, sampled.modes) for basis in sampled.bases]
+    left, right = (sampled.modes.overlaps(basis)[n] for n, basis in enumerate(sampled.bases))
+    factors = np.random.default_rng(0).uniform(0.5, 1.5, (3, *left.shape[:2]))
+    found = np.zeros((3, left.shape[2], right.shape[2]))
+    rows = (values.reshape(-1, values.shape[2]).T for values in (left, right))
+    mode_sums.add_sum(found, factors.reshape(3, -1), *rows, left.shape[1], *faces)
+    assert mode_sums.are_alike(*faces) == (not step)
+    assert np.abs(found - np.einsum("ftm,tmp,tmq->fpq", factors, left, right)).max() < 1e-7
+
+
+def test_a_matrix_fit_holds_more_resonances_than_it_has_samples():
+    random = np.random.default_rng(1)
+    poles = random.uniform(0, 1, 40) + 1j * 10 ** random.uniform(-4, -1, 40)
+    rows, columns = (random.normal(size=(40, size)) for size in (30, 4))
+
+    def responses(x):
+        return np.einsum("xp,pr,pc->xrc", poles.imag / (x[:, None] - poles), rows, columns)
+
+    samples, between = np.linspace(0, 1, 30), np.linspace(0.001, 0.999, 997)
+    for fit in two_matrix_fits(samples, responses(samples)):
+        assert np.abs(fit(between) - responses(between)).max() < 1e-6
+    assert np.abs(two_fits(samples, responses(samples))[0](between) - responses(between)).max() > 0.1
+
+
+def test_a_matrix_fit_takes_a_source_that_drives_nothing():
+    def responses(x):
+        values = np.zeros((len(x), 12, 2), complex)
+        values[:, :, 0], values[:, 1, 1] = np.exp(1j * np.outer(x, np.arange(12))), 1
+        return values
+
+    samples, between = np.linspace(0, 1, 24), np.array([0.33, 0.71])
+    for fit in two_matrix_fits(samples, responses(samples)):
+        assert np.abs(fit(between) - responses(between)).max() < 1e-8
+
+
+def test_the_parts_of_numpy_that_start_up_skips_still_work():
+    program = (
+        "import sys, hornsim.waveguide.special, numpy\n"
+        "numpy.testing.assert_equal(numpy.ma.masked_invalid([1, numpy.nan]).sum(), 1)\n"
+        "assert numpy.random is sys.modules['numpy.random']"
+    )
+    subprocess.run([sys.executable, "-c", program], check=True)
