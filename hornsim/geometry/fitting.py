@@ -1,6 +1,7 @@
 """Outlines that follow a curve, or the walls of a horn. A point is z + jr in mm."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
@@ -10,7 +11,7 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.geometry.part_curves import arc_through
 from hornsim.geometry.parts import Corner
 from hornsim.geometry.polylines import simplified
-from hornsim.geometry.structure import Structure
+from hornsim.geometry.structure import Point, Structure
 from hornsim.geometry.wall_lines import planes_of, points_along
 from hornsim.geometry.walls import Span, inner_wall, outer_wall
 
@@ -71,17 +72,36 @@ class Bore:
         start, stop, wall = self.spans(z - self.bite, z, region)[-1]
         return wall.end, math.atan(wall.slope(1.0, stop - start))
 
-    def seat(self, start: float, stop: float, region: int = -1, gap: float | None = None) -> list[complex]:
+    def region_round_metal(self, z: float) -> int:
+        """The innermost at z that has a rod or a tube within it, or else the outermost."""
+        regions = self.structure.sections[min(bisect_right(self._planes, z), len(self._planes) - 1) - 1].regions
+        return next((number for number, region in enumerate(regions[:-1]) if region.inner), -1)
+
+    def seat(self, start: float, stop: float, region: int = -1) -> list[complex]:
         """The outside of a part that slides into the horn, from `start` to `stop`.
 
-        It follows an unbroken wall, from just within the metal or a `gap` short of it. Over steps and slots it is the
-        cylinder that passes the narrowest.
+        It follows an unbroken wall, from just within the metal. Over steps and slots it is the cylinder that passes the
+        narrowest.
         """
         spans = self.spans(start, stop, region)
         if _has_step(spans):
-            radius = min(span.wall.least for span in spans) - (gap or 0.0)
+            radius = min(span.wall.least for span in spans)
             return [complex(start, radius), complex(stop, radius)]
-        return self._beside(spans, self.bite if gap is None else -gap)
+        return self._beside(spans, self.bite)
+
+    def lining(self, start: float, stop: float, gap: float) -> list[complex]:
+        """A line `gap` within the wall. Over steps and slots it runs from the far corner of each tooth to the next."""
+        spans = self.spans(start, stop)
+        if not _has_step(spans):
+            return self._beside(spans, -gap or self.bite)
+        tips: list[Point] = []
+        for span in reversed(spans):
+            for z, r in reversed(points_along([span], self.bite / 4)):
+                is_flank = bool(tips) and span.wall.ends is None and z == span.start
+                if not tips or (r <= tips[-1][1] + _SLIVER and z < tips[-1][0] - _SLIVER and not is_flank):
+                    tips.append((z, r))
+        tips += [(start, tips[-1][1])] * (tips[-1][0] > start + _SLIVER)
+        return [complex(z, r - gap) for z, r in simplified(tips[::-1], self.bite / 4)]
 
     def hub(self, start: float, stop: float, region: int = -1) -> list[complex]:
         """The inside of such a part, from `stop` back to `start`: the axis, unless it stands round a tube."""

@@ -3,9 +3,10 @@
 import cmath
 import warnings
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,9 +15,10 @@ from hornsim.geometry.part_checks import check_parts
 from hornsim.geometry.part_curves import part_sides
 from hornsim.geometry.part_shapes import snap_distance
 from hornsim.geometry.parts import Corner, Part
+from hornsim.geometry.pieces import Piece
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.wall_lines import planes_of
-from hornsim.geometry.walls import inner_wall, outer_wall
+from hornsim.geometry.walls import DECIMALS, inner_wall, outer_wall
 
 PERMITTIVITY = "permittivity"  # the kind of an error that is a share of eps_r
 
@@ -25,15 +27,20 @@ _SEATED = 200  # snaps: a point that is no deeper than this in a wall was drawn 
 
 
 def made_parts(
-    drawn: Structure, made: Structure, places: Sequence[str], error: Callable[[str, str], float]
+    drawn: Structure,
+    made: Structure,
+    pieces: Iterable[tuple[Piece, Piece]],
+    places: Sequence[str],
+    error: Callable[[str, str], float],
 ) -> Structure:
     """Each radius and each z of a corner has one error, so that cylinders and faces stay what they are.
 
-    A part with no face on a plane of the horn or of an earlier part has an error in its position too.
+    A part with no face on a plane of the horn or of an earlier part has an error in its position too. `pieces` are
+    those of the rod and then of the horn, each as drawn and as made.
     """
     if not drawn.parts:
         return made
-    workshop = _Workshop(drawn, made)
+    workshop = _Workshop(drawn, made, pieces)
     parts = tuple(
         workshop.make(part, partial(_named, error, f"{place} part {number}"))
         for number, (part, place) in enumerate(zip(drawn.parts, places, strict=True), 1)
@@ -57,19 +64,18 @@ def _named(error: Callable[[str, str], float], part: str, name: str, kind: str) 
 class _Workshop:
     """It remembers where each z and each radius of the parts so far has gone."""
 
-    def __init__(self, drawn: Structure, made: Structure) -> None:
+    def __init__(self, drawn: Structure, made: Structure, pieces: Iterable[tuple[Piece, Piece]]) -> None:
         self._drawn, self._made, self._snap = drawn, made, snap_distance(drawn)
         self._planes, self._made_planes = planes_of(drawn), planes_of(made)
-        self._shifts = {0.0: 0.0, drawn.length: made.length - drawn.length}
-        if len(self._planes) == len(self._made_planes):
-            sections = zip(
-                self._planes, self._made_planes, drawn.sections, drawn.sections[:1] + drawn.sections, strict=False
-            )
-            self._shifts |= {
-                old: new - old
-                for old, new, after, before in sections
-                if [region.start for region in after.regions] != [region.end for region in before.regions]
-            }
+        ends = (pair for old, new in pieces for pair in ((old.start, new.start), (old.stop, new.stop)))
+        moved = sorted({round(old, DECIMALS): new - old for old, new in ends}.items())
+        steps = [
+            z
+            for z, (before, after) in zip(self._planes[1:], pairwise(drawn.sections), strict=False)
+            if [region.start for region in after.regions] != [region.end for region in before.regions]
+        ]
+        self._shifts = dict(zip(steps, np.interp(steps, *zip(*moved, strict=True)).tolist(), strict=True))
+        self._shifts |= {0.0: 0.0, drawn.length: made.length - drawn.length}
         self._growths = {0.0: 0.0}
 
     def make(self, part: Part, error: Callable[[str, str], float]) -> Part:
@@ -120,10 +126,10 @@ class _Workshop:
         for nudge in (-self._snap, self._snap):
             old = _radii(self._drawn, self._planes, point.real, nudge)
             new = _radii(self._made, self._made_planes, point.real + shift, nudge)
-            for number, (before, after) in enumerate(zip(old, new, strict=True) if len(old) == len(new) else ()):
+            for number, before in enumerate(old):
                 depth = (point.imag - before) * (1 if number % 2 else -1)
                 if -self._snap <= depth <= _SEATED * self._snap:
-                    return after - before
+                    return min((after - before for after in new[number % 2 :: 2]), key=abs, default=0.0)
         return None
 
     def _known(self, errors: dict[float, float], value: float) -> float | None:

@@ -3,6 +3,7 @@
 import re
 import warnings
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 from hornsim.errors import HornsimWarning, InputError
@@ -98,7 +99,8 @@ class Design:
         if whole is not structure or machining.error is not None:
             check_outline(whole, outside.where)
         if machining.error is not None:
-            return made_parts(as_drawn, whole, [Path(place).name for place in places], machining.error)
+            pieces = zip(chain(*nominal[1], nominal[0]), chain(*bodies, horn.pieces), strict=True)
+            return made_parts(as_drawn, whole, pieces, [Path(place).name for place in places], machining.error)
         check_parts(whole, places)
         return whole
 

@@ -8,7 +8,7 @@ from hornsim.geometry.fitting import Bore, arc, corners
 from hornsim.geometry.outline import body_outline
 from hornsim.geometry.parts import Part
 from hornsim.geometry.structure import Outline, Wall
-from hornsim.reading.horn.part_materials import dielectric, metal
+from hornsim.reading.horn.part_materials import dielectric, metal, of_any_material
 from hornsim.reading.horn.radii import has_radius, read_radius
 from hornsim.reading.horn.tapers import read_series
 from hornsim.reading.yamlfile.fields import Fields, plain_word
@@ -21,8 +21,9 @@ _MOST_TEETH = 500  # each has four corners or more, within the limit on the poin
 def washer(fields: Fields, bore: Bore) -> list[Part]:
     """It fills one region, from the rod or the tube to the wall round it."""
     start = fields.length("start", zero=True)
-    stop, region = start + _thickness(fields), fields.count("region", 0) - 1
+    stop = start + _thickness(fields)
     _check_within(fields, bore, start, stop)
+    region = fields.count("region") - 1 if "region" in fields else bore.region_round_metal((start + stop) / 2)
     if region > 0 and bore.spans(start, stop, region) == bore.spans(start, stop, region - 1):
         fields.fail(f"the horn has no region {region + 1} there; they count from 1, at the axis", "region")
     outside, inside = bore.seat(start, stop, region), bore.hub(start, stop, region)
@@ -31,8 +32,8 @@ def washer(fields: Fields, bore: Bore) -> list[Part]:
     if has_radius(fields, "bore"):
         inside = [complex(z, read_radius(fields, "bore", zero=True)) for z in (stop, start)]
     if inside[0].imag >= outside[-1].imag:
-        fields.fail(f"the bore leaves nothing of a washer of radius {outside[-1].imag:g} mm; narrow it", "bore")
-    return [dielectric(fields, corners(*outside, *inside))]
+        fields.fail("the bore is as wide as the washer, which leaves nothing of it; narrow the bore", "bore")
+    return [of_any_material(fields, corners(*outside, *inside))]
 
 
 def window(fields: Fields, bore: Bore) -> list[Part]:
@@ -45,7 +46,7 @@ def window(fields: Fields, bore: Bore) -> list[Part]:
     if has_radius(fields, "radius") or not is_inside:
         edge = [complex(z, read_radius(fields, "radius", _lip(bore))) for z in (start, stop)]
     else:
-        _check_within(fields, bore, start, start)
+        _check_within(fields, bore, start, stop if start < 0 else min(stop, bore.length))
         edge = bore.seat(start, min(stop, bore.length))
         edge += [complex(stop, edge[-1].imag)] * (stop > bore.length + _ROUNDING)
     return [dielectric(fields, corners(start, *edge, stop))]
@@ -65,7 +66,7 @@ def _dome(fields: Fields, rim: complex, sag: float, thickness: float) -> Part:
 
 def dielectric_rod(fields: Fields, bore: Bore) -> list[Part]:
     """It widens from a point in the guide, is held by the mouth, and tapers to its tip outside."""
-    start = bore.length - fields.length("plug", bore.at(bore.length, 0)[0])
+    start = bore.length - extent(fields, "plug", bore.at(bore.length, 0)[0])
     point, end = start - fields.length("point", 0.0, zero=True), bore.length + fields.length("length")
     _check_within(fields, bore, point, bore.length)
     radius = read_radius(fields, "radius", bore.at(bore.length, 0)[0])
@@ -73,22 +74,24 @@ def dielectric_rod(fields: Fields, bore: Bore) -> list[Part]:
     if not has_radius(fields, "radius"):
         held = bore.seat(start, bore.length, 0)
         held += [complex(bore.length, radius)] * (held[-1].imag > radius)
-    tip = fields.length("tip", radius, zero=True)
+    tip = read_radius(fields, "tip", radius, zero=True)
     taper = fields.length("taper", end - bore.length)
     if taper > end - bore.length + _ROUNDING:
         fields.fail("taper is longer than the rod outside the horn; shorten it, or add to length", "taper")
+    if not tip and bore.length + taper < end - _ROUNDING:
+        fields.fail("the rod comes to its point before its end; remove taper, or give the tip a radius", "taper")
     shank = [complex(bore.length + taper, tip)] * (bore.length + taper < end - _ROUNDING)
     return [dielectric(fields, corners(point, *held, *shank, *[complex(end, tip)] * (tip > 0), end))]
 
 
 def core(fields: Fields, bore: Bore) -> list[Part]:
-    """It follows the wall, a gap short of it."""
+    """It follows the wall, or the tips of its teeth, a gap short of it."""
     start, stop = fields.length("start", zero=True), fields.length("stop", bore.length)
     point = start - fields.length("point", 0.0, zero=True)
     if stop <= start + _ROUNDING:
         fields.fail(f"the core ends at z = {stop:g} mm; give it a start before that", "start")
     _check_within(fields, bore, point, stop)
-    outside = bore.seat(start, stop, gap=fields.length("gap", 0.0, zero=True) or None)
+    outside = bore.lining(start, stop, fields.length("gap", 0.0, zero=True))
     if min(place.imag for place in outside) <= 0:
         fields.fail("the gap leaves nothing of the core; narrow it", "gap")
     return [dielectric(fields, corners(point, *outside, stop))]
@@ -104,7 +107,7 @@ def teeth(fields: Fields, bore: Bore) -> list[Part]:
     series = (read_series(fields, key, count).tolist() for key in ("pitch", "slot", "depth"))
     parts = []
     for number, (pitch, slot, depth) in enumerate(zip(*series, strict=True), 1):
-        if slot >= pitch:
+        if slot >= pitch - _ROUNDING:
             fields.fail(f"slot {number} is as wide as its pitch, which leaves no tooth; narrow slot", "slot")
         first, start = start + slot, start + pitch
         _check_within(fields, bore, first, start)
@@ -131,10 +134,18 @@ def rim(fields: Fields, bore: Bore) -> list[Part]:
     return [metal([arc(lip, lip + radius * (outward + 1)), *corners(lip + 1j * width)])]
 
 
+def extent(fields: Fields, key: str, default: float | None = None) -> float:
+    """A length along the wall."""
+    length = fields.length(key, default)
+    if length <= _ROUNDING:
+        fields.fail(f"{key} is {length:g} mm, which is next to nothing; check its exponent and unit", key)
+    return length
+
+
 def _thickness(fields: Fields) -> float:
     """With `centre`, half a wavelength in the material, which reflects nothing of a plane wave."""
     if "centre" not in fields:
-        return fields.length("thickness")
+        return extent(fields, "thickness")
     fields.refuse(("thickness",), "beside centre, which sets it to half a wavelength")
     return LIGHT_SPEED / fields.frequency("centre") / math.sqrt(dielectric(fields, []).eps_r) / 2
 

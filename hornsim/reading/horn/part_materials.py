@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from hornsim.geometry.parts import Corner, Part
-from hornsim.reading.materials import read_filling
+from hornsim.reading.materials import FILLING_KEYS, read_filling
 from hornsim.reading.yamlfile.fields import Fields
 
 
@@ -17,6 +17,16 @@ def dielectric(fields: Fields, outline: Sequence[Corner]) -> Part:
     if not has_material(fields):
         fields.fail(f"{fields.what} has no material; add material: ptfe, or eps_r: 2.53")
     return Part(tuple(outline), *read_filling(fields))
+
+
+def of_any_material(fields: Fields, outline: Sequence[Corner]) -> Part:
+    """Metal if the keys say so, and otherwise a dielectric."""
+    if fields.choice("metal", ("true", "false", "yes", "no"), "false") in ("true", "yes"):
+        fields.refuse(FILLING_KEYS, "in a part that is metal")
+        return metal(outline)
+    if not has_material(fields):
+        fields.fail("the part has no material; add material: ptfe, eps_r: 2.53, or metal: true")
+    return dielectric(fields, outline)
 
 
 def metal(outline: Sequence[Corner]) -> Part:

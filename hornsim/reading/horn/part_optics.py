@@ -7,6 +7,7 @@ import numpy as np
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.geometry.fitting import Bore, arc, arcs_along, corners
 from hornsim.geometry.parts import Corner, Part
+from hornsim.reading.horn.part_fittings import extent
 from hornsim.reading.horn.part_materials import dielectric, has_material, metal
 from hornsim.reading.horn.radii import read_radius
 from hornsim.reading.yamlfile.fields import Fields
@@ -71,7 +72,8 @@ def _elliptical(rim: complex, distance: float, index: float, edge: float) -> lis
         return focus + (index * abs(last) - last.real) / (index - np.cos(angle)) * np.exp(1j * angle)
 
     inner = arc(focus + abs(spoke), focus + (spoke * abs(spoke)) ** 0.5)
-    return [inner, *corners(rim) * (edge > 0), *arcs_along(face, math.atan2(last.imag, last.real), 0)]
+    outer = arcs_along(face, math.atan2(last.imag, last.real), 0)
+    return [inner, *corners(rim) * (edge > 0), outer[0]._replace(z=rim.real + edge, r=rim.imag), *outer[1:]]
 
 
 def splash_plate(fields: Fields, bore: Bore) -> list[Part]:
@@ -86,7 +88,7 @@ def splash_plate(fields: Fields, bore: Bore) -> list[Part]:
     if not has_material(fields):
         fields.refuse(("plug", "point"), "without a material for the support")
         return [plate]
-    start = bore.length - fields.length("plug", bore.mouth)
+    start = bore.length - extent(fields, "plug", bore.mouth)
     tip = start - fields.length("point", 0.0, zero=True)
     if tip < 0:
         fields.fail("the support reaches back past the input; shorten plug or point", "plug")
@@ -99,10 +101,17 @@ def paraboloid(fields: Fields, bore: Bore) -> list[Part]:
     radius, focus = read_radius(fields, "radius"), fields.position("focus", bore.length)
     if "focal_length" in fields:
         fields.refuse(("f_over_d",), "beside focal_length")
+    elif "f_over_d" not in fields:
+        fields.fail("the dish has no depth; add f_over_d: 0.35, or focal_length")
     focal = (
         fields.length("focal_length") if "focal_length" in fields else 2 * radius * fields.number("f_over_d", 0.1, 10)
     )
-    way = 1 if fields.choice("facing", ("back", "forward"), "back") == "forward" else -1
+    if "facing" not in fields:
+        fields.fail(
+            "say which way the dish looks; add facing: back if the horn points at it, or facing: forward if the horn "
+            "comes through it to a splash plate or a subreflector"
+        )
+    way = 1 if fields.choice("facing", ("back", "forward")) == "forward" else -1
     thickness, shroud = fields.length("thickness", _SHEET * radius), fields.length("shroud", 0.0, zero=True)
     vertex = focus - way * focal
 
@@ -111,7 +120,7 @@ def paraboloid(fields: Fields, bore: Bore) -> list[Part]:
 
     hole = fields.length("hole", _hole_for_horn(bore, vertex, way / (4 * focal), -way * thickness), zero=True)
     if hole >= radius:
-        fields.fail(f"the dish is no wider than its hole, of radius {hole:g} mm; give it a greater diameter")
+        fields.fail(f"the dish is {2 * radius:g} mm across, and no wider than its hole; widen it, or give its unit")
     rim = complex(face(np.array(radius)))
     lip = [rim + way * shroud, rim + way * shroud + 1j * thickness, rim + (1j - way) * thickness] if shroud else []
     back = arcs_along(lambda r: face(r) - way * thickness, radius, hole)

@@ -7,7 +7,7 @@ from hornsim.geometry.fitting import Bore
 from hornsim.geometry.parts import Corner, Part
 from hornsim.geometry.structure import Point, Structure
 from hornsim.reading.horn import part_fittings, part_optics
-from hornsim.reading.horn.part_materials import dielectric, has_material, metal
+from hornsim.reading.horn.part_materials import of_any_material
 from hornsim.reading.horn.radii import either
 from hornsim.reading.materials import FILLING_KEYS
 from hornsim.reading.yamlfile.fields import Fields, plain_word
@@ -23,7 +23,7 @@ class _Form(NamedTuple):
 
 
 _WASHER = _Form(
-    part_fittings.washer, (*FILLING_KEYS, "start", "region", *either("radius", "bore"), "centre", "thickness")
+    part_fittings.washer, (*FILLING_KEYS, "metal", "start", "region", *either("radius", "bore"), "centre", "thickness")
 )
 _FORMS = {
     "washer": _WASHER,
@@ -31,7 +31,7 @@ _FORMS = {
     "window": _Form(part_fittings.window, (*FILLING_KEYS, "start", *_RADIUS, "sag", "centre", "thickness")),
     "lens": _Form(part_optics.lens, (*FILLING_KEYS, "kind", "at", *_RADIUS, "edge", "focus", "focal_length")),
     "dielectric_rod": _Form(
-        part_fittings.dielectric_rod, (*FILLING_KEYS, *_RADIUS, "plug", "point", "tip", "taper", "length")
+        part_fittings.dielectric_rod, (*FILLING_KEYS, *_RADIUS, "plug", "point", *either("tip"), "taper", "length")
     ),
     "core": _Form(part_fittings.core, (*FILLING_KEYS, "stop", "gap", "point", "start")),
     "teeth": _Form(part_fittings.teeth, ("count", "start", "pitch", "slot", "slant", "depth")),
@@ -62,22 +62,17 @@ def read_parts(top: Fields, horn: Structure) -> PlacedParts:
 
 
 def _entry(node: Node, top: Fields, bore: Bore) -> list[Part]:
-    name = next((key for key in map(plain_word, node.entries or ()) if key in _FORMS), None)
+    words = {plain_word(key): value for key, value in (node.entries or {node.text or "": node}).items()}
+    name = next((word for word in words if word in _FORMS), None)
     if name is None:
-        return [_drawn(Fields(node, top.scope, (*FILLING_KEYS, "metal", "name", *_FORMS, "outline"), "a part"))]
+        fields = Fields(node, top.scope, (*FILLING_KEYS, "metal", "name", *_FORMS, "outline"), "a part")
+        return [of_any_material(fields, _outline(fields))]
     if len(node.entries or ()) > 1:
         node.fail(f"the keys of {name} must stand under it; indent them further, or write {name}: {{...}}")
-    draw, keys = _FORMS[name]
-    return draw(Fields(node, top.scope, (name,), "a part").inside(name, keys), bore)
-
-
-def _drawn(fields: Fields) -> Part:
-    if fields.choice("metal", ("true", "false", "yes", "no"), "false") in ("true", "yes"):
-        fields.refuse(FILLING_KEYS, "in a part that is metal")
-        return metal(_outline(fields))
-    if not has_material(fields):
-        fields.fail("the part has no material; add material: ptfe, eps_r: 2.53, or metal: true")
-    return dielectric(fields, _outline(fields))
+    (draw, keys), given = _FORMS[name], words[name]
+    if given is node or given.text == "":  # the word alone, as a rim needs no keys
+        given = Node(node.path, node.line, entries={}, key_lines={})
+    return draw(Fields(given, top.scope, (*keys[:-1], "name", keys[-1]), name), bore)
 
 
 def _outline(fields: Fields) -> tuple[Corner, ...]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from hornsim.reading.yamlfile.fields import Fields
 
 _DIAMETER_KEYS = {"radius": "diameter", "through": "through_diameters", "outline": "outline_diameters"} | {
-    key: f"{key}_diameter" for key in ("from", "to", "inner", "outer", "bore", "rod")
+    key: f"{key}_diameter" for key in ("from", "to", "inner", "outer", "bore", "rod", "tip")
 }
 
 

@@ -29,6 +29,12 @@ _MEANT = {
     "center": "centre",
     "permittivity": "eps_r",
     "corrugations": "grooves",
+    "radome": "window",
+    "support": "washer",
+    "rod": "dielectric_rod",
+    **dict.fromkeys(("dish", "reflector"), "paraboloid"),
+    "at": "start",
+    "length": "thickness",
 }
 
 
