@@ -35,6 +35,8 @@ from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 
 _LEAST_WAVELENGTHS = 10.0  # across the dish, under which its rim and its feed scatter too much for rays
 _LEAST_SUBREFLECTOR = 5.0  # wavelengths across, under which its rim diffracts a decibel or two of the gain away
+_LEAST_SHADOW = 0.1  # wavelengths across: a smaller blockage is a slip in the unit
+_NEAR_FIELD = 0.5  # of width² / λ: the Rayleigh distance, within which the wave is still as wide as its aperture
 _SHOWN_U, _FARTHEST_U = 20.0, 1000.0  # ka sin θ: six sidelobes by default, and three hundred at most
 _MOST_FOCUS_WAVELENGTHS = 1000.0  # from the aperture: farther is a slip in the unit
 
@@ -198,6 +200,11 @@ def check_scale(dish: Dish, structure: Structure, hertz: RealArray) -> None:
         raise InputError(
             f"the focus is {dish.focus:g} mm from the aperture; give its place on the feed's axis, from there"
         )
+    if 0 < dish.blockage * hertz[-1] / LIGHT_SPEED < _LEAST_SHADOW:
+        raise InputError(
+            f"the blockage is {dish.blockage:g} mm across, which would cast no shadow; give the unit, as in "
+            f"--blockage {dish.blockage:g}m, or leave it out"
+        )
     sizes = [("dish", across, _LEAST_WAVELENGTHS)]
     if dish.optics != "prime" and dish.blockage:
         sizes.append(("subreflector", across * dish.blockage / dish.diameter, _LEAST_SUBREFLECTOR))
@@ -209,6 +216,22 @@ def check_scale(dish: Dish, structure: Structure, hertz: RealArray) -> None:
             )
             warnings.warn(message, HornsimWarning, stacklevel=4)
             return
+    _check_distance(dish, structure, hertz)
+
+
+def _check_distance(dish: Dish, structure: Structure, hertz: RealArray) -> None:
+    """The rays start from the feed's far field. A subreflector's distance is known only from its shadow."""
+    is_prime = dish.optics == "prime"
+    distance = dish.f_over_d * (dish.diameter if is_prime else dish.blockage)
+    width = 2 * max([structure.mouth[-1].outer, *(corner.r for part in structure.parts for corner in part.outline)])
+    least = _NEAR_FIELD * width**2 * hertz[-1] / LIGHT_SPEED
+    if 0 < distance < least:
+        message = (
+            f"the {'dish' if is_prime else 'subreflector'} is about {distance:.0f} mm from a feed {width:.0f} mm "
+            f"across, whose beam has not formed within {least:.0f} mm at {hertz[-1] / 1e9:.6g} GHz, so these figures "
+            "may be far off; use pattern on the whole antenna, with its reflectors drawn as parts"
+        )
+        warnings.warn(message, HornsimWarning, stacklevel=5)
 
 
 def _angles(theta: Angles | None, sizes: RealArray) -> RealArray:

@@ -195,6 +195,7 @@ def test_the_tracking_slope_is_that_of_the_two_beams_patterns(write):
         ({"diameter": "1m"}, "--f-over-d"),
         ({"diameter": "1m", "half_angle": 20, "magnification": 4}, "magnification"),
         ({"diameter": "1m", "f_over_d": 0.4, "blockage": "1m"}, "blockage"),
+        ({"diameter": "1m", "f_over_d": 0.4, "blockage": 0.1}, "--blockage 0.1m"),
         ({"diameter": "1m", "f_over_d": 0.4, "elevation": 120}, "elevation"),
         ({"diameter": "1m", "f_over_d": 0.4, "receiver_temperature": np.nan}, "kelvin"),
         ({"diameter": "70m", "f_over_d": 0.4, "theta": "0:90:1"}, "stay within"),
@@ -220,6 +221,12 @@ def test_the_command_writes_its_tables_and_plots_and_warns_only_of_a_reflector_t
         "subreflector is 3.0"
         in hornsim_command(f"{line} --f-over-d 0.3 --magnification 2 --blockage 10cm --no-plot").err
     )
+
+
+def test_a_reflector_within_the_feeds_rayleigh_distance_is_warned_of():
+    # A mouth of 94 mm at 14 GHz has d²/2λ = 206 mm.
+    with pytest.warns(hornsim.HornsimWarning, match="subreflector is about 180 mm .* within 206 mm"):
+        dish(GEOMETRIES / "ku_horn", 14e9, diameter="1.2m", f_over_d=0.3, magnification=4, blockage=150, tol=1e-2)
 
 
 def test_a_splash_plate_feed_on_ten_wavelengths_of_dish_is_within_a_decibel_of_finite_elements_for_the_whole():
