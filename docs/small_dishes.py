@@ -1,6 +1,9 @@
-"""Prints the table of dish.md: one feed in Cassegrain antennas of growing size, by `hornsim.dish` and solved whole.
+"""Prints the tables of dish.md: antennas of growing size, by `hornsim.dish` and solved whole.
 
-Solved whole, both reflectors are part of the body's outline, and a thin wire on the axis holds the subreflector.
+Usage: python docs/small_dishes.py splash|cassegrain [WAVELENGTHS ACROSS ...]
+
+The splash plate's dish is a part. In a Cassegrain antenna both reflectors belong to the body's outline, and a thin
+wire on the axis holds the subreflector.
 """
 
 import math
@@ -10,6 +13,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+import yaml
 
 import hornsim
 
@@ -19,6 +23,7 @@ SUBREFLECTOR = 0.2  # of the diameter
 BORE, TUBE, WIRE = 19.0, 21.0, 0.3  # radii, mm
 FOCUS = 0.0  # mm from the tube's mouth
 BACK = 10.0  # mm from the input to the main reflector's vertex
+SPLASH_PLATE, SPLASH_HERTZ = Path(__file__).parents[1] / "geometries" / "splash_plate" / "horn.yaml", 12.2e9
 
 Points = list[list[float]]
 
@@ -36,7 +41,7 @@ def radii(start: float, stop: float, curvature: float) -> np.ndarray:
     return np.linspace(start, stop, math.ceil((stop - start) / math.sqrt(WAVELENGTH / 25 / curvature)) + 1)
 
 
-def row(wavelengths: float, path: Path) -> str:
+def cassegrain_row(wavelengths: float, path: Path) -> str:
     diameter = wavelengths * WAVELENGTH
     focal, rim, slope = F_OVER_D * diameter, SUBREFLECTOR * diameter / 2, math.tan(math.radians(HALF_ANGLE) / 2)
     magnification = 1 / (4 * F_OVER_D * slope)
@@ -54,13 +59,38 @@ def row(wavelengths: float, path: Path) -> str:
     whole = hornsim.pattern(feed(path, length, ahead, behind), HERTZ, tol=1e-2).columns
     given = {"diameter": diameter, "half_angle": HALF_ANGLE, "focus": FOCUS, "blockage": 2 * rim}
     rays = hornsim.dish(feed(path, length, [], []), HERTZ, optics="cassegrain", **given).columns
-    forms = {"gain_dbi": ".2f", "beamwidth_3db_deg": ".2f", "first_sidelobe_db": ".1f"}
-    cells = [f"{rays[name][0]:{form}} | {whole[name][0]:{form}}" for name, form in forms.items()]
-    return f"| {wavelengths:g} | {2 * rim / WAVELENGTH:g} | {' | '.join(cells)} |"
+    return f"| {wavelengths:g} | {2 * rim / WAVELENGTH:g} | {side_by_side(rays, whole)} |"
 
+
+def splash_row(wavelengths: float, path: Path) -> str:
+    """The shipped design, with its dish and without it."""
+    size = {"dish_diameter": round(wavelengths * WAVELENGTH * HERTZ / SPLASH_HERTZ, 3)}
+    text = SPLASH_PLATE.read_text()
+    given = yaml.safe_load(text)["parameters"]
+    alone = path.with_suffix(".yaml")
+    alone.write_text(text[: text.index("  - paraboloid")])
+    whole = hornsim.pattern(hornsim.load(SPLASH_PLATE, parameters=size), SPLASH_HERTZ, tol=1e-2).columns
+    rays = hornsim.dish(
+        hornsim.load(alone, parameters=size),
+        SPLASH_HERTZ,
+        diameter=size["dish_diameter"],
+        f_over_d=0.3,
+        focus=given["focus_offset"],
+        blockage=2 * given["plate_radius"],
+    ).columns
+    return f"| {wavelengths:g} | {side_by_side(rays, whole)} |"
+
+
+def side_by_side(rays: dict[str, np.ndarray], whole: dict[str, np.ndarray]) -> str:
+    forms = {"gain_dbi": ".2f", "beamwidth_3db_deg": ".2f", "first_sidelobe_db": ".1f"}
+    return " | ".join(f"{rays[name][0]:{form}} | {whole[name][0]:{form}}" for name, form in forms.items())
+
+
+TABLES = {"splash": (splash_row, (8, 12, 16, 24, 32)), "cassegrain": (cassegrain_row, (10, 20, 30, 40, 60))}
 
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", "the dish is")
+    row, sizes = TABLES[sys.argv[1]]
     with tempfile.TemporaryDirectory() as scratch:
-        for size in map(float, sys.argv[1:] or (10, 20, 30, 40, 60)):
+        for size in map(float, sys.argv[2:] or sizes):
             print(row(size, Path(scratch) / "feed.csv"), flush=True)

@@ -9,7 +9,10 @@ parameters:
   throat_depths: [83.5, 75.3, 56.2, 68.6]
   flare_radii: [101.4, 147, 199.4, 239.5, 273.5]
   flare_depths: [53.2, 45.6, 48.4]
+  support_thickness: 29   # half a wavelength at 5.01 GHz
 sections:
   - {radius: input_radius, length: 100}
   - grooves: {count: 4, pitch: 36, slot: 30, radius: throat_radii, depth: throat_depths}
   - grooves: {count: 16, pitch: 36, slot: 30, radius: {through: flare_radii}, depth: {through: flare_depths}}
+parts:   # a foam disc on the last tooth but two holds the rod's far end; rod.yaml has the foam that holds its near end
+  - washer: {material: foam, start: 748 - support_thickness, thickness: support_thickness}

@@ -108,7 +108,7 @@ def test_pattern_takes_the_designs_frequencies_after_a_long_sweep_and_warns_of_a
 
 
 def test_each_band_of_the_lc_feed_is_driven_from_its_own_port():
-    found = hornsim.solve(GEOMETRIES / "lc_feed")
+    found = hornsim.solve(GEOMETRIES / "lc_feed", tol=1e-2)
     assert found.columns["port"].tolist() == [2, 1]
     assert found.converged
     assert found.columns["return_loss_db"].min() > 20
@@ -140,6 +140,28 @@ def test_the_batch_script_solves_the_papers_four_rods(tmp_path):
     found = {float(row["freq_hz"]): row for row in table(tmp_path / "results" / "10.16x76.2" / "sparams.csv")}
     (hertz, *_), expected = next(item for item in reference_waves("rod_10.16x76.2").items() if item[0][0] in found)
     assert complex(float(found[hertz]["s11_re"]), float(found[hertz]["s11_im"])) == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.filterwarnings("error::hornsim.HornsimWarning")
+@pytest.mark.parametrize("name", ["lens_horn", "dielectric_rod", "splash_plate"])
+def test_a_shipped_design_with_parts_is_matched_and_has_its_beam_on_the_axis(name):
+    feed = hornsim.load(GEOMETRIES / name)
+    assert hornsim.solve(feed, 12.2e9, tol=1e-2).columns["return_loss_db"][0] > 13
+    assert hornsim.pattern(feed, 12.2e9, tol=1e-2).columns["boresight_gain_dbi"][0] > 15
+
+
+@pytest.mark.filterwarnings("error::hornsim.HornsimWarning")
+def test_the_tracking_horns_script_gives_a_beam_and_a_null_on_its_dish(hornsim_command, tmp_path):
+    hornsim.new(tmp_path, example="tracking_horn")
+    line = next(line for line in (tmp_path / "dish.sh").read_text().splitlines() if line.startswith("  hornsim"))
+    for mode in ("TE11", "TE21"):
+        more = "--freq 8.2GHz --tol 1e-2 --no-plot --jobs 1"
+        ran = hornsim_command(line.replace("hornsim", "").replace("$mode", mode).replace('"$@"', more))
+        assert (ran.status, "warning" in ran.err) == (0, False)
+    (total,), (difference,) = (table(tmp_path / "results" / mode / "dish.csv") for mode in ("TE11", "TE21"))
+    assert float(total["efficiency"]) > 0.7
+    assert float(difference["peak_theta_deg"]) < float(total["beamwidth_3db_deg"])
+    assert float(difference["boresight_gain_dbi"]) < float(difference["gain_dbi"]) - 100
 
 
 def test_fields_draws_a_rod_that_stands_out(hornsim_command, tmp_path):

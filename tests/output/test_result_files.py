@@ -97,7 +97,7 @@ def test_the_dxf_passes_its_audit_and_has_the_section_lists_dimensions(tmp_path,
     document = ezdxf.readfile(tmp_path / "feed.dxf")
     audit = document.audit()
     assert (audit.errors, audit.fixes, document.units) == ([], [], ezdxf.units.MM)
-    outlines = list(document.modelspace().query("LWPOLYLINE"))
+    outlines = list(document.modelspace().query("LWPOLYLINE[layer ? 'HORN|ROD']"))
     assert all(outline.closed for outline in outlines)
     shapes = [Path([*outline.vertices(), outline[0][:2]], closed=True) for outline in outlines]
     columns = feed.sections
