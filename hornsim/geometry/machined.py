@@ -14,6 +14,7 @@ from hornsim.geometry.machined_parts import made_parts
 from hornsim.geometry.outline import body_outline, check_outline
 from hornsim.geometry.smooth import Curve
 from hornsim.geometry.structure import Outline, Section, Structure
+from hornsim.geometry.wall_lines import planes_of
 from hornsim.geometry.walls import Parabola, inner_wall, outer_wall, region_between
 
 # Of a dimension, by its name and its kind: in mm for a radius, length or position, and a share for a permittivity.
@@ -51,7 +52,8 @@ def made_sections(structure: Structure, file: str, error: Error) -> Structure:
             sections.append(Section(section.length + stretch * section.length / length, tuple(regions)))
     whole = with_made_outline(structure, replace(structure, sections=tuple(sections)), file, error)
     check_outline(whole, file)
-    return made_parts(structure, whole, [file] * len(structure.parts), error)
+    planes = zip(planes_of(structure), planes_of(whole), strict=True)
+    return made_parts(structure, whole, planes, [file] * len(structure.parts), error)
 
 
 def with_made_outline(drawn: Structure, made: Structure, place: str, error: Error) -> Structure:

@@ -15,7 +15,6 @@ from hornsim.geometry.part_checks import check_parts
 from hornsim.geometry.part_curves import part_sides
 from hornsim.geometry.part_shapes import snap_distance
 from hornsim.geometry.parts import Corner, Part
-from hornsim.geometry.pieces import Piece
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.wall_lines import planes_of
 from hornsim.geometry.walls import DECIMALS, inner_wall, outer_wall
@@ -29,18 +28,18 @@ _SEATED = 200  # snaps: a point that is no deeper than this in a wall was drawn 
 def made_parts(
     drawn: Structure,
     made: Structure,
-    pieces: Iterable[tuple[Piece, Piece]],
+    planes: Iterable[tuple[float, float]],
     places: Sequence[str],
     error: Callable[[str, str], float],
 ) -> Structure:
     """Each radius and each z of a corner has one error, so that cylinders and faces stay what they are.
 
-    A part with no face on a plane of the horn or of an earlier part has an error in its position too. `pieces` are
-    those of the rod and then of the horn, each as drawn and as made.
+    A part with no face on a plane of the horn or of an earlier part has an error in its position too. `planes` has
+    the z of each face of the metal, as drawn and as made; of two that were drawn in one plane, the later counts.
     """
     if not drawn.parts:
         return made
-    workshop = _Workshop(drawn, made, pieces)
+    workshop = _Workshop(drawn, made, planes)
     parts = tuple(
         workshop.make(part, partial(_named, error, f"{place} part {number}"))
         for number, (part, place) in enumerate(zip(drawn.parts, places, strict=True), 1)
@@ -64,17 +63,16 @@ def _named(error: Callable[[str, str], float], part: str, name: str, kind: str) 
 class _Workshop:
     """It remembers where each z and each radius of the parts so far has gone."""
 
-    def __init__(self, drawn: Structure, made: Structure, pieces: Iterable[tuple[Piece, Piece]]) -> None:
+    def __init__(self, drawn: Structure, made: Structure, planes: Iterable[tuple[float, float]]) -> None:
         self._drawn, self._made, self._snap = drawn, made, snap_distance(drawn)
         self._planes, self._made_planes = planes_of(drawn), planes_of(made)
-        ends = (pair for old, new in pieces for pair in ((old.start, new.start), (old.stop, new.stop)))
-        moved = sorted({round(old, DECIMALS): new - old for old, new in ends}.items())
+        faces, moves = np.array(sorted({round(old, DECIMALS): new - old for old, new in planes}.items())).T
         steps = [
             z
             for z, (before, after) in zip(self._planes[1:], pairwise(drawn.sections), strict=False)
             if [region.start for region in after.regions] != [region.end for region in before.regions]
         ]
-        self._shifts = dict(zip(steps, np.interp(steps, *zip(*moved, strict=True)).tolist(), strict=True))
+        self._shifts = dict(zip(steps, np.interp(steps, faces, moves).tolist(), strict=True))
         self._shifts |= {0.0: 0.0, drawn.length: made.length - drawn.length}
         self._growths = {0.0: 0.0}
 

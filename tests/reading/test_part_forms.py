@@ -65,6 +65,12 @@ def areas(structure):
     return [sum(area(flattened(loop, 0.01)) for loop in loops) for _, loops in cut_parts(structure)]
 
 
+def machined(design, seed, share=1.0):
+    generator = np.random.default_rng(seed)
+    errors = {key: share * generator.uniform(-limit, limit) for key, limit in dimensions(design, 0, LIMITS).items()}
+    return made(design, 0, lambda key, _: errors[key])
+
+
 def materials(structure):
     return [replace(part, outline=()) for part in structure.parts]
 
@@ -86,10 +92,9 @@ def test_a_form_takes_its_space_as_drawn_merged_exported_and_machined(source, tm
     again = read_source([tmp_path / "horn.dxf"]).build()
     assert areas(again) == pytest.approx(areas(drawn), rel=1e-4)
     assert materials(merged) == materials(again) == materials(drawn)
-    generator = np.random.default_rng(0)
-    errors = {key: generator.uniform(-limit, limit) / 10 for key, limit in dimensions(design, 0, LIMITS).items()}
-    machined = areas(made(design, 0, lambda key, _: errors[key]))
-    assert machined != areas(drawn) and machined == pytest.approx(areas(drawn), rel=0.05)
+    for either in (design, read_source([tmp_path / "merged.csv"])):
+        sample = areas(machined(either, 0, 0.1))
+        assert sample != areas(drawn) and sample == pytest.approx(areas(drawn), rel=0.05)
 
 
 @pytest.mark.parametrize(("focus", "z"), [("", 0), (", focus: -15", -15)])
@@ -176,9 +181,7 @@ def test_the_examples_in_the_docs_load_and_its_materials_are_the_programs(write)
 @pytest.mark.parametrize("seed", range(3))
 def test_a_machined_washer_stays_on_its_tooth_though_the_rod_moves_off_the_horns_planes(source, seed):
     design = source(TEETH, "washer: {material: foam, start: 26, thickness: 4}", ROD)
-    generator = np.random.default_rng(seed)
-    errors = {key: generator.uniform(-limit, limit) for key, limit in dimensions(design, 0, LIMITS).items()}
-    sample = made(design, 0, lambda key, _: errors[key])
+    sample = machined(design, seed)
     corner = max(sample.parts[0].outline)
     ends = np.cumsum([section.length for section in sample.sections])
     tooth = np.abs(ends - 30).argmin()

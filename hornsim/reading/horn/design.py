@@ -100,7 +100,8 @@ class Design:
             check_outline(whole, outside.where)
         if machining.error is not None:
             pieces = zip(chain(*nominal[1], nominal[0]), chain(*bodies, horn.pieces), strict=True)
-            return made_parts(as_drawn, whole, pieces, [Path(place).name for place in places], machining.error)
+            planes = (pair for old, new in pieces for pair in ((old.start, new.start), (old.stop, new.stop)))
+            return made_parts(as_drawn, whole, planes, [Path(place).name for place in places], machining.error)
         check_parts(whole, places)
         return whole
 
