@@ -1,4 +1,4 @@
-"""Draws the figures of the README and docs/radiation.md, and prints the tables that go with the docs."""
+"""Draws the figures of the README and docs/radiation.md, and prints the table that goes with them."""
 
 import tempfile
 import warnings
@@ -45,31 +45,8 @@ def radiation_models(scratch: Path) -> None:
     save(figure, DOCS / "figures" / "radiation_models.png")
 
 
-def staircase(scratch: Path) -> None:
-    def solved(steps: str) -> tuple[int, np.ndarray, np.ndarray]:
-        cone = f"cone: {{to: 40, length: 100{steps}}}"
-        (scratch / "horn.yaml").write_text(
-            f"sections: [{{radius: 12, length: 10}}, {cone}, {{radius: 40, length: 10}}]"
-        )
-        waves, beam = hornsim.solve(scratch, 14.5e9, tol=1e-5), hornsim.pattern(scratch, 14.5e9, tol=1e-5)
-        levels = np.array([beam.columns[column][0] for column in ("gain_dbi", "cross_pol_db")])
-        return len(hornsim.load(scratch).sections["section"]) - 2, waves.s[0, :, 0], levels
-
-    (_, *fine), (_, *finer) = solved(", steps: 1000"), solved(", steps: 2000")
-    smooth_waves, smooth_levels = (2 * second - first for first, second in zip(fine, finer, strict=True))
-    print("\n| Steps | S11 | Size of S21 | Phase of S21 | Gain | Cross-polar level |\n|---|---|---|---|---|---|")
-    for steps in (", steps: 30", "", ", steps: 500"):
-        count, (s11, s21), levels = solved(steps)
-        gain, cross = np.abs(levels - smooth_levels)
-        size, phase = abs(abs(s21) - abs(smooth_waves[1])), abs(np.angle(s21 / smooth_waves[1], deg=True))
-        label = count if steps else f"{count} (the default)"
-        reflection = abs(s11 - smooth_waves[0])
-        print(f"| {label} | {reflection:.0e} | {size:.0e} | {phase:.2f}° | {gain:.3f} dB | {cross:.2f} dB |")
-
-
 if __name__ == "__main__":
     warnings.simplefilter("ignore", hornsim.HornsimWarning)
     with tempfile.TemporaryDirectory() as folder:
         radiation_models(Path(folder))
-        staircase(Path(folder))
     hornsim.fields(GEOMETRIES / "dss13", 33.7e9).draw(DOCS / "figures" / "dss13_fields.png")

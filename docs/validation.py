@@ -1,0 +1,139 @@
+"""Draws the picture of docs/validation.md, and prints its tables."""
+
+import sys
+import warnings
+from collections import defaultdict
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+import hornsim
+from hornsim.output.style import COLOURS, save
+
+DOCS = Path(__file__).resolve().parent
+sys.path.insert(0, str(DOCS.parent / "tests"))
+import published  # noqa: E402
+import references  # noqa: E402
+
+KINDS = {"lossy": "Wall loss", "smooth": "Smooth walls", "part": "Parts", "order": "Other orders"}
+
+
+class Case(NamedTuple):
+    """The largest differences from one finite-element case."""
+
+    waves: float
+    claimed: float  # `error`
+    uncertainty: float  # the reference's own
+    far_field: float  # over its peak; NaN where it has none
+    heat: float  # over the reference's; NaN where it has none
+
+
+def kind_of(name: str) -> str:
+    if name.split("_")[0] in KINDS:
+        return KINDS[name.split("_")[0]]
+    return "Flange, outside wall" if name.endswith(("_flange", "_wall")) else "Steps and grooves"
+
+
+def far_fields(name: str, mode: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The angles, and (frequencies, angles, 2) the reference's E- and H-plane and hornsim's."""
+    expected = references.reference_pattern(name)
+    hertz, angles = (sorted(set(values)) for values in zip(*expected, strict=True))
+    found = hornsim.pattern(references.REFERENCE / name, hertz, theta=f"0:{angles[-1]}:1", mode=mode)
+    wanted = np.array([[expected[frequency, angle] for angle in found.theta] for frequency in hertz])
+    return found.theta, wanted, np.stack([found.e_plane, found.h_plane], axis=2)
+
+
+def compared(name: str) -> Case:
+    facts, folder = references.facts(name), references.REFERENCE / name
+    mode, far_field = facts.get("mode", "TE11"), np.nan
+    found = hornsim.solve(folder, references.reference_frequencies(name), mode=mode)
+    if (folder / "pattern.csv").exists():
+        _, wanted, ours = far_fields(name, mode)
+        far_field = np.abs(ours - wanted).max() / np.abs(wanted).max()
+    heat = abs(found.columns["dissipated"][0] / (facts.get("dissipated") or np.nan) - 1)
+    waves = references.reference_error(name, found)
+    return Case(waves, found.columns["error"].max(), facts["uncertainty"], far_field, heat)
+
+
+def print_cases(kinds: dict[str, list[Case]]) -> None:
+    print(
+        "\n| Kind | Cases | Within `error` | Waves | Far field | Heat | The reference's uncertainty |\n"
+        + "|---" * 7
+        + "|"
+    )
+    for kind, cases in kinds.items():
+        worst = Case(*np.fmax.reduce(cases))
+        covered = sum(case.waves <= case.claimed + case.uncertainty for case in cases)
+        cells = [f"{worst.waves:.0e}", f"{worst.far_field:.0e}", f"{worst.heat:.2%}", f"{worst.uncertainty:.0e}"]
+        cells = ["" if "nan" in cell else cell.replace("e-0", "e-") for cell in cells]
+        print(f"| {kind} | {len(cases)} | {covered} | {' | '.join(cells)} |")
+
+
+def print_rows(source: str, rows: list[published.Row]) -> None:
+    """Each of hornsim's figures has as many places as the source's, and a small whole number gets one."""
+    print(f"\n| | {source} | hornsim |\n|---|---|---|")
+    for figure, theirs, ours in rows:
+        places = max(len(f"{part:.7g}".partition(".")[2]) for part in (theirs.real, theirs.imag))
+        cells = f"{theirs:.{places}f} | {ours:.{places or int(abs(theirs) < 100)}f}"
+        print(f"| {figure} | {cells.replace('-', '−')} |")
+
+
+def draw_can(axes: Axes) -> None:
+    body = published.CAN.splitlines()[1]
+    models = {"outside wall": body, "flange": "outside: flange", "no outside": ""}
+    for (label, outside), colour in zip(models.items(), COLOURS, strict=False):
+        beam = published.run(hornsim.pattern, published.CAN.replace(body, outside), 2.5e9, theta="0:80:1")
+        axes.plot(beam.theta, published.decibels(beam.h_plane[0] / beam.h_plane[0, 0]), color=colour, label=label)
+    axes.errorbar(*zip(*published.CAN_H_PLANE.items(), strict=True), 0.3, fmt="ko", markersize=4, label="measured")
+    axes.set(title="An open can: H-plane, 2.5 GHz", xlabel="θ (°)", ylabel="Level (dB)", xlim=(0, 80), ylim=(-18, 1))
+
+
+def draw_cone(axes: Axes) -> None:
+    theta, wanted, ours = far_fields("smooth_cone_wall", "TE11")
+    for plane, name in enumerate("EH"):
+        axes.plot(theta, published.decibels(ours[-1, :, plane]), color=COLOURS[plane], label=f"{name}-plane")
+    points = theta[::4].repeat(2), published.decibels(wanted[-1, ::4]).ravel()
+    axes.plot(*points, "ko", markersize=2.5, label="finite elements")
+    axes.set(title="A smooth cone with its outside wall", xlabel="θ (°)", ylabel="Gain (dBi)", xticks=range(0, 181, 30))
+
+
+def draw_errors(axes: Axes, kinds: dict[str, list[Case]]) -> None:
+    for (kind, cases), colour, marker in zip(kinds.items(), COLOURS, "os^vDP", strict=True):
+        allowed, waves = zip(*((case.claimed + case.uncertainty, case.waves) for case in cases), strict=True)
+        axes.loglog(allowed, np.maximum(waves, 1e-7), marker, color=colour, markersize=4, label=kind)
+    axes.axline((1e-5, 1e-5), (1e-4, 1e-4), color="k", linewidth=0.8)
+    axes.set(
+        title="Every finite-element case",
+        xlabel="hornsim's error estimate + the reference's",
+        ylabel="Largest difference in any wave",
+        ylim=(7e-8, 2e-2),
+    )
+
+
+def main() -> None:
+    print_rows("Measured", published.can())
+    print_rows("HFSS", [row for filling in published.FILLINGS for row in published.cavity(filling)])
+    print_rows("FEKO", published.step())
+    print_rows("CST", published.cone())
+    print_rows("Exact", [row for ka in published.PIPES for row in published.pipe(ka)])
+    kinds = defaultdict(list)
+    for path in sorted(references.REFERENCE.glob("*/case.json")):
+        kinds[kind_of(path.parent.name)].append(compared(path.parent.name))
+    print_cases(kinds)
+    figure = Figure(figsize=(12, 4.2), layout="constrained")
+    can, cone, errors = figure.subplots(1, 3)
+    draw_can(can)
+    draw_cone(cone)
+    draw_errors(errors, kinds)
+    for axes in figure.axes:
+        axes.grid(alpha=0.3)
+        axes.legend(frameon=False, fontsize="small", ncols=1 + (axes is errors))
+    save(figure, DOCS / "figures" / "validation.png")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", hornsim.HornsimWarning)
+    main()
