@@ -46,6 +46,9 @@ class Result:
         """A stage for the result's files, which also records their origin. `options` are those of `save`."""
         return origin_stage(self._origin._replace(options={**self._origin.options, **options}), folder, obsolete)
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self._origin.command} of {label(self._origin.feed)}>"
+
     def _repr_html_(self) -> str:
         """How a notebook shows it."""
         title = f"{self._origin.command} of {label(self._origin.feed)}"

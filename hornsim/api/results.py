@@ -1,6 +1,7 @@
 """Results that were saved."""
 
 import html
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,9 @@ class Results:
         if name not in self.names:
             raise InputError(f"{self._folder}: there is no {name}.csv; the tables are {', '.join(self.names)}")
         return read_columns(self._folder / f"{name}.csv")
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
 
     @property
     def s(self) -> ComplexArray:

@@ -73,7 +73,7 @@ class Point(NamedTuple):
 
 def read_steps(text: str) -> Steps:
     """From NAME=START:STOP:POINTS. A unit on one end is that of both."""
-    name, _, span = (part.strip() for part in text.partition("="))
+    name, _, span = (part.strip() for part in str(text).partition("="))
     *ends, count = (part.strip() for part in span.split(":"))
     found = [quantity for end in ends if (quantity := split_quantity(end))]
     if not name or len(ends) != 2 or len(found) != 2 or not (count.isdecimal() and len(count) < 10):

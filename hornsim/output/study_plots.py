@@ -15,6 +15,7 @@ from hornsim.output.style import COLOURS, band_panels, printable, titled
 Columns = Mapping[str, RealArray]
 
 _MOST_PANELS = 15
+_DASHES = ("-", "--", ":", "-.")  # so that curves which agree can all be seen
 _RANGE_DB = 60.0  # under which a null would flatten the rest
 
 
@@ -58,7 +59,7 @@ def overlay_figure(panels: Mapping[tuple[str, str], Mapping[str, tuple[RealArray
             axes = figure.add_subplot(strip[across], title=quantity, xlabel=abscissa)
             for label, (x, y) in curves.items():
                 number = labels.index(label)
-                style = "." if quantity.endswith("(°)") or len(x) == 1 else "--" if number else "-"
+                style = "." if quantity.endswith("(°)") or len(x) == 1 else _DASHES[number % len(_DASHES)]
                 (line,) = axes.plot(x, y, style, color=COLOURS[number], linewidth=1.4, markersize=4)
                 lines.setdefault(label, line)
             top = max(np.fmax.reduce(y) for _, y in curves.values())

@@ -72,6 +72,12 @@ def test_the_sets_of_a_cut_take_the_frequencies_in_the_order_given(hornsim_comma
     assert largest(tmp_path) == pytest.approx({"E-plane at 9 GHz (dB)": 20})
 
 
+def test_a_folder_of_two_designs_is_warned_about(hornsim_command, write):
+    hornsim_command("solve --freq 9GHz --no-plot", write("a.yaml", STEP % 10))
+    hornsim_command("pattern --freq 9GHz --no-plot", write("b.yaml", STEP % 11))
+    assert "of different designs" in hornsim_command("compare --no-plot results", write("a.cut", CUT)).err
+
+
 def test_a_pattern_that_was_scaled_to_its_peak_is_warned_about(hornsim_command, write):
     ran = hornsim_command("compare --no-plot", write("a.cut", CUT), write("b.csv", "theta,e_plane\n0,0\n10,-19"))
     assert "b.csv peaks at 0 dB" in ran.err

@@ -125,6 +125,15 @@ def test_new_files_reach_the_disk_before_they_replace_the_old(write, tmp_path, m
     assert flushed[old.stat().st_ino] == "old"
 
 
+def test_results_get_the_rights_of_any_new_file_and_their_stage_those_of_any_folder(write, tmp_path):
+    """On Windows a file keeps the rights of the folder that it was made in."""
+    plain = write("plain/a.csv", "")
+    with staged(tmp_path / "out") as stage:
+        (stage / "a.csv").write_text("new")
+        assert stage.stat().st_mode == stage.parent.stat().st_mode == plain.parent.stat().st_mode
+    assert (tmp_path / "out" / "a.csv").stat().st_mode == plain.stat().st_mode
+
+
 def test_a_pipe_that_is_closed_as_on_windows_is_no_fault(tmp_path, monkeypatch):
     class Closed(io.TextIOWrapper):
         def write(self, text):
@@ -141,6 +150,16 @@ def test_an_output_that_would_not_be_written_is_refused(hornsim_command, write, 
     write("horn.yaml", STEP)
     assert hornsim_command(f"{words} --freq 9GHz").status == 2
     assert [path.name for path in tmp_path.iterdir()] == ["horn.yaml"]
+
+
+def test_a_saved_result_loads_as_it_was(write, tmp_path):
+    solution = hornsim.solve(write("horn.yaml", STEP), [9e9, 10e9])
+    solution.save(tmp_path / "out", plot=False)
+    results = hornsim.load_results(tmp_path / "out")
+    assert ("sparams" in results, "pattern" in results) == (True, False)
+    assert results.s == pytest.approx(solution.s)
+    assert results["sparams"]["vswr"] == pytest.approx(solution.columns["vswr"])
+    assert repr(solution) == f"<Solution: solve of {tmp_path / 'horn.yaml'}>"
 
 
 def test_a_folder_of_release_1_0_loads():
