@@ -10,7 +10,7 @@ from hornsim.design.assess import verdict
 from hornsim.design.goals import read_goals, variables_node
 from hornsim.design.journal import Journal, digest
 from hornsim.design.objective import first_objective
-from hornsim.design.resume import DESIGN_FILES, earlier_best
+from hornsim.design.resume import DESIGN_FILES, earlier_designs
 from hornsim.design.search import Outcome, Search
 from hornsim.design.task import Task
 from hornsim.design.variables import read_variables
@@ -90,7 +90,7 @@ def optimize(
     _check_folder(folder, source.paths, journal)
     with open_workers(jobs, scheduler) as workers:
         search = Search(first_objective(task), tol, journal, workers, seconds or math.inf)
-        outcome = search.run(wanted.rounds, seed if wanted.is_global else None, earlier_best(task, journal))
+        outcome = search.run(wanted.rounds, seed if wanted.is_global else None, earlier_designs(task, journal, seed))
     optimum = Optimum(task, outcome)
     _check_folder(folder, source.paths, journal)
     with staged(folder, obsolete=[r"rod\.yaml", r"progress\.png"]) as stage:

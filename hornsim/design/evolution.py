@@ -27,9 +27,9 @@ def draft_shortfalls(objective: Objective, x: RealArray) -> list[float] | None:
     return None if terms is None else Merit.of(objective.goals, 0.0, 1.0).worst(objective.groups(terms)).tolist()
 
 
-def evolved(objective: Objective, room: float, seed: int, drafts: Drafts) -> RealArray:
+def evolved(objective: Objective, start: RealArray, room: float, seed: int, drafts: Drafts) -> RealArray:
     """The best design found. `drafts` gives `draft_shortfalls` for a whole generation."""
-    merit, start = Merit.of(objective.goals, room, FIRST_WISH), objective.task.variables.start
+    merit = Merit.of(objective.goals, room, FIRST_WISH)
 
     def costs(population: RealArray) -> RealArray:
         found = drafts(list(population.T))

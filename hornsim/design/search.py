@@ -63,15 +63,16 @@ class Search:
         self._curvature: RealArray = np.zeros((len(self._state.x),) * 2)
         self._key = digest(tol, objective.level.number)  # of the last entry, which stands for all that led to it
 
-    def run(self, rounds: int, seed: int | None, taken_up: RealArray | None) -> Outcome:
-        """With a seed, a global search comes first. `taken_up` is an earlier search's best, from which to go on."""
+    def run(self, rounds: int, seed: int | None, taken_up: Sequence[RealArray]) -> Outcome:
+        """With a seed, a global search comes first. `taken_up` are an earlier search's designs, to go on from."""
         finished = True
         self._review()
         try:
-            if taken_up is not None:
-                self._jump(taken_up)
-            elif seed is not None and not self._is_done(_ROOMS[0]):
-                self._jump(evolved(self._latest.objective, _ROOMS[0], seed, self._drafts))
+            for x in taken_up:
+                self._jump(x)
+            self._jump(min(self._reviews, key=standing).x)
+            if seed is not None and not self._is_done(_ROOMS[0]):
+                self._jump(evolved(self._latest.objective, self._latest.x, _ROOMS[0], seed, self._drafts))
             self._descend(rounds)
         except _OutOfTime:
             finished, self._deadline = False, np.inf
@@ -92,7 +93,8 @@ class Search:
         return f"check at {self._tol!r}"
 
     def _jump(self, x: RealArray) -> None:
-        self._state = State(x.tolist())
+        self._state = State(x.tolist(), wish=self._state.wish)
+        self._reviews += [each for each in self._reviews[:-1] if np.array_equal(each.x, x)][-1:]
         self._review()
 
     def _descend(self, rounds: int) -> None:
