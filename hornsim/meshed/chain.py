@@ -1,7 +1,7 @@
 """A guide with smooth walls as a row of slabs, each joined to the next across a plane."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -41,21 +41,27 @@ class Link(NamedTuple):
     surface: RealArray | None  # (N, N) ∮ √σ E · E′ over its lossy metal
 
 
-def links(slabs: Sequence[Slab], apertures: Sequence[Sequence[Basis]], metal: Metal) -> Iterator[Link]:
-    """`apertures` are those at the guide's start and at its end. Between two slabs, the finer face has the unknowns."""
-    joints = [[_join_end(slabs[0], 0, apertures[0], metal)]]
-    for before, after in pairwise(slabs):
-        finer = max(before.faces[1], after.faces[0], key=lambda face: face.size)
-        pinned = {*_pinned(before, 1, metal, finer.size), *_pinned(after, 0, metal, finer.size)}
-        free = np.delete(np.arange(finer.size), list(pinned))
-        pair = (join_faces(face, finer, before.order) for face in (before.faces[1], after.faces[0]))
-        stop, start = (Joint(a[:, free], b[np.ix_(free, free)], c[np.ix_(free, free)]) for a, b, c in pair)
-        joints[-1].append(stop)
-        joints.append([start])
-    joints[-1].append(_join_end(slabs[-1], 1, apertures[1], metal))
-    for number, (slab, pair_of_joints) in enumerate(zip(slabs, joints, strict=True)):
-        ends = (0,) * (not number) + (1,) * (number == len(slabs) - 1)
-        yield _link(slab, pair_of_joints, metal, [ring for ring in metal.shoulders if ring.side in ends])
+def link_at(
+    number: int, slab: Callable[[int], Slab], count: int, apertures: Sequence[Sequence[Basis]], metal: Metal
+) -> Link:
+    """Of one of `count` slabs. `apertures` are those at the guide's start and at its end."""
+    ends = (0,) * (not number) + (1,) * (number == count - 1)
+    joints = [
+        _join_end(slab(number), side, apertures[side], metal)
+        if side in ends
+        else _join_slabs(slab(number + side - 1), slab(number + side), side, metal)
+        for side in (0, 1)
+    ]
+    return _link(slab(number), joints, metal, [ring for ring in metal.shoulders if ring.side in ends])
+
+
+def _join_slabs(before: Slab, after: Slab, side: int, metal: Metal) -> Joint:
+    """For the one whose `side` their plane is. The finer face has the unknowns."""
+    finer = max(before.faces[1], after.faces[0], key=lambda face: face.size)
+    pinned = {*_pinned(before, 1, metal, finer.size), *_pinned(after, 0, metal, finer.size)}
+    free = np.delete(np.arange(finer.size), list(pinned))
+    projection, stiffness, mass = join_faces((before if side else after).faces[side], finer, before.order)
+    return Joint(projection[:, free], stiffness[np.ix_(free, free)], mass[np.ix_(free, free)])
 
 
 def _pinned(slab: Slab, side: int, metal: Metal, size: int) -> list[int]:

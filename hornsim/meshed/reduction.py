@@ -26,10 +26,17 @@ class Reduced(NamedTuple):
     slope: RealArray  # (N, N)
     thetas: RealArray  # (P,) 1/(pole − centre)
     couplings: RealArray  # (P, N) g
+    fields: RealArray | None  # (unknowns, N + P): their amounts are the boundary's values b, then σ g·b/(1 − σθ)
 
 
 def reduce_interior(
-    stiffness: RealArray, mass: RealArray, interior: IntArray, boundary: RealArray, top: float, neglect: float
+    stiffness: RealArray,
+    mass: RealArray,
+    interior: IntArray,
+    boundary: RealArray,
+    top: float,
+    neglect: float,
+    with_fields: bool = False,
 ) -> Reduced:
     """For s up to `top`. `boundary` (unknowns, N) is 0 in the `interior`. Shares under `neglect` are dropped."""
     used = np.flatnonzero(boundary.any(axis=1))
@@ -69,7 +76,14 @@ def reduce_interior(
         sizes, turn = np.linalg.eigh((amounts @ amounts.conj().T).real)
         block = (image - basis @ (basis.T @ image)) @ (turn * np.sqrt(np.maximum(sizes, 0)))
     thetas, modes = np.linalg.eigh(basis.T @ images)
-    return Reduced(-top, value, slope, thetas, modes.T @ (basis.T @ driving))
+    kept_fields = None
+    if with_fields:
+        kept_fields = np.zeros((len(stiffness), fields.shape[1] + len(thetas)))
+        kept_fields[order, : fields.shape[1]], kept_fields[interior, fields.shape[1] :] = (
+            fields,
+            backward(basis @ modes),
+        )
+    return Reduced(-top, value, slope, thetas, modes.T @ (basis.T @ driving), kept_fields)
 
 
 def _whitening(gram: RealArray) -> RealArray:

@@ -19,6 +19,7 @@ STEP = "{radius: a, length: d}, {radius: b, length: c}"
 INPUT = "{radius: a, length: d}"
 TWIN = "{radius: a + b - b0, length: 4}"  # as wide as the input, until b moves
 FILLED = "{radius: b, length: d, eps_r: c, loss_tangent: a / 900}"
+CONE = "{cone: {from: a + 1, to: b, length: 5, eps_r: c / 2, loss_tangent: a / 900}}"  # between two steps
 BEAD = "{eps_r: c, outline: [[12, 0], [12 + d, 0], [14, b - 9]]}"
 # The horn file after its parameters, the rod file, and the mode.
 DESIGNS = {
@@ -30,6 +31,7 @@ DESIGNS = {
     "flange": (f"outside: flange\nsections: [{GROOVES}]", None, "TE11"),
     "wall": (f"conductivity: brass\noutside: {{wall: c}}\nsections: [{STEP}]", None, "TE11"),
     "smooth": (f"outside: flange\nconductivity: brass\nsections: [{FLARE}]", None, "TE11"),
+    "filled cone": (f"conductivity: d * 1e6\nsections: [{INPUT}, {CONE}, {{radius: 19, length: 2}}]", None, "TE11"),
     "rod": (f"sections: [{GROOVES}]", "start: d\nsections: [{radius: c, length: 4}, {radius: 2, length: 3.3}]", "TE11"),
     "TE21": (f"outside: flange\nsections: [{STEP}]", None, "TE21"),
     "TEM": (f"sections: [{FLARE}, {{radius: b + 3, length: 9}}]", "sections: [{radius: c, length: 9 + d}]", "TEM"),
@@ -63,7 +65,7 @@ def test_slopes_are_those_of_central_differences(write, name):
         [columns(scatter_at(build(x + sign * 0.01 * unit), hertz, options, LEVELS[2])) for sign in (1, -1)]
         for unit in np.eye(4)
     ]
-    for figure in FIGURES.split() + ["dissipated"] * (name in ("filled", "smooth")):
+    for figure in FIGURES.split() + ["dissipated"] * (name in ("filled", "smooth", "filled cone")):
         expected = np.array([(ahead[figure] - behind[figure]) / 0.02 for ahead, behind in ends])
         if np.isfinite(expected).all() and np.abs(expected).max() > 1e-7:  # a single mode's phase centre never moves
             assert np.abs(slopes[figure] - expected).max() <= 0.01 * np.abs(expected).max(), figure

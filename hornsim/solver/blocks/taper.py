@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, RealArray
-from hornsim.meshed.chain import Link, Metal, links
+from hornsim.meshed.chain import Link, Metal, link_at
 from hornsim.meshed.slab import Slab
 from hornsim.meshed.slicing import Slice
 from hornsim.meshed.walls import Profile, Walls
@@ -81,12 +81,14 @@ class TaperSpec(NamedTuple):
     def links(self, bases: Sequence[Basis]) -> list[Link]:
         """`bases` are the apertures' orthonormal functions."""
         walls, apertures = Walls(self.profile), (bases[: self.starts], bases[self.starts :])
-        edges = [[radius for basis in face for radius in (basis.inner, basis.outer)] for face in apertures]
-        slabs = [
-            Slab(walls, cut, [edges[0] * (not n), edges[1] * (n == len(self.slices) - 1)], self.order)
-            for n, cut in enumerate(self.slices)
-        ]
-        return list(links(slabs, apertures, self.metal))
+        slabs = [self.slab(walls, n) for n in range(len(self.slices))]
+        return [link_at(n, slabs.__getitem__, len(slabs), apertures, self.metal) for n in range(len(slabs))]
+
+    def slab(self, walls: Walls, number: int) -> Slab:
+        """`walls` are those of its profile."""
+        faces = self.bases[: self.starts] * (not number), self.bases[self.starts :] * (number == len(self.slices) - 1)
+        edges = [[radius for basis in face for radius in (basis.inner, basis.outer)] for face in faces]
+        return Slab(walls, self.slices[number], edges, self.order)
 
     def _piece(self, link: Link, is_first: bool) -> _Piece:
         from hornsim.meshed.reduction import reduce_interior
@@ -138,22 +140,31 @@ class TaperBlock(NamedTuple):
         self, k: float, bases: Sequence[Basis], unknowns: ComplexArray, z: RealArray, r: RealArray
     ) -> ComplexArray:
         """(3, Z, R) for the unknowns of all its apertures in turn, with z from its start. NaN in the metal."""
-        gains: list[Array] = []
-        self._eliminated(np.array([k]), self.spec.band.weights(np.array([k])), gains)
-        chain = self.spec.links(bases)
-        first, stop = np.split(unknowns, [chain[0].sizes[0]])
+        each = self.outer_unknowns(np.array([k]), self.spec.band.weights(np.array([k])), unknowns[None, :, None])
         field = np.full((3, len(z), len(r)), np.nan, complex)
-        for link, gain in zip(chain[::-1], gains[::-1], strict=True):
-            rest = gain[0] @ np.concatenate([first, stop])
-            start, on_metal = (first, rest) if link is chain[0] else np.split(rest, [link.sizes[0]])
-            slab, values = link.slab, link.boundary @ np.concatenate([start, stop, on_metal])
-            rows, stop = (z >= slab.start - 1e-9) & (z <= slab.stop + 1e-9), start
+        for link, outer in zip(self.spec.links(bases)[::-1], each[::-1], strict=True):
+            slab, values = link.slab, link.boundary @ outer[0, :, 0]
+            rows = (z >= slab.start - 1e-9) & (z <= slab.stop + 1e-9)
             if rows.any():
                 stiffness, mass = slab.matrices()
                 matrix = (stiffness - self.spec.eps * k**2 * mass)[slab.interior]
                 values[slab.interior] = np.linalg.solve(matrix[:, slab.interior], -matrix @ values)
                 field[:, rows] = slab.field(values, z[rows], r)
         return field
+
+    def outer_unknowns(self, k: RealArray, weights: RealArray, unknowns: ComplexArray) -> list[ComplexArray]:
+        """(F, N, S) of each link, for S sets of the unknowns of all its apertures in turn."""
+        gains: list[Array] = []
+        self._eliminated(k, weights, gains)
+        first, stop = np.split(unknowns, [sum(each.shape[1] for each in self.transforms[: self.spec.starts])], axis=1)
+        found = []
+        for number in reversed(range(len(gains))):
+            rest = gains[number] @ np.concatenate([first, stop], axis=1)
+            shared = self.pieces[number - 1].kept - first.shape[1] * (number == 1)
+            start, on_metal = np.split(rest, [shared], axis=1) if number else (first, rest)
+            found.append(np.concatenate([start, stop, on_metal], axis=1))
+            stop = start
+        return found[::-1]
 
     def _eliminated(self, k: RealArray, weights: RealArray, gains: list[Array] | None) -> Array:
         """(F, n, n) between the apertures. `gains` takes each slab's other unknowns in terms of those that it keeps."""

@@ -5,6 +5,7 @@ the solution for every source, each block's share is a product of small matrices
 that move with their aperture need no term of their own.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
@@ -20,15 +21,18 @@ from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.solver.blocks.meshed_block import MeshedSpec
 from hornsim.solver.blocks.metal import Metals
-from hornsim.solver.blocks.taper import TaperSpec
+from hornsim.solver.blocks.taper import TaperBlock, TaperSpec
 from hornsim.solver.blocks.taper_plan import taper_metal
 from hornsim.solver.blocks.uniform import Block, BlockSpec, low_factors, susceptances
 from hornsim.solver.slopes.motion import Motion, log_conductivities, permittivity
 from hornsim.solver.slopes.moved_blocks import Tools, UniformMover, spanning
+from hornsim.solver.slopes.moved_slabs import Taper, Waves, slab_changes
 from hornsim.solver.system.network import Network, Request
 from hornsim.waveguide.basis import Basis, BasisSpec
 
 _ROUNDING = 2e-8  # mm: a structure's dimensions are kept to 1e-9, and sums of them are differenced
+_SLABS_EACH = 8  # of a smooth wall, in one task
+_FREQUENCIES_AT_ONCE = 16  # each keeps the whole elimination of a smooth wall
 
 Entries = dict[tuple[int, int], Array]
 
@@ -63,16 +67,27 @@ class Adjoint:
         self.responses = network.response_rows(voltages[..., driven], self._outside, self._loads)
 
     def tasks(self, guides_each: int) -> list[tuple[int, int, int]]:
-        """For `effects`: runs of uniform guides; a meshed guide, or −1 for the outside, with one structure each."""
+        """For `effects`: runs of uniform guides; shares of a smooth wall's slabs; and any other meshed guide, or −1 for
+        the outside, with one structure each.
+        """
         specs = self._network.setup.specs
         runs = [(start, min(start + guides_each, len(specs)), -1) for start in range(0, len(specs), guides_each)]
         meshed = [n for n, spec in enumerate(specs) if not isinstance(spec, BlockSpec)] + [-1] * bool(self._radiating)
-        return runs + [(guide, guide, other) for guide in meshed for other in self._spanning(guide)[0]]
+        for guide in (guide for guide in meshed if self._spanning(guide)[0]):
+            spec = specs[guide] if guide >= 0 else None
+            shares = range(math.ceil(len(spec.slices) / _SLABS_EACH)) if isinstance(spec, TaperSpec) else None
+            runs += [(guide, guide, other) for other in shares or self._spanning(guide)[0]]
+        return runs
 
     def effects(self, task: tuple[int, int, int]) -> Effects:
         """Those of all the tasks add up."""
         start, stop, other = task
-        terms = [self._whole_term(start, other)] if other >= 0 else [*self._uniform_terms(range(start, stop))]
+        if other < 0:
+            terms = [*self._uniform_terms(range(start, stop))]
+        elif start >= 0 and isinstance(self._network.setup.specs[start], TaperSpec):
+            terms = [*self._slab_terms(start, other)]
+        else:
+            terms = [self._whole_term(start, other)]
         count, frequencies = len(self._motion.others), len(self._k)
         responses, cutoffs = np.zeros((count, *self.responses.shape), complex), np.zeros((count, self._count))
         if terms:
@@ -168,16 +183,44 @@ class Adjoint:
         new, old = (self._currents(each.susceptances(self._k, self._weights), apertures) for each in (moved, block))
         return _Term(row, -seen @ (new - old))
 
-    def _moved_spec(self, guide: int, bases: tuple[BasisSpec, ...], other: int) -> MeshedSpec:
-        spec, layout = self._network.setup.specs[guide], self._motion.others[other]
-        if not isinstance(spec, TaperSpec):
-            from hornsim.solver.blocks.meshed_parts import PartsSpec
+    def _slab_terms(self, guide: int, share: int) -> Iterator[_Term]:
+        block, (chosen, shares) = self._network.setup.block(guide), self._spanning(guide)
+        assert isinstance(block, TaperBlock)
+        count, unknowns = len(block.pieces), self._on(self._apertures(guide))
+        numbers = np.array_split(np.arange(count), math.ceil(count / _SLABS_EACH))[share].tolist()
+        outer: list[list[ComplexArray]] = []
+        for some in (slice(n, n + _FREQUENCIES_AT_ONCE) for n in range(0, len(self._k), _FREQUENCIES_AT_ONCE)):
+            each = block.outer_unknowns(self._k[some], self._weights[some], unknowns[some])
+            outer.append([each[n] for n in numbers])
+        taper = self._taper(block.spec, block)
+        others = [self._taper(self._moved_taper(guide, block.spec, other), block) for other in chosen]
+        for number, parts in zip(numbers, zip(*outer, strict=True), strict=True):
+            waves = Waves(self._k, self._driven, np.concatenate(parts))
+            for row, change in slab_changes(taper, others, number, waves, _ROUNDING):
+                yield _Term(shares @ row, -1j * change)
 
-            assert isinstance(spec, PartsSpec)
-            return spec.moved(layout.guides[guide].stretch, layout.structure, bases)
+    def _taper(self, spec: TaperSpec, block: TaperBlock) -> Taper:
+        """With the functions of the block's apertures, carried to the spec's."""
+
+        def bases() -> list[Basis]:
+            sampler = self._tools.sampler.freeze(spec.bases, block.transforms)
+            return [sampler.orthonormal(*pair)[0] for pair in zip(spec.scalers, spec.bases, strict=True)]
+
+        return Taper(spec, bases)
+
+    def _moved_taper(self, guide: int, spec: TaperSpec, other: int) -> TaperSpec:
+        layout, plan = self._motion.others[other], self._network.setup.plan
+        bases = tuple(self._motion.basis(n, plan.bases[n], other) for n in self._apertures(guide))
         there = layout.guides[guide]
         metal = taper_metal(layout, there, Metals(layout.structure))
         return spec._replace(profile=there.profile, bases=bases, eps=permittivity(there.region), metal=metal)
+
+    def _moved_spec(self, guide: int, bases: tuple[BasisSpec, ...], other: int) -> MeshedSpec:
+        from hornsim.solver.blocks.meshed_parts import PartsSpec
+
+        spec, layout = self._network.setup.specs[guide], self._motion.others[other]
+        assert isinstance(spec, PartsSpec)
+        return spec.moved(layout.guides[guide].stretch, layout.structure, bases)
 
     def _moved_exterior(self, bases: tuple[BasisSpec, ...], other: int) -> Exterior:
         network = self._network
