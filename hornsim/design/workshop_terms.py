@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.design.wanted import PROFILE, Goal, Order
+from hornsim.design.wanted import PROFILE, Goal
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.walls import DECIMALS, outer_wall
@@ -16,37 +16,49 @@ from hornsim.reading.yamlfile.scope import Overrides
 from hornsim.wording import nearest, shown
 
 _ALONG_A_SECTION = (0, 0.25, 0.5, 0.75, 1)
+_LONGER = 4  # each run than the one before
 
 
 def workshop_values(
     goals: Sequence[Goal], structure: Structure, design: Design, overrides: Overrides
 ) -> dict[str, RealArray]:
-    """Every dimension that each goal limits, by its figure."""
+    """Every dimension that each goal limits, by its figure.
+
+    Those of an order are its falls over short and long runs, which unlike its greatest fall are smooth.
+    """
     sizes = workshop_dimensions(structure, [goal.figure for goal in goals if not goal.order])
     for goal in goals:
         if goal.order:
-            values = _sequence(goal.order, goal.where, structure, design, overrides) * (1 if goal.order.rises else -1)
-            sizes[goal.figure] = np.maximum.accumulate(values)[:-1] - values[1:]  # the drop under the greatest so far
+            values = _rising(goal, structure, design, overrides)
+            runs = [_LONGER**n for n in range(math.ceil(math.log(len(values) or 1, _LONGER)))]
+            sizes[goal.figure] = np.concatenate([[], *(values[:-run] - values[run:] for run in runs)])
     return {figure: values.round(DECIMALS) for figure, values in sizes.items()}
 
 
 def worst_in_workshop(goals: Sequence[Goal], structure: Structure, design: Design) -> dict[str, RealArray]:
     """One value for each figure, or NaN where it has nothing to measure."""
-    sizes, worst = workshop_values(goals, structure, design, {}), {}
+    sizes = workshop_dimensions(structure, [goal.figure for goal in goals if not goal.order])
+    worst = {}
     for goal in goals:
-        values = np.append(sizes[goal.figure], [0.0] if goal.order else [])
+        if goal.order:
+            values = _rising(goal, structure, design, {})
+            sizes[goal.figure] = np.maximum.accumulate(values) - values
+        values = sizes[goal.figure].round(DECIMALS)
         worst[goal.figure] = np.array([values[(goal.sign * values).argmax()] if values.size else math.nan])
     return worst
 
 
-def _sequence(order: Order, where: str, structure: Structure, design: Design, overrides: Overrides) -> RealArray:
-    scopes = design.scopes(overrides)
+def _rising(goal: Goal, structure: Structure, design: Design, overrides: Overrides) -> RealArray:
+    """The values that a goal keeps in order, with the sign that should make them rise."""
+    order, scopes = goal.order, design.scopes(overrides)
+    assert order is not None
+    sign = 1 if order.rises else -1
     value = next((scope.lookup(order.name) for scope in scopes if order.name in scope.parameters), None)
     if isinstance(value, list):
-        return np.array(value)
+        return sign * np.array(value)
     if order.name != PROFILE:
         lists = [key for scope in scopes for key in scope.parameters if isinstance(scope.named(key), list)]
         cure = nearest(order.name, [PROFILE, *lists], "choices")
-        raise InputError(f"{where}: the design has no list {shown(order.name)} to keep monotonic; {cure}")
+        raise InputError(f"{goal.where}: the design has no list {shown(order.name)} to keep monotonic; {cure}")
     walls = [outer_wall(section.regions[-1]) for section in structure.sections]
-    return np.array([wall.at(share) for wall in walls for share in _ALONG_A_SECTION])
+    return sign * np.array([wall.at(share) for wall in walls for share in _ALONG_A_SECTION])
