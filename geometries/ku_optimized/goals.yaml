@@ -6,10 +6,10 @@ variables:
   flare_radii: {min: flare_radii * 0.6, max: flare_radii * 1.4}
   flare_depths: [4.5, 9]
 bands:
-  ku: 10.7GHz:14.5GHz:14
+  ku: 10.7GHz:14.5GHz:8
 goals:
-  - {figure: return_loss_db, min: 30}
-  - {figure: cross_pol_db, max: -35}
+  - {figure: return_loss_db, min: 35}
+  - {figure: cross_pol_db, max: -42}
   - {figure: gain_dbi, min: 20}
 workshop:
   greatest_length: 250

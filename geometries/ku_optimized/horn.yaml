@@ -2,14 +2,17 @@
 name: Ku-band horn
 units: mm
 frequencies: [10.7GHz:14.5GHz:39]
+conductivity: aluminium
+outside:
+  outline: [[aperture, 76], [44, 28], [0, 28], [0, 0]]   # turned from a bar, as a cone on a cylinder
 parameters:
-  input_radius: 11.53548
+  input_radius: 11.50582
   pitch: 4
-  throat_radii: [11.53982, 11.97964, 12.39929, 12.47773, 12.87101, 13.7483]
-  throat_depths: [10.14611, 9.566575, 8.745535, 8.075517, 7.515017, 7.39923]
-  throat_slots: [2.927478, 2.923984, 3.010507, 3.016468, 3.069319, 2.909279]
-  flare_radii: [14.51439, 23.57835, 34.5768, 43.26255, 53.13683, 64.30982]   # points of a spline, evenly spaced
-  flare_depths: [7.169964, 6.400135, 6.328665, 5.820276]
+  throat_radii: [11.39005, 12.0364, 12.31124, 12.31321, 12.75192, 13.62808]
+  throat_depths: [10.33067, 9.656072, 8.674783, 7.906745, 7.396731, 7.224079]
+  throat_slots: [2.973364, 2.992511, 3.013193, 3.004024, 2.997506, 3.001116]
+  flare_radii: [14.45124, 24.15519, 33.64353, 43.95679, 54.05292, 64.26419]   # points of a spline, evenly spaced
+  flare_depths: [7.04734, 6.450766, 6.257048, 6.018469]
 sections:
   - {radius: input_radius, length: 20}
   - grooves: {count: 6, pitch: pitch, slot: throat_slots, radius: throat_radii, depth: throat_depths}

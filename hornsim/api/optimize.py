@@ -5,7 +5,8 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from hornsim.api.feed import Feed, PathLike, source_of
+from hornsim.api.feed import Feed, PathLike, as_feed, source_of
+from hornsim.api.provenance import Origin, Result, origin_stage, recorded
 from hornsim.design.assess import verdict
 from hornsim.design.goals import read_goals, variables_node
 from hornsim.design.journal import Journal, digest
@@ -15,7 +16,7 @@ from hornsim.design.search import Outcome, Search
 from hornsim.design.task import Task
 from hornsim.design.variables import read_variables
 from hornsim.errors import HornsimWarning, InputError
-from hornsim.output.files import check_writable, staged
+from hornsim.output.files import check_writable
 from hornsim.output.goal_table import binding_text, goal_table
 from hornsim.output.plotting import optional_plots
 from hornsim.output.reports import rows_text
@@ -27,7 +28,7 @@ _BINDING = 0.25  # steps from its limit: a little more than the room that a sear
 _ON_BOUND = 1e-5  # of a variable's range
 
 
-class Optimum:
+class Optimum(Result):
     """What `hornsim.optimize` found and wrote. Printing it gives the command's table.
 
     `goals` and `variables` hold the rows of report.csv and variables.csv.
@@ -61,6 +62,7 @@ class Optimum:
         return goal_table(self.goals, {"before": "before", "after": "after"}) + binding_text(self.goals, self.variables)
 
 
+@recorded
 def optimize(
     feed: Feed | PathLike,
     goals: PathLike,
@@ -93,7 +95,9 @@ def optimize(
         outcome = search.run(wanted.rounds, seed if wanted.is_global else None, earlier_designs(task, journal, seed))
     optimum = Optimum(task, outcome)
     _check_folder(folder, source.paths, journal)
-    with staged(folder, obsolete=[r"rod\.yaml", r"progress\.png"]) as stage:
+    options = {"goals": goals, "goal_file": wanted.document.text.splitlines(), "seed": seed, "tol": tol}
+    origin = Origin("optimize", as_feed(feed), options | {"seconds": seconds, "finished": outcome.finished})
+    with origin_stage(origin, folder, obsolete=[r"rod\.yaml", r"progress\.png"]) as stage:
         for file, document in zip(DESIGN_FILES, task.written(outcome.best.x).documents, strict=False):
             journal.note_written(document.text)
             (stage / file).write_bytes(document.text.encode())

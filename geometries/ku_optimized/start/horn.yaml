@@ -2,6 +2,9 @@
 name: Ku-band horn
 units: mm
 frequencies: [10.7GHz:14.5GHz:39]
+conductivity: aluminium
+outside:
+  outline: [[aperture, 76], [44, 28], [0, 28], [0, 0]]   # turned from a bar, as a cone on a cylinder
 parameters:
   input_radius: 11.5
   pitch: 4
