@@ -23,3 +23,11 @@ GOALS = """
 _K, _CUTOFF = wavenumber(9e9), 1.8411837813406593 / 12
 _BETA = ((_K**2 - _CUTOFF**2) * (4 * _K**2 - _CUTOFF**2)) ** 0.25
 BEST = {"eps": (_BETA**2 + _CUTOFF**2) / _K**2, "layer[1]": np.pi / 2 / _BETA}
+
+
+def return_loss(hertz, eps, length, zero=1.8411837813406593):
+    """Of a TE mode whose cutoff is `zero` over the radius, by transmission lines: its admittance goes as β."""
+    empty, layer, filled = (np.sqrt(each * wavenumber(hertz) ** 2 - (zero / 12) ** 2) for each in (1, eps, 4))
+    turn = 1j * np.tan(layer * length)
+    seen = layer * (filled + layer * turn) / (layer + filled * turn)
+    return -20 * np.log10(np.abs((empty - seen) / (empty + seen)))

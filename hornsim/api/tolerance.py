@@ -40,6 +40,7 @@ class _UsualWord(str):
 
 
 _FINE, _COARSE, _UNIFORM = _UsualSize(0.02), _UsualSize(0.05), _UsualWord("uniform")
+_ONE_PER_CENT = _UsualSize(1.0)
 
 
 class _Questions(NamedTuple):
@@ -58,7 +59,7 @@ def tolerance(
     radius: float | str = _FINE,
     length: float | str = _FINE,
     position: float | str = _COARSE,
-    permittivity: float = 1.0,
+    permittivity: float = _ONE_PER_CENT,
     distribution: str = _UNIFORM,
     samples: int = 200,
     seed: int = 0,
@@ -119,6 +120,8 @@ def _limits(given: dict[str, Any], permittivity: float, machining: Machined | No
         kind: machining.limits[kind] if machining and isinstance(size, _UsualSize) else parse_length(size)
         for kind, size in given.items()
     }
+    if machining and isinstance(permittivity, _UsualSize):
+        return limits | {PERMITTIVITY: machining.limits[PERMITTIVITY]}
     return limits | {PERMITTIVITY: permittivity / 100}
 
 

@@ -13,7 +13,7 @@ _KINDS = {"deg": ANGLE, "mm": LENGTH, "hz": FREQUENCY}
 # Units that only goals have: for each ending, the words that may follow a number, and their sizes.
 _WORDS = {"db": {"db": 1.0}, "dbi": {"dbi": 1.0, "db": 1.0}, "k": {"k": 1.0}}
 _LAST_WORD = re.compile(r"(.*[0-9.)])\s*(dbi?|k|%)\s*", re.IGNORECASE | re.DOTALL)
-_SHARES = ("efficiency", "coupling", "reflected", "transmitted", "dissipated", "yield")  # from 0 to 1
+_SHARES = ("efficiency", "coupling", "reflected", "transmitted", "dissipated", "yield", "permittivity")  # from 0 to 1
 
 # A data sheet gives these with either sign.
 _UNDER_ZERO = ("cross_pol_db", "sidelobe_db", "s11_db")

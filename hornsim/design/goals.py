@@ -9,6 +9,7 @@ from hornsim.design.goal_units import read_limit
 from hornsim.design.wanted import AIM_KINDS, LIMIT_KINDS, PROFILE, Band, Goal, Goals, Machined, Order
 from hornsim.errors import InputError
 from hornsim.figures.reflector import Reflector
+from hornsim.geometry.machined_parts import PERMITTIVITY
 from hornsim.geometry.workshop import LIMITS
 from hornsim.limits import MAX_SEARCH_POINTS
 from hornsim.reading.horn.settings import read_frequencies
@@ -23,6 +24,7 @@ _KEYS = ("units", "variables", "bands", "workshop", "machining", "reflector", "d
 _GOAL_KEYS = ("figure", "band", "weight", "optional", "mask", "of", *AIM_KINDS, *reversed(LIMIT_KINDS))
 _GOAL_EXAMPLE = "{figure: return_loss_db, min: 30}"
 _USUAL_ERRORS = {"radius": 0.02, "length": 0.02, "position": 0.05}  # mm
+_USUAL_SHARE, _MOST_SHARE = 0.01, 0.5  # of a part's permittivity
 _USUAL_YIELD, _MOST_YIELD = 0.9, 0.999  # the search draws too few samples to tell a greater one
 _LEAST_UNDERCUT = 1e-3  # mm: no tool feels less, and the parabolas that stand for a spline may dip by less
 
@@ -136,9 +138,12 @@ def _workshop(given: Fields) -> list[Goal]:
 
 
 def _machining(top: Fields, goals: list[Goal]) -> Machined:
-    given = top.inside("machining", (*_USUAL_ERRORS, "distribution", "yield"))
+    given = top.inside("machining", (*_USUAL_ERRORS, PERMITTIVITY, "distribution", "yield"))
     limits = {kind: given.length(kind, usual, zero=True) for kind, usual in _USUAL_ERRORS.items()}
-    if not limits["radius"] + limits["length"] + limits["position"]:
+    limits[PERMITTIVITY] = read_limit(given, PERMITTIVITY, PERMITTIVITY) if PERMITTIVITY in given else _USUAL_SHARE
+    if not 0 <= limits[PERMITTIVITY] <= _MOST_SHARE:
+        given.fail(f"the error in permittivity must be from 0 to {_MOST_SHARE:.0%}, as in 1%", PERMITTIVITY)
+    if not any(limits.values()):
         given.fail("no dimension has an error; give one above zero, as in radius: 0.02mm")
     if not any(goal.required and goal.bands for goal in goals):
         given.fail("there is no required goal to hold under these errors; give a figure a min or a max")

@@ -84,7 +84,7 @@ class Goal:
 class Machined:
     """Errors under which the required goals must hold, in a share of all that are made."""
 
-    limits: dict[str, float]  # mm either way, by kind: radius, length and position
+    limits: dict[str, float]  # either way, by kind: mm of radius, length and position, and a share of permittivity
     distribution: str
     share: float
     where: str

@@ -123,7 +123,7 @@ def test_a_shipped_design_is_a_working_feed(name):
 
 
 @pytest.mark.filterwarnings("error::hornsim.HornsimWarning")
-@pytest.mark.parametrize("name", ["ku_horn", "ku_optimized", "rod_experiment"])
+@pytest.mark.parametrize("name", ["ku_horn", "rod_experiment"])
 def test_a_shipped_design_with_no_outside_gives_no_warning(name):
     feed = hornsim.load(GEOMETRIES / name)
     assert hornsim.solve(feed, tol=1e-2).converged

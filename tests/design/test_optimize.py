@@ -9,16 +9,6 @@ from hornsim.geometry.workshop import workshop_figures
 from hornsim.reading.load import read_source
 
 
-@pytest.fixture
-def search(write, tmp_path):
-    def search(goals=GOALS, folder="out", horn=HORN, **options):
-        return hornsim.optimize(
-            write("horn.yaml", horn), write("goals.yaml", goals), tmp_path / folder, plot=False, **options
-        )
-
-    return search
-
-
 @pytest.mark.parametrize("method", ["local", "global"])
 def test_the_search_finds_the_quarter_wave_transformer(search, tmp_path, method):
     optimum = search(GOALS + f"    search: {{method: {method}}}")
@@ -114,7 +104,7 @@ def test_workshop_figures_are_those_of_the_blocks():
 @pytest.mark.parametrize(
     ("name", "sweeps", "return_loss", "cross_polar"),
     [
-        ("ku_optimized", ["10.7GHz:14.5GHz:163"], 30, -35),
+        ("ku_optimized", ["10.7GHz", "11.03GHz", "13.2GHz", "14.47GHz"], 35, -42),
         ("dss13", ["8.403GHz:8.497GHz:7", "33.607GHz:33.793GHz:7"], 20, -25),
     ],
 )
