@@ -10,9 +10,11 @@ from hornsim.errors import InputError
 from hornsim.limits import MAX_ANGLES, MAX_PATTERN_ROWS
 from hornsim.reading.quantities import parse_angle
 from hornsim.wording import shown
+from hornsim.workers.memory import require_memory
 
 Angles = str | Sequence[float] | RealArray  # START:STOP:STEP, or the angles themselves
 
+_BYTES_PER_ROW = 40  # both planes, as complex numbers, and a little to spare
 _STEPS = (0.5, 0.25, 0.1, 0.05)
 _MOST_AZIMUTHS = 1441  # every quarter of a degree
 
@@ -72,9 +74,10 @@ def default_angles(wavelengths_across: float, behind: bool) -> RealArray:
 
 
 def check_size(frequencies: int, angles: int) -> None:
-    """Refuses a pattern that would fill a disk."""
+    """Refuses a pattern that would fill a disk, or the memory."""
     if frequencies * angles > MAX_PATTERN_ROWS:
         raise InputError(
             f"{frequencies:,} frequencies at {angles:,} angles is over the limit of {MAX_PATTERN_ROWS:,} pattern rows; "
             "take fewer with --theta, which does not change the figures of merit"
         )
+    require_memory(_BYTES_PER_ROW * frequencies * angles, "take fewer frequencies, or fewer angles with --theta")

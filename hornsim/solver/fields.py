@@ -23,6 +23,7 @@ from hornsim.solver.scattering import Options
 from hornsim.solver.system.network import Network, Request
 from hornsim.waveguide.modes import transverse_fields
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
+from hornsim.workers.memory import require_memory
 
 _LEVEL = LEVELS[2]  # within 1e-4 on the reference cases: far finer than a picture shows
 # A unit power wave carries π/2η watts when fields are in volts per millimetre.
@@ -48,6 +49,7 @@ class FieldSolution:
         self.port = int(driven_ports(structure, np.array([hertz]), port, mode)[1][0])
         self._k = k = np.array([hertz * WAVENUMBER_PER_HZ])
         self._network = network = Network(Problem(structure, make_band(k, 1), _LEVEL, order=self.mode.order))
+        require_memory(network.setup.peak_bytes, "check the units, or free some memory")
         source = list(zip(network.modes.port, network.modes.names, strict=True)).index((self.port, str(self.mode)))
         gamma, admittances = network.modes.lines(k)
         try:

@@ -10,6 +10,9 @@ from hornsim.solver.scattering import Between, Options, Scattering
 from hornsim.solver.sweep.sweeper import Part
 from hornsim.solver.system.network import Network
 from hornsim.waveguide.series import radiated_power
+from hornsim.workers.memory import require_memory
+
+_BYTES_PER_ENTRY = 40  # of the waves and of the far field's series, with the copies that are made of them
 
 
 class RunningResults:
@@ -20,6 +23,11 @@ class RunningResults:
         self.k = frequencies * WAVENUMBER_PER_HZ
         self.waves = port_waves(structure, float(frequencies[-1]), options.mode)
         self.driven = tuple(n for n, wave in enumerate(self.waves) if options.all_modes or wave.mode == options.mode)
+        terms = 0 if structure.outside is None else self.k[-1] * (structure.length + structure.mouth[-1].outer)
+        entries = len(frequencies) * (len(self.waves) * len(self.driven) + 2 * terms)
+        require_memory(
+            _BYTES_PER_ENTRY * entries, "take fewer frequencies" + ", or leave out --all-modes" * options.all_modes
+        )
         self.s = np.zeros((len(frequencies), len(self.waves), len(self.driven)), complex)
         self.error = np.full(len(frequencies), np.inf)
         self.dissipated = np.zeros(len(frequencies))

@@ -1,15 +1,15 @@
 """Raises the accuracy, band by band and frequency by frequency, until the tolerance is met."""
 
 import math
+import warnings
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.errors import InputError
+from hornsim.errors import HornsimWarning, InputError
 from hornsim.exterior.load import OutOfReach
 from hornsim.geometry.structure import Structure
 from hornsim.progress import report
@@ -128,10 +128,12 @@ class _Run:
         if peaks:
             self.search.follow(peaks, share.reach, number)
         number += 1 + step
-        with suppress(OutOfReach):
+        try:
             while rows.size and number <= len(LEVELS):
                 rows, step = self._improve(rows, number)
                 number += step
+        except OutOfReach as problem:
+            warnings.warn(f"a finer level of accuracy was left out: {problem}", HornsimWarning, stacklevel=4)
 
     def solve(self, rows: IntArray, accuracy: Level | Modal, reach: Span | None = None) -> tuple[RealArray, RealArray]:
         """Overwrites some rows of the record, and gives the change in each and what interpolation may have added."""

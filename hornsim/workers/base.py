@@ -25,6 +25,9 @@ class Workers:
         """`function` must be pure, and it and the items must pickle."""
         return map(function, items)
 
+    def expect(self, nbytes: float) -> None:
+        """Each of the tasks to come will take so much memory for its arrays."""
+
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:

@@ -14,6 +14,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from hornsim.progress import LISTENER
+from hornsim.workers.memory import SHARE
 
 Function = Callable[[Any], Any]
 
@@ -48,11 +49,11 @@ class Child:
             far.close()
             lifeline.close()
 
-    def give(self, function: Function, item: Any) -> None:
-        """If the process has died, the next read of its pipe says so."""
+    def give(self, function: Function, item: Any, share: float) -> None:
+        """The task may take `share` bytes. If the process has died, the next read of its pipe says so."""
         is_new, self.function = function != self.function, function
         with suppress(OSError):
-            self.pipe.send((function if is_new else None, item))
+            self.pipe.send((function if is_new else None, item, share))
 
     def stop(self) -> int | None:
         """Ends it at once, busy or not, and gives its exit code."""
@@ -74,7 +75,8 @@ def _serve(pipe: Any, lifeline: Any, function: Any) -> None:
     threading.Thread(target=_end_with_parent, args=(lifeline,), daemon=True).start()
     with suppress(EOFError, OSError):
         while True:
-            new, item = pipe.recv()
+            new, item, share = pipe.recv()
+            SHARE.set(share)
             if new is not None:
                 function = new
                 _limit_threads()

@@ -16,7 +16,7 @@ def available_cores(root: Path = Path("/")) -> int:
 def _quotas(root: Path) -> Iterator[int]:
     """Of cgroup v2 and of v1. No limit is `max` in the one, and -1 in the other."""
     mount = root / "sys/fs/cgroup"
-    for group in _groups(root):
+    for group in control_groups(root, "cpu"):
         places = [[mount / group / "cpu.max"]] + [
             [mount / controller / group / f"cpu.cfs_{name}_us" for name in ("quota", "period")]
             for controller in ("cpu", "cpu,cpuacct")
@@ -28,13 +28,13 @@ def _quotas(root: Path) -> Iterator[int]:
                     yield math.ceil(quota / period)
 
 
-def _groups(root: Path) -> set[Path]:
+def control_groups(root: Path, controller: str) -> set[Path]:
     """This process's group and all those above it, since the tightest of their quotas holds."""
     groups = {Path()}
     with suppress(OSError, ValueError):
         for line in (root / "proc/self/cgroup").read_text().splitlines():
             _, controllers, name = line.split(":", 2)
-            if not controllers or "cpu" in controllers.split(","):
+            if not controllers or controller in controllers.split(","):
                 group = Path(name.lstrip("/"))
                 groups |= {group, *group.parents}
     return groups

@@ -1,12 +1,15 @@
 """Tasks in local processes."""
 
+import math
 import sys
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from hornsim.workers.base import Item, Result, Workers, WorkersLost
+from hornsim.workers.memory import PROCESS_BYTES, SURELY_FREE, Crowded, available_memory
 
 if TYPE_CHECKING:
     from hornsim.workers.child import Answer, Child
@@ -20,7 +23,8 @@ class Processes(Workers):
     """Local processes. If one is killed, another takes its place and does its task again.
 
     Where forking is safe, each new function gets new ones, which start with all the set-up that this process holds.
-    Elsewhere they last, and each keeps its own.
+    Elsewhere they last, and each keeps its own. A task that finds its share of the memory too small gives up, and is
+    done again among fewer.
     """
 
     def __init__(self, count: int, stack: ExitStack) -> None:
@@ -28,10 +32,24 @@ class Processes(Workers):
         self.inherit = _CAN_FORK
         self._alive: set[Child] = set()
         self._idle: list[Child] = []
+        self._bytes_each = PROCESS_BYTES
         stack.callback(self._close)
 
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-        return map(function, items) if len(items) < 2 else self._spread(function, items)
+        return map(function, items) if len(items) < 2 or self._room()[0] < 2 else self._spread(function, items)
+
+    def expect(self, nbytes: float) -> None:
+        self._bytes_each = PROCESS_BYTES + nbytes
+
+    @cached_property
+    def _memory(self) -> float:
+        return available_memory()
+
+    def _room(self) -> tuple[int, float]:
+        """How many may work at once, and the bytes that each may take. One alone may take all that there is."""
+        memory = SURELY_FREE if self.count * self._bytes_each <= SURELY_FREE else self._memory
+        most = min(self.count, int(memory / self._bytes_each))
+        return (most, memory / most) if most > 1 else (1, math.inf)
 
     def _spread(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
         from multiprocessing.connection import wait
@@ -42,10 +60,13 @@ class Processes(Workers):
         try:
             for due in range(len(items)):
                 while True:
-                    while waiting and len(busy) < self.count:
+                    most, share = self._room()
+                    while self._idle and len(busy) + len(self._idle) > most:
+                        self._stop(self._idle.pop())
+                    while waiting and len(busy) < most:
                         child = self._free_child(function)
                         busy[child] = waiting.popleft()
-                        child.give(function, items[busy[child]])
+                        child.give(function, items[busy[child]], share)
                     if due in answers:
                         break
                     ready = wait([child.pipe for child in busy])
@@ -57,6 +78,11 @@ class Processes(Workers):
                         except (EOFError, OSError):
                             deaths[number] += 1
                             self._bury(child, deaths[number])
+                            waiting.appendleft(number)
+                            continue
+                        if isinstance(crowded := answers[number].error, Crowded):
+                            self._bytes_each = max(self._bytes_each, crowded.args[0])
+                            del answers[number]
                             waiting.appendleft(number)
                 result, error = answers.pop(due)
                 if error is not None:

@@ -17,8 +17,8 @@ from hornsim.meshed.parts.triangulation import MeshFailure, Triangulation, find_
 
 MAX_MESH_BYTES = 4e9
 _MOST_TRIANGLES = 25_000  # before they are graded; even the first two levels of more would pass the limit of memory
-# For each entry of an element's matrix: K and M. For each among its shared functions: the sparse factors.
-_BYTES_PER_ENTRY, _BYTES_PER_SHARED = 16, 130
+# For each entry of an element's matrix: K, M and their sum. For each among its shared functions: the gains.
+_BYTES_PER_ENTRY, _BYTES_PER_SHARED = 22, 40
 _DECIMALS = 9  # of a millimetre, to which two domains must agree to be one
 
 
@@ -65,6 +65,7 @@ class Mesh:
         np.minimum.at(self._edge_degrees, self._element_edges, self.degrees[:, None])
         self._firsts = grading.corners.max() + 1 + np.concatenate([[0], np.cumsum(2 * self._edge_degrees - 1)])
         self.size = int(self._firsts[-1]) + 1
+        self.unknowns = self.size + int(own.sum())  # with each element's own
         # For each edge on a side: an element that has it, and which of that element's edges it is.
         self.rim_elements, self.rim_places = np.divmod(find_pairs(pairs, self.rim), 3)
 

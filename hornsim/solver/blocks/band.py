@@ -21,6 +21,11 @@ class Band(NamedTuple):
     high: float
     nodes: tuple[float, ...]
 
+    @property
+    def is_points(self) -> bool:
+        """Whether it is its nodes alone."""
+        return (self.nodes[0], self.nodes[-1]) == (self.low, self.high)
+
     def low_cutoff(self, eps_r: float) -> float:
         """Modes under this cutoff are taken frequency by frequency; the rest are smooth across the band."""
         square = self.high**2 + _LOW_MARGIN * (self.high**2 - self.low**2)

@@ -43,6 +43,11 @@ class Cache:
             self._used += size
             return True
 
+    @property
+    def nbytes(self) -> float:
+        """The memory that it holds."""
+        return self._used
+
     def clear(self) -> None:
         """Forgets everything."""
         self._entries.clear()

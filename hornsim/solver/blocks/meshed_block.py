@@ -38,6 +38,10 @@ class MeshedSpec(Protocol):
         """About the memory that the block will hold."""
 
     @property
+    def building_bytes(self) -> float:
+        """And the most that building it takes meanwhile."""
+
+    @property
     def seconds(self) -> float:
         """A rough time to build it, good only for deciding how to share the work."""
 

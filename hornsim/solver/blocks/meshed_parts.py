@@ -27,6 +27,7 @@ from hornsim.solver.blocks.stretches import Stretch
 from hornsim.waveguide.basis import Basis, BasisSpec
 
 _FIELDS_PER_FUNCTION = 8  # about how many a band's reduced basis has, for each function of the apertures
+_LIVE_FIELDS = 18  # and how many are in memory while it grows
 
 
 class Outside(NamedTuple):
@@ -55,6 +56,12 @@ class PartsSpec(NamedTuple):
         return 32 * self._reduced_size**2
 
     @property
+    def building_bytes(self) -> float:
+        """And the most that building it takes meanwhile."""
+        mesh, inputs = mesh_of(self.domain, self.level), sum(basis.size for basis in self.bases)
+        return mesh.nbytes + 8 * inputs * (2 * mesh.size if self.band.is_points else _LIVE_FIELDS * mesh.unknowns)
+
+    @property
     def seconds(self) -> float:
         """A rough time to build it, good only for deciding how to share the work."""
         return 1e-8 * mesh_of(self.domain, self.level).nbytes * len(self.band.nodes)
@@ -75,7 +82,7 @@ class PartsSpec(NamedTuple):
         """Solves the mesh at a few frequencies, which serve the band."""
         pairs = [sampler.orthonormal(*pair) for pair in zip(self.scalers, self.bases, strict=True)]
         system, band = self.system([basis for basis, _ in pairs]), self.band
-        reduced = solve_at(system, band.nodes) if self._is_points else reduce_across(system, *band[:2], self.level)
+        reduced = solve_at(system, band.nodes) if band.is_points else reduce_across(system, *band[:2], self.level)
         return PartsBlock(self, reduced, [transform for _, transform in pairs])
 
     def moved(self, stretch: Stretch | None, structure: Structure, bases: tuple[BasisSpec, ...]) -> "PartsSpec":
@@ -91,13 +98,8 @@ class PartsSpec(NamedTuple):
         return System(mesh, self.bases[0].order, ties, self.sphere.waves(mesh) if self.outside else None)
 
     @property
-    def _is_points(self) -> bool:
-        """Whether the band is its nodes alone."""
-        return (self.band.nodes[0], self.band.nodes[-1]) == (self.band.low, self.band.high)
-
-    @property
     def _reduced_size(self) -> int:
-        return (1 if self._is_points else _FIELDS_PER_FUNCTION) * sum(basis.size for basis in self.bases)
+        return (1 if self.band.is_points else _FIELDS_PER_FUNCTION) * sum(basis.size for basis in self.bases)
 
 
 class PartsBlock(NamedTuple):

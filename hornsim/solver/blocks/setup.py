@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from hornsim.constants import WAVENUMBER_PER_HZ
+from hornsim.exterior.load import OutOfReach
 from hornsim.geometry.structure import Structure
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.cache import BUDGET, SETUPS
@@ -12,6 +13,7 @@ from hornsim.solver.blocks.layout import Layout, lay_out
 from hornsim.solver.blocks.levels import LEVELS, Level, Modal
 from hornsim.solver.blocks.meshed_block import MeshedBlock, MeshedSpec
 from hornsim.solver.blocks.metal import Metals
+from hornsim.solver.blocks.needs import outside_bytes, working_bytes
 from hornsim.solver.blocks.overlaps import Sampler
 from hornsim.solver.blocks.plan import Edges, GuideSpec, make_plan, same_network
 from hornsim.solver.blocks.stretches import Stretch, find_stretches
@@ -21,6 +23,7 @@ from hornsim.solver.blocks.taper_plan import taper_metal, taper_slices
 from hornsim.solver.blocks.uniform import Block, BlockSpec, make_block
 from hornsim.waveguide.basis import Basis
 from hornsim.workers.base import Workers
+from hornsim.workers.memory import SURELY_FREE, TooLittleMemory, require_memory
 
 if TYPE_CHECKING:
     from hornsim.solver.blocks.meshed_parts import PartsBlock, PartsSpec
@@ -28,6 +31,7 @@ if TYPE_CHECKING:
 _LEAST_SHARED_SECONDS = 0.15  # shorter work is done before other processes could start on it
 _SECONDS_PER_TASK = 0.25
 _NEGLECT = 1e-4  # of a mesh's `flaw`: what the reduction of each slab may leave out
+_MEMORY_CURE = "check the units, or free some memory, or ask for less: a looser --tol, a narrower band, fewer --modes"
 
 
 class Problem(NamedTuple):
@@ -58,10 +62,29 @@ class Setup:
         self._held: list[Block | MeshedBlock | None] = [None] * len(self.specs)
         self.sampler = Sampler()
 
-    @cached_property
+    @property
     def fits(self) -> bool:
         """Whether the blocks can be kept, so that a second pass does not build them again."""
-        return sum(map(_block_bytes, set(self.specs))) < BUDGET
+        return self._blocks_bytes < BUDGET
+
+    @cached_property
+    def peak_bytes(self) -> float:
+        """About the most that one process takes to build it and solve with it, with what earlier set-ups left."""
+        structure, band, accuracy, *_ = self.problem
+        specs, size = [*self._distinct, *filter(None, [self.outside])], max(self.sizes, default=1)
+        radiating = sum(self.sizes[n] for n in self.layout.radiating)
+        return (
+            min(self._blocks_bytes + SETUPS.nbytes, BUDGET)
+            + working_bytes(specs, size, band, structure.lossy, self.fits)
+            + outside_bytes(self.layout, radiating, band.high, accuracy.number)
+        )
+
+    def check_memory(self) -> None:
+        """Raises OutOfReach if not even one process would fit."""
+        try:
+            require_memory(self.peak_bytes, _MEMORY_CURE)
+        except TooLittleMemory as problem:
+            raise OutOfReach(str(problem)) from None
 
     def block(self, guide: int) -> Block | MeshedBlock:
         """Builds it if need be."""
@@ -96,8 +119,8 @@ class Setup:
         SETUPS.put(self.outside, block, block.nbytes, self._pass)
         return block
 
-    def check_meshes(self, level: int) -> None:
-        """Raises OutOfReach if a mesh that holds parts would be too large at a level."""
+    def check_level(self, level: int) -> None:
+        """Raises OutOfReach if a mesh that holds parts would be too large at a higher level, or the whole set-up."""
         if self.layout.stretches:
             from hornsim.meshed.parts.mesh import mesh_of
             from hornsim.solver.blocks.meshed_parts import PartsSpec
@@ -105,9 +128,13 @@ class Setup:
             for spec in (*self.specs, self.outside):
                 if isinstance(spec, PartsSpec):
                     mesh_of(spec.domain, level)
+        if self.peak_bytes > SURELY_FREE + SETUPS.nbytes:  # a smaller one is soon solved, and its next plan is spared
+            Setup(self.problem._replace(accuracy=LEVELS[level - 1])).check_memory()
 
     def warm(self, workers: Workers) -> Iterator[float]:
         """Builds the missing blocks, in other processes where that pays, and yields the fraction done."""
+        self.check_memory()
+        workers.expect(self.peak_bytes)
         if not self.fits or (workers.count > 1 and not workers.inherit):
             return
         missing = list({self.specs[n]: n for n in self.order if SETUPS.get(self.specs[n], self._pass) is None}.values())
@@ -126,6 +153,14 @@ class Setup:
     def _keep(self, guide: int, block: Block | MeshedBlock) -> None:
         if self._held[guide] is None and SETUPS.put(self.specs[guide], block, block.nbytes, self._pass):
             self._held[guide] = block
+
+    @cached_property
+    def _distinct(self) -> set[BlockSpec | MeshedSpec]:
+        return set(self.specs)
+
+    @cached_property
+    def _blocks_bytes(self) -> float:
+        return sum(map(_block_bytes, self._distinct))
 
     @cached_property
     def _model_edges(self) -> Edges:

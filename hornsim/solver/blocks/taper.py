@@ -18,6 +18,7 @@ from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.waveguide.basis import Basis, BasisSpec
 from hornsim.waveguide.skin import surface_impedance
 
+_BYTES_PER_ENTRY = 100  # of a slab's matrix, while it is reduced
 _ENTRIES_AT_ONCE = 1_000_000  # of one slab's matrix, across frequencies
 
 
@@ -61,6 +62,11 @@ class TaperSpec(NamedTuple):
     def nbytes(self) -> float:
         """About the memory that the block will hold."""
         return sum(8 * (len(self.band.nodes) + 1) * (4 * cut.rows) ** 2 for cut in self.slices)
+
+    @property
+    def building_bytes(self) -> float:
+        """And the most that building it takes meanwhile."""
+        return _BYTES_PER_ENTRY * max(3 * cut.rows * cut.degree for cut in self.slices) ** 2
 
     @property
     def seconds(self) -> float:

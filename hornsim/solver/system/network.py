@@ -116,7 +116,7 @@ class Network:
     def check_next_level(self) -> None:
         """Raises OutOfReach, before any work is spent on this level, if the next would not fit in memory."""
         structure, level = self.problem.structure, self.problem.accuracy.number
-        self.setup.check_meshes(level + 1)
+        self.setup.check_level(level + 1)
         if isinstance(structure.outside, Wall | Outline) and not self.layout.outside:
             from hornsim.exterior.model import outside_mesh
 
