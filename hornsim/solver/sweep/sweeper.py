@@ -23,7 +23,7 @@ _WINDOWS_AT_ONCE = 8
 _POINTS_AT_ONCE = 256
 _BATCH_ENTRIES = 60_000  # of one block across a batch of frequencies: about what the processor's cache holds
 _UNKEPT_BATCH_ENTRIES = 8_000_000  # where each batch builds the blocks anew, only memory limits it
-_LARGE_OUTSIDE, _ALL_OUTSIDES = 250_000_000, 8_000_000_000  # bytes: one on every core would exhaust the memory
+_LARGE_OUTSIDE = 250_000_000  # bytes, for one load
 _LEAST_SHARED_SECONDS = 0.1
 _LEAST_SHARED_LOAD = 0.02  # seconds
 _LATER_SAMPLES = 1.2  # a fit ends with at least so many times the samples that it starts with
@@ -154,8 +154,6 @@ class Sweeper:
             batches = math.ceil(count * entries / _UNKEPT_BATCH_ENTRIES)
         shared = seconds > _LEAST_SHARED_SECONDS
         batches = min(count, batches + (batches % 2 if shared else 0))
-        if network.exterior and network.setup.fits and network.exterior.bytes_each > _LARGE_OUTSIDE:
-            batches = min(batches, max(2, _ALL_OUTSIDES // network.exterior.bytes_each))
         parts = zip(np.array_split(request.k, batches), np.array_split(request.terminations, batches), strict=True)
         requests = [request._replace(k=k, terminations=terminations) for k, terminations in parts]
         workers = self._workers if shared or not self._workers.inherit else Workers()
