@@ -1,4 +1,4 @@
-"""Numbers as instruments and other programs write them."""
+"""Lines of numbers as instruments and other programs write them."""
 
 import math
 import re
@@ -8,10 +8,21 @@ from hornsim.errors import InputError
 from hornsim.limits import MAX_MAGNITUDE
 from hornsim.reading.quantities import FREQUENCY_UNITS, plain_characters
 from hornsim.reading.tables.lines import Line
+from hornsim.reading.text import read_text
 from hornsim.wording import shown
+
+MAX_LINES = 400_000  # a file of the greatest size, in short rows
 
 _BARE_EXPONENT = re.compile(r"(?<=\d)(?=[+-]\d{3}$)")  # Fortran drops the E to make room for a third digit
 _FREQUENCY = re.compile(r"(?<![\d.,])(\d++(?:[.,]\d*+)?(?:e[+-]?\d{1,3})?) *+([kmgt]?hz)\b", re.IGNORECASE)
+
+
+def read_lines(path: Path) -> list[Line]:
+    """Blank ones too, but for those at the end."""
+    text = read_text(path).rstrip()
+    if text.count("\n") >= MAX_LINES:
+        raise InputError(f"{path}: the file is over the limit of {MAX_LINES:,} lines; export fewer points")
+    return [Line(*entry) for entry in enumerate(text.split("\n"), 1)]
 
 
 def number(path: Path, line: int, word: str) -> float:

@@ -11,10 +11,9 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.errors import InputError
 from hornsim.reading.quantities import FREQUENCY_UNITS, plain_characters
-from hornsim.reading.results.numbers import number, stated_frequency
+from hornsim.reading.results.numbers import number, read_lines, stated_frequency
 from hornsim.reading.results.patterns import AZIMUTHS, CROSS, E_PLANE, H_PLANE, Cut, check_count, cuts_by_frequency
 from hornsim.reading.tables.lines import MAX_CELLS, MAX_PREAMBLE, Line, cells_of, text_sheet
-from hornsim.reading.text import read_text
 
 _DEGREES = "(?:deg|degrees?)?"
 _GAIN = "(?:reali[sz]ed|rlzd)?(?:gain|dir|directivity)"
@@ -47,7 +46,7 @@ class _Column(NamedTuple):
 
 def read_table_cuts(path: Path) -> list[Cut]:
     """Columns that are not known by their headings are passed over."""
-    lines = [Line(*entry) for entry in enumerate(read_text(path).split("\n"), 1)]
+    lines = read_lines(path)
     delimiter = text_sheet("\n".join(line.text for line in lines[: 2 * MAX_PREAMBLE]), str(path)).delimiter
     header, columns = _header(path, lines[:MAX_PREAMBLE], delimiter)
     rows = list(_rows(path, lines[header.number :], delimiter, columns, _headings(header, delimiter)))

@@ -10,10 +10,9 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.errors import InputError
-from hornsim.reading.results.numbers import numbers_in, stated_frequency
+from hornsim.reading.results.numbers import numbers_in, read_lines, stated_frequency
 from hornsim.reading.results.patterns import CROSS, E_PLANE, H_PLANE, Cut, check_count
 from hornsim.reading.tables.lines import Line
-from hornsim.reading.text import read_text
 
 MAX_CUTS = 20_000
 
@@ -22,7 +21,6 @@ _SPHERICAL, _CIRCULAR, _LUDWIG = 1, 2, 3  # ICOMP
 _HANDS = np.array([[1, 1j], [1, -1j]]) / np.sqrt(2)  # from Ludwig's third to the right hand and the left
 _DOMINANT = 10.0  # of one component's power over the other's, in a principal plane of a linear drive
 _NUMBERS = re.compile(r"\s*+(?:[-+.\d\N{MINUS SIGN}][-+.\dEeDd]*+[\s,]++){3}")
-_LONGEST_TITLE = 200
 _DECIMALS = 3  # of φ in degrees
 
 
@@ -82,13 +80,13 @@ def _turned(parts: ComplexArray, degrees: float) -> ComplexArray:
 
 
 def _polar_cuts(path: Path) -> Iterator[tuple[Line, float, _Field]]:
-    lines = [Line(*entry) for entry in enumerate(read_text(path).rstrip().split("\n"), 1)]
+    lines = read_lines(path)
     start = found = 0
     while start < len(lines):
         title = lines[start]
         while start + 1 < len(lines) and _is_text(lines[start]) and _is_text(lines[start + 1]):
             start += 1  # blank lines, or more than the one line of text
-            title = title if stated_frequency(path, title._replace(text=title.text[:_LONGEST_TITLE])) else lines[start]
+            title = lines[start] if "hz" in lines[start].text.lower() else title
         head = numbers_in(path, lines[start + 1]) if start + 1 < len(lines) else []
         where = f"{path}:{min(start + 2, len(lines))}"
         if len(head) != 7 or not np.isfinite(head).all() or head[2] < 1 or head[2] % 1 or head[6] not in (2, 3):

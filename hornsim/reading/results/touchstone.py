@@ -11,9 +11,8 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.errors import InputError
 from hornsim.limits import MAX_MAGNITUDE
 from hornsim.reading.quantities import FREQUENCY_UNITS
-from hornsim.reading.results.numbers import numbers_in
+from hornsim.reading.results.numbers import numbers_in, read_lines
 from hornsim.reading.tables.lines import Line
-from hornsim.reading.text import read_text
 from hornsim.wording import shown
 
 MAX_PORTS = 99
@@ -65,7 +64,7 @@ def read_touchstone(path: Path) -> Network:
 
 def _contents(path: Path) -> _Contents:
     contents, section = _Contents(), "network data"
-    for number, whole in enumerate(read_text(path).split("\n"), 1):
+    for number, whole in read_lines(path):
         text = whole.partition("!")[0].strip().lower()
         if keyword := _KEYWORD.fullmatch(text):
             name = " ".join(keyword[1].split())

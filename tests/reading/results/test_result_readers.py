@@ -139,6 +139,7 @@ TOO_LARGE = {
     "bytes.s1p": lambda: " " * 8_000_001,
     "bytes.csv": lambda: " " * 8_000_001,
     "bytes.cut": lambda: " " * 8_000_001,
+    "lines.csv": lambda: "theta,e_db\n" + "1,1\n" * 400_000,
     "ports.s100p": lambda: "# GHz\n9 0 0",
     "frequencies.csv": lambda: "f_hz,theta,e_db\n" + "".join(f"{n + 1},0,0\n" for n in range(2001)),
     "frequencies.cut": lambda: CUT.replace("at 9 GHz", "") * 2001,
