@@ -39,7 +39,7 @@ def draw_metal(
     """
     patches, scale = [], LENGTH_UNITS[unit]
     cut = cut_parts(structure)
-    for filling, (colour, hatch) in zip([*dielectrics(structure), *_dielectric_parts(cut)], cycle(_FILLINGS)):
+    for filling, (colour, hatch) in zip(_by_material(dielectrics(structure), cut), cycle(_FILLINGS)):
         polygons = _scaled(filling.polygons, scale)
         face = _fill(axes, polygons, _filling_label(filling), "none" if see_through else colour, zorder)
         if see_through:
@@ -87,9 +87,9 @@ def _polygons(cut: CutPart) -> list[Polygon]:
     return [flattened(loop, _ARC_STEP) for loop in cut.loops]
 
 
-def _dielectric_parts(cut: Sequence[CutPart]) -> list[Dielectric]:
-    """All of one material together."""
-    shapes: dict[tuple[float, float], list[Polygon]] = {}
+def _by_material(fillings: Iterable[Dielectric], cut: Sequence[CutPart]) -> list[Dielectric]:
+    """Fillings and dielectric parts, with all of one material together."""
+    shapes = {(filling.eps_r, filling.loss_tangent): list(filling.polygons) for filling in fillings}
     for each in cut:
         if not each.part.is_metal:
             shapes.setdefault((each.part.eps_r, each.part.loss_tangent), []).extend(_polygons(each))
