@@ -86,7 +86,7 @@ def side_by_side(rays: dict[str, np.ndarray], whole: dict[str, np.ndarray]) -> s
     return " | ".join(f"{rays[name][0]:{form}} | {whole[name][0]:{form}}" for name, form in forms.items())
 
 
-TABLES = {"splash": (splash_row, (8, 12, 16, 24, 32)), "cassegrain": (cassegrain_row, (10, 20, 30, 40, 60))}
+TABLES = {"splash": (splash_row, (8, 10, 12, 16, 20, 25, 32)), "cassegrain": (cassegrain_row, (10, 20, 30, 40, 60))}
 
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", "the dish is")

@@ -46,7 +46,8 @@ def shown_extent(solution: FieldSolution) -> tuple[float, float]:
     for points in (sampled(part_sides(part)) for part in structure.parts):
         front, widest = max(front, float(points.real.max())), max(widest, float(points.imag.max()))
     ahead = min(LIGHT_SPEED / solution.hertz, 4 * widest)  # a small feed's field is spent long before a wavelength
-    return front + max(ahead, widest / 2), 1.25 * widest
+    beside = ahead if structure.parts else 0.0  # a thin dielectric rod carries much of its wave outside itself
+    return front + max(ahead, widest / 2), max(1.25 * widest, beside)
 
 
 def field_map(solution: FieldSolution) -> FieldMap:
