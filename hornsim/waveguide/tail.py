@@ -31,6 +31,7 @@ class TailSpec(NamedTuple):
     top: float  # the integral ends here
     flat: float  # the window is 1 up to this κd
     reach: float  # and 0 from this one
+    dense: bool = False  # whether the sums are also taken at radii as close as may be to the given ones
 
 
 @cache
@@ -62,7 +63,7 @@ def tail_nodes(spec: TailSpec, radii: list[float], order: int) -> tuple[RealArra
     """
     start = spec.listed / BLEND_SPAN
     closest = min((high - low for low, high in pairwise(radii) if high > low), default=math.inf)
-    last, margin = spec.reach / closest, _ALIAS_MARGIN
+    last, margin = math.inf if spec.dense else spec.reach / closest, _ALIAS_MARGIN
     least = min(radius for radius in radii if radius)
     if not order and start * least < spec.reach / 2:
         margin += spec.reach  # a field of order 0 is strongest by the axis, and so is its image there

@@ -65,7 +65,7 @@ def test_slopes_are_those_of_central_differences(write, name):
         [columns(scatter_at(build(x + sign * 0.01 * unit), hertz, options, LEVELS[2])) for sign in (1, -1)]
         for unit in np.eye(4)
     ]
-    for figure in FIGURES.split() + ["dissipated"] * (name in ("filled", "smooth", "filled cone")):
+    for figure in FIGURES.split() + ["dissipated"] * (name in ("lossy", "filled", "wall", "smooth", "filled cone")):
         expected = np.array([(ahead[figure] - behind[figure]) / 0.02 for ahead, behind in ends])
         if np.isfinite(expected).all() and np.abs(expected).max() > 1e-7:  # a single mode's phase centre never moves
             assert np.abs(slopes[figure] - expected).max() <= 0.01 * np.abs(expected).max(), figure

@@ -69,6 +69,21 @@ def test_a_cavity_whose_q_the_loss_sets_stays_passive_and_has_the_closed_form_q(
     assert loaded / (1 - np.sqrt(power.max())) == pytest.approx(unloaded, rel=0.04)
 
 
+@pytest.mark.parametrize("conductivity", [2.5e7, 1e5])
+def test_the_loss_across_a_band_is_that_at_each_frequency_alone(conductivity):
+    slots = stack((12, 0, 20), (19, 0, 2), (13, 0, 1), (27, 4, 2), (15, 0, 5), conductivity=conductivity)
+    cutoff = 3.8317059702075125 / 19 / wavenumber(1)  # of TM11 in the first slot: a pole of its block
+    hertz = np.sort(np.append(np.linspace(9e9, 14e9, 7), cutoff))
+    together, alone = solved(slots, hertz).dissipated, [solved(slots, each).dissipated[0] for each in hertz[1::2]]
+    assert together[1::2] == pytest.approx(alone, rel=5e-3)
+
+
+def test_the_loss_at_a_step_has_no_ripple_in_the_radius():
+    radii = np.linspace(12, 13, 9)
+    losses = [solved(stack((a, 0, 6), (15.5, 0, 3), conductivity=2e7), 13e9).dissipated[0] for a in radii]
+    assert np.polynomial.Polynomial.fit(radii, losses, 3)(radii) == pytest.approx(losses, rel=5e-4)
+
+
 def test_a_gap_of_a_few_skin_depths_is_warned_of():
     with pytest.warns(HornsimWarning, match="skin depths"):
         solved(stack((12, 0, 5), (18, 0, 0.004), (12, 0, 5), conductivity=1e7), 9e9)

@@ -93,10 +93,10 @@ class Sampler:
         """Builds them if need be."""
         return self._recall("modes", spec, spec.outer, lambda: GuideModes(spec))
 
-    def sample(self, guide: GuideSpec, scalers: tuple[GuideSpec, ...], to_scale: bool) -> Sampled:
-        """Each aperture's functions are made orthonormal in its scaler. `to_scale` asks for the true lengths."""
+    def sample(self, guide: GuideSpec, scalers: tuple[GuideSpec, ...]) -> Sampled:
+        """Each aperture's functions are made orthonormal in its scaler."""
         whole = bool(guide.bases) and all(basis.is_round and basis.outer == guide.outer for basis in guide.bases)
-        scale = guide.outer if whole and not guide.inner and not to_scale else 1.0
+        scale = guide.outer if whole and not guide.inner else 1.0
         guide = guide.at_unit_radius() if scale != 1 else guide
         pairs = [self.orthonormal(*pair) for pair in zip(scalers, guide.bases, strict=True)]
         return Sampled(self.modes(guide), [basis for basis, _ in pairs], [transform for _, transform in pairs], scale)

@@ -22,6 +22,7 @@ from hornsim.solver.blocks.taper import TaperSpec
 from hornsim.solver.blocks.taper_plan import taper_metal, taper_slices
 from hornsim.solver.blocks.uniform import Block, BlockSpec, make_block
 from hornsim.waveguide.basis import Basis
+from hornsim.waveguide.tail import TailSpec
 from hornsim.workers.base import Workers
 from hornsim.workers.memory import SURELY_FREE, TooLittleMemory, require_memory
 
@@ -193,6 +194,8 @@ class Setup:
         walls = None
         if problem.structure.lossy:
             walls = guide_walls(self.layout, guide, self._metals, 2 + problem.accuracy.number // 2)
+        if walls and isinstance(spec.extent, TailSpec) and any(surface.flat for surface in walls.surfaces):
+            spec = spec._replace(extent=spec.extent._replace(dense=True))
         length = None if guide.is_port else guide.length
         return BlockSpec(spec, scalers, len(guide.faces[0]), length, eps, problem.band, walls)
 
@@ -212,7 +215,7 @@ class Setup:
         spec = self.specs[guide]
         if not isinstance(spec, BlockSpec):
             return spec.build(self.sampler)
-        return make_block(spec, self.sampler.sample(spec.guide, spec.scalers, to_scale=spec.walls is not None))
+        return make_block(spec, self.sampler.sample(spec.guide, spec.scalers))
 
 
 def laid_out(problem: Problem, structure: Structure, model: Structure | None) -> Layout:
@@ -225,7 +228,7 @@ def _block_bytes(spec: BlockSpec | MeshedSpec) -> float:
     if not isinstance(spec, BlockSpec):
         return spec.nbytes
     size = sum(basis.size for basis in spec.guide.bases)
-    return 8 * len(spec.band.nodes) * size * (size + (400 if spec.walls else 0))
+    return 8 * len(spec.band.nodes) * size * (size + (150 if spec.walls else 0))
 
 
 def _build_seconds(spec: BlockSpec | MeshedSpec) -> float:
@@ -233,4 +236,4 @@ def _build_seconds(spec: BlockSpec | MeshedSpec) -> float:
     if not isinstance(spec, BlockSpec):
         return spec.seconds
     size = sum(basis.size for basis in spec.guide.bases)
-    return (1e-3 + 1e-8 * size**3) * (4 if spec.walls else 1)
+    return (1e-3 + 1e-8 * size**3) * (2 if spec.walls else 1)

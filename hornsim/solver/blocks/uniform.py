@@ -11,7 +11,8 @@ from hornsim.solver.blocks.lines import decay_rates, line_susceptances, wave_sus
 from hornsim.solver.blocks.mode_sums import Face, add_sum, are_alike, face_of
 from hornsim.solver.blocks.overlaps import Sampled
 from hornsim.solver.blocks.plan import GuideSpec
-from hornsim.solver.blocks.wall_loss import WallLoss, Walls, wall_loss
+from hornsim.solver.blocks.wall_loss import WallLoss, wall_loss
+from hornsim.solver.blocks.wall_probes import Walls, wall_probes
 from hornsim.waveguide.spectrum import IS_TE
 
 _FEW, _SMALL = 10, 16_000  # frequencies, and entries that fit the processor's cache
@@ -78,9 +79,9 @@ def make_block(spec: BlockSpec, sampled: Sampled) -> Block:
         high[p, q] = sums[key]
     loss = None
     if spec.walls is not None and spec.length is not None and plain:
-        loss = wall_loss(
-            spec.walls, spectrum, [plain[p] for p in first], is_low, spec.starts, spec.length, spec.eps, spec.band
-        )
+        ends, eps_r = (spec.guide.bases[: spec.starts], spec.guide.bases[spec.starts :]), spec.eps.real
+        probes = wall_probes(spec.walls, ends, spectrum, sampled.scale, spec.length, spec.band.high, eps_r**0.5)
+        loss = wall_loss(probes, cutoffs, [plain[p] for p in first], is_low, spec.starts, spec.length, eps_r, spec.band)
     low = {p: np.asfortranarray(values[is_low]) for p, values in plain.items()}
     is_te = np.nonzero(is_low)[0] == 0
     return Block(cutoffs[is_low], is_te, [low[p] for p in first], high, faces, sampled.transforms, loss)
@@ -118,15 +119,15 @@ def susceptances(
     spec: BlockSpec, block: Block, k: RealArray, weights: RealArray, factors: Array
 ) -> dict[tuple[int, int], Array]:
     """(F, functions of p, functions of q) for each two apertures p ≤ q. `weights` are the band's at `k`."""
+    if block.loss is not None:
+        factors, entries = block.loss.split(k, weights, factors)
+        for pair, lossless in susceptances(spec, block._replace(loss=None), k, weights, factors).items():
+            part = entries[pair] if spec.eps.imag else entries[pair].real
+            part += lossless
+        return entries
     sizes = [values.shape[1] for values in block.low]
-    if spec.length is None or block.loss is not None:
-        result = {(p, q): (weights @ high).reshape(-1, sizes[p], sizes[q]) for (p, q), high in block.high.items()}
-        if block.loss is None:
-            return result
-        whole, ends = block.loss.susceptance(k, weights), np.cumsum([0, *sizes])
-        return {
-            (p, q): whole[:, ends[p] : ends[p + 1], ends[q] : ends[q + 1]] + high for (p, q), high in result.items()
-        }
+    if spec.length is None:
+        return {(p, q): (weights @ high).reshape(-1, sizes[p], sizes[q]) for (p, q), high in block.high.items()}
     found: dict[int, Array] = {}
     for (p, q), high in block.high.items():
         if id(high) in found:

@@ -2,164 +2,208 @@
 
 With h the magnetic field (over j) that the aperture functions drive in the closed, lossless guide, the walls add
 −j Z_s ∮ h·h to its susceptance. That form takes power and never gives it. It fails only where h has a pole, at a
-resonance of the closed guide, so there the resonant mode's current is kept as an unknown and eliminated with the
-loss in place.
+resonance of the closed guide, so there the resonant wave's current is kept as an unknown and eliminated with the
+loss in place. A wave is the even or the odd part of a mode.
 """
 
 import math
+from itertools import accumulate, combinations_with_replacement, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
+from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.lines import decay_rates, wave_susceptances
-from hornsim.waveguide.quadrature import graded_breaks, panel_rule
-from hornsim.waveguide.skin import skin_depth, surface_impedance
-from hornsim.waveguide.spectrum import IS_TE, Spectrum
+from hornsim.solver.blocks.wall_probes import Probes
+from hornsim.waveguide.skin import surface_impedance
 
-# At an edge the lossless field grows without bound, and a real conductor's does not. Weighting the wall at a distance
-# x from a corner by x/(x + cδ) stands for that. With this c, finite-element values for wedges under the
-# impedance condition are met to 0.1% of the loss.
-_EDGE_ROUNDING = 0.3
-
-
-class Surface(NamedTuple):
-    """A cylinder (from `start` to `stop` along the guide, at radius `place`), or a ring on face `place` (0 or 1)."""
-
-    flat: bool
-    place: float
-    start: float
-    stop: float
-    conductivity: float
+# A pole this many band widths (in εk²) above the band leaves a smooth loss: each of the band's terms gains ten times.
+_NEAR_MARGIN = 2.0
+_LEAST_MARGIN = 1.2  # and no pole under this many times the band's top is passed over
+_FOLDS = 40.0  # a mode that has died away by e to this power is gone
+_HALF = math.sqrt(0.5)
 
 
-class Walls(NamedTuple):
-    """A guide's lossy surfaces, and the order of the Gauss rule on them."""
+class _Field(NamedTuple):
+    """h at Q probes. That of M near modes is found at each frequency, and the rest is smooth across the band."""
 
-    surfaces: tuple[Surface, ...]
-    order: int
+    cutoffs: RealArray  # (M,)
+    is_te: BoolArray  # (M,)
+    voltages: RealArray  # (2M, n) the even, then the odd, waves' from the n functions of both faces
+    places: RealArray  # (Z,) along the guide
+    rows: IntArray  # (Q,) each probe's among `_profiles`
+    values: RealArray  # (Q, 2M) for a unit profile
+    far: RealArray  # (band nodes, Q × n)
+    length: float
+    eps_r: float
+
+    @property
+    def nbytes(self) -> int:
+        return self.far.nbytes + self.voltages.nbytes + self.values.nbytes
+
+    def rates(self, k: RealArray) -> ComplexArray:
+        return decay_rates(self.cutoffs, k[:, None], self.eps_r, self.length)
+
+    def resonant(self, gamma: ComplexArray) -> BoolArray:
+        """(F, 2M) whether each wave is nearer to a pole than to a zero. A TM mode's cutoff is a pole too."""
+        quarters = np.round(gamma.imag * self.length / np.pi)
+        even = quarters % 2 == 1
+        return np.concatenate([even, ~even & ((quarters > 0) | ~self.is_te)], axis=1)
+
+    def gram(self, k: RealArray, weights: RealArray, gamma: ComplexArray, resonant: BoolArray) -> RealArray:
+        """(F, n + w, n + w) ∮ h·h/√σ, for the functions, and then for a current of 1/k in the w resonant waves."""
+        endless, half = wave_susceptances(gamma, self.is_te, k[:, None], self.eps_r), np.tanh(gamma * self.length / 2)
+        ends = np.concatenate([endless * half, endless / half], axis=1).real
+        shapes = _profiles(gamma, endless, k, self.length, self.places).real[:, self.rows] * self.values
+        field = (weights @ self.far).reshape(len(k), len(self.rows), -1)
+        field += shapes @ (self.voltages * ~resonant[..., None])
+        kept = np.flatnonzero(resonant.any(axis=0))
+        field = np.concatenate([field, shapes[..., kept] * (resonant / (k[:, None] * ends))[:, None, kept]], axis=2)
+        return field.mT @ field
 
 
-class _Probes(NamedTuple):
-    """Q samples of h, each one component at one point. In each of M modes it goes as the current or as the voltage."""
+class _Table(NamedTuple):
+    """In a guide that is well under half a wave long, the same waves are always resonant, and the gram is smooth."""
 
-    z: RealArray  # (Q,)
-    by_current: BoolArray  # (Q,) else it is h_z, which goes as voltage/k
-    values: RealArray  # (Q, M)
+    resonant: BoolArray  # (1, 2M)
+    grams: RealArray  # (band nodes, (n + w)²) each times its k
+
+    @property
+    def nbytes(self) -> int:
+        return self.grams.nbytes
 
 
 class WallLoss(NamedTuple):
-    """A lossy guide's low modes, and the field that its high modes put on the walls."""
+    """What a guide's walls add to its block."""
 
-    cutoffs: RealArray  # (low,)
-    is_te: BoolArray  # (low,)
-    voltages: RealArray  # (2 low, n) each mode's even, then odd, voltage from the n functions of both faces
-    probes: _Probes  # of the low modes
-    high: RealArray  # (band nodes, Q × n)
-    areas: RealArray  # (Q,) r dl/√σ
-    length: float
-    eps: complex
-    near_cutoff: BoolArray  # (low,) TM modes whose cutoff, a pole too, lies about the band
+    near: IntArray  # (M,) among the block's low modes
+    voltages: RealArray  # as in `_Field`
+    sizes: list[int]  # of the apertures
+    source: _Field | _Table
 
     @property
     def nbytes(self) -> int:
         """The memory that it holds."""
-        return self.high.nbytes + self.voltages.nbytes + self.probes.values.nbytes
+        return self.source.nbytes + self.voltages.nbytes
 
-    def susceptance(self, k: RealArray, weights: RealArray) -> ComplexArray:
-        """(F, n, n) the low modes and the walls together."""
-        column = k[:, None]
-        gamma = decay_rates(self.cutoffs, column, self.eps.real, self.length)
-        lossless = self._end_susceptances(gamma, column, self.eps.real).real
-        ends = self._end_susceptances(decay_rates(self.cutoffs, column, self.eps, self.length), column, self.eps)
-        places, where = np.unique(self.probes.z, return_inverse=True)
-        profiles = _profiles(gamma, self.is_te, column, self.eps.real, self.length, places).real
-        shapes = profiles[:, self.probes.by_current * len(places) + where] * np.tile(self.probes.values, 2)
-        resonant = self._resonant(gamma)
-        field = (weights @ self.high).reshape(len(k), len(self.areas), -1)
-        field += (shapes * ~resonant[:, None]) @ self.voltages
+    def split(
+        self, k: RealArray, weights: RealArray, lines: Array
+    ) -> tuple[Array, dict[tuple[int, int], ComplexArray]]:
+        """The low modes' `lines` without the resonant waves; and those waves and the walls, for each two apertures."""
+        resistance, source, n = surface_impedance(k, 1.0).real, self.source, self.voltages.shape[1]
+        if isinstance(source, _Table):
+            resonant, size = source.resonant, math.isqrt(source.grams.shape[1])
+            gram = ((weights * (resistance / k)[:, None]) @ source.grams).reshape(len(k), size, size)
+        else:
+            gamma = source.rates(k)
+            resonant = source.resonant(gamma)
+            gram = source.gram(k, weights, gamma, resonant) * resistance[:, None, None]
+        same, across = lines[..., self.near]
+        even, odd = (same + across) * resonant[:, : len(self.near)], (same - across) * resonant[:, len(self.near) :]
+        lines = lines.copy()
+        lines[..., self.near] -= np.array([even + odd, even - odd]) / 2
         kept = np.flatnonzero(resonant.any(axis=0))
-        per_current = shapes[..., kept] * (resonant / lossless)[:, None, kept]
-        field = np.concatenate([field, per_current], axis=2) * np.sqrt(self.areas)[:, None]
-        walls = -1j * surface_impedance(k, 1.0)[:, None, None] * (field.transpose(0, 2, 1) @ field)
-        n = self.voltages.shape[1]
-        total = walls[:, :n, :n] + self.voltages.T @ ((ends * ~resonant)[..., None] * self.voltages)
-        if kept.size:
-            coupling, own = self.voltages[kept] + walls[:, n:, :n], (ends * resonant)[:, kept, None]
-            currents = np.linalg.solve(np.eye(len(kept)) - own * walls[:, n:, n:], own * coupling)
-            total += coupling.transpose(0, 2, 1) @ currents
-        return total
-
-    def _end_susceptances(self, gamma: Array, k: RealArray, eps: complex) -> ComplexArray:
-        endless, half = wave_susceptances(gamma, self.is_te, k, eps), np.tanh(gamma * self.length / 2)
-        return np.concatenate([endless * half, endless / half], axis=1)
-
-    def _resonant(self, gamma: ComplexArray) -> BoolArray:
-        """(F, 2 low) whether each even and odd wave is nearer to a pole than to a zero."""
-        quarters = np.round(gamma.imag * self.length / np.pi)
-        even = quarters % 2 == 1
-        return np.concatenate([even, ~even & ((quarters > 0) | self.near_cutoff)], axis=1)
+        own, walls = np.concatenate([even, odd], axis=1)[:, kept], gram[:, n:] * ((1 - 1j) * k)[:, None, None]
+        coupling = self.voltages[kept] + walls[..., :n]
+        damped = np.linalg.inv(np.eye(len(kept)) - (own * k[:, None])[..., None] * walls[..., n:]) * own[:, None]
+        currents, entries = damped @ coupling, {}
+        spans = [slice(*ends) for ends in pairwise(accumulate(self.sizes, initial=0))]
+        for (p, rows), (q, columns) in combinations_with_replacement(enumerate(spans), 2):
+            entries[p, q] = entry = coupling[..., rows].mT @ currents[..., columns]
+            entry.real += gram[:, rows, columns]
+            entry.imag -= gram[:, rows, columns]
+        return lines, entries
 
 
 def wall_loss(
-    walls: Walls,
-    spectrum: Spectrum,
+    probes: Probes,
+    cutoffs: RealArray,
     overlaps: list[RealArray],
     is_low: BoolArray,
     starts: int,
     length: float,
-    eps: complex,
+    eps_r: float,
     band: Band,
 ) -> WallLoss:
-    """Samples the walls. `overlaps` are the spectrum's plain rows against each aperture's functions."""
-    probes, areas = _probes(walls, spectrum, length, band.high, math.sqrt(eps.real))
-    cutoffs, is_te = spectrum.cutoffs.ravel(), np.repeat([True, False], is_low.shape[1])
-    even, is_low = np.concatenate(overlaps, axis=2).reshape(len(cutoffs), -1) / math.sqrt(2), is_low.ravel()
-    odd = even * np.concatenate([np.full(x.shape[2], 1 if p < starts else -1) for p, x in enumerate(overlaps)])
-    places, where = np.unique(probes.z, return_inverse=True)
-    rows, values, high = probes.by_current * len(places) + where, probes.values[:, ~is_low], []
-    values, voltages = np.tile(values, 2), np.concatenate([even[~is_low], odd[~is_low]])
-    for node in band.nodes:
-        k = np.array([[node]])
-        gamma = np.sqrt(cutoffs[~is_low] ** 2 - eps.real * k**2)
-        profiles = _profiles(gamma, is_te[~is_low], k, eps.real, length, places)[0]
-        high.append(((profiles[rows] * values) @ voltages).ravel())
-    cutoffs, is_te = cutoffs[is_low], is_te[is_low]
-    near_cutoff = ~is_te & (cutoffs < 1.2 * math.sqrt(eps.real) * band.high)
-    low = _Probes(probes.z, probes.by_current, probes.values[:, is_low])
-    voltages = np.concatenate([even[is_low], odd[is_low]])
-    return WallLoss(cutoffs, is_te, voltages, low, np.array(high), areas, length, eps, near_cutoff)
+    """`overlaps` are a spectrum's plain rows, whose `cutoffs` these are, against each aperture's functions."""
+    square = max(band.high**2 + _NEAR_MARGIN * (band.high**2 - band.low**2), (_LEAST_MARGIN * band.high) ** 2)
+    limit, nodes, sizes = math.sqrt(eps_r * square), np.array(band.nodes), [x.shape[2] for x in overlaps]
+    is_te, cutoffs, is_low = np.arange(cutoffs.size) < cutoffs.shape[1], cutoffs.ravel(), is_low.ravel()
+    near, split = is_low & (cutoffs < limit), sum(sizes[:starts])
+    plain = np.concatenate([x.reshape(len(cutoffs), -1) for x in overlaps], axis=1)
+    even = plain[near] * _HALF
+    voltages = np.concatenate([even, np.where(np.arange(sum(sizes)) < split, even, -even)])
+    plain[near] = 0
+    far = _far_field(probes, np.where(near, 2 * limit, cutoffs), is_te, plain, split, nodes, length, eps_r)
+
+    count, cylinders = len(probes.z), len(probes.roots)
+    places, along = np.concatenate([probes.z, [0.0, length]]), np.arange(count * cylinders) % count
+    on_faces = np.repeat([count, count + 1], [len(face) for face in probes.faces])
+    rows = np.concatenate([len(places) + on_faces, len(places) + along, along])
+    values = [face[:, near] for face in probes.faces]
+    for part in (probes.around, probes.along):
+        values.append((probes.roots[..., None] * part[:, None, near]).reshape(len(along), len(even)))
+    both = np.concatenate([np.concatenate(values)] * 2, axis=1)
+    source: _Field | _Table
+    source = field = _Field(cutoffs[near], is_te[near], voltages, places, rows, both, far, length, eps_r)
+    if limit * length < math.pi:
+        resonant = np.concatenate([np.zeros(len(even), bool), ~field.is_te])[None]
+        grams = field.gram(nodes, np.eye(len(nodes)), field.rates(nodes), resonant)
+        source = _Table(resonant, grams.reshape(len(nodes), -1) * nodes[:, None])
+    return WallLoss(np.flatnonzero(near[is_low]), voltages, sizes, source)
 
 
-def _profiles(gamma: Array, is_te: BoolArray, k: RealArray, eps_r: float, length: float, z: RealArray) -> Array:
-    """(F, 2Z, 2M) voltage/k, then current/j, at Z places, for a unit even, then odd, voltage on each of M modes."""
-    rate = gamma[:, None, :]
-    forward, backward = np.exp(-rate * z[:, None]), np.exp(-rate * (length - z[:, None]))
-    odd = -1 / (math.sqrt(2) * np.expm1(-rate * length))
-    even = 1 / (math.sqrt(2) * (1 + np.exp(-rate * length)))
-    total, difference = forward + backward, forward - backward
-    voltage = np.concatenate([total * even, difference * odd], axis=2) / k[..., None]
-    endless = wave_susceptances(gamma, is_te, k, eps_r)[:, None, :]
-    current = np.concatenate([difference * (even * endless), total * (odd * endless)], axis=2)
+def _far_field(
+    probes: Probes,
+    cutoffs: RealArray,
+    is_te: BoolArray,
+    overlaps: RealArray,
+    split: int,
+    nodes: RealArray,
+    length: float,
+    eps_r: float,
+) -> RealArray:
+    """(nodes, Q × n) h from modes that all die away. The functions before `split` are on the first face."""
+    # Many of the tail's rows share a cutoff, and so a profile along the guide.
+    is_first = np.concatenate([[True], (cutoffs[1:] != cutoffs[:-1]) | (is_te[1:] != is_te[:-1])])
+    firsts, k = np.flatnonzero(is_first), nodes[:, None]
+    gamma = np.sqrt(cutoffs[firsts] ** 2 - eps_r * k**2)
+    endless, change = wave_susceptances(gamma, is_te[firsts], k, eps_r), np.expm1(-gamma * length)
+    passing, bounces = 1 + change, -1 / (change * (2 + change))
+    currents = endless * bounces * np.array([1 + passing * passing, 2 * passing])  # at the driven face, and the other
+    currents, felt = (
+        currents[..., np.cumsum(is_first) - 1],
+        np.flatnonzero(cutoffs * length < _FOLDS + k.max() * length),
+    )
+    parts, sides = [], (slice(split), slice(split, None))
+    for side, face in enumerate(probes.faces):
+        part = np.empty((len(k), len(face), overlaps.shape[1]))
+        if len(face):
+            part[..., sides[side]] = face @ (currents[0, ..., None] * overlaps[:, sides[side]])
+            part[..., sides[1 - side]] = face[:, felt] @ (currents[1][:, felt, None] * overlaps[felt, sides[1 - side]])
+        parts.append(part)
+    forward = np.exp(-np.minimum(gamma[:, None] * probes.z[:, None], _FOLDS)) * bounces[:, None]
+    backward = forward[:, ::-1] * passing[:, None]
+    around, along = (forward + backward) * endless[:, None], (forward - backward) / k[..., None]
+    for profiles, values in ((around, probes.around), (along, probes.along)):
+        for roots, row in zip(probes.roots, values, strict=True):
+            part = profiles @ np.add.reduceat(row[:, None] * overlaps, firsts)
+            part[..., split:] = part[:, ::-1, split:]
+            parts.append(part * roots[:, None])
+    field = np.concatenate(parts, axis=1)
+    field[:, : field.shape[1] - probes.roots.size, split:] *= -1  # from the second face, a current runs backward
+    return field.reshape(len(k), -1)
+
+
+def _profiles(gamma: ComplexArray, endless: ComplexArray, k: RealArray, length: float, z: RealArray) -> ComplexArray:
+    """(F, 2Z, 2M) voltage/k, then current/j, at Z places, for a unit even, then odd, voltage on each of M modes.
+
+    The places are in mirrored pairs, from the outside in, but for the last two, which are the ends.
+    """
+    forward = np.exp(-gamma[:, None] * z[:, None])
+    backward, change = forward[:, [*range(len(z) - 3, -1, -1), -1, -2]], np.expm1(-gamma * length)[:, None]
+    total, difference, even, odd = forward + backward, forward - backward, _HALF / (2 + change), -_HALF / change
+    voltage = np.concatenate([total * even, difference * odd], axis=2) / k[:, None, None]
+    current = np.concatenate([difference * (even * endless[:, None]), total * (odd * endless[:, None])], axis=2)
     return np.concatenate([voltage, current], axis=1)
-
-
-def _probes(walls: Walls, spectrum: Spectrum, length: float, k: float, index: float) -> tuple[_Probes, RealArray]:
-    z, by_current, values, areas = [], [], [], []
-    for surface in walls.surfaces:
-        rounding = _EDGE_ROUNDING * skin_depth(k, surface.conductivity)
-        breaks = graded_breaks(surface.start, surface.stop, 2 * rounding, 1.5 / (index * k))
-        along, weights = panel_rule(breaks, walls.order)
-        radii = along if surface.flat else np.array([surface.place])
-        samples = spectrum.weighted(radii)
-        radial, azimuthal = samples.fields(spectrum.order)
-        second = azimuthal if surface.flat else (samples.cutoffs**2 * IS_TE)[..., None] * samples.psi
-        distance = np.minimum(along - surface.start, surface.stop - along)
-        area = weights * radii * distance / (distance + rounding) / math.sqrt(surface.conductivity)
-        for component, current in ((radial, True), (second, surface.flat)):
-            z.append(np.full_like(along, surface.place * length) if surface.flat else along)
-            by_current.append(np.full(len(along), current))
-            values.append(np.broadcast_to(component.reshape(-1, len(radii)).T, (len(along), samples.cutoffs.size)))
-            areas.append(area)
-    return _Probes(np.concatenate(z), np.concatenate(by_current), np.concatenate(values)), np.concatenate(areas)

@@ -84,18 +84,28 @@ def _store(records: list[RunningResults], network: Network, motion: Motion, rows
     k, driven, modes = records[0].k[rows], records[0].sources(network), network.modes
     adjoint = Adjoint(network, k, driven, motion)
     tasks = adjoint.tasks(_GUIDES_PER_TASK)
-    responses = np.repeat(adjoint.responses[None], len(motion.others), axis=0)
-    cutoffs = np.repeat(modes.cutoffs[None], len(motion.others), axis=0)
+    responses = np.zeros((len(motion.others), *adjoint.responses.shape), complex)
+    cutoffs = np.zeros((len(motion.others), len(modes.cutoffs)))
     for done, effects in enumerate(workers.map(adjoint.effects, tasks), 1):
-        responses += _SHRINK * effects.responses
-        cutoffs += _SHRINK * effects.cutoffs
+        responses += effects.responses
+        cutoffs += effects.cutoffs
         report("slopes", done / len(tasks))
     _write(records[0], network, modes, rows, adjoint.responses)
     ports = np.array(network.layout.ports)[modes.port - 1]
+    # Nearly dependent functions at the mouth take large changes, whose squares show in a power as small as the loss.
+    central = network.exterior is not None and network.problem.structure.lossy
     for n, record in enumerate(records[1:]):
-        eps_r = modes.eps_r + _SHRINK * motion.fillings[ports, n].real
-        lengths = modes.lengths + _SHRINK * motion.lengths[ports, n]
-        _write(record, network, modes._replace(cutoffs=cutoffs[n], eps_r=eps_r, lengths=lengths), rows, responses[n])
+        losses = []
+        for share in (-_SHRINK, _SHRINK) if central else (_SHRINK,):
+            moved = modes._replace(
+                cutoffs=modes.cutoffs + share * cutoffs[n],
+                eps_r=modes.eps_r + share * motion.fillings[ports, n].real,
+                lengths=modes.lengths + share * motion.lengths[ports, n],
+            )
+            _write(record, network, moved, rows, adjoint.responses + share * responses[n])
+            losses.append(record.dissipated[rows])
+        if central:
+            record.dissipated[rows] = records[0].dissipated[rows] + (losses[1] - losses[0]) / 2
 
 
 def _write(record: RunningResults, network: Network, modes: PortModes, rows: IntArray, responses: ComplexArray) -> None:

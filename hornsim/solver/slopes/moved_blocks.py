@@ -113,7 +113,7 @@ class UniformMover:
                 walls=guide_walls(alone, alone.guides[0], metals or self._tools.metals, spec.walls.order)
             )
         sampler = self._tools.sampler.freeze(bases, self._block.transforms)
-        return spec, make_block(spec, sampler.sample(guide, spec.scalers, to_scale=spec.walls is not None))
+        return spec, make_block(spec, sampler.sample(guide, spec.scalers))
 
     def _alone(self, spec: BlockSpec) -> Layout:
         """A layout of the moved guide and its apertures."""

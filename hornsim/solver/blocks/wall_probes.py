@@ -1,0 +1,124 @@
+"""Where the magnetic field is sampled on a guide's lossy walls, and what each mode puts there."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import RealArray
+from hornsim.waveguide.basis import BasisSpec
+from hornsim.waveguide.quadrature import panel_rule
+from hornsim.waveguide.skin import skin_depth
+from hornsim.waveguide.spectrum import IS_TE, Spectrum
+
+# At an edge the lossless field grows without bound, and a real conductor's does not. Weighting the wall at a distance
+# x from an edge by x/(x + cδ) stands for that. With this c, finite-element values for wedges under the
+# impedance condition are met to 0.1% of the loss.
+_EDGE_ROUNDING = 0.3
+_EDGE_RATE = 100.0  # over κ₀: the layers at an edge go far beyond it, and those that only face one stop short
+_PANEL = 1.5  # radians
+_FOLDS_PER_PANEL = 5.0  # towards an edge, a fall of the distance by e to this power needs a panel's nodes
+
+
+class Surface(NamedTuple):
+    """A cylinder (from `start` to `stop` along the guide, at radius `place`), or a ring on face `place` (0 or 1)."""
+
+    flat: bool
+    place: float
+    start: float
+    stop: float
+    conductivity: float
+
+
+class Walls(NamedTuple):
+    """A guide's lossy surfaces, and the order of the Gauss rule on them."""
+
+    surfaces: tuple[Surface, ...]
+    order: int
+
+
+class Probes(NamedTuple):
+    """Samples of h in each of a spectrum's M rows, each times the root of r dl/√σ: their squares add up to the loss."""
+
+    faces: list[RealArray]  # (Q, M) on each of the two faces, for a unit current there
+    z: RealArray  # (Z,) along the cylinders; the second half mirrors the first
+    roots: RealArray  # (C, Z) that root, on each of C cylinders
+    around: RealArray  # (C, M) h_φ there, for a unit current, without it
+    along: RealArray  # (C, M) and h_z, for a unit voltage/k
+
+
+class _Edges:
+    """The points z + jr at which the apertures' functions are sharp, and how sharp."""
+
+    def __init__(self, faces: tuple[tuple[BasisSpec, ...], ...], length: float) -> None:
+        self._sizes: dict[complex, float] = {}
+        self._sharp: set[complex] = set()
+        for z, bases in zip((0.0, length), faces, strict=True):
+            for basis in bases:
+                self._sizes |= {complex(z, r): 1 / basis.cutoff for r in (basis.inner, basis.outer) if r}
+                self._sizes |= {complex(z, r): 1 / (basis.rate_unit(r) * rungs[-1]) for r, rungs, _ in basis.ladders}
+                self._sharp |= {complex(z, r) for r, rungs, _ in basis.ladders if rungs[-1] > _EDGE_RATE}
+
+    def scale(self, point: complex) -> float:
+        """The distance within which the field near a point is smooth."""
+        return min(abs(point - edge) + size for edge, size in self._sizes.items())
+
+    def rounded(self, ends: tuple[complex, complex], x: RealArray, rounding: float) -> RealArray | float:
+        """The weight at distances x from the first of a surface's ends."""
+        distances = [x] * (ends[0] in self._sharp) + [abs(ends[1] - ends[0]) - x] * (ends[1] in self._sharp)
+        return 1 / (1 + rounding / np.minimum(distances[0], distances[-1])) if distances else 1.0
+
+
+def wall_probes(
+    walls: Walls,
+    faces: tuple[tuple[BasisSpec, ...], ...],
+    spectrum: Spectrum,
+    scale: float,
+    length: float,
+    k: float,
+    index: float,
+) -> Probes:
+    """`faces` are the bases at the guide's start and at its end. The spectrum's lengths are divided by `scale`."""
+    edges, longest = _Edges(faces, length), _PANEL / (index * k)
+    radii, roots, sides, cylinders = [], [], [], []
+    for surface in walls.surfaces:
+        rounding, width = _EDGE_ROUNDING * skin_depth(k, surface.conductivity), surface.stop - surface.start
+        if not surface.flat:
+            cylinders.append((surface, (complex(0, surface.place), complex(length, surface.place)), rounding))
+            continue
+        ends = complex(surface.place * length, surface.start), complex(surface.place * length, surface.stop)
+        x, weights = _rule(width, [max(edges.scale(end), rounding) for end in ends], longest, walls.order)
+        radii += (surface.start + x).tolist()
+        roots.append(weights * (surface.start + x) * edges.rounded(ends, x, rounding) / surface.conductivity**0.5)
+        sides += [surface.place] * len(x)
+    finest = min((max(edges.scale(end), least) for _, ends, least in cylinders for end in ends), default=length)
+    z, weights = _rule(length, [finest, finest], longest, walls.order)
+    areas = [weights * s.place * edges.rounded(ends, z, least) / s.conductivity**0.5 for s, ends, least in cylinders]
+    fields = _fields(spectrum, tuple(radius / scale for radius in (*radii, *(s.place for s, _, _ in cylinders))))
+    rings = fields[:2, : len(radii)] * np.sqrt(np.concatenate([[], *roots]))[:, None]
+    split = sides.count(0)  # the first face's surfaces come first
+    on_faces = [part.reshape(-1, fields.shape[2]) for part in (rings[:, :split], rings[:, split:])]
+    around, along = fields[0, len(radii) :] / scale, fields[2, len(radii) :] / scale**2
+    return Probes(on_faces, z, np.sqrt(areas).reshape(-1, len(z)), around, along)
+
+
+@lru_cache(maxsize=2)
+def _fields(spectrum: Spectrum, radii: tuple[float, ...]) -> RealArray:
+    """(3, R, M) e_r, e_φ and the curl of the weighted rows. Similar teeth ask for the same."""
+    samples = spectrum.weighted(np.array(radii))
+    parts = np.array([*samples.fields(spectrum.order), (samples.cutoffs**2 * IS_TE)[..., None] * samples.psi])
+    return np.ascontiguousarray(parts.reshape(3, -1, len(radii)).mT)
+
+
+def _rule(width: float, scales: list[float], longest: float, order: int) -> tuple[RealArray, RealArray]:
+    """Nodes from 0 to `width`, and weights. At each end the rule is in log(x + scale), where a power is smooth."""
+    reach, ends = min(width / 2, longest), []
+    for scale in scales:
+        folds = math.log1p(reach / scale)
+        u, du = panel_rule(np.array([0.0, folds]), order + round(order * folds / _FOLDS_PER_PANEL))
+        x = scale * np.expm1(u)
+        ends.append((x, (x + scale) * du))
+    middle = panel_rule(np.linspace(reach, width - reach, math.ceil((width - 2 * reach) / longest) + 1), order)
+    nodes = np.concatenate([ends[0][0], middle[0], width - ends[1][0][::-1]])
+    return nodes, np.concatenate([ends[0][1], middle[1], ends[1][1][::-1]])
