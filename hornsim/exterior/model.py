@@ -29,11 +29,13 @@ def make_exterior(
     k_top: float,
     level: int,
     sized_as: Exterior | None = None,
+    towards: tuple[Structure, float] | None = None,
 ) -> Exterior:
     """For wavenumbers up to `k_top`. `bases` are those of the last section's regions, from the axis outward.
 
     With `sized_as`, the outside of a feed that differs little, it keeps that one's mesh and rules. It is then a smooth
-    function of the dimensions, for as long as the outline keeps its number of corners.
+    function of the dimensions, for as long as the outline keeps its number of corners. With `towards`, the body has
+    gone that share of the way to another structure's, as the bases must have.
     """
     if isinstance(structure.outside, Flange):
         radius = sized_as.half_space.radius if isinstance(sized_as, FlangeExterior) else bases[-1].outer
@@ -43,14 +45,15 @@ def make_exterior(
     from hornsim.exterior.operators import Operators
 
     specs = [basis.spec for basis in bases]
-    vertices = mesh_vertices(_corners(structure), specs)
+    other, share = towards or (structure, 0.0)
+    corners = _corners(structure)
+    ahead = _corners(other) if towards else corners
+    vertices = mesh_vertices(corners + share * (ahead - corners) if len(ahead) == len(corners) else corners, specs)
     if isinstance(sized_as, BodyExterior) and len(vertices) == len(sized_as.mesh.vertices):
         mesh, absorbers, radius = sized_as.mesh.moved(vertices), sized_as.absorber_places, sized_as.half_space.radius
     else:
         (mesh, absorbers), radius = outside_mesh(structure, specs, k_top, level), bases[-1].outer
-    horn = structure.conductivity or math.inf
-    conductivities = np.where(mesh.nominal.points.real > 0, structure.rod_conductivity or horn, horn)
-    impedances = surface_impedance(1.0, conductivities) * (mesh.opening[mesh.owner] < 0)
+    impedances = (1 - share) * _impedances(structure, mesh) + share * _impedances(other, mesh)
     half_space, operators = HalfSpace(bases, tail, k_top, radius), Operators(mesh, k_top, level, bases[0].spec.order)
     return BodyExterior(mesh, operators, absorbers, bases, half_space, impedances, k_top)
 
@@ -80,6 +83,12 @@ def outside_mesh(structure: Structure, bases: list[BasisSpec], k_top: float, lev
     if 2 * mesh.degrees.sum() > MAX_OUTSIDE_UNKNOWNS:
         raise OutOfReach(fault)
     return mesh, absorbers
+
+
+def _impedances(structure: Structure, mesh: "Mesh") -> ComplexArray:
+    horn = structure.conductivity or math.inf
+    conductivities = np.where(mesh.nominal.points.real > 0, structure.rod_conductivity or horn, horn)
+    return np.asarray(surface_impedance(1.0, conductivities) * (mesh.opening[mesh.owner] < 0))
 
 
 def _corners(structure: Structure) -> ComplexArray:

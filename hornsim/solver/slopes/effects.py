@@ -24,7 +24,7 @@ from hornsim.solver.blocks.metal import Metals
 from hornsim.solver.blocks.taper import TaperBlock, TaperSpec
 from hornsim.solver.blocks.taper_plan import taper_metal
 from hornsim.solver.blocks.uniform import Block, BlockSpec, low_factors, susceptances
-from hornsim.solver.slopes.motion import Motion, log_conductivities, permittivity
+from hornsim.solver.slopes.motion import Motion, log_conductivities, part_way, permittivity
 from hornsim.solver.slopes.moved_blocks import Tools, UniformMover, spanning
 from hornsim.solver.slopes.moved_slabs import Taper, Waves, slab_changes
 from hornsim.solver.system.network import Network, Request
@@ -33,6 +33,7 @@ from hornsim.waveguide.basis import Basis, BasisSpec
 _ROUNDING = 2e-8  # mm: a structure's dimensions are kept to 1e-9, and sums of them are differenced
 _SLABS_EACH = 8  # of a smooth wall, in one task
 _FREQUENCIES_AT_ONCE = 16  # each keeps the whole elimination of a smooth wall
+_FROZEN_SHARE = 1 / 32  # of a step: a frozen mixture of nearly dependent functions curves sharply as they move
 
 Entries = dict[tuple[int, int], Array]
 
@@ -172,11 +173,11 @@ class Adjoint:
         row, seen = shares[:, chosen.index(other)], self._on(apertures).mT
         bases = tuple(self._motion.basis(n, setup.plan.bases[n], other) for n in apertures)
         if guide < 0:
-            exterior = self._moved_exterior(bases, other)
+            exterior, share = self._moved_exterior(bases, other)
             loads = [exterior.load(k) for k in self._k.tolist()]
             change = np.stack([new.admittance - old.admittance for new, old in zip(loads, self._loads, strict=True)])
             rows = self._network.response_rows(self.responses[:, : self._count], self._outside, loads)
-            return _Term(row, -seen @ (change @ self._outside), rows - self.responses)
+            return _Term(row / share, -seen @ (change @ self._outside), rows - self.responses)
         block = setup.block(guide)
         assert not isinstance(block, Block)
         moved = self._moved_spec(guide, bases, other).build(self._tools.sampler.freeze(bases, block.transforms))
@@ -222,17 +223,23 @@ class Adjoint:
         assert isinstance(spec, PartsSpec)
         return spec.moved(layout.guides[guide].stretch, layout.structure, bases)
 
-    def _moved_exterior(self, bases: tuple[BasisSpec, ...], other: int) -> Exterior:
+    def _moved_exterior(self, bases: tuple[BasisSpec, ...], other: int) -> tuple[Exterior, float]:
+        """And the share of the way to the other structure that it has gone."""
         network = self._network
         owners = [(network.layout.apertures[n].guides[0], n) for n in network.layout.radiating]
         transforms = [network.setup.block(g).transforms[network.layout.guides[g].apertures.index(n)] for g, n in owners]
         if (old := network.setup.outside) is None:
-            moved = [Basis(basis).mixed(transform) for basis, transform in zip(bases, transforms, strict=True)]
-            return network.exterior_of(self._motion.others[other].structure, moved, network.exterior)
+            before = [network.setup.plan.bases[n] for n in network.layout.radiating]
+            share = 1.0 if all(a == b or a.is_round for a, b in zip(before, bases, strict=True)) else _FROZEN_SHARE
+            moved = [
+                Basis(part_way(start, end, share)).mixed(transform)
+                for start, end, transform in zip(before, bases, transforms, strict=True)
+            ]
+            return network.exterior_of(moved, (self._motion.others[other].structure, share)), share
         from hornsim.solver.blocks.meshed_parts import MeshedExterior
 
         spec = old.moved(self._motion.others[other].outside, self._motion.others[other].structure, bases)
-        return MeshedExterior(spec.build(self._tools.sampler.freeze(bases, transforms)))
+        return MeshedExterior(spec.build(self._tools.sampler.freeze(bases, transforms))), 1.0
 
 
 def _numbers(layout: Layout, guide: int) -> list[float]:

@@ -107,6 +107,12 @@ def with_radii(basis: BasisSpec, radii: Sequence[float]) -> BasisSpec:
     return basis._replace(inner=radii[0], outer=radii[1], ladders=ladders)
 
 
+def part_way(start: BasisSpec, end: BasisSpec, share: float) -> BasisSpec:
+    """Between two places of one basis."""
+    first, last = ([basis.inner, basis.outer, *(ladder.radius for ladder in basis.ladders)] for basis in (start, end))
+    return with_radii(start, [a + share * (b - a) for a, b in zip(first, last, strict=True)])
+
+
 def log_conductivities(structure: Structure) -> tuple[float, float]:
     """Of the horn and of the rod, and 0 for one that is not given."""
     return math.log(structure.conductivity or 1), math.log(structure.rod_conductivity or 1)

@@ -96,7 +96,7 @@ class Network:
         key, owner = (outside_key(problem.structure), apertures, problem.band.high, problem.accuracy), object()
         exterior: Exterior | None = SETUPS.get(key, owner)
         if exterior is None:
-            exterior = self.exterior_of(problem.structure, [self.setup.basis(n) for n in radiating])
+            exterior = self.exterior_of([self.setup.basis(n) for n in radiating])
             SETUPS.put(key, exterior, exterior.nbytes, owner)
         return exterior
 
@@ -105,13 +105,14 @@ class Network:
         assert self.exterior is not None
         return self.exterior.load(k)
 
-    def exterior_of(self, structure: Structure, bases: list[Basis], sized_as: "Exterior | None" = None) -> "Exterior":
-        """The flange or the body of this structure, or of one that differs a little from it."""
+    def exterior_of(self, bases: list[Basis], towards: tuple[Structure, float] | None = None) -> "Exterior":
+        """The flange or the body of this structure, or a share of the way towards one that differs a little."""
         from hornsim.exterior.model import make_exterior
 
         level, k_top = LEVELS[self.problem.accuracy.number - 1], self.problem.band.high
         tail = tail_for(tuple(self.setup.plan.bases[n] for n in self.layout.radiating), level.own * k_top, level)
-        return make_exterior(structure, bases, tail, k_top, level.number, sized_as)
+        sized_as = self.exterior if towards else None
+        return make_exterior(self.problem.structure, bases, tail, k_top, level.number, sized_as, towards)
 
     def check_next_level(self) -> None:
         """Raises OutOfReach, before any work is spent on this level, if the next would not fit in memory."""
