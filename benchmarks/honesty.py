@@ -1,6 +1,7 @@
 """Holds the error estimate against the true error, on seeded random problems that are meant to be hard."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -52,7 +53,7 @@ def radiating(random: np.random.Generator) -> Case:
 
 
 def smooth(random: np.random.Generator) -> Case:
-    """Up to three curved walls that flare or narrow, some steeply. Some have steps, a rod, loss or an outside."""
+    """Up to three curves that flare or narrow, some steeply. Some have a step, rod, filling, loss or outside."""
     radius, rod = random.uniform(10, 18), random.uniform(1, 5) * (random.random() < 0.3)
     sections = [Section(5.0, (Region(rod, radius),))]
     for _ in range(random.integers(1, 4)):
@@ -63,7 +64,11 @@ def smooth(random: np.random.Generator) -> Case:
         sections.append(Section(10 ** random.uniform(0, 1.4), (region,)))
     outside = (None, Flange(), Wall(random.uniform(0.3, 3)))[random.integers(3)]
     conductivity = 1e6 if random.random() < 0.3 else None
-    return Structure(tuple(sections), outside, conductivity), random.uniform(9e9, 15e9, 1)
+    hertz = random.uniform(9e9, 15e9, 1)
+    if random.random() < 0.3:
+        filled = replace(sections[1].regions[0], eps_r=random.uniform(1.5, 5))
+        sections[1] = replace(sections[1], regions=(filled,))
+    return Structure(tuple(sections), outside, conductivity), hertz
 
 
 def errors(family: Callable[[np.random.Generator], Case], count: int, tols: tuple[float, ...]) -> Iterator[np.ndarray]:

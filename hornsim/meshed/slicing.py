@@ -28,6 +28,7 @@ _EVEN_SLOPE = 4.0  # the most that a fan's slope changes by, so that its polynom
 _GREATEST_RISE = 0.45  # of a slab's narrowest width, so that the fans of its two walls leave room between them
 SHARP_TURN = 0.15  # radians: always a plane of the mesh
 POINT_TURN = 0.7  # radians: a corner that is about as singular as the point of a rod
+_USUAL_FLAW = 1e-4  # at which two corners are compared
 _FAINT_TURN = 1e-3  # radians: what rounding leaves between the parabolas of one curve
 _RIPPLE_SHARE = 0.01  # of `flaw`: a corner is one, but slabs are many
 _RIPPLE_DEPTH = 1.0  # times the length of a slab's shortest ripple
@@ -83,6 +84,17 @@ def corner_reach(turn: float, flaw: float) -> float:
     """The distance from a corner, in radians of the wave, within which its singularity holds the share `flaw`."""
     power = math.pi / (math.pi + max(turn, -math.pi / 2))
     return max(_LEAST_REACH, (flaw / max(min(abs(turn), 1.0) ** 2, 1e-30)) ** (0.5 / power))
+
+
+def filled_turn(angles: tuple[float, float], fillings: tuple[float, float]) -> float:
+    """The turn of an empty corner that is as singular as one whose two open wedges have these angles and ε.
+
+    Even a straight wall is singular where a filling's face meets it aslant. The filling's share is exact for no
+    contrast and for an endless one. H feels the metal alone, so the worse of the two counts.
+    """
+    bare = (angles[0] - math.pi / 2) + (angles[1] - math.pi / 2)
+    filled = bare + (angles[0] - angles[1]) * (fillings[0] - fillings[1]) / sum(fillings)
+    return min(bare, filled, key=lambda turn: corner_reach(turn, _USUAL_FLAW))
 
 
 def slice_walls(

@@ -123,3 +123,11 @@ def test_the_error_of_a_short_steep_flare_is_seen_though_all_its_elements_are_sm
     horn = Structure((Section(5.0, (Region(0.0, 15.1),)), flare))
     found, finer = solved(horn, 10.33e9), scatter_at(horn, np.array([10.33e9]), Options(), LEVELS[3])
     assert np.abs(found.s - finer.s).max() <= found.error[0]
+
+
+def test_a_ceramic_plug_in_a_straight_cone_is_within_its_error_of_a_mesh_of_triangles(write):
+    """Its faces meet the wall aslant, so the field is singular there, though the metal has no corner."""
+    cones = "{cone: {to: 13, length: 3}}, {cone: {to: 16, length: 3, eps_r: 9.8}}, {cone: {to: 19, length: 3}}"
+    horn = write("horn.yaml", f"outside: guide\nsections: [{{radius: 10, length: 5}}, {cones}]")
+    found, meshed = hornsim.solve(horn, 11e9), hornsim.solve(horn, 11e9, method="fem", tol=1e-4)
+    assert np.abs(found.s - meshed.s).max() <= found.columns["error"][0] + meshed.columns["error"][0]

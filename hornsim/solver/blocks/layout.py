@@ -10,7 +10,7 @@ from typing import NamedTuple
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.geometry.walls import inner_wall, outer_wall
-from hornsim.meshed.slicing import POINT_TURN
+from hornsim.meshed.slicing import POINT_TURN, filled_turn
 from hornsim.meshed.walls import Profile
 from hornsim.solver.blocks.stretches import Stretch, unmeshed_sections
 from hornsim.waveguide.skin import surface_impedance
@@ -276,8 +276,11 @@ def _turns(
             after = right.angle(0, outer)
         if before is None and after is None:
             return None
-        bend = ((after or 0.0) - (before or 0.0)) * (1 if outer else -1)
-        return bend + math.pi / 2 * steps[outer] if ends[outer] else POINT_TURN
+        sign, on_left = 1 if outer else -1, (left.last.inner, left.last.outer)[outer] == ends[outer]
+        behind = math.pi / 2 - sign * (before or 0.0) if on_left else math.pi
+        ahead = math.pi if steps[outer] and on_left else math.pi / 2 + sign * (after or 0.0)
+        fillings = left.last.eps_r, right.region.eps_r if right else 1.0
+        return filled_turn((behind, ahead), fillings) if ends[outer] else POINT_TURN
 
     return turn(False), turn(True)
 
