@@ -22,7 +22,8 @@ def blocks(page, language):
 
 @pytest.mark.skipif(not shutil.which("sh"), reason="needs a shell")
 def test_the_tutorial_runs_from_a_band_to_a_dxf(tmp_path):
-    script = f'hornsim() {{ "{sys.executable}" -m hornsim "$@"; }}\n' + "".join(blocks("tutorial.md", "sh"))
+    jobs = 'case $1 in new|draw) ;; *) set -- "$@" --jobs 1;; esac'  # the other cores are running other tests
+    script = f'hornsim() {{ {jobs}; "{sys.executable}" -m hornsim "$@"; }}\n' + "".join(blocks("tutorial.md", "sh"))
     ran = subprocess.run(
         ["sh", "-ec", script], cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(ROOT)}, capture_output=True
     )
