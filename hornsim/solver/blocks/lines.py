@@ -15,7 +15,7 @@ POLE_CLEARANCE = 1e-8
 def decay_rates(cutoffs: Array, k: Array, eps: Array | complex, length: Array | float) -> ComplexArray:
     """γ = jβ = √(κ² − εk²), kept clear of a cutoff and of a half-wave resonance of `length`."""
     square = cutoffs**2 - eps * k**2
-    floor = POLE_CLEARANCE * k / np.maximum(length, 1e-3 / k) / 10
+    floor = _cutoff_clearance(k, length)
     gamma = np.sqrt(np.where(np.abs(square) < floor, floor, square) + 0j)
     phase = gamma * length
     resonant = (phase.imag > 1) & (phase.real + np.abs(np.sin(phase.imag)) < POLE_CLEARANCE)
@@ -38,8 +38,29 @@ def line_susceptances(gamma: Array, is_te: BoolArray, k: Array, eps: Array | com
     return result
 
 
+def susceptances_at_any_cutoff(cutoffs: RealArray, is_te: BoolArray, k: RealArray, eps: Array, length: Array) -> Array:
+    """`line_susceptances` (2, F, M) for k (F, 1). Without loss, and clear of the poles, real arithmetic is quicker."""
+    if np.isrealobj(eps):
+        square = cutoffs**2 - eps * k**2
+        rate, passes = np.sqrt(np.abs(square)), square < 0
+        phase = rate * length
+        # Each times 2 exp(−phase), unless the wave propagates: sinh, cosh and 1.
+        change = np.expm1(-phase)
+        odd, even, unit = -change * (2 + change), 1 + (1 + change) ** 2, 2 + 2 * change
+        odd[passes], even[passes], unit[passes] = np.sin(phase[passes]), np.cos(phase[passes]), 1
+        if (np.abs(odd) > POLE_CLEARANCE).all() and (np.abs(square) >= _cutoff_clearance(k, length)).all():
+            scale = np.where(is_te, -1 / k, eps * k / square) * rate / odd
+            return np.array([scale * even, -scale * unit])
+    return line_susceptances(decay_rates(cutoffs, k, eps, length), is_te, k, eps, length)
+
+
 def wave_admittances(cutoffs: RealArray, is_te: BoolArray, k: Array, eps_r: RealArray) -> tuple[Array, Array]:
     """γ and Y of a lossless port's modes. Only exactly at cutoff is γ moved, by a part in 1e8 of k."""
     square = cutoffs**2 - eps_r * k**2
     gamma = np.sqrt(np.where(square == 0, (POLE_CLEARANCE * k) ** 2, square) + 0j)
     return gamma, 1j * wave_susceptances(gamma, is_te, k, eps_r)
+
+
+def _cutoff_clearance(k: Array, length: Array | float) -> Array:
+    """The least |γ²|."""
+    return POLE_CLEARANCE / 10 * k / np.maximum(length, 1e-3 / k)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hornsim.arrays import Array, BoolArray, RealArray
 from hornsim.solver.blocks.band import Band
-from hornsim.solver.blocks.lines import decay_rates, line_susceptances, wave_susceptances
+from hornsim.solver.blocks.lines import line_susceptances, susceptances_at_any_cutoff, wave_susceptances
 from hornsim.solver.blocks.mode_sums import Face, add_sum, are_alike, face_of
 from hornsim.solver.blocks.overlaps import Sampled
 from hornsim.solver.blocks.plan import GuideSpec
@@ -43,6 +43,14 @@ class Block(NamedTuple):
     faces: list[Face]  # for each aperture
     transforms: list[RealArray]  # for each aperture, from its raw functions to those used here
     loss: WallLoss | None
+
+    @property
+    def layers(self) -> slice | None:
+        """Of a lossless tooth, whose susceptances are diagonal but for these rows and columns."""
+        if self.loss is not None or len(self.faces) != 2 or self.low[0].shape != self.low[1].shape:
+            return None
+        face = self.faces[0]
+        return slice(face.te, self.low[0].shape[1] - face.tm) if are_alike(*self.faces) else None
 
     @property
     def nbytes(self) -> int:
@@ -109,9 +117,9 @@ def low_factors(specs: list[BlockSpec], blocks: list[Block], k: RealArray) -> li
     eps, lengths = (
         np.repeat(values, counts) for values in zip(*((s.eps, s.length or 1.0) for s in specs), strict=True)
     )
-    gamma = decay_rates(np.concatenate([block.cutoffs for block in blocks]), k[:, None], eps, lengths)
-    factors = line_susceptances(gamma, np.concatenate([block.is_te for block in blocks]), k[:, None], eps, lengths)
-    parts = np.split(factors, np.cumsum(counts)[:-1], axis=2)
+    cutoffs, is_te = np.concatenate([b.cutoffs for b in blocks]), np.concatenate([b.is_te for b in blocks])
+    factors = susceptances_at_any_cutoff(cutoffs, is_te, k[:, None], eps, lengths)
+    parts = (factors[..., start:stop] for start, stop in itertools.pairwise(itertools.accumulate(counts, initial=0)))
     return [part if spec.eps.imag else part.real for spec, part in zip(specs, parts, strict=True)]
 
 

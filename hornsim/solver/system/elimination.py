@@ -1,10 +1,12 @@
 """Block elimination of a sparse symmetric system, batched over frequency."""
 
+from itertools import accumulate, combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
 
 from hornsim.arrays import Array
+from hornsim.solver.system.pivots import gain_and_update
 
 
 class Step(NamedTuple):
@@ -20,11 +22,12 @@ class Front:
 
     def __init__(self) -> None:
         self._rows: dict[int, dict[int, Array]] = {}
+        self._layers: dict[tuple[int, int], slice | None] = {}
 
-    def add(self, p: int, q: int, block: Array) -> None:
-        """Adds a block, and takes it over."""
+    def add(self, p: int, q: int, block: Array, layers: slice | None = None) -> None:
+        """Adds a block, and takes it over. With `layers`, it is diagonal but for those rows and columns."""
         row = self._rows.setdefault(p, {})
-        row[q] = row[q] + block if q in row else block
+        row[q], self._layers[p, q] = (row[q] + block, None) if q in row else (block, layers)
 
     def eliminate(self, node: int) -> Step | None:
         """Removes the lowest node, once all its blocks are in."""
@@ -33,18 +36,10 @@ class Front:
         if not row:
             return None
         others = sorted(row)
-        coupling = np.concatenate([row[q] for q in others], axis=2) if len(others) > 1 else row[others[0]]
-        gain = np.linalg.solve(-pivot.mT, coupling)  # the pivot is symmetric, and LAPACK reads by columns
-        update = coupling.transpose(0, 2, 1) @ gain
-        spans, start = [], 0
-        for q in others:
-            spans.append(slice(start, start + row[q].shape[2]))
-            start = spans[-1].stop
-        for index, p in enumerate(others):
-            target = self._rows.setdefault(p, {})
-            for q, span in zip(others[index:], spans[index:], strict=True):
-                part = update[:, spans[index], span]
-                target[q] = target[q] + part if q in target else part
+        gain, update = gain_and_update(pivot, [row[q] for q in others], self._layers[node, others[0]])
+        ends = list(accumulate((row[q].shape[2] for q in others), initial=0))
+        for m, n in combinations_with_replacement(range(len(others)), 2):
+            self.add(others[m], others[n], update[:, ends[m] : ends[m + 1], ends[n] : ends[n + 1]])
         return Step(node, others, gain)
 
     def remainder(self, spans: dict[int, slice], count: int) -> Array:

@@ -29,6 +29,8 @@ KEPT_MARGIN = 1.2  # a port's modes with cutoffs up to this many times the band'
 _CLOSING = 0.6180339887
 _MODES_AT_ONCE = 20_000  # low modes times frequencies
 
+Entry = tuple[int, int, Array, slice | None]  # as `Front.add` takes it
+
 
 class PortModes(NamedTuple):
     """The W modes of all the ports that propagate in the band or nearly do, with each port's lowest TE mode."""
@@ -199,11 +201,11 @@ class Network:
                 if steps is not None and step is not None:
                     steps.append(step)
                 node += 1
-            for p, q, block in entries:
-                front.add(p, q, block)
+            for entry in entries:
+                front.add(*entry)
         return front.remainder(self._spans, len(k))
 
-    def _assembled(self, k: RealArray) -> Iterator[tuple[int, Iterable[tuple[int, int, Array]]]]:
+    def _assembled(self, k: RealArray) -> Iterator[tuple[int, Iterable[Entry]]]:
         """Guide by guide: its first aperture, before which all are complete, and its entries."""
         weights, order = self.problem.band.weights(k), self.setup.order
         step = max(1, _MODES_AT_ONCE // (len(k) * max(self.setup.sizes, default=1))) if self.setup.fits else 1
@@ -214,14 +216,14 @@ class Network:
             for guide in guides:
                 block = uniform[guide][1] if guide in uniform else self.setup.block(guide)
                 if isinstance(block, Block):
-                    entries = susceptances(*uniform[guide], k, weights, factors[guide])
+                    entries, layers = susceptances(*uniform[guide], k, weights, factors[guide]), block.layers
                 else:
-                    entries = block.susceptances(k, weights)
-                yield min(self.layout.guides[guide].apertures, default=0), self._entries(guide, k, entries)
+                    entries, layers = block.susceptances(k, weights), None
+                yield min(self.layout.guides[guide].apertures, default=0), self._entries(guide, k, entries, layers)
 
     def _entries(
-        self, guide: int, k: RealArray, entries: dict[tuple[int, int], Array]
-    ) -> Iterator[tuple[int, int, Array]]:
+        self, guide: int, k: RealArray, entries: dict[tuple[int, int], Array], layers: slice | None
+    ) -> Iterator[Entry]:
         nodes = self.layout.guides[guide].apertures
         if self.layout.guides[guide].is_port:
             spec, block = self.setup.uniform(guide)
@@ -232,9 +234,9 @@ class Network:
                 entry += block.low[p].T @ (closing * block.low[q])
             port = len(self.layout.apertures) + self.layout.ports.index(guide)
             for node, low in zip(nodes, block.low, strict=True):
-                yield node, port, np.broadcast_to(low[kept].T, (len(k), *low[kept].T.shape))
+                yield node, port, np.broadcast_to(low[kept].T, (len(k), *low[kept].T.shape)), None
         for (p, q), entry in entries.items():
-            yield nodes[p], nodes[q], entry
+            yield nodes[p], nodes[q], entry, layers
 
     def _close(self, request: Request, remainder: ComplexArray) -> tuple[ComplexArray, ComplexArray, list[Any]]:
         """Puts the true terminations on the ports, and the outside on the radiating apertures."""

@@ -1,0 +1,65 @@
+"""The arithmetic of one step of the elimination, for a batch of symmetric pivots."""
+
+import numpy as np
+
+from hornsim.arrays import Array
+
+# LAPACK's solve runs at a fifth of the speed of a matrix product, so large pivots are inverted by halves. These are
+# the sizes from which that wins: where the coupling is full, and where it is nearly diagonal.
+_LEAST_HALVED, _LEAST_DIAGONAL = 56, 40
+_LARGEST_LEAF = 18
+_MOST_RESIDUAL = 1e-10  # of an inverse by halves, for a vector of ones
+
+
+def gain_and_update(pivot: Array, couplings: list[Array], layers: slice | None) -> tuple[Array, Array]:
+    """−P⁻¹C and −CᵀP⁻¹C, for the couplings side by side.
+
+    With `layers`, the first coupling is diagonal but for its block of those rows and columns.
+    """
+    size, (first, *rest) = pivot.shape[1], couplings
+    if layers is None or size < _LEAST_DIAGONAL:
+        coupling = np.concatenate(couplings, axis=2) if rest else first
+        # LAPACK reads by columns.
+        gain = np.linalg.solve(-pivot.mT, coupling) if size < _LEAST_HALVED else _minus_inverse(pivot) @ coupling
+        return gain, coupling.mT @ gain
+    inverse, diagonal, block = _minus_inverse(pivot), first.diagonal(0, 1, 2).copy(), first[:, layers, layers]
+    others = np.concatenate([first[:, :, :0], *rest], axis=2)
+    kind, width = np.result_type(inverse, others), size + others.shape[2]
+    gain, update = np.empty((len(pivot), size, width), kind), np.empty((len(pivot), width, width), kind)
+    np.multiply(inverse, diagonal[:, None], out=gain[:, :, :size])
+    np.matmul(inverse[:, :, layers], block, out=gain[:, :, layers])
+    np.matmul(inverse, others, out=gain[:, :, size:])
+    np.multiply(gain, diagonal[:, :, None], out=update[:, :size])
+    np.matmul(block.mT, gain[:, layers], out=update[:, layers])
+    np.matmul(others.mT, gain, out=update[:, size:])
+    return gain, update
+
+
+def _minus_inverse(pivot: Array) -> Array:
+    """Halving does not pivot, so where a half happens to be nearly singular LAPACK does the whole."""
+    matrix = pivot + pivot.mT  # rounding leaves the two triangles a little apart, and halving reads only one
+    matrix *= -0.5
+    inverse = np.empty_like(matrix)
+    try:
+        _by_halves(matrix, inverse)
+    except np.linalg.LinAlgError:
+        return np.linalg.inv(matrix)
+    residuals = np.abs(matrix @ (inverse @ np.ones((matrix.shape[1], 1))) - 1).max(axis=(1, 2))
+    if (poor := ~(residuals < _MOST_RESIDUAL)).any():
+        inverse[poor] = np.linalg.inv(matrix[poor])
+    return inverse
+
+
+def _by_halves(matrix: Array, out: Array) -> None:
+    half = matrix.shape[1] // 2
+    if matrix.shape[1] <= _LARGEST_LEAF:
+        out[:] = np.linalg.inv(matrix)
+        return
+    between, first, second = matrix[:, :half, half:], out[:, :half, :half], out[:, half:, half:]
+    _by_halves(matrix[:, :half, :half], first)
+    gain = first @ between
+    _by_halves(matrix[:, half:, half:] - between.mT @ gain, second)
+    np.negative(gain, out=gain)
+    np.matmul(gain, second, out=out[:, :half, half:])
+    out[:, half:, :half] = out[:, :half, half:].mT
+    first += out[:, :half, half:] @ gain.mT
