@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 
 from hornsim.solver.blocks import mode_sums
+from hornsim.solver.blocks.lines import decay_rates, line_susceptances, susceptances_at_any_cutoff
 from hornsim.solver.blocks.overlaps import Sampler
 from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.solver.sweep.matrix_fit import two_matrix_fits
 from hornsim.solver.sweep.rational import two_fits
+from hornsim.solver.system.pivots import gain_and_update
 from hornsim.waveguide.basis import BasisSpec, Ladder
 from hornsim.waveguide.spectrum import ModeCounts
 from hornsim.waveguide.tail import TailSpec
@@ -38,6 +40,32 @@ def test_a_sum_that_skips_zeros_equals_the_whole_sum(monkeypatch, order, inner, 
     mode_sums.add_sum(found, factors.reshape(3, -1), *rows, left.shape[1], *faces)
     assert mode_sums.are_alike(*faces) == (not step)
     assert np.abs(found - np.einsum("ftm,tmp,tmq->fpq", factors, left, right)).max() < 1e-7
+
+
+@pytest.mark.parametrize("layers", [None, slice(25, 37)])
+@pytest.mark.parametrize("smallest", [1.0, 1e-9, 0.0])
+def test_a_large_pivot_is_solved_even_where_half_of_it_is_singular(layers, smallest):
+    random = np.random.default_rng(3)
+    pivot, first, port = (random.normal(size=(3, 64, width)) for width in (64, 64, 2))
+    pivot += pivot.mT
+    pivot[1, 0, :32] *= smallest
+    pivot[1, :32, 0] = pivot[1, 0, :32]
+    if layers:
+        kept = np.eye(64)
+        kept[layers, layers] = 1
+        first *= kept
+    coupling = np.concatenate([first, port], axis=2)
+    gain, update = gain_and_update(pivot, [first, port], layers)
+    assert np.abs(pivot @ gain + coupling).max() < 1e-8
+    assert np.abs(update + coupling.mT @ np.linalg.solve(pivot, coupling)).max() < 1e-7
+
+
+@pytest.mark.parametrize("k", [0.3, 1.0, 1.7, np.hypot(1, np.pi / 4)])
+def test_lossless_lines_are_the_same_in_real_arithmetic(k):
+    cutoffs, is_te = np.repeat([0.0, 0.5, 1.0, 3.0, 40.0], 2), np.tile([True, False], 5)
+    given = np.array([[k]]), np.ones(10), np.full(10, 4.0)
+    expected = line_susceptances(decay_rates(cutoffs, *given), is_te, *given)
+    assert np.allclose(susceptances_at_any_cutoff(cutoffs, is_te, *given), expected, rtol=1e-12, atol=1e-15)
 
 
 def test_a_matrix_fit_holds_more_resonances_than_it_has_samples():

@@ -6,6 +6,10 @@ from typing import Any, NamedTuple
 
 from hornsim.meshed.slicing import Fineness
 
+# Past this many radians across an aperture, its edge counts for less and less, and the first levels would be far
+# better than they need be. So their own modes reach less far beyond the wavenumber.
+_WIDE = 16.0
+
 
 class Rungs(NamedTuple):
     """The decay rates of a ladder of layers, over κ₀. Thin layers hold little energy, so the steps grow."""
@@ -27,7 +31,8 @@ class Level(NamedTuple):
     """One step of the edge method's accuracy. κ₀ is the highest cutoff among an aperture's own modes."""
 
     number: int
-    own: float  # an aperture's own modes reach this many times the wavenumber in its filling
+    own: float  # a narrow aperture's own modes reach this many times the wavenumber in its filling
+    lean: float  # a wide one's reach this share as far beyond the wavenumber, at the least
     extra: int  # and this many more of each type
     edge: Rungs  # the layers at an edge
     free: int  # how many of them have an unknown each, at the least; the rest are summed into a wedge's power laws
@@ -40,12 +45,17 @@ class Level(NamedTuple):
     mesh: Fineness  # of a guide with smooth walls
     floor: float  # no smaller error is claimed: beside slivers, two levels can agree by chance this far from the truth
 
+    def own_cutoff(self, k: float, width: float) -> float:
+        """How far the own modes of an aperture so wide reach, for the wavenumber in its filling."""
+        return k * (1 + (self.own - 1) * max(math.sqrt(_WIDE / max(k * width, _WIDE)), self.lean))
+
 
 # A row for each setting, and a column for each level. The edge ladders give the least error for their size on
 # corrugations, found by a simplex search.
 _SETTINGS: dict[str, tuple[Any, ...]] = {
     "number": (1, 2, 3, 4, 5, 6),
     "own": (1.45, 1.7, 1.85, 2.1, 2.35, 2.8),
+    "lean": (0.5, 0.6, 1.0, 1.0, 1.0, 1.0),
     "extra": (1, 1, 2, 2, 2, 4),
     "edge": (
         Rungs(size=7, first=0.19, step=0.89, growth=1.27, longest=2.0),

@@ -81,7 +81,8 @@ def make_plan(
     guides = []
     for guide in layout.guides:
         region, faces = guide.region, tuple(bases[index] for index in guide.apertures)
-        lowest = max(_LEAST_PHASE / (region.outer - region.inner), accuracy.own * k * math.sqrt(region.eps_r))
+        width = region.outer - region.inner
+        lowest = max(_LEAST_PHASE / width, accuracy.own_cutoff(k * math.sqrt(region.eps_r), width))
         guides.append(GuideSpec(region.inner, region.outer, tail_for(faces, lowest, accuracy), faces, order))
     scalers = [
         _round_scaler(basis.at_unit_radius(), accuracy)
@@ -209,7 +210,7 @@ def _choose(layout: Layout, aperture: Aperture, edges: Edges, k: float, level: L
     extra = level.extra + _POINT_MODES * level.number * bool(
         order and not aperture.inner and aperture.turns[0] is not None
     )
-    own = own_counts(aperture.inner, aperture.outer, level.own * _index(layout, aperture) * k, extra, order)
+    own = own_counts(aperture.inner, aperture.outer, level.own_cutoff(_index(layout, aperture) * k, width), extra, order)
     cutoff = BasisSpec(aperture.inner, aperture.outer, own, (), order).cutoff
     at_edge, beside = _rates(level.edge), [layout.guides[guide] for guide in aperture.guides]
     regions = [beside[0].last, *(guide.region for guide in beside[1:])]
