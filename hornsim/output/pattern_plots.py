@@ -11,7 +11,7 @@ from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.figures.far_field import FarField, co_and_cross
 from hornsim.figures.levels import FLOOR_DB, decibels, power, share
 from hornsim.figures.multimode import ModeBeam, summed_gain
-from hornsim.output.style import COLOURS, band_panels, bands, titled, trace
+from hornsim.output.style import COLOURS, band_panels, bands, set_margins, titled, trace
 from hornsim.reading.quantities import LENGTH_UNITS
 from hornsim.waveguide.names import DEFAULT_MODE
 
@@ -110,7 +110,7 @@ def curves_figure(name: str, subject: str, curves: Curves, rim: float | None = N
     count, degrees = len(curves.frequencies), curves.degrees
     across = count if count <= 3 else 2 if count == 4 else 3
     down = math.ceil(count / across)
-    figure = titled(name, subject, (max(8.0, 4.2 * across), 1.1 + 3.5 * down))
+    figure = titled(name, subject, (max(8.0, 4.2 * across), 1.1 + 3.5 * down), arranged=False)
     rims = [angle for angle in ([] if rim is None else [rim, -rim]) if degrees[0] <= angle <= degrees[-1]]
     for index, hertz in enumerate(curves.frequencies):
         axes = figure.add_subplot(down, across, index + 1)
@@ -128,7 +128,8 @@ def curves_figure(name: str, subject: str, curves: Curves, rim: float | None = N
         axes.locator_params("x", steps=[1, 1.5, 3, 6, 10] if np.ptp(degrees) > 45 else [1, 2, 5, 10], nbins=7)
         axes.grid(alpha=0.3)
     lines = figure.axes[0].lines[: len(curves.levels) + bool(rims)]
-    figure.legend(handles=lines, loc="outside lower center", ncols=5, frameon=False, columnspacing=1.2)
+    figure.legend(handles=lines, loc="lower center", ncols=5, frameon=False, columnspacing=1.2)
+    set_margins(figure, (down, across), top=0.6, bottom=0.85, between=0.8)
     return figure
 
 
@@ -145,7 +146,7 @@ def panels_figure(name: str, subject: str, panels: Panels, columns: Columns, uni
     known = {key for key, each in values.items() if np.isfinite(each).any()}
     shown = [(label, curves) for label, curves in panels.items() if known & curves.keys()]
     hertz, half = columns["freq_hz"], math.ceil(len(shown) / 2)
-    figure = titled(name, subject, (10.5 + 3 * len(bands(hertz)), 0.8 + 2.1 * half))
+    figure = titled(name, subject, (10.5 + 3 * len(bands(hertz)), 0.8 + 2.1 * half), arranged=False)
     for side, part in zip(figure.subfigures(1, 2, squeeze=False)[0], (shown[:half], shown[half:]), strict=True):
         labels = [label.replace("(mm)", f"({unit})") for label, _ in part]
         grid = band_panels(side, labels, hertz) if part else []
@@ -165,4 +166,6 @@ def panels_figure(name: str, subject: str, panels: Panels, columns: Columns, uni
                     frameon=False,
                     fontsize="small",
                 )
+        if part:
+            set_margins(side, (len(part), len(grid)), top=0.35, bottom=0.52, between=0.21)
     return figure

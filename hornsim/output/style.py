@@ -8,8 +8,10 @@ from pathlib import Path
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure, FigureBase
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure, FigureBase, SubFigure
 from matplotlib.transforms import ScaledTranslation
+from PIL import Image
 
 from hornsim.arrays import IntArray, RealArray
 
@@ -19,6 +21,9 @@ _GAP = 8.0  # times the usual step, and a twentieth of the frequency: what parts
 _MOST_BANDS = 3
 _LONGEST_NAME = 90
 _LABELS_POINTS = 30  # the height of an axis's numbers and its label
+# Inches, in matplotlib's default font: a tick with its gaps, a digit, a line of text, and the page's edge.
+_TICK, _DIGIT, _LINE, _PAD = 0.13, 0.095, 0.17, 0.06
+_KEY, _SMALL_LETTER = 0.55, 0.07  # of a legend
 
 
 def image(figure: Figure, kind: str = "png") -> bytes:
@@ -26,7 +31,14 @@ def image(figure: Figure, kind: str = "png") -> bytes:
     buffer = io.BytesIO()
     with warnings.catch_warnings(), rc_context({"svg.hashsalt": "hornsim", "agg.path.chunksize": 10_000}):
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks shows as boxes
-        figure.savefig(buffer, format=kind, dpi=_DPI, metadata={"Date": None} if kind == "svg" else None)
+        if kind == "png":  # `savefig` would draw it twice, and take as long again to pack it
+            figure.set_dpi(_DPI)
+            canvas = FigureCanvasAgg(figure)
+            canvas.draw()
+            pixels = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+            pixels.save(buffer, kind, dpi=(_DPI, _DPI), compress_level=1)
+        else:
+            figure.savefig(buffer, format=kind, dpi=_DPI, metadata={"Date": None} if kind == "svg" else None)
     return buffer.getvalue()
 
 
@@ -41,13 +53,42 @@ def printable(name: str) -> str:
     return line if len(line) <= _LONGEST_NAME else line[:_LONGEST_NAME] + "…"
 
 
-def titled(name: str, subject: str, size: tuple[float, float]) -> Figure:
-    """An empty figure. The design's name is never read as mathematics."""
-    figure = Figure(figsize=size, layout="constrained")
-    figure.suptitle(
-        f"{printable(name)}: {subject}" if name else subject[0].upper() + subject[1:], parse_math=False, wrap=False
-    )
+def titled(name: str, subject: str, size: tuple[float, float], arranged: bool = True) -> Figure:
+    """An empty figure. The design's name is never read as mathematics. Unless `arranged`, call `set_margins`."""
+    figure = Figure(figsize=size, dpi=_DPI, layout="constrained" if arranged else None)
+    title = f"{printable(name)}: {subject}" if name else subject[0].upper() + subject[1:]
+    figure.suptitle(title, y=None if arranged else 1 - _PAD / size[1], parse_math=False, wrap=False)
     return figure
+
+
+def set_margins(figure: Figure | SubFigure, shape: tuple[int, int], top: float, bottom: float, between: float) -> None:
+    """Places a grid of panels, with margins in inches, and room at their sides for their numbers and legends.
+
+    The room follows from counts of characters. matplotlib's own layout takes longer than the drawing.
+    """
+    (down, across), width, height = shape, figure.bbox.width / _DPI, figure.bbox.height / _DPI
+    each = (height - top - bottom - (down - 1) * between) / down
+    figure.subplots_adjust(top=1 - top / height, bottom=bottom / height, hspace=between / each)
+    numbers = _TICK + _DIGIT * max(len(text) for axes in figure.get_axes() for text in _numbers(axes))
+    names = [text.get_text() for axes in figure.get_axes() if (key := axes.get_legend()) for text in key.get_texts()]
+    left, right = numbers + _LINE + _PAD, 3 * _DIGIT
+    if names:
+        right = _KEY + _SMALL_LETTER * max(len(line) for name in names for line in name.splitlines())
+    gap = numbers + 2 * _DIGIT
+    each = (width - left - right - (across - 1) * gap) / across
+    figure.subplots_adjust(left=left / width, right=1 - right / width, wspace=gap / each)
+    for axes in figure.get_axes():
+        axes.yaxis.set_label_coords(-numbers / each, 0.5)
+        axes.xaxis.set_label_coords(0.5, 0, axes.transAxes + _shifted(axes, -_TICK - _LINE))
+        axes.set_title(axes.get_title(), y=1)
+
+
+def _numbers(axes: Axes) -> list[str]:
+    return axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))
+
+
+def _shifted(axes: Axes, inches: float) -> ScaledTranslation:
+    return ScaledTranslation(0, inches, axes.figure.dpi_scale_trans)
 
 
 def bands(frequencies: RealArray) -> list[IntArray]:
@@ -98,7 +139,7 @@ def trace(axes: Axes, frequencies: RealArray, values: RealArray, label: str, sty
 def legend(axes: Axes) -> None:
     """Under the panel's labels, where it can hide no curve."""
     if axes.get_legend_handles_labels()[0]:
-        under = axes.transAxes + ScaledTranslation(0, -_LABELS_POINTS / 72, axes.figure.dpi_scale_trans)
+        under = axes.transAxes + _shifted(axes, -_LABELS_POINTS / 72)
         axes.legend(
             loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=under, fontsize="small", frameon=False, ncols=2
         )

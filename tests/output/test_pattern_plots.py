@@ -29,3 +29,16 @@ def test_lengths_are_in_the_designs_unit_and_no_legend_covers_a_panel(write):
     legends = [axes.get_legend().get_window_extent() for axes in figure.axes if axes.get_legend()]
     assert legends
     assert not any(legend.overlaps(axes.bbox) for legend in legends for axes in figure.axes)
+
+
+def test_long_numbers_in_two_bands_stay_on_the_page_and_off_the_next_panel(write):
+    design = write("horn.yaml", "sections: [{radius: 45, length: 10}]")
+    columns = hornsim.pattern(design, [9e9, 9.00001e9, 9.00002e9, 20e9, 20.00001e9], half_angle=30).columns
+    figure = metrics_figure("", columns, "m")
+    figure.draw_without_rendering()
+    whole = figure.get_tightbbox()
+    assert whole.x0 >= 0 and whole.y0 >= 0 and (whole.max <= figure.get_size_inches()).all()
+    texts = [text for axes in figure.axes for text in (*axes.get_yticklabels(), axes.yaxis.get_offset_text())]
+    assert not any(
+        text.get_window_extent().overlaps(axes.bbox) for text in texts for axes in figure.axes if text.get_text()
+    )

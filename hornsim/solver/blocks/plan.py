@@ -210,7 +210,9 @@ def _choose(layout: Layout, aperture: Aperture, edges: Edges, k: float, level: L
     extra = level.extra + _POINT_MODES * level.number * bool(
         order and not aperture.inner and aperture.turns[0] is not None
     )
-    own = own_counts(aperture.inner, aperture.outer, level.own_cutoff(_index(layout, aperture) * k, width), extra, order)
+    own = own_counts(
+        aperture.inner, aperture.outer, level.own_cutoff(_index(layout, aperture) * k, width), extra, order
+    )
     cutoff = BasisSpec(aperture.inner, aperture.outer, own, (), order).cutoff
     at_edge, beside = _rates(level.edge), [layout.guides[guide] for guide in aperture.guides]
     regions = [beside[0].last, *(guide.region for guide in beside[1:])]
