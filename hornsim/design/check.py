@@ -17,7 +17,7 @@ from hornsim.errors import InputError
 from hornsim.figures.aperture import far_field
 from hornsim.figures.sparams import sparams_columns
 from hornsim.geometry.structure import Structure
-from hornsim.solver.scattering import Scattering, Span
+from hornsim.solver.scattering import Between, Resonance, Scattering, Span
 from hornsim.solver.solve import scatter
 from hornsim.workers.base import Workers
 
@@ -32,7 +32,7 @@ class Check:
 
     figures: Figures
     converged: bool
-    resonances: Mapping[str, RealArray]  # Hz, by band
+    resonances: Mapping[str, tuple[Resonance, ...]]  # by band
     angles: Mapping[str, RealArray]  # that resolve each band's pattern; none where no goal reads it
 
 
@@ -50,7 +50,7 @@ def check(task: Task, x: RealArray, bands: Sequence[Band], tol: float, workers: 
             raise InputError(f"{wanted.document.path}: band {band.name}: {fault}") from None
         figures[band_key(band.name)] = _columns(parts, goals, task)
         between, is_plain = parts[0].between, {goal.figure for goal in goals} <= sparams_columns(parts[0]).keys()
-        resonances[band.name] = np.array([found.hertz for found in between.resonances] if between else [])
+        resonances[band.name] = _peaks(between)
         angles[band.name] = np.empty(0) if is_plain else even_angles(far_field(parts[0]))
         error = max(error, *(float(part.error.max()) for part in parts))
     return Check(figures, error <= tol, resonances, angles)
@@ -69,9 +69,12 @@ def _solved(structure: Structure, band: Band, tol: float, workers: Workers) -> l
     hertz, options = band.frequencies, band.options(tol)
     sweeps = [Span(float(hertz[0]), float(hertz[-1]))] if len(hertz) > 1 else []
     found = whole_band(structure, band, lambda *_: scatter(structure, hertz, options, workers, sweeps))
-    peaks = [*found.between.resonances, found.between.worst] if found.between else []
-    more = np.setdiff1d([peak.hertz for peak in peaks if peak], hertz)
+    more = np.setdiff1d([peak.hertz for peak in _peaks(found.between)], hertz)
     return [found, scatter(structure, more, options, workers)] if more.size else [found]
+
+
+def _peaks(between: Between | None) -> tuple[Resonance, ...]:
+    return tuple(dict.fromkeys(filter(None, [*between.resonances, between.worst]))) if between else ()
 
 
 def _columns(parts: Sequence[Scattering], goals: Sequence[Goal], task: Task) -> dict[str, RealArray]:

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,13 @@ AllTerms = dict[Key, Terms]
 _THINNING = 1e-5  # the tolerance to which dense bands are interpolated
 
 
+class Escapes(NamedTuple):
+    """Terms of one goal that are linear in x, and stand for resonances on their way out of a band."""
+
+    at_zero: RealArray  # (R,)
+    slopes: RealArray  # (P, R)
+
+
 @dataclass(frozen=True)
 class Objective:
     """Pure functions of the scaled variables."""
@@ -40,6 +48,7 @@ class Objective:
     level: Level
     offsets: Mapping[Key, RealArray] = field(default_factory=dict)  # (F,) what a solve at full accuracy adds
     margins: Mapping[int, RealArray] = field(default_factory=dict)  # for machining errors, by goal, on each term
+    escapes: Mapping[int, Escapes] = field(default_factory=dict)  # by goal
 
     def at(self, x: RealArray, family: Family) -> AllTerms | None:
         """With no slopes. None for a design that cannot be."""
@@ -49,7 +58,7 @@ class Objective:
 
         try:
             with listening(None):
-                terms = self._in_workshop(x, family)
+                terms = self._in_workshop(x, family) | self._escaping(x, with_slopes=False)
                 for band in self._bands_with_goals:
                     found = self._reader(band, whole_band(family.build(x), band, solver)).terms()
                     terms |= {(int(name), band.name): each for name, each in found.items()}
@@ -73,6 +82,7 @@ class Objective:
                     for key in here:
                         slopes[key][n] = (there[key].values - here[key].values) / (sign * steps[n])
                     break
+        terms |= self._escaping(x, with_slopes=True)
         return terms | {key: replace(each, slopes=slopes[key]) for key, each in here.items()}
 
     def band_slopes(self, build: Build, x: RealArray, steps: RealArray, workers: Workers) -> tuple[AllTerms, BoolArray]:
@@ -101,8 +111,11 @@ class Objective:
                 parts = [
                     replace(terms[key], shift=terms[key].shift + np.c_[self.offsets.get(key, 0.0)]) for key in keys
                 ]
+                parts += [terms[number, ""]] if goal.bands and (number, "") in terms else []
                 for group in groups_of(number, goal, parts, [hertz[name] for name in goal.bands]):
-                    groups.append(replace(group, shift=group.shift + self.margins.get(number, 0.0)))
+                    margins = self.margins.get(number, np.empty(0))
+                    margins = np.pad(margins, (0, len(group.shift) - len(margins)))  # an escape has none
+                    groups.append(replace(group, shift=group.shift + margins))
         return groups
 
     @property
@@ -112,6 +125,14 @@ class Objective:
     def _reader(self, band: Band, found: Scattering) -> BandTerms:
         goals = {str(number): goal for number, goal in enumerate(self.goals) if band.name in goal.bands}
         return BandTerms(found, goals, self.task.wanted.reflector, self.angles[band.name])
+
+    def _escaping(self, x: RealArray, with_slopes: bool) -> AllTerms:
+        return {
+            (number, ""): Terms(
+                (at_zero + x @ slopes)[None], 0 * at_zero[None], slopes[:, None] if with_slopes else None
+            )
+            for number, (at_zero, slopes) in self.escapes.items()
+        }
 
     def _in_workshop(self, x: RealArray, family: Family) -> AllTerms:
         goals = {number: goal for number, goal in enumerate(self.goals) if not goal.bands}

@@ -1,18 +1,21 @@
 """Between two rounds of a search: what a full check says of a design, and how it corrects the search's draft."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.design.assess import Figures, band_key, is_small_wave, shortfall, steps_over, verdict
+from hornsim.design.assess import ABSENT, Figures, band_key, is_small_wave, shortfall, steps_over, verdict
 from hornsim.design.check import Check, check
+from hornsim.design.escapes import WaysOut, offending, ways_out
 from hornsim.design.margins import margins
 from hornsim.design.model import Merit
-from hornsim.design.objective import AllTerms, Key, Objective
+from hornsim.design.objective import AllTerms, Escapes, Key, Objective
 from hornsim.design.task import Family
+from hornsim.design.terms import Terms
 from hornsim.design.wanted import Band, Goal
 from hornsim.errors import InputError
 from hornsim.solver.blocks.levels import LEVELS
@@ -21,8 +24,9 @@ from hornsim.workers.base import Workers
 _UNSEEN = 0.05  # steps: a peak that is so much worse than the search's frequencies show is added to them
 _NEAR = 1.5  # steps under a goal's worst, or under its limit: a frequency matters while it is this near
 _FAR = 4.0  # and one that was added is dropped at this distance
-_NEW_POINTS = 4  # for one goal in one band
+_NEW_POINTS = 8  # for one goal in one band
 _MOST_OFFSET = 3.0  # steps: a draft that is further off is not corrected but refined
+_LEFT_OUT = -1e4  # steps
 _FINEST_DRAFT = 3  # level
 
 
@@ -38,7 +42,8 @@ class Review:
     margins: RealArray  # (G,) what machining errors add to it
     share: float  # the yield to first order, or NaN
     left_out: list[str]  # dimensions that the yield does not count
-    is_news: bool  # whether the draft has gained frequencies or a level
+    ringing: list[str]  # the bands in which a narrow resonance misses a limit
+    is_news: bool  # whether the draft has gained frequencies or a level, or has or had escapes
 
     def as_json(self) -> dict[str, Any]:
         """For a journal."""
@@ -52,6 +57,7 @@ class Review:
             "level": objective.level.number,
             "offsets": [[*key, values.tolist()] for key, values in objective.offsets.items()],
             "term_margins": [[number, values.round(3).tolist()] for number, values in objective.margins.items()],
+            "escapes": [[number, *(part.tolist() for part in each)] for number, each in objective.escapes.items()],
             "worst": self.worst.tolist(),
             "margins": self.margins.tolist(),
         } | {name: getattr(self, name) for name in _PLAIN}
@@ -67,13 +73,14 @@ class Review:
             LEVELS[kept["level"] - 1],
             {(number, band): np.array(values) for number, band, values in kept["offsets"]},
             {number: np.array(values) for number, values in kept["term_margins"]},
+            {number: Escapes(*map(np.array, parts)) for number, *parts in kept["escapes"]},
         )
         figures = {key: {name: np.array(v) for name, v in each.items()} for key, each in kept["figures"].items()}
         arrays: dict[str, Any] = {name: np.array(kept[name]) for name in ("x", "worst", "margins")}
         return cls(figures=figures, objective=objective, **arrays, **{name: kept[name] for name in _PLAIN})
 
 
-_PLAIN = ("converged", "share", "left_out", "is_news")
+_PLAIN = ("converged", "share", "left_out", "ringing", "is_news")
 
 
 class Standing(NamedTuple):
@@ -95,26 +102,43 @@ def standing(found: Review) -> Standing:
     return Standing(float(drawn @ exact.required), lost, float(drawn @ ~exact.required), roomy.total(found.worst))
 
 
-def review(objective: Objective, x: RealArray, start: Figures | None, tol: float, workers: Workers) -> Review:
-    """`start` is None for the first, which sets the values that the aims are counted from."""
+def review(objective: Objective, x: RealArray, earlier: Sequence[Review], tol: float, workers: Workers) -> Review:
+    """`earlier` are the search's reviews so far. The first sets the values that the aims are counted from."""
     task = objective.task
     found = check(task, x, objective.bands, tol, workers)
-    counted = [_counted_from(goal, start or found.figures) for goal in objective.goals]
+    counted = [_counted_from(goal, (earlier[0] if earlier else found).figures) for goal in objective.goals]
     # An amplitude is counted in shares of its present size, or its steps would shrink as it falls.
     goals = tuple(_counted_from(goal, found.figures) if is_small_wave(goal) else goal for goal in counted)
+    leaving = ways_out(objective, x, found, earlier[-1].ringing if earlier else (), workers)
     bands = tuple(_refitted(*pair, goals, found) for pair in zip(task.wanted.bands, objective.bands, strict=True))
-    fresh = _corrected(Objective(task, goals, bands, found.angles, objective.level), x, found.figures)
-    worst = np.array([_shortfall(goal, found.figures) for goal in counted])
+    fresh, terms = _corrected(Objective(task, goals, bands, found.angles, objective.level), x, found.figures)
     added, share, left_out = np.zeros(len(goals)), math.nan, []
     if (machined := task.wanted.machining) is not None:
-        wanted, merit, terms = margins(fresh[0], x, machined, workers), Merit.of(goals, 0.0, 1.0), fresh[1]
-        plain = merit.worst(fresh[0].groups(terms))
-        fresh = replace(fresh[0], margins=wanted.by_goal), terms
-        added, share, left_out = merit.worst(fresh[0].groups(terms)) - plain, wanted.share, wanted.left_out
-    is_news = fresh[0].level != objective.level or any(
-        not np.isin(new.frequencies, old.frequencies).all() for new, old in zip(bands, objective.bands, strict=True)
+        wanted, merit = margins(fresh, x, machined, workers), Merit.of(goals, 0.0, 1.0)
+        plain, fresh = merit.worst(fresh.groups(terms)), replace(fresh, margins=wanted.by_goal)
+        added, left_out = merit.worst(fresh.groups(terms)) - plain, wanted.left_out
+        share = 0.0 if any(goals[number].required for number in leaving.by_goal) else wanted.share
+    has_more = any(np.setdiff1d(a.frequencies, b.frequencies).size for a, b in zip(bands, objective.bands, strict=True))
+    return Review(
+        x,
+        found.figures,
+        found.converged,
+        _with_escapes(fresh, leaving),
+        np.array([_shortfall(goal, found.figures, terms.get((n, ""))) for n, goal in enumerate(counted)]) + added,
+        added,
+        share,
+        left_out,
+        ringing=[band.name for band in bands if offending(objective, band, found)],
+        is_news=has_more or bool(leaving.by_goal or objective.escapes) or fresh.level != objective.level,
     )
-    return Review(x, found.figures, found.converged, fresh[0], worst + added, added, share, left_out, is_news)
+
+
+def _with_escapes(objective: Objective, leaving: WaysOut) -> Objective:
+    bars, offsets = {band.name: leaving.bars(band) for band in objective.bands}, dict(objective.offsets)
+    for number, name in offsets:
+        if objective.goals[number].kind != "spread" and not objective.goals[number].on_mean:
+            offsets[number, name] = np.where(bars[name], _LEFT_OUT, offsets[number, name])
+    return replace(objective, offsets=offsets, escapes=leaving.by_goal)
 
 
 def _counted_from(goal: Goal, figures: Figures) -> Goal:
@@ -124,15 +148,17 @@ def _counted_from(goal: Goal, figures: Figures) -> Goal:
     return replace(goal, limit=value if math.isfinite(value) else 0.0)
 
 
-def _shortfall(goal: Goal, figures: Figures) -> float:
+def _shortfall(goal: Goal, figures: Figures, falls: Terms | None) -> float:
     """An aim's is in decibels where its steps are amplitudes, so that every further gain counts alike."""
     if goal.is_aim and is_small_wave(goal) and math.isfinite(value := verdict(goal, figures).value):
         return goal.sign * (value - goal.limit)
+    if goal.order and falls and not verdict(goal, figures).value:  # how near it is to a fall, where it is not level
+        return float(falls.values.max(initial=-ABSENT, where=falls.values != steps_over(goal, np.zeros(1))))
     return shortfall(goal, figures)
 
 
 def _refitted(given: Band, band: Band, goals: tuple[Goal, ...], found: Check) -> Band:
-    """The goal file's frequencies, those added since that still matter, and the peaks that all these miss."""
+    """The goal file's frequencies, those added since that still matter, and the peaks that they miss."""
     columns = found.figures[band_key(band.name)]
     hertz = columns["freq_hz"]
     is_seen = np.isin(hertz, band.frequencies)

@@ -25,6 +25,7 @@ from hornsim.workers.base import Workers
 # Steps past each limit that are aimed for. The search gives up room before it gives up a goal, and asks for little
 # where an aim or a yield would pay for it.
 _ROOMS = (0.5, 0.1, 0.02)
+_CHECKED_ROOM = 0.2  # a full check needs less, since nothing lies between it and the result
 _FIRST_ROUND, _ROUND = 8, 16  # steps: the first check comes early, to find the frequencies that matter
 _REPAIRS, _REPAIR_STEPS = 3, 4
 _LEAST_SHARE, _LEAST_GAIN = 0.02, 0.03  # of what is still missed, and in steps: a round that gains less is idle
@@ -111,7 +112,8 @@ class Search:
             idle = 0 if has_moved and self._has_gained(earlier, rooms[0]) else idle + 1
             is_news = has_moved and self._latest.is_news
             if idle >= _IDLE_ROUNDS or ((idle or is_stuck and self._agrees()) and not is_news):
-                if len(rooms) == 1 or (self._latest.worst <= 0)[self._limits].all():
+                misses = self._latest.worst[self._limits]
+                if len(rooms) == 1 or not ((misses > 0) & (misses < rooms[0] * len(misses))).any():
                     return
                 rooms, idle = rooms[1:], 0
 
@@ -135,7 +137,7 @@ class Search:
         return np.array([not goal.is_aim for goal in self._first.goals])
 
     def _is_done(self, room: float) -> bool:
-        merit = Merit.of(self._first.goals, room, 1.0)
+        merit = Merit.of(self._first.goals, min(room, _CHECKED_ROOM), 1.0)
         return bool(merit.has_room(self._latest.worst).all()) and not standing(self._latest).lost_yield
 
     def _drafted_as_met(self, room: float) -> bool:
@@ -170,13 +172,13 @@ class Search:
         """Of the design in hand, if it is new. One that a full solve refuses is given up for the last that it took."""
         if self._reviews and self._latest.x.tolist() == self._state.x:
             return
-        objective, start = (self._latest.objective, self._reviews[0].figures) if self._reviews else (self._first, None)
+        objective = self._latest.objective if self._reviews else self._first
 
         def reviewed() -> dict[str, Any] | None:
             try:
-                return review(objective, np.array(self._state.x), start, self._tol, self._workers).as_json()
+                return review(objective, np.array(self._state.x), self._reviews, self._tol, self._workers).as_json()
             except (InputError, np.linalg.LinAlgError):
-                if start is None:
+                if not self._reviews:
                     raise
                 return None
 

@@ -1,0 +1,115 @@
+"""What a search reports is true of the files that it writes, across the whole band."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from transformer import GOALS
+
+import hornsim
+from hornsim.design import journal
+from hornsim.design.variables import with_values
+from hornsim.reading.horn.design import read_design
+
+DATA = Path(__file__).parent.parent / "data"
+
+pytestmark = pytest.mark.filterwarnings("ignore:the feed has no outside")
+
+# TM11 is trapped in the wide length, and rings between two frequencies at which the return loss is good.
+CAVITY = """
+    parameters: {wide: 13.5}
+    sections: [{radius: 12, length: 20}, {radius: wide, length: 30}, {radius: 12, length: 20}]
+"""
+
+
+def optimized(name, folder):
+    design = DATA / "inputs" / name
+    return hornsim.optimize(design, design / "goals.yaml", folder, plot=False)
+
+
+@pytest.mark.parametrize(("name", "band"), [("gives_up", "10.7GHz:12.75GHz:41"), ("aliased", "10GHz:11GHz:41")])
+def test_the_goal_is_met_across_the_band_by_the_written_file(tmp_path, name, band):
+    optimum = optimized(name, tmp_path)
+    worst = hornsim.solve(tmp_path, band).worst_return_loss_db
+    assert optimum.met and optimum.goals[0]["limit"] <= worst == pytest.approx(optimum.goals[0]["after"], abs=0.05)
+
+
+def test_a_parameter_with_an_anchor_can_move(tmp_path):
+    assert optimized("anchor_scalar", tmp_path).met
+    assert "{radius: &m 40, length: 5}" in (tmp_path / "horn.yaml").read_text()
+
+
+def test_a_wide_groove_misses_both_its_limits(tmp_path):
+    goals = optimized("wide_groove", tmp_path).goals
+    assert [(goal["after"], goal["met"]) for goal in goals[1:]] == [(7.5, False), (16, False)]
+
+
+def test_a_resonance_between_the_points_is_seen_and_searched_away(search, tmp_path):
+    goals = "variables: {wide: [12.1, 15]}\nbands: {b: 13GHz:14.2GHz:2}\ngoals: [{figure: return_loss_db, min: 10}]"
+    (goal,) = search(goals, horn=CAVITY).goals
+    assert hornsim.solve(tmp_path / "horn.yaml", [13e9, 14.2e9]).worst_return_loss_db > 10
+    assert goal["before"] < 0.5
+    assert goal["met"] and hornsim.solve(tmp_path / "out", "13GHz:14.2GHz:13").worst_return_loss_db >= 10
+
+
+@pytest.mark.parametrize(
+    ("parameters", "written"),
+    [
+        ("{a: 10, b: [1,  2]}   # kept\r\n", "{a: 11, b: [1,  3]}   # kept"),
+        ("\n  a: >  \n    5 +\n    5\n  # kept\n  b: [1, 2]\n", "# kept"),
+        ("\n  a: |-\n    10\n  b:\n    - 1  # kept\n    - '2'\n", "# kept"),
+        ("\n  a: &x 10  # kept\n  b: [1, *x]\n  c: *x\n", "# kept"),
+        ("\n  c: &x [1, 2]  # kept\n  a: !!float 10\n  b: *x\n", "# kept"),
+        ("\n  <<: &x {a: 10, b: [1, 2]}  # kept\n  c: 4\n", "# kept"),
+        ("\n  a: 10\n  b: &x\n    - 1  # kept\n    - 2\n  c: *x\n", "# kept"),
+    ],
+)
+def test_a_written_file_means_what_the_search_tried_and_keeps_its_comments(write, parameters, written):
+    rest = "frequencies: [10GHz:12GHz:3]\nname: 010\nsections: [{radius: a, length: 1e1}]\n"
+    design, values = (
+        read_design(write("horn.yaml", f"parameters: {parameters}{rest}".encode())),
+        {"a": 11.0, "b[2]": 3.0},
+    )
+    new = with_values(design, values)
+    (tried,), (found,) = design.scopes(values), new.scopes({})
+    assert {name: found.lookup(name) for name in found.parameters} == {n: tried.lookup(n) for n in tried.parameters}
+    assert new.build({}) == design.build(values)
+    assert written in new.horn.text
+
+
+@pytest.fixture
+def old_folder(tmp_path, monkeypatch):
+    """As release 1.0 left it when its time ran out."""
+    monkeypatch.setattr(journal, "VERSION", "2.0.0")
+    return Path(shutil.copytree(DATA / "release_1.0" / "search", tmp_path / "search"))
+
+
+def taken_up(folder):
+    return hornsim.optimize(folder, folder / "goals.yaml", folder / "optimized", plot=False, seconds=1e-9)
+
+
+def test_a_folder_of_release_1_0_gives_its_best_design_and_keeps_its_journal(old_folder):
+    before = (old_folder / "optimized" / "search.jsonl").read_text()
+    assert taken_up(old_folder).parameters == {"middle": 10.44757, "run": 9.157378}
+    assert (old_folder / "optimized" / "search.jsonl").read_text().startswith(before)
+
+
+def test_a_killed_search_of_release_1_0_gives_its_best_design_or_says_why_not(old_folder, recwarn):
+    (old_folder / "optimized" / "horn.yaml").unlink()
+    path = old_folder / "optimized" / "search.jsonl"
+    path.write_text("\n".join(path.read_text().splitlines()[:-3]))
+    found = taken_up(old_folder).parameters
+    # Its steps are taken again, and their digests match only if this machine rounds as the one that wrote them.
+    is_lost = any("can be traced" in str(warning.message) for warning in recwarn)
+    assert is_lost != (found == {"middle": 10.44757, "run": 9.157378})
+
+
+def test_another_version_goes_on_from_the_last_step_of_a_killed_search(search, tmp_path, monkeypatch):
+    search(folder="whole")
+    lines = [line for line in (tmp_path / "whole" / "search.jsonl").read_text().splitlines() if line][:4]
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / "search.jsonl").write_text("\n".join(lines))
+    monkeypatch.setattr(journal, "VERSION", "9.0.0")
+    eps = search(GOALS, seconds=1e-9).parameters["eps"]
+    assert eps == pytest.approx(1.1 + 2.4 * json.loads(lines[-1])["value"]["x"][0]) and eps != 1.3
