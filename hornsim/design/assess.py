@@ -32,7 +32,7 @@ _MET_IF_ABSENT = (
 _SMALL_WAVE_DB = 10.0
 _REVERSAL_STEP = 0.01  # mm, or a list's own unit
 _DISH = "dish_"
-_OF_A_DISH = (_DISH, "g_over_t", "antenna_temperature", "system_temperature")
+OF_A_DISH = (_DISH, "g_over_t", "antenna_temperature", "system_temperature")
 
 
 @dataclass(frozen=True)
@@ -66,22 +66,23 @@ def goal_columns(found: Scattering, goals: Sequence[Goal], reflector: Reflector)
         return columns
     field = far_field(found)
     columns |= {goal.figure: goal.mask.excess(field) for goal in goals if goal.mask}
-    if any(goal.figure not in columns and not goal.figure.startswith(_OF_A_DISH) for goal in goals):
+    if any(goal.figure not in columns and not goal.figure.startswith(OF_A_DISH) for goal in goals):
         columns |= metrics_columns(
             found, field, reflector, [goal.figure for goal in goals if goal.figure not in columns]
         )
     for goal in goals:
         if goal.dish and goal.figure not in columns:
             antenna = dish_columns(found, field, goal.dish)
-            own = {name: values for name, values in antenna.items() if name.startswith(_OF_A_DISH)}
+            own = {name: values for name, values in antenna.items() if name.startswith(OF_A_DISH)}
             columns |= own | {_DISH + name: values for name, values in antenna.items()}
         if goal.figure not in columns:
-            raise InputError(f"{goal.where}: {_no_column(goal, columns, reflector)}")
+            every = columns | metrics_columns(found, field, reflector)
+            raise InputError(f"{goal.where}: {_no_column(goal, every, reflector)}")
     return columns
 
 
 def _no_column(goal: Goal, columns: Columns, reflector: Reflector) -> str:
-    if goal.figure.startswith(_OF_A_DISH) and goal.dish is None:
+    if goal.figure.startswith(OF_A_DISH) and goal.dish is None:
         return f"{goal.figure!r} is a figure of a dish; describe it, as in dish: {{diameter: 1.2m, f_over_d: 0.4}}"
     needs = "efficiency" in goal.figure or "edge_taper" in goal.figure
     is_unlit = needs and reflector.half_angle is None and goal.dish is None

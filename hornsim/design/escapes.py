@@ -39,7 +39,7 @@ class WaysOut:
     def bars(self, band: Band) -> BoolArray:
         """(F,) whether each of its frequencies must be left out for a round."""
         spans = np.reshape(self.passed.get(band.name, []), (-1, 2, 1))
-        return ((spans[:, 0] <= band.frequencies) & (band.frequencies <= spans[:, 1])).any(axis=0)
+        return np.asarray(((spans[:, 0] <= band.frequencies) & (band.frequencies <= spans[:, 1])).any(axis=0))
 
 
 def ways_out(objective: Objective, x: RealArray, found: Check, lasting: Collection[str], workers: Workers) -> WaysOut:
@@ -56,7 +56,8 @@ def ways_out(objective: Objective, x: RealArray, found: Check, lasting: Collecti
                 reach = resonance.hertz * (1 + np.sign(distance) * _SKIRT / resonance.q)
                 passed.setdefault(band.name, []).append(Span(*sorted((resonance.hertz, reach))))
                 for number, miss in misses.items():
-                    rows.setdefault(number, []).append((miss * (1 + x @ drift / distance), -miss * drift / distance))
+                    slopes = -miss * drift / distance
+                    rows.setdefault(number, []).append((miss - float(x @ slopes), slopes))
     by_goal = {
         number: Escapes(*(np.array(part).T for part in zip(*each, strict=True))) for number, each in rows.items()
     }

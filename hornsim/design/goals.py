@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
+from hornsim.design.assess import OF_A_DISH
 from hornsim.design.goal_antenna import read_dish, read_mask, read_reflector
 from hornsim.design.goal_units import read_limit
 from hornsim.design.wanted import AIM_KINDS, LIMIT_KINDS, PROFILE, Band, Goal, Goals, Machined, Order
@@ -38,6 +39,10 @@ def read_goals(path: Path) -> Goals:
     for node in top.items("goals", _GOAL_EXAMPLE):
         masks = len({goal.figure for goal in goals if goal.mask})
         goals += [replace(goal, dish=dish) for goal in _goals(node, top.scope, bands, masks)]
+    other_modes = {band.name for band in bands if parse_mode(band.mode).order != 1}
+    for goal in goals:
+        if dish and dish.focus is None and goal.figure.startswith(OF_A_DISH) and other_modes & set(goal.bands):
+            raise InputError(f"{goal.where}: only TE11's beam tells where the feed stands; give the dish a focus")
     goals += _workshop(top.inside("workshop", [*LIMITS, "monotonic"])) if "workshop" in top else []
     blank = Node(path, 0, entries={}, key_lines={})
     search = Fields(top.entries.get("search", blank), top.scope, ("method", "tol", "rounds", "seed"), "search")
@@ -101,6 +106,11 @@ def _goals(node: Node, scope: Scope, bands: tuple[Band, ...], earlier_masks: int
         return [replace(goal, figure=figure, bands=(name,), mask=read_mask(given)) for name in chosen]
     given.refuse(["of"], "without a mask")
     goal = replace(goal, figure=given.text("figure").strip().lower())
+    if goal.figure.endswith("tracking_slope_per_deg"):
+        given.fail(
+            "the tracking slope is a ratio of two modes' beams, and a goal is on one; give a min to "
+            "null_slope_per_deg in this band, and a max to boresight_gain_dbi in a band of TE11"
+        )
     limits = {kind: read_limit(given, kind, goal.figure) for kind in LIMIT_KINDS if kind in given}
     aims = {kind: given.choice(kind, ("worst", "mean")) == "mean" for kind in AIM_KINDS if kind in given}
     if len(aims) > 1:

@@ -1,7 +1,7 @@
 """The goals' terms as functions of the scaled variables, solved at one level and on one set of frequencies."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -27,6 +27,7 @@ from hornsim.workers.base import Workers
 Key = tuple[int, str]  # a goal's number, and the name of one of its bands or none
 AllTerms = dict[Key, Terms]
 
+_LONG_STEP = 1e-2  # of its range, for a variable that changes the junctions: it drowns the jump of basis
 _THINNING = 1e-5  # the tolerance to which dense bands are interpolated
 
 
@@ -69,21 +70,12 @@ class Objective:
     def linearised(self, x: RealArray, family: Family, workers: Workers) -> AllTerms:
         """With slopes by the variables."""
         steps = self.task.variables.slope_steps(x)
-        terms, _ = self.band_slopes(family.build, x, steps, workers)
-        here = self._in_workshop(x, family)
-        slopes = {key: np.zeros((len(x), *each.values.shape)) for key, each in here.items()}
-        for n, move in enumerate(np.diag(steps) if here else ()):
-            for sign in (1, -1):
-                try:
-                    there = self._in_workshop(x + sign * move, family)
-                except InputError:
-                    continue
-                if all(there[key].values.shape == here[key].values.shape for key in here):
-                    for key in here:
-                        slopes[key][n] = (there[key].values - here[key].values) / (sign * steps[n])
-                    break
-        terms |= self._escaping(x, with_slopes=True)
-        return terms | {key: replace(each, slopes=slopes[key]) for key, each in here.items()}
+        terms, known = self.band_slopes(family.build, x, steps, workers)
+        _add_differences(terms, lambda there: self.at(there, family), x, _LONG_STEP * np.sign(steps) * ~known)
+        sizes = self._in_workshop(x, family)
+        sizes = {key: replace(each, slopes=np.zeros((len(x), *each.values.shape))) for key, each in sizes.items()}
+        _add_differences(sizes, lambda there: self._in_workshop(there, family), x, steps)
+        return terms | sizes | self._escaping(x, with_slopes=True)
 
     def band_slopes(self, build: Build, x: RealArray, steps: RealArray, workers: Workers) -> tuple[AllTerms, BoolArray]:
         """The terms of every band, with slopes by any P numbers that make a design, and which of those have slopes."""
@@ -142,6 +134,21 @@ class Objective:
             values = np.append(steps_over(goal, sizes[goal.figure]), -ABSENT)[None]  # there may be none
             terms[number, ""] = Terms(values, -WORKSHOP_ROOM * (values == 0))  # one drawn at its limit needs no room
         return terms
+
+
+def _add_differences(
+    terms: AllTerms, at: Callable[[RealArray], AllTerms | None], x: RealArray, steps: RealArray
+) -> None:
+    """Fills in the slopes by each variable that has a step, from whichever side has the same terms."""
+    for n in np.flatnonzero(steps) if terms else ():
+        for step in (steps[n], -steps[n]):
+            with suppress(InputError):
+                there = at(x + step * (np.arange(len(x)) == n))
+                if there and all(there[key].values.shape == each.values.shape for key, each in terms.items()):
+                    for key, each in terms.items():
+                        assert each.slopes is not None
+                        each.slopes[n] = (there[key].values - each.values) / step
+                    break
 
 
 def first_objective(task: Task) -> Objective:

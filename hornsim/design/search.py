@@ -28,6 +28,7 @@ _ROOMS = (0.5, 0.1, 0.02)
 _CHECKED_ROOM = 0.2  # a full check needs less, since nothing lies between it and the result
 _FIRST_ROUND, _ROUND = 8, 16  # steps: the first check comes early, to find the frequencies that matter
 _REPAIRS, _REPAIR_STEPS = 3, 4
+_NEAR_MISS = 1.0  # steps: worth one round of repair though the time is up
 _LEAST_SHARE, _LEAST_GAIN = 0.02, 0.03  # of what is still missed, and in steps: a round that gains less is idle
 _IDLE_ROUNDS = 4  # in a row, even though each has shown the draft something new
 
@@ -78,7 +79,7 @@ class Search:
         except _OutOfTime:
             finished, self._deadline = False, np.inf
             self._review()
-        self._repair()
+        self._repair(_REPAIRS if finished else int(standing(self._latest).missed < _NEAR_MISS))
         # A run that was stopped checked the design in hand, which may be better than any on the way from there.
         others = [Review.from_json(kept, self._first) for kept in self._journal.entries(self._kind) if kept]
         best, columns = min(self._reviews + others, key=standing), 1 + len(self._first.goals)
@@ -117,13 +118,13 @@ class Search:
                     return
                 rooms, idle = rooms[1:], 0
 
-    def _repair(self) -> None:
+    def _repair(self, rounds: int) -> None:
         """Wishes pull a design along its limits, and often leave it just over one."""
         goals = self._first.goals
         if all(goal.required for goal in goals) or not self._tried:
             return
         self._deadline = np.inf
-        for _ in range(_REPAIRS):
+        for _ in range(rounds):
             before = standing(self._latest)[:2]
             if not any(before):
                 return
@@ -192,7 +193,7 @@ class Search:
             self._state = replace(self._state, damping=None)
 
     def _drafts(self, points: list[RealArray]) -> list[list[float] | None]:
-        solve = partial(draft_shortfalls, self._latest.objective)
+        solve = partial(draft_shortfalls, replace(self._latest.objective, offsets={}, escapes={}))  # those are local
         found = self._kept("drafts", [x.tolist() for x in points], lambda: list(self._workers.map(solve, points)))
         merit = Merit.of(self._first.goals, _ROOMS[0], FIRST_WISH)
         for x, worst in zip(points, found, strict=True):

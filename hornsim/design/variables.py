@@ -1,6 +1,7 @@
 """The parameters that a search may move. Each is scaled to run from 0 to 1 between its bounds."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -83,8 +84,23 @@ def read_variables(node: Node, design: Design, overrides: Overrides) -> Variable
         node.fail(
             f"{len(rows):,} values is over the limit of {MAX_VARIABLES} variables; move a spline's points instead"
         )
+    for document, scope in zip(design.documents, scopes, strict=True):
+        _warn_of_aliases(document.root, scope, {name.partition("[")[0] for name in rows})
     lows, highs, scaled = np.array(list(rows.values())).reshape(-1, 3).T
     return Variables(list(rows), lows, highs, scaled, list(units.values()))
+
+
+def _warn_of_aliases(root: Node, scope: Scope, moving: set[str]) -> None:
+    """An alias is a copy of a value, but may have been meant to follow it."""
+
+    def within(node: Node) -> list[Node]:
+        return [node, *(each for part in node.items or (node.entries or {}).values() for each in within(part))]
+
+    own = {name: within(node) for name, node in scope.parameters.items() if name in moving}
+    elsewhere = Counter(within(root)) - Counter(node for nodes in own.values() for node in nodes)
+    for name, nodes in own.items():
+        if any(node in elsewhere for node in nodes):
+            nodes[0].warn(f"{name} moves, but a YAML alias of it keeps the old value; write {name} there to move both")
 
 
 def _range(node: Node, name: str, start: Quantity, unit: Unit, ends: list[Quantity]) -> tuple[float, float]:

@@ -110,6 +110,7 @@ def test_a_design_for_yield_has_it_where_one_that_only_meets_its_goal_does_not(s
     ("goal", "more", "words"),
     [
         ("figure: vswr, maximize: worst, minimize: mean", "", "keep one"),
+        ("figure: tracking_slope_per_deg, min: 0.1", "", "null_slope_per_deg"),
         ("figure: vswr, minimize: best", "", "worst"),
         ("mask: [[20deg, -20dB], [10deg, -30dB]]", "", "out of order"),
         ("mask: [[20deg, 20dB], [30deg, 30dB]]", "", "count from the peak"),

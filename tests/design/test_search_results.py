@@ -36,7 +36,8 @@ def test_the_goal_is_met_across_the_band_by_the_written_file(tmp_path, name, ban
 
 
 def test_a_parameter_with_an_anchor_can_move(tmp_path):
-    assert optimized("anchor_scalar", tmp_path).met
+    with pytest.warns(hornsim.HornsimWarning, match="horn.yaml:2: mouth moves, but a YAML alias"):
+        assert optimized("anchor_scalar", tmp_path).met
     assert "{radius: &m 40, length: 5}" in (tmp_path / "horn.yaml").read_text()
 
 
