@@ -1,5 +1,6 @@
 """What is refused, and what is warned of, in a feed's parts."""
 
+import cmath
 import math
 import warnings
 from collections import defaultdict
@@ -19,6 +20,7 @@ from hornsim.limits import MAX_LENGTH
 
 MAX_PART_POINTS = 5_000  # in all the parts together: each is a corner of the mesh
 _IN_LINE = 1e-7  # radians: an arc that turns by less has a centre too far off to be worked out
+_PINCH = 1000  # snaps: so far from where a curve touches a wall, the two have clearly parted
 
 
 def check_parts(structure: Structure, places: Sequence[str] | str = "") -> None:
@@ -122,16 +124,30 @@ def _why_absent(structure: Structure, number: int) -> str:
 def _leads_through(space: Space) -> bool:
     """Whether the boundary of the open space leads from an input to an output, or to the outside."""
     rim = [side for side in space.sides if side.left.eps_r and not side.right.eps_r]
-    neighbours = defaultdict(list)
-    for side in rim:
-        neighbours[side.edge.start].append(side.edge.end)
-    waiting = [side.edge.start for side in rim if side.kind == Kind.START]
+    leaving = defaultdict(list)
+    for number, side in enumerate(rim):
+        leaving[side.edge.start].append(number)
+
+    def way(number: int, end: int) -> complex:
+        """From one end of a side to a point near enough to show its direction, and far enough to show its curve."""
+        edge = rim[number].edge
+        step = min(0.5, _PINCH * space.snap / (edge.curve.length * abs(edge.span[1] - edge.span[0])))
+        return complex(np.diff(edge.at(space.vertices, np.abs(end - np.array([0, step]))))[0])
+
+    def following(number: int) -> list[int]:
+        """Where metal closes to a point, the boundary turns back on its own side of that point."""
+        choices = leaving[rim[number].edge.end]
+        if len(choices) < 2:
+            return choices
+        return [min(choices, key=lambda other: cmath.phase(way(number, 1) / way(other, 0)) % math.tau)]
+
+    waiting = [number for number, side in enumerate(rim) if side.kind == Kind.START]
     reached = set(waiting)
     while waiting:
-        new = set(neighbours[waiting.pop()]) - reached
+        new = set(following(waiting.pop())) - reached
         reached |= new
         waiting += new
-    return any(side.edge.start in reached for side in rim if side.kind in (Kind.END, Kind.SPHERE))
+    return any(rim[number].kind in (Kind.END, Kind.SPHERE) for number in reached)
 
 
 def _warn_of_plug(structure: Structure, names: list[str]) -> None:

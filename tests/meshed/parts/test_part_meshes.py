@@ -6,10 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from random_parts import ring, with_random_parts
-from structures import random_structure, stack
+from structures import random_structure, solved, stack
 
+from hornsim.errors import InputError
 from hornsim.geometry.part_space import Extent, open_space
 from hornsim.geometry.parts import Corner, Part
+from hornsim.meshed.parts import triangulation
 from hornsim.meshed.parts.shapes import from_lattice, triangle_rule, with_slopes
 from hornsim.meshed.parts.triangulation import triangulate
 
@@ -45,3 +47,9 @@ def test_random_dielectrics_leave_the_open_area_as_it_was(seed):
     structure = replace(structure, parts=tuple(replace(p, is_metal=False, eps_r=6.0) for p in structure.parts))
     expected = sum(s.length * (region.outer - region.inner) for s in structure.sections for region in s.regions)
     assert sum(areas_by_permittivity(structure).values()) == pytest.approx(expected, rel=1e-4)
+
+
+def test_a_mesher_that_gives_up_names_the_place_and_the_cure(monkeypatch):
+    monkeypatch.setattr(triangulation, "_ROUNDS", 1)
+    with pytest.raises(InputError, match=r"no mesh could be made near z = [\d.]+ mm, r = .* leave a clear gap"):
+        solved(stack((17, 0, 50), parts=(ring(12, 37, 0, 16.9, eps_r=2.0),)), 9e9)
