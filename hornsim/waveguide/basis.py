@@ -9,6 +9,7 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.waveguide.bessel import ray_phase
+from hornsim.waveguide.by_type import ByType
 from hornsim.waveguide.layers import Layers, make_layers
 from hornsim.waveguide.modes import Modes, guide_modes, transverse_fields
 from hornsim.waveguide.quadrature import panel_rule
@@ -16,7 +17,7 @@ from hornsim.waveguide.spectrum import ModeCounts, Samples
 
 # The closed form of an overlap is 0/0 at equal cutoffs. Closer than this many radians across the aperture it has
 # lost more digits than a nearly dependent basis forgives, and a Gauss rule takes over.
-_COINCIDENT = 1e-3
+COINCIDENT = 1e-3
 # Along an aperture, the potential at a right-angled edge goes as these powers of the distance.
 WEDGE_POWERS = (2 / 3, 4 / 3)
 _GAUSS_ORDER = 12  # on panels of at most three radians, exact to rounding
@@ -106,6 +107,7 @@ class Basis:
         self.radii = np.array(sorted(spec.radii))
         self._count = count = max(spec.own)
         self.is_orthogonal = not spec.ladders  # whether the layers are known to be, to the own modes
+        self.te_size: int | None = None  # if it is known that so many functions are TE alone, and the rest TM alone
         layers, ends = self._layers, (spec.inner, spec.outer)
         self._mixing = _mixing(spec.own, tuple((ladder.radius in ends, *ladder[1:]) for ladder in spec.ladders))
         self._own_cutoffs = self.own.cutoffs.reshape(2, count, 1)
@@ -132,15 +134,22 @@ class Basis:
     def _layers(self) -> Layers:
         return _make_layers(self.spec)
 
+    @cached_property
+    def by_type(self) -> ByType:
+        """Of a round basis of unit radius, with a `te_size`."""
+        assert self.te_size is not None and self.spec.is_round and self.outer == 1
+        rim = self.spec.order * self._psi[0, 0] @ self._mixing[0, :, : self.te_size]
+        return ByType(self._squares, self._brackets, self._mixing, rim, self.te_size)
+
     @property
     def size(self) -> int:
         """The number of functions."""
         return self._mixing.shape[2]
 
-    def mixed(self, transform: RealArray, is_orthogonal: bool = False) -> "Basis":
+    def mixed(self, transform: RealArray, is_orthogonal: bool = False, te_size: int | None = None) -> "Basis":
         """The basis whose functions are the columns of `transform` in this one."""
         other = copy.copy(self)
-        other._mixing, other.is_orthogonal = self._mixing @ transform, is_orthogonal
+        other._mixing, other.is_orthogonal, other.te_size = self._mixing @ transform, is_orthogonal, te_size
         return other
 
     def stretched(self, spec: BasisSpec) -> "Basis":
@@ -190,7 +199,7 @@ class Basis:
             each = np.arange(min(self._count, listed))
             brackets[:, each, each] = gaps[:, each, each] = 1
             return
-        close = np.abs(modes.cutoffs.reshape(2, 1, -1) - self._own_cutoffs) < _COINCIDENT / width
+        close = np.abs(modes.cutoffs.reshape(2, 1, -1) - self._own_cutoffs) < COINCIDENT / width
         if not close.any():
             return
         kinds, columns, rows = np.nonzero(close)

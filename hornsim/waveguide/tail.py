@@ -108,38 +108,65 @@ def covariance(
     The products are of (Z at the P `first` radii, then Z′ at them) with the same at the Q `second` radii.
     `outer` may be infinite.
     """
-    # The nodes run along the last axis until the end: numpy is slow where that axis is short.
     lowest, widest = float(nodes[0]), float(max(first.max(), second.max()))
     has_image = 2 * (math.hypot(lowest * outer, 1) - math.hypot(lowest * widest, 1)) < spec.reach  # in the outer wall
     if order > 1 and outer < math.inf:
         has_image = bool(2 * (ray_phase(order, lowest * outer) - ray_phase(order, lowest * widest) - 1) < spec.reach)
     walls = [wall for wall, seen in ((inner, inner > 0), (outer, has_image)) if seen]
     place = {radius: n for n, radius in enumerate({*first.tolist(), *second.tolist(), *walls})}
-    x = np.array(list(place))[:, None] * nodes
-    waves = np.array(hankel(order, x))
     rows, columns = ([place[radius] for radius in some.tolist()] for some in (first, second))
+    x, images = np.array(list(place))[:, None] * nodes, (place.get(inner), place[outer] if has_image else None)
+    total = _products(x, weights * nodes / 2, rows, columns, *images, spec, order)
+    return np.ascontiguousarray(total.reshape(2, 2 * len(rows), 2 * len(columns), -1).transpose(0, 3, 1, 2))
+
+
+def circular_covariances(
+    nodes: RealArray, weights: RealArray, radii: RealArray, spec: TailSpec, order: int
+) -> RealArray:
+    """As `covariance` for G circular guides, with nodes (G, N), and `radii` (G, 3) of two places and the wall.
+
+    It is (G, place, place, type, Z or Z′, Z or Z′, N).
+    """
+    x = (radii.T[..., None] * nodes).reshape(3, -1)
+    total = _products(x, (weights * nodes / 2).ravel(), [0, 1], [0, 1], None, 2, spec, order)
+    return np.ascontiguousarray(total.reshape(*total.shape[:-1], *nodes.shape).transpose(5, 2, 4, 0, 1, 3, 6))
+
+
+def _products(
+    x: RealArray,
+    weights: RealArray,
+    rows: list[int],
+    columns: list[int],
+    inner: int | None,
+    outer: int | None,
+    spec: TailSpec,
+    order: int,
+) -> RealArray:
+    """(2, 2, rows, 2, columns, N) from κr (places, N). The walls that have an image are given by their places."""
+    # The nodes run along the last axis until the end: numpy is slow where that axis is short.
+    waves = np.array(hankel(order, x))
     # Paths are counted in a phase that stands still where Y is huge, near the axis. That keeps Y out of the sums.
     phase = unwrapped(1j * waves[0], ray_phase(order, x)) if order > 1 else np.sqrt(x * x + 1)
     on_axis = 0.0 if order > 1 else 1.0
     left, right = phase[rows, None], phase[columns]
-    paths = [np.abs(left - right), left + right - 2 * (phase[place[inner]] if inner else on_axis)]
-    if has_image:
-        paths.append(2 * phase[place[outer]] - left - right)
+    paths = [np.abs(left - right), left + right - 2 * (on_axis if inner is None else phase[inner])]
+    if outer is not None:
+        paths.append(2 * phase[outer] - left - right)
     span = spec.reach - spec.flat
     windows = _smooth_step((spec.reach - np.array(paths)) / span, _WINDOW_SHARPNESS * span)
-    windows = (windows * (weights * nodes / 2))[:, :, None]
+    windows = (windows * weights)[:, :, None]
 
-    def turned(wall: float) -> ComplexArray:
+    def turned(wall: int) -> ComplexArray:
         """The waves for TE and TM, with a phase at which their real parts meet the wall's condition."""
-        vanishing = waves[::-1, place[wall]]
+        vanishing = waves[::-1, wall]
         return waves * (1j * vanishing.conj() / np.abs(vanishing))[:, None, None]
 
     def products(part: Array) -> Array:
         return part.take(rows, 2)[:, :, :, None, None] * part.take(columns, 2)[:, None, None]
 
-    total = np.empty((2, 2, len(rows), 2, len(columns), len(nodes)))
-    own = turned(inner) if inner else waves[None]
+    total = np.empty((2, 2, len(rows), 2, len(columns), len(weights)))
+    own = waves[None] if inner is None else turned(inner)
     total[:] = products(own.real) * (windows[0] + windows[1]) + products(own.imag) * (windows[0] - windows[1])
-    if has_image:
+    if outer is not None:
         total += products(turned(outer)).real * windows[2]
-    return np.ascontiguousarray(total.reshape(2, 2 * len(rows), 2 * len(columns), -1).transpose(0, 3, 1, 2))
+    return total

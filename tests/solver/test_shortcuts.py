@@ -5,11 +5,16 @@ import sys
 
 import numpy as np
 import pytest
+from structures import stack
 
-from hornsim.solver.blocks import mode_sums
+from hornsim.solver.blocks import mode_sums, runs
+from hornsim.solver.blocks.cache import SETUPS
+from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.lines import decay_rates, line_susceptances, susceptances_at_any_cutoff
 from hornsim.solver.blocks.overlaps import Sampler
 from hornsim.solver.blocks.plan import GuideSpec
+from hornsim.solver.scattering import Options
+from hornsim.solver.solve import scatter_at
 from hornsim.solver.sweep.matrix_fit import two_matrix_fits
 from hornsim.solver.sweep.rational import two_fits
 from hornsim.solver.system.pivots import gain_and_update
@@ -29,9 +34,10 @@ def guide(inner, outer, bases):
 @pytest.mark.parametrize("step", [0.0, 1.3])
 def test_a_sum_that_skips_zeros_equals_the_whole_sum(monkeypatch, order, inner, step):
     monkeypatch.setattr(mode_sums, "_LEAST_SPLIT", 0)
+    monkeypatch.setattr(mode_sums, "_LEAST_ALIKE", 0)
     ladders = (Ladder(5.0, RUNGS, 2), Ladder(4.0, RUNGS[:2], 2)), (Ladder(5.0, RUNGS, 3), Ladder(3.0, RUNGS[:2], 2))
     bases = tuple(BasisSpec(inner, 5.0, ModeCounts(9, 8), each, order) for each in ladders)
-    sampled = Sampler().sample(guide(inner, 5.0 + step, bases), (guide(inner, 5.0, bases),) * 2, True)
+    sampled = Sampler().sample(guide(inner, 5.0 + step, bases), (guide(inner, 5.0, bases),) * 2)
     faces = [mode_sums.face_of(basis, sampled.modes) for basis in sampled.bases]
     left, right = (sampled.modes.overlaps(basis)[n] for n, basis in enumerate(sampled.bases))
     factors = np.random.default_rng(0).uniform(0.5, 1.5, (3, *left.shape[:2]))
@@ -40,6 +46,24 @@ def test_a_sum_that_skips_zeros_equals_the_whole_sum(monkeypatch, order, inner, 
     mode_sums.add_sum(found, factors.reshape(3, -1), *rows, left.shape[1], *faces)
     assert mode_sums.are_alike(*faces) == (not step)
     assert np.abs(found - np.einsum("ftm,tmp,tmq->fpq", factors, left, right)).max() < 1e-7
+
+
+@pytest.mark.parametrize("mode", ["TE11", "TM01", "TE21", "TE51"])
+@pytest.mark.parametrize("level", [1, 4])
+def test_a_run_of_slots_and_teeth_is_what_each_gives_alone(monkeypatch, mode, level):
+    # Deep and shallow slots, equal teeth, a sliver, and a slot whose TM12 has the cutoff of its teeth's TM11.
+    radii = [30, 37, 30.4, 30.6, 30.4, 30.4 * 7.015586669815619 / 3.8317059702075125, 30.4, 41, 34, 39, 22, 28, 26]
+    lengths = [5, 2.4, 0.6, 3, 0.6, 2, 0.7, 0.01, 1, 30, 2, 1, 5]
+    structure, hertz = stack(*((r, 0, z) for r, z in zip(radii, lengths, strict=True))), np.linspace(13e9, 15e9, 9)
+
+    def waves():
+        SETUPS.clear()
+        return scatter_at(structure, hertz, Options(mode=mode), LEVELS[level - 1]).s
+
+    together = waves()
+    monkeypatch.setattr(runs, "_AT_ONCE", 1)
+    monkeypatch.setattr(runs, "is_plain_slot", lambda spec: False)
+    assert 0 < np.abs(waves() - together).max() < 1e-7
 
 
 @pytest.mark.parametrize("layers", [None, slice(25, 37)])

@@ -66,8 +66,8 @@ def test_a_thinned_sweep_is_within_its_estimate_of_tight_single_solves(seed):
 def test_a_design_that_differs_in_one_section_rebuilds_only_its_neighbours(monkeypatch):
     rows = [(12 + 0.3 * n + 5 * (n % 2), 0, 3) for n in range(31)]
     solved(stack(*rows), 11e9)
-    built, make_block = [], setup.make_block
-    monkeypatch.setattr(setup, "make_block", lambda spec, *rest: built.append(spec) or make_block(spec, *rest))
+    built, build_run = [], setup.build_run
+    monkeypatch.setattr(setup, "build_run", lambda specs, *rest: built.extend(specs) or build_run(specs, *rest))
     rows[15] = (rows[15][0] + 0.1, 0, 3)
     reused = solved(stack(*rows), 11e9)
     assert 0 < len(built) <= 2 * 3

@@ -13,7 +13,7 @@ from hornsim.arrays import Array, RealArray
 from hornsim.solver.blocks.overlaps import GuideModes
 from hornsim.waveguide.basis import Basis
 
-_LEAST_SPLIT = 400_000  # products in one sum: under this, the time of more calls outweighs the zeros
+_LEAST_ALIKE, _LEAST_SPLIT = 100_000, 400_000  # products in one sum: under these, more calls cost more than the zeros
 _LEAST_OWN_SHARE = 0.55  # of the functions: the layers meet both types
 
 
@@ -24,11 +24,12 @@ class Face(NamedTuple):
     tm: int
     fills: bool  # the guide, with its layers orthogonal to its own modes
     ends: RealArray  # (E, te − E) the other own TE modes' potentials at the E ends, in terms of the last E modes'
+    te_size: int | None  # as `Basis.te_size`
 
 
 def face_of(basis: Basis, modes: GuideModes) -> Face:
     """Of one of the guide's apertures."""
-    return Face(*basis.spec.own, basis.is_orthogonal and modes.is_filled_by(basis), basis.ends)
+    return Face(*basis.spec.own, basis.is_orthogonal and modes.is_filled_by(basis), basis.ends, basis.te_size)
 
 
 def add_sum(total: Array, factors: Array, left: RealArray, right: RealArray, te: int, p: Face, q: Face) -> None:
@@ -36,9 +37,10 @@ def add_sum(total: Array, factors: Array, left: RealArray, right: RealArray, te:
 
     The first `te` of the M modes are TE. If both faces fill the guide, each type must start from its lowest.
     """
-    if are_alike(p, q):
-        _add_alike(total, factors, left, right, te, p)
-    elif splits(p, q, len(left), factors.size * total[0].size):
+    products = factors.size * len(left) * len(right)
+    if products > _LEAST_ALIKE and are_alike(p, q):
+        _add_alike(total, factors, left, right, te, p, q)
+    elif products > _LEAST_SPLIT and p.te + p.tm > _LEAST_OWN_SHARE * len(left) and min(p.tm, q.tm) > 2:
         _add_by_type(total, factors, left, right, te, p, q)
     else:
         total += _product(factors, left, right)
@@ -49,19 +51,21 @@ def are_alike(p: Face, q: Face) -> bool:
     return p.fills and p[:3] == q[:3]
 
 
-def splits(p: Face, q: Face, size: int, products: int) -> bool:
-    """Whether it pays to take each type of mode alone. `size` is the number of functions of `p`."""
-    return products > _LEAST_SPLIT and p.te + p.tm > _LEAST_OWN_SHARE * size and min(p.tm, q.tm) > 2
-
-
 def _product(factors: Array, left: RealArray, right: RealArray) -> Array:
     scaled = (factors[:, None] * left).reshape(len(factors) * len(left), left.shape[1])
     return np.asarray(scaled @ right.T).reshape(len(factors), len(left), len(right))
 
 
-def _add_alike(total: Array, factors: Array, left: RealArray, right: RealArray, te: int, face: Face) -> None:
+def _add_alike(total: Array, factors: Array, left: RealArray, right: RealArray, te: int, face: Face, q: Face) -> None:
     rows, columns = (slice(face.te, size - face.tm) for size in total.shape[1:])
-    total[:, rows, columns] += _product(factors, left[rows], right[columns])
+    parts = [(rows, columns, slice(None))]
+    if face.te_size is not None and q.te_size is not None and factors.size * len(left) ** 2 > _LEAST_SPLIT:
+        parts = [
+            (slice(face.te, face.te_size), slice(q.te, q.te_size), slice(te)),
+            (slice(face.te_size, rows.stop), slice(q.te_size, columns.stop), slice(te, None)),
+        ]
+    for some, others, modes in parts:
+        total[:, some, others] += _product(factors[:, modes], left[some, modes], right[others, modes])
     flat, step = total.reshape(len(total), -1), total.shape[2] + 1
     for first, own in (
         (0, factors[:, : min(te, face.te)]),

@@ -58,20 +58,35 @@ class GuideModes:
             whole = (whole + whole.T) / 2
             shares, gram = np.linalg.solve(whole[own][:, own], whole[own, layers]), whole[layers, layers]
             left = gram - whole[layers, own] @ shares
-        scale = 1 / np.sqrt(gram.diagonal())
-        values, vectors = np.linalg.eigh(left * scale * scale[:, None])
-        first = int(np.searchsorted(values, max(_LEAST_EIGENVALUE, -10 * values[0])))
-        transform, kept = np.zeros((size, size - first)), slice(te, size - first - tm)
-        transform[layers, kept] = mixtures = scale[:, None] * vectors[:, first:] / np.sqrt(values[first:])
+        # With layers only at the walls, the two types are orthogonal too, and each can stay pure.
+        is_pure = self.is_filled_by(raw) and raw.spec.radii <= {raw.inner, raw.outer}
+        half, scale = len(gram) // 2, 1 / np.sqrt(gram.diagonal())
+        parts = (slice(half), slice(half, None)) if is_pure else (slice(None),)
+        pure = [
+            scale[part, None] * _unit_mixtures(left[part, part] * scale[part] * scale[part, None]) for part in parts
+        ]
+        dropped = len(gram) - sum(each.shape[1] for each in pure)
+        transform, kept = np.zeros((size, size - dropped)), slice(te, size - dropped - tm)
+        mixtures = transform[layers, kept]
+        mixtures[parts[0], : pure[0].shape[1]] = pure[0]
+        mixtures[parts[-1], mixtures.shape[1] - pure[-1].shape[1] :] = pure[-1]
         transform[own, kept] = -shares @ mixtures
-        transform[own, own - first * (own >= te)] = 1
-        basis, shape = raw.mixed(transform, self.is_filled_by(raw)), (*energy.shape, -1)
+        transform[own, own - dropped * (own >= te)] = 1
+        basis = raw.mixed(transform, self.is_filled_by(raw), te + pure[0].shape[1] if is_pure else None)
+        shape = (*energy.shape, -1)
         self._known[basis] = (transform.T @ plain).T.reshape(shape), (transform.T @ weighted).T.reshape(shape)
         return basis, transform
 
     def is_filled_by(self, basis: Basis) -> bool:
         """Whether the aperture is the guide's whole cross-section, so that its own modes are the guide's lowest."""
         return (basis.inner, basis.outer) == (self.spectrum.listed.inner, self.spectrum.listed.outer)
+
+
+def _unit_mixtures(gram: RealArray) -> RealArray:
+    """Orthonormal combinations, without those that rounding hides."""
+    values, vectors = np.linalg.eigh(gram)
+    first = np.searchsorted(values, max(_LEAST_EIGENVALUE, -10 * values[0]))
+    return np.asarray(vectors[:, first:] / np.sqrt(values[first:]))
 
 
 class Sampled(NamedTuple):

@@ -16,11 +16,12 @@ from hornsim.solver.blocks.metal import Metals
 from hornsim.solver.blocks.needs import outside_bytes, working_bytes
 from hornsim.solver.blocks.overlaps import Sampler
 from hornsim.solver.blocks.plan import Edges, GuideSpec, make_plan, same_network
+from hornsim.solver.blocks.runs import build_run
 from hornsim.solver.blocks.stretches import Stretch, find_stretches
 from hornsim.solver.blocks.surfaces import guide_walls
 from hornsim.solver.blocks.taper import TaperSpec
 from hornsim.solver.blocks.taper_plan import taper_metal, taper_slices
-from hornsim.solver.blocks.uniform import Block, BlockSpec, make_block
+from hornsim.solver.blocks.uniform import Block, BlockSpec
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.tail import TailSpec
 from hornsim.workers.base import Workers
@@ -91,7 +92,7 @@ class Setup:
         """Builds it if need be."""
         block = self._held[guide]
         if block is None:
-            block = SETUPS.get(self.specs[guide], self._pass) or self._build(guide)
+            block = SETUPS.get(self.specs[guide], self._pass) or self._build_all([guide])[0]
             self._keep(guide, block)
         return block
 
@@ -149,7 +150,9 @@ class Setup:
             yield done / count
 
     def _build_all(self, guides: list[int]) -> list[Block | MeshedBlock]:
-        return [self._build(guide) for guide in guides]
+        specs = [self.specs[guide] for guide in guides]
+        uniform = iter(build_run([spec for spec in specs if isinstance(spec, BlockSpec)], self.sampler))
+        return [next(uniform) if isinstance(spec, BlockSpec) else spec.build(self.sampler) for spec in specs]
 
     def _keep(self, guide: int, block: Block | MeshedBlock) -> None:
         if self._held[guide] is None and SETUPS.put(self.specs[guide], block, block.nbytes, self._pass):
@@ -210,12 +213,6 @@ class Setup:
         bases, scalers = (tuple(self.plan.bases[n] for n in apertures), tuple(self.plan.scalers[n] for n in apertures))
         outside = outside_of(stretch, structure) if stretch.extent.ball else None
         return PartsSpec(domain, bases, scalers, starts, band, self.problem.accuracy.number, outside)
-
-    def _build(self, guide: int) -> Block | MeshedBlock:
-        spec = self.specs[guide]
-        if not isinstance(spec, BlockSpec):
-            return spec.build(self.sampler)
-        return make_block(spec, self.sampler.sample(spec.guide, spec.scalers))
 
 
 def laid_out(problem: Problem, structure: Structure, model: Structure | None) -> Layout:

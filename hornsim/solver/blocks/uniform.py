@@ -59,51 +59,66 @@ class Block(NamedTuple):
         return sum(array.nbytes + 200 for array in arrays) + 2000 + (self.loss.nbytes if self.loss else 0)
 
 
-def make_block(spec: BlockSpec, sampled: Sampled) -> Block:
-    """Sums the high modes at the band's nodes, over orthonormal functions: raw ones would lose digits."""
-    spectrum, bases = sampled.modes.spectrum, sampled.bases
-    cutoffs = spectrum.cutoffs / sampled.scale
+def make_blocks(specs: list[BlockSpec], sampled: Sampled) -> list[Block]:
+    """Sums the high modes at the band's nodes, over orthonormal functions: raw ones would lose digits.
+
+    `sampled` is the first guide's. Any others are similar teeth, which differ from it only in radius, length and walls.
+    """
+    spec, spectrum, bases = specs[0], sampled.modes.spectrum, sampled.bases
+    scales = [sampled.scale, *(each.guide.outer for each in specs[1:])]
+    cutoffs = spectrum.cutoffs / np.array(scales)[:, None, None]
     # A tooth has one basis on both faces, so `first` tells where each was first seen.
     first = [bases.index(basis) for basis in bases]
     plain, weighted = ({p: sampled.modes.overlaps(bases[p])[kind] for p in set(first)} for kind in (0, 1))
     is_low = np.zeros(cutoffs.shape, bool)
-    is_low[:, : spectrum.count] = (spectrum.shares == 1) & (
-        cutoffs[:, : spectrum.count] < spec.band.low_cutoff(spec.eps.real)
+    is_low[..., : spectrum.count] = (spectrum.shares == 1) & (
+        cutoffs[..., : spectrum.count] < spec.band.low_cutoff(spec.eps.real)
     )
-    is_low[0, 0] |= spec.length is None  # a port always offers a mode, so that it has a node in the system
-    k = np.array(spec.band.nodes)[:, None, None]
-    gamma = np.sqrt(np.where(is_low, 1, cutoffs**2 - spec.eps * k**2))
-    if spec.length is None:
-        factors = wave_susceptances(gamma, IS_TE, k, spec.eps)[None]
-    else:
-        factors = line_susceptances(gamma, IS_TE, k, spec.eps, spec.length)
-    factors = (factors * ~is_low).reshape(len(factors), len(k), -1)
+    is_low[:, 0, 0] |= spec.length is None  # a port always offers a mode, so that it has a node in the system
+    lengths = None if spec.length is None else np.array([each.length for each in specs])
+    factors = high_factors(cutoffs, is_low, spec.band, np.array([spec.eps]), lengths)
+    factors = factors.reshape(len(factors), -1, spectrum.cutoffs.size)
     faces = [face_of(basis, sampled.modes) for basis in bases]
-    high, sums = {}, {}
-    for p, q in itertools.combinations_with_replacement(range(len(bases)), 2):
-        key = first[p], first[q], int(p < spec.starts <= q)
-        if key not in sums:
-            sums[key] = _sum(factors[key[2]], plain[key[0]], weighted[key[1]], faces[p], faces[q])
-        high[p, q] = sums[key]
-    loss = None
-    if spec.walls is not None and spec.length is not None and plain:
-        ends, eps_r = (spec.guide.bases[: spec.starts], spec.guide.bases[spec.starts :]), spec.eps.real
-        probes = wall_probes(spec.walls, ends, spectrum, sampled.scale, spec.length, spec.band.high, eps_r**0.5)
-        loss = wall_loss(probes, cutoffs, [plain[p] for p in first], is_low, spec.starts, spec.length, eps_r, spec.band)
-    low = {p: np.asfortranarray(values[is_low]) for p, values in plain.items()}
-    is_te = np.nonzero(is_low)[0] == 0
-    return Block(cutoffs[is_low], is_te, [low[p] for p in first], high, faces, sampled.transforms, loss)
+    pairs = itertools.combinations_with_replacement(range(len(bases)), 2)
+    keys = {(p, q): (first[p], first[q], int(p < spec.starts <= q)) for p, q in pairs}
+    sums = {
+        (p, q, kind): np.split(_sum(factors[kind], plain[p], weighted[q], faces[p], faces[q]), len(specs))
+        for p, q, kind in set(keys.values())
+    }
+    blocks = []
+    for n, (each, scale, are_low) in enumerate(zip(specs, scales, is_low, strict=True)):
+        loss, eps_r = None, each.eps.real
+        if each.walls is not None and each.length is not None and plain:
+            ends, overlaps = (
+                (each.guide.bases[: each.starts], each.guide.bases[each.starts :]),
+                [plain[p] for p in first],
+            )
+            probes = wall_probes(each.walls, ends, spectrum, scale, each.length, each.band.high, eps_r**0.5)
+            loss = wall_loss(probes, cutoffs[n], overlaps, are_low, each.starts, each.length, eps_r, each.band)
+        low = {p: np.asfortranarray(values[are_low]) for p, values in plain.items()}
+        high, is_te = {pair: sums[key][n] for pair, key in keys.items()}, np.nonzero(are_low)[0] == 0
+        blocks.append(Block(cutoffs[n, are_low], is_te, [low[p] for p in first], high, faces, sampled.transforms, loss))
+    return blocks
+
+
+def high_factors(cutoffs: RealArray, is_low: BoolArray, band: Band, eps: Array, lengths: RealArray | None) -> Array:
+    """(2, G, nodes, 2, M) `line_susceptances` of G guides' rows (G, 2, M), and 0 for the low ones. A port has 1."""
+    k, eps = np.array(band.nodes)[:, None, None], eps[:, None, None, None]
+    gamma = np.sqrt(np.where(is_low, 2 * abs(eps[:, 0]) * band.high**2, cutoffs**2)[:, None] - eps * k**2)
+    if lengths is None:
+        factors = wave_susceptances(gamma, IS_TE, k, eps)[None]
+    else:
+        factors = line_susceptances(gamma, IS_TE, k, eps, lengths[:, None, None, None])
+    factors *= ~is_low[:, None]
+    return factors
 
 
 def _sum(factors: Array, plain: RealArray, weighted: RealArray, p: Face, q: Face) -> Array:
     """(nodes, p × q) from factors (nodes, rows). Most of a long guide's modes do not reach its other end."""
     te = plain.shape[1]
     left, right = plain.reshape(2 * te, -1).T, weighted.reshape(2 * te, -1).T
-    if (
-        not factors[0, -1]
-        and not are_alike(p, q)
-        and 1.25 * len(felt := np.flatnonzero(factors[0] + factors[-1])) < 2 * te
-    ):
+    if not (factors[0, -1] or are_alike(p, q)):
+        felt = np.flatnonzero(factors.any(axis=0))
         factors, left, right = (values.take(felt, -1) for values in (factors, left, right))
         te = int(np.searchsorted(felt, te))
     total = np.zeros((len(factors), len(left), len(right)), factors.dtype)

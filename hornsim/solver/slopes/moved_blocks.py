@@ -14,7 +14,7 @@ from hornsim.solver.blocks.metal import Metals
 from hornsim.solver.blocks.overlaps import Sampler
 from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.solver.blocks.surfaces import guide_walls
-from hornsim.solver.blocks.uniform import Block, BlockSpec, make_block
+from hornsim.solver.blocks.uniform import Block, BlockSpec, make_blocks
 from hornsim.solver.slopes.motion import Motion, Radius, with_radii
 from hornsim.waveguide.basis import Basis, BasisSpec
 from hornsim.waveguide.tail import TailSpec
@@ -113,7 +113,7 @@ class UniformMover:
                 walls=guide_walls(alone, alone.guides[0], metals or self._tools.metals, spec.walls.order)
             )
         sampler = self._tools.sampler.freeze(bases, self._block.transforms)
-        return spec, make_block(spec, sampler.sample(guide, spec.scalers))
+        return spec, make_blocks([spec], sampler.sample(guide, spec.scalers))[0]
 
     def _alone(self, spec: BlockSpec) -> Layout:
         """A layout of the moved guide and its apertures."""

@@ -61,7 +61,9 @@ def _null_space(matrix: ComplexArray, count: int) -> ComplexArray:
     size = matrix.shape[1]
     lengths = np.linalg.norm(matrix, axis=0)
     scale = 1 / (lengths + _INDEPENDENT * lengths.max() + 1e-300)
-    triangle = np.asarray(np.linalg.qr(np.concatenate([matrix * scale, _RIDGE * np.eye(size)]), "r"))
+    blurred = _RIDGE * np.eye(max(len(matrix), size), size, dtype=complex)
+    blurred[: len(matrix)] += matrix * scale
+    triangle = np.asarray(np.linalg.qr(blurred, "r"))
     directions = np.kron((-1.0) ** np.arange(size // count)[:, None], np.eye(count))
     for factor in (triangle.conj().T, triangle):
         directions = np.linalg.qr(np.linalg.solve(factor, directions))[0]

@@ -1,0 +1,122 @@
+"""The blocks of a run of plain slots: circular guides with a narrower, round aperture at each end.
+
+They are what `make_blocks` gives, in a third of the time. What is short in one slot is done for all of them at once,
+and each type of mode meets only the functions of its type.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import Array, RealArray
+from hornsim.solver.blocks.mode_sums import Face
+from hornsim.solver.blocks.uniform import Block, BlockSpec, high_factors
+from hornsim.waveguide.basis import COINCIDENT, Basis
+from hornsim.waveguide.bessel import bessel_j
+from hornsim.waveguide.by_type import ByType
+from hornsim.waveguide.modes import guide_modes, listed_count
+from hornsim.waveguide.tail import TailSpec, blend, circular_covariances, tail_nodes
+
+
+class Mouth(NamedTuple):
+    """A slot's aperture, at unit radius."""
+
+    basis: Basis
+    transform: RealArray
+
+
+def is_plain_slot(spec: BlockSpec) -> bool:
+    """Whether `slot_blocks` takes it."""
+    guide = spec.guide
+    is_slot = spec.starts == 1 and len(guide.bases) == 2 and spec.length is not None and not guide.inner
+    is_round = all(basis.is_round and basis.outer < guide.outer for basis in guide.bases)
+    return is_slot and is_round and spec.walls is None and isinstance(guide.extent, TailSpec)
+
+
+def slot_blocks(specs: list[BlockSpec], mouths: list[list[Mouth]]) -> list[Block | None]:
+    """For G slots of one band, level and order. None for one with a cutoff that an aperture's own mode shares."""
+    rows = _Rows(specs)
+    return [rows.block(number, pair) for number, pair in enumerate(mouths)]
+
+
+class _Rows:
+    """Every slot's rows: Z at each node of its tail, Z′ at each, then its listed modes. Spare rows have no weight."""
+
+    def __init__(self, specs: list[BlockSpec]) -> None:
+        order, band, guides = specs[0].guide.order, specs[0].band, [spec.guide for spec in specs]
+        tails = [guide.extent for guide in guides if isinstance(guide.extent, TailSpec)]
+        radii = np.array([[*(basis.outer for basis in guide.bases), guide.outer] for guide in guides])
+        rules = [tail_nodes(tail, [0.0, *sorted(r)], order) for tail, r in zip(tails, radii.tolist(), strict=True)]
+        nodes, weights = np.zeros((2, len(specs), max(len(rule[0]) for rule in rules)))
+        for number, (some, their) in enumerate(rules):
+            nodes[number], nodes[number, : len(some)], weights[number, : len(some)] = some[-1], some, their
+        self._covariances = circular_covariances(nodes, weights, radii, tails[0], order)
+        self._counts = [listed_count(0.0, g.outer, tail.listed, order) for g, tail in zip(guides, tails, strict=True)]
+        unit = guide_modes(0.0, 1.0, max(self._counts), max(self._counts), order)
+        outer, faces = radii[:, 2, None, None], radii[:, :2, None, None]
+        self._listed = listed = unit.cutoffs.reshape(2, -1) / outer
+        limits = np.array([[[tail.listed]] for tail in tails])
+        self._shares = 1 - blend(listed / limits, tails[0]._replace(listed=1.0))
+
+        self._tail = tail = 2 * nodes.shape[1]
+        cutoffs = np.empty((len(specs), 2, tail + listed.shape[2]))
+        cutoffs[..., :tail], cutoffs[..., tail:] = np.tile(nodes, 2)[:, None], listed
+        # (G, face, type, rows), in units of each aperture's radius
+        self._cutoffs = cutoffs[:, None] * faces
+        self._psi, self._slope = np.zeros((2, *self._cutoffs.shape))
+        value, slope = bessel_j(order, self._cutoffs[..., tail:])
+        amplitudes = (unit.j_weights.reshape(2, -1) / outer)[:, None]
+        self._psi[..., : tail // 2], self._psi[..., tail:] = (
+            1 / nodes[:, None, None],
+            amplitudes * value / listed[:, None],
+        )
+        self._slope[..., tail // 2 : tail], self._slope[..., tail:] = faces, amplitudes * faces * slope
+
+        eps, lengths = np.array([spec.eps for spec in specs]), np.array([spec.length for spec in specs])
+        is_low = np.zeros(cutoffs.shape, bool)
+        is_low[..., tail:] = (self._shares == 1) & (listed < band.low_cutoff(1.0) * np.sqrt(eps.real)[:, None, None])
+        self._lows = is_low.sum(axis=2).tolist()
+        self._factors = high_factors(cutoffs, is_low, band, eps, lengths).swapaxes(2, 3)  # (2, G, type, nodes, rows)
+        self._is_real = (eps.imag == 0).tolist()
+
+    def block(self, number: int, mouths: list[Mouth]) -> Block | None:
+        tail, stop, (te, tm) = self._tail, self._tail + self._counts[number], self._lows[number]
+        sides, plain = [mouth.basis.by_type for mouth in mouths], []
+        for face, side in enumerate(sides):
+            cutoffs, psi, slope = (each[number, face, :, :stop] for each in (self._cutoffs, self._psi, self._slope))
+            if side.least_gap(cutoffs[:, tail:]) < COINCIDENT:
+                return None
+            plain.append(side.overlaps(cutoffs, psi, slope))
+        factors = self._factors[:, number, :, :, :stop]
+        factors = factors.real if self._is_real[number] else factors
+        high = {
+            (p, q): _sum(factors[q - p], plain[p], self._weighted(number, p, q, plain[q]), sides[p], sides[q])
+            for p, q in ((0, 0), (0, 1), (1, 1))
+        }
+        low = [
+            side.whole(values[0, :, tail : tail + te], values[1, :, tail : tail + tm])
+            for side, values in zip(sides, plain, strict=True)
+        ]
+        cutoffs = np.concatenate([self._listed[number, 0, :te], self._listed[number, 1, :tm]])
+        faces = [Face(*basis.spec.own, False, basis.ends, basis.te_size) for basis, _ in mouths]
+        return Block(cutoffs, np.arange(te + tm) < te, low, high, faces, [mouth.transform for mouth in mouths], None)
+
+    def _weighted(self, number: int, p: int, q: int, plain: RealArray) -> RealArray:
+        """The partners of the plain rows at face p, measured by the functions of face q."""
+        tail, half, weighted = self._tail, self._tail // 2, np.empty_like(plain)
+        np.multiply(plain[..., tail:], self._shares[number, :, None, : self._counts[number]], out=weighted[..., tail:])
+        covariance = self._covariances[number, p, q]
+        mixed = covariance[:, None, :, 0] * plain[..., None, :half]
+        mixed += covariance[:, None, :, 1] * plain[..., None, half:tail]
+        weighted[..., :tail] = mixed.reshape(2, -1, tail)
+        return weighted
+
+
+def _sum(factors: Array, plain: RealArray, weighted: RealArray, p: ByType, q: ByType) -> Array:
+    """(nodes, P × Q) from factors (type, nodes, rows) and overlaps (type, places, rows)."""
+    scaled = (factors[:, :, None] * plain[:, None]).reshape(2, -1, plain.shape[2])
+    te, tm = (scaled @ weighted.mT).reshape(2, factors.shape[1], plain.shape[1], -1)
+    total = (tm.take(q.places, 2) * q.shares).take(p.places, 1)
+    total *= p.shares[:, None]
+    total[:, : p.te_size, : q.te_size] += te[:, : p.te_size, : q.te_size]
+    return np.asarray(total.reshape(len(total), -1))
