@@ -8,16 +8,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from hornsim.api.solve import Solution
-from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.output.style import COLOURS, save
 from hornsim.reading.tables.read import read_table
-from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.cache import SETUPS
 from hornsim.solver.blocks.levels import LEVELS, Level, Modal
-from hornsim.solver.blocks.setup import Problem
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter_at
-from hornsim.solver.system.network import Network, Request
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from references import REFERENCE, facts, reference_waves
@@ -35,10 +31,6 @@ def timed(case: str, hertz: float, accuracy: Level | Modal) -> tuple[float, Solu
     return time.perf_counter() - start, Solution(found, 290)
 
 
-def modal_seconds(case: str, hertz: float, modes: int) -> float:
-    return timed(case, hertz, Modal(modes))[0]
-
-
 def classical_seconds(case: str, modes: int) -> float:
     """The least that one frequency of the paper's method can cost: its matrix algebra, with the overlaps for free."""
     structure = read_table(REFERENCE / case / "sections.csv").structure
@@ -54,27 +46,6 @@ def classical_seconds(case: str, modes: int) -> float:
         own = own - across.T @ np.linalg.solve(pivot, across)
         seconds += time.perf_counter() - start
     return seconds
-
-
-def elimination_against_floor(case: str, low: float, high: float) -> tuple[float, float, float]:
-    """The mean unknowns at a junction, and the seconds for one junction at one frequency: ours, and a bare solve's."""
-    k = np.linspace(low, high, 24) * WAVENUMBER_PER_HZ
-    network = Network(
-        Problem(read_table(REFERENCE / case / "sections.csv").structure, make_band(k, LEVELS[1].terms), LEVELS[1])
-    )
-    request, sizes = Request(k, network.modes.lines(k)[1], np.array([0])), network.setup.sizes
-    matrices = [np.random.default_rng(0).normal(size=(len(k), size, size)) for size in sizes]
-
-    def best(work) -> float:
-        times = []
-        for _ in range(6):
-            start = time.perf_counter()
-            work()
-            times.append(time.perf_counter() - start)
-        return min(times) / len(k) / len(sizes)
-
-    bare = best(lambda: [matrix.mT @ np.linalg.solve(matrix, matrix) for matrix in matrices])
-    return float(np.mean(sizes)), best(lambda: network.respond(request)), bare
 
 
 def compare_methods(picture: Path) -> list[tuple[str, float, float, float]]:

@@ -1,6 +1,6 @@
-"""Memory: the estimate over the true peak of some heavy set-ups, and the growth at ten times the usual size.
+"""Memory: the estimate over the true peak of some heavy set-ups.
 
-python benchmarks/memory.py [estimates] [growth]
+python benchmarks/memory.py
 """
 
 import resource
@@ -10,7 +10,7 @@ import warnings
 from multiprocessing import get_context
 from pathlib import Path
 
-from run import CASES, KU_SWEEP, command, corrugated, row
+from run import CASES, row
 
 import hornsim
 from hornsim.api.feed import problem
@@ -63,23 +63,6 @@ def estimates(folder: str) -> None:
         row(name, f"{peak / 1e6:.0f} MB", f"estimate {estimate / peak:.2f} times that")
 
 
-def growth(folder: str) -> None:
-    horn, sweep = CASES / "ku_horn", f"--freq={KU_SWEEP}"
-    commands = {
-        "sections": lambda n: ("solve", corrugated(folder, 120 * n), f"{sweep}:201"),
-        "frequencies": lambda n: ("pattern", horn, f"{sweep}:{200 * n + 1}"),
-        "samples": lambda n: ("tolerance", horn, f"{sweep}:21", f"--samples={200 * n}"),
-    }
-    for name, arguments in commands.items():
-        usual, large = command(*arguments(1)), command(*arguments(10))
-        row(
-            f"ten times the {name}",
-            f"{large.seconds / usual.seconds:.1f} times the time",
-            f"{usual.megabytes:.0f} to {large.megabytes:.0f} MB",
-        )
-
-
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        for part in sys.argv[1:] or ["estimates", "growth"]:
-            {"estimates": estimates, "growth": growth}[part](scratch)
+        estimates(scratch)

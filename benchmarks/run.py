@@ -1,14 +1,17 @@
 """Prints the tables of docs/performance.md. Each figure is a ratio within this run; leave the machine idle.
 
-python benchmarks/run.py [speed] [sections] [frequencies] [jobs] [imports] [pattern] [wall] [floor]
-                         [accuracy] [honesty]
+python benchmarks/run.py [--old PROGRAM] [feeds] [growth] [paper] [accuracy] [honesty]
+
+The first three parts are the default. `--old` names the `hornsim` of another release, to time the feeds with it too.
 """
 
+import argparse
 import os
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,30 +22,46 @@ CASES = ROOT / "tests" / "data" / "reference"
 KU_SWEEP = "10.7e9:14.5e9"
 # With these counts the paper's method is still 1e-3 to 5e-3 off.
 SWEEPS = (("ku_horn", KU_SWEEP, 300), ("xka_feed", "31.8e9:33.8e9", 534))
+ALUMINIUM = "# conductivity: 25000000\n"
+LARGE = """outside: flange
+sections:
+  - {radius: 1.5, length: 3}
+  - grooves: {count: 300, pitch: 1, slot: 0.7, radius: {to: 45}, centre: 90GHz, converter: variable_depth}
+"""
+THIS = (sys.executable, "-m", "hornsim")
+SHORT = 3.0  # seconds: a shorter command is timed three times, and is not worth a second core
 
 
 @dataclass
 class Run:
     seconds: float
     megabytes: float  # the peak of the largest process
-    files: dict[str, bytes]
+    tables: dict[str, int]  # a hash of each
 
 
-def command(*arguments: object, jobs: int = 1, repeats: int = 1) -> Run:
-    """The quickest of a few runs of a whole command."""
-    runs = []
-    for _ in range(repeats):
+def command(
+    *arguments: object, jobs: int = 1, repeats: int = 1, plot: bool = False, program: Sequence[str] = THIS
+) -> Run:
+    """The quickest of a few runs of a whole command. One that is not short runs once."""
+    runs: list[Run] = []
+    while not runs or (len(runs) < repeats and runs[0].seconds < SHORT):
         with tempfile.TemporaryDirectory() as folder:
-            line = [sys.executable, "-m", "hornsim", *map(str, arguments), "--no-plot", f"--jobs={jobs}", "-o", folder]
+            line = [*program, *map(str, arguments), *["--no-plot"] * (not plot), f"--jobs={jobs}", "-o", folder]
             start = time.perf_counter()
-            process = subprocess.Popen(line, stdout=subprocess.DEVNULL)
+            process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
             _, status, usage = os.wait4(process.pid, 0)
             seconds, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
             if process.returncode:
                 raise SystemExit(f"{' '.join(line)} exited {process.returncode}")
-            files = {path.name: path.read_bytes() for path in Path(folder).iterdir()}
-            runs.append(Run(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), files))
+            tables = {path.name: hash(path.read_bytes()) for path in Path(folder).glob("*.csv")}
+            runs.append(Run(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), tables))
     return min(runs, key=lambda run: run.seconds)
+
+
+def heading(*names: str) -> None:
+    print()
+    row(*names)
+    row(*["---"] * len(names))
 
 
 def row(what: str, *figures: str) -> None:
@@ -59,113 +78,87 @@ def corrugated(folder: str, sections: int) -> Path:
     return path
 
 
-def speed() -> None:
-    from accuracy import classical_seconds, modal_seconds
+def workloads(folder: Path) -> dict[str, tuple[object, ...]]:
+    """Commands by their names in the table."""
+    (folder / "large.yaml").write_text(LARGE)
+    for case in ("ku_horn_wall", "xka_feed_wall"):
+        (folder / f"{case}.csv").write_text(ALUMINIUM + (CASES / case / "sections.csv").read_text())
+    ku, ka = (f"--freq={sweep}:201" for _, sweep, _ in SWEEPS)
+    return {
+        "Ku horn, ideal": ("pattern", CASES / "ku_horn", ku),
+        "Ku horn, ideal, with plots": ("pattern", CASES / "ku_horn", ku),
+        "Ku horn in aluminium": ("pattern", CASES / "lossy_ku_horn", ku),
+        "Ku horn in aluminium, with its outside wall": ("pattern", folder / "ku_horn_wall.csv", ku),
+        "X/Ka feed, ideal": ("pattern", CASES / "xka_feed", ka),
+        "X/Ka feed in aluminium, with its outside wall": ("pattern", folder / "xka_feed_wall.csv", ka),
+        "300 slots, 30 wavelengths across, 21 points": ("pattern", folder / "large.yaml", "--freq=80e9:100e9:21"),
+        "Smooth spline horn, 80 to 165 GHz": ("pattern", CASES / "smooth_spline", "--freq=80e9:165e9:201"),
+        "Forty disks that stand out, 1 point": ("pattern", CASES / "part_forty_disks_out", "--freq=8.45e9"),
+        "`tolerance` of the ideal Ku horn, 200 samples of 21 points": (
+            "tolerance",
+            CASES / "ku_horn",
+            f"--freq={KU_SWEEP}:21",
+            "--samples=200",
+        ),
+    }
 
+
+def feeds(old: str | None) -> None:
+    heading("Work", "Seconds", "MB", "Times its bare algebra", "Gain from two cores", *["Gain over 1.0"] * bool(old))
+    with tempfile.TemporaryDirectory() as folder:
+        for name, arguments in workloads(Path(folder)).items():
+            plot = "plots" in name
+            one = command(*arguments, repeats=3, plot=plot)
+            cells = [f"{one.seconds:.1f}", f"{one.megabytes:.0f}", "", ""]
+            if arguments[0] == "pattern" and not plot and (bare := bare_seconds(*arguments[1:])):
+                cells[2] = f"{one.seconds / bare:.1f}"
+            if one.seconds > SHORT:
+                two = command(*arguments, jobs=2)
+                cells[3] = f"{one.seconds / two.seconds:.1f}" + ", OTHER RESULTS" * (one.tables != two.tables)
+            if old:
+                cells.append(f"{command(*arguments, repeats=3, plot=plot, program=[old]).seconds / one.seconds:.1f}")
+            row(name, *cells)
+
+
+def bare_seconds(design: object, sweep: object) -> float:
+    """In a process of its own, since every command that this one starts would count this one's memory."""
+    line = [sys.executable, Path(__file__).with_name("bare_algebra.py"), design, str(sweep).removeprefix("--freq=")]
+    return float(subprocess.check_output([*map(str, line)]))
+
+
+def paper() -> None:
+    from accuracy import classical_seconds
+
+    heading("`solve`, 201 points", "Seconds", "The paper's algebra, seconds", "Times faster")
     for case, sweep, modes in SWEEPS:
-        # In turns, so that a slow spell of the machine falls on all three.
-        turns = [
-            (
-                command("solve", CASES / case / "sections.csv", f"--freq={sweep}:201", repeats=2).seconds,
-                classical_seconds(case, modes),
-                modal_seconds(case, float(sweep.split(":")[1]), modes),
-            )
-            for _ in range(4)
-        ]
-        whole, classical, modal = map(min, zip(*turns, strict=True))
-        rivals = {f"the paper's algebra with {modes} modes": classical, f"`--method modal --modes {modes}`": modal}
-        for name, each in rivals.items():
-            ratio = 201 * each / whole
-            row(
-                f"`{case}`, 201 points, against {name}",
-                f"{ratio:.0f} times faster",
-                f"{whole:.2f} s, {201 * each:.0f} s",
-            )
+        arguments = "solve", CASES / case / "sections.csv", f"--freq={sweep}:201"
+        # In turns, so that a slow spell of the machine falls on both.
+        turns = [(command(*arguments).seconds, 201 * classical_seconds(case, modes)) for _ in range(3)]
+        ours, theirs = map(min, zip(*turns, strict=True))
+        row(f"`{case}`, against {modes} modes", f"{ours:.1f}", f"{theirs:.0f}", f"{theirs / ours:.0f}")
 
 
-def sections() -> None:
+def growth() -> None:
+    heading("Ten times the", "Times the time", "Seconds", "MB")
+    horn, sweep = CASES / "ku_horn", f"--freq={KU_SWEEP}"
     with tempfile.TemporaryDirectory() as folder:
-        few, many = (command("solve", corrugated(folder, n), f"--freq={KU_SWEEP}:51") for n in (400, 4000))
-    figures = f"{many.seconds / few.seconds:.1f} times the time, {many.megabytes:.0f} MB"
-    row("4,000 sections against 400, 51 points", figures, f"{many.seconds:.1f} s, {few.seconds:.1f} s")
-
-
-def frequencies() -> None:
-    few, many = (command("solve", CASES / "ku_horn", f"--freq={KU_SWEEP}:{n}") for n in (10_000, 100_000))
-    more_files = (sum(map(len, many.files.values())) - sum(map(len, few.files.values()))) / 1e6
-    figures = f"{many.megabytes - few.megabytes:.0f} MB more memory, for {more_files:.0f} MB more results"
-    row("`ku_horn`, 100,000 points against 10,000", figures, f"{many.seconds:.1f} s, {few.seconds:.1f} s")
-
-
-def jobs() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        work = {
-            "4,000 sections": (corrugated(folder, 4000), f"--freq={KU_SWEEP}:51"),
-            "`xka_feed`, 801 points": (CASES / "xka_feed" / "sections.csv", "--freq=27e9:35e9:801"),
+        commands = {
+            "sections: 120 to 1,200, at 21 points": lambda n: ("pattern", corrugated(folder, 120 * n), f"{sweep}:21"),
+            "frequencies: 201 to 2,001": lambda n: ("pattern", horn, f"{sweep}:{200 * n + 1}"),
+            "samples: 200 to 2,000": lambda n: ("tolerance", horn, f"{sweep}:21", f"--samples={200 * n}"),
         }
-        for name, arguments in work.items():
-            one, two = (command("solve", *arguments, jobs=count) for count in (1, 2))
-            figures = (
-                f"{one.seconds / two.seconds:.2f} times faster, {'same' if one.files == two.files else 'OTHER'} files"
-            )
-            row(f"`--jobs 2` against 1, {name}", figures, f"{two.seconds:.1f} s, {one.seconds:.1f} s")
-
-
-def imports() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        for arguments in (["--help"], ["merge", str(ROOT / "geometries" / "xka_feed"), "-o", f"{folder}/sections.csv"]):
-            start = time.perf_counter()
-            ran = subprocess.run(
-                [sys.executable, "-X", "importtime", "-m", "hornsim", *arguments], capture_output=True, check=True
-            )
-            heavy = [name for name in ("scipy", "matplotlib") if name.encode() in ran.stderr]
+        for name, arguments in commands.items():
+            usual, large = command(*arguments(1)), command(*arguments(10))
+            seconds = f"{usual.seconds:.1f} to {large.seconds:.1f}"
             row(
-                f"`hornsim {arguments[0]}`",
-                f"imports {' and '.join(heavy) or 'neither scipy nor matplotlib'}",
-                f"{time.perf_counter() - start:.2f} s",
+                name, f"{large.seconds / usual.seconds:.1f}", seconds, f"{usual.megabytes:.0f} to {large.megabytes:.0f}"
             )
-
-
-def pattern() -> None:
-    for case, sweep, _ in SWEEPS:
-        solve, far = (
-            command(name, CASES / case / "sections.csv", f"--freq={sweep}:201", repeats=5).seconds
-            for name in ("solve", "pattern")
-        )
-        row(
-            f"`pattern` against `solve`, `{case}`, 201 points",
-            f"{far / solve:.2f} times the time",
-            f"{far:.2f} s, {solve:.2f} s",
-        )
-
-
-def wall() -> None:
-    plain, walled = (
-        command("pattern", CASES / case, f"--freq={KU_SWEEP}:21", repeats=5).seconds
-        for case in ("ku_horn", "ku_horn_wall")
-    )
-    row(
-        "`ku_horn` with its outside wall against none, 21 points",
-        f"{walled / plain:.1f} times the time",
-        f"{walled:.2f} s, {plain:.2f} s",
-    )
-
-
-def floor() -> None:
-    from accuracy import elimination_against_floor
-
-    for case, sweep, _ in SWEEPS:
-        unknowns, ours, bare = elimination_against_floor(case, *map(float, sweep.split(":")))
-        row(
-            f"`{case}`, a junction of {unknowns:.0f} unknowns against LAPACK's solve alone",
-            f"{ours / bare:.1f} times the time",
-            f"{1e6 * ours:.0f} µs, {1e6 * bare:.0f} µs",
-        )
 
 
 def accuracy() -> None:
     from accuracy import compare_methods
 
+    heading("What", "Result", "Times")
     for case, error, edge, modal in compare_methods(ROOT / "docs" / "figures" / "error_against_time.png"):
         row(
             f"`{case}`, one frequency, both methods within {error:.0e}",
@@ -184,6 +177,7 @@ def honesty() -> None:
         "radiating feeds": (radiating, 15, (1e-3, 1e-4)),
         "smooth walls": (smooth, 40, (1e-3,)),
     }
+    heading("Problems", "The true error, against the estimate", "and against the tolerance")
     for name, (family, count, tols) in families.items():
         true, estimate, tol = np.concatenate(list(errors(family, count, tols)), axis=1)
         met = estimate <= tol
@@ -195,13 +189,18 @@ def honesty() -> None:
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("parts", nargs="*")
+    parser.add_argument("--old", metavar="PROGRAM")
+    given = parser.parse_args()
     parts = {
-        part.__name__: part
-        for part in (sections, frequencies, jobs, imports, pattern, wall, speed, floor, accuracy, honesty)
+        "feeds": lambda: feeds(given.old),
+        "growth": growth,
+        "paper": paper,
+        "accuracy": accuracy,
+        "honesty": honesty,
     }
-    if not set(sys.argv[1:]) <= set(parts):
-        raise SystemExit(__doc__)
-    row("What", "Result", "Times")
-    row("---", "---", "---")
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    if not set(given.parts) <= set(parts):
+        parser.error(f"the parts are {', '.join(parts)}")
+    for part in given.parts or ("feeds", "growth", "paper"):
+        parts[part]()
