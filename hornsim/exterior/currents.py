@@ -15,6 +15,8 @@ from hornsim.arrays import Array, ComplexArray, RealArray
 from hornsim.exterior.mesh import Mesh
 from hornsim.waveguide.quadrature import panel_rule
 
+_RUN_NODES = 16  # elements are taken in runs of about so many nodes: fewer products make up for the zeros
+
 
 class Currents:
     """Each function has four parts at a node: the even, odd and axial parts of r J, as in `Rings`, and r div J.
@@ -25,30 +27,30 @@ class Currents:
     def __init__(self, mesh: Mesh, order: int) -> None:
         self.size = 2 * int(mesh.degrees.sum()) - 1
         self._nodes = len(mesh.owner)
-        self._elements: list[tuple[slice, slice, RealArray]] = []  # nodes, functions, and (4, nodes, functions)
-        start = -1  # no current flows along the outline where it meets the axis
-        for first, degree, step in zip(mesh.first_nodes.tolist(), mesh.degrees.tolist(), mesh.steps, strict=True):
-            nodes, length = slice(first, first + degree + 2), abs(step)
-            along, slope, own = _shapes(degree)
-            around, divergence = ((own - slope) / order, own) if order else (own, slope)
-            radial, azimuthal = along * (step.imag / length), around * (mesh.points[nodes, None].imag / length)
-            parts = np.array(
-                [radial - azimuthal, radial + azimuthal, along * (step.real / length), divergence / length]
-            )
-            functions = slice(max(start, 0), min(start + 2 * degree + 1, self.size))
-            self._elements.append((nodes, functions, parts[..., functions.start - start : functions.stop - start]))
-            start += 2 * degree
+        self._runs: list[tuple[slice, slice, RealArray]] = []  # nodes, functions, and (4, nodes, functions)
+        counts, last = mesh.degrees + 2, 2 * np.cumsum(mesh.degrees)
+        for run in np.split(np.arange(len(counts)), np.flatnonzero(np.diff(mesh.first_nodes // _RUN_NODES)) + 1):
+            first, start = int(mesh.first_nodes[run[0]]), int(last[run[0]] - 2 * mesh.degrees[run[0]]) - 1
+            parts = np.zeros((4, counts[run].sum(), last[run[-1]] - start))
+            for element in run:
+                node, stop = mesh.first_nodes[element] - first, last[element] - start
+                own = _parts(mesh, element, order)
+                parts[:, node : node + counts[element], stop - own.shape[2] : stop] = own
+            # No current flows along the outline where it meets the axis.
+            functions = slice(max(start, 0), min(int(last[run[-1]]), self.size))
+            kept = np.ascontiguousarray(parts[..., functions.start - start : functions.stop - start])
+            self._runs.append((slice(first, first + parts.shape[1]), functions, kept))
 
     def at_nodes(self, coefficients: ComplexArray) -> ComplexArray:
         """(4, Q, n) the parts of n currents, from their coefficients (size, n)."""
         real = np.ascontiguousarray(coefficients).view(float)
-        return np.concatenate([parts @ real[functions] for _, functions, parts in self._elements], axis=1).view(complex)
+        return np.concatenate([parts @ real[functions] for _, functions, parts in self._runs], axis=1).view(complex)
 
     def tested(self, values: Array) -> ComplexArray:
         """(size, n) each function's sum over the nodes, and over its first P parts, against `values` (P, Q, n)."""
         real = np.ascontiguousarray(values.transpose(1, 0, 2), complex).view(float)
         total = np.zeros((self.size, real.shape[2]))
-        for nodes, functions, parts in self._elements:
+        for nodes, functions, parts in self._runs:
             total[functions] += parts[: len(values)].T.reshape(parts.shape[2], -1) @ real[nodes].reshape(
                 -1, real.shape[2]
             )
@@ -59,19 +61,28 @@ class Currents:
         kernels, half = green.view(float), np.zeros((self.size, self.size), complex)
         for part, (kernel, factor) in enumerate(((0, k / 2), (2, k / 2), (1, k), (1, -1 / k))):
             rows = np.zeros((self.size, 2 * self._nodes))
-            for nodes, functions, parts in self._elements:
+            for nodes, functions, parts in self._runs:
                 later = slice(2 * nodes.start, None)
                 rows[functions, later] += parts[part].T @ kernels[kernel, nodes, later]
-            for nodes, functions, parts in self._elements:
+            for nodes, functions, parts in self._runs:
                 earlier = np.ascontiguousarray(rows.view(complex)[: functions.stop, nodes].T).view(float)
                 half[functions, : functions.stop] += ((factor * parts[part].T) @ earlier).view(complex)
         return half + half.T
 
     def grams(self, weights: Array) -> Iterator[tuple[slice, Array]]:
-        """For each element, its functions, and the sums over its nodes of `weights` times r J · r J."""
+        """For each run of elements, its functions, and the sums over its nodes of `weights` times r J · r J."""
         shares = np.array([0.5, 0.5, 1.0])[:, None, None]
-        for nodes, functions, parts in self._elements:
+        for nodes, functions, parts in self._runs:
             yield functions, (parts[:3].mT @ (parts[:3] * (shares * weights[nodes, None]))).sum(axis=0)
+
+
+def _parts(mesh: Mesh, element: int, order: int) -> RealArray:
+    """(4, nodes, functions) of one element."""
+    step, (along, slope, own) = mesh.steps[element], _shapes(int(mesh.degrees[element]))
+    radii, length = mesh.points[mesh.first_nodes[element] :][: len(along), None].imag, abs(step)
+    around, divergence = ((own - slope) / order, own) if order else (own, slope)
+    radial, azimuthal = along * step.imag, around * radii
+    return np.array([radial - azimuthal, radial + azimuthal, along * step.real, divergence]) / length
 
 
 @cache

@@ -24,14 +24,22 @@ _STEP = 2 * math.pi / _STEPS
 _TURN = np.exp(-1j * _STEP * np.arange(_STEPS))
 
 
-def phasors(radians: RealArray) -> ComplexArray:
-    """exp(−jx) from a table, in a sixth of the time of numpy's sine and cosine."""
-    whole = np.rint(radians * (1 / _STEP))
-    rest = whole * _STEP - radians
-    square, result = rest * rest, np.empty(radians.shape, complex)
-    np.subtract(1, square * 0.5, out=result.real)
-    np.multiply(rest, 1 - square * (1 / 6), out=result.imag)
-    result *= _TURN.take(whole.astype(np.intp) & (_STEPS - 1))
+def phasors(radians: RealArray, sizes: RealArray | float = 1.0) -> ComplexArray:
+    """`sizes` times exp(−jx), from a table: that takes a sixth of the time of numpy's sine and cosine."""
+    steps = radians * (1 / _STEP)
+    whole = np.rint(steps)
+    rest = np.subtract(whole, steps, out=steps)
+    cosine = rest * rest
+    sine = cosine * (-(_STEP**3) / 6)
+    sine += _STEP
+    sine *= rest
+    cosine *= -(_STEP**2) / 2
+    cosine += 1
+    result, places = np.empty(radians.shape, complex), whole.astype(np.intp)
+    np.multiply(cosine, sizes, out=result.real)
+    np.multiply(sine, sizes, out=result.imag)
+    places &= _STEPS - 1
+    result *= _TURN.take(places, mode="clip")
     return result
 
 
@@ -46,8 +54,12 @@ def midpoint_kernels(
         part = slice(start, start + step)
         square = squares[part] + halves[:, None] * products[part]
         distance = np.sqrt(square)
-        values = phasors(k * distance)
-        values *= (-1 - 1j * k * distance) * (1 / (square * distance)) if gradient else 1 / distance
+        radians = k * distance
+        values = phasors(radians, -1 / (square * distance) if gradient else 1 / distance)
+        if gradient:
+            factors = np.ones_like(values)
+            factors.imag = radians
+            values *= factors
         result[:, part] = (cosines.T @ values.view(float)).view(complex)
     return result
 

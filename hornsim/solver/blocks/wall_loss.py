@@ -107,13 +107,11 @@ class WallLoss(NamedTuple):
         own, walls = np.concatenate([even, odd], axis=1)[:, kept], gram[:, n:] * ((1 - 1j) * k)[:, None, None]
         coupling = self.voltages[kept] + walls[..., :n]
         damped = np.linalg.inv(np.eye(len(kept)) - (own * k[:, None])[..., None] * walls[..., n:]) * own[:, None]
-        currents, entries = damped @ coupling, {}
-        spans = [slice(*ends) for ends in pairwise(accumulate(self.sizes, initial=0))]
-        for (p, rows), (q, columns) in combinations_with_replacement(enumerate(spans), 2):
-            entries[p, q] = entry = coupling[..., rows].mT @ currents[..., columns]
-            entry.real += gram[:, rows, columns]
-            entry.imag -= gram[:, rows, columns]
-        return lines, entries
+        total = coupling.mT @ (damped @ coupling)
+        total.real += gram[:, :n, :n]
+        total.imag -= gram[:, :n, :n]
+        spans = enumerate(slice(*ends) for ends in pairwise(accumulate(self.sizes, initial=0)))
+        return lines, {(p, q): total[:, a, b] for (p, a), (q, b) in combinations_with_replacement(spans, 2)}
 
 
 def wall_loss(
@@ -131,10 +129,10 @@ def wall_loss(
     limit, nodes, sizes = math.sqrt(eps_r * square), np.array(band.nodes), [x.shape[2] for x in overlaps]
     is_te, cutoffs, is_low = np.arange(cutoffs.size) < cutoffs.shape[1], cutoffs.ravel(), is_low.ravel()
     near, split = is_low & (cutoffs < limit), sum(sizes[:starts])
-    plain = np.concatenate([x.reshape(len(cutoffs), -1) for x in overlaps], axis=1)
-    even = plain[near] * _HALF
+    plain = np.concatenate([x.reshape(len(cutoffs), -1).T for x in overlaps])
+    even = plain.T[near] * _HALF
     voltages = np.concatenate([even, np.where(np.arange(sum(sizes)) < split, even, -even)])
-    plain[near] = 0
+    plain[:, near] = 0
     far = _far_field(probes, np.where(near, 2 * limit, cutoffs), is_te, plain, split, nodes, length, eps_r)
 
     count, cylinders = len(probes.z), len(probes.roots)
@@ -164,7 +162,7 @@ def _far_field(
     length: float,
     eps_r: float,
 ) -> RealArray:
-    """(nodes, Q × n) h from modes that all die away. The functions before `split` are on the first face."""
+    """(nodes, Q × n) h from M modes that all die away. Of the `overlaps` (n, M), `split` are on the first face."""
     # Many of the tail's rows share a cutoff, and so a profile along the guide.
     is_first = np.concatenate([[True], (cutoffs[1:] != cutoffs[:-1]) | (is_te[1:] != is_te[:-1])])
     firsts, k = np.flatnonzero(is_first), nodes[:, None]
@@ -173,22 +171,22 @@ def _far_field(
     passing, bounces = 1 + change, -1 / (change * (2 + change))
     currents = endless * bounces * np.array([1 + passing * passing, 2 * passing])  # at the driven face, and the other
     currents, felt = (
-        currents[..., np.cumsum(is_first) - 1],
+        currents.take(np.cumsum(is_first) - 1, 2),
         np.flatnonzero(cutoffs * length < _FOLDS + k.max() * length),
     )
     parts, sides = [], (slice(split), slice(split, None))
     for side, face in enumerate(probes.faces):
-        part = np.empty((len(k), len(face), overlaps.shape[1]))
+        part, own, other = np.empty((len(k), len(overlaps), len(face))), sides[side], sides[1 - side]
         if len(face):
-            part[..., sides[side]] = face @ (currents[0, ..., None] * overlaps[:, sides[side]])
-            part[..., sides[1 - side]] = face[:, felt] @ (currents[1][:, felt, None] * overlaps[felt, sides[1 - side]])
-        parts.append(part)
+            part[:, own] = (currents[0, :, None] * overlaps[own]) @ face.T
+            part[:, other] = (currents[1].take(felt, 1)[:, None] * overlaps[other].take(felt, 1)) @ face.take(felt, 1).T
+        parts.append(part.mT)
     forward = np.exp(-np.minimum(gamma[:, None] * probes.z[:, None], _FOLDS)) * bounces[:, None]
     backward = forward[:, ::-1] * passing[:, None]
     around, along = (forward + backward) * endless[:, None], (forward - backward) / k[..., None]
     for profiles, values in ((around, probes.around), (along, probes.along)):
         for roots, row in zip(probes.roots, values, strict=True):
-            part = profiles @ np.add.reduceat(row[:, None] * overlaps, firsts)
+            part = profiles @ np.add.reduceat(row * overlaps, firsts, axis=1).T
             part[..., split:] = part[:, ::-1, split:]
             parts.append(part * roots[:, None])
     field = np.concatenate(parts, axis=1)
