@@ -120,11 +120,13 @@ class BodyExterior:
 
 
 def _paths(vertices: ComplexArray) -> Paths | None:
-    """A pocket needs a side that runs forward, or two steep ones that face each other."""
-    steps = np.diff(vertices)
-    rises = np.sign(steps.imag[np.abs(steps.imag) > np.abs(steps.real)])
-    if (steps.real > 0).any() or (np.diff(rises) > 0).any():
+    """None if there is a pocket: a side that runs forward, or a dip that is deeper than it is wide."""
+    if (np.diff(vertices.real) > 0).any():
         return None
+    for n, rim in enumerate(vertices):
+        later = vertices[n:]
+        if (np.minimum(rim.imag, later.imag) - np.minimum.accumulate(later.imag) > rim.real - later.real).any():
+            return None
     return Paths(-float(vertices.real.min()), float(np.ptp(vertices.real) + 2 * vertices.imag.max()))
 
 

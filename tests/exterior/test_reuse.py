@@ -54,9 +54,10 @@ def test_loads_that_no_polynomial_follows_are_not_fitted():
     assert fit_loads(lambda ks: map(resonant, ks), exterior.paths, 0.2, 0.28, 60, 1e-5) is None
 
 
-def test_an_outside_with_a_pocket_offers_no_fit():
-    grooved = Outline(((20, 20), (12, 20), (12, 15), (11, 15), (11, 20), (-2, 20), (-2, 0)))
-    assert outside_of(stack((11, 0, 20), outside=grooved), 0.2, level=1).paths is None
+@pytest.mark.parametrize(("width", "is_pocket"), [(1, True), (8, False)])
+def test_an_outside_with_a_pocket_offers_no_fit(width, is_pocket):
+    grooved = Outline(((20, 20), (12, 20), (12, 15), (12 - width, 15), (12 - width, 20), (-2, 20), (-2, 0)))
+    assert (outside_of(stack((11, 0, 20), outside=grooved), 0.2, level=1).paths is None) == is_pocket
 
 
 def test_designs_share_an_outside_only_if_it_is_the_same():
