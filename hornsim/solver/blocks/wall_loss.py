@@ -34,6 +34,7 @@ class _Field(NamedTuple):
     places: RealArray  # (Z,) along the guide
     rows: IntArray  # (Q,) each probe's among `_profiles`
     values: RealArray  # (Q, 2M) for a unit profile
+    impedances: ComplexArray  # (Q,) over R_s
     far: RealArray  # (band nodes, Q × n)
     length: float
     eps_r: float
@@ -51,8 +52,8 @@ class _Field(NamedTuple):
         even = quarters % 2 == 1
         return np.concatenate([even, ~even & ((quarters > 0) | ~self.is_te)], axis=1)
 
-    def gram(self, k: RealArray, weights: RealArray, gamma: ComplexArray, resonant: BoolArray) -> RealArray:
-        """(F, n + w, n + w) ∮ h·h/√σ, for the functions, and then for a current of 1/k in the w resonant waves."""
+    def gram(self, k: RealArray, weights: RealArray, gamma: ComplexArray, resonant: BoolArray) -> ComplexArray:
+        """(F, n + w, n + w) −j ∮ Z_s h·h over R_s at σ = 1, for n functions and a current 1/k in w waves."""
         endless, half = wave_susceptances(gamma, self.is_te, k[:, None], self.eps_r), np.tanh(gamma * self.length / 2)
         ends = np.concatenate([endless * half, endless / half], axis=1).real
         shapes = _profiles(gamma, endless, k, self.length, self.places).real[:, self.rows] * self.values
@@ -60,14 +61,15 @@ class _Field(NamedTuple):
         field += shapes @ (self.voltages * ~resonant[..., None])
         kept = np.flatnonzero(resonant.any(axis=0))
         field = np.concatenate([field, shapes[..., kept] * (resonant / (k[:, None] * ends))[:, None, kept]], axis=2)
-        return field.mT @ field
+        weighted = np.multiply(field, -1j * self.impedances[:, None], order="C")
+        return np.asarray(field.mT @ weighted.view(float)).view(complex)
 
 
 class _Table(NamedTuple):
     """In a guide that is well under half a wave long, the same waves are always resonant, and the gram is smooth."""
 
     resonant: BoolArray  # (1, 2M)
-    grams: RealArray  # (band nodes, (n + w)²) each times its k
+    grams: ComplexArray  # (band nodes, (n + w)²) each times its k
 
     @property
     def nbytes(self) -> int:
@@ -94,7 +96,8 @@ class WallLoss(NamedTuple):
         resistance, source, n = surface_impedance(k, 1.0).real, self.source, self.voltages.shape[1]
         if isinstance(source, _Table):
             resonant, size = source.resonant, math.isqrt(source.grams.shape[1])
-            gram = ((weights * (resistance / k)[:, None]) @ source.grams).reshape(len(k), size, size)
+            gram = (weights * (resistance / k)[:, None]) @ source.grams.view(float)
+            gram = gram.view(complex).reshape(len(k), size, size)
         else:
             gamma = source.rates(k)
             resonant = source.resonant(gamma)
@@ -104,12 +107,11 @@ class WallLoss(NamedTuple):
         lines = lines.copy()
         lines[..., self.near] -= np.array([even + odd, even - odd]) / 2
         kept = np.flatnonzero(resonant.any(axis=0))
-        own, walls = np.concatenate([even, odd], axis=1)[:, kept], gram[:, n:] * ((1 - 1j) * k)[:, None, None]
+        own, walls = np.concatenate([even, odd], axis=1)[:, kept], gram[:, n:] * k[:, None, None]
         coupling = self.voltages[kept] + walls[..., :n]
         damped = np.linalg.inv(np.eye(len(kept)) - (own * k[:, None])[..., None] * walls[..., n:]) * own[:, None]
         total = coupling.mT @ (damped @ coupling)
-        total.real += gram[:, :n, :n]
-        total.imag -= gram[:, :n, :n]
+        total += gram[:, :n, :n]
         spans = enumerate(slice(*ends) for ends in pairwise(accumulate(self.sizes, initial=0)))
         return lines, {(p, q): total[:, a, b] for (p, a), (q, b) in combinations_with_replacement(spans, 2)}
 
@@ -144,7 +146,9 @@ def wall_loss(
         values.append((probes.roots[..., None] * part[:, None, near]).reshape(len(along), len(even)))
     both = np.concatenate([np.concatenate(values)] * 2, axis=1)
     source: _Field | _Table
-    source = field = _Field(cutoffs[near], is_te[near], voltages, places, rows, both, far, length, eps_r)
+    source = field = _Field(
+        cutoffs[near], is_te[near], voltages, places, rows, both, probes.impedances, far, length, eps_r
+    )
     if limit * length < math.pi:
         resonant = np.concatenate([np.zeros(len(even), bool), ~field.is_te])[None]
         grams = field.gram(nodes, np.eye(len(nodes)), field.rates(nodes), resonant)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import RealArray
+from hornsim.arrays import ComplexArray, RealArray
 from hornsim.waveguide.basis import BasisSpec
 from hornsim.waveguide.quadrature import panel_rule
 from hornsim.waveguide.skin import skin_depth
@@ -16,6 +16,10 @@ from hornsim.waveguide.spectrum import IS_TE, Spectrum
 # x from an edge by x/(x + cδ) stands for that. With this c, finite-element values for wedges under the
 # impedance condition are met to 0.1% of the loss.
 _EDGE_ROUNDING = 0.3
+# What an edge takes away goes as Z_s to the power 4/3, so of the reactance it takes only tan 30° as much. The rest is
+# given back this many times further out: at the edge itself, an undamped reactance would make thin layers resonate.
+_RETURN_DISTANCE = 10.0
+_RETURN = 3 * (1 - math.tan(math.pi / 6)) / _RETURN_DISTANCE ** (1 / 3)
 _EDGE_RATE = 100.0  # over κ₀: the layers at an edge go far beyond it, and those that only face one stop short
 _PANEL = 1.5  # radians
 _FOLDS_PER_PANEL = 5.0  # towards an edge, a fall of the distance by e to this power needs a panel's nodes
@@ -39,13 +43,14 @@ class Walls(NamedTuple):
 
 
 class Probes(NamedTuple):
-    """Samples of h in each of a spectrum's M rows, each times the root of r dl/√σ: their squares add up to the loss."""
+    """Samples of h in each of a spectrum's M rows, each times the root of r dl/√σ: their squares add up to ∮ h·h."""
 
     faces: list[RealArray]  # (Q, M) on each of the two faces, for a unit current there
     z: RealArray  # (Z,) along the cylinders; the second half mirrors the first
     roots: RealArray  # (C, Z) that root, on each of C cylinders
     around: RealArray  # (C, M) h_φ there, for a unit current, without it
     along: RealArray  # (C, M) and h_z, for a unit voltage/k
+    impedances: ComplexArray  # over R_s, at each sample: on the faces, then of h_φ, then of h_z
 
 
 class _Edges:
@@ -64,10 +69,13 @@ class _Edges:
         """The distance within which the field near a point is smooth."""
         return min(abs(point - edge) + size for edge, size in self._sizes.items())
 
-    def rounded(self, ends: tuple[complex, complex], x: RealArray, rounding: float) -> RealArray | float:
-        """The weight at distances x from the first of a surface's ends."""
+    def rounded(self, ends: tuple[complex, complex], x: RealArray, rounding: float) -> ComplexArray:
+        """The impedance over R_s, at distances x from the first of a surface's ends."""
         distances = [x] * (ends[0] in self._sharp) + [abs(ends[1] - ends[0]) - x] * (ends[1] in self._sharp)
-        return 1 / (1 + rounding / np.minimum(distances[0], distances[-1])) if distances else 1.0
+        if not distances:
+            return np.full(len(x), 1 + 1j)
+        x = np.minimum(distances[0], distances[-1]) / rounding
+        return np.asarray((1 + 1j) * x / (x + 1) + 1j * _RETURN * _RETURN_DISTANCE * x / (x + _RETURN_DISTANCE) ** 2)
 
 
 def wall_probes(
@@ -81,7 +89,8 @@ def wall_probes(
 ) -> Probes:
     """`faces` are the bases at the guide's start and at its end. The spectrum's lengths are divided by `scale`."""
     edges, longest = _Edges(faces, length), _PANEL / (index * k)
-    radii, roots, sides, cylinders = [], [], [], []
+    radii, roots, cylinders = [], [], []
+    rounded: tuple[list[ComplexArray], list[ComplexArray]] = [], []
     for surface in walls.surfaces:
         rounding, width = _EDGE_ROUNDING * skin_depth(k, surface.conductivity), surface.stop - surface.start
         if not surface.flat:
@@ -90,17 +99,18 @@ def wall_probes(
         ends = complex(surface.place * length, surface.start), complex(surface.place * length, surface.stop)
         x, weights = _rule(width, [max(edges.scale(end), rounding) for end in ends], longest, walls.order)
         radii += (surface.start + x).tolist()
-        roots.append(weights * (surface.start + x) * edges.rounded(ends, x, rounding) / surface.conductivity**0.5)
-        sides += [surface.place] * len(x)
+        roots.append(weights * (surface.start + x) / surface.conductivity**0.5)
+        rounded[int(surface.place)].append(edges.rounded(ends, x, rounding))
     finest = min((max(edges.scale(end), least) for _, ends, least in cylinders for end in ends), default=length)
     z, weights = _rule(length, [finest, finest], longest, walls.order)
-    areas = [weights * s.place * edges.rounded(ends, z, least) / s.conductivity**0.5 for s, ends, least in cylinders]
+    areas = [weights * s.place / s.conductivity**0.5 for s, _, _ in cylinders]
+    each = rounded[0] * 2 + rounded[1] * 2 + [edges.rounded(ends, z, least) for _, ends, least in cylinders] * 2
     fields = _fields(spectrum, tuple(radius / scale for radius in (*radii, *(s.place for s, _, _ in cylinders))))
     rings = fields[:2, : len(radii)] * np.sqrt(np.concatenate([[], *roots]))[:, None]
-    split = sides.count(0)  # the first face's surfaces come first
+    split = sum(map(len, rounded[0]))  # the first face's surfaces come first
     on_faces = [part.reshape(-1, fields.shape[2]) for part in (rings[:, :split], rings[:, split:])]
     around, along = fields[0, len(radii) :] / scale, fields[2, len(radii) :] / scale**2
-    return Probes(on_faces, z, np.sqrt(areas).reshape(-1, len(z)), around, along)
+    return Probes(on_faces, z, np.sqrt(areas).reshape(-1, len(z)), around, along, np.concatenate(each))
 
 
 @lru_cache(maxsize=2)
