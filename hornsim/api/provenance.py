@@ -2,7 +2,6 @@
 
 import functools
 import hashlib
-import html
 import inspect
 import math
 import os
@@ -52,6 +51,8 @@ class Result:
     def _repr_html_(self) -> str:
         """How a notebook shows it."""
         title = f"{self._origin.command} of {label(self._origin.feed)}"
+        import html
+
         return f"<pre><b>{html.escape(title)}</b>\n{html.escape(str(self))}</pre>"
 
 

@@ -35,13 +35,14 @@ def _digit_words(padded: bool, point: bool = False) -> Cells:
 
 _DIGITS, _WHOLE, _POINT = _digit_words(True), _digit_words(False), _digit_words(True, point=True)
 _LEADS = _words([f",{sign}{digit}." for sign in ("", "-") for digit in range(10)])
+_SPACED_LEADS = _words([f" {sign}{digit}." for sign in " -" for digit in range(10)])
 _EXPONENTS = _words([f"e{exponent:+03d}" for exponent in range(-LARGEST_EXPONENT, LARGEST_EXPONENT + 1)])
 _SCALES = 10.0 ** np.arange(LARGEST_EXPONENT, -LARGEST_EXPONENT - 1, -1)
 _COMMA, _MINUS, _INFINITY = _words([",", ",-", "inf"])
 LINE_BREAK = _words(["\n"])  # as a column, it carries a row on to another line
 
 
-def scientific(values: RealArray, groups: int = 2) -> Cells:
+def scientific(values: RealArray, groups: int = 2, leads: Cells = _LEADS) -> Cells:
     """Such as -1.23456789e-02, with `groups` times four decimals (twelve at most). NaN is an empty cell."""
     size = np.abs(values)
     ordinary = (size >= _SCALES[-1]) & (size < _SCALES[0])
@@ -56,13 +57,22 @@ def scientific(values: RealArray, groups: int = 2) -> Cells:
         rest = mantissa // 10_000
         cells[..., word] = _DIGITS[mantissa - 10_000 * rest]
         mantissa = rest
-    cells[..., 0] = _LEADS[mantissa + 10 * (ordinary & (values < 0))]
+    cells[..., 0] = leads[mantissa + 10 * (ordinary & (values < 0))]
     unwritable = ~(size < _SCALES[0])
     if unwritable.any():
         cells[unwritable] = 0
         cells[unwritable, 0] = np.where(values[unwritable] < 0, _MINUS, _COMMA)
         cells[size >= _SCALES[0], 1] = _INFINITY
     return cells
+
+
+def aligned(values: RealArray) -> NDArray[np.uint8]:
+    """(..., 16) as by `scientific`, but as characters, with spaces for its comma and for all that it leaves out."""
+    words = scientific(values, leads=_SPACED_LEADS)
+    text = words.view(np.uint8)
+    if not words[..., -1].all():  # NaN or infinity
+        text[(text == 0) | (text == ord(","))] = ord(" ")
+    return text
 
 
 def fixed(values: RealArray) -> Cells:

@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure, FigureBase, SubFigure
 from matplotlib.transforms import ScaledTranslation
-from PIL import Image
 
 from hornsim.arrays import IntArray, RealArray
+from hornsim.output.png import png_bytes
 
 COLOURS = ("#0b5fa5", "#d1495b", "#2a9d6f", "#e08e0b", "#7251b5", "#5c677d")
 _DPI = 150
@@ -31,14 +31,12 @@ def image(figure: Figure, kind: str = "png") -> bytes:
     buffer = io.BytesIO()
     with warnings.catch_warnings(), rc_context({"svg.hashsalt": "hornsim", "agg.path.chunksize": 10_000}):
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks shows as boxes
-        if kind == "png":  # `savefig` would draw it twice, and take as long again to pack it
+        if kind == "png":  # `savefig` would draw it twice
             figure.set_dpi(_DPI)
             canvas = FigureCanvasAgg(figure)
             canvas.draw()
-            pixels = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-            pixels.save(buffer, kind, dpi=(_DPI, _DPI), compress_level=1)
-        else:
-            figure.savefig(buffer, format=kind, dpi=_DPI, metadata={"Date": None} if kind == "svg" else None)
+            return png_bytes(np.asarray(canvas.buffer_rgba()), _DPI)
+        figure.savefig(buffer, format=kind, dpi=_DPI, metadata={"Date": None} if kind == "svg" else None)
     return buffer.getvalue()
 
 

@@ -1,7 +1,10 @@
 """What a reader needs to see in a pattern's plots."""
 
+import io
+
 import numpy as np
 import pytest
+from PIL import Image
 from references import GEOMETRIES
 from structures import solved
 
@@ -9,6 +12,7 @@ import hornsim
 from hornsim.api.feed import problem
 from hornsim.figures.aperture import far_field
 from hornsim.output.pattern_plots import metrics_figure, pattern_figure
+from hornsim.output.png import png_bytes
 
 
 def test_the_ku_horns_cross_polar_curve_is_in_view_and_the_rim_is_marked():
@@ -42,3 +46,10 @@ def test_long_numbers_in_two_bands_stay_on_the_page_and_off_the_next_panel(write
     assert not any(
         text.get_window_extent().overlaps(axes.bbox) for text in texts for axes in figure.axes if text.get_text()
     )
+
+
+def test_pillow_reads_a_png_as_the_pixels_that_were_given():
+    pixels = np.random.default_rng(0).integers(0, 256, (5, 7, 4), np.uint8)
+    picture = Image.open(io.BytesIO(png_bytes(pixels, 150)))
+    assert (np.asarray(picture) == pixels).all()
+    assert picture.info["dpi"] == pytest.approx((150, 150), abs=0.02)

@@ -80,8 +80,8 @@ def test_a_large_pivot_is_solved_even_where_half_of_it_is_singular(layers, small
         first *= kept
     coupling = np.concatenate([first, port], axis=2)
     gain, update = gain_and_update(pivot, [first, port], layers)
-    assert np.abs(pivot @ gain + coupling).max() < 1e-8
-    assert np.abs(update + coupling.mT @ np.linalg.solve(pivot, coupling)).max() < 1e-7
+    assert np.abs(pivot @ gain - coupling).max() < 1e-8
+    assert np.abs(update - coupling.mT @ np.linalg.solve(pivot, coupling)).max() < 1e-7
 
 
 @pytest.mark.parametrize("k", [0.3, 1.0, 1.7, np.hypot(1, np.pi / 4)])

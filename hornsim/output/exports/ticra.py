@@ -11,6 +11,7 @@ from hornsim.output.exports.source import Source, pair_cells
 _COMPONENTS = {"linear": 3, "rhcp": 2, "lhcp": 2}  # ICOMP: Ludwig's third; right hand, then left
 _THETA_PHI_GRID = 7  # IGRID
 _FREQUENCIES_A_LINE = 4
+_LINE = np.dtype([("first", "V32"), ("second", "V32"), ("end", "S1")])  # of a cut: two complex numbers
 
 
 def cut_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[bytes]:
@@ -19,19 +20,30 @@ def cut_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[byt
     written = np.concatenate([-theta[:0:-1], theta]) if theta[0] == 0 else theta
     repeated = theta[0] == 0 and field.order % 2  # the two halves are then the same text
     found = theta if repeated else written
-    title, weights = source.title and f", {source.title}", source.polarised(phi)
-    for batch in cells.batches(len(field.frequencies), len(found) * len(phi) // 2):
-        columns = pair_cells(field.part(batch).planes(np.radians(found)), weights)
-        lines = cells.lines(columns, b" ").splitlines(keepends=True)
-        cuts = (lines[start : start + len(found)] for start in range(0, len(lines), len(found)))
-        for hertz in field.frequencies[batch].tolist():
-            for azimuth, cut in zip(phi.tolist(), cuts, strict=False):
+    title, weights = source.title and f", {source.title}", source.polarised(phi).reshape(-1, 2).tolist()
+    # Many components are the same in several cuts, and each is put into text once.
+    places = {mixture: place for place, mixture in enumerate(dict.fromkeys(map(tuple, weights)))}
+    columns = np.reshape([places[tuple(mixture)] for mixture in weights], (-1, 2))
+    order = np.abs(np.arange(1 - len(theta), len(theta))) if repeated else np.arange(len(found))
+    for batch in cells.batches(len(field.frequencies), len(found) * len(places) // 2):
+        values = np.array([*places]) @ field.part(batch).planes(np.radians(found))
+        pairs = (
+            cells.aligned(values.view(float).reshape(*values.shape, 2))
+            .reshape(*values.shape[:2], -1)
+            .view(_LINE["first"])
+        )
+        lines = np.empty((len(values), len(phi), len(found)), _LINE)
+        lines["first"], lines["second"], lines["end"] = pairs[:, columns[:, 0]], pairs[:, columns[:, 1]], b"\n"
+        for hertz, cuts in zip(
+            field.frequencies[batch].tolist(), lines.view(f"V{_LINE.itemsize}").take(order, 2), strict=True
+        ):
+            for azimuth, cut in zip(phi.tolist(), cuts, strict=True):
                 # One reader takes any line of seven words for a cut's numbers, so the text always has more.
                 yield (
                     f"Field data in cuts, from hornsim: {hertz / 1e9:.12g} GHz, {source.drive}{title}\n"
                     f"{written[0]:.10g} {step:.10g} {len(written)} {azimuth:.10g} "
                     f"{_COMPONENTS[source.polarisation]} 1 2\n"
-                ).encode() + b"".join(cut[:0:-1] + cut if repeated else cut)
+                ).encode() + cut.tobytes()
 
 
 def grd_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[bytes]:

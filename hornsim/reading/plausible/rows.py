@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
-from statistics import median
 from typing import NamedTuple
 
 from hornsim.geometry.structure import Structure
@@ -73,7 +72,7 @@ def useless_slots(feed: Subject) -> str | None:
     if len(slots) < _FEWEST or not feed.is_flared or feed.may_be_overmoded:
         return None
     is_comb = _is_comb(feed.structure, wall)
-    depth, pitch = median(slot.size for slot in slots), median(b.z - a.z for a, b in pairwise(slots))
+    depth, pitch = _middle([slot.size for slot in slots]), _middle([b.z - a.z for a, b in pairwise(slots)])
     wavelength = f"a wavelength here is {feed.shown(feed.shortest_wavelength)} to {feed.shown(feed.longest_wavelength)}"
     if is_comb and pitch > _WIDEST_PITCH * feed.longest_wavelength:
         return (
@@ -150,3 +149,9 @@ def _slips(values: Sequence[float], fit: float, ends: bool) -> list[tuple[int, f
                 slips.append((n, factors[0]))
                 break
     return slips
+
+
+def _middle(values: list[float]) -> float:
+    """The median. Both `statistics` and numpy's own take longer to import than a table takes to read."""
+    rising = sorted(values)
+    return (rising[len(rising) // 2] + rising[(len(rising) - 1) // 2]) / 2

@@ -10,7 +10,7 @@ from hornsim.solver.system.pivots import gain_and_update
 
 
 class Step(NamedTuple):
-    """What back substitution needs: the node's unknowns are `gain` times those of `others`, side by side."""
+    """What back substitution needs: the node's unknowns are minus `gain` times those of `others`, side by side."""
 
     node: int
     others: list[int]
@@ -39,7 +39,9 @@ class Front:
         gain, update = gain_and_update(pivot, [row[q] for q in others], self._layers[node, others[0]])
         ends = list(accumulate((row[q].shape[2] for q in others), initial=0))
         for m, n in combinations_with_replacement(range(len(others)), 2):
-            self.add(others[m], others[n], update[:, ends[m] : ends[m + 1], ends[n] : ends[n + 1]])
+            p, q, part = others[m], others[n], update[:, ends[m] : ends[m + 1], ends[n] : ends[n + 1]]
+            target = self._rows.setdefault(p, {})
+            target[q], self._layers[p, q] = target[q] - part if q in target else -part, None
         return Step(node, others, gain)
 
     def remainder(self, spans: dict[int, slice], count: int) -> Array:

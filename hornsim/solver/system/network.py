@@ -158,7 +158,7 @@ class Network:
         unknowns, voltages, loads = self._close(request, self._eliminated(request.k, steps))
         known = {node: unknowns[:, span] for node, span in self._spans.items()}
         for step in reversed(steps):
-            known[step.node] = step.gain @ np.concatenate([known[node] for node in step.others], axis=1)
+            known[step.node] = -(step.gain @ np.concatenate([known[node] for node in step.others], axis=1))
         shape = len(request.k), len(request.sources)
         # An aperture between two dead ends has no step, and no field.
         fields = [

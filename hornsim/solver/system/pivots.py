@@ -12,7 +12,7 @@ _MOST_RESIDUAL = 1e-10  # of an inverse by halves, for a vector of ones
 
 
 def gain_and_update(pivot: Array, couplings: list[Array], layers: slice | None) -> tuple[Array, Array]:
-    """−P⁻¹C and −CᵀP⁻¹C, for the couplings side by side.
+    """P⁻¹C and CᵀP⁻¹C, for the couplings side by side.
 
     With `layers`, the first coupling is diagonal but for its block of those rows and columns.
     """
@@ -20,9 +20,9 @@ def gain_and_update(pivot: Array, couplings: list[Array], layers: slice | None) 
     if layers is None or size < _LEAST_DIAGONAL:
         coupling = np.concatenate(couplings, axis=2) if rest else first
         # LAPACK reads by columns.
-        gain = np.linalg.solve(-pivot.mT, coupling) if size < _LEAST_HALVED else _minus_inverse(pivot) @ coupling
+        gain = np.linalg.solve(pivot.mT, coupling) if size < _LEAST_HALVED else _inverse(pivot) @ coupling
         return gain, coupling.mT @ gain
-    inverse, diagonal, block = _minus_inverse(pivot), first.diagonal(0, 1, 2).copy(), first[:, layers, layers]
+    inverse, diagonal, block = _inverse(pivot), first.diagonal(0, 1, 2).copy(), first[:, layers, layers]
     others = np.concatenate([first[:, :, :0], *rest], axis=2)
     kind, width = np.result_type(inverse, others), size + others.shape[2]
     gain, update = np.empty((len(pivot), size, width), kind), np.empty((len(pivot), width, width), kind)
@@ -35,10 +35,10 @@ def gain_and_update(pivot: Array, couplings: list[Array], layers: slice | None) 
     return gain, update
 
 
-def _minus_inverse(pivot: Array) -> Array:
+def _inverse(pivot: Array) -> Array:
     """Halving does not pivot, so where a half happens to be nearly singular LAPACK does the whole."""
     matrix = pivot + pivot.mT  # rounding leaves the two triangles a little apart, and halving reads only one
-    matrix *= -0.5
+    matrix *= 0.5
     inverse = np.empty_like(matrix)
     try:
         _by_halves(matrix, inverse)
