@@ -7,6 +7,7 @@ loss in place. A wave is the even or the odd part of a mode.
 """
 
 import math
+from functools import partial
 from itertools import accumulate, combinations_with_replacement, pairwise
 from typing import NamedTuple
 
@@ -39,10 +40,6 @@ class _Field(NamedTuple):
     length: float
     eps_r: float
 
-    @property
-    def nbytes(self) -> int:
-        return self.far.nbytes + self.voltages.nbytes + self.values.nbytes
-
     def rates(self, k: RealArray) -> ComplexArray:
         return decay_rates(self.cutoffs, k[:, None], self.eps_r, self.length)
 
@@ -65,55 +62,71 @@ class _Field(NamedTuple):
         return np.asarray(field.mT @ weighted.view(float)).view(complex)
 
 
-class _Table(NamedTuple):
-    """In a guide that is well under half a wave long, the same waves are always resonant, and the gram is smooth."""
+class _Grams(NamedTuple):
+    """`_Field.gram` at F wavenumbers in pieces, each with its complex numbers as pairs of reals along one axis."""
 
-    resonant: BoolArray  # (1, 2M)
-    grams: ComplexArray  # (band nodes, (n + w)²) each times its k
+    kept: IntArray  # (w,) the waves that are resonant at any of them
+    shares: RealArray | float  # (F, w) 1 where they are, else 0
+    waves: RealArray  # their rows
+    pairs: dict[tuple[int, int], RealArray]  # between each two apertures
 
-    @property
-    def nbytes(self) -> int:
-        return self.grams.nbytes
+
+def _in_pieces(gram: ComplexArray, resonant: BoolArray, spans: list[slice]) -> _Grams:
+    kept, pairs = np.flatnonzero(resonant.any(axis=0)), combinations_with_replacement(enumerate(spans), 2)
+    pieces = {(p, q): _as_reals(gram[:, rows, columns]) for (p, rows), (q, columns) in pairs}
+    return _Grams(
+        kept, 1.0 if resonant[:, kept].all() else 1.0 * resonant[:, kept], _as_reals(gram[:, spans[-1].stop :]), pieces
+    )
+
+
+def _as_reals(values: ComplexArray) -> RealArray:
+    return np.ascontiguousarray(values).reshape(len(values), -1).view(float)
 
 
 class WallLoss(NamedTuple):
-    """What a guide's walls add to its block."""
+    """What a guide's walls add to its block.
 
-    near: IntArray  # (M,) among the block's low modes
+    In a guide that is well under half a wave long, the same waves are always resonant and the gram is smooth. The
+    `source` is then the gram at the band's nodes, each times its k.
+    """
+
+    modes: IntArray  # (2M,) of the even, then the odd, waves, among the block's low modes
+    signs: RealArray  # (2M,) 1, then −1
     voltages: RealArray  # as in `_Field`
-    sizes: list[int]  # of the apertures
-    source: _Field | _Table
+    spans: list[slice]  # of each aperture's functions
+    source: _Field | _Grams
 
     @property
     def nbytes(self) -> int:
         """The memory that it holds."""
-        return self.source.nbytes + self.voltages.nbytes
+        source = self.source
+        arrays = [source.far, source.values] if isinstance(source, _Field) else [source.waves, *source.pairs.values()]
+        return sum(array.nbytes for array in (self.voltages, *arrays))
 
     def split(
         self, k: RealArray, weights: RealArray, lines: Array
     ) -> tuple[Array, dict[tuple[int, int], ComplexArray]]:
         """The low modes' `lines` without the resonant waves; and those waves and the walls, for each two apertures."""
-        resistance, source, n = surface_impedance(k, 1.0).real, self.source, self.voltages.shape[1]
-        if isinstance(source, _Table):
-            resonant, size = source.resonant, math.isqrt(source.grams.shape[1])
-            gram = (weights * (resistance / k)[:, None]) @ source.grams.view(float)
-            gram = gram.view(complex).reshape(len(k), size, size)
-        else:
+        resistance, source, n = surface_impedance(k, 1.0).real[:, None], self.source, self.voltages.shape[1]
+        if isinstance(source, _Field):
             gamma = source.rates(k)
             resonant = source.resonant(gamma)
-            gram = source.gram(k, weights, gamma, resonant) * resistance[:, None, None]
-        same, across = lines[..., self.near]
-        even, odd = (same + across) * resonant[:, : len(self.near)], (same - across) * resonant[:, len(self.near) :]
-        lines = lines.copy()
-        lines[..., self.near] -= np.array([even + odd, even - odd]) / 2
-        kept = np.flatnonzero(resonant.any(axis=0))
-        own, walls = np.concatenate([even, odd], axis=1)[:, kept], gram[:, n:] * k[:, None, None]
-        coupling = self.voltages[kept] + walls[..., :n]
-        damped = np.linalg.inv(np.eye(len(kept)) - (own * k[:, None])[..., None] * walls[..., n:]) * own[:, None]
-        total = coupling.mT @ (damped @ coupling)
-        total += gram[:, :n, :n]
-        spans = enumerate(slice(*ends) for ends in pairwise(accumulate(self.sizes, initial=0)))
-        return lines, {(p, q): total[:, a, b] for (p, a), (q, b) in combinations_with_replacement(spans, 2)}
+            source = _in_pieces(source.gram(k, weights, gamma, resonant), resonant, self.spans)
+            scaled = partial(np.multiply, resistance)
+        else:
+            scaled = partial(np.matmul, weights * (resistance / k[:, None]))
+        modes, signs, count = self.modes[source.kept], self.signs[source.kept], len(source.kept)
+        own = (lines[0][:, modes] + lines[1][:, modes] * signs) * source.shares
+        halves = (modes[:, None] == np.arange(lines.shape[2])) / 2
+        lines = lines - np.array([own, own * signs]) @ halves
+        walls = (scaled(source.waves) * k[:, None]).view(complex).reshape(len(k), count, n + count)
+        coupling = self.voltages[source.kept] + walls[..., :n]
+        damped = np.linalg.inv(np.eye(count) - (own * k[:, None])[..., None] * walls[..., n:]) * own[:, None]
+        currents, entries = damped @ coupling, {}
+        for (p, q), piece in source.pairs.items():
+            entries[p, q] = entry = coupling[..., self.spans[p]].mT @ currents[..., self.spans[q]]
+            entry += scaled(piece).view(complex).reshape(entry.shape)
+        return lines, entries
 
 
 def wall_loss(
@@ -145,15 +158,15 @@ def wall_loss(
     for part in (probes.around, probes.along):
         values.append((probes.roots[..., None] * part[:, None, near]).reshape(len(along), len(even)))
     both = np.concatenate([np.concatenate(values)] * 2, axis=1)
-    source: _Field | _Table
-    source = field = _Field(
-        cutoffs[near], is_te[near], voltages, places, rows, both, probes.impedances, far, length, eps_r
-    )
-    if limit * length < math.pi:
-        resonant = np.concatenate([np.zeros(len(even), bool), ~field.is_te])[None]
-        grams = field.gram(nodes, np.eye(len(nodes)), field.rates(nodes), resonant)
-        source = _Table(resonant, grams.reshape(len(nodes), -1) * nodes[:, None])
-    return WallLoss(np.flatnonzero(near[is_low]), voltages, sizes, source)
+    field = _Field(cutoffs[near], is_te[near], voltages, places, rows, both, probes.impedances, far, length, eps_r)
+    spans = [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
+    modes, signs = np.flatnonzero(near[is_low]), np.repeat([1.0, -1.0], len(even))
+    loss = WallLoss(np.concatenate([modes, modes]), signs, voltages, spans, field)
+    if limit * length >= math.pi:
+        return loss
+    resonant = np.concatenate([np.zeros(len(even), bool), ~field.is_te])[None]
+    grams = field.gram(nodes, np.eye(len(nodes)), field.rates(nodes), resonant) * nodes[:, None, None]
+    return loss._replace(source=_in_pieces(grams, resonant, spans))
 
 
 def _far_field(

@@ -129,7 +129,7 @@ class Network:
     @cached_property
     def seconds_each(self) -> float:
         """A rough time for one frequency, good only for deciding how to share the work."""
-        inside = sum(5e-6 + 1.2e-9 * size**3 for size in self.setup.sizes) * (8 if self.problem.structure.lossy else 1)
+        inside = sum(5e-6 + 1.2e-9 * size**3 for size in self.setup.sizes) * (3 if self.problem.structure.lossy else 1)
         inside += sum(spec.seconds_each for spec in self.setup.specs if not isinstance(spec, BlockSpec))
         return inside + (self.exterior.seconds_each if self.exterior else 0)
 
