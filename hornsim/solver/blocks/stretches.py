@@ -22,7 +22,7 @@ _SLIVER = 1e-8  # mm: a plane this near the end of a section is in that end
 _COST_OF_CROWDING = 0.7  # for each factor e by which a corner is nearer than the margin
 _COST_OF_SLOT = 3.0  # where corners stand before its opening, and not only at its ends
 # The two ways to solve an outside, in the cost of one corner. Fitted to timings of rods with 3 to 40 disks.
-_FEWEST_CORNERS, _EVEN_CORNERS = 24, 20.0  # a mesh gains little under the first, and they tie at the second
+_FEWEST_CORNERS, _EVEN_CORNERS = 24, 30.0  # a mesh gains little under the first, and they tie at the second
 _CORNERS_PER_WAVELENGTH, _RADIANS_PER_DOUBLING = 0.5, 20.0  # of currents: along the outline, and round its widest ring
 _CORNERS_PER_AREA = 0.8  # of a mesh: for each square wavelength
 _MOST_AREA = 500.0  # square wavelengths: the finer levels of a larger mesh would not fit in memory
