@@ -6,13 +6,13 @@ conductivity: aluminium
 outside:
   outline: [[aperture, 76], [44, 28], [0, 28], [0, 0]]   # turned from a bar, as a cone on a cylinder
 parameters:
-  input_radius: 11.50582
+  input_radius: 11.50583
   pitch: 4
-  throat_radii: [11.39005, 12.0364, 12.31124, 12.31321, 12.75192, 13.62808]
-  throat_depths: [10.33067, 9.656072, 8.674783, 7.906745, 7.396731, 7.224079]
-  throat_slots: [2.973364, 2.992511, 3.013193, 3.004024, 2.997506, 3.001116]
-  flare_radii: [14.45124, 24.15519, 33.64353, 43.95679, 54.05292, 64.26419]   # points of a spline, evenly spaced
-  flare_depths: [7.04734, 6.450766, 6.257048, 6.018469]
+  throat_radii: [11.3898, 12.03664, 12.31085, 12.3133, 12.75188, 13.62814]
+  throat_depths: [10.33059, 9.65606, 8.674833, 7.906744, 7.396776, 7.224114]
+  throat_slots: [2.973368, 2.992508, 3.013192, 3.004027, 2.997505, 3.001112]
+  flare_radii: [14.45124, 24.15523, 33.64349, 43.95685, 54.05295, 64.26423]   # points of a spline, evenly spaced
+  flare_depths: [7.047326, 6.450773, 6.257036, 6.018467]
 sections:
   - {radius: input_radius, length: 20}
   - grooves: {count: 6, pitch: pitch, slot: throat_slots, radius: throat_radii, depth: throat_depths}

@@ -35,6 +35,16 @@ def test_the_goal_is_met_across_the_band_by_the_written_file(tmp_path, name, ban
     assert optimum.met and optimum.goals[0]["limit"] <= worst == pytest.approx(optimum.goals[0]["after"], abs=0.05)
 
 
+def test_a_smooth_wall_meets_its_goals_between_the_searchs_frequencies(search, tmp_path):
+    horn, goals = ((DATA / "inputs" / "spline_search" / name).read_text() for name in ("horn.yaml", "goals.yaml"))
+    # The bottom of the band, where it starts by missing both. The whole takes half a minute.
+    optimum = search(goals.replace("165GHz:10", "95GHz:2"), horn=horn)
+    band = "80GHz:95GHz:16"
+    assert optimum.met and optimum.goals[0]["before"] < 22 and optimum.goals[1]["before"] > -23
+    assert hornsim.solve(tmp_path / "out", band).worst_return_loss_db >= 22
+    assert hornsim.pattern(tmp_path / "out", band).columns["cross_pol_db"].max() <= -23
+
+
 def test_a_parameter_with_an_anchor_can_move(tmp_path):
     with pytest.warns(hornsim.HornsimWarning, match="horn.yaml:2: mouth moves, but a YAML alias"):
         assert optimized("anchor_scalar", tmp_path).met
