@@ -15,8 +15,8 @@ from hornsim.exterior.load import Load, Paths
 _PER_RADIAN, _PER_DECADE = 1.15, 1.5  # loads needed, for the phase of the longest echo and for the accuracy
 _FIRST_SHARE = 0.85  # of those, found before the first check
 _CHECKS = 2
-_MOST_SHARE = 0.7  # of the loads that the fit is to stand in for; past it, the fit is given up
-_MOST_LOADS = 120
+_MOST_SHARE = 0.7  # of the loads that the fit is to stand in for: one that is likely to need more is not begun
+_MOST_LOADS = 170
 _CANDIDATES = 2001
 
 
@@ -42,8 +42,8 @@ def fit_loads(
 ) -> LoadFit | None:
     """From `low` to `high`, to within `limit`. None if `wanted` true loads would cost about as much."""
     expected = _PER_RADIAN * paths.spread * (high - low) / 2 - _PER_DECADE * math.log10(limit)
-    most = min(int(_MOST_SHARE * wanted), _MOST_LOADS)
-    if expected + 2 * _CHECKS > most:
+    most = min(wanted, _MOST_LOADS)
+    if expected + 2 * _CHECKS > _MOST_SHARE * most:
         return None
     nodes = (low + high) / 2 + (high - low) / 2 * _leja_points(most)
     loads = list(solve(nodes[: math.ceil(_FIRST_SHARE * expected)].tolist()))

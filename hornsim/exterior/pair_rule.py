@@ -7,6 +7,7 @@ from hornsim.exterior.mesh import Mesh
 from hornsim.exterior.ring_kernels import midpoint_counts, midpoint_kernels
 
 _GROUP_RATIO = 1.2  # of the counts of neighbouring groups
+_LEAST_SAVING = 4_000  # values of the integrand: a group that spares fewer is not worth a call of its own
 _FOLDS, _FOLDS_PER_LEVEL = 8.0, 2.0  # the rule's error falls by e to this power, far under the mesh's own
 
 
@@ -31,10 +32,14 @@ class PairRule:
         self.rows, self.columns = (nodes[sorting] for nodes in pairs)
         self.near, self._order = slice(0, int(sizes[0])), order
         counts = np.ceil(most / _GROUP_RATIO ** np.maximum(np.arange(len(sizes)) - 1, 0)).astype(int)
-        self._groups = [
-            (slice(end - size, end), count)
-            for end, size, count in zip(np.cumsum(sizes).tolist(), sizes.tolist(), counts.tolist(), strict=True)
-        ]
+        self._groups, start = [(self.near, most)], self.near.stop
+        for size, count in zip(sizes[1:].tolist(), counts[1:].tolist(), strict=True):
+            part, before = self._groups[-1]
+            if size * (before - count) < _LEAST_SAVING:
+                self._groups[-1] = slice(part.start, start + size), before
+            else:
+                self._groups.append((slice(start, start + size), count))
+            start += size
 
     def kernels(self, k: float, points: ComplexArray, gradient: bool) -> ComplexArray:
         """(3, P) as `midpoint_kernels`."""

@@ -13,7 +13,7 @@ from scipy.special import ellipe, ellipkm1
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
 
-_AT_ONCE = 8_000  # values of the integrand: few enough to stay in the processor's cache
+_AT_ONCE = 30_000  # values of the integrand: few enough to stay in the processor's cache
 _FAR_FROM_AXIS = 1e4  # beyond this ratio of distance to radius, the recurrence in n is noise and its terms are nothing
 _MOST_FOLDS = 3.0  # a term that has fallen by more than e to this power is found by a recurrence downward
 _LEAD_IN = 4  # which starts so many times its order above it: the start's error is then gone

@@ -28,8 +28,9 @@ def field_patterns(k: float, points: ComplexArray, fields: Array, angles: RealAr
 def _waves(k: float, points: ComplexArray, angles: RealArray, order: int) -> ComplexArray:
     """(3, angles, Q) what a ring adds at `series_angles`, for the orders m − 1, m + 1 and m."""
     front = angles[: (len(angles) + 1) // 2]  # those behind mirror them
-    x = k * np.outer(np.sin(front), points.imag)
+    radii, places = np.unique(points.imag, return_inverse=True)  # all the nodes of a cylinder share one
+    x = k * np.outer(np.sin(front), radii)
     phases, (value, slope) = phasors(-k * np.outer(np.cos(front), points.real)), bessel_j(order, x)
     mean = order * value / x
-    waves = phases * np.array([mean + slope, mean - slope, value])
+    waves = phases * np.array([mean + slope, mean - slope, value]).take(places, 2)
     return np.concatenate([waves, waves[:, : len(angles) // 2][:, ::-1].conj()], axis=1)
