@@ -123,7 +123,7 @@ class Basis:
             for own, at in zip(self.own.potentials(self.radii), (layers.end_psi, layers.end_slope), strict=True)
         )
         self._brackets = np.concatenate([slope * radii, -self._squares * self._psi * radii], axis=1)
-        self.ends = _in_terms_of_last(self._psi[0, bracket[:, 0] != 0, : spec.own.te], spec.order)
+        self._are_ends = bracket[:, 0] != 0
 
     @cached_property
     def own(self) -> Modes:
@@ -133,6 +133,21 @@ class Basis:
     @cached_property
     def _layers(self) -> Layers:
         return _make_layers(self.spec)
+
+    @cached_property
+    def ends(self) -> RealArray:
+        """(E, N) the first N functions' potentials at the E ends, in terms of those of the last E own TE modes.
+
+        A TM mode meets those functions in no other way. They are the own TE modes, or on a disk all that are TE alone.
+        """
+        te, size = self.spec.own.te, self.spec.own.te if self.inner else self.te_size or self.spec.own.te
+        potentials = self._psi[0, self._are_ends] @ self._mixing[0, :, :size]
+        if not self.spec.order:  # the two types never meet
+            return np.zeros((1, size))
+        if not self.inner:
+            return potentials / potentials[:, te - 1]
+        # At a high order no mode may reach the inner end, and then one mode is enough.
+        return np.linalg.lstsq(potentials[:, -2:], potentials, rcond=1e-14)[0]
 
     @cached_property
     def by_type(self) -> ByType:
@@ -213,17 +228,6 @@ class Basis:
             np.stack(transverse_fields(*part.potentials(radii), part.is_te, radii, part.order)) for part in parts
         )
         brackets[kinds, rows, columns], gaps[kinds, rows, columns] = (first * second).sum(axis=0) @ (weights * radii), 1
-
-
-def _in_terms_of_last(potentials: RealArray, order: int) -> RealArray:
-    """(E, N − E) from N modes' potentials at E ends. At order 0 the types never meet, and nothing needs it."""
-    ends, count = potentials.shape
-    if not order or count <= ends:
-        return np.zeros((min(ends, count), max(count - ends, 0)))
-    if ends == 1:
-        return potentials[:, :-1] / potentials[:, -1:]
-    # At a high order no mode may reach the inner end, and then one mode is enough.
-    return np.linalg.lstsq(potentials[:, -ends:], potentials[:, :-ends], rcond=1e-14)[0]
 
 
 def _make_layers(spec: BasisSpec) -> Layers:

@@ -5,6 +5,7 @@ sin θ times one.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -30,11 +31,16 @@ def far_field_scale(order: int) -> complex:
 
 def cosine_series(samples: ComplexArray, order: int = 1) -> ComplexArray:
     """Coefficients of cos nθ, from samples of a far field at `series_angles` along the last axis."""
-    count = samples.shape[-1]
+    transform = _cosine_transform(samples.shape[-1], order)
+    return samples.real @ transform + 1j * (samples.imag @ transform)
+
+
+@lru_cache(maxsize=4)
+def _cosine_transform(count: int, order: int) -> RealArray:
     angles = (np.arange(count) + 0.5) * np.pi / count
     transform = np.cos(np.outer(angles, np.arange(count))) * (2 / count / series_factor(angles, order))[:, None]
     transform[:, 0] /= 2
-    return samples @ transform
+    return transform
 
 
 def polar_rule(terms: int, start: float, stop: float) -> tuple[RealArray, RealArray]:

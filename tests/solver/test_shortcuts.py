@@ -11,14 +11,14 @@ from hornsim.solver.blocks import mode_sums, runs
 from hornsim.solver.blocks.cache import SETUPS
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.lines import decay_rates, line_susceptances, susceptances_at_any_cutoff
-from hornsim.solver.blocks.overlaps import Sampler
+from hornsim.solver.blocks.overlaps import GuideModes
 from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter_at
 from hornsim.solver.sweep.matrix_fit import two_matrix_fits
 from hornsim.solver.sweep.rational import two_fits
 from hornsim.solver.system.pivots import gain_and_update
-from hornsim.waveguide.basis import BasisSpec, Ladder
+from hornsim.waveguide.basis import Basis, BasisSpec, Ladder
 from hornsim.waveguide.spectrum import ModeCounts
 from hornsim.waveguide.tail import TailSpec
 
@@ -32,14 +32,17 @@ def guide(inner, outer, bases):
 @pytest.mark.parametrize("order", [0, 1, 2, 7])
 @pytest.mark.parametrize("inner", [0.0, 0.05, 1.5])
 @pytest.mark.parametrize("step", [0.0, 1.3])
-def test_a_sum_that_skips_zeros_equals_the_whole_sum(monkeypatch, order, inner, step):
+@pytest.mark.parametrize("facing", [(), (Ladder(4.0, RUNGS[:2], 2),)])
+def test_a_sum_that_skips_zeros_equals_the_whole_sum(monkeypatch, order, inner, step, facing):
     monkeypatch.setattr(mode_sums, "_LEAST_SPLIT", 0)
     monkeypatch.setattr(mode_sums, "_LEAST_ALIKE", 0)
-    ladders = (Ladder(5.0, RUNGS, 2), Ladder(4.0, RUNGS[:2], 2)), (Ladder(5.0, RUNGS, 3), Ladder(3.0, RUNGS[:2], 2))
+    rod = (Ladder(inner, RUNGS, 2),) if inner else ()
+    ladders = (*rod, Ladder(5.0, RUNGS, 2), *facing), (*rod, Ladder(5.0, RUNGS, 3))
     bases = tuple(BasisSpec(inner, 5.0, ModeCounts(9, 8), each, order) for each in ladders)
-    sampled = Sampler().sample(guide(inner, 5.0 + step, bases), (guide(inner, 5.0, bases),) * 2)
-    faces = [mode_sums.face_of(basis, sampled.modes) for basis in sampled.bases]
-    left, right = (sampled.modes.overlaps(basis)[n] for n, basis in enumerate(sampled.bases))
+    scaler = GuideModes(guide(inner, 5.0, bases))
+    modes, bases = GuideModes(guide(inner, 5.0 + step, bases)), [scaler.orthonormal(Basis(b))[0] for b in bases]
+    faces = [mode_sums.face_of(basis, modes) for basis in bases]
+    left, right = (modes.overlaps(basis)[n] for n, basis in enumerate(bases))
     factors = np.random.default_rng(0).uniform(0.5, 1.5, (3, *left.shape[:2]))
     found = np.zeros((3, left.shape[2], right.shape[2]))
     rows = (values.reshape(-1, values.shape[2]).T for values in (left, right))

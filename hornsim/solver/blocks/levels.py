@@ -55,7 +55,7 @@ class Level(NamedTuple):
 _SETTINGS: dict[str, tuple[Any, ...]] = {
     "number": (1, 2, 3, 4, 5, 6),
     "own": (1.45, 1.7, 1.85, 2.1, 2.35, 2.8),
-    "lean": (0.5, 0.6, 1.0, 1.0, 1.0, 1.0),
+    "lean": (0.4, 0.6, 1.0, 1.0, 1.0, 1.0),
     "extra": (1, 1, 2, 2, 2, 4),
     "edge": (
         Rungs(size=7, first=0.19, step=0.89, growth=1.27, longest=2.0),

@@ -23,7 +23,7 @@ class Face(NamedTuple):
     te: int  # own modes
     tm: int
     fills: bool  # the guide, with its layers orthogonal to its own modes
-    ends: RealArray  # (E, te − E) the other own TE modes' potentials at the E ends, in terms of the last E modes'
+    ends: RealArray  # as `Basis.ends`
     te_size: int | None  # as `Basis.te_size`
 
 
@@ -75,15 +75,18 @@ def _add_alike(total: Array, factors: Array, left: RealArray, right: RealArray, 
 
 
 def _add_by_type(total: Array, factors: Array, left: RealArray, right: RealArray, te: int, p: Face, q: Face) -> None:
-    total[:, : -p.tm, : -q.tm] += _product(factors[:, :te], left[: -p.tm, :te], right[: -q.tm, :te])
+    rows, columns = p.te_size or len(left) - p.tm, q.te_size or len(right) - q.tm
+    total[:, :rows, :columns] += _product(factors[:, :te], left[:rows, :te], right[:columns, :te])
     (row_ends, rows), (column_ends, columns) = p.ends.shape, q.ends.shape
-    wide = np.empty((len(factors), len(left) - rows, len(right)), total.dtype)
-    wide[:, :, columns:] = _product(factors[:, te:], left[rows:, te:], right[columns:, te:])
-    _spread(wide[:, :, columns : columns + column_ends], q.ends, wide[:, :, :columns])
-    total[:, rows:] += wide
-    total[:, :rows] += _spread(p.ends.T, wide[:, :row_ends])
+    left = np.concatenate([left[p.te - row_ends : p.te, te:], left[rows:, te:]])
+    right = np.concatenate([right[q.te - column_ends : q.te, te:], right[columns:, te:]])
+    few = _product(factors[:, te:], left, right)
+    total[:, rows:, columns:] += few[:, row_ends:, column_ends:]
+    total[:, rows:, :columns] += _spread(few[:, row_ends:, :column_ends], q.ends)
+    top = np.concatenate([_spread(few[:, :row_ends, :column_ends], q.ends), few[:, :row_ends, column_ends:]], axis=2)
+    total[:, :rows] += _spread(p.ends.T, top)
 
 
-def _spread(first: Array, second: Array, out: Array | None = None) -> Array:
+def _spread(first: Array, second: Array) -> Array:
     """A matrix product. numpy's is slow where the inner size is 1."""
-    return np.asarray((np.multiply if first.shape[-1] == 1 else np.matmul)(first, second, out=out))
+    return np.asarray(first * second if first.shape[-1] == 1 else first @ second)

@@ -8,7 +8,7 @@ from hornsim.arrays import Array
 # the sizes from which that wins: where the coupling is full, and where it is nearly diagonal.
 _LEAST_HALVED, _LEAST_DIAGONAL = 56, 40
 _LARGEST_LEAF = 18
-_MOST_RESIDUAL = 1e-10  # of an inverse by halves, for a vector of ones
+_MOST_RESIDUAL = 1e-9  # of an inverse by halves, for a vector of ones
 
 
 def gain_and_update(pivot: Array, couplings: list[Array], layers: slice | None) -> tuple[Array, Array]:
