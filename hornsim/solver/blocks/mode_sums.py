@@ -5,11 +5,12 @@ own mode meets only itself. In any guide, it meets the modes of the other type o
 aperture's ends, and that is zero for TM.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import Array, RealArray
+from hornsim.arrays import Array, IntArray, RealArray
 from hornsim.solver.blocks.overlaps import GuideModes
 from hornsim.waveguide.basis import Basis
 
@@ -49,6 +50,15 @@ def add_sum(total: Array, factors: Array, left: RealArray, right: RealArray, te:
 def are_alike(p: Face, q: Face) -> bool:
     """Whether the sum is a diagonal matrix but for a block of layers, as across a tooth."""
     return p.fills and p[:3] == q[:3]
+
+
+@lru_cache(maxsize=64)
+def filled_places(te: int, tm: int, rows: int, columns: int) -> IntArray:
+    """Which entries of a sum between faces that `are_alike` are not zero, row by row."""
+    filled = np.zeros((rows, columns), bool)
+    filled[:te, :te], filled[rows - tm :, columns - tm :] = np.eye(te), np.eye(tm)
+    filled[te : rows - tm, te : columns - tm] = True
+    return np.flatnonzero(filled)
 
 
 def _product(factors: Array, left: RealArray, right: RealArray) -> Array:

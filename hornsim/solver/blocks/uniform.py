@@ -8,7 +8,7 @@ import numpy as np
 from hornsim.arrays import Array, BoolArray, RealArray
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.lines import line_susceptances, susceptances_at_any_cutoff, wave_susceptances
-from hornsim.solver.blocks.mode_sums import Face, add_sum, are_alike, face_of
+from hornsim.solver.blocks.mode_sums import Face, add_sum, are_alike, face_of, filled_places
 from hornsim.solver.blocks.overlaps import Sampled
 from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.solver.blocks.wall_loss import WallLoss, wall_loss
@@ -16,6 +16,7 @@ from hornsim.solver.blocks.wall_probes import Walls, wall_probes
 from hornsim.waveguide.spectrum import IS_TE
 
 _FEW, _SMALL = 10, 16_000  # frequencies, and entries that fit the processor's cache
+_LEAST_PACKED = 1600  # entries of a tooth's matrix: from here only those that are not zero are kept
 
 
 class BlockSpec(NamedTuple):
@@ -39,7 +40,7 @@ class Block(NamedTuple):
     cutoffs: RealArray  # (low,)
     is_te: BoolArray  # (low,)
     low: list[RealArray]  # (low, functions) overlaps, for each aperture
-    high: dict[tuple[int, int], Array]  # (band nodes, functions of p × functions of q)
+    high: dict[tuple[int, int], Array]  # (band nodes, functions of p × functions of q), or its `filled_places`
     faces: list[Face]  # for each aperture
     transforms: list[RealArray]  # for each aperture, from its raw functions to those used here
     loss: WallLoss | None
@@ -123,7 +124,19 @@ def _sum(factors: Array, plain: RealArray, weighted: RealArray, p: Face, q: Face
         te = int(np.searchsorted(felt, te))
     total = np.zeros((len(factors), len(left), len(right)), factors.dtype)
     add_sum(total, factors, left, right, te, p, q)
-    return total.reshape(len(factors), -1)
+    total = total.reshape(len(factors), -1)
+    if are_alike(p, q) and total.shape[1] > _LEAST_PACKED:
+        return total.take(filled_places(p.te, p.tm, len(left), len(right)), 1)
+    return total
+
+
+def _high_sum(block: Block, p: int, q: int, weights: RealArray) -> Array:
+    """(F, functions of p, functions of q)."""
+    entries, shape = weights @ block.high[p, q], (block.low[p].shape[1], block.low[q].shape[1])
+    if entries.shape[1] < shape[0] * shape[1]:
+        packed, entries = entries, np.zeros((len(weights), shape[0] * shape[1]), entries.dtype)
+        entries[:, filled_places(block.faces[p].te, block.faces[p].tm, *shape)] = packed
+    return entries.reshape(-1, *shape)
 
 
 def low_factors(specs: list[BlockSpec], blocks: list[Block], k: RealArray) -> list[Array]:
@@ -148,19 +161,19 @@ def susceptances(
             part = entries[pair] if spec.eps.imag else entries[pair].real
             part += lossless
         return entries
-    sizes = [values.shape[1] for values in block.low]
     if spec.length is None:
-        return {(p, q): (weights @ high).reshape(-1, sizes[p], sizes[q]) for (p, q), high in block.high.items()}
+        return {(p, q): _high_sum(block, p, q, weights) for p, q in block.high}
     found: dict[int, Array] = {}
     for (p, q), high in block.high.items():
         if id(high) in found:
             continue
         lines, left, right = factors[int(p < spec.starts <= q)], block.low[p], block.low[q]
-        if len(k) > _FEW and left.size * sizes[q] < _SMALL:  # one product for all the frequencies
-            products = (left[:, :, None] * right[:, None, :]).reshape(len(left), high.shape[1])
+        entries = left.shape[1] * right.shape[1]
+        if len(k) > _FEW and len(left) * entries < _SMALL and entries == high.shape[1]:  # one product for them all
+            products = (left[:, :, None] * right[:, None, :]).reshape(len(left), entries)
             total = np.concatenate([weights, lines], axis=1) @ np.concatenate([high, products])
+            found[id(high)] = total.reshape(len(k), left.shape[1], -1)
         else:
-            total = (weights @ high).reshape(-1, sizes[p], sizes[q])
-            add_sum(total, lines, left.T, right.T, int(block.is_te.sum()), block.faces[p], block.faces[q])
-        found[id(high)] = total.reshape(-1, sizes[p], sizes[q])
+            found[id(high)] = total = _high_sum(block, p, q, weights)
+            add_sum(total, lines, left.T, right.T, np.count_nonzero(block.is_te), block.faces[p], block.faces[q])
     return {pair: found[id(high)] for pair, high in block.high.items()}
