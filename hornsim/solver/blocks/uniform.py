@@ -124,10 +124,10 @@ def _sum(factors: Array, plain: RealArray, weighted: RealArray, p: Face, q: Face
         te = int(np.searchsorted(felt, te))
     total = np.zeros((len(factors), len(left), len(right)), factors.dtype)
     add_sum(total, factors, left, right, te, p, q)
-    total = total.reshape(len(factors), -1)
-    if are_alike(p, q) and total.shape[1] > _LEAST_PACKED:
-        return total.take(filled_places(p.te, p.tm, len(left), len(right)), 1)
-    return total
+    entries = total.reshape(len(factors), -1)
+    if are_alike(p, q) and entries.shape[1] > _LEAST_PACKED:
+        return entries.take(filled_places(p.te, p.tm, len(left), len(right)), 1)
+    return entries
 
 
 def _high_sum(block: Block, p: int, q: int, weights: RealArray) -> Array:
@@ -175,5 +175,5 @@ def susceptances(
             found[id(high)] = total.reshape(len(k), left.shape[1], -1)
         else:
             found[id(high)] = total = _high_sum(block, p, q, weights)
-            add_sum(total, lines, left.T, right.T, np.count_nonzero(block.is_te), block.faces[p], block.faces[q])
+            add_sum(total, lines, left.T, right.T, int(block.is_te.sum()), block.faces[p], block.faces[q])
     return {pair: found[id(high)] for pair, high in block.high.items()}
