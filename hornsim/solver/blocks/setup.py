@@ -33,7 +33,10 @@ if TYPE_CHECKING:
 _LEAST_SHARED_SECONDS = 0.15  # shorter work is done before other processes could start on it
 _SECONDS_PER_TASK = 0.25
 _NEGLECT = 1e-4  # of a mesh's `flaw`: what the reduction of each slab may leave out
-_MEMORY_CURE = "check the units, or free some memory, or ask for less: a looser --tol, a narrower band, fewer --modes"
+_MEMORY_CURE = (
+    "check the units and the narrowest opening, or free some memory, or ask for less: a looser --tol, a narrower "
+    "band or fewer --modes"
+)
 
 
 class Problem(NamedTuple):
