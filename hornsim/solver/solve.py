@@ -33,6 +33,7 @@ _LOSS_SHARE, _LEAST_LOSS, _LAST_LOSS_LEVEL = 0.02, 1e-6, 5
 _ERROR_SHARE = 0.5
 _FAR_OFF = 24.0  # tolerances
 _SHOWN_SHARE = 0.9  # of a resonance's reflection: 1 dB
+_FEW_FOR_MESH = 24  # frequencies: a whole feed's mesh is solved at so many sooner than it is reduced for their band
 _MODAL_COUNTS = (40, 80, 160, 320, 640, 1280)
 _YARDSTICK_SHARE = 0.2  # the paper's method is judged against the edge method at this share of the tolerance
 
@@ -161,7 +162,10 @@ class _Run:
         return rows[(record.error[rows] > tol) | (loss_moved & (number < _LAST_LOSS_LEVEL))], step
 
     def _band(self, rows: IntArray, accuracy: Level | Modal, reach: Span | None) -> Band:
-        return band_across(reach, accuracy.terms) if reach else make_band(self.record.k[rows], accuracy.terms)
+        if reach:
+            return band_across(reach, accuracy.terms)
+        is_few = self.record.options.method == "fem" and len(rows) <= _FEW_FOR_MESH
+        return make_band(self.record.k[rows], len(rows) if is_few else accuracy.terms)
 
     def _network_across(self, span: Span, number: int) -> Network:
         network = self._set_up(band_across(span, LEVELS[number - 1].terms), LEVELS[number - 1])

@@ -16,7 +16,9 @@ from hornsim.meshed.parts.system import Admittances, System, Terms
 
 # What is dropped of a field, in its energy norm. It enters an admittance squared, and falls with the level.
 _FIRST_NEGLECT, _NEGLECT_PER_LEVEL = 3e-3, 0.4
-_FORETOLD = 30.0  # times that: a new frequency whose fields were this well known already ends the search
+_FORETOLD = 30.0  # times that: a new frequency whose fields were this well known already adds nothing
+# A mesh that has taken many solves has many resonances, and one frequency may miss by chance those that are unknown.
+_SOLVES_PER_DOUBT, _MOST_DOUBTS = 4, 2
 _CANDIDATES = 513  # frequencies across a band
 
 
@@ -86,8 +88,10 @@ def _unloaded(voltages: ComplexArray) -> Response:
 def reduce_across(system: System, low: float, high: float, level: int) -> Reduced:
     """Good for all wavenumbers from `low` to `high`."""
     basis, neglect = _Basis(system, high), _FIRST_NEGLECT * _NEGLECT_PER_LEVEL ** (level - 1)
+    foretold = 0  # frequencies in a row
     for number, k in enumerate(_spread_out(low, high)):
-        if basis.extend(system.solve(k), neglect) < _FORETOLD * neglect and number > 1:
+        foretold = foretold + 1 if basis.extend(system.solve(k), neglect) < _FORETOLD * neglect else 0
+        if number > 1 and foretold > min(number // _SOLVES_PER_DOUBT, _MOST_DOUBTS):
             break
     return basis.reduced()
 

@@ -134,3 +134,10 @@ def test_an_outline_of_many_corners_is_meshed_and_gives_what_currents_on_it_give
     assert_alike(meshed, currents)
     assert meshed.dissipated == pytest.approx(currents.dissipated, rel=0.05)
     assert meshed.radiation.sum(axis=2) == pytest.approx(currents.radiation.sum(axis=2), abs=3e-3)
+
+
+@pytest.mark.parametrize("count", [24, 61])
+def test_finite_elements_alone_follow_the_many_resonances_of_a_long_cavity(count):
+    cavity, hertz = stack((12, 0, 5), (7, 0, 1), (12, 0, 150), (7, 0, 1), (12, 0, 5)), np.linspace(9e9, 13e9, count)
+    default, meshed = solved(cavity, hertz), solved(cavity, hertz, method="fem")
+    assert (np.abs(default.s - meshed.s).max(axis=(1, 2)) <= default.error + meshed.error).all()
