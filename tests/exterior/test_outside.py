@@ -11,6 +11,7 @@ from hornsim.exterior import absorbers
 from hornsim.exterior.ring_kernels import exact_powers
 from hornsim.figures.aperture import far_field
 from hornsim.geometry.structure import Flange, Outline, Wall
+from hornsim.solver.blocks.cache import SETUPS
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter_at
@@ -60,6 +61,7 @@ def test_a_resonance_of_the_closed_body_does_not_show(monkeypatch, mode, root, h
 
     def roughness():
         found = scatter_at(can, resonance * (1 + offsets), Options(mode=mode), LEVELS[0])
+        SETUPS.clear()  # the outside is kept with its loads, and knows nothing of a patched constant
         s11 = found.s[:, found.driven[0], 0]
         return np.abs(s11 - np.polyval(np.polyfit(offsets, s11, 3), offsets)).max()
 
