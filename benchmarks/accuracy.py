@@ -26,9 +26,9 @@ def timed(case: str, hertz: float, accuracy: Level | Modal) -> tuple[float, Solu
     """One frequency from nothing, set-up included."""
     structure = read_table(REFERENCE / case / "sections.csv").structure
     SETUPS.clear()
-    start = time.perf_counter()
+    start = time.process_time()
     found = scatter_at(structure, np.array([hertz]), Options(), accuracy)
-    return time.perf_counter() - start, Solution(found, 290)
+    return time.process_time() - start, Solution(found, 290)
 
 
 def classical_seconds(case: str, modes: int) -> float:
@@ -41,10 +41,10 @@ def classical_seconds(case: str, modes: int) -> float:
     random, seconds = np.random.default_rng(0), 0.0
     for count, before, after in zip(in_guide[1:], in_opening, in_opening[1:], strict=False):
         entry, leaving = random.random((before, count)), random.random((after, count))
-        start = time.perf_counter()
+        start = time.process_time()
         own, across, pivot = entry @ entry.T, leaving @ entry.T, leaving @ leaving.T + 1j * np.eye(after)
         own = own - across.T @ np.linalg.solve(pivot, across)
-        seconds += time.perf_counter() - start
+        seconds += time.process_time() - start
     return seconds
 
 

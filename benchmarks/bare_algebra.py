@@ -38,9 +38,9 @@ def seconds_each(size: int, is_complex: bool) -> float:
     matrices = np.random.default_rng(0).normal(size=(BATCH, size, size)) * (1 + 1j if is_complex else 1)
     times = []
     for _ in range(3):
-        start = time.perf_counter()
+        start = time.process_time()
         matrices.mT @ np.linalg.solve(matrices, matrices)
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return min(times) / BATCH
 
 

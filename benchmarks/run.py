@@ -34,7 +34,8 @@ SHORT = 3.0  # seconds: a shorter command is timed three times, and is not worth
 
 @dataclass
 class Run:
-    seconds: float
+    seconds: float  # of the processor, which other work on the machine disturbs least
+    wall: float
     megabytes: float  # the peak of the largest process
     tables: dict[str, int]  # a hash of each
 
@@ -50,11 +51,12 @@ def command(
             start = time.perf_counter()
             process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
             _, status, usage = os.wait4(process.pid, 0)
-            seconds, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
+            wall, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
             if process.returncode:
                 raise SystemExit(f"{' '.join(line)} exited {process.returncode}")
             tables = {path.name: hash(path.read_bytes()) for path in Path(folder).glob("*.csv")}
-            runs.append(Run(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), tables))
+            megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+            runs.append(Run(usage.ru_utime + usage.ru_stime, wall, megabytes, tables))
     return min(runs, key=lambda run: run.seconds)
 
 
@@ -113,8 +115,8 @@ def feeds(old: str | None) -> None:
             if arguments[0] == "pattern" and not plot and (bare := bare_seconds(*arguments[1:])):
                 cells[2] = f"{one.seconds / bare:.1f}"
             if one.seconds > SHORT:
-                two = command(*arguments, jobs=2)
-                cells[3] = f"{one.seconds / two.seconds:.1f}" + ", OTHER RESULTS" * (one.tables != two.tables)
+                two = command(*arguments, jobs=2, plot=plot)
+                cells[3] = f"{one.wall / two.wall:.1f}" + ", OTHER RESULTS" * (one.tables != two.tables)
             if old:
                 cells.append(f"{command(*arguments, repeats=3, plot=plot, program=[old]).seconds / one.seconds:.1f}")
             row(name, *cells)
