@@ -5,11 +5,14 @@ from hornsim.solver.blocks.slots import Mouth, is_plain_slot, slot_blocks
 from hornsim.solver.blocks.uniform import Block, BlockSpec, make_blocks
 
 _AT_ONCE = 32  # guides: more spare no time, and their rows outgrow the processor's cache
+_ENTRIES_AT_ONCE = 400_000  # of their matrices, so that a run of very wide guides takes no more memory than one
 
 
 def build_run(specs: list[BlockSpec], sampler: Sampler) -> list[Block]:
     """For guides of one set-up, best in their order along the axis."""
-    runs = (specs[start : start + _AT_ONCE] for start in range(0, len(specs), _AT_ONCE))
+    size = max((basis.size for spec in specs for basis in spec.guide.bases), default=1)
+    count = max(1, min(_AT_ONCE, _ENTRIES_AT_ONCE // size**2))
+    runs = (specs[start : start + count] for start in range(0, len(specs), count))
     return [block for run in runs for block in _build(run, sampler)]
 
 
