@@ -20,6 +20,7 @@ _LEAST_Q = 20.0
 # A ripple exp(−jkL) passes for a pole with a half-width of 3/L. One under half of that is no ripple.
 _RIPPLE_RADIANS = 1.5
 _SAME_POLE = 0.3  # half-widths
+_SAME_CREST = 2e-4  # in |S11|: the fits of a search agree to half of this
 _BORROWED = 0.25  # a crest that owes this share of its height to a sharper resonance is that one's skirt
 _FAINTEST = 1e-9  # a residue in S11, over k. The fits' spurious poles are fainter, and no solve would show one so faint
 
@@ -43,10 +44,10 @@ class Peak(NamedTuple):
 class _Reflection:
     """A window's fit of S11, then of what its near modes feed back. A wave that their cutoff traps is plain there."""
 
-    def __init__(self, window: Window, drives: Callable[[RealArray], IntArray]) -> None:
+    def __init__(self, window: Window, drives: Callable[[RealArray], IntArray], which: int = 0) -> None:
         self._sources, self._drives = window.loads.sources, drives
         self._loads = window.loads.among_sources()
-        self._fit = window.fits[0]._replace(values=window.fits[0].values[:, self._sources])
+        self._fit = window.fits[which]._replace(values=window.fits[which].values[:, self._sources])
 
     def __call__(self, k: RealArray) -> ComplexArray:
         fitted, drive = self._fit(k), np.searchsorted(self._sources, self._drives(k))
@@ -74,8 +75,9 @@ def window_peaks(window: Window, drives: Callable[[RealArray], IntArray], path: 
     peaks = _on_crests(reflection, peaks) if peaks else []
 
     ripples = [n for n in crests if not any(p.pole and abs(scan[n] - p.k) < abs(p.pole.imag) for p in peaks)]
-    # Beside a spurious pole only one of the fits has a crest.
-    ripples = [n for n in ripples if not (np.abs(scan[n] - own) < 10 * apart).any()]
+    if ripples:  # beside a spurious pole only one of the fits has a crest
+        others = np.abs(_Reflection(window, drives, 1)(scan[ripples])[:, 0])
+        ripples = [n for n, size in zip(ripples, others, strict=True) if sizes[n, 0] - size < _SAME_CREST]
     if ripples:
         highest = max(ripples, key=lambda n: sizes[n, 0])
         fine = np.linspace(scan[highest - 1], scan[highest + 1], 33)
