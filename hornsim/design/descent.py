@@ -25,6 +25,8 @@ _GOOD, _POOR = 0.7, 0.05  # shares of the gain that the model promised
 _DAMPING_FACTORS = ((0.9, 1 / 6), (_GOOD, 1 / 3), (0.35, 1.0), (_POOR, 2.0))  # for a step that gains over such a share
 _STIFFEN = 4.0  # for one that fails
 _LEAST_PROMISE = 1e-3  # steps
+_SHORT = 10.0  # times the damping of a first step
+_JUMP = 3.0  # steps, and times the gain that was promised
 _SECANT_ANGLE = 0.02  # the cosine under which a change of the slopes says nothing of the curvature along a move
 
 
@@ -102,6 +104,9 @@ class Descent:
                 if now - merit.total(again.worst) > max(now - best.total + 0.1 * promise, _POOR * promise):
                     best = min(best, attempt(again), key=lambda trial: trial.total)
             share = (now - best.total) / promise
+            if share <= _POOR and damping > _SHORT * first and _is_at_a_jump(best, merit, worst):
+                there, reached = np.clip(x + best.move.change, 0, 1), merit.worst(best.groups or [])
+                return State(there.tolist(), None, wish, None, reached.tolist(), tuple(tried))
             damping *= next((factor for least, factor in _DAMPING_FACTORS if share > least), _STIFFEN)
             if best.groups is not None and share > _POOR:
                 there, reached = np.clip(x + best.move.change, 0, 1), merit.worst(best.groups)
@@ -146,6 +151,20 @@ class Descent:
         # A tooth or a slot that has come or gone leaves the workshop's terms in other places.
         after = [new if new.values.shape == old.values.shape else old for old, new in zip(before, after, strict=True)]
         return (move.gradient(after) - move.gradient(before)).tolist()
+
+
+def _is_at_a_jump(trial: _Trial, merit: Merit, worst: RealArray) -> bool:
+    """Whether a short move failed only as a figure jumped, as a sidelobe does at its birth, with much left to gain.
+
+    No move is short enough to see beyond that, so it is crossed. The new lobe's own slopes then bring it down.
+    """
+    if trial.groups is None:
+        return False
+    reached, now = merit.worst(trial.groups), merit.total(worst)
+    promise = now - merit.total(trial.move.worst)
+    jumped = merit.weights * (reached - trial.move.worst) > _JUMP * max(promise, merit.weights.min())
+    gain = now - merit.total(np.where(jumped, trial.move.worst, reached))
+    return bool(jumped.any() and gain > _GOOD * promise and merit.missed(np.where(jumped, -np.inf, worst)) > _JUMP)
 
 
 def _positive(curvature: RealArray) -> RealArray:

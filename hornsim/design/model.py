@@ -103,4 +103,4 @@ class Merit:
 
     def missed(self, worst: RealArray) -> float:
         """The required goals' part of it."""
-        return float(self.excesses(worst) @ self.required)
+        return float(self.excesses(worst)[self.required].sum())

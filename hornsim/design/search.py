@@ -30,6 +30,7 @@ _FIRST_ROUND, _ROUND = 8, 16  # steps: the first check comes early, to find the 
 _REPAIRS, _REPAIR_STEPS = 3, 4
 _NEAR_MISS = 1.0  # steps: worth one round of repair though the time is up
 _LEAST_SHARE, _LEAST_GAIN = 0.02, 0.03  # of what is still missed, and in steps: a round that gains less is idle
+_CRAWL = 4  # steps, which end a round if they gain at no more than the rate of an idle one
 _IDLE_ROUNDS = 4  # in a row, even though each has shown the draft something new
 
 
@@ -153,11 +154,23 @@ class Search:
     def _has_gained(self, earlier: Sequence[Review], room: float) -> bool:
         merit = Merit.of(self._first.goals, room, self._state.wish)
         best = min(earlier, key=lambda each: merit.total(each.worst)).worst
-        least = max(_LEAST_SHARE * merit.excesses(best) @ self._limits, _LEAST_GAIN * merit.weights.min())
-        return bool(merit.total(self._latest.worst) < merit.total(best) - least)
+        return self._is_a_gain(merit, best, self._latest.worst)
+
+    def _is_a_gain(self, merit: Merit, before: RealArray, after: RealArray, rounds: float = 1.0) -> bool:
+        least = max(_LEAST_SHARE * merit.excesses(before) @ self._limits, _LEAST_GAIN * merit.weights.min())
+        return bool(merit.total(after) < merit.total(before) - least * rounds)
+
+    def _is_crawling(self, states: Sequence[State], room: float) -> bool:
+        """A check may then show the draft something new, or show that the search is over."""
+        if len(states) <= _CRAWL or any(state.damping is None for state in states[-_CRAWL - 1 :]):
+            return False
+        merit = Merit.of(self._first.goals, room, states[-1].wish)
+        before, after = (np.array(states[n].worst) for n in (-_CRAWL - 1, -1))
+        return not self._is_a_gain(merit, before, after, _CRAWL / _ROUND)
 
     def _steps(self, count: int, room: float, is_repair: bool) -> None:
         descent = Descent(self._latest.objective, room, is_repair, self._workers)
+        states: list[State] = []
         for number in range(count):
             before = self._state
             take = partial(descent.step, before, self._curvature, goes_on=number + 1 < count)
@@ -166,7 +179,8 @@ class Search:
             if self._state.bend is not None:
                 move = np.subtract(self._state.x, before.x)
                 self._curvature = learnt(self._curvature, move, np.array(self._state.bend))
-            if self._state.is_last:
+            states.append(self._state)
+            if self._state.is_last or self._is_crawling(states, room):
                 return
 
     def _review(self) -> None:
