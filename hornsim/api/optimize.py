@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from hornsim.design.search import Outcome, Search
 from hornsim.design.task import Task
 from hornsim.design.variables import read_variables
 from hornsim.errors import HornsimWarning, InputError
+from hornsim.geometry.structure import Outline, Structure, Wall
 from hornsim.output.files import check_writable
 from hornsim.output.goal_table import binding_text, goal_table
 from hornsim.output.plotting import optional_plots
@@ -84,7 +86,7 @@ def optimize(
         raise InputError("the time must be above zero, and the seed from 0 to 2**32 - 1")
     design, overrides, seed = source.content, source.overrides, wanted.seed if seed is None else seed
     task = Task(design, overrides, read_variables(variables_node(wanted), design, overrides), wanted)
-    name = design.build(overrides, Machining(task.highest)).name
+    start = design.build(overrides, Machining(task.highest))
     x = task.variables.start
     task.written(x + task.variables.slope_steps(x))  # so that it cannot fail at the end
     texts = [document.text for document in (*design.documents, wanted.document)]
@@ -108,16 +110,27 @@ def optimize(
                 from hornsim.output.search_plot import progress_figure
                 from hornsim.output.style import save
 
-                save(progress_figure(name, outcome), stage / "progress.png")
-    if not optimum.converged:
-        warnings.warn(f"the last check did not reach the tolerance of {tol:g} everywhere", HornsimWarning, stacklevel=2)
-    if left_out := outcome.best.left_out:
-        message = (
-            f"the yield leaves out the errors of {len(left_out):,} dimensions that have no slope, such as "
-            f"{left_out[0]}; hornsim tolerance counts them"
-        )
-        warnings.warn(message, HornsimWarning, stacklevel=2)
+                save(progress_figure(start.name, outcome), stage / "progress.png")
+    for caution in _cautions(task, start, outcome, tol):
+        warnings.warn(caution, HornsimWarning, stacklevel=3)
     return optimum
+
+
+def _cautions(task: Task, start: Structure, outcome: Outcome, tol: float) -> Iterator[str]:
+    best = outcome.best
+    if not best.converged:
+        yield f"the last check did not reach the tolerance of {tol:g} everywhere"
+    if best.left_out:
+        yield (
+            f"the yield leaves out the errors of {len(best.left_out):,} dimensions that have no slope, such as "
+            f"{best.left_out[0]}; hornsim tolerance counts them"
+        )
+    for aim in task.wanted.aims:
+        if math.isnan(verdict(aim, best.figures).value):
+            yield f"{aim.where}: this design has no {aim.figure} to {aim.kind}; its cell is empty in the results"
+    if not isinstance(start.outside, Wall | Outline):
+        for where in {goal.where: None for goal in task.wanted.goals if goal.mask and goal.mask.corners[-1][0] > 90}:
+            yield f"{where}: the mask passes 90 degrees, but the field behind needs a wall; add outside: {{wall: 2mm}}"
 
 
 def _goal_row(*values: Any) -> dict[str, Any]:

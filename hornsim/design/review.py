@@ -63,12 +63,12 @@ class Review:
         } | {name: getattr(self, name) for name in _PLAIN}
 
     @classmethod
-    def from_json(cls, kept: dict[str, Any], like: Objective) -> "Review":
-        """`like` is any objective of the same search."""
+    def from_json(cls, kept: dict[str, Any], first: Objective) -> "Review":
+        """`first` is the objective that the search began with."""
         objective = Objective(
-            like.task,
-            tuple(replace(goal, limit=limit) for goal, limit in zip(like.goals, kept["limits"], strict=True)),
-            tuple(replace(band, frequencies=np.array(f)) for band, f in zip(like.bands, kept["bands"], strict=True)),
+            first.task,
+            tuple(replace(goal, limit=limit) for goal, limit in zip(first.goals, kept["limits"], strict=True)),
+            tuple(replace(band, frequencies=np.array(f)) for band, f in zip(first.bands, kept["bands"], strict=True)),
             {name: np.linspace(0, ends[0], ends[-1]) for name, ends in kept["angles"].items()},
             LEVELS[kept["level"] - 1],
             {(number, band): np.array(values) for number, band, values in kept["offsets"]},

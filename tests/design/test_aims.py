@@ -78,6 +78,15 @@ def test_a_mask_holds_at_every_angle(search, tmp_path):
     assert optimum.goals[0]["before"] > 0 >= over == pytest.approx(optimum.goals[0]["after"], abs=0.01)
 
 
+@pytest.mark.parametrize(
+    ("goal", "words"),
+    [("figure: s21_db, maximize: mean", "no s21_db to maximize"), ("mask: [[95, -30], [180, -30]]", "needs a wall")],
+)
+def test_a_goal_on_nothing_is_not_met_in_silence(search, goal, words):
+    with pytest.warns(hornsim.HornsimWarning, match=f"goals.yaml:3: .*{words}"):
+        search(f"variables: {{a: [10.5, 18]}}\nbands: {{b: 12GHz}}\ngoals: [{{{goal}}}]", horn=PIPE)
+
+
 def test_a_figure_of_a_dish_can_be_an_aim(search, tmp_path):
     goals = "bands: {b: 12GHz}\ndish: {diameter: 1m, f_over_d: 0.5}\ngoals: [{figure: dish_gain_dbi, maximize: worst}]"
     optimum = search("variables: {a: [10.5, 20]}\n" + goals, horn=PIPE)
