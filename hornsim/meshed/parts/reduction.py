@@ -14,9 +14,18 @@ from hornsim.exterior.load import OutOfReach
 from hornsim.meshed.parts.mesh import MAX_MESH_BYTES
 from hornsim.meshed.parts.system import Admittances, System, Terms
 
-# What is dropped of a field, in its energy norm. It enters an admittance squared, and falls with the level.
-_FIRST_NEGLECT, _NEGLECT_PER_LEVEL = 3e-3, 0.4
-_FORETOLD = 30.0  # times that: a new frequency whose fields were this well known already adds nothing
+
+class _Care(NamedTuple):
+    """What a basis may leave out of a field, in its energy norm."""
+
+    first: float  # at the first level
+    ratio: float  # from each level to the next
+    foretold: float  # times that: a new frequency whose fields were this well known already adds nothing
+
+
+# What is left out enters an admittance squared, but a far field as it is.
+_CLOSED, _RADIATING = _Care(3e-3, 0.4, 30.0), _Care(3e-4, 0.3, 4.0)
+_LEAST_NEGLECT = 3e-6  # its square is near the rounding of the energies
 # A mesh that has taken many solves has many resonances, and one frequency may miss by chance those that are unknown.
 _SOLVES_PER_DOUBT, _MOST_DOUBTS = 4, 2
 _CANDIDATES = 513  # frequencies across a band
@@ -87,10 +96,11 @@ def _unloaded(voltages: ComplexArray) -> Response:
 
 def reduce_across(system: System, low: float, high: float, level: int) -> Reduced:
     """Good for all wavenumbers from `low` to `high`."""
-    basis, neglect = _Basis(system, high), _FIRST_NEGLECT * _NEGLECT_PER_LEVEL ** (level - 1)
+    basis, care = _Basis(system, high), _RADIATING if len(system.waves) > 1 else _CLOSED
+    neglect = max(care.first * care.ratio ** (level - 1), _LEAST_NEGLECT)
     foretold = 0  # frequencies in a row
     for number, k in enumerate(_spread_out(low, high)):
-        foretold = foretold + 1 if basis.extend(system.solve(k), neglect) < _FORETOLD * neglect else 0
+        foretold = foretold + 1 if basis.extend(system.solve(k), neglect) < care.foretold * neglect else 0
         if number > 1 and foretold > min(number // _SOLVES_PER_DOUBT, _MOST_DOUBTS):
             break
     return basis.reduced()

@@ -32,3 +32,9 @@ def test_the_far_field_of_parts_agrees_with_the_reference(case):
     found = hornsim.pattern(REFERENCE / case, reference_frequencies(case), theta=f"0:{last}:1")
     wanted = np.array([[expected[hertz, angle] for angle in found.theta] for hertz in found.frequencies])
     assert np.abs(np.stack([found.e_plane, found.h_plane], axis=2) - wanted).max() < 3e-4 * np.abs(wanted).max()
+
+
+def test_the_far_field_of_a_wide_sweep_is_that_of_its_frequencies_alone():
+    rod, hertz = REFERENCE / "part_polyrod", np.linspace(9.1e9, 12e9, 17)
+    sweep, alone = (hornsim.pattern(rod, each, theta="0:180:5") for each in (hertz, hertz[[5, 11]]))
+    assert np.abs(sweep.e_plane[[5, 11]] - alone.e_plane).max() < 5e-4 * np.abs(alone.e_plane).max()
