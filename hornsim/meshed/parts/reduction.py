@@ -24,8 +24,8 @@ class _Care(NamedTuple):
 
 
 # What is left out enters an admittance squared, but a far field as it is.
-_CLOSED, _RADIATING = _Care(3e-3, 0.4, 30.0), _Care(3e-4, 0.3, 4.0)
-_LEAST_NEGLECT = 3e-6  # its square is near the rounding of the energies
+_CLOSED, _RADIATING = _Care(3e-3, 0.4, 30.0), _Care(1.5e-4, 0.1, 4.0)
+_LEAST_NEGLECT = 1e-6  # its square is near the rounding of the energies
 # A mesh that has taken many solves has many resonances, and one frequency may miss by chance those that are unknown.
 _SOLVES_PER_DOUBT, _MOST_DOUBTS = 4, 2
 _CANDIDATES = 513  # frequencies across a band
