@@ -11,6 +11,7 @@ from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.solver.blocks.levels import Level
+from hornsim.solver.checks import check_problem
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.solver.slopes.changes import Neighbours
 from hornsim.solver.slopes.motion import log_conductivities
@@ -73,7 +74,7 @@ def wave_slopes(
     if not near.known.all():
         # Uneven shares, or planes that two parameters move alike would still meet.
         aside = x + _NUDGE * steps * ~near.known * (1 + np.arange(len(x)) * 0.618034 % 1)
-        if (moved := _attempt(build, aside)) is not None:
+        if (moved := _attempt(build, aside)) is not None and _is_solvable(moved, hertz, options):
             centre, (others, steps, is_built) = moved, _nearby(build, aside, moved, steps, wavelength)
             near = Neighbours(centre, others, hertz, options, level)
     changes = near.changes(workers or Workers())
@@ -134,6 +135,15 @@ def _nearby(
                 other, taken[n] = better, factor * taken[n]
         others.append(other)
     return [other or structure for other in others], taken, np.array([other is not None for other in others])
+
+
+def _is_solvable(structure: Structure, hertz: RealArray, options: Options) -> bool:
+    """A nudge can open a crack that is too narrow to solve."""
+    try:
+        check_problem(structure, hertz, options)
+    except InputError:
+        return False
+    return True
 
 
 def _sizes(structure: Structure, wavelength: float) -> RealArray:
