@@ -1,24 +1,25 @@
 # The Ka-band launcher, fed by port 1, and the disk-on-rod that it launches a surface wave onto.
 units: mm
 parameters:
-  launcher_radius: 7.5
-  bores: [4.2, 4.9, 5.6, 6.3, 7]
-  bore_length: 4.1
-  rod_start: 79.3
-  period: 2.7
-  disk_radii: [0.7, 1.7, 1.75, 1.6, 1.5, 1.4, 1.35, 1.3, 1.05]   # points of a spline, evenly spaced
+  launcher_radius: 8.3
+  bores: [4, 5.8, 6.8, 7.1, 7.3]  # points of a spline, bore_length apart
+  bore_length: 6
+  rod_start: 88.08
+  period: 8/3  # three to a groove, so that no face of a disk lies close to one of a tooth
+  disk_count: 61
+  disk_radii: [0.75, 1.5, 1.6, 1.55, 1.48, 1.4, 1.3, 1.2, 1.1]  # points of a spline, evenly spaced
 bodies:
   - name: launcher
     start: 0
     sections:
-      - tube: {bore: 3.6, wall: 0.6, length: 64.5}
-      - cone: {to: launcher_radius, bore: 3.6, length: 16, steps: 2}
-      - {radius: launcher_radius, bore: "bores[1]", length: bore_length}
-      - {radius: launcher_radius, bore: "bores[2]", length: bore_length}
-      - {radius: launcher_radius, bore: "bores[3]", length: bore_length}
-      - {radius: launcher_radius, bore: "bores[4]", length: bore_length}
-      - {radius: launcher_radius, bore: "bores[5]", length: bore_length}
+      - tube: {bore: 3.6, wall: 0.6, length: rod_start - 0.4 - 5 * bore_length, material: air}
+      - cone:
+          through: [4.6, "bores[1] + 1", "bores[2] + 1", "bores[3] + 1", "bores[4] + 1", "bores[5] + 1"]
+          wall: 1
+          length: 5 * bore_length
+          steps: 14
+      - {radius: launcher_radius, bore: "bores[5]", length: 15, material: foam}  # a plug, which holds the rod's root
   - name: disk-on-rod
     start: rod_start
     sections:
-      - disks: {count: 56, period: period, thickness: 0.5, rod: 0.5, radius: {through: disk_radii}}
+      - disks: {count: disk_count, period: period, thickness: 0.5, rod: 0.5, radius: {through: disk_radii}}
