@@ -18,6 +18,7 @@ from hornsim.exterior.load import Exterior
 from hornsim.geometry.outline import body_outline
 from hornsim.geometry.structure import Flange
 from hornsim.solver.blocks.layout import Layout
+from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.solver.blocks.meshed_block import MeshedSpec
 from hornsim.solver.blocks.metal import Metals
@@ -103,7 +104,7 @@ class Adjoint:
 
     @cached_property
     def _tools(self) -> Tools:
-        return Tools(self._network.layout)
+        return Tools(self._network.layout, self._network.problem.accuracy == LEVELS[0])
 
     def _on(self, apertures: Sequence[int]) -> ComplexArray:
         """(F, their functions, sources)."""

@@ -20,6 +20,7 @@ from hornsim.waveguide.basis import Basis, BasisSpec
 from hornsim.waveguide.tail import TailSpec
 
 _STEP = 1e-6  # of a dimension: a block has poles, near which it is linear only so far
+_DRAFT_SHARE = 0.02  # of that step: the coarsest level's few functions curve little over it, so one side will do
 _GAP_SHARE = 0.01  # the most that a step may take of the gap between two radii
 
 
@@ -89,7 +90,11 @@ class UniformMover:
             if row.any() and spec.walls:
                 yield Variation(row / math.log1p(_STEP), *self._built(places, metals=metals))
         # A frozen mixture of nearly dependent functions curves sharply as they move: a central difference cancels it.
-        steps = [self._step] if all(basis.is_round for basis in spec.guide.bases) else [self._step, -self._step]
+        steps = [self._step, -self._step]
+        if all(basis.is_round for basis in spec.guide.bases):
+            steps = [self._step]
+        elif self._tools.is_draft:
+            steps = [self._step * _DRAFT_SHARE]
         for radius, step in product(places, steps):
             if radius.row.any():
                 yield Variation(
@@ -129,7 +134,8 @@ class UniformMover:
 class Tools:
     """What the guides of one structure share while they are moved."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, is_draft: bool) -> None:
+        self.is_draft = is_draft
         structure, self.sampler, self.metals = layout.structure, FrozenSampler(), Metals(layout.structure)
         horn, rod = (value and value * (1 + _STEP) for value in (structure.conductivity, structure.rod_conductivity))
         self.varied_metals = (
