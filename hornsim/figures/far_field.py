@@ -1,11 +1,21 @@
 """The far field of a feed, in a form that can be evaluated at any angle."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.waveguide.series import radiated_power, series_factor
+
+_MOST_KEPT = 1_000_000  # cosines
+
+
+def _cosines(count: int, angles: bytes) -> RealArray:
+    return np.cos(np.outer(np.arange(count), np.frombuffer(angles)))
+
+
+_last_cosines = lru_cache(maxsize=1)(_cosines)  # a file is written a few frequencies at a time, at the same angles
 
 
 @dataclass(frozen=True)
@@ -22,7 +32,9 @@ class FarField:
 
     def planes(self, theta: RealArray) -> ComplexArray:
         """(F, 2, T) F_E and F_H at T angles in radians. Nothing passes a flange."""
-        terms = np.cos(np.outer(np.arange(self.series.shape[-1]), theta)) * self._factor(theta)
+        count = self.series.shape[-1]
+        cosines = _last_cosines if count * len(theta) < _MOST_KEPT else _cosines
+        terms = cosines(count, np.asarray(theta, float).tobytes()) * self._factor(theta)
         flat = self.series.reshape(-1, len(terms))
         parts = np.stack([flat.real.copy() @ terms, flat.imag.copy() @ terms], axis=-1)  # half a complex product's work
         return parts.reshape(-1, 2, 2 * len(theta)).view(np.complex128)
