@@ -113,7 +113,7 @@ def main() -> NoReturn:
     sys.modules.setdefault("mpl_toolkits.mplot3d", None)  # type: ignore[arg-type]
     warnings.filterwarnings("ignore", "Unable to import Axes3D")
     # Imports make a great many objects and next to no garbage; looking for it is a tenth of a short run.
-    gc.set_threshold(100_000)
+    gc.set_threshold(250_000)
     status = run()
     gc.freeze()
     sys.exit(status)

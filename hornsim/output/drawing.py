@@ -14,7 +14,7 @@ from hornsim.geometry.cut_parts import CutPart, cut_parts, flattened
 from hornsim.geometry.metal import Dielectric, dielectrics, metal
 from hornsim.geometry.polygons import Polygon
 from hornsim.geometry.structure import Flange, Structure
-from hornsim.output.style import printable
+from hornsim.output.style import printable, set_margins
 from hornsim.reading.quantities import LENGTH_UNITS
 
 _HORN, _ROD, _PART, _INK = "#b4bac2", "#d9a066", "#8a94a3", "#2b2f36"
@@ -26,6 +26,7 @@ _FLANGE_REACH, _FLANGE_THICKNESS = 1.35, 0.03  # of the body's greatest radius
 _WIDTH, _LEAST_WIDTH = 8.0, 5.0  # inches: a page's width, and what the title needs
 _LEAST_HEIGHT, _MOST_HEIGHT = 1.2, 5.0  # inches, of the axes
 _TRIM = (0.9, 1.6)  # inches across and down, for the title, the labels and the legend
+_LEGEND_ROW = 0.19  # inches
 _MARGIN = 0.075  # of the drawing's greater side: room for a dimension line
 
 
@@ -69,7 +70,7 @@ def draw_metal(
 
 def cross_section_figure(structure: Structure) -> Figure:
     """The cross-section with its main dimensions, for a report, in the design's unit."""
-    figure = Figure(layout="constrained")
+    figure = Figure()
     axes = figure.add_subplot()
     patches = draw_metal(axes, structure, unit=structure.unit)
     extent = axes.dataLim.frozen()
@@ -79,7 +80,8 @@ def cross_section_figure(structure: Structure) -> Figure:
     _frame(figure, axes, extent.padded(1.2 * margin))
     axes.set(xlabel=f"z from the input ({structure.unit})", ylabel=f"Radius ({structure.unit})")
     axes.set_title(printable(structure.name) or "Cross-section", parse_math=False, loc="left")
-    figure.legend(handles=patches[:8], loc="outside lower center", ncols=2, frameon=False, fontsize="small")
+    figure.legend(handles=patches[:8], loc="lower center", ncols=2, frameon=False, fontsize="small")
+    set_margins(figure, (1, 1), top=0.35, bottom=0.65 + _LEGEND_ROW * ((len(patches[:8]) + 1) // 2), between=0)
     return figure
 
 

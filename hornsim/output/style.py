@@ -53,7 +53,7 @@ def printable(name: str) -> str:
 
 def titled(name: str, subject: str, size: tuple[float, float], arranged: bool = True) -> Figure:
     """An empty figure. The design's name is never read as mathematics. Unless `arranged`, call `set_margins`."""
-    figure = Figure(figsize=size, dpi=_DPI, layout="constrained" if arranged else None)
+    figure = Figure(figsize=size, layout="constrained" if arranged else None)
     title = f"{printable(name)}: {subject}" if name else subject[0].upper() + subject[1:]
     figure.suptitle(title, y=None if arranged else 1 - _PAD / size[1], parse_math=False, wrap=False)
     return figure
@@ -64,7 +64,7 @@ def set_margins(figure: Figure | SubFigure, shape: tuple[int, int], top: float, 
 
     The room follows from counts of characters. matplotlib's own layout takes longer than the drawing.
     """
-    (down, across), width, height = shape, figure.bbox.width / _DPI, figure.bbox.height / _DPI
+    (down, across), (width, height) = shape, figure.dpi_scale_trans.inverted().transform(figure.bbox.size)
     each = (height - top - bottom - (down - 1) * between) / down
     figure.subplots_adjust(top=1 - top / height, bottom=bottom / height, hspace=between / each)
     numbers = _TICK + _DIGIT * max(len(text) for axes in figure.get_axes() for text in _numbers(axes))
