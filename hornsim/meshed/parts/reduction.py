@@ -25,7 +25,8 @@ class _Care(NamedTuple):
 
 # What is left out enters an admittance squared, but a far field as it is.
 _CLOSED, _RADIATING = _Care(3e-3, 0.4, 30.0), _Care(1.5e-4, 0.1, 4.0)
-_LEAST_NEGLECT = 1e-6  # its square is near the rounding of the energies
+_LEAST_NEGLECT = 5e-6  # its square is near the rounding of the energies
+_STALLED, _MOST_ROUNDING = 5, 2e-4  # so many frequencies in a row that each add less than this add only rounding
 # A mesh that has taken many solves has many resonances, and one frequency may miss by chance those that are unknown.
 _SOLVES_PER_DOUBT, _MOST_DOUBTS = 4, 2
 _CANDIDATES = 513  # frequencies across a band
@@ -98,10 +99,11 @@ def reduce_across(system: System, low: float, high: float, level: int) -> Reduce
     """Good for all wavenumbers from `low` to `high`."""
     basis, care = _Basis(system, high), _RADIATING if len(system.waves) > 1 else _CLOSED
     neglect = max(care.first * care.ratio ** (level - 1), _LEAST_NEGLECT)
-    foretold = 0  # frequencies in a row
+    news = []
     for number, k in enumerate(_spread_out(low, high)):
-        foretold = foretold + 1 if basis.extend(system.solve(k), neglect) < care.foretold * neglect else 0
-        if number > 1 and foretold > min(number // _SOLVES_PER_DOUBT, _MOST_DOUBTS):
+        news.append(basis.extend(system.solve(k), neglect))
+        latest = news[-1 - min(number // _SOLVES_PER_DOUBT, _MOST_DOUBTS) :]
+        if (number > 1 and max(latest) < care.foretold * neglect) or max(news[-_STALLED:]) < _MOST_ROUNDING:
             break
     return basis.reduced()
 
