@@ -21,9 +21,10 @@ FIRST_WISH = 0.3  # the weight of an optional goal, beside a required one
 _LEAST_WISH = FIRST_WISH**6
 _FIRST_MOVE, _LONGEST_MOVE = 0.1, 0.3  # of the variables' ranges
 _TRIES = 7
-_GOOD, _POOR = 0.7, 0.05  # shares of the gain that the model promised
-_DAMPING_FACTORS = ((0.9, 1 / 6), (_GOOD, 1 / 3), (0.35, 1.0), (_POOR, 2.0))  # for a step that gains over such a share
+_GOOD, _FAIR, _POOR = 0.7, 0.35, 0.05  # shares of the gain that the model promised
+_DAMPING_FACTORS = ((0.9, 1 / 6), (_GOOD, 1 / 3), (_FAIR, 1.0), (_POOR, 2.0))  # for a step that gains over such a share
 _STIFFEN = 4.0  # for one that fails
+_MORE_MOVES, _WORTH_A_SOLVE = 4, 0.1  # on old slopes, each promising at least this share of what the step has gained
 _LEAST_PROMISE = 1e-3  # steps
 _SHORT = 10.0  # times the damping of a first step
 _JUMP = 3.0  # steps, and times the gain that was promised
@@ -76,7 +77,7 @@ class Descent:
         worst = merit.worst(groups)
         first = (merit.total(np.where(np.isfinite(merit.floors), worst, 3.0)) + _LEAST_PROMISE) / _FIRST_MOVE**2
         damping, known = first if state.damping is None else state.damping, _positive(curvature)
-        bounds = np.maximum(-x, -_LONGEST_MOVE), np.minimum(1 - x, _LONGEST_MOVE)
+        bounds = _bounds(x)
 
         def attempt(move: Move) -> _Trial:
             terms = self._objective.at(np.clip(x + move.change, 0, 1), family)
@@ -85,6 +86,25 @@ class Descent:
             found = self._objective.groups(terms)
             tried.append(merit.worst(found).tolist())
             return _Trial(move, found, merit.total(merit.worst(found)))
+
+        def carried_on(best: _Trial, damping: float) -> tuple[_Trial, float]:
+            """A solve costs a fraction of new slopes, so the old ones serve for as long as they foretell a gain."""
+            model, last = groups, best.move.change
+            for _ in range(_MORE_MOVES):
+                assert best.groups is not None
+                if self._is_met(merit, merit.worst(best.groups)) or not _are_alike(model, best.groups):
+                    break
+                model, at = _followed(model, best.groups, last), best.move.change
+                move = best_move(model, merit, known + damping * np.eye(len(x)), *_bounds(x + at))
+                if (promise := best.total - merit.total(move.worst)) < _WORTH_A_SOLVE * (now - best.total):
+                    break
+                trial = attempt(replace(move, change=at + move.change))
+                if (share := (best.total - trial.total) / promise) > _POOR:
+                    best, last = trial, move.change
+                if share < _FAIR:
+                    break
+                damping *= _damping_factor(share)
+            return best, damping
 
         for _ in range(_TRIES):
             stiffness = known + damping * np.eye(len(x))
@@ -107,9 +127,10 @@ class Descent:
             if share <= _POOR and damping > _SHORT * first and _is_at_a_jump(best, merit, worst):
                 there, reached = np.clip(x + best.move.change, 0, 1), merit.worst(best.groups or [])
                 return State(there.tolist(), None, wish, None, reached.tolist(), tuple(tried))
-            damping *= next((factor for least, factor in _DAMPING_FACTORS if share > least), _STIFFEN)
-            if best.groups is not None and share > _POOR:
-                there, reached = np.clip(x + best.move.change, 0, 1), merit.worst(best.groups)
+            damping *= _damping_factor(share)
+            if share > _POOR:
+                best, damping = carried_on(best, damping) if share > _FAIR else (best, damping)
+                there, reached = np.clip(x + best.move.change, 0, 1), merit.worst(best.groups or [])
                 is_met = self._is_met(merit, reached)
                 bend = self._bend(best.move, groups, there) if goes_on and not is_met else None
                 return State(there.tolist(), damping, wish, bend, reached.tolist(), tuple(tried), is_met)
@@ -151,6 +172,27 @@ class Descent:
         # A tooth or a slot that has come or gone leaves the workshop's terms in other places.
         after = [new if new.values.shape == old.values.shape else old for old, new in zip(before, after, strict=True)]
         return (move.gradient(after) - move.gradient(before)).tolist()
+
+
+def _bounds(x: RealArray) -> tuple[RealArray, RealArray]:
+    return np.clip(-x, -_LONGEST_MOVE, 0), np.clip(1 - x, 0, _LONGEST_MOVE)
+
+
+def _damping_factor(share: float) -> float:
+    return next((factor for least, factor in _DAMPING_FACTORS if share > least), _STIFFEN)
+
+
+def _are_alike(model: Sequence[Group], found: Sequence[Group]) -> bool:
+    return all(old.values.shape == new.values.shape for old, new in zip(model, found, strict=True))
+
+
+def _followed(model: Sequence[Group], found: Sequence[Group], change: RealArray) -> list[Group]:
+    """The model about the design after a change, with its slopes along it as they proved (Broyden's update)."""
+    along = change / (change @ change)
+    return [
+        replace(new, slopes=old.slopes + np.outer(along, new.values - old.values - change @ old.slopes))
+        for old, new in zip(model, found, strict=True)
+    ]
 
 
 def _is_at_a_jump(trial: _Trial, merit: Merit, worst: RealArray) -> bool:

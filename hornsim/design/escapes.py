@@ -1,12 +1,11 @@
-"""Drives a resonance out of its band.
+"""Follows each narrow resonance that misses a goal, to lower it or to drive it out of its band.
 
-A frequency on its crest is no use to a search. The crest of a trapped mode is 0 dB whatever the dimensions are, and the
-least move takes a narrow one off that frequency. So its place is followed to first order, and the term that stands for
-it falls as it nears the band's edge.
+A frequency on its crest is no use to a search: the least move takes the crest off it. So its place and its height are
+followed to first order, and a term that is linear in the variables stands for it until the next check.
 """
 
-from collections.abc import Collection
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,27 +13,27 @@ from hornsim.arrays import BoolArray, RealArray
 from hornsim.design.assess import ABSENT, band_key, steps_over
 from hornsim.design.check import Check
 from hornsim.design.objective import Escapes, Objective
-from hornsim.design.slopes import figure_slopes, wave_slopes
 from hornsim.design.task import Family
-from hornsim.design.wanted import Band
-from hornsim.figures.sparams import sparams_columns
-from hornsim.solver.scattering import Resonance, Scattering, Span
+from hornsim.design.terms import Terms
+from hornsim.design.wanted import Band, Goal
+from hornsim.solver.scattering import Resonance, Span
 from hornsim.workers.base import Workers
 
 _LEAST_Q = 100.0  # a broader resonance shows at the frequencies beside it
-_STRONG = 0.7  # of the incident wave: one that reflects so much cannot be weakened to any use
+_STRONG = 0.7  # of the incident wave: the crest of a trapped mode stays near 1 whatever the dimensions are
 _MOST = 6  # in one band
-_BESIDE = 0.02  # of its width, for the slope by frequency
-_SKIRT = 30.0  # widths, within which it spoils a frequency that it must cross
-_CLEARANCE = 2.0  # widths beyond the edge, where the edge's own frequency takes over
+# In widths of the resonance:
+_BESIDE = 0.02  # for the slopes by frequency
+_SKIRT = 30.0  # within which it spoils a frequency that it must cross
+_CLEARANCE = 2.0  # from its crest, where a plain frequency takes over
 
 
 @dataclass(frozen=True)
 class WaysOut:
-    """For all the resonances that are to leave."""
+    """For all the resonances that miss."""
 
     by_goal: dict[int, Escapes]
-    passed: dict[str, list[Span]]  # by band: frequencies that would bar the way, from each crest towards its edge
+    passed: dict[str, list[Span]]  # by band: round each crest, and on its way to an edge
 
     def bars(self, band: Band) -> BoolArray:
         """(F,) whether each of its frequencies must be left out for a round."""
@@ -42,29 +41,36 @@ class WaysOut:
         return np.asarray(((spans[:, 0] <= band.frequencies) & (band.frequencies <= spans[:, 1])).any(axis=0))
 
 
-def ways_out(objective: Objective, x: RealArray, found: Check, lasting: Collection[str], workers: Workers) -> WaysOut:
-    """Weak resonances count only in the bands named in `lasting`, where a round has failed to lower them."""
+class _Motion(NamedTuple):
+    """Slopes (P,) of a crest."""
+
+    drift: RealArray  # Hz
+    heights: dict[int, RealArray]  # steps, by goal
+
+
+def ways_out(objective: Objective, x: RealArray, found: Check, workers: Workers) -> WaysOut:
+    """Each takes the shorter way."""
     rows: dict[int, list[tuple[float, RealArray]]] = {}
     passed: dict[str, list[Span]] = {}
     for band in objective.bands:
-        pairs = [
-            pair for pair in offending(objective, band, found) if pair[0].reflection >= _STRONG or band.name in lasting
-        ]
-        for resonance, misses in pairs[:_MOST]:
-            drift = _drift(objective, x, band, resonance, workers)
-            if distance := _distance_out(resonance, band, drift, x):
-                reach = resonance.hertz * (1 + np.sign(distance) * _SKIRT / resonance.q)
-                passed.setdefault(band.name, []).append(Span(*sorted((resonance.hertz, reach))))
-                for number, miss in misses.items():
-                    slopes = -miss * drift / distance
-                    rows.setdefault(number, []).append((miss - float(x @ slopes), slopes))
+        for resonance, misses in _offending(objective, band, found)[:_MOST]:
+            drift, slopes = _motion(objective, x, band, resonance, workers)
+            width, distance = resonance.hertz / resonance.q, _distance_out(resonance, band, drift, x)
+            reach = [-_CLEARANCE * width, _CLEARANCE * width]
+            lowering = min(np.linalg.norm(slopes[number]) / miss for number, miss in misses.items())
+            if distance and (resonance.reflection >= _STRONG or np.linalg.norm(drift) / abs(distance) > lowering):
+                slopes = {number: -miss * drift / distance for number, miss in misses.items()}
+                reach.append(np.sign(distance) * _SKIRT * width)
+            passed.setdefault(band.name, []).append(Span(resonance.hertz + min(reach), resonance.hertz + max(reach)))
+            for number, miss in misses.items():
+                rows.setdefault(number, []).append((miss - float(x @ slopes[number]), slopes[number]))
     by_goal = {
         number: Escapes(*(np.array(part).T for part in zip(*each, strict=True))) for number, each in rows.items()
     }
     return WaysOut(by_goal, passed)
 
 
-def offending(objective: Objective, band: Band, found: Check) -> list[tuple[Resonance, dict[int, float]]]:
+def _offending(objective: Objective, band: Band, found: Check) -> list[tuple[Resonance, dict[int, float]]]:
     """The narrow resonances at which limits are missed, strongest first, with those goals' shortfalls."""
     columns, pairs = found.figures[band_key(band.name)], []
     for resonance in sorted(found.resonances[band.name], key=lambda each: -each.reflection):
@@ -79,21 +85,26 @@ def offending(objective: Objective, band: Band, found: Check) -> list[tuple[Reso
     return pairs
 
 
-def _drift(objective: Objective, x: RealArray, band: Band, resonance: Resonance, workers: Workers) -> RealArray:
-    """(P,) Hz. Near a pole, a wave depends only on how far the frequency is from it."""
+def _motion(objective: Objective, x: RealArray, band: Band, resonance: Resonance, workers: Workers) -> _Motion:
+    """Near a pole, S11 depends on little but how far the frequency is from it."""
+    task, gap = objective.task, resonance.hertz * _BESIDE / resonance.q
+    reflection = Goal("return_loss_db", "min", 0.0, (band.name,), 1.0, True, "")
+    pair = replace(band, frequencies=resonance.hertz + np.array([-gap, gap]) / 2)
+    near = replace(objective, goals=(*objective.goals, reflection), bands=(pair,))
+    terms, _ = near.band_slopes(Family(task, x).build, x, task.variables.slope_steps(x), workers)
+    s11 = terms.pop((len(objective.goals), band.name))
+    assert s11.slopes is not None
+    drift = np.nan_to_num(-(s11.slopes[..., 0].mean(axis=1) * gap / np.diff(s11.values[:, 0])).real)
+    return _Motion(drift, {number: _height_slopes(each, drift / gap) for (number, _), each in terms.items()})
 
-    def reflection(found: Scattering) -> dict[str, RealArray]:
-        return {name: sparams_columns(found)[name] for name in ("s11_re", "s11_im")}
 
-    task = objective.task
-    pair = replace(band, frequencies=resonance.hertz * np.array([1, 1 + _BESIDE / resonance.q]))
-    steps, options = task.variables.slope_steps(x), pair.options(1e-5)
-    waves = wave_slopes(Family(task, x).build, x, steps, pair.frequencies, options, objective.level, workers)
-    values, slopes = (
-        each["s11_re"] + 1j * each["s11_im"]
-        for each in (reflection(waves.scattering), figure_slopes(waves, reflection))
-    )
-    return np.nan_to_num(-(slopes.mean(axis=1) * np.diff(pair.frequencies) / np.diff(values)).real)
+def _height_slopes(terms: Terms, gaps: RealArray) -> RealArray:
+    """Of the greatest term, at a frequency that follows the pole by so many `gaps` between the two solved."""
+    assert terms.slopes is not None
+    top = terms.shortfalls[0].argmax()
+    slopes, values = terms.slopes[..., top].mean(axis=1), terms.values[:, top]
+    phase = np.angle(values.mean()) if np.iscomplexobj(values) else 0
+    return ((slopes + gaps * np.diff(values)) * np.exp(-1j * phase)).real
 
 
 def _distance_out(resonance: Resonance, band: Band, drift: RealArray, x: RealArray) -> float:

@@ -32,7 +32,7 @@ _THINNING = 1e-5  # the tolerance to which dense bands are interpolated
 
 
 class Escapes(NamedTuple):
-    """Terms of one goal that are linear in x, and stand for resonances on their way out of a band."""
+    """Terms of one goal that are linear in x, and stand for resonances on their way down or out of a band."""
 
     at_zero: RealArray  # (R,)
     slopes: RealArray  # (P, R)

@@ -1,7 +1,6 @@
 """Between two rounds of a search: what a full check says of a design, and how it corrects the search's draft."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -10,7 +9,7 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.design.assess import ABSENT, Figures, band_key, is_small_wave, shortfall, steps_over, verdict
 from hornsim.design.check import Check, check
-from hornsim.design.escapes import WaysOut, offending, ways_out
+from hornsim.design.escapes import WaysOut, ways_out
 from hornsim.design.margins import margins
 from hornsim.design.model import Merit
 from hornsim.design.objective import AllTerms, Escapes, Key, Objective
@@ -42,7 +41,6 @@ class Review:
     margins: RealArray  # (G,) what machining errors add to it
     share: float  # the yield to first order, or NaN
     left_out: list[str]  # dimensions that the yield does not count
-    ringing: list[str]  # the bands in which a narrow resonance misses a limit
     is_news: bool  # whether the draft has gained frequencies or a level, or has or had escapes
 
     def as_json(self) -> dict[str, Any]:
@@ -80,7 +78,7 @@ class Review:
         return cls(figures=figures, objective=objective, **arrays, **{name: kept[name] for name in _PLAIN})
 
 
-_PLAIN = ("converged", "share", "left_out", "ringing", "is_news")
+_PLAIN = ("converged", "share", "left_out", "is_news")
 
 
 class Standing(NamedTuple):
@@ -102,16 +100,16 @@ def standing(found: Review) -> Standing:
     return Standing(float(drawn @ exact.required), lost, float(drawn @ ~exact.required), roomy.total(found.worst))
 
 
-def review(objective: Objective, x: RealArray, earlier: Sequence[Review], tol: float, workers: Workers) -> Review:
-    """`earlier` are the search's reviews so far. The first sets the values that the aims are counted from."""
+def review(objective: Objective, x: RealArray, start: Figures | None, tol: float, workers: Workers) -> Review:
+    """`start` is None for the first, which sets the values that the aims are counted from."""
     task = objective.task
     found = check(task, x, objective.bands, tol, workers)
-    counted = [_counted_from(goal, (earlier[0] if earlier else found).figures) for goal in objective.goals]
+    counted = [_counted_from(goal, start or found.figures) for goal in objective.goals]
     # An amplitude is counted in shares of its present size, or its steps would shrink as it falls.
     goals = tuple(_counted_from(goal, found.figures) if is_small_wave(goal) else goal for goal in counted)
-    leaving = ways_out(objective, x, found, earlier[-1].ringing if earlier else (), workers)
     bands = tuple(_refitted(*pair, goals, found) for pair in zip(task.wanted.bands, objective.bands, strict=True))
     fresh, terms = _corrected(Objective(task, goals, bands, found.angles, objective.level), x, found.figures)
+    leaving = ways_out(fresh, x, found, workers)
     added, share, left_out = np.zeros(len(goals)), math.nan, []
     if (machined := task.wanted.machining) is not None:
         wanted, merit = margins(fresh, x, machined, workers), Merit.of(goals, 0.0, 1.0)
@@ -128,7 +126,6 @@ def review(objective: Objective, x: RealArray, earlier: Sequence[Review], tol: f
         added,
         share,
         left_out,
-        ringing=[band.name for band in bands if offending(objective, band, found)],
         is_news=has_more or bool(leaving.by_goal or objective.escapes) or fresh.level != objective.level,
     )
 

@@ -187,11 +187,11 @@ class Search:
         """Of the design in hand, if it is new. One that a full solve refuses is given up for the last that it took."""
         if self._reviews and self._latest.x.tolist() == self._state.x:
             return
-        objective = self._latest.objective if self._reviews else self._first
+        objective, start = (self._latest.objective, self._reviews[0].figures) if self._reviews else (self._first, None)
 
         def reviewed() -> dict[str, Any] | None:
             try:
-                return review(objective, np.array(self._state.x), self._reviews, self._tol, self._workers).as_json()
+                return review(objective, np.array(self._state.x), start, self._tol, self._workers).as_json()
             except (InputError, np.linalg.LinAlgError):
                 if not self._reviews:
                     raise

@@ -64,6 +64,16 @@ def test_a_resonance_between_the_points_is_seen_and_searched_away(search, tmp_pa
     assert goal["met"] and hornsim.solve(tmp_path / "out", "13GHz:14.2GHz:13").worst_return_loss_db >= 10
 
 
+@pytest.mark.filterwarnings("ignore:a narrow resonance")
+def test_a_weak_resonance_that_cannot_leave_the_band_is_lowered(search, tmp_path):
+    # Poor metal damps the trapped TM11, whose coupling goes with the step. It stays between 13 and 15.2 GHz.
+    goals = "variables: {wide: [12.15, 13]}\nbands: {b: 13GHz:15.2GHz:2}\ngoals: [{figure: return_loss_db, min: 26}]"
+    horn = "conductivity: 1e4\n" + CAVITY.replace("    ", "").replace("13.5", "12.8")
+    (goal,) = search(goals + "\nsearch: {rounds: 4}", horn=horn).goals
+    assert hornsim.solve(tmp_path / "horn.yaml", "13GHz:15.2GHz:2").resonances["return_loss_db"].min() < 20
+    assert goal["met"] and hornsim.solve(tmp_path / "out", "13GHz:15.2GHz:23").worst_return_loss_db >= 26
+
+
 @pytest.mark.parametrize(
     ("parameters", "written"),
     [
