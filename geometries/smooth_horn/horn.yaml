@@ -7,8 +7,8 @@ outside:
   outline: [[aperture, 24], [0, 24], [0, 0]]   # bored in a round bar
 parameters:
   # Points of two splines, evenly spaced. They lie closer in the throat, where the higher modes begin.
-  throat_radii: [4.101958, 4.331741, 4.586521, 5.057549, 5.766133, 6.445572, 7.672712, 9.300108]
-  flare_radii: [10.40024, 10.96593, 11.08161, 11.29867, 12.74813, 15.45753, 17.73362, 18.06916, 19.72063, 21.36276]
+  throat_radii: [4.139354, 4.373357, 4.598899, 4.999771, 5.658901, 6.348481, 7.641, 9.407894]
+  flare_radii: [10.39079, 10.93719, 11.00744, 11.33451, 12.95284, 15.57869, 17.7658, 18.17847, 19.36898, 21.40399]
 sections:
   - {radius: 3.334, length: 5}
   - cone: {from: 3.334, through: throat_radii, length: 32}
