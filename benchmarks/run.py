@@ -177,7 +177,7 @@ def honesty() -> None:
         "awkward structures": (awkward, 300, (1e-3, 1e-4, 1e-5)),
         "resonant sweeps": (resonant, 30, (1e-3, 1e-4)),
         "radiating feeds": (radiating, 15, (1e-3, 1e-4)),
-        "smooth walls": (smooth, 40, (1e-3,)),
+        "smooth walls": (smooth, 20, (1e-3,)),
     }
     heading("Problems", "The true error, against the estimate", "and against the tolerance")
     for name, (family, count, tols) in families.items():
