@@ -89,13 +89,14 @@ def tolerance(
     settled = [solved(feed, structure, band.frequencies, band.options(tol / 2), jobs, scheduler) for band in bands]
     for band, waves in zip(bands, settled, strict=True):  # refuses unknown columns, and a band that is cut off
         goal_columns(all_of(band, waves), [goal for goal in wanted if band.name in goal.bands], reflector)
-    level = max(cheapest_level(waves, tol / 2) for waves in settled)
-    study = Study(source_of(feed), structure, bands, wanted, reflector, level, tol, sizes, distribution, seed)
-    nominal, found, converged = study.solve(np.zeros(len(sizes))), Sampled(), all(map(is_converged, settled))
-    assert nominal is not None
+    levels = {band.name: cheapest_level(waves, tol / 2) for band, waves in zip(bands, settled, strict=True)}
+    study = Study(source_of(feed), structure, bands, wanted, reflector, levels, tol, sizes, distribution, seed)
+    drawn = study.waves(np.zeros(len(sizes)))
+    assert drawn is not None
+    nominal, found, converged = study.figures(drawn), Sampled(), all(map(is_converged, settled))
     try:
         with open_workers(jobs, scheduler) as workers:
-            run_study(study, samples, exact, workers, found)
+            run_study(study, drawn, samples, exact, workers, found)
     except WorkersLost as loss:
         if any(figures is not None for figures in found.samples):
             loss.partial = Spread(study, nominal, found, converged)

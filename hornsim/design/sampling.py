@@ -1,7 +1,7 @@
 """Runs a tolerance study: by slopes where whole solves bear them out, and by whole solves elsewhere."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import TypeVar
@@ -14,15 +14,20 @@ from hornsim.design.first_order import is_faithful, unrest
 from hornsim.design.slopes import WaveSlopes, wave_slopes
 from hornsim.design.tolerance import Study
 from hornsim.errors import HornsimWarning
+from hornsim.geometry.structure import Structure
 from hornsim.progress import report
+from hornsim.solver.blocks.levels import LEVELS, Level
+from hornsim.solver.scattering import Scattering
 from hornsim.workers.base import Workers
 
 Item = TypeVar("Item")
 Found = TypeVar("Found")
+Waves = Mapping[str, Scattering]  # by band
 
 _FIRST, _WILDEST = 5, 5  # samples that are solved whole: the first few, and those that move the waves most
 _SCREENED = 1_000  # samples, among which the wildest are looked for
 _DIMENSIONS_CHECKED = 3
+_WORTH_FINER = 100  # samples: slopes at a finer level can cost as much as twenty or thirty whole solves
 _DOUBT = 2.0  # times the worst miss of the checked samples: one so near a limit is solved whole
 _STEP = 1e-4  # mm, or of a permittivity
 _MOST_ENTRIES = 200_000  # dimensions times frequencies, for slopes in about a gigabyte
@@ -37,10 +42,10 @@ class Sampled:
     whole: set[int] = field(default_factory=set)  # the samples that were solved whole, in every band
 
 
-def run_study(study: Study, count: int, exact: bool, workers: Workers, found: Sampled) -> None:
+def run_study(study: Study, drawn: Waves, count: int, exact: bool, workers: Workers, found: Sampled) -> None:
     """Fills `found` as it goes, so that it holds what was done if the workers are lost."""
-    slopes = {} if exact else _slopes(study, workers)
-    quick, checked = _borne_out(study, slopes, count, workers)
+    slopes = {} if exact else _slopes(study, drawn, dict.fromkeys(study.levels, LEVELS[0]), workers)
+    quick, checked = _borne_out(study, drawn, slopes, count, workers)
     found.whole |= set(checked) if quick.slopes else set(range(count))
     rest = _each("samples", quick.sample, [n for n in range(count) if n not in checked], workers)
     for number in range(count):
@@ -65,29 +70,25 @@ def _each(stage: str, function: Callable[[Item], Found], items: Sequence[Item], 
         yield result
 
 
-def _slopes(study: Study, workers: Workers) -> dict[str, WaveSlopes]:
-    """Of each band in which every dimension has one."""
-    build, count = cache(lambda errors: study.made(np.frombuffer(errors))), len(study.limits)
-    slopes = {}
+def _slopes(study: Study, drawn: Waves, levels: Mapping[str, Level], workers: Workers) -> dict[str, WaveSlopes]:
+    """Of each band in `levels` in which every dimension has one. They start from `drawn`, whatever their own level."""
+    count, slopes = len(study.limits), {}
+    made = cache(lambda errors: study.made(np.frombuffer(errors)))
+
+    def build(errors: RealArray) -> Structure:
+        return made(errors.tobytes())
+
     for band in study.bands:
-        if count * len(band.frequencies) <= _MOST_ENTRIES:
+        if band.name in levels and count * len(band.frequencies) <= _MOST_ENTRIES:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", HornsimWarning)
-                steps, options = np.full(count, _STEP), band.options(study.tol)
-                slopes[band.name] = wave_slopes(
-                    lambda x: build(x.tobytes()),
-                    np.zeros(count),
-                    steps,
-                    band.frequencies,
-                    options,
-                    study.level,
-                    workers,
-                )
-    return {name: found for name, found in slopes.items() if found.known.all()}
+                steps, options, level = np.full(count, _STEP), band.options(study.tol), levels[band.name]
+                slopes[band.name] = wave_slopes(build, 0 * steps, steps, band.frequencies, options, level, workers)
+    return {name: found.about(drawn[name]) for name, found in slopes.items() if found.known.all()}
 
 
 def _borne_out(
-    study: Study, slopes: dict[str, WaveSlopes], count: int, workers: Workers
+    study: Study, drawn: Waves, slopes: dict[str, WaveSlopes], count: int, workers: Workers
 ) -> tuple[Study, dict[int, Figures | None]]:
     """The study with the slopes that whole solves agree with, and those solves' figures."""
     if not slopes or count <= _FIRST + _WILDEST:
@@ -97,17 +98,24 @@ def _borne_out(
     numbers = [*range(_FIRST), *(_FIRST + np.argsort(-wild[_FIRST:], kind="stable")[:_WILDEST]).tolist()]
     solved = dict(zip(numbers, _each("checking the slopes", study.waves, [*errors[numbers]], workers), strict=True))
     possible = {n: waves for n, waves in solved.items() if waves is not None}
-    kept = {
-        name: each
-        for name, each in slopes.items()
-        if len(possible) >= _FIRST
-        and is_faithful(each, errors[list(possible)], [waves[name] for waves in possible.values()], study.tol)
-    }
+
+    def faithful(tried: dict[str, WaveSlopes]) -> dict[str, WaveSlopes]:
+        return {
+            name: each
+            for name, each in tried.items()
+            if is_faithful(each, errors[list(possible)], [waves[name] for waves in possible.values()], study.tol)
+        }
+
+    kept = {}
+    if len(possible) >= _FIRST:
+        kept = faithful(slopes)
+        finer = {name: study.levels[name] for name in slopes.keys() - kept.keys() if study.levels[name] != LEVELS[0]}
+        kept |= faithful(_slopes(study, drawn, finer, workers)) if count >= _WORTH_FINER else {}
     return replace(study, slopes=kept), {n: study.figures(waves) if waves else None for n, waves in solved.items()}
 
 
 def _near_a_limit(quick: Study, checked: dict[int, Figures | None], samples: list[Figures | None]) -> list[int]:
-    goals = [goal for goal in quick.goals if np.isfinite(goal.limit)]
+    goals = [goal for goal in quick.goals if goal.required and not goal.is_aim and np.isfinite(goal.limit)]
 
     def steps(results: Iterable[Figures | None]) -> RealArray:
         return np.array([[shortfall(goal, each) if each else np.nan for goal in goals] for each in results])
@@ -115,7 +123,8 @@ def _near_a_limit(quick: Study, checked: dict[int, Figures | None], samples: lis
     if not goals:
         return []
     misses = np.abs(steps(checked.values()) - steps(map(quick.sample, checked)))
-    near = (np.abs(steps(samples)) < _DOUBT * np.nanmax(misses, axis=0)).any(axis=1)
+    found, doubt = steps(samples), _DOUBT * np.nanmax(misses, axis=0)
+    near = (np.abs(found) < doubt).any(axis=1)
     return [n for n in np.flatnonzero(near).tolist() if n not in checked]
 
 

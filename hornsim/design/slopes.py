@@ -42,6 +42,14 @@ class WaveSlopes:
     mouth: RealArray  # (P, regions, 3) of the inner and the outer radius and the permittivity
     known: BoolArray  # (P,) false, with slopes of 0, for one that cannot move smoothly, as a count cannot
 
+    def about(self, found: Scattering) -> "WaveSlopes":
+        """The same slopes, from a better solve of the same structure."""
+        if found.radiation is None:
+            return replace(self, scattering=found)
+        terms = max(found.radiation.shape[-1], self.radiation.shape[-1])  # the series' length goes with the body's size
+        found = replace(found, radiation=_padded(found.radiation, terms))
+        return replace(self, scattering=found, radiation=_padded(self.radiation, terms))
+
     def at(self, change: RealArray) -> Scattering:
         """To first order in a change (P,) of the parameters. Of its structure, only the mouth has moved."""
         found = self.scattering
@@ -81,15 +89,13 @@ def wave_slopes(
     known = changes.known & is_built
     mouth = np.array([_mouth(other if alike else centre) for other, alike in zip(others, known, strict=True)])
     found = changes.scattering if centre is structure else scatter_at(structure, hertz, options, level)
-    radiation, mouth = changes.radiation, mouth - _mouth(centre)
-    if found.radiation is not None:  # the series' length goes with the size of the body
-        found = replace(found, radiation=_padded(found.radiation, radiation.shape[-1]))
-        radiation = _padded(radiation, found.radiation.shape[-1])  # type: ignore[union-attr]
 
     def slopes(change: Array) -> Array:
         return (change.T / steps).T
 
-    return WaveSlopes(found, slopes(changes.s), slopes(changes.dissipated), slopes(radiation), slopes(mouth), known)
+    moves = changes.s, changes.dissipated, changes.radiation, mouth - _mouth(centre)
+    s, dissipated, radiation, mouth = map(slopes, moves)
+    return WaveSlopes(found, s, dissipated, radiation, mouth, known).about(found)
 
 
 def figure_slopes(

@@ -59,7 +59,7 @@ class Study:
     bands: tuple[Band, ...]
     goals: tuple[Goal, ...]
     reflector: Reflector
-    level: Level
+    levels: Mapping[str, Level]  # by band
     tol: float
     limits: dict[str, float]  # by dimension
     distribution: str
@@ -99,7 +99,7 @@ class Study:
         def solver(structure: Structure, band: Band) -> Scattering:
             if band.name in self.slopes:
                 return predicted(self.slopes[band.name], errors)
-            return scatter_at(structure, band.frequencies, band.options(self.tol), self.level, self.nominal)
+            return scatter_at(structure, band.frequencies, band.options(self.tol), self.levels[band.name], self.nominal)
 
         try:
             with listening(None):

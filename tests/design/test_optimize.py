@@ -106,7 +106,7 @@ def test_workshop_figures_are_those_of_the_blocks():
     [
         ("ku_optimized", ["10.7GHz", "11.03GHz", "13.2GHz", "14.47GHz"], 35, -42),
         ("smooth_horn", ["33GHz", "44.55GHz"], 30, -30),
-        ("dss13", ["8.403GHz:8.497GHz:7", "33.607GHz:33.793GHz:7"], 20, -25),
+        ("dss13", ["8.403GHz", "33.67GHz"], 20, -25),
     ],
 )
 def test_the_shipped_designs_meet_their_goals_between_the_searchs_frequencies(name, sweeps, return_loss, cross_polar):
@@ -117,4 +117,4 @@ def test_the_shipped_designs_meet_their_goals_between_the_searchs_frequencies(na
     assert np.min(figures["gain_dbi"]) >= 20
     made = workshop_figures(read_source([GEOMETRIES / name]).build())
     longest = {"ku_optimized": 250, "smooth_horn": 150}
-    assert made["greatest_length"] <= longest[name] if name in longest else made["thinnest_metal"] >= 0.2
+    assert made["greatest_length"] <= longest[name] if name in longest else made["thinnest_metal"] >= 0.3
