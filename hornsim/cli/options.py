@@ -136,7 +136,7 @@ def output_option(default: str = "results", kind: str = "FOLDER") -> Callable[[C
 
 
 def _folder(ctx: click.Context, param: click.Parameter, path: Path) -> Path:
-    if re.fullmatch(r"\.(png|svg|pdf|csv|xlsx|cut|s\d+p|yaml)", path.suffix.lower()) and not path.exists():
+    if re.fullmatch(r"\.(png|svg|pdf|csv|xlsx|cut|s\d+p|yaml)", path.suffix.lower()) and not path.is_dir():
         raise click.BadParameter(
             f"{path} is a file's name, and several files are written; use -o {path.with_suffix('')}"
         )

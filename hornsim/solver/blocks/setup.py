@@ -65,6 +65,7 @@ class Setup:
         self.sizes = [basis.size for basis in plan.bases]
         self._pass = object()  # names this set-up to the cache, which must not keep it alive
         self._held: list[Block | MeshedBlock | None] = [None] * len(self.specs)
+        self._is_warm = False
         self.sampler = Sampler()
 
     @property
@@ -93,6 +94,11 @@ class Setup:
 
     def block(self, guide: int) -> Block | MeshedBlock:
         """Builds it if need be."""
+        spec = self.specs[guide]
+        if not self._is_warm and isinstance(spec, BlockSpec) and spec.length is not None:
+            # A worker that inherits nothing builds the same runs, and so rounds as any other process does.
+            for _ in self.warm(Workers()):
+                pass
         block = self._held[guide]
         if block is None:
             block = SETUPS.get(self.specs[guide], self._pass) or self._build_all([guide])[0]
@@ -140,7 +146,9 @@ class Setup:
         """Builds the missing blocks, in other processes where that pays, and yields the fraction done."""
         self.check_memory()
         workers.expect(self.peak_bytes)
-        if not self.fits or (workers.count > 1 and not workers.inherit):
+        is_remote = workers.count > 1 and not workers.inherit
+        self._is_warm = not is_remote
+        if not self.fits or is_remote:
             return
         missing = list({self.specs[n]: n for n in self.order if SETUPS.get(self.specs[n], self._pass) is None}.values())
         seconds = sum(_build_seconds(self.specs[n]) for n in missing)
