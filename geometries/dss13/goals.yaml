@@ -7,7 +7,7 @@ variables:
   flare_depths: [5, 16]
   bores: [3.6, 7.3]
   bore_length: [4, 9]
-  disk_radii: [0.55, 2]
+  disk_radii: [0.55, 1.7]
 bands:
   x: {frequencies: 8.4GHz:8.5GHz:2, port: 2}
   ka: {frequencies: 33.6GHz:33.8GHz:3, port: 1}

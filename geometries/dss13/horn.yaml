@@ -7,11 +7,11 @@ conductivity: aluminium
 outside:
   outline: [[aperture, 94], [aperture - 70, 94], [20, 44], [-5, 44], [-5, 0]]
 parameters:
-  input_radius: 16.65345
-  throat_radii: [16.15406, 15.219, 21.17316, 18.14502]
-  throat_depths: [15.00765, 13.49282, 14.76667, 11.25657]
-  flare_radii: [21.30547, 30.93596, 44.59418, 44.7027, 53.79219, 53.88822, 61.50728, 61.50828, 71.00082]  # points of a spline, evenly spaced
-  flare_depths: [12.56076, 11.6386, 6.397362, 14.474, 15.16543, 9.212119, 5.750974, 5.79523]
+  input_radius: 16.57907
+  throat_radii: [16.51776, 15.29801, 20.66945, 17.77281]
+  throat_depths: [15.2812, 13.69492, 15.04506, 12.35798]
+  flare_radii: [22.24127, 30.31992, 44.16349, 44.9956, 53.54557, 53.77333, 61.63239, 61.66404, 70.75614]  # points of a spline, evenly spaced
+  flare_depths: [12.12912, 11.81563, 5.933262, 14.74303, 15.42589, 9.310788, 5.729794, 5.767518]
 sections:
   - {radius: input_radius, length: 4}
   - {radius: input_radius, length: 11.9, material: rexolite}  # a half-wave washer, which holds the launcher

@@ -3,13 +3,13 @@
 variables:
   bores: [3.6, 7.3]
   bore_length: [4, 9]
-  disk_radii: [0.55, 2]
+  disk_radii: [0.55, 1.7]
 bands:
   ka: {frequencies: 33.7GHz, port: 1}
 goals:
-  - {figure: return_loss_db, min: 26}
-  - {figure: cross_pol_db, max: -31}
-  - {figure: gain_dbi, min: 20.6}
+  - {figure: return_loss_db, min: 34}
+  - {figure: cross_pol_db, max: -32}
+  - {figure: gain_dbi, min: 20.8}
   - {figure: gaussian_coupling, min: 0.965}
 workshop:
   monotonic: {bores: rising}

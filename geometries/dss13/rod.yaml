@@ -2,12 +2,12 @@
 units: mm
 parameters:
   launcher_radius: 8.3
-  bores: [4.054787, 5.749195, 6.927883, 7.251386, 7.252386]  # points of a spline, bore_length apart
-  bore_length: 6.116211
-  rod_start: 88.08
-  period: 8/3  # three to a groove, so that no face of a disk lies close to one of a tooth
-  disk_count: 61
-  disk_radii: [0.7385671, 1.614518, 1.54721, 1.563605, 1.440619, 1.372411, 1.286409, 1.159822, 1.086694]  # points of a spline, evenly spaced
+  bores: [3.600001, 5.238036, 6.775727, 7.200858, 7.257479]  # points of a spline, bore_length apart
+  bore_length: 6.670349
+  rod_start: 88.75
+  period: 2  # many small disks scatter less, when they are off size, than a few large ones
+  disk_count: 81
+  disk_radii: [0.55, 1.527366, 1.504499, 1.541217, 1.366229, 1.302613, 1.210529, 1.083968, 1.12598]  # points of a spline, evenly spaced
 bodies:
   - name: launcher
     start: 0
@@ -18,7 +18,7 @@ bodies:
           wall: 1
           length: 5 * bore_length
           steps: 14
-      - {radius: launcher_radius, bore: "bores[5]", length: 15, material: foam}  # a plug, which holds the rod's root
+      - {radius: launcher_radius, bore: "bores[5]", length: 15.6, material: foam}  # a plug, which holds the rod's root
   - name: disk-on-rod
     start: rod_start
     sections:

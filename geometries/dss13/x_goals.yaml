@@ -3,7 +3,7 @@ variables:
   input_radius: [14, 18]
   throat_radii: [13, 28]
   throat_depths: [6, 18]
-  flare_radii: {min: flare_radii * 0.7, max: [27, 39, 48, 56, 63, 68, 73, 76, 77]}
+  flare_radii: {min: flare_radii * 0.8, max: [27, 39, 48, 56, 63, 68, 73, 76, 77]}
   flare_depths: [6, 16]
 bands:
   x: {frequencies: 8.4GHz:8.5GHz:2, port: 2}
@@ -16,4 +16,4 @@ goals:
   - {figure: phase_centre_mm, max: -44, weight: 0.3}
 workshop:
   monotonic: {flare_radii: rising}
-search: {rounds: 2}
+search: {rounds: 1}

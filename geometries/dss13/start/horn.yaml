@@ -8,10 +8,10 @@ outside:
   outline: [[aperture, 94], [aperture - 70, 94], [20, 44], [-5, 44], [-5, 0]]
 parameters:
   input_radius: 16.5
-  throat_radii: [16.5, 16.5, 18, 19]
-  throat_depths: [14.3, 14.2, 13, 11.5]
-  flare_radii: [21, 31, 38, 45, 50, 53, 57, 63, 70]  # points of a spline, evenly spaced
-  flare_depths: [12.5, 11.5, 11.5, 12, 11.5, 10.5, 10, 10]
+  throat_radii: [16, 15, 21, 18]
+  throat_depths: [15, 13.5, 15, 11.5]
+  flare_radii: [21.5, 31, 44.5, 44.5, 54, 54, 61.5, 61.5, 71]  # points of a spline, evenly spaced
+  flare_depths: [12.5, 11.5, 6.5, 14.5, 15, 9, 6, 6]
 sections:
   - {radius: input_radius, length: 4}
   - {radius: input_radius, length: 11.9, material: rexolite}  # a half-wave washer, which holds the launcher

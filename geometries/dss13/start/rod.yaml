@@ -2,12 +2,12 @@
 units: mm
 parameters:
   launcher_radius: 8.3
-  bores: [4, 5.8, 6.8, 7.1, 7.3]  # points of a spline, bore_length apart
+  bores: [4.1, 5.8, 6.9, 7.2, 7.3]  # points of a spline, bore_length apart
   bore_length: 6
-  rod_start: 88.08
-  period: 8/3  # three to a groove, so that no face of a disk lies close to one of a tooth
-  disk_count: 61
-  disk_radii: [0.75, 1.5, 1.6, 1.55, 1.48, 1.4, 1.3, 1.2, 1.1]  # points of a spline, evenly spaced
+  rod_start: 88.75
+  period: 2  # many small disks scatter less, when they are off size, than a few large ones
+  disk_count: 81
+  disk_radii: [0.72, 1.55, 1.54, 1.48, 1.43, 1.36, 1.26, 1.12, 1.05]  # points of a spline, evenly spaced
 bodies:
   - name: launcher
     start: 0
@@ -18,7 +18,7 @@ bodies:
           wall: 1
           length: 5 * bore_length
           steps: 14
-      - {radius: launcher_radius, bore: "bores[5]", length: 15, material: foam}  # a plug, which holds the rod's root
+      - {radius: launcher_radius, bore: "bores[5]", length: 15.6, material: foam}  # a plug, which holds the rod's root
   - name: disk-on-rod
     start: rod_start
     sections:
