@@ -1,19 +1,22 @@
 """Runs a tolerance study: by slopes where whole solves bear them out, and by whole solves elsewhere."""
 
+import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
 from hornsim.arrays import RealArray
+from hornsim.constants import LIGHT_SPEED
 from hornsim.design.assess import Figures, shortfall
 from hornsim.design.first_order import is_faithful, unrest
-from hornsim.design.slopes import WaveSlopes, wave_slopes
+from hornsim.design.slopes import WaveSlopes, best_move, wave_slopes
 from hornsim.design.tolerance import Study
-from hornsim.errors import HornsimWarning
+from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.structure import Structure
 from hornsim.progress import report
 from hornsim.solver.blocks.levels import LEVELS, Level
@@ -29,7 +32,8 @@ _SCREENED = 1_000  # samples, among which the wildest are looked for
 _DIMENSIONS_CHECKED = 3
 _WORTH_FINER = 100  # samples: slopes at a finer level can cost as much as twenty or thirty whole solves
 _DOUBT = 2.0  # times the worst miss of the checked samples: one so near a limit is solved whole
-_STEP = 1e-4  # mm, or of a permittivity
+_STEP_SHARE = 1.5  # of the highest band's best step: it then serves one seven times lower too
+_BUILDS_PER_TASK = 20
 _MOST_ENTRIES = 200_000  # dimensions times frequencies, for slopes in about a gigabyte
 
 
@@ -73,18 +77,36 @@ def _each(stage: str, function: Callable[[Item], Found], items: Sequence[Item], 
 def _slopes(study: Study, drawn: Waves, levels: Mapping[str, Level], workers: Workers) -> dict[str, WaveSlopes]:
     """Of each band in `levels` in which every dimension has one. They start from `drawn`, whatever their own level."""
     count, slopes = len(study.limits), {}
-    made = cache(lambda errors: study.made(np.frombuffer(errors)))
+    bands = [band for band in study.bands if band.name in levels and count * len(band.frequencies) <= _MOST_ENTRIES]
+    if not bands:
+        return {}
+    steps = np.full(count, _STEP_SHARE * best_move(LIGHT_SPEED / max(float(band.frequencies[-1]) for band in bands)))
+    runs = np.array_split(np.diag(steps), math.ceil(count / _BUILDS_PER_TASK))
+    made = {
+        key: each for run in _each("moving each dimension", partial(_built, study), runs, workers) for key, each in run
+    }
 
     def build(errors: RealArray) -> Structure:
-        return made(errors.tobytes())
+        if errors.tobytes() not in made:
+            made[errors.tobytes()] = study.made(errors)
+        return made[errors.tobytes()]
 
-    for band in study.bands:
-        if band.name in levels and count * len(band.frequencies) <= _MOST_ENTRIES:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", HornsimWarning)
-                steps, options, level = np.full(count, _STEP), band.options(study.tol), levels[band.name]
-                slopes[band.name] = wave_slopes(build, 0 * steps, steps, band.frequencies, options, level, workers)
+    for band in bands:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", HornsimWarning)
+            options, level = band.options(study.tol), levels[band.name]
+            slopes[band.name] = wave_slopes(build, 0 * steps, steps, band.frequencies, options, level, workers)
     return {name: found.about(drawn[name]) for name, found in slopes.items() if found.known.all()}
+
+
+def _built(study: Study, run: RealArray) -> list[tuple[bytes, Structure]]:
+    """Those of the errors (N, P) that are possible."""
+    built = []
+    for errors in run:
+        with suppress(InputError), warnings.catch_warnings():
+            warnings.simplefilter("ignore", HornsimWarning)
+            built.append((errors.tobytes(), study.made(errors)))
+    return built
 
 
 def _borne_out(

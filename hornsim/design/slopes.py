@@ -125,12 +125,17 @@ def figure_slopes(
     return slopes
 
 
+def best_move(wavelength: float) -> float:
+    """How far one step should move the metal, in mm. From twice this down to a fifth of it will do."""
+    return max(_MOVE * wavelength, _LEAST_MOVE)
+
+
 def _nearby(
     build: Build, x: RealArray, structure: Structure, steps: RealArray, wavelength: float
 ) -> tuple[list[Structure], RealArray, BoolArray]:
     """A structure for each step, the steps as they were taken, and which could be."""
     others, taken, sizes = [], steps.astype(float), _sizes(structure, wavelength)
-    wanted = max(_MOVE, _LEAST_MOVE / wavelength)
+    wanted = best_move(wavelength) / wavelength
     for n, unit in enumerate(np.eye(len(x))):
         if (other := _attempt(build, x + taken[n] * unit)) is None:
             taken[n] *= -1

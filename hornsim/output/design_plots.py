@@ -72,4 +72,5 @@ def finish_panel(axes: Axes, grid: np.ndarray, band: Band, column: str, goals: S
     if axes in grid[-1]:
         axes.set_xlabel("Frequency (GHz)")
     if axes is grid[0, 0] and axes.get_legend_handles_labels()[0]:
-        axes.legend(fontsize="small", ncols=2)
+        for swatch in axes.legend(fontsize="small", ncols=2).get_patches():
+            swatch.set_linewidth(0)
