@@ -18,6 +18,7 @@ from hornsim.design.slopes import WaveSlopes, best_move, wave_slopes
 from hornsim.design.tolerance import Study
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.structure import Structure
+from hornsim.geometry.walls import DECIMALS
 from hornsim.progress import report
 from hornsim.solver.blocks.levels import LEVELS, Level
 from hornsim.solver.scattering import Scattering
@@ -80,7 +81,8 @@ def _slopes(study: Study, drawn: Waves, levels: Mapping[str, Level], workers: Wo
     bands = [band for band in study.bands if band.name in levels and count * len(band.frequencies) <= _MOST_ENTRIES]
     if not bands:
         return {}
-    steps = np.full(count, _STEP_SHARE * best_move(LIGHT_SPEED / max(float(band.frequencies[-1]) for band in bands)))
+    step = _STEP_SHARE * best_move(LIGHT_SPEED / max(float(band.frequencies[-1]) for band in bands))
+    steps = np.full(count, round(step, DECIMALS))  # as the dimensions are, so that they move by just this
     runs = np.array_split(np.diag(steps), math.ceil(count / _BUILDS_PER_TASK))
     made = {
         key: each for run in _each("moving each dimension", partial(_built, study), runs, workers) for key, each in run
