@@ -32,6 +32,7 @@ COMMANDS = {
 # The matrices are small, so cores are better spent on frequencies than inside BLAS. Each library reads its
 # variable once, when numpy loads it.
 BLAS_THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_KEPT_BYTES = 30_000_000  # the most that it will learn from is 32 MiB
 
 
 class LazyGroup(click.Group):
@@ -114,6 +115,8 @@ def main() -> NoReturn:
     warnings.filterwarnings("ignore", "Unable to import Axes3D")
     # Imports make a great many objects and next to no garbage; looking for it is a tenth of a short run.
     gc.set_threshold(250_000)
+    # glibc hands large blocks back to the system, to fault them in again, until it has seen a larger one freed.
+    bytes(_KEPT_BYTES)
     status = run()
     gc.freeze()
     sys.exit(status)
