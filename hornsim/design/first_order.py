@@ -14,6 +14,7 @@ from hornsim.solver.scattering import Scattering
 # Of the samples' rms change, in the worst of those that are checked. Their errors have either sign, so the scatter
 # of a figure is then off by a few per cent.
 _MOST_MISSED = 0.25
+_MOST_BIAS = 0.1  # of that change, for a miss that every sample shares
 _TINY = 1e-300
 
 
@@ -54,6 +55,14 @@ def is_faithful(slopes: WaveSlopes, errors: RealArray, solved: Sequence[Scatteri
     changes = np.array([_apart(drawn, each) for each in found])
     missed = [_apart(each, _parts(predicted(slopes, row))) for each, row in zip(found, errors, strict=True)]
     return bool((np.array(missed) <= _MOST_MISSED * np.sqrt((changes**2).mean(axis=0)) + tol / 2).all())
+
+
+def is_lost_in_scatter(drawn: Scattering, coarse: Scattering, solved: Sequence[Scattering], tol: float) -> bool:
+    """Whether a coarser solve of the design is off by little beside what these samples' errors do to it."""
+    changes = np.array([_apart(_parts(drawn), _parts(each)) for each in solved])
+    return bool(
+        (_apart(_parts(drawn), _parts(coarse)) <= _MOST_BIAS * np.sqrt((changes**2).mean(axis=0)) + tol / 2).all()
+    )
 
 
 def _onward(found: Scattering) -> BoolArray:

@@ -13,15 +13,17 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.design.assess import Figures, shortfall
-from hornsim.design.first_order import is_faithful, unrest
+from hornsim.design.first_order import is_faithful, is_lost_in_scatter, unrest
 from hornsim.design.slopes import WaveSlopes, best_move, wave_slopes
 from hornsim.design.tolerance import Study
+from hornsim.design.wanted import Band
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.walls import DECIMALS
 from hornsim.progress import report
 from hornsim.solver.blocks.levels import LEVELS, Level
 from hornsim.solver.scattering import Scattering
+from hornsim.solver.solve import scatter_at
 from hornsim.workers.base import Workers
 
 Item = TypeVar("Item")
@@ -30,7 +32,7 @@ Waves = Mapping[str, Scattering]  # by band
 
 _FIRST, _WILDEST = 5, 5  # samples that are solved whole: the first few, and those that move the waves most
 _SCREENED = 1_000  # samples, among which the wildest are looked for
-_DIMENSIONS_CHECKED = 3
+_DIMENSIONS_CHECKED = 4
 _WORTH_FINER = 100  # samples: slopes at a finer level can cost as much as twenty or thirty whole solves
 _DOUBT = 2.0  # times the worst miss of the checked samples: one so near a limit is solved whole
 _STEP_SHARE = 1.5  # of the highest band's best step: it then serves one seven times lower too
@@ -56,7 +58,7 @@ def run_study(study: Study, drawn: Waves, count: int, exact: bool, workers: Work
     for number in range(count):
         found.samples.append(checked[number] if number in checked else next(rest))
     next(rest, None)
-    if quick.slopes:
+    if quick.slopes or quick.levels != study.levels:
         doubtful = _near_a_limit(quick, checked, found.samples)
         for number, figures in zip(
             doubtful, _each("samples near a limit", study.sample, doubtful, workers), strict=True
@@ -64,9 +66,8 @@ def run_study(study: Study, drawn: Waves, count: int, exact: bool, workers: Work
             found.samples[number] = figures
             found.whole.add(number)
     if any(figures is not None for figures in found.samples):
-        alone = _for_one_dimension(replace(study, slopes=slopes), quick)
-        alone = replace(alone, may_fail=any(figures is None for figures in found.samples))
-        found.alone += _each("each dimension alone", alone.alone, range(len(study.limits)), workers)
+        may_fail = any(figures is None for figures in found.samples)
+        found.alone += _alone(replace(study, slopes=slopes | dict(quick.slopes), may_fail=may_fail), quick, workers)
 
 
 def _each(stage: str, function: Callable[[Item], Found], items: Sequence[Item], workers: Workers) -> Iterator[Found]:
@@ -130,12 +131,20 @@ def _borne_out(
             if is_faithful(each, errors[list(possible)], [waves[name] for waves in possible.values()], study.tol)
         }
 
-    kept = {}
+    kept, levels = {}, dict(study.levels)
     if len(possible) >= _FIRST:
         kept = faithful(slopes)
         finer = {name: study.levels[name] for name in slopes.keys() - kept.keys() if study.levels[name] != LEVELS[0]}
+        for band in study.bands:
+            if band.name not in kept:
+                levels[band.name] = _enough(
+                    study, band, drawn[band.name], [each[band.name] for each in possible.values()]
+                )
+        finer = {name: level for name, level in finer.items() if levels[name] == level}
         kept |= faithful(_slopes(study, drawn, finer, workers)) if count >= _WORTH_FINER else {}
-    return replace(study, slopes=kept), {n: study.figures(waves) if waves else None for n, waves in solved.items()}
+    return replace(study, slopes=kept, levels=levels), {
+        n: study.figures(waves) if waves else None for n, waves in solved.items()
+    }
 
 
 def _near_a_limit(quick: Study, checked: dict[int, Figures | None], samples: list[Figures | None]) -> list[int]:
@@ -152,14 +161,38 @@ def _near_a_limit(quick: Study, checked: dict[int, Figures | None], samples: lis
     return [n for n in np.flatnonzero(near).tolist() if n not in checked]
 
 
-def _for_one_dimension(every: Study, quick: Study) -> Study:
-    """One error is far smaller than all together, so slopes that fail a sample may still serve it."""
-    kept, limits = dict(quick.slopes), np.array(list(every.limits.values()))
-    for name in every.slopes.keys() - kept.keys():
-        slopes, band = every.slopes[name], next(band for band in every.bands if band.name == name)
-        errors = np.diag(limits)
-        errors = errors[np.argsort(-unrest(slopes, errors), kind="stable")[:_DIMENSIONS_CHECKED]]
-        solved = [replace(every, slopes={}, bands=(band,)).waves(row) for row in errors]
-        if all(solved) and is_faithful(slopes, errors, [waves[name] for waves in solved if waves], every.tol):
-            kept[name] = slopes
-    return replace(every, slopes=kept)
+def _enough(study: Study, band: Band, drawn: Scattering, solved: Sequence[Scattering]) -> Level:
+    """On a sharp resonance the errors move the waves far more than a coarse level does, so a fine one buys nothing."""
+    finest = study.levels[band.name]
+    for level in LEVELS[: LEVELS.index(finest)]:
+        coarse = scatter_at(study.nominal, band.frequencies, band.options(study.tol), level)
+        if is_lost_in_scatter(drawn, coarse, solved, study.tol):
+            return level
+    return finest
+
+
+def _alone(every: Study, quick: Study, workers: Workers) -> list[Figures | None]:
+    """One error is far smaller than all together, so slopes that fail a sample may still serve it.
+
+    Dimensions are solved whole, from the one that moves the waves most, until the slopes foretell a few in a row.
+    """
+    errors, whole = np.diag(list(every.limits.values())), dict[int, Figures | None]()
+    doubted = {name: slopes for name, slopes in every.slopes.items() if name not in quick.slopes}
+    if doubted:
+        order = np.argsort(-np.max([unrest(slopes, errors) for slopes in doubted.values()], axis=0), kind="stable")
+        careful = replace(every, slopes=quick.slopes)
+        for start in range(0, len(order), _DIMENSIONS_CHECKED):
+            some = order[start : start + _DIMENSIONS_CHECKED]
+            solved = list(workers.map(careful.waves, [*errors[some]]))
+            whole |= {
+                n: every.figures(waves) if waves else None for n, waves in zip(some.tolist(), solved, strict=True)
+            }
+            report("each dimension alone", len(whole) / len(order))
+            if all(solved) and all(
+                is_faithful(slopes, errors[some], [waves[name] for waves in solved if waves], every.tol)
+                for name, slopes in doubted.items()
+            ):
+                break
+    rest = [n for n in range(len(errors)) if n not in whole]
+    whole |= dict(zip(rest, _each("each dimension alone", every.alone, rest, workers), strict=True))
+    return [whole[n] for n in range(len(errors))]

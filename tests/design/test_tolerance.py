@@ -130,7 +130,9 @@ def test_a_resonance_that_slopes_cannot_follow_is_solved_whole(write):
     sweep = hornsim.solve(horn, "9.5GHz:11GHz:1501")
     hertz = sweep.frequencies[sweep.columns["transmitted"].argmax()]
     quick, whole = (hornsim.tolerance(horn, frequencies=hertz, samples=20, exact=exact) for exact in (False, True))
-    assert np.array_equal(quick.samples["return_loss_db min "], whole.samples["return_loss_db min "])
+    assert "slopes" not in str(quick)
+    found, expected = (10 ** (-spread.samples["return_loss_db min "] / 20) for spread in (quick, whole))
+    assert np.abs(found - expected).max() < 0.1 * expected.std()
 
 
 def test_a_goal_file_gives_the_errors_that_are_not_typed(hornsim_command, write, tmp_path):
