@@ -33,7 +33,7 @@ Waves = Mapping[str, Scattering]  # by band
 _FIRST, _WILDEST = 5, 5  # samples that are solved whole: the first few, and those that move the waves most
 _SCREENED = 1_000  # samples, among which the wildest are looked for
 _DIMENSIONS_CHECKED = 4
-_WORTH_FINER = 100  # samples: slopes at a finer level can cost as much as twenty or thirty whole solves
+_WORTH_FINER = 100  # samples or dimensions: slopes at a finer level can cost as much as twenty or thirty whole solves
 _DOUBT = 2.0  # times the worst miss of the checked samples: one so near a limit is solved whole
 _STEP_SHARE = 1.5  # of the highest band's best step: it then serves one seven times lower too
 _BUILDS_PER_TASK = 20
@@ -66,6 +66,11 @@ def run_study(study: Study, drawn: Waves, count: int, exact: bool, workers: Work
             found.samples[number] = figures
             found.whole.add(number)
     if any(figures is not None for figures in found.samples):
+        finer = {name: study.levels[name] for name in slopes.keys() - quick.slopes.keys()}
+        if checked and len(study.limits) >= _WORTH_FINER:  # the coarsest level has a sharp resonance in another place
+            slopes |= _slopes(
+                study, drawn, {name: level for name, level in finer.items() if level != LEVELS[0]}, workers
+            )
         may_fail = any(figures is None for figures in found.samples)
         found.alone += _alone(replace(study, slopes=slopes | dict(quick.slopes), may_fail=may_fail), quick, workers)
 
