@@ -135,7 +135,11 @@ class Network:
 
     def respond(self, request: Request) -> ComplexArray:
         """One pass along the structure."""
-        unknowns, voltages, loads = self._close(request, self._eliminated(request.k, None))
+        return self.terminated(request, self._eliminated(request.k, None))
+
+    def terminated(self, request: Request, remainder: ComplexArray) -> ComplexArray:
+        """The responses, from what an elimination leaves on the ports' currents and then the radiating apertures."""
+        unknowns, voltages, loads = self._close(request, remainder)
         return self.response_rows(voltages, unknowns[:, len(self.modes.names) :], loads)
 
     def response_rows(self, voltages: ComplexArray, fields: ComplexArray, loads: list["Load"]) -> ComplexArray:
@@ -228,10 +232,7 @@ class Network:
         if self.layout.guides[guide].is_port:
             spec, block = self.setup.uniform(guide)
             kept = self.kept(guide, block)
-            _, admittances = wave_admittances(block.cutoffs, block.is_te, k[:, None], np.array(spec.eps))
-            closing = np.where(kept, _CLOSING, admittances.imag)[:, :, None]
-            for (p, q), entry in entries.items():
-                entry += block.low[p].T @ (closing * block.low[q])
+            close_port(entries, spec, block, kept, k)
             port = len(self.layout.apertures) + self.layout.ports.index(guide)
             for node, low in zip(nodes, block.low, strict=True):
                 yield node, port, np.broadcast_to(low[kept].T, (len(k), *low[kept].T.shape)), None
@@ -250,6 +251,16 @@ class Network:
         currents = np.eye(matrix.shape[1])[None, :, request.sources] * np.where(request.sources < count, 1j, -1j)
         unknowns = np.linalg.solve(matrix, currents)
         return unknowns, remainder[:, :count] @ unknowns, loads
+
+
+def close_port(
+    entries: dict[tuple[int, int], Array], spec: BlockSpec, block: Block, kept: BoolArray, k: RealArray
+) -> None:
+    """Adds a port's low modes to its `susceptances`: the `kept` ones as the elimination sees them, the rest endless."""
+    _, admittances = wave_admittances(block.cutoffs, block.is_te, k[:, None], np.array(spec.eps))
+    closing = np.where(kept, _CLOSING, admittances.imag)[:, :, None]
+    for (p, q), entry in entries.items():
+        entry += block.low[p].T @ (closing * block.low[q])
 
 
 @lru_cache(maxsize=1)
