@@ -9,7 +9,6 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import ellipe, ellipkm1
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
 
@@ -19,6 +18,7 @@ _MOST_FOLDS = 3.0  # a term that has fallen by more than e to this power is foun
 _LEAD_IN = 4  # which starts so many times its order above it: the start's error is then gone
 _MIDPOINT_REACH = 9.0  # the rule's error falls as exp(−2 count d/r), and is nothing beyond this count d/r
 _CLOSEST = 1e-12  # over the radius
+_MEAN_STEPS = 8  # bring the arithmetic-geometric mean to rounding, for rings as close as that
 _STEPS = 4096  # in a turn: between two of them, two terms of the sine and of the cosine are exact to 1e-14
 _STEP = 2 * math.pi / _STEPS
 _TURN = np.exp(-1j * _STEP * np.arange(_STEPS))
@@ -102,9 +102,7 @@ def exact_powers(first: ComplexArray, second: ComplexArray, terms: int, order: i
     cross = 2 * first.imag * second.imag
     square = np.maximum(np.abs(first - second) ** 2, _CLOSEST**2 * cross)
     mean, farthest = square + cross, square + 2 * cross  # R² = mean − cross cos ψ
-    root, ratio = np.sqrt(farthest), mean / cross
-    zeroth = ellipkm1(square / farthest) / (np.pi * root)
-    following = ratio * zeroth - root * ellipe(np.minimum(2 * cross / farthest, 1)) / (np.pi * cross)
+    ratio, (zeroth, following) = mean / cross, _elliptic(square, farthest, cross)
     lowest, wanted = max(0, order - max(terms - 1, 2)), [abs(order - 1), order, order + 1]
     values = _inverse_distances(zeroth, following, ratio, lowest, order + terms - 1, order < 2)
     scale = 1 / (square * farthest)
@@ -115,6 +113,16 @@ def exact_powers(first: ComplexArray, second: ComplexArray, terms: int, order: i
         values = {n: mean * values[n] - cross / 2 * (values[abs(n - 1)] + values[n + 1]) for n in inside}
         powers.append([values[n] for n in wanted])
     return np.array(powers)
+
+
+def _elliptic(nearest: RealArray, farthest: RealArray, cross: RealArray) -> tuple[RealArray, RealArray]:
+    """The integrals of R⁻¹ of orders 0 and 1, from the least and greatest R², by the arithmetic-geometric mean."""
+    high, low, total = np.sqrt(farthest), np.sqrt(nearest), np.zeros_like(nearest)
+    for step in range(_MEAN_STEPS):
+        total += 2.0 ** (step - 2) * (high - low) ** 2
+        high, low = (high + low) / 2, np.sqrt(high * low)
+    zeroth = 0.5 / high
+    return zeroth, zeroth * total / cross
 
 
 def _inverse_distances(

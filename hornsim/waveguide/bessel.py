@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, RealArray
-from hornsim.waveguide.special import i0e, i1e, j0, j1, jv, k0e, k1e, y0, y1
+from hornsim.waveguide.special import hankels, modified
 
 _LOG_HUGE = 140.0  # Y is held at about e to this power, so that its square cannot overflow; J is nothing there
 
@@ -13,11 +13,14 @@ _LOG_HUGE = 140.0  # Y is held at about e to this power, so that its square cann
 def bessel_j(order: int, x: RealArray) -> tuple[RealArray, RealArray]:
     """J and its derivative, for x above 0."""
     if order < 2:
-        return _raised(order, x, j0(x), j1(x))
+        zeroth, first = hankels(x)
+        return _raised(order, x, zeroth.real, first.real)
     clear = np.maximum(x, order)  # under its order, the recurrence loses J
-    value, slope = _raised(order, clear, j0(clear), j1(clear))
+    value, slope = _raised(order, clear, *(wave.real for wave in hankels(clear)))
     under = x < order
     if under.any():
+        from scipy.special import jv
+
         small = x[under]
         value[under] = jv(order, small)
         slope[under] = jv(order - 1, small) - order * value[under] / small
@@ -28,13 +31,14 @@ def bessel_y(order: int, x: RealArray) -> tuple[RealArray, RealArray]:
     """Y and its derivative, for x above 0. Both are held constant where they would be past all use."""
     if order > 1:
         x = np.maximum(x, 2 * math.exp((math.lgamma(order) - _LOG_HUGE) / order))
-    return _raised(order, x, y0(x), y1(x))
+    zeroth, first = hankels(x)
+    return _raised(order, x, zeroth.imag, first.imag)
 
 
 def hankel(order: int, x: RealArray) -> tuple[ComplexArray, ComplexArray]:
     """J + jY and its derivative."""
     if order < 2:
-        return _raised(order, x, j0(x) + 1j * y0(x), j1(x) + 1j * y1(x))
+        return _raised(order, x, *hankels(x))
     (j, j_slope), (y, y_slope) = bessel_j(order, x), bessel_y(order, x)
     return j + 1j * y, j_slope + 1j * y_slope
 
@@ -53,8 +57,8 @@ def unwrapped(wave: ComplexArray, rough: RealArray) -> RealArray:
 
 def modified_logs(order: int, x: RealArray) -> tuple[RealArray, RealArray, RealArray, RealArray]:
     """log I − x, I′/I, log K + x and K′/K, for x above 0. The functions themselves can overflow at a high order."""
-    scaled = k0e(x)
-    log_k, k_ratio = np.log(scaled), k1e(x) / scaled
+    k0, k1 = modified(x)[2:]
+    log_k, k_ratio = np.log(k0), k1 / k0
     for n in range(1, order + 1):
         log_k += np.log(k_ratio)
         k_ratio = 2 * n / x + 1 / k_ratio
@@ -66,7 +70,8 @@ def _i_ratio(order: int, x: RealArray) -> RealArray:
     """I of the next order over I of this. Between orders m and n a recurrence scales errors by exp((m² − n²)/x)."""
     divide = order**2 / 2 + 1
     large = np.maximum(x, divide)
-    ratio = i1e(large) / i0e(large)
+    i0, i1 = modified(large)[:2]
+    ratio = i1 / i0
     for n in range(1, order + 1):
         ratio = 1 / ratio - 2 * n / large
     under = x < divide
@@ -83,7 +88,7 @@ def _i_ratio(order: int, x: RealArray) -> RealArray:
 def _raised(order: int, x: RealArray, below: Array, value: Array) -> tuple[Array, Array]:
     """A cylinder function and its derivative, from those of orders 0 and 1."""
     if order < 2:
-        return (value, below - value / x) if order else (below, -value)
+        return (value.copy(), below - value / x) if order else (below.copy(), -value)  # matmul is slow on views
     inverse = 1 / x
     for n in range(1, order):
         below, value = value, 2 * n * inverse * value - below

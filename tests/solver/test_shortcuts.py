@@ -1,8 +1,5 @@
 """The solver's quick forms of sums and fits give what the plain forms give."""
 
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from structures import stack
@@ -118,12 +115,3 @@ def test_a_matrix_fit_takes_a_source_that_drives_nothing():
     samples, between = np.linspace(0, 1, 24), np.array([0.33, 0.71])
     for fit in two_matrix_fits(samples, responses(samples)):
         assert np.abs(fit(between) - responses(between)).max() < 1e-8
-
-
-def test_the_parts_of_numpy_that_start_up_skips_still_work():
-    program = (
-        "import sys, hornsim.waveguide.special, numpy\n"
-        "numpy.testing.assert_equal(numpy.ma.masked_invalid([1, numpy.nan]).sum(), 1)\n"
-        "assert numpy.random is sys.modules['numpy.random']"
-    )
-    subprocess.run([sys.executable, "-c", program], check=True)

@@ -61,13 +61,14 @@ class Exports:
 
     def files(self, source: Source, theta: RealArray) -> Iterator[tuple[str, Iterator[bytes]]]:
         """The name and the text of each."""
-        from hornsim.output.exports.sph import sph_chunks
         from hornsim.output.exports.spheres import ffd_chunks, ffs_chunks
 
         writers = {"cut": cut_chunks, "grd": grd_chunks, "ffd": ffd_chunks, "ffs": ffs_chunks}
         for kind, directions in self.directions(theta).items():
             yield f"pattern.{kind}", writers[kind](source, *directions)
         if "sph" in self.kinds:
+            from hornsim.output.exports.sph import sph_chunks
+
             yield "pattern.sph", sph_chunks(source)
 
 
