@@ -32,7 +32,8 @@ def far_field_scale(order: int) -> complex:
 def cosine_series(samples: ComplexArray, order: int = 1) -> ComplexArray:
     """Coefficients of cos nθ, from samples of a far field at `series_angles` along the last axis."""
     transform = _cosine_transform(samples.shape[-1], order)
-    return samples.real @ transform + 1j * (samples.imag @ transform)
+    columns = np.ascontiguousarray(samples.reshape(-1, len(transform)).T, complex).view(float)
+    return (transform.T @ columns).view(complex).T.reshape(samples.shape)
 
 
 @lru_cache(maxsize=4)
