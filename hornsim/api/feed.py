@@ -17,7 +17,6 @@ from hornsim.output.plotting import default_settings
 from hornsim.output.section_list import section_list_text
 from hornsim.reading.amend import Amendments
 from hornsim.reading.load import Options, Source, read_source
-from hornsim.reading.memory import source_in_memory
 from hornsim.reading.plausible.checks import Checks
 from hornsim.reading.quantities import LENGTH_UNITS, parse_frequencies
 
@@ -138,6 +137,8 @@ def load(
     paths = [Path(path) for path in design if isinstance(path, str | os.PathLike)]
     outside = None if outside is None else str(outside)
     if len(paths) < len(design):
+        from hornsim.reading.memory import source_in_memory
+
         source = source_in_memory(design, Options(overrides, units, columns, Amendments(reverse, outside, metal)))
     else:
         source = read_source(

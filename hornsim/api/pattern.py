@@ -25,7 +25,7 @@ from hornsim.output.angles import Angles
 from hornsim.output.csv_table import table_chunks
 from hornsim.output.exports.choice import choose_exports, warn_of_unusable_cut
 from hornsim.output.exports.source import Source
-from hornsim.output.files import write_chunks
+from hornsim.output.files import flushing, write_chunks
 from hornsim.output.pattern_table import pattern_table
 from hornsim.output.patterns import angle_table_chunks, pattern_columns
 from hornsim.output.plotting import optional_plots
@@ -102,11 +102,12 @@ class Pattern(Result):
             folder, _OBSOLETE, polarisation=polarisation, export=export, phi=phi, directivity=directivity
         ) as stage:
             write_chunks(stage / "metrics.csv", table_chunks(self.columns))
-            self._save_tables(stage, directivity)
             for name, chunks in exports.files(source, even):
                 write_chunks(stage / name, chunks)
+            with flushing(stage):
+                self._save_tables(stage, directivity)
             if plot:
-                with optional_plots():
+                with flushing(stage), optional_plots():
                     self._save_plots(stage, source, "Directivity" if directivity else "Realised gain")
 
     def _source(self, polarisation: str, directivity: bool) -> Source:

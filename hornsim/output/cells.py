@@ -48,16 +48,16 @@ def scientific(values: RealArray, groups: int = 2, leads: Cells = _LEADS) -> Cel
     ordinary = (size >= _SCALES[-1]) & (size < _SCALES[0])
     place = np.floor(np.log10(np.where(ordinary, size, 1.0))).astype(np.intp) + LARGEST_EXPONENT
     unit = 10 ** (4 * groups)
-    mantissa = np.rint(np.where(ordinary, size, 0.0) * _SCALES[place] * unit).astype(np.int64)
+    mantissa = np.rint(np.where(ordinary, size, 0.0) * _SCALES.take(place) * unit).astype(np.int64)
     carried = mantissa >= 10 * unit
     mantissa[carried] = unit
     cells = np.empty((*values.shape, groups + 2), np.uint32)
-    cells[..., -1] = _EXPONENTS[place + carried]
+    cells[..., -1] = _EXPONENTS.take(place + carried)
     for word in range(groups, 0, -1):
         rest = mantissa // 10_000
-        cells[..., word] = _DIGITS[mantissa - 10_000 * rest]
+        cells[..., word] = _DIGITS.take(mantissa - 10_000 * rest)
         mantissa = rest
-    cells[..., 0] = leads[mantissa + 10 * (ordinary & (values < 0))]
+    cells[..., 0] = leads.take(mantissa + 10 * (ordinary & (values < 0)))
     unwritable = ~(size < _SCALES[0])
     if unwritable.any():
         cells[unwritable] = 0
@@ -82,9 +82,9 @@ def fixed(values: RealArray) -> Cells:
     thousandths, whole = units // 10_000, units // 10**DECIMALS
     cells = np.empty((*values.shape, 4), np.uint32)
     cells[..., 0] = np.where((values < 0) & (units > 0), _MINUS, _COMMA)
-    cells[..., 1] = _WHOLE[whole]
-    cells[..., 2] = _POINT[thousandths - 1000 * whole]
-    cells[..., 3] = _DIGITS[units - 10_000 * thousandths]
+    cells[..., 1] = _WHOLE.take(whole)
+    cells[..., 2] = _POINT.take(thousandths - 1000 * whole)
+    cells[..., 3] = _DIGITS.take(units - 10_000 * thousandths)
     if not fits.all():
         cells[~fits] = scientific(values[~fits])
     return cells
@@ -110,7 +110,9 @@ def lines(columns: Sequence[Cells], separator: bytes = b",") -> bytes:
         words[..., end - column.shape[-1] : end] = column
     words[..., -1] = LINE_BREAK
     words.view(np.uint8)[..., 0] = 0
-    return words.tobytes().translate(bytes.maketrans(b",", separator), b"\0")
+    characters = words.view(np.uint8).ravel()
+    text = characters[characters != 0].tobytes()
+    return text if separator == b"," else text.replace(b",", separator)
 
 
 def batches(count: int, rows_each: int = 1) -> Iterator[slice]:

@@ -88,6 +88,29 @@ def staged(folder: Path, obsolete: Iterable[str] = (), last: Callable[[Path], No
                 path.rmdir()
 
 
+@contextmanager
+def flushing(stage: Path) -> Iterator[None]:
+    """The stage's finished files go to the disk while the block runs, which leaves `staged` less to wait for."""
+    paths, problems = list(stage.iterdir()), []
+
+    def flush() -> None:
+        try:
+            _flush(paths)
+        except OSError as problem:  # the system tells of a lost write only once
+            problems.append(problem)
+
+    thread = threading.Thread(target=flush)
+    with suppress(RuntimeError):  # no thread to be had
+        thread.start()
+    try:
+        yield
+    finally:
+        if thread.is_alive():
+            thread.join()
+    if problems:
+        raise problems[0]
+
+
 def _swap(folder: Path, new: Path, old: Path, obsolete: list[str]) -> None:
     """Move the earlier files out and the new ones in; on failure, move everything back."""
     arriving = sorted(path.name for path in new.iterdir())

@@ -15,7 +15,7 @@ import skrf
 
 import hornsim
 from hornsim.cli.console import say
-from hornsim.output.files import staged
+from hornsim.output.files import flushing, staged
 from hornsim.output.plotting import optional_plots
 from hornsim.progress import listening
 
@@ -123,6 +123,21 @@ def test_new_files_reach_the_disk_before_they_replace_the_old(write, tmp_path, m
     with staged(tmp_path) as stage:
         (stage / "a.csv").write_text("new")
     assert flushed[old.stat().st_ino] == "old"
+
+
+def test_a_write_that_the_disk_loses_in_the_background_leaves_the_old_files(write, tmp_path, monkeypatch):
+    old, faults = write("a.csv", "old"), [OSError(errno.EIO, "lost")]
+
+    def fail_once(file):
+        if faults:
+            raise faults.pop()
+
+    monkeypatch.setattr(os, "fsync", fail_once)
+    with pytest.raises(OSError, match="lost"), staged(tmp_path) as stage:
+        (stage / "a.csv").write_text("new")
+        with flushing(stage):
+            (stage / "b.csv").write_text("new")
+    assert [path.name for path in tmp_path.iterdir()] == ["a.csv"] and old.read_text() == "old"
 
 
 def test_results_get_the_rights_of_any_new_file_and_their_stage_those_of_any_folder(write, tmp_path):

@@ -25,6 +25,10 @@ def cut_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[byt
     places = {mixture: place for place, mixture in enumerate(dict.fromkeys(map(tuple, weights)))}
     columns = np.reshape([places[tuple(mixture)] for mixture in weights], (-1, 2))
     order = np.abs(np.arange(1 - len(theta), len(theta))) if repeated else np.arange(len(found))
+    ranges = [
+        f"{written[0]:.10g} {step:.10g} {len(written)} {azimuth:.10g} {_COMPONENTS[source.polarisation]} 1 2\n".encode()
+        for azimuth in phi.tolist()
+    ]
     for batch in cells.batches(len(field.frequencies), len(found) * len(places) // 2):
         values = np.array([*places]) @ field.part(batch).planes(np.radians(found))
         pairs = (
@@ -34,16 +38,13 @@ def cut_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[byt
         )
         lines = np.empty((len(values), len(phi), len(found)), _LINE)
         lines["first"], lines["second"], lines["end"] = pairs[:, columns[:, 0]], pairs[:, columns[:, 1]], b"\n"
-        for hertz, cuts in zip(
-            field.frequencies[batch].tolist(), lines.view(f"V{_LINE.itemsize}").take(order, 2), strict=True
-        ):
-            for azimuth, cut in zip(phi.tolist(), cuts, strict=True):
-                # One reader takes any line of seven words for a cut's numbers, so the text always has more.
-                yield (
-                    f"Field data in cuts, from hornsim: {hertz / 1e9:.12g} GHz, {source.drive}{title}\n"
-                    f"{written[0]:.10g} {step:.10g} {len(written)} {azimuth:.10g} "
-                    f"{_COMPONENTS[source.polarisation]} 1 2\n"
-                ).encode() + cut.tobytes()
+        whole, parts = lines.view(f"V{_LINE.itemsize}").take(order, 2).view(np.uint8), []
+        for hertz, cuts in zip(field.frequencies[batch].tolist(), whole, strict=True):
+            # One reader takes any line of seven words for a cut's numbers, so the text always has more.
+            text = f"Field data in cuts, from hornsim: {hertz / 1e9:.12g} GHz, {source.drive}{title}\n".encode()
+            for numbers, cut in zip(ranges, cuts, strict=True):
+                parts += [text, numbers, cut.data]
+        yield b"".join(parts)
 
 
 def grd_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[bytes]:
