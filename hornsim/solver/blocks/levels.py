@@ -32,7 +32,7 @@ class Level(NamedTuple):
 
     number: int
     own: float  # a narrow aperture's own modes reach this many times the wavenumber in its filling
-    lean: float  # a wide one's reach this share as far beyond the wavenumber, at the least
+    lean: float  # a wide one's reach less far beyond the wavenumber, by this power of its width
     extra: int  # and this many more of each type
     edge: Rungs  # the layers at an edge
     free: int  # how many of them have an unknown each, at the least; the rest are summed into a wedge's power laws
@@ -47,7 +47,7 @@ class Level(NamedTuple):
 
     def own_cutoff(self, k: float, width: float) -> float:
         """How far the own modes of an aperture so wide reach, for the wavenumber in its filling."""
-        return k * (1 + (self.own - 1) * max(math.sqrt(_WIDE / max(k * width, _WIDE)), self.lean))
+        return k * (1 + (self.own - 1) * (_WIDE / max(k * width, _WIDE)) ** self.lean)
 
 
 # A row for each setting, and a column for each level. The edge ladders give the least error for their size on
@@ -55,7 +55,7 @@ class Level(NamedTuple):
 _SETTINGS: dict[str, tuple[Any, ...]] = {
     "number": (1, 2, 3, 4, 5, 6),
     "own": (1.45, 1.7, 1.85, 2.1, 2.35, 2.8),
-    "lean": (0.4, 0.6, 1.0, 1.0, 1.0, 1.0),
+    "lean": (1.0, 0.5, 0.0, 0.0, 0.0, 0.0),
     "extra": (1, 1, 2, 2, 2, 4),
     "edge": (
         Rungs(size=7, first=0.19, step=0.89, growth=1.27, longest=2.0),
