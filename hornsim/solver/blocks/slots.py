@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, RealArray
+from hornsim.solver.blocks import disk_sums
 from hornsim.solver.blocks.mode_sums import Face
 from hornsim.solver.blocks.uniform import Block, BlockSpec, high_factors
 from hornsim.waveguide.basis import COINCIDENT, Basis
@@ -89,16 +90,18 @@ class _Rows:
             plain.append(side.overlaps(cutoffs, psi, slope))
         factors = self._factors[:, number, :, :, :stop]
         factors = factors.real if self._is_real[number] else factors
-        high = {
-            (p, q): _sum(factors[q - p], plain[p], self._weighted(number, p, q, plain[q]), sides[p], sides[q])
-            for p, q in ((0, 0), (0, 1), (1, 1))
-        }
+        faces, high = [Face(*basis.spec.own, False, basis.ends, basis.te_size) for basis, _ in mouths], {}
+        for p, q in (0, 0), (0, 1), (1, 1):
+            sums = _sums(factors[q - p], plain[p], self._weighted(number, p, q, plain[q]))
+            is_wide = disk_sums.are_wide_disks(faces[p], faces[q], (len(sides[p].places), len(sides[q].places)))
+            high[p, q] = (
+                _by_type(sums, sides[p], sides[q], faces[p], faces[q]) if is_wide else _whole(sums, sides[p], sides[q])
+            )
         low = [
             side.whole(values[0, :, tail : tail + te], values[1, :, tail : tail + tm])
             for side, values in zip(sides, plain, strict=True)
         ]
         cutoffs = np.concatenate([self._listed[number, 0, :te], self._listed[number, 1, :tm]])
-        faces = [Face(*basis.spec.own, False, basis.ends, basis.te_size) for basis, _ in mouths]
         return Block(cutoffs, np.arange(te + tm) < te, low, high, faces, [mouth.transform for mouth in mouths], None)
 
     def _weighted(self, number: int, p: int, q: int, plain: RealArray) -> RealArray:
@@ -112,11 +115,23 @@ class _Rows:
         return weighted
 
 
-def _sum(factors: Array, plain: RealArray, weighted: RealArray, p: ByType, q: ByType) -> Array:
-    """(nodes, P × Q) from factors (type, nodes, rows) and overlaps (type, places, rows)."""
-    scaled = (factors[:, :, None] * plain[:, None]).reshape(2, -1, plain.shape[2])
-    te, tm = (scaled @ weighted.mT).reshape(2, factors.shape[1], plain.shape[1], -1)
-    total = (tm.take(q.places, 2) * q.shares).take(p.places, 1)
+def _sums(factors: Array, plain: RealArray, weighted: RealArray) -> Array:
+    """(type, nodes, places, places) from factors (type, nodes, rows) and overlaps (type, places, rows)."""
+    scaled = np.multiply(factors[:, :, None], plain[:, None], order="C").reshape(2, -1, plain.shape[2])
+    return np.asarray(scaled @ weighted.mT).reshape(2, factors.shape[1], plain.shape[1], -1)
+
+
+def _whole(sums: Array, p: ByType, q: ByType) -> Array:
+    """(nodes, P × Q)."""
+    total = (sums[1].take(q.places, 2) * q.shares).take(p.places, 1)
     total *= p.shares[:, None]
-    total[:, : p.te_size, : q.te_size] += te[:, : p.te_size, : q.te_size]
+    total[:, : p.te_size, : q.te_size] += sums[0, :, : p.te_size, : q.te_size]
     return np.asarray(total.reshape(len(total), -1))
+
+
+def _by_type(sums: Array, p: ByType, q: ByType, first: Face, second: Face) -> Array:
+    """As `disk_sums` keeps them."""
+    tm = sums[1, :, : p.places[-1] + 1, : q.places[-1] + 1]
+    tm[:, 0] *= p.shares[first.te - 1]
+    tm[:, :, 0] *= q.shares[second.te - 1]
+    return disk_sums.by_type(sums[0, :, : p.te_size, : q.te_size], tm)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, RealArray
+from hornsim.solver.blocks import disk_sums
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.lines import line_susceptances, susceptances_at_any_cutoff, wave_susceptances
 from hornsim.solver.blocks.mode_sums import Face, add_sum, are_alike, face_of, filled_places
@@ -40,7 +41,7 @@ class Block(NamedTuple):
     cutoffs: RealArray  # (low,)
     is_te: BoolArray  # (low,)
     low: list[RealArray]  # (low, functions) overlaps, for each aperture
-    high: dict[tuple[int, int], Array]  # (band nodes, functions of p × functions of q), or its `filled_places`
+    high: dict[tuple[int, int], Array]  # (band nodes, functions of p × functions of q), `filled_places` or by type
     faces: list[Face]  # for each aperture
     transforms: list[RealArray]  # for each aperture, from its raw functions to those used here
     loss: WallLoss | None
@@ -122,6 +123,8 @@ def _sum(factors: Array, plain: RealArray, weighted: RealArray, p: Face, q: Face
         felt = np.flatnonzero(factors.any(axis=0))
         factors, left, right = (values.take(felt, -1) for values in (factors, left, right))
         te = int(np.searchsorted(felt, te))
+    if disk_sums.are_wide_disks(p, q, (len(left), len(right))):
+        return disk_sums.by_type(*disk_sums.parts_of_sum(factors, left, right, te, p, q))
     total = np.zeros((len(factors), len(left), len(right)), factors.dtype)
     add_sum(total, factors, left, right, te, p, q)
     entries = total.reshape(len(factors), -1)
@@ -130,13 +133,23 @@ def _sum(factors: Array, plain: RealArray, weighted: RealArray, p: Face, q: Face
     return entries
 
 
-def _high_sum(block: Block, p: int, q: int, weights: RealArray) -> Array:
-    """(F, functions of p, functions of q)."""
-    entries, shape = weights @ block.high[p, q], (block.low[p].shape[1], block.low[q].shape[1])
+def _pair_sum(block: Block, p: int, q: int, weights: RealArray, lines: Array | None) -> Array:
+    """(F, functions of p, functions of q), over the high modes, and the low ones if their `lines` are given."""
+    entries, left, right = weights @ block.high[p, q], block.low[p].T, block.low[q].T
+    shape, faces, te = (len(left), len(right)), (block.faces[p], block.faces[q]), np.count_nonzero(block.is_te)
+    if disk_sums.are_wide_disks(*faces, shape):
+        parts = disk_sums.parts_of(entries, *faces, shape)
+        if lines is not None:
+            for part, low in zip(parts, disk_sums.parts_of_sum(lines, left, right, int(te), *faces), strict=True):
+                part += low
+        return disk_sums.whole(*parts, *faces)
     if entries.shape[1] < shape[0] * shape[1]:
         packed, entries = entries, np.zeros((len(weights), shape[0] * shape[1]), entries.dtype)
         entries[:, filled_places(block.faces[p].te, block.faces[p].tm, *shape)] = packed
-    return entries.reshape(-1, *shape)
+    total = entries.reshape(-1, *shape)
+    if lines is not None:
+        add_sum(total, lines, left, right, int(te), *faces)
+    return total
 
 
 def low_factors(specs: list[BlockSpec], blocks: list[Block], k: RealArray) -> list[Array]:
@@ -162,7 +175,7 @@ def susceptances(
             part += lossless
         return entries
     if spec.length is None:
-        return {(p, q): _high_sum(block, p, q, weights) for p, q in block.high}
+        return {(p, q): _pair_sum(block, p, q, weights, None) for p, q in block.high}
     found: dict[int, Array] = {}
     for (p, q), high in block.high.items():
         if id(high) in found:
@@ -174,6 +187,5 @@ def susceptances(
             total = np.concatenate([weights, lines], axis=1) @ np.concatenate([high, products])
             found[id(high)] = total.reshape(len(k), left.shape[1], -1)
         else:
-            found[id(high)] = total = _high_sum(block, p, q, weights)
-            add_sum(total, lines, left.T, right.T, int(block.is_te.sum()), block.faces[p], block.faces[q])
+            found[id(high)] = _pair_sum(block, p, q, weights, lines)
     return {pair: found[id(high)] for pair, high in block.high.items()}

@@ -39,9 +39,8 @@ def _inverse(pivot: Array) -> Array:
     """Halving does not pivot, so where a half happens to be nearly singular LAPACK does the whole."""
     matrix = pivot + pivot.mT  # rounding leaves the two triangles a little apart, and halving reads only one
     matrix *= 0.5
-    inverse = np.empty_like(matrix)
     try:
-        _by_halves(matrix, inverse)
+        inverse = _by_halves(matrix)
     except np.linalg.LinAlgError:
         return np.linalg.inv(matrix)
     residuals = np.abs(matrix @ (inverse @ np.ones((matrix.shape[1], 1))) - 1).max(axis=(1, 2))
@@ -50,16 +49,18 @@ def _inverse(pivot: Array) -> Array:
     return inverse
 
 
-def _by_halves(matrix: Array, out: Array) -> None:
-    half = matrix.shape[1] // 2
-    if matrix.shape[1] <= _LARGEST_LEAF:
-        out[:] = np.linalg.inv(matrix)
-        return
-    between, first, second = matrix[:, :half, half:], out[:, :half, :half], out[:, half:, half:]
-    _by_halves(matrix[:, :half, :half], first)
+def _by_halves(matrix: Array) -> Array:
+    size = matrix.shape[1]
+    if size <= _LARGEST_LEAF:
+        return np.linalg.inv(matrix)
+    half = (size + 4) // 8 * 4  # BLAS works on four columns at a time
+    between, first = matrix[:, :half, half:], _by_halves(matrix[:, :half, :half])
     gain = first @ between
-    _by_halves(matrix[:, half:, half:] - between.mT @ gain, second)
-    np.negative(gain, out=gain)
-    np.matmul(gain, second, out=out[:, :half, half:])
-    out[:, half:, :half] = out[:, :half, half:].mT
-    first += out[:, :half, half:] @ gain.mT
+    second = between.mT @ gain
+    second = _by_halves(np.subtract(matrix[:, half:, half:], second, out=second))
+    across = np.negative(gain, out=gain) @ second
+    first += across @ gain.mT
+    inverse = np.empty_like(matrix)
+    inverse[:, :half, :half], inverse[:, :half, half:] = first, across
+    inverse[:, half:, :half], inverse[:, half:, half:] = across.mT, second
+    return inverse

@@ -1,0 +1,55 @@
+"""Sums over a guide's modes between two wide disks, kept by type in about half as many numbers.
+
+On a disk each function is TE alone or TM alone, and a TM mode meets the TE ones only by their potential at the rim.
+So a sum is a TE part, and a TM part in whose first row and column the last own TE mode stands for all the TE functions.
+"""
+
+import numpy as np
+
+from hornsim.arrays import Array, RealArray
+from hornsim.solver.blocks.mode_sums import Face, are_alike, summed_products
+
+_LEAST_ENTRIES = 1000  # of the whole matrix: under this, more calls cost more than the zeros
+
+
+def are_wide_disks(p: Face, q: Face, shape: tuple[int, int]) -> bool:
+    """Whether their sum, of this shape, is kept by type."""
+    are_disks = all(face.te and face.ends.shape == (1, face.te_size) for face in (p, q))
+    return shape[0] * shape[1] > _LEAST_ENTRIES and are_disks and not are_alike(p, q)
+
+
+def by_type(te: Array, tm: Array) -> Array:
+    """(F, numbers) from the two parts."""
+    return np.concatenate([te.reshape(len(te), -1), tm.reshape(len(tm), -1)], axis=1)
+
+
+def parts_of_sum(factors: Array, left: RealArray, right: RealArray, te: int, p: Face, q: Face) -> tuple[Array, Array]:
+    """The TE and the TM part of what `add_sum` adds."""
+    rows, columns = p.ends.shape[1], q.ends.shape[1]
+    first = np.concatenate([left[p.te - 1 : p.te, te:], left[rows:, te:]])
+    second = np.concatenate([right[q.te - 1 : q.te, te:], right[columns:, te:]])
+    return (
+        summed_products(factors[:, :te], left[:rows, :te], right[:columns, :te]),
+        summed_products(factors[:, te:], first, second),
+    )
+
+
+def parts_of(numbers: Array, p: Face, q: Face, shape: tuple[int, int]) -> tuple[Array, Array]:
+    """The inverse of `by_type`, as views."""
+    rows, columns = p.ends.shape[1], q.ends.shape[1]
+    te, tm = numbers[:, : rows * columns], numbers[:, rows * columns :]
+    return te.reshape(-1, rows, columns), tm.reshape(-1, shape[0] - rows + 1, shape[1] - columns + 1)
+
+
+def whole(te: Array, tm: Array, p: Face, q: Face) -> Array:
+    """(F, P, Q) from the two parts. What the rims add to it is of rank two."""
+    count, rows, columns = te.shape
+    left = np.zeros((count, rows + tm.shape[1] - 1, 2), tm.dtype)
+    right = np.zeros((count, 2, columns + tm.shape[2] - 1), tm.dtype)
+    left[:, :rows, 0], left[:, rows:, 1] = p.ends[0], tm[:, 1:, 0]
+    right[:, 0, :columns], right[:, 0, columns:] = tm[:, 0, :1] * q.ends, tm[:, 0, 1:]
+    right[:, 1, :columns] = q.ends
+    total = left @ right
+    total[:, :rows, :columns] += te
+    total[:, rows:, columns:] = tm[:, 1:, 1:]
+    return np.asarray(total)
