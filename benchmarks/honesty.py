@@ -52,6 +52,18 @@ def radiating(random: np.random.Generator) -> Case:
     return Structure(tuple(sections), outside=outside), np.linspace(low, 1.3 * low, 11)
 
 
+def wide(random: np.random.Generator) -> Case:
+    """Steps and slots 6 to 30 wavelengths across, at one frequency. Some have a rod, or start from a narrow throat."""
+    radius, rows = random.uniform(11, 40), [(2.0, 0.0, 1.5)] * (random.random() < 0.3)
+    has_rod, depth = random.random() < 0.3, random.uniform(0.3, 1.3) * (random.random() < 0.5)
+    for number in range(random.integers(3, 9)):
+        rod = random.uniform(0.3, 4) * (has_rod and number > 0 and random.random() < 0.6)
+        rows.append((10 ** random.uniform(-1, 0.8), rod, radius + depth * (number % 2)))
+        radius *= 1 + random.choice([-1, 1, 1]) * 10 ** random.uniform(-2.5, -1)
+    sections = tuple(Section(length, (Region(inner, outer),)) for length, inner, outer in rows)
+    return Structure(sections), random.uniform(80e9, 100e9, 1)
+
+
 def smooth(random: np.random.Generator) -> Case:
     """Up to three curves that flare or narrow, some steeply. Some have a step, rod, filling, loss or outside."""
     radius, rod = random.uniform(10, 18), random.uniform(1, 5) * (random.random() < 0.3)

@@ -171,10 +171,11 @@ def accuracy() -> None:
 
 def honesty() -> None:
     import numpy as np
-    from honesty import awkward, errors, radiating, resonant, smooth
+    from honesty import awkward, errors, radiating, resonant, smooth, wide
 
     families = {
         "awkward structures": (awkward, 300, (1e-3, 1e-4, 1e-5)),
+        "wide structures": (wide, 60, (1e-3, 1e-4, 1e-5)),
         "resonant sweeps": (resonant, 30, (1e-3, 1e-4)),
         "radiating feeds": (radiating, 15, (1e-3, 1e-4)),
         "smooth walls": (smooth, 20, (1e-3,)),

@@ -1,10 +1,12 @@
 """The solver's quick forms of sums and fits give what the plain forms give."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from structures import stack
 
-from hornsim.solver.blocks import mode_sums, runs
+from hornsim.solver.blocks import disk_sums, mode_sums, runs
 from hornsim.solver.blocks.cache import SETUPS
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.lines import decay_rates, line_susceptances, susceptances_at_any_cutoff
@@ -46,6 +48,22 @@ def test_a_sum_that_skips_zeros_equals_the_whole_sum(monkeypatch, order, inner, 
     mode_sums.add_sum(found, factors.reshape(3, -1), *rows, left.shape[1], *faces)
     assert mode_sums.are_alike(*faces) == (not step)
     assert np.abs(found - np.einsum("ftm,tmp,tmq->fpq", factors, left, right)).max() < 1e-7
+
+
+@pytest.mark.parametrize("mode", ["TE11", "TM01", "TE01", "TE21"])
+@pytest.mark.parametrize("materials", [{}, {"conductivity": 1e6}])
+def test_sums_kept_by_type_give_the_waves_of_whole_ones(monkeypatch, mode, materials):
+    rows = zip([30, 37, 30.4, 44, 41, 34, 39, 22, 28], [5, 2.4, 0.6, 3, 0.6, 20, 0.7, 1, 5], strict=True)
+    structure = replace(stack(*((radius, 0, length) for radius, length in rows)), **materials)
+
+    def waves(least_entries):
+        SETUPS.clear()
+        monkeypatch.setattr(disk_sums, "_LEAST_ENTRIES", least_entries)
+        found = scatter_at(structure, np.linspace(13e9, 15e9, 13), Options(mode=mode), LEVELS[1]).s
+        SETUPS.clear()
+        return found
+
+    assert 0 < np.abs(waves(0) - waves(np.inf)).max() < 1e-8
 
 
 @pytest.mark.parametrize("mode", ["TE11", "TM01", "TE21", "TE51"])

@@ -14,8 +14,11 @@ _LEAST_ENTRIES = 1000  # of the whole matrix: under this, more calls cost more t
 
 def are_wide_disks(p: Face, q: Face, shape: tuple[int, int]) -> bool:
     """Whether their sum, of this shape, is kept by type."""
-    are_disks = all(face.te and face.ends.shape == (1, face.te_size) for face in (p, q))
-    return shape[0] * shape[1] > _LEAST_ENTRIES and are_disks and not are_alike(p, q)
+    return shape[0] * shape[1] > _LEAST_ENTRIES and _is_disk(p) and _is_disk(q) and not are_alike(p, q)
+
+
+def _is_disk(face: Face) -> bool:
+    return face.te > 0 and face.ends.shape == (1, face.te_size)
 
 
 def by_type(te: Array, tm: Array) -> Array:

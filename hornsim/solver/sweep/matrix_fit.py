@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, RealArray
+from hornsim.arrays import Array, ComplexArray, RealArray
 from hornsim.solver.sweep.rational import cauchy, held_back, mixtures
 
 _MOST_SOURCES, _MOST_WEIGHTS = 8, 500  # the fit's time grows as the cube of samples times sources
 _INDEPENDENT = 1e-4  # a mixture of rows under this share of the greatest adds no equation to speak of
 _ROWS_PER_SOURCE = 8  # more equations than so many for each test add only time
 _USEFUL_SHARE = 0.8  # of the equations, so that there are a few to spare
+_PANEL = 24  # rows of a triangle that are solved together
 _RIDGE = 1e-11  # for columns of unit length: about the noise of a solve, under which no direction is the better
 
 
@@ -65,6 +66,15 @@ def _null_space(matrix: ComplexArray, count: int) -> ComplexArray:
     blurred[: len(matrix)] += matrix * scale
     triangle = np.asarray(np.linalg.qr(blurred, "r"))
     directions = np.kron((-1.0) ** np.arange(size // count)[:, None], np.eye(count))
-    for factor in (triangle.conj().T, triangle):
-        directions = np.linalg.qr(np.linalg.solve(factor, directions))[0]
-    return directions * (scale / scale.max())[:, None]
+    # Read backwards, a lower triangle is an upper one.
+    directions = np.linalg.qr(_substituted(triangle.T[::-1, ::-1].conj().copy(), directions[::-1]))[0][::-1]
+    return np.asarray(np.linalg.qr(_substituted(triangle, directions))[0] * (scale / scale.max())[:, None])
+
+
+def _substituted(triangle: ComplexArray, values: Array) -> ComplexArray:
+    """The solution for an upper triangle. numpy would factorise it, and scipy's solver takes longer to load."""
+    found = values.astype(complex)
+    for stop in range(len(triangle), 0, -_PANEL):
+        rows = slice(max(0, stop - _PANEL), stop)
+        found[rows] = np.linalg.solve(triangle[rows, rows], found[rows] - triangle[rows, stop:] @ found[stop:])
+    return found
