@@ -4,6 +4,7 @@ import io
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
@@ -14,9 +15,12 @@ from matplotlib.transforms import ScaledTranslation
 
 from hornsim.arrays import IntArray, RealArray
 from hornsim.output.png import png_bytes
+from hornsim.output.ticks import stamp_ticks
 
 COLOURS = ("#0b5fa5", "#d1495b", "#2a9d6f", "#e08e0b", "#7251b5", "#5c677d")
 _DPI = 150
+# Fitting letters to the pixels takes a tenth of the time to draw, and at this resolution it hardly shows.
+_SETTINGS: dict[Any, Any] = {"svg.hashsalt": "hornsim", "agg.path.chunksize": 10_000, "text.hinting": "no_hinting"}
 _GAP = 8.0  # times the usual step, and a twentieth of the frequency: what parts two bands
 _MOST_BANDS = 3
 _LONGEST_NAME = 90
@@ -29,10 +33,12 @@ _KEY, _SMALL_LETTER = 0.55, 0.07  # of a legend
 def image(figure: Figure, kind: str = "png") -> bytes:
     """The figure as a file's bytes."""
     buffer = io.BytesIO()
-    with warnings.catch_warnings(), rc_context({"svg.hashsalt": "hornsim", "agg.path.chunksize": 10_000}):
+    with warnings.catch_warnings(), rc_context(_SETTINGS):
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks shows as boxes
         if kind == "png":  # `savefig` would draw it twice
             figure.set_dpi(_DPI)
+            if figure.get_layout_engine() is None:
+                stamp_ticks(figure)
             canvas = FigureCanvasAgg(figure)
             canvas.draw()
             return png_bytes(np.asarray(canvas.buffer_rgba()), _DPI)
