@@ -4,7 +4,9 @@ import cmath
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,32 +26,39 @@ _UPRIGHT = 10  # a smooth wall with a greater slope than this is a face, and has
 _CORNER = 0.2  # radians: an outline that turns by less at a point is following a curve
 
 
+class _Run(NamedTuple):
+    """Sections that have one error in length."""
+
+    name: str
+    sections: tuple[Section, ...]
+    length: float
+    has_length: bool  # or they are a face
+    walls: list[list[Parabola]]  # of each section
+    surfaces: list[list[int]]  # of each of those
+    radii: dict[int, str]  # the name of each surface that starts here; the axis has none
+
+
 def made_sections(structure: Structure, file: str, error: Error) -> Structure:
     """A section list does not say what is rod and what is horn. A wall that carries on is one surface."""
-    surfaces, reach = _surfaces(structure)
+    runs, reach = _runs(structure.sections, file)
     errors: dict[int, float] = {}
     sections: list[Section] = []
-    for run in _smooth_runs(structure.sections):
-        drawn, made = [structure.sections[n] for n in run], []
-        for n, section in zip(run, drawn, strict=True):
-            walls = []
-            for wall, surface in zip(_walls(section), surfaces[n], strict=True):
-                if surface not in errors:
-                    name = f"{file} section {n + 1} radius {wall.start or wall.middle:g}"
-                    errors[surface] = error(name, "radius") if wall.middle else 0.0
-                walls.append(_offset(wall, errors[surface], reach[surface]))
-            made.append(walls)
-        length = math.fsum(section.length for section in drawn)
-        name = f"section {run[0] + 1}" if len(run) == 1 else f"sections {run[0] + 1} to {run[-1] + 1}"
-        stretch = 0.0 if all(map(_is_face, drawn)) else error(f"{file} {name} length", "length")
-        for section, walls in zip(drawn, made, strict=True):
-            if length + stretch <= 0 or walls[0].least < 0 or any(b.minus(a).least < 0 for a, b in pairwise(walls)):
-                raise InputError(f"a machining error takes away all of {name}")
+    for run in runs:
+        for surface, name in run.radii.items():
+            errors[surface] = error(name, "radius") if name else 0.0
+        stretch = error(f"{file} {run.name} length", "length") if run.has_length else 0.0
+        if run.length > 0 and not stretch and not any(errors[n] for each in run.surfaces for n in each):
+            sections += run.sections
+            continue
+        for section, drawn, surfaces in zip(run.sections, run.walls, run.surfaces, strict=True):
+            walls = [_offset(wall, errors[n], reach[n]) for wall, n in zip(drawn, surfaces, strict=True)]
+            if run.length + stretch <= 0 or walls[0].least < 0 or any(b.minus(a).least < 0 for a, b in pairwise(walls)):
+                raise InputError(f"a machining error takes away all of {run.name}")
             regions = (
                 region_between(inner, outer, region.eps_r, region.loss_tangent)
                 for region, inner, outer in zip(section.regions, walls[::2], walls[1::2], strict=True)
             )
-            sections.append(Section(section.length + stretch * section.length / length, tuple(regions)))
+            sections.append(Section(section.length + stretch * section.length / run.length, tuple(regions)))
     whole = with_made_outline(structure, replace(structure, sections=tuple(sections)), file, error)
     check_outline(whole, file)
     planes = zip(planes_of(structure), planes_of(whole), strict=True)
@@ -117,12 +126,30 @@ def _walls(section: Section) -> list[Parabola]:
     return [wall(region) for region in section.regions for wall in (inner_wall, outer_wall)]
 
 
-def _surfaces(structure: Structure) -> tuple[list[list[int]], list[tuple[float, float]]]:
+@lru_cache(maxsize=1)
+def _runs(sections: tuple[Section, ...], file: str) -> tuple[list[_Run], list[tuple[float, float]]]:
+    """What every copy of a section list shares, with each surface's least and greatest radius."""
+    (surfaces, reach), runs, seen = _surfaces(sections), [], set()
+    for run in _smooth_runs(sections):
+        drawn, radii = sections[run.start : run.stop], {}
+        walls = [_walls(section) for section in drawn]
+        for n, own in zip(run, walls, strict=True):
+            for wall, surface in zip(own, surfaces[n], strict=True):
+                if surface not in seen:
+                    seen.add(surface)
+                    radii[surface] = f"{file} section {n + 1} radius {wall.start or wall.middle:g}" * bool(wall.middle)
+        name = f"section {run[0] + 1}" if len(run) == 1 else f"sections {run[0] + 1} to {run[-1] + 1}"
+        length, has_length = math.fsum(section.length for section in drawn), not all(map(_is_face, drawn))
+        runs.append(_Run(name, drawn, length, has_length, walls, surfaces[run.start : run.stop], radii))
+    return runs, reach
+
+
+def _surfaces(sections: tuple[Section, ...]) -> tuple[list[list[int]], list[tuple[float, float]]]:
     """The number of the surface of each wall of each section, and each surface's least and greatest radius."""
     surfaces = []
     reach: list[tuple[float, float]] = []
     ends: dict[float, int] = {}
-    for section in structure.sections:
+    for section in sections:
         numbers, walls = [], _walls(section)
         for wall in walls:
             numbers.append(number := ends.get(wall.start, len(reach)))
@@ -137,6 +164,10 @@ def _surfaces(structure: Structure) -> tuple[list[list[int]], list[tuple[float, 
 def _offset(wall: Parabola, error: float, reach: tuple[float, float]) -> Parabola:
     """A surface that comes to a point keeps it."""
     least, greatest = reach
+    if not error:
+        return wall
+    if wall.start == wall.middle == wall.end and least > 0:
+        return Parabola.of(wall.middle + error)
     return Parabola(*(radius + error * (1 if least > 0 else radius / greatest) if radius else 0.0 for radius in wall))
 
 

@@ -125,6 +125,7 @@ class _Builder:
         self.guides: list[Guide] = []
         self.links: list[tuple[Guide, Guide]] = []
         self.z = 0.0
+        self.metals = [c for c in (structure.conductivity, structure.rod_conductivity) if c is not None]
 
     def begin(self, region: Region, section: int) -> int:
         self.guides.append(Guide(region.start, self.z, 0.0, [section, section]))
@@ -233,12 +234,11 @@ class _Builder:
         )
 
     def _pieces(self, guide: Guide) -> list[Guide]:
-        given = [c for c in (self.structure.conductivity, self.structure.rod_conductivity) if c is not None]
-        if not given or guide.is_meshed or guide.length <= 0:
+        if not self.metals or guide.is_meshed or guide.length <= 0:
             return [guide]
         region, k = guide.region, self.highest_hz * WAVENUMBER_PER_HZ
         index = math.sqrt(region.eps_r)
-        attenuation = index * surface_impedance(k, min(given)).real / (region.outer - region.inner)
+        attenuation = index * surface_impedance(k, min(self.metals)).real / (region.outer - region.inner)
         longest = min(_LOSS_PER_PIECE / attenuation, _WAVELENGTHS_PER_PIECE * 2 * math.pi / (index * k))
         count = min(math.ceil(guide.length / longest), _MOST_PIECES)
         length = guide.length / count
@@ -251,7 +251,7 @@ def _endless(region: Region, z: float, sections: list[int]) -> Guide:
 
 def _mesh_past_point(left: Guide, right: Guide) -> None:
     """Where a rod comes to a point between the two, moves the plane between them into the uniform one."""
-    if left.last != right.region or right.region.inner or bool(left.pieces) == bool(right.pieces):
+    if bool(left.pieces) == bool(right.pieces) or left.last != right.region or right.region.inner:
         return
     smooth, level = (left, right) if left.pieces else (right, left)
     if smooth.angle(int(smooth is left), outer=False) is not None:
@@ -268,6 +268,8 @@ def _turns(
 ) -> tuple[float | None, float | None]:
     if right and (left.stretch or right.stretch):
         return _cut_turns(right, 0) if left.stretch else _cut_turns(left, 1)
+    if not (left.pieces or (right and right.pieces)):
+        return None, None
 
     def turn(outer: bool) -> float | None:
         before = left.angle(1, outer) if (left.last.inner, left.last.outer)[outer] == ends[outer] else None
