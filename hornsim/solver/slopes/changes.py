@@ -90,7 +90,7 @@ def _store(records: list[RunningResults], network: Network, motion: Motion, rows
         responses += effects.responses
         cutoffs += effects.cutoffs
         report("slopes", done / len(tasks))
-    _write(records[0], network, modes, rows, adjoint.responses)
+    write_waves(records[0], network, modes, rows, adjoint.responses)
     ports = np.array(network.layout.ports)[modes.port - 1]
     # Nearly dependent functions at the mouth take large changes, whose squares show in a power as small as the loss.
     central = network.exterior is not None and network.problem.structure.lossy
@@ -102,13 +102,16 @@ def _store(records: list[RunningResults], network: Network, motion: Motion, rows
                 eps_r=modes.eps_r + share * motion.fillings[ports, n].real,
                 lengths=modes.lengths + share * motion.lengths[ports, n],
             )
-            _write(record, network, moved, rows, adjoint.responses + share * responses[n])
+            write_waves(record, network, moved, rows, adjoint.responses + share * responses[n])
             losses.append(record.dissipated[rows])
         if central:
             record.dissipated[rows] = records[0].dissipated[rows] + (losses[1] - losses[0]) / 2
 
 
-def _write(record: RunningResults, network: Network, modes: PortModes, rows: IntArray, responses: ComplexArray) -> None:
+def write_waves(
+    record: RunningResults, network: Network, modes: PortModes, rows: IntArray, responses: ComplexArray
+) -> None:
+    """Stores the responses of a structure near the network's, whose port modes these are."""
     waves = Loads(modes, np.zeros(len(modes.names), bool), record.sources(network)).matched(record.k[rows], responses)
     moved = cast(Network, SimpleNamespace(modes=modes, exterior=network.exterior))  # all that a record asks of it
     record.store(moved, rows, Part(np.arange(len(rows)), waves, np.zeros(len(rows))))

@@ -160,7 +160,7 @@ class Adjoint:
         if guide not in self._spans:
             motion, plan = self._motion, self._network.setup.plan
             rows = [radius.row for n in self._apertures(guide) for radius in motion.radii(n, plan.bases[n])]
-            shape = motion.changes(lambda layout: _numbers(layout, guide))
+            shape = motion.changes(lambda layout: shape_numbers(layout, guide))
             self._spans[guide] = spanning(np.array([*rows, *shape]).T, _ROUNDING)
         return self._spans[guide]
 
@@ -243,7 +243,7 @@ class Adjoint:
         return MeshedExterior(spec.build(self._tools.sampler.freeze(bases, transforms))), 1.0
 
 
-def _numbers(layout: Layout, guide: int) -> list[float]:
+def shape_numbers(layout: Layout, guide: int) -> list[float]:
     """All that decides a meshed guide or the outside, beside its apertures, from a plane that moves with it."""
     structure = layout.structure
     numbers = [*log_conductivities(structure)]

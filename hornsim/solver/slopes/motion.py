@@ -60,7 +60,7 @@ class Motion:
         self.fillings = self.changes(lambda each: [permittivity(guide.region) for guide in each.guides])
         self.metals = self.changes(lambda each: log_conductivities(each.structure))
 
-    def changes(self, numbers: Callable[[Layout], Sequence[object]]) -> Array:
+    def changes(self, numbers: Callable[[Layout], Sequence[object] | Array]) -> Array:
         """(..., P) of any numbers that a layout gives."""
         return np.moveaxis(np.array([numbers(other) for other in self.others]) - np.array(numbers(self.layout)), 0, -1)
 

@@ -104,31 +104,32 @@ class UniformMover:
     def _built(
         self, places: dict[Radius, float], length: float = 0.0, eps: complex = 0.0, metals: Metals | None = None
     ) -> tuple[BlockSpec, Block]:
-        spec, old = self._spec, self._spec.guide
-        inner, outer = (places[wall] for wall in self._walls)
-        bases = tuple(with_radii(b, [places[r] for r in face]) for b, face in zip(old.bases, self._faces, strict=True))
-        extent = old.extent
-        if isinstance(extent, TailSpec) and not inner:  # similar teeth then still share their overlaps
-            extent = extent._replace(listed=extent.listed * old.outer / outer, top=extent.top * old.outer / outer)
-        guide = old._replace(inner=inner, outer=outer, extent=extent, bases=bases)
-        spec = spec._replace(guide=guide, length=length or spec.length, eps=eps or spec.eps)
-        if spec.walls:
-            alone = self._alone(spec)
-            spec = spec._replace(
-                walls=guide_walls(alone, alone.guides[0], metals or self._tools.metals, spec.walls.order)
-            )
-        sampler = self._tools.sampler.freeze(bases, self._block.transforms)
-        return spec, make_blocks([spec], sampler.sample(guide, spec.scalers))[0]
+        bases = zip(self._spec.guide.bases, self._faces, strict=True)
+        moved = tuple(with_radii(basis, [places[radius] for radius in face]) for basis, face in bases)
+        spec = self._spec._replace(length=length or self._spec.length, eps=eps or self._spec.eps)
+        walls = [places[wall] for wall in self._walls]
+        spec = moved_spec(self._motion.layout, self._number, spec, walls, moved, metals or self._tools.metals)
+        sampler = self._tools.sampler.freeze(moved, self._block.transforms)
+        return spec, make_blocks([spec], sampler.sample(spec.guide, spec.scalers))[0]
 
-    def _alone(self, spec: BlockSpec) -> Layout:
-        """A layout of the moved guide and its apertures."""
-        layout, numbers = self._motion.layout, list(range(len(spec.guide.bases)))
-        region = replace(self._guide.region, inner=spec.guide.inner, outer=spec.guide.outer)
-        faces = numbers[: spec.starts], numbers[spec.starts :]
-        guide = replace(self._guide, region=region, length=spec.length or 0.0, faces=faces)
-        pairs = zip(self._guide.apertures, spec.guide.bases, strict=True)
-        apertures = [replace(layout.apertures[n], inner=basis.inner, outer=basis.outer) for n, basis in pairs]
-        return replace(layout, guides=[guide], apertures=apertures)
+
+def moved_spec(
+    layout: Layout, number: int, spec: BlockSpec, walls: Sequence[float], bases: tuple[BasisSpec, ...], metals: Metals
+) -> BlockSpec:
+    """That of one of a layout's guides, with other radii. `spec` has its new length and filling already."""
+    (inner, outer), old, extent = walls, spec.guide, spec.guide.extent
+    if isinstance(extent, TailSpec) and not inner:  # similar teeth then still share their overlaps
+        extent = extent._replace(listed=extent.listed * old.outer / outer, top=extent.top * old.outer / outer)
+    spec = spec._replace(guide=old._replace(inner=inner, outer=outer, extent=extent, bases=bases))
+    if not spec.walls:
+        return spec
+    drawn, numbers = layout.guides[number], list(range(len(bases)))
+    region, faces = replace(drawn.region, inner=inner, outer=outer), (numbers[: spec.starts], numbers[spec.starts :])
+    guide = replace(drawn, region=region, length=spec.length or 0.0, faces=faces)
+    pairs = zip(drawn.apertures, bases, strict=True)
+    apertures = [replace(layout.apertures[n], inner=basis.inner, outer=basis.outer) for n, basis in pairs]
+    alone = replace(layout, guides=[guide], apertures=apertures)
+    return spec._replace(walls=guide_walls(alone, guide, metals, spec.walls.order))
 
 
 class Tools:

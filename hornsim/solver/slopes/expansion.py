@@ -1,0 +1,176 @@
+"""Solves many structures near one, at a few frequencies, with no set-up of their own.
+
+The blocks are expanded in their dimensions, and not the waves, so a sharp resonance moves as it should.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import accumulate, combinations_with_replacement
+
+import numpy as np
+
+from hornsim.arrays import Array, ComplexArray, RealArray
+from hornsim.constants import WAVENUMBER_PER_HZ
+from hornsim.errors import InputError
+from hornsim.geometry.structure import Structure
+from hornsim.solver.blocks.band import make_band
+from hornsim.solver.blocks.layout import Layout
+from hornsim.solver.blocks.levels import Level
+from hornsim.solver.blocks.setup import Problem
+from hornsim.solver.ports import driven_ports
+from hornsim.solver.record import RunningResults
+from hornsim.solver.scattering import Options, Scattering
+from hornsim.solver.slopes.changes import write_waves
+from hornsim.solver.slopes.linear_outside import LinearOutside
+from hornsim.solver.slopes.motion import is_alike, layout_near
+from hornsim.solver.slopes.quadratic_blocks import QuadraticBlock, quadratic_blocks
+from hornsim.solver.slopes.stencils import ROUNDING, NotExpandable, sizes_of, stencils
+from hornsim.solver.system.elimination import Front
+from hornsim.solver.system.network import Network, Request
+from hornsim.workers.base import Workers
+
+_GUIDES_PER_TASK = 16
+
+Entries = Iterable[tuple[int, int, Array]]
+
+
+class Expansion:
+    """At frequencies that share a set-up. It raises NotExpandable for smooth walls and parts.
+
+    The `probes` have errors in every dimension, of the size that is to come. Each of the `singles` has an error in one;
+    only an outside asks for them.
+    """
+
+    def __init__(
+        self,
+        structure: Structure,
+        hertz: RealArray,
+        options: Options,
+        level: Level,
+        probes: Sequence[Structure],
+        singles: Callable[[], Iterable[Structure]],
+    ) -> None:
+        self._hertz, self._options, self._k = hertz, options, hertz * WAVENUMBER_PER_HZ
+        self._network = network = Network(
+            Problem(structure, make_band(self._k, level.terms), level, None, options.order)
+        )
+        layouts = [layout for each in probes if is_alike(network.layout, layout := layout_near(network.problem, each))]
+        if 2 * len(layouts) <= len(probes):
+            raise NotExpandable
+        self._stencils, self._sizes = stencils(network.setup, layouts), sizes_of(network.layout)
+        self._reach = np.full(self._sizes.size, np.inf)
+        for stencil in self._stencils:
+            np.minimum.at(self._reach, stencil.places, stencil.reach)
+        self._outside = None
+        if network.layout.radiating:
+            moved = [layout_near(network.problem, each) for each in singles()]
+            if not moved or not all(is_alike(network.layout, layout) for layout in moved):
+                raise NotExpandable
+            self._outside = LinearOutside(network, self._k, self._stencils, moved)
+        self._blocks: list[QuadraticBlock] = []
+
+    @property
+    def set_ups(self) -> float:
+        """About how many whole ones it costs to build."""
+        inside = float(np.mean([len(stencil.points) for stencil in self._stencils]))
+        return max(inside, self._outside.count if self._outside else 0)
+
+    @property
+    def nbytes(self) -> float:
+        """The most that it holds once it is built."""
+        layout, sizes, entries = self._network.layout, self._network.setup.sizes, 0
+        for stencil in self._stencils:
+            pairs = combinations_with_replacement(layout.guides[stencil.guide].apertures, 2)
+            entries += len(stencil.points) * sum(sizes[p] * sizes[q] for p, q in pairs)
+        return entries * len(self._k) * (16 if layout.structure.lossy else 8)
+
+    def build(self, workers: Workers) -> None:
+        """Before anything is solved."""
+        for _ in self._network.setup.warm(workers):
+            pass
+        runs = [self._stencils[n : n + _GUIDES_PER_TASK] for n in range(0, len(self._stencils), _GUIDES_PER_TASK)]
+        built = workers.map(partial(quadratic_blocks, self._network, self._k), runs)
+        self._blocks = [block for run in built for block in run]
+        if self._outside:
+            self._outside.build(workers)
+
+    def scatter(self, structures: Sequence[Structure]) -> list[Scattering | None]:
+        """As `scatter_at`. None for one whose junctions are not the same, or which is out of reach."""
+        network, near = self._network, {}
+        for n, structure in enumerate(structures):
+            if is_alike(network.layout, layout := layout_near(network.problem, structure)):
+                change = (sizes_of(layout) - self._sizes).ravel()
+                if (np.abs(change) <= self._reach).all():
+                    near[n] = layout, change * (np.abs(change) > ROUNDING)
+        found: list[Scattering | None] = [None] * len(structures)
+        if not near:
+            return found
+        changes = np.array([change for _, change in near.values()])
+        ports = sorted((block for block in self._blocks if block.cutoffs.size), key=lambda block: block.nodes[-1])
+        cutoffs = np.concatenate([port.stencil.weights(changes) @ port.cutoffs for port in ports], axis=1)
+        remainders = self._remainders(changes).swapaxes(0, 1)
+        for (n, (layout, _)), own, remainder in zip(near.items(), cutoffs, remainders, strict=True):
+            with suppress(InputError):  # the input is cut off
+                found[n] = self._waves(layout, own, remainder)
+        return found
+
+    def _waves(self, layout: Layout, cutoffs: RealArray, remainder: ComplexArray) -> Scattering | None:
+        network, options = self._network, self._options
+        hertz, entering = driven_ports(layout.structure, self._hertz, options.port, options.mode)
+        if len(hertz) < len(self._hertz):
+            return None
+        record = RunningResults(layout.structure, hertz, entering, options)
+        ports = [layout.guides[layout.ports[port - 1]] for port in network.modes.port]
+        eps_r, lengths = np.array([(port.region.eps_r, port.length) for port in ports]).T
+        modes = network.modes._replace(cutoffs=cutoffs, eps_r=eps_r, lengths=lengths)
+        loads = self._outside.loads(layout).__getitem__ if self._outside else None
+        request = Request(self._k, modes.lines(self._k)[1], record.sources(network), loads)
+        write_waves(record, network, modes, np.arange(len(hertz)), network.terminated(request, remainder))
+        return record.finished()
+
+    def _remainders(self, changes: RealArray) -> ComplexArray:
+        """(F, N, n, n) for `Network.terminated`. The guides that none of the changes moves are eliminated just once."""
+        layout, count = self._network.layout, len(self._k)
+        sizes = {n: span.stop - span.start for b in self._blocks for n, span in zip(b.nodes, b.spans, strict=True)}
+        last = [*range(len(layout.apertures), len(layout.apertures) + len(layout.ports)), *layout.radiating]
+        moving = [block for block in self._blocks if changes[:, block.stencil.places].any()]
+        still = [block for block in self._blocks if not changes[:, block.stencil.places].any()]
+        shared = []
+        if still:
+            wanted = {*last, *(node for block in moving for node in block.nodes)}
+            spans = _spans(sorted(wanted & {node for block in still for node in block.nodes}), sizes)
+            matrix = _eliminated([], still, changes[:1], spans, count)
+            for p, q in combinations_with_replacement(spans, 2):
+                if (part := matrix[:, spans[p], spans[q]]).any():
+                    shared.append((p, q, (part if layout.structure.lossy else part.real).repeat(len(changes), axis=0)))
+        matrix = _eliminated(shared, moving, changes, _spans(last, sizes), count)
+        return matrix.reshape(count, len(changes), *matrix.shape[1:])
+
+
+def _spans(nodes: list[int], sizes: dict[int, int]) -> dict[int, slice]:
+    ends = accumulate(sizes[node] for node in nodes)
+    return {node: slice(end - sizes[node], end) for node, end in zip(nodes, ends, strict=True)}
+
+
+def _eliminated(
+    given: Entries, blocks: list[QuadraticBlock], changes: RealArray, kept: dict[int, slice], count: int
+) -> ComplexArray:
+    """(F × N, n, n) on the `kept` nodes, from some entries and those of blocks in their order along the axis."""
+    front, waiting = Front(), set[int]()
+    beyond = 1 + max([*kept, *(node for block in blocks for node in block.nodes)])
+
+    def stages() -> Iterator[tuple[int, Entries]]:
+        yield 0, given
+        yield from ((min(block.nodes), block.entries(changes)) for block in blocks)
+        yield beyond, ()
+
+    for first, entries in stages():
+        for node in sorted(node for node in waiting if node < first):
+            front.eliminate(node)
+            waiting.remove(node)
+        for p, q, entry in entries:
+            waiting |= {p, q} - kept.keys()
+            p, q = (node + beyond * (node in kept) for node in (p, q))  # a front eliminates its lowest node
+            front.add(*((p, q, entry) if p <= q else (q, p, entry.mT)))
+    return front.remainder({node + beyond: span for node, span in kept.items()}, count * len(changes))

@@ -1,0 +1,147 @@
+"""A uniform guide's susceptances at a few frequencies, as quadratics in its own dimensions."""
+
+from collections.abc import Iterator
+from itertools import accumulate, combinations_with_replacement, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import Array, RealArray
+from hornsim.solver.blocks.levels import LEVELS, Level
+from hornsim.solver.blocks.runs import build_run
+from hornsim.solver.blocks.uniform import Block, BlockSpec, low_factors, make_blocks, susceptances
+from hornsim.solver.slopes.carried_bases import carried
+from hornsim.solver.slopes.motion import with_radii
+from hornsim.solver.slopes.moved_blocks import Tools, moved_spec
+from hornsim.solver.slopes.poles import near_waves, places_of, put_back, set_apart, wave_parts
+from hornsim.solver.slopes.stencils import FILLING, LENGTH, Stencil
+from hornsim.solver.system.network import Network, close_port
+
+Pair = tuple[int, int]
+
+
+class QuadraticBlock(NamedTuple):
+    """Values at a stencil's T points, for F frequencies. A port's last node stands for its kept modes."""
+
+    stencil: Stencil
+    nodes: list[int]
+    spans: list[slice]  # of each node's functions
+    pairs: dict[Pair, Array]  # (F, T, functions of p × functions of q), without the poles
+    poles: dict[int, Array]  # by frequency, as `set_apart` gives them
+    cutoffs: RealArray  # (T, kept) of a port
+
+    def entries(self, changes: RealArray) -> Iterator[tuple[int, int, Array]]:
+        """For each two nodes p ≤ q, (F × N, functions of p, functions of q) after the changes (N, places)."""
+        weights = self.stencil.weights(changes)
+        poles = {
+            row: put_back(_mixed(weights, apart.reshape(len(apart), -1)).reshape(-1, *apart.shape[1:]))
+            for row, apart in self.poles.items()
+        }
+        for (p, q), values in self.pairs.items():
+            rows, columns = self.spans[p], self.spans[q]
+            entry = _mixed(weights, values).reshape(len(values), len(weights), rows.stop - rows.start, -1)
+            for row, (coupling, currents) in poles.items():
+                left, right = coupling[..., rows].mT, currents[..., columns]
+                entry[row] += left * right if left.shape[2] == 1 else left @ right  # numpy's is slow for an inner 1
+            yield self.nodes[p], self.nodes[q], entry.reshape(-1, *entry.shape[2:])
+
+
+def _mixed(weights: RealArray, values: Array) -> Array:
+    return np.asarray(weights @ values.view(float)).view(values.dtype)
+
+
+def quadratic_blocks(network: Network, k: RealArray, stencils: list[Stencil]) -> list[QuadraticBlock]:
+    """At wavenumbers of the network's band."""
+    tools, found = Tools(network.layout, is_draft=False), []
+    for stencil in stencils:
+        specs = [_spec_at(network, stencil, point, tools) for point in stencil.points]
+        blocks = _built(specs, LEVELS[network.problem.accuracy.number - 1], tools)
+        weights, lines = network.problem.band.weights(k), low_factors(specs, blocks, k)
+        entries = [susceptances(s, b, k, weights, own) for s, b, own in zip(specs, blocks, lines, strict=True)]
+        nodes, sizes = network.layout.guides[stencil.guide].apertures, [low.shape[1] for low in blocks[0].low]
+        cutoffs: RealArray = np.empty((len(specs), 0))
+        if specs[0].length is None:
+            cutoffs = _close(network, stencil.guide, specs, blocks, entries, k)
+            nodes = [*nodes, len(network.layout.apertures) + network.layout.ports.index(stencil.guide)]
+            sizes.append(cutoffs.shape[1])
+        spans = [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
+        pairs = {pair: np.stack([each[pair] for each in entries], axis=1) for pair in entries[0]}
+        poles = {} if specs[0].length is None else _take_poles(specs, blocks, lines, pairs, spans, k)
+        flat = {pair: np.ascontiguousarray(each).reshape(len(k), len(specs), -1) for pair, each in pairs.items()}
+        found.append(QuadraticBlock(stencil, nodes, spans, flat, poles, cutoffs))
+    return found
+
+
+def _spec_at(network: Network, stencil: Stencil, point: RealArray, tools: Tools) -> BlockSpec:
+    spec, moves = network.setup.specs[stencil.guide], dict(zip(stencil.places.tolist(), point.tolist(), strict=True))
+    assert isinstance(spec, BlockSpec)
+    drawn = spec.guide.inner, spec.guide.outer
+    walls = [radius + moves.get(place, 0.0) for radius, place in zip(drawn, stencil.walls, strict=True)]
+    bases = tuple(
+        with_radii(basis, [radius + moves.get(place, 0.0) for radius, place in face])
+        for basis, face in zip(spec.guide.bases, stencil.faces, strict=True)
+    )
+    longer, denser = (moves.get(4 * stencil.guide + column, 0.0) for column in (LENGTH, FILLING))
+    length = None if spec.length is None else spec.length + longer
+    spec = spec._replace(length=length, eps=spec.eps * (1 + denser / spec.eps.real))
+    return moved_spec(network.layout, stencil.guide, spec, walls, bases, tools.metals)
+
+
+def _built(specs: list[BlockSpec], level: Level, tools: Tools) -> list[Block]:
+    drawn = specs[0].guide.bases
+    if all(basis.is_round for basis in drawn):  # these are made at unit radius, wherever they are
+        return build_run(specs, tools.sampler.freeze((), ()))
+    blocks = []
+    for spec in specs:
+        pairs = [(old, new) for old, new in zip(drawn, spec.guide.bases, strict=True) if not old.is_round]
+        sampler = tools.sampler.freeze([new for _, new in pairs], [carried(*pair, level) for pair in pairs])
+        blocks += make_blocks([spec], sampler.sample(spec.guide, spec.scalers))
+    return blocks
+
+
+def _close(
+    network: Network,
+    guide: int,
+    specs: list[BlockSpec],
+    blocks: list[Block],
+    entries: list[dict[Pair, Array]],
+    k: RealArray,
+) -> RealArray:
+    """Adds a port's modes to its entries, keeping those that the network keeps, and gives their cutoffs."""
+    is_te = blocks[0].is_te
+    te, kept = int(is_te.sum()), np.flatnonzero(network.kept(guide, blocks[0])).tolist()
+    modes, cutoffs = [(n < te, n - te * (n >= te)) for n in kept], []
+    for spec, block, own in zip(specs, blocks, entries, strict=True):
+        places = places_of(block, modes)
+        close_port(own, spec, block, np.isin(np.arange(len(block.cutoffs)), places), k)
+        own |= {(p, len(block.low)): np.tile(low[places].T, (len(k), 1, 1)) for p, low in enumerate(block.low)}
+        cutoffs.append(block.cutoffs[places])
+    return np.array(cutoffs)
+
+
+def _take_poles(
+    specs: list[BlockSpec],
+    blocks: list[Block],
+    lines: list[Array],
+    pairs: dict[Pair, Array],
+    spans: list[slice],
+    k: RealArray,
+) -> dict[int, Array]:
+    """Takes them out of the `pairs`, each (F, T, functions of p, functions of q)."""
+    poles, near = {}, {row: waves for row in range(len(k)) if (waves := near_waves(specs, blocks[0], k[row]))}
+    lossless = []
+    if near and blocks[0].loss is not None:
+        weights = specs[0].band.weights(k)
+        for spec, block, own in zip(specs, blocks, lines, strict=True):
+            lossless.append(susceptances(spec, block._replace(loss=None), k, weights, own))
+    for row, waves in near.items():
+        parts = [wave_parts(waves, s, b, own[:, row]) for s, b, own in zip(specs, blocks, lines, strict=True)]
+        steep = np.array([part for _, part in parts], pairs[0, 0].dtype)
+        for p, q in combinations_with_replacement(range(len(spans)), 2) if lossless else ():
+            loss = pairs[p, q][row] - [each[p, q][row] for each in lossless]  # it has the same poles
+            steep[:, spans[p], spans[q]] += loss
+            steep[:, spans[q], spans[p]] += loss.mT * (p != q)
+        taken, poles[row] = set_apart(steep, parts[0][0])
+        for (p, q), values in pairs.items():
+            values[row] -= taken[:, spans[p], spans[q]]
+    return poles
