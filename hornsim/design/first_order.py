@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hornsim.arrays import BoolArray, ComplexArray, RealArray
+from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.design.slopes import WaveSlopes
 from hornsim.figures.budget import dominant_drives, input_ports
 from hornsim.figures.levels import power
@@ -14,6 +14,7 @@ from hornsim.solver.scattering import Scattering
 # Of the samples' rms change, in the worst of those that are checked. Their errors have either sign, so the scatter
 # of a figure is then off by a few per cent.
 _MOST_MISSED = 0.25
+_BESIDE_A_RESONANCE = 0.5  # of that, in a band that has one: a sample that is not checked may bring it nearer
 _MOST_BIAS = 0.1  # of that change, for a miss that every sample shares
 _TINY = 1e-300
 
@@ -49,20 +50,26 @@ def unrest(slopes: WaveSlopes, errors: RealArray) -> RealArray:
     return np.array([move.max() for move in moves])
 
 
-def is_faithful(slopes: WaveSlopes, errors: RealArray, solved: Sequence[Scattering], tol: float) -> bool:
-    """Whether the slopes foretold these whole solves, at every frequency."""
-    drawn, found = _parts(slopes.scattering), [_parts(each) for each in solved]
-    changes = np.array([_apart(drawn, each) for each in found])
-    missed = [_apart(each, _parts(predicted(slopes, row))) for each, row in zip(found, errors, strict=True)]
-    return bool((np.array(missed) <= _MOST_MISSED * np.sqrt((changes**2).mean(axis=0)) + tol / 2).all())
+def misses(drawn: Scattering, foretold: Sequence[Scattering], solved: Sequence[Scattering], tol: float) -> RealArray:
+    """(F,) the most by which any of some whole solves was missed, over what is allowed."""
+    missed = [_apart(_parts(a), _parts(b)) for a, b in zip(solved, foretold, strict=True)]
+    return np.asarray((np.max(missed, axis=0) / (_MOST_MISSED * _rms_change(drawn, solved) + tol / 2)).max(axis=0))
+
+
+def unserved(slopes: WaveSlopes, errors: RealArray, solved: Sequence[Scattering], tol: float) -> IntArray:
+    """The frequencies at which the slopes did not foretell these whole solves."""
+    missed = misses(slopes.scattering, [predicted(slopes, row) for row in errors], solved, tol)
+    return np.flatnonzero(~(missed <= (1 if (missed <= 1).all() else _BESIDE_A_RESONANCE)))
 
 
 def is_lost_in_scatter(drawn: Scattering, coarse: Scattering, solved: Sequence[Scattering], tol: float) -> bool:
     """Whether a coarser solve of the design is off by little beside what these samples' errors do to it."""
-    changes = np.array([_apart(_parts(drawn), _parts(each)) for each in solved])
-    return bool(
-        (_apart(_parts(drawn), _parts(coarse)) <= _MOST_BIAS * np.sqrt((changes**2).mean(axis=0)) + tol / 2).all()
-    )
+    return bool((_apart(_parts(drawn), _parts(coarse)) <= _MOST_BIAS * _rms_change(drawn, solved) + tol / 2).all())
+
+
+def _rms_change(drawn: Scattering, solved: Sequence[Scattering]) -> RealArray:
+    parts = _parts(drawn)
+    return np.asarray(np.sqrt(np.mean([_apart(parts, _parts(each)) ** 2 for each in solved], axis=0)))
 
 
 def _onward(found: Scattering) -> BoolArray:

@@ -47,8 +47,8 @@ class WaveSlopes:
         if found.radiation is None:
             return replace(self, scattering=found)
         terms = max(found.radiation.shape[-1], self.radiation.shape[-1])  # the series' length goes with the body's size
-        found = replace(found, radiation=_padded(found.radiation, terms))
-        return replace(self, scattering=found, radiation=_padded(self.radiation, terms))
+        found = replace(found, radiation=padded(found.radiation, terms))
+        return replace(self, scattering=found, radiation=padded(self.radiation, terms))
 
     def at(self, change: RealArray) -> Scattering:
         """To first order in a change (P,) of the parameters. Of its structure, only the mouth has moved."""
@@ -190,7 +190,8 @@ def _with_mouth(structure: Structure, mouth: RealArray) -> Structure:
     return replace(structure, sections=(*structure.sections[:-1], last))
 
 
-def _padded(series: Array, terms: int) -> Array:
+def padded(series: Array, terms: int) -> Array:
+    """A far field's series, with at least so many terms."""
     return np.pad(series, [(0, 0)] * (series.ndim - 1) + [(0, max(0, terms - series.shape[-1]))])
 
 

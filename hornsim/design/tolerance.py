@@ -1,17 +1,17 @@
 """A design with machining errors in it, and its figures."""
 
+import warnings
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.design.assess import Figures, band_key, goal_columns, whole_band
-from hornsim.design.first_order import predicted
-from hornsim.design.slopes import WaveSlopes
 from hornsim.design.wanted import Band, Goal
-from hornsim.errors import InputError
+from hornsim.errors import HornsimWarning, InputError
 from hornsim.figures.reflector import Reflector
 from hornsim.geometry.machined import Error, made_sections
 from hornsim.geometry.structure import Structure
@@ -52,7 +52,7 @@ def dimensions(source: Source, highest_hz: float, limits: Mapping[str, float]) -
 
 @dataclass(frozen=True)
 class Study:
-    """Solves the design with errors in it. A design that the errors make impossible gives None."""
+    """Solves the design whole, with errors in it. A design that the errors make impossible gives None."""
 
     source: Source
     nominal: Structure
@@ -64,8 +64,6 @@ class Study:
     limits: dict[str, float]  # by dimension
     distribution: str
     seed: int
-    slopes: Mapping[str, WaveSlopes] = field(default_factory=dict)  # by band: these bands take no solve
-    may_fail: bool = True  # whether errors must be built to see that they are possible
 
     def errors(self, number: int) -> RealArray:
         """Every dimension is off at random. A sample is the same wherever it is solved."""
@@ -74,40 +72,43 @@ class Study:
         shares = generator.uniform(-1, 1, count) if uniform else np.clip(generator.normal(0, 1 / 3, count), -1, 1)
         return shares * list(self.limits.values())
 
+    def singles(self, numbers: Sequence[int]) -> RealArray:
+        """(N, P) the errors that put each of those dimensions alone at its upper limit."""
+        return (np.array(numbers)[:, None] == np.arange(len(self.limits))) * np.array(list(self.limits.values()))
+
     def sample(self, number: int) -> Figures | None:
         """Of the design with that sample's errors."""
-        return self.solve(self.errors(number))
-
-    def alone(self, number: int) -> Figures | None:
-        """One dimension is at its upper limit."""
-        return self.solve((np.arange(len(self.limits)) == number) * np.array(list(self.limits.values())))
-
-    def solve(self, errors: RealArray) -> Figures | None:
-        """`errors` are in the order of `limits`."""
-        waves = self.waves(errors)
+        waves = self.waves(self.errors(number))
         return self.figures(waves) if waves else None
 
     def made(self, errors: RealArray) -> Structure:
-        """As `made`."""
+        """As `made`. `errors` are in the order of `limits`."""
         named = dict(zip(self.limits, errors.tolist(), strict=True))
         highest = max(float(band.frequencies[-1]) for band in self.bands)
         return made(self.source, highest, lambda name, _: named.get(name, 0.0))
 
+    def possible(self, errors: RealArray) -> Structure | None:
+        """As `made`, in silence."""
+        with suppress(InputError), warnings.catch_warnings():
+            warnings.simplefilter("ignore", HornsimWarning)
+            return self.made(errors)
+        return None
+
     def waves(self, errors: RealArray) -> dict[str, Scattering] | None:
         """By band."""
+        if (structure := self.possible(errors)) is not None:
+            with suppress(InputError):
+                return {band.name: self.solved(structure, band, self.levels[band.name]) for band in self.bands}
+        return None
+
+    def solved(self, structure: Structure, band: Band, level: Level) -> Scattering:
+        """Raises InputError if it cannot be, at every frequency of the band."""
 
         def solver(structure: Structure, band: Band) -> Scattering:
-            if band.name in self.slopes:
-                return predicted(self.slopes[band.name], errors)
-            return scatter_at(structure, band.frequencies, band.options(self.tol), self.levels[band.name], self.nominal)
+            return scatter_at(structure, band.frequencies, band.options(self.tol), level, self.nominal)
 
-        try:
-            with listening(None):
-                is_needed = self.may_fail or len(self.slopes) < len(self.bands)
-                structure = self.made(errors) if is_needed else self.nominal
-                return {band.name: whole_band(structure, band, solver) for band in self.bands}
-        except InputError:
-            return None
+        with listening(None):
+            return whole_band(structure, band, solver)
 
     def figures(self, waves: Mapping[str, Scattering]) -> Figures:
         """Only the columns that goals name are kept."""

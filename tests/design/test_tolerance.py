@@ -4,7 +4,7 @@ from references import GEOMETRIES, REFERENCE, table
 from structures import wavenumber
 
 import hornsim
-from hornsim.design.tolerance import dimensions, made
+from hornsim.design.tolerance import Study, dimensions, made
 from hornsim.geometry.outline import body_outline
 from hornsim.reading.load import read_source
 
@@ -133,6 +133,51 @@ def test_a_resonance_that_slopes_cannot_follow_is_solved_whole(write):
     assert "slopes" not in str(quick)
     found, expected = (10 ** (-spread.samples["return_loss_db min "] / 20) for spread in (quick, whole))
     assert np.abs(found - expected).max() < 0.1 * expected.std()
+
+
+def cavity(write, last):
+    """With a goal file. Only the middle frequency of its band is on the flank of the resonance."""
+    irises = "{radius: 4, length: 1}, {radius: 12, length: 20}, {radius: 4.1, length: 1}"
+    horn = write("horn.yaml", f"outside: guide\nsections: [{{radius: 12.5, length: 9}}, {irises}, {last}]")
+    sweep = hornsim.solve(horn, "9.5GHz:11GHz:1501")
+    band = f"9GHz,{sweep.frequencies[sweep.columns['transmitted'].argmax()] + 2e6},12GHz"
+    return horn, write("goals.yaml", f"bands: {{a: [{band}]}}\ngoals: [{{figure: s21_db, minimize: worst}}]")
+
+
+@pytest.fixture
+def solves(monkeypatch):
+    """The number of frequencies in each whole solve of a study."""
+    counts, solved = [], Study.solved
+    monkeypatch.setattr(Study, "solved", lambda *given: counts.append(len(given[2].frequencies)) or solved(*given))
+    return counts
+
+
+def assert_alike(quick, whole, folder):
+    found, expected = (spread.samples["s21_db minimize a"] for spread in (quick, whole))
+    assert np.abs(found - expected).max() < 0.1 * expected.std()
+    effects = [{row["dimension"]: row["effect"] for row in spread.dimensions} for spread in (quick, whole)]
+    assert effects[0] == pytest.approx(effects[1], abs=0.03)
+    for name, spread in (("quick", quick), ("whole", whole)):
+        spread.save(folder / name, plot=False)
+    for ours, theirs in zip(*(table(folder / name / "percentiles.csv") for name in ("quick", "whole")), strict=True):
+        found, expected = ([float(row[f"p{share}"]) for share in (5, 50, 95)] for row in (ours, theirs))
+        assert found == pytest.approx(expected, abs=0.05 * (expected[2] - expected[0]))
+
+
+def test_a_resonance_takes_no_set_up_for_each_sample(write, tmp_path, solves):
+    horn, goals = cavity(write, "{radius: 13, length: 9}")
+    quick = hornsim.tolerance(horn, goals, samples=50)
+    assert len(solves) < 25
+    assert_alike(quick, hornsim.tolerance(horn, goals, samples=50, exact=True), tmp_path)
+    shared = hornsim.tolerance(horn, goals, samples=50, jobs=2)
+    assert all(np.array_equal(shared.samples[name], quick.samples[name]) for name in quick.samples)
+
+
+def test_a_design_with_no_expansion_is_solved_whole_at_its_resonance_alone(write, tmp_path, solves):
+    horn, goals = cavity(write, "{radius: 12, length: 9}, cone: {to: 13, length: 4}")
+    quick = hornsim.tolerance(horn, goals, samples=16)
+    assert solves.count(1) > 6
+    assert_alike(quick, hornsim.tolerance(horn, goals, samples=16, exact=True), tmp_path)
 
 
 def test_a_goal_file_gives_the_errors_that_are_not_typed(hornsim_command, write, tmp_path):

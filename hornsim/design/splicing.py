@@ -1,0 +1,50 @@
+"""A band's waves, put together from what different methods give at different frequencies."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hornsim.arrays import Array, IntArray
+from hornsim.design.slopes import padded
+from hornsim.solver.ports import port_waves
+from hornsim.solver.scattering import Scattering
+
+
+def spliced(band: Scattering, rows: IntArray, part: Scattering) -> Scattering | None:
+    """With `part` at some of its frequencies, and that one's structure. None if that has other waves in the band."""
+    waves = port_waves(part.structure, float(band.frequencies[-1]), band.options.mode)
+    places = {wave[:2]: n for n, wave in enumerate(band.waves)}
+    if [wave[:2] for wave in waves] != list(places):
+        return None
+    s = np.zeros((len(rows), *band.s.shape[1:]), complex)
+    s[:, [places[wave[:2]] for wave in part.waves]] = part.s
+
+    def put(old: Array, new: Array) -> Array:
+        values = old.copy()
+        values[rows] = new
+        return values
+
+    radiation = None
+    if band.radiation is not None and part.radiation is not None:
+        terms = max(band.radiation.shape[-1], part.radiation.shape[-1])
+        radiation = put(padded(band.radiation, terms), padded(part.radiation, terms))
+    return replace(
+        band,
+        structure=part.structure,
+        waves=waves,
+        s=put(band.s, s),
+        port=put(band.port, part.port),
+        dissipated=put(band.dissipated, part.dissipated),
+        radiation=radiation,
+    )
+
+
+def shifted(found: Scattering, coarse: Scattering, fine: Scattering) -> Scattering:
+    """By the difference between two solves of a structure near its own. All three have the same waves."""
+    radiation = None
+    if found.radiation is not None and coarse.radiation is not None and fine.radiation is not None:
+        series = found.radiation, coarse.radiation, fine.radiation
+        own, less, more = (padded(each, max(each.shape[-1] for each in series)) for each in series)
+        radiation = own - less + more
+    dissipated = found.dissipated - coarse.dissipated + fine.dissipated
+    return replace(found, s=found.s - coarse.s + fine.s, dissipated=dissipated, radiation=radiation)
