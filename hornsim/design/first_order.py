@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
-from hornsim.design.slopes import WaveSlopes
+from hornsim.design.slopes import WaveSlopes, padded
 from hornsim.figures.budget import dominant_drives, input_ports
 from hornsim.figures.levels import power
 from hornsim.solver.scattering import Scattering
@@ -90,7 +90,7 @@ def _apart(first: list[ComplexArray], second: list[ComplexArray]) -> RealArray:
     """(2, F). A delay of the whole beam would hide the changes that its figures feel, so it does not count."""
     distances = []
     for n, (a, b) in enumerate(zip(first, second, strict=True)):
-        a, b = (np.pad(each, [(0, 0), (0, max(a.shape[1], b.shape[1]) - each.shape[1])]) for each in (a, b))
+        a, b = padded(a, b.shape[1]), padded(b, a.shape[1])
         turn = np.exp(1j * np.angle((b.conj() * a).sum(axis=1, keepdims=True))) if n else 1
         distances.append(np.linalg.norm(a - turn * b, axis=1))
     return np.array(distances)

@@ -191,8 +191,9 @@ def _with_mouth(structure: Structure, mouth: RealArray) -> Structure:
 
 
 def padded(series: Array, terms: int) -> Array:
-    """A far field's series, with at least so many terms."""
-    return np.pad(series, [(0, 0)] * (series.ndim - 1) + [(0, max(0, terms - series.shape[-1]))])
+    """With zeros along its last axis, up to so many terms."""
+    missing = terms - series.shape[-1]
+    return np.pad(series, [(0, 0)] * (series.ndim - 1) + [(0, missing)]) if missing > 0 else series
 
 
 def _flat(found: WaveSlopes) -> list[Array]:
