@@ -59,14 +59,16 @@ class Currents:
     def reactions(self, green: ComplexArray, k: float) -> ComplexArray:
         """(size, size) between the functions over j, from the kernels of `Operators.green`."""
         kernels, half = green.view(float), np.zeros((self.size, self.size), complex)
-        for part, (kernel, factor) in enumerate(((0, k / 2), (2, k / 2), (1, k), (1, -1 / k))):
-            rows = np.zeros((self.size, 2 * self._nodes))
-            for nodes, functions, parts in self._runs:
-                later = slice(2 * nodes.start, None)
-                rows[functions, later] += parts[part].T @ kernels[kernel, nodes, later]
-            for nodes, functions, parts in self._runs:
-                earlier = np.ascontiguousarray(rows.view(complex)[: functions.stop, nodes].T).view(float)
-                half[functions, : functions.stop] += ((factor * parts[part].T) @ earlier).view(complex)
+        factors, rows = (
+            np.array([k / 2, k / 2, k, -1 / k])[:, None, None],
+            np.zeros((4, self._nodes, self.size), complex),
+        )
+        for nodes, functions, parts in self._runs:
+            later = kernels[[0, 2, 1, 1], nodes, 2 * nodes.start :]
+            rows[:, nodes.start :, functions] += (parts.mT @ later).view(complex).mT
+            # The kernels are upper triangles, so no later run adds to these nodes' rows.
+            earlier = rows[:, nodes, : functions.stop].view(float).reshape(-1, 2 * functions.stop)
+            half[functions, : functions.stop] += ((factors * parts).reshape(len(earlier), -1).T @ earlier).view(complex)
         return half + half.T
 
     def grams(self, weights: Array) -> Iterator[tuple[slice, Array]]:

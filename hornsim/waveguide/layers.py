@@ -6,7 +6,7 @@ import numpy as np
 
 from hornsim.arrays import BoolArray, RealArray
 from hornsim.waveguide.bessel import modified_logs
-from hornsim.waveguide.special import i0e, i1e, k0e, k1e
+from hornsim.waveguide.special import modified
 
 
 class Layers(NamedTuple):
@@ -61,5 +61,6 @@ def _solutions(
         k = np.exp(np.minimum(log_k - at_ends[2][1] + rates * (inner - radii), 0))  # the bound is for a disk's unused K
         return i, rates * i_rate * i, k, rates * k_rate * k
     growth, decay = np.exp(rates * (radii - outer)), np.exp(rates * (inner - radii))
-    i0, i1, k0, k1 = i0e(x) * growth, i1e(x) * growth, k0e(x) * decay, k1e(x) * decay
+    i0, i1, k0, k1 = modified(x)
+    i0, i1, k0, k1 = i0 * growth, i1 * growth, k0 * decay, k1 * decay
     return (i1, rates * i0 - i1 / radii, k1, -rates * k0 - k1 / radii) if order else (i0, rates * i1, k0, -rates * k1)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, RealArray
-from hornsim.waveguide.bessel import bessel_j, bessel_y, hankel
+from hornsim.waveguide.bessel import bessel_j, hankel
 from hornsim.waveguide.cutoffs import find_cutoffs
 from hornsim.waveguide.names import mode_names
 
@@ -52,12 +52,10 @@ class Modes(NamedTuple):
 
     def _cylinder_functions(self, cutoffs: RealArray, radii: RealArray) -> tuple[RealArray, RealArray]:
         x = radii[:, None] * cutoffs
-        value, slope = bessel_j(self.order, x)
-        value, slope = self.j_weights * value, self.j_weights * slope
         if self.inner:
-            y, y_slope = bessel_y(self.order, x)
-            value += self.y_weights * y
-            slope += self.y_weights * y_slope
+            value, slope = (self.j_weights * wave.real + self.y_weights * wave.imag for wave in hankel(self.order, x))
+        else:
+            value, slope = (self.j_weights * part for part in bessel_j(self.order, x))
         return (value / cutoffs).T, slope.T
 
 

@@ -21,7 +21,7 @@ def _gauss(order: int) -> tuple[RealArray, RealArray]:
 def panel_rule(breaks: RealArray, order: int) -> tuple[RealArray, RealArray]:
     """Nodes and weights, `order` of them between each two breaks."""
     nodes, weights = _gauss(order)
-    widths = np.diff(breaks)[:, None]
+    widths = breaks[1:, None] - breaks[:-1, None]
     return (breaks[:-1, None] + widths * nodes).ravel(), (widths * weights).ravel()
 
 

@@ -34,29 +34,9 @@ def modified(x: RealArray) -> RealArray:
     return _anywhere(x, _modified, _scipy_modified).T.reshape(4, *x.shape)
 
 
-def i0e(x: RealArray) -> RealArray:
-    """I₀ exp(−x)."""
-    return modified(x)[0]
-
-
-def i1e(x: RealArray) -> RealArray:
-    """I₁ exp(−x)."""
-    return modified(x)[1]
-
-
-def k0e(x: RealArray) -> RealArray:
-    """K₀ exp(x)."""
-    return modified(x)[2]
-
-
-def k1e(x: RealArray) -> RealArray:
-    """K₁ exp(x)."""
-    return modified(x)[3]
-
-
 def i0(x: RealArray) -> RealArray:
     """I₀."""
-    return i0e(x) * np.exp(x)
+    return modified(x)[0] * np.exp(x)
 
 
 def erf(x: RealArray) -> RealArray:

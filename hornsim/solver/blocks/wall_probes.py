@@ -129,6 +129,7 @@ def _rule(width: float, scales: list[float], longest: float, order: int) -> tupl
         u, du = panel_rule(np.array([0.0, folds]), order + round(order * folds / _FOLDS_PER_PANEL))
         x = scale * np.expm1(u)
         ends.append((x, (x + scale) * du))
-    middle = panel_rule(np.linspace(reach, width - reach, math.ceil((width - 2 * reach) / longest) + 1), order)
+    count = math.ceil((width - 2 * reach) / longest)
+    middle = panel_rule(np.linspace(reach, width - reach, count + 1), order) if count else np.empty((2, 0))
     nodes = np.concatenate([ends[0][0], middle[0], width - ends[1][0][::-1]])
     return nodes, np.concatenate([ends[0][1], middle[1], ends[1][1][::-1]])

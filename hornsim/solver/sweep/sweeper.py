@@ -152,7 +152,7 @@ class Sweeper:
             batches = max(batches, min(round(seconds / _SECONDS_PER_TASK), count // _LEAST_BATCH))
         else:
             batches = math.ceil(count * entries / _UNKEPT_BATCH_ENTRIES)
-        shared = seconds > _LEAST_SHARED_SECONDS
+        shared = seconds > _LEAST_SHARED_SECONDS + 2 * network.seconds_per_pass
         batches = min(count, batches + (batches % 2 if shared else 0))
         parts = zip(np.array_split(request.k, batches), np.array_split(request.terminations, batches), strict=True)
         requests = [request._replace(k=k, terminations=terminations) for k, terminations in parts]

@@ -133,6 +133,11 @@ class Network:
         inside += sum(spec.seconds_each for spec in self.setup.specs if not isinstance(spec, BlockSpec))
         return inside + (self.exterior.seconds_each if self.exterior else 0)
 
+    @property
+    def seconds_per_pass(self) -> float:
+        """As `seconds_each`, for what Python takes however few the frequencies are."""
+        return len(self.layout.guides) * (4e-4 if self.problem.structure.lossy else 1.5e-4)
+
     def respond(self, request: Request) -> ComplexArray:
         """One pass along the structure."""
         return self.terminated(request, self._eliminated(request.k, None))
