@@ -151,9 +151,10 @@ def _climb_to_beam(
     s, best, step, rows = start.copy(), np.zeros(len(start)), np.zeros_like(start), np.arange(len(start))
     for _ in range(_MOST_STEPS):
         tried = s[rows] + step[rows]
-        beam = np.exp(-tried.conj()[:, None] * u)
-        shared = np.asarray((overlap[rows] * beam) @ moments + 1e-150, np.complex128)
-        alone = (power(beam) * own) @ moments + 1e-150
+        lit = np.count_nonzero(~(tried.real.min() * u > 2 * _FADED))  # the angles past these add less than rounding
+        beam = np.exp(-tried.conj()[:, None] * u[:lit])
+        shared = np.asarray((overlap[rows, :lit] * beam) @ moments[:lit] + 1e-150, np.complex128)
+        alone = (power(beam) * own[:lit]) @ moments[:lit] + 1e-150
         coupled = power(shared[:, 0]) / alone[:, 0]
         higher = coupled >= best[rows]
         s[rows[higher]], best[rows[higher]] = tried[higher], coupled[higher]
