@@ -20,6 +20,7 @@ from hornsim.waveguide.spectrum import ModeCounts, Samples
 COINCIDENT = 1e-3
 # Along an aperture, the potential at a right-angled edge goes as these powers of the distance.
 WEDGE_POWERS = (2 / 3, 4 / 3)
+_KEPT_SPECS = 1024  # a set-up asks for the size and the top of each a dozen times
 _GAUSS_ORDER = 12  # on panels of at most three radians, exact to rounding
 
 
@@ -62,13 +63,12 @@ class BasisSpec(NamedTuple):
     @property
     def top(self) -> float:
         """The thinnest layer's rate, or κ₀ if that is more."""
-        return max([self.cutoff, *(self.rate_unit(ladder.radius) * ladder.rungs[-1] for ladder in self.ladders)])
+        return _top(self)
 
     @property
     def size(self) -> int:
         """The number of functions, before any that are nearly dependent are dropped."""
-        ends = (self.inner, self.outer)
-        return sum(self.own) + sum(ladder.steps * (2 if ladder.radius in ends else 4) for ladder in self.ladders)
+        return _size(self)
 
     @property
     def radii(self) -> set[float]:
@@ -83,6 +83,17 @@ class BasisSpec(NamedTuple):
     def at_unit_radius(self) -> "BasisSpec":
         """Of a round one."""
         return BasisSpec(0.0, 1.0, self.own, (Ladder(1.0, *self.ladders[0][1:]),), self.order)
+
+
+@lru_cache(maxsize=_KEPT_SPECS)
+def _top(spec: BasisSpec) -> float:
+    return max([spec.cutoff, *(spec.rate_unit(ladder.radius) * ladder.rungs[-1] for ladder in spec.ladders)])
+
+
+@lru_cache(maxsize=_KEPT_SPECS)
+def _size(spec: BasisSpec) -> int:
+    ends = (spec.inner, spec.outer)
+    return sum(spec.own) + sum(ladder.steps * (2 if ladder.radius in ends else 4) for ladder in spec.ladders)
 
 
 def own_counts(inner: float, outer: float, cutoff: float, extra: int, order: int) -> ModeCounts:

@@ -18,17 +18,11 @@ class ByType:
         """κ² (2, 1, P), the closed form's brackets (2, 2, P), (2, P, size), and the TE functions' mψ at the rim."""
         tm_size = mixing.shape[2] - te_size
         self.te_size, self._squares, self._brackets = te_size, squares.mT, np.ascontiguousarray(brackets.mT)
-        self._own = np.sqrt(squares[:, 0, squares[0, 0] > 0])[..., None]
         self._mixing = np.zeros((2, max(te_size, tm_size + 1), mixing.shape[1]))
         self._mixing[0, :te_size], self._mixing[1, 1 : tm_size + 1] = mixing[0, :, :te_size].T, mixing[1, :, te_size:].T
         # For a TM mode, each function's overlap is its share of what stands in its place.
         self.places = np.maximum(np.arange(mixing.shape[2]) - te_size + 1, 0)
         self.shares = np.concatenate([rim, np.ones(tm_size)])
-
-    def least_gap(self, cutoffs: RealArray) -> float:
-        """Between the own modes and any of these rising cutoffs (2, M) of the same type."""
-        near = int(np.searchsorted(cutoffs[0], self._own.max())) + 2
-        return float(np.abs(cutoffs[:, None, :near] - self._own).min())
 
     def overlaps(self, cutoffs: RealArray, psi: RealArray, slope: RealArray) -> RealArray:
         """(2, places, M) for modes with these κ, and ψ and ψ′ at the rim, each (2, M)."""

@@ -183,8 +183,8 @@ class Edges:
 
     def nearest(self, z: float, radius: float, limit: float) -> float:
         """The distance to the nearest other edge or to the axis, or `limit` if that is less."""
-        distances = (math.hypot(self.z[n] - z, self.radii[n] - radius) for n in self.within(z, limit))
-        return min(limit, radius, min((d for d in distances if d), default=limit))
+        distances = [math.hypot(self.z[n] - z, self.radii[n] - radius) or limit for n in self.within(z, limit)]
+        return min(limit, radius, *distances)
 
 
 def _sharp_joints(guide: Guide) -> list[tuple[float, float]]:
@@ -225,6 +225,8 @@ def _choose(layout: Layout, aperture: Aperture, edges: Edges, k: float, level: L
         if radius and turn is not None:  # not a right angle, so no wedge's power laws hold
             rate = max(_SMOOTH_RATE * cutoff, cutoff / corner_reach(turn, level.mesh.flaw / 10))
             return short_ladder(radius, max(rate, 3 * level.near / edges.nearest(aperture.z, radius, width)))
+        if not (radius or steps):
+            return None
         if not steps:
             limit = 4 * level.near / cutoff
             distance = edges.nearest(aperture.z, radius, limit)

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import Array, RealArray
+from hornsim.arrays import Array, BoolArray, RealArray
 from hornsim.solver.blocks import disk_sums
 from hornsim.solver.blocks.mode_sums import Face
+from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.solver.blocks.uniform import Block, BlockSpec, high_factors
 from hornsim.waveguide.basis import COINCIDENT, Basis
 from hornsim.waveguide.bessel import bessel_j
@@ -57,13 +58,14 @@ class _Rows:
         outer, faces = radii[:, 2, None, None], radii[:, :2, None, None]
         self._listed = listed = unit.cutoffs.reshape(2, -1) / outer
         limits = np.array([[[tail.listed]] for tail in tails])
-        self._shares = 1 - blend(listed / limits, tails[0]._replace(listed=1.0))
+        shares = 1 - blend(listed / limits, tails[0]._replace(listed=1.0))
 
         self._tail = tail = 2 * nodes.shape[1]
         cutoffs = np.empty((len(specs), 2, tail + listed.shape[2]))
         cutoffs[..., :tail], cutoffs[..., tail:] = np.tile(nodes, 2)[:, None], listed
         # (G, face, type, rows), in units of each aperture's radius
         self._cutoffs = cutoffs[:, None] * faces
+        self._coincide = _coincidences(self._cutoffs[..., tail:], unit.cutoffs.reshape(2, -1), guides)
         self._psi, self._slope = np.zeros((2, *self._cutoffs.shape))
         value, slope = bessel_j(order, self._cutoffs[..., tail:])
         amplitudes = (unit.j_weights.reshape(2, -1) / outer)[:, None]
@@ -75,19 +77,18 @@ class _Rows:
 
         eps, lengths = np.array([spec.eps for spec in specs]), np.array([spec.length for spec in specs])
         is_low = np.zeros(cutoffs.shape, bool)
-        is_low[..., tail:] = (self._shares == 1) & (listed < band.low_cutoff(1.0) * np.sqrt(eps.real)[:, None, None])
+        is_low[..., tail:] = (shares == 1) & (listed < band.low_cutoff(1.0) * np.sqrt(eps.real)[:, None, None])
         self._lows = is_low.sum(axis=2).tolist()
         self._factors = high_factors(cutoffs, is_low, band, eps, lengths).swapaxes(2, 3)  # (2, G, type, nodes, rows)
+        self._factors[..., tail:] *= shares[:, :, None]
         self._is_real = (eps.imag == 0).tolist()
 
     def block(self, number: int, mouths: list[Mouth]) -> Block | None:
         tail, stop, (te, tm) = self._tail, self._tail + self._counts[number], self._lows[number]
-        sides, plain = [mouth.basis.by_type for mouth in mouths], []
-        for face, side in enumerate(sides):
-            cutoffs, psi, slope = (each[number, face, :, :stop] for each in (self._cutoffs, self._psi, self._slope))
-            if side.least_gap(cutoffs[:, tail:]) < COINCIDENT:
-                return None
-            plain.append(side.overlaps(cutoffs, psi, slope))
+        if self._coincide[number]:
+            return None
+        sides, rows = [mouth.basis.by_type for mouth in mouths], (self._cutoffs, self._psi, self._slope)
+        plain = [side.overlaps(*(each[number, face, :, :stop] for each in rows)) for face, side in enumerate(sides)]
         factors = self._factors[:, number, :, :, :stop]
         factors = factors.real if self._is_real[number] else factors
         faces, high = [Face(*basis.spec.own, False, basis.ends, basis.te_size) for basis, _ in mouths], {}
@@ -105,14 +106,23 @@ class _Rows:
         return Block(cutoffs, np.arange(te + tm) < te, low, high, faces, [mouth.transform for mouth in mouths], None)
 
     def _weighted(self, number: int, p: int, q: int, plain: RealArray) -> RealArray:
-        """The partners of the plain rows at face p, measured by the functions of face q."""
-        tail, half, weighted = self._tail, self._tail // 2, np.empty_like(plain)
-        np.multiply(plain[..., tail:], self._shares[number, :, None, : self._counts[number]], out=weighted[..., tail:])
+        """The partners of the plain rows at face p, measured by the functions of face q. The listed are their own."""
+        tail, half, weighted = self._tail, self._tail // 2, plain.copy()
         covariance = self._covariances[number, p, q]
         mixed = covariance[:, None, :, 0] * plain[..., None, :half]
         mixed += covariance[:, None, :, 1] * plain[..., None, half:tail]
         weighted[..., :tail] = mixed.reshape(2, -1, tail)
         return weighted
+
+
+def _coincidences(cutoffs: RealArray, unit: RealArray, guides: list[GuideSpec]) -> BoolArray:
+    """(G,) whether any of the cutoffs (G, face, type, M) is an own mode's. Those are the first of `unit` (type, M)."""
+    counts = np.array([[max(basis.own) for basis in guide.bases] for guide in guides])[..., None]
+    found = np.zeros(len(guides), bool)
+    for kind, own in enumerate(unit):
+        nearest = np.searchsorted((own[1:] + own[:-1]) / 2, cutoffs[:, :, kind])
+        found |= ((nearest < counts) & (np.abs(cutoffs[:, :, kind] - own[nearest]) < COINCIDENT)).any(axis=(1, 2))
+    return found
 
 
 def _sums(factors: Array, plain: RealArray, weighted: RealArray) -> Array:
