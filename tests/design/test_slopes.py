@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from structures import stack
 
 from hornsim.api.feed import load, source_of
 from hornsim.design.slopes import figure_slopes, wave_slopes
@@ -81,3 +82,17 @@ def test_a_count_has_no_slope(write):
 
     found = wave_slopes(build, x, 3e-5 * x, np.array([12e9]), Options(), LEVELS[0])
     assert found.known.tolist() == [False, True]
+
+
+def test_slopes_of_a_guide_whose_two_apertures_are_alike_and_whose_neighbours_are_not():
+    def build(x):
+        bore, length, cavity = x.tolist()
+        return stack((bore, 3, 6), (cavity, 3, length), (bore, 3, 17), (9, 3, 1), (14, 3, 60))
+
+    x, given = np.array([12.4, 19, 17]), (np.array([11.1e9, 12.3e9]), Options(), LEVELS[1])
+    ahead, behind = (
+        np.array([scatter_at(build(x + step * unit), *given, build(x)).s for unit in np.eye(3)])
+        for step in (1e-3, -1e-3)
+    )
+    expected = (ahead - behind) / 2e-3
+    assert np.abs(wave_slopes(build, x, 3e-5 * x, *given).s - expected).max() < 1e-4 * np.abs(expected).max()

@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,6 @@ from hornsim.geometry.structure import Flange
 from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.lines import wave_admittances
-from hornsim.solver.blocks.meshed_block import MeshedSpec
 from hornsim.solver.blocks.metal import Metals
 from hornsim.solver.blocks.taper import TaperBlock, TaperSpec
 from hornsim.solver.blocks.taper_plan import taper_metal
@@ -30,6 +29,9 @@ from hornsim.solver.slopes.moved_blocks import Tools, UniformMover, spanning
 from hornsim.solver.slopes.moved_slabs import Taper, Waves, slab_changes
 from hornsim.solver.system.network import Network, Request
 from hornsim.waveguide.basis import Basis, BasisSpec
+
+if TYPE_CHECKING:
+    from hornsim.solver.blocks.meshed_parts import PartsSpec
 
 _ROUNDING = 2e-8  # mm: a structure's dimensions are kept to 1e-9, and sums of them are differenced
 _SLABS_EACH = 8  # of a smooth wall, in one task
@@ -181,7 +183,8 @@ class Adjoint:
             return _Term(row / share, -seen @ (change @ self._outside), rows - self.responses)
         block = setup.block(guide)
         assert not isinstance(block, Block)
-        moved = self._moved_spec(guide, bases, other).build(self._tools.sampler.freeze(bases, block.transforms))
+        spec = self._moved_spec(guide, bases, other)
+        moved = spec.build(self._tools.sampler.freeze(spec.scalers, bases, block.transforms))
         new, old = (self._currents(each.susceptances(self._k, self._weights), apertures) for each in (moved, block))
         return _Term(row, -seen @ (new - old))
 
@@ -205,7 +208,7 @@ class Adjoint:
         """With the functions of the block's apertures, carried to the spec's."""
 
         def bases() -> list[Basis]:
-            sampler = self._tools.sampler.freeze(spec.bases, block.transforms)
+            sampler = self._tools.sampler.freeze(spec.scalers, spec.bases, block.transforms)
             return [sampler.orthonormal(*pair)[0] for pair in zip(spec.scalers, spec.bases, strict=True)]
 
         return Taper(spec, bases)
@@ -217,7 +220,7 @@ class Adjoint:
         metal = taper_metal(layout, there, Metals(layout.structure))
         return spec._replace(profile=there.profile, bases=bases, eps=permittivity(there.region), metal=metal)
 
-    def _moved_spec(self, guide: int, bases: tuple[BasisSpec, ...], other: int) -> MeshedSpec:
+    def _moved_spec(self, guide: int, bases: tuple[BasisSpec, ...], other: int) -> "PartsSpec":
         from hornsim.solver.blocks.meshed_parts import PartsSpec
 
         spec, layout = self._network.setup.specs[guide], self._motion.others[other]
@@ -240,7 +243,7 @@ class Adjoint:
         from hornsim.solver.blocks.meshed_parts import MeshedExterior
 
         spec = old.moved(self._motion.others[other].outside, self._motion.others[other].structure, bases)
-        return MeshedExterior(spec.build(self._tools.sampler.freeze(bases, transforms))), 1.0
+        return MeshedExterior(spec.build(self._tools.sampler.freeze(spec.scalers, bases, transforms))), 1.0
 
 
 def shape_numbers(layout: Layout, guide: int) -> list[float]:

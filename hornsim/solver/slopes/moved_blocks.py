@@ -29,20 +29,22 @@ class FrozenSampler(Sampler):
 
     def __init__(self) -> None:
         super().__init__()
-        self._frozen: dict[BasisSpec, tuple[RealArray, Basis | None]] = {}
+        self._frozen: dict[tuple[GuideSpec, BasisSpec], tuple[RealArray, Basis | None]] = {}
 
-    def freeze(self, bases: Sequence[BasisSpec], transforms: Sequence[RealArray]) -> "FrozenSampler":
+    def freeze(
+        self, scalers: Sequence[GuideSpec], bases: Sequence[BasisSpec], transforms: Sequence[RealArray]
+    ) -> "FrozenSampler":
         """For the next block. A round basis needs nothing, since it is made at unit radius."""
-        pairs = zip(bases, transforms, strict=True)
-        self._frozen = {basis: (transform, None) for basis, transform in pairs if not basis.is_round}
+        faces = zip(scalers, bases, transforms, strict=True)  # equal bases with other scalers have other mixtures
+        self._frozen = {(scaler, basis): (mixture, None) for scaler, basis, mixture in faces if not basis.is_round}
         return self
 
     def orthonormal(self, scaler: GuideSpec, spec: BasisSpec) -> tuple[Basis, RealArray]:
-        if spec not in self._frozen:
+        if (scaler, spec) not in self._frozen:
             return super().orthonormal(scaler, spec)
-        transform, basis = self._frozen[spec]
+        transform, basis = self._frozen[scaler, spec]
         basis = basis or Basis(spec).mixed(transform)
-        self._frozen[spec] = transform, basis
+        self._frozen[scaler, spec] = transform, basis
         return basis, transform
 
 
@@ -109,7 +111,7 @@ class UniformMover:
         spec = self._spec._replace(length=length or self._spec.length, eps=eps or self._spec.eps)
         walls = [places[wall] for wall in self._walls]
         spec = moved_spec(self._motion.layout, self._number, spec, walls, moved, metals or self._tools.metals)
-        sampler = self._tools.sampler.freeze(moved, self._block.transforms)
+        sampler = self._tools.sampler.freeze(spec.scalers, moved, self._block.transforms)
         return spec, make_blocks([spec], sampler.sample(spec.guide, spec.scalers))[0]
 
 

@@ -90,11 +90,12 @@ def _spec_at(network: Network, stencil: Stencil, point: RealArray, tools: Tools)
 def _built(specs: list[BlockSpec], level: Level, tools: Tools) -> list[Block]:
     drawn = specs[0].guide.bases
     if all(basis.is_round for basis in drawn):  # these are made at unit radius, wherever they are
-        return build_run(specs, tools.sampler.freeze((), ()))
+        return build_run(specs, tools.sampler.freeze((), (), ()))
     blocks = []
     for spec in specs:
-        pairs = [(old, new) for old, new in zip(drawn, spec.guide.bases, strict=True) if not old.is_round]
-        sampler = tools.sampler.freeze([new for _, new in pairs], [carried(*pair, level) for pair in pairs])
+        faces = [face for face in zip(spec.scalers, drawn, spec.guide.bases, strict=True) if not face[1].is_round]
+        scalers, old, new = zip(*faces, strict=True)
+        sampler = tools.sampler.freeze(scalers, new, [carried(*pair, level) for pair in zip(old, new, strict=True)])
         blocks += make_blocks([spec], sampler.sample(spec.guide, spec.scalers))
     return blocks
 
