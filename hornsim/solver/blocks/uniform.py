@@ -170,10 +170,11 @@ def susceptances(
     """(F, functions of p, functions of q) for each two apertures p ≤ q. `weights` are the band's at `k`."""
     if block.loss is not None:
         factors, entries = block.loss.split(k, weights, factors)
-        for pair, lossless in susceptances(spec, block._replace(loss=None), k, weights, factors).items():
-            part = entries[pair] if spec.eps.imag else entries[pair].real
-            part += lossless
-        return entries
+        lossless = susceptances(spec, block._replace(loss=None), k, weights, factors)
+        for pair, entry in entries.items():
+            part = entry if spec.eps.imag else entry.real
+            part += lossless[pair]
+        return entries | {(1, 1): entries[0, 0]} if block.loss.is_mirrored else entries
     if spec.length is None:
         return {(p, q): _pair_sum(block, p, q, weights, None) for p, q in block.high}
     found: dict[int, Array] = {}

@@ -71,9 +71,9 @@ class _Grams(NamedTuple):
     pairs: dict[tuple[int, int], RealArray]  # between each two apertures
 
 
-def _in_pieces(gram: ComplexArray, resonant: BoolArray, spans: list[slice]) -> _Grams:
+def _in_pieces(gram: ComplexArray, resonant: BoolArray, spans: list[slice], is_mirrored: bool) -> _Grams:
     kept, pairs = np.flatnonzero(resonant.any(axis=0)), combinations_with_replacement(enumerate(spans), 2)
-    pieces = {(p, q): _as_reals(gram[:, rows, columns]) for (p, rows), (q, columns) in pairs}
+    pieces = {(p, q): _as_reals(gram[:, rows, columns]) for (p, rows), (q, columns) in pairs if not (p and is_mirrored)}
     return _Grams(
         kept, 1.0 if resonant[:, kept].all() else 1.0 * resonant[:, kept], _as_reals(gram[:, spans[-1].stop :]), pieces
     )
@@ -95,6 +95,7 @@ class WallLoss(NamedTuple):
     voltages: RealArray  # as in `_Field`
     spans: list[slice]  # of each aperture's functions
     source: _Field | _Grams
+    is_mirrored: bool  # as a tooth is: its second aperture's own entry is then the first's, and is left out
 
     @property
     def nbytes(self) -> int:
@@ -111,7 +112,7 @@ class WallLoss(NamedTuple):
         if isinstance(source, _Field):
             gamma = source.rates(k)
             resonant = source.resonant(gamma)
-            source = _in_pieces(source.gram(k, weights, gamma, resonant), resonant, self.spans)
+            source = _in_pieces(source.gram(k, weights, gamma, resonant), resonant, self.spans, self.is_mirrored)
             scaled = partial(np.multiply, resistance)
         else:
             scaled = partial(np.matmul, weights * (resistance / k[:, None]))
@@ -161,12 +162,13 @@ def wall_loss(
     field = _Field(cutoffs[near], is_te[near], voltages, places, rows, both, probes.impedances, far, length, eps_r)
     spans = [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
     modes, signs = np.flatnonzero(near[is_low]), np.repeat([1.0, -1.0], len(even))
-    loss = WallLoss(np.concatenate([modes, modes]), signs, voltages, spans, field)
+    is_mirrored = len(overlaps) == 2 and starts == 1 and overlaps[0] is overlaps[1] and not any(map(len, probes.faces))
+    loss = WallLoss(np.concatenate([modes, modes]), signs, voltages, spans, field, is_mirrored)
     if limit * length >= math.pi:
         return loss
     resonant = np.concatenate([np.zeros(len(even), bool), ~field.is_te])[None]
     grams = field.gram(nodes, np.eye(len(nodes)), field.rates(nodes), resonant) * nodes[:, None, None]
-    return loss._replace(source=_in_pieces(grams, resonant, spans))
+    return loss._replace(source=_in_pieces(grams, resonant, spans, is_mirrored))
 
 
 def _far_field(
