@@ -21,6 +21,7 @@ from hornsim.solver.system.network import Network
 _WORSE = 10 ** (3 / 20)  # 3 dB
 _MARGIN = 0.85  # a peak is followed if the first level puts it at this share of what would count
 _LEAST_REFLECTION = 1e-4  # 80 dB: no level is sure of less
+_LEAST_OWN_SHARE = 0.1  # of the reflection on its crest: 0.8 dB
 _LEVEL_GAIN, _USUAL_GAIN = 3.0, 6.0  # how many times a level cuts the error, at the least and as a rule
 _SETTLED = 0.3  # half-widths: so far off its peak, a resonance is 0.4 dB down
 _NUDGE = 0.5  # half-widths
@@ -43,6 +44,11 @@ class Followed(NamedTuple):
     def half_width(self) -> float:
         """Infinite for a ripple."""
         return math.inf if self.peak.pole is None else abs(self.peak.pole.imag)
+
+    @property
+    def stands_out(self) -> bool:
+        """Whether its own wave shows in the reflection. A fit mimics a cutoff's kink by poles that are far fainter."""
+        return abs(self.peak.residue) / self.half_width > _LEAST_OWN_SHARE * self.peak.reflection
 
     def as_resonance(self) -> Resonance:
         """In hertz, to the millihertz that a file holds."""
@@ -101,7 +107,7 @@ class Search:
             if id(one.peak) not in kept or not self._is_between(one.peak.k):
                 continue
             found = one.as_resonance()
-            counts = one.peak.pole is not None and found.reflection >= _WORSE * self._beside(one.peak.k, points)
+            counts = one.stands_out and found.reflection >= _WORSE * self._beside(one.peak.k, points)
             is_worst = found.reflection > (worst.reflection if worst else points.max())
             if not counts and not is_worst:
                 continue
