@@ -78,12 +78,21 @@ def _borne_out(trials: Trials, slopes: dict[str, WaveSlopes], count: int) -> tup
     solved = dict(
         zip(numbers, each("checking the slopes", study.waves, [*errors[numbers]], trials.workers), strict=True)
     )
-    possible = {n: waves for n, waves in solved.items() if waves is not None}
-    for band in study.bands if len(possible) >= _FIRST else ():
-        if band.name in slopes:
-            checks = Checks(errors[list(possible)], [waves[band.name] for waves in possible.values()])
+    for band in study.bands:
+        checks = _checks(band.name, errors, solved)
+        if band.name in slopes and len(checks.solved) >= _FIRST:
             shortcuts[band.name] = trials.for_samples(band, slopes[band.name], checks, count)
-    return Quick(study, shortcuts), {n: study.figures(waves) if waves else None for n, waves in solved.items()}
+    return Quick(study, shortcuts), _figures(study, solved)
+
+
+def _checks(band: str, errors: RealArray, solved: Mapping[int, Waves | None]) -> Checks:
+    """Of the whole solves, by their rows of `errors`, that were possible."""
+    possible = {n: waves[band] for n, waves in solved.items() if waves is not None}
+    return Checks(errors[list(possible)], list(possible.values()))
+
+
+def _figures(study: Study, solved: Mapping[int, Waves | None]) -> dict[int, Figures | None]:
+    return {n: study.figures(waves) if waves else None for n, waves in solved.items()}
 
 
 def _near_a_limit(quick: Quick, checked: dict[int, Figures | None], samples: list[Figures | None]) -> list[int]:
@@ -117,9 +126,7 @@ def _alone(trials: Trials, quick: Quick, slopes: dict[str, WaveSlopes], is_reson
         for start in range(0, len(order), _DIMENSIONS_CHECKED):
             some = order[start : start + _DIMENSIONS_CHECKED]
             solved = [*chain.from_iterable(workers.map(careful.waves, [*errors[some, None]]))]
-            whole |= dict(
-                zip(some.tolist(), (study.figures(waves) if waves else None for waves in solved), strict=True)
-            )
+            whole |= _figures(study, dict(zip(some.tolist(), solved, strict=True)))
             report("each dimension alone", len(whole) / len(order))
             if all(solved) and not any(
                 unserved(own, errors[some], [waves[name] for waves in solved if waves], study.tol).size
@@ -141,12 +148,11 @@ def _sure_alone(
         return sure, {}
     some = _wildest([shortcuts[band.name].slopes for band in bands], errors)[:_DIMENSIONS_CHECKED].tolist()
     solved = dict(zip(some, trials.workers.map(study.waves, [*errors[some]]), strict=True))
-    possible = {n: waves for n, waves in solved.items() if waves is not None}
-    for band in bands if possible else ():
-        checks = Checks(errors[list(possible)], [waves[band.name] for waves in possible.values()])
-        if found := trials.for_singles(band, shortcuts[band.name], checks):
+    for band in bands:
+        checks = _checks(band.name, errors, solved)
+        if checks.solved and (found := trials.for_singles(band, shortcuts[band.name], checks)):
             sure[band.name] = found
-    return sure, {n: study.figures(waves) if waves else None for n, waves in solved.items()}
+    return sure, _figures(study, solved)
 
 
 def _wildest(slopes: Iterable[WaveSlopes], errors: RealArray) -> IntArray:

@@ -59,10 +59,8 @@ class Currents:
     def reactions(self, green: ComplexArray, k: float) -> ComplexArray:
         """(size, size) between the functions over j, from the kernels of `Operators.green`."""
         kernels, half = green.view(float), np.zeros((self.size, self.size), complex)
-        factors, rows = (
-            np.array([k / 2, k / 2, k, -1 / k])[:, None, None],
-            np.zeros((4, self._nodes, self.size), complex),
-        )
+        factors = np.array([k / 2, k / 2, k, -1 / k])[:, None, None]
+        rows = np.zeros((4, self._nodes, self.size), complex)
         for nodes, functions, parts in self._runs:
             later = kernels[[0, 2, 1, 1], nodes, 2 * nodes.start :]
             rows[:, nodes.start :, functions] += (parts.mT @ later).view(complex).mT

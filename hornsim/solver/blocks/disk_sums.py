@@ -6,8 +6,8 @@ So a sum is a TE part, and a TM part in whose first row and column the last own 
 
 import numpy as np
 
-from hornsim.arrays import Array, RealArray
-from hornsim.solver.blocks.mode_sums import Face, are_alike, summed_products
+from hornsim.arrays import Array
+from hornsim.solver.blocks.mode_sums import Face, are_alike
 
 _LEAST_ENTRIES = 1000  # of the whole matrix: under this, more calls cost more than the zeros
 
@@ -24,17 +24,6 @@ def _is_disk(face: Face) -> bool:
 def by_type(te: Array, tm: Array) -> Array:
     """(F, numbers) from the two parts."""
     return np.concatenate([te.reshape(len(te), -1), tm.reshape(len(tm), -1)], axis=1)
-
-
-def parts_of_sum(factors: Array, left: RealArray, right: RealArray, te: int, p: Face, q: Face) -> tuple[Array, Array]:
-    """The TE and the TM part of what `add_sum` adds."""
-    rows, columns = p.ends.shape[1], q.ends.shape[1]
-    first = np.concatenate([left[p.te - 1 : p.te, te:], left[rows:, te:]])
-    second = np.concatenate([right[q.te - 1 : q.te, te:], right[columns:, te:]])
-    return (
-        summed_products(factors[:, :te], left[:rows, :te], right[:columns, :te]),
-        summed_products(factors[:, te:], first, second),
-    )
 
 
 def parts_of(numbers: Array, p: Face, q: Face, shape: tuple[int, int]) -> tuple[Array, Array]:

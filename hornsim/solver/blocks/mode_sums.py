@@ -44,7 +44,7 @@ def add_sum(total: Array, factors: Array, left: RealArray, right: RealArray, te:
     elif products > _LEAST_SPLIT and p.te + p.tm > _LEAST_OWN_SHARE * len(left) and min(p.tm, q.tm) > 2:
         _add_by_type(total, factors, left, right, te, p, q)
     else:
-        total += summed_products(factors, left, right)
+        total += _product(factors, left, right)
 
 
 def are_alike(p: Face, q: Face) -> bool:
@@ -61,8 +61,7 @@ def filled_places(te: int, tm: int, rows: int, columns: int) -> IntArray:
     return np.flatnonzero(filled)
 
 
-def summed_products(factors: Array, left: RealArray, right: RealArray) -> Array:
-    """(F, P, Q) the plain sum."""
+def _product(factors: Array, left: RealArray, right: RealArray) -> Array:
     scaled = np.multiply(factors[:, None], left, order="C").reshape(len(factors) * len(left), left.shape[1])
     return np.asarray(scaled @ right.T).reshape(len(factors), len(left), len(right))
 
@@ -76,7 +75,7 @@ def _add_alike(total: Array, factors: Array, left: RealArray, right: RealArray, 
             (slice(face.te_size, rows.stop), slice(q.te_size, columns.stop), slice(te, None)),
         ]
     for some, others, modes in parts:
-        total[:, some, others] += summed_products(factors[:, modes], left[some, modes], right[others, modes])
+        total[:, some, others] += _product(factors[:, modes], left[some, modes], right[others, modes])
     flat, step = total.reshape(len(total), -1), total.shape[2] + 1
     for first, own in (
         (0, factors[:, : min(te, face.te)]),
@@ -85,13 +84,20 @@ def _add_alike(total: Array, factors: Array, left: RealArray, right: RealArray, 
         flat[:, first : first + step * own.shape[1] : step] += own
 
 
-def _add_by_type(total: Array, factors: Array, left: RealArray, right: RealArray, te: int, p: Face, q: Face) -> None:
+def parts_of_sum(factors: Array, left: RealArray, right: RealArray, te: int, p: Face, q: Face) -> tuple[Array, Array]:
+    """The TE and the TM modes' shares of what `add_sum` adds. In the second, `ends` stand for many functions."""
     rows, columns = p.te_size or len(left) - p.tm, q.te_size or len(right) - q.tm
-    total[:, :rows, :columns] += summed_products(factors[:, :te], left[:rows, :te], right[:columns, :te])
+    first = _product(factors[:, :te], left[:rows, :te], right[:columns, :te])
     (row_ends, rows), (column_ends, columns) = p.ends.shape, q.ends.shape
     left = np.concatenate([left[p.te - row_ends : p.te, te:], left[rows:, te:]])
     right = np.concatenate([right[q.te - column_ends : q.te, te:], right[columns:, te:]])
-    few = summed_products(factors[:, te:], left, right)
+    return first, _product(factors[:, te:], left, right)
+
+
+def _add_by_type(total: Array, factors: Array, left: RealArray, right: RealArray, te: int, p: Face, q: Face) -> None:
+    first, few = parts_of_sum(factors, left, right, te, p, q)
+    total[:, : first.shape[1], : first.shape[2]] += first
+    (row_ends, rows), (column_ends, columns) = p.ends.shape, q.ends.shape
     total[:, rows:, columns:] += few[:, row_ends:, column_ends:]
     total[:, rows:, :columns] += _spread(few[:, row_ends:, :column_ends], q.ends)
     top = np.concatenate([_spread(few[:, :row_ends, :column_ends], q.ends), few[:, :row_ends, column_ends:]], axis=2)

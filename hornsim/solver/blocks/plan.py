@@ -94,9 +94,12 @@ def make_plan(
 
 
 def _scaler(uniform: list[GuideSpec], basis: BasisSpec, level: Level) -> GuideSpec:
-    """The narrower guide has the shorter list of modes. Between smooth walls, the aperture stands for one."""
-    if uniform:
-        return min(uniform, key=lambda guide: guide.outer - guide.inner)
+    """The narrower guide has the shorter list of modes. Between smooth walls there is none."""
+    return min(uniform, key=lambda guide: guide.outer - guide.inner) if uniform else own_scaler(basis, level)
+
+
+def own_scaler(basis: BasisSpec, level: Level) -> GuideSpec:
+    """A guide of the aperture's own cross-section."""
     tail = tail_for((basis,), _LEAST_PHASE / (basis.outer - basis.inner), level)
     return GuideSpec(basis.inner, basis.outer, tail, (basis,), basis.order)
 

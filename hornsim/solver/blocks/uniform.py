@@ -9,7 +9,7 @@ from hornsim.arrays import Array, BoolArray, RealArray
 from hornsim.solver.blocks import disk_sums
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.lines import line_susceptances, susceptances_at_any_cutoff, wave_susceptances
-from hornsim.solver.blocks.mode_sums import Face, add_sum, are_alike, face_of, filled_places
+from hornsim.solver.blocks.mode_sums import Face, add_sum, are_alike, face_of, filled_places, parts_of_sum
 from hornsim.solver.blocks.overlaps import Sampled
 from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.solver.blocks.wall_loss import WallLoss, wall_loss
@@ -124,7 +124,7 @@ def _sum(factors: Array, plain: RealArray, weighted: RealArray, p: Face, q: Face
         factors, left, right = (values.take(felt, -1) for values in (factors, left, right))
         te = int(np.searchsorted(felt, te))
     if disk_sums.are_wide_disks(p, q, (len(left), len(right))):
-        return disk_sums.by_type(*disk_sums.parts_of_sum(factors, left, right, te, p, q))
+        return disk_sums.by_type(*parts_of_sum(factors, left, right, te, p, q))
     total = np.zeros((len(factors), len(left), len(right)), factors.dtype)
     add_sum(total, factors, left, right, te, p, q)
     entries = total.reshape(len(factors), -1)
@@ -140,7 +140,7 @@ def _pair_sum(block: Block, p: int, q: int, weights: RealArray, lines: Array | N
     if disk_sums.are_wide_disks(*faces, shape):
         parts = disk_sums.parts_of(entries, *faces, shape)
         if lines is not None:
-            for part, low in zip(parts, disk_sums.parts_of_sum(lines, left, right, int(te), *faces), strict=True):
+            for part, low in zip(parts, parts_of_sum(lines, left, right, int(te), *faces), strict=True):
                 part += low
         return disk_sums.whole(*parts, *faces)
     if entries.shape[1] < shape[0] * shape[1]:

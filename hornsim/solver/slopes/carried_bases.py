@@ -11,11 +11,9 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.blocks.overlaps import GuideModes
-from hornsim.solver.blocks.plan import GuideSpec, tail_for
+from hornsim.solver.blocks.plan import own_scaler
 from hornsim.solver.slopes.stencils import NotExpandable
 from hornsim.waveguide.basis import Basis, BasisSpec
-
-_LEAST_PHASE = 10.0  # as in a plan
 
 
 @lru_cache(maxsize=256)
@@ -38,5 +36,4 @@ def carried(drawn: BasisSpec, moved: BasisSpec, level: Level) -> RealArray:
 
 
 def _orthonormal(basis: BasisSpec, level: Level) -> RealArray:
-    tail = tail_for((basis,), _LEAST_PHASE / (basis.outer - basis.inner), level)
-    return GuideModes(GuideSpec(basis.inner, basis.outer, tail, (basis,), basis.order)).orthonormal(Basis(basis))[1]
+    return GuideModes(own_scaler(basis, level)).orthonormal(Basis(basis))[1]

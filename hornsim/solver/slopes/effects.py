@@ -24,7 +24,7 @@ from hornsim.solver.blocks.metal import Metals
 from hornsim.solver.blocks.taper import TaperBlock, TaperSpec
 from hornsim.solver.blocks.taper_plan import taper_metal
 from hornsim.solver.blocks.uniform import Block, BlockSpec, low_factors, susceptances
-from hornsim.solver.slopes.motion import Motion, log_conductivities, part_way, permittivity
+from hornsim.solver.slopes.motion import ROUNDING, Motion, log_conductivities, part_way, permittivity
 from hornsim.solver.slopes.moved_blocks import Tools, UniformMover, spanning
 from hornsim.solver.slopes.moved_slabs import Taper, Waves, slab_changes
 from hornsim.solver.system.network import Network, Request
@@ -33,7 +33,6 @@ from hornsim.waveguide.basis import Basis, BasisSpec
 if TYPE_CHECKING:
     from hornsim.solver.blocks.meshed_parts import PartsSpec
 
-_ROUNDING = 2e-8  # mm: a structure's dimensions are kept to 1e-9, and sums of them are differenced
 _SLABS_EACH = 8  # of a smooth wall, in one task
 _FREQUENCIES_AT_ONCE = 16  # each keeps the whole elimination of a smooth wall
 _FROZEN_SHARE = 1 / 32  # of a step: a frozen mixture of nearly dependent functions curves sharply as they move
@@ -163,7 +162,7 @@ class Adjoint:
             motion, plan = self._motion, self._network.setup.plan
             rows = [radius.row for n in self._apertures(guide) for radius in motion.radii(n, plan.bases[n])]
             shape = motion.changes(lambda layout: shape_numbers(layout, guide))
-            self._spans[guide] = spanning(np.array([*rows, *shape]).T, _ROUNDING)
+            self._spans[guide] = spanning(np.array([*rows, *shape]).T, ROUNDING)
         return self._spans[guide]
 
     @cached_property
@@ -201,7 +200,7 @@ class Adjoint:
         others = [self._taper(self._moved_taper(guide, block.spec, other), block) for other in chosen]
         for number, parts in zip(numbers, zip(*outer, strict=True), strict=True):
             waves = Waves(self._k, self._driven, np.concatenate(parts))
-            for row, change in slab_changes(taper, others, number, waves, _ROUNDING):
+            for row, change in slab_changes(taper, others, number, waves, ROUNDING):
                 yield _Term(shares @ row, -1j * change)
 
     def _taper(self, spec: TaperSpec, block: TaperBlock) -> Taper:

@@ -6,7 +6,7 @@ The blocks are expanded in their dimensions, and not the waves, so a sharp reson
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import accumulate, combinations_with_replacement
+from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -23,10 +23,10 @@ from hornsim.solver.record import RunningResults
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.solver.slopes.changes import write_waves
 from hornsim.solver.slopes.linear_outside import LinearOutside
-from hornsim.solver.slopes.motion import is_alike, layout_near
+from hornsim.solver.slopes.motion import ROUNDING, is_alike, layout_near
 from hornsim.solver.slopes.quadratic_blocks import QuadraticBlock, quadratic_blocks
-from hornsim.solver.slopes.stencils import ROUNDING, NotExpandable, sizes_of, stencils
-from hornsim.solver.system.elimination import Front
+from hornsim.solver.slopes.stencils import NotExpandable, sizes_of, stencils
+from hornsim.solver.system.elimination import Front, spans_of
 from hornsim.solver.system.network import Network, Request
 from hornsim.workers.base import Workers
 
@@ -139,18 +139,13 @@ class Expansion:
         shared = []
         if still:
             wanted = {*last, *(node for block in moving for node in block.nodes)}
-            spans = _spans(sorted(wanted & {node for block in still for node in block.nodes}), sizes)
+            spans = spans_of(sorted(wanted & {node for block in still for node in block.nodes}), sizes)
             matrix = _eliminated([], still, changes[:1], spans, count)
             for p, q in combinations_with_replacement(spans, 2):
                 if (part := matrix[:, spans[p], spans[q]]).any():
                     shared.append((p, q, (part if layout.structure.lossy else part.real).repeat(len(changes), axis=0)))
-        matrix = _eliminated(shared, moving, changes, _spans(last, sizes), count)
+        matrix = _eliminated(shared, moving, changes, spans_of(last, sizes), count)
         return matrix.reshape(count, len(changes), *matrix.shape[1:])
-
-
-def _spans(nodes: list[int], sizes: dict[int, int]) -> dict[int, slice]:
-    ends = accumulate(sizes[node] for node in nodes)
-    return {node: slice(end - sizes[node], end) for node, end in zip(nodes, ends, strict=True)}
 
 
 def _eliminated(

@@ -16,6 +16,8 @@ from hornsim.solver.blocks.plan import same_network
 from hornsim.solver.blocks.setup import Problem, laid_out
 from hornsim.waveguide.basis import BasisSpec
 
+ROUNDING = 2e-8  # mm: a structure's dimensions are kept to 1e-9, and sums of them are differenced
+
 
 class Radius(NamedTuple):
     """A radius and its changes. Equal ones are one surface, as far as the P structures can tell."""

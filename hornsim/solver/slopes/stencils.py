@@ -10,10 +10,9 @@ import numpy as np
 from hornsim.arrays import IntArray, RealArray
 from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.setup import Setup
-from hornsim.solver.slopes.motion import Motion, Radius
+from hornsim.solver.slopes.motion import ROUNDING, Motion, Radius
 
 INNER, OUTER, LENGTH, FILLING = range(4)  # a guide's columns in `sizes_of`
-ROUNDING = 2e-8  # mm: a structure's dimensions are kept to 1e-9, and sums of them are differenced
 
 # Of a length, or of the gap between two radii. A block goes as its inverse at worst, and a quadratic then misses
 # by under 3% of the change.

@@ -17,6 +17,12 @@ class Step(NamedTuple):
     gain: Array  # (F, size of node, size of others)
 
 
+def spans_of(nodes: list[int], sizes: dict[int, int]) -> dict[int, slice]:
+    """Where each of these nodes' unknowns stand, side by side, as `Front.remainder` takes them."""
+    ends = accumulate(sizes[node] for node in nodes)
+    return {node: slice(end - sizes[node], end) for node, end in zip(nodes, ends, strict=True)}
+
+
 class Front:
     """The blocks (F, size of p, size of q), for nodes p ≤ q, that have been assembled and not yet eliminated."""
 

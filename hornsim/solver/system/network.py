@@ -15,7 +15,7 @@ from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.solver.blocks.plan import tail_for
 from hornsim.solver.blocks.setup import Problem, Setup
 from hornsim.solver.blocks.uniform import Block, BlockSpec, low_factors, susceptances
-from hornsim.solver.system.elimination import Front, Step
+from hornsim.solver.system.elimination import Front, Step, spans_of
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.names import mode_names
 
@@ -198,8 +198,7 @@ class Network:
         first = len(self.layout.apertures)
         sizes = {first + n: int((self.modes.port == n + 1).sum()) for n in range(len(self.layout.ports))}
         sizes |= {n: self.setup.basis(n).size for n in self.layout.radiating}
-        ends = np.cumsum(list(sizes.values())).tolist()
-        return {node: slice(end - size, end) for (node, size), end in zip(sizes.items(), ends, strict=True)}
+        return spans_of(list(sizes), sizes)
 
     def _eliminated(self, k: RealArray, steps: list[Step] | None) -> ComplexArray:
         front, node = Front(), 0
