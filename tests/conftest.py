@@ -42,3 +42,15 @@ def hornsim_command(tmp_path, monkeypatch, capsys):
         return SimpleNamespace(status=status, out=captured.out, err=captured.err)
 
     return command
+
+
+@pytest.fixture
+def true_solves(monkeypatch):
+    """How many frequencies each pass along a structure has solved."""
+    from hornsim.solver.system.network import Network  # numpy must load after the threads are set
+
+    counts, respond = [], Network.respond
+    monkeypatch.setattr(
+        Network, "respond", lambda self, request: counts.append(len(request.k)) or respond(self, request)
+    )
+    return counts

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, RealArray
+from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.exterior.load import OutOfReach
 from hornsim.solver.blocks.levels import LEVELS
@@ -141,10 +141,12 @@ class Search:
         return without_repeats(wanted + sorted(rest, key=lambda peak: peak.reflection)[-1:])
 
     def _at_level(self, pending: list[Followed], span: Span, number: int, step: int) -> list[Followed]:
-        """One solve on each crest is enough where the peak has hardly moved. The rest are looked for."""
-        responses, gain = partial(self._waves, self._network_for(span, number)), _LEVEL_GAIN**step - 1
+        """One value on each crest is enough where the peak has hardly moved. The rest are looked for by true solves."""
+        network, gain = self._network_for(span, number), _LEVEL_GAIN**step - 1
+        responses = partial(self._waves, self._sweeper.solve, network)
+        on_crests = self._waves(self._sweeper.recall, network, np.array([one.peak.k for one in pending]))
         latest, lost = [], []
-        for one, s11 in zip(pending, responses(np.array([one.peak.k for one in pending]))[:, 0], strict=True):
+        for one, s11 in zip(pending, on_crests[:, 0], strict=True):
             moved = _nudged(one.peak, complex(s11))
             if moved is None:
                 lost.append(one)
@@ -164,10 +166,12 @@ class Search:
                 latest.append(Followed(peak, shift / gain, skirt))
         return sorted(latest, key=lambda one: one.peak.k)
 
-    def _waves(self, network: Network, k: RealArray) -> ComplexArray:
+    def _waves(
+        self, solve: Callable[[Network, RealArray, IntArray], ComplexArray], network: Network, k: RealArray
+    ) -> ComplexArray:
         """S11, then every wave at the ports."""
         sources, drive = np.sort(self._record.sources(network)), self._record.drives(network, k)
-        waves = self._sweeper.solve(network, k, sources)[:, : len(network.modes.names)]
+        waves = solve(network, k, sources)
         s11 = waves[np.arange(len(k)), drive, np.searchsorted(sources, drive)] - 1
         return np.column_stack([s11, waves.reshape(len(k), -1)])
 

@@ -138,6 +138,15 @@ def test_a_q_of_millions_is_found_and_placed_within_its_width(tunnel):
     assert alone(hidden_cavity(tunnel), found.hertz) > 0.9
 
 
+def test_a_q_of_millions_is_found_in_a_long_feed_though_no_tap_is_near_it():
+    feed, *rest = hidden_cavity(10).sections
+    ribs = [Section(z, (Region(0.0, r),)) for n in range(60) for z, r in ((2.0, 14.1 + n / 1000), (1.5, 14.0))]
+    (found,) = between(Structure((feed, *ribs, *rest)), 8e9, 10e9, 3).resonances
+    (bare,) = between(hidden_cavity(10), 8e9, 10e9, 3).resonances
+    assert found.hertz == pytest.approx(bare.hertz, rel=1e-5)
+    assert found.q == pytest.approx(bare.q, rel=0.05)
+
+
 def test_a_faint_resonance_that_a_single_solve_does_not_bear_out_is_set_apart(monkeypatch):
     monkeypatch.setattr("hornsim.solver.solve._SHOWN_SHARE", 1.1)  # more than any solve can show
     found = between(hidden_cavity(11), 8e9, 10e9, 3, tol=0.1)

@@ -11,21 +11,11 @@ from hornsim.solver.blocks.cache import SETUPS
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter
 from hornsim.solver.sweep import sweeper
-from hornsim.solver.system.network import Network
 from hornsim.workers import choice, local
 from hornsim.workers.cores import available_cores
 
 # TM11 propagates in the wide middle alone, and is trapped there. The output's own TM11 sets in at 12.19 GHz.
 TRAP = stack((13, 0, 10), (15.0, 0, 12), (15.8, 0, 40), (15.0, 0, 10))
-
-
-@pytest.fixture
-def true_solves(monkeypatch):
-    counts, respond = [], Network.respond
-    monkeypatch.setattr(
-        Network, "respond", lambda self, request: counts.append(len(request.k)) or respond(self, request)
-    )
-    return counts
 
 
 def test_a_thinned_sweep_finds_a_trapped_mode_and_crosses_a_cutoff(true_solves):

@@ -1,17 +1,17 @@
 """A rational function with a matrix for its denominator, through samples of the responses to several sources.
 
 A resonance adds a matrix of rank one, so with C sources each sample can pin down C poles where a common denominator
-gets one. A feed with many trapped modes then needs about half the true solves.
+gets one.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import Array, ComplexArray, RealArray
-from hornsim.solver.sweep.rational import cauchy, held_back, mixtures
+from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
+from hornsim.solver.sweep.rational import cauchy, held_back, mixtures, singular_places
 
-_MOST_SOURCES, _MOST_WEIGHTS = 8, 500  # the fit's time grows as the cube of samples times sources
+_MOST_SOURCES, _MOST_WEIGHTS = 14, 500  # the fit's time grows as the cube of samples times sources
 _INDEPENDENT = 1e-4  # a mixture of rows under this share of the greatest adds no equation to speak of
 _ROWS_PER_SOURCE = 8  # more equations than so many for each test add only time
 _USEFUL_SHARE = 0.8  # of the equations, so that there are a few to spare
@@ -25,18 +25,40 @@ class MatrixRational(NamedTuple):
     nodes: RealArray  # (n,)
     weights: ComplexArray  # (n, C, C)
     weighted: ComplexArray  # (n, rows, C) y w
+    columns: int  # the first so many are wanted
 
-    def __call__(self, x: RealArray) -> ComplexArray:
+    def __call__(self, x: Array) -> ComplexArray:
         terms = cauchy(x, self.nodes)
-        return np.tensordot(terms, self.weighted, 1) @ np.linalg.inv(np.tensordot(terms, self.weights, 1))
+        wanted = np.eye(self.weights.shape[1], self.columns)[None]
+        return np.tensordot(terms, self.weighted, 1) @ np.linalg.solve(np.tensordot(terms, self.weights, 1), wanted)
+
+    def cut_to(self, rows: IntArray) -> "MatrixRational":
+        """The fit of some rows alone."""
+        return self._replace(weighted=self.weighted[:, rows])
+
+    def from_poles(self, places: ComplexArray) -> RealArray:
+        """How far each place is from the nearest pole, by one of Newton's steps: finding them all is far slower."""
+        terms = cauchy(places, self.nodes)
+        nearest = np.take_along_axis(terms, np.abs(terms).argmax(axis=1)[:, None], 1)  # its own pole is divided out
+        value, slope = (np.tensordot(each, self.weights, 1) for each in (terms, terms * (nearest - terms)))
+        return np.asarray(1 / np.abs(np.linalg.eigvals(np.linalg.solve(value, slope))).max(axis=1))
+
+    def poles(self) -> ComplexArray:
+        """Spurious ones are among them."""
+        return singular_places(self.nodes, self.weights)
 
 
-def two_matrix_fits(x: RealArray, values: ComplexArray) -> list[MatrixRational] | None:
-    """As `two_fits`, for values (F, rows, C). None where it does not pay, or too few rows are independent."""
-    _, rows, sources = values.shape
-    if not 2 <= sources <= _MOST_SOURCES or len(x) * sources > _MOST_WEIGHTS:
+def two_matrix_fits(x: RealArray, values: ComplexArray, columns: int) -> list[MatrixRational] | None:
+    """As `two_fits`, for the first `columns` of values (F, rows, C). The others help, as many as there is time for.
+
+    None where it does not pay, or too few rows are independent.
+    """
+    _, rows, offered = values.shape
+    sources = min(offered, _MOST_SOURCES, _MOST_WEIGHTS // len(x))
+    if sources < max(2, columns):
         return None
-    count = _ROWS_PER_SOURCE * sources
+    helping = (np.arange(sources - columns) + 0.5) * (offered - columns) / max(sources - columns, 1)
+    values, count = values[:, :, [*range(columns), *(columns + helping.astype(int))]], _ROWS_PER_SOURCE * sources
     # No number of the form 4n + 2 is a square, so the mixtures are as good as random.
     sketch = values if rows <= count else mixtures(rows, np.arange(2, 4 * count, 4)).T @ values
     flat = sketch.transpose(1, 0, 2).reshape(sketch.shape[1], -1)
@@ -50,7 +72,7 @@ def two_matrix_fits(x: RealArray, values: ComplexArray) -> list[MatrixRational] 
         changes = sketch[is_test, :, None] - sketch[~is_test].transpose(1, 0, 2)
         loewner = (changes * cauchy(x[is_test], nodes)[:, None, :, None]).reshape(-1, len(nodes) * sources)
         weights = _null_space(loewner, sources).reshape(len(nodes), sources, sources)
-        fits.append(MatrixRational(nodes, weights, values[~is_test] @ weights))
+        fits.append(MatrixRational(nodes, weights, values[~is_test] @ weights, columns))
     return fits
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.solver.scattering import Span
 from hornsim.solver.sweep.poles import Poles, close_in
-from hornsim.solver.sweep.thinning import Window, distinct
+from hornsim.solver.sweep.thinning import FAINTEST_SKIRT, Window, distinct
 
 _SCAN = np.arange(8) / 8  # across each gap between samples
 _ROUND_POLE = np.array([-9, -3, -1.4, -0.7, -0.25, 0.25, 0.7, 1.4, 3, 9])  # half-widths
@@ -16,6 +16,7 @@ _ROUND_CREST = np.linspace(-0.6, 0.6, 13)  # half-widths
 _ROUND_CUTOFF = np.concatenate([-np.geomspace(1e-8, 1e-2, 19), np.geomspace(1e-8, 1e-2, 19)])  # over k
 _OVERLAP = 0.01  # of a window's width: its fit is good this far beyond its ends
 _ROUNDS = 7
+_RESIDUE_STEP = 1e-8  # over k: far more than rounding moves a pole, and far less than the way to the next
 _LEAST_Q = 20.0
 # A ripple exp(−jkL) passes for a pole with a half-width of 3/L. One under half of that is no ripple.
 _RIPPLE_RADIANS = 1.5
@@ -47,7 +48,7 @@ class _Reflection:
     def __init__(self, window: Window, drives: Callable[[RealArray], IntArray], which: int = 0) -> None:
         self._sources, self._drives = window.loads.sources, drives
         self._loads = window.loads.among_sources()
-        self._fit = window.fits[which]._replace(values=window.fits[which].values[:, self._sources])
+        self._fit = window.fits[which].cut_to(self._sources)
 
     def __call__(self, k: RealArray) -> ComplexArray:
         fitted, drive = self._fit(k), np.searchsorted(self._sources, self._drives(k))
@@ -59,12 +60,7 @@ def window_peaks(window: Window, drives: Callable[[RealArray], IntArray], path: 
     """The resonances in and just beyond a searched window, and its highest ripple. `path` is the `round_trip`."""
     reflection, (low, high) = _Reflection(window, drives), window.run.span
     reach = Span(low - _OVERLAP * (high - low), high + _OVERLAP * (high - low))
-    own, other = (fit.poles() for fit in window.fits)
-    apart = np.abs(own[:, None] - other).min(axis=1)
-    narrow = (own.real > reach.low) & (own.real < reach.high) & (np.abs(own.imag) * 2 * _LEAST_Q < own.real)
-    narrow &= (np.abs(own.imag) * path < _RIPPLE_RADIANS) | (apart < _SAME_POLE * np.abs(own.imag))
-    own, apart = own[narrow], apart[narrow]
-
+    own, apart = _narrow_poles(window, reach, path)
     scan = _scan(window, own)
     sizes = np.abs(reflection(scan))
     crests = _crests(sizes[:, 0])
@@ -94,6 +90,23 @@ def without_repeats(peaks: list[Peak]) -> list[Peak]:
     apart = np.minimum(np.abs(poles[:, None] - poles), np.abs(k[:, None] - k))
     repeats = np.tril(apart < _SAME_POLE * np.minimum(widths[:, None], widths), -1).any(axis=1)
     return sorted((peak for peak, repeat in zip(peaks, repeats, strict=True) if not repeat), key=lambda peak: peak.k)
+
+
+def _narrow_poles(window: Window, reach: Span, path: float) -> tuple[ComplexArray, RealArray]:
+    """Those of the first fit, the surest first, and how far each is from the second fit's.
+
+    A spurious pole is somewhere else in each fit, and so faint that they agree all the same.
+    """
+    fit, other = window.fits
+    poles = fit.poles()
+    poles = poles[(poles.real > reach.low) & (poles.real < reach.high) & (abs(poles.imag) * 2 * _LEAST_Q < poles.real)]
+    apart, widths, at_ports = other.from_poles(poles), np.abs(poles.imag), fit.cut_to(window.loads.sources)
+    step = _RESIDUE_STEP * poles.real
+    residues = np.abs(at_ports(poles + step) - at_ports(poles - step)).max(axis=(1, 2)) * step / 2
+    may_be_real = (widths * path < _RIPPLE_RADIANS) & (residues > FAINTEST_SKIRT * apart)
+    kept = np.flatnonzero(may_be_real | (apart < _SAME_POLE * widths))
+    kept = kept[np.argsort(apart[kept])]
+    return poles[kept], apart[kept]
 
 
 def _scan(window: Window, poles: ComplexArray) -> RealArray:

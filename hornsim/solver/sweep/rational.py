@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
+from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
 
 # Mixtures of the entries stand for them all, since every pole shows in each.
 _MIXTURE_SEEDS = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43)
@@ -24,20 +24,34 @@ class Rational(NamedTuple):
     weights: ComplexArray  # (n,)
     values: ComplexArray  # (n, ...)
 
-    def __call__(self, x: RealArray) -> ComplexArray:
+    def __call__(self, x: Array) -> ComplexArray:
         terms = self.weights * cauchy(x, self.nodes)
         return np.tensordot(terms / terms.sum(axis=1, keepdims=True), self.values, 1)
 
-    def poles(self) -> ComplexArray:
-        """The zeros of the denominator, spurious ones among them.
+    def cut_to(self, rows: IntArray) -> "Rational":
+        """The fit of some rows alone."""
+        return self._replace(values=self.values[:, rows])
 
-        They are eigenvalues in t = 1/(x − origin). In x itself the weights can sum to nothing, and divide by it.
-        """
-        origin = self.nodes.mean() - 1j * np.ptp(self.nodes) / len(self.nodes)
-        t = 1 / (self.nodes - origin)
-        shares = self.weights * t / (self.weights @ t)
-        roots = np.linalg.eigvals(np.diag(t) - np.outer(shares, t))
-        return origin + 1 / roots[np.argsort(np.abs(roots))[1:]]
+    def from_poles(self, places: ComplexArray) -> RealArray:
+        """How far each place is from the nearest pole."""
+        return np.asarray(np.abs(places[:, None] - self.poles()).min(axis=1))
+
+    def poles(self) -> ComplexArray:
+        """Spurious ones are among them."""
+        return singular_places(self.nodes, self.weights[:, None, None])
+
+
+def singular_places(nodes: RealArray, weights: ComplexArray) -> ComplexArray:
+    """Where Σ w/(x − node) is singular, for weights (n, C, C).
+
+    They are eigenvalues in t = 1/(x − origin). In x itself the weights can sum to nothing, and divide by it.
+    """
+    origin, size = nodes.mean() - 1j * np.ptp(nodes) / len(nodes), weights.shape[1]
+    t = 1 / (nodes - origin)
+    terms = weights * t[:, None, None]
+    shares = np.linalg.solve(terms.sum(axis=0), np.concatenate(terms, axis=1))
+    roots = np.linalg.eigvals(np.repeat(t, size)[:, None] * (np.eye(shares.shape[1]) - np.tile(shares, (len(t), 1))))
+    return np.asarray(origin + 1 / roots[np.argsort(np.abs(roots))[size:]])
 
 
 def two_fits(x: RealArray, values: ComplexArray) -> list[Rational]:
@@ -68,7 +82,7 @@ def held_back(count: int, period: int) -> BoolArray:
     return is_test
 
 
-def cauchy(x: RealArray, nodes: RealArray) -> RealArray:
+def cauchy(x: Array, nodes: RealArray) -> Array:
     """(X, n) 1/(x − node)."""
     gaps = x[:, None] - nodes
     return 1 / np.where(gaps == 0, _AT_NODE, gaps)

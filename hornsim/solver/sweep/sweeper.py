@@ -13,9 +13,10 @@ from hornsim.exterior.load_fit import LoadFit, fit_loads
 from hornsim.geometry.part_curves import part_sides, sampled
 from hornsim.geometry.structure import Structure
 from hornsim.solver.blocks.levels import LEVELS
+from hornsim.solver.blocks.setup import Problem
 from hornsim.solver.scattering import Span
 from hornsim.solver.sweep.loads import Loads
-from hornsim.solver.sweep.thinning import WINDOW_RADIANS, Run, Samples, Window, distinct, nearest
+from hornsim.solver.sweep.thinning import WINDOW_RADIANS, Run, Samples, Terminals, Window, distinct, nearest
 from hornsim.solver.system.network import Network, Request
 from hornsim.workers.base import Workers
 
@@ -46,6 +47,7 @@ class Sweeper:
         self._workers, self._tol = workers, tol
         self._needed: dict[tuple[float, float, int], Samples] = {}
         self.searched: list[Window] = []  # the last sweep's windows across its `spans`
+        self._tapped: dict[Problem, list[Window]] = {}  # and those whose fits had taps
 
     def sweep(
         self, network: Network, k: RealArray, driven: IntArray, provisional: bool, spans: Sequence[Span] = ()
@@ -54,11 +56,12 @@ class Sweeper:
 
         Across `spans`, which rise and do not overlap, the response is also fitted between the wavenumbers.
         """
-        waiting, self.searched = self._windows(network, k, provisional, spans), []
-        outside = self._fitted_outside(network, waiting)
+        terminals = Terminals(network.modes, driven, network.taps(driven))
+        waiting, self.searched = self._windows(network, terminals, k, provisional, spans), []
+        outside, self._tapped = self._fitted_outside(network, waiting), {network.problem: []}
         while waiting:
             active, waiting = waiting[:_WINDOWS_AT_ONCE], waiting[_WINDOWS_AT_ONCE:]
-            columns = np.searchsorted(self._sample(network, active, driven, outside), driven)
+            self._sample(network, active, outside)
             for window in active:
                 if window.failed:
                     waiting += window.halves()
@@ -66,18 +69,33 @@ class Sweeper:
                 run = window.run
                 if run.searched:
                     self.searched.append(window)
+                if window.taps.places and window.fits:
+                    self._tapped[network.problem].append(window)
                 if not run.k.size:
                     continue
                 if window.needed:
                     self._needed[run.k[0], run.k[-1], len(run.k)] = window.needed
-                first = np.searchsorted(k, run.k[0])
+                first, columns = np.searchsorted(k, run.k[0]), np.searchsorted(window.loads.sources, driven)
                 for indices, values, fit_error in window.results():
                     yield Part(first + indices, values[:, :, columns], fit_error)
 
     def solve(self, network: Network, k: RealArray, driven: IntArray) -> ComplexArray:
-        """True solves at any wavenumbers of the network's band, as `Part.responses`."""
+        """True solves at any wavenumbers of the network's band: the port modes' rows of `Part.responses`."""
         loads = Loads(network.modes, np.zeros(len(network.modes.names), bool), driven)
-        return loads.matched(k, self._respond(network, Request(k, loads.terminations(k), driven)))
+        responses = self._respond(network, Request(k, loads.terminations(k), driven))
+        return loads.matched(k, responses[:, : len(network.modes.names)])
+
+    def recall(self, network: Network, k: RealArray, driven: IntArray) -> ComplexArray:
+        """As `solve`, but from the last sweep's fits where they are sure. Without taps they miss too much."""
+        found = np.empty((len(k), len(network.modes.names), len(driven)), complex)
+        is_known = np.zeros(len(k), bool)
+        for window in self._tapped.get(network.problem, []):
+            if (inside := (k >= window.run.span.low) & (k <= window.run.span.high)).any():
+                values, is_known[inside] = window.between(k[inside])
+                found[inside] = values[:, :, np.searchsorted(window.loads.sources, driven)]
+        if not is_known.all():
+            found[~is_known] = self.solve(network, k[~is_known], driven)
+        return found
 
     def _fitted_outside(self, network: Network, windows: list[Window]) -> LoadFit | None:
         """Where that is cheaper than a true load for each solve that the windows are likely to want."""
@@ -92,46 +110,49 @@ class Sweeper:
             solve, exterior.paths, low, high, int(wanted), LEVELS[network.problem.accuracy.number - 1].floor
         )
 
-    def _sample(self, network: Network, windows: list[Window], driven: IntArray, outside: LoadFit | None) -> IntArray:
-        """Solves what the windows want, together, and gives the sources that this took."""
-        is_source = np.any([window.loads.near for window in windows], axis=0)
-        is_source[driven] = True
-        sources = np.flatnonzero(is_source)
-        for window in windows:
-            window.loads = window.loads._replace(sources=sources)
+    def _sample(self, network: Network, windows: list[Window], outside: LoadFit | None) -> None:
+        """Solves what the windows want, together."""
         while asking := [window for window in windows if window.wants.size]:
+            sources = distinct(np.concatenate([window.loads.sources for window in asking]))
+            taps = max(window.taps for window in asking)
             wanted = [window.wants for window in asking]
             loads = [window.loads.terminations(window.wants) for window in asking]
-            responses = self._respond(network, Request(np.concatenate(wanted), np.concatenate(loads), sources, outside))
+            request = Request(np.concatenate(wanted), np.concatenate(loads), sources, outside, taps)
+            responses = self._respond(network, request)
             for window, part in zip(asking, np.split(responses, np.cumsum([*map(len, wanted)])), strict=False):
-                window.take(part)
-        return sources
+                rows = part.shape[1] - len(taps.places) + len(window.taps.places)
+                own = np.searchsorted(sources, window.loads.sources)
+                window.take(part[:, :rows, [*own, *(len(sources) + np.arange(len(window.taps.driven)))]])
 
-    def _windows(self, network: Network, k: RealArray, provisional: bool, spans: Sequence[Span]) -> list[Window]:
+    def _windows(
+        self, network: Network, terminals: Terminals, k: RealArray, provisional: bool, spans: Sequence[Span]
+    ) -> list[Window]:
         path = round_trip(network.problem.structure)
         edges = [edge for low, high in spans for edge in (np.searchsorted(k, low), np.searchsorted(k, high, "right"))]
         parts = np.split(k, edges)
         windows = [
-            Window(run, network.modes, self._tol)
+            Window(run, terminals, self._tol)
             for span, inside in zip(spans, parts[1::2], strict=True)
             for run in _runs(inside, span, path, searched=True)
         ]
         for outside in filter(len, parts[::2]):
-            windows += self._point_windows(network, outside, provisional, path)
+            windows += self._point_windows(network, terminals, outside, provisional, path)
         return windows
 
-    def _point_windows(self, network: Network, k: RealArray, provisional: bool, path: float) -> list[Window]:
+    def _point_windows(
+        self, network: Network, terminals: Terminals, k: RealArray, provisional: bool, path: float
+    ) -> list[Window]:
         span = Span(k[0], k[-1])
         if not network.setup.fits:  # every round of samples would build the blocks again
-            return [Window(Run(k, span, None), network.modes, self._tol)]
+            return [Window(Run(k, span, None), terminals, self._tol)]
         windows = [
-            Window(run, network.modes, self._tol, self._start(run.k), provisional)
+            Window(run, terminals, self._tol, self._start(run.k), provisional)
             for run in _runs(k, span, path, searched=False)
         ]
         if any(window.thinned for window in windows):
             return windows
         parts = np.array_split(k, math.ceil(len(k) / _POINTS_AT_ONCE))
-        return [Window(Run(part, Span(part[0], part[-1]), None), network.modes, self._tol) for part in parts]
+        return [Window(Run(part, Span(part[0], part[-1]), None), terminals, self._tol) for part in parts]
 
     def _start(self, k: RealArray) -> Samples | None:
         """The last level's samples, moved to the points where a search had them between."""

@@ -11,16 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
+from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.solver.scattering import Span
 from hornsim.solver.sweep.loads import Loads, near_modes
 from hornsim.solver.sweep.matrix_fit import MatrixRational, two_matrix_fits
 from hornsim.solver.sweep.rational import Rational, two_fits
 from hornsim.solver.system.network import PortModes
+from hornsim.solver.system.taps import Taps
 
 WINDOW_RADIANS = 70.0  # of the phase that a wave gains across a window, on its way to the aperture and back
-_LEAST_SAMPLES = 16
-_SAMPLES_PER_RADIAN = 0.55
+_LEAST_SAMPLES, _SAMPLES_PER_RADIAN = 16, 0.55
+_LEAST_TAPPED, _TAPPED_PER_RADIAN = 8, 0.2
+_MOST_TAPPED = 11  # sources at the ports: more leave the fit no room for the taps' own
+_MOST_UNTAPPED = 8  # without taps, more have too few rows to fit a matrix by
+_TAP_SHARE = 0.01  # of a difference at a tap, where a trapped wave is far stronger than at any port
 _FEWEST_SEARCHED, _SEARCHED_PER_RADIAN = 9, 2.0  # across a narrow band, where a search starts with fewer
 _MOST_SAMPLES = 150  # beyond this the fit costs more than it saves, and the window is halved
 _MOST_HALVINGS = 5  # a searched window that still fails holds noise, which no halving would mend
@@ -28,7 +32,7 @@ _LEAST_GAIN = 1.5  # points for each sample expected, under which every point is
 _CHECKS = 3  # the fewest true solves that a fit must foretell
 _SHARE = 0.1  # of the tolerance
 # A search goes on until the fits agree to this: the skirt of a resonance with a Q of 1e7, half way between samples.
-_FAINTEST_SKIRT = 1e-5
+FAINTEST_SKIRT = 1e-5
 _LOOSEST_SEARCH = 1e-4  # and no tolerance excuses it from this
 _MOST_FAINT_ROUNDS = 4  # between the two, since rounding can keep the fits apart
 _TRIALS = np.array([0.25, 0.5, 0.75])  # where a search compares the fits, in each gap between samples
@@ -52,28 +56,39 @@ class Run(NamedTuple):
     halvings: int = 0  # of a searched window, that led to this one
 
 
+class Terminals(NamedTuple):
+    """Where a network is driven and read."""
+
+    modes: PortModes
+    driven: IntArray
+    taps: Taps  # for a fit to use
+
+
 class Window:
-    """Solve what it `wants` with its `loads`, and `take` them, until it wants none.
+    """Solve what it `wants` with its `loads` and `taps`, and `take` them, until it wants none.
 
     `start` is an earlier level's `needed`. A `provisional` only serves as the next level's yardstick, so it leaves
     its last checks to that level.
     """
 
     def __init__(
-        self, run: Run, modes: PortModes, tol: float, start: Samples | None = None, provisional: bool = False
+        self, run: Run, terminals: Terminals, tol: float, start: Samples | None = None, provisional: bool = False
     ) -> None:
+        self._terminals, (modes, driven, taps) = terminals, terminals
         self.run, self._tol, self._provisional = run, tol, provisional and not run.searched
         self._limit = min(_SHARE * tol, _LOOSEST_SEARCH) if run.searched else _SHARE * tol
-        count = len(start.fitted) if start else _first_count(run)
+        count = len(start.fitted) if start else _first_count(run, False)
         self.thinned = run.searched or (run.radians is not None and len(run.k) >= _LEAST_GAIN * (count + _CHECKS))
-        self.loads = Loads(modes, near_modes(modes, *run.span) & self.thinned, np.empty(0, int))
+        near = near_modes(modes, *run.span) & self.thinned
+        self.loads = Loads(modes, near, distinct(np.concatenate([np.flatnonzero(near), driven])))
+        self.taps = taps if self.thinned and len(self.loads.sources) <= _MOST_TAPPED else Taps()
+        count = _first_count(run, bool(self.taps.places))
         self.wants = run.k if not self.thinned else np.concatenate(start) if start else _spread(run, count)
         self._checks = len(start.checks) if start and self.thinned else 0
         self.failed = False
         self.needed: Samples | None = None  # where the next level should start
         self.solved = np.empty(0)
-        self._fits: Sequence[Rational | MatrixRational] = ()
-        self.fits: list[Rational] = []  # those of a searched window, whose poles are wanted
+        self.fits: Sequence[Rational | MatrixRational] = ()
         self._samples: list[ComplexArray] = []
         self._trials: RealArray = np.empty(0)  # where the fits were compared
         self._doubt: RealArray = np.empty(0)  # and how they differ there
@@ -85,7 +100,7 @@ class Window:
         for k, values in zip(np.split(self.wants, split), np.split(responses, split), strict=True):
             if k.size:
                 self._add(k, values)
-        if self.needed is None and self._fits and self._doubt.max(initial=0) <= self._limit:
+        if self.needed is None and self.fits and self._doubt.max(initial=0) <= self._limit:
             self.needed = Samples(np.sort(self.solved), self.wants[:_CHECKS])
             if self._provisional:
                 self.wants = np.empty(0)
@@ -93,13 +108,18 @@ class Window:
     def results(self) -> Iterator[tuple[IntArray, ComplexArray, RealArray]]:
         """Indices into the run, their responses with every port matched, and how far interpolation may move each."""
         k, samples = self.run.k, np.concatenate(self._samples)
-        asked = _among(self.solved, k)
+        asked, rows = _among(self.solved, k), slice(samples.shape[1] - len(self.taps.places))
         if asked.any():
             solved = self.solved[asked]
-            yield np.searchsorted(k, solved), self.loads.matched(solved, samples[asked]), np.zeros(len(solved))
+            yield np.searchsorted(k, solved), self._matched(solved, samples[asked])[:, rows], np.zeros(len(solved))
         for some in self._batches(self._unsolved()):
             doubt = self._doubt[np.searchsorted(self._trials, some)]
-            yield np.searchsorted(k, some), self.loads.matched(some, self._fits[0](some)), 2 * doubt
+            yield np.searchsorted(k, some), self._matched(some, self.fits[0](some))[:, rows], 2 * doubt
+
+    def between(self, k: RealArray) -> tuple[ComplexArray, BoolArray]:
+        """The port modes' rows of `results` anywhere in its span, and where the fits agree as a search's must."""
+        first, second = (self._matched(k, fit(k))[:, : len(self.loads.modes.names)] for fit in self.fits)
+        return first, np.abs(first - second).max(axis=(1, 2)) < min(self._limit, _LOOSEST_SEARCH)
 
     def halves(self) -> list["Window"]:
         """What takes the place of a window that has `failed`."""
@@ -112,7 +132,7 @@ class Window:
             ]
         else:
             runs = [Run(part, Span(part[0], part[-1]), (radians or 0) / 2) for part in np.array_split(k, 2)]
-        return [Window(run, self.loads.modes, self._tol, None, self._provisional) for run in runs]
+        return [Window(run, self._terminals, self._tol, None, self._provisional) for run in runs]
 
     def _add(self, k: RealArray, responses: ComplexArray) -> None:
         self.solved, self.wants = np.concatenate([self.solved, k]), np.empty(0)
@@ -122,9 +142,9 @@ class Window:
         limit = self._limit
         if self.run.searched and self._faint_rounds < _MOST_FAINT_ROUNDS:
             self._faint_rounds += self.needed is not None
-            limit = min(limit, _FAINTEST_SKIRT)
-        settled = bool(self._fits) and self._doubt.max() <= limit and self._foretold(k, responses, limit)
-        if settled and not self.run.searched:
+            limit = min(limit, FAINTEST_SKIRT)
+        settled = bool(self.fits) and self._doubt.max() <= limit and self._foretold(k, responses, limit)
+        if settled and (self.taps.places or not self.run.searched):
             return
         crowded = len(self.solved) > _MOST_SAMPLES
         if crowded and not settled and self.run.halvings < _MOST_HALVINGS:
@@ -137,13 +157,17 @@ class Window:
             self.wants = self._most_doubtful(self.solved[order], limit)
 
     def _fit(self, k: RealArray, samples: ComplexArray) -> None:
-        if self.run.searched:
-            self._fits = self.fits = two_fits(k, samples)
-        else:
-            self._fits = two_matrix_fits(k, samples) or two_fits(k, samples)
+        columns = len(self.loads.sources)
+        pays = bool(self.taps.places) or (columns <= _MOST_UNTAPPED and not self.run.searched)
+        self.fits = (pays and two_matrix_fits(k, samples, columns)) or two_fits(k, samples[:, :, :columns])
+
+    def _matched(self, k: RealArray, responses: ComplexArray) -> ComplexArray:
+        matched = self.loads.matched(k, responses[:, :, : len(self.loads.sources)])
+        matched[:, matched.shape[1] - len(self.taps.places) :] *= _TAP_SHARE
+        return matched
 
     def _foretold(self, k: RealArray, responses: ComplexArray, limit: float) -> bool:
-        misses = np.abs(self.loads.matched(k, self._fits[0](k)) - self.loads.matched(k, responses)).max(axis=(1, 2))
+        misses = np.abs(self._matched(k, self.fits[0](k)) - self._matched(k, responses)).max(axis=(1, 2))
         return bool((misses <= np.maximum(limit, 5 * np.interp(k, self._trials, self._doubt))).all())
 
     def _compare(self, solved: RealArray) -> None:
@@ -155,7 +179,7 @@ class Window:
             self._trials = np.sort(np.concatenate([self._trials, between.ravel()]))
         doubts = []
         for k in self._batches(self._trials):
-            first, second = (self.loads.matched(k, fit(k)) for fit in self._fits)
+            first, second = (self._matched(k, fit(k)) for fit in self.fits)
             doubts.append(np.nan_to_num(np.abs(first - second).max(axis=(1, 2)), nan=1.0))
         self._doubt = np.concatenate(doubts)
 
@@ -181,7 +205,7 @@ def nearest(places: RealArray, k: RealArray) -> RealArray:
     return k[np.rint(np.interp(places, k, np.arange(len(k)))).astype(int)]
 
 
-def distinct(values: RealArray) -> RealArray:
+def distinct(values: Array) -> Array:
     """Rising, and each once. np.unique would import numpy.ma, which takes as long as a search."""
     values = np.sort(values)
     return values[np.diff(values, prepend=-np.inf) > 0]
@@ -191,9 +215,11 @@ def _among(values: RealArray, rising: RealArray) -> BoolArray:
     return np.searchsorted(rising, values, "right") > np.searchsorted(rising, values)
 
 
-def _first_count(run: Run) -> int:
+def _first_count(run: Run, is_tapped: bool) -> int:
     radians = run.radians or 0.0
     count = _LEAST_SAMPLES + _SAMPLES_PER_RADIAN * radians
+    if is_tapped:
+        count = _LEAST_TAPPED + _TAPPED_PER_RADIAN * radians
     return math.ceil(min(count, _FEWEST_SEARCHED + _SEARCHED_PER_RADIAN * radians) if run.searched else count)
 
 

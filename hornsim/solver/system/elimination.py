@@ -35,6 +35,18 @@ class Front:
         row = self._rows.setdefault(p, {})
         row[q], self._layers[p, q] = (row[q] + block, None) if q in row else (block, layers)
 
+    def tap(self, node: int, function: int, port: int, size: int) -> None:
+        """Gives a `port` of this `size` one more unknown: a current on one of a lower node's functions."""
+        own = self._rows[node]
+        if port not in own:
+            self.add(node, port, np.zeros((*own[node].shape[:2], size)))
+        for p, row in self._rows.items():
+            for q in row.keys() if p == port else row.keys() & {port}:
+                count, rows, columns = (block := row[q]).shape
+                row[q] = np.zeros((count, rows + (p == port), columns + (q == port)), block.dtype)
+                row[q][:, :rows, :columns] = block
+        own[port][:, function, -1] = 1
+
     def eliminate(self, node: int) -> Step | None:
         """Removes the lowest node, once all its blocks are in."""
         row = self._rows.pop(node)

@@ -16,6 +16,7 @@ from hornsim.solver.blocks.plan import tail_for
 from hornsim.solver.blocks.setup import Problem, Setup
 from hornsim.solver.blocks.uniform import Block, BlockSpec, low_factors, susceptances
 from hornsim.solver.system.elimination import Front, Step, spans_of
+from hornsim.solver.system.taps import Taps, spread_taps
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.names import mode_names
 
@@ -54,13 +55,15 @@ class Request(NamedTuple):
     terminations: ComplexArray  # (F, W) the admittance that each port mode sees
     sources: IntArray  # (C,)
     outside: "Callable[[float], Load] | None" = None  # stands in for the exterior's own loads
+    taps: Taps = Taps()
 
 
 class Network:
     """Gives responses (F, rows, C). The first W rows are the port modes' voltages.
 
     With an outside, the far field's series follows. If the structure is also lossy, so do the radiating apertures'
-    voltages, their currents, and the part of those currents that the outside metal takes.
+    voltages, their currents, and the part of those currents that the outside metal takes. The rows and
+    columns of a request's taps come last.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -140,12 +143,19 @@ class Network:
 
     def respond(self, request: Request) -> ComplexArray:
         """One pass along the structure."""
-        return self.terminated(request, self._eliminated(request.k, None))
+        return self.terminated(request, self._eliminated(request, None))
+
+    def taps(self, driven: IntArray) -> Taps:
+        """For these port modes. Only at order 0 do the two types keep apart, so that it matters which is tapped."""
+        closed = self.setup.plan.bases[: len(self.layout.apertures) - len(self.layout.radiating)]
+        return spread_taps(closed, self.modes.is_te[driven] | (self.problem.order > 0))
 
     def terminated(self, request: Request, remainder: ComplexArray) -> ComplexArray:
-        """The responses, from what an elimination leaves on the ports' currents and then the radiating apertures."""
+        """The responses, from what an elimination leaves on the ports' currents, the radiating apertures and taps."""
         unknowns, voltages, loads = self._close(request, remainder)
-        return self.response_rows(voltages, unknowns[:, len(self.modes.names) :], loads)
+        first_tap = remainder.shape[1] - len(request.taps.places)
+        rows = self.response_rows(voltages, unknowns[:, len(self.modes.names) : first_tap], loads)
+        return np.concatenate([rows, remainder[:, first_tap:] @ unknowns], axis=1)
 
     def response_rows(self, voltages: ComplexArray, fields: ComplexArray, loads: list["Load"]) -> ComplexArray:
         """From the port modes' voltages and the radiating apertures' unknowns, in which they are linear."""
@@ -164,7 +174,7 @@ class Network:
     def solution(self, request: Request) -> tuple[list[ComplexArray], ComplexArray, list["Load"]]:
         """As `aperture_fields`, with the outside's loads. Sources after the port modes are on radiating functions."""
         steps: list[Step] = []
-        unknowns, voltages, loads = self._close(request, self._eliminated(request.k, steps))
+        unknowns, voltages, loads = self._close(request, self._eliminated(request, steps))
         known = {node: unknowns[:, span] for node, span in self._spans.items()}
         for step in reversed(steps):
             known[step.node] = -(step.gain @ np.concatenate([known[node] for node in step.others], axis=1))
@@ -200,18 +210,26 @@ class Network:
         sizes |= {n: self.setup.basis(n).size for n in self.layout.radiating}
         return spans_of(list(sizes), sizes)
 
-    def _eliminated(self, k: RealArray, steps: list[Step] | None) -> ComplexArray:
-        front, node = Front(), 0
+    def _eliminated(self, request: Request, steps: list[Step] | None) -> ComplexArray:
+        front, node, k, tapped = Front(), 0, request.k, dict(request.taps.places)
+        port = len(self.layout.apertures)  # the first carries the taps, which spares each step a node
+        sizes = {n: span.stop - span.start for n, span in self._spans.items()}
         closed = len(self.layout.apertures) - len(self.layout.radiating)
         for first, entries in itertools.chain(self._assembled(k), [(closed, [])]):
             while node < min(first, closed):
+                if node in tapped:
+                    front.tap(node, tapped[node], port, sizes[port])
+                    sizes[port] += 1
                 step = front.eliminate(node)
                 if steps is not None and step is not None:
                     steps.append(step)
                 node += 1
             for entry in entries:
                 front.add(*entry)
-        return front.remainder(self._spans, len(k))
+        remainder = front.remainder(spans_of(list(sizes), sizes), len(k))
+        first, last = self._spans[port].stop, sizes[port]
+        order = np.r_[:first, last : remainder.shape[1], first:last]
+        return remainder[:, order[:, None], order]
 
     def _assembled(self, k: RealArray) -> Iterator[tuple[int, Iterable[Entry]]]:
         """Guide by guide: its first aperture, before which all are complete, and its entries."""
@@ -245,14 +263,16 @@ class Network:
 
     def _close(self, request: Request, remainder: ComplexArray) -> tuple[ComplexArray, ComplexArray, list[Any]]:
         """Puts the true terminations on the ports, and the outside on the radiating apertures."""
-        count = len(self.modes.names)
-        matrix = remainder.copy()
+        count, first_tap = len(self.modes.names), remainder.shape[1] - len(request.taps.places)
+        matrix, unit = remainder.copy(), np.eye(remainder.shape[1])
         matrix[:, :count] *= (1j * request.terminations + _CLOSING)[:, :, None]
-        matrix[:, :count, :count] += np.eye(count)
+        matrix[:, :count] += unit[:count]
+        matrix[:, first_tap:] = unit[first_tap:]
         loads = [(request.outside or self.load)(float(k)) for k in request.k] if self.exterior else []
         for row, load in enumerate(loads):
-            matrix[row, count:, count:] -= 1j * load.admittance
-        currents = np.eye(matrix.shape[1])[None, :, request.sources] * np.where(request.sources < count, 1j, -1j)
+            matrix[row, count:first_tap, count:first_tap] -= 1j * load.admittance
+        sources = np.concatenate([request.sources, first_tap + request.taps.driven])
+        currents = unit[None, :, sources] * np.where(sources < count, 1j, -1j)
         unknowns = np.linalg.solve(matrix, currents)
         return unknowns, remainder[:, :count] @ unknowns, loads
 

@@ -1,0 +1,36 @@
+"""Taps: places along a structure where a sweep also reads the field, and at some of which it drives one.
+
+Seen from the ports, trapped waves all come by one way, and a fit needs a true solve for each of them. Seen from within
+they differ, so that one solve pins down many, and even one that hardly reaches a port is plain.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import BoolArray, IntArray
+from hornsim.waveguide.basis import BasisSpec
+
+_COUNT, _DRIVEN = 24, 6
+
+
+class Taps(NamedTuple):
+    """Each adds a row to the responses, and each that is `driven` a column."""
+
+    places: tuple[tuple[int, int], ...] = ()  # apertures, rising, each with one of its functions
+
+    @property
+    def driven(self) -> IntArray:
+        """Which of `places`."""
+        step = _COUNT // _DRIVEN
+        return np.arange(step // 2, len(self.places), step)
+
+
+def spread_taps(bases: list[BasisSpec], is_te: BoolArray) -> Taps:
+    """Evenly over these apertures, on their lowest mode of each type in `is_te` in turn. None if they are too few."""
+    if len(bases) < _COUNT:
+        return Taps()
+    apertures = ((np.arange(_COUNT) + 0.5) * len(bases) / _COUNT).astype(int).tolist()
+    return Taps(
+        tuple((n, 0 if te else -bases[n].own.tm) for n, te in zip(apertures, np.resize(is_te, _COUNT), strict=True))
+    )

@@ -1,0 +1,63 @@
+"""Taps spare a sweep true solves, and change none of its results."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from structures import solved, stack
+
+from hornsim.geometry.structure import Flange
+from hornsim.solver.blocks.band import make_band
+from hornsim.solver.blocks.levels import LEVELS
+from hornsim.solver.blocks.setup import Problem
+from hornsim.solver.scattering import Options, Span
+from hornsim.solver.solve import scatter
+from hornsim.solver.system.network import Network, Request
+from hornsim.solver.system.taps import Taps
+
+# The slots are too shallow for the low end of the band, where they trap surface waves.
+SLOTS = zip(np.linspace(12, 21.15, 22), np.linspace(4.01, 5.16, 22), strict=True)
+HORN = stack((12, 0, 10), *(row for r, depth in SLOTS for row in ((r + depth, 0, 1.43), (r, 0, 1.05))))
+BAND = Span(12.96e9, 16.85e9)
+
+
+@pytest.mark.parametrize("settings", [{}, {"conductivity": 1e6, "outside": Flange()}])
+@pytest.mark.parametrize("order", [0, 1])
+def test_a_tap_reads_what_back_substitution_finds_and_drives_reciprocally(settings, order):
+    k = np.array([0.3, 0.33])
+    network = Network(Problem(replace(HORN, **settings), make_band(k, 3), LEVELS[0], order=order))
+    sources = np.flatnonzero(network.modes.port == 1)
+    plain, taps = Request(k, network.modes.lines(k)[1], sources), network.taps(sources)
+    tapped, (fields, _) = network.respond(plain._replace(taps=taps)), network.aperture_fields(plain)
+    rest, read = np.split(tapped[:, :, : len(sources)], [-len(taps.places)], axis=1)
+    assert np.abs(rest - network.respond(plain)).max() < 1e-9
+    assert np.abs(read - np.stack([fields[n][:, function] for n, function in taps.places], axis=1)).max() < 1e-9
+    assert np.abs(tapped[:, sources, len(sources) :] + read[:, taps.driven].mT).max() < 1e-9
+
+
+@pytest.mark.parametrize("mode", ["TE11", "TM01", "TE21"])
+def test_a_tapped_sweep_is_within_its_estimate_of_tight_single_solves(mode):
+    hertz = np.linspace(*BAND, 301)
+    found = solved(HORN, hertz, mode=mode)
+    roughest = np.argsort(np.abs(np.diff(found.s[:, 0, 0], 2)))[-6:] + 1
+    rows = np.unique([*roughest, 7, 150, 300])
+    alone = solved(HORN, hertz[rows], mode=mode, tol=1e-5)
+    assert (np.abs(found.s[rows] - alone.s).max(axis=(1, 2)) <= 2 * found.error[rows]).all()
+
+
+def test_taps_spare_a_third_of_a_searchs_true_solves_and_find_the_same_resonances(monkeypatch, true_solves):
+    horn = replace(HORN, sections=(*HORN.sections, *HORN.sections[-2:20:-1]))  # narrower again, so it traps more
+
+    def search():
+        true_solves.clear()
+        found = scatter(horn, np.linspace(*BAND, 9), Options(), sweeps=[BAND])
+        return found.between.resonances, sum(true_solves)
+
+    tapped, fewer = search()
+    monkeypatch.setattr(Network, "taps", lambda self, driven: Taps())
+    plain, more = search()
+    assert fewer < 2 / 3 * more
+    assert len(tapped) == len(plain) > 2
+    for one, other in zip(tapped, plain, strict=True):
+        assert abs(one.hertz - other.hertz) < 0.2 * other.hertz / other.q
+        assert one.reflection == pytest.approx(other.reflection, rel=0.02)
