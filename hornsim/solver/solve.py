@@ -93,10 +93,12 @@ def scatter_at(
 
 def cheapest_level(settled: Scattering, tol: float) -> Level:
     """The lowest level that comes within `tol` of a finished solve."""
-    for level in LEVELS[:-1]:
-        found = scatter_at(settled.structure, settled.frequencies, settled.options, level)
-        if np.abs(found.s - settled.s).max() <= tol:
-            return level
+    number = 1
+    while number < len(LEVELS):
+        found = scatter_at(settled.structure, settled.frequencies, settled.options, LEVELS[number - 1])
+        if (miss := np.abs(found.s - settled.s).max()) <= tol:
+            return LEVELS[number - 1]
+        number += 1 + bool(miss > _FAR_OFF * tol)
     return LEVELS[-1]
 
 

@@ -36,6 +36,7 @@ FAINTEST_SKIRT = 1e-5
 _LOOSEST_SEARCH = 1e-4  # and no tolerance excuses it from this
 _MOST_FAINT_ROUNDS = 4  # between the two, since rounding can keep the fits apart
 _TRIALS = np.array([0.25, 0.5, 0.75])  # where a search compares the fits, in each gap between samples
+_FEW_TRIALS = 500
 _ENTRIES_AT_ONCE = 100_000
 
 
@@ -68,7 +69,7 @@ class Window:
     """Solve what it `wants` with its `loads` and `taps`, and `take` them, until it wants none.
 
     `start` is an earlier level's `needed`. A `provisional` only serves as the next level's yardstick, so it leaves
-    its last checks to that level.
+    its last checks, and most of a dense sweep's comparisons, to that level.
     """
 
     def __init__(
@@ -89,6 +90,8 @@ class Window:
         self.needed: Samples | None = None  # where the next level should start
         self.solved = np.empty(0)
         self.fits: Sequence[Rational | MatrixRational] = ()
+        self._untapped = self.fits  # without the taps' rows
+        self._rows = 0  # before those
         self._samples: list[ComplexArray] = []
         self._trials: RealArray = np.empty(0)  # where the fits were compared
         self._doubt: RealArray = np.empty(0)  # and how they differ there
@@ -108,17 +111,17 @@ class Window:
     def results(self) -> Iterator[tuple[IntArray, ComplexArray, RealArray]]:
         """Indices into the run, their responses with every port matched, and how far interpolation may move each."""
         k, samples = self.run.k, np.concatenate(self._samples)
-        asked, rows = _among(self.solved, k), slice(samples.shape[1] - len(self.taps.places))
+        asked = _among(self.solved, k)
         if asked.any():
             solved = self.solved[asked]
-            yield np.searchsorted(k, solved), self._matched(solved, samples[asked])[:, rows], np.zeros(len(solved))
+            yield np.searchsorted(k, solved), self._matched(solved, samples[asked, : self._rows]), np.zeros(len(solved))
         for some in self._batches(self._unsolved()):
-            doubt = self._doubt[np.searchsorted(self._trials, some)]
-            yield np.searchsorted(k, some), self._matched(some, self.fits[0](some))[:, rows], 2 * doubt
+            doubt = np.interp(some, self._trials, self._doubt)
+            yield np.searchsorted(k, some), self._matched(some, self._untapped[0](some)), 2 * doubt
 
     def between(self, k: RealArray) -> tuple[ComplexArray, BoolArray]:
         """The port modes' rows of `results` anywhere in its span, and where the fits agree as a search's must."""
-        first, second = (self._matched(k, fit(k))[:, : len(self.loads.modes.names)] for fit in self.fits)
+        first, second = (self._matched(k, fit(k))[:, : len(self.loads.modes.names)] for fit in self._untapped)
         return first, np.abs(first - second).max(axis=(1, 2)) < min(self._limit, _LOOSEST_SEARCH)
 
     def halves(self) -> list["Window"]:
@@ -137,6 +140,7 @@ class Window:
     def _add(self, k: RealArray, responses: ComplexArray) -> None:
         self.solved, self.wants = np.concatenate([self.solved, k]), np.empty(0)
         self._samples.append(responses)
+        self._rows = responses.shape[1] - len(self.taps.places)
         if not self.run.searched and not self._unsolved().size:
             return
         limit = self._limit
@@ -152,7 +156,7 @@ class Window:
             return
         order = np.argsort(self.solved)
         self._fit(self.solved[order], np.concatenate(self._samples)[order])
-        self._compare(self.solved[order])
+        self._compare(self.solved[order], is_last=settled or crowded)
         if not settled and not crowded:
             self.wants = self._most_doubtful(self.solved[order], limit)
 
@@ -160,28 +164,37 @@ class Window:
         columns = len(self.loads.sources)
         pays = bool(self.taps.places) or (columns <= _MOST_UNTAPPED and not self.run.searched)
         self.fits = (pays and two_matrix_fits(k, samples, columns)) or two_fits(k, samples[:, :, :columns])
+        self._untapped = [fit.cut_to(np.arange(self._rows)) for fit in self.fits]
 
     def _matched(self, k: RealArray, responses: ComplexArray) -> ComplexArray:
         matched = self.loads.matched(k, responses[:, :, : len(self.loads.sources)])
-        matched[:, matched.shape[1] - len(self.taps.places) :] *= _TAP_SHARE
+        matched[:, self._rows :] *= _TAP_SHARE
         return matched
 
     def _foretold(self, k: RealArray, responses: ComplexArray, limit: float) -> bool:
         misses = np.abs(self._matched(k, self.fits[0](k)) - self._matched(k, responses)).max(axis=(1, 2))
         return bool((misses <= np.maximum(limit, 5 * np.interp(k, self._trials, self._doubt))).all())
 
-    def _compare(self, solved: RealArray) -> None:
-        self._trials = self._unsolved()
+    def _compare(self, solved: RealArray, is_last: bool) -> None:
+        """While the fits differ even at a few of a dense sweep's points, the rest are spared."""
+        trials = self._unsolved()
         if self.run.searched:
             # Where the points are close they serve, so that a true solve gives one of the results.
-            bare = np.diff(np.searchsorted(self._trials, solved)) < len(_TRIALS) - 1
+            bare = np.diff(np.searchsorted(trials, solved)) < len(_TRIALS) - 1
             between = solved[:-1][bare, None] + np.diff(solved)[bare, None] * _TRIALS
-            self._trials = np.sort(np.concatenate([self._trials, between.ravel()]))
+            trials = np.sort(np.concatenate([trials, between.ravel()]))
+        step = math.ceil(len(trials) / _FEW_TRIALS)
+        self._trials, self._doubt = trials[::step], self._doubts(trials[::step], self.fits)
+        if step > 1 and not self._provisional and (is_last or self._doubt.max() <= self._limit):
+            few, self._trials, self._doubt = self._doubt, trials, self._doubts(trials, self._untapped)
+            self._doubt[::step] = few
+
+    def _doubts(self, trials: RealArray, fits: Sequence[Rational | MatrixRational]) -> RealArray:
         doubts = []
-        for k in self._batches(self._trials):
-            first, second = (self._matched(k, fit(k)) for fit in self.fits)
+        for k in self._batches(trials):
+            first, second = (self._matched(k, fit(k)) for fit in fits)
             doubts.append(np.nan_to_num(np.abs(first - second).max(axis=(1, 2)), nan=1.0))
-        self._doubt = np.concatenate(doubts)
+        return np.concatenate(doubts)
 
     def _most_doubtful(self, solved: RealArray, limit: float) -> RealArray:
         """At most one point in each gap between samples."""
