@@ -90,7 +90,7 @@ class Window:
         self.needed: Samples | None = None  # where the next level should start
         self.solved = np.empty(0)
         self.fits: Sequence[Rational | MatrixRational] = ()
-        self._untapped = self.fits  # without the taps' rows
+        self._untapped: Sequence[Rational | MatrixRational] = ()  # without the taps' rows
         self._rows = 0  # before those
         self._samples: list[ComplexArray] = []
         self._trials: RealArray = np.empty(0)  # where the fits were compared
