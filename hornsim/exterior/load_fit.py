@@ -15,7 +15,7 @@ from hornsim.exterior.load import Load, Paths
 _PER_RADIAN, _PER_DECADE = 1.15, 1.5  # loads needed, for the phase of the longest echo and for the accuracy
 _FIRST_SHARE = 0.85  # of those, found before the first check
 _CHECKS = 2
-_MOST_SHARE = 0.7  # of the loads that the fit is to stand in for: one that is likely to need more is not begun
+_MOST_SHARE = 0.8  # of the loads that the fit is to stand in for: one that is likely to need more is not begun
 _MOST_LOADS = 170
 _CANDIDATES = 2001
 

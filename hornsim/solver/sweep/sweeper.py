@@ -27,7 +27,6 @@ _UNKEPT_BATCH_ENTRIES = 8_000_000  # where each batch builds the blocks anew, on
 _LARGE_OUTSIDE = 250_000_000  # bytes, for one load
 _LEAST_SHARED_SECONDS = 0.15
 _LEAST_SHARED_LOAD = 0.02  # seconds
-_LATER_SAMPLES = 1.2  # a fit ends with at least so many times the samples that it starts with
 _SECONDS_PER_TASK = 1.0
 _LEAST_BATCH = 12  # under this, Python's time for each guide outweighs the arithmetic of a small block
 
@@ -56,7 +55,7 @@ class Sweeper:
 
         Across `spans`, which rise and do not overlap, the response is also fitted between the wavenumbers.
         """
-        terminals = Terminals(network.modes, driven, network.taps(driven))
+        terminals = Terminals(network.modes, driven, network.taps(driven), network.problem.structure.lossy)
         waiting, self.searched = self._windows(network, terminals, k, provisional, spans), []
         outside, self._tapped = self._fitted_outside(network, waiting), {network.problem: []}
         while waiting:
@@ -105,7 +104,7 @@ class Sweeper:
         shared = exterior.seconds_each > _LEAST_SHARED_LOAD or not self._workers.inherit
         solve = partial((self._workers if shared else Workers()).map, network.load)
         low, high = min(window.run.span.low for window in windows), max(window.run.span.high for window in windows)
-        wanted = sum(len(window.wants) * (_LATER_SAMPLES if window.thinned else 1) for window in windows)
+        wanted = sum(window.likely_samples for window in windows)
         return fit_loads(
             solve, exterior.paths, low, high, int(wanted), LEVELS[network.problem.accuracy.number - 1].floor
         )

@@ -22,6 +22,7 @@ from hornsim.solver.system.taps import Taps
 WINDOW_RADIANS = 70.0  # of the phase that a wave gains across a window, on its way to the aperture and back
 _LEAST_SAMPLES, _SAMPLES_PER_RADIAN = 16, 0.55
 _LEAST_TAPPED, _TAPPED_PER_RADIAN = 8, 0.2
+_GROWTH, _TAPPED_GROWTH = 1.2, 2.0  # a fit ends with about so many times the samples that it starts with
 _MOST_TAPPED = 11  # sources at the ports: more leave the fit no room for the taps' own
 _MOST_UNTAPPED = 8  # without taps, more have too few rows to fit a matrix by
 _TAP_SHARE = 0.01  # of a difference at a tap, where a trapped wave is far stronger than at any port
@@ -31,6 +32,7 @@ _MOST_HALVINGS = 5  # a searched window that still fails holds noise, which no h
 _LEAST_GAIN = 1.5  # points for each sample expected, under which every point is solved
 _CHECKS = 3  # the fewest true solves that a fit must foretell
 _SHARE = 0.1  # of the tolerance
+_LOOSEST_LOSSY = 1e-5  # the loss is the little by which the waves' squares fall short of 1
 # A search goes on until the fits agree to this: the skirt of a resonance with a Q of 1e7, half way between samples.
 FAINTEST_SKIRT = 1e-5
 _LOOSEST_SEARCH = 1e-4  # and no tolerance excuses it from this
@@ -58,11 +60,12 @@ class Run(NamedTuple):
 
 
 class Terminals(NamedTuple):
-    """Where a network is driven and read."""
+    """Where a network is driven and read, and whether power is lost in between."""
 
     modes: PortModes
     driven: IntArray
     taps: Taps  # for a fit to use
+    is_lossy: bool
 
 
 class Window:
@@ -75,9 +78,9 @@ class Window:
     def __init__(
         self, run: Run, terminals: Terminals, tol: float, start: Samples | None = None, provisional: bool = False
     ) -> None:
-        self._terminals, (modes, driven, taps) = terminals, terminals
+        self._terminals, (modes, driven, taps, is_lossy) = terminals, terminals
         self.run, self._tol, self._provisional = run, tol, provisional and not run.searched
-        self._limit = min(_SHARE * tol, _LOOSEST_SEARCH) if run.searched else _SHARE * tol
+        self._limit = min(_SHARE * tol, _LOOSEST_LOSSY if is_lossy else _LOOSEST_SEARCH if run.searched else math.inf)
         count = len(start.fitted) if start else _first_count(run, False)
         self.thinned = run.searched or (run.radians is not None and len(run.k) >= _LEAST_GAIN * (count + _CHECKS))
         near = near_modes(modes, *run.span) & self.thinned
@@ -85,6 +88,8 @@ class Window:
         self.taps = taps if self.thinned and len(self.loads.sources) <= _MOST_TAPPED else Taps()
         count = _first_count(run, bool(self.taps.places))
         self.wants = run.k if not self.thinned else np.concatenate(start) if start else _spread(run, count)
+        growth = _TAPPED_GROWTH if self.taps.places and not start else _GROWTH
+        self.likely_samples = len(self.wants) * (growth if self.thinned else 1)
         self._checks = len(start.checks) if start and self.thinned else 0
         self.failed = False
         self.needed: Samples | None = None  # where the next level should start
