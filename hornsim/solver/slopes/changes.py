@@ -27,7 +27,7 @@ from hornsim.solver.sweep.sweeper import Part
 from hornsim.solver.system.network import Network, PortModes
 from hornsim.workers.base import Workers
 
-_GUIDES_PER_TASK = 60
+_GUIDES_PER_TASK = 32
 _SHRINK = 1e-3  # of each change, while the waves are worked out from it: the lost power is a difference of squares
 _ENTRIES_AT_ONCE = 30_000_000  # of the solutions for all the sources: half a gigabyte
 

@@ -26,7 +26,7 @@ _BATCH_ENTRIES = 60_000  # of one block across a batch of frequencies: about wha
 _UNKEPT_BATCH_ENTRIES = 8_000_000  # where each batch builds the blocks anew, only memory limits it
 _LARGE_OUTSIDE = 250_000_000  # bytes, for one load
 _LEAST_SHARED_SECONDS = 0.15
-_LEAST_SHARED_LOAD = 0.02  # seconds
+_LEAST_SHARED_LOAD = 0.008  # seconds
 _SECONDS_PER_TASK = 1.0
 _LEAST_BATCH = 12  # under this, Python's time for each guide outweighs the arithmetic of a small block
 
