@@ -184,13 +184,13 @@ def _far_field(
     """(nodes, Q × n) h from M modes that all die away. Of the `overlaps` (n, M), `split` are on the first face."""
     # Many of the tail's rows share a cutoff, and so a profile along the guide.
     is_first = np.concatenate([[True], (cutoffs[1:] != cutoffs[:-1]) | (is_te[1:] != is_te[:-1])])
-    firsts, k = np.flatnonzero(is_first), nodes[:, None]
+    firsts, runs, k = np.flatnonzero(is_first), np.cumsum(is_first) - 1, nodes[:, None]
     gamma = np.sqrt(cutoffs[firsts] ** 2 - eps_r * k**2)
     endless, change = wave_susceptances(gamma, is_te[firsts], k, eps_r), np.expm1(-gamma * length)
     passing, bounces = 1 + change, -1 / (change * (2 + change))
     currents = endless * bounces * np.array([1 + passing * passing, 2 * passing])  # at the driven face, and the other
     currents, felt = (
-        currents.take(np.cumsum(is_first) - 1, 2),
+        currents.take(runs, 2),
         np.flatnonzero(cutoffs * length < _FOLDS + k.max() * length),
     )
     parts, sides = [], (slice(split), slice(split, None))
@@ -203,9 +203,10 @@ def _far_field(
     forward = np.exp(-np.minimum(gamma[:, None] * probes.z[:, None], _FOLDS)) * bounces[:, None]
     backward = forward[:, ::-1] * passing[:, None]
     around, along = (forward + backward) * endless[:, None], (forward - backward) / k[..., None]
-    for profiles, values in ((around, probes.around), (along, probes.along)):
+    for profiles, values, modes in ((around, probes.around, slice(None)), (along, probes.along, slice(is_te.sum()))):
+        each = profiles.reshape(-1, len(firsts)).take(runs[modes], 1)
         for roots, row in zip(probes.roots, values, strict=True):
-            part = profiles @ np.add.reduceat(row * overlaps, firsts, axis=1).T
+            part = ((each * row[modes]) @ overlaps[:, modes].T).reshape(len(k), len(roots), -1)
             part[..., split:] = part[:, ::-1, split:]
             parts.append(part * roots[:, None])
     field = np.concatenate(parts, axis=1)
