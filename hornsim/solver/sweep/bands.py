@@ -9,7 +9,7 @@ import numpy as np
 from hornsim.arrays import IntArray, RealArray
 from hornsim.solver.blocks.band import Band, make_band, split_bands
 from hornsim.solver.scattering import Span
-from hornsim.solver.sweep.thinning import distinct
+from hornsim.solver.sweep.samples import distinct
 
 _FILLING_RATIO = 1.02  # a sweep is shared out as if its points were at least this close
 _NARROWEST = 1e-9  # over k: there is nothing to look for between points so close

@@ -8,7 +8,8 @@ import numpy as np
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.solver.scattering import Span
 from hornsim.solver.sweep.poles import Poles, close_in
-from hornsim.solver.sweep.thinning import FAINTEST_SKIRT, Window, distinct
+from hornsim.solver.sweep.samples import distinct
+from hornsim.solver.sweep.thinning import FAINTEST_SKIRT, Window
 
 _SCAN = np.arange(8) / 8  # across each gap between samples
 _ROUND_POLE = np.array([-9, -3, -1.4, -0.7, -0.25, 0.25, 0.7, 1.4, 3, 9])  # half-widths

@@ -16,7 +16,8 @@ from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.setup import Problem
 from hornsim.solver.scattering import Span
 from hornsim.solver.sweep.loads import Loads
-from hornsim.solver.sweep.thinning import WINDOW_RADIANS, Run, Samples, Terminals, Window, distinct, nearest
+from hornsim.solver.sweep.samples import WINDOW_RADIANS, Run, Samples, distinct, nearest
+from hornsim.solver.sweep.thinning import Terminals, Window
 from hornsim.solver.system.network import Network, Request
 from hornsim.workers.base import Workers
 

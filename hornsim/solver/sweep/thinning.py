@@ -11,52 +11,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
+from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.solver.scattering import Span
 from hornsim.solver.sweep.loads import Loads, near_modes
 from hornsim.solver.sweep.matrix_fit import MatrixRational, two_matrix_fits
 from hornsim.solver.sweep.rational import Rational, two_fits
+from hornsim.solver.sweep.samples import Run, Samples, among, distinct, first_count, spread
 from hornsim.solver.system.network import PortModes
 from hornsim.solver.system.taps import Taps
 
-WINDOW_RADIANS = 70.0  # of the phase that a wave gains across a window, on its way to the aperture and back
-_LEAST_SAMPLES, _SAMPLES_PER_RADIAN = 16, 0.55
-_LEAST_TAPPED, _TAPPED_PER_RADIAN = 8, 0.2
 _GROWTH, _TAPPED_GROWTH = 1.2, 2.0  # a fit ends with about so many times the samples that it starts with
 _MOST_TAPPED = 11  # sources at the ports: more leave the fit no room for the taps' own
 _MOST_UNTAPPED = 8  # without taps, more have too few rows to fit a matrix by
 _TAP_SHARE = 0.01  # of a difference at a tap, where a trapped wave is far stronger than at any port
-_FEWEST_SEARCHED, _SEARCHED_PER_RADIAN = 9, 2.0  # across a narrow band, where a search starts with fewer
 _MOST_SAMPLES = 150  # beyond this the fit costs more than it saves, and the window is halved
 _MOST_HALVINGS = 5  # a searched window that still fails holds noise, which no halving would mend
 _LEAST_GAIN = 1.5  # points for each sample expected, under which every point is solved
 _CHECKS = 3  # the fewest true solves that a fit must foretell
 _SHARE = 0.1  # of the tolerance
-_LOOSEST_LOSSY = 1e-5  # the loss is the little by which the waves' squares fall short of 1
 # A search goes on until the fits agree to this: the skirt of a resonance with a Q of 1e7, half way between samples.
+# So does a lossy sweep, since its loss is the little by which the waves' squares fall short of 1.
 FAINTEST_SKIRT = 1e-5
-_LOOSEST_SEARCH = 1e-4  # and no tolerance excuses it from this
-_MOST_FAINT_ROUNDS = 4  # between the two, since rounding can keep the fits apart
+_LOOSEST_SEARCH = 1e-4  # no tolerance excuses a search from this
+_MOST_FAINT_ROUNDS = 4  # once the fits are within the tolerance, since rounding can keep them apart
 _TRIALS = np.array([0.25, 0.5, 0.75])  # where a search compares the fits, in each gap between samples
-_FEW_TRIALS = 500
+_FEW_TRIALS = 500  # of a dense sweep: enough to tell where the next true solves should go
 _ENTRIES_AT_ONCE = 100_000
-
-
-class Samples(NamedTuple):
-    """Wavenumbers of true solves: those that a fit needed, and those that it has yet to foretell."""
-
-    fitted: RealArray
-    checks: RealArray
-
-
-class Run(NamedTuple):
-    """What a window is for."""
-
-    k: RealArray  # rising: where results are wanted
-    span: Span  # holds them
-    radians: float | None  # as for WINDOW_RADIANS, or None to solve every point
-    searched: bool = False  # whether the fit must hold between the points too; there may then be no points
-    halvings: int = 0  # of a searched window, that led to this one
 
 
 class Terminals(NamedTuple):
@@ -80,14 +60,15 @@ class Window:
     ) -> None:
         self._terminals, (modes, driven, taps, is_lossy) = terminals, terminals
         self.run, self._tol, self._provisional = run, tol, provisional and not run.searched
-        self._limit = min(_SHARE * tol, _LOOSEST_LOSSY if is_lossy else _LOOSEST_SEARCH if run.searched else math.inf)
-        count = len(start.fitted) if start else _first_count(run, False)
+        self._loosest = min(_SHARE * tol, _LOOSEST_SEARCH if run.searched else math.inf)
+        self._limit = min(self._loosest, FAINTEST_SKIRT if run.searched or is_lossy else math.inf)
+        count = len(start.fitted) if start else first_count(run, False)
         self.thinned = run.searched or (run.radians is not None and len(run.k) >= _LEAST_GAIN * (count + _CHECKS))
         near = near_modes(modes, *run.span) & self.thinned
         self.loads = Loads(modes, near, distinct(np.concatenate([np.flatnonzero(near), driven])))
         self.taps = taps if self.thinned and len(self.loads.sources) <= _MOST_TAPPED else Taps()
-        count = _first_count(run, bool(self.taps.places))
-        self.wants = run.k if not self.thinned else np.concatenate(start) if start else _spread(run, count)
+        count = first_count(run, bool(self.taps.places))
+        self.wants = run.k if not self.thinned else np.concatenate(start) if start else spread(run, count)
         growth = _TAPPED_GROWTH if self.taps.places and not start else _GROWTH
         self.likely_samples = len(self.wants) * (growth if self.thinned else 1)
         self._checks = len(start.checks) if start and self.thinned else 0
@@ -116,7 +97,7 @@ class Window:
     def results(self) -> Iterator[tuple[IntArray, ComplexArray, RealArray]]:
         """Indices into the run, their responses with every port matched, and how far interpolation may move each."""
         k, samples = self.run.k, np.concatenate(self._samples)
-        asked = _among(self.solved, k)
+        asked = among(self.solved, k)
         if asked.any():
             solved = self.solved[asked]
             yield np.searchsorted(k, solved), self._matched(solved, samples[asked, : self._rows]), np.zeros(len(solved))
@@ -127,7 +108,7 @@ class Window:
     def between(self, k: RealArray) -> tuple[ComplexArray, BoolArray]:
         """The port modes' rows of `results` anywhere in its span, and where the fits agree as a search's must."""
         first, second = (self._matched(k, fit(k))[:, : len(self.loads.modes.names)] for fit in self._untapped)
-        return first, np.abs(first - second).max(axis=(1, 2)) < min(self._limit, _LOOSEST_SEARCH)
+        return first, np.abs(first - second).max(axis=(1, 2)) < min(self._loosest, _LOOSEST_SEARCH)
 
     def halves(self) -> list["Window"]:
         """What takes the place of a window that has `failed`."""
@@ -148,11 +129,10 @@ class Window:
         self._rows = responses.shape[1] - len(self.taps.places)
         if not self.run.searched and not self._unsolved().size:
             return
-        limit = self._limit
-        if self.run.searched and self._faint_rounds < _MOST_FAINT_ROUNDS:
-            self._faint_rounds += self.needed is not None
-            limit = min(limit, FAINTEST_SKIRT)
-        settled = bool(self.fits) and self._doubt.max() <= limit and self._foretold(k, responses, limit)
+        self._faint_rounds += bool(self._faint_rounds or (self.fits and self._doubt.max() <= self._loosest))
+        if self._faint_rounds > _MOST_FAINT_ROUNDS:
+            self._limit = self._loosest
+        settled = bool(self.fits) and self._doubt.max() <= self._limit and self._foretold(k, responses)
         if settled and (self.taps.places or not self.run.searched):
             return
         crowded = len(self.solved) > _MOST_SAMPLES
@@ -163,7 +143,7 @@ class Window:
         self._fit(self.solved[order], np.concatenate(self._samples)[order])
         self._compare(self.solved[order], is_last=settled or crowded)
         if not settled and not crowded:
-            self.wants = self._most_doubtful(self.solved[order], limit)
+            self.wants = self._most_doubtful(self.solved[order])
 
     def _fit(self, k: RealArray, samples: ComplexArray) -> None:
         columns = len(self.loads.sources)
@@ -176,9 +156,9 @@ class Window:
         matched[:, self._rows :] *= _TAP_SHARE
         return matched
 
-    def _foretold(self, k: RealArray, responses: ComplexArray, limit: float) -> bool:
+    def _foretold(self, k: RealArray, responses: ComplexArray) -> bool:
         misses = np.abs(self._matched(k, self.fits[0](k)) - self._matched(k, responses)).max(axis=(1, 2))
-        return bool((misses <= np.maximum(limit, 5 * np.interp(k, self._trials, self._doubt))).all())
+        return bool((misses <= np.maximum(self._limit, 5 * np.interp(k, self._trials, self._doubt))).all())
 
     def _compare(self, solved: RealArray, is_last: bool) -> None:
         """While the fits differ even at a few of a dense sweep's points, the rest are spared."""
@@ -190,7 +170,7 @@ class Window:
             trials = np.sort(np.concatenate([trials, between.ravel()]))
         step = math.ceil(len(trials) / _FEW_TRIALS)
         self._trials, self._doubt = trials[::step], self._doubts(trials[::step], self.fits)
-        if step > 1 and not self._provisional and (is_last or self._doubt.max() <= self._limit):
+        if step > 1 and not self._provisional and (is_last or self._doubt.max() <= self._loosest):
             few, self._trials, self._doubt = self._doubt, trials, self._doubts(trials, self._untapped)
             self._doubt[::step] = few
 
@@ -201,59 +181,18 @@ class Window:
             doubts.append(np.nan_to_num(np.abs(first - second).max(axis=(1, 2)), nan=1.0))
         return np.concatenate(doubts)
 
-    def _most_doubtful(self, solved: RealArray, limit: float) -> RealArray:
+    def _most_doubtful(self, solved: RealArray) -> RealArray:
         """At most one point in each gap between samples."""
         order = np.argsort(-self._doubt, kind="stable")
         gaps = np.searchsorted(solved, self._trials[order])
         firsts = np.full(len(solved) + 1, len(order))
         np.minimum.at(firsts, gaps, np.arange(len(order)))
         peaks = order[np.sort(firsts[firsts < len(order)])][: max(_CHECKS, len(solved) // 2)]
-        return np.sort(self._trials[peaks[: max(_CHECKS, int((self._doubt[peaks] > limit).sum()))]])
+        return np.sort(self._trials[peaks[: max(_CHECKS, int((self._doubt[peaks] > self._limit).sum()))]])
 
     def _unsolved(self) -> RealArray:
-        return self.run.k[~_among(self.run.k, np.sort(self.solved))]
+        return self.run.k[~among(self.run.k, np.sort(self.solved))]
 
     def _batches(self, k: RealArray) -> Iterator[RealArray]:
         step = max(1, _ENTRIES_AT_ONCE // max(self._samples[0][0].size, len(self.solved)))
         return (k[start : start + step] for start in range(0, len(k), step))
-
-
-def nearest(places: RealArray, k: RealArray) -> RealArray:
-    """For each place, the closest of the rising wavenumbers `k`."""
-    return k[np.rint(np.interp(places, k, np.arange(len(k)))).astype(int)]
-
-
-def distinct(values: Array) -> Array:
-    """Rising, and each once. np.unique would import numpy.ma, which takes as long as a search."""
-    values = np.sort(values)
-    return values[np.diff(values, prepend=-np.inf) > 0]
-
-
-def _among(values: RealArray, rising: RealArray) -> BoolArray:
-    return np.searchsorted(rising, values, "right") > np.searchsorted(rising, values)
-
-
-def _first_count(run: Run, is_tapped: bool) -> int:
-    radians = run.radians or 0.0
-    count = _LEAST_SAMPLES + _SAMPLES_PER_RADIAN * radians
-    if is_tapped:
-        count = _LEAST_TAPPED + _TAPPED_PER_RADIAN * radians
-    return math.ceil(min(count, _FEWEST_SEARCHED + _SEARCHED_PER_RADIAN * radians) if run.searched else count)
-
-
-def _spread(run: Run, count: int) -> RealArray:
-    """Both ends, and points between that crowd a little towards them."""
-    k, (low, high) = run.k, run.span
-    even = np.linspace(-1, 1, count)
-    places = (low + high) / 2 + (high - low) / 2 * (0.7 * even + 0.3 * np.sin(even * np.pi / 2))
-    places[[0, -1]] = low, high
-    if not k.size:
-        return places
-    close = nearest(places, k)
-    if run.searched:
-        reach = 0.45 * np.gradient(places)
-        reach[[0, -1]] = 0
-        return distinct(np.where(np.abs(close - places) <= reach, close, places))
-    # Where the sweep has gaps several places share a point; those that are lost go evenly by index.
-    filling = np.rint(np.linspace(0, len(k) - 1, count - len(distinct(close)) + 2)).astype(int)
-    return distinct(np.concatenate([close, k[filling]]))

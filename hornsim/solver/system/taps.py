@@ -4,6 +4,7 @@ Seen from the ports, trapped waves all come by one way, and a fit needs a true s
 they differ, so that one solve pins down many, and even one that hardly reaches a port is plain.
 """
 
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,6 @@ def spread_taps(bases: list[BasisSpec], is_te: BoolArray) -> Taps:
     if len(bases) < _COUNT:
         return Taps()
     apertures = ((np.arange(_COUNT) + 0.5) * len(bases) / _COUNT).astype(int).tolist()
-    return Taps(
-        tuple((n, 0 if te else -bases[n].own.tm) for n, te in zip(apertures, np.resize(is_te, _COUNT), strict=True))
-    )
+    # An aperture's own TE modes are its first functions, and its own TM modes its last.
+    functions = (0 if te else -bases[n].own.tm for n, te in zip(apertures, cycle(is_te)))
+    return Taps(tuple(zip(apertures, functions, strict=True)))
