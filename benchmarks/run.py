@@ -29,7 +29,7 @@ sections:
   - grooves: {count: 300, pitch: 1, slot: 0.7, radius: {to: 45}, centre: 90GHz, converter: variable_depth}
 """
 THIS = (sys.executable, "-m", "hornsim")
-SHORT = 3.0  # seconds: a shorter command is timed three times, and is not worth a second core
+SHORT, LONG = 3.0, 30.0  # seconds: a shorter command is not worth a second core, and a longer one is timed once
 
 
 @dataclass
@@ -43,9 +43,9 @@ class Run:
 def command(
     *arguments: object, jobs: int = 1, repeats: int = 1, plot: bool = False, program: Sequence[str] = THIS
 ) -> Run:
-    """The quickest of a few runs of a whole command. One that is not short runs once."""
+    """The quickest of a few runs of a whole command."""
     runs: list[Run] = []
-    while not runs or (len(runs) < repeats and runs[0].seconds < SHORT):
+    while not runs or (len(runs) < repeats and runs[0].seconds < LONG):
         with tempfile.TemporaryDirectory() as folder:
             line = [*program, *map(str, arguments), *["--no-plot"] * (not plot), f"--jobs={jobs}", "-o", folder]
             start = time.perf_counter()
@@ -115,7 +115,7 @@ def feeds(old: str | None) -> None:
             if arguments[0] == "pattern" and not plot and (bare := bare_seconds(*arguments[1:])):
                 cells[2] = f"{one.seconds / bare:.1f}"
             if one.seconds > SHORT:
-                two = command(*arguments, jobs=2, plot=plot)
+                two = command(*arguments, jobs=2, repeats=3, plot=plot)
                 cells[3] = f"{one.wall / two.wall:.1f}" + ", OTHER RESULTS" * (one.tables != two.tables)
             if old:
                 cells.append(f"{command(*arguments, repeats=3, plot=plot, program=[old]).seconds / one.seconds:.1f}")

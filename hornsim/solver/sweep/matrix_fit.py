@@ -11,7 +11,8 @@ import numpy as np
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
 from hornsim.solver.sweep.rational import cauchy, held_back, mixtures, singular_places
 
-_MOST_SOURCES, _MOST_WEIGHTS = 14, 500  # the fit's time grows as the cube of samples times sources
+_MOST_WEIGHTS = 500  # samples times sources: the fit's time grows as its cube
+_ENOUGH_SOURCES, _LEAST_HELPING = 11, 3
 _INDEPENDENT = 1e-4  # a mixture of rows under this share of the greatest adds no equation to speak of
 _ROWS_PER_SOURCE = 8  # more equations than so many for each test add only time
 _USEFUL_SHARE = 0.8  # of the equations, so that there are a few to spare
@@ -54,7 +55,7 @@ def two_matrix_fits(x: RealArray, values: ComplexArray, columns: int) -> list[Ma
     None where it does not pay, or too few rows are independent.
     """
     _, rows, offered = values.shape
-    sources = min(offered, _MOST_SOURCES, _MOST_WEIGHTS // len(x))
+    sources = min(offered, max(_ENOUGH_SOURCES, columns + _LEAST_HELPING), _MOST_WEIGHTS // len(x))
     if sources < max(2, columns):
         return None
     helping = (np.arange(sources - columns) + 0.5) * (offered - columns) / max(sources - columns, 1)

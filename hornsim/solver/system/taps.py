@@ -12,7 +12,7 @@ import numpy as np
 from hornsim.arrays import BoolArray, IntArray
 from hornsim.waveguide.basis import BasisSpec
 
-_COUNT, _DRIVEN = 24, 6
+_COUNT, _DRIVEN = 24, 8
 
 
 class Taps(NamedTuple):
