@@ -90,7 +90,7 @@ class Window:
             if k.size:
                 self._add(k, values)
         if self.needed is None and self.fits and self._doubt.max(initial=0) <= self._limit:
-            self.needed = Samples(np.sort(self.solved), self.wants[:_CHECKS])
+            self.needed = Samples(np.sort(self.solved), self._most_doubtful(np.sort(self.solved))[:_CHECKS])
             if self._provisional:
                 self.wants = np.empty(0)
 
@@ -132,7 +132,8 @@ class Window:
         self._faint_rounds += bool(self._faint_rounds or (self.fits and self._doubt.max() <= self._loosest))
         if self._faint_rounds > _MOST_FAINT_ROUNDS:
             self._limit = self._loosest
-        settled = bool(self.fits) and self._doubt.max() <= self._limit and self._foretold(k, responses)
+        is_checked = bool(self.fits) and self._doubt.max() <= self._loosest and self._foretold(k, responses)
+        settled = is_checked and self._doubt.max() <= self._limit
         if settled and (self.taps.places or not self.run.searched):
             return
         crowded = len(self.solved) > _MOST_SAMPLES
@@ -142,6 +143,8 @@ class Window:
         order = np.argsort(self.solved)
         self._fit(self.solved[order], np.concatenate(self._samples)[order])
         self._compare(self.solved[order], is_last=settled or crowded)
+        # The taps have shown a search every trapped wave by now, so fits that have come closer need no second check.
+        settled |= is_checked and self.run.searched and bool(self.taps.places) and self._doubt.max() <= self._limit
         if not settled and not crowded:
             self.wants = self._most_doubtful(self.solved[order])
 
