@@ -26,6 +26,14 @@ def wavenumber(hertz):
     return 2 * np.pi * np.asarray(hertz) / LIGHT
 
 
+def shallow_slotted_horn():
+    """For 12.96 to 16.85 GHz. The slots are too shallow for the low end, where they trap surface waves."""
+    rows = [(12, 0, 10)]
+    for radius, depth in zip(np.linspace(12, 21.15, 22), np.linspace(4.01, 5.16, 22), strict=True):
+        rows += [(radius + depth, 0, 1.43), (radius, 0, 1.05)]
+    return stack(*rows)
+
+
 def random_structure(seed, regions=True, **settings):
     """Up to five sections with rods, tubes and fillings. TE11 passes its ends from 9 GHz."""
     generator = np.random.default_rng(seed)

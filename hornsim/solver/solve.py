@@ -92,7 +92,7 @@ def scatter_at(
 
 
 def cheapest_level(settled: Scattering, tol: float) -> Level:
-    """The lowest level that comes within `tol` of a finished solve."""
+    """The first level that comes within `tol` of a finished solve. After one that is far off, the next is skipped."""
     number = 1
     while number < len(LEVELS):
         found = scatter_at(settled.structure, settled.frequencies, settled.options, LEVELS[number - 1])

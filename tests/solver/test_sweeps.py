@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from structures import SEEDS, random_structure, solved, stack
+from structures import SEEDS, random_structure, shallow_slotted_horn, solved, stack
 
 from hornsim.geometry.structure import Flange
 from hornsim.solver.blocks import setup
@@ -34,11 +34,8 @@ def test_a_thinned_sweep_finds_a_trapped_mode_and_crosses_a_cutoff(true_solves):
 
 
 def test_the_estimate_holds_all_across_a_band_of_trapped_surface_waves():
-    rows = [(12, 0, 10)]
-    for radius, depth in zip(np.linspace(12, 21.15, 22), np.linspace(4.01, 5.16, 22), strict=True):
-        rows += [(radius + depth, 0, 1.43), (radius, 0, 1.05)]
     hertz = np.linspace(12.96e9, 16.85e9, 201)
-    found, tight = (solved(stack(*rows), hertz, tol=tol) for tol in (1e-4, 1e-6))
+    found, tight = (solved(shallow_slotted_horn(), hertz, tol=tol) for tol in (1e-4, 1e-6))
     distance = np.abs(found.s - tight.s).max(axis=(1, 2))
     assert (distance <= np.minimum(2 * found.error, 1e-4)).all()
 

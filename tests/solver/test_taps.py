@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from structures import solved, stack
+from structures import shallow_slotted_horn, solved
 
 from hornsim.geometry.structure import Flange
 from hornsim.solver.blocks.band import make_band
@@ -15,9 +15,7 @@ from hornsim.solver.solve import scatter
 from hornsim.solver.system.network import Network, Request
 from hornsim.solver.system.taps import Taps
 
-# The slots are too shallow for the low end of the band, where they trap surface waves.
-SLOTS = zip(np.linspace(12, 21.15, 22), np.linspace(4.01, 5.16, 22), strict=True)
-HORN = stack((12, 0, 10), *(row for r, depth in SLOTS for row in ((r + depth, 0, 1.43), (r, 0, 1.05))))
+HORN = shallow_slotted_horn()
 BAND = Span(12.96e9, 16.85e9)
 
 

@@ -19,6 +19,7 @@ from hornsim.solver.sweep.loads import Loads
 from hornsim.solver.sweep.samples import WINDOW_RADIANS, Run, Samples, distinct, nearest
 from hornsim.solver.sweep.thinning import Terminals, Window
 from hornsim.solver.system.network import Network, Request
+from hornsim.solver.system.taps import Taps
 from hornsim.workers.base import Workers
 
 _WINDOWS_AT_ONCE = 8
@@ -47,7 +48,8 @@ class Sweeper:
         self._workers, self._tol = workers, tol
         self._needed: dict[tuple[float, float, int], Samples] = {}
         self.searched: list[Window] = []  # the last sweep's windows across its `spans`
-        self._tapped: dict[Problem, list[Window]] = {}  # and those whose fits had taps
+        self._tapped: list[Window] = []  # and those whose fits had taps
+        self._problem: Problem | None = None  # that it solved
 
     def sweep(
         self, network: Network, k: RealArray, driven: IntArray, provisional: bool, spans: Sequence[Span] = ()
@@ -57,8 +59,9 @@ class Sweeper:
         Across `spans`, which rise and do not overlap, the response is also fitted between the wavenumbers.
         """
         terminals = Terminals(network.modes, driven, network.taps(driven), network.problem.structure.lossy)
-        waiting, self.searched = self._windows(network, terminals, k, provisional, spans), []
-        outside, self._tapped = self._fitted_outside(network, waiting), {network.problem: []}
+        self.searched, self._tapped, self._problem = [], [], network.problem
+        waiting = self._windows(network, terminals, k, provisional, spans)
+        outside = self._fitted_outside(network, waiting)
         while waiting:
             active, waiting = waiting[:_WINDOWS_AT_ONCE], waiting[_WINDOWS_AT_ONCE:]
             self._sample(network, active, outside)
@@ -70,7 +73,7 @@ class Sweeper:
                 if run.searched:
                     self.searched.append(window)
                 if window.taps.places and window.fits:
-                    self._tapped[network.problem].append(window)
+                    self._tapped.append(window)
                 if not run.k.size:
                     continue
                 if window.needed:
@@ -89,7 +92,7 @@ class Sweeper:
         """As `solve`, but from the last sweep's fits where they are sure. Without taps they miss too much."""
         found = np.empty((len(k), len(network.modes.names), len(driven)), complex)
         is_known = np.zeros(len(k), bool)
-        for window in self._tapped.get(network.problem, []):
+        for window in self._tapped if network.problem == self._problem else []:
             if (inside := (k >= window.run.span.low) & (k <= window.run.span.high)).any():
                 values, is_known[inside] = window.between(k[inside])
                 found[inside] = values[:, :, np.searchsorted(window.loads.sources, driven)]
@@ -114,7 +117,7 @@ class Sweeper:
         """Solves what the windows want, together."""
         while asking := [window for window in windows if window.wants.size]:
             sources = distinct(np.concatenate([window.loads.sources for window in asking]))
-            taps = max(window.taps for window in asking)
+            taps = next((window.taps for window in asking if window.taps.places), Taps())
             wanted = [window.wants for window in asking]
             loads = [window.loads.terminations(window.wants) for window in asking]
             request = Request(np.concatenate(wanted), np.concatenate(loads), sources, outside, taps)

@@ -67,8 +67,10 @@ class Window:
         near = near_modes(modes, *run.span) & self.thinned
         self.loads = Loads(modes, near, distinct(np.concatenate([np.flatnonzero(near), driven])))
         self.taps = taps if self.thinned and len(self.loads.sources) <= _MOST_TAPPED else Taps()
-        count = first_count(run, bool(self.taps.places))
-        self.wants = run.k if not self.thinned else np.concatenate(start) if start else spread(run, count)
+        if not self.thinned:
+            self.wants = run.k
+        else:
+            self.wants = np.concatenate(start) if start else spread(run, first_count(run, bool(self.taps.places)))
         growth = _TAPPED_GROWTH if self.taps.places and not start else _GROWTH
         self.likely_samples = len(self.wants) * (growth if self.thinned else 1)
         self._checks = len(start.checks) if start and self.thinned else 0

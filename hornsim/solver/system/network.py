@@ -69,6 +69,7 @@ class Network:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.setup = problem, Setup(problem)
         self.layout = self.setup.layout
+        self._closed = len(self.layout.apertures) - len(self.layout.radiating)  # the apertures that are eliminated
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _network_for, (self.problem,)  # another process builds its own, once
@@ -147,8 +148,7 @@ class Network:
 
     def taps(self, driven: IntArray) -> Taps:
         """For these port modes. Only at order 0 do the two types keep apart, so that it matters which is tapped."""
-        closed = self.setup.plan.bases[: len(self.layout.apertures) - len(self.layout.radiating)]
-        return spread_taps(closed, self.modes.is_te[driven] | (self.problem.order > 0))
+        return spread_taps(self.setup.plan.bases[: self._closed], self.modes.is_te[driven] | (self.problem.order > 0))
 
     def terminated(self, request: Request, remainder: ComplexArray) -> ComplexArray:
         """The responses, from what an elimination leaves on the ports' currents, the radiating apertures and taps."""
@@ -214,9 +214,8 @@ class Network:
         front, node, k, tapped = Front(), 0, request.k, dict(request.taps.places)
         port = len(self.layout.apertures)  # the first carries the taps, which spares each step a node
         sizes = {n: span.stop - span.start for n, span in self._spans.items()}
-        closed = len(self.layout.apertures) - len(self.layout.radiating)
-        for first, entries in itertools.chain(self._assembled(k), [(closed, [])]):
-            while node < min(first, closed):
+        for first, entries in itertools.chain(self._assembled(k), [(self._closed, [])]):
+            while node < min(first, self._closed):
                 if node in tapped:
                     front.tap(node, tapped[node], port, sizes[port])
                     sizes[port] += 1
