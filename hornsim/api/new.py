@@ -75,8 +75,8 @@ def _starting_text(
     metal: str | float | None,
     **beam: float | None,
 ) -> str:
-    from hornsim.design.starter import KINDS
-    from hornsim.design.starter_wish import OUTSIDES, Wish
+    from hornsim.design.starters.corrugated import KINDS
+    from hornsim.design.starters.specification import OUTSIDES, Wish
     from hornsim.workers.base import one_blas_thread
 
     ends = band.split(":") if isinstance(band, str) else list(band)

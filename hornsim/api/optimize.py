@@ -10,12 +10,12 @@ from hornsim.api.feed import Feed, PathLike, as_feed, source_of
 from hornsim.api.provenance import Origin, Result, origin_stage, recorded
 from hornsim.design.assess import verdict
 from hornsim.design.goals import read_goals, variables_node
-from hornsim.design.journal import Journal, digest
-from hornsim.design.objective import first_objective
-from hornsim.design.resume import DESIGN_FILES, earlier_designs
-from hornsim.design.search import Outcome, Search
-from hornsim.design.task import Task
-from hornsim.design.variables import read_variables
+from hornsim.design.optimise.journal import Journal, digest
+from hornsim.design.optimise.objective import first_objective
+from hornsim.design.optimise.resume import DESIGN_FILES, earlier_designs
+from hornsim.design.optimise.search import Outcome, Search
+from hornsim.design.optimise.task import Task
+from hornsim.design.optimise.variables import read_variables
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.structure import Outline, Structure, Wall
 from hornsim.output.files import check_writable

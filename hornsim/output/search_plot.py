@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hornsim.design.assess import band_key
-from hornsim.design.search import Outcome
+from hornsim.design.optimise.search import Outcome
 from hornsim.output.design_plots import MOST_BANDS, figure_names, finish_panel, marker
 from hornsim.output.style import COLOURS, titled
 

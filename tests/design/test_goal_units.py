@@ -9,7 +9,7 @@ import pytest
 import hornsim
 from hornsim import HornsimWarning, InputError
 from hornsim.design.goals import read_goals, variables_node
-from hornsim.design.variables import read_variables, with_values
+from hornsim.design.optimise.variables import read_variables, with_values
 from hornsim.reading.horn.design import read_design
 
 GOAL_DEG = Path(__file__).parent.parent / "data" / "inputs" / "goal_deg"

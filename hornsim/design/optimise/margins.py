@@ -12,8 +12,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from hornsim.arrays import RealArray
-from hornsim.design.model import Group
-from hornsim.design.objective import Objective
+from hornsim.design.optimise.model import Group
+from hornsim.design.optimise.objective import Objective
 from hornsim.design.terms import shortfalls_of
 from hornsim.design.tolerance import dimensions, made
 from hornsim.design.wanted import Machined

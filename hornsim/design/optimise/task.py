@@ -4,7 +4,7 @@ import warnings
 from dataclasses import dataclass
 
 from hornsim.arrays import RealArray
-from hornsim.design.variables import Variables, with_values
+from hornsim.design.optimise.variables import Variables, with_values
 from hornsim.design.wanted import Goals
 from hornsim.errors import HornsimWarning
 from hornsim.geometry.structure import Structure

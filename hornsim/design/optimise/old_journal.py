@@ -13,8 +13,8 @@ import numpy as np
 from scipy.optimize import differential_evolution, least_squares
 
 from hornsim.arrays import RealArray
-from hornsim.design.journal import digest
-from hornsim.design.task import Task
+from hornsim.design.optimise.journal import digest
+from hornsim.design.optimise.task import Task
 from hornsim.design.wanted import Band
 
 # That release's settings.

@@ -4,7 +4,7 @@ from references import GEOMETRIES, table
 from transformer import BEST, GOALS, HORN
 
 import hornsim
-from hornsim.design.journal import Journal
+from hornsim.design.optimise.journal import Journal
 from hornsim.geometry.workshop import workshop_figures
 from hornsim.reading.load import read_source
 

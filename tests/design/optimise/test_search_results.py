@@ -8,8 +8,8 @@ import pytest
 from transformer import GOALS
 
 import hornsim
-from hornsim.design import journal
-from hornsim.design.variables import with_values
+from hornsim.design.optimise import journal
+from hornsim.design.optimise.variables import with_values
 from hornsim.reading.horn.design import read_design
 
 DATA = Path(__file__).parent.parent / "data"

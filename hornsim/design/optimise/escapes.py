@@ -11,9 +11,9 @@ import numpy as np
 
 from hornsim.arrays import BoolArray, RealArray
 from hornsim.design.assess import ABSENT, band_key, steps_over
-from hornsim.design.check import Check
-from hornsim.design.objective import Escapes, Objective
-from hornsim.design.task import Family
+from hornsim.design.optimise.check import Check
+from hornsim.design.optimise.objective import Escapes, Objective
+from hornsim.design.optimise.task import Family
 from hornsim.design.terms import Terms
 from hornsim.design.wanted import Band, Goal
 from hornsim.solver.scattering import Resonance, Span

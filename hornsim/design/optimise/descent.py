@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.design.model import Group, Merit
-from hornsim.design.objective import Objective
-from hornsim.design.subproblem import Move, best_move
-from hornsim.design.task import Family
+from hornsim.design.optimise.model import Group, Merit
+from hornsim.design.optimise.objective import Objective
+from hornsim.design.optimise.subproblem import Move, best_move
+from hornsim.design.optimise.task import Family
 from hornsim.errors import InputError
 from hornsim.workers.base import Workers
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from hornsim.constants import LIGHT_SPEED
-from hornsim.design.starter_smooth import choke_feed, potter_horn, spline_horn
-from hornsim.design.starter_tuning import beam_excess, has_resonances, solved, with_quiet_mouth
-from hornsim.design.starter_wish import Parameter, Reach, Wish, built, horn_text, outside_lines
+from hornsim.design.starters.smooth import choke_feed, potter_horn, spline_horn
+from hornsim.design.starters.specification import Parameter, Reach, Wish, built, horn_text, outside_lines
+from hornsim.design.starters.tuning import beam_excess, has_resonances, solved, with_quiet_mouth
 from hornsim.progress import report
 
 # Under 13 dBi a choke feed serves better, and over 32 a horn is 100 wavelengths long.

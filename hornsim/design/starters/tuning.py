@@ -9,7 +9,7 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.constants import LIGHT_SPEED
-from hornsim.design.starter_wish import Wish, built
+from hornsim.design.starters.specification import Wish, built
 from hornsim.errors import HornsimWarning
 from hornsim.figures.aperture import far_field
 from hornsim.figures.budget import dominant_waves, outgoing

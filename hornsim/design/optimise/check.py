@@ -10,7 +10,7 @@ from hornsim.arrays import RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.design.assess import Figures, band_key, goal_columns, whole_band
 from hornsim.design.masks import even_angles
-from hornsim.design.task import Task
+from hornsim.design.optimise.task import Task
 from hornsim.design.wanted import Band, Goal
 from hornsim.design.workshop_terms import worst_in_workshop
 from hornsim.errors import InputError

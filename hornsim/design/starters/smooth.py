@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.design.starter_tuning import Dimension, tuned
-from hornsim.design.starter_wish import Parameter, Reach, Wish, horn_text, outside_lines
+from hornsim.design.starters.specification import Parameter, Reach, Wish, horn_text, outside_lines
+from hornsim.design.starters.tuning import Dimension, tuned
 from hornsim.errors import InputError
 
 SPLINE, POTTER, CHOKE = Reach(14, 26, 1.5), Reach(13, 24, 1.1), Reach(7, 11, 1.25)

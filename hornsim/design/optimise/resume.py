@@ -5,8 +5,8 @@ import warnings
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.design.journal import Journal
-from hornsim.design.task import Task
+from hornsim.design.optimise.journal import Journal
+from hornsim.design.optimise.task import Task
 from hornsim.errors import HornsimWarning
 from hornsim.reading.horn.design import read_design
 
@@ -26,7 +26,7 @@ def _in_journal(task: Task, journal: Journal, seed: int) -> list[RealArray]:
     lines = [line for line in journal.earlier if {"key", "value"} <= line.keys()]
     if steps := [line["value"]["x"] for line in lines if line.get("kind") == "step"]:
         return [np.array(steps[-1])]
-    from hornsim.design.old_journal import old_designs
+    from hornsim.design.optimise.old_journal import old_designs
 
     entries = {line["key"]: line["value"] for line in lines if "kind" not in line}
     designs, count = old_designs(task, entries, seed)

@@ -8,12 +8,12 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.design.assess import ABSENT, Figures, band_key, is_small_wave, shortfall, steps_over, verdict
-from hornsim.design.check import Check, check
-from hornsim.design.escapes import WaysOut, ways_out
-from hornsim.design.margins import margins
-from hornsim.design.model import Merit
-from hornsim.design.objective import AllTerms, Escapes, Key, Objective
-from hornsim.design.task import Family
+from hornsim.design.optimise.check import Check, check
+from hornsim.design.optimise.escapes import WaysOut, ways_out
+from hornsim.design.optimise.margins import margins
+from hornsim.design.optimise.model import Merit
+from hornsim.design.optimise.objective import AllTerms, Escapes, Key, Objective
+from hornsim.design.optimise.task import Family
 from hornsim.design.terms import Terms
 from hornsim.design.wanted import Band, Goal
 from hornsim.errors import InputError

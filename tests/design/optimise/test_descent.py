@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from hornsim.design import descent
-from hornsim.design.model import Group
+from hornsim.design.optimise import descent
+from hornsim.design.optimise.model import Group
 from hornsim.design.wanted import Goal
 
 
