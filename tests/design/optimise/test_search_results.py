@@ -12,7 +12,7 @@ from hornsim.design.optimise import journal
 from hornsim.design.optimise.variables import with_values
 from hornsim.reading.horn.design import read_design
 
-DATA = Path(__file__).parent.parent / "data"
+DATA = Path(__file__).parents[2] / "data"
 
 pytestmark = pytest.mark.filterwarnings("ignore:the feed has no outside")
 
