@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from hornsim.api.solve import Solution
-from hornsim.output.style import COLOURS, save
+from hornsim.output.plots.style import COLOURS, save
 from hornsim.reading.tables.read import read_table
 from hornsim.solver.blocks.cache import SETUPS
 from hornsim.solver.blocks.levels import LEVELS, Level, Modal

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import hornsim
-from hornsim.output.style import COLOURS, save
+from hornsim.output.plots.style import COLOURS, save
 
 DOCS = Path(__file__).resolve().parent
 GEOMETRIES = DOCS.parent / "geometries"

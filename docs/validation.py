@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import hornsim
-from hornsim.output.style import COLOURS, save
+from hornsim.output.plots.style import COLOURS, save
 
 DOCS = Path(__file__).resolve().parent
 sys.path.insert(0, str(DOCS.parent / "tests"))

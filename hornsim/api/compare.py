@@ -13,10 +13,10 @@ from hornsim.errors import HornsimWarning, InputError
 from hornsim.figures.differences import Curve, on_common_points
 from hornsim.figures.levels import decibels, power
 from hornsim.output.files import staged
-from hornsim.output.pattern_table import paragraph
-from hornsim.output.plotting import optional_plots
-from hornsim.output.reports import rows_text
-from hornsim.output.tables import table
+from hornsim.output.plots.plotting import optional_plots
+from hornsim.output.tables.pattern_table import paragraph
+from hornsim.output.tables.printed import table
+from hornsim.output.tables.reports import rows_text
 from hornsim.reading.results.patterns import CROSS, Cut
 
 _RANGE_DB = 30.0  # under a curve's peak: lower, the depth of a null would be all that is compared
@@ -110,8 +110,8 @@ class Comparison:
             (stage / "compare.csv").write_text(rows_text(rows), encoding="utf-8")
             if plot:
                 with optional_plots():
-                    from hornsim.output.study_plots import overlay_figure
-                    from hornsim.output.style import save
+                    from hornsim.output.plots.study_plots import overlay_figure
+                    from hornsim.output.plots.style import save
 
                     save(overlay_figure(self._panels), stage / "compare.png")
 

@@ -22,14 +22,14 @@ from hornsim.figures.dish.description import Dish, Site, feed_half_angle
 from hornsim.figures.dish.secondary import antenna_planes, facing_dish
 from hornsim.figures.metrics import tracking_slope
 from hornsim.geometry.structure import Structure
-from hornsim.output import angles
-from hornsim.output.angles import Angles
-from hornsim.output.csv_table import table_chunks
-from hornsim.output.dish_table import best_rows, described, dish_table
 from hornsim.output.files import write_chunks
-from hornsim.output.patterns import angle_table_chunks, pattern_columns
-from hornsim.output.plotting import optional_plots
-from hornsim.output.reports import rows_text
+from hornsim.output.plots.plotting import optional_plots
+from hornsim.output.tables import angles
+from hornsim.output.tables.angles import Angles
+from hornsim.output.tables.csv_table import table_chunks
+from hornsim.output.tables.dish_table import best_rows, described, dish_table
+from hornsim.output.tables.patterns import angle_table_chunks, pattern_columns
+from hornsim.output.tables.reports import rows_text
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 
@@ -95,9 +95,9 @@ class Antenna(Result):
                     self._save_plots(stage)
 
     def _save_plots(self, stage: Path) -> None:
-        from hornsim.output.dish_plots import dish_figure
-        from hornsim.output.pattern_plots import Curves, curves_figure, plane_levels, shown_rows
-        from hornsim.output.style import save
+        from hornsim.output.plots.dish_plots import dish_figure
+        from hornsim.output.plots.pattern_plots import Curves, curves_figure, plane_levels, shown_rows
+        from hornsim.output.plots.style import save
 
         name, rows, rising = self._structure.name, shown_rows(self.frequencies), np.argsort(self.theta)
         subject = ("" if self._mode == DEFAULT_MODE else f"{self._mode} ") + f"on a {described(self._dish)}"

@@ -13,7 +13,7 @@ from hornsim.arrays import RealArray
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Structure
 from hornsim.output.files import write_file
-from hornsim.output.plotting import default_settings
+from hornsim.output.plots.plotting import default_settings
 from hornsim.output.section_list import section_list_text
 from hornsim.reading.amend import Amendments
 from hornsim.reading.load import Options, Source, read_source
@@ -95,8 +95,8 @@ class Feed:
 
     def _picture(self, kind: str) -> bytes:
         with default_settings():
-            from hornsim.output.drawing import cross_section_figure
-            from hornsim.output.style import image
+            from hornsim.output.plots.drawing import cross_section_figure
+            from hornsim.output.plots.style import image
 
             return image(cross_section_figure(self._merged), kind)
 

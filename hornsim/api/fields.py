@@ -15,9 +15,9 @@ from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.figures.field_grids import CrossSection, Plane, check_plane, cross_section, planes
 from hornsim.figures.field_map import FieldMap, field_map
-from hornsim.output import field_data
 from hornsim.output.files import staged, write_chunks, write_file
-from hornsim.output.plotting import default_settings, optional_plots
+from hornsim.output.plots.plotting import default_settings, optional_plots
+from hornsim.output.tables import field_data
 from hornsim.reading.quantities import parse_frequency, parse_length
 from hornsim.solver.fields import FieldSolution
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
@@ -168,7 +168,7 @@ def _picture(several: Sequence[Fields], path: Path) -> bytes:
     """With a row for each."""
     ending = path.suffix.lower() if path.suffix.lower() in PICTURE_ENDINGS else ".png"
     with default_settings():
-        from hornsim.output.field_plot import fields_figure
-        from hornsim.output.style import image
+        from hornsim.output.plots.field_plot import fields_figure
+        from hornsim.output.plots.style import image
 
         return image(fields_figure([found._map for found in several]), ending[1:])

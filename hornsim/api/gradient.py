@@ -19,8 +19,8 @@ from hornsim.figures.reflector import make_reflector
 from hornsim.figures.sparams import ROOM_TEMPERATURE
 from hornsim.limits import MAX_SLOPES
 from hornsim.output.files import write_chunks
-from hornsim.output.gradient_table import Sensitivities, gradient_chunks, gradient_table
-from hornsim.output.plotting import optional_plots
+from hornsim.output.plots.plotting import optional_plots
+from hornsim.output.tables.gradient_table import Sensitivities, gradient_chunks, gradient_table
 from hornsim.solver.scattering import Options
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 from hornsim.workers.choice import open_workers
@@ -57,8 +57,8 @@ class Gradient(Result):
             write_chunks(stage / "gradient.csv", gradient_chunks(self._table))
             if plot:
                 with optional_plots():
-                    from hornsim.output.gradient_plot import gradient_figure
-                    from hornsim.output.style import save
+                    from hornsim.output.plots.gradient_plot import gradient_figure
+                    from hornsim.output.plots.style import save
 
                     save(gradient_figure(self._name, self._table), stage / "gradient.png")
 

@@ -50,7 +50,7 @@ def new(
         _check_free(folder, ["sections.csv"])
         texts = {"horn.yaml": _starting_text(band or "", kind, outside, metal, gain=gain, taper=taper, angle=angle)}
     else:
-        from hornsim.output.horn_file import horn_files
+        from hornsim.output.horn_file.writer import horn_files
 
         given = read_source([Path(source)], units=units, columns=columns, reverse=reverse, outside=outside, metal=metal)
         if not (folder / "sections.csv").exists() or not (folder / "sections.csv").samefile(given.paths[0]):

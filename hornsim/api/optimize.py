@@ -19,9 +19,9 @@ from hornsim.design.optimise.variables import read_variables
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.structure import Outline, Structure, Wall
 from hornsim.output.files import check_writable
-from hornsim.output.goal_table import binding_text, goal_table
-from hornsim.output.plotting import optional_plots
-from hornsim.output.reports import rows_text
+from hornsim.output.plots.plotting import optional_plots
+from hornsim.output.tables.goal_table import binding_text, goal_table
+from hornsim.output.tables.reports import rows_text
 from hornsim.reading.horn.design import Design
 from hornsim.reading.horn.run import Machining
 from hornsim.workers.choice import open_workers
@@ -107,8 +107,8 @@ def optimize(
         (stage / "variables.csv").write_text(rows_text(optimum.variables), encoding="utf-8")
         if plot:
             with optional_plots():
-                from hornsim.output.search_plot import progress_figure
-                from hornsim.output.style import save
+                from hornsim.output.plots.search_plot import progress_figure
+                from hornsim.output.plots.style import save
 
                 save(progress_figure(start.name, outcome), stage / "progress.png")
     for caution in _cautions(task, start, outcome, tol):

@@ -20,15 +20,15 @@ from hornsim.figures.metrics import metrics_columns, tracking_slope
 from hornsim.figures.multimode import ModeBeam, multimode_columns, summed_gain
 from hornsim.figures.reflector import Reflector, make_reflector
 from hornsim.geometry.structure import Outline, Structure, Wall
-from hornsim.output import angles
-from hornsim.output.angles import Angles
-from hornsim.output.csv_table import table_chunks
 from hornsim.output.exports.choice import choose_exports, warn_of_unusable_cut
 from hornsim.output.exports.source import Source
 from hornsim.output.files import flushing, write_chunks
-from hornsim.output.pattern_table import pattern_table
-from hornsim.output.patterns import angle_table_chunks, pattern_columns
-from hornsim.output.plotting import optional_plots
+from hornsim.output.plots.plotting import optional_plots
+from hornsim.output.tables import angles
+from hornsim.output.tables.angles import Angles
+from hornsim.output.tables.csv_table import table_chunks
+from hornsim.output.tables.pattern_table import pattern_table
+from hornsim.output.tables.patterns import angle_table_chunks, pattern_columns
 from hornsim.reading.quantities import parse_angle, parse_length
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
@@ -135,8 +135,8 @@ class Pattern(Result):
             write_chunks(stage / "multimode.csv", angle_table_chunks(self.frequencies, self.theta, every_mode))
 
     def _save_plots(self, stage: Path, source: Source, scale: str) -> None:
-        from hornsim.output import pattern_plots
-        from hornsim.output.style import save
+        from hornsim.output.plots import pattern_plots
+        from hornsim.output.plots.style import save
 
         name, theta = self._structure.name, np.sort(self.theta)
         save(

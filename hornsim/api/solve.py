@@ -16,11 +16,11 @@ from hornsim.errors import HornsimWarning, InputError
 from hornsim.figures.resonances import resonance_columns, worst_return_loss
 from hornsim.figures.sparams import ROOM_TEMPERATURE, port_matrix, sparams_columns
 from hornsim.geometry.structure import Structure
-from hornsim.output import sparams
-from hornsim.output.csv_table import table_chunks
 from hornsim.output.files import write_chunks
-from hornsim.output.plotting import optional_plots
-from hornsim.output.solve_table import solve_table
+from hornsim.output.plots.plotting import optional_plots
+from hornsim.output.tables import sparams
+from hornsim.output.tables.csv_table import table_chunks
+from hornsim.output.tables.solve_table import solve_table
 from hornsim.solver.scattering import Options, Scattering, Span
 from hornsim.solver.solve import scatter
 from hornsim.waveguide.names import parse_mode
@@ -75,8 +75,8 @@ class Solution(Result):
             write_chunks(stage / sparams.touchstone_name(found), sparams.touchstone_chunks(found))
             if plot:
                 with optional_plots():
-                    from hornsim.output.sparams_plot import sparams_figure
-                    from hornsim.output.style import save
+                    from hornsim.output.plots.sparams_plot import sparams_figure
+                    from hornsim.output.plots.style import save
 
                     save(
                         sparams_figure(found.structure.name, self.columns, self.resonances, found.options.mode),
@@ -148,7 +148,7 @@ def is_converged(scattering: Scattering) -> bool:
 
 def save_cross_section(structure: Structure, stage: Path) -> None:
     """The picture that goes with every set of plots."""
-    from hornsim.output.drawing import cross_section_figure
-    from hornsim.output.style import save
+    from hornsim.output.plots.drawing import cross_section_figure
+    from hornsim.output.plots.style import save
 
     save(cross_section_figure(structure), stage / "cross_section.png")

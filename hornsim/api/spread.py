@@ -15,9 +15,9 @@ from hornsim.design.sampling import Sampled
 from hornsim.design.tolerance import Study
 from hornsim.design.wanted import Goal
 from hornsim.geometry.machined_parts import is_permittivity
-from hornsim.output.goal_table import goal_table
-from hornsim.output.plotting import optional_plots
-from hornsim.output.reports import rows_text
+from hornsim.output.plots.plotting import optional_plots
+from hornsim.output.tables.goal_table import goal_table
+from hornsim.output.tables.reports import rows_text
 
 _PERCENTILES = (5, 25, 50, 75, 95)
 _SHOWN_DIMENSIONS = 5
@@ -95,8 +95,8 @@ class Spread(Result):
                 (stage / f"{name}.csv").write_text(rows_text(table), encoding="utf-8")
             if plot:
                 with optional_plots():
-                    from hornsim.output.design_plots import tolerance_figure
-                    from hornsim.output.style import save
+                    from hornsim.output.plots.design_plots import tolerance_figure
+                    from hornsim.output.plots.style import save
 
                     name = study.nominal.name
                     save(

@@ -15,9 +15,9 @@ from hornsim.api.provenance import Origin, Result
 from hornsim.api.solve import solve
 from hornsim.arrays import RealArray
 from hornsim.errors import HornsimWarning, InputError
-from hornsim.output.plotting import optional_plots
-from hornsim.output.reports import rows_text
-from hornsim.output.tables import table
+from hornsim.output.plots.plotting import optional_plots
+from hornsim.output.tables.printed import table
+from hornsim.output.tables.reports import rows_text
 from hornsim.progress import listening, report
 from hornsim.reading.quantities import split_quantity
 from hornsim.workers.base import WorkersLost
@@ -147,8 +147,8 @@ class Variation(Result):
             (stage / f"{stem}.csv").write_text(rows_text(rows), encoding="utf-8")
             if plot:
                 with optional_plots():
-                    from hornsim.output.study_plots import vary_figure
-                    from hornsim.output.style import save
+                    from hornsim.output.plots.study_plots import vary_figure
+                    from hornsim.output.plots.style import save
 
                     labels = {name: shown.label for name, shown in self._shown.items()}
                     tables = dict(zip(self._steps.values, (point.columns for point in self._points), strict=True))

@@ -45,7 +45,7 @@ def command(output: Path, port: int | None, plot: bool, **given: Any) -> None:
     from hornsim.api.feed import as_hertz, problem
     from hornsim.api.fields import PICTURE, fields, save_together, what_is_wanted
     from hornsim.output.files import check_writable
-    from hornsim.output.style import bands
+    from hornsim.output.plots.style import bands
 
     output, picture = _destination(output)
     if picture != PICTURE and not plot:

@@ -60,8 +60,8 @@ def command(output: Path, plot: bool, **given: Any) -> int:
         given["frequencies"] = default_frequencies(feed, output, _FEW)
     from hornsim.api.feed import as_hertz
     from hornsim.api.pattern import pattern
-    from hornsim.output.angles import read_angles
     from hornsim.output.exports.choice import choose_exports
+    from hornsim.output.tables.angles import read_angles
     from hornsim.waveguide.names import parse_mode
 
     saving = {name: given.pop(name) for name in ("polarisation", "export", "phi", "directivity")}

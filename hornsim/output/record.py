@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from hornsim.errors import HornsimWarning
 from hornsim.geometry.structure import Structure
-from hornsim.output.csv_table import ascii_line
 from hornsim.output.files import staged
+from hornsim.output.tables.csv_table import ascii_line
 
 RECORD = "hornsim-record.json"
 

@@ -16,7 +16,7 @@ import skrf
 import hornsim
 from hornsim.cli.console import say
 from hornsim.output.files import flushing, staged
-from hornsim.output.plotting import optional_plots
+from hornsim.output.plots.plotting import optional_plots
 from hornsim.progress import listening
 
 OLD = Path(__file__).parents[1] / "data" / "release_1.0" / "feed" / "results"

@@ -17,8 +17,8 @@ from hornsim.geometry.polygons import area
 from hornsim.geometry.smooth import sections_through
 from hornsim.geometry.structure import Structure, Wall
 from hornsim.geometry.workshop import workshop_figures
-from hornsim.output.drawing import cross_section_figure
 from hornsim.output.dxf import dxf_bytes
+from hornsim.output.plots.drawing import cross_section_figure
 from hornsim.reading.load import read_source
 
 PIPE = "{radius: 12, length: 20}"

@@ -12,9 +12,9 @@ from structures import solved
 import hornsim
 from hornsim.api.feed import problem
 from hornsim.figures.aperture import far_field
-from hornsim.output.pattern_plots import metrics_figure, panels_figure, pattern_figure
-from hornsim.output.png import png_bytes
-from hornsim.output.ticks import stamp_ticks
+from hornsim.output.plots.pattern_plots import metrics_figure, panels_figure, pattern_figure
+from hornsim.output.plots.png import png_bytes
+from hornsim.output.plots.ticks import stamp_ticks
 
 
 def test_the_ku_horns_cross_polar_curve_is_in_view_and_the_rim_is_marked():

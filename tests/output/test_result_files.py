@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from references import GEOMETRIES, REFERENCE, table
 
 import hornsim
-from hornsim.output import cells
 from hornsim.output.files import staged
+from hornsim.output.tables import cells
 
 AWKWARD = "=1+1 $x^$ %%d\n! line, two"
 

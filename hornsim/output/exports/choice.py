@@ -10,9 +10,9 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.limits import MAX_PATTERN_ROWS
-from hornsim.output.angles import Angles, is_even, read_azimuths
 from hornsim.output.exports.source import Source
 from hornsim.output.exports.ticra import cut_chunks, grd_chunks
+from hornsim.output.tables.angles import Angles, is_even, read_azimuths
 from hornsim.wording import shown
 
 KINDS = ("sph", "grd", "ffd", "ffs", "cut")

@@ -6,8 +6,8 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.figures.far_field import FarField
-from hornsim.output import cells
-from hornsim.output.csv_table import ascii_line
+from hornsim.output.tables import cells
+from hornsim.output.tables.csv_table import ascii_line
 
 _LONGEST_NAME = 60  # characters, so that a header fits the line that a Fortran reader keeps for it
 _EXACT_DECIMALS = 14  # cos 90° is then 0, and not 6e-17

@@ -14,8 +14,8 @@ from scipy.special import erfc
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.figures.far_field import FarField
 from hornsim.figures.levels import power
-from hornsim.output import cells
 from hornsim.output.exports.source import Source
+from hornsim.output.tables import cells
 from hornsim.waveguide.series import polar_rule
 
 # No series can follow the jump at a flange, and one that tries rings all the way to the axis. So the jump is spread

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.output import cells
 from hornsim.output.exports.source import Source, pair_cells
+from hornsim.output.tables import cells
 
 _IMPEDANCE = 376.730313412  # Ω, of free space
 _HFSS_WATTS, _CST_WATTS = 1.0, 0.5  # the incident power that each program supposes

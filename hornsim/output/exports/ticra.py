@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.output import cells
 from hornsim.output.exports.source import Source, pair_cells
+from hornsim.output.tables import cells
 
 _COMPONENTS = {"linear": 3, "rhcp": 2, "lhcp": 2}  # ICOMP: Ludwig's third; right hand, then left
 _THETA_PHI_GRID = 7  # IGRID

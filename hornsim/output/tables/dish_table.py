@@ -4,8 +4,8 @@ import numpy as np
 
 from hornsim.figures.dish.best import Best, Choice
 from hornsim.figures.dish.description import Dish
-from hornsim.output.pattern_table import paragraph, with_values
-from hornsim.output.tables import Columns, row_cells, some_rows, table, worst_line
+from hornsim.output.tables.pattern_table import paragraph, with_values
+from hornsim.output.tables.printed import Columns, row_cells, some_rows, table, worst_line
 
 _OPTICS = {"prime": "paraboloid", "cassegrain": "Cassegrain pair", "gregorian": "Gregorian pair"}
 _NO_BACK_LOBES = {

@@ -8,8 +8,8 @@ import numpy as np
 from hornsim.arrays import ComplexArray
 from hornsim.constants import FREE_SPACE_IMPEDANCE, WAVENUMBER_PER_HZ
 from hornsim.figures.field_grids import CrossSection, Plane
-from hornsim.output import cells
-from hornsim.output.csv_table import ascii_line, header
+from hornsim.output.tables import cells
+from hornsim.output.tables.csv_table import ascii_line, header
 
 _LINEAR, _COMPONENTS, _XY_GRID = 3, 3, 3  # ICOMP, NCOMP and IGRID: E_x, E_y and E_z over x and y
 _FREQUENCIES_A_LINE = 4

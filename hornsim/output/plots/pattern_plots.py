@@ -11,7 +11,7 @@ from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.figures.far_field import FarField, co_and_cross
 from hornsim.figures.levels import FLOOR_DB, decibels, power, share
 from hornsim.figures.multimode import ModeBeam, summed_gain
-from hornsim.output.style import COLOURS, band_panels, bands, set_margins, titled, trace
+from hornsim.output.plots.style import COLOURS, band_panels, bands, set_margins, titled, trace
 from hornsim.reading.quantities import LENGTH_UNITS
 from hornsim.waveguide.names import DEFAULT_MODE
 

@@ -14,7 +14,7 @@ from hornsim.geometry.cut_parts import CutPart, cut_parts, flattened
 from hornsim.geometry.metal import Dielectric, dielectrics, metal
 from hornsim.geometry.polygons import Polygon
 from hornsim.geometry.structure import Flange, Structure
-from hornsim.output.style import printable, set_margins
+from hornsim.output.plots.style import printable, set_margins
 from hornsim.reading.quantities import LENGTH_UNITS
 
 _HORN, _ROD, _PART, _INK = "#b4bac2", "#d9a066", "#8a94a3", "#2b2f36"

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from hornsim.arrays import RealArray
 from hornsim.figures.levels import decibels
-from hornsim.output.style import COLOURS, band_panels, titled, trace
+from hornsim.output.plots.style import COLOURS, band_panels, titled, trace
 
 Columns = Mapping[str, RealArray]
 

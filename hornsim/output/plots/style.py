@@ -14,8 +14,8 @@ from matplotlib.figure import Figure, FigureBase, SubFigure
 from matplotlib.transforms import ScaledTranslation
 
 from hornsim.arrays import IntArray, RealArray
-from hornsim.output.png import png_bytes
-from hornsim.output.ticks import stamp_ticks
+from hornsim.output.plots.png import png_bytes
+from hornsim.output.plots.ticks import stamp_ticks
 
 COLOURS = ("#0b5fa5", "#d1495b", "#2a9d6f", "#e08e0b", "#7251b5", "#5c677d")
 _DPI = 150

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hornsim.output.tables import table
+from hornsim.output.tables.printed import table
 
 _SIGNS = {"min": ">=", "max": "<=", "spread": "spread <="}
 _MOST_NAMED = 8

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from hornsim.arrays import RealArray
-from hornsim.output import cells
+from hornsim.output.tables import cells
 
 WAVE_GROUPS = 3  # of four decimals: enough for a user to check conservation of power and symmetry from the files
 

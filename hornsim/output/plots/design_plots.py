@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from hornsim.arrays import RealArray
 from hornsim.design.assess import Figures, band_key
 from hornsim.design.wanted import Band, Goal
-from hornsim.output.style import COLOURS, printable, titled
+from hornsim.output.plots.style import COLOURS, printable, titled
 
 MOST_BANDS = 4
 _MOST_FIGURES, _MOST_DIMENSIONS = 6, 12

@@ -4,7 +4,7 @@ import textwrap
 
 import numpy as np
 
-from hornsim.output.tables import Columns, row_cells, some_rows, table, worst_line
+from hornsim.output.tables.printed import Columns, row_cells, some_rows, table, worst_line
 
 _WIDTH = 110
 

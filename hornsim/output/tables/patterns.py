@@ -7,8 +7,8 @@ import numpy as np
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.figures.far_field import co_and_cross
 from hornsim.figures.levels import FLOOR_DB, axial_ratio_db, decibels, power
-from hornsim.output import cells
-from hornsim.output.csv_table import header
+from hornsim.output.tables import cells
+from hornsim.output.tables.csv_table import header
 
 _ROUNDING = 1e-26  # of one hand's power: no more in the other, as on the axis, is none
 

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.figures.field_map import FieldMap
 from hornsim.figures.levels import decibels, power
-from hornsim.output.drawing import draw_metal
-from hornsim.output.style import COLOURS, legend, titled
+from hornsim.output.plots.drawing import draw_metal
+from hornsim.output.plots.style import COLOURS, legend, titled
 from hornsim.reading.quantities import LENGTH_UNITS
 
 _RANGE = 40.0  # dB

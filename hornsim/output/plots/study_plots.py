@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from hornsim.arrays import RealArray
-from hornsim.output.style import COLOURS, band_panels, printable, titled
+from hornsim.output.plots.style import COLOURS, band_panels, printable, titled
 
 Columns = Mapping[str, RealArray]
 

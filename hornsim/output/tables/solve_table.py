@@ -9,7 +9,7 @@ from hornsim.arrays import RealArray
 from hornsim.figures.budget import dominant_waves, input_ports, outgoing
 from hornsim.figures.levels import decibels, power
 from hornsim.figures.resonances import return_loss, worst_return_loss
-from hornsim.output.tables import Columns, row_cells, some_rows, table, worst_line
+from hornsim.output.tables.printed import Columns, row_cells, some_rows, table, worst_line
 from hornsim.solver.scattering import Between, Scattering, Wave
 from hornsim.waveguide.names import parse_mode
 

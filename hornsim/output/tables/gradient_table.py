@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
-from hornsim.output.csv_table import header
-from hornsim.output.tables import table
+from hornsim.output.tables.csv_table import header
+from hornsim.output.tables.printed import table
 
 _SHOWN = 6  # parameters, for each figure
 _MOST_NAMED = 5

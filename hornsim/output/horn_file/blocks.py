@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.output.horn_file_bodies import SAME, Pocket, Stretch, filling_keys, smooth_runs
-from hornsim.output.horn_file_fits import Fit, short_fit, spline_fit
-from hornsim.output.horn_file_values import Values
+from hornsim.output.horn_file.bodies import SAME, Pocket, Stretch, filling_keys, smooth_runs
+from hornsim.output.horn_file.fits import Fit, short_fit, spline_fit
+from hornsim.output.horn_file.values import Values
 
 _LEAST_GROOVES = 3
 _LEAST_STEPS = 5

@@ -2,8 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from hornsim.output.gradient_table import Sensitivities
-from hornsim.output.style import COLOURS, bands, printable, titled
+from hornsim.output.plots.style import COLOURS, bands, printable, titled
+from hornsim.output.tables.gradient_table import Sensitivities
 
 _MOST_FIGURES, _MOST_BARS, _MOST_CURVES = 6, 12, 4
 

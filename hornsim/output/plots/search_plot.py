@@ -5,8 +5,8 @@ from matplotlib.figure import Figure
 
 from hornsim.design.assess import band_key
 from hornsim.design.optimise.search import Outcome
-from hornsim.output.design_plots import MOST_BANDS, figure_names, finish_panel, marker
-from hornsim.output.style import COLOURS, titled
+from hornsim.output.plots.design_plots import MOST_BANDS, figure_names, finish_panel, marker
+from hornsim.output.plots.style import COLOURS, titled
 
 
 def progress_figure(name: str, outcome: Outcome) -> Figure:

@@ -6,8 +6,8 @@ import numpy as np
 
 from hornsim.figures.budget import dominant_waves
 from hornsim.figures.sparams import port_matrix
-from hornsim.output import cells
-from hornsim.output.csv_table import WAVE_GROUPS, ascii_line, header
+from hornsim.output.tables import cells
+from hornsim.output.tables.csv_table import WAVE_GROUPS, ascii_line, header
 from hornsim.solver.scattering import Scattering
 
 TOUCHSTONE_PAIRS_PER_LINE = 4  # the format's limit

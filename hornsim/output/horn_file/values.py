@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from hornsim.output.horn_file_bodies import Keys
-from hornsim.output.horn_file_fits import Fit, short_fit
+from hornsim.output.horn_file.bodies import Keys
+from hornsim.output.horn_file.fits import Fit, short_fit
 
 _WIDTH = 110
 _MOST_NAMED_POINTS = 100  # each use of a list's entry counts the whole list against the limit on arithmetic

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from hornsim.output.pattern_plots import Columns, Panels, panels_figure
+from hornsim.output.plots.pattern_plots import Columns, Panels, panels_figure
 
 _PANELS: Panels = {
     "Realised gain (dBi)": {"gain_dbi": ""},

@@ -11,9 +11,9 @@ from hornsim.errors import InputError
 from hornsim.geometry.parts import Part
 from hornsim.geometry.structure import Flange, Outline, Point, Region, Structure, Wall
 from hornsim.geometry.walls import inner_wall, outer_wall
-from hornsim.output.horn_file_blocks import Blocks
-from hornsim.output.horn_file_bodies import bodies_of, filling_keys
-from hornsim.output.horn_file_values import Values, listed, shortest, wrapped
+from hornsim.output.horn_file.blocks import Blocks
+from hornsim.output.horn_file.bodies import bodies_of, filling_keys
+from hornsim.output.horn_file.values import Values, listed, shortest, wrapped
 from hornsim.reading.horn.design import HORN_EXAMPLE, Design
 from hornsim.reading.quantities import LENGTH_UNITS, METALS
 from hornsim.reading.yamlfile.tree import parse_document

@@ -1,0 +1,1 @@
+"""Writes a structure as a short horn file."""

@@ -1,0 +1,1 @@
+"""Plots and drawings, made with matplotlib."""
