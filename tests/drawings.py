@@ -5,7 +5,7 @@ import warnings
 import ezdxf
 import numpy as np
 
-from hornsim.geometry.walls import outer_wall
+from hornsim.geometry.walls.parabola import outer_wall
 from hornsim.reading.drawing.read import read_drawing
 
 # A stepped horn with one slot: the inside from the input to the mouth, and then the outside back again.

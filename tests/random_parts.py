@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from hornsim.errors import InputError
-from hornsim.geometry.part_checks import check_parts
-from hornsim.geometry.parts import Corner, Part
+from hornsim.geometry.parts.checks import check_parts
+from hornsim.geometry.structure import Corner, Part
 
 
 def ring(start, stop, inner, outer, **material):

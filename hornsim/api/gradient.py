@@ -12,8 +12,8 @@ from hornsim.api.pattern import in_degrees, in_mm
 from hornsim.api.provenance import Result, recorded
 from hornsim.api.solve import is_converged
 from hornsim.arrays import RealArray
-from hornsim.design.gradient import TRACKING, Asked, Slopes, slopes_of, values
-from hornsim.design.parameters import Parameters, parameters_of
+from hornsim.design.sensitivity.gradient import TRACKING, Asked, Slopes, slopes_of, values
+from hornsim.design.sensitivity.parameters import Parameters, parameters_of
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.figures.reflector import make_reflector
 from hornsim.figures.sparams import ROOM_TEMPERATURE

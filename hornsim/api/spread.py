@@ -11,10 +11,10 @@ from hornsim.api.feed import PathLike
 from hornsim.api.provenance import Result
 from hornsim.arrays import RealArray
 from hornsim.design.assess import Figures, band_key, verdict
-from hornsim.design.sampling import Sampled
-from hornsim.design.tolerance import Study
+from hornsim.design.tolerance.sampling import Sampled
+from hornsim.design.tolerance.study import Study
 from hornsim.design.wanted import Goal
-from hornsim.geometry.machined_parts import is_permittivity
+from hornsim.geometry.machining.parts import is_permittivity
 from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables.goal_table import goal_table
 from hornsim.output.tables.reports import rows_text

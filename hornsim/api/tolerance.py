@@ -13,12 +13,12 @@ from hornsim.api.solve import is_converged, solved
 from hornsim.api.spread import Spread
 from hornsim.design.assess import all_of, goal_columns
 from hornsim.design.goals import read_goals
-from hornsim.design.sampling import Sampled, run_study
-from hornsim.design.tolerance import DISTRIBUTIONS, Study, dimensions
+from hornsim.design.tolerance.sampling import Sampled, run_study
+from hornsim.design.tolerance.study import DISTRIBUTIONS, Study, dimensions
 from hornsim.design.wanted import Band, Goal, Machined
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.figures.reflector import Reflector
-from hornsim.geometry.machined_parts import PERMITTIVITY
+from hornsim.geometry.machining.parts import PERMITTIVITY
 from hornsim.limits import MAX_SAMPLES
 from hornsim.reading.quantities import parse_length
 from hornsim.solver.solve import cheapest_level

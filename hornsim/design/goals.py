@@ -10,7 +10,7 @@ from hornsim.design.goal_units import read_limit
 from hornsim.design.wanted import AIM_KINDS, LIMIT_KINDS, PROFILE, Band, Goal, Goals, Machined, Order
 from hornsim.errors import InputError
 from hornsim.figures.reflector import Reflector
-from hornsim.geometry.machined_parts import PERMITTIVITY
+from hornsim.geometry.machining.parts import PERMITTIVITY
 from hornsim.geometry.workshop import LIMITS
 from hornsim.limits import MAX_SEARCH_POINTS
 from hornsim.reading.horn.settings import read_frequencies

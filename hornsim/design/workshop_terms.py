@@ -9,7 +9,7 @@ from hornsim.arrays import RealArray
 from hornsim.design.wanted import PROFILE, Goal
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Structure
-from hornsim.geometry.walls import DECIMALS, outer_wall
+from hornsim.geometry.walls.parabola import DECIMALS, outer_wall
 from hornsim.geometry.workshop import workshop_dimensions
 from hornsim.reading.horn.design import Design
 from hornsim.reading.yamlfile.scope import Overrides

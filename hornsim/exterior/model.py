@@ -9,7 +9,7 @@ import numpy as np
 from hornsim.arrays import ComplexArray
 from hornsim.exterior.flange import FlangeExterior, HalfSpace
 from hornsim.exterior.load import Exterior, OutOfReach
-from hornsim.geometry.outline import body_outline
+from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.structure import Flange, Structure
 from hornsim.limits import MAX_OUTSIDE_UNKNOWNS
 from hornsim.waveguide.basis import Basis, BasisSpec

@@ -8,7 +8,7 @@ from hornsim.arrays import BoolArray, ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.exterior.absorbers import enclosed
 from hornsim.exterior.mesh import nearest_places
-from hornsim.geometry.outline import body_outline
+from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.structure import Outline, Structure, Wall
 from hornsim.solver.fields import FieldSolution
 

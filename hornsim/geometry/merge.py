@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from hornsim.geometry.pieces import Filling, Piece
 from hornsim.geometry.structure import Region, Section
-from hornsim.geometry.walls import DECIMALS, Parabola, inner_wall, outer_wall, region_between
+from hornsim.geometry.walls.parabola import DECIMALS, Parabola, inner_wall, outer_wall, region_between
 from hornsim.limits import MAX_ROWS, MAX_SECTIONS
 
 SAME_PLANE = 1e-7  # mm: far above the rounding of a sum of lengths, far below any sliver that someone means

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from hornsim.geometry.outline import body_outline
+from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.pieces import Filling
 from hornsim.geometry.polygons import Polygon, area, boundary, rounded, sides
 from hornsim.geometry.structure import Outline, Point, Structure, Wall
-from hornsim.geometry.wall_lines import open_sides
+from hornsim.geometry.walls.paths import open_sides
 
 _NOMINAL_WALL = 0.05  # of the greatest radius
 

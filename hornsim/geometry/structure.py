@@ -3,8 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-
-from hornsim.geometry.parts import Part
+from typing import NamedTuple
 
 Point = tuple[float, float]  # (z, r)
 Ends = tuple[float, float]  # a smooth wall's radii at the start and at the end of a section
@@ -82,6 +81,24 @@ class Outline:
     """
 
     points: tuple[Point, ...]
+
+
+class Corner(NamedTuple):
+    """A point of an outline. With `via`, the side to the next corner is the circular arc through that point."""
+
+    z: float
+    r: float
+    via: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Part:
+    """A closed outline, with z from the input. It takes only open space, and a later part wins over an earlier one."""
+
+    outline: tuple[Corner, ...]
+    eps_r: float = 1.0
+    loss_tangent: float = 0.0
+    is_metal: bool = False
 
 
 @dataclass(frozen=True)

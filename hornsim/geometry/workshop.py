@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.geometry.cut_parts import cut_parts, flattened, metal_surfaces
-from hornsim.geometry.outline import body_outline
+from hornsim.geometry.outside.outline import body_outline
+from hornsim.geometry.parts.trimmed import cut_parts, flattened, metal_surfaces
 from hornsim.geometry.polygons import Polygon, boundary, rectangle
 from hornsim.geometry.polylines import corners_only
 from hornsim.geometry.structure import Outline, Structure
-from hornsim.geometry.wall_lines import open_sides
-from hornsim.geometry.walls import Parabola, inner_wall, outer_wall
+from hornsim.geometry.walls.parabola import Parabola, inner_wall, outer_wall
+from hornsim.geometry.walls.paths import open_sides
 
 # Each limit's key in a goal file, and whether it is a least value.
 LIMITS = {"thinnest_metal": True, "narrowest_slot": True, "deepest_slot": False, "greatest_length": False}

@@ -6,11 +6,11 @@ from ezdxf.entities.lwpolyline import LWPolyline
 from ezdxf.enums import InsertUnits
 from ezdxf.filemanagement import new
 
-from hornsim.geometry.cut_parts import cut_parts, flattened
 from hornsim.geometry.metal import dielectrics, metal
+from hornsim.geometry.parts.trimmed import cut_parts, flattened
 from hornsim.geometry.polygons import Polygon, area, sides
 from hornsim.geometry.structure import Structure
-from hornsim.geometry.wall_lines import open_sides
+from hornsim.geometry.walls.paths import open_sides
 from hornsim.reading.drawing.record import Material, mark_material, write_record
 
 _LAYER_COLOURS = {"HORN": 7, "ROD": 30, "DIELECTRIC": 4, "AXIS": 1, "NOTES": 8}

@@ -3,8 +3,7 @@
 import re
 import unicodedata
 
-from hornsim.geometry.parts import Part
-from hornsim.geometry.structure import Flange, Outline, Point, Structure, Wall
+from hornsim.geometry.structure import Flange, Outline, Part, Point, Structure, Wall
 
 _CLEAN_DECIMALS = 8  # of a millimetre
 _DUST = 1e-11  # mm: what sums and differences of lengths leave on a number with few decimals

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from hornsim.errors import InputError
-from hornsim.geometry.outline import check_outline
+from hornsim.geometry.outside.outline import check_outline
 from hornsim.geometry.structure import Ends, Outline, Region, Section, Structure
 from hornsim.reading.quantities import parse_conductivity, split_quantity
 from hornsim.reading.tables.flow import read_flow
@@ -35,7 +35,7 @@ class Amendments:
             except InputError as error:
                 raise InputError(f"--metal: {error}") from None
         if structure.parts:
-            from hornsim.geometry.part_checks import check_parts
+            from hornsim.geometry.parts.checks import check_parts
 
             check_parts(structure, parts_at)
         return structure

@@ -4,8 +4,8 @@ from references import GEOMETRIES, REFERENCE, table
 from structures import wavenumber
 
 import hornsim
-from hornsim.design.tolerance import Study, dimensions, made
-from hornsim.geometry.outline import body_outline
+from hornsim.design.tolerance.study import Study, dimensions, made
+from hornsim.geometry.outside.outline import body_outline
 from hornsim.reading.load import read_source
 
 BETA = np.sqrt(wavenumber(9e9) ** 2 - (1.8411837813406593 / 12) ** 2)

@@ -12,10 +12,10 @@ from references import REFERENCE
 
 from hornsim.errors import InputError
 from hornsim.geometry.metal import dielectrics, metal
-from hornsim.geometry.outline import body_outline
+from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.polygons import area
-from hornsim.geometry.smooth import sections_through
 from hornsim.geometry.structure import Structure, Wall
+from hornsim.geometry.walls.smooth import sections_through
 from hornsim.geometry.workshop import workshop_figures
 from hornsim.output.dxf import dxf_bytes
 from hornsim.output.plots.drawing import cross_section_figure

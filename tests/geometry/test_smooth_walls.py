@@ -11,8 +11,8 @@ from scipy.interpolate import CubicSpline
 
 import hornsim
 from hornsim.errors import HornsimWarning, InputError
-from hornsim.geometry.smooth import sections_through
-from hornsim.geometry.walls import Parabola, inner_wall, outer_wall
+from hornsim.geometry.walls.parabola import Parabola, inner_wall, outer_wall
+from hornsim.geometry.walls.smooth import sections_through
 from hornsim.reading.horn.run import Machining
 from hornsim.reading.load import read_source
 

@@ -9,8 +9,8 @@ from scipy.interpolate import CubicSpline
 from structures import LIGHT
 
 import hornsim
-from hornsim.geometry.profiles import spline
 from hornsim.geometry.structure import Outline
+from hornsim.geometry.walls.profiles import spline
 from hornsim.reading.load import read_source
 
 

@@ -6,7 +6,7 @@ import pytest
 from references import REFERENCE
 
 from hornsim.errors import InputError
-from hornsim.geometry.outline import body_outline
+from hornsim.geometry.outside.outline import body_outline
 from hornsim.reading.load import read_source
 
 INPUTS = REFERENCE.parent / "inputs"

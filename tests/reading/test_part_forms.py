@@ -9,9 +9,9 @@ import pytest
 from references import GEOMETRIES
 
 import hornsim
-from hornsim.design.tolerance import dimensions, made
+from hornsim.design.tolerance.study import dimensions, made
 from hornsim.errors import InputError
-from hornsim.geometry.cut_parts import cut_parts, flattened
+from hornsim.geometry.parts.trimmed import cut_parts, flattened
 from hornsim.geometry.polygons import area
 from hornsim.reading.load import read_source
 from hornsim.reading.materials import DIELECTRICS

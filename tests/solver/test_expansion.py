@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from structures import random_smooth, stack, wavenumber
 
-from hornsim.geometry.machined import made_sections
+from hornsim.geometry.machining.sections import made_sections
 from hornsim.geometry.structure import Flange, Wall
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS

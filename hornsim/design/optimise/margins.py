@@ -15,7 +15,7 @@ from hornsim.arrays import RealArray
 from hornsim.design.optimise.model import Group
 from hornsim.design.optimise.objective import Objective
 from hornsim.design.terms import shortfalls_of
-from hornsim.design.tolerance import dimensions, made
+from hornsim.design.tolerance.study import dimensions, made
 from hornsim.design.wanted import Machined
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Structure

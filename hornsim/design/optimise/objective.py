@@ -12,7 +12,7 @@ from hornsim.arrays import Array, BoolArray, RealArray
 from hornsim.design.assess import ABSENT, steps_over, whole_band
 from hornsim.design.optimise.model import WORKSHOP_ROOM, Group, groups_of
 from hornsim.design.optimise.task import Family, Task
-from hornsim.design.slopes import Build, figure_slopes, wave_slopes
+from hornsim.design.sensitivity.waves import Build, figure_slopes, wave_slopes
 from hornsim.design.terms import BandTerms, Terms
 from hornsim.design.wanted import Band, Goal
 from hornsim.design.workshop_terms import workshop_values

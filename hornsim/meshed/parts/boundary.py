@@ -7,9 +7,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
-from hornsim.geometry.part_curves import Line
-from hornsim.geometry.part_overlay import bounds, overlapping
-from hornsim.geometry.part_space import Kind, Side, Space
+from hornsim.geometry.parts.curves import Line
+from hornsim.geometry.parts.overlay import bounds, overlapping
+from hornsim.geometry.parts.space import Kind, Side, Space
 from hornsim.meshed.parts.shapes import MAP_DEGREE, scaled_legendre
 from hornsim.meshed.polynomials import gauss_rule
 

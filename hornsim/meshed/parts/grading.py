@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
-from hornsim.geometry.part_space import Kind
+from hornsim.geometry.parts.space import Kind
 from hornsim.meshed.parts.shapes import EDGES, from_lattice, lattice
 from hornsim.meshed.parts.triangulation import Triangulation
 

@@ -8,8 +8,8 @@ import numpy as np
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.errors import InputError
 from hornsim.exterior.load import OutOfReach
-from hornsim.geometry.part_curves import Line
-from hornsim.geometry.part_space import Kind, Space
+from hornsim.geometry.parts.curves import Line
+from hornsim.geometry.parts.space import Kind, Space
 from hornsim.meshed.parts.boundary import TooLarge
 from hornsim.meshed.parts.grading import graded
 from hornsim.meshed.parts.shapes import EDGES, MAP_DEGREE, inner_size, rim_size

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hornsim.geometry.part_space import Kind
+from hornsim.geometry.parts.space import Kind
 from hornsim.meshed.faces import Face, join_aperture
 from hornsim.meshed.parts.mesh import Mesh
 from hornsim.meshed.parts.system import Tie

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
-from hornsim.geometry.part_space import Kind
+from hornsim.geometry.parts.space import Kind
 from hornsim.meshed.parts.elements import traces_on
 from hornsim.meshed.parts.mesh import Mesh
 from hornsim.meshed.parts.system import Waves

@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.linalg import block_diag
 
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
-from hornsim.geometry.part_space import Kind
+from hornsim.geometry.parts.space import Kind
 from hornsim.meshed.parts.dissection import Dissection, Pieces, times_complex
 from hornsim.meshed.parts.elements import make_groups, traces_on
 from hornsim.meshed.parts.mesh import Mesh

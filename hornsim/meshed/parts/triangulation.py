@@ -13,8 +13,8 @@ from scipy.sparse.linalg import splu
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
-from hornsim.geometry.part_curves import Line
-from hornsim.geometry.part_space import Space
+from hornsim.geometry.parts.curves import Line
+from hornsim.geometry.parts.space import Space
 from hornsim.meshed.parts.boundary import Boundary, Segments, TooLarge, as_pairs, bulge_of, element_size, points_on
 from hornsim.meshed.parts.shapes import EDGES, MAP_DEGREE, from_lattice, lattice, scaled_legendre, with_slopes
 

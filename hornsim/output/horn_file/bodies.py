@@ -6,7 +6,7 @@ from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from hornsim.geometry.structure import Region, Structure
-from hornsim.geometry.walls import Parabola, inner_wall, outer_wall, region_between
+from hornsim.geometry.walls.parabola import Parabola, inner_wall, outer_wall, region_between
 
 Keys = tuple[tuple[str, float], ...]  # of a block, beside its wall and its length: a filling, a bore
 _Gap = tuple[int, int]  # the metal in a section that lies under one of its regions, or over the last

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.geometry.profiles import SHAPE_KEYS, profile, spline
+from hornsim.geometry.walls.profiles import SHAPE_KEYS, profile, spline
 
 _MOST_EVEN_POINTS = 24
 _MOST_POINTS = 400

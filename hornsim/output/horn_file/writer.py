@@ -8,9 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from hornsim.errors import InputError
-from hornsim.geometry.parts import Part
-from hornsim.geometry.structure import Flange, Outline, Point, Region, Structure, Wall
-from hornsim.geometry.walls import inner_wall, outer_wall
+from hornsim.geometry.structure import Flange, Outline, Part, Point, Region, Structure, Wall
+from hornsim.geometry.walls.parabola import inner_wall, outer_wall
 from hornsim.output.horn_file.blocks import Blocks
 from hornsim.output.horn_file.bodies import bodies_of, filling_keys
 from hornsim.output.horn_file.values import Values, listed, shortest, wrapped

@@ -10,8 +10,8 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
-from hornsim.geometry.cut_parts import CutPart, cut_parts, flattened
 from hornsim.geometry.metal import Dielectric, dielectrics, metal
+from hornsim.geometry.parts.trimmed import CutPart, cut_parts, flattened
 from hornsim.geometry.polygons import Polygon
 from hornsim.geometry.structure import Flange, Structure
 from hornsim.output.plots.style import printable, set_margins

@@ -9,7 +9,7 @@ import shapely
 from shapely import Geometry
 
 from hornsim.errors import InputError
-from hornsim.geometry.parts import Part
+from hornsim.geometry.structure import Part
 from hornsim.reading.drawing.areas import Placing, above_axis, middle, polygons, union, without_holes
 from hornsim.reading.drawing.curves import Trace
 from hornsim.reading.drawing.record import Material

@@ -13,9 +13,9 @@ from shapely.errors import GEOSException
 
 from hornsim.errors import InputError
 from hornsim.geometry.merge import SAME_PLANE
-from hornsim.geometry.outline import check_outline
-from hornsim.geometry.smooth import cutting_wavelength
+from hornsim.geometry.outside.outline import check_outline
 from hornsim.geometry.structure import Flange, Outline, Structure, Wall
+from hornsim.geometry.walls.smooth import cutting_wavelength
 from hornsim.reading.drawing.areas import middle, polygons, solid, union
 from hornsim.reading.drawing.body import drawn_outline, floating_metal, outside_as_written, without_back_grooves
 from hornsim.reading.drawing.curves import Trace

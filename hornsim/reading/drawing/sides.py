@@ -9,9 +9,9 @@ from shapely import LinearRing, Polygon
 
 from hornsim.arrays import Array
 from hornsim.geometry.merge import SAME_PLANE
-from hornsim.geometry.parts import Corner
-from hornsim.geometry.smooth import Curve, Span, cut, spans
-from hornsim.geometry.walls import Parabola
+from hornsim.geometry.structure import Corner
+from hornsim.geometry.walls.parabola import Parabola
+from hornsim.geometry.walls.smooth import Curve, Span, cut, spans
 from hornsim.reading.drawing.strokes import Stroke, points_of
 
 _STRAIGHT = 1e-9  # mm: a corner this near the line through its neighbours is only where another line met this one

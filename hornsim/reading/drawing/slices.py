@@ -11,9 +11,9 @@ from shapely import Geometry, Polygon
 
 from hornsim.errors import InputError
 from hornsim.geometry.merge import SAME_PLANE
-from hornsim.geometry.smooth import Span
 from hornsim.geometry.structure import Region, Section
-from hornsim.geometry.walls import DECIMALS, inner_wall, outer_wall, region_between
+from hornsim.geometry.walls.parabola import DECIMALS, inner_wall, outer_wall, region_between
+from hornsim.geometry.walls.smooth import Span
 from hornsim.limits import MAX_ROWS, MAX_SECTIONS
 from hornsim.reading.drawing.areas import polygons
 from hornsim.reading.drawing.record import Material

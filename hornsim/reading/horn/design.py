@@ -7,16 +7,16 @@ from itertools import chain
 from pathlib import Path
 
 from hornsim.errors import HornsimWarning, InputError
-from hornsim.geometry.machined import with_made_outline
-from hornsim.geometry.machined_parts import made_parts
+from hornsim.geometry.machining.parts import made_parts
+from hornsim.geometry.machining.sections import with_made_outline
 from hornsim.geometry.merge import merge
-from hornsim.geometry.outline import check_outline
-from hornsim.geometry.part_checks import check_parts
+from hornsim.geometry.outside.outline import check_outline
+from hornsim.geometry.outside.protrusion import with_protrusion
+from hornsim.geometry.outside.rings import with_rings
+from hornsim.geometry.parts.checks import check_parts
 from hornsim.geometry.pieces import Piece
-from hornsim.geometry.protrusion import with_protrusion
-from hornsim.geometry.rings import with_rings
-from hornsim.geometry.smooth import cutting_wavelength
 from hornsim.geometry.structure import Structure
+from hornsim.geometry.walls.smooth import cutting_wavelength
 from hornsim.reading.horn.horn_blocks import HORN_BLOCKS, lay_blocks
 from hornsim.reading.horn.parts import read_parts
 from hornsim.reading.horn.rod_blocks import ROD_BLOCKS

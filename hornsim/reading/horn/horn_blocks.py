@@ -6,10 +6,10 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.constants import LIGHT_SPEED
-from hornsim.geometry.corrugation import CONVERTERS, Slots, ruled_depths, with_converter
-from hornsim.geometry.rings import Ring
-from hornsim.geometry.smooth import spans
-from hornsim.geometry.walls import Parabola
+from hornsim.geometry.outside.rings import Ring
+from hornsim.geometry.walls.corrugation import CONVERTERS, Slots, ruled_depths, with_converter
+from hornsim.geometry.walls.parabola import Parabola
+from hornsim.geometry.walls.smooth import spans
 from hornsim.limits import MAX_SECTIONS
 from hornsim.reading.horn.radii import either, read_radius
 from hornsim.reading.horn.run import Run, read_span

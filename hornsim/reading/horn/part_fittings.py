@@ -4,10 +4,9 @@ import cmath
 import math
 
 from hornsim.constants import LIGHT_SPEED
-from hornsim.geometry.fitting import Bore, arc, corners
-from hornsim.geometry.outline import body_outline
-from hornsim.geometry.parts import Part
-from hornsim.geometry.structure import Outline, Wall
+from hornsim.geometry.outside.outline import body_outline
+from hornsim.geometry.parts.fitting import Bore, arc, corners
+from hornsim.geometry.structure import Outline, Part, Wall
 from hornsim.reading.horn.part_materials import dielectric, metal, of_any_material
 from hornsim.reading.horn.radii import has_radius, read_radius
 from hornsim.reading.horn.tapers import read_series

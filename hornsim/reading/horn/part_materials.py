@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from hornsim.geometry.parts import Corner, Part
+from hornsim.geometry.structure import Corner, Part
 from hornsim.reading.materials import FILLING_KEYS, read_filling
 from hornsim.reading.yamlfile.fields import Fields
 

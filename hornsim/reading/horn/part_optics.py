@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.geometry.fitting import Bore, arc, arcs_along, corners
-from hornsim.geometry.parts import Corner, Part
+from hornsim.geometry.parts.fitting import Bore, arc, arcs_along, corners
+from hornsim.geometry.structure import Corner, Part
 from hornsim.reading.horn.part_fittings import extent
 from hornsim.reading.horn.part_materials import dielectric, has_material, metal
 from hornsim.reading.horn.radii import read_radius

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from hornsim.geometry.fitting import Bore
-from hornsim.geometry.parts import Corner, Part
-from hornsim.geometry.structure import Point, Structure
+from hornsim.geometry.parts.fitting import Bore
+from hornsim.geometry.structure import Corner, Part, Point, Structure
 from hornsim.reading.horn import part_fittings, part_optics
 from hornsim.reading.horn.part_materials import of_any_material
 from hornsim.reading.horn.radii import either

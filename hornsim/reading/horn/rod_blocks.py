@@ -4,8 +4,8 @@ import numpy as np
 
 from hornsim.arrays import Array, RealArray
 from hornsim.geometry.pieces import Filling
-from hornsim.geometry.smooth import Curve, spans
-from hornsim.geometry.walls import Parabola
+from hornsim.geometry.walls.parabola import Parabola
+from hornsim.geometry.walls.smooth import Curve, spans
 from hornsim.reading.horn.horn_blocks import Block
 from hornsim.reading.horn.radii import either, read_radius
 from hornsim.reading.horn.run import Run, read_span

@@ -3,7 +3,7 @@
 import re
 
 from hornsim.errors import InputError
-from hornsim.geometry.outline import MAX_OUTLINE_POINTS
+from hornsim.geometry.outside.outline import MAX_OUTLINE_POINTS
 from hornsim.geometry.structure import Flange, Outline, Wall
 from hornsim.reading.horn.radii import either, spelling
 from hornsim.reading.quantities import find_length_unit, parse_conductivity, parse_frequencies, split_quantity

@@ -10,8 +10,8 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import InputError
-from hornsim.geometry.profiles import SHAPE_KEYS, profile, spline
-from hornsim.geometry.smooth import Curve, check_no_sheet, curve_of, straight_lines
+from hornsim.geometry.walls.profiles import SHAPE_KEYS, profile, spline
+from hornsim.geometry.walls.smooth import Curve, check_no_sheet, curve_of, straight_lines
 from hornsim.limits import MAX_LENGTH
 from hornsim.reading.horn.radii import either, has_radius, read_radius, spelling
 from hornsim.reading.yamlfile.fields import Fields

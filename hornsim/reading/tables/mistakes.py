@@ -5,7 +5,7 @@ from itertools import groupby, pairwise
 
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Section
-from hornsim.geometry.walls import inner_wall, outer_wall
+from hornsim.geometry.walls.parabola import inner_wall, outer_wall
 from hornsim.reading.tables.columns import Column, columns_option
 from hornsim.reading.tables.table import Table
 from hornsim.reading.tables.values import row_values, warn

@@ -1,8 +1,7 @@
 """The value of a table's `# parts:` line."""
 
 from hornsim.errors import InputError
-from hornsim.geometry.parts import Corner, Part
-from hornsim.geometry.structure import Point
+from hornsim.geometry.structure import Corner, Part, Point
 from hornsim.reading.quantities import parse_length, parse_number
 from hornsim.wording import nearest, shown
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from hornsim.errors import InputError
-from hornsim.geometry.outline import check_outline
-from hornsim.geometry.smooth import sections_through
+from hornsim.geometry.outside.outline import check_outline
 from hornsim.geometry.structure import Point, Structure
+from hornsim.geometry.walls.smooth import sections_through
 from hornsim.reading.quantities import parse_frequencies
 from hornsim.reading.tables.columns import kind_of
 from hornsim.reading.tables.lines import Sheet, cells_of, is_number, text_sheet

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from hornsim.errors import HornsimWarning, InputError
-from hornsim.geometry.outline import MAX_OUTLINE_POINTS
-from hornsim.geometry.parts import Part
-from hornsim.geometry.structure import Flange, Outline, Wall
+from hornsim.geometry.outside.outline import MAX_OUTLINE_POINTS
+from hornsim.geometry.structure import Flange, Outline, Part, Wall
 from hornsim.reading.quantities import (
     find_length_unit,
     length_unit,

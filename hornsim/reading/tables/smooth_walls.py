@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from hornsim.geometry.structure import Ends, Region, Section
-from hornsim.geometry.walls import inner_wall, outer_wall
+from hornsim.geometry.walls.parabola import inner_wall, outer_wall
 
 _SAME_RADIUS = 1e-5  # of the radius: twice what a number loses when it is saved with six digits
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, RealArray
 from hornsim.exterior.load import Load, Paths, Rings
-from hornsim.geometry.part_shapes import section_planes
-from hornsim.geometry.part_space import Kind, Side, Zone
+from hornsim.geometry.parts.shapes import section_planes
+from hornsim.geometry.parts.space import Kind, Side, Zone
 from hornsim.geometry.structure import Flange, Structure
 from hornsim.meshed.parts.mesh import Domain, mesh_of
 from hornsim.meshed.parts.openings import tie_to

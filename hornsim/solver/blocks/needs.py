@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 from itertools import pairwise
 
-from hornsim.geometry.outline import body_outline
+from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.structure import Flange
 from hornsim.limits import MAX_OUTSIDE_UNKNOWNS
 from hornsim.solver.blocks.band import Band

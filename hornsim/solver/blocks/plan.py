@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.geometry.outline import body_outline
+from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.structure import Outline, Wall
 from hornsim.meshed.slicing import POINT_TURN, SHARP_TURN, corner_reach
 from hornsim.meshed.walls import Walls

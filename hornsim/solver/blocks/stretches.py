@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.geometry.part_shapes import back_thickness, body_corners, runs_between, section_planes
-from hornsim.geometry.part_space import Ball, Extent, Kind, Space, Zone, ball_round, open_space, space_near_parts
+from hornsim.geometry.parts.shapes import back_thickness, body_corners, runs_between, section_planes
+from hornsim.geometry.parts.space import Ball, Extent, Kind, Space, Zone, ball_round, open_space, space_near_parts
 from hornsim.geometry.structure import Outline, Section, Structure, Wall
-from hornsim.geometry.walls import inner_wall, outer_wall, region_between
+from hornsim.geometry.walls.parabola import inner_wall, outer_wall, region_between
 
 _MARGIN = 1 / 3  # wavelengths from a part or a corner to a plane, where there is room
 _CLEARANCE = 0.4  # wavelengths from everything outside to the sphere

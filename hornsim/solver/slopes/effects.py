@@ -15,7 +15,7 @@ import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
 from hornsim.exterior.load import Exterior
-from hornsim.geometry.outline import body_outline
+from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.structure import Flange
 from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.levels import LEVELS

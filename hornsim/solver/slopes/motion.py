@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, RealArray
-from hornsim.geometry.outline import body_outline
+from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.structure import Outline, Region, Structure, Wall
 from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.plan import same_network

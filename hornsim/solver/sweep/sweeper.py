@@ -10,7 +10,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.exterior.load_fit import LoadFit, fit_loads
-from hornsim.geometry.part_curves import part_sides, sampled
+from hornsim.geometry.parts.curves import part_sides, sampled
 from hornsim.geometry.structure import Structure
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.setup import Problem

@@ -9,8 +9,8 @@ from random_parts import ring, with_random_parts
 from structures import random_structure, solved, stack
 
 from hornsim.errors import InputError
-from hornsim.geometry.part_space import Extent, open_space
-from hornsim.geometry.parts import Corner, Part
+from hornsim.geometry.parts.space import Extent, open_space
+from hornsim.geometry.structure import Corner, Part
 from hornsim.meshed.parts import triangulation
 from hornsim.meshed.parts.shapes import from_lattice, triangle_rule, with_slopes
 from hornsim.meshed.parts.triangulation import triangulate

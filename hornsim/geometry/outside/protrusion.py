@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from hornsim.errors import HornsimWarning
 from hornsim.geometry.merge import SAME_PLANE, Merged, Slice
-from hornsim.geometry.outline import body_outline
+from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.pieces import Filling
 from hornsim.geometry.polygons import Polygon, boundary, rectangle, rounded
 from hornsim.geometry.structure import Outline, Structure, Wall
-from hornsim.geometry.wall_lines import Face, sides_of
-from hornsim.geometry.walls import Span
+from hornsim.geometry.walls.parabola import Span
+from hornsim.geometry.walls.paths import Face, sides_of
 
 _MISFIT = 1e-5  # wavelengths: chords this close to a curved rod change the waves by about 1e-5
 _MOST_CHORDS = 300  # on the curves of all that stands out; the method of moments meshes each

@@ -7,11 +7,11 @@ import numpy as np
 
 from hornsim.arrays import Array, BoolArray
 from hornsim.errors import InputError
-from hornsim.geometry.envelope import wall_envelope
+from hornsim.geometry.outside.envelope import wall_envelope
 from hornsim.geometry.polylines import corners_only
 from hornsim.geometry.structure import Outline, Point, Region, Structure, Wall
-from hornsim.geometry.wall_lines import planes_of
-from hornsim.geometry.walls import Parabola, inner_wall, outer_wall
+from hornsim.geometry.walls.parabola import Parabola, inner_wall, outer_wall
+from hornsim.geometry.walls.paths import planes_of
 
 MAX_OUTLINE_POINTS = 2_000  # every pair of segments is checked, and the method of moments meshes each
 _SAME_PLACE = 1e-6  # mm: far above the rounding of a sum of lengths, far below what can be machined

@@ -13,7 +13,7 @@ from hornsim.errors import InputError
 from hornsim.geometry.merge import SAME_PLANE
 from hornsim.geometry.polylines import simplified
 from hornsim.geometry.structure import Ends, Point, Section
-from hornsim.geometry.walls import DECIMALS, Parabola, Span, region_between
+from hornsim.geometry.walls.parabola import DECIMALS, Parabola, Span, region_between
 from hornsim.limits import MAX_SECTIONS
 
 # The staircase of the middle radii, in wavelengths. Its waves are then within about 1e-2 of the wall's.

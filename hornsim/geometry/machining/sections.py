@@ -12,12 +12,12 @@ import numpy as np
 
 from hornsim.arrays import Array, RealArray
 from hornsim.errors import InputError
-from hornsim.geometry.machined_parts import made_parts
-from hornsim.geometry.outline import body_outline, check_outline
-from hornsim.geometry.smooth import Curve
+from hornsim.geometry.machining.parts import made_parts
+from hornsim.geometry.outside.outline import body_outline, check_outline
 from hornsim.geometry.structure import Outline, Section, Structure
-from hornsim.geometry.wall_lines import planes_of
-from hornsim.geometry.walls import Parabola, inner_wall, outer_wall, region_between
+from hornsim.geometry.walls.parabola import Parabola, inner_wall, outer_wall, region_between
+from hornsim.geometry.walls.paths import planes_of
+from hornsim.geometry.walls.smooth import Curve
 
 # Of a dimension, by its name and its kind: in mm for a radius, length or position, and a share for a permittivity.
 Error = Callable[[str, str], float]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
-from hornsim.design.slopes import WaveSlopes, padded
+from hornsim.design.sensitivity.waves import WaveSlopes, padded
 from hornsim.figures.budget import dominant_drives, input_ports
 from hornsim.figures.levels import power
 from hornsim.solver.scattering import Scattering

@@ -8,12 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.geometry.part_curves import arc_through
-from hornsim.geometry.parts import Corner
+from hornsim.geometry.parts.curves import arc_through
 from hornsim.geometry.polylines import simplified
-from hornsim.geometry.structure import Point, Structure
-from hornsim.geometry.wall_lines import planes_of, points_along
-from hornsim.geometry.walls import Span, inner_wall, outer_wall
+from hornsim.geometry.structure import Corner, Point, Structure
+from hornsim.geometry.walls.parabola import Span, inner_wall, outer_wall
+from hornsim.geometry.walls.paths import planes_of, points_along
 
 ARC_MISFIT = 2e-5  # of a curve's greatest radius: a micrometre on a lens 100 mm across
 _BITE = 1e-3  # of the widest radius: far more than points that are taken to touch, and far less than any metal's wall

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hornsim.arrays import Array, IntArray
-from hornsim.design.slopes import padded
+from hornsim.design.sensitivity.waves import padded
 from hornsim.solver.ports import port_waves
 from hornsim.solver.scattering import Scattering
 

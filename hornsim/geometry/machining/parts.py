@@ -11,13 +11,12 @@ from itertools import pairwise
 import numpy as np
 
 from hornsim.errors import HornsimWarning
-from hornsim.geometry.part_checks import check_parts
-from hornsim.geometry.part_curves import part_sides
-from hornsim.geometry.part_shapes import snap_distance
-from hornsim.geometry.parts import Corner, Part
-from hornsim.geometry.structure import Structure
-from hornsim.geometry.wall_lines import planes_of
-from hornsim.geometry.walls import DECIMALS, inner_wall, outer_wall
+from hornsim.geometry.parts.checks import check_parts
+from hornsim.geometry.parts.curves import part_sides
+from hornsim.geometry.parts.shapes import snap_distance
+from hornsim.geometry.structure import Corner, Part, Structure
+from hornsim.geometry.walls.parabola import DECIMALS, inner_wall, outer_wall
+from hornsim.geometry.walls.paths import planes_of
 
 PERMITTIVITY = "permittivity"  # the kind of an error that is a share of eps_r
 

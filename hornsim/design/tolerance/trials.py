@@ -11,16 +11,16 @@ import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
 from hornsim.constants import LIGHT_SPEED
-from hornsim.design.first_order import is_lost_in_scatter, misses, unserved
-from hornsim.design.shortcuts import Shortcut, Waves
-from hornsim.design.slopes import WaveSlopes, best_move, wave_slopes
-from hornsim.design.splicing import spliced
-from hornsim.design.tolerance import Study
+from hornsim.design.sensitivity.waves import WaveSlopes, best_move, wave_slopes
+from hornsim.design.tolerance.first_order import is_lost_in_scatter, misses, unserved
+from hornsim.design.tolerance.shortcuts import Shortcut, Waves
+from hornsim.design.tolerance.splicing import spliced
+from hornsim.design.tolerance.study import Study
 from hornsim.design.wanted import Band
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.exterior.load import OutOfReach
 from hornsim.geometry.structure import Structure
-from hornsim.geometry.walls import DECIMALS
+from hornsim.geometry.walls.parabola import DECIMALS
 from hornsim.progress import report
 from hornsim.solver.blocks.band import split_bands
 from hornsim.solver.blocks.levels import LEVELS, Level

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.geometry.parts import Part
-from hornsim.geometry.walls import Parabola
+from hornsim.geometry.structure import Part
+from hornsim.geometry.walls.parabola import Parabola
 
 _NEWTON_STEPS = 4  # from the nearest sample, on a curve that hardly bends between two
 _SAMPLES_PER_PIECE = 4

@@ -10,12 +10,11 @@ from dataclasses import replace
 import numpy as np
 
 from hornsim.errors import HornsimWarning, InputError
-from hornsim.geometry.part_curves import Arc, Line, enclosed_area, part_sides, sampled
-from hornsim.geometry.part_overlay import bounds, meetings, overlapping
-from hornsim.geometry.part_shapes import snap_distance
-from hornsim.geometry.part_space import Kind, Space, space_near_parts, whole_space
-from hornsim.geometry.parts import Part
-from hornsim.geometry.structure import Outline, Structure, Wall
+from hornsim.geometry.parts.curves import Arc, Line, enclosed_area, part_sides, sampled
+from hornsim.geometry.parts.overlay import bounds, meetings, overlapping
+from hornsim.geometry.parts.shapes import snap_distance
+from hornsim.geometry.parts.space import Kind, Space, space_near_parts, whole_space
+from hornsim.geometry.structure import Outline, Part, Structure, Wall
 from hornsim.limits import MAX_LENGTH
 
 MAX_PART_POINTS = 5_000  # in all the parts together: each is a corner of the mesh

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import BoolArray, ComplexArray, RealArray
-from hornsim.geometry.part_curves import Arc, Curve, Line, enclosed_area
+from hornsim.geometry.parts.curves import Arc, Curve, Line, enclosed_area
 
 _ZOOM, _ZOOMS = np.linspace(0, 1, 33), 6  # each narrows a search sixteen times or more
 _SAGITTA = 0.05  # snaps: how closely a polygon follows a curve, to tell what lies inside it

@@ -10,7 +10,7 @@ from hornsim.geometry.pieces import Filling
 from hornsim.geometry.polygons import rounded
 from hornsim.geometry.polylines import simplified
 from hornsim.geometry.structure import Point, Structure
-from hornsim.geometry.walls import Span, inner_wall, outer_wall
+from hornsim.geometry.walls.parabola import Span, inner_wall, outer_wall
 
 # How far a drawn wall may be from the curve: under a micrometre, and less in a guide so small that this would show.
 _DRAWN_MISFIT, _DRAWN_SHARE = 8e-4, 5e-5  # mm, and of the narrowest radius

@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.geometry.part_curves import Arc, Line, arc_through
-from hornsim.geometry.part_overlay import Edge
-from hornsim.geometry.part_space import Kind, Space, whole_space
-from hornsim.geometry.parts import Part
+from hornsim.geometry.parts.curves import Arc, Line, arc_through
+from hornsim.geometry.parts.overlay import Edge
+from hornsim.geometry.parts.space import Kind, Space, whole_space
 from hornsim.geometry.polygons import Polygon
-from hornsim.geometry.structure import Structure
+from hornsim.geometry.structure import Part, Structure
 
 _MOST_ARCS = 256  # along one stretch of a smooth wall
 _MISFIT = 0.2  # snaps: so that a part still touches the wall when its drawing is read back

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray
-from hornsim.geometry.part_curves import Arc, Curve, Line, part_sides, sampled
-from hornsim.geometry.part_overlay import Edge, Shape, overlay
-from hornsim.geometry.part_shapes import back_thickness, body_corners, plain_run, polygon, runs_between, snap_distance
+from hornsim.geometry.parts.curves import Arc, Curve, Line, part_sides, sampled
+from hornsim.geometry.parts.overlay import Edge, Shape, overlay
+from hornsim.geometry.parts.shapes import back_thickness, body_corners, plain_run, polygon, runs_between, snap_distance
 from hornsim.geometry.structure import Flange, Outline, Structure, Wall
 
 _BEYOND_SAMPLES = 0.1  # of the parts' length and the input's radius: an arc reaches a little past its samples

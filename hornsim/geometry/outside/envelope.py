@@ -7,9 +7,9 @@ steps become slopes; a step beside a long plain run stays a step.
 import math
 from itertools import pairwise
 
-from hornsim.geometry.smooth_envelope import smooth_corners
+from hornsim.geometry.outside.smooth_envelope import smooth_corners
 from hornsim.geometry.structure import Point, Structure
-from hornsim.geometry.walls import outer_wall
+from hornsim.geometry.walls.parabola import outer_wall
 
 _SLACK = 0.01  # of the greatest radius: how far each of the two simplifications may thicken the wall
 _CURVE_SHARE = 1 / 16  # of that, for following a curve by chords before either

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
-from hornsim.geometry.outline import body_outline
-from hornsim.geometry.part_curves import Curve, Line, Profile
+from hornsim.geometry.outside.outline import body_outline
+from hornsim.geometry.parts.curves import Curve, Line, Profile
 from hornsim.geometry.structure import Point, Region, Structure
-from hornsim.geometry.walls import Parabola, inner_wall, outer_wall
+from hornsim.geometry.walls.parabola import Parabola, inner_wall, outer_wall
 
 _SNAP = 2e-5  # of the widest radius: above the rounding of typed figures, and under what can be machined
 _LEAST_BACK = 10  # snaps: a body's back is moved this far behind the input, if it is drawn in its very plane

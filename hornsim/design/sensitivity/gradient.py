@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.design.parameters import Parameters
-from hornsim.design.slopes import WaveSlopes, figure_slopes, wave_slopes
+from hornsim.design.sensitivity.parameters import Parameters
+from hornsim.design.sensitivity.waves import WaveSlopes, figure_slopes, wave_slopes
 from hornsim.errors import InputError
 from hornsim.figures.aperture import far_field
 from hornsim.figures.dish.columns import dish_columns

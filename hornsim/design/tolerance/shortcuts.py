@@ -9,10 +9,10 @@ import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
 from hornsim.design.assess import Figures
-from hornsim.design.first_order import predicted
-from hornsim.design.slopes import WaveSlopes
-from hornsim.design.splicing import shifted, spliced
-from hornsim.design.tolerance import Study
+from hornsim.design.sensitivity.waves import WaveSlopes
+from hornsim.design.tolerance.first_order import predicted
+from hornsim.design.tolerance.splicing import shifted, spliced
+from hornsim.design.tolerance.study import Study
 from hornsim.design.wanted import Band
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.structure import Structure

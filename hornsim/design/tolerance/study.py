@@ -13,7 +13,7 @@ from hornsim.design.assess import Figures, band_key, goal_columns, whole_band
 from hornsim.design.wanted import Band, Goal
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.figures.reflector import Reflector
-from hornsim.geometry.machined import Error, made_sections
+from hornsim.geometry.machining.sections import Error, made_sections
 from hornsim.geometry.structure import Structure
 from hornsim.progress import listening
 from hornsim.reading.horn.run import Machining

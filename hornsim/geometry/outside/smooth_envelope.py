@@ -13,8 +13,8 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.geometry.polylines import corners_only
 from hornsim.geometry.structure import Point, Structure
-from hornsim.geometry.wall_lines import planes_of, points_along
-from hornsim.geometry.walls import Span, outer_wall
+from hornsim.geometry.walls.parabola import Span, outer_wall
+from hornsim.geometry.walls.paths import planes_of, points_along
 
 _SAMPLING = 1e-6  # mm: how closely the curve is sampled, and so how much thinner than asked the wall can be
 # A wall's furthest point from a chord is a corner if, a little way along on either side, the wall has come back by a

@@ -8,11 +8,11 @@ import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
 from hornsim.design.assess import Figures, shortfall
-from hornsim.design.first_order import unrest, unserved
-from hornsim.design.shortcuts import Quick, Shortcut, Waves
-from hornsim.design.slopes import WaveSlopes
-from hornsim.design.tolerance import Study
-from hornsim.design.trials import WORTH_FINER, Checks, Trials, each
+from hornsim.design.sensitivity.waves import WaveSlopes
+from hornsim.design.tolerance.first_order import unrest, unserved
+from hornsim.design.tolerance.shortcuts import Quick, Shortcut, Waves
+from hornsim.design.tolerance.study import Study
+from hornsim.design.tolerance.trials import WORTH_FINER, Checks, Trials, each
 from hornsim.progress import report
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.workers.base import Workers

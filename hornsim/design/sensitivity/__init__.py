@@ -1,0 +1,1 @@
+"""Adjoint sensitivities: the derivatives of waves and figures by a design's parameters."""

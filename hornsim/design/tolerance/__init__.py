@@ -1,0 +1,1 @@
+"""Tolerance analysis: what machining errors do to the figures, and the yield."""

@@ -1,0 +1,1 @@
+"""A feed as machined, with an error in each dimension."""

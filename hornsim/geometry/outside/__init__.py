@@ -1,0 +1,1 @@
+"""The outside of the body: its outline, and what stands on it."""
