@@ -8,8 +8,8 @@ from typing import Any
 
 from hornsim.api.feed import Feed, PathLike, as_feed, source_of
 from hornsim.api.provenance import Origin, Result, origin_stage, recorded
-from hornsim.design.assess import verdict
-from hornsim.design.goals import read_goals, variables_node
+from hornsim.design.goals.assess import verdict
+from hornsim.design.goals.read import read_goals, variables_node
 from hornsim.design.optimise.journal import Journal, digest
 from hornsim.design.optimise.objective import first_objective
 from hornsim.design.optimise.resume import DESIGN_FILES, earlier_designs

@@ -10,10 +10,10 @@ import numpy as np
 from hornsim.api.feed import PathLike
 from hornsim.api.provenance import Result
 from hornsim.arrays import RealArray
-from hornsim.design.assess import Figures, band_key, verdict
+from hornsim.design.goals.assess import Figures, band_key, verdict
+from hornsim.design.goals.goal import Goal
 from hornsim.design.tolerance.sampling import Sampled
 from hornsim.design.tolerance.study import Study
-from hornsim.design.wanted import Goal
 from hornsim.geometry.machining.parts import is_permittivity
 from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables.goal_table import goal_table

@@ -11,11 +11,11 @@ from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, as_hertz, pro
 from hornsim.api.provenance import recorded
 from hornsim.api.solve import is_converged, solved
 from hornsim.api.spread import Spread
-from hornsim.design.assess import all_of, goal_columns
-from hornsim.design.goals import read_goals
+from hornsim.design.goals.assess import all_of, goal_columns
+from hornsim.design.goals.goal import Band, Goal, Machined
+from hornsim.design.goals.read import read_goals
 from hornsim.design.tolerance.sampling import Sampled, run_study
 from hornsim.design.tolerance.study import DISTRIBUTIONS, Study, dimensions
-from hornsim.design.wanted import Band, Goal, Machined
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.figures.reflector import Reflector
 from hornsim.geometry.machining.parts import PERMITTIVITY

@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 from transformer import return_loss
 
 import hornsim
-from hornsim.design.goals import read_goals
+from hornsim.design.goals.read import read_goals
 
 pytestmark = pytest.mark.filterwarnings("ignore:the feed has no outside")
 

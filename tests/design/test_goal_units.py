@@ -8,7 +8,7 @@ import pytest
 
 import hornsim
 from hornsim import HornsimWarning, InputError
-from hornsim.design.goals import read_goals, variables_node
+from hornsim.design.goals.read import read_goals, variables_node
 from hornsim.design.optimise.variables import read_variables, with_values
 from hornsim.reading.horn.design import read_design
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from mangling import EDITS, mangled
 
-from hornsim.design.goals import read_goals
+from hornsim.design.goals.read import read_goals
 from hornsim.errors import InputError
 from hornsim.reading.load import read_source
 

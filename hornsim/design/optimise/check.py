@@ -8,11 +8,11 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.constants import LIGHT_SPEED
-from hornsim.design.assess import Figures, band_key, goal_columns, whole_band
-from hornsim.design.masks import even_angles
+from hornsim.design.goals.assess import Figures, band_key, goal_columns, whole_band
+from hornsim.design.goals.goal import Band, Goal
+from hornsim.design.goals.masks import even_angles
+from hornsim.design.goals.workshop_terms import worst_in_workshop
 from hornsim.design.optimise.task import Task
-from hornsim.design.wanted import Band, Goal
-from hornsim.design.workshop_terms import worst_in_workshop
 from hornsim.errors import InputError
 from hornsim.figures.aperture import far_field
 from hornsim.figures.sparams import sparams_columns

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import BoolArray, RealArray
-from hornsim.design.assess import ABSENT, band_key, steps_over
+from hornsim.design.goals.assess import ABSENT, band_key, steps_over
+from hornsim.design.goals.goal import Band, Goal
+from hornsim.design.goals.terms import Terms
 from hornsim.design.optimise.check import Check
 from hornsim.design.optimise.objective import Escapes, Objective
 from hornsim.design.optimise.task import Family
-from hornsim.design.terms import Terms
-from hornsim.design.wanted import Band, Goal
 from hornsim.solver.scattering import Resonance, Span
 from hornsim.workers.base import Workers
 

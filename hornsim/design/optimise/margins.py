@@ -12,11 +12,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from hornsim.arrays import RealArray
+from hornsim.design.goals.goal import Machined
+from hornsim.design.goals.terms import shortfalls_of
 from hornsim.design.optimise.model import Group
 from hornsim.design.optimise.objective import Objective
-from hornsim.design.terms import shortfalls_of
 from hornsim.design.tolerance.study import dimensions, made
-from hornsim.design.wanted import Machined
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Structure
 from hornsim.reading.load import Source

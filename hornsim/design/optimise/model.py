@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, IntArray, RealArray
-from hornsim.design.assess import mean_weights, step_size
-from hornsim.design.terms import Terms, shortfalls_of
-from hornsim.design.wanted import Goal
+from hornsim.design.goals.assess import mean_weights, step_size
+from hornsim.design.goals.goal import Goal
+from hornsim.design.goals.terms import Terms, shortfalls_of
 
 WORKSHOP_ROOM = 0.1  # steps: its figures are exact, and need room only for the digits that are written
 _ROOM_ENOUGH = 0.6  # of the room that is aimed for

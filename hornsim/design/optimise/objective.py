@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, RealArray
-from hornsim.design.assess import ABSENT, steps_over, whole_band
+from hornsim.design.goals.assess import ABSENT, steps_over, whole_band
+from hornsim.design.goals.goal import Band, Goal
+from hornsim.design.goals.terms import BandTerms, Terms
+from hornsim.design.goals.workshop_terms import workshop_values
 from hornsim.design.optimise.model import WORKSHOP_ROOM, Group, groups_of
 from hornsim.design.optimise.task import Family, Task
 from hornsim.design.sensitivity.waves import Build, figure_slopes, wave_slopes
-from hornsim.design.terms import BandTerms, Terms
-from hornsim.design.wanted import Band, Goal
-from hornsim.design.workshop_terms import workshop_values
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.structure import Structure
 from hornsim.progress import listening

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.design.assess import ABSENT, Figures, band_key, is_small_wave, shortfall, steps_over, verdict
+from hornsim.design.goals.assess import ABSENT, Figures, band_key, is_small_wave, shortfall, steps_over, verdict
+from hornsim.design.goals.goal import Band, Goal
+from hornsim.design.goals.terms import Terms
 from hornsim.design.optimise.check import Check, check
 from hornsim.design.optimise.escapes import WaysOut, ways_out
 from hornsim.design.optimise.margins import margins
 from hornsim.design.optimise.model import Merit
 from hornsim.design.optimise.objective import AllTerms, Escapes, Key, Objective
 from hornsim.design.optimise.task import Family
-from hornsim.design.terms import Terms
-from hornsim.design.wanted import Band, Goal
 from hornsim.errors import InputError
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.workers.base import Workers

@@ -4,8 +4,8 @@ import warnings
 from dataclasses import dataclass
 
 from hornsim.arrays import RealArray
+from hornsim.design.goals.goal import Goals
 from hornsim.design.optimise.variables import Variables, with_values
-from hornsim.design.wanted import Goals
 from hornsim.errors import HornsimWarning
 from hornsim.geometry.structure import Structure
 from hornsim.reading.horn.design import Design

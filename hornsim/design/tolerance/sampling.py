@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
-from hornsim.design.assess import Figures, shortfall
+from hornsim.design.goals.assess import Figures, shortfall
 from hornsim.design.sensitivity.waves import WaveSlopes
 from hornsim.design.tolerance.first_order import unrest, unserved
 from hornsim.design.tolerance.shortcuts import Quick, Shortcut, Waves

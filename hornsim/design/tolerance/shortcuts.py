@@ -8,12 +8,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
-from hornsim.design.assess import Figures
+from hornsim.design.goals.assess import Figures
+from hornsim.design.goals.goal import Band
 from hornsim.design.sensitivity.waves import WaveSlopes
 from hornsim.design.tolerance.first_order import predicted
 from hornsim.design.tolerance.splicing import shifted, spliced
 from hornsim.design.tolerance.study import Study
-from hornsim.design.wanted import Band
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.structure import Structure
 from hornsim.solver.blocks.levels import Level

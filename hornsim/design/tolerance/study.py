@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.design.assess import Figures, band_key, goal_columns, whole_band
-from hornsim.design.wanted import Band, Goal
+from hornsim.design.goals.assess import Figures, band_key, goal_columns, whole_band
+from hornsim.design.goals.goal import Band, Goal
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.figures.reflector import Reflector
 from hornsim.geometry.machining.sections import Error, made_sections

@@ -11,12 +11,12 @@ import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
 from hornsim.constants import LIGHT_SPEED
+from hornsim.design.goals.goal import Band
 from hornsim.design.sensitivity.waves import WaveSlopes, best_move, wave_slopes
 from hornsim.design.tolerance.first_order import is_lost_in_scatter, misses, unserved
 from hornsim.design.tolerance.shortcuts import Shortcut, Waves
 from hornsim.design.tolerance.splicing import spliced
 from hornsim.design.tolerance.study import Study
-from hornsim.design.wanted import Band
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.exterior.load import OutOfReach
 from hornsim.geometry.structure import Structure

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hornsim.arrays import RealArray
-from hornsim.design.assess import Figures, band_key
-from hornsim.design.wanted import Band, Goal
+from hornsim.design.goals.assess import Figures, band_key
+from hornsim.design.goals.goal import Band, Goal
 from hornsim.output.plots.style import COLOURS, printable, titled
 
 MOST_BANDS = 4

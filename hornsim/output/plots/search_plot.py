@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hornsim.design.assess import band_key
+from hornsim.design.goals.assess import band_key
 from hornsim.design.optimise.search import Outcome
 from hornsim.output.plots.design_plots import MOST_BANDS, figure_names, finish_panel, marker
 from hornsim.output.plots.style import COLOURS, titled

@@ -5,9 +5,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from hornsim.design.goals.goal import Goal
 from hornsim.design.optimise import descent
 from hornsim.design.optimise.model import Group
-from hornsim.design.wanted import Goal
 
 
 def walked(monkeypatch, groups, start, steps=40):

@@ -2,8 +2,8 @@
 
 import math
 
-from hornsim.design.goal_units import read_value
-from hornsim.design.masks import Mask
+from hornsim.design.goals.masks import Mask
+from hornsim.design.goals.units import read_value
 from hornsim.errors import InputError
 from hornsim.figures.dish.description import OPTICS, Dish, Site, feed_half_angle
 from hornsim.figures.reflector import Reflector, make_reflector

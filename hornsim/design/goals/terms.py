@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
-from hornsim.design.assess import ABSENT, AMPLITUDE_DB, goal_columns, is_small_wave, steps_over
-from hornsim.design.masks import Beam
-from hornsim.design.wanted import Goal
+from hornsim.design.goals.assess import ABSENT, AMPLITUDE_DB, goal_columns, is_small_wave, steps_over
+from hornsim.design.goals.goal import Goal
+from hornsim.design.goals.masks import Beam
 from hornsim.figures.aperture import far_field
 from hornsim.figures.far_field import co_and_cross
 from hornsim.figures.levels import decibels

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.design.wanted import Band, Goal
+from hornsim.design.goals.goal import Band, Goal
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.figures.aperture import far_field
 from hornsim.figures.dish.columns import dish_columns

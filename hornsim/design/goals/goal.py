@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.design.masks import Mask
+from hornsim.design.goals.masks import Mask
 from hornsim.figures.dish.description import Dish
 from hornsim.figures.reflector import Reflector
 from hornsim.reading.yamlfile.tree import Document

@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from hornsim.design.assess import OF_A_DISH
-from hornsim.design.goal_antenna import read_dish, read_mask, read_reflector
-from hornsim.design.goal_units import read_limit
-from hornsim.design.wanted import AIM_KINDS, LIMIT_KINDS, PROFILE, Band, Goal, Goals, Machined, Order
+from hornsim.design.goals.assess import OF_A_DISH
+from hornsim.design.goals.goal import AIM_KINDS, LIMIT_KINDS, PROFILE, Band, Goal, Goals, Machined, Order
+from hornsim.design.goals.read_antenna import read_dish, read_mask, read_reflector
+from hornsim.design.goals.units import read_limit
 from hornsim.errors import InputError
 from hornsim.figures.reflector import Reflector
 from hornsim.geometry.machining.parts import PERMITTIVITY

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.design.wanted import PROFILE, Goal
+from hornsim.design.goals.goal import PROFILE, Goal
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.walls.parabola import DECIMALS, outer_wall

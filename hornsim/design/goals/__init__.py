@@ -1,0 +1,1 @@
+"""Goals: the goal file, and how a feed stands against it."""
