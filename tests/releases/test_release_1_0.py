@@ -1,12 +1,12 @@
 """Programs written for release 1.0 keep working, and the files that it wrote still open."""
 
-import inspect
 import json
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
+from promises import assert_keeps_flags, assert_keeps_signature, assert_same_table, header, waves
 from references import table
 
 import hornsim
@@ -21,7 +21,6 @@ ATTRIBUTES = {
     "optimize": "parameters met finished converged goals",
     "tolerance": "yield_fraction converged goals samples dimensions",
 }
-WAVE = ("freq_hz", "from_port", "from_mode", "to_port", "to_mode")
 
 
 @pytest.fixture(autouse=True)
@@ -29,42 +28,14 @@ def stored(tmp_path):
     shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
 
 
-def header(path):
-    return list(table(path)[0])
-
-
-def waves(folder):
-    return {tuple(r[c] for c in WAVE): complex(float(r["re"]), float(r["im"])) for r in table(folder / "modes.csv")}
-
-
-def assert_same_table(old, new, **closeness):
-    """Scripts also read columns by their place, so new ones go at the end."""
-    assert header(new)[: len(header(old))] == header(old)
-    for before, after in zip(table(old), table(new), strict=True):
-        for name in before.keys() - {"error"}:
-            if name.endswith("_dbi") and float(before[name]) < -250:  # no power, but for rounding
-                continue
-            assert float(after[name] or "nan") == pytest.approx(float(before[name] or "nan"), nan_ok=True, **closeness)
-
-
 @pytest.mark.parametrize("command", SURFACE["commands"])
 def test_every_command_keeps_its_flags(hornsim_command, command):
-    words = hornsim_command(f"{command} --help").out.replace(",", " ").split()
-    assert set(SURFACE["commands"][command]) <= set(words)
+    assert_keeps_flags(hornsim_command(f"{command} --help").out, SURFACE["commands"][command])
 
 
 @pytest.mark.parametrize("name", SURFACE["functions"])
 def test_every_function_takes_the_arguments_that_it_took(name):
-    function = hornsim
-    for part in name.split("."):
-        function = getattr(function, part)
-    now, then = inspect.signature(function).parameters, SURFACE["functions"][name]
-    for place, (argument, kind, default) in enumerate(then):
-        assert now[argument].kind.name == kind
-        assert kind == "KEYWORD_ONLY" or list(now)[place] == argument
-        assert default is None or repr(now[argument].default) == default
-    added = [now[argument] for argument in now.keys() - {argument for argument, *_ in then}]
-    assert all(argument.default is not argument.empty for argument in added)
+    assert_keeps_signature(name, SURFACE["functions"][name])
 
 
 @pytest.mark.filterwarnings("ignore::hornsim.HornsimWarning")
