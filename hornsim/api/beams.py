@@ -1,6 +1,5 @@
 """The solves behind a far field: of the driven mode, of the TE11 beam beside it, and of every mode at once."""
 
-import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +8,7 @@ from hornsim.api.cautions import warn_of_mouth
 from hornsim.api.feed import Feed
 from hornsim.api.solve import solved
 from hornsim.arrays import RealArray
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.figures.aperture import aperture_field, far_field, wavelengths_across
 from hornsim.figures.budget import input_ports, power_budget
 from hornsim.figures.levels import power
@@ -101,5 +100,5 @@ def _warn_if_small(found: Scattering) -> bool:
             "GHz, and the aperture model is poor under about two; add outside: {wall: 2mm} to the horn file, or give "
             "a table or a drawing --outside 2mm"
         )
-        warnings.warn(message, HornsimWarning, stacklevel=5)
+        warn(message)
     return bool(across.min() < _LEAST_WAVELENGTHS)

@@ -1,16 +1,13 @@
 """Warnings that a result, true of the model as it is, may not be true of the feed."""
 
 import math
-import warnings
 
 from hornsim.api.feed import Feed, source_of
-from hornsim.errors import HornsimWarning
+from hornsim.errors import warn
 from hornsim.figures.mouth import mouth_echo
 from hornsim.figures.resonances import return_loss
 from hornsim.geometry.structure import Structure
 from hornsim.solver.scattering import Scattering
-
-_CALLER = 4  # the stack's level of whoever called `solve` or `pattern`
 
 
 def warn_of_resonances(found: Scattering) -> None:
@@ -26,7 +23,7 @@ def warn_of_resonances(found: Scattering) -> None:
     )
     if found.structure.conductivity is None:
         message += ". The metal is perfect: give it a conductivity to see how far loss damps a resonance"
-    warnings.warn(message, HornsimWarning, stacklevel=_CALLER)
+    warn(message)
 
 
 def warn_of_mouth(feed: Feed, found: Scattering) -> bool:
@@ -45,5 +42,5 @@ def warn_of_mouth(feed: Feed, found: Scattering) -> bool:
         f"{return_loss(echo.size):.0f} dB down at {echo.hertz / 1e9:.6g} GHz, and change the return loss; "
         f"{cure} says that a matched guide is meant"
     )
-    warnings.warn(message, HornsimWarning, stacklevel=_CALLER)
+    warn(message)
     return True

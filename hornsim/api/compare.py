@@ -1,7 +1,6 @@
 """Results side by side, and how they differ from the first."""
 
 import math
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -9,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.api.compared import Entry, read_entries, shifted, with_frequencies, with_planes
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.figures.differences import Curve, on_common_points
 from hornsim.figures.levels import decibels, power
 from hornsim.output.files import staged
@@ -101,7 +100,7 @@ class Comparison:
                     panel.update(zip((self._first.label, other.label), pair, strict=True))
         for label in scaled:
             message = f"{label} peaks at 0 dB, so it is not in dBi; compare the shapes, with --normalise"
-            warnings.warn(message, HornsimWarning, stacklevel=2)
+            warn(message)
 
     def save(self, folder: Path, *, plot: bool) -> None:
         """compare.csv and compare.png."""

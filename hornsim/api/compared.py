@@ -1,13 +1,12 @@
 """The folders and files that `compare` is given, read and brought to one footing."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.figures.differences import guide_passage
 from hornsim.geometry.structure import Region
 from hornsim.output.record import read_runs
@@ -46,7 +45,7 @@ def _folder(path: Path) -> Entry:
     designs = [run["design"] for command, run in read_runs(path).items() if command in ("solve", "pattern")]
     if len({design["fingerprint"] for design in designs}) > 1:
         message = f"{path}: its S-parameters and its pattern are of different designs; run the older one again"
-        warnings.warn(message, HornsimWarning, stacklevel=2)
+        warn(message)
     return Entry(str(path), network, cuts)
 
 

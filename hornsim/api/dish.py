@@ -1,7 +1,6 @@
 """The feed on a reflector."""
 
 import math
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,7 @@ from hornsim.api.provenance import Result, recorded
 from hornsim.api.solve import is_converged
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import LIGHT_SPEED, WAVENUMBER_PER_HZ
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.figures.aperture import far_field
 from hornsim.figures.budget import power_budget
 from hornsim.figures.dish.best import best_choices
@@ -214,7 +213,7 @@ def check_scale(dish: Dish, structure: Structure, hertz: RealArray) -> None:
                 f"the {name} is {size:.1f} wavelengths across at {hertz[0] / 1e9:.6g} GHz, and under about {least:g} "
                 "rays can miss the gain by a decibel or more; draw the antenna as parts of the feed, and use pattern"
             )
-            warnings.warn(message, HornsimWarning, stacklevel=4)
+            warn(message)
             return
     _check_distance(dish, structure, hertz)
 
@@ -231,7 +230,7 @@ def _check_distance(dish: Dish, structure: Structure, hertz: RealArray) -> None:
             f"across, whose beam has not formed within {least:.0f} mm at {hertz[-1] / 1e9:.6g} GHz, so these figures "
             "may be far off; use pattern on the whole antenna, with its reflectors drawn as parts"
         )
-        warnings.warn(message, HornsimWarning, stacklevel=5)
+        warn(message)
 
 
 def _angles(theta: Angles | None, sizes: RealArray) -> RealArray:

@@ -1,7 +1,6 @@
 """The field in and in front of a feed."""
 
 import base64
-import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from functools import cached_property
@@ -12,7 +11,7 @@ from hornsim.api.feed import Feed, PathLike, as_feed, problem, source_of
 from hornsim.api.provenance import Result, origin_stage, recorded
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.figures.field_grids import CrossSection, Plane, check_plane, cross_section, planes
 from hornsim.figures.field_map import FieldMap, field_map
 from hornsim.output.files import staged, write_chunks, write_file
@@ -160,7 +159,7 @@ def _planes(solutions: list[FieldSolution], distance: float, width: float | None
             f"the aperture is {across:.2g} wavelengths across, and the field beyond it is the aperture model's, which "
             "is poor under about two; add outside: {wall: 2} to the horn file"
         )
-        warnings.warn(message, HornsimWarning, stacklevel=3)
+        warn(message)
     return planes(solutions, distance, width, points)
 
 

@@ -1,7 +1,6 @@
 """The slopes of figures by a design's parameters."""
 
 import math
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -14,7 +13,7 @@ from hornsim.api.solve import is_converged
 from hornsim.arrays import RealArray
 from hornsim.design.sensitivity.gradient import TRACKING, Asked, Slopes, slopes_of, values
 from hornsim.design.sensitivity.parameters import Parameters, parameters_of
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.figures.reflector import make_reflector
 from hornsim.figures.sparams import ROOM_TEMPERATURE
 from hornsim.limits import MAX_SLOPES
@@ -113,6 +112,6 @@ def gradient(
         slopes = slopes_of(asked, parameters, found, sum_beam, workers)
     if not slopes.agreed:
         message = "the slopes did not settle, as on a sharp resonance they may not; see the error column"
-        warnings.warn(message, HornsimWarning, stacklevel=3)
+        warn(message)
     converged = is_converged(found) and (sum_beam is None or is_converged(sum_beam))
     return Gradient(structure.name, parameters, found.frequencies, drawn, slopes, converged)

@@ -1,7 +1,6 @@
 """The search for dimensions that meet a goal file."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,7 @@ from hornsim.design.optimise.resume import DESIGN_FILES, earlier_designs
 from hornsim.design.optimise.search import Outcome, Search
 from hornsim.design.optimise.task import Task
 from hornsim.design.optimise.variables import read_variables
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.geometry.structure import Outline, Structure, Wall
 from hornsim.output.files import check_writable
 from hornsim.output.plots.plotting import optional_plots
@@ -112,7 +111,7 @@ def optimize(
 
                 save(progress_figure(start.name, outcome), stage / "progress.png")
     for caution in _cautions(task, start, outcome, tol):
-        warnings.warn(caution, HornsimWarning, stacklevel=3)
+        warn(caution)
     return optimum
 
 

@@ -1,6 +1,5 @@
 """Far fields."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from hornsim.api.provenance import Result, recorded
 from hornsim.api.solve import is_converged, save_cross_section
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.figures.aperture import far_field
 from hornsim.figures.budget import power_budget
 from hornsim.figures.levels import decibels, power, share
@@ -180,7 +179,7 @@ def pattern(
     angles.check_size(len(hertz), len(degrees))
     if structure.outside is None and np.abs(degrees).max() > 90:
         message = "the aperture model does not know the field beyond 90 degrees; give the horn an outside wall for that"
-        warnings.warn(message, HornsimWarning, stacklevel=3)
+        warn(message)
     job = Job(feed, structure, Options(tol, port, method, modes, mode=str(driven)), jobs, scheduler)
     found = job.driven(hertz)
     sum_beam = job.sum_beam(found.frequencies) if driven.order in (0, 2) else None

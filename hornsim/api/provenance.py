@@ -5,7 +5,6 @@ import hashlib
 import inspect
 import math
 import os
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import replace
@@ -15,6 +14,7 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar
 import numpy as np
 
 from hornsim.api.feed import Feed, PathLike, as_feed, source_of
+from hornsim.errors import muted_warnings
 from hornsim.geometry.structure import Structure
 from hornsim.output.record import Run, other_designs, read_runs, recorded_stage
 from hornsim.output.section_list import section_list_text
@@ -116,8 +116,7 @@ def label(feed: Feed) -> str:
 
 def fingerprint(feed: Feed) -> str:
     """Of the shape and the materials alone: a new name, comment or band makes no other design."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # they were given when it was loaded
+    with muted_warnings():  # they were given when it was loaded
         structure = source_of(feed).build() if feed._highest_hz else feed._merged
     text = section_list_text(replace(structure, name="", frequencies=(), unit="mm", ends_in_guide=False))
     return hashlib.sha256(text.encode()).hexdigest()[:_FINGERPRINT_DIGITS]

@@ -1,7 +1,6 @@
 """S-parameters."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, problem, sour
 from hornsim.api.frequencies import listed, sweeps_among
 from hornsim.api.provenance import Result, recorded
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.figures.resonances import resonance_columns, worst_return_loss
 from hornsim.figures.sparams import ROOM_TEMPERATURE, port_matrix, sparams_columns
 from hornsim.geometry.structure import Structure
@@ -137,7 +136,7 @@ def solved(
             f"the tolerance of {options.tol:g} was not reached at {missed:,} of {len(found.error):,} frequencies; the "
             f"error is estimated at up to {found.error[worst]:.1e}, at {found.frequencies[worst] / 1e9:.7g} GHz; {cure}"
         )
-        warnings.warn(message, HornsimWarning, stacklevel=4)
+        warn(message)
     return found
 
 

@@ -1,7 +1,6 @@
 """What a tolerance study found."""
 
 import math
-import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +13,7 @@ from hornsim.design.goals.assess import Figures, band_key, verdict
 from hornsim.design.goals.goal import Goal
 from hornsim.design.tolerance.sampling import Sampled
 from hornsim.design.tolerance.study import Study
+from hornsim.errors import ignored_library_warnings
 from hornsim.geometry.machining.parts import is_permittivity
 from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables.goal_table import goal_table
@@ -152,8 +152,7 @@ def _is_limit(goal: Goal) -> bool:
 
 
 def _percentiles(values: RealArray, shares: tuple[int, ...]) -> RealArray:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "All-NaN")
+    with ignored_library_warnings(message="All-NaN"):
         return np.nanpercentile(values, shares, axis=0)
 
 

@@ -1,7 +1,6 @@
 """What machining errors do to a design."""
 
 import math
-import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,7 +15,7 @@ from hornsim.design.goals.goal import Band, Goal, Machined
 from hornsim.design.goals.read import read_goals
 from hornsim.design.tolerance.sampling import Sampled, run_study
 from hornsim.design.tolerance.study import DISTRIBUTIONS, Study, dimensions
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.figures.reflector import Reflector
 from hornsim.geometry.machining.parts import PERMITTIVITY
 from hornsim.limits import MAX_SAMPLES
@@ -108,7 +107,7 @@ def tolerance(
         message = (
             f"in {lost:,} of {samples:,} samples the errors close a gap or take a part away; those count as failures"
         )
-        warnings.warn(message, HornsimWarning, stacklevel=3)
+        warn(message)
     return Spread(study, nominal, found, converged)
 
 

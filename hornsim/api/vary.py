@@ -1,6 +1,5 @@
 """One design at several values of a parameter."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ from hornsim.api.pattern import pattern
 from hornsim.api.provenance import Origin, Result
 from hornsim.api.solve import solve
 from hornsim.arrays import RealArray
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, muted_warnings, warn
 from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables.printed import table
 from hornsim.output.tables.reports import rows_text
@@ -97,7 +96,7 @@ class _Task:
         columns = dict(found.columns)
         if self.origin.command == "solve":
             columns["worst_return_loss_db"] = np.full(len(found.frequencies), found.worst_return_loss_db)
-        return Point(columns, found.converged, [str(warning.message) for warning in caught])
+        return Point(columns, found.converged, caught)
 
     def check_ends(self) -> None:
         """A range most often fails at an end, and that is better told before the rest has been solved."""
@@ -106,12 +105,11 @@ class _Task:
                 pass
 
     @contextmanager
-    def _at(self, value: float) -> Iterator[tuple[Feed, list[warnings.WarningMessage]]]:
+    def _at(self, value: float) -> Iterator[tuple[Feed, list[str]]]:
         """The design at a value, and the warnings that it and the block give."""
         feed, text = self.origin.feed, f"{value:.12g}{self.steps.unit}"
         source = source_of(feed)
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", HornsimWarning)
+        with muted_warnings() as caught:
             try:
                 changed = source._replace(overrides=source.overrides | {self.steps.name: text})
                 yield Feed(changed, feed._highest_hz), caught
@@ -206,10 +204,10 @@ def _warn(steps: Steps, points: list[Point]) -> None:
             said.setdefault(message, []).append(f"{value:.6g}")
     for message, where in list(said.items())[:_MOST_WARNINGS]:
         values = "every value" if len(where) == len(points) else f"{steps.heading} = {_some(where)}"
-        warnings.warn(f"at {values}: {message}", HornsimWarning, stacklevel=3)
+        warn(f"at {values}: {message}")
     if rest := list(dict.fromkeys(value for where in list(said.values())[_MOST_WARNINGS:] for value in where)):
         message = f"there are more warnings at {steps.heading} = {_some(rest)}; run one alone, with --set, to see them"
-        warnings.warn(message, HornsimWarning, stacklevel=3)
+        warn(message)
 
 
 def _some(values: list[str]) -> str:

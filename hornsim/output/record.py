@@ -2,13 +2,12 @@
 
 import json
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hornsim.errors import HornsimWarning
+from hornsim.errors import warn
 from hornsim.geometry.structure import Structure
 from hornsim.output.files import staged
 from hornsim.output.tables.csv_table import ascii_line
@@ -75,7 +74,7 @@ def recorded_stage(folder: Path, run: Run, obsolete: Iterable[str] = ()) -> Iter
             f"{folder} also holds results of another design, or of this one before a change: {_listed(others)}. "
             "Run those again or remove them, or give each design a folder of its own with -o"
         )
-        warnings.warn(message, HornsimWarning, stacklevel=4)
+        warn(message)
 
 
 def _runs_after(folder: Path, run: Run, files: list[str], obsolete: list[str]) -> Runs:

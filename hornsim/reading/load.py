@@ -2,13 +2,12 @@
 
 import os
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.geometry.structure import Structure
 from hornsim.reading.amend import Amendments
 from hornsim.reading.text import is_archive, read_text
@@ -98,7 +97,7 @@ def design_files(paths: Sequence[Path], *, prefer_sections: bool = False) -> lis
         for source in (horn, rod):
             if source and source.stat().st_mtime > sections.stat().st_mtime:
                 message = f"{source} is newer than {sections}, which is what is being read; run hornsim merge first"
-                warnings.warn(message, HornsimWarning, stacklevel=2)
+                warn(message)
         return [sections]
     if horn is None:
         raise InputError(

@@ -3,10 +3,9 @@
 import codecs
 import re
 import unicodedata
-import warnings
 from pathlib import Path
 
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 
 MAX_FILE_BYTES = 8_000_000  # twice the longest section list, in UTF-16 with every digit of every number
 
@@ -80,5 +79,5 @@ def _decode(data: bytes, path: Path) -> str:
     text = data.removeprefix(codecs.BOM_UTF8).decode("utf-8", "surrogateescape")
     if re.search("[\udc80-\udcff]{3}", text):
         message = f"{path}: the text is neither UTF-8 nor Western, so names may be garbled; save it as UTF-8"
-        warnings.warn(message, HornsimWarning, stacklevel=2)
+        warn(message)
     return text.translate(_STRAY_BYTES)

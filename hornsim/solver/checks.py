@@ -1,12 +1,11 @@
 """What the solver refuses, and what it warns of, before any work is done."""
 
 import math
-import warnings
 from itertools import pairwise
 
 from hornsim.arrays import RealArray
 from hornsim.constants import LIGHT_SPEED, WAVENUMBER_PER_HZ
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.geometry.structure import Structure
 from hornsim.limits import MAX_MODES, MAX_WAVELENGTHS_ACROSS, MAX_WIDTH_RATIO
 from hornsim.solver.scattering import Options
@@ -74,4 +73,4 @@ def _check_skin_depth(structure: Structure, lowest_hz: float) -> None:
             f"the gap in section {number} is {gap / depth:.2g} skin depths wide, so its loss is only approximate, "
             "and `error` does not cover that"
         )
-        warnings.warn(message, HornsimWarning, stacklevel=4)
+        warn(message)

@@ -2,14 +2,13 @@
 
 import itertools
 import math
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.geometry.structure import Region, Structure
 from hornsim.solver.scattering import Wave
 from hornsim.waveguide.modes import guide_modes, modes_below
@@ -74,7 +73,7 @@ def driven_ports(
         fault = _fault(name, allowed[best] + 1, regions[best], float(cutoffs[best]), dead)
         offer = _offer(regions, float(dead[0])) or _offer(regions, float(dead[-1]))
         if usable.any():
-            warnings.warn(f"{fault}, and skipped" + (offer and f"; {offer}"), HornsimWarning, stacklevel=3)
+            warn(f"{fault}, and skipped" + (offer and f"; {offer}"))
         elif math.isinf(cutoffs[best]):
             raise InputError(f"{fault}; {offer or 'no other mode propagates there, so raise the frequency'}")
         else:

@@ -1,7 +1,6 @@
 """Raises the accuracy, band by band and frequency by frequency, until the tolerance is met."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.exterior.load import OutOfReach
 from hornsim.geometry.structure import Structure
 from hornsim.progress import report
@@ -136,7 +135,7 @@ class _Run:
                 rows, step = self._improve(rows, number)
                 number += step
         except OutOfReach as problem:
-            warnings.warn(f"a finer level of accuracy was left out: {problem}", HornsimWarning, stacklevel=4)
+            warn(f"a finer level of accuracy was left out: {problem}")
 
     def solve(self, rows: IntArray, accuracy: Level | Modal, reach: Span | None = None) -> tuple[RealArray, RealArray]:
         """Overwrites some rows of the record, and gives the change in each and what interpolation may have added."""

@@ -4,14 +4,13 @@ import asyncio
 import logging
 import threading
 import time
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pickle import PicklingError
 from typing import Any
 
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.workers.base import Item, Result, Workers, WorkersLost, one_blas_thread
 
 CONNECT_SECONDS = 4
@@ -99,7 +98,7 @@ def open_cluster(address: str) -> Iterator[Cluster]:
                 client.wait_for_workers(1, timeout=CONNECT_SECONDS)
             except TimeoutError:
                 message = f"the scheduler at {address} has no workers yet; start one with `dask worker {address}`"
-                warnings.warn(message, HornsimWarning, stacklevel=3)
+                warn(message)
             yield Cluster(client, address)
         finally:
             with suppress(Exception, asyncio.CancelledError):  # the work is done, or has an error of its own

@@ -1,7 +1,6 @@
 """How a structure stands against the goals."""
 
 import math
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.design.goals.goal import Band, Goal
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, muted_warnings
 from hornsim.figures.aperture import far_field
 from hornsim.figures.dish.columns import dish_columns
 from hornsim.figures.metrics import Columns, metrics_columns
@@ -47,8 +46,7 @@ class Verdict:
 
 def whole_band(structure: Structure, band: Band, solver: Solver) -> Scattering:
     """With none of its frequencies left out."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", HornsimWarning)
+    with muted_warnings():
         return all_of(band, solver(structure, band))
 
 

@@ -1,6 +1,5 @@
 """The goals' terms as functions of the scaled variables, solved at one level and on one set of frequencies."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -16,7 +15,7 @@ from hornsim.design.goals.workshop_terms import workshop_values
 from hornsim.design.optimise.model import WORKSHOP_ROOM, Group, groups_of
 from hornsim.design.optimise.task import Family, Task
 from hornsim.design.sensitivity.waves import Build, figure_slopes, wave_slopes
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.structure import Structure
 from hornsim.progress import listening
 from hornsim.solver.blocks.levels import LEVELS, Level
@@ -81,8 +80,7 @@ class Objective:
         """The terms of every band, with slopes by any P numbers that make a design, and which of those have slopes."""
         terms, known = {}, np.ones(len(x), bool)
         for band in self._bands_with_goals:
-            with listening(None), warnings.catch_warnings():
-                warnings.simplefilter("ignore", HornsimWarning)
+            with listening(None), muted_warnings():
                 waves = wave_slopes(build, x, steps, band.frequencies, band.options(_THINNING), self.level, workers)
             known &= waves.known
 

@@ -1,13 +1,11 @@
 """The best designs of a search that another version of hornsim left in a folder."""
 
-import warnings
-
 import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.design.optimise.journal import Journal
 from hornsim.design.optimise.task import Task
-from hornsim.errors import HornsimWarning
+from hornsim.errors import warn
 from hornsim.reading.horn.design import read_design
 
 DESIGN_FILES = ("horn.yaml", "rod.yaml")
@@ -36,7 +34,7 @@ def _in_journal(task: Task, journal: Journal, seed: int) -> list[RealArray]:
             f"{journal.path}: only {count:,} of the {len(entries):,} solves that hornsim 1.0 made can be traced, as "
             "another machine or scipy rounds otherwise; to use the rest, run 1.0 there with --time 1s first"
         )
-        warnings.warn(message, HornsimWarning, stacklevel=4)
+        warn(message)
     return designs
 
 

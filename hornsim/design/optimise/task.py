@@ -1,12 +1,11 @@
 """What a search is given, and the designs that its variables make."""
 
-import warnings
 from dataclasses import dataclass
 
 from hornsim.arrays import RealArray
 from hornsim.design.goals.goal import Goals
 from hornsim.design.optimise.variables import Variables, with_values
-from hornsim.errors import HornsimWarning
+from hornsim.errors import muted_warnings
 from hornsim.geometry.structure import Structure
 from hornsim.reading.horn.design import Design
 from hornsim.reading.horn.run import Machining
@@ -37,8 +36,7 @@ class Task:
 
     def built(self, design: Design, settings: Overrides | None = None, cuts: Machining | None = None) -> Structure:
         """In silence: a design on the way is not the user's."""
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", HornsimWarning)
+        with muted_warnings():
             return design.build(settings or {}, cuts or Machining(self.highest))
 
 

@@ -1,6 +1,5 @@
 """The slopes of a design's waves by its parameters, and of any figure that follows from the waves."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import astuple, dataclass, replace
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.checks import check_problem
@@ -173,8 +172,7 @@ def _sizes(structure: Structure, wavelength: float) -> RealArray:
 
 
 def _attempt(build: Build, x: RealArray) -> Structure | None:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", HornsimWarning)
+    with muted_warnings():
         try:
             return build(x)
         except InputError:

@@ -1,7 +1,6 @@
 """Moves a few dimensions of a starting design, for a good match, low cross-polarisation and the beam asked for."""
 
 import functools
-import warnings
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.design.starters.specification import Wish, built
-from hornsim.errors import HornsimWarning
+from hornsim.errors import warn
 from hornsim.figures.aperture import far_field
 from hornsim.figures.budget import dominant_waves, outgoing
 from hornsim.figures.far_field import co_and_cross
@@ -118,5 +117,5 @@ def tuned(wish: Wish, gain: float, text: Writer, dimensions: Sequence[Dimension]
             f"this design's {'gain' if wish.taper is None else 'edge taper'} is {abs(excess):.1f} dB "
             f"{'over' if excess > 0 else 'under'} what was asked for; try another --kind, or a narrower band"
         )
-        warnings.warn(message, HornsimWarning, stacklevel=2)
+        warn(message)
     return with_quiet_mouth(wish, text((start + best.x) * wish.wavelength, False))

@@ -1,6 +1,5 @@
 """The waves of a design with errors in it, each frequency by the cheapest means that serves there."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -14,7 +13,7 @@ from hornsim.design.sensitivity.waves import WaveSlopes
 from hornsim.design.tolerance.first_order import predicted
 from hornsim.design.tolerance.splicing import shifted, spliced
 from hornsim.design.tolerance.study import Study
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.structure import Structure
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.scattering import Scattering
@@ -39,8 +38,7 @@ class Shortcut:
         """None for one that the expansions do not reach."""
         found: list[Scattering | None] = [predicted(self.slopes, row) for row in errors]
         for rows, expansion in self.expansions:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", HornsimWarning)
+            with muted_warnings():
                 parts = expansion.scatter(structures)
             found = [band and part and spliced(band, rows, part) for band, part in zip(found, parts, strict=True)]
         return [each and shifted(each, self.drawn, self.slopes.scattering) for each in found] if self.drawn else found

@@ -1,6 +1,5 @@
 """A design with machining errors in it, and its figures."""
 
-import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -11,7 +10,7 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.design.goals.assess import Figures, band_key, goal_columns, whole_band
 from hornsim.design.goals.goal import Band, Goal
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, muted_warnings
 from hornsim.figures.reflector import Reflector
 from hornsim.geometry.machining.sections import Error, made_sections
 from hornsim.geometry.structure import Structure
@@ -89,8 +88,7 @@ class Study:
 
     def possible(self, errors: RealArray) -> Structure | None:
         """As `made`, in silence."""
-        with suppress(InputError), warnings.catch_warnings():
-            warnings.simplefilter("ignore", HornsimWarning)
+        with suppress(InputError), muted_warnings():
             return self.made(errors)
         return None
 

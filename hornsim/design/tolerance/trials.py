@@ -1,7 +1,6 @@
 """Finds a study's shortcuts, and holds each against whole solves."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -17,7 +16,7 @@ from hornsim.design.tolerance.first_order import is_lost_in_scatter, misses, uns
 from hornsim.design.tolerance.shortcuts import Shortcut, Waves
 from hornsim.design.tolerance.splicing import spliced
 from hornsim.design.tolerance.study import Study
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, muted_warnings
 from hornsim.exterior.load import OutOfReach
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.walls.parabola import DECIMALS
@@ -81,8 +80,7 @@ class Trials:
             return made[errors.tobytes()]
 
         for band in bands:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", HornsimWarning)
+            with muted_warnings():
                 options, level = band.options(study.tol), levels[band.name]
                 slopes[band.name] = wave_slopes(build, 0 * steps, steps, band.frequencies, options, level, self.workers)
         return {name: found.about(self.drawn[name]) for name, found in slopes.items() if found.known.all()}

@@ -1,7 +1,6 @@
 """Parts as they come from the workshop. What is seated in the horn's metal, or on another part, stays seated."""
 
 import cmath
-import warnings
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -10,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from hornsim.errors import HornsimWarning
+from hornsim.errors import muted_warnings
 from hornsim.geometry.parts.checks import check_parts
 from hornsim.geometry.parts.curves import part_sides
 from hornsim.geometry.parts.shapes import snap_distance
@@ -44,8 +43,7 @@ def made_parts(
         for number, (part, place) in enumerate(zip(drawn.parts, places, strict=True), 1)
     )
     whole = replace(made, parts=parts)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", HornsimWarning)  # the drawn design has had them
+    with muted_warnings():  # the drawn design has had them
         check_parts(whole)
     return whole
 

@@ -1,9 +1,8 @@
 """Metal that stands out of the aperture becomes part of the body's outline."""
 
-import warnings
 from dataclasses import replace
 
-from hornsim.errors import HornsimWarning
+from hornsim.errors import warn
 from hornsim.geometry.merge import SAME_PLANE, Merged, Slice
 from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.pieces import Filling
@@ -70,5 +69,5 @@ def _shapes(metal: list[Slice], wavelength: float) -> list[Polygon]:
             f"them, which may change the waves by {4 * misfit:.0e} more than error says; give the cones steps, or a "
             "table of fewer points, to say exactly what is meant"
         )
-        warnings.warn(message, HornsimWarning, stacklevel=2)
+        warn(message)
     return shapes

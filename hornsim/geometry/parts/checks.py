@@ -2,14 +2,13 @@
 
 import cmath
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.geometry.parts.curves import Arc, Line, enclosed_area, part_sides, sampled
 from hornsim.geometry.parts.overlay import bounds, meetings, overlapping
 from hornsim.geometry.parts.shapes import snap_distance
@@ -39,7 +38,7 @@ def check_parts(structure: Structure, places: Sequence[str] | str = "") -> None:
     present = {place.part for side in space_near_parts(structure).sides for place in (side.left, side.right)}
     for number, name in enumerate(names):
         if number not in present:
-            warnings.warn(f"{name} {_why_absent(structure, number)}", HornsimWarning, stacklevel=2)
+            warn(f"{name} {_why_absent(structure, number)}")
     if any(part.is_metal for part in structure.parts) and not _leads_through(whole_space(structure)):
         _warn_of_plug(structure, names)
 
@@ -159,4 +158,4 @@ def _warn_of_plug(structure: Structure, names: list[str]) -> None:
         is_open = _leads_through(whole_space(replace(structure, parts=structure.parts[:middle])))
         clear, shut = (middle, shut) if is_open else (clear, middle)
     message = f"{names[clear]} plugs the guide, so that nothing passes; leave an opening, or give it an eps_r"
-    warnings.warn(message, HornsimWarning, stacklevel=3)
+    warn(message)

@@ -1,14 +1,13 @@
 """Which files a user asked for, and the directions that each holds."""
 
 import math
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.limits import MAX_PATTERN_ROWS
 from hornsim.output.exports.source import Source
 from hornsim.output.exports.ticra import cut_chunks, grd_chunks
@@ -110,4 +109,4 @@ def warn_of_unusable_cut(theta: RealArray) -> None:
         return
     reach = max(1, math.ceil(np.abs(theta).max()))
     message = f"--theta {fault}, so pattern.cut cannot be used as a feed in GRASP; --theta 0:{reach}:0.5 can"
-    warnings.warn(message, HornsimWarning, stacklevel=3)
+    warn(message)

@@ -2,11 +2,10 @@
 
 import os
 import sys
-import warnings
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 
-from hornsim.errors import HornsimWarning
+from hornsim.errors import warn
 
 
 @contextmanager
@@ -28,7 +27,7 @@ def optional_plots() -> Iterator[None]:
             yield
     except Exception as problem:
         reason = f"{type(problem).__name__}: {problem}".splitlines()[0]
-        warnings.warn(f"a plot could not be drawn ({reason}); the tables are whole", HornsimWarning, stacklevel=4)
+        warn(f"a plot could not be drawn ({reason}); the tables are whole")
 
 
 def _unfailing_start() -> AbstractContextManager[None]:

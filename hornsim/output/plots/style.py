@@ -1,7 +1,6 @@
 """What the plots share. They are drawn on plain figures, so no screen and no global state is needed."""
 
 import io
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,7 @@ from matplotlib.figure import Figure, FigureBase, SubFigure
 from matplotlib.transforms import ScaledTranslation
 
 from hornsim.arrays import IntArray, RealArray
+from hornsim.errors import ignored_library_warnings
 from hornsim.output.plots.png import png_bytes
 from hornsim.output.plots.ticks import stamp_ticks
 
@@ -33,8 +33,8 @@ _KEY, _SMALL_LETTER = 0.55, 0.07  # of a legend
 def image(figure: Figure, kind: str = "png") -> bytes:
     """The figure as a file's bytes."""
     buffer = io.BytesIO()
-    with warnings.catch_warnings(), rc_context(_SETTINGS):
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks shows as boxes
+    # A name in a script that the font lacks shows as boxes.
+    with ignored_library_warnings(message="Glyph .* missing"), rc_context(_SETTINGS):
         if kind == "png":  # `savefig` would draw it twice
             figure.set_dpi(_DPI)
             if figure.get_layout_engine() is None:

@@ -1,6 +1,5 @@
 """The areas that lines enclose, and the few steps on them that the reader shares."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ import shapely
 from shapely import Geometry, Polygon
 
 from hornsim.arrays import Array
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.reading.drawing.strokes import Stroke, lines_of
 
 MAX_CROSSINGS = 500_000  # pairs of lines whose boxes meet; an outline has about three for each line
@@ -37,7 +36,7 @@ class Placing(NamedTuple):
 
     def warn(self, message: str) -> None:
         """Of this drawing."""
-        warnings.warn(f"{self.file}: {message}", HornsimWarning, stacklevel=2)
+        warn(f"{self.file}: {message}")
 
 
 def network(strokes: Sequence[Stroke]) -> Geometry:

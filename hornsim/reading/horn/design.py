@@ -1,12 +1,11 @@
 """A horn file and a rod file, read once and built into a structure for any values of their parameters."""
 
 import re
-import warnings
 from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.geometry.machining.parts import made_parts
 from hornsim.geometry.machining.sections import with_made_outline
 from hornsim.geometry.merge import merge
@@ -135,7 +134,7 @@ def read_design(horn: Path, rod: Path | None = None) -> Design:
         units = horn_keys.get("units")
         if units is not None and units.text != "mm":
             message = f"{rod}: there is no units line, so lengths are in mm, though the horn file's are in {units.text}"
-            warnings.warn(message, HornsimWarning, stacklevel=2)
+            warn(message)
     return design
 
 

@@ -1,10 +1,9 @@
 """Runs the checks on one design, and gives each warning once."""
 
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
-from hornsim.errors import HornsimWarning
+from hornsim.errors import warn
 from hornsim.geometry.structure import Structure
 from hornsim.reading.plausible import rows, shape, size
 from hornsim.reading.plausible.subject import Form, Subject
@@ -47,4 +46,4 @@ class Checks:
         for group in list(self._unspoken):
             if doubt := next(filter(None, (check(subject) for check in group)), None):
                 self._unspoken.remove(group)
-                warnings.warn(f"{self._path}: {doubt}", HornsimWarning, stacklevel=3)
+                warn(f"{self._path}: {doubt}")

@@ -1,12 +1,11 @@
 """A table of any kind, from any kind of file."""
 
-import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from hornsim.errors import InputError
+from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.outside.outline import check_outline
 from hornsim.geometry.structure import Point, Structure
 from hornsim.geometry.walls.smooth import sections_through
@@ -67,7 +66,7 @@ def _table_sheet(sheets: Iterable[Sheet], path: Path) -> Sheet:
     """The first with a whole table. Failing that, the longest with rows of numbers, as the rest may be summaries."""
     others = []
     for sheet in sheets:
-        with suppress(NoTable), warnings.catch_warnings(action="ignore"):  # the one that is chosen is read again
+        with suppress(NoTable), muted_warnings():  # the one that is chosen is read again
             columns = find_table(sheet, None).columns
             if sum(column.role in LENGTHS for column in columns) >= (4 if kind_of(columns) == "slots" else 2):
                 return sheet

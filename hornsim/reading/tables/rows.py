@@ -1,10 +1,9 @@
 """Which of the lines under a header are rows, and which are comments or a footer."""
 
 import re
-import warnings
 from typing import NamedTuple
 
-from hornsim.errors import HornsimWarning
+from hornsim.errors import warn
 from hornsim.reading.tables.columns import Column
 from hornsim.reading.tables.lines import Line, Sheet, cells_of, is_number
 from hornsim.wording import shown
@@ -105,5 +104,5 @@ def _labelled(hashed: list[Row], rows: list[Row], read: list[int], place: str) -
                 f"{place}:{row.line}: the row {shown(label)} is left out, since # starts a comment; "
                 "delete the # to keep it, or write ## to leave it out with no warning"
             )
-            warnings.warn(message, HornsimWarning, stacklevel=2)
+            warn(message)
     return kept

@@ -2,11 +2,10 @@
 
 import difflib
 import re
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.geometry.outside.outline import MAX_OUTLINE_POINTS
 from hornsim.geometry.structure import Flange, Outline, Part, Wall
 from hornsim.reading.quantities import (
@@ -115,7 +114,7 @@ def _setting(text: str, where: str) -> tuple[str, str] | None:
 
 
 def _warn(message: str) -> None:
-    warnings.warn(message, HornsimWarning, stacklevel=2)
+    warn(message)
 
 
 def _value(key: str, text: str, units: str) -> object:

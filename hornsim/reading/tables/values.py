@@ -1,10 +1,9 @@
 """From a table's cells to numbers: each in its column, with its unit and its decimal mark."""
 
 import re
-import warnings
 from dataclasses import replace
 
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.limits import MAX_LENGTH
 from hornsim.reading.quantities import (
     find_length_unit,
@@ -93,11 +92,6 @@ def check_hollow(table: Table, rows: list[dict[str, float]]) -> None:
                 f"{table.place}:{row.line}: a table of points or slots cannot hold a filling; leave out that column, "
                 "and add the dielectric to the horn file that hornsim new --from writes"
             )
-
-
-def warn(message: str) -> None:
-    """Of something in a table that is read all the same."""
-    warnings.warn(message, HornsimWarning, stacklevel=2)
 
 
 def _check_width(row: Row, table: Table) -> None:

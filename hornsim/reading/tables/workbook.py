@@ -2,14 +2,13 @@
 
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from hornsim.errors import InputError
+from hornsim.errors import InputError, ignored_library_warnings
 from hornsim.limits import MAX_ROWS
 from hornsim.reading.tables.lines import MAX_CELLS, MAX_PREAMBLE, TOO_MANY_ROWS, Line, Sheet, line_of_cells
 from hornsim.reading.text import MAX_FILE_BYTES, read_bytes
@@ -70,7 +69,7 @@ def _worksheets(data: bytes, path: Path, *, values: bool) -> list[Any]:
     import openpyxl
 
     try:
-        with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which are not read
+        with ignored_library_warnings(module="openpyxl"):  # of styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
     except Exception:  # openpyxl passes on whatever its parsers raise
         raise InputError(f"{path}: this is not an .xlsx workbook, or it is damaged; {_SAVE_AGAIN}") from None
@@ -83,7 +82,7 @@ def _rows(sheet: Any, place: str) -> dict[int, Cells]:
     rows: dict[int, Cells] = {}
     characters, blank = 0, None
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with ignored_library_warnings(module="openpyxl"):
             for number, cells in enumerate(islice(sheet.iter_rows(max_col=MAX_CELLS), _LAST_ROW), 1):
                 if cells is blank:  # every row that the file leaves out is one object
                     continue

@@ -1,7 +1,6 @@
 """A YAML file as a tree of text. Nothing is converted here, so `010`, `1e-3` and `1:30` stay what they look like."""
 
 import re
-import warnings
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any, NoReturn
 
 import yaml
 
-from hornsim.errors import HornsimWarning, InputError
+from hornsim.errors import InputError, warn
 from hornsim.limits import MAX_YAML_DEPTH, MAX_YAML_VALUES
 from hornsim.reading.quantities import find_length_unit, split_quantity
 from hornsim.reading.text import read_text
@@ -51,7 +50,7 @@ class Node:
         """Warns at this node, once."""
         if not self.is_quiet:
             self.is_quiet = True
-            warnings.warn(f"{self.where}: {doubt}", HornsimWarning, stacklevel=2)
+            warn(f"{self.where}: {doubt}")
 
 
 @dataclass(frozen=True)
