@@ -8,10 +8,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from hornsim.constants import WAVENUMBER_PER_HZ
+from hornsim.fem.slabs.slicing import POINT_TURN, filled_turn
+from hornsim.fem.slabs.walls import Profile
 from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.geometry.walls.parabola import inner_wall, outer_wall
-from hornsim.meshed.slicing import POINT_TURN, filled_turn
-from hornsim.meshed.walls import Profile
 from hornsim.solver.blocks.stretches import Stretch, unmeshed_sections
 from hornsim.waveguide.skin import surface_impedance
 

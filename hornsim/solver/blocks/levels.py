@@ -4,7 +4,7 @@ import math
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from hornsim.meshed.slicing import Fineness
+from hornsim.fem.slabs.slicing import Fineness
 
 # Past this many radians across an aperture, its edge counts for less and less, and the first levels would be far
 # better than they need be. So their own modes reach less far beyond the wavenumber.

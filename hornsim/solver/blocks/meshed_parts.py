@@ -10,15 +10,15 @@ import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, RealArray
 from hornsim.exterior.load import Load, Paths, Rings
+from hornsim.fem.triangles.mesh import Domain, mesh_of
+from hornsim.fem.triangles.openings import tie_to
+from hornsim.fem.triangles.reduction import Reduced, Solved, reduce_across, solve_at
+from hornsim.fem.triangles.sampling import field_at
+from hornsim.fem.triangles.sphere import FarWaves, Sphere, make_sphere
+from hornsim.fem.triangles.system import System
 from hornsim.geometry.parts.shapes import section_planes
 from hornsim.geometry.parts.space import Kind, Side, Zone
 from hornsim.geometry.structure import Flange, Structure
-from hornsim.meshed.parts.mesh import Domain, mesh_of
-from hornsim.meshed.parts.openings import tie_to
-from hornsim.meshed.parts.reduction import Reduced, Solved, reduce_across, solve_at
-from hornsim.meshed.parts.sampling import field_at
-from hornsim.meshed.parts.sphere import FarWaves, Sphere, make_sphere
-from hornsim.meshed.parts.system import System
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.metal import Metals
 from hornsim.solver.blocks.overlaps import Sampler

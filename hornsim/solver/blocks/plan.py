@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hornsim.fem.slabs.slicing import POINT_TURN, SHARP_TURN, corner_reach
+from hornsim.fem.slabs.walls import Walls
 from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.structure import Outline, Wall
-from hornsim.meshed.slicing import POINT_TURN, SHARP_TURN, corner_reach
-from hornsim.meshed.walls import Walls
 from hornsim.solver.blocks.layout import Aperture, Guide, Layout
 from hornsim.solver.blocks.levels import Level, Modal, Rungs
 from hornsim.waveguide.basis import WEDGE_POWERS, BasisSpec, Ladder, own_counts

@@ -133,7 +133,7 @@ class Setup:
     def check_level(self, level: int) -> None:
         """Raises OutOfReach if a mesh that holds parts would be too large at a higher level, or the whole set-up."""
         if self.layout.stretches:
-            from hornsim.meshed.parts.mesh import mesh_of
+            from hornsim.fem.triangles.mesh import mesh_of
             from hornsim.solver.blocks.meshed_parts import PartsSpec
 
             for spec in (*self.specs, self.outside):

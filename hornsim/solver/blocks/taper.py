@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, RealArray
-from hornsim.meshed.chain import Link, Metal, link_at
-from hornsim.meshed.slab import Slab
-from hornsim.meshed.slicing import Slice
-from hornsim.meshed.walls import Profile, Walls
+from hornsim.fem.slabs.chain import Link, Metal, link_at
+from hornsim.fem.slabs.slab import Slab
+from hornsim.fem.slabs.slicing import Slice
+from hornsim.fem.slabs.walls import Profile, Walls
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.lines import POLE_CLEARANCE
 from hornsim.solver.blocks.overlaps import Sampler
@@ -97,7 +97,7 @@ class TaperSpec(NamedTuple):
         return Slab(walls, self.slices[number], edges, self.order)
 
     def _piece(self, link: Link, is_first: bool) -> _Piece:
-        from hornsim.meshed.reduction import reduce_interior
+        from hornsim.fem.slabs.reduction import reduce_interior
 
         order, top = _kept_first(link, is_first), self.eps.real * self.band.high**2
         square = np.ix_(order, order)

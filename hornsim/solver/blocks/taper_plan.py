@@ -3,9 +3,9 @@
 import math
 from functools import lru_cache
 
-from hornsim.meshed.chain import Metal, Shoulder
-from hornsim.meshed.slicing import Corner, Fineness, Slice, slice_walls
-from hornsim.meshed.walls import Profile, Walls
+from hornsim.fem.slabs.chain import Metal, Shoulder
+from hornsim.fem.slabs.slicing import Corner, Fineness, Slice, slice_walls
+from hornsim.fem.slabs.walls import Profile, Walls
 from hornsim.solver.blocks.layout import Guide, Layout
 from hornsim.solver.blocks.metal import Metals
 from hornsim.solver.blocks.plan import Edges

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
-from hornsim.meshed.chain import Link, link_at
-from hornsim.meshed.reduction import reduce_interior
-from hornsim.meshed.slab import Slab
-from hornsim.meshed.walls import Walls
+from hornsim.fem.slabs.chain import Link, link_at
+from hornsim.fem.slabs.reduction import reduce_interior
+from hornsim.fem.slabs.slab import Slab
+from hornsim.fem.slabs.walls import Walls
 from hornsim.solver.blocks.lines import POLE_CLEARANCE
 from hornsim.solver.blocks.taper import TaperSpec
 from hornsim.solver.slopes.moved_blocks import spanning

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import BoolArray, RealArray
-from hornsim.meshed.polynomials import shapes_at
+from hornsim.fem.polynomials import shapes_at
 from hornsim.waveguide.quadrature import panel_rule
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
-from hornsim.meshed.polynomials import shapes_at
+from hornsim.fem.polynomials import shapes_at
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.quadrature import graded_breaks, panel_rule
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
+from hornsim.fem.triangles.elements import traces_on
+from hornsim.fem.triangles.mesh import Mesh
+from hornsim.fem.triangles.system import Waves
 from hornsim.geometry.parts.space import Kind
-from hornsim.meshed.parts.elements import traces_on
-from hornsim.meshed.parts.mesh import Mesh
-from hornsim.meshed.parts.system import Waves
 from hornsim.waveguide.series import cosine_series, series_angles
 
 _SPARE_NODES = 6  # on each edge, for the waves that vary fastest

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from hornsim.fem.mortar import Face, join_aperture
+from hornsim.fem.triangles.mesh import Mesh
+from hornsim.fem.triangles.system import Tie
 from hornsim.geometry.parts.space import Kind
-from hornsim.meshed.faces import Face, join_aperture
-from hornsim.meshed.parts.mesh import Mesh
-from hornsim.meshed.parts.system import Tie
 from hornsim.waveguide.basis import Basis
 
 

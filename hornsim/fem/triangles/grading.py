@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.fem.triangles.shapes import EDGES, from_lattice, lattice
+from hornsim.fem.triangles.triangulation import Triangulation
 from hornsim.geometry.parts.space import Kind
-from hornsim.meshed.parts.shapes import EDGES, from_lattice, lattice
-from hornsim.meshed.parts.triangulation import Triangulation
 
 _SHRINK = 0.17  # from one layer to the next: (√2 − 1)² gives the least error for the unknowns
 _LEAST_SIZE = 2e-7  # of 1/k. In a smaller element, k² is lost in the rounding of the curl

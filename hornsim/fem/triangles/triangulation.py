@@ -13,10 +13,10 @@ from scipy.sparse.linalg import splu
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
+from hornsim.fem.triangles.boundary import Boundary, Segments, TooLarge, as_pairs, bulge_of, element_size, points_on
+from hornsim.fem.triangles.shapes import EDGES, MAP_DEGREE, from_lattice, lattice, scaled_legendre, with_slopes
 from hornsim.geometry.parts.curves import Line
 from hornsim.geometry.parts.space import Space
-from hornsim.meshed.parts.boundary import Boundary, Segments, TooLarge, as_pairs, bulge_of, element_size, points_on
-from hornsim.meshed.parts.shapes import EDGES, MAP_DEGREE, from_lattice, lattice, scaled_legendre, with_slopes
 
 _ROUNDS = 200
 _WIDEST_CIRCLE = 0.68  # round a triangle, over the size wanted there; an equilateral one has 0.58

@@ -9,11 +9,11 @@ from random_parts import ring, with_random_parts
 from structures import random_structure, solved, stack
 
 from hornsim.errors import InputError
+from hornsim.fem.triangles import triangulation
+from hornsim.fem.triangles.shapes import from_lattice, triangle_rule, with_slopes
+from hornsim.fem.triangles.triangulation import triangulate
 from hornsim.geometry.parts.space import Extent, open_space
 from hornsim.geometry.structure import Corner, Part
-from hornsim.meshed.parts import triangulation
-from hornsim.meshed.parts.shapes import from_lattice, triangle_rule, with_slopes
-from hornsim.meshed.parts.triangulation import triangulate
 
 
 def areas_by_permittivity(structure):

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
-from hornsim.meshed.faces import Face
-from hornsim.meshed.polynomials import Shapes, gauss_rule, gauss_shapes, shapes_at
-from hornsim.meshed.slicing import Slice, zone_bounds
-from hornsim.meshed.walls import Walls
+from hornsim.fem.mortar import Face
+from hornsim.fem.polynomials import Shapes, gauss_rule, gauss_shapes, shapes_at
+from hornsim.fem.slabs.slicing import Slice, zone_bounds
+from hornsim.fem.slabs.walls import Walls
 
 _RIPPLE_RADIANS = 2.0  # along a slab, for each degree of a polynomial
 _SPARE_NODES = 2  # of a Gauss rule, beyond the degree: for the factors r and 1/width

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.meshed.walls import Stretch, Walls
+from hornsim.fem.slabs.walls import Stretch, Walls
 
 _RATIO = 6.0  # of the sizes of neighbouring elements at a corner
 _LONGEST, _WIDEST = 9.0, 14.0  # radians of a slab and of a ring; beyond them the dense set-up outweighs the gain

@@ -13,10 +13,10 @@ from scipy import sparse
 from scipy.linalg import block_diag
 
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
+from hornsim.fem.triangles.dissection import Dissection, Pieces, times_complex
+from hornsim.fem.triangles.elements import make_groups, traces_on
+from hornsim.fem.triangles.mesh import Mesh
 from hornsim.geometry.parts.space import Kind
-from hornsim.meshed.parts.dissection import Dissection, Pieces, times_complex
-from hornsim.meshed.parts.elements import make_groups, traces_on
-from hornsim.meshed.parts.mesh import Mesh
 from hornsim.waveguide.skin import surface_impedance
 
 Admittances = Callable[[float], ComplexArray]  # of some waves at a wavenumber; it pickles

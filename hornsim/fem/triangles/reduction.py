@@ -11,8 +11,8 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.exterior.load import OutOfReach
-from hornsim.meshed.parts.mesh import MAX_MESH_BYTES
-from hornsim.meshed.parts.system import Admittances, System, Terms
+from hornsim.fem.triangles.mesh import MAX_MESH_BYTES
+from hornsim.fem.triangles.system import Admittances, System, Terms
 
 
 class _Care(NamedTuple):

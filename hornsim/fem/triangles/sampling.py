@@ -4,11 +4,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from hornsim.arrays import ComplexArray
-from hornsim.meshed.parts.boundary import as_pairs
-from hornsim.meshed.parts.elements import fields_in, probe_at
-from hornsim.meshed.parts.mesh import Mesh
-from hornsim.meshed.parts.shapes import MAP_DEGREE, from_lattice, lattice
-from hornsim.meshed.parts.system import System
+from hornsim.fem.triangles.boundary import as_pairs
+from hornsim.fem.triangles.elements import fields_in, probe_at
+from hornsim.fem.triangles.mesh import Mesh
+from hornsim.fem.triangles.shapes import MAP_DEGREE, from_lattice, lattice
+from hornsim.fem.triangles.system import System
 
 _DEGREE = 8  # of the polynomial that stands for the field in each element: far finer than a picture shows
 _STEPS = 12  # towards a point's place in a curved element

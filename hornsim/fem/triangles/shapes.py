@@ -1,7 +1,7 @@
 """The polynomials of the triangle with corners (0, 0), (1, 0) and (0, 1).
 
 Every triangle lists its corners by rising number, and its edges run from the lower to the higher, so that two
-neighbours agree on the edge between them. Along an edge the functions are those of `meshed/polynomials.py`.
+neighbours agree on the edge between them. Along an edge the functions are those of `fem/polynomials.py`.
 """
 
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from hornsim.arrays import Array, IntArray, RealArray
-from hornsim.meshed.polynomials import gauss_rule
+from hornsim.fem.polynomials import gauss_rule
 
 Count = TypeVar("Count", int, IntArray)
 

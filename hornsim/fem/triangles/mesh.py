@@ -8,12 +8,12 @@ import numpy as np
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.errors import InputError
 from hornsim.exterior.load import OutOfReach
+from hornsim.fem.triangles.boundary import TooLarge
+from hornsim.fem.triangles.grading import graded
+from hornsim.fem.triangles.shapes import EDGES, MAP_DEGREE, inner_size, rim_size
+from hornsim.fem.triangles.triangulation import MeshFailure, Triangulation, find_pairs, moved, triangulate
 from hornsim.geometry.parts.curves import Line
 from hornsim.geometry.parts.space import Kind, Space
-from hornsim.meshed.parts.boundary import TooLarge
-from hornsim.meshed.parts.grading import graded
-from hornsim.meshed.parts.shapes import EDGES, MAP_DEGREE, inner_size, rim_size
-from hornsim.meshed.parts.triangulation import MeshFailure, Triangulation, find_pairs, moved, triangulate
 
 MAX_MESH_BYTES = 4e9
 _MOST_TRIANGLES = 25_000  # before they are graded; even the first two levels of more would pass the limit of memory

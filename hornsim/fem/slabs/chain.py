@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.meshed.faces import Joint, join_aperture, join_faces, metal_samples
-from hornsim.meshed.slab import Slab
+from hornsim.fem.mortar import Joint, join_aperture, join_faces, metal_samples
+from hornsim.fem.slabs.slab import Slab
 from hornsim.waveguide.basis import Basis
 
 

@@ -1,0 +1,1 @@
+"""Spectral elements on slabs between planes, for a guide with smooth walls."""
