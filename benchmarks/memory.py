@@ -17,9 +17,9 @@ from hornsim.api.feed import problem
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
-from hornsim.solver.blocks.setup import Problem, Setup
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter_at
+from hornsim.solver.system.setup import Problem, Setup
 from hornsim.workers.memory import PROCESS_BYTES
 
 GROOVES = "grooves: {count: 100, pitch: 1, slot: 0.7, radius: {to: 45}, centre: 90GHz, converter: variable_depth}"

@@ -15,12 +15,12 @@ from hornsim.solver.aperture_model import Leaving, aperture_rings, leaving_waves
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.lines import decay_rates
-from hornsim.solver.blocks.setup import Problem
-from hornsim.solver.blocks.uniform import Block
+from hornsim.solver.blocks.uniform.sums import Block
 from hornsim.solver.checks import check_problem
 from hornsim.solver.ports import driven_ports
 from hornsim.solver.scattering import Options
 from hornsim.solver.system.network import Network, Request
+from hornsim.solver.system.setup import Problem
 from hornsim.waveguide.modes import transverse_fields
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 from hornsim.workers.memory import require_memory

@@ -14,15 +14,15 @@ from hornsim.geometry.structure import Structure
 from hornsim.progress import report
 from hornsim.solver.blocks.band import Band, make_band
 from hornsim.solver.blocks.levels import LEVELS, Level, Modal, first_level
-from hornsim.solver.blocks.setup import Problem
 from hornsim.solver.checks import check_problem
 from hornsim.solver.ports import driven_ports
 from hornsim.solver.record import RunningResults
+from hornsim.solver.resonances.search import Search
 from hornsim.solver.scattering import Options, Resonance, Scattering, Span
-from hornsim.solver.search import Search
 from hornsim.solver.sweep.bands import Share, band_across, joined, share_out
 from hornsim.solver.sweep.sweeper import Sweeper
 from hornsim.solver.system.network import Network
+from hornsim.solver.system.setup import Problem
 from hornsim.workers.base import Workers
 
 # The loss is far under the tolerance, but matters by itself: it is refined while a level moves it by this share.

@@ -12,10 +12,10 @@ from structures import solved, stack
 
 import hornsim
 from hornsim.geometry.structure import Flange, Region, Section, Structure, Wall
+from hornsim.numerics.rational import two_fits
+from hornsim.solver.resonances.poles import close_in
 from hornsim.solver.scattering import Options, Span
 from hornsim.solver.solve import scatter
-from hornsim.solver.sweep.poles import close_in
-from hornsim.solver.sweep.rational import two_fits
 from hornsim.solver.system.network import Network
 
 ROOT = Path(__file__).parents[2]

@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 from structures import stack
 
-from hornsim.solver.blocks import disk_sums, mode_sums, runs
+from hornsim.numerics.matrix_rational import two_matrix_fits
+from hornsim.numerics.rational import two_fits
 from hornsim.solver.blocks.cache import SETUPS
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.lines import decay_rates, line_susceptances, susceptances_at_any_cutoff
 from hornsim.solver.blocks.overlaps import GuideModes
 from hornsim.solver.blocks.plan import GuideSpec
+from hornsim.solver.blocks.uniform import disk_sums, mode_sums, runs
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter_at
-from hornsim.solver.sweep.matrix_fit import two_matrix_fits
-from hornsim.solver.sweep.rational import two_fits
 from hornsim.solver.system.pivots import gain_and_update
 from hornsim.waveguide.basis import Basis, BasisSpec, Ladder
 from hornsim.waveguide.spectrum import ModeCounts

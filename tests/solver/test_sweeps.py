@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from structures import SEEDS, random_structure, shallow_slotted_horn, solved, stack
 
 from hornsim.geometry.structure import Flange
-from hornsim.solver.blocks import setup
 from hornsim.solver.blocks.cache import SETUPS
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter
 from hornsim.solver.sweep import sweeper
+from hornsim.solver.system import setup
 from hornsim.workers import choice, local
 from hornsim.workers.cores import available_cores
 

@@ -9,10 +9,10 @@ from structures import shallow_slotted_horn, solved
 from hornsim.geometry.structure import Flange
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
-from hornsim.solver.blocks.setup import Problem
 from hornsim.solver.scattering import Options, Span
 from hornsim.solver.solve import scatter
 from hornsim.solver.system.network import Network, Request
+from hornsim.solver.system.setup import Problem
 from hornsim.solver.system.taps import Taps
 
 HORN = shallow_slotted_horn()

@@ -15,7 +15,6 @@ from hornsim.geometry.structure import Structure
 from hornsim.progress import report
 from hornsim.solver.blocks.band import make_band, split_bands
 from hornsim.solver.blocks.levels import Level
-from hornsim.solver.blocks.setup import Problem
 from hornsim.solver.checks import check_problem
 from hornsim.solver.ports import driven_ports
 from hornsim.solver.record import RunningResults
@@ -25,6 +24,7 @@ from hornsim.solver.slopes.motion import Motion, is_alike, layout_near
 from hornsim.solver.sweep.loads import Loads
 from hornsim.solver.sweep.sweeper import Part
 from hornsim.solver.system.network import Network, PortModes
+from hornsim.solver.system.setup import Problem
 from hornsim.workers.base import Workers
 
 _GUIDES_PER_TASK = 32

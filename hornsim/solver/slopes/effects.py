@@ -21,9 +21,9 @@ from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.solver.blocks.metal import Metals
-from hornsim.solver.blocks.taper import TaperBlock, TaperSpec
-from hornsim.solver.blocks.taper_plan import taper_metal
-from hornsim.solver.blocks.uniform import Block, BlockSpec, low_factors, susceptances
+from hornsim.solver.blocks.taper.block import TaperBlock, TaperSpec
+from hornsim.solver.blocks.taper.plan import taper_metal
+from hornsim.solver.blocks.uniform.sums import Block, BlockSpec, low_factors, susceptances
 from hornsim.solver.slopes.motion import ROUNDING, Motion, log_conductivities, part_way, permittivity
 from hornsim.solver.slopes.moved_blocks import Tools, UniformMover, spanning
 from hornsim.solver.slopes.moved_slabs import Taper, Waves, slab_changes
@@ -31,7 +31,7 @@ from hornsim.solver.system.network import Network, Request
 from hornsim.waveguide.basis import Basis, BasisSpec
 
 if TYPE_CHECKING:
-    from hornsim.solver.blocks.meshed_parts import PartsSpec
+    from hornsim.solver.blocks.parts.block import PartsSpec
 
 _SLABS_EACH = 8  # of a smooth wall, in one task
 _FREQUENCIES_AT_ONCE = 16  # each keeps the whole elimination of a smooth wall
@@ -220,7 +220,7 @@ class Adjoint:
         return spec._replace(profile=there.profile, bases=bases, eps=permittivity(there.region), metal=metal)
 
     def _moved_spec(self, guide: int, bases: tuple[BasisSpec, ...], other: int) -> "PartsSpec":
-        from hornsim.solver.blocks.meshed_parts import PartsSpec
+        from hornsim.solver.blocks.parts.block import PartsSpec
 
         spec, layout = self._network.setup.specs[guide], self._motion.others[other]
         assert isinstance(spec, PartsSpec)
@@ -239,7 +239,7 @@ class Adjoint:
                 for start, end, transform in zip(before, bases, transforms, strict=True)
             ]
             return network.exterior_of(moved, (self._motion.others[other].structure, share)), share
-        from hornsim.solver.blocks.meshed_parts import MeshedExterior
+        from hornsim.solver.blocks.parts.block import MeshedExterior
 
         spec = old.moved(self._motion.others[other].outside, self._motion.others[other].structure, bases)
         return MeshedExterior(spec.build(self._tools.sampler.freeze(spec.scalers, bases, transforms))), 1.0

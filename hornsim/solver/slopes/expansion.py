@@ -17,7 +17,6 @@ from hornsim.geometry.structure import Structure
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.levels import Level
-from hornsim.solver.blocks.setup import Problem
 from hornsim.solver.ports import driven_ports
 from hornsim.solver.record import RunningResults
 from hornsim.solver.scattering import Options, Scattering
@@ -28,6 +27,7 @@ from hornsim.solver.slopes.quadratic_blocks import QuadraticBlock, quadratic_blo
 from hornsim.solver.slopes.stencils import NotExpandable, sizes_of, stencils
 from hornsim.solver.system.elimination import Front, spans_of
 from hornsim.solver.system.network import Network, Request
+from hornsim.solver.system.setup import Problem
 from hornsim.workers.base import Workers
 
 _GUIDES_PER_TASK = 16

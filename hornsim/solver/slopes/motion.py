@@ -13,7 +13,7 @@ from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.structure import Outline, Region, Structure, Wall
 from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.plan import same_network
-from hornsim.solver.blocks.setup import Problem, laid_out
+from hornsim.solver.system.setup import Problem, laid_out
 from hornsim.waveguide.basis import BasisSpec
 
 ROUNDING = 2e-8  # mm: a structure's dimensions are kept to 1e-9, and sums of them are differenced

@@ -13,8 +13,8 @@ from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.metal import Metals
 from hornsim.solver.blocks.overlaps import Sampler
 from hornsim.solver.blocks.plan import GuideSpec
-from hornsim.solver.blocks.surfaces import guide_walls
-from hornsim.solver.blocks.uniform import Block, BlockSpec, make_blocks
+from hornsim.solver.blocks.uniform.sums import Block, BlockSpec, make_blocks
+from hornsim.solver.blocks.uniform.surfaces import guide_walls
 from hornsim.solver.slopes.motion import Motion, Radius, with_radii
 from hornsim.waveguide.basis import Basis, BasisSpec
 from hornsim.waveguide.tail import TailSpec

@@ -17,7 +17,7 @@ from hornsim.fem.slabs.reduction import reduce_interior
 from hornsim.fem.slabs.slab import Slab
 from hornsim.fem.slabs.walls import Walls
 from hornsim.solver.blocks.lines import POLE_CLEARANCE
-from hornsim.solver.blocks.taper import TaperSpec
+from hornsim.solver.blocks.taper.block import TaperSpec
 from hornsim.solver.slopes.moved_blocks import spanning
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.skin import surface_impedance

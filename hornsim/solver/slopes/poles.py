@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, RealArray
-from hornsim.solver.blocks.uniform import Block, BlockSpec
+from hornsim.solver.blocks.uniform.sums import Block, BlockSpec
 from hornsim.solver.slopes.stencils import NotExpandable
 
 _NEAR = 100.0  # steps: a quadratic misses 1e-4 of the change that a pole so far off makes

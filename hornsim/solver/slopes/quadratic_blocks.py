@@ -8,8 +8,8 @@ import numpy as np
 
 from hornsim.arrays import Array, RealArray
 from hornsim.solver.blocks.levels import LEVELS, Level
-from hornsim.solver.blocks.runs import build_run
-from hornsim.solver.blocks.uniform import Block, BlockSpec, low_factors, make_blocks, susceptances
+from hornsim.solver.blocks.uniform.runs import build_run
+from hornsim.solver.blocks.uniform.sums import Block, BlockSpec, low_factors, make_blocks, susceptances
 from hornsim.solver.slopes.carried_bases import carried
 from hornsim.solver.slopes.motion import with_radii
 from hornsim.solver.slopes.moved_blocks import Tools, moved_spec

@@ -9,8 +9,8 @@ import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
 from hornsim.solver.blocks.layout import Layout
-from hornsim.solver.blocks.setup import Setup
 from hornsim.solver.slopes.motion import ROUNDING, Motion, Radius
+from hornsim.solver.system.setup import Setup
 
 INNER, OUTER, LENGTH, FILLING = range(4)  # a guide's columns in `sizes_of`
 

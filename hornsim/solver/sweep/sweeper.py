@@ -13,12 +13,12 @@ from hornsim.exterior.load_fit import LoadFit, fit_loads
 from hornsim.geometry.parts.curves import part_sides, sampled
 from hornsim.geometry.structure import Structure
 from hornsim.solver.blocks.levels import LEVELS
-from hornsim.solver.blocks.setup import Problem
 from hornsim.solver.scattering import Span
 from hornsim.solver.sweep.loads import Loads
 from hornsim.solver.sweep.samples import WINDOW_RADIANS, Run, Samples, distinct, nearest
 from hornsim.solver.sweep.thinning import Terminals, Window
 from hornsim.solver.system.network import Network, Request
+from hornsim.solver.system.setup import Problem
 from hornsim.solver.system.taps import Taps
 from hornsim.workers.base import Workers
 

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
+from hornsim.numerics.matrix_rational import MatrixRational, two_matrix_fits
+from hornsim.numerics.rational import Rational, two_fits
 from hornsim.solver.scattering import Span
 from hornsim.solver.sweep.loads import Loads, near_modes
-from hornsim.solver.sweep.matrix_fit import MatrixRational, two_matrix_fits
-from hornsim.solver.sweep.rational import Rational, two_fits
 from hornsim.solver.sweep.samples import Run, Samples, among, distinct, first_count, spread
 from hornsim.solver.system.network import PortModes
 from hornsim.solver.system.taps import Taps

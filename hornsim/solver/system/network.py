@@ -13,9 +13,9 @@ from hornsim.solver.blocks.cache import SETUPS
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.solver.blocks.plan import tail_for
-from hornsim.solver.blocks.setup import Problem, Setup
-from hornsim.solver.blocks.uniform import Block, BlockSpec, low_factors, susceptances
+from hornsim.solver.blocks.uniform.sums import Block, BlockSpec, low_factors, susceptances
 from hornsim.solver.system.elimination import Front, Step, spans_of
+from hornsim.solver.system.setup import Problem, Setup
 from hornsim.solver.system.taps import Taps, spread_taps
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.names import mode_names
@@ -92,7 +92,7 @@ class Network:
         if not self.layout.radiating:
             return None
         if self.layout.outside:
-            from hornsim.solver.blocks.meshed_parts import MeshedExterior
+            from hornsim.solver.blocks.parts.block import MeshedExterior
 
             return MeshedExterior(self.setup.outside_block())
         from hornsim.exterior.model import outside_key

@@ -16,7 +16,7 @@ import numpy as np
 from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.lines import decay_rates, wave_susceptances
-from hornsim.solver.blocks.wall_probes import Probes
+from hornsim.solver.blocks.uniform.wall_probes import Probes
 from hornsim.waveguide.skin import surface_impedance
 
 # A pole this many band widths (in εk²) above the band leaves a smooth loss: each of the band's terms gains ten times.

@@ -12,9 +12,9 @@ from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.exterior.load import OutOfReach
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.record import RunningResults
+from hornsim.solver.resonances.peaks import Peak, window_peaks, without_repeats
+from hornsim.solver.resonances.poles import close_in
 from hornsim.solver.scattering import Between, Resonance, Span
-from hornsim.solver.sweep.peaks import Peak, window_peaks, without_repeats
-from hornsim.solver.sweep.poles import close_in
 from hornsim.solver.sweep.sweeper import Sweeper, round_trip
 from hornsim.solver.system.network import Network
 

@@ -7,7 +7,7 @@ So a sum is a TE part, and a TM part in whose first row and column the last own 
 import numpy as np
 
 from hornsim.arrays import Array
-from hornsim.solver.blocks.mode_sums import Face, are_alike
+from hornsim.solver.blocks.uniform.mode_sums import Face, are_alike
 
 _LEAST_ENTRIES = 1000  # of the whole matrix: under this, more calls cost more than the zeros
 

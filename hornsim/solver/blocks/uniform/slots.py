@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, RealArray
-from hornsim.solver.blocks import disk_sums
-from hornsim.solver.blocks.mode_sums import Face
 from hornsim.solver.blocks.plan import GuideSpec
-from hornsim.solver.blocks.uniform import Block, BlockSpec, high_factors
+from hornsim.solver.blocks.uniform import disk_sums
+from hornsim.solver.blocks.uniform.mode_sums import Face
+from hornsim.solver.blocks.uniform.sums import Block, BlockSpec, high_factors
 from hornsim.waveguide.basis import COINCIDENT, Basis
 from hornsim.waveguide.bessel import bessel_j
 from hornsim.waveguide.by_type import ByType

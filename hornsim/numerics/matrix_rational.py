@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
-from hornsim.solver.sweep.rational import cauchy, held_back, mixtures, singular_places
+from hornsim.numerics.rational import cauchy, held_back, mixtures, singular_places
 
 _MOST_WEIGHTS = 500  # samples times sources: the fit's time grows as its cube
 _ENOUGH_SOURCES, _LEAST_HELPING = 11, 3

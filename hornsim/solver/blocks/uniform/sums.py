@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, RealArray
-from hornsim.solver.blocks import disk_sums
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.lines import line_susceptances, susceptances_at_any_cutoff, wave_susceptances
-from hornsim.solver.blocks.mode_sums import Face, add_sum, are_alike, face_of, filled_places, parts_of_sum
 from hornsim.solver.blocks.overlaps import Sampled
 from hornsim.solver.blocks.plan import GuideSpec
-from hornsim.solver.blocks.wall_loss import WallLoss, wall_loss
-from hornsim.solver.blocks.wall_probes import Walls, wall_probes
+from hornsim.solver.blocks.uniform import disk_sums
+from hornsim.solver.blocks.uniform.mode_sums import Face, add_sum, are_alike, face_of, filled_places, parts_of_sum
+from hornsim.solver.blocks.uniform.wall_loss import WallLoss, wall_loss
+from hornsim.solver.blocks.uniform.wall_probes import Walls, wall_probes
 from hornsim.waveguide.spectrum import IS_TE
 
 _FEW, _SMALL = 10, 16_000  # frequencies, and entries that fit the processor's cache

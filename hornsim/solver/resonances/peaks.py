@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.solver.resonances.poles import Poles, close_in
 from hornsim.solver.scattering import Span
-from hornsim.solver.sweep.poles import Poles, close_in
 from hornsim.solver.sweep.samples import distinct
 from hornsim.solver.sweep.thinning import FAINTEST_SKIRT, Window
 

@@ -11,24 +11,24 @@ from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.cache import BUDGET, SETUPS
 from hornsim.solver.blocks.layout import Layout, lay_out
 from hornsim.solver.blocks.levels import LEVELS, Level, Modal
-from hornsim.solver.blocks.meshed_block import MeshedBlock, MeshedSpec
 from hornsim.solver.blocks.metal import Metals
-from hornsim.solver.blocks.needs import outside_bytes, working_bytes
 from hornsim.solver.blocks.overlaps import Sampler
 from hornsim.solver.blocks.plan import Edges, GuideSpec, make_plan, same_network
-from hornsim.solver.blocks.runs import build_run
+from hornsim.solver.blocks.protocol import MeshedBlock, MeshedSpec
 from hornsim.solver.blocks.stretches import Stretch, find_stretches
-from hornsim.solver.blocks.surfaces import guide_walls
-from hornsim.solver.blocks.taper import TaperSpec
-from hornsim.solver.blocks.taper_plan import taper_metal, taper_slices
-from hornsim.solver.blocks.uniform import Block, BlockSpec
+from hornsim.solver.blocks.taper.block import TaperSpec
+from hornsim.solver.blocks.taper.plan import taper_metal, taper_slices
+from hornsim.solver.blocks.uniform.runs import build_run
+from hornsim.solver.blocks.uniform.sums import Block, BlockSpec
+from hornsim.solver.blocks.uniform.surfaces import guide_walls
+from hornsim.solver.system.needs import outside_bytes, working_bytes
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.tail import TailSpec
 from hornsim.workers.base import Workers
 from hornsim.workers.memory import SURELY_FREE, TooLittleMemory, require_memory
 
 if TYPE_CHECKING:
-    from hornsim.solver.blocks.meshed_parts import PartsBlock, PartsSpec
+    from hornsim.solver.blocks.parts.block import PartsBlock, PartsSpec
 
 _LEAST_SHARED_SECONDS = 0.15  # shorter work is done before other processes could start on it
 _SECONDS_PER_TASK = 0.25
@@ -134,7 +134,7 @@ class Setup:
         """Raises OutOfReach if a mesh that holds parts would be too large at a higher level, or the whole set-up."""
         if self.layout.stretches:
             from hornsim.fem.triangles.mesh import mesh_of
-            from hornsim.solver.blocks.meshed_parts import PartsSpec
+            from hornsim.solver.blocks.parts.block import PartsSpec
 
             for spec in (*self.specs, self.outside):
                 if isinstance(spec, PartsSpec):
@@ -214,7 +214,7 @@ class Setup:
         return BlockSpec(spec, scalers, len(guide.faces[0]), length, eps, problem.band, walls)
 
     def _parts_spec(self, stretch: Stretch, apertures: list[int], starts: int) -> "PartsSpec":
-        from hornsim.solver.blocks.meshed_parts import PartsSpec, domain_of, outside_of
+        from hornsim.solver.blocks.parts.block import PartsSpec, domain_of, outside_of
 
         structure, band, model = self.problem.structure, self.problem.band, None
         if self._model is not self.layout and self._model.structure != structure:

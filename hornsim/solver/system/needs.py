@@ -9,8 +9,8 @@ from hornsim.geometry.structure import Flange
 from hornsim.limits import MAX_OUTSIDE_UNKNOWNS
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.layout import Layout
-from hornsim.solver.blocks.meshed_block import MeshedSpec
-from hornsim.solver.blocks.uniform import BlockSpec
+from hornsim.solver.blocks.protocol import MeshedSpec
+from hornsim.solver.blocks.uniform.sums import BlockSpec
 from hornsim.waveguide.tail import TailSpec
 
 _TAIL_NODES = 60  # about how many the integral over the high modes has

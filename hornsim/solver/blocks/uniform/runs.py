@@ -1,8 +1,8 @@
 """Builds a run of uniform guides together: a horn's teeth are similar to one another, and its slots are of a kind."""
 
 from hornsim.solver.blocks.overlaps import Sampled, Sampler
-from hornsim.solver.blocks.slots import Mouth, is_plain_slot, slot_blocks
-from hornsim.solver.blocks.uniform import Block, BlockSpec, make_blocks
+from hornsim.solver.blocks.uniform.slots import Mouth, is_plain_slot, slot_blocks
+from hornsim.solver.blocks.uniform.sums import Block, BlockSpec, make_blocks
 
 _AT_ONCE = 32  # guides: more spare no time, and their rows outgrow the processor's cache
 _ENTRIES_AT_ONCE = 400_000  # of their matrices, so that a run of very wide guides takes no more memory than one

@@ -1,0 +1,1 @@
+"""The block of a guide with smooth walls, by spectral elements."""
