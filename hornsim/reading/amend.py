@@ -6,8 +6,8 @@ from hornsim.errors import InputError
 from hornsim.geometry.outside.outline import check_outline
 from hornsim.geometry.structure import Ends, Outline, Region, Section, Structure
 from hornsim.reading.quantities import parse_conductivity, split_quantity
-from hornsim.reading.tables.flow import read_flow
-from hornsim.reading.tables.settings import outside_of
+from hornsim.reading.tables.settings.flow import read_flow
+from hornsim.reading.tables.settings.read import outside_of
 from hornsim.wording import shown
 
 

@@ -149,7 +149,7 @@ def read_source(
 
 def table_source(path: Path, table: "TableDesign", amendments: Amendments) -> Source:
     """With what the options add to the table."""
-    from hornsim.reading.tables.slots import slot_sections
+    from hornsim.reading.tables.kinds.slots import slot_sections
 
     if amendments.reverse and table.slots:
         # The rows change their order, and each is still a slot and then its tooth.

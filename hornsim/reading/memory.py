@@ -10,7 +10,7 @@ import numpy as np
 from hornsim.errors import InputError
 from hornsim.limits import MAX_ROWS, MAX_YAML_DEPTH, MAX_YAML_VALUES
 from hornsim.reading.load import Options, Source, table_source
-from hornsim.reading.tables.columns import identify
+from hornsim.reading.tables.layout.columns import identify
 from hornsim.reading.tables.lines import MAX_CELLS, TOO_MANY_ROWS, Sheet, line_of_cells
 from hornsim.reading.tables.read import read_sheet
 from hornsim.wording import shown

@@ -1,1 +1,1 @@
-"""Designs that are tables."""
+"""Reads a design from a table, saved as text or as a workbook."""

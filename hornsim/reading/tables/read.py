@@ -10,18 +10,18 @@ from hornsim.geometry.outside.outline import check_outline
 from hornsim.geometry.structure import Point, Structure
 from hornsim.geometry.walls.smooth import sections_through
 from hornsim.reading.quantities import parse_frequencies
-from hornsim.reading.tables.columns import kind_of
+from hornsim.reading.tables.kinds.mistakes import refuse_positions_for_lengths, warn_of_mistaken_columns
+from hornsim.reading.tables.kinds.section_list import check_section_columns, read_sections
+from hornsim.reading.tables.kinds.segments import has_segments, read_segments
+from hornsim.reading.tables.kinds.slots import Slot, read_slots, slot_sections, without_numbering
+from hornsim.reading.tables.kinds.wall_points import read_points
+from hornsim.reading.tables.layout.columns import kind_of
+from hornsim.reading.tables.layout.repeats import without_repeats
+from hornsim.reading.tables.layout.spellings import LENGTHS
+from hornsim.reading.tables.layout.table import NoTable, Table, find_table
+from hornsim.reading.tables.layout.values import check_headings, ready_to_read
 from hornsim.reading.tables.lines import Sheet, cells_of, is_number, text_sheet
-from hornsim.reading.tables.mistakes import refuse_positions_for_lengths, warn_of_mistaken_columns
-from hornsim.reading.tables.repeats import without_repeats
-from hornsim.reading.tables.section_list import check_section_columns, read_sections
-from hornsim.reading.tables.segments import has_segments, read_segments
-from hornsim.reading.tables.settings import Settings, read_settings
-from hornsim.reading.tables.slots import Slot, read_slots, slot_sections, without_numbering
-from hornsim.reading.tables.spellings import LENGTHS
-from hornsim.reading.tables.table import NoTable, Table, find_table
-from hornsim.reading.tables.values import check_headings, ready_to_read
-from hornsim.reading.tables.wall_points import read_points
+from hornsim.reading.tables.settings.read import Settings, read_settings
 from hornsim.reading.text import is_archive, read_text
 
 

@@ -4,7 +4,7 @@ import re
 from itertools import pairwise, zip_longest
 
 from hornsim.reading.quantities import find_length_unit, split_quantity
-from hornsim.reading.tables.columns import Column, identify, identify_points, unit_in
+from hornsim.reading.tables.layout.columns import Column, identify, identify_points, unit_in
 from hornsim.wording import shown
 
 _SAMPLE_ROWS = 1000

@@ -6,11 +6,11 @@ from typing import NamedTuple
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Ends, Region, Section
 from hornsim.limits import MAX_SECTIONS
-from hornsim.reading.tables.rows import Row
-from hornsim.reading.tables.smooth_walls import are_apart, is_open, joined
-from hornsim.reading.tables.spellings import SECTION_SIZES
-from hornsim.reading.tables.table import Table
-from hornsim.reading.tables.values import missing_column, row_values, unknown_headings
+from hornsim.reading.tables.kinds.smooth_walls import are_apart, is_open, joined
+from hornsim.reading.tables.layout.rows import Row
+from hornsim.reading.tables.layout.spellings import SECTION_SIZES
+from hornsim.reading.tables.layout.table import Table
+from hornsim.reading.tables.layout.values import missing_column, row_values, unknown_headings
 
 
 class _Entry(NamedTuple):

@@ -6,9 +6,9 @@ from itertools import groupby, pairwise
 from hornsim.errors import InputError, warn
 from hornsim.geometry.structure import Section
 from hornsim.geometry.walls.parabola import inner_wall, outer_wall
-from hornsim.reading.tables.columns import Column, columns_option
-from hornsim.reading.tables.table import Table
-from hornsim.reading.tables.values import row_values
+from hornsim.reading.tables.layout.columns import Column, columns_option
+from hornsim.reading.tables.layout.table import Table
+from hornsim.reading.tables.layout.values import row_values
 from hornsim.wording import shown
 
 # Lengths that only grow look like positions. The fewer there are, the more they must have grown, last over first:

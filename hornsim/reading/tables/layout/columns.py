@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from hornsim.reading.quantities import find_length_unit
-from hornsim.reading.tables.spellings import (
+from hornsim.reading.tables.layout.spellings import (
     AXES,
     IGNORED,
     LENGTHS,

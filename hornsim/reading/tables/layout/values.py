@@ -13,11 +13,11 @@ from hornsim.reading.quantities import (
     parse_number,
     split_quantity,
 )
-from hornsim.reading.tables.columns import Column, likely_meaning, mentions_filling
+from hornsim.reading.tables.layout.columns import Column, likely_meaning, mentions_filling
+from hornsim.reading.tables.layout.rows import Row, is_note
+from hornsim.reading.tables.layout.spellings import LENGTHS, UNKNOWN, WALL_ENDS
+from hornsim.reading.tables.layout.table import Table
 from hornsim.reading.tables.lines import FRACTION, is_number
-from hornsim.reading.tables.rows import Row, is_note
-from hornsim.reading.tables.spellings import LENGTHS, UNKNOWN, WALL_ENDS
-from hornsim.reading.tables.table import Table
 from hornsim.wording import shown
 
 RENAME = "rename it, or list the columns with --columns (skip leaves one out)"

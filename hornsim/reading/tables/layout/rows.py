@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from hornsim.errors import warn
-from hornsim.reading.tables.columns import Column
+from hornsim.reading.tables.layout.columns import Column
 from hornsim.reading.tables.lines import Line, Sheet, cells_of, is_number
 from hornsim.wording import shown
 

@@ -6,9 +6,9 @@ from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from hornsim.reading.quantities import LENGTH_UNITS, split_quantity
-from hornsim.reading.tables.columns import Column, identify_points, is_section_list
-from hornsim.reading.tables.spellings import IGNORED, LENGTHS, UNKNOWN
-from hornsim.reading.tables.table import Table
+from hornsim.reading.tables.layout.columns import Column, identify_points, is_section_list
+from hornsim.reading.tables.layout.spellings import IGNORED, LENGTHS, UNKNOWN
+from hornsim.reading.tables.layout.table import Table
 
 _MOST_ROUNDING = 0.01  # of a column's greatest value: whole numbers that differ by more are two quantities
 _MOST_COLUMNS = 20  # that are compared

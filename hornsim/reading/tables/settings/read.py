@@ -15,9 +15,9 @@ from hornsim.reading.quantities import (
     parse_frequencies,
     parse_length,
 )
-from hornsim.reading.tables.flow import read_flow
 from hornsim.reading.tables.lines import Line, is_number, split_line
-from hornsim.reading.tables.parts import read_parts
+from hornsim.reading.tables.settings.flow import read_flow
+from hornsim.reading.tables.settings.parts import read_parts
 from hornsim.wording import shown
 
 _KEYS = ("name", "units", "frequencies", "conductivity", "rod_conductivity", "outside")

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from hornsim.errors import InputError, warn
 from hornsim.geometry.merge import SAME_PLANE
 from hornsim.geometry.structure import Point
-from hornsim.reading.tables.columns import Column, columns_option
-from hornsim.reading.tables.spellings import AXES, LENGTHS
-from hornsim.reading.tables.table import Table
-from hornsim.reading.tables.values import check_hollow, missing_column, row_values
+from hornsim.reading.tables.layout.columns import Column, columns_option
+from hornsim.reading.tables.layout.spellings import AXES, LENGTHS
+from hornsim.reading.tables.layout.table import Table
+from hornsim.reading.tables.layout.values import check_hollow, missing_column, row_values
 from hornsim.wording import shown
 
 _STEEPEST_HORN = 60  # degrees of flare from end to end: past this, z and r are more likely swapped

@@ -5,9 +5,9 @@ from itertools import accumulate, groupby
 from hornsim.errors import InputError, warn
 from hornsim.geometry.merge import SAME_PLANE
 from hornsim.geometry.structure import Point
-from hornsim.reading.tables.spellings import LENGTHS, SEGMENT_ENDS
-from hornsim.reading.tables.table import Table
-from hornsim.reading.tables.values import check_hollow, row_values
+from hornsim.reading.tables.layout.spellings import LENGTHS, SEGMENT_ENDS
+from hornsim.reading.tables.layout.table import Table
+from hornsim.reading.tables.layout.values import check_hollow, row_values
 
 _PLACES = ("z_start", "z_end", "length")
 _RADII = (("start_radius", "end_radius"), ("outer_radius",), ("inner_radius",))  # a lone inner one is the bore

@@ -5,8 +5,17 @@ from dataclasses import dataclass, replace
 
 from hornsim.errors import InputError
 from hornsim.reading.quantities import find_length_unit
-from hornsim.reading.tables.columns import Column, Identify, group_words, identify, identify_sections, is_section_list
-from hornsim.reading.tables.headless import headless_fault
+from hornsim.reading.tables.layout.columns import (
+    Column,
+    Identify,
+    group_words,
+    identify,
+    identify_sections,
+    is_section_list,
+)
+from hornsim.reading.tables.layout.headless import headless_fault
+from hornsim.reading.tables.layout.rows import Row, is_spoilt, notes_beside, read_rows
+from hornsim.reading.tables.layout.spellings import IGNORED, LENGTHS, UNKNOWN
 from hornsim.reading.tables.lines import (
     DELIMITERS,
     MAX_CELLS,
@@ -17,8 +26,6 @@ from hornsim.reading.tables.lines import (
     is_number,
     split_line,
 )
-from hornsim.reading.tables.rows import Row, is_spoilt, notes_beside, read_rows
-from hornsim.reading.tables.spellings import IGNORED, LENGTHS, UNKNOWN
 from hornsim.wording import shown
 
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from hornsim.errors import InputError, warn
 from hornsim.geometry.structure import Region, Section
 from hornsim.limits import MAX_SECTIONS
-from hornsim.reading.tables.columns import columns_option
-from hornsim.reading.tables.spellings import AXES, IGNORED
-from hornsim.reading.tables.table import Table
-from hornsim.reading.tables.values import check_hollow, missing_column, row_values
+from hornsim.reading.tables.layout.columns import columns_option
+from hornsim.reading.tables.layout.spellings import AXES, IGNORED
+from hornsim.reading.tables.layout.table import Table
+from hornsim.reading.tables.layout.values import check_hollow, missing_column, row_values
 from hornsim.wording import shown
 
 _WIDTHS = ("slot_width", "tooth_width", "pitch")
