@@ -16,8 +16,8 @@ from hornsim.output.files import write_file
 from hornsim.output.plots.plotting import default_settings
 from hornsim.output.section_list import section_list_text
 from hornsim.reading.amend import Amendments
-from hornsim.reading.load import Options, Source, read_source
-from hornsim.reading.plausible.checks import Checks
+from hornsim.reading.load import ReadOptions, Source, read_source
+from hornsim.reading.plausible.checks import PlausibilityChecks
 from hornsim.reading.quantities import LENGTH_UNITS, parse_frequencies
 
 PathLike = str | os.PathLike[str]
@@ -32,7 +32,7 @@ class Feed:
     def __init__(self, source: Source, highest_hz: float = 0.0) -> None:
         self._source, self._highest_hz = source, highest_hz
         self._merged = source.build(highest_hz)
-        self._checks = Checks(source.paths[0], is_horn_file=not isinstance(source.content, Structure))
+        self._checks = PlausibilityChecks(source.paths[0], is_horn_file=not isinstance(source.content, Structure))
 
     @property
     def name(self) -> str:
@@ -139,7 +139,7 @@ def load(
     if len(paths) < len(design):
         from hornsim.reading.memory import source_in_memory
 
-        source = source_in_memory(design, Options(overrides, units, columns, Amendments(reverse, outside, metal)))
+        source = source_in_memory(design, ReadOptions(overrides, units, columns, Amendments(reverse, outside, metal)))
     else:
         source = read_source(
             paths, overrides, units=units, columns=columns, reverse=reverse, outside=outside, metal=metal

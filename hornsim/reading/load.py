@@ -53,7 +53,7 @@ class Source(NamedTuple):
         return self.content.build(self.overrides, Machining(highest_hz))
 
 
-class Options(NamedTuple):
+class ReadOptions(NamedTuple):
     """How a design is to be read. Each suits only some kinds of design, and is refused with the others."""
 
     overrides: dict[str, str | float]
@@ -127,7 +127,7 @@ def read_source(
 ) -> Source:
     """Reads the files that `paths` stand for."""
     files = design_files(paths, prefer_sections=prefer_sections)
-    options = Options(dict(overrides or {}), units, columns, Amendments(reverse, outside, metal))
+    options = ReadOptions(dict(overrides or {}), units, columns, Amendments(reverse, outside, metal))
     if is_yaml(files[0]):
         from hornsim.reading.horn.design import read_design
 

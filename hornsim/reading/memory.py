@@ -9,7 +9,7 @@ import numpy as np
 
 from hornsim.errors import InputError
 from hornsim.limits import MAX_ROWS, MAX_YAML_DEPTH, MAX_YAML_VALUES
-from hornsim.reading.load import Options, Source, table_source
+from hornsim.reading.load import ReadOptions, Source, table_source
 from hornsim.reading.tables.layout.columns import identify
 from hornsim.reading.tables.lines import MAX_CELLS, TOO_MANY_ROWS, Sheet, line_of_cells
 from hornsim.reading.tables.read import read_sheet
@@ -20,7 +20,7 @@ _HORN, _ROD, _ARRAYS = Path("<dict>/horn.yaml"), Path("<dict>/rod.yaml"), Path("
 _FORMS = "give a horn file's content as a dict, with a rod file's after it, or one table such as {'z_mm': z, 'r_mm': r}"
 
 
-def source_in_memory(design: tuple[Any, ...], options: Options) -> Source:
+def source_in_memory(design: tuple[Any, ...], options: ReadOptions) -> Source:
     """Each goes through the reader of its kind of file, and so is checked as that is."""
     if all(isinstance(entry, Mapping) for entry in design) and len(design) <= 2 and not _is_table(design[0]):
         from hornsim.reading.horn.design import HORN_EXAMPLE, Design

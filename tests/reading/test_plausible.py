@@ -12,7 +12,7 @@ import hornsim
 from hornsim import HornsimWarning
 from hornsim.geometry.structure import Flange, Region, Section, Structure, Wall
 from hornsim.reading.load import read_source
-from hornsim.reading.plausible.checks import Checks
+from hornsim.reading.plausible.checks import PlausibilityChecks
 
 INPUTS = Path(__file__).parent.parent / "data" / "inputs"
 KU = (11e9, 14e9)
@@ -28,7 +28,7 @@ def feed(rows, across=1.0, along=1.0, **more):
 def doubts(structure, hertz=KU, mode="TE11", name="feed.csv"):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        Checks(Path(name), is_horn_file=name.endswith(".yaml")).run(structure, hertz, mode)
+        PlausibilityChecks(Path(name), is_horn_file=name.endswith(".yaml")).run(structure, hertz, mode)
     return [str(warning.message) for warning in caught]
 
 

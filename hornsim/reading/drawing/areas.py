@@ -15,7 +15,7 @@ MAX_CROSSINGS = 500_000  # pairs of lines whose boxes meet; an outline has about
 MAX_AREAS = 5_000
 
 
-class Placing(NamedTuple):
+class Placement(NamedTuple):
     """From the sheet to z + jr in mm. `file` is the drawing's name, for warnings."""
 
     file: str

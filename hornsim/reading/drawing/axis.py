@@ -10,7 +10,7 @@ from shapely import Geometry
 from hornsim.arrays import Array
 from hornsim.errors import InputError
 from hornsim.reading.drawing.areas import faces, network, polygons, solid, union
-from hornsim.reading.drawing.curves import Trace
+from hornsim.reading.drawing.curves import DrawnCurve
 from hornsim.reading.drawing.strokes import Stroke, lines_of, points_of, xy
 
 _LEAST_SPAN = 0.3  # of the drawing's length: a shorter centre line belongs to a bolt hole or an arc
@@ -67,7 +67,7 @@ def _joined_to(shape: Geometry, lines: Array, among: Array, reach: float) -> Arr
     return found
 
 
-def find_axis(strokes: list[Stroke], centre_lines: list[Trace], reach: float) -> Axis:
+def find_axis(strokes: list[Stroke], centre_lines: list[DrawnCurve], reach: float) -> Axis:
     """A centre line; or else the line of symmetry; or else a lone line past both ends; or else y = 0, or x = 0."""
     points = np.concatenate(strokes)
     return (
@@ -85,7 +85,7 @@ def _stands_upright(points: Array, reach: float) -> bool:
     return bool(is_beside and is_standing and np.ptp(points.imag) > _UPRIGHT * np.ptp(points.real))
 
 
-def other_axes(strokes: list[Stroke], guides: list[Trace], reach: float) -> list[float]:
+def other_axes(strokes: list[Stroke], guides: list[DrawnCurve], reach: float) -> list[float]:
     """The y of each level line that runs the feed's length, clear of it, between it and y = 0."""
     points = np.concatenate(strokes)
     low, high, least = points.imag.min(), points.imag.max(), _AS_LONG * np.ptp(points.real)
@@ -108,7 +108,7 @@ def _along(start: complex, end: complex) -> Axis:
     return Axis(start, complex(np.exp(1j * angle)) * (1 if angle < math.pi / 2 else -1))
 
 
-def _centre_line(points: Array, centre_lines: list[Trace], reach: float) -> Axis | None:
+def _centre_line(points: Array, centre_lines: list[DrawnCurve], reach: float) -> Axis | None:
     lengths: dict[tuple[int, int], float] = {}
     axes: dict[tuple[int, int], Axis] = {}
     for line in centre_lines:  # one line may be drawn as its dashes

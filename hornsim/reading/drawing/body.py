@@ -12,15 +12,15 @@ from hornsim.geometry.outside.outline import body_outline, corners_only
 from hornsim.geometry.polylines import simplified
 from hornsim.geometry.structure import Outline, Point, Structure, Wall
 from hornsim.geometry.walls.parabola import DECIMALS
-from hornsim.reading.drawing.areas import Placing, middle, polygons, solid, union
-from hornsim.reading.drawing.material import DIELECTRIC_CURE, Half, horn_among, is_on_axis
+from hornsim.reading.drawing.areas import Placement, middle, polygons, solid, union
+from hornsim.reading.drawing.metal import DIELECTRIC_CURE, HalfSection, horn_among, is_on_axis
 from hornsim.reading.drawing.strokes import points_of
 
 _OUTSIDE_MISFIT = 1e-3  # of the input's radius, so about 1/3000 of a wavelength: each side of an outline is meshed
 _SAME_OUTSIDE = 2e-3  # mm: twice what a drawing may be from its curves
 
 
-class Body(NamedTuple):
+class DrawnBody(NamedTuple):
     """`space` is open, from z = `start` to `stop`. `whole` is that with its metal, if the drawing has an outside."""
 
     start: float
@@ -38,17 +38,17 @@ class Body(NamedTuple):
         return float(max(through, default=0)), float(max(ends))
 
 
-def body_of(half: Half, placing: Placing, aperture: float | None = None) -> Body:
+def body_of(half: HalfSection, placement: Placement, aperture: float | None = None) -> DrawnBody:
     """The aperture is where the horn's metal ends, unless it is given and the drawing has a corner there."""
     if half.inside is not None:
         start, _, stop, _ = half.inside.bounds
         for rod in half.metal:
             if rod.intersects(half.inside) and rod.bounds[2] > stop:
                 raise InputError(
-                    f"the rod at {placing.where(middle(rod))} passes the mouth, so the outside matters; "
+                    f"the rod at {placement.where(middle(rod))} passes the mouth, so the outside matters; "
                     "draw the horn's metal as a closed outline"
                 )
-        body = Body(start, stop, half.inside.difference(union(half.metal)), None, [], [])
+        body = DrawnBody(start, stop, half.inside.difference(union(half.metal)), None, [], [])
     else:
         body = _hollow(half.metal, aperture)
     if not body.radii(body.start)[0]:
@@ -56,7 +56,7 @@ def body_of(half: Half, placing: Placing, aperture: float | None = None) -> Body
     return body
 
 
-def _hollow(metal: list[Polygon], aperture: float | None) -> Body:
+def _hollow(metal: list[Polygon], aperture: float | None) -> DrawnBody:
     horn = horn_among(metal)
     start, _, stop, _ = horn.bounds
     corners = points_of(horn).real
@@ -69,19 +69,19 @@ def _hollow(metal: list[Polygon], aperture: float | None) -> Body:
     whole = next(piece for piece in pieces if piece.intersects(horn.point_on_surface()))
     apart = [piece for piece in pieces if piece is not whole]
     sealed = [gap for gap in gaps if start < gap.bounds[0] and gap.bounds[2] < stop]
-    return Body(
+    return DrawnBody(
         start, stop, union(gap for gap in opens if whole.contains(gap.point_on_surface())), whole, apart, sealed
     )
 
 
-def without_back_grooves(body: Body) -> Body:
+def without_back_grooves(body: DrawnBody) -> DrawnBody:
     """A groove in the input's flange is closed by the flange that is bolted to it."""
     inlet = body.radii(body.start)[0]
     kept = [gap for gap in polygons(body.space) if gap.bounds[2] == body.stop or gap.bounds[1] < inlet]
     return body._replace(space=union(kept))
 
 
-def drawn_outline(body: Body, inlet: float) -> Outline:
+def drawn_outline(body: DrawnBody, inlet: float) -> Outline:
     """From the axis in front, round to the axis in the plane of the input."""
     assert body.whole is not None
     _, _, front, top = body.whole.bounds
@@ -126,7 +126,7 @@ def _distance(curve: tuple[Point, ...], drawn: tuple[Point, ...]) -> float:
     return float(shapely.hausdorff_distance(*(LineString(line).intersection(ahead) for line in (curve, drawn))))
 
 
-def floating_metal(body: Body, placing: Placing) -> list[Polygon]:
+def floating_metal(body: DrawnBody, placement: Placement) -> list[Polygon]:
     """That which stands in the beam, as a splash plate does. Other views and bits of a bolted flange are left out."""
     mouth, length = body.radii(body.stop)[1], body.stop - body.start
     in_beam = []
@@ -138,8 +138,8 @@ def floating_metal(body: Body, placing: Placing) -> list[Polygon]:
         if left >= body.stop and low < mouth:
             in_beam.append(piece)
         else:
-            placing.warn(
-                f"the metal at {placing.where(middle(piece))} does not touch the horn, and is left out; "
+            placement.warn(
+                f"the metal at {placement.where(middle(piece))} does not touch the horn, and is left out; "
                 "join it to the horn, or delete it"
             )
     return in_beam

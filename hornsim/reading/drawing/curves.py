@@ -18,16 +18,16 @@ _MAX_DEGREE = 11  # the most that AutoCAD draws
 _LEAST_BULGE = 1e-9  # under it an arc's centre is lost in rounding, and the arc is a line
 
 
-class Trace(NamedTuple):
-    """`curve` gives the points for t from 0 to 1, and is None for a straight line. It has `spans` polynomial pieces."""
+class DrawnCurve(NamedTuple):
+    """`at` gives the points for t from 0 to 1, and is None for a straight line. It has `spans` polynomial pieces."""
 
     start: complex
     end: complex
-    curve: Callable[[RealArray], Array] | None = None
+    at: Callable[[RealArray], Array] | None = None
     spans: int = 1
 
 
-class Frame(NamedTuple):
+class EntityFrame(NamedTuple):
     """Where an entity's own origin and unit vectors lie in the drawing, seen from above."""
 
     origin: complex
@@ -36,7 +36,7 @@ class Frame(NamedTuple):
     z: complex
 
     @classmethod
-    def of(cls, matrix: Matrix44, extrusion: Any = (0, 0, 1)) -> "Frame":
+    def of(cls, matrix: Matrix44, extrusion: Any = (0, 0, 1)) -> "EntityFrame":
         """A mirrored entity has its `extrusion` downward, and its own x to the left."""
         own = OCS(extrusion)
         axes = (matrix.transform_direction(axis) for axis in (own.ux, own.uy, own.uz))
@@ -51,13 +51,13 @@ class Frame(NamedTuple):
         return self.origin + points.real * self.x + points.imag * self.y
 
 
-def entity_traces(entity: Any, matrix: Matrix44) -> Iterator[Trace]:
+def entity_curves(entity: Any, matrix: Matrix44) -> Iterator[DrawnCurve]:
     """Nothing, for an entity that is no line. `matrix` places the block that holds it."""
-    kind, world, dxf = entity.dxftype(), Frame.of(matrix), entity.dxf
+    kind, world, dxf = entity.dxftype(), EntityFrame.of(matrix), entity.dxf
     if kind == "LINE":
-        yield Trace(world.place(dxf.start), world.place(dxf.end))
+        yield DrawnCurve(world.place(dxf.start), world.place(dxf.end))
     elif kind in ("ARC", "CIRCLE"):
-        own = Frame.of(matrix, dxf.extrusion)
+        own = EntityFrame.of(matrix, dxf.extrusion)
         angles = map(math.radians, (dxf.start_angle, dxf.end_angle) if kind == "ARC" else (0, 360))
         yield _ellipse(own.place(dxf.center), dxf.radius * own.x, dxf.radius * own.y, *angles)
     elif kind == "ELLIPSE":
@@ -67,31 +67,31 @@ def entity_traces(entity: Any, matrix: Matrix44) -> Iterator[Trace]:
         _check_spline(entity.control_points, entity.fit_points, dxf.degree)
         yield from _spline(entity.construction_tool(), world)
     elif kind == "LWPOLYLINE":
-        yield from _polyline(entity.get_points("xyb"), entity.closed, Frame.of(matrix, dxf.extrusion))
+        yield from _polyline(entity.get_points("xyb"), entity.closed, EntityFrame.of(matrix, dxf.extrusion))
     elif kind == "POLYLINE" and (entity.is_2d_polyline or entity.is_3d_polyline):
         # The frame of a spline-fitted polyline is among its vertices, and is not on the curve.
         on_line = [v.dxf for v in entity.vertices if not v.dxf.flags & v.SPLINE_FRAME_CONTROL_POINT]
         if entity.is_2d_polyline:
             corners = [(v.location.x, v.location.y, v.bulge) for v in on_line]
-            yield from _polyline(corners, entity.is_closed, Frame.of(matrix, dxf.extrusion))
+            yield from _polyline(corners, entity.is_closed, EntityFrame.of(matrix, dxf.extrusion))
         else:
             points = [world.place(v.location) for v in on_line]
-            yield from (Trace(*ends) for ends in pairwise(points + points[:1] * entity.is_closed))
+            yield from (DrawnCurve(*ends) for ends in pairwise(points + points[:1] * entity.is_closed))
 
 
-def hatch_loops(hatch: Any, matrix: Matrix44) -> Iterator[list[Trace]]:
+def hatch_loops(hatch: Any, matrix: Matrix44) -> Iterator[list[DrawnCurve]]:
     """Each closed boundary."""
-    own = Frame.of(matrix, hatch.dxf.extrusion)
+    own = EntityFrame.of(matrix, hatch.dxf.extrusion)
     for path in hatch.paths:
         if isinstance(path, PolylinePath):
             yield list(_polyline(path.vertices, True, own))
         else:
-            yield [trace for edge in path.edges for trace in _edge(edge, own)]
+            yield [curve for edge in path.edges for curve in _edge(edge, own)]
 
 
-def _edge(edge: Any, own: Frame) -> Iterator[Trace]:
+def _edge(edge: Any, own: EntityFrame) -> Iterator[DrawnCurve]:
     if isinstance(edge, LineEdge):
-        yield Trace(own.place(edge.start), own.place(edge.end))
+        yield DrawnCurve(own.place(edge.start), own.place(edge.end))
     elif isinstance(edge, ArcEdge):
         angles = map(math.radians, (edge.start_angle, edge.end_angle))
         yield _ellipse(own.place(edge.center), edge.radius * own.x, edge.radius * own.y, *angles)
@@ -104,24 +104,26 @@ def _edge(edge: Any, own: Frame) -> Iterator[Trace]:
         yield from _spline(edge.construction_tool(), own)
 
 
-def _smooth(curve: Callable[[RealArray], Array], spans: int = 1) -> Trace:
+def _smooth(curve: Callable[[RealArray], Array], spans: int = 1) -> DrawnCurve:
     start, end = curve(np.array([0.0, 1.0])).tolist()
-    return Trace(start, end, curve, spans)
+    return DrawnCurve(start, end, curve, spans)
 
 
-def _ellipse(centre: complex, major: complex, minor: complex, first: float, last: float) -> Trace:
+def _ellipse(centre: complex, major: complex, minor: complex, first: float, last: float) -> DrawnCurve:
     sweep = (last - first) % math.tau
     sweep = math.tau if sweep < _LEAST_BULGE < abs(last - first) else sweep
     return _smooth(lambda t: centre + major * np.cos(first + sweep * t) + minor * np.sin(first + sweep * t))
 
 
-def _polyline(vertices: Sequence[Sequence[float]], is_closed: bool, own: Frame) -> Iterator[Trace]:
+def _polyline(vertices: Sequence[Sequence[float]], is_closed: bool, own: EntityFrame) -> Iterator[DrawnCurve]:
     corners = [(complex(x, y), float(bulge)) for x, y, bulge in vertices]
     for (start, bulge), (end, _) in pairwise(corners + corners[:1] * is_closed):
-        yield Trace(own.flat(start), own.flat(end), _arc(start, end, bulge, own) if abs(bulge) > _LEAST_BULGE else None)
+        yield DrawnCurve(
+            own.flat(start), own.flat(end), _arc(start, end, bulge, own) if abs(bulge) > _LEAST_BULGE else None
+        )
 
 
-def _arc(start: complex, end: complex, bulge: float, own: Frame) -> Callable[[RealArray], Array]:
+def _arc(start: complex, end: complex, bulge: float, own: EntityFrame) -> Callable[[RealArray], Array]:
     """A bulge is the tangent of a quarter of the turn. This form needs no centre, which a flat arc has far away."""
     turn = 4j * math.atan(bulge)
     return lambda t: own.flat(start + (end - start) * np.expm1(turn * t) / np.expm1(turn))
@@ -137,7 +139,7 @@ def _check_spline(control_points: Sequence[Any], fit_points: Sequence[Any], degr
         raise InputError(f"a spline of degree {degree} is over the limit of {_MAX_DEGREE}; export it as a polyline")
 
 
-def _spline(tool: Any, frame: Frame) -> Iterator[Trace]:
+def _spline(tool: Any, frame: EntityFrame) -> Iterator[DrawnCurve]:
     """It is cut where a knot is repeated enough to make a corner."""
     from scipy.interpolate import BSpline
 

@@ -10,10 +10,10 @@ from shapely import Geometry
 
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Part
-from hornsim.reading.drawing.areas import Placing, above_axis, middle, polygons, union, without_holes
-from hornsim.reading.drawing.curves import Trace
+from hornsim.reading.drawing.areas import Placement, above_axis, middle, polygons, union, without_holes
+from hornsim.reading.drawing.curves import DrawnCurve
+from hornsim.reading.drawing.entities import MaterialOutline, SortedEntities
 from hornsim.reading.drawing.record import Material
-from hornsim.reading.drawing.sheet import Filled, Sheet
 from hornsim.reading.drawing.sides import Sides
 from hornsim.reading.drawing.strokes import Stroke, points_of
 
@@ -24,14 +24,14 @@ _MOST_EPS_R = 1000  # as in a horn file
 _ON_WALL = 3e-3  # mm: a filling and its wall are each drawn within a micrometre of one curve
 
 
-class Shape(NamedTuple):
+class MaterialArea(NamedTuple):
     """All of one filling, or one part."""
 
     material: Material
     area: Geometry
 
 
-def materials(sheet: Sheet) -> list[tuple[Material, Filled]]:
+def materials(sheet: SortedEntities) -> list[tuple[Material, MaterialOutline]]:
     """Release 1.0 wrote its permittivities in notes, in the order of its outlines."""
     noted = [float(match[1]) for note in sheet.notes if (match := _NOTED_PERMITTIVITY.match(note.text))]
     unknown = [entry for entry in sheet.filled if entry.material is None]
@@ -52,24 +52,24 @@ def materials(sheet: Sheet) -> list[tuple[Material, Filled]]:
     return found
 
 
-def shapes(sheet: Sheet, placed: Callable[[Sequence[Trace]], list[Stroke]]) -> Iterator[Shape]:
-    """Above the axis, in the order of the drawing. `placed` gives the lines of traces, in the feed's frame."""
-    groups: dict[tuple[Material, int], list[Filled]] = {}
+def shapes(sheet: SortedEntities, placed: Callable[[Sequence[DrawnCurve]], list[Stroke]]) -> Iterator[MaterialArea]:
+    """Above the axis, in the order of the drawing. `placed` gives the lines of curves, in the feed's frame."""
+    groups: dict[tuple[Material, int], list[MaterialOutline]] = {}
     for number, (material, entry) in enumerate(materials(sheet)):
         groups.setdefault((material, number * material.is_part), []).append(entry)
     if len(groups) > MAX_MATERIALS:
         raise InputError(f"the drawing is over the limit of {MAX_MATERIALS} dielectrics and parts")
     for (material, _), entries in groups.items():
-        strokes = placed([trace for entry in entries for trace in entry.traces])
+        strokes = placed([curve for entry in entries for curve in entry.curves])
         area = union(without_holes(above_axis(strokes)[1]))
         if area.is_empty:
             raise InputError(
                 f"the lines on the layer {entries[0].layer[:40]!r} do not close an outline; join their ends"
             )
-        yield Shape(material, area)
+        yield MaterialArea(material, area)
 
 
-def fills_whole_regions(shape: Shape, space: Geometry) -> bool:
+def fills_whole_regions(shape: MaterialArea, space: Geometry) -> bool:
     """Whether it lies in the open space, and meets air only in upright faces."""
     near_wall = space.boundary.buffer(_ON_WALL, quad_segs=1)
     if shape.material.is_part or not shape.area.difference(space).difference(near_wall).is_empty:
@@ -78,11 +78,11 @@ def fills_whole_regions(shape: Shape, space: Geometry) -> bool:
     return all(np.ptp(points_of(face).real) == 0 for face in faces if not face.is_empty)
 
 
-def parts_of(shape: Shape, sides: Sides, placing: Placing) -> Iterator[Part]:
+def parts_of(shape: MaterialArea, sides: Sides, placement: Placement) -> Iterator[Part]:
     """A hole in a dielectric is a later part of air."""
     material = shape.material
     for piece in polygons(shape.area):
         yield Part(sides.corners(piece.exterior), material.eps_r, material.loss_tangent, material.is_metal)
         if piece.interiors and material.is_metal:
-            raise InputError(f"the metal at {placing.where(middle(piece))} has a sealed hole in it; fill the hole")
+            raise InputError(f"the metal at {placement.where(middle(piece))} has a sealed hole in it; fill the hole")
         yield from (Part(sides.corners(hole)) for hole in piece.interiors)

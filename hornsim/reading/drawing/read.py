@@ -18,12 +18,12 @@ from hornsim.geometry.structure import Flange, Outline, Structure, Wall
 from hornsim.geometry.walls.smooth import cutting_wavelength
 from hornsim.reading.drawing.areas import middle, polygons, solid, union
 from hornsim.reading.drawing.body import drawn_outline, floating_metal, outside_as_written, without_back_grooves
-from hornsim.reading.drawing.curves import Trace
-from hornsim.reading.drawing.dielectrics import Shape, fills_whole_regions, parts_of, shapes
+from hornsim.reading.drawing.curves import DrawnCurve
+from hornsim.reading.drawing.dielectrics import MaterialArea, fills_whole_regions, parts_of, shapes
 from hornsim.reading.drawing.document import drawing_unit, ezdxf_faults, open_drawing
-from hornsim.reading.drawing.placing import Found, Linework, find_feed
+from hornsim.reading.drawing.entities import SortedEntities, sort_entities
+from hornsim.reading.drawing.locate import DrawnFeed, Linework, find_feed
 from hornsim.reading.drawing.record import DrawingRecord, Material, read_record
-from hornsim.reading.drawing.sheet import Sheet, read_sheet
 from hornsim.reading.drawing.sides import Sides
 from hornsim.reading.drawing.slices import filled, slices, undercuts
 from hornsim.reading.drawing.strokes import Stroke, points_of
@@ -51,7 +51,7 @@ def read_drawing(path: Path, units: str | None = None) -> Structure:
 def _read(path: Path, units: str | None) -> Structure:
     with ezdxf_faults():
         document = open_drawing(path)
-        sheet, record = read_sheet(document), read_record(document)
+        sheet, record = sort_entities(document), read_record(document)
         notes = [note.text for note in sheet.notes]
         unit, scale = drawing_unit(document, notes, units)
     lines = Linework(sheet, record is not None or _OWN_NOTE in notes)
@@ -68,14 +68,14 @@ def _read(path: Path, units: str | None) -> Structure:
     return structure
 
 
-def _structure(found: Found, lines: Linework, settings: Structure) -> Structure:
+def _structure(found: DrawnFeed, lines: Linework, settings: Structure) -> Structure:
     """Sections hold all that they can, and the rest is parts."""
-    body, placing, strokes = found.body, found.placing, list(found.strokes)
+    body, placement, strokes = found.body, found.placement, list(found.strokes)
 
-    def placed(traces: Sequence[Trace]) -> list[Stroke]:
+    def placed(curves: Sequence[DrawnCurve]) -> list[Stroke]:
         more = [
-            _on_axis(placing.feed(stroke), lines.reach * placing.scale * (not lines.is_own))
-            for stroke in lines.closed(traces)
+            _on_axis(placement.feed(stroke), lines.reach * placement.scale * (not lines.is_own))
+            for stroke in lines.closed(curves)
         ]
         strokes.extend(more)
         return more
@@ -86,17 +86,17 @@ def _structure(found: Found, lines: Linework, settings: Structure) -> Structure:
     sides = Sides(on_curves, cutting_wavelength(body.radii(0)[0], highest))
     space = union([body.space, *undercuts(slices(body.space, sides))])
     if body.whole is not None and space.difference(solid(body.whole)).area > 0:
-        where = placing.where(middle(space.difference(solid(body.whole))))
+        where = placement.where(middle(space.difference(solid(body.whole))))
         raise InputError(
             f"the undercut near {where} is too close to the outside to be modelled; thicken the wall there"
         )
     is_filling = [fills_whole_regions(shape, body.space) for shape in others]
     fillings = [shape for shape, flag in zip(others, is_filling, strict=True) if flag]
     loose = [shape for shape, flag in zip(others, is_filling, strict=True) if not flag]
-    loose.append(Shape(_METAL, union([space.difference(body.space), *floating_metal(body, placing)])))
+    loose.append(MaterialArea(_METAL, union([space.difference(body.space), *floating_metal(body, placement)])))
     planes = [z for shape in fillings for z in _faces(shape.area) if 0 < z < body.stop]
     sections = filled(slices(space, sides, planes), fillings)
-    parts = tuple(part for shape in loose for part in parts_of(shape, sides, placing))
+    parts = tuple(part for shape in loose for part in parts_of(shape, sides, placement))
     return replace(settings, sections=sections, parts=parts)
 
 
@@ -114,7 +114,7 @@ def _faces(area: Geometry) -> list[float]:
 
 
 def _outside(
-    structure: Structure, found: Found, lines: Linework, record: DrawingRecord | None, is_nominal: bool
+    structure: Structure, found: DrawnFeed, lines: Linework, record: DrawingRecord | None, is_nominal: bool
 ) -> Flange | Wall | Outline | None:
     stored = record.settings.outside if record else None
     if found.body.whole is None or is_nominal or isinstance(stored, Flange):
@@ -123,7 +123,7 @@ def _outside(
     return outside_as_written(structure, drawn, stored) if lines.is_own else drawn
 
 
-def _check_size(found: Found, unit: str, given: str | None) -> None:
+def _check_size(found: DrawnFeed, unit: str, given: str | None) -> None:
     """Many programs write metres into a drawing's settings, whatever it is drawn in."""
     radius = found.body.radii(0)[0]
     if not _LEAST_INPUT <= radius <= _MOST_INPUT:
@@ -134,38 +134,38 @@ def _check_size(found: Found, unit: str, given: str | None) -> None:
         )
 
 
-def _check_dimensions(sheet: Sheet, found: Found) -> None:
+def _check_dimensions(sheet: SortedEntities, found: DrawnFeed) -> None:
     """A view that is drawn to a scale shows it by dimensions that all differ from its lines by one factor."""
     ratios = [dimension.shown / dimension.drawn for dimension in sheet.dimensions]
     # A half-section's diameters are twice what they span, and dimensions may be shown in the other usual unit.
     wrong = [r for r in ratios if not any(math.isclose(r, k, rel_tol=_SAME_DIMENSION) for k in (1, 25.4, 1 / 25.4))]
     if len(wrong) == len(ratios) > 0:
-        found.placing.warn(
+        found.placement.warn(
             f"its dimensions show {statistics.median(wrong):.4g} times the lengths that are drawn, and it is the lines "
             "that are read; if the view is drawn to a scale, export it at 1:1"
         )
         return
     for (shown, drawn), ratio in zip(sheet.dimensions, ratios, strict=True):
         if ratio in wrong and not math.isclose(ratio, 2, rel_tol=_SAME_DIMENSION):
-            found.placing.warn(
+            found.placement.warn(
                 f"a dimension shows {shown:g} for a length that is drawn as {drawn:.6g}, and it is the lines that are "
                 "read; draw it true to size"
             )
             return
 
 
-def _check_leftovers(found: Found) -> None:
-    body, placing = found.body, found.placing
+def _check_leftovers(found: DrawnFeed) -> None:
+    body, placement = found.body, found.placement
     for cavity in body.sealed[:1]:
-        placing.warn(
-            f"the cavity at {placing.where(middle(cavity))} is sealed in the metal, and is left out; "
+        placement.warn(
+            f"the cavity at {placement.where(middle(cavity))} is sealed in the metal, and is left out; "
             "if it is a groove, open it"
         )
     for line in found.loose:
         left, _, right, _ = line.intersection(body.space).bounds
         if right - left > _INTO_GUIDE * body.radii(0)[0] and len(line.simplify(0).coords) > 3:
-            placing.warn(
-                f"the line at {placing.where(middle(line))} lies in the guide and closes no outline, so it is left "
+            placement.warn(
+                f"the line at {placement.where(middle(line))} lies in the guide and closes no outline, so it is left "
                 "out; join its ends if it is metal, or delete it"
             )
             return

@@ -22,7 +22,7 @@ from hornsim.reading.drawing.sides import Sides
 _NO_WIDTH = 1e-6  # mm
 
 
-class Slice(NamedTuple):
+class PlacedSection(NamedTuple):
     """A section, and where it lies."""
 
     start: float
@@ -30,14 +30,14 @@ class Slice(NamedTuple):
     regions: tuple[Region, ...]
 
 
-def slices(space: Geometry, sides: Sides, planes: Iterable[float] = ()) -> list[Slice]:
+def slices(space: Geometry, sides: Sides, planes: Iterable[float] = ()) -> list[PlacedSection]:
     """Between every plane at which a wall has a corner or a new parabola, and those given."""
     walls = [wall for piece in polygons(space) for wall in sides.walls(piece)]
     cuts, place = _planes([*planes, *(z for wall in walls for z in wall[:2])])
     starting: defaultdict[int, list[Span]] = defaultdict(list)
     for wall in walls:
         starting[place[wall.start]].append(wall)
-    found: list[Slice] = []
+    found: list[PlacedSection] = []
     active: list[Span] = []
     rows = 0
     for index, (start, stop) in enumerate(pairwise(cuts)):
@@ -53,11 +53,11 @@ def slices(space: Geometry, sides: Sides, planes: Iterable[float] = ()) -> list[
         here.sort(key=sum)
         if len(here) % 2:
             raise InputError(f"the outline has a sliver {start:.6g} mm from the input; draw its corner again")
-        found.append(Slice(start, stop, tuple(map(region_between, here[::2], here[1::2]))))
+        found.append(PlacedSection(start, stop, tuple(map(region_between, here[::2], here[1::2]))))
     return found
 
 
-def undercuts(found: Sequence[Slice]) -> Iterator[Polygon]:
+def undercuts(found: Sequence[PlacedSection]) -> Iterator[Polygon]:
     """A box round each stretch in which an opening narrows to nothing, which sections cannot hold."""
     for _, group in groupby(found, lambda s: len(s.regions) > 1 and any(region.is_smooth for region in s.regions)):
         run = list(group)
@@ -67,9 +67,9 @@ def undercuts(found: Sequence[Slice]) -> Iterator[Polygon]:
             yield shapely.box(run[0].start, low, run[-1].stop, high)
 
 
-def filled(found: Sequence[Slice], fillings: Sequence[tuple[Material, Geometry]]) -> tuple[Section, ...]:
+def filled(found: Sequence[PlacedSection], fillings: Sequence[tuple[Material, Geometry]]) -> tuple[Section, ...]:
     """Each region takes the last filling that holds its middle. Equal plain neighbours become one section."""
-    runs: list[Slice] = []
+    runs: list[PlacedSection] = []
     shapely.prepare([shape for _, shape in fillings])
     for start, stop, regions in found:
         for material, shape in fillings:
@@ -80,7 +80,7 @@ def filled(found: Sequence[Slice], fillings: Sequence[tuple[Material, Geometry]]
                 for region in regions
             )
         carries_on = runs and runs[-1].regions == regions and not any(region.is_smooth for region in regions)
-        runs.append(Slice(runs.pop().start if carries_on else start, stop, regions))
+        runs.append(PlacedSection(runs.pop().start if carries_on else start, stop, regions))
     return tuple(Section(round(stop - start, DECIMALS), regions) for start, stop, regions in runs)
 
 

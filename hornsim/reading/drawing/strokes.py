@@ -8,7 +8,7 @@ import shapely
 
 from hornsim.arrays import Array, RealArray
 from hornsim.errors import InputError
-from hornsim.reading.drawing.curves import Trace
+from hornsim.reading.drawing.curves import DrawnCurve
 
 Stroke = Array  # two points for a straight line; more for a smooth curve, whose only corners are its two ends
 
@@ -21,45 +21,45 @@ _LEAST_HATCH_LINES = 6
 _MOST_NEIGHBOURS = 50  # of a loose end, on average; more is a heap of lines that would take long to search
 
 
-def size_of(traces: Iterable[Trace]) -> float:
+def size_of(curves: Iterable[DrawnCurve]) -> float:
     """The diagonal of the box round them."""
     thirds = np.linspace(0, 1, 4)
-    points = np.concatenate([[t.start, t.end] if t.curve is None else t.curve(thirds) for t in traces])
+    points = np.concatenate([[t.start, t.end] if t.at is None else t.at(thirds) for t in curves])
     if not np.all(np.abs(points) < _GREATEST_COORDINATE):
         raise InputError("a line has a coordinate that is endless or no number; save the drawing again")
     return float(np.hypot(np.ptp(points.real), np.ptp(points.imag)))
 
 
-class Sampler:
+class CurveSampler:
     """Turns the curves of one drawing into points, up to the limit."""
 
     def __init__(self, size: float) -> None:
         self._sag, self._left = _SAG * size, MAX_POINTS
 
-    def __call__(self, traces: Iterable[Trace]) -> list[Stroke]:
-        strokes = (self._stroke(trace) for trace in traces)
+    def __call__(self, curves: Iterable[DrawnCurve]) -> list[Stroke]:
+        strokes = (self._stroke(curve) for curve in curves)
         return [stroke for stroke in strokes if len(stroke) > 2 or stroke[0] != stroke[1]]
 
-    def _stroke(self, trace: Trace) -> Stroke:
-        if trace.curve is None:
-            return np.array([trace.start, trace.end])
-        t = np.linspace(0, 1, _LEAST_CHORDS * trace.spans + 1)
+    def _stroke(self, curve: DrawnCurve) -> Stroke:
+        if curve.at is None:
+            return np.array([curve.start, curve.end])
+        t = np.linspace(0, 1, _LEAST_CHORDS * curve.spans + 1)
         while True:
             if len(t) > self._left:
                 raise InputError(f"the curves are over the limit of {MAX_POINTS:,} points; export the section alone")
-            points, middles = trace.curve(t), (t[:-1] + t[1:]) / 2
+            points, middles = curve.at(t), (t[:-1] + t[1:]) / 2
             chords = np.diff(points)
-            sags = np.abs(((trace.curve(middles) - points[:-1]) * chords.conj()).imag)
+            sags = np.abs(((curve.at(middles) - points[:-1]) * chords.conj()).imag)
             coarse = sags > self._sag * np.abs(chords)
             if not coarse.any():
                 break
             t = np.sort(np.concatenate([t, middles[coarse]]))
         self._left -= len(t)
-        points[0], points[-1] = trace.start, trace.end
+        points[0], points[-1] = curve.start, curve.end
         if not np.isfinite(points).all():
             raise InputError("a curve has a point that is endless or no number; save the drawing again")
-        chord = trace.end - trace.start
-        is_straight = np.abs(((points - trace.start) * chord.conjugate()).imag).max() < 1e-4 * self._sag * abs(chord)
+        chord = curve.end - curve.start
+        is_straight = np.abs(((points - curve.start) * chord.conjugate()).imag).max() < 1e-4 * self._sag * abs(chord)
         return points[[0, -1]] if is_straight else points
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from hornsim.errors import warn
 from hornsim.geometry.structure import Structure
 from hornsim.reading.plausible import rows, shape, size
-from hornsim.reading.plausible.subject import Form, Subject
+from hornsim.reading.plausible.feed import CheckedFeed, FileKind
 from hornsim.reading.quantities import parse_frequencies
 
 # One mistake trips several checks of a group, so only the first that finds something speaks.
@@ -25,12 +25,18 @@ _GROUPS = (
 )
 
 
-class Checks:
+class PlausibilityChecks:
     """Of one design. It is asked again as more becomes known: the frequencies, and the driven mode."""
 
     def __init__(self, path: Path, *, is_horn_file: bool) -> None:
         self._path = path
-        self._form = Form.HORN_FILE if is_horn_file else Form.DRAWING if path.suffix.lower() == ".dxf" else Form.TABLE
+        self._form = (
+            FileKind.HORN_FILE
+            if is_horn_file
+            else FileKind.DRAWING
+            if path.suffix.lower() == ".dxf"
+            else FileKind.TABLE
+        )
         self._unspoken = list(_GROUPS)
         self._last: tuple[tuple[float, float] | None, str | None] | None = None
 
@@ -42,7 +48,7 @@ class Checks:
         if (band, mode) == self._last:
             return
         self._last = band, mode
-        subject = Subject(structure, self._form, band, mode)
+        subject = CheckedFeed(structure, self._form, band, mode)
         for group in list(self._unspoken):
             if doubt := next(filter(None, (check(subject) for check in group)), None):
                 self._unspoken.remove(group)

@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from hornsim.geometry.structure import Structure
-from hornsim.reading.plausible.subject import Form, Subject
+from hornsim.reading.plausible.feed import CheckedFeed, FileKind
 
 _SLIPS = (10.0, 100.0, 1000.0, 25.4, 0.1, 0.01, 0.001, 1 / 25.4)  # a decimal point moved, or one value in inches
 _FEWEST = 5  # values that make a pattern
@@ -25,7 +25,7 @@ class _Value(NamedTuple):
     size: float
 
 
-def slipped_value(feed: Subject) -> str | None:
+def slipped_value(feed: CheckedFeed) -> str | None:
     """One value ten times its neighbours, or a tenth. Only in a horn: a guide may have an iris or a cavity."""
     structure = feed.structure
     if not feed.is_gradual:
@@ -37,7 +37,7 @@ def slipped_value(feed: Subject) -> str | None:
     for name, values, fit, ends in (
         ("radius", radii, _RADIUS_FIT, True),
         ("slot's depth", _slots(radii) if _is_comb(structure, radii) else [], _RADIUS_FIT, True),
-        ("section's length", lengths if is_stepped and feed.form == Form.TABLE else [], _LENGTH_FIT, False),
+        ("section's length", lengths if is_stepped and feed.form == FileKind.TABLE else [], _LENGTH_FIT, False),
     ):
         slips = _slips([value.size for value in values], fit, ends)
         if 0 < len(slips) <= _MOST_SLIPS:
@@ -50,10 +50,10 @@ def slipped_value(feed: Subject) -> str | None:
     return None
 
 
-def positions_for_lengths(feed: Subject) -> str | None:
+def positions_for_lengths(feed: CheckedFeed) -> str | None:
     """Each section is longer than the last. The reader of tables looks for this in its own columns."""
     sections = feed.structure.sections
-    if feed.form != Form.HORN_FILE or any(region.is_smooth for section in sections for region in section.regions):
+    if feed.form != FileKind.HORN_FILE or any(region.is_smooth for section in sections for region in section.regions):
         return None
     lengths = [section.length for section in sections]
     if len(lengths) < _FEWEST or lengths[-1] < _GROWTH * lengths[0] or any(b <= a for a, b in pairwise(lengths)):
@@ -65,7 +65,7 @@ def positions_for_lengths(feed: Subject) -> str | None:
     )
 
 
-def useless_slots(feed: Subject) -> str | None:
+def useless_slots(feed: CheckedFeed) -> str | None:
     """Corrugations far too deep, too shallow or too far apart for any wave that the input carries."""
     wall = _wall(feed.structure)
     slots = _slots(wall)
@@ -83,7 +83,7 @@ def useless_slots(feed: Subject) -> str | None:
         cure = "check their unit, and that a depth is counted from the tooth, not from the axis"
     elif is_comb and depth < _SHALLOWEST * feed.shortest_wavelength:
         cure = "give a depth its own unit, as in " + (
-            "depth: 0.25in or depth: 0.25 lambda" if feed.form == Form.HORN_FILE else "a column depth_in"
+            "depth: 0.25in or depth: 0.25 lambda" if feed.form == FileKind.HORN_FILE else "a column depth_in"
         )
     else:
         return None

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.structure import Structure, Wall
-from hornsim.reading.plausible.subject import TM11_CUTOFF, Form, Subject
+from hornsim.reading.plausible.feed import TM11_CUTOFF, CheckedFeed, FileKind
 
 Place = tuple[int, int]  # a section, and a region of it
 
@@ -13,7 +13,7 @@ _NARROWED = 1.5  # of the input to the mouth
 _SURELY_NARROWED = 2.0  # where there is no frequency to judge by
 
 
-def backwards(feed: Subject) -> str | None:
+def backwards(feed: CheckedFeed) -> str | None:
     """A horn that narrows from a wide guide. A step down is a junction, and stays quiet unless it radiates."""
     structure, ratio = feed.structure, feed.input_radius / feed.mouth_radius
     radiates = structure.outside is not None
@@ -36,7 +36,7 @@ def backwards(feed: Subject) -> str | None:
     )
 
 
-def sealed_cavity(feed: Subject) -> str | None:
+def sealed_cavity(feed: CheckedFeed) -> str | None:
     """Open space that is joined to neither end."""
     sections = feed.structure.sections
     for space in _spaces(feed.structure):
@@ -48,7 +48,7 @@ def sealed_cavity(feed: Subject) -> str | None:
         start, stop = (math.fsum(section.length for section in sections[:n]) for n in (first, last + 1))
         if not inner:
             cure = "leave an end of the tube open, or make it solid"
-        elif feed.form == Form.HORN_FILE:
+        elif feed.form == FileKind.HORN_FILE:
             cure = (
                 "a choke opens where its block stands, so put chokes last; for a ring behind the mouth, add "
                 f"set_back: {feed.typed(feed.structure.length - stop)} to it"

@@ -4,11 +4,11 @@ import math
 
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.structure import Wall
-from hornsim.reading.plausible.subject import (
+from hornsim.reading.plausible.feed import (
     TE11_CUTOFF,
     TM11_CUTOFF,
-    Form,
-    Subject,
+    CheckedFeed,
+    FileKind,
     gigahertz,
     in_unit,
     in_wavelengths,
@@ -27,7 +27,7 @@ _LONGEST_HORN, _LONGEST_GUIDE = 300, 5000  # wavelengths
 _SHORTEST = 0.01  # wavelengths
 
 
-def wrong_scale(feed: Subject) -> str | None:
+def wrong_scale(feed: CheckedFeed) -> str | None:
     """The input does not suit the frequencies, or any frequency."""
     across = f"the input is {feed.shown(2 * feed.input_radius)} across"
     if feed.band is None:
@@ -59,7 +59,7 @@ def wrong_scale(feed: Subject) -> str | None:
     )
 
 
-def diameters_for_radii(feed: Subject) -> str | None:
+def diameters_for_radii(feed: CheckedFeed) -> str | None:
     """A horn whose input carries TM11 in all its band, and at half the size would be an ordinary one."""
     if feed.band is None or feed.mode != "TE11" or feed.may_be_overmoded or feed.structure.parts:
         return None
@@ -67,9 +67,9 @@ def diameters_for_radii(feed: Subject) -> str | None:
     if feed.has_rod or not (_is_horn(feed) and low > _DOUBLED_KA and high < 2 * TM11_CUTOFF):
         return None
     cure = {
-        Form.HORN_FILE: "write diameter for radius, and likewise from_diameter, to_diameter and through_diameters",
-        Form.TABLE: "head their column diameter in place of radius, or name it so with --columns",
-        Form.DRAWING: "draw the wall at half the distance from the axis",
+        FileKind.HORN_FILE: "write diameter for radius, and likewise from_diameter, to_diameter and through_diameters",
+        FileKind.TABLE: "head their column diameter in place of radius, or name it so with --columns",
+        FileKind.DRAWING: "draw the wall at half the distance from the axis",
     }[feed.form]
     return (
         f"the input is {feed.shown(2 * feed.input_radius)} across, so it carries TM11 even at "
@@ -77,7 +77,7 @@ def diameters_for_radii(feed: Subject) -> str | None:
     )
 
 
-def wrong_length(feed: Subject) -> str | None:
+def wrong_length(feed: CheckedFeed) -> str | None:
     """The lengths along the axis do not suit the radii."""
     structure, rise = feed.structure, feed.mouth_radius - feed.input_radius
     is_horn = _is_horn(feed)
@@ -92,14 +92,14 @@ def wrong_length(feed: Subject) -> str | None:
     else:
         return None
     cure = {
-        Form.HORN_FILE: "give a length that is in another unit its own, as in length: 4in",
-        Form.TABLE: "give each column its own unit, as in length_in or z_in",
-        Form.DRAWING: "draw both axes to one scale, with the feed's axis along x",
+        FileKind.HORN_FILE: "give a length that is in another unit its own, as in length: 4in",
+        FileKind.TABLE: "give each column its own unit, as in length_in or z_in",
+        FileKind.DRAWING: "draw both axes to one scale, with the feed's axis along x",
     }[feed.form]
     return f"the feed is {feed.shown(structure.length)} long, {fault}; {cure}"
 
 
-def thick_wall(feed: Subject) -> str | None:
+def thick_wall(feed: CheckedFeed) -> str | None:
     """As from a thickness in mm, in a file whose unit is larger."""
     wall, unit = feed.structure.outside, feed.structure.unit
     if not isinstance(wall, Wall) or wall.thickness < _THICK_WALL_MM:
@@ -108,31 +108,31 @@ def thick_wall(feed: Subject) -> str | None:
     if wall.thickness <= feed.mouth_radius and not (is_large_unit and wall.thickness > feed.longest_wavelength / 4):
         return None
     likely = f"{in_unit(wall.thickness, unit)}mm" if is_large_unit else "2mm"
-    cure = f"outside: {{wall: {likely}}}" if feed.form == Form.HORN_FILE else f"--outside {likely}"
+    cure = f"outside: {{wall: {likely}}}" if feed.form == FileKind.HORN_FILE else f"--outside {likely}"
     return (
         f"the outside wall is {feed.shown(wall.thickness)} thick, round a mouth {feed.shown(2 * feed.mouth_radius)} "
         f"across; give the thickness its unit, as in {cure}, or give so thick a body as an outline"
     )
 
 
-def _is_horn(feed: Subject) -> bool:
+def _is_horn(feed: CheckedFeed) -> bool:
     """By its flare or its chokes. A junction between guides may be of any size."""
     has_chokes = len(feed.structure.mouth) > len(feed.structure.inlet) and feed.structure.outside is not None
     return feed.is_flared and (feed.is_gradual or has_chokes) and not feed.structure.ends_in_guide
 
 
-def _input_ka(feed: Subject, hertz: float) -> float:
+def _input_ka(feed: CheckedFeed, hertz: float) -> float:
     return max(hertz * WAVENUMBER_PER_HZ * region.outer * math.sqrt(region.eps_r) for region in feed.structure.inlet)
 
 
-def _best_unit(feed: Subject, size: float, least: float, most: float) -> str | None:
+def _best_unit(feed: CheckedFeed, size: float, least: float, most: float) -> str | None:
     """The unit that brings `size` nearest to 1, if one brings it between the limits."""
     sizes = {unit: size * mm / LENGTH_UNITS[feed.structure.unit] for unit, mm in LENGTH_UNITS.items()}
     fitting = [unit for unit, value in sizes.items() if least < value < most]
     return min(fitting, key=lambda unit: abs(math.log(sizes[unit])), default=None)
 
 
-def _unit_cure(feed: Subject, unit: str | None) -> str:
+def _unit_cure(feed: CheckedFeed, unit: str | None) -> str:
     if unit is None:
         return "check the units of the lengths and of the frequency"
     return f"if the lengths are in {_UNIT_NAMES.get(unit, unit)}, {feed.use_unit(unit)}"

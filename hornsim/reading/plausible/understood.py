@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from hornsim.geometry.structure import Flange, Outline, Structure, Wall
-from hornsim.reading.plausible.subject import gigahertz, in_unit, in_wavelengths
+from hornsim.reading.plausible.feed import gigahertz, in_unit, in_wavelengths
 
 
 def understood(structure: Structure, hertz: Sequence[float]) -> str:

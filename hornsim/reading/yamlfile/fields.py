@@ -8,7 +8,7 @@ from typing import NoReturn
 from hornsim.errors import InputError
 from hornsim.limits import MAX_LENGTH, MAX_SECTIONS
 from hornsim.reading.quantities import plain_characters
-from hornsim.reading.yamlfile.kinds import ANGLE, LENGTH, NUMBER, Kind
+from hornsim.reading.yamlfile.kinds import ANGLE, LENGTH, NUMBER, QuantityKind
 from hornsim.reading.yamlfile.scope import Scope
 from hornsim.reading.yamlfile.tree import Node
 from hornsim.wording import nearest, shown
@@ -102,7 +102,7 @@ class Fields:
         """From `low` to `high` degrees. A bare number is in degrees."""
         return default if key not in self and default is not None else self._within(key, ANGLE, low, high)
 
-    def _within(self, key: str, kind: Kind, low: float, high: float) -> float:
+    def _within(self, key: str, kind: QuantityKind, low: float, high: float) -> float:
         value, unit = self.scope.number(self[key], key, kind), "deg" if kind == ANGLE else ""
         if not low <= value <= high:
             self.fail(f"{key} is {value:g}{unit}; it must be from {low:g}{unit} to {high:g}{unit}", key)

@@ -11,26 +11,35 @@ from typing import NamedTuple
 from hornsim.errors import InputError
 
 
-class Kind(NamedTuple):
+class QuantityKind(NamedTuple):
     """The power of each base kind."""
 
     length: float = 0
     frequency: float = 0
     angle: float = 0
 
-    def times(self, other: "Kind", power: float = 1) -> "Kind":
+    def times(self, other: "QuantityKind", power: float = 1) -> "QuantityKind":
         """The kind of self × other ** power."""
-        return self if other == NUMBER else Kind(*(round(a + power * b, 9) for a, b in zip(self, other, strict=True)))
+        return (
+            self
+            if other == NUMBER
+            else QuantityKind(*(round(a + power * b, 9) for a, b in zip(self, other, strict=True)))
+        )
 
 
-NUMBER, LENGTH, FREQUENCY, ANGLE = Kind(), Kind(length=1), Kind(frequency=1), Kind(angle=1)
+NUMBER, LENGTH, FREQUENCY, ANGLE = (
+    QuantityKind(),
+    QuantityKind(length=1),
+    QuantityKind(frequency=1),
+    QuantityKind(angle=1),
+)
 
 _NAMES = {
     NUMBER: "a pure number",
     LENGTH: "a length",
     FREQUENCY: "a frequency",
     ANGLE: "an angle",
-    Kind(length=2): "an area",
+    QuantityKind(length=2): "an area",
 }
 _CURES = {
     NUMBER: "write it with no unit, or divide it by another of its kind",
@@ -61,7 +70,7 @@ class Quantity(NamedTuple):
     """
 
     value: float
-    kind: Kind = NUMBER
+    kind: QuantityKind = NUMBER
     has_unit: bool = False
     bare: Bare = Bare.LITERAL
     radians: float = 0
@@ -76,7 +85,7 @@ class Quantity(NamedTuple):
         """By its unit, or as `pi/6` and `atan(x)` are."""
         return self.kind == ANGLE or (self.kind == NUMBER and self.radians == 1)
 
-    def suits(self, wanted: Kind) -> bool:
+    def suits(self, wanted: QuantityKind) -> bool:
         """Whether it can stand where that kind is wanted."""
         if not self.has_unit or self.kind in (wanted, NUMBER) or self.bare == Bare.PARAMETER:
             return True
@@ -98,14 +107,14 @@ class WrongKind(InputError):
     """A quantity stands where another kind is wanted."""
 
 
-def require(quantity: Quantity, wanted: Kind, subject: str) -> None:
+def require(quantity: Quantity, wanted: QuantityKind, subject: str) -> None:
     """`subject` names the quantity in the refusal."""
     if not quantity.suits(wanted):
         cure = _CURES.get(wanted, "check its units") + _CONVERSIONS.get((quantity.kind, wanted), "")
         raise WrongKind(f"{subject} is {kind_name(quantity.kind)}, where {kind_name(wanted)} is wanted; {cure}")
 
 
-def kind_name(kind: Kind) -> str:
+def kind_name(kind: QuantityKind) -> str:
     """With its article."""
     powers = (f"{name}^{power:g}" for name, power in zip(kind._fields, kind, strict=True) if power)
     return _NAMES.get(kind) or f"a quantity of {' '.join(powers)}"

@@ -13,7 +13,7 @@ from hornsim.limits import MAX_OPERATIONS
 from hornsim.reading.quantities import ANGLE_UNITS, FREQUENCY_UNITS, LENGTH_UNITS, find_length_unit, parse_frequency
 from hornsim.reading.yamlfile.expression import Quantities, Reading, Value, entries_of, evaluate
 from hornsim.reading.yamlfile.functions import as_parameter
-from hornsim.reading.yamlfile.kinds import ANGLE, FREQUENCY, LENGTH, Bare, Kind, Quantity, WrongKind, require
+from hornsim.reading.yamlfile.kinds import ANGLE, FREQUENCY, LENGTH, Bare, Quantity, QuantityKind, WrongKind, require
 from hornsim.reading.yamlfile.overrides import one_entry, overridden
 from hornsim.reading.yamlfile.tree import Node
 from hornsim.reading.yamlfile.written import division_doubt, written_unit
@@ -62,7 +62,7 @@ class Scope:
         for name in self.parameters:
             self.named(name)
 
-    def value(self, node: Node, label: str, kind: Kind | None = LENGTH) -> Value:
+    def value(self, node: Node, label: str, kind: QuantityKind | None = LENGTH) -> Value:
         """Of a scalar, or of a list of them, which must be of this kind. `label` names it in a message.
 
         An ANGLE comes out in degrees. With no kind, any will do.
@@ -73,14 +73,14 @@ class Scope:
         values = [entry.degrees if kind == ANGLE else entry.value for entry in entries_of(found)]
         return values if isinstance(found, list) else values[0]
 
-    def number(self, node: Node, label: str, kind: Kind | None = None) -> float:
+    def number(self, node: Node, label: str, kind: QuantityKind | None = None) -> float:
         """As `value`, where a list will not do."""
         value = self.value(node, label, kind)
         if isinstance(value, list):
             node.fail(f"{label} must be one number here, not a list")
         return value
 
-    def quantities(self, node: Node, label: str, kind: Kind | None = None) -> Quantities:
+    def quantities(self, node: Node, label: str, kind: QuantityKind | None = None) -> Quantities:
         """As `value`, with their kinds. `30/2mm` is a fraction, unless only a quotient suits the place."""
 
         def read(reading: Reading) -> Quantities:

@@ -20,7 +20,7 @@ from hornsim.reading.tables.layout.spellings import (
     WALL_ENDS,
 )
 
-Kind = Literal["sections", "points", "slots"]
+TableKind = Literal["sections", "points", "slots"]
 
 _BARE_IN = re.compile(r"[rd][_ ]?in", re.IGNORECASE)
 _UNGUESSED = (IGNORED, *WALL_ENDS)
@@ -79,7 +79,7 @@ def is_section_list(columns: list[Column]) -> bool:
     return {"outer_radius", "length"} <= {column.role for column in columns}
 
 
-def kind_of(columns: list[Column]) -> Kind:
+def kind_of(columns: list[Column]) -> TableKind:
     """What a row stands for."""
     roles = {column.role for column in columns}
     if roles.intersection(SLOT_SIZES):

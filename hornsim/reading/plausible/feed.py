@@ -13,7 +13,7 @@ TE11_CUTOFF, TM11_CUTOFF = 1.8412, 3.8317  # ka of a circular guide; an input is
 _FLARED = 1.4  # of the mouth to the input; a horn has more, and a guide with a junction in it seldom has
 
 
-class Form(Enum):
+class FileKind(Enum):
     """The kind of file, on which a cure depends."""
 
     HORN_FILE = "horn file"
@@ -22,11 +22,11 @@ class Form(Enum):
 
 
 @dataclass(frozen=True)
-class Subject:
+class CheckedFeed:
     """`band` is the lowest and the highest frequency in hertz, and `mode` the driven one, where they are known."""
 
     structure: Structure
-    form: Form
+    form: FileKind
     band: tuple[float, float] | None = None
     mode: str | None = None
 
@@ -90,17 +90,17 @@ class Subject:
 
     def say_guide(self) -> str:
         """How its author says that it is a run of guide, and no horn."""
-        return "write outside: guide" if self.form == Form.HORN_FILE else "add --outside guide"
+        return "write outside: guide" if self.form == FileKind.HORN_FILE else "add --outside guide"
 
     def turn_round(self) -> str:
         """How it is turned end for end."""
-        return "list the sections from the input to the mouth" if self.form == Form.HORN_FILE else "add --reverse"
+        return "list the sections from the input to the mouth" if self.form == FileKind.HORN_FILE else "add --reverse"
 
     def use_unit(self, unit: str) -> str:
         """How its lengths are given another unit."""
-        if self.form == Form.HORN_FILE:
+        if self.form == FileKind.HORN_FILE:
             return f"write units: {unit}"
-        if self.form == Form.DRAWING:
+        if self.form == FileKind.DRAWING:
             return f"add --units {unit}"
         return f"put that unit in the headings, as in radius_{unit}, or if the file names none add --units {unit}"
 

@@ -8,7 +8,7 @@ from shapely import Geometry, Polygon
 
 from hornsim.errors import InputError
 from hornsim.reading.drawing.areas import (
-    Placing,
+    Placement,
     above_axis,
     middle,
     polygons,
@@ -25,7 +25,7 @@ DIELECTRIC_CURE = "put any dielectric on a layer whose name gives its permittivi
 _HATCH_CURE = "hatch the metal, or keep only its outline"
 
 
-class Half(NamedTuple):
+class HalfSection(NamedTuple):
     """One side of the axis. Either `metal` is the pieces of metal, or only the open space `inside` is drawn."""
 
     metal: list[Polygon]
@@ -33,21 +33,21 @@ class Half(NamedTuple):
     loose: list[Geometry]  # lines that close nothing
 
 
-def read_half(strokes: list[Stroke], hatched: Geometry, placing: Placing) -> Half | None:
+def read_half(strokes: list[Stroke], hatched: Geometry, placement: Placement) -> HalfSection | None:
     """None if nothing is drawn above the axis."""
     lines, areas = above_axis(strokes)
     loose = _loose_lines(lines, areas)
     off_axis = [area for area in areas if not is_on_axis(area)]
-    _check_closed(loose, areas, placing)
+    _check_closed(loose, areas, placement)
     if not off_axis:
-        return _inside_only(areas, loose, placing)
+        return _inside_only(areas, loose, placement)
     is_hatched = shapely.contains(hatched, shapely.point_on_surface(np.array(areas, object)))
     if shapely.area(np.array(areas, object))[is_hatched].sum() > _LEAST_HATCHED * sum(a.area for a in off_axis):
         cut = union(area for area, flag in zip(areas, is_hatched, strict=True) if flag)
         # By custom a rod is not hatched, so an area that stands clear of the hatching is metal too.
         clear = [a for a, flag in zip(areas, is_hatched, strict=True) if not flag and not share_a_side(a, cut)]
-        return Half(polygons(union([cut, *clear])), None, loose)
-    return Half(_unhatched_metal(areas, off_axis, placing), None, loose)
+        return HalfSection(polygons(union([cut, *clear])), None, loose)
+    return HalfSection(_unhatched_metal(areas, off_axis, placement), None, loose)
 
 
 def is_on_axis(area: Geometry) -> bool:
@@ -66,17 +66,17 @@ def horn_among(pieces: list[Polygon]) -> Polygon:
     return max(walls, key=lambda piece: (piece.bounds[2] - piece.bounds[0]) * piece.bounds[3])
 
 
-def _unhatched_metal(areas: list[Polygon], off_axis: list[Polygon], placing: Placing) -> list[Polygon]:
+def _unhatched_metal(areas: list[Polygon], off_axis: list[Polygon], placement: Placement) -> list[Polygon]:
     """A section view also shows the edges behind the cut, which close areas across the bore."""
     horn = horn_among(polygons(union(off_axis)))
     bore = [area for area in areas if is_on_axis(area) and share_a_side(area, horn)]
     metal = without_holes([area for area in areas if not any(area is other for other in bore)])
     pieces = [area for area in metal if horn.contains(area.point_on_surface())]
     if len(pieces) > 1:
-        where = placing.where(middle(min(pieces, key=lambda piece: piece.area)))
+        where = placement.where(middle(min(pieces, key=lambda piece: piece.area)))
         if bore:
             raise InputError(f"it is not clear whether the closed area at {where} is metal; {_HATCH_CURE}")
-        placing.warn(f"the closed area at {where} is taken as metal, as are those beside it; if not, {_HATCH_CURE}")
+        placement.warn(f"the closed area at {where} is taken as metal, as are those beside it; if not, {_HATCH_CURE}")
     return polygons(union(metal))
 
 
@@ -99,54 +99,54 @@ def _size(shape: Geometry) -> float:
     return float(np.hypot(right - left, high - low))
 
 
-def _check_closed(loose: list[Geometry], areas: list[Polygon], placing: Placing) -> None:
+def _check_closed(loose: list[Geometry], areas: list[Polygon], placement: Placement) -> None:
     """A piece of metal whose outline has a gap would be left out."""
     greatest = max(map(_size, [*loose, *areas]), default=0.0)
     for line in loose:
         start, end = points_of(line)[[0, -1]]
         if 0 < abs(end - start) < _OPEN_OUTLINE * _size(line) and _size(line) > _SCRAP * greatest:
             raise InputError(
-                f"an outline has a gap of {abs(end - start) / placing.scale:.3g} between {placing.where(start)} and "
-                f"{placing.where(end)}; join those ends"
+                f"an outline has a gap of {abs(end - start) / placement.scale:.3g} between {placement.where(start)} "
+                f"and {placement.where(end)}; join those ends"
             )
 
 
-def _inside_only(areas: list[Polygon], loose: list[Geometry], placing: Placing) -> Half | None:
+def _inside_only(areas: list[Polygon], loose: list[Geometry], placement: Placement) -> HalfSection | None:
     """The wall is one open line, or the open space is closed along the axis. An area under an open line is a rod."""
     wall = max(loose, key=lambda line: line.bounds[2] - line.bounds[0], default=None)
     space = max(polygons(union(areas)), key=lambda area: area.area, default=None)
     if space is not None and (wall is None or wall.bounds[3] < space.bounds[3] or _size(wall) < _SCRAP * _size(space)):
-        _check_open_ends(space, placing)
-        return Half([], space, loose)
+        _check_open_ends(space, placement)
+        return HalfSection([], space, loose)
     if wall is None or wall.bounds[2] == wall.bounds[0]:
         return None
     others = [line for line in loose if line is not wall]
     points = points_of(wall)
     points = points if points[0].real < points[-1].real else points[::-1]
-    _check_one_wall(wall, others, placing)
+    _check_one_wall(wall, others, placement)
     closed = np.concatenate([[points[0].real], points, [points[-1].real]])
     inside = shapely.make_valid(Polygon(np.column_stack([closed.real, closed.imag])))
     inside = union(piece for part in shapely.get_parts(inside) for piece in polygons(part))
     if (points[0].real, points[-1].real) != wall.bounds[::2] or not isinstance(inside, Polygon) or inside.is_empty:
         raise InputError(
-            f"the line from {placing.where(points[0])} to {placing.where(points[-1])} is neither closed round the "
+            f"the line from {placement.where(points[0])} to {placement.where(points[-1])} is neither closed round the "
             "metal nor an inside wall from the input to the mouth; close it, or keep only the inside wall"
         )
-    return Half(polygons(union(areas)), inside, others)
+    return HalfSection(polygons(union(areas)), inside, others)
 
 
-def _check_open_ends(space: Polygon, placing: Placing) -> None:
+def _check_open_ends(space: Polygon, placement: Placement) -> None:
     """Metal that was drawn with its bore on the axis looks the same, unless the axis is a side from end to end."""
     on_axis = points_of(space.exterior)
     on_axis = on_axis[np.abs(on_axis.imag) <= 1e-9 * space.bounds[3]].real
     if (on_axis.min(), on_axis.max()) != space.bounds[::2]:
         raise InputError(
-            f"the outline meets the axis at {placing.where(on_axis.min())}, which closes the guide; "
+            f"the outline meets the axis at {placement.where(on_axis.min())}, which closes the guide; "
             "draw the feed's axis as a centre line, or move the feed so that its axis is y = 0"
         )
 
 
-def _check_one_wall(wall: Geometry, others: list[Geometry], placing: Placing) -> None:
+def _check_one_wall(wall: Geometry, others: list[Geometry], placement: Placement) -> None:
     """Another line that is long, or that carries on from an end, is more of the wall."""
     ends = points_of(wall)[[0, -1]]
     for line in others:
@@ -157,5 +157,5 @@ def _check_one_wall(wall: Geometry, others: list[Geometry], placing: Placing) ->
         if is_long or (is_beyond and gaps.min() < _SCRAP * _size(wall)):
             raise InputError(
                 f"the lines do not close round any metal, and are not one inside wall: one stops at "
-                f"{placing.where(ends[gaps.min(axis=0).argmin()])}; join the ends there, or keep only the inside wall"
+                f"{placement.where(ends[gaps.min(axis=0).argmin()])}; join the ends there, or keep only the inside wall"
             )

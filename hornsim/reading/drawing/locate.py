@@ -10,14 +10,14 @@ import shapely
 from shapely import Geometry
 
 from hornsim.errors import InputError
-from hornsim.reading.drawing.areas import Placing, enclosed, middle, polygons, union
+from hornsim.reading.drawing.areas import Placement, enclosed, middle, polygons, union
 from hornsim.reading.drawing.axis import find_axis, other_axes, without_frames
-from hornsim.reading.drawing.body import Body, body_of
-from hornsim.reading.drawing.curves import Trace
-from hornsim.reading.drawing.material import read_half
-from hornsim.reading.drawing.sheet import Sheet
+from hornsim.reading.drawing.body import DrawnBody, body_of
+from hornsim.reading.drawing.curves import DrawnCurve
+from hornsim.reading.drawing.entities import SortedEntities
+from hornsim.reading.drawing.metal import read_half
 from hornsim.reading.drawing.strokes import (
-    Sampler,
+    CurveSampler,
     Stroke,
     joined,
     lines_of,
@@ -36,56 +36,56 @@ _FAR_FROM_AXIS = 4  # an input whose radius is this many times the height of all
 _AXIS_CURE = "draw the axis as a line on a layer named AXIS, or move the feed so that its axis is y = 0"
 
 
-class Found(NamedTuple):
+class DrawnFeed(NamedTuple):
     """The feed, with z from its input."""
 
-    placing: Placing
+    placement: Placement
     strokes: list[Stroke]
     loose: list[Geometry]
-    body: Body
+    body: DrawnBody
 
 
 @dataclass(frozen=True)
 class Linework:
     """A sheet's lines as points. A drawing that hornsim wrote `is_own`: it is exact, and lies the right way round."""
 
-    sheet: Sheet
+    sheet: SortedEntities
     is_own: bool
 
     @cached_property
     def size(self) -> float:
         sheet = self.sheet
-        traces = [*sheet.outlines, *(trace for hatch in sheet.hatches for loop in hatch for trace in loop)]
-        if not traces or not size_of(traces):
+        curves = [*sheet.outlines, *(curve for hatch in sheet.hatches for loop in hatch for curve in loop)]
+        if not curves or not size_of(curves):
             raise InputError(
                 "it holds a solid or a region, and no lines; take a section in the CAD program, and export its lines"
                 if sheet.has_solids
                 else "it has no outline; draw the metal's half-section in continuous lines, on a layer that is shown"
             )
-        size_of([*traces, *sheet.centre_lines, *(trace for entry in sheet.filled for trace in entry.traces)])
-        return size_of(traces)
+        size_of([*curves, *sheet.centre_lines, *(curve for entry in sheet.filled for curve in entry.curves)])
+        return size_of(curves)
 
     @cached_property
     def reach(self) -> float:
         return _REACH * self.size
 
     @cached_property
-    def sampled(self) -> Sampler:
-        return Sampler(self.size)
+    def sampled(self) -> CurveSampler:
+        return CurveSampler(self.size)
 
-    def closed(self, traces: Sequence[Trace]) -> list[Stroke]:
+    def closed(self, curves: Sequence[DrawnCurve]) -> list[Stroke]:
         """With their loose ends joined."""
-        return joined(without_repeats(self.sampled(traces)), self.reach)[0]
+        return joined(without_repeats(self.sampled(curves)), self.reach)[0]
 
     @cached_property
     def hatched(self) -> Geometry:
         """On the sheet."""
-        return union(enclosed(self.closed([trace for loop in hatch for trace in loop])) for hatch in self.sheet.hatches)
+        return union(enclosed(self.closed([curve for loop in hatch for curve in loop])) for hatch in self.sheet.hatches)
 
     def outlines(self) -> tuple[list[Stroke], float]:
         """With the edge of any hatching that has no lines round it; and how far their ends are from true."""
         strokes = without_repeats(self.sampled(self.sheet.outlines))
-        edges = self.sampled(trace for hatch in self.sheet.hatches for loop in hatch for trace in loop)
+        edges = self.sampled(curve for hatch in self.sheet.hatches for loop in hatch for curve in loop)
         middles = shapely.line_interpolate_point(lines_of(edges), 0.5, normalized=True)
         lined = set(shapely.STRtree(lines_of(strokes)).query_nearest(middles, self.reach)[0].tolist())
         strokes += without_repeats(edge for number, edge in enumerate(edges) if number not in lined)
@@ -93,7 +93,7 @@ class Linework:
         return strokes, max(2 * gap, _EXACT * self.size)
 
 
-def find_feed(lines: Linework, file: str, scale: float, aperture: float | None) -> Found:
+def find_feed(lines: Linework, file: str, scale: float, aperture: float | None) -> DrawnFeed:
     """`scale` is the millimetres in a unit of the drawing, and `aperture` the length that hornsim stored in it."""
     strokes, rounding = lines.outlines()
     texts = np.array([note.place for note in lines.sheet.notes], complex)
@@ -102,25 +102,25 @@ def find_feed(lines: Linework, file: str, scale: float, aperture: float | None) 
         raise InputError("it has no outline; draw the metal's half-section in continuous lines")
     axis = find_axis(strokes, lines.sheet.centre_lines, lines.reach)
 
-    def read(placing: Placing) -> Found | None:
-        placed = squared([placing.feed(stroke) for stroke in strokes], rounding * scale)
-        hatched = shapely.transform(lines.hatched, lambda p: xy(placing.feed(p @ np.array([1, 1j]))))
-        half = read_half(placed, hatched, placing) if placed else None
-        return half and Found(placing, placed, half.loose, body_of(half, placing, aperture))
+    def read(placement: Placement) -> DrawnFeed | None:
+        placed = squared([placement.feed(stroke) for stroke in strokes], rounding * scale)
+        hatched = shapely.transform(lines.hatched, lambda p: xy(placement.feed(p @ np.array([1, 1j]))))
+        half = read_half(placed, hatched, placement) if placed else None
+        return half and DrawnFeed(placement, placed, half.loose, body_of(half, placement, aperture))
 
-    found = _one_side([Placing(file, axis.origin, axis.direction, scale, side) for side in (1, -1)], read)
+    found = _one_side([Placement(file, axis.origin, axis.direction, scale, side) for side in (1, -1)], read)
     if axis.assumed and axis.direction == 1:
         _check_assumed_axis(found, is_framed, other_axes(strokes, lines.sheet.guides, lines.reach))
     return _from_input(found, not lines.is_own and _is_backward(found))
 
 
-def _one_side(placings: list[Placing], read: Callable[[Placing], Found | None]) -> Found:
+def _one_side(placements: list[Placement], read: Callable[[Placement], DrawnFeed | None]) -> DrawnFeed:
     """The upper, unless only the lower shows metal: a half-section has the outside's view on its other side."""
-    sides: list[Found] = []
+    sides: list[DrawnFeed] = []
     faults = []
-    for placing in placings:
+    for placement in placements:
         try:
-            sides += filter(None, [read(placing)])
+            sides += filter(None, [read(placement)])
         except InputError as fault:
             faults.append(fault)
     sides.sort(key=lambda side: side.body.whole is None)
@@ -131,7 +131,7 @@ def _one_side(placings: list[Placing], read: Callable[[Placing], Found | None]) 
     first, last = sides[0].body, sides[-1].body
     differing = first.space.symmetric_difference(last.space)
     if (first.whole is None) == (last.whole is None) and differing.area > _SAME_HALVES * first.space.area:
-        where = sides[0].placing.where(middle(max(polygons(differing), key=lambda piece: piece.area)))
+        where = sides[0].placement.where(middle(max(polygons(differing), key=lambda piece: piece.area)))
         raise InputError(
             f"the two sides of the axis differ at {where}, so this is no body of revolution; keep only one of them, "
             f"or if the axis is elsewhere, {_AXIS_CURE}"
@@ -139,24 +139,24 @@ def _one_side(placings: list[Placing], read: Callable[[Placing], Found | None]) 
     return sides[0]
 
 
-def _check_assumed_axis(found: Found, is_framed: bool, others: list[float]) -> None:
+def _check_assumed_axis(found: DrawnFeed, is_framed: bool, others: list[float]) -> None:
     """An origin that is off the axis makes a horn of another radius, which reads as well as the true one."""
     body, inlet = found.body, min(found.body.radii(z)[0] for z in (found.body.start, found.body.stop))
     height = (body.whole or body.space).bounds[3] - inlet
     if others:
-        found.placing.warn(
+        found.placement.warn(
             f"the axis is taken to be y = 0, but a dashed or construction line runs along y = {others[0]:.6g}; "
             "put the true axis, as a line with two ends, on a layer named AXIS"
         )
     elif is_framed and body.whole is not None and not any(stroke.imag.min() <= 0 for stroke in found.strokes):
-        found.placing.warn(f"nothing marks the axis in this frame, so it is taken to be y = 0; {_AXIS_CURE}")
+        found.placement.warn(f"nothing marks the axis in this frame, so it is taken to be y = 0; {_AXIS_CURE}")
     elif inlet > _FAR_FROM_AXIS * height and inlet > (body.stop - body.start) / 2:
-        found.placing.warn(
+        found.placement.warn(
             f"with y = 0 for the axis, the input is {2 * inlet:.4g} mm across; if it is not, {_AXIS_CURE}"
         )
 
 
-def _is_backward(found: Found) -> bool:
+def _is_backward(found: DrawnFeed) -> bool:
     """Whether the mouth is on the left. If the guide is as wide at both ends, chokes show the mouth."""
     (left, left_grooves), (right, right_grooves) = (found.body.radii(z) for z in (found.body.start, found.body.stop))
     if left > _FLARE * right or right > _FLARE * left:
@@ -164,26 +164,26 @@ def _is_backward(found: Found) -> bool:
     if left_grooves > _FLARE * right_grooves:
         return True
     if left > right and right_grooves == right:
-        found.placing.warn(
-            f"the end at {found.placing.where(found.body.start + 1j * left)} is the wider, and is taken as the input "
+        found.placement.warn(
+            f"the end at {found.placement.where(found.body.start + 1j * left)} is the wider, and is taken as the input "
             "since it is on the left; if it is the mouth, add --reverse"
         )
     return False
 
 
-def _from_input(found: Found, is_backward: bool) -> Found:
-    old, body = found.placing, found.body
+def _from_input(found: DrawnFeed, is_backward: bool) -> DrawnFeed:
+    old, body = found.placement, found.body
     start, sign = (body.stop, -1) if is_backward else (body.start, 1)
 
     def moved(shape: Geometry) -> Geometry:
         return shapely.transform(shape, lambda points: (points - [start, 0]) * [sign, 1])
 
     origin = old.origin + start * old.direction / old.scale
-    return Found(
-        Placing(old.file, origin, sign * old.direction, old.scale, sign * old.side),
+    return DrawnFeed(
+        Placement(old.file, origin, sign * old.direction, old.scale, sign * old.side),
         [sign * (stroke.real - start) + 1j * stroke.imag for stroke in found.strokes],
         list(map(moved, found.loose)),
-        Body(
+        DrawnBody(
             0.0,
             body.stop - body.start,
             moved(body.space),

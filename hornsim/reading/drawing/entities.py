@@ -11,7 +11,7 @@ from ezdxf.document import Drawing
 from ezdxf.math import Matrix44
 
 from hornsim.errors import InputError
-from hornsim.reading.drawing.curves import Frame, Trace, entity_traces, hatch_loops
+from hornsim.reading.drawing.curves import DrawnCurve, EntityFrame, entity_curves, hatch_loops
 from hornsim.reading.drawing.record import Material, marked_material
 
 MAX_ENTITIES = 100_000  # with each side of a polyline, and each entity of a block every time that it is placed
@@ -44,19 +44,19 @@ class Note(NamedTuple):
     place: complex
 
 
-class Dimension(NamedTuple):
+class DimensionLabel(NamedTuple):
     """The number that a dimension shows, and the length that it spans on the sheet."""
 
     shown: float
     drawn: float
 
 
-class Filled(NamedTuple):
+class MaterialOutline(NamedTuple):
     """Lines round something that is not the horn's metal. `material` is None if the drawing does not give it."""
 
     material: Material | None
     layer: str
-    traces: list[Trace]
+    curves: list[DrawnCurve]
 
 
 class _Style(NamedTuple):
@@ -65,19 +65,19 @@ class _Style(NamedTuple):
 
 
 @dataclass
-class Sheet:
+class SortedEntities:
     """Each of `hatches` is a list of loops. `filled` is in the order of the drawing.
 
     `guides` are straight lines that are dashed or for construction.
     """
 
-    outlines: list[Trace] = field(default_factory=list)
-    centre_lines: list[Trace] = field(default_factory=list)
-    guides: list[Trace] = field(default_factory=list)
-    hatches: list[list[list[Trace]]] = field(default_factory=list)
-    filled: list[Filled] = field(default_factory=list)
+    outlines: list[DrawnCurve] = field(default_factory=list)
+    centre_lines: list[DrawnCurve] = field(default_factory=list)
+    guides: list[DrawnCurve] = field(default_factory=list)
+    hatches: list[list[list[DrawnCurve]]] = field(default_factory=list)
+    filled: list[MaterialOutline] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
-    dimensions: list[Dimension] = field(default_factory=list)
+    dimensions: list[DimensionLabel] = field(default_factory=list)
     has_solids: bool = False
     count: int = 0
 
@@ -92,16 +92,16 @@ class Sheet:
             yield item
 
 
-def read_sheet(document: Drawing) -> Sheet:
+def sort_entities(document: Drawing) -> SortedEntities:
     """What the model space shows, or if it has no outlines, the first paper layout that has."""
-    model = Sheet()
+    model = SortedEntities()
     _collect(document.modelspace(), Matrix44(), _Style(), 0, model)
     if view := _side_view(model.outlines):
-        side = Sheet()
+        side = SortedEntities()
         _collect(document.modelspace(), view, _Style(), 0, side)
         model = model if _side_view(side.outlines) else side  # a plain pipe's wall is one line from every side
     for name in list(document.layout_names_in_taborder())[1:] if not model.outlines and not model.hatches else ():
-        paper = Sheet(count=model.count)
+        paper = SortedEntities(count=model.count)
         _collect(document.layout(name), Matrix44(), _Style(), 0, paper)
         if paper.outlines:
             return paper
@@ -109,16 +109,16 @@ def read_sheet(document: Drawing) -> Sheet:
     return model
 
 
-def _side_view(outlines: list[Trace]) -> Matrix44 | None:
+def _side_view(outlines: list[DrawnCurve]) -> Matrix44 | None:
     """A 3D program may leave its section in the xz or the yz plane, which is one line from above. Then z is upward."""
-    ends = np.array([trace[:2] for trace in outlines], complex)
+    ends = np.array([curve[:2] for curve in outlines], complex)
     if len(ends) < 2 or min(np.ptp(ends.real), np.ptp(ends.imag)) > _FLAT * np.abs(ends).max():
         return None
     x, y = (1.0, 0.0) if np.ptp(ends.real) > np.ptp(ends.imag) else (0.0, 1.0)
     return Matrix44((x, 0, y, 0), (y, 0, x, 0), (0, 1, 0, 0), (0, 0, 0, 1))
 
 
-def _collect(entities: Iterable[Any], matrix: Matrix44, parent: _Style, depth: int, sheet: Sheet) -> None:
+def _collect(entities: Iterable[Any], matrix: Matrix44, parent: _Style, depth: int, sheet: SortedEntities) -> None:
     if depth > MAX_BLOCK_DEPTH:
         raise InputError(f"blocks are nested past the limit of {MAX_BLOCK_DEPTH} deep; explode them in the CAD program")
     for entity in sheet.counted(entities):
@@ -134,16 +134,18 @@ def _collect(entities: Iterable[Any], matrix: Matrix44, parent: _Style, depth: i
             for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
                 _collect(entity.block(), copy.matrix44() @ matrix, style, depth + 1, sheet)
         elif kind in ("TEXT", "MTEXT", "ATTRIB"):
-            sheet.notes.append(Note(entity.plain_text(), Frame.of(matrix).place(entity.dxf.insert)))
+            sheet.notes.append(Note(entity.plain_text(), EntityFrame.of(matrix).place(entity.dxf.insert)))
         elif kind == "DIMENSION":
             sheet.dimensions += _dimension(entity) if depth == 0 else []
         elif kind in _SOLIDS:
             sheet.has_solids = True
         elif kind == "XLINE":
             start, along = entity.dxf.start, _ENDLESS * entity.dxf.unit_vector
-            sheet.guides.append(Trace(Frame.of(matrix).place(start - along), Frame.of(matrix).place(start + along)))
+            sheet.guides.append(
+                DrawnCurve(EntityFrame.of(matrix).place(start - along), EntityFrame.of(matrix).place(start + along))
+            )
         elif kind == "LINE" and "construction" in style.layer.lower():
-            sheet.guides += entity_traces(entity, matrix)
+            sheet.guides += entity_curves(entity, matrix)
         elif not _REMARK_LAYER.search(style.layer):
             _sort(entity, matrix, style, sheet)
 
@@ -161,25 +163,25 @@ def _style(entity: Any, parent: _Style) -> _Style | None:
     return _Style(name, parent.linetype if linetype.upper() == "BYBLOCK" else linetype)
 
 
-def _sort(entity: Any, matrix: Matrix44, style: _Style, sheet: Sheet) -> None:
+def _sort(entity: Any, matrix: Matrix44, style: _Style, sheet: SortedEntities) -> None:
     material = marked_material(entity) or _named_material(style.layer)
     is_filled = material is not None or _DIELECTRIC_LAYER.search(style.layer)
     if entity.dxftype() == "HATCH":
         loops = [list(sheet.counted(loop)) for loop in hatch_loops(entity, matrix)]
         if is_filled:
-            sheet.filled.append(Filled(material, style.layer, [trace for loop in loops for trace in loop]))
+            sheet.filled.append(MaterialOutline(material, style.layer, [curve for loop in loops for curve in loop]))
         else:
             sheet.hatches.append(loops)
         return
-    traces = list(sheet.counted(entity_traces(entity, matrix)))
+    curves = list(sheet.counted(entity_curves(entity, matrix)))
     if is_filled:
-        sheet.filled += [Filled(material, style.layer, traces)] if traces else []
+        sheet.filled += [MaterialOutline(material, style.layer, curves)] if curves else []
     elif _CENTRE_TYPE.search(style.linetype) or _CENTRE_LAYER.search(style.layer):
-        sheet.centre_lines += [trace for trace in traces if trace.curve is None]
+        sheet.centre_lines += [curve for curve in curves if curve.at is None]
     elif _BROKEN_TYPE.search(style.linetype):
-        sheet.guides += [trace for trace in traces if trace.curve is None]
+        sheet.guides += [curve for curve in curves if curve.at is None]
     elif not _HATCH_LAYER.search(style.layer):
-        sheet.outlines += traces
+        sheet.outlines += curves
 
 
 def _named_material(layer: str) -> Material | None:
@@ -190,11 +192,11 @@ def _named_material(layer: str) -> Material | None:
     return Material(float(eps_r[1].replace(",", ".")), float(loss[1].replace(",", ".")) if loss else 0.0)
 
 
-def _dimension(entity: Any) -> list[Dimension]:
+def _dimension(entity: Any) -> list[DimensionLabel]:
     """Only a straight one, which shows a plain number."""
     if entity.dimtype != entity.LINEAR:
         return []
     drawn = float(entity.get_measurement())
     typed = re.fullmatch(r"(?:%%c|[Ø⌀R])?\s*(\d+(?:[.,]\d+)?)", entity.dxf.text.strip(), re.IGNORECASE)
     shown = float(typed[1].replace(",", ".")) if typed else drawn * abs(entity.override().get("dimlfac", 1.0))
-    return [Dimension(shown, drawn)] if 0 < drawn < math.inf and 0 < shown < math.inf else []
+    return [DimensionLabel(shown, drawn)] if 0 < drawn < math.inf and 0 < shown < math.inf else []
