@@ -9,11 +9,11 @@ from hornsim.api.feed import Feed, PathLike, as_feed, source_of
 from hornsim.api.provenance import Origin, Result, origin_stage, recorded
 from hornsim.design.goals.assess import verdict
 from hornsim.design.goals.read import read_goals, variables_node
+from hornsim.design.optimise.coarse_model import first_objective
 from hornsim.design.optimise.journal import Journal, digest
-from hornsim.design.optimise.objective import first_objective
+from hornsim.design.optimise.problem import Task
 from hornsim.design.optimise.resume import DESIGN_FILES, earlier_designs
 from hornsim.design.optimise.search import Outcome, Search
-from hornsim.design.optimise.task import Task
 from hornsim.design.optimise.variables import read_variables
 from hornsim.errors import InputError, warn
 from hornsim.geometry.structure import Outline, Structure, Wall

@@ -12,7 +12,7 @@ from hornsim.design.goals.assess import Figures, band_key, goal_columns, whole_b
 from hornsim.design.goals.goal import Band, Goal
 from hornsim.design.goals.masks import even_angles
 from hornsim.design.goals.workshop_terms import worst_in_workshop
-from hornsim.design.optimise.task import Task
+from hornsim.design.optimise.problem import Task
 from hornsim.errors import InputError
 from hornsim.figures.aperture import far_field
 from hornsim.figures.sparams import sparams_columns

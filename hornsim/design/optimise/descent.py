@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.design.optimise.model import Group, Merit
-from hornsim.design.optimise.objective import Objective
+from hornsim.design.optimise.coarse_model import Objective
+from hornsim.design.optimise.merit import Group, Merit
+from hornsim.design.optimise.problem import Family
 from hornsim.design.optimise.subproblem import Move, best_move
-from hornsim.design.optimise.task import Family
 from hornsim.errors import InputError
 from hornsim.workers.base import Workers
 

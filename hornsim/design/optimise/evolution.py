@@ -6,10 +6,10 @@ import numpy as np
 from scipy.optimize import differential_evolution
 
 from hornsim.arrays import RealArray
+from hornsim.design.optimise.coarse_model import Objective
 from hornsim.design.optimise.descent import FIRST_WISH
-from hornsim.design.optimise.model import Merit
-from hornsim.design.optimise.objective import Objective
-from hornsim.design.optimise.task import Family
+from hornsim.design.optimise.merit import Merit
+from hornsim.design.optimise.problem import Family
 from hornsim.errors import InputError
 
 _GENERATIONS, _POPULATION = 30, 8  # the second for each variable

@@ -15,7 +15,7 @@ from scipy.optimize import differential_evolution, least_squares
 from hornsim.arrays import RealArray
 from hornsim.design.goals.goal import Band
 from hornsim.design.optimise.journal import digest
-from hornsim.design.optimise.task import Task
+from hornsim.design.optimise.problem import Task
 
 # That release's settings.
 _MARGIN, _ENOUGH, _SOFTNESS, _WISH = 1.0, 0.4, 0.5, 0.3

@@ -4,7 +4,7 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.design.optimise.journal import Journal
-from hornsim.design.optimise.task import Task
+from hornsim.design.optimise.problem import Task
 from hornsim.errors import warn
 from hornsim.reading.horn.design import read_design
 

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from hornsim.arrays import BoolArray, RealArray
+from hornsim.design.optimise.coarse_model import Objective
+from hornsim.design.optimise.correction import Review, review, standing
 from hornsim.design.optimise.descent import FIRST_WISH, Descent, State, learnt
 from hornsim.design.optimise.evolution import draft_shortfalls, evolved
 from hornsim.design.optimise.journal import Journal, digest
-from hornsim.design.optimise.model import Merit
-from hornsim.design.optimise.objective import Objective
-from hornsim.design.optimise.review import Review, review, standing
+from hornsim.design.optimise.merit import Merit
 from hornsim.errors import InputError
 from hornsim.progress import listening, report
 from hornsim.workers.base import Workers

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from hornsim.arrays import Array, IntArray, RealArray
-from hornsim.design.optimise.model import Group, Merit
+from hornsim.design.optimise.merit import Group, Merit
 
 _PASSES = 6  # in each, the terms that have come to the top join those in hand
 _NEW_PEAKS = 30  # of one group, in one pass

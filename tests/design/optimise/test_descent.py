@@ -7,7 +7,7 @@ import pytest
 
 from hornsim.design.goals.goal import Goal
 from hornsim.design.optimise import descent
-from hornsim.design.optimise.model import Group
+from hornsim.design.optimise.merit import Group
 
 
 def walked(monkeypatch, groups, start, steps=40):

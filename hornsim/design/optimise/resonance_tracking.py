@@ -14,8 +14,8 @@ from hornsim.design.goals.assess import ABSENT, band_key, steps_over
 from hornsim.design.goals.goal import Band, Goal
 from hornsim.design.goals.terms import Terms
 from hornsim.design.optimise.check import Check
-from hornsim.design.optimise.objective import Escapes, Objective
-from hornsim.design.optimise.task import Family
+from hornsim.design.optimise.coarse_model import Escapes, Objective
+from hornsim.design.optimise.problem import Family
 from hornsim.solver.scattering import Resonance, Span
 from hornsim.workers.base import Workers
 

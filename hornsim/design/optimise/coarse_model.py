@@ -12,8 +12,8 @@ from hornsim.design.goals.assess import ABSENT, steps_over, whole_band
 from hornsim.design.goals.goal import Band, Goal
 from hornsim.design.goals.terms import BandTerms, Terms
 from hornsim.design.goals.workshop_terms import workshop_values
-from hornsim.design.optimise.model import WORKSHOP_ROOM, Group, groups_of
-from hornsim.design.optimise.task import Family, Task
+from hornsim.design.optimise.merit import WORKSHOP_ROOM, Group, groups_of
+from hornsim.design.optimise.problem import Family, Task
 from hornsim.design.sensitivity.waves import Build, figure_slopes, wave_slopes
 from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.structure import Structure

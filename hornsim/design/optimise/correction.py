@@ -11,11 +11,11 @@ from hornsim.design.goals.assess import ABSENT, Figures, band_key, is_small_wave
 from hornsim.design.goals.goal import Band, Goal
 from hornsim.design.goals.terms import Terms
 from hornsim.design.optimise.check import Check, check
-from hornsim.design.optimise.escapes import WaysOut, ways_out
-from hornsim.design.optimise.margins import margins
-from hornsim.design.optimise.model import Merit
-from hornsim.design.optimise.objective import AllTerms, Escapes, Key, Objective
-from hornsim.design.optimise.task import Family
+from hornsim.design.optimise.coarse_model import AllTerms, Escapes, Key, Objective
+from hornsim.design.optimise.merit import Merit
+from hornsim.design.optimise.problem import Family
+from hornsim.design.optimise.resonance_tracking import WaysOut, ways_out
+from hornsim.design.optimise.yield_margins import margins
 from hornsim.errors import InputError
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.workers.base import Workers

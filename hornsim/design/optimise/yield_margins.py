@@ -14,8 +14,8 @@ from scipy.special import ndtri
 from hornsim.arrays import RealArray
 from hornsim.design.goals.goal import Machined
 from hornsim.design.goals.terms import shortfalls_of
-from hornsim.design.optimise.model import Group
-from hornsim.design.optimise.objective import Objective
+from hornsim.design.optimise.coarse_model import Objective
+from hornsim.design.optimise.merit import Group
 from hornsim.design.tolerance.study import dimensions, made
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Structure
