@@ -8,6 +8,7 @@ from hornsim.arrays import BoolArray, ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.exterior.absorbers import enclosed
 from hornsim.exterior.mesh import nearest_places
+from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.structure import Outline, Structure, Wall
 from hornsim.solver.fields import FieldSolution
@@ -17,7 +18,6 @@ _COARSEST = 1 / 12  # wavelengths between rings
 _TIER = 3.0  # each group of points takes rings this many times closer than the one before
 _CLOSEST = 1e-3  # of a wavelength, or of the mouth's width if that is less: a nearer point is moved out to this
 _OFF_AXIS = 1e-7  # of the mouth's radius: the formulae divide by r, and the field here is that on the axis
-_SAME_PLANE = 1e-9  # mm
 _RADII_AT_ONCE = 1000
 
 
@@ -32,8 +32,8 @@ def in_the_open(structure: Structure, z: RealArray, r: RealArray) -> BoolArray:
     """(Z, R) whether each point lies outside the feed. One in the plane of the aperture counts as just behind it."""
     corners = body_corners(structure)
     if corners is None:
-        return np.broadcast_to(z[:, None] > structure.length + _SAME_PLANE, (len(z), len(r)))
-    return ~enclosed(corners, z - _SAME_PLANE, r)
+        return np.broadcast_to(z[:, None] > structure.length + SAME_PLACE, (len(z), len(r)))
+    return ~enclosed(corners, z - SAME_PLACE, r)
 
 
 def field_on_grid(solution: FieldSolution, z: RealArray, r: RealArray) -> ComplexArray:

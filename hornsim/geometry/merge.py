@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+from hornsim.geometry.coincidence import DECIMALS, coincide
 from hornsim.geometry.pieces import Filling, Piece
 from hornsim.geometry.structure import Region, Section
-from hornsim.geometry.walls.parabola import DECIMALS, Parabola, inner_wall, outer_wall, region_between
+from hornsim.geometry.walls.parabola import Parabola, inner_wall, outer_wall, region_between
 from hornsim.limits import MAX_ROWS, MAX_SECTIONS
-
-SAME_PLANE = 1e-7  # mm: far above the rounding of a sum of lengths, far below any sliver that someone means
 
 
 class Slice(NamedTuple):
@@ -89,7 +88,7 @@ def _planes(pieces: list[Piece]) -> tuple[list[float], dict[float, int]]:
     planes: list[float] = []
     place = {}
     for z in sorted({z for piece in pieces for z in (piece.start, piece.stop)}):
-        if not planes or z - planes[-1] > SAME_PLANE:
+        if not planes or not coincide(z, planes[-1]):
             planes.append(z)
         place[z] = len(planes) - 1
     return planes, place

@@ -9,9 +9,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
+from hornsim.geometry.coincidence import DECIMALS
 from hornsim.geometry.polylines import corners_only
 from hornsim.geometry.structure import Point
-from hornsim.geometry.walls.parabola import DECIMALS
 
 Polygon = tuple[Point, ...]  # anticlockwise round material, clockwise round a hole; the first corner is not repeated
 _Edge = tuple[Point, Point]

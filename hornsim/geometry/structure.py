@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
 Point = tuple[float, float]  # (z, r)
@@ -129,6 +130,11 @@ class Structure:
     def length(self) -> float:
         """From the input to the aperture."""
         return math.fsum(section.length for section in self.sections)
+
+    @cached_property
+    def planes(self) -> tuple[float, ...]:
+        """The z at which each section starts, and then the aperture's."""
+        return 0.0, *accumulate(section.length for section in self.sections[:-1]), self.length
 
     @cached_property
     def lossy(self) -> bool:

@@ -10,6 +10,7 @@ from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import FREE_SPACE_IMPEDANCE, WAVENUMBER_PER_HZ
 from hornsim.errors import InputError
 from hornsim.exterior.load import OutOfReach
+from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.structure import Structure
 from hornsim.solver.aperture_model import Leaving, aperture_rings, leaving_waves
 from hornsim.solver.blocks.band import make_band
@@ -28,7 +29,6 @@ from hornsim.workers.memory import require_memory
 _LEVEL = LEVELS[2]  # within 1e-4 on the reference cases: far finer than a picture shows
 # A unit power wave carries π/2η watts when fields are in volts per millimetre.
 _VOLTS_PER_METRE = 1000 * math.sqrt(2 * FREE_SPACE_IMPEDANCE / math.pi)
-_SAME_PLANE = 1e-9  # mm
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class FieldSolution:
         """(3, Z, R) on a grid with r above 0. NaN in the metal, and in the open unless `meshed_outside`."""
         field = np.full((3, len(z), len(r)), np.nan, complex)
         for number, guide in enumerate(self._network.layout.guides):
-            rows = np.flatnonzero((z >= guide.start - _SAME_PLANE) & (z <= guide.start + guide.length + _SAME_PLANE))
+            rows = np.flatnonzero((z >= guide.start - SAME_PLACE) & (z <= guide.start + guide.length + SAME_PLACE))
             columns = np.flatnonzero((r >= guide.region.inner) & (r <= guide.region.outer) | guide.is_meshed)
             if rows.size and columns.size and guide.length > 0:
                 found, place = (
@@ -83,7 +83,7 @@ class FieldSolution:
             beyond = self._network.meshed_outside(float(self._k[0]), self._unknowns, np.add.outer(z, 1j * r).ravel())
             return np.where(np.isnan(beyond), field.reshape(3, -1), beyond).reshape(field.shape)
         if self.structure.outside is not None:
-            self._mend_aperture(field, np.flatnonzero(np.abs(z - self.structure.length) <= _SAME_PLANE), r)
+            self._mend_aperture(field, np.flatnonzero(np.abs(z - self.structure.length) <= SAME_PLACE), r)
         return field
 
     def outside(self, z: RealArray, r: RealArray, spacing: float) -> ComplexArray:

@@ -8,8 +8,9 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.design.goals.goal import PROFILE, Goal
 from hornsim.errors import InputError
+from hornsim.geometry.coincidence import DECIMALS
 from hornsim.geometry.structure import Structure
-from hornsim.geometry.walls.parabola import DECIMALS, outer_wall
+from hornsim.geometry.walls.parabola import outer_wall
 from hornsim.geometry.workshop import workshop_dimensions
 from hornsim.reading.horn.design import Design
 from hornsim.reading.yamlfile.scope import Overrides

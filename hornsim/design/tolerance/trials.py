@@ -18,8 +18,8 @@ from hornsim.design.tolerance.splicing import spliced
 from hornsim.design.tolerance.study import Study
 from hornsim.errors import InputError, muted_warnings
 from hornsim.exterior.load import OutOfReach
+from hornsim.geometry.coincidence import DECIMALS
 from hornsim.geometry.structure import Structure
-from hornsim.geometry.walls.parabola import DECIMALS
 from hornsim.progress import report
 from hornsim.solver.blocks.band import split_bands
 from hornsim.solver.blocks.levels import LEVELS, Level

@@ -10,12 +10,11 @@ from itertools import pairwise
 import numpy as np
 
 from hornsim.errors import muted_warnings
+from hornsim.geometry.coincidence import DECIMALS, contact_distance
 from hornsim.geometry.parts.checks import check_parts
 from hornsim.geometry.parts.curves import part_sides
-from hornsim.geometry.parts.shapes import snap_distance
 from hornsim.geometry.structure import Corner, Part, Structure
-from hornsim.geometry.walls.parabola import DECIMALS, inner_wall, outer_wall
-from hornsim.geometry.walls.paths import planes_of
+from hornsim.geometry.walls.parabola import inner_wall, outer_wall
 
 PERMITTIVITY = "permittivity"  # the kind of an error that is a share of eps_r
 
@@ -61,8 +60,8 @@ class _Workshop:
     """It remembers where each z and each radius of the parts so far has gone."""
 
     def __init__(self, drawn: Structure, made: Structure, planes: Iterable[tuple[float, float]]) -> None:
-        self._drawn, self._made, self._snap = drawn, made, snap_distance(drawn)
-        self._planes, self._made_planes = planes_of(drawn), planes_of(made)
+        self._drawn, self._made, self._snap = drawn, made, contact_distance(drawn)
+        self._planes, self._made_planes = drawn.planes, made.planes
         faces, moves = np.array(sorted({round(old, DECIMALS): new - old for old, new in planes}.items())).T
         steps = [
             z

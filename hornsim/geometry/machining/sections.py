@@ -12,11 +12,11 @@ import numpy as np
 
 from hornsim.arrays import Array, RealArray
 from hornsim.errors import InputError
+from hornsim.geometry.coincidence import coincide
 from hornsim.geometry.machining.parts import made_parts
 from hornsim.geometry.outside.outline import body_outline, check_outline
 from hornsim.geometry.structure import Outline, Section, Structure
 from hornsim.geometry.walls.parabola import Parabola, inner_wall, outer_wall, region_between
-from hornsim.geometry.walls.paths import planes_of
 from hornsim.geometry.walls.smooth import Curve
 
 # Of a dimension, by its name and its kind: in mm for a radius, length or position, and a share for a permittivity.
@@ -61,7 +61,7 @@ def made_sections(structure: Structure, file: str, error: Error) -> Structure:
             sections.append(Section(section.length + stretch * section.length / run.length, tuple(regions)))
     whole = with_made_outline(structure, replace(structure, sections=tuple(sections)), file, error)
     check_outline(whole, file)
-    planes = zip(planes_of(structure), planes_of(whole), strict=True)
+    planes = zip(structure.planes, whole.planes, strict=True)
     return made_parts(structure, whole, planes, [file] * len(structure.parts), error)
 
 
@@ -118,7 +118,7 @@ def made_curve(curve: Curve, first_error: float, last_error: float) -> Curve:
 
 def _known(errors: dict[float, float], value: float) -> float | None:
     """Two ways of working out one dimension may differ by rounding."""
-    return next((error for known, error in errors.items() if math.isclose(known, value, abs_tol=1e-7)), None)
+    return next((error for known, error in errors.items() if coincide(known, value)), None)
 
 
 def _walls(section: Section) -> list[Parabola]:

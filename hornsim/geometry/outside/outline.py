@@ -7,15 +7,14 @@ import numpy as np
 
 from hornsim.arrays import Array, BoolArray
 from hornsim.errors import InputError
+from hornsim.geometry.coincidence import TYPED_PLACE
 from hornsim.geometry.outside.envelope import wall_envelope
 from hornsim.geometry.polylines import corners_only
 from hornsim.geometry.structure import Outline, Point, Region, Structure, Wall
 from hornsim.geometry.walls.parabola import Parabola, inner_wall, outer_wall
-from hornsim.geometry.walls.paths import planes_of
 
 MAX_OUTLINE_POINTS = 2_000  # every pair of segments is checked, and the method of moments meshes each
-_SAME_PLACE = 1e-6  # mm: far above the rounding of a sum of lengths, far below what can be machined
-_ROUNDING = 1e-10  # mm
+_ROUNDING = 1e-10  # mm: of the arithmetic that tells whether two segments meet
 
 
 def body_outline(structure: Structure) -> tuple[Point, ...]:
@@ -36,7 +35,7 @@ def body_outline(structure: Structure) -> tuple[Point, ...]:
 def check_outline(structure: Structure, where: str = "") -> None:
     """Refuse an outside that is not the surface of a body round these sections. `where` is the file and line."""
     fault = None
-    if isinstance(structure.outside, Wall) and not structure.outside.thickness > _SAME_PLACE:
+    if isinstance(structure.outside, Wall) and not structure.outside.thickness > TYPED_PLACE:
         fault = f"the outside wall is {structure.outside.thickness:g} mm thick; give it a thickness above zero"
     elif isinstance(structure.outside, Outline):
         fault = _fault_in_points(structure.outside.points)
@@ -58,8 +57,8 @@ def _as_meant(written: tuple[Point, ...], structure: Structure) -> list[Point]:
     edges = [0.0, *(r for region in structure.mouth for r in (region.inner, region.outer))]
     points = [
         (
-            length if abs(z - length) <= _SAME_PLACE else float(z),
-            next((edge for edge in edges if abs(r - edge) <= _SAME_PLACE), float(r)),
+            length if abs(z - length) <= TYPED_PLACE else float(z),
+            next((edge for edge in edges if abs(r - edge) <= TYPED_PLACE), float(r)),
         )
         for z, r in written
     ]
@@ -130,11 +129,11 @@ def _fault_in_crossing(curve: tuple[Point, ...]) -> str | None:
 def _fault_inside(curve: tuple[Point, ...], structure: Structure) -> str | None:
     spaces = [
         (region, span)
-        for section, span in zip(structure.sections, pairwise(planes_of(structure)), strict=True)
+        for section, span in zip(structure.sections, pairwise(structure.planes), strict=True)
         for region in section.regions
     ]
     # The curve may touch the inside in the planes of the input and the aperture, and nowhere else.
-    reach = _SAME_PLACE, structure.length - _SAME_PLACE
+    reach = TYPED_PLACE, structure.length - TYPED_PLACE
     fronts, backs = np.clip([span for _, span in spaces], *reach).T
     lows = fronts + 1j * np.array([inner_wall(region).least for region, _ in spaces]) - _ROUNDING * (1 + 1j)
     highs = backs + 1j * np.array([outer_wall(region).greatest for region, _ in spaces]) + _ROUNDING * (1 + 1j)

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from hornsim.errors import warn
-from hornsim.geometry.merge import SAME_PLANE, Merged, Slice
+from hornsim.geometry.coincidence import TYPED_PLACE
+from hornsim.geometry.merge import Merged, Slice
 from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.pieces import Filling
 from hornsim.geometry.polygons import Polygon, boundary, rectangle, rounded
@@ -34,14 +35,14 @@ def with_protrusion(structure: Structure, merged: Merged, wavelength: float) -> 
     feet = [
         (foot.inner.start, foot.outer.start) for foot in merged.protruding if foot.start == merged.protruding[0].start
     ]
-    for inner, outer in feet if abs(plane - structure.length) <= SAME_PLANE * 10 else ():
+    for inner, outer in feet if abs(plane - structure.length) <= TYPED_PLACE else ():
         if outer >= rim or any(max(inner, r.inner) < min(outer, r.outer) for r in structure.mouth):
             piece.node.fail(
                 f"{passes}, and starts or widens in its very plane; move that step a little to one side of the plane"
             )
     # A slab behind the aperture joins everything that stands on it into one shape.
     loops = boundary([rectangle(plane - 1, plane, 0, rim), *_shapes(merged.protruding, wavelength)])
-    if len(loops) > 1 or abs(plane - structure.length) > SAME_PLANE * 10:
+    if len(loops) > 1 or abs(plane - structure.length) > TYPED_PLACE:
         piece.node.fail(f"{passes}, but some of the metal out there floats or is sealed; join it to a rod inside")
     loop = loops[0]
     start = loop.index(max(point for point in loop if point[1] == 0))

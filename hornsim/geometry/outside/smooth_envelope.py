@@ -14,7 +14,7 @@ from hornsim.arrays import RealArray
 from hornsim.geometry.polylines import corners_only
 from hornsim.geometry.structure import Point, Structure
 from hornsim.geometry.walls.parabola import Span, outer_wall
-from hornsim.geometry.walls.paths import planes_of, points_along
+from hornsim.geometry.walls.paths import points_along
 
 _SAMPLING = 1e-6  # mm: how closely the curve is sampled, and so how much thinner than asked the wall can be
 # A wall's furthest point from a chord is a corner if, a little way along on either side, the wall has come back by a
@@ -35,7 +35,7 @@ def smooth_corners(structure: Structure, thickness: float, bridge: float, within
 def _unbroken_runs(structure: Structure) -> list[list[Span]]:
     """The outermost wall, parted at its steps. Where a curve leaves a plain run is too vague a place to part it."""
     runs: list[list[Span]] = []
-    for section, (start, stop) in zip(structure.sections, pairwise(planes_of(structure)), strict=True):
+    for section, (start, stop) in zip(structure.sections, pairwise(structure.planes), strict=True):
         wall = outer_wall(section.regions[-1])
         if not runs or runs[-1][-1].wall.end != wall.start:
             runs.append([])

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from hornsim.errors import InputError, warn
+from hornsim.geometry.coincidence import contact_distance
 from hornsim.geometry.parts.curves import Arc, Line, enclosed_area, part_sides, sampled
 from hornsim.geometry.parts.overlay import bounds, meetings, overlapping
-from hornsim.geometry.parts.shapes import snap_distance
 from hornsim.geometry.parts.space import Kind, Space, space_near_parts, whole_space
 from hornsim.geometry.structure import Outline, Part, Structure, Wall
 from hornsim.limits import MAX_LENGTH
@@ -27,7 +27,7 @@ def check_parts(structure: Structure, places: Sequence[str] | str = "") -> None:
         return
     places = [places] * len(structure.parts) if isinstance(places, str) else places
     names = [f"{place}: part {n}" if place else f"part {n}" for n, place in enumerate(places, 1)]
-    snap, count = snap_distance(structure), 0
+    snap, count = contact_distance(structure), 0
     for name, part in zip(names, structure.parts, strict=True):
         count += len(part.outline)
         if count > MAX_PART_POINTS:

@@ -8,15 +8,15 @@ from itertools import pairwise
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
+from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.parts.curves import arc_through
 from hornsim.geometry.polylines import simplified
 from hornsim.geometry.structure import Corner, Point, Structure
 from hornsim.geometry.walls.parabola import Span, inner_wall, outer_wall
-from hornsim.geometry.walls.paths import planes_of, points_along
+from hornsim.geometry.walls.paths import points_along
 
 ARC_MISFIT = 2e-5  # of a curve's greatest radius: a micrometre on a lens 100 mm across
 _BITE = 1e-3  # of the widest radius: far more than points that are taken to touch, and far less than any metal's wall
-_SLIVER = 1e-7  # mm
 _ALONG = np.linspace(0, 1, 13)
 
 
@@ -51,7 +51,7 @@ class Bore:
     """The inside of a horn, for parts to be fitted to. Regions count from the axis, and −1 is the outermost."""
 
     def __init__(self, structure: Structure) -> None:
-        self.structure, self.length, self._planes = structure, structure.length, planes_of(structure)
+        self.structure, self.length, self._planes = structure, structure.length, structure.planes
         self.mouth = structure.mouth[-1].outer
         self.bite = _BITE * max(section.regions[-1].outer for section in structure.sections)
 
@@ -60,7 +60,7 @@ class Bore:
         spans = []
         for section, (low, high) in zip(self.structure.sections, pairwise(self._planes), strict=True):
             first, last = max(low, start), min(high, stop)
-            if last - first > _SLIVER:
+            if last - first > SAME_PLACE:
                 wall = (inner_wall if inner else outer_wall)(section.regions[min(region, len(section.regions) - 1)])
                 spans.append(Span(first, last, wall.part((first - low) / (high - low), (last - low) / (high - low))))
         return spans
@@ -97,9 +97,9 @@ class Bore:
         for span in reversed(spans):
             for z, r in reversed(points_along([span], self.bite / 4)):
                 is_flank = bool(tips) and span.wall.ends is None and z == span.start
-                if not tips or (r <= tips[-1][1] + _SLIVER and z < tips[-1][0] - _SLIVER and not is_flank):
+                if not tips or (r <= tips[-1][1] + SAME_PLACE and z < tips[-1][0] - SAME_PLACE and not is_flank):
                     tips.append((z, r))
-        tips += [(start, tips[-1][1])] * (tips[-1][0] > start + _SLIVER)
+        tips += [(start, tips[-1][1])] * (tips[-1][0] > start + SAME_PLACE)
         return [complex(z, r - gap) for z, r in simplified(tips[::-1], self.bite / 4)]
 
     def hub(self, start: float, stop: float, region: int = -1) -> list[complex]:
@@ -118,4 +118,4 @@ class Bore:
 
 
 def _has_step(spans: Sequence[Span]) -> bool:
-    return any(abs(before.wall.end - after.wall.start) > _SLIVER for before, after in pairwise(spans))
+    return any(abs(before.wall.end - after.wall.start) > SAME_PLACE for before, after in pairwise(spans))

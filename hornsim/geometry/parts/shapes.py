@@ -3,23 +3,18 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
+from hornsim.geometry.coincidence import SAME_PLACE, coincide, contact_distance
 from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.parts.curves import Curve, Line, Profile
 from hornsim.geometry.structure import Point, Region, Structure
 from hornsim.geometry.walls.parabola import Parabola, inner_wall, outer_wall
 
-_SNAP = 2e-5  # of the widest radius: above the rounding of typed figures, and under what can be machined
 _LEAST_BACK = 10  # snaps: a body's back is moved this far behind the input, if it is drawn in its very plane
 _SHARP = 0.05  # radians: a bend of a smooth wall that is a corner, however short its sides
 _SLIGHT = 10  # snaps: a bend that moves the wall by less than this over its shorter side is part of a curve
 _LONG_LEVEL = 0.1  # of its radius: a plain section in a smooth wall that is longer than this is a side of its own
-
-
-def snap_distance(structure: Structure) -> float:
-    """Places closer than this, in mm, are one."""
-    return _SNAP * max(section.regions[-1].outer for section in structure.sections)
 
 
 @dataclass
@@ -45,15 +40,10 @@ class Run:
         line = Line(complex(planes[0], pieces[0].start), complex(planes[-1], pieces[-1].end))
         slope = (pieces[-1].end - pieces[0].start) / (planes[-1] - planes[0])
         is_straight = all(
-            abs(piece.bulge) + abs(piece.start - pieces[0].start - slope * (z - planes[0])) < 1e-7
+            abs(piece.bulge) + abs(piece.start - pieces[0].start - slope * (z - planes[0])) < SAME_PLACE
             for z, piece in zip(planes, pieces, strict=False)
         )
         return line if is_straight else Profile(planes, pieces)
-
-
-def section_planes(structure: Structure) -> list[float]:
-    """From the input to the aperture."""
-    return [0.0, *accumulate(section.length for section in structure.sections[:-1]), structure.length]
 
 
 def plain_run(region: Region, start: float, stop: float) -> Run:
@@ -65,10 +55,10 @@ def runs_between(structure: Structure, start: float, stop: float) -> list[Run]:
     """The inside of the horn between two planes."""
     runs: list[Run] = []
     current: list[Run] = []
-    snap = snap_distance(structure)
-    for section, (low, high) in zip(structure.sections, pairwise(section_planes(structure)), strict=True):
+    snap = contact_distance(structure)
+    for section, (low, high) in zip(structure.sections, pairwise(structure.planes), strict=True):
         first, last = max(low, start), min(high, stop)
-        if last - first <= 1e-9:
+        if last - first <= SAME_PLACE:
             continue
         span, following = ((first - low) / (high - low), (last - low) / (high - low)), []
         for region in section.regions:
@@ -95,14 +85,14 @@ def _carries_on(run: Run, piece: Run, snap: float) -> bool:
         return False
     for old, new in ((run.inner[-1], piece.inner[0]), (run.outer[-1], piece.outer[0])):
         bend = abs(math.atan(old.slope(1.0, lengths[0])) - math.atan(new.slope(0.0, lengths[1])))
-        if abs(old.end - new.start) > 1e-8 or bend > _SHARP or bend * min(lengths) > _SLIGHT * snap:
+        if not coincide(old.end, new.start) or bend > _SHARP or bend * min(lengths) > _SLIGHT * snap:
             return False
     return True
 
 
 def body_corners(structure: Structure) -> list[Point]:
     """As `body_outline`, with some metal behind the input."""
-    back = -_LEAST_BACK * snap_distance(structure)
+    back = -_LEAST_BACK * contact_distance(structure)
     return [(back if back < z <= 0 else z, r) for z, r in body_outline(structure)]
 
 

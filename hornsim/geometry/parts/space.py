@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray
+from hornsim.geometry.coincidence import contact_distance
 from hornsim.geometry.parts.curves import Arc, Curve, Line, part_sides, sampled
 from hornsim.geometry.parts.overlay import Edge, Shape, overlay
-from hornsim.geometry.parts.shapes import back_thickness, body_corners, plain_run, polygon, runs_between, snap_distance
+from hornsim.geometry.parts.shapes import back_thickness, body_corners, plain_run, polygon, runs_between
 from hornsim.geometry.structure import Flange, Outline, Structure, Wall
 
 _BEYOND_SAMPLES = 0.1  # of the parts' length and the input's radius: an arc reaches a little past its samples
@@ -143,7 +144,7 @@ def _whole_extent(structure: Structure) -> Extent:
 def every_side(structure: Structure, extent: Extent) -> Space:
     """With all the sides of what each part has taken, even one that is metal or changes nothing."""
     layers = _layers(structure, extent)
-    first_part, snap = len(layers), snap_distance(structure)
+    first_part, snap = len(layers), contact_distance(structure)
     shapes = [Shape(curves) for curves, _ in layers] + [Shape(part_sides(part), True) for part in structure.parts]
     vertices, edges = overlay(shapes, snap)
 

@@ -3,9 +3,8 @@
 from typing import NamedTuple, Protocol, TypeVar
 
 from hornsim.arrays import RealArray
+from hornsim.geometry.coincidence import DECIMALS
 from hornsim.geometry.structure import Ends, Region
-
-DECIMALS = 9  # of a millimetre, so that lengths and radii that differ only by rounding are equal
 
 Along = TypeVar("Along", float, RealArray)
 

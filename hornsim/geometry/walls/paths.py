@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from hornsim.geometry.pieces import Filling
@@ -40,16 +40,11 @@ class Side(NamedTuple):
     bulges: dict[tuple[Point, Point], float]
 
 
-def planes_of(structure: Structure) -> list[float]:
-    """The z at which each section starts, and then the aperture's."""
-    return [0.0, *accumulate(section.length for section in structure.sections[:-1]), structure.length]
-
-
 def open_sides(structure: Structure) -> list[Side]:
     """They sum to the open space inside the horn."""
     faces = [
         Face(Span(start, stop, wall(region)), wall is outer_wall, Filling(region.eps_r, region.loss_tangent))
-        for section, (start, stop) in zip(structure.sections, pairwise(planes_of(structure)), strict=True)
+        for section, (start, stop) in zip(structure.sections, pairwise(structure.planes), strict=True)
         for region in section.regions
         for wall in (inner_wall, outer_wall)
     ]

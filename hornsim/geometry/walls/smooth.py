@@ -10,10 +10,10 @@ import numpy as np
 from hornsim.arrays import Array, RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import InputError
-from hornsim.geometry.merge import SAME_PLANE
+from hornsim.geometry.coincidence import DECIMALS, SAME_PLACE
 from hornsim.geometry.polylines import simplified
 from hornsim.geometry.structure import Ends, Point, Section
-from hornsim.geometry.walls.parabola import DECIMALS, Parabola, Span, region_between
+from hornsim.geometry.walls.parabola import Parabola, Span, region_between
 from hornsim.limits import MAX_SECTIONS
 
 # The staircase of the middle radii, in wavelengths. Its waves are then within about 1e-2 of the wall's.
@@ -78,7 +78,7 @@ def cutting_wavelength(input_radius: float, highest_hz: float = 0.0, eps_r: floa
 def cut(curve: Curve, length: float, wavelength: float) -> Cuts:
     """Every knot is a cut. It raises InputError, with no place in it, if there would be too many."""
     cuts = _staircase_cuts(curve, length, wavelength)
-    least = max(_LEAST_LENGTH * float(_radii(curve, cuts).max()), 100 * SAME_PLANE)
+    least = max(_LEAST_LENGTH * float(_radii(curve, cuts).max()), 100 * SAME_PLACE)
     while True:
         lengths = length * np.diff(curve.knots)[cuts.stretch] * (cuts.last - cuts.first)
         halved = _misfits(curve, cuts) & (lengths >= 2 * least)
@@ -108,14 +108,14 @@ def spans_through(points: Sequence[Point], wavelength: float) -> list[Span]:
     if len(points) > MAX_SECTIONS // 2:
         points = simplified(points, min(_MISFIT * min(r for _, r in points), _MOST_MISFIT))
     z, radii = np.array(points, float).reshape(-1, 2).T
-    if len(z) < 2 or z[-1] - z[0] <= SAME_PLANE or np.diff(z).min() < -SAME_PLANE:
+    if len(z) < 2 or z[-1] - z[0] <= SAME_PLACE or np.diff(z).min() < -SAME_PLACE:
         raise InputError("a wall needs points at two or more places along the axis, in order of rising z")
     z = np.maximum.accumulate(z)
     check_no_sheet(z, radii)
     length = float(z[-1] - z[0])
     curve = straight_lines((z - z[0]) / length, radii)
     found = spans(curve, cut(curve, length, wavelength), float(z[0]), length)
-    return [span for span in found if span.stop - span.start > SAME_PLANE]
+    return [span for span in found if span.stop - span.start > SAME_PLACE]
 
 
 def sections_through(points: Sequence[Point], highest_hz: float = 0.0) -> tuple[Section, ...]:
@@ -136,8 +136,8 @@ def sections_through(points: Sequence[Point], highest_hz: float = 0.0) -> tuple[
 
 def check_no_sheet(z: RealArray, radii: RealArray) -> None:
     """A wall that goes in and out again in one plane draws an iris or a slot that no section could hold."""
-    moves = np.flatnonzero((np.diff(z) > SAME_PLANE) | (np.diff(radii) != 0))
-    rises = np.where(np.diff(z) > SAME_PLANE, 0, np.sign(np.diff(radii)))[moves]
+    moves = np.flatnonzero((np.diff(z) > SAME_PLACE) | (np.diff(radii) != 0))
+    rises = np.where(np.diff(z) > SAME_PLACE, 0, np.sign(np.diff(radii)))[moves]
     turns = moves[1:][rises[:-1] * rises[1:] < 0]
     if turns.size:
         raise InputError(

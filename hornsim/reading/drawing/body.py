@@ -8,10 +8,10 @@ import shapely
 from shapely import Geometry, LineString, Polygon
 
 from hornsim.errors import InputError
+from hornsim.geometry.coincidence import DECIMALS
 from hornsim.geometry.outside.outline import body_outline, corners_only
 from hornsim.geometry.polylines import simplified
 from hornsim.geometry.structure import Outline, Point, Structure, Wall
-from hornsim.geometry.walls.parabola import DECIMALS
 from hornsim.reading.drawing.areas import Placement, middle, polygons, solid, union
 from hornsim.reading.drawing.metal import DIELECTRIC_CURE, HalfSection, horn_among, is_on_axis
 from hornsim.reading.drawing.strokes import points_of

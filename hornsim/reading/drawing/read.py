@@ -12,7 +12,7 @@ from shapely import Geometry
 from shapely.errors import GEOSException
 
 from hornsim.errors import InputError
-from hornsim.geometry.merge import SAME_PLANE
+from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.outside.outline import check_outline
 from hornsim.geometry.structure import Flange, Outline, Structure, Wall
 from hornsim.geometry.walls.smooth import cutting_wavelength
@@ -101,7 +101,7 @@ def _structure(found: DrawnFeed, lines: Linework, settings: Structure) -> Struct
 
 
 def _on_axis(stroke: Stroke, within: float) -> Stroke:
-    stroke = np.where(np.abs(stroke.imag) < SAME_PLANE, stroke.real, stroke)
+    stroke = np.where(np.abs(stroke.imag) < SAME_PLACE, stroke.real, stroke)
     ends = stroke[[0, -1]]
     stroke[[0, -1]] = np.where(np.abs(ends.imag) <= within, ends.real, ends)
     return stroke

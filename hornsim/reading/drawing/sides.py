@@ -8,7 +8,7 @@ import numpy as np
 from shapely import LinearRing, Polygon
 
 from hornsim.arrays import Array
-from hornsim.geometry.merge import SAME_PLANE
+from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.structure import Corner
 from hornsim.geometry.walls.parabola import Parabola
 from hornsim.geometry.walls.smooth import Curve, Span, cut, spans
@@ -73,7 +73,7 @@ class Sides:
 
 def _kind(side: Stroke) -> str:
     run = side[-1].real - side[0].real
-    if abs(run) <= SAME_PLANE:
+    if abs(run) <= SAME_PLACE:
         return "upright"
     return ("level " if np.ptp(side.imag) == 0 else "") + ("forward" if run > 0 else "back")
 

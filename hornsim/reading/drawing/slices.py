@@ -10,9 +10,9 @@ import shapely
 from shapely import Geometry, Polygon
 
 from hornsim.errors import InputError
-from hornsim.geometry.merge import SAME_PLANE
+from hornsim.geometry.coincidence import DECIMALS, SAME_PLACE
 from hornsim.geometry.structure import Region, Section
-from hornsim.geometry.walls.parabola import DECIMALS, inner_wall, outer_wall, region_between
+from hornsim.geometry.walls.parabola import inner_wall, outer_wall, region_between
 from hornsim.geometry.walls.smooth import Span
 from hornsim.limits import MAX_ROWS, MAX_SECTIONS
 from hornsim.reading.drawing.areas import polygons
@@ -88,7 +88,7 @@ def _planes(places: Iterable[float]) -> tuple[list[float], dict[float, int]]:
     cuts: list[float] = []
     place = {}
     for z in sorted(set(places)):
-        if not cuts or z - cuts[-1] > SAME_PLANE:
+        if not cuts or z - cuts[-1] > SAME_PLACE:
             cuts.append(float(z))
         place[z] = len(cuts) - 1
     return cuts, place

@@ -6,6 +6,7 @@ from itertools import chain
 from pathlib import Path
 
 from hornsim.errors import InputError, warn
+from hornsim.geometry.coincidence import coincide
 from hornsim.geometry.machining.parts import made_parts
 from hornsim.geometry.machining.sections import with_made_outline
 from hornsim.geometry.merge import merge
@@ -167,7 +168,7 @@ def _kept_flush(body: list[Piece], drawn: list[Piece], drawn_horn: list[Piece], 
     body = [piece._replace(start=max(piece.start, 0.0)) for piece in body if piece.stop > 0]
     if body and drawn[0].start == 0:
         body[0] = body[0]._replace(start=0.0)
-    if body and abs(_end(drawn) - _end(drawn_horn)) < 1e-6:
+    if body and coincide(_end(drawn), _end(drawn_horn)):
         body = [piece for piece in body if piece.start < _end(horn)]
         body[-1] = body[-1]._replace(stop=_end(horn))
     return body

@@ -4,6 +4,7 @@ import cmath
 import math
 
 from hornsim.constants import LIGHT_SPEED
+from hornsim.geometry.coincidence import TYPED_PLACE
 from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.parts.fitting import Bore, arc, corners
 from hornsim.geometry.structure import Outline, Part, Wall
@@ -12,7 +13,6 @@ from hornsim.reading.horn.radii import has_radius, read_radius
 from hornsim.reading.horn.tapers import read_series
 from hornsim.reading.yamlfile.fields import Fields, plain_word
 
-_ROUNDING = 1e-6  # mm
 _MOST_SLANT = 60  # degrees
 _MOST_TEETH = 500  # each has four corners or more, within the limit on the points of parts
 
@@ -39,7 +39,7 @@ def window(fields: Fields, bore: Bore) -> list[Part]:
     """A sheet in the horn or on its lip, or with `sag` a spherical dome."""
     thickness, sag = _thickness(fields), fields.length("sag", 0.0, zero=True)
     start = fields.position("start", bore.length if sag else bore.length - thickness)
-    stop, is_inside = start + thickness, start < bore.length - _ROUNDING
+    stop, is_inside = start + thickness, start < bore.length - TYPED_PLACE
     if sag:
         return [_dome(fields, complex(start, read_radius(fields, "radius", bore.at(start)[0])), sag, thickness)]
     if has_radius(fields, "radius") or not is_inside:
@@ -47,13 +47,13 @@ def window(fields: Fields, bore: Bore) -> list[Part]:
     else:
         _check_within(fields, bore, start, stop if start < 0 else min(stop, bore.length))
         edge = bore.seat(start, min(stop, bore.length))
-        edge += [complex(stop, edge[-1].imag)] * (stop > bore.length + _ROUNDING)
+        edge += [complex(stop, edge[-1].imag)] * (stop > bore.length + TYPED_PLACE)
     return [dielectric(fields, corners(start, *edge, stop))]
 
 
 def _dome(fields: Fields, rim: complex, sag: float, thickness: float) -> Part:
     """Two spheres about one centre. The inner passes through the rim, and the outer ends in the rim's plane."""
-    if sag > rim.imag + _ROUNDING:
+    if sag > rim.imag + TYPED_PLACE:
         fields.fail(f"sag is more than a hemisphere's; it must be {rim.imag:g} mm or less", "sag")
     inner = (rim.imag**2 + sag**2) / (2 * sag)
     centre, outer = rim.real + sag - inner, inner + thickness
@@ -75,11 +75,11 @@ def dielectric_rod(fields: Fields, bore: Bore) -> list[Part]:
         held += [complex(bore.length, radius)] * (held[-1].imag > radius)
     tip = read_radius(fields, "tip", radius, zero=True)
     taper = fields.length("taper", end - bore.length)
-    if taper > end - bore.length + _ROUNDING:
+    if taper > end - bore.length + TYPED_PLACE:
         fields.fail("taper is longer than the rod outside the horn; shorten it, or add to length", "taper")
-    if not tip and bore.length + taper < end - _ROUNDING:
+    if not tip and bore.length + taper < end - TYPED_PLACE:
         fields.fail("the rod comes to its point before its end; remove taper, or give the tip a radius", "taper")
-    shank = [complex(bore.length + taper, tip)] * (bore.length + taper < end - _ROUNDING)
+    shank = [complex(bore.length + taper, tip)] * (bore.length + taper < end - TYPED_PLACE)
     return [dielectric(fields, corners(point, *held, *shank, *[complex(end, tip)] * (tip > 0), end))]
 
 
@@ -87,7 +87,7 @@ def core(fields: Fields, bore: Bore) -> list[Part]:
     """It follows the wall, or the tips of its teeth, a gap short of it."""
     start, stop = fields.length("start", zero=True), fields.length("stop", bore.length)
     point = start - fields.length("point", 0.0, zero=True)
-    if stop <= start + _ROUNDING:
+    if stop <= start + TYPED_PLACE:
         fields.fail(f"the core ends at z = {stop:g} mm; give it a start before that", "start")
     _check_within(fields, bore, point, stop)
     outside = bore.lining(start, stop, fields.length("gap", 0.0, zero=True))
@@ -106,7 +106,7 @@ def teeth(fields: Fields, bore: Bore) -> list[Part]:
     series = (read_series(fields, key, count).tolist() for key in ("pitch", "slot", "depth"))
     parts = []
     for number, (pitch, slot, depth) in enumerate(zip(*series, strict=True), 1):
-        if slot >= pitch - _ROUNDING:
+        if slot >= pitch - TYPED_PLACE:
             fields.fail(f"slot {number} is as wide as its pitch, which leaves no tooth; narrow slot", "slot")
         first, start = start + slot, start + pitch
         _check_within(fields, bore, first, start)
@@ -136,7 +136,7 @@ def rim(fields: Fields, bore: Bore) -> list[Part]:
 def extent(fields: Fields, key: str, default: float | None = None) -> float:
     """A length along the wall."""
     length = fields.length(key, default)
-    if length <= _ROUNDING:
+    if length <= TYPED_PLACE:
         fields.fail(f"{key} is {length:g} mm, which is next to nothing; check its exponent and unit", key)
     return length
 
@@ -157,7 +157,7 @@ def _lip(bore: Bore) -> float:
 
 
 def _check_within(fields: Fields, bore: Bore, start: float, stop: float) -> None:
-    if start < -_ROUNDING or stop > bore.length + _ROUNDING or start > bore.length - _ROUNDING:
+    if start < -TYPED_PLACE or stop > bore.length + TYPED_PLACE or start > bore.length - TYPED_PLACE:
         fields.fail(
             f"{fields.what} would run from z = {start:.6g} to {stop:.6g} mm, but the horn runs from 0 to "
             f"{bore.length:.6g} mm; move it or shorten it, or lengthen the horn"

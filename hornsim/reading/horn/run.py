@@ -8,10 +8,11 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.errors import InputError
+from hornsim.geometry.coincidence import DECIMALS
 from hornsim.geometry.machining.sections import Error, made_curve
 from hornsim.geometry.outside.rings import Ring
 from hornsim.geometry.pieces import Filling, Piece
-from hornsim.geometry.walls.parabola import DECIMALS, Parabola
+from hornsim.geometry.walls.parabola import Parabola
 from hornsim.geometry.walls.smooth import Curve, Cuts, cut, cutting_wavelength
 from hornsim.limits import MAX_SECTIONS
 from hornsim.reading.horn.tapers import Taper

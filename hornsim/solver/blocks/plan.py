@@ -9,6 +9,7 @@ import numpy as np
 
 from hornsim.fem.slabs.slicing import POINT_TURN, SHARP_TURN, corner_reach
 from hornsim.fem.slabs.walls import Walls
+from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.structure import Outline, Wall
 from hornsim.solver.blocks.layout import Aperture, Guide, Layout
@@ -174,7 +175,7 @@ class Edges:
         if isinstance(layout.structure.outside, Wall | Outline) and not layout.outside:
             # Of the outside, only the corners on or before the aperture's plane can be seen from within.
             front = layout.apertures[-1].z
-            corners = ((max(z, front), r) for z, r in body_outline(layout.structure) if r and z > front * (1 - 1e-9))
+            corners = ((max(z, front), r) for z, r in body_outline(layout.structure) if r and z > front - SAME_PLACE)
             points += sorted(corners)
         self.z = [z for z, _ in points]
         self.radii = [radius for _, radius in points]

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.geometry.parts.shapes import back_thickness, body_corners, runs_between, section_planes
+from hornsim.geometry.coincidence import DECIMALS, SAME_PLACE
+from hornsim.geometry.parts.shapes import back_thickness, body_corners, runs_between
 from hornsim.geometry.parts.space import Ball, Extent, Kind, Space, Zone, ball_round, open_space, space_near_parts
 from hornsim.geometry.structure import Outline, Section, Structure, Wall
 from hornsim.geometry.walls.parabola import inner_wall, outer_wall, region_between
@@ -17,7 +18,6 @@ from hornsim.geometry.walls.parabola import inner_wall, outer_wall, region_betwe
 _MARGIN = 1 / 3  # wavelengths from a part or a corner to a plane, where there is room
 _CLEARANCE = 0.4  # wavelengths from everything outside to the sphere
 _OF_BACK = 0.8  # how far the input's guide may be meshed into the metal behind it
-_SLIVER = 1e-8  # mm: a plane this near the end of a section is in that end
 # A plane is chosen by its distance from the part, in margins, plus these.
 _COST_OF_CROWDING = 0.7  # for each factor e by which a corner is nearer than the margin
 _COST_OF_SLOT = 3.0  # where corners stand before its opening, and not only at its ends
@@ -93,17 +93,17 @@ def unmeshed_sections(structure: Structure, stretches: Sequence[Stretch]) -> lis
     """
     if not stretches:
         return [list(enumerate(structure.sections))]
-    planes = section_planes(structure)
+    planes = structure.planes
     ends = [0.0, *(z for stretch in stretches for z in stretch.extent[:2]), structure.length]
     runs: list[list[tuple[int, Section]]] = []
     for start, stop in zip(ends[::2], ends[1 : None if stretches[-1].extent.ball is None else -1 : 2], strict=False):
-        if stop - start < _SLIVER:
+        if stop - start < SAME_PLACE:
             number, regions = (len(planes) - 2, structure.mouth) if runs else (0, structure.inlet)
             lossless = tuple(replace(region, loss_tangent=0.0) for region in regions)
             runs.append([(number, Section(min(stop - start, 0.0), lossless))])
             continue
         numbers = range(
-            bisect.bisect_right(planes, start + _SLIVER / 2) - 1, bisect.bisect_left(planes, stop - _SLIVER / 2)
+            bisect.bisect_right(planes, start + SAME_PLACE / 2) - 1, bisect.bisect_left(planes, stop - SAME_PLACE / 2)
         )
         runs.append([(n, _part_of(structure.sections[n], start - planes[n], stop - planes[n])) for n in numbers])
     return runs
@@ -155,7 +155,7 @@ def _extents(structure: Structure, held: list[_Held], k: float) -> list[Extent]:
 
 def _carried(extent: Extent, model: Structure, structure: Structure, k: float) -> Extent:
     """Each plane keeps its place in its section, or its distance from the end that it lies beyond."""
-    old, new = section_planes(model), section_planes(structure)
+    old, new = model.planes, structure.planes
     start, stop = (float(np.interp(z, old, new)) + min(z, 0) + max(z - old[-1], 0) for z in extent[:2])
     if extent.ball is None or type(model.outside) is not type(structure.outside):
         return Extent(start, stop)
@@ -174,9 +174,9 @@ class _Planes:
     def __init__(self, structure: Structure, k: float) -> None:
         self._structure, runs = structure, runs_between(structure, 0.0, structure.length)
         self.margin = min(_MARGIN * 2 * math.pi / k, max(section.regions[-1].outer for section in structure.sections))
-        corners = {round(z, 9) for run in runs for z in (run.planes[0], run.planes[-1])}
+        corners = {round(z, DECIMALS) for run in runs for z in (run.planes[0], run.planes[-1])}
         self._ends = [-math.inf, *sorted(corners), math.inf]
-        self._section_starts = section_planes(structure)[:-1]
+        self._section_starts = structure.planes[:-1]
 
     def choose(self, z: float, way: int) -> float:
         """A plane before z (−1) or after it (1). Infinite if that would be beyond a mouth that radiates."""
@@ -194,7 +194,9 @@ class _Planes:
             if cost > least:
                 break
             if 2 * abs(plane - z) >= self.margin and room > 0:
-                is_slot = room < self.margin and self._width(plane) > min(map(self._width, (low - 1e-6, high + 1e-6)))
+                is_slot = room < self.margin and self._width(plane) > min(
+                    map(self._width, (low - SAME_PLACE, high + SAME_PLACE))
+                )
                 cost += _COST_OF_CROWDING * math.log(self.margin / room) + _COST_OF_SLOT * is_slot
                 best, least = (plane, cost) if cost < least else (best, least)
         return best

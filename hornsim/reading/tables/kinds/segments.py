@@ -3,7 +3,7 @@
 from itertools import accumulate, groupby
 
 from hornsim.errors import InputError, warn
-from hornsim.geometry.merge import SAME_PLANE
+from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.structure import Point
 from hornsim.reading.tables.layout.spellings import LENGTHS, SEGMENT_ENDS
 from hornsim.reading.tables.layout.table import Table
@@ -35,7 +35,7 @@ def read_segments(table: Table) -> tuple[Point, ...]:
         warn(f"{table.place}:{table.rows[-1].line}: this row only marks the mouth; if it has a length, add a row")
     points = []
     for row, at, start, end in zip(rows, table.rows, planes, planes[1:], strict=False):
-        if end - start <= SAME_PLANE:
+        if end - start <= SAME_PLACE:
             raise InputError(
                 f"{table.place}:{at.line}: this piece runs from z = {start:g} to {end:g} mm; "
                 "give it a length above zero, and list the pieces from the lowest z"

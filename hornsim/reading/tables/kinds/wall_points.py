@@ -5,7 +5,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from hornsim.errors import InputError, warn
-from hornsim.geometry.merge import SAME_PLANE
+from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.structure import Point
 from hornsim.reading.tables.layout.columns import Column, columns_option
 from hornsim.reading.tables.layout.spellings import AXES, LENGTHS
@@ -111,7 +111,7 @@ def _off_the_axis(points: list[_Point], table: Table, cures: _Cures) -> list[_Po
 
 
 def _rising(points: list[_Point], table: Table, cures: _Cures) -> list[_Point]:
-    moves = [(b.z > a.z, i) for i, (a, b) in enumerate(pairwise(points)) if abs(b.z - a.z) > SAME_PLANE]
+    moves = [(b.z > a.z, i) for i, (a, b) in enumerate(pairwise(points)) if abs(b.z - a.z) > SAME_PLACE]
     runs = [next(run) for _, run in groupby(moves, key=lambda move: move[0])]
     if len(runs) == 1:
         return points if runs[0][0] else points[::-1]
@@ -151,8 +151,8 @@ def _is_shell(points: list[_Point], turn: int) -> bool:
 
 def _without_end_faces(points: list[_Point], table: Table) -> list[_Point]:
     """A step in the plane of either end has no guide behind it. Outward, it is the face of a flange or a rim."""
-    first = max(i for i, point in enumerate(points) if point.z - points[0].z <= SAME_PLANE)
-    last = min(i for i, point in enumerate(points) if points[-1].z - point.z <= SAME_PLANE)
+    first = max(i for i, point in enumerate(points) if point.z - points[0].z <= SAME_PLACE)
+    last = min(i for i, point in enumerate(points) if points[-1].z - point.z <= SAME_PLACE)
     for face, kept in ((points[:first], points[first]), (points[last + 1 :], points[last])):
         if narrow := next((point for point in face if point.r < kept.r), None):
             if kept is points[first] and len(face) == 1:
@@ -182,7 +182,7 @@ def _warn_if_swapped(points: list[_Point], table: Table, cures: _Cures) -> None:
 def _warn_if_saw(points: list[_Point], table: Table, cures: _Cures) -> None:
     """A corrugated horn that is listed with one row for each slot and tooth, and not for each corner."""
     turns = [
-        (b.r - a.r) * (c.r - b.r) < 0 and abs(b.r - a.r) > _SAW_DEPTH * b.r and min(b.z - a.z, c.z - b.z) > SAME_PLANE
+        (b.r - a.r) * (c.r - b.r) < 0 and abs(b.r - a.r) > _SAW_DEPTH * b.r and min(b.z - a.z, c.z - b.z) > SAME_PLACE
         for a, b, c in zip(points, points[1:], points[2:], strict=False)
     ]
     if any(is_turn and len(list(run)) >= 2 * _SAW_TEETH for is_turn, run in groupby(turns)):
@@ -198,7 +198,7 @@ def _warn_if_sorted(points: list[_Point], table: Table) -> None:
     crossed = [
         b
         for a, b, c, d in zip(points, points[1:], points[2:], points[3:], strict=False)
-        if c.z - b.z <= SAME_PLANE and a.r == c.r != b.r == d.r and a.z < b.z and c.z < d.z
+        if c.z - b.z <= SAME_PLACE and a.r == c.r != b.r == d.r and a.z < b.z and c.z < d.z
     ]
     if crossed:
         warn(

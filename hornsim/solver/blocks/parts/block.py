@@ -16,7 +16,6 @@ from hornsim.fem.triangles.reduction import Reduced, Solved, reduce_across, solv
 from hornsim.fem.triangles.sampling import field_at
 from hornsim.fem.triangles.sphere import FarWaves, Sphere, make_sphere
 from hornsim.fem.triangles.system import System
-from hornsim.geometry.parts.shapes import section_planes
 from hornsim.geometry.parts.space import Kind, Side, Zone
 from hornsim.geometry.structure import Flange, Structure
 from hornsim.solver.blocks.band import Band
@@ -168,7 +167,7 @@ class MeshedExterior:
 
 def domain_of(stretch: Stretch, structure: Structure, metals: Metals, k: float, model: Domain | None) -> Domain:
     """With the conductivity of each side. A metal part is of the horn's metal."""
-    horn, starts = structure.conductivity or math.inf, section_planes(structure)[1:-1]
+    horn, starts = structure.conductivity or math.inf, structure.planes[1:-1]
 
     def conductivity(side: Side) -> float:
         if side.kind != Kind.METAL:

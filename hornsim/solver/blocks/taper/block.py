@@ -11,6 +11,7 @@ from hornsim.fem.slabs.chain import Link, Metal, link_at
 from hornsim.fem.slabs.slab import Slab
 from hornsim.fem.slabs.slicing import Slice
 from hornsim.fem.slabs.walls import Profile, Walls
+from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.lines import POLE_CLEARANCE
 from hornsim.solver.blocks.overlaps import Sampler
@@ -150,7 +151,7 @@ class TaperBlock(NamedTuple):
         field = np.full((3, len(z), len(r)), np.nan, complex)
         for link, outer in zip(self.spec.links(bases)[::-1], each[::-1], strict=True):
             slab, values = link.slab, link.boundary @ outer[0, :, 0]
-            rows = (z >= slab.start - 1e-9) & (z <= slab.stop + 1e-9)
+            rows = (z >= slab.start - SAME_PLACE) & (z <= slab.stop + SAME_PLACE)
             if rows.any():
                 stiffness, mass = slab.matrices()
                 matrix = (stiffness - self.spec.eps * k**2 * mass)[slab.interior]

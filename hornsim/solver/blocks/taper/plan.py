@@ -6,6 +6,7 @@ from functools import lru_cache
 from hornsim.fem.slabs.chain import Metal, Shoulder
 from hornsim.fem.slabs.slicing import Corner, Fineness, Slice, slice_walls
 from hornsim.fem.slabs.walls import Profile, Walls
+from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.solver.blocks.layout import Guide, Layout
 from hornsim.solver.blocks.metal import Metals
 from hornsim.solver.blocks.plan import Edges
@@ -22,7 +23,7 @@ def taper_slices(layout: Layout, guide: Guide, edges: Edges, k: float, order: in
     corners = [
         Corner(edges.z[n] - guide.start, edges.radii[n], math.pi / 2)
         for n in nearby
-        if not guide.start - 1e-9 <= edges.z[n] <= guide.start + guide.length + 1e-9
+        if not guide.start - SAME_PLACE <= edges.z[n] <= guide.start + guide.length + SAME_PLACE
     ]
     cuts: tuple[list[float], list[float]] = [], []
     least = _LOSSY_TURN * (layout.structure.conductivity is not None or layout.structure.rod_conductivity is not None)

@@ -1,0 +1,23 @@
+"""When two faces are one. Every module that compares places takes its distance from here. Lengths are in mm.
+
+Two planes or radii coincide if they differ by no more than rounding. That is the rounding of arithmetic for those that
+the sections give, and of typed figures for a point that is drawn onto them. Anything further apart is a feature that
+was meant, however thin, and is solved as one.
+"""
+
+from hornsim.geometry.structure import Structure
+
+DECIMALS = 9  # to which dimensions are kept, so that two ways of working out one of them give equal numbers
+SAME_PLACE = 1e-7  # far above the rounding of a sum of lengths, and far below any sliver that someone means
+TYPED_PLACE = 1e-6  # a figure typed to six decimals may miss the face that it names by this
+_CONTACT = 2e-5  # of the widest radius: a point typed onto a slope misses it by less, and a mesh can resolve more
+
+
+def coincide(first: float, second: float) -> bool:
+    """Whether two planes, or two radii, are one."""
+    return abs(first - second) <= SAME_PLACE
+
+
+def contact_distance(structure: Structure) -> float:
+    """A part touches a wall, or another part, that is nearer to it than this."""
+    return _CONTACT * max(section.regions[-1].outer for section in structure.sections)
