@@ -130,7 +130,7 @@ class _Workshop:
         return next((error for known, error in errors.items() if abs(known - value) <= self._snap), None)
 
 
-def _radii(structure: Structure, planes: list[float], z: float, nudge: float) -> list[float]:
+def _radii(structure: Structure, planes: Sequence[float], z: float, nudge: float) -> list[float]:
     """Of the walls at z, from the axis outward, in the section that holds z + `nudge`."""
     number = bisect_left(planes, z + nudge) - 1
     if not 0 <= number < len(structure.sections):
