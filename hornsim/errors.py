@@ -64,3 +64,7 @@ def _caller_level() -> int:
         frame = frame.f_back
         depth += 1
     return outermost + 1
+
+
+class OutOfReach(Exception):
+    """A level of accuracy would take more memory than a machine can be expected to have."""

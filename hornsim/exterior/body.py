@@ -11,9 +11,9 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.exterior.absorbers import make_absorbers
 from hornsim.exterior.currents import Currents
 from hornsim.exterior.flange import HalfSpace
-from hornsim.exterior.load import Load, Paths, Rings
-from hornsim.exterior.mesh import Mesh
+from hornsim.exterior.mesh import ContourMesh
 from hornsim.exterior.operators import Operators
+from hornsim.exterior.response import ExteriorResponse, PathLengths, Rings
 from hornsim.exterior.ring_patterns import current_patterns, field_patterns
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.quadrature import graded_breaks, panel_rule
@@ -27,7 +27,7 @@ class BodyExterior:
 
     def __init__(
         self,
-        mesh: Mesh,
+        mesh: ContourMesh,
         operators: Operators,
         absorbers: ComplexArray,
         bases: list[Basis],
@@ -50,16 +50,16 @@ class BodyExterior:
         load_bytes = 32 * self._fields.shape[2] * (self.terms + self._fields.shape[2])
         self.nbytes = operators.nbytes + half_space.nbytes + _KEPT_LOADS * load_bytes
         self.paths = _paths(mesh.vertices)
-        self._loads: dict[float, Load] = {}
+        self._loads: dict[float, ExteriorResponse] = {}
 
-    def load(self, k: float) -> Load:
+    def response(self, k: float) -> ExteriorResponse:
         """The first few are kept, for the next design that has this outside."""
         load = self._loads.get(k) or self._load(k)
         if len(self._loads) < _KEPT_LOADS:
             self._loads[k] = load
         return load
 
-    def _load(self, k: float) -> Load:
+    def _load(self, k: float) -> ExteriorResponse:
         admittance, currents, moments = self._solve(k)
         weights, open_ = self.mesh.weights[:, None], self._operators.sources
         electric = weights * self._basis.at_nodes(currents)[:3]
@@ -71,7 +71,7 @@ class BodyExterior:
         drops = np.zeros_like(currents)
         for functions, gram in self._sheet:
             drops[functions] += gram.real @ currents[functions]
-        return Load(admittance, series, k**0.5 * currents.conj().T @ drops)
+        return ExteriorResponse(admittance, series, k**0.5 * currents.conj().T @ drops)
 
     def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
         mesh, currents = self.mesh, self._currents(k) @ fields
@@ -119,7 +119,7 @@ class BodyExterior:
         return admittance, currents, gains[:, None] * (by_currents.T @ currents + by_fields.T)
 
 
-def _paths(vertices: ComplexArray) -> Paths | None:
+def _paths(vertices: ComplexArray) -> PathLengths | None:
     """None if there is a pocket: a side that runs forward, or a dip that is deeper than it is wide."""
     if (np.diff(vertices.real) > 0).any():
         return None
@@ -127,10 +127,10 @@ def _paths(vertices: ComplexArray) -> Paths | None:
         later = vertices[n:]
         if (np.minimum(rim.imag, later.imag) - np.minimum.accumulate(later.imag) > rim.real - later.real).any():
             return None
-    return Paths(-float(vertices.real.min()), float(np.ptp(vertices.real) + 2 * vertices.imag.max()))
+    return PathLengths(-float(vertices.real.min()), float(np.ptp(vertices.real) + 2 * vertices.imag.max()))
 
 
-def _projected(mesh: Mesh, bases: list[Basis]) -> RealArray:
+def _projected(mesh: ContourMesh, bases: list[Basis]) -> RealArray:
     """(2, Q, n) r (e_r ∓ e_φ) of each aperture function, as the nearest polynomial on each element, at its nodes."""
     starts = np.cumsum([0, *(basis.size for basis in bases)])
     fields = np.zeros((2, len(mesh.owner), starts[-1]))

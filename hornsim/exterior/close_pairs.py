@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
-from hornsim.exterior.mesh import Mesh, nearest_places
+from hornsim.exterior.mesh import ContourMesh, nearest_places
 from hornsim.waveguide.quadrature import panel_rule
 
 Kernel = Callable[[ComplexArray, ComplexArray], RealArray]  # (values, ...) between two arrays of points
@@ -16,7 +16,7 @@ _FINEST = 1e-3  # of an element, and a fifth of it for each extra order: a logar
 _POINTS_AT_ONCE = 20_000
 
 
-def close_pairs(mesh: Mesh) -> tuple[IntArray, IntArray]:
+def close_pairs(mesh: ContourMesh) -> tuple[IntArray, IntArray]:
     """Each pair once, the shorter element first."""
     ends = np.concatenate([mesh.starts, mesh.starts[-1:] + mesh.steps[-1:]])
     gaps = nearest_places(ends[:, None], mesh.starts, mesh.steps)[1]
@@ -28,7 +28,7 @@ def close_pairs(mesh: Mesh) -> tuple[IntArray, IntArray]:
 
 
 def pair_integrals(
-    mesh: Mesh, shorter: IntArray, longer: IntArray, kernel: Kernel, extra: int
+    mesh: ContourMesh, shorter: IntArray, longer: IntArray, kernel: Kernel, extra: int
 ) -> tuple[IntArray, IntArray, RealArray]:
     """The kernel against each two of the nodes' polynomials: the nodes on either element, and (values, entries)."""
     rows, columns, values = [], [], []
@@ -46,7 +46,9 @@ def pair_integrals(
     return np.concatenate(rows), np.concatenate(columns), np.concatenate(values, axis=1)
 
 
-def _integrals(mesh: Mesh, first: IntArray, second: IntArray, kernel: Kernel, nodes: int, extra: int) -> RealArray:
+def _integrals(
+    mesh: ContourMesh, first: IntArray, second: IntArray, kernel: Kernel, nodes: int, extra: int
+) -> RealArray:
     unit = np.array([0.0, 1.0])
     # The inner integral goes as x log x at the ends of the outer element, which this change of variable smooths.
     u, du = panel_rule(unit, 2 * max(nodes, int(mesh.degrees[first].max()) + 2) + extra)

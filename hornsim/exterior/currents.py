@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from hornsim.arrays import Array, ComplexArray, RealArray
-from hornsim.exterior.mesh import Mesh
+from hornsim.exterior.mesh import ContourMesh
 from hornsim.waveguide.quadrature import panel_rule
 
 _RUN_NODES = 16  # elements are taken in runs of about so many nodes: fewer products make up for the zeros
@@ -24,7 +24,7 @@ class Currents:
     An element's functions stand together, and it shares the first and the last with its neighbours.
     """
 
-    def __init__(self, mesh: Mesh, order: int) -> None:
+    def __init__(self, mesh: ContourMesh, order: int) -> None:
         self.size = 2 * int(mesh.degrees.sum()) - 1
         self._nodes = len(mesh.owner)
         self._runs: list[tuple[slice, slice, RealArray]] = []  # nodes, functions, and (4, nodes, functions)
@@ -76,7 +76,7 @@ class Currents:
             yield functions, (parts[:3].mT @ (parts[:3] * (shares * weights[nodes, None]))).sum(axis=0)
 
 
-def _parts(mesh: Mesh, element: int, order: int) -> RealArray:
+def _parts(mesh: ContourMesh, element: int, order: int) -> RealArray:
     """(4, nodes, functions) of one element."""
     step, (along, slope, own) = mesh.steps[element], _shapes(int(mesh.degrees[element]))
     radii, length = mesh.points[mesh.first_nodes[element] :][: len(along), None].imag, abs(step)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, RealArray
-from hornsim.exterior.load import Load, Paths, Rings
+from hornsim.exterior.response import ExteriorResponse, PathLengths, Rings
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.bessel import bessel_j
 from hornsim.waveguide.quadrature import graded_breaks, panel_rule
@@ -67,14 +67,16 @@ class FlangeExterior:
         self._bases, self.half_space, self._order = bases, half_space, bases[0].spec.order
         self._angles = series_angles(k_top * half_space.radius)
         self.terms, self.nbytes = len(self._angles), half_space.nbytes
-        self.paths: Paths | None = Paths(0.0, 2 * half_space.radius)
+        self.paths: PathLengths | None = PathLengths(0.0, 2 * half_space.radius)
 
-    def load(self, k: float) -> Load:
+    def response(self, k: float) -> ExteriorResponse:
         # The TM function's overlap is (even − odd)/2, and the TE function's (even + odd)/2.
         te, tm = transforms(self._bases, k * np.sin(self._angles))
         samples = 2 * k * far_field_scale(self._order) * np.stack([tm.T, te.T * np.cos(self._angles)])
         admittance = self.half_space.admittance(k)
-        return Load(admittance, cosine_series(samples, self._order).transpose(0, 2, 1), np.zeros_like(admittance))
+        return ExteriorResponse(
+            admittance, cosine_series(samples, self._order).transpose(0, 2, 1), np.zeros_like(admittance)
+        )
 
     def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
         radii, parts, start = [], [], 0

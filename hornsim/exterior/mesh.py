@@ -26,7 +26,7 @@ _ABSORBER_RATIO = 2.5  # the most length for an element's distance from an absor
 
 
 @dataclass(frozen=True)
-class Mesh:
+class ContourMesh:
     """E straight elements with Q Gauss nodes in all, two more on each than its degree."""
 
     starts: ComplexArray  # (E,)
@@ -38,14 +38,14 @@ class Mesh:
     weights: RealArray  # (Q,) mm
     vertices: ComplexArray  # (V,) the outline's corners, and the edges in and behind the apertures
     sides: IntArray  # (E,) the vertex after which it lies
-    origin: "Mesh | None" = None  # the mesh that this one was moved from
+    origin: "ContourMesh | None" = None  # the mesh that this one was moved from
 
     @property
-    def nominal(self) -> "Mesh":
+    def nominal(self) -> "ContourMesh":
         """The mesh on which every choice of a rule is made, so that a move changes none of them."""
         return self.origin or self
 
-    def moved(self, vertices: ComplexArray) -> "Mesh":
+    def moved(self, vertices: ComplexArray) -> "ContourMesh":
         """Each element keeps its share of its side."""
         stretches = np.diff(vertices)[self.sides] / np.diff(self.vertices)[self.sides]
         starts = vertices[self.sides] + (self.starts - self.vertices[self.sides]) * stretches
@@ -97,10 +97,10 @@ def mesh_vertices(corners: ComplexArray, bases: list[BasisSpec]) -> ComplexArray
 def _marks(bases: list[BasisSpec]) -> dict[complex, float]:
     """An edge just behind the aperture leaves a sharp feature in it, as wide as its layers are thick: their rate."""
     return {
-        1j * ladder.radius: basis.rate_unit(ladder.radius) * ladder.rungs[-1]
+        1j * family.radius: basis.rate_unit(family.radius) * family.rates[-1]
         for basis in bases
-        for ladder in basis.ladders
-        if basis.inner < ladder.radius < basis.outer
+        for family in basis.edge_families
+        if basis.inner < family.radius < basis.outer
     }
 
 
@@ -109,7 +109,9 @@ def _cuts(bases: list[BasisSpec]) -> list[complex]:
     return sorted([*edges, *_marks(bases)], key=abs)
 
 
-def make_mesh(corners: ComplexArray, bases: list[BasisSpec], absorbers: ComplexArray, k: float, level: int) -> Mesh:
+def make_mesh(
+    corners: ComplexArray, bases: list[BasisSpec], absorbers: ComplexArray, k: float, level: int
+) -> ContourMesh:
     """`corners` run from the axis in front to the axis behind. `k` is the greatest wavenumber that a current has."""
     openings = [(basis.inner, basis.outer) for basis in bases]
     vertices, marks = mesh_vertices(corners, bases), _marks(bases)
@@ -136,7 +138,7 @@ def make_mesh(corners: ComplexArray, bases: list[BasisSpec], absorbers: ComplexA
         opening[(starts.real == 0) & (steps.real == 0) & (inner < middles.imag) & (middles.imag < outer)] = number
     places, weights = (np.concatenate(part) for part in zip(*(_unit_rule(d + 2) for d in degrees), strict=True))
     owner = np.repeat(np.arange(len(starts)), degrees + 2)
-    return Mesh(
+    return ContourMesh(
         starts, steps, degrees, opening, owner, places, weights * np.abs(steps)[owner], vertices, np.array(sides)
     )
 

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hornsim.arrays import ComplexArray
+from hornsim.errors import OutOfReach
 from hornsim.exterior.flange import FlangeExterior, HalfSpace
-from hornsim.exterior.load import Exterior, OutOfReach
+from hornsim.exterior.response import Exterior
 from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.structure import Flange, Structure
 from hornsim.limits import MAX_OUTSIDE_UNKNOWNS
@@ -17,7 +18,7 @@ from hornsim.waveguide.skin import surface_impedance
 from hornsim.waveguide.tail import TailSpec
 
 if TYPE_CHECKING:
-    from hornsim.exterior.mesh import Mesh
+    from hornsim.exterior.mesh import ContourMesh
 
 _DIGITS = 10  # of mm: what differs beyond them is the rounding of a sum of lengths
 
@@ -65,7 +66,9 @@ def outside_key(structure: Structure) -> Hashable:
     return tuple(_corners(structure).tolist()), structure.conductivity, structure.rod_conductivity
 
 
-def outside_mesh(structure: Structure, bases: list[BasisSpec], k_top: float, level: int) -> tuple["Mesh", ComplexArray]:
+def outside_mesh(
+    structure: Structure, bases: list[BasisSpec], k_top: float, level: int
+) -> tuple["ContourMesh", ComplexArray]:
     """A body's mesh, and its absorbers' places. Raises OutOfReach if it has too many unknowns."""
     from hornsim.exterior.absorbers import absorber_places
     from hornsim.exterior.mesh import make_mesh
@@ -85,7 +88,7 @@ def outside_mesh(structure: Structure, bases: list[BasisSpec], k_top: float, lev
     return mesh, absorbers
 
 
-def _impedances(structure: Structure, mesh: "Mesh") -> ComplexArray:
+def _impedances(structure: Structure, mesh: "ContourMesh") -> ComplexArray:
     horn = structure.conductivity or math.inf
     conductivities = np.where(mesh.nominal.points.real > 0, structure.rod_conductivity or horn, horn)
     return np.asarray(surface_impedance(1.0, conductivities) * (mesh.opening[mesh.owner] < 0))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.exterior.load import Rings
+from hornsim.exterior.response import Rings
 from hornsim.exterior.ring_kernels import (
     curl_kernels,
     exact_powers,

@@ -10,7 +10,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.exterior.close_pairs import close_pairs, pair_integrals
-from hornsim.exterior.mesh import Mesh
+from hornsim.exterior.mesh import ContourMesh
 from hornsim.exterior.pair_rule import PairRule
 from hornsim.exterior.ring_kernels import (
     curl_kernels,
@@ -26,7 +26,7 @@ _LARGEST_FOR_FOUR_TERMS = 60.0  # kr; beyond it the rounding of R⁵ is more tha
 class Operators:
     """`tests` are the nodes off the plane of the aperture, and `sources` those in its openings."""
 
-    def __init__(self, mesh: Mesh, k_top: float, level: int, order: int) -> None:
+    def __init__(self, mesh: ContourMesh, k_top: float, level: int, order: int) -> None:
         self._mesh, self._points, self._level, self._order = mesh, mesh.points, level, order
         size = k_top * float(mesh.nominal.points.imag.max())
         self._terms = 4 if size < _LARGEST_FOR_FOUR_TERMS else 3

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.exterior.load import Rings
+from hornsim.exterior.response import Rings
 from hornsim.geometry.structure import Region
 from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.waveguide.modes import Modes, modes_below, transverse_fields

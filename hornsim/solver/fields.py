@@ -8,8 +8,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import FREE_SPACE_IMPEDANCE, WAVENUMBER_PER_HZ
-from hornsim.errors import InputError
-from hornsim.exterior.load import OutOfReach
+from hornsim.errors import InputError, OutOfReach
 from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.structure import Structure
 from hornsim.solver.aperture_model import Leaving, aperture_rings, leaving_waves

@@ -8,8 +8,7 @@ import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.errors import InputError, warn
-from hornsim.exterior.load import OutOfReach
+from hornsim.errors import InputError, OutOfReach, warn
 from hornsim.geometry.structure import Structure
 from hornsim.progress import report
 from hornsim.solver.blocks.band import Band, make_band

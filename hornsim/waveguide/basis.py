@@ -24,17 +24,17 @@ _KEPT_SPECS = 1024  # a set-up asks for the size and the top of each a dozen tim
 _GAUSS_ORDER = 12  # on panels of at most three radians, exact to rounding
 
 
-class Ladder(NamedTuple):
+class EdgeFamily(NamedTuple):
     """Layers of several decay rates at one radius: an end of the aperture, or inside it."""
 
     radius: float
-    rungs: tuple[float, ...]  # the rates, over the basis's `rate_unit` there
+    rates: tuple[float, ...]  # the rates, over the basis's `rate_unit` there
     free: int  # so many of the first have an unknown each; the rest are summed into the power laws of a wedge
 
     @property
     def steps(self) -> int:
         """The number of functions of each type, at an end of the aperture."""
-        return self.free - 1 + min(len(self.rungs) - self.free, len(WEDGE_POWERS))
+        return self.free - 1 + min(len(self.rates) - self.free, len(WEDGE_POWERS))
 
 
 class BasisSpec(NamedTuple):
@@ -42,15 +42,15 @@ class BasisSpec(NamedTuple):
 
     inner: float
     outer: float
-    own: ModeCounts
-    ladders: tuple[Ladder, ...] = ()
+    mode_counts: ModeCounts
+    edge_families: tuple[EdgeFamily, ...] = ()
     order: int = 1
 
     @property
     def cutoff(self) -> float:
         """κ₀: about the highest cutoff among the aperture's own modes."""
         width, order = self.outer - self.inner, self.order
-        radial = (self.own.tm + 0.25 - (self.inner > 0 and not order)) * math.pi / width
+        radial = (self.mode_counts.tm + 0.25 - (self.inner > 0 and not order)) * math.pi / width
         if order < 2:
             return max(radial, 1 / width)
         bound = radial + (order - 1) * math.pi / (2 * width)
@@ -73,30 +73,32 @@ class BasisSpec(NamedTuple):
     @property
     def radii(self) -> set[float]:
         """The only radii at which an overlap looks at a mode."""
-        return {self.inner, self.outer, *(ladder.radius for ladder in self.ladders)} - {0.0}
+        return {self.inner, self.outer, *(family.radius for family in self.edge_families)} - {0.0}
 
     @property
     def is_round(self) -> bool:
         """Whether it is a disk with one ladder, at its rim. Then its radius is the only length in it."""
-        return not self.inner and len(self.ladders) == 1 and self.ladders[0].radius == self.outer
+        return not self.inner and len(self.edge_families) == 1 and self.edge_families[0].radius == self.outer
 
     def at_unit_radius(self) -> "BasisSpec":
         """Of a round one."""
-        return BasisSpec(0.0, 1.0, self.own, (Ladder(1.0, *self.ladders[0][1:]),), self.order)
+        return BasisSpec(0.0, 1.0, self.mode_counts, (EdgeFamily(1.0, *self.edge_families[0][1:]),), self.order)
 
 
 @lru_cache(maxsize=_KEPT_SPECS)
 def _top(spec: BasisSpec) -> float:
-    return max([spec.cutoff, *(spec.rate_unit(ladder.radius) * ladder.rungs[-1] for ladder in spec.ladders)])
+    return max([spec.cutoff, *(spec.rate_unit(family.radius) * family.rates[-1] for family in spec.edge_families)])
 
 
 @lru_cache(maxsize=_KEPT_SPECS)
 def _size(spec: BasisSpec) -> int:
     ends = (spec.inner, spec.outer)
-    return sum(spec.own) + sum(ladder.steps * (2 if ladder.radius in ends else 4) for ladder in spec.ladders)
+    return sum(spec.mode_counts) + sum(
+        family.steps * (2 if family.radius in ends else 4) for family in spec.edge_families
+    )
 
 
-def own_counts(inner: float, outer: float, cutoff: float, extra: int, order: int) -> ModeCounts:
+def aperture_mode_counts(inner: float, outer: float, cutoff: float, extra: int, order: int) -> ModeCounts:
     """An aperture's own modes: those up to about `cutoff`, and `extra` more of each type."""
     phase = cutoff * (outer - inner)
     if order > 1:
@@ -116,11 +118,13 @@ class Basis:
     def __init__(self, spec: BasisSpec) -> None:
         self.spec, self.inner, self.outer = spec, spec.inner, spec.outer
         self.radii = np.array(sorted(spec.radii))
-        self._count = count = max(spec.own)
-        self.is_orthogonal = not spec.ladders  # whether the layers are known to be, to the own modes
+        self._count = count = max(spec.mode_counts)
+        self.is_orthogonal = not spec.edge_families  # whether the layers are known to be, to the own modes
         self.te_size: int | None = None  # if it is known that so many functions are TE alone, and the rest TM alone
         layers, ends = self._layers, (spec.inner, spec.outer)
-        self._mixing = _mixing(spec.own, tuple((ladder.radius in ends, *ladder[1:]) for ladder in spec.ladders))
+        self._mixing = _mixing(
+            spec.mode_counts, tuple((family.radius in ends, *family[1:]) for family in spec.edge_families)
+        )
         self._own_cutoffs = self.own.cutoffs.reshape(2, count, 1)
         self._squares = np.concatenate([self._own_cutoffs.mT**2, [[-(layers.rates**2)]] * 2], axis=2)  # (2, 1, P)
         # The bracket [f] = f(outer end) − f(inner end) of each potential's ψ and ψ′, as (2, radii, P).
@@ -151,7 +155,10 @@ class Basis:
 
         A TM mode meets those functions in no other way. They are the own TE modes, or on a disk all that are TE alone.
         """
-        te, size = self.spec.own.te, self.spec.own.te if self.inner else self.te_size or self.spec.own.te
+        te, size = (
+            self.spec.mode_counts.te,
+            self.spec.mode_counts.te if self.inner else self.te_size or self.spec.mode_counts.te,
+        )
         potentials = self._psi[0, self._are_ends] @ self._mixing[0, :, :size]
         if not self.spec.order:  # the two types never meet
             return np.zeros((1, size))
@@ -244,7 +251,7 @@ class Basis:
 def _make_layers(spec: BasisSpec) -> Layers:
     """A ladder inside the aperture has a layer below it and a layer above it for each rung."""
     rows = []
-    for radius, rungs, _ in spec.ladders:
+    for radius, rungs, _ in spec.edge_families:
         if radius in (spec.inner, spec.outer):
             sides = [(spec.inner, spec.outer, radius == spec.outer)]
         else:
@@ -256,11 +263,11 @@ def _make_layers(spec: BasisSpec) -> Layers:
 
 
 @lru_cache(maxsize=256)
-def _mixing(own: ModeCounts, ladders: tuple[tuple[bool, tuple[float, ...], int], ...]) -> RealArray:
+def _mixing(own: ModeCounts, edge_families: tuple[tuple[bool, tuple[float, ...], int], ...]) -> RealArray:
     """(2, P, size) from potentials to functions. A ladder is: whether it is at an end, its rungs, and `free`."""
     first = max(own)
     functions: list[dict[int, float]] = []
-    for at_end, rungs, free in ladders:
+    for at_end, rungs, free in edge_families:
         if at_end:
             functions += [{first + n: 1, first + n - 1: -1} for n in range(1, free)]
             functions += [dict(enumerate(weights, first + free - 1)) for weights in _power_laws(rungs[free - 1 :])]

@@ -5,15 +5,15 @@ import numpy as np
 from hornsim.exterior.model import make_exterior
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.plan import tail_for
-from hornsim.waveguide.basis import Basis, BasisSpec, Ladder, ModeCounts
+from hornsim.waveguide.basis import Basis, BasisSpec, EdgeFamily, ModeCounts
 
 
 def outside_of(structure, k_top, level=2, order=1, **more):
     """With a few functions on each opening, and a tail that does not depend on the dimensions."""
 
     def spec(inner, outer):
-        ladders = tuple(Ladder(r, LEVELS[0].edge.rates, 3) for r in (inner, outer) if r)
-        return BasisSpec(inner, outer, ModeCounts(3, 3), ladders, order)
+        edge_families = tuple(EdgeFamily(r, LEVELS[0].edge.rates, 3) for r in (inner, outer) if r)
+        return BasisSpec(inner, outer, ModeCounts(3, 3), edge_families, order)
 
     bases = [Basis(spec(region.inner, region.outer)) for region in structure.mouth]
     tail = tail_for((spec(0.0, 8.0),), 2 * k_top, LEVELS[1])

@@ -26,7 +26,7 @@ def test_an_outside_sized_as_another_has_one_slope_at_any_small_step(feed, order
     nominal = outside_of(feed(1), K, order=order)
 
     def slope(step, **more):
-        ahead, behind = (flat(outside_of(feed(1 + s), K, order=order, **more).load(K)) for s in (step, -step))
+        ahead, behind = (flat(outside_of(feed(1 + s), K, order=order, **more).response(K)) for s in (step, -step))
         return (ahead - behind) / (2 * step)
 
     fine, coarse = slope(1e-5, sized_as=nominal), slope(2e-4, sized_as=nominal)
@@ -36,5 +36,5 @@ def test_an_outside_sized_as_another_has_one_slope_at_any_small_step(feed, order
 
 def test_an_outline_with_other_corners_is_meshed_afresh():
     plain = stack((14, 0, 25), outside=Wall(2))
-    found = outside_of(walled(1), K, sized_as=outside_of(plain, K)).load(K)
-    assert flat(found) == pytest.approx(flat(outside_of(walled(1), K).load(K)), abs=1e-12)
+    found = outside_of(walled(1), K, sized_as=outside_of(plain, K)).response(K)
+    assert flat(found) == pytest.approx(flat(outside_of(walled(1), K).response(K)), abs=1e-12)

@@ -5,7 +5,7 @@ import pytest
 from exterior.outsides import flat, outside_of
 from structures import stack
 
-from hornsim.exterior.load_fit import fit_loads
+from hornsim.exterior.interpolation import interpolate_responses
 from hornsim.exterior.ring_kernels import midpoint_counts, midpoint_kernels, phasors
 from hornsim.geometry.structure import Flange, Outline, Wall
 from hornsim.solver.blocks.band import make_band
@@ -35,23 +35,23 @@ def test_a_few_loads_give_those_between_them(outside):
 
     def solve(wavenumbers):
         asked.extend(wavenumbers)
-        return map(exterior.load, wavenumbers)
+        return map(exterior.response, wavenumbers)
 
-    assert fit_loads(solve, exterior.paths, 0.2, 0.28, 12, 1e-5) is None and not asked
-    fit = fit_loads(solve, exterior.paths, 0.2, 0.28, 100, 1e-5)
+    assert interpolate_responses(solve, exterior.paths, 0.2, 0.28, 12, 1e-5) is None and not asked
+    fit = interpolate_responses(solve, exterior.paths, 0.2, 0.28, 100, 1e-5)
     assert len(asked) < 20
     for k in (0.2, 0.2013, 0.233, 0.26, 0.2791):
-        assert flat(fit(k)) == pytest.approx(flat(exterior.load(k)), abs=1e-5)
+        assert flat(fit(k)) == pytest.approx(flat(exterior.response(k)), abs=1e-5)
 
 
 def test_loads_that_no_polynomial_follows_are_not_fitted():
     exterior = outside_of(stack((11, 0, 15), outside=Flange()), 0.28)
 
     def resonant(k):
-        load = exterior.load(k)
+        load = exterior.response(k)
         return load._replace(admittance=load.admittance + 1e-5 / (1e-5 + 1j * (k - 0.2345)))
 
-    assert fit_loads(lambda ks: map(resonant, ks), exterior.paths, 0.2, 0.28, 60, 1e-5) is None
+    assert interpolate_responses(lambda ks: map(resonant, ks), exterior.paths, 0.2, 0.28, 60, 1e-5) is None
 
 
 @pytest.mark.parametrize(("width", "is_pocket"), [(1, True), (8, False)])

@@ -77,7 +77,7 @@ def test_smooth_walls_have_no_expansion():
 def test_a_ring_s_functions_turn_little_as_it_moves(level):
     problem = Problem(stack((12, 2, 5), (14, 4, 1), (11, 5, 4)), make_band(np.array([K]), 1), level)
     for drawn in Setup(problem).plan.bases:
-        radii = np.array([drawn.inner, drawn.outer, *(ladder.radius for ladder in drawn.ladders)])
+        radii = np.array([drawn.inner, drawn.outer, *(family.radius for family in drawn.edge_families)])
         before = carried(drawn, drawn, level)
         for step in np.linspace(-LIMIT, LIMIT, 8):
             after = carried(drawn, with_radii(drawn, (radii + step).tolist()), level)

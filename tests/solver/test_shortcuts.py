@@ -17,7 +17,7 @@ from hornsim.solver.blocks.uniform import disk_sums, mode_sums, runs
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter_at
 from hornsim.solver.system.pivots import gain_and_update
-from hornsim.waveguide.basis import Basis, BasisSpec, Ladder
+from hornsim.waveguide.basis import Basis, BasisSpec, EdgeFamily
 from hornsim.waveguide.spectrum import ModeCounts
 from hornsim.waveguide.tail import TailSpec
 
@@ -31,13 +31,13 @@ def guide(inner, outer, bases):
 @pytest.mark.parametrize("order", [0, 1, 2, 7])
 @pytest.mark.parametrize("inner", [0.0, 0.05, 1.5])
 @pytest.mark.parametrize("step", [0.0, 1.3])
-@pytest.mark.parametrize("facing", [(), (Ladder(4.0, RUNGS[:2], 2),)])
+@pytest.mark.parametrize("facing", [(), (EdgeFamily(4.0, RUNGS[:2], 2),)])
 def test_a_sum_that_skips_zeros_equals_the_whole_sum(monkeypatch, order, inner, step, facing):
     monkeypatch.setattr(mode_sums, "_LEAST_SPLIT", 0)
     monkeypatch.setattr(mode_sums, "_LEAST_ALIKE", 0)
-    rod = (Ladder(inner, RUNGS, 2),) if inner else ()
-    ladders = (*rod, Ladder(5.0, RUNGS, 2), *facing), (*rod, Ladder(5.0, RUNGS, 3))
-    bases = tuple(BasisSpec(inner, 5.0, ModeCounts(9, 8), each, order) for each in ladders)
+    rod = (EdgeFamily(inner, RUNGS, 2),) if inner else ()
+    edge_families = (*rod, EdgeFamily(5.0, RUNGS, 2), *facing), (*rod, EdgeFamily(5.0, RUNGS, 3))
+    bases = tuple(BasisSpec(inner, 5.0, ModeCounts(9, 8), each, order) for each in edge_families)
     scaler = GuideModes(guide(inner, 5.0, bases))
     modes, bases = GuideModes(guide(inner, 5.0 + step, bases)), [scaler.orthonormal(Basis(b))[0] for b in bases]
     faces = [mode_sums.face_of(basis, modes) for basis in bases]

@@ -6,7 +6,7 @@ from scipy import special
 from scipy.integrate import quad
 
 from hornsim.errors import InputError
-from hornsim.waveguide.basis import Basis, BasisSpec, Ladder
+from hornsim.waveguide.basis import Basis, BasisSpec, EdgeFamily
 from hornsim.waveguide.modes import guide_modes, transverse_fields
 from hornsim.waveguide.names import ModeName, parse_mode
 from hornsim.waveguide.spectrum import ModeCounts, Spectrum
@@ -78,8 +78,8 @@ def test_modes_have_unit_norm_and_point_outward_at_the_wall(inner, order):
 @pytest.mark.parametrize("order", [0, 1, 2, 9])
 @pytest.mark.parametrize("outer", [9.0, 5.0, 5.0 + 1e-9])
 def test_overlaps_equal_their_integrals_even_between_nearly_equal_guides(outer, order):
-    ladders = (Ladder(5.0, (0.3, 1.0, 3.0, 9.0), 2), Ladder(3.0, (0.5, 2.0), 2))
-    basis = Basis(BasisSpec(1.0, 5.0, ModeCounts(3, 2), ladders, order))
+    edge_families = (EdgeFamily(5.0, (0.3, 1.0, 3.0, 9.0), 2), EdgeFamily(3.0, (0.5, 2.0), 2))
+    basis = Basis(BasisSpec(1.0, 5.0, ModeCounts(3, 2), edge_families, order))
     spectrum = Spectrum(1.0, outer, ModeCounts(3, 3), basis.radii, order)
     x, weights = special.roots_legendre(60)
     radii, weights = np.concatenate([2 + x, 4 + x]), np.tile(weights, 2)
@@ -91,7 +91,7 @@ def test_overlaps_equal_their_integrals_even_between_nearly_equal_guides(outer, 
 
 @pytest.mark.parametrize("order", [0, 1, 2, 9])
 def test_a_basis_has_the_curl_of_its_own_field(order):
-    basis = Basis(BasisSpec(1.0, 5.0, ModeCounts(3, 2), (Ladder(5.0, (0.3, 1.0, 3.0, 9.0), 2),), order))
+    basis = Basis(BasisSpec(1.0, 5.0, ModeCounts(3, 2), (EdgeFamily(5.0, (0.3, 1.0, 3.0, 9.0), 2),), order))
     r, step = np.array([[1.5], [3.3], [4.9]]), 1e-5
     radial, (below, above) = basis.fields(r[:, 0])[0], ((r + h) * basis.fields(r[:, 0] + h)[1] for h in (-step, step))
     assert basis.curls(r[:, 0]) == pytest.approx((order * radial + (above - below) / (2 * step)) / r, abs=1e-6)

@@ -16,8 +16,7 @@ from hornsim.design.tolerance.first_order import is_lost_in_scatter, misses, uns
 from hornsim.design.tolerance.shortcuts import Shortcut, Waves
 from hornsim.design.tolerance.splicing import spliced
 from hornsim.design.tolerance.study import Study
-from hornsim.errors import InputError, muted_warnings
-from hornsim.exterior.load import OutOfReach
+from hornsim.errors import InputError, OutOfReach, muted_warnings
 from hornsim.geometry.coincidence import DECIMALS
 from hornsim.geometry.structure import Structure
 from hornsim.progress import report

@@ -22,7 +22,7 @@ class Shoulder(NamedTuple):
     conductivity: float
 
 
-class Metal(NamedTuple):
+class GuideMetal(NamedTuple):
     """Conductivities in S/m, infinite for a perfect conductor."""
 
     inner: float
@@ -42,7 +42,7 @@ class Link(NamedTuple):
 
 
 def link_at(
-    number: int, slab: Callable[[int], Slab], count: int, apertures: Sequence[Sequence[Basis]], metal: Metal
+    number: int, slab: Callable[[int], Slab], count: int, apertures: Sequence[Sequence[Basis]], metal: GuideMetal
 ) -> Link:
     """Of one of `count` slabs. `apertures` are those at the guide's start and at its end."""
     ends = (0,) * (not number) + (1,) * (number == count - 1)
@@ -55,7 +55,7 @@ def link_at(
     return _link(slab(number), joints, metal, [ring for ring in metal.shoulders if ring.side in ends])
 
 
-def _join_slabs(before: Slab, after: Slab, side: int, metal: Metal) -> Joint:
+def _join_slabs(before: Slab, after: Slab, side: int, metal: GuideMetal) -> Joint:
     """For the one whose `side` their plane is. The finer face has the unknowns."""
     finer = max(before.faces[1], after.faces[0], key=lambda face: face.size)
     pinned = {*_pinned(before, 1, metal, finer.size), *_pinned(after, 0, metal, finer.size)}
@@ -64,13 +64,13 @@ def _join_slabs(before: Slab, after: Slab, side: int, metal: Metal) -> Joint:
     return Joint(projection[:, free], stiffness[np.ix_(free, free)], mass[np.ix_(free, free)])
 
 
-def _pinned(slab: Slab, side: int, metal: Metal, size: int) -> list[int]:
+def _pinned(slab: Slab, side: int, metal: GuideMetal, size: int) -> list[int]:
     """Of a face with `size` unknowns, the values of v on perfect walls and on the point of a rod."""
     on_metal = slab.curves[0].any() and (math.isinf(metal.inner) or not slab.faces[side].radii[0])
     return [size // 2] * bool(on_metal) + [size - 1] * math.isinf(metal.outer)
 
 
-def _join_end(slab: Slab, side: int, bases: Sequence[Basis], metal: Metal) -> Joint:
+def _join_end(slab: Slab, side: int, bases: Sequence[Basis], metal: GuideMetal) -> Joint:
     face = slab.faces[side]
     joints = [join_aperture(face, basis, slab.order) for basis in bases]
     projection = np.concatenate([np.empty((face.size, 0)), *(joint.projection for joint in joints)], axis=1)
@@ -78,7 +78,7 @@ def _join_end(slab: Slab, side: int, bases: Sequence[Basis], metal: Metal) -> Jo
     return Joint(projection, _diagonal([j.stiffness for j in joints]), _diagonal([j.mass for j in joints]))
 
 
-def _link(slab: Slab, joints: Sequence[Joint], metal: Metal, shoulders: Sequence[Shoulder]) -> Link:
+def _link(slab: Slab, joints: Sequence[Joint], metal: GuideMetal, shoulders: Sequence[Shoulder]) -> Link:
     walls = [(True, metal.outer), *[(False, metal.inner)] * bool(slab.curves[0].any())]
     walls = [wall for wall in walls if math.isfinite(wall[1])]
     shoulders = [ring for ring in shoulders if math.isfinite(ring.conductivity)]

@@ -18,13 +18,13 @@ _ROUNDING = 1e-13  # of a Gram matrix's greatest eigenvalue
 _DIAGONAL_LIFT = 1 + 1e-14
 
 
-class Reduced(NamedTuple):
+class PoleExpansion(NamedTuple):
     """With σ = s − `centre`, the matrix is `value` − σ `slope` − σ² Σ g gᵀ/(1 − σθ), over N boundary unknowns."""
 
     centre: float
     value: RealArray  # (N, N)
     slope: RealArray  # (N, N)
-    thetas: RealArray  # (P,) 1/(pole − centre)
+    ritz_values: RealArray  # (P,) 1/(pole − centre)
     couplings: RealArray  # (P, N) g
     fields: RealArray | None  # (unknowns, N + P): their amounts are the boundary's values b, then σ g·b/(1 − σθ)
 
@@ -37,7 +37,7 @@ def reduce_interior(
     top: float,
     neglect: float,
     with_fields: bool = False,
-) -> Reduced:
+) -> PoleExpansion:
     """For s up to `top`. `boundary` (unknowns, N) is 0 in the `interior`. Shares under `neglect` are dropped."""
     used = np.flatnonzero(boundary.any(axis=1))
     order, count = np.concatenate([interior, used]), len(interior)
@@ -75,15 +75,15 @@ def reduce_interior(
         amounts = np.linalg.solve(system, basis.T @ wanted)[-len(kept) :] * reach
         sizes, turn = np.linalg.eigh((amounts @ amounts.conj().T).real)
         block = (image - basis @ (basis.T @ image)) @ (turn * np.sqrt(np.maximum(sizes, 0)))
-    thetas, modes = np.linalg.eigh(basis.T @ images)
+    ritz_values, modes = np.linalg.eigh(basis.T @ images)
     kept_fields = None
     if with_fields:
-        kept_fields = np.zeros((len(stiffness), fields.shape[1] + len(thetas)))
+        kept_fields = np.zeros((len(stiffness), fields.shape[1] + len(ritz_values)))
         kept_fields[order, : fields.shape[1]], kept_fields[interior, fields.shape[1] :] = (
             fields,
             backward(basis @ modes),
         )
-    return Reduced(-top, value, slope, thetas, modes.T @ (basis.T @ driving), kept_fields)
+    return PoleExpansion(-top, value, slope, ritz_values, modes.T @ (basis.T @ driving), kept_fields)
 
 
 def _whitening(gram: RealArray) -> RealArray:

@@ -15,8 +15,8 @@ import numpy as np
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
 from hornsim.fem.mortar import Face
 from hornsim.fem.polynomials import Shapes, gauss_rule, gauss_shapes, shapes_at
-from hornsim.fem.slabs.slicing import Slice, zone_bounds
-from hornsim.fem.slabs.walls import Walls
+from hornsim.fem.slabs.slicing import SlabSpec, zone_bounds
+from hornsim.fem.slabs.walls import WallCurves
 
 _RIPPLE_RADIANS = 2.0  # along a slab, for each degree of a polynomial
 _SPARE_NODES = 2  # of a Gauss rule, beyond the degree: for the factors r and 1/width
@@ -45,7 +45,7 @@ class _Parts(NamedTuple):
 class Slab:
     """The unknowns form a table. A row goes with one function across the rings, and holds v, w_t and w_x in turn."""
 
-    def __init__(self, walls: Walls, cut: Slice, edges: Sequence[Sequence[float]], order: int) -> None:
+    def __init__(self, walls: WallCurves, cut: SlabSpec, edges: Sequence[Sequence[float]], order: int) -> None:
         """The rings nearest to `edges`, radii on each face, are moved onto them."""
         self.start, self.stop = np.interp([cut.start, cut.stop], np.arange(len(walls.planes)), walls.planes).tolist()
         self.order, self.degree, self.length = order, cut.degree, self.stop - self.start

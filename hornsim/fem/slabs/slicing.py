@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.fem.slabs.walls import Stretch, Walls
+from hornsim.fem.slabs.walls import Stretch, WallCurves
 
 _RATIO = 6.0  # of the sizes of neighbouring elements at a corner
 _LONGEST, _WIDEST = 9.0, 14.0  # radians of a slab and of a ring; beyond them the dense set-up outweighs the gain
@@ -30,25 +30,25 @@ SHARP_TURN = 0.15  # radians: always a plane of the mesh
 POINT_TURN = 0.7  # radians: a corner that is about as singular as the point of a rod
 _USUAL_FLAW = 1e-4  # at which two corners are compared
 _FAINT_TURN = 1e-3  # radians: what rounding leaves between the parabolas of one curve
-_RIPPLE_SHARE = 0.01  # of `flaw`: a corner is one, but slabs are many
+_RIPPLE_SHARE = 0.01  # of `tolerance`: a corner is one, but slabs are many
 _RIPPLE_DEPTH = 1.0  # times the length of a slab's shortest ripple
 _THINNEST = 1e-7  # of the guide's radius: no slab is halved below it
 
 
-class Fineness(NamedTuple):
+class MeshAccuracy(NamedTuple):
     """The settings of one level of accuracy."""
 
     degree: float  # of an element one radian across
     least_degree: int
-    flaw: float  # the share of a wave's energy that one corner, or one slab's unresolved ripples, may misplace
+    tolerance: float  # the share of a wave's energy that one corner, or one slab's unresolved ripples, may misplace
 
 
-class Corner(NamedTuple):
+class MetalCorner(NamedTuple):
     """A corner of the metal, in the guide or near it. z is from the guide's start."""
 
     z: float
     r: float
-    turn: float  # radians, as `Walls.turns`
+    turn: float  # radians, as `WallCurves.turns`
 
 
 class Zone(NamedTuple):
@@ -58,7 +58,7 @@ class Zone(NamedTuple):
     degrees: tuple[int, ...]
 
 
-class Slice(NamedTuple):
+class SlabSpec(NamedTuple):
     """A slab in pure numbers, which can be laid on walls of slightly other dimensions."""
 
     start: float  # in pieces of the walls
@@ -80,10 +80,10 @@ class _Spot(NamedTuple):
     size: float
 
 
-def corner_reach(turn: float, flaw: float) -> float:
-    """The distance from a corner, in radians of the wave, within which its singularity holds the share `flaw`."""
+def corner_reach(turn: float, tolerance: float) -> float:
+    """The distance from a corner, in radians of the wave, within which its singularity holds the share `tolerance`."""
     power = math.pi / (math.pi + max(turn, -math.pi / 2))
-    return max(_LEAST_REACH, (flaw / max(min(abs(turn), 1.0) ** 2, 1e-30)) ** (0.5 / power))
+    return max(_LEAST_REACH, (tolerance / max(min(abs(turn), 1.0) ** 2, 1e-30)) ** (0.5 / power))
 
 
 def filled_turn(angles: tuple[float, float], fillings: tuple[float, float]) -> float:
@@ -98,8 +98,13 @@ def filled_turn(angles: tuple[float, float], fillings: tuple[float, float]) -> f
 
 
 def slice_walls(
-    walls: Walls, corners: Sequence[Corner], edges: Sequence[Sequence[float]], k: float, order: int, fine: Fineness
-) -> tuple[Slice, ...]:
+    walls: WallCurves,
+    corners: Sequence[MetalCorner],
+    edges: Sequence[Sequence[float]],
+    k: float,
+    order: int,
+    fine: MeshAccuracy,
+) -> tuple[SlabSpec, ...]:
     """`corners` are those that are not joints of the walls. `edges` are the radii at which each face must be cut."""
     return _Slicer(walls, k, order, fine).slices(corners, edges)
 
@@ -114,11 +119,11 @@ def zone_bounds(curves: RealArray, fans: Sequence[bool]) -> RealArray:
 
 
 class _Slicer:
-    def __init__(self, walls: Walls, k: float, order: int, fine: Fineness) -> None:
+    def __init__(self, walls: WallCurves, k: float, order: int, fine: MeshAccuracy) -> None:
         self._walls, self._k, self._order, self._fine = walls, k, order, fine
         self._turns = np.abs(walls.turns).max(axis=0)
 
-    def slices(self, corners: Sequence[Corner], edges: Sequence[Sequence[float]]) -> tuple[Slice, ...]:
+    def slices(self, corners: Sequence[MetalCorner], edges: Sequence[Sequence[float]]) -> tuple[SlabSpec, ...]:
         walls = self._walls
         planes = [0.0, *walls.planes[1:-1][(self._turns > SHARP_TURN) | walls.points].tolist(), walls.length]
         planes = [*(z for pair in pairwise(planes) for z in self._even(*pair)), walls.length]
@@ -157,7 +162,7 @@ class _Slicer:
 
     def _faintest_wire(self, rate: float) -> float:
         """The radius under which the point of a rod is left to one element."""
-        return corner_reach(POINT_TURN, self._fine.flaw) / rate
+        return corner_reach(POINT_TURN, self._fine.tolerance) / rate
 
     def _even(self, start: float, stop: float) -> list[float]:
         """Slabs of equal phase, so that a long guide is not left to halving."""
@@ -195,21 +200,21 @@ class _Slicer:
         if thickest > max(_WIRE_RATIO * thinnest, 0 if thinnest else self._faintest_wire(self._rate(stretch.radii))):
             return False
         degree = self._degree(self._radians(stretch, length))
-        return stretch.roughness(degree - 1) * self._rate(stretch.radii) / width < self._fine.flaw * _RIPPLE_SHARE
+        return stretch.roughness(degree - 1) * self._rate(stretch.radii) / width < self._fine.tolerance * _RIPPLE_SHARE
 
-    def _joints(self, planes: list[float]) -> list[Corner]:
+    def _joints(self, planes: list[float]) -> list[MetalCorner]:
         """The walls' own corners on these planes."""
         joints = np.flatnonzero(np.isin(self._walls.planes[1:-1], planes) & (self._turns > _FAINT_TURN))
         z = self._walls.planes[joints + 1]
         pairs = zip(self._walls.at(z)[0], self._walls.turns[:, joints], strict=True)
-        corners = (Corner(*row) for radii, turns in pairs for row in zip(z, radii, turns, strict=True) if row[2])
+        corners = (MetalCorner(*row) for radii, turns in pairs for row in zip(z, radii, turns, strict=True) if row[2])
         return [corner if corner.r else corner._replace(turn=POINT_TURN) for corner in corners]
 
-    def _spots(self, corners: Sequence[Corner]) -> list[_Spot]:
+    def _spots(self, corners: Sequence[MetalCorner]) -> list[_Spot]:
         spots = []
         for corner in corners:
             radii = self._walls.at(np.clip([corner.z], 0, self._walls.length))[0]
-            size = _CORNER_SIZE * corner_reach(corner.turn, self._fine.flaw) / self._rate(radii)
+            size = _CORNER_SIZE * corner_reach(corner.turn, self._fine.tolerance) / self._rate(radii)
             spots.append(_Spot(corner.z, corner.r, max(size, _THINNEST * float(radii.max()))))
         return spots
 
@@ -225,19 +230,21 @@ class _Slicer:
         planes: tuple[float, float],
         spots: list[_Spot],
         edges: Sequence[Sequence[float]],
-    ) -> Slice:
+    ) -> SlabSpec:
         stretch, length = self._walls.between(*planes, 2 * self._degree(_LONGEST)), planes[1] - planes[0]
         degree = self._degree(self._radians(stretch, length))
         fans, rate = _fans(stretch, length), self._rate(stretch.radii)
         for ends, ripples in zip(stretch.ends, stretch.ripples(degree // 2 + 1, 2 * degree), strict=True):
-            if ripples / length * rate > _RIPPLE_SHARE * self._fine.flaw and not any(fans):  # a thin ring holds them
+            if ripples / length * rate > _RIPPLE_SHARE * self._fine.tolerance and not any(
+                fans
+            ):  # a thin ring holds them
                 spots = [*spots, _Spot(planes[0], float(ends[0]), _RIPPLE_DEPTH * length / degree)]
         inner, core, outer = (
             self._zone(bounds, planes, spots, edges, rate, bool(stretch.ends[0].any())) if present else None
             for bounds, present in zip(pairwise(zone_bounds(stretch.ends, fans)), (fans[0], True, fans[1]), strict=True)
         )
         assert core is not None
-        return Slice(*span, degree, (inner, core, outer))
+        return SlabSpec(*span, degree, (inner, core, outer))
 
     def _zone(
         self,

@@ -10,7 +10,7 @@ from hornsim.fem.polynomials import shapes_at
 from hornsim.waveguide.quadrature import panel_rule
 
 
-class Profile(NamedTuple):
+class WallProfile(NamedTuple):
     """An inner and an outer wall, each of N parabolas that join. The inner is 0 where the axis is open."""
 
     lengths: tuple[float, ...]  # (N,)
@@ -46,10 +46,10 @@ class Stretch(NamedTuple):
         return float((np.abs(missed) @ self.weights).sum())
 
 
-class Walls:
+class WallCurves:
     """A profile that can be evaluated, with z from its start."""
 
-    def __init__(self, profile: Profile) -> None:
+    def __init__(self, profile: WallProfile) -> None:
         lengths, radii = np.array(profile.lengths), np.array([profile.inner, profile.outer])
         self.planes = np.concatenate([[0.0], np.cumsum(lengths)])
         self.length = float(self.planes[-1])

@@ -12,8 +12,8 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.fem.polynomials import gauss_rule
-from hornsim.fem.triangles.mesh import Mesh
-from hornsim.fem.triangles.shapes import EDGES, Table, from_lattice, rim_size, table_at, triangle_rule, with_slopes
+from hornsim.fem.triangles.mesh import TriangleMesh
+from hornsim.fem.triangles.shapes import EDGES, Table, from_lattice, rim_size, table_at, triangle_rule, with_gradients
 
 _SPARE_NODES = 2  # of a Gauss rule beyond the degree, for the factors of r and for curved edges
 _ENTRIES_AT_ONCE = 40_000  # of one component: about what the processor's cache holds
@@ -60,7 +60,7 @@ class Trace(NamedTuple):
 
 def probe_at(places: RealArray, degree: int) -> Probe:
     """At places (2, Q)."""
-    return Probe(table_at(places, degree), *with_slopes(from_lattice, places))
+    return Probe(table_at(places, degree), *with_gradients(from_lattice, places))
 
 
 def fields_in(lattices: ComplexArray, probe: Probe, order: int) -> Fields:
@@ -88,7 +88,7 @@ def fields_in(lattices: ComplexArray, probe: Probe, order: int) -> Fields:
     return Fields(points, axes, electric, magnetic)
 
 
-def make_groups(mesh: Mesh, order: int) -> list[Group]:
+def make_groups(mesh: TriangleMesh, order: int) -> list[Group]:
     """The matrices of all the elements."""
     groups = []
     for degree in np.unique(mesh.degrees).tolist():
@@ -107,7 +107,7 @@ def make_groups(mesh: Mesh, order: int) -> list[Group]:
     return groups
 
 
-def traces_on(mesh: Mesh, rows: IntArray, order: int, nodes: int = 0) -> Iterator[Trace]:
+def traces_on(mesh: TriangleMesh, rows: IntArray, order: int, nodes: int = 0) -> Iterator[Trace]:
     """On some rows of the mesh's `rim`, with `nodes` more points on each than the elements themselves need."""
     degrees, places = mesh.degrees[mesh.rim_elements[rows]], mesh.rim_places[rows]
     for degree, place in sorted(set(zip(degrees.tolist(), places.tolist(), strict=True))):

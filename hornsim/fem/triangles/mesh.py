@@ -6,8 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
-from hornsim.errors import InputError
-from hornsim.exterior.load import OutOfReach
+from hornsim.errors import InputError, OutOfReach
 from hornsim.fem.triangles.boundary import TooLarge
 from hornsim.fem.triangles.grading import graded
 from hornsim.fem.triangles.shapes import EDGES, MAP_DEGREE, inner_size, rim_size
@@ -42,7 +41,7 @@ class Domain:
         object.__setattr__(self, "_shape", (np.round(np.concatenate(rows), _DECIMALS) + 0.0).tobytes())
 
 
-class Mesh:
+class TriangleMesh:
     """E elements, and the numbers of the functions that they share: first those of the corners, then of each edge.
 
     The last number stands for every function that an element lacks because its neighbour has a lower degree.
@@ -116,9 +115,9 @@ class Mesh:
 
 
 @lru_cache(maxsize=8)
-def mesh_of(domain: Domain, level: int) -> Mesh:
+def mesh_of(domain: Domain, level: int) -> TriangleMesh:
     """Raises OutOfReach, before any large array is made, if its system would not fit in memory."""
-    return Mesh(domain, level)
+    return TriangleMesh(domain, level)
 
 
 @lru_cache(maxsize=8)

@@ -3,13 +3,13 @@
 import numpy as np
 
 from hornsim.fem.mortar import Face, join_aperture
-from hornsim.fem.triangles.mesh import Mesh
+from hornsim.fem.triangles.mesh import TriangleMesh
 from hornsim.fem.triangles.system import Tie
 from hornsim.geometry.parts.space import Kind
 from hornsim.waveguide.basis import Basis
 
 
-def tie_to(mesh: Mesh, kind: Kind, basis: Basis) -> Tie:
+def tie_to(mesh: TriangleMesh, kind: Kind, basis: Basis) -> Tie:
     """For an aperture in the first plane (Kind.START) or in the last."""
     rows = mesh.rim_of(kind)
     middles = mesh.points[mesh.rim[rows]].imag.mean(axis=1)

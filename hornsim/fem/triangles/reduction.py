@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.exterior.load import OutOfReach
+from hornsim.errors import OutOfReach
 from hornsim.fem.triangles.mesh import MAX_MESH_BYTES
 from hornsim.fem.triangles.system import Admittances, System, Terms
 
@@ -39,7 +39,7 @@ class Response(NamedTuple):
     outgoing: ComplexArray  # (W − N, N) the voltages of the other waves
 
 
-class Reduced(NamedTuple):
+class ReducedSystem(NamedTuple):
     """A system among M fields, with W waves."""
 
     terms: Terms  # each (M, M)
@@ -68,7 +68,7 @@ class Reduced(NamedTuple):
         return _unloaded((self.overlaps.T @ fields.view(float)).view(complex))
 
 
-class Solved(NamedTuple):
+class DirectSolves(NamedTuple):
     """A system at a few wavenumbers, and at no others."""
 
     responses: dict[float, Response]
@@ -83,9 +83,9 @@ class Solved(NamedTuple):
         return self.responses[k]
 
 
-def solve_at(system: System, k: Sequence[float]) -> Solved:
+def solve_at(system: System, k: Sequence[float]) -> DirectSolves:
     """Far cheaper than a basis that holds their fields."""
-    return Solved({each: _unloaded(system.solve_voltages(each)) for each in k}, system.is_lossy)
+    return DirectSolves({each: _unloaded(system.solve_voltages(each)) for each in k}, system.is_lossy)
 
 
 def _unloaded(voltages: ComplexArray) -> Response:
@@ -95,7 +95,7 @@ def _unloaded(voltages: ComplexArray) -> Response:
     return Response((currents + currents.T) / 2 - np.eye(inputs, dtype=complex), voltages[inputs:] @ currents)
 
 
-def reduce_across(system: System, low: float, high: float, level: int) -> Reduced:
+def reduce_across(system: System, low: float, high: float, level: int) -> ReducedSystem:
     """Good for all wavenumbers from `low` to `high`."""
     basis, care = _Basis(system, high), _RADIATING if len(system.waves) > 1 else _CLOSED
     neglect = max(care.first * care.ratio ** (level - 1), _LEAST_NEGLECT)
@@ -144,11 +144,11 @@ class _Basis:
             self._append(fields @ mixing - self._combined(known @ mixing))
         return float(np.sqrt(max(sizes[-1], 0)))
 
-    def reduced(self) -> Reduced:
+    def reduced(self) -> ReducedSystem:
         stiffness, mass, *losses = self._terms
         assert stiffness is not None and mass is not None
         admittances = [waves.admittances for waves in self._system.waves]
-        return Reduced(Terms(stiffness, mass, *losses), self._overlaps, admittances, self._system.inputs)
+        return ReducedSystem(Terms(stiffness, mass, *losses), self._overlaps, admittances, self._system.inputs)
 
     def _energy(self, terms: Terms) -> RealArray:
         energy = terms.stiffness + self._k**2 * terms.mass

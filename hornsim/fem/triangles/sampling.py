@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 from hornsim.arrays import ComplexArray
 from hornsim.fem.triangles.boundary import as_pairs
 from hornsim.fem.triangles.elements import fields_in, probe_at
-from hornsim.fem.triangles.mesh import Mesh
+from hornsim.fem.triangles.mesh import TriangleMesh
 from hornsim.fem.triangles.shapes import MAP_DEGREE, from_lattice, lattice
 from hornsim.fem.triangles.system import System
 
@@ -17,7 +17,9 @@ _NUDGE = 1e-4  # of the lattice towards its middle: the map has no inverse in a 
 _ELEMENTS_AT_ONCE = 32
 
 
-def field_at(mesh: Mesh, system: System, order: int, solved: ComplexArray, points: ComplexArray) -> ComplexArray:
+def field_at(
+    mesh: TriangleMesh, system: System, order: int, solved: ComplexArray, points: ComplexArray
+) -> ComplexArray:
     """(3, P) e_r, e_φ and e_z at points z + jr, and NaN off the mesh. `solved` is (size,)."""
     values, field = _on_lattices(mesh, system, order, solved), np.full((3, len(points)), np.nan, complex)
     middles = mesh.lattices.mean(axis=1)
@@ -31,7 +33,7 @@ def field_at(mesh: Mesh, system: System, order: int, solved: ComplexArray, point
     return field[[1, 2, 0]]
 
 
-def _on_lattices(mesh: Mesh, system: System, order: int, solved: ComplexArray) -> ComplexArray:
+def _on_lattices(mesh: TriangleMesh, system: System, order: int, solved: ComplexArray) -> ComplexArray:
     places = lattice(_DEGREE) * (1 - _NUDGE) + _NUDGE / 3
     values = np.empty((len(mesh.degrees), 3, places.shape[1]), complex)
     for number, group in enumerate(system.groups):

@@ -63,7 +63,7 @@ def table_at(places: RealArray, degree: int) -> Table:
 
     for number, (a, b) in enumerate(EDGES):
         first = 3 + number * (2 * degree - 1)
-        bubbles, slopes = with_slopes(partial(_edge_bubbles, a=a, b=b, degree=degree), places)
+        bubbles, slopes = with_gradients(partial(_edge_bubbles, a=a, b=b, degree=degree), places)
         vectors.append((first, *whitney(a, b, np.ones((count, 1)), np.zeros((2, count, 1)))))
         vectors.append((first + 1, slopes, np.zeros_like(bubbles)))
         scalars.append((first + degree, bubbles, slopes))
@@ -91,7 +91,7 @@ def from_lattice(places: Array, degree: int = MAP_DEGREE) -> Array:
     return _dubiner(places, degree) @ _lattice_inverse(degree)
 
 
-def with_slopes(function: Callable[[Array], Array], places: RealArray) -> tuple[RealArray, RealArray]:
+def with_gradients(function: Callable[[Array], Array], places: RealArray) -> tuple[RealArray, RealArray]:
     """Polynomials (Q, N) at places (2, Q), and their gradients (2, Q, N)."""
     stepped = np.stack([function(places + 1j * _STEP * way[:, None]) for way in np.eye(2)])
     return stepped[0].real, stepped.imag / _STEP
@@ -128,7 +128,7 @@ def _vanishing(corners: tuple[int, ...], degree: int, places: RealArray) -> tupl
     def values(at: Array) -> Array:
         return np.prod([_barycentric(at)[corner] for corner in corners], axis=0)[:, None] * _dubiner(at, degree)
 
-    return with_slopes(values, places)
+    return with_gradients(values, places)
 
 
 def _dubiner(places: Array, degree: int) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.fem.triangles.elements import traces_on
-from hornsim.fem.triangles.mesh import Mesh
+from hornsim.fem.triangles.mesh import TriangleMesh
 from hornsim.fem.triangles.system import Waves
 from hornsim.geometry.parts.space import Kind
 from hornsim.waveguide.series import cosine_series, series_angles
@@ -31,7 +31,7 @@ class Sphere(NamedTuple):
         slopes = _hankels(np.array(k * self.radius), self.degrees)[1]
         return np.where(self.is_te, 1j * slopes, -1j / slopes)
 
-    def waves(self, mesh: Mesh) -> Waves:
+    def waves(self, mesh: TriangleMesh) -> Waves:
         rows = mesh.rim_of(Kind.SPHERE)
         traces, numbers = list(traces_on(mesh, rows, self.order, _SPARE_NODES)), mesh.numbers_on(rows)
         angles = np.concatenate([np.angle(trace.points - self.centre).ravel() for trace in traces])

@@ -15,7 +15,7 @@ from scipy.linalg import block_diag
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
 from hornsim.fem.triangles.dissection import Dissection, Pieces, times_complex
 from hornsim.fem.triangles.elements import make_groups, traces_on
-from hornsim.fem.triangles.mesh import Mesh
+from hornsim.fem.triangles.mesh import TriangleMesh
 from hornsim.geometry.parts.space import Kind
 from hornsim.waveguide.skin import surface_impedance
 
@@ -60,7 +60,7 @@ class System:
     The inputs are loaded with the admittance of free space, so that the system has no sharp resonance.
     """
 
-    def __init__(self, mesh: Mesh, order: int, ties: Sequence[Tie], outside: Waves | None) -> None:
+    def __init__(self, mesh: TriangleMesh, order: int, ties: Sequence[Tie], outside: Waves | None) -> None:
         self.groups = make_groups(mesh, order)
         self.inputs = tied = sum(tie.projection.shape[1] for tie in ties)
         self._shared = mesh.size + tied
@@ -192,7 +192,7 @@ def _gather(numbers: IntArray, size: int) -> sparse.csr_array:
     return sparse.csr_array((np.ones(numbers.size), (numbers.ravel(), np.arange(numbers.size))), (size, numbers.size))
 
 
-def _wall_losses(mesh: Mesh, rows: IntArray, order: int) -> Iterator[tuple[Pieces, RealArray]]:
+def _wall_losses(mesh: TriangleMesh, rows: IntArray, order: int) -> Iterator[tuple[Pieces, RealArray]]:
     """As `Terms.wall_loss`, edge by edge."""
     for trace in traces_on(mesh, rows, order):
         resistances = surface_impedance(1.0, np.array(mesh.domain.conductivities)[mesh.rim_sides[trace.rows]]).real

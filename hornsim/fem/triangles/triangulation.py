@@ -14,7 +14,7 @@ from scipy.spatial import Delaunay, KDTree, QhullError
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.fem.triangles.boundary import Boundary, Segments, TooLarge, as_pairs, bulge_of, element_size, points_on
-from hornsim.fem.triangles.shapes import EDGES, MAP_DEGREE, from_lattice, lattice, scaled_legendre, with_slopes
+from hornsim.fem.triangles.shapes import EDGES, MAP_DEGREE, from_lattice, lattice, scaled_legendre, with_gradients
 from hornsim.geometry.parts.curves import Line
 from hornsim.geometry.parts.space import Space
 
@@ -66,7 +66,7 @@ class Triangulation(NamedTuple):
     def folded(self) -> BoolArray:
         """(T,) which triangles their curved edges squeeze too far."""
         corners, lattices = self.points[self.triangles], self.lattices()
-        along, across = (lattices - corners[:, :1]) @ with_slopes(from_lattice, _CHECKED)[1].mT
+        along, across = (lattices - corners[:, :1]) @ with_gradients(from_lattice, _CHECKED)[1].mT
         shares = (along.conj() * across).imag / _twice_areas(corners)[:, None]
         return (shares < np.repeat([_LEAST_AT_CORNERS, _LEAST_BETWEEN], 3)).any(axis=1)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.fem.slabs.slicing import POINT_TURN, filled_turn
-from hornsim.fem.slabs.walls import Profile
+from hornsim.fem.slabs.walls import WallProfile
 from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.geometry.walls.parabola import inner_wall, outer_wall
 from hornsim.solver.blocks.stretches import Stretch, unmeshed_sections
@@ -61,10 +61,10 @@ class Guide:
         return self.pieces[-1].region.end if self.pieces else self.region
 
     @cached_property
-    def profile(self) -> Profile:
+    def profile(self) -> WallProfile:
         """Of one with `pieces`, once it is laid out."""
         inner, outer = (tuple(wall(piece.region) for piece in self.pieces) for wall in (inner_wall, outer_wall))
-        return Profile(tuple(piece.length for piece in self.pieces), inner, outer)
+        return WallProfile(tuple(piece.length for piece in self.pieces), inner, outer)
 
     def angle(self, side: int, outer: bool) -> float | None:
         """Between a wall and the axis, at its start (0) or its end (1). None if the wall is level there."""
@@ -89,7 +89,7 @@ class Aperture:
     outer: float
     guides: tuple[int, ...]
     steps: tuple[bool, bool]  # whether the metal has an edge at the inner and at the outer end
-    turns: tuple[float | None, float | None]  # where a smooth wall meets that end, radians as `Walls.turns`
+    turns: tuple[float | None, float | None]  # where a smooth wall meets that end, radians as `WallCurves.turns`
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import math
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from hornsim.fem.slabs.slicing import Fineness
+from hornsim.fem.slabs.slicing import MeshAccuracy
 
 # Past this many radians across an aperture, its edge counts for less and less, and the first levels would be far
 # better than they need be. So their own modes reach less far beyond the wavenumber.
@@ -42,7 +42,7 @@ class Level(NamedTuple):
     listed: float  # a guide's modes are listed up to this many times κ₀
     reach: float  # the tail follows exp(jκd) up to this κd
     terms: int  # Chebyshev terms in k² that hold a guide's high modes across a band
-    mesh: Fineness  # of a guide with smooth walls
+    mesh: MeshAccuracy  # of a guide with smooth walls
     floor: float  # no smaller error is claimed: beside slivers, two levels can agree by chance this far from the truth
 
     def own_cutoff(self, k: float, width: float) -> float:
@@ -80,12 +80,12 @@ _SETTINGS: dict[str, tuple[Any, ...]] = {
     "reach": (11, 15, 19, 24, 30, 40),
     "terms": (3, 4, 5, 6, 7, 8),
     "mesh": (  # most elements at a corner have the least degree, so two levels that shared it would share their error
-        Fineness(degree=2.2, least_degree=3, flaw=2e-3),
-        Fineness(degree=3.2, least_degree=4, flaw=3e-4),
-        Fineness(degree=4.2, least_degree=5, flaw=4e-5),
-        Fineness(degree=5.2, least_degree=6, flaw=6e-6),
-        Fineness(degree=6.2, least_degree=7, flaw=1e-6),
-        Fineness(degree=7.2, least_degree=8, flaw=1.5e-7),
+        MeshAccuracy(degree=2.2, least_degree=3, tolerance=2e-3),
+        MeshAccuracy(degree=3.2, least_degree=4, tolerance=3e-4),
+        MeshAccuracy(degree=4.2, least_degree=5, tolerance=4e-5),
+        MeshAccuracy(degree=5.2, least_degree=6, tolerance=6e-6),
+        MeshAccuracy(degree=6.2, least_degree=7, tolerance=1e-6),
+        MeshAccuracy(degree=7.2, least_degree=8, tolerance=1.5e-7),
     ),
     "floor": (1e-4, 1e-5, 2e-6, 3e-7, 5e-8, 1e-8),
 }

@@ -42,12 +42,12 @@ class GuideModes:
 
         Combinations of layers that are nearly dependent are dropped.
         """
-        if not raw.spec.ladders:
+        if not raw.spec.edge_families:
             return raw, np.eye(raw.size)
         energy = np.sqrt((self.spectrum.cutoffs / raw.spec.cutoff) ** 2 + 1)
         energy[1] = 1 / energy[1]
         plain, weighted = (values.reshape(-1, raw.size).T for values in self.overlaps(raw))
-        (te, tm), size = raw.spec.own, raw.size
+        (te, tm), size = raw.spec.mode_counts, raw.size
         layers, own = slice(te, size - tm), np.array([*range(te), *range(size - tm, size)])
         if self.is_filled_by(raw):
             rows = [*range(te), *range(energy.shape[1], energy.shape[1] + tm)]

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.fem.slabs.slicing import POINT_TURN, SHARP_TURN, corner_reach
-from hornsim.fem.slabs.walls import Walls
+from hornsim.fem.slabs.walls import WallCurves
 from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.structure import Outline, Wall
 from hornsim.solver.blocks.layout import Aperture, Guide, Layout
 from hornsim.solver.blocks.levels import Level, Modal, Rungs
-from hornsim.waveguide.basis import WEDGE_POWERS, BasisSpec, Ladder, own_counts
+from hornsim.waveguide.basis import WEDGE_POWERS, BasisSpec, EdgeFamily, aperture_mode_counts
 from hornsim.waveguide.spectrum import ModeCounts, ratio_rule
 from hornsim.waveguide.tail import TailSpec
 
@@ -60,8 +60,8 @@ class _Choice(NamedTuple):
     """A basis by counts and rates alone, which can be laid on a structure of slightly other dimensions."""
 
     own: ModeCounts
-    ends: tuple[Ladder | None, Ladder | None]  # at the inner and at the outer end
-    facing: list[tuple[int | None, Ladder]]  # by the number of the edge that each faces; None: at its own radius
+    ends: tuple[EdgeFamily | None, EdgeFamily | None]  # at the inner and at the outer end
+    facing: list[tuple[int | None, EdgeFamily]]  # by the number of the edge that each faces; None: at its own radius
 
 
 def make_plan(
@@ -141,7 +141,7 @@ def _modal_plan(layout: Layout, k: float, modes: int, order: int) -> Plan:
         counts = ratio_rule(density, region.outer - region.inner, k * math.sqrt(region.eps_r), order)
         faces = tuple(bases[index] for index in guide.apertures)
         guides.append(GuideSpec(region.inner, region.outer, counts, faces, order))
-    return Plan(bases, guides, [GuideSpec(basis.inner, basis.outer, basis.own, (), order) for basis in bases])
+    return Plan(bases, guides, [GuideSpec(basis.inner, basis.outer, basis.mode_counts, (), order) for basis in bases])
 
 
 def tail_for(bases: tuple[BasisSpec, ...], lowest: float, level: Level) -> TailSpec:
@@ -150,7 +150,7 @@ def tail_for(bases: tuple[BasisSpec, ...], lowest: float, level: Level) -> TailS
         [lowest, *(max(basis.cutoff, _SPREAD * basis.size / (basis.outer - basis.inner)) for basis in bases)]
     )
     top = _TAIL_TOP * max([listed, *(basis.top for basis in bases)])
-    crowded = any(basis.inner < ladder.radius < basis.outer for basis in bases for ladder in basis.ladders)
+    crowded = any(basis.inner < family.radius < basis.outer for basis in bases for family in basis.edge_families)
     crowded |= any(not basis.order and 0 < basis.inner < _THIN_WIRE * basis.outer for basis in bases)
     reach = level.reach + _CROWDED_REACH * crowded
     return TailSpec(listed, top, _FLAT_SHARE * reach, reach)
@@ -192,7 +192,7 @@ class Edges:
 
 
 def _sharp_joints(guide: Guide) -> list[tuple[float, float]]:
-    walls = Walls(guide.profile)
+    walls = WallCurves(guide.profile)
     joints, turns = walls.planes[1:-1], walls.turns
     sharp = [
         (joints[n], walls.at(joints[n : n + 1])[0][wall, 0]) for wall, n in np.argwhere(np.abs(turns) > SHARP_TURN)
@@ -202,7 +202,7 @@ def _sharp_joints(guide: Guide) -> list[tuple[float, float]]:
 
 def _rod_points(guide: Guide) -> list[float]:
     """The z of each place where its inner wall meets the axis."""
-    planes = Walls(guide.profile).planes.tolist()
+    planes = WallCurves(guide.profile).planes.tolist()
     ends = [
         (planes[n + side], radii[-side]) for n, radii in enumerate(guide.profile.inner) if any(radii) for side in (0, 1)
     ]
@@ -214,50 +214,52 @@ def _choose(layout: Layout, aperture: Aperture, edges: Edges, k: float, level: L
     extra = level.extra + _POINT_MODES * level.number * bool(
         order and not aperture.inner and aperture.turns[0] is not None
     )
-    own = own_counts(
+    own = aperture_mode_counts(
         aperture.inner, aperture.outer, level.own_cutoff(_index(layout, aperture) * k, width), extra, order
     )
     cutoff = BasisSpec(aperture.inner, aperture.outer, own, (), order).cutoff
     at_edge, beside = _rates(level.edge), [layout.guides[guide] for guide in aperture.guides]
     regions = [beside[0].last, *(guide.region for guide in beside[1:])]
 
-    def short_ladder(radius: float, rate: float) -> Ladder:
+    def short_family(radius: float, rate: float) -> EdgeFamily:
         rungs = _up_to(_rates(level.facing), rate / cutoff)
-        return Ladder(radius, rungs, len(rungs))
+        return EdgeFamily(radius, rungs, len(rungs))
 
-    def end(radius: float, steps: bool, turn: float | None, walls: list[float]) -> Ladder | None:
+    def end(radius: float, steps: bool, turn: float | None, walls: list[float]) -> EdgeFamily | None:
         if radius and turn is not None:  # not a right angle, so no wedge's power laws hold
-            rate = max(_SMOOTH_RATE * cutoff, cutoff / corner_reach(turn, level.mesh.flaw / 10))
-            return short_ladder(radius, max(rate, 3 * level.near / edges.nearest(aperture.z, radius, width)))
+            rate = max(_SMOOTH_RATE * cutoff, cutoff / corner_reach(turn, level.mesh.tolerance / 10))
+            return short_family(radius, max(rate, 3 * level.near / edges.nearest(aperture.z, radius, width)))
         if not (radius or steps):
             return None
         if not steps:
             limit = 4 * level.near / cutoff
             distance = edges.nearest(aperture.z, radius, limit)
-            return short_ladder(radius, 3 * level.near / distance) if 0 < distance < limit else None
+            return short_family(radius, 3 * level.near / distance) if 0 < distance < limit else None
         # At order 0 even the thinnest wire carries the field, so its edge is resolved on the wire's own scale.
         unit = cutoff if order else max(cutoff, _WIRE_RATE / radius)
         if regions[0].eps_r != (regions[1].eps_r if len(regions) > 1 else 1):
-            return _led_in(Ladder(radius, at_edge, len(at_edge)), unit / cutoff, level)  # no wedge's power laws hold
+            return _led_in(
+                EdgeFamily(radius, at_edge, len(at_edge)), unit / cutoff, level
+            )  # no wedge's power laws hold
         limit = min([level.feel / (unit * at_edge[level.free - 1]), *(abs(w - radius) for w in walls if w != radius)])
         limit = min(_clearance(layout, aperture, radius, side, limit) for side in range(len(regions)))
         rate = 0.999 * level.feel / (unit * edges.nearest(aperture.z, radius, limit))
         free = max(level.free, len(_up_to(_edge_rates(level, level.edge.size * 2), min(rate, at_edge[-1]))))
-        return _led_in(Ladder(radius, _edge_rates(level, free), free), unit / cutoff, level)
+        return _led_in(EdgeFamily(radius, _edge_rates(level, free), free), unit / cutoff, level)
 
-    facing: list[tuple[int | None, Ladder]] = []
+    facing: list[tuple[int | None, EdgeFamily]] = []
     neighbours = sorted((abs(edges.z[n] - aperture.z), n) for n in edges.within(aperture.z, 2 * level.near / cutoff))
     for distance, n in neighbours:
         radius = edges.radii[n]
         inside = distance and aperture.inner + distance / 2 < radius < aperture.outer - distance / 2
         if inside and all(abs(radius - taken.radius) > distance for _, taken in facing):
-            facing.append((n, short_ladder(radius, 2 * level.near / distance)))
+            facing.append((n, short_family(radius, 2 * level.near / distance)))
     if not (order or aperture.inner):  # at order 0 the end of a rod holds a charge, which is felt however thin it is
         sizes = [abs(z - aperture.z) for z in edges.rod_points]
         sizes += [distance for distance, n in neighbours if edges.radii[n] <= distance / 2]
-        size = max(min(sizes, default=math.inf), corner_reach(POINT_TURN, level.mesh.flaw) / cutoff)
+        size = max(min(sizes, default=math.inf), corner_reach(POINT_TURN, level.mesh.tolerance) / cutoff)
         if size < 2 * level.near / cutoff:  # no layer can stand on the axis, so these stand beside it
-            facing.append((None, short_ladder(min(size, width / 3), 2 * level.near / size)))
+            facing.append((None, short_family(min(size, width / 3), 2 * level.near / size)))
     inner_end = end(aperture.inner, aperture.steps[0], aperture.turns[0], [region.inner for region in regions])
     return _Choice(
         own,
@@ -266,13 +268,13 @@ def _choose(layout: Layout, aperture: Aperture, edges: Edges, k: float, level: L
     )
 
 
-def _led_in(ladder: Ladder, factor: float, level: Level) -> Ladder:
+def _led_in(family: EdgeFamily, factor: float, level: Level) -> EdgeFamily:
     """With its rates so many times higher, and free rungs that lead up to them."""
     count = math.ceil(math.log(factor) / level.facing.step)
     if not count:
-        return ladder
-    lead = (ladder.rungs[0] * factor ** (n / count) for n in range(count))
-    return Ladder(ladder.radius, (*lead, *(rung * factor for rung in ladder.rungs)), ladder.free + count)
+        return family
+    lead = (family.rates[0] * factor ** (n / count) for n in range(count))
+    return EdgeFamily(family.radius, (*lead, *(rung * factor for rung in family.rates)), family.free + count)
 
 
 def _clearance(layout: Layout, aperture: Aperture, radius: float, side: int, limit: float) -> float:
@@ -313,7 +315,9 @@ def _up_to(rates: tuple[float, ...], rate: float) -> tuple[float, ...]:
 
 def _basis(aperture: Aperture, choice: _Choice, edges: Edges, order: int) -> BasisSpec:
     inner, outer = aperture.inner, aperture.outer
-    ladders = [end._replace(radius=radius) for radius, end in zip((inner, outer), choice.ends, strict=True) if end]
-    facing = [ladder if n is None else ladder._replace(radius=edges.radii[n]) for n, ladder in choice.facing]
-    ladders += [ladder for ladder in facing if inner < ladder.radius < outer]
-    return BasisSpec(inner, outer, choice.own, tuple(ladders), order)
+    edge_families = [
+        end._replace(radius=radius) for radius, end in zip((inner, outer), choice.ends, strict=True) if end
+    ]
+    facing = [family if n is None else family._replace(radius=edges.radii[n]) for n, family in choice.facing]
+    edge_families += [family for family in facing if inner < family.radius < outer]
+    return BasisSpec(inner, outer, choice.own, tuple(edge_families), order)

@@ -9,7 +9,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.exterior.load import OutOfReach
+from hornsim.errors import OutOfReach
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.record import RunningResults
 from hornsim.solver.resonances.peaks import Peak, window_peaks, without_repeats

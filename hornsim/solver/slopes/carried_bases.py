@@ -21,10 +21,10 @@ def carried(drawn: BasisSpec, moved: BasisSpec, level: Level) -> RealArray:
     """The transform from the moved raw functions. It depends on the aperture alone, so both its guides agree."""
     if moved == drawn:
         return _orthonormal(drawn, level)
-    old, new, (te, tm) = carried(drawn, drawn, level), _orthonormal(moved, level), drawn.own
+    old, new, (te, tm) = carried(drawn, drawn, level), _orthonormal(moved, level), drawn.mode_counts
     if new.shape[1] < old.shape[1]:
         raise NotExpandable
-    if not drawn.ladders:
+    if not drawn.edge_families:
         return new
     before, after = (each[:, te : each.shape[1] - tm] for each in (old, new))
     layers = slice(te, len(old) - tm)

@@ -9,8 +9,7 @@ import numpy as np
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.errors import InputError
-from hornsim.exterior.load import OutOfReach
+from hornsim.errors import InputError, OutOfReach
 from hornsim.geometry.structure import Structure
 from hornsim.progress import report
 from hornsim.solver.blocks.band import make_band, split_bands

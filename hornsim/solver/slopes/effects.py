@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
-from hornsim.exterior.load import Exterior
+from hornsim.exterior.response import Exterior
 from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.structure import Flange
 from hornsim.solver.blocks.layout import Layout
@@ -176,7 +176,7 @@ class Adjoint:
         bases = tuple(self._motion.basis(n, setup.plan.bases[n], other) for n in apertures)
         if guide < 0:
             exterior, share = self._moved_exterior(bases, other)
-            loads = [exterior.load(k) for k in self._k.tolist()]
+            loads = [exterior.response(k) for k in self._k.tolist()]
             change = np.stack([new.admittance - old.admittance for new, old in zip(loads, self._loads, strict=True)])
             rows = self._network.response_rows(self.responses[:, : self._count], self._outside, loads)
             return _Term(row / share, -seen @ (change @ self._outside), rows - self.responses)

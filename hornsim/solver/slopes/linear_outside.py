@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.exterior.load import Load
+from hornsim.exterior.response import ExteriorResponse
 from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.slopes.carried_bases import carried
@@ -45,17 +45,17 @@ class LinearOutside:
         solved = list(workers.map(self._solved, range(self.count)))
         terms = solved[0][0].series.shape[1]
 
-        def alike(load: Load) -> Load:
+        def alike(load: ExteriorResponse) -> ExteriorResponse:
             return load._replace(series=np.pad(load.series, [(0, 0), (0, terms), (0, 0)])[:, :terms])
 
         fields = [zip(*map(alike, loads), strict=True) for loads in solved]
         self._values, self._towards = [np.array(field) for field in zip(*fields, strict=True)], []
 
-    def loads(self, layout: Layout) -> dict[float, Load]:
+    def loads(self, layout: Layout) -> dict[float, ExteriorResponse]:
         """By wavenumber."""
         shares = (self._numbers(layout) - self._drawn) @ self._shares
         fields = [np.tensordot([1 - shares.sum(), *shares], values, 1) for values in self._values]
-        return {k: Load(*each) for k, *each in zip(self._k.tolist(), *fields, strict=True)}
+        return {k: ExteriorResponse(*each) for k, *each in zip(self._k.tolist(), *fields, strict=True)}
 
     def _radii(self, layout: Layout) -> list[list[float]]:
         changes = [*(sizes_of(layout) - self._sizes).ravel().tolist(), 0.0]
@@ -64,7 +64,7 @@ class LinearOutside:
     def _numbers(self, layout: Layout) -> RealArray:
         return np.concatenate([*self._radii(layout), shape_numbers(layout, -1)])
 
-    def _solved(self, number: int) -> list[Load]:
+    def _solved(self, number: int) -> list[ExteriorResponse]:
         network, bases = self._network, []
         layout, level = [network.layout, *self._towards][number], LEVELS[network.problem.accuracy.number - 1]
         for node, radii in zip(layout.radiating, self._radii(layout), strict=True):
@@ -73,4 +73,4 @@ class LinearOutside:
             transform = network.setup.block(guide).transforms[face] if drawn.is_round else carried(drawn, moved, level)
             bases.append(Basis(moved).mixed(transform))
         exterior = network.exterior_of(bases, (layout.structure, 1.0))
-        return [exterior.load(k) for k in self._k.tolist()]
+        return [exterior.response(k) for k in self._k.tolist()]

@@ -85,7 +85,7 @@ class Motion:
             own = [end for end in ends if end.value == radius]
             return own[0] if own else Radius(radius, min(self._edges[radius] or still, key=lambda e: abs(e[0] - z))[1])
 
-        return [*ends, *(edge(ladder.radius) for ladder in basis.ladders)]
+        return [*ends, *(edge(family.radius) for family in basis.edge_families)]
 
     def basis(self, aperture: int, basis: BasisSpec, other: int) -> BasisSpec:
         """As it is in one of the other structures."""
@@ -105,13 +105,17 @@ class Motion:
 
 def with_radii(basis: BasisSpec, radii: Sequence[float]) -> BasisSpec:
     """In the order of `Motion.radii`."""
-    ladders = tuple(ladder._replace(radius=radius) for ladder, radius in zip(basis.ladders, radii[2:], strict=True))
-    return basis._replace(inner=radii[0], outer=radii[1], ladders=ladders)
+    edge_families = tuple(
+        family._replace(radius=radius) for family, radius in zip(basis.edge_families, radii[2:], strict=True)
+    )
+    return basis._replace(inner=radii[0], outer=radii[1], edge_families=edge_families)
 
 
 def part_way(start: BasisSpec, end: BasisSpec, share: float) -> BasisSpec:
     """Between two places of one basis."""
-    first, last = ([basis.inner, basis.outer, *(ladder.radius for ladder in basis.ladders)] for basis in (start, end))
+    first, last = (
+        [basis.inner, basis.outer, *(family.radius for family in basis.edge_families)] for basis in (start, end)
+    )
     return with_radii(start, [a + share * (b - a) for a, b in zip(first, last, strict=True)])
 
 

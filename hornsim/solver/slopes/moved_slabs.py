@@ -15,7 +15,7 @@ from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
 from hornsim.fem.slabs.chain import Link, link_at
 from hornsim.fem.slabs.reduction import reduce_interior
 from hornsim.fem.slabs.slab import Slab
-from hornsim.fem.slabs.walls import Walls
+from hornsim.fem.slabs.walls import WallCurves
 from hornsim.solver.blocks.lines import POLE_CLEARANCE
 from hornsim.solver.blocks.taper.block import TaperSpec
 from hornsim.solver.slopes.moved_blocks import spanning
@@ -28,7 +28,7 @@ class Taper:
 
     def __init__(self, spec: TaperSpec, bases: Callable[[], list[Basis]]) -> None:
         self.spec, self._bases = spec, cache(bases)
-        self.slab: Callable[[int], Slab] = cache(partial(spec.slab, Walls(spec.profile)))
+        self.slab: Callable[[int], Slab] = cache(partial(spec.slab, WallCurves(spec.profile)))
 
     def link(self, number: int) -> Link:
         """Of one slab."""
@@ -47,7 +47,7 @@ class Taper:
                 [own.length, spec.eps.real, spec.eps.imag, *(math.log(each) for each in metals if each < math.inf)],
                 self.slab(number - 1).curves[:, -1] if number else [],
                 self.slab(number + 1).curves[:, 0] if number < last else [],
-                *([basis.inner, basis.outer, *(ladder.radius for ladder in basis.ladders)] for basis in faces),
+                *([basis.inner, basis.outer, *(family.radius for family in basis.edge_families)] for basis in faces),
             ]
         )
 
@@ -81,7 +81,7 @@ class _Field:
         reduced = reduce_interior(*self._matrices, link.slab.interior, link.boundary, top, spec.neglect, True)
         assert reduced.fields is not None
         offset = (spec.eps * waves.k**2 - reduced.centre)[:, None]
-        gaps = 1 - offset * reduced.thetas
+        gaps = 1 - offset * reduced.ritz_values
         factors = offset / np.where(np.abs(gaps) < POLE_CLEARANCE, POLE_CLEARANCE, gaps)
         self._fields = reduced.fields
         self._amounts = np.concatenate([waves.outer, factors[..., None] * (reduced.couplings @ waves.outer)], axis=1)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
-from hornsim.exterior.load_fit import LoadFit, fit_loads
+from hornsim.exterior.interpolation import ResponseInterpolant, interpolate_responses
 from hornsim.geometry.parts.curves import part_sides, sampled
 from hornsim.geometry.structure import Structure
 from hornsim.solver.blocks.levels import LEVELS
@@ -100,7 +100,7 @@ class Sweeper:
             found[~is_known] = self.solve(network, k[~is_known], driven)
         return found
 
-    def _fitted_outside(self, network: Network, windows: list[Window]) -> LoadFit | None:
+    def _fitted_outside(self, network: Network, windows: list[Window]) -> ResponseInterpolant | None:
         """Where that is cheaper than a true load for each solve that the windows are likely to want."""
         exterior = network.exterior
         if not (windows and exterior and exterior.paths) or exterior.bytes_each > _LARGE_OUTSIDE:
@@ -109,11 +109,11 @@ class Sweeper:
         solve = partial((self._workers if shared else Workers()).map, network.load)
         low, high = min(window.run.span.low for window in windows), max(window.run.span.high for window in windows)
         wanted = sum(window.likely_samples for window in windows)
-        return fit_loads(
+        return interpolate_responses(
             solve, exterior.paths, low, high, int(wanted), LEVELS[network.problem.accuracy.number - 1].floor
         )
 
-    def _sample(self, network: Network, windows: list[Window], outside: LoadFit | None) -> None:
+    def _sample(self, network: Network, windows: list[Window], outside: ResponseInterpolant | None) -> None:
         """Solves what the windows want, together."""
         while asking := [window for window in windows if window.wants.size]:
             sources = distinct(np.concatenate([window.loads.sources for window in asking]))

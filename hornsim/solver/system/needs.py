@@ -48,7 +48,7 @@ def _building_bytes(spec: BlockSpec | MeshedSpec) -> float:
         return spec.building_bytes
     guide = spec.guide
     if isinstance(guide.extent, TailSpec):
-        radii = 2 + sum(len(basis.ladders) for basis in guide.bases)
+        radii = 2 + sum(len(basis.edge_families) for basis in guide.bases)
         rows = guide.extent.listed * (guide.outer - guide.inner) / math.pi + radii * _TAIL_NODES
     else:
         rows = max(guide.extent)

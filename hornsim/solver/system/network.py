@@ -21,7 +21,7 @@ from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.names import mode_names
 
 if TYPE_CHECKING:
-    from hornsim.exterior.load import Exterior, Load
+    from hornsim.exterior.response import Exterior, ExteriorResponse
 
 KEPT_MARGIN = 1.2  # a port's modes with cutoffs up to this many times the band's top are terminated last of all
 
@@ -54,7 +54,7 @@ class Request(NamedTuple):
     k: RealArray  # (F,)
     terminations: ComplexArray  # (F, W) the admittance that each port mode sees
     sources: IntArray  # (C,)
-    outside: "Callable[[float], Load] | None" = None  # stands in for the exterior's own loads
+    outside: "Callable[[float], ExteriorResponse] | None" = None  # stands in for the exterior's own loads
     taps: Taps = Taps()
 
 
@@ -106,10 +106,10 @@ class Network:
             SETUPS.put(key, exterior, exterior.nbytes, owner)
         return exterior
 
-    def load(self, k: float) -> "Load":
+    def load(self, k: float) -> "ExteriorResponse":
         """The exterior's, as a task for another process."""
         assert self.exterior is not None
-        return self.exterior.load(k)
+        return self.exterior.response(k)
 
     def exterior_of(self, bases: list[Basis], towards: tuple[Structure, float] | None = None) -> "Exterior":
         """The flange or the body of this structure, or a share of the way towards one that differs a little."""
@@ -157,7 +157,9 @@ class Network:
         rows = self.response_rows(voltages, unknowns[:, len(self.modes.names) : first_tap], loads)
         return np.concatenate([rows, remainder[:, first_tap:] @ unknowns], axis=1)
 
-    def response_rows(self, voltages: ComplexArray, fields: ComplexArray, loads: list["Load"]) -> ComplexArray:
+    def response_rows(
+        self, voltages: ComplexArray, fields: ComplexArray, loads: list["ExteriorResponse"]
+    ) -> ComplexArray:
         """From the port modes' voltages and the radiating apertures' unknowns, in which they are linear."""
         if self.exterior is None:
             return voltages
@@ -171,7 +173,7 @@ class Network:
         """Every aperture's unknowns, each (F, size, C), and the port modes' voltages."""
         return self.solution(request)[:2]
 
-    def solution(self, request: Request) -> tuple[list[ComplexArray], ComplexArray, list["Load"]]:
+    def solution(self, request: Request) -> tuple[list[ComplexArray], ComplexArray, list["ExteriorResponse"]]:
         """As `aperture_fields`, with the outside's loads. Sources after the port modes are on radiating functions."""
         steps: list[Step] = []
         unknowns, voltages, loads = self._close(request, self._eliminated(request, steps))

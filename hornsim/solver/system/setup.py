@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.exterior.load import OutOfReach
+from hornsim.errors import OutOfReach
 from hornsim.geometry.structure import Structure
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.cache import BUDGET, SETUPS
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 _LEAST_SHARED_SECONDS = 0.15  # shorter work is done before other processes could start on it
 _SECONDS_PER_TASK = 0.25
-_NEGLECT = 1e-4  # of a mesh's `flaw`: what the reduction of each slab may leave out
+_NEGLECT = 1e-4  # of a mesh's `tolerance`: what the reduction of each slab may leave out
 _MEMORY_CURE = (
     "check the units and the narrowest opening, or free some memory, or ask for less: a looser --tol, a narrower "
     "band or fewer --modes"
@@ -203,7 +203,7 @@ class Setup:
                 problem.band,
                 metal,
                 problem.order,
-                _NEGLECT * fine.flaw,
+                _NEGLECT * fine.tolerance,
             )
         walls = None
         if problem.structure.lossy:

@@ -33,5 +33,5 @@ def spread_taps(bases: list[BasisSpec], is_te: BoolArray) -> Taps:
         return Taps()
     apertures = ((np.arange(_COUNT) + 0.5) * len(bases) / _COUNT).astype(int).tolist()
     # An aperture's own TE modes are its first functions, and its own TM modes its last.
-    functions = (0 if te else -bases[n].own.tm for n, te in zip(apertures, cycle(is_te)))
+    functions = (0 if te else -bases[n].mode_counts.tm for n, te in zip(apertures, cycle(is_te)))
     return Taps(tuple(zip(apertures, functions, strict=True)))

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, RealArray
-from hornsim.exterior.load import Load, Paths, Rings
+from hornsim.exterior.response import ExteriorResponse, PathLengths, Rings
 from hornsim.fem.triangles.mesh import Domain, mesh_of
 from hornsim.fem.triangles.openings import tie_to
-from hornsim.fem.triangles.reduction import Reduced, Solved, reduce_across, solve_at
+from hornsim.fem.triangles.reduction import DirectSolves, ReducedSystem, reduce_across, solve_at
 from hornsim.fem.triangles.sampling import field_at
 from hornsim.fem.triangles.sphere import FarWaves, Sphere, make_sphere
 from hornsim.fem.triangles.system import System
@@ -105,7 +105,7 @@ class PartsBlock(NamedTuple):
     """Ready for any frequency of its band."""
 
     spec: PartsSpec
-    reduced: Reduced | Solved
+    reduced: ReducedSystem | DirectSolves
     transforms: list[RealArray]  # for each aperture, from its raw functions to those used here
 
     @property
@@ -152,14 +152,14 @@ class MeshedExterior:
         self._far = FarWaves(self._sphere, block.spec.outside.mouth, block.spec.band.high)
         self.terms, self.seconds_each, self.bytes_each = self._far.terms, block.reduced.seconds_each, 4 * block.nbytes
         self.nbytes = block.nbytes
-        self.paths: Paths | None = None
+        self.paths: PathLengths | None = None
 
-    def load(self, k: float) -> Load:
+    def response(self, k: float) -> ExteriorResponse:
         admittance, outgoing = self.block.reduced.respond(k)
         dissipation = np.zeros_like(admittance)
         if self.block.reduced.is_lossy:
             dissipation += admittance.real - outgoing.conj().T @ (self._sphere.admittances(k).real[:, None] * outgoing)
-        return Load(admittance, self._far.series(k, outgoing), dissipation)
+        return ExteriorResponse(admittance, self._far.series(k, outgoing), dissipation)
 
     def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
         raise TypeError("a meshed outside has its field from its block, and not from currents")

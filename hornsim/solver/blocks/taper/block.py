@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, RealArray
-from hornsim.fem.slabs.chain import Link, Metal, link_at
+from hornsim.fem.slabs.chain import GuideMetal, Link, link_at
 from hornsim.fem.slabs.slab import Slab
-from hornsim.fem.slabs.slicing import Slice
-from hornsim.fem.slabs.walls import Profile, Walls
+from hornsim.fem.slabs.slicing import SlabSpec
+from hornsim.fem.slabs.walls import WallCurves, WallProfile
 from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.lines import POLE_CLEARANCE
@@ -28,7 +28,7 @@ class _Piece(NamedTuple):
 
     kept: int
     high: Array  # (band nodes, N × N) all that is smooth across the band
-    centre: float  # the rest is as in `Reduced`, for the poles near the band
+    centre: float  # the rest is as in `PoleExpansion`, for the poles near the band
     thetas: RealArray
     couplings: RealArray
     surface: RealArray | None
@@ -48,14 +48,14 @@ class _Piece(NamedTuple):
 class TaperSpec(NamedTuple):
     """All that decides such a block."""
 
-    profile: Profile
-    slices: tuple[Slice, ...]
+    profile: WallProfile
+    slices: tuple[SlabSpec, ...]
     bases: tuple[BasisSpec, ...]  # as `Guide.apertures`
     scalers: tuple[GuideSpec, ...]
     starts: int  # how many of the apertures are at the guide's start
     eps: complex
     band: Band
-    metal: Metal
+    metal: GuideMetal
     order: int
     neglect: float  # as for `reduce_interior`
 
@@ -87,11 +87,11 @@ class TaperSpec(NamedTuple):
 
     def links(self, bases: Sequence[Basis]) -> list[Link]:
         """`bases` are the apertures' orthonormal functions."""
-        walls, apertures = Walls(self.profile), (bases[: self.starts], bases[self.starts :])
+        walls, apertures = WallCurves(self.profile), (bases[: self.starts], bases[self.starts :])
         slabs = [self.slab(walls, n) for n in range(len(self.slices))]
         return [link_at(n, slabs.__getitem__, len(slabs), apertures, self.metal) for n in range(len(slabs))]
 
-    def slab(self, walls: Walls, number: int) -> Slab:
+    def slab(self, walls: WallCurves, number: int) -> Slab:
         """`walls` are those of its profile."""
         faces = self.bases[: self.starts] * (not number), self.bases[self.starts :] * (number == len(self.slices) - 1)
         edges = [[radius for basis in face for radius in (basis.inner, basis.outer)] for face in faces]
@@ -103,11 +103,11 @@ class TaperSpec(NamedTuple):
         order, top = _kept_first(link, is_first), self.eps.real * self.band.high**2
         square = np.ix_(order, order)
         reduced = reduce_interior(*link.slab.matrices(), link.slab.interior, link.boundary[:, order], top, self.neglect)
-        is_low = reduced.thetas * (self.band.low_cutoff(self.eps.real) ** 2 - reduced.centre) > 1
+        is_low = reduced.ritz_values * (self.band.low_cutoff(self.eps.real) ** 2 - reduced.centre) > 1
         k, far = np.array(self.band.nodes), reduced.couplings[~is_low]
         s, factors = (
             (self.eps * k**2)[:, None, None],
-            _pole_factors(reduced.centre, reduced.thetas[~is_low], k, self.eps),
+            _pole_factors(reduced.centre, reduced.ritz_values[~is_low], k, self.eps),
         )
         plain = reduced.value - (s - reduced.centre) * reduced.slope + link.stiffness[square] - s * link.mass[square]
         high = far.T @ (factors[..., None] * far) - plain / k[:, None, None]
@@ -115,7 +115,7 @@ class TaperSpec(NamedTuple):
             link.sizes[1] + link.sizes[0] * is_first,
             high.reshape(len(k), -1),
             reduced.centre,
-            reduced.thetas[is_low],
+            reduced.ritz_values[is_low],
             reduced.couplings[is_low],
             None if link.surface is None else link.surface[square],
         )

@@ -3,9 +3,9 @@
 import math
 from functools import lru_cache
 
-from hornsim.fem.slabs.chain import Metal, Shoulder
-from hornsim.fem.slabs.slicing import Corner, Fineness, Slice, slice_walls
-from hornsim.fem.slabs.walls import Profile, Walls
+from hornsim.fem.slabs.chain import GuideMetal, Shoulder
+from hornsim.fem.slabs.slicing import MeshAccuracy, MetalCorner, SlabSpec, slice_walls
+from hornsim.fem.slabs.walls import WallCurves, WallProfile
 from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.solver.blocks.layout import Guide, Layout
 from hornsim.solver.blocks.metal import Metals
@@ -16,12 +16,14 @@ from hornsim.solver.blocks.plan import Edges
 _LOSSY_TURN = 0.5
 
 
-def taper_slices(layout: Layout, guide: Guide, edges: Edges, k: float, order: int, fine: Fineness) -> tuple[Slice, ...]:
+def taper_slices(
+    layout: Layout, guide: Guide, edges: Edges, k: float, order: int, fine: MeshAccuracy
+) -> tuple[SlabSpec, ...]:
     """For wavenumbers up to `k` in free space."""
     reach = max(guide.region.outer, guide.last.outer)
     nearby = edges.within(guide.start + guide.length / 2, guide.length / 2 + reach)
     corners = [
-        Corner(edges.z[n] - guide.start, edges.radii[n], math.pi / 2)
+        MetalCorner(edges.z[n] - guide.start, edges.radii[n], math.pi / 2)
         for n in nearby
         if not guide.start - SAME_PLACE <= edges.z[n] <= guide.start + guide.length + SAME_PLACE
     ]
@@ -34,7 +36,7 @@ def taper_slices(layout: Layout, guide: Guide, edges: Edges, k: float, order: in
             ):
                 turn = math.pi / 2 * steps if turn is None else turn
                 turn = turn if abs(turn) >= least or not radius else least
-                corners += [Corner(side * guide.length, radius, turn)] * bool(turn)
+                corners += [MetalCorner(side * guide.length, radius, turn)] * bool(turn)
                 cuts[side].extend([radius] * (face.inner < radius < face.outer))
     rate = k * math.sqrt(guide.region.eps_r)
     return _slices(guide.profile, tuple(corners), tuple(map(tuple, cuts)), rate, order, fine)
@@ -42,17 +44,17 @@ def taper_slices(layout: Layout, guide: Guide, edges: Edges, k: float, order: in
 
 @lru_cache(maxsize=64)
 def _slices(
-    profile: Profile,
-    corners: tuple[Corner, ...],
+    profile: WallProfile,
+    corners: tuple[MetalCorner, ...],
     cuts: tuple[tuple[float, ...], ...],
     k: float,
     order: int,
-    fine: Fineness,
-) -> tuple[Slice, ...]:
-    return slice_walls(Walls(profile), corners, cuts, k, order, fine)
+    fine: MeshAccuracy,
+) -> tuple[SlabSpec, ...]:
+    return slice_walls(WallCurves(profile), corners, cuts, k, order, fine)
 
 
-def taper_metal(layout: Layout, guide: Guide, metals: Metals) -> Metal:
+def taper_metal(layout: Layout, guide: Guide, metals: Metals) -> GuideMetal:
     """Its two walls, and whatever of its two faces is not aperture."""
     thickest = max(guide.pieces, key=lambda piece: piece.region.inner)
     inner, outer = (metals.conductivity(thickest.section, r) for r in (thickest.region.inner, thickest.region.outer))
@@ -65,4 +67,4 @@ def taper_metal(layout: Layout, guide: Guide, metals: Metals) -> Metal:
         for low, high in zip(radii[::2], radii[1::2], strict=True):
             if low < high:
                 shoulders.append(Shoulder(side, low, high, metals.conductivity(section, (low + high) / 2)))
-    return Metal(inner, outer, tuple(shoulders))
+    return GuideMetal(inner, outer, tuple(shoulders))

@@ -30,7 +30,7 @@ class Face(NamedTuple):
 
 def face_of(basis: Basis, modes: GuideModes) -> Face:
     """Of one of the guide's apertures."""
-    return Face(*basis.spec.own, basis.is_orthogonal and modes.is_filled_by(basis), basis.ends, basis.te_size)
+    return Face(*basis.spec.mode_counts, basis.is_orthogonal and modes.is_filled_by(basis), basis.ends, basis.te_size)
 
 
 def add_sum(total: Array, factors: Array, left: RealArray, right: RealArray, te: int, p: Face, q: Face) -> None:

@@ -91,7 +91,7 @@ class _Rows:
         plain = [side.overlaps(*(each[number, face, :, :stop] for each in rows)) for face, side in enumerate(sides)]
         factors = self._factors[:, number, :, :, :stop]
         factors = factors.real if self._is_real[number] else factors
-        faces, high = [Face(*basis.spec.own, False, basis.ends, basis.te_size) for basis, _ in mouths], {}
+        faces, high = [Face(*basis.spec.mode_counts, False, basis.ends, basis.te_size) for basis, _ in mouths], {}
         for p, q in (0, 0), (0, 1), (1, 1):
             sums = _sums(factors[q - p], plain[p], self._weighted(number, p, q, plain[q]))
             is_wide = disk_sums.are_wide_disks(faces[p], faces[q], (len(sides[p].places), len(sides[q].places)))
@@ -117,7 +117,7 @@ class _Rows:
 
 def _coincidences(cutoffs: RealArray, unit: RealArray, guides: list[GuideSpec]) -> BoolArray:
     """(G,) whether any of the cutoffs (G, face, type, M) is an own mode's. Those are the first of `unit` (type, M)."""
-    counts = np.array([[max(basis.own) for basis in guide.bases] for guide in guides])[..., None]
+    counts = np.array([[max(basis.mode_counts) for basis in guide.bases] for guide in guides])[..., None]
     found = np.zeros(len(guides), bool)
     for kind, own in enumerate(unit):
         nearest = np.searchsorted((own[1:] + own[:-1]) / 2, cutoffs[:, :, kind])

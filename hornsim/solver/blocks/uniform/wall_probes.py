@@ -62,8 +62,10 @@ class _Edges:
         for z, bases in zip((0.0, length), faces, strict=True):
             for basis in bases:
                 self._sizes |= {complex(z, r): 1 / basis.cutoff for r in (basis.inner, basis.outer) if r}
-                self._sizes |= {complex(z, r): 1 / (basis.rate_unit(r) * rungs[-1]) for r, rungs, _ in basis.ladders}
-                self._sharp |= {complex(z, r) for r, rungs, _ in basis.ladders if rungs[-1] > _EDGE_RATE}
+                self._sizes |= {
+                    complex(z, r): 1 / (basis.rate_unit(r) * rungs[-1]) for r, rungs, _ in basis.edge_families
+                }
+                self._sharp |= {complex(z, r) for r, rungs, _ in basis.edge_families if rungs[-1] > _EDGE_RATE}
 
     def scale(self, point: complex) -> float:
         """The distance within which the field near a point is smooth."""

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 from hornsim.arrays import ComplexArray, RealArray
 
 
-class Load(NamedTuple):
+class ExteriorResponse(NamedTuple):
     """At one frequency, for the n functions of all the radiating apertures."""
 
     admittance: ComplexArray  # (n, n) relative to free space
@@ -27,7 +27,7 @@ class Rings(NamedTuple):
     order: int
 
 
-class Paths(NamedTuple):
+class PathLengths(NamedTuple):
     """The ways, in mm, that the waves which make up a load have gone: all that count are within `spread` of `delay`."""
 
     delay: float
@@ -41,14 +41,10 @@ class Exterior(Protocol):
     seconds_each: float  # a rough time for one load
     bytes_each: int  # and the memory that it takes meanwhile
     nbytes: int  # and holds
-    paths: Paths | None  # None if it could trap a wave, and so resonate sharply
+    paths: PathLengths | None  # None if it could trap a wave, and so resonate sharply
 
-    def load(self, k: float) -> Load: ...
+    def response(self, k: float) -> ExteriorResponse: ...
 
     def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
         """The sources of the outside field in free space, about `spacing` apart, for given aperture unknowns."""
         ...
-
-
-class OutOfReach(Exception):
-    """This level would take more memory than a machine can be expected to have."""
