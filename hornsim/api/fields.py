@@ -12,8 +12,8 @@ from hornsim.api.provenance import Result, origin_stage, recorded
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import InputError, warn
-from hornsim.figures.field_grids import CrossSection, Plane, check_plane, cross_section, planes
-from hornsim.figures.field_map import FieldMap, field_map
+from hornsim.figures.fields.grids import CrossSection, Plane, check_plane, cross_section, planes
+from hornsim.figures.fields.map import FieldMap, field_map
 from hornsim.output.files import staged, write_chunks, write_file
 from hornsim.output.plots.plotting import default_settings, optional_plots
 from hornsim.output.tables import field_data

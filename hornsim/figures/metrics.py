@@ -8,7 +8,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.figures.beam import cone, gaussian_beam, phase_centre
+from hornsim.figures.beam_fits import cone, gaussian_beam, phase_centre
 from hornsim.figures.budget import power_budget
 from hornsim.figures.far_field import FarField, axis_slope, co_and_cross
 from hornsim.figures.levels import axial_ratio_db, decibels, power, share

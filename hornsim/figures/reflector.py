@@ -7,7 +7,7 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.errors import InputError
-from hornsim.figures.beam import Cone
+from hornsim.figures.beam_fits import Cone
 from hornsim.figures.far_field import FarField, co_and_cross
 from hornsim.figures.levels import decibels, power, share
 

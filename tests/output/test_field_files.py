@@ -11,7 +11,7 @@ from structures import solved, wavenumber
 
 import hornsim
 from hornsim.figures.aperture import far_field
-from hornsim.figures.field_points import field_on_grid
+from hornsim.figures.fields.points import field_on_grid
 from hornsim.output.plots.field_plot import fields_figure
 
 CHOKE = Path(__file__).parent.parent / "data" / "inputs" / "set_back_choke"

@@ -11,7 +11,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.figures.beam import cone, phase_centre
+from hornsim.figures.beam_fits import cone, phase_centre
 from hornsim.figures.dish.description import Dish
 from hornsim.figures.far_field import FarField, co_and_cross
 from hornsim.waveguide.bessel import bessel_j

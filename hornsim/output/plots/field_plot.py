@@ -9,7 +9,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.figures.field_map import FieldMap
+from hornsim.figures.fields.map import FieldMap
 from hornsim.figures.levels import decibels, power
 from hornsim.output.plots.drawing import draw_metal
 from hornsim.output.plots.style import COLOURS, legend, titled

@@ -7,7 +7,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray
 from hornsim.constants import FREE_SPACE_IMPEDANCE, WAVENUMBER_PER_HZ
-from hornsim.figures.field_grids import CrossSection, Plane
+from hornsim.figures.fields.grids import CrossSection, Plane
 from hornsim.output.tables import cells
 from hornsim.output.tables.csv_table import ascii_line, header
 

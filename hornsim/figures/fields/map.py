@@ -6,7 +6,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED
-from hornsim.figures.field_points import body_corners, in_the_open, open_field
+from hornsim.figures.fields.points import body_corners, in_the_open, open_field
 from hornsim.geometry.parts.curves import part_sides, sampled
 from hornsim.geometry.structure import Structure
 from hornsim.solver.fields import FieldSolution

@@ -9,8 +9,8 @@ import numpy as np
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import InputError
-from hornsim.figures.field_map import shown_extent
-from hornsim.figures.field_points import body_corners, field_on_grid
+from hornsim.figures.fields.map import shown_extent
+from hornsim.figures.fields.points import body_corners, field_on_grid
 from hornsim.solver.fields import FieldSolution
 
 MAX_POINTS = 501  # along each side of a plane: its CSV file is then 30 MB a frequency

@@ -1,0 +1,1 @@
+"""The near field: in the feed and round it, on planes and cross-sections."""
