@@ -11,14 +11,14 @@ from hornsim.solver.scattering import Scattering
 
 
 def warn_of_resonances(found: Scattering) -> None:
-    """Of those between the points of a sweep."""
+    """Warns of the resonances that a sweep's search has listed."""
     if found.between is None or not (resonances := found.between.resonances):
         return
     worst = max(resonances, key=lambda resonance: resonance.reflection)
     count = "a narrow resonance lies" if len(resonances) == 1 else f"{len(resonances):,} narrow resonances lie"
     digits = 3 + math.ceil(math.log10(worst.q))  # enough to land on it
     message = (
-        f"{count} between the sweep's points; the return loss falls to {return_loss(worst.reflection):.2f} dB at "
+        f"{count} within the sweep; the return loss falls to {return_loss(worst.reflection):.2f} dB at "
         f"{worst.hertz / 1e9:.{digits}g} GHz, with a Q of {worst.q:,.0f}; see resonances.csv"
     )
     if found.structure.conductivity is None:

@@ -175,3 +175,15 @@ def test_a_pole_is_recovered_from_a_fit_and_from_its_skirt(place, log_width, pha
     assert found.found[0]
     assert abs(found.pole[0] - pole) < 1e-3 * pole.imag
     assert found.residue[0] == pytest.approx(residue, rel=1e-2)
+
+
+@pytest.mark.parametrize("conductivity", [None, 1.4e6])
+def test_a_resonance_is_listed_wherever_the_points_fall(conductivity):
+    structure = stack(*TRAP, conductivity=conductivity)
+    (stepped_over,) = between(structure, 11.5e9, 12e9, 2).resonances
+    width = stepped_over.hertz / stepped_over.q
+    sweeps = [(point - 1e8, point + 1e8, 3) for point in stepped_over.hertz + width * np.array([0, 0.3, -0.5])]
+    for sweep in [*sweeps, (11.5e9, 12e9, 2001)]:
+        (found,) = between(structure, *sweep).resonances
+        assert found.hertz == pytest.approx(stepped_over.hertz, abs=0.2 * width)
+        assert found.reflection == pytest.approx(alone(structure, found.hertz), rel=0.01)

@@ -57,7 +57,7 @@ def _band_lines(scattering: Scattering, between: Between, columns: Columns, show
         some = f", the worst {len(resonances)} of {len(between.resonances):,}" * (
             len(resonances) < len(between.resonances)
         )
-        yield f"Resonances between the points{some}:"
+        yield f"Resonances{some}:"
         cells = [
             (
                 f"{r.hertz / 1e9:.{max(6, math.ceil(math.log10(r.q)) + 1)}f}",

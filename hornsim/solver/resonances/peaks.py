@@ -1,5 +1,6 @@
 """The peaks of the reflection that a window's fit holds. Nothing here takes a true solve."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -41,6 +42,15 @@ class Peak(NamedTuple):
     def reflection(self) -> float:
         """|S11|, which a passive feed keeps under 1."""
         return min(abs(self.s11), 1.0)
+
+    def background(self, path: float) -> float:
+        """|S11| at the crest without its pole's term, in a feed whose `round_trip` is `path`.
+
+        It is infinite unless the peak is narrower than any ripple of that feed, and so plainly a trapped wave.
+        """
+        if self.pole is None or abs(self.pole.imag) * path > _RIPPLE_RADIANS:
+            return math.inf
+        return abs(self.s11 - self.residue / (self.k - self.pole))
 
 
 class _Reflection:

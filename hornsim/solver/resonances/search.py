@@ -69,12 +69,15 @@ class Search:
         spans: Sequence[Span],
     ) -> None:
         self._record, self._sweeper, self._network_for, self._spans = record, sweeper, network_for, spans
+        self._path = round_trip(record.structure)
         self._followed: list[Followed] = []
 
     def fitted_peaks(self, network: Network) -> list[Peak]:
         """Those of the sweep that has just been made with this network."""
-        drives, path = partial(self._record.drives, network), round_trip(self._record.structure)
-        return without_repeats([p for window in self._sweeper.searched for p in window_peaks(window, drives, path)])
+        drives = partial(self._record.drives, network)
+        return without_repeats(
+            [p for window in self._sweeper.searched for p in window_peaks(window, drives, self._path)]
+        )
 
     def follow(self, peaks: list[Peak], band: Span, number: int) -> None:
         """Takes those that matter among one band's peaks from level `number` upwards. Its points must be solved."""
@@ -107,7 +110,7 @@ class Search:
             if id(one.peak) not in kept or not self._is_between(one.peak.k):
                 continue
             found = one.as_resonance()
-            counts = one.stands_out and found.reflection >= _WORSE * self._beside(one.peak.k, points)
+            counts = one.stands_out and found.reflection >= _WORSE * self._baseline(one.peak, points)
             is_worst = found.reflection > (worst.reflection if worst else points.max())
             if not counts and not is_worst:
                 continue
@@ -123,20 +126,25 @@ class Search:
         if one.error <= _SETTLED * one.half_width:
             return False
         points = self._record.reflections()
-        return one.peak.reflection > _MARGIN * min(_WORSE * self._beside(one.peak.k, points), points.max())
+        return one.peak.reflection > _MARGIN * min(_WORSE * self._baseline(one.peak, points), points.max())
 
     def _is_between(self, k: float) -> bool:
         return any(low < k < high for low, high in self._spans)
 
-    def _beside(self, k: float, points: RealArray) -> float:
-        """The worse of the points on either side."""
-        after = int(np.clip(np.searchsorted(self._record.k, k), 1, len(points) - 1))
-        return float(max(points[after - 1], points[after], _LEAST_REFLECTION))
+    def _baseline(self, peak: Peak, points: RealArray) -> float:
+        """The reflection over which a peak must rise to be listed, given that at the sweep's points.
+
+        A narrow peak's own background does not depend on where the points fall. The points on either side count too,
+        so that a broad resonance is listed where the sweep steps over it.
+        """
+        after = int(np.clip(np.searchsorted(self._record.k, peak.k), 1, len(points) - 1))
+        beside = float(max(points[after - 1], points[after]))
+        return max(min(beside, peak.background(self._path)), _LEAST_REFLECTION)
 
     def _that_matter(self, peaks: list[Peak]) -> list[Peak]:
         points = self._record.reflections()
         peaks = [peak for peak in peaks if self._is_between(peak.k)]
-        wanted = [p for p in peaks if p.at_most > _MARGIN * _WORSE * self._beside(p.k, points)]
+        wanted = [p for p in peaks if p.at_most > _MARGIN * _WORSE * self._baseline(p, points)]
         rest = [p for p in peaks if p not in wanted and p.reflection > points.max() + _LEAST_REFLECTION]
         return without_repeats(wanted + sorted(rest, key=lambda peak: peak.reflection)[-1:])
 
