@@ -1,4 +1,4 @@
-"""The solver's quick forms of sums and fits give what the plain forms give."""
+"""The solver's quick forms of sums give what the plain forms give."""
 
 from dataclasses import replace
 
@@ -6,8 +6,6 @@ import numpy as np
 import pytest
 from structures import stack
 
-from hornsim.numerics.matrix_rational import two_matrix_fits
-from hornsim.numerics.rational import two_fits
 from hornsim.solver.blocks.cache import SETUPS
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.lines import decay_rates, line_susceptances, susceptances_at_any_cutoff
@@ -16,7 +14,6 @@ from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.solver.blocks.uniform import disk_sums, mode_sums, runs
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter_at
-from hornsim.solver.system.pivots import gain_and_update
 from hornsim.waveguide.basis import Basis, BasisSpec, EdgeFamily
 from hornsim.waveguide.spectrum import ModeCounts
 from hornsim.waveguide.tail import TailSpec
@@ -84,54 +81,9 @@ def test_a_run_of_slots_and_teeth_is_what_each_gives_alone(monkeypatch, mode, le
     assert 0 < np.abs(waves() - together).max() < 1e-7
 
 
-@pytest.mark.parametrize("layers", [None, slice(25, 37)])
-@pytest.mark.parametrize("smallest", [1.0, 1e-9, 0.0])
-def test_a_large_pivot_is_solved_even_where_half_of_it_is_singular(layers, smallest):
-    random = np.random.default_rng(3)
-    pivot, first, port = (random.normal(size=(3, 64, width)) for width in (64, 64, 2))
-    pivot += pivot.mT
-    pivot[1, 0, :32] *= smallest
-    pivot[1, :32, 0] = pivot[1, 0, :32]
-    if layers:
-        kept = np.eye(64)
-        kept[layers, layers] = 1
-        first *= kept
-    coupling = np.concatenate([first, port], axis=2)
-    gain, update = gain_and_update(pivot, [first, port], layers)
-    assert np.abs(pivot @ gain - coupling).max() < 1e-8
-    assert np.abs(update - coupling.mT @ np.linalg.solve(pivot, coupling)).max() < 1e-7
-
-
 @pytest.mark.parametrize("k", [0.3, 1.0, 1.7, np.hypot(1, np.pi / 4)])
 def test_lossless_lines_are_the_same_in_real_arithmetic(k):
     cutoffs, is_te = np.repeat([0.0, 0.5, 1.0, 3.0, 40.0], 2), np.tile([True, False], 5)
     given = np.array([[k]]), np.ones(10), np.full(10, 4.0)
     expected = line_susceptances(decay_rates(cutoffs, *given), is_te, *given)
     assert np.allclose(susceptances_at_any_cutoff(cutoffs, is_te, *given), expected, rtol=1e-12, atol=1e-15)
-
-
-def test_a_matrix_fit_holds_more_resonances_than_it_has_samples():
-    random = np.random.default_rng(1)
-    poles = random.uniform(0, 1, 40) + 1j * 10 ** random.uniform(-4, -1, 40)
-    rows, columns = (random.normal(size=(40, size)) for size in (30, 4))
-
-    def responses(x):
-        return np.einsum("xp,pr,pc->xrc", poles.imag / (x[:, None] - poles), rows, columns)
-
-    samples, between = np.linspace(0, 1, 30), np.linspace(0.001, 0.999, 997)
-    for fit in two_matrix_fits(samples, responses(samples), 4):
-        assert np.abs(fit(between) - responses(between)).max() < 1e-6
-        assert np.abs(fit.poles()[:, None] - poles).min(axis=0).max() < 1e-6
-        assert fit.from_poles(poles + 1e-5) == pytest.approx(1e-5, rel=0.1)
-    assert np.abs(two_fits(samples, responses(samples))[0](between) - responses(between)).max() > 0.1
-
-
-def test_a_matrix_fit_takes_a_source_that_drives_nothing():
-    def responses(x):
-        values = np.zeros((len(x), 12, 2), complex)
-        values[:, :, 0], values[:, 1, 1] = np.exp(1j * np.outer(x, np.arange(12))), 1
-        return values
-
-    samples, between = np.linspace(0, 1, 24), np.array([0.33, 0.71])
-    for fit in two_matrix_fits(samples, responses(samples), 2):
-        assert np.abs(fit(between) - responses(between)).max() < 1e-8

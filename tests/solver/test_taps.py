@@ -1,12 +1,14 @@
 """Taps spare a sweep true solves, and change none of its results."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 from structures import shallow_slotted_horn, solved
 
-from hornsim.geometry.structure import Flange
+import hornsim
+from hornsim.geometry.structure import Flange, Region
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Options, Span
@@ -59,3 +61,32 @@ def test_taps_spare_a_third_of_a_searchs_true_solves_and_find_the_same_resonance
     for one, other in zip(tapped, plain, strict=True):
         assert abs(one.hertz - other.hertz) < 0.2 * other.hertz / other.q
         assert one.reflection == pytest.approx(other.reflection, rel=0.02)
+
+
+def test_a_sweep_of_a_tube_that_ends_among_grooves_equals_its_points_solved_alone():
+    design = Path(__file__).parents[1] / "data" / "inputs" / "tube_among_grooves"
+    swept = hornsim.solve(design, "11GHz:13GHz:3", jobs=1)
+    for row, hertz in enumerate(swept.frequencies):
+        assert np.abs(swept.s[row] - hornsim.solve(design, hertz, jobs=1).s[0]).max() < 1e-3
+
+
+@pytest.mark.parametrize(
+    "tubes",
+    [[(0, 9)], [(0, 21), (0, 6)], [(0, 31)], [(12, 31)], [(0, 11), (19, 31)], [(5, 26)]],
+    ids=["launcher", "nested", "throughout", "at the output", "at both ends", "afloat"],
+)
+@pytest.mark.parametrize("outside", [None, Flange()], ids=str)
+def test_taps_change_no_wave_however_the_ports_are_arranged(tubes, outside):
+    sections = []
+    for n, section in enumerate(HORN.sections[:31]):
+        bores = sorted(7.0 - 3 * number for number, (first, stop) in enumerate(tubes) if first <= n < stop)
+        walls = [0.0, *(radius for bore in bores for radius in (bore, bore + 0.5)), section.regions[0].outer]
+        sections.append(replace(section, regions=tuple(map(Region, walls[::2], walls[1::2]))))
+    k = np.array([0.3, 0.33])
+    network = Network(Problem(replace(HORN, sections=tuple(sections), outside=outside), make_band(k, 3), LEVELS[0]))
+    sources = np.arange(len(network.modes.names))
+    plain, taps = Request(k, network.modes.lines(k)[1], sources), network.taps(sources)
+    tapped, (fields, _) = network.respond(plain._replace(taps=taps)), network.aperture_fields(plain)
+    rest, read = np.split(tapped[:, :, : len(sources)], [-len(taps.places)], axis=1)
+    assert np.abs(rest - network.respond(plain)).max() < 1e-9
+    assert np.abs(read - np.stack([fields[n][:, function] for n, function in taps.places], axis=1)).max() < 1e-9

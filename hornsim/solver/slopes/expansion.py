@@ -10,10 +10,11 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from hornsim.arrays import Array, ComplexArray, RealArray
+from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Structure
+from hornsim.numerics.elimination import Entry, Stage, schur_complement, side_by_side
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.levels import Level
@@ -25,14 +26,11 @@ from hornsim.solver.slopes.linear_outside import LinearOutside
 from hornsim.solver.slopes.motion import ROUNDING, is_alike, layout_near
 from hornsim.solver.slopes.quadratic_blocks import QuadraticBlock, quadratic_blocks
 from hornsim.solver.slopes.stencils import NotExpandable, sizes_of, stencils
-from hornsim.solver.system.elimination import Front, spans_of
 from hornsim.solver.system.network import Network, Request
 from hornsim.solver.system.setup import Problem
 from hornsim.workers.base import Workers
 
 _GUIDES_PER_TASK = 16
-
-Entries = Iterable[tuple[int, int, Array]]
 
 
 class Expansion:
@@ -136,36 +134,20 @@ class Expansion:
         last = [*range(len(layout.apertures), len(layout.apertures) + len(layout.ports)), *layout.radiating]
         moving = [block for block in self._blocks if changes[:, block.stencil.places].any()]
         still = [block for block in self._blocks if not changes[:, block.stencil.places].any()]
-        shared = []
+        shared: list[Entry] = []
         if still:
             wanted = {*last, *(node for block in moving for node in block.nodes)}
-            spans = spans_of(sorted(wanted & {node for block in still for node in block.nodes}), sizes)
-            matrix = _eliminated([], still, changes[:1], spans, count)
-            for p, q in combinations_with_replacement(spans, 2):
-                if (part := matrix[:, spans[p], spans[q]]).any():
-                    shared.append((p, q, (part if layout.structure.lossy else part.real).repeat(len(changes), axis=0)))
-        matrix = _eliminated(shared, moving, changes, spans_of(last, sizes), count)
+            kept = {node: sizes[node] for node in sorted(wanted & {node for block in still for node in block.nodes})}
+            matrix = schur_complement(_stages(still, changes[:1]), kept, count)
+            spans = zip(kept, side_by_side(kept.values()), strict=True)
+            for (p, rows), (q, columns) in combinations_with_replacement(spans, 2):
+                if (part := matrix[:, rows, columns]).any():
+                    shared.append((p, q, part.repeat(len(changes), axis=0)))
+        stages = [Stage(0, shared), *_stages(moving, changes)]
+        matrix = schur_complement(stages, {node: sizes[node] for node in last}, count * len(changes))
         return matrix.reshape(count, len(changes), *matrix.shape[1:])
 
 
-def _eliminated(
-    given: Entries, blocks: list[QuadraticBlock], changes: RealArray, kept: dict[int, slice], count: int
-) -> ComplexArray:
-    """(F × N, n, n) on the `kept` nodes, from some entries and those of blocks in their order along the axis."""
-    front, waiting = Front(), set[int]()
-    beyond = 1 + max([*kept, *(node for block in blocks for node in block.nodes)])
-
-    def stages() -> Iterator[tuple[int, Entries]]:
-        yield 0, given
-        yield from ((min(block.nodes), block.entries(changes)) for block in blocks)
-        yield beyond, ()
-
-    for first, entries in stages():
-        for node in sorted(node for node in waiting if node < first):
-            front.eliminate(node)
-            waiting.remove(node)
-        for p, q, entry in entries:
-            waiting |= {p, q} - kept.keys()
-            p, q = (node + beyond * (node in kept) for node in (p, q))  # a front eliminates its lowest node
-            front.add(*((p, q, entry) if p <= q else (q, p, entry.mT)))
-    return front.remainder({node + beyond: span for node, span in kept.items()}, count * len(changes))
+def _stages(blocks: list[QuadraticBlock], changes: RealArray) -> Iterator[Stage]:
+    """The entries of blocks that are in their order along the axis, after the changes (N, places)."""
+    return (Stage(min(block.nodes), block.entries(changes)) for block in blocks)

@@ -1,6 +1,5 @@
 """The linear system of one band at one accuracy, from the apertures' unknowns to the ports' voltages."""
 
-import itertools
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -9,12 +8,12 @@ import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.geometry.structure import Outline, Structure, Wall
+from hornsim.numerics.elimination import Entry, Stage, Step, back_substitute, schur_complement, side_by_side
 from hornsim.solver.blocks.cache import SETUPS
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.solver.blocks.plan import tail_for
 from hornsim.solver.blocks.uniform.sums import Block, BlockSpec, low_factors, susceptances
-from hornsim.solver.system.elimination import Front, Step, spans_of
 from hornsim.solver.system.setup import Problem, Setup
 from hornsim.solver.system.taps import Taps, spread_taps
 from hornsim.waveguide.basis import Basis
@@ -29,8 +28,6 @@ KEPT_MARGIN = 1.2  # a port's modes with cutoffs up to this many times the band'
 # designed length, such as a quarter wave, makes part of the structure resonate exactly.
 _CLOSING = 0.6180339887
 _MODES_AT_ONCE = 20_000  # low modes times frequencies
-
-Entry = tuple[int, int, Array, slice | None]  # as `Front.add` takes it
 
 
 class PortModes(NamedTuple):
@@ -177,9 +174,7 @@ class Network:
         """As `aperture_fields`, with the outside's loads. Sources after the port modes are on radiating functions."""
         steps: list[Step] = []
         unknowns, voltages, loads = self._close(request, self._eliminated(request, steps))
-        known = {node: unknowns[:, span] for node, span in self._spans.items()}
-        for step in reversed(steps):
-            known[step.node] = -(step.gain @ np.concatenate([known[node] for node in step.others], axis=1))
+        known = back_substitute(steps, {node: unknowns[:, span] for node, span in self._spans.items()})
         shape = len(request.k), len(request.sources)
         # An aperture between two dead ends has no step, and no field.
         fields = [
@@ -210,24 +205,25 @@ class Network:
         first = len(self.layout.apertures)
         sizes = {first + n: int((self.modes.port == n + 1).sum()) for n in range(len(self.layout.ports))}
         sizes |= {n: self.setup.basis(n).size for n in self.layout.radiating}
-        return spans_of(list(sizes), sizes)
+        return dict(zip(sizes, side_by_side(sizes.values()), strict=True))
 
     def _eliminated(self, request: Request, steps: list[Step] | None) -> ComplexArray:
-        front, node, k, tapped = Front(), 0, request.k, dict(request.taps.places)
         port = len(self.layout.apertures)  # the first carries the taps, which spares each step a node
         sizes = {n: span.stop - span.start for n, span in self._spans.items()}
-        for first, entries in itertools.chain(self._assembled(k), [(self._closed, [])]):
-            while node < min(first, self._closed):
-                if node in tapped:
-                    front.tap(node, tapped[node], port, sizes[port])
-                    sizes[port] += 1
-                step = front.eliminate(node)
-                if steps is not None and step is not None:
-                    steps.append(step)
-                node += 1
-            for entry in entries:
-                front.add(*entry)
-        remainder = front.remainder(spans_of(list(sizes), sizes), len(k))
+        waiting = {node: (function, sizes[port] + n) for n, (node, function) in enumerate(request.taps.places)}
+        sizes[port] += len(waiting)
+
+        def tapped(entries: Iterable[Entry]) -> Iterator[Entry]:
+            for p, q, block in entries:
+                yield p, q, block
+                if p in waiting:
+                    function, column = waiting.pop(p)
+                    coupling = np.zeros((*block.shape[:2], column + 1))
+                    coupling[:, function, column] = 1
+                    yield p, port, coupling
+
+        stages = (Stage(lowest, tapped(entries)) for lowest, entries in self._assembled(request.k))
+        remainder = schur_complement(stages, sizes, len(request.k), steps)
         first, last = self._spans[port].stop, sizes[port]
         order = np.r_[:first, last : remainder.shape[1], first:last]
         return remainder[:, order[:, None], order]
@@ -243,14 +239,12 @@ class Network:
             for guide in guides:
                 block = uniform[guide][1] if guide in uniform else self.setup.block(guide)
                 if isinstance(block, Block):
-                    entries, layers = susceptances(*uniform[guide], k, weights, factors[guide]), block.layers
+                    entries = susceptances(*uniform[guide], k, weights, factors[guide])
                 else:
-                    entries, layers = block.susceptances(k, weights), None
-                yield min(self.layout.guides[guide].apertures, default=0), self._entries(guide, k, entries, layers)
+                    entries = block.susceptances(k, weights)
+                yield min(self.layout.guides[guide].apertures, default=0), self._entries(guide, k, entries)
 
-    def _entries(
-        self, guide: int, k: RealArray, entries: dict[tuple[int, int], Array], layers: slice | None
-    ) -> Iterator[Entry]:
+    def _entries(self, guide: int, k: RealArray, entries: dict[tuple[int, int], Array]) -> Iterator[Entry]:
         nodes = self.layout.guides[guide].apertures
         if self.layout.guides[guide].is_port:
             spec, block = self.setup.uniform(guide)
@@ -258,14 +252,14 @@ class Network:
             close_port(entries, spec, block, kept, k)
             port = len(self.layout.apertures) + self.layout.ports.index(guide)
             for node, low in zip(nodes, block.low, strict=True):
-                yield node, port, np.broadcast_to(low[kept].T, (len(k), *low[kept].T.shape)), None
+                yield node, port, np.broadcast_to(low[kept].T, (len(k), *low[kept].T.shape))
         for (p, q), entry in entries.items():
-            yield nodes[p], nodes[q], entry, layers
+            yield nodes[p], nodes[q], entry
 
     def _close(self, request: Request, remainder: ComplexArray) -> tuple[ComplexArray, ComplexArray, list[Any]]:
         """Puts the true terminations on the ports, and the outside on the radiating apertures."""
         count, first_tap = len(self.modes.names), remainder.shape[1] - len(request.taps.places)
-        matrix, unit = remainder.copy(), np.eye(remainder.shape[1])
+        matrix, unit = remainder.astype(complex), np.eye(remainder.shape[1])
         matrix[:, :count] *= (1j * request.terminations + _CLOSING)[:, :, None]
         matrix[:, :count] += unit[:count]
         matrix[:, first_tap:] = unit[first_tap:]

@@ -1,7 +1,7 @@
 """The block of a guide with smooth walls: slabs of spectral elements, eliminated along the guide at each frequency."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from hornsim.fem.slabs.slab import Slab
 from hornsim.fem.slabs.slicing import SlabSpec
 from hornsim.fem.slabs.walls import WallCurves, WallProfile
 from hornsim.geometry.coincidence import SAME_PLACE
+from hornsim.numerics.elimination import Stage, Step, back_substitute, schur_complement
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.lines import POLE_CLEARANCE
 from hornsim.solver.blocks.overlaps import Sampler
@@ -21,6 +22,7 @@ from hornsim.waveguide.skin import surface_impedance
 
 _BYTES_PER_ENTRY = 100  # of a slab's matrix, while it is reduced
 _ENTRIES_AT_ONCE = 1_000_000  # of one slab's matrix, across frequencies
+_START = -1  # the node, in the elimination, of the apertures at the guide's start
 
 
 class _Piece(NamedTuple):
@@ -161,41 +163,40 @@ class TaperBlock(NamedTuple):
 
     def outer_unknowns(self, k: RealArray, weights: RealArray, unknowns: ComplexArray) -> list[ComplexArray]:
         """(F, N, S) of each link, for S sets of the unknowns of all its apertures in turn."""
-        gains: list[Array] = []
-        self._eliminated(k, weights, gains)
-        first, stop = np.split(unknowns, [sum(each.shape[1] for each in self.transforms[: self.spec.starts])], axis=1)
+        steps: list[Step] = []
+        self._eliminated(k, weights, steps)
+        count, first = len(self.pieces), self._face_sizes[0]
+        known = back_substitute(steps, {count: unknowns[:, first:], _START: unknowns[:, :first]})
         found = []
-        for number in reversed(range(len(gains))):
-            rest = gains[number] @ np.concatenate([first, stop], axis=1)
-            shared = self.pieces[number - 1].kept - first.shape[1] * (number == 1)
-            start, on_metal = np.split(rest, [shared], axis=1) if number else (first, rest)
+        start = known[_START]
+        for number, piece in enumerate(self.pieces):
+            stop = known[number + 1][:, : piece.kept - (0 if number else first)]
+            on_metal = known[number][:, start.shape[1] if number else 0 :]
             found.append(np.concatenate([start, stop, on_metal], axis=1))
-            stop = start
-        return found[::-1]
+            start = stop
+        return found
 
-    def _eliminated(self, k: RealArray, weights: RealArray, gains: list[Array] | None) -> Array:
-        """(F, n, n) between the apertures. `gains` takes each slab's other unknowns in terms of those that it keeps."""
-        first = sum(transform.shape[1] for transform in self.transforms[: self.spec.starts])
-        reached: Array | None = None  # between the first apertures and the plane that the elimination has come to
-        for piece in self.pieces:
-            own, kept = piece.susceptance(k, weights, self.spec.eps), piece.kept
-            coupling, pivot = own[:, kept:, :kept], own[:, kept:, kept:]
-            if reached is not None:
-                shared, kind = reached.shape[1] - first, np.result_type(own, reached)
-                pivot = pivot.astype(kind, copy=False)
-                pivot[:, :shared, :shared] += reached[:, first:, first:]
-                coupling = np.concatenate([np.zeros((*pivot.shape[:2], first), kind), coupling], axis=2)
-                coupling[:, :shared, :first] = reached[:, first:, :first]
-            gain = np.linalg.solve(-pivot, coupling)
-            following = coupling.mT @ gain
-            following[:, following.shape[1] - kept :, following.shape[1] - kept :] += own[:, :kept, :kept]
-            if reached is not None:
-                following[:, :first, :first] += reached[:, :first, :first]
-            reached = following
-            if gains is not None:
-                gains.append(gain)
-        assert reached is not None
-        return reached
+    @property
+    def _face_sizes(self) -> tuple[int, int]:
+        """How many functions the apertures have at its start, and at its end."""
+        sizes = [transform.shape[1] for transform in self.transforms]
+        return sum(sizes[: self.spec.starts]), sum(sizes[self.spec.starts :])
+
+    def _eliminated(self, k: RealArray, weights: RealArray, steps: list[Step] | None) -> Array:
+        """(F, n, n) between the functions of all its apertures."""
+        first, last = self._face_sizes
+        return schur_complement(self._stages(k, weights), {_START: first, len(self.pieces): last}, len(k), steps)
+
+    def _stages(self, k: RealArray, weights: RealArray) -> Iterator[Stage]:
+        """Node n holds the unknowns on the plane before slab n, then those on its metal. The last plane is kept."""
+        for number, piece in enumerate(self.pieces):
+            matrix = piece.susceptance(k, weights, self.spec.eps)
+            first = 0 if number else self._face_sizes[0]
+            spans = [(number, slice(piece.kept, None)), (number + 1, slice(first, piece.kept))]
+            if not number:
+                spans.append((_START, slice(first)))
+            pairs = itertools.combinations_with_replacement(spans, 2)
+            yield Stage(number, [(p, q, matrix[:, rows, columns]) for (p, rows), (q, columns) in pairs])
 
 
 def _kept_first(link: Link, is_first: bool) -> list[int]:

@@ -47,14 +47,6 @@ class Block(NamedTuple):
     loss: WallLoss | None
 
     @property
-    def layers(self) -> slice | None:
-        """Of a lossless tooth, whose susceptances are diagonal but for these rows and columns."""
-        if self.loss is not None or len(self.faces) != 2 or self.low[0].shape != self.low[1].shape:
-            return None
-        face = self.faces[0]
-        return slice(face.te, self.low[0].shape[1] - face.tm) if are_alike(*self.faces) else None
-
-    @property
     def nbytes(self) -> int:
         """The memory that it holds."""
         arrays = [*self.low, *self.high.values(), *self.transforms]
