@@ -6,7 +6,8 @@ import math
 from hornsim.constants import LIGHT_SPEED
 from hornsim.geometry.coincidence import TYPED_PLACE
 from hornsim.geometry.outside.outline import body_outline
-from hornsim.geometry.parts.fitting import Bore, arc, corners
+from hornsim.geometry.parts.bore import Bore
+from hornsim.geometry.parts.fitting import arc, corners
 from hornsim.geometry.structure import Outline, Part, Wall
 from hornsim.reading.horn.part_materials import dielectric, metal, of_any_material
 from hornsim.reading.horn.radii import has_radius, read_radius
@@ -39,7 +40,7 @@ def window(fields: Fields, bore: Bore) -> list[Part]:
     """A sheet in the horn or on its lip, or with `sag` a spherical dome."""
     thickness, sag = _thickness(fields), fields.length("sag", 0.0, zero=True)
     start = fields.position("start", bore.length if sag else bore.length - thickness)
-    stop, is_inside = start + thickness, start < bore.length - TYPED_PLACE
+    stop, is_inside = start + thickness, bore.place(start) < bore.length - TYPED_PLACE
     if sag:
         return [_dome(fields, complex(start, read_radius(fields, "radius", bore.at(start)[0])), sag, thickness)]
     if has_radius(fields, "radius") or not is_inside:

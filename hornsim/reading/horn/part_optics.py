@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.geometry.parts.fitting import Bore, arc, arcs_along, corners
+from hornsim.geometry.parts.bore import Bore
+from hornsim.geometry.parts.fitting import arc, arcs_along, corners
 from hornsim.geometry.structure import Corner, Part
 from hornsim.reading.horn.part_fittings import extent
 from hornsim.reading.horn.part_materials import dielectric, has_material, metal

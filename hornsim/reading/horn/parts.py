@@ -3,7 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from hornsim.geometry.parts.fitting import Bore
+from hornsim.errors import InputError, muted_warnings
+from hornsim.geometry.areas import mean_distance
+from hornsim.geometry.parts.bore import Bore
 from hornsim.geometry.structure import Corner, Part, Point, Structure
 from hornsim.reading.horn import part_fittings, part_optics
 from hornsim.reading.horn.part_materials import of_any_material
@@ -71,7 +73,29 @@ def _entry(node: Node, top: Fields, bore: Bore) -> list[Part]:
     (draw, keys), given = _FORMS[name], words[name]
     if given is node or given.text == "":  # the word alone, as a rim needs no keys
         given = Node(node.path, node.line, entries={}, key_lines={})
-    return draw(Fields(given, top.scope, (*keys[:-1], "name", keys[-1]), name), bore)
+    fields = Fields(given, top.scope, (*keys[:-1], "name", keys[-1]), name)
+    bore.near_misses.clear()
+    parts = draw(fields, bore)
+    if bore.near_misses and _hangs_on_near_miss(parts, draw, fields, bore):
+        z, face = bore.near_misses[0]
+        node.warn(
+            f"the {name} takes another shape, since it misses the face at z = {face:.9g} mm by {abs(z - face):.2g} mm; "
+            "move it onto that face or well clear of it, or give its outline, and look at hornsim draw"
+        )
+    return parts
+
+
+def _hangs_on_near_miss(
+    parts: list[Part], draw: Callable[[Fields, Bore], list[Part]], fields: Fields, bore: Bore
+) -> bool:
+    """Whether a short form would be fitted otherwise if it ended on the faces that it just misses."""
+    try:
+        with muted_warnings():
+            on_faces = draw(fields, Bore(bore.structure, ends_on_faces=True))
+    except InputError:
+        return True
+    allowed = bore.bite + max(abs(z - face) for z, face in bore.near_misses)
+    return any(mean_distance(first, second) > allowed for first, second in zip(parts, on_faces, strict=True))
 
 
 def _outline(fields: Fields) -> tuple[Corner, ...]:
