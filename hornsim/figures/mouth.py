@@ -76,9 +76,11 @@ def _mismatch(scattering: Scattering, waves: ComplexArray) -> RealArray:
 
 def _echoes(scattering: Scattering, hertz: RealArray, waves: ComplexArray) -> ComplexArray:
     regions = tuple(replace(region, loss_tangent=0.0) for region in scattering.structure.mouth)
-    options = replace(scattering.options, port=None, method="edge", modes=None, all_modes=True)
-    mouth = scatter_at(Structure((Section(_NO_LENGTH, regions),), Flange()), hertz, options, LEVELS[0])
     inputs = input_ports(scattering)
+    # The feed's own drive, such as TEM, may not exist in the mouth. Its lowest wave propagates wherever any does.
+    first = min((wave for wave in scattering.waves if wave.port > inputs), key=lambda wave: wave.cutoff_hz)
+    options = replace(scattering.options, port=None, mode=first.mode, method="edge", modes=None, all_modes=True)
+    mouth = scatter_at(Structure((Section(_NO_LENGTH, regions),), Flange()), hertz, options, LEVELS[0])
     places = {(wave.port - inputs, wave.mode): n for n, wave in enumerate(scattering.waves)}
     arriving = waves[:, [places[wave.port, wave.mode] for wave in mouth.waves]]
     return np.einsum("fm,fmn,fn->f", arriving, mouth.s, arriving)
