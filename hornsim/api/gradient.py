@@ -41,13 +41,21 @@ class Gradient(Result):
     ) -> None:
         self._name = name
         self._table = Sensitivities(
-            hertz, parameters.names, parameters.units, parameters.values, figures, found.slopes, found.errors
+            hertz,
+            parameters.names,
+            parameters.units,
+            parameters.values,
+            figures,
+            found.slopes,
+            found.errors,
+            found.notes,
         )
         self.frequencies: RealArray = hertz
         self.parameters: list[str] = parameters.names
         self.values: dict[str, RealArray] = figures
         self.slopes: dict[str, RealArray] = {figure: slopes.T for figure, slopes in found.slopes.items()}
         self.errors: dict[str, RealArray] = {figure: errors.T for figure, errors in found.errors.items()}
+        self.notes: dict[str, str] = found.notes
         self.converged: bool = converged and found.agreed
 
     def save(self, folder: PathLike = "results", *, plot: bool = True) -> None:
@@ -111,7 +119,7 @@ def gradient(
     with open_workers(jobs, scheduler) as workers:
         slopes = slopes_of(asked, parameters, found, sum_beam, workers)
     if not slopes.agreed:
-        message = "the slopes did not settle, as on a sharp resonance they may not; see the error column"
+        message = "the derivatives did not settle, as on a sharp resonance they may not; see the error column"
         warn(message)
     converged = is_converged(found) and (sum_beam is None or is_converged(sum_beam))
     return Gradient(structure.name, parameters, found.frequencies, drawn, slopes, converged)

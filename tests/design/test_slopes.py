@@ -5,7 +5,8 @@ import pytest
 from structures import stack
 
 from hornsim.api.feed import load, source_of
-from hornsim.design.sensitivity.waves import figure_slopes, wave_slopes
+from hornsim.design.sensitivity.chain_rule import figure_slopes
+from hornsim.design.sensitivity.waves import wave_slopes
 from hornsim.figures.aperture import far_field
 from hornsim.figures.metrics import metrics_columns
 from hornsim.figures.reflector import Reflector

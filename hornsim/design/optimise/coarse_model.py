@@ -14,7 +14,9 @@ from hornsim.design.goals.terms import BandTerms, Terms
 from hornsim.design.goals.workshop_terms import workshop_values
 from hornsim.design.optimise.merit import WORKSHOP_ROOM, Group, groups_of
 from hornsim.design.optimise.problem import Family, Task
-from hornsim.design.sensitivity.waves import Build, figure_slopes, wave_slopes
+from hornsim.design.sensitivity.chain_rule import figure_slopes
+from hornsim.design.sensitivity.perturbation import Build
+from hornsim.design.sensitivity.waves import wave_slopes
 from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.structure import Structure
 from hornsim.progress import listening

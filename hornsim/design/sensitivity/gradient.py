@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from hornsim.arrays import RealArray
+from hornsim.design.sensitivity.chain_rule import figure_slopes
+from hornsim.design.sensitivity.convergence import converged
 from hornsim.design.sensitivity.parameters import Parameters
-from hornsim.design.sensitivity.waves import WaveSlopes, figure_slopes, wave_slopes
+from hornsim.design.sensitivity.waves import WaveSlopes
 from hornsim.errors import InputError
 from hornsim.figures.aperture import far_field
 from hornsim.figures.dish.columns import dish_columns
@@ -17,10 +18,7 @@ from hornsim.figures.dish.description import Dish
 from hornsim.figures.metrics import Columns, metrics_columns, tracking_slope
 from hornsim.figures.reflector import Reflector
 from hornsim.figures.sparams import ROOM_TEMPERATURE, sparams_columns
-from hornsim.geometry.structure import Structure
-from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Scattering
-from hornsim.solver.solve import cheapest_level
 from hornsim.wording import nearest
 from hornsim.workers.base import Workers
 
@@ -29,10 +27,6 @@ _DISH = "dish_"
 _NO_FIGURES = ("freq_hz", "port", "to_port", "error")
 _EXACT_STEP = 1e-8  # of the incident wave: sparams.csv has no fits, and may hold a wave 100 dB down
 _BESIDE_STEP = 1e-3  # mm or dB
-# Of the greatest slope of the waves, between two levels. The finer is five to ten times as near to the truth.
-_AGREEMENT = 0.02
-_NO_CHANGE = 1e-10  # of the incident wave, over one step: rounding
-_MOST_LEVELS = 4
 _STEP_ERROR = 0.003  # of a slope: what the differences of single blocks add, at any level
 
 
@@ -86,10 +80,11 @@ class Asked:
 
 
 class Slopes(NamedTuple):
-    """By figure, each (P, F). NaN stands where a figure does not exist, or a parameter cannot move smoothly."""
+    """By figure, each (P, F). NaN stands where a figure does not exist, or has no derivative."""
 
     slopes: dict[str, RealArray]
     errors: dict[str, RealArray]
+    notes: dict[str, str]  # by parameter: that its derivative is one-sided, or why it has none
     agreed: bool
 
 
@@ -104,20 +99,25 @@ def values(asked: Asked, found: Scattering, sum_beam: Scattering | None) -> Colu
 def slopes_of(
     asked: Asked, parameters: Parameters, found: Scattering, sum_beam: Scattering | None, workers: Workers
 ) -> Slopes:
-    """About finished solves. The error is mostly the change from the level before."""
-    levels, agreed = _two_levels(parameters, found, workers)
-    others, also_agreed = _two_levels(parameters, sum_beam, workers) if sum_beam else ((None, None), True)
-    known = levels[0].known & levels[1].known
-    coarse, fine = (_chained(asked, *pair) for pair in zip(levels, others, strict=True))
-    slopes: Columns = {name: np.where(known[:, None], fine[name], np.nan) for name in asked.names}
+    """About finished solves. The error is mostly the change from the level before, and from a wider offset."""
+    waves = converged(parameters, found, workers)
+    beside = converged(parameters, sum_beam, workers) if sum_beam else None
+    best = _chained(asked, waves.best, beside.best if beside else None)
+    others = [_chained(asked, waves.coarser, beside.coarser if beside else None)]
+    if waves.wider is not waves.best:
+        others.append(_chained(asked, waves.wider, beside.wider if beside else None))
+    slopes: Columns = {name: np.where(waves.best.known[:, None], best[name], np.nan) for name in asked.names}
     errors: Columns = {
-        name: np.abs(slope - coarse[name]) + _STEP_ERROR * np.abs(slope) for name, slope in slopes.items()
+        name: _STEP_ERROR * np.abs(slope) + sum(np.abs(slope - other[name]) for other in others)
+        for name, slope in slopes.items()
     }
-    return Slopes(slopes, errors, agreed and also_agreed)
+    slopes = {name: np.where(np.isnan(errors[name]), np.nan, slope) for name, slope in slopes.items()}
+    notes = {parameters.names[n]: remark.value for n, remark in sorted(waves.best.remarks.items())}
+    return Slopes(slopes, errors, notes, waves.agreed and (beside is None or beside.agreed))
 
 
 def _chained(asked: Asked, waves: WaveSlopes, sum_beam: WaveSlopes | None) -> Columns:
-    slopes = figure_slopes(waves, asked.of_ports, _EXACT_STEP)
+    slopes = figure_slopes(waves, asked.of_ports, _EXACT_STEP, smooth_only=True)
     if not (rest := [name for name in asked.names if name not in slopes]):
         return slopes
     found, hertz = waves.scattering, waves.scattering.frequencies
@@ -127,7 +127,7 @@ def _chained(asked: Asked, waves: WaveSlopes, sum_beam: WaveSlopes | None) -> Co
         rows = np.searchsorted(hertz, moved.frequencies)
         return asked.of_beam(moved, rest, {name: column[rows] for name, column in beside.items()})
 
-    slopes |= figure_slopes(waves, figures)
+    slopes |= figure_slopes(waves, figures, smooth_only=True)
     if sum_beam is None:
         return slopes
     rows, steps = np.isin(hertz, sum_beam.scattering.frequencies), (_BESIDE_STEP, -_BESIDE_STEP)
@@ -146,24 +146,3 @@ def _beside(asked: Asked, sum_beam: Scattering | None, hertz: RealArray) -> Colu
         columns[name] = np.full(len(hertz), np.nan)
         columns[name][np.isin(hertz, sum_beam.frequencies)] = known
     return columns
-
-
-def _two_levels(parameters: Parameters, found: Scattering, workers: Workers) -> tuple[list[WaveSlopes], bool]:
-    """The coarser and the finer, and whether they agree."""
-    built = lru_cache(maxsize=None)(lambda x: parameters.build(np.frombuffer(x)))
-
-    def build(x: RealArray) -> Structure:
-        return built(x.tobytes())
-
-    first = min(LEVELS.index(cheapest_level(found, found.options.tol)), len(LEVELS) - 2)
-    levels = (
-        wave_slopes(build, parameters.values, parameters.steps, found.frequencies, found.options, level, workers)
-        for level in LEVELS[first : first + _MOST_LEVELS]
-    )
-    coarse = next(levels)
-    for fine in levels:
-        both, coarse = [coarse, fine], fine
-        old, new = (each.s.T * parameters.steps for each in both)
-        if np.abs(new - old).max() <= _AGREEMENT * np.abs(new).max() + _NO_CHANGE:
-            return both, True
-    return both, False

@@ -1,33 +1,31 @@
-"""The slopes of a design's waves by its parameters, and of any figure that follows from the waves."""
+"""The derivatives of a design's waves by its parameters.
 
-from collections.abc import Callable, Mapping
-from dataclasses import astuple, dataclass, replace
+The adjoint method differences each block of the system between two structures of one topology, in which every face is
+the same face. A parameter that parts faces which coincide changes the topology. Its derivative is one-sided, and is
+taken a small offset to that side, where the faces are apart and stay so.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED
-from hornsim.errors import InputError, muted_warnings
+from hornsim.design.sensitivity.perturbation import Build, Remark, Step, Stepper, attempt
+from hornsim.errors import InputError
 from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.solver.blocks.levels import Level
-from hornsim.solver.checks import check_problem
 from hornsim.solver.scattering import Options, Scattering
-from hornsim.solver.slopes.changes import Neighbours
-from hornsim.solver.slopes.motion import log_conductivities
+from hornsim.solver.slopes.changes import Neighbourhood
 from hornsim.solver.solve import scatter_at
 from hornsim.workers.base import Workers
 
-Build = Callable[[RealArray], Structure]
-Columns = Mapping[str, Array]
-
-# Where a parameter parts two planes or radii that are drawn equal, slopes are taken about this many steps to one side.
-_NUDGE = 4.0
-_MOVE = 3e-6  # wavelengths, in one step: a meshed block curves enough for ten times this to cost 1% of a slope
-_LEAST_MOVE = 5e-6  # mm: dimensions are rounded to 1e-9
-_MOST_GROWTH = 300.0  # of the step of a parameter that does little
-_WAVE_STEP = 5e-5  # of the incident wave, either way: small beside a wave 60 dB down, large beside a fit's last digit
-_MOUTH_STEP = 1e-5  # of its dimensions
-_NEGLIGIBLE = 1e-5  # of a parameter's effect on the waves
+_LEAST_OFFSET = 4.0  # steps
+# An offset grows by this, at most so many times, until the faces are apart: a part must clear its contact distance.
+_OFFSET_GROWTH, _MOST_GROWTHS = 4.0, 3
+_GOLDEN = 0.618034  # gives parameters uneven offsets, or two faces that move alike would still coincide
 
 
 @dataclass(frozen=True)
@@ -39,7 +37,12 @@ class WaveSlopes:
     dissipated: RealArray
     radiation: ComplexArray  # with no terms if there is no outside
     mouth: RealArray  # (P, regions, 3) of the inner and the outer radius and the permittivity
-    known: BoolArray  # (P,) false, with slopes of 0, for one that cannot move smoothly, as a count cannot
+    remarks: Mapping[int, Remark]  # by the parameter's number
+
+    @property
+    def known(self) -> BoolArray:
+        """(P,) whether each parameter has a derivative. One that has none has zeros in its place."""
+        return np.array([n not in self.remarks or self.remarks[n].has_derivative for n in range(len(self.s))])
 
     def about(self, found: Scattering) -> "WaveSlopes":
         """The same slopes, from a better solve of the same structure."""
@@ -57,7 +60,7 @@ class WaveSlopes:
         )
         return replace(
             found,
-            structure=_with_mouth(found.structure, _mouth(found.structure) + mouth),
+            structure=with_mouth(found.structure, mouth_of(found.structure) + mouth),
             s=found.s + s,
             dissipated=found.dissipated + dissipated,
             radiation=None if found.radiation is None else found.radiation + radiation,
@@ -72,118 +75,143 @@ def wave_slopes(
     options: Options,
     level: Level,
     workers: Workers | None = None,
+    *,
+    one_sided: bool = False,
+    widening: float = 1.0,
 ) -> WaveSlopes:
-    """`steps` are first guesses, of about 5e-6 of each parameter's scale. One that makes no design is turned round."""
-    structure = centre = build(x)
-    wavelength = LIGHT_SPEED / float(hertz[-1])
-    others, steps, is_built = _nearby(build, x, structure, steps, wavelength)
-    near = Neighbours(structure, others, hertz, options, level)
-    if not near.known.all():
-        # Uneven shares, or planes that two parameters move alike would still meet.
-        aside = x + _NUDGE * steps * ~near.known * (1 + np.arange(len(x)) * 0.618034 % 1)
-        if (moved := _attempt(build, aside)) is not None and _is_solvable(moved, hertz, options):
-            centre, (others, steps, is_built) = moved, _nearby(build, aside, moved, steps, wavelength)
-            near = Neighbours(centre, others, hertz, options, level)
-    changes = near.changes(workers or Workers())
-    known = changes.known & is_built
-    mouth = np.array([_mouth(other if alike else centre) for other, alike in zip(others, known, strict=True)])
-    found = changes.scattering if centre is structure else scatter_at(structure, hertz, options, level)
+    """`steps` are first guesses, of about 5e-6 of each parameter's scale. A parameter whose step is 0 is left out.
 
-    def slopes(change: Array) -> Array:
-        return (change.T / steps).T
-
-    moves = changes.s, changes.dissipated, changes.radiation, mouth - _mouth(centre)
-    s, dissipated, radiation, mouth = map(slopes, moves)
-    return WaveSlopes(found, s, dissipated, radiation, mouth, known).about(found)
+    Where several parameters part the same faces, each gets the derivative on one side or the other, which serves a
+    search and costs one solve. With `one_sided` each gets that on the side of its own step. `widening` multiplies
+    the offsets.
+    """
+    task = _Differentiation(build, x, hertz, options, level, workers or Workers(), one_sided)
+    parting = task.at_design({n: step for n, step in enumerate(steps.tolist()) if step})
+    together = list(parting)
+    while parting:
+        done = task.at_offset({n: parting[n] for n in together}, _LEAST_OFFSET * widening)
+        if not done and len(together) == 1:
+            task.remarks[together[0]] = Remark.UNRESOLVED
+            done = together
+        parting = {n: step for n, step in parting.items() if n not in done}
+        together = list(parting) if done else together[: len(together) // 2]
+    return task.finished()
 
 
-def figure_slopes(
-    found: WaveSlopes, columns: Callable[[Scattering], Columns], step: float = _WAVE_STEP
-) -> dict[str, Array]:
-    """(P, F, ...) for each column. `columns` must take each frequency by itself, and is given them many times over."""
-    shares, directions = _directions(found)
-    count = directions.shape[1]
-    wide = columns(_spread(found, np.concatenate([directions, -directions], axis=1) * step))
-    slopes = {}
-    for name, values in wide.items():
-        ahead, behind = np.reshape(values, (len(directions), 2, count, *np.shape(values)[1:])).swapaxes(0, 1)
-        with np.errstate(invalid="ignore"):
-            slopes[name] = np.einsum("fpd,fd...->pf...", shares, ahead - behind, optimize=True) / (2 * step)
-    structure = found.scattering.structure
-    for place in map(tuple, np.argwhere(found.mouth.any(axis=0))):
-        move = np.zeros(found.mouth.shape[1:])
-        move[place] = _MOUTH_STEP * _mouth(structure)[place]
-        higher, lower = (
-            columns(replace(found.scattering, structure=_with_mouth(structure, _mouth(structure) + sign * move)))
-            for sign in (1, -1)
-        )
-        for name in slopes:
-            with np.errstate(invalid="ignore"):
-                slope = (higher[name] - lower[name]) / (2 * move[place])
-                slopes[name] += np.multiply.outer(found.mouth[:, *place], slope)
-    return slopes
+class _Point(NamedTuple):
+    """A structure at which derivatives are taken, with the steps that keep its topology."""
+
+    around: Neighbourhood
+    stepper: Stepper
+    steps: dict[int, Step]
 
 
-def best_move(wavelength: float) -> float:
-    """How far one step should move the metal, in mm. From twice this down to a fifth of it will do."""
-    return max(_MOVE * wavelength, _LEAST_MOVE)
+class _Differentiation:
+    """Gathers each parameter's derivatives, from the design itself or from a structure at an offset."""
 
+    def __init__(
+        self,
+        build: Build,
+        x: RealArray,
+        hertz: RealArray,
+        options: Options,
+        level: Level,
+        workers: Workers,
+        one_sided: bool,
+    ) -> None:
+        self._build, self._x, self._workers, self._one_sided = build, x, workers, one_sided
+        self._solving = hertz, options, level
+        self._structure = build(x)
+        self._rows: dict[int, list[Array]] = {}  # of the waves, the lost power, the radiation and the mouth
+        self.remarks: dict[int, Remark] = {}
 
-def _nearby(
-    build: Build, x: RealArray, structure: Structure, steps: RealArray, wavelength: float
-) -> tuple[list[Structure], RealArray, BoolArray]:
-    """A structure for each step, the steps as they were taken, and which could be."""
-    others, taken, sizes = [], steps.astype(float), _sizes(structure, wavelength)
-    wanted = best_move(wavelength) / wavelength
-    for n, unit in enumerate(np.eye(len(x))):
-        if (other := _attempt(build, x + taken[n] * unit)) is None:
-            taken[n] *= -1
-            other = _attempt(build, x + taken[n] * unit)
-        if other is not None and (moved := _sizes(other, wavelength)).shape == sizes.shape:
-            factor = wanted / max(float(np.abs(moved - sizes).max()), wanted / _MOST_GROWTH)
-            if not 0.5 < factor < 5 and (better := _attempt(build, x + factor * taken[n] * unit)) is not None:
-                other, taken[n] = better, factor * taken[n]
-        others.append(other)
-    return [other or structure for other in others], taken, np.array([other is not None for other in others])
+    def at_design(self, guesses: Mapping[int, float]) -> dict[int, float]:
+        """Takes all the derivatives that the design itself gives. Returns the steps of those that part faces."""
+        around, stepper = self._surroundings(self._x, self._structure)
+        steps = {n: stepper.step(n, guess) for n, guess in guesses.items()}
+        self.remarks |= {n: step.remark for n, step in steps.items() if step.remark}
+        steps = {n: step for n, step in steps.items() if not step.remark or step.remark.has_derivative}
+        smooth = {n: step for n, step in steps.items() if around.has(step.structure)}
+        self._found = self._store(around, smooth) if smooth else scatter_at(self._structure, *self._solving)
+        return {n: step.size for n, step in steps.items() if n not in smooth}
 
+    def at_offset(self, sizes: Mapping[int, float], least: float) -> list[int]:
+        """Offsets these parameters together, by `least` steps or more. Returns those whose derivatives that gave."""
+        offsets = {n: least * (1 + n * _GOLDEN % 1) for n in sizes}
+        for growths in range(_MOST_GROWTHS + 1):
+            point = self._offset_point(sizes, offsets)
+            stuck = [n for n in sizes if point is None or n not in point.steps]
+            if point and point.steps and (not stuck or growths == _MOST_GROWTHS):
+                is_shared = self._one_sided and len(sizes) > 1
+                steps = self._on_own_side(point, sum(offsets.values())) if is_shared else point.steps
+                if not steps or self._try_to_store(point.around, steps):
+                    self.remarks |= {n: self.remarks.get(n, Remark.RISE) for n in steps}
+                    return list(steps)
+            offsets |= {n: offsets[n] * _OFFSET_GROWTH for n in stuck or sizes}
+        return []
 
-def _is_solvable(structure: Structure, hertz: RealArray, options: Options) -> bool:
-    """A nudge can open a crack that is too narrow to solve."""
-    try:
-        check_problem(structure, hertz, options)
-    except InputError:
-        return False
-    return True
+    def finished(self) -> WaveSlopes:
+        """With zeros for each parameter that has no derivative."""
+        found, count = self._found, len(self._x)
+        terms = max([row[2].shape[-1] for row in self._rows.values()], default=0)
+        s, dissipated = np.zeros((count, *found.s.shape), complex), np.zeros((count, *found.dissipated.shape))
+        radiation = np.zeros((count, len(found.frequencies), 2, terms), complex)
+        mouth = np.zeros((count, *mouth_of(self._structure).shape))
+        for n, row in self._rows.items():
+            s[n], dissipated[n], radiation[n], mouth[n] = row[0], row[1], padded(row[2], terms), row[3]
+        return WaveSlopes(found, s, dissipated, radiation, mouth, self.remarks).about(found)
 
+    def _surroundings(self, x: RealArray, structure: Structure) -> tuple[Neighbourhood, Stepper]:
+        wavelength = LIGHT_SPEED / float(self._solving[0][-1])
+        return Neighbourhood(structure, *self._solving), Stepper(self._build, x, structure, wavelength)
 
-def _sizes(structure: Structure, wavelength: float) -> RealArray:
-    """Its dimensions in wavelengths, and its materials."""
-    lengths, materials, z = [], [*log_conductivities(structure)], 0.0
-    for section in structure.sections:
-        lengths.append(z := z + section.length)
-        for region in section.regions:
-            lengths += region.inner, region.outer, *(region.inner_ends or ()), *(region.outer_ends or ())
-            materials += region.eps_r, region.loss_tangent
-    for part in structure.parts:
-        lengths += [value for corner in part.outline for value in (corner.z, corner.r, *(corner.via or ()))]
-        materials += part.eps_r, part.loss_tangent
-    outside = np.ravel(astuple(structure.outside) if structure.outside else ())
-    return np.concatenate([np.array(lengths) / wavelength, outside / wavelength, materials])
-
-
-def _attempt(build: Build, x: RealArray) -> Structure | None:
-    with muted_warnings():
+    def _offset_point(self, sizes: Mapping[int, float], offsets: Mapping[int, float]) -> _Point | None:
+        """None where the offsets make no feed, or open a crack that is too narrow to solve."""
+        x = self._x.copy()
+        x[list(sizes)] += [sizes[n] * offsets[n] for n in sizes]
+        if (structure := attempt(self._build, x)) is None:
+            return None
         try:
-            return build(x)
+            around, stepper = self._surroundings(x, structure)
         except InputError:
             return None
+        steps = {n: stepper.step(n, size) for n, size in sizes.items()}
+        return _Point(around, stepper, {n: s for n, s in steps.items() if not s.remark and around.has(s.structure)})
+
+    def _on_own_side(self, point: _Point, all_offsets: float) -> dict[int, Step]:
+        """Those whose faces lie as if they alone had moved: going on, past all the other offsets, crosses nothing."""
+        far = {n: point.stepper.moved(n, 2 * all_offsets * step.size) for n, step in point.steps.items()}
+        return {n: point.steps[n] for n, structure in far.items() if structure and point.around.has(structure)}
+
+    def _try_to_store(self, around: Neighbourhood, steps: Mapping[int, Step]) -> bool:
+        """A sliver that has only just opened may be too thin to mesh."""
+        try:
+            self._store(around, steps)
+        except InputError:
+            return False
+        return True
+
+    def _store(self, around: Neighbourhood, steps: Mapping[int, Step]) -> Scattering:
+        changes = around.changes([step.structure for step in steps.values()], self._workers)
+        if around.structure is not self._structure and changes.s.shape[1:] != self._found.s.shape:
+            raise InputError("the offset crosses the cutoff of a port's mode")
+        # A tube that is flush with an open mouth may have drawn back from it, and joined two openings.
+        before = mouth_of(around.structure)
+        nearest = np.abs(mouth_of(self._structure)[:, 1:2] - before[:, 1]).argmin(axis=1)
+        for row, (n, step) in enumerate(steps.items()):
+            mouth = (mouth_of(step.structure) - before)[nearest]
+            moves = changes.s[row], changes.dissipated[row], changes.radiation[row], mouth
+            self._rows[n] = [move / step.size for move in moves]
+        return changes.scattering
 
 
-def _mouth(structure: Structure) -> RealArray:
+def mouth_of(structure: Structure) -> RealArray:
+    """(regions, 3) the inner radius, the outer radius and the permittivity of each opening."""
     return np.array([(region.inner, region.outer, region.eps_r) for region in structure.mouth])
 
 
-def _with_mouth(structure: Structure, mouth: RealArray) -> Structure:
+def with_mouth(structure: Structure, mouth: RealArray) -> Structure:
+    """The structure with other openings, given as `mouth_of` gives them."""
     last = Section(structure.sections[-1].length, tuple(Region(*row) for row in mouth.tolist()))
     return replace(structure, sections=(*structure.sections[:-1], last))
 
@@ -192,44 +220,3 @@ def padded(series: Array, terms: int) -> Array:
     """With zeros along its last axis, up to so many terms."""
     missing = terms - series.shape[-1]
     return np.pad(series, [(0, 0)] * (series.ndim - 1) + [(0, missing)]) if missing > 0 else series
-
-
-def _flat(found: WaveSlopes) -> list[Array]:
-    """The arrays that a direction runs through, each (P, F, numbers) and in units of the incident wave."""
-    radiation = found.radiation / _field_size(found)
-    return [array.reshape(*found.dissipated.shape, -1) for array in (found.s, radiation, found.dissipated + 0j)]
-
-
-def _field_size(found: WaveSlopes) -> float:
-    return 1.0 if found.scattering.radiation is None else max(1.0, float(np.abs(found.scattering.radiation).max()))
-
-
-def _directions(found: WaveSlopes) -> tuple[RealArray, RealArray]:
-    """(F, P, D) and (F, D, numbers): however many the parameters, they move a few waves in a few ways."""
-    moves = np.ascontiguousarray(np.concatenate(_flat(found), axis=2).swapaxes(0, 1)).view(float)
-    sizes = np.linalg.norm(moves, axis=2, keepdims=True)
-    shares, weights, directions = np.linalg.svd(moves / np.where(sizes > 0, sizes, 1), full_matrices=False)
-    count = max(1, int((weights > _NEGLIGIBLE).sum(axis=1).max()))
-    return sizes * shares[..., :count] * weights[:, None, :count], directions[:, :count]
-
-
-def _spread(found: WaveSlopes, moves: RealArray) -> Scattering:
-    """Each frequency once for each of its moves (F, M, numbers)."""
-    base, count = found.scattering, moves.shape[1]
-    ends = np.cumsum([array.shape[2] for array in _flat(found)])
-    s, radiation, dissipated = np.split(moves.reshape(-1, moves.shape[2]).view(complex), ends[:-1], axis=1)
-
-    def moved(values: Array, change: Array | float = 0) -> Array:
-        repeated = np.repeat(values, count, axis=0)
-        return repeated + np.reshape(change, repeated.shape) if np.ndim(change) else repeated
-
-    return replace(
-        base,
-        frequencies=moved(base.frequencies),
-        port=moved(base.port),
-        error=moved(base.error),
-        s=moved(base.s, s),
-        dissipated=moved(base.dissipated, dissipated.real),
-        radiation=None if base.radiation is None else moved(base.radiation, radiation * _field_size(found)),
-        between=None,
-    )

@@ -11,7 +11,8 @@ import numpy as np
 from hornsim.arrays import IntArray, RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.design.goals.goal import Band
-from hornsim.design.sensitivity.waves import WaveSlopes, best_move, wave_slopes
+from hornsim.design.sensitivity.perturbation import best_move
+from hornsim.design.sensitivity.waves import WaveSlopes, wave_slopes
 from hornsim.design.tolerance.first_order import is_lost_in_scatter, misses, unserved
 from hornsim.design.tolerance.shortcuts import Shortcut, Waves
 from hornsim.design.tolerance.splicing import spliced
@@ -69,7 +70,7 @@ class Trials:
         bands = [band for band in study.bands if band.name in levels and count * len(band.frequencies) <= _MOST_ENTRIES]
         if not bands:
             return {}
-        step = _STEP_SHARE * best_move(LIGHT_SPEED / max(float(band.frequencies[-1]) for band in bands))
+        step = _STEP_SHARE * best_move(study.nominal, LIGHT_SPEED / max(float(band.frequencies[-1]) for band in bands))
         steps = np.full(count, round(step, DECIMALS))  # as the dimensions are, so that they move by just this
         made = self._made(np.diag(steps))
 

@@ -6,7 +6,7 @@ one, whatever rounding did to them.
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -43,8 +43,16 @@ class Edge(NamedTuple):
         return self.curve.at((1 - x) * self.span[0] + x * self.span[1]) + (1 - x) * first + x * last
 
 
-def overlay(shapes: Sequence[Shape], snap: float) -> tuple[ComplexArray, list[Edge]]:
-    """The vertices and the edges. Where shapes touch, the earlier one's places and curves are kept."""
+class Overlay(NamedTuple):
+    """The planar graph that some shapes make."""
+
+    vertices: ComplexArray  # (V,) z + jr
+    edges: list[Edge]
+    gaps: RealArray  # (V,) mm: by how much, in all, the curves that are taken to touch at each vertex miss it
+
+
+def overlay(shapes: Sequence[Shape], snap: float) -> Overlay:
+    """Where shapes touch, the earlier one's places and curves are kept."""
     curves = [curve for shape in shapes for curve in shape.curves]
     owners = np.repeat(np.arange(len(shapes)), [len(shape.curves) for shape in shapes])
     boxes = np.array([bounds(curve, snap) for curve in curves])
@@ -58,10 +66,15 @@ def overlay(shapes: Sequence[Shape], snap: float) -> tuple[ComplexArray, list[Ed
     vertices = np.array(merger.points)
     collector = _Collector(vertices, snap)
     hands = [1 if enclosed_area(shape.curves) > 0 else -1 for shape in shapes]
+    gaps = np.zeros(len(vertices))
     for curve, owner, (start, end), box in zip(curves, owners.tolist(), ends, boxes, strict=True):
-        for edge in _cut(curve, start, end, vertices, box, snap):
-            collector.add(edge, owner, hands[owner])
-    return vertices, collector.labelled()
+        stops = _stops(curve, start, end, vertices, box, snap)
+        places, numbers = map(list, zip(*stops, strict=True))
+        np.add.at(gaps, numbers, np.abs(curve.at(np.array(places)) - vertices[numbers]))
+        for (low, first), (high, second) in pairwise(stops):
+            if first != second:
+                collector.add(Edge(first, second, curve, (low, high)), owner, hands[owner])
+    return Overlay(vertices, collector.labelled(), gaps)
 
 
 def bounds(curve: Curve, snap: float) -> tuple[complex, complex]:
@@ -114,8 +127,10 @@ def _crossing(curve: Curve, other: Line | Arc, low: float, high: float) -> float
     return low + (high - low) * offsets[step] / fall if fall else low
 
 
-def _cut(curve: Curve, start: int, end: int, vertices: ComplexArray, box: ComplexArray, snap: float) -> Iterator[Edge]:
-    """A curve's pieces between the vertices that lie on it."""
+def _stops(
+    curve: Curve, start: int, end: int, vertices: ComplexArray, box: ComplexArray, snap: float
+) -> list[tuple[float, int]]:
+    """The t and the number of each vertex that lies on a curve, in order from its start to its end."""
     near = np.flatnonzero(overlapping(vertices[:, None], box))
     near = near[(near != start) & (near != end)]
     stops = []
@@ -123,9 +138,7 @@ def _cut(curve: Curve, start: int, end: int, vertices: ComplexArray, box: Comple
         t = curve.nearest(vertices[near])
         on = (np.abs(curve.at(t) - vertices[near]) <= snap) & (t > 0) & (t < 1)
         stops = sorted(zip(t[on].tolist(), near[on].tolist(), strict=True))
-    for (low, first), (high, second) in pairwise([(0.0, start), *stops, (1.0, end)]):
-        if first != second:
-            yield Edge(first, second, curve, (low, high))
+    return [(0.0, start), *stops, (1.0, end)]
 
 
 class _Merger:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray
-from hornsim.geometry.coincidence import contact_distance
+from hornsim.arrays import ComplexArray, RealArray
+from hornsim.geometry.coincidence import SAME_PLACE, contact_distance
 from hornsim.geometry.parts.curves import Arc, Curve, Line, part_sides, sampled
 from hornsim.geometry.parts.overlay import Edge, Shape, overlay
 from hornsim.geometry.parts.shapes import back_thickness, body_corners, plain_run, polygon, runs_between
@@ -59,6 +59,11 @@ class Side(NamedTuple):
     right: Place
     kind: Kind
 
+    @property
+    def role(self) -> tuple[Kind, int | None, int | None]:
+        """What it is, and the parts on its left and its right."""
+        return self.kind, self.left.part, self.right.part
+
 
 class Ball(NamedTuple):
     """The outside that is wanted. With a flange, it is the half in front."""
@@ -76,9 +81,26 @@ class Extent(NamedTuple):
 
 
 class Space(NamedTuple):
+    """The sides of the open space, as a mesh takes them."""
+
     vertices: ComplexArray  # (V,) z + jr; some belong to no side
     sides: list[Side]
-    snap: float
+    snap: float  # the contact distance
+    gaps: RealArray  # (V,) as `Overlay.gaps`
+
+    def has_contacts_of(self, other: "Space") -> bool:
+        """Whether the other has the same sides, and whatever touches in this one has moved together in that.
+
+        Faces that part by less than the contact distance still give one side. Only the gap at its ends shows the move.
+        """
+        ours, theirs = (
+            np.unique([side.edge[:2] for side in each.sides], return_inverse=True) for each in (self, other)
+        )
+        return (
+            np.array_equal(ours[1], theirs[1])
+            and [side.role for side in self.sides] == [side.role for side in other.sides]
+            and bool(np.abs(self.gaps[ours[0]] - other.gaps[theirs[0]]).max() <= SAME_PLACE)
+        )
 
 
 def ball_round(structure: Structure, clearance: float) -> Ball:
@@ -100,9 +122,9 @@ def ball_round(structure: Structure, clearance: float) -> Ball:
 
 def open_space(structure: Structure, extent: Extent) -> Space:
     """Without the sides that have the same filling on both hands."""
-    vertices, sides, snap = every_side(structure, extent)
-    sides = [side for side in sides if side.left.filling != side.right.filling]
-    return Space(vertices, _joined_along_axis(sides, vertices), snap)
+    space = every_side(structure, extent)
+    sides = [side for side in space.sides if side.left.filling != side.right.filling]
+    return space._replace(sides=_joined_along_axis(sides, space.vertices))
 
 
 def _joined_along_axis(sides: list[Side], vertices: ComplexArray) -> list[Side]:
@@ -146,7 +168,7 @@ def every_side(structure: Structure, extent: Extent) -> Space:
     layers = _layers(structure, extent)
     first_part, snap = len(layers), contact_distance(structure)
     shapes = [Shape(curves) for curves, _ in layers] + [Shape(part_sides(part), True) for part in structure.parts]
-    vertices, edges = overlay(shapes, snap)
+    vertices, edges, gaps = overlay(shapes, snap)
 
     def place(covering: frozenset[int]) -> Place:
         under = max((n for n in covering if n < first_part), default=None)
@@ -164,7 +186,7 @@ def every_side(structure: Structure, extent: Extent) -> Space:
             edge, left, right = Edge(edge.end, edge.start, edge.curve, edge.span[::-1]), right, left
         if left != right:
             sides.append(Side(edge, left, right, _kind(structure, extent, edge, left, right, vertices, snap)))
-    return Space(vertices, sides, snap)
+    return Space(vertices, sides, snap, gaps)
 
 
 def _layers(structure: Structure, extent: Extent) -> list[tuple[list[Curve], Place]]:

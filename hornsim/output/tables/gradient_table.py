@@ -23,6 +23,7 @@ class Sensitivities(NamedTuple):
     figures: Mapping[str, RealArray]  # each (F,)
     slopes: Mapping[str, RealArray]  # each (P, F)
     errors: Mapping[str, RealArray]
+    notes: Mapping[str, str]  # by parameter: that its derivative is one-sided, or why it has none
 
     def effects(self, figure: str) -> RealArray:
         """(P, F) of a rise by 1% of each value, or of its unit if it is 0: slopes in unlike units cannot be ranked."""
@@ -37,13 +38,26 @@ class Sensitivities(NamedTuple):
 
 def gradient_chunks(found: Sensitivities) -> Iterator[bytes]:
     """A row for each frequency, figure and parameter. Names are words, so no cell needs quoting."""
-    yield header(["freq_hz", "figure", "parameter", "slope", "unit", "error", "figure_value", "parameter_value"])
+    yield header(
+        ["freq_hz", "figure", "parameter", "slope", "unit", "error", "figure_value", "parameter_value", "note"]
+    )
     units, values = [unit.replace('"', "in").replace("°", "deg") for unit in found.units], _cells(found.values, 12)
     for n, hertz in enumerate(_cells(found.frequencies, 15)):
         for figure, drawn in found.figures.items():
             slopes, errors = _cells(found.slopes[figure][:, n], 6), _cells(found.errors[figure][:, n], 2)
-            (level,), rows = _cells(drawn[n : n + 1], 9), zip(found.names, slopes, units, errors, values, strict=True)
-            yield "".join(f"{hertz},{figure},{','.join(row[:4])},{level},{row[4]}\n" for row in rows).encode()
+            (level,) = _cells(drawn[n : n + 1], 9)
+            notes = [
+                _note(found.notes.get(name, ""), slope, level) for name, slope in zip(found.names, slopes, strict=True)
+            ]
+            rows = zip(found.names, slopes, units, errors, [level] * len(values), values, notes, strict=True)
+            yield "".join(f"{hertz},{figure},{','.join(row)}\n" for row in rows).encode()
+
+
+def _note(of_parameter: str, slope: str, level: str) -> str:
+    """An empty cell of `slope` always has its reason."""
+    if slope or of_parameter.startswith("none"):
+        return of_parameter
+    return "none: the figure has a corner or a pole here" if level else "none: the figure does not exist here"
 
 
 def gradient_table(found: Sensitivities) -> str:
@@ -52,7 +66,7 @@ def gradient_table(found: Sensitivities) -> str:
     for figure, slopes in found.slopes.items():
         rows, at = (each[:_SHOWN] for each in found.ranked(figure))
         if not rows.size:
-            blocks.append(f"{figure} has no slope here: the figure does not exist, or no parameter moves smoothly.")
+            blocks.append(f"{figure} has no slope here; the note column of gradient.csv says why.")
             continue
         text = {
             figure: [found.names[n] for n in rows],
@@ -64,10 +78,9 @@ def gradient_table(found: Sensitivities) -> str:
         }
         blocks.append(table(text, left=[figure]))
     lines = ["Each slope is per unit of its parameter, at the frequency where it is steepest."]
-    is_known = np.any([np.isfinite(slopes).any(axis=1) for slopes in found.slopes.values()], axis=0)
-    if is_known.any() and (stuck := [name for name, known in zip(found.names, is_known, strict=True) if not known]):
-        names = ", ".join(stuck[:_MOST_NAMED]) + ", ..." * (len(stuck) > _MOST_NAMED)
-        lines.append(f"These cannot move smoothly, as a count cannot, and have no slope: {names}")
+    for note in dict.fromkeys(found.notes.values()):
+        names = [name for name, own in found.notes.items() if own == note]
+        lines.append(f"The slope by {', '.join(names[:_MOST_NAMED])}{', ...' * (len(names) > _MOST_NAMED)} is {note}.")
     return "\n\n".join([*blocks, "\n".join(lines)])
 
 

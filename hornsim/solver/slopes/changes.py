@@ -7,12 +7,13 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
+from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.errors import InputError, OutOfReach
 from hornsim.geometry.structure import Structure
 from hornsim.progress import report
 from hornsim.solver.blocks.band import make_band, split_bands
+from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.checks import check_problem
 from hornsim.solver.ports import driven_ports
@@ -38,35 +39,39 @@ class Changes(NamedTuple):
     s: ComplexArray  # (P, F, W, D)
     dissipated: RealArray  # (P, F)
     radiation: ComplexArray  # (P, F, 2, N), with N = 0 if there is no outside
-    known: BoolArray  # (P,) false, with changes of 0, for one whose junctions are not the same
 
 
-class Neighbours:
-    """A structure and P others near it, at frequencies in rising order."""
+class Neighbourhood:
+    """The structures that differ a little from one, and have its topology, at frequencies in rising order."""
 
-    def __init__(
-        self, structure: Structure, others: Sequence[Structure], frequencies: RealArray, options: Options, level: Level
-    ) -> None:
+    def __init__(self, structure: Structure, frequencies: RealArray, options: Options, level: Level) -> None:
         check_problem(structure, frequencies, options)
+        self.structure = structure
         self._problem = structure, *driven_ports(structure, frequencies, options.port, options.mode), options
         k = self._problem[1] * WAVENUMBER_PER_HZ
-        self._bands = []
-        self.known: BoolArray = np.ones(len(others), bool)
-        for band in split_bands(k):
-            network = Network(Problem(structure, make_band(k[band], level.terms), level, None, options.order))
-            layouts = [layout_near(network.problem, other) for other in others]
-            self.known &= [is_alike(network.layout, layout) for layout in layouts]
-            self._bands.append((np.arange(len(k))[band], network, layouts))
+        self._bands = [
+            (
+                np.arange(len(k))[band],
+                Network(Problem(structure, make_band(k[band], level.terms), level, None, options.order)),
+            )
+            for band in split_bands(k)
+        ]
+        self._layouts: dict[Structure, list[Layout]] = {}  # of each that was asked about, for each band
 
-    def changes(self, workers: Workers) -> Changes:
-        """One solve, and a few more set-ups however many the others are."""
-        records = [RunningResults(*self._problem) for _ in range(len(self.known) + 1)]
+    def has(self, other: Structure) -> bool:
+        """Whether the other structure's faces are this one's, moved."""
+        layouts = self._layouts[other] = [layout_near(network.problem, other) for _, network in self._bands]
+        return all(is_alike(network.layout, layout) for (_, network), layout in zip(self._bands, layouts, strict=True))
+
+    def changes(self, others: Sequence[Structure], workers: Workers) -> Changes:
+        """Of structures that it `has`: one solve, and a few more set-ups however many they are."""
+        records = [RunningResults(*self._problem) for _ in range(len(others) + 1)]
+        by_band = zip(*(self._layouts[other] for other in others), strict=True)
         try:
-            for rows, network, layouts in self._bands:
+            for (rows, network), layouts in zip(self._bands, by_band, strict=True):
                 for _ in network.setup.warm(workers):
                     pass
-                alike = [each if known else network.layout for each, known in zip(layouts, self.known, strict=True)]
-                motion, sizes = Motion(network.layout, alike), network.setup.sizes
+                motion, sizes = Motion(network.layout, layouts), network.setup.sizes
                 sources = len(network.modes.names) + sum(sizes[n] for n in network.layout.radiating)
                 entries = len(rows) * sources * (sum(sizes) + 10 * len(layouts))
                 for some in np.array_split(rows, min(len(rows), math.ceil(entries / _ENTRIES_AT_ONCE))):
@@ -75,7 +80,7 @@ class Neighbours:
             raise InputError(str(problem)) from None
         arrays = (np.array([getattr(record, name) for record in records]) for name in ("s", "dissipated", "radiation"))
         s, dissipated, radiation = ((each[1:] - each[0]) / _SHRINK for each in arrays)
-        return Changes(records[0].finished(), s, dissipated, radiation, self.known)
+        return Changes(records[0].finished(), s, dissipated, radiation)
 
 
 def _store(records: list[RunningResults], network: Network, motion: Motion, rows: IntArray, workers: Workers) -> None:

@@ -42,13 +42,24 @@ def layout_near(problem: Problem, other: Structure) -> Layout:
 
 
 def is_alike(layout: Layout, other: Layout) -> bool:
-    """Whether the one system becomes the other by moving its blocks' dimensions."""
+    """Whether the two have one topology, so that each face of the other is the same face of this one, moved."""
+    return (
+        same_network(layout, other)
+        and _topology(layout) == _topology(other)
+        and all(a.space.has_contacts_of(b.space) for a, b in zip(layout.stretches, other.stretches, strict=True))
+    )
 
-    def kind(structure: Structure) -> tuple[object, ...]:
-        corners = len(body_outline(structure)) if isinstance(structure.outside, Wall | Outline) else 0
-        return structure.lossy, corners, [len(part.outline) for part in structure.parts]
 
-    return same_network(layout, other) and kind(layout.structure) == kind(other.structure)
+def _topology(layout: Layout) -> tuple[object, ...]:
+    """What `same_network` leaves open: which way each step goes, and the corners of whatever is meshed."""
+    structure, guides = layout.structure, layout.guides
+    pairs = [
+        (guides[each.guides[0]].last, guides[each.guides[-1]].region) for each in layout.apertures if any(each.steps)
+    ]
+    widenings = [(after.inner < before.inner, after.outer > before.outer) for before, after in pairs]
+    corners = len(body_outline(structure)) if isinstance(structure.outside, Wall | Outline) else 0
+    regions = [len(section.regions) for section in structure.sections] if layout.stretches else None
+    return structure.lossy, widenings, corners, regions, [len(part.outline) for part in structure.parts]
 
 
 class Motion:

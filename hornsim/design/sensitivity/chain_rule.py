@@ -1,0 +1,95 @@
+"""The derivatives of any figure that follows from the waves, by the chain rule."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from hornsim.arrays import Array, BoolArray, RealArray
+from hornsim.design.sensitivity.waves import WaveSlopes, mouth_of, with_mouth
+from hornsim.solver.scattering import Scattering
+
+Columns = Mapping[str, Array]
+
+_WAVE_STEP = 5e-5  # of the incident wave, either way: small beside a wave 60 dB down, large beside a fit's last digit
+_MOUTH_STEP = 1e-5  # of its dimensions
+_NEGLIGIBLE = 1e-5  # of a parameter's effect on the waves
+
+
+def figure_slopes(
+    found: WaveSlopes, columns: Callable[[Scattering], Columns], step: float = _WAVE_STEP, *, smooth_only: bool = False
+) -> dict[str, Array]:
+    """(P, F, ...) for each column. `columns` must take each frequency by itself, and is given them many times over.
+
+    At a corner of a figure this is the mean of its two sides, which serves a search, or with `smooth_only` it is NaN.
+    """
+    shares, directions = _directions(found)
+    count = directions.shape[1]
+    wide = columns(_spread(found, np.concatenate([directions, -directions], axis=1) * step))
+    slopes, centres = {}, columns(found.scattering) if smooth_only else {}
+    for name, values in wide.items():
+        ahead, behind = np.reshape(values, (len(directions), 2, count, *np.shape(values)[1:])).swapaxes(0, 1)
+        with np.errstate(invalid="ignore"):
+            slopes[name] = np.einsum("fpd,fd...->pf...", shares, ahead - behind, optimize=True) / (2 * step)
+            if smooth_only:
+                slopes[name][:, _is_corner(behind, centres[name][:, None], ahead, step)] = np.nan
+    structure = found.scattering.structure
+    for place in map(tuple, np.argwhere(found.mouth.any(axis=0))):
+        move = np.zeros(found.mouth.shape[1:])
+        move[place] = _MOUTH_STEP * mouth_of(structure)[place]
+        higher, lower = (
+            columns(replace(found.scattering, structure=with_mouth(structure, mouth_of(structure) + sign * move)))
+            for sign in (1, -1)
+        )
+        for name in slopes:
+            with np.errstate(invalid="ignore"):
+                slope = (higher[name] - lower[name]) / (2 * move[place])
+                slopes[name] += np.multiply.outer(found.mouth[:, *place], slope)
+    return slopes
+
+
+def _is_corner(behind: Array, centre: Array, ahead: Array, step: float) -> BoolArray:
+    """(F,) whether a figure bends more over a step in some direction (F, D) than it changes, as |S11| does at 0."""
+    bend = np.abs(ahead + behind - 2 * centre).max(axis=1)
+    return np.asarray(bend > np.maximum(np.abs(ahead - behind).max(axis=1) / 2, step))
+
+
+def _flat(found: WaveSlopes) -> list[Array]:
+    """The arrays that a direction runs through, each (P, F, numbers) and in units of the incident wave."""
+    radiation = found.radiation / _field_size(found)
+    return [array.reshape(*found.dissipated.shape, -1) for array in (found.s, radiation, found.dissipated + 0j)]
+
+
+def _field_size(found: WaveSlopes) -> float:
+    return 1.0 if found.scattering.radiation is None else max(1.0, float(np.abs(found.scattering.radiation).max()))
+
+
+def _directions(found: WaveSlopes) -> tuple[RealArray, RealArray]:
+    """(F, P, D) and (F, D, numbers): however many the parameters, they move a few waves in a few ways."""
+    moves = np.ascontiguousarray(np.concatenate(_flat(found), axis=2).swapaxes(0, 1)).view(float)
+    sizes = np.linalg.norm(moves, axis=2, keepdims=True)
+    shares, weights, directions = np.linalg.svd(moves / np.where(sizes > 0, sizes, 1), full_matrices=False)
+    count = max(1, int((weights > _NEGLIGIBLE).sum(axis=1).max()))
+    return sizes * shares[..., :count] * weights[:, None, :count], directions[:, :count]
+
+
+def _spread(found: WaveSlopes, moves: RealArray) -> Scattering:
+    """Each frequency once for each of its moves (F, M, numbers)."""
+    base, count = found.scattering, moves.shape[1]
+    ends = np.cumsum([array.shape[2] for array in _flat(found)])
+    s, radiation, dissipated = np.split(moves.reshape(-1, moves.shape[2]).view(complex), ends[:-1], axis=1)
+
+    def moved(values: Array, change: Array | float = 0) -> Array:
+        repeated = np.repeat(values, count, axis=0)
+        return repeated + np.reshape(change, repeated.shape) if np.ndim(change) else repeated
+
+    return replace(
+        base,
+        frequencies=moved(base.frequencies),
+        port=moved(base.port),
+        error=moved(base.error),
+        s=moved(base.s, s),
+        dissipated=moved(base.dissipated, dissipated.real),
+        radiation=None if base.radiation is None else moved(base.radiation, radiation * _field_size(found)),
+        between=None,
+    )

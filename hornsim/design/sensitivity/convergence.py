@@ -1,0 +1,80 @@
+"""Raises the accuracy of a design's derivatives until they settle, and keeps what their error is estimated from."""
+
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import RealArray
+from hornsim.design.sensitivity.parameters import Parameters
+from hornsim.design.sensitivity.perturbation import Remark
+from hornsim.design.sensitivity.waves import WaveSlopes, padded, wave_slopes
+from hornsim.geometry.structure import Structure
+from hornsim.solver.blocks.levels import LEVELS, Level
+from hornsim.solver.scattering import Scattering
+from hornsim.solver.solve import cheapest_level
+from hornsim.workers.base import Workers
+
+# Of the greatest derivative of the waves, between two levels. The finer is five to ten times as near to the truth.
+_AGREEMENT = 0.02
+_NO_CHANGE = 1e-10  # of the incident wave, over one step: rounding
+_MOST_LEVELS = 4
+# Where a face leaves a square edge, a derivative nears its limit as the cube root of the offset. Eight times the offset
+# then changes it by just its distance from that limit.
+_WIDENING = 8.0
+_LEAST_DIVERGENCE = 1.5  # the growth, from the wide offset to the narrow one, of a derivative that has no limit
+_LEAST_DIVERGENT = 1e-7  # of the incident wave, over one step: a smaller derivative may grow so by its own error
+
+
+class Converged(NamedTuple):
+    """The best derivatives, and others that differ from them by about their error."""
+
+    best: WaveSlopes
+    coarser: WaveSlopes  # at the level before
+    wider: WaveSlopes  # at a wider offset from the faces that coincide. It is `best` itself where none do
+    agreed: bool  # whether the two levels do
+
+
+def converged(parameters: Parameters, found: Scattering, workers: Workers) -> Converged:
+    """About a finished solve, whose tolerance sets the first level."""
+    built = cache(lambda x: parameters.build(np.frombuffer(x)))
+
+    def build(x: RealArray) -> Structure:
+        return built(x.tobytes())
+
+    def at(level: Level, steps: RealArray, widening: float = 1.0) -> WaveSlopes:
+        given = found.frequencies, found.options, level, workers
+        return wave_slopes(build, parameters.values, steps, *given, one_sided=True, widening=widening)
+
+    first = min(LEVELS.index(cheapest_level(found, found.options.tol)), len(LEVELS) - 2)
+    steps = parameters.steps
+    near = wide = best = at(LEVELS[first], steps)
+    remarks = dict(near.remarks)
+    if one_sided := [n for n, remark in remarks.items() if remark.has_derivative]:
+        wide = at(LEVELS[first], steps * np.isin(np.arange(len(steps)), one_sided), _WIDENING)
+        remarks |= {n: Remark.UNRESOLVED for n in one_sided if not wide.known[n]}
+        remarks |= {n: Remark.UNBOUNDED for n in one_sided if wide.known[n] and _diverges(near, wide, n, steps[n])}
+    for level in LEVELS[first + 1 : first + _MOST_LEVELS]:
+        coarser, best = best, at(level, steps * replace(best, remarks=remarks).known)
+        remarks |= best.remarks
+        best = replace(best, remarks=remarks)
+        old, new = (each.s.T * steps * best.known for each in (coarser, best))
+        if agreed := bool(np.abs(new - old).max() <= _AGREEMENT * np.abs(new).max() + _NO_CHANGE):
+            break
+    return Converged(best, coarser, _shifted(best, near, wide, one_sided) if one_sided else best, agreed)
+
+
+def _diverges(near: WaveSlopes, wide: WaveSlopes, number: int, step: float) -> bool:
+    size, size_wide = (float(np.abs(each.s[number]).max()) for each in (near, wide))
+    return size > _LEAST_DIVERGENCE * size_wide and size * step > _LEAST_DIVERGENT
+
+
+def _shifted(best: WaveSlopes, near: WaveSlopes, wide: WaveSlopes, rows: list[int]) -> WaveSlopes:
+    """`best`, with the change from `near` to `wide` added to the derivatives by some parameters."""
+    terms = max(each.radiation.shape[-1] for each in (best, near, wide))
+    s, dissipated, radiation = best.s.copy(), best.dissipated.copy(), padded(best.radiation, terms).copy()
+    s[rows] += (wide.s - near.s)[rows]
+    dissipated[rows] += (wide.dissipated - near.dissipated)[rows]
+    radiation[rows] += (padded(wide.radiation, terms) - padded(near.radiation, terms))[rows]
+    return replace(best, s=s, dissipated=dissipated, radiation=radiation).about(best.scattering)

@@ -1,0 +1,128 @@
+"""The small step of each parameter over which a design's blocks are differenced, and why one may have none."""
+
+from collections.abc import Callable
+from dataclasses import astuple
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import RealArray
+from hornsim.errors import InputError, muted_warnings
+from hornsim.geometry.areas import has_jumped
+from hornsim.geometry.structure import Structure
+from hornsim.solver.slopes.motion import log_conductivities
+
+Build = Callable[[RealArray], Structure]
+
+_MOVE = 3e-6  # wavelengths, in one step: a meshed block curves enough for ten times this to cost 1% of a derivative
+_LEAST_MOVE = 5e-6  # mm: fifty times the distance at which two faces are one
+_MOST_GROWTH = 300.0  # of the step of a parameter that does little
+_SHORTEST, _LONGEST = 0.2, 2.0  # a step that moves the metal by between these shares of the best move will do
+_RADII_PER_WAVELENGTH = 4.0  # a guide that is narrower than this makes it takes its steps by its radius
+
+
+class Remark(Enum):
+    """What is special about a parameter's derivative, as the user reads it. It fills a CSV cell, so has no commas."""
+
+    RISE = "of a rise: it parts faces that coincide"
+    FALL = "of a fall: no greater value makes a feed"
+    FIXED = "none: no value just beside this one makes a feed (as with a count)"
+    PORTS = "none: the least change of it changes the ports"
+    JUMP = "none: the least change of it makes the feed's shape jump"
+    UNBOUNDED = "none: it opens a gap and the waves change ever faster as that closes"
+    UNRESOLVED = "none: the faces that it parts stay too close to be solved apart"
+
+    @property
+    def has_derivative(self) -> bool:
+        """Whether there is a one-sided derivative."""
+        return self in (Remark.RISE, Remark.FALL)
+
+
+class Step(NamedTuple):
+    """One parameter moved by `size`, in its own unit, and the structure that this makes."""
+
+    size: float
+    structure: Structure
+    remark: Remark | None = None
+
+
+def best_move(structure: Structure, wavelength: float) -> float:
+    """How far one step should move the metal, in mm."""
+    widest = max(section.regions[-1].outer for section in structure.sections)
+    return max(_MOVE * min(wavelength, _RADII_PER_WAVELENGTH * widest), _LEAST_MOVE)
+
+
+def attempt(build: Build, x: RealArray) -> Structure | None:
+    """The structure at `x`, with no warnings, or None if there can be none."""
+    with muted_warnings():
+        try:
+            return build(x)
+        except InputError:
+            return None
+
+
+class Stepper:
+    """Steps the parameters, one at a time, away from the `structure` that `x` makes."""
+
+    def __init__(self, build: Build, x: RealArray, structure: Structure, wavelength: float) -> None:
+        self._build, self._x, self._structure, self._wavelength = build, x, structure, wavelength
+        self._dimensions = _dimensions(structure, wavelength)
+        self._wanted = best_move(structure, wavelength) / wavelength
+
+    def step(self, number: int, guess: float) -> Step:
+        """The guess is turned round if it makes no feed, and scaled so that the metal moves by `best_move`."""
+        for size, remark in ((guess, None), (-guess, Remark.FALL)):
+            if (other := self.moved(number, size)) is not None:
+                if _port_kinds(other) != _port_kinds(self._structure):
+                    return Step(size, self._structure, Remark.PORTS)
+                return self._scaled(number, Step(size, other, remark))
+        return Step(guess, self._structure, Remark.FIXED)
+
+    def moved(self, number: int, size: float) -> Structure | None:
+        """With one parameter changed by so much."""
+        x = self._x.copy()
+        x[number] += size
+        return attempt(self._build, x)
+
+    def _scaled(self, number: int, step: Step) -> Step:
+        share = self._share_of_best(number, step)
+        if not _SHORTEST < share < _LONGEST:
+            size = step.size / max(share, 1 / _MOST_GROWTH)
+            if (better := self.moved(number, size)) is not None:
+                step = step._replace(size=size, structure=better)
+        after = _dimensions(step.structure, self._wavelength)
+        is_small = after.shape == self._dimensions.shape and self._share(after, self._dimensions) < 10 * _LONGEST
+        if not is_small and has_jumped(self._structure, step.structure):
+            return Step(step.size, self._structure, Remark.JUMP)
+        return step
+
+    def _share_of_best(self, number: int, step: Step) -> float:
+        """A step that makes new faces is measured by a second step beyond it."""
+        before, after = self._dimensions, _dimensions(step.structure, self._wavelength)
+        if before.shape != after.shape and (beyond := self.moved(number, 2 * step.size)) is not None:
+            before, after = after, _dimensions(beyond, self._wavelength)
+        return self._share(after, before) if before.shape == after.shape else 1.0
+
+    def _share(self, after: RealArray, before: RealArray) -> float:
+        return float(np.abs(after - before).max()) / self._wanted
+
+
+def _port_kinds(structure: Structure) -> list[list[bool]]:
+    """Whether each port is coaxial, at the input and at an output that is a guide."""
+    ends = [structure.inlet] if structure.outside else [structure.inlet, structure.mouth]
+    return [[region.inner > 0 for region in regions] for regions in ends]
+
+
+def _dimensions(structure: Structure, wavelength: float) -> RealArray:
+    """All its lengths in wavelengths, and its materials."""
+    lengths, materials = [*structure.planes], [*log_conductivities(structure)]
+    for section in structure.sections:
+        for region in section.regions:
+            lengths += region.inner, region.outer, *(region.inner_ends or ()), *(region.outer_ends or ())
+            materials += region.eps_r, region.loss_tangent
+    for part in structure.parts:
+        lengths += [value for corner in part.outline for value in (corner.z, corner.r, *(corner.via or ()))]
+        materials += part.eps_r, part.loss_tangent
+    outside = np.ravel(astuple(structure.outside) if structure.outside else ())
+    return np.concatenate([np.array(lengths) / wavelength, outside / wavelength, materials])

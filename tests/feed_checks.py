@@ -1,0 +1,175 @@
+"""What must hold of any feed. The tests ask it of a few dozen random feeds, and benchmarks/random_feeds.py of 500.
+
+Each check uses only the commands and the public functions, and takes its expected values from other solves.
+"""
+
+import contextlib
+import io
+import random
+import shlex
+import warnings
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+from random_feeds import HERTZ
+
+import hornsim
+from hornsim.cli import run
+
+MICROMETRE = 1e-3  # mm
+_ANGLES = np.array([0.0, 20, 45, 80])  # degrees
+# A wave that crosses a face twice in the densest filling turns by 0.9 rad/mm. A dozen such faces, and a mild resonance:
+_STEEPEST = 5.0  # of a wave, for each mm on every dimension
+_SWEEP = "12.3GHz:12.9GHz:3"
+_FINE = 3e-5  # the tolerance of solves that are differenced
+_STEPS = (0.04, 0.01, 0.0025)  # mm, or of a permittivity
+
+
+@dataclass
+class Findings:
+    """What became of one feed."""
+
+    faults: list[str] = field(default_factory=list)  # crashes and silent misses
+    refusals: list[str] = field(default_factory=list)  # each with its cause
+    counts: Counter = field(default_factory=Counter)
+
+
+class Checker:
+    """Writes a random feed into a folder, and checks it."""
+
+    def __init__(self, feed, folder):
+        self.feed, self.folder, self.found = feed, folder, Findings()
+        self.design = feed.write(folder / "design")
+
+    def command(self, line):
+        """Whether it gave its result. Anything but that, a missed goal or a refusal that names the file is a fault."""
+        messages = io.StringIO()
+        with contextlib.redirect_stderr(messages), contextlib.redirect_stdout(io.StringIO()):
+            status = run([shlex.split(line)[0], str(self.design), *shlex.split(line)[1:]])
+        error = messages.getvalue().partition("error: ")[2].strip().replace(f"{self.design}/", "")
+        if status == 2:
+            self.found.refusals.append(f"{line.split()[0]}: {error}")
+        elif status not in (0, 3):
+            self.found.faults.append(f"{line.split()[0]} crashed: {error}")
+        self.found.counts[f"{line.split()[0]}, exit {status}"] += 1
+        return status in (0, 3)
+
+    def solves(self):
+        """Whether the feed can be solved at all."""
+        return self.command(f"solve --mode {self.feed.mode} --jobs 1 --no-plot -o {self.folder}/solve")
+
+    def other_commands(self, names=None):
+        """Each gives its result, or refuses."""
+        value = self.feed.parameters["p0"]
+        goals = self.folder / "goals.yaml"
+        goals.write_text(
+            f"variables: {{p0: [{value - 0.5}, {value + 0.5}]}}\n"
+            f"bands: {{x: {{frequencies: {HERTZ}, mode: {self.feed.mode}}}}}\n"
+            "goals: [{figure: return_loss_db, min: 15}]\n"
+        )
+        solving = f"--mode {self.feed.mode} --jobs 1 --no-plot"
+        lines = {
+            "merge": f"-o {self.folder}/sections.csv",
+            "draw": f"-o {self.folder}/drawing.dxf",
+            "pattern": f"{solving} -o {self.folder}/pattern",
+            "dish": f"{solving} --diameter 600 --f-over-d 0.5 -o {self.folder}/dish",
+            "fields": f"--mode {self.feed.mode} --no-plot --export csv -o {self.folder}/fields",
+            "optimize": f"{goals} --time 2s --jobs 1 --no-plot -o {self.folder}/optimize",
+            "tolerance": f"{solving} --freq {HERTZ} --radius 0.02 --length 0.02 --samples 3 -o {self.folder}/tolerance",
+        }
+        for name in names or lines:
+            self.command(f"{name} {lines[name]}")
+
+    def sweep(self):
+        """A sweep equals its points solved alone, within their errors."""
+        swept, _ = self._solved(self.design, _SWEEP)
+        for number, hertz in enumerate(swept.frequencies):
+            alone, _ = self._solved(self.design, hertz)
+            allowed = swept.columns["error"][number] + alone.columns["error"][0]
+            if (miss := np.nanmax(np.abs(swept.s[number] - alone.s[0]))) > allowed:
+                self.found.faults.append(
+                    f"a sweep is {miss:.1e} from its point at {hertz:g} Hz, with errors of {allowed:.1e}"
+                )
+            self.found.counts["points of sweeps"] += 1
+
+    def micrometre(self):
+        """With every length up or down by a micrometre, no wave jumps unless there is a warning or a refusal."""
+        signs = random.Random(self.feed.seed)
+        moved = self.feed.write(self.folder / "moved", lambda: MICROMETRE * signs.choice((-1, 1)))
+        before, error, warned = self._waves(self.design)
+        try:
+            after, other_error, also_warned = self._waves(moved)
+        except hornsim.InputError as refusal:
+            self.found.refusals.append(f"a micrometre off: {str(refusal).replace(f'{moved}/', '')}")
+            return
+        if also_warned - warned:
+            self.found.counts["a micrometre off, with a new warning"] += 1
+        elif before.shape != after.shape:
+            self.found.faults.append("a micrometre changes the ports, in silence")
+        elif (jump := np.nanmax(np.abs(after - before))) > _STEEPEST * MICROMETRE + error + other_error:
+            self._check_steepness(before, jump, error + other_error)
+        else:
+            self.found.counts["a micrometre off, and no jump"] += 1
+
+    def _check_steepness(self, before, jump, error):
+        """A sharp resonance is steep but does not jump: three times the move does about three times as much."""
+        signs = random.Random(self.feed.seed)
+        further = self.feed.write(self.folder / "further", lambda: 3 * MICROMETRE * signs.choice((-1, 1)))
+        if np.nanmax(np.abs(self._waves(further)[0] - before)) < 2 * jump - 3 * error:
+            self.found.faults.append(f"a micrometre moves a wave by {jump:.1e}, in silence")
+        else:
+            self.found.counts["a micrometre off, steep but with no jump"] += 1
+
+    def derivatives(self):
+        """Those of S11 and of a gain match one-sided differences of whole solves, within the `error` column."""
+        figures = ["s11_re", "s11_im", "gain_dbi"]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", hornsim.HornsimWarning)
+            try:
+                found = hornsim.gradient(self.design, figures=figures, mode=self.feed.mode)
+            except hornsim.InputError as refusal:
+                self.found.refusals.append(f"gradient: {str(refusal).replace(f'{self.design}/', '')}")
+                return
+        start, start_error = self._figures({})
+        for number, (name, value) in enumerate(self.feed.parameters.items()):
+            slopes, errors = (np.array([each[f][0, number] for f in figures]) for each in (found.slopes, found.errors))
+            if np.isnan(slopes).all():
+                self.found.counts[f"no derivative: {found.notes.get(name)}"] += 1
+                continue
+            way = -1 if "of a fall" in found.notes.get(name, "") else 1
+            for step in (way * step for step in _STEPS):
+                end, end_error = self._figures({name: value + step})
+                differences, noise = (end - start) / step, (start_error + end_error) / abs(step)
+                if not (np.abs(slopes - differences) > errors + noise).any():
+                    self.found.counts["derivatives within their error"] += 1
+                    self.found.counts["derivatives where faces coincide"] += name in found.notes
+                    break
+            else:
+                self.found.faults.append(f"by {name}: {slopes} ± {errors}, but differences are {differences} ± {noise}")
+
+    def _solved(self, design, frequencies=HERTZ, function=hornsim.solve, parameters=None, **options):
+        """The result, and the words that start each warning, without their numbers."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            found = function(hornsim.load(design, parameters=parameters), frequencies, mode=self.feed.mode, **options)
+        texts = (str(each.message).replace(str(design), "") for each in caught)
+        return found, {"".join(filter(str.isalpha, text))[:40] for text in texts}
+
+    def _waves(self, design):
+        """The S-matrix and, scaled to its peak, the size of the far field; their error; and the warnings."""
+        solution, warned = self._solved(design)
+        waves = solution.s.ravel()
+        if self.feed.horn.get("outside") not in (None, "guide"):
+            beam, _ = self._solved(design, function=hornsim.pattern, theta=_ANGLES)
+            field = np.abs(np.concatenate([beam.e_plane[0], beam.h_plane[0]]))
+            waves = np.append(waves, field / max(field.max(), 1.0))
+        return waves, solution.columns["error"][0], warned
+
+    def _figures(self, parameters):
+        """S11 and the gain, and what the solve's own error may do to each."""
+        columns = self._solved(self.design, parameters=parameters, tol=_FINE)[0].columns
+        gain = self._solved(self.design, function=hornsim.pattern, parameters=parameters, tol=_FINE, theta=_ANGLES)[0]
+        gain, error = gain.columns["gain_dbi"][0], columns["error"][0]
+        in_db = 8.686 * error * max(1.0, 10 ** ((8 - gain) / 20))  # a weak beam feels an error in the waves more
+        return np.array([columns["s11_re"][0], columns["s11_im"][0], gain]), np.array([error, error, in_db])
