@@ -81,6 +81,33 @@ def print_rows(source: str, rows: list[published.Row]) -> None:
         print(f"| {figure} | {cells.replace('-', '−')} |")
 
 
+def print_alma() -> None:
+    found = hornsim.pattern(published.alma_horn(), published.ALMA_HERTZ).columns
+    rows = [
+        *published.ALMA_MEASURED.items(),
+        ("directivity_dbi", ("Directivity by HFSS (dBi)", published.ALMA_HFSS_DBI)),
+    ]
+    heads = (f"{hertz / 1e9:g} GHz: theirs | hornsim" for hertz in published.ALMA_HERTZ)
+    print(f"\n| | {' | '.join(heads)} |\n" + "|---" * 7 + "|")
+    for column, (figure, values) in rows:
+        places = 2 if values is published.ALMA_HFSS_DBI else 1
+        cells = (f"{value:.{places}f}" for pair in zip(values, found[column], strict=True) for value in pair)
+        print(f"| {figure} | {' | '.join(cells).replace('-', '−')} |")
+
+
+def draw_alma(gain: Axes, width: Axes) -> None:
+    found = hornsim.pattern(published.alma_horn(), "31.3GHz:45GHz:70", theta="0:90:30")
+    ghz, theirs = found.frequencies / 1e9, np.array(published.ALMA_HERTZ) / 1e9
+    gain.plot(ghz, found.columns["directivity_dbi"], color=COLOURS[0], label="hornsim")
+    gain.plot(theirs, published.ALMA_MEASURED["directivity_dbi"][1], "ko", markersize=5, label="measured")
+    gain.plot(theirs, published.ALMA_HFSS_DBI, "kx", markersize=7, label="HFSS")
+    gain.set(title="A corrugated horn: directivity", xlabel="Frequency (GHz)", ylabel="Directivity (dBi)")
+    for plane, colour in zip("eh", COLOURS, strict=False):
+        width.plot(ghz, found.columns[f"beamwidth_10db_{plane}_deg"], color=colour, label=f"{plane.upper()}-plane")
+    width.plot(theirs, published.ALMA_MEASURED["beamwidth_10db_e_deg"][1], "ko", markersize=5, label="measured")
+    width.set(title="The same horn: beamwidth", xlabel="Frequency (GHz)", ylabel="−10 dB width (°)")
+
+
 def draw_can(axes: Axes) -> None:
     body = published.CAN.splitlines()[1]
     models = {"outside wall": body, "flange": "outside: flange", "no outside": ""}
@@ -114,6 +141,7 @@ def draw_errors(axes: Axes, kinds: dict[str, list[Case]]) -> None:
 
 
 def main() -> None:
+    print_alma()
     print_rows("Measured", published.can())
     print_rows("HFSS", [row for filling in published.FILLINGS for row in published.cavity(filling)])
     print_rows("FEKO", published.step())
@@ -123,8 +151,10 @@ def main() -> None:
     for path in sorted(references.REFERENCE.glob("*/case.json")):
         kinds[kind_of(path.parent.name)].append(compared(path.parent.name))
     print_cases(kinds)
-    figure = Figure(figsize=(12, 4.2), layout="constrained")
-    can, cone, errors = figure.subplots(1, 3)
+    figure = Figure(figsize=(12, 7.6), layout="constrained")
+    panels = figure.subplot_mosaic("ggwwcc;nnneee")
+    can, cone, errors = panels["c"], panels["n"], panels["e"]
+    draw_alma(panels["g"], panels["w"])
     draw_can(can)
     draw_cone(cone)
     draw_errors(errors, kinds)

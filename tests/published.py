@@ -13,6 +13,18 @@ TE11_ROOT = 1.8411837813406593
 
 CAN = "units: in\noutside: {wall: 0.25mm}\nsections: [{diameter: 3.9, length: 5.25}]"
 CAN_H_PLANE = {15: -0.5, 30: -2.2, 45: -4.9, 60: -8.7, 75: -12.6}  # dB at 2.5 GHz, read off a plot to 0.3 dB
+ALMA = Path(__file__).parent / "data" / "inputs" / "alma_band1.csv"
+ALMA_HERTZ = [31.3e9, 38e9, 45e9]
+# By hornsim's column: the figure's name, and its values at those frequencies, read off the paper's plots.
+ALMA_MEASURED = {
+    "directivity_dbi": ("Directivity (dBi)", (18.2, 19.6, 21.2)),
+    "beamwidth_10db_e_deg": ("−10 dB width, E-plane (°)", (44.6, 37.8, 30.7)),  # the two planes' curves overlap
+    "beamwidth_10db_h_deg": ("−10 dB width, H-plane (°)", (44.6, 37.8, 30.7)),
+    "phase_centre_e_mm": ("Phase centre, E-plane (mm)", (-5.9, -8.4, -10.7)),
+    "phase_centre_h_mm": ("Phase centre, H-plane (mm)", (-7.5, -8.9, -10.2)),
+    "sidelobe_or_shoulder_db": ("Sidelobe or shoulder (dB)", (-29.0, -26.5, -26.7)),
+}
+ALMA_HFSS_DBI = (17.85, 19.33, 21.05)
 STEP = "outside: guide\nsections: [{radius: 21.3326, length: 20}, {radius: 42.6652, length: 20}]"
 STEP_WAVES = {
     5e9: (0.2126 + 0.0680j, -0.6342 - 0.0945j),
@@ -61,6 +73,10 @@ def can():
         Row("Gain at 2.4 GHz, in a chamber (dBi)", 7.2, beam.columns["gain_dbi"][0]),
         Row("The same, between two cans (dBi)", 8.4, beam.columns["gain_dbi"][0]),
     ]
+
+
+def alma_horn():
+    return hornsim.load(ALMA, outside="flange", metal="aluminium")
 
 
 def cavity(filling):
