@@ -130,12 +130,13 @@ def test_a_shipped_design_with_no_outside_gives_no_warning(name):
     assert hornsim.pattern(feed, feed.frequencies[0], tol=1e-2).converged
 
 
-@pytest.mark.skipif(
-    not shutil.which("sh") or not shutil.which("hornsim"), reason="needs a shell and the installed command"
-)
+@pytest.mark.skipif(not shutil.which("sh"), reason="needs a shell")
 def test_the_batch_script_solves_the_papers_four_rods(tmp_path):
     hornsim.new(tmp_path, example="rod_experiment")
-    subprocess.run(["sh", tmp_path / "run_all.sh", "--no-plot"], check=True, capture_output=True)
+    script = f'hornsim() {{ "{sys.executable}" -m hornsim "$@"; }}; . "$0"'  # this hornsim, whichever is on the path
+    environment = os.environ | {"PYTHONPATH": str(GEOMETRIES.parent)}
+    command = ["sh", "-c", script, tmp_path / "run_all.sh", "--no-plot"]
+    subprocess.run(command, env=environment, check=True, capture_output=True)
     assert len(list(tmp_path.glob("results/*/sparams.csv"))) == 4
     found = {float(row["freq_hz"]): row for row in table(tmp_path / "results" / "10.16x76.2" / "sparams.csv")}
     (hertz, *_), expected = next(item for item in reference_waves("rod_10.16x76.2").items() if item[0][0] in found)

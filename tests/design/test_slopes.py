@@ -41,6 +41,9 @@ DESIGNS = {
     "part outside": (f"outside: flange\nparts: [{BEAD}]\nsections: [{STEP}]", None, "TE11"),
 }  # fmt: skip
 FIGURES = "s11_re s11_im s21_re gain_dbi cross_pol_db beamwidth_3db_deg phase_centre_mm aperture_efficiency"
+# A feed that radiates has no S21, and a beam with a null on the axis has none of the figures of a main lobe.
+ABSENT = dict.fromkeys(("flange", "wall", "smooth", "part outside"), "s21_re")
+ABSENT |= dict.fromkeys(("TE21", "TEM"), "s21_re cross_pol_db beamwidth_3db_deg aperture_efficiency")
 
 
 def columns(found):
@@ -69,8 +72,10 @@ def test_slopes_are_those_of_central_differences(write, name):
     ]
     for figure in FIGURES.split() + ["dissipated"] * (name in ("lossy", "filled", "wall", "smooth", "filled cone")):
         expected = np.array([(ahead[figure] - behind[figure]) / 0.02 for ahead, behind in ends])
-        if np.isfinite(expected).all() and np.abs(expected).max() > 1e-7:  # a single mode's phase centre never moves
-            assert np.abs(slopes[figure] - expected).max() <= 0.01 * np.abs(expected).max(), figure
+        if figure in ABSENT.get(name, "").split():
+            assert np.isnan([expected, slopes[figure]]).all(), figure
+        else:  # the floor is for a single mode's phase centre, which never moves
+            assert np.abs(slopes[figure] - expected).max() <= 0.01 * np.abs(expected).max() + 1e-9, figure
 
 
 def test_a_count_has_no_slope(write):

@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,6 +19,7 @@ HERTZ = [10e9, 11e9]
 DRIVES = [("TE11", "linear"), ("TE11", "rhcp"), ("TE11", "lhcp"), ("TE21", "linear"), ("TE21", "rhcp")]
 DRIVES += [("TM01", "linear"), ("TE01", "linear"), ("TE31", "lhcp")]
 OHMS = 376.7303
+PYAEDT_READING = Path(__file__).parents[1] / "data" / "pyaedt_reading.json"
 
 
 def saved(folder, mode, polarisation, outside="{wall: 2}", theta="0:180:2.5", **options):
@@ -69,7 +71,8 @@ def test_graspfile_reads_the_grid(written):
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_pycra_reads_a_grid_that_is_not_square(tmp_path):
-    reader = pytest.importorskip("pycra_tools.fields.gridfile_grdutils")
+    from pycra_tools.fields import gridfile_grdutils as reader  # here, since its import warns
+
     saved(tmp_path, "TE11", "rhcp", "flange", "0:60:5", export="grd", phi="0:90:30")
     grid = reader.grid2dict_grd(tmp_path / "pattern.grd")
     assert (grid["freqs_Hz"].tolist(), grid["xcoords"].tolist()) == (HERTZ, [0, 30, 60, 90])
@@ -116,18 +119,16 @@ def test_the_ffd_holds_volts_for_a_watt_with_phi_running_fastest(written):
     assert abs(volts / np.sqrt(OHMS / (2 * np.pi)) - expected(*written, phi)[1]).max() < 1e-5
 
 
-def test_pyaedt_reads_the_ffd(written):
-    reader = pytest.importorskip("ansys.aedt.core.visualization.advanced.farfield_visualization")
-    powers = {str(hertz): 1.0 for hertz in HERTZ}
-    element = {"file_name": "pattern.ffd", "location": [0, 0, 0]}
-    element |= dict.fromkeys(("incident_power", "accepted_power", "radiated_power"), powers)
-    (written[0] / "ffd.json").write_text(json.dumps({"element_pattern": {"feed": element}, "touchstone_file": ""}))
-    solution = reader.FfdSolutionData(str(written[0] / "ffd.json"))
-    solution.frequency = HERTZ[0]  # it opens at the last, whichever its constructor is given
-    data = solution.farfield_data
-    field = expected(*written, data["Phi"])[0]
-    assert abs([data["rETheta"], data["rEPhi"]] / np.sqrt(OHMS / (2 * np.pi)) - field).max() < 1e-5
-    assert data["RealizedGain"].max() == pytest.approx((abs(field) ** 2).sum(axis=0).max(), rel=2e-3)
+def test_the_ffd_holds_what_pyaedt_read_from_it(written):
+    """record_pyaedt.py made the record, from files that were solved to 1e-2 as these are."""
+    read = json.loads(PYAEDT_READING.read_text())[" ".join(written[1:])]
+    lines = (written[0] / "pattern.ffd").read_text().splitlines()
+    assert lines[:4] == read["head"]
+    theta, phi = (np.linspace(*map(int, line.split())) for line in lines[:2])
+    volts = np.loadtxt(lines[4 : 4 + len(theta) * len(phi)]).view(complex).T.reshape(2, len(theta), len(phi))
+    sampled = volts[:, np.isin(theta, read["theta"])][..., np.isin(phi, read["phi"])]
+    assert abs(sampled - np.array(read["volts"]).view(complex)).max() < 1e-2 * abs(volts).max()
+    assert read["peak_gain"] == pytest.approx((abs(expected(*written, phi)[0]) ** 2).sum(axis=0).max(), rel=1e-2)
 
 
 def summed_sph(path, theta, phi):

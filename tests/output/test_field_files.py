@@ -104,9 +104,11 @@ def test_a_plane_near_the_aperture_is_the_field_of_the_cross_section(write):
 
 def test_the_cross_section_has_empty_cells_in_metal(write, tmp_path):
     hornsim.fields(write("horn.yaml", FLANGED), 9e9).save(tmp_path / "out", plot=False, points=3)
-    for row in table(tmp_path / "out" / "section_field.csv"):
-        z, r = float(row["z_mm"]), float(row["r_mm"])
-        assert (row["er_re"] == row["ez_im"] == "") == (z < 20 and r > (20 if z < 10 else 24))
+    rows = table(tmp_path / "out" / "section_field.csv")
+    z, r = (np.array([float(row[name]) for row in rows]) for name in ("z_mm", "r_mm"))
+    in_metal = (z < 20) & (r > np.where(z < 10, 20, 24))
+    assert 0 < in_metal.sum() < len(rows)
+    assert [row["er_re"] == row["ez_im"] == "" for row in rows] == in_metal.tolist()
 
 
 def test_an_output_that_is_named_as_a_picture_is_that_picture(write, hornsim_command):

@@ -104,13 +104,15 @@ def test_new_still_writes_a_two_port(hornsim_command, tmp_path):
     assert (tmp_path / "results" / "sparams.s2p").exists()
 
 
-def test_a_half_finished_search_is_taken_up(hornsim_command, tmp_path):
+def test_a_half_finished_search_is_finished_and_keeps_its_journal(hornsim_command, tmp_path):
     report = tmp_path / "search" / "optimized" / "report.csv"
     columns = header(report)
     assert float(table(report)[0]["after"]) < 33
     assert hornsim_command("optimize search --no-plot -o search/optimized").status == 0
     assert header(report)[: len(columns)] == columns
     assert float(table(report)[0]["after"]) >= 33
+    journal = Path("search", "optimized", "search.jsonl")
+    assert (tmp_path / journal).read_text().startswith((STORED / journal).read_text())
 
 
 def test_tolerance_keeps_its_files_and_columns(hornsim_command, tmp_path):

@@ -4,7 +4,9 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy.optimize import least_squares
 from transformer import GOALS
 
 import hornsim
@@ -116,14 +118,33 @@ def test_a_folder_of_release_1_0_gives_its_best_design_and_keeps_its_journal(old
     assert (old_folder / "optimized" / "search.jsonl").read_text().startswith(before)
 
 
-def test_a_killed_search_of_release_1_0_gives_its_best_design_or_says_why_not(old_folder, recwarn):
-    (old_folder / "optimized" / "horn.yaml").unlink()
-    path = old_folder / "optimized" / "search.jsonl"
+def killed(folder):
+    """The journal, with the folder as a kill before the last check leaves it."""
+    (folder / "optimized" / "horn.yaml").unlink()
+    path = folder / "optimized" / "search.jsonl"
     path.write_text("\n".join(path.read_text().splitlines()[:-3]))
-    found = taken_up(old_folder).parameters
-    # Its steps are taken again, and their digests match only if this machine rounds as the one that wrote them.
-    is_lost = any("can be traced" in str(warning.message) for warning in recwarn)
-    assert is_lost != (found == {"middle": 10.44757, "run": 9.157378})
+    return path
+
+
+def rounds_as_the_writer_did():
+    """1.0's steps can be taken again only where scipy's least squares gives the same bits, as it does with FMA."""
+    matrix = np.sqrt(np.arange(2.0, 10.0)).reshape(4, 2)
+    found = least_squares(lambda x: np.logaddexp(0, matrix @ x) - 1, [0.3, 0.6], bounds=(-1, 1), max_nfev=5)
+    return [x.hex() for x in found.x] == ["-0x1.ae0c7949d1c36p-2", "0x1.326ba9cc59a18p-1"]
+
+
+@pytest.mark.skipif(not rounds_as_the_writer_did(), reason="this machine rounds otherwise than the journal's did")
+def test_a_killed_search_of_release_1_0_is_replayed_to_its_best_design(old_folder):
+    killed(old_folder)
+    assert taken_up(old_folder).parameters == {"middle": 10.44757, "run": 9.157378}
+
+
+def test_a_journal_of_release_1_0_that_cannot_be_followed_says_how_far_it_was(old_folder):
+    """The first four solves come before any step, so every machine finds them."""
+    path = killed(old_folder)
+    path.write_text(path.read_text().replace("31109fa6d2171942b950fc8a", "0" * 24))  # the first step's key
+    with pytest.warns(hornsim.HornsimWarning, match="only 4 of the 12 solves"):
+        assert taken_up(old_folder).parameters == {"middle": 12, "run": 5}
 
 
 def test_another_version_goes_on_from_the_last_step_of_a_killed_search(search, tmp_path, monkeypatch):

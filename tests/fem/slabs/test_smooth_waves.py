@@ -78,7 +78,9 @@ def test_a_mirrored_smooth_piece_swaps_its_ports(seed, hertz, conductivity):
     mirrored, other_error, _ = matrix([cut(one, 1, 0) for one in sections[::-1]], hertz, conductivity=conductivity)
     assert np.abs(np.roll(s, -inputs, axis=(0, 1)) - mirrored).max() <= error + other_error <= 2e-3
     assert s == pytest.approx(s.T, abs=1e-6)
-    assert conductivity or s.conj().T @ s == pytest.approx(np.eye(len(s)), abs=1e-6)
+    lost = np.linalg.eigvalsh(np.eye(len(s)) - s.conj().T @ s)
+    assert lost.min() > -1e-6
+    assert (lost.max() > 1e-6) == bool(conductivity)
 
 
 @settings(max_examples=3)

@@ -110,6 +110,7 @@ def test_the_field_in_a_mesh_of_air_is_that_of_the_bare_feed(outside):
     horn, z, r = stack((12, 0, 20), (16, 0, 30), outside=outside), np.array([5.0, 30, 44]), np.array([1.0, 6, 11, 17])
     meshed, bare = (FieldSolution(replace(horn, parts=parts), 10e9, None) for parts in ((ring(28, 49, 2, 8),), ()))
     expected = bare.inside(z, r)
+    assert np.isfinite(expected[..., :3]).all()  # the last radius is in the metal, and a NaN equals a NaN here
     np.testing.assert_allclose(meshed.inside(z, r), expected, atol=3e-3 * np.nanmax(np.abs(expected)))
     if outside:  # within the sphere, and beyond it
         z, r = np.array([56.0, 95.0]), np.array([7.0, 25.0])

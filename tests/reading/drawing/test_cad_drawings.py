@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+import shapely
 from drawings import INSIDE, METAL, STEPS, add_lines, box, mirrored, read, read_quietly, sheet, steps, wall_points
 from ezdxf.math import Matrix44
 from hypothesis import given, settings
@@ -293,7 +294,6 @@ def test_a_lens_is_a_part_with_its_arc(tmp_path):
 
 
 def test_a_slanted_slot_leaves_the_same_open_space_with_parts(tmp_path):
-    shapely = pytest.importorskip("shapely")
     document, space = sheet()
     inside = [(0, 10), (20, 10), (16, 18), (19, 19), (23, 10), (50, 10), (60, 20)]
     add_lines(space, [*inside, (60, 25), (0, 25)])
