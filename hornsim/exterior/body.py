@@ -15,8 +15,8 @@ from hornsim.exterior.mesh import ContourMesh
 from hornsim.exterior.operators import Operators
 from hornsim.exterior.response import ExteriorResponse, PathLengths, Rings
 from hornsim.exterior.ring_patterns import current_patterns, field_patterns
+from hornsim.numerics.quadrature import graded_breaks, panel_rule
 from hornsim.waveguide.basis import Basis
-from hornsim.waveguide.quadrature import graded_breaks, panel_rule
 from hornsim.waveguide.series import cosine_series, series_angles
 
 _KEPT_LOADS = 64

@@ -6,7 +6,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.exterior.mesh import ContourMesh, nearest_places
-from hornsim.waveguide.quadrature import panel_rule
+from hornsim.numerics.quadrature import panel_rule
 
 Kernel = Callable[[ComplexArray, ComplexArray], RealArray]  # (values, ...) between two arrays of points
 

@@ -13,7 +13,7 @@ from numpy.polynomial.legendre import legvander
 
 from hornsim.arrays import Array, ComplexArray, RealArray
 from hornsim.exterior.mesh import ContourMesh
-from hornsim.waveguide.quadrature import panel_rule
+from hornsim.numerics.quadrature import gauss_rule
 
 _RUN_NODES = 16  # elements are taken in runs of about so many nodes: fewer products make up for the zeros
 
@@ -88,7 +88,7 @@ def _parts(mesh: ContourMesh, element: int, order: int) -> RealArray:
 @cache
 def _shapes(degree: int) -> RealArray:
     """(3, nodes, functions) on an element of unit length: r J_t, its slope, and the part with unknowns of its own."""
-    x = 2 * panel_rule(np.array([0.0, 1.0]), degree + 2)[0] - 1
+    x = 2 * gauss_rule(degree + 2)[0] - 1
     legendre, shapes = legvander(x, degree), np.zeros((3, len(x), 2 * degree + 1))
     shapes[0, :, 0], shapes[0, :, -1], shapes[1, :, 0], shapes[1, :, -1] = (1 - x) / 2, (1 + x) / 2, -1, 1
     shapes[0, :, 1:degree] = (legendre[:, 2:] - legendre[:, :-2]) / (4 * np.arange(2, degree + 1) - 2)

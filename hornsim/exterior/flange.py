@@ -6,9 +6,9 @@ import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, RealArray
 from hornsim.exterior.response import ExteriorResponse, PathLengths, Rings
+from hornsim.numerics.quadrature import graded_breaks, panel_rule
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.bessel import bessel_j
-from hornsim.waveguide.quadrature import graded_breaks, panel_rule
 from hornsim.waveguide.series import cosine_series, far_field_scale, series_angles
 from hornsim.waveguide.spectrum import Samples, TailRows
 from hornsim.waveguide.tail import BLEND_SPAN, TailSpec, blend

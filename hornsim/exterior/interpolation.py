@@ -6,11 +6,13 @@ polynomial through the others is least sure, until it has foretold the last of t
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from itertools import islice
 
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.exterior.response import ExteriorResponse, PathLengths
+from hornsim.numerics.leja import leja_points
 
 _PER_RADIAN, _PER_DECADE = 1.15, 1.5  # loads needed, for the phase of the longest echo and for the accuracy
 _FIRST_SHARE = 0.85  # of those, found before the first check
@@ -50,7 +52,8 @@ def interpolate_responses(
     most = min(wanted, _MOST_LOADS)
     if expected + 2 * _CHECKS > _MOST_SHARE * most:
         return None
-    nodes = (low + high) / 2 + (high - low) / 2 * _leja_points(most)
+    candidates = np.cos(np.linspace(0, np.pi, _CANDIDATES))
+    nodes = (low + high) / 2 + (high - low) / 2 * np.array(list(islice(leja_points(candidates), most)))
     loads = list(solve(nodes[: math.ceil(_FIRST_SHARE * expected)].tolist()))
     while len(loads) + _CHECKS <= most:
         fit, checks = (
@@ -67,13 +70,3 @@ def interpolate_responses(
 
 def _flat(load: ExteriorResponse) -> ComplexArray:
     return np.concatenate([part.ravel() for part in load])
-
-
-def _leja_points(count: int) -> RealArray:
-    """From −1 to 1. Each stands where a polynomial through those before it errs most."""
-    candidates = np.cos(np.linspace(0, np.pi, _CANDIDATES))
-    points, product = [], np.ones(_CANDIDATES)
-    for _ in range(count):
-        points.append(candidates[product.argmax()])
-        product *= 2 * np.abs(candidates - points[-1])
-    return np.array(points)

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
+from hornsim.numerics.quadrature import gauss_rule
 from hornsim.waveguide.basis import BasisSpec
-from hornsim.waveguide.quadrature import panel_rule
 
 _RATIO = 6.0  # of the lengths of neighbouring elements at an edge
 _LONGEST = 8.0  # radians
@@ -80,7 +80,7 @@ def _lagrange_tables(most: int) -> RealArray:
     """(most + 1, most, most) for each count of nodes, the Legendre series of their polynomials."""
     tables = np.zeros((most + 1, most, most))
     for count in range(1, most + 1):
-        nodes, weights = _unit_rule(count)
+        nodes, weights = gauss_rule(count)
         tables[count, :count, :count] = (legvander(2 * nodes - 1, count - 1) * np.arange(1, 2 * count, 2)).T * weights
     return tables
 
@@ -136,7 +136,9 @@ def make_mesh(
     middles, opening = starts + steps / 2, np.full(len(starts), -1)
     for number, (inner, outer) in enumerate(openings):
         opening[(starts.real == 0) & (steps.real == 0) & (inner < middles.imag) & (middles.imag < outer)] = number
-    places, weights = (np.concatenate(part) for part in zip(*(_unit_rule(d + 2) for d in degrees), strict=True))
+    places, weights = (
+        np.concatenate(part) for part in zip(*(gauss_rule(d + 2) for d in degrees.tolist()), strict=True)
+    )
     owner = np.repeat(np.arange(len(starts)), degrees + 2)
     return ContourMesh(
         starts, steps, degrees, opening, owner, places, weights * np.abs(steps)[owner], vertices, np.array(sides)
@@ -147,11 +149,6 @@ def nearest_places(points: ComplexArray, starts: ComplexArray, steps: ComplexArr
     """Where, from 0 to 1, a segment comes nearest to a point, and how near. The shapes broadcast."""
     places = np.clip(((points - starts) / steps).real, 0, 1)
     return places, np.abs(starts + places * steps - points)
-
-
-@cache
-def _unit_rule(count: int) -> tuple[RealArray, RealArray]:
-    return panel_rule(np.array([0.0, 1.0]), int(count))
 
 
 def _features(vertices: ComplexArray, edges: list[complex], k: float, level: int) -> tuple[ComplexArray, RealArray]:

@@ -12,8 +12,8 @@ import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
 from hornsim.fem.polynomials import shapes_at
+from hornsim.numerics.quadrature import graded_breaks, panel_rule
 from hornsim.waveguide.basis import Basis
-from hornsim.waveguide.quadrature import graded_breaks, panel_rule
 
 _RADIANS_PER_DEGREE = 2.0  # across a ring: where its polynomials give out
 _SPARE_NODES = 4  # of a Gauss rule beyond the degree, for the factor r and for layers

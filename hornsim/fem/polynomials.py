@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.waveguide.quadrature import panel_rule
+from hornsim.numerics.quadrature import gauss_rule
 
 
 class Shapes(NamedTuple):
@@ -27,11 +27,6 @@ def shapes_at(x: RealArray, degree: int) -> Shapes:
     jumping, ones = legendre[:-1] * norms, legendre[:1]
     bubbles = (legendre[2:] - legendre[:-2]) / (2 * norms[1:])
     return Shapes(jumping.T, np.vstack([1 - x, bubbles, x]).T, np.vstack([-ones, jumping[1:], ones]).T)
-
-
-def gauss_rule(count: int) -> tuple[RealArray, RealArray]:
-    """Places and weights."""
-    return panel_rule(np.array([0.0, 1.0]), count)
 
 
 @lru_cache(maxsize=512)

@@ -13,7 +13,7 @@ from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.figures.far_field import FarField, co_and_cross
 from hornsim.figures.levels import power, share
-from hornsim.waveguide.quadrature import panel_rule
+from hornsim.numerics.quadrature import panel_rule
 from hornsim.waveguide.series import polar_rule
 
 _MOST_STEPS = 60

@@ -9,9 +9,9 @@ import numpy as np
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.exterior.response import Rings
 from hornsim.geometry.structure import Region
+from hornsim.numerics.quadrature import graded_breaks, panel_rule
 from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.waveguide.modes import Modes, modes_below, transverse_fields
-from hornsim.waveguide.quadrature import graded_breaks, panel_rule
 
 _GAUSS_ORDER = 8
 _LONGEST_PANEL = 2.0, 1 / 16  # in radians, and as a share of the region's width

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import RealArray
+from hornsim.numerics.quadrature import panel_rule
 from hornsim.waveguide.bessel import ray_phase
 from hornsim.waveguide.by_type import ByType
 from hornsim.waveguide.layers import Layers, make_layers
 from hornsim.waveguide.modes import Modes, guide_modes, transverse_fields
-from hornsim.waveguide.quadrature import panel_rule
 from hornsim.waveguide.spectrum import ModeCounts, Samples
 
 # The closed form of an overlap is 0/0 at equal cutoffs. Closer than this many radians across the aperture it has

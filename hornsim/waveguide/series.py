@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.waveguide.quadrature import panel_rule
+from hornsim.numerics.quadrature import panel_rule
 
 
 def series_angles(k_radius: float) -> RealArray:

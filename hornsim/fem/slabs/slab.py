@@ -14,9 +14,10 @@ import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
 from hornsim.fem.mortar import Face
-from hornsim.fem.polynomials import Shapes, gauss_rule, gauss_shapes, shapes_at
+from hornsim.fem.polynomials import Shapes, gauss_shapes, shapes_at
 from hornsim.fem.slabs.slicing import SlabSpec, zone_bounds
 from hornsim.fem.slabs.walls import WallCurves
+from hornsim.numerics.quadrature import gauss_rule
 
 _RIPPLE_RADIANS = 2.0  # along a slab, for each degree of a polynomial
 _SPARE_NODES = 2  # of a Gauss rule, beyond the degree: for the factors r and 1/width

@@ -7,7 +7,7 @@ import numpy as np
 
 from hornsim.arrays import BoolArray, RealArray
 from hornsim.fem.polynomials import shapes_at
-from hornsim.waveguide.quadrature import panel_rule
+from hornsim.numerics.quadrature import panel_rule
 
 
 class WallProfile(NamedTuple):

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
-from hornsim.fem.polynomials import gauss_rule
 from hornsim.fem.triangles.shapes import MAP_DEGREE, scaled_legendre
 from hornsim.geometry.parts.curves import Line
 from hornsim.geometry.parts.overlay import bounds, overlapping
 from hornsim.geometry.parts.space import Kind, Side, Space
+from hornsim.numerics.quadrature import gauss_rule
 
 WAVELENGTHS_PER_ELEMENT = 0.9  # large elements of a high degree carry a wave with the fewest unknowns
 _ON_FACE = 0.5  # of that, on a plane where other functions take over: they vary twice as fast as the wave

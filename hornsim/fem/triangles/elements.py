@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
-from hornsim.fem.polynomials import gauss_rule
 from hornsim.fem.triangles.mesh import TriangleMesh
 from hornsim.fem.triangles.shapes import EDGES, Table, from_lattice, rim_size, table_at, triangle_rule, with_gradients
+from hornsim.numerics.quadrature import gauss_rule
 
 _SPARE_NODES = 2  # of a Gauss rule beyond the degree, for the factors of r and for curved edges
 _ENTRIES_AT_ONCE = 40_000  # of one component: about what the processor's cache holds

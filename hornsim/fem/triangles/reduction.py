@@ -4,7 +4,7 @@ The fields solved at some frequencies span nearly all those between. Their real 
 so the small system is symmetric and conserves power, as the large one does.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.errors import OutOfReach
 from hornsim.fem.triangles.mesh import MAX_MESH_BYTES
 from hornsim.fem.triangles.system import Admittances, System, Terms
+from hornsim.numerics.leja import leja_points
 
 
 class _Care(NamedTuple):
@@ -100,21 +101,12 @@ def reduce_across(system: System, low: float, high: float, level: int) -> Reduce
     basis, care = _Basis(system, high), _RADIATING if len(system.waves) > 1 else _CLOSED
     neglect = max(care.first * care.ratio ** (level - 1), _LEAST_NEGLECT)
     news = []
-    for number, k in enumerate(_spread_out(low, high)):
+    for number, k in enumerate(leja_points(np.linspace(low, high, _CANDIDATES))):
         news.append(basis.extend(system.solve(k), neglect))
         latest = news[-1 - min(number // _SOLVES_PER_DOUBT, _MOST_DOUBTS) :]
         if (number > 1 and max(latest) < care.foretold * neglect) or max(news[-_STALLED:]) < _MOST_ROUNDING:
             break
     return basis.reduced()
-
-
-def _spread_out(low: float, high: float) -> Iterator[float]:
-    """Leja's points: each is where a polynomial through those before it would be the most in doubt."""
-    candidates, doubt, best = np.linspace(low, high, _CANDIDATES), np.ones(_CANDIDATES), -1
-    while doubt.any():
-        yield float(candidates[best])
-        doubt *= np.abs(candidates - candidates[best]) * 4 / (high - low)
-        best = int(doubt.argmax())
 
 
 class _Basis:

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from hornsim.arrays import Array, IntArray, RealArray
-from hornsim.fem.polynomials import gauss_rule
+from hornsim.numerics.quadrature import gauss_rule
 
 Count = TypeVar("Count", int, IntArray)
 

@@ -9,7 +9,7 @@ from hornsim.arrays import RealArray
 from hornsim.figures.dish.description import AIR_TEMPERATURE, Dish, Site
 from hornsim.figures.far_field import FarField, mean_power
 from hornsim.figures.levels import share
-from hornsim.waveguide.quadrature import graded_breaks, panel_rule
+from hornsim.numerics.quadrature import graded_breaks, panel_rule
 
 _BACKGROUND = 2.725  # K, the cosmic one
 _HORIZON_AIR = 38.0  # the path through the air along the horizon, over that to the zenith

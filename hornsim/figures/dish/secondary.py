@@ -14,8 +14,8 @@ from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.figures.beam_fits import cone, phase_centre
 from hornsim.figures.dish.description import Dish
 from hornsim.figures.far_field import FarField, co_and_cross
+from hornsim.numerics.quadrature import panel_rule
 from hornsim.waveguide.bessel import bessel_j
-from hornsim.waveguide.quadrature import panel_rule
 
 _PHASE_A_PANEL = 12.0  # radians, which twelve nodes integrate to 1e-10
 _ENTRIES_AT_ONCE = 500_000

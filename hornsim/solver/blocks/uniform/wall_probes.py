@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
+from hornsim.numerics.quadrature import panel_rule
 from hornsim.waveguide.basis import BasisSpec
-from hornsim.waveguide.quadrature import panel_rule
 from hornsim.waveguide.skin import skin_depth
 from hornsim.waveguide.spectrum import IS_TE, Spectrum
 

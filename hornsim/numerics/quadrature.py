@@ -1,4 +1,4 @@
-"""Gauss rules on panels."""
+"""Gauss–Legendre quadrature, plain and composite."""
 
 import math
 from functools import lru_cache
@@ -10,23 +10,24 @@ from hornsim.arrays import RealArray
 _GRADING = 4.0  # each panel towards an end is this many times shorter than the one before
 
 
-@lru_cache(maxsize=32)
-def _gauss(order: int) -> tuple[RealArray, RealArray]:
+@lru_cache(maxsize=64)
+def gauss_rule(count: int) -> tuple[RealArray, RealArray]:
+    """Nodes and weights on the interval from 0 to 1. The arrays are shared, and must not be changed."""
     # Golub and Welsch; numpy.polynomial has the same rule, but takes longer to import than a small solve.
-    n = np.arange(1, order)
+    n = np.arange(1, count)
     nodes, vectors = np.linalg.eigh(np.diag(n / np.sqrt(4.0 * n**2 - 1), -1))
     return (nodes + 1) / 2, vectors[0] ** 2
 
 
-def panel_rule(breaks: RealArray, order: int) -> tuple[RealArray, RealArray]:
-    """Nodes and weights, `order` of them between each two breaks."""
-    nodes, weights = _gauss(order)
+def panel_rule(breaks: RealArray, count: int) -> tuple[RealArray, RealArray]:
+    """Nodes and weights of the composite rule with `count` nodes between each two breaks."""
+    nodes, weights = gauss_rule(count)
     widths = breaks[1:, None] - breaks[:-1, None]
     return (breaks[:-1, None] + widths * nodes).ravel(), (widths * weights).ravel()
 
 
 def graded_breaks(start: float, stop: float, shortest: float, longest: float) -> RealArray:
-    """Panels no longer than `longest`, which shrink to `shortest` or less at both ends."""
+    """The ends of panels no longer than `longest`, which shrink geometrically to `shortest` or less at both ends."""
     count = max(2, math.ceil((stop - start) / longest))
     even = np.linspace(start, stop, count + 1)
     step = (stop - start) / count
