@@ -11,7 +11,8 @@ from hornsim.geometry.parts.trimmed import cut_parts, flattened
 from hornsim.geometry.polygons import Polygon, area, sides
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.walls.paths import open_sides
-from hornsim.reading.drawing.record import Material, mark_material, write_record
+from hornsim.reading.drawing.dxf.record import mark_material, write_record
+from hornsim.reading.drawing.materials import Material
 
 _LAYER_COLOURS = {"HORN": 7, "ROD": 30, "DIELECTRIC": 4, "AXIS": 1, "NOTES": 8}
 _PARTS_COLOUR = 3

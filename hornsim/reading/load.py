@@ -43,11 +43,7 @@ class Source(NamedTuple):
     def build(self, highest_hz: float = 0.0) -> Structure:
         """Smooth walls are cut finely enough for `highest_hz`, and for the horn file's own frequencies."""
         if isinstance(self.content, Structure):
-            if not (highest_hz and self.table and self.table.points):
-                return self.content
-            from hornsim.reading.tables.read import with_wall
-
-            return with_wall(self.content, self.table.points, str(self.paths[0]), highest_hz)
+            return self.table.cut_for(highest_hz, str(self.paths[0])) if self.table else self.content
         from hornsim.reading.horn.run import Machining
 
         return self.content.build(self.overrides, Machining(highest_hz))

@@ -10,8 +10,7 @@ from shapely import Geometry
 from hornsim.arrays import Array
 from hornsim.errors import InputError
 from hornsim.reading.drawing.areas import faces, network, polygons, solid, union
-from hornsim.reading.drawing.curves import DrawnCurve
-from hornsim.reading.drawing.strokes import Stroke, lines_of, points_of, xy
+from hornsim.reading.drawing.strokes import DrawnCurve, Stroke, lines_of, points_of, xy
 
 _LEAST_SPAN = 0.3  # of the drawing's length: a shorter centre line belongs to a bolt hole or an arc
 _AS_LONG = 0.8  # of the longest centre line: the axis may be a little shorter than another view's

@@ -18,6 +18,10 @@ from hornsim.reading.drawing.strokes import points_of
 
 _OUTSIDE_MISFIT = 1e-3  # of the input's radius, so about 1/3000 of a wavelength: each side of an outline is meshed
 _SAME_OUTSIDE = 2e-3  # mm: twice what a drawing may be from its curves
+_AS_WIDE_AS_HIGH = 0.01  # an end view is a circle or a square, to this share of its size
+# In radii of the mouth: metal farther ahead than a splash plate stands, or this far off the axis, is another view.
+_FARTHEST_PLATE = 4
+_BESIDE = 2
 
 
 class DrawnBody(NamedTuple):
@@ -127,19 +131,25 @@ def _distance(curve: tuple[Point, ...], drawn: tuple[Point, ...]) -> float:
 
 
 def floating_metal(body: DrawnBody, placement: Placement) -> list[Polygon]:
-    """That which stands in the beam, as a splash plate does. Other views and bits of a bolted flange are left out."""
-    mouth, length = body.radii(body.stop)[1], body.stop - body.start
+    """The loose metal that stands in the beam, as a splash plate does.
+
+    An end view, a view beside the feed and the bits of a bolted flange are passed over. Other metal is warned of.
+    """
+    mouth = body.radii(body.stop)[1]
     in_beam = []
     for piece in body.apart:
         left, low, right, high = piece.bounds
-        is_end_view = is_on_axis(piece) and abs(right - left - 2 * high) < 0.01 * high
-        if is_end_view or right < length / 2 or low > 2 * mouth or left > body.stop + 4 * mouth:
+        is_end_view = is_on_axis(piece) and abs(right - left - 2 * high) < _AS_WIDE_AS_HIGH * high
+        is_far = left > body.stop + _FARTHEST_PLATE * mouth
+        is_at_flange = body.start <= right < (body.start + body.stop) / 2 and high < _FARTHEST_PLATE * mouth
+        is_behind = right < body.start
+        if is_end_view or is_at_flange or low > _BESIDE * mouth or ((is_far or is_behind) and not is_on_axis(piece)):
             continue
-        if left >= body.stop and low < mouth:
+        if left >= body.stop and low < mouth and not is_far:
             in_beam.append(piece)
         else:
             placement.warn(
                 f"the metal at {placement.where(middle(piece))} does not touch the horn, and is left out; "
-                "join it to the horn, or delete it"
+                "join it to the horn, or delete it. A reflector is a part in a horn file"
             )
     return in_beam

@@ -2,33 +2,22 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
 from hornsim.errors import InputError
-from hornsim.geometry.structure import Part
-from hornsim.reading.drawing.areas import Placement, above_axis, middle, polygons, union, without_holes
-from hornsim.reading.drawing.curves import DrawnCurve
-from hornsim.reading.drawing.entities import MaterialOutline, SortedEntities
-from hornsim.reading.drawing.record import Material
-from hornsim.reading.drawing.sides import Sides
-from hornsim.reading.drawing.strokes import Stroke, points_of
+from hornsim.reading.drawing.areas import above_axis, union, without_holes
+from hornsim.reading.drawing.dxf.entities import MaterialOutline, SortedEntities
+from hornsim.reading.drawing.materials import Material, MaterialArea
+from hornsim.reading.drawing.strokes import DrawnCurve, Stroke, points_of
 
 MAX_MATERIALS = 200  # each is looked up for every region
 
 _NOTED_PERMITTIVITY = re.compile(r"Dielectric: eps_r = (\d[\d.]*(?:e[+-]?\d+)?)$")
 _MOST_EPS_R = 1000  # as in a horn file
 _ON_WALL = 3e-3  # mm: a filling and its wall are each drawn within a micrometre of one curve
-
-
-class MaterialArea(NamedTuple):
-    """All of one filling, or one part."""
-
-    material: Material
-    area: Geometry
 
 
 def materials(sheet: SortedEntities) -> list[tuple[Material, MaterialOutline]]:
@@ -52,7 +41,9 @@ def materials(sheet: SortedEntities) -> list[tuple[Material, MaterialOutline]]:
     return found
 
 
-def shapes(sheet: SortedEntities, placed: Callable[[Sequence[DrawnCurve]], list[Stroke]]) -> Iterator[MaterialArea]:
+def material_areas(
+    sheet: SortedEntities, placed: Callable[[Sequence[DrawnCurve]], list[Stroke]]
+) -> Iterator[MaterialArea]:
     """Above the axis, in the order of the drawing. `placed` gives the lines of curves, in the feed's frame."""
     groups: dict[tuple[Material, int], list[MaterialOutline]] = {}
     for number, (material, entry) in enumerate(materials(sheet)):
@@ -76,13 +67,3 @@ def fills_whole_regions(shape: MaterialArea, space: Geometry) -> bool:
         return False
     faces = shapely.get_parts(shape.area.boundary.difference(near_wall))
     return all(np.ptp(points_of(face).real) == 0 for face in faces if not face.is_empty)
-
-
-def parts_of(shape: MaterialArea, sides: Sides, placement: Placement) -> Iterator[Part]:
-    """A hole in a dielectric is a later part of air."""
-    material = shape.material
-    for piece in polygons(shape.area):
-        yield Part(sides.corners(piece.exterior), material.eps_r, material.loss_tangent, material.is_metal)
-        if piece.interiors and material.is_metal:
-            raise InputError(f"the metal at {placement.where(middle(piece))} has a sealed hole in it; fill the hole")
-        yield from (Part(sides.corners(hole)) for hole in piece.interiors)

@@ -13,11 +13,11 @@ from hornsim.errors import InputError
 from hornsim.reading.drawing.areas import Placement, enclosed, middle, polygons, union
 from hornsim.reading.drawing.axis import find_axis, other_axes, without_frames
 from hornsim.reading.drawing.body import DrawnBody, body_of
-from hornsim.reading.drawing.curves import DrawnCurve
-from hornsim.reading.drawing.entities import SortedEntities
+from hornsim.reading.drawing.dxf.entities import SortedEntities
 from hornsim.reading.drawing.metal import read_half
 from hornsim.reading.drawing.strokes import (
     CurveSampler,
+    DrawnCurve,
     Stroke,
     joined,
     lines_of,

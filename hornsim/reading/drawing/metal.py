@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from shapely import Geometry, Polygon
 
+from hornsim.arrays import Array
 from hornsim.errors import InputError
 from hornsim.reading.drawing.areas import (
     Placement,
@@ -16,7 +17,7 @@ from hornsim.reading.drawing.areas import (
     union,
     without_holes,
 )
-from hornsim.reading.drawing.strokes import Stroke, points_of
+from hornsim.reading.drawing.strokes import Stroke, points_of, xy
 
 _LEAST_HATCHED = 0.02  # of the closed area: less hatching than this is arrow heads and symbols
 _OPEN_OUTLINE = 0.2  # a line whose ends are nearer than this share of its size was meant to close
@@ -29,7 +30,7 @@ class HalfSection(NamedTuple):
     """One side of the axis. Either `metal` is the pieces of metal, or only the open space `inside` is drawn."""
 
     metal: list[Polygon]
-    inside: Polygon | None
+    inside: Geometry | None
     loose: list[Geometry]  # lines that close nothing
 
 
@@ -64,6 +65,23 @@ def horn_among(pieces: list[Polygon]) -> Polygon:
             f"or {DIELECTRIC_CURE}"
         )
     return max(walls, key=lambda piece: (piece.bounds[2] - piece.bounds[0]) * piece.bounds[3])
+
+
+def space_inside(wall: Array) -> Geometry | None:
+    """The open space under a line that runs from the input to the mouth, or None if the line is no such wall.
+
+    A groove that opens in the plane of the mouth is a piece of its own.
+    """
+    start, stop = wall[0].real, wall[-1].real
+    if (start, stop) != (wall.real.min(), wall.real.max()):
+        return None
+    # The outline is closed beyond both ends, so that it does not run along the face of a tooth that lies in one.
+    ring = np.concatenate([[start - 1, wall[0] - 1], wall, [wall[-1] + 1, stop + 1]])
+    areas = (piece for part in shapely.get_parts(shapely.make_valid(Polygon(xy(ring)))) for piece in polygons(part))
+    whole = union(areas)
+    if not isinstance(whole, Polygon) or whole.is_empty:
+        return None
+    return union(polygons(whole.intersection(shapely.box(start, 0, stop, 2 * wall.imag.max()))))
 
 
 def _unhatched_metal(areas: list[Polygon], off_axis: list[Polygon], placement: Placement) -> list[Polygon]:
@@ -124,10 +142,8 @@ def _inside_only(areas: list[Polygon], loose: list[Geometry], placement: Placeme
     points = points_of(wall)
     points = points if points[0].real < points[-1].real else points[::-1]
     _check_one_wall(wall, others, placement)
-    closed = np.concatenate([[points[0].real], points, [points[-1].real]])
-    inside = shapely.make_valid(Polygon(np.column_stack([closed.real, closed.imag])))
-    inside = union(piece for part in shapely.get_parts(inside) for piece in polygons(part))
-    if (points[0].real, points[-1].real) != wall.bounds[::2] or not isinstance(inside, Polygon) or inside.is_empty:
+    inside = space_inside(points)
+    if inside is None:
         raise InputError(
             f"the line from {placement.where(points[0])} to {placement.where(points[-1])} is neither closed round the "
             "metal nor an inside wall from the input to the mouth; close it, or keep only the inside wall"

@@ -1,7 +1,5 @@
 """From a DXF file to a structure."""
 
-import math
-import statistics
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -18,23 +16,21 @@ from hornsim.geometry.structure import Flange, Outline, Structure, Wall
 from hornsim.geometry.walls.smooth import cutting_wavelength
 from hornsim.reading.drawing.areas import middle, polygons, solid, union
 from hornsim.reading.drawing.body import drawn_outline, floating_metal, outside_as_written, without_back_grooves
-from hornsim.reading.drawing.curves import DrawnCurve
-from hornsim.reading.drawing.dielectrics import MaterialArea, fills_whole_regions, parts_of, shapes
-from hornsim.reading.drawing.document import drawing_unit, ezdxf_faults, open_drawing
-from hornsim.reading.drawing.entities import SortedEntities, sort_entities
+from hornsim.reading.drawing.dielectrics import fills_whole_regions, material_areas
+from hornsim.reading.drawing.dxf.document import drawing_unit, ezdxf_faults, open_drawing
+from hornsim.reading.drawing.dxf.entities import sort_entities
+from hornsim.reading.drawing.dxf.record import DrawingRecord, read_record
+from hornsim.reading.drawing.leftovers import warn_of_dimensions, warn_of_leftovers
 from hornsim.reading.drawing.locate import DrawnFeed, Linework, find_feed
-from hornsim.reading.drawing.record import DrawingRecord, Material, read_record
+from hornsim.reading.drawing.materials import METAL, MaterialArea, parts_of
 from hornsim.reading.drawing.sides import Sides
-from hornsim.reading.drawing.slices import filled, slices, undercuts
-from hornsim.reading.drawing.strokes import Stroke, points_of
+from hornsim.reading.drawing.slices import filled, slices, with_undercuts_opened
+from hornsim.reading.drawing.strokes import DrawnCurve, Stroke, points_of
 from hornsim.reading.quantities import parse_frequencies
 
 _OWN_NOTE = "Dimensions in mm. Revolve about the axis."
 _NOMINAL_NOTE = "The outside is not part of the design"
-_METAL = Material(1.0, is_part=True, is_metal=True)
 _LEAST_INPUT, _MOST_INPUT = 0.02, 2000.0  # mm of radius: a guide for 5 THz, and one for 50 MHz
-_SAME_DIMENSION = 0.02  # a dimension may be rounded by this share
-_INTO_GUIDE = 0.1  # of the input's radius: a loose line that runs this far along the open space may be a lost wall
 
 
 def read_drawing(path: Path, units: str | None = None) -> Structure:
@@ -58,8 +54,8 @@ def _read(path: Path, units: str | None) -> Structure:
     found = find_feed(lines, str(path), scale, record.length if record else None)
     found = found._replace(body=without_back_grooves(found.body))
     _check_size(found, unit, units)
-    _check_dimensions(sheet, found)
-    _check_leftovers(found)
+    warn_of_dimensions(sheet, found)
+    warn_of_leftovers(lines, found)
     structure = _structure(found, lines, record.settings if record else Structure((), unit=unit))
     is_nominal = any(note.startswith(_NOMINAL_NOTE) for note in notes)
     structure = replace(structure, outside=_outside(structure, found, lines, record, is_nominal))
@@ -80,11 +76,11 @@ def _structure(found: DrawnFeed, lines: Linework, settings: Structure) -> Struct
         strokes.extend(more)
         return more
 
-    others = list(shapes(lines.sheet, placed))
+    others = list(material_areas(lines.sheet, placed))
     highest = parse_frequencies(settings.frequencies).max(initial=0.0)
     on_curves = frozenset(point for stroke in strokes for point in stroke[1:-1].tolist())
     sides = Sides(on_curves, cutting_wavelength(body.radii(0)[0], highest))
-    space = union([body.space, *undercuts(slices(body.space, sides))])
+    space, undercut_metal = with_undercuts_opened(body.space, sides)
     if body.whole is not None and space.difference(solid(body.whole)).area > 0:
         where = placement.where(middle(space.difference(solid(body.whole))))
         raise InputError(
@@ -93,7 +89,7 @@ def _structure(found: DrawnFeed, lines: Linework, settings: Structure) -> Struct
     is_filling = [fills_whole_regions(shape, body.space) for shape in others]
     fillings = [shape for shape, flag in zip(others, is_filling, strict=True) if flag]
     loose = [shape for shape, flag in zip(others, is_filling, strict=True) if not flag]
-    loose.append(MaterialArea(_METAL, union([space.difference(body.space), *floating_metal(body, placement)])))
+    loose.append(MaterialArea(METAL, union([undercut_metal, *floating_metal(body, placement)])))
     planes = [z for shape in fillings for z in _faces(shape.area) if 0 < z < body.stop]
     sections = filled(slices(space, sides, planes), fillings)
     parts = tuple(part for shape in loose for part in parts_of(shape, sides, placement))
@@ -132,40 +128,3 @@ def _check_size(found: DrawnFeed, unit: str, given: str | None) -> None:
             f"in {unit}, the input is {2 * radius:.4g} mm across, which is outside the limit of {2 * _LEAST_INPUT:g} "
             f"to {2 * _MOST_INPUT:g} mm; {'give another unit, as in' if given else 'add'} --units {cure}"
         )
-
-
-def _check_dimensions(sheet: SortedEntities, found: DrawnFeed) -> None:
-    """A view that is drawn to a scale shows it by dimensions that all differ from its lines by one factor."""
-    ratios = [dimension.shown / dimension.drawn for dimension in sheet.dimensions]
-    # A half-section's diameters are twice what they span, and dimensions may be shown in the other usual unit.
-    wrong = [r for r in ratios if not any(math.isclose(r, k, rel_tol=_SAME_DIMENSION) for k in (1, 25.4, 1 / 25.4))]
-    if len(wrong) == len(ratios) > 0:
-        found.placement.warn(
-            f"its dimensions show {statistics.median(wrong):.4g} times the lengths that are drawn, and it is the lines "
-            "that are read; if the view is drawn to a scale, export it at 1:1"
-        )
-        return
-    for (shown, drawn), ratio in zip(sheet.dimensions, ratios, strict=True):
-        if ratio in wrong and not math.isclose(ratio, 2, rel_tol=_SAME_DIMENSION):
-            found.placement.warn(
-                f"a dimension shows {shown:g} for a length that is drawn as {drawn:.6g}, and it is the lines that are "
-                "read; draw it true to size"
-            )
-            return
-
-
-def _check_leftovers(found: DrawnFeed) -> None:
-    body, placement = found.body, found.placement
-    for cavity in body.sealed[:1]:
-        placement.warn(
-            f"the cavity at {placement.where(middle(cavity))} is sealed in the metal, and is left out; "
-            "if it is a groove, open it"
-        )
-    for line in found.loose:
-        left, _, right, _ = line.intersection(body.space).bounds
-        if right - left > _INTO_GUIDE * body.radii(0)[0] and len(line.simplify(0).coords) > 3:
-            placement.warn(
-                f"the line at {placement.where(middle(line))} lies in the guide and closes no outline, so it is left "
-                "out; join its ends if it is metal, or delete it"
-            )
-            return

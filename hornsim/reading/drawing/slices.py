@@ -15,8 +15,8 @@ from hornsim.geometry.structure import Region, Section
 from hornsim.geometry.walls.parabola import inner_wall, outer_wall, region_between
 from hornsim.geometry.walls.smooth import Span
 from hornsim.limits import MAX_ROWS, MAX_SECTIONS
-from hornsim.reading.drawing.areas import polygons
-from hornsim.reading.drawing.record import Material
+from hornsim.reading.drawing.areas import polygons, union
+from hornsim.reading.drawing.materials import Material
 from hornsim.reading.drawing.sides import Sides
 
 _NO_WIDTH = 1e-6  # mm
@@ -57,7 +57,14 @@ def slices(space: Geometry, sides: Sides, planes: Iterable[float] = ()) -> list[
     return found
 
 
-def undercuts(found: Sequence[PlacedSection]) -> Iterator[Polygon]:
+def with_undercuts_opened(space: Geometry, sides: Sides) -> tuple[Geometry, Geometry]:
+    """The open space, widened round each undercut that sections cannot hold, and the metal that it so takes in."""
+    boxes = list(_undercuts(slices(space, sides)))
+    # The metal is cut from the boxes: cut from the wider space, it would keep hairlines along each slanted wall.
+    return union([space, *boxes]), union(boxes).difference(space)
+
+
+def _undercuts(found: Sequence[PlacedSection]) -> Iterator[Polygon]:
     """A box round each stretch in which an opening narrows to nothing, which sections cannot hold."""
     for _, group in groupby(found, lambda s: len(s.regions) > 1 and any(region.is_smooth for region in s.regions)):
         run = list(group)

@@ -1,14 +1,14 @@
 """Lines as rows of points x + jy, and the mending of ends that miss each other by rounding."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from hornsim.arrays import Array, RealArray
 from hornsim.errors import InputError
-from hornsim.reading.drawing.curves import DrawnCurve
 
 Stroke = Array  # two points for a straight line; more for a smooth curve, whose only corners are its two ends
 
@@ -19,6 +19,15 @@ _LEAST_CHORDS = 4  # in each span of a curve, so that no bend hides between the 
 _GREATEST_COORDINATE = 1e12
 _LEAST_HATCH_LINES = 6
 _MOST_NEIGHBOURS = 50  # of a loose end, on average; more is a heap of lines that would take long to search
+
+
+class DrawnCurve(NamedTuple):
+    """`at` gives the points for t from 0 to 1, and is None for a straight line. It has `spans` polynomial pieces."""
+
+    start: complex
+    end: complex
+    at: Callable[[RealArray], Array] | None = None
+    spans: int = 1
 
 
 def size_of(curves: Iterable[DrawnCurve]) -> float:
@@ -130,11 +139,11 @@ def joined(strokes: list[Stroke], reach: float) -> tuple[list[Stroke], float]:
 def squared(strokes: list[Stroke], within: float) -> list[Stroke]:
     """With corners that are `within` of one x, or of one y, given the same. Those that near y = 0 are put on it."""
     ends = _ends(strokes)
-    y = _commonest(np.abs(ends.imag), within)
-    return _with_ends(strokes, _commonest(ends.real, within) + 1j * np.where(y <= within, 0, np.sign(ends.imag) * y))
+    y = commonest(np.abs(ends.imag), within)
+    return _with_ends(strokes, commonest(ends.real, within) + 1j * np.where(y <= within, 0, np.sign(ends.imag) * y))
 
 
-def _commonest(values: RealArray, within: float) -> RealArray:
+def commonest(values: RealArray, within: float) -> RealArray:
     """Each value as the commonest of its group. A group is no wider than `within`, so a slow taper stays one."""
     distinct, index, counts = np.unique(values, return_inverse=True, return_counts=True)
     first = 0

@@ -25,6 +25,17 @@ _GROUPS = (
 )
 
 
+def is_misshapen(structure: Structure) -> bool:
+    """Whether a table's feed has a length or slots that do not suit its own radii, whatever its unit."""
+    feed = CheckedFeed(structure, FileKind.TABLE)
+    return bool(size.wrong_length(feed) or rows.useless_slots(feed))
+
+
+def is_backwards(structure: Structure) -> bool:
+    """Whether a table's feed narrows as a horn does that is listed from its mouth."""
+    return bool(shape.backwards(CheckedFeed(structure, FileKind.TABLE)))
+
+
 class PlausibilityChecks:
     """Of one design. It is asked again as more becomes known: the frequencies, and the driven mode."""
 

@@ -9,6 +9,7 @@ from hornsim.limits import MAX_ROWS, MAX_SECTIONS
 from hornsim.reading.quantities import find_length_unit
 
 MAX_PREAMBLE = 200  # lines of title searched for the header
+LONGEST_TITLE = 300  # characters of a title that are searched for a unit
 MAX_CELLS = 200  # read from one row
 DELIMITERS = ("\t", ";", ",", "|", " ")  # the first wins a tie; " " stands for any run of blanks
 TOO_MANY_ROWS = f"the file is over the limit of {MAX_SECTIONS:,} sections in {MAX_ROWS:,} rows"

@@ -2,7 +2,6 @@
 
 import io
 import re
-import zipfile
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -10,59 +9,50 @@ from typing import Any
 
 from hornsim.errors import InputError, ignored_library_warnings
 from hornsim.limits import MAX_ROWS
+from hornsim.reading.tables.archive import SAVE_AGAIN, as_transitional, merged_ranges, unpacked
 from hornsim.reading.tables.lines import MAX_CELLS, MAX_PREAMBLE, TOO_MANY_ROWS, Line, Sheet, line_of_cells
 from hornsim.reading.text import MAX_FILE_BYTES, read_bytes
 
-MAX_UNPACKED_BYTES = 30_000_000  # the longest section list, with every column, is 25 MB of XML
-_MAX_TAGS = 1_500_000  # each costs openpyxl memory and time, however short it is; that list has 1.2 million
 _MAX_SHEETS = 100
+_MAX_SHEET_CELLS = (MAX_ROWS + MAX_PREAMBLE) * MAX_CELLS  # empty ones too, which a row has up to its last
 _LAST_ROW = 1_048_576  # of any sheet
 _DIGITS = 15  # that a spreadsheet shows, and so that its author means
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
-_SAVE_AGAIN = "open it in a spreadsheet program, and save it as .xlsx or CSV"
 
 Cells = tuple[Any, ...]
 
 
 def read_sheets(path: Path) -> Iterator[Sheet]:
-    """In the workbook's order, with the hidden ones last. A formula gives the value that was saved with it."""
+    """The sheets in the workbook's order, with the hidden ones last.
+
+    A formula gives the value that was saved with it, and a merged number stands in each cell under it.
+    """
     data = read_bytes(path)
-    xml = _unpacked(data, path)
-    has_formulas, is_stale = (any(map(pattern.search, xml)) for pattern in (_FORMULA, _NEVER_CALCULATED))
-    del xml
+    members = unpacked(data, path)
+    has_formulas = any(map(_FORMULA.search, members.values()))
+    is_stale = any(map(_NEVER_CALCULATED.search, members.values()))
+    merged = merged_ranges(members, path)
+    data = as_transitional(data, members)
+    del members
     sheets = _worksheets(data, path, values=True)
     formulas = _worksheets(data, path, values=False) if has_formulas else [None] * len(sheets)
-    for sheet, twin in sorted(zip(sheets, formulas, strict=True), key=lambda pair: pair[0].sheet_state != "visible"):
+    in_order = sorted(zip(sheets, formulas, strict=True), key=lambda pair: pair[0].sheet_state != "visible")
+    for sheet, with_formulas in in_order[:_MAX_SHEETS]:
         place = f"{path}[{sheet.title}]" if len(sheets) > 1 else str(path)
         rows = _rows(sheet, place)
         texts = {number: [_text(cell.value) for cell in cells] for number, cells in rows.items()}
-        if twin is not None:
-            _show_missing_results(texts, rows, _rows(twin, place), is_stale)
+        if with_formulas is not None:
+            _show_missing_results(texts, rows, _rows(with_formulas, place), is_stale)
+        if sheet.title in merged:
+            from hornsim.reading.tables.merged_cells import spread_merged_cells
+
+            spread_merged_cells(texts, merged[sheet.title], place)
         yield Sheet(place, _lines(texts), "\t")
-
-
-def _unpacked(data: bytes, path: Path) -> list[bytes]:
-    """zipfile gives no more of a member than the size that it declares, so the sum of those is a true bound."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = archive.infolist()
-            size = sum(member.file_size for member in members)
-            is_plain = all(member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members)
-            xml = (
-                [archive.open(m).read(m.file_size) for m in members] if size <= MAX_UNPACKED_BYTES and is_plain else []
-            )
-    except Exception:  # zipfile and zlib raise a dozen kinds on a damaged file
-        raise InputError(f"{path}: the workbook is damaged or cut short; {_SAVE_AGAIN}") from None
-    if size > MAX_UNPACKED_BYTES or sum(part.count(b"<") - part.count(b"</") for part in xml) > _MAX_TAGS:
+    if len(sheets) > _MAX_SHEETS:
         raise InputError(
-            f"{path}: the workbook unpacks to over the limit of {MAX_UNPACKED_BYTES // 10**6} MB or {_MAX_TAGS:,} "
-            "entries; copy the table into a new one, or save its sheet as CSV"
+            f"{path}: the workbook is over the limit of {_MAX_SHEETS} sheets; save the one that is meant alone"
         )
-    # An entity can stand for gigabytes of text, and no spreadsheet program writes one.
-    if not is_plain or any(b"<!ENTITY" in part.replace(b"\0", b"") for part in xml):
-        raise InputError(f"{path}: this is not a workbook that can be read; {_SAVE_AGAIN}")
-    return xml
 
 
 def _worksheets(data: bytes, path: Path, *, values: bool) -> list[Any]:
@@ -72,39 +62,43 @@ def _worksheets(data: bytes, path: Path, *, values: bool) -> list[Any]:
         with ignored_library_warnings(module="openpyxl"):  # of styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
     except Exception:  # openpyxl passes on whatever its parsers raise
-        raise InputError(f"{path}: this is not an .xlsx workbook, or it is damaged; {_SAVE_AGAIN}") from None
-    return list(book.worksheets[:_MAX_SHEETS])
+        raise InputError(f"{path}: this is not an .xlsx workbook, or it is damaged; {SAVE_AGAIN}") from None
+    if not book.worksheets:
+        raise InputError(f"{path}: the workbook has no sheet of cells in a form that can be read; {SAVE_AGAIN}")
+    return list(book.worksheets)
 
 
 def _rows(sheet: Any, place: str) -> dict[int, Cells]:
-    """Those with anything in them, by number. The range that a sheet declares may be too small, or endless."""
+    """The rows that hold anything, by number. The range that a sheet declares may be too small, or endless."""
     sheet.reset_dimensions()
     rows: dict[int, Cells] = {}
-    characters, blank = 0, None
+    characters = visited = widest = 0
     try:
         with ignored_library_warnings(module="openpyxl"):
-            for number, cells in enumerate(islice(sheet.iter_rows(max_col=MAX_CELLS), _LAST_ROW), 1):
-                if cells is blank:  # every row that the file leaves out is one object
-                    continue
+            for number, cells in enumerate(islice(sheet.iter_rows(), _LAST_ROW), 1):
+                visited += len(cells)
                 filled = [i for i, cell in enumerate(cells) if cell.value is not None or cell.data_type == "str"]
-                if not filled:
-                    blank = cells
-                    continue
-                rows[number] = cells[: filled[-1] + 1]
-                characters += sum(len(str(cells[i].value)) for i in filled)
-                if len(rows) > MAX_ROWS + MAX_PREAMBLE or characters > MAX_FILE_BYTES:
+                if filled:
+                    rows[number] = cells[: filled[-1] + 1]
+                    widest = max(widest, filled[-1] + 1)
+                    characters += sum(len(str(cells[i].value)) for i in filled)
+                is_too_long = len(rows) > MAX_ROWS + MAX_PREAMBLE or characters > MAX_FILE_BYTES
+                if is_too_long or max(visited, widest * len(rows)) > _MAX_SHEET_CELLS:
                     break
             else:
                 return rows
-    except Exception:
-        raise InputError(f"{place}: the sheet is damaged; {_SAVE_AGAIN}") from None
-    raise InputError(f"{place}: {TOO_MANY_ROWS} or {MAX_FILE_BYTES // 10**6} MB of text")
+    except Exception:  # openpyxl passes on whatever its parsers raise
+        raise InputError(f"{place}: the sheet is damaged; {SAVE_AGAIN}") from None
+    raise InputError(
+        f"{place}: {TOO_MANY_ROWS}, {_MAX_SHEET_CELLS:,} cells or {MAX_FILE_BYTES // 10**6} MB of text; "
+        "copy the table alone into a new workbook"
+    )
 
 
 def _text(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.{_DIGITS}g}"
-    return "" if value is None else str(value)
+    return "" if value is None else str(value).strip()
 
 
 def _show_missing_results(

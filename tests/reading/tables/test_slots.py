@@ -1,5 +1,6 @@
 """Tables of a corrugated horn's slots."""
 
+from itertools import permutations
 from pathlib import Path
 
 import pytest
@@ -66,3 +67,25 @@ def test_depths_from_the_axis_are_warned_of_with_a_cure(read, cure_in):
     with pytest.warns(HornsimWarning, match="from the axis") as caught:
         read(content)
     assert read(content, **cure_in(caught[0].message)).sections == MEANT
+
+
+def test_a_column_of_labels_may_come_last():
+    meant = stack((9, 0, 10), (16.4, 0, 2), (9, 0, 0.5), (16.6, 0, 2), (9.9, 0, 0.5), (16.8, 0, 2), (10.8, 0, 0.5))
+    assert read_source([INPUTS / "slot_label_last.csv"]).build().sections == meant.sections
+
+
+@pytest.mark.parametrize("heading", ["Slot", "Groove", "Tooth", "No."])
+@pytest.mark.parametrize("labels", [("input", 1, 2, 3), ("", 1, 2, 3), (0, 1, 2, 3), ("in", "S1", "S2", "S3")])
+def test_the_order_of_the_columns_does_not_matter(read, heading, labels):
+    rows = [line.strip().split(",")[1:] for line in (HEADER, "input,8,0,,3", *ROWS)]
+    columns = [(heading, *map(str, labels)), *zip(*rows, strict=True)]
+    for order in list(permutations(columns))[::13]:
+        assert read("".join(",".join(row) + "\n" for row in zip(*order, strict=True))).sections == MEANT
+
+
+def test_slots_that_are_left_out_are_noticed_in_the_last_column_too(read):
+    header = "Radius (mm),Depth (mm),Width (mm),Pitch (mm),Slot\n"
+    with pytest.warns(HornsimWarning, match="slot 30 follows slot 1"):
+        read(header + "8,7,2,3,1\n9,5,2,3,30\n")
+    with pytest.raises(InputError, match="'2-40' stands for several slots"):
+        read(header + "8,7,2,3,1\n9,5,2,3,2-40\n")

@@ -1,5 +1,6 @@
 """Tables of points of the wall."""
 
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -51,7 +52,6 @@ def test_the_wall_runs_straight_from_point_to_point():
         table([(z, -r) for z, r in STEPS]),
         table(STEPS + [(z, -r) for z, r in STEPS[::-1]] + STEPS[:1]),
         table([(0, 0), *STEPS, (30, 0), (0, 0)]),
-        table([(0, 20), *STEPS, (30, 11)]),
         table([point for point in STEPS for _ in range(2)]),
         table(STEPS, "% z(mm) r(mm)", " "),
         table(STEPS, "z (mm) | r (mm)\n:--- | ---:", " | "),
@@ -183,6 +183,17 @@ def test_a_table_that_starts_with_a_step_is_fed_by_the_guide_before_it(read):
 def test_a_lip_with_no_length_is_warned_of(read):
     with pytest.warns(HornsimWarning, match=":8: the radius of 5 mm is not used"):
         assert read(table([*STEPS, (30, 5)])).sections == MEANT
+
+
+@pytest.mark.parametrize(("points", "line"), [([(0, 20), *STEPS], 2), ([*STEPS, (30, 11)], 8)])
+def test_the_face_of_a_flange_or_a_rim_is_left_out_with_a_warning(read, points, line):
+    with pytest.warns(HornsimWarning, match=f":{line}: .* is not used.*--outside"):
+        assert read(table(points)).sections == MEANT
+
+
+def test_a_wall_that_is_traced_at_close_points_is_its_corners(read):
+    traced = [(5 + z, r) for a, b in pairwise(STEPS) for z, r in np.linspace(a, b, 2 + 7 * (a[0] == b[0]))]
+    assert read(table(traced)).sections == MEANT
 
 
 def test_options_give_a_bare_table_its_direction_outside_and_metal(read):

@@ -1,22 +1,17 @@
 """A table of a corrugated horn's slots: each row is a slot, and then its tooth."""
 
-import re
-from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from hornsim.errors import InputError, warn
+from hornsim.errors import InputError
 from hornsim.geometry.structure import Region, Section
 from hornsim.limits import MAX_SECTIONS
-from hornsim.reading.tables.layout.columns import columns_option
-from hornsim.reading.tables.layout.spellings import AXES, IGNORED
+from hornsim.reading.tables.layout.spellings import AXES, LENGTHS, SLOT_WIDTHS
 from hornsim.reading.tables.layout.table import Table
+from hornsim.reading.tables.layout.unread import warn_of_unused
 from hornsim.reading.tables.layout.values import check_hollow, missing_column, row_values
 from hornsim.wording import shown
 
-_WIDTHS = ("slot_width", "tooth_width", "pitch")
-_COUNT = re.compile(r"#?(\d{1,9})(?:[.,]0*)?")
-_RANGE = re.compile(r"\d+ ?(?:[-\N{EN DASH}:…]|\.\.+|to) ?(?:\d+|[Nn]|end|last)")
 _AGREE = 0.02  # of a depth or a pitch that the table gives twice: what rounding to three digits leaves
 _DECIMALS = 9  # of a millimetre, so that a sum is the number that someone would have typed
 
@@ -30,57 +25,21 @@ class Slot(NamedTuple):
     pitch: float
 
 
-def without_numbering(table: Table) -> Table:
-    """`Slot` may head the slots' numbers or their widths. Numbers have no unit, and come first or count by one."""
-    columns = list(table.columns)
-    for i, column in enumerate(columns):
-        if column.role in _WIDTHS and not column.unit and "width" not in column.heading.lower():
-            counts = _counts(table, i)
-            strides = {b - a for a, b in pairwise(counts)}
-            is_first = not any(other.heading for other in columns[:i])
-            has_words = any(cell[:1].isalpha() or _RANGE.fullmatch(cell) for cell in _cells(table, i))
-            is_count = strides in ({1}, {-1}) or counts == [1] or (is_first and min(strides, default=0) > 0)
-            if (is_first and has_words) or (is_count and len(counts) == len(table.rows)):
-                columns[i] = replace(column, role=IGNORED)
-    return replace(table, columns=columns)
-
-
-def _cells(table: Table, i: int) -> list[str]:
-    return ["".join(row.cells[i : i + 1]) for row in table.rows]
-
-
-def _counts(table: Table, i: int) -> list[int]:
-    return [int(match[1]) for cell in _cells(table, i) if (match := _COUNT.fullmatch(cell))]
-
-
-def _check_numbering(table: Table) -> None:
-    """A paper often gives only some of its slots, or one row for a run of them."""
-    if table.columns[0].is_read:
-        return
-    for row, cell in zip(table.rows, _cells(table, 0), strict=True):
-        if _RANGE.fullmatch(cell):
-            raise InputError(f"{table.place}:{row.line}: {shown(cell)} stands for several slots; give each its own row")
-    for before, after in pairwise(_counts(table, 0)):
-        if abs(after - before) != 1:
-            warn(f"{table.place}: slot {after} follows slot {before}, but each row is read as one slot; add the rest")
-            return
-
-
 def read_slots(table: Table) -> tuple[Slot, ...]:
-    """From the input."""
+    """The slots of a table that is ready to read, in order from the input."""
     if 2 * len(table.rows) >= MAX_SECTIONS:
         raise InputError(f"{table.place}: {len(table.rows):,} slots is over the limit of {MAX_SECTIONS:,} sections")
-    _check_numbering(table)
     tooth_role, floor_role = _radius_roles(table)
     axis = next((role for role in AXES if table.column(role)), None)
-    if (depth := table.column("depth")) and not axis and not any(map(table.column, _WIDTHS)):
-        raise InputError(
-            f"{table.where}: slots need two of slot_width_mm, tooth_width_mm and pitch_mm; add them, or if "
-            f"{shown(depth.heading)} runs along the axis, give {columns_option(table.columns, {depth: 'from_mouth'})}"
-        )
-    if sum(bool(table.column(role)) for role in _WIDTHS[:2]) + bool(axis or table.column("pitch")) < 2:
+    if (depth := table.column("depth")) and not axis and not any(map(table.column, SLOT_WIDTHS)):
+        cure = table.cure(f"or if {shown(depth.heading)} runs along the axis", {depth: "from_mouth"})
+        raise InputError(f"{table.where}: slots need two of slot_width_mm, tooth_width_mm and pitch_mm; add them{cure}")
+    widths = (table.column("slot_width"), table.column("tooth_width"), axis or table.column("pitch"))
+    if widths.count(None) > 1:
         raise missing_column(table, "pitch_mm" if table.column("slot_width") else "slot_width_mm")
-    rows = [row_values(row, table, signed=(*AXES, *_WIDTHS), optional=_WIDTHS) for row in table.rows]
+    used = (tooth_role, floor_role, "depth", axis, *SLOT_WIDTHS)
+    warn_of_unused(table, [column for column in table.columns if column.role in LENGTHS and column.role not in used])
+    rows = [row_values(row, table, signed=(*AXES, *SLOT_WIDTHS), optional=SLOT_WIDTHS) for row in table.rows]
     check_hollow(table, rows)
     lines = [row.line for row in table.rows]
     if axis:
@@ -123,7 +82,7 @@ def _add_pitches(rows: list[dict[str, float]], axis: str) -> None:
     """From the slots' positions. The last has the pitch of the one before, unless its row says otherwise."""
     for values, following in pairwise(rows):
         values["stride"] = following[axis] - values[axis]
-    if len(rows) > 1 and sum(role in rows[-1] for role in _WIDTHS) < 2:
+    if len(rows) > 1 and sum(role in rows[-1] for role in SLOT_WIDTHS) < 2:
         rows[-1]["stride"] = rows[-2]["stride"]
 
 
@@ -132,7 +91,7 @@ def _slot(values: dict[str, float], tooth_role: str, floor_role: str) -> Slot:
     radius, depth = _two_of(radius, depth, floor, ("radius", "depth", "slot's radius"))
     if radius <= 0 or depth < 0:
         raise InputError(f"the teeth's radius comes to {radius:g} mm and the depth to {depth:g} mm; check the columns")
-    width, tooth, pitch = (values.get(role) for role in _WIDTHS)
+    width, tooth, pitch = (values.get(role) for role in SLOT_WIDTHS)
     pitch = values.get("stride") if pitch is None else pitch
     if depth == 0 and (length := pitch or (width or 0) + (tooth or 0)) > 0:
         return Slot(radius, 0.0, length, length)
@@ -167,10 +126,9 @@ def _two_of(
 
 
 def _warn_if_depths_are_radii(slots: list[Slot], table: Table) -> None:
-    """A quarter wave is less than the radius of any guide in which TE11 travels."""
-    column, deep = table.column("depth"), [slot for slot in slots if slot.depth]
-    if column and not table.is_declared and len(deep) > 2 and all(slot.depth > slot.radius for slot in deep):
-        warn(
-            f"{table.where}: every value under {shown(column.heading)} is greater than the radius; if they are "
-            f"measured from the axis, give {columns_option(table.columns, {column: 'floor_radius'})}"
-        )
+    """A slot is a quarter wave deep, which is less than the radius of any guide in which TE11 travels."""
+    column = table.column("depth")
+    deep = [slot for slot in slots if slot.depth]
+    if column and len(deep) > 2 and all(slot.depth > slot.radius for slot in deep):
+        cure = table.cure("if they are measured from the axis", {column: "floor_radius"})
+        table.doubt(f"{table.where}: every value under {shown(column.heading)} is greater than the radius{cure}")

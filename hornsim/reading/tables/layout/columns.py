@@ -11,6 +11,7 @@ from hornsim.reading.tables.layout.spellings import (
     AXES,
     IGNORED,
     LENGTHS,
+    NOTE_WORDS,
     POINT_SPELLINGS,
     SECTION_SPELLINGS,
     SEGMENT_ENDS,
@@ -87,14 +88,6 @@ def kind_of(columns: list[Column]) -> TableKind:
     return "points" if roles.intersection(AXES + SEGMENT_ENDS) else "sections"
 
 
-def columns_option(columns: list[Column], changes: dict[Column, str]) -> str:
-    """The option that gives some columns other meanings, and leaves the rest as they are."""
-    names = [changes.get(column) or (column.name if column.is_read else "skip") for column in columns]
-    while names[-1] == "skip" and not columns[len(names) - 1].heading:
-        names.pop()
-    return "--columns " + ",".join(names)
-
-
 def likely_meaning(heading: str) -> str | None:
     """The known heading that an unknown one resembles, if any."""
     words = [word for word in _words(heading) if not find_length_unit(word)]
@@ -106,6 +99,11 @@ def likely_meaning(heading: str) -> str | None:
 def unit_in(heading: str) -> str | None:
     """The unit that ends a heading, known or not."""
     return find_length_unit("".join(_words(heading)[-1:]))
+
+
+def is_note_heading(heading: str) -> bool:
+    """Whether a heading says that its column holds words, or is to be skipped."""
+    return "".join(_words(heading)) in NOTE_WORDS.split()
 
 
 def mentions_filling(heading: str) -> bool:

@@ -59,7 +59,7 @@ def _agree(first: list[float], second: list[float], rounding: float) -> bool:
 
 def _values(table: Table, i: int, column: Column) -> _Values | None:
     """None, unless each cell is a bare number."""
-    quantities = [split_quantity("".join(row.cells[i : i + 1]).replace(",", ".")) for row in table.rows]
+    quantities = [split_quantity(cell.replace(",", ".")) for cell in table.cells(i)]
     numbers = [quantity[0] for quantity in quantities if quantity and not quantity[1]]
     if len(numbers) < len(quantities):
         return None

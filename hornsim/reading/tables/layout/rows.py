@@ -53,6 +53,12 @@ def is_spoilt(cells: list[str]) -> bool:
     return any(cells) and all(failed or is_number(cell) for cell, failed in zip(cells, is_failed, strict=True))
 
 
+def is_total(cells: list[str]) -> bool:
+    """Whether the first or the last cell that is filled says that its row sums the others."""
+    filled = [cell for cell in cells if cell]
+    return any(_TOTAL.fullmatch(cell) for cell in filled[:1] + filled[-1:])
+
+
 def _width(columns: list[Column]) -> int:
     return max((i + 1 for i, column in enumerate(columns) if column.heading), default=0)
 
@@ -66,10 +72,10 @@ def _row(line: Line, delimiter: str, read: list[int]) -> Row:
 
 
 def _is_footer(cells: list[str], read: list[int]) -> bool:
-    """A total, or a sentence."""
-    first, *others = [cell for cell in cells if cell] or [""]
-    if _TOTAL.fullmatch(first):
+    """Whether a line at the end is a total or a sentence, and no row."""
+    if is_total(cells):
         return True
+    first, *others = [cell for cell in cells if cell] or [""]
     is_whole = all(i < len(cells) and is_number(cells[i]) for i in read)
     is_remark = first.endswith(":") or (not others and _PROSE.match(first[:200]) and not _TWO_NUMBERS.search(first))
     return bool(is_remark) and not is_whole

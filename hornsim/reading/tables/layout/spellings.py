@@ -4,10 +4,12 @@ SECTION_SIZES = ("outer_radius", "inner_radius", "length")
 WALL_ENDS = ("outer_start", "outer_end", "inner_start", "inner_end")  # radii of a smooth wall
 AXES = ("z", "from_mouth", "x", "y")  # the first that a table has runs along the horn
 SEGMENT_ENDS = ("z_start", "z_end", "start_radius", "end_radius")
-SLOT_SIZES = ("depth", "floor_radius", "slot_width", "tooth_width", "pitch")
+SLOT_WIDTHS = ("slot_width", "tooth_width", "pitch")
+SLOT_SIZES = ("depth", "floor_radius", *SLOT_WIDTHS)
 LENGTHS = (*SECTION_SIZES, *WALL_ENDS, *AXES, *SEGMENT_ENDS, *SLOT_SIZES)
 IGNORED = "ignored"  # an index or a note
 UNKNOWN = "unknown"
+NOTE_WORDS = "skip note notes comment comments description label name remark remarks"
 
 _SIDES = {"outer": "outer outside out o ext external wall horn", "inner": "inner inside in i int internal rod"}
 _SIZES = {"radius": "radius radii rad r", "diameter": "diameter diam dia d"}
@@ -20,7 +22,7 @@ _OTHERS = {
     "section": "section sec sectionno sectionnumber sectionid sectionindex",
     "eps_r": "epsr eps er epsilon epsilonr εr ε dk permittivity relativepermittivity dielectricconstant",
     "loss_tangent": "losstangent losstan tand tandelta tanδ df dissipationfactor",
-    IGNORED: "index idx id no nr n row skip note notes comment comments description label name remark remarks",
+    IGNORED: "index idx id no nr n row " + NOTE_WORDS,
 }
 # Headings with everything but their letters taken out.
 SECTION_SPELLINGS = {spelling: name for name, spellings in _OTHERS.items() for spelling in spellings.split()} | {

@@ -2,8 +2,9 @@
 
 import re
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 
-from hornsim.errors import InputError
+from hornsim.errors import InputError, warn
 from hornsim.reading.quantities import find_length_unit
 from hornsim.reading.tables.layout.columns import (
     Column,
@@ -13,6 +14,7 @@ from hornsim.reading.tables.layout.columns import (
     identify_sections,
     is_section_list,
 )
+from hornsim.reading.tables.layout.cures import Trial, Verdict, as_typed, listed, no_trial
 from hornsim.reading.tables.layout.headless import headless_fault
 from hornsim.reading.tables.layout.rows import Row, is_spoilt, notes_beside, read_rows
 from hornsim.reading.tables.layout.spellings import IGNORED, LENGTHS, UNKNOWN
@@ -33,11 +35,19 @@ class NoTable(InputError):
     """A sheet has no header with rows of numbers under it, so that a workbook's next sheet is worth a try."""
 
 
+class NamedBy(Enum):
+    """Who says what a table's columns mean."""
+
+    HEADER = auto()
+    USER = auto()  # with --columns, which answers every doubt about them
+    TRIAL = auto()  # of a cure, which any doubt fails
+
+
 @dataclass(frozen=True)
 class Table:
-    """`place` names the file and `where` the header, for messages. `remarks` are the comments and lines of title.
+    """A header and its rows. In messages, `place` names the file and `where` the header's line.
 
-    `is_declared` says that the user gave the columns, and so has been asked what they are.
+    `remarks` are the comments and the lines of title. `trial` reads the same sheet with other columns.
     """
 
     place: str
@@ -46,20 +56,38 @@ class Table:
     where: str
     rows: list[Row]
     remarks: list[Line]
-    is_declared: bool = False
+    named_by: NamedBy
+    trial: Trial
 
     def column(self, role: str) -> Column | None:
-        """The one with that meaning."""
+        """The column that has this meaning, if there is one."""
         return next((column for column in self.columns if column.role == role), None)
 
+    def cells(self, index: int) -> list[str]:
+        """The cell that each row has in one column. That of a row which stops short is empty."""
+        return [row.cells[index] if index < len(row.cells) else "" for row in self.rows]
 
-def find_table(sheet: Sheet, columns: str | None) -> Table:
-    """`columns` is the user's list of headings, which takes the place of the file's."""
-    if not sheet.lines:
-        raise NoTable(
-            f"{sheet.place}: the file is empty; write outer_radius_mm,inner_radius_mm,length_mm and a row below"
-        )
+    def cure(self, condition: str, changes: dict[Column, str]) -> str:
+        """The clause "; CONDITION, give --columns ...", or nothing if those columns give no plausible feed."""
+        columns = listed(self.columns, changes)
+        verdict = self.trial(columns, None)
+        if verdict == Verdict.FAILED:
+            return ""
+        return f"; {condition}, give {as_typed(f'--columns {columns}', verdict)}"
+
+    def doubt(self, message: str) -> None:
+        """Warns that the columns may not mean what they say, unless the user has named them."""
+        if self.named_by == NamedBy.TRIAL:
+            raise InputError(message)
+        if self.named_by == NamedBy.HEADER:
+            warn(message)
+
+
+def find_table(sheet: Sheet, columns: str | None, trial: Trial = no_trial, units: str | None = None) -> Table:
+    """The table among a sheet's lines. `columns` and `units` are the user's options, and `trial` tries out cures."""
     place, lines, delimiter = sheet
+    if not lines:
+        raise NoTable(f"{place}: the file is empty; write outer_radius_mm,inner_radius_mm,length_mm and a row below")
     # A section list's header comes first, wherever it is: a title above it may read like another table's.
     header, found, start = _find_header(lines, delimiter, identify_sections)
     if not is_section_list(found):
@@ -69,27 +97,25 @@ def find_table(sheet: Sheet, columns: str | None) -> Table:
     where = f"{place}:{header.number}" if header else place
     below = next((line for line in lines[start:] if not line.is_comment), None)
     if below and found and (with_units := _with_units_row(found, cells_of(below.text, delimiter))):
-        found, lines = with_units, [line for line in lines if line is not below]
+        found = with_units
+        lines = [line for line in lines if line is not below]
     if columns is not None:
-        found, where = _given_columns(columns, found), f"{place}: --columns"
+        found = _given_columns(columns, found)
+        where = f"{place}: --columns"
     rows = read_rows(Sheet(place, lines[start:], delimiter), found)
+    if not rows and header:
+        raise NoTable(f"{where}: there are no rows of numbers; add a row for each section, point or slot")
     if not rows:
-        cure = (
-            "add a row for each section, point or slot"
-            if header
-            else "write z_mm,r_mm and a row for each point of the wall"
-        )
-        raise NoTable(f"{where}: there are no rows of numbers; {cure}")
+        raise NoTable(f"{where}: there are no rows of numbers; write z_mm,r_mm and a row for each point of the wall")
     if not found:
-        above = [[] if line.is_comment else cells_of(line.text, delimiter) for line in lines[max(start - 2, 0) : start]]
-        raise NoTable(f"{place}:{rows[0].line}: {headless_fault([row.cells for row in rows], above)}")
+        fault = headless_fault(rows, Sheet(place, lines[:start], delimiter), trial, units)
+        raise NoTable(f"{place}:{rows[0].line}: {fault}")
     if columns is None and _has_unheaded_index(rows, len(found), delimiter):
         found = [Column("", IGNORED), *found]
     taken = {row.line for row in rows}
     remarks = [line for line in lines if line is not header and line.number not in taken]
-    return Table(
-        place, delimiter, found, where, rows, remarks + notes_beside(rows, found, delimiter), columns is not None
-    )
+    remarks += notes_beside(rows, found, delimiter)
+    return Table(place, delimiter, found, where, rows, remarks, NamedBy.USER if columns else NamedBy.HEADER, trial)
 
 
 def _find_header(lines: list[Line], delimiter: str, identify: Identify) -> tuple[Line | None, list[Column], int]:

@@ -17,7 +17,8 @@ from hornsim.reading.tables.layout.columns import Column, likely_meaning, mentio
 from hornsim.reading.tables.layout.rows import Row, is_note
 from hornsim.reading.tables.layout.spellings import LENGTHS, UNKNOWN, WALL_ENDS
 from hornsim.reading.tables.layout.table import Table
-from hornsim.reading.tables.lines import FRACTION, is_number
+from hornsim.reading.tables.layout.unread import warn_of_unused
+from hornsim.reading.tables.lines import FRACTION, LONGEST_TITLE, is_number
 from hornsim.wording import shown
 
 RENAME = "rename it, or list the columns with --columns (skip leaves one out)"
@@ -26,7 +27,6 @@ _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(?: ?[^\W\d]+)?")
 _SPACED = re.compile(r"[1-9]\d{0,2}(?:\s\d{3})+(?:[.,]\d+)?")  # 1 234,5
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:(?:,\d{3})+\.|(?:\.\d{3})+,)\d+")  # 1,234.5 or 1.234,5
 _DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}(?:[ T].*)?|\d\d?[-. ]+[^\W\d]{3}(?<!mil)|[^\W\d]{3}[-. ]+\d+")
-_LONGEST_TITLE = 300  # characters that are searched for a unit
 _OPTIONAL = ("eps_r", "loss_tangent", *WALL_ENDS)
 
 
@@ -61,8 +61,7 @@ def missing_column(table: Table, name: str) -> InputError:
 
 def ready_to_read(table: Table, file_unit: str | None, option_unit: str | None) -> Table:
     """With a unit for each column of lengths, once no value can be in the wrong column or misread."""
-    if unknown := unknown_headings(table):
-        warn(f"{table.where}: these columns are not used: {', '.join(map(shown, unknown))}")
+    warn_of_unused(table, [column for column in table.columns if column.role == UNKNOWN])
     for row in table.rows:
         _check_width(row, table)
     table = _with_units(table, file_unit, option_unit)
@@ -128,7 +127,7 @@ def _with_units(table: Table, in_file: str | None, option: str | None) -> Table:
         warn(message)
     columns = [replace(column, unit=column.unit or in_file or option) for column in table.columns]
     for i, column in enumerate(columns):
-        first = split_quantity("".join(table.rows[0].cells[i : i + 1]).replace(",", "."))
+        first = split_quantity(table.cells(i)[0].replace(",", "."))
         if column.role in LENGTHS and column.unit is None and first and not first[1]:
             raise InputError(
                 f"{table.where}: the column {shown(column.heading)} has no unit; "
@@ -139,7 +138,7 @@ def _with_units(table: Table, in_file: str | None, option: str | None) -> Table:
 
 def _title_unit(table: Table, named: set[str | None]) -> str | None:
     """That of a title such as "All dimensions in inches". `named` are the headings' own."""
-    titles = [line.text[:_LONGEST_TITLE] for line in table.remarks]
+    titles = [line.text[:LONGEST_TITLE] for line in table.remarks]
     noted = noted_units(titles)
     if len(noted) != 1:
         return None

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from hornsim.errors import InputError, warn
 from hornsim.geometry.structure import Section
 from hornsim.geometry.walls.parabola import inner_wall, outer_wall
-from hornsim.reading.tables.layout.columns import Column, columns_option
+from hornsim.reading.tables.layout.columns import Column
 from hornsim.reading.tables.layout.table import Table
 from hornsim.reading.tables.layout.values import row_values
 from hornsim.wording import shown
@@ -21,34 +21,29 @@ _SAME = 1e-3  # of a stride or a wall's thickness, for numbers that were typed t
 
 
 def refuse_positions_for_lengths(table: Table) -> None:
-    """Lengths that run one way from zero, or through it, need another cure than one that is mistyped."""
+    """Refuses lengths that run one way from zero, or through it: they need another cure than one that is mistyped."""
     if not _is_plain(table):
         return
     lengths = [row_values(row, table, signed=("length",))["length"] for row in table.rows]
     if min(lengths) <= 0 and len(set(lengths)) > 1 and _runs_one_way(lengths):
-        raise InputError(
-            f"{table.place}:{table.rows[lengths.index(min(lengths))].line}: {_column(table, 'length').heading}: "
-            f"a section's length must be above zero; if these are positions along the axis, give {_as_positions(table)}"
-        )
-
-
-def _as_positions(table: Table) -> str:
-    """The option that reads a section list's lengths as positions."""
-    return columns_option(table.columns, {_column(table, "length"): "z"})
+        column = _column(table, "length")
+        line = table.rows[lengths.index(min(lengths))].line
+        cure = table.cure("if these are positions along the axis", {column: "z"}) or "; correct it, or delete the row"
+        raise InputError(f"{table.place}:{line}: {column.heading}: a section's length must be above zero{cure}")
 
 
 def warn_of_mistaken_columns(table: Table, sections: tuple[Section, ...]) -> None:
-    """Nothing is said of columns that the user has named with --columns."""
+    """Warns of each sign that the sections which were read are not those that were meant."""
+    _warn_of_blank_fillings(table)
     if any(region.is_smooth for section in sections for region in section.regions):
         _warn_of_edited_middles(table, sections)
         return
-    if table.is_declared:
-        return
-    lengths, column = [section.length for section in sections], _column(table, "length")
+    lengths = [section.length for section in sections]
+    column = _column(table, "length")
     if _is_plain(table) and not column.heading.lower().startswith("dz") and _look_like_positions(lengths):
-        warn(
+        table.doubt(
             f"{table.where}: the values under {shown(column.heading)} run one way, as positions do, and as lengths "
-            f"they make the horn {sum(lengths):.6g} mm long; if they are positions, give {_as_positions(table)}. "
+            f"they make the horn {sum(lengths):.6g} mm long{table.cure('if they are positions', {column: 'z'})}. "
             "If they are lengths, head the column dz, with its unit"
         )
     if _ends_in_totals(sections):
@@ -57,12 +52,29 @@ def warn_of_mistaken_columns(table: Table, sections: tuple[Section, ...]) -> Non
             "if it is their total, delete it or start it with #"
         )
     if _look_like_a_tube(sections):
-        inner, outer = _column(table, "inner_radius"), _column(table, "outer_radius")
-        option = columns_option(table.columns, {inner: inner.name.replace("inner", "outer"), outer: "skip"})
-        warn(
-            f"{table.where}: {shown(inner.heading)} is read as a rod, and leaves the same gap all along the flare; "
-            f"if it is the horn's wall, and {shown(outer.heading)} the outside of the metal, give {option}"
+        inner = _column(table, "inner_radius")
+        outer = _column(table, "outer_radius")
+        cure = table.cure(
+            f"if it is the horn's wall, and {shown(outer.heading)} the outside of the metal",
+            {inner: inner.name.replace("inner", "outer"), outer: "skip"},
         )
+        table.doubt(
+            f"{table.where}: {shown(inner.heading)} is read as a rod, and leaves the same gap all along the flare{cure}"
+        )
+
+
+def _warn_of_blank_fillings(table: Table) -> None:
+    """A merged cell that is saved as text leaves blanks under its value. A list that spells out its air means none."""
+    values = [row_values(row, table).get("eps_r") for row in table.rows] if table.column("eps_r") else []
+    if 1 not in values:
+        return
+    for row, (above, value) in zip(table.rows[1:], pairwise(values), strict=True):
+        if value is None and above not in (None, 1):
+            warn(
+                f"{table.place}:{row.line}: eps_r is empty, so this section is air, though the row above has "
+                f"{above:g}; if that value was a merged cell, repeat it in each row, and otherwise write 1"
+            )
+            return
 
 
 def _warn_of_edited_middles(table: Table, sections: tuple[Section, ...]) -> None:

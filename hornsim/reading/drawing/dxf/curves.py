@@ -11,20 +11,12 @@ from ezdxf.math import OCS, Matrix44
 
 from hornsim.arrays import Array, RealArray
 from hornsim.errors import InputError
+from hornsim.reading.drawing.strokes import DrawnCurve
 
 MAX_SPLINE_POINTS = 5_000
 MAX_FIT_POINTS = 500  # ezdxf takes time as the square of their number to find the spline through them
 _MAX_DEGREE = 11  # the most that AutoCAD draws
 _LEAST_BULGE = 1e-9  # under it an arc's centre is lost in rounding, and the arc is a line
-
-
-class DrawnCurve(NamedTuple):
-    """`at` gives the points for t from 0 to 1, and is None for a straight line. It has `spans` polynomial pieces."""
-
-    start: complex
-    end: complex
-    at: Callable[[RealArray], Array] | None = None
-    spans: int = 1
 
 
 class EntityFrame(NamedTuple):
@@ -38,7 +30,7 @@ class EntityFrame(NamedTuple):
     @classmethod
     def of(cls, matrix: Matrix44, extrusion: Any = (0, 0, 1)) -> "EntityFrame":
         """A mirrored entity has its `extrusion` downward, and its own x to the left."""
-        own = OCS(extrusion)
+        own = OCS(extrusion) if any(extrusion) else OCS()
         axes = (matrix.transform_direction(axis) for axis in (own.ux, own.uy, own.uz))
         return cls(*(complex(vector.x, vector.y) for vector in (matrix.origin, *axes)))
 
@@ -51,9 +43,18 @@ class EntityFrame(NamedTuple):
         return self.origin + points.real * self.x + points.imag * self.y
 
 
+def is_curve(entity: Any) -> bool:
+    """Whether `entity_curves` can read it."""
+    if entity.dxftype() == "POLYLINE":  # which may also be a mesh
+        return bool(entity.is_2d_polyline or entity.is_3d_polyline)
+    return entity.dxftype() in ("LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE")
+
+
 def entity_curves(entity: Any, matrix: Matrix44) -> Iterator[DrawnCurve]:
-    """Nothing, for an entity that is no line. `matrix` places the block that holds it."""
-    kind, world, dxf = entity.dxftype(), EntityFrame.of(matrix), entity.dxf
+    """The curves of a line, arc, spline or polyline. `matrix` places the block that holds it."""
+    kind = entity.dxftype()
+    world = EntityFrame.of(matrix)
+    dxf = entity.dxf
     if kind == "LINE":
         yield DrawnCurve(world.place(dxf.start), world.place(dxf.end))
     elif kind in ("ARC", "CIRCLE"):
@@ -63,12 +64,12 @@ def entity_curves(entity: Any, matrix: Matrix44) -> Iterator[DrawnCurve]:
     elif kind == "ELLIPSE":
         major, minor = (world.place(axis) - world.origin for axis in (dxf.major_axis, entity.minor_axis))
         yield _ellipse(world.place(dxf.center), major, minor, dxf.start_param, dxf.end_param)
-    elif kind == "SPLINE":
+    elif kind == "SPLINE" and (len(entity.control_points) or len(entity.fit_points)):
         _check_spline(entity.control_points, entity.fit_points, dxf.degree)
         yield from _spline(entity.construction_tool(), world)
     elif kind == "LWPOLYLINE":
         yield from _polyline(entity.get_points("xyb"), entity.closed, EntityFrame.of(matrix, dxf.extrusion))
-    elif kind == "POLYLINE" and (entity.is_2d_polyline or entity.is_3d_polyline):
+    elif kind == "POLYLINE":
         # The frame of a spline-fitted polyline is among its vertices, and is not on the curve.
         on_line = [v.dxf for v in entity.vertices if not v.dxf.flags & v.SPLINE_FRAME_CONTROL_POINT]
         if entity.is_2d_polyline:

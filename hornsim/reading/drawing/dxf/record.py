@@ -3,7 +3,7 @@
 import json
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from ezdxf.document import Drawing
 from ezdxf.entities.dxfentity import DXFEntity
@@ -11,21 +11,13 @@ from ezdxf.entities.dxfobj import XRecord
 
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Flange, Outline, Structure, Wall
+from hornsim.reading.drawing.materials import Material
 from hornsim.reading.quantities import length_unit, parse_conductivity, parse_frequencies
 
 _OWNER = "HORNSIM"
 _LONGEST_VALUE = 250  # characters: older CAD programs cut a value at 255
 _TEXT, _EXTRA_REAL, _EXTRA_INTEGER = 1, 1040, 1070  # DXF's group codes
 _FILLING, _DIELECTRIC_PART, _METAL_PART = range(3)
-
-
-class Material(NamedTuple):
-    """Of a closed outline that is not the horn's or a rod's metal."""
-
-    eps_r: float
-    loss_tangent: float = 0.0
-    is_part: bool = False
-    is_metal: bool = False
 
 
 @dataclass(frozen=True)
