@@ -9,7 +9,7 @@ from hornsim.api.feed import PathLike
 from hornsim.arrays import ComplexArray
 from hornsim.errors import InputError
 from hornsim.output.record import read_runs
-from hornsim.reading.results.tables import read_columns
+from hornsim.reading.results.saved_tables import read_columns
 from hornsim.reading.results.touchstone import read_touchstone
 
 

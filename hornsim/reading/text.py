@@ -24,9 +24,9 @@ _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byt
 _SAMPLE_BYTES = 4096
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
     """The file's text, whatever its encoding, with `\\n` for every line ending and no byte-order mark."""
-    data = read_bytes(path)
+    data = read_bytes(path, limit)
     if data.startswith((_ZIP_SIGNATURE, _OLE_SIGNATURE)):
         raise InputError(
             f"{path}: this is a workbook or an archive, not text; "
@@ -45,24 +45,24 @@ def read_text(path: Path) -> str:
     return unicodedata.normalize("NFC", _FENCE.sub("", text))
 
 
-def is_archive(path: Path) -> bool:
+def is_archive(path: Path, limit: int = MAX_FILE_BYTES) -> bool:
     """Whether it starts as an .xlsx workbook does. A pipe is not looked into, since that would empty it."""
-    return Path(path).is_file() and read_bytes(path).startswith(_ZIP_SIGNATURE)
+    return Path(path).is_file() and read_bytes(path, limit).startswith(_ZIP_SIGNATURE)
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     """All of a file that is within the limit on size."""
     if Path(path).is_dir():
         raise InputError(f"{path}: this is a folder; name a file in it")
     try:
         with open(path, "rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            data = file.read(limit + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file; check the name and the folder") from None
     except OSError as error:
         raise InputError(f"{path}: cannot read the file: {error.strerror}") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"{path}: the file is over the file size limit of {MAX_FILE_BYTES // 10**6} MB")
+    if len(data) > limit:
+        raise InputError(f"{path}: the file is over the file size limit of {limit // 10**6} MB")
     return data
 
 

@@ -33,7 +33,7 @@ def sph_chunks(source: Source) -> Iterator[bytes]:
         degrees = max(top, int((left > _NEGLIGIBLE * left[-1]).sum()) - 1)
         unused = " ".join(["0.0"] * 5)
         header = [
-            f"hornsim spherical wave expansion, {source.drive}",
+            f"hornsim spherical wave expansion, {source.drive}, Freq [GHz]: {hertz / 1e9:.12g}",
             f"Design: {source.title}",
             f"{2 * degrees + 2} {2 * top + 2} {degrees} {top}",
             f"Frequency = {hertz:.12E} Hz",

@@ -1,6 +1,5 @@
 """The field in volts over the whole sphere, for HFSS (.ffd) and for CST and Feko (.ffs). Neither holds a name."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,16 +7,16 @@ import numpy as np
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.output.exports.source import Source, pair_cells
 from hornsim.output.tables import cells
+from hornsim.reading.results.spheres import HFSS_WATTS, volts_per_root_gain
 
-_IMPEDANCE = 376.730313412  # Ω, of free space
-_HFSS_WATTS, _CST_WATTS = 1.0, 0.5  # the incident power that each program supposes
+_CST_WATTS = 0.5  # the incident power that CST supposes
 
 
 def ffd_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[bytes]:
     """The text of pattern.ffd, with φ running fastest. The angles run evenly over 0 to 180° and 0 to 360°."""
     yield f"0 180 {len(theta)}\n0 360 {len(phi)}\nFrequencies {len(source.field.frequencies)}\n".encode()
     weights = source.spherical(phi)
-    for hertz, planes in zip(source.field.frequencies, _volts(source, theta, _HFSS_WATTS), strict=True):
+    for hertz, planes in zip(source.field.frequencies, _volts(source, theta, HFSS_WATTS), strict=True):
         yield f"Frequency {hertz:.15g}\n".encode()
         for batch in cells.batches(len(theta), len(phi)):
             yield cells.lines([column.swapaxes(0, 1) for column in pair_cells(planes[:, batch], weights)], b" ")
@@ -55,4 +54,4 @@ def _volts(source: Source, theta: RealArray, watts: float) -> Iterator[ComplexAr
     """For each frequency, (2, T) rE in peak volts."""
     for row in range(len(source.field.frequencies)):
         planes = source.field.part(slice(row, row + 1)).planes(np.radians(theta))[0]
-        yield planes * math.sqrt(_IMPEDANCE * watts / (2 * math.pi))
+        yield planes * volts_per_root_gain(watts)

@@ -1,22 +1,16 @@
-"""Plots of several results together."""
+"""The plot of a parameter sweep."""
 
 from collections.abc import Mapping
-from itertools import groupby
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from hornsim.arrays import RealArray
 from hornsim.output.plots.style import COLOURS, band_panels, printable, titled
 
 Columns = Mapping[str, RealArray]
-
-_MOST_PANELS = 15
-_DASHES = ("-", "--", ":", "-.")  # so that curves which agree can all be seen
-_RANGE_DB = 60.0  # under which a null would flatten the rest
 
 
 def vary_figure(name: str, heading: str, tables: Mapping[float, Columns], labels: Mapping[str, str]) -> Figure:
@@ -42,37 +36,3 @@ def vary_figure(name: str, heading: str, tables: Mapping[float, Columns], labels
                 axes.plot(each["freq_hz"][shown] / 1e9, each[key][shown], ".-", color=colour, markersize=3)
     figure.colorbar(scale, ax=figure.axes).set_label(printable(heading), parse_math=False)
     return figure
-
-
-def overlay_figure(panels: Mapping[tuple[str, str], Mapping[str, tuple[RealArray, RealArray]]]) -> Figure:
-    """Each panel's quantity and abscissa, then its curves by the result that they are of."""
-    shown = list(panels.items())[:_MOST_PANELS]
-    lines: dict[str, Line2D] = {}
-    labels = list(dict.fromkeys(label for _, curves in shown for label in curves))
-    rows = [list(row) for _, row in groupby(shown, lambda panel: _row_of(*panel[0]))]
-    left_out = f" (the first {len(shown)} of {len(panels):,} curves)" * (len(shown) < len(panels))
-    figure = titled("", f"comparison{left_out}", (11, 1.2 + 2.8 * len(rows)))
-    grid = figure.add_gridspec(len(rows))
-    for down, row in enumerate(rows):
-        strip = grid[down].subgridspec(1, len(row))
-        for across, ((quantity, abscissa), curves) in enumerate(row):
-            axes = figure.add_subplot(strip[across], title=quantity, xlabel=abscissa)
-            for label, (x, y) in curves.items():
-                number = labels.index(label)
-                style = "." if quantity.endswith("(°)") or len(x) == 1 else _DASHES[number % len(_DASHES)]
-                (line,) = axes.plot(x, y, style, color=COLOURS[number], linewidth=1.4, markersize=4)
-                lines.setdefault(label, line)
-            top = max(np.fmax.reduce(y) for _, y in curves.values())
-            if quantity.endswith("(dB)") and axes.get_ylim()[0] < top - _RANGE_DB:
-                axes.set_ylim(top - _RANGE_DB, top + 3)
-            axes.grid(alpha=0.3)
-    # A space in front, as a label that starts with an underscore would be left out.
-    names = [f" {printable(label)}" for label in lines]
-    for text in figure.legend(lines.values(), names, loc="outside lower center", ncols=3, frameon=False).get_texts():
-        text.set_parse_math(False)
-    return figure
-
-
-def _row_of(quantity: str, abscissa: str) -> str:
-    """The planes of one frequency share a row, as do the size and the phase of one wave."""
-    return quantity.partition(" at ")[2] if abscissa.startswith("θ") else quantity.split()[0]

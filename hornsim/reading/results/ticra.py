@@ -1,87 +1,134 @@
-"""Patterns from TICRA's polar cuts."""
+"""Far fields from TICRA's polar cuts (.cut) and θ–φ grids (.grd)."""
 
 import itertools
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, RealArray
+from hornsim.arrays import RealArray
 from hornsim.errors import InputError
-from hornsim.reading.results.numbers import numbers_in, read_lines, stated_frequency
-from hornsim.reading.results.patterns import CROSS, E_PLANE, H_PLANE, Cut, check_count
+from hornsim.reading.quantities import FREQUENCY_UNITS
+from hornsim.reading.results.contents import (
+    PHI_DECIMALS,
+    Component,
+    Contents,
+    Curve,
+    PolarCuts,
+    Scale,
+    check_pattern_count,
+)
+from hornsim.reading.results.numbers import number_block, numbers_in, read_lines, stated_frequency
+from hornsim.reading.results.planes import HANDS, from_ludwig, spherical_cut
 from hornsim.reading.tables.lines import Line
 
-MAX_CUTS = 20_000
-
 _POLAR = 1  # ICUT
+_THETA_PHI_GRID = 7  # IGRID
 _SPHERICAL, _CIRCULAR, _LUDWIG = 1, 2, 3  # ICOMP
-_HANDS = np.array([[1, 1j], [1, -1j]]) / np.sqrt(2)  # from Ludwig's third to the right hand and the left
-_DOMINANT = 10.0  # of one component's power over the other's, in a principal plane of a linear drive
+_FAR, _NEAR = 2, 3  # NCOMP: a near field has a radial component too
 _NUMBERS = re.compile(r"\s*+(?:[-+.\d\N{MINUS SIGN}][-+.\dEeDd]*+[\s,]++){3}")
-_DECIMALS = 3  # of φ in degrees
+_GRID_FREQUENCIES = re.compile(r"FREQUENCIES \[([kmgt]?hz)\]:([-+.\de\s]*)\n", re.IGNORECASE)
+_OWN_HEADER = re.compile(r"hornsim.*? drive(?P<directivity> \([^)]*directivity\))?")
 
 
-class _Field(NamedTuple):
-    theta: RealArray
-    parts: ComplexArray  # (2, T) along θ and φ
-
-
-def read_ticra_cuts(path: Path, order: int = 1) -> list[Cut]:
-    """For a feed of this azimuthal order, with any drive. A cut's line of text may give the frequency."""
-    sets: dict[tuple[float | None, int], dict[float, _Field]] = {}  # by frequency, or else by place
-    key: tuple[float | None, int] | None = None
+def read_cut(path: Path) -> Contents:
+    """A cut's line of text may give its frequency. Where none does, a φ that comes again starts the next pattern."""
+    patterns: list[PolarCuts] = []
+    by_frequency: dict[float, PolarCuts] = {}
     places = itertools.count()
-    for title, phi, field in _polar_cuts(path):
-        if hertz := stated_frequency(path, title):
-            key = hertz, 0
-        elif key is None or phi in sets[key]:
-            key = None, next(places)
-        if phi in sets.setdefault(key, {}):
+    pattern = None
+    for count, (title, phi, components) in enumerate(_polar_cuts(path), 1):
+        hertz = stated_frequency(f"{path}:{title.number}", title.text)
+        if hertz in by_frequency:
+            pattern = by_frequency[hertz]
+        elif hertz or pattern is None or phi in pattern.by_phi:
+            pattern = PolarCuts(hertz, {}, _scale(title.text), 0 if hertz else next(places))
+            patterns.append(pattern)
+            if hertz:
+                by_frequency[hertz] = pattern
+        if phi in pattern.by_phi:
             raise InputError(f"{path}:{title.number}: an earlier cut has this frequency and phi; delete one")
-        sets[key][phi] = field
-        check_count(path, len(sets))
-    with np.errstate(divide="ignore"):
-        cuts = [
-            Cut(hertz, plane, theta, 10 * np.log10(power), place)
-            for (hertz, place), fields in sets.items()
-            for plane, theta, power in _powers(fields, order)
-        ]
-    if not cuts:
-        raise InputError(f"{path}: no E- or H-plane was found; export polar cuts at phi = 0 and {90 / (order or 1):g}")
-    return cuts
+        pattern.by_phi[phi] = components
+        check_pattern_count(path, len(patterns), count)
+    return Contents(polar=patterns)
 
 
-def _powers(fields: Mapping[float, _Field], order: int) -> Iterator[tuple[str, RealArray, RealArray]]:
-    """Over two cuts 90°/m apart, the power along θ adds up to the E-plane's, and that along φ to the H-plane's."""
-    pair = [fields[phi] for phi in ((0.0, round(90 / order, _DECIMALS)) if order else (0.0,)) if phi in fields]
-    if pair and (not order or (len(pair) == 2 and np.array_equal(pair[0].theta, pair[1].theta))):
-        along_theta, along_phi = np.sum([np.abs(field.parts) ** 2 for field in pair], axis=0)
-        yield from ((E_PLANE, pair[0].theta, along_theta), (H_PLANE, pair[0].theta, along_phi))
-    else:
-        for theta, parts in pair:
-            along_theta, along_phi = np.abs(parts) ** 2
-            for name, own, other in ((E_PLANE, along_theta, along_phi), (H_PLANE, along_phi, along_theta)):
-                if own.max() > _DOMINANT * other.max():
-                    yield name, theta, own
-    if order == 1 and (diagonal := fields.get(45.0)):
-        linear = _turned(diagonal.parts, -45.0)
-        powers = np.abs([linear, _HANDS @ linear]) ** 2
-        basis, wanted, _ = np.unravel_index(powers.argmax(), powers.shape)
-        yield CROSS, diagonal.theta, powers[basis, 1 - wanted]
-
-
-def _turned(parts: ComplexArray, degrees: float) -> ComplexArray:
-    """From Ludwig's third to θ and φ at this azimuth, or back with its negative."""
-    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-    return np.array([[cos, sin], [-sin, cos]]) @ parts
-
-
-def _polar_cuts(path: Path) -> Iterator[tuple[Line, float, _Field]]:
+def read_grid(path: Path) -> Contents:
+    """A grid with IGRID 7 has a set for each frequency, in which φ runs fastest."""
     lines = read_lines(path)
-    start = found = 0
+    end = next((line.number for line in lines if line.text.startswith("++++")), None)
+    if end is None:
+        raise InputError(f"{path}: a grid's header ends in a line of ++++, and there is none; export the file again")
+    header = "".join(f"{line.text}\n" for line in lines[: end - 1])
+    body = iter([line for line in lines[end:] if line.text.strip()])
+    _, (sets, basis, width, kind) = _record(path, body, 1), _record(path, body, 4)
+    _check_far_field(str(path), basis, width)
+    if kind != _THETA_PHI_GRID:
+        raise InputError(f"{path}: this kind of grid is not read; export a theta-phi grid (IGRID 7), or polar cuts")
+    check_pattern_count(path, int(sets))
+    centres = [_record(path, body, 2) for _ in range(int(sets))]
+    frequencies = _grid_frequencies(path, header, len(centres))
+    patterns = []
+    for place, (hertz, centre) in enumerate(zip(frequencies, centres, strict=True)):
+        first_phi, first_theta, last_phi, last_theta = _record(path, body, 4)
+        columns, rows, is_ragged = _record(path, body, 3)
+        if is_ragged or any(centre) or min(columns, rows) < 1 or columns % 1 or rows % 1:
+            raise InputError(f"{path}: this kind of grid is not read; export a full, centred grid, or polar cuts")
+        data = list(itertools.islice(body, min(int(columns * rows), len(lines))))
+        grid = number_block(path, data, (data or lines)[0], columns * rows, 2 * _FAR).reshape(
+            int(rows), int(columns), -1
+        )
+        theta = np.linspace(first_theta, last_theta, int(rows))
+        azimuths = np.linspace(first_phi, last_phi, int(columns)).round(PHI_DECIMALS).tolist()
+        by_phi = {phi: _components(theta, phi, grid[:, column], basis) for column, phi in enumerate(azimuths)}
+        patterns.append(PolarCuts(hertz, by_phi, _scale(header), 0 if hertz else place))
+    if extra := next(body, None):
+        raise InputError(f"{path}:{extra.number}: the file goes on after its last set; export it again")
+    return Contents(polar=patterns)
+
+
+def _record(path: Path, body: Iterator[Line], count: int) -> list[float]:
+    """The numbers of a grid's next line."""
+    if (line := next(body, None)) is None:
+        raise InputError(f"{path}: the grid is cut short; export the file again")
+    return list(number_block(path, [line], line, 1, count)[0])
+
+
+def _grid_frequencies(path: Path, header: str, sets: int) -> Iterable[float | None]:
+    if stated := _GRID_FREQUENCIES.search(header):
+        values = numbers_in(path, Line(header.count("\n", 0, stated.start()) + 1, stated[2]))
+        if len(values) == sets and all(value > 0 for value in values):
+            return [value * FREQUENCY_UNITS[stated[1].lower()] for value in values]
+    return [stated_frequency(str(path), header) if sets == 1 else None] * sets
+
+
+def _scale(text: str) -> Scale:
+    """The format does not say what its levels are of, but hornsim's own header does."""
+    if (own := _OWN_HEADER.search(text)) is None:
+        return Scale.UNSTATED
+    return Scale.DIRECTIVITY if own["directivity"] else Scale.REALISED
+
+
+def _check_far_field(where: str, basis: float, width: float) -> None:
+    if width == _NEAR:
+        raise InputError(f"{where}: this is a near field, with three components (NCOMP 3); export the far field")
+    if width != _FAR or basis not in (_SPHERICAL, _CIRCULAR, _LUDWIG):
+        raise InputError(f"{where}: these components are not read; export two, with ICOMP 1, 2 or 3")
+
+
+def _components(theta: RealArray, phi: float, block: RealArray, basis: float) -> dict[Component, Curve]:
+    """E_θ and E_φ, from (T, 4) real and imaginary parts in any of the three bases."""
+    parts = np.ascontiguousarray(block).view(complex).T
+    if basis == _CIRCULAR:
+        parts = HANDS.conj().T @ parts
+    return spherical_cut(theta, parts if basis == _SPHERICAL else from_ludwig(parts, phi))
+
+
+def _polar_cuts(path: Path) -> Iterator[tuple[Line, float, dict[Component, Curve]]]:
+    """Each cut's line of text, its φ and its field."""
+    lines = read_lines(path)
+    start = 0
     while start < len(lines):
         title = lines[start]
         while start + 1 < len(lines) and _is_text(lines[start]) and _is_text(lines[start + 1]):
@@ -89,23 +136,16 @@ def _polar_cuts(path: Path) -> Iterator[tuple[Line, float, _Field]]:
             title = lines[start] if "hz" in lines[start].text.lower() else title
         head = numbers_in(path, lines[start + 1]) if start + 1 < len(lines) else []
         where = f"{path}:{min(start + 2, len(lines))}"
-        if len(head) != 7 or not np.isfinite(head).all() or head[2] < 1 or head[2] % 1 or head[6] not in (2, 3):
+        if len(head) != 7 or not np.isfinite(head).all() or head[2] < 1 or head[2] % 1:
             raise InputError(f"{where}: a cut starts with a line of text, then one of its seven numbers")
-        first, step, count, phi, components, kind, width = head
-        if kind != _POLAR or components not in (_SPHERICAL, _CIRCULAR, _LUDWIG):
-            raise InputError(f"{where}: this kind of cut is not read; export polar cuts, with ICOMP 1, 2 or 3")
-        if (found := found + 1) > MAX_CUTS:
-            raise InputError(f"{path}: the file is over the limit of {MAX_CUTS:,} cuts")
-        rows = [numbers_in(path, line) for line in lines[start + 2 : start + 2 + int(count)]]
-        if len(rows) < count or any(len(row) != 2 * width for row in rows) or not np.isfinite(rows).all():
-            raise InputError(
-                f"{where}: this cut does not have its {count:g} lines of {2 * width:g} numbers; export the file again"
-            )
-        parts = np.array(rows).view(complex).T[:2]
-        if components != _SPHERICAL:
-            parts = _turned(_HANDS.conj().T @ parts if components == _CIRCULAR else parts, phi)
-        yield title, round(phi, _DECIMALS), _Field(first + step * np.arange(len(rows)), parts)
-        start += 2 + len(rows)
+        first, step, count, phi, basis, kind, width = head
+        _check_far_field(where, basis, width)
+        if kind != _POLAR or (count > 1 and not step):
+            raise InputError(f"{where}: this kind of cut is not read; export polar cuts (ICUT 1)")
+        end = start + 2 + int(count)
+        block = number_block(path, lines[start + 2 : end], lines[start + 1], count, 2 * _FAR)
+        yield title, round(phi, PHI_DECIMALS), _components(first + step * np.arange(len(block)), phi, block, basis)
+        start = end
 
 
 def _is_text(line: Line) -> bool:

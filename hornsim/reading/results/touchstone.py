@@ -1,6 +1,7 @@
 """S-parameters from a Touchstone file, of version 1 or 2."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +12,8 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.errors import InputError
 from hornsim.limits import MAX_MAGNITUDE
 from hornsim.reading.quantities import FREQUENCY_UNITS
+from hornsim.reading.results.contents import Curve, Ports
+from hornsim.reading.results.notes import some_of
 from hornsim.reading.results.numbers import numbers_in, read_lines
 from hornsim.reading.tables.lines import Line
 from hornsim.wording import shown
@@ -19,38 +22,50 @@ MAX_PORTS = 99
 SUFFIX = re.compile(r"\.(?:s(\d{1,4})p|ts)", re.IGNORECASE | re.ASCII)
 
 _KEYWORD = re.compile(r"\[([^\]]*)\](.*)")
+_REFERENCE = re.compile(r"\br[\s\d.,e+\-j()]+(?=\s|$)")
+_NOMINAL_OHMS = 50
 _FORMS = ("ri", "ma", "db")
 _NOISE_NUMBERS = 5  # on each line of noise data
 _AGAIN = "export the file again"
 
 
-class Network(NamedTuple):
+class Touchstone(NamedTuple):
     """Rising frequencies (F,) in Hz, and S (F, to port, from port)."""
 
     frequencies: RealArray
     s: ComplexArray
+    notes: list[str]  # sentences on what the file holds besides
+
+    def waves(self) -> dict[Ports, Curve]:
+        """Each entry of the matrix against frequency, column by column."""
+        return {
+            (to + 1, source + 1): Curve(self.frequencies, self.s[:, to, source])
+            for source, to in np.ndindex(self.s.shape[1:])
+        }
 
 
 @dataclass
-class _Contents:
+class _Sections:
     options: Line | None = None
     keywords: dict[str, str] = field(default_factory=dict)
     data: list[Line] = field(default_factory=list)
+    has_noise: bool = False
 
 
-def read_touchstone(path: Path) -> Network:
-    """The reference impedance is not used, nor are noise data. Of a repeated frequency the first is kept."""
-    contents = _contents(path)
-    if contents.options is None or not contents.data:
-        lacking = "data" if contents.options else "option line, such as # GHz S RI R 50"
+def read_touchstone(path: Path) -> Touchstone:
+    """The waves stay as written, whatever the reference impedance. Of a repeated frequency the first is kept."""
+    sections = _sections(path)
+    if sections.options is None or not sections.data:
+        lacking = "data" if sections.options else "option line, such as # GHz S RI R 50"
         raise InputError(f"{path}: this Touchstone file has no {lacking}; {_AGAIN}")
-    unit, form = _options(path, contents.options)
-    ports, triangle = _ports(path, contents.keywords), contents.keywords.get("matrix format", "full")
-    if triangle not in ("full", "lower", "upper") or "mixed-mode order" in contents.keywords:
+    unit, form = _options(path, sections.options)
+    ports = _ports(path, sections.keywords)
+    triangle = sections.keywords.get("matrix format", "full")
+    if triangle not in ("full", "lower", "upper") or "mixed-mode order" in sections.keywords:
         raise InputError(f"{path}: this kind of matrix is not read; export the full matrix, single-ended")
     pairs = ports**2 if triangle == "full" else ports * (ports + 1) // 2
-    rows = _records(path, contents, ports, 1 + 2 * pairs)
-    stated = contents.keywords.get("number of frequencies")
+    rows = _records(path, sections, ports, 1 + 2 * pairs)
+    stated = sections.keywords.get("number of frequencies")
     if stated and stated.lstrip("0") != str(len(rows)):
         raise InputError(f"{path}: there are {len(rows)} frequencies, not the {shown(stated)} that it states; {_AGAIN}")
     values = _waves(rows[:, 1::2], rows[:, 2::2], form)
@@ -58,28 +73,55 @@ def read_touchstone(path: Path) -> Network:
         raise InputError(f"{path}: a frequency is negative or a value is out of range; check the option line")
     frequencies, first = np.unique(rows[:, 0] * unit, return_index=True)
     s = _matrices(values[first], ports, triangle)
-    by_columns = ports == 2 and contents.keywords.get("two-port data order") != "12_21"
-    return Network(frequencies, s.transpose(0, 2, 1) if by_columns else s)
+    by_columns = ports == 2 and sections.keywords.get("two-port data order") != "12_21"
+    notes = list(_impedance_note(sections))
+    if sections.has_noise:
+        notes.append("Not read: its noise data.")
+    if repeats := len(rows) - len(frequencies):
+        notes.append(f"Not read: {repeats:,} of its rows, whose frequency came earlier.")
+    return Touchstone(frequencies, s.transpose(0, 2, 1) if by_columns else s, notes)
 
 
-def _contents(path: Path) -> _Contents:
-    contents, section = _Contents(), "network data"
+def _impedance_note(sections: _Sections) -> Iterator[str]:
+    """50 Ω is what a program writes when it has not renormalised. Another value suggests that it has."""
+    assert sections.options is not None
+    stated = _REFERENCE.search(sections.options.text)
+    text = sections.keywords.get("reference") or (stated[0] if stated else "")
+    ohms = [float(word.replace(",", ".")) for word in re.findall(r"\d+(?:[.,]\d+)?(?:e[+-]?\d+)?", text)]
+    if any(value not in (0, _NOMINAL_OHMS) for value in ohms):
+        yield (
+            f"Its reference impedance is {some_of(ohms)} ohms, not the nominal {_NOMINAL_OHMS}. Its waves are compared "
+            "as they stand, which is right only if they are each guide's own; if they were renormalised, export them "
+            "without that."
+        )
+
+
+def _sections(path: Path) -> _Sections:
+    sections = _Sections()
+    section = "network data"
     for number, whole in read_lines(path):
         text = whole.partition("!")[0].strip().lower()
         if keyword := _KEYWORD.fullmatch(text):
             name = " ".join(keyword[1].split())
             if section != "begin information" or name == "end information":
-                section, contents.keywords[name] = name, keyword[2].strip()
+                section = name
+                sections.keywords[name] = keyword[2].strip()
         elif text.startswith("#"):
-            contents.options = contents.options or Line(number, text[1:])  # the format ignores any later one
+            sections.options = sections.options or Line(number, text[1:])  # the format ignores any later one
         elif text and section == "network data":
-            contents.data.append(Line(number, text))
-    return contents
+            sections.data.append(Line(number, text))
+        elif section == "reference":  # its values may run over several lines
+            sections.keywords[section] += f" {text}"
+        elif section == "noise data":
+            sections.has_noise = True
+        elif text and section not in ("begin information", "end"):
+            raise InputError(f"{path}:{number}: this line follows [{section}], not [Network Data]; {_AGAIN}")
+    return sections
 
 
 def _options(path: Path, line: Line) -> tuple[float, str]:
     unit, form = FREQUENCY_UNITS["ghz"], "ma"  # the format's defaults
-    for word in re.sub(r"\br[\s\d.,e+\-j()]+(?=\s|$)", " ", line.text).split():
+    for word in _REFERENCE.sub(" ", line.text).split():
         if word in FREQUENCY_UNITS:
             unit = FREQUENCY_UNITS[word]
         elif word in _FORMS:
@@ -101,17 +143,20 @@ def _ports(path: Path, keywords: dict[str, str]) -> int:
     return int(count)
 
 
-def _records(path: Path, contents: _Contents, ports: int, width: int) -> RealArray:
+def _records(path: Path, sections: _Sections, ports: int, width: int) -> RealArray:
     """A row for each frequency. It may wrap anywhere, but starts a line."""
     values: list[float] = []
-    decimal_comma = not any("." in line.text for line in contents.data)
-    may_end_in_noise, start = ports == 2 and "version" not in contents.keywords, contents.data[0]
-    for index, line in enumerate(contents.data):
-        found, filled = numbers_in(path, line, decimal_comma=decimal_comma), len(values) % width
+    decimal_comma = not any("." in line.text for line in sections.data)
+    may_end_in_noise = ports == 2 and "version" not in sections.keywords
+    start = sections.data[0]
+    for index, line in enumerate(sections.data):
+        found = numbers_in(path, line, decimal_comma=decimal_comma)
+        filled = len(values) % width
         if not filled:
             start = line
             if may_end_in_noise and values and len(found) == _NOISE_NUMBERS and found[0] <= values[-width]:
-                if all(len(later.text.split()) == _NOISE_NUMBERS for later in contents.data[index:]):
+                if all(len(later.text.split()) == _NOISE_NUMBERS for later in sections.data[index:]):
+                    sections.has_noise = True
                     break
                 may_end_in_noise = False
         if filled + len(found) > width:

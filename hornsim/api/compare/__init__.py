@@ -1,0 +1,1 @@
+"""`hornsim compare`: results side by side, and how they differ from the first."""

@@ -1,0 +1,71 @@
+"""What the comparison of two results gives."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.api.compare.entries import Entry
+from hornsim.figures.differences import interpolation_error, points_within
+from hornsim.output.plots.panels import Panel
+from hornsim.reading.results.contents import Curve
+from hornsim.reading.results.notes import span_of
+
+RANGE_DB = 30.0  # under a curve's peak: lower, the depth of a null would be all that is compared
+CROSS_RANGE_DB = 10.0  # a cross-polar lobe is itself far down
+
+
+class Difference(NamedTuple):
+    """How far one curve lies from the first result's: a row of compare.csv."""
+
+    result: str
+    quantity: str
+    points: int
+    largest: float
+    at: str
+    rms: float
+    against: str
+    compared: str  # what was compared with what
+
+
+@dataclass
+class Findings:
+    """The differences of one result from the first, the curves to plot, and sentences on how they were compared."""
+
+    first: Entry
+    other: Entry
+    differences: list[Difference] = field(default_factory=list)
+    panels: dict[Panel, dict[str, Curve]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def add_difference(self, quantity: str, gap: Curve, unit: str, compared: str) -> None:
+        """From the size of the difference at each point, with the unit of the points."""
+        worst = gap.y.argmax()
+        place = f"{gap.x[worst]:.7g} {unit}"
+        rms = math.sqrt(np.mean(gap.y**2))
+        self.differences.append(
+            Difference(
+                str(self.other), quantity, len(gap.x), float(gap.y[worst]), place, rms, str(self.first), compared
+            )
+        )
+
+    def add_panel(self, panel: Panel, first: Curve, other: Curve) -> None:
+        """The two results' curves of one quantity."""
+        self.panels[panel] = {str(self.first): first, str(self.other): other}
+
+    def note_interpolation(self, what: str, first: Curve, other: Curve, slight: float) -> None:
+        """Says so if interpolation between too few frequencies may account for more than a slight difference."""
+        if interpolation_error(first, other) > slight:
+            self.notes.append(
+                f"Part of the difference in the {what} comes from interpolating between few frequencies; "
+                "solve at the same frequencies, or at many more."
+            )
+
+    def note_range(self, what: str, first: Curve, other: Curve, unit: str) -> None:
+        """Says how much of the other result's curve lies beyond the ends of the first's."""
+        if beyond := len(other.x) - len(points_within(other, first)):
+            self.notes.append(
+                f"Not compared: {beyond:,} of the {len(other.x):,} points of its {what}, "
+                f"as {self.first} has only {span_of(first.x[[0, -1]])} {unit}."
+            )

@@ -1,0 +1,76 @@
+"""The S-parameters, gains and patterns of a result folder."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hornsim.errors import InputError
+from hornsim.reading.results.contents import (
+    Contents,
+    Curve,
+    Direction,
+    GainSweep,
+    Plane,
+    PlaneCut,
+    Scale,
+    check_pattern_count,
+    within_half_turn,
+)
+from hornsim.reading.results.saved_tables import read_columns
+from hornsim.reading.results.touchstone import read_touchstone
+
+_PLANE_COLUMNS = {Plane.E: "e_plane_dbi", Plane.H: "h_plane_dbi", Plane.CO: "co45_dbi", Plane.CROSS: "cross45_dbi"}
+_GAIN_COLUMNS = {Direction.PEAK: "gain_dbi", Direction.AXIS: "boresight_gain_dbi"}
+
+
+def read_folder(folder: Path, *, is_one_feed: bool) -> Contents:
+    """`is_one_feed` says that solve and pattern ran on one design and mode, so that S11 is the pattern's mismatch."""
+    contents = Contents()
+    if touchstone := min(folder.glob("sparams.s*p"), default=None):
+        contents.waves = read_touchstone(touchstone).waves()
+    if (folder / "pattern.csv").exists():
+        contents.cuts = read_pattern_csv(folder / "pattern.csv")
+    if not (contents.waves or contents.cuts):
+        raise InputError(f"{folder}: there are no results here; name a folder that solve or pattern wrote")
+    if (folder / "metrics.csv").exists():
+        metrics = _numbers(folder / "metrics.csv", "freq_hz", "port", "directivity_dbi", *_GAIN_COLUMNS.values())
+        hertz = metrics["freq_hz"]
+        for direction, name in _GAIN_COLUMNS.items():
+            if (curve := _known(hertz, metrics[name])).x.size:
+                contents.gains[direction] = GainSweep(curve, Scale.REALISED)
+        contents.above_realised[Scale.DIRECTIVITY] = _known(hertz, metrics["directivity_dbi"] - metrics["gain_dbi"])
+        if is_one_feed and (folder / "sparams.csv").exists():
+            sparams = _numbers(folder / "sparams.csv", "freq_hz", "port", "reflected")
+            rows = np.isin(sparams["port"], metrics["port"]) & (sparams["reflected"] < 1)
+            mismatch = -10 * np.log10(1 - sparams["reflected"][rows])
+            contents.above_realised[Scale.IEEE] = _known(sparams["freq_hz"][rows], mismatch)
+    return contents
+
+
+def read_pattern_csv(path: Path) -> list[PlaneCut]:
+    """The cuts of the table that `pattern` wrote, which may be far larger than any other input."""
+    columns = _numbers(path, "freq_hz", "theta_deg", *_PLANE_COLUMNS.values())
+    order = np.argsort(columns["freq_hz"], kind="stable")
+    frequencies, starts = np.unique(columns["freq_hz"][order], return_index=True)
+    check_pattern_count(path, len(frequencies))
+    return [
+        PlaneCut(hertz, plane, curve, Scale.REALISED)
+        for hertz, rows in zip(frequencies.tolist(), np.split(order, starts[1:]), strict=False)
+        for plane, name in _PLANE_COLUMNS.items()
+        if (curve := _known(within_half_turn(columns["theta_deg"][rows]), columns[name][rows])).x.size
+    ]
+
+
+def _numbers(path: Path, *names: str) -> dict[str, Any]:
+    columns = read_columns(path)
+    if not all(name in columns and columns[name].dtype == float for name in names):
+        raise InputError(f"{path}: the table is not as hornsim wrote it; name a copy of the file, not its folder")
+    return columns
+
+
+def _known(x: Any, y: Any) -> Curve:
+    """Without the empty cells, and in rising order."""
+    filled = np.isfinite(x) & np.isfinite(y)
+    x, rows = np.unique(x[filled], return_index=True)
+    return Curve(x, y[filled][rows])

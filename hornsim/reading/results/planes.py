@@ -1,0 +1,253 @@
+"""Finds the E-plane, the H-plane and the cross-polar curve among cuts that go by φ."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import ComplexArray, RealArray
+from hornsim.reading.results.contents import (
+    PHI_DECIMALS,
+    Component,
+    Curve,
+    Plane,
+    PlaneCut,
+    PolarCuts,
+    levels_db,
+    within_half_turn,
+)
+from hornsim.reading.results.notes import some_of
+
+HANDS = np.array([[1, 1j], [1, -1j]]) / np.sqrt(2)  # from Ludwig's third to the right hand and the left
+OTHER_PLANE = {Plane.E: Plane.H, Plane.H: Plane.E}
+
+_DOMINANT = 10**0.5  # 10 dB: the ratio of peak amplitudes past which one of two components is the drive's
+_MOST_OF_TOTAL = 0.9  # of the amplitude: each hand of a linear drive has only 0.71
+_DIAGONALS = (45.0, 135.0)
+
+Components = Mapping[Component, Curve]
+
+
+class Drive(NamedTuple):
+    """What a file of cuts does not say."""
+
+    order: int  # azimuthal
+    is_te: bool
+    e_plane: float | None  # the φ that the user gave, 0 or 90
+
+
+class FoundPlanes(NamedTuple):
+    """The cuts of one pattern, and sentences on how they were found."""
+
+    cuts: list[PlaneCut]
+    notes: list[str]
+
+
+def from_ludwig(parts: ComplexArray, phi: float) -> ComplexArray:
+    """(2, T) from Ludwig's third to θ and φ, at an azimuth in degrees. Its negative turns them back."""
+    cos, sin = np.cos(np.radians(phi)), np.sin(np.radians(phi))
+    return np.array([[cos, sin], [-sin, cos]]) @ parts
+
+
+def spherical_cut(theta: RealArray, parts: ComplexArray) -> dict[Component, Curve]:
+    """A cut from (2, T) E_θ and E_φ, at angles in any order."""
+    angles, rows = np.unique(within_half_turn(theta), return_index=True)
+    return {Component.THETA: Curve(angles, parts[0, rows]), Component.PHI: Curve(angles, parts[1, rows])}
+
+
+def find_planes(pattern: PolarCuts, drive: Drive) -> FoundPlanes:
+    """From the field's components where the file has them, which holds for any drive; else from `drive.e_plane`."""
+    halves = dict(sorted(pattern.by_phi.items(), key=lambda cut: cut[0] % 360))
+    azimuths = _principal_azimuths(sorted(set(map(_azimuth, halves))), drive.order)
+    principal = {phi: cut for phi in azimuths if (cut := _whole_cut(halves, phi))}
+    notes: list[str] = []
+    if curves := _hands(diagonal := _first_cut(halves, (*_DIAGONALS, *map(_azimuth, halves)))):
+        used = [diagonal.phi]
+        notes.append(f"Its drive is circular: the stronger hand at phi = {diagonal.phi:g} is the co-polar curve.")
+    else:
+        used = list(principal)
+        curves = _by_components(principal, drive, notes) or _by_assumption(principal, drive, notes)
+        diagonal = _first_cut(halves, _DIAGONALS)
+        if drive.order == 1 and (pair := _diagonal_curves(diagonal)):
+            used.append(diagonal.phi)
+            curves |= pair
+    if unused := [phi for phi in halves if _azimuth(phi) not in used]:
+        notes.append(f"Not compared: its cuts at phi = {some_of(unused)}.")
+    levels = {plane: levels_db(curve) for plane, curve in curves.items()}
+    cuts = [
+        PlaneCut(pattern.hertz, plane, curve, pattern.scale, pattern.place)
+        for plane, curve in levels.items()
+        if curve.x.size
+    ]
+    return FoundPlanes(cuts, notes)
+
+
+class _WholeCut(NamedTuple):
+    phi: float
+    components: Components  # empty if the file has no such cut
+
+
+def _azimuth(phi: float) -> float:
+    """Of the whole cut that a half belongs to."""
+    return round(phi % 180, PHI_DECIMALS)
+
+
+def _principal_azimuths(present: list[float], order: int) -> list[float]:
+    """0 and 90°/m. An even grid that misses the second will do as a whole, since cos² mφ averages ½ over it too."""
+    if not order:
+        return present[:1]
+    second = round(90 / order, PHI_DECIMALS)
+    is_even = np.allclose(present, np.linspace(0, 180, len(present), endpoint=False), atol=10.0**-PHI_DECIMALS)
+    return present if second not in present and is_even and len(present) > 2 * order else [0.0, second]
+
+
+def _first_cut(halves: Mapping[float, Components], azimuths: tuple[float, ...]) -> _WholeCut:
+    present = set(map(_azimuth, halves))
+    phi = next((phi for phi in azimuths if phi in present), azimuths[0])
+    return _WholeCut(phi, _whole_cut(halves, phi))
+
+
+def _whole_cut(halves: Mapping[float, Components], azimuth: float) -> Components:
+    """Through the axis: the half at φ + 180° has the negative angles, unless the cut at φ has them itself."""
+    pieces: dict[Component, list[Curve]] = {}
+    for phi, components in halves.items():
+        if _azimuth(phi) == azimuth:
+            sign = -1 if phi % 360 >= 180 else 1
+            for component, (theta, values) in components.items():
+                pieces.setdefault(component, []).append(Curve(sign * theta + 0.0, values))
+    whole = {}
+    for component, curves in pieces.items():
+        theta, rows = np.unique(np.concatenate([curve.x for curve in curves]), return_index=True)
+        whole[component] = Curve(theta, np.concatenate([curve.y for curve in curves])[rows])
+    return whole
+
+
+def _peak(curve: Curve | None) -> float:
+    return 0.0 if curve is None else float(np.abs(curve.y).max())
+
+
+def _root_sum_square(curves: list[Curve | None]) -> Curve | None:
+    """None unless all the curves are there, at the same angles."""
+    present = [curve for curve in curves if curve is not None]
+    if len(present) < len(curves) or any(not np.array_equal(curve.x, present[0].x) for curve in present):
+        return None
+    return Curve(present[0].x, np.linalg.norm([curve.y for curve in present], axis=0))
+
+
+def _co_and_cross(first: Curve | None, second: Curve | None) -> dict[Plane, Curve]:
+    """Of two orthogonal components, the stronger is the co-polar one. Nothing if they are about as strong."""
+    weaker, stronger = sorted((first, second), key=_peak)
+    if stronger is None or _peak(stronger) <= _DOMINANT * _peak(weaker):
+        return {}
+    return {Plane.CO: stronger} | ({} if weaker is None else {Plane.CROSS: weaker})
+
+
+def _hands(cut: _WholeCut) -> dict[Plane, Curve]:
+    """The two hands of a circular drive, which are the same at every φ."""
+    right, left = cut.components.get(Component.RIGHT), cut.components.get(Component.LEFT)
+    only = None if right and left else right or left
+    if only and _DOMINANT * _peak(only) < _peak(cut.components.get(Component.TOTAL)):
+        return {Plane.CROSS: only}
+    if only and _peak(only) < _MOST_OF_TOTAL * _peak(cut.components.get(Component.TOTAL)):
+        return {}
+    return _co_and_cross(right, left)
+
+
+def _spherical(cut: Components, phi: float) -> dict[Plane, Curve | None]:
+    """E_θ, which only the E-plane's field has, and E_φ. In a principal plane Ludwig's x and y are the same two."""
+    along_theta, along_phi = {0.0: (Component.X, Component.Y), 90.0: (Component.Y, Component.X)}.get(
+        phi, (Component.THETA, Component.PHI)
+    )
+    return {
+        Plane.E: cut.get(Component.THETA, cut.get(along_theta)),
+        Plane.H: cut.get(Component.PHI, cut.get(along_phi)),
+    }
+
+
+def _by_components(principal: Mapping[float, Components], drive: Drive, notes: list[str]) -> dict[Plane, Curve]:
+    """E_θ belongs to the E-plane and E_φ to the H-plane, whichever cut they are in."""
+    linear = _linear_planes(principal) if len(principal) <= 2 else {}
+    curves = _summed_planes(principal, drive.order) or {plane: curve for plane, (_, curve) in linear.items()}
+    if curves:
+        places = " and ".join(f"the {plane} at phi = {phi:g}" for plane, (phi, _) in sorted(linear.items()))
+        places = places or f"both planes, from the power in its cuts at phi = {some_of(principal)}"
+        unused = "" if drive.e_plane is None else ", so --e-plane is not needed"
+        notes.append(f"The field's components give {places}{unused}.")
+    return curves
+
+
+def _summed_planes(principal: Mapping[float, Components], order: int) -> dict[Plane, Curve]:
+    """For any drive, the mean of |E_θ|² over the cuts is half the E-plane's power, or for order 0 all of it."""
+    if len(principal) < (2 if order else 1):
+        return {}
+    weight = np.sqrt(2 / len(principal)) if order else 1
+    curves = {}
+    for plane in (Plane.E, Plane.H):
+        summed = _root_sum_square([_spherical(cut, phi)[plane] for phi, cut in principal.items()])
+        if summed is None:
+            return {}
+        curves[plane] = Curve(summed.x, weight * summed.y)
+    return curves
+
+
+def _linear_planes(principal: Mapping[float, Components]) -> dict[Plane, tuple[float, Curve]]:
+    """The φ and the curve of each plane that is all in one cut, as it is for a drive along x or y."""
+    top = max((_peak(curve) for cut in principal.values() for curve in cut.values()), default=0.0)
+    found = {}
+    for phi, cut in principal.items():
+        parts = _spherical(cut, phi)
+        for plane, other in OTHER_PLANE.items():
+            least = _DOMINANT * _peak(parts[other]) if parts[other] else top / _DOMINANT
+            if (curve := parts[plane]) and _peak(curve) > least:
+                found[plane] = phi, curve
+    if len(found) == 1:  # then the other cut is the other plane
+        ((plane, (known, _)),) = found.items()
+        for phi, cut in principal.items():
+            if phi != known and (total := _total(cut)):
+                found[OTHER_PLANE[plane]] = phi, total
+    return found
+
+
+def _total(cut: Components) -> Curve | None:
+    """The whole field of a principal plane, where a linear drive has no cross-polar part."""
+    if Component.TOTAL in cut:
+        return cut[Component.TOTAL]
+    if Component.CO in cut:
+        return max(cut[Component.CO], cut.get(Component.CROSS, cut[Component.CO]), key=_peak)
+    return _root_sum_square([cut.get(Component.RIGHT), cut.get(Component.LEFT)])
+
+
+def _by_assumption(principal: Mapping[float, Components], drive: Drive, notes: list[str]) -> dict[Plane, Curve]:
+    """For cuts that hold only the total or the co-polar level."""
+    cuts = principal if len(principal) <= 2 else {0.0: principal[0.0]}
+    totals = {phi: total for phi, cut in cuts.items() if (total := _total(cut))}
+    if not drive.order:  # a TE mode has only E_φ, and a TM mode only E_θ
+        return {Plane.H if drive.is_te else Plane.E: total for total in totals.values()}
+    if totals and drive.e_plane is None:
+        notes.append("The E-plane is taken to be at phi = 0; for a drive along y, give --e-plane 90.")
+    elif totals:
+        notes.append(f"The E-plane is at phi = {drive.e_plane:g}, as --e-plane says.")
+    return {Plane.E if (phi == 0) == (not drive.e_plane) else Plane.H: total for phi, total in totals.items()}
+
+
+def _are_phasors(first: Curve, second: Curve) -> bool:
+    """Whether both have their phase, at the same angles."""
+    return np.iscomplexobj(first.y) and np.iscomplexobj(second.y) and np.array_equal(first.x, second.x)
+
+
+def _diagonal_curves(cut: _WholeCut) -> dict[Plane, Curve]:
+    """At φ = 45°. A complex field gives the cross-polar curve alone, for a drive along x or y or of either hand."""
+    phi, parts = cut
+    along_theta, along_phi = parts.get(Component.THETA), parts.get(Component.PHI)
+    if along_theta and along_phi and _are_phasors(along_theta, along_phi):
+        linear = from_ludwig(np.array([along_theta.y, along_phi.y]), -phi)
+        sizes = np.abs([linear, HANDS @ linear])
+        basis, wanted, _ = np.unravel_index(sizes.argmax(), sizes.shape)
+        return {Plane.CROSS: Curve(along_theta.x, sizes[basis, 1 - wanted])}
+    if Component.CROSS in parts and Component.CO not in parts:
+        return {Plane.CROSS: parts[Component.CROSS]}
+    if Component.CO in parts:
+        return _co_and_cross(parts[Component.CO], parts.get(Component.CROSS))
+    if Component.X in parts and Component.Y in parts:
+        return _co_and_cross(parts[Component.X], parts[Component.Y])
+    return {}

@@ -1,0 +1,1 @@
+"""Tables of S-parameters, gains and patterns, as analysers, ranges, solvers and spreadsheets save them."""
