@@ -1,7 +1,7 @@
-"""Joins a face of finite elements to another set of functions across the same plane.
+"""The mortar method: it joins finite elements to another set of functions across a plane, where the two do not conform.
 
-The other functions are projected onto the face. What the face cannot resolve is given the energy that it would have in
-an endless guide: without that, two meshes that share a rich aperture could each take their own field from it.
+The other functions are projected onto the elements' traces. What those cannot resolve is given the energy that it would
+have in an endless guide: without that, two meshes that share a rich aperture could each take their own field from it.
 """
 
 from collections.abc import Callable
@@ -11,26 +11,31 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
+from hornsim.fem.formulation import Unknowns, electric_curl, electric_field
 from hornsim.fem.polynomials import shapes_at
-from hornsim.numerics.quadrature import graded_breaks, panel_rule
+from hornsim.numerics.quadrature import panel_rule
 from hornsim.waveguide.basis import Basis
 
-_RADIANS_PER_DEGREE = 2.0  # across a ring: where its polynomials give out
-_SPARE_NODES = 4  # of a Gauss rule beyond the degree, for the factor r and for layers
+_RADIANS_PER_DEGREE = 2.0  # across a ring: the radial wavenumber at which its polynomials stop resolving
+_SPARE_NODES = 4  # of a Gauss rule beyond the degree, for the factor r and for edge functions
+_SAME_RADIUS = 1e-12  # relative: rounding
 
 
 class Traces(NamedTuple):
-    """Functions across a plane, each (R radii, functions)."""
+    """The values of some functions on a plane, each (R radii, functions)."""
 
-    w: RealArray  # the unknowns of `Slab`: w's radial part, and v
+    w: RealArray  # the radial component of the formulation's w
     v: RealArray
     e_r: RealArray
     e_phi: RealArray
     curl: RealArray  # along the axis
 
 
-class Face(NamedTuple):
-    """Rings in a plane. Its unknowns are w_x, ring by ring, and then v from the innermost radius to the outermost."""
+class MeshFace(NamedTuple):
+    """The traces of a mesh on a plane, which it cuts into rings.
+
+    The unknowns are w ring by ring, and then v from the innermost radius to the outermost.
+    """
 
     radii: RealArray  # (rings + 1,)
     degrees: tuple[int, ...]
@@ -41,72 +46,82 @@ class Face(NamedTuple):
         return 2 * sum(self.degrees) + 1
 
     def traces(self, r: RealArray, order: int) -> Traces:
-        """Of each unknown, at rising radii."""
-        w, v, slope = np.zeros((3, len(r), self.size))
-        rows, count = [0, *np.searchsorted(r, self.radii[1:-1]).tolist(), len(r)], sum(self.degrees)
+        """The trace of each unknown, at rising radii."""
+        w, v, dv_dr = np.zeros((3, len(r), self.size))
+        rows = [0, *np.searchsorted(r, self.radii[1:-1]).tolist(), len(r)]
+        w_count = sum(self.degrees)
         first = 0
         for degree, (low, high), (start, stop) in zip(self.degrees, pairwise(self.radii), pairwise(rows), strict=True):
             shapes = shapes_at((r[start:stop] - low) / (high - low), degree)
-            joined = np.s_[start:stop, count + first : count + first + degree + 1]
-            w[start:stop, first : first + degree] = shapes.jumping / (high - low)
-            v[joined], slope[joined] = shapes.joined, shapes.slopes / (high - low)
+            of_v = np.s_[start:stop, w_count + first : w_count + first + degree + 1]
+            w[start:stop, first : first + degree] = shapes.l2 / (high - low)
+            v[of_v] = shapes.h1
+            dv_dr[of_v] = shapes.h1_derivatives / (high - low)
             first += degree
-        r = r[:, None]
-        return Traces(w, v, (r * (w - slope) - v) / order, v, w) if order else Traces(w, v, w, r * v, 2 * v + r * slope)
+        off_plane = np.zeros(())  # what the components in the plane do not depend on
+        unknowns = Unknowns(v, dv_dr, off_plane, w, off_plane, off_plane)
+        e_r, e_phi, _ = electric_field(unknowns, r[:, None], order)
+        return Traces(w, v, e_r, e_phi, electric_curl(unknowns, r[:, None], order)[1])
 
     def within(self, inner: float, outer: float) -> tuple[IntArray, IntArray]:
-        """The unknowns of w and of v that vanish outside these radii, which are among its own."""
+        """The unknowns of w and of v that vanish outside two radii, which must be boundaries of rings."""
         low, high = np.cumsum([0, *self.degrees])[[np.abs(self.radii - radius).argmin() for radius in (inner, outer)]]
-        return np.arange(low, high), sum(self.degrees) + np.arange(low + bool(inner), high)
+        first_v = low + 1 if inner else low  # v is free on the axis
+        return np.arange(low, high), sum(self.degrees) + np.arange(first_v, high)
 
-    def tests(self, inner: float, outer: float) -> tuple[IntArray, IntArray]:
-        """As many as are `within`, for the projection's error to be orthogonal to.
+    def test_unknowns(self, inner: float, outer: float) -> tuple[IntArray, IntArray]:
+        """The test functions of the projection, as many as there are unknowns `within` the two radii.
 
-        The flux through a plane is not zero beside a sloping wall. So each end ring gives up its highest degree for
-        the function that is 1 on the wall, as in the mortar method.
+        The flux through a plane is not zero beside a sloping wall. So each end ring gives up its highest degree for the
+        function that is 1 on the wall, as is usual in the mortar method.
         """
         w, v = self.within(inner, outer)
-        count, tests = sum(self.degrees), v.tolist()
-        tests[-1] += 1
+        count = sum(self.degrees)
+        chosen = v.tolist()
+        chosen[-1] += 1
         if inner:
             ends = count + np.cumsum(self.degrees)
             first_end = int(ends[ends > v[0]][0])
-            tests[tests.index(first_end - 1 - (first_end == tests[-1]))] = v[0] - 1
-        return w, np.array(tests)
+            is_one_ring = first_end == chosen[-1]  # its highest degree has then gone to the outer wall already
+            given_up = first_end - 2 if is_one_ring else first_end - 1
+            chosen[chosen.index(given_up)] = v[0] - 1
+        return w, np.array(chosen)
 
 
-class Joint(NamedTuple):
-    """Between a face and N other functions."""
+class MortarJoint(NamedTuple):
+    """The projection of N functions onto a mesh's traces, with the energy of what it misses."""
 
     projection: RealArray  # (face's unknowns, N)
     stiffness: RealArray  # (N, N) K and M of what is not resolved
     mass: RealArray
 
 
-def join_aperture(face: Face, basis: Basis, order: int) -> Joint:
-    """The face must be cut at the aperture's two ends."""
+def join_aperture(face: MeshFace, basis: Basis, order: int) -> MortarJoint:
+    """Projects an aperture's basis onto a face, which must have ring boundaries at the aperture's two ends."""
 
     def traces(r: RealArray, order: int) -> Traces:
         (e_r, e_phi), curl = basis.fields(r), basis.curls(r)
         w, v = (curl, e_phi) if order else (e_r, e_phi / r[:, None])
         return Traces(w, v, e_r, e_phi, curl)
 
-    spec, cuts = basis.spec, sorted({basis.inner, *basis.radii.tolist()})
-    breaks = [graded_breaks(low, high, 0.5 / spec.top, 3 / spec.cutoff) for low, high in pairwise(cuts)]
+    cuts = sorted({basis.inner, *basis.radii.tolist()})
+    breaks = [basis.spec.panel_breaks(low, high) for low, high in pairwise(cuts)]
     return _join(face, traces, np.concatenate(breaks), order, None)
 
 
-def join_faces(face: Face, other: Face, order: int) -> Joint:
-    """Both run between the same walls, on which they agree exactly."""
-    if face.degrees == other.degrees and np.allclose(face.radii, other.radii, rtol=1e-12, atol=0):
+def join_faces(face: MeshFace, other: MeshFace, order: int) -> MortarJoint:
+    """Projects `other` onto `face`. Both run between the same walls, on which they agree exactly."""
+    if face.degrees == other.degrees and np.allclose(face.radii, other.radii, rtol=_SAME_RADIUS, atol=0):
         nothing = np.zeros((face.size, face.size))
-        return Joint(np.eye(face.size), nothing, nothing)
+        return MortarJoint(np.eye(face.size), nothing, nothing)
     on_walls = np.zeros((face.size, other.size))
-    on_walls[-1, -1], on_walls[sum(face.degrees), sum(other.degrees)] = 1, face.radii[0] > 0
+    on_walls[-1, -1] = 1
+    if face.radii[0] > 0:
+        on_walls[sum(face.degrees), sum(other.degrees)] = 1
     return _join(face, other.traces, other.radii, order, on_walls, max(other.degrees))
 
 
-def metal_samples(face: Face, inner: float, outer: float, order: int) -> RealArray:
+def metal_samples(face: MeshFace, inner: float, outer: float, order: int) -> RealArray:
     """(samples, unknowns) of E along a face between two of its radii. Their products sum to ∫ E · E′ r dr."""
     inside = face.radii[(face.radii > inner) & (face.radii < outer)]
     r, weights = panel_rule(np.concatenate([[inner], inside, [outer]]), max(face.degrees) + _SPARE_NODES)
@@ -115,27 +130,31 @@ def metal_samples(face: Face, inner: float, outer: float, order: int) -> RealArr
 
 
 def _join(
-    face: Face,
+    face: MeshFace,
     traces: Callable[[RealArray, int], Traces],
     breaks: RealArray,
     order: int,
     given: RealArray | None,
     degree: int = 0,
-) -> Joint:
-    """`traces` are smooth between `breaks`. `given` are the values of the face's unknowns on the walls, if not 0."""
+) -> MortarJoint:
+    """Projects `traces`, which are smooth between `breaks`. `given` are the face's values on the walls, if not 0."""
     inner, outer = float(breaks.min()), float(breaks.max())
     breaks = np.unique(np.concatenate([breaks, face.radii[(face.radii > inner) & (face.radii < outer)]]))
     r, weights = panel_rule(breaks, max(degree, *face.degrees) + _SPARE_NODES)
-    own, wanted = face.traces(r, order), traces(r, order)
+    own = face.traces(r, order)
+    wanted = traces(r, order)
     projection = np.zeros((face.size, wanted.w.shape[1])) if given is None else given
-    spaces = zip(own[:2], wanted[:2], face.within(inner, outer), face.tests(inner, outer), strict=True)
+    spaces = zip(
+        (own.w, own.v), (wanted.w, wanted.v), face.within(inner, outer), face.test_unknowns(inner, outer), strict=True
+    )
     for shapes, values, free, tested in spaces:
         tests = shapes[:, tested].T * (weights * r)
         projection[free] = np.linalg.solve(tests @ shapes[:, free], tests @ (values - shapes @ projection))
     ring = np.clip(np.searchsorted(face.radii, r) - 1, 0, len(face.degrees) - 1)
+    # In an endless guide, a field of radial wavenumber κ far above k holds its energy within a depth of 1/κ.
     depths = (np.diff(face.radii) / (_RADIANS_PER_DEGREE * np.array(face.degrees)))[ring]
     roots = np.sqrt(weights * r * depths)[:, None]
     e_r, e_phi, curl = (
         roots * (values - shapes @ projection) for shapes, values in zip(own[2:], wanted[2:], strict=True)
     )
-    return Joint(projection, curl.T @ curl, e_r.T @ e_r + e_phi.T @ e_phi)
+    return MortarJoint(projection, curl.T @ curl, e_r.T @ e_r + e_phi.T @ e_phi)

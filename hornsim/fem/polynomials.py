@@ -1,4 +1,4 @@
-"""The polynomials of an element along one of its coordinates, which runs from 0 to 1."""
+"""One-dimensional shape functions, along a coordinate of an element that runs from 0 to 1."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,27 +9,30 @@ from hornsim.arrays import RealArray
 from hornsim.numerics.quadrature import gauss_rule
 
 
-class Shapes(NamedTuple):
-    """At X places, for degree p."""
+class LineShapes(NamedTuple):
+    """The hierarchical shape functions of degree p, at X points."""
 
-    jumping: RealArray  # (X, p) Legendre's polynomials of unit norm, for a field that may jump between elements
-    joined: RealArray  # (X, p + 1) one that is 1 at the start, the integrals of those, and one that is 1 at the end
-    slopes: RealArray  # (X, p + 1) of `joined`
+    l2: RealArray  # (X, p) Legendre polynomials of unit norm, for a component that may jump between elements
+    h1: RealArray  # (X, p + 1) the start's vertex function, the bubbles (integrals of `l2`), and the end's
+    h1_derivatives: RealArray  # (X, p + 1)
 
 
-def shapes_at(x: RealArray, degree: int) -> Shapes:
-    """At any places."""
-    legendre, y = np.empty((degree + 1, len(x))), 2 * x - 1
-    legendre[0], legendre[1] = 1, y
+def shapes_at(x: RealArray, degree: int) -> LineShapes:
+    """The shape functions at points from 0 to 1."""
+    y = 2 * x - 1
+    legendre = np.empty((degree + 1, len(x)))
+    legendre[0] = 1
+    legendre[1] = y
     for n in range(1, degree):
         legendre[n + 1] = ((2 * n + 1) * y * legendre[n] - n * legendre[n - 1]) / (n + 1)
     norms = np.sqrt(2.0 * np.arange(degree) + 1)[:, None]
-    jumping, ones = legendre[:-1] * norms, legendre[:1]
+    l2 = legendre[:-1] * norms
     bubbles = (legendre[2:] - legendre[:-2]) / (2 * norms[1:])
-    return Shapes(jumping.T, np.vstack([1 - x, bubbles, x]).T, np.vstack([-ones, jumping[1:], ones]).T)
+    ones = legendre[:1]
+    return LineShapes(l2.T, np.vstack([1 - x, bubbles, x]).T, np.vstack([-ones, l2[1:], ones]).T)
 
 
 @lru_cache(maxsize=512)
-def gauss_shapes(count: int, degree: int) -> Shapes:
-    """At the places of a Gauss rule."""
+def gauss_shapes(count: int, degree: int) -> LineShapes:
+    """The shape functions at the nodes of the Gauss rule that has `count` of them."""
     return shapes_at(gauss_rule(count)[0], degree)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.numerics.quadrature import panel_rule
+from hornsim.numerics.quadrature import graded_breaks, panel_rule
 from hornsim.waveguide.bessel import ray_phase
 from hornsim.waveguide.by_type import ByType
 from hornsim.waveguide.layers import Layers, make_layers
@@ -21,7 +21,9 @@ COINCIDENT = 1e-3
 # Along an aperture, the potential at a right-angled edge goes as these powers of the distance.
 WEDGE_POWERS = (2 / 3, 4 / 3)
 _KEPT_SPECS = 1024  # a set-up asks for the size and the top of each a dozen times
-_GAUSS_ORDER = 12  # on panels of at most three radians, exact to rounding
+_SHORTEST_PANEL = 0.5  # of a quadrature, in decay lengths of the steepest edge function
+_LONGEST_PANEL = 3.0  # radians of the highest mode
+_GAUSS_ORDER = 12  # on such a panel, exact to rounding
 
 
 class EdgeFamily(NamedTuple):
@@ -79,6 +81,10 @@ class BasisSpec(NamedTuple):
     def is_round(self) -> bool:
         """Whether it is a disk with one ladder, at its rim. Then its radius is the only length in it."""
         return not self.inner and len(self.edge_families) == 1 and self.edge_families[0].radius == self.outer
+
+    def panel_breaks(self, low: float, high: float) -> RealArray:
+        """Quadrature panels that resolve every function, between two neighbours among the basis's radii."""
+        return graded_breaks(low, high, _SHORTEST_PANEL / self.top, _LONGEST_PANEL / self.cutoff)
 
     def at_unit_radius(self) -> "BasisSpec":
         """Of a round one."""
@@ -237,7 +243,7 @@ class Basis:
             return
         kinds, columns, rows = np.nonzero(close)
         parts = modes.subset(kinds * listed + rows), self.own.subset(kinds * self._count + columns)
-        breaks = np.linspace(self.inner, self.outer, math.floor(parts[0].cutoffs.max() * width / 3) + 2)
+        breaks = np.linspace(self.inner, self.outer, math.floor(parts[0].cutoffs.max() * width / _LONGEST_PANEL) + 2)
         if self.inner:  # Y is singular on the axis, which a thin wire comes close to
             doublings = math.ceil(math.log2(breaks[1] / self.inner))
             breaks = np.sort(np.concatenate([breaks, self.inner * 2.0 ** np.arange(1, doublings)]))

@@ -1,9 +1,11 @@
-"""Eliminates a mesh's interior once for a whole band. What is left of K − sM, with s = εk², is a sum over poles.
+"""Model order reduction of a slab: its interior is eliminated once for a whole band.
 
-About a point s₀ < 0 the interior's matrix is positive, so it has a Cholesky factor and no resonance. Block Lanczos then
-finds the few interior fields that the boundary can drive.
+The Schur complement of K − sM, with s = εk², is a sum over poles. About a shift s₀ < 0 the interior's matrix is
+positive definite, so it has a Cholesky factor and no resonance. Shift-and-invert block Lanczos then finds the few
+interior modes that the boundary can drive.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,20 +13,25 @@ from scipy.linalg import cholesky, solve_triangular
 
 from hornsim.arrays import IntArray, RealArray
 
-_OFF_POLES = 1 + 0.05j
+_OFF_POLES = 1 + 0.05j  # times the band's top: the residual is taken off the real axis, where the poles lie
 _ROUNDING = 1e-13  # of a Gram matrix's greatest eigenvalue
 # In an element a millionth of a wavelength across, the mass is lost in the stiffness's rounding, and a gradient has no
 # other energy. The diagonal is raised by that rounding, so that the factor exists.
 _DIAGONAL_LIFT = 1 + 1e-14
+_WHITENING_FLOOR = 1e3 * _ROUNDING  # of the greatest eigenvalue: smaller ones are not magnified further
+_TINY = 1e-300  # in place of the norm of an unknown that has no field
 
 
 class PoleExpansion(NamedTuple):
-    """With σ = s − `centre`, the matrix is `value` − σ `slope` − σ² Σ g gᵀ/(1 − σθ), over N boundary unknowns."""
+    """A Schur complement among N boundary unknowns, as a function of s.
+
+    With σ = s − `centre`, it is `value` − σ `slope` − σ² Σ g gᵀ/(1 − σθ), summed over P poles.
+    """
 
     centre: float
     value: RealArray  # (N, N)
-    slope: RealArray  # (N, N)
-    ritz_values: RealArray  # (P,) 1/(pole − centre)
+    slope: RealArray  # (N, N) minus the derivative in s
+    ritz_values: RealArray  # (P,) θ = 1/(pole − centre)
     couplings: RealArray  # (P, N) g
     fields: RealArray | None  # (unknowns, N + P): their amounts are the boundary's values b, then σ g·b/(1 − σθ)
 
@@ -35,15 +42,21 @@ def reduce_interior(
     interior: IntArray,
     boundary: RealArray,
     top: float,
-    neglect: float,
+    tolerance: float,
     with_fields: bool = False,
 ) -> PoleExpansion:
-    """For s up to `top`. `boundary` (unknowns, N) is 0 in the `interior`. Shares under `neglect` are dropped."""
+    """The Schur complement of K − sM for s up to `top`, truncated where the share of energy is under `tolerance`.
+
+    `boundary` (unknowns, N) gives the mesh's unknowns from the N that are kept, and is 0 in the `interior`.
+    """
     used = np.flatnonzero(boundary.any(axis=1))
-    order, count = np.concatenate([interior, used]), len(interior)
-    mass, given = mass[order].take(order, 1), boundary[used]
+    order = np.concatenate([interior, used])
+    count = len(interior)
+    mass = mass[order].take(order, 1)
+    given = boundary[used]
     matrix = stiffness[order].take(order, 1) + top * mass
-    inside, inner_mass = np.asfortranarray(matrix[:count, :count]), np.ascontiguousarray(mass[:count, :count])
+    inside = np.asfortranarray(matrix[:count, :count])
+    inner_mass = np.ascontiguousarray(mass[:count, :count])
     inside[np.diag_indices(count)] *= _DIAGONAL_LIFT
     factor = cholesky(inside, lower=True, overwrite_a=True, check_finite=False)
 
@@ -55,39 +68,55 @@ def reduce_interior(
 
     fields = np.concatenate([-backward(forward(matrix[:count, count:] @ given)), given])
     value = fields.T @ (matrix @ fields)  # stationary, so the factor's rounding enters squared
-    pushes = mass @ fields
-    slope, driving, reach = fields.T @ pushes, forward(pushes[:count]), 2 * top
-    basis, images = np.empty((2, count, 0))
-    block = wanted = driving @ _whitening(slope / reach)
-    while basis.shape[1] < count:
-        sizes, turn = np.linalg.eigh(block.T @ block)
-        kept = np.flatnonzero(sizes > max(neglect, _ROUNDING * sizes[-1]))[-(count - basis.shape[1]) :]
-        if not kept.size:
-            break
-        fresh = block @ (turn[:, kept] / np.sqrt(sizes[kept]))
-        # The Gram matrix squares the rounding, so once more.
-        fresh -= basis @ (basis.T @ fresh)
-        fresh = fresh @ np.linalg.inv(np.linalg.cholesky(fresh.T @ fresh)).T
-        image = forward(inner_mass @ backward(fresh))
-        basis, images = np.concatenate([basis, fresh], axis=1), np.concatenate([images, image], axis=1)
-        # What the fields found so far leave unsolved, a little off the band's top, so that no pole is met.
-        system = np.eye(basis.shape[1]) - reach * _OFF_POLES * (basis.T @ images)
-        amounts = np.linalg.solve(system, basis.T @ wanted)[-len(kept) :] * reach
-        sizes, turn = np.linalg.eigh((amounts @ amounts.conj().T).real)
-        block = (image - basis @ (basis.T @ image)) @ (turn * np.sqrt(np.maximum(sizes, 0)))
-    ritz_values, modes = np.linalg.eigh(basis.T @ images)
+    mass_fields = mass @ fields
+    slope = fields.T @ mass_fields
+    driving = forward(mass_fields[:count])
+    reach = 2 * top  # σ at the band's top, since the shift is −top
+    start = driving @ _whitening(slope / reach)
+    basis, images = _block_lanczos(lambda block: forward(inner_mass @ backward(block)), start, reach, tolerance)
+    ritz_values, ritz_vectors = np.linalg.eigh(basis.T @ images)
     kept_fields = None
     if with_fields:
         kept_fields = np.zeros((len(stiffness), fields.shape[1] + len(ritz_values)))
-        kept_fields[order, : fields.shape[1]], kept_fields[interior, fields.shape[1] :] = (
-            fields,
-            backward(basis @ modes),
-        )
-    return PoleExpansion(-top, value, slope, ritz_values, modes.T @ (basis.T @ driving), kept_fields)
+        kept_fields[order, : fields.shape[1]] = fields
+        kept_fields[interior, fields.shape[1] :] = backward(basis @ ritz_vectors)
+    return PoleExpansion(-top, value, slope, ritz_values, ritz_vectors.T @ (basis.T @ driving), kept_fields)
+
+
+def _block_lanczos(
+    operator: Callable[[RealArray], RealArray], start: RealArray, reach: float, tolerance: float
+) -> tuple[RealArray, RealArray]:
+    """An orthonormal Krylov basis of a symmetric operator A, and its image under A.
+
+    It grows until (1 − `reach` A) x = `start` is solved in it, with a squared residual under `tolerance`.
+    """
+    count = len(start)
+    basis, images = np.empty((2, count, 0))
+    residual = start
+    while basis.shape[1] < count:
+        squares, directions = np.linalg.eigh(residual.T @ residual)
+        kept = np.flatnonzero(squares > max(tolerance, _ROUNDING * squares[-1]))[-(count - basis.shape[1]) :]
+        if not kept.size:
+            break
+        block = residual @ (directions[:, kept] / np.sqrt(squares[kept]))
+        # The Gram matrix squares the rounding, so the block is made orthonormal once more.
+        block -= basis @ (basis.T @ block)
+        block = block @ np.linalg.inv(np.linalg.cholesky(block.T @ block)).T
+        image = operator(block)
+        basis = np.concatenate([basis, block], axis=1)
+        images = np.concatenate([images, image], axis=1)
+        projected = np.eye(basis.shape[1]) - reach * _OFF_POLES * (basis.T @ images)
+        amounts = np.linalg.solve(projected, basis.T @ start)[-len(kept) :] * reach
+        squares, directions = np.linalg.eigh((amounts @ amounts.conj().T).real)
+        residual = (image - basis @ (basis.T @ image)) @ (directions * np.sqrt(np.maximum(squares, 0)))
+    return basis, images
 
 
 def _whitening(gram: RealArray) -> RealArray:
-    """Combinations of unit norm. A true field is a small difference of large unknowns, so their own norms won't do."""
-    scale = 1 / np.sqrt(np.maximum(gram.diagonal(), 1e-300))
-    sizes, turn = np.linalg.eigh(gram * scale * scale[:, None])
-    return scale[:, None] * turn / np.sqrt(np.maximum(sizes, 1e3 * _ROUNDING * sizes[-1]))
+    """Combinations that are orthonormal in `gram`.
+
+    A true field is a small difference of large unknowns, so scaling each unknown by itself would not do.
+    """
+    scale = 1 / np.sqrt(np.maximum(gram.diagonal(), _TINY))
+    squares, directions = np.linalg.eigh(gram * scale * scale[:, None])
+    return scale[:, None] * directions / np.sqrt(np.maximum(squares, _WHITENING_FLOOR * squares[-1]))

@@ -21,16 +21,17 @@ _FROM_CORNER = 1.2  # and further off, over the distance from the corner
 _BESIDE_WIRE = 3.0  # the longest segment of metal, over its radius: the field falls as a power of r
 _MOST_BULGE = 0.07  # of a segment's chord, which is about 30° of an arc
 _MISFIT = 1e-5  # wavelengths: how far the curve may ripple about the polynomial that stands for it
-_NEIGHBOURS = 8
-_FIT_PLACES, _FIT_WEIGHTS = gauss_rule(24)
+_NEIGHBOURS = 8  # the nearest corners that bear on a segment's length
+_RIGHT_ANGLE_SLACK = 1e-3  # radians
+_FIT_PLACES, _FIT_WEIGHTS = gauss_rule(24)  # several for each term of an element's map
 
 
 class TooLarge(Exception):
-    """The mesh would have more than is allowed."""
+    """The mesh would have more segments or triangles than are allowed."""
 
 
 class Segments(NamedTuple):
-    """Each runs the way of its side."""
+    """The boundary edges of a triangulation. Each runs the way of its side."""
 
     ends: IntArray  # (S, 2) numbers of points
     sides: IntArray  # (S,)
@@ -38,12 +39,12 @@ class Segments(NamedTuple):
 
 
 def as_pairs(points: ComplexArray) -> RealArray:
-    """(N, 2), as scipy.spatial wants them."""
+    """Complex points as (N, 2) coordinates, for scipy.spatial."""
     return np.stack([points.real, points.imag], axis=-1)
 
 
 def element_size(eps_r: RealArray | float, k: float) -> RealArray:
-    """In mm, where no feature is near."""
+    """The size in mm of an element that has no feature near it."""
     return WAVELENGTHS_PER_ELEMENT * 2 * math.pi / (k * np.sqrt(eps_r))
 
 
@@ -55,7 +56,8 @@ def bulge_of(space: Space, side: int, span: RealArray) -> tuple[RealArray, float
     edge = space.sides[side].edge
     points = edge.at(space.vertices, span[0] + (span[1] - span[0]) * np.concatenate([[0, 1], _FIT_PLACES]))
     chord = points[1] - points[0]
-    local, roots = (points[2:] - points[0]) / chord, np.sqrt(_FIT_WEIGHTS)
+    local = (points[2:] - points[0]) / chord
+    roots = np.sqrt(_FIT_WEIGHTS)
     x = local.real
     shapes = (roots * x * (1 - x) * scaled_legendre(2 * x - 1, 1.0, MAP_DEGREE - 2)).T
     terms = np.linalg.lstsq(shapes, roots * local.imag)[0]
@@ -66,7 +68,9 @@ class Boundary:
     """Points and segments, which only ever grow in number. The first points are the space's vertices in use."""
 
     def __init__(self, space: Space, k: float, most: int) -> None:
-        self.space, self._k, self._most = space, k, most
+        self.space = space
+        self._k = k
+        self._most = most
         self.corners, ends = np.unique([side.edge[:2] for side in space.sides], return_inverse=True)
         self.points = space.vertices[self.corners]
         count = len(space.sides)
@@ -80,36 +84,40 @@ class Boundary:
 
     @property
     def lengths(self) -> RealArray:
-        """(S,) of the chords."""
+        """(S,) the lengths of the segments' chords."""
         return np.abs(np.diff(self.points[self.segments.ends]))[:, 0]
 
     @property
     def middles(self) -> ComplexArray:
-        """(S,) of the chords."""
+        """(S,) the midpoints of the segments' chords."""
         return self.points[self.segments.ends].mean(axis=1)
 
     @property
     def _area(self) -> float:
-        """Of the open space within the chords, weighted by its permittivity."""
+        """The area of the open space within the chords, weighted by its permittivity."""
         start, end = self.points[self.segments.ends].T
         steps = np.array([side.left.eps_r - side.right.eps_r for side in self.space.sides])
         return float(steps[self.segments.sides] @ (start.conj() * end).imag / 2)
 
     def split(self, which: IntArray, fractions: RealArray | float = 0.5) -> None:
         """Cuts some segments in two. Their first parts keep their numbers."""
-        ends, sides, spans = self.segments.ends.copy(), self.segments.sides, self.segments.spans.copy()
+        ends = self.segments.ends.copy()
+        sides = self.segments.sides
+        spans = self.segments.spans.copy()
         if len(sides) + len(which) > self._most:
             raise TooLarge
         cuts = spans[which, 0] + fractions * (spans[which, 1] - spans[which, 0])
         numbers = len(self.points) + np.arange(len(which))
         self.points = np.concatenate([self.points, points_on(self.space, sides[which], cuts)])
-        later_ends, later_spans = np.stack([numbers, ends[which, 1]], 1), np.stack([cuts, spans[which, 1]], 1)
-        ends[which, 1], spans[which, 1] = numbers, cuts
+        later_ends = np.stack([numbers, ends[which, 1]], 1)
+        later_spans = np.stack([cuts, spans[which, 1]], 1)
+        ends[which, 1] = numbers
+        spans[which, 1] = cuts
         sides = np.concatenate([sides, sides[which]])
         self.segments = Segments(np.concatenate([ends, later_ends]), sides, np.concatenate([spans, later_spans]))
 
     def halve(self, wanted: BoolArray) -> bool:
-        """Whether there were any among these that are long enough to halve."""
+        """Halves those of the `wanted` segments that are long enough, and says whether there were any."""
         which = np.flatnonzero(wanted & (self.lengths > 4 * self.space.snap))
         self.split(which)
         return bool(which.size)
@@ -125,6 +133,7 @@ class Boundary:
             counts[which] = first
 
     def _count(self, side: Side) -> int:
+        """How many segments the wavelength asks for along a side."""
         length = side.edge.curve.length * abs(side.edge.span[1] - side.edge.span[0])
         size = float(element_size(max(side.left.eps_r, side.right.eps_r), self._k))
         if side.kind in (Kind.START, Kind.END):
@@ -132,56 +141,60 @@ class Boundary:
         return max(math.ceil(length / size), 1 if isinstance(side.edge.curve, Line) else 2)
 
     def _follow_curves(self) -> None:
-        limit, doubtful = _MISFIT * 2 * math.pi / self._k, self.is_curved[self.segments.sides]
-        while doubtful.any():
-            for number in np.flatnonzero(doubtful):
+        """Halves curved segments until an element's map can follow each."""
+        limit = _MISFIT * 2 * math.pi / self._k
+        unresolved = self.is_curved[self.segments.sides]
+        while unresolved.any():
+            for number in np.flatnonzero(unresolved):
                 terms, misfit = bulge_of(self.space, self.segments.sides[number], self.segments.spans[number])
-                doubtful[number] = misfit > limit or np.abs(terms).sum() > 4 * _MOST_BULGE
-            doubtful &= self.lengths > 4 * self.space.snap
-            self.halve(doubtful)
-            doubtful = np.concatenate([doubtful, np.ones(doubtful.sum(), bool)])
+                unresolved[number] = misfit > limit or np.abs(terms).sum() > 4 * _MOST_BULGE
+            unresolved &= self.lengths > 4 * self.space.snap
+            self.halve(unresolved)
+            unresolved = np.concatenate([unresolved, np.ones(unresolved.sum(), bool)])
 
     def _grade(self) -> None:
         """Shortens the segments towards corners that have other features close by, and along thin wires."""
         corners = self.points[: len(self.corners)]
-        room, tree = np.where(self._is_nook(), np.inf, self._room(corners)), KDTree(as_pairs(corners))
+        feature_sizes = np.where(self._is_regular(), np.inf, self._feature_sizes(corners))
+        tree = KDTree(as_pairs(corners))
         is_wall = np.array([side.kind in (Kind.METAL, Kind.PERFECT) for side in self.space.sides])
         is_wall &= [self.space.vertices[list(side.edge[:2])].imag.min() > 0 for side in self.space.sides]
         while True:
             distances, nearest = tree.query(as_pairs(self.middles), range(1, min(_NEIGHBOURS, len(corners)) + 1))
-            longest = np.maximum(_BESIDE_CORNER * room[nearest], _FROM_CORNER * distances).min(axis=1)
+            longest = np.maximum(_BESIDE_CORNER * feature_sizes[nearest], _FROM_CORNER * distances).min(axis=1)
             beside_wire = np.where(is_wall[self.segments.sides], _BESIDE_WIRE * self.middles.imag, np.inf)
             if not self.halve(self.lengths > np.minimum(longest, beside_wire)):
                 return
 
-    def _is_nook(self) -> BoolArray:
+    def _is_regular(self) -> BoolArray:
         """Which corners are open by a right angle or less, with one filling. The field is smooth in those."""
         ends, _, spans = self.segments
-        steps, count = np.diff(self.points[ends])[:, 0], len(self.corners)
+        steps = np.diff(self.points[ends])[:, 0]
+        count = len(self.corners)
         leaving, arriving = np.zeros((2, count), complex)
         leaving[ends[spans[:, 0] == 0, 0]] = steps[spans[:, 0] == 0]
         arriving[ends[spans[:, 1] == 1, 1]] = steps[spans[:, 1] == 1]
         is_plain = np.bincount(ends.ravel())[:count] == 2
         between = [end for side in self.space.sides if side.kind == Kind.BETWEEN for end in side.edge[:2]]
         is_plain &= ~np.isin(self.corners, between)
-        return is_plain & (np.angle(leaving * arriving.conj()) > math.pi / 2 - 1e-3)
+        return is_plain & (np.angle(leaving * arriving.conj()) > math.pi / 2 - _RIGHT_ANGLE_SLACK)
 
-    def _room(self, corners: ComplexArray) -> RealArray:
-        """From each corner to the nearest other one, or to the nearest side that it is not on."""
-        room = KDTree(as_pairs(corners)).query(as_pairs(corners), 2)[0][:, 1]
-        reach = min(float(room.max()), float(element_size(1.0, self._k)))
+    def _feature_sizes(self, corners: ComplexArray) -> RealArray:
+        """The local feature size: from each corner to the nearest other one, or to a side that it is not on."""
+        feature_sizes = KDTree(as_pairs(corners)).query(as_pairs(corners), 2)[0][:, 1]
+        reach = min(float(feature_sizes.max()), float(element_size(1.0, self._k)))
         for side in self.space.sides:
             edge = side.edge
             near = overlapping(corners[:, None], np.array(bounds(edge.curve, reach / 2)))
             near &= (self.corners != edge.start) & (self.corners != edge.end)
             if near.any():
                 t = np.clip(edge.curve.nearest(corners[near]), min(edge.span), max(edge.span))
-                room[near] = np.minimum(room[near], np.abs(edge.curve.at(t) - corners[near]))
-        return room
+                feature_sizes[near] = np.minimum(feature_sizes[near], np.abs(edge.curve.at(t) - corners[near]))
+        return feature_sizes
 
 
 def points_on(space: Space, sides: IntArray, fractions: RealArray) -> ComplexArray:
-    """At these fractions of the way along these sides."""
+    """The points at these fractions of the way along these sides."""
     points = np.empty(len(sides), complex)
     for side in np.unique(sides):
         points[sides == side] = space.sides[side].edge.at(space.vertices, fractions[sides == side])

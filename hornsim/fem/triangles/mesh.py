@@ -1,23 +1,27 @@
-"""The mesh of a stretch of a feed, at one level of accuracy. Here z runs from the stretch's first plane."""
+"""The hp mesh of a stretch of a feed, with the numbering of its degrees of freedom (dofs).
+
+Here z runs from the stretch's first plane.
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.arrays import ComplexArray, IntArray
 from hornsim.errors import InputError, OutOfReach
 from hornsim.fem.triangles.boundary import TooLarge
 from hornsim.fem.triangles.grading import graded
-from hornsim.fem.triangles.shapes import EDGES, MAP_DEGREE, inner_size, rim_size
+from hornsim.fem.triangles.shapes import EDGES, MAP_DEGREE, interior_size, shared_size
 from hornsim.fem.triangles.triangulation import MeshFailure, Triangulation, find_pairs, moved, triangulate
 from hornsim.geometry.parts.curves import Line
 from hornsim.geometry.parts.space import Kind, Space
 
 MAX_MESH_BYTES = 4e9
 _MOST_TRIANGLES = 25_000  # before they are graded; even the first two levels of more would pass the limit of memory
-# For each entry of an element's matrix: K, M and their sum. For each among its shared functions: the gains.
-_BYTES_PER_ENTRY, _BYTES_PER_SHARED = 22, 40
+_BYTES_PER_ENTRY = 22  # of an element's matrix: K, M and their sum
+_BYTES_PER_SHARED = 40  # for each entry among its shared functions: the elimination's multipliers
+
 _DECIMALS = 9  # of a millimetre, to which two domains must agree to be one
 
 
@@ -42,19 +46,22 @@ class Domain:
 
 
 class TriangleMesh:
-    """E elements, and the numbers of the functions that they share: first those of the corners, then of each edge.
+    """E curved triangles, and the dofs that they share: first those of the vertices, then those of each edge.
 
-    The last number stands for every function that an element lacks because its neighbour has a lower degree.
+    An edge has the lower of its two elements' degrees (the minimum rule). The last dof is a dummy, which stands for
+    every shape function that an element lacks for that reason.
     """
 
     def __init__(self, domain: Domain, level: int) -> None:
         self.domain = domain
         model, self._triangulation, self._start = _triangles(domain)
         self._grading = grading = graded(model, domain.k, level)
-        self.degrees, self.rim, self.rim_sides = grading.degrees, grading.rim, grading.rim_sides
-        self.fillings: RealArray = self._triangulation.fillings[grading.parents]  # (E, 2) eps_r and the loss tangent
-        shared, own = rim_size(self.degrees), inner_size(self.degrees)
-        self.nbytes = float((_BYTES_PER_ENTRY * (shared + own) ** 2 + _BYTES_PER_SHARED * shared**2).sum())
+        self.degrees = grading.degrees
+        self.boundary_edges = grading.boundary_edges
+        self.boundary_sides = grading.boundary_sides
+        self.eps_r, self.loss_tangents = self._triangulation.fillings[grading.parents].T  # each (E,)
+        shared, interior = shared_size(self.degrees), interior_size(self.degrees)
+        self.nbytes = float((_BYTES_PER_ENTRY * (shared + interior) ** 2 + _BYTES_PER_SHARED * shared**2).sum())
         if self.nbytes > MAX_MESH_BYTES:
             raise _out_of_reach(f"about {self.nbytes / 1e9:.2g} GB")
         pairs = grading.corners[:, EDGES].reshape(-1, 2)
@@ -62,67 +69,73 @@ class TriangleMesh:
         self._element_edges = numbers.reshape(-1, 3)
         self._edge_degrees = np.full(len(self._edges), self.degrees.max())
         np.minimum.at(self._edge_degrees, self._element_edges, self.degrees[:, None])
-        self._firsts = grading.corners.max() + 1 + np.concatenate([[0], np.cumsum(2 * self._edge_degrees - 1)])
-        self.size = int(self._firsts[-1]) + 1
-        self.unknowns = self.size + int(own.sum())  # with each element's own
-        # For each edge on a side: an element that has it, and which of that element's edges it is.
-        self.rim_elements, self.rim_places = np.divmod(find_pairs(pairs, self.rim), 3)
+        self._first_dofs = grading.corners.max() + 1 + np.concatenate([[0], np.cumsum(2 * self._edge_degrees - 1)])
+        self.size = int(self._first_dofs[-1]) + 1
+        self.unknowns = self.size + int(interior.sum())  # with those interior to the elements
+        # For each boundary edge: an element that has it, and which of that element's edges it is.
+        self.boundary_elements, self.boundary_local_edges = np.divmod(find_pairs(pairs, self.boundary_edges), 3)
 
     @cached_property
-    def lattices(self) -> ComplexArray:
-        """(E, N) z + jr of each element's lattice."""
-        return self._grading.lattices(self._triangulation) - self._start
+    def nodes(self) -> ComplexArray:
+        """(E, N) z + jr of the Lagrange nodes that define each element's map."""
+        return self._grading.nodes(self._triangulation) - self._start
 
     @cached_property
     def points(self) -> ComplexArray:
-        """z + jr of the elements' corners, by their numbers."""
-        points = np.zeros(self._firsts[0], complex)
-        points[self._grading.corners] = self.lattices[:, [0, MAP_DEGREE, -1]]
+        """z + jr of the mesh's vertices."""
+        points = np.zeros(self._first_dofs[0], complex)
+        points[self._grading.corners] = self.nodes[:, [0, MAP_DEGREE, -1]]
         return points
 
     @cached_property
     def unused(self) -> IntArray:
-        """The numbers that stand for no function."""
-        return np.append(np.setdiff1d(np.arange(self._firsts[0]), self._grading.corners), self.size - 1)
+        """The dofs that stand for no shape function."""
+        return np.append(np.setdiff1d(np.arange(self._first_dofs[0]), self._grading.corners), self.size - 1)
 
     @property
     def neighbours(self) -> IntArray:
-        """(N, 2) the elements that share an edge."""
+        """(N, 2) the pairs of elements that share an edge."""
         order = np.argsort(self._element_edges.ravel(), kind="stable")
         twice = np.flatnonzero(np.diff(self._element_edges.ravel()[order]) == 0)
         return np.stack([order[twice], order[twice + 1]], axis=1) // 3
 
-    def rim_of(self, *kinds: Kind) -> IntArray:
-        """The rows of `rim` that lie on sides of these kinds."""
-        return np.flatnonzero(np.array([side.kind in kinds for side in self.domain.space.sides])[self.rim_sides])
+    def boundary_of(self, *kinds: Kind) -> IntArray:
+        """The rows of `boundary_edges` that lie on sides of these kinds."""
+        return np.flatnonzero(np.array([side.kind in kinds for side in self.domain.space.sides])[self.boundary_sides])
 
-    def numbers(self, elements: IntArray, degree: int) -> IntArray:
-        """(E, shared) of the shared functions of elements that have this degree, in the order of `Table`."""
+    def dofs(self, elements: IntArray, degree: int) -> IntArray:
+        """(E, shared) the dofs of elements that have this degree, in the order of `TriangleShapes`."""
         edges = self._element_edges[elements][..., None]
-        has, firsts = self._edge_degrees[edges], self._firsts[edges]
-        w, v = np.arange(degree), np.arange(degree - 1)
-        along = np.where(w < has, firsts + w, self.size - 1), np.where(v < has - 1, firsts + has + v, self.size - 1)
+        edge_degrees, firsts = self._edge_degrees[edges], self._first_dofs[edges]
+        w = np.arange(degree)
+        v = np.arange(degree - 1)
+        along = (
+            np.where(w < edge_degrees, firsts + w, self.size - 1),
+            np.where(v < edge_degrees - 1, firsts + edge_degrees + v, self.size - 1),
+        )
         along_edges = np.concatenate(along, axis=2).reshape(len(elements), -1)
         return np.concatenate([self._grading.corners[elements], along_edges], axis=1)
 
-    def numbers_along(self, rows: IntArray) -> list[IntArray]:
-        """Of the functions that belong to each of these rows of `rim`: those of w, then those of v."""
-        return [np.arange(*self._firsts[edge : edge + 2]) for edge in find_pairs(self._edges, self.rim[rows])]
+    def edge_dofs(self, rows: IntArray) -> list[IntArray]:
+        """The dofs that belong to each of these rows of `boundary_edges`: those of w, then those of v."""
+        return [
+            np.arange(*self._first_dofs[edge : edge + 2]) for edge in find_pairs(self._edges, self.boundary_edges[rows])
+        ]
 
-    def numbers_on(self, rows: IntArray) -> IntArray:
-        """Of the functions that have a field along these rows of `rim`."""
-        return np.unique(np.concatenate([self.rim[rows].ravel(), *self.numbers_along(rows)]))
+    def dofs_on(self, rows: IntArray) -> IntArray:
+        """The dofs that have a tangential field along these rows of `boundary_edges`, with those of their vertices."""
+        return np.unique(np.concatenate([self.boundary_edges[rows].ravel(), *self.edge_dofs(rows)]))
 
 
 @lru_cache(maxsize=8)
 def mesh_of(domain: Domain, level: int) -> TriangleMesh:
-    """Raises OutOfReach, before any large array is made, if its system would not fit in memory."""
+    """The mesh at one level. Raises OutOfReach, before any large array is made, if it would not fit in memory."""
     return TriangleMesh(domain, level)
 
 
 @lru_cache(maxsize=8)
 def _triangles(domain: Domain) -> tuple[Triangulation, Triangulation, float]:
-    """Those that decide the grading, those that fit the domain, and the z of their first plane."""
+    """The triangulation that decides the grading, the one that fits the domain, and the z of their first plane."""
     if domain.model is not None:
         model = _triangles(domain.model)[0]
         if (fitted := moved(model, domain.space)) is not None:

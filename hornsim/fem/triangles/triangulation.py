@@ -1,7 +1,7 @@
-"""Triangles that fill a space, by Delaunay refinement.
+"""A conforming Delaunay triangulation of a space, by Delaunay refinement.
 
-A segment that the Delaunay triangulation lacks is cut opposite the point that stands in its way. So the two walls of
-a thin gap get points that face one another, and the gap is filled by a few long triangles.
+A segment that the Delaunay triangulation lacks is cut opposite the point that encroaches on it. So the two walls of a
+thin gap get points that face one another, and the gap is filled by a few long triangles.
 """
 
 from typing import NamedTuple
@@ -14,17 +14,21 @@ from scipy.spatial import Delaunay, KDTree, QhullError
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.fem.triangles.boundary import Boundary, Segments, TooLarge, as_pairs, bulge_of, element_size, points_on
-from hornsim.fem.triangles.shapes import EDGES, MAP_DEGREE, from_lattice, lattice, scaled_legendre, with_gradients
+from hornsim.fem.triangles.shapes import EDGES, MAP_DEGREE, lagrange_at, lagrange_nodes, scaled_legendre, with_gradients
 from hornsim.geometry.parts.curves import Line
 from hornsim.geometry.parts.space import Space
 
-_ROUNDS = 200
+_ROUNDS = 200  # of refinement, after which the space is given up
 _WIDEST_CIRCLE = 0.68  # round a triangle, over the size wanted there; an equilateral one has 0.58
-_BESIDE_SEGMENT, _GROWTH = 1.1, 1.2  # the size wanted, in lengths of a short segment, and for each mm from it
+_BESIDE_SEGMENT = 1.1  # the size wanted beside a short segment, over its length
+_GROWTH = 1.2  # and its growth for each mm from there
 _CLEAR = 0.56  # of a segment's length: no point is put this near its middle
-_NEIGHBOURS = 12
+_NEIGHBOURS = 12  # the nearest points or segments that are looked at
+_LEAST_CUT = 0.01  # of a segment: a cut nearer its end would leave a sliver
+_FRAME = np.array([1 + 1j, -1 + 1.1j, -1.1 - 1j, 1.2 - 1j])  # askew, so that its corners are not on one circle
 # The Jacobian of a curved triangle, over that of the straight one. Where a curve touches a wall it is 0 in the cusp.
-_LEAST_AT_CORNERS, _LEAST_BETWEEN = -0.02, 0.2
+_LEAST_AT_CORNERS = -0.02
+_LEAST_BETWEEN = 0.2
 _LEAST_CUSP = 300  # snaps: a shorter segment is left as it is, since its curve may overlap the wall by a snap
 _CHECKED = np.array([[0, 1, 0, 0.5, 0, 0.5], [0, 0, 1, 0, 0.5, 0.5]])  # the corners, and half way between them
 
@@ -34,39 +38,43 @@ class MeshFailure(Exception):
 
 
 class Triangulation(NamedTuple):
-    """The first points are the corners of the space."""
+    """Triangles that fill a space, before any grading. The first points are the corners of the space."""
 
     space: Space
     points: ComplexArray  # (P,) z + jr
     triangles: IntArray  # (T, 3) each by rising number
-    hands: IntArray  # (T,) a side that borders its filling: twice its number, and 1 more if that is on its right
+    region_markers: (
+        IntArray  # (T,) a side that borders its filling: twice its number, and 1 more if that is on its right
+    )
     segments: Segments
 
     @property
     def fillings(self) -> RealArray:
         """(T, 2) eps_r and the loss tangent."""
-        return _fillings(self.space)[self.hands]
+        return _fillings(self.space)[self.region_markers]
 
-    def lattices(self) -> ComplexArray:
-        """(T, N) where each triangle's lattice lies, once its edges are bent onto their curves."""
-        places = lattice()
+    def nodes(self) -> ComplexArray:
+        """(T, N) z + jr of each triangle's Lagrange nodes, once its edges are bent onto their curves."""
+        places = lagrange_nodes()
         weights = np.stack([1 - places.sum(axis=0), *places])
-        lattices = self.points[self.triangles] @ weights
+        nodes = self.points[self.triangles] @ weights
         owners = find_pairs(self.segments.ends, self.triangles[:, EDGES].reshape(-1, 2)).reshape(-1, 3)
         is_curved = np.array([not isinstance(side.edge.curve, Line) for side in self.space.sides])
         for triangle, number in zip(*np.nonzero((owners >= 0) & is_curved[self.segments.sides[owners]]), strict=True):
-            segment, (a, b) = owners[triangle, number], EDGES[number]
+            segment = owners[triangle, number]
+            a, b = EDGES[number]
             start, end = self.segments.ends[segment]
             a, b = (a, b) if start < end else (b, a)
             terms = bulge_of(self.space, self.segments.sides[segment], self.segments.spans[segment])[0]
             bulge = terms @ scaled_legendre(weights[b] - weights[a], weights[a] + weights[b], MAP_DEGREE - 2)
-            lattices[triangle] += 1j * (self.points[end] - self.points[start]) * weights[a] * weights[b] * bulge
-        return lattices
+            nodes[triangle] += 1j * (self.points[end] - self.points[start]) * weights[a] * weights[b] * bulge
+        return nodes
 
     def folded(self) -> BoolArray:
         """(T,) which triangles their curved edges squeeze too far."""
-        corners, lattices = self.points[self.triangles], self.lattices()
-        along, across = (lattices - corners[:, :1]) @ with_gradients(from_lattice, _CHECKED)[1].mT
+        corners = self.points[self.triangles]
+        nodes = self.nodes()
+        along, across = (nodes - corners[:, :1]) @ with_gradients(lagrange_at, _CHECKED)[1].mT
         shares = (along.conj() * across).imag / _twice_areas(corners)[:, None]
         return (shares < np.repeat([_LEAST_AT_CORNERS, _LEAST_BETWEEN], 3)).any(axis=1)
 
@@ -80,11 +88,12 @@ def find_pairs(known: IntArray, wanted: IntArray) -> IntArray:
 
 
 def triangulate(space: Space, k: float, most: int) -> Triangulation:
-    """For wavenumbers up to `k`. Raises TooLarge past `most` triangles."""
-    boundary, inner = Boundary(space, k, most), np.empty(0, complex)
+    """Triangulates a space for wavenumbers up to `k`. Raises TooLarge past `most` triangles."""
+    boundary = Boundary(space, k, most)
+    inner = np.empty(0, complex)
     middle = boundary.points.mean()
     # A frame keeps points that lie in line off the hull, where Qhull would make flat triangles of them.
-    frame = middle + 2 * np.abs(boundary.points - middle).max() * np.array([1 + 1j, -1 + 1.1j, -1.1 - 1j, 1.2 - 1j])
+    frame = middle + 2 * np.abs(boundary.points - middle).max() * _FRAME
     trouble = middle
     for _ in range(_ROUNDS):
         points = np.concatenate([boundary.points, inner, frame])
@@ -99,13 +108,13 @@ def triangulate(space: Space, k: float, most: int) -> Triangulation:
                 break
             boundary.split(missing, _cuts(boundary, missing, points))
             continue
-        hands = _hands(delaunay, points, boundary)
-        is_open = hands >= 0
+        markers = _region_markers(delaunay, points, boundary)
+        is_open = markers >= 0
         if is_open.sum() > most:
             raise TooLarge
         triangles = np.sort(delaunay.simplices[is_open], axis=1).astype(int)
-        found = Triangulation(space, points[: -len(frame)], triangles, hands[is_open], boundary.segments)
-        added = _new_points(found, boundary, k)
+        found = Triangulation(space, points[: -len(frame)], triangles, markers[is_open], boundary.segments)
+        added = _steiner_points(found, boundary, k)
         inner = np.concatenate([inner, added])
         if added.size:
             continue
@@ -143,6 +152,7 @@ def _pattern(space: Space) -> list[object]:
 
 
 def _fillings(space: Space) -> RealArray:
+    """(markers, 2) eps_r and the loss tangent that each region marker stands for."""
     return np.array([place.filling for side in space.sides for place in (side.left, side.right)])
 
 
@@ -161,13 +171,14 @@ def _cuts(boundary: Boundary, missing: IntArray, points: ComplexArray) -> RealAr
     # In a sharp wedge, equal distances from its tip end what projections would carry on for ever.
     at_corner = ends < len(boundary.corners)
     cuts = np.where(at_corner[:, 0], np.abs(worst), np.where(at_corner[:, 1], 1 - np.abs(1 - worst), worst.real))
-    margin = np.maximum(0.01, boundary.space.snap / np.abs(end - start))
+    margin = np.maximum(_LEAST_CUT, boundary.space.snap / np.abs(end - start))
     return np.where((cuts > margin) & (cuts < 1 - margin), cuts, 0.5)
 
 
-def _hands(delaunay: Delaunay, points: ComplexArray, boundary: Boundary) -> IntArray:
-    """As `Triangulation.hands`, and −1 for a triangle that is not in the open."""
-    simplices, (ends, sides, _) = delaunay.simplices, boundary.segments
+def _region_markers(delaunay: Delaunay, points: ComplexArray, boundary: Boundary) -> IntArray:
+    """Each triangle's region marker, by flood fill between the segments. It is −1 outside the open space."""
+    simplices = delaunay.simplices
+    ends, sides, _ = boundary.segments
     opposite = simplices[:, [[1, 2], [2, 0], [0, 1]]]  # they run anticlockwise, so the triangle is on their left
     segment = find_pairs(ends, opposite.reshape(-1, 2)).reshape(-1, 3)
     rows, columns = np.nonzero((segment < 0) & (delaunay.neighbors >= 0))
@@ -175,22 +186,27 @@ def _hands(delaunay: Delaunay, points: ComplexArray, boundary: Boundary) -> IntA
     count, patches = connected_components(links, directed=False)
     rows, columns = np.nonzero(segment >= 0)
     bordering = segment[rows, columns]
-    seen = 2 * sides[bordering] + (ends[bordering, 0] != opposite[rows, columns, 0])
-    hands, fillings = np.zeros(count, int), _fillings(boundary.space)
-    hands[patches[rows]] = seen
-    at_odds = (fillings[hands[patches[rows]]] != fillings[seen]).any(axis=1)
+    is_on_right = ends[bordering, 0] != opposite[rows, columns, 0]
+    seen = 2 * sides[bordering] + np.where(is_on_right, 1, 0)
+    markers = np.zeros(count, int)
+    fillings = _fillings(boundary.space)
+    markers[patches[rows]] = seen
+    at_odds = (fillings[markers[patches[rows]]] != fillings[seen]).any(axis=1)
     if at_odds.any():
         raise MeshFailure(points[opposite[rows, columns][at_odds][0]].mean())
-    return np.where(fillings[hands, 0] > 0, hands, -1)[patches]
+    return np.where(fillings[markers, 0] > 0, markers, -1)[patches]
 
 
-def _new_points(found: Triangulation, boundary: Boundary, k: float) -> ComplexArray:
-    """The centres of the circles round triangles that are too large, clear of the boundary and of one another."""
-    corners, lengths = found.points[found.triangles], boundary.lengths
+def _steiner_points(found: Triangulation, boundary: Boundary, k: float) -> ComplexArray:
+    """Steiner points: the circumcentres of triangles that are too large, clear of the boundary and of one another."""
+    corners = found.points[found.triangles]
+    lengths = boundary.lengths
     first, second = (corners[:, 1:] - corners[:, :1]).T
     spokes = (np.abs(first) ** 2 * second - np.abs(second) ** 2 * first) / (2j * _twice_areas(corners))
-    centres, radii = corners[:, 0] + spokes, np.abs(spokes)
-    tree, ranks = KDTree(as_pairs(boundary.middles)), range(1, min(_NEIGHBOURS, len(lengths)) + 1)
+    centres = corners[:, 0] + spokes
+    radii = np.abs(spokes)
+    tree = KDTree(as_pairs(boundary.middles))
+    ranks = range(1, min(_NEIGHBOURS, len(lengths)) + 1)
     distances, near = tree.query(as_pairs(corners.mean(axis=1)), ranks)
     by_boundary = (_BESIDE_SEGMENT * lengths[near] + _GROWTH * np.maximum(distances - lengths[near] / 2, 0)).min(axis=1)
     large = np.flatnonzero(radii > _WIDEST_CIRCLE * np.minimum(element_size(found.fillings[:, 0], k), by_boundary))
@@ -211,10 +227,11 @@ def _new_points(found: Triangulation, boundary: Boundary, k: float) -> ComplexAr
 
 def _is_open(found: Triangulation, points: ComplexArray) -> BoolArray:
     """Whether each point lies in the open: a ray from it to the axis then leaves once more than it enters."""
-    is_rim = np.array([not side.right.eps_r for side in found.space.sides])[found.segments.sides]
+    is_outermost = np.array([not side.right.eps_r for side in found.space.sides])[found.segments.sides]
     order = np.argsort(points.real)
-    z, inside = points.real[order], np.zeros(len(points), bool)
-    starts, ends = np.sort(found.points[found.segments.ends[is_rim]], axis=1).T
+    z = points.real[order]
+    inside = np.zeros(len(points), bool)
+    starts, ends = np.sort(found.points[found.segments.ends[is_outermost]], axis=1).T
     firsts, lasts = np.searchsorted(z, starts.real), np.searchsorted(z, ends.real)
     for n in np.flatnonzero(lasts > firsts):
         above = order[firsts[n] : lasts[n]]

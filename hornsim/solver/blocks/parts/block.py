@@ -12,7 +12,7 @@ from hornsim.arrays import Array, ComplexArray, RealArray
 from hornsim.exterior.response import ExteriorResponse, PathLengths, Rings
 from hornsim.fem.triangles.mesh import Domain, mesh_of
 from hornsim.fem.triangles.openings import tie_to
-from hornsim.fem.triangles.reduction import DirectSolves, ReducedSystem, reduce_across, solve_at
+from hornsim.fem.triangles.reduced_basis import DirectSolves, ReducedSystem, reduce_across, solve_at
 from hornsim.fem.triangles.sampling import field_at
 from hornsim.fem.triangles.sphere import FarWaves, Sphere, make_sphere
 from hornsim.fem.triangles.system import System
