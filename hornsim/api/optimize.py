@@ -7,59 +7,53 @@ from typing import Any
 
 from hornsim.api.feed import Feed, PathLike, as_feed, source_of
 from hornsim.api.provenance import Origin, Result, origin_stage, recorded
+from hornsim.arrays import RealArray
 from hornsim.design.goals.assess import verdict
+from hornsim.design.goals.goal import Goals
 from hornsim.design.goals.read import read_goals, variables_node
-from hornsim.design.optimise.coarse_model import first_objective
+from hornsim.design.optimise.checked import CheckedDesign
+from hornsim.design.optimise.folder_lock import locked_for_search
 from hornsim.design.optimise.journal import Journal, digest
-from hornsim.design.optimise.problem import Task
-from hornsim.design.optimise.resume import DESIGN_FILES, earlier_designs
-from hornsim.design.optimise.search import Outcome, Search
-from hornsim.design.optimise.variables import read_variables
+from hornsim.design.optimise.problem import SearchProblem
+from hornsim.design.optimise.resume import DESIGN_FILES, earlier_designs, written_design
+from hornsim.design.optimise.search import Optimiser, Outcome
+from hornsim.design.optimise.variables import Variables, read_variables
 from hornsim.errors import InputError, warn
 from hornsim.geometry.structure import Outline, Structure, Wall
 from hornsim.output.files import check_writable
 from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables.goal_table import binding_text, goal_table
 from hornsim.output.tables.reports import rows_text
+from hornsim.progress import clock, time_limit
 from hornsim.reading.horn.design import Design
 from hornsim.reading.horn.run import Machining
 from hornsim.workers.choice import open_workers
 
-_BINDING = 0.25  # steps from its limit: a little more than the room that a search leaves when it has an aim
+_BINDING = 0.25  # steps from its limit: a little more than the margin that a search leaves when it has an aim
 _ON_BOUND = 1e-5  # of a variable's range
+_PLOT_SECONDS, _MOST_PLOT_SHARE = 1.5, 0.1  # set aside for the plot, but no more than this share of the time
 
 
 class Optimum(Result):
     """What `hornsim.optimize` found and wrote. Printing it gives the command's table.
 
-    `goals` and `variables` hold the rows of report.csv and variables.csv.
+    `goals` and `variables` hold the rows of report.csv and variables.csv. `stop_reason` says why the search stopped
+    short, and is empty if it did not. If the time ran out before the design was checked, its figures are NaN.
     """
 
-    def __init__(self, task: Task, outcome: Outcome) -> None:
-        start, best, variables = outcome.start, outcome.best, task.variables
-        self.parameters: dict[str, float] = variables.rounded(best.x)
+    def __init__(self, problem: SearchProblem, outcome: Outcome, x: RealArray) -> None:
+        self._is_checked = outcome.best is not None
+        self.parameters: dict[str, float] = problem.variables.rounded(x)
         self.finished: bool = outcome.finished
-        self.converged: bool = best.converged
-        self.goals: list[dict[str, Any]] = []
-        for goal, worst in zip((*task.wanted.goals, *task.wanted.aims), best.worst.tolist(), strict=True):
-            old, new = (verdict(goal, found.figures) for found in (start, best))
-            kind = f"{goal.kind} mean" if goal.on_mean else goal.kind
-            row = goal.figure, " ".join(goal.bands), kind, goal.limit, goal.required, old.value, new.value, new.hertz
-            self.goals.append(_goal_row(*row, new.met, not goal.is_aim and worst > -_BINDING))
-        if machined := task.wanted.machining:
-            is_met, binds = best.share >= machined.share, bool(((best.margins > 0) & (best.worst > -_BINDING)).any())
-            row = "yield", "", "min", machined.share, True, start.share, best.share, math.nan
-            self.goals.append(_goal_row(*row, is_met, binds or not is_met))
-        self.met: bool = all(goal["met"] for goal in self.goals if goal["required"])
-        before, bounds = variables.rounded(start.x), zip(variables.low.tolist(), variables.high.tolist(), strict=True)
-        self.variables: list[dict[str, Any]] = [
-            {"variable": name, "unit": unit.word, "min": low / unit.size, "max": high / unit.size}
-            | {"before": before[name] / unit.size, "after": self.parameters[name] / unit.size}
-            | {"bound": "min" if x < _ON_BOUND else "max" if x > 1 - _ON_BOUND else ""}
-            for name, unit, (low, high), x in zip(variables.names, variables.units, bounds, best.x, strict=True)
-        ]
+        self.stop_reason: str = outcome.stop_reason
+        self.converged: bool = outcome.best is not None and outcome.best.converged
+        self.goals: list[dict[str, Any]] = _goal_rows(problem.goal_file, outcome.start, outcome.best)
+        self.met: bool = self._is_checked and all(goal["met"] for goal in self.goals if goal["required"])
+        self.variables: list[dict[str, Any]] = _variable_rows(problem.variables, x)
 
     def __str__(self) -> str:
+        if not self._is_checked:
+            return "There are no figures yet, as the first full check has not ended."
         return goal_table(self.goals, {"before": "before", "after": "after"}) + binding_text(self.goals, self.variables)
 
 
@@ -78,45 +72,71 @@ def optimize(
     scheduler: str | None = None,
 ) -> Optimum:
     """Does what `hornsim optimize` does, and writes the same files in `folder`. Called again, it resumes."""
-    source, wanted, folder = source_of(feed), read_goals(Path(goals)), Path(folder)
-    if not isinstance(source.content, Design):
+    deadline = clock() + _seconds_to_search(seconds, plot)
+    folder = Path(folder)
+    source = source_of(feed)
+    goal_file = read_goals(Path(goals))
+    design = source.content
+    if not isinstance(design, Design):
         raise InputError(f"{source.paths[0]}: a section list has no parameters to move; give a horn file")
     if (seconds is not None and not seconds > 0) or (seed is not None and not 0 <= seed < 2**32):
         raise InputError("the time must be above zero, and the seed from 0 to 2**32 - 1")
-    design, overrides, seed = source.content, source.overrides, wanted.seed if seed is None else seed
-    task = Task(design, overrides, read_variables(variables_node(wanted), design, overrides), wanted)
-    start = design.build(overrides, Machining(task.highest))
-    x = task.variables.start
-    task.written(x + task.variables.slope_steps(x))  # so that it cannot fail at the end
-    texts = [document.text for document in (*design.documents, wanted.document)]
-    journal = Journal(folder, (texts, sorted(overrides.items()), seed), restart)
-    _check_folder(folder, source.paths, journal)
-    with open_workers(jobs, scheduler) as workers:
-        search = Search(first_objective(task), tol, journal, workers, seconds or math.inf)
-        outcome = search.run(wanted.rounds, seed if wanted.is_global else None, earlier_designs(task, journal, seed))
-    optimum = Optimum(task, outcome)
-    _check_folder(folder, source.paths, journal)
-    options = {"goals": goals, "goal_file": wanted.document.text.splitlines(), "seed": seed, "tol": tol}
-    origin = Origin("optimize", as_feed(feed), options | {"seconds": seconds, "finished": outcome.finished})
-    with origin_stage(origin, folder, obsolete=[r"rod\.yaml", r"progress\.png"]) as stage:
-        for file, document in zip(DESIGN_FILES, task.written(outcome.best.x).documents, strict=False):
-            journal.note_written(document.text)
-            (stage / file).write_bytes(document.text.encode())
-        (stage / "report.csv").write_text(rows_text(optimum.goals), encoding="utf-8")
-        (stage / "variables.csv").write_text(rows_text(optimum.variables), encoding="utf-8")
-        if plot:
-            with optional_plots():
-                from hornsim.output.plots.search_plot import progress_figure
-                from hornsim.output.plots.style import save
-
-                save(progress_figure(start.name, outcome), stage / "progress.png")
-    for caution in _cautions(task, start, outcome, tol):
-        warn(caution)
+    seed = goal_file.seed if seed is None else seed
+    variables = read_variables(variables_node(goal_file), design, source.overrides)
+    problem = SearchProblem(design, source.overrides, variables, goal_file)
+    structure = design.build(source.overrides, Machining(problem.highest_hz))
+    problem.written(variables.start + variables.difference_steps(variables.start))  # so that it cannot fail at the end
+    texts = [document.text for document in (*design.documents, goal_file.document)]
+    options = {"goals": goals, "goal_file": goal_file.document.text.splitlines(), "seed": seed, "tol": tol}
+    check_writable(folder)
+    with locked_for_search(folder):
+        journal = Journal(folder, (texts, sorted(source.overrides.items()), seed), restart)
+        _check_folder(folder, source.paths, journal)
+        with journal.begun(), open_workers(jobs, scheduler) as workers, time_limit(deadline - clock()):
+            earlier = earlier_designs(problem, journal, seed)
+            outcome = Optimiser(problem, tol, journal, workers).run(seed if goal_file.is_global else None, earlier)
+        if outcome.best is not None:
+            x = outcome.best.x
+        elif (written := written_design(problem, journal)) is not None:
+            return Optimum(problem, outcome, written)  # an earlier run's files say more than new ones could
+        else:
+            x = earlier[0] if earlier else variables.start
+        optimum = Optimum(problem, outcome, x)
+        _check_folder(folder, source.paths, journal)
+        origin = Origin("optimize", as_feed(feed), options | {"seconds": seconds, "finished": outcome.finished})
+        with origin_stage(origin, folder, obsolete=[r"rod\.yaml", r"progress\.png"]) as stage:
+            _write(stage, problem.written(x), optimum, journal)
+            if plot and outcome.best is not None:
+                _plot(stage, structure.name, outcome)
+    if outcome.best is not None:
+        for caution in _cautions(goal_file, structure, outcome.best, tol):
+            warn(caution)
     return optimum
 
 
-def _cautions(task: Task, start: Structure, outcome: Outcome, tol: float) -> Iterator[str]:
-    best = outcome.best
+def _seconds_to_search(seconds: float | None, plot: bool) -> float:
+    if seconds is None:
+        return math.inf
+    return seconds - min(_PLOT_SECONDS, _MOST_PLOT_SHARE * seconds) if plot else seconds
+
+
+def _write(stage: Path, design: Design, optimum: Optimum, journal: Journal) -> None:
+    for file, document in zip(DESIGN_FILES, design.documents, strict=False):
+        journal.note_written(document.text)
+        (stage / file).write_bytes(document.text.encode())
+    (stage / "report.csv").write_text(rows_text(optimum.goals), encoding="utf-8")
+    (stage / "variables.csv").write_text(rows_text(optimum.variables), encoding="utf-8")
+
+
+def _plot(stage: Path, name: str, outcome: Outcome) -> None:
+    with optional_plots():
+        from hornsim.output.plots.search_plot import progress_figure
+        from hornsim.output.plots.style import save
+
+        save(progress_figure(name, outcome), stage / "progress.png")
+
+
+def _cautions(goal_file: Goals, start: Structure, best: CheckedDesign, tol: float) -> Iterator[str]:
     if not best.converged:
         yield f"the last check did not reach the tolerance of {tol:g} everywhere"
     if best.left_out:
@@ -124,22 +144,64 @@ def _cautions(task: Task, start: Structure, outcome: Outcome, tol: float) -> Ite
             f"the yield leaves out the errors of {len(best.left_out):,} dimensions that have no slope, such as "
             f"{best.left_out[0]}; hornsim tolerance counts them"
         )
-    for aim in task.wanted.aims:
+    for aim in goal_file.aims:
         if math.isnan(verdict(aim, best.figures).value):
             yield f"{aim.where}: this design has no {aim.figure} to {aim.kind}; its cell is empty in the results"
     if not isinstance(start.outside, Wall | Outline):
-        for where in {goal.where: None for goal in task.wanted.goals if goal.mask and goal.mask.corners[-1][0] > 90}:
+        for where in {goal.where: None for goal in goal_file.goals if goal.mask and goal.mask.corners[-1][0] > 90}:
             yield f"{where}: the mask passes 90 degrees, but the field behind needs a wall; add outside: {{wall: 2mm}}"
 
 
-def _goal_row(*values: Any) -> dict[str, Any]:
-    keys = ("figure", "bands", "kind", "limit", "required", "before", "after", "freq_hz", "met", "binds")
-    return dict(zip(keys, values, strict=True))
+def _goal_rows(goal_file: Goals, start: CheckedDesign | None, best: CheckedDesign | None) -> list[dict[str, Any]]:
+    """The rows of report.csv. A design that was not checked has no values, and meets nothing."""
+    rows = []
+    for number, goal in enumerate((*goal_file.goals, *goal_file.aims)):
+        kind = f"{goal.kind} mean" if goal.on_mean else goal.kind
+        row = _unchecked_row(goal.figure, " ".join(goal.bands), kind, goal.limit, goal.required)
+        if start is not None:
+            row["before"] = verdict(goal, start.figures).value
+        if best is not None:
+            found = verdict(goal, best.figures)
+            binds = not goal.is_aim and bool(best.worst[number] > -_BINDING)
+            row.update(after=found.value, freq_hz=found.hertz, met=found.met, binds=binds)
+        rows.append(row)
+    if machined := goal_file.machining:
+        row = _unchecked_row("yield", "", "min", machined.share, required=True)
+        if start is not None:
+            row["before"] = start.share
+        if best is not None:
+            is_met = best.share >= machined.share
+            binds = bool(((best.yield_margins > 0) & (best.worst > -_BINDING)).any())
+            row.update(after=best.share, met=is_met, binds=binds or not is_met)
+        rows.append(row)
+    return rows
+
+
+def _unchecked_row(figure: str, bands: str, kind: str, limit: float, required: bool) -> dict[str, Any]:
+    goal = {"figure": figure, "bands": bands, "kind": kind, "limit": limit, "required": required}
+    return goal | {"before": math.nan, "after": math.nan, "freq_hz": math.nan, "met": False, "binds": False}
+
+
+def _variable_rows(variables: Variables, x: RealArray) -> list[dict[str, Any]]:
+    """The rows of variables.csv."""
+    before = variables.rounded(variables.start)
+    after = variables.rounded(x)
+    return [
+        {
+            "variable": name,
+            "unit": unit.word,
+            "min": float(variables.low[n]) / unit.size,
+            "max": float(variables.high[n]) / unit.size,
+            "before": before[name] / unit.size,
+            "after": after[name] / unit.size,
+            "bound": "min" if x[n] < _ON_BOUND else "max" if x[n] > 1 - _ON_BOUND else "",
+        }
+        for n, (name, unit) in enumerate(zip(variables.names, variables.units, strict=True))
+    ]
 
 
 def _check_folder(folder: Path, inputs: list[Path], journal: Journal) -> None:
     """Only files that a search wrote, and that nobody has changed since, may be replaced."""
-    check_writable(folder)
     for path in (folder / name for name in DESIGN_FILES):
         if path.is_file() and (
             any(given.exists() and path.samefile(given) for given in inputs)

@@ -26,9 +26,7 @@ def _duration(ctx: click.Context, param: click.Parameter, text: str | None) -> f
 @options.design_options
 @options.goals_option
 @options.output_option("optimized")
-@click.option(
-    "--time", "seconds", callback=_duration, metavar="TIME", help="Stop searching after 90s, 10min or 2h, say."
-)
+@click.option("--time", "seconds", callback=_duration, metavar="TIME", help="End the run after 90s, 10min or 2h, say.")
 @click.option(
     "--seed", type=click.IntRange(0, 2**32 - 1), metavar="N", help="Of a global search.  [default: the goal file's]"
 )
@@ -45,9 +43,14 @@ def command(goals: Path | None, output: Path, **given: Any) -> int:
         raise InputError(f"{goals}: there is no goal file; write one, or name it with --goals")
     from hornsim.api.optimize import optimize
 
-    with progress_bar():
-        optimum = optimize(feed, goals, output, **given)
+    to_resume = ", without --restart" if given["restart"] else ""
+    try:
+        with progress_bar():
+            optimum = optimize(feed, goals, output, **given)
+    except KeyboardInterrupt:
+        note(f"note: the same command goes on from here{to_resume}")
+        raise
     say(f"{optimum}\nThe design and its report are in {output}")
-    if not optimum.finished:
-        note("note: the time ran out; the same command goes on from here")
+    if optimum.stop_reason:
+        note(f"note: {optimum.stop_reason}{'' if optimum.finished else to_resume}")
     return DONE if optimum.met and optimum.converged else MISSED

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from hornsim.progress import check_time
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -22,8 +24,10 @@ class Workers:
     inherit = False  # whether a task sees what this process has cached by the time of the call
 
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-        """`function` must be pure, and it and the items must pickle."""
-        return map(function, items)
+        """The result for each item, within the caller's time limit. `function` must be pure, and all must pickle."""
+        for item in items:
+            check_time()
+            yield function(item)
 
     def expect(self, nbytes: float) -> None:
         """Each of the tasks to come will take so much memory for its arrays."""

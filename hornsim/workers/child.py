@@ -4,6 +4,7 @@ Each has a pipe of its own, and shares no queue or lock. A pool's process that i
 or half way through an answer, leaves the rest waiting for ever; here its pipe just ends.
 """
 
+import math
 import multiprocessing
 import os
 import signal
@@ -13,7 +14,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from hornsim.progress import LISTENER
+from hornsim.progress import DEADLINE, LISTENER
 from hornsim.workers.memory import SHARE
 
 Function = Callable[[Any], Any]
@@ -42,7 +43,8 @@ class Child:
             context = get_context("loky")
         self.function: Function | None = function if fork else None
         with _STARTING:
-            (self.pipe, far), (lifeline, self._lifeline) = context.Pipe(), context.Pipe(duplex=False)
+            self.pipe, far = context.Pipe()
+            lifeline, self._lifeline = context.Pipe(duplex=False)
             _parent_ends.update((self.pipe, self._lifeline))
             self._process = context.Process(target=_serve, args=(far, lifeline, self.function), daemon=True)
             self._process.start()
@@ -51,7 +53,8 @@ class Child:
 
     def give(self, function: Function, item: Any, share: float) -> None:
         """The task may take `share` bytes. If the process has died, the next read of its pipe says so."""
-        is_new, self.function = function != self.function, function
+        is_new = function != self.function
+        self.function = function
         with suppress(OSError):
             self.pipe.send((function if is_new else None, item, share))
 
@@ -70,6 +73,7 @@ def _serve(pipe: Any, lifeline: Any, function: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent alone reports an interrupt
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     LISTENER.set(None)
+    DEADLINE.set(math.inf)  # the parent keeps the time, and stops this process
     for end in _parent_ends:
         end.close()
     threading.Thread(target=_end_with_parent, args=(lifeline,), daemon=True).start()

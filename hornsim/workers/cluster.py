@@ -11,11 +11,13 @@ from pickle import PicklingError
 from typing import Any
 
 from hornsim.errors import InputError, warn
+from hornsim.progress import check_time, seconds_left
 from hornsim.workers.base import Item, Result, Workers, WorkersLost, one_blas_thread
 
 CONNECT_SECONDS = 4
 _PATIENCE_SECONDS = 60  # for a cluster that has lost every worker to get one back
 _CHECK_SECONDS = 5  # between looks at a cluster from which no answer comes
+_SHORTEST_WAIT = 0.01  # seconds: Dask takes a time-out of zero for none
 _LOGGERS = (
     "distributed",
     "distributed.client",
@@ -29,14 +31,15 @@ class Cluster(Workers):
     """The workers of one scheduler."""
 
     def __init__(self, client: Any, address: str) -> None:
-        self._client, self._address = client, address
+        self._client = client
+        self._address = address
         with self._watched():
             self.count = max(2, sum(client.nthreads().values()))
 
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
         with self._watched():
             # Tasks are closed over, so that Dask does not search their tuples for tasks of its own.
-            futures = [self._client.submit(_Task(function, item), pure=False, retries=1) for item in items]
+            futures = [self._client.submit(_ClusterTask(function, item), pure=False, retries=1) for item in items]
         futures.reverse()
         while futures:
             with self._watched():
@@ -48,8 +51,9 @@ class Cluster(Workers):
     def _answer(self, future: Any) -> Any:
         staffed = time.monotonic()
         while True:
+            check_time()
             with suppress(TimeoutError):
-                return future.result(timeout=_CHECK_SECONDS)
+                return future.result(timeout=max(min(_CHECK_SECONDS, seconds_left()), _SHORTEST_WAIT))
             if self._client.sync(self._client.scheduler.ncores, callback_timeout=_PATIENCE_SECONDS):
                 staffed = time.monotonic()
             elif time.monotonic() - staffed > _PATIENCE_SECONDS:
@@ -72,9 +76,10 @@ class Cluster(Workers):
             ) from None
 
 
-class _Task:
+class _ClusterTask:
     def __init__(self, function: Callable[[Any], Any], item: Any) -> None:
-        self._function, self._item = function, item
+        self._function = function
+        self._item = item
 
     def __call__(self) -> Any:
         with _TURN, one_blas_thread():

@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from hornsim.progress import check_time, seconds_left
 from hornsim.workers.base import Item, Result, Workers, WorkersLost
 from hornsim.workers.memory import PROCESS_BYTES, SURELY_FREE, Crowded, available_memory
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 _CAN_FORK = sys.platform == "linux"
 _MOST_ON_WINDOWS = 60  # it waits on no more than 63 handles at once, and Python keeps some for itself
+_LONGEST_WAIT = 3600.0  # seconds at a time: the system takes no endless number
 _TRIES = 3  # of one task; a process that dies of it so often will always do so
 
 
@@ -36,7 +38,9 @@ class Processes(Workers):
         stack.callback(self._close)
 
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-        return map(function, items) if len(items) < 2 or self._room()[0] < 2 else self._spread(function, items)
+        if len(items) < 2 or self._capacity()[0] < 2:
+            return super().map(function, items)
+        return self._spread(function, items)
 
     def expect(self, nbytes: float) -> None:
         self._bytes_each = PROCESS_BYTES + nbytes
@@ -45,7 +49,7 @@ class Processes(Workers):
     def _memory(self) -> float:
         return available_memory()
 
-    def _room(self) -> tuple[int, float]:
+    def _capacity(self) -> tuple[int, float]:
         """How many may work at once, and the bytes that each may take. One alone may take all that there is."""
         memory = SURELY_FREE if self.count * self._bytes_each <= SURELY_FREE else self._memory
         most = min(self.count, int(memory / self._bytes_each))
@@ -54,13 +58,14 @@ class Processes(Workers):
     def _spread(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
         from multiprocessing.connection import wait
 
-        waiting, deaths = deque(range(len(items))), Counter[int]()
+        waiting = deque(range(len(items)))
+        deaths = Counter[int]()
         busy: dict[Child, int] = {}
         answers: dict[int, Answer] = {}
         try:
             for due in range(len(items)):
                 while True:
-                    most, share = self._room()
+                    most, share = self._capacity()
                     while self._idle and len(busy) + len(self._idle) > most:
                         self._stop(self._idle.pop())
                     while waiting and len(busy) < most:
@@ -69,7 +74,8 @@ class Processes(Workers):
                         child.give(function, items[busy[child]], share)
                     if due in answers:
                         break
-                    ready = wait([child.pipe for child in busy])
+                    check_time()
+                    ready = wait([child.pipe for child in busy], min(seconds_left(), _LONGEST_WAIT))
                     for child in [child for child in busy if child.pipe in ready]:
                         number = busy.pop(child)
                         try:

@@ -1,8 +1,10 @@
-"""A design as its files would give it, solved in full across its bands, with the resonances between the points."""
+"""The full check: a design as its files would give it, solved across its bands with the resonances between."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +14,8 @@ from hornsim.design.goals.assess import Figures, band_key, goal_columns, whole_b
 from hornsim.design.goals.goal import Band, Goal
 from hornsim.design.goals.masks import even_angles
 from hornsim.design.goals.workshop_terms import worst_in_workshop
-from hornsim.design.optimise.problem import Task
+from hornsim.design.optimise.journal import Checkpoint
+from hornsim.design.optimise.problem import SearchProblem
 from hornsim.errors import InputError
 from hornsim.figures.aperture import far_field
 from hornsim.figures.sparams import sparams_columns
@@ -26,34 +29,65 @@ _STEPS_PER_RIPPLE = 12  # of the echo from end to end, whose crest is then withi
 _MOST_STEPS = 2000  # to which that rule may raise a band
 
 
-@dataclass(frozen=True)
-class Check:
-    """`figures` holds the frequencies and the columns that goals name."""
+class ReflectionPeak(NamedTuple):
+    """A resonance, or the worst reflection between the points of a sweep."""
 
-    figures: Figures
+    hertz: float
+    q: float
+    reflection: float  # |S11| at its crest
+
+
+@dataclass(frozen=True)
+class FullCheck:
+    """What solves at the full accuracy say of a design. The mappings are by the names of the bands."""
+
+    figures: Figures  # the frequencies, and the columns that goals name
     converged: bool
-    resonances: Mapping[str, tuple[Resonance, ...]]  # by band
+    resonances: Mapping[str, tuple[ReflectionPeak, ...]]
     angles: Mapping[str, RealArray]  # that resolve each band's pattern; none where no goal reads it
 
 
-def check(task: Task, x: RealArray, bands: Sequence[Band], tol: float, workers: Workers) -> Check:
-    """`bands` are the search's, whose frequencies are among those solved."""
-    design, wanted = task.written(x), task.wanted
-    structure, every = task.built(design), (*wanted.goals, *wanted.aims)
-    figures = {"": worst_in_workshop([goal for goal in every if not goal.bands], structure, design)}
-    resonances, angles, error = {}, {}, 0.0
-    for given, band in zip(wanted.bands, bands, strict=True):
+def full_check(
+    problem: SearchProblem, x: RealArray, bands: Sequence[Band], tol: float, workers: Workers, checkpoint: Checkpoint
+) -> FullCheck:
+    """Solves the design at x. `bands` are the coarse model's, whose frequencies are among those solved."""
+    design = problem.written(x)
+    structure = problem.built(design)
+    goal_file = problem.goal_file
+    every = (*goal_file.goals, *goal_file.aims)
+    in_workshop = worst_in_workshop([goal for goal in every if not goal.bands], structure, design)
+    found = {}
+    for given, band in zip(goal_file.bands, bands, strict=True):
         goals = [goal for goal in every if band.name in goal.bands]
-        try:
-            parts = _solved(structure, _dense(given, structure).with_more(band.frequencies), tol, workers)
-        except InputError as fault:
-            raise InputError(f"{wanted.document.path}: band {band.name}: {fault}") from None
-        figures[band_key(band.name)] = _columns(parts, goals, task)
-        between, is_plain = parts[0].between, {goal.figure for goal in goals} <= sparams_columns(parts[0]).keys()
-        resonances[band.name] = _peaks(between)
-        angles[band.name] = np.empty(0) if is_plain else even_angles(far_field(parts[0]))
-        error = max(error, *(float(part.error.max()) for part in parts))
-    return Check(figures, error <= tol, resonances, angles)
+        dense = _dense(given, structure).with_more(band.frequencies)
+        found[band.name] = checkpoint(band.name, partial(_band_check, problem, structure, dense, goals, tol, workers))
+    figures = {
+        band_key(name): {figure: np.array(values) for figure, values in each["columns"].items()}
+        for name, each in found.items()
+    }
+    return FullCheck(
+        {"": in_workshop} | figures,
+        all(each["error"] <= tol for each in found.values()),
+        {name: tuple(ReflectionPeak(*peak) for peak in each["peaks"]) for name, each in found.items()},
+        {name: np.array(each["angles"]) for name, each in found.items()},
+    )
+
+
+def _band_check(
+    problem: SearchProblem, structure: Structure, band: Band, goals: Sequence[Goal], tol: float, workers: Workers
+) -> dict[str, Any]:
+    """One band's part of a full check, as JSON can hold it."""
+    try:
+        parts = _solved(structure, band, tol, workers)
+    except InputError as fault:
+        raise InputError(f"{problem.goal_file.document.path}: band {band.name}: {fault}") from None
+    needs_pattern = not {goal.figure for goal in goals} <= sparams_columns(parts[0]).keys()
+    return {
+        "columns": {name: values.tolist() for name, values in _columns(parts, goals, problem).items()},
+        "error": max(float(part.error.max()) for part in parts),
+        "peaks": [[float(peak.hertz), float(peak.q), float(peak.reflection)] for peak in _peaks(parts[0].between)],
+        "angles": even_angles(far_field(parts[0])).tolist() if needs_pattern else [],
+    }
 
 
 def _dense(band: Band, structure: Structure) -> Band:
@@ -65,8 +99,9 @@ def _dense(band: Band, structure: Structure) -> Band:
 
 
 def _solved(structure: Structure, band: Band, tol: float, workers: Workers) -> list[Scattering]:
-    """At the band's points, and then at any peaks of the reflection that lie between them."""
-    hertz, options = band.frequencies, band.options(tol)
+    """The waves at the band's points, and then at any peaks of the reflection that lie between them."""
+    hertz = band.frequencies
+    options = band.options(tol)
     sweeps = [Span(float(hertz[0]), float(hertz[-1]))] if len(hertz) > 1 else []
     found = whole_band(structure, band, lambda *_: scatter(structure, hertz, options, workers, sweeps))
     more = np.setdiff1d([peak.hertz for peak in _peaks(found.between)], hertz)
@@ -77,8 +112,8 @@ def _peaks(between: Between | None) -> tuple[Resonance, ...]:
     return tuple(dict.fromkeys(filter(None, [*between.resonances, between.worst]))) if between else ()
 
 
-def _columns(parts: Sequence[Scattering], goals: Sequence[Goal], task: Task) -> dict[str, RealArray]:
-    each = [goal_columns(part, goals, task.wanted.reflector) for part in parts]
+def _columns(parts: Sequence[Scattering], goals: Sequence[Goal], problem: SearchProblem) -> dict[str, RealArray]:
+    each = [goal_columns(part, goals, problem.goal_file.reflector) for part in parts]
     order = np.concatenate([part.frequencies for part in parts]).argsort()
     names = dict.fromkeys(["freq_hz", *(goal.figure for goal in goals)])
     return {name: np.concatenate([columns[name] for columns in each])[order] for name in names}

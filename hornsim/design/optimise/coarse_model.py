@@ -1,4 +1,4 @@
-"""The goals' terms as functions of the scaled variables, solved at one level and on one set of frequencies."""
+"""The coarse model on which a search iterates: every goal's terms, at one low accuracy and a few frequencies."""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -12,8 +12,8 @@ from hornsim.design.goals.assess import ABSENT, steps_over, whole_band
 from hornsim.design.goals.goal import Band, Goal
 from hornsim.design.goals.terms import BandTerms, Terms
 from hornsim.design.goals.workshop_terms import workshop_values
-from hornsim.design.optimise.merit import WORKSHOP_ROOM, Group, groups_of
-from hornsim.design.optimise.problem import Family, Task
+from hornsim.design.optimise.merit import WORKSHOP_MARGIN, TermGroup, groups_of
+from hornsim.design.optimise.problem import Neighbourhood, SearchProblem
 from hornsim.design.sensitivity.chain_rule import figure_slopes
 from hornsim.design.sensitivity.perturbation import Build
 from hornsim.design.sensitivity.waves import wave_slopes
@@ -25,78 +25,83 @@ from hornsim.solver.scattering import Scattering
 from hornsim.solver.solve import cheapest_level, scatter, scatter_at
 from hornsim.workers.base import Workers
 
-Key = tuple[int, str]  # a goal's number, and the name of one of its bands or none
-AllTerms = dict[Key, Terms]
+GoalBand = tuple[int, str]  # a goal's number, and the name of one of its bands or none
+AllTerms = dict[GoalBand, Terms]
 
 _LONG_STEP = 1e-2  # of its range, for a variable that changes the junctions: it drowns the jump of basis
-_THINNING = 1e-5  # the tolerance to which dense bands are interpolated
+_FINER = 3  # times more accurate than a tolerance, for a solve against which that tolerance is judged
+_SWEEP_TOL = 1e-5  # the tolerance to which dense bands are interpolated
 
 
-class Escapes(NamedTuple):
+class ResonanceTerms(NamedTuple):
     """Terms of one goal that are linear in x, and stand for resonances on their way down or out of a band."""
 
     at_zero: RealArray  # (R,)
-    slopes: RealArray  # (P, R)
+    jacobian: RealArray  # (P, R)
 
 
 @dataclass(frozen=True)
-class Objective:
-    """Pure functions of the scaled variables."""
+class CoarseModel:
+    """The goals' terms as pure functions of the scaled variables, with the corrections of the last full check."""
 
-    task: Task
+    problem: SearchProblem
     goals: tuple[Goal, ...]  # the limits, then the aims with the values that they are counted from
     bands: tuple[Band, ...]
     angles: Mapping[str, RealArray]  # at which each band's pattern is read
     level: Level
-    offsets: Mapping[Key, RealArray] = field(default_factory=dict)  # (F,) what a solve at full accuracy adds
-    margins: Mapping[int, RealArray] = field(default_factory=dict)  # for machining errors, by goal, on each term
-    escapes: Mapping[int, Escapes] = field(default_factory=dict)  # by goal
+    offsets: Mapping[GoalBand, RealArray] = field(default_factory=dict)  # (F,) what a solve at full accuracy adds
+    yield_margins: Mapping[int, RealArray] = field(default_factory=dict)  # by goal, on each term
+    resonance_terms: Mapping[int, ResonanceTerms] = field(default_factory=dict)  # by goal
 
-    def at(self, x: RealArray, family: Family) -> AllTerms | None:
-        """With no slopes. None for a design that cannot be."""
+    def at(self, x: RealArray, nearby: Neighbourhood) -> AllTerms | None:
+        """The terms at x without derivatives, or None for a design that cannot be."""
 
         def solver(structure: Structure, band: Band) -> Scattering:
-            return scatter_at(structure, band.frequencies, band.options(_THINNING), self.level, family.centre)
+            return scatter_at(structure, band.frequencies, band.options(_SWEEP_TOL), self.level, nearby.centre)
 
         try:
             with listening(None):
-                terms = self._in_workshop(x, family) | self._escaping(x, with_slopes=False)
+                terms = self._in_workshop(x, nearby) | self._of_resonances(x, with_derivatives=False)
                 for band in self._bands_with_goals:
-                    found = self._reader(band, whole_band(family.build(x), band, solver)).terms()
+                    found = self._reader(band, whole_band(nearby.build(x), band, solver)).terms()
                     terms |= {(int(name), band.name): each for name, each in found.items()}
         except (InputError, np.linalg.LinAlgError):
             return None
         return terms
 
-    def linearised(self, x: RealArray, family: Family, workers: Workers) -> AllTerms:
-        """With slopes by the variables."""
-        steps = self.task.variables.slope_steps(x)
-        terms, known = self.band_slopes(family.build, x, steps, workers)
-        _add_differences(terms, lambda there: self.at(there, family), x, _LONG_STEP * np.sign(steps) * ~known)
-        sizes = self._in_workshop(x, family)
+    def linearised(self, x: RealArray, nearby: Neighbourhood, workers: Workers) -> AllTerms:
+        """The terms at x, with their derivatives by the variables."""
+        steps = self.problem.variables.difference_steps(x)
+        terms, known = self.band_derivatives(nearby.build, x, steps, workers)
+        _add_differences(terms, lambda there: self.at(there, nearby), x, _LONG_STEP * np.sign(steps) * ~known)
+        sizes = self._in_workshop(x, nearby)
         sizes = {key: replace(each, slopes=np.zeros((len(x), *each.values.shape))) for key, each in sizes.items()}
-        _add_differences(sizes, lambda there: self._in_workshop(there, family), x, steps)
-        return terms | sizes | self._escaping(x, with_slopes=True)
+        _add_differences(sizes, lambda there: self._in_workshop(there, nearby), x, steps)
+        return terms | sizes | self._of_resonances(x, with_derivatives=True)
 
-    def band_slopes(self, build: Build, x: RealArray, steps: RealArray, workers: Workers) -> tuple[AllTerms, BoolArray]:
-        """The terms of every band, with slopes by any P numbers that make a design, and which of those have slopes."""
-        terms, known = {}, np.ones(len(x), bool)
+    def band_derivatives(
+        self, build: Build, x: RealArray, steps: RealArray, workers: Workers
+    ) -> tuple[AllTerms, BoolArray]:
+        """The terms of every band, with derivatives by any P numbers that make a design, and which have one."""
+        terms = {}
+        known = np.ones(len(x), bool)
         for band in self._bands_with_goals:
             with listening(None), muted_warnings():
-                waves = wave_slopes(build, x, steps, band.frequencies, band.options(_THINNING), self.level, workers)
+                waves = wave_slopes(build, x, steps, band.frequencies, band.options(_SWEEP_TOL), self.level, workers)
             known &= waves.known
 
             def values(found: Scattering, band: Band = band) -> dict[str, Array]:
                 return self._reader(band, found).values()
 
-            slopes = figure_slopes(waves, values)
+            derivatives = figure_slopes(waves, values)
             for name, each in self._reader(band, waves.scattering).terms().items():
-                terms[int(name), band.name] = replace(each, slopes=np.nan_to_num(slopes[name]))
+                terms[int(name), band.name] = replace(each, slopes=np.nan_to_num(derivatives[name]))
         return terms, known
 
-    def groups(self, terms: AllTerms) -> list[Group]:
-        """Goal by goal, with the offsets and the margins."""
-        hertz, groups = {band.name: band.frequencies for band in self.bands}, []
+    def groups(self, terms: AllTerms) -> list[TermGroup]:
+        """The terms gathered goal by goal, and shifted by the offsets and the yield margins."""
+        hertz = {band.name: band.frequencies for band in self.bands}
+        groups = []
         for number, goal in enumerate(self.goals):
             keys = [(number, name) for name in goal.bands or [""]]
             if all(key in terms for key in keys):
@@ -105,8 +110,8 @@ class Objective:
                 ]
                 parts += [terms[number, ""]] if goal.bands and (number, "") in terms else []
                 for group in groups_of(number, goal, parts, [hertz[name] for name in goal.bands]):
-                    margins = self.margins.get(number, np.empty(0))
-                    margins = np.pad(margins, (0, len(group.shift) - len(margins)))  # an escape has none
+                    margins = self.yield_margins.get(number, np.empty(0))
+                    margins = np.pad(margins, (0, len(group.shift) - len(margins)))  # a resonance's term has none
                     groups.append(replace(group, shift=group.shift + margins))
         return groups
 
@@ -116,30 +121,30 @@ class Objective:
 
     def _reader(self, band: Band, found: Scattering) -> BandTerms:
         goals = {str(number): goal for number, goal in enumerate(self.goals) if band.name in goal.bands}
-        return BandTerms(found, goals, self.task.wanted.reflector, self.angles[band.name])
+        return BandTerms(found, goals, self.problem.goal_file.reflector, self.angles[band.name])
 
-    def _escaping(self, x: RealArray, with_slopes: bool) -> AllTerms:
+    def _of_resonances(self, x: RealArray, with_derivatives: bool) -> AllTerms:
         return {
             (number, ""): Terms(
-                (at_zero + x @ slopes)[None], 0 * at_zero[None], slopes[:, None] if with_slopes else None
+                (at_zero + x @ jacobian)[None], 0 * at_zero[None], jacobian[:, None] if with_derivatives else None
             )
-            for number, (at_zero, slopes) in self.escapes.items()
+            for number, (at_zero, jacobian) in self.resonance_terms.items()
         }
 
-    def _in_workshop(self, x: RealArray, family: Family) -> AllTerms:
+    def _in_workshop(self, x: RealArray, nearby: Neighbourhood) -> AllTerms:
         goals = {number: goal for number, goal in enumerate(self.goals) if not goal.bands}
-        sizes = workshop_values(list(goals.values()), family.build(x), self.task.design, self.task.settings(x))
+        sizes = workshop_values(list(goals.values()), nearby.build(x), self.problem.design, self.problem.settings(x))
         terms = {}
         for number, goal in goals.items():
             values = np.append(steps_over(goal, sizes[goal.figure]), -ABSENT)[None]  # there may be none
-            terms[number, ""] = Terms(values, -WORKSHOP_ROOM * (values == 0))  # one drawn at its limit needs no room
+            terms[number, ""] = Terms(values, -WORKSHOP_MARGIN * (values == 0))  # one drawn at its limit needs none
         return terms
 
 
 def _add_differences(
     terms: AllTerms, at: Callable[[RealArray], AllTerms | None], x: RealArray, steps: RealArray
 ) -> None:
-    """Fills in the slopes by each variable that has a step, from whichever side has the same terms."""
+    """Fills in finite differences by each variable that has a step, from whichever side has the same terms."""
     for n in np.flatnonzero(steps) if terms else ():
         for step in (steps[n], -steps[n]):
             with suppress(InputError):
@@ -151,12 +156,17 @@ def _add_differences(
                     break
 
 
-def first_objective(task: Task) -> Objective:
-    """Before any check. Its draft is the coarsest level, unless the goal file gives it a tolerance."""
-    wanted, level = task.wanted, LEVELS[0]
-    if (tol := wanted.search_tol) is not None:
-        start = task.built(task.design, task.overrides)
-        with suppress(InputError):  # the first check says what is wrong
-            settled = [scatter(start, band.frequencies, band.options(tol / 3)) for band in wanted.bands]
-            level = max(cheapest_level(found, tol) for found in settled)
-    return Objective(task, (*wanted.goals, *wanted.aims), wanted.bands, {}, level)
+def first_model(problem: SearchProblem) -> CoarseModel:
+    """The coarse model at the lowest level of accuracy, before any full check has corrected it."""
+    goal_file = problem.goal_file
+    return CoarseModel(problem, (*goal_file.goals, *goal_file.aims), goal_file.bands, {}, LEVELS[0])
+
+
+def level_for(problem: SearchProblem, tol: float) -> Level:
+    """The cheapest level of accuracy that solves the starting design to `tol`."""
+    start = problem.built(problem.design, problem.overrides)
+    try:
+        settled = [scatter(start, band.frequencies, band.options(tol / _FINER)) for band in problem.goal_file.bands]
+        return max(cheapest_level(found, tol) for found in settled)
+    except InputError:  # the first check says what is wrong
+        return LEVELS[0]

@@ -1,224 +1,312 @@
-"""One step of the local search: slopes, the best move on their model, and a solve to see whether it is as good.
+"""One iteration of the local search, which is sequential quadratic programming for a minimax problem.
 
-A move is held back by a stiffness. Part of it is a damping, which rises when the model proves wrong, as a trust region
-shrinks. The rest is the curvature that the model lacks, learnt from how the slopes change from step to step.
+Adjoint sensitivities give a linear model of every term. The move is the best on that model under a damped Hessian, and
+a solve shows whether it is as good. The Hessian is a quasi-Newton one, by symmetric rank-one (SR1) updates. Its damping
+follows the gain ratio, the actual gain over the predicted one, as in the Levenberg-Marquardt method.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.design.optimise.coarse_model import Objective
-from hornsim.design.optimise.merit import Group, Merit
-from hornsim.design.optimise.problem import Family
+from hornsim.design.optimise.coarse_model import CoarseModel
+from hornsim.design.optimise.merit import Merit, TermGroup
+from hornsim.design.optimise.problem import Neighbourhood
 from hornsim.design.optimise.subproblem import Move, best_move
 from hornsim.errors import InputError
 from hornsim.workers.base import Workers
 
-FIRST_WISH = 0.3  # the weight of an optional goal, beside a required one
-_LEAST_WISH = FIRST_WISH**6
-_FIRST_MOVE, _LONGEST_MOVE = 0.1, 0.3  # of the variables' ranges
-_TRIES = 7
-_GOOD, _FAIR, _POOR = 0.7, 0.35, 0.05  # shares of the gain that the model promised
-_DAMPING_FACTORS = ((0.9, 1 / 6), (_GOOD, 1 / 3), (_FAIR, 1.0), (_POOR, 2.0))  # for a step that gains over such a share
-_STIFFEN = 4.0  # for one that fails
-_MORE_MOVES, _WORTH_A_SOLVE = 4, 0.1  # on old slopes, each promising at least this share of what the step has gained
-_LEAST_PROMISE = 1e-3  # steps
-_SHORT = 10.0  # times the damping of a first step
-_JUMP = 3.0  # steps, and times the gain that was promised
-_SECANT_ANGLE = 0.02  # the cosine under which a change of the slopes says nothing of the curvature along a move
+FIRST_PENALTY_WEIGHT = 0.3  # of an optional goal, beside a required one; also the factor by which steering lowers it
+_LEAST_PENALTY_WEIGHT = FIRST_PENALTY_WEIGHT**6  # an optional goal then moves only what no required one needs
+_NO_PENALTY_WEIGHT = _LEAST_PENALTY_WEIGHT**2  # not zero, since the subproblem is scaled by the weights
+_STEERING_SLACK = 0.25  # of the constraint margin, which the optional goals may always take
+_FIRST_MOVE, _LONGEST_MOVE = 0.1, 0.3  # of the variables' ranges, over which a linear model may hold
+_AIM_GAIN = 3.0  # steps that an aim is supposed to offer, when the first damping is chosen
+_TRIES = 7  # of ever shorter moves, in one iteration
+_GOOD, _FAIR, _POOR = 0.7, 0.35, 0.05  # gain ratios; a move under the last is rejected
+_DAMPING_FACTORS = ((0.9, 1 / 6), (_GOOD, 1 / 3), (_FAIR, 1.0), (_POOR, 2.0))  # for a gain ratio over the first number
+_REJECTED_FACTOR = 4.0  # on the damping, after a rejected move
+_BROYDEN_MOVES = 4  # at the most, on one Jacobian
+_WORTH_A_SOLVE = 0.1  # of the gain at stake: a further trial must promise so much
+_LEAST_PREDICTED = 1e-3  # steps: a smaller gain is within the coarse model's error
+_SHORT = 10.0  # times the first damping: the move is then short enough that only a discontinuity can spoil it
+_JUMP = 3.0  # steps, and times the predicted gain: a figure that is so much worse has jumped
+_SR1_COSINE = 0.02  # between a move and its residual, under which the update would be unbounded and is skipped
+_STORED_NAMES = {"penalty_weight": "wish", "secant": "bend"}  # the journal's format fixes these keys
 
 
 @dataclass(frozen=True)
-class State:
-    """Where a step ends. It holds all that the next one needs, as a journal keeps it."""
+class Iterate:
+    """Where an iteration ends. It holds all that the next one needs, but for the Hessian."""
 
     x: list[float]
-    damping: float | None = None  # None: as for a first step
-    wish: float = FIRST_WISH
-    bend: list[float] | None = None  # the change of the Lagrangian's gradient over the step
+    damping: float | None = None  # None: as for a first iteration
+    penalty_weight: float = FIRST_PENALTY_WEIGHT
+    secant: list[float] | None = None  # the change of the Lagrangian's gradient over the move
     worst: list[float] | None = None  # each goal's shortfall
-    tried: tuple[list[float], ...] = ()  # and those of every design that the step solved
+    tried: tuple[list[float], ...] = ()  # the shortfalls of every design that the iteration solved
     is_last: bool = False  # the goals are met, or no move gains anything
+    obstacle: str = ""  # why there was no move, if the cause is not a local optimum
+
+    def as_json(self) -> dict[str, Any]:
+        """As a journal stores it."""
+        return {_STORED_NAMES.get(name, name): value for name, value in asdict(self).items() if value != ""}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Iterate":
+        """From a journal's entry."""
+        names = {key: name for name, key in _STORED_NAMES.items()}
+        return cls(**{names.get(key, key): value for key, value in stored.items()})
 
 
 @dataclass(frozen=True)
-class _Trial:
+class _TrialMove:
+    """A move, with the terms and the merit that a solve found after it."""
+
     move: Move
-    groups: list[Group] | None  # None for a design that cannot be
+    groups: list[TermGroup] | None  # None for a design that cannot be
     total: float
 
 
-def learnt(curvature: RealArray, move: RealArray, bend: RealArray) -> RealArray:
-    """After one more step, by the symmetric rank-one update."""
-    surprise = bend - curvature @ move
-    if abs(surprise @ move) <= _SECANT_ANGLE * np.linalg.norm(surprise) * np.linalg.norm(move):
-        return curvature
-    return curvature + np.outer(surprise, surprise) / (surprise @ move)
+class _LocalModel:
+    """The terms at x with their Jacobians, and the trial solves near it."""
+
+    def __init__(self, coarse: CoarseModel, x: RealArray, workers: Workers) -> None:
+        self.x = x
+        self._coarse = coarse
+        self._nearby = Neighbourhood(coarse.problem, x)
+        self.groups = coarse.groups(coarse.linearised(x, self._nearby, workers))
+        self._tried: list[list[float]] = []
+
+    def after(self, move: Move) -> RealArray:
+        """The variables after a move."""
+        return np.clip(self.x + move.change, 0, 1)
+
+    def tried(self) -> tuple[list[float], ...]:
+        """Each goal's shortfall, for every trial so far."""
+        return tuple(self._tried)
+
+    def trial(self, move: Move, merit: Merit) -> _TrialMove:
+        """Solves the design after a move."""
+        terms = self._coarse.at(self.after(move), self._nearby)
+        if terms is None:
+            return _TrialMove(move, None, np.inf)
+        groups = self._coarse.groups(terms)
+        worst = merit.worst(groups)
+        self._tried.append(worst.tolist())
+        return _TrialMove(move, groups, merit.total(worst))
+
+    def best_trial(self, move: Move, merit: Merit, damped: RealArray) -> _TrialMove:
+        """The better of a move and, where that disappoints as in a curved valley, its second-order correction."""
+        now = merit.total(merit.worst(self.groups))
+        predicted = now - merit.total(move.worst)
+        first = self.trial(move, merit)
+        gain = now - first.total
+        if first.groups is None or gain >= _GOOD * predicted:
+            return first
+        corrected = best_move(_shifted_onto(self.groups, first.groups, move.change), merit, damped, *_bounds(self.x))
+        if now - merit.total(corrected.worst) > max(gain + _WORTH_A_SOLVE * predicted, _POOR * predicted):
+            return min(first, self.trial(corrected, merit), key=lambda trial: trial.total)
+        return first
 
 
 class Descent:
-    """Steps on one objective. With `is_repair`, only the required goals count, and they are met by the least move."""
+    """Iterates on one coarse model. With `is_restoring`, only the required goals count, and the move is the least."""
 
-    def __init__(self, objective: Objective, room: float, is_repair: bool, workers: Workers) -> None:
-        self._objective, self._room, self._is_repair, self._workers = objective, room, is_repair, workers
-        self._latest: tuple[bytes, Family, list[Group]] | None = None
+    def __init__(self, coarse: CoarseModel, margin: float, is_restoring: bool, workers: Workers) -> None:
+        self._coarse = coarse
+        self._margin = margin
+        self._is_restoring = is_restoring
+        self._workers = workers
+        self._latest: _LocalModel | None = None
 
-    def step(self, state: State, curvature: RealArray, goes_on: bool) -> State:
-        """`goes_on` is whether another step may follow, for which the curvature is worth learning."""
-        x, wish, tried = np.array(state.x), state.wish, []
+    def iterate(self, start: Iterate, hessian: RealArray, needs_secant: bool) -> Iterate:
+        """The next iterate. A secant vector costs the sensitivities there, which only a next iteration would use."""
         try:
-            family, groups = self._linearised(x)
-        except (InputError, np.linalg.LinAlgError):
-            return replace(state, bend=None, tried=(), is_last=True)
-        merit = self._merit(wish)
-        worst = merit.worst(groups)
-        first = (merit.total(np.where(np.isfinite(merit.floors), worst, 3.0)) + _LEAST_PROMISE) / _FIRST_MOVE**2
-        damping, known = first if state.damping is None else state.damping, _positive(curvature)
-        bounds = _bounds(x)
-
-        def attempt(move: Move) -> _Trial:
-            terms = self._objective.at(np.clip(x + move.change, 0, 1), family)
-            if terms is None:
-                return _Trial(move, None, np.inf)
-            found = self._objective.groups(terms)
-            tried.append(merit.worst(found).tolist())
-            return _Trial(move, found, merit.total(merit.worst(found)))
-
-        def carried_on(best: _Trial, damping: float) -> tuple[_Trial, float]:
-            """A solve costs a fraction of new slopes, so the old ones serve for as long as they foretell a gain."""
-            model, last = groups, best.move.change
-            for _ in range(_MORE_MOVES):
-                assert best.groups is not None
-                if self._is_met(merit, merit.worst(best.groups)) or not _are_alike(model, best.groups):
-                    break
-                model, at = _followed(model, best.groups, last), best.move.change
-                move = best_move(model, merit, known + damping * np.eye(len(x)), *_bounds(x + at))
-                if (promise := best.total - merit.total(move.worst)) < _WORTH_A_SOLVE * (now - best.total):
-                    break
-                trial = attempt(replace(move, change=at + move.change))
-                if (share := (best.total - trial.total) / promise) > _POOR:
-                    best, last = trial, move.change
-                if share < _FAIR:
-                    break
-                damping *= _damping_factor(share)
-            return best, damping
-
+            local = self._linearised(np.array(start.x))
+        except (InputError, np.linalg.LinAlgError) as fault:
+            obstacle = f"the sensitivities of the last design cannot be found ({fault})"
+            return replace(start, secant=None, tried=(), is_last=True, obstacle=obstacle)
+        weight = start.penalty_weight
+        merit = self._merit(weight)
+        worst = merit.worst(local.groups)
+        at_stake = merit.total(np.where(np.isfinite(merit.floors), worst, _AIM_GAIN))
+        first_damping = (at_stake + _LEAST_PREDICTED) / _FIRST_MOVE**2
+        damping = first_damping if start.damping is None else start.damping
+        convex = _positive_part(hessian)
         for _ in range(_TRIES):
-            stiffness = known + damping * np.eye(len(x))
-            move, wish = self._steered(groups, wish, stiffness, bounds)
-            merit = self._merit(wish)
+            damped = _damped(convex, damping)
+            move, weight = self._steered(local, weight, damped)
+            merit = self._merit(weight)
             now = merit.total(worst)
-            promise = now - merit.total(move.worst)
-            if promise < _LEAST_PROMISE * merit.weights.min():
-                if damping <= first:
+            predicted = now - merit.total(move.worst)
+            if predicted < _LEAST_PREDICTED * merit.weights.min():
+                if damping <= first_damping:
                     break
-                damping = first
+                damping = first_damping
                 continue
-            best = attempt(move)
-            if best.groups is not None and now - best.total < _GOOD * promise:
-                # The valley bends. What the model missed at the trial tells how, for the price of one more solve.
-                again = best_move(_corrected(groups, best.groups, move.change), merit, stiffness, *bounds)
-                if now - merit.total(again.worst) > max(now - best.total + 0.1 * promise, _POOR * promise):
-                    best = min(best, attempt(again), key=lambda trial: trial.total)
-            share = (now - best.total) / promise
-            if share <= _POOR and damping > _SHORT * first and _is_at_a_jump(best, merit, worst):
-                there, reached = np.clip(x + best.move.change, 0, 1), merit.worst(best.groups or [])
-                return State(there.tolist(), None, wish, None, reached.tolist(), tuple(tried))
-            damping *= _damping_factor(share)
-            if share > _POOR:
-                best, damping = carried_on(best, damping) if share > _FAIR else (best, damping)
-                there, reached = np.clip(x + best.move.change, 0, 1), merit.worst(best.groups or [])
+            best = local.best_trial(move, merit, damped)
+            gain_ratio = (now - best.total) / predicted
+            if gain_ratio <= _POOR and damping > _SHORT * first_damping and _is_at_a_jump(best, merit, worst):
+                reached = merit.worst(best.groups or [])
+                return Iterate(local.after(best.move).tolist(), None, weight, None, reached.tolist(), local.tried())
+            damping *= _damping_factor(gain_ratio)
+            if gain_ratio > _FAIR:
+                best, damping = self._broyden_moves(local, best, merit, convex, damping)
+            if gain_ratio > _POOR:
+                reached = merit.worst(best.groups or [])
                 is_met = self._is_met(merit, reached)
-                bend = self._bend(best.move, groups, there) if goes_on and not is_met else None
-                return State(there.tolist(), damping, wish, bend, reached.tolist(), tuple(tried), is_met)
-        return State(state.x, None, wish, None, worst.tolist(), tuple(tried), is_last=True)
+                secant = self._secant(local, best.move) if needs_secant and not is_met else None
+                there = local.after(best.move).tolist()
+                return Iterate(there, damping, weight, secant, reached.tolist(), local.tried(), is_met)
+        obstacle = _insensitivity(local.groups, worst)
+        return Iterate(start.x, None, weight, None, worst.tolist(), local.tried(), is_last=True, obstacle=obstacle)
 
-    def _merit(self, wish: float) -> Merit:
-        return Merit.of(self._objective.goals, self._room, _LEAST_WISH**2 if self._is_repair else wish)
+    def _merit(self, penalty_weight: float) -> Merit:
+        weight = _NO_PENALTY_WEIGHT if self._is_restoring else penalty_weight
+        return Merit.of(self._coarse.goals, self._margin, weight)
 
     def _is_met(self, merit: Merit, worst: RealArray) -> bool:
-        return bool(merit.has_room(worst)[merit.required | (not self._is_repair)].all())
+        has_margin = merit.has_margin(worst)
+        return bool((has_margin[merit.required] if self._is_restoring else has_margin).all())
 
-    def _linearised(self, x: RealArray) -> tuple[Family, list[Group]]:
-        if self._latest is None or self._latest[0] != x.tobytes():
-            family = Family(self._objective.task, x)
-            groups = self._objective.groups(self._objective.linearised(x, family, self._workers))
-            self._latest = x.tobytes(), family, groups
-        return self._latest[1:]
+    def _linearised(self, x: RealArray) -> _LocalModel:
+        if self._latest is None or not np.array_equal(self._latest.x, x):
+            self._latest = _LocalModel(self._coarse, x, self._workers)
+        return self._latest
 
-    def _steered(
-        self, groups: Sequence[Group], wish: float, stiffness: RealArray, bounds: tuple[RealArray, RealArray]
-    ) -> tuple[Move, float]:
-        """The wishes lose weight until they leave the required goals at least half of what those could gain alone."""
-        merit = self._merit(wish)
-        move = best_move(groups, merit, stiffness, *bounds)
-        if self._is_repair or merit.required.all() or merit.missed(move.worst) <= self._room / 4:
-            return move, wish
-        alone = merit.missed(best_move(groups, self._merit(_LEAST_WISH**2), stiffness, *bounds).worst)
-        allowed = max(alone, (merit.missed(merit.worst(groups)) + alone) / 2) + self._room / 4
-        while merit.missed(move.worst) > allowed and wish > _LEAST_WISH:
-            wish *= FIRST_WISH
-            move = best_move(groups, self._merit(wish), stiffness, *bounds)
-        return move, wish
+    def _steered(self, local: _LocalModel, weight: float, damped: RealArray) -> tuple[Move, float]:
+        """The best move, and the penalty weight that penalty steering leaves.
 
-    def _bend(self, move: Move, before: list[Group], there: RealArray) -> list[float] | None:
+        The optional goals lose weight until they leave the required ones half of what those could gain alone.
+        """
+
+        def move_for(penalty_weight: float) -> Move:
+            return best_move(local.groups, self._merit(penalty_weight), damped, *_bounds(local.x))
+
+        merit = self._merit(weight)
+        move = move_for(weight)
+        slack = _STEERING_SLACK * self._margin
+        if self._is_restoring or merit.required.all() or merit.missed(move.worst) <= slack:
+            return move, weight
+        alone = merit.missed(move_for(_NO_PENALTY_WEIGHT).worst)
+        allowed = max(alone, (merit.missed(merit.worst(local.groups)) + alone) / 2) + slack
+        while merit.missed(move.worst) > allowed and weight > _LEAST_PENALTY_WEIGHT:
+            weight *= FIRST_PENALTY_WEIGHT
+            move = move_for(weight)
+        return move, weight
+
+    def _broyden_moves(
+        self, local: _LocalModel, best: _TrialMove, merit: Merit, convex: RealArray, damping: float
+    ) -> tuple[_TrialMove, float]:
+        """Further moves on the old Jacobian, as a solve costs a fraction of a new one; and the damping after them."""
+        groups = local.groups
+        at_start = merit.total(merit.worst(groups))
+        last_change = best.move.change
+        for _ in range(_BROYDEN_MOVES):
+            assert best.groups is not None
+            if self._is_met(merit, merit.worst(best.groups)) or not _have_same_terms(groups, best.groups):
+                break
+            groups = _broyden_update(groups, best.groups, last_change)
+            so_far = best.move.change
+            move = best_move(groups, merit, _damped(convex, damping), *_bounds(local.x + so_far))
+            predicted = best.total - merit.total(move.worst)
+            if predicted < _WORTH_A_SOLVE * (at_start - best.total):
+                break
+            trial = local.trial(replace(move, change=so_far + move.change), merit)
+            gain_ratio = (best.total - trial.total) / predicted
+            if gain_ratio > _POOR:
+                best = trial
+                last_change = move.change
+            if gain_ratio < _FAIR:
+                break
+            damping *= _damping_factor(gain_ratio)
+        return best, damping
+
+    def _secant(self, local: _LocalModel, move: Move) -> list[float] | None:
         try:
-            after = self._linearised(there)[1]
+            moved = self._linearised(local.after(move))
         except (InputError, np.linalg.LinAlgError):
             return None
         # A tooth or a slot that has come or gone leaves the workshop's terms in other places.
-        after = [new if new.values.shape == old.values.shape else old for old, new in zip(before, after, strict=True)]
-        return (move.gradient(after) - move.gradient(before)).tolist()
+        pairs = zip(local.groups, moved.groups, strict=True)
+        after = [new if new.values.shape == old.values.shape else old for old, new in pairs]
+        return (move.gradient(after) - move.gradient(local.groups)).tolist()
+
+
+def sr1_update(hessian: RealArray, move: RealArray, secant: RealArray) -> RealArray:
+    """The quasi-Newton Hessian after a move, over which the gradient changed by `secant`."""
+    residual = secant - hessian @ move
+    if abs(residual @ move) <= _SR1_COSINE * np.linalg.norm(residual) * np.linalg.norm(move):
+        return hessian
+    return hessian + np.outer(residual, residual) / (residual @ move)
 
 
 def _bounds(x: RealArray) -> tuple[RealArray, RealArray]:
     return np.clip(-x, -_LONGEST_MOVE, 0), np.clip(1 - x, 0, _LONGEST_MOVE)
 
 
-def _damping_factor(share: float) -> float:
-    return next((factor for least, factor in _DAMPING_FACTORS if share > least), _STIFFEN)
+def _positive_part(hessian: RealArray) -> RealArray:
+    """An SR1 Hessian may be indefinite, and the subproblem must be convex."""
+    values, vectors = np.linalg.eigh(hessian)
+    return (vectors * np.maximum(values, 0)) @ vectors.T
 
 
-def _are_alike(model: Sequence[Group], found: Sequence[Group]) -> bool:
+def _damped(hessian: RealArray, damping: float) -> RealArray:
+    return hessian + damping * np.eye(len(hessian))
+
+
+def _damping_factor(gain_ratio: float) -> float:
+    return next((factor for least, factor in _DAMPING_FACTORS if gain_ratio > least), _REJECTED_FACTOR)
+
+
+def _have_same_terms(model: Sequence[TermGroup], found: Sequence[TermGroup]) -> bool:
     return all(old.values.shape == new.values.shape for old, new in zip(model, found, strict=True))
 
 
-def _followed(model: Sequence[Group], found: Sequence[Group], change: RealArray) -> list[Group]:
-    """The model about the design after a change, with its slopes along it as they proved (Broyden's update)."""
+def _broyden_update(model: Sequence[TermGroup], found: Sequence[TermGroup], change: RealArray) -> list[TermGroup]:
+    """The linear model about the design after a change, with its derivatives along that change as they proved."""
     along = change / (change @ change)
     return [
-        replace(new, slopes=old.slopes + np.outer(along, new.values - old.values - change @ old.slopes))
+        replace(new, jacobian=old.jacobian + np.outer(along, new.values - old.values - change @ old.jacobian))
         for old, new in zip(model, found, strict=True)
     ]
 
 
-def _is_at_a_jump(trial: _Trial, merit: Merit, worst: RealArray) -> bool:
-    """Whether a short move failed only as a figure jumped, as a sidelobe does at its birth, with much left to gain.
-
-    No move is short enough to see beyond that, so it is crossed. The new lobe's own slopes then bring it down.
-    """
-    if trial.groups is None:
-        return False
-    reached, now = merit.worst(trial.groups), merit.total(worst)
-    promise = now - merit.total(trial.move.worst)
-    jumped = merit.weights * (reached - trial.move.worst) > _JUMP * max(promise, merit.weights.min())
-    gain = now - merit.total(np.where(jumped, trial.move.worst, reached))
-    return bool(jumped.any() and gain > _GOOD * promise and merit.missed(np.where(jumped, -np.inf, worst)) > _JUMP)
-
-
-def _positive(curvature: RealArray) -> RealArray:
-    values, vectors = np.linalg.eigh(curvature)
-    return (vectors * np.maximum(values, 0)) @ vectors.T
-
-
-def _corrected(model: Sequence[Group], found: Sequence[Group], change: RealArray) -> list[Group]:
-    """The model, moved so as to agree with a solve after a change."""
+def _shifted_onto(model: Sequence[TermGroup], found: Sequence[TermGroup], change: RealArray) -> list[TermGroup]:
+    """The linear model, shifted so as to agree with a solve after a change."""
     return [
-        replace(old, values=new.values - change @ old.slopes, shift=new.shift)
+        replace(old, values=new.values - change @ old.jacobian, shift=new.shift)
         if new.values.shape == old.values.shape
         else old
         for old, new in zip(model, found, strict=True)
     ]
+
+
+def _is_at_a_jump(trial: _TrialMove, merit: Merit, worst: RealArray) -> bool:
+    """Whether a short move failed only as a figure jumped, as a sidelobe does at its birth, with much left to gain.
+
+    No move is short enough to see beyond that, so it is crossed. The new lobe's own gradient then brings it down.
+    """
+    if trial.groups is None:
+        return False
+    reached = merit.worst(trial.groups)
+    now = merit.total(worst)
+    predicted = now - merit.total(trial.move.worst)
+    jumped = merit.weights * (reached - trial.move.worst) > _JUMP * max(predicted, merit.weights.min())
+    gain = now - merit.total(np.where(jumped, trial.move.worst, reached))
+    return bool(jumped.any() and gain > _GOOD * predicted and merit.missed(np.where(jumped, -np.inf, worst)) > _JUMP)
+
+
+def _insensitivity(groups: Sequence[TermGroup], worst: RealArray) -> str:
+    """The obstacle if every derivative of the missed goals is zero, or else nothing."""
+    missed = [group for group in groups if worst[group.goal] > 0]
+    if not missed or any(group.jacobian.any() for group in missed):
+        return ""
+    return (
+        "no small change of the variables changes the goals that are missed; name others, or for whole numbers "
+        "add search: {method: global}"
+    )

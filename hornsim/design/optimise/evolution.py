@@ -1,4 +1,4 @@
-"""The global search: scipy's differential evolution, on the draft."""
+"""The global search: scipy's differential evolution, on the coarse model."""
 
 from collections.abc import Callable
 
@@ -6,33 +6,36 @@ import numpy as np
 from scipy.optimize import differential_evolution
 
 from hornsim.arrays import RealArray
-from hornsim.design.optimise.coarse_model import Objective
-from hornsim.design.optimise.descent import FIRST_WISH
+from hornsim.design.optimise.coarse_model import CoarseModel
+from hornsim.design.optimise.descent import FIRST_PENALTY_WEIGHT
 from hornsim.design.optimise.merit import Merit
-from hornsim.design.optimise.problem import Family
+from hornsim.design.optimise.problem import Neighbourhood
 from hornsim.errors import InputError
 
-_GENERATIONS, _POPULATION = 30, 8  # the second for each variable
-_IMPOSSIBLE = 1e30
+_GENERATIONS = 30  # enough to find the basin; the local search does the rest
+_POPULATION = 8  # designs for each variable
+_IMPOSSIBLE = 1e30  # the cost of a design that cannot be; finite, since scipy takes the costs' deviation
 
-Drafts = Callable[[list[RealArray]], list[list[float] | None]]
+PopulationSolver = Callable[[list[RealArray]], list[list[float] | None]]
 
 
-def draft_shortfalls(objective: Objective, x: RealArray) -> list[float] | None:
-    """Of each goal. None for a design that cannot be."""
+def coarse_shortfalls(coarse: CoarseModel, x: RealArray) -> list[float] | None:
+    """Each goal's shortfall on the coarse model, or None for a design that cannot be."""
     try:
-        terms = objective.at(x, Family(objective.task, x))
+        terms = coarse.at(x, Neighbourhood(coarse.problem, x))
     except InputError:
         return None
-    return None if terms is None else Merit.of(objective.goals, 0.0, 1.0).worst(objective.groups(terms)).tolist()
+    return None if terms is None else Merit.of(coarse.goals, 0.0, 1.0).worst(coarse.groups(terms)).tolist()
 
 
-def evolved(objective: Objective, start: RealArray, room: float, seed: int, drafts: Drafts) -> RealArray:
-    """The best design found. `drafts` gives `draft_shortfalls` for a whole generation."""
-    merit = Merit.of(objective.goals, room, FIRST_WISH)
+def evolved(
+    coarse: CoarseModel, start: RealArray, margin: float, seed: int, solve_population: PopulationSolver
+) -> RealArray:
+    """The best design found. `solve_population` gives `coarse_shortfalls` for a whole generation."""
+    merit = Merit.of(coarse.goals, margin, FIRST_PENALTY_WEIGHT)
 
     def costs(population: RealArray) -> RealArray:
-        found = drafts(list(population.T))
+        found = solve_population(list(population.T))
         return np.array([_IMPOSSIBLE if worst is None else merit.total(np.array(worst)) for worst in found])
 
     return differential_evolution(
@@ -45,5 +48,5 @@ def evolved(objective: Objective, start: RealArray, room: float, seed: int, draf
         polish=False,
         vectorized=True,
         updating="deferred",
-        callback=lambda intermediate_result: intermediate_result.fun <= 0 and not objective.task.wanted.aims,
+        callback=lambda intermediate_result: intermediate_result.fun <= 0 and not coarse.problem.goal_file.aims,
     ).x

@@ -15,10 +15,10 @@ from scipy.optimize import differential_evolution, least_squares
 from hornsim.arrays import RealArray
 from hornsim.design.goals.goal import Band
 from hornsim.design.optimise.journal import digest
-from hornsim.design.optimise.problem import Task
+from hornsim.design.optimise.problem import SearchProblem
 
 # That release's settings.
-_MARGIN, _ENOUGH, _SOFTNESS, _WISH = 1.0, 0.4, 0.5, 0.3
+_MARGIN, _ENOUGH, _SOFTNESS, _PENALTY_WEIGHT = 1.0, 0.4, 0.5, 0.3
 _EVALUATIONS, _FIRST_STEP, _LEAST_GAIN, _DENSER = 16, 0.1, 0.02, 4
 _GENERATIONS, _POPULATION, _IMPOSSIBLE = 30, 8, 1e30
 
@@ -29,36 +29,39 @@ class _Met(Exception):
     pass
 
 
-def old_designs(task: Task, entries: Mapping[str, Any], seed: int) -> tuple[list[RealArray], int]:
+def old_designs(problem: SearchProblem, entries: Mapping[str, Any], seed: int) -> tuple[list[RealArray], int]:
     """The best that it had checked and the best of the round in hand, and how many entries led to them."""
-    replay = _Replay(task, entries)
+    replay = _Replay(problem, entries)
     with suppress(KeyError):
         replay.run(seed)
     return [replay.best[1], replay.leader[1]], len(replay.read)
 
 
 class _Replay:
-    def __init__(self, task: Task, entries: Mapping[str, Any]) -> None:
-        self._wanted, self._entries, self._anchor = task.wanted, entries, task.variables.start
-        self._bands, self._dense = task.wanted.bands, tuple(band.denser(_DENSER) for band in task.wanted.bands)
-        self._wish, self._least_worst = _WISH, np.inf
+    def __init__(self, problem: SearchProblem, entries: Mapping[str, Any]) -> None:
+        self._goal_file, self._entries, self._anchor = problem.goal_file, entries, problem.variables.start
+        self._bands, self._dense = (
+            problem.goal_file.bands,
+            tuple(band.denser(_DENSER) for band in problem.goal_file.bands),
+        )
+        self._penalty_weight, self._least_worst = _PENALTY_WEIGHT, np.inf
         self.read: set[str] = set()
         self.leader = np.inf, self._anchor
         self.best = (np.inf, np.inf), self._anchor
 
     def run(self, seed: int) -> None:
-        x, last_cost, goals = self._anchor, np.inf, self._wanted.goals
-        if self._checked(x)[0] > 0 and self._wanted.is_global:
+        x, last_cost, goals = self._anchor, np.inf, self._goal_file.goals
+        if self._checked(x)[0] > 0 and self._goal_file.is_global:
             x = self._evolved(seed)
-        for _ in range(self._wanted.rounds):
+        for _ in range(self._goal_file.rounds):
             missed, dense = self._checked(x)
             if dense is None or dense.max() <= -_ENOUGH:
                 return
             added = self._add_worst_points(dense)
             if self._cost(dense, self._dense) > (1 - _LEAST_GAIN) * last_cost and not added:
-                if not missed or self._wish <= _WISH**4 or all(goal.required for goal in goals):
+                if not missed or self._penalty_weight <= _PENALTY_WEIGHT**4 or all(goal.required for goal in goals):
                     return
-                self._wish *= _WISH
+                self._penalty_weight *= _PENALTY_WEIGHT
             last_cost = self._cost(dense, self._dense)
             x = self._descended(x)
 
@@ -71,9 +74,11 @@ class _Replay:
     def _checked(self, x: RealArray) -> tuple[float, RealArray | None]:
         if (found := self._read(x, self._dense, x.tolist())) is None:
             return np.inf, None
-        required = np.repeat([goal.required for goal in self._wanted.goals], self._sizes(self._dense))
+        required = np.repeat([goal.required for goal in self._goal_file.goals], self._sizes(self._dense))
         missed = max(float((found[required] if required.any() else found).max()) + _ENOUGH / 2, 0.0)
-        self.best = min(self.best, ((missed, self._cost(found, self._dense, _WISH)), x), key=lambda pair: pair[0])
+        self.best = min(
+            self.best, ((missed, self._cost(found, self._dense, _PENALTY_WEIGHT)), x), key=lambda pair: pair[0]
+        )
         return missed, found
 
     def _tried(self, x: RealArray) -> RealArray | None:
@@ -120,7 +125,9 @@ class _Replay:
 
     def _add_worst_points(self, dense: RealArray) -> bool:
         bands, before = {band.name: band for band in self._bands}, sum(len(band.frequencies) for band in self._bands)
-        for goal, misses in zip(self._wanted.goals, np.split(dense, np.cumsum(self._sizes(self._dense))), strict=False):
+        for goal, misses in zip(
+            self._goal_file.goals, np.split(dense, np.cumsum(self._sizes(self._dense))), strict=False
+        ):
             if goal.kind != "spread" and goal.bands:
                 band = bands[goal.bands[0]]
                 hertz = next(each.frequencies for each in self._dense if each.name == band.name)
@@ -135,14 +142,19 @@ class _Replay:
         counts = {band.name: len(band.frequencies) for band in bands}
         return [
             len(goal.bands) ** 2 if goal.kind == "spread" else sum(counts[name] for name in goal.bands) or 1
-            for goal in self._wanted.goals
+            for goal in self._goal_file.goals
         ]
 
-    def _penalties(self, found: RealArray, bands: Bands, wish: float | None = None) -> tuple[RealArray, RealArray]:
+    def _penalties(
+        self, found: RealArray, bands: Bands, penalty_weight: float | None = None
+    ) -> tuple[RealArray, RealArray]:
         sizes = self._sizes(bands)
-        weights = [goal.weight * (1 if goal.required else wish or self._wish) for goal in self._wanted.goals]
+        weights = [
+            goal.weight * (1 if goal.required else penalty_weight or self._penalty_weight)
+            for goal in self._goal_file.goals
+        ]
         scale, over = np.repeat(np.array(weights) / np.sqrt(sizes), sizes), (found + _MARGIN) / _SOFTNESS
         return scale * _SOFTNESS * np.logaddexp(0, over), scale * (1 + np.tanh(over / 2)) / 2
 
-    def _cost(self, found: RealArray | None, bands: Bands, wish: float | None = None) -> float:
-        return _IMPOSSIBLE if found is None else float((self._penalties(found, bands, wish)[0] ** 2).sum())
+    def _cost(self, found: RealArray | None, bands: Bands, penalty_weight: float | None = None) -> float:
+        return _IMPOSSIBLE if found is None else float((self._penalties(found, bands, penalty_weight)[0] ** 2).sum())

@@ -1,4 +1,4 @@
-"""What a search is given, and the designs that its variables make."""
+"""The optimisation problem, and the designs that its variables make."""
 
 from dataclasses import dataclass
 
@@ -13,43 +13,44 @@ from hornsim.reading.yamlfile.scope import Overrides
 
 
 @dataclass(frozen=True)
-class Task:
+class SearchProblem:
     """A design, what may move in it, and what is wanted of it. `x` always stands for the scaled variables."""
 
     design: Design
     overrides: dict[str, str | float]
     variables: Variables
-    wanted: Goals
+    goal_file: Goals
 
     @property
-    def highest(self) -> float:
-        """Of the frequencies."""
-        return max(float(band.frequencies[-1]) for band in self.wanted.bands)
+    def highest_hz(self) -> float:
+        """The highest frequency of any band."""
+        return max(float(band.frequencies[-1]) for band in self.goal_file.bands)
 
     def settings(self, x: RealArray) -> dict[str, str | float]:
-        """The parameters' values."""
+        """The values of the parameters at x, with those that the user has set."""
         return self.overrides | self.variables.values(x)
 
     def written(self, x: RealArray) -> Design:
-        """The files with those values in them."""
+        """The design's files with the values at x written into them."""
         return with_values(self.design, self.overrides | self.variables.rounded(x))
 
     def built(self, design: Design, settings: Overrides | None = None, cuts: Machining | None = None) -> Structure:
-        """In silence: a design on the way is not the user's."""
+        """The structure of a design, with no warnings: a trial design is not the user's."""
         with muted_warnings():
-            return design.build(settings or {}, cuts or Machining(self.highest))
+            return design.build(settings or {}, cuts or Machining(self.highest_hz))
 
 
-class Family:
+class Neighbourhood:
     """Designs near one, whose smooth walls are cut at the same places so that nothing jumps between them."""
 
-    def __init__(self, task: Task, x: RealArray) -> None:
-        self._task, self._cuts = task, Machining(task.highest)
+    def __init__(self, problem: SearchProblem, x: RealArray) -> None:
+        self._problem = problem
+        self._cuts = Machining(problem.highest_hz)
         self._built: dict[bytes, Structure] = {}
         self.centre = self.build(x)
 
     def build(self, x: RealArray) -> Structure:
-        """Each only once, though every band asks for it."""
+        """The structure at x, built only once though every band asks for it."""
         if (key := x.tobytes()) not in self._built:
-            self._built[key] = self._task.built(self._task.design, self._task.settings(x), self._cuts)
+            self._built[key] = self._problem.built(self._problem.design, self._problem.settings(x), self._cuts)
         return self._built[key]

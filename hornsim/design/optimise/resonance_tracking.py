@@ -13,71 +13,73 @@ from hornsim.arrays import BoolArray, RealArray
 from hornsim.design.goals.assess import ABSENT, band_key, steps_over
 from hornsim.design.goals.goal import Band, Goal
 from hornsim.design.goals.terms import Terms
-from hornsim.design.optimise.check import Check
-from hornsim.design.optimise.coarse_model import Escapes, Objective
-from hornsim.design.optimise.problem import Family
-from hornsim.solver.scattering import Resonance, Span
+from hornsim.design.optimise.check import FullCheck, ReflectionPeak
+from hornsim.design.optimise.coarse_model import CoarseModel, ResonanceTerms
+from hornsim.design.optimise.problem import Neighbourhood
+from hornsim.solver.scattering import Span
 from hornsim.workers.base import Workers
 
 _LEAST_Q = 100.0  # a broader resonance shows at the frequencies beside it
 _STRONG = 0.7  # of the incident wave: the crest of a trapped mode stays near 1 whatever the dimensions are
-_MOST = 6  # in one band
+_MOST = 6  # in one band, since each costs a set of sensitivities
 # In widths of the resonance:
-_BESIDE = 0.02  # for the slopes by frequency
+_BESIDE = 0.02  # the gap of the finite difference by frequency
 _SKIRT = 30.0  # within which it spoils a frequency that it must cross
 _CLEARANCE = 2.0  # from its crest, where a plain frequency takes over
 
 
 @dataclass(frozen=True)
-class WaysOut:
-    """For all the resonances that miss."""
+class TrackedResonances:
+    """The terms that stand for the resonances that miss a goal, and the frequencies that those spoil."""
 
-    by_goal: dict[int, Escapes]
-    passed: dict[str, list[Span]]  # by band: round each crest, and on its way to an edge
+    by_goal: dict[int, ResonanceTerms]
+    excluded: dict[str, list[Span]]  # by band: round each crest, and on its way to an edge
 
-    def bars(self, band: Band) -> BoolArray:
-        """(F,) whether each of its frequencies must be left out for a round."""
-        spans = np.reshape(self.passed.get(band.name, []), (-1, 2, 1))
+    def excludes(self, band: Band) -> BoolArray:
+        """(F,) whether each of a band's frequencies must be left out for a round."""
+        spans = np.reshape(self.excluded.get(band.name, []), (-1, 2, 1))
         return np.asarray(((spans[:, 0] <= band.frequencies) & (band.frequencies <= spans[:, 1])).any(axis=0))
 
 
-class _Motion(NamedTuple):
-    """Slopes (P,) of a crest."""
+class _PoleDerivatives(NamedTuple):
+    """Derivatives (P,) of a resonance's frequency and height by the variables."""
 
     drift: RealArray  # Hz
     heights: dict[int, RealArray]  # steps, by goal
 
 
-def ways_out(objective: Objective, x: RealArray, found: Check, workers: Workers) -> WaysOut:
-    """Each takes the shorter way."""
+def track_resonances(coarse: CoarseModel, x: RealArray, found: FullCheck, workers: Workers) -> TrackedResonances:
+    """Lowers each resonance that misses a goal, or drives it out of its band, whichever is the shorter move."""
     rows: dict[int, list[tuple[float, RealArray]]] = {}
-    passed: dict[str, list[Span]] = {}
-    for band in objective.bands:
-        for resonance, misses in _offending(objective, band, found)[:_MOST]:
-            drift, slopes = _motion(objective, x, band, resonance, workers)
-            width, distance = resonance.hertz / resonance.q, _distance_out(resonance, band, drift, x)
+    excluded: dict[str, list[Span]] = {}
+    for band in coarse.bands:
+        for resonance, misses in _offending(coarse, band, found)[:_MOST]:
+            drift, gradients = _pole_derivatives(coarse, x, band, resonance, workers)
+            width = resonance.hertz / resonance.q
+            distance = _distance_out(resonance, band, drift, x)
             reach = [-_CLEARANCE * width, _CLEARANCE * width]
-            lowering = min(np.linalg.norm(slopes[number]) / miss for number, miss in misses.items())
+            lowering = min(np.linalg.norm(gradients[number]) / miss for number, miss in misses.items())
             if distance and (resonance.reflection >= _STRONG or np.linalg.norm(drift) / abs(distance) > lowering):
-                slopes = {number: -miss * drift / distance for number, miss in misses.items()}
+                gradients = {number: -miss * drift / distance for number, miss in misses.items()}
                 reach.append(np.sign(distance) * _SKIRT * width)
-            passed.setdefault(band.name, []).append(Span(resonance.hertz + min(reach), resonance.hertz + max(reach)))
+            excluded.setdefault(band.name, []).append(Span(resonance.hertz + min(reach), resonance.hertz + max(reach)))
             for number, miss in misses.items():
-                rows.setdefault(number, []).append((miss - float(x @ slopes[number]), slopes[number]))
+                rows.setdefault(number, []).append((miss - float(x @ gradients[number]), gradients[number]))
     by_goal = {
-        number: Escapes(*(np.array(part).T for part in zip(*each, strict=True))) for number, each in rows.items()
+        number: ResonanceTerms(*(np.array(part).T for part in zip(*each, strict=True))) for number, each in rows.items()
     }
-    return WaysOut(by_goal, passed)
+    return TrackedResonances(by_goal, excluded)
 
 
-def _offending(objective: Objective, band: Band, found: Check) -> list[tuple[Resonance, dict[int, float]]]:
+def _offending(coarse: CoarseModel, band: Band, found: FullCheck) -> list[tuple[ReflectionPeak, dict[int, float]]]:
     """The narrow resonances at which limits are missed, strongest first, with those goals' shortfalls."""
-    columns, pairs = found.figures[band_key(band.name)], []
+    columns = found.figures[band_key(band.name)]
+    pairs = []
     for resonance in sorted(found.resonances[band.name], key=lambda each: -each.reflection):
         row = np.searchsorted(columns["freq_hz"], resonance.hertz)
         misses = {
             number: min(float(steps_over(goal, columns[goal.figure][row])), ABSENT)
-            for number, goal in enumerate(objective.goals)
+            for number, goal in enumerate(coarse.goals)
             if band.name in goal.bands and goal.kind in ("min", "max")
         }
         if resonance.q >= _LEAST_Q and any(miss > 0 for miss in misses.values()):
@@ -85,29 +87,35 @@ def _offending(objective: Objective, band: Band, found: Check) -> list[tuple[Res
     return pairs
 
 
-def _motion(objective: Objective, x: RealArray, band: Band, resonance: Resonance, workers: Workers) -> _Motion:
+def _pole_derivatives(
+    coarse: CoarseModel, x: RealArray, band: Band, resonance: ReflectionPeak, workers: Workers
+) -> _PoleDerivatives:
     """Near a pole, S11 depends on little but how far the frequency is from it."""
-    task, gap = objective.task, resonance.hertz * _BESIDE / resonance.q
+    problem = coarse.problem
+    gap = resonance.hertz * _BESIDE / resonance.q
     reflection = Goal("return_loss_db", "min", 0.0, (band.name,), 1.0, True, "")
     pair = replace(band, frequencies=resonance.hertz + np.array([-gap, gap]) / 2)
-    near = replace(objective, goals=(*objective.goals, reflection), bands=(pair,))
-    terms, _ = near.band_slopes(Family(task, x).build, x, task.variables.slope_steps(x), workers)
-    s11 = terms.pop((len(objective.goals), band.name))
+    near = replace(coarse, goals=(*coarse.goals, reflection), bands=(pair,))
+    terms, _ = near.band_derivatives(Neighbourhood(problem, x).build, x, problem.variables.difference_steps(x), workers)
+    s11 = terms.pop((len(coarse.goals), band.name))
     assert s11.slopes is not None
     drift = np.nan_to_num(-(s11.slopes[..., 0].mean(axis=1) * gap / np.diff(s11.values[:, 0])).real)
-    return _Motion(drift, {number: _height_slopes(each, drift / gap) for (number, _), each in terms.items()})
+    return _PoleDerivatives(
+        drift, {number: _height_derivatives(each, drift / gap) for (number, _), each in terms.items()}
+    )
 
 
-def _height_slopes(terms: Terms, gaps: RealArray) -> RealArray:
-    """Of the greatest term, at a frequency that follows the pole by so many `gaps` between the two solved."""
+def _height_derivatives(terms: Terms, gaps: RealArray) -> RealArray:
+    """The greatest term's gradient, at a frequency that follows the pole by so many `gaps` between the two solved."""
     assert terms.slopes is not None
     top = terms.shortfalls[0].argmax()
-    slopes, values = terms.slopes[..., top].mean(axis=1), terms.values[:, top]
+    gradient = terms.slopes[..., top].mean(axis=1)
+    values = terms.values[:, top]
     phase = np.angle(values.mean()) if np.iscomplexobj(values) else 0
-    return ((slopes + gaps * np.diff(values)) * np.exp(-1j * phase)).real
+    return ((gradient + gaps * np.diff(values)) * np.exp(-1j * phase)).real
 
 
-def _distance_out(resonance: Resonance, band: Band, drift: RealArray, x: RealArray) -> float:
+def _distance_out(resonance: ReflectionPeak, band: Band, drift: RealArray, x: RealArray) -> float:
     """Hz to beyond the nearer edge that the bounds let it reach, or 0 if there is none."""
     clearance = _CLEARANCE * resonance.hertz / resonance.q
     for distance in sorted(band.frequencies[[0, -1]] + [-clearance, clearance] - resonance.hertz, key=abs):

@@ -1,10 +1,10 @@
-"""The best designs of a search that another version of hornsim left in a folder."""
+"""The designs that an earlier run of a search has left in its folder."""
 
 import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.design.optimise.journal import Journal
-from hornsim.design.optimise.problem import Task
+from hornsim.design.optimise.problem import SearchProblem
 from hornsim.errors import warn
 from hornsim.reading.horn.design import read_design
 
@@ -12,32 +12,41 @@ DESIGN_FILES = ("horn.yaml", "rod.yaml")
 _KEY = "taken up"
 
 
-def earlier_designs(task: Task, journal: Journal, seed: int) -> list[RealArray]:
-    """They go into the journal, since the files that one comes from will be replaced."""
-    if _KEY not in journal and journal.earlier:
-        journal.keep(_KEY, _KEY, [x.tolist() for x in _in_journal(task, journal, seed) + _written(task, journal)])
-    return [np.array(x) for x in journal[_KEY]] if _KEY in journal else []
+def earlier_designs(problem: SearchProblem, journal: Journal, seed: int) -> list[RealArray]:
+    """The best designs of another version's search. They go into the journal, as their files will be replaced."""
+    if not journal.earlier:
+        return []
+
+    def found() -> list[list[float]]:
+        designs = [*_in_journal(problem, journal, seed), written_design(problem, journal)]
+        return [x.tolist() for x in designs if x is not None]
+
+    return [np.array(x) for x in journal.entry(_KEY, _KEY, found)]
 
 
-def _in_journal(task: Task, journal: Journal, seed: int) -> list[RealArray]:
-    """A run that was killed has written no files."""
+def written_design(problem: SearchProblem, journal: Journal) -> RealArray | None:
+    """The variables of the design that an earlier run of this search wrote, if there is one."""
+    paths = [journal.path.parent / name for name in DESIGN_FILES[: len(problem.design.documents)]]
+    if journal.has_result and all(path.is_file() for path in paths):
+        return problem.variables.scaled(read_design(*paths))
+    return None
+
+
+def _in_journal(problem: SearchProblem, journal: Journal, seed: int) -> list[RealArray]:
+    """The designs that only the journal holds, since a run that was killed has written no files."""
     lines = [line for line in journal.earlier if {"key", "value"} <= line.keys()]
-    if steps := [line["value"]["x"] for line in lines if line.get("kind") == "step"]:
-        return [np.array(steps[-1])]
+    if iterates := [line["value"]["x"] for line in lines if line.get("kind") == "step"]:
+        return [np.array(iterates[-1])]
+    entries = {line["key"]: line["value"] for line in lines if "kind" not in line}
+    if not entries:
+        return []
     from hornsim.design.optimise.old_journal import old_designs
 
-    entries = {line["key"]: line["value"] for line in lines if "kind" not in line}
-    designs, count = old_designs(task, entries, seed)
+    designs, count = old_designs(problem, entries, seed)
     stops = sum("wrote" in line for line in journal.earlier)  # each checked a design off the search's way
     if count < len(entries) - stops and "wrote" not in journal.earlier[-1]:
-        message = (
+        warn(
             f"{journal.path}: only {count:,} of the {len(entries):,} solves that hornsim 1.0 made can be traced, as "
             "another machine or scipy rounds otherwise; to use the rest, run 1.0 there with --time 1s first"
         )
-        warn(message)
     return designs
-
-
-def _written(task: Task, journal: Journal) -> list[RealArray]:
-    paths = [journal.path.parent / name for name in DESIGN_FILES[: len(task.design.documents)]]
-    return [task.variables.scaled(read_design(*paths))] if all(path.is_file() for path in paths) else []

@@ -19,7 +19,7 @@ from hornsim.reading.yamlfile.written import Unit, unit_to_write
 from hornsim.wording import nearest, shown
 
 _DIGITS = 7  # significant, in the files that are written
-_SLOPE_STEP = 5e-6  # of a value, taken as no less than a tenth of its range and no more than ten times it
+_DIFFERENCE_STEP = 5e-6  # of a value, taken as no less than a tenth of its range and no more than ten times it
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,11 @@ class Variables:
     units: list[Unit]  # in which each is written
 
     def values(self, x: RealArray) -> dict[str, float]:
-        """Lengths are in the design's own unit, and an angle that has a unit is in radians."""
+        """The values at x. Lengths are in the design's own unit, and an angle that has a unit is in radians."""
         return dict(zip(self.names, (self.low + x * (self.high - self.low)).tolist(), strict=True))
 
     def rounded(self, x: RealArray) -> dict[str, float]:
-        """As they are written."""
+        """The values at x, to the digits that are written in a file."""
         return {
             name: float(f"{value / unit.size:.{_DIGITS}g}") * unit.size
             for (name, value), unit in zip(self.values(x).items(), self.units, strict=True)
@@ -52,22 +52,25 @@ class Variables:
                 values |= {name: entries[0]} | {f"{name}[{n}]": entry for n, entry in enumerate(entries, 1)}
         return np.clip((np.array([values[name] for name in self.names]) - self.low) / (self.high - self.low), 0, 1)
 
-    def slope_steps(self, x: RealArray) -> RealArray:
-        """Scaled, and away from the nearer bound, beyond which there may be no design."""
+    def difference_steps(self, x: RealArray) -> RealArray:
+        """Scaled steps for derivatives, away from the nearer bound, beyond which there may be no design."""
         sizes = np.abs(self.low / (self.high - self.low) + x)
-        return _SLOPE_STEP * np.clip(sizes, 0.1, 10) * np.where(x < 0.5, 1, -1)
+        return _DIFFERENCE_STEP * np.clip(sizes, 0.1, 10) * np.where(x < 0.5, 1, -1)
 
 
 def read_variables(node: Node, design: Design, overrides: Overrides) -> Variables:
-    """Bounds may use the parameters of the file that has the variable."""
-    scopes, rows, units = design.scopes(overrides), {}, {}
+    """The variables of a goal file. Bounds may use the parameters of the file that has the variable."""
+    scopes = design.scopes(overrides)
+    rows = {}
+    units = {}
     for key, bounds in (node.entries or {}).items():
         name, index = re.fullmatch(r"(.*?)(?:\[(\d{1,9})\])?", key, re.DOTALL).groups()  # type: ignore[union-attr]
         scope = next((scope for scope in scopes if name in scope.parameters), None)
         if scope is None:
             known = [known for scope in scopes for known in scope.parameters]
             bounds.fail(f"the design has no parameter {shown(name)}; {nearest(name, known, 'parameters')}")
-        value, drawn = scope.named(name), scope.parameters[name]
+        value = scope.named(name)
+        drawn = scope.parameters[name]
         starts = (
             {f"{name}[{n}]": entry for n, entry in enumerate(value, 1)} if isinstance(value, list) else {name: value}
         )
@@ -148,7 +151,8 @@ def with_values(design: Design, overrides: Overrides) -> Design:
     for document, scope in zip(design.documents, design.scopes(overrides), strict=True):
         values: dict[str, str | list[str]] = {}
         for name in sorted(changed & scope.parameters.keys()):
-            node, value = scope.parameters[name], scope.named(name)
+            node = scope.parameters[name]
+            value = scope.named(name)
             texts = [
                 _text(entry.value, unit_to_write(node.entry(n), entry, scope))
                 for n, entry in enumerate(entries_of(value))

@@ -1,6 +1,6 @@
 """Design for yield: how far inside its limit each term must lie, for the goals to hold under machining errors.
 
-The slopes by every dimension give each term's scatter, and the yield of samples that cost no solve.
+The sensitivities to every dimension give each term's scatter, and a Monte Carlo yield on that linear model.
 """
 
 from collections.abc import Sequence
@@ -14,8 +14,8 @@ from scipy.special import ndtri
 from hornsim.arrays import RealArray
 from hornsim.design.goals.goal import Machined
 from hornsim.design.goals.terms import shortfalls_of
-from hornsim.design.optimise.coarse_model import Objective
-from hornsim.design.optimise.merit import Group
+from hornsim.design.optimise.coarse_model import CoarseModel
+from hornsim.design.optimise.merit import TermGroup
 from hornsim.design.tolerance.study import dimensions, made
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Structure
@@ -23,19 +23,22 @@ from hornsim.reading.load import Source
 from hornsim.workers.base import Workers
 
 _SAMPLES = 4000  # the yield is then known to 0.5% at 90%
-_STEP = 2e-4  # mm
+_STEP = 2e-4  # mm: of the finite differences, and far under any machining error
 _FAILURES_AIMED = 0.5  # of those allowed: the rest is for what first order leaves out, and for the luck of a study
-_MOST_DEVIATIONS, _HALVINGS = 5.0, 8
+_MOST_DEVIATIONS = 5.0  # standard deviations of margin: no sample of so few goes further
+_HALVINGS = 8  # of the bisection for the margin, which is then known to 0.02 deviations
+_LEAST_DEVIATION = 1e-12  # steps, for a term that no dimension moves
+_LIMIT_DEVIATIONS = 3  # in the limit of a normal error
 _MOST_TERMS = 600  # of one goal: those nearest to their limit, in deviations, decide a sample
 
 
 @dataclass(frozen=True)
-class Margins:
-    """In steps, on each term, by the goal's number."""
+class YieldMargins:
+    """How far inside its limit each term must lie for the yield to hold."""
 
-    by_goal: dict[int, RealArray]
+    by_goal: dict[int, RealArray]  # steps, on each term
     share: float  # the yield as the design stands, to first order
-    left_out: list[str]  # dimensions that have no slope
+    left_out: list[str]  # dimensions that have no derivative
 
 
 @dataclass(frozen=True)
@@ -46,35 +49,36 @@ class _Scatter:
     changes: RealArray  # (samples, N)
 
 
-def margins(objective: Objective, x: RealArray, machined: Machined, workers: Workers) -> Margins:
-    """Of the required goals. The objective must have no margins yet."""
-    task = objective.task
-    source = Source([Path(document.path) for document in task.design.documents], task.design, task.settings(x))
-    limits = dimensions(source, task.highest, machined.limits)
+def yield_margins(coarse: CoarseModel, x: RealArray, machined: Machined, workers: Workers) -> YieldMargins:
+    """The margins of the required goals at x. The coarse model must have none yet."""
+    problem = coarse.problem
+    source = Source([Path(document.path) for document in problem.design.documents], problem.design, problem.settings(x))
+    limits = dimensions(source, problem.highest_hz, machined.limits)
     if not limits:
         raise InputError(f"{machined.where}: no dimension of this design has such an error; give a radius or a length")
 
     @cache
     def with_errors(packed: bytes) -> Structure:
         errors = dict(zip(limits, np.frombuffer(packed).tolist(), strict=True))
-        return made(source, task.highest, lambda name, _: errors.get(name, 0.0))
+        return made(source, problem.highest_hz, lambda name, _: errors.get(name, 0.0))
 
-    none, steps = np.zeros(len(limits)), np.full(len(limits), _STEP)
-    terms, known = objective.band_slopes(lambda errors: with_errors(errors.tobytes()), none, steps, workers)
+    none = np.zeros(len(limits))
+    steps = np.full(len(limits), _STEP)
+    terms, known = coarse.band_derivatives(lambda errors: with_errors(errors.tobytes()), none, steps, workers)
     sizes = np.array(list(limits.values()))
     groups = [
-        replace(group, slopes=group.slopes * sizes[:, None])
-        for group in objective.groups(terms)
-        if objective.goals[group.goal].required
+        replace(group, jacobian=group.jacobian * sizes[:, None])
+        for group in coarse.groups(terms)
+        if coarse.goals[group.goal].required
     ]
-    shares = _drawn(machined.distribution, len(limits), task.wanted.seed)
+    shares = _drawn(machined.distribution, len(limits), problem.goal_file.seed)
     deviations = [_deviations(group) * shares.std() for group in groups]
     scatters = [_scatter(group, each, shares) for group, each in zip(groups, deviations, strict=True)]
     needed = _deviations_needed(scatters, 1 - _FAILURES_AIMED * (1 - machined.share))
-    return Margins(
+    return YieldMargins(
         {group.goal: needed * each for group, each in zip(groups, deviations, strict=True)},
         _yield(scatters, [each.shortfalls for each in scatters]),
-        [name for name, has_slope in zip(limits, known, strict=True) if not has_slope],
+        [name for name, has_derivative in zip(limits, known, strict=True) if not has_derivative],
     )
 
 
@@ -83,19 +87,20 @@ def _drawn(distribution: str, count: int, seed: int) -> RealArray:
     generator, shape = np.random.default_rng(np.random.SeedSequence(seed).spawn(1)[0]), (_SAMPLES, count)
     if distribution == "uniform":
         return generator.uniform(-1, 1, shape)
-    return np.clip(generator.normal(0, 1 / 3, shape), -1, 1)
+    return np.clip(generator.normal(0, 1 / _LIMIT_DEVIATIONS, shape), -1, 1)
 
 
-def _deviations(group: Group) -> RealArray:
-    """For errors of unit deviation. A wave's phase is not settled, so it counts as scattering alike all round."""
-    return np.sqrt((np.abs(group.slopes) ** 2).sum(axis=0) / (1 + np.iscomplexobj(group.slopes))) + 1e-12
+def _deviations(group: TermGroup) -> RealArray:
+    """Each term's standard deviation, for errors of unit deviation. A wave is taken to scatter alike all round."""
+    directions = 2 if np.iscomplexobj(group.jacobian) else 1
+    return np.sqrt((np.abs(group.jacobian) ** 2).sum(axis=0) / directions) + _LEAST_DEVIATION
 
 
-def _scatter(group: Group, deviations: RealArray, shares: RealArray) -> _Scatter:
+def _scatter(group: TermGroup, deviations: RealArray, shares: RealArray) -> _Scatter:
     now = group.shortfalls()
     rows = np.argsort(-(now - min(now.max(), 0)) / deviations, kind="stable")[:_MOST_TERMS]
     part = group.part(rows)
-    changes = shortfalls_of(part.values + shares @ part.slopes, part.shift) - now[rows]
+    changes = shortfalls_of(part.values + shares @ part.jacobian, part.shift) - now[rows]
     return _Scatter(group.goal, now[rows], deviations[rows], changes)
 
 

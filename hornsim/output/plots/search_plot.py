@@ -4,6 +4,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hornsim.design.goals.assess import band_key
+from hornsim.design.goals.goal import Goal
 from hornsim.design.optimise.search import Outcome
 from hornsim.output.plots.design_plots import MOST_BANDS, figure_names, finish_panel, marker
 from hornsim.output.plots.style import COLOURS, titled
@@ -11,12 +12,14 @@ from hornsim.output.plots.style import COLOURS, titled
 
 def progress_figure(name: str, outcome: Outcome) -> Figure:
     """The search's course, and under it each figure that has a goal, before and after."""
-    wanted = outcome.start.objective.task.wanted
-    goals, bands = (*wanted.goals, *wanted.aims), wanted.bands
+    assert outcome.start is not None and outcome.best is not None
+    goal_file = outcome.start.coarse.problem.goal_file
+    goals = (*goal_file.goals, *goal_file.aims)
+    bands = goal_file.bands
     names = figure_names(goals)
     figure = titled(name, "optimisation", (9, 3.2 + 1.9 * len(names)))
     top, rest = figure.subfigures(2, 1, height_ratios=(2.6, 1.9 * len(names)), squeeze=False)[:, 0]
-    _course(top.add_subplot(), outcome)
+    _course(top.add_subplot(), outcome, goals)
     grid = rest.subplots(len(names), min(len(bands), MOST_BANDS), sharex="col", squeeze=False)
     for row, column in zip(grid, names, strict=True):
         for axes, band in zip(row, bands, strict=False):
@@ -29,9 +32,8 @@ def progress_figure(name: str, outcome: Outcome) -> Figure:
     return figure
 
 
-def _course(axes: Axes, outcome: Outcome) -> None:
-    """Lines join the full checks alone: a draft may look met where the design is not."""
-    goals = outcome.start.objective.goals
+def _course(axes: Axes, outcome: Outcome, goals: tuple[Goal, ...]) -> None:
+    """Lines join the full checks alone: a coarse model may look met where the design is not."""
     kinds = {
         "required goals": ([goal.required for goal in goals], COLOURS[0]),
         "optional goals": ([not goal.required and not goal.is_aim for goal in goals], COLOURS[3]),
@@ -42,7 +44,7 @@ def _course(axes: Axes, outcome: Outcome) -> None:
             tried, checked = (rows[:, 1:][:, chosen].max(axis=1) for rows in (outcome.tried, outcome.checked))
             axes.plot(outcome.checked[:, 0], checked, "o-", color=colour, markersize=4, label=f"{label}: full checks")
             if "aims" not in label:
-                axes.plot(outcome.tried[:, 0], tried, ".", color=colour, alpha=0.3, markersize=3, label="drafts")
+                axes.plot(outcome.tried[:, 0], tried, ".", color=colour, alpha=0.3, markersize=3, label="coarse model")
     axes.axhline(0, color=COLOURS[1], linestyle="--", linewidth=1, label="limit")
     axes.set_yscale("symlog", linthresh=2)
     axes.set_xlim(-0.5, len(outcome.tried) + 0.5)

@@ -4,7 +4,6 @@ from references import GEOMETRIES, table
 from transformer import BEST, GOALS, HORN
 
 import hornsim
-from hornsim.design.optimise.journal import Journal
 from hornsim.geometry.workshop import workshop_figures
 from hornsim.reading.load import read_source
 
@@ -17,25 +16,6 @@ def test_the_search_finds_the_quarter_wave_transformer(search, tmp_path, method)
     text = (tmp_path / "out" / "horn.yaml").read_text()
     assert f"eps: {optimum.parameters['eps']}   # of the layer" in text
     assert hornsim.solve(tmp_path / "out", 9e9).columns["return_loss_db"][0] == pytest.approx(optimum.goals[0]["after"])
-
-
-@pytest.mark.parametrize("lines", [2, 4])
-def test_a_resumed_search_ends_where_an_unbroken_one_does(search, tmp_path, monkeypatch, lines):
-    solved, keep = [], Journal.keep
-    monkeypatch.setattr(Journal, "keep", lambda *given: solved.append(1) or keep(*given))
-    whole = search(folder="whole")
-    all_solves = len(solved)
-    kept = [line for line in (tmp_path / "whole" / "search.jsonl").read_text().splitlines() if line][: lines + 2]
-    (tmp_path / "broken").mkdir()
-    (tmp_path / "broken" / "search.jsonl").write_text("\n".join(kept)[:-7])
-    assert search(folder="broken").parameters == whole.parameters
-    assert len(solved) - all_solves == all_solves - lines
-
-
-def test_a_search_that_runs_out_of_time_writes_its_best_and_goes_on_later(search):
-    early = search(seconds=1e-9)
-    assert (early.finished, early.met) == (False, False)
-    assert search().parameters == search(folder="whole").parameters
 
 
 def test_impossible_designs_on_the_way_are_bad_points(search):

@@ -149,7 +149,8 @@ def test_a_journal_of_release_1_0_that_cannot_be_followed_says_how_far_it_was(ol
 
 def test_another_version_goes_on_from_the_last_step_of_a_killed_search(search, tmp_path, monkeypatch):
     search(folder="whole")
-    lines = [line for line in (tmp_path / "whole" / "search.jsonl").read_text().splitlines() if line][:4]
+    lines = [line for line in (tmp_path / "whole" / "search.jsonl").read_text().splitlines() if line]
+    lines = lines[: 1 + [json.loads(line).get("kind") for line in lines].index("step")]
     (tmp_path / "out").mkdir()
     (tmp_path / "out" / "search.jsonl").write_text("\n".join(lines))
     monkeypatch.setattr(journal, "VERSION", "9.0.0")
