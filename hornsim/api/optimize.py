@@ -100,7 +100,7 @@ def optimize(
         elif (written := written_design(problem, journal)) is not None:
             return Optimum(problem, outcome, written)  # an earlier run's files say more than new ones could
         else:
-            x = earlier[0] if earlier else variables.start
+            x = earlier[-1] if earlier else variables.start
         optimum = Optimum(problem, outcome, x)
         _check_folder(folder, source.paths, journal)
         origin = Origin("optimize", as_feed(feed), options | {"seconds": seconds, "finished": outcome.finished})

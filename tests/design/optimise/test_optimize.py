@@ -8,6 +8,7 @@ from hornsim.geometry.workshop import workshop_figures
 from hornsim.reading.load import read_source
 
 
+@pytest.mark.filterwarnings("ignore:the feed has no outside")
 @pytest.mark.parametrize("method", ["local", "global"])
 def test_the_search_finds_the_quarter_wave_transformer(search, tmp_path, method):
     optimum = search(GOALS + f"    search: {{method: {method}}}")
