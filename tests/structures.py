@@ -3,7 +3,10 @@
 import numpy as np
 from hypothesis import strategies as st
 
+from hornsim.figures.aperture import Radiator
+from hornsim.figures.catalogue import workshop
 from hornsim.geometry.structure import Region, Section, Structure
+from hornsim.geometry.workshop import Workpiece
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter
 
@@ -67,3 +70,18 @@ def random_smooth(seed, **settings):
 
 SEEDS = st.integers(0, 10**6)
 HERTZ = st.floats(9e9, 16e9)
+
+
+def radiating(field, radiated=1.0, dissipated=0.0):
+    """A feed of 50 mm radius with this far field."""
+    ones = np.ones(len(field.frequencies))
+    return Radiator(field, radiated * ones, dissipated * ones, ones, 0 * ones, 50.0)
+
+
+def workshop_figures(structure):
+    """The worst of each kind of dimension, or NaN where there is none."""
+    piece = Workpiece(structure)
+    return {
+        figure.name: (min if figure.quantity.better > 0 else max)(figure.formula(piece).tolist(), default=np.nan)
+        for figure in workshop.FIGURES
+    }

@@ -33,15 +33,16 @@ class Job:
     scheduler: str | None
 
     def driven(self, hertz: RealArray) -> Scattering:
-        """The mode that was asked for, with a warning where the model is not the feed."""
+        """The waves of the mode that was asked for, with a warning where the model is not the feed."""
         found = self._solved(hertz, self.options)
         if not _warn_if_small(found):  # the two have one cure
             warn_of_mouth(self.feed, found)
         return found
 
     def sum_beam(self, hertz: RealArray) -> Scattering | None:
-        """TE11, at those of the frequencies at which it can enter."""
-        inlet, port = self.structure.inlet, self.options.port
+        """The waves of TE11, at those of the frequencies at which it can enter."""
+        inlet = self.structure.inlet
+        port = self.options.port
         regions = inlet if port is None else inlet[port - 1 : port]
         alive = hertz[hertz > min(cutoff_hz(region, parse_mode(DEFAULT_MODE)) for region in regions)]
         return self._solved(alive, replace(self.options, mode=DEFAULT_MODE)) if alive.size else None
@@ -71,19 +72,14 @@ class Job:
         return solved(self.feed, self.structure, hertz, options, self.jobs, self.scheduler)
 
 
-def at_frequencies(hertz: RealArray, known: RealArray, values: RealArray) -> RealArray:
-    """`values`, which are of some of the frequencies, with NaN for the others."""
-    spread = np.full(len(hertz), np.nan)
-    spread[np.isin(hertz, known)] = values
-    return spread
-
-
 def _beams(found: Scattering, waves: list[Wave]) -> list[ModeBeam]:
-    """By the aperture model, for waves of one order that were all driven."""
+    """The beams, by the aperture model, of waves of one order that were all driven."""
     driven = {found.waves[index][:2]: column for column, index in enumerate(found.driven)}
-    leaving, beams = np.array([wave.port > input_ports(found) for wave in found.waves]), []
+    leaving = np.array([wave.port > input_ports(found) for wave in found.waves])
+    beams = []
     for wave in waves:
-        amplitudes, rows = found.s[:, :, driven[wave[:2]]], np.flatnonzero(found.frequencies > wave.cutoff_hz)
+        amplitudes = found.s[:, :, driven[wave[:2]]]
+        rows = np.flatnonzero(found.frequencies > wave.cutoff_hz)
         radiated = power(amplitudes[rows][:, leaving]).sum(axis=1)
         beams.append(ModeBeam(aperture_field(found, amplitudes).part(rows), radiated, found.error[rows]))
     return beams

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hornsim.api.beams import Job, at_frequencies
+from hornsim.api.beams import Job
 from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, problem
 from hornsim.api.pattern import in_degrees, in_mm
 from hornsim.api.provenance import Result, recorded
@@ -13,13 +13,11 @@ from hornsim.api.solve import is_converged
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import LIGHT_SPEED, WAVENUMBER_PER_HZ
 from hornsim.errors import InputError, warn
-from hornsim.figures.aperture import far_field
-from hornsim.figures.budget import power_budget
+from hornsim.figures.aperture import radiator
+from hornsim.figures.columns import dish_columns, sum_beam_of
 from hornsim.figures.dish.best import best_choices
-from hornsim.figures.dish.columns import dish_columns
 from hornsim.figures.dish.description import Dish, Site, feed_half_angle
 from hornsim.figures.dish.secondary import antenna_planes, facing_dish
-from hornsim.figures.metrics import tracking_slope
 from hornsim.geometry.structure import Structure
 from hornsim.output.files import write_chunks
 from hornsim.output.plots.plotting import optional_plots
@@ -44,36 +42,28 @@ class Antenna(Result):
     """What `hornsim.dish` found, at F frequencies and T angles. Printing it gives the command's table."""
 
     def __init__(self, scattering: Scattering, dish: Dish, theta: RealArray, sum_beam: Scattering | None) -> None:
-        self._structure, self._mode, self._dish = scattering.structure, scattering.options.mode, dish
-        field, self._best, focus = far_field(scattering), None, None
+        source = radiator(scattering)
         self.frequencies: RealArray = scattering.frequencies
         self.theta: RealArray = theta
         self.converged: bool = is_converged(scattering) and (sum_beam is None or is_converged(sum_beam))
-        if sum_beam is not None:  # the feed has one place, and that is chosen for the beam that carries the signal
-            beside = dish_columns(sum_beam, far_field(sum_beam), dish)
-            focus, on_axis = (
-                at_frequencies(self.frequencies, sum_beam.frequencies, beside[name])
-                for name in ("focus_mm", "boresight_gain_dbi")
-            )
-        self.columns: dict[str, RealArray] = dish_columns(
-            scattering, field, dish, None if dish.focus is not None else focus
-        )
-        if sum_beam is not None:
-            self.columns["tracking_slope_per_deg"] = tracking_slope(self.columns["null_slope_per_deg"], on_axis)
-        if field.order == 1:
-            self._best = best_choices(field, dish, power_budget(scattering).transmitted, scattering.dissipated)
+        self.columns: dict[str, RealArray] = dish_columns(source, dish, sum_beam_of(sum_beam, self.frequencies, dish))
+        self._structure = scattering.structure
+        self._mode = scattering.options.mode
+        self._dish = dish
+        self._field, self._direction = facing_dish(source.field)
+        self._focus = self._direction * self.columns["focus_mm"]
+        is_pencil = source.field.order == 1
+        self._best = best_choices(source.field, dish, source.radiated, source.dissipated) if is_pencil else None
         self.best: list[dict[str, str | float]] = [] if self._best is None else best_rows(self._best)
-        self._field, facing = facing_dish(field)
-        self._focus = facing * self.columns["focus_mm"]
 
     @property
     def e_plane(self) -> ComplexArray:
-        """(F, T) the antenna's, scaled so that its squared magnitude is the realised gain."""
+        """(F, T) the antenna's field in the E-plane, scaled so that its squared magnitude is the realised gain."""
         return self._planes(slice(None))[:, 0]
 
     @property
     def h_plane(self) -> ComplexArray:
-        """(F, T), as `e_plane`."""
+        """(F, T) the antenna's field in the H-plane, scaled so that its squared magnitude is the realised gain."""
         return self._planes(slice(None))[:, 1]
 
     def _planes(self, rows: slice | IntArray) -> ComplexArray:
@@ -95,19 +85,20 @@ class Antenna(Result):
 
     def _save_plots(self, stage: Path) -> None:
         from hornsim.output.plots.dish_plots import dish_figure
-        from hornsim.output.plots.pattern_plots import Curves, curves_figure, plane_levels, shown_rows
+        from hornsim.output.plots.pattern_plots import PatternCurves, curves_figure, plane_levels, shown_rows
         from hornsim.output.plots.style import save
 
-        name, rows, rising = self._structure.name, shown_rows(self.frequencies), np.argsort(self.theta)
+        name = self._structure.name
+        rows = shown_rows(self.frequencies)
         subject = ("" if self._mode == DEFAULT_MODE else f"{self._mode} ") + f"on a {described(self._dish)}"
-        levels = plane_levels(self._planes(rows)[..., rising], self._field.order)
-        curves = Curves(self.frequencies[rows], self.theta[rising], levels, "Realised gain")
+        levels = plane_levels(self._planes(rows), self._field.order)
+        curves = PatternCurves(self.frequencies[rows], self.theta, levels, "Realised gain", np.zeros(len(rows), bool))
         save(curves_figure(name, subject, curves), stage / "dish_pattern.png")
         if len(self.frequencies) > 1:
             save(dish_figure(name, subject, self.columns, self._structure.unit), stage / "dish.png")
 
     def __str__(self) -> str:
-        return dish_table(self.columns, self._dish, self._field.model, self._best)
+        return dish_table(self.columns, self._dish, self._field.model, self._best, is_behind=self._direction < 0)
 
 
 @recorded
@@ -153,9 +144,11 @@ def dish(
         temperature,
         receiver_temperature,
     )
-    feed, driven = as_feed(feed), parse_mode(mode)
+    feed = as_feed(feed)
+    driven = parse_mode(mode)
     structure, hertz = problem(feed, frequencies, str(driven))
     check_scale(reflector, structure, hertz)
+    warn_of_sky(reflector, hertz)
     degrees = _angles(theta, reflector.diameter / 2 * hertz * WAVENUMBER_PER_HZ)
     job = Job(feed, structure, Options(tol, port, method, modes, mode=str(driven)), jobs, scheduler)
     found = job.driven(hertz)
@@ -177,7 +170,7 @@ def make_dish(
     temperature: float = Site.feed,
     receiver_temperature: float = Site.receiver,
 ) -> Dish:
-    """From the keywords of `dish`."""
+    """A dish from the keywords of `hornsim.dish`."""
     if optics == "prime" and magnification is not None:
         raise InputError("a dish fed at its prime focus has no magnification; leave it out, or use --optics cassegrain")
     site = Site(in_degrees(elevation) or 0.0, sky_temperature, ground_temperature, temperature, receiver_temperature)
@@ -187,9 +180,19 @@ def make_dish(
     return Dish(size, rim, in_mm(focus), optics, shadow, error, site)
 
 
+def warn_of_sky(dish: Dish, hertz: RealArray) -> None:
+    """Warns if the noise rests on the assumed sky, at frequencies at which that does not hold."""
+    if message := dish.site.sky_warning(hertz, "--sky-temperature"):
+        warn(message)
+
+
 def check_scale(dish: Dish, structure: Structure, hertz: RealArray) -> None:
-    """A bare length is in mm, where a dish's is most often thought of in metres."""
-    mouth, across = 2 * structure.mouth[-1].outer, dish.diameter * hertz[0] / LIGHT_SPEED
+    """Refuses a slip in a unit, and warns of a dish that is too small or too near for rays.
+
+    A bare length is in mm, where a dish's is most often thought of in metres.
+    """
+    mouth = 2 * structure.mouth[-1].outer
+    across = dish.diameter * hertz[0] / LIGHT_SPEED
     if dish.diameter <= mouth or across < 1:
         raise InputError(
             f"the dish is {dish.diameter:g} mm across, which is under a wavelength or the feed's own {mouth:g} mm; "
@@ -242,7 +245,8 @@ def _angles(theta: Angles | None, sizes: RealArray) -> RealArray:
         step = decade * max(digit for digit in (1, 2, 5) if digit * decade <= finest * (1 + 1e-9))
         degrees = (np.arange(math.floor(widest / step) + 1) * step).round(12)
     else:
-        degrees, widest = angles.read_angles(theta), math.degrees(math.asin(min(_FARTHEST_U / sizes[-1], 1)))
+        degrees = angles.read_angles(theta)
+        widest = math.degrees(math.asin(min(_FARTHEST_U / sizes[-1], 1)))
         if np.abs(degrees).max() > widest:
             reach = f"{widest * 0.99:.2g}" if widest < 10 else f"{math.floor(widest)}"
             raise InputError(f"--theta: the model holds only the sidelobes near the beam; stay within {reach} degrees")

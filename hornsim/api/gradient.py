@@ -1,19 +1,22 @@
 """The slopes of figures by a design's parameters."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from hornsim.api.beams import Job
-from hornsim.api.dish import check_scale, make_dish
+from hornsim.api.dish import check_scale, make_dish, warn_of_sky
 from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, problem, source_of
 from hornsim.api.pattern import in_degrees, in_mm
 from hornsim.api.provenance import Result, recorded
 from hornsim.api.solve import is_converged
 from hornsim.arrays import RealArray
-from hornsim.design.sensitivity.gradient import TRACKING, Asked, Slopes, slopes_of, values
+from hornsim.design.sensitivity.gradient import Slopes, slopes_of
 from hornsim.design.sensitivity.parameters import Parameters, parameters_of
 from hornsim.errors import InputError, warn
+from hornsim.figures.catalogue.entry import ANTENNA, FEED, AnyFigure, Needs
+from hornsim.figures.catalogue.lookup import ambiguity, check_available, figure_named
+from hornsim.figures.columns import FigureSet, circumstances
 from hornsim.figures.reflector import make_reflector
 from hornsim.figures.sparams import ROOM_TEMPERATURE
 from hornsim.limits import MAX_SLOPES
@@ -38,8 +41,10 @@ class Gradient(Result):
         figures: dict[str, RealArray],
         found: Slopes,
         converged: bool,
+        remarks: Sequence[str] = (),
     ) -> None:
         self._name = name
+        self._remarks = remarks
         self._table = Sensitivities(
             hertz,
             parameters.names,
@@ -70,7 +75,7 @@ class Gradient(Result):
                     save(gradient_figure(self._name, self._table), stage / "gradient.png")
 
     def __str__(self) -> str:
-        return gradient_table(self._table)
+        return "\n".join([gradient_table(self._table), *(f"Note: {remark}." for remark in self._remarks)])
 
 
 @recorded
@@ -111,15 +116,35 @@ def gradient(
             f"{len(parameters.names):,} parameters at {len(hertz):,} frequencies are over the limit of {MAX_SLOPES:,} "
             "slopes for each figure; ask for fewer frequencies"
         )
-    asked, options = Asked(names, reflector, antenna, temperature), Options(tol, port, mode=str(driven))
-    job = Job(feed, structure, options, jobs, scheduler)
+    given = circumstances(driven.order, reflector)
+    asked = FigureSet(
+        {name: _figure(name, given, antenna is not None) for name in names}, reflector, antenna, temperature
+    )
+    if antenna and any(Needs.SKY in figure.needs for figure in asked.figures.values()):
+        warn_of_sky(antenna, hertz)
+    job = Job(feed, structure, Options(tol, port, mode=str(driven)), jobs, scheduler)
     found = job.driven(hertz)
-    sum_beam = job.sum_beam(found.frequencies) if driven.order != 1 and (antenna or TRACKING in names) else None
-    drawn = values(asked, found, sum_beam)
+    sum_beam = job.sum_beam(found.frequencies) if driven.order != 1 and asked.of_sum_beam.figures else None
+    drawn = asked.columns(found, asked.sum_beam(sum_beam, found.frequencies))
     with open_workers(jobs, scheduler) as workers:
         slopes = slopes_of(asked, parameters, found, sum_beam, workers)
     if not slopes.agreed:
         message = "the derivatives did not settle, as on a sharp resonance they may not; see the error column"
         warn(message)
     converged = is_converged(found) and (sum_beam is None or is_converged(sum_beam))
-    return Gradient(structure.name, parameters, found.frequencies, drawn, slopes, converged)
+    remarks = [note for name, figure in asked.figures.items() if antenna and (note := ambiguity(name, figure))]
+    return Gradient(structure.name, parameters, found.frequencies, drawn, slopes, converged, remarks)
+
+
+def _figure(name: str, given: Needs, has_dish: bool) -> AnyFigure:
+    """The catalogue's entry for a --figure. With a dish, a name that the feed shares is the dish's."""
+    try:
+        figure = figure_named(name, ANTENNA if has_dish else FEED)
+        if figure.is_bookkeeping:
+            raise InputError("that column is no figure of the feed; name one such as return_loss_db or cross_pol_db")
+        if figure.owner is ANTENNA and not has_dish:
+            raise InputError("that is a figure of a dish; add --diameter, and --f-over-d or --half-angle")
+        check_available(figure, given, reflector_cure="add --half-angle or --f-over-d")
+    except InputError as error:
+        raise InputError(f"--figure {name}: {error}") from None
+    return figure

@@ -5,18 +5,18 @@ from pathlib import Path
 
 import numpy as np
 
-from hornsim.api.beams import Job, at_frequencies
+from hornsim.api.beams import Job
 from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, problem
 from hornsim.api.provenance import Result, recorded
 from hornsim.api.solve import is_converged, save_cross_section
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import InputError, warn
-from hornsim.figures.aperture import far_field
+from hornsim.figures.aperture import aperture_radius, radiator
 from hornsim.figures.budget import power_budget
-from hornsim.figures.levels import decibels, power, share
-from hornsim.figures.metrics import metrics_columns, tracking_slope
-from hornsim.figures.multimode import ModeBeam, multimode_columns, summed_gain
+from hornsim.figures.columns import metrics_columns, multimode_columns, sum_beam_of
+from hornsim.figures.levels import decibels, share
+from hornsim.figures.multimode import ModeBeam, summed_gain
 from hornsim.figures.reflector import Reflector, make_reflector
 from hornsim.geometry.structure import Outline, Structure, Wall
 from hornsim.output.exports.choice import choose_exports, warn_of_unusable_cut
@@ -47,29 +47,30 @@ class Pattern(Result):
         sum_beam: Scattering | None = None,
         every_mode: Sequence[ModeBeam] = (),
     ) -> None:
-        self._structure, self._field, self._mode = scattering.structure, far_field(scattering), scattering.options.mode
-        self._budget, self._rim, self._every_mode = power_budget(scattering), reflector.half_angle, every_mode
+        source = radiator(scattering)
         self.frequencies: RealArray = scattering.frequencies
         self.theta: RealArray = theta
-        self.columns: dict[str, RealArray] = metrics_columns(scattering, self._field, reflector)
-        self.converged: bool = is_converged(scattering)
-        if sum_beam is not None:
-            on_axis = decibels(power(far_field(sum_beam).planes(np.zeros(1))[:, 0, 0]))
-            on_axis = at_frequencies(self.frequencies, sum_beam.frequencies, on_axis)
-            self.columns["tracking_slope_per_deg"] = tracking_slope(self.columns["null_slope_per_deg"], on_axis)
-            self.converged &= is_converged(sum_beam)
+        self.columns: dict[str, RealArray] = metrics_columns(source, reflector, sum_beam_of(sum_beam, self.frequencies))
+        self.converged: bool = is_converged(scattering) and (sum_beam is None or is_converged(sum_beam))
+        self._structure = scattering.structure
+        self._mode = scattering.options.mode
+        self._field = source.field
+        self._is_backward = self.columns["peak_theta_deg"] > 90
+        self._budget = power_budget(scattering)
+        self._rim = reflector.half_angle
+        self._every_mode = every_mode
         if every_mode:
             self.columns |= multimode_columns(every_mode, self.frequencies)
             self.converged &= bool((self.columns["multimode_error"] <= scattering.options.tol).all())
 
     @property
     def e_plane(self) -> ComplexArray:
-        """(F, T), scaled so that its squared magnitude is the realised gain."""
+        """(F, T) the field in the E-plane, scaled so that its squared magnitude is the realised gain."""
         return self._field.planes(np.radians(self.theta))[:, 0]
 
     @property
     def h_plane(self) -> ComplexArray:
-        """(F, T), as `e_plane`."""
+        """(F, T) the field in the H-plane, scaled so that its squared magnitude is the realised gain."""
         return self._field.planes(np.radians(self.theta))[:, 1]
 
     @property
@@ -91,7 +92,8 @@ class Pattern(Result):
     ) -> None:
         """Writes what `hornsim pattern` writes, whole or not at all. The arguments are the command's options."""
         export = [export] if isinstance(export, str) else list(export)
-        exports, even = choose_exports(export, polarisation, phi, self._field.order), self.theta
+        exports = choose_exports(export, polarisation, phi, self._field.order)
+        even = self.theta
         if not angles.is_even(even):  # which no other program's file can hold
             even = default_angles(self._structure, self.frequencies)
         exports.check_size(len(self.frequencies), even)
@@ -110,19 +112,25 @@ class Pattern(Result):
                     self._save_plots(stage, source, "Directivity" if directivity else "Realised gain")
 
     def _source(self, polarisation: str, directivity: bool) -> Source:
-        field, accepted, radiated = self._field, 1 - self._budget.reflected, self._budget.transmitted
-        remarks = [self._mode] * (self._mode != DEFAULT_MODE) + ["directivity"] * directivity
+        field = self._field
+        accepted = 1 - self._budget.reflected
+        radiated = self._budget.transmitted
+        remarks = [] if self._mode == DEFAULT_MODE else [self._mode]
+        if self._is_backward.any():
+            remarks.append("beam along -z")
         if directivity:
+            remarks.append("directivity")
             field = field.scaled(np.nan_to_num(share(np.ones_like(radiated), np.sqrt(radiated))))
             accepted = radiated = np.ones_like(radiated)
         return Source(field, polarisation, accepted, radiated, self._structure.name, ", ".join(remarks))
 
     def _save_tables(self, stage: Path, directivity: bool) -> None:
-        field, theta = self._field, np.radians(self.theta)
+        field = self._field
+        theta = np.radians(self.theta)
 
         def one_mode(rows: slice) -> dict[str, RealArray]:
             radiated = self._budget.transmitted[rows] if directivity else None
-            return pattern_columns(field.part(rows).planes(theta), field.order, radiated)
+            return pattern_columns(field.part(rows).planes(theta), field.order, radiated, self._is_backward[rows])
 
         def every_mode(rows: slice) -> dict[str, RealArray]:
             gain = summed_gain(self._every_mode, self.frequencies[rows], theta)
@@ -137,7 +145,8 @@ class Pattern(Result):
         from hornsim.output.plots import pattern_plots
         from hornsim.output.plots.style import save
 
-        name, theta = self._structure.name, np.sort(self.theta)
+        name = self._structure.name
+        theta = self.theta
         save(
             pattern_plots.pattern_figure(name, self._mode, source.field, theta, self._rim, scale), stage / "pattern.png"
         )
@@ -172,7 +181,8 @@ def pattern(
     scheduler: str | None = None,
 ) -> Pattern:
     """Does what `hornsim pattern` does. `theta` is START:STOP:STEP or an array, and every angle is in degrees."""
-    feed, driven = as_feed(feed), parse_mode(mode)
+    feed = as_feed(feed)
+    driven = parse_mode(mode)
     reflector = make_reflector(in_degrees(half_angle), f_over_d, in_degrees(phase_angle), in_mm(focus))
     structure, hertz = problem(feed, frequencies, str(driven))
     degrees = default_angles(structure, hertz) if theta is None else angles.read_angles(theta)
@@ -187,16 +197,16 @@ def pattern(
 
 
 def default_angles(structure: Structure, hertz: RealArray) -> RealArray:
-    """As far round as the model knows the field, and closer for a greater aperture."""
-    across = 2 * structure.mouth[-1].outer * hertz[-1] / LIGHT_SPEED
+    """Degrees, as far round as the model knows the field, and closer for a greater aperture."""
+    across = 2 * aperture_radius(structure) * hertz[-1] / LIGHT_SPEED
     return angles.default_angles(across, isinstance(structure.outside, Wall | Outline))
 
 
 def in_degrees(angle: float | str | None) -> float | None:
-    """Text may carry its unit."""
+    """An angle in degrees, from a number or from text with its unit."""
     return parse_angle(angle) if isinstance(angle, str) else angle
 
 
 def in_mm(length: float | str | None) -> float | None:
-    """Text may carry its unit."""
+    """A length in mm, from a number or from text with its unit."""
     return parse_length(length) if isinstance(length, str) else length

@@ -12,8 +12,9 @@ from hornsim.api.frequencies import listed, sweeps_among
 from hornsim.api.provenance import Result, recorded
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.errors import InputError, warn
+from hornsim.figures.columns import sparams_columns
 from hornsim.figures.resonances import resonance_columns, worst_return_loss
-from hornsim.figures.sparams import ROOM_TEMPERATURE, port_matrix, sparams_columns
+from hornsim.figures.sparams import ROOM_TEMPERATURE, port_matrix
 from hornsim.geometry.structure import Structure
 from hornsim.output.files import write_chunks
 from hornsim.output.plots.plotting import optional_plots

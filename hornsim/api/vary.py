@@ -14,8 +14,10 @@ from hornsim.api.provenance import Origin, Result
 from hornsim.api.solve import solve
 from hornsim.arrays import RealArray
 from hornsim.errors import InputError, muted_warnings, warn
+from hornsim.figures.catalogue.lookup import figure_named
+from hornsim.figures.catalogue.quantities import Better
 from hornsim.output.plots.plotting import optional_plots
-from hornsim.output.tables.printed import table
+from hornsim.output.tables.printed import figure_cells, table
 from hornsim.output.tables.reports import rows_text
 from hornsim.progress import listening, report
 from hornsim.reading.quantities import split_quantity
@@ -26,27 +28,17 @@ MAX_VALUES = 1_000
 _MOST_WARNINGS = 8  # each may differ only in its numbers
 
 
-class Shown(NamedTuple):
-    """A figure that is printed and drawn, if the study has it."""
-
-    label: str
-    worst: np.ufunc  # of two frequencies' values
-    form: str = ".2f"
-
-
+# The figures that each command's study prints and draws, if it has them.
 _SHOWN = {
-    "solve": {
-        "return_loss_db": Shown("return loss (dB)", np.fmin),
-        "insertion_loss_db": Shown("insertion loss (dB)", np.fmax, ".3f"),
-    },
-    "pattern": {
-        "gain_dbi": Shown("gain (dBi)", np.fmin),
-        "front_cross_pol_db": Shown("cross-polar (dB)", np.fmax),
-        "sidelobe_or_shoulder_db": Shown("sidelobe (dB)", np.fmax),
-        "reflector_efficiency": Shown("reflector efficiency", np.fmin, ".3f"),
-        "tracking_slope_per_deg": Shown("tracking slope (1/deg)", np.fmin, ".4f"),
-        "effective_modes": Shown("effective modes", np.fmin),
-    },
+    "solve": ("return_loss_db", "insertion_loss_db"),
+    "pattern": (
+        "gain_dbi",
+        "front_cross_pol_db",
+        "sidelobe_or_shoulder_db",
+        "reflector_efficiency",
+        "tracking_slope_per_deg",
+        "effective_modes",
+    ),
 }
 
 
@@ -132,8 +124,8 @@ class Variation(Result):
             parts = [point.columns.get(name, np.full(n, np.nan)) for point, n in zip(points, counts, strict=True)]
             self.columns[name] = np.concatenate(parts)
         self._shown = {
-            name: shown
-            for name, shown in _SHOWN[self._command].items()
+            name: figure_named(name)
+            for name in _SHOWN[self._command]
             if name in names and np.isfinite(self.columns[name]).any()
         }
 
@@ -148,15 +140,17 @@ class Variation(Result):
                     from hornsim.output.plots.study_plots import vary_figure
                     from hornsim.output.plots.style import save
 
-                    labels = {name: shown.label for name, shown in self._shown.items()}
+                    labels = {name: figure.heading for name, figure in self._shown.items()}
                     tables = dict(zip(self._steps.values, (point.columns for point in self._points), strict=True))
                     save(vary_figure(self._origin.feed.name, heading, tables, labels), stage / f"{stem}.png")
 
     def __str__(self) -> str:
         cells = {self._steps.heading: [f"{value:.6g}" for value in self._steps.values]}
-        for name, (label, worst, form) in self._shown.items():
+        for name, figure in self._shown.items():
+            worst = np.fmin if figure.quantity.better is Better.HIGHER else np.fmax
             columns = [point.columns.get(f"worst_{name}", point.columns[name]) for point in self._points]
-            cells[label] = [format(worst.reduce(column), form).replace("nan", "-") for column in columns]
+            heading = figure.heading.replace("°", "deg")  # as every terminal can print it
+            cells[heading] = figure_cells(np.array([worst.reduce(column) for column in columns]), figure)
         return f"{table(cells)}\nEach is the worst over frequency."
 
 

@@ -35,7 +35,7 @@ dish_options = options.together(
     click.option(
         "--elevation", type=options.ANGLE, default=30.0, metavar="DEG", show_default=True, help="Of the beam."
     ),
-    _kelvin("--sky-temperature", 10.0, "The sky's brightness at the zenith."),
+    _kelvin("--sky-temperature", 10.0, "The sky's brightness at the zenith. The default holds from 1 to 18 GHz."),
     _kelvin("--ground-temperature", 290.0, "The ground's brightness."),
     _kelvin("--temperature", 290.0, "The feed's physical temperature."),
     _kelvin("--receiver-temperature", 50.0, "The receiver's noise temperature, at the feed's port."),
@@ -70,6 +70,8 @@ def command(output: Path, plot: bool, **given: Any) -> int:
     from hornsim.api.dish import dish
 
     with progress_bar():
+        if "sky_temperature" not in options.typed(given):
+            del given["sky_temperature"]  # the library warns where its own default does not hold
         found = dish(feed, **given)
     found.save(output, plot=plot)
     say(f"{found}\nResults are in {output}")

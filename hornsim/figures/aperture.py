@@ -1,26 +1,74 @@
 """The far field of a solved feed. With no outside, the propagating modes radiate their own E and H (Silver's model)."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED, WAVENUMBER_PER_HZ
-from hornsim.figures.budget import input_ports, outgoing
+from hornsim.figures.budget import input_ports, outgoing, power_budget
 from hornsim.figures.far_field import FarField
 from hornsim.figures.levels import power
-from hornsim.geometry.structure import Flange, Region
+from hornsim.geometry.outside.outline import body_outline
+from hornsim.geometry.structure import Flange, Outline, Region, Structure, Wall
 from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.solver.scattering import Scattering
 from hornsim.waveguide.modes import Modes, modes_below
+from hornsim.waveguide.names import DEFAULT_MODE
 from hornsim.waveguide.series import cosine_series, far_field_scale, series_angles
 from hornsim.waveguide.transforms import mode_transforms
 
 _ENTRIES_AT_ONCE = 100_000
 
 
+class Radiator(NamedTuple):
+    """A solved feed, as the figures of its beam need it. Each array is (F,)."""
+
+    field: FarField
+    radiated: RealArray  # the fraction of the incident power
+    dissipated: RealArray
+    port: RealArray  # the driven one
+    error: RealArray  # of the solve
+    aperture_radius: float  # mm
+    is_te11: bool = True  # whether that is the driven mode
+
+    def part(self, rows: slice) -> "Radiator":
+        """At some of its frequencies."""
+        arrays = {name: getattr(self, name)[rows] for name in ("radiated", "dissipated", "port", "error")}
+        return self._replace(field=self.field.part(rows), **arrays)
+
+
+def radiator(scattering: Scattering) -> Radiator:
+    """The feed with its driven mode at its driven port."""
+    return Radiator(
+        far_field(scattering),
+        power_budget(scattering).transmitted,
+        scattering.dissipated,
+        scattering.port.astype(float),
+        scattering.error,
+        aperture_radius(scattering.structure),
+        scattering.options.mode == DEFAULT_MODE,
+    )
+
+
+def aperture_radius(structure: Structure) -> float:
+    """The radius of the mouth, or of a wider part that stands outside the horn."""
+    return max(structure.mouth[-1].outer, outside_parts_radius(structure))
+
+
+def outside_parts_radius(structure: Structure) -> float:
+    """The greatest radius of the parts outside the horn, as a dish or a lens is; or 0."""
+    corners = [corner for part in structure.parts for corner in part.outline]
+    ahead = [corner.r for corner in corners if corner.z > structure.length]
+    if not corners or not isinstance(structure.outside, Wall | Outline):
+        return max(ahead, default=0.0)
+    body = max(r for _, r in body_outline(structure))
+    return max([*ahead, *(corner.r for corner in corners if corner.r > body)], default=0.0)
+
+
 def far_field(scattering: Scattering) -> FarField:
-    """For the driven mode at the driven port."""
+    """The far field of the driven mode at the driven port."""
     if scattering.radiation is None:
         return aperture_field(scattering, outgoing(scattering))
     model = "flange" if isinstance(scattering.structure.outside, Flange) else "wall"
@@ -28,8 +76,10 @@ def far_field(scattering: Scattering) -> FarField:
 
 
 def aperture_field(scattering: Scattering, waves: ComplexArray) -> FarField:
-    """Of these amplitudes (F, W) of `scattering.waves`."""
-    k, regions, order = scattering.frequencies * WAVENUMBER_PER_HZ, scattering.structure.mouth, scattering.options.order
+    """The far field, by the aperture model, of these amplitudes (F, W) of `scattering.waves`."""
+    k = scattering.frequencies * WAVENUMBER_PER_HZ
+    regions = scattering.structure.mouth
+    order = scattering.options.order
     angles = series_angles(k[-1] * regions[-1].outer)
     series = np.zeros((len(k), 2, len(angles)), complex)
     for port, region in enumerate(regions, input_ports(scattering) + 1):
@@ -47,7 +97,8 @@ def aperture_field(scattering: Scattering, waves: ComplexArray) -> FarField:
 
 def wavelengths_across(scattering: Scattering) -> RealArray:
     """(F,) the diameter of the opening in the mouth that most power leaves by, for a feed with no outside."""
-    ports, regions = np.array([wave.port for wave in scattering.waves]), scattering.structure.mouth
+    ports = np.array([wave.port for wave in scattering.waves])
+    regions = scattering.structure.mouth
     shares = power(outgoing(scattering)) @ (ports[:, None] == input_ports(scattering) + 1 + np.arange(len(regions)))
     radii = np.array([region.outer for region in regions])[shares.argmax(axis=1)]
     return 2 * radii * scattering.frequencies / LIGHT_SPEED
@@ -60,7 +111,8 @@ def mode_patterns(
     admittances = wave_admittances(modes.cutoffs, modes.is_te, k[:, None], np.array(region.eps_r))[1]
     voltages = amplitudes / np.sqrt(admittances)
     with_te, with_tm = mode_transforms(modes, k[:, None] * np.sin(angles))
-    weights, cosines = np.stack([voltages, voltages * admittances], axis=2), np.cos(angles)
+    weights = np.stack([voltages, voltages * admittances], axis=2)
+    cosines = np.cos(angles)
     e_plane, h_plane = with_tm @ weights, with_te @ weights
     planes = e_plane[..., 0] + cosines * e_plane[..., 1], cosines * h_plane[..., 0] + h_plane[..., 1]
     return np.stack(planes, axis=1) * k[:, None, None] * far_field_scale(modes.order)

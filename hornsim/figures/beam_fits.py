@@ -1,7 +1,8 @@
 """Where a beam seems to come from: its phase centre, and the Gaussian beam that is most like it.
 
-Positions are along the axis from the plane of the aperture, so those inside the horn are negative. Both fits climb from
-a guess. A poor fit may have stopped on a lesser hill, so it is made again from the best points of a scan.
+Positions are along the axis from the plane of the aperture, so those inside the horn are negative. Both fits take
+Newton steps from a guess. A poor fit may have stopped on a lesser maximum, so it is made again from the best points of
+a scan.
 """
 
 import math
@@ -10,26 +11,26 @@ from dataclasses import dataclass
 import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
-from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.figures.far_field import FarField, co_and_cross
 from hornsim.figures.levels import power, share
 from hornsim.numerics.quadrature import panel_rule
 from hornsim.waveguide.series import polar_rule
 
 _MOST_STEPS = 60
-_SETTLED = 1e-5  # of a hill's width. Newton's method squares it, and the last step is taken.
-# Two fits that each take over 80% of one field are too alike to stand on different hills.
+_SETTLED = 1e-5  # of a maximum's width. Newton's method squares it, and the last step is taken.
+# Two fits that each take over 80% of one field are too alike to stand on different maxima.
 _CERTAIN = 0.8
-_RIVAL = 0.85  # of a scan's highest hill: its coarseness hides no more than this of another
+_RIVAL = 0.85  # of a scan's highest maximum: its coarseness hides no more than this of another
 _MOST_RIVALS = 3
-_PHASE_STEP = np.pi / 4  # between a scan's points, at the cone's edge: none is then 4% under its hill's top
+_PHASE_STEP = np.pi / 4  # between a scan's points, at the cone's edge: none is then 4% under its maximum's top
 _BEAM_STEP = 0.5  # between a scan's beams, in s over its real part: each couples 94% to the next
+_DEFINITE = 1.05  # times the rest of a Hessian, the least that its diagonal is let be
 _FADED = 20.0  # nepers, past which a beam is nothing, and underflow would slow the scan
 _FARTHEST_WAIST = 16  # confocal distances from the aperture
 
 
 @dataclass(frozen=True)
-class Cone:
+class ConeSamples:
     """The field within a half-angle, which may differ between frequencies, at the T nodes of a Gauss rule."""
 
     k: RealArray  # (F,)
@@ -40,50 +41,54 @@ class Cone:
 
 @dataclass(frozen=True)
 class GaussianBeam:
-    """Each (F,)."""
+    """A fundamental Gaussian beam at each of F frequencies."""
 
     waist: RealArray  # mm, the radius at which the field is 1/e
     position: RealArray  # mm
     coupling: RealArray  # of all the radiated power
 
 
-def cone(field: FarField, half_angles: RealArray) -> Cone:
-    """Samples a far field."""
+def sample_cone(field: FarField, half_angles: RealArray) -> ConeSamples:
+    """A far field within these half-angles (F,), in radians."""
     half_angles = np.minimum(half_angles, field.reach)
     panels = math.ceil(field.series.shape[-1] * half_angles.max() / 8) + 1
     places, weights = panel_rule(np.linspace(0, 1, panels + 1), 12)
     theta = half_angles[:, None] * places
     planes = field.each_at(theta) if np.ptp(half_angles) else field.planes(theta[0])
-    return Cone(field.frequencies * WAVENUMBER_PER_HZ, theta, half_angles[:, None] * weights, planes)
+    return ConeSamples(field.wavenumbers, theta, half_angles[:, None] * weights, planes)
 
 
-def phase_centre(within: Cone, values: ComplexArray) -> RealArray:
+def phase_centre(within: ConeSamples, values: ComplexArray) -> RealArray:
     """(F,) the point that, put at the focus of a paraboloid which fills the cone, gives the most gain."""
     terms = within.weights * np.tan(within.theta / 2) * (values + 1e-150)
     terms /= np.abs(terms).sum(axis=1, keepdims=True)
-    weights, delay = np.abs(terms), within.k[:, None] * np.cos(within.theta)
+    weights = np.abs(terms)
+    delay = within.k[:, None] * np.cos(within.theta)
     delay -= (weights * delay).sum(axis=1, keepdims=True)
     phase = np.cumsum(np.angle(values[:, 1:] * values[:, :-1].conj()), axis=1)
     guess = ((weights * delay)[:, 1:] * phase).sum(axis=1) / (weights * delay**2).sum(axis=1)
-    position, efficiency = _climb_to_focus(terms, delay, guess)
+    position, efficiency = _refine_focus(terms, delay, guess)
     doubtful = np.flatnonzero(efficiency < _CERTAIN)
     if doubtful.size:
         rows, starts = _scan_for_focus(terms[doubtful], delay[doubtful])
         rows = doubtful[rows]
-        _keep_higher(position, efficiency, rows, *_climb_to_focus(terms[rows], delay[rows], starts))
+        _keep_higher(position, efficiency, rows, *_refine_focus(terms[rows], delay[rows], starts))
     return position
 
 
-def _climb_to_focus(terms: ComplexArray, delay: RealArray, start: RealArray) -> tuple[RealArray, RealArray]:
+def _refine_focus(terms: ComplexArray, delay: RealArray, start: RealArray) -> tuple[RealArray, RealArray]:
     """The z of the maximum of |Σ terms exp(−j delay z)|² that is uphill from `start`, and that maximum."""
     longest = 0.5 / np.sqrt((np.abs(terms) * delay**2).sum(axis=1))
-    position, efficiency, rows = start.copy(), np.zeros(len(start)), np.arange(len(start))
+    position = start.copy()
+    efficiency = np.zeros(len(start))
+    rows = np.arange(len(start))  # those that have not settled
     for _ in range(_MOST_STEPS):
         lag = delay[rows]
         turned = terms[rows] * np.exp(-1j * lag * position[rows, None])
         value, first, second = turned.sum(axis=1), (turned * lag).sum(axis=1), (turned * lag**2).sum(axis=1)
-        slope, bend = (value.conj() * first).imag, (value.conj() * second).real - power(first)
-        step = slope / np.maximum(bend, np.abs(slope) / longest[rows] + 1e-300)
+        gradient = (value.conj() * first).imag
+        curvature = (value.conj() * second).real - power(first)
+        step = gradient / np.maximum(curvature, np.abs(gradient) / longest[rows] + 1e-300)
         position[rows] += step
         efficiency[rows] = power(value)
         rows = rows[np.abs(step) > _SETTLED * longest[rows]]
@@ -97,23 +102,24 @@ def _scan_for_focus(terms: ComplexArray, delay: RealArray) -> tuple[IntArray, Re
     half = math.ceil(terms.shape[1] / _PHASE_STEP)  # a cone has over a node to each radian of its field's phase
     step = _PHASE_STEP / np.ptp(delay, axis=1)
     turn = np.exp(-1j * delay * step[:, None])
-    turned, sums = terms * turn.conj() ** half, np.empty((len(terms), 2 * half + 1), complex)
+    turned = terms * turn.conj() ** half
+    sums = np.empty((len(terms), 2 * half + 1), complex)
     for place in range(sums.shape[1]):
         sums[:, place] = turned.sum(axis=1)
         turned *= turn
-    rows, places = _highest_hills(power(sums)[:, None])
+    rows, places = _highest_maxima(power(sums)[:, None])
     return rows, (places - half) * step[rows]
 
 
-def _highest_hills(heights: RealArray) -> tuple[IntArray, IntArray]:
+def _highest_maxima(heights: RealArray) -> tuple[IntArray, IntArray]:
     """The row, and the flat place in its grid, of each local maximum of grids (F, A, B) that may be the highest."""
-    hills = heights > _RIVAL * heights.max(axis=(1, 2), keepdims=True)
+    maxima = heights > _RIVAL * heights.max(axis=(1, 2), keepdims=True)
     for axis in (1, 2):
-        marks, values = hills.swapaxes(1, axis), heights.swapaxes(1, axis)
+        marks, values = maxima.swapaxes(1, axis), heights.swapaxes(1, axis)
         rising = values[:, 1:] > values[:, :-1]
         marks[:, 1:] &= rising
         marks[:, :-1] &= ~rising
-    rows, places = np.nonzero(hills.reshape(len(heights), -1))
+    rows, places = np.nonzero(maxima.reshape(len(heights), -1))
     by_height = np.lexsort((-heights.reshape(len(heights), -1)[rows, places], rows))
     kept = by_height[np.arange(len(rows)) - np.searchsorted(rows, rows) < _MOST_RIVALS]
     return rows[kept], places[kept]
@@ -128,27 +134,33 @@ def _keep_higher(places: Array, heights: RealArray, rows: IntArray, new_places: 
 
 def gaussian_beam(field: FarField, position: RealArray, ten_db_angle: RealArray) -> GaussianBeam:
     """The beam (1 + cos θ) exp(−su), with u = 2(1 − cos θ) and s = (kw/2)² + jkz/2, that couples best."""
-    k, terms = field.frequencies * WAVENUMBER_PER_HZ, field.series.shape[-1]
+    k = field.wavenumbers
+    terms = field.series.shape[-1]
     theta, weights = polar_rule(terms, 0.0, np.pi / 2)
-    u, leaning = 2 * (1 - np.cos(theta)), 1 + np.cos(theta)
-    overlap, own = co_and_cross(field.planes(theta))[0] * (weights * leaning), weights * leaning**2
+    u = 2 * (1 - np.cos(theta))
+    obliquity = 1 + np.cos(theta)
+    overlap = co_and_cross(field.planes(theta))[0] * (weights * obliquity)
+    own = weights * obliquity**2
     whole = 2 * field.power_within()
     guess = math.log(10) / (4 * (1 - np.cos(ten_db_angle))) + 0.5j * k * position
-    s, coupled = _climb_to_beam(overlap, own, u, guess)
+    s, coupled = _refine_beam(overlap, own, u, guess)
     doubtful = np.flatnonzero(coupled < _CERTAIN * whole)
     if doubtful.size:
         rows, starts = _scan_for_beam(overlap[doubtful], own, u, terms)
         rows = doubtful[rows]
-        _keep_higher(s, coupled, rows, *_climb_to_beam(overlap[rows], own, u, starts))
+        _keep_higher(s, coupled, rows, *_refine_beam(overlap[rows], own, u, starts))
     return GaussianBeam(2 * np.sqrt(s.real) / k, 2 * s.imag / k, share(coupled, whole))
 
 
-def _climb_to_beam(
+def _refine_beam(
     overlap: ComplexArray, own: RealArray, u: RealArray, start: ComplexArray
 ) -> tuple[ComplexArray, RealArray]:
     """Newton's method on the logarithm of |Σ overlap exp(−s* u)|² / Σ own exp(−2 Re(s) u), which is never let fall."""
     moments = u[:, None] ** np.arange(3)
-    s, best, step, rows = start.copy(), np.zeros(len(start)), np.zeros_like(start), np.arange(len(start))
+    s = start.copy()
+    best = np.zeros(len(start))
+    step = np.zeros_like(start)
+    rows = np.arange(len(start))  # those that have not settled
     for _ in range(_MOST_STEPS):
         tried = s[rows] + step[rows]
         lit = np.count_nonzero(~(tried.real.min() * u > 2 * _FADED))  # the angles past these add less than rounding
@@ -166,13 +178,14 @@ def _climb_to_beam(
 
 
 def _step_to_beam(shared: ComplexArray, alone: RealArray, size: RealArray) -> ComplexArray:
-    """From the first three moments of u (F, 3), over the overlap and over the beam's own power."""
+    """A Newton step in s, from the first three moments of u (F, 3), over the overlap and over the beam's own power."""
     mean, own_mean = shared[:, 1] / shared[:, 0], alone[:, 1] / alone[:, 0]
-    spread, own_spread = shared[:, 2] / shared[:, 0] - mean**2, alone[:, 2] / alone[:, 0] - own_mean**2
-    slope, skew = own_mean - mean, own_spread - spread
-    # Minus half the Hessian takes a step d to own_spread d + skew d*. Where that is not definite, it is made so.
-    stiffness = np.maximum(own_spread, 1.05 * np.abs(skew)) + 1e-100
-    step = (stiffness * slope - skew * slope.conj()) / (stiffness**2 - power(skew))
+    variance, own_variance = shared[:, 2] / shared[:, 0] - mean**2, alone[:, 2] / alone[:, 0] - own_mean**2
+    gradient = own_mean - mean
+    skew = own_variance - variance
+    # Minus half the Hessian takes a step d to own_variance d + skew d*. Where that is not definite, it is made so.
+    diagonal = np.maximum(own_variance, _DEFINITE * np.abs(skew)) + 1e-100
+    step = (diagonal * gradient - skew * gradient.conj()) / (diagonal**2 - power(skew))
     return step * np.minimum(1, size / (2 * np.abs(step) + 1e-300))
 
 
@@ -183,9 +196,10 @@ def _scan_for_beam(overlap: ComplexArray, own: RealArray, u: RealArray, terms: i
     grid = sizes[:, None] * (1 + 1j * slants)
     # Single precision is ample for a scan, and its sines are ten times as quick.
     decay = np.outer(u, sizes).astype(np.float32)[..., None]
-    size, phase = np.exp(-np.minimum(decay, _FADED)), decay * slants.astype(np.float32)
+    size = np.exp(-np.minimum(decay, _FADED))
+    phase = decay * slants.astype(np.float32)
     beams = (size * np.cos(phase) + 1j * (size * np.sin(phase))).reshape(len(u), -1)
     scaled = (overlap / (np.abs(overlap).max(axis=1, keepdims=True) + 1e-300)).astype(np.complex64)
     coupled = power(scaled @ beams).reshape(-1, *grid.shape) / (own @ size[..., 0] ** 2)[:, None]
-    rows, places = _highest_hills(coupled)
+    rows, places = _highest_maxima(coupled)
     return rows, grid.ravel()[places]

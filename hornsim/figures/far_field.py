@@ -2,13 +2,20 @@
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
+from hornsim.constants import WAVENUMBER_PER_HZ
+from hornsim.figures.levels import power
 from hornsim.waveguide.series import radiated_power, series_factor
 
 _MOST_KEPT = 1_000_000  # cosines
+_SAMPLES_PER_QUADRANT = (
+    5  # for each term of the series: the top of the narrowest lobe is then within 0.1 dB of a sample
+)
+_TIE = 1e-9  # of the peak: a back lobe that is higher by no more is the equal of the front one
 
 
 def _cosines(count: int, angles: bytes) -> RealArray:
@@ -65,19 +72,63 @@ class FarField:
         """With the field at each frequency times its factor."""
         return replace(self, series=self.series * factors[:, None, None])
 
-    def turned(self) -> "FarField":
-        """Seen from axes that are turned half round about x, so that the back lobe is in front."""
+    def turned(self, where: BoolArray | bool = True) -> "FarField":
+        """The field with its back lobe in front, at these frequencies: the axes are turned half round about x."""
         signs = np.outer([-1, 1], (-1) ** np.arange(self.series.shape[-1]))
-        return replace(self, series=self.series * signs)
+        return replace(self, series=np.where(np.reshape(where, (-1, 1, 1)), self.series * signs, self.series))
 
     def power_within(self, half_angle: float = np.pi) -> RealArray:
         """(F,) the fraction of the incident power that leaves within this angle of the axis."""
         return radiated_power(self.series, min(half_angle, self.reach), self.order)
 
     @property
+    def wavenumbers(self) -> RealArray:
+        """(F,) k, in radians per mm."""
+        return self.frequencies * WAVENUMBER_PER_HZ
+
+    @property
     def reach(self) -> float:
         """The angle out to which power flows."""
         return np.pi / 2 if self.model == "flange" else np.pi
+
+
+class FacingField(NamedTuple):
+    """A far field whose axis is that of its beam."""
+
+    field: FarField
+    planes: ComplexArray  # (F, 2, T) at even angles from that axis
+    is_backward: BoolArray  # (F,) whether it is the feed's axis turned round
+
+
+def even_angles(field: FarField) -> RealArray:
+    """Radians that resolve every lobe, from the axis to as far as the model knows the field. One of them is 90°."""
+    quadrants = 2 if field.model == "wall" else 1
+    return np.linspace(0, quadrants * np.pi / 2, quadrants * _SAMPLES_PER_QUADRANT * field.series.shape[-1] + 1)
+
+
+def facing_beam(field: FarField, theta: RealArray) -> FacingField:
+    """Turns the field round wherever its peak lies behind the aperture. `theta` is as `even_angles` gives it."""
+    planes = field.planes(theta)
+    if field.model != "wall":
+        return FacingField(field, planes, np.zeros(len(planes), bool))
+    is_backward = peaks_behind(power(planes).max(axis=1))
+    if not is_backward.any():
+        return FacingField(field, planes, is_backward)
+    planes[is_backward] = planes[is_backward, :, ::-1] * [[-1], [1]]
+    return FacingField(field.turned(is_backward), planes, is_backward)
+
+
+def peaks_behind(pattern: RealArray) -> BoolArray:
+    """(F,) whether a power pattern (F, T), at even angles from 0 to 180°, is highest beyond 90°."""
+    side = pattern.shape[1] // 2
+    return pattern[:, side:].max(axis=1) > (1 + _TIE) * pattern[:, : side + 1].max(axis=1)
+
+
+def in_plane(planes: ComplexArray, cut: str) -> ComplexArray:
+    """(F, T) one cut of F_E and F_H (F, 2, T): "e", "h", or at 45° "co" or "cross"."""
+    if cut in ("e", "h"):
+        return planes[:, ("e", "h").index(cut)]
+    return co_and_cross(planes)[("co", "cross").index(cut)]
 
 
 def co_and_cross(planes: ComplexArray) -> tuple[ComplexArray, ComplexArray]:

@@ -1,12 +1,18 @@
 """Peaks, widths and sidelobes of patterns (F, T) of power, sampled at even angles from the axis."""
 
 import math
+from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import BoolArray, IntArray, RealArray
+from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
+from hornsim.figures.far_field import in_plane
+from hornsim.figures.levels import decibels, power, share
 
+NULL_DB = 10.0  # under the peak: a beam whose axis is lower is conical, and no longer a pencil with a dimple
+_ROUNDING = 1e-20  # of the peak: a plane with no more than this, as one of order 0 has, holds no field
 _SIDELOBE_DIP = 0.5  # of the peak: a ripple on top of the main beam is no sidelobe
 # A point that falls by s dB in half a beamwidth counts as s²/2 + s⁴/32 dB lower. A Gaussian beam's skirt, where s is 6
 # or more, is then under −60 dB, and a shoulder that the eye sees is within a decibel or two of its level.
@@ -15,18 +21,20 @@ _MOST_DISCOUNT = 400.0  # dB; nothing is left by then, and an exponential that u
 _NEPER_DB = 10 / math.log(10)
 
 
-class Top(NamedTuple):
+class Maximum(NamedTuple):
     """One local maximum for each row, each (F,). NaN where there is none."""
 
     level: RealArray
     angle: RealArray
 
 
-class Cut:
+class PowerCut:
     """A pattern with all its local maxima. Each is refined before any is chosen, so a near tie goes the right way."""
 
     def __init__(self, pattern: RealArray, step: float) -> None:
-        self.pattern, self.step = pattern, step
+        self.pattern = pattern
+        self.step = step
+        self._theta = np.arange(pattern.shape[1]) * step
         tops = np.ones(pattern.shape, bool)
         tops[:, 1:] = pattern[:, 1:] > pattern[:, :-1]
         tops[:, :-1] &= pattern[:, :-1] >= pattern[:, 1:]
@@ -34,34 +42,49 @@ class Cut:
         self._levels, places = _refined(pattern, self._rows, index)
         self._angles = places * step
         self.peak = self._best(self._levels, np.ones(len(index), bool))
-        self._past_peak = np.arange(pattern.shape[1]) * step > self.peak.angle[:, None]
+        self._is_conical = pattern[:, 0] < self.peak.level * 10 ** (-NULL_DB / 10)
 
     def highest_within(self, half_angle: RealArray | float) -> RealArray:
         """The highest of the maxima that lie within an angle, which may differ between rows."""
         limit = np.broadcast_to(half_angle, len(self.pattern))[self._rows]
         return self._best(self._levels, self._angles <= limit).level
 
-    def falls_to(self, share: float) -> RealArray:
-        """The first angle past the peak at which it is down to this share of it, or NaN."""
-        level, rows = self.peak.level * share, np.arange(len(self.pattern))
-        under = (self.pattern < level[:, None]) & self._past_peak
-        after = under.argmax(axis=1)
-        high, low = np.sqrt(self.pattern[rows, after - 1]), np.sqrt(self.pattern[rows, after])
-        found = under[rows, after] & (high > low)
-        place = after - 1 + (high - np.sqrt(level)) / np.where(found, high - low, 1)
-        return np.where(found, place, np.nan) * self.step
+    def edges(self, down: float) -> RealArray:
+        """(2, F) the angles on either side of the beam at which it is so many dB under its peak, or NaN.
 
-    def sidelobes(self) -> tuple[RealArray, RealArray]:
-        """The first sidelobe and the highest, or NaN where the pattern only falls."""
-        beyond = self._angles > self.falls_to(_SIDELOBE_DIP)[self._rows]
-        return self._best(-self._angles, beyond).level, self._best(self._levels, beyond).level
+        Those of a pencil beam lie on either side of the axis, and those of a conical beam on either side of its peak.
+        """
+        fraction = 10 ** (-down / 10)
+        outer, inner = self._outer_edge(fraction), self._inner_edge(fraction)
+        return np.array([np.where(np.isnan(inner), -outer, inner), outer])
+
+    def first_sidelobe(self) -> RealArray:
+        """The level of the first lobe beyond the main beam, or NaN where the pattern only falls."""
+        return self._best(-self._angles, self._angles > self._main_beam[1][self._rows]).level
+
+    def highest_sidelobe(self) -> RealArray:
+        """The level of the highest lobe outside the main beam, or NaN. A conical beam has some inside its cone."""
+        inner, outer = self._main_beam
+        return self._best(self._levels, (self._angles < inner[self._rows]) | (self._angles > outer[self._rows])).level
+
+    def sidelobe_region(self) -> BoolArray:
+        """(F, T) the angles beyond the first minimum on either side of the main beam."""
+        inner, outer = self._main_beam
+        rises_outward, rises_inward = np.zeros((2, *self.pattern.shape), bool)
+        rises_outward[:, 1:] = self.pattern[:, 1:] > self.pattern[:, :-1]
+        rises_inward[:, :-1] = self.pattern[:, :-1] > self.pattern[:, 1:]
+        beyond = np.logical_or.accumulate(rises_outward & (self._theta > outer[:, None]), axis=1)
+        within = np.logical_or.accumulate((rises_inward & (self._theta < inner[:, None]))[:, ::-1], axis=1)
+        return beyond | within[:, ::-1]
 
     def sidelobe_or_shoulder(self) -> RealArray:
         """The highest level outside the main beam, each point discounted by how steeply the pattern falls there.
 
         That is a sidelobe's own level, and it moves without a jump as a lobe flattens into a shoulder and is gone.
         """
-        pattern, angles, edge = self.pattern, np.arange(self.pattern.shape[1]) * self.step, self.falls_to(_SIDELOBE_DIP)
+        pattern = self.pattern
+        angles = self._theta
+        edge = self._main_beam[1]
         # The squared half-power angle of a Gaussian beam of the same power. Unlike `edge`, it has no jumps.
         width = 2 * math.log(2) * self.step * (pattern @ angles) / (self.peak.level + 1e-300)
         before, after = pattern[:, :-2], pattern[:, 2:]
@@ -70,23 +93,117 @@ class Cut:
         discount = np.minimum(squared * (_SQUARE_DISCOUNT + _FOURTH_DISCOUNT * squared), _MOST_DISCOUNT)
         discounted = pattern[:, 1:-1] * np.exp(discount / -_NEPER_DB)
         shoulder = np.where(edge > 0, (discounted * (angles[1:-1] > edge[:, None])).max(axis=1), np.nan)
-        return np.fmax(shoulder, self._best(self._levels, self._angles > edge[self._rows]).level)
+        return np.fmax(shoulder, self.highest_sidelobe())
 
-    def _best(self, merit: RealArray, among: BoolArray) -> Top:
+    @cached_property
+    def _main_beam(self) -> tuple[RealArray, RealArray]:
+        """Its inner and its outer edge, past which a maximum is a sidelobe."""
+        return self._inner_edge(_SIDELOBE_DIP), self._outer_edge(_SIDELOBE_DIP)
+
+    def _outer_edge(self, fraction: float) -> RealArray:
+        """The first angle past the peak at which the pattern is down to this fraction of it, or NaN."""
+        return _crossing(self.pattern, self.peak.level * fraction, self._theta > self.peak.angle[:, None]) * self.step
+
+    def _inner_edge(self, fraction: float) -> RealArray:
+        """The last angle before a conical beam's peak at which the pattern is down to this fraction of it, or NaN."""
+        if not self._is_conical.any():
+            return np.full(len(self.pattern), np.nan)
+        before_peak = (self._theta < self.peak.angle[:, None]) & self._is_conical[:, None]
+        from_end = _crossing(self.pattern[:, ::-1], self.peak.level * fraction, before_peak[:, ::-1])
+        return self._theta[-1] - from_end * self.step
+
+    def _best(self, merit: RealArray, among: BoolArray) -> Maximum:
         """In each row, the first of the maxima `among` that has the greatest merit."""
         count = len(self.pattern)
-        best, first = np.full(count, -np.inf), np.full(count, len(merit))
+        best = np.full(count, -np.inf)
+        first = np.full(count, len(merit))
         np.maximum.at(best, self._rows[among], merit[among])
         winners = np.flatnonzero(among & (merit == best[self._rows]))
         np.minimum.at(first, self._rows[winners], winners)
-        return Top(np.append(self._levels, np.nan)[first], np.append(self._angles, np.nan)[first])
+        return Maximum(np.append(self._levels, np.nan)[first], np.append(self._angles, np.nan)[first])
+
+
+class PrincipalCuts:
+    """A beam in its E- and H-planes, and its co- and cross-polar cuts at 45°. Levels are (F,), in dB from its peak."""
+
+    def __init__(self, planes: ComplexArray, step: float) -> None:
+        """From F_E and F_H (F, 2, T), at even steps from the beam's axis."""
+        self._planes = planes
+        self._step = step
+        self._cuts: dict[str, PowerCut] = {}
+        self.e = self["e"]
+        self.h = self["h"]
+        self.gain = np.maximum(self.e.peak.level, self.h.peak.level)  # the co-polar peak lies in one of the two planes
+
+    def __getitem__(self, cut: str) -> PowerCut:
+        if cut not in self._cuts:
+            self._cuts[cut] = PowerCut(power(in_plane(self._planes, cut)), self._step)
+        return self._cuts[cut]
+
+    @property
+    def co(self) -> PowerCut:
+        """The co-polar cut at 45°."""
+        return self["co"]
+
+    @property
+    def cross(self) -> PowerCut:
+        """The cross-polar cut at 45°."""
+        return self["cross"]
+
+    @property
+    def peak_angle(self) -> RealArray:
+        """Where the co-polar peak is."""
+        return np.where(self.e.peak.level >= self.h.peak.level, self.e.peak.angle, self.h.peak.angle)
+
+    @property
+    def boresight_gain(self) -> RealArray:
+        """The co-polar gain on the beam's axis."""
+        return power(in_plane(self._planes[..., :1], "co"))[:, 0]
+
+    def level_db(self, gain: RealArray) -> RealArray:
+        """A gain's level under the peak."""
+        return decibels(share(gain, self.gain))
+
+    @property
+    def cross_polar_db(self) -> RealArray:
+        """The highest cross-polar level in any direction."""
+        return self.level_db(self.cross.peak.level)
+
+    @property
+    def first_sidelobe_db(self) -> RealArray:
+        """The higher of the two planes' first sidelobes."""
+        return self._worse_plane(PowerCut.first_sidelobe)
+
+    @property
+    def sidelobe_db(self) -> RealArray:
+        """The highest sidelobe of either plane."""
+        return self._worse_plane(PowerCut.highest_sidelobe)
+
+    @property
+    def sidelobe_or_shoulder_db(self) -> RealArray:
+        """The highest sidelobe or shoulder of either plane."""
+        return self._worse_plane(PowerCut.sidelobe_or_shoulder)
+
+    def _worse_plane(self, gain_of: Callable[[PowerCut], RealArray]) -> RealArray:
+        e, h = (np.where(cut.peak.level > _ROUNDING * self.gain, gain_of(cut), np.nan) for cut in (self.e, self.h))
+        return self.level_db(np.fmax(e, h))
+
+
+def _crossing(pattern: RealArray, level: RealArray, among: BoolArray) -> RealArray:
+    """The fractional index at which each row first falls under its level, of the samples `among`; or NaN."""
+    rows = np.arange(len(pattern))
+    under = (pattern < level[:, None]) & among
+    after = under.argmax(axis=1)
+    high, low = np.sqrt(pattern[rows, after - 1]), np.sqrt(pattern[rows, after])
+    found = under[rows, after] & (high > low)
+    return np.where(found, after - 1 + (high - np.sqrt(level)) / np.where(found, high - low, 1), np.nan)
 
 
 def _refined(pattern: RealArray, rows: IntArray, index: IntArray) -> tuple[RealArray, RealArray]:
     """The top of the parabola through a sample and its neighbours. At either end, the sample itself."""
     last = pattern.shape[1] - 1
     before, here, after = (pattern[rows, at] for at in (np.maximum(index - 1, 0), index, np.minimum(index + 1, last)))
-    bend = 2 * here - before - after
-    inside = (index > 0) & (index < last) & (bend > 0)
-    shift = np.where(inside, (after - before) / (2 * np.where(inside, bend, 1)), 0)
+    curvature = 2 * here - before - after
+    inside = (index > 0) & (index < last) & (curvature > 0)
+    shift = np.where(inside, (after - before) / (2 * np.where(inside, curvature, 1)), 0)
     return here + shift * (after - before) / 4, shift + index.astype(float)

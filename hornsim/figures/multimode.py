@@ -6,11 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
-from hornsim.figures.far_field import FarField, mean_power
-from hornsim.figures.levels import decibels, share
-from hornsim.figures.lobes import Cut
-
-_SAMPLES_PER_TERM = 5  # from 0 to 90°, as for one mode's figures
+from hornsim.figures.far_field import FarField, even_angles, mean_power, peaks_behind
+from hornsim.figures.lobes import PowerCut
 
 
 class ModeBeam(NamedTuple):
@@ -36,24 +33,21 @@ def summed_gain(beams: Sequence[ModeBeam], frequencies: RealArray, theta: RealAr
     return total
 
 
-def multimode_columns(beams: Sequence[ModeBeam], frequencies: RealArray) -> dict[str, RealArray]:
-    """Each (F,)."""
-    count, effective, error = np.zeros((3, len(frequencies)))
-    for beam in beams:
-        rows, own = _shared_rows(frequencies, beam)
-        count[rows] += beam.polarisations
-        effective[rows] += beam.polarisations * beam.radiated[own]
-        error[rows] = np.maximum(error[rows], beam.error[own])
-    theta = np.linspace(0, np.pi / 2, _SAMPLES_PER_TERM * max(beam.field.series.shape[-1] for beam in beams) + 1)
-    cut = Cut(summed_gain(beams, frequencies, theta), float(theta[1]))
-    return {
-        "propagating_modes": count,
-        "effective_modes": effective,
-        "multimode_directivity_dbi": decibels(share(cut.peak.level, effective)),
-        "multimode_peak_theta_deg": np.degrees(cut.peak.angle),
-        **{f"multimode_beamwidth_{db}db_deg": 2 * np.degrees(cut.falls_to(10 ** (-db / 10))) for db in (3, 10, 20)},
-        "multimode_error": error,
-    }
+class SummedBeam:
+    """The summed power of every mode, seen along its own beam. Each array is (F,)."""
+
+    def __init__(self, beams: Sequence[ModeBeam], frequencies: RealArray) -> None:
+        self.count, self.effective, self.error = np.zeros((3, len(frequencies)))
+        for beam in beams:
+            rows, own = _shared_rows(frequencies, beam)
+            self.count[rows] += beam.polarisations
+            self.effective[rows] += beam.polarisations * beam.radiated[own]
+            self.error[rows] = np.maximum(self.error[rows], beam.error[own])
+        theta = max((even_angles(beam.field) for beam in beams), key=len)
+        pattern = summed_gain(beams, frequencies, theta)
+        is_backward = peaks_behind(pattern) & (beams[0].field.model == "wall")
+        self.cut = PowerCut(np.where(is_backward[:, None], pattern[:, ::-1], pattern), float(theta[1]))
+        self.peak_angle = np.degrees(np.where(is_backward, np.pi - self.cut.peak.angle, self.cut.peak.angle))
 
 
 def _shared_rows(frequencies: RealArray, beam: ModeBeam) -> tuple[IntArray, IntArray]:

@@ -7,8 +7,8 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.errors import InputError
-from hornsim.figures.beam_fits import Cone
-from hornsim.figures.far_field import FarField, co_and_cross
+from hornsim.figures.beam_fits import ConeSamples
+from hornsim.figures.far_field import FarField, co_and_cross, in_plane
 from hornsim.figures.levels import decibels, power, share
 
 
@@ -24,7 +24,7 @@ class Reflector:
 def make_reflector(
     half_angle: float | None, f_over_d: float | None, phase_angle: float | None, focus: float | None
 ) -> Reflector:
-    """Checks what a user gave."""
+    """A reflector from what a user gave, which is checked."""
     if f_over_d is not None:
         if half_angle is not None:
             raise InputError("the reflector has both a half-angle and an f/D; give one")
@@ -39,25 +39,26 @@ def make_reflector(
     return Reflector(half_angle, phase_angle, focus)
 
 
-def reflector_columns(field: FarField, within: Cone, half_angle: float, focus: RealArray) -> dict[str, RealArray]:
-    """`half_angle` is in radians. Tapers are the feed's own, without the longer path to the rim."""
-    co, cross = co_and_cross(within.planes)
-    solid, projected = within.weights * np.sin(within.theta), within.weights * np.tan(within.theta / 2)
-    co_power, cross_power = ((solid * power(part)).sum(axis=1) for part in (co, cross))
-    in_phase = (projected * np.abs(co)).sum(axis=1) ** 2
-    focused = power((projected * co * np.exp(-1j * (within.k * focus)[:, None] * np.cos(within.theta))).sum(axis=1))
-    factors = {
-        "spillover_efficiency": share(field.power_within(half_angle), field.power_within()),
-        "illumination_efficiency": share(2 * in_phase / math.tan(half_angle / 2) ** 2, co_power),
-        "phase_efficiency": share(focused, in_phase),
-        "polarisation_efficiency": share(co_power, co_power + cross_power),
-    }
-    ends = field.planes(np.array([0.0, half_angle]))
-    cuts = {"": co_and_cross(ends)[0], "_e": ends[:, 0], "_h": ends[:, 1]}
-    tapers = {
-        f"edge_taper{name}_db": -decibels(share(power(cut[:, 1]), power(cut[:, 0]))) for name, cut in cuts.items()
-    }
-    # A linear drive's cross-polar field goes as sin 2φ. The other half of that power is co-polar, but adds no gain.
-    linear = (1 + factors["polarisation_efficiency"]) / 2
-    product = np.prod(list(factors.values()), axis=0)
-    return tapers | factors | {"reflector_efficiency": product, "linear_polarisation_efficiency": linear}
+class Illumination:
+    """The factors of a paraboloid's aperture efficiency, each (F,). `half_angle` is in radians."""
+
+    def __init__(self, field: FarField, within: ConeSamples, half_angle: float, focus: RealArray) -> None:
+        co, cross = co_and_cross(within.planes)
+        solid_angles = within.weights * np.sin(within.theta)
+        projected = within.weights * np.tan(within.theta / 2)
+        co_power, cross_power = ((solid_angles * power(part)).sum(axis=1) for part in (co, cross))
+        in_phase = (projected * np.abs(co)).sum(axis=1) ** 2
+        defocus = np.exp(-1j * (within.k * focus)[:, None] * np.cos(within.theta))
+        self.spillover = share(field.power_within(half_angle), field.power_within())
+        self.illumination = share(2 * in_phase / math.tan(half_angle / 2) ** 2, co_power)
+        self.phase = share(power((projected * co * defocus).sum(axis=1)), in_phase)
+        self.polarisation = share(co_power, co_power + cross_power)  # of a circular drive
+        self.product = self.spillover * self.illumination * self.phase * self.polarisation
+        # A linear drive's cross-polar field goes as sin 2φ. The other half of that power is co-polar, but adds no gain.
+        self.linear_polarisation = (1 + self.polarisation) / 2
+        self._centre_and_rim = field.planes(np.array([0.0, half_angle]))
+
+    def taper(self, cut: str) -> RealArray:
+        """The feed's edge taper in dB, in the cut "e", "h" or "co", without the longer path to the rim."""
+        centre, rim = power(in_plane(self._centre_and_rim, cut)).T
+        return -decibels(share(rim, centre))

@@ -2,7 +2,8 @@
 
 import cmath
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,9 +17,6 @@ from hornsim.geometry.polylines import corners_only
 from hornsim.geometry.structure import Outline, Structure
 from hornsim.geometry.walls.parabola import Parabola, inner_wall, outer_wall
 from hornsim.geometry.walls.paths import open_sides
-
-# Each limit's key in a goal file, and whether it is a least value.
-LIMITS = {"thinnest_metal": True, "narrowest_slot": True, "deepest_slot": False, "greatest_length": False}
 
 _ARC_STEP = 0.1  # radians, of the chords that stand for the arcs of parts
 _LEAST_ASPECT = 0.5  # a bump or a dip that is lower than this share of its width may be part of a wall's shape
@@ -40,29 +38,45 @@ class _End(NamedTuple):
         return self.height > _LEAST_ASPECT * self.width
 
 
-def workshop_figures(structure: Structure) -> dict[str, float]:
-    """The worst of each kind of dimension, or NaN where there is none."""
-    sizes = workshop_dimensions(structure, LIMITS)
-    return {name: (min if LIMITS[name] else max)(sizes[name].tolist(), default=math.nan) for name in LIMITS}
+class Workpiece:
+    """A feed's dimensions, kind by kind. Teeth, disks, tubes and rods are metal; the gaps between disks are slots."""
 
+    def __init__(self, structure: Structure) -> None:
+        self._structure = structure
+        self._outlines = [body_outline(structure)] if isinstance(structure.outside, Outline) else []
 
-def workshop_dimensions(structure: Structure, names: Collection[str]) -> dict[str, RealArray]:
-    """All that these limits apply to. Teeth, disks, tubes and rods are metal; the gaps between disks are slots."""
-    outlines = [body_outline(structure)] if isinstance(structure.outside, Outline) else []
-    reached = [z for _, loops in cut_parts(structure) for loop in loops for z, _ in flattened(loop, _ARC_STEP)]
-    front = max([structure.length, *reached, *(z for points in outlines for z, _ in points)])
-    sizes = {"greatest_length": [front - min([0.0, *reached])]}
-    if set(names) - sizes.keys():
-        ends = _all_ends(structure, outlines)
-        deep = _LEAST_DEPTH * min(section.regions[-1].outer for section in structure.sections)
-        slots = [end for end in ends if not end.is_tooth and (end.is_tall or end.is_axial or end.height > deep)]
-        teeth = [end.width for end in ends if end.is_tooth and end.is_tall]
-        sizes |= {
-            "thinnest_metal": [*teeth, *_rods_and_tubes(structure)],
-            "narrowest_slot": [slot.width for slot in slots],
-            "deepest_slot": [slot.height for slot in slots],
-        }
-    return {name: np.array(sizes[name], float) for name in names}
+    @property
+    def lengths(self) -> RealArray:
+        """The length of the whole feed."""
+        structure = self._structure
+        reached = [z for _, loops in cut_parts(structure) for loop in loops for z, _ in flattened(loop, _ARC_STEP)]
+        front = max([structure.length, *reached, *(z for points in self._outlines for z, _ in points)])
+        return np.array([front - min([0.0, *reached])])
+
+    @property
+    def thicknesses(self) -> RealArray:
+        """Of metal."""
+        teeth = [end.width for end in self._ends if end.is_tooth and end.is_tall]
+        return np.array([*teeth, *_rods_and_tubes(self._structure)], float)
+
+    @property
+    def slot_widths(self) -> RealArray:
+        """Of slots."""
+        return np.array([slot.width for slot in self._slots], float)
+
+    @property
+    def slot_depths(self) -> RealArray:
+        """Of slots."""
+        return np.array([slot.height for slot in self._slots], float)
+
+    @cached_property
+    def _ends(self) -> list[_End]:
+        return _all_ends(self._structure, self._outlines)
+
+    @property
+    def _slots(self) -> list[_End]:
+        deep = _LEAST_DEPTH * min(section.regions[-1].outer for section in self._structure.sections)
+        return [end for end in self._ends if not end.is_tooth and (end.is_tall or end.is_axial or end.height > deep)]
 
 
 def _all_ends(structure: Structure, outlines: list[Polygon]) -> list[_End]:

@@ -7,10 +7,9 @@ from structures import stack
 from hornsim.api.feed import load, source_of
 from hornsim.design.sensitivity.chain_rule import figure_slopes
 from hornsim.design.sensitivity.waves import wave_slopes
-from hornsim.figures.aperture import far_field
-from hornsim.figures.metrics import metrics_columns
+from hornsim.figures.aperture import radiator
+from hornsim.figures.columns import metrics_columns, sparams_columns
 from hornsim.figures.reflector import Reflector
-from hornsim.figures.sparams import sparams_columns
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter_at
@@ -47,7 +46,7 @@ ABSENT |= dict.fromkeys(("TE21", "TEM"), "s21_re cross_pol_db beamwidth_3db_deg 
 
 
 def columns(found):
-    return sparams_columns(found) | metrics_columns(found, far_field(found), Reflector())
+    return sparams_columns(found) | metrics_columns(radiator(found), Reflector())
 
 
 @pytest.mark.filterwarnings("ignore::hornsim.HornsimWarning")

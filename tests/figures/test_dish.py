@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from references import GEOMETRIES, REFERENCE, table
 from scipy.special import j1
-from structures import wavenumber
+from structures import radiating, wavenumber
 
 import hornsim
 from hornsim.api.dish import dish
+from hornsim.figures.columns import dish_columns
 from hornsim.figures.dish.best import best_choices
-from hornsim.figures.dish.columns import antenna_figures
 from hornsim.figures.dish.description import Dish, Site
 from hornsim.figures.dish.secondary import antenna_planes
 from hornsim.figures.far_field import FarField
@@ -33,7 +33,7 @@ def feed(e_plane, h_plane=None, model="flange", order=1, terms=60):
 
 
 def figures(field, reflector, budget=LOSSLESS):
-    return {name: values[0] for name, values in antenna_figures(field, reflector, *budget).items()}
+    return {name: values[0] for name, values in dish_columns(radiating(field, *budget), reflector).items()}
 
 
 def cosine_feed(n, position=0.0):

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy.integrate import dblquad, quad
 from scipy.special import j0, j1
-from structures import LIGHT, solved, stack, wavenumber
+from structures import LIGHT, radiating, solved, stack, wavenumber
 
 from hornsim.errors import InputError
-from hornsim.figures.aperture import far_field
+from hornsim.figures.aperture import radiator
+from hornsim.figures.columns import metrics_columns
 from hornsim.figures.far_field import FarField
-from hornsim.figures.metrics import figures, metrics_columns
 from hornsim.figures.reflector import Reflector, make_reflector
 
 HERTZ = 10e9
@@ -20,21 +20,19 @@ def figures_of(e_plane, h_plane=None, model="flange", **reflector):
     theta = (np.arange(400) + 0.5) * np.pi / 400
     samples = np.array([e_plane(theta), (h_plane or e_plane)(theta)], complex)
     series = np.polynomial.chebyshev.chebfit(np.cos(theta), samples.T, 399).T
-    found = figures(FarField(np.array([HERTZ]), series[None], model), np.ones(1), 50.0, Reflector(**reflector))
+    found = metrics_columns(radiating(FarField(np.array([HERTZ]), series[None], model)), Reflector(**reflector))
     return {name: values[0] for name, values in found.items()}
 
 
 def test_te11_has_an_aperture_efficiency_of_0_837():
     found = solved(stack((600, 0, 10)), HERTZ)
-    assert metrics_columns(found, far_field(found), Reflector())["aperture_efficiency"][0] == pytest.approx(
-        0.837, abs=5e-4
-    )
+    assert metrics_columns(radiator(found), Reflector())["aperture_efficiency"][0] == pytest.approx(0.837, abs=5e-4)
 
 
 def test_te11_has_its_textbook_beamwidths_and_first_sidelobe():
     # Balanis, Antenna Theory, table 12.2
     found = solved(stack((10 * LIGHT / HERTZ, 0, 10)), HERTZ)
-    columns = metrics_columns(found, far_field(found), Reflector())
+    columns = metrics_columns(radiator(found), Reflector())
     assert columns["beamwidth_3db_e_deg"][0] == pytest.approx(2.92, abs=0.03)
     assert columns["beamwidth_3db_h_deg"][0] == pytest.approx(3.70, abs=0.03)
     assert columns["first_sidelobe_db"][0] == pytest.approx(-17.6, abs=0.05)

@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from references import GEOMETRIES, REFERENCE
 from scipy.integrate import simpson
-from structures import SEEDS, wavenumber
+from structures import SEEDS, radiating, wavenumber
 
 import hornsim
+from hornsim.figures.columns import metrics_columns
 from hornsim.figures.far_field import FarField
-from hornsim.figures.lobes import Cut
-from hornsim.figures.metrics import figures
+from hornsim.figures.lobes import PowerCut
 from hornsim.figures.reflector import Reflector
 
 INPUTS = REFERENCE.parent / "inputs"
@@ -31,7 +31,7 @@ def ragged_beam(seed):
 @given(SEEDS)
 def test_no_point_on_the_axis_gives_more_gain_than_the_phase_centre(seed):
     field, theta = ragged_beam(seed), np.linspace(0, np.radians(60), 301)
-    found = figures(field, np.ones(1), 50.0, Reflector(60))
+    found = metrics_columns(radiating(field), Reflector(60))
     e_plane, h_plane = field.planes(theta)[0]
     for name, values in (("", e_plane + h_plane), ("_e", e_plane), ("_h", h_plane)):
         places = np.append(np.linspace(-80, 50, 400) / K, found[f"phase_centre{name}_mm"])
@@ -42,7 +42,7 @@ def test_no_point_on_the_axis_gives_more_gain_than_the_phase_centre(seed):
 @given(SEEDS)
 def test_no_gaussian_beam_couples_better_than_the_one_found(seed):
     field, theta = ragged_beam(seed), np.linspace(0, np.pi / 2, 201)
-    found = figures(field, np.ones(1), 50.0, Reflector())
+    found = metrics_columns(radiating(field), Reflector())
     waists, places = (axis.ravel() for axis in np.meshgrid(np.geomspace(1, 15, 20), np.linspace(-50, 20, 50)))
     waists = np.append(waists, K * found["gaussian_waist_mm"])[:, None]
     places = np.append(places, K * found["gaussian_position_mm"])[:, None]
@@ -61,7 +61,7 @@ def test_no_gaussian_beam_couples_better_than_the_one_found(seed):
 @given(SEEDS)
 def test_the_cross_polar_level_in_a_cone_is_that_of_a_dense_search(seed):
     field = ragged_beam(seed)
-    found = figures(field, np.ones(1), 50.0, Reflector(50))
+    found = metrics_columns(radiating(field), Reflector(50))
     e_plane, h_plane = field.planes(np.linspace(0, np.radians(50), 5001))[0]
     expected = 20 * np.log10(abs(e_plane - h_plane).max() / 2)
     assert found["cone_cross_pol_db"] + found["gain_dbi"] == pytest.approx(expected, abs=2e-3)
@@ -71,7 +71,7 @@ def test_of_two_lobes_nearly_alike_the_higher_is_the_peak_though_its_samples_are
     theta = np.arange(100.0)
     pattern = np.exp(-(((theta - 20) / 6) ** 2)) + 1.003 * np.exp(-(((theta - 60.5) / 6) ** 2))
     assert pattern.argmax() == 20
-    assert Cut(pattern[None], 1.0).peak.angle[0] == pytest.approx(60.5)
+    assert PowerCut(pattern[None], 1.0).peak.angle[0] == pytest.approx(60.5)
 
 
 @pytest.mark.filterwarnings("ignore::hornsim.HornsimWarning")
@@ -94,9 +94,9 @@ def test_a_lobe_that_becomes_a_shoulder_keeps_its_level():
 def test_a_lobe_that_sinks_into_the_main_beam_leaves_without_a_jump():
     theta = np.linspace(0, 6, 241)
     patterns = np.exp(-(theta**2)) + np.geomspace(0.1, 1e-3, 2000)[:, None] * np.exp(-(((theta - 2.2) / 0.5) ** 2))
-    cut = Cut(patterns, theta[1])
+    cut = PowerCut(patterns, theta[1])
     levels = 10 * np.log10(cut.sidelobe_or_shoulder())
-    assert np.isnan(cut.sidelobes()[1][-1])
+    assert np.isnan(cut.highest_sidelobe()[-1])
     assert levels[0] == pytest.approx(10 * np.log10(patterns[0, theta > 1.9].max()), abs=0.01)
     assert levels[-1] < -50
     # A jump would be as large over one step as over ten.

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from references import REFERENCE
+from structures import workshop_figures
 
 from hornsim.errors import InputError
 from hornsim.geometry.metal import dielectrics, metal
@@ -16,7 +17,6 @@ from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.polygons import area
 from hornsim.geometry.structure import Structure, Wall
 from hornsim.geometry.walls.smooth import sections_through
-from hornsim.geometry.workshop import workshop_figures
 from hornsim.output.dxf import dxf_bytes
 from hornsim.output.plots.drawing import cross_section_figure
 from hornsim.reading.load import read_source

@@ -12,7 +12,7 @@ from structures import solved
 import hornsim
 from hornsim.api.feed import problem
 from hornsim.figures.aperture import far_field
-from hornsim.output.plots.pattern_plots import metrics_figure, panels_figure, pattern_figure
+from hornsim.output.plots.pattern_plots import Panel, metrics_figure, panels_figure, pattern_figure
 from hornsim.output.plots.png import png_bytes
 from hornsim.output.plots.ticks import stamp_ticks
 
@@ -38,7 +38,7 @@ def test_lengths_are_in_the_designs_unit_and_no_legend_covers_a_panel(write):
 
 
 def test_long_numbers_in_two_bands_stay_on_the_page_and_off_the_next_panel(write):
-    design = write("horn.yaml", "sections: [{radius: 45, length: 10}]")
+    design = write("horn.yaml", "outside: guide\nsections: [{radius: 45, length: 10}]")
     columns = hornsim.pattern(design, [9e9, 9.00001e9, 9.00002e9, 20e9, 20.00001e9], half_angle=30).columns
     figure = metrics_figure("", columns, "m")
     figure.draw_without_rendering()
@@ -52,8 +52,8 @@ def test_long_numbers_in_two_bands_stay_on_the_page_and_off_the_next_panel(write
 
 def test_stamped_ticks_make_the_picture_that_matplotlib_does():
     hertz = np.array([9e9, 9.1e9, 9.2e9, 20e9])  # two bands, one of a single point
-    columns = {"freq_hz": hertz, "a": np.array([-3.0, 1, 2, 5]), "b": hertz * 1e-18, "c": hertz / 1e9}
-    panels = {name.upper(): {name: name} for name in "abc"}
+    columns = {"freq_hz": hertz, "s11_db": np.array([-3.0, 1, 2, 5]), "error": hertz * 1e-18, "vswr": hertz / 1e9}
+    panels = [Panel(name, {name: name}) for name in ("s11_db", "error", "vswr")]
     pictures = []
     for stamped in (False, True):
         figure = panels_figure("", "three panels", panels, columns, "mm")

@@ -7,8 +7,8 @@ import pytest
 from structures import solved, stack
 
 import hornsim
+from hornsim.figures.columns import sparams_columns
 from hornsim.figures.mouth import mouth_echo
-from hornsim.figures.sparams import sparams_columns
 from hornsim.geometry.structure import Flange
 
 INPUTS = Path(__file__).parents[1] / "data" / "inputs"

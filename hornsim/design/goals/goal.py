@@ -6,6 +6,9 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.design.goals.masks import Mask
+from hornsim.figures.catalogue.entry import AnyFigure
+from hornsim.figures.catalogue.lookup import figure_named
+from hornsim.figures.catalogue.quantities import MASK_EXCESS, REVERSAL, Quantity
 from hornsim.figures.dish.description import Dish
 from hornsim.figures.reflector import Reflector
 from hornsim.reading.yamlfile.tree import Document
@@ -14,7 +17,7 @@ from hornsim.waveguide.names import DEFAULT_MODE
 
 LIMIT_KINDS = ("min", "max", "spread")
 AIM_KINDS = ("maximize", "minimize")
-PROFILE = "profile"  # the name of the horn's wall, as an `Order`
+PROFILE = "profile"  # the name of the horn's wall, in a goal that keeps it monotonic
 
 
 @dataclass(frozen=True)
@@ -27,22 +30,22 @@ class Band:
     mode: str = DEFAULT_MODE
 
     def denser(self, times: int) -> "Band":
-        """With `times` steps in place of each."""
+        """The band with `times` steps in place of each."""
         count = len(self.frequencies)
         between = np.interp(np.arange((count - 1) * times + 1) / times, np.arange(count), self.frequencies)
         return replace(self, frequencies=between.round(3))
 
     def with_more(self, hertz: RealArray | list[float]) -> "Band":
-        """With these frequencies too."""
+        """The band with these frequencies too."""
         return replace(self, frequencies=np.union1d(self.frequencies, hertz))
 
     def options(self, tol: float) -> Options:
-        """How to solve it."""
+        """The solver's options for this band."""
         return Options(tol, self.port, mode=self.mode)
 
 
 @dataclass(frozen=True)
-class Order:
+class Monotonic:
     """A list of parameters, or the horn's profile, that may only rise or only fall."""
 
     name: str
@@ -57,7 +60,7 @@ class Goal:
     value that it puts there.
     """
 
-    figure: str
+    figure: str  # its name, as the user gave it
     kind: str  # one of LIMIT_KINDS or AIM_KINDS
     limit: float
     bands: tuple[str, ...]  # none for a workshop figure
@@ -67,7 +70,19 @@ class Goal:
     on_mean: bool = False  # of an aim: over its bands, and not at their worst
     mask: Mask | None = None  # whose excess the figure is
     dish: Dish | None = None  # on which the figure may be read
-    order: Order | None = None  # whose greatest reversal the figure is
+    monotonic: Monotonic | None = None  # whose greatest reversal the figure is
+
+    @property
+    def merit(self) -> AnyFigure | None:
+        """The catalogue's entry for its figure. A mask's excess and a list's reversal are the goal's own."""
+        return None if self.mask or self.monotonic else figure_named(self.figure)
+
+    @property
+    def quantity(self) -> Quantity:
+        """The unit, the sign convention and the resolution of its figure."""
+        if merit := self.merit:
+            return merit.quantity
+        return MASK_EXCESS if self.mask else REVERSAL
 
     @property
     def is_aim(self) -> bool:

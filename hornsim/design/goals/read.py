@@ -3,15 +3,22 @@
 import math
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
-from hornsim.design.goals.assess import OF_A_DISH
-from hornsim.design.goals.goal import AIM_KINDS, LIMIT_KINDS, PROFILE, Band, Goal, Goals, Machined, Order
+import numpy as np
+
+from hornsim.design.goals.goal import AIM_KINDS, LIMIT_KINDS, PROFILE, Band, Goal, Goals, Machined, Monotonic
 from hornsim.design.goals.read_antenna import read_dish, read_mask, read_reflector
-from hornsim.design.goals.units import read_limit
+from hornsim.design.goals.units import read_limit, read_value
 from hornsim.errors import InputError
+from hornsim.figures.catalogue import workshop
+from hornsim.figures.catalogue.entry import ANTENNA, AnyFigure, Needs
+from hornsim.figures.catalogue.lookup import ambiguity, check_available, figure_named
+from hornsim.figures.catalogue.quantities import Better, Unit
+from hornsim.figures.columns import circumstances
+from hornsim.figures.dish.description import Dish
 from hornsim.figures.reflector import Reflector
 from hornsim.geometry.machining.parts import PERMITTIVITY
-from hornsim.geometry.workshop import LIMITS
 from hornsim.limits import MAX_SEARCH_POINTS
 from hornsim.reading.horn.settings import read_frequencies
 from hornsim.reading.quantities import parse_frequencies
@@ -24,34 +31,43 @@ from hornsim.wording import nearest, shown
 _KEYS = ("units", "variables", "bands", "workshop", "machining", "reflector", "dish", "search", "goals")
 _GOAL_KEYS = ("figure", "band", "weight", "optional", "mask", "of", *AIM_KINDS, *reversed(LIMIT_KINDS))
 _GOAL_EXAMPLE = "{figure: return_loss_db, min: 30}"
+_DISH_EXAMPLE = "{diameter: 1.2m, f_over_d: 0.4}"
 _USUAL_ERRORS = {"radius": 0.02, "length": 0.02, "position": 0.05}  # mm
 _USUAL_SHARE, _MOST_SHARE = 0.01, 0.5  # of a part's permittivity
 _USUAL_YIELD, _MOST_YIELD = 0.9, 0.999  # the search draws too few samples to tell a greater one
 _LEAST_UNDERCUT = 1e-3  # mm: no tool feels less, and the parabolas that stand for a spline may dip by less
 
 
+class _Setting(NamedTuple):
+    """What the goals of a file refer to."""
+
+    bands: tuple[Band, ...]
+    reflector: Reflector
+    dish: Dish | None
+
+
 def read_goals(path: Path) -> Goals:
-    """Checks all that can be checked without a solve."""
+    """A goal file, with all checked that can be without a solve."""
     document = read_document(path, f"goals: [{_GOAL_EXAMPLE}]")
     top = Fields(document.root, Scope(checked_entries(document.root, _KEYS, "a goal file"), {}), _KEYS, "a goal file")
-    bands, dish = _bands(top), read_dish(top) if "dish" in top else None
+    setting = _Setting(
+        _bands(top),
+        read_reflector(top) if "reflector" in top else Reflector(),
+        read_dish(top) if "dish" in top else None,
+    )
     goals: list[Goal] = []
     for node in top.items("goals", _GOAL_EXAMPLE):
-        masks = len({goal.figure for goal in goals if goal.mask})
-        goals += [replace(goal, dish=dish) for goal in _goals(node, top.scope, bands, masks)]
-    other_modes = {band.name for band in bands if parse_mode(band.mode).order != 1}
-    for goal in goals:
-        if dish and dish.focus is None and goal.figure.startswith(OF_A_DISH) and other_modes & set(goal.bands):
-            raise InputError(f"{goal.where}: only TE11's beam tells where the feed stands; give the dish a focus")
-    goals += _workshop(top.inside("workshop", [*LIMITS, "monotonic"])) if "workshop" in top else []
+        goals += _goals(node, top.scope, setting, len({goal.figure for goal in goals if goal.mask}))
+    if "workshop" in top:
+        goals += _workshop(top)
     blank = Node(path, 0, entries={}, key_lines={})
     search = Fields(top.entries.get("search", blank), top.scope, ("method", "tol", "rounds", "seed"), "search")
     return Goals(
         document,
-        bands,
+        setting.bands,
         goals=tuple(goal for goal in goals if not goal.is_aim),
         aims=tuple(goal for goal in goals if goal.is_aim),
-        reflector=read_reflector(top) if "reflector" in top else Reflector(),
+        reflector=setting.reflector,
         machining=_machining(top, goals) if "machining" in top else None,
         is_global=search.choice("method", ("local", "global"), "local") == "global",
         seed=round(search.number("seed", 0, 2**32 - 1, 0)),
@@ -74,10 +90,12 @@ def _bands(top: Fields) -> tuple[Band, ...]:
     )
     bands = []
     for name, node in entries.items():
-        port, mode = None, DEFAULT_MODE
+        port = None
+        mode = DEFAULT_MODE
         if node.entries is not None:
             given = Fields(node, top.scope, ("frequencies", "mode", "port"), "a band")
-            node, port = given["frequencies"], given.count("port") if "port" in given else None
+            node = given["frequencies"]
+            port = given.count("port") if "port" in given else None
             spelt = given.text("mode") if "mode" in given else mode
             try:
                 mode = str(parse_mode(spelt))
@@ -90,9 +108,9 @@ def _bands(top: Fields) -> tuple[Band, ...]:
     return tuple(bands)
 
 
-def _goals(node: Node, scope: Scope, bands: tuple[Band, ...], earlier_masks: int) -> list[Goal]:
+def _goals(node: Node, scope: Scope, setting: _Setting, earlier_masks: int) -> list[Goal]:
     given = Fields(node, scope, _GOAL_KEYS, "a goal")
-    names = [band.name for band in bands]
+    names = [band.name for band in setting.bands]
     chosen = [item.text or "" for item in given["band"].items or [given["band"]]] if "band" in given else names
     for name in chosen:
         if name not in names:
@@ -105,13 +123,9 @@ def _goals(node: Node, scope: Scope, bands: tuple[Band, ...], earlier_masks: int
         figure = f"over_mask_{earlier_masks + 1}_db" if earlier_masks else "over_mask_db"
         return [replace(goal, figure=figure, bands=(name,), mask=read_mask(given)) for name in chosen]
     given.refuse(["of"], "without a mask")
-    goal = replace(goal, figure=given.text("figure").strip().lower())
-    if goal.figure.endswith("tracking_slope_per_deg"):
-        given.fail(
-            "the tracking slope is a ratio of two modes' beams, and a goal is on one; give a min to "
-            "null_slope_per_deg in this band, and a max to boresight_gain_dbi in a band of TE11"
-        )
-    limits = {kind: read_limit(given, kind, goal.figure) for kind in LIMIT_KINDS if kind in given}
+    goal = replace(goal, figure=given.text("figure").strip().lower(), dish=setting.dish)
+    quantity = _figure(given, goal, setting).quantity
+    limits = {kind: read_limit(given, kind, goal.figure, quantity) for kind in LIMIT_KINDS if kind in given}
     aims = {kind: given.choice(kind, ("worst", "mean")) == "mean" for kind in AIM_KINDS if kind in given}
     if len(aims) > 1:
         given.fail("a goal cannot both maximize and minimize; keep one")
@@ -128,11 +142,42 @@ def _goals(node: Node, scope: Scope, bands: tuple[Band, ...], earlier_masks: int
     ] + [replace(goal, kind=kind, limit=math.nan, required=False, on_mean=mean) for kind, mean in aims.items()]
 
 
-def _workshop(given: Fields) -> list[Goal]:
+def _figure(given: Fields, goal: Goal, setting: _Setting) -> AnyFigure:
+    """The catalogue's entry for a goal's figure, which each of the goal's bands must have."""
+    bands = [band for band in setting.bands if band.name in goal.bands]
+    orders = {parse_mode(band.mode).order for band in bands}
+    try:
+        figure = figure_named(goal.figure)
+        if Needs.SUM_BEAM in figure.needs:
+            raise InputError(
+                "the tracking slope is a ratio of two modes' beams, and a goal is on one; give a min to "
+                "null_slope_per_deg in this band, and a max to boresight_gain_dbi in a band of TE11"
+            )
+        for order in orders:
+            check_available(figure, circumstances(order, setting.reflector), "give a reflector too")
+    except InputError as error:
+        given.fail(str(error))
+    dish = setting.dish
+    if dish is None:
+        if figure.owner is ANTENNA:
+            given.fail(f"{goal.figure} is a figure of a dish; describe it, as in dish: {_DISH_EXAMPLE}")
+        return figure
+    if figure.owner is ANTENNA and dish.focus is None and orders != {1}:
+        given.fail("only TE11's beam tells where the feed stands; give the dish a focus")
+    hertz = np.concatenate([band.frequencies for band in bands])
+    doubt = dish.site.sky_warning(hertz, "sky_temperature in dish") if Needs.SKY in figure.needs else None
+    if doubt := doubt or ambiguity(goal.figure, figure):
+        given["figure"].warn(doubt)
+    return figure
+
+
+def _workshop(top: Fields) -> list[Goal]:
+    kinds = {figure.name: "min" if figure.quantity.better is Better.HIGHER else "max" for figure in workshop.FIGURES}
+    given = top.inside("workshop", [*kinds, "monotonic"])
     goals = [
-        Goal(key, "min" if LIMITS[key] else "max", given.length(key), (), 1.0, True, given[key].where)
+        Goal(key, kinds[key], given.length(key), (), 1.0, True, given[key].where)
         for key in given.entries
-        if key in LIMITS
+        if key in kinds
     ]
     if "monotonic" not in given:
         return goals
@@ -142,23 +187,28 @@ def _workshop(given: Fields) -> list[Goal]:
     for name, way in ways.items():
         if not name or way not in ("rising", "falling"):
             node.fail(f"monotonic takes {PROFILE} or a list's name, as in {{{PROFILE}: rising, depths: falling}}")
-        figure, limit = f"{name}_{'fall' if way == 'rising' else 'rise'}", _LEAST_UNDERCUT * (name == PROFILE)
-        goals.append(Goal(figure, "max", limit, (), 1.0, True, node.where, order=Order(name, way == "rising")))
+        figure = f"{name}_{'fall' if way == 'rising' else 'rise'}"
+        limit = _LEAST_UNDERCUT if name == PROFILE else 0.0
+        goals.append(Goal(figure, "max", limit, (), 1.0, True, node.where, monotonic=Monotonic(name, way == "rising")))
     return goals
 
 
 def _machining(top: Fields, goals: list[Goal]) -> Machined:
     given = top.inside("machining", (*_USUAL_ERRORS, PERMITTIVITY, "distribution", "yield"))
     limits = {kind: given.length(kind, usual, zero=True) for kind, usual in _USUAL_ERRORS.items()}
-    limits[PERMITTIVITY] = read_limit(given, PERMITTIVITY, PERMITTIVITY) if PERMITTIVITY in given else _USUAL_SHARE
+    limits[PERMITTIVITY] = _fraction(given, PERMITTIVITY, _USUAL_SHARE)
     if not 0 <= limits[PERMITTIVITY] <= _MOST_SHARE:
         given.fail(f"the error in permittivity must be from 0 to {_MOST_SHARE:.0%}, as in 1%", PERMITTIVITY)
     if not any(limits.values()):
         given.fail("no dimension has an error; give one above zero, as in radius: 0.02mm")
     if not any(goal.required and goal.bands for goal in goals):
         given.fail("there is no required goal to hold under these errors; give a figure a min or a max")
-    share = read_limit(given, "yield", "yield") if "yield" in given else _USUAL_YIELD
+    share = _fraction(given, "yield", _USUAL_YIELD)
     if not 0.5 <= share <= _MOST_YIELD:
         given.fail(f"yield is {share:g}; it must be from 50% to {_MOST_YIELD:.1%}, as in yield: 90%", "yield")
     distribution = given.choice("distribution", ("uniform", "normal"), "uniform")
     return Machined(limits, distribution, share, given.node.where)
+
+
+def _fraction(given: Fields, key: str, usual: float) -> float:
+    return read_value(given[key], key, key, Unit.FRACTION) if key in given else usual

@@ -5,6 +5,7 @@ import math
 from hornsim.design.goals.masks import Mask
 from hornsim.design.goals.units import read_value
 from hornsim.errors import InputError
+from hornsim.figures.catalogue.quantities import Unit
 from hornsim.figures.dish.description import OPTICS, Dish, Site, feed_half_angle
 from hornsim.figures.reflector import Reflector, make_reflector
 from hornsim.reading.yamlfile.fields import Fields
@@ -23,7 +24,7 @@ _LOWEST_MASK = -200.0  # dB, under which a pattern is rounding
 
 
 def read_reflector(top: Fields) -> Reflector:
-    """As for `pattern`."""
+    """The goal file's `reflector`, whose keys are the options of `hornsim pattern`."""
     given = top.inside("reflector", ("half_angle", "phase_angle", "focus", "f_over_d"))
     half, phase = (given.angle(key, *_ANY) if key in given else None for key in ("half_angle", "phase_angle"))
     f_over_d = given.number("f_over_d", *_ANY) if "f_over_d" in given else None
@@ -35,7 +36,7 @@ def read_reflector(top: Fields) -> Reflector:
 
 
 def read_dish(top: Fields) -> Dish:
-    """With the options of `dish` for its keys."""
+    """The goal file's `dish`, whose keys are the options of `hornsim dish`."""
     given = top.inside("dish", (*_DISH_KEYS, *_TEMPERATURES, "f_over_d"))
     f_over_d, magnification = (
         given.number(key, *_ANY) if key in given else None for key in ("f_over_d", "magnification")
@@ -44,11 +45,13 @@ def read_dish(top: Fields) -> Dish:
     optics = given.choice("optics", OPTICS, "prime" if magnification is None else "cassegrain")
     if optics == "prime":
         given.refuse(["magnification"], "at a prime focus")
-    diameter, focus = given.length("diameter"), given.position("focus") if "focus" in given else None
+    diameter = given.length("diameter")
+    focus = given.position("focus") if "focus" in given else None
     blockage, roughness = (given.length(key, 0.0, zero=True) for key in ("blockage", "roughness"))
     elevation = given.angle("elevation", *_ANY, Site.elevation)
     kelvins = [
-        read_value(given[key], key, "noise_k") if key in given else usual for key, usual in _TEMPERATURES.items()
+        read_value(given[key], key, "a temperature", Unit.KELVIN) if key in given else usual
+        for key, usual in _TEMPERATURES.items()
     ]
     try:
         rim = feed_half_angle(half_angle, f_over_d, magnification)
@@ -58,13 +61,13 @@ def read_dish(top: Fields) -> Dish:
 
 
 def read_mask(goal: Fields) -> Mask:
-    """Its corners, in degrees and in dB from the beam's peak."""
+    """A goal's mask, whose corners are in degrees and in dB from the beam's peak."""
     corners: list[tuple[float, float]] = []
     for corner in goal.items("mask", _MASK_EXAMPLE):
         if corner.items is None or len(corner.items) != 2:
             corner.fail(f"each corner of a mask is an angle and a level, as in {_MASK_EXAMPLE}")
-        angle = read_value(corner.items[0], "mask", "its angle_deg")
-        level = read_value(corner.items[1], "mask", "its level_db")
+        angle = read_value(corner.items[0], "mask", "an angle", Unit.DEGREE)
+        level = read_value(corner.items[1], "mask", "a level", Unit.DB)
         if not (corners[-1][0] if corners else 0) <= angle <= 180:
             corner.fail(f"the mask's angle of {angle:g} degrees is out of order; they rise, from 0 to 180")
         if not _LOWEST_MASK <= level <= 0:

@@ -3,35 +3,31 @@
 A real term is a shortfall in steps. A complex one is a small wave, whose magnitude is AMPLITUDE_DB at the limit.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
+from hornsim.arrays import Array, ComplexArray, RealArray
 from hornsim.design.goals.assess import ABSENT, AMPLITUDE_DB, goal_columns, is_small_wave, steps_over
 from hornsim.design.goals.goal import Goal
-from hornsim.design.goals.masks import Beam
+from hornsim.design.goals.masks import NormalisedBeam
 from hornsim.figures.aperture import far_field
+from hornsim.figures.columns import Columns
 from hornsim.figures.far_field import co_and_cross
 from hornsim.figures.levels import decibels
-from hornsim.figures.lobes import Cut
-from hornsim.figures.metrics import Columns
 from hornsim.figures.reflector import Reflector
-from hornsim.figures.sparams import sparams_columns
+from hornsim.figures.sparams import PortWaves
 from hornsim.solver.scattering import Scattering
 from hornsim.waveguide.names import DEFAULT_MODE
 
-_REFLECTIONS = ("return_loss_db", "s11_db")
-_CROSS_POLAR = ("cross_pol_db", "front_cross_pol_db", "cone_cross_pol_db")
-_SIDELOBES = ("sidelobe_db", "sidelobe_or_shoulder_db")
-_HALF_POWER = 0.5
+_MAIN_BEAM_GROWTH = 1e3  # more than the main beam, which is far over any limit on sidelobes, can grow in a step
 
 
 @dataclass(frozen=True)
 class Terms:
-    """One goal's, in one band: (F, R), or (1, R) in the workshop."""
+    """The terms of one goal in one band: (F, R), or (1, R) in the workshop."""
 
     values: Array
     shift: RealArray  # what makes a shortfall of each value, or of its magnitude
@@ -39,12 +35,12 @@ class Terms:
 
     @property
     def shortfalls(self) -> RealArray:
-        """(F, R) in steps."""
+        """(F, R) the shortfall of each term, in steps."""
         return shortfalls_of(self.values, self.shift)
 
 
 def shortfalls_of(values: Array, shift: RealArray) -> RealArray:
-    """Of real or complex terms."""
+    """The shortfalls of real or complex terms, in steps."""
     return (np.abs(values) if np.iscomplexobj(values) else values) + shift
 
 
@@ -52,76 +48,84 @@ class BandTerms:
     """Reads the terms of some goals off the waves of one band. Each frequency is taken by itself."""
 
     def __init__(self, found: Scattering, goals: Mapping[str, Goal], reflector: Reflector, theta: RealArray) -> None:
-        self._found, self._goals, self._reflector, self._theta = found, goals, reflector, theta
+        self._found = found
+        self._goals = goals
+        self._reflector = reflector
+        self._theta = theta
 
     def values(self) -> dict[str, Array]:
-        """(F, R) under the names of the goals. They are smooth in the waves."""
+        """(F, R) the terms, under the names of the goals. They are smooth in the waves."""
         return {name: self._values(goal) for name, goal in self._goals.items()}
 
     def terms(self) -> dict[str, Terms]:
-        """With their shifts, which put out of account the angles that are no sidelobe's."""
+        """The terms with their shifts, which put out of account the angles that are no sidelobe's."""
         found = {}
         for name, values in self.values().items():
-            goal, shift = self._goals[name], np.full(values.shape, -AMPLITUDE_DB * np.iscomplexobj(values))
-            if self._is_wave(goal) and goal.figure in _SIDELOBES:
-                ignored = ~np.concatenate([_from_first_lobe(cut) for cut in self._beam.cuts], axis=1)
-                # The main beam is far over any limit, and may grow in a step.
-                shift[:, : ignored.shape[1]][ignored] = -ABSENT - 1e3 * np.abs(values).max()
+            shift = np.full(values.shape, -AMPLITUDE_DB if np.iscomplexobj(values) else 0.0)
+            if self._waves_of(self._goals[name]) in (self._lobes, self._lobes_and_shoulders):
+                cuts = self._beam.cuts
+                ignored = ~np.concatenate([cuts.e.sidelobe_region(), cuts.h.sidelobe_region()], axis=1)
+                shift[:, : ignored.shape[1]][ignored] = -ABSENT - _MAIN_BEAM_GROWTH * np.abs(values).max()
             found[name] = Terms(values, shift)
         return found
 
-    def _is_wave(self, goal: Goal) -> bool:
-        if not is_small_wave(goal):
-            return False
-        if goal.figure == "cone_cross_pol_db" and self._reflector.half_angle is None:
-            return False
-        is_pencil = self._found.options.mode == DEFAULT_MODE
-        return bool(goal.mask) or goal.figure in _REFLECTIONS + (_CROSS_POLAR + _SIDELOBES) * is_pencil
-
-    def _is_quick(self, goal: Goal) -> bool:
-        return self._is_wave(goal) or goal.figure in ("gain_dbi", "boresight_gain_dbi")
-
     def _values(self, goal: Goal) -> Array:
-        if self._is_wave(goal):
-            return self._waves(goal) * (AMPLITUDE_DB / 10 ** (goal.sign * goal.limit / 20))
-        if goal.figure == "gain_dbi":
-            return steps_over(goal, decibels(self._beam.gain[:, None]))
-        if goal.figure == "boresight_gain_dbi":
-            on_axis = np.abs(co_and_cross(self._beam.planes[..., :1])[0]) ** 2
-            return steps_over(goal, decibels(on_axis * self._beam.gain[:, None]))
-        return steps_over(goal, self._columns[goal.figure][:, None])
+        if waves := self._waves_of(goal):
+            return waves() * (AMPLITUDE_DB / 10 ** (goal.sign * goal.limit / 20))
+        gain = self._gain_of(goal)
+        return steps_over(goal, (decibels(gain()) if gain else self._columns[goal.figure])[:, None])
 
-    def _waves(self, goal: Goal) -> ComplexArray:
-        if goal.figure in _REFLECTIONS:
-            columns = sparams_columns(self._found)
-            return (columns["s11_re"] + 1j * columns["s11_im"])[:, None]
-        beam = self._beam
-        if goal.mask:
-            return goal.mask.waves(beam)
-        if goal.figure == "cross_pol_db":
-            return co_and_cross(beam.planes)[1]
-        if goal.figure in _CROSS_POLAR:
-            edge = np.pi / 2 if goal.figure.startswith("front") else np.radians(self._reflector.half_angle or 0)
-            return co_and_cross(beam.at(np.append(self._theta[self._theta < edge], edge)))[1]
-        lobes = beam.planes.reshape(len(beam.planes), -1)
-        if goal.figure == "sidelobe_db":
-            return lobes
-        shoulders = [np.sqrt(np.nan_to_num(cut.sidelobe_or_shoulder() / beam.gain)) for cut in beam.cuts]
-        return np.column_stack([lobes, *shoulders])
+    def _waves_of(self, goal: Goal) -> Callable[[], ComplexArray] | None:
+        """What gives the waves (F, R) of which a goal's figure is the greatest. Any other figure is one real term."""
+        if not is_small_wave(goal):
+            return None
+        if mask := goal.mask:
+            return lambda: mask.waves(self._beam)
+        waves = {"return_loss_db": self._reflection, "s11_db": self._reflection}
+        if self._found.options.mode == DEFAULT_MODE:
+            waves |= {
+                "feed_cross_pol_db": lambda: co_and_cross(self._beam.planes)[1],
+                "feed_front_cross_pol_db": lambda: self._cross_polar_within(90.0),
+                "feed_sidelobe_db": self._lobes,
+                "feed_sidelobe_or_shoulder_db": self._lobes_and_shoulders,
+            }
+            if rim := self._reflector.half_angle:
+                waves["feed_cone_cross_pol_db"] = lambda: self._cross_polar_within(rim)
+        return waves.get(_full_name(goal))
+
+    def _gain_of(self, goal: Goal) -> Callable[[], RealArray] | None:
+        """A short cut to a gain, from the beam that other goals have sampled."""
+        gains = {
+            "feed_gain_dbi": lambda: self._beam.cuts.gain,
+            "feed_boresight_gain_dbi": lambda: self._beam.cuts.boresight_gain,
+        }
+        return gains.get(_full_name(goal))
+
+    def _reflection(self) -> ComplexArray:
+        return PortWaves(self._found).s11[:, None]
+
+    def _cross_polar_within(self, degrees: float) -> ComplexArray:
+        edge = np.radians(degrees)
+        return co_and_cross(self._beam.at(np.append(self._theta[self._theta < edge], edge)))[1]
+
+    def _lobes(self) -> ComplexArray:
+        return self._beam.planes.reshape(len(self._beam.planes), -1)
+
+    def _lobes_and_shoulders(self) -> ComplexArray:
+        cuts = self._beam.cuts
+        shoulders = [np.sqrt(np.nan_to_num(cut.sidelobe_or_shoulder() / cuts.gain)) for cut in (cuts.e, cuts.h)]
+        return np.column_stack([self._lobes(), *shoulders])
 
     @cached_property
-    def _beam(self) -> Beam:
-        return Beam(far_field(self._found), self._theta)
+    def _beam(self) -> NormalisedBeam:
+        return NormalisedBeam(far_field(self._found), self._theta)
 
     @cached_property
     def _columns(self) -> Columns:
-        goals = [goal for goal in self._goals.values() if not self._is_quick(goal)]
+        goals = [goal for goal in self._goals.values() if not (self._waves_of(goal) or self._gain_of(goal))]
         return goal_columns(self._found, goals, self._reflector)
 
 
-def _from_first_lobe(cut: Cut) -> BoolArray:
-    """(F, T) the angles from where the pattern first rises again, beyond the main beam."""
-    pattern, edge = cut.pattern, cut.falls_to(_HALF_POWER)
-    rises = np.zeros(pattern.shape, bool)
-    rises[:, 1:] = pattern[:, 1:] > pattern[:, :-1]
-    return np.logical_or.accumulate(rises & (np.arange(pattern.shape[1]) * cut.step > edge[:, None]), axis=1)
+def _full_name(goal: Goal) -> str:
+    merit = goal.merit
+    return merit.full_name if merit else ""

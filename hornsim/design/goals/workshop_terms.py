@@ -11,7 +11,7 @@ from hornsim.errors import InputError
 from hornsim.geometry.coincidence import DECIMALS
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.walls.parabola import outer_wall
-from hornsim.geometry.workshop import workshop_dimensions
+from hornsim.geometry.workshop import Workpiece
 from hornsim.reading.horn.design import Design
 from hornsim.reading.yamlfile.scope import Overrides
 from hornsim.wording import nearest, shown
@@ -25,11 +25,11 @@ def workshop_values(
 ) -> dict[str, RealArray]:
     """Every dimension that each goal limits, by its figure.
 
-    Those of an order are its falls over short and long runs, which unlike its greatest fall are smooth.
+    Those of a monotonic list are its falls over short and long runs, which unlike its greatest fall are smooth.
     """
-    sizes = workshop_dimensions(structure, [goal.figure for goal in goals if not goal.order])
+    sizes = _dimensions(goals, structure)
     for goal in goals:
-        if goal.order:
+        if goal.monotonic:
             values = _rising(goal, structure, design, overrides)
             runs = [_LONGER**n for n in range(math.ceil(math.log(len(values) or 1, _LONGER)))]
             sizes[goal.figure] = np.concatenate([[], *(values[:-run] - values[run:] for run in runs)])
@@ -37,11 +37,11 @@ def workshop_values(
 
 
 def worst_in_workshop(goals: Sequence[Goal], structure: Structure, design: Design) -> dict[str, RealArray]:
-    """One value for each figure, or NaN where it has nothing to measure."""
-    sizes = workshop_dimensions(structure, [goal.figure for goal in goals if not goal.order])
+    """The worst dimension for each goal's figure, or NaN where it has nothing to measure."""
+    sizes = _dimensions(goals, structure)
     worst = {}
     for goal in goals:
-        if goal.order:
+        if goal.monotonic:
             values = _rising(goal, structure, design, {})
             sizes[goal.figure] = np.maximum.accumulate(values) - values
         values = sizes[goal.figure].round(DECIMALS)
@@ -49,9 +49,15 @@ def worst_in_workshop(goals: Sequence[Goal], structure: Structure, design: Desig
     return worst
 
 
+def _dimensions(goals: Sequence[Goal], structure: Structure) -> dict[str, RealArray]:
+    piece = Workpiece(structure)
+    return {goal.figure: merit.formula(piece) for goal in goals if (merit := goal.merit)}
+
+
 def _rising(goal: Goal, structure: Structure, design: Design, overrides: Overrides) -> RealArray:
     """The values that a goal keeps in order, with the sign that should make them rise."""
-    order, scopes = goal.order, design.scopes(overrides)
+    order = goal.monotonic
+    scopes = design.scopes(overrides)
     assert order is not None
     sign = 1 if order.rises else -1
     value = next((scope.lookup(order.name) for scope in scopes if order.name in scope.parameters), None)

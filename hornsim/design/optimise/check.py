@@ -10,15 +10,14 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.constants import LIGHT_SPEED
-from hornsim.design.goals.assess import Figures, band_key, goal_columns, whole_band
+from hornsim.design.goals.assess import Figures, band_key, goal_columns, reads_beam, whole_band
 from hornsim.design.goals.goal import Band, Goal
-from hornsim.design.goals.masks import even_angles
 from hornsim.design.goals.workshop_terms import worst_in_workshop
 from hornsim.design.optimise.journal import Checkpoint
 from hornsim.design.optimise.problem import SearchProblem
 from hornsim.errors import InputError
 from hornsim.figures.aperture import far_field
-from hornsim.figures.sparams import sparams_columns
+from hornsim.figures.far_field import even_angles
 from hornsim.geometry.structure import Structure
 from hornsim.solver.scattering import Between, Resonance, Scattering, Span
 from hornsim.solver.solve import scatter
@@ -81,7 +80,7 @@ def _band_check(
         parts = _solved(structure, band, tol, workers)
     except InputError as fault:
         raise InputError(f"{problem.goal_file.document.path}: band {band.name}: {fault}") from None
-    needs_pattern = not {goal.figure for goal in goals} <= sparams_columns(parts[0]).keys()
+    needs_pattern = any(map(reads_beam, goals))
     return {
         "columns": {name: values.tolist() for name, values in _columns(parts, goals, problem).items()},
         "error": max(float(part.error.max()) for part in parts),

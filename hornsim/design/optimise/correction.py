@@ -89,7 +89,7 @@ def _shortfall(goal: Goal, figures: Figures, falls: Terms | None) -> float:
     """A goal's shortfall. An aim's is in dB where its steps are amplitudes, so that every gain counts alike."""
     if goal.is_aim and is_small_wave(goal) and math.isfinite(value := verdict(goal, figures).value):
         return goal.sign * (value - goal.limit)
-    if goal.order and falls and not verdict(goal, figures).value:  # how near it is to a fall, where it is not level
+    if goal.monotonic and falls and not verdict(goal, figures).value:  # how near it is to a fall, where it is not level
         return float(falls.values.max(initial=-ABSENT, where=falls.values != steps_over(goal, np.zeros(1))))
     return shortfall(goal, figures)
 

@@ -7,17 +7,17 @@ import numpy as np
 
 from hornsim.arrays import Array, BoolArray, RealArray
 from hornsim.design.sensitivity.waves import WaveSlopes, mouth_of, with_mouth
+from hornsim.figures.catalogue.entry import BEAM_STEP
 from hornsim.solver.scattering import Scattering
 
 Columns = Mapping[str, Array]
 
-_WAVE_STEP = 5e-5  # of the incident wave, either way: small beside a wave 60 dB down, large beside a fit's last digit
 _MOUTH_STEP = 1e-5  # of its dimensions
 _NEGLIGIBLE = 1e-5  # of a parameter's effect on the waves
 
 
 def figure_slopes(
-    found: WaveSlopes, columns: Callable[[Scattering], Columns], step: float = _WAVE_STEP, *, smooth_only: bool = False
+    found: WaveSlopes, columns: Callable[[Scattering], Columns], step: float = BEAM_STEP, *, smooth_only: bool = False
 ) -> dict[str, Array]:
     """(P, F, ...) for each column. `columns` must take each frequency by itself, and is given them many times over.
 

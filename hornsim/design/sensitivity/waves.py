@@ -15,6 +15,7 @@ from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.design.sensitivity.perturbation import Build, Remark, Step, Stepper, attempt
 from hornsim.errors import InputError
+from hornsim.figures.aperture import outside_parts_radius
 from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.scattering import Options, Scattering
@@ -36,7 +37,7 @@ class WaveSlopes:
     s: ComplexArray
     dissipated: RealArray
     radiation: ComplexArray  # with no terms if there is no outside
-    mouth: RealArray  # (P, regions, 3) of the inner and the outer radius and the permittivity
+    mouth: RealArray  # (P, regions, 4) of the dimensions that figures read directly: see `mouth_of`
     remarks: Mapping[int, Remark]  # by the parameter's number
 
     @property
@@ -206,14 +207,19 @@ class _Differentiation:
 
 
 def mouth_of(structure: Structure) -> RealArray:
-    """(regions, 3) the inner radius, the outer radius and the permittivity of each opening."""
-    return np.array([(region.inner, region.outer, region.eps_r) for region in structure.mouth])
+    """(regions, 4) each opening's inner radius, outer radius and permittivity, and the reach of the parts outside."""
+    reach = outside_parts_radius(structure)
+    return np.array([(region.inner, region.outer, region.eps_r, reach) for region in structure.mouth])
 
 
 def with_mouth(structure: Structure, mouth: RealArray) -> Structure:
-    """The structure with other openings, given as `mouth_of` gives them."""
-    last = Section(structure.sections[-1].length, tuple(Region(*row) for row in mouth.tolist()))
-    return replace(structure, sections=(*structure.sections[:-1], last))
+    """The structure with other openings and another reach of its parts, given as `mouth_of` gives them."""
+    last = Section(structure.sections[-1].length, tuple(Region(*row) for row in mouth[:, :3].tolist()))
+    parts = structure.parts
+    if reach := outside_parts_radius(structure):
+        scale = float(mouth[:, 3].mean()) / reach
+        parts = tuple(replace(part, outline=tuple(c._replace(r=c.r * scale) for c in part.outline)) for part in parts)
+    return replace(structure, sections=(*structure.sections[:-1], last), parts=parts)
 
 
 def padded(series: Array, terms: int) -> Array:

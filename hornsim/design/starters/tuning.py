@@ -10,10 +10,10 @@ from hornsim.arrays import RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.design.starters.specification import Wish, built
 from hornsim.errors import warn
-from hornsim.figures.aperture import far_field
+from hornsim.figures.aperture import far_field, radiator
 from hornsim.figures.budget import dominant_waves, outgoing
+from hornsim.figures.columns import metrics_columns
 from hornsim.figures.far_field import co_and_cross
-from hornsim.figures.metrics import metrics_columns
 from hornsim.figures.mouth import mouth_echo
 from hornsim.figures.reflector import Reflector
 from hornsim.geometry.structure import Structure
@@ -52,7 +52,7 @@ def solved(structure: Structure, hertz: Sequence[float] | RealArray) -> Scatteri
 
 def beam_excess(wish: Wish, found: Scattering) -> float:
     """By how many dB the gain, or the edge taper, is over what was asked for, at the middle frequency."""
-    columns = metrics_columns(found, far_field(found), Reflector(wish.angle))
+    columns = metrics_columns(radiator(found), Reflector(wish.angle))
     row = len(found.frequencies) // 2
     if wish.taper is None:
         return float(columns["gain_dbi"][row] - wish.gain)

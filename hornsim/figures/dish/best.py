@@ -10,7 +10,6 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from hornsim.arrays import RealArray
-from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.figures.dish import secondary
 from hornsim.figures.dish.description import Dish
 from hornsim.figures.dish.noise import noise_budget
@@ -24,7 +23,7 @@ _PHASE_STEP = np.pi / 8  # at the rim, between the places that are tried for the
 _REFINED_TO = 1e-3  # of a scan's step
 
 
-class Choice(NamedTuple):
+class DishChoice(NamedTuple):
     """A dish, and its figures' means over the band."""
 
     dish: Dish
@@ -32,36 +31,37 @@ class Choice(NamedTuple):
     g_over_t_db: float
 
 
-class Best(NamedTuple):
-    """Each with one focus for the whole band."""
+class BestDishes(NamedTuple):
+    """The best dishes by three measures, each with one focus for the whole band."""
 
-    focus: Choice  # the dish as given
-    gain: Choice
-    g_over_t: Choice
+    focus: DishChoice  # the dish as given
+    gain: DishChoice
+    g_over_t: DishChoice
 
 
-def best_choices(field: FarField, dish: Dish, radiated: RealArray, dissipated: RealArray) -> Best:
-    """For a beam of order 1, from a feed that radiates and absorbs these fractions of the incident power."""
+def best_choices(field: FarField, dish: Dish, radiated: RealArray, dissipated: RealArray) -> BestDishes:
+    """The best dishes for a beam of order 1, from a feed that radiates and absorbs these fractions of the power."""
     rows = np.unique(np.rint(np.linspace(0, len(radiated) - 1, _MOST_FREQUENCIES)).astype(int))
     field, facing = secondary.facing_dish(field)
     field = field.part(rows)
 
     @cache
-    def choice(half_angle: float) -> Choice:
+    def choice(half_angle: float) -> DishChoice:
         tried = replace(dish, half_angle=half_angle)
         focus, gain = _best_focus(field, tried)
         system = noise_budget(field, tried, radiated[rows], dissipated[rows]).antenna + dish.site.receiver
-        return Choice(replace(tried, focus=facing * focus), gain, gain - float(decibels(system).mean()))
+        return DishChoice(replace(tried, focus=facing * focus), gain, gain - float(decibels(system).mean()))
 
     angles = _HALF_ANGLES if dish.optics == "prime" else _HALF_ANGLES[_HALF_ANGLES < _WIDEST_SUBREFLECTOR]
     for_gain = _maximum(lambda angle: choice(angle).gain_dbi, angles)
     for_noise = _maximum(lambda angle: choice(angle).g_over_t_db, angles)
-    return Best(choice(dish.half_angle), choice(for_gain), choice(for_noise))
+    return BestDishes(choice(dish.half_angle), choice(for_gain), choice(for_noise))
 
 
 def _best_focus(field: FarField, dish: Dish) -> tuple[float, float]:
     """The place, which lies among the frequencies' own phase centres, and the mean gain with the focus there."""
-    centres, k = secondary.phase_centres(field, dish.half_angle), field.frequencies.max() * WAVENUMBER_PER_HZ
+    centres = secondary.phase_centres(field, dish.half_angle)
+    k = field.wavenumbers.max()
     step = _PHASE_STEP / (k * (1 - math.cos(math.radians(dish.half_angle))))
     places = np.arange(centres.min() - 2 * step, centres.max() + 2.5 * step, step)
     rays = secondary.trace_rays(field, dish, float(np.abs(places).max()))

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from hornsim.arrays import RealArray
 from hornsim.errors import InputError
 from hornsim.figures.reflector import make_reflector
 from hornsim.limits import MAX_LENGTH
@@ -10,6 +11,17 @@ from hornsim.wording import shown
 
 OPTICS = ("prime", "cassegrain", "gregorian")
 AIR_TEMPERATURE = 275.0  # K, the mean of the air that absorbs; no sky is brighter
+# Hz. Between these a clear sky is within about 5 K of the assumed one. Below, the Galaxy adds; above, water and oxygen.
+_QUIET_SKY = (1e9, 18e9)
+# K at the zenith, by GHz: ITU-R P.676 at sea level, with 7.5 g/m³ of water and the cosmic background.
+_CLEAR_SKY = {20: 18, 22.2: 32, 30: 17, 44: 36, 90: 48}
+
+
+class _Assumed(float):
+    """A default, which can be told from the same number given by a user."""
+
+
+ASSUMED_SKY = _Assumed(10.0)  # K at the zenith: a clear sky at about 17 GHz, and a damp one lower down
 
 
 @dataclass(frozen=True)
@@ -17,7 +29,7 @@ class Site:
     """Where the antenna looks, and what adds noise. Temperatures are in kelvin."""
 
     elevation: float = 30.0  # degrees
-    sky: float = 10.0  # at the zenith, with the cosmic background: a clear sky at about 15 GHz
+    sky: float = ASSUMED_SKY  # at the zenith, with the cosmic background
     ground: float = 290.0
     feed: float = 290.0  # of its metal and fillings
     receiver: float = 50.0  # its noise temperature, at the feed's port
@@ -30,6 +42,24 @@ class Site:
                 raise InputError(f"the {name}'s temperature is {getattr(self, name):g}; give it in kelvin")
         if self.sky >= AIR_TEMPERATURE:
             raise InputError(f"the sky's temperature is {self.sky:g} K; it must be under the air's {AIR_TEMPERATURE:g}")
+
+    def sky_warning(self, hertz: RealArray, option: str) -> str | None:
+        """What to say if the sky is the assumed one, and that does not hold at some frequency. `option` sets it."""
+        low, high = _QUIET_SKY
+        if not isinstance(self.sky, _Assumed) or (low <= hertz.min() and hertz.max() <= high):
+            return None
+        if hertz.max() > high:
+            ghz = hertz.max() / 1e9
+            nearest = min(_CLEAR_SKY, key=lambda known: abs(math.log(known / ghz)))
+            truth = f"at sea level a clear sky has about {_CLEAR_SKY[nearest]} K at {nearest:g} GHz"
+            truth += ", and is opaque near 60, 119 and 183 GHz"
+        else:
+            ghz = hertz.min() / 1e9
+            truth = "the Galaxy adds tens of kelvin at 400 MHz, and hundreds at 150 MHz"
+        return (
+            f"the assumed sky of {self.sky:g} K at the zenith holds from {low / 1e9:g} to {high / 1e9:g} GHz, so at "
+            f"{ghz:.6g} GHz the noise is likely too low and G/T too high: {truth}; give your site's {option}"
+        )
 
 
 @dataclass(frozen=True)
@@ -46,7 +76,7 @@ class Dish:
 
     @property
     def f_over_d(self) -> float:
-        """Of the equivalent paraboloid."""
+        """The focal length over the diameter, of the equivalent paraboloid."""
         return 1 / (4 * math.tan(math.radians(self.half_angle) / 2))
 
     def __post_init__(self) -> None:
@@ -61,7 +91,10 @@ class Dish:
 
 
 def feed_half_angle(half_angle: float | None, f_over_d: float | None, magnification: float | None) -> float:
-    """Degrees. A pair of reflectors acts as a paraboloid whose f/D is `magnification` times the main reflector's."""
+    """The half-angle that the feed lights, in degrees.
+
+    A pair of reflectors acts as a paraboloid whose f/D is `magnification` times the main reflector's.
+    """
     if magnification is not None:
         if f_over_d is None:
             raise InputError(

@@ -17,7 +17,7 @@ _SHORTEST_PANEL = 0.02  # radians. Where a ring first dips under the horizon its
 
 
 class Noise(NamedTuple):
-    """Kelvin at the feed's port, each (F,)."""
+    """The parts of the antenna temperature, in kelvin at the feed's port, each (F,)."""
 
     beam: RealArray  # the sky, in the direction of the beam
     spillover_sky: RealArray
@@ -26,12 +26,12 @@ class Noise(NamedTuple):
 
     @property
     def antenna(self) -> RealArray:
-        """Their sum."""
+        """The antenna temperature, which is the sum of the four parts."""
         return self.beam + self.spillover_sky + self.spillover_ground + self.feed_loss
 
 
 def sky_temperature(site: Site, sine: RealArray) -> RealArray:
-    """At elevations of these sines: the background, seen through a layer of air that absorbs and so glows."""
+    """The brightness at elevations of these sines: the background, through air that absorbs and so glows."""
     background = min(_BACKGROUND, site.sky)
     passed = (AIR_TEMPERATURE - site.sky) / (AIR_TEMPERATURE - background)  # at the zenith
     path = 1 / np.sqrt(sine**2 + (1 - sine**2) / _HORIZON_AIR**2)
@@ -39,10 +39,13 @@ def sky_temperature(site: Site, sine: RealArray) -> RealArray:
 
 
 def noise_budget(field: FarField, dish: Dish, radiated: RealArray, dissipated: RealArray) -> Noise:
-    """For a feed that radiates and absorbs these fractions of the incident power."""
-    site, elevation, prime = dish.site, math.radians(dish.site.elevation), dish.optics == "prime"
+    """The noise of a feed that radiates and absorbs these fractions of the incident power."""
+    site = dish.site
+    elevation = math.radians(site.elevation)
+    prime = dish.optics == "prime"
     # A feed at the prime focus faces away from the beam. Of a pair, what it sends backward meets the main reflector.
-    start, stop = math.radians(dish.half_angle), field.reach if prime else np.pi / 2
+    start = math.radians(dish.half_angle)
+    stop = field.reach if prime else np.pi / 2
     kinks = [start, *(angle for angle in sorted({elevation, np.pi - elevation}) if start < angle < stop), stop]
     longest = 8 / field.series.shape[-1]
     spans = [graded_breaks(a, b, _SHORTEST_PANEL, longest) for a, b in zip(kinks, kinks[1:], strict=False) if a < b]

@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.figures.beam_fits import cone, phase_centre
+from hornsim.figures.beam_fits import phase_centre, sample_cone
 from hornsim.figures.dish.description import Dish
 from hornsim.figures.far_field import FarField, co_and_cross
 from hornsim.numerics.quadrature import panel_rule
@@ -40,20 +39,21 @@ def facing_dish(field: FarField) -> tuple[FarField, float]:
 
 
 def phase_centres(field: FarField, half_angle: float) -> RealArray:
-    """(F,) as metrics.csv has them, for a half-angle in degrees."""
-    within = cone(field, np.full(len(field.frequencies), math.radians(half_angle)))
+    """(F,) the co-polar phase centres over a cone, whose half-angle is in degrees."""
+    within = sample_cone(field, np.full(len(field.frequencies), math.radians(half_angle)))
     return phase_centre(within, co_and_cross(within.planes)[0])
 
 
 def trace_rays(field: FarField, dish: Dish, farthest_focus: float, widest_u: float = 0.0) -> Rays:
-    """Enough of them for a focus this far from the feed's aperture, and for directions out to `widest_u`."""
-    k, rim = field.frequencies * WAVENUMBER_PER_HZ, math.radians(dish.half_angle)
-    slope = math.tan(rim / 2)
+    """Enough rays for a focus this far from the feed's aperture, and for directions out to `widest_u`."""
+    k = field.wavenumbers
+    rim = math.radians(dish.half_angle)
+    rim_tangent = math.tan(rim / 2)
     stop = min(rim, field.reach)
-    start = min(2 * math.atan(slope * dish.blockage / dish.diameter), stop)
+    start = min(2 * math.atan(rim_tangent * dish.blockage / dish.diameter), stop)
     rate = field.series.shape[-1] + k.max() * farthest_focus * math.sin(min(rim, np.pi / 2)) + widest_u / math.sin(rim)
     theta, weights = panel_rule(np.linspace(start, stop, math.ceil(rate * (stop - start) / _PHASE_A_PANEL) + 2), 12)
-    radii = np.tan(theta / 2) / slope
+    radii = np.tan(theta / 2) / rim_tangent
     scale = k * dish.diameter / 2 * np.sqrt(roughness_efficiency(k, dish))
     hands: ComplexArray = np.stack(co_and_cross(field.planes(theta)), axis=1)
     hands *= weights * radii * scale[:, None, None]
@@ -61,7 +61,7 @@ def trace_rays(field: FarField, dish: Dish, farthest_focus: float, widest_u: flo
 
 
 def roughness_efficiency(k: RealArray, dish: Dish) -> RealArray:
-    """Ruze's, for errors that are alike only over a small part of the dish."""
+    """Ruze's efficiency, for surface errors that are alike only over a small part of the dish."""
     return np.exp(-((2 * k * dish.roughness) ** 2))
 
 
@@ -72,25 +72,27 @@ def focused(rays: Rays, focus: RealArray) -> ComplexArray:
 
 def transformed(hands: ComplexArray, radii: RealArray, order: int, u: RealArray) -> ComplexArray:
     """(F, 2, U) F_E and F_H of the antenna, but for `obliquity` and a phase that is the same in all directions."""
-    step, parts = max(1, _ENTRIES_AT_ONCE // len(radii)), []
+    step = max(1, _ENTRIES_AT_ONCE // len(radii))
+    parts = []
     for start in range(0, len(u), step):
         signed = u[start : start + step]
         x = np.maximum(radii[:, None] * np.abs(signed), 1e-100)
-        value, slope = bessel_j(order, x)
+        value, derivative = bessel_j(order, x)
         sign = np.sign(signed) ** abs(order - 1)  # exactly 0 on the axis, but for order 1
-        co, cross = hands[:, 0] @ (order * value / x + slope), hands[:, 1] @ (order * value / x - slope)
+        co, cross = hands[:, 0] @ (order * value / x + derivative), hands[:, 1] @ (order * value / x - derivative)
         parts.append(np.stack([co - cross, co + cross], axis=1) * sign)
     return np.concatenate(parts, axis=2)
 
 
 def obliquity(sines: RealArray) -> RealArray:
-    """A Huygens source's (1 + cos)/2. A sine over 1 is no direction."""
+    """A Huygens source's obliquity factor (1 + cos)/2. A sine over 1 is no direction."""
     return (np.abs(sines) <= 1) * (1 + np.sqrt(np.maximum(1 - sines**2, 0))) / 2
 
 
 def antenna_planes(field: FarField, dish: Dish, focus: RealArray, theta: RealArray) -> ComplexArray:
-    """(F, 2, T) at angles in radians from the antenna's axis. |F|² is its realised gain."""
-    sizes, sines = field.frequencies * WAVENUMBER_PER_HZ * dish.diameter / 2, np.sin(theta)
+    """(F, 2, T) F_E and F_H at angles in radians from the antenna's axis. |F|² is its realised gain."""
+    sizes = field.wavenumbers * dish.diameter / 2
+    sines = np.sin(theta)
     rays = trace_rays(field, dish, float(np.abs(focus).max()), float(sizes.max() * np.abs(sines).max()))
     hands = focused(rays, focus)[:, None]
     planes = [transformed(own, rays.radii, field.order, size * sines) for own, size in zip(hands, sizes, strict=True)]

@@ -3,12 +3,11 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from hornsim.arrays import RealArray
+from hornsim.figures.catalogue.lookup import meanings
+from hornsim.figures.catalogue.quantities import Notation
 from hornsim.output.tables import cells
 
 WAVE_GROUPS = 3  # of four decimals: enough for a user to check conservation of power and symmetry from the files
-
-_EXACT = ("freq_hz", "port", "to_port")
-_SCIENTIFIC = ("error", "reflected", "transmitted", "dissipated", "insertion_loss_db", "ohmic_loss_db")
 
 
 def header(names: Iterable[str]) -> bytes:
@@ -19,16 +18,20 @@ def header(names: Iterable[str]) -> bytes:
 def table_chunks(columns: Mapping[str, RealArray]) -> Iterator[bytes]:
     """The text of a table with one row a frequency. NaN is an empty cell."""
     yield header(columns)
+    notations = {name: _notation(name) for name in columns}
     for batch in cells.batches(len(columns["freq_hz"])):
-        yield cells.lines([_cells(name, values[batch]) for name, values in columns.items()])
+        yield cells.lines([_cells(values[batch], notations[name]) for name, values in columns.items()])
 
 
-def _cells(name: str, values: RealArray) -> cells.Cells:
-    if name in _EXACT:
-        return cells.exact(values)
-    if name in _SCIENTIFIC or name.endswith(("_re", "_im")):
+def _notation(name: str) -> Notation:
+    """The catalogue's. A column that is no figure of merit has a fixed point."""
+    return next((figure.quantity.notation for figure in meanings(name)), Notation.FIXED)
+
+
+def _cells(values: RealArray, notation: Notation) -> cells.Cells:
+    if notation is Notation.SCIENTIFIC:
         return cells.scientific(values, WAVE_GROUPS)
-    return cells.fixed(values)
+    return cells.exact(values) if notation is Notation.EXACT else cells.fixed(values)
 
 
 def ascii_line(text: str) -> str:

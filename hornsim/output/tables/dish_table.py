@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hornsim.figures.dish.best import Best, Choice
+from hornsim.figures.catalogue.entry import ANTENNA
+from hornsim.figures.dish.best import BestDishes, DishChoice
 from hornsim.figures.dish.description import Dish
 from hornsim.output.tables.pattern_table import paragraph, with_values
 from hornsim.output.tables.printed import Columns, row_cells, some_rows, table, worst_line
@@ -15,28 +16,30 @@ _NO_BACK_LOBES = {
 
 
 def described(dish: Dish) -> str:
-    """Its size, kind and depth, in a few words."""
+    """A dish's size, kind and depth, in a few words."""
     equivalent = "" if dish.optics == "prime" else "equivalent "
     return f"{dish.diameter / 1000:.4g} m {_OPTICS[dish.optics]} of {equivalent}f/D {dish.f_over_d:.3g}"
 
 
-def dish_table(columns: Columns, dish: Dish, model: str, best: Best | None) -> str:
+def dish_table(columns: Columns, dish: Dish, model: str, best: BestDishes | None, *, is_behind: bool) -> str:
     """The main figures, what they suppose, and what would be better."""
     wanted = {
-        "gain dBi": ("gain_dbi", ".2f"),
-        "peak at deg": ("peak_theta_deg" if np.isnan(columns["efficiency"]).all() else "", "#.3g"),
-        "tracking slope /deg": ("tracking_slope_per_deg", "#.3g"),
-        "efficiency": ("efficiency", ".3f"),
-        "-3 dB deg": ("beamwidth_3db_deg", "#.3g"),
-        "sidelobe dB": ("first_sidelobe_db", ".1f"),
-        "cross-pol dB": ("cross_pol_db", ".1f"),
-        "focus mm": ("focus_mm", ".1f"),
-        "antenna K": ("antenna_temperature_k", ".1f"),
-        "G/T dB/K": ("g_over_t_db", ".2f"),
+        "gain dBi": "gain_dbi",
+        "peak at deg": "peak_theta_deg" if np.isnan(columns["efficiency"]).all() else "",
+        "tracking slope /deg": "tracking_slope_per_deg",
+        "efficiency": "efficiency",
+        "-3 dB deg": "beamwidth_3db_deg",
+        "sidelobe dB": "first_sidelobe_db",
+        "cross-pol dB": "cross_pol_db",
+        "focus mm": "focus_mm",
+        "antenna K": "antenna_temperature_k",
+        "G/T dB/K": "g_over_t_db",
     }
-    rows, site = some_rows(columns), dish.site
+    rows = some_rows(columns)
+    site = dish.site
     notes = [
         f"The dish is a {described(dish)}, whose rim the feed sees {dish.half_angle:.1f} degrees off its axis.",
+        "The feed sends most of its power backward, so the dish is behind it." if is_behind else "",
         "The focus follows each frequency's phase centre; --focus fixes it." if dish.focus is None else "",
         f"The noise is for {site.elevation:g} degrees of elevation, {site.sky:g} K at the zenith, ground at "
         f"{site.ground:g} K and a receiver of {site.receiver:g} K.",
@@ -44,25 +47,25 @@ def dish_table(columns: Columns, dish: Dish, model: str, best: Best | None) -> s
     if model in _NO_BACK_LOBES:
         notes.append(f"{_NO_BACK_LOBES[model]}, so their noise is missing from this; an outside wall gives them.")
     lines = [
-        table(row_cells(columns, rows, with_values(wanted, columns))),
+        table(row_cells(columns, rows, with_values(wanted, columns), ANTENNA)),
         *paragraph([note for note in notes if note]),
     ]
-    text = "\n".join(lines) + worst_line(columns, rows, "first sidelobe", "first_sidelobe_db", lowest=False)
+    text = "\n".join(lines) + worst_line(columns, rows, "first sidelobe", "first_sidelobe_db")
     return text if best is None else f"{text}\n\nWith one focus, and as means over the band:\n{_best_table(best)}"
 
 
-def best_rows(best: Best) -> list[dict[str, str | float]]:
-    """Those of dish_best.csv."""
+def best_rows(best: BestDishes) -> list[dict[str, str | float]]:
+    """The rows of dish_best.csv."""
     return [{"best": name} | _numbers(choice) for name, choice in best._asdict().items()]
 
 
-def _numbers(choice: Choice) -> dict[str, str | float]:
+def _numbers(choice: DishChoice) -> dict[str, str | float]:
     dish = choice.dish
     place = {"f_over_d": dish.f_over_d, "half_angle_deg": dish.half_angle, "focus_mm": dish.focus or 0.0}
     return {**place, "gain_dbi": choice.gain_dbi, "g_over_t_db": choice.g_over_t_db}
 
 
-def _best_table(best: Best) -> str:
+def _best_table(best: BestDishes) -> str:
     forms = {"f/D": ".3f", "half-angle deg": ".1f", "focus mm": ".1f", "gain dBi": ".2f", "G/T dB/K": ".2f"}
     values = zip(*(_numbers(choice).values() for choice in best), strict=True)
     cells = {head: [format(value, forms[head]) for value in column] for head, column in zip(forms, values, strict=True)}

@@ -12,11 +12,11 @@ _MOST_NAMED = 8
 
 
 def goal_table(goals: Sequence[Mapping[str, Any]], values: Mapping[str, str]) -> str:
-    """Goal by goal. `values` gives the heading of each number to show, by its key."""
+    """A row for each goal. `values` gives the heading of each number to show, by its key."""
     text = {
         "figure": [goal["figure"] for goal in goals],
         "band": ["".join(c if c.isprintable() else " " for c in goal["bands"]) for goal in goals],
-        "goal": [_wish(goal) for goal in goals],
+        "goal": [_demand(goal) for goal in goals],
     }
     for key, heading in values.items():
         text[heading] = [
@@ -40,7 +40,7 @@ def binding_text(goals: Sequence[Mapping[str, Any]], variables: Sequence[Mapping
     return "".join(f"\n{line}" for line in lines)
 
 
-def _wish(goal: Mapping[str, Any]) -> str:
+def _demand(goal: Mapping[str, Any]) -> str:
     if goal["kind"] not in _SIGNS:
         return goal["kind"]
     return f"{_SIGNS[goal['kind']]} {goal['limit']:.6g}" if np.isfinite(goal["limit"]) else ""

@@ -5,6 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
+from hornsim.figures.catalogue.entry import FEED, AnyFigure, Owner
+from hornsim.figures.catalogue.lookup import figure_named
+from hornsim.figures.catalogue.quantities import Better
 
 Columns = Mapping[str, RealArray]
 
@@ -26,20 +29,27 @@ def some_rows(columns: Columns) -> IntArray:
     return np.rint(np.linspace(0, count - 1, min(count, _MOST_ROWS))).astype(int)
 
 
-def row_cells(columns: Columns, rows: IntArray, wanted: Mapping[str, tuple[str, str]]) -> dict[str, list[str]]:
-    """`wanted` gives each heading's column and format."""
+def row_cells(
+    columns: Columns, rows: IntArray, headings: Mapping[str, str], owner: Owner = FEED
+) -> dict[str, list[str]]:
+    """The frequencies, and under each heading the figure that it names, with the catalogue's digits."""
     text = {"GHz": [f"{hertz / 1e9:.7g}" for hertz in columns["freq_hz"][rows]]}
-    for heading, (name, form) in wanted.items():
-        text[heading] = ["-" if np.isnan(value) else format(value, form) for value in columns[name][rows]]
+    for heading, name in headings.items():
+        text[heading] = figure_cells(columns[name][rows], figure_named(name, owner))
     return text
 
 
-def worst_line(columns: Columns, rows: IntArray, label: str, name: str, *, lowest: bool) -> str:
-    """A table of a few rows could hide a spike between them."""
+def figure_cells(values: RealArray, figure: AnyFigure) -> list[str]:
+    """Values of a figure as a table prints them."""
+    return ["-" if np.isnan(value) else format(value, figure.quantity.form) for value in values]
+
+
+def worst_line(columns: Columns, rows: IntArray, label: str, name: str) -> str:
+    """A line with a level's worst value, since a table of a few rows could hide a spike between them."""
     values = columns[name]
     if len(rows) == len(values) or np.isnan(values).all():
         return ""
-    worst = np.nanargmin(values) if lowest else np.nanargmax(values)
+    worst = np.nanargmin(values) if figure_named(name).quantity.better is Better.HIGHER else np.nanargmax(values)
     return (
         f"\n{len(rows)} of {len(values):,} frequencies are shown. Over them all, the worst {label} is "
         f"{values[worst]:.2f} dB at {columns['freq_hz'][worst] / 1e9:.7g} GHz, "

@@ -21,23 +21,25 @@ _LEAST_SHARE = 5e-4
 def solve_table(scattering: Scattering, columns: Columns) -> str:
     """Return loss, VSWR, and the modes that reach the aperture with their shares of the incident power."""
     rows = some_rows(columns)
-    wanted = {"return loss dB": ("return_loss_db", ".2f"), "VSWR": ("vswr", ".3f")}
+    wanted = {"return loss dB": "return_loss_db", "VSWR": "vswr"}
     if input_ports(scattering) > 1:
-        wanted = {"port": ("port", ".0f"), **wanted, "isolation dB": ("isolation_db", ".1f")}
+        wanted = {"port": "port", **wanted, "isolation dB": "isolation_db"}
     if scattering.structure.lossy:
-        wanted |= {"ohmic loss dB": ("ohmic_loss_db", ".4f"), "noise K": ("noise_temperature_k", ".2f")}
+        wanted |= {"ohmic loss dB": "ohmic_loss_db", "noise K": "noise_temperature_k"}
     others = _other_input_modes(scattering)
     if others:
         columns = {**columns, "all_reflected_db": 0.0 - decibels(columns["reflected"])}
-        wanted["all reflected dB"] = ("all_reflected_db", ".2f")
-    text = row_cells(columns, rows, wanted | {"error": ("error", ".0e")})
+    text = row_cells(columns, rows, wanted)
+    if others:
+        text["all reflected dB"] = [f"{level:.2f}" for level in columns["all_reflected_db"][rows]]
+    text |= row_cells(columns, rows, {"error": "error"})
     if scattering.structure.outside is None:
         text["power at the aperture"] = [_mode_shares(scattering, waves) for waves in power(outgoing(scattering, rows))]
     else:
         text["radiated"] = [f"{share:.2%}" for share in columns["transmitted"][rows]]
     lines = [table(text, left=["power at the aperture"])]
     if scattering.between is None:
-        lines[0] += worst_line(columns, rows, "return loss", "return_loss_db", lowest=True)
+        lines[0] += worst_line(columns, rows, "return loss", "return_loss_db")
     else:
         lines += _band_lines(scattering, scattering.between, columns, len(rows))
     if others:

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from references import GEOMETRIES, table
+from structures import workshop_figures
 from transformer import BEST, GOALS, HORN
 
 import hornsim
-from hornsim.geometry.workshop import workshop_figures
 from hornsim.reading.load import read_source
 
 
