@@ -18,8 +18,8 @@ from hornsim.waveguide.series import polar_rule
 
 _MOST_STEPS = 60
 _SETTLED = 1e-5  # of a maximum's width. Newton's method squares it, and the last step is taken.
-# Two fits that each take over 80% of one field are too alike to stand on different maxima.
-_CERTAIN = 0.8
+# A fit that takes more of the field than this is not made again. A phase efficiency of 0.8 can have a rival of 0.83.
+_CERTAIN_FOCUS, _CERTAIN_BEAM = 0.9, 0.8
 _RIVAL = 0.85  # of a scan's highest maximum: its coarseness hides no more than this of another
 _MOST_RIVALS = 3
 _PHASE_STEP = np.pi / 4  # between a scan's points, at the cone's edge: none is then 4% under its maximum's top
@@ -68,7 +68,7 @@ def phase_centre(within: ConeSamples, values: ComplexArray) -> RealArray:
     phase = np.cumsum(np.angle(values[:, 1:] * values[:, :-1].conj()), axis=1)
     guess = ((weights * delay)[:, 1:] * phase).sum(axis=1) / (weights * delay**2).sum(axis=1)
     position, efficiency = _refine_focus(terms, delay, guess)
-    doubtful = np.flatnonzero(efficiency < _CERTAIN)
+    doubtful = np.flatnonzero(efficiency < _CERTAIN_FOCUS)
     if doubtful.size:
         rows, starts = _scan_for_focus(terms[doubtful], delay[doubtful])
         rows = doubtful[rows]
@@ -144,7 +144,7 @@ def gaussian_beam(field: FarField, position: RealArray, ten_db_angle: RealArray)
     whole = 2 * field.power_within()
     guess = math.log(10) / (4 * (1 - np.cos(ten_db_angle))) + 0.5j * k * position
     s, coupled = _refine_beam(overlap, own, u, guess)
-    doubtful = np.flatnonzero(coupled < _CERTAIN * whole)
+    doubtful = np.flatnonzero(coupled < _CERTAIN_BEAM * whole)
     if doubtful.size:
         rows, starts = _scan_for_beam(overlap[doubtful], own, u, terms)
         rows = doubtful[rows]

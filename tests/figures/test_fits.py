@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from references import GEOMETRIES, REFERENCE
 from scipy.integrate import simpson
 from structures import SEEDS, radiating, wavenumber
@@ -29,6 +29,7 @@ def ragged_beam(seed):
 
 
 @given(SEEDS)
+@example(1232)  # a lesser maximum with a phase efficiency of 0.804
 def test_no_point_on_the_axis_gives_more_gain_than_the_phase_centre(seed):
     field, theta = ragged_beam(seed), np.linspace(0, np.radians(60), 301)
     found = metrics_columns(radiating(field), Reflector(60))
