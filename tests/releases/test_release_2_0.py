@@ -155,6 +155,7 @@ def test_a_killed_search_goes_on_from_its_last_step(tmp_path):
     assert optimum.parameters["run"] == pytest.approx(run, abs=1)
 
 
+@pytest.mark.filterwarnings("ignore:.*(is taken as that of the feed|edge_taper_db is counted above)")
 def test_a_stored_goal_file_keeps_every_goal(tmp_path):
     spread = hornsim.tolerance(tmp_path / "plain", tmp_path / "plain" / "goals.yaml", samples=2)
     figures = "return_loss_db gain_dbi phase_centre_mm edge_taper_db over_mask_db dish_gain_dbi cross_pol_db"
