@@ -13,7 +13,7 @@ from hornsim.wording import shown
 
 @dataclass(frozen=True)
 class Amendments:
-    """As --reverse, --outside and --metal. The last two take the place of the file's own."""
+    """The options --reverse, --outside and --metal. The last two take the place of the file's own settings."""
 
     reverse: bool = False
     outside: str | None = None

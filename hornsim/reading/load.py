@@ -58,7 +58,7 @@ class ReadOptions(NamedTuple):
     amendments: Amendments
 
     def check_for_horn_file(self, path: Path) -> None:
-        """A horn file says all this itself."""
+        """Refuses the options that a horn file does not take, since it says all that itself."""
         if self.units or self.columns:
             raise InputError(f"{path}: --units and --columns are for tables; a horn file has its own units line")
         if self.amendments != Amendments():
@@ -68,7 +68,7 @@ class ReadOptions(NamedTuple):
             )
 
     def check_for_table(self, path: Path) -> None:
-        """Or for a drawing."""
+        """Refuses the options that neither a table nor a drawing takes."""
         if self.overrides:
             raise InputError(
                 f"{path}: a section list, table or drawing has no parameters for --set to change; "
@@ -104,7 +104,7 @@ def design_files(paths: Sequence[Path], *, prefer_sections: bool = False) -> lis
 
 
 def is_yaml(path: Path) -> bool:
-    """By its name, or failing that by its text."""
+    """Whether a file is a horn or rod file, by its name or failing that by its text."""
     if path.suffix.lower() in (*_YAML_SUFFIXES, ".csv", ".dxf", *_CURES) or not path.is_file() or is_archive(path):
         return path.suffix.lower() in _YAML_SUFFIXES
     return re.search(r"^(sections|bodies) *:", read_text(path), re.MULTILINE) is not None
@@ -144,7 +144,7 @@ def read_source(
 
 
 def table_source(path: Path, table: "TableDesign", amendments: Amendments) -> Source:
-    """With what the options add to the table."""
+    """A table's design, with what --reverse, --outside and --metal add to it."""
     from hornsim.reading.tables.kinds.slots import slot_sections
 
     if amendments.reverse and table.slots:
@@ -159,7 +159,7 @@ def table_source(path: Path, table: "TableDesign", amendments: Amendments) -> So
 
 
 def _named(folder: Path, stem: str) -> Path | None:
-    """A rod file that is overlooked would give a wrong answer in silence, so other spellings count too."""
+    """The folder's horn or rod file, in any spelling: a rod file that is overlooked gives a wrong answer in silence."""
     try:
         found = sorted(name for name in os.listdir(folder) if name.lower() in (f"{stem}.yaml", f"{stem}.yml"))
     except OSError as error:

@@ -26,7 +26,7 @@ _OTHER_NAMES = {"teflon": "ptfe", "polyethylene": "hdpe", "fused_quartz": "fused
 
 
 def read_filling(fields: Fields) -> Filling:
-    """Air, unless the keys say otherwise. A number overrules the named material's own."""
+    """The dielectric that a block's keys give, or air. A number overrules the named material's own."""
     word = plain_word(fields.text("material")) if "material" in fields else "air"
     if word in ("metal", "aluminum", *map(plain_word, METALS)):
         cure = "write metal: true in a part, and name the horn's metal under conductivity"

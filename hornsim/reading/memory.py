@@ -16,12 +16,14 @@ from hornsim.reading.tables.read import read_sheet
 from hornsim.wording import shown
 
 # What messages name in place of a file. A search saves its result under the last part of the name.
-_HORN, _ROD, _ARRAYS = Path("<dict>/horn.yaml"), Path("<dict>/rod.yaml"), Path("<arrays>")
+_HORN = Path("<dict>/horn.yaml")
+_ROD = Path("<dict>/rod.yaml")
+_ARRAYS = Path("<arrays>")
 _FORMS = "give a horn file's content as a dict, with a rod file's after it, or one table such as {'z_mm': z, 'r_mm': r}"
 
 
 def source_in_memory(design: tuple[Any, ...], options: ReadOptions) -> Source:
-    """Each goes through the reader of its kind of file, and so is checked as that is."""
+    """Reads a dict or arrays with the reader of that kind of file, so that it is checked as a file is."""
     if all(isinstance(entry, Mapping) for entry in design) and len(design) <= 2 and not _is_table(design[0]):
         from hornsim.reading.horn.design import HORN_EXAMPLE, Design
         from hornsim.reading.yamlfile.tree import parse_document
@@ -71,12 +73,13 @@ def _yaml_text(content: Mapping[Any, Any], path: Path) -> str:
 
 
 def _sheet(table: Any, columns: str | None) -> Sheet:
-    """Its lines are numbered as the rows are indexed, from 0."""
+    """A table of arrays as a sheet, whose lines are numbered as the rows are indexed, from 0."""
     if hasattr(table, "keys") or getattr(getattr(table, "dtype", None), "names", None):
         names = list(table.keys() if hasattr(table, "keys") else table.dtype.names)
         rows = _rows_of([np.asarray(table[name], object) for name in names], names)
     else:
-        names, rows = [], np.asarray(table, object)
+        names = []
+        rows = np.asarray(table, object)
     if rows.ndim != 2:
         raise InputError(f"{shown(table)} is not a design; {_FORMS}")
     if len(rows) > MAX_ROWS:

@@ -57,12 +57,12 @@ _PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("\N{MINU
 
 
 def plain_characters(text: str) -> str:
-    """With the full-width forms of East Asian keyboards, and the typographic minus, as ASCII."""
+    """The text with the full-width forms of East Asian keyboards, and the typographic minus, as ASCII."""
     return text if text.isascii() else text.translate(_PLAIN)
 
 
 def plain_fractions(text: str) -> str:
-    """With ¾ as 3/4, and 1½ as 1 1/2."""
+    """The text with ¾ written as 3/4, and 1½ as 1 1/2."""
     if text.isascii():
         return text
     spelt = re.sub("[¼-¾⅐-⅞]", lambda sign: " " + unicodedata.normalize("NFKC", sign[0]), text)
@@ -92,7 +92,7 @@ def find_length_unit(word: str) -> str | None:
 
 
 def noted_units(notes: Iterable[str]) -> set[str]:
-    """Those that are named as in "All dimensions in inches"."""
+    """The units that notes such as "All dimensions in inches" name."""
     return {unit for note in notes for word in _UNIT_NOTE.findall(note) if (unit := find_length_unit(word))}
 
 
@@ -105,18 +105,19 @@ def length_unit(word: str) -> str:
 
 
 def parse_length(value: str | float, unit: str | None = "mm") -> float:
-    """In mm. `unit` is that of a bare number; with None, the value must carry its own."""
+    """A length in mm. `unit` is that of a bare number; with None, the value must carry its own."""
     quantity = _split_fraction(value) or split_quantity(value)
     if quantity is None:
         raise InputError(f"{shown(value)} is not a finite number; write a length such as 17.385mm")
-    number, written = quantity[0], quantity[1] or unit
+    number = quantity[0]
+    written = quantity[1] or unit
     if written is None:
         raise InputError(f"{shown(value)} has no unit; write it with one, as in {number:g}mm")
     return _scaled(number, LENGTH_UNITS[length_unit(written)])
 
 
 def parse_angle(value: str | float) -> float:
-    """In degrees, from `16`, `16deg` or `0.28rad`."""
+    """An angle in degrees, from `16`, `16deg` or `0.28rad`."""
     quantity = _split_fraction(value) or split_quantity(value)
     size = ANGLE_UNITS.get(quantity[1].lower() or "deg") if quantity else None
     if quantity is None or size is None:
@@ -125,7 +126,7 @@ def parse_angle(value: str | float) -> float:
 
 
 def parse_frequency(value: str | float) -> float:
-    """In hertz, from `8.45e9`, `8.45GHz` or `8450 MHz`."""
+    """A frequency in hertz, from `8.45e9`, `8.45GHz` or `8450 MHz`."""
     quantity = split_quantity(value)
     if quantity is None or (quantity[1] and quantity[1].lower() not in FREQUENCY_UNITS):
         raise InputError(
@@ -144,7 +145,7 @@ def parse_frequency(value: str | float) -> float:
 
 
 def parse_frequencies(entries: Iterable[str | float]) -> RealArray:
-    """In hertz, sorted and unique. Each entry is a frequency or a sweep START:STOP:POINTS."""
+    """Frequencies in hertz, sorted and unique. Each entry is a frequency or a sweep START:STOP:POINTS."""
     singles: list[float] = []
     sweeps: list[RealArray] = []
     count = 0
@@ -164,7 +165,7 @@ def parse_frequencies(entries: Iterable[str | float]) -> RealArray:
 
 
 def parse_conductivity(value: str | float) -> float:
-    """In S/m, from a number or a metal's name."""
+    """A conductivity in S/m, from a number or a metal's name."""
     metal = re.sub(r"[\s_]+", "-", str(value).strip().lower()).replace("aluminum", "aluminium")
     if metal in METALS:
         return METALS[metal]
@@ -182,7 +183,7 @@ def parse_conductivity(value: str | float) -> float:
 
 
 def _split_fraction(value: str | float) -> tuple[float, str] | None:
-    """`3/4in` or `1 1/2 in`. It must have its unit, since a spreadsheet's 3/4 may be a date."""
+    """The number and the unit of `3/4in` or `1 1/2 in`. It needs a unit, since a spreadsheet's 3/4 may be a date."""
     match = _FRACTION.fullmatch(plain_fractions(plain_characters(str(value))).strip())
     if not match:
         return None

@@ -9,14 +9,15 @@ from shapely import Geometry, Polygon
 
 from hornsim.arrays import Array
 from hornsim.errors import InputError, warn
-from hornsim.reading.drawing.strokes import Stroke, lines_of
+from hornsim.reading.drawing.polylines import QUERY_BATCH, Polyline, lines_of
 
 MAX_CROSSINGS = 500_000  # pairs of lines whose boxes meet; an outline has about three for each line
 MAX_AREAS = 5_000
+ON_AXIS = 1e-9  # of a shape's height: by this much a line that was cut at the axis may miss it
 
 
 class Placement(NamedTuple):
-    """From the sheet to z + jr in mm. `file` is the drawing's name, for warnings."""
+    """The transform from the sheet's x + jy to the feed's z + jr in mm. `file` names the drawing in warnings."""
 
     file: str
     origin: complex = 0
@@ -25,7 +26,7 @@ class Placement(NamedTuple):
     side: int = 1
 
     def feed(self, points: Array) -> Array:
-        """Of points on the sheet."""
+        """Points of the sheet as points of the feed."""
         turned = (points - self.origin) * self.direction.conjugate() * self.scale
         return turned if self.side > 0 else turned.conj()
 
@@ -35,16 +36,17 @@ class Placement(NamedTuple):
         return f"({round(place.real, 6) + 0:.6g}, {round(place.imag, 6) + 0:.6g})"
 
     def warn(self, message: str) -> None:
-        """Of this drawing."""
+        """Gives a warning that names the drawing."""
         warn(f"{self.file}: {message}")
 
 
-def network(strokes: Sequence[Stroke]) -> Geometry:
+def network(polylines: Sequence[Polyline]) -> Geometry:
     """The lines, cut wherever they cross."""
-    lines = lines_of(strokes)
-    tree, count = shapely.STRtree(lines), 0
-    for first in range(0, len(lines), 100):
-        count += tree.query(lines[first : first + 100]).shape[1]
+    lines = lines_of(polylines)
+    tree = shapely.STRtree(lines)
+    count = 0
+    for first in range(0, len(lines), QUERY_BATCH):
+        count += tree.query(lines[first : first + QUERY_BATCH]).shape[1]
         if count > MAX_CROSSINGS:
             raise InputError(f"the lines are over the limit of {MAX_CROSSINGS:,} crossings; export the section alone")
     return shapely.union_all(shapely.multilinestrings(lines) if len(lines) else [])
@@ -59,22 +61,22 @@ def faces(lines: Geometry) -> list[Polygon]:
 
 
 def polygons(shape: Geometry) -> list[Polygon]:
-    """Its separate pieces, without any that are only lines or points."""
+    """The separate polygons of a shape, without any pieces that are only lines or points."""
     return [piece for piece in shapely.get_parts(shape) if isinstance(piece, Polygon) and not piece.is_empty]
 
 
 def union(shapes: Iterable[Geometry]) -> Geometry:
-    """An empty polygon, of no shapes."""
+    """The union of the shapes, which is an empty polygon if there are none."""
     return shapely.union_all([Polygon(), *shapes])
 
 
 def solid(shape: Geometry) -> Geometry:
-    """With its holes filled."""
+    """The shape with its holes filled."""
     return union(Polygon(piece.exterior) for piece in polygons(shape))
 
 
 def without_holes(areas: list[Polygon]) -> list[Polygon]:
-    """An area that lies in a hole of another is empty, and one in a hole of that is not."""
+    """The areas that are filled by the even-odd rule: one in a hole is empty, and one in a hole of that is not."""
     points = shapely.point_on_surface(np.array(areas, object))
     holed = [Polygon(area.exterior) if area.interiors else None for area in areas]
     owner, inside = shapely.STRtree(points).query(np.array(holed, object), "contains")
@@ -82,16 +84,16 @@ def without_holes(areas: list[Polygon]) -> list[Polygon]:
     return [area for area, depth in zip(areas, depths, strict=True) if depth % 2 == 0]
 
 
-def enclosed(strokes: Sequence[Stroke]) -> Geometry:
-    """All that closed lines hold."""
-    return union(without_holes(faces(network(strokes))))
+def enclosed(polylines: Sequence[Polyline]) -> Geometry:
+    """The area that closed lines hold, by the even-odd rule."""
+    return union(without_holes(faces(network(polylines))))
 
 
-def above_axis(strokes: Sequence[Stroke]) -> tuple[Geometry, list[Polygon]]:
+def above_axis(polylines: Sequence[Polyline]) -> tuple[Geometry, list[Polygon]]:
     """The network of the lines that reach above the axis, and the areas there that they and the axis close."""
-    z = np.concatenate([[0j], *strokes]).real
+    z = np.concatenate([[0j], *polylines]).real
     axis = np.array([z.min() - 1, z.max() + 1], complex)
-    lines = network([*(stroke for stroke in strokes if stroke.imag.max() > 0), axis])
+    lines = network([*(polyline for polyline in polylines if polyline.imag.max() > 0), axis])
     return lines, [area for area in faces(lines) if middle(area).imag > 0]
 
 
@@ -101,5 +103,5 @@ def share_a_side(one: Geometry, other: Geometry) -> bool:
 
 
 def middle(shape: Geometry) -> complex:
-    """A point in it."""
+    """A point that lies in the shape."""
     return complex(*shape.point_on_surface().coords[0])

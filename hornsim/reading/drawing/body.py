@@ -12,9 +12,9 @@ from hornsim.geometry.coincidence import DECIMALS
 from hornsim.geometry.outside.outline import body_outline, corners_only
 from hornsim.geometry.polylines import simplified
 from hornsim.geometry.structure import Outline, Point, Structure, Wall
-from hornsim.reading.drawing.areas import Placement, middle, polygons, solid, union
+from hornsim.reading.drawing.areas import ON_AXIS, Placement, middle, polygons, solid, union
 from hornsim.reading.drawing.metal import DIELECTRIC_CURE, HalfSection, horn_among, is_on_axis
-from hornsim.reading.drawing.strokes import points_of
+from hornsim.reading.drawing.polylines import points_of
 
 _OUTSIDE_MISFIT = 1e-3  # of the input's radius, so about 1/3000 of a wavelength: each side of an outline is meshed
 _SAME_OUTSIDE = 2e-3  # mm: twice what a drawing may be from its curves
@@ -25,7 +25,7 @@ _BESIDE = 2
 
 
 class DrawnBody(NamedTuple):
-    """`space` is open, from z = `start` to `stop`. `whole` is that with its metal, if the drawing has an outside."""
+    """The horn as areas. `space` is open, from z = `start` to `stop`. `whole` is that with its metal, if any."""
 
     start: float
     stop: float
@@ -43,7 +43,7 @@ class DrawnBody(NamedTuple):
 
 
 def body_of(half: HalfSection, placement: Placement, aperture: float | None = None) -> DrawnBody:
-    """The aperture is where the horn's metal ends, unless it is given and the drawing has a corner there."""
+    """The horn in a half-section. It ends with its metal, or at `aperture` if the drawing has a corner there."""
     if half.inside is not None:
         start, _, stop, _ = half.inside.bounds
         for rod in half.metal:
@@ -79,20 +79,20 @@ def _hollow(metal: list[Polygon], aperture: float | None) -> DrawnBody:
 
 
 def without_back_grooves(body: DrawnBody) -> DrawnBody:
-    """A groove in the input's flange is closed by the flange that is bolted to it."""
+    """The body without any groove in the input's flange, which the flange that is bolted to it closes."""
     inlet = body.radii(body.start)[0]
     kept = [gap for gap in polygons(body.space) if gap.bounds[2] == body.stop or gap.bounds[1] < inlet]
     return body._replace(space=union(kept))
 
 
 def drawn_outline(body: DrawnBody, inlet: float) -> Outline:
-    """From the axis in front, round to the axis in the plane of the input."""
+    """The outside's outline, from the axis in front round to the axis in the plane of the input."""
     assert body.whole is not None
     _, _, front, top = body.whole.bounds
     shape = max(polygons(solid(body.whole).intersection(shapely.box(0, 0, front, top))), key=lambda piece: piece.area)
     ring = points_of(shape.exterior)[:-1]
     ring = ring if shape.exterior.is_ccw else ring[::-1]
-    on_axis = np.abs(ring.imag) <= 1e-9 * top
+    on_axis = np.abs(ring.imag) <= ON_AXIS * top
     ring = np.roll(np.where(on_axis, ring.real, ring), -int(np.argmax(np.where(on_axis, ring.real, -1))))
     ring = ring[: np.flatnonzero(ring.imag == 0)[1] + 1]
     points = [
@@ -105,11 +105,12 @@ def drawn_outline(body: DrawnBody, inlet: float) -> Outline:
 
 
 def outside_as_written(structure: Structure, drawn: Outline, stored: Wall | Outline | None) -> Wall | Outline:
-    """`hornsim draw` leaves out what lies behind the input. That comes back, unless the outside has been edited.
+    """The outside that `hornsim draw` was given, unless it has been edited: a drawing stops at the input's plane.
 
     Release 1.0 stored nothing, but its wall is known by its shape.
     """
-    length, back = structure.length, next(r for z, r in drawn.points if z == 0)
+    length = structure.length
+    back = next(r for z, r in drawn.points if z == 0)
     rim = max(r for z, r in drawn.points if abs(z - length) < _SAME_OUTSIDE)
     thicknesses = (rim - structure.mouth[-1].outer, back - structure.inlet[-1].outer)
     within = _SAME_OUTSIDE + 2 * _OUTSIDE_MISFIT * structure.inlet[-1].outer
@@ -125,7 +126,7 @@ def outside_as_written(structure: Structure, drawn: Outline, stored: Wall | Outl
 
 
 def _distance(curve: tuple[Point, ...], drawn: tuple[Point, ...]) -> float:
-    """Between two outlines, from the plane of the input onward."""
+    """The Hausdorff distance between two outlines, from the plane of the input onward."""
     ahead = shapely.box(_SAME_OUTSIDE, -1, *(2 * np.max([*curve, *drawn], axis=0)))
     return float(shapely.hausdorff_distance(*(LineString(line).intersection(ahead) for line in (curve, drawn))))
 

@@ -11,7 +11,7 @@ from hornsim.errors import InputError
 from hornsim.reading.drawing.areas import above_axis, union, without_holes
 from hornsim.reading.drawing.dxf.entities import MaterialOutline, SortedEntities
 from hornsim.reading.drawing.materials import Material, MaterialArea
-from hornsim.reading.drawing.strokes import DrawnCurve, Stroke, points_of
+from hornsim.reading.drawing.polylines import DrawnCurve, Polyline, points_of
 
 MAX_MATERIALS = 200  # each is looked up for every region
 
@@ -21,7 +21,7 @@ _ON_WALL = 3e-3  # mm: a filling and its wall are each drawn within a micrometre
 
 
 def materials(sheet: SortedEntities) -> list[tuple[Material, MaterialOutline]]:
-    """Release 1.0 wrote its permittivities in notes, in the order of its outlines."""
+    """Each outline with its material. Release 1.0 wrote its permittivities in notes, in the order of its outlines."""
     noted = [float(match[1]) for note in sheet.notes if (match := _NOTED_PERMITTIVITY.match(note.text))]
     unknown = [entry for entry in sheet.filled if entry.material is None]
     if unknown and len(noted) not in (1, len(unknown)):
@@ -42,17 +42,17 @@ def materials(sheet: SortedEntities) -> list[tuple[Material, MaterialOutline]]:
 
 
 def material_areas(
-    sheet: SortedEntities, placed: Callable[[Sequence[DrawnCurve]], list[Stroke]]
+    sheet: SortedEntities, placed: Callable[[Sequence[DrawnCurve]], list[Polyline]]
 ) -> Iterator[MaterialArea]:
-    """Above the axis, in the order of the drawing. `placed` gives the lines of curves, in the feed's frame."""
+    """The fillings and parts above the axis, in the drawing's order. `placed` takes curves to the feed's frame."""
     groups: dict[tuple[Material, int], list[MaterialOutline]] = {}
     for number, (material, entry) in enumerate(materials(sheet)):
-        groups.setdefault((material, number * material.is_part), []).append(entry)
+        groups.setdefault((material, number if material.is_part else 0), []).append(entry)
     if len(groups) > MAX_MATERIALS:
         raise InputError(f"the drawing is over the limit of {MAX_MATERIALS} dielectrics and parts")
     for (material, _), entries in groups.items():
-        strokes = placed([curve for entry in entries for curve in entry.curves])
-        area = union(without_holes(above_axis(strokes)[1]))
+        polylines = placed([curve for entry in entries for curve in entry.curves])
+        area = union(without_holes(above_axis(polylines)[1]))
         if area.is_empty:
             raise InputError(
                 f"the lines on the layer {entries[0].layer[:40]!r} do not close an outline; join their ends"
@@ -61,7 +61,7 @@ def material_areas(
 
 
 def fills_whole_regions(shape: MaterialArea, space: Geometry) -> bool:
-    """Whether it lies in the open space, and meets air only in upright faces."""
+    """Whether an area lies in the open space, and meets air only in faces across the axis."""
     near_wall = space.boundary.buffer(_ON_WALL, quad_segs=1)
     if shape.material.is_part or not shape.area.difference(space).difference(near_wall).is_empty:
         return False

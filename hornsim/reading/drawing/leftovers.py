@@ -10,7 +10,7 @@ from hornsim.errors import InputError
 from hornsim.reading.drawing.areas import above_axis, middle, union
 from hornsim.reading.drawing.dxf.entities import SortedEntities
 from hornsim.reading.drawing.locate import DrawnFeed, Linework
-from hornsim.reading.drawing.strokes import lines_of
+from hornsim.reading.drawing.polylines import lines_of
 
 _SAME_DIMENSION = 0.02  # a dimension may be rounded by this share
 _INTO_GUIDE = 0.1  # of the input's radius: a loose line that runs this far along the open space may be a lost wall
@@ -62,7 +62,7 @@ def _warn_of_set_aside(lines: Linework, found: DrawnFeed) -> None:
     """A ring on a layer named FRAME or CONSTRUCTION may be metal, and is left out only for its layer's name."""
     for layer, curves in lines.sheet.set_aside.items():
         try:
-            _, areas = above_axis([found.placement.feed(stroke) for stroke in lines.closed(curves)])
+            _, areas = above_axis([found.placement.feed(polyline) for polyline in lines.closed(curves)])
         except InputError:  # over a limit, so no outline of a part
             continue
         for area in areas:
@@ -80,7 +80,7 @@ def _warn_of_hidden_bore(lines: Linework, found: DrawnFeed) -> None:
     if body.whole is not None or not lines.sheet.guides:
         return
     dashed = lines_of([found.placement.feed(np.array([guide.start, guide.end])) for guide in lines.sheet.guides])
-    clear = lines.reach * found.placement.scale
+    clear = lines.snap_distance * found.placement.scale
     within = union(shapely.intersection(dashed, body.space.buffer(-clear)))
     spanned = sum(piece.bounds[2] - piece.bounds[0] for piece in shapely.get_parts(within) if not piece.is_empty)
     if spanned > _ALONG_GUIDE * (body.stop - body.start):

@@ -15,20 +15,20 @@ from hornsim.reading.drawing.axis import find_axis, other_axes, without_frames
 from hornsim.reading.drawing.body import DrawnBody, body_of
 from hornsim.reading.drawing.dxf.entities import SortedEntities
 from hornsim.reading.drawing.metal import read_half
-from hornsim.reading.drawing.strokes import (
+from hornsim.reading.drawing.polylines import (
     CurveSampler,
     DrawnCurve,
-    Stroke,
+    Polyline,
     joined,
     lines_of,
     size_of,
-    squared,
+    snapped_square,
     without_hatch_lines,
     without_repeats,
     xy,
 )
 
-_REACH = 1e-4  # of the drawing's size: ends this near are meant to meet. It is 20 µm on a horn 200 mm long
+_SNAP_DISTANCE = 1e-4  # of the drawing's size: ends this near are meant to meet. It is 20 µm on a horn 200 mm long
 _EXACT = 1e-10  # of the drawing's size: the rounding of arithmetic
 _FLARE = 1.2  # an end that is this much wider than the other is the mouth, wherever it is drawn
 _SAME_HALVES = 1e-3  # of the open area
@@ -40,7 +40,7 @@ class DrawnFeed(NamedTuple):
     """The feed, with z from its input."""
 
     placement: Placement
-    strokes: list[Stroke]
+    polylines: list[Polyline]
     loose: list[Geometry]
     body: DrawnBody
 
@@ -66,56 +66,56 @@ class Linework:
         return size_of(curves)
 
     @cached_property
-    def reach(self) -> float:
-        return _REACH * self.size
+    def snap_distance(self) -> float:
+        return _SNAP_DISTANCE * self.size
 
     @cached_property
     def sampled(self) -> CurveSampler:
         return CurveSampler(self.size)
 
-    def closed(self, curves: Sequence[DrawnCurve]) -> list[Stroke]:
-        """With their loose ends joined."""
-        return joined(without_repeats(self.sampled(curves)), self.reach)[0]
+    def closed(self, curves: Sequence[DrawnCurve]) -> list[Polyline]:
+        """The curves as polylines, with their loose ends joined."""
+        return joined(without_repeats(self.sampled(curves)), self.snap_distance)[0]
 
     @cached_property
     def hatched(self) -> Geometry:
-        """On the sheet."""
+        """The area of the sheet that is hatched."""
         return union(enclosed(self.closed([curve for loop in hatch for curve in loop])) for hatch in self.sheet.hatches)
 
-    def outlines(self) -> tuple[list[Stroke], float]:
-        """With the edge of any hatching that has no lines round it; and how far their ends are from true."""
-        strokes = without_repeats(self.sampled(self.sheet.outlines))
+    def outlines(self) -> tuple[list[Polyline], float]:
+        """The outlines as polylines, with the edge of any hatching that has none; and the rounding of their ends."""
+        polylines = without_repeats(self.sampled(self.sheet.outlines))
         edges = self.sampled(curve for hatch in self.sheet.hatches for loop in hatch for curve in loop)
         middles = shapely.line_interpolate_point(lines_of(edges), 0.5, normalized=True)
-        lined = set(shapely.STRtree(lines_of(strokes)).query_nearest(middles, self.reach)[0].tolist())
-        strokes += without_repeats(edge for number, edge in enumerate(edges) if number not in lined)
-        strokes, gap = joined(without_hatch_lines(strokes), self.reach)
-        return strokes, max(2 * gap, _EXACT * self.size)
+        lined = set(shapely.STRtree(lines_of(polylines)).query_nearest(middles, self.snap_distance)[0].tolist())
+        polylines += without_repeats(edge for number, edge in enumerate(edges) if number not in lined)
+        polylines, gap = joined(without_hatch_lines(polylines), self.snap_distance)
+        return polylines, max(2 * gap, _EXACT * self.size)
 
 
 def find_feed(lines: Linework, file: str, scale: float, aperture: float | None) -> DrawnFeed:
-    """`scale` is the millimetres in a unit of the drawing, and `aperture` the length that hornsim stored in it."""
-    strokes, rounding = lines.outlines()
+    """Finds the feed on the sheet. `scale` is the mm in the drawing's unit, and `aperture` the stored length."""
+    polylines, rounding = lines.outlines()
     texts = np.array([note.place for note in lines.sheet.notes], complex)
-    strokes, is_framed = (strokes, False) if lines.is_own else without_frames(strokes, texts, lines.reach)
-    if not strokes:
+    polylines, is_framed = (polylines, False) if lines.is_own else without_frames(polylines, texts, lines.snap_distance)
+    if not polylines:
         raise InputError("it has no outline; draw the metal's half-section in continuous lines")
-    axis = find_axis(strokes, lines.sheet.centre_lines, lines.reach)
+    axis = find_axis(polylines, lines.sheet.centre_lines, lines.snap_distance)
 
     def read(placement: Placement) -> DrawnFeed | None:
-        placed = squared([placement.feed(stroke) for stroke in strokes], rounding * scale)
+        placed = snapped_square([placement.feed(polyline) for polyline in polylines], rounding * scale)
         hatched = shapely.transform(lines.hatched, lambda p: xy(placement.feed(p @ np.array([1, 1j]))))
         half = read_half(placed, hatched, placement) if placed else None
         return half and DrawnFeed(placement, placed, half.loose, body_of(half, placement, aperture))
 
     found = _one_side([Placement(file, axis.origin, axis.direction, scale, side) for side in (1, -1)], read)
     if axis.assumed and axis.direction == 1:
-        _check_assumed_axis(found, is_framed, other_axes(strokes, lines.sheet.guides, lines.reach))
+        _check_assumed_axis(found, is_framed, other_axes(polylines, lines.sheet.guides, lines.snap_distance))
     return _from_input(found, not lines.is_own and _is_backward(found))
 
 
 def _one_side(placements: list[Placement], read: Callable[[Placement], DrawnFeed | None]) -> DrawnFeed:
-    """The upper, unless only the lower shows metal: a half-section has the outside's view on its other side."""
+    """Reads the upper side, unless only the lower shows metal: the other side of a half-section is a view."""
     sides: list[DrawnFeed] = []
     faults = []
     for placement in placements:
@@ -128,7 +128,8 @@ def _one_side(placements: list[Placement], read: Callable[[Placement], DrawnFeed
         raise faults[0]
     if not sides:
         raise InputError(f"no wall is drawn beside the axis; {_AXIS_CURE}")
-    first, last = sides[0].body, sides[-1].body
+    first = sides[0].body
+    last = sides[-1].body
     differing = first.space.symmetric_difference(last.space)
     if (first.whole is None) == (last.whole is None) and differing.area > _SAME_HALVES * first.space.area:
         where = sides[0].placement.where(middle(max(polygons(differing), key=lambda piece: piece.area)))
@@ -141,14 +142,15 @@ def _one_side(placements: list[Placement], read: Callable[[Placement], DrawnFeed
 
 def _check_assumed_axis(found: DrawnFeed, is_framed: bool, others: list[float]) -> None:
     """An origin that is off the axis makes a horn of another radius, which reads as well as the true one."""
-    body, inlet = found.body, min(found.body.radii(z)[0] for z in (found.body.start, found.body.stop))
+    body = found.body
+    inlet = min(found.body.radii(z)[0] for z in (found.body.start, found.body.stop))
     height = (body.whole or body.space).bounds[3] - inlet
     if others:
         found.placement.warn(
             f"the axis is taken to be y = 0, but a dashed or construction line runs along y = {others[0]:.6g}; "
             "put the true axis, as a line with two ends, on a layer named AXIS"
         )
-    elif is_framed and body.whole is not None and not any(stroke.imag.min() <= 0 for stroke in found.strokes):
+    elif is_framed and body.whole is not None and not any(polyline.imag.min() <= 0 for polyline in found.polylines):
         found.placement.warn(f"nothing marks the axis in this frame, so it is taken to be y = 0; {_AXIS_CURE}")
     elif inlet > _FAR_FROM_AXIS * height and inlet > (body.stop - body.start) / 2:
         found.placement.warn(
@@ -172,7 +174,8 @@ def _is_backward(found: DrawnFeed) -> bool:
 
 
 def _from_input(found: DrawnFeed, is_backward: bool) -> DrawnFeed:
-    old, body = found.placement, found.body
+    old = found.placement
+    body = found.body
     start, sign = (body.stop, -1) if is_backward else (body.start, 1)
 
     def moved(shape: Geometry) -> Geometry:
@@ -181,7 +184,7 @@ def _from_input(found: DrawnFeed, is_backward: bool) -> DrawnFeed:
     origin = old.origin + start * old.direction / old.scale
     return DrawnFeed(
         Placement(old.file, origin, sign * old.direction, old.scale, sign * old.side),
-        [sign * (stroke.real - start) + 1j * stroke.imag for stroke in found.strokes],
+        [sign * (polyline.real - start) + 1j * polyline.imag for polyline in found.polylines],
         list(map(moved, found.loose)),
         DrawnBody(
             0.0,

@@ -24,7 +24,7 @@ METAL = Material(1.0, is_part=True, is_metal=True)
 
 
 class MaterialArea(NamedTuple):
-    """All of one filling, or one part."""
+    """The whole area of one filling or one part, and what it is made of."""
 
     material: Material
     area: Geometry

@@ -9,6 +9,7 @@ from shapely import Geometry, Polygon
 from hornsim.arrays import Array
 from hornsim.errors import InputError
 from hornsim.reading.drawing.areas import (
+    ON_AXIS,
     Placement,
     above_axis,
     middle,
@@ -17,26 +18,27 @@ from hornsim.reading.drawing.areas import (
     union,
     without_holes,
 )
-from hornsim.reading.drawing.strokes import Stroke, points_of, xy
+from hornsim.reading.drawing.polylines import Polyline, points_of, xy
 
 _LEAST_HATCHED = 0.02  # of the closed area: less hatching than this is arrow heads and symbols
 _OPEN_OUTLINE = 0.2  # a line whose ends are nearer than this share of its size was meant to close
 _SCRAP = 0.2  # of the horn's length: a loose line shorter than this is a leader or an arrow, unless it is in the guide
+_ROUNDING = 1e-12  # of the drawing's size: how far the middle of an area's side may be from that side
 DIELECTRIC_CURE = "put any dielectric on a layer whose name gives its permittivity, such as 'PTFE eps_r 2.1'"
 _HATCH_CURE = "hatch the metal, or keep only its outline"
 
 
 class HalfSection(NamedTuple):
-    """One side of the axis. Either `metal` is the pieces of metal, or only the open space `inside` is drawn."""
+    """What is drawn on one side of the axis: the pieces of `metal`, or only the open space `inside`."""
 
     metal: list[Polygon]
     inside: Geometry | None
     loose: list[Geometry]  # lines that close nothing
 
 
-def read_half(strokes: list[Stroke], hatched: Geometry, placement: Placement) -> HalfSection | None:
-    """None if nothing is drawn above the axis."""
-    lines, areas = above_axis(strokes)
+def read_half(polylines: list[Polyline], hatched: Geometry, placement: Placement) -> HalfSection | None:
+    """Tells metal from open space above the axis. Gives None if nothing is drawn there."""
+    lines, areas = above_axis(polylines)
     loose = _loose_lines(lines, areas)
     off_axis = [area for area in areas if not is_on_axis(area)]
     _check_closed(loose, areas, placement)
@@ -52,12 +54,12 @@ def read_half(strokes: list[Stroke], hatched: Geometry, placement: Placement) ->
 
 
 def is_on_axis(area: Geometry) -> bool:
-    """A line that was cut at the axis may miss it by rounding."""
-    return bool(area.bounds[1] <= 1e-9 * area.bounds[3])
+    """Whether an area reaches the axis, which a line that was cut there may miss by rounding."""
+    return bool(area.bounds[1] <= ON_AXIS * area.bounds[3])
 
 
 def horn_among(pieces: list[Polygon]) -> Polygon:
-    """A tube may be longer than the horn, and a ring wider, but not both."""
+    """The piece of metal that is the horn. A tube may be longer than the horn, and a ring wider, but not both."""
     walls = [piece for piece in pieces if not is_on_axis(piece)]
     if not walls:
         raise InputError(
@@ -72,7 +74,8 @@ def space_inside(wall: Array) -> Geometry | None:
 
     A groove that opens in the plane of the mouth is a piece of its own.
     """
-    start, stop = wall[0].real, wall[-1].real
+    start = wall[0].real
+    stop = wall[-1].real
     if (start, stop) != (wall.real.min(), wall.real.max()):
         return None
     # The outline is closed beyond both ends, so that it does not run along the face of a tooth that lies in one.
@@ -102,8 +105,8 @@ def _loose_lines(lines: Geometry, areas: list[Polygon]) -> list[Geometry]:
     pieces = shapely.get_parts(lines)
     middles = shapely.line_interpolate_point(pieces, 0.5, normalized=True)
     size = max(np.ptp(shapely.get_coordinates(lines), axis=0))
-    bounding = shapely.STRtree(middles).query(shapely.boundary(np.array(areas, object)), "dwithin", 1e-12 * size)[1]
-    is_loose = shapely.get_y(middles) > 1e-12 * size
+    bounding = shapely.STRtree(middles).query(shapely.boundary(np.array(areas, object)), "dwithin", _ROUNDING * size)[1]
+    is_loose = shapely.get_y(middles) > _ROUNDING * size
     is_loose[bounding] = False
     return (
         list(shapely.get_parts(shapely.line_merge(shapely.multilinestrings(pieces[is_loose]))))
@@ -154,7 +157,7 @@ def _inside_only(areas: list[Polygon], loose: list[Geometry], placement: Placeme
 def _check_open_ends(space: Polygon, placement: Placement) -> None:
     """Metal that was drawn with its bore on the axis looks the same, unless the axis is a side from end to end."""
     on_axis = points_of(space.exterior)
-    on_axis = on_axis[np.abs(on_axis.imag) <= 1e-9 * space.bounds[3]].real
+    on_axis = on_axis[np.abs(on_axis.imag) <= ON_AXIS * space.bounds[3]].real
     if (on_axis.min(), on_axis.max()) != space.bounds[::2]:
         raise InputError(
             f"the outline meets the axis at {placement.where(on_axis.min())}, which closes the guide; "

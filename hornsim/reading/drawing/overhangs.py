@@ -11,9 +11,9 @@ from hornsim.geometry.walls.smooth import cutting_wavelength
 from hornsim.reading.drawing.areas import Placement
 from hornsim.reading.drawing.materials import METAL, MaterialArea, parts_of
 from hornsim.reading.drawing.metal import space_inside
+from hornsim.reading.drawing.polylines import commonest
 from hornsim.reading.drawing.sides import Sides
 from hornsim.reading.drawing.slices import filled, slices, with_undercuts_opened
-from hornsim.reading.drawing.strokes import commonest
 
 
 def overhanging_wall(points: Sequence[Point], highest_hz: float) -> tuple[tuple[Section, ...], tuple[Part, ...]]:

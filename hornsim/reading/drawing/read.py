@@ -23,9 +23,9 @@ from hornsim.reading.drawing.dxf.record import DrawingRecord, read_record
 from hornsim.reading.drawing.leftovers import warn_of_dimensions, warn_of_leftovers
 from hornsim.reading.drawing.locate import DrawnFeed, Linework, find_feed
 from hornsim.reading.drawing.materials import METAL, MaterialArea, parts_of
+from hornsim.reading.drawing.polylines import DrawnCurve, Polyline, points_of
 from hornsim.reading.drawing.sides import Sides
 from hornsim.reading.drawing.slices import filled, slices, with_undercuts_opened
-from hornsim.reading.drawing.strokes import DrawnCurve, Stroke, points_of
 from hornsim.reading.quantities import parse_frequencies
 
 _OWN_NOTE = "Dimensions in mm. Revolve about the axis."
@@ -34,7 +34,7 @@ _LEAST_INPUT, _MOST_INPUT = 0.02, 2000.0  # mm of radius: a guide for 5 THz, and
 
 
 def read_drawing(path: Path, units: str | None = None) -> Structure:
-    """`units` overrules the drawing's own."""
+    """Reads a feed from a DXF of its section. `units` overrules the drawing's own unit."""
     try:
         with np.errstate(all="ignore"):
             return _read(path, units)
@@ -47,7 +47,8 @@ def read_drawing(path: Path, units: str | None = None) -> Structure:
 def _read(path: Path, units: str | None) -> Structure:
     with ezdxf_faults():
         document = open_drawing(path)
-        sheet, record = sort_entities(document), read_record(document)
+        sheet = sort_entities(document)
+        record = read_record(document)
         notes = [note.text for note in sheet.notes]
         unit, scale = drawing_unit(document, notes, units)
     lines = Linework(sheet, record is not None or _OWN_NOTE in notes)
@@ -65,20 +66,22 @@ def _read(path: Path, units: str | None) -> Structure:
 
 
 def _structure(found: DrawnFeed, lines: Linework, settings: Structure) -> Structure:
-    """Sections hold all that they can, and the rest is parts."""
-    body, placement, strokes = found.body, found.placement, list(found.strokes)
+    """The feed as sections, which hold all that they can, and parts, which hold the rest."""
+    body = found.body
+    placement = found.placement
+    polylines = list(found.polylines)
 
-    def placed(curves: Sequence[DrawnCurve]) -> list[Stroke]:
+    def placed(curves: Sequence[DrawnCurve]) -> list[Polyline]:
         more = [
-            _on_axis(placement.feed(stroke), lines.reach * placement.scale * (not lines.is_own))
-            for stroke in lines.closed(curves)
+            _on_axis(placement.feed(polyline), 0.0 if lines.is_own else lines.snap_distance * placement.scale)
+            for polyline in lines.closed(curves)
         ]
-        strokes.extend(more)
+        polylines.extend(more)
         return more
 
     others = list(material_areas(lines.sheet, placed))
     highest = parse_frequencies(settings.frequencies).max(initial=0.0)
-    on_curves = frozenset(point for stroke in strokes for point in stroke[1:-1].tolist())
+    on_curves = frozenset(point for polyline in polylines for point in polyline[1:-1].tolist())
     sides = Sides(on_curves, cutting_wavelength(body.radii(0)[0], highest))
     space, undercut_metal = with_undercuts_opened(body.space, sides)
     if body.whole is not None and space.difference(solid(body.whole)).area > 0:
@@ -96,11 +99,11 @@ def _structure(found: DrawnFeed, lines: Linework, settings: Structure) -> Struct
     return replace(settings, sections=sections, parts=parts)
 
 
-def _on_axis(stroke: Stroke, within: float) -> Stroke:
-    stroke = np.where(np.abs(stroke.imag) < SAME_PLACE, stroke.real, stroke)
-    ends = stroke[[0, -1]]
-    stroke[[0, -1]] = np.where(np.abs(ends.imag) <= within, ends.real, ends)
-    return stroke
+def _on_axis(polyline: Polyline, within: float) -> Polyline:
+    polyline = np.where(np.abs(polyline.imag) < SAME_PLACE, polyline.real, polyline)
+    ends = polyline[[0, -1]]
+    polyline[[0, -1]] = np.where(np.abs(ends.imag) <= within, ends.real, ends)
+    return polyline
 
 
 def _faces(area: Geometry) -> list[float]:

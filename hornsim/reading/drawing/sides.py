@@ -12,31 +12,35 @@ from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.structure import Corner
 from hornsim.geometry.walls.parabola import Parabola
 from hornsim.geometry.walls.smooth import Curve, Span, cut, spans
-from hornsim.reading.drawing.strokes import Stroke, points_of
+from hornsim.reading.drawing.polylines import Polyline, points_of
 
 _STRAIGHT = 1e-9  # mm: a corner this near the line through its neighbours is only where another line met this one
+_KINK = 0.5  # radians: the chords of a sampled curve turn by far less
+_HALF_CIRCLE = 1.6  # an arc's length over its chord's: just over π/2
 _ARC_MISFIT = 2e-6  # of a part's greatest radius
 
 
 @dataclass(frozen=True)
 class Sides:
-    """`on_curves` are the points that lie part way along smooth curves, and so are no corners."""
+    """Splits a polygon into its sides. `on_curves` are points part way along smooth curves, which are no corners."""
 
     on_curves: frozenset[complex]
     wavelength: float
 
-    def of(self, ring: LinearRing) -> list[Stroke]:
-        """From each corner to the next."""
+    def of(self, ring: LinearRing) -> list[Polyline]:
+        """The ring's sides, each a polyline from one corner to the next."""
         points = points_of(ring)[:-1]
         points = points[points != np.roll(points, 1)]
         is_corner = np.array([point not in self.on_curves for point in points.tolist()])
-        before, after = points - np.roll(points, 1), np.roll(points, -1) - points
+        before = points - np.roll(points, 1)
+        after = np.roll(points, -1) - points
         turns = after * before.conj()
         is_flat = (np.abs(turns.imag) <= _STRAIGHT * np.abs(before + after)) & (turns.real > 0)
         kept = ~(is_flat & is_corner & np.roll(is_corner, 1) & np.roll(is_corner, -1))
         # A curve that was cut at one of its own points has a corner there.
-        is_corner |= (np.abs(np.angle(turns)) > 0.5) | (np.sign(before.real) != np.sign(after.real))
-        points, corners = points[kept], np.flatnonzero(is_corner[kept])
+        is_corner |= (np.abs(np.angle(turns)) > _KINK) | (np.sign(before.real) != np.sign(after.real))
+        points = points[kept]
+        corners = np.flatnonzero(is_corner[kept])
         twice = np.concatenate([points, points])
         return [twice[first : last + 1] for first, last in pairwise([*corners, *(corners[:1] + len(points))])]
 
@@ -51,7 +55,7 @@ class Sides:
                 elif kind != "upright":
                     yield from self._smooth_wall(sides)
 
-    def _smooth_wall(self, sides: list[Stroke]) -> list[Span]:
+    def _smooth_wall(self, sides: list[Polyline]) -> list[Span]:
         points = np.concatenate([sides[0][:1], *(side[1:] for side in sides)])
         planes = np.array([sides[0][0].real, *(side[-1].real for side in sides)])
         length = float(planes[-1] - planes[0])
@@ -62,16 +66,16 @@ class Sides:
         return spans(curve, cut(curve, length, self.wavelength), float(planes[0]), length)
 
     def corners(self, ring: LinearRing) -> tuple[Corner, ...]:
-        """With circular arcs for its curves."""
+        """The ring as the outline of a part, with circular arcs fitted to its curves."""
         within = _ARC_MISFIT * ring.bounds[3]
-        whole: list[Stroke] = []
+        whole: list[Polyline] = []
         for side in self.of(ring):  # an arc is one side, though it turns back in z
             carries_on = whole and side[0] in self.on_curves and _is_arc(np.concatenate([whole[-1], side]), within)
             whole.append(np.concatenate([whole.pop(), side[1:]]) if carries_on else side)
         return tuple(corner for side in whole for corner in _arcs(side, within))
 
 
-def _kind(side: Stroke) -> str:
+def _kind(side: Polyline) -> str:
     run = side[-1].real - side[0].real
     if abs(run) <= SAME_PLACE:
         return "upright"
@@ -80,12 +84,15 @@ def _kind(side: Stroke) -> str:
 
 def _is_arc(points: Array, within: float) -> bool:
     """Whether they lie on the circle through the first, the middle and the last, and go at most half way round it."""
-    start, via, end = points[0], points[len(points) // 2], points[-1]
-    if np.abs(np.diff(points)).sum() > 1.6 * abs(end - start) or via in (start, end):
+    start = points[0]
+    via = points[len(points) // 2]
+    end = points[-1]
+    if np.abs(np.diff(points)).sum() > _HALF_CIRCLE * abs(end - start) or via in (start, end):
         return False
     # Inverted about its start, a circle is a straight line.
     offsets = points[points != start] - start
-    first, last = 1 / (via - start), 1 / (end - start)
+    first = 1 / (via - start)
+    last = 1 / (end - start)
     return bool(
         np.all(
             np.abs(((1 / offsets - first) / (last - first)).imag) * abs(last - first) * np.abs(offsets) ** 2 <= within
@@ -93,8 +100,10 @@ def _is_arc(points: Array, within: float) -> bool:
     )
 
 
-def _arcs(side: Stroke, within: float) -> Iterator[Corner]:
-    start, via, chord = complex(side[0]), complex(side[len(side) // 2]), side[-1] - side[0]
+def _arcs(side: Polyline, within: float) -> Iterator[Corner]:
+    start = complex(side[0])
+    via = complex(side[len(side) // 2])
+    chord = side[-1] - side[0]
     if len(side) == 2 or np.abs(((side - start) * chord.conjugate()).imag).max() < within * abs(chord):
         yield Corner(start.real, max(start.imag, 0.0))
     elif _is_arc(side, within):

@@ -23,7 +23,7 @@ _NO_WIDTH = 1e-6  # mm
 
 
 class PlacedSection(NamedTuple):
-    """A section, and where it lies."""
+    """A section's regions, and the z of its two ends."""
 
     start: float
     stop: float
@@ -31,7 +31,7 @@ class PlacedSection(NamedTuple):
 
 
 def slices(space: Geometry, sides: Sides, planes: Iterable[float] = ()) -> list[PlacedSection]:
-    """Between every plane at which a wall has a corner or a new parabola, and those given."""
+    """Cuts the open space at `planes`, and wherever a wall has a corner or starts a new parabola."""
     walls = [wall for piece in polygons(space) for wall in sides.walls(piece)]
     cuts, place = _planes([*planes, *(z for wall in walls for z in wall[:2])])
     starting: defaultdict[int, list[Span]] = defaultdict(list)
@@ -70,12 +70,13 @@ def _undercuts(found: Sequence[PlacedSection]) -> Iterator[Polygon]:
         run = list(group)
         regions = [region for piece in run for region in piece.regions]
         if any(outer_wall(region).minus(inner_wall(region)).least < _NO_WIDTH for region in regions):
-            low, high = min(inner_wall(r).least for r in regions), max(outer_wall(r).greatest for r in regions)
+            low = min(inner_wall(r).least for r in regions)
+            high = max(outer_wall(r).greatest for r in regions)
             yield shapely.box(run[0].start, low, run[-1].stop, high)
 
 
 def filled(found: Sequence[PlacedSection], fillings: Sequence[tuple[Material, Geometry]]) -> tuple[Section, ...]:
-    """Each region takes the last filling that holds its middle. Equal plain neighbours become one section."""
+    """The sections, each region with the last filling that holds its middle. Equal plain neighbours become one."""
     runs: list[PlacedSection] = []
     shapely.prepare([shape for _, shape in fillings])
     for start, stop, regions in found:

@@ -37,22 +37,18 @@ def is_backwards(structure: Structure) -> bool:
 
 
 class PlausibilityChecks:
-    """Of one design. It is asked again as more becomes known: the frequencies, and the driven mode."""
+    """The checks of one design, which are run again as its frequencies and its driven mode become known."""
 
     def __init__(self, path: Path, *, is_horn_file: bool) -> None:
         self._path = path
-        self._form = (
-            FileKind.HORN_FILE
-            if is_horn_file
-            else FileKind.DRAWING
-            if path.suffix.lower() == ".dxf"
-            else FileKind.TABLE
-        )
+        self._form = FileKind.DRAWING if path.suffix.lower() == ".dxf" else FileKind.TABLE
+        if is_horn_file:
+            self._form = FileKind.HORN_FILE
         self._unspoken = list(_GROUPS)
         self._last: tuple[tuple[float, float] | None, str | None] | None = None
 
     def run(self, structure: Structure, hertz: Iterable[float] = (), mode: str | None = None) -> None:
-        """`hertz` counts beside the file's own frequencies. With no `mode`, the last that was given holds."""
+        """Warns of what is implausible at `hertz` and the file's own frequencies. With no `mode`, the last holds."""
         known = [*hertz, *parse_frequencies(structure.frequencies)]
         band = (float(min(known)), float(max(known))) if known else None
         mode = mode.strip().upper() if mode else self._last and self._last[1]

@@ -10,6 +10,7 @@ from hornsim.geometry.structure import Structure
 from hornsim.reading.quantities import LENGTH_UNITS
 
 TE11_CUTOFF, TM11_CUTOFF = 1.8412, 3.8317  # ka of a circular guide; an input is nearly always used between them
+_FEWEST_STEPS = 6  # different radii that make a staircase, and not a junction or two
 _FLARED = 1.4  # of the mouth to the input; a horn has more, and a guide with a junction in it seldom has
 
 
@@ -23,7 +24,7 @@ class FileKind(Enum):
 
 @dataclass(frozen=True)
 class CheckedFeed:
-    """`band` is the lowest and the highest frequency in hertz, and `mode` the driven one, where they are known."""
+    """A feed and its use. `band` is its lowest and highest frequency in hertz, and `mode` the driven one, if known."""
 
     structure: Structure
     form: FileKind
@@ -32,12 +33,12 @@ class CheckedFeed:
 
     @property
     def input_radius(self) -> float:
-        """Of the outermost guide there."""
+        """The radius of the outermost guide at the input."""
         return self.structure.inlet[-1].outer
 
     @property
     def mouth_radius(self) -> float:
-        """Of the outermost opening there."""
+        """The radius of the outermost opening at the mouth."""
         return self.structure.mouth[-1].outer
 
     @property
@@ -60,7 +61,7 @@ class CheckedFeed:
     def is_gradual(self) -> bool:
         """Whether its wall is a profile, and not a junction or two."""
         walls = [section.regions[-1] for section in self.structure.sections]
-        return any(wall.outer_ends for wall in walls) or len({wall.outer for wall in walls}) >= 6
+        return any(wall.outer_ends for wall in walls) or len({wall.outer for wall in walls}) >= _FEWEST_STEPS
 
     @property
     def may_be_overmoded(self) -> bool:
@@ -69,14 +70,14 @@ class CheckedFeed:
 
     @property
     def longest_wavelength(self) -> float:
-        """That it may be meant for: a feed is often solved in only the upper of its bands."""
+        """The longest that the feed may be meant for: it is often solved in only the upper of its bands."""
         inlet = self.structure.inlet[-1]
         cutoff = 2 * math.pi * inlet.outer * math.sqrt(inlet.eps_r) / TE11_CUTOFF
         return max(cutoff, LIGHT_SPEED / self.band[0]) if self.band else cutoff
 
     @property
     def shortest_wavelength(self) -> float:
-        """That it may be meant for."""
+        """The shortest wavelength that the feed may be meant for."""
         cutoff = 2 * math.pi * self.input_radius / TM11_CUTOFF
         return min(cutoff, LIGHT_SPEED / self.band[1]) if self.band else cutoff
 
@@ -85,19 +86,19 @@ class CheckedFeed:
         return f"{in_unit(millimetres, self.structure.unit)} {self.structure.unit}"
 
     def typed(self, millimetres: float) -> str:
-        """As `shown`, for a cure."""
+        """A length in the design's own unit, as it is typed in a file or an option."""
         return self.shown(millimetres).replace(" ", "")
 
     def say_guide(self) -> str:
-        """How its author says that it is a run of guide, and no horn."""
+        """The cure that says that the feed is a run of guide, and no horn."""
         return "write outside: guide" if self.form == FileKind.HORN_FILE else "add --outside guide"
 
     def turn_round(self) -> str:
-        """How it is turned end for end."""
+        """The cure that turns the feed end for end."""
         return "list the sections from the input to the mouth" if self.form == FileKind.HORN_FILE else "add --reverse"
 
     def use_unit(self, unit: str) -> str:
-        """How its lengths are given another unit."""
+        """The cure that gives the feed's lengths another unit."""
         if self.form == FileKind.HORN_FILE:
             return f"write units: {unit}"
         if self.form == FileKind.DRAWING:
@@ -106,15 +107,15 @@ class CheckedFeed:
 
 
 def in_unit(millimetres: float, unit: str) -> str:
-    """To four figures, with no exponent for a large number."""
+    """A length in another unit, as text to four figures, with no exponent for a large number."""
     return f"{float(f'{millimetres / LENGTH_UNITS[unit]:.4g}'):g}"
 
 
 def in_wavelengths(millimetres: float, hertz: float) -> str:
-    """To three figures."""
+    """A length in wavelengths, as text to three figures."""
     return f"{float(f'{millimetres * hertz / LIGHT_SPEED:.3g}'):g}"
 
 
 def gigahertz(hertz: float) -> str:
-    """With its unit."""
+    """A frequency as text, in GHz and with that unit."""
     return f"{hertz / 1e9:.6g} GHz"

@@ -26,7 +26,7 @@ class _Value(NamedTuple):
 
 
 def slipped_value(feed: CheckedFeed) -> str | None:
-    """One value ten times its neighbours, or a tenth. Only in a horn: a guide may have an iris or a cavity."""
+    """Warns of one value ten times its neighbours, or a tenth, in a horn: a guide may have an iris or a cavity."""
     structure = feed.structure
     if not feed.is_gradual:
         return None
@@ -51,7 +51,7 @@ def slipped_value(feed: CheckedFeed) -> str | None:
 
 
 def positions_for_lengths(feed: CheckedFeed) -> str | None:
-    """Each section is longer than the last. The reader of tables looks for this in its own columns."""
+    """Warns of a horn file in which each section is longer than the last. Tables have their own check."""
     sections = feed.structure.sections
     if feed.form != FileKind.HORN_FILE or any(region.is_smooth for section in sections for region in section.regions):
         return None
@@ -66,7 +66,7 @@ def positions_for_lengths(feed: CheckedFeed) -> str | None:
 
 
 def useless_slots(feed: CheckedFeed) -> str | None:
-    """Corrugations far too deep, too shallow or too far apart for any wave that the input carries."""
+    """Warns of corrugations far too deep, too shallow or too far apart for any wave that the input carries."""
     wall = _wall(feed.structure)
     slots = _slots(wall)
     if len(slots) < _FEWEST or not feed.is_flared or feed.may_be_overmoded:
@@ -111,7 +111,8 @@ def _is_comb(structure: Structure, wall: list[_Value]) -> bool:
     slots = _slots(wall)
     if not slots:
         return False
-    first, last = slots[0].z, slots[-1].z
+    first = slots[0].z
+    last = slots[-1].z
     starts = accumulate((section.length for section in structure.sections), initial=0.0)
     among = (section for z, section in zip(starts, structure.sections, strict=False) if first <= z <= last)
     is_square = not any(section.regions[-1].outer_ends for section in among)
@@ -123,7 +124,7 @@ def _in_line(a: _Value, b: _Value, c: _Value) -> bool:
 
 
 def _slots(wall: list[_Value]) -> list[_Value]:
-    """The depth of each, under the higher of its two teeth. A slot's side may be rounded or slanted."""
+    """The depth of each slot of a wall, under the higher of its two teeth. Its sides may be rounded or slanted."""
     turns = [b for a, b, c in zip(wall, wall[1:], wall[2:], strict=False) if (b.size - a.size) * (c.size - b.size) < 0]
     wall = [wall[0], *turns, wall[-1]]
     return [
@@ -144,7 +145,8 @@ def _slips(values: Sequence[float], fit: float, ends: bool) -> list[tuple[int, f
             sides = [values[k] for k in (n - stride, n + stride) if 0 <= k < len(values)]
             if (len(sides) < 2 and not ends) or max(sides) > (1 + 4 * fit) * min(sides):
                 continue
-            low, high = min(sides) / (1 + fit), max(sides) * (1 + fit)
+            low = min(sides) / (1 + fit)
+            high = max(sides) * (1 + fit)
             if factors := [factor for factor in _SLIPS if low <= values[n] / factor <= high]:
                 slips.append((n, factors[0]))
                 break

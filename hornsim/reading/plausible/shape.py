@@ -14,8 +14,9 @@ _SURELY_NARROWED = 2.0  # where there is no frequency to judge by
 
 
 def backwards(feed: CheckedFeed) -> str | None:
-    """A horn that narrows from a wide guide. A step down is a junction, and stays quiet unless it radiates."""
-    structure, ratio = feed.structure, feed.input_radius / feed.mouth_radius
+    """Warns of a horn that narrows from a wide guide. A step down is a junction, and is let be unless it radiates."""
+    structure = feed.structure
+    ratio = feed.input_radius / feed.mouth_radius
     radiates = structure.outside is not None
     if ratio < _NARROWED or structure.ends_in_guide or (feed.may_be_overmoded and not radiates):
         return None
@@ -37,14 +38,16 @@ def backwards(feed: CheckedFeed) -> str | None:
 
 
 def sealed_cavity(feed: CheckedFeed) -> str | None:
-    """Open space that is joined to neither end."""
+    """Warns of open space that is joined to neither end."""
     sections = feed.structure.sections
     for space in _spaces(feed.structure):
-        first, last = min(space)[0], max(space)[0]
+        first = min(space)[0]
+        last = max(space)[0]
         if first == 0 or last == len(sections) - 1:
             continue
         regions = [sections[n].regions[k] for n, k in space]
-        inner, outer = min(region.inner for region in regions), max(region.outer for region in regions)
+        inner = min(region.inner for region in regions)
+        outer = max(region.outer for region in regions)
         start, stop = (math.fsum(section.length for section in sections[:n]) for n in (first, last + 1))
         if not inner:
             cure = "leave an end of the tube open, or make it solid"

@@ -23,12 +23,13 @@ _DOUBLED_KA = 2.3 * TE11_CUTOFF  # twice an input that is used 15% above its cut
 _RADII_MM = (0.03, 1500.0)  # of inputs for 3 THz and for 60 MHz
 _THICK_WALL_MM = 25.0  # a block for millimetre waves is thick beside its mouth, but is thinner than this
 _FLATTEST = 0.25  # a horn's length over the rise of its wall: a half-angle of 76 degrees
-_LONGEST_HORN, _LONGEST_GUIDE = 300, 5000  # wavelengths
+_LONGEST_HORN = 300  # wavelengths
+_LONGEST_GUIDE = 5000  # wavelengths
 _SHORTEST = 0.01  # wavelengths
 
 
 def wrong_scale(feed: CheckedFeed) -> str | None:
-    """The input does not suit the frequencies, or any frequency."""
+    """Warns of an input that does not suit the frequencies, or any frequency."""
     across = f"the input is {feed.shown(2 * feed.input_radius)} across"
     if feed.band is None:
         if _RADII_MM[0] < feed.input_radius < _RADII_MM[1]:
@@ -38,7 +39,8 @@ def wrong_scale(feed: CheckedFeed) -> str | None:
     low, high = (_input_ka(feed, hertz) for hertz in feed.band)
     is_line = any(region.inner for region in feed.structure.inlet) and not _is_horn(feed)  # it may carry TEM
     if high < (1.0 if feed.structure.inlet[-1].inner else TE11_CUTOFF) and not is_line and feed.mode != "TEM":
-        hertz, least = feed.band[1], TE11_CUTOFF / _USUAL_KA
+        hertz = feed.band[1]
+        least = TE11_CUTOFF / _USUAL_KA
         likely = _best_unit(feed, low / _USUAL_KA, least, 2) or _best_unit(feed, high / _USUAL_KA, least, 2)
         if likely is None and _is_horn(feed) and 2 * low > TE11_CUTOFF:
             return (
@@ -48,7 +50,8 @@ def wrong_scale(feed: CheckedFeed) -> str | None:
         if likely is None and high > TE11_CUTOFF / 4:  # a frequency a little too low is the solver's to refuse
             return None
     elif low > (_LARGEST_OVERMODED_KA if feed.may_be_overmoded else _LARGEST_KA):
-        hertz, likely = feed.band[0], _best_unit(feed, low / _USUAL_KA, 0.6, 2)
+        hertz = feed.band[0]
+        likely = _best_unit(feed, low / _USUAL_KA, 0.6, 2)
         if feed.may_be_overmoded and not feed.is_flared:
             return None
     else:
@@ -60,7 +63,7 @@ def wrong_scale(feed: CheckedFeed) -> str | None:
 
 
 def diameters_for_radii(feed: CheckedFeed) -> str | None:
-    """A horn whose input carries TM11 in all its band, and at half the size would be an ordinary one."""
+    """Warns of a horn whose input carries TM11 in all its band, and at half the size would be an ordinary one."""
     if feed.band is None or feed.mode != "TE11" or feed.may_be_overmoded or feed.structure.parts:
         return None
     low, high = (_input_ka(feed, hertz) for hertz in feed.band)
@@ -78,8 +81,9 @@ def diameters_for_radii(feed: CheckedFeed) -> str | None:
 
 
 def wrong_length(feed: CheckedFeed) -> str | None:
-    """The lengths along the axis do not suit the radii."""
-    structure, rise = feed.structure, feed.mouth_radius - feed.input_radius
+    """Warns of lengths along the axis that do not suit the radii."""
+    structure = feed.structure
+    rise = feed.mouth_radius - feed.input_radius
     is_horn = _is_horn(feed)
     is_run = structure.lossy or structure.ends_in_guide  # someone wants the loss or the phase of a long guide
     longest = _LONGEST_HORN if is_horn else math.inf if is_run else _LONGEST_GUIDE
@@ -100,8 +104,9 @@ def wrong_length(feed: CheckedFeed) -> str | None:
 
 
 def thick_wall(feed: CheckedFeed) -> str | None:
-    """As from a thickness in mm, in a file whose unit is larger."""
-    wall, unit = feed.structure.outside, feed.structure.unit
+    """Warns of an outside wall as thick as comes of a thickness in mm, in a file whose unit is larger."""
+    wall = feed.structure.outside
+    unit = feed.structure.unit
     if not isinstance(wall, Wall) or wall.thickness < _THICK_WALL_MM:
         return None
     is_large_unit = LENGTH_UNITS[unit] > 1
@@ -116,7 +121,7 @@ def thick_wall(feed: CheckedFeed) -> str | None:
 
 
 def _is_horn(feed: CheckedFeed) -> bool:
-    """By its flare or its chokes. A junction between guides may be of any size."""
+    """Whether a feed is a horn, by its flare or its chokes. A junction between guides may be of any size."""
     has_chokes = len(feed.structure.mouth) > len(feed.structure.inlet) and feed.structure.outside is not None
     return feed.is_flared and (feed.is_gradual or has_chokes) and not feed.structure.ends_in_guide
 

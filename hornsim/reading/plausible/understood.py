@@ -7,11 +7,11 @@ from hornsim.reading.plausible.feed import gigahertz, in_unit, in_wavelengths
 
 
 def understood(structure: Structure, hertz: Sequence[float]) -> str:
-    """Wavelengths are those of the lowest frequency, if there is one."""
+    """The feed's length, input, mouth and outside. Wavelengths are those of the lowest frequency, if there is one."""
 
     def size(millimetres: float, word: str) -> str:
         count = in_wavelengths(millimetres, min(hertz)) if hertz else ""
-        waves = count and f" ({count} wavelength{'s' * (count != '1')})"
+        waves = count and f" ({count} {'wavelength' if count == '1' else 'wavelengths'})"
         return f"{in_unit(millimetres, structure.unit)} {structure.unit} {word}{waves}"
 
     length = size(structure.length, "long")

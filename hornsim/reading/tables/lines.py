@@ -46,14 +46,14 @@ class Sheet(NamedTuple):
 
 
 def text_sheet(text: str, place: str) -> Sheet:
-    """With the delimiter that the text states, or else seems to have."""
+    """The lines of a text, with the delimiter that it states or else seems to have."""
     lines = [line for line in _filled_lines(_PERCENT_COMMENT.sub("#", text), place) if not _RULE.fullmatch(line.text)]
     stated = _SEP_LINE.fullmatch(lines[0].text) if lines else None
     return Sheet(place, lines[1:], stated[1]) if stated else Sheet(place, lines, _delimiter(lines))
 
 
 def line_of_cells(number: int, cells: list[str]) -> Line:
-    """For a sheet whose delimiter is a tab."""
+    """The line that holds these cells in a sheet whose delimiter is a tab."""
     cells = [" ".join(cell.split()) for cell in cells]
     return Line(
         number, "\t".join('"' + cell.replace('"', '""') + '"' if re.search('["#]', cell) else cell for cell in cells)
@@ -72,7 +72,7 @@ def split_line(text: str, delimiter: str) -> list[str]:
 
 
 def cells_of(text: str, delimiter: str, *, has_comment: bool = True) -> list[str]:
-    """Trimmed, and without the comment that may end the line."""
+    """The cells of a line, trimmed, and without the comment that may end it."""
     if has_comment and '"' not in text:
         text = text.partition(" #")[0]
     # An apostrophe in front is how a spreadsheet marks a number as text.
@@ -93,7 +93,8 @@ def _filled_lines(text: str, place: str) -> list[Line]:
         raise InputError(too_many)
     text = _QUOTED_CELL.sub(_join_wrapped_cell, text)
     lines: list[Line] = []
-    number, position = 1, 0
+    number = 1
+    position = 0
     for match in _FILLED_LINE.finditer(text):
         number += text.count("\n", position, match.start())
         position = match.start()
@@ -111,7 +112,7 @@ def _join_wrapped_cell(match: re.Match[str]) -> str:
 
 
 def _delimiter(lines: list[Line]) -> str:
-    """The one that cuts the last rows into the most numbers."""
+    """The delimiter that cuts the last rows into the most numbers."""
     rows = [line for line in lines if not line.is_comment]
     rows = rows if any(re.search(r"\d", line.text) for line in rows) else lines  # all may be labelled #1, #2, ...
     sample = [line.text[: 30 * MAX_CELLS] for line in rows[-_SAMPLE_ROWS:]]

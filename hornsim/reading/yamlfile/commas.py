@@ -28,7 +28,7 @@ def comma_doubt(text: str) -> str | None:
 
 
 def _alternates(numbers: list[str]) -> bool:
-    """As 12,5,20,5,30,5 does. Slots of two depths by turns do not count."""
+    """Whether numbers alternate as 12,5,20,5,30,5 does. Slots of two depths by turns do not count."""
     wholes, decimals = numbers[::2], numbers[1::2]
     if len(wholes) != len(decimals) or len(set(wholes)) < 3:
         return False

@@ -74,8 +74,12 @@ def entries_of(value: Quantities) -> list[Quantity]:
 
 class _Parser:
     def __init__(self, text: str, names: Names, reading: Reading, warn: Callable[[str], None]) -> None:
-        self._shown, self._names, self._reading, self._warn = shown(text), names, reading, warn
-        self._tokens, self._depth = list(_TOKEN.finditer(text))[::-1], 0
+        self._shown = shown(text)
+        self._names = names
+        self._reading = reading
+        self._warn = warn
+        self._tokens = list(_TOKEN.finditer(text))[::-1]
+        self._depth = 0
 
     def sum(self) -> Quantities:
         value = self._product()
@@ -110,7 +114,7 @@ class _Parser:
         return value
 
     def _fraction(self) -> Quantities | None:
-        """`3/4in` or `1 1/2 in`, if that is what comes next."""
+        """Reads a fraction with its unit, such as `3/4in` or `1 1/2 in`, if that is what comes next."""
         ahead = self._tokens[:-6:-1]
         shape = "".join("u" if token["unit"] else "n" if token["number"] else token["sign"] or "x" for token in ahead)
         if re.match("nn/[nu]", shape) and all(ahead[n]["number"].isdigit() for n in (0, 1, 3)):

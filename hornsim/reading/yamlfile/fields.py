@@ -49,7 +49,8 @@ def checked_entries(node: Node, keys: Sequence[str], what: str) -> dict[str, Nod
         node.fail(f"{what} must be keys with values, as in {{{keys[0]}: ..., {keys[-1]}: ...}}")
     entries: dict[str, Node] = {}
     for written, value in node.entries.items():
-        key, where = plain_word(written), f"{node.path}:{node.key_lines[written] + 1}"
+        key = plain_word(written)
+        where = f"{node.path}:{node.key_lines[written] + 1}"
         if key not in keys:
             meant = _MEANT.get(key, "")
             cure = f"did you mean {meant}?" if meant.split(" ")[0] in keys else nearest(key, keys)
@@ -62,10 +63,12 @@ def checked_entries(node: Node, keys: Sequence[str], what: str) -> dict[str, Nod
 
 
 class Fields:
-    """Lengths come out in mm, and angles in degrees. A key with no default must be there."""
+    """The keys of one mapping. Lengths come out in mm, and angles in degrees. A key with no default is required."""
 
     def __init__(self, node: Node, scope: Scope, keys: Sequence[str], what: str) -> None:
-        self.node, self.scope, self.what = node, scope, what
+        self.node = node
+        self.scope = scope
+        self.what = what
         self.entries = checked_entries(node, keys, what)
 
     def __contains__(self, key: str) -> bool:
@@ -99,11 +102,12 @@ class Fields:
         return default if key not in self and default is not None else self._within(key, NUMBER, low, high)
 
     def angle(self, key: str, low: float, high: float, default: float | None = None) -> float:
-        """From `low` to `high` degrees. A bare number is in degrees."""
+        """An angle from `low` to `high` degrees. A bare number is in degrees."""
         return default if key not in self and default is not None else self._within(key, ANGLE, low, high)
 
     def _within(self, key: str, kind: QuantityKind, low: float, high: float) -> float:
-        value, unit = self.scope.number(self[key], key, kind), "deg" if kind == ANGLE else ""
+        value = self.scope.number(self[key], key, kind)
+        unit = "deg" if kind == ANGLE else ""
         if not low <= value <= high:
             self.fail(f"{key} is {value:g}{unit}; it must be from {low:g}{unit} to {high:g}{unit}", key)
         return value
@@ -120,7 +124,7 @@ class Fields:
         return round(value)
 
     def length(self, key: str, default: float | None = None, *, zero: bool = False) -> float:
-        """Above zero, or with `zero` not under it."""
+        """A length in mm that is above zero, or with `zero` not under it."""
         if key not in self and default is not None:
             return default
         return self.in_mm(self.scope.number(self[key], key, LENGTH), key, zero=zero)
@@ -141,16 +145,16 @@ class Fields:
         return value * self.scope.unit
 
     def frequency(self, key: str) -> float:
-        """In hertz."""
+        """A frequency in hertz."""
         return self.scope.frequency(self[key], key)
 
     def text(self, key: str) -> str:
-        """As it is written."""
+        """A key's value as it is written."""
         text = self[key].text
         return self.fail(f"{key} must be text; put it in quotes", key) if text is None else text
 
     def choice(self, key: str, choices: Sequence[str], default: str | None = None) -> str:
-        """One of a few words."""
+        """The one of `choices` that a key's value spells."""
         if key not in self and default is not None:
             return default
         word = plain_word(self.text(key))

@@ -21,7 +21,7 @@ _STEEPEST_RADIANS = 1.4  # 80 degrees: no wall is given by the tangent of more
 
 
 def operate(sign: str, a: Quantity, b: Quantity, subject: str, in_degrees: bool) -> Quantity:
-    """With `in_degrees`, a bare number that is added to an angle is in degrees."""
+    """Applies an operator. With `in_degrees`, a bare number that is added to an angle is in degrees."""
     if sign == "*":
         return product(a.value * b.value, a, b, 1)
     if sign == "/":
@@ -36,7 +36,7 @@ def operate(sign: str, a: Quantity, b: Quantity, subject: str, in_degrees: bool)
 
 
 def call(name: str, arguments: Sequence[Quantity], subject: str, in_degrees: bool) -> Quantity:
-    """One of FUNCTIONS."""
+    """Calls one of FUNCTIONS by its name."""
     x = arguments[0]
     if name in ("min", "max"):
         result, values = _terms(arguments, subject, in_degrees)

@@ -12,7 +12,7 @@ from hornsim.errors import InputError
 
 
 class QuantityKind(NamedTuple):
-    """The power of each base kind."""
+    """A physical dimension, as its powers of length, frequency and angle."""
 
     length: float = 0
     frequency: float = 0
@@ -27,12 +27,10 @@ class QuantityKind(NamedTuple):
         )
 
 
-NUMBER, LENGTH, FREQUENCY, ANGLE = (
-    QuantityKind(),
-    QuantityKind(length=1),
-    QuantityKind(frequency=1),
-    QuantityKind(angle=1),
-)
+NUMBER = QuantityKind()
+LENGTH = QuantityKind(length=1)
+FREQUENCY = QuantityKind(frequency=1)
+ANGLE = QuantityKind(angle=1)
 
 _NAMES = {
     NUMBER: "a pure number",
@@ -82,7 +80,7 @@ class Quantity(NamedTuple):
 
     @property
     def is_angle(self) -> bool:
-        """By its unit, or as `pi/6` and `atan(x)` are."""
+        """Whether it is an angle, by its unit or as `pi/6` and `atan(x)` are."""
         return self.kind == ANGLE or (self.kind == NUMBER and self.radians == 1)
 
     def suits(self, wanted: QuantityKind) -> bool:
@@ -108,28 +106,30 @@ class WrongKind(InputError):
 
 
 def require(quantity: Quantity, wanted: QuantityKind, subject: str) -> None:
-    """`subject` names the quantity in the refusal."""
+    """Refuses a quantity that is not of this kind. `subject` names it in the refusal."""
     if not quantity.suits(wanted):
         cure = _CURES.get(wanted, "check its units") + _CONVERSIONS.get((quantity.kind, wanted), "")
         raise WrongKind(f"{subject} is {kind_name(quantity.kind)}, where {kind_name(wanted)} is wanted; {cure}")
 
 
 def kind_name(kind: QuantityKind) -> str:
-    """With its article."""
+    """The name of a kind of quantity, with its article."""
     powers = (f"{name}^{power:g}" for name, power in zip(kind._fields, kind, strict=True) if power)
     return _NAMES.get(kind) or f"a quantity of {' '.join(powers)}"
 
 
 def product(value: float, a: Quantity, b: Quantity, power: int) -> Quantity:
     """a × b ** power, whose size is `value`."""
-    kind, radians = a.kind.times(b.kind, power), a.radians + power * b.radians
+    kind = a.kind.times(b.kind, power)
+    radians = a.radians + power * b.radians
     if kind.angle * radians < 0:  # a conversion, as in 13deg*180/pi
-        kind, radians = kind._replace(angle=kind.angle + radians), 0
+        kind = kind._replace(angle=kind.angle + radians)
+        radians = 0
     return Quantity(value, kind, a.has_unit or b.has_unit, max(a.bare, b.bare), radians)
 
 
 def alike(a: Quantity, b: Quantity, subject: str) -> Quantity:
-    """Of two that are added or compared, the one whose kind the result has."""
+    """Which of two quantities that are added or compared gives the result its kind."""
     sure, other = sorted((a, b), key=lambda term: (term.kind == NUMBER, term.is_plain, term.bare))
     if not (other.suits(sure.kind) or sure.suits(other.kind) and sure.kind.angle == other.kind.angle):
         raise WrongKind(

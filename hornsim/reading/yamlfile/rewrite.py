@@ -49,12 +49,14 @@ def _in_place(document: Document, key: str, values: Values) -> str:
             changes[node] = value if isinstance(value, str) else f"[{', '.join(value)}]"
         else:
             changes |= {item: text for item, text in zip(node.items, value, strict=True) if text != item.text}
-    text, starts = document.text, [0]
+    text = document.text
+    starts = [0]
     for line in text.splitlines(keepends=True):
         starts.append(starts[-1] + len(line))
     for node in sorted(changes, key=lambda node: (node.line, node.span), reverse=True):
         column, end_line, end_column = node.span
-        first, end = starts[node.line] + column, starts[end_line] + end_column
+        first = starts[node.line] + column
+        end = starts[end_line] + end_column
         end = first + len(text[first:end].rstrip())  # a block scalar takes in the end of its last line
         text = text[:first] + changes[node] + text[end:]
     return text
@@ -64,8 +66,10 @@ def _laid_out_anew(document: Document, key: str, values: Values) -> str:
     from ruamel.yaml import YAML, YAMLError
     from ruamel.yaml.comments import CommentedSeq
 
-    yaml, text = YAML(), io.StringIO()
-    yaml.preserve_quotes, yaml.width = True, _WIDTH
+    yaml = YAML()
+    text = io.StringIO()
+    yaml.preserve_quotes = True
+    yaml.width = _WIDTH
     yaml.indent(mapping=2, sequence=4, offset=2)
     try:
         top = yaml.load(document.text)

@@ -35,14 +35,15 @@ class _Located(InputError):
 
 
 class _LocatedKind(_Located, WrongKind):
-    """One that another reading of a fraction may mend."""
+    """A quantity of the wrong kind, at a known line, which another reading of a fraction may mend."""
 
 
 class Scope:
-    """Lengths are numbers in the file's unit, and frequencies are in hertz. A rod file sees the horn's parameters."""
+    """Evaluates a file's values. Lengths are in its unit, frequencies in hertz. A rod sees its horn's parameters."""
 
     def __init__(self, top: Mapping[str, Node], overrides: Overrides, parent: "Scope | None" = None) -> None:
-        self._overrides, self._parent = overrides, parent
+        self._overrides = overrides
+        self._parent = parent
         self._values: dict[tuple[str, Reading], Quantities] = {}
         self._pending: list[str] = []
         self._work = 0
@@ -63,7 +64,7 @@ class Scope:
             self.named(name)
 
     def value(self, node: Node, label: str, kind: QuantityKind | None = LENGTH) -> Value:
-        """Of a scalar, or of a list of them, which must be of this kind. `label` names it in a message.
+        """The value of a scalar, or of a list of them, which must be of this kind. `label` names it in a message.
 
         An ANGLE comes out in degrees. With no kind, any will do.
         """
@@ -74,14 +75,14 @@ class Scope:
         return values if isinstance(found, list) else values[0]
 
     def number(self, node: Node, label: str, kind: QuantityKind | None = None) -> float:
-        """As `value`, where a list will not do."""
+        """The value of a scalar, which must be of this kind. A list is refused."""
         value = self.value(node, label, kind)
         if isinstance(value, list):
             node.fail(f"{label} must be one number here, not a list")
         return value
 
     def quantities(self, node: Node, label: str, kind: QuantityKind | None = None) -> Quantities:
-        """As `value`, with their kinds. `30/2mm` is a fraction, unless only a quotient suits the place."""
+        """A scalar or a list with its kinds. `30/2mm` is a fraction, unless only a quotient suits the place."""
 
         def read(reading: Reading) -> Quantities:
             found = self._read(node, label, reading)
@@ -96,7 +97,7 @@ class Scope:
         return found
 
     def frequency(self, node: Node, label: str) -> float:
-        """In hertz."""
+        """The value of a scalar as a frequency in hertz."""
         number = self.number(node, label, FREQUENCY)
         return self._located(node, label, lambda: parse_frequency(number))
 
@@ -196,7 +197,8 @@ class Scope:
             return Quantity(0.0)
 
     def _overridden(self, key: str, node: Node, old: Quantity, reading: Reading) -> Quantities:
-        place, unit = f"--set {key}", written_unit(node, self)
+        place = f"--set {key}"
+        unit = written_unit(node, self)
         read = partial(self._evaluate, reading=reading, node=node, label=place)
         return self._located(
             place,

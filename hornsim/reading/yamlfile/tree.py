@@ -70,12 +70,12 @@ class _Open:
 
 
 def read_document(path: Path, example: str) -> Document:
-    """`example` is the least that such a file could hold, for the message about one that holds nothing."""
+    """Reads a YAML file. `example` is the least that it could hold, for the message about one that is empty."""
     return parse_document(read_text(path), path, example)
 
 
 def parse_document(text: str, path: Path, example: str, *, quiet: bool = False) -> Document:
-    """As `read_document`, from text. `quiet` is for a copy of a file whose warnings have been given."""
+    """Reads YAML text as the file `path`. `quiet` is for a copy of a file whose warnings have been given."""
     # YAML forbids tabs, but a file that is indented with nothing else can mean only one thing.
     if not re.search(r"^ +[^\s#]|^\t* +\t", text, re.MULTILINE):
         text = re.sub(r"^\t+", lambda tabs: "  " * len(tabs[0]), text, flags=re.MULTILINE)
@@ -94,11 +94,14 @@ def parse_document(text: str, path: Path, example: str, *, quiet: bool = False) 
 
 def _compose(text: str, path: Path, quiet: bool) -> Node | None:
     anchors: dict[str, Node] = {}
-    stack, count = [_Open(Node(path, 0), None)], 0
+    stack = [_Open(Node(path, 0), None)]
+    count = 0
     event: Any
     for event in yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
-        start, end = event.start_mark, event.end_mark
-        node, anchor = Node(path, start.line, is_quiet=quiet), getattr(event, "anchor", None)
+        start = event.start_mark
+        end = event.end_mark
+        node = Node(path, start.line, is_quiet=quiet)
+        anchor = getattr(event, "anchor", None)
         if (tag := getattr(event, "tag", None)) and not _HARMLESS_TAG.fullmatch(tag):
             node.fail(_tag_fault(tag, getattr(event, "value", "")))
         if isinstance(event, yaml.CollectionStartEvent):
@@ -112,11 +115,13 @@ def _compose(text: str, path: Path, quiet: bool) -> Node | None:
         elif isinstance(event, yaml.AliasEvent):
             if anchor not in anchors:
                 node.fail(f"the alias *{anchor} has no anchor before it; put a value that starts with * in quotes")
-            node, anchor = anchors[anchor], None
+            node = anchors[anchor]
+            anchor = None
             count += node.size - 1
         elif isinstance(event, yaml.CollectionEndEvent):
             done = stack.pop()
-            node, anchor = done.node, done.anchor
+            node = done.node
+            anchor = done.anchor
             node.size += sum(child.size for child in done.children)
             if isinstance(event, yaml.MappingEndEvent):
                 _fill_mapping(node, done.children)
@@ -157,7 +162,8 @@ def _check_commas(node: Node, items: list[Node]) -> None:
 
 
 def _fill_mapping(node: Node, children: list[Node]) -> None:
-    node.entries, node.key_lines = {}, {}
+    node.entries = {}
+    node.key_lines = {}
     inherited: list[Node] = []
     before = None
     for key, value in zip(children[::2], children[1::2], strict=True):

@@ -22,7 +22,7 @@ class Unit(NamedTuple):
 
 
 def written_unit(node: Node, names: Names) -> Unit:
-    """Of a number such as `0.25in`, or of a list's first entry. Arithmetic has none."""
+    """The unit of a number such as `0.25in`, or of a list's first entry. Arithmetic has none."""
     text = node.entry(0).text or ""
     quantity = split_quantity(re.sub(r"^[0-9 ]+/", "", text))
     if quantity is None or not re.fullmatch(r'[^\W\d]+|["°]', quantity[1]):
@@ -34,7 +34,7 @@ def written_unit(node: Node, names: Names) -> Unit:
 
 
 def unit_to_write(node: Node, quantity: Quantity, names: Names) -> Unit:
-    """One in which a new value keeps the meaning of `quantity`. An angle needs one: bare, it would be in degrees."""
+    """A unit in which a new value keeps the meaning of `quantity`. An angle needs one: bare, it is in degrees."""
     unit = written_unit(node, names)
     if unit.word and names.one(unit.word).kind == quantity.kind:
         return unit

@@ -11,7 +11,7 @@ from ezdxf.math import OCS, Matrix44
 
 from hornsim.arrays import Array, RealArray
 from hornsim.errors import InputError
-from hornsim.reading.drawing.strokes import DrawnCurve
+from hornsim.reading.drawing.polylines import DrawnCurve
 
 MAX_SPLINE_POINTS = 5_000
 MAX_FIT_POINTS = 500  # ezdxf takes time as the square of their number to find the spline through them
@@ -35,11 +35,11 @@ class EntityFrame(NamedTuple):
         return cls(*(complex(vector.x, vector.y) for vector in (matrix.origin, *axes)))
 
     def place(self, point: Any) -> complex:
-        """Of a point with two or three coordinates."""
+        """Where one of the entity's points, with two or three coordinates, lies in the drawing."""
         return self.origin + point[0] * self.x + point[1] * self.y + (point[2] * self.z if len(point) > 2 else 0)
 
     def flat(self, points: Any) -> Any:
-        """Of points x + jy in the entity's plane."""
+        """Where points x + jy of the entity's own plane lie in the drawing."""
         return self.origin + points.real * self.x + points.imag * self.y
 
 
@@ -77,11 +77,11 @@ def entity_curves(entity: Any, matrix: Matrix44) -> Iterator[DrawnCurve]:
             yield from _polyline(corners, entity.is_closed, EntityFrame.of(matrix, dxf.extrusion))
         else:
             points = [world.place(v.location) for v in on_line]
-            yield from (DrawnCurve(*ends) for ends in pairwise(points + points[:1] * entity.is_closed))
+            yield from (DrawnCurve(*ends) for ends in pairwise(points + points[:1] if entity.is_closed else points))
 
 
 def hatch_loops(hatch: Any, matrix: Matrix44) -> Iterator[list[DrawnCurve]]:
-    """Each closed boundary."""
+    """The curves of each closed boundary of a hatch."""
     own = EntityFrame.of(matrix, hatch.dxf.extrusion)
     for path in hatch.paths:
         if isinstance(path, PolylinePath):
@@ -118,7 +118,7 @@ def _ellipse(centre: complex, major: complex, minor: complex, first: float, last
 
 def _polyline(vertices: Sequence[Sequence[float]], is_closed: bool, own: EntityFrame) -> Iterator[DrawnCurve]:
     corners = [(complex(x, y), float(bulge)) for x, y, bulge in vertices]
-    for (start, bulge), (end, _) in pairwise(corners + corners[:1] * is_closed):
+    for (start, bulge), (end, _) in pairwise(corners + corners[:1] if is_closed else corners):
         yield DrawnCurve(
             own.flat(start), own.flat(end), _arc(start, end, bulge, own) if abs(bulge) > _LEAST_BULGE else None
         )
@@ -141,12 +141,13 @@ def _check_spline(control_points: Sequence[Any], fit_points: Sequence[Any], degr
 
 
 def _spline(tool: Any, frame: EntityFrame) -> Iterator[DrawnCurve]:
-    """It is cut where a knot is repeated enough to make a corner."""
+    """The smooth pieces of a NURBS curve, which has a corner where a knot is repeated as often as its degree."""
     from scipy.interpolate import BSpline
 
     points = np.array([frame.place(point) for point in tool.control_points])
     weights = np.array(tool.weights() or np.ones(len(points)))
-    knots, degree = np.array(tool.knots()), tool.degree
+    knots = np.array(tool.knots())
+    degree = tool.degree
     spline = BSpline(
         knots, np.column_stack([points.real, points.imag, np.ones(len(points))]) * weights[:, None], degree
     )

@@ -17,7 +17,7 @@ from hornsim.reading.drawing.dxf.curves import EntityFrame, entity_curves, hatch
 from hornsim.reading.drawing.dxf.linetypes import LineMeaning, lacks_its_pattern, meaning_of
 from hornsim.reading.drawing.dxf.record import marked_material
 from hornsim.reading.drawing.materials import Material
-from hornsim.reading.drawing.strokes import DrawnCurve
+from hornsim.reading.drawing.polylines import DrawnCurve
 
 MAX_ENTITIES = 100_000  # with each side of a polyline, and each entity of a block every time that it is placed
 MAX_BLOCK_DEPTH = 16

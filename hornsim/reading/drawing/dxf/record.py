@@ -22,14 +22,14 @@ _FILLING, _DIELECTRIC_PART, _METAL_PART = range(3)
 
 @dataclass(frozen=True)
 class DrawingRecord:
-    """`settings` is the structure with no sections and no parts, and `length` is where its aperture was, in mm."""
+    """What hornsim stored: a structure with no sections and no parts, and the z of its aperture in mm."""
 
     settings: Structure
     length: float
 
 
 def write_record(document: Drawing, structure: Structure) -> None:
-    """Stores all that the lines do not show."""
+    """Stores in a drawing all of a structure that its lines do not show."""
     outside = structure.outside
     values = {
         "name": structure.name,
@@ -59,7 +59,7 @@ def mark_material(entity: DXFEntity, material: Material) -> None:
 
 
 def marked_material(entity: DXFEntity) -> Material | None:
-    """What `mark_material` said."""
+    """The material that hornsim stored with an outline, if it stored one."""
     if not entity.has_xdata(_OWNER):
         return None
     eps_r, loss_tangent, kind = (float(tag.value) for tag in entity.get_xdata(_OWNER))
@@ -67,7 +67,7 @@ def marked_material(entity: DXFEntity) -> Material | None:
 
 
 def read_record(document: Drawing) -> DrawingRecord | None:
-    """What `write_record` stored."""
+    """The settings that hornsim stored in a drawing, or None if another program made it."""
     stored = document.rootdict.get(_OWNER)
     if not isinstance(stored, XRecord):
         return None
@@ -91,7 +91,8 @@ def _settings(values: dict[str, Any]) -> Structure:
     )
     frequencies = tuple(map(str, values["frequencies"]))
     parse_frequencies(frequencies)
-    name, unit = str(values["name"]), length_unit(str(values["unit"]))
+    name = str(values["name"])
+    unit = length_unit(str(values["unit"]))
     return Structure((), outside, horn, rod, frequencies, name, ends_in_guide=bool(values["guide"]), unit=unit)
 
 

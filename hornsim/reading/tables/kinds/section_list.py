@@ -14,7 +14,7 @@ from hornsim.reading.tables.layout.values import missing_column, row_values, unk
 
 
 class _Entry(NamedTuple):
-    """One row, understood. Its `section` is its line's number where the file has no such column."""
+    """A row of a section list in numbers. Its `section` is its line's number where the file has no such column."""
 
     line: int
     section: float
@@ -32,7 +32,7 @@ def check_section_columns(table: Table) -> None:
 
 
 def read_sections(table: Table) -> tuple[Section, ...]:
-    """From a table that is ready to read."""
+    """The sections of a section list that is ready to read, from the input."""
     return _sections([_entry(row, table) for row in table.rows], table.place)
 
 

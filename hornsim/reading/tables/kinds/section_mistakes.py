@@ -16,7 +16,8 @@ from hornsim.wording import shown
 _TELLING_GROWTH = {4: 4.0, 5: 2.0, 8: 1.25}
 _LEAST_EVEN = 4  # this many in equal strides need only the least of that growth
 # A wall that hornsim has cut never passes the ends of a section by both of these.
-_BUMP_OF_LENGTH, _BUMP_OF_RADIUS = 0.05, 0.002
+_BUMP_OF_LENGTH = 0.05
+_BUMP_OF_RADIUS = 0.002
 _SAME = 1e-3  # of a stride or a wall's thickness, for numbers that were typed to a few digits
 
 

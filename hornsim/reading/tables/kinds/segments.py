@@ -45,7 +45,7 @@ def read_segments(table: Table) -> tuple[Point, ...]:
 
 
 def _planes(table: Table, rows: list[dict[str, float]]) -> list[float]:
-    """Between the pieces, and at both ends. With starts alone, the last is the mouth's; with ends alone, 0 is first."""
+    """The z of the pieces' joints and ends. With starts alone, the last is the mouth's; with ends alone, 0 is first."""
     starts, ends, lengths = ([row[role] for row in rows if role in row] for role in _PLACES)
     if starts:
         planes = [*starts, *(ends[-1:] or [starts[-1] + length for length in lengths[-1:]])]

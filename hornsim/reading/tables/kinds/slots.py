@@ -17,7 +17,7 @@ _DECIMALS = 9  # of a millimetre, so that a sum is the number that someone would
 
 
 class Slot(NamedTuple):
-    """In mm. `radius` is the tooth's. A slot of no depth is plain guide, `pitch` long."""
+    """A slot and its tooth, in mm. `radius` is the tooth's. A slot of no depth is plain guide, `pitch` long."""
 
     radius: float
     depth: float
@@ -44,7 +44,8 @@ def read_slots(table: Table) -> tuple[Slot, ...]:
     lines = [row.line for row in table.rows]
     if axis:
         if rows[0][axis] > rows[-1][axis]:
-            rows, lines = rows[::-1], lines[::-1]
+            rows = rows[::-1]
+            lines = lines[::-1]
         _add_pitches(rows, axis)
     slots = []
     for values, line in zip(rows, lines, strict=True):
@@ -57,7 +58,7 @@ def read_slots(table: Table) -> tuple[Slot, ...]:
 
 
 def with_input(slots: tuple[Slot, ...]) -> tuple[Slot, ...]:
-    """A horn that started in a slot would be fed through it, so it gets a pitch of guide as wide as its first tooth."""
+    """The slots behind an input guide. If the table has none, it is one pitch long and as wide as the first tooth."""
     return (slots[0]._replace(depth=0.0), *slots) if slots[0].depth else slots
 
 
@@ -79,7 +80,7 @@ def _radius_roles(table: Table) -> tuple[str, str]:
 
 
 def _add_pitches(rows: list[dict[str, float]], axis: str) -> None:
-    """From the slots' positions. The last has the pitch of the one before, unless its row says otherwise."""
+    """Gives each row the distance to the next slot. The last has that of the one before, unless it gives its own."""
     for values, following in pairwise(rows):
         values["stride"] = following[axis] - values[axis]
     if len(rows) > 1 and sum(role in rows[-1] for role in SLOT_WIDTHS) < 2:

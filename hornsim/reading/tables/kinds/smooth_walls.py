@@ -11,7 +11,7 @@ _SAME_RADIUS = 1e-5  # of the radius: twice what a number loses when it is saved
 
 
 def is_open(region: Region) -> bool:
-    """Whether its walls keep clear of each other all along, and the inner one stays on its side of the axis."""
+    """Whether a region's walls keep clear of each other all along, and the inner one does not cross the axis."""
     inner = inner_wall(region)
     return outer_wall(region).minus(inner).least > 0 and inner.least >= -_SAME_RADIUS * region.outer
 
@@ -23,7 +23,7 @@ def are_apart(inside: Region, outside: Region) -> bool:
 
 
 def joined(sections: list[Section]) -> tuple[Section, ...]:
-    """Without the hairline steps that rounding leaves at a smooth wall's ends. A plain neighbour keeps its radius."""
+    """The sections without the hairline steps that rounding leaves at a smooth wall's ends. A plain wall stays put."""
     result = list(sections)
     for i, (before, after) in enumerate(pairwise(sections)):
         if any(region.is_smooth for region in before.regions + after.regions):
@@ -39,7 +39,8 @@ def _moved(section: Section, side: int, facing: list[Region]) -> Section:
         radius = next((r for r in radii if math.isclose(r, ends[side], rel_tol=_SAME_RADIUS)), ends[side])
         return (ends[0], radius) if side else (radius, ends[1])
 
-    inner, outer = [region.inner for region in facing], [region.outer for region in facing]
+    inner = [region.inner for region in facing]
+    outer = [region.outer for region in facing]
     regions = (
         replace(region, inner_ends=met(region.inner_ends, inner), outer_ends=met(region.outer_ends, outer))
         for region in section.regions

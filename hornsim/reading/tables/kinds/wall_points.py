@@ -85,7 +85,7 @@ def _two_columns(table: Table, rows: list[dict[str, float]]) -> PointTable:
 
 
 def _distinct(points: list[ListedPoint]) -> list[ListedPoint]:
-    """Without a point that is repeated, or that closes the outline."""
+    """The points without one that is repeated, or that closes the outline."""
     points = [next(run) for _, run in groupby(points, key=lambda point: point[:2])]
     return points[:-1] if len(points) > 2 and points[0][:2] == points[-1][:2] else points
 
@@ -107,7 +107,7 @@ def _one_half(points: list[ListedPoint], table: Table) -> list[ListedPoint]:
 
 
 def _off_the_axis(points: list[ListedPoint], source: PointTable) -> list[ListedPoint]:
-    """Without the points at which an outline of the air, as drawn to be revolved, comes down to the axis."""
+    """The points without those at which an outline of the air, as drawn to be revolved, comes down to the axis."""
     planes = {point.z for point in points if point.r}
     ends = (min(planes), max(planes)) if planes and not could_swap(points) else ()
     for point in points:
@@ -120,7 +120,7 @@ def _off_the_axis(points: list[ListedPoint], source: PointTable) -> list[ListedP
 
 
 def _without_end_faces(points: list[ListedPoint], source: PointTable) -> list[ListedPoint]:
-    """Without a step in the plane of either end, which has no guide behind it. Each that is left out is warned of."""
+    """The points without a step in the plane of either end, which has no guide behind it and is warned of."""
     table = source.table
     first = _rows_in_plane(points) - 1
     last = len(points) - _rows_in_plane(points[::-1])

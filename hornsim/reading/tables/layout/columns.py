@@ -32,7 +32,7 @@ _LONGEST_HEADING = 80
 
 @dataclass(frozen=True)
 class Column:
-    """`role` is one of LENGTHS, `section`, `eps_r`, `loss_tangent`, IGNORED or UNKNOWN."""
+    """A column and its meaning. `role` is one of LENGTHS, `section`, `eps_r`, `loss_tangent`, IGNORED or UNKNOWN."""
 
     heading: str
     role: str
@@ -45,7 +45,7 @@ class Column:
 
     @property
     def name(self) -> str:
-        """As --columns takes it."""
+        """The column's meaning, as --columns takes it."""
         return self.role.replace("radius", "diameter") if self.is_diameter else self.role
 
 
@@ -67,7 +67,8 @@ def identify(headings: list[str]) -> list[Column]:
     sections = identify_sections(headings)
     if is_section_list(sections):
         return sections
-    slots, points = _identified(headings, SLOT_SPELLINGS), identify_points(headings)
+    slots = _identified(headings, SLOT_SPELLINGS)
+    points = identify_points(headings)
     if any(slot.role in SLOT_SIZES and not point.is_read for slot, point in zip(slots, points, strict=True)):
         is_deep = any(column.role in ("depth", "floor_radius", "inner_radius") for column in slots)
         if is_deep or kind_of(points) != "points":
@@ -76,12 +77,12 @@ def identify(headings: list[str]) -> list[Column]:
 
 
 def is_section_list(columns: list[Column]) -> bool:
-    """Whether they hold all that a section list needs."""
+    """Whether the columns hold all that a section list needs."""
     return {"outer_radius", "length"} <= {column.role for column in columns}
 
 
 def kind_of(columns: list[Column]) -> TableKind:
-    """What a row stands for."""
+    """What each row of a table with these columns stands for."""
     roles = {column.role for column in columns}
     if roles.intersection(SLOT_SIZES):
         return "slots"
@@ -114,7 +115,8 @@ def mentions_filling(heading: str) -> bool:
 def group_words(line: str, identify: Identify) -> list[str]:
     """Cut a header whose headings have spaces in them and between them: each takes as many words as it can."""
     spellings = SECTION_SPELLINGS if identify is identify_sections else SLOT_SPELLINGS
-    words, headings = line.split(), []
+    words = line.split()
+    headings = []
     while words:
         sizes = [n for n in range(1, 6) if _words(words[0]) and _column(" ".join(words[:n]), spellings).role != UNKNOWN]
         size = max(sizes, default=1)

@@ -15,14 +15,14 @@ _MOST_COLUMNS = 20  # that are compared
 
 
 class _Values(NamedTuple):
-    """In mm, with diameters halved. `last_digit` is the least that any of them was written to."""
+    """A column's lengths in mm, with diameters halved. `last_digit` is the finest that any was written to."""
 
     values: list[float]
     last_digit: float
 
 
 def without_repeats(table: Table) -> Table:
-    """Of two columns that agree, the finer is read. Two that disagree are left to be refused."""
+    """Sets aside the coarser of two columns that agree. Two that disagree are left to be refused."""
     columns = list(table.columns)
     sizes = [i for i, column in enumerate(columns) if column.role in LENGTHS][:_MOST_COLUMNS]
     for i, j in combinations(sizes, 2):
@@ -45,10 +45,10 @@ def _running_totals(table: Table) -> list[int]:
         if table.columns[i].role == UNKNOWN and column.role in ("z", "x", "z_start", "z_end"):
             places, lengths = _values(table, i, column), _values(table, at, table.columns[at])
             if places and lengths and len(table.rows) > 1:
-                strides, rounding = [b - a for a, b in pairwise(places.values)], places.last_digit + lengths.last_digit
-                found += [i] * any(
-                    _agree(strides, part, rounding) for part in (lengths.values[:-1], lengths.values[1:])
-                )
+                strides = [b - a for a, b in pairwise(places.values)]
+                rounding = places.last_digit + lengths.last_digit
+                if any(_agree(strides, part, rounding) for part in (lengths.values[:-1], lengths.values[1:])):
+                    found.append(i)
     return found
 
 
@@ -58,7 +58,7 @@ def _agree(first: list[float], second: list[float], rounding: float) -> bool:
 
 
 def _values(table: Table, i: int, column: Column) -> _Values | None:
-    """None, unless each cell is a bare number."""
+    """The lengths in one column, or None unless each cell is a bare number."""
     quantities = [split_quantity(cell.replace(",", ".")) for cell in table.cells(i)]
     numbers = [quantity[0] for quantity in quantities if quantity and not quantity[1]]
     if len(numbers) < len(quantities):

@@ -22,7 +22,7 @@ class Row(NamedTuple):
 
 
 def read_rows(sheet: Sheet, columns: list[Column]) -> list[Row]:
-    """`sheet` holds the lines under the header. `columns` is empty if there is none."""
+    """The rows among the lines under a header, which `sheet` holds. `columns` is empty if there is no header."""
     read = [i for i, column in enumerate(columns) if column.is_read]
     width = _width(columns)
     rows = [_row(line, sheet.delimiter, read) for line in sheet.lines if not line.is_comment]
@@ -35,7 +35,7 @@ def read_rows(sheet: Sheet, columns: list[Column]) -> list[Row]:
 
 
 def notes_beside(rows: list[Row], columns: list[Column], delimiter: str) -> list[Line]:
-    """Those to the right of the table, which may be settings."""
+    """The notes to the right of the table, as lines, since they may be settings."""
     width = _width(columns)
     notes = [(row.line, row.cells[width:]) for row in rows if is_note(row.cells[width:])]
     return [Line(line, delimiter.join(cells)) for line, cells in notes]
@@ -48,7 +48,7 @@ def is_note(beyond: list[str]) -> bool:
 
 
 def is_spoilt(cells: list[str]) -> bool:
-    """Whether they are a row of numbers with one that failed, and no title."""
+    """Whether the cells are a row of numbers with one that failed, and no title."""
     is_failed = [not cell or cell.lower() in _NOT_NUMBERS or _is_error(cell) for cell in cells]
     return any(cells) and all(failed or is_number(cell) for cell, failed in zip(cells, is_failed, strict=True))
 
@@ -94,7 +94,7 @@ def _is_broken(cells: list[str], read: list[int], width: int) -> bool:
 
 
 def _labelled(hashed: list[Row], rows: list[Row], read: list[int], place: str) -> list[Row]:
-    """Those whose # starts a label, as in `#1 slot`. Where it may as well turn the row off, it does, with a warning."""
+    """The lines whose # starts a label, as in `#1 slot`. One that may be a comment is left out, with a warning."""
     kept = []
     counted = {i for row in rows for i, cell in enumerate(row.cells) if cell[:1].isdigit()} if hashed else set()
     for row in hashed:

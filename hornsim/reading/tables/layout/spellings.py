@@ -52,7 +52,8 @@ _POINT_WORDS = {
     "inner_diameter": "bore borediameter",
     IGNORED: "point pt pointno pointnumber number i j " + _OTHERS["section"],
 }
-_SLOT, _TOOTH = ("slot", "groove", "corrugation", "gap"), ("tooth", "teeth", "ridge", "fin", "vane", "land")
+_SLOT = ("slot", "groove", "corrugation", "gap")
+_TOOTH = ("tooth", "teeth", "ridge", "fin", "vane", "land")
 _SLOT_WORDS = {
     "depth": "d depth depths " + " ".join(f"{word}depth depthof{word} {word}height" for word in _SLOT + _TOOTH),
     "slot_width": "w width " + " ".join(f"{word} {word}width widthof{word} {word}length" for word in _SLOT),

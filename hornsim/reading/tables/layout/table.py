@@ -105,6 +105,8 @@ def find_table(sheet: Sheet, columns: str | None, trial: Trial = no_trial, units
     rows = read_rows(Sheet(place, lines[start:], delimiter), found)
     if not rows and header:
         raise NoTable(f"{where}: there are no rows of numbers; add a row for each section, point or slot")
+    if not rows and any(is_number(line.text.strip()) for line in lines[:MAX_PREAMBLE]):
+        raise NoTable(f"{where}: there is only one column of numbers; give two, such as z_mm,r_mm")
     if not rows:
         raise NoTable(f"{where}: there are no rows of numbers; write z_mm,r_mm and a row for each point of the wall")
     if not found:
@@ -137,14 +139,16 @@ def _find_header(lines: list[Line], delimiter: str, identify: Identify) -> tuple
         if not (line.is_comment and header and not header.is_comment) and (
             named := _headings(line, delimiter, identify)
         ):
-            header, columns, start = line, named, i + 1
+            header = line
+            columns = named
+            start = i + 1
     if start is None:
         start = len(lines) if first_row is None else first_row
     return header, columns, start
 
 
 def _is_first_row(line: Line, following: Line, delimiter: str) -> bool:
-    """With no header, a first row that has lost a number would pass for a title."""
+    """Whether a line above a table with no header is a first row that has lost a number, and no title."""
     cells, below = cells_of(line.text, delimiter), cells_of(following.text, delimiter)
     is_whole = sum(map(bool, cells)) + 1 >= sum(map(bool, below)) and len(cells) == len(below)
     return is_whole and is_spoilt(cells) and any(map(is_number, cells))

@@ -48,19 +48,19 @@ def check_headings(table: Table) -> None:
 
 
 def unknown_headings(table: Table) -> list[str]:
-    """Those that are neither read nor known to be an index or a note."""
+    """The headings that are neither read nor known to be an index's or a note's."""
     return [column.heading for column in table.columns if column.role == UNKNOWN]
 
 
 def missing_column(table: Table, name: str) -> InputError:
-    """The refusal of a table that lacks it."""
+    """The refusal of a table that lacks the column `name`."""
     unknown = unknown_headings(table)
     cure = f"if {shown(unknown[0])} is that column, {RENAME}" if unknown else "add one"
     return InputError(f"{table.where}: there is no column {name}; {cure}")
 
 
 def ready_to_read(table: Table, file_unit: str | None, option_unit: str | None) -> Table:
-    """With a unit for each column of lengths, once no value can be in the wrong column or misread."""
+    """The table with a unit for each column of lengths, once no value can be in the wrong column or misread."""
     warn_of_unused(table, [column for column in table.columns if column.role == UNKNOWN])
     for row in table.rows:
         _check_width(row, table)
@@ -72,7 +72,7 @@ def ready_to_read(table: Table, file_unit: str | None, option_unit: str | None) 
 def row_values(
     row: Row, table: Table, *, signed: tuple[str, ...] = (), optional: tuple[str, ...] = ()
 ) -> dict[str, float]:
-    """By role, in mm, with diameters halved. Only `signed` lengths may be negative, and `optional` cells empty."""
+    """A row's values by role, in mm, with diameters halved. Only `signed` may be negative, and `optional` empty."""
     values = {}
     for cell, column in zip(row.cells, table.columns, strict=False):
         if column.is_read and (cell or column.role not in _OPTIONAL + optional):
@@ -84,7 +84,7 @@ def row_values(
 
 
 def check_hollow(table: Table, rows: list[dict[str, float]]) -> None:
-    """Only a section list can hold a filling, which must not be dropped in silence."""
+    """Refuses a filling in a table of points or slots, which only a section list can hold."""
     for row, values in zip(table.rows, rows, strict=True):
         if values.get("eps_r", 1) != 1 or values.get("loss_tangent"):
             raise InputError(
@@ -137,7 +137,7 @@ def _with_units(table: Table, in_file: str | None, option: str | None) -> Table:
 
 
 def _title_unit(table: Table, named: set[str | None]) -> str | None:
-    """That of a title such as "All dimensions in inches". `named` are the headings' own."""
+    """The unit of a title such as "All dimensions in inches". `named` are the headings' own units."""
     titles = [line.text[:LONGEST_TITLE] for line in table.remarks]
     noted = noted_units(titles)
     if len(noted) != 1:

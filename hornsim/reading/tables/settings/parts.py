@@ -10,7 +10,7 @@ _EXAMPLE = "{eps_r: 2.53, outline: [[z, r], [z, r], {via: [z, r]}, [z, r]]}"
 
 
 def read_parts(value: object, unit: str | None) -> tuple[Part, ...]:
-    """`value` is lists and mappings of text. `unit` is that of a bare number; with None, each carries its own."""
+    """The parts that `value` lists, as text. `unit` is that of a bare number; with None, each carries its own."""
     parts = []
     for number, entry in enumerate(value if isinstance(value, list) else [value], 1):
         try:

@@ -38,7 +38,7 @@ _OUTSIDE_FORMS = "write flange, guide, {wall: 2mm} or {outline: [[z, r], ...]}, 
 
 @dataclass(frozen=True)
 class Settings:
-    """`outside_at` and `parts_at` are the file and line of what can be checked only once the sections are read."""
+    """A table's settings. `outside_at` and `parts_at` are the file and line of those that are checked later."""
 
     name: str = ""
     units: str | None = None
@@ -146,7 +146,7 @@ def _name(text: str) -> str:
 
 
 def outside_of(value: object, unit: str | None) -> Flange | Wall | Outline | str:
-    """`value` is as `read_flow` gives it. A matched guide is "guide"."""
+    """The outside that a YAML value of text describes. A matched guide is "guide"."""
     match value:
         case str() if value.lower() == "guide":
             return "guide"
