@@ -113,6 +113,7 @@ def test_l_and_d_are_a_length_and_a_diameter(read):
     ("content", "cure"),
     [
         ("z,0,30,90\nr,9.5,9.5,22\n", "transpose"),
+        ("z_mm\n0\n30\n", "only one column"),
         ("z/λ,r/λ\n0,0.4\n3,1\n", "multiply the values by the wavelength"),
         ("L (mm),R1 (mm),R2 (mm)\n10,8,8\n30,8,20\n", "put a heading"),
     ],

@@ -75,7 +75,9 @@ def test_a_column_of_labels_may_come_last():
 
 
 @pytest.mark.parametrize("heading", ["Slot", "Groove", "Tooth", "No."])
-@pytest.mark.parametrize("labels", [("input", 1, 2, 3), ("", 1, 2, 3), (0, 1, 2, 3), ("in", "S1", "S2", "S3")])
+@pytest.mark.parametrize(
+    "labels", [("input", 1, 2, 3), ("", 1, 2, 3), (0, 1, 2, 3), ("<in>", "S1", "S2", "S3"), [""] * 4]
+)
 def test_the_order_of_the_columns_does_not_matter(read, heading, labels):
     rows = [line.strip().split(",")[1:] for line in (HEADER, "input,8,0,,3", *ROWS)]
     columns = [(heading, *map(str, labels)), *zip(*rows, strict=True)]

@@ -26,9 +26,10 @@ def check_overhangs(points: list[ListedPoint], source: PointTable) -> None:
         raise _refusal(points, source, next((side for side in backward if spikes.intersection(side)), backward[0]))
     if not _is_simple(points):
         raise _refusal(points, source, backward[0], "and the wall crosses or touches itself")
-    # A level side is the wall of an axial groove, which no slip of the pen makes. A slanted one may be a slip.
+    # A level side is the wall of an axial groove, which no slip of the pen makes. A slanted one may be a slip,
+    # and a lone one most likely is.
     slanted = next((side for side in backward if side[0].r != side[1].r), None)
-    if slanted and table.named_by == NamedBy.HEADER and source.cure_if_lengths():
+    if slanted and table.named_by == NamedBy.HEADER and (len(backward) == 1 or source.cure_if_lengths()):
         raise _refusal(points, source, slanted, f"which is an undercut only if you give {source.cure_if_meant()}")
     if slanted:
         table.doubt(

@@ -49,7 +49,7 @@ class PointTable(NamedTuple):
 
     def cure_if_meant(self) -> str:
         """The option that confirms the columns as they are read."""
-        return f"--columns {listed(self.table.columns, {})}"
+        return f"--columns {listed(self.table.columns, {self.radius: self._size})}"
 
     @property
     def _size(self) -> str:

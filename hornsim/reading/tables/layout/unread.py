@@ -48,7 +48,7 @@ def _labels_slots(table: Table, index: int) -> bool:
     is_doubled = column.role in others
     is_spare = is_first or is_doubled or len(others.intersection(SLOT_WIDTHS + AXES)) >= 2
     cells = table.cells(index)
-    if is_spare and any(map(_is_word, cells)):
+    if is_spare and (any(map(_is_word, cells)) or not any(cells)):
         return True
     counts = _counts(cells)
     strides = {after - before for before, after in pairwise(counts)}
@@ -68,7 +68,7 @@ def _names_sections(table: Table, index: int) -> bool:
 
 def _is_word(cell: str) -> bool:
     """Whether a cell is a label such as `input`, `2a` or `6-40`, and neither a number nor a failed formula."""
-    return cell[:1].isalnum() and not is_number(cell)
+    return cell[:1] not in ("", "#", "=") and not is_number(cell)
 
 
 def _counts(cells: list[str]) -> list[int]:
