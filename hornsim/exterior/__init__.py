@@ -1,1 +1,1 @@
-"""The space outside the aperture, as an admittance that closes the linear system."""
+"""The space outside the feed, as an aperture admittance matrix that closes the linear system."""

@@ -1,29 +1,40 @@
-"""The true body, by the method of moments for one azimuthal order.
+"""The feed's true outside, by the body-of-revolution method of moments for one azimuthal order.
 
-The apertures are closed with metal and carry the magnetic currents of their functions. With Z the reaction between
-the electric currents on the whole surface, and b their reaction with the magnetic ones, the apertures see
-Y_free + bᵀZ⁻¹b. Y_free is half of what they see in a flange. The form is stationary, so the mesh's error is squared.
+By the equivalence principle, the apertures are closed with metal and carry the magnetic currents of their basis
+functions. Galerkin's method on the electric-field integral equation gives the impedance matrix Z of the electric
+currents on the whole surface, and their reaction b with the magnetic ones. The aperture admittance is Y_free + bᵀZ⁻¹b,
+where Y_free is half of that in a flange. The form is stationary, so the mesh's error is squared.
 """
+
+from itertools import pairwise
 
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.exterior.absorbers import make_absorbers
-from hornsim.exterior.currents import Currents
+from hornsim.exterior.currents import CurrentBasis
 from hornsim.exterior.flange import HalfSpace
 from hornsim.exterior.mesh import ContourMesh
 from hornsim.exterior.operators import Operators
 from hornsim.exterior.response import ExteriorResponse, PathLengths, Rings
 from hornsim.exterior.ring_patterns import current_patterns, field_patterns
-from hornsim.numerics.quadrature import graded_breaks, panel_rule
+from hornsim.numerics.quadrature import panel_rule
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.series import cosine_series, series_angles
 
-_KEPT_LOADS = 64
+_KEPT_RESPONSES = 64  # for the next design that has this outside
+_SAME_RADIUS = 1e-9  # of an element's width: rounding
+_SPARE_NODES = 6  # of the Gauss rule that projects an aperture's functions, beyond an element's own
+# Rough costs of one solve, for the scheduler.
+_SECONDS_PER_CALL = 4e-3
+_SECONDS_PER_KERNEL = 2e-9  # for each pair of nodes and each angle round the ring
+_FILL_ANGLES = 80  # the rest of filling the matrix costs as much as so many angles
+_SECONDS_PER_CUBE = 1e-10  # of the number of unknowns
+_BYTES_PER_PAIR = 130  # of nodes
 
 
 class BodyExterior:
-    """`impedances` is each node's surface impedance at k = 1 rad/mm; it grows as √k."""
+    """The exterior of a closed metal body. `impedances` are its nodes' surface impedances at k = 1 rad/mm."""
 
     def __init__(
         self,
@@ -35,92 +46,109 @@ class BodyExterior:
         impedances: ComplexArray,
         k_top: float,
     ) -> None:
-        self.mesh, self._operators, self.half_space = mesh, operators, half_space
+        self.mesh = mesh
+        self._operators = operators
+        self.half_space = half_space
         self._order = bases[0].spec.order
         self.absorber_places = absorbers
         self._last: tuple[float, ComplexArray] | None = None
         self._absorbers = make_absorbers(absorbers, self._order)
         self._points = points = mesh.points
-        self._basis, self._fields = Currents(mesh, self._order), _projected(mesh, bases)
-        self._sheet = list(self._basis.grams(mesh.weights * impedances / points.imag)) if impedances.any() else []
+        self._basis = CurrentBasis(mesh, self._order)
+        self._aperture_fields = _projected(mesh, bases)
+        self._surface_terms = (
+            list(self._basis.grams(mesh.weights * impedances / points.imag)) if impedances.any() else []
+        )
         self._angles = series_angles(k_top * float(np.abs(mesh.nominal.points).max()))
         self.terms = len(self._angles)
-        self.seconds_each = 4e-3 + 2e-9 * len(points) ** 2 * (operators.angles + 80) + 1e-10 * self._basis.size**3
-        self.bytes_each = 130 * len(points) ** 2
-        load_bytes = 32 * self._fields.shape[2] * (self.terms + self._fields.shape[2])
-        self.nbytes = operators.nbytes + half_space.nbytes + _KEPT_LOADS * load_bytes
+        fill = _SECONDS_PER_KERNEL * len(points) ** 2 * (operators.angles + _FILL_ANGLES)
+        self.seconds_each = _SECONDS_PER_CALL + fill + _SECONDS_PER_CUBE * self._basis.size**3
+        self.bytes_each = _BYTES_PER_PAIR * len(points) ** 2
+        functions = self._aperture_fields.shape[2]
+        response_bytes = 2 * np.dtype(complex).itemsize * functions * (self.terms + functions)
+        self.nbytes = operators.nbytes + half_space.nbytes + _KEPT_RESPONSES * response_bytes
         self.paths = _paths(mesh.vertices)
-        self._loads: dict[float, ExteriorResponse] = {}
+        self._responses: dict[float, ExteriorResponse] = {}
 
     def response(self, k: float) -> ExteriorResponse:
-        """The first few are kept, for the next design that has this outside."""
-        load = self._loads.get(k) or self._load(k)
-        if len(self._loads) < _KEPT_LOADS:
-            self._loads[k] = load
-        return load
+        """The aperture admittance, far field and loss at one wavenumber. The first few are kept."""
+        response = self._responses.get(k) or self._new_response(k)
+        if len(self._responses) < _KEPT_RESPONSES:
+            self._responses[k] = response
+        return response
 
-    def _load(self, k: float) -> ExteriorResponse:
+    def _new_response(self, k: float) -> ExteriorResponse:
         admittance, currents, moments = self._solve(k)
-        weights, open_ = self.mesh.weights[:, None], self._operators.sources
+        weights = self.mesh.weights[:, None]
+        in_apertures = self._operators.sources
         electric = weights * self._basis.at_nodes(currents)[:3]
         samples = current_patterns(k, self._points, electric, self._angles, self._order)
-        fields = (weights * self._fields)[:, open_]
-        samples += field_patterns(k, self._points[open_], fields, self._angles, self._order)
+        fields = (weights * self._aperture_fields)[:, in_apertures]
+        samples += field_patterns(k, self._points[in_apertures], fields, self._angles, self._order)
         samples += self._absorbers.patterns(k, self._angles) @ moments
         series = cosine_series(samples.transpose(0, 2, 1), self._order).transpose(0, 2, 1)
-        drops = np.zeros_like(currents)
-        for functions, gram in self._sheet:
-            drops[functions] += gram.real @ currents[functions]
-        return ExteriorResponse(admittance, series, k**0.5 * currents.conj().T @ drops)
+        ohmic_fields = np.zeros_like(currents)
+        for functions, gram in self._surface_terms:
+            ohmic_fields[functions] += gram.real @ currents[functions]
+        return ExteriorResponse(admittance, series, k**0.5 * currents.conj().T @ ohmic_fields)
 
     def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
-        mesh, currents = self.mesh, self._currents(k) @ fields
-        values = np.concatenate([self._basis.at_nodes(currents[:, None])[..., 0], self._fields @ fields])
+        """The surface currents for given aperture unknowns, on rings about `spacing` apart."""
+        mesh = self.mesh
+        currents = self._currents(k) @ fields
+        values = np.concatenate([self._basis.at_nodes(currents[:, None])[..., 0], self._aperture_fields @ fields])
         points, parts = [], []
         for element, (first, step) in enumerate(zip(mesh.first_nodes, mesh.steps, strict=True)):
-            count = mesh.degrees[element] + 2
+            count = mesh.node_counts[element]
             places, weights = panel_rule(np.linspace(0, 1, int(abs(step) / (count * spacing)) + 2), count)
             shapes = mesh.lagrange(np.array([element]), places[None])[0, :, :count]
             points.append(mesh.starts[element] + places * step)
             parts.append(values[:, first : first + count] @ shapes.T * weights * abs(step))
-        point, part = np.concatenate(points), np.concatenate(parts, axis=1)
+        point = np.concatenate(points)
+        part = np.concatenate(parts, axis=1)
         return Rings(point.real, point.imag, part[:4], part[4:], self._order)
 
     def _currents(self, k: float) -> ComplexArray:
-        """A field is asked for at several spacings, which need only one solve."""
+        """The currents of each aperture function. A field is asked for at several spacings, which share one solve."""
         if self._last is None or self._last[0] != k:
             self._last = k, self._solve(k)[1]
         return self._last[1]
 
     def _solve(self, k: float) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
-        """The admittance, and for each aperture function the currents and the absorbers' moments."""
+        """The aperture admittance, and for each aperture function the currents and the absorbers' moments."""
         impedance = self._basis.reactions(self._operators.green(k), k)
         impedance *= 1j
-        for functions, gram in self._sheet:
+        for functions, gram in self._surface_terms:
             impedance[functions, functions] += k**0.5 * gram
-        weights, curl = self.mesh.weights[:, None], self._operators.curl(k)
-        even, odd = self._fields[:, self._operators.sources]
+        weights = self.mesh.weights[:, None]
+        curl = self._operators.curl(k)
+        even, odd = self._aperture_fields[:, self._operators.sources]
         incident = np.array([curl[0] @ even, curl[1] @ odd, curl[2] @ even + curl[3] @ odd])
         # Just inside a magnetic current, its own field is minus half of the aperture's.
-        incident[:2] -= self._fields * (weights / (4 * self._points.imag[:, None]))
+        incident[:2] -= self._aperture_fields * (weights / (4 * self._points.imag[:, None]))
 
         with_currents, with_fields = self._absorbers.fields(k, self._points)
         tested = self._basis.tested(np.concatenate([incident, weights * with_currents], axis=2))
-        driving, by_currents = np.split(tested, [even.shape[1]], axis=1)
-        by_fields = (self._fields.transpose(0, 2, 1) @ (weights * with_fields)).sum(axis=0)
-        gains = self._absorbers.gains(k)
-        impedance -= (by_currents * gains) @ by_currents.T
-        driving += (by_currents * gains) @ by_fields.T
+        excitation, by_currents = np.split(tested, [even.shape[1]], axis=1)
+        by_fields = (self._aperture_fields.transpose(0, 2, 1) @ (weights * with_fields)).sum(axis=0)
+        polarisabilities = self._absorbers.polarisabilities(k)
+        impedance -= (by_currents * polarisabilities) @ by_currents.T
+        excitation += (by_currents * polarisabilities) @ by_fields.T
 
         scale = np.abs(impedance.diagonal())[:, None] ** -0.5
         impedance *= scale * scale.T
-        currents = scale * np.linalg.solve(impedance.T, scale * driving)  # it is symmetric, and LAPACK reads by columns
-        admittance = self.half_space.admittance(k) / 2 + (by_fields * gains) @ by_fields.T + driving.T @ currents
-        return admittance, currents, gains[:, None] * (by_currents.T @ currents + by_fields.T)
+        # The matrix is symmetric, and LAPACK reads by columns.
+        currents = scale * np.linalg.solve(impedance.T, scale * excitation)
+        free_space = self.half_space.admittance(k) / 2
+        admittance = free_space + (by_fields * polarisabilities) @ by_fields.T + excitation.T @ currents
+        return admittance, currents, polarisabilities[:, None] * (by_currents.T @ currents + by_fields.T)
 
 
 def _paths(vertices: ComplexArray) -> PathLengths | None:
-    """None if there is a pocket: a side that runs forward, or a dip that is deeper than it is wide."""
+    """The lengths of the echoes along an outline.
+
+    None if it has a pocket, which could resonate: a side that runs forward, or a dip that is deeper than it is wide.
+    """
     if (np.diff(vertices.real) > 0).any():
         return None
     for n, rim in enumerate(vertices):
@@ -131,20 +159,18 @@ def _paths(vertices: ComplexArray) -> PathLengths | None:
 
 
 def _projected(mesh: ContourMesh, bases: list[Basis]) -> RealArray:
-    """(2, Q, n) r (e_r ∓ e_φ) of each aperture function, as the nearest polynomial on each element, at its nodes."""
+    """(2, Q, n) r (e_r ∓ e_φ) of each aperture function at the nodes, as its L² projection on each element."""
     starts = np.cumsum([0, *(basis.size for basis in bases)])
     fields = np.zeros((2, len(mesh.owner), starts[-1]))
     for element in np.flatnonzero(mesh.opening >= 0):
-        number, count = mesh.opening[element], mesh.degrees[element] + 2
-        basis, low, width = bases[number], mesh.starts[element].imag, mesh.steps[element].imag
-        thinnest = 0.5 / basis.spec.top
-        cuts = [
-            low,
-            *(r for r in basis.radii.tolist() if low + 1e-9 * width < r < low + width * (1 - 1e-9)),
-            low + width,
-        ]
-        breaks = [graded_breaks(a, b, thinnest, 3 / basis.spec.cutoff) for a, b in zip(cuts, cuts[1:], strict=False)]
-        radii, weights = panel_rule(np.concatenate([cuts[:1], *(part[1:] for part in breaks)]), count + 6)
+        number = mesh.opening[element]
+        basis = bases[number]
+        count = mesh.node_counts[element]
+        low = mesh.starts[element].imag
+        width = mesh.steps[element].imag
+        inside = [r for r in basis.radii.tolist() if _SAME_RADIUS < (r - low) / width < 1 - _SAME_RADIUS]
+        breaks = [basis.spec.panel_breaks(a, b)[1:] for a, b in pairwise([low, *inside, low + width])]
+        radii, weights = panel_rule(np.concatenate([[low], *breaks]), count + _SPARE_NODES)
         radial, azimuthal = basis.fields(radii)
         shapes = mesh.lagrange(np.array([element]), ((radii - low) / width)[None])[0, :, :count].T * weights * radii
         nodes = slice(mesh.first_nodes[element], mesh.first_nodes[element] + count)

@@ -1,23 +1,28 @@
-"""Double integrals over two elements that are too close for their Gauss nodes."""
+"""Singular and near-singular double integrals, over two elements that are too close for their Gauss nodes."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
-from hornsim.exterior.mesh import ContourMesh, nearest_places
-from hornsim.numerics.quadrature import panel_rule
+from hornsim.exterior.mesh import SPARE_NODES, ContourMesh, nearest_places
+from hornsim.numerics.quadrature import gauss_rule, panel_rule
 
 Kernel = Callable[[ComplexArray, ComplexArray], RealArray]  # (values, ...) between two arrays of points
 
 _CLOSE = 0.6  # a gap under this share of the longer element
 _INNER_SHARE = 0.15  # of each side of the nearest point, on which the nodes crowd towards it
-_FINEST = 1e-3  # of an element, and a fifth of it for each extra order: a logarithm's last stretch, left to Gauss
-_POINTS_AT_ONCE = 20_000
+_FINEST = 1e-3  # of an element: the last stretch of a logarithm, which is left to Gauss's rule
+_POINTS_AT_ONCE = 20_000  # of the quadrature, to bound the memory
+_FINER_PER_EXTRA = 5  # each extra order leaves a stretch so many times shorter
+_SINH_NODES = 8  # on each side of the nearest point, and two for each extra order
+_OFF_ENDS = 1e-12  # of an element
+_TYPICAL_SPARE_NODES = 10  # of the rules beyond the degree, to size a batch
 
 
 def close_pairs(mesh: ContourMesh) -> tuple[IntArray, IntArray]:
-    """Each pair once, the shorter element first."""
+    """The pairs of elements that are close for their size. Each comes once, with the shorter element first."""
     ends = np.concatenate([mesh.starts, mesh.starts[-1:] + mesh.steps[-1:]])
     gaps = nearest_places(ends[:, None], mesh.starts, mesh.steps)[1]
     gaps = np.minimum(gaps[:-1], gaps[1:])
@@ -30,15 +35,19 @@ def close_pairs(mesh: ContourMesh) -> tuple[IntArray, IntArray]:
 def pair_integrals(
     mesh: ContourMesh, shorter: IntArray, longer: IntArray, kernel: Kernel, extra: int
 ) -> tuple[IntArray, IntArray, RealArray]:
-    """The kernel against each two of the nodes' polynomials: the nodes on either element, and (values, entries)."""
+    """Integrates a kernel against the Lagrange polynomials of each two nodes of close elements.
+
+    It gives the nodes on the shorter elements, those on the longer, and the integrals (values, entries). `extra` raises
+    the order of every rule.
+    """
     rows, columns, values = [], [], []
     for degree in sorted(set(mesh.degrees[longer].tolist())):
         group = np.flatnonzero(mesh.degrees[longer] == degree)
-        step = max(1, _POINTS_AT_ONCE // (4 * (degree + extra + 10) ** 2))
-        for part in np.array_split(group, -(-len(group) // step)):
+        step = max(1, _POINTS_AT_ONCE // (4 * (degree + extra + _TYPICAL_SPARE_NODES) ** 2))
+        for part in np.array_split(group, math.ceil(len(group) / step)):
             first, second = shorter[part], longer[part]
-            block = _integrals(mesh, first, second, kernel, degree + 2, extra)
-            used = np.arange(block.shape[2])[:, None] < mesh.degrees[first, None, None] + 2
+            block = _integrals(mesh, first, second, kernel, degree + SPARE_NODES, extra)
+            used = np.arange(block.shape[2])[:, None] < mesh.node_counts[first, None, None]
             pair, row, column = np.nonzero(np.broadcast_to(used, block.shape[1:]))
             rows.append(mesh.first_nodes[first][pair] + row)
             columns.append(mesh.first_nodes[second][pair] + column)
@@ -49,10 +58,11 @@ def pair_integrals(
 def _integrals(
     mesh: ContourMesh, first: IntArray, second: IntArray, kernel: Kernel, nodes: int, extra: int
 ) -> RealArray:
-    unit = np.array([0.0, 1.0])
+    """(values, pairs, nodes, nodes) with the sinh transformation about the nearest point in the inner integral."""
     # The inner integral goes as x log x at the ends of the outer element, which this change of variable smooths.
-    u, du = panel_rule(unit, 2 * max(nodes, int(mesh.degrees[first].max()) + 2) + extra)
-    outer, outer_weights = u * u * (3 - 2 * u), 6 * u * (1 - u) * du
+    u, du = gauss_rule(2 * max(nodes, int(mesh.node_counts[first].max())) + extra)
+    outer = u * u * (3 - 2 * u)
+    outer_weights = 6 * u * (1 - u) * du
     points = mesh.starts[first, None] + outer * mesh.steps[first, None]
     starts, steps = mesh.starts[second, None], mesh.steps[second, None]
     nominal = mesh.nominal
@@ -61,15 +71,16 @@ def _integrals(
         nominal.starts[second, None],
         nominal.steps[second, None],
     )
-    scale = (gaps / np.abs(nominal.steps[second, None]) + _FINEST / 5**extra)[..., None]
-    (v, dv), (w, dw) = panel_rule(unit, 8 + 2 * extra), panel_rule(np.array([_INNER_SHARE, 1]), nodes + 2 + extra // 2)
+    scale = (gaps / np.abs(nominal.steps[second, None]) + _FINEST / _FINER_PER_EXTRA**extra)[..., None]
+    v, dv = gauss_rule(_SINH_NODES + 2 * extra)
+    w, dw = panel_rule(np.array([_INNER_SHARE, 1]), nodes + 2 + extra // 2)
     inner, weights = [], []
     for sign, side in ((-1, nearest[..., None]), (1, 1 - nearest[..., None])):
         span = np.arcsinh(_INNER_SHARE * side / scale)
         inner += [nearest[..., None] + sign * offsets for offsets in (scale * np.sinh(span * v), side * w)]
         weights += [scale * np.cosh(span * v) * span * dv, side * dw]
     # Keeping off the ends keeps off the axis, where a side of no length would put its nodes.
-    places = np.clip(np.concatenate(inner, axis=2), 1e-12, 1 - 1e-12)
+    places = np.clip(np.concatenate(inner, axis=2), _OFF_ENDS, 1 - _OFF_ENDS)
     values = kernel(points[..., None], starts[..., None] + places * steps[..., None]) * np.concatenate(weights, axis=2)
     across = mesh.lagrange(second, places.reshape(len(second), -1)).reshape(*places.shape, -1)
     along = mesh.lagrange(first, np.broadcast_to(outer, points.shape)) * outer_weights[:, None]

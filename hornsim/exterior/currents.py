@@ -1,8 +1,8 @@
-"""The functions in which the electric current on a mesh is expanded.
+"""The moment method's basis: hierarchical, divergence-conforming functions for the electric surface current.
 
-The unknowns are r J_t, which is continuous, and the divergence. So currents that carry no charge are exactly among
-the functions, and the smallest elements lose no digits to them. At order 0, J_φ carries no charge, and has unknowns of
-its own in the divergence's place.
+The unknowns are r J_t, which is continuous, and the divergence. So solenoidal currents are exactly among the functions,
+as in a loop–star basis, and the smallest elements have no low-frequency breakdown. At order 0, J_φ carries no charge,
+and has unknowns of its own in the divergence's place.
 """
 
 from collections.abc import Iterator
@@ -12,30 +12,33 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from hornsim.arrays import Array, ComplexArray, RealArray
-from hornsim.exterior.mesh import ContourMesh
+from hornsim.exterior.mesh import SPARE_NODES, ContourMesh
 from hornsim.numerics.quadrature import gauss_rule
 
 _RUN_NODES = 16  # elements are taken in runs of about so many nodes: fewer products make up for the zeros
 
 
-class Currents:
-    """Each function has four parts at a node: the even, odd and axial parts of r J, as in `Rings`, and r div J.
+class CurrentBasis:
+    """The basis functions on a contour. An element's stand together, and it shares the first and the last.
 
-    An element's functions stand together, and it shares the first and the last with its neighbours.
+    Each function has four parts at a node: the even, odd and axial parts of r J, as in `Rings`, and r div J.
     """
 
     def __init__(self, mesh: ContourMesh, order: int) -> None:
         self.size = 2 * int(mesh.degrees.sum()) - 1
         self._nodes = len(mesh.owner)
         self._runs: list[tuple[slice, slice, RealArray]] = []  # nodes, functions, and (4, nodes, functions)
-        counts, last = mesh.degrees + 2, 2 * np.cumsum(mesh.degrees)
+        counts = mesh.node_counts
+        last = 2 * np.cumsum(mesh.degrees)
         for run in np.split(np.arange(len(counts)), np.flatnonzero(np.diff(mesh.first_nodes // _RUN_NODES)) + 1):
-            first, start = int(mesh.first_nodes[run[0]]), int(last[run[0]] - 2 * mesh.degrees[run[0]]) - 1
+            first = int(mesh.first_nodes[run[0]])
+            start = int(last[run[0]] - 2 * mesh.degrees[run[0]]) - 1
             parts = np.zeros((4, counts[run].sum(), last[run[-1]] - start))
             for element in run:
-                node, stop = mesh.first_nodes[element] - first, last[element] - start
-                own = _parts(mesh, element, order)
-                parts[:, node : node + counts[element], stop - own.shape[2] : stop] = own
+                node = mesh.first_nodes[element] - first
+                stop = last[element] - start
+                of_element = _parts(mesh, element, order)
+                parts[:, node : node + counts[element], stop - of_element.shape[2] : stop] = of_element
             # No current flows along the outline where it meets the axis.
             functions = slice(max(start, 0), min(int(last[run[-1]]), self.size))
             kept = np.ascontiguousarray(parts[..., functions.start - start : functions.stop - start])
@@ -47,19 +50,19 @@ class Currents:
         return np.concatenate([parts @ real[functions] for _, functions, parts in self._runs], axis=1).view(complex)
 
     def tested(self, values: Array) -> ComplexArray:
-        """(size, n) each function's sum over the nodes, and over its first P parts, against `values` (P, Q, n)."""
+        """(size, n) Galerkin testing: each function's first P parts times `values` (P, Q, n), summed over the nodes."""
         real = np.ascontiguousarray(values.transpose(1, 0, 2), complex).view(float)
         total = np.zeros((self.size, real.shape[2]))
         for nodes, functions, parts in self._runs:
-            total[functions] += parts[: len(values)].T.reshape(parts.shape[2], -1) @ real[nodes].reshape(
-                -1, real.shape[2]
-            )
+            tests = parts[: len(values)].T.reshape(parts.shape[2], -1)
+            total[functions] += tests @ real[nodes].reshape(-1, real.shape[2])
         return total.view(complex)
 
     def reactions(self, green: ComplexArray, k: float) -> ComplexArray:
-        """(size, size) between the functions over j, from the kernels of `Operators.green`."""
-        kernels, half = green.view(float), np.zeros((self.size, self.size), complex)
-        factors = np.array([k / 2, k / 2, k, -1 / k])[:, None, None]
+        """(size, size) the impedance matrix over j, in mixed-potential form, from the kernels of `Operators.green`."""
+        kernels = green.view(float)
+        half = np.zeros((self.size, self.size), complex)
+        factors = np.array([k / 2, k / 2, k, -1 / k])[:, None, None]  # the vector potential's, then the scalar's
         rows = np.zeros((4, self._nodes, self.size), complex)
         for nodes, functions, parts in self._runs:
             later = kernels[[0, 2, 1, 1], nodes, 2 * nodes.start :]
@@ -70,27 +73,33 @@ class Currents:
         return half + half.T
 
     def grams(self, weights: Array) -> Iterator[tuple[slice, Array]]:
-        """For each run of elements, its functions, and the sums over its nodes of `weights` times r J · r J."""
+        """For each run of elements, its functions and their Gram matrix: the sum of `weights` times r J · r J."""
         shares = np.array([0.5, 0.5, 1.0])[:, None, None]
         for nodes, functions, parts in self._runs:
             yield functions, (parts[:3].mT @ (parts[:3] * (shares * weights[nodes, None]))).sum(axis=0)
 
 
 def _parts(mesh: ContourMesh, element: int, order: int) -> RealArray:
-    """(4, nodes, functions) of one element."""
-    step, (along, slope, own) = mesh.steps[element], _shapes(int(mesh.degrees[element]))
-    radii, length = mesh.points[mesh.first_nodes[element] :][: len(along), None].imag, abs(step)
-    around, divergence = ((own - slope) / order, own) if order else (own, slope)
-    radial, azimuthal = along * step.imag, around * radii
+    """(4, nodes, functions) the four parts of one element's functions."""
+    step = mesh.steps[element]
+    along, derivative, independent = _shapes(int(mesh.degrees[element]))
+    radii = mesh.points[mesh.first_nodes[element] :][: len(along), None].imag
+    length = abs(step)
+    around, divergence = ((independent - derivative) / order, independent) if order else (independent, derivative)
+    radial = along * step.imag
+    azimuthal = around * radii
     return np.array([radial - azimuthal, radial + azimuthal, along * step.real, divergence]) / length
 
 
 @cache
 def _shapes(degree: int) -> RealArray:
-    """(3, nodes, functions) on an element of unit length: r J_t, its slope, and the part with unknowns of its own."""
-    x = 2 * gauss_rule(degree + 2)[0] - 1
-    legendre, shapes = legvander(x, degree), np.zeros((3, len(x), 2 * degree + 1))
-    shapes[0, :, 0], shapes[0, :, -1], shapes[1, :, 0], shapes[1, :, -1] = (1 - x) / 2, (1 + x) / 2, -1, 1
+    """(3, nodes, functions) on an element of unit length: r J_t, its derivative, and the part with its own unknowns."""
+    x = 2 * gauss_rule(degree + SPARE_NODES)[0] - 1
+    legendre = legvander(x, degree)
+    shapes = np.zeros((3, len(x), 2 * degree + 1))
+    shapes[0, :, 0] = (1 - x) / 2
+    shapes[0, :, -1] = (1 + x) / 2
+    shapes[1, :, [0, -1]] = [[-1], [1]]
     shapes[0, :, 1:degree] = (legendre[:, 2:] - legendre[:, :-2]) / (4 * np.arange(2, degree + 1) - 2)
     shapes[1, :, 1:degree] = legendre[:, 1:-1]
     shapes[2, :, degree:-1] = legendre[:, :-1]

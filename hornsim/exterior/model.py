@@ -21,6 +21,9 @@ if TYPE_CHECKING:
     from hornsim.exterior.mesh import ContourMesh
 
 _DIGITS = 10  # of mm: what differs beyond them is the rounding of a sum of lengths
+# The fewest unknowns that an outline can take, to refuse one before it is meshed.
+_UNKNOWNS_PER_WAVELENGTH = 7
+_UNKNOWNS_PER_CORNER = 6
 
 
 def make_exterior(
@@ -32,7 +35,7 @@ def make_exterior(
     sized_as: Exterior | None = None,
     towards: tuple[Structure, float] | None = None,
 ) -> Exterior:
-    """For wavenumbers up to `k_top`. `bases` are those of the last section's regions, from the axis outward.
+    """The exterior for wavenumbers up to `k_top`. `bases` are those of the last section's regions, from the axis out.
 
     With `sized_as`, the outside of a feed that differs little, it keeps that one's mesh and rules. It is then a smooth
     function of the dimensions, for as long as the outline keeps its number of corners. With `towards`, the body has
@@ -79,7 +82,7 @@ def outside_mesh(
         f"the outside ({len(corners)} corners, and {wavelengths:.0f} wavelengths from front to back) is over the limit "
         f"of {MAX_OUTSIDE_UNKNOWNS:,} unknowns; simplify the outline, or use outside: flange"
     )
-    if 7 * wavelengths + 6 * len(corners) > MAX_OUTSIDE_UNKNOWNS:
+    if _UNKNOWNS_PER_WAVELENGTH * wavelengths + _UNKNOWNS_PER_CORNER * len(corners) > MAX_OUTSIDE_UNKNOWNS:
         raise OutOfReach(fault)
     absorbers = absorber_places(corners, k_top, bases[0].order)
     mesh = make_mesh(corners, bases, absorbers, k_top, level)
@@ -89,11 +92,13 @@ def outside_mesh(
 
 
 def _impedances(structure: Structure, mesh: "ContourMesh") -> ComplexArray:
+    """(Q,) each node's surface impedance at k = 1 rad/mm, and 0 in the apertures."""
     horn = structure.conductivity or math.inf
     conductivities = np.where(mesh.nominal.points.real > 0, structure.rod_conductivity or horn, horn)
     return np.asarray(surface_impedance(1.0, conductivities) * (mesh.opening[mesh.owner] < 0))
 
 
 def _corners(structure: Structure) -> ComplexArray:
+    """z + jr of the outline's corners, with z from the plane of the aperture."""
     length = structure.length
     return np.array([complex(round(z - length, _DIGITS), r) for z, r in body_outline(structure)])

@@ -1,4 +1,4 @@
-"""The electric field of currents on rings. It holds only where the rings are several times closer than they are far."""
+"""The near field of currents on rings. It holds only at several times the rings' spacing from them."""
 
 import math
 
@@ -15,24 +15,27 @@ from hornsim.exterior.ring_kernels import (
     taylor_factors,
 )
 
-_PAIRS_AT_ONCE = 100_000
+_PAIRS_AT_ONCE = 100_000  # of a point and a ring, to bound the memory
+_SPARE_ANGLES = 3  # round a ring, beyond kr and the order
 
 
 def outside_field(k: float, rings: Rings, z: RealArray, r: RealArray) -> ComplexArray:
     """(3, P) e_r, e_φ and e_z at P points with r above 0. z is from the plane of the aperture."""
-    sources, points = rings.z + 1j * rings.r, z + 1j * r
+    sources = rings.z + 1j * rings.r
+    points = z + 1j * r
     order = rings.order
-    count = math.ceil(k * math.sqrt(rings.r.max() * r.max())) + 3 + max(order, 1)
-    (even, odd, axial, divergence), (aperture_even, aperture_odd) = rings.electric, rings.aperture
+    count = math.ceil(k * math.sqrt(rings.r.max() * r.max())) + _SPARE_ANGLES + max(order, 1)
+    even, odd, axial, divergence = rings.electric
+    aperture_even, aperture_odd = rings.aperture
     parts = []
     for some in np.array_split(points, math.ceil(len(points) * len(sources) / _PAIRS_AT_ONCE)):
         first, second = np.repeat(some, len(sources)), np.tile(sources, len(some))
         green, gradient = (midpoint_kernels(k, first, second, count, kind, order) for kind in (False, True))
         near = midpoint_fails(first, second, count)
         close = first[near], second[near]
-        missed = exact_powers(*close, 3, order) - midpoint_powers(*close, count, 3, order)
-        green[:, near] += np.tensordot(taylor_factors(k, 2, False), missed[1:], 1)
-        gradient[:, near] += np.tensordot(taylor_factors(k, 3, True), missed, 1)
+        correction = exact_powers(*close, 3, order) - midpoint_powers(*close, count, 3, order)
+        green[:, near] += np.tensordot(taylor_factors(k, 2, False), correction[1:], 1)
+        gradient[:, near] += np.tensordot(taylor_factors(k, 3, True), correction, 1)
         outward = first.imag * gradient[1] - second.imag * (gradient[0] + gradient[2]) / 2
         kernels = [*green, *curl_kernels(gradient, first, second), outward, (first - second).real * gradient[1]]
         g0, g1, g2, t0, t2, v0, v2, by_r, by_z = (kernel.reshape(len(some), -1) for kernel in kernels)

@@ -1,4 +1,4 @@
-"""What the inside of a feed needs to know of the outside."""
+"""What the inside of a feed needs to know of the exterior."""
 
 from typing import NamedTuple, Protocol
 
@@ -6,9 +6,12 @@ from hornsim.arrays import ComplexArray, RealArray
 
 
 class ExteriorResponse(NamedTuple):
-    """At one frequency, for the n functions of all the radiating apertures."""
+    """The exterior's aperture admittance, far field and loss at one frequency.
 
-    admittance: ComplexArray  # (n, n) relative to free space
+    They are for the n basis functions of all the radiating apertures.
+    """
+
+    admittance: ComplexArray  # (n, n) the aperture admittance matrix, relative to free space
     series: ComplexArray  # (2, terms, n) the far field of each function, as `FarField.series`
     dissipation: ComplexArray  # (n, n) Hermitian: the power that the outside metal takes
 
@@ -28,7 +31,7 @@ class Rings(NamedTuple):
 
 
 class PathLengths(NamedTuple):
-    """The ways, in mm, that the waves which make up a load have gone: all that count are within `spread` of `delay`."""
+    """The paths in mm of the echoes in a response: all that count are within `spread` of `delay`."""
 
     delay: float
     spread: float
@@ -37,13 +40,15 @@ class PathLengths(NamedTuple):
 class Exterior(Protocol):
     """The space that the apertures radiate into, for one band at one level."""
 
-    terms: int
-    seconds_each: float  # a rough time for one load
+    terms: int  # of a far field's cosine series
+    seconds_each: float  # a rough time for one response
     bytes_each: int  # and the memory that it takes meanwhile
-    nbytes: int  # and holds
+    nbytes: int  # the memory that it holds
     paths: PathLengths | None  # None if it could trap a wave, and so resonate sharply
 
-    def response(self, k: float) -> ExteriorResponse: ...
+    def response(self, k: float) -> ExteriorResponse:
+        """Solves the exterior at one wavenumber."""
+        ...
 
     def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
         """The sources of the outside field in free space, about `spacing` apart, for given aperture unknowns."""

@@ -1,8 +1,7 @@
-"""Green's function G = exp(−jkR)/4πR between two rings about the axis, and P = G′/R, against cos nψ.
+"""Modal Green's functions: the integrals round a ring of G = exp(−jkR)/4πR, and of P = G′/R, against cos nψ.
 
-A field of azimuthal order m needs the three orders n = m − 1, m and m + 1.
-The midpoint rule in the angle ψ between two points fails only by the odd powers of R in G's Taylor series, and
-their integrals are elliptic ones. Points are z + jr.
+A field of azimuthal order m needs the three orders n = m − 1, m and m + 1. The midpoint rule in the angle ψ between two
+points fails only by the odd powers of R in G's Taylor series, and their integrals are elliptic ones. Points are z + jr.
 """
 
 import math
@@ -14,7 +13,7 @@ from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
 
 _AT_ONCE = 30_000  # values of the integrand: few enough to stay in the processor's cache
 _FAR_FROM_AXIS = 1e4  # beyond this ratio of distance to radius, the recurrence in n is noise and its terms are nothing
-_MOST_FOLDS = 3.0  # a term that has fallen by more than e to this power is found by a recurrence downward
+_MOST_E_FOLDS = 3.0  # a term that has fallen by more than e to this power is found by Miller's downward recurrence
 _LEAD_IN = 4  # which starts so many times its order above it: the start's error is then gone
 _MIDPOINT_REACH = 9.0  # the rule's error falls as exp(−2 count d/r), and is nothing beyond this count d/r
 _CLOSEST = 1e-12  # over the radius
@@ -35,7 +34,8 @@ def phasors(radians: RealArray, sizes: RealArray | float = 1.0) -> ComplexArray:
     sine *= rest
     cosine *= -(_STEP**2) / 2
     cosine += 1
-    result, places = np.empty(radians.shape, complex), whole.astype(np.intp)
+    result = np.empty(radians.shape, complex)
+    places = whole.astype(np.intp)
     np.multiply(cosine, sizes, out=result.real)
     np.multiply(sine, sizes, out=result.imag)
     places &= _STEPS - 1
@@ -46,10 +46,12 @@ def phasors(radians: RealArray, sizes: RealArray | float = 1.0) -> ComplexArray:
 def midpoint_kernels(
     k: float, first: ComplexArray, second: ComplexArray, count: int, gradient: bool, order: int
 ) -> ComplexArray:
-    """(3, P) of G, or with `gradient` of P, for P pairs of points, by `count` angles from 0 to π."""
+    """(3, P) the ring integrals of G, or with `gradient` of P, for P pairs of points, by `count` angles from 0 to π."""
     halves, cosines = _angles(count, order)
-    squares, products = np.abs(first - second) ** 2, 4 * first.imag * second.imag
-    result, step = np.empty((3, len(squares)), complex), max(1, _AT_ONCE // count)
+    squares = np.abs(first - second) ** 2
+    products = 4 * first.imag * second.imag
+    result = np.empty((3, len(squares)), complex)
+    step = max(1, _AT_ONCE // count)
     for start in range(0, len(squares), step):
         part = slice(start, start + step)
         square = squares[part] + halves[:, None] * products[part]
@@ -64,16 +66,17 @@ def midpoint_kernels(
     return result
 
 
-def midpoint_counts(k: float, first: ComplexArray, second: ComplexArray, folds: float, order: int) -> RealArray:
-    """How many angles bring the midpoint rule's error down by e to the power `folds`, for each pair of points.
+def midpoint_counts(k: float, first: ComplexArray, second: ComplexArray, e_folds: float, order: int) -> RealArray:
+    """How many angles bring the midpoint rule's error down by e to the power `e_folds`, for each pair of points.
 
     With R from a − b to a + b, harmonic n of G goes as J_n(kb) H_n(ka). It dies away past kb, but no faster than
     (b/a)ⁿ past ka. The rule is exact under twice its count.
     """
-    nearest, farthest = np.abs(first - second), np.abs(first - second.conj())
+    nearest = np.abs(first - second)
+    farthest = np.abs(first - second.conj())
     ka, kb = k * (farthest + nearest) / 2, k * (farthest - nearest) / 2
-    harmonics = kb + (3 * folds) ** (2 / 3) / 2 * np.cbrt(kb) + 1
-    slow = np.hypot(ka, folds / np.maximum(np.log(ka / np.maximum(kb, _CLOSEST * ka)), _CLOSEST))
+    harmonics = kb + (3 * e_folds) ** (2 / 3) / 2 * np.cbrt(kb) + 1
+    slow = np.hypot(ka, e_folds / np.maximum(np.log(ka / np.maximum(kb, _CLOSEST * ka)), _CLOSEST))
     return (np.where(harmonics < ka, harmonics, np.maximum(harmonics, slow)) + order + 1) / 2
 
 
@@ -83,10 +86,12 @@ def midpoint_fails(first: ComplexArray, second: ComplexArray, count: int) -> Boo
 
 
 def midpoint_powers(first: ComplexArray, second: ComplexArray, count: int, terms: int, order: int) -> RealArray:
-    """(terms, 3, P) as `exact_powers`, by the midpoint rule."""
+    """(terms, 3, P) the ring integrals of R⁻³, R⁻¹, R, ..., as the midpoint rule gives them."""
     halves, cosines = _angles(count, order)
-    squares, products = np.abs(first - second) ** 2, 4 * first.imag * second.imag
-    result, step = np.empty((terms, len(squares), 3)), max(1, _AT_ONCE // count)
+    squares = np.abs(first - second) ** 2
+    products = 4 * first.imag * second.imag
+    result = np.empty((terms, len(squares), 3))
+    step = max(1, _AT_ONCE // count)
     for start in range(0, len(squares), step):
         part = slice(start, start + step)
         square = squares[part, None] + products[part, None] * halves
@@ -101,9 +106,12 @@ def exact_powers(first: ComplexArray, second: ComplexArray, terms: int, order: i
     """(terms, 3, ...) the integrals of R⁻³, R⁻¹, R, ... times cos nψ/4π round the ring, for `terms` of two or more."""
     cross = 2 * first.imag * second.imag
     square = np.maximum(np.abs(first - second) ** 2, _CLOSEST**2 * cross)
-    mean, farthest = square + cross, square + 2 * cross  # R² = mean − cross cos ψ
-    ratio, (zeroth, following) = mean / cross, _elliptic(square, farthest, cross)
-    lowest, wanted = max(0, order - max(terms - 1, 2)), [abs(order - 1), order, order + 1]
+    mean = square + cross  # R² = mean − cross cos ψ
+    farthest = square + 2 * cross
+    ratio = mean / cross
+    zeroth, following = _elliptic(square, farthest, cross)
+    lowest = max(0, order - max(terms - 1, 2))
+    wanted = [abs(order - 1), order, order + 1]
     values = _inverse_distances(zeroth, following, ratio, lowest, order + terms - 1, order < 2)
     scale = 1 / (square * farthest)
     cubes = [(1 - 2 * n) * (mean * values[n] - cross * values[abs(n - 1)]) * scale for n in wanted]
@@ -132,28 +140,31 @@ def _inverse_distances(
 
     Upward, the recurrence's noise grows as fast. With `few` orders it is enough to cut that off.
     """
-    steady = ratio < (_FAR_FROM_AXIS if few else math.cosh(_MOST_FOLDS / highest))  # the ratio is cosh η
-    found, zeroth = {0: below, 1: value}, below
+    is_stable = ratio < (_FAR_FROM_AXIS if few else math.cosh(_MOST_E_FOLDS / highest))  # the ratio is cosh η
+    found = {0: below, 1: value}
+    zeroth = below
     for n in range(1, highest):
-        below, value = value, np.where(steady, (4 * n * ratio * value - (2 * n - 1) * below) / (2 * n + 1), 0)
+        below, value = value, np.where(is_stable, (4 * n * ratio * value - (2 * n - 1) * below) / (2 * n + 1), 0)
         if n + 1 >= lowest:
             found[n + 1] = value
-    if not few and not steady.all():
-        apart = ratio[~steady]
-        fall, falls = 1 / (apart + np.sqrt(apart * apart - 1)), []
+    if not few and not is_stable.all():
+        apart = ratio[~is_stable]
+        quotient = 1 / (apart + np.sqrt(apart * apart - 1))
+        quotients = []
         for n in range((_LEAD_IN + 1) * highest, 0, -1):
-            fall = (2 * n - 1) / (4 * n * apart - (2 * n + 1) * fall)
-            falls += [fall] * (n <= highest)
-        term = zeroth[~steady]
-        for n, fall in enumerate(reversed(falls), 1):
-            term = term * fall
+            quotient = (2 * n - 1) / (4 * n * apart - (2 * n + 1) * quotient)
+            if n <= highest:
+                quotients.append(quotient)
+        term = zeroth[~is_stable]
+        for n, quotient in enumerate(reversed(quotients), 1):
+            term = term * quotient
             if n in found:
-                found[n][~steady] = term
+                found[n][~is_stable] = term
     return found
 
 
 def taylor_factors(k: float, terms: int, gradient: bool) -> RealArray:
-    """Of R⁻¹, R, R³, ... in 4πG, or of R⁻³, R⁻¹, R, ... in 4πP."""
+    """The Taylor coefficients of R⁻¹, R, R³, ... in 4πG, or with `gradient` of R⁻³, R⁻¹, R, ... in 4πP."""
     return np.array([(-k * k) ** n / math.factorial(2 * n) * (2 * n - 1 if gradient else 1) for n in range(terms)])
 
 
@@ -162,7 +173,8 @@ def curl_kernels(gradients: Array, first: ComplexArray, second: ComplexArray) ->
 
     They take its even part to the even part, odd to odd, and each of the two to E_z.
     """
-    rise, axial = (second - first).real, second.imag * gradients[1]
+    rise = (second - first).real
+    axial = second.imag * gradients[1]
     parts = (
         rise * gradients[0],
         rise * gradients[2],
@@ -174,5 +186,6 @@ def curl_kernels(gradients: Array, first: ComplexArray, second: ComplexArray) ->
 
 @lru_cache(maxsize=64)
 def _angles(count: int, order: int) -> tuple[RealArray, RealArray]:
+    """sin²(ψ/2) at the midpoint rule's angles, and the weights (count, 3) of the three orders."""
     angles = (np.arange(count) + 0.5) * np.pi / count
     return np.sin(angles / 2) ** 2, np.cos(np.outer(angles, range(order - 1, order + 2))) / (2 * count)

@@ -20,7 +20,7 @@ def current_patterns(
 
 
 def field_patterns(k: float, points: ComplexArray, fields: Array, angles: RealArray, order: int) -> ComplexArray:
-    """Likewise, from the even and odd parts (2, Q, n) of the field that a magnetic current stands for."""
+    """(2, angles, n) F_E and F_H of a magnetic current, from the even and odd parts (2, Q, n) of its aperture field."""
     even, odd = (wave @ part for wave, part in zip(_waves(k, points, angles, order), fields, strict=False))
     return 0.5 * k * far_field_scale(order) * np.stack([even - odd, np.cos(angles)[:, None] * (even + odd)])
 
@@ -30,7 +30,8 @@ def _waves(k: float, points: ComplexArray, angles: RealArray, order: int) -> Com
     front = angles[: (len(angles) + 1) // 2]  # those behind mirror them
     radii, places = np.unique(points.imag, return_inverse=True)  # all the nodes of a cylinder share one
     x = k * np.outer(np.sin(front), radii)
-    phases, (value, slope) = phasors(-k * np.outer(np.cos(front), points.real)), bessel_j(order, x)
+    phases = phasors(-k * np.outer(np.cos(front), points.real))
+    value, derivative = bessel_j(order, x)
     mean = order * value / x
-    waves = phases * np.array([mean + slope, mean - slope, value]).take(places, 2)
+    waves = phases * np.array([mean + derivative, mean - derivative, value]).take(places, 2)
     return np.concatenate([waves, waves[:, : len(angles) // 2][:, ::-1].conj()], axis=1)

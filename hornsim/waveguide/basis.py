@@ -1,4 +1,8 @@
-"""The functions in which the electric field across one aperture is expanded, and their overlaps with modes."""
+"""The basis of the electric field across one aperture, and its overlap integrals with a guide's modes.
+
+It has the aperture's own lowest modes, and edge-singular basis functions, which carry the field's singularity at each
+edge so that few modes are needed.
+"""
 
 import copy
 import math
@@ -11,36 +15,41 @@ from hornsim.arrays import RealArray
 from hornsim.numerics.quadrature import graded_breaks, panel_rule
 from hornsim.waveguide.bessel import ray_phase
 from hornsim.waveguide.by_type import ByType
-from hornsim.waveguide.layers import Layers, make_layers
+from hornsim.waveguide.edge_potentials import EdgePotentials, make_edge_potentials
 from hornsim.waveguide.modes import Modes, guide_modes, transverse_fields
-from hornsim.waveguide.spectrum import ModeCounts, Samples
+from hornsim.waveguide.spectrum import ModeCounts, PotentialSamples
 
 # The closed form of an overlap is 0/0 at equal cutoffs. Closer than this many radians across the aperture it has
 # lost more digits than a nearly dependent basis forgives, and a Gauss rule takes over.
 COINCIDENT = 1e-3
-# Along an aperture, the potential at a right-angled edge goes as these powers of the distance.
+# Meixner's edge condition: the potential at a right-angled edge goes as these powers of the distance.
 WEDGE_POWERS = (2 / 3, 4 / 3)
 _KEPT_SPECS = 1024  # a set-up asks for the size and the top of each a dozen times
 _SHORTEST_PANEL = 0.5  # of a quadrature, in decay lengths of the steepest edge function
 _LONGEST_PANEL = 3.0  # radians of the highest mode
 _GAUSS_ORDER = 12  # on such a panel, exact to rounding
+_LEAST_SINGULAR_VALUE = 1e-14  # of the greatest: rounding
+_MCMAHON_OFFSET = 0.25  # the n-th zero of J₁ is near (n + ¼)π
 
 
 class EdgeFamily(NamedTuple):
-    """Layers of several decay rates at one radius: an end of the aperture, or inside it."""
+    """The edge-singular basis functions at one radius, which is an end of the aperture or faces a nearby edge.
+
+    They are differences of potentials that decay from that radius at several rates.
+    """
 
     radius: float
-    rates: tuple[float, ...]  # the rates, over the basis's `rate_unit` there
+    rates: tuple[float, ...]  # the decay rates, over the basis's `rate_unit` there
     free: int  # so many of the first have an unknown each; the rest are summed into the power laws of a wedge
 
     @property
-    def steps(self) -> int:
-        """The number of functions of each type, at an end of the aperture."""
+    def function_count(self) -> int:
+        """The number of functions of each type, for a family at an end of the aperture."""
         return self.free - 1 + min(len(self.rates) - self.free, len(WEDGE_POWERS))
 
 
 class BasisSpec(NamedTuple):
-    """All that decides a basis."""
+    """All that decides a basis: its annulus, its modes, its edge functions and its azimuthal order."""
 
     inner: float
     outer: float
@@ -51,20 +60,23 @@ class BasisSpec(NamedTuple):
     @property
     def cutoff(self) -> float:
         """κ₀: about the highest cutoff among the aperture's own modes."""
-        width, order = self.outer - self.inner, self.order
-        radial = (self.mode_counts.tm + 0.25 - (self.inner > 0 and not order)) * math.pi / width
+        width = self.outer - self.inner
+        order = self.order
+        has_tem = self.inner > 0 and not order
+        highest = self.mode_counts.tm - 1 if has_tem else self.mode_counts.tm
+        radial = (highest + _MCMAHON_OFFSET) * math.pi / width
         if order < 2:
             return max(radial, 1 / width)
         bound = radial + (order - 1) * math.pi / (2 * width)
         return min(bound, math.hypot(radial, order / self.inner)) if self.inner else bound
 
     def rate_unit(self, radius: float) -> float:
-        """κ₀, or more close to the axis: there every layer of order m dies away at m/r at the least."""
+        """The unit of the decay rates at a radius: κ₀, or more near the axis, where order m decays at m/r or more."""
         return max(self.cutoff, (self.order - 1) / radius) if self.order > 1 else self.cutoff
 
     @property
     def top(self) -> float:
-        """The thinnest layer's rate, or κ₀ if that is more."""
+        """The greatest decay rate of an edge function, or κ₀ if that is more."""
         return _top(self)
 
     @property
@@ -79,7 +91,7 @@ class BasisSpec(NamedTuple):
 
     @property
     def is_round(self) -> bool:
-        """Whether it is a disk with one ladder, at its rim. Then its radius is the only length in it."""
+        """Whether it is a disk with edge functions at its rim alone. Then its radius is the only length in it."""
         return not self.inner and len(self.edge_families) == 1 and self.edge_families[0].radius == self.outer
 
     def panel_breaks(self, low: float, high: float) -> RealArray:
@@ -87,7 +99,7 @@ class BasisSpec(NamedTuple):
         return graded_breaks(low, high, _SHORTEST_PANEL / self.top, _LONGEST_PANEL / self.cutoff)
 
     def at_unit_radius(self) -> "BasisSpec":
-        """Of a round one."""
+        """This basis scaled to a radius of 1. It must be round."""
         return BasisSpec(0.0, 1.0, self.mode_counts, (EdgeFamily(1.0, *self.edge_families[0][1:]),), self.order)
 
 
@@ -100,82 +112,87 @@ def _top(spec: BasisSpec) -> float:
 def _size(spec: BasisSpec) -> int:
     ends = (spec.inner, spec.outer)
     return sum(spec.mode_counts) + sum(
-        family.steps * (2 if family.radius in ends else 4) for family in spec.edge_families
+        family.function_count * (2 if family.radius in ends else 4) for family in spec.edge_families
     )
 
 
 def aperture_mode_counts(inner: float, outer: float, cutoff: float, extra: int, order: int) -> ModeCounts:
-    """An aperture's own modes: those up to about `cutoff`, and `extra` more of each type."""
+    """How many of an aperture's own modes to take: those up to about `cutoff`, and `extra` more of each type."""
     phase = cutoff * (outer - inner)
     if order > 1:
         phase = float(ray_phase(order, cutoff * outer) - ray_phase(order, cutoff * inner))
-    count = math.floor(phase / math.pi + 0.25) + extra
-    # A coaxial aperture has one more mode, with no node across it.
-    return ModeCounts(count + (inner > 0 and order > 0), count + (inner > 0 and not order))
+    count = math.floor(phase / math.pi + _MCMAHON_OFFSET) + extra
+    if not inner:
+        return ModeCounts(count, count)
+    # A coaxial aperture has one more mode, with no node across it: TEm1, or at order 0 TEM.
+    return ModeCounts(count + 1, count) if order else ModeCounts(count, count + 1)
 
 
 class Basis:
-    """`size` functions on the annulus from `inner` to `outer`: its own modes, and differences of layers.
+    """`size` functions on the annulus from `inner` to `outer`: its own modes, and edge-singular functions.
 
-    Each is a sum of potentials, with e_φ continuous and 0 at both ends. There are P potentials of each type.
-    The own TE modes come first, and the own TM modes last.
+    Each is a sum of potentials, with e_φ continuous and 0 at both ends. There are P potentials of each type. The
+    aperture's TE modes come first, and its TM modes last.
     """
 
     def __init__(self, spec: BasisSpec) -> None:
-        self.spec, self.inner, self.outer = spec, spec.inner, spec.outer
+        self.spec = spec
+        self.inner = spec.inner
+        self.outer = spec.outer
         self.radii = np.array(sorted(spec.radii))
         self._count = count = max(spec.mode_counts)
-        self.is_orthogonal = not spec.edge_families  # whether the layers are known to be, to the own modes
+        self.is_orthogonal = not spec.edge_families  # whether the edge functions are known to be, to the modes
         self.te_size: int | None = None  # if it is known that so many functions are TE alone, and the rest TM alone
-        layers, ends = self._layers, (spec.inner, spec.outer)
+        edges = self._edges
+        ends = (spec.inner, spec.outer)
         self._mixing = _mixing(
             spec.mode_counts, tuple((family.radius in ends, *family[1:]) for family in spec.edge_families)
         )
-        self._own_cutoffs = self.own.cutoffs.reshape(2, count, 1)
-        self._squares = np.concatenate([self._own_cutoffs.mT**2, [[-(layers.rates**2)]] * 2], axis=2)  # (2, 1, P)
+        self._mode_cutoffs = self.modes.cutoffs.reshape(2, count, 1)
+        # κ² (2, 1, P) of each potential.
+        self._squares = np.concatenate([self._mode_cutoffs.mT**2, [[-(edges.rates**2)]] * 2], axis=2)
         # The bracket [f] = f(outer end) − f(inner end) of each potential's ψ and ψ′, as (2, radii, P).
         radii = self.radii[:, None]
-        bracket = (radii == spec.outer) * 1.0 - (radii == spec.inner)
-        tops, bottoms = radii == layers.outer, radii == layers.inner
-        self._psi, slope = (
+        bracket = np.where(radii == spec.outer, 1.0, np.where(radii == spec.inner, -1.0, 0.0))
+        tops, bottoms = radii == edges.outer, radii == edges.inner
+        self._psi, dpsi = (
             np.concatenate(
-                [own.reshape(2, count, -1).mT * bracket, at[1, :, None] * tops - at[0, :, None] * bottoms], axis=2
+                [of_modes.reshape(2, count, -1).mT * bracket, at[1, :, None] * tops - at[0, :, None] * bottoms], axis=2
             )
-            for own, at in zip(self.own.potentials(self.radii), (layers.end_psi, layers.end_slope), strict=True)
+            for of_modes, at in zip(self.modes.potentials(self.radii), (edges.end_psi, edges.end_dpsi), strict=True)
         )
-        self._brackets = np.concatenate([slope * radii, -self._squares * self._psi * radii], axis=1)
+        self._brackets = np.concatenate([dpsi * radii, -self._squares * self._psi * radii], axis=1)
         self._are_ends = bracket[:, 0] != 0
 
     @cached_property
-    def own(self) -> Modes:
+    def modes(self) -> Modes:
         """The aperture's own modes, as many of each type."""
         return guide_modes(self.inner, self.outer, self._count, self._count, self.spec.order)
 
     @cached_property
-    def _layers(self) -> Layers:
-        return _make_layers(self.spec)
+    def _edges(self) -> EdgePotentials:
+        return _edge_potentials(self.spec)
 
     @cached_property
     def ends(self) -> RealArray:
-        """(E, N) the first N functions' potentials at the E ends, in terms of those of the last E own TE modes.
+        """(E, N) the first N functions' potentials at the E ends, in terms of those of the aperture's last E TE modes.
 
-        A TM mode meets those functions in no other way. They are the own TE modes, or on a disk all that are TE alone.
+        A guide's TM mode meets those functions in no other way. They are the aperture's TE modes, or on a disk all the
+        functions that are TE alone.
         """
-        te, size = (
-            self.spec.mode_counts.te,
-            self.spec.mode_counts.te if self.inner else self.te_size or self.spec.mode_counts.te,
-        )
+        te = self.spec.mode_counts.te
+        size = te if self.inner else self.te_size or te
         potentials = self._psi[0, self._are_ends] @ self._mixing[0, :, :size]
         if not self.spec.order:  # the two types never meet
             return np.zeros((1, size))
         if not self.inner:
             return potentials / potentials[:, te - 1]
         # At a high order no mode may reach the inner end, and then one mode is enough.
-        return np.linalg.lstsq(potentials[:, -2:], potentials, rcond=1e-14)[0]
+        return np.linalg.lstsq(potentials[:, -2:], potentials, rcond=_LEAST_SINGULAR_VALUE)[0]
 
     @cached_property
     def by_type(self) -> ByType:
-        """Of a round basis of unit radius, with a `te_size`."""
+        """The overlaps with TE and TM kept apart. The basis must be round, of unit radius, and have a `te_size`."""
         assert self.te_size is not None and self.spec.is_round and self.outer == 1
         rim = self.spec.order * self._psi[0, 0] @ self._mixing[0, :, : self.te_size]
         return ByType(self._squares, self._brackets, self._mixing, rim, self.te_size)
@@ -188,41 +205,53 @@ class Basis:
     def mixed(self, transform: RealArray, is_orthogonal: bool = False, te_size: int | None = None) -> "Basis":
         """The basis whose functions are the columns of `transform` in this one."""
         other = copy.copy(self)
-        other._mixing, other.is_orthogonal, other.te_size = self._mixing @ transform, is_orthogonal, te_size
+        other._mixing = self._mixing @ transform
+        other.is_orthogonal = is_orthogonal
+        other.te_size = te_size
         return other
 
     def stretched(self, spec: BasisSpec) -> "Basis":
         """This round basis of unit radius, at the radius of `spec`."""
-        other, radius = copy.copy(self), spec.outer
-        del other.own, other._layers
-        other.spec, other.outer, other.radii = spec, radius, self.radii * radius
-        other._own_cutoffs, other._squares = self._own_cutoffs / radius, self._squares / radius**2
+        other = copy.copy(self)
+        radius = spec.outer
+        del other.modes, other._edges
+        other.spec = spec
+        other.outer = radius
+        other.radii = self.radii * radius
+        other._mode_cutoffs = self._mode_cutoffs / radius
+        other._squares = self._squares / radius**2
         other._brackets = self._brackets / np.array([[1], [radius]])
         return other
 
     def fields(self, radii: RealArray) -> tuple[RealArray, RealArray]:
         """e_r and e_φ, each (R, size), at R radii above 0 within the aperture."""
-        pairs = zip(self.own.potentials(radii), self._layers.potentials(radii), strict=True)
-        psi, slope = (np.concatenate([own.reshape(2, self._count, -1), layer], axis=1) for own, layer in pairs)
-        radial, azimuthal = Samples(self._squares[:, 0], radii, psi, slope).fields(self.spec.order)
+        pairs = zip(self.modes.potentials(radii), self._edges.potentials(radii), strict=True)
+        psi, dpsi = (
+            np.concatenate([of_modes.reshape(2, self._count, -1), of_edges], axis=1) for of_modes, of_edges in pairs
+        )
+        radial, azimuthal = PotentialSamples(self._squares[:, 0], radii, psi, dpsi).fields(self.spec.order)
         return (radial.mT @ self._mixing).sum(axis=0), (azimuthal.mT @ self._mixing).sum(axis=0)
 
     def curls(self, radii: RealArray) -> RealArray:
         """(R, size) (m e_r + (r e_φ)′)/r: each function's curl along the axis, which is κ²ψ for TE and 0 for TM."""
-        own, layer = self.own.potentials(radii)[0][: self._count], self._layers.potentials(radii)[0][0]
-        return (np.concatenate([own, layer]).T * self._squares[0]) @ self._mixing[0]
+        of_modes = self.modes.potentials(radii)[0][: self._count]
+        of_edges = self._edges.potentials(radii)[0][0]
+        return (np.concatenate([of_modes, of_edges]).T * self._squares[0]) @ self._mixing[0]
 
-    def overlaps(self, samples: Samples, modes: Modes | None = None) -> RealArray:
+    def overlaps(self, samples: PotentialSamples, modes: Modes | None = None) -> RealArray:
         """(2, M, size) ⟨function of `samples`, function of this basis⟩. The samples' radii include `self.radii`.
 
-        `modes` are the functions behind the first rows. Without them, no cutoff may equal one of `self.own`.
+        `modes` are the functions behind the first rows. Without them, no cutoff may equal one of `self.modes`.
         """
         # The long axis, M, is kept last in memory: numpy is slow where that axis is short.
-        psi, slope, squares = samples.psi.mT, samples.slope.mT, samples.cutoffs[:, None] ** 2
+        psi = samples.psi.mT
+        dpsi = samples.dpsi.mT
+        squares = samples.cutoffs[:, None] ** 2
         if len(samples.radii) > len(self.radii):
             columns = np.searchsorted(samples.radii, self.radii)
-            psi, slope = psi.take(columns, 1), slope.take(columns, 1)
-        same, gaps = self._brackets.mT @ np.concatenate([squares * psi, slope], axis=1), squares - self._squares.mT
+            psi, dpsi = psi.take(columns, 1), dpsi.take(columns, 1)
+        same = self._brackets.mT @ np.concatenate([squares * psi, dpsi], axis=1)
+        gaps = squares - self._squares.mT
         if modes is not None:
             self._mend_coincidences(same.mT, gaps.mT, modes)
         same /= gaps
@@ -233,16 +262,18 @@ class Basis:
         return result.transpose(1, 2, 0)
 
     def _mend_coincidences(self, brackets: RealArray, gaps: RealArray, modes: Modes) -> None:
-        width, listed = self.outer - self.inner, len(modes.cutoffs) // 2
+        """Replaces, in place, the closed form's numerators and denominators where two cutoffs all but meet."""
+        width = self.outer - self.inner
+        listed = len(modes.cutoffs) // 2
         if (modes.inner, modes.outer) == (self.inner, self.outer):
             each = np.arange(min(self._count, listed))
             brackets[:, each, each] = gaps[:, each, each] = 1
             return
-        close = np.abs(modes.cutoffs.reshape(2, 1, -1) - self._own_cutoffs) < COINCIDENT / width
+        close = np.abs(modes.cutoffs.reshape(2, 1, -1) - self._mode_cutoffs) < COINCIDENT / width
         if not close.any():
             return
         kinds, columns, rows = np.nonzero(close)
-        parts = modes.subset(kinds * listed + rows), self.own.subset(kinds * self._count + columns)
+        parts = modes.subset(kinds * listed + rows), self.modes.subset(kinds * self._count + columns)
         breaks = np.linspace(self.inner, self.outer, math.floor(parts[0].cutoffs.max() * width / _LONGEST_PANEL) + 2)
         if self.inner:  # Y is singular on the axis, which a thin wire comes close to
             doublings = math.ceil(math.log2(breaks[1] / self.inner))
@@ -251,37 +282,41 @@ class Basis:
         first, second = (
             np.stack(transverse_fields(*part.potentials(radii), part.is_te, radii, part.order)) for part in parts
         )
-        brackets[kinds, rows, columns], gaps[kinds, rows, columns] = (first * second).sum(axis=0) @ (weights * radii), 1
+        brackets[kinds, rows, columns] = (first * second).sum(axis=0) @ (weights * radii)
+        gaps[kinds, rows, columns] = 1
 
 
-def _make_layers(spec: BasisSpec) -> Layers:
-    """A ladder inside the aperture has a layer below it and a layer above it for each rung."""
+def _edge_potentials(spec: BasisSpec) -> EdgePotentials:
+    """The potentials of every family. One inside the aperture has one below it and one above it for each rate."""
     rows = []
-    for radius, rungs, _ in spec.edge_families:
+    for radius, rates, _ in spec.edge_families:
         if radius in (spec.inner, spec.outer):
             sides = [(spec.inner, spec.outer, radius == spec.outer)]
         else:
             sides = [(spec.inner, radius, True), (radius, spec.outer, False)]
         unit = spec.rate_unit(radius)
-        rows += [(inner, outer, unit * rung, at_outer) for inner, outer, at_outer in sides for rung in rungs]
+        rows += [(inner, outer, unit * rate, at_outer) for inner, outer, at_outer in sides for rate in rates]
     inner, outer, rates, at_outer = np.array(rows, dtype=float).reshape(-1, 4).T
-    return make_layers(inner, outer, rates, at_outer > 0, 1 / spec.outer, spec.order)
+    return make_edge_potentials(inner, outer, rates, at_outer > 0, 1 / spec.outer, spec.order)
 
 
 @lru_cache(maxsize=256)
-def _mixing(own: ModeCounts, edge_families: tuple[tuple[bool, tuple[float, ...], int], ...]) -> RealArray:
-    """(2, P, size) from potentials to functions. A ladder is: whether it is at an end, its rungs, and `free`."""
-    first = max(own)
+def _mixing(counts: ModeCounts, edge_families: tuple[tuple[bool, tuple[float, ...], int], ...]) -> RealArray:
+    """(2, P, size) the weights of the potentials in each function.
+
+    Each family is given as whether it is at an end, its rates, and how many of them are free.
+    """
+    first = max(counts)
     functions: list[dict[int, float]] = []
-    for at_end, rungs, free in edge_families:
+    for at_end, rates, free in edge_families:
         if at_end:
             functions += [{first + n: 1, first + n - 1: -1} for n in range(1, free)]
-            functions += [dict(enumerate(weights, first + free - 1)) for weights in _power_laws(rungs[free - 1 :])]
+            functions += [dict(enumerate(weights, first + free - 1)) for weights in _power_laws(rates[free - 1 :])]
         else:
-            for below, above in ((first + n, first + n + len(rungs)) for n in range(1, len(rungs))):
+            for below, above in ((first + n, first + n + len(rates)) for n in range(1, len(rates))):
                 functions += [{below: 1, above: 1}, {below: 1, above: -1, below - 1: -1, above - 1: 1}]
-        first += len(rungs) * (1 if at_end else 2)
-    te, tm = ([(kind, {n: 1.0}) for n in range(count)] for kind, count in enumerate(own))
+        first += len(rates) * (1 if at_end else 2)
+    te, tm = ([(kind, {n: 1.0}) for n in range(count)] for kind, count in enumerate(counts))
     columns = [*te, *((kind, terms) for kind in (0, 1) for terms in functions), *tm]
     mixing = np.zeros((2, first, len(columns)))
     for column, (kind, terms) in enumerate(columns):
@@ -289,9 +324,10 @@ def _mixing(own: ModeCounts, edge_families: tuple[tuple[bool, tuple[float, ...],
     return mixing
 
 
-def _power_laws(rungs: tuple[float, ...]) -> list[list[float]]:
-    """Weights on the rungs that make each power: x^ν is an integral of (1 − exp(−sx)) s^−ν over log s."""
-    laws, logs = [], [math.log(rung / rungs[0]) for rung in rungs]
+def _power_laws(rates: tuple[float, ...]) -> list[list[float]]:
+    """Weights on the rates for each of the wedge's powers: x^ν is an integral of (1 − exp(−sx)) s^−ν over log s."""
+    laws = []
+    logs = [math.log(rate / rates[0]) for rate in rates]
     for power in WEDGE_POWERS[: len(logs) - 1]:
         weights = [math.exp(-power * logs[n]) * (logs[n + 1] - logs[n - 1]) / 2 for n in range(1, len(logs) - 1)]
         step = logs[-1] - logs[-2]

@@ -8,6 +8,8 @@ from hornsim.arrays import Array, ComplexArray, RealArray
 from hornsim.waveguide.special import hankels, modified
 
 _LOG_HUGE = 140.0  # Y is held at about e to this power, so that its square cannot overflow; J is nothing there
+_MILLER_E_FOLDS = 40  # by which the downward recurrence has shrunk the error of its start
+_MILLER_SPARE_ORDERS = 10
 
 
 def bessel_j(order: int, x: RealArray) -> tuple[RealArray, RealArray]:
@@ -16,15 +18,15 @@ def bessel_j(order: int, x: RealArray) -> tuple[RealArray, RealArray]:
         zeroth, first = hankels(x)
         return _raised(order, x, zeroth.real, first.real)
     clear = np.maximum(x, order)  # under its order, the recurrence loses J
-    value, slope = _raised(order, clear, *(wave.real for wave in hankels(clear)))
+    value, derivative = _raised(order, clear, *(wave.real for wave in hankels(clear)))
     under = x < order
     if under.any():
         from scipy.special import jv
 
         small = x[under]
         value[under] = jv(order, small)
-        slope[under] = jv(order - 1, small) - order * value[under] / small
-    return value, slope
+        derivative[under] = jv(order - 1, small) - order * value[under] / small
+    return value, derivative
 
 
 def bessel_y(order: int, x: RealArray) -> tuple[RealArray, RealArray]:
@@ -36,11 +38,11 @@ def bessel_y(order: int, x: RealArray) -> tuple[RealArray, RealArray]:
 
 
 def hankel(order: int, x: RealArray) -> tuple[ComplexArray, ComplexArray]:
-    """J + jY and its derivative."""
+    """The Hankel function J + jY and its derivative, for x above 0."""
     if order < 2:
         return _raised(order, x, *hankels(x))
-    (j, j_slope), (y, y_slope) = bessel_j(order, x), bessel_y(order, x)
-    return j + 1j * y, j_slope + 1j * y_slope
+    (j, dj), (y, dy) = bessel_j(order, x), bessel_y(order, x)
+    return j + 1j * y, dj + 1j * dy
 
 
 def ray_phase(order: int, x: Array | float) -> RealArray:
@@ -58,12 +60,14 @@ def unwrapped(wave: ComplexArray, rough: RealArray) -> RealArray:
 def modified_logs(order: int, x: RealArray) -> tuple[RealArray, RealArray, RealArray, RealArray]:
     """log I − x, I′/I, log K + x and K′/K, for x above 0. The functions themselves can overflow at a high order."""
     k0, k1 = modified(x)[2:]
-    log_k, k_ratio = np.log(k0), k1 / k0
+    log_k = np.log(k0)
+    k_ratio = k1 / k0
     for n in range(1, order + 1):
         log_k += np.log(k_ratio)
         k_ratio = 2 * n / x + 1 / k_ratio
     i_ratio = _i_ratio(order, x)
-    return -log_k - np.log(x * (i_ratio + k_ratio)), order / x + i_ratio, log_k, order / x - k_ratio  # the Wronskian
+    log_i = -log_k - np.log(x * (i_ratio + k_ratio))  # by the Wronskian
+    return log_i, order / x + i_ratio, log_k, order / x - k_ratio
 
 
 def _i_ratio(order: int, x: RealArray) -> RealArray:
@@ -77,8 +81,9 @@ def _i_ratio(order: int, x: RealArray) -> RealArray:
     under = x < divide
     if under.any():
         small = x[under]
-        start = math.ceil(math.sqrt(order**2 + 40 * small.max())) + 10
-        falling, step = np.zeros_like(small), 2 / small
+        start = math.ceil(math.sqrt(order**2 + _MILLER_E_FOLDS * small.max())) + _MILLER_SPARE_ORDERS
+        falling = np.zeros_like(small)
+        step = 2 / small
         for n in range(start, order, -1):
             falling = 1 / (n * step + falling)
         ratio[under] = falling

@@ -7,8 +7,9 @@ import numpy as np
 
 from hornsim.arrays import Array, RealArray
 
-SMALL, _LARGE = 1.0, 32.0  # the power series of K serves under the first, and the asymptotic ones from the second
-_SMALL_TERMS, _MIDDLE_TERMS, _LARGE_TERMS = 10, 56, 16
+SMALL = 1.0  # the power series of K serves under this
+_LARGE = 32.0  # and the asymptotic series from this
+_SMALL_TERMS, _MIDDLE_TERMS, _LARGE_TERMS = 10, 56, 16  # that bring the series to rounding in each range
 _STEP, _REACH = 0.15, 6.5  # of the trapezoid rule, whose error is under rounding from |z| = 1
 _ORDERS = np.arange(2)
 
@@ -24,7 +25,8 @@ def envelopes(x: RealArray) -> RealArray:
 
 def scaled_modified(x: RealArray) -> RealArray:
     """(N, 4) I₀ and I₁ times exp(−x), then K₀ and K₁ times exp(x)."""
-    small, large = x < SMALL, x >= _LARGE
+    small = x < SMALL
+    large = x >= _LARGE
     values = np.empty((len(x), 4))
     for part, terms in ((small, _SMALL_TERMS), (~small & ~large, _MIDDLE_TERMS)):
         values[part, :2] = _ascending(x[part], np.ones((terms, 2))) * np.exp(-x[part, None])
@@ -57,7 +59,8 @@ def _scaled_k(z: Array) -> Array:
     sums = np.empty((len(z), 2), z.dtype)
     sums[large] = _asymptotic(z[large])
     squares = np.arange(_STEP / 2, _REACH, _STEP) ** 2
-    weights, roots = 2 * _STEP / np.sqrt(np.pi) * np.exp(-squares), np.sqrt(1 + squares * (0.5 / z[~large, None]))
+    weights = 2 * _STEP / np.sqrt(np.pi) * np.exp(-squares)
+    roots = np.sqrt(1 + squares * (0.5 / z[~large, None]))
     sums[~large] = np.stack([(1 / roots) @ weights, roots @ (2 * squares * weights)], axis=1)
     return sums * np.sqrt(np.pi / 2 / z)[:, None]
 
@@ -71,7 +74,7 @@ def _asymptotic(z: Array) -> Array:
 
 
 def _polynomials(terms: RealArray, x: RealArray) -> RealArray:
-    """(2, N) from coefficients (K, 2), the constant's first."""
+    """(2, N) two polynomials by Horner's rule, from their coefficients (K, 2), the constant's first."""
     sums = np.zeros((2, len(x)))
     for term in terms[::-1]:
         sums *= x

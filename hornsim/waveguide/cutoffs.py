@@ -1,4 +1,4 @@
-"""The cutoffs of a circular or coaxial guide, found by their phase.
+"""The cutoff wavenumbers of a circular or coaxial guide, found by their phase.
 
 Between the walls, a Hankel function (TM) or its derivative (TE) gains exactly a whole number of half turns at each
 cutoff, and one more at the next. So no root can be missed or found twice.
@@ -11,22 +11,27 @@ from hornsim.waveguide.bessel import hankel, ray_phase, unwrapped
 
 # Newton's method squares the error, so a step this small (relative to the spacing of the roots) ends at rounding.
 _LAST_STEP = 1e-7
-_MOST_STEPS = 80
+_MOST_STEPS = 80  # enough for bisection alone to reach rounding
 _CIRCULAR_TE11 = 1.8411837813406593  # the first zero of J₁′, which no coaxial TE11 passes by much
 _RAY_STEPS = 4  # of Newton's method on the rays' phase, which is convex and needs no Bessel function
+_OLVER = 0.81  # the first zero of J′ of a high order m is near m plus this times the cube root of m
 
 
 def find_cutoffs(inner: float, outer: float, te_count: int, tm_count: int, order: int) -> RealArray:
     """The lowest κ above 0 of the TE type, then of the TM type."""
     is_te = np.arange(te_count + tm_count) < te_count
     # At order 0, the TE function that gains no phase is a constant, and has no field.
-    phases = np.pi * np.concatenate([np.arange(te_count) + (not order), np.arange(1, tm_count + 1)])
+    first_te = 0 if order else 1
+    phases = np.pi * np.concatenate([first_te + np.arange(te_count), np.arange(1, tm_count + 1)])
     width = outer - inner
     if order > 1:
         return _bracketed(inner, outer, order, is_te, phases)
-    on_axis, decay = np.where(is_te, 0.75 * np.pi, 0.25 * np.pi), np.where(is_te, 7 / 8, 3 / 8)
+    # A first guess: the phase beyond x is known on the axis, and falls as `decay`/x in Hankel's expansion.
+    on_axis = np.where(is_te, 0.75 * np.pi, 0.25 * np.pi)
+    decay = np.where(is_te, 7 / 8, 3 / 8)
     if not order:
-        on_axis, decay = np.where(is_te, 0.25 * np.pi, -0.25 * np.pi), np.where(is_te, 3 / 8, -1 / 8)
+        on_axis = np.where(is_te, 0.25 * np.pi, -0.25 * np.pi)
+        decay = np.where(is_te, 3 / 8, -1 / 8)
 
     def rough_excess(x: RealArray) -> RealArray:
         return decay / np.hypot(x, decay / on_axis)
@@ -49,13 +54,16 @@ def find_cutoffs(inner: float, outer: float, te_count: int, tm_count: int, order
 
 
 def _bracketed(inner: float, outer: float, order: int, is_te: BoolArray, phases: RealArray) -> RealArray:
-    """From order 2 the phase bends too sharply at a turning point for Newton's method alone."""
+    """The cutoffs by Newton's method with bisection: from order 2 the phase bends too sharply for Newton's alone."""
     middle = max(inner, outer / 2)
-    low, high = np.full(len(phases), order / outer), np.hypot(order / middle, (phases + np.pi) / (outer - middle))
-    cutoffs, circular = high, (order + 0.81 * order ** (1 / 3)) / outer  # about a circular guide's first
+    low = np.full(len(phases), order / outer)
+    high = np.hypot(order / middle, (phases + np.pi) / (outer - middle))
+    cutoffs = high
+    circular = (order + _OLVER * order ** (1 / 3)) / outer  # about a circular guide's first
     for _ in range(_RAY_STEPS):
         x = np.array([[outer], [inner]]) * cutoffs
-        gains, rates = ray_phase(order, x), np.sqrt(np.maximum(x * x - order**2, 0)) / cutoffs
+        gains = ray_phase(order, x)
+        rates = np.sqrt(np.maximum(x * x - order**2, 0)) / cutoffs
         turning = np.where(is_te, 0.25 * np.pi, -0.25 * np.pi) * (x[1] < order)
         cutoffs = np.maximum(cutoffs - (gains[0] - gains[1] - phases - turning) / (rates[0] - rates[1]), circular)
     cutoffs = np.minimum(cutoffs, high)
@@ -67,7 +75,8 @@ def _bracketed(inner: float, outer: float, order: int, is_te: BoolArray, phases:
         kappa = cutoffs[active]
         gain, rate = _phase_gain(inner, outer, order, kappa, is_te[active])
         miss = gain - phases[active]
-        low[active], high[active] = np.where(miss < 0, kappa, low[active]), np.where(miss > 0, kappa, high[active])
+        low[active] = np.where(miss < 0, kappa, low[active])
+        high[active] = np.where(miss > 0, kappa, high[active])
         step = miss / rate
         strays = (kappa - step < low[active]) | (kappa - step > high[active])
         step = np.where(strays, kappa - (low[active] + high[active]) / 2, step)
@@ -81,10 +90,10 @@ def _bracketed(inner: float, outer: float, order: int, is_te: BoolArray, phases:
 def _phase_gain(
     inner: float, outer: float, order: int, kappa: RealArray, is_te: BoolArray
 ) -> tuple[RealArray, RealArray]:
-    """From the inner wall, or the axis, to the outer wall; and its derivative in κ."""
+    """The phase gained from the inner wall, or the axis, to the outer wall; and its derivative in κ."""
     x = kappa * np.array([[outer], [inner]] if inner else [[outer]])
-    value, slope = hankel(order, x)
-    vanishing = np.where(is_te, slope, value)
+    value, derivative = hankel(order, x)
+    vanishing = np.where(is_te, derivative, value)
     on_axis = np.where(is_te, np.pi / 2, -np.pi / 2)
     phase = unwrapped(vanishing, on_axis + (ray_phase(order, x) if order > 1 else x - order * np.pi / 2))
     rate = (1 - is_te * (order / x) ** 2) * (2 / np.pi) / (kappa * (vanishing.real**2 + vanishing.imag**2))

@@ -16,6 +16,8 @@ from hornsim.waveguide.bessel import bessel_j, hankel
 from hornsim.waveguide.cutoffs import find_cutoffs
 from hornsim.waveguide.names import mode_names
 
+_LEAST_STOCK = 64  # circular modes are found at unit radius in stocks of a power of two above this, and then scaled
+
 
 class Modes(NamedTuple):
     """M modes of unit norm, the TE ones first, each type by rising cutoff.
@@ -36,10 +38,11 @@ class Modes(NamedTuple):
         if self.order or self.cutoffs.all():
             return self._cylinder_functions(self.cutoffs, radii)
         tem = self.cutoffs == 0
-        psi, slope = self._cylinder_functions(self.cutoffs + tem, radii)
+        psi, dpsi = self._cylinder_functions(np.where(tem, 1.0, self.cutoffs), radii)  # TEM's row is replaced
         weights = self.y_weights[tem, None]
-        psi[tem], slope[tem] = weights * np.log(radii / self.outer), weights / radii
-        return psi, slope
+        psi[tem] = weights * np.log(radii / self.outer)
+        dpsi[tem] = weights / radii
+        return psi, dpsi
 
     def subset(self, which: Array) -> "Modes":
         """The modes picked by a mask or by indices."""
@@ -53,27 +56,30 @@ class Modes(NamedTuple):
     def _cylinder_functions(self, cutoffs: RealArray, radii: RealArray) -> tuple[RealArray, RealArray]:
         x = radii[:, None] * cutoffs
         if self.inner:
-            value, slope = (self.j_weights * wave.real + self.y_weights * wave.imag for wave in hankel(self.order, x))
+            value, derivative = (
+                self.j_weights * wave.real + self.y_weights * wave.imag for wave in hankel(self.order, x)
+            )
         else:
-            value, slope = (self.j_weights * part for part in bessel_j(self.order, x))
-        return (value / cutoffs).T, slope.T
+            value, derivative = (self.j_weights * part for part in bessel_j(self.order, x))
+        return (value / cutoffs).T, derivative.T
 
 
 def transverse_fields(
-    psi: Array, slope: Array, is_te: BoolArray, radii: RealArray, order: int = 1
+    psi: Array, dpsi: Array, is_te: BoolArray, radii: RealArray, order: int = 1
 ) -> tuple[Array, Array]:
     """e_r and e_φ, each (M, R), from ψ and ψ′."""
-    te, over_r = is_te[:, None], psi * (order / radii)
-    return np.where(te, over_r, slope), -np.where(te, slope, over_r)
+    te = is_te[:, None]
+    over_r = psi * (order / radii)
+    return np.where(te, over_r, dpsi), -np.where(te, dpsi, over_r)
 
 
 def guide_modes(inner: float, outer: float, te_count: int, tm_count: int, order: int = 1) -> Modes:
-    """The lowest modes of each type."""
+    """The lowest modes of each type, in the guide between these radii."""
     if inner and tm_count and not order:
         return _with_tem(_solved(inner, outer, te_count, tm_count - 1, order), te_count)
     if inner:
         return _solved(inner, outer, te_count, tm_count, order)
-    stock = 1 << int(max(te_count, tm_count, 64)).bit_length()
+    stock = 1 << int(max(te_count, tm_count, _LEAST_STOCK)).bit_length()
     unit = _unit_circular_modes(stock, order)
     which = np.concatenate([np.arange(te_count), stock + np.arange(tm_count)])
     weights = unit.j_weights[which] / outer, unit.y_weights[which]
@@ -81,9 +87,10 @@ def guide_modes(inner: float, outer: float, te_count: int, tm_count: int, order:
 
 
 def listed_count(inner: float, outer: float, cutoff: float, order: int) -> int:
-    """So many modes of each type miss none under `cutoff`."""
+    """How many modes of each type must be taken to miss none under `cutoff`."""
     # The n-th of either type lies above (n − 1)π/(a − b). With TEM before it, TM0n needs one place more.
-    return math.floor(cutoff * (outer - inner) / math.pi) + 1 + (inner > 0 and not order)
+    count = math.floor(cutoff * (outer - inner) / math.pi) + 1
+    return count + 1 if inner and not order else count
 
 
 def modes_below(inner: float, outer: float, cutoff: float, order: int = 1) -> Modes:
@@ -101,6 +108,7 @@ def _unit_circular_modes(count: int, order: int) -> Modes:
 
 
 def _with_tem(modes: Modes, place: int) -> Modes:
+    """A coaxial guide's modes of order 0, with TEM put in at this place."""
     columns = modes.cutoffs, modes.is_te, modes.j_weights, modes.y_weights
     tem = 0.0, False, 0.0, math.log(modes.outer / modes.inner) ** -0.5
     cutoffs, is_te, j, y = (np.insert(column, place, value) for column, value in zip(columns, tem, strict=True))
@@ -108,14 +116,15 @@ def _with_tem(modes: Modes, place: int) -> Modes:
 
 
 def _solved(inner: float, outer: float, te_count: int, tm_count: int, order: int) -> Modes:
+    """The modes of unit norm, TEM apart, from their cutoffs."""
     cutoffs = find_cutoffs(inner, outer, te_count, tm_count, order)
     is_te = np.arange(te_count + tm_count) < te_count
 
     # By the Wronskian, the Z of unit amplitude that meets a wall's condition is ±2/(πx|H|) there, and Z′ likewise.
     def wall(radius: float) -> tuple[Array, RealArray]:
         x = cutoffs * radius
-        value, slope = hankel(order, x)
-        vanishing = np.where(is_te, slope, value)
+        value, derivative = hankel(order, x)
+        vanishing = np.where(is_te, derivative, value)
         size = np.abs(vanishing)
         return vanishing / size, (1 - is_te * (order / x) ** 2) * 2 / (np.pi * cutoffs * size) ** 2
 

@@ -13,13 +13,13 @@ from hornsim.errors import InputError
 DEFAULT_MODE = "TE11"
 TEM = "TEM"
 MAX_ORDER = 320  # more than can propagate in the widest guide that is solved
-MAX_INDEX = 200  # likewise
+MAX_INDEX = 200  # more radial half-waves than fit in that guide
 
 _SPELLING = re.compile(r"T([EM])[_ ]?(?:([0-9]{1,6})[_,]([1-9][0-9]{0,5})|([0-9])([1-9][0-9]{0,5}))")
 
 
 class ModeName(NamedTuple):
-    """TEM is of the TM type and of order 0, with `radial` 0. `str` gives the one spelling that results use."""
+    """A mode's type and indices. TEM is TM of order 0 with `radial` 0. `str` gives the spelling that results use."""
 
     is_te: bool
     order: int
@@ -28,15 +28,17 @@ class ModeName(NamedTuple):
     def __str__(self) -> str:
         if not self.radial:
             return TEM
-        return f"{'TE' if self.is_te else 'TM'}{self.order}{'_' * (self.order > 9)}{self.radial}"
+        separator = "_" if self.order > 9 else ""
+        return f"{'TE' if self.is_te else 'TM'}{self.order}{separator}{self.radial}"
 
     def place(self, coaxial: bool) -> int:
         """Its place, from 0, among a guide's modes of its type and order. TEM in a circular guide has −1."""
-        return self.radial - 1 + (coaxial and not self.is_te and not self.order)
+        counts_tem = coaxial and not self.is_te and not self.order
+        return self.radial if counts_tem else self.radial - 1
 
 
 def parse_mode(text: str) -> ModeName:
-    """Takes either case, and a comma or an underscore between the two numbers."""
+    """Reads a mode's name in either case, with or without a comma or an underscore between the two numbers."""
     spelt = str(text).strip().upper()
     if spelt == TEM:
         return ModeName(False, 0, 0)
@@ -53,7 +55,7 @@ def parse_mode(text: str) -> ModeName:
 
 
 def mode_names(order: int, coaxial: bool, is_te: Iterable[bool]) -> list[str]:
-    """For modes that start at the lowest of each type, and rise within it."""
+    """The names of modes that start at the lowest of each type, and rise within it."""
     following = {True: 1, False: 0 if coaxial and not order else 1}
     names = []
     for kind in map(bool, is_te):

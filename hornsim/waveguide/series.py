@@ -12,10 +12,14 @@ import numpy as np
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.numerics.quadrature import panel_rule
 
+_EXCESS = 8  # terms past ka, in units of its cube root (the excess-bandwidth rule), and as many again
+_RADIANS_PER_PANEL = 8  # of the highest term, in the rule over θ
+_NODES_PER_PANEL = 12  # of Gauss's rule
+
 
 def series_angles(k_radius: float) -> RealArray:
     """Angles that sample the field of sources within a sphere of electrical radius `k_radius`, to about 1e-10."""
-    count = math.ceil(k_radius + 8 * k_radius ** (1 / 3)) + 8
+    count = math.ceil(k_radius + _EXCESS * k_radius ** (1 / 3)) + _EXCESS
     return (np.arange(count) + 0.5) * np.pi / count
 
 
@@ -46,7 +50,8 @@ def _cosine_transform(count: int, order: int) -> RealArray:
 
 def polar_rule(terms: int, start: float, stop: float) -> tuple[RealArray, RealArray]:
     """Angles, and weights with sin θ in them, that integrate a product of two series of so many terms."""
-    theta, weights = panel_rule(np.linspace(start, stop, math.ceil(terms * (stop - start) / 8) + 2), 12)
+    panels = math.ceil(terms * (stop - start) / _RADIANS_PER_PANEL) + 1
+    theta, weights = panel_rule(np.linspace(start, stop, panels + 1), _NODES_PER_PANEL)
     return theta, weights * np.sin(theta)
 
 

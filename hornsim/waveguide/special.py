@@ -14,7 +14,7 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.waveguide import bessel_series
 from hornsim.waveguide.bessel_series import SMALL
 
-_LEAST, _MOST = 2.0**-36, 2.0**32
+_LEAST, _MOST = 2.0**-36, 2.0**32  # the range of the tables
 _CELL_BITS, _TERMS = 4, 8  # 16 cells to an octave, in which 8 terms hold even 1/x to 1e-14
 _SHIFT = 52 - _CELL_BITS  # a double's bits above these count the cells
 _FIRST_CELL, _END_CELL = (np.array([_LEAST, _MOST]).view(np.int64) >> _SHIFT).tolist()
@@ -24,7 +24,7 @@ Four = Callable[[RealArray], RealArray]  # four functions (N, 4) of x (N,)
 
 
 def hankels(x: RealArray) -> tuple[ComplexArray, ComplexArray]:
-    """J₀ + jY₀ and J₁ + jY₁."""
+    """The Hankel functions J₀ + jY₀ and J₁ + jY₁."""
     waves = _anywhere(x, _waves, _scipy_waves).view(complex)
     return waves[:, 0].reshape(x.shape), waves[:, 1].reshape(x.shape)
 
@@ -35,7 +35,7 @@ def modified(x: RealArray) -> RealArray:
 
 
 def i0(x: RealArray) -> RealArray:
-    """I₀."""
+    """The modified Bessel function I₀."""
     return modified(x)[0] * np.exp(x)
 
 
@@ -45,7 +45,7 @@ def erf(x: RealArray) -> RealArray:
 
 
 def _anywhere(x: RealArray, tabled: Four, elsewhere: Four) -> RealArray:
-    """(N, 4) each value by the same route, whatever others come with it."""
+    """(N, 4) from the table where it reaches. Each value takes the same route, whatever others come with it."""
     x = np.asarray(x, float).ravel()
     inside = (x >= _LEAST) & (x < _MOST)
     within = np.count_nonzero(inside) == len(x)
@@ -56,12 +56,15 @@ def _anywhere(x: RealArray, tabled: Four, elsewhere: Four) -> RealArray:
         for start in range(0, len(x), _AT_ONCE):
             values[start : start + _AT_ONCE] = tabled(x[start : start + _AT_ONCE])
     else:
-        values[inside], values[~inside] = _anywhere(x[inside], tabled, elsewhere), elsewhere(x[~inside])
+        values[inside] = _anywhere(x[inside], tabled, elsewhere)
+        values[~inside] = elsewhere(x[~inside])
     return values
 
 
 def _waves(x: RealArray) -> RealArray:
-    values, angle, turn = _looked_up(bessel_series.envelopes, x), x * (x >= SMALL), np.empty(len(x), complex)
+    values = _looked_up(bessel_series.envelopes, x)
+    angle = np.where(x >= SMALL, x, 0.0)
+    turn = np.empty(len(x), complex)
     np.cos(angle, out=turn.real)
     np.sin(angle, out=turn.imag)
     return (values.view(complex) * turn.repeat(2).reshape(-1, 2)).view(float)
@@ -72,6 +75,7 @@ def _modified(x: RealArray) -> RealArray:
 
 
 def _looked_up(functions: Four, x: RealArray) -> RealArray:
+    """(N, 4) by Horner's rule in each x's cell, which its exponent and leading bits give."""
     bits = x.view(np.int64)
     terms = _table(functions).take((bits >> _SHIFT) - _FIRST_CELL, axis=1)
     place = ((bits & (2**_SHIFT - 1)) * 2.0**-_SHIFT - 0.5).repeat(4).reshape(-1, 4)

@@ -18,14 +18,16 @@ from hornsim.waveguide.special import erf, i0
 
 BLEND_SPAN = 4.0  # the integral takes over from the list between K/4 and K; a shorter blend rings in exp(jκd)
 _BLEND_SHARPNESS, _WINDOW_SHARPNESS = 0.42, 0.52  # for each radian of the window: the least error on corrugations
-_TABLE_STEPS = 1 << 12
-_SPARSE, _TURN = 2.4, 2.0  # how many times the step widens, and over how many nodes
+_TABLE_STEPS = 1 << 12  # of the smooth step, between which it is taken as straight
+_WIDENING = 2.4  # of the step in log κ, where nothing oscillates any more
+_WIDENING_NODES = 2.0  # over about so many nodes
 _ALIAS_MARGIN = 9.0  # radians per unit of log κ that the nodes resolve beyond the window's end
 _PAST_TURNING = 2.5  # κr over the order: from here a wave's phase grows nearly as κr does
+_AIRY_FACTOR = 12  # under the cube root in a wave's rate of phase just past its turning point
 
 
 class TailSpec(NamedTuple):
-    """Where the list ends and how the integral is taken."""
+    """Where a guide's list of modes ends, and how the integral over the rest is taken."""
 
     listed: float  # K: no mode above it is listed
     top: float  # the integral ends here
@@ -36,18 +38,22 @@ class TailSpec(NamedTuple):
 
 @cache
 def _step_table(sharpness: float) -> tuple[RealArray, RealArray]:
+    """The values and the increments of the integral of Kaiser's window, from 0 to 1."""
     t = np.linspace(-1, 1, 2 * _TABLE_STEPS + 1)[1::2]
-    slopes = i0(sharpness * np.sqrt(1 - t * t)) - 1
-    slopes /= slopes.sum()
-    return np.concatenate([[0.0], np.cumsum(slopes)]), np.append(slopes, 0.0)
+    increments = i0(sharpness * np.sqrt(1 - t * t)) - 1
+    increments /= increments.sum()
+    return np.concatenate([[0.0], np.cumsum(increments)]), np.append(increments, 0.0)
 
 
 def _smooth_step(t: RealArray, sharpness: float) -> RealArray:
-    """From 0 at t = 0 to 1 at t = 1. Its slope is Kaiser's window, which rings least beyond twice `sharpness`."""
-    values, slopes = _step_table(sharpness)
+    """A step from 0 at t = 0 to 1 at t = 1.
+
+    Its derivative is Kaiser's window, which rings least past twice `sharpness`.
+    """
+    values, increments = _step_table(sharpness)
     place = np.minimum(np.maximum(t, 0), 1) * _TABLE_STEPS
     index = place.astype(np.intp)
-    return values[index] + (place - index) * slopes[index]
+    return values[index] + (place - index) * increments[index]
 
 
 def blend(cutoffs: RealArray, spec: TailSpec) -> RealArray:
@@ -63,7 +69,8 @@ def tail_nodes(spec: TailSpec, radii: list[float], order: int) -> tuple[RealArra
     """
     start = spec.listed / BLEND_SPAN
     closest = min((high - low for low, high in pairwise(radii) if high > low), default=math.inf)
-    last, margin = math.inf if spec.dense else spec.reach / closest, _ALIAS_MARGIN
+    last = math.inf if spec.dense else spec.reach / closest
+    margin = _ALIAS_MARGIN
     least = min(radius for radius in radii if radius)
     if not order and start * least < spec.reach / 2:
         margin += spec.reach  # a field of order 0 is strongest by the axis, and so is its image there
@@ -71,23 +78,26 @@ def tail_nodes(spec: TailSpec, radii: list[float], order: int) -> tuple[RealArra
         last = math.hypot(last, _PAST_TURNING * order / least)
         if start * least < _PAST_TURNING * order + spec.reach / 2:
             # Just past its turning point a wave has gained little phase, but gains it fast in log κ.
-            margin += math.ceil(min((order - 1) * math.pi, (12 * order**2 * spec.reach) ** (1 / 3)))
-    dense, whole = math.log(max(BLEND_SPAN, last / start)), math.log(spec.top / start)
-    dense, whole = math.ceil(2 * min(dense, whole + 2)) / 2, math.ceil(2 * whole) / 2
+            margin += math.ceil(min((order - 1) * math.pi, (_AIRY_FACTOR * order**2 * spec.reach) ** (1 / 3)))
+    dense = math.log(max(BLEND_SPAN, last / start))
+    whole = math.log(spec.top / start)
+    # Rounded up to halves, so that many guides share one set of nodes.
+    dense = math.ceil(2 * min(dense, whole + 2)) / 2
+    whole = math.ceil(2 * whole) / 2
     ratios, weights = _unit_nodes(spec.reach, margin, dense, whole)
     return start * ratios, start * weights
 
 
 @cache
 def _unit_nodes(reach: float, margin: float, dense: float, whole: float) -> tuple[RealArray, RealArray]:
-    """For a blend that starts at κ = 1. The steps are short up to log κ = `dense`, and the nodes end at `whole`."""
+    """Nodes and weights for a blend from κ = 1. The steps are short up to log κ = `dense`, and end at `whole`."""
     step = 2 * math.pi / (reach + margin)
     index = np.arange(1, math.ceil(whole / step) + 1)
     # The step widens along an error function, so that the rule keeps its exponential accuracy.
-    turned = (index - dense / step) / _TURN
-    widening = _TURN * (turned * (1 + erf(turned)) + np.exp(-(turned**2)) / math.sqrt(math.pi)) / 2
-    logs = step * (index + (_SPARSE - 1) * widening)
-    weights = step * (1 + (_SPARSE - 1) * (1 + erf(turned)) / 2) * np.exp(logs)
+    turned = (index - dense / step) / _WIDENING_NODES
+    widening = _WIDENING_NODES * (turned * (1 + erf(turned)) + np.exp(-(turned**2)) / math.sqrt(math.pi)) / 2
+    logs = step * (index + (_WIDENING - 1) * widening)
+    weights = step * (1 + (_WIDENING - 1) * (1 + erf(turned)) / 2) * np.exp(logs)
     weights *= _smooth_step(logs / math.log(BLEND_SPAN), _BLEND_SHARPNESS * reach)
     count = int(np.searchsorted(logs, whole)) + 1
     return np.exp(logs[:count]), weights[:count]
@@ -108,14 +118,16 @@ def covariance(
     The products are of (Z at the P `first` radii, then Z′ at them) with the same at the Q `second` radii.
     `outer` may be infinite.
     """
-    lowest, widest = float(nodes[0]), float(max(first.max(), second.max()))
+    lowest = float(nodes[0])
+    widest = float(max(first.max(), second.max()))
     has_image = 2 * (math.hypot(lowest * outer, 1) - math.hypot(lowest * widest, 1)) < spec.reach  # in the outer wall
     if order > 1 and outer < math.inf:
         has_image = bool(2 * (ray_phase(order, lowest * outer) - ray_phase(order, lowest * widest) - 1) < spec.reach)
     walls = [wall for wall, seen in ((inner, inner > 0), (outer, has_image)) if seen]
     place = {radius: n for n, radius in enumerate({*first.tolist(), *second.tolist(), *walls})}
     rows, columns = ([place[radius] for radius in some.tolist()] for some in (first, second))
-    x, images = np.array(list(place))[:, None] * nodes, (place.get(inner), place[outer] if has_image else None)
+    x = np.array(list(place))[:, None] * nodes
+    images = (place.get(inner), place[outer] if has_image else None)
     total = _products(x, weights * nodes / 2, rows, columns, *images, spec, order)
     return np.ascontiguousarray(total.reshape(2, 2 * len(rows), 2 * len(columns), -1).transpose(0, 3, 1, 2))
 
@@ -123,7 +135,7 @@ def covariance(
 def circular_covariances(
     nodes: RealArray, weights: RealArray, radii: RealArray, spec: TailSpec, order: int
 ) -> RealArray:
-    """As `covariance` for G circular guides, with nodes (G, N), and `radii` (G, 3) of two places and the wall.
+    """The `covariance` of G circular guides at once, with nodes (G, N), and `radii` (G, 3) of two places and the wall.
 
     It is (G, place, place, type, Z or Z′, Z or Z′, N).
     """
@@ -142,13 +154,17 @@ def _products(
     spec: TailSpec,
     order: int,
 ) -> RealArray:
-    """(2, 2, rows, 2, columns, N) from κr (places, N). The walls that have an image are given by their places."""
+    """(2, 2, rows, 2, columns, N) the windowed products of a wave and its images, from κr (places, N).
+
+    The walls that have an image are given by their places.
+    """
     # The nodes run along the last axis until the end: numpy is slow where that axis is short.
     waves = np.array(hankel(order, x))
     # Paths are counted in a phase that stands still where Y is huge, near the axis. That keeps Y out of the sums.
     phase = unwrapped(1j * waves[0], ray_phase(order, x)) if order > 1 else np.sqrt(x * x + 1)
     on_axis = 0.0 if order > 1 else 1.0
-    left, right = phase[rows, None], phase[columns]
+    left = phase[rows, None]
+    right = phase[columns]
     paths = [np.abs(left - right), left + right - 2 * (on_axis if inner is None else phase[inner])]
     if outer is not None:
         paths.append(2 * phase[outer] - left - right)

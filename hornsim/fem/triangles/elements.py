@@ -22,7 +22,7 @@ from hornsim.numerics.quadrature import gauss_rule
 
 _SPARE_NODES = 2  # of a Gauss rule beyond the degree, for the factors of r and for curved edges
 _ENTRIES_AT_ONCE = 40_000  # of one component: about what the processor's cache holds
-_CORNERS = np.array([[0.0, 1.0, 0.0], [0.0, 0.0, 1.0]])
+_CORNERS = np.array([[0.0, 1.0, 0.0], [0.0, 0.0, 1.0]])  # of the reference triangle
 
 
 class Tabulation(NamedTuple):

@@ -17,7 +17,7 @@ from hornsim.fem.triangles.triangulation import MeshFailure, Triangulation, find
 from hornsim.geometry.parts.curves import Line
 from hornsim.geometry.parts.space import Kind, Space
 
-MAX_MESH_BYTES = 4e9
+MAX_MESH_BYTES = 4e9  # what a small machine can spare
 _MOST_TRIANGLES = 25_000  # before they are graded; even the first two levels of more would pass the limit of memory
 _BYTES_PER_ENTRY = 22  # of an element's matrix: K, M and their sum
 _BYTES_PER_SHARED = 40  # for each entry among its shared functions: the elimination's multipliers

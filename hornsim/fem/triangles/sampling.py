@@ -14,7 +14,7 @@ _DEGREE = 8  # of the polynomial that stands for the field in each element: far 
 _STEPS = 12  # of the fixed-point iteration that inverts a curved element's map
 _SLACK = 1e-7  # of an element: a point on its edge is in it
 _NUDGE = 1e-4  # of the nodes towards their middle: the map has no inverse in a cusp
-_ELEMENTS_AT_ONCE = 32
+_ELEMENTS_AT_ONCE = 32  # to bound the memory
 _REACH_MARGIN = 1.01  # a curved edge bulges a little between its nodes
 
 

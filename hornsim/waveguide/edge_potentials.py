@@ -1,4 +1,8 @@
-"""Boundary layers: potentials made of I(sr) and K(sr), which die away from one end of an annulus."""
+"""The potentials of which edge-singular basis functions are made.
+
+Each is a combination of the modified Bessel functions I(sr) and K(sr), which decays at the rate s from one end of an
+annulus. It is a mode with an imaginary cutoff, so its overlaps have the modes' closed form.
+"""
 
 from typing import NamedTuple
 
@@ -9,23 +13,23 @@ from hornsim.waveguide.bessel import modified_logs
 from hornsim.waveguide.special import modified
 
 
-class Layers(NamedTuple):
-    """L layers of each type, TE then TM, each on its own annulus.
+class EdgePotentials(NamedTuple):
+    """L decaying potentials of each type, TE then TM, each on its own annulus.
 
-    At its own end a TM layer has ψ = 1 and a TE layer a given ψ′; at the other end the same are 0.
+    At its own end a TM one has ψ = 1, and a TE one a given ψ′. At the other end the same are 0.
     """
 
     inner: RealArray  # (L,)
     outer: RealArray  # (L,)
     rates: RealArray  # (L,) s, 1/mm; κ² = −s²
     i_weights: RealArray  # (2, L) of I(sr), scaled as by `_solutions`
-    k_weights: RealArray  # (2, L) of K(sr), likewise
+    k_weights: RealArray  # (2, L) of K(sr), scaled as by `_solutions`
     end_psi: RealArray  # (2, 2, L) at the inner and the outer end, for each type; anything on the axis
-    end_slope: RealArray  # (2, 2, L)
+    end_dpsi: RealArray  # (2, 2, L)
     order: int
 
     def potentials(self, radii: RealArray) -> tuple[RealArray, RealArray]:
-        """ψ and ψ′, each (2, L, R), at R radii above 0. They are 0 outside a layer's annulus."""
+        """ψ and ψ′, each (2, L, R), at R radii above 0. They are 0 outside a potential's annulus."""
         inner, outer = self.inner[:, None], self.outer[:, None]
         within = (radii > inner) & (radii <= outer) | (radii == inner) & (radii == inner.min(initial=np.inf))
         i, di, k, dk = _solutions(inner, outer, self.rates[:, None], np.clip(radii, inner, outer), self.order)
@@ -33,20 +37,24 @@ class Layers(NamedTuple):
         return a * i + b * k, a * di + b * dk
 
 
-def make_layers(
-    inner: RealArray, outer: RealArray, rates: RealArray, at_outer: BoolArray, slope: float, order: int
-) -> Layers:
-    """Layers at the outer or the inner end of their annuli. None can stand on the axis. `slope` is the TE ones' ψ′."""
+def make_edge_potentials(
+    inner: RealArray, outer: RealArray, rates: RealArray, at_outer: BoolArray, te_dpsi: float, order: int
+) -> EdgePotentials:
+    """Potentials that decay from the outer or the inner end of their annuli, where the TE ones have ψ′ = `te_dpsi`.
+
+    None can decay from the axis.
+    """
     solid = inner == 0
-    i, di, k, dk = (
-        values[:, None] for values in _solutions(inner, outer, rates, np.array([inner + solid * outer, outer]), order)
-    )
+    ends = np.array([np.where(solid, outer, inner), outer])  # any radius will do in place of the axis
+    i, di, k, dk = (values[:, None] for values in _solutions(inner, outer, rates, ends, order))
     grows, falls = np.concatenate([di, i], axis=1), np.concatenate([dk, k], axis=1)
-    grows[0][:, solid], falls[0][:, solid] = 0, 1  # on the axis the condition is that K be absent
-    determinant = (grows[1] * falls[0] - grows[0] * falls[1]) / np.array([[slope], [1]])
+    # On the axis the condition is that K be absent.
+    grows[0][:, solid] = 0
+    falls[0][:, solid] = 1
+    determinant = (grows[1] * falls[0] - grows[0] * falls[1]) / np.array([[te_dpsi], [1]])
     a = np.where(at_outer, falls[0], -falls[1]) / determinant
     b = np.where(at_outer, -grows[0], grows[1]) / determinant
-    return Layers(inner, outer, rates, a, b, a * i + b * k, a * di + b * dk, order)
+    return EdgePotentials(inner, outer, rates, a, b, a * i + b * k, a * di + b * dk, order)
 
 
 def _solutions(
