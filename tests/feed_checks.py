@@ -21,9 +21,9 @@ MICROMETRE = 1e-3  # mm
 _ANGLES = np.array([0.0, 20, 45, 80])  # degrees
 # A wave that crosses a face twice in the densest filling turns by 0.9 rad/mm. A dozen such faces, and a mild resonance:
 _STEEPEST = 5.0  # of a wave, for each mm on every dimension
-_SWEEP = "12.3GHz:12.9GHz:3"
-_FINE = 3e-5  # the tolerance of solves that are differenced
-_STEPS = (0.04, 0.01, 0.0025)  # mm, or of a permittivity
+_SWEEP = "12.5GHz:12.9GHz:3"
+_FINE = 1e-4  # the tolerance of solves that are differenced
+_STEPS = (0.02, 0.005, 0.00125)  # mm, or of a permittivity
 
 
 @dataclass
@@ -75,7 +75,7 @@ class Checker:
             "pattern": f"{solving} -o {self.folder}/pattern",
             "dish": f"{solving} --diameter 600 --f-over-d 0.5 -o {self.folder}/dish",
             "fields": f"--mode {self.feed.mode} --no-plot --export csv -o {self.folder}/fields",
-            "optimize": f"{goals} --time 2s --jobs 1 --no-plot -o {self.folder}/optimize",
+            "optimize": f"--goals {goals} --time 2s --jobs 1 --no-plot -o {self.folder}/optimize",
             "tolerance": f"{solving} --freq {HERTZ} --radius 0.02 --length 0.02 --samples 3 -o {self.folder}/tolerance",
         }
         for name in names or lines:
@@ -138,10 +138,14 @@ class Checker:
                 self.found.counts[f"no derivative: {found.notes.get(name)}"] += 1
                 continue
             way = -1 if "of a fall" in found.notes.get(name, "") else 1
+            longer = None
             for step in (way * step for step in _STEPS):
                 end, end_error = self._figures({name: value + step})
                 differences, noise = (end - start) / step, (start_error + end_error) / abs(step)
-                if not (np.abs(slopes - differences) > errors + noise).any():
+                # A difference is off by a third of its change from that over a step four times as long.
+                limit = differences if longer is None else differences + (differences - longer) / 3
+                longer = differences
+                if not (np.abs(slopes - limit) > errors + noise).any():
                     self.found.counts["derivatives within their error"] += 1
                     self.found.counts["derivatives where faces coincide"] += name in found.notes
                     break

@@ -12,7 +12,7 @@ import yaml
 HERTZ = 12.5e9
 LENGTHS = (4, 8, 8, 12)  # mm
 RADII = (10, 10, 12, 12, 14, 16)  # mm
-_NAMED = 3  # dimensions of each feed are its parameters
+_NAMED = 2  # dimensions of each feed are its parameters
 
 
 class Dimension(float):

@@ -13,6 +13,9 @@ class Origin(Protocol):
     def fail(self, fault: str) -> NoReturn:
         """Refuses the file there."""
 
+    def warn(self, message: str) -> None:
+        """Warns of something there."""
+
 
 class Filling(NamedTuple):
     """A dielectric."""

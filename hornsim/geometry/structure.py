@@ -137,6 +137,11 @@ class Structure:
         return 0.0, *accumulate(section.length for section in self.sections[:-1]), self.length
 
     @cached_property
+    def widest(self) -> float:
+        """The greatest outer radius of any section."""
+        return max(section.regions[-1].outer for section in self.sections)
+
+    @cached_property
     def lossy(self) -> bool:
         """Whether any metal or filling takes power."""
         if self.conductivity is not None or self.rod_conductivity is not None:

@@ -1,5 +1,6 @@
 """Raises the accuracy of a design's derivatives until they settle, and keeps what their error is estimated from."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -20,10 +21,11 @@ from hornsim.workers.base import Workers
 _AGREEMENT = 0.02
 _NO_CHANGE = 1e-10  # of the incident wave, over one step: rounding
 _MOST_LEVELS = 4
-# Where a face leaves a square edge, a derivative nears its limit as the cube root of the offset. Eight times the offset
-# then changes it by just its distance from that limit.
-_WIDENING = 8.0
-_LEAST_DIVERGENCE = 1.5  # the growth, from the wide offset to the narrow one, of a derivative that has no limit
+_WIDENING = 4.0  # of the offsets, for a second look at each one-sided derivative
+# A derivative nears its limit in proportion to the offset, or as its cube root where a face leaves a square edge.
+# It is extrapolated by the first law, and its error is taken from the second. Both are in changes by the widening.
+_TO_LIMIT, _TO_SLOW_LIMIT = -1 / (_WIDENING - 1), -1 / (_WIDENING ** (1 / 3) - 1)
+_LEAST_DIVERGENCE = 1.4  # the growth, from the wide offset to the narrow one, of a derivative that has no limit
 _LEAST_DIVERGENT = 1e-7  # of the incident wave, over one step: a smaller derivative may grow so by its own error
 
 
@@ -32,7 +34,7 @@ class Converged(NamedTuple):
 
     best: WaveSlopes
     coarser: WaveSlopes  # at the level before
-    wider: WaveSlopes  # at a wider offset from the faces that coincide. It is `best` itself where none do
+    slower: WaveSlopes  # if one-sided ones near their limits as slowly as they can. With none, it is `best` itself
     agreed: bool  # whether the two levels do
 
 
@@ -43,26 +45,31 @@ def converged(parameters: Parameters, found: Scattering, workers: Workers) -> Co
     def build(x: RealArray) -> Structure:
         return built(x.tobytes())
 
-    def at(level: Level, steps: RealArray, widening: float = 1.0) -> WaveSlopes:
+    def at(level: Level, steps: RealArray, offsets: Mapping[int, float]) -> WaveSlopes:
         given = found.frequencies, found.options, level, workers
-        return wave_slopes(build, parameters.values, steps, *given, one_sided=True, widening=widening)
+        return wave_slopes(build, parameters.values, steps, *given, one_sided=True, offsets=offsets)
 
     first = min(LEVELS.index(cheapest_level(found, found.options.tol)), len(LEVELS) - 2)
     steps = parameters.steps
-    near = wide = best = at(LEVELS[first], steps)
+    near = wide = best = at(LEVELS[first], steps, {})
     remarks = dict(near.remarks)
-    if one_sided := [n for n, remark in remarks.items() if remark.has_derivative]:
-        wide = at(LEVELS[first], steps * np.isin(np.arange(len(steps)), one_sided), _WIDENING)
+    if one_sided := list(near.offsets):
+        wider = {n: _WIDENING * offset for n, offset in near.offsets.items()}
+        wide = at(LEVELS[first], steps * np.isin(np.arange(len(steps)), one_sided), wider)
         remarks |= {n: Remark.UNRESOLVED for n in one_sided if not wide.known[n]}
         remarks |= {n: Remark.UNBOUNDED for n in one_sided if wide.known[n] and _diverges(near, wide, n, steps[n])}
     for level in LEVELS[first + 1 : first + _MOST_LEVELS]:
-        coarser, best = best, at(level, steps * replace(best, remarks=remarks).known)
-        remarks |= best.remarks
+        coarser, best = best, at(level, steps * replace(best, remarks=remarks).known, near.offsets)
+        remarks |= {n: remark for n, remark in best.remarks.items() if not remark.has_derivative}
         best = replace(best, remarks=remarks)
         old, new = (each.s.T * steps * best.known for each in (coarser, best))
         if agreed := bool(np.abs(new - old).max() <= _AGREEMENT * np.abs(new).max() + _NO_CHANGE):
             break
-    return Converged(best, coarser, _shifted(best, near, wide, one_sided) if one_sided else best, agreed)
+    if not one_sided:
+        return Converged(best, coarser, best, agreed)
+    shifts = (best, _TO_LIMIT), (coarser, _TO_LIMIT), (best, _TO_SLOW_LIMIT)
+    best, coarser, slower = (_shifted(each, near, wide, one_sided, share) for each, share in shifts)
+    return Converged(best, coarser, slower, agreed)
 
 
 def _diverges(near: WaveSlopes, wide: WaveSlopes, number: int, step: float) -> bool:
@@ -70,11 +77,11 @@ def _diverges(near: WaveSlopes, wide: WaveSlopes, number: int, step: float) -> b
     return size > _LEAST_DIVERGENCE * size_wide and size * step > _LEAST_DIVERGENT
 
 
-def _shifted(best: WaveSlopes, near: WaveSlopes, wide: WaveSlopes, rows: list[int]) -> WaveSlopes:
-    """`best`, with the change from `near` to `wide` added to the derivatives by some parameters."""
+def _shifted(best: WaveSlopes, near: WaveSlopes, wide: WaveSlopes, rows: list[int], share: float) -> WaveSlopes:
+    """`best`, with a share of the change from `near` to `wide` added to the derivatives by some parameters."""
     terms = max(each.radiation.shape[-1] for each in (best, near, wide))
     s, dissipated, radiation = best.s.copy(), best.dissipated.copy(), padded(best.radiation, terms).copy()
-    s[rows] += (wide.s - near.s)[rows]
-    dissipated[rows] += (wide.dissipated - near.dissipated)[rows]
-    radiation[rows] += (padded(wide.radiation, terms) - padded(near.radiation, terms))[rows]
+    s[rows] += share * (wide.s - near.s)[rows]
+    dissipated[rows] += share * (wide.dissipated - near.dissipated)[rows]
+    radiation[rows] += share * (padded(wide.radiation, terms) - padded(near.radiation, terms))[rows]
     return replace(best, s=s, dissipated=dissipated, radiation=radiation).about(best.scattering)

@@ -30,13 +30,13 @@ class Slopes(NamedTuple):
 def slopes_of(
     asked: FigureSet, parameters: Parameters, found: Scattering, sum_beam: Scattering | None, workers: Workers
 ) -> Slopes:
-    """About finished solves. The error is mostly the change from the level before, and from a wider offset."""
+    """About finished solves. The error is the change from the level before, and what a one-sided limit leaves open."""
     waves = converged(parameters, found, workers)
     beside = converged(parameters, sum_beam, workers) if sum_beam else None
     best = _chained(asked, waves.best, beside.best if beside else None)
     others = [_chained(asked, waves.coarser, beside.coarser if beside else None)]
-    if waves.wider is not waves.best:
-        others.append(_chained(asked, waves.wider, beside.wider if beside else None))
+    if waves.slower is not waves.best:
+        others.append(_chained(asked, waves.slower, beside.slower if beside else None))
     slopes: Columns = {name: np.where(waves.best.known[:, None], best[name], np.nan) for name in asked.figures}
     errors: Columns = {
         name: _STEP_ERROR * np.abs(slope) + sum(np.abs(slope - other[name]) for other in others)

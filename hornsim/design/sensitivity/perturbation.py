@@ -49,8 +49,7 @@ class Step(NamedTuple):
 
 def best_move(structure: Structure, wavelength: float) -> float:
     """How far one step should move the metal, in mm."""
-    widest = max(section.regions[-1].outer for section in structure.sections)
-    return max(_MOVE * min(wavelength, _RADII_PER_WAVELENGTH * widest), _LEAST_MOVE)
+    return max(_MOVE * min(wavelength, _RADII_PER_WAVELENGTH * structure.widest), _LEAST_MOVE)
 
 
 def attempt(build: Build, x: RealArray) -> Structure | None:

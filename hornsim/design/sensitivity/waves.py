@@ -24,8 +24,9 @@ from hornsim.solver.solve import scatter_at
 from hornsim.workers.base import Workers
 
 _LEAST_OFFSET = 4.0  # steps
-# An offset grows by this, at most so many times, until the faces are apart: a part must clear its contact distance.
-_OFFSET_GROWTH, _MOST_GROWTHS = 4.0, 3
+# An offset grows by this, at most so many times, until the faces are apart: a part must clear its contact distance,
+# and a sliver of a smooth wall the length under which its finite elements are lost in rounding.
+_OFFSET_GROWTH, _MOST_GROWTHS = 4.0, 5
 _GOLDEN = 0.618034  # gives parameters uneven offsets, or two faces that move alike would still coincide
 
 
@@ -39,6 +40,7 @@ class WaveSlopes:
     radiation: ComplexArray  # with no terms if there is no outside
     mouth: RealArray  # (P, regions, 4) of the dimensions that figures read directly: see `mouth_of`
     remarks: Mapping[int, Remark]  # by the parameter's number
+    offsets: Mapping[int, float]  # in steps, of each parameter that parts faces
 
     @property
     def known(self) -> BoolArray:
@@ -78,19 +80,20 @@ def wave_slopes(
     workers: Workers | None = None,
     *,
     one_sided: bool = False,
-    widening: float = 1.0,
+    offsets: Mapping[int, float] | None = None,
 ) -> WaveSlopes:
     """`steps` are first guesses, of about 5e-6 of each parameter's scale. A parameter whose step is 0 is left out.
 
     Where several parameters part the same faces, each gets the derivative on one side or the other, which serves a
-    search and costs one solve. With `one_sided` each gets that on the side of its own step. `widening` multiplies
-    the offsets.
+    search and costs one solve. With `one_sided` each gets that on the side of its own step. `offsets` has the
+    least offsets of some parameters, in steps.
     """
     task = _Differentiation(build, x, hertz, options, level, workers or Workers(), one_sided)
+    task.offsets |= offsets or {}
     parting = task.at_design({n: step for n, step in enumerate(steps.tolist()) if step})
     together = list(parting)
     while parting:
-        done = task.at_offset({n: parting[n] for n in together}, _LEAST_OFFSET * widening)
+        done = task.at_offset({n: parting[n] for n in together})
         if not done and len(together) == 1:
             task.remarks[together[0]] = Remark.UNRESOLVED
             done = together
@@ -125,6 +128,7 @@ class _Differentiation:
         self._structure = build(x)
         self._rows: dict[int, list[Array]] = {}  # of the waves, the lost power, the radiation and the mouth
         self.remarks: dict[int, Remark] = {}
+        self.offsets: dict[int, float] = {}
 
     def at_design(self, guesses: Mapping[int, float]) -> dict[int, float]:
         """Takes all the derivatives that the design itself gives. Returns the steps of those that part faces."""
@@ -136,9 +140,9 @@ class _Differentiation:
         self._found = self._store(around, smooth) if smooth else scatter_at(self._structure, *self._solving)
         return {n: step.size for n, step in steps.items() if n not in smooth}
 
-    def at_offset(self, sizes: Mapping[int, float], least: float) -> list[int]:
-        """Offsets these parameters together, by `least` steps or more. Returns those whose derivatives that gave."""
-        offsets = {n: least * (1 + n * _GOLDEN % 1) for n in sizes}
+    def at_offset(self, sizes: Mapping[int, float]) -> list[int]:
+        """Offsets these parameters together. Returns those whose derivatives that gave."""
+        offsets = {n: self.offsets.get(n, _LEAST_OFFSET * (1 + n * _GOLDEN % 1)) for n in sizes}
         for growths in range(_MOST_GROWTHS + 1):
             point = self._offset_point(sizes, offsets)
             stuck = [n for n in sizes if point is None or n not in point.steps]
@@ -147,6 +151,7 @@ class _Differentiation:
                 steps = self._on_own_side(point, sum(offsets.values())) if is_shared else point.steps
                 if not steps or self._try_to_store(point.around, steps):
                     self.remarks |= {n: self.remarks.get(n, Remark.RISE) for n in steps}
+                    self.offsets |= {n: offsets[n] for n in steps}
                     return list(steps)
             offsets |= {n: offsets[n] * _OFFSET_GROWTH for n in stuck or sizes}
         return []
@@ -160,7 +165,7 @@ class _Differentiation:
         mouth = np.zeros((count, *mouth_of(self._structure).shape))
         for n, row in self._rows.items():
             s[n], dissipated[n], radiation[n], mouth[n] = row[0], row[1], padded(row[2], terms), row[3]
-        return WaveSlopes(found, s, dissipated, radiation, mouth, self.remarks).about(found)
+        return WaveSlopes(found, s, dissipated, radiation, mouth, self.remarks, self.offsets).about(found)
 
     def _surroundings(self, x: RealArray, structure: Structure) -> tuple[Neighbourhood, Stepper]:
         wavelength = LIGHT_SPEED / float(self._solving[0][-1])
@@ -177,7 +182,9 @@ class _Differentiation:
         except InputError:
             return None
         steps = {n: stepper.step(n, size) for n, size in sizes.items()}
-        return _Point(around, stepper, {n: s for n, s in steps.items() if not s.remark and around.has(s.structure)})
+        return _Point(
+            around, stepper, {n: s for n, s in steps.items() if not s.remark and around.resolves(s.structure)}
+        )
 
     def _on_own_side(self, point: _Point, all_offsets: float) -> dict[int, Step]:
         """Those whose faces lie as if they alone had moved: going on, past all the other offsets, crosses nothing."""

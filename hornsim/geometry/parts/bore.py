@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 
-from hornsim.geometry.coincidence import SAME_PLACE, coincide, contact_distance
+from hornsim.geometry.coincidence import SAME_PLACE, coincide, contact_distance, near_miss_distance
 from hornsim.geometry.polylines import simplified
 from hornsim.geometry.structure import Point, Structure
 from hornsim.geometry.walls.parabola import Span, inner_wall, outer_wall
@@ -14,7 +14,6 @@ from hornsim.geometry.walls.paths import points_along
 
 _BITE = 1e-3  # of the widest radius: far more than points that are taken to touch, and far less than any metal's wall
 _MISFIT = 1 / 4  # bites: a fitted outline may stray this far from the wall, and so stays in the metal
-_NEAR_MISS = 5  # bites: a part that passes a face by less may have been meant to end on it
 _THINNEST = 2  # contact distances: an outline cannot go round a shorter stretch of wall
 _WIDEST_SLOT = 0.93  # of the radius of its teeth. It is no round number, so that no typed length lies on the limit
 
@@ -30,7 +29,7 @@ class Bore:
         self.structure = structure
         self.length = structure.length
         self.mouth = structure.mouth[-1].outer
-        self.bite = _BITE * max(section.regions[-1].outer for section in structure.sections)
+        self.bite = _BITE * structure.widest
         self.near_misses: list[tuple[float, float]] = []
         self._misfit = _MISFIT * self.bite
         self._ends_on_faces = ends_on_faces
@@ -38,7 +37,7 @@ class Bore:
     def place(self, z: float) -> float:
         """The z by which a part's shape is decided."""
         face = min(self._faces, key=lambda face: abs(face - z))
-        if coincide(z, face) or abs(z - face) > _NEAR_MISS * self.bite:
+        if coincide(z, face) or abs(z - face) > near_miss_distance(self.structure):
             return z
         self.near_misses.append((z, face))
         return face if self._ends_on_faces else z

@@ -6,7 +6,7 @@ from itertools import chain
 from pathlib import Path
 
 from hornsim.errors import InputError, warn
-from hornsim.geometry.coincidence import coincide
+from hornsim.geometry.coincidence import SAME_PLACE, coincide, near_miss_distance
 from hornsim.geometry.machining.parts import made_parts
 from hornsim.geometry.machining.sections import with_made_outline
 from hornsim.geometry.merge import merge
@@ -80,6 +80,7 @@ class Design:
         )
         outside = top.entries.get("outside", top.node)
         check_outline(structure, outside.where)
+        _warn_of_lost_ports(structure, bodies)
         parts, places = read_parts(top, structure)
         structure = as_drawn = replace(structure, parts=parts)
         if machining.error is not None:
@@ -157,6 +158,20 @@ def _check_override(key: str, values: dict[str, Value]) -> None:
     if entry and not (isinstance(value, list) and 1 <= int(entry[2]) <= len(value)):
         have = f"has entries 1 to {len(value)}" if isinstance(value, list) else "is not a list"
         raise InputError(f"--set {key}: {name} {have}")
+
+
+def _warn_of_lost_ports(structure: Structure, bodies: list[list[Piece]]) -> None:
+    """A port is an endless guide, so a body that all but reaches one gives other waves than a body that does."""
+    for body in filter(None, bodies):
+        gaps = [("input", body[0], body[0].start)]
+        if structure.outside is None:
+            gaps.append(("aperture", body[-1], structure.length - body[-1].stop))
+        for end, piece, gap in gaps:
+            if SAME_PLACE < gap < near_miss_distance(structure):
+                piece.node.warn(
+                    f"{piece.name} stops {gap:.2g} mm short of the {end}, so it does not run on into the port there; "
+                    f"if that port is coaxial, make it reach the {end}"
+                )
 
 
 def _end(pieces: list[Piece]) -> float:

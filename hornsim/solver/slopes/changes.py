@@ -10,6 +10,7 @@ import numpy as np
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.errors import InputError, OutOfReach
+from hornsim.geometry.coincidence import coincide
 from hornsim.geometry.structure import Structure
 from hornsim.progress import report
 from hornsim.solver.blocks.band import make_band, split_bands
@@ -28,6 +29,7 @@ from hornsim.solver.system.setup import Problem
 from hornsim.workers.base import Workers
 
 _GUIDES_PER_TASK = 32
+_SHORTEST_SMOOTH = 5e-3  # radians: rounding in a shorter guide's finite elements spoils their difference by over 1%
 _SHRINK = 1e-3  # of each change, while the waves are worked out from it: the lost power is a difference of squares
 _ENTRIES_AT_ONCE = 30_000_000  # of the solutions for all the sources: half a gigabyte
 
@@ -62,6 +64,18 @@ class Neighbourhood:
         """Whether the other structure's faces are this one's, moved."""
         layouts = self._layouts[other] = [layout_near(network.problem, other) for _, network in self._bands]
         return all(is_alike(network.layout, layout) for (_, network), layout in zip(self._bands, layouts, strict=True))
+
+    def resolves(self, other: Structure) -> bool:
+        """Whether it `has` the other, and no sliver of a smooth wall changes its length between the two."""
+        if not self.has(other):
+            return False
+        network, moved = self._bands[-1][1], self._layouts[other][-1]
+        shortest = _SHORTEST_SMOOTH / network.problem.band.high
+        return all(
+            coincide(old.length, new.length)
+            for old, new in zip(network.layout.guides, moved.guides, strict=True)
+            if old.pieces and old.length < shortest
+        )
 
     def changes(self, others: Sequence[Structure], workers: Workers) -> Changes:
         """Of structures that it `has`: one solve, and a few more set-ups however many they are."""
