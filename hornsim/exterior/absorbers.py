@@ -26,8 +26,8 @@ _CLEARANCE = 2.5  # radians from the surface, where the body has that much room
 _CLEARANCE_SHARE = 0.7  # of the greatest distance from the surface, where it has less
 _GRID = 100, 60  # places along the axis and from it, among which the rings are chosen
 _E_FOLDS = 9.0  # the midpoint rule round a ring errs by e to minus twice this power
-_RING_ANGLES_PER_RADIAN = 0.6  # of kr, and a few to spare
-_SPARE_ANGLES = 3
+_RING_ANGLES_PER_RADIAN = 0.6  # of kr, for the midpoint rule round a loop
+_SPARE_ANGLES = 3  # so that a small loop has some
 _AXIS_PLACES = 400  # among which the dipoles are chosen
 _JITTER = 0.4  # of the spacing, by the golden ratio's multiples
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -111,7 +111,7 @@ class Dipoles(NamedTuple):
         return with_currents, np.concatenate([[gradient * rise, none], [even, -odd]], axis=2)
 
     def polarisabilities(self, k: float) -> RealArray:
-        """(2D,) each absorber's moment in a unit field."""
+        """(2D,) each absorber's moment in a unit field. A small dipole's radiation resistance goes as k²/6π."""
         return np.repeat([1.0, -1.0], len(self.z)) * 6 * np.pi**2 / (_LOAD * k * k)
 
     def patterns(self, k: float, angles: RealArray) -> ComplexArray:

@@ -20,9 +20,8 @@ from hornsim.waveguide.tail import BLEND_SPAN, TailSpec, blend
 _NODES_PER_PANEL = 12  # of Gauss's rule
 _RADIANS_PER_PANEL = 10.0  # of exp(2jκa), the fastest term in a product of two transforms
 _NEAR_SPAN = 2.0  # up to this many times the band's top, the nodes move with k to take out the branch point
-_LOG_PANELS = (
-    8  # more, since the blend and 1/β are smooth in log κ, which even panels do not follow on a small aperture
-)
+# The blend and 1/β are smooth in log κ, which even panels do not follow on a small aperture. So these are added.
+_LOG_PANELS = 8
 _RING_NODES = 5  # of a Gauss panel across an aperture, for the near field
 _EDGE_REFINEMENT = 64  # the panels at its edges are this many times narrower than the rings' spacing
 

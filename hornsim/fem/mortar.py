@@ -122,7 +122,7 @@ def join_faces(face: MeshFace, other: MeshFace, order: int) -> MortarJoint:
 
 
 def metal_samples(face: MeshFace, inner: float, outer: float, order: int) -> RealArray:
-    """(samples, unknowns) of E along a face between two of its radii. Their products sum to ∫ E · E′ r dr."""
+    """(samples, unknowns) weighted E on a face between two of its radii. Their products sum to ∫ E · E′ r dr."""
     inside = face.radii[(face.radii > inner) & (face.radii < outer)]
     r, weights = panel_rule(np.concatenate([[inner], inside, [outer]]), max(face.degrees) + _SPARE_NODES)
     traces = face.traces(r, order)

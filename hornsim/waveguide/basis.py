@@ -110,10 +110,11 @@ def _top(spec: BasisSpec) -> float:
 
 @lru_cache(maxsize=_KEPT_SPECS)
 def _size(spec: BasisSpec) -> int:
-    ends = (spec.inner, spec.outer)
-    return sum(spec.mode_counts) + sum(
-        family.function_count * (2 if family.radius in ends else 4) for family in spec.edge_families
-    )
+    size = sum(spec.mode_counts)
+    for family in spec.edge_families:
+        sides = 1 if family.radius in (spec.inner, spec.outer) else 2
+        size += 2 * sides * family.function_count  # TE and TM
+    return size
 
 
 def aperture_mode_counts(inner: float, outer: float, cutoff: float, extra: int, order: int) -> ModeCounts:

@@ -132,7 +132,7 @@ class Slab:
         return stiffness, mass
 
     def wall_samples(self, outer: bool, values: RealArray) -> RealArray:
-        """(samples, C) of E along one wall for C columns of unknowns. Their products sum to ∫ E · E′ r dl."""
+        """(samples, C) weighted E along a wall, for C columns of unknowns. Their products sum to ∫ E · E′ r dl."""
         ring = len(self.degrees) - 1 if outer else 0
         x = np.array([1.0 if outer else 0.0])
         points = self._points(ring, x, gauss_shapes(self._nodes, 2 * self.degree))
