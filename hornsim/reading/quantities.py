@@ -53,12 +53,14 @@ _SWEEP_DECIMALS = 3  # of a hertz: sweeps that share a point then agree on it to
 _QUANTITY = re.compile(r"([+-]?(?:\d++\.?\d*+|\.\d++)(?:[ed][+-]?\d++)?)\s*+(\D*+)", re.IGNORECASE | re.ASCII)
 _FRACTION = re.compile(r"([+-]?)(?:(\d{1,9}) +)?(\d{1,9}) ?/ ?([1-9]\d{0,8})\s*+([^\d.]\D*+)", re.ASCII)
 _UNIT_NOTE = re.compile(r"\b(?:dimensions?|dims?\.?|units?)(?: are)?(?: in\b|\s*[:=])\s*([a-zµ]+)", re.IGNORECASE)
+# A word processor makes an en dash of a minus that has a space before it. Between two digits it is a range.
+_DASH_FOR_MINUS = re.compile(r"(?<![\w.)])\N{EN DASH}")
 _PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("\N{MINUS SIGN}"): ord("-")}
 
 
 def plain_characters(text: str) -> str:
     """The text with the full-width forms of East Asian keyboards, and the typographic minus, as ASCII."""
-    return text if text.isascii() else text.translate(_PLAIN)
+    return text if text.isascii() else _DASH_FOR_MINUS.sub("-", text).translate(_PLAIN)
 
 
 def plain_fractions(text: str) -> str:

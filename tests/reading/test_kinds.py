@@ -258,3 +258,10 @@ def test_any_arithmetic_gives_a_number_or_a_refusal(texts):
                     assert math.isfinite(read(f"'{text}'", place))
                 except InputError as error:
                     assert str(error).startswith("horn.yaml:")
+
+
+def test_a_word_processor_s_dash_is_a_minus_but_not_in_a_range(write):
+    horn = "sections: [{radius: 9, length: 30%s10}]"
+    assert hornsim.load(write("horn.yaml", horn % " \N{EN DASH} ")).length == 20
+    with pytest.raises(InputError, match="cannot be read"):
+        hornsim.load(write("horn.yaml", horn % "\N{EN DASH}"))

@@ -89,7 +89,11 @@ def filled(found: Sequence[PlacedSection], fillings: Sequence[tuple[Material, Ge
             )
         carries_on = runs and runs[-1].regions == regions and not any(region.is_smooth for region in regions)
         runs.append(PlacedSection(runs.pop().start if carries_on else start, stop, regions))
-    return tuple(Section(round(stop - start, DECIMALS), regions) for start, stop, regions in runs)
+    # The planes are rounded before the lengths, so that the rounding does not add up along the horn.
+    return tuple(
+        Section(round(round(stop, DECIMALS) - round(start, DECIMALS), DECIMALS), regions)
+        for start, stop, regions in runs
+    )
 
 
 def _planes(places: Iterable[float]) -> tuple[list[float], dict[float, int]]:

@@ -20,7 +20,9 @@ _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _COMMENT = re.compile(r"""[ \t,;"']*+#""")
 # A spreadsheet's #REF! or ##### in the first column is a broken row, not a comment.
 _ERROR_CELL = re.compile(r"""[ \t,;"']*+#(?:[A-Z/0]++[!?]|N/?[AV]\b|##++"?[,;\t]"?\d)""")
-_NUMBER = re.compile(r"[+\-\N{MINUS SIGN}]?[.,]?\d++(?:[.,]\d++)*+\.?(?:[ed][+-]?\d++)? ?([a-zµμ]*+)", re.IGNORECASE)
+_NUMBER = re.compile(
+    r"[+\-\N{MINUS SIGN}\N{EN DASH}]?[.,]?\d++(?:[.,]\d++)*+\.?(?:[ed][+-]?\d++)? ?([a-zµμ]*+)", re.IGNORECASE
+)
 FRACTION = re.compile(r"(?:\d{1,4} )?\d{1,3}/(?:2|4|8|16|32|64|128)")  # as inches are written
 _RULE = re.compile(r"[ |+:]*+[-=]{3}[-=|+: ]*+")  # under the headings of a table that was laid out to be read
 _PERCENT_COMMENT = re.compile(r"^%", re.MULTILINE)  # as MATLAB and COMSOL write one

@@ -29,7 +29,15 @@ def test_the_lengths_of_a_staircase_get_the_cure_that_reads_them(read, cure_in, 
 
 @given(
     st.sampled_from([[3] + [0.8] * 11, [0.8] * 11 + [3], [5] + [2] * 6 + [1] * 5, [9] + [2, 1] * 5 + [2], [1] * 12]),
-    st.sampled_from([("z_mm", "r_mm", 1), ("Position (mm)", "Diameter (mm)", 2), ("x_mm", "y_mm", 1), ("", "", 1)]),
+    st.sampled_from(
+        [
+            ("z_mm", "r_mm", 1),
+            ("Position (mm)", "Diameter (mm)", 2),
+            ("x_mm", "y_mm", 1),
+            ("", "", 1),
+            ("from_mouth_mm", "r_mm", 1),
+        ]
+    ),
     st.booleans(),
 )
 def test_lengths_under_any_heading_of_a_position_are_refused_with_their_cure(read, cure_in, lengths, header, swap):
@@ -40,6 +48,11 @@ def test_lengths_under_any_heading_of_a_position_are_refused_with_their_cure(rea
     with pytest.raises(InputError) as refusal:
         read(content)
     assert read(content, **cure_in(refusal.value)) == stack(*((r, 0, length) for length, r in steps))
+
+
+def test_a_table_is_refused_if_most_of_its_points_lie_in_the_plane_of_one_end(read):
+    with pytest.raises(InputError, match="8 of the 10 would have no effect"):
+        read(text("z_mm,r_mm", [(0, 4), *((2, 5 + n) for n in range(9))]))
 
 
 def test_rows_that_have_no_effect_as_points_are_warned_of_even_if_the_columns_are_given(read):

@@ -74,6 +74,7 @@ def test_a_slanted_undercut_is_read_as_its_drawing_is_with_a_warning(read, tmp_p
         ([(0, 8), (20, 10.5), (10, 9), (30, 13)], ":4: z turns back here, from 20 to 10 mm; correct"),
         ([(0, 8), (10, 8), (10, 12), (8, 12), (12, 7), (30, 7)], ":5: .*crosses or touches itself"),
         ([(0, 8), (1, 8), (1, 12), (3, 12), (2, 8.5), (4, 8.5)], ":6: .*undercut only if you give --columns z,radius"),
+        ([(0, 11), (25, 11), (25, 12), (18, 12), (18, 15), (30, 15), (30, 17), (0, 17)], "outside of the metal"),
         ([(0, 11), (25, 11), (25, 12), (15, 12), (15, 16), (22, 16)], ":5: .*set back"),
     ],
 )

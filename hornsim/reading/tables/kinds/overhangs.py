@@ -78,14 +78,11 @@ def _ends_are_outermost(points: list[ListedPoint]) -> bool:
 
 
 def _is_shell(points: list[ListedPoint]) -> bool:
-    """Whether the points go out and come back once, and the way back is over half as long as the way out."""
-    turns = _turns(points)
-    if len(turns) != 1 or len(_moves(points)) < 3:
-        return False
-    front = turns[0][0].z
-    out = abs(front - points[0].z)
-    back = abs(front - points[-1].z)
-    return 2 * min(out, back) > max(out, back)
+    """Whether the points go out to their farthest, and then straight back for over half of the way."""
+    farthest = max(range(len(points)), key=lambda i: abs(points[i].z - points[0].z))
+    out = abs(points[farthest].z - points[0].z)
+    back = abs(points[farthest].z - points[-1].z)
+    return len(_moves(points)) > 2 and not _turns(points[farthest:]) and 2 * back > out
 
 
 def _spikes(points: list[ListedPoint]) -> set[ListedPoint]:

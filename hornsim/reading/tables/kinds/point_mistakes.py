@@ -62,23 +62,25 @@ def refuse_lengths_for_positions(points: list[ListedPoint], source: PointTable) 
     A wall that is traced at close points has many on its faces too, but it also has level sides.
     """
     table = source.table
-    if table.named_by == NamedBy.USER or min(point.z for point in points) <= 0:
+    if table.named_by == NamedBy.USER:
         return
     planes = [list(run) for _, run in groupby(points, key=lambda point: point.z)]
-    if len(planes) < 2:
-        return
     inside_faces = sum(max(len(plane) - 2, 0) for plane in planes)
-    at_ends = sum(len(plane) > 1 for plane in (planes[0], planes[-1]))
-    idle = inside_faces + at_ends
+    at_ends = [len(plane) - 1 for plane in (planes[0], planes[-1])]
+    idle = inside_faces + sum(rows > 0 for rows in at_ends)
     level_sides = sum(before[-1].r == after[0].r for before, after in pairwise(planes))
-    end_rows = len(planes[0]) + len(planes[-1]) - 2
-    is_traced = 2 * level_sides >= len(planes) - 1 and 2 * end_rows < len(points)
-    if not inside_faces or idle < _IDLE_SHARE * len(points) or is_traced:
+    is_traced = 2 * level_sides >= len(planes) - 1
+    sign = -1 if source.axis.role == "from_mouth" else 1
+    may_be_lengths = all(sign * point.z > 0 for point in points) and not is_traced
+    is_mostly_end_faces = 2 * sum(at_ends) > len(points)
+    # One stray point beside an end face is left to the warning about that face.
+    has_strays = inside_faces > 1 or (inside_faces == 1 and not any(at_ends))
+    if not has_strays or idle < _IDLE_SHARE * len(points) or not (may_be_lengths or is_mostly_end_faces):
         return
     fullest = max(planes, key=len)
     raise InputError(
-        f"{table.place}:{fullest[0].line}: {len(fullest)} rows in a run have z = {fullest[0].z:g} mm, so as points "
-        f"{idle} of the {len(points)} would have no effect{source.cure_if_lengths()}; "
+        f"{table.place}:{fullest[0].line}: {len(fullest)} rows in a run have z = {sign * fullest[0].z:g} mm, "
+        f"so as points {idle} of the {len(points)} would have no effect{source.cure_if_lengths()}; "
         f"if they are points, give {source.cure_if_meant()}"
     )
 

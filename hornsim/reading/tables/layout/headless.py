@@ -80,7 +80,7 @@ def _cure(readings: list[_Reading], unit: str, *, may_be_diameters: bool) -> str
     for other in readings[1:2]:
         if other.rows_are != first.rows_are and other.verdict <= first.verdict:
             asides.append(f"for {other.rows_are}, --columns {other.columns}")
-    cure = f"if they are {first.rows_are} in {unit}, give {options}"
+    cure = f"if they are {first.rows_are} in {'inches' if unit == 'in' else unit}, give {options}"
     return f"{cure} ({'; '.join(asides)})" if asides else cure
 
 
