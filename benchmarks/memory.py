@@ -17,9 +17,10 @@ from hornsim.api.feed import problem
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
+from hornsim.solver.resources.memory import MemoryNeed
 from hornsim.solver.scattering import Options
+from hornsim.solver.setup import Problem, Setup
 from hornsim.solver.solve import scatter_at
-from hornsim.solver.system.setup import Problem, Setup
 from hornsim.workers.memory import PROCESS_BYTES
 
 GROOVES = "grooves: {count: 100, pitch: 1, slot: 0.7, radius: {to: 45}, centre: 90GHz, converter: variable_depth}"
@@ -47,7 +48,9 @@ def estimate_and_peak(path: Path, frequencies: str, number: int) -> tuple[float,
     """In bytes. It needs a process of its own."""
     warnings.simplefilter("ignore")
     (structure, hertz), level = problem(hornsim.load(path), [frequencies]), LEVELS[number - 1]
-    estimate = Setup(Problem(structure, make_band(hertz * WAVENUMBER_PER_HZ, level.terms), level)).peak_bytes
+    estimate = MemoryNeed(
+        Setup(Problem(structure, make_band(hertz * WAVENUMBER_PER_HZ, level.terms), level))
+    ).peak_bytes
     scatter_at(structure, hertz, Options(), level)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return PROCESS_BYTES + estimate, peak

@@ -12,6 +12,11 @@ def shown(value: object) -> str:
     return repr(text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "...")
 
 
+def setting(name: str, value: object = None) -> str:
+    """A setting as the solver's messages name it: by its keyword. The command line respells it as its option."""
+    return f"`{name}`" if value is None else f"`{name}={value}`"
+
+
 def nearest(word: str, known: Iterable[str], kind: str = "keys") -> str:
     """The cure for an unknown word."""
     choices = list(known)[:200]

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import sys
 import time
 from collections.abc import Iterator
@@ -19,15 +20,31 @@ DONE, FAILED, BAD_INPUT, MISSED = 0, 1, 2, 3  # exit statuses
 QUIET_SECONDS = 0.5  # a run shorter than this shows no bar, and does not pay for importing one
 REDRAW_SECONDS = 0.1
 
+# The keywords that messages name by `wording.setting`, and the option that stands for each.
+_OPTIONS = {
+    "frequencies": "--freq",
+    "tol": "--tol",
+    "method": "--method",
+    "mode": "--mode",
+    "modes": "--modes",
+    "all_modes": "--all-modes",
+}
+_SETTING = re.compile(rf"`({'|'.join(_OPTIONS)})(?:=([^`]+))?`")
+
 
 def say(text: str = "") -> None:
     """Print a result."""
-    _print(text, sys.stdout)
+    _print(with_options(text), sys.stdout)
 
 
 def note(text: str) -> None:
     """Print something that is not a result."""
-    _print(text, sys.stderr)
+    _print(with_options(text), sys.stderr)
+
+
+def with_options(message: str) -> str:
+    """A message with each setting that it names respelt as the command line's option."""
+    return _SETTING.sub(lambda found: " ".join(filter(None, (_OPTIONS[found[1]], found[2]))), message)
 
 
 def _print(text: str, stream: TextIO | None) -> None:

@@ -10,6 +10,7 @@ from hornsim.geometry.structure import Structure
 from hornsim.limits import MAX_MODES, MAX_WAVELENGTHS_ACROSS, MAX_WIDTH_RATIO
 from hornsim.solver.scattering import Options
 from hornsim.waveguide.skin import skin_depth
+from hornsim.wording import setting
 
 _LEAST_SKIN_DEPTHS = 30  # across a gap; in a narrower one the walls change the field, and not only take power from it
 
@@ -18,7 +19,7 @@ def check_problem(structure: Structure, frequencies: RealArray, options: Options
     """Raises InputError for a problem that cannot be solved as it stands."""
     _check_options(options)
     if not len(frequencies):
-        raise InputError("there is no frequency to solve at; give one, as in --freq 8.45GHz")
+        raise InputError(f"there is no frequency to solve at; give one, as in {setting('frequencies', '8.45GHz')}")
     highest = float(frequencies[-1])
     across, number = max(
         (2 * region.outer * math.sqrt(region.eps_r) * highest / LIGHT_SPEED, number)
@@ -40,9 +41,12 @@ def _check_options(options: Options) -> None:
     if options.method not in ("edge", "modal", "fem"):
         raise InputError(f"the method is {options.method!r}; it must be edge, modal or fem")
     if options.modes is not None and options.method != "modal":
-        raise InputError("--modes goes with --method modal; the other methods pick their own basis to meet --tol")
+        raise InputError(
+            f"{setting('modes')} goes with {setting('method', 'modal')}; "
+            f"the other methods pick their own basis to meet {setting('tol')}"
+        )
     if options.modes is not None and not 1 <= options.modes <= MAX_MODES:
-        raise InputError(f"--modes {options.modes} is outside the limit of 1 to {MAX_MODES:,} modes")
+        raise InputError(f"{setting('modes', options.modes)} is outside the limit of 1 to {MAX_MODES:,} modes")
 
 
 def _check_openings(structure: Structure) -> None:

@@ -14,14 +14,12 @@ from hornsim.geometry.structure import Structure
 from hornsim.solver.aperture_model import Leaving, aperture_rings, leaving_waves
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
-from hornsim.solver.blocks.lines import decay_rates
-from hornsim.solver.blocks.uniform.sums import Block
+from hornsim.solver.blocks.uniform.field import short_circuit_field
 from hornsim.solver.checks import check_problem
 from hornsim.solver.ports import driven_ports
 from hornsim.solver.scattering import Options
-from hornsim.solver.system.network import Network, Request
-from hornsim.solver.system.setup import Problem
-from hornsim.waveguide.modes import transverse_fields
+from hornsim.solver.setup import Problem
+from hornsim.solver.system.network import Excitation, Network
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 from hornsim.workers.memory import require_memory
 
@@ -37,22 +35,24 @@ class _Drive:
 
 
 class FieldSolution:
-    """For 1 W of a mode into one port. E is (e_r cos mφ, e_φ sin mφ, e_z cos mφ), in peak volts per metre.
+    """The field for 1 W of a mode into one port. E is (e_r cos mφ, e_φ sin mφ, e_z cos mφ), in peak volts per metre.
 
     At order 0 it has neither the cosines nor the sine.
     """
 
     def __init__(self, structure: Structure, hertz: float, port: int | None, mode: str = DEFAULT_MODE) -> None:
         check_problem(structure, np.array([hertz]), Options())
-        self.structure, self.hertz, self.mode = structure, hertz, parse_mode(mode)
+        self.structure = structure
+        self.hertz = hertz
+        self.mode = parse_mode(mode)
         self.port = int(driven_ports(structure, np.array([hertz]), port, mode)[1][0])
         self._k = k = np.array([hertz * WAVENUMBER_PER_HZ])
         self._network = network = Network(Problem(structure, make_band(k, 1), _LEVEL, order=self.mode.order))
-        require_memory(network.setup.peak_bytes, "check the units, or free some memory")
+        require_memory(network.blocks.memory.peak_bytes, "check the units, or free some memory")
         source = list(zip(network.modes.port, network.modes.names, strict=True)).index((self.port, str(self.mode)))
         gamma, admittances = network.modes.lines(k)
         try:
-            unknowns, _ = network.aperture_fields(Request(k, admittances, np.array([source])))
+            unknowns = network.solution(Excitation(k, admittances, np.array([source]))).apertures
         except OutOfReach as problem:
             raise InputError(str(problem)) from None
         wave = _VOLTS_PER_METRE * np.exp(-gamma[0, source] * network.modes.lengths[source])
@@ -73,13 +73,11 @@ class FieldSolution:
             rows = np.flatnonzero((z >= guide.start - SAME_PLACE) & (z <= guide.start + guide.length + SAME_PLACE))
             columns = np.flatnonzero((r >= guide.region.inner) & (r <= guide.region.outer) | guide.is_meshed)
             if rows.size and columns.size and guide.length > 0:
-                found, place = (
-                    self._in_guide(number, z[rows] - guide.start, r[columns]),
-                    np.s_[:, rows[:, None], columns],
-                )
+                found = self._in_guide(number, z[rows] - guide.start, r[columns])
+                place = np.s_[:, rows[:, None], columns]
                 field[place] = np.where(np.isnan(found), field[place], found)
         if self.meshed_outside:
-            beyond = self._network.meshed_outside(float(self._k[0]), self._unknowns, np.add.outer(z, 1j * r).ravel())
+            beyond = self._in_meshed_outside(np.add.outer(z, 1j * r).ravel())
             return np.where(np.isnan(beyond), field.reshape(3, -1), beyond).reshape(field.shape)
         if self.structure.outside is not None:
             self._mend_aperture(field, np.flatnonzero(np.abs(z - self.structure.length) <= SAME_PLACE), r)
@@ -103,7 +101,7 @@ class FieldSolution:
     def _mend_aperture(self, field: ComplexArray, rows: IntArray, r: RealArray) -> None:
         """The apertures' own functions follow the field at an edge, which a sum of modes rounds off."""
         for node in self._network.layout.radiating if rows.size else ():
-            basis = self._network.setup.basis(node)
+            basis = self._network.basis(node)
             columns = np.flatnonzero((r > basis.inner) & (r < basis.outer))
             field[:2, rows[:, None], columns] = (np.array(basis.fields(r[columns])) @ self._unknowns[node])[:, None]
 
@@ -115,32 +113,21 @@ class FieldSolution:
         return [leaving_waves(region, float(self._k[0]), self.mode.order, in_mouth) for region in self.structure.mouth]
 
     def _in_guide(self, number: int, along: RealArray, r: RealArray) -> ComplexArray:
-        setup, guide = self._network.setup, self._network.layout.guides[number]
-        if not isinstance(block := setup.block(number), Block):
-            bases, unknowns = [setup.basis(n) for n in guide.apertures], [self._unknowns[n] for n in guide.apertures]
-            return block.field(float(self._k[0]), bases, np.concatenate(unknowns), along, r)
-        spec = setup.uniform(number)[0]
-        found = setup.sampler.modes(spec.guide)
-        # The listed modes fade out towards the top of the list, which keeps the picture free of ringing.
-        modes, shares = found.spectrum.listed, found.spectrum.shares.ravel()
-        ends = np.zeros((2, len(shares)), complex)
-        for face, node in enumerate(guide.apertures):
-            voltages = found.overlaps(setup.basis(node))[0][:, : found.spectrum.count] @ self._unknowns[node]
-            ends[int(face >= spec.starts)] += shares * voltages.ravel()
-        gamma = decay_rates(modes.cutoffs, self._k, spec.eps, guide.length)
-        forward, backward = ends
-        if not guide.is_port:
-            passing = np.exp(-gamma * guide.length)
-            forward, backward = (ends - passing * ends[::-1]) / -np.expm1(-2 * gamma * guide.length)
-        onward, back = (
-            forward * np.exp(-np.outer(along, gamma)),
-            backward * np.exp(-np.outer(guide.length - along, gamma)),
-        )
+        """(3, Z, R) in one guide, at distances `along` it from its start."""
+        network, k = self._network, float(self._k[0])
+        guide = network.layout.guides[number]
+        is_input = number in network.layout.ports[: network.layout.inputs]
+        z = along - guide.length if is_input else along  # an input's junction is at its end
+        bases = [network.basis(n) for n in guide.apertures]
+        field = network.blocks[number].field(k, bases, [self._unknowns[n] for n in guide.apertures], z, r)
         if number == self._drive.guide:
-            driven = modes.names().index(str(self.mode))
-            onward[:, driven] += self._drive.incident * np.exp(gamma[driven] * (guide.length - along))
-            back[:, driven] -= self._drive.incident * np.exp(-gamma[driven] * (guide.length - along))
-        psi, slope = modes.potentials(r)
-        radial, azimuthal = transverse_fields(psi, slope, modes.is_te, r, modes.order)
-        axial = (~modes.is_te * modes.cutoffs**2 / gamma)[:, None] * psi
-        return np.stack([(onward + back) @ radial, (onward + back) @ azimuthal, (back - onward) @ axial])
+            field += self._drive.incident * short_circuit_field(network.port(number).spec, self.mode, k, z, r)
+        return field
+
+    def _in_meshed_outside(self, points: ComplexArray) -> ComplexArray:
+        """(3, P) at points z + jr. It is NaN before the meshed outside's first plane, and in the metal."""
+        network, layout = self._network, self._network.layout
+        assert layout.outside is not None
+        bases = [network.basis(n) for n in layout.radiating]
+        points = points - layout.outside.extent.start
+        return network.outside_block.field_at(float(self._k[0]), bases, self._radiating, points)

@@ -13,17 +13,18 @@ from hornsim.geometry.structure import Region, Structure
 from hornsim.solver.scattering import Wave
 from hornsim.waveguide.modes import guide_modes, modes_below
 from hornsim.waveguide.names import DEFAULT_MODE, ModeName, parse_mode
+from hornsim.wording import setting
 
 _MOST_OFFERED = 6  # modes, in a message
 
 
 def port_regions(structure: Structure) -> tuple[Region, ...]:
-    """In the ports' order."""
+    """The cross-section of each port, in the ports' order."""
     return structure.inlet + (structure.mouth if structure.outside is None else ())
 
 
 def cutoff_hz(region: Region, mode: ModeName) -> float:
-    """Infinite where there is no such mode: a circular guide has no TEM."""
+    """A mode's cutoff. It is infinite where there is no such mode: a circular guide has no TEM."""
     place = mode.place(region.inner > 0)
     if place < 0:
         return math.inf
@@ -106,5 +107,7 @@ def _offer(regions: Sequence[Region], hertz: float) -> str:
     names = list(dict.fromkeys(wave.mode for wave in propagating_modes(regions, hertz, _MOST_OFFERED + 1)))
     if not names:
         return ""
-    choices = ", ".join(f"--mode {name}" for name in names[:_MOST_OFFERED]) + ", ..." * (len(names) > _MOST_OFFERED)
+    choices = ", ".join(setting("mode", name) for name in names[:_MOST_OFFERED])
+    if len(names) > _MOST_OFFERED:
+        choices += ", ..."
     return f"what does propagate at {hertz / 1e9:.6g} GHz can be driven with {choices}"

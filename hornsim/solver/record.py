@@ -7,27 +7,30 @@ from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.structure import Flange, Structure
 from hornsim.solver.ports import port_waves
 from hornsim.solver.scattering import Between, Options, Scattering
-from hornsim.solver.sweep.sweeper import Part
-from hornsim.solver.system.network import Network
+from hornsim.solver.system.port_modes import PortModes
+from hornsim.solver.system.responses import Responses
 from hornsim.waveguide.series import radiated_power
+from hornsim.wording import setting
 from hornsim.workers.memory import require_memory
 
 _BYTES_PER_ENTRY = 40  # of the waves and of the far field's series, with the copies that are made of them
 
 
 class RunningResults:
-    """Arrays as in `Scattering`, filled part by part."""
+    """Arrays as in `Scattering`, filled a few frequencies at a time."""
 
     def __init__(self, structure: Structure, frequencies: RealArray, ports: IntArray, options: Options) -> None:
-        self.structure, self.options, self.frequencies, self.ports = structure, options, frequencies, ports
+        self.structure = structure
+        self.options = options
+        self.frequencies = frequencies
+        self.ports = ports
         self.k = frequencies * WAVENUMBER_PER_HZ
         self.waves = port_waves(structure, float(frequencies[-1]), options.mode)
         self.driven = tuple(n for n, wave in enumerate(self.waves) if options.all_modes or wave.mode == options.mode)
         terms = 0 if structure.outside is None else self.k[-1] * (structure.length + structure.mouth[-1].outer)
         entries = len(frequencies) * (len(self.waves) * len(self.driven) + 2 * terms)
-        require_memory(
-            _BYTES_PER_ENTRY * entries, "take fewer frequencies" + ", or leave out --all-modes" * options.all_modes
-        )
+        cure = "take fewer frequencies" + (f", or leave out {setting('all_modes')}" if options.all_modes else "")
+        require_memory(_BYTES_PER_ENTRY * entries, cure)
         self.s = np.zeros((len(frequencies), len(self.waves), len(self.driven)), complex)
         self.error = np.full(len(frequencies), np.inf)
         self.dissipated = np.zeros(len(frequencies))
@@ -37,50 +40,54 @@ class RunningResults:
             [n for n, index in enumerate(self.driven) if self.waves[index].mode == options.mode]
         )
 
-    def sources(self, network: Network) -> IntArray:
-        """The network's port modes that are driven."""
-        places = self._places(network)[list(self.driven)]
+    def sources(self, modes: PortModes) -> IntArray:
+        """Which of a network's port modes are driven."""
+        places = self._places(modes)[list(self.driven)]
         return places[places >= 0]
 
-    def drives(self, network: Network, k: RealArray) -> IntArray:
-        """(F,) the network's port mode by which the wave enters, at any wavenumbers above the lowest of the solve."""
+    def drives(self, modes: PortModes, k: RealArray) -> IntArray:
+        """(F,) the port mode by which the wave enters, at any wavenumbers above the lowest of the solve."""
         inputs = np.array(self.driven)[self._drive_of_port[: len(self.structure.inlet)]]
         if self.options.port is not None:
             inputs = inputs[[self.options.port - 1]]
         alive = k[:, None] > self._cutoffs[inputs] * WAVENUMBER_PER_HZ
-        return self._places(network)[inputs[alive.argmax(axis=1)]]
+        return self._places(modes)[inputs[alive.argmax(axis=1)]]
 
     def reflections(self) -> RealArray:
         """(F,) |S11| of the driven port."""
         drive = self._drive_of_port[self.ports - 1]
         return np.abs(self.s[np.arange(len(drive)), np.array(self.driven)[drive], drive])
 
-    def store(self, network: Network, rows: IntArray, part: Part) -> RealArray:
-        """Writes a part at the frequencies in `rows`, and gives the largest change that this made at each."""
-        modes, places = network.modes, self._places(network)
+    def store(self, modes: PortModes, rows: IntArray, responses: Responses) -> RealArray:
+        """Writes the frequencies in `rows`, and gives the largest change that this made at each.
+
+        The responses are in power waves, to the `sources` of these port modes, with every port matched.
+        """
+        places = self._places(modes)
         present = np.flatnonzero(places >= 0)
         columns = np.flatnonzero(places[list(self.driven)] >= 0)
-        sources = self.sources(network)
+        sources = self.sources(modes)
+        # From each port's junction to its reference plane. A wave that is cut off is given as 0.
         alive = self.frequencies[rows, None] > self._cutoffs[present]
         shifts = np.zeros((len(rows), len(modes.names)), complex)
         shifts[:, places[present]] = alive * np.exp(-modes.lines(self.k[rows])[0] * modes.lengths)[:, places[present]]
-        responses = part.responses.copy()
-        responses[:, sources, np.arange(len(sources))] -= 1
-        responses *= shifts[:, None, sources]
+        leaving = responses.ports.copy()
+        leaving[:, sources, np.arange(len(sources))] -= 1
+        leaving *= shifts[:, None, sources] * shifts[:, :, None]
         s = np.zeros((len(rows), *self.s.shape[1:]), complex)
-        s[:, present[:, None], columns] = (responses[:, : len(modes.names)] * shifts[:, :, None])[:, places[present]]
+        s[:, present[:, None], columns] = leaving[:, places[present]]
         change = np.abs(s - self.s[rows]).max(axis=(1, 2))
         self.s[rows] = s
-        each, drive = np.arange(len(rows)), self._drive_of_port[self.ports[rows] - 1]
+
+        each = np.arange(len(rows))
+        drive = self._drive_of_port[self.ports[rows] - 1]
         lost = 1 - (np.abs(s[each, :, drive]) ** 2).sum(axis=1)
-        if network.exterior is not None:
-            outside = responses[each, len(modes.names) :, np.searchsorted(columns, drive)]
-            series, rest = np.split(outside, [2 * network.exterior.terms], axis=1)
-            if self.structure.lossy:
-                voltages, currents, wasted = np.split(rest, 3, axis=1)
-                passing, taken = ((voltages.conj() * flow).real.sum(axis=1) for flow in (currents, wasted))
-                lost -= np.maximum(passing - taken, 0)
-            change = np.maximum(change, self._store_radiation(rows, series.reshape(len(rows), 2, -1)))
+        if self.structure.outside is not None:
+            column = np.searchsorted(columns, drive)
+            driven = responses.apply(lambda values: values[each, :, column] * shifts[each, sources[column], None])
+            passing = (driven.mouth_voltages.conj() * (driven.mouth_currents - driven.metal_currents)).real.sum(axis=1)
+            lost -= np.maximum(passing, 0)
+            change = np.maximum(change, self._store_radiation(rows, driven.far_field.reshape(len(rows), 2, -1)))
         if self.structure.lossy:
             self.dissipated[rows] = np.maximum(lost, 0)
         return np.nan_to_num(change, nan=np.inf)
@@ -109,9 +116,9 @@ class RunningResults:
             between,
         )
 
-    def _places(self, network: Network) -> IntArray:
-        """Each wave's index among the network's port modes, or −1 if it is far below cutoff in that band."""
-        known = {pair: n for n, pair in enumerate(zip(network.modes.port.tolist(), network.modes.names, strict=True))}
+    def _places(self, modes: PortModes) -> IntArray:
+        """Each wave's index among a network's port modes, or −1 if it is far below cutoff in that band."""
+        known = {pair: n for n, pair in enumerate(zip(modes.port.tolist(), modes.names, strict=True))}
         return np.array([known.get((wave.port, wave.mode), -1) for wave in self.waves])
 
     def _store_radiation(self, rows: IntArray, series: ComplexArray) -> RealArray:

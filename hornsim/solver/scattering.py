@@ -1,11 +1,14 @@
 """What a solve is asked for, and what it gives."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.geometry.structure import Structure
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
+
+if TYPE_CHECKING:
+    from hornsim.solver.blocks.protocol import BlockKind
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,7 @@ class Options:
     modes: int | None = None  # in the widest guide, for the modal method; None: raised until `tol` is met
     all_modes: bool = False
     mode: str = DEFAULT_MODE  # the driven one, as `ModeName` spells it
+    extra_kinds: "tuple[BlockKind, ...]" = ()  # of block, which are offered each guide before the package's own
 
     @property
     def order(self) -> int:
@@ -50,10 +54,10 @@ class Resonance(NamedTuple):
 
 
 class Between(NamedTuple):
-    """What lies between the points of the sweeps, each kind in rising order."""
+    """What the search of the sweeps' bands has found, each kind in rising order."""
 
-    resonances: tuple[Resonance, ...]  # those 3 dB worse than the points on either side
-    too_narrow: tuple[Resonance, ...]  # likewise, but so narrow that a solve at their frequency does not show them
+    resonances: tuple[Resonance, ...]  # those 3 dB over their background, or over the points on either side
+    too_narrow: tuple[Resonance, ...]  # those that a solve at their own frequency does not show
     worst: Resonance | None  # the greatest reflection, if no point shows it; never one that is too narrow
 
 

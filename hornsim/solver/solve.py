@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,12 +17,12 @@ from hornsim.solver.blocks.levels import LEVELS, Level, Modal, first_level
 from hornsim.solver.checks import check_problem
 from hornsim.solver.ports import driven_ports
 from hornsim.solver.record import RunningResults
-from hornsim.solver.resonances.search import Search
+from hornsim.solver.resonances.search import ResonanceSearch
 from hornsim.solver.scattering import Options, Resonance, Scattering, Span
-from hornsim.solver.sweep.bands import Share, band_across, joined, share_out
+from hornsim.solver.setup import Problem
+from hornsim.solver.sweep.bands import BandShare, band_across, joined, share_out
 from hornsim.solver.sweep.sweeper import Sweeper
 from hornsim.solver.system.network import Network
-from hornsim.solver.system.setup import Problem
 from hornsim.workers.base import Workers
 
 # The loss is far under the tolerance, but matters by itself: it is refined while a level moves it by this share.
@@ -29,7 +30,7 @@ _LOSS_SHARE, _LEAST_LOSS, _LAST_LOSS_LEVEL = 0.02, 1e-6, 5
 # A level is five to ten times as accurate as the one before. Three times is enough for half their difference to
 # bound its error.
 _ERROR_SHARE = 0.5
-_FAR_OFF = 24.0  # tolerances
+_FAR_OFF = 24.0  # tolerances: the next level would not come within one, so it is skipped
 _SHOWN_SHARE = 0.9  # of a resonance's reflection: 1 dB
 _FEW_FOR_MESH = 24  # frequencies: a whole feed's mesh is solved at so many sooner than it is reduced for their band
 _MODAL_COUNTS = (40, 80, 160, 320, 640, 1280)
@@ -51,21 +52,22 @@ def scatter(
     frequencies, ports = driven_ports(structure, frequencies, options.port, options.mode)
     modal = options.method == "modal"
     edge = replace(options, tol=max(options.tol * _YARDSTICK_SHARE, min(options.tol, 1e-5))) if modal else options
-    run = _Run(RunningResults(structure, frequencies, ports, edge), workers, sweeps=sweeps)
-    for share in run.shares:
-        run.settle(share, first_level(edge.tol))
-    between = run.search.finished(run.shows_alone) if sweeps else None
+    refinement = _Refinement(RunningResults(structure, frequencies, ports, edge), workers, sweeps=sweeps)
+    for share in refinement.shares:
+        refinement.settle(share, first_level(edge.tol))
+    between = refinement.search.finished(refinement.shows_alone) if sweeps else None
     if not modal:
-        return run.record.finished(between)
+        return refinement.record.finished(between)
     # The paper's method converges too unevenly for the change between two counts to tell its error.
-    yardstick, run = run.record, _Run(RunningResults(structure, frequencies, ports, options), workers)
+    yardstick = refinement.record
+    refinement = _Refinement(RunningResults(structure, frequencies, ports, options), workers)
     for count in [options.modes] if options.modes else _MODAL_COUNTS:
-        for share in run.shares:
-            pending = share.rows[~(run.record.error[share.rows] <= options.tol)]
+        for share in refinement.shares:
+            pending = share.rows[~(refinement.record.error[share.rows] <= options.tol)]
             if pending.size:
-                run.solve(pending, Modal(count))
-        run.record.error = run.record.distance(yardstick) + yardstick.error
-    return run.record.finished(between)
+                refinement.solve(pending, Modal(count))
+        refinement.record.error = refinement.record.distance(yardstick) + yardstick.error
+    return refinement.record.finished(between)
 
 
 def scatter_at(
@@ -77,16 +79,16 @@ def scatter_at(
 ) -> Scattering:
     """One accuracy and no estimate: `error` is infinite. Results vary smoothly about the structure `sized_as`."""
     check_problem(structure, frequencies, options)
-    run = _Run(
+    refinement = _Refinement(
         RunningResults(structure, *driven_ports(structure, frequencies, options.port, options.mode), options),
         sized_as=sized_as,
     )
     try:
-        for share in run.shares:
-            run.solve(share.rows, accuracy)
+        for share in refinement.shares:
+            refinement.solve(share.rows, accuracy)
     except OutOfReach as problem:
         raise InputError(str(problem)) from None
-    return run.record.finished()
+    return refinement.record.finished()
 
 
 def cheapest_level(settled: Scattering, tol: float) -> Level:
@@ -96,11 +98,13 @@ def cheapest_level(settled: Scattering, tol: float) -> Level:
         found = scatter_at(settled.structure, settled.frequencies, settled.options, LEVELS[number - 1])
         if (miss := np.abs(found.s - settled.s).max()) <= tol:
             return LEVELS[number - 1]
-        number += 1 + bool(miss > _FAR_OFF * tol)
+        number += 2 if miss > _FAR_OFF * tol else 1
     return LEVELS[-1]
 
 
-class _Run:
+class _Refinement:
+    """Solves a record's frequencies at one accuracy after another."""
+
     def __init__(
         self,
         record: RunningResults,
@@ -108,20 +112,21 @@ class _Run:
         sized_as: Structure | None = None,
         sweeps: Sequence[Span] = (),
     ) -> None:
-        self.record, self._sized_as = record, sized_as
+        self.record = record
+        self._sized_as = sized_as
         self._workers = workers or Workers()
         self._sweeper = Sweeper(self._workers, record.options.tol)
         self._network: Network | None = None
         spans = joined((Span(low * WAVENUMBER_PER_HZ, high * WAVENUMBER_PER_HZ) for low, high in sweeps), record.k[0])
         self.shares = share_out(record.k, spans)
-        self.search = Search(record, self._sweeper, self._network_across, spans)
+        self.search = ResonanceSearch(record, self._sweeper, self._network_across, spans)
 
-    def settle(self, share: Share, number: int) -> None:
+    def settle(self, share: BandShare, number: int) -> None:
         """Starts at level `number`, whose fit is searched. The second level's set-up serves points and peaks alike."""
         reach = share.reach if share.searched else None
         try:
-            network = self._set_up(self._band(share.rows, LEVELS[number - 1], reach), LEVELS[number - 1], first=True)
-            self._sweep(network, share.rows, provisional=True, spans=share.searched)
+            network = self._set_up(self._band(share.rows, LEVELS[number - 1], reach), LEVELS[number - 1], is_first=True)
+            self._sweep(network, share.rows, is_provisional=True, spans=share.searched)
             peaks = self.search.fitted_peaks(network)
             rows, step = self._improve(share.rows, number + 1, reach)
         except OutOfReach as problem:
@@ -144,9 +149,9 @@ class _Run:
         """Whether a solve at its frequency alone finds about the same reflection."""
         structure, options, hertz = self.record.structure, self.record.options, np.array([resonance.hertz])
         ports = self.record.ports[np.searchsorted(self.record.frequencies, hertz, "right") - 1]
-        run = _Run(RunningResults(structure, hertz, ports, options), self._workers)
-        run.settle(run.shares[0], first_level(options.tol))
-        return bool(run.record.reflections()[0] >= _SHOWN_SHARE * resonance.reflection)
+        refinement = _Refinement(RunningResults(structure, hertz, ports, options), self._workers)
+        refinement.settle(refinement.shares[0], first_level(options.tol))
+        return bool(refinement.record.reflections()[0] >= _SHOWN_SHARE * resonance.reflection)
 
     def _improve(self, rows: IntArray, number: int, reach: Span | None = None) -> tuple[IntArray, int]:
         """Solves at a level, and gives the rows where it still differs too much from the last, and the step to take."""
@@ -158,7 +163,7 @@ class _Run:
         record.error[rows] = np.maximum(_ERROR_SHARE * change + fit_error, LEVELS[number - 1].floor)
         loss_moved = np.abs(record.dissipated[rows] - earlier_loss) > _LOSS_SHARE * earlier_loss + _LEAST_LOSS
         # A sharp resonance is far from settled. The level between would only show that again.
-        step = 1 + (bool(change.max() > _FAR_OFF * tol) and number + 3 <= len(LEVELS))
+        step = 2 if change.max() > _FAR_OFF * tol and number + 3 <= len(LEVELS) else 1
         return rows[(record.error[rows] > tol) | (loss_moved & (number < _LAST_LOSS_LEVEL))], step
 
     def _band(self, rows: IntArray, accuracy: Level | Modal, reach: Span | None) -> Band:
@@ -172,28 +177,32 @@ class _Run:
         report(f"{_stage(network)}: resonances", 0.0)
         return network
 
-    def _set_up(self, band: Band, accuracy: Level | Modal, first: bool = False) -> Network:
+    def _set_up(self, band: Band, accuracy: Level | Modal, is_first: bool = False) -> Network:
         structure, options = self.record.structure, self.record.options
-        problem = Problem(structure, band, accuracy, self._sized_as, options.order, all_meshed=options.method == "fem")
+        problem = Problem(
+            structure, band, accuracy, self._sized_as, options.order, options.method == "fem", options.extra_kinds
+        )
         if self._network is None or self._network.problem != problem:
             self._network = network = Network(problem)
-            if first:
-                network.check_next_level()
-            report(f"{_stage(network)}: set-up", 0.0)
-            for fraction in network.setup.warm(self._workers):
-                report(f"{_stage(network)}: set-up", fraction)
+            if is_first:
+                network.blocks.memory.check_next_level()
+            progress = partial(report, f"{_stage(network)}: set-up")
+            progress(0.0)
+            network.blocks.build(self._workers, progress)
         return self._network
 
     def _sweep(
-        self, network: Network, rows: IntArray, provisional: bool = False, spans: Sequence[Span] = ()
+        self, network: Network, rows: IntArray, is_provisional: bool = False, spans: Sequence[Span] = ()
     ) -> tuple[RealArray, RealArray]:
         change, fit_error = np.full((2, len(rows)), math.nan)
-        done, stage = 0, f"{_stage(network)}: sweep"
+        done = 0
+        stage = f"{_stage(network)}: sweep"
         report(stage, 0.0)
-        for part in self._sweeper.sweep(network, self.record.k[rows], self.record.sources(network), provisional, spans):
-            change[part.indices] = self.record.store(network, rows[part.indices], part)
-            fit_error[part.indices] = part.fit_error
-            done += len(part.indices)
+        driven = self.record.sources(network.modes)
+        for points in self._sweeper.sweep(network, self.record.k[rows], driven, is_provisional, spans):
+            change[points.indices] = self.record.store(network.modes, rows[points.indices], points.responses)
+            fit_error[points.indices] = points.fit_error
+            done += len(points.indices)
             report(stage, done / len(rows))
         return change, fit_error
 

@@ -10,8 +10,8 @@ from hornsim.exterior.ring_kernels import midpoint_counts, midpoint_kernels, pha
 from hornsim.geometry.structure import Flange, Outline, Wall
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
+from hornsim.solver.setup import Problem
 from hornsim.solver.system.network import Network
-from hornsim.solver.system.setup import Problem
 
 
 def test_the_table_gives_the_exponential():

@@ -6,13 +6,13 @@ from hornsim.geometry.machining.sections import made_sections
 from hornsim.geometry.structure import Flange, Wall
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
+from hornsim.solver.blocks.perturbation import with_radii
 from hornsim.solver.scattering import Options
+from hornsim.solver.setup import Problem, Setup
 from hornsim.solver.slopes.carried_bases import carried
 from hornsim.solver.slopes.expansion import Expansion
-from hornsim.solver.slopes.motion import with_radii
 from hornsim.solver.slopes.stencils import NotExpandable
 from hornsim.solver.solve import scatter_at
-from hornsim.solver.system.setup import Problem, Setup
 from hornsim.workers.base import Workers
 
 HERTZ, LEVEL, LIMIT = np.array([9.7e9, 10e9]), LEVELS[0], 0.03

@@ -138,7 +138,7 @@ def test_a_q_of_millions_is_found_and_placed_within_its_width(tunnel):
     assert alone(hidden_cavity(tunnel), found.hertz) > 0.9
 
 
-def test_a_q_of_millions_is_found_in_a_long_feed_though_no_tap_is_near_it():
+def test_a_q_of_millions_is_found_in_a_long_feed_though_no_probe_is_near_it():
     feed, *rest = hidden_cavity(10).sections
     ribs = [Section(z, (Region(0.0, r),)) for n in range(60) for z, r in ((2.0, 14.1 + n / 1000), (1.5, 14.0))]
     (found,) = between(Structure((feed, *ribs, *rest)), 8e9, 10e9, 3).resonances

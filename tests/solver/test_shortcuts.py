@@ -35,8 +35,8 @@ def test_a_sum_that_skips_zeros_equals_the_whole_sum(monkeypatch, order, inner, 
     rod = (EdgeFamily(inner, RUNGS, 2),) if inner else ()
     edge_families = (*rod, EdgeFamily(5.0, RUNGS, 2), *facing), (*rod, EdgeFamily(5.0, RUNGS, 3))
     bases = tuple(BasisSpec(inner, 5.0, ModeCounts(9, 8), each, order) for each in edge_families)
-    scaler = GuideModes(guide(inner, 5.0, bases))
-    modes, bases = GuideModes(guide(inner, 5.0 + step, bases)), [scaler.orthonormal(Basis(b))[0] for b in bases]
+    normaliser = GuideModes(guide(inner, 5.0, bases))
+    modes, bases = GuideModes(guide(inner, 5.0 + step, bases)), [normaliser.orthonormal(Basis(b))[0] for b in bases]
     faces = [mode_sums.face_of(basis, modes) for basis in bases]
     left, right = (modes.overlaps(basis)[n] for n, basis in enumerate(bases))
     factors = np.random.default_rng(0).uniform(0.5, 1.5, (3, *left.shape[:2]))

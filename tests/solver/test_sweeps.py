@@ -7,10 +7,10 @@ from structures import SEEDS, random_structure, shallow_slotted_horn, solved, st
 
 from hornsim.geometry.structure import Flange
 from hornsim.solver.blocks.cache import SETUPS
+from hornsim.solver.blocks.uniform import block
+from hornsim.solver.resources import batches, memory
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter
-from hornsim.solver.sweep import sweeper
-from hornsim.solver.system import setup
 from hornsim.workers import choice, local
 from hornsim.workers.cores import available_cores
 
@@ -18,7 +18,7 @@ from hornsim.workers.cores import available_cores
 TRAP = stack((13, 0, 10), (15.0, 0, 12), (15.8, 0, 40), (15.0, 0, 10))
 
 
-def test_a_thinned_sweep_finds_a_trapped_mode_and_crosses_a_cutoff(true_solves):
+def test_an_adaptive_sweep_finds_a_trapped_mode_and_crosses_a_cutoff(true_solves):
     hertz = np.linspace(11.5e9, 12.5e9, 401)
     found = solved(TRAP, hertz)
     assert sum(true_solves) < 100
@@ -42,7 +42,7 @@ def test_the_estimate_holds_all_across_a_band_of_trapped_surface_waves():
 
 @settings(max_examples=8)
 @given(SEEDS)
-def test_a_thinned_sweep_is_within_its_estimate_of_tight_single_solves(seed):
+def test_an_adaptive_sweep_is_within_its_estimate_of_tight_single_solves(seed):
     structure, hertz = random_structure(seed, outside=Flange() if seed % 2 else None), np.linspace(9e9, 14e9, 600)
     found = solved(structure, hertz)
     for row in np.random.default_rng(seed).choice(len(hertz), 6):
@@ -53,8 +53,8 @@ def test_a_thinned_sweep_is_within_its_estimate_of_tight_single_solves(seed):
 def test_a_design_that_differs_in_one_section_rebuilds_only_its_neighbours(monkeypatch):
     rows = [(12 + 0.3 * n + 5 * (n % 2), 0, 3) for n in range(31)]
     solved(stack(*rows), 11e9)
-    built, build_run = [], setup.build_run
-    monkeypatch.setattr(setup, "build_run", lambda specs, *rest: built.extend(specs) or build_run(specs, *rest))
+    built, build_run = [], block.build_run
+    monkeypatch.setattr(block, "build_run", lambda specs, *rest: built.extend(specs) or build_run(specs, *rest))
     rows[15] = (rows[15][0] + 0.1, 0, 3)
     reused = solved(stack(*rows), 11e9)
     assert 0 < len(built) <= 2 * 3
@@ -66,7 +66,7 @@ def test_a_structure_too_large_to_keep_gives_the_same_waves(monkeypatch):
     hertz = np.linspace(9e9, 10e9, 5)
     kept = solved(random_structure(3), hertz)
     SETUPS.clear()
-    monkeypatch.setattr(setup, "BUDGET", 0)
+    monkeypatch.setattr(memory, "BUDGET", 0)
     monkeypatch.setattr(SETUPS, "_budget", 0)
     assert solved(random_structure(3), hertz).s == pytest.approx(kept.s, abs=1e-10)
 
@@ -75,8 +75,7 @@ def test_a_structure_too_large_to_keep_gives_the_same_waves(monkeypatch):
 @pytest.mark.parametrize("platform", ["linux", "darwin"])
 def test_several_processes_give_the_same_digits_as_one(monkeypatch, platform):
     structure, hertz = random_structure(5), np.linspace(9e9, 12e9, 150)
-    monkeypatch.setattr(setup, "_LEAST_SHARED_SECONDS", 0)
-    monkeypatch.setattr(sweeper, "_LEAST_SHARED_SECONDS", 0)
+    monkeypatch.setattr(batches, "_LEAST_SHARED_SECONDS", 0)
     monkeypatch.setattr(choice, "available_cores", lambda: 2)
     monkeypatch.setattr(local, "_CAN_FORK", platform == "linux" and local._CAN_FORK)
     SETUPS.clear()

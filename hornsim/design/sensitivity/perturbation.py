@@ -11,7 +11,7 @@ from hornsim.arrays import RealArray
 from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.areas import has_jumped
 from hornsim.geometry.structure import Structure
-from hornsim.solver.slopes.motion import log_conductivities
+from hornsim.solver.blocks.perturbation import log_conductivities
 
 Build = Callable[[RealArray], Structure]
 

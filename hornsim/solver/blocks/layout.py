@@ -110,6 +110,11 @@ class Layout:
         return [stretch for stretch in [*(guide.stretch for guide in self.guides), self.outside] if stretch]
 
 
+def permittivity(region: Region) -> complex:
+    """The relative permittivity of a region's filling. It is a real number without loss."""
+    return complex(region.eps_r, -region.eps_r * region.loss_tangent) if region.loss_tangent else region.eps_r
+
+
 def lay_out(structure: Structure, highest_hz: float, stretches: Sequence[Stretch] = ()) -> Layout:
     """Joins regions that carry on into guides, and finds the apertures between them. `stretches` are meshed."""
     builder, runs = _Builder(structure, highest_hz), unmeshed_sections(structure, stretches)

@@ -1,6 +1,7 @@
 """The conductivity of each piece of metal."""
 
 import bisect
+import copy
 import math
 
 from hornsim.geometry.structure import Section, Structure
@@ -13,10 +14,20 @@ class Metals:
         self._sections = structure.sections
         self._horn = structure.conductivity or math.inf
         self._rod = structure.rod_conductivity or self._horn
-        self._joined = _joined_to_wall(structure.sections) if self._rod != self._horn else None
+        self._has_own_rod = structure.rod_conductivity is not None
+        self._joined = _joined_to_wall(structure.sections) if self._has_own_rod else None
+
+    def scaled(self, factor: float, is_rod: bool) -> "Metals":
+        """With the horn's conductivity, or the rod's, so many times greater. A rod with none goes with the horn."""
+        metals = copy.copy(self)
+        if not is_rod:
+            metals._horn *= factor
+        elif self._has_own_rod:
+            metals._rod *= factor
+        return metals
 
     def conductivity(self, section: int, radius: float) -> float:
-        """Of the metal at `radius` in a section, or of the wall there. Infinite for a perfect conductor."""
+        """The conductivity of the metal at `radius` in a section, or of the wall there. Infinite if it is perfect."""
         if self._joined is None:
             return self._horn
         ring = bisect.bisect_right([region.outer for region in self._sections[section].regions], radius)

@@ -4,7 +4,7 @@ Overlaps are pure numbers, so similar shapes have the same ones. Most apertures 
 neighbours, and so are its teeth: each shape is worked out once, at a radius of 1.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -89,7 +89,7 @@ def _unit_mixtures(gram: RealArray) -> RealArray:
     return np.asarray(vectors[:, first:] / np.sqrt(values[first:]))
 
 
-class Sampled(NamedTuple):
+class GuideOverlaps(NamedTuple):
     """A guide's modes and its apertures' orthonormal functions, with every length divided by `scale`."""
 
     modes: GuideModes
@@ -98,34 +98,41 @@ class Sampled(NamedTuple):
     scale: float
 
 
-class Sampler:
-    """Remembers the last few things that it made."""
+class OverlapFactory:
+    """Makes guides' modes and apertures' orthonormal functions, and remembers the last few of each."""
 
     def __init__(self) -> None:
         self._recent: dict[tuple[str, bool], dict[Hashable, Any]] = {}
 
     def modes(self, spec: GuideSpec) -> GuideModes:
-        """Builds them if need be."""
+        """A guide's modes, which are built if they are not among the recent ones."""
         return self._recall("modes", spec, spec.outer, lambda: GuideModes(spec))
 
-    def sample(self, guide: GuideSpec, scalers: tuple[GuideSpec, ...]) -> Sampled:
-        """Each aperture's functions are made orthonormal in its scaler."""
+    def overlaps(self, guide: GuideSpec, normalisers: tuple[GuideSpec, ...]) -> GuideOverlaps:
+        """A guide's modes and its apertures' functions, each made orthonormal in its normalising guide."""
         whole = bool(guide.bases) and all(basis.is_round and basis.outer == guide.outer for basis in guide.bases)
         scale = guide.outer if whole and not guide.inner else 1.0
         guide = guide.at_unit_radius() if scale != 1 else guide
-        pairs = [self.orthonormal(*pair) for pair in zip(scalers, guide.bases, strict=True)]
-        return Sampled(self.modes(guide), [basis for basis, _ in pairs], [transform for _, transform in pairs], scale)
+        bases, transforms = self.orthonormal_bases(normalisers, guide.bases)
+        return GuideOverlaps(self.modes(guide), bases, transforms, scale)
 
-    def orthonormal(self, scaler: GuideSpec, spec: BasisSpec) -> tuple[Basis, RealArray]:
-        """An aperture's functions, orthonormal in the guide `scaler`, and the transform from its raw ones."""
+    def orthonormal_bases(
+        self, normalisers: Sequence[GuideSpec], specs: Sequence[BasisSpec]
+    ) -> tuple[list[Basis], list[RealArray]]:
+        """Several apertures' functions, each orthonormal in its normalising guide, and the transforms to them."""
+        pairs = [self.orthonormal(*pair) for pair in zip(normalisers, specs, strict=True)]
+        return [basis for basis, _ in pairs], [transform for _, transform in pairs]
+
+    def orthonormal(self, normaliser: GuideSpec, spec: BasisSpec) -> tuple[Basis, RealArray]:
+        """An aperture's functions, orthonormal in the guide `normaliser`, and the transform from its raw ones."""
 
         def make() -> tuple[Basis, RealArray]:
             if spec.is_round and spec.outer != 1:
-                basis, transform = self.orthonormal(scaler, scaler.bases[0])
+                basis, transform = self.orthonormal(normaliser, normaliser.bases[0])
                 return basis.stretched(spec), transform
-            return self.modes(scaler).orthonormal(Basis(spec))
+            return self.modes(normaliser).orthonormal(Basis(spec))
 
-        return self._recall("basis", (scaler, spec), spec.outer, make)
+        return self._recall("basis", (normaliser, spec), spec.outer, make)
 
     def _recall(self, kind: str, key: Hashable, radius: float, make: Callable[[], Made]) -> Made:
         recent = self._recent.setdefault((kind, radius == 1), {})

@@ -53,7 +53,7 @@ class Plan(NamedTuple):
 
     bases: list[BasisSpec]
     guides: list[GuideSpec]  # of one with smooth walls, only the bases count
-    scalers: list[GuideSpec]  # for each aperture, the guide in which its functions are made orthonormal
+    normalisers: list[GuideSpec]  # for each aperture, the guide in which its functions are made orthonormal
 
 
 class _Choice(NamedTuple):
@@ -85,28 +85,28 @@ def make_plan(
         width = region.outer - region.inner
         lowest = max(_LEAST_PHASE / width, accuracy.own_cutoff(k * math.sqrt(region.eps_r), width))
         guides.append(GuideSpec(region.inner, region.outer, tail_for(faces, lowest, accuracy), faces, order))
-    scalers = [
-        _round_scaler(basis.at_unit_radius(), accuracy)
+    normalisers = [
+        _round_normaliser(basis.at_unit_radius(), accuracy)
         if basis.is_round
-        else _scaler([guides[n] for n in aperture.guides if not layout.guides[n].is_meshed], basis, accuracy)
+        else _normaliser([guides[n] for n in aperture.guides if not layout.guides[n].is_meshed], basis, accuracy)
         for aperture, basis in zip(layout.apertures, bases, strict=True)
     ]
-    return Plan(bases, guides, scalers)
+    return Plan(bases, guides, normalisers)
 
 
-def _scaler(uniform: list[GuideSpec], basis: BasisSpec, level: Level) -> GuideSpec:
+def _normaliser(uniform: list[GuideSpec], basis: BasisSpec, level: Level) -> GuideSpec:
     """The narrower guide has the shorter list of modes. Between smooth walls there is none."""
-    return min(uniform, key=lambda guide: guide.outer - guide.inner) if uniform else own_scaler(basis, level)
+    return min(uniform, key=lambda guide: guide.outer - guide.inner) if uniform else own_normaliser(basis, level)
 
 
-def own_scaler(basis: BasisSpec, level: Level) -> GuideSpec:
+def own_normaliser(basis: BasisSpec, level: Level) -> GuideSpec:
     """A guide of the aperture's own cross-section."""
     tail = tail_for((basis,), _LEAST_PHASE / (basis.outer - basis.inner), level)
     return GuideSpec(basis.inner, basis.outer, tail, (basis,), basis.order)
 
 
 @lru_cache(maxsize=64)
-def _round_scaler(basis: BasisSpec, level: Level) -> GuideSpec:
+def _round_normaliser(basis: BasisSpec, level: Level) -> GuideSpec:
     """What `at_unit_radius` makes of a tooth that has this basis on both faces."""
     return GuideSpec(0.0, 1.0, tail_for((basis,), _LEAST_PHASE, level), (basis, basis), basis.order).at_unit_radius()
 

@@ -1,4 +1,4 @@
-"""The peaks of the reflection that a window's fit holds. Nothing here takes a true solve."""
+"""The peaks of the reflection that a sub-band's fit holds. Nothing here takes a true solve."""
 
 import math
 from collections.abc import Callable
@@ -7,22 +7,28 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
-from hornsim.solver.resonances.poles import Poles, close_in
+from hornsim.numerics.matrix_rational import MatrixRational
+from hornsim.numerics.rational import Rational
+from hornsim.numerics.sorted_values import distinct
+from hornsim.solver.resonances.poles import LocalPoles, close_in
 from hornsim.solver.scattering import Span
-from hornsim.solver.sweep.samples import distinct
-from hornsim.solver.sweep.thinning import FAINTEST_SKIRT, Window
+from hornsim.solver.sweep.port_loads import PortLoads
+from hornsim.solver.sweep.sampler import AdaptiveSampler
+from hornsim.solver.sweep.stopping import FAINTEST_SKIRT
+from hornsim.solver.system.responses import Responses
 
 _SCAN = np.arange(8) / 8  # across each gap between samples
 _ROUND_POLE = np.array([-9, -3, -1.4, -0.7, -0.25, 0.25, 0.7, 1.4, 3, 9])  # half-widths
 _ROUND_CREST = np.linspace(-0.6, 0.6, 13)  # half-widths
 _ROUND_CUTOFF = np.concatenate([-np.geomspace(1e-8, 1e-2, 19), np.geomspace(1e-8, 1e-2, 19)])  # over k
-_OVERLAP = 0.01  # of a window's width: its fit is good this far beyond its ends
-_ROUNDS = 7
+_OVERLAP = 0.01  # of a sub-band's width: its fit is good this far beyond its ends
+_ROUNDS = 7  # of closing in on a pole, each of which gains fifty times
 _RESIDUE_STEP = 1e-8  # over k: far more than rounding moves a pole, and far less than the way to the next
-_LEAST_Q = 20.0
+_LEAST_Q = 20.0  # a broader peak is a ripple, and no resonance
 # A ripple exp(−jkL) passes for a pole with a half-width of 3/L. One under half of that is no ripple.
 _RIPPLE_RADIANS = 1.5
-_SAME_POLE = 0.3  # half-widths
+_STRONG_WAVE = 0.3  # in S11, or a tenth of the power: a pole that reflects so much matters however broad it is
+_SAME_POLE = 0.3  # half-widths: two estimates so near are of one pole
 _SAME_CREST = 2e-4  # in |S11|: the fits of a search agree to half of this
 _BORROWED = 0.25  # a crest that owes this share of its height to a sharper resonance is that one's skirt
 _FAINTEST = 1e-9  # a residue in S11, over k. The fits' spurious poles are fainter, and no solve would show one so faint
@@ -35,8 +41,8 @@ class Peak(NamedTuple):
     s11: complex
     pole: complex | None = None  # None for a ripple
     residue: complex = 0j  # in S11
-    doubt: float = 0.0  # how far off the pole may be
-    at_most: float = 0.0  # the reflection, if the pole is as sharp as that doubt allows
+    uncertainty: float = 0.0  # how far off the pole may be
+    at_most: float = 0.0  # the reflection, if the pole is as sharp as that uncertainty allows
 
     @property
     def reflection(self) -> float:
@@ -46,44 +52,54 @@ class Peak(NamedTuple):
     def background(self, path: float) -> float:
         """|S11| at the crest without its pole's term, in a feed whose `round_trip` is `path`.
 
-        It is infinite unless the peak is narrower than any ripple of that feed, and so plainly a trapped wave.
+        It is infinite for what may pass for a ripple: a peak that is as broad as that feed's ripples, and is weak.
         """
-        if self.pole is None or abs(self.pole.imag) * path > _RIPPLE_RADIANS:
+        if self.pole is None:
+            return math.inf
+        half_width = abs(self.pole.imag)
+        if half_width * path > _RIPPLE_RADIANS and abs(self.residue) < _STRONG_WAVE * half_width:
             return math.inf
         return abs(self.s11 - self.residue / (self.k - self.pole))
 
 
-class _Reflection:
-    """A window's fit of S11, then of what its near modes feed back. A wave that their cutoff traps is plain there."""
+class _FittedReflection:
+    """A sub-band's fit of S11, then of what its near modes feed back. A wave that their cutoff traps is plain there."""
 
-    def __init__(self, window: Window, drives: Callable[[RealArray], IntArray], which: int = 0) -> None:
-        self._sources, self._drives = window.loads.sources, drives
-        self._loads = window.loads.among_sources()
-        self._fit = window.fits[which].cut_to(self._sources)
+    def __init__(
+        self, fit: Rational | MatrixRational, loads: PortLoads, drives: Callable[[RealArray], IntArray]
+    ) -> None:
+        self._fit = fit
+        self._sources = loads.sources
+        self._loads = loads.among_sources()
+        self._drives = drives
 
     def __call__(self, k: RealArray) -> ComplexArray:
-        fitted, drive = self._fit(k), np.searchsorted(self._sources, self._drives(k))
-        s11 = self._loads.matched(k, fitted)[np.arange(len(k)), drive, drive] - 1
+        fitted = self._fit(k)
+        drive = np.searchsorted(self._sources, self._drives(k))
+        s11 = self._loads.matched(k, Responses.at_ports(fitted)).ports[np.arange(len(k)), drive, drive] - 1
         return np.column_stack([s11, np.einsum("fnn->fn", self._loads.feedback(k, fitted))])
 
 
-def window_peaks(window: Window, drives: Callable[[RealArray], IntArray], path: float) -> list[Peak]:
-    """The resonances in and just beyond a searched window, and its highest ripple. `path` is the `round_trip`."""
-    reflection, (low, high) = _Reflection(window, drives), window.run.span
+def fitted_peaks(sampler: AdaptiveSampler, drives: Callable[[RealArray], IntArray], path: float) -> list[Peak]:
+    """The resonances in and just beyond a searched sub-band, and its highest ripple. `path` is the `round_trip`."""
+    assert sampler.fit is not None
+    fit, other_fit = sampler.fit.among_sources()
+    reflection = _FittedReflection(fit, sampler.loads, drives)
+    low, high = sampler.sub_band.span
     reach = Span(low - _OVERLAP * (high - low), high + _OVERLAP * (high - low))
-    own, apart = _narrow_poles(window, reach, path)
-    scan = _scan(window, own)
+    fitted_poles, apart = _narrow_poles(fit, other_fit, reach, path)
+    scan = _scan(sampler, fitted_poles)
     sizes = np.abs(reflection(scan))
     crests = _crests(sizes[:, 0])
     seeds = np.concatenate([crests, _crests(sizes[:, 1:].sum(axis=1))])
-    centres = np.concatenate([own.real, scan[seeds]])
-    spreads = np.concatenate([np.abs(own.imag), np.gradient(scan)[seeds]])
-    peaks = _resonances(close_in(reflection, centres, spreads, reach, _ROUNDS), own, apart, path)
+    centres = np.concatenate([fitted_poles.real, scan[seeds]])
+    spreads = np.concatenate([np.abs(fitted_poles.imag), np.gradient(scan)[seeds]])
+    peaks = _resonances(close_in(reflection, centres, spreads, reach, _ROUNDS), fitted_poles, apart, path)
     peaks = _on_crests(reflection, peaks) if peaks else []
 
     ripples = [n for n in crests if not any(p.pole and abs(scan[n] - p.k) < abs(p.pole.imag) for p in peaks)]
     if ripples:  # beside a spurious pole only one of the fits has a crest
-        others = np.abs(_Reflection(window, drives, 1)(scan[ripples])[:, 0])
+        others = np.abs(_FittedReflection(other_fit, sampler.loads, drives)(scan[ripples])[:, 0])
         ripples = [n for n, size in zip(ripples, others, strict=True) if sizes[n, 0] - size < _SAME_CREST]
     if ripples:
         highest = max(ripples, key=lambda n: sizes[n, 0])
@@ -95,7 +111,7 @@ def window_peaks(window: Window, drives: Callable[[RealArray], IntArray], path: 
 
 
 def without_repeats(peaks: list[Peak]) -> list[Peak]:
-    """In rising order, with each pole and each crest once."""
+    """The peaks in rising order, with each pole and each crest once."""
     poles = np.array([np.nan if peak.pole is None else peak.pole for peak in peaks], complex)
     k, widths = np.array([peak.k for peak in peaks]), np.abs(poles.imag)
     apart = np.minimum(np.abs(poles[:, None] - poles), np.abs(k[:, None] - k))
@@ -103,26 +119,31 @@ def without_repeats(peaks: list[Peak]) -> list[Peak]:
     return sorted((peak for peak, repeat in zip(peaks, repeats, strict=True) if not repeat), key=lambda peak: peak.k)
 
 
-def _narrow_poles(window: Window, reach: Span, path: float) -> tuple[ComplexArray, RealArray]:
-    """Those of the first fit, the surest first, and how far each is from the second fit's.
+def _narrow_poles(
+    fit: Rational | MatrixRational, other_fit: Rational | MatrixRational, reach: Span, path: float
+) -> tuple[ComplexArray, RealArray]:
+    """The narrow poles of the first fit, the surest first, and how far each is from the second fit's.
 
     A spurious pole is somewhere else in each fit, and so faint that they agree all the same.
     """
-    fit, other = window.fits
     poles = fit.poles()
     poles = poles[(poles.real > reach.low) & (poles.real < reach.high) & (abs(poles.imag) * 2 * _LEAST_Q < poles.real)]
-    apart, widths, at_ports = other.from_poles(poles), np.abs(poles.imag), fit.cut_to(window.loads.sources)
+    apart = other_fit.from_poles(poles)
+    widths = np.abs(poles.imag)
     step = _RESIDUE_STEP * poles.real
-    residues = np.abs(at_ports(poles + step) - at_ports(poles - step)).max(axis=(1, 2)) * step / 2
+    residues = np.abs(fit(poles + step) - fit(poles - step)).max(axis=(1, 2)) * step / 2
     may_be_real = (widths * path < _RIPPLE_RADIANS) & (residues > FAINTEST_SKIRT * apart)
     kept = np.flatnonzero(may_be_real | (apart < _SAME_POLE * widths))
     kept = kept[np.argsort(apart[kept])]
     return poles[kept], apart[kept]
 
 
-def _scan(window: Window, poles: ComplexArray) -> RealArray:
-    solved, modes, (low, high) = np.sort(window.solved), window.loads.modes, window.run.span
-    cutoffs = (modes.cutoffs / np.sqrt(modes.eps_r))[window.loads.near]
+def _scan(sampler: AdaptiveSampler, poles: ComplexArray) -> RealArray:
+    """The wavenumbers at which the fit is searched for crests: between the samples, and round poles and cutoffs."""
+    solved = np.sort(sampler.solved)
+    modes = sampler.loads.modes
+    low, high = sampler.sub_band.span
+    cutoffs = (modes.cutoffs / np.sqrt(modes.eps_r))[sampler.loads.near]
     parts = [
         solved[:-1, None] + np.diff(solved)[:, None] * _SCAN,
         poles.real[:, None] + np.abs(poles.imag)[:, None] * _ROUND_POLE,
@@ -137,25 +158,27 @@ def _crests(values: RealArray) -> IntArray:
     return 1 + np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:]))
 
 
-def _resonances(poles: Poles, fitted: ComplexArray, apart: RealArray, path: float) -> list[Peak]:
+def _resonances(poles: LocalPoles, fitted: ComplexArray, apart: RealArray, path: float) -> list[Peak]:
     """`fitted` are the fit's own narrow poles, and `apart` how far each is from the other fit's."""
     peaks = []
     for n, (k, s11) in enumerate(zip(*poles.peaks(), strict=True)):
-        pole, width, residue = complex(poles.pole[n]), poles.half_width[n], abs(poles.residue[n])
+        pole = complex(poles.pole[n])
+        width = poles.half_width[n]
+        residue = abs(poles.residue[n])
         if not poles.found[n] or residue < _FAINTEST * k or 2 * _LEAST_Q * width > k:
             continue
         same = np.flatnonzero(np.abs(fitted - pole) < _SAME_POLE * width)
         if width * path > _RIPPLE_RADIANS and not same.size:
             continue
         # The seeds start with the fit's own poles, and the true loads may have moved those.
-        doubt = float(apart[same[0]] if same.size else apart[n] if n < len(apart) else 0.0)
-        sharpest = max(width - 2 * doubt, residue / 2)
+        uncertainty = float(apart[same[0]] if same.size else apart[n] if n < len(apart) else 0.0)
+        sharpest = max(width - 2 * uncertainty, residue / 2)
         at_most = min(1.0, abs(s11) + residue * max(1 / sharpest - 1 / width, 0))
-        peaks.append(Peak(float(k), complex(s11), pole, complex(poles.residue[n]), doubt, float(at_most)))
+        peaks.append(Peak(float(k), complex(s11), pole, complex(poles.residue[n]), uncertainty, float(at_most)))
     return without_repeats(peaks)
 
 
-def _on_crests(reflection: _Reflection, peaks: list[Peak]) -> list[Peak]:
+def _on_crests(reflection: _FittedReflection, peaks: list[Peak]) -> list[Peak]:
     """Where resonances overlap, one pole alone puts the crest a little off, or has none of its own."""
     poles, residues = np.array([(peak.pole, peak.residue) for peak in peaks], complex).T
     widths = np.abs(poles.imag)
@@ -165,7 +188,7 @@ def _on_crests(reflection: _Reflection, peaks: list[Peak]) -> list[Peak]:
     for n, (peak, best) in enumerate(zip(peaks, np.abs(values).argmax(axis=1), strict=True)):
         place, s11 = float(k[n, best]), complex(values[n, best])
         sharper = np.abs(residues / (place - poles))[widths < widths[n] / 2]
-        may_be_crest = 0 < best < len(_ROUND_CREST) - 1 or peak.doubt > _SAME_POLE * widths[n]
+        may_be_crest = 0 < best < len(_ROUND_CREST) - 1 or peak.uncertainty > _SAME_POLE * widths[n]
         if may_be_crest and not (sharper > _BORROWED * abs(s11)).any():
             kept.append(peak._replace(k=place, s11=s11, at_most=max(peak.at_most, abs(s11))))
     return kept

@@ -8,7 +8,7 @@ import numpy as np
 from hornsim.arrays import BoolArray, ComplexArray, RealArray
 from hornsim.solver.scattering import Span
 
-Responses = Callable[[RealArray], ComplexArray]  # (F,) wavenumbers to (F, R), of which the first is S11
+_Evaluator = Callable[[RealArray], ComplexArray]  # (F,) wavenumbers to (F, R), of which the first is S11
 
 _OFFSETS = np.array([-1.2, -0.4, 0.4, 1.2])  # of the four samples, in spreads
 _THIRD_DIFFERENCE = np.array([-1.0, 3.0, -3.0, 1.0])
@@ -19,13 +19,13 @@ _LEAST_SPREAD = 1e-12  # over k; rounding takes over
 _GAIN = 0.02  # an estimate of a pole is good to this share of the distance from which it was seen
 
 
-class Poles(NamedTuple):
+class LocalPoles(NamedTuple):
     """N resonances. About each, S11 = background + slope (k − Re pole) + residue/(k − pole)."""
 
     pole: ComplexArray  # (N,)
     residue: ComplexArray
     background: ComplexArray
-    slope: ComplexArray
+    background_slope: ComplexArray
     strength: RealArray  # the largest residue in any of the responses
     found: BoolArray  # whether the last samples stood on the resonance
 
@@ -38,7 +38,7 @@ class Poles(NamedTuple):
         """Where |S11| is greatest on each, and S11 there."""
         away = self.half_width[:, None] * _CIRCLE
         resonant = self.residue[:, None] / (away - 1j * np.copysign(self.half_width, self.pole.imag)[:, None])
-        s11 = self.background[:, None] + self.slope[:, None] * away + resonant
+        s11 = self.background[:, None] + self.background_slope[:, None] * away + resonant
         sizes = np.abs(s11)
         # Far from the pole the slope can outgrow it, and that is no peak.
         is_peak = (sizes >= np.roll(sizes, 1, axis=1)) & (sizes >= np.roll(sizes, -1, axis=1))
@@ -47,11 +47,11 @@ class Poles(NamedTuple):
         return self.pole.real + away[each, best], s11[each, best]
 
 
-def close_in(responses: Responses, centres: RealArray, spreads: RealArray, span: Span, rounds: int) -> Poles:
+def close_in(responses: _Evaluator, centres: RealArray, spreads: RealArray, span: Span, rounds: int) -> LocalPoles:
     """The pole that rules the responses within about `spreads` of each centre. No sample leaves `span`."""
     count = len(centres)
-    pole, residue, background, slope = np.zeros((4, count), complex)
-    poles = Poles(pole, residue, background, slope, np.zeros(count), np.zeros(count, bool))
+    pole, residue, background, background_slope = np.zeros((4, count), complex)
+    poles = LocalPoles(pole, residue, background, background_slope, np.zeros(count), np.zeros(count, bool))
     active = np.arange(count)
     for _ in range(rounds):
         if not active.size:
@@ -69,7 +69,7 @@ def close_in(responses: Responses, centres: RealArray, spreads: RealArray, span:
     return poles
 
 
-def _one_pole(centres: RealArray, spreads: RealArray, samples: ComplexArray) -> Poles:
+def _one_pole(centres: RealArray, spreads: RealArray, samples: ComplexArray) -> LocalPoles:
     """Times (k − pole), every response is a parabola, whose third difference is zero."""
     plain, moment = _THIRD_DIFFERENCE @ samples, (_THIRD_DIFFERENCE * _OFFSETS) @ samples
     pole = (plain.conj() * moment).sum(axis=1) / ((np.abs(plain) ** 2).sum(axis=1) + 1e-300)
@@ -78,5 +78,5 @@ def _one_pole(centres: RealArray, spreads: RealArray, samples: ComplexArray) -> 
     background = linear[:, 0] + square[:, 0] * (pole + pole.real)
     width = np.abs(pole.imag)
     found = (width * _WIDEST_SPREAD >= 1) & (np.abs(pole.real) <= _WIDEST_SPREAD * np.minimum(width, 1))
-    slope, strength = square[:, 0] / spreads, np.abs(residues).max(axis=1)
-    return Poles(centres + spreads * pole, residues[:, 0], background, slope, strength, found)
+    background_slope, strength = square[:, 0] / spreads, np.abs(residues).max(axis=1)
+    return LocalPoles(centres + spreads * pole, residues[:, 0], background, background_slope, strength, found)

@@ -12,28 +12,30 @@ from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.errors import OutOfReach
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.record import RunningResults
-from hornsim.solver.resonances.peaks import Peak, window_peaks, without_repeats
+from hornsim.solver.resonances.peaks import Peak, fitted_peaks, without_repeats
 from hornsim.solver.resonances.poles import close_in
 from hornsim.solver.scattering import Between, Resonance, Span
-from hornsim.solver.sweep.sweeper import Sweeper, round_trip
+from hornsim.solver.sweep.sub_band import round_trip
+from hornsim.solver.sweep.sweeper import Sweeper
 from hornsim.solver.system.network import Network
 
-_WORSE = 10 ** (3 / 20)  # 3 dB
+_WORSE = 10 ** (3 / 20)  # 3 dB: a resonance is listed if it raises the reflection so many times
 _MARGIN = 0.85  # a peak is followed if the first level puts it at this share of what would count
 _LEAST_REFLECTION = 1e-4  # 80 dB: no level is sure of less
 _LEAST_OWN_SHARE = 0.1  # of the reflection on its crest: 0.8 dB
-_LEVEL_GAIN, _USUAL_GAIN = 3.0, 6.0  # how many times a level cuts the error, at the least and as a rule
+_LEVEL_GAIN = 3.0  # how many times a level cuts the error, at the least
+_USUAL_GAIN = 6.0  # and as a rule
 _SETTLED = 0.3  # half-widths: so far off its peak, a resonance is 0.4 dB down
-_NUDGE = 0.5  # half-widths
+_NUDGE = 0.5  # half-widths: one value on the crest places a pole that has moved no further
 _FIRST_SHIFT = 1e-4  # over k: about how far the second level moves a pole
 _ROOM = 2e-3  # over k: a level's band reaches this far past the poles that it is for
-_ROUNDS = 6
+_ROUNDS = 6  # of closing in on a pole by true solves
 # A single solve goes past its second level only if a resonance's skirt tells the first two apart. It must, if
 # the pole's strength over its shift between them is this many tolerances. A fainter one is put to the test.
 _SURELY_SEEN = 5.0
 
 
-class Followed(NamedTuple):
+class _FollowedPeak(NamedTuple):
     """A peak as the last level had it."""
 
     peak: Peak
@@ -42,7 +44,7 @@ class Followed(NamedTuple):
 
     @property
     def half_width(self) -> float:
-        """Infinite for a ripple."""
+        """The half-width at half power, in wavenumber. It is infinite for a ripple."""
         return math.inf if self.peak.pole is None else abs(self.peak.pole.imag)
 
     @property
@@ -51,14 +53,14 @@ class Followed(NamedTuple):
         return abs(self.peak.residue) / self.half_width > _LEAST_OWN_SHARE * self.peak.reflection
 
     def as_resonance(self) -> Resonance:
-        """In hertz, to the millihertz that a file holds."""
+        """The peak in hertz, to the millihertz that a file holds."""
         q = math.nan if self.peak.pole is None else self.peak.pole.real / (2 * self.half_width)
         return Resonance(
             round(self.peak.k / WAVENUMBER_PER_HZ, 3), q, self.peak.reflection, self.error / WAVENUMBER_PER_HZ
         )
 
 
-class Search:
+class ResonanceSearch:
     """One solve's search. `network_for` sets up a level across a span of wavenumbers."""
 
     def __init__(
@@ -68,21 +70,23 @@ class Search:
         network_for: Callable[[Span, int], Network],
         spans: Sequence[Span],
     ) -> None:
-        self._record, self._sweeper, self._network_for, self._spans = record, sweeper, network_for, spans
+        self._record = record
+        self._sweeper = sweeper
+        self._network_for = network_for
+        self._spans = spans
         self._path = round_trip(record.structure)
-        self._followed: list[Followed] = []
+        self._followed: list[_FollowedPeak] = []
 
     def fitted_peaks(self, network: Network) -> list[Peak]:
-        """Those of the sweep that has just been made with this network."""
-        drives = partial(self._record.drives, network)
-        return without_repeats(
-            [p for window in self._sweeper.searched for p in window_peaks(window, drives, self._path)]
-        )
+        """The peaks in the fits of the sweep that has just been made with this network."""
+        drives = partial(self._record.drives, network.modes)
+        return without_repeats([p for each in self._sweeper.searched for p in fitted_peaks(each, drives, self._path)])
 
     def follow(self, peaks: list[Peak], band: Span, number: int) -> None:
         """Takes those that matter among one band's peaks from level `number` upwards. Its points must be solved."""
-        pending = [Followed(peak, _FIRST_SHIFT * peak.k, math.nan) for peak in self._that_matter(peaks)]
-        step, span = 1, band
+        pending = [_FollowedPeak(peak, _FIRST_SHIFT * peak.k, math.nan) for peak in self._that_matter(peaks)]
+        step = 1
+        span = band
         while pending:
             try:
                 latest = self._at_level(pending, span, number + step, step)
@@ -102,27 +106,30 @@ class Search:
         self._followed += pending
 
     def finished(self, shows_alone: Callable[[Resonance], bool]) -> Between:
-        """`shows_alone` tells whether a solve at that one frequency has the resonance."""
-        points, tol = self._record.reflections(), self._record.options.tol
+        """What the search has found. `shows_alone` tells whether a solve at that one frequency has the resonance."""
+        points = self._record.reflections()
+        tol = self._record.options.tol
         kept = {id(peak) for peak in without_repeats([one.peak for one in self._followed])}
-        listed, too_narrow, worst = [], [], None
+        listed: list[Resonance] = []
+        too_narrow: list[Resonance] = []
+        worst = None
         for one in sorted(self._followed, key=lambda one: one.peak.k):
             if id(one.peak) not in kept or not self._is_between(one.peak.k):
                 continue
             found = one.as_resonance()
-            counts = one.stands_out and found.reflection >= _WORSE * self._baseline(one.peak, points)
+            is_listed = one.stands_out and found.reflection >= _WORSE * self._baseline(one.peak, points)
             is_worst = found.reflection > (worst.reflection if worst else points.max())
-            if not counts and not is_worst:
+            if not is_listed and not is_worst:
                 continue
             is_sure = one.error <= _SETTLED * one.half_width and not one.skirt < _SURELY_SEEN * tol
-            if not is_sure and not shows_alone(found):
-                too_narrow += [found] * counts
-                continue
-            listed += [found] * counts
-            worst = found if is_worst else worst
+            is_confirmed = is_sure or shows_alone(found)
+            if is_listed:
+                (listed if is_confirmed else too_narrow).append(found)
+            if is_worst and is_confirmed:
+                worst = found
         return Between(tuple(listed), tuple(too_narrow), worst)
 
-    def _is_unsettled(self, one: Followed) -> bool:
+    def _is_unsettled(self, one: _FollowedPeak) -> bool:
         if one.error <= _SETTLED * one.half_width:
             return False
         points = self._record.reflections()
@@ -148,9 +155,10 @@ class Search:
         rest = [p for p in peaks if p not in wanted and p.reflection > points.max() + _LEAST_REFLECTION]
         return without_repeats(wanted + sorted(rest, key=lambda peak: peak.reflection)[-1:])
 
-    def _at_level(self, pending: list[Followed], span: Span, number: int, step: int) -> list[Followed]:
+    def _at_level(self, pending: list[_FollowedPeak], span: Span, number: int, step: int) -> list[_FollowedPeak]:
         """One value on each crest is enough where the peak has hardly moved. The rest are looked for by true solves."""
-        network, gain = self._network_for(span, number), _LEVEL_GAIN**step - 1
+        network = self._network_for(span, number)
+        gain = _LEVEL_GAIN**step - 1
         responses = partial(self._waves, self._sweeper.solve, network)
         on_crests = self._waves(self._sweeper.recall, network, np.array([one.peak.k for one in pending]))
         latest, lost = [], []
@@ -160,32 +168,33 @@ class Search:
                 lost.append(one)
             else:
                 skirt = math.inf if math.isnan(one.skirt) else one.skirt
-                latest.append(Followed(moved, abs(moved.k - one.peak.k) / gain, skirt))
+                latest.append(_FollowedPeak(moved, abs(moved.k - one.peak.k) / gain, skirt))
         before = np.array([one.peak.pole for one in lost], complex).real
-        spreads = np.array([max(one.half_width, one.error, one.peak.doubt) for one in lost])
+        spreads = np.array([max(one.half_width, one.error, one.peak.uncertainty) for one in lost])
         poles = close_in(responses, before, spreads, span, _ROUNDS)
         crests = np.clip(poles.peaks()[0], *span)
         for n, (one, k, s11) in enumerate(zip(lost, crests, responses(crests)[:, 0] if lost else [], strict=True)):
             # Where the fit's pole was spurious, the samples lead to a ripple or to some other pole.
-            if poles.found[n] and poles.half_width[n] < 3 * (one.half_width + one.peak.doubt) + spreads[n]:
+            if poles.found[n] and poles.half_width[n] < 3 * (one.half_width + one.peak.uncertainty) + spreads[n]:
                 shift = float(abs(poles.pole[n].real - before[n])) + math.ulp(k)
                 skirt = float(poles.strength[n]) / shift if math.isnan(one.skirt) else one.skirt
                 peak = Peak(float(k), complex(s11), complex(poles.pole[n]), complex(poles.residue[n]))
-                latest.append(Followed(peak, shift / gain, skirt))
+                latest.append(_FollowedPeak(peak, shift / gain, skirt))
         return sorted(latest, key=lambda one: one.peak.k)
 
     def _waves(
         self, solve: Callable[[Network, RealArray, IntArray], ComplexArray], network: Network, k: RealArray
     ) -> ComplexArray:
         """S11, then every wave at the ports."""
-        sources, drive = np.sort(self._record.sources(network)), self._record.drives(network, k)
+        sources = np.sort(self._record.sources(network.modes))
+        drive = self._record.drives(network.modes, k)
         waves = solve(network, k, sources)
         s11 = waves[np.arange(len(k)), drive, np.searchsorted(sources, drive)] - 1
         return np.column_stack([s11, waves.reshape(len(k), -1)])
 
 
 def _nudged(peak: Peak, s11: complex) -> Peak | None:
-    """With its pole moved so as to give this S11 at its wavenumber, or None if that is too far to trust."""
+    """The peak with its pole moved so as to give this S11 at its wavenumber, or None if that is too far to trust."""
     if peak.pole is None:
         return Peak(peak.k, s11)
     resonant = s11 - peak.s11 + peak.residue / (peak.k - peak.pole)

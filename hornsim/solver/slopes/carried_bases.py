@@ -11,7 +11,7 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.blocks.overlaps import GuideModes
-from hornsim.solver.blocks.plan import own_scaler
+from hornsim.solver.blocks.plan import own_normaliser
 from hornsim.solver.slopes.stencils import NotExpandable
 from hornsim.waveguide.basis import Basis, BasisSpec
 
@@ -36,4 +36,4 @@ def carried(drawn: BasisSpec, moved: BasisSpec, level: Level) -> RealArray:
 
 
 def _orthonormal(basis: BasisSpec, level: Level) -> RealArray:
-    return GuideModes(own_scaler(basis, level)).orthonormal(Basis(basis))[1]
+    return GuideModes(own_normaliser(basis, level)).orthonormal(Basis(basis))[1]

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from types import SimpleNamespace
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,15 +19,15 @@ from hornsim.solver.checks import check_problem
 from hornsim.solver.ports import driven_ports
 from hornsim.solver.record import RunningResults
 from hornsim.solver.scattering import Options, Scattering
+from hornsim.solver.setup import Problem
 from hornsim.solver.slopes.effects import Adjoint
 from hornsim.solver.slopes.motion import Motion, is_alike, layout_near
-from hornsim.solver.sweep.loads import Loads
-from hornsim.solver.sweep.sweeper import Part
-from hornsim.solver.system.network import Network, PortModes
-from hornsim.solver.system.setup import Problem
+from hornsim.solver.sweep.port_loads import PortLoads
+from hornsim.solver.system.network import Network
+from hornsim.solver.system.port_modes import PortModes
+from hornsim.solver.system.responses import Responses
 from hornsim.workers.base import Workers
 
-_GUIDES_PER_TASK = 32
 _SHORTEST_SMOOTH = 5e-3  # radians: rounding in a shorter guide's finite elements spoils their difference by over 1%
 _SHRINK = 1e-3  # of each change, while the waves are worked out from it: the lost power is a difference of squares
 _ENTRIES_AT_ONCE = 30_000_000  # of the solutions for all the sources: half a gigabyte
@@ -51,13 +50,11 @@ class Neighbourhood:
         self.structure = structure
         self._problem = structure, *driven_ports(structure, frequencies, options.port, options.mode), options
         k = self._problem[1] * WAVENUMBER_PER_HZ
-        self._bands = [
-            (
-                np.arange(len(k))[band],
-                Network(Problem(structure, make_band(k[band], level.terms), level, None, options.order)),
-            )
-            for band in split_bands(k)
-        ]
+        self._bands = []
+        for rows in split_bands(k):
+            band = make_band(k[rows], level.terms)
+            problem = Problem(structure, band, level, order=options.order, extra_kinds=options.extra_kinds)
+            self._bands.append((np.arange(len(k))[rows], Network(problem)))
         self._layouts: dict[Structure, list[Layout]] = {}  # of each that was asked about, for each band
 
     def has(self, other: Structure) -> bool:
@@ -83,8 +80,7 @@ class Neighbourhood:
         by_band = zip(*(self._layouts[other] for other in others), strict=True)
         try:
             for (rows, network), layouts in zip(self._bands, by_band, strict=True):
-                for _ in network.setup.warm(workers):
-                    pass
+                network.blocks.build(workers)
                 motion, sizes = Motion(network.layout, layouts), network.setup.sizes
                 sources = len(network.modes.names) + sum(sizes[n] for n in network.layout.radiating)
                 entries = len(rows) * sources * (sum(sizes) + 10 * len(layouts))
@@ -99,16 +95,15 @@ class Neighbourhood:
 
 def _store(records: list[RunningResults], network: Network, motion: Motion, rows: IntArray, workers: Workers) -> None:
     """The first record takes the solution, and the others take it with their changes."""
-    k, driven, modes = records[0].k[rows], records[0].sources(network), network.modes
+    k, driven, modes = records[0].k[rows], records[0].sources(network.modes), network.modes
     adjoint = Adjoint(network, k, driven, motion)
-    tasks = adjoint.tasks(_GUIDES_PER_TASK)
-    responses = np.zeros((len(motion.others), *adjoint.responses.shape), complex)
-    cutoffs = np.zeros((len(motion.others), len(modes.cutoffs)))
-    for done, effects in enumerate(workers.map(adjoint.effects, tasks), 1):
-        responses += effects.responses
-        cutoffs += effects.cutoffs
+    tasks = adjoint.tasks()
+    shares = workers.map(adjoint.effects, tasks)
+    effects = next(shares)
+    for done, more in enumerate(shares, 2):
+        effects = effects.plus(more)
         report("slopes", done / len(tasks))
-    write_waves(records[0], network, modes, rows, adjoint.responses)
+    write_waves(records[0], modes, rows, adjoint.responses)
     ports = np.array(network.layout.ports)[modes.port - 1]
     # Nearly dependent functions at the mouth take large changes, whose squares show in a power as small as the loss.
     central = network.exterior is not None and network.problem.structure.lossy
@@ -116,20 +111,16 @@ def _store(records: list[RunningResults], network: Network, motion: Motion, rows
         losses = []
         for share in (-_SHRINK, _SHRINK) if central else (_SHRINK,):
             moved = modes._replace(
-                cutoffs=modes.cutoffs + share * cutoffs[n],
+                cutoffs=modes.cutoffs + share * effects.cutoffs[n],
                 eps_r=modes.eps_r + share * motion.fillings[ports, n].real,
                 lengths=modes.lengths + share * motion.lengths[ports, n],
             )
-            write_waves(record, network, moved, rows, adjoint.responses + share * responses[n])
+            write_waves(record, moved, rows, adjoint.responses.plus(effects.responses_of(n), share))
             losses.append(record.dissipated[rows])
         if central:
             record.dissipated[rows] = records[0].dissipated[rows] + (losses[1] - losses[0]) / 2
 
 
-def write_waves(
-    record: RunningResults, network: Network, modes: PortModes, rows: IntArray, responses: ComplexArray
-) -> None:
-    """Stores the responses of a structure near the network's, whose port modes these are."""
-    waves = Loads(modes, np.zeros(len(modes.names), bool), record.sources(network)).matched(record.k[rows], responses)
-    moved = cast(Network, SimpleNamespace(modes=modes, exterior=network.exterior))  # all that a record asks of it
-    record.store(moved, rows, Part(np.arange(len(rows)), waves, np.zeros(len(rows))))
+def write_waves(record: RunningResults, modes: PortModes, rows: IntArray, responses: Responses) -> None:
+    """Stores the responses of a structure with these port modes, which were solved with their true loads."""
+    record.store(modes, rows, PortLoads.true(modes, record.sources(modes)).matched(record.k[rows], responses))

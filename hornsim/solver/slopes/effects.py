@@ -1,276 +1,175 @@
-"""What a change of each block does to a network's responses.
+"""What a change of each block does to a network's responses: the adjoint method.
 
 The system Y u = b is symmetric, so a change δY moves the response to source d, seen at source w, by −u_wᵀ δY u_d. With
 the solution for every source, each block's share is a product of small matrices. The form is stationary, so functions
 that move with their aperture need no term of their own.
 """
 
-import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property
-from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
-from hornsim.exterior.response import Exterior
-from hornsim.geometry.outside.outline import body_outline
-from hornsim.geometry.structure import Flange
-from hornsim.solver.blocks.layout import Layout
-from hornsim.solver.blocks.levels import LEVELS
+from hornsim.numerics.elimination import side_by_side
 from hornsim.solver.blocks.lines import wave_admittances
-from hornsim.solver.blocks.metal import Metals
-from hornsim.solver.blocks.taper.block import TaperBlock, TaperSpec
-from hornsim.solver.blocks.taper.plan import taper_metal
-from hornsim.solver.blocks.uniform.sums import Block, BlockSpec, low_factors, susceptances
-from hornsim.solver.slopes.motion import ROUNDING, Motion, log_conductivities, part_way, permittivity
-from hornsim.solver.slopes.moved_blocks import Tools, UniformMover, spanning
-from hornsim.solver.slopes.moved_slabs import Taper, Waves, slab_changes
-from hornsim.solver.system.network import Network, Request
-from hornsim.waveguide.basis import Basis, BasisSpec
+from hornsim.solver.blocks.perturbation import ApertureMotion, FrozenFactory, GuideMotion, LayoutMotion
+from hornsim.solver.blocks.protocol import GuideFields
+from hornsim.solver.blocks.uniform.block import UniformBlock
+from hornsim.solver.slopes.moved_outside import moved_exterior, outside_dimensions
+from hornsim.solver.system.network import Excitation, Network
+from hornsim.solver.system.port_modes import kept_modes
+from hornsim.solver.system.responses import Responses
 
-if TYPE_CHECKING:
-    from hornsim.solver.blocks.parts.block import PartsSpec
-
-_SLABS_EACH = 8  # of a smooth wall, in one task
-_FREQUENCIES_AT_ONCE = 16  # each keeps the whole elimination of a smooth wall
-_FROZEN_SHARE = 1 / 32  # of a step: a frozen mixture of nearly dependent functions curves sharply as they move
-
-Entries = dict[tuple[int, int], Array]
+_GUIDES_PER_TASK = 32  # of those that need no task of their own: each task returns arrays for all the structures
 
 
 class Effects(NamedTuple):
-    """For each of P structures."""
+    """The first-order changes for each of P perturbed structures."""
 
-    responses: ComplexArray  # (P, F, rows, D) the change of what `Network.respond` gives
-    cutoffs: RealArray  # (P, W) and of the port modes' cutoffs
+    responses: Responses  # each array with a first axis of P
+    cutoffs: RealArray  # (P, W) of the port modes
+
+    def plus(self, other: "Effects") -> "Effects":
+        """The sum of two tasks' effects."""
+        return Effects(self.responses.plus(other.responses), self.cutoffs + other.cutoffs)
+
+    def responses_of(self, structure: int) -> Responses:
+        """The changes of one perturbed structure's responses."""
+        return self.responses.apply(lambda values: values[structure])
+
+
+class AdjointTask(NamedTuple):
+    """A share of the work, for one worker."""
+
+    guides: Sequence[int] | None  # None for the outside
+    number: int = 0  # among each block's `derivative_tasks`, or among the ways in which the outside moves
 
 
 class _Term(NamedTuple):
-    """One difference of one block, which each structure has `row` (P,) times."""
+    """The effect of one way in which one block, or the outside, changes."""
 
-    row: Array
-    solved: ComplexArray  # (F, sources, D) of the port modes' voltages and the radiating unknowns
-    direct: ComplexArray | None = None  # (F, rows, D) of the outside's rows, for the same unknowns
-    cutoffs: RealArray | None = None  # (W,)
+    amounts: Array  # (P,) how much of it each of the structures has
+    solved: ComplexArray  # (F, S, D) on the port modes' voltages, then on the radiating apertures' unknowns
+    direct: Responses | None = None  # of the outside, on the responses for the same unknowns
+    cutoffs: RealArray | None = None  # (W,) of a port
+
+
+class _PortState(NamedTuple):
+    """What a port's block makes of the driven fields on its apertures."""
+
+    currents: ComplexArray  # (F, n, D) that it draws, less those of its sources
+    voltages: ComplexArray  # (F, S, D) of its own modes, and 0 for all others
+    cutoffs: RealArray  # (W,) of its own modes, and 0 for all others
 
 
 class Adjoint:
-    """A network solved at F wavenumbers for all its sources, of which D are `driven`."""
+    """A network solved at F wavenumbers for all its S sources, of which D are `driven`."""
 
-    def __init__(self, network: Network, k: RealArray, driven: IntArray, motion: Motion) -> None:
-        self._network, self._k, self._driven, self._motion = network, k, driven, motion
-        self._count, self._weights = len(network.modes.names), network.problem.band.weights(k)
-        self._radiating = [network.setup.basis(n) for n in network.layout.radiating]
-        self._sources = self._count + sum(basis.size for basis in self._radiating)
-        request = Request(k, network.modes.lines(k)[1], np.arange(self._sources))
-        self._fields, voltages, self._loads = network.solution(request)
-        self._outside = self._on(network.layout.radiating)[..., driven]
-        self.responses = network.response_rows(voltages[..., driven], self._outside, self._loads)
+    def __init__(self, network: Network, k: RealArray, driven: IntArray, motion: LayoutMotion) -> None:
+        self._network = network
+        self._k = k
+        self._driven = driven
+        self._weights = network.problem.band.weights(k)
+        self._structures = len(motion.others)
+        radiating = network.layout.radiating
+        self._modes = len(network.modes.names)
+        self._sources = self._modes + sum(network.transform(n).shape[1] for n in radiating)
+        self._solution = network.solution(Excitation(k, network.modes.lines(k)[1], np.arange(self._sources)))
+        self._mouth = self._fields_on(radiating).unknowns[..., driven]
+        voltages = self._solution.port_voltages[..., driven]
+        self.responses = network.responses(voltages, self._mouth, self._solution.exterior)
+        discretisation, factory = network.setup.discretisation, FrozenFactory()
+        self._motions = [GuideMotion(motion, discretisation, n, factory) for n in range(len(network.layout.guides))]
+        self._outside_motion = ApertureMotion(motion, discretisation, radiating, factory)
 
-    def tasks(self, guides_each: int) -> list[tuple[int, int, int]]:
-        """For `effects`: runs of uniform guides; shares of a smooth wall's slabs; and any other meshed guide, or −1 for
-        the outside, with one structure each.
-        """
-        specs = self._network.setup.specs
-        runs = [(start, min(start + guides_each, len(specs)), -1) for start in range(0, len(specs), guides_each)]
-        meshed = [n for n, spec in enumerate(specs) if not isinstance(spec, BlockSpec)] + [-1] * bool(self._radiating)
-        for guide in (guide for guide in meshed if self._spanning(guide)[0]):
-            spec = specs[guide] if guide >= 0 else None
-            shares = range(math.ceil(len(spec.slices) / _SLABS_EACH)) if isinstance(spec, TaperSpec) else None
-            runs += [(guide, guide, other) for other in shares or self._spanning(guide)[0]]
-        return runs
+    def tasks(self) -> list[AdjointTask]:
+        """The tasks whose `effects` add up to the whole. There is at least one."""
+        counts = {
+            motion.number: spec.derivative_tasks(motion)
+            for spec, motion in zip(self._network.setup.specs, self._motions, strict=True)
+            if motion.apertures
+        }
+        small = [guide for guide, count in counts.items() if count == 1]
+        tasks = [AdjointTask(small[n : n + _GUIDES_PER_TASK]) for n in range(0, len(small), _GUIDES_PER_TASK)]
+        tasks += [AdjointTask([guide], n) for guide, count in counts.items() if count > 1 for n in range(count)]
+        if self._network.layout.radiating:
+            ways = len(self._outside_motion.directions(outside_dimensions).chosen)
+            tasks += [AdjointTask(None, n) for n in range(ways)]
+        return tasks or [AdjointTask([])]
 
-    def effects(self, task: tuple[int, int, int]) -> Effects:
-        """Those of all the tasks add up."""
-        start, stop, other = task
-        if other < 0:
-            terms = [*self._uniform_terms(range(start, stop))]
-        elif start >= 0 and isinstance(self._network.setup.specs[start], TaperSpec):
-            terms = [*self._slab_terms(start, other)]
+    def effects(self, task: AdjointTask) -> Effects:
+        """One task's share of the changes."""
+        if task.guides is None:
+            terms = [self._outside_term(task.number)]
         else:
-            terms = [self._whole_term(start, other)]
-        count, frequencies = len(self._motion.others), len(self._k)
-        responses, cutoffs = np.zeros((count, *self.responses.shape), complex), np.zeros((count, self._count))
-        if terms:
-            solved = np.tensordot(np.array([term.row for term in terms]).T, np.array([t.solved for t in terms]), 1)
-            columns = solved.transpose(1, 2, 0, 3).reshape(frequencies, self._sources, -1)
-            rows = self._network.response_rows(columns[:, : self._count], columns[:, self._count :], self._loads)
-            responses += rows.reshape(frequencies, rows.shape[1], count, -1).transpose(2, 0, 1, 3)
-        for row, _, direct, change in terms:
-            responses += 0 if direct is None else np.multiply.outer(row, direct)
-            cutoffs += 0 if change is None else np.outer(row.real, change)
-        return Effects(responses, cutoffs)
+            terms = [term for guide in task.guides for term in self._guide_terms(guide, task.number)]
+        amounts = np.array([term.amounts for term in terms]).reshape(-1, self._structures)
+        solved = np.array([term.solved for term in terms], complex)
+        solved = np.tensordot(amounts.T, solved.reshape(-1, len(self._k), self._sources, len(self._driven)), 1)
+        effects = Effects(self._responses_to(solved), np.zeros((self._structures, self._modes)))
+        for term in terms:
+            if term.direct is not None:
+                for total, change in zip(effects.responses, term.direct, strict=True):
+                    total += np.multiply.outer(term.amounts, change)
+            if term.cutoffs is not None:
+                effects.cutoffs[:] += np.outer(term.amounts.real, term.cutoffs)
+        return effects
 
-    @cached_property
-    def _tools(self) -> Tools:
-        return Tools(self._network.layout, self._network.problem.accuracy == LEVELS[0])
+    def _responses_to(self, solved: ComplexArray) -> Responses:
+        """The changes of the responses, from those (P, F, S, D) of the port voltages and the radiating unknowns."""
+        count, frequencies, sources, driven = solved.shape
+        columns = solved.transpose(1, 2, 0, 3).reshape(frequencies, sources, count * driven)
+        found = self._network.responses(columns[:, : self._modes], columns[:, self._modes :], self._solution.exterior)
+        return found.apply(lambda values: values.reshape(*values.shape[:2], count, driven).transpose(2, 0, 1, 3).copy())
 
-    def _on(self, apertures: Sequence[int]) -> ComplexArray:
-        """(F, their functions, sources)."""
-        return np.concatenate([np.empty((len(self._k), 0, self._sources)), *(self._fields[n] for n in apertures)], 1)
+    def _fields_on(self, apertures: Sequence[int]) -> GuideFields:
+        each = [self._solution.apertures[n] for n in apertures]
+        unknowns = np.concatenate([np.empty((len(self._k), 0, self._sources), complex), *each], axis=1)
+        spans = side_by_side(values.shape[1] for values in each)
+        return GuideFields(self._k, self._weights, unknowns, spans, self._driven)
 
-    def _currents(self, entries: Entries, apertures: Sequence[int]) -> ComplexArray:
-        """(F, their functions, D) that a block draws from the driven fields."""
-        fields = [self._fields[n][..., self._driven] for n in apertures]
-        currents = [np.zeros_like(field) for field in fields]
-        for (p, q), entry in entries.items():
-            currents[p] += entry @ fields[q]
-            if p != q:
-                currents[q] += entry.mT @ fields[p]
-        return 1j * np.concatenate(currents, axis=1)
+    def _guide_terms(self, guide: int, task: int) -> Iterator[_Term]:
+        motion = self._motions[guide]
+        fields = self._fields_on(motion.apertures)
+        if self._network.layout.guides[guide].is_port:
+            yield from self._port_terms(motion, fields)
+        else:
+            for amounts, reaction in self._network.blocks[guide].derivatives(motion, fields, task):
+                yield _Term(amounts, -reaction)
 
-    def _uniform_terms(self, guides: range) -> Iterator[_Term]:
-        setup = self._network.setup
-        for guide in guides:
-            apertures = self._network.layout.guides[guide].apertures
-            if not (apertures and isinstance(setup.specs[guide], BlockSpec)):
-                continue
-            mover = UniformMover(self._motion, guide, *setup.uniform(guide), self._tools)
-            if not (variations := list(mover.variations())):
-                continue
-            seen, before = self._on(apertures).mT, self._drawn(guide, *mover.start())
-            for row, spec, block in variations:
-                currents, voltages, cutoffs = (
-                    new - old for new, old in zip(self._drawn(guide, spec, block), before, strict=True)
-                )
-                yield _Term(row, voltages - seen @ currents, None, cutoffs if spec.length is None else None)
+    def _port_terms(self, motion: GuideMotion, fields: GuideFields) -> Iterator[_Term]:
+        """A port is more than its block: its modes, which are the sources and are read, move with it."""
+        start, variations = self._network.port(motion.number).variations(motion)
+        if variations:
+            before = self._port_state(motion.number, start, fields)
+            for amounts, block in variations:
+                after = self._port_state(motion.number, block, fields)
+                solved = after.voltages - before.voltages - fields.reaction(after.currents - before.currents)
+                yield _Term(amounts, solved, cutoffs=after.cutoffs - before.cutoffs)
 
-    def _drawn(self, guide: int, spec: BlockSpec, block: Block) -> tuple[Array, Array, Array]:
-        """A uniform guide's currents less its sources; and if it is a port, its modes' voltages and cutoffs."""
-        k, network = self._k, self._network
-        apertures, factors = network.layout.guides[guide].apertures, low_factors([spec], [block], k)[0]
-        currents = self._currents(susceptances(spec, block, k, self._weights, factors), apertures)
-        if spec.length is not None:
-            return currents, np.zeros(()), np.zeros(())
+    def _port_state(self, guide: int, block: UniformBlock, fields: GuideFields) -> _PortState:
+        network, sums = self._network, block.sums
         own = np.flatnonzero(network.modes.port == network.layout.ports.index(guide) + 1)
-        overlaps, kept = np.concatenate(block.low, axis=1), network.kept(guide, block)
-        low = overlaps @ self._on(apertures)[..., self._driven]
-        admittances = wave_admittances(block.cutoffs, block.is_te, k[:, None], np.array(spec.eps))[1]
+        kept = kept_modes(network.port(guide).spec, sums)
+        overlaps = np.concatenate(sums.low, axis=1)
+        low = overlaps @ fields.unknowns[..., self._driven]
+        admittances = wave_admittances(sums.cutoffs, sums.is_te, self._k[:, None], np.array(block.spec.eps))[1]
+        currents = fields.currents(block.susceptances(self._k, self._weights))
         currents += overlaps.T @ (admittances[..., None] * low) - overlaps[kept].T @ (own[:, None] == self._driven)
-        voltages, cutoffs = np.zeros((len(k), self._sources, len(self._driven)), complex), np.zeros(self._count)
-        voltages[:, own], cutoffs[own] = low[:, kept], block.cutoffs[kept]
-        return currents, voltages, cutoffs
+        voltages = np.zeros((len(self._k), self._sources, len(self._driven)), complex)
+        voltages[:, own] = low[:, kept]
+        cutoffs = np.zeros(self._modes)
+        cutoffs[own] = sums.cutoffs[kept]
+        return _PortState(currents, voltages, cutoffs)
 
-    def _apertures(self, guide: int) -> list[int]:
-        return self._network.layout.radiating if guide < 0 else self._network.layout.guides[guide].apertures
-
-    def _spanning(self, guide: int) -> tuple[list[int], RealArray]:
-        """The structures whose changes of a meshed guide, or of the outside, span those of all."""
-        if guide not in self._spans:
-            motion, plan = self._motion, self._network.setup.plan
-            rows = [radius.row for n in self._apertures(guide) for radius in motion.radii(n, plan.bases[n])]
-            shape = motion.changes(lambda layout: shape_numbers(layout, guide))
-            self._spans[guide] = spanning(np.array([*rows, *shape]).T, ROUNDING)
-        return self._spans[guide]
-
-    @cached_property
-    def _spans(self) -> dict[int, tuple[list[int], RealArray]]:
-        return {}
-
-    def _whole_term(self, guide: int, other: int) -> _Term:
-        """A block with many dimensions is differenced whole, towards one of the structures."""
-        (chosen, shares), setup, apertures = self._spanning(guide), self._network.setup, self._apertures(guide)
-        row, seen = shares[:, chosen.index(other)], self._on(apertures).mT
-        bases = tuple(self._motion.basis(n, setup.plan.bases[n], other) for n in apertures)
-        if guide < 0:
-            exterior, share = self._moved_exterior(bases, other)
-            loads = [exterior.response(k) for k in self._k.tolist()]
-            change = np.stack([new.admittance - old.admittance for new, old in zip(loads, self._loads, strict=True)])
-            rows = self._network.response_rows(self.responses[:, : self._count], self._outside, loads)
-            return _Term(row / share, -seen @ (change @ self._outside), rows - self.responses)
-        block = setup.block(guide)
-        assert not isinstance(block, Block)
-        spec = self._moved_spec(guide, bases, other)
-        moved = spec.build(self._tools.sampler.freeze(spec.scalers, bases, block.transforms))
-        new, old = (self._currents(each.susceptances(self._k, self._weights), apertures) for each in (moved, block))
-        return _Term(row, -seen @ (new - old))
-
-    def _slab_terms(self, guide: int, share: int) -> Iterator[_Term]:
-        block, (chosen, shares) = self._network.setup.block(guide), self._spanning(guide)
-        assert isinstance(block, TaperBlock)
-        count, unknowns = len(block.pieces), self._on(self._apertures(guide))
-        numbers = np.array_split(np.arange(count), math.ceil(count / _SLABS_EACH))[share].tolist()
-        outer: list[list[ComplexArray]] = []
-        for some in (slice(n, n + _FREQUENCIES_AT_ONCE) for n in range(0, len(self._k), _FREQUENCIES_AT_ONCE)):
-            each = block.outer_unknowns(self._k[some], self._weights[some], unknowns[some])
-            outer.append([each[n] for n in numbers])
-        taper = self._taper(block.spec, block)
-        others = [self._taper(self._moved_taper(guide, block.spec, other), block) for other in chosen]
-        for number, parts in zip(numbers, zip(*outer, strict=True), strict=True):
-            waves = Waves(self._k, self._driven, np.concatenate(parts))
-            for row, change in slab_changes(taper, others, number, waves, ROUNDING):
-                yield _Term(shares @ row, -1j * change)
-
-    def _taper(self, spec: TaperSpec, block: TaperBlock) -> Taper:
-        """With the functions of the block's apertures, carried to the spec's."""
-
-        def bases() -> list[Basis]:
-            sampler = self._tools.sampler.freeze(spec.scalers, spec.bases, block.transforms)
-            return [sampler.orthonormal(*pair)[0] for pair in zip(spec.scalers, spec.bases, strict=True)]
-
-        return Taper(spec, bases)
-
-    def _moved_taper(self, guide: int, spec: TaperSpec, other: int) -> TaperSpec:
-        layout, plan = self._motion.others[other], self._network.setup.plan
-        bases = tuple(self._motion.basis(n, plan.bases[n], other) for n in self._apertures(guide))
-        there = layout.guides[guide]
-        metal = taper_metal(layout, there, Metals(layout.structure))
-        return spec._replace(profile=there.profile, bases=bases, eps=permittivity(there.region), metal=metal)
-
-    def _moved_spec(self, guide: int, bases: tuple[BasisSpec, ...], other: int) -> "PartsSpec":
-        from hornsim.solver.blocks.parts.block import PartsSpec
-
-        spec, layout = self._network.setup.specs[guide], self._motion.others[other]
-        assert isinstance(spec, PartsSpec)
-        return spec.moved(layout.guides[guide].stretch, layout.structure, bases)
-
-    def _moved_exterior(self, bases: tuple[BasisSpec, ...], other: int) -> tuple[Exterior, float]:
-        """And the share of the way to the other structure that it has gone."""
-        network = self._network
-        owners = [(network.layout.apertures[n].guides[0], n) for n in network.layout.radiating]
-        transforms = [network.setup.block(g).transforms[network.layout.guides[g].apertures.index(n)] for g, n in owners]
-        if (old := network.setup.outside) is None:
-            before = [network.setup.plan.bases[n] for n in network.layout.radiating]
-            share = 1.0 if all(a == b or a.is_round for a, b in zip(before, bases, strict=True)) else _FROZEN_SHARE
-            moved = [
-                Basis(part_way(start, end, share)).mixed(transform)
-                for start, end, transform in zip(before, bases, transforms, strict=True)
-            ]
-            return network.exterior_of(moved, (self._motion.others[other].structure, share)), share
-        from hornsim.solver.blocks.parts.block import MeshedExterior
-
-        spec = old.moved(self._motion.others[other].outside, self._motion.others[other].structure, bases)
-        return MeshedExterior(spec.build(self._tools.sampler.freeze(spec.scalers, bases, transforms))), 1.0
-
-
-def shape_numbers(layout: Layout, guide: int) -> list[float]:
-    """All that decides a meshed guide or the outside, beside its apertures, from a plane that moves with it."""
-    structure = layout.structure
-    numbers = [*log_conductivities(structure)]
-    stretch = layout.outside if guide < 0 else layout.guides[guide].stretch
-    if stretch is None and guide >= 0:
-        own = layout.guides[guide]
-        return [
-            *numbers,
-            own.region.eps_r,
-            own.region.loss_tangent,
-            *(value for part in own.profile for value in np.ravel(part)),
-        ]
-    start, stop = (structure.length,) * 2 if stretch is None else stretch.extent[:2]
-    if guide < 0 and not isinstance(structure.outside, Flange):
-        numbers += [value for z, r in body_outline(structure) for value in (z - start, r)]
-    if stretch is None:
-        return numbers
-    for part in structure.parts:
-        points = [point for corner in part.outline for point in (corner[:2], corner.via or corner[:2])]
-        numbers += [part.eps_r, part.loss_tangent, *(value for z, r in points for value in (z - start, r))]
-    planes = np.cumsum([0.0, *(section.length for section in structure.sections)]).tolist()
-    for section, (low, high) in zip(structure.sections, pairwise(planes), strict=True):
-        is_within = high > start and (guide < 0 or low < stop)
-        for region in section.regions:
-            ends = region.start.inner, region.start.outer, region.end.inner, region.end.outer
-            sizes = high - start, region.inner, region.outer, region.eps_r, region.loss_tangent, *ends
-            numbers += [size * is_within for size in sizes]
-    return [*numbers, min(stop, structure.length) - start]
+    def _outside_term(self, way: int) -> _Term:
+        """The outside has too many dimensions to step each, so it is differenced whole, towards one structure."""
+        chosen, amounts = self._outside_motion.directions(outside_dimensions)
+        exterior, share = moved_exterior(self._network, self._outside_motion, chosen[way])
+        moved = [exterior.response(k) for k in self._k.tolist()]
+        pairs = zip(moved, self._solution.exterior, strict=True)
+        change = np.stack([new.admittance - old.admittance for new, old in pairs])
+        reaction = self._fields_on(self._network.layout.radiating).reaction(change @ self._mouth)
+        direct = self._network.responses(self.responses.ports, self._mouth, moved).apply(np.subtract, self.responses)
+        return _Term(amounts[:, way] / share, -reaction, direct)

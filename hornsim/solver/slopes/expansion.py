@@ -18,16 +18,17 @@ from hornsim.numerics.elimination import Entry, Stage, schur_complement, side_by
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.levels import Level
+from hornsim.solver.blocks.perturbation import ROUNDING
 from hornsim.solver.ports import driven_ports
 from hornsim.solver.record import RunningResults
 from hornsim.solver.scattering import Options, Scattering
+from hornsim.solver.setup import Problem
 from hornsim.solver.slopes.changes import write_waves
 from hornsim.solver.slopes.linear_outside import LinearOutside
-from hornsim.solver.slopes.motion import ROUNDING, is_alike, layout_near
+from hornsim.solver.slopes.motion import is_alike, layout_near
 from hornsim.solver.slopes.quadratic_blocks import QuadraticBlock, quadratic_blocks
 from hornsim.solver.slopes.stencils import NotExpandable, sizes_of, stencils
-from hornsim.solver.system.network import Network, Request
-from hornsim.solver.system.setup import Problem
+from hornsim.solver.system.network import Excitation, Network
 from hornsim.workers.base import Workers
 
 _GUIDES_PER_TASK = 16
@@ -51,7 +52,9 @@ class Expansion:
     ) -> None:
         self._hertz, self._options, self._k = hertz, options, hertz * WAVENUMBER_PER_HZ
         self._network = network = Network(
-            Problem(structure, make_band(self._k, level.terms), level, None, options.order)
+            Problem(
+                structure, make_band(self._k, level.terms), level, None, options.order, extra_kinds=options.extra_kinds
+            )
         )
         layouts = [layout for each in probes if is_alike(network.layout, layout := layout_near(network.problem, each))]
         if 2 * len(layouts) <= len(probes):
@@ -85,8 +88,7 @@ class Expansion:
 
     def build(self, workers: Workers) -> None:
         """Before anything is solved."""
-        for _ in self._network.setup.warm(workers):
-            pass
+        self._network.blocks.build(workers)
         runs = [self._stencils[n : n + _GUIDES_PER_TASK] for n in range(0, len(self._stencils), _GUIDES_PER_TASK)]
         built = workers.map(partial(quadratic_blocks, self._network, self._k), runs)
         self._blocks = [block for run in built for block in run]
@@ -107,13 +109,13 @@ class Expansion:
         changes = np.array([change for _, change in near.values()])
         ports = sorted((block for block in self._blocks if block.cutoffs.size), key=lambda block: block.nodes[-1])
         cutoffs = np.concatenate([port.stencil.weights(changes) @ port.cutoffs for port in ports], axis=1)
-        remainders = self._remainders(changes).swapaxes(0, 1)
-        for (n, (layout, _)), own, remainder in zip(near.items(), cutoffs, remainders, strict=True):
+        complements = self._schur_complements(changes).swapaxes(0, 1)
+        for (n, (layout, _)), own, schur in zip(near.items(), cutoffs, complements, strict=True):
             with suppress(InputError):  # the input is cut off
-                found[n] = self._waves(layout, own, remainder)
+                found[n] = self._waves(layout, own, schur)
         return found
 
-    def _waves(self, layout: Layout, cutoffs: RealArray, remainder: ComplexArray) -> Scattering | None:
+    def _waves(self, layout: Layout, cutoffs: RealArray, schur: ComplexArray) -> Scattering | None:
         network, options = self._network, self._options
         hertz, entering = driven_ports(layout.structure, self._hertz, options.port, options.mode)
         if len(hertz) < len(self._hertz):
@@ -123,15 +125,15 @@ class Expansion:
         eps_r, lengths = np.array([(port.region.eps_r, port.length) for port in ports]).T
         modes = network.modes._replace(cutoffs=cutoffs, eps_r=eps_r, lengths=lengths)
         loads = self._outside.loads(layout).__getitem__ if self._outside else None
-        request = Request(self._k, modes.lines(self._k)[1], record.sources(network), loads)
-        write_waves(record, network, modes, np.arange(len(hertz)), network.terminated(request, remainder))
+        excitation = Excitation(self._k, modes.lines(self._k)[1], record.sources(modes), loads)
+        write_waves(record, modes, np.arange(len(hertz)), network.respond_from(excitation, schur).to_ports)
         return record.finished()
 
-    def _remainders(self, changes: RealArray) -> ComplexArray:
-        """(F, N, n, n) for `Network.terminated`. The guides that none of the changes moves are eliminated just once."""
+    def _schur_complements(self, changes: RealArray) -> ComplexArray:
+        """(F, N, n, n) for `Network.respond_from`. The guides that no change moves are eliminated just once."""
         layout, count = self._network.layout, len(self._k)
         sizes = {n: span.stop - span.start for b in self._blocks for n, span in zip(b.nodes, b.spans, strict=True)}
-        last = [*range(len(layout.apertures), len(layout.apertures) + len(layout.ports)), *layout.radiating]
+        last = [*map(self._network.port_node, layout.ports), *layout.radiating]
         moving = [block for block in self._blocks if changes[:, block.stencil.places].any()]
         still = [block for block in self._blocks if not changes[:, block.stencil.places].any()]
         shared: list[Entry] = []

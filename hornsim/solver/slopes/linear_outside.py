@@ -6,12 +6,12 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.exterior.response import ExteriorResponse
+from hornsim.numerics.spanning import spanning_rows
 from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.levels import LEVELS
+from hornsim.solver.blocks.perturbation import with_radii
 from hornsim.solver.slopes.carried_bases import carried
-from hornsim.solver.slopes.effects import shape_numbers
-from hornsim.solver.slopes.motion import with_radii
-from hornsim.solver.slopes.moved_blocks import spanning
+from hornsim.solver.slopes.moved_outside import outside_dimensions
 from hornsim.solver.slopes.stencils import Stencil, sizes_of
 from hornsim.solver.system.network import Network
 from hornsim.waveguide.basis import Basis
@@ -34,7 +34,7 @@ class LinearOutside:
         self._sizes = sizes_of(layout)
         self._drawn = self._numbers(layout)
         moves = np.array([self._numbers(single) for single in singles]) - self._drawn
-        chosen = spanning(moves, _NEGLIGIBLE * np.abs(moves).max())[0]
+        chosen = spanning_rows(moves, _NEGLIGIBLE * np.abs(moves).max()).chosen
         self._towards, self._shares = [singles[n] for n in chosen], np.linalg.pinv(moves[chosen])
         self.count = 1 + len(chosen)  # of the outsides that it takes
         self._values: list[ComplexArray] = []  # for each field of a load, (count, F, ...)
@@ -62,15 +62,15 @@ class LinearOutside:
         return [[radius + changes[place] for radius, place in self._faces[n]] for n in layout.radiating]
 
     def _numbers(self, layout: Layout) -> RealArray:
-        return np.concatenate([*self._radii(layout), shape_numbers(layout, -1)])
+        return np.concatenate([*self._radii(layout), outside_dimensions(layout)])
 
     def _solved(self, number: int) -> list[ExteriorResponse]:
         network, bases = self._network, []
         layout, level = [network.layout, *self._towards][number], LEVELS[network.problem.accuracy.number - 1]
         for node, radii in zip(layout.radiating, self._radii(layout), strict=True):
-            drawn, guide = network.setup.plan.bases[node], layout.apertures[node].guides[0]
-            moved, face = with_radii(drawn, radii), layout.guides[guide].apertures.index(node)
-            transform = network.setup.block(guide).transforms[face] if drawn.is_round else carried(drawn, moved, level)
+            drawn = network.setup.plan.bases[node]
+            moved = with_radii(drawn, radii)
+            transform = network.transform(node) if drawn.is_round else carried(drawn, moved, level)
             bases.append(Basis(moved).mixed(transform))
         exterior = network.exterior_of(bases, (layout.structure, 1.0))
         return [exterior.response(k) for k in self._k.tolist()]

@@ -1,39 +1,19 @@
 """How the dimensions that decide each block move, from a structure to each of P that differ a little from it."""
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from hornsim.arrays import Array, RealArray
 from hornsim.geometry.outside.outline import body_outline
-from hornsim.geometry.structure import Outline, Region, Structure, Wall
-from hornsim.solver.blocks.layout import Layout
+from hornsim.geometry.structure import Outline, Structure, Wall
+from hornsim.solver.blocks.layout import Layout, permittivity
+from hornsim.solver.blocks.perturbation import Radius, log_conductivities, with_radii
 from hornsim.solver.blocks.plan import same_network
-from hornsim.solver.system.setup import Problem, laid_out
+from hornsim.solver.setup import Problem, laid_out
 from hornsim.waveguide.basis import BasisSpec
-
-ROUNDING = 2e-8  # mm: a structure's dimensions are kept to 1e-9, and sums of them are differenced
-
-
-class Radius(NamedTuple):
-    """A radius and its changes. Equal ones are one surface, as far as the P structures can tell."""
-
-    value: float
-    changes: bytes  # of P floats
-
-    @property
-    def row(self) -> RealArray:
-        """(P,)."""
-        return np.frombuffer(self.changes)
-
-
-def permittivity(region: Region) -> complex:
-    """Real without loss."""
-    return complex(region.eps_r, -region.eps_r * region.loss_tangent) if region.loss_tangent else region.eps_r
 
 
 def layout_near(problem: Problem, other: Structure) -> Layout:
@@ -114,25 +94,12 @@ class Motion:
         return edges
 
 
-def with_radii(basis: BasisSpec, radii: Sequence[float]) -> BasisSpec:
-    """In the order of `Motion.radii`."""
-    edge_families = tuple(
-        family._replace(radius=radius) for family, radius in zip(basis.edge_families, radii[2:], strict=True)
-    )
-    return basis._replace(inner=radii[0], outer=radii[1], edge_families=edge_families)
-
-
 def part_way(start: BasisSpec, end: BasisSpec, share: float) -> BasisSpec:
     """Between two places of one basis."""
     first, last = (
         [basis.inner, basis.outer, *(family.radius for family in basis.edge_families)] for basis in (start, end)
     )
     return with_radii(start, [a + share * (b - a) for a, b in zip(first, last, strict=True)])
-
-
-def log_conductivities(structure: Structure) -> tuple[float, float]:
-    """Of the horn and of the rod, and 0 for one that is not given."""
-    return math.log(structure.conductivity or 1), math.log(structure.rod_conductivity or 1)
 
 
 def _packed(row: RealArray) -> bytes:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, RealArray
-from hornsim.solver.blocks.uniform.sums import Block, BlockSpec
+from hornsim.solver.blocks.uniform.sums import GuideSums, SumsSpec
 from hornsim.solver.slopes.stencils import NotExpandable
 
 _NEAR = 100.0  # steps: a quadratic misses 1e-4 of the change that a pole so far off makes
@@ -24,7 +24,7 @@ class ClosedWave(NamedTuple):
     sign: int  # 1 if even, −1 if odd
 
 
-def near_waves(specs: list[BlockSpec], drawn: Block, k: float) -> list[ClosedWave]:
+def near_waves(specs: list[SumsSpec], drawn: GuideSums, k: float) -> list[ClosedWave]:
     """Those that steps from the first of `specs` to the others bring noticeably nearer to resonance."""
     radii = np.array([(spec.guide.inner, spec.guide.outer) for spec in specs])
     stretch = np.abs(radii - radii[0]).sum(axis=1, keepdims=True) / np.diff(radii[0])
@@ -41,18 +41,18 @@ def near_waves(specs: list[BlockSpec], drawn: Block, k: float) -> list[ClosedWav
     ]
 
 
-def places_of(block: Block, modes: list[tuple[bool, int]]) -> list[int]:
+def places_of(sums: GuideSums, modes: list[tuple[bool, int]]) -> list[int]:
     """Among its low ones, of modes that are given by type and rank."""
-    te = int(block.is_te.sum())
-    if any(rank >= (te if is_te else len(block.is_te) - te) for is_te, rank in modes):
+    te = int(sums.is_te.sum())
+    if any(rank >= (te if is_te else len(sums.is_te) - te) for is_te, rank in modes):
         raise NotExpandable
     return [rank if is_te else te + rank for is_te, rank in modes]
 
 
-def wave_parts(waves: list[ClosedWave], spec: BlockSpec, block: Block, lines: Array) -> tuple[RealArray, Array]:
+def wave_parts(waves: list[ClosedWave], spec: SumsSpec, sums: GuideSums, lines: Array) -> tuple[RealArray, Array]:
     """The waves' overlaps (w, n) with both faces' functions, and their susceptance (n, n), from `lines` (2, low)."""
-    places, signs = places_of(block, [wave[:2] for wave in waves]), np.array([wave.sign for wave in waves])
-    sides = [low[places] * (1 if p < spec.starts else signs[:, None]) for p, low in enumerate(block.low)]
+    places, signs = places_of(sums, [wave[:2] for wave in waves]), np.array([wave.sign for wave in waves])
+    sides = [low[places] * (1 if p < spec.starts else signs[:, None]) for p, low in enumerate(sums.low)]
     overlaps = np.concatenate(sides, axis=1)
     return overlaps, (overlaps.T * (lines[0, places] + signs * lines[1, places]) / 2) @ overlaps
 

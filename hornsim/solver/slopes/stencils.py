@@ -9,8 +9,9 @@ import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
 from hornsim.solver.blocks.layout import Layout
-from hornsim.solver.slopes.motion import ROUNDING, Motion, Radius
-from hornsim.solver.system.setup import Setup
+from hornsim.solver.blocks.perturbation import ROUNDING, Radius
+from hornsim.solver.setup import Setup
+from hornsim.solver.slopes.motion import Motion
 
 INNER, OUTER, LENGTH, FILLING = range(4)  # a guide's columns in `sizes_of`
 
@@ -51,7 +52,7 @@ class Stencil(NamedTuple):
 def stencils(setup: Setup, probes: Sequence[Layout]) -> list[Stencil]:
     """In `Setup.order`. The probes are alike, and between them move each dimension about as far as it will go."""
     layout, motion = setup.layout, Motion(setup.layout, probes)
-    if layout.outside or any(guide.is_meshed for guide in layout.guides):
+    if layout.outside or setup.problem.extra_kinds or any(guide.is_meshed for guide in layout.guides):
         raise NotExpandable
     sizes, moves = sizes_of(layout).ravel(), np.abs(motion.changes(sizes_of)).max(axis=2).ravel()
     known: dict[Radius, int] = {}

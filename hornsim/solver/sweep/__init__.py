@@ -1,1 +1,1 @@
-"""One system across frequency: batches, rational fits and resonances."""
+"""Adaptive frequency sampling: a whole sweep from rational fits through a few true solves."""

@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
+from hornsim.numerics.sorted_values import distinct
 from hornsim.solver.blocks.band import Band, make_band, split_bands
 from hornsim.solver.scattering import Span
-from hornsim.solver.sweep.samples import distinct
 
 _FILLING_RATIO = 1.02  # a sweep is shared out as if its points were at least this close
 _NARROWEST = 1e-9  # over k: there is nothing to look for between points so close
 
 
-class Share(NamedTuple):
+class BandShare(NamedTuple):
     """What one set-up serves at each level."""
 
     rows: IntArray  # of the frequencies; there may be none
@@ -24,7 +24,7 @@ class Share(NamedTuple):
 
 
 def joined(spans: Iterable[Span], lowest: float) -> list[Span]:
-    """From `lowest` upwards, in rising order and with no overlap."""
+    """The same spans from `lowest` upwards, in rising order and with no overlap."""
     merged: list[Span] = []
     for low, high in sorted(Span(max(low, lowest), high) for low, high in spans):
         if merged and low <= merged[-1].high:
@@ -34,8 +34,8 @@ def joined(spans: Iterable[Span], lowest: float) -> list[Span]:
     return merged
 
 
-def share_out(k: RealArray, spans: Sequence[Span]) -> list[Share]:
-    """For rising wavenumbers, and spans that are `joined`."""
+def share_out(k: RealArray, spans: Sequence[Span]) -> list[BandShare]:
+    """Cuts into bands some rising wavenumbers, and spans to search that are `joined`."""
     fillings = [np.geomspace(*span, math.ceil(math.log(span.high / span.low, _FILLING_RATIO)) + 1) for span in spans]
     grid = distinct(np.concatenate([k, *fillings]))
     shares = []
@@ -45,10 +45,10 @@ def share_out(k: RealArray, spans: Sequence[Span]) -> list[Share]:
         if any(span.low <= high < span.high for span in spans):
             high = float(grid[part.stop])
         inside = (Span(max(span.low, low), min(span.high, high)) for span in spans)
-        shares.append(Share(rows, Span(low, high), tuple(span for span in inside if span.low < span.high)))
+        shares.append(BandShare(rows, Span(low, high), tuple(span for span in inside if span.low < span.high)))
     return shares
 
 
 def band_across(span: Span, terms: int) -> Band:
-    """One that holds at every wavenumber of the span."""
+    """A band that holds at every wavenumber of the span."""
     return make_band(np.linspace(*span, terms + 1), terms)

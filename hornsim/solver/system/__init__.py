@@ -1,1 +1,1 @@
-"""The linear system: assembly and elimination."""
+"""The linear system of a whole structure: its assembly, its ports and its responses."""

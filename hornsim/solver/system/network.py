@@ -1,110 +1,129 @@
-"""The linear system of one band at one accuracy, from the apertures' unknowns to the ports' voltages."""
+"""The linear system of one band at one accuracy, from the apertures' unknowns to the ports' voltages.
 
-from collections.abc import Callable, Iterable, Iterator
+Each aperture is a node of the elimination, and so are the currents of each port's kept modes. The ports and the
+radiating apertures are not eliminated: their Schur complement is real without loss, and is terminated last of all.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from itertools import groupby
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
-from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
-from hornsim.geometry.structure import Outline, Structure, Wall
+from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
+from hornsim.geometry.structure import Structure
 from hornsim.numerics.elimination import Entry, Stage, Step, back_substitute, schur_complement, side_by_side
-from hornsim.solver.blocks.cache import SETUPS
 from hornsim.solver.blocks.levels import LEVELS
-from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.solver.blocks.plan import tail_for
-from hornsim.solver.blocks.uniform.sums import Block, BlockSpec, low_factors, susceptances
-from hornsim.solver.system.setup import Problem, Setup
-from hornsim.solver.system.taps import Taps, spread_taps
+from hornsim.solver.blocks.protocol import Susceptances
+from hornsim.solver.blocks.uniform.block import UniformBlock
+from hornsim.solver.resources.batches import assembly_batches
+from hornsim.solver.resources.store import BlockStore
+from hornsim.solver.setup import Problem, Setup
+from hornsim.solver.system.port_modes import CLOSING_SUSCEPTANCE, PortModes, close_port, kept_modes, port_modes
+from hornsim.solver.system.probes import InternalProbes, spread_probes
+from hornsim.solver.system.responses import ProbedResponses, Responses
 from hornsim.waveguide.basis import Basis
-from hornsim.waveguide.names import mode_names
 
 if TYPE_CHECKING:
     from hornsim.exterior.response import Exterior, ExteriorResponse
-
-KEPT_MARGIN = 1.2  # a port's modes with cutoffs up to this many times the band's top are terminated last of all
-
-# The elimination is real, so it sees each port closed by a susceptance. This one is no round number, so that no
-# designed length, such as a quarter wave, makes part of the structure resonate exactly.
-_CLOSING = 0.6180339887
-_MODES_AT_ONCE = 20_000  # low modes times frequencies
+    from hornsim.solver.blocks.parts.block import PartsBlock
 
 
-class PortModes(NamedTuple):
-    """The W modes of all the ports that propagate in the band or nearly do, with each port's lowest TE mode."""
-
-    port: IntArray  # (W,) from 1
-    names: list[str]
-    cutoffs: RealArray  # (W,) κ
-    is_te: BoolArray  # (W,)
-    eps_r: RealArray  # (W,)
-    lengths: RealArray  # (W,) from the port's first junction to its reference plane
-
-    def lines(self, k: RealArray) -> tuple[ComplexArray, ComplexArray]:
-        """γ and Y, each (F, W)."""
-        return wave_admittances(self.cutoffs, self.is_te, k[:, None], self.eps_r)
-
-
-class Request(NamedTuple):
-    """Solve at F wavenumbers, with a unit current source on each of the C port modes in `sources` in turn."""
+class Excitation(NamedTuple):
+    """What to solve for: at F wavenumbers, a unit current source on each of C port modes in turn."""
 
     k: RealArray  # (F,)
     terminations: ComplexArray  # (F, W) the admittance that each port mode sees
-    sources: IntArray  # (C,)
-    outside: "Callable[[float], ExteriorResponse] | None" = None  # stands in for the exterior's own loads
-    taps: Taps = Taps()
+    sources: IntArray  # (C,) among the port modes; one past them is on a function of the radiating apertures
+    outside: "Callable[[float], ExteriorResponse] | None" = None  # stands in for the exterior's own response
+    probes: InternalProbes = InternalProbes()
+
+
+class NetworkSolution(NamedTuple):
+    """The whole solution for an excitation."""
+
+    apertures: list[ComplexArray]  # each aperture's unknowns, (F, functions, C)
+    port_voltages: ComplexArray  # (F, W, C)
+    exterior: "list[ExteriorResponse]"  # at each wavenumber; empty with no outside
+
+
+class _Terminated(NamedTuple):
+    """The solution on the nodes that are not eliminated. Its sources are the excitation's, then the driven probes."""
+
+    unknowns: ComplexArray  # the port modes' currents, then the radiating apertures' unknowns
+    port_voltages: ComplexArray
+    probe_fields: ComplexArray
+    exterior: "list[ExteriorResponse]"
 
 
 class Network:
-    """Gives responses (F, rows, C). The first W rows are the port modes' voltages.
-
-    With an outside, the far field's series follows. If the structure is also lossy, so do the radiating apertures'
-    voltages, their currents, and the part of those currents that the outside metal takes. The rows and
-    columns of a request's taps come last.
-    """
+    """The blocks of a problem, joined through their apertures."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.setup = problem, Setup(problem)
+        self.problem = problem
+        self.setup = Setup(problem)
         self.layout = self.setup.layout
-        self._closed = len(self.layout.apertures) - len(self.layout.radiating)  # the apertures that are eliminated
+        self.blocks = BlockStore(self.setup)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _network_for, (self.problem,)  # another process builds its own, once
 
     @cached_property
     def modes(self) -> PortModes:
-        """The same for every accuracy."""
-        rows = []
-        for port, guide in enumerate(self.layout.ports, 1):
-            block, given = self.setup.uniform(guide)[1], self.layout.guides[guide]
-            names = mode_names(self.problem.order, given.region.inner > 0, block.is_te)
-            for n in np.flatnonzero(self.kept(guide, block)):
-                rows.append((port, names[n], block.cutoffs[n], block.is_te[n], given.region.eps_r, given.length))
-        ports, labels, *rest = zip(*rows, strict=True)
-        return PortModes(np.array(ports), list(labels), *map(np.array, rest))
+        """The ports' modes that can be driven, and whose voltages are among the responses."""
+        guides = self.layout.ports
+        return port_modes([self.layout.guides[n] for n in guides], [*map(self.port, guides)], self.problem.order)
+
+    def port(self, guide: int) -> UniformBlock:
+        """The block of a guide that is a port. Every port is a uniform guide."""
+        return cast(UniformBlock, self.blocks[guide])
+
+    def port_node(self, guide: int) -> int:
+        """The node, in the elimination, of the kept modes of a guide that is a port."""
+        return len(self.layout.apertures) + self.layout.ports.index(guide)
+
+    def transform(self, aperture: int) -> RealArray:
+        """The matrix that mixes an aperture's raw functions into its `basis`."""
+        guide = self.layout.apertures[aperture].guides[0]
+        return self.blocks[guide].transforms[self.layout.guides[guide].apertures.index(aperture)]
+
+    def basis(self, aperture: int) -> Basis:
+        """The functions whose coefficients are an aperture's unknowns."""
+        return Basis(self.setup.plan.bases[aperture]).mixed(self.transform(aperture))
+
+    def internal_probes(self, driven: IntArray) -> InternalProbes:
+        """Probes for the waves that these port modes drive. Only at order 0 do TE and TM keep apart."""
+        closed = self.setup.plan.bases[: len(self.layout.apertures) - len(self.layout.radiating)]
+        return spread_probes(closed, self.modes.is_te[driven] | (self.problem.order > 0))
 
     @cached_property
     def exterior(self) -> "Exterior | None":
         """What the radiating apertures look into."""
-        if not self.layout.radiating:
+        radiating = self.layout.radiating
+        if not radiating:
             return None
         if self.layout.outside:
             from hornsim.solver.blocks.parts.block import MeshedExterior
 
-            return MeshedExterior(self.setup.outside_block())
+            return MeshedExterior(self.outside_block)
         from hornsim.exterior.model import outside_key
 
-        problem, plan, radiating = self.problem, self.setup.plan, self.layout.radiating
-        apertures = tuple((plan.bases[n], plan.scalers[n]) for n in radiating)
-        key, owner = (outside_key(problem.structure), apertures, problem.band.high, problem.accuracy), object()
-        exterior: Exterior | None = SETUPS.get(key, owner)
-        if exterior is None:
-            exterior = self.exterior_of([self.setup.basis(n) for n in radiating])
-            SETUPS.put(key, exterior, exterior.nbytes, owner)
-        return exterior
+        problem, plan = self.problem, self.setup.plan
+        apertures = tuple((plan.bases[n], plan.normalisers[n]) for n in radiating)
+        key = outside_key(problem.structure), apertures, problem.band.high, problem.accuracy
+        return self.blocks.cached(key, lambda: self.exterior_of([self.basis(n) for n in radiating]))
 
-    def load(self, k: float) -> "ExteriorResponse":
-        """The exterior's, as a task for another process."""
+    @cached_property
+    def outside_block(self) -> "PartsBlock":
+        """The block of an outside that is meshed."""
+        spec = self.setup.outside
+        assert spec is not None
+        return self.blocks.cached(spec, lambda: spec.build(self.blocks.factory))
+
+    def exterior_response(self, k: float) -> "ExteriorResponse":
+        """The exterior's response at one wavenumber, as a task for another process."""
         assert self.exterior is not None
         return self.exterior.response(k)
 
@@ -112,174 +131,122 @@ class Network:
         """The flange or the body of this structure, or a share of the way towards one that differs a little."""
         from hornsim.exterior.model import make_exterior
 
-        level, k_top = LEVELS[self.problem.accuracy.number - 1], self.problem.band.high
-        tail = tail_for(tuple(self.setup.plan.bases[n] for n in self.layout.radiating), level.own * k_top, level)
+        level = LEVELS[self.problem.accuracy.number - 1]
+        k_top = self.problem.band.high
+        tail = tail_for(self.setup.discretisation.bases(self.layout.radiating), level.own * k_top, level)
         sized_as = self.exterior if towards else None
         return make_exterior(self.problem.structure, bases, tail, k_top, level.number, sized_as, towards)
 
-    def check_next_level(self) -> None:
-        """Raises OutOfReach, before any work is spent on this level, if the next would not fit in memory."""
-        structure, level = self.problem.structure, self.problem.accuracy.number
-        self.setup.check_level(level + 1)
-        if isinstance(structure.outside, Wall | Outline) and not self.layout.outside:
-            from hornsim.exterior.model import outside_mesh
+    def respond(self, excitation: Excitation) -> ProbedResponses:
+        """Solves in one pass along the structure, with no back substitution."""
+        return self.respond_from(excitation, self._schur_complement(excitation, None))
 
-            bases = [self.setup.plan.bases[n] for n in self.layout.radiating]
-            outside_mesh(structure, bases, self.problem.band.high, level + 1)
+    def respond_from(self, excitation: Excitation, schur: Array) -> ProbedResponses:
+        """The responses, from the Schur complement on the ports' currents, the radiating apertures and any probes."""
+        found = self._terminate(excitation, schur)
+        mouth = found.unknowns[:, len(self.modes.names) :]
+        responses = self.responses(found.port_voltages, mouth, found.exterior)._replace(probes=found.probe_fields)
+        count = len(excitation.sources)
+        return ProbedResponses(responses.take(sources=slice(count)), responses.take(sources=slice(count, None)))
 
-    @cached_property
-    def seconds_each(self) -> float:
-        """A rough time for one frequency, good only for deciding how to share the work."""
-        inside = sum(5e-6 + 1.2e-9 * size**3 for size in self.setup.sizes) * (3 if self.problem.structure.lossy else 1)
-        inside += sum(spec.seconds_each for spec in self.setup.specs if not isinstance(spec, BlockSpec))
-        return inside + (self.exterior.seconds_each if self.exterior else 0)
-
-    @property
-    def seconds_per_pass(self) -> float:
-        """As `seconds_each`, for what Python takes however few the frequencies are."""
-        return len(self.layout.guides) * (4e-4 if self.problem.structure.lossy else 1.5e-4)
-
-    def respond(self, request: Request) -> ComplexArray:
-        """One pass along the structure."""
-        return self.terminated(request, self._eliminated(request, None))
-
-    def taps(self, driven: IntArray) -> Taps:
-        """For these port modes. Only at order 0 do the two types keep apart, so that it matters which is tapped."""
-        return spread_taps(self.setup.plan.bases[: self._closed], self.modes.is_te[driven] | (self.problem.order > 0))
-
-    def terminated(self, request: Request, remainder: ComplexArray) -> ComplexArray:
-        """The responses, from what an elimination leaves on the ports' currents, the radiating apertures and taps."""
-        unknowns, voltages, loads = self._close(request, remainder)
-        first_tap = remainder.shape[1] - len(request.taps.places)
-        rows = self.response_rows(voltages, unknowns[:, len(self.modes.names) : first_tap], loads)
-        return np.concatenate([rows, remainder[:, first_tap:] @ unknowns], axis=1)
-
-    def response_rows(
-        self, voltages: ComplexArray, fields: ComplexArray, loads: list["ExteriorResponse"]
-    ) -> ComplexArray:
-        """From the port modes' voltages and the radiating apertures' unknowns, in which they are linear."""
-        if self.exterior is None:
-            return voltages
-        rows = [voltages, np.stack([load.series.reshape(-1, fields.shape[1]) for load in loads]) @ fields]
-        if self.problem.structure.lossy:
-            rows += [fields, np.stack([load.admittance for load in loads]) @ fields]
-            rows.append(np.stack([load.dissipation for load in loads]) @ fields)
-        return np.concatenate(rows, axis=1)
-
-    def aperture_fields(self, request: Request) -> tuple[list[ComplexArray], ComplexArray]:
-        """Every aperture's unknowns, each (F, size, C), and the port modes' voltages."""
-        return self.solution(request)[:2]
-
-    def solution(self, request: Request) -> tuple[list[ComplexArray], ComplexArray, list["ExteriorResponse"]]:
-        """As `aperture_fields`, with the outside's loads. Sources after the port modes are on radiating functions."""
-        steps: list[Step] = []
-        unknowns, voltages, loads = self._close(request, self._eliminated(request, steps))
-        known = back_substitute(steps, {node: unknowns[:, span] for node, span in self._spans.items()})
-        shape = len(request.k), len(request.sources)
-        # An aperture between two dead ends has no step, and no field.
-        fields = [
-            known[n] if n in known else np.zeros((shape[0], self.setup.basis(n).size, shape[1]), complex)
-            for n in range(len(self.layout.apertures))
-        ]
-        return fields, voltages, loads
-
-    def meshed_outside(self, k: float, unknowns: list[ComplexArray], points: ComplexArray) -> ComplexArray:
-        """(3, P) the field at points z + jr for every aperture's unknowns, from the plane of `layout.outside` on.
-
-        It is NaN before that plane, inside the horn, and in the metal.
-        """
-        assert self.layout.outside is not None
-        bases, fields = [self.setup.basis(n) for n in self.layout.radiating], unknowns[self.layout.radiating[0] :]
-        return self.setup.outside_block().field_at(
-            k, bases, np.concatenate(fields), points - self.layout.outside.extent.start
+    def responses(
+        self, port_voltages: ComplexArray, mouth: ComplexArray, exterior: "Sequence[ExteriorResponse]"
+    ) -> Responses:
+        """All that follows from the port modes' voltages and from the radiating apertures' unknowns (F, n, C)."""
+        responses = Responses.at_ports(port_voltages)
+        if not exterior:
+            return responses
+        series = np.stack([each.series.reshape(-1, mouth.shape[1]) for each in exterior])
+        responses = responses._replace(far_field=series @ mouth)
+        if not self.problem.structure.lossy:
+            return responses
+        return responses._replace(
+            mouth_voltages=mouth,
+            mouth_currents=np.stack([each.admittance for each in exterior]) @ mouth,
+            metal_currents=np.stack([each.dissipation for each in exterior]) @ mouth,
         )
 
-    def kept(self, guide: int, block: Block) -> BoolArray:
-        """Which of a port's low modes are among `modes`."""
-        limit = KEPT_MARGIN * self.problem.band.high * self.layout.guides[guide].region.eps_r ** 0.5
-        return (block.cutoffs < limit) | (np.arange(len(block.cutoffs)) == 0)
+    def solution(self, excitation: Excitation) -> NetworkSolution:
+        """Solves for the field on every aperture, by back substitution. The excitation must have no probes."""
+        steps: list[Step] = []
+        found = self._terminate(excitation, self._schur_complement(excitation, steps))
+        spans = zip(self._kept_sizes, side_by_side(self._kept_sizes.values()), strict=True)
+        known = back_substitute(steps, {node: found.unknowns[:, span] for node, span in spans})
+        apertures = []
+        for node in range(len(self.layout.apertures)):
+            if node not in known:  # it is between two dead ends, and has no field
+                shape = len(excitation.k), self.transform(node).shape[1], len(excitation.sources)
+                known[node] = np.zeros(shape, complex)
+            apertures.append(known[node])
+        return NetworkSolution(apertures, found.port_voltages, found.exterior)
 
     @cached_property
-    def _spans(self) -> dict[int, slice]:
-        """Where the nodes that are never eliminated stand: the ports' currents, then the radiating apertures."""
-        first = len(self.layout.apertures)
-        sizes = {first + n: int((self.modes.port == n + 1).sum()) for n in range(len(self.layout.ports))}
-        sizes |= {n: self.setup.basis(n).size for n in self.layout.radiating}
-        return dict(zip(sizes, side_by_side(sizes.values()), strict=True))
+    def _kept_sizes(self) -> dict[int, int]:
+        """The nodes that are not eliminated: the ports' currents, then the radiating apertures."""
+        ports = enumerate(self.layout.ports, 1)
+        sizes = {self.port_node(guide): int((self.modes.port == port).sum()) for port, guide in ports}
+        return sizes | {node: self.transform(node).shape[1] for node in self.layout.radiating}
 
-    def _eliminated(self, request: Request, steps: list[Step] | None) -> ComplexArray:
-        port = len(self.layout.apertures)  # the first carries the taps, which spares each step a node
-        sizes = {n: span.stop - span.start for n, span in self._spans.items()}
-        waiting = {node: (function, sizes[port] + n) for n, (node, function) in enumerate(request.taps.places)}
-        sizes[port] += len(waiting)
+    def _schur_complement(self, excitation: Excitation, steps: list[Step] | None) -> Array:
+        """(F, n, n) on the ports' currents, the radiating apertures and the probes, in that order."""
+        # The probes' currents follow the first port's in its node, which spares each step of the elimination a node.
+        host = self.port_node(self.layout.ports[0])
+        first = self._kept_sizes[host]
+        last = first + len(excitation.probes.places)
+        waiting = {node: (function, column) for column, (node, function) in enumerate(excitation.probes.places, first)}
 
-        def tapped(entries: Iterable[Entry]) -> Iterator[Entry]:
+        def with_probes(entries: Iterable[Entry]) -> Iterator[Entry]:
             for p, q, block in entries:
                 yield p, q, block
                 if p in waiting:
                     function, column = waiting.pop(p)
                     coupling = np.zeros((*block.shape[:2], column + 1))
                     coupling[:, function, column] = 1
-                    yield p, port, coupling
+                    yield p, host, coupling
 
-        stages = (Stage(lowest, tapped(entries)) for lowest, entries in self._assembled(request.k))
-        remainder = schur_complement(stages, sizes, len(request.k), steps)
-        first, last = self._spans[port].stop, sizes[port]
-        order = np.r_[:first, last : remainder.shape[1], first:last]
-        return remainder[:, order[:, None], order]
+        stages = (Stage(lowest, with_probes(entries)) for lowest, entries in self._stages(excitation.k))
+        schur = schur_complement(stages, self._kept_sizes | {host: last}, len(excitation.k), steps)
+        order = np.r_[:first, last : schur.shape[1], first:last]
+        return schur[:, order[:, None], order]
 
-    def _assembled(self, k: RealArray) -> Iterator[tuple[int, Iterable[Entry]]]:
-        """Guide by guide: its first aperture, before which all are complete, and its entries."""
-        weights, order = self.problem.band.weights(k), self.setup.order
-        step = max(1, _MODES_AT_ONCE // (len(k) * max(self.setup.sizes, default=1))) if self.setup.fits else 1
-        for guides in (order[start : start + step] for start in range(0, len(order), step)):
-            uniform = {n: self.setup.uniform(n) for n in guides if isinstance(self.setup.specs[n], BlockSpec)}
-            specs, blocks = [spec for spec, _ in uniform.values()], [block for _, block in uniform.values()]
-            factors = dict(zip(uniform, low_factors(specs, blocks, k) if uniform else (), strict=True))
-            for guide in guides:
-                block = uniform[guide][1] if guide in uniform else self.setup.block(guide)
-                if isinstance(block, Block):
-                    entries = susceptances(*uniform[guide], k, weights, factors[guide])
-                else:
-                    entries = block.susceptances(k, weights)
-                yield min(self.layout.guides[guide].apertures, default=0), self._entries(guide, k, entries)
+    def _stages(self, k: RealArray) -> Iterator[Stage]:
+        """Each guide's entries, in the order of its first aperture."""
+        weights = self.problem.band.weights(k)
+        for guides in assembly_batches(self.setup, self.blocks.memory.blocks_fit, len(k)):
+            runs = groupby((self.blocks[guide] for guide in guides), lambda block: type(block))
+            found = (each for kind, blocks in runs for each in kind.susceptances_of(list(blocks), k, weights))
+            for guide, susceptances in zip(guides, found, strict=True):
+                yield Stage(min(self.layout.guides[guide].apertures, default=0), self._entries(guide, k, susceptances))
 
-    def _entries(self, guide: int, k: RealArray, entries: dict[tuple[int, int], Array]) -> Iterator[Entry]:
+    def _entries(self, guide: int, k: RealArray, susceptances: Susceptances) -> Iterator[Entry]:
         nodes = self.layout.guides[guide].apertures
         if self.layout.guides[guide].is_port:
-            spec, block = self.setup.uniform(guide)
-            kept = self.kept(guide, block)
-            close_port(entries, spec, block, kept, k)
-            port = len(self.layout.apertures) + self.layout.ports.index(guide)
-            for node, low in zip(nodes, block.low, strict=True):
-                yield node, port, np.broadcast_to(low[kept].T, (len(k), *low[kept].T.shape))
-        for (p, q), entry in entries.items():
+            port = self.port(guide)
+            kept = kept_modes(port.spec, port.sums)
+            close_port(susceptances, port.spec, port.sums, kept, k)
+            for node, low in zip(nodes, port.sums.low, strict=True):
+                yield node, self.port_node(guide), np.broadcast_to(low[kept].T, (len(k), *low[kept].T.shape))
+        for (p, q), entry in susceptances.items():
             yield nodes[p], nodes[q], entry
 
-    def _close(self, request: Request, remainder: ComplexArray) -> tuple[ComplexArray, ComplexArray, list[Any]]:
-        """Puts the true terminations on the ports, and the outside on the radiating apertures."""
-        count, first_tap = len(self.modes.names), remainder.shape[1] - len(request.taps.places)
-        matrix, unit = remainder.astype(complex), np.eye(remainder.shape[1])
-        matrix[:, :count] *= (1j * request.terminations + _CLOSING)[:, :, None]
-        matrix[:, :count] += unit[:count]
-        matrix[:, first_tap:] = unit[first_tap:]
-        loads = [(request.outside or self.load)(float(k)) for k in request.k] if self.exterior else []
-        for row, load in enumerate(loads):
-            matrix[row, count:first_tap, count:first_tap] -= 1j * load.admittance
-        sources = np.concatenate([request.sources, first_tap + request.taps.driven])
-        currents = unit[None, :, sources] * np.where(sources < count, 1j, -1j)
-        unknowns = np.linalg.solve(matrix, currents)
-        return unknowns, remainder[:, :count] @ unknowns, loads
-
-
-def close_port(
-    entries: dict[tuple[int, int], Array], spec: BlockSpec, block: Block, kept: BoolArray, k: RealArray
-) -> None:
-    """Adds a port's low modes to its `susceptances`: the `kept` ones as the elimination sees them, the rest endless."""
-    _, admittances = wave_admittances(block.cutoffs, block.is_te, k[:, None], np.array(spec.eps))
-    closing = np.where(kept, _CLOSING, admittances.imag)[:, :, None]
-    for (p, q), entry in entries.items():
-        entry += block.low[p].T @ (closing * block.low[q])
+    def _terminate(self, excitation: Excitation, schur: Array) -> _Terminated:
+        """Puts the true terminations on the ports and the outside on the radiating apertures, and solves."""
+        schur = schur.astype(complex, copy=False)
+        mode_count, probe_count = len(self.modes.names), len(excitation.probes.places)
+        ports, mouth, probes = side_by_side([mode_count, schur.shape[1] - mode_count - probe_count, probe_count])
+        unit = np.eye(schur.shape[1])
+        matrix = schur.copy()
+        matrix[:, ports] *= (1j * excitation.terminations + CLOSING_SUSCEPTANCE)[:, :, None]
+        matrix[:, ports] += unit[ports]
+        matrix[:, probes] = unit[probes]  # a probe draws no current
+        exterior = []
+        if self.exterior:
+            exterior = [(excitation.outside or self.exterior_response)(k) for k in excitation.k.tolist()]
+        for row, response in enumerate(exterior):
+            matrix[row, mouth, mouth] -= 1j * response.admittance
+        sources = np.concatenate([excitation.sources, probes.start + excitation.probes.driven])
+        unknowns: Array = np.linalg.solve(matrix, unit[None, :, sources] * np.where(sources < mode_count, 1j, -1j))
+        return _Terminated(unknowns[:, : mouth.stop], schur[:, ports] @ unknowns, schur[:, probes] @ unknowns, exterior)
 
 
 @lru_cache(maxsize=1)

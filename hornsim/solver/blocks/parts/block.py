@@ -1,14 +1,15 @@
 """A meshed stretch that holds parts: a block between its two planes, or the outside beyond its one."""
 
 import bisect
-import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import Array, ComplexArray, RealArray
+from hornsim.arrays import ComplexArray, RealArray
 from hornsim.exterior.response import ExteriorResponse, PathLengths, Rings
 from hornsim.fem.triangles.mesh import Domain, mesh_of
 from hornsim.fem.triangles.openings import tie_to
@@ -18,10 +19,23 @@ from hornsim.fem.triangles.sphere import FarWaves, Sphere, make_sphere
 from hornsim.fem.triangles.system import System
 from hornsim.geometry.parts.space import Kind, Side, Zone
 from hornsim.geometry.structure import Flange, Structure
+from hornsim.numerics.spanning import SpanningRows
 from hornsim.solver.blocks.band import Band
+from hornsim.solver.blocks.discretisation import Discretisation
 from hornsim.solver.blocks.metal import Metals
-from hornsim.solver.blocks.overlaps import Sampler
+from hornsim.solver.blocks.overlaps import OverlapFactory
+from hornsim.solver.blocks.parts.dimensions import stretch_dimensions
+from hornsim.solver.blocks.perturbation import GuideMotion
 from hornsim.solver.blocks.plan import GuideSpec
+from hornsim.solver.blocks.protocol import (
+    Block,
+    BlockCost,
+    BlockDerivative,
+    BlockSpec,
+    GuideFields,
+    Susceptances,
+    by_aperture,
+)
 from hornsim.solver.blocks.stretches import Stretch
 from hornsim.waveguide.basis import Basis, BasisSpec
 
@@ -29,8 +43,8 @@ _FIELDS_PER_FUNCTION = 8  # about how many a band's reduced basis has, for each 
 _LIVE_FIELDS = 18  # and how many are in memory while it grows
 
 
-class Outside(NamedTuple):
-    """With z from the stretch's first plane."""
+class OpenSpace(NamedTuple):
+    """The sphere that closes a meshed outside, with z from the stretch's first plane."""
 
     centre: float  # of the sphere
     radius: float
@@ -38,99 +52,97 @@ class Outside(NamedTuple):
     is_flange: bool
 
 
-class PartsSpec(NamedTuple):
-    """All that decides such a block."""
+@dataclass(frozen=True)
+class PartsSpec(BlockSpec):
+    """All that decides the block of a stretch that holds parts."""
 
     domain: Domain
     bases: tuple[BasisSpec, ...]  # those at its start, then those at its end
-    scalers: tuple[GuideSpec, ...]
+    normalisers: tuple[GuideSpec, ...]
     starts: int
     band: Band
     level: int
-    outside: Outside | None = None
+    outside: OpenSpace | None = None
 
-    @property
-    def nbytes(self) -> float:
-        """About the memory that the block will hold."""
-        return 32 * self._reduced_size**2
-
-    @property
-    def building_bytes(self) -> float:
-        """And the most that building it takes meanwhile."""
-        mesh, inputs = mesh_of(self.domain, self.level), sum(basis.size for basis in self.bases)
-        return mesh.nbytes + 8 * inputs * (2 * mesh.size if self.band.is_points else _LIVE_FIELDS * mesh.unknowns)
-
-    @property
-    def seconds(self) -> float:
-        """A rough time to build it, good only for deciding how to share the work."""
-        return 1e-8 * mesh_of(self.domain, self.level).nbytes * len(self.band.nodes)
-
-    @property
-    def seconds_each(self) -> float:
-        """The same for one frequency."""
-        return 2e-4 + 2e-10 * self._reduced_size**3
+    @cached_property
+    def cost(self) -> BlockCost:
+        mesh = mesh_of(self.domain, self.level)
+        inputs = sum(basis.size for basis in self.bases)
+        reduced_size = inputs if self.band.is_points else _FIELDS_PER_FUNCTION * inputs
+        live_entries = inputs * (2 * mesh.size if self.band.is_points else _LIVE_FIELDS * mesh.unknowns)
+        return BlockCost(
+            nbytes=32 * reduced_size**2,
+            building_bytes=mesh.nbytes + 8 * live_entries,
+            building_seconds=1e-8 * mesh.nbytes * len(self.band.nodes),
+            seconds_each=2e-4 + 2e-10 * reduced_size**3,
+        )
 
     @property
     def sphere(self) -> Sphere:
-        """Of one with an outside."""
+        """The outgoing spherical waves of a stretch that takes in the outside."""
         assert self.outside is not None
         centre, radius, _, is_flange = self.outside
         return make_sphere(centre, radius, is_flange, self.bases[0].order, self.band.high, self.level)
 
-    def build(self, sampler: Sampler) -> "PartsBlock":
+    def build(self, factory: OverlapFactory) -> "PartsBlock":
         """Solves the mesh at a few frequencies, which serve the band."""
-        pairs = [sampler.orthonormal(*pair) for pair in zip(self.scalers, self.bases, strict=True)]
-        system, band = self.system([basis for basis, _ in pairs]), self.band
+        bases, transforms = factory.orthonormal_bases(self.normalisers, self.bases)
+        system, band = self.system(bases), self.band
         reduced = solve_at(system, band.nodes) if band.is_points else reduce_across(system, *band[:2], self.level)
-        return PartsBlock(self, reduced, [transform for _, transform in pairs])
+        return PartsBlock(self, reduced, transforms)
+
+    def check_level(self, level: int) -> None:
+        mesh_of(self.domain, level)
+
+    def derivative_tasks(self, motion: GuideMotion) -> int:
+        return len(_directions(motion).chosen)
 
     def moved(self, stretch: Stretch | None, structure: Structure, bases: tuple[BasisSpec, ...]) -> "PartsSpec":
-        """For the same stretch of a nearby structure, on the same triangles."""
+        """The spec of the same stretch of a nearby structure, on the same triangles."""
         assert stretch is not None
-        domain = domain_of(stretch, structure, Metals(structure), self.domain.k, self.domain)
-        return self._replace(domain=domain, bases=bases, outside=self.outside and outside_of(stretch, structure))
+        domain = _domain(stretch, structure, Metals(structure), self.domain.k, self.domain)
+        return replace(self, domain=domain, bases=bases, outside=self.outside and _open_space(stretch, structure))
 
     def system(self, bases: Sequence[Basis]) -> System:
-        """`bases` are the apertures' orthonormal functions."""
+        """The finite-element system. `bases` are the apertures' orthonormal functions."""
         mesh = mesh_of(self.domain, self.level)
         ties = [tie_to(mesh, Kind.START if n < self.starts else Kind.END, basis) for n, basis in enumerate(bases)]
         return System(mesh, self.bases[0].order, ties, self.sphere.waves(mesh) if self.outside else None)
 
-    @property
-    def _reduced_size(self) -> int:
-        return (1 if self.band.is_points else _FIELDS_PER_FUNCTION) * sum(basis.size for basis in self.bases)
 
-
-class PartsBlock(NamedTuple):
-    """Ready for any frequency of its band."""
+@dataclass(eq=False)
+class PartsBlock(Block):
+    """The mesh of a stretch that holds parts, reduced to its apertures."""
 
     spec: PartsSpec
     reduced: ReducedSystem | DirectSolves
-    transforms: list[RealArray]  # for each aperture, from its raw functions to those used here
+    transforms: list[RealArray]
 
     @property
     def nbytes(self) -> int:
-        """The memory that it holds."""
         return self.reduced.nbytes
 
-    def susceptances(self, k: RealArray, weights: RealArray) -> dict[tuple[int, int], Array]:
-        """(F, functions of p, functions of q) for each two apertures p ≤ q."""
+    def susceptances(self, k: RealArray, weights: RealArray) -> Susceptances:
         whole = np.stack([self.reduced.respond(each).admittance for each in k.tolist()]) / 1j
-        whole = whole if self.reduced.is_lossy else np.ascontiguousarray(whole.real)
-        ends = np.cumsum([0, *(transform.shape[1] for transform in self.transforms)])
-        return {
-            (p, q): whole[:, ends[p] : ends[p + 1], ends[q] : ends[q + 1]]
-            for p, q in itertools.combinations_with_replacement(range(len(self.transforms)), 2)
-        }
+        return by_aperture(whole if self.reduced.is_lossy else np.ascontiguousarray(whole.real), self.transforms)
+
+    def derivatives(self, motion: GuideMotion, fields: GuideFields, task: int) -> Iterator[BlockDerivative]:
+        """A mesh has too many dimensions to step each, so it is differenced whole, towards one perturbed structure."""
+        chosen, amounts = _directions(motion)
+        layout = motion.whole.others[chosen[task]]
+        spec = self.spec.moved(layout.guides[motion.number].stretch, layout.structure, motion.bases(chosen[task]))
+        moved = spec.build(motion.factory.freeze(spec.normalisers, spec.bases, self.transforms))
+        after, before = (fields.currents(block.susceptances(fields.k, fields.weights)) for block in (moved, self))
+        yield BlockDerivative(amounts[:, task], fields.reaction(after - before))
 
     def field(
-        self, k: float, bases: Sequence[Basis], unknowns: ComplexArray, z: RealArray, r: RealArray
+        self, k: float, bases: Sequence[Basis], unknowns: Sequence[ComplexArray], z: RealArray, r: RealArray
     ) -> ComplexArray:
-        """(3, Z, R) for the unknowns of all its apertures in turn, with z from its start. NaN in the metal."""
-        return self.field_at(k, bases, unknowns, np.add.outer(z, 1j * r).ravel()).reshape(3, len(z), len(r))
+        points = np.add.outer(z, 1j * r).ravel()
+        return self.field_at(k, bases, np.concatenate(unknowns), points).reshape(3, len(z), len(r))
 
     def field_at(self, k: float, bases: Sequence[Basis], unknowns: ComplexArray, points: ComplexArray) -> ComplexArray:
-        """(3, P) likewise, at points z + jr."""
+        """(3, P) the electric field at points z + jr, for the unknowns of all its apertures in turn."""
         spec, system = self.spec, self.spec.system(bases)
         fields = system.solve(k)
         solved = fields @ np.linalg.solve(system.voltages(fields)[: len(unknowns)], unknowns)
@@ -165,8 +177,30 @@ class MeshedExterior:
         raise TypeError("a meshed outside has its field from its block, and not from currents")
 
 
-def domain_of(stretch: Stretch, structure: Structure, metals: Metals, k: float, model: Domain | None) -> Domain:
-    """With the conductivity of each side. A metal part is of the horn's metal."""
+def parts_spec(discretisation: Discretisation, stretch: Stretch, apertures: list[int], starts: int) -> PartsSpec:
+    """The spec of one of a layout's stretches, on these apertures. So many of them as `starts` are at its start."""
+    layout, model, band = discretisation.layout, discretisation.model, discretisation.band
+    followed = None
+    if model is not layout and model.structure != layout.structure:
+        twin = model.stretches[[each is stretch for each in layout.stretches].index(True)]
+        followed = _domain(twin, model.structure, Metals(model.structure), band.high, None)
+    return PartsSpec(
+        domain=_domain(stretch, layout.structure, discretisation.metals, band.high, followed),
+        bases=discretisation.bases(apertures),
+        normalisers=discretisation.normalisers(apertures),
+        starts=starts,
+        band=band,
+        level=discretisation.level,
+        outside=_open_space(stretch, layout.structure) if stretch.extent.ball else None,
+    )
+
+
+def _directions(motion: GuideMotion) -> SpanningRows:
+    return motion.directions(lambda layout: stretch_dimensions(layout.structure, layout.guides[motion.number].stretch))
+
+
+def _domain(stretch: Stretch, structure: Structure, metals: Metals, k: float, model: Domain | None) -> Domain:
+    """The stretch's space, with the conductivity of each side. A metal part is of the horn's metal."""
     horn, starts = structure.conductivity or math.inf, structure.planes[1:-1]
 
     def conductivity(side: Side) -> float:
@@ -183,9 +217,9 @@ def domain_of(stretch: Stretch, structure: Structure, metals: Metals, k: float, 
     return Domain(stretch.space, stretch.extent.start, tuple(map(conductivity, stretch.space.sides)), k, model)
 
 
-def outside_of(stretch: Stretch, structure: Structure) -> Outside:
-    """Of a stretch with a ball. It is rounded, so that a change further back in the horn leaves it equal."""
+def _open_space(stretch: Stretch, structure: Structure) -> OpenSpace:
+    """The sphere of a stretch with a ball. It is rounded, so that a change further back in the horn leaves it equal."""
     start, _, ball = stretch.extent
     assert ball is not None
     centre, radius, mouth = (round(size, 10) for size in (ball.centre - start, ball.radius, structure.length - start))
-    return Outside(centre, radius, mouth, isinstance(structure.outside, Flange))
+    return OpenSpace(centre, radius, mouth, isinstance(structure.outside, Flange))

@@ -1,6 +1,6 @@
 """The blocks of a run of plain slots: circular guides with a narrower, round aperture at each end.
 
-They are what `make_blocks` gives, in a third of the time. What is short in one slot is done for all of them at once,
+They are what `make_sums` gives, in a third of the time. What is short in one slot is done for all of them at once,
 and each type of mode meets only the functions of its type.
 """
 
@@ -12,7 +12,7 @@ from hornsim.arrays import Array, BoolArray, RealArray
 from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.solver.blocks.uniform import disk_sums
 from hornsim.solver.blocks.uniform.mode_sums import Face
-from hornsim.solver.blocks.uniform.sums import Block, BlockSpec, high_factors
+from hornsim.solver.blocks.uniform.sums import GuideSums, SumsSpec, high_factors
 from hornsim.waveguide.basis import COINCIDENT, Basis
 from hornsim.waveguide.bessel import bessel_j
 from hornsim.waveguide.by_type import ByType
@@ -27,24 +27,24 @@ class Mouth(NamedTuple):
     transform: RealArray
 
 
-def is_plain_slot(spec: BlockSpec) -> bool:
-    """Whether `slot_blocks` takes it."""
+def is_plain_slot(spec: SumsSpec) -> bool:
+    """Whether `slot_sums` takes it."""
     guide = spec.guide
     is_slot = spec.starts == 1 and len(guide.bases) == 2 and spec.length is not None and not guide.inner
     is_round = all(basis.is_round and basis.outer < guide.outer for basis in guide.bases)
     return is_slot and is_round and spec.walls is None and isinstance(guide.extent, TailSpec)
 
 
-def slot_blocks(specs: list[BlockSpec], mouths: list[list[Mouth]]) -> list[Block | None]:
+def slot_sums(specs: list[SumsSpec], mouths: list[list[Mouth]]) -> list[GuideSums | None]:
     """For G slots of one band, level and order. None for one with a cutoff that an aperture's own mode shares."""
     rows = _Rows(specs)
-    return [rows.block(number, pair) for number, pair in enumerate(mouths)]
+    return [rows.sums(number, pair) for number, pair in enumerate(mouths)]
 
 
 class _Rows:
     """Every slot's rows: Z at each node of its tail, Z′ at each, then its listed modes. Spare rows have no weight."""
 
-    def __init__(self, specs: list[BlockSpec]) -> None:
+    def __init__(self, specs: list[SumsSpec]) -> None:
         order, band, guides = specs[0].guide.order, specs[0].band, [spec.guide for spec in specs]
         tails = [guide.extent for guide in guides if isinstance(guide.extent, TailSpec)]
         radii = np.array([[*(basis.outer for basis in guide.bases), guide.outer] for guide in guides])
@@ -83,7 +83,7 @@ class _Rows:
         self._factors[..., tail:] *= shares[:, :, None]
         self._is_real = (eps.imag == 0).tolist()
 
-    def block(self, number: int, mouths: list[Mouth]) -> Block | None:
+    def sums(self, number: int, mouths: list[Mouth]) -> GuideSums | None:
         tail, stop, (te, tm) = self._tail, self._tail + self._counts[number], self._lows[number]
         if self._coincide[number]:
             return None
@@ -93,17 +93,21 @@ class _Rows:
         factors = factors.real if self._is_real[number] else factors
         faces, high = [Face(*basis.spec.mode_counts, False, basis.ends, basis.te_size) for basis, _ in mouths], {}
         for p, q in (0, 0), (0, 1), (1, 1):
-            sums = _sums(factors[q - p], plain[p], self._weighted(number, p, q, plain[q]))
+            totals = _sums(factors[q - p], plain[p], self._weighted(number, p, q, plain[q]))
             is_wide = disk_sums.are_wide_disks(faces[p], faces[q], (len(sides[p].places), len(sides[q].places)))
             high[p, q] = (
-                _by_type(sums, sides[p], sides[q], faces[p], faces[q]) if is_wide else _whole(sums, sides[p], sides[q])
+                _by_type(totals, sides[p], sides[q], faces[p], faces[q])
+                if is_wide
+                else _whole(totals, sides[p], sides[q])
             )
         low = [
             side.whole(values[0, :, tail : tail + te], values[1, :, tail : tail + tm])
             for side, values in zip(sides, plain, strict=True)
         ]
         cutoffs = np.concatenate([self._listed[number, 0, :te], self._listed[number, 1, :tm]])
-        return Block(cutoffs, np.arange(te + tm) < te, low, high, faces, [mouth.transform for mouth in mouths], None)
+        return GuideSums(
+            cutoffs, np.arange(te + tm) < te, low, high, faces, [mouth.transform for mouth in mouths], None
+        )
 
     def _weighted(self, number: int, p: int, q: int, plain: RealArray) -> RealArray:
         """The partners of the plain rows at face p, measured by the functions of face q. The listed are their own."""
@@ -131,17 +135,17 @@ def _sums(factors: Array, plain: RealArray, weighted: RealArray) -> Array:
     return np.asarray(scaled @ weighted.mT).reshape(2, factors.shape[1], plain.shape[1], -1)
 
 
-def _whole(sums: Array, p: ByType, q: ByType) -> Array:
+def _whole(totals: Array, p: ByType, q: ByType) -> Array:
     """(nodes, P × Q)."""
-    total = (sums[1].take(q.places, 2) * q.shares).take(p.places, 1)
+    total = (totals[1].take(q.places, 2) * q.shares).take(p.places, 1)
     total *= p.shares[:, None]
-    total[:, : p.te_size, : q.te_size] += sums[0, :, : p.te_size, : q.te_size]
+    total[:, : p.te_size, : q.te_size] += totals[0, :, : p.te_size, : q.te_size]
     return np.asarray(total.reshape(len(total), -1))
 
 
-def _by_type(sums: Array, p: ByType, q: ByType, first: Face, second: Face) -> Array:
+def _by_type(totals: Array, p: ByType, q: ByType, first: Face, second: Face) -> Array:
     """As `disk_sums` keeps them."""
-    tm = sums[1, :, : p.places[-1] + 1, : q.places[-1] + 1]
+    tm = totals[1, :, : p.places[-1] + 1, : q.places[-1] + 1]
     tm[:, 0] *= p.shares[first.te - 1]
     tm[:, :, 0] *= q.shares[second.te - 1]
-    return disk_sums.by_type(sums[0, :, : p.te_size, : q.te_size], tm)
+    return disk_sums.by_type(totals[0, :, : p.te_size, : q.te_size], tm)

@@ -8,23 +8,23 @@ import numpy as np
 from hornsim.arrays import Array, BoolArray, RealArray
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.lines import line_susceptances, susceptances_at_any_cutoff, wave_susceptances
-from hornsim.solver.blocks.overlaps import Sampled
+from hornsim.solver.blocks.overlaps import GuideOverlaps
 from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.solver.blocks.uniform import disk_sums
 from hornsim.solver.blocks.uniform.mode_sums import Face, add_sum, are_alike, face_of, filled_places, parts_of_sum
 from hornsim.solver.blocks.uniform.wall_loss import WallLoss, wall_loss
-from hornsim.solver.blocks.uniform.wall_probes import Walls, wall_probes
+from hornsim.solver.blocks.uniform.wall_samples import Walls, wall_samples
 from hornsim.waveguide.spectrum import IS_TE
 
 _FEW, _SMALL = 10, 16_000  # frequencies, and entries that fit the processor's cache
 _LEAST_PACKED = 1600  # entries of a tooth's matrix: from here only those that are not zero are kept
 
 
-class BlockSpec(NamedTuple):
+class SumsSpec(NamedTuple):
     """All that decides a block."""
 
     guide: GuideSpec
-    scalers: tuple[GuideSpec, ...]  # for each aperture, the guide in which its functions are made orthonormal
+    normalisers: tuple[GuideSpec, ...]  # for each aperture, the guide in which its functions are made orthonormal
     starts: int  # how many of the apertures are at the guide's start
     length: float | None  # None for a port
     eps: complex
@@ -32,7 +32,7 @@ class BlockSpec(NamedTuple):
     walls: Walls | None
 
 
-class Block(NamedTuple):
+class GuideSums(NamedTuple):
     """The susceptance between each two apertures p ≤ q of a guide is a sum over the `low` modes, plus `high`.
 
     Of a port's modes, the low ones are left to the caller.
@@ -53,17 +53,17 @@ class Block(NamedTuple):
         return sum(array.nbytes + 200 for array in arrays) + 2000 + (self.loss.nbytes if self.loss else 0)
 
 
-def make_blocks(specs: list[BlockSpec], sampled: Sampled) -> list[Block]:
+def make_sums(specs: list[SumsSpec], overlapping: GuideOverlaps) -> list[GuideSums]:
     """Sums the high modes at the band's nodes, over orthonormal functions: raw ones would lose digits.
 
-    `sampled` is the first guide's. Any others are similar teeth, which differ from it only in radius, length and walls.
+    `overlapping` is the first guide's. Any others are similar teeth, of another radius, length and walls.
     """
-    spec, spectrum, bases = specs[0], sampled.modes.spectrum, sampled.bases
-    scales = [sampled.scale, *(each.guide.outer for each in specs[1:])]
+    spec, spectrum, bases = specs[0], overlapping.modes.spectrum, overlapping.bases
+    scales = [overlapping.scale, *(each.guide.outer for each in specs[1:])]
     cutoffs = spectrum.cutoffs / np.array(scales)[:, None, None]
     # A tooth has one basis on both faces, so `first` tells where each was first seen.
     first = [bases.index(basis) for basis in bases]
-    plain, weighted = ({p: sampled.modes.overlaps(bases[p])[kind] for p in set(first)} for kind in (0, 1))
+    plain, weighted = ({p: overlapping.modes.overlaps(bases[p])[kind] for p in set(first)} for kind in (0, 1))
     is_low = np.zeros(cutoffs.shape, bool)
     is_low[..., : spectrum.count] = (spectrum.shares == 1) & (
         cutoffs[..., : spectrum.count] < spec.band.low_cutoff(spec.eps.real)
@@ -72,10 +72,10 @@ def make_blocks(specs: list[BlockSpec], sampled: Sampled) -> list[Block]:
     lengths = None if spec.length is None else np.array([each.length for each in specs])
     factors = high_factors(cutoffs, is_low, spec.band, np.array([spec.eps]), lengths)
     factors = factors.reshape(len(factors), -1, spectrum.cutoffs.size)
-    faces = [face_of(basis, sampled.modes) for basis in bases]
+    faces = [face_of(basis, overlapping.modes) for basis in bases]
     pairs = itertools.combinations_with_replacement(range(len(bases)), 2)
     keys = {(p, q): (first[p], first[q], int(p < spec.starts <= q)) for p, q in pairs}
-    sums = {
+    pair_sums = {
         (p, q, kind): np.split(_sum(factors[kind], plain[p], weighted[q], faces[p], faces[q]), len(specs))
         for p, q, kind in set(keys.values())
     }
@@ -87,11 +87,13 @@ def make_blocks(specs: list[BlockSpec], sampled: Sampled) -> list[Block]:
                 (each.guide.bases[: each.starts], each.guide.bases[each.starts :]),
                 [plain[p] for p in first],
             )
-            probes = wall_probes(each.walls, ends, spectrum, scale, each.length, each.band.high, eps_r**0.5)
-            loss = wall_loss(probes, cutoffs[n], overlaps, are_low, each.starts, each.length, eps_r, each.band)
+            samples = wall_samples(each.walls, ends, spectrum, scale, each.length, each.band.high, eps_r**0.5)
+            loss = wall_loss(samples, cutoffs[n], overlaps, are_low, each.starts, each.length, eps_r, each.band)
         low = {p: np.asfortranarray(values[are_low]) for p, values in plain.items()}
-        high, is_te = {pair: sums[key][n] for pair, key in keys.items()}, np.nonzero(are_low)[0] == 0
-        blocks.append(Block(cutoffs[n, are_low], is_te, [low[p] for p in first], high, faces, sampled.transforms, loss))
+        high, is_te = {pair: pair_sums[key][n] for pair, key in keys.items()}, np.nonzero(are_low)[0] == 0
+        blocks.append(
+            GuideSums(cutoffs[n, are_low], is_te, [low[p] for p in first], high, faces, overlapping.transforms, loss)
+        )
     return blocks
 
 
@@ -125,10 +127,10 @@ def _sum(factors: Array, plain: RealArray, weighted: RealArray, p: Face, q: Face
     return entries
 
 
-def _pair_sum(block: Block, p: int, q: int, weights: RealArray, lines: Array | None) -> Array:
+def _pair_sum(sums: GuideSums, p: int, q: int, weights: RealArray, lines: Array | None) -> Array:
     """(F, functions of p, functions of q), over the high modes, and the low ones if their `lines` are given."""
-    entries, left, right = weights @ block.high[p, q], block.low[p].T, block.low[q].T
-    shape, faces, te = (len(left), len(right)), (block.faces[p], block.faces[q]), np.count_nonzero(block.is_te)
+    entries, left, right = weights @ sums.high[p, q], sums.low[p].T, sums.low[q].T
+    shape, faces, te = (len(left), len(right)), (sums.faces[p], sums.faces[q]), np.count_nonzero(sums.is_te)
     if disk_sums.are_wide_disks(*faces, shape):
         parts = disk_sums.parts_of(entries, *faces, shape)
         if lines is not None:
@@ -137,16 +139,16 @@ def _pair_sum(block: Block, p: int, q: int, weights: RealArray, lines: Array | N
         return disk_sums.whole(*parts, *faces)
     if entries.shape[1] < shape[0] * shape[1]:
         packed, entries = entries, np.zeros((len(weights), shape[0] * shape[1]), entries.dtype)
-        entries[:, filled_places(block.faces[p].te, block.faces[p].tm, *shape)] = packed
+        entries[:, filled_places(sums.faces[p].te, sums.faces[p].tm, *shape)] = packed
     total = entries.reshape(-1, *shape)
     if lines is not None:
         add_sum(total, lines, left, right, int(te), *faces)
     return total
 
 
-def low_factors(specs: list[BlockSpec], blocks: list[Block], k: RealArray) -> list[Array]:
+def low_factors(specs: list[SumsSpec], blocks: list[GuideSums], k: RealArray) -> list[Array]:
     """(2, F, low) `line_susceptances` of each guide's low modes. One call for many guides spares Python's time."""
-    counts = [len(block.cutoffs) for block in blocks]
+    counts = [len(sums.cutoffs) for sums in blocks]
     eps, lengths = (
         np.repeat(values, counts) for values in zip(*((s.eps, s.length or 1.0) for s in specs), strict=True)
     )
@@ -157,28 +159,28 @@ def low_factors(specs: list[BlockSpec], blocks: list[Block], k: RealArray) -> li
 
 
 def susceptances(
-    spec: BlockSpec, block: Block, k: RealArray, weights: RealArray, factors: Array
+    spec: SumsSpec, sums: GuideSums, k: RealArray, weights: RealArray, factors: Array
 ) -> dict[tuple[int, int], Array]:
     """(F, functions of p, functions of q) for each two apertures p ≤ q. `weights` are the band's at `k`."""
-    if block.loss is not None:
-        factors, entries = block.loss.split(k, weights, factors)
-        lossless = susceptances(spec, block._replace(loss=None), k, weights, factors)
+    if sums.loss is not None:
+        factors, entries = sums.loss.split(k, weights, factors)
+        lossless = susceptances(spec, sums._replace(loss=None), k, weights, factors)
         for pair, entry in entries.items():
             part = entry if spec.eps.imag else entry.real
             part += lossless[pair]
-        return entries | {(1, 1): entries[0, 0]} if block.loss.is_mirrored else entries
+        return entries | {(1, 1): entries[0, 0]} if sums.loss.is_mirrored else entries
     if spec.length is None:
-        return {(p, q): _pair_sum(block, p, q, weights, None) for p, q in block.high}
+        return {(p, q): _pair_sum(sums, p, q, weights, None) for p, q in sums.high}
     found: dict[int, Array] = {}
-    for (p, q), high in block.high.items():
+    for (p, q), high in sums.high.items():
         if id(high) in found:
             continue
-        lines, left, right = factors[int(p < spec.starts <= q)], block.low[p], block.low[q]
+        lines, left, right = factors[int(p < spec.starts <= q)], sums.low[p], sums.low[q]
         entries = left.shape[1] * right.shape[1]
         if len(k) > _FEW and len(left) * entries < _SMALL and entries == high.shape[1]:  # one product for them all
             products = (left[:, :, None] * right[:, None, :]).reshape(len(left), entries)
             total = np.concatenate([weights, lines], axis=1) @ np.concatenate([high, products])
             found[id(high)] = total.reshape(len(k), left.shape[1], -1)
         else:
-            found[id(high)] = _pair_sum(block, p, q, weights, lines)
-    return {pair: found[id(high)] for pair, high in block.high.items()}
+            found[id(high)] = _pair_sum(sums, p, q, weights, lines)
+    return {pair: found[id(high)] for pair, high in sums.high.items()}

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from hornsim.solver.blocks.layout import Guide, Layout
 from hornsim.solver.blocks.metal import Metals
-from hornsim.solver.blocks.uniform.wall_probes import Surface, Walls
+from hornsim.solver.blocks.uniform.wall_samples import Surface, Walls
 
 
 def guide_walls(layout: Layout, guide: Guide, metals: Metals, order: int) -> Walls | None:

@@ -16,7 +16,7 @@ import numpy as np
 from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.lines import decay_rates, wave_susceptances
-from hornsim.solver.blocks.uniform.wall_probes import Probes
+from hornsim.solver.blocks.uniform.wall_samples import WallSamples
 from hornsim.waveguide.skin import surface_impedance
 
 # A pole this many band widths (in εk²) above the band leaves a smooth loss: each of the band's terms gains ten times.
@@ -131,7 +131,7 @@ class WallLoss(NamedTuple):
 
 
 def wall_loss(
-    probes: Probes,
+    samples: WallSamples,
     cutoffs: RealArray,
     overlaps: list[RealArray],
     is_low: BoolArray,
@@ -149,20 +149,20 @@ def wall_loss(
     even = plain.T[near] * _HALF
     voltages = np.concatenate([even, np.where(np.arange(sum(sizes)) < split, even, -even)])
     plain[:, near] = 0
-    far = _far_field(probes, np.where(near, 2 * limit, cutoffs), is_te, plain, split, nodes, length, eps_r)
+    far = _far_field(samples, np.where(near, 2 * limit, cutoffs), is_te, plain, split, nodes, length, eps_r)
 
-    count, cylinders = len(probes.z), len(probes.roots)
-    places, along = np.concatenate([probes.z, [0.0, length]]), np.arange(count * cylinders) % count
-    on_faces = np.repeat([count, count + 1], [len(face) for face in probes.faces])
+    count, cylinders = len(samples.z), len(samples.roots)
+    places, along = np.concatenate([samples.z, [0.0, length]]), np.arange(count * cylinders) % count
+    on_faces = np.repeat([count, count + 1], [len(face) for face in samples.faces])
     rows = np.concatenate([len(places) + on_faces, len(places) + along, along])
-    values = [face[:, near] for face in probes.faces]
-    for part in (probes.around, probes.along):
-        values.append((probes.roots[..., None] * part[:, None, near]).reshape(len(along), len(even)))
+    values = [face[:, near] for face in samples.faces]
+    for part in (samples.around, samples.along):
+        values.append((samples.roots[..., None] * part[:, None, near]).reshape(len(along), len(even)))
     both = np.concatenate([np.concatenate(values)] * 2, axis=1)
-    field = _Field(cutoffs[near], is_te[near], voltages, places, rows, both, probes.impedances, far, length, eps_r)
+    field = _Field(cutoffs[near], is_te[near], voltages, places, rows, both, samples.impedances, far, length, eps_r)
     spans = [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
     modes, signs = np.flatnonzero(near[is_low]), np.repeat([1.0, -1.0], len(even))
-    is_mirrored = len(overlaps) == 2 and starts == 1 and overlaps[0] is overlaps[1] and not any(map(len, probes.faces))
+    is_mirrored = len(overlaps) == 2 and starts == 1 and overlaps[0] is overlaps[1] and not any(map(len, samples.faces))
     loss = WallLoss(np.concatenate([modes, modes]), signs, voltages, spans, field, is_mirrored)
     if limit * length >= math.pi:
         return loss
@@ -172,7 +172,7 @@ def wall_loss(
 
 
 def _far_field(
-    probes: Probes,
+    samples: WallSamples,
     cutoffs: RealArray,
     is_te: BoolArray,
     overlaps: RealArray,
@@ -194,23 +194,23 @@ def _far_field(
         np.flatnonzero(cutoffs * length < _FOLDS + k.max() * length),
     )
     parts, sides = [], (slice(split), slice(split, None))
-    for side, face in enumerate(probes.faces):
+    for side, face in enumerate(samples.faces):
         part, own, other = np.empty((len(k), len(overlaps), len(face))), sides[side], sides[1 - side]
         if len(face):
             part[:, own] = (currents[0, :, None] * overlaps[own]) @ face.T
             part[:, other] = (currents[1].take(felt, 1)[:, None] * overlaps[other].take(felt, 1)) @ face.take(felt, 1).T
         parts.append(part.mT)
-    forward = np.exp(-np.minimum(gamma[:, None] * probes.z[:, None], _FOLDS)) * bounces[:, None]
+    forward = np.exp(-np.minimum(gamma[:, None] * samples.z[:, None], _FOLDS)) * bounces[:, None]
     backward = forward[:, ::-1] * passing[:, None]
     around, along = (forward + backward) * endless[:, None], (forward - backward) / k[..., None]
-    for profiles, values, modes in ((around, probes.around, slice(None)), (along, probes.along, slice(is_te.sum()))):
+    for profiles, values, modes in ((around, samples.around, slice(None)), (along, samples.along, slice(is_te.sum()))):
         each = profiles.reshape(-1, len(firsts)).take(runs[modes], 1)
-        for roots, row in zip(probes.roots, values, strict=True):
+        for roots, row in zip(samples.roots, values, strict=True):
             part = ((each * row[modes]) @ overlaps[:, modes].T).reshape(len(k), len(roots), -1)
             part[..., split:] = part[:, ::-1, split:]
             parts.append(part * roots[:, None])
     field = np.concatenate(parts, axis=1)
-    field[:, : field.shape[1] - probes.roots.size, split:] *= -1  # from the second face, a current runs backward
+    field[:, : field.shape[1] - samples.roots.size, split:] *= -1  # from the second face, a current runs backward
     return field.reshape(len(k), -1)
 
 

@@ -42,7 +42,7 @@ class Walls(NamedTuple):
     order: int
 
 
-class Probes(NamedTuple):
+class WallSamples(NamedTuple):
     """Samples of h in each of a spectrum's M rows, each times the root of r dl/√σ: their squares add up to ∮ h·h."""
 
     faces: list[RealArray]  # (Q, M) on each of the two faces, for a unit current there
@@ -80,7 +80,7 @@ class _Edges:
         return np.asarray((1 + 1j) * x / (x + 1) + 1j * _RETURN * _RETURN_DISTANCE * x / (x + _RETURN_DISTANCE) ** 2)
 
 
-def wall_probes(
+def wall_samples(
     walls: Walls,
     faces: tuple[tuple[BasisSpec, ...], ...],
     spectrum: Spectrum,
@@ -88,7 +88,7 @@ def wall_probes(
     length: float,
     k: float,
     index: float,
-) -> Probes:
+) -> WallSamples:
     """`faces` are the bases at the guide's start and at its end. The spectrum's lengths are divided by `scale`."""
     edges, longest = _Edges(faces, length), _PANEL / (index * k)
     radii, roots, cylinders = [], [], []
@@ -112,7 +112,7 @@ def wall_probes(
     split = sum(map(len, rounded[0]))  # the first face's surfaces come first
     on_faces = [part.reshape(-1, fields.shape[2]) for part in (rings[:, :split], rings[:, split:])]
     around, along = fields[0, len(radii) :] / scale, fields[2, len(radii) :] / scale**2
-    return Probes(on_faces, z, np.sqrt(areas).reshape(-1, len(z)), around, along, np.concatenate(each))
+    return WallSamples(on_faces, z, np.sqrt(areas).reshape(-1, len(z)), around, along, np.concatenate(each))
 
 
 @lru_cache(maxsize=2)

@@ -1,0 +1,144 @@
+"""How a guide moves, from a structure to each of P that differ a little from it: what a block's derivatives are for."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from hornsim.arrays import Array, RealArray
+from hornsim.geometry.structure import Structure
+from hornsim.numerics.spanning import SpanningRows, spanning_rows
+from hornsim.solver.blocks.discretisation import Discretisation
+from hornsim.solver.blocks.layout import Layout
+from hornsim.solver.blocks.overlaps import OverlapFactory
+from hornsim.solver.blocks.plan import GuideSpec
+from hornsim.waveguide.basis import Basis, BasisSpec
+
+ROUNDING = 2e-8  # mm: a structure's dimensions are kept to 1e-9, and sums of them are differenced
+
+
+class Radius(NamedTuple):
+    """A radius and its changes. Equal ones are one surface, as far as the P structures can tell."""
+
+    value: float
+    changes: bytes  # of P floats
+
+    @property
+    def row(self) -> RealArray:
+        """(P,)."""
+        return np.frombuffer(self.changes)
+
+
+class LayoutMotion(Protocol):
+    """The changes from a layout to P others of its topology. The last axis of each array runs over those."""
+
+    layout: Layout
+    others: Sequence[Layout]
+    lengths: Array  # (guides, P)
+    fillings: Array  # (guides, P) of the complex permittivity
+    metals: Array  # (2, P) of `log_conductivities`
+
+    def changes(self, numbers: Callable[[Layout], Sequence[object] | Array]) -> Array:
+        """(..., P) the changes of any numbers that a layout gives."""
+
+    def walls(self, guide: int) -> list[Radius]:
+        """A guide's inner and outer wall."""
+
+    def radii(self, aperture: int, basis: BasisSpec) -> list[Radius]:
+        """The two ends of an aperture's basis, and then the radius of each of its families of edge functions."""
+
+    def basis(self, aperture: int, basis: BasisSpec, other: int) -> BasisSpec:
+        """An aperture's basis as it is in one of the other layouts."""
+
+
+class FrozenFactory(OverlapFactory):
+    """Making a moved basis orthonormal anew would turn its functions among themselves, so it keeps the old mixture."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._frozen: dict[tuple[GuideSpec, BasisSpec], tuple[RealArray, Basis | None]] = {}
+
+    def freeze(
+        self, normalisers: Sequence[GuideSpec], bases: Sequence[BasisSpec], transforms: Sequence[RealArray]
+    ) -> "FrozenFactory":
+        """Fixes the mixtures for the next block. A round basis needs nothing, since it is made at unit radius."""
+        faces = zip(
+            normalisers, bases, transforms, strict=True
+        )  # equal bases with other normalising guides have other mixtures
+        self._frozen = {
+            (normaliser, basis): (mixture, None) for normaliser, basis, mixture in faces if not basis.is_round
+        }
+        return self
+
+    def orthonormal(self, normaliser: GuideSpec, spec: BasisSpec) -> tuple[Basis, RealArray]:
+        if (normaliser, spec) not in self._frozen:
+            return super().orthonormal(normaliser, spec)
+        transform, basis = self._frozen[normaliser, spec]
+        basis = basis or Basis(spec).mixed(transform)
+        self._frozen[normaliser, spec] = transform, basis
+        return basis, transform
+
+
+class ApertureMotion:
+    """How some apertures move. `factory` serves whatever is built on their moved functions."""
+
+    def __init__(
+        self, whole: LayoutMotion, discretisation: Discretisation, apertures: Sequence[int], factory: FrozenFactory
+    ) -> None:
+        self.whole = whole
+        self.discretisation = discretisation
+        self.apertures = apertures
+        self.factory = factory
+        self._directions: SpanningRows | None = None
+
+    def radii(self) -> list[list[Radius]]:
+        """For each aperture, the radii that decide its basis, as `with_radii` takes them."""
+        return [self.whole.radii(n, self.discretisation.plan.bases[n]) for n in self.apertures]
+
+    def bases(self, other: int) -> tuple[BasisSpec, ...]:
+        """Each aperture's raw functions as they are in one of the other structures."""
+        return tuple(self.whole.basis(n, self.discretisation.plan.bases[n], other) for n in self.apertures)
+
+    def directions(self, dimensions: Callable[[Layout], Sequence[float]]) -> SpanningRows:
+        """The few other structures whose changes span those of all, for a thing on these apertures.
+
+        `dimensions` gives all else that decides that thing, and must be the same at every call.
+        """
+        if self._directions is None:
+            rows = [radius.row for face in self.radii() for radius in face]
+            self._directions = spanning_rows(np.array([*rows, *self.whole.changes(dimensions)]).T, ROUNDING)
+        return self._directions
+
+
+class GuideMotion(ApertureMotion):
+    """How the guide of one `number` moves, with its apertures."""
+
+    def __init__(
+        self, whole: LayoutMotion, discretisation: Discretisation, number: int, factory: FrozenFactory
+    ) -> None:
+        super().__init__(whole, discretisation, whole.layout.guides[number].apertures, factory)
+        self.number = number
+
+    @property
+    def length_changes(self) -> Array:
+        """(P,) of the guide's length."""
+        return self.whole.lengths[self.number]
+
+    @property
+    def filling_changes(self) -> Array:
+        """(P,) of the complex permittivity of the guide's filling."""
+        return self.whole.fillings[self.number]
+
+
+def with_radii(basis: BasisSpec, radii: Sequence[float]) -> BasisSpec:
+    """A basis with other radii: its two ends, and then one for each of its families of edge functions."""
+    edge_families = tuple(
+        family._replace(radius=radius) for family, radius in zip(basis.edge_families, radii[2:], strict=True)
+    )
+    return basis._replace(inner=radii[0], outer=radii[1], edge_families=edge_families)
+
+
+def log_conductivities(structure: Structure) -> tuple[float, float]:
+    """The logarithms of the horn's and the rod's conductivity, and 0 for one that is not given."""
+    return math.log(structure.conductivity or 1), math.log(structure.rod_conductivity or 1)

@@ -1,0 +1,110 @@
+"""A uniform guide whose dimensions have moved a little, over the same combinations of its apertures' functions."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise, product
+from typing import NamedTuple
+
+from hornsim.arrays import Array
+from hornsim.solver.blocks.layout import Layout
+from hornsim.solver.blocks.metal import Metals
+from hornsim.solver.blocks.perturbation import GuideMotion, Radius, with_radii
+from hornsim.solver.blocks.uniform.sums import GuideSums, SumsSpec, make_sums
+from hornsim.solver.blocks.uniform.surfaces import guide_walls
+from hornsim.waveguide.basis import BasisSpec
+from hornsim.waveguide.tail import TailSpec
+
+_STEP = 1e-6  # of a dimension: a block has poles, near which it is linear only so far
+_COARSE_SHARE = 0.02  # of that step: the coarsest level's few functions curve little over it, so one side will do
+_GAP_SHARE = 0.01  # the most that a step may take of the gap between two radii
+
+
+class Variation(NamedTuple):
+    """A guide after a step in one dimension."""
+
+    amounts: Array  # (P,) how many such steps each of the perturbed structures takes
+    spec: SumsSpec
+    sums: GuideSums
+
+
+class UniformMover:
+    """Moves the dimensions of one uniform guide, one at a time, for finite differences."""
+
+    def __init__(self, motion: GuideMotion, spec: SumsSpec, sums: GuideSums) -> None:
+        self._motion = motion
+        self._spec = spec
+        self._sums = sums
+        self._walls = motion.whole.walls(motion.number)
+        self._faces = motion.radii()
+        radii = sorted({*self._walls, *(radius for face in self._faces for radius in face)})
+        gaps = [high - low for low, high in pairwise(sorted({radius.value for radius in radii}))]
+        self._step = min(_STEP * spec.guide.outer, _GAP_SHARE * min(gaps))
+        # Radii that are equal by chance stand apart from the start, since a block's sums change form when they part.
+        self._places = {radii[0]: radii[0].value}
+        for before, radius in pairwise(radii):
+            self._places[radius] = (
+                self._places[before] + 2 * self._step if before.value == radius.value else radius.value
+            )
+
+    def start(self) -> tuple[SumsSpec, GuideSums]:
+        """The guide from which the variations differ."""
+        if all(radius.value == place for radius, place in self._places.items()):
+            return self._spec, self._sums
+        return self._built(self._places)
+
+    def variations(self) -> Iterator[Variation]:
+        """A step in every dimension that any of the perturbed structures changes."""
+        spec, motion, places = self._spec, self._motion, self._places
+        if spec.length is not None and motion.length_changes.any():
+            step = _STEP * min(10 * spec.length, 1 / spec.band.high)
+            yield Variation(motion.length_changes / step, *self._built(places, length=spec.length + step))
+        if motion.filling_changes.any():  # a block is analytic in its permittivity
+            yield Variation(motion.filling_changes / _STEP, *self._built(places, eps=spec.eps + _STEP))
+        for is_rod, changes in zip((False, True), motion.whole.metals, strict=True):
+            if changes.any() and spec.walls:
+                metals = motion.discretisation.metals.scaled(1 + _STEP, is_rod)
+                yield Variation(changes / math.log1p(_STEP), *self._built(places, metals=metals))
+        # A frozen mixture of nearly dependent functions curves sharply as they move: a central difference cancels it.
+        steps = [self._step, -self._step]
+        if all(basis.is_round for basis in spec.guide.bases):
+            steps = [self._step]
+        elif motion.discretisation.level == 1:
+            steps = [self._step * _COARSE_SHARE]
+        for radius, step in product(places, steps):
+            if radius.row.any():
+                moved = places | {radius: places[radius] + step}
+                yield Variation(radius.row / (step * len(steps)), *self._built(moved))
+
+    def _built(
+        self, places: dict[Radius, float], length: float = 0.0, eps: complex = 0.0, metals: Metals | None = None
+    ) -> tuple[SumsSpec, GuideSums]:
+        motion = self._motion
+        bases = zip(self._spec.guide.bases, self._faces, strict=True)
+        moved = tuple(with_radii(basis, [places[radius] for radius in face]) for basis, face in bases)
+        spec = self._spec._replace(length=length or self._spec.length, eps=eps or self._spec.eps)
+        walls = [places[wall] for wall in self._walls]
+        spec = moved_spec(
+            motion.whole.layout, motion.number, spec, walls, moved, metals or motion.discretisation.metals
+        )
+        factory = motion.factory.freeze(spec.normalisers, moved, self._sums.transforms)
+        return spec, make_sums([spec], factory.overlaps(spec.guide, spec.normalisers))[0]
+
+
+def moved_spec(
+    layout: Layout, number: int, spec: SumsSpec, walls: Sequence[float], bases: tuple[BasisSpec, ...], metals: Metals
+) -> SumsSpec:
+    """The spec of one of a layout's guides, with other radii. `spec` has its new length and filling already."""
+    (inner, outer), old, extent = walls, spec.guide, spec.guide.extent
+    if isinstance(extent, TailSpec) and not inner:  # similar teeth then still share their overlaps
+        extent = extent._replace(listed=extent.listed * old.outer / outer, top=extent.top * old.outer / outer)
+    spec = spec._replace(guide=old._replace(inner=inner, outer=outer, extent=extent, bases=bases))
+    if not spec.walls:
+        return spec
+    drawn, numbers = layout.guides[number], list(range(len(bases)))
+    region, faces = replace(drawn.region, inner=inner, outer=outer), (numbers[: spec.starts], numbers[spec.starts :])
+    guide = replace(drawn, region=region, length=spec.length or 0.0, faces=faces)
+    pairs = zip(drawn.apertures, bases, strict=True)
+    apertures = [replace(layout.apertures[n], inner=basis.inner, outer=basis.outer) for n, basis in pairs]
+    alone = replace(layout, guides=[guide], apertures=apertures)
+    return spec._replace(walls=guide_walls(alone, guide, metals, spec.walls.order))

@@ -1,0 +1,102 @@
+"""The memory that a set-up and its sweep will take, from the specs alone. `benchmarks/memory.py` checks it."""
+
+import math
+from functools import cached_property
+from itertools import pairwise
+
+from hornsim.errors import OutOfReach
+from hornsim.geometry.outside.outline import body_outline
+from hornsim.geometry.structure import Flange, Outline, Wall
+from hornsim.limits import MAX_OUTSIDE_UNKNOWNS
+from hornsim.solver.blocks.cache import BUDGET, SETUPS
+from hornsim.solver.blocks.layout import Layout
+from hornsim.solver.blocks.levels import LEVELS
+from hornsim.solver.blocks.protocol import BlockCost
+from hornsim.solver.setup import Setup
+from hornsim.wording import setting
+from hornsim.workers.memory import SURELY_FREE, TooLittleMemory, require_memory
+
+UNKEPT_BATCH_ENTRIES = 8_000_000  # of one block across a batch of frequencies, where each batch builds the blocks anew
+
+_LIVE_FRONTS = 10  # matrices the size of an aperture's, for each frequency of a batch
+_BATCH = 16  # frequencies, at most, where the blocks are large and are kept
+_PER_FUNCTION_PAIR = 2000  # bytes, for each two functions that radiate into a half space
+_PER_NODE_PAIR = 130  # bytes, for each two nodes on the outside of a body
+_CURE = (
+    "check the units and the narrowest opening, or free some memory, or ask for less: "
+    f"a looser {setting('tol')}, a narrower band or fewer {setting('modes')}"
+)
+
+
+class MemoryNeed:
+    """Estimates of the memory that one process takes for a set-up."""
+
+    def __init__(self, setup: Setup) -> None:
+        self._setup = setup
+
+    @property
+    def blocks_fit(self) -> bool:
+        """Whether the blocks can be kept, so that a second pass along the structure does not build them again."""
+        return self._blocks_bytes < BUDGET
+
+    @cached_property
+    def peak_bytes(self) -> float:
+        """About the most that building the blocks and solving with them takes, with what earlier set-ups left."""
+        setup = self._setup
+        radiating = sum(setup.sizes[n] for n in setup.layout.radiating)
+        outside = _outside_bytes(setup.layout, radiating, setup.problem.band.high, setup.problem.accuracy.number)
+        return min(self._blocks_bytes + SETUPS.nbytes, BUDGET) + self._working_bytes() + outside
+
+    def check(self) -> None:
+        """Raises OutOfReach if not even one process would fit."""
+        try:
+            require_memory(self.peak_bytes, _CURE)
+        except TooLittleMemory as problem:
+            raise OutOfReach(str(problem)) from None
+
+    def check_next_level(self) -> None:
+        """Raises OutOfReach, before any work is spent on this level of accuracy, if the next would not fit."""
+        setup, problem = self._setup, self._setup.problem
+        level = problem.accuracy.number + 1
+        for spec in filter(None, (*setup.specs, setup.outside)):
+            spec.check_level(level)
+        if self.peak_bytes > SURELY_FREE + SETUPS.nbytes:  # a smaller one is soon solved, and its next plan is spared
+            MemoryNeed(Setup(problem._replace(accuracy=LEVELS[level - 1]))).check()
+        if isinstance(problem.structure.outside, Wall | Outline) and not setup.layout.outside:
+            from hornsim.exterior.model import outside_mesh
+
+            bases = [setup.plan.bases[n] for n in setup.layout.radiating]
+            outside_mesh(problem.structure, bases, problem.band.high, level)
+
+    @cached_property
+    def _costs(self) -> list[BlockCost]:
+        return [spec.cost for spec in set(self._setup.specs)]
+
+    @cached_property
+    def _blocks_bytes(self) -> float:
+        return sum(cost.nbytes for cost in self._costs)
+
+    def _working_bytes(self) -> float:
+        """The memory to build the blocks one at a time, and to eliminate them for a batch of frequencies."""
+        setup, problem = self._setup, self._setup.problem
+        costs = [*self._costs, setup.outside.cost] if setup.outside else self._costs
+        building = max(cost.building_bytes for cost in costs)
+        entries = max(setup.sizes, default=1) ** 2
+        bytes_per_entry = _LIVE_FRONTS * (16 if problem.structure.lossy else 8)
+        if problem.band.is_points:
+            return building + bytes_per_entry * len(problem.band.nodes) * entries
+        if self.blocks_fit:
+            return max(building, bytes_per_entry * _BATCH * entries)
+        return building + bytes_per_entry * max(entries, UNKEPT_BATCH_ENTRIES)
+
+
+def _outside_bytes(layout: Layout, size: int, k: float, level: int) -> float:
+    """The memory of a flange or a body that is not meshed, for `size` radiating functions."""
+    if not layout.radiating or layout.outside:
+        return 0.0
+    nodes = 0.0
+    if not isinstance(layout.structure.outside, Flange):
+        corners = body_outline(layout.structure)
+        radians = k * sum(math.dist(*pair) for pair in pairwise(corners))
+        nodes = (level + 7) * radians / 8 + 10 * (level + 1) * len(corners)  # as `exterior.mesh` lays them, roughly
+    return _PER_FUNCTION_PAIR * size**2 + _PER_NODE_PAIR * min(nodes, MAX_OUTSIDE_UNKNOWNS) ** 2

@@ -1,0 +1,64 @@
+"""From a problem to the spec of every guide's block. Nothing is built here."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from hornsim.constants import WAVENUMBER_PER_HZ
+from hornsim.geometry.structure import Structure
+from hornsim.solver.blocks.band import Band
+from hornsim.solver.blocks.discretisation import Discretisation
+from hornsim.solver.blocks.kinds import block_spec
+from hornsim.solver.blocks.layout import Layout, lay_out
+from hornsim.solver.blocks.levels import Level, Modal
+from hornsim.solver.blocks.plan import make_plan, same_network
+from hornsim.solver.blocks.protocol import BlockKind
+from hornsim.solver.blocks.stretches import find_stretches
+
+if TYPE_CHECKING:
+    from hornsim.solver.blocks.parts.block import PartsSpec
+
+
+class Problem(NamedTuple):
+    """All that decides a set-up. With `sized_as`, the bases have the sizes that they would have in that structure."""
+
+    structure: Structure
+    band: Band
+    accuracy: Level | Modal
+    sized_as: Structure | None = None
+    order: int = 1  # azimuthal
+    all_meshed: bool = False  # finite elements from port to port, with or without parts
+    extra_kinds: tuple[BlockKind, ...] = ()  # of block, which are offered each guide before the package's own
+
+
+class Setup:
+    """A problem's layout, the bases of its apertures and the specs of its blocks."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.layout = layout = laid_out(problem, problem.structure, problem.sized_as)
+        sized_as = None if problem.sized_as is None else laid_out(problem, problem.sized_as, None)
+        self.plan = make_plan(layout, problem.band.high, problem.accuracy, sized_as, problem.order)
+        model = sized_as if sized_as is not None and same_network(layout, sized_as) else layout
+        self.discretisation = Discretisation(
+            layout, model, self.plan, problem.band, problem.accuracy.number, problem.order
+        )
+        guides = range(len(layout.guides))
+        self.specs = [block_spec(self.discretisation, number, problem.extra_kinds) for number in guides]
+        # The guides as an elimination along the axis needs them.
+        self.order = sorted(guides, key=lambda n: min(layout.guides[n].apertures, default=-1))
+        self.sizes = [basis.size for basis in self.plan.bases]  # of each aperture's raw basis
+
+    @cached_property
+    def outside(self) -> "PartsSpec | None":
+        """The spec of what the radiating apertures open into, if that is meshed."""
+        if self.layout.outside is None:
+            return None
+        from hornsim.solver.blocks.parts.block import parts_spec
+
+        return parts_spec(self.discretisation, self.layout.outside, self.layout.radiating, len(self.layout.radiating))
+
+
+def laid_out(problem: Problem, structure: Structure, model: Structure | None) -> Layout:
+    """A structure's layout for a problem's band and method. Its meshed stretches follow those of a nearby `model`."""
+    k = problem.band.high
+    return lay_out(structure, k / WAVENUMBER_PER_HZ, find_stretches(structure, k, problem.all_meshed, model))
