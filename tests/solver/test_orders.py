@@ -147,5 +147,5 @@ def test_a_mode_that_is_cut_off_is_refused_with_one_that_works(write, hornsim_co
 
 
 def test_tem_is_refused_where_there_is_no_centre_conductor():
-    with pytest.raises(InputError, match="centre conductor.*--mode TE11, --mode TM01$"):
+    with pytest.raises(InputError, match="centre conductor.*`mode=TE11`, `mode=TM01`$"):
         solved(stack((12, 0, 10)), 10e9, mode="TEM")

@@ -80,7 +80,7 @@ def test_a_finer_level_that_does_not_fit_is_left_out_with_a_warning(free, monkey
 
 def test_results_too_large_for_the_machine_are_refused(free):
     free(8 * GB)
-    with pytest.raises(InputError, match="fewer frequencies, or leave out --all-modes"):
+    with pytest.raises(InputError, match="fewer frequencies, or leave out `all_modes`"):
         solved(stack((100, 0, 3), (140, 0, 3)), np.linspace(90e9, 100e9, 50_000), all_modes=True)
 
 

@@ -27,6 +27,7 @@ _RESIDUE_STEP = 1e-8  # over k: far more than rounding moves a pole, and far les
 _LEAST_Q = 20.0  # a broader peak is a ripple, and no resonance
 # A ripple exp(−jkL) passes for a pole with a half-width of 3/L. One under half of that is no ripple.
 _RIPPLE_RADIANS = 1.5
+_NARROW_Q = 100.0  # the ordinary ripples of a short horn are poles with a Q of some tens
 _STRONG_WAVE = 0.3  # in S11, or a tenth of the power: a pole that reflects so much matters however broad it is
 _SAME_POLE = 0.3  # half-widths: two estimates so near are of one pole
 _SAME_CREST = 2e-4  # in |S11|: the fits of a search agree to half of this
@@ -52,12 +53,13 @@ class Peak(NamedTuple):
     def background(self, path: float) -> float:
         """|S11| at the crest without its pole's term, in a feed whose `round_trip` is `path`.
 
-        It is infinite for what may pass for a ripple: a peak that is as broad as that feed's ripples, and is weak.
+        It is infinite for what may pass for a ripple: a peak that is both broad and weak.
         """
         if self.pole is None:
             return math.inf
         half_width = abs(self.pole.imag)
-        if half_width * path > _RIPPLE_RADIANS and abs(self.residue) < _STRONG_WAVE * half_width:
+        is_narrow = half_width * path < _RIPPLE_RADIANS and 2 * _NARROW_Q * half_width < self.k
+        if not is_narrow and abs(self.residue) < _STRONG_WAVE * half_width:
             return math.inf
         return abs(self.s11 - self.residue / (self.k - self.pole))
 
