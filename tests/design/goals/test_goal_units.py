@@ -12,7 +12,7 @@ from hornsim.design.goals.read import read_goals, variables_node
 from hornsim.design.optimise.variables import read_variables, with_values
 from hornsim.reading.horn.design import read_design
 
-GOAL_DEG = Path(__file__).parent.parent / "data" / "inputs" / "goal_deg"
+GOAL_DEG = Path(__file__).parents[2] / "data" / "inputs" / "goal_deg"
 
 pytestmark = pytest.mark.filterwarnings("error::hornsim.HornsimWarning")
 
