@@ -10,7 +10,7 @@ from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, as_hertz, pro
 from hornsim.api.provenance import recorded
 from hornsim.api.solve import is_converged, solved
 from hornsim.api.spread import Spread
-from hornsim.design.goals.assess import all_of, goal_columns
+from hornsim.design.goals.assess import all_of
 from hornsim.design.goals.goal import Band, Goal, Machined
 from hornsim.design.goals.read import read_goals
 from hornsim.design.tolerance.sampling import Sampled, run_study
@@ -86,8 +86,8 @@ def tolerance(
     if not sizes:
         raise InputError("no dimension has an error; give one above zero, as in --radius 0.02mm")
     settled = [solved(feed, structure, band.frequencies, band.options(tol / 2), jobs, scheduler) for band in bands]
-    for band, waves in zip(bands, settled, strict=True):  # refuses unknown columns, and a band that is cut off
-        goal_columns(all_of(band, waves), [goal for goal in wanted if band.name in goal.bands], reflector)
+    for band, waves in zip(bands, settled, strict=True):
+        all_of(band, waves)  # refuses a band that is cut off
     levels = {band.name: cheapest_level(waves, tol / 2) for band, waves in zip(bands, settled, strict=True)}
     study = Study(source_of(feed), structure, bands, wanted, reflector, levels, tol, sizes, distribution, seed)
     drawn = study.waves(np.zeros(len(sizes)))

@@ -238,8 +238,9 @@ class _Surface:
 
     def _lip(self, walk: range, outward: complex, width: float) -> float:
         """How far `outward` a slot's wall climbs before it falls, past any ledge that is narrower than the slot."""
-        foot, top, *rest = (self._point(n) / outward for n in walk)
-        for point in rest:
+        points = (self._point(n) / outward for n in walk)
+        foot, top = next(points), next(points)
+        for point in points:
             if point.real < top.real - _LEVEL * abs(point - top) or abs(point.imag - foot.imag) > width:
                 break
             top = point

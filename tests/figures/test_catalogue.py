@@ -121,6 +121,7 @@ def test_a_shared_name_keeps_its_old_meanings_with_a_note_and_a_prefix_settles_i
         ("null_slope_per_deg", "", "such as TE21"),
         ("effective_modes", "", "--all-modes"),
         ("thinnest_metal", "", "workshop: "),
+        ("dish_gain_dbi", "dish: {diameter: 1.2, f_over_d: 0.4}", "1.2 mm across"),
         ("dish_gain", DISH, "did you mean dish_gain_dbi"),
     ],
 )

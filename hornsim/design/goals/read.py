@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hornsim.constants import LIGHT_SPEED
 from hornsim.design.goals.goal import AIM_KINDS, LIMIT_KINDS, PROFILE, Band, Goal, Goals, Machined, Monotonic
 from hornsim.design.goals.read_antenna import read_dish, read_mask, read_reflector
 from hornsim.design.goals.units import read_limit, read_value
@@ -165,6 +166,8 @@ def _figure(given: Fields, goal: Goal, setting: _Setting) -> AnyFigure:
     if figure.owner is ANTENNA and dish.focus is None and orders != {1}:
         given.fail("only TE11's beam tells where the feed stands; give the dish a focus")
     hertz = np.concatenate([band.frequencies for band in bands])
+    if dish.diameter < LIGHT_SPEED / hertz.min():
+        given.fail(f"the dish is {dish.diameter:g} mm across, which is under a wavelength; give its unit, as in 1.2m")
     doubt = dish.site.sky_warning(hertz, "sky_temperature in dish") if Needs.SKY in figure.needs else None
     if doubt := doubt or ambiguity(goal.figure, figure):
         given["figure"].warn(doubt)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Flag, auto
+from functools import cached_property
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from hornsim.arrays import RealArray
@@ -62,7 +63,7 @@ class FigureOfMerit(Generic[Subject]):
     met_if_absent: bool = False  # as a limit on sidelobes is by a beam that has none
     is_bookkeeping: bool = False  # a column that describes the solve and not the feed, and so has no sensitivity
 
-    @property
+    @cached_property
     def full_name(self) -> str:
         """The name that no other owner's figure has."""
         return self.owner.prefix + self.name
