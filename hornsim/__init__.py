@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from hornsim.errors import HornsimWarning, InputError
 
 if TYPE_CHECKING:
+    from hornsim.api.cache import clear_cache
     from hornsim.api.dish import Antenna, dish
     from hornsim.api.feed import Feed, load
     from hornsim.api.fields import Fields, fields
@@ -35,6 +36,7 @@ __all__ = [
     "Solution",
     "Spread",
     "Variation",
+    "clear_cache",
     "dish",
     "fields",
     "gradient",
@@ -49,6 +51,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "clear_cache": "cache",
     "load_results": "results",
     "Variation": "vary",
     "Antenna": "dish",

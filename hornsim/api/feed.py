@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hornsim.api.keywords import with_checked_keywords
 from hornsim.arrays import RealArray
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Structure
@@ -67,10 +68,12 @@ class Feed:
         ]
         return dict(zip(names + ends, np.array(rows).T, strict=True))
 
+    @with_checked_keywords
     def save(self, path: PathLike = "sections.csv") -> None:
         """Writes the section list, as `hornsim merge` does."""
         write_file(self._apart_from_inputs(Path(path)), section_list_text(self._merged))
 
+    @with_checked_keywords
     def draw(self, path: PathLike = "cross_section.png") -> None:
         """Writes the cross-section as PNG, SVG, PDF or DXF, by the name's ending."""
         kind = drawing_kind(Path(path))
@@ -113,6 +116,7 @@ class Feed:
         return path
 
 
+@with_checked_keywords
 def load(
     *design: PathLike | Mapping[str, Any] | ArrayLike,
     parameters: Mapping[str, float | str | Sequence[float]] | None = None,

@@ -20,7 +20,7 @@ from hornsim.output.tables import field_data
 from hornsim.reading.quantities import parse_frequency, parse_length
 from hornsim.solver.fields import FieldSolution
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
-from hornsim.workers.base import one_blas_thread
+from hornsim.workers.process_settings import one_blas_thread
 
 EXPORTS = ("csv", "grd")
 PICTURE_ENDINGS = (".png", ".svg", ".pdf")

@@ -7,6 +7,7 @@ from typing import Any
 from hornsim.api.beams import Job
 from hornsim.api.dish import check_scale, make_dish, warn_of_sky
 from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, problem, source_of
+from hornsim.api.keywords import check_keywords, keywords_of
 from hornsim.api.pattern import in_degrees, in_mm
 from hornsim.api.provenance import Result, recorded
 from hornsim.api.solve import is_converged
@@ -97,6 +98,7 @@ def gradient(
     **dish: Any,
 ) -> Gradient:
     """Does what `hornsim gradient` does. `dish` takes `diameter`, and the other keywords that describe a dish."""
+    check_keywords("gradient", dish, keywords_of(gradient) + keywords_of(make_dish))
     names = list(dict.fromkeys([figures] if isinstance(figures, str) else figures)) or list(USUAL_FIGURES)
     if not 0 <= temperature < math.inf:
         raise InputError(f"the temperature is {temperature:g}; give it in kelvin")

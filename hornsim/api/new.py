@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from hornsim.api.feed import Feed, PathLike, load
+from hornsim.api.keywords import with_checked_keywords
 from hornsim.errors import InputError
 from hornsim.output.files import check_writable, staged
 from hornsim.reading.load import read_source
@@ -15,6 +16,7 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 _SHIPPED_KINDS = (".yaml", ".sh", ".md")
 
 
+@with_checked_keywords
 def new(
     folder: PathLike = ".",
     *,
@@ -77,7 +79,7 @@ def _starting_text(
 ) -> str:
     from hornsim.design.starters.corrugated import KINDS
     from hornsim.design.starters.specification import OUTSIDES, Wish
-    from hornsim.workers.base import one_blas_thread
+    from hornsim.workers.process_settings import one_blas_thread
 
     ends = band.split(":") if isinstance(band, str) else list(band)
     if len(ends) not in (1, 2):

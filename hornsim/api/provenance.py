@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar
 import numpy as np
 
 from hornsim.api.feed import Feed, PathLike, as_feed, source_of
+from hornsim.api.keywords import with_checked_keywords
 from hornsim.errors import muted_warnings
 from hornsim.geometry.structure import Structure
 from hornsim.output.record import Run, other_designs, read_runs, recorded_stage
@@ -40,6 +41,11 @@ class Result:
     """What the results of all commands share."""
 
     _origin: Origin
+
+    def __init_subclass__(cls) -> None:
+        for name, method in list(vars(cls).items()):
+            if inspect.isfunction(method) and not name.startswith("_"):
+                setattr(cls, name, with_checked_keywords(method))
 
     def _staged(self, folder: PathLike, obsolete: Iterable[str] = (), **options: Any) -> AbstractContextManager[Path]:
         """A stage for the result's files, which also records their origin. `options` are those of `save`."""
@@ -82,7 +88,7 @@ def recorded(function: Callable[Arguments, Made]) -> Callable[Arguments, Made]:
         result._origin = origin
         return result
 
-    return call
+    return with_checked_keywords(call)
 
 
 def origin_stage(origin: Origin, folder: PathLike, obsolete: Iterable[str] = ()) -> AbstractContextManager[Path]:

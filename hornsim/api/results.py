@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from hornsim.api.feed import PathLike
+from hornsim.api.keywords import with_checked_keywords
 from hornsim.arrays import ComplexArray
 from hornsim.errors import InputError
 from hornsim.output.record import read_runs
@@ -47,6 +48,7 @@ class Results:
         return f"<pre>{html.escape(repr(self))}</pre>"
 
 
+@with_checked_keywords
 def load_results(folder: PathLike = "results") -> Results:
     """Opens a folder that a command or a `save` wrote."""
     results = Results(Path(folder))

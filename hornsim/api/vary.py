@@ -9,6 +9,7 @@ import numpy as np
 
 from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, source_of
 from hornsim.api.frequencies import listed
+from hornsim.api.keywords import check_keywords, keywords_of
 from hornsim.api.pattern import pattern
 from hornsim.api.provenance import Origin, Result
 from hornsim.api.solve import solve
@@ -167,6 +168,7 @@ def vary(
     """Does what --vary does. `values` is NAME=START:STOP:POINTS, and `options` are the keywords of `command`."""
     if command not in _SHOWN:
         raise InputError(f"the command is {command!r}; it must be solve or pattern")
+    check_keywords("vary", options, keywords_of(vary) + keywords_of(solve if command == "solve" else pattern))
     origin = Origin(command, as_feed(feed), {"frequencies": listed(frequencies), **options})
     steps, source, points = read_steps(values), source_of(origin.feed), []
     if steps.name in source.overrides:

@@ -13,6 +13,7 @@ import click
 from hornsim.cli.console import BAD_INPUT, DONE, FAILED, note, show_warning
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.version import VERSION
+from hornsim.workers.process_settings import keep_freed_memory
 
 # Command NAME is the object `command` in hornsim/cli/NAME.py. The order is that of a design's life.
 COMMANDS = {
@@ -32,7 +33,6 @@ COMMANDS = {
 # The matrices are small, so cores are better spent on frequencies than inside BLAS. Each library reads its
 # variable once, when numpy loads it.
 BLAS_THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_KEPT_BYTES = 30_000_000  # the most that it will learn from is 32 MiB
 
 
 class LazyGroup(click.Group):
@@ -115,8 +115,7 @@ def main() -> NoReturn:
     warnings.filterwarnings("ignore", "Unable to import Axes3D")
     # Imports make a great many objects and next to no garbage; looking for it is a tenth of a short run.
     gc.set_threshold(250_000)
-    # glibc hands large blocks back to the system, to fault them in again, until it has seen a larger one freed.
-    bytes(_KEPT_BYTES)
+    keep_freed_memory()
     status = run()
     gc.freeze()
     sys.exit(status)

@@ -110,9 +110,10 @@ class BodyExterior:
 
     def _currents(self, k: float) -> ComplexArray:
         """The currents of each aperture function. A field is asked for at several spacings, which share one solve."""
-        if self._last is None or self._last[0] != k:
-            self._last = k, self._solve(k)[1]
-        return self._last[1]
+        last = self._last  # read once: another thread may replace it with its own frequency's
+        if last is None or last[0] != k:
+            self._last = last = k, self._solve(k)[1]
+        return last[1]
 
     def _solve(self, k: float) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
         """The aperture admittance, and for each aperture function the currents and the absorbers' moments."""

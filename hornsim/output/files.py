@@ -67,8 +67,8 @@ def staged(folder: Path, obsolete: Iterable[str] = (), last: Callable[[Path], No
     _remove_abandoned_stages(folder)
     stage = _new_stage(folder)
     new, old = stage / "new", stage / "old"
-    try:
-        with _handling([signal.SIGTERM], signal.default_int_handler):
+    with _unwinding_on_terminate():
+        try:
             new.mkdir()
             old.mkdir()
             yield new
@@ -81,11 +81,11 @@ def staged(folder: Path, obsolete: Iterable[str] = (), last: Callable[[Path], No
                 _swap(folder, new, old, list(obsolete))
             with suppress(OSError):  # Windows, and some network file systems, cannot flush a folder
                 _flush([folder], os.O_RDONLY)
-    finally:
-        shutil.rmtree(stage, ignore_errors=True)
-        with suppress(OSError):  # rmdir spares a folder that holds results
-            for path in created:
-                path.rmdir()
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
+            with suppress(OSError):  # rmdir spares a folder that holds results
+                for path in created:
+                    path.rmdir()
 
 
 @contextmanager
@@ -199,12 +199,33 @@ def _handling(signals: list[signal.Signals], handler: Callable[[int, FrameType |
     if threading.current_thread() is not threading.main_thread():  # signals reach no other thread
         yield
         return
-    earlier = {number: signal.signal(number, handler) for number in signals}
+    # A handler that was not set from Python could not be put back.
+    earlier = {number: signal.signal(number, handler) for number in signals if signal.getsignal(number) is not None}
     try:
         yield
     finally:
         for number, previous in earlier.items():
-            signal.signal(number, signal.SIG_DFL if previous is None else previous)
+            signal.signal(number, previous)
+
+
+class _Terminated(BaseException):
+    """A request to terminate, on its way through the code that tidies up."""
+
+
+@contextmanager
+def _unwinding_on_terminate() -> Iterator[None]:
+    """A request to terminate that would end the process at once does so after the block has tidied up."""
+
+    def unwind(number: int, frame: FrameType | None) -> None:
+        raise _Terminated
+
+    is_fatal = signal.getsignal(signal.SIGTERM) is signal.SIG_DFL  # a handler of the caller's stays in charge
+    try:
+        with _handling([signal.SIGTERM] if is_fatal else [], unwind):
+            yield
+    except _Terminated:
+        signal.raise_signal(signal.SIGTERM)
+        raise
 
 
 @contextmanager

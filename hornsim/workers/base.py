@@ -1,8 +1,6 @@
 """The one interface behind which tasks run."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from hornsim.progress import check_time
@@ -31,15 +29,3 @@ class Workers:
 
     def expect(self, nbytes: float) -> None:
         """Each of the tasks to come will take so much memory for its arrays."""
-
-
-@contextmanager
-def one_blas_thread() -> Iterator[None]:
-    """The matrices are small, so a second thread inside BLAS only gets in the way."""
-    if os.environ.get("OPENBLAS_NUM_THREADS") == "1":
-        yield
-        return
-    from threadpoolctl import threadpool_limits
-
-    with threadpool_limits(1):
-        yield

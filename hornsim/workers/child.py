@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 from hornsim.progress import DEADLINE, LISTENER
 from hornsim.workers.memory import SHARE
+from hornsim.workers.process_settings import keep_freed_memory
 
 Function = Callable[[Any], Any]
 
@@ -73,6 +74,7 @@ def _serve(pipe: Any, lifeline: Any, function: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent alone reports an interrupt
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     LISTENER.set(None)
+    keep_freed_memory()
     DEADLINE.set(math.inf)  # the parent keeps the time, and stops this process
     for end in _parent_ends:
         end.close()

@@ -4,14 +4,15 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from hornsim.workers.base import Workers, one_blas_thread
+from hornsim.workers.base import Workers
 from hornsim.workers.cores import available_cores
 from hornsim.workers.local import Processes
+from hornsim.workers.process_settings import one_blas_thread
 
 
 @contextmanager
 def open_workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[Workers]:
-    """At most `jobs` local processes and one a core, or the cluster at `scheduler`."""
+    """At most `jobs` local processes and one a core, or the cluster at `scheduler`; with one thread of BLAS."""
     with ExitStack() as stack:
         stack.enter_context(one_blas_thread())
         count = min(jobs or sys.maxsize, available_cores())
@@ -19,7 +20,13 @@ def open_workers(jobs: int | None = None, scheduler: str | None = None) -> Itera
             from hornsim.workers.cluster import open_cluster
 
             yield stack.enter_context(open_cluster(scheduler))
-        elif count == 1:
+        elif count == 1 or _is_daemonic():
             yield Workers()
         else:
             yield Processes(count, stack)
+
+
+def _is_daemonic() -> bool:
+    """Whether this process, as a worker of multiprocessing's pools or of Dask, may start none of its own."""
+    multiprocessing = sys.modules.get("multiprocessing")  # such a process has imported it; any other is spared the time
+    return multiprocessing is not None and bool(multiprocessing.current_process().daemon)

@@ -6,24 +6,23 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pickle import PicklingError
 from typing import Any
 
 from hornsim.errors import InputError, warn
 from hornsim.progress import check_time, seconds_left
-from hornsim.workers.base import Item, Result, Workers, WorkersLost, one_blas_thread
+from hornsim.workers.base import Item, Result, Workers, WorkersLost
+from hornsim.workers.process_settings import borrowed, one_blas_thread
 
 CONNECT_SECONDS = 4
 _PATIENCE_SECONDS = 60  # for a cluster that has lost every worker to get one back
 _CHECK_SECONDS = 5  # between looks at a cluster from which no answer comes
 _SHORTEST_WAIT = 0.01  # seconds: Dask takes a time-out of zero for none
-_LOGGERS = (
-    "distributed",
-    "distributed.client",
-    "tornado.application",
-    "asyncio",
-)  # each prints tracebacks when a scheduler goes
+# Each of these prints tracebacks when a scheduler goes.
+_LOGGERS = ("distributed", "distributed.client", "tornado.application", "asyncio")
+_SILENT = logging.CRITICAL + 1
 _TURN = threading.Lock()  # tasks in one process share their set-up, and Python would interleave them to no gain
 
 
@@ -112,14 +111,10 @@ def open_cluster(address: str) -> Iterator[Cluster]:
 
 @contextmanager
 def _silenced() -> Iterator[None]:
-    levels = {logger: logger.level for logger in map(logging.getLogger, _LOGGERS)}
-    for logger in levels:
-        logger.setLevel(logging.CRITICAL + 1)
-    try:
+    with ExitStack() as stack:
+        for logger in map(logging.getLogger, _LOGGERS):
+            stack.enter_context(borrowed(logger, partial(getattr, logger, "level"), logger.setLevel, _SILENT))
         yield
-    finally:
-        for logger, level in levels.items():
-            logger.setLevel(level)
 
 
 def _connected(address: str) -> Any:

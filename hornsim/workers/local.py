@@ -2,6 +2,7 @@
 
 import math
 import sys
+import threading
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
@@ -31,7 +32,8 @@ class Processes(Workers):
 
     def __init__(self, count: int, stack: ExitStack) -> None:
         self.count = min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
-        self.inherit = _CAN_FORK
+        # A lock that another thread holds at a fork stays held in the child, for ever.
+        self.inherit = _CAN_FORK and threading.active_count() == 1
         self._alive: set[Child] = set()
         self._idle: list[Child] = []
         self._bytes_each = PROCESS_BYTES

@@ -2,21 +2,25 @@
 
 import os
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 
 from hornsim.errors import warn
 
+_DRAWING = threading.RLock()  # matplotlib's settings belong to the whole process, so threads take turns
+
 
 @contextmanager
 def default_settings() -> Iterator[None]:
     """Import the modules that draw, make the figure and save it, all within. The user's settings then come back."""
-    _import_matplotlib()
-    import matplotlib
+    with _DRAWING:
+        _import_matplotlib()
+        import matplotlib
 
-    with matplotlib.rc_context():
-        matplotlib.rcdefaults()
-        yield
+        with matplotlib.rc_context():
+            matplotlib.rcdefaults()
+            yield
 
 
 @contextmanager
@@ -33,7 +37,8 @@ def optional_plots() -> Iterator[None]:
 def _unfailing_start() -> AbstractContextManager[None]:
     """Where matplotlib cannot be imported, the block's own import of it tells why."""
     try:
-        _import_matplotlib()
+        with _DRAWING:
+            _import_matplotlib()
     except Exception:
         return nullcontext()
     return default_settings()

@@ -3,11 +3,15 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
+BUDGET = 600e6  # bytes: room for the blocks of a horn of some hundreds of slots, and small beside a laptop's memory
 
-BUDGET = 600e6  # bytes
+
+class _CacheEntry(NamedTuple):
+    value: Any
+    size: int  # bytes
+    owner: object  # the pass that used it last
 
 
 class Cache:
@@ -18,17 +22,18 @@ class Cache:
     """
 
     def __init__(self, budget: float = BUDGET) -> None:
-        self._budget, self._used = budget, 0
+        self._budget = budget
+        self._used = 0
         self._lock = threading.Lock()
-        self._entries: OrderedDict[Hashable, tuple[Any, int, object]] = OrderedDict()
+        self._entries: OrderedDict[Hashable, _CacheEntry] = OrderedDict()
 
     def get(self, key: Hashable, owner: object) -> Any:
-        """The entry, or None."""
+        """The value under `key`, now in use by the pass that `owner` names, or None."""
         with self._lock:
             entry = self._entries.pop(key, None)
             if entry is not None:
-                self._entries[key] = (entry[0], entry[1], owner)
-        return entry[0] if entry else None
+                self._entries[key] = entry._replace(owner=owner)
+        return entry.value if entry else None
 
     def put(self, key: Hashable, value: Any, size: int, owner: object) -> bool:
         """Stores an entry of `size` bytes for the pass that `owner` names, and tells whether there was room."""
@@ -36,10 +41,10 @@ class Cache:
             if key in self._entries:
                 return True
             while self._used + size > self._budget:
-                if not self._entries or next(iter(self._entries.values()))[2] is owner:
+                if not self._entries or next(iter(self._entries.values())).owner is owner:
                     return False
-                self._used -= self._entries.popitem(last=False)[1][1]
-            self._entries[key] = (value, size, owner)
+                self._used -= self._entries.popitem(last=False)[1].size
+            self._entries[key] = _CacheEntry(value, size, owner)
             self._used += size
             return True
 
@@ -50,12 +55,9 @@ class Cache:
 
     def clear(self) -> None:
         """Forgets everything."""
-        self._entries.clear()
-        self._used = 0
+        with self._lock:
+            self._entries.clear()
+            self._used = 0
 
 
 SETUPS = Cache()
-
-# glibc hands every large temporary back to the system, and pays a page fault for each page of the next. Freeing one
-# block of this size raises its threshold for good, which takes a fifth off a solve. Elsewhere it does nothing.
-np.empty(30_000_000, np.uint8)
