@@ -35,7 +35,8 @@ def new(
 ) -> Feed:
     """Does what `hornsim new` does, and loads the result. `source` is its --from. It replaces no file."""
     folder = Path(folder)
-    beam, model = {"gain": gain, "taper": taper, "angle": angle, "kind": kind}, {"outside": outside, "metal": metal}
+    beam = {"gain": gain, "taper": taper, "angle": angle, "kind": kind}
+    model = {"outside": outside, "metal": metal}
     reading = {"units": units, "columns": columns, "reverse": reverse or None}
     if [band, example, source].count(None) != 2:
         raise InputError(
@@ -46,7 +47,10 @@ def new(
         _refuse(beam | model | reading, "--example")
         _copy_example(example, folder)
         return load(folder)
-    _refuse(*((reading, "--band") if source is None else (beam, "--from")))
+    if source is None:
+        _refuse(reading, "--band")
+    else:
+        _refuse(beam, "--from")
     _check_free(folder, ["horn.yaml", "rod.yaml"])
     if source is None:
         _check_free(folder, ["sections.csv"])
@@ -77,21 +81,22 @@ def _starting_text(
     metal: str | float | None,
     **beam: float | None,
 ) -> str:
-    from hornsim.design.starters.corrugated import KINDS
-    from hornsim.design.starters.specification import OUTSIDES, Wish
+    from hornsim.design.starters.kinds import KINDS
+    from hornsim.design.starters.specification import OUTSIDES, Specification
     from hornsim.workers.process_settings import one_blas_thread
 
     ends = band.split(":") if isinstance(band, str) else list(band)
     if len(ends) not in (1, 2):
         raise InputError(f"the band {shown(band)} is not LOW:HIGH, as in 10.7GHz:14.5GHz")
-    kind, outside = (kind or "corrugated").lower(), outside and outside.lower()
+    kind = (kind or "corrugated").lower()
+    outside = outside and outside.lower()
     if kind not in KINDS:
         raise InputError(f"--kind: there is no kind {shown(kind)}; {nearest(kind, KINDS, 'kinds')}")
     if outside is not None and outside not in OUTSIDES:
         raise InputError(f"--outside: {shown(outside)} is not for a new design; write {' or '.join(OUTSIDES)}")
     low, high = parse_frequency(ends[0]), parse_frequency(ends[-1])
     with one_blas_thread():
-        return KINDS[kind](Wish(low, high, **beam, outside=outside, metal=_metal_text(metal)))
+        return KINDS[kind](Specification(low, high, **beam, outside=outside, metal=_metal_text(metal)))
 
 
 def _metal_text(metal: str | float | None) -> str | None:

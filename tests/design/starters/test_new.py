@@ -1,7 +1,11 @@
+import re
+
 import numpy as np
 import pytest
 
 import hornsim
+from hornsim.design.starters.input_guide import modes_remark
+from hornsim.design.starters.specification import Specification
 
 pytestmark = pytest.mark.filterwarnings("error::hornsim.HornsimWarning")
 
@@ -49,7 +53,7 @@ def test_a_new_horn_has_the_edge_taper_that_was_asked_for(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("wish", "words"),
+    ("asked", "words"),
     [
         ({"band": "1GHz:3GHz", "gain": 20}, "2.4 to 1"),
         ({"band": "9GHz:10GHz"}, "either a gain"),
@@ -60,6 +64,29 @@ def test_a_new_horn_has_the_edge_taper_that_was_asked_for(tmp_path):
         ({"band": "9GHz:10GHz", "gain": 18, "units": "in"}, "--units has no effect"),
     ],
 )
-def test_a_wish_that_no_such_horn_meets_is_refused(tmp_path, wish, words):
+def test_a_specification_that_no_such_horn_meets_is_refused(tmp_path, asked, words):
     with pytest.raises(hornsim.InputError, match=words):
-        hornsim.new(tmp_path, **wish)
+        hornsim.new(tmp_path, **asked)
+
+
+def test_a_new_horn_says_which_modes_of_any_order_its_input_carries(tmp_path):
+    feed = hornsim.new(tmp_path, band="10.7GHz:14.5GHz", taper=12, angle=31)
+    (line,) = (line for line in (tmp_path / "horn.yaml").read_text().splitlines() if "input_radius:" in line)
+    ghz = 299.792458 / (2 * np.pi * feed.sections["outer_radius_mm"][0])  # for each unit of ka
+    assert line.endswith(f"TE11, and also TM01 above {2.404826 * ghz:.4g} GHz, TE21 above {3.054237 * ghz:.4g} GHz")
+
+
+@pytest.mark.parametrize(
+    ("ka", "modes"),
+    [
+        (2.40, "TE11"),
+        (2.41, "TE11 TM01"),
+        (3.83, "TE11 TM01 TE21"),
+        (5.33, "TE11 TM01 TE21 TE01 TM11 TE31 TM21 TE41"),
+        (5.53, "TE11 TM01 TE21 TE01 TM11 TE31 TM21 TE41 TE12 TM02"),
+    ],
+)
+def test_a_circular_guide_carries_the_modes_of_the_tables(ka, modes):
+    remark = modes_remark(Specification(9e9, 10e9, 20, None, None), ka * 29.9792458 / (2 * np.pi))
+    assert sorted(re.findall(r"T[EM]\d+", remark)) == sorted(modes.split())
+    assert ("alone" in remark) == (modes == "TE11")

@@ -1,0 +1,33 @@
+"""The input guide of a starting design, and the modes of every azimuthal order that propagate in it."""
+
+import math
+
+from scipy.special import jn_zeros, jnp_zeros
+
+from hornsim.constants import WAVENUMBER_PER_HZ
+from hornsim.design.starters.specification import ParameterLine, Specification
+
+
+def input_radius_line(spec: Specification, radius: float) -> ParameterLine:
+    """The parameter `input_radius`, in mm, with a remark on what else than TE11 its guide carries."""
+    written = f"{radius:.4g}"
+    return ParameterLine("input_radius", written, modes_remark(spec, float(written)))
+
+
+def modes_remark(spec: Specification, radius: float) -> str:
+    """Says which modes propagate in an empty circular guide of `radius` mm, somewhere in the band."""
+    others = [f"{name} above {hertz / 1e9:.4g} GHz" for hertz, name in _cutoffs(radius, spec.high) if name != "TE11"]
+    return f"carries TE11, and also {', '.join(others)}" if others else "carries TE11 alone"
+
+
+def _cutoffs(radius: float, highest: float) -> list[tuple[float, str]]:
+    """The cutoff in hertz and the name of each mode that propagates at the frequency `highest`, the lowest first."""
+    size = WAVENUMBER_PER_HZ * highest * radius  # ka
+    count = math.ceil(size / math.pi) + 1  # the zeros of one order lie about π apart
+    return sorted(
+        (zero / size * highest, f"{kind}{order}{number}")
+        for order in range(math.ceil(size))  # no zero of an order is under that order
+        for kind, zeros in (("TE", jnp_zeros), ("TM", jn_zeros))
+        for number, zero in enumerate(zeros(order, count).tolist(), 1)
+        if zero < size
+    )

@@ -1,0 +1,14 @@
+"""The kinds of starting design. Each gives the text of a horn file."""
+
+from collections.abc import Callable
+
+from hornsim.design.starters.corrugated import corrugated_horn
+from hornsim.design.starters.smooth import choke_feed, potter_horn, spline_horn
+from hornsim.design.starters.specification import Specification
+
+KINDS: dict[str, Callable[[Specification], str]] = {
+    "corrugated": corrugated_horn,
+    "spline": spline_horn,
+    "potter": potter_horn,
+    "choke": choke_feed,
+}
