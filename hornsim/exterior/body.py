@@ -19,6 +19,7 @@ from hornsim.exterior.operators import Operators
 from hornsim.exterior.response import ExteriorResponse, PathLengths, Rings
 from hornsim.exterior.ring_patterns import current_patterns, field_patterns
 from hornsim.numerics.quadrature import panel_rule
+from hornsim.progress import check_time
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.series import cosine_series, series_angles
 
@@ -117,6 +118,7 @@ class BodyExterior:
 
     def _solve(self, k: float) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
         """The aperture admittance, and for each aperture function the currents and the absorbers' moments."""
+        check_time()
         impedance = self._basis.reactions(self._operators.green(k), k)
         impedance *= 1j
         for functions, gram in self._surface_terms:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array
+from hornsim.progress import check_time
 
 Entry = tuple[int, int, Array]  # nodes p and q, and a block (F, rows of p, columns of q) that is added between them
 
@@ -45,6 +46,7 @@ def schur_complement(
     """
     front = _Front(kept, steps)
     for lowest, entries in stages:
+        check_time()
         front.eliminate_below(lowest)
         for entry in entries:
             front.add(*entry)

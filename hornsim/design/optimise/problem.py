@@ -7,6 +7,7 @@ from hornsim.design.goals.goal import Goals
 from hornsim.design.optimise.variables import Variables, with_values
 from hornsim.errors import muted_warnings
 from hornsim.geometry.structure import Structure
+from hornsim.progress import check_time
 from hornsim.reading.horn.design import Design
 from hornsim.reading.horn.run import Machining
 from hornsim.reading.yamlfile.scope import Overrides
@@ -52,5 +53,6 @@ class Neighbourhood:
     def build(self, x: RealArray) -> Structure:
         """The structure at x, built only once though every band asks for it."""
         if (key := x.tobytes()) not in self._built:
+            check_time()
             self._built[key] = self._problem.built(self._problem.design, self._problem.settings(x), self._cuts)
         return self._built[key]

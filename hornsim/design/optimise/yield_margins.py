@@ -19,6 +19,7 @@ from hornsim.design.optimise.merit import TermGroup
 from hornsim.design.tolerance.study import dimensions, made
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Structure
+from hornsim.progress import check_time
 from hornsim.reading.load import Source
 from hornsim.workers.base import Workers
 
@@ -59,6 +60,7 @@ def yield_margins(coarse: CoarseModel, x: RealArray, machined: Machined, workers
 
     @cache
     def with_errors(packed: bytes) -> Structure:
+        check_time()
         errors = dict(zip(limits, np.frombuffer(packed).tolist(), strict=True))
         return made(source, problem.highest_hz, lambda name, _: errors.get(name, 0.0))
 

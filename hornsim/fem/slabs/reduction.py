@@ -12,6 +12,7 @@ import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
 from hornsim.arrays import IntArray, RealArray
+from hornsim.progress import check_time
 
 _OFF_POLES = 1 + 0.05j  # times the band's top: the residual is taken off the real axis, where the poles lie
 _ROUNDING = 1e-13  # of a Gram matrix's greatest eigenvalue
@@ -94,6 +95,7 @@ def _block_lanczos(
     basis, images = np.empty((2, count, 0))
     residual = start
     while basis.shape[1] < count:
+        check_time()
         squares, directions = np.linalg.eigh(residual.T @ residual)
         kept = np.flatnonzero(squares > max(tolerance, _ROUNDING * squares[-1]))[-(count - basis.shape[1]) :]
         if not kept.size:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray
+from hornsim.progress import check_time
 
 _SMALL_PATCH = 330  # its elements' shared functions, in all: halving it would cost more in calls than it saves
 _LEAST_SHARE = 0.25  # of a patch, in its smaller half
@@ -73,6 +74,7 @@ class Dissection:
         schur_complements: list[Array] = []
         multipliers = []
         for inner, border, children, local in self._patches:
+            check_time()
             count = len(inner)
             size = count + len(border) + 1  # fixed dofs all go to a spare last row and column
             terms = [(places[None], schur_complements.pop()) for places in children]
