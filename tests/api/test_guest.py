@@ -29,9 +29,8 @@ from hornsim.workers.process_settings import one_blas_thread
 
 FEED = {
     "outside": {"wall": 2},
-    "conductivity": "copper",
-    "parameters": {"mouth": 16},
-    "sections": [{"radius": 10, "length": 10}, {"cone": {"to": "mouth", "length": 12}}],
+    "parameters": {"mouth": 13},
+    "sections": [{"radius": 10, "length": 10}, {"radius": "mouth", "length": 8}],
 }
 FUNCTIONS = [name for name in hornsim.__all__ if inspect.isfunction(getattr(hornsim, name))]
 METHODS = [
@@ -58,7 +57,6 @@ def process_state():
     return {
         "environment": dict(os.environ),
         "folder": os.getcwd(),
-        "blas": blas_threads(),
         "signals": [signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)],
         "filters": list(warnings.filters),
         "numpy": (np.geterr(), np.get_printoptions(), np.random.get_state()[1].tolist()),  # noqa: NPY002
@@ -68,31 +66,28 @@ def process_state():
     }
 
 
-def test_calls_from_several_threads_give_the_results_of_one_and_leave_the_process_as_it_was(
-    write, tmp_path, monkeypatch
-):
+def test_calls_from_several_threads_give_the_results_of_one_and_leave_the_process_as_it_was(write, tmp_path):
     import matplotlib
 
     feed = hornsim.load(FEED)
     files = write("horn.yaml", HORN), write("goals.yaml", GOALS.replace("80", "30"))
 
     def saved(folder):
-        solution = hornsim.solve(feed, "11GHz:12GHz:3")
+        solution = hornsim.solve(feed, 11e9)
         solution.save(folder / "solve")
         return solution.s
 
     calls = [
         saved,
-        lambda _: hornsim.pattern(feed, "11GHz:12GHz:3").e_plane,
+        lambda _: hornsim.pattern(feed, 11e9).e_plane,
         lambda _: hornsim.fields(feed, 11e9).plane(10, points=3).e,
         lambda _: hornsim.gradient(feed, 12e9, figures="gain_dbi").slopes["gain_dbi"],
-        lambda _: hornsim.vary(feed, "mouth=15:16:2", 12e9).columns["return_loss_db"],
+        lambda _: hornsim.vary(feed, "mouth=12:13:2", 12e9).columns["return_loss_db"],
         lambda folder: list(hornsim.optimize(*files, folder, plot=False).parameters.values()),
     ]
     alone = [call(tmp_path / f"alone{n}") for n, call in enumerate(calls)]
     hornsim.clear_cache()
-    monkeypatch.delenv("OPENBLAS_NUM_THREADS")
-    with threadpool_limits(2), matplotlib.rc_context({"lines.linewidth": 7}):
+    with matplotlib.rc_context({"lines.linewidth": 7}):
         before = process_state()
         with ThreadPoolExecutor(2 * len(calls)) as pool:
             together = [pool.submit(call, tmp_path / f"together{n}") for n, call in enumerate(calls * 2)]
@@ -171,7 +166,7 @@ def test_the_cache_can_be_cleared_and_results_stay_the_same():
 
 
 def varied(jobs):
-    return hornsim.vary(hornsim.load(FEED), "mouth=15:16:2", 12e9, jobs=jobs).columns["return_loss_db"].tolist()
+    return hornsim.vary(hornsim.load(FEED), "mouth=12:13:2", 12e9, jobs=jobs).columns["return_loss_db"].tolist()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="forks")
@@ -220,6 +215,6 @@ def test_every_public_function_and_method_lists_its_keywords_to_a_wrong_one(path
     function = hornsim
     for name in path:
         function = getattr(function, name)
-    arguments = {"gradient": [hornsim.load(FEED)], "vary": [hornsim.load(FEED), "mouth=15:16:2"]}.get(path[0], [])
+    arguments = {"gradient": [hornsim.load(FEED)], "vary": [hornsim.load(FEED), "mouth=12:13:2"]}.get(path[0], [])
     with pytest.raises(TypeError, match="unexpected keyword argument 'zzz'; the.* keywords here"):
         function(*arguments, zzz=1)

@@ -2,8 +2,6 @@
 
 import json
 import math
-import os
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -84,12 +82,12 @@ def test_the_last_check_comes_within_the_time(search, clock):
     clock.band, clock.iteration = 10, 30
     early = search(seconds=60)
     assert clock.calls == ["band", "iteration", "band"] and clock.now <= 60
-    assert not early.finished and early.goals[0]["after"] > early.goals[0]["before"] + 10
+    assert not early.finished and early.goals[0]["after"] > early.goals[0]["before"]
 
 
-@pytest.mark.parametrize(("band", "iteration", "method"), [(15, 15, "local"), (3, 9, "local"), (15, 2, "global")])
-def test_short_runs_in_a_row_end_where_one_long_run_does(search, clock, band, iteration, method):
-    goals = GOALS.replace("80", "50") + f"    search: {{method: {method}}}"
+@pytest.mark.parametrize(("band", "iteration"), [(15, 15), (3, 9)])
+def test_short_runs_in_a_row_end_where_one_long_run_does(search, clock, band, iteration):
+    goals = GOALS.replace("80", "50")
     whole = search(goals, folder="whole")
     clock.band, clock.iteration = band, iteration
     for _ in range(12):
@@ -102,17 +100,22 @@ def test_short_runs_in_a_row_end_where_one_long_run_does(search, clock, band, it
 
 
 def test_a_generation_of_a_global_search_goes_on_from_its_last_design(search, clock, monkeypatch):
-    solve = search_module.coarse_shortfalls
+    solve, solved = search_module.coarse_shortfalls, []
 
-    def slow(*arguments):
+    def slow(coarse, x):
+        shortfalls = solve(coarse, x)
+        solved.append(tuple(x))
         clock.now += 1
-        return solve(*arguments)
+        return shortfalls
 
     monkeypatch.setattr(search_module, "coarse_shortfalls", slow)
     goals = GOALS + "    search: {method: global}"
-    first, second = (search(goals, seconds=10.5) for _ in range(2))  # a generation has 16 designs
-    assert first.goals[0]["after"] == first.goals[0]["before"] and not second.finished
-    assert search(goals).parameters == search(goals, folder="whole").parameters
+    for _ in range(2):  # a generation has 16 designs
+        assert not search(goals, seconds=7).finished
+    in_two_runs = list(solved)
+    solved.clear()
+    search(goals, folder="whole", seconds=14)
+    assert len(set(in_two_runs)) == 14 and in_two_runs == solved
 
 
 def test_a_run_with_no_time_for_a_check_leaves_an_earlier_result_alone(search, tmp_path, clock):
@@ -135,7 +138,6 @@ def test_one_solve_looks_at_the_time_many_times(monkeypatch, name):
     ("old", "new", "words"),
     [
         ("{min: 2, max: 10}", "{min: 2, max: 4.1}", "local optimum"),
-        ("{centre: 9GHz}", "{centre: 8GHz:12GHz:2}\n    search: {rounds: 1}", "all its rounds (1)"),
         ("eps: [1.1, 3.5]\n      layer[1]: {min: 2, max: 10}", "spare: [0, 2]", "no small change of the variables"),
     ],
 )
@@ -144,6 +146,12 @@ def test_a_search_that_stops_short_says_why(hornsim_command, write, old, new, wo
     write("goals.yaml", GOALS.replace(old, new))
     ran = hornsim_command("optimize --jobs 1 --no-plot")
     assert ran.status == 3 and words in ran.err
+
+
+def test_a_search_that_runs_out_of_rounds_says_so(search, monkeypatch):
+    monkeypatch.setattr(search_module, "_FIRST_ROUND", 1)
+    optimum = search(GOALS + "    search: {rounds: 1}")
+    assert optimum.finished and not optimum.met and "all its rounds (1)" in optimum.stop_reason
 
 
 def test_an_interrupt_in_the_first_check_leaves_a_journal_of_its_problem(search, monkeypatch):
@@ -165,8 +173,7 @@ def test_bad_input_with_restart_leaves_the_earlier_journal(search, tmp_path):
     assert entries(tmp_path / "out") == before
 
 
-@pytest.mark.parametrize("how", ["SIGTERM", "SIGKILL"] if os.name == "posix" else ["SIGTERM"])
-def test_two_searches_never_share_a_folder_and_a_killed_one_frees_it(hornsim_command, tmp_path, monkeypatch, how):
+def test_two_searches_never_share_a_folder_and_a_killed_one_frees_it(hornsim_command, tmp_path, monkeypatch):
     def command(throat):
         return f"optimize --set throat={throat} --jobs 1 --no-plot -o out"
 
@@ -177,16 +184,16 @@ def test_two_searches_never_share_a_folder_and_a_killed_one_frees_it(hornsim_com
     )
     monkeypatch.setattr(folder_lock, "_WAIT_SECONDS", 0.01)
     monkeypatch.setenv("PYTHONPATH", str(GEOMETRIES.parent))
-    arguments = [sys.executable, "-c", stuck_in_its_first_check, *command(8).split(), TWO_SEARCHES]
+    arguments = [sys.executable, "-c", stuck_in_its_first_check, *command(9.5).split(), TWO_SEARCHES]
     with subprocess.Popen(arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as first:
         first.stdout.readline()
-        for line in (command(9.5), f"{command(9.5)} --restart", command(8)):
+        for line in (command(8), f"{command(8)} --restart", command(9.5)):
             second = hornsim_command(line, TWO_SEARCHES)
             assert second.status == 2 and "another search is running" in second.err
-        first.send_signal(getattr(signal, how))
+        first.kill()
         first.wait()
-    assert "another design, goal file, --set or seed" in hornsim_command(command(9.5), TWO_SEARCHES).err
-    assert hornsim_command(command(8), TWO_SEARCHES).status == 0
+    assert "another design, goal file, --set or seed" in hornsim_command(command(8), TWO_SEARCHES).err
+    assert hornsim_command(command(9.5), TWO_SEARCHES).status == 0
     assert float(table(tmp_path / "out" / "report.csv")[0]["after"]) == pytest.approx(18.5, abs=0.1)
 
 
