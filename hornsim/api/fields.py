@@ -12,7 +12,7 @@ from hornsim.api.provenance import Result, origin_stage, recorded
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import InputError, warn
-from hornsim.figures.fields.grids import CrossSection, Plane, check_plane, cross_section, planes
+from hornsim.figures.fields.grids import CrossSection, FieldPlane, check_plane, cross_section, planes
 from hornsim.figures.fields.map import FieldMap, field_map
 from hornsim.output.files import staged, write_chunks, write_file
 from hornsim.output.plots.plotting import default_settings, optional_plots
@@ -65,7 +65,7 @@ class Fields(Result):
         """(3, Z, R): E is (e[0] cos mφ, e[1] sin mφ, e[2] cos mφ) along r, φ and z, or just e for m = 0."""
         return self._map.field
 
-    def plane(self, distance: Length = 0.0, *, width: Length | None = None, points: int | None = None) -> Plane:
+    def plane(self, distance: Length = 0.0, *, width: Length | None = None, points: int | None = None) -> FieldPlane:
         """E_x, E_y and E_z on a square grid, across the aperture or at a distance beyond it."""
         wanted = what_is_wanted((), distance, width, points)
         with one_blas_thread():
@@ -151,7 +151,9 @@ def save_together(several: Sequence[Fields], folder: Path, picture: str | None, 
         return sorted(path.name for path in stage.iterdir())
 
 
-def _planes(solutions: list[FieldSolution], distance: float, width: float | None, points: int | None) -> list[Plane]:
+def _planes(
+    solutions: list[FieldSolution], distance: float, width: float | None, points: int | None
+) -> list[FieldPlane]:
     structure = solutions[0].structure
     across = 2 * structure.mouth[-1].outer * min(solution.hertz for solution in solutions) / LIGHT_SPEED
     if distance and structure.outside is None and across < _LEAST_WAVELENGTHS:

@@ -12,7 +12,7 @@ from structures import solved
 import hornsim
 from hornsim.api.feed import problem
 from hornsim.figures.aperture import far_field
-from hornsim.output.plots.pattern_plots import Panel, metrics_figure, panels_figure, pattern_figure
+from hornsim.output.plots.pattern_plots import FigurePanel, metrics_figure, panels_figure, pattern_figure
 from hornsim.output.plots.png import png_bytes
 from hornsim.output.plots.ticks import stamp_ticks
 
@@ -53,7 +53,7 @@ def test_long_numbers_in_two_bands_stay_on_the_page_and_off_the_next_panel(write
 def test_stamped_ticks_make_the_picture_that_matplotlib_does():
     hertz = np.array([9e9, 9.1e9, 9.2e9, 20e9])  # two bands, one of a single point
     columns = {"freq_hz": hertz, "s11_db": np.array([-3.0, 1, 2, 5]), "error": hertz * 1e-18, "vswr": hertz / 1e9}
-    panels = [Panel(name, {name: name}) for name in ("s11_db", "error", "vswr")]
+    panels = [FigurePanel(name, {name: name}) for name in ("s11_db", "error", "vswr")]
     pictures = []
     for stamped in (False, True):
         figure = panels_figure("", "three panels", panels, columns, "mm")

@@ -28,7 +28,7 @@ _SPREAD_SHARE, _LEAST_SPREAD_STEP = 0.2, 1e-3  # the resolution of a spread is t
 
 
 @dataclass(frozen=True)
-class Verdict:
+class GoalVerdict:
     """A goal's worst value or an aim's mean, and its frequency (NaN if it has none)."""
 
     goal: Goal
@@ -118,17 +118,17 @@ def shortfall(goal: Goal, figures: Figures) -> float:
     return float(steps @ _weights(goal, figures) if goal.on_mean else steps.max())
 
 
-def verdict(goal: Goal, figures: Figures) -> Verdict:
+def verdict(goal: Goal, figures: Figures) -> GoalVerdict:
     """How a design stands against a goal. An aim is always met."""
     values = values_of(goal, figures)
     if goal.kind == "spread":
-        return Verdict(goal, float(np.ptp(values)), math.nan, shortfall(goal, figures) <= 0)
+        return GoalVerdict(goal, float(np.ptp(values)), math.nan, shortfall(goal, figures) <= 0)
     if goal.on_mean:
-        return Verdict(goal, float(values @ _weights(goal, figures)), math.nan, True)
+        return GoalVerdict(goal, float(values @ _weights(goal, figures)), math.nan, True)
     absent = -np.inf if _is_met_if_absent(goal) else np.inf
     worst = int(np.where(np.isnan(values), absent, goal.sign * values).argmax())
     hertz = float(values_of(goal, figures, "freq_hz")[worst])
-    return Verdict(goal, float(values[worst]), hertz, goal.is_aim or shortfall(goal, figures) <= 0)
+    return GoalVerdict(goal, float(values[worst]), hertz, goal.is_aim or shortfall(goal, figures) <= 0)
 
 
 def _is_met_if_absent(goal: Goal) -> bool:

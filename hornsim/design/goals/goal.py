@@ -8,7 +8,7 @@ from hornsim.arrays import RealArray
 from hornsim.design.goals.masks import Mask
 from hornsim.figures.catalogue.entry import AnyFigure
 from hornsim.figures.catalogue.lookup import figure_named
-from hornsim.figures.catalogue.quantities import MASK_EXCESS, REVERSAL, Quantity
+from hornsim.figures.catalogue.quantities import MASK_EXCESS, REVERSAL, FigureQuantity
 from hornsim.figures.dish.description import Dish
 from hornsim.figures.reflector import Reflector
 from hornsim.reading.yamlfile.tree import Document
@@ -78,7 +78,7 @@ class Goal:
         return None if self.mask or self.monotonic else figure_named(self.figure)
 
     @property
-    def quantity(self) -> Quantity:
+    def quantity(self) -> FigureQuantity:
         """The unit, the sign convention and the resolution of its figure."""
         if merit := self.merit:
             return merit.quantity

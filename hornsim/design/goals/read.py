@@ -15,7 +15,7 @@ from hornsim.errors import InputError
 from hornsim.figures.catalogue import workshop
 from hornsim.figures.catalogue.entry import ANTENNA, AnyFigure, Needs
 from hornsim.figures.catalogue.lookup import ambiguity, check_available, figure_named
-from hornsim.figures.catalogue.quantities import Better, Unit
+from hornsim.figures.catalogue.quantities import Better, FigureUnit
 from hornsim.figures.columns import circumstances
 from hornsim.figures.dish.description import Dish
 from hornsim.figures.reflector import Reflector
@@ -214,4 +214,4 @@ def _machining(top: Fields, goals: list[Goal]) -> Machined:
 
 
 def _fraction(given: Fields, key: str, usual: float) -> float:
-    return read_value(given[key], key, key, Unit.FRACTION) if key in given else usual
+    return read_value(given[key], key, key, FigureUnit.FRACTION) if key in given else usual

@@ -5,7 +5,7 @@ import math
 from hornsim.design.goals.masks import Mask
 from hornsim.design.goals.units import read_value
 from hornsim.errors import InputError
-from hornsim.figures.catalogue.quantities import Unit
+from hornsim.figures.catalogue.quantities import FigureUnit
 from hornsim.figures.dish.description import OPTICS, Dish, Site, feed_half_angle
 from hornsim.figures.reflector import Reflector, make_reflector
 from hornsim.reading.yamlfile.fields import Fields
@@ -50,7 +50,7 @@ def read_dish(top: Fields) -> Dish:
     blockage, roughness = (given.length(key, 0.0, zero=True) for key in ("blockage", "roughness"))
     elevation = given.angle("elevation", *_ANY, Site.elevation)
     kelvins = [
-        read_value(given[key], key, "a temperature", Unit.KELVIN) if key in given else usual
+        read_value(given[key], key, "a temperature", FigureUnit.KELVIN) if key in given else usual
         for key, usual in _TEMPERATURES.items()
     ]
     try:
@@ -66,8 +66,8 @@ def read_mask(goal: Fields) -> Mask:
     for corner in goal.items("mask", _MASK_EXAMPLE):
         if corner.items is None or len(corner.items) != 2:
             corner.fail(f"each corner of a mask is an angle and a level, as in {_MASK_EXAMPLE}")
-        angle = read_value(corner.items[0], "mask", "an angle", Unit.DEGREE)
-        level = read_value(corner.items[1], "mask", "a level", Unit.DB)
+        angle = read_value(corner.items[0], "mask", "an angle", FigureUnit.DEGREE)
+        level = read_value(corner.items[1], "mask", "a level", FigureUnit.DB)
         if not (corners[-1][0] if corners else 0) <= angle <= 180:
             corner.fail(f"the mask's angle of {angle:g} degrees is out of order; they rise, from 0 to 180")
         if not _LOWEST_MASK <= level <= 0:

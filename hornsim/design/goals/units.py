@@ -4,27 +4,27 @@ import math
 import re
 from dataclasses import replace
 
-from hornsim.figures.catalogue.quantities import Better, Quantity, Unit
+from hornsim.figures.catalogue.quantities import Better, FigureQuantity, FigureUnit
 from hornsim.reading.yamlfile.fields import Fields
 from hornsim.reading.yamlfile.kinds import ANGLE, FREQUENCY, LENGTH, NUMBER
 from hornsim.reading.yamlfile.scope import Scope
 from hornsim.reading.yamlfile.tree import Node
 from hornsim.wording import shown
 
-_KINDS = {Unit.DEGREE: ANGLE, Unit.MM: LENGTH, Unit.HERTZ: FREQUENCY}
+_KINDS = {FigureUnit.DEGREE: ANGLE, FigureUnit.MM: LENGTH, FigureUnit.HERTZ: FREQUENCY}
 # Units that only goals have: the words that may follow a number, and their sizes.
 _WORDS = {
-    Unit.DB: {"db": 1.0},
-    Unit.DBI: {"dbi": 1.0, "db": 1.0},
-    Unit.DB_PER_KELVIN: {"db/k": 1.0, "db": 1.0},
-    Unit.KELVIN: {"k": 1.0},
-    Unit.FRACTION: {"%": 0.01},
+    FigureUnit.DB: {"db": 1.0},
+    FigureUnit.DBI: {"dbi": 1.0, "db": 1.0},
+    FigureUnit.DB_PER_KELVIN: {"db/k": 1.0, "db": 1.0},
+    FigureUnit.KELVIN: {"k": 1.0},
+    FigureUnit.FRACTION: {"%": 0.01},
 }
 _LAST_WORD = re.compile(r"(.*[0-9.)])\s*(db/k|dbi?|k|%)\s*", re.IGNORECASE | re.DOTALL)
 _OPPOSITE = {"min": "max", "max": "min"}
 
 
-def read_limit(given: Fields, key: str, name: str, quantity: Quantity) -> float:
+def read_limit(given: Fields, key: str, name: str, quantity: FigureQuantity) -> float:
     """The limit under `key` on the figure `name`, with a warning if it is outside the figure's plausible range."""
     limit = read_value(given[key], key, name, quantity.unit)
     if key in _OPPOSITE and not quantity.lowest <= limit <= quantity.highest:
@@ -32,7 +32,7 @@ def read_limit(given: Fields, key: str, name: str, quantity: Quantity) -> float:
     return limit
 
 
-def read_value(node: Node, key: str, name: str, unit: Unit) -> float:
+def read_value(node: Node, key: str, name: str, unit: FigureUnit) -> float:
     """A value of the thing `name`. A bare number is in `unit`, whatever the goal file's `units`."""
     size = 1.0
     number = node
@@ -46,7 +46,7 @@ def read_value(node: Node, key: str, name: str, unit: Unit) -> float:
     return float(f"{Scope({}, {}).number(number, key, _KINDS.get(unit, NUMBER)) * size:.15g}")
 
 
-def _range(quantity: Quantity) -> str:
+def _range(quantity: FigureQuantity) -> str:
     if quantity.lowest == -math.inf:
         return f"is a level under {quantity.highest:g} {quantity.unit.symbol}"
     if quantity.highest == math.inf:
@@ -54,9 +54,9 @@ def _range(quantity: Quantity) -> str:
     return f"runs from {quantity.lowest:g} to {quantity.highest:g} {quantity.unit.symbol}".rstrip()
 
 
-def _cure(key: str, limit: float, quantity: Quantity) -> str:
+def _cure(key: str, limit: float, quantity: FigureQuantity) -> str:
     """The likely slips are a per cent sign left out, and the other sign convention, which data sheets also use."""
-    if quantity.unit is Unit.FRACTION and 0 < limit <= 100:
+    if quantity.unit is FigureUnit.FRACTION and 0 < limit <= 100:
         return f"write {limit:g}% or {limit / 100:g}"
     if 0 in (quantity.lowest, quantity.highest) and quantity.lowest <= -limit <= quantity.highest:
         bound = {Better.HIGHER: "min", Better.LOWER: "max", Better.NEITHER: _OPPOSITE[key]}[quantity.better]

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from hornsim.arrays import RealArray
-from hornsim.figures.catalogue.quantities import Quantity
+from hornsim.figures.catalogue.quantities import FigureQuantity
 
 Subject = TypeVar("Subject")
 
@@ -57,7 +57,7 @@ class FigureOfMerit(Generic[Subject]):
 
     name: str  # the heading of its column
     label: str  # in words
-    quantity: Quantity
+    quantity: FigureQuantity
     formula: Callable[[Subject], RealArray]  # a value for each frequency, or NaN where it does not exist
     needs: Needs = Needs.NOTHING
     met_if_absent: bool = False  # as a limit on sidelobes is by a beam that has none

@@ -16,7 +16,7 @@ _HIGHEST_GAIN = 100.0  # dBi, which the greatest telescopes do not reach
 _HIGHEST_APERTURE_EFFICIENCY = 2.0  # an opening under a wavelength across takes more than its own area
 
 
-class Unit(Enum):
+class FigureUnit(Enum):
     """A unit, by its symbol in a heading. A fraction runs from 0 to 1, and a goal may give it in per cent."""
 
     NONE = auto(), ""
@@ -66,10 +66,10 @@ def _of_vswr(limit: float) -> float:
 
 
 @dataclass(frozen=True)
-class Quantity:
+class FigureQuantity:
     """What figures of one kind have in common."""
 
-    unit: Unit
+    unit: FigureUnit
     better: Better = Better.NEITHER
     lowest: float = -math.inf  # the plausible range, which is also the sign convention
     highest: float = math.inf
@@ -81,44 +81,50 @@ class Quantity:
     notation: Notation = Notation.FIXED
 
 
-NUMBER = Quantity(Unit.NONE)
-COUNT = Quantity(Unit.NONE, lowest=0, form=".0f")
-FREQUENCY = Quantity(Unit.HERTZ, lowest=0, notation=Notation.EXACT)
+NUMBER = FigureQuantity(FigureUnit.NONE)
+COUNT = FigureQuantity(FigureUnit.NONE, lowest=0, form=".0f")
+FREQUENCY = FigureQuantity(FigureUnit.HERTZ, lowest=0, notation=Notation.EXACT)
 PORT = replace(COUNT, notation=Notation.EXACT)
-ERROR = Quantity(Unit.NONE, Better.LOWER, lowest=0, form=".0e", notation=Notation.SCIENTIFIC)
+ERROR = FigureQuantity(FigureUnit.NONE, Better.LOWER, lowest=0, form=".0e", notation=Notation.SCIENTIFIC)
 
-WAVE_PART = Quantity(Unit.NONE, lowest=-1, highest=1, notation=Notation.SCIENTIFIC)
-PHASE = Quantity(Unit.DEGREE, lowest=-180, highest=180, form=".1f")
-VSWR = Quantity(Unit.NONE, Better.LOWER, lowest=1, resolution=_of_vswr, form=".3f")
-POWER_FRACTION = Quantity(Unit.FRACTION, Better.LOWER, 0, 1, form=".4f", notation=Notation.SCIENTIFIC)
+WAVE_PART = FigureQuantity(FigureUnit.NONE, lowest=-1, highest=1, notation=Notation.SCIENTIFIC)
+PHASE = FigureQuantity(FigureUnit.DEGREE, lowest=-180, highest=180, form=".1f")
+VSWR = FigureQuantity(FigureUnit.NONE, Better.LOWER, lowest=1, resolution=_of_vswr, form=".3f")
+POWER_FRACTION = FigureQuantity(FigureUnit.FRACTION, Better.LOWER, 0, 1, form=".4f", notation=Notation.SCIENTIFIC)
 
 # An unwanted wave is given either as a level, under 0 dB, or as a rejection, over 0 dB. Data sheets have both.
-LEVEL = Quantity(Unit.DB, Better.LOWER, highest=0, resolution=_of_level, wave_sign=1, form=".1f")
-REJECTION = Quantity(Unit.DB, Better.HIGHER, lowest=0, resolution=_of_level, wave_sign=-1, form=".1f")
+LEVEL = FigureQuantity(FigureUnit.DB, Better.LOWER, highest=0, resolution=_of_level, wave_sign=1, form=".1f")
+REJECTION = FigureQuantity(FigureUnit.DB, Better.HIGHER, lowest=0, resolution=_of_level, wave_sign=-1, form=".1f")
 TRANSMISSION = replace(LEVEL, better=Better.HIGHER, small_under=-SMALL_WAVE_DB)
 MASK_EXCESS = replace(LEVEL, highest=math.inf)
-LOSS = Quantity(Unit.DB, Better.LOWER, lowest=0, resolution=_of_level, form=".3f", notation=Notation.SCIENTIFIC)
-AXIAL_RATIO = Quantity(Unit.DB, Better.LOWER, lowest=0, resolution=_of_level)
-TAPER = Quantity(Unit.DB, lowest=0, form=".1f")
+LOSS = FigureQuantity(
+    FigureUnit.DB, Better.LOWER, lowest=0, resolution=_of_level, form=".3f", notation=Notation.SCIENTIFIC
+)
+AXIAL_RATIO = FigureQuantity(FigureUnit.DB, Better.LOWER, lowest=0, resolution=_of_level)
+TAPER = FigureQuantity(FigureUnit.DB, lowest=0, form=".1f")
 
-GAIN = Quantity(
-    Unit.DBI,
+GAIN = FigureQuantity(
+    FigureUnit.DBI,
     Better.HIGHER,
     highest=_HIGHEST_GAIN,
     resolution=lambda _: _GAIN_RESOLUTION,
     spread_resolution=_GAIN_RESOLUTION,
 )
-G_OVER_T = replace(GAIN, unit=Unit.DB_PER_KELVIN)
-EFFICIENCY = Quantity(Unit.FRACTION, Better.HIGHER, 0, 1, resolution=lambda _: _EFFICIENCY_RESOLUTION, form=".3f")
+G_OVER_T = replace(GAIN, unit=FigureUnit.DB_PER_KELVIN)
+EFFICIENCY = FigureQuantity(
+    FigureUnit.FRACTION, Better.HIGHER, 0, 1, resolution=lambda _: _EFFICIENCY_RESOLUTION, form=".3f"
+)
 APERTURE_EFFICIENCY = replace(EFFICIENCY, highest=_HIGHEST_APERTURE_EFFICIENCY)
-NOISE = Quantity(Unit.KELVIN, Better.LOWER, lowest=0, form=".1f")
+NOISE = FigureQuantity(FigureUnit.KELVIN, Better.LOWER, lowest=0, form=".1f")
 
-POLAR_ANGLE = Quantity(Unit.DEGREE, lowest=0, highest=180, form=".1f")
+POLAR_ANGLE = FigureQuantity(FigureUnit.DEGREE, lowest=0, highest=180, form=".1f")
 BEAMWIDTH = replace(POLAR_ANGLE, highest=360)
-NULL_SLOPE = Quantity(Unit.PER_DEGREE, Better.HIGHER, lowest=0, form=".4f")
-POSITION = Quantity(Unit.MM, form=".1f")
+NULL_SLOPE = FigureQuantity(FigureUnit.PER_DEGREE, Better.HIGHER, lowest=0, form=".4f")
+POSITION = FigureQuantity(FigureUnit.MM, form=".1f")
 RADIUS = replace(POSITION, lowest=0)
 
-LEAST_DIMENSION = Quantity(Unit.MM, Better.HIGHER, 0, resolution=lambda limit: _share_of(limit, _WORKSHOP_SHARE))
+LEAST_DIMENSION = FigureQuantity(
+    FigureUnit.MM, Better.HIGHER, 0, resolution=lambda limit: _share_of(limit, _WORKSHOP_SHARE)
+)
 GREATEST_DIMENSION = replace(LEAST_DIMENSION, better=Better.LOWER)
-REVERSAL = Quantity(Unit.NONE, Better.LOWER, lowest=0, resolution=lambda _: _REVERSAL_RESOLUTION)
+REVERSAL = FigureQuantity(FigureUnit.NONE, Better.LOWER, lowest=0, resolution=lambda _: _REVERSAL_RESOLUTION)

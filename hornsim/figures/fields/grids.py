@@ -23,7 +23,7 @@ _SECTION_STEP = 1 / 20  # wavelengths
 _SECTION_POINTS = 30, 8000  # the fewest from the axis outward, and the most in the open, where each is costly
 
 
-class Plane(NamedTuple):
+class FieldPlane(NamedTuple):
     """The field on a square grid across the axis, in peak V/m for 1 W incident. It is 0 in metal."""
 
     frequency: float  # Hz
@@ -52,7 +52,9 @@ def check_plane(distance: float, width: float | None, points: int | None) -> Non
         raise InputError(f"{points} points along a side is outside the limit of 2 to {MAX_POINTS} whole points")
 
 
-def planes(solutions: Sequence[FieldSolution], distance: float, width: float | None, points: int | None) -> list[Plane]:
+def planes(
+    solutions: Sequence[FieldSolution], distance: float, width: float | None, points: int | None
+) -> list[FieldPlane]:
     """One grid for all of a feed's frequencies: wide enough for the lowest, and fine enough for the highest."""
     check_plane(distance, width, points)
     wavelengths = [LIGHT_SPEED / solution.hertz for solution in solutions]
@@ -83,7 +85,7 @@ def cross_section(solution: FieldSolution) -> CrossSection:
     return CrossSection(solution.hertz, z, r, field_on_grid(solution, z, r))
 
 
-def _plane(solution: FieldSolution, distance: float, axis: RealArray) -> Plane:
+def _plane(solution: FieldSolution, distance: float, axis: RealArray) -> FieldPlane:
     x, y = np.meshgrid(axis, axis)
     radii, where = np.unique(np.hypot(x, y), return_inverse=True)
     values = _along_radius(solution, distance, radii)
@@ -96,7 +98,7 @@ def _plane(solution: FieldSolution, distance: float, axis: RealArray) -> Plane:
             axial * np.cos(order * phi),
         )
     parts = radial * np.cos(phi) - azimuthal * np.sin(phi), radial * np.sin(phi) + azimuthal * np.cos(phi), axial
-    return Plane(solution.hertz, distance, axis, axis, np.array(parts))
+    return FieldPlane(solution.hertz, distance, axis, axis, np.array(parts))
 
 
 def _along_radius(solution: FieldSolution, distance: float, radii: RealArray) -> ComplexArray:

@@ -3,20 +3,20 @@
 from matplotlib.figure import Figure
 
 from hornsim.figures.catalogue.entry import ANTENNA
-from hornsim.output.plots.pattern_plots import Columns, Panel, panels_figure
+from hornsim.output.plots.pattern_plots import Columns, FigurePanel, panels_figure
 
 _PANELS = (
-    Panel("Realised gain", {"gain_dbi": ""}),
-    Panel("Efficiency", {"efficiency": "in all", "spillover_efficiency": "spillover"}),
-    Panel(
+    FigurePanel("Realised gain", {"gain_dbi": ""}),
+    FigurePanel("Efficiency", {"efficiency": "in all", "spillover_efficiency": "spillover"}),
+    FigurePanel(
         "Beamwidth at −3 dB",
         {"beamwidth_3db_e_deg": "E-plane", "beamwidth_3db_h_deg": "H-plane"},
         dashed=["beamwidth_3db_h_deg"],
     ),
-    Panel("Tracking slope", {"tracking_slope_per_deg": ""}),
-    Panel("Level", {"first_sidelobe_db": "first sidelobe", "cross_pol_db": "cross-polar"}),
-    Panel("G/T", {"g_over_t_db": ""}),
-    Panel(
+    FigurePanel("Tracking slope", {"tracking_slope_per_deg": ""}),
+    FigurePanel("Level", {"first_sidelobe_db": "first sidelobe", "cross_pol_db": "cross-polar"}),
+    FigurePanel("G/T", {"g_over_t_db": ""}),
+    FigurePanel(
         "Noise",
         {
             "antenna_temperature_k": "antenna",
@@ -26,8 +26,8 @@ _PANELS = (
             "feed_loss_k": "feed's loss",
         },
     ),
-    Panel("Taper at the rim", {"aperture_taper_db": ""}),
-    Panel("Focus", {"focus_mm": ""}),
+    FigurePanel("Taper at the rim", {"aperture_taper_db": ""}),
+    FigurePanel("Focus", {"focus_mm": ""}),
 )
 
 

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.figures.catalogue.entry import FEED, Owner
 from hornsim.figures.catalogue.lookup import figure_named
-from hornsim.figures.catalogue.quantities import Unit
+from hornsim.figures.catalogue.quantities import FigureUnit
 from hornsim.figures.far_field import FarField, co_and_cross, even_angles, facing_beam
 from hornsim.figures.levels import FLOOR_DB, decibels, power, share
 from hornsim.figures.lobes import NULL_DB
@@ -29,7 +29,7 @@ _MOST_PATTERNS = 6
 _MODELS = {"aperture": "aperture model", "flange": "in a flange", "wall": "with the outside wall"}
 
 
-class Panel(NamedTuple):
+class FigurePanel(NamedTuple):
     """Figures of one unit, over frequency."""
 
     title: str
@@ -39,8 +39,8 @@ class Panel(NamedTuple):
 
 _E_AND_H = {f"beamwidth_{down}db_{plane}_deg": f"−{down} dB {plane.upper()}" for down in (3, 10, 20) for plane in "eh"}
 _METRIC_PANELS = (
-    Panel("Gain", {"gain_dbi": "realised gain", "directivity_dbi": "directivity"}),
-    Panel(
+    FigurePanel("Gain", {"gain_dbi": "realised gain", "directivity_dbi": "directivity"}),
+    FigurePanel(
         "Level",
         {
             "front_cross_pol_db": "cross-polar",
@@ -48,10 +48,10 @@ _METRIC_PANELS = (
             "front_to_back_db": "back lobe",
         },
     ),
-    Panel("Beamwidth", _E_AND_H, dashed=list(_E_AND_H)[1::2]),
-    Panel("Angle of the peak", {"peak_theta_deg": ""}),
-    Panel("Tracking slope", {"tracking_slope_per_deg": ""}),
-    Panel(
+    FigurePanel("Beamwidth", _E_AND_H, dashed=list(_E_AND_H)[1::2]),
+    FigurePanel("Angle of the peak", {"peak_theta_deg": ""}),
+    FigurePanel("Tracking slope", {"tracking_slope_per_deg": ""}),
+    FigurePanel(
         "From the aperture",
         {
             "phase_centre_mm": "phase centre",
@@ -61,16 +61,16 @@ _METRIC_PANELS = (
         },
         dashed=["phase_centre_h_mm"],
     ),
-    Panel("Efficiency", {"aperture_efficiency": "aperture", "gaussian_coupling": "Gaussian\ncoupling"}),
-    Panel("Waist radius", {"gaussian_waist_mm": ""}),
-    Panel("Axial ratio in cone", {"axial_ratio_db": ""}),
-    Panel("Edge taper", {"edge_taper_e_db": "E-plane", "edge_taper_h_db": "H-plane"}, dashed=["edge_taper_h_db"]),
-    Panel(
+    FigurePanel("Efficiency", {"aperture_efficiency": "aperture", "gaussian_coupling": "Gaussian\ncoupling"}),
+    FigurePanel("Waist radius", {"gaussian_waist_mm": ""}),
+    FigurePanel("Axial ratio in cone", {"axial_ratio_db": ""}),
+    FigurePanel("Edge taper", {"edge_taper_e_db": "E-plane", "edge_taper_h_db": "H-plane"}, dashed=["edge_taper_h_db"]),
+    FigurePanel(
         "Reflector efficiency",
         {"reflector_efficiency": "product"}
         | {f"{factor}_efficiency": factor for factor in ("spillover", "illumination", "phase", "polarisation")},
     ),
-    Panel("Modes", {"propagating_modes": "propagating", "effective_modes": "effective"}),
+    FigurePanel("Modes", {"propagating_modes": "propagating", "effective_modes": "effective"}),
 )
 
 
@@ -176,7 +176,7 @@ def metrics_figure(name: str, columns: Columns, unit: str = "mm") -> Figure:
 
 
 def panels_figure(
-    name: str, subject: str, panels: Sequence[Panel], columns: Columns, length_unit: str, owner: Owner = FEED
+    name: str, subject: str, panels: Sequence[FigurePanel], columns: Columns, length_unit: str, owner: Owner = FEED
 ) -> Figure:
     """Figures over frequency, with lengths in the design's unit. A panel with nothing to show is left out."""
     known = {key for key, values in columns.items() if np.isfinite(values).any()}
@@ -206,15 +206,15 @@ def panels_figure(
     return figure
 
 
-def _ordinate(panel: Panel, owner: Owner, length_unit: str) -> tuple[str, float]:
+def _ordinate(panel: FigurePanel, owner: Owner, length_unit: str) -> tuple[str, float]:
     """A panel's label, with the catalogue's unit or the design's unit of length, and the size of that unit."""
     unit = figure_named(next(iter(panel.curves)), owner).quantity.unit
-    if unit is Unit.MM:
+    if unit is FigureUnit.MM:
         return f"{panel.title} ({length_unit})", LENGTH_UNITS[length_unit]
     return f"{panel.title} ({unit.symbol})" if unit.symbol else panel.title, 1.0
 
 
-def _draw_panel(axes: Axes, panel: Panel, hertz: RealArray, values: Columns) -> dict[str, Line2D]:
+def _draw_panel(axes: Axes, panel: FigurePanel, hertz: RealArray, values: Columns) -> dict[str, Line2D]:
     """The curves of one band, by their names in the legend."""
     lines = {}
     for colour, (key, label) in zip(COLOURS, panel.curves.items(), strict=False):

@@ -7,7 +7,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray
 from hornsim.constants import FREE_SPACE_IMPEDANCE, WAVENUMBER_PER_HZ
-from hornsim.figures.fields.grids import CrossSection, Plane
+from hornsim.figures.fields.grids import CrossSection, FieldPlane
 from hornsim.output.tables import cells
 from hornsim.output.tables.csv_table import ascii_line, header
 
@@ -16,7 +16,7 @@ _FREQUENCIES_A_LINE = 4
 _LONGEST_NAME = 60  # characters, so that it fits the line that a Fortran reader keeps for a header
 
 
-def plane_chunks(planes: Sequence[Plane]) -> Iterator[bytes]:
+def plane_chunks(planes: Sequence[FieldPlane]) -> Iterator[bytes]:
     """The text of a CSV file with a row for each point and frequency, x running fastest."""
     yield header(["freq_hz", "distance_mm", "x_mm", "y_mm", *_parts(["ex", "ey", "ez"])])
     for plane in planes:
@@ -35,7 +35,7 @@ def section_chunks(sections: Sequence[CrossSection]) -> Iterator[bytes]:
             yield cells.lines([cells.exact(np.array([section.frequency])), *places, *_numbers(field[:, rows])])
 
 
-def grd_chunks(planes: Sequence[Plane], name: str, mode: str) -> Iterator[bytes]:
+def grd_chunks(planes: Sequence[FieldPlane], name: str, mode: str) -> Iterator[bytes]:
     """The text of a .grd file, with a set for each frequency and lengths in metres.
 
     The field is in TICRA's unit, E/(k √2η), for 4π W incident: far away it is then F exp(−jkr)/kr.
