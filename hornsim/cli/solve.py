@@ -23,7 +23,7 @@ from hornsim.cli.console import progress_bar, say
 def command(output: Path, plot: bool, **given: Any) -> int:
     """Find the S-parameters, and write sparams.csv, modes.csv, a Touchstone file and plots.
 
-    A sweep is also searched for narrow resonances between its points, which go in resonances.csv.
+    A sweep is also searched for resonances, wherever its points fall, which go in resonances.csv.
     """
     from hornsim.output.files import check_writable
 

@@ -18,12 +18,12 @@ class Worst(NamedTuple):
 
 
 def return_loss(reflection: RealArray | float) -> RealArray:
-    """In dB, of |S11|."""
+    """The return loss in dB, from |S11|."""
     return 0.0 - decibels(np.square(reflection))
 
 
 def resonance_columns(scattering: Scattering) -> dict[str, RealArray] | None:
-    """Each of shape (N,), or None if there was no sweep to search."""
+    """The columns of resonances.csv, each of shape (N,), or None if there was no sweep to search."""
     if scattering.between is None:
         return None
     hertz, q, reflection, error_hz = np.array(scattering.between.resonances, float).reshape(-1, 4).T
@@ -31,7 +31,7 @@ def resonance_columns(scattering: Scattering) -> dict[str, RealArray] | None:
 
 
 def worst_return_loss(scattering: Scattering, at_points: RealArray) -> Worst:
-    """Over the points, whose return loss is given, and all that lies between those of a sweep."""
+    """The worst over the points, whose return loss is given, and over all that lies between those of a sweep."""
     if scattering.between is not None and (peak := scattering.between.worst) is not None:
         return Worst(float(return_loss(peak.reflection)), peak.hertz, True)
     row = int(at_points.argmin())

@@ -23,7 +23,7 @@ class Stage(NamedTuple):
     entries: Iterable[Entry]
 
 
-class Step(NamedTuple):
+class EliminationStep(NamedTuple):
     """One eliminated node: its unknowns are minus `multiplier` times those of its `neighbours`, side by side."""
 
     node: int
@@ -37,7 +37,7 @@ def side_by_side(sizes: Iterable[int]) -> list[slice]:
 
 
 def schur_complement(
-    stages: Iterable[Stage], kept: Mapping[int, int], count: int, steps: list[Step] | None = None
+    stages: Iterable[Stage], kept: Mapping[int, int], count: int, steps: list[EliminationStep] | None = None
 ) -> Array:
     """Eliminates every node that is not `kept`, in rising order, each as soon as its entries are complete.
 
@@ -54,7 +54,7 @@ def schur_complement(
     return front.matrix(dict(zip(kept, side_by_side(kept.values()), strict=True)), count)
 
 
-def back_substitute(steps: Sequence[Step], kept: Mapping[int, Array]) -> dict[int, Array]:
+def back_substitute(steps: Sequence[EliminationStep], kept: Mapping[int, Array]) -> dict[int, Array]:
     """The unknowns (F, size, C) of every node, from those of the kept ones, where no source is on an eliminated node.
 
     A node that is joined to no kept one is left out: its unknowns are zero.
@@ -70,7 +70,7 @@ def back_substitute(steps: Sequence[Step], kept: Mapping[int, Array]) -> dict[in
 class _Front:
     """The upper triangle of the blocks that are assembled and not yet eliminated. Kept nodes rank after all others."""
 
-    def __init__(self, kept: Container[int], steps: list[Step] | None) -> None:
+    def __init__(self, kept: Container[int], steps: list[EliminationStep] | None) -> None:
         self._kept = kept
         self._steps = steps
         self._rows: dict[int, dict[int, Array]] = {}
@@ -112,7 +112,7 @@ class _Front:
         for (p, rows), (q, columns) in combinations_with_replacement(spans, 2):
             self._accumulate(p, q, correction[:, rows, columns], np.subtract)
         if self._steps is not None:
-            self._steps.append(Step(node, neighbours, multiplier))
+            self._steps.append(EliminationStep(node, neighbours, multiplier))
 
     def _accumulate(self, p: int, q: int, block: Array, operation: np.ufunc) -> None:
         """Adds or subtracts a block, never in place: the caller may hold the same array as several entries."""
@@ -122,11 +122,16 @@ class _Front:
         elif row[q].shape == block.shape:
             row[q] = operation(row[q], block)
         else:
-            total = np.zeros(tuple(map(max, row[q].shape, block.shape)), np.result_type(row[q], block))
-            total[:, : row[q].shape[1], : row[q].shape[2]] = row[q]
-            corner = total[:, : block.shape[1], : block.shape[2]]
-            operation(corner, block, out=corner)
-            row[q] = total
+            row[q] = _sum_of_unequal(row[q], block if operation is np.add else -block)
+
+
+def _sum_of_unequal(first: Array, second: Array) -> Array:
+    small, large = sorted((first, second), key=np.size)
+    _, rows, columns = map(max, small.shape, large.shape)
+    total = _padded(large, rows, columns)
+    total = total.astype(np.result_type(small, large), order="C", copy=total is large)
+    total[:, : small.shape[1], : small.shape[2]] += small
+    return total
 
 
 def _padded(block: Array, rows: int, columns: int) -> Array:

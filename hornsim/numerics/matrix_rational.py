@@ -12,7 +12,8 @@ from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
 from hornsim.numerics.rational import cauchy, held_back, mixtures, singular_places
 
 _MOST_WEIGHTS = 500  # samples times sources: the fit's time grows as its cube
-_ENOUGH_SOURCES, _LEAST_HELPING = 11, 3
+_ENOUGH_SOURCES = 11  # more spare few samples
+_LEAST_HELPING = 3  # sources that are taken beside the wanted ones, however many those are
 _INDEPENDENT = 1e-4  # a mixture of rows under this share of the greatest adds no equation to speak of
 _ROWS_PER_SOURCE = 8  # more equations than so many for each test add only time
 _USEFUL_SHARE = 0.8  # of the equations, so that there are a few to spare
@@ -45,21 +46,22 @@ class MatrixRational(NamedTuple):
         return np.asarray(1 / np.abs(np.linalg.eigvals(np.linalg.solve(value, slope))).max(axis=1))
 
     def poles(self) -> ComplexArray:
-        """Spurious ones are among them."""
+        """All the fit's poles, with its spurious ones (Froissart doublets)."""
         return singular_places(self.nodes, self.weights)
 
 
 def two_matrix_fits(x: RealArray, values: ComplexArray, columns: int) -> list[MatrixRational] | None:
-    """As `two_fits`, for the first `columns` of values (F, rows, C). The others help, as many as there is time for.
+    """Two fits with different nodes, of the first `columns` of values (F, rows, C). Others help, as time allows.
 
-    None where it does not pay, or too few rows are independent.
+    It gives None where a matrix denominator does not pay, or too few rows are independent.
     """
     _, rows, offered = values.shape
     sources = min(offered, max(_ENOUGH_SOURCES, columns + _LEAST_HELPING), _MOST_WEIGHTS // len(x))
     if sources < max(2, columns):
         return None
     helping = (np.arange(sources - columns) + 0.5) * (offered - columns) / max(sources - columns, 1)
-    values, count = values[:, :, [*range(columns), *(columns + helping.astype(int))]], _ROWS_PER_SOURCE * sources
+    values = values[:, :, [*range(columns), *(columns + helping.astype(int))]]
+    count = _ROWS_PER_SOURCE * sources
     # No number of the form 4n + 2 is a square, so the mixtures are as good as random.
     sketch = values if rows <= count else mixtures(rows, np.arange(2, 4 * count, 4)).T @ values
     flat = sketch.transpose(1, 0, 2).reshape(sketch.shape[1], -1)

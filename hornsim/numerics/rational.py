@@ -1,7 +1,7 @@
 """One rational function, in barycentric form, through samples of a whole array of responses.
 
 This is the least-squares step of the AAA algorithm. scipy's AAA fits one scalar at a time, and takes longer to
-import than a sweep takes to solve.
+import than these fits take to make.
 """
 
 from typing import NamedTuple
@@ -37,7 +37,7 @@ class Rational(NamedTuple):
         return np.asarray(np.abs(places[:, None] - self.poles()).min(axis=1))
 
     def poles(self) -> ComplexArray:
-        """Spurious ones are among them."""
+        """All the fit's poles, with its spurious ones (Froissart doublets)."""
         return singular_places(self.nodes, self.weights[:, None, None])
 
 
@@ -46,7 +46,8 @@ def singular_places(nodes: RealArray, weights: ComplexArray) -> ComplexArray:
 
     They are eigenvalues in t = 1/(x − origin). In x itself the weights can sum to nothing, and divide by it.
     """
-    origin, size = nodes.mean() - 1j * np.ptp(nodes) / len(nodes), weights.shape[1]
+    origin = nodes.mean() - 1j * np.ptp(nodes) / len(nodes)
+    size = weights.shape[1]
     t = 1 / (nodes - origin)
     terms = weights * t[:, None, None]
     shares = np.linalg.solve(terms.sum(axis=0), np.concatenate(terms, axis=1))

@@ -13,12 +13,12 @@ from hornsim.numerics.quadrature import graded_breaks, panel_rule
 from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.waveguide.modes import Modes, modes_below, transverse_fields
 
-_GAUSS_ORDER = 8
+_GAUSS_ORDER = 8  # nodes in a panel: ample for the two radians that it spans at most
 _LONGEST_PANEL = 2.0, 1 / 16  # in radians, and as a share of the region's width
 _SHORTEST_PANEL = 1e-4  # of that width: a step just behind the mouth leaves a sharp field at the wall
 
 
-class Leaving(NamedTuple):
+class LeavingWaves(NamedTuple):
     """The M propagating modes of one region of the mouth."""
 
     modes: Modes
@@ -26,8 +26,8 @@ class Leaving(NamedTuple):
     currents: ComplexArray  # (M,)
 
 
-def leaving_waves(region: Region, k: float, order: int, field: Callable[[RealArray], ComplexArray]) -> Leaving:
-    """`field` gives e_r, e_φ and e_z at radii in the mouth."""
+def leaving_waves(region: Region, k: float, order: int, field: Callable[[RealArray], ComplexArray]) -> LeavingWaves:
+    """The propagating modes in a region of the mouth. `field` gives e_r, e_φ and e_z at radii in the mouth."""
     wavenumber, width = k * math.sqrt(region.eps_r), region.outer - region.inner
     modes = modes_below(region.inner, region.outer, wavenumber, order)
     modes = modes.subset(modes.cutoffs < wavenumber)
@@ -37,20 +37,25 @@ def leaving_waves(region: Region, k: float, order: int, field: Callable[[RealArr
     weighted = field(r) * weights * r
     voltages = radial @ weighted[0] + azimuthal @ weighted[1]
     admittances = wave_admittances(modes.cutoffs, modes.is_te, np.array(k), np.array(region.eps_r))[1]
-    return Leaving(modes, voltages, voltages * admittances)
+    return LeavingWaves(modes, voltages, voltages * admittances)
 
 
-def aperture_rings(waves: Sequence[Leaving], spacing: float) -> Rings:
-    """A mode's H is the electric current −Y e, which ends in a line of charge on each wall."""
-    radii, electric, aperture = [], [], []
+def aperture_rings(waves: Sequence[LeavingWaves], spacing: float) -> Rings:
+    """The currents on rings that radiate as these waves do.
+
+    A mode's H is the electric current −Y e, which ends in a line of charge on each wall.
+    """
+    radii = []
+    electric = []
+    aperture = []
     for modes, voltages, currents in waves:
         count = math.ceil((modes.outer - modes.inner) / (_GAUSS_ORDER * spacing))
         r, weights = panel_rule(np.linspace(modes.inner, modes.outer, count + 1), _GAUSS_ORDER)
         walls = [radius for radius in (modes.outer, modes.inner) if radius]
         steps = np.append(0 * r, [-1.0, 1.0][: len(walls)])  # of the current, going outward
         r, weights = np.append(r, walls), np.append(weights, [0.0] * len(walls))
-        psi, slope = modes.potentials(r)
-        radial, azimuthal = transverse_fields(psi, slope, modes.is_te, r, modes.order)
+        psi, psi_prime = modes.potentials(r)
+        radial, azimuthal = transverse_fields(psi, psi_prime, modes.is_te, r, modes.order)
         parts = np.array([radial - azimuthal, radial + azimuthal]) * weights * r
         divergence = r * (radial * steps - (~modes.is_te * modes.cutoffs**2)[:, None] * psi * weights)
         radii.append(r)

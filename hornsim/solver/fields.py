@@ -11,7 +11,7 @@ from hornsim.constants import FREE_SPACE_IMPEDANCE, WAVENUMBER_PER_HZ
 from hornsim.errors import InputError, OutOfReach
 from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.structure import Structure
-from hornsim.solver.aperture_model import Leaving, aperture_rings, leaving_waves
+from hornsim.solver.aperture_model import LeavingWaves, aperture_rings, leaving_waves
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.uniform.field import short_circuit_field
@@ -29,7 +29,7 @@ _VOLTS_PER_METRE = 1000 * math.sqrt(2 * FREE_SPACE_IMPEDANCE / math.pi)
 
 
 @dataclass(frozen=True)
-class _Drive:
+class _IncidentWave:
     guide: int
     incident: complex  # the voltage of the incident mode at the guide's first junction
 
@@ -59,7 +59,7 @@ class FieldSolution:
         wave /= 1 if self.mode.order else math.sqrt(2)  # with no cos² mφ, the same field carries twice the power
         root = np.sqrt(admittances[0, source])
         self._unknowns = [2 * root * wave * values[0, :, 0] for values in unknowns]
-        self._drive = _Drive(network.layout.ports[self.port - 1], wave / root)
+        self._drive = _IncidentWave(network.layout.ports[self.port - 1], wave / root)
 
     @property
     def meshed_outside(self) -> bool:
@@ -90,7 +90,8 @@ class FieldSolution:
         """
         from hornsim.exterior.near_field import outside_field
 
-        exterior, k = self._network.exterior, float(self._k[0])
+        exterior = self._network.exterior
+        k = float(self._k[0])
         rings = exterior.rings(k, self._radiating, spacing) if exterior else aperture_rings(self._leaving, spacing)
         return outside_field(k, rings, z - self.structure.length, r)
 
@@ -106,7 +107,7 @@ class FieldSolution:
             field[:2, rows[:, None], columns] = (np.array(basis.fields(r[columns])) @ self._unknowns[node])[:, None]
 
     @cached_property
-    def _leaving(self) -> list[Leaving]:
+    def _leaving(self) -> list[LeavingWaves]:
         def in_mouth(r: RealArray) -> ComplexArray:
             return self.inside(np.array([self.structure.length]), r)[:, 0]
 
@@ -114,7 +115,8 @@ class FieldSolution:
 
     def _in_guide(self, number: int, along: RealArray, r: RealArray) -> ComplexArray:
         """(3, Z, R) in one guide, at distances `along` it from its start."""
-        network, k = self._network, float(self._k[0])
+        network = self._network
+        k = float(self._k[0])
         guide = network.layout.guides[number]
         is_input = number in network.layout.ports[: network.layout.inputs]
         z = along - guide.length if is_input else along  # an input's junction is at its end

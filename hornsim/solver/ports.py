@@ -33,8 +33,9 @@ def cutoff_hz(region: Region, mode: ModeName) -> float:
 
 
 def port_waves(structure: Structure, highest_hz: float, mode: str = DEFAULT_MODE) -> tuple[Wave, ...]:
-    """`mode` of every port and whatever else of its order propagates, by port and then by cutoff."""
-    name, waves = parse_mode(mode), []
+    """The waves of a result: `mode` at every port, and all else of its order that propagates, by port and cutoff."""
+    name = parse_mode(mode)
+    waves = []
     for port, region in enumerate(port_regions(structure), 1):
         found = _waves_below(port, region, highest_hz, name.order)
         if all(wave.mode != str(name) for wave in found):
@@ -60,7 +61,8 @@ def driven_ports(
     structure: Structure, frequencies: RealArray, port: int | None, mode: str = DEFAULT_MODE
 ) -> tuple[RealArray, IntArray]:
     """The frequencies at which `mode` can enter, and the input port that it enters by at each."""
-    inputs, name = len(structure.inlet), parse_mode(mode)
+    inputs = len(structure.inlet)
+    name = parse_mode(mode)
     if port is not None and not 1 <= port <= inputs:
         have = "only port 1" if inputs == 1 else f"ports 1 to {inputs}, from the axis outward"
         raise InputError(f"port {port} is not an input port; the input has {have}")
@@ -70,7 +72,8 @@ def driven_ports(
     alive = frequencies[:, None] > cutoffs
     usable = alive.any(axis=1)
     if not usable.all():
-        best, dead = int(cutoffs.argmin()), frequencies[~usable]
+        best = int(cutoffs.argmin())
+        dead = frequencies[~usable]
         fault = _fault(name, allowed[best] + 1, regions[best], float(cutoffs[best]), dead)
         offer = _offer(regions, float(dead[0])) or _offer(regions, float(dead[-1]))
         if usable.any():

@@ -26,7 +26,9 @@ from hornsim.solver.system.network import Network
 from hornsim.workers.base import Workers
 
 # The loss is far under the tolerance, but matters by itself: it is refined while a level moves it by this share.
-_LOSS_SHARE, _LEAST_LOSS, _LAST_LOSS_LEVEL = 0.02, 1e-6, 5
+_LOSS_SHARE = 0.02
+_LEAST_LOSS = 1e-6
+_LAST_LOSS_LEVEL = 5
 # A level is five to ten times as accurate as the one before. Three times is enough for half their difference to
 # bound its error.
 _ERROR_SHARE = 0.5
@@ -77,7 +79,7 @@ def scatter_at(
     accuracy: Level | Modal,
     sized_as: Structure | None = None,
 ) -> Scattering:
-    """One accuracy and no estimate: `error` is infinite. Results vary smoothly about the structure `sized_as`."""
+    """The waves at one accuracy, with an infinite `error`. They vary smoothly about the structure `sized_as`."""
     check_problem(structure, frequencies, options)
     refinement = _Refinement(
         RunningResults(structure, *driven_ports(structure, frequencies, options.port, options.mode), options),
@@ -147,7 +149,9 @@ class _Refinement:
 
     def shows_alone(self, resonance: Resonance) -> bool:
         """Whether a solve at its frequency alone finds about the same reflection."""
-        structure, options, hertz = self.record.structure, self.record.options, np.array([resonance.hertz])
+        structure = self.record.structure
+        options = self.record.options
+        hertz = np.array([resonance.hertz])
         ports = self.record.ports[np.searchsorted(self.record.frequencies, hertz, "right") - 1]
         refinement = _Refinement(RunningResults(structure, hertz, ports, options), self._workers)
         refinement.settle(refinement.shares[0], first_level(options.tol))

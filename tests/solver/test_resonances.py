@@ -187,3 +187,15 @@ def test_a_resonance_is_listed_wherever_the_points_fall(conductivity):
         (found,) = between(structure, *sweep).resonances
         assert found.hertz == pytest.approx(stepped_over.hertz, abs=0.2 * width)
         assert found.reflection == pytest.approx(alone(structure, found.hertz), rel=0.01)
+
+
+def test_a_broad_resonance_that_reflects_everything_is_listed_by_a_sweep_that_resolves_it():
+    structure = stack((13, 0, 10), (20, 0, 30), (13, 0, 10))
+    (found,) = between(structure, 9e9, 11e9, 401).resonances
+    assert found.q < 100
+    assert alone(structure, found.hertz) > 0.99
+
+
+def test_the_ripples_of_a_smooth_horn_are_no_resonances():
+    horn = ROOT / "tests" / "data" / "reference" / "smooth_spline"
+    assert hornsim.solve(horn, "80GHz:110GHz:101", jobs=1).resonances["freq_hz"].size == 0

@@ -23,7 +23,7 @@ class Band(NamedTuple):
 
     @property
     def is_points(self) -> bool:
-        """Whether it is its nodes alone."""
+        """Whether the band holds at its nodes alone, and not between them."""
         return (self.nodes[0], self.nodes[-1]) == (self.low, self.high)
 
     def low_cutoff(self, eps_r: float) -> float:
@@ -42,7 +42,7 @@ class Band(NamedTuple):
 
 
 def make_band(k: RealArray, terms: int) -> Band:
-    """For rising wavenumbers `k`. A few are their own nodes, which is exact."""
+    """The band of some rising wavenumbers, with `terms` Chebyshev nodes. A few are their own nodes, which is exact."""
     low, high = float(k[0]), float(k[-1])
     if len(k) <= terms:
         return Band(low, high, tuple(k.tolist()))

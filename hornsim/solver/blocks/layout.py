@@ -18,14 +18,14 @@ from hornsim.waveguide.skin import surface_impedance
 # Wall loss enters each guide to first order, so a lossy guide is cut into pieces that each take little power.
 _LOSS_PER_PIECE = 2e-3
 _WAVELENGTHS_PER_PIECE = 5.0  # also bounds the number of points at which the wall current is sampled
-_MOST_PIECES = 2000
+_MOST_PIECES = 2000  # of one guide, which bounds the time that a very lossy one takes
 _SHORTEST_LEVEL = 0.2  # of its width: a shorter level stretch of a smooth wall is cheaper meshed than between apertures
-# The point of a rod is singular on the axis, where an aperture has no layers, so the mesh goes on past it: by this
-# share of the next guide's radius, or of its length.
+# The point of a rod is singular on the axis, where an aperture has no edge functions, so the mesh goes on past it:
+# by this share of the next guide's radius, or of its length.
 _PAST_POINT = 0.45
 
 
-class Piece(NamedTuple):
+class SmoothPiece(NamedTuple):
     """One section's part of a guide with smooth walls."""
 
     section: int
@@ -47,7 +47,7 @@ class Guide:
     sections: list[int]  # the first and last section that it runs through
     faces: tuple[list[int], list[int]] = field(default_factory=lambda: ([], []))  # apertures at its start and its end
     is_port: bool = False
-    pieces: list[Piece] = field(default_factory=list)
+    pieces: list[SmoothPiece] = field(default_factory=list)
     stretch: Stretch | None = None
 
     @property
@@ -62,12 +62,12 @@ class Guide:
 
     @cached_property
     def profile(self) -> WallProfile:
-        """Of one with `pieces`, once it is laid out."""
+        """The walls of a guide with `pieces`. Ask for it only once the guide is laid out."""
         inner, outer = (tuple(wall(piece.region) for piece in self.pieces) for wall in (inner_wall, outer_wall))
         return WallProfile(tuple(piece.length for piece in self.pieces), inner, outer)
 
     def angle(self, side: int, outer: bool) -> float | None:
-        """Between a wall and the axis, at its start (0) or its end (1). None if the wall is level there."""
+        """The angle between a wall and the axis, at the guide's start (0) or end (1). None if it is level there."""
         if not self.pieces:
             return None
         piece = self.pieces[-side]
@@ -76,7 +76,7 @@ class Guide:
 
     @property
     def apertures(self) -> list[int]:
-        """Those at its start, then those at its end."""
+        """The apertures at its start, then those at its end."""
         return self.faces[0] + self.faces[1]
 
 
@@ -94,7 +94,7 @@ class Aperture:
 
 @dataclass(frozen=True)
 class Layout:
-    """Apertures run from the input to the output."""
+    """A structure's guides and apertures. The apertures run from the input to the output."""
 
     structure: Structure
     guides: list[Guide]
@@ -106,7 +106,7 @@ class Layout:
 
     @property
     def stretches(self) -> list[Stretch]:
-        """All that hold parts, from the input on."""
+        """All the meshed stretches, from the input on."""
         return [stretch for stretch in [*(guide.stretch for guide in self.guides), self.outside] if stretch]
 
 
@@ -117,7 +117,8 @@ def permittivity(region: Region) -> complex:
 
 def lay_out(structure: Structure, highest_hz: float, stretches: Sequence[Stretch] = ()) -> Layout:
     """Joins regions that carry on into guides, and finds the apertures between them. `stretches` are meshed."""
-    builder, runs = _Builder(structure, highest_hz), unmeshed_sections(structure, stretches)
+    builder = _Builder(structure, highest_hz)
+    runs = unmeshed_sections(structure, stretches)
     inputs, current = builder.lay(runs[0], [])
     for stretch, sections in zip(stretches, runs[1:], strict=False):
         current = builder.lay(sections, builder.mesh(stretch, current))[1]
@@ -126,7 +127,8 @@ def lay_out(structure: Structure, highest_hz: float, stretches: Sequence[Stretch
 
 class _Builder:
     def __init__(self, structure: Structure, highest_hz: float) -> None:
-        self.structure, self.highest_hz = structure, highest_hz
+        self.structure = structure
+        self.highest_hz = highest_hz
         self.guides: list[Guide] = []
         self.links: list[tuple[Guide, Guide]] = []
         self.z = 0.0
@@ -137,8 +139,9 @@ class _Builder:
         return len(self.guides) - 1
 
     def lay(self, sections: list[tuple[int, Section]], before: list[int]) -> tuple[list[int], list[int]]:
-        """Some sections with their numbers, after the guides `before`. Gives the first guides and the last."""
-        current, first = before, None
+        """Adds some numbered sections after the guides `before`, and gives the first guides and the last."""
+        current = before
+        first = None
         for index, section in sections:
             carried = {self.guides[guide].last: guide for guide in current if not self.guides[guide].stretch}
             following = [self.carry_on(carried.get(region.start), region, index) for region in section.regions]
@@ -146,11 +149,12 @@ class _Builder:
                 if left not in following and right not in current:
                     self.join(left, right)
             self.advance(following, index, section)
-            current, first = following, first or following
+            current = following
+            first = first or following
         return first or [], current
 
     def mesh(self, stretch: Stretch, before: list[int]) -> list[int]:
-        """A stretch that has guides on both sides."""
+        """Adds a meshed stretch, which has guides on both sides, after the guides `before`."""
         start, stop, _ = stretch.extent
         widest = Region(0.0, max(section.regions[-1].outer for section in self.structure.sections))
         self.guides.append(Guide(widest, start, stop - start, [0, len(self.structure.sections) - 1], stretch=stretch))
@@ -181,7 +185,7 @@ class _Builder:
             guide.length += section.length
             guide.sections[1] = index
             if guide.pieces or region.is_smooth:
-                guide.pieces.append(Piece(index, section.length, region))
+                guide.pieces.append(SmoothPiece(index, section.length, region))
         self.z += section.length
 
     def join(self, left: int, right: int) -> None:
@@ -191,7 +195,8 @@ class _Builder:
 
     def finish(self, inputs: list[int], outputs: list[int], outside: Stretch | None) -> Layout:
         """Cuts lossy guides, and gives a port an endless guide of its own where its section cannot be one."""
-        radiates, lossy = self.structure.outside is not None, self.structure.lossy
+        radiates = self.structure.outside is not None
+        lossy = self.structure.lossy
         for left, right in self.links:
             if not (left.stretch or right.stretch):
                 _mesh_past_point(left, right)
@@ -241,7 +246,8 @@ class _Builder:
     def _pieces(self, guide: Guide) -> list[Guide]:
         if not self.metals or guide.is_meshed or guide.length <= 0:
             return [guide]
-        region, k = guide.region, self.highest_hz * WAVENUMBER_PER_HZ
+        region = guide.region
+        k = self.highest_hz * WAVENUMBER_PER_HZ
         index = math.sqrt(region.eps_r)
         attenuation = index * surface_impedance(k, min(self.metals)).real / (region.outer - region.inner)
         longest = min(_LOSS_PER_PIECE / attenuation, _WAVELENGTHS_PER_PIECE * 2 * math.pi / (index * k))
@@ -262,7 +268,7 @@ def _mesh_past_point(left: Guide, right: Guide) -> None:
     if smooth.angle(int(smooth is left), outer=False) is not None:
         length = _PAST_POINT * min(level.length, level.region.outer)
         place = len(smooth.pieces) * (smooth is left)
-        smooth.pieces.insert(place, Piece(level.sections[level is left], length, level.region))
+        smooth.pieces.insert(place, SmoothPiece(level.sections[level is left], length, level.region))
         smooth.length += length
         level.length -= length
         right.start += length if smooth is left else -length
@@ -283,7 +289,8 @@ def _turns(
             after = right.angle(0, outer)
         if before is None and after is None:
             return None
-        sign, on_left = 1 if outer else -1, (left.last.inner, left.last.outer)[outer] == ends[outer]
+        sign = 1 if outer else -1
+        on_left = (left.last.inner, left.last.outer)[outer] == ends[outer]
         behind = math.pi / 2 - sign * (before or 0.0) if on_left else math.pi
         ahead = math.pi if steps[outer] and on_left else math.pi / 2 + sign * (after or 0.0)
         fillings = left.last.eps_r, right.region.eps_r if right else 1.0

@@ -11,8 +11,8 @@ from hornsim.fem.slabs.slicing import MeshAccuracy
 _WIDE = 16.0
 
 
-class Rungs(NamedTuple):
-    """The decay rates of a ladder of layers, over κ₀. Thin layers hold little energy, so the steps grow."""
+class RateSeries(NamedTuple):
+    """The decay rates of a family of edge functions, over κ₀. Steep ones hold little energy, so the steps grow."""
 
     size: int
     first: float
@@ -22,7 +22,7 @@ class Rungs(NamedTuple):
 
     @property
     def rates(self) -> tuple[float, ...]:
-        """Rising."""
+        """The decay rates, in rising order."""
         steps = (min(self.longest, self.step * self.growth**n) for n in range(self.size - 1))
         return tuple(self.first * math.exp(total) for total in accumulate(steps, initial=0.0))
 
@@ -31,53 +31,53 @@ class Level(NamedTuple):
     """One step of the edge method's accuracy. κ₀ is the highest cutoff among an aperture's own modes."""
 
     number: int
-    own: float  # a narrow aperture's own modes reach this many times the wavenumber in its filling
-    lean: float  # a wide one's reach less far beyond the wavenumber, by this power of its width
-    extra: int  # and this many more of each type
-    edge: Rungs  # the layers at an edge
-    free: int  # how many of them have an unknown each, at the least; the rest are summed into a wedge's power laws
-    feel: float  # with another corner at a distance d, they are free up to a rate of this over d
-    facing: Rungs  # the layers that face a neighbour's edge
-    near: float  # how far the edges of neighbours are felt, in units of 1/κ₀
-    listed: float  # a guide's modes are listed up to this many times κ₀
-    reach: float  # the tail follows exp(jκd) up to this κd
+    cutoff_ratio: float  # a narrow aperture's own modes reach this many times the wavenumber in its filling
+    cutoff_exponent: float  # a wide one's reach less far beyond the wavenumber, by this power of its width
+    extra_modes: int  # an aperture has this many more modes of each type
+    edge: RateSeries  # the edge-singular functions at an edge
+    free_rates: int  # so many at least have an unknown each; the rest are summed into a wedge's power laws
+    proximity: float  # with another corner at a distance d, they are free up to a rate of this over d
+    facing: RateSeries  # those that face a neighbour's edge
+    neighbour_range: float  # how far the edges of neighbours are felt, in units of 1/κ₀
+    listed_ratio: float  # a guide's modes are listed up to this many times κ₀
+    tail_reach: float  # the tail follows exp(jκd) up to this κd
     terms: int  # Chebyshev terms in k² that hold a guide's high modes across a band
     mesh: MeshAccuracy  # of a guide with smooth walls
     floor: float  # no smaller error is claimed: beside slivers, two levels can agree by chance this far from the truth
 
-    def own_cutoff(self, k: float, width: float) -> float:
+    def modal_cutoff(self, k: float, width: float) -> float:
         """How far the own modes of an aperture so wide reach, for the wavenumber in its filling."""
-        return k * (1 + (self.own - 1) * (_WIDE / max(k * width, _WIDE)) ** self.lean)
+        return k * (1 + (self.cutoff_ratio - 1) * (_WIDE / max(k * width, _WIDE)) ** self.cutoff_exponent)
 
 
-# A row for each setting, and a column for each level. The edge ladders give the least error for their size on
+# A row for each setting, and a column for each level. The edges' rates give the least error for their size on
 # corrugations, found by a simplex search.
 _SETTINGS: dict[str, tuple[Any, ...]] = {
     "number": (1, 2, 3, 4, 5, 6),
-    "own": (1.45, 1.7, 1.85, 2.1, 2.35, 2.8),
-    "lean": (1.0, 0.5, 0.0, 0.0, 0.0, 0.0),
-    "extra": (1, 1, 2, 2, 2, 4),
+    "cutoff_ratio": (1.45, 1.7, 1.85, 2.1, 2.35, 2.8),
+    "cutoff_exponent": (1.0, 0.5, 0.0, 0.0, 0.0, 0.0),
+    "extra_modes": (1, 1, 2, 2, 2, 4),
     "edge": (
-        Rungs(size=7, first=0.19, step=0.89, growth=1.27, longest=2.0),
-        Rungs(size=9, first=0.34, step=0.57, growth=1.24, longest=2.3),
-        Rungs(size=11, first=0.27, step=0.68, growth=1.13, longest=2.1),
-        Rungs(size=13, first=0.28, step=0.46, growth=1.16, longest=2.1),
-        Rungs(size=15, first=0.28, step=0.42, growth=1.12, longest=1.8),
-        Rungs(size=19, first=0.25, step=0.38, growth=1.10, longest=1.4),
+        RateSeries(size=7, first=0.19, step=0.89, growth=1.27, longest=2.0),
+        RateSeries(size=9, first=0.34, step=0.57, growth=1.24, longest=2.3),
+        RateSeries(size=11, first=0.27, step=0.68, growth=1.13, longest=2.1),
+        RateSeries(size=13, first=0.28, step=0.46, growth=1.16, longest=2.1),
+        RateSeries(size=15, first=0.28, step=0.42, growth=1.12, longest=1.8),
+        RateSeries(size=19, first=0.25, step=0.38, growth=1.10, longest=1.4),
     ),
-    "free": (3, 4, 5, 6, 8, 10),
-    "feel": (0.5, 0.8, 1.2, 1.6, 2.2, 3.0),
+    "free_rates": (3, 4, 5, 6, 8, 10),
+    "proximity": (0.5, 0.8, 1.2, 1.6, 2.2, 3.0),
     "facing": (
-        Rungs(size=8, first=0.15, step=1.15, growth=1.4, longest=2.0),
-        Rungs(size=10, first=0.16, step=0.85, growth=1.35, longest=1.55),
-        Rungs(size=13, first=0.17, step=0.65, growth=1.32, longest=1.25),
-        Rungs(size=16, first=0.18, step=0.5, growth=1.28, longest=1.05),
-        Rungs(size=19, first=0.19, step=0.4, growth=1.24, longest=0.92),
-        Rungs(size=22, first=0.2, step=0.35, growth=1.2, longest=0.82),
+        RateSeries(size=8, first=0.15, step=1.15, growth=1.4, longest=2.0),
+        RateSeries(size=10, first=0.16, step=0.85, growth=1.35, longest=1.55),
+        RateSeries(size=13, first=0.17, step=0.65, growth=1.32, longest=1.25),
+        RateSeries(size=16, first=0.18, step=0.5, growth=1.28, longest=1.05),
+        RateSeries(size=19, first=0.19, step=0.4, growth=1.24, longest=0.92),
+        RateSeries(size=22, first=0.2, step=0.35, growth=1.2, longest=0.82),
     ),
-    "near": (1.2, 1.7, 2.3, 3.0, 3.8, 4.8),
-    "listed": (11, 13, 16, 20, 24, 38),
-    "reach": (11, 15, 19, 24, 30, 40),
+    "neighbour_range": (1.2, 1.7, 2.3, 3.0, 3.8, 4.8),
+    "listed_ratio": (11, 13, 16, 20, 24, 38),
+    "tail_reach": (11, 15, 19, 24, 30, 40),
     "terms": (3, 4, 5, 6, 7, 8),
     "mesh": (  # most elements at a corner have the least degree, so two levels that shared it would share their error
         MeshAccuracy(degree=2.2, least_degree=3, tolerance=2e-3),

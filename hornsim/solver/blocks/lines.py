@@ -39,15 +39,20 @@ def line_susceptances(gamma: Array, is_te: BoolArray, k: Array, eps: Array | com
 
 
 def susceptances_at_any_cutoff(cutoffs: RealArray, is_te: BoolArray, k: RealArray, eps: Array, length: Array) -> Array:
-    """`line_susceptances` (2, F, M) for k (F, 1). Without loss, and clear of the poles, real arithmetic is quicker."""
+    """`line_susceptances` (2, F, M) from cutoffs, for k (F, 1), in real arithmetic if lossless and clear of poles."""
     if np.isrealobj(eps):
         square = cutoffs**2 - eps * k**2
-        rate, passes = np.sqrt(np.abs(square)), square < 0
+        rate = np.sqrt(np.abs(square))
+        passes = square < 0
         phase = rate * length
         # Each times 2 exp(−phase), unless the wave propagates: sinh, cosh and 1.
         change = np.expm1(-phase)
-        odd, even, unit = -change * (2 + change), 1 + (1 + change) ** 2, 2 + 2 * change
-        odd[passes], even[passes], unit[passes] = np.sin(phase[passes]), np.cos(phase[passes]), 1
+        odd = -change * (2 + change)
+        even = 1 + (1 + change) ** 2
+        unit = 2 + 2 * change
+        odd[passes] = np.sin(phase[passes])
+        even[passes] = np.cos(phase[passes])
+        unit[passes] = 1
         if (np.abs(odd) > POLE_CLEARANCE).all() and (np.abs(square) >= _cutoff_clearance(k, length)).all():
             scale = np.where(is_te, -1 / k, eps * k / square) * rate / odd
             return np.array([scale * even, -scale * unit])

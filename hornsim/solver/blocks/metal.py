@@ -18,7 +18,7 @@ class Metals:
         self._joined = _joined_to_wall(structure.sections) if self._has_own_rod else None
 
     def scaled(self, factor: float, is_rod: bool) -> "Metals":
-        """With the horn's conductivity, or the rod's, so many times greater. A rod with none goes with the horn."""
+        """A copy whose horn, or rod, conducts so many times better. A rod of no metal of its own goes with the horn."""
         metals = copy.copy(self)
         if not is_rod:
             metals._horn *= factor

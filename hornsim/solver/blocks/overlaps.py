@@ -31,16 +31,16 @@ class GuideModes:
         self._known: WeakKeyDictionary[Basis, tuple[RealArray, RealArray]] = WeakKeyDictionary()
 
     def overlaps(self, basis: Basis) -> tuple[RealArray, RealArray]:
-        """Each (2, rows, functions): with the spectrum's plain rows, and with its weighted ones."""
+        """A basis's overlaps (2, rows, functions) with the spectrum's plain rows, and with its weighted ones."""
         if basis not in self._known:
             plain = basis.overlaps(self._samples, self.spectrum.listed)
             self._known[basis] = plain, self.spectrum.weigh(plain)
         return self._known[basis]
 
     def orthonormal(self, raw: Basis) -> tuple[Basis, RealArray]:
-        """The own modes as they are, and layers orthogonal to them and orthonormal in energy.
+        """A basis with its modes as they are, and edge functions orthogonal to them and orthonormal in energy.
 
-        Combinations of layers that are nearly dependent are dropped.
+        Combinations that are nearly dependent are dropped. The transform from the raw functions comes with it.
         """
         if not raw.spec.edge_families:
             return raw, np.eye(raw.size)
@@ -48,17 +48,20 @@ class GuideModes:
         energy[1] = 1 / energy[1]
         plain, weighted = (values.reshape(-1, raw.size).T for values in self.overlaps(raw))
         (te, tm), size = raw.spec.mode_counts, raw.size
-        layers, own = slice(te, size - tm), np.array([*range(te), *range(size - tm, size)])
+        edges = slice(te, size - tm)
+        own = np.array([*range(te), *range(size - tm, size)])
         if self.is_filled_by(raw):
             rows = [*range(te), *range(energy.shape[1], energy.shape[1] + tm)]
-            shares, gram = plain[layers, rows].T, (plain[layers] * energy.ravel()) @ weighted[layers].T
+            shares = plain[edges, rows].T
+            gram = (plain[edges] * energy.ravel()) @ weighted[edges].T
             left = gram - shares.T @ (energy.ravel()[rows, None] * shares)
         else:
             whole = (plain * energy.ravel()) @ weighted.T
             whole = (whole + whole.T) / 2
-            shares, gram = np.linalg.solve(whole[own][:, own], whole[own, layers]), whole[layers, layers]
-            left = gram - whole[layers, own] @ shares
-        # With layers only at the walls, the two types are orthogonal too, and each can stay pure.
+            shares = np.linalg.solve(whole[own][:, own], whole[own, edges])
+            gram = whole[edges, edges]
+            left = gram - whole[edges, own] @ shares
+        # With edge functions only at the walls, the two types are orthogonal too, and each can stay pure.
         is_pure = self.is_filled_by(raw) and raw.spec.radii <= {raw.inner, raw.outer}
         half, scale = len(gram) // 2, 1 / np.sqrt(gram.diagonal())
         parts = (slice(half), slice(half, None)) if is_pure else (slice(None),)
@@ -66,8 +69,9 @@ class GuideModes:
             scale[part, None] * _unit_mixtures(left[part, part] * scale[part] * scale[part, None]) for part in parts
         ]
         dropped = len(gram) - sum(each.shape[1] for each in pure)
-        transform, kept = np.zeros((size, size - dropped)), slice(te, size - dropped - tm)
-        mixtures = transform[layers, kept]
+        transform = np.zeros((size, size - dropped))
+        kept = slice(te, size - dropped - tm)
+        mixtures = transform[edges, kept]
         mixtures[parts[0], : pure[0].shape[1]] = pure[0]
         mixtures[parts[-1], mixtures.shape[1] - pure[-1].shape[1] :] = pure[-1]
         transform[own, kept] = -shares @ mixtures

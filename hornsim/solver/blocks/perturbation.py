@@ -26,7 +26,7 @@ class Radius(NamedTuple):
 
     @property
     def row(self) -> RealArray:
-        """(P,)."""
+        """(P,) the radius's change in each of the perturbed structures."""
         return np.frombuffer(self.changes)
 
 

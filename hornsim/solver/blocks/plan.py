@@ -13,19 +13,19 @@ from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.structure import Outline, Wall
 from hornsim.solver.blocks.layout import Aperture, Guide, Layout
-from hornsim.solver.blocks.levels import Level, Modal, Rungs
+from hornsim.solver.blocks.levels import Level, Modal, RateSeries
 from hornsim.waveguide.basis import WEDGE_POWERS, BasisSpec, EdgeFamily, aperture_mode_counts
 from hornsim.waveguide.spectrum import ModeCounts, ratio_rule
 from hornsim.waveguide.tail import TailSpec
 
-_TAIL_TOP = 4.0  # the integral runs this far past the thinnest layer; what is left falls as its square
+_TAIL_TOP = 4.0  # the integral runs this far past the highest decay rate; what is left falls as its square
 _FLAT_SHARE = 0.15  # of the tail's window
-# Many layers together make ripples, as that many own modes would. The tail is only good well above those.
+# Many edge functions together make ripples, as that many own modes would. The tail is only good well above those.
 _SPREAD = 0.9  # radians across the aperture, for each of its functions
-_CROWDED_REACH = 10  # more radians of window, where layers at several radii nearly cancel one another
-# At a smooth wall the field is no sum of a few modes, even with no corner. Its layers reach at least this many κ₀.
+_CROWDED_REACH = 10  # more radians of window, where edge functions at several radii nearly cancel one another
+# At a smooth wall the field is no sum of a few modes, even with no corner. Its rates reach at least this many κ₀.
 _SMOOTH_RATE = 4.0
-_POINT_MODES = 4  # more for each level, in a plane where a rod comes to a point: there can be no layer on the axis
+_POINT_MODES = 4  # more for each level, in a plane where a rod comes to a point: no edge function stands on the axis
 _THIN_WIRE = 0.1  # of the outer radius: at order 0 it carries a strong field, and is as near to its own image
 _WIRE_RATE = 1.0  # over its radius: what stands for κ₀ at a wire's edge
 _LEAST_PHASE = 10.0  # κ₀ counts as no less than this over a guide's width, so that its far wall drops out of the tail
@@ -41,7 +41,7 @@ class GuideSpec(NamedTuple):
     order: int = 1
 
     def at_unit_radius(self) -> "GuideSpec":
-        """Of a circular guide whose apertures are round and fill it. Similar guides give equal results."""
+        """The similar guide of radius 1, for a circular one whose apertures are round and fill it."""
         extent = self.extent
         if isinstance(extent, TailSpec):
             extent = extent._replace(listed=_rounded(extent.listed * self.outer), top=_rounded(extent.top * self.outer))
@@ -49,7 +49,7 @@ class GuideSpec(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """One entry for each of the layout's apertures and guides."""
+    """The truncations of a whole layout, with an entry for each of its apertures and guides."""
 
     bases: list[BasisSpec]
     guides: list[GuideSpec]  # of one with smooth walls, only the bases count
@@ -59,7 +59,7 @@ class Plan(NamedTuple):
 class _Choice(NamedTuple):
     """A basis by counts and rates alone, which can be laid on a structure of slightly other dimensions."""
 
-    own: ModeCounts
+    mode_counts: ModeCounts
     ends: tuple[EdgeFamily | None, EdgeFamily | None]  # at the inner and at the outer end
     facing: list[tuple[int | None, EdgeFamily]]  # by the number of the edge that each faces; None: at its own radius
 
@@ -67,7 +67,7 @@ class _Choice(NamedTuple):
 def make_plan(
     layout: Layout, k: float, accuracy: Level | Modal, sized_as: Layout | None = None, order: int = 1
 ) -> Plan:
-    """For wavenumbers up to `k`. The counts are those of `sized_as` if they fit, so a small change makes no jump."""
+    """Plans for wavenumbers up to `k`, with the counts of `sized_as` if they fit, so a small change makes no jump."""
     if isinstance(accuracy, Modal):
         return _modal_plan(layout, k, accuracy.modes, order)
     source = sized_as if sized_as is not None and same_network(layout, sized_as) else layout
@@ -81,9 +81,10 @@ def make_plan(
     ]
     guides = []
     for guide in layout.guides:
-        region, faces = guide.region, tuple(bases[index] for index in guide.apertures)
+        region = guide.region
+        faces = tuple(bases[index] for index in guide.apertures)
         width = region.outer - region.inner
-        lowest = max(_LEAST_PHASE / width, accuracy.own_cutoff(k * math.sqrt(region.eps_r), width))
+        lowest = max(_LEAST_PHASE / width, accuracy.modal_cutoff(k * math.sqrt(region.eps_r), width))
         guides.append(GuideSpec(region.inner, region.outer, tail_for(faces, lowest, accuracy), faces, order))
     normalisers = [
         _round_normaliser(basis.at_unit_radius(), accuracy)
@@ -95,7 +96,7 @@ def make_plan(
 
 
 def _normaliser(uniform: list[GuideSpec], basis: BasisSpec, level: Level) -> GuideSpec:
-    """The narrower guide has the shorter list of modes. Between smooth walls there is none."""
+    """The narrower of an aperture's uniform guides, which has the fewer modes. Between smooth walls there is none."""
     return min(uniform, key=lambda guide: guide.outer - guide.inner) if uniform else own_normaliser(basis, level)
 
 
@@ -145,14 +146,14 @@ def _modal_plan(layout: Layout, k: float, modes: int, order: int) -> Plan:
 
 
 def tail_for(bases: tuple[BasisSpec, ...], lowest: float, level: Level) -> TailSpec:
-    """For the space beside these apertures. κ₀ counts as no less than `lowest`."""
-    listed = level.listed * max(
+    """How far to sum the modes of the space beside these apertures. κ₀ counts as no less than `lowest`."""
+    listed = level.listed_ratio * max(
         [lowest, *(max(basis.cutoff, _SPREAD * basis.size / (basis.outer - basis.inner)) for basis in bases)]
     )
     top = _TAIL_TOP * max([listed, *(basis.top for basis in bases)])
     crowded = any(basis.inner < family.radius < basis.outer for basis in bases for family in basis.edge_families)
     crowded |= any(not basis.order and 0 < basis.inner < _THIN_WIRE * basis.outer for basis in bases)
-    reach = level.reach + _CROWDED_REACH * crowded
+    reach = level.tail_reach + (_CROWDED_REACH if crowded else 0)
     return TailSpec(listed, top, _FLAT_SHARE * reach, reach)
 
 
@@ -211,70 +212,74 @@ def _rod_points(guide: Guide) -> list[float]:
 
 def _choose(layout: Layout, aperture: Aperture, edges: Edges, k: float, level: Level, order: int) -> _Choice:
     width = aperture.outer - aperture.inner
-    extra = level.extra + _POINT_MODES * level.number * bool(
-        order and not aperture.inner and aperture.turns[0] is not None
+    extra = level.extra_modes
+    if order and not aperture.inner and aperture.turns[0] is not None:  # a rod comes to a point here
+        extra += _POINT_MODES * level.number
+    mode_counts = aperture_mode_counts(
+        aperture.inner, aperture.outer, level.modal_cutoff(_index(layout, aperture) * k, width), extra, order
     )
-    own = aperture_mode_counts(
-        aperture.inner, aperture.outer, level.own_cutoff(_index(layout, aperture) * k, width), extra, order
-    )
-    cutoff = BasisSpec(aperture.inner, aperture.outer, own, (), order).cutoff
-    at_edge, beside = _rates(level.edge), [layout.guides[guide] for guide in aperture.guides]
+    cutoff = BasisSpec(aperture.inner, aperture.outer, mode_counts, (), order).cutoff
+    at_edge = _rates(level.edge)
+    beside = [layout.guides[guide] for guide in aperture.guides]
     regions = [beside[0].last, *(guide.region for guide in beside[1:])]
 
     def short_family(radius: float, rate: float) -> EdgeFamily:
-        rungs = _up_to(_rates(level.facing), rate / cutoff)
-        return EdgeFamily(radius, rungs, len(rungs))
+        rates = _up_to(_rates(level.facing), rate / cutoff)
+        return EdgeFamily(radius, rates, len(rates))
 
     def end(radius: float, steps: bool, turn: float | None, walls: list[float]) -> EdgeFamily | None:
         if radius and turn is not None:  # not a right angle, so no wedge's power laws hold
             rate = max(_SMOOTH_RATE * cutoff, cutoff / corner_reach(turn, level.mesh.tolerance / 10))
-            return short_family(radius, max(rate, 3 * level.near / edges.nearest(aperture.z, radius, width)))
+            return short_family(radius, max(rate, 3 * level.neighbour_range / edges.nearest(aperture.z, radius, width)))
         if not (radius or steps):
             return None
         if not steps:
-            limit = 4 * level.near / cutoff
+            limit = 4 * level.neighbour_range / cutoff
             distance = edges.nearest(aperture.z, radius, limit)
-            return short_family(radius, 3 * level.near / distance) if 0 < distance < limit else None
+            return short_family(radius, 3 * level.neighbour_range / distance) if 0 < distance < limit else None
         # At order 0 even the thinnest wire carries the field, so its edge is resolved on the wire's own scale.
         unit = cutoff if order else max(cutoff, _WIRE_RATE / radius)
         if regions[0].eps_r != (regions[1].eps_r if len(regions) > 1 else 1):
-            return _led_in(
-                EdgeFamily(radius, at_edge, len(at_edge)), unit / cutoff, level
-            )  # no wedge's power laws hold
-        limit = min([level.feel / (unit * at_edge[level.free - 1]), *(abs(w - radius) for w in walls if w != radius)])
+            # No wedge's power laws hold at a dielectric's edge, so every rate is free.
+            return _led_in(EdgeFamily(radius, at_edge, len(at_edge)), unit / cutoff, level)
+        limit = min(
+            [level.proximity / (unit * at_edge[level.free_rates - 1]), *(abs(w - radius) for w in walls if w != radius)]
+        )
         limit = min(_clearance(layout, aperture, radius, side, limit) for side in range(len(regions)))
-        rate = 0.999 * level.feel / (unit * edges.nearest(aperture.z, radius, limit))
-        free = max(level.free, len(_up_to(_edge_rates(level, level.edge.size * 2), min(rate, at_edge[-1]))))
+        rate = 0.999 * level.proximity / (unit * edges.nearest(aperture.z, radius, limit))
+        free = max(level.free_rates, len(_up_to(_edge_rates(level, level.edge.size * 2), min(rate, at_edge[-1]))))
         return _led_in(EdgeFamily(radius, _edge_rates(level, free), free), unit / cutoff, level)
 
     facing: list[tuple[int | None, EdgeFamily]] = []
-    neighbours = sorted((abs(edges.z[n] - aperture.z), n) for n in edges.within(aperture.z, 2 * level.near / cutoff))
+    neighbours = sorted(
+        (abs(edges.z[n] - aperture.z), n) for n in edges.within(aperture.z, 2 * level.neighbour_range / cutoff)
+    )
     for distance, n in neighbours:
         radius = edges.radii[n]
         inside = distance and aperture.inner + distance / 2 < radius < aperture.outer - distance / 2
         if inside and all(abs(radius - taken.radius) > distance for _, taken in facing):
-            facing.append((n, short_family(radius, 2 * level.near / distance)))
+            facing.append((n, short_family(radius, 2 * level.neighbour_range / distance)))
     if not (order or aperture.inner):  # at order 0 the end of a rod holds a charge, which is felt however thin it is
         sizes = [abs(z - aperture.z) for z in edges.rod_points]
         sizes += [distance for distance, n in neighbours if edges.radii[n] <= distance / 2]
         size = max(min(sizes, default=math.inf), corner_reach(POINT_TURN, level.mesh.tolerance) / cutoff)
-        if size < 2 * level.near / cutoff:  # no layer can stand on the axis, so these stand beside it
-            facing.append((None, short_family(min(size, width / 3), 2 * level.near / size)))
+        if size < 2 * level.neighbour_range / cutoff:  # none can stand on the axis, so these stand beside it
+            facing.append((None, short_family(min(size, width / 3), 2 * level.neighbour_range / size)))
     inner_end = end(aperture.inner, aperture.steps[0], aperture.turns[0], [region.inner for region in regions])
     return _Choice(
-        own,
+        mode_counts,
         (inner_end, end(aperture.outer, aperture.steps[1], aperture.turns[1], [region.outer for region in regions])),
         facing,
     )
 
 
 def _led_in(family: EdgeFamily, factor: float, level: Level) -> EdgeFamily:
-    """With its rates so many times higher, and free rungs that lead up to them."""
+    """The family with its rates so many times higher, and with free rates that lead up to them."""
     count = math.ceil(math.log(factor) / level.facing.step)
     if not count:
         return family
     lead = (family.rates[0] * factor ** (n / count) for n in range(count))
-    return EdgeFamily(family.radius, (*lead, *(rung * factor for rung in family.rates)), family.free + count)
+    return EdgeFamily(family.radius, (*lead, *(rate * factor for rate in family.rates)), family.free + count)
 
 
 def _clearance(layout: Layout, aperture: Aperture, radius: float, side: int, limit: float) -> float:
@@ -294,14 +299,15 @@ def _clearance(layout: Layout, aperture: Aperture, radius: float, side: int, lim
 
 
 @cache
-def _rates(rungs: Rungs) -> tuple[float, ...]:
-    return rungs.rates
+def _rates(series: RateSeries) -> tuple[float, ...]:
+    return series.rates
 
 
 @cache
 def _edge_rates(level: Level, free: int) -> tuple[float, ...]:
-    """An edge's ladder with so many free rungs. Those stand closer, since a sliver ties them to its other face."""
-    edge, rates = level.edge, [level.edge.first]
+    """The decay rates at an edge, with so many free. Those stand closer, since a sliver ties them to its far face."""
+    edge = level.edge
+    rates = [level.edge.first]
     while len(rates) < free + len(WEDGE_POWERS) or rates[-1] < _rates(edge)[-1] / 2:
         longest = level.facing.longest if len(rates) < free else edge.longest
         rates.append(rates[-1] * math.exp(min(longest, edge.step * edge.growth ** (len(rates) - 1))))
@@ -309,7 +315,7 @@ def _edge_rates(level: Level, free: int) -> tuple[float, ...]:
 
 
 def _up_to(rates: tuple[float, ...], rate: float) -> tuple[float, ...]:
-    """A ladder that stops at the first rung past `rate`."""
+    """The rising rates up to the first that is past `rate`."""
     return rates[: max(2, bisect.bisect_left(rates, rate) + 1)]
 
 
@@ -320,4 +326,4 @@ def _basis(aperture: Aperture, choice: _Choice, edges: Edges, order: int) -> Bas
     ]
     facing = [family if n is None else family._replace(radius=edges.radii[n]) for n, family in choice.facing]
     edge_families += [family for family in facing if inner < family.radius < outer]
-    return BasisSpec(inner, outer, choice.own, tuple(edge_families), order)
+    return BasisSpec(inner, outer, choice.mode_counts, tuple(edge_families), order)

@@ -29,7 +29,7 @@ _MOST_AREA = 500.0  # square wavelengths: the finer levels of a larger mesh woul
 
 
 class Stretch(NamedTuple):
-    """With a ball, it runs to the aperture and takes in the outside."""
+    """A part of the feed that is meshed as one block. With a ball, it runs to the aperture and takes in the outside."""
 
     extent: Extent
     space: Space
@@ -44,14 +44,14 @@ class Stretch(NamedTuple):
 
 
 class _Held(NamedTuple):
-    """From one z to another. It is endless if it takes in the outside."""
+    """A range of z that a mesh must hold. It is endless if it takes in the outside."""
 
     low: float
     high: float
 
 
 def find_stretches(structure: Structure, k: float, whole: bool, model: Structure | None) -> tuple[Stretch, ...]:
-    """From the input on, for wavenumbers up to `k`. Their planes follow those of a nearby `model` where they can."""
+    """The meshed stretches, in order, for wavenumbers up to `k`. Their planes follow a nearby `model` if they can."""
     is_busy = isinstance(structure.outside, Outline) and is_cheaper_meshed(model or structure, k)
     return _stretches(structure, k, whole, model, is_busy) if structure.parts or whole or is_busy else ()
 
@@ -63,7 +63,8 @@ def is_cheaper_meshed(structure: Structure, k: float) -> bool:
     """
     if not isinstance(structure.outside, Outline) or len(structure.outside.points) < _FEWEST_CORNERS:
         return False
-    corners, wavelength = np.array([complex(*corner) for corner in body_corners(structure)]), 2 * math.pi / k
+    corners = np.array([complex(*corner) for corner in body_corners(structure)])
+    wavelength = 2 * math.pi / k
     area = math.pi / 2 * (ball_round(structure, _CLEARANCE * wavelength).radius / wavelength) ** 2
     nodes = len(corners) + _CORNERS_PER_WAVELENGTH * float(np.abs(np.diff(corners)).sum()) / wavelength
     angles = 1 + k * float(corners.imag.max()) / _RADIANS_PER_DOUBLING
@@ -124,10 +125,11 @@ def _part_of(section: Section, start: float, stop: float) -> Section:
 
 
 def _held_by_parts(structure: Structure) -> set[_Held]:
-    """One for each side of the space that a part has taken."""
+    """A range to mesh for each side of the space that a part has taken."""
     if not structure.parts:
         return set()
-    space, held = space_near_parts(structure), set()
+    space = space_near_parts(structure)
+    held = set()
     for side in space.sides:
         zones = {place.zone for place in (side.left, side.right) if place.part is not None}
         if Zone.INSIDE in zones:
@@ -139,11 +141,13 @@ def _held_by_parts(structure: Structure) -> set[_Held]:
 
 
 def _extents(structure: Structure, held: list[_Held], k: float) -> list[Extent]:
-    planes, extents = _Planes(structure, k), list[Extent]()
+    planes = _Planes(structure, k)
+    extents = list[Extent]()
     for low, high in held:
         start, stop = planes.choose(low, -1), planes.choose(high, 1)
         while extents and start < extents[-1].stop + planes.margin:
-            start, stop = min(start, extents[-1].start), max(stop, extents.pop().stop)
+            start = min(start, extents[-1].start)
+            stop = max(stop, extents.pop().stop)
         extents.append(Extent(start, stop))
     if extents and math.isinf(extents[-1].stop):
         start = extents[-1].start
@@ -172,7 +176,8 @@ class _Planes:
     """The gaps along the axis between the planes in which the walls have corners. The ports are the first and last."""
 
     def __init__(self, structure: Structure, k: float) -> None:
-        self._structure, runs = structure, runs_between(structure, 0.0, structure.length)
+        self._structure = structure
+        runs = runs_between(structure, 0.0, structure.length)
         self.margin = min(_MARGIN * 2 * math.pi / k, max(section.regions[-1].outer for section in structure.sections))
         corners = {round(z, DECIMALS) for run in runs for z in (run.planes[0], run.planes[-1])}
         self._ends = [-math.inf, *sorted(corners), math.inf]

@@ -115,7 +115,8 @@ def fitted_peaks(sampler: AdaptiveSampler, drives: Callable[[RealArray], IntArra
 def without_repeats(peaks: list[Peak]) -> list[Peak]:
     """The peaks in rising order, with each pole and each crest once."""
     poles = np.array([np.nan if peak.pole is None else peak.pole for peak in peaks], complex)
-    k, widths = np.array([peak.k for peak in peaks]), np.abs(poles.imag)
+    k = np.array([peak.k for peak in peaks])
+    widths = np.abs(poles.imag)
     apart = np.minimum(np.abs(poles[:, None] - poles), np.abs(k[:, None] - k))
     repeats = np.tril(apart < _SAME_POLE * np.minimum(widths[:, None], widths), -1).any(axis=1)
     return sorted((peak for peak, repeat in zip(peaks, repeats, strict=True) if not repeat), key=lambda peak: peak.k)
@@ -161,7 +162,7 @@ def _crests(values: RealArray) -> IntArray:
 
 
 def _resonances(poles: LocalPoles, fitted: ComplexArray, apart: RealArray, path: float) -> list[Peak]:
-    """`fitted` are the fit's own narrow poles, and `apart` how far each is from the other fit's."""
+    """The peaks of the poles that are real. `fitted` are the first fit's own, each so far `apart` from the other's."""
     peaks = []
     for n, (k, s11) in enumerate(zip(*poles.peaks(), strict=True)):
         pole = complex(poles.pole[n])
@@ -181,14 +182,15 @@ def _resonances(poles: LocalPoles, fitted: ComplexArray, apart: RealArray, path:
 
 
 def _on_crests(reflection: _FittedReflection, peaks: list[Peak]) -> list[Peak]:
-    """Where resonances overlap, one pole alone puts the crest a little off, or has none of its own."""
+    """Moves each peak onto the fit's crest, and drops those that have none, as happens where resonances overlap."""
     poles, residues = np.array([(peak.pole, peak.residue) for peak in peaks], complex).T
     widths = np.abs(poles.imag)
     k = np.array([peak.k for peak in peaks])[:, None] + widths[:, None] * _ROUND_CREST
     values = reflection(k.ravel())[:, 0].reshape(k.shape)
     kept = []
     for n, (peak, best) in enumerate(zip(peaks, np.abs(values).argmax(axis=1), strict=True)):
-        place, s11 = float(k[n, best]), complex(values[n, best])
+        place = float(k[n, best])
+        s11 = complex(values[n, best])
         sharper = np.abs(residues / (place - poles))[widths < widths[n] / 2]
         may_be_crest = 0 < best < len(_ROUND_CREST) - 1 or peak.uncertainty > _SAME_POLE * widths[n]
         if may_be_crest and not (sharper > _BORROWED * abs(s11)).any():

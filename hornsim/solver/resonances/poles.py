@@ -43,7 +43,8 @@ class LocalPoles(NamedTuple):
         # Far from the pole the slope can outgrow it, and that is no peak.
         is_peak = (sizes >= np.roll(sizes, 1, axis=1)) & (sizes >= np.roll(sizes, -1, axis=1))
         is_peak[:, [0, -1]] = False
-        best, each = np.where(is_peak, sizes, -np.abs(_CIRCLE)).argmax(axis=1), np.arange(len(sizes))
+        best = np.where(is_peak, sizes, -np.abs(_CIRCLE)).argmax(axis=1)
+        each = np.arange(len(sizes))
         return self.pole.real + away[each, best], s11[each, best]
 
 
@@ -62,7 +63,8 @@ def close_in(responses: _Evaluator, centres: RealArray, spreads: RealArray, span
         latest = _one_pole(centres, spreads, samples.reshape(len(active), len(_OFFSETS), -1))
         for whole, part in zip(poles, latest, strict=True):
             whole[active] = part
-        distance, width = np.abs(latest.pole.real - centres), latest.half_width
+        distance = np.abs(latest.pole.real - centres)
+        width = latest.half_width
         going = ~latest.found & (latest.pole.real + width > span.low) & (latest.pole.real - width < span.high)
         spreads = np.maximum(width, _GAIN * np.maximum(distance, spreads))[going]
         active, centres = active[going], latest.pole.real[going]
@@ -78,5 +80,6 @@ def _one_pole(centres: RealArray, spreads: RealArray, samples: ComplexArray) -> 
     background = linear[:, 0] + square[:, 0] * (pole + pole.real)
     width = np.abs(pole.imag)
     found = (width * _WIDEST_SPREAD >= 1) & (np.abs(pole.real) <= _WIDEST_SPREAD * np.minimum(width, 1))
-    background_slope, strength = square[:, 0] / spreads, np.abs(residues).max(axis=1)
+    background_slope = square[:, 0] / spreads
+    strength = np.abs(residues).max(axis=1)
     return LocalPoles(centres + spreads * pole, residues[:, 0], background, background_slope, strength, found)

@@ -156,12 +156,13 @@ class ResonanceSearch:
         return without_repeats(wanted + sorted(rest, key=lambda peak: peak.reflection)[-1:])
 
     def _at_level(self, pending: list[_FollowedPeak], span: Span, number: int, step: int) -> list[_FollowedPeak]:
-        """One value on each crest is enough where the peak has hardly moved. The rest are looked for by true solves."""
+        """The peaks at a higher level. One value places a peak that has hardly moved, and true solves find the rest."""
         network = self._network_for(span, number)
         gain = _LEVEL_GAIN**step - 1
         responses = partial(self._waves, self._sweeper.solve, network)
         on_crests = self._waves(self._sweeper.recall, network, np.array([one.peak.k for one in pending]))
-        latest, lost = [], []
+        latest = []
+        lost = []
         for one, s11 in zip(pending, on_crests[:, 0], strict=True):
             moved = _nudged(one.peak, complex(s11))
             if moved is None:

@@ -79,7 +79,8 @@ class Adjoint:
         self._mouth = self._fields_on(radiating).unknowns[..., driven]
         voltages = self._solution.port_voltages[..., driven]
         self.responses = network.responses(voltages, self._mouth, self._solution.exterior)
-        discretisation, factory = network.setup.discretisation, FrozenFactory()
+        discretisation = network.setup.discretisation
+        factory = FrozenFactory()
         self._motions = [GuideMotion(motion, discretisation, n, factory) for n in range(len(network.layout.guides))]
         self._outside_motion = ApertureMotion(motion, discretisation, radiating, factory)
 

@@ -31,11 +31,11 @@ from hornsim.solver.slopes.stencils import NotExpandable, sizes_of, stencils
 from hornsim.solver.system.network import Excitation, Network
 from hornsim.workers.base import Workers
 
-_GUIDES_PER_TASK = 16
+_GUIDES_PER_TASK = 16  # each is built a dozen times, so this is a fraction of a second
 
 
 class Expansion:
-    """At frequencies that share a set-up. It raises NotExpandable for smooth walls and parts.
+    """A reduced model at frequencies that share a set-up. It raises NotExpandable for smooth walls and parts.
 
     The `probes` have errors in every dimension, of the size that is to come. Each of the `singles` has an error in one;
     only an outside asks for them.
@@ -50,7 +50,9 @@ class Expansion:
         probes: Sequence[Structure],
         singles: Callable[[], Iterable[Structure]],
     ) -> None:
-        self._hertz, self._options, self._k = hertz, options, hertz * WAVENUMBER_PER_HZ
+        self._hertz = hertz
+        self._options = options
+        self._k = hertz * WAVENUMBER_PER_HZ
         self._network = network = Network(
             Problem(
                 structure, make_band(self._k, level.terms), level, None, options.order, extra_kinds=options.extra_kinds
@@ -59,7 +61,8 @@ class Expansion:
         layouts = [layout for each in probes if is_alike(network.layout, layout := layout_near(network.problem, each))]
         if 2 * len(layouts) <= len(probes):
             raise NotExpandable
-        self._stencils, self._sizes = stencils(network.setup, layouts), sizes_of(network.layout)
+        self._stencils = stencils(network.setup, layouts)
+        self._sizes = sizes_of(network.layout)
         self._reach = np.full(self._sizes.size, np.inf)
         for stencil in self._stencils:
             np.minimum.at(self._reach, stencil.places, stencil.reach)
@@ -73,21 +76,23 @@ class Expansion:
 
     @property
     def set_ups(self) -> float:
-        """About how many whole ones it costs to build."""
+        """About how many whole set-ups it costs to build."""
         inside = float(np.mean([len(stencil.points) for stencil in self._stencils]))
         return max(inside, self._outside.count if self._outside else 0)
 
     @property
     def nbytes(self) -> float:
-        """The most that it holds once it is built."""
-        layout, sizes, entries = self._network.layout, self._network.setup.sizes, 0
+        """The most memory that it holds once it is built."""
+        layout = self._network.layout
+        sizes = self._network.setup.sizes
+        entries = 0
         for stencil in self._stencils:
             pairs = combinations_with_replacement(layout.guides[stencil.guide].apertures, 2)
             entries += len(stencil.points) * sum(sizes[p] * sizes[q] for p, q in pairs)
         return entries * len(self._k) * (16 if layout.structure.lossy else 8)
 
     def build(self, workers: Workers) -> None:
-        """Before anything is solved."""
+        """Builds the quadratic blocks. Call it before anything is solved."""
         self._network.blocks.build(workers)
         runs = [self._stencils[n : n + _GUIDES_PER_TASK] for n in range(0, len(self._stencils), _GUIDES_PER_TASK)]
         built = workers.map(partial(quadratic_blocks, self._network, self._k), runs)
@@ -96,8 +101,9 @@ class Expansion:
             self._outside.build(workers)
 
     def scatter(self, structures: Sequence[Structure]) -> list[Scattering | None]:
-        """As `scatter_at`. None for one whose junctions are not the same, or which is out of reach."""
-        network, near = self._network, {}
+        """The waves of each structure, with no error estimate. None for one of another topology, or out of reach."""
+        network = self._network
+        near = {}
         for n, structure in enumerate(structures):
             if is_alike(network.layout, layout := layout_near(network.problem, structure)):
                 change = (sizes_of(layout) - self._sizes).ravel()
@@ -131,7 +137,8 @@ class Expansion:
 
     def _schur_complements(self, changes: RealArray) -> ComplexArray:
         """(F, N, n, n) for `Network.respond_from`. The guides that no change moves are eliminated just once."""
-        layout, count = self._network.layout, len(self._k)
+        layout = self._network.layout
+        count = len(self._k)
         sizes = {n: span.stop - span.start for b in self._blocks for n, span in zip(b.nodes, b.spans, strict=True)}
         last = [*map(self._network.port_node, layout.ports), *layout.radiating]
         moving = [block for block in self._blocks if changes[:, block.stencil.places].any()]

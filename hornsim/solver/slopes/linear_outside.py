@@ -21,7 +21,7 @@ _NEGLIGIBLE = 0.01  # of the greatest move: the corners of a wall that follows t
 
 
 class LinearOutside:
-    """Between that of a network and those of a few `singles`, in each of which one dimension has moved."""
+    """Interpolates between a network's outside and those of a few `singles`, in each of which one dimension moved."""
 
     def __init__(self, network: Network, k: RealArray, stencils: list[Stencil], singles: Sequence[Layout]) -> None:
         self._network, self._k, layout = network, k, network.layout
@@ -52,7 +52,7 @@ class LinearOutside:
         self._values, self._towards = [np.array(field) for field in zip(*fields, strict=True)], []
 
     def loads(self, layout: Layout) -> dict[float, ExteriorResponse]:
-        """By wavenumber."""
+        """The outside's responses for a nearby layout, by wavenumber."""
         shares = (self._numbers(layout) - self._drawn) @ self._shares
         fields = [np.tensordot([1 - shares.sum(), *shares], values, 1) for values in self._values]
         return {k: ExteriorResponse(*each) for k, *each in zip(self._k.tolist(), *fields, strict=True)}

@@ -65,7 +65,7 @@ class Motion:
         ]
 
     def radii(self, aperture: int, basis: BasisSpec) -> list[Radius]:
-        """The basis's two ends, and then its ladders. One that faces another aperture's edge goes with that edge."""
+        """The basis's two ends, then its edge functions' radii. One that faces another edge goes with that edge."""
         z = self.layout.apertures[aperture].z
         ends = [
             Radius(*pair) for pair in zip((basis.inner, basis.outer), map(_packed, self._ends[aperture]), strict=True)

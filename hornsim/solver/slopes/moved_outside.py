@@ -25,7 +25,8 @@ def outside_dimensions(layout: Layout) -> list[float]:
 
 def moved_exterior(network: Network, motion: ApertureMotion, other: int) -> tuple[Exterior, float]:
     """The exterior on its way to that of one perturbed structure, and the share of the way that it has gone."""
-    layout, bases = motion.whole.others[other], motion.bases(other)
+    layout = motion.whole.others[other]
+    bases = motion.bases(other)
     transforms = [network.transform(n) for n in motion.apertures]
     if network.setup.outside is not None:
         from hornsim.solver.blocks.parts.block import MeshedExterior

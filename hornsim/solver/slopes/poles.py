@@ -17,7 +17,7 @@ _HIGHEST = 1.15  # of √ε k: a mode with a higher cutoff is far from resonance
 
 
 class ClosedWave(NamedTuple):
-    """It is the same wave in a guide that has moved a little."""
+    """A standing wave of a closed guide, named so that it is the same in a guide that has moved a little."""
 
     is_te: bool
     rank: int  # among the modes of its type
@@ -25,7 +25,7 @@ class ClosedWave(NamedTuple):
 
 
 def near_waves(specs: list[SumsSpec], drawn: GuideSums, k: float) -> list[ClosedWave]:
-    """Those that steps from the first of `specs` to the others bring noticeably nearer to resonance."""
+    """The waves that steps from the first of `specs` to the others bring noticeably nearer to resonance."""
     radii = np.array([(spec.guide.inner, spec.guide.outer) for spec in specs])
     stretch = np.abs(radii - radii[0]).sum(axis=1, keepdims=True) / np.diff(radii[0])
     eps, lengths = np.array([(spec.eps.real, spec.length) for spec in specs]).T[..., None]
@@ -42,7 +42,7 @@ def near_waves(specs: list[SumsSpec], drawn: GuideSums, k: float) -> list[Closed
 
 
 def places_of(sums: GuideSums, modes: list[tuple[bool, int]]) -> list[int]:
-    """Among its low ones, of modes that are given by type and rank."""
+    """The indices, among a guide's low modes, of modes that are given by type and rank."""
     te = int(sums.is_te.sum())
     if any(rank >= (te if is_te else len(sums.is_te) - te) for is_te, rank in modes):
         raise NotExpandable
@@ -51,7 +51,8 @@ def places_of(sums: GuideSums, modes: list[tuple[bool, int]]) -> list[int]:
 
 def wave_parts(waves: list[ClosedWave], spec: SumsSpec, sums: GuideSums, lines: Array) -> tuple[RealArray, Array]:
     """The waves' overlaps (w, n) with both faces' functions, and their susceptance (n, n), from `lines` (2, low)."""
-    places, signs = places_of(sums, [wave[:2] for wave in waves]), np.array([wave.sign for wave in waves])
+    places = places_of(sums, [wave[:2] for wave in waves])
+    signs = np.array([wave.sign for wave in waves])
     sides = [low[places] * (1 if p < spec.starts else signs[:, None]) for p, low in enumerate(sums.low)]
     overlaps = np.concatenate(sides, axis=1)
     return overlaps, (overlaps.T * (lines[0, places] + signs * lines[1, places]) / 2) @ overlaps

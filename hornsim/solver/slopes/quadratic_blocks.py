@@ -61,9 +61,11 @@ def quadratic_blocks(network: Network, k: RealArray, stencils: list[Stencil]) ->
         drawn = uniform_spec(network.setup.discretisation, stencil.guide).sums
         specs = [_spec_at(network, drawn, stencil, point) for point in stencil.points]
         all_sums = _built(specs, LEVELS[network.problem.accuracy.number - 1], factory)
-        weights, lines = network.problem.band.weights(k), low_factors(specs, all_sums, k)
+        weights = network.problem.band.weights(k)
+        lines = low_factors(specs, all_sums, k)
         entries = [susceptances(s, b, k, weights, own) for s, b, own in zip(specs, all_sums, lines, strict=True)]
-        nodes, sizes = network.layout.guides[stencil.guide].apertures, [low.shape[1] for low in all_sums[0].low]
+        nodes = network.layout.guides[stencil.guide].apertures
+        sizes = [low.shape[1] for low in all_sums[0].low]
         cutoffs: RealArray = np.empty((len(specs), 0))
         if specs[0].length is None:
             cutoffs = _close(specs, all_sums, entries, k)
@@ -112,8 +114,10 @@ def _close(
 ) -> RealArray:
     """Adds a port's modes to its entries, keeping those that the network keeps, and gives their cutoffs."""
     is_te = all_sums[0].is_te
-    te, kept = int(is_te.sum()), np.flatnonzero(kept_modes(specs[0], all_sums[0])).tolist()
-    modes, cutoffs = [(n < te, n - te * (n >= te)) for n in kept], []
+    te = int(is_te.sum())
+    kept = np.flatnonzero(kept_modes(specs[0], all_sums[0])).tolist()
+    modes = [(n < te, n - te * (n >= te)) for n in kept]
+    cutoffs = []
     for spec, sums, own in zip(specs, all_sums, entries, strict=True):
         places = places_of(sums, modes)
         close_port(own, spec, sums, np.isin(np.arange(len(sums.cutoffs)), places), k)
@@ -131,7 +135,8 @@ def _take_poles(
     k: RealArray,
 ) -> dict[int, Array]:
     """Takes them out of the `pairs`, each (F, T, functions of p, functions of q)."""
-    poles, near = {}, {row: waves for row in range(len(k)) if (waves := near_waves(specs, all_sums[0], k[row]))}
+    poles = {}
+    near = {row: waves for row in range(len(k)) if (waves := near_waves(specs, all_sums[0], k[row]))}
     lossless = []
     if near and all_sums[0].loss is not None:
         weights = specs[0].band.weights(k)

@@ -50,7 +50,7 @@ class Stencil(NamedTuple):
 
 
 def stencils(setup: Setup, probes: Sequence[Layout]) -> list[Stencil]:
-    """In `Setup.order`. The probes are alike, and between them move each dimension about as far as it will go."""
+    """Each guide's stencil, in `Setup.order`. Between them the probes move each dimension as far as it will go."""
     layout, motion = setup.layout, Motion(setup.layout, probes)
     if layout.outside or setup.problem.extra_kinds or any(guide.is_meshed for guide in layout.guides):
         raise NotExpandable

@@ -41,13 +41,20 @@ class PortLoads(NamedTuple):
 
     def matched(self, k: RealArray, responses: Responses) -> Responses:
         """The responses with every port matched, in power waves: the port modes' rows and columns are scaled by √Y."""
-        if self.near.any():
-            currents = self.feedback(k, responses.ports) @ responses.ports[:, np.flatnonzero(self.near)]
-            responses = responses.apply(lambda values: values - values[:, :, self.near[self.sources]] @ currents)
         roots = np.sqrt(self.modes.lines(k)[1].real)
         source_currents = 2 * roots[:, None, self.sources]
-        responses = responses.apply(lambda values: values * source_currents)
-        return responses._replace(ports=responses.ports * roots[:, :, None])
+        drawn = None
+        if self.near.any():
+            drawn = self.feedback(k, responses.ports) @ responses.ports[:, np.flatnonzero(self.near)]
+
+        def for_unit_waves(values: ComplexArray) -> ComplexArray:
+            if drawn is not None and values.size:
+                values = values - values[:, :, self.near[self.sources]] @ drawn
+            return values * source_currents
+
+        matched = responses.apply(for_unit_waves)
+        matched.ports[...] *= roots[:, :, None]
+        return matched
 
     def among_sources(self) -> "PortLoads":
         """The same loads, for port voltages that are cut down to the modes in `sources`."""

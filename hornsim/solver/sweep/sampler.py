@@ -10,7 +10,7 @@ from hornsim.arrays import IntArray, RealArray
 from hornsim.numerics.sorted_values import among, distinct
 from hornsim.solver.sweep.fit import ResponseFit
 from hornsim.solver.sweep.port_loads import PortLoads, near_modes
-from hornsim.solver.sweep.stopping import StoppingRule, Validation, Verdict
+from hornsim.solver.sweep.stopping import NextStep, StoppingRule, Validation
 from hornsim.solver.sweep.sub_band import SubBand
 from hornsim.solver.system.port_modes import PortModes
 from hornsim.solver.system.probes import InternalProbes
@@ -110,7 +110,8 @@ class AdaptiveSampler:
 
     def take(self, responses: ProbedResponses) -> None:
         """Takes the true responses at the wavenumbers that it `wants`, and decides which it wants next."""
-        k, fitted = self.wants, len(self.wants) - self._held_back
+        k = self.wants
+        fitted = len(self.wants) - self._held_back
         self._held_back = 0
         for rows in (slice(fitted), slice(fitted, None)):
             if k[rows].size:
@@ -152,12 +153,12 @@ class AdaptiveSampler:
             validation = Validation(
                 self._indicator.max(), self._indicator_at(k), self.fit.misses(k, responses.to_ports)
             )
-        verdict = self._rule.judge(len(self.solved), validation)
-        if verdict is Verdict.HALVE:
+        next_step = self._rule.judge(len(self.solved), validation)
+        if next_step is NextStep.HALVE:
             self.has_failed = True
-        elif verdict is not Verdict.ACCEPT:
-            self._refit(is_last=verdict is Verdict.FIT_AND_ACCEPT)
-            if verdict is Verdict.REFINE and not self._rule.accepts_refit(self._indicator.max()):
+        elif next_step is not NextStep.ACCEPT:
+            self._refit(is_last=next_step is NextStep.FIT_AND_ACCEPT)
+            if next_step is NextStep.REFINE and not self._rule.accepts_refit(self._indicator.max()):
                 self.wants = self._next_samples()
 
     def _refit(self, is_last: bool) -> None:

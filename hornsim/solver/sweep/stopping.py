@@ -32,7 +32,7 @@ class Validation(NamedTuple):
     misses: RealArray  # the fit's true error at each
 
 
-class Verdict(Enum):
+class NextStep(Enum):
     """What a sampler does next."""
 
     ACCEPT = auto()  # keep the fit as it is
@@ -62,8 +62,8 @@ class StoppingRule:
         self._faint_rounds = 0
         self._is_validated = False
 
-    def judge(self, sample_count: int, validation: Validation | None) -> Verdict:
-        """The verdict after a round, which brings the samples to this count. The first round has no fit to validate."""
+    def judge(self, sample_count: int, validation: Validation | None) -> NextStep:
+        """What to do after a round, which brings the samples to this count. The first round has no fit to validate."""
         indicator = validation.largest_indicator if validation else math.inf
         if self._faint_rounds or indicator <= self.required:
             self._faint_rounds += 1
@@ -72,13 +72,13 @@ class StoppingRule:
         self._is_validated = validation is not None and indicator <= self.required and self._predicted(validation)
         if self._is_validated and indicator <= self.target:
             # Without probes a faint resonance may show in the last samples alone, so a search fits those too.
-            return Verdict.FIT_AND_ACCEPT if self._is_searched and not self._has_probes else Verdict.ACCEPT
+            return NextStep.FIT_AND_ACCEPT if self._is_searched and not self._has_probes else NextStep.ACCEPT
         if sample_count > _MOST_SAMPLES:
-            return Verdict.HALVE if self._may_halve else Verdict.FIT_AND_ACCEPT
-        return Verdict.REFINE
+            return NextStep.HALVE if self._may_halve else NextStep.FIT_AND_ACCEPT
+        return NextStep.REFINE
 
     def accepts_refit(self, largest_indicator: float) -> bool:
-        """Whether the fit that was made after a verdict of REFINE needs no validation of its own.
+        """Whether the fit that was made after REFINE needs no validation of its own.
 
         Once a fit with probes is validated, they have shown a search every trapped wave.
         """

@@ -45,7 +45,8 @@ class SubBand(NamedTuple):
 
     def first_samples(self, has_probes: bool) -> RealArray:
         """Both ends, and wavenumbers between that crowd a little towards them. They are points where they can be."""
-        k, count = self.k, self.first_count(has_probes)
+        k = self.k
+        count = self.first_count(has_probes)
         low, high = self.span
         even = np.linspace(-1, 1, count)
         crowded = (1 - _CROWDING) * even + _CROWDING * np.sin(even * np.pi / 2)
@@ -64,7 +65,8 @@ class SubBand(NamedTuple):
 
     def halves(self, solved: RealArray) -> list["SubBand"]:
         """Two sub-bands in its place. A searched one is cut so that each has half of the wavenumbers `solved`."""
-        k, radians = self.k, self.radians or 0.0
+        k = self.k
+        radians = self.radians or 0.0
         if not self.is_searched:
             return [SubBand.of_points(part, radians / 2) for part in np.array_split(k, 2)]
         low, high = self.span

@@ -13,7 +13,7 @@ import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
 from hornsim.geometry.structure import Structure
-from hornsim.numerics.elimination import Entry, Stage, Step, back_substitute, schur_complement, side_by_side
+from hornsim.numerics.elimination import EliminationStep, Entry, Stage, back_substitute, schur_complement, side_by_side
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.plan import tail_for
 from hornsim.solver.blocks.protocol import Susceptances
@@ -133,7 +133,7 @@ class Network:
 
         level = LEVELS[self.problem.accuracy.number - 1]
         k_top = self.problem.band.high
-        tail = tail_for(self.setup.discretisation.bases(self.layout.radiating), level.own * k_top, level)
+        tail = tail_for(self.setup.discretisation.bases(self.layout.radiating), level.cutoff_ratio * k_top, level)
         sized_as = self.exterior if towards else None
         return make_exterior(self.problem.structure, bases, tail, k_top, level.number, sized_as, towards)
 
@@ -168,7 +168,7 @@ class Network:
 
     def solution(self, excitation: Excitation) -> NetworkSolution:
         """Solves for the field on every aperture, by back substitution. The excitation must have no probes."""
-        steps: list[Step] = []
+        steps: list[EliminationStep] = []
         found = self._terminate(excitation, self._schur_complement(excitation, steps))
         spans = zip(self._kept_sizes, side_by_side(self._kept_sizes.values()), strict=True)
         known = back_substitute(steps, {node: found.unknowns[:, span] for node, span in spans})
@@ -187,7 +187,7 @@ class Network:
         sizes = {self.port_node(guide): int((self.modes.port == port).sum()) for port, guide in ports}
         return sizes | {node: self.transform(node).shape[1] for node in self.layout.radiating}
 
-    def _schur_complement(self, excitation: Excitation, steps: list[Step] | None) -> Array:
+    def _schur_complement(self, excitation: Excitation, steps: list[EliminationStep] | None) -> Array:
         """(F, n, n) on the ports' currents, the radiating apertures and the probes, in that order."""
         # The probes' currents follow the first port's in its node, which spares each step of the elimination a node.
         host = self.port_node(self.layout.ports[0])

@@ -18,7 +18,7 @@ _DRIVEN = 8  # the time of that fit grows as the cube of its sources
 
 
 class InternalProbes(NamedTuple):
-    """Each reads one function of one aperture."""
+    """Some internal probes, each of which reads the unknown of one function of one aperture."""
 
     places: tuple[tuple[int, int], ...] = ()  # apertures, rising, each with one of its functions
 

@@ -40,7 +40,7 @@ class Responses(NamedTuple):
         return self.apply(lambda values: values[frequencies][..., sources])
 
     def without_probes(self) -> "Responses":
-        """The same, as if no internal probe had been read."""
+        """These responses, with no rows for the internal probes."""
         return self._replace(probes=self.probes[:, :0])
 
     def stacked(self) -> ComplexArray:
@@ -68,6 +68,6 @@ class ProbedResponses(NamedTuple):
         return ProbedResponses(self.to_ports.take(frequencies), self.to_probes.take(frequencies))
 
     def without_probes(self) -> "ProbedResponses":
-        """The same, as if there had been no internal probes."""
+        """These responses, as if no internal probe had been read or driven."""
         to_ports = self.to_ports.without_probes()
         return ProbedResponses(to_ports, to_ports.take(sources=slice(0)))

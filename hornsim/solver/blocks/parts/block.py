@@ -87,7 +87,8 @@ class PartsSpec(BlockSpec):
     def build(self, factory: OverlapFactory) -> "PartsBlock":
         """Solves the mesh at a few frequencies, which serve the band."""
         bases, transforms = factory.orthonormal_bases(self.normalisers, self.bases)
-        system, band = self.system(bases), self.band
+        system = self.system(bases)
+        band = self.band
         reduced = solve_at(system, band.nodes) if band.is_points else reduce_across(system, *band[:2], self.level)
         return PartsBlock(self, reduced, transforms)
 
@@ -143,7 +144,8 @@ class PartsBlock(Block):
 
     def field_at(self, k: float, bases: Sequence[Basis], unknowns: ComplexArray, points: ComplexArray) -> ComplexArray:
         """(3, P) the electric field at points z + jr, for the unknowns of all its apertures in turn."""
-        spec, system = self.spec, self.spec.system(bases)
+        spec = self.spec
+        system = self.spec.system(bases)
         fields = system.solve(k)
         solved = fields @ np.linalg.solve(system.voltages(fields)[: len(unknowns)], unknowns)
         field = field_at(mesh_of(spec.domain, spec.level), system, spec.bases[0].order, solved, points)
@@ -160,9 +162,12 @@ class MeshedExterior:
 
     def __init__(self, block: PartsBlock) -> None:
         assert block.spec.outside is not None
-        self.block, self._sphere = block, block.spec.sphere
+        self.block = block
+        self._sphere = block.spec.sphere
         self._far = FarWaves(self._sphere, block.spec.outside.mouth, block.spec.band.high)
-        self.terms, self.seconds_each, self.bytes_each = self._far.terms, block.reduced.seconds_each, 4 * block.nbytes
+        self.terms = self._far.terms
+        self.seconds_each = block.reduced.seconds_each
+        self.bytes_each = 4 * block.nbytes
         self.nbytes = block.nbytes
         self.paths: PathLengths | None = None
 
@@ -179,7 +184,9 @@ class MeshedExterior:
 
 def parts_spec(discretisation: Discretisation, stretch: Stretch, apertures: list[int], starts: int) -> PartsSpec:
     """The spec of one of a layout's stretches, on these apertures. So many of them as `starts` are at its start."""
-    layout, model, band = discretisation.layout, discretisation.model, discretisation.band
+    layout = discretisation.layout
+    model = discretisation.model
+    band = discretisation.band
     followed = None
     if model is not layout and model.structure != layout.structure:
         twin = model.stretches[[each is stretch for each in layout.stretches].index(True)]
@@ -201,7 +208,8 @@ def _directions(motion: GuideMotion) -> SpanningRows:
 
 def _domain(stretch: Stretch, structure: Structure, metals: Metals, k: float, model: Domain | None) -> Domain:
     """The stretch's space, with the conductivity of each side. A metal part is of the horn's metal."""
-    horn, starts = structure.conductivity or math.inf, structure.planes[1:-1]
+    horn = structure.conductivity or math.inf
+    starts = structure.planes[1:-1]
 
     def conductivity(side: Side) -> float:
         if side.kind != Kind.METAL:

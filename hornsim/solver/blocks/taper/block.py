@@ -10,7 +10,7 @@ import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, RealArray
 from hornsim.geometry.coincidence import SAME_PLACE
-from hornsim.numerics.elimination import Stage, Step, back_substitute, schur_complement
+from hornsim.numerics.elimination import EliminationStep, Stage, back_substitute, schur_complement
 from hornsim.solver.blocks.discretisation import Discretisation
 from hornsim.solver.blocks.layout import permittivity
 from hornsim.solver.blocks.levels import LEVELS
@@ -46,7 +46,8 @@ class TaperSpec(BlockSpec):
 
     @cached_property
     def cost(self) -> BlockCost:
-        slices, nodes = self.chain.slices, len(self.chain.band.nodes)
+        slices = self.chain.slices
+        nodes = len(self.chain.band.nodes)
         unknowns = [3 * cut.rows * cut.degree for cut in slices]
         return BlockCost(
             nbytes=sum(8 * (nodes + 1) * (4 * cut.rows) ** 2 for cut in slices),
@@ -98,7 +99,8 @@ class TaperBlock(Block):
         each = self._outer_unknowns(at_k, self.chain.band.weights(at_k), np.concatenate(unknowns)[None, :, None])
         field = np.full((3, len(z), len(r)), np.nan, complex)
         for link, outer in zip(self.chain.links(bases)[::-1], each[::-1], strict=True):
-            slab, values = link.slab, link.boundary @ outer[0, :, 0]
+            slab = link.slab
+            values = link.boundary @ outer[0, :, 0]
             rows = (z >= slab.start - SAME_PLACE) & (z <= slab.stop + SAME_PLACE)
             if rows.any():
                 stiffness, mass = slab.matrices()
@@ -109,9 +111,10 @@ class TaperBlock(Block):
 
     def _outer_unknowns(self, k: RealArray, weights: RealArray, unknowns: ComplexArray) -> list[ComplexArray]:
         """(F, N, S) on each slab's start, end and metal, for S sets of the unknowns of all its apertures in turn."""
-        steps: list[Step] = []
+        steps: list[EliminationStep] = []
         self._eliminated(k, weights, steps)
-        count, first = len(self.slabs), self._face_sizes[0]
+        count = len(self.slabs)
+        first = self._face_sizes[0]
         known = back_substitute(steps, {count: unknowns[:, first:], _START: unknowns[:, :first]})
         found = []
         start = known[_START]
@@ -128,7 +131,7 @@ class TaperBlock(Block):
         sizes = [transform.shape[1] for transform in self.transforms]
         return sum(sizes[: self.chain.starts]), sum(sizes[self.chain.starts :])
 
-    def _eliminated(self, k: RealArray, weights: RealArray, steps: list[Step] | None) -> Array:
+    def _eliminated(self, k: RealArray, weights: RealArray, steps: list[EliminationStep] | None) -> Array:
         """(F, n, n) between the functions of all its apertures."""
         first, last = self._face_sizes
         return schur_complement(self._stages(k, weights), {_START: first, len(self.slabs): last}, len(k), steps)

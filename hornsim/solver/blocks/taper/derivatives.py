@@ -43,7 +43,7 @@ def slab_derivatives(
     fields: GuideFields,
     on_slabs: Mapping[int, ComplexArray],
 ) -> Iterator[BlockDerivative]:
-    """One for each way in which each of some slabs moves. `on_slabs` has their outer unknowns (F, N, S), by number."""
+    """A derivative for each way in which some slabs move. `on_slabs` has their outer unknowns (F, N, S), by number."""
     directions = wall_directions(motion)
     drawn = _LazyChain(chain, transforms, motion.factory)
     others = [_LazyChain(_moved(chain, motion, other), transforms, motion.factory) for other in directions.chosen]
@@ -84,7 +84,8 @@ class _LazyChain:
 
     def dimensions(self, number: int) -> RealArray:
         """All the numbers that decide one slab's link."""
-        chain, own = self.chain, self._slab(number)
+        chain = self.chain
+        own = self._slab(number)
         metals = [chain.metal.inner, chain.metal.outer, *(ring.conductivity for ring in chain.metal.shoulders)]
         bases = [basis for face in chain.faces(number) for basis in face]
         return np.concatenate(

@@ -19,7 +19,7 @@ _LOSSY_TURN = 0.5
 def taper_slices(
     layout: Layout, guide: Guide, edges: Edges, k: float, order: int, fine: MeshAccuracy
 ) -> tuple[SlabSpec, ...]:
-    """For wavenumbers up to `k` in free space."""
+    """The slabs of a guide with smooth walls, for wavenumbers up to `k` in free space."""
     reach = max(guide.region.outer, guide.last.outer)
     nearby = edges.within(guide.start + guide.length / 2, guide.length / 2 + reach)
     corners = [
@@ -28,16 +28,20 @@ def taper_slices(
         if not guide.start - SAME_PLACE <= edges.z[n] <= guide.start + guide.length + SAME_PLACE
     ]
     cuts: tuple[list[float], list[float]] = [], []
-    least = _LOSSY_TURN * (layout.structure.conductivity is not None or layout.structure.rod_conductivity is not None)
+    has_lossy_metal = layout.structure.conductivity is not None or layout.structure.rod_conductivity is not None
+    least = _LOSSY_TURN if has_lossy_metal else 0.0
     for side, face in enumerate((guide.region, guide.last)):
         for aperture in (layout.apertures[n] for n in guide.faces[side]):
             for radius, steps, turn in zip(
                 (aperture.inner, aperture.outer), aperture.steps, aperture.turns, strict=True
             ):
-                turn = math.pi / 2 * steps if turn is None else turn
+                if turn is None:
+                    turn = math.pi / 2 if steps else 0.0
                 turn = turn if abs(turn) >= least or not radius else least
-                corners += [MetalCorner(side * guide.length, radius, turn)] * bool(turn)
-                cuts[side].extend([radius] * (face.inner < radius < face.outer))
+                if turn:
+                    corners.append(MetalCorner(side * guide.length, radius, turn))
+                if face.inner < radius < face.outer:
+                    cuts[side].append(radius)
     rate = k * math.sqrt(guide.region.eps_r)
     return _slices(guide.profile, tuple(corners), tuple(map(tuple, cuts)), rate, order, fine)
 
@@ -55,7 +59,7 @@ def _slices(
 
 
 def taper_metal(layout: Layout, guide: Guide, metals: Metals) -> GuideMetal:
-    """Its two walls, and whatever of its two faces is not aperture."""
+    """The conductivity of a guide's two walls, and of whatever of its two faces is not aperture."""
     thickest = max(guide.pieces, key=lambda piece: piece.region.inner)
     inner, outer = (metals.conductivity(thickest.section, r) for r in (thickest.region.inner, thickest.region.outer))
     shoulders = []

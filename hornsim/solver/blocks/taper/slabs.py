@@ -59,7 +59,8 @@ class SlabChain(NamedTuple):
 
     def links(self, bases: Sequence[Basis]) -> list[Link]:
         """Each slab, joined to its neighbours. `bases` are the apertures' orthonormal functions."""
-        walls, apertures = WallCurves(self.profile), (bases[: self.starts], bases[self.starts :])
+        walls = WallCurves(self.profile)
+        apertures = (bases[: self.starts], bases[self.starts :])
         slabs = [self.slab(walls, n) for n in range(len(self.slices))]
         return [link_at(n, slabs.__getitem__, len(slabs), apertures, self.metal) for n in range(len(slabs))]
 
@@ -77,13 +78,15 @@ class SlabChain(NamedTuple):
     def _reduced(self, link: Link, is_first: bool) -> ReducedSlab:
         from hornsim.fem.slabs.reduction import reduce_interior
 
-        order, top = _kept_first(link, is_first), self.eps.real * self.band.high**2
+        order = _kept_first(link, is_first)
+        top = self.eps.real * self.band.high**2
         square = np.ix_(order, order)
         reduced = reduce_interior(
             *link.slab.matrices(), link.slab.interior, link.boundary[:, order], top, self.truncation
         )
         is_low = reduced.ritz_values * (self.band.low_cutoff(self.eps.real) ** 2 - reduced.centre) > 1
-        k, far = np.array(self.band.nodes), reduced.couplings[~is_low]
+        k = np.array(self.band.nodes)
+        far = reduced.couplings[~is_low]
         s = (self.eps * k**2)[:, None, None]
         factors = _pole_factors(reduced.centre, reduced.ritz_values[~is_low], k, self.eps)
         plain = reduced.value - (s - reduced.centre) * reduced.slope + link.stiffness[square] - s * link.mass[square]

@@ -33,8 +33,9 @@ class UniformSpec(BlockSpec):
 
     @cached_property
     def cost(self) -> BlockCost:
-        """Its time for one frequency is counted with the elimination's."""
-        guide, is_lossy = self.sums.guide, self.sums.walls is not None
+        """Estimates from the sizes of its bases. Its time for one frequency is counted with the elimination's."""
+        guide = self.sums.guide
+        is_lossy = self.sums.walls is not None
         nodes = len(self.sums.band.nodes)
         size = sum(basis.size for basis in guide.bases)
         if isinstance(guide.extent, TailSpec):

@@ -20,7 +20,7 @@ _COARSE_SHARE = 0.02  # of that step: the coarsest level's few functions curve l
 _GAP_SHARE = 0.01  # the most that a step may take of the gap between two radii
 
 
-class Variation(NamedTuple):
+class SteppedGuide(NamedTuple):
     """A guide after a step in one dimension."""
 
     amounts: Array  # (P,) how many such steps each of the perturbed structures takes
@@ -53,18 +53,20 @@ class UniformMover:
             return self._spec, self._sums
         return self._built(self._places)
 
-    def variations(self) -> Iterator[Variation]:
+    def variations(self) -> Iterator[SteppedGuide]:
         """A step in every dimension that any of the perturbed structures changes."""
-        spec, motion, places = self._spec, self._motion, self._places
+        spec = self._spec
+        motion = self._motion
+        places = self._places
         if spec.length is not None and motion.length_changes.any():
             step = _STEP * min(10 * spec.length, 1 / spec.band.high)
-            yield Variation(motion.length_changes / step, *self._built(places, length=spec.length + step))
+            yield SteppedGuide(motion.length_changes / step, *self._built(places, length=spec.length + step))
         if motion.filling_changes.any():  # a block is analytic in its permittivity
-            yield Variation(motion.filling_changes / _STEP, *self._built(places, eps=spec.eps + _STEP))
+            yield SteppedGuide(motion.filling_changes / _STEP, *self._built(places, eps=spec.eps + _STEP))
         for is_rod, changes in zip((False, True), motion.whole.metals, strict=True):
             if changes.any() and spec.walls:
                 metals = motion.discretisation.metals.scaled(1 + _STEP, is_rod)
-                yield Variation(changes / math.log1p(_STEP), *self._built(places, metals=metals))
+                yield SteppedGuide(changes / math.log1p(_STEP), *self._built(places, metals=metals))
         # A frozen mixture of nearly dependent functions curves sharply as they move: a central difference cancels it.
         steps = [self._step, -self._step]
         if all(basis.is_round for basis in spec.guide.bases):
@@ -74,7 +76,7 @@ class UniformMover:
         for radius, step in product(places, steps):
             if radius.row.any():
                 moved = places | {radius: places[radius] + step}
-                yield Variation(radius.row / (step * len(steps)), *self._built(moved))
+                yield SteppedGuide(radius.row / (step * len(steps)), *self._built(moved))
 
     def _built(
         self, places: dict[Radius, float], length: float = 0.0, eps: complex = 0.0, metals: Metals | None = None
@@ -95,14 +97,18 @@ def moved_spec(
     layout: Layout, number: int, spec: SumsSpec, walls: Sequence[float], bases: tuple[BasisSpec, ...], metals: Metals
 ) -> SumsSpec:
     """The spec of one of a layout's guides, with other radii. `spec` has its new length and filling already."""
-    (inner, outer), old, extent = walls, spec.guide, spec.guide.extent
+    inner, outer = walls
+    old = spec.guide
+    extent = spec.guide.extent
     if isinstance(extent, TailSpec) and not inner:  # similar teeth then still share their overlaps
         extent = extent._replace(listed=extent.listed * old.outer / outer, top=extent.top * old.outer / outer)
     spec = spec._replace(guide=old._replace(inner=inner, outer=outer, extent=extent, bases=bases))
     if not spec.walls:
         return spec
-    drawn, numbers = layout.guides[number], list(range(len(bases)))
-    region, faces = replace(drawn.region, inner=inner, outer=outer), (numbers[: spec.starts], numbers[spec.starts :])
+    drawn = layout.guides[number]
+    numbers = list(range(len(bases)))
+    region = replace(drawn.region, inner=inner, outer=outer)
+    faces = (numbers[: spec.starts], numbers[spec.starts :])
     guide = replace(drawn, region=region, length=spec.length or 0.0, faces=faces)
     pairs = zip(drawn.apertures, bases, strict=True)
     apertures = [replace(layout.apertures[n], inner=basis.inner, outer=basis.outer) for n, basis in pairs]

@@ -19,7 +19,8 @@ def guide_field(
     """(3, Z, R) the field that its apertures drive, with z from its start, or from a port's junction."""
     found = GuideModes(spec.guide)
     # The listed modes fade out towards the top of the list, which keeps the picture free of ringing.
-    modes, shares = found.spectrum.listed, found.spectrum.shares.ravel()
+    modes = found.spectrum.listed
+    shares = found.spectrum.shares.ravel()
     ends = np.zeros((2, len(shares)), complex)  # the modes' voltages at the guide's start and at its end
     for face, (basis, values) in enumerate(zip(bases, unknowns, strict=True)):
         voltages = found.overlaps(basis)[0][:, : found.spectrum.count] @ values

@@ -1,8 +1,8 @@
 """Sums over a guide's modes of a factor times two overlaps, which skip the overlaps that are known to be zero.
 
-An aperture's functions are its own TE modes, its layers, then its own TM modes. In a guide that the aperture fills, an
-own mode meets only itself. In any guide, it meets the modes of the other type only through its potential at the
-aperture's ends, and that is zero for TM.
+An aperture's functions are its own TE modes, its edge functions, then its own TM modes. In a guide that the aperture
+fills, an own mode meets only itself. In any guide, it meets the modes of the other type only through its potential at
+the aperture's ends, and that is zero for TM.
 """
 
 from functools import lru_cache
@@ -15,25 +15,29 @@ from hornsim.solver.blocks.overlaps import GuideModes
 from hornsim.waveguide.basis import Basis
 
 _LEAST_ALIKE, _LEAST_SPLIT = 100_000, 400_000  # products in one sum: under these, more calls cost more than the zeros
-_LEAST_OWN_SHARE = 0.55  # of the functions: the layers meet both types
+_LEAST_OWN_SHARE = 0.55  # of the functions: the edge functions meet both types
 
 
-class Face(NamedTuple):
+class GuideFace(NamedTuple):
     """One aperture's functions, as a guide sees them."""
 
     te: int  # own modes
     tm: int
-    fills: bool  # the guide, with its layers orthogonal to its own modes
+    fills: bool  # the guide, with its edge functions orthogonal to its own modes
     ends: RealArray  # as `Basis.ends`
     te_size: int | None  # as `Basis.te_size`
 
 
-def face_of(basis: Basis, modes: GuideModes) -> Face:
-    """Of one of the guide's apertures."""
-    return Face(*basis.spec.mode_counts, basis.is_orthogonal and modes.is_filled_by(basis), basis.ends, basis.te_size)
+def face_of(basis: Basis, modes: GuideModes) -> GuideFace:
+    """How the guide with these modes sees the basis of one of its apertures."""
+    return GuideFace(
+        *basis.spec.mode_counts, basis.is_orthogonal and modes.is_filled_by(basis), basis.ends, basis.te_size
+    )
 
 
-def add_sum(total: Array, factors: Array, left: RealArray, right: RealArray, te: int, p: Face, q: Face) -> None:
+def add_sum(
+    total: Array, factors: Array, left: RealArray, right: RealArray, te: int, p: GuideFace, q: GuideFace
+) -> None:
     """Adds Σ factor × left × right to `total` (F, P, Q), from factors (F, M) and overlaps (P, M) and (Q, M).
 
     The first `te` of the M modes are TE. If both faces fill the guide, each type must start from its lowest.
@@ -47,8 +51,8 @@ def add_sum(total: Array, factors: Array, left: RealArray, right: RealArray, te:
         total += _product(factors, left, right)
 
 
-def are_alike(p: Face, q: Face) -> bool:
-    """Whether the sum is a diagonal matrix but for a block of layers, as across a tooth."""
+def are_alike(p: GuideFace, q: GuideFace) -> bool:
+    """Whether the sum is a diagonal matrix but for a block of edge functions, as across a tooth."""
     return p.fills and p[:3] == q[:3]
 
 
@@ -66,7 +70,9 @@ def _product(factors: Array, left: RealArray, right: RealArray) -> Array:
     return np.asarray(scaled @ right.T).reshape(len(factors), len(left), len(right))
 
 
-def _add_alike(total: Array, factors: Array, left: RealArray, right: RealArray, te: int, face: Face, q: Face) -> None:
+def _add_alike(
+    total: Array, factors: Array, left: RealArray, right: RealArray, te: int, face: GuideFace, q: GuideFace
+) -> None:
     rows, columns = (slice(face.te, size - face.tm) for size in total.shape[1:])
     parts = [(rows, columns, slice(None))]
     if face.te_size is not None and q.te_size is not None and factors.size * len(left) ** 2 > _LEAST_SPLIT:
@@ -76,7 +82,8 @@ def _add_alike(total: Array, factors: Array, left: RealArray, right: RealArray, 
         ]
     for some, others, modes in parts:
         total[:, some, others] += _product(factors[:, modes], left[some, modes], right[others, modes])
-    flat, step = total.reshape(len(total), -1), total.shape[2] + 1
+    flat = total.reshape(len(total), -1)
+    step = total.shape[2] + 1
     for first, own in (
         (0, factors[:, : min(te, face.te)]),
         (rows.stop * total.shape[2] + columns.stop, factors[:, te : te + face.tm]),
@@ -84,7 +91,9 @@ def _add_alike(total: Array, factors: Array, left: RealArray, right: RealArray, 
         flat[:, first : first + step * own.shape[1] : step] += own
 
 
-def parts_of_sum(factors: Array, left: RealArray, right: RealArray, te: int, p: Face, q: Face) -> tuple[Array, Array]:
+def parts_of_sum(
+    factors: Array, left: RealArray, right: RealArray, te: int, p: GuideFace, q: GuideFace
+) -> tuple[Array, Array]:
     """The TE and the TM modes' shares of what `add_sum` adds. In the second, `ends` stand for many functions."""
     rows, columns = p.te_size or len(left) - p.tm, q.te_size or len(right) - q.tm
     first = _product(factors[:, :te], left[:rows, :te], right[:columns, :te])
@@ -94,7 +103,9 @@ def parts_of_sum(factors: Array, left: RealArray, right: RealArray, te: int, p: 
     return first, _product(factors[:, te:], left, right)
 
 
-def _add_by_type(total: Array, factors: Array, left: RealArray, right: RealArray, te: int, p: Face, q: Face) -> None:
+def _add_by_type(
+    total: Array, factors: Array, left: RealArray, right: RealArray, te: int, p: GuideFace, q: GuideFace
+) -> None:
     first, few = parts_of_sum(factors, left, right, te, p, q)
     total[:, : first.shape[1], : first.shape[2]] += first
     (row_ends, rows), (column_ends, columns) = p.ends.shape, q.ends.shape

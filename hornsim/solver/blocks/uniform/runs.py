@@ -1,7 +1,7 @@
 """Builds a run of uniform guides together: a horn's teeth are similar to one another, and its slots are of a kind."""
 
 from hornsim.solver.blocks.overlaps import GuideOverlaps, OverlapFactory
-from hornsim.solver.blocks.uniform.slots import Mouth, is_plain_slot, slot_sums
+from hornsim.solver.blocks.uniform.slots import SlotOpening, is_plain_slot, slot_sums
 from hornsim.solver.blocks.uniform.sums import GuideSums, SumsSpec, make_sums
 
 _AT_ONCE = 32  # guides: more spare no time, and their rows outgrow the processor's cache
@@ -9,7 +9,7 @@ _ENTRIES_AT_ONCE = 400_000  # of their matrices, so that a run of very wide guid
 
 
 def build_run(specs: list[SumsSpec], factory: OverlapFactory) -> list[GuideSums]:
-    """For guides of one set-up, best in their order along the axis."""
+    """The sums of some guides of one set-up, which are best given in their order along the axis."""
     size = max((basis.size for spec in specs for basis in spec.guide.bases), default=1)
     count = max(1, min(_AT_ONCE, _ENTRIES_AT_ONCE // size**2))
     runs = (specs[start : start + count] for start in range(0, len(specs), count))
@@ -18,12 +18,12 @@ def build_run(specs: list[SumsSpec], factory: OverlapFactory) -> list[GuideSums]
 
 def _build(specs: list[SumsSpec], factory: OverlapFactory) -> list[GuideSums]:
     built: dict[int, GuideSums | None] = {}
-    slots: dict[int, list[Mouth]] = {}
+    slots: dict[int, list[SlotOpening]] = {}
     similar: dict[object, tuple[GuideOverlaps, list[int]]] = {}
     for number, spec in enumerate(specs):
         if is_plain_slot(spec):
             slots[number] = [
-                Mouth(*factory.orthonormal(normaliser, normaliser.bases[0])) for normaliser in spec.normalisers
+                SlotOpening(*factory.orthonormal(normaliser, normaliser.bases[0])) for normaliser in spec.normalisers
             ]
             continue
         overlapping = factory.overlaps(spec.guide, spec.normalisers)

@@ -11,7 +11,7 @@ import numpy as np
 from hornsim.arrays import Array, BoolArray, RealArray
 from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.solver.blocks.uniform import disk_sums
-from hornsim.solver.blocks.uniform.mode_sums import Face
+from hornsim.solver.blocks.uniform.mode_sums import GuideFace
 from hornsim.solver.blocks.uniform.sums import GuideSums, SumsSpec, high_factors
 from hornsim.waveguide.basis import COINCIDENT, Basis
 from hornsim.waveguide.bessel import bessel_j
@@ -20,7 +20,7 @@ from hornsim.waveguide.modes import guide_modes, listed_count
 from hornsim.waveguide.tail import TailSpec, blend, circular_covariances, tail_nodes
 
 
-class Mouth(NamedTuple):
+class SlotOpening(NamedTuple):
     """A slot's aperture, at unit radius."""
 
     basis: Basis
@@ -28,30 +28,34 @@ class Mouth(NamedTuple):
 
 
 def is_plain_slot(spec: SumsSpec) -> bool:
-    """Whether `slot_sums` takes it."""
+    """Whether a guide is a lossless slot that `slot_sums` can take."""
     guide = spec.guide
     is_slot = spec.starts == 1 and len(guide.bases) == 2 and spec.length is not None and not guide.inner
     is_round = all(basis.is_round and basis.outer < guide.outer for basis in guide.bases)
     return is_slot and is_round and spec.walls is None and isinstance(guide.extent, TailSpec)
 
 
-def slot_sums(specs: list[SumsSpec], mouths: list[list[Mouth]]) -> list[GuideSums | None]:
-    """For G slots of one band, level and order. None for one with a cutoff that an aperture's own mode shares."""
+def slot_sums(specs: list[SumsSpec], openings: list[list[SlotOpening]]) -> list[GuideSums | None]:
+    """The sums of G slots of one band, level and order. None for one with a cutoff that an aperture's mode shares."""
     rows = _Rows(specs)
-    return [rows.sums(number, pair) for number, pair in enumerate(mouths)]
+    return [rows.sums(number, pair) for number, pair in enumerate(openings)]
 
 
 class _Rows:
     """Every slot's rows: Z at each node of its tail, Z′ at each, then its listed modes. Spare rows have no weight."""
 
     def __init__(self, specs: list[SumsSpec]) -> None:
-        order, band, guides = specs[0].guide.order, specs[0].band, [spec.guide for spec in specs]
+        order = specs[0].guide.order
+        band = specs[0].band
+        guides = [spec.guide for spec in specs]
         tails = [guide.extent for guide in guides if isinstance(guide.extent, TailSpec)]
         radii = np.array([[*(basis.outer for basis in guide.bases), guide.outer] for guide in guides])
         rules = [tail_nodes(tail, [0.0, *sorted(r)], order) for tail, r in zip(tails, radii.tolist(), strict=True)]
         nodes, weights = np.zeros((2, len(specs), max(len(rule[0]) for rule in rules)))
         for number, (some, their) in enumerate(rules):
-            nodes[number], nodes[number, : len(some)], weights[number, : len(some)] = some[-1], some, their
+            nodes[number] = some[-1]
+            nodes[number, : len(some)] = some
+            weights[number, : len(some)] = their
         self._covariances = circular_covariances(nodes, weights, radii, tails[0], order)
         self._counts = [listed_count(0.0, g.outer, tail.listed, order) for g, tail in zip(guides, tails, strict=True)]
         unit = guide_modes(0.0, 1.0, max(self._counts), max(self._counts), order)
@@ -66,14 +70,15 @@ class _Rows:
         # (G, face, type, rows), in units of each aperture's radius
         self._cutoffs = cutoffs[:, None] * faces
         self._coincide = _coincidences(self._cutoffs[..., tail:], unit.cutoffs.reshape(2, -1), guides)
-        self._psi, self._slope = np.zeros((2, *self._cutoffs.shape))
-        value, slope = bessel_j(order, self._cutoffs[..., tail:])
+        self._psi, self._psi_prime = np.zeros((2, *self._cutoffs.shape))
+        value, psi_prime = bessel_j(order, self._cutoffs[..., tail:])
         amplitudes = (unit.j_weights.reshape(2, -1) / outer)[:, None]
         self._psi[..., : tail // 2], self._psi[..., tail:] = (
             1 / nodes[:, None, None],
             amplitudes * value / listed[:, None],
         )
-        self._slope[..., tail // 2 : tail], self._slope[..., tail:] = faces, amplitudes * faces * slope
+        self._psi_prime[..., tail // 2 : tail] = faces
+        self._psi_prime[..., tail:] = amplitudes * faces * psi_prime
 
         eps, lengths = np.array([spec.eps for spec in specs]), np.array([spec.length for spec in specs])
         is_low = np.zeros(cutoffs.shape, bool)
@@ -83,15 +88,19 @@ class _Rows:
         self._factors[..., tail:] *= shares[:, :, None]
         self._is_real = (eps.imag == 0).tolist()
 
-    def sums(self, number: int, mouths: list[Mouth]) -> GuideSums | None:
-        tail, stop, (te, tm) = self._tail, self._tail + self._counts[number], self._lows[number]
+    def sums(self, number: int, openings: list[SlotOpening]) -> GuideSums | None:
+        tail = self._tail
+        stop = self._tail + self._counts[number]
+        te, tm = self._lows[number]
         if self._coincide[number]:
             return None
-        sides, rows = [mouth.basis.by_type for mouth in mouths], (self._cutoffs, self._psi, self._slope)
+        sides = [opening.basis.by_type for opening in openings]
+        rows = (self._cutoffs, self._psi, self._psi_prime)
         plain = [side.overlaps(*(each[number, face, :, :stop] for each in rows)) for face, side in enumerate(sides)]
         factors = self._factors[:, number, :, :, :stop]
         factors = factors.real if self._is_real[number] else factors
-        faces, high = [Face(*basis.spec.mode_counts, False, basis.ends, basis.te_size) for basis, _ in mouths], {}
+        faces = [GuideFace(*basis.spec.mode_counts, False, basis.ends, basis.te_size) for basis, _ in openings]
+        high = {}
         for p, q in (0, 0), (0, 1), (1, 1):
             totals = _sums(factors[q - p], plain[p], self._weighted(number, p, q, plain[q]))
             is_wide = disk_sums.are_wide_disks(faces[p], faces[q], (len(sides[p].places), len(sides[q].places)))
@@ -106,12 +115,14 @@ class _Rows:
         ]
         cutoffs = np.concatenate([self._listed[number, 0, :te], self._listed[number, 1, :tm]])
         return GuideSums(
-            cutoffs, np.arange(te + tm) < te, low, high, faces, [mouth.transform for mouth in mouths], None
+            cutoffs, np.arange(te + tm) < te, low, high, faces, [opening.transform for opening in openings], None
         )
 
     def _weighted(self, number: int, p: int, q: int, plain: RealArray) -> RealArray:
         """The partners of the plain rows at face p, measured by the functions of face q. The listed are their own."""
-        tail, half, weighted = self._tail, self._tail // 2, plain.copy()
+        tail = self._tail
+        half = self._tail // 2
+        weighted = plain.copy()
         covariance = self._covariances[number, p, q]
         mixed = covariance[:, None, :, 0] * plain[..., None, :half]
         mixed += covariance[:, None, :, 1] * plain[..., None, half:tail]
@@ -143,8 +154,8 @@ def _whole(totals: Array, p: ByType, q: ByType) -> Array:
     return np.asarray(total.reshape(len(total), -1))
 
 
-def _by_type(totals: Array, p: ByType, q: ByType, first: Face, second: Face) -> Array:
-    """As `disk_sums` keeps them."""
+def _by_type(totals: Array, p: ByType, q: ByType, first: GuideFace, second: GuideFace) -> Array:
+    """A sum between two wide disks, in the form in which `disk_sums` keeps it."""
     tm = totals[1, :, : p.places[-1] + 1, : q.places[-1] + 1]
     tm[:, 0] *= p.shares[first.te - 1]
     tm[:, :, 0] *= q.shares[second.te - 1]

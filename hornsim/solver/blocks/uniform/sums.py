@@ -1,4 +1,8 @@
-"""One guide's part of the linear system: its low modes, and all the rest reduced to a few fixed matrices."""
+"""A uniform guide's generalised admittance matrix, as a sum over its modes.
+
+The low (accessible) modes are taken at each frequency. The high (localised) ones are smooth across a band, and are
+summed once, into a few fixed matrices.
+"""
 
 import itertools
 from typing import NamedTuple
@@ -11,9 +15,9 @@ from hornsim.solver.blocks.lines import line_susceptances, susceptances_at_any_c
 from hornsim.solver.blocks.overlaps import GuideOverlaps
 from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.solver.blocks.uniform import disk_sums
-from hornsim.solver.blocks.uniform.mode_sums import Face, add_sum, are_alike, face_of, filled_places, parts_of_sum
+from hornsim.solver.blocks.uniform.mode_sums import GuideFace, add_sum, are_alike, face_of, filled_places, parts_of_sum
 from hornsim.solver.blocks.uniform.wall_loss import WallLoss, wall_loss
-from hornsim.solver.blocks.uniform.wall_samples import Walls, wall_samples
+from hornsim.solver.blocks.uniform.wall_samples import LossyWalls, wall_samples
 from hornsim.waveguide.spectrum import IS_TE
 
 _FEW, _SMALL = 10, 16_000  # frequencies, and entries that fit the processor's cache
@@ -21,7 +25,7 @@ _LEAST_PACKED = 1600  # entries of a tooth's matrix: from here only those that a
 
 
 class SumsSpec(NamedTuple):
-    """All that decides a block."""
+    """All that decides a uniform guide's sums."""
 
     guide: GuideSpec
     normalisers: tuple[GuideSpec, ...]  # for each aperture, the guide in which its functions are made orthonormal
@@ -29,7 +33,7 @@ class SumsSpec(NamedTuple):
     length: float | None  # None for a port
     eps: complex
     band: Band
-    walls: Walls | None
+    walls: LossyWalls | None
 
 
 class GuideSums(NamedTuple):
@@ -42,7 +46,7 @@ class GuideSums(NamedTuple):
     is_te: BoolArray  # (low,)
     low: list[RealArray]  # (low, functions) overlaps, for each aperture
     high: dict[tuple[int, int], Array]  # (band nodes, functions of p × functions of q), `filled_places` or by type
-    faces: list[Face]  # for each aperture
+    faces: list[GuideFace]  # for each aperture
     transforms: list[RealArray]  # for each aperture, from its raw functions to those used here
     loss: WallLoss | None
 
@@ -58,7 +62,9 @@ def make_sums(specs: list[SumsSpec], overlapping: GuideOverlaps) -> list[GuideSu
 
     `overlapping` is the first guide's. Any others are similar teeth, of another radius, length and walls.
     """
-    spec, spectrum, bases = specs[0], overlapping.modes.spectrum, overlapping.bases
+    spec = specs[0]
+    spectrum = overlapping.modes.spectrum
+    bases = overlapping.bases
     scales = [overlapping.scale, *(each.guide.outer for each in specs[1:])]
     cutoffs = spectrum.cutoffs / np.array(scales)[:, None, None]
     # A tooth has one basis on both faces, so `first` tells where each was first seen.
@@ -81,16 +87,16 @@ def make_sums(specs: list[SumsSpec], overlapping: GuideOverlaps) -> list[GuideSu
     }
     blocks = []
     for n, (each, scale, are_low) in enumerate(zip(specs, scales, is_low, strict=True)):
-        loss, eps_r = None, each.eps.real
+        loss = None
+        eps_r = each.eps.real
         if each.walls is not None and each.length is not None and plain:
-            ends, overlaps = (
-                (each.guide.bases[: each.starts], each.guide.bases[each.starts :]),
-                [plain[p] for p in first],
-            )
+            ends = (each.guide.bases[: each.starts], each.guide.bases[each.starts :])
+            overlaps = [plain[p] for p in first]
             samples = wall_samples(each.walls, ends, spectrum, scale, each.length, each.band.high, eps_r**0.5)
             loss = wall_loss(samples, cutoffs[n], overlaps, are_low, each.starts, each.length, eps_r, each.band)
         low = {p: np.asfortranarray(values[are_low]) for p, values in plain.items()}
-        high, is_te = {pair: pair_sums[key][n] for pair, key in keys.items()}, np.nonzero(are_low)[0] == 0
+        high = {pair: pair_sums[key][n] for pair, key in keys.items()}
+        is_te = np.nonzero(are_low)[0] == 0
         blocks.append(
             GuideSums(cutoffs[n, are_low], is_te, [low[p] for p in first], high, faces, overlapping.transforms, loss)
         )
@@ -109,7 +115,7 @@ def high_factors(cutoffs: RealArray, is_low: BoolArray, band: Band, eps: Array, 
     return factors
 
 
-def _sum(factors: Array, plain: RealArray, weighted: RealArray, p: Face, q: Face) -> Array:
+def _sum(factors: Array, plain: RealArray, weighted: RealArray, p: GuideFace, q: GuideFace) -> Array:
     """(nodes, p × q) from factors (nodes, rows). Most of a long guide's modes do not reach its other end."""
     te = plain.shape[1]
     left, right = plain.reshape(2 * te, -1).T, weighted.reshape(2 * te, -1).T
@@ -129,8 +135,12 @@ def _sum(factors: Array, plain: RealArray, weighted: RealArray, p: Face, q: Face
 
 def _pair_sum(sums: GuideSums, p: int, q: int, weights: RealArray, lines: Array | None) -> Array:
     """(F, functions of p, functions of q), over the high modes, and the low ones if their `lines` are given."""
-    entries, left, right = weights @ sums.high[p, q], sums.low[p].T, sums.low[q].T
-    shape, faces, te = (len(left), len(right)), (sums.faces[p], sums.faces[q]), np.count_nonzero(sums.is_te)
+    entries = weights @ sums.high[p, q]
+    left = sums.low[p].T
+    right = sums.low[q].T
+    shape = (len(left), len(right))
+    faces = (sums.faces[p], sums.faces[q])
+    te = np.count_nonzero(sums.is_te)
     if disk_sums.are_wide_disks(*faces, shape):
         parts = disk_sums.parts_of(entries, *faces, shape)
         if lines is not None:
@@ -138,7 +148,8 @@ def _pair_sum(sums: GuideSums, p: int, q: int, weights: RealArray, lines: Array 
                 part += low
         return disk_sums.whole(*parts, *faces)
     if entries.shape[1] < shape[0] * shape[1]:
-        packed, entries = entries, np.zeros((len(weights), shape[0] * shape[1]), entries.dtype)
+        packed = entries
+        entries = np.zeros((len(weights), shape[0] * shape[1]), entries.dtype)
         entries[:, filled_places(sums.faces[p].te, sums.faces[p].tm, *shape)] = packed
     total = entries.reshape(-1, *shape)
     if lines is not None:
@@ -175,7 +186,9 @@ def susceptances(
     for (p, q), high in sums.high.items():
         if id(high) in found:
             continue
-        lines, left, right = factors[int(p < spec.starts <= q)], sums.low[p], sums.low[q]
+        lines = factors[int(p < spec.starts <= q)]
+        left = sums.low[p]
+        right = sums.low[q]
         entries = left.shape[1] * right.shape[1]
         if len(k) > _FEW and len(left) * entries < _SMALL and entries == high.shape[1]:  # one product for them all
             products = (left[:, :, None] * right[:, None, :]).reshape(len(left), entries)

@@ -5,11 +5,11 @@ from itertools import pairwise
 
 from hornsim.solver.blocks.layout import Guide, Layout
 from hornsim.solver.blocks.metal import Metals
-from hornsim.solver.blocks.uniform.wall_samples import Surface, Walls
+from hornsim.solver.blocks.uniform.wall_samples import LossyWalls, Surface
 
 
-def guide_walls(layout: Layout, guide: Guide, metals: Metals, order: int) -> Walls | None:
-    """Its cylinders, and whatever of its two faces is not aperture. None if they are all perfect."""
+def guide_walls(layout: Layout, guide: Guide, metals: Metals, order: int) -> LossyWalls | None:
+    """A guide's lossy cylinders, and whatever of its two faces is not aperture. None if they are all perfect."""
     if guide.is_port:
         return None
     inner, outer = guide.region.inner, guide.region.outer
@@ -26,4 +26,4 @@ def guide_walls(layout: Layout, guide: Guide, metals: Metals, order: int) -> Wal
             if not any(start <= low and high <= stop for start, stop in openings[place]):
                 surfaces.append(Surface(True, place, low, high, metals.conductivity(section, (low + high) / 2)))
     lossy = tuple(surface for surface in surfaces if math.isfinite(surface.conductivity))
-    return Walls(lossy, order) if lossy else None
+    return LossyWalls(lossy, order) if lossy else None

@@ -16,7 +16,7 @@ import numpy as np
 from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.lines import decay_rates, wave_susceptances
-from hornsim.solver.blocks.uniform.wall_samples import WallSamples
+from hornsim.solver.blocks.uniform.wall_samples import WallCurrents
 from hornsim.waveguide.skin import surface_impedance
 
 # A pole this many band widths (in εk²) above the band leaves a smooth loss: each of the band's terms gains ten times.
@@ -27,13 +27,13 @@ _HALF = math.sqrt(0.5)
 
 
 class _Field(NamedTuple):
-    """h at Q probes. That of M near modes is found at each frequency, and the rest is smooth across the band."""
+    """h at Q samples of the walls. That of M near modes is found at each frequency, and the rest is smooth in k."""
 
     cutoffs: RealArray  # (M,)
     is_te: BoolArray  # (M,)
     voltages: RealArray  # (2M, n) the even, then the odd, waves' from the n functions of both faces
     places: RealArray  # (Z,) along the guide
-    rows: IntArray  # (Q,) each probe's among `_profiles`
+    rows: IntArray  # (Q,) each sample's among `_profiles`
     values: RealArray  # (Q, 2M) for a unit profile
     impedances: ComplexArray  # (Q,) over R_s
     far: RealArray  # (band nodes, Q × n)
@@ -51,7 +51,8 @@ class _Field(NamedTuple):
 
     def gram(self, k: RealArray, weights: RealArray, gamma: ComplexArray, resonant: BoolArray) -> ComplexArray:
         """(F, n + w, n + w) −j ∮ Z_s h·h over R_s at σ = 1, for n functions and a current 1/k in w waves."""
-        endless, half = wave_susceptances(gamma, self.is_te, k[:, None], self.eps_r), np.tanh(gamma * self.length / 2)
+        endless = wave_susceptances(gamma, self.is_te, k[:, None], self.eps_r)
+        half = np.tanh(gamma * self.length / 2)
         ends = np.concatenate([endless * half, endless / half], axis=1).real
         shapes = _profiles(gamma, endless, k, self.length, self.places).real[:, self.rows] * self.values
         field = (weights @ self.far).reshape(len(k), len(self.rows), -1)
@@ -72,7 +73,8 @@ class _Grams(NamedTuple):
 
 
 def _in_pieces(gram: ComplexArray, resonant: BoolArray, spans: list[slice], is_mirrored: bool) -> _Grams:
-    kept, pairs = np.flatnonzero(resonant.any(axis=0)), combinations_with_replacement(enumerate(spans), 2)
+    kept = np.flatnonzero(resonant.any(axis=0))
+    pairs = combinations_with_replacement(enumerate(spans), 2)
     pieces = {(p, q): _as_reals(gram[:, rows, columns]) for (p, rows), (q, columns) in pairs if not (p and is_mirrored)}
     return _Grams(
         kept, 1.0 if resonant[:, kept].all() else 1.0 * resonant[:, kept], _as_reals(gram[:, spans[-1].stop :]), pieces
@@ -108,7 +110,9 @@ class WallLoss(NamedTuple):
         self, k: RealArray, weights: RealArray, lines: Array
     ) -> tuple[Array, dict[tuple[int, int], ComplexArray]]:
         """The low modes' `lines` without the resonant waves; and those waves and the walls, for each two apertures."""
-        resistance, source, n = surface_impedance(k, 1.0).real[:, None], self.source, self.voltages.shape[1]
+        resistance = surface_impedance(k, 1.0).real[:, None]
+        source = self.source
+        n = self.voltages.shape[1]
         if isinstance(source, _Field):
             gamma = source.rates(k)
             resonant = source.resonant(gamma)
@@ -116,14 +120,17 @@ class WallLoss(NamedTuple):
             scaled = partial(np.multiply, resistance)
         else:
             scaled = partial(np.matmul, weights * (resistance / k[:, None]))
-        modes, signs, count = self.modes[source.kept], self.signs[source.kept], len(source.kept)
+        modes = self.modes[source.kept]
+        signs = self.signs[source.kept]
+        count = len(source.kept)
         own = (lines[0][:, modes] + lines[1][:, modes] * signs) * source.shares
         halves = (modes[:, None] == np.arange(lines.shape[2])) / 2
         lines = lines - np.array([own, own * signs]) @ halves
         walls = (scaled(source.waves) * k[:, None]).view(complex).reshape(len(k), count, n + count)
         coupling = self.voltages[source.kept] + walls[..., :n]
         damped = np.linalg.inv(np.eye(count) - (own * k[:, None])[..., None] * walls[..., n:]) * own[:, None]
-        currents, entries = damped @ coupling, {}
+        currents = damped @ coupling
+        entries = {}
         for (p, q), piece in source.pairs.items():
             entries[p, q] = entry = coupling[..., self.spans[p]].mT @ currents[..., self.spans[q]]
             entry += scaled(piece).view(complex).reshape(entry.shape)
@@ -131,7 +138,7 @@ class WallLoss(NamedTuple):
 
 
 def wall_loss(
-    samples: WallSamples,
+    samples: WallCurrents,
     cutoffs: RealArray,
     overlaps: list[RealArray],
     is_low: BoolArray,
@@ -140,11 +147,16 @@ def wall_loss(
     eps_r: float,
     band: Band,
 ) -> WallLoss:
-    """`overlaps` are a spectrum's plain rows, whose `cutoffs` these are, against each aperture's functions."""
+    """A guide's wall loss. `overlaps` are those of each aperture with a spectrum's plain rows, of these `cutoffs`."""
     square = max(band.high**2 + _NEAR_MARGIN * (band.high**2 - band.low**2), (_LEAST_MARGIN * band.high) ** 2)
-    limit, nodes, sizes = math.sqrt(eps_r * square), np.array(band.nodes), [x.shape[2] for x in overlaps]
-    is_te, cutoffs, is_low = np.arange(cutoffs.size) < cutoffs.shape[1], cutoffs.ravel(), is_low.ravel()
-    near, split = is_low & (cutoffs < limit), sum(sizes[:starts])
+    limit = math.sqrt(eps_r * square)
+    nodes = np.array(band.nodes)
+    sizes = [x.shape[2] for x in overlaps]
+    is_te = np.arange(cutoffs.size) < cutoffs.shape[1]
+    cutoffs = cutoffs.ravel()
+    is_low = is_low.ravel()
+    near = is_low & (cutoffs < limit)
+    split = sum(sizes[:starts])
     plain = np.concatenate([x.reshape(len(cutoffs), -1).T for x in overlaps])
     even = plain.T[near] * _HALF
     voltages = np.concatenate([even, np.where(np.arange(sum(sizes)) < split, even, -even)])
@@ -152,7 +164,8 @@ def wall_loss(
     far = _far_field(samples, np.where(near, 2 * limit, cutoffs), is_te, plain, split, nodes, length, eps_r)
 
     count, cylinders = len(samples.z), len(samples.roots)
-    places, along = np.concatenate([samples.z, [0.0, length]]), np.arange(count * cylinders) % count
+    places = np.concatenate([samples.z, [0.0, length]])
+    along = np.arange(count * cylinders) % count
     on_faces = np.repeat([count, count + 1], [len(face) for face in samples.faces])
     rows = np.concatenate([len(places) + on_faces, len(places) + along, along])
     values = [face[:, near] for face in samples.faces]
@@ -161,7 +174,8 @@ def wall_loss(
     both = np.concatenate([np.concatenate(values)] * 2, axis=1)
     field = _Field(cutoffs[near], is_te[near], voltages, places, rows, both, samples.impedances, far, length, eps_r)
     spans = [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
-    modes, signs = np.flatnonzero(near[is_low]), np.repeat([1.0, -1.0], len(even))
+    modes = np.flatnonzero(near[is_low])
+    signs = np.repeat([1.0, -1.0], len(even))
     is_mirrored = len(overlaps) == 2 and starts == 1 and overlaps[0] is overlaps[1] and not any(map(len, samples.faces))
     loss = WallLoss(np.concatenate([modes, modes]), signs, voltages, spans, field, is_mirrored)
     if limit * length >= math.pi:
@@ -172,7 +186,7 @@ def wall_loss(
 
 
 def _far_field(
-    samples: WallSamples,
+    samples: WallCurrents,
     cutoffs: RealArray,
     is_te: BoolArray,
     overlaps: RealArray,
@@ -184,18 +198,22 @@ def _far_field(
     """(nodes, Q × n) h from M modes that all die away. Of the `overlaps` (n, M), `split` are on the first face."""
     # Many of the tail's rows share a cutoff, and so a profile along the guide.
     is_first = np.concatenate([[True], (cutoffs[1:] != cutoffs[:-1]) | (is_te[1:] != is_te[:-1])])
-    firsts, runs, k = np.flatnonzero(is_first), np.cumsum(is_first) - 1, nodes[:, None]
+    firsts = np.flatnonzero(is_first)
+    runs = np.cumsum(is_first) - 1
+    k = nodes[:, None]
     gamma = np.sqrt(cutoffs[firsts] ** 2 - eps_r * k**2)
-    endless, change = wave_susceptances(gamma, is_te[firsts], k, eps_r), np.expm1(-gamma * length)
+    endless = wave_susceptances(gamma, is_te[firsts], k, eps_r)
+    change = np.expm1(-gamma * length)
     passing, bounces = 1 + change, -1 / (change * (2 + change))
     currents = endless * bounces * np.array([1 + passing * passing, 2 * passing])  # at the driven face, and the other
-    currents, felt = (
-        currents.take(runs, 2),
-        np.flatnonzero(cutoffs * length < _FOLDS + k.max() * length),
-    )
-    parts, sides = [], (slice(split), slice(split, None))
+    currents = currents.take(runs, 2)
+    felt = np.flatnonzero(cutoffs * length < _FOLDS + k.max() * length)
+    parts = []
+    sides = (slice(split), slice(split, None))
     for side, face in enumerate(samples.faces):
-        part, own, other = np.empty((len(k), len(overlaps), len(face))), sides[side], sides[1 - side]
+        part = np.empty((len(k), len(overlaps), len(face)))
+        own = sides[side]
+        other = sides[1 - side]
         if len(face):
             part[:, own] = (currents[0, :, None] * overlaps[own]) @ face.T
             part[:, other] = (currents[1].take(felt, 1)[:, None] * overlaps[other].take(felt, 1)) @ face.take(felt, 1).T
@@ -221,7 +239,10 @@ def _profiles(gamma: ComplexArray, endless: ComplexArray, k: RealArray, length: 
     """
     forward = np.exp(-gamma[:, None] * z[:, None])
     backward, change = forward[:, [*range(len(z) - 3, -1, -1), -1, -2]], np.expm1(-gamma * length)[:, None]
-    total, difference, even, odd = forward + backward, forward - backward, _HALF / (2 + change), -_HALF / change
+    total = forward + backward
+    difference = forward - backward
+    even = _HALF / (2 + change)
+    odd = -_HALF / change
     voltage = np.concatenate([total * even, difference * odd], axis=2) / k[:, None, None]
     current = np.concatenate([difference * (even * endless[:, None]), total * (odd * endless[:, None])], axis=2)
     return np.concatenate([voltage, current], axis=1)

@@ -17,10 +17,10 @@ from hornsim.waveguide.spectrum import IS_TE, Spectrum
 # impedance condition are met to 0.1% of the loss.
 _EDGE_ROUNDING = 0.3
 # What an edge takes away goes as Z_s to the power 4/3, so of the reactance it takes only tan 30° as much. The rest is
-# given back this many times further out: at the edge itself, an undamped reactance would make thin layers resonate.
+# given back this many times further out: at the edge, an undamped reactance would make steep functions resonate.
 _RETURN_DISTANCE = 10.0
 _RETURN = 3 * (1 - math.tan(math.pi / 6)) / _RETURN_DISTANCE ** (1 / 3)
-_EDGE_RATE = 100.0  # over κ₀: the layers at an edge go far beyond it, and those that only face one stop short
+_EDGE_RATE = 100.0  # over κ₀: the decay rates at an edge go far beyond it, and those that only face one stop short
 _PANEL = 1.5  # radians
 _FOLDS_PER_PANEL = 5.0  # towards an edge, a fall of the distance by e to this power needs a panel's nodes
 
@@ -35,14 +35,14 @@ class Surface(NamedTuple):
     conductivity: float
 
 
-class Walls(NamedTuple):
+class LossyWalls(NamedTuple):
     """A guide's lossy surfaces, and the order of the Gauss rule on them."""
 
     surfaces: tuple[Surface, ...]
     order: int
 
 
-class WallSamples(NamedTuple):
+class WallCurrents(NamedTuple):
     """Samples of h in each of a spectrum's M rows, each times the root of r dl/√σ: their squares add up to ∮ h·h."""
 
     faces: list[RealArray]  # (Q, M) on each of the two faces, for a unit current there
@@ -53,7 +53,7 @@ class WallSamples(NamedTuple):
     impedances: ComplexArray  # over R_s, at each sample: on the faces, then of h_φ, then of h_z
 
 
-class _Edges:
+class _SharpPoints:
     """The points z + jr at which the apertures' functions are sharp, and how sharp."""
 
     def __init__(self, faces: tuple[tuple[BasisSpec, ...], ...], length: float) -> None:
@@ -63,9 +63,9 @@ class _Edges:
             for basis in bases:
                 self._sizes |= {complex(z, r): 1 / basis.cutoff for r in (basis.inner, basis.outer) if r}
                 self._sizes |= {
-                    complex(z, r): 1 / (basis.rate_unit(r) * rungs[-1]) for r, rungs, _ in basis.edge_families
+                    complex(z, r): 1 / (basis.rate_unit(r) * rates[-1]) for r, rates, _ in basis.edge_families
                 }
-                self._sharp |= {complex(z, r) for r, rungs, _ in basis.edge_families if rungs[-1] > _EDGE_RATE}
+                self._sharp |= {complex(z, r) for r, rates, _ in basis.edge_families if rates[-1] > _EDGE_RATE}
 
     def scale(self, point: complex) -> float:
         """The distance within which the field near a point is smooth."""
@@ -73,7 +73,8 @@ class _Edges:
 
     def rounded(self, ends: tuple[complex, complex], x: RealArray, rounding: float) -> ComplexArray:
         """The impedance over R_s, at distances x from the first of a surface's ends."""
-        distances = [x] * (ends[0] in self._sharp) + [abs(ends[1] - ends[0]) - x] * (ends[1] in self._sharp)
+        from_ends = x, abs(ends[1] - ends[0]) - x
+        distances = [each for end, each in zip(ends, from_ends, strict=True) if end in self._sharp]
         if not distances:
             return np.full(len(x), 1 + 1j)
         x = np.minimum(distances[0], distances[-1]) / rounding
@@ -81,17 +82,20 @@ class _Edges:
 
 
 def wall_samples(
-    walls: Walls,
+    walls: LossyWalls,
     faces: tuple[tuple[BasisSpec, ...], ...],
     spectrum: Spectrum,
     scale: float,
     length: float,
     k: float,
     index: float,
-) -> WallSamples:
-    """`faces` are the bases at the guide's start and at its end. The spectrum's lengths are divided by `scale`."""
-    edges, longest = _Edges(faces, length), _PANEL / (index * k)
-    radii, roots, cylinders = [], [], []
+) -> WallCurrents:
+    """Samples a guide's walls. `faces` are the bases at its two ends. The spectrum's lengths are divided by `scale`."""
+    edges = _SharpPoints(faces, length)
+    longest = _PANEL / (index * k)
+    radii = []
+    roots = []
+    cylinders = []
     rounded: tuple[list[ComplexArray], list[ComplexArray]] = [], []
     for surface in walls.surfaces:
         rounding, width = _EDGE_ROUNDING * skin_depth(k, surface.conductivity), surface.stop - surface.start
@@ -112,7 +116,7 @@ def wall_samples(
     split = sum(map(len, rounded[0]))  # the first face's surfaces come first
     on_faces = [part.reshape(-1, fields.shape[2]) for part in (rings[:, :split], rings[:, split:])]
     around, along = fields[0, len(radii) :] / scale, fields[2, len(radii) :] / scale**2
-    return WallSamples(on_faces, z, np.sqrt(areas).reshape(-1, len(z)), around, along, np.concatenate(each))
+    return WallCurrents(on_faces, z, np.sqrt(areas).reshape(-1, len(z)), around, along, np.concatenate(each))
 
 
 @lru_cache(maxsize=2)
@@ -125,7 +129,8 @@ def _fields(spectrum: Spectrum, radii: tuple[float, ...]) -> RealArray:
 
 def _rule(width: float, scales: list[float], longest: float, order: int) -> tuple[RealArray, RealArray]:
     """Nodes from 0 to `width`, and weights. At each end the rule is in log(x + scale), where a power is smooth."""
-    reach, ends = min(width / 2, longest), []
+    reach = min(width / 2, longest)
+    ends = []
     for scale in scales:
         folds = math.log1p(reach / scale)
         u, du = panel_rule(np.array([0.0, folds]), order + round(order * folds / _FOLDS_PER_PANEL))
