@@ -13,7 +13,7 @@ from hornsim.design.goals.goal import Band, Goal
 from hornsim.design.goals.terms import BandTerms, Terms
 from hornsim.design.goals.workshop_terms import workshop_values
 from hornsim.design.optimise.merit import WORKSHOP_MARGIN, TermGroup, groups_of
-from hornsim.design.optimise.problem import Neighbourhood, SearchProblem
+from hornsim.design.optimise.problem import NearbyDesigns, SearchProblem
 from hornsim.design.sensitivity.chain_rule import figure_slopes
 from hornsim.design.sensitivity.perturbation import Build
 from hornsim.design.sensitivity.waves import wave_slopes
@@ -53,7 +53,7 @@ class CoarseModel:
     yield_margins: Mapping[int, RealArray] = field(default_factory=dict)  # by goal, on each term
     resonance_terms: Mapping[int, ResonanceTerms] = field(default_factory=dict)  # by goal
 
-    def at(self, x: RealArray, nearby: Neighbourhood) -> AllTerms | None:
+    def at(self, x: RealArray, nearby: NearbyDesigns) -> AllTerms | None:
         """The terms at x without derivatives, or None for a design that cannot be."""
 
         def solver(structure: Structure, band: Band) -> Scattering:
@@ -69,7 +69,7 @@ class CoarseModel:
             return None
         return terms
 
-    def linearised(self, x: RealArray, nearby: Neighbourhood, workers: Workers) -> AllTerms:
+    def linearised(self, x: RealArray, nearby: NearbyDesigns, workers: Workers) -> AllTerms:
         """The terms at x, with their derivatives by the variables."""
         steps = self.problem.variables.difference_steps(x)
         terms, known = self.band_derivatives(nearby.build, x, steps, workers)
@@ -131,7 +131,7 @@ class CoarseModel:
             for number, (at_zero, jacobian) in self.resonance_terms.items()
         }
 
-    def _in_workshop(self, x: RealArray, nearby: Neighbourhood) -> AllTerms:
+    def _in_workshop(self, x: RealArray, nearby: NearbyDesigns) -> AllTerms:
         goals = {number: goal for number, goal in enumerate(self.goals) if not goal.bands}
         sizes = workshop_values(list(goals.values()), nearby.build(x), self.problem.design, self.problem.settings(x))
         terms = {}

@@ -17,7 +17,7 @@ from hornsim.design.optimise.check import FullCheck
 from hornsim.design.optimise.checked import CheckedDesign
 from hornsim.design.optimise.coarse_model import AllTerms, CoarseModel, GoalBand
 from hornsim.design.optimise.merit import Merit
-from hornsim.design.optimise.problem import Neighbourhood
+from hornsim.design.optimise.problem import NearbyDesigns
 from hornsim.design.optimise.resonance_tracking import TrackedResonances, track_resonances
 from hornsim.design.optimise.yield_margins import yield_margins
 from hornsim.errors import InputError
@@ -118,7 +118,7 @@ def _refitted(given: Band, band: Band, goals: tuple[Goal, ...], found: FullCheck
 
 def _with_offsets(coarse: CoarseModel, x: RealArray, figures: Figures) -> tuple[CoarseModel, AllTerms]:
     """The model with the offsets that make it agree with the check at x, and its terms there."""
-    nearby = Neighbourhood(coarse.problem, x)
+    nearby = NearbyDesigns(coarse.problem, x)
     while True:
         if (terms := coarse.at(x, nearby)) is None:
             raise InputError(f"{coarse.problem.design.horn.path}: the search's coarse model cannot solve this design")

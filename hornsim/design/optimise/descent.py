@@ -14,7 +14,7 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.design.optimise.coarse_model import CoarseModel
 from hornsim.design.optimise.merit import Merit, TermGroup
-from hornsim.design.optimise.problem import Neighbourhood
+from hornsim.design.optimise.problem import NearbyDesigns
 from hornsim.design.optimise.subproblem import Move, best_move
 from hornsim.errors import InputError
 from hornsim.workers.base import Workers
@@ -77,7 +77,7 @@ class _LocalModel:
     def __init__(self, coarse: CoarseModel, x: RealArray, workers: Workers) -> None:
         self.x = x
         self._coarse = coarse
-        self._nearby = Neighbourhood(coarse.problem, x)
+        self._nearby = NearbyDesigns(coarse.problem, x)
         self.groups = coarse.groups(coarse.linearised(x, self._nearby, workers))
         self._tried: list[list[float]] = []
 

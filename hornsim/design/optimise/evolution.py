@@ -9,7 +9,7 @@ from hornsim.arrays import RealArray
 from hornsim.design.optimise.coarse_model import CoarseModel
 from hornsim.design.optimise.descent import FIRST_PENALTY_WEIGHT
 from hornsim.design.optimise.merit import Merit
-from hornsim.design.optimise.problem import Neighbourhood
+from hornsim.design.optimise.problem import NearbyDesigns
 from hornsim.errors import InputError
 
 _GENERATIONS = 30  # enough to find the basin; the local search does the rest
@@ -22,7 +22,7 @@ PopulationSolver = Callable[[list[RealArray]], list[list[float] | None]]
 def coarse_shortfalls(coarse: CoarseModel, x: RealArray) -> list[float] | None:
     """Each goal's shortfall on the coarse model, or None for a design that cannot be."""
     try:
-        terms = coarse.at(x, Neighbourhood(coarse.problem, x))
+        terms = coarse.at(x, NearbyDesigns(coarse.problem, x))
     except InputError:
         return None
     return None if terms is None else Merit.of(coarse.goals, 0.0, 1.0).worst(coarse.groups(terms)).tolist()

@@ -41,7 +41,7 @@ class SearchProblem:
             return design.build(settings or {}, cuts or Machining(self.highest_hz))
 
 
-class Neighbourhood:
+class NearbyDesigns:
     """Designs near one, whose smooth walls are cut at the same places so that nothing jumps between them."""
 
     def __init__(self, problem: SearchProblem, x: RealArray) -> None:

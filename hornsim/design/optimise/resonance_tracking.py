@@ -15,7 +15,7 @@ from hornsim.design.goals.goal import Band, Goal
 from hornsim.design.goals.terms import Terms
 from hornsim.design.optimise.check import FullCheck, ReflectionPeak
 from hornsim.design.optimise.coarse_model import CoarseModel, ResonanceTerms
-from hornsim.design.optimise.problem import Neighbourhood
+from hornsim.design.optimise.problem import NearbyDesigns
 from hornsim.solver.scattering import Span
 from hornsim.workers.base import Workers
 
@@ -96,7 +96,7 @@ def _pole_derivatives(
     reflection = Goal("return_loss_db", "min", 0.0, (band.name,), 1.0, True, "")
     pair = replace(band, frequencies=resonance.hertz + np.array([-gap, gap]) / 2)
     near = replace(coarse, goals=(*coarse.goals, reflection), bands=(pair,))
-    terms, _ = near.band_derivatives(Neighbourhood(problem, x).build, x, problem.variables.difference_steps(x), workers)
+    terms, _ = near.band_derivatives(NearbyDesigns(problem, x).build, x, problem.variables.difference_steps(x), workers)
     s11 = terms.pop((len(coarse.goals), band.name))
     assert s11.slopes is not None
     drift = np.nan_to_num(-(s11.slopes[..., 0].mean(axis=1) * gap / np.diff(s11.values[:, 0])).real)

@@ -14,7 +14,7 @@ def walked(monkeypatch, groups, start, steps=40):
     """`groups` gives one for each goal, with its Jacobian."""
     goals = [Goal("figure", "max", 0.0, ("band",), 1.0, True, "")] * len(groups(start))
     coarse = SimpleNamespace(problem=None, goals=goals, at=groups, linearised=groups, groups=lambda found: found)
-    monkeypatch.setattr(descent, "Neighbourhood", lambda *_: None)
+    monkeypatch.setattr(descent, "NearbyDesigns", lambda *_: None)
     walk, state = descent.Descent(coarse, 0.5, False, None), descent.Iterate(start)
     for _ in range(steps):
         if (state := walk.iterate(state, np.zeros((len(start),) * 2), needs_secant=False)).is_last:
