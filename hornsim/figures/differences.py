@@ -6,25 +6,25 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.reading.results.contents import Curve
+from hornsim.reading.results.contents import Trace
 
 _SAME = 1e-9  # relative: a frequency that went through another unit
 
 
-def points_within(curve: Curve, other: Curve) -> RealArray:
+def points_within(curve: Trace, other: Trace) -> RealArray:
     """The abscissae of a curve that lie within the range of another's."""
     slack = _SAME * np.abs(other.x).max()
     return curve.x[(curve.x >= other.x[0] - slack) & (curve.x <= other.x[-1] + slack)]
 
 
-def on_common_points(first: Curve, second: Curve) -> tuple[RealArray, Any, Any]:
+def on_common_points(first: Trace, second: Trace) -> tuple[RealArray, Any, Any]:
     """The coarser curve's abscissae within the other's range, and both values there: only the finer is interpolated."""
     candidates = [x for x in (points_within(first, second), points_within(second, first)) if x.size]
     x = min(candidates, key=len, default=np.empty(0))
     return x, np.interp(x, *first), np.interp(x, *second)
 
 
-def interpolation_error(first: Curve, second: Curve) -> float:
+def interpolation_error(first: Trace, second: Trace) -> float:
     """An estimate of the largest error of `on_common_points`: the next term of Newton's interpolating polynomial."""
     x = on_common_points(first, second)[0]
     errors = [0.0]

@@ -17,15 +17,18 @@ from hornsim.reading.drawing.materials import Material
 _LAYER_COLOURS = {"HORN": 7, "ROD": 30, "DIELECTRIC": 4, "AXIS": 1, "NOTES": 8}
 _PARTS_COLOUR = 3
 _LONGEST_NOTE = 200
+_MOST_FILLING_NOTES = 10
 _ARC_STEP = 0.05  # radians: fine enough to tell the extent of an outline, and which way round it runs
 
 
 def dxf_bytes(structure: Structure) -> bytes:
-    """In mm, with x from the input and y the radius. A curve is arcs, whose chords alone are within a micrometre."""
-    document, body = new("R2010", setup=["linetypes"], units=InsertUnits.Millimeters), metal(structure)
+    """A DXF file in mm, with x from the input and y the radius. A curve is arcs, whose chords are within 1 µm of it."""
+    document = new("R2010", setup=["linetypes"], units=InsertUnits.Millimeters)
     for layer, colour in _LAYER_COLOURS.items():
         document.layers.add(layer, color=colour)
-    space, fillings = document.modelspace(), dielectrics(structure)
+    space = document.modelspace()
+    body = metal(structure)
+    fillings = dielectrics(structure)
     bulges = {chord: bulge for side in open_sides(structure) for chord, bulge in side.bulges.items()}
 
     def add_outline(layer: str, polygon: Polygon) -> LWPolyline:
@@ -54,9 +57,10 @@ def dxf_bytes(structure: Structure) -> bytes:
     notes.append("Dimensions in mm. Revolve about the axis.")
     if body.nominal_wall is not None:
         notes.append(f"The outside is not part of the design; it is drawn {body.nominal_wall:g} mm thick.")
-    notes += [f"Dielectric: eps_r = {filling.eps_r:g}" for filling in fillings[:10]]
+    notes += [f"Dielectric: eps_r = {filling.eps_r:g}" for filling in fillings[:_MOST_FILLING_NOTES]]
     materials = dict.fromkeys("metal" if part.is_metal else f"eps_r {part.eps_r:g}" for part, _ in cut)
-    notes += [f"Parts: {', '.join(materials)}"] * bool(cut)
+    if cut:
+        notes.append(f"Parts: {', '.join(materials)}")
     height = max(length, radius) / 60
     for line, note in enumerate(notes, 2):
         space.add_text(
@@ -69,6 +73,6 @@ def dxf_bytes(structure: Structure) -> bytes:
 
 
 def _literal(text: str) -> str:
-    """DXF gives ^, %% and \\U+ meanings of their own, and has no line break within a value."""
+    """A user's text, escaped. DXF gives ^, %% and \\U+ meanings of their own, and has no line break within a value."""
     line = "".join(character if character.isprintable() else " " for character in text[:_LONGEST_NOTE])
     return line.replace("^", "^ ").replace("%%", "%%%%%%").replace("\\U+", "\\U+005CU+").replace("\\M+", "\\U+005CM+")

@@ -31,7 +31,7 @@ class Run(NamedTuple):
 
 
 def read_runs(folder: Path) -> Runs:
-    """Those whose files are still there. A record that has been changed past reading counts as none."""
+    """The recorded runs whose files are still there. A record that has been changed past reading counts as none."""
     try:
         runs = json.loads((folder / RECORD).read_bytes())["runs"]
         return {
@@ -79,12 +79,12 @@ def recorded_stage(folder: Path, run: Run, obsolete: Iterable[str] = ()) -> Iter
 
 def _runs_after(folder: Path, run: Run, files: list[str], obsolete: list[str]) -> Runs:
     """An earlier run of the same command stays in the record for as long as any file of its own does."""
-    runs, gone = {}, re.compile("|".join([*obsolete, *map(re.escape, files)]))
+    runs = {}
+    gone = re.compile("|".join([*obsolete, *map(re.escape, files)]))
     for command, entry in read_runs(folder).items():
         if left := [name for name in entry["files"] if not gone.fullmatch(name) and (folder / name).is_file()]:
-            runs[f"{left[0]} from an earlier {command}" if command == run.command else command] = entry | {
-                "files": left
-            }
+            key = f"{left[0]} from an earlier {command}" if command == run.command else command
+            runs[key] = entry | {"files": left}
     return runs | {run.command: {"files": files} | run.entry}
 
 

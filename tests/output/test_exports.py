@@ -222,3 +222,11 @@ def test_an_export_that_cannot_be_made_is_refused_with_nothing_written(
     write("horn.yaml", "outside: flange\nsections: [{radius: 22, length: 8}]")
     ran = hornsim_command(f"pattern horn.yaml --freq 10GHz --jobs 1 {options}")
     assert (ran.status, words in ran.err, (tmp_path / "results").exists()) == (2, True, False)
+
+
+def test_a_sph_has_each_frequency_on_the_first_line_of_its_block(tmp_path):
+    saved(tmp_path, "TE11", "linear", export="sph")
+    lines = (tmp_path / "pattern.sph").read_text().splitlines()
+    tags = [line for line in lines if "Freq [GHz]:" in line]
+    assert tags[0] == lines[0]
+    assert [1e9 * float(tag.split("Freq [GHz]:")[1]) for tag in tags] == pytest.approx(HERTZ)

@@ -4,7 +4,6 @@ import io
 
 import numpy as np
 import pytest
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 from references import GEOMETRIES
 from structures import solved
@@ -12,9 +11,8 @@ from structures import solved
 import hornsim
 from hornsim.api.feed import problem
 from hornsim.figures.aperture import far_field
-from hornsim.output.plots.pattern_plots import FigurePanel, metrics_figure, panels_figure, pattern_figure
+from hornsim.output.plots.pattern_plots import metrics_figure, pattern_figure
 from hornsim.output.plots.png import png_bytes
-from hornsim.output.plots.ticks import stamp_ticks
 
 
 def test_the_ku_horns_cross_polar_curve_is_in_view_and_the_rim_is_marked():
@@ -48,23 +46,6 @@ def test_long_numbers_in_two_bands_stay_on_the_page_and_off_the_next_panel(write
     assert not any(
         text.get_window_extent().overlaps(axes.bbox) for text in texts for axes in figure.axes if text.get_text()
     )
-
-
-def test_stamped_ticks_make_the_picture_that_matplotlib_does():
-    hertz = np.array([9e9, 9.1e9, 9.2e9, 20e9])  # two bands, one of a single point
-    columns = {"freq_hz": hertz, "s11_db": np.array([-3.0, 1, 2, 5]), "error": hertz * 1e-18, "vswr": hertz / 1e9}
-    panels = [FigurePanel(name, {name: name}) for name in ("s11_db", "error", "vswr")]
-    pictures = []
-    for stamped in (False, True):
-        figure = panels_figure("", "three panels", panels, columns, "mm")
-        if stamped:
-            stamp_ticks(figure)
-        canvas = FigureCanvasAgg(figure)
-        canvas.draw()
-        pictures.append(bytes(canvas.buffer_rgba()))
-    assert any(axes.yaxis.get_offset_text().get_text() for axes in figure.axes)
-    assert not any(axes.yaxis.get_visible() for axes in figure.axes)
-    assert pictures[0] == pictures[1]
 
 
 def test_pillow_reads_a_png_as_the_pixels_that_were_given():

@@ -17,7 +17,7 @@ from hornsim.output.plots.panels import Panel
 from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables.printed import table
 from hornsim.output.tables.reports import rows_text
-from hornsim.reading.results.contents import Curve, Scale
+from hornsim.reading.results.contents import Scale, Trace
 from hornsim.reading.results.notes import span_of
 
 _PRINTED_COLUMNS = ("result", "quantity", "points", "largest", "at", "rms")
@@ -48,7 +48,7 @@ class Comparison:
 
     def save(self, folder: Path, *, plot: bool) -> None:
         """Writes compare.csv, compare.txt with all the notes, and compare.png."""
-        panels: dict[Panel, dict[str, Curve]] = {}
+        panels: dict[Panel, dict[str, Trace]] = {}
         for each in self._findings:
             for panel, curves in each.panels.items():
                 panels.setdefault(panel, {}).update(curves)

@@ -9,7 +9,7 @@ import numpy as np
 from hornsim.api.compare.entries import Entry
 from hornsim.figures.differences import interpolation_error, points_within
 from hornsim.output.plots.panels import Panel
-from hornsim.reading.results.contents import Curve
+from hornsim.reading.results.contents import Trace
 from hornsim.reading.results.notes import span_of
 
 RANGE_DB = 30.0  # under a curve's peak: lower, the depth of a null would be all that is compared
@@ -36,10 +36,10 @@ class Findings:
     first: Entry
     other: Entry
     differences: list[Difference] = field(default_factory=list)
-    panels: dict[Panel, dict[str, Curve]] = field(default_factory=dict)
+    panels: dict[Panel, dict[str, Trace]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
-    def add_difference(self, quantity: str, gap: Curve, unit: str, compared: str) -> None:
+    def add_difference(self, quantity: str, gap: Trace, unit: str, compared: str) -> None:
         """From the size of the difference at each point, with the unit of the points."""
         worst = gap.y.argmax()
         place = f"{gap.x[worst]:.7g} {unit}"
@@ -50,11 +50,11 @@ class Findings:
             )
         )
 
-    def add_panel(self, panel: Panel, first: Curve, other: Curve) -> None:
+    def add_panel(self, panel: Panel, first: Trace, other: Trace) -> None:
         """The two results' curves of one quantity."""
         self.panels[panel] = {str(self.first): first, str(self.other): other}
 
-    def note_interpolation(self, what: str, first: Curve, other: Curve, slight: float) -> None:
+    def note_interpolation(self, what: str, first: Trace, other: Trace, slight: float) -> None:
         """Says so if interpolation between too few frequencies may account for more than a slight difference."""
         if interpolation_error(first, other) > slight:
             self.notes.append(
@@ -62,7 +62,7 @@ class Findings:
                 "solve at the same frequencies, or at many more."
             )
 
-    def note_range(self, what: str, first: Curve, other: Curve, unit: str) -> None:
+    def note_range(self, what: str, first: Trace, other: Trace, unit: str) -> None:
         """Says how much of the other result's curve lies beyond the ends of the first's."""
         if beyond := len(other.x) - len(points_within(other, first)):
             self.notes.append(

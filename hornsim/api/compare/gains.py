@@ -6,7 +6,7 @@ from hornsim.api.compare.findings import Findings
 from hornsim.api.compare.scales import common_scale
 from hornsim.figures.differences import on_common_points
 from hornsim.output.plots.panels import FREQUENCY_AXIS, Panel
-from hornsim.reading.results.contents import Curve, GainSweep, Scale
+from hornsim.reading.results.contents import GainSweep, Scale, Trace
 
 _SLIGHT_DB = 0.05  # an error that no range could show
 
@@ -27,19 +27,19 @@ def compare_gains(findings: Findings) -> None:
             continue
         first, other, scale = _on_one_scale(findings, ours, theirs)
         x, our_db, their_db = on_common_points(first, other)
-        findings.add_difference(f"{direction} (dB)", Curve(x, np.abs(their_db - our_db)), "GHz", scale)
+        findings.add_difference(f"{direction} (dB)", Trace(x, np.abs(their_db - our_db)), "GHz", scale)
         findings.add_panel(Panel(f"{direction.capitalize()} (dBi)\n{scale}", FREQUENCY_AXIS, "gain"), first, other)
         findings.notes.append(f"Its {direction} is compared as {scale}.")
         findings.note_interpolation(direction, first, other, _SLIGHT_DB)
         findings.note_range(direction, first, other, "GHz")
 
 
-def _on_one_scale(findings: Findings, ours: GainSweep, theirs: GainSweep) -> tuple[Curve, Curve, str]:
+def _on_one_scale(findings: Findings, ours: GainSweep, theirs: GainSweep) -> tuple[Trace, Trace, str]:
     """Both curves against GHz, and their scale's name. Only a result folder's can be converted."""
     hertz = (theirs if findings.other.is_own else ours).curve.x
     scale = common_scale(findings, ours.scale, theirs.scale, hertz)
     first, other = (
-        Curve(curve.x / 1e9, curve.y + np.interp(curve.x, hertz, step))
+        Trace(curve.x / 1e9, curve.y + np.interp(curve.x, hertz, step))
         for curve, step in ((ours.curve, scale.first), (theirs.curve, scale.other))
     )
     return first, other, scale.name

@@ -12,7 +12,7 @@ from hornsim.api.compare.scales import common_scale
 from hornsim.errors import warn
 from hornsim.figures.differences import on_common_points
 from hornsim.output.plots.panels import ANGLE_AXIS, Panel
-from hornsim.reading.results.contents import Curve, Plane, Scale, within_half_turn
+from hornsim.reading.results.contents import PatternPlane, Scale, Trace, within_half_turn
 from hornsim.reading.results.notes import some_of
 from hornsim.reading.results.planes import OTHER_PLANE
 
@@ -24,7 +24,7 @@ _SAME_BEAM_DEG = 20.0  # between two peaks: more than a range is misaligned, or 
 _PLAIN_MISFIT_DB = 0.3  # rms: a range can be this far off with nothing mixed up
 _FAR_BETTER = 1 / 3  # of that misfit, with the planes swapped or the pattern turned
 
-Planes = dict[Plane, Curve]
+Planes = dict[PatternPlane, Trace]
 
 
 class _Pattern(NamedTuple):
@@ -108,7 +108,7 @@ def _turned(planes: Planes, boresight: float) -> Planes:
     turned = {}
     for plane, curve in planes.items():
         theta, rows = np.unique(within_half_turn(curve.x - boresight), return_index=True)
-        turned[plane] = Curve(theta, curve.y[rows])
+        turned[plane] = Trace(theta, curve.y[rows])
     return turned
 
 
@@ -150,10 +150,12 @@ def _normalised(match: _Match) -> _Match:
     """Each plane under its own peak, and the cross-polar curve under the co-polar peak."""
 
     def under_peaks(planes: Planes) -> Planes:
-        if set(planes) == {Plane.CROSS}:  # it has no peak to go by, so it must be under one already
+        if set(planes) == {PatternPlane.CROSS}:  # it has no peak to go by, so it must be under one already
             return planes
         peak = _peak(planes)
-        return {plane: Curve(x, y - (peak if plane is Plane.CROSS else y.max())) for plane, (x, y) in planes.items()}
+        return {
+            plane: Trace(x, y - (peak if plane is PatternPlane.CROSS else y.max())) for plane, (x, y) in planes.items()
+        }
 
     return _Match(match.hertz, under_peaks(match.first), under_peaks(match.other), "level under the peak")
 
@@ -163,7 +165,7 @@ def _on_one_scale(findings: Findings, matches: list[_Match], first: Scale, other
     findings.notes.append(f"Its pattern is compared as {scale.name}, in dBi.")
 
     def raised(planes: Planes, step: float) -> Planes:
-        return {plane: Curve(theta, levels + step) for plane, (theta, levels) in planes.items()}
+        return {plane: Trace(theta, levels + step) for plane, (theta, levels) in planes.items()}
 
     return [
         _Match(match.hertz, raised(match.first, our_step), raised(match.other, their_step), scale.name)
@@ -203,18 +205,18 @@ def _warn_if_swapped(findings: Findings, matches: list[_Match]) -> None:
         )
 
 
-def _mirrored(curve: Curve) -> Curve:
+def _mirrored(curve: Trace) -> Trace:
     """A cut that lies on one side of the axis, on both sides."""
     x, y = curve
     if x[0] < 0 < x[-1] or not (x[0] == 0 or x[-1] == 0):
         return curve
     theta, rows = np.unique(np.concatenate([x, -x]) + 0.0, return_index=True)
-    return Curve(theta, np.concatenate([y, y])[rows])
+    return Trace(theta, np.concatenate([y, y])[rows])
 
 
-def _pairs(match: _Match) -> Iterator[tuple[Plane, Curve, Curve]]:
+def _pairs(match: _Match) -> Iterator[tuple[PatternPlane, Trace, Trace]]:
     """The planes that both have. Where one curve has negative angles, one that starts on the axis is mirrored."""
-    for plane in Plane:
+    for plane in PatternPlane:
         if plane in match.first and plane in match.other:
             first, other = match.first[plane], match.other[plane]
             if min(first.x[0], other.x[0]) < 0:
@@ -222,11 +224,11 @@ def _pairs(match: _Match) -> Iterator[tuple[Plane, Curve, Curve]]:
             yield plane, first, other
 
 
-def _gap(plane: Plane, first: Curve, other: Curve) -> Curve:
+def _gap(plane: PatternPlane, first: Trace, other: Trace) -> Trace:
     """The size of the difference, where the first curve is near enough to its peak."""
     theta, ours, theirs = on_common_points(first, other)
-    counted = ours >= first.y.max() - (CROSS_RANGE_DB if plane is Plane.CROSS else RANGE_DB)
-    return Curve(theta[counted], np.abs(theirs - ours)[counted])
+    counted = ours >= first.y.max() - (CROSS_RANGE_DB if plane is PatternPlane.CROSS else RANGE_DB)
+    return Trace(theta[counted], np.abs(theirs - ours)[counted])
 
 
 def _misfit(match: _Match) -> float:
@@ -239,7 +241,7 @@ def _add_differences(findings: Findings, match: _Match) -> None:
     at = f" at {match.hertz / 1e9:.7g} GHz" if match.hertz else ""
     compared = set()
     for plane, first, other in _pairs(match):
-        if plane is Plane.CO and findings.first.is_own and findings.other.is_own:  # the other three say it all
+        if plane is PatternPlane.CO and findings.first.is_own and findings.other.is_own:  # the other three say it all
             continue
         if (gap := _gap(plane, first, other)).x.size:
             name = f"{plane}{at} (dB)"

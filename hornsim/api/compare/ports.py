@@ -13,7 +13,7 @@ from hornsim.errors import InputError, warn
 from hornsim.figures.differences import guide_passage, on_common_points
 from hornsim.geometry.structure import Region
 from hornsim.output.record import read_runs
-from hornsim.reading.results.contents import Curve, Ports
+from hornsim.reading.results.contents import Ports, Trace
 from hornsim.reading.results.notes import some_of
 from hornsim.solver.ports import cutoff_hz
 from hornsim.waveguide.names import parse_mode
@@ -27,7 +27,7 @@ _FAR_BETTER = 0.25  # of that misfit, with the ports in another order
 _MISFIT_DECIMALS = 4  # orders that fit alike to so many decimals are tied, and the first of them is offered
 
 
-def port_count(waves: Mapping[Ports, Curve]) -> int:
+def port_count(waves: Mapping[Ports, Trace]) -> int:
     """The highest port that these S-parameters name."""
     return max(map(max, waves), default=0)
 
@@ -121,14 +121,14 @@ def _ports(count: int) -> str:
     return "1 port" if count == 1 else f"{count} ports"
 
 
-def _misfits(ours: Mapping[Ports, Curve], theirs: Mapping[Ports, Curve]) -> dict[tuple[int, ...], float]:
+def _misfits(ours: Mapping[Ports, Trace], theirs: Mapping[Ports, Trace]) -> dict[tuple[int, ...], float]:
     """The rms difference of |S| for each way to pair their ports with ours; infinite if nothing is shared."""
 
     @cache
     def mean_square(our_ports: Ports, their_ports: Ports) -> float | None:
         if our_ports not in ours or their_ports not in theirs:
             return None
-        sizes = (Curve(wave.x, np.abs(wave.y)) for wave in (ours[our_ports], theirs[their_ports]))
+        sizes = (Trace(wave.x, np.abs(wave.y)) for wave in (ours[our_ports], theirs[their_ports]))
         x, first, second = on_common_points(*sizes)
         return float(np.mean((first - second) ** 2)) if x.size else None
 
@@ -159,5 +159,5 @@ def shift_planes(entry: Entry, shifts: Mapping[int, float]) -> None:
         guide = guides[port - 1]
         for ports, (hertz, wave) in waves.items():
             passage = guide_passage(hertz, cutoff_hz(guide, mode), guide.eps_r, length)
-            waves[ports] = Curve(hertz, wave * passage ** ports.count(port))
+            waves[ports] = Trace(hertz, wave * passage ** ports.count(port))
         entry.contents.notes.append(f"The reference plane of its port {port} is moved out by {length:g} mm.")

@@ -7,7 +7,7 @@ from hornsim.api.compare.ports import wave_name
 from hornsim.figures.differences import on_common_points
 from hornsim.figures.levels import decibels
 from hornsim.output.plots.panels import FREQUENCY_AXIS, Panel
-from hornsim.reading.results.contents import Curve
+from hornsim.reading.results.contents import Trace
 from hornsim.reading.results.notes import some_of
 
 _SLIGHT_ERROR = 0.003  # -50 dB: about what a good calibration leaves
@@ -24,7 +24,7 @@ def compare_waves(findings: Findings) -> None:
         if ports not in ours:
             unmatched.append(name)
             continue
-        first, other = (Curve(wave.x / 1e9, wave.y) for wave in (ours[ports], theirs[ports]))
+        first, other = (Trace(wave.x / 1e9, wave.y) for wave in (ours[ports], theirs[ports]))
         x, *waves = on_common_points(first, other)
         if not x.size:
             unmatched.append(name)
@@ -33,7 +33,7 @@ def compare_waves(findings: Findings) -> None:
             continue
         has_phase = np.iscomplexobj(first.y) and np.iscomplexobj(other.y)
         if has_phase:
-            findings.add_difference(name, Curve(x, np.abs(waves[1] - waves[0])), "GHz", "complex waves")
+            findings.add_difference(name, Trace(x, np.abs(waves[1] - waves[0])), "GHz", "complex waves")
         (with_phase if has_phase else without_phase).append(name)
         _compare_magnitudes(findings, name, first, other)
         findings.note_interpolation("S-parameters", first, other, _SLIGHT_ERROR)
@@ -53,20 +53,20 @@ def compare_waves(findings: Findings) -> None:
         )
 
 
-def _compare_magnitudes(findings: Findings, name: str, first: Curve, other: Curve) -> None:
+def _compare_magnitudes(findings: Findings, name: str, first: Trace, other: Trace) -> None:
     # Magnitudes are interpolated as such: a phase that turns between two points would otherwise shrink them.
-    x, ours, theirs = on_common_points(Curve(first.x, np.abs(first.y)), Curve(other.x, np.abs(other.y)))
-    findings.add_difference(f"|{name}|", Curve(x, np.abs(theirs - ours)), "GHz", "magnitudes")
+    x, ours, theirs = on_common_points(Trace(first.x, np.abs(first.y)), Trace(other.x, np.abs(other.y)))
+    findings.add_difference(f"|{name}|", Trace(x, np.abs(theirs - ours)), "GHz", "magnitudes")
     our_db, their_db = decibels(ours**2), decibels(theirs**2)
     if (counted := (our_db >= our_db.max() - RANGE_DB) & (ours > 0) & (theirs > 0)).any():
         findings.add_difference(
-            f"{name} (dB)", Curve(x[counted], np.abs(their_db - our_db)[counted]), "GHz", "magnitudes"
+            f"{name} (dB)", Trace(x[counted], np.abs(their_db - our_db)[counted]), "GHz", "magnitudes"
         )
 
 
-def _in_db(wave: Curve) -> Curve:
-    return Curve(wave.x, np.where(wave.y == 0, np.nan, decibels(np.abs(wave.y) ** 2)))
+def _in_db(wave: Trace) -> Trace:
+    return Trace(wave.x, np.where(wave.y == 0, np.nan, decibels(np.abs(wave.y) ** 2)))
 
 
-def _phase(wave: Curve) -> Curve:
-    return Curve(wave.x, np.where(wave.y == 0, np.nan, np.angle(wave.y, deg=True)))
+def _phase(wave: Trace) -> Trace:
+    return Trace(wave.x, np.where(wave.y == 0, np.nan, np.angle(wave.y, deg=True)))

@@ -27,7 +27,7 @@ _COARSEST_SPHERE = 5.0  # degrees, in θ
 
 @dataclass(frozen=True)
 class Exports:
-    """pattern.cut is always written. Asked for by name, it has the close cuts that the other kinds have."""
+    """The files to write. pattern.cut always is; asked for by name, it has the close cuts that the others have."""
 
     kinds: tuple[str, ...]
     polarisation: str
@@ -59,7 +59,7 @@ class Exports:
                 )
 
     def files(self, source: Source, theta: RealArray) -> Iterator[tuple[str, Iterator[bytes]]]:
-        """The name and the text of each."""
+        """The name and the text of each file."""
         from hornsim.output.exports.spheres import ffd_chunks, ffs_chunks
 
         writers = {"cut": cut_chunks, "grd": grd_chunks, "ffd": ffd_chunks, "ffs": ffs_chunks}
@@ -72,7 +72,7 @@ class Exports:
 
 
 def _square_grid(theta: RealArray, turn: RealArray) -> tuple[RealArray, RealArray]:
-    """With azimuths no farther apart than those of `turn`, for which long steps in θ are divided."""
+    """θ and φ of equal count, with azimuths no farther apart than those of `turn`; long steps in θ are divided."""
     steps = len(theta) - 1
     if not 0 < steps < _MOST_SQUARE:
         return theta, turn
@@ -81,7 +81,7 @@ def _square_grid(theta: RealArray, turn: RealArray) -> tuple[RealArray, RealArra
 
 
 def choose_exports(export: str | Iterable[str], polarisation: str, phi: Angles | None, order: int) -> Exports:
-    """Checks what a user gave."""
+    """The exports that a user named, or an error for those that cannot be written."""
     kinds = tuple(str(kind).lower().lstrip(".") for kind in ([export] if isinstance(export, str) else export))
     for kind in kinds:
         if kind not in KINDS:
@@ -97,7 +97,7 @@ def choose_exports(export: str | Iterable[str], polarisation: str, phi: Angles |
 
 
 def warn_of_unusable_cut(theta: RealArray) -> None:
-    """Programs that expand a cut in spherical waves need the axis, and a step that lands on the far pole."""
+    """Warns unless θ has the axis, and a step that lands on the far pole, which an expansion in waves needs."""
     if len(theta) < 2:
         return
     steps = 180 / (theta[1] - theta[0])

@@ -7,9 +7,8 @@ import numpy as np
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.figures.far_field import FarField
 from hornsim.output.tables import cells
-from hornsim.output.tables.csv_table import ascii_line
+from hornsim.output.tables.grid_header import header_name
 
-_LONGEST_NAME = 60  # characters, so that a header fits the line that a Fortran reader keeps for it
 _EXACT_DECIMALS = 14  # cos 90° is then 0, and not 6e-17
 
 
@@ -26,13 +25,13 @@ class Source:
 
     @property
     def drive(self) -> str:
-        """For a header."""
+        """The drive in words, for a header."""
         return f"{self.polarisation} drive" + (self.remark and f" ({self.remark})")
 
     @property
     def title(self) -> str:
-        """The design's name as one short line of ASCII. A reader that takes headers for an INI file stops at %."""
-        return ascii_line(self.name).replace("%", r"\x25")[:_LONGEST_NAME].strip()
+        """The design's name, fit for a header."""
+        return header_name(self.name)
 
     def spherical(self, phi: RealArray) -> ComplexArray:
         """(P, 2, 2) what takes (F_E, F_H) to (E_θ, E_φ) at P azimuths in degrees."""
@@ -48,7 +47,7 @@ class Source:
         return np.round(np.transpose(along)[:, None] * np.eye(2, dtype=complex), _EXACT_DECIMALS)
 
     def polarised(self, phi: RealArray) -> ComplexArray:
-        """As `spherical`, to Ludwig's third along x and y for a linear drive, or else to the right and left hands."""
+        """(P, 2, 2) what takes (F_E, F_H) to Ludwig's third for a linear drive, or else to the two hands."""
         cos, sin = np.cos(np.radians(phi)), np.sin(np.radians(phi))
         basis = np.transpose([[cos, -sin], [sin, cos]], (2, 0, 1))
         if self.polarisation != "linear":

@@ -27,7 +27,8 @@ _NEGLIGIBLE = 1e-13  # of the power, in the degrees that are left off
 
 def sph_chunks(source: Source) -> Iterator[bytes]:
     """The text of pattern.sph: a block for each frequency."""
-    order, top = source.field.order, max(source.field.order, 1)
+    order = source.field.order
+    top = max(order, 1)
     for hertz, waves in zip(source.field.frequencies, _coefficients(source), strict=True):
         left = np.cumsum(power(waves).sum(axis=(0, 1))[::-1])
         degrees = max(top, int((left > _NEGLIGIBLE * left[-1]).sum()) - 1)
@@ -49,26 +50,28 @@ def sph_chunks(source: Source) -> Iterator[bytes]:
 
 def _coefficients(source: Source) -> Iterator[ComplexArray]:
     """For each frequency, (2, 2, N + 1) the file's Q′: for −m and +m, for TE and TM, and by degree from 0."""
-    field, m = source.field, source.field.order
+    field = source.field
+    m = field.order
     most = max(m, field.series.shape[-1] + 1 + (_EDGE_TERMS if field.model == "flange" else 0))
     theta, weights = polar_rule(most, 0.0, np.pi)
-    over_sine, slope = (part * weights for part in _legendre(m, most, theta))
+    over_sine, derivative = (part * weights for part in _legendre(m, most, theta))
     n = np.maximum(np.arange(most + 1), 1)
     scale = (-1j) ** (n % 4) / np.sqrt(2 * n * (n + 1))  # the file holds Q′, the conjugate of Q/√(8π)
     # The drive goes as exp(±jmφ), so two azimuths a quarter of that period apart tell the two parts.
     at_zero, at_quarter = np.diagonal(source.spherical(np.array([0, 90 / max(m, 1)])), axis1=1, axis2=2)
     shares = {sign: (at_zero + 1j * sign * at_quarter) / 2 if m else at_zero for sign in (-1, 1)}
     for row in range(len(field.frequencies)):
-        planes, waves = _whole_sphere(field.part(slice(row, row + 1)), theta), []
+        planes = _whole_sphere(field.part(slice(row, row + 1)), theta)
+        waves = []
         for sign, share in shares.items():
             along = share[:, None] * planes * [[1], [1j]]  # E_θ and jE_φ
-            with_u, with_d = sign * m * along @ over_sine.T, along @ slope.T
+            with_u, with_d = sign * m * along @ over_sine.T, along @ derivative.T
             waves.append((with_u + with_d[::-1]) * scale * (-1 if sign > 0 and m % 2 else 1))
         yield np.array(waves, np.complex128).conj()
 
 
 def _whole_sphere(field: FarField, theta: RealArray) -> ComplexArray:
-    """(2, T) at one frequency."""
+    """(2, T) both planes of one frequency, with a flange's jump at 90° spread out."""
     if field.model != "flange":
         return field.planes(theta)[0]
     edge = np.sin(np.pi / 4 * erfc((theta - np.pi / 2) / _EDGE_WIDTH))
@@ -77,7 +80,8 @@ def _whole_sphere(field: FarField, theta: RealArray) -> ComplexArray:
 
 def _legendre(m: int, most: int, theta: RealArray) -> tuple[RealArray, RealArray]:
     """P/sin θ and dP/dθ, each (most + 1, T) by degree, with no Condon–Shortley sign. Those under m are 0."""
-    cos, sin, n = np.cos(theta), np.sin(theta), np.arange(most + 1)
+    cos, sin = np.cos(theta), np.sin(theta)
+    n = np.arange(most + 1)
     rise = np.sqrt(np.maximum(n**2 - m**2, 0) / np.abs(4.0 * n**2 - 1))
     values = np.zeros((most + 2, len(theta)))  # the last row stands for degree −1
     values[m] = math.sqrt(math.prod(1 + 0.5 / i for i in range(1, m + 1)) / 2) * sin ** (m - 1.0)

@@ -23,7 +23,7 @@ def ffd_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[byt
 
 
 def ffs_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[bytes]:
-    """The text of pattern.ffs, with θ running fastest. The angles are as for `ffd_chunks`."""
+    """The text of pattern.ffs, with θ running fastest. The angles run evenly over 0 to 180° and 0 to 360°."""
     hertz = source.field.frequencies
     powers = [
         f"{radiated * _CST_WATTS:.9e}\n{accepted * _CST_WATTS:.9e}\n{_CST_WATTS:.9e}\n{frequency:.12e}"
@@ -40,7 +40,8 @@ def ffs_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[byt
         "// Radiated/Accepted/Stimulated Power , Frequency\n" + "\n\n".join(powers),
     ]
     yield ("\n\n".join(blocks) + "\n\n").encode()
-    weights, azimuths, angles = source.spherical(phi), cells.exact(phi), cells.exact(theta)
+    weights = source.spherical(phi)
+    azimuths, angles = cells.exact(phi), cells.exact(theta)
     for planes in _volts(source, theta, _CST_WATTS):
         yield (
             f"\n// >> Total #phi samples, total #theta samples\n{len(phi)} {len(theta)}\n\n"

@@ -7,20 +7,22 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.output.exports.source import Source, pair_cells
 from hornsim.output.tables import cells
+from hornsim.output.tables.grid_header import grid_header
 
 _COMPONENTS = {"linear": 3, "rhcp": 2, "lhcp": 2}  # ICOMP: Ludwig's third; right hand, then left
 _THETA_PHI_GRID = 7  # IGRID
-_FREQUENCIES_A_LINE = 4
 _LINE = np.dtype([("first", "V32"), ("second", "V32"), ("end", "S1")])  # of a cut: two complex numbers
 
 
 def cut_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[bytes]:
     """The text of pattern.cut: a set of polar cuts for each frequency. Even angles from 0 are mirrored in the axis."""
-    field, step = source.field, float(theta[1] - theta[0]) if len(theta) > 1 else 1.0
+    field = source.field
+    step = float(theta[1] - theta[0]) if len(theta) > 1 else 1.0
     written = np.concatenate([-theta[:0:-1], theta]) if theta[0] == 0 else theta
     repeated = theta[0] == 0 and field.order % 2  # the two halves are then the same text
     found = theta if repeated else written
-    title, weights = source.title and f", {source.title}", source.polarised(phi).reshape(-1, 2).tolist()
+    title = source.title and f", {source.title}"
+    weights = source.polarised(phi).reshape(-1, 2).tolist()
     # Many components are the same in several cuts, and each is put into text once.
     places = {mixture: place for place, mixture in enumerate(dict.fromkeys(map(tuple, weights)))}
     columns = np.reshape([places[tuple(mixture)] for mixture in weights], (-1, 2))
@@ -37,8 +39,11 @@ def cut_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[byt
             .view(_LINE["first"])
         )
         lines = np.empty((len(values), len(phi), len(found)), _LINE)
-        lines["first"], lines["second"], lines["end"] = pairs[:, columns[:, 0]], pairs[:, columns[:, 1]], b"\n"
-        whole, parts = lines.view(f"V{_LINE.itemsize}").take(order, 2).view(np.uint8), []
+        lines["first"] = pairs[:, columns[:, 0]]
+        lines["second"] = pairs[:, columns[:, 1]]
+        lines["end"] = b"\n"
+        whole = lines.view(f"V{_LINE.itemsize}").take(order, 2).view(np.uint8)
+        parts = []
         for hertz, cuts in zip(field.frequencies[batch].tolist(), whole, strict=True):
             # One reader takes any line of seven words for a cut's numbers, so the text always has more.
             text = f"Field data in cuts, from hornsim: {hertz / 1e9:.12g} GHz, {source.drive}{title}\n".encode()
@@ -49,24 +54,11 @@ def cut_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[byt
 
 def grd_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[bytes]:
     """The text of pattern.grd: a grid of even angles for each frequency, with φ running fastest."""
-    field, count = source.field, len(source.field.frequencies)
-    numbers = [f"  {hertz / 1e9:.12E}" for hertz in field.frequencies]
-    # Readers search the header for the frequencies, so the design's name comes after them.
-    lines = [
-        "VERSION: TICRA-EM-FIELD-V0.1",
-        "Field data in grid",
-        f"SOURCE_FIELD_NAME: hornsim, {source.drive}",
-        "FREQUENCIES [GHz]:",
-        *("".join(numbers[start : start + _FREQUENCIES_A_LINE]) for start in range(0, count, _FREQUENCIES_A_LINE)),
-        f"DESIGN_NAME: {source.title}",
-        "++++",
-        "1",
-        f"{count} {_COMPONENTS[source.polarisation]} 2 {_THETA_PHI_GRID}",
-        *["0 0"] * count,
-    ]
-    yield "".join(f"{line}\n" for line in lines).encode()
+    field = source.field
+    basis = _COMPONENTS[source.polarisation]
+    yield grid_header(field.frequencies, source.drive, source.name, icomp=basis, ncomp=2, igrid=_THETA_PHI_GRID)
     weights = source.polarised(phi)
-    for row in range(count):
+    for row in range(len(field.frequencies)):
         yield f"{phi[0]:.10g} {theta[0]:.10g} {phi[-1]:.10g} {theta[-1]:.10g}\n{len(phi)} {len(theta)} 0\n".encode()
         planes = field.part(slice(row, row + 1)).planes(np.radians(theta))[0]
         for batch in cells.batches(len(theta), len(phi)):

@@ -15,7 +15,7 @@ SAME = 1e-7  # mm
 _ROUNDING = 2e-8  # mm: what the rounding of three radii can do to a parabola's rise
 
 
-class Stretch(NamedTuple):
+class WallPiece(NamedTuple):
     """A length of the horn's bore, or of a rod's outside."""
 
     start: float
@@ -31,6 +31,10 @@ class Stretch(NamedTuple):
     def is_level(self) -> bool:
         return self.wall.ends is None
 
+    def is_like(self, other: "WallPiece") -> bool:
+        """Whether two pieces differ only in where they start and stop."""
+        return (self.wall, self.keys) == (other.wall, other.keys)
+
 
 class Pocket(NamedTuple):
     """An opening beside the bore: an axial groove, or the wide part of a ring-loaded slot."""
@@ -41,26 +45,26 @@ class Pocket(NamedTuple):
 
 
 class Bodies(NamedTuple):
-    """The bore is cut where a pocket stops, and where a ring-loaded slot starts."""
+    """A structure in pieces. The bore is cut where a pocket stops, and where a ring-loaded slot starts."""
 
-    bore: list[Stretch]
+    bore: list[WallPiece]
     pockets: list[Pocket]
-    rods: list[list[Stretch]]
+    rods: list[list[WallPiece]]
 
 
 def filling_keys(region: Region) -> Keys:
-    """None for air."""
-    return (("eps_r", region.eps_r),) * (region.eps_r != 1) + (("loss_tangent", region.loss_tangent),) * bool(
-        region.loss_tangent
-    )
+    """The keys that give a region's filling, of which air needs none."""
+    air = {"eps_r": 1.0, "loss_tangent": 0.0}
+    filling = {"eps_r": region.eps_r, "loss_tangent": region.loss_tangent}
+    return tuple((key, value) for key, value in filling.items() if value != air[key])
 
 
 def bodies_of(structure: Structure) -> Bodies:
-    """Metal that is not joined to the wall is a rod."""
+    """The bore, the pockets beside it, and the rods: all the metal that is not joined to the wall."""
     planes = [0.0, *accumulate(section.length for section in structure.sections)]
     owners = _rod_owners(structure)
-    rods: defaultdict[_Gap, list[Stretch]] = defaultdict(list)
-    bore: list[Stretch] = []
+    rods: defaultdict[_Gap, list[WallPiece]] = defaultdict(list)
+    bore: list[WallPiece] = []
     pockets: list[Pocket] = []
     running: dict[Region, int] = {}
     for number, (section, (start, stop)) in enumerate(zip(structure.sections, pairwise(planes), strict=True)):
@@ -68,11 +72,11 @@ def bodies_of(structure: Structure) -> Bodies:
         for index, region in enumerate(section.regions):
             if (owner := owners.get((number, index))) is not None:
                 under = section.regions[index - 1] if index else None
-                rods[owner].append(Stretch(start, stop, inner_wall(region), _bore_keys(under, region)))
+                rods[owner].append(WallPiece(start, stop, inner_wall(region), _bore_keys(under, region)))
                 floor = inner_wall(spaces.pop()) if index else Parabola.of(0.0)
                 region = region_between(floor, outer_wall(region), region.eps_r, region.loss_tangent)
             spaces.append(region)
-        bore.append(Stretch(start, stop, outer_wall(spaces[0]), filling_keys(spaces[0])))
+        bore.append(WallPiece(start, stop, outer_wall(spaces[0]), filling_keys(spaces[0])))
         for region in spaces[1:]:
             if region in running and pockets[running[region]].stop == start:
                 pockets[running[region]] = pockets[running[region]]._replace(stop=stop)
@@ -83,7 +87,7 @@ def bodies_of(structure: Structure) -> Bodies:
     return Bodies(_joined(bore, cuts), pockets, [_joined(rod, set()) for rod in rods.values()])
 
 
-def _ring_starts(bore: Sequence[Stretch], pockets: Sequence[Pocket]) -> set[float]:
+def _ring_starts(bore: Sequence[WallPiece], pockets: Sequence[Pocket]) -> set[float]:
     """A ring-loaded slot's pocket opens into a neck of the same outer radius, between two equal teeth."""
     necks = {
         (neck.start, neck.wall.middle)
@@ -93,12 +97,12 @@ def _ring_starts(bore: Sequence[Stretch], pockets: Sequence[Pocket]) -> set[floa
     return {pocket.start for pocket in pockets if (pocket.stop, pocket.region.outer) in necks}
 
 
-def _joined(stretches: Sequence[Stretch], cuts: set[float]) -> list[Stretch]:
+def _joined(pieces: Sequence[WallPiece], cuts: set[float]) -> list[WallPiece]:
     """Equal level neighbours become one, but not across a cut."""
-    runs: list[Stretch] = []
-    for stretch in stretches:
-        carries_on = runs and stretch.is_level and runs[-1][2:] == stretch[2:] and stretch.start not in cuts
-        runs.append(stretch._replace(start=runs.pop().start) if carries_on else stretch)
+    runs: list[WallPiece] = []
+    for piece in pieces:
+        carries_on = runs and piece.is_level and runs[-1].is_like(piece) and piece.start not in cuts
+        runs.append(piece._replace(start=runs.pop().start) if carries_on else piece)
     return runs
 
 
@@ -122,7 +126,8 @@ def _rod_owners(structure: Structure) -> dict[_Gap, _Gap]:
         return gap
 
     def metal(regions: Sequence[Region]) -> Iterator[tuple[int, float, float]]:
-        lows, highs = [0.0, *(r.outer for r in regions)], [*(r.inner for r in regions), float("inf")]
+        lows = [0.0, *(r.outer for r in regions)]
+        highs = [*(r.inner for r in regions), float("inf")]
         return ((n, low, high) for n, (low, high) in enumerate(zip(lows, highs, strict=True)) if high)
 
     for number, (before, after) in enumerate(pairwise(structure.sections)):
@@ -135,14 +140,14 @@ def _rod_owners(structure: Structure) -> dict[_Gap, _Gap]:
     return {gap: root(gap) for gap in gaps if root(gap) != wall}
 
 
-def smooth_runs(stretches: Sequence[Stretch]) -> Iterator[list[Stretch]]:
-    """Cut where the wall steps, or its slope does."""
-    numbers = accumulate(pairwise(stretches), lambda count, pair: count + _is_corner(*pair), initial=0)
-    for _, run in groupby(zip(numbers, stretches, strict=True), lambda entry: entry[0]):
-        yield [stretch for _, stretch in run]
+def smooth_runs(pieces: Sequence[WallPiece]) -> Iterator[list[WallPiece]]:
+    """The pieces in runs, which end where the wall has a step or a corner."""
+    numbers = accumulate(pairwise(pieces), lambda count, pair: count + _is_corner(*pair), initial=0)
+    for _, run in groupby(zip(numbers, pieces, strict=True), lambda entry: entry[0]):
+        yield [piece for _, piece in run]
 
 
-def _is_corner(before: Stretch, after: Stretch) -> bool:
+def _is_corner(before: WallPiece, after: WallPiece) -> bool:
     if abs(before.wall.end - after.wall.start) > SAME or before.keys != after.keys:
         return True
     turn = abs(before.wall.slope(1.0, before.length) - after.wall.slope(0.0, after.length))

@@ -10,26 +10,26 @@ import numpy as np
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Flange, Outline, Part, Point, Region, Structure, Wall
 from hornsim.geometry.walls.parabola import inner_wall, outer_wall
-from hornsim.output.horn_file.blocks import Blocks
+from hornsim.output.horn_file.blocks import BlockWriter
 from hornsim.output.horn_file.bodies import bodies_of, filling_keys
-from hornsim.output.horn_file.values import Values, listed, shortest, wrapped
+from hornsim.output.horn_file.values import ParameterTable, listed, shortest, wrapped
 from hornsim.reading.horn.design import HORN_EXAMPLE, Design
 from hornsim.reading.quantities import LENGTH_UNITS, METALS
 from hornsim.reading.yamlfile.tree import parse_document
 
-_MISFIT = (
-    2e-5  # of the input's radius: how far a fitted wall may be from the design's, which moves a wave by about 1e-4
-)
+# How far a fitted wall may be from the design's, over the input's radius. It moves a wave by about 1e-4.
+_MISFIT = 2e-5
 _CHECKED_MISFITS = 4  # the misfits of a tooth and of its slot add up, and so does their rounding
 _ONE_LINE = 100  # characters: a longer block gets a line for each key
 
 
 def horn_files(structure: Structure, origin: str) -> dict[str, str]:
-    """The text of each file, by its name. It is read back, and must give the structure again."""
+    """The text of horn.yaml and any rod.yaml, by name. They are read back, and must give the structure again."""
     within = _MISFIT * structure.inlet[-1].outer
     is_smooth = any(region.is_smooth for section in structure.sections for region in section.regions)
-    for files in (_recognised,) if is_smooth else (_recognised, _row_by_row):  # rows would make stairs of a slope
-        texts = files(structure, within)
+    writers = [_as_blocks] if is_smooth else [_as_blocks, _row_by_row]  # rows would make stairs of a sloping wall
+    for writer in writers:
+        texts = writer(structure, within)
         texts["horn.yaml"] = f"# From {json.dumps(origin)[1:-1]}.\n{texts['horn.yaml']}"
         try:
             again = Design(*(parse_document(text, Path(name), HORN_EXAMPLE) for name, text in texts.items())).build({})
@@ -43,25 +43,31 @@ def horn_files(structure: Structure, origin: str) -> dict[str, str]:
     )
 
 
-def _recognised(structure: Structure, within: float) -> dict[str, str]:
+def _as_blocks(structure: Structure, within: float) -> dict[str, str]:
     bodies = bodies_of(structure)
     is_exact = bool(bodies.rods or structure.parts) or isinstance(structure.outside, Outline)
-    values = Values(LENGTH_UNITS[structure.unit], within, is_exact)
-    texts = {"horn.yaml": _horn_text(structure, values, Blocks(values, bodies.bore, bodies.pockets, False).entries())}
+    values = ParameterTable(LENGTH_UNITS[structure.unit], within, is_exact)
+    texts = {
+        "horn.yaml": _horn_text(
+            structure, values, BlockWriter(values, bodies.bore, bodies.pockets, is_rod=False).entries()
+        )
+    }
     if bodies.rods:
-        values = Values(values.unit, within, is_exact)
-        lines = ["bodies:"] if bodies.rods[1:] else []
+        values = ParameterTable(values.unit, within, is_exact)
+        lines = ["bodies:"] if len(bodies.rods) > 1 else []
         for rod in bodies.rods:
             start = values.named(values.stem("rod_start"), rod[0].start) if rod[0].start else "0"
-            body = [f"start: {start}", "sections:", *_entries(Blocks(values, rod, [], True).entries())]
-            lines += [f"{'    ' if n else '  - '}{line}" for n, line in enumerate(body)] if bodies.rods[1:] else body
+            body = [f"start: {start}", "sections:", *_entries(BlockWriter(values, rod, [], is_rod=True).entries())]
+            lines += (
+                [f"{'    ' if n else '  - '}{line}" for n, line in enumerate(body)] if len(bodies.rods) > 1 else body
+            )
         metal = _metal(structure.rod_conductivity)
         texts["rod.yaml"] = "\n".join([f"units: {structure.unit}", *metal, *values.lines(), *lines]) + "\n"
     return texts
 
 
 def _row_by_row(structure: Structure, within: float) -> dict[str, str]:
-    values = Values(LENGTH_UNITS[structure.unit], within, True)
+    values = ParameterTable(LENGTH_UNITS[structure.unit], within, is_exact=True)
 
     def region_text(region: Region) -> str:
         radii = [f"inner: {values.number(region.inner)}", f"outer: {values.number(region.outer)}"]
@@ -74,11 +80,11 @@ def _row_by_row(structure: Structure, within: float) -> dict[str, str]:
     return {"horn.yaml": _horn_text(structure, values, rows)}
 
 
-def _horn_text(structure: Structure, values: Values, entries: Iterable[str]) -> str:
+def _horn_text(structure: Structure, values: ParameterTable, entries: Iterable[str]) -> str:
     sections = list(_entries(entries))
-    lines = [f"name: {json.dumps(structure.name, ensure_ascii=not structure.name.isprintable())}"] * bool(
-        structure.name
-    )
+    lines = []
+    if structure.name:
+        lines.append(f"name: {json.dumps(structure.name, ensure_ascii=not structure.name.isprintable())}")
     lines.append(f"units: {structure.unit}")
     lines.append(
         f"frequencies: {listed(structure.frequencies)}" if structure.frequencies else "# frequencies: [10GHz:12GHz:21]"
@@ -90,6 +96,7 @@ def _horn_text(structure: Structure, values: Values, entries: Iterable[str]) -> 
 
 
 def _entries(entries: Iterable[str]) -> Iterator[str]:
+    """The lines of a YAML list of blocks. A long block is split at its own commas, with a line for each key."""
     for entry in entries:
         name, _, inside = entry.partition(": {")
         if len(entry) <= _ONE_LINE or entry.startswith("{"):
@@ -108,9 +115,9 @@ def _metal(conductivity: float | None) -> list[str]:
     return [] if conductivity is None else [f"conductivity: {names.get(conductivity, f'{conductivity:.12g}')}"]
 
 
-def _outside(structure: Structure, values: Values) -> list[str]:
+def _outside(structure: Structure, values: ParameterTable) -> list[str]:
     def point(z: float, r: float) -> str:
-        """The front of the body moves with the aperture."""
+        """A point of the outline. Those at the front of the body move with the aperture."""
         ahead = values.number(z - structure.length)
         from_aperture = (
             "aperture" if ahead == "0" else f"aperture {'-' if z < structure.length else '+'} {ahead.lstrip('-')}"
@@ -124,23 +131,25 @@ def _outside(structure: Structure, values: Values) -> list[str]:
             return [f"outside: {{wall: {values.number(thickness)}}}"]
         case Outline(points):
             return ["outside:", *wrapped(f"  outline: {listed(point(z, r) for z, r in points)}")]
-    return ["outside: guide"] * structure.ends_in_guide
+    return ["outside: guide"] if structure.ends_in_guide else []
 
 
-def _part(part: Part, values: Values) -> str:
+def _part(part: Part, values: ParameterTable) -> str:
     def point(place: Point) -> str:
         return listed(map(values.number, place))
 
     keys = ["metal: true" if part.is_metal else f"eps_r: {shortest(part.eps_r, 0)}"]
-    keys += [f"loss_tangent: {shortest(part.loss_tangent, 0)}"] * bool(part.loss_tangent and not part.is_metal)
+    if part.loss_tangent and not part.is_metal:
+        keys.append(f"loss_tangent: {shortest(part.loss_tangent, 0)}")
     corners = (point((z, r)) + (f", {{via: {point(via)}}}" if via else "") for z, r, via in part.outline)
     return f"{{{', '.join(keys)}, outline: {listed(corners)}}}"
 
 
 def _is_same(one: Structure, other: Structure, within: float) -> bool:
-    """Half way between every two planes of either, but for slivers that rounding leaves."""
+    """Whether two structures agree half way between every two planes of either, but for slivers of rounding."""
     planes = [np.cumsum([0, *(section.length for section in each.sections)]) for each in (one, other)]
-    cuts, sliver = np.union1d(*planes), within * (1 + len(one.sections) / 20)
+    cuts = np.union1d(*planes)
+    sliver = within * (1 + len(one.sections) / 20)
     if abs(one.length - other.length) > sliver:
         return False
     for z in ((cuts[1:] + cuts[:-1]) / 2)[np.diff(cuts) > sliver].tolist():

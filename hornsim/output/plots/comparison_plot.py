@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from hornsim.output.plots.panels import Panel
 from hornsim.output.plots.style import COLOURS, printable, titled
-from hornsim.reading.results.contents import Curve
+from hornsim.reading.results.contents import Trace
 
 _MOST_PANELS = 15
 _DASHES = ("-", "--", ":", "-.")  # so that curves which agree can all be seen
@@ -18,7 +18,7 @@ _RANGE_DB = 60.0  # under which a null would flatten the rest
 _HEADROOM_DB = 3.0
 
 
-def overlay_figure(panels: Mapping[Panel, Mapping[str, Curve]]) -> Figure:
+def overlay_figure(panels: Mapping[Panel, Mapping[str, Trace]]) -> Figure:
     """Each panel's curves go by the name of their result, which keeps one colour throughout."""
     shown = list(panels)[:_MOST_PANELS]
     labels = list(dict.fromkeys(label for panel in shown for label in panels[panel]))

@@ -26,6 +26,7 @@ _FLANGE_REACH, _FLANGE_THICKNESS = 1.35, 0.03  # of the body's greatest radius
 _WIDTH, _LEAST_WIDTH = 8.0, 5.0  # inches: a page's width, and what the title needs
 _LEAST_HEIGHT, _MOST_HEIGHT = 1.2, 5.0  # inches, of the axes
 _TRIM = (0.9, 1.6)  # inches across and down, for the title, the labels and the legend
+_MOST_KEYS = 8  # in the legend
 _LEGEND_ROW = 0.19  # inches
 _MARGIN = 0.075  # of the drawing's greater side: room for a dimension line
 
@@ -38,7 +39,8 @@ def draw_metal(
     The axes are in `unit`. With `see_through`, dielectrics are only outlined, so that a colour map under them shows.
     The axes' limits grow to hold the drawing, unless they have been set.
     """
-    patches, scale = [], LENGTH_UNITS[unit]
+    patches = []
+    scale = LENGTH_UNITS[unit]
     cut = cut_parts(structure)
     for filling, (colour, hatch) in zip(_by_material(dielectrics(structure), cut), cycle(_FILLINGS)):
         polygons = _scaled(filling.polygons, scale)
@@ -80,8 +82,8 @@ def cross_section_figure(structure: Structure) -> Figure:
     _frame(figure, axes, extent.padded(1.2 * margin))
     axes.set(xlabel=f"z from the input ({structure.unit})", ylabel=f"Radius ({structure.unit})")
     axes.set_title(printable(structure.name) or "Cross-section", parse_math=False, loc="left")
-    figure.legend(handles=patches[:8], loc="lower center", ncols=2, frameon=False, fontsize="small")
-    set_margins(figure, (1, 1), top=0.35, bottom=0.65 + _LEGEND_ROW * ((len(patches[:8]) + 1) // 2), between=0)
+    figure.legend(handles=patches[:_MOST_KEYS], loc="lower center", ncols=2, frameon=False, fontsize="small")
+    set_margins(figure, (1, 1), top=0.35, bottom=0.65 + _LEGEND_ROW * ((len(patches[:_MOST_KEYS]) + 1) // 2), between=0)
     return figure
 
 
@@ -112,14 +114,16 @@ def _filling_label(filling: Dielectric) -> str:
 
 def _flange(structure: Structure, horn: Polygon) -> Polygon:
     greatest = max(r for _, r in horn)
-    front, rim = structure.length, structure.mouth[-1].outer
+    front = structure.length
+    rim = structure.mouth[-1].outer
     back = front - min(_FLANGE_THICKNESS * greatest, _last_run(structure))
     return (back, rim), (front, rim), (front, _FLANGE_REACH * greatest), (back, _FLANGE_REACH * greatest)
 
 
 def _last_run(structure: Structure) -> float:
     """How far back from the aperture the flange can be drawn without covering a slot."""
-    rim, length = structure.mouth[-1].outer, 0.0
+    rim = structure.mouth[-1].outer
+    length = 0.0
     for section in reversed(structure.sections):
         if length and section.regions[-1].outer > rim:
             break
@@ -148,7 +152,7 @@ def _fill(axes: Axes, polygons: Sequence[Polygon], label: str, colour: str, zord
 
 
 def _stroke(axes: Axes, polygons: Sequence[Polygon], zorder: float) -> Patch:
-    """The surfaces. A side that lies on the axis is inside the solid, so the pen lifts there."""
+    """Draws the outlines. A side that lies on the axis is inside the solid, so the pen lifts there."""
     path = _both_halves(polygons)
     on_axis = np.asarray(path.vertices)[:, 1] == 0
     codes = np.where(on_axis & np.roll(on_axis, 1), Path.MOVETO, np.asarray(path.codes))
@@ -163,7 +167,8 @@ def _stroke(axes: Axes, polygons: Sequence[Polygon], zorder: float) -> Patch:
 def _dimension(axes: Axes, structure: Structure, extent: Bbox, gap: float) -> None:
     """The length under the drawing, and the diameters of the input and the aperture beside it."""
     scale = LENGTH_UNITS[structure.unit]
-    length, under = structure.length / scale, extent.y0 - gap
+    length = structure.length / scale
+    under = extent.y0 - gap
     first, last = (regions[-1].outer / scale for regions in (structure.inlet, structure.mouth))
     before, after = extent.x0 - gap / 2, extent.x1 + gap / 2
     for start, end, feet, text, offset in (

@@ -3,29 +3,43 @@
 import os
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from typing import Any
 
 from hornsim.errors import warn
 
-_DRAWING = threading.RLock()  # matplotlib's settings belong to the whole process, so threads take turns
+_DRAWING = threading.RLock()  # matplotlib's settings and fonts belong to the whole process, so threads take turns
+_NOT_OF_STYLE = ("backend", "interactive", "toolbar", "_")  # how these settings start; they are never touched
 
 
 @contextmanager
-def default_settings() -> Iterator[None]:
-    """Import the modules that draw, make the figure and save it, all within. The user's settings then come back."""
-    with _DRAWING:
-        _import_matplotlib()
-        import matplotlib
+def temporary_settings(wanted: Mapping[Any, Any]) -> Iterator[None]:
+    """Sets those of matplotlib's settings that differ from these, and puts them back."""
+    from matplotlib import rcParams
 
-        with matplotlib.rc_context():
-            matplotlib.rcdefaults()
+    with _DRAWING:
+        earlier = {key: rcParams[key] for key, value in wanted.items() if rcParams[key] != value}
+        rcParams.update({key: wanted[key] for key in earlier})
+        try:
             yield
+        finally:
+            rcParams.update(earlier)
+
+
+def default_settings() -> AbstractContextManager[None]:
+    """Import the modules that draw, make the figure and save it, all within. The user's settings then come back."""
+    _import_matplotlib()
+    from matplotlib import rcParamsDefault
+
+    return temporary_settings(
+        {key: rcParamsDefault[key] for key in rcParamsDefault if not key.startswith(_NOT_OF_STYLE)}
+    )
 
 
 @contextmanager
 def optional_plots() -> Iterator[None]:
-    """As `default_settings`, for plots that go with tables: a failure is only a warning."""
+    """A block that draws with the default settings, for plots that go with tables: a failure is only a warning."""
     try:
         with _unfailing_start():
             yield
@@ -37,23 +51,22 @@ def optional_plots() -> Iterator[None]:
 def _unfailing_start() -> AbstractContextManager[None]:
     """Where matplotlib cannot be imported, the block's own import of it tells why."""
     try:
-        with _DRAWING:
-            _import_matplotlib()
+        return default_settings()
     except Exception:
         return nullcontext()
-    return default_settings()
 
 
 def _import_matplotlib() -> None:
     """The import fails if MPLBACKEND names a backend that is not installed here, as a notebook's often is not."""
-    if "matplotlib" in sys.modules:
-        return
-    backend = os.environ.pop("MPLBACKEND", None)
-    try:
-        import matplotlib
-    finally:
-        if backend is not None:
-            os.environ["MPLBACKEND"] = backend
-    if backend:
-        with suppress(ValueError):
-            matplotlib.rcParams["backend"] = backend
+    with _DRAWING:
+        if "matplotlib" in sys.modules:
+            return
+        backend = os.environ.pop("MPLBACKEND", None)
+        try:
+            import matplotlib
+        finally:
+            if backend is not None:
+                os.environ["MPLBACKEND"] = backend
+        if backend:
+            with suppress(ValueError):
+                matplotlib.rcParams["backend"] = backend

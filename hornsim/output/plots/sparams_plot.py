@@ -19,8 +19,11 @@ _RESONANCE_COLOUR = COLOURS[3]  # no curve takes it
 
 def sparams_figure(name: str, columns: Columns, resonances: Columns | None, mode: str) -> Figure:
     """Magnitudes with the band that the error estimate allows, phases, and the loss if there is any."""
-    lossy, hertz = bool(columns["dissipated"].any()), columns["freq_hz"]
-    labels = ["Magnitude (dB)", "Phase (°)"] + ["Ohmic loss (dB)"] * lossy
+    hertz = columns["freq_hz"]
+    lossy = columns["dissipated"].any()
+    labels = ["Magnitude (dB)", "Phase (°)"]
+    if lossy:
+        labels.append("Ohmic loss (dB)")
     figure = titled(name, f"S-parameters of {mode}", (8, 1 + 2.4 * len(labels)))
     for rows, panels in band_panels(figure, labels, hertz):
         for wave in ("s11", "s21"):
@@ -29,7 +32,8 @@ def sparams_figure(name: str, columns: Columns, resonances: Columns | None, mode
         for line in panels[1].lines:
             line.set(marker="o", markersize=2.5)  # a line would cross the panel wherever the phase wraps
         trace(panels[0], hertz[rows], -columns["isolation_db"][rows], "to other inputs", "--")
-        size, error = 10 ** (columns["s11_db"][rows] / 20), columns["error"][rows]
+        size = 10 ** (columns["s11_db"][rows] / 20)
+        error = columns["error"][rows]
         low, high = (decibels(np.clip(size + sign * error, 0, 1) ** 2) for sign in (-1, 1))
         limits = panels[0].get_ylim()
         panels[0].fill_between(
@@ -50,16 +54,17 @@ def sparams_figure(name: str, columns: Columns, resonances: Columns | None, mode
 
 
 def _mark_resonances(axes: Axes, hertz: RealArray, s11_db: RealArray, resonances: Columns) -> None:
-    """Each is a spike from the curve to its peak."""
+    """Draws each resonance as a spike from the curve to its peak."""
     inside = (resonances["freq_hz"] > hertz[0]) & (resonances["freq_hz"] < hertz[-1])
     if inside.any():
-        places, peaks = resonances["freq_hz"][inside], -resonances["return_loss_db"][inside]
+        places = resonances["freq_hz"][inside]
+        peaks = -resonances["return_loss_db"][inside]
         axes.vlines(places / 1e9, np.interp(places, hertz, s11_db), peaks, color=_RESONANCE_COLOUR, linewidth=0.9)
         axes.scatter(places / 1e9, peaks, s=18, color=_RESONANCE_COLOUR, marker="v", label="S11 resonance", zorder=3)
 
 
 def _legend_below(figure: Figure) -> None:
-    """Outside the panels, where it can hide no curve."""
+    """Puts one legend under all the panels, where it can hide no curve."""
     entries: dict[str, Artist] = {}
     for axes in figure.axes:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):

@@ -15,7 +15,8 @@ Columns = Mapping[str, RealArray]
 
 def vary_figure(name: str, heading: str, tables: Mapping[float, Columns], labels: Mapping[str, str]) -> Figure:
     """A curve over frequency for each value; or, with fewer frequencies than values, the other way round."""
-    values, hertz = list(tables), np.unique(np.concatenate([columns["freq_hz"] for columns in tables.values()]))
+    values = list(tables)
+    hertz = np.unique(np.concatenate([columns["freq_hz"] for columns in tables.values()]))
     figure = titled(name, f"study of {printable(heading)}", (8, 1 + 2.6 * len(labels)))
     if len(hertz) <= min(len(values), len(COLOURS)):
         panels = figure.subplots(len(labels), sharex=True, squeeze=False)[:, 0]

@@ -3,10 +3,8 @@
 import io
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure, FigureBase, SubFigure
@@ -14,40 +12,48 @@ from matplotlib.transforms import ScaledTranslation
 
 from hornsim.arrays import IntArray, RealArray
 from hornsim.errors import ignored_library_warnings
+from hornsim.output.plots.plotting import temporary_settings
 from hornsim.output.plots.png import png_bytes
-from hornsim.output.plots.ticks import stamp_ticks
 
 COLOURS = ("#0b5fa5", "#d1495b", "#2a9d6f", "#e08e0b", "#7251b5", "#5c677d")
 _DPI = 150
-# Fitting letters to the pixels takes a tenth of the time to draw, and at this resolution it hardly shows.
-_SETTINGS: dict[Any, Any] = {"svg.hashsalt": "hornsim", "agg.path.chunksize": 10_000, "text.hinting": "no_hinting"}
-_GAP = 8.0  # times the usual step, and a twentieth of the frequency: what parts two bands
+# Two bands are apart by many of the usual steps and a small share of the frequency, or else by a large share of it.
+_GAP_STEPS = 8.0
+_SMALL_GAP = 0.05
+_LARGE_GAP = 0.4
+_FEW_POINTS = 25  # a curve with no more has them marked
 _MOST_BANDS = 3
 _LONGEST_NAME = 90
 _LABELS_POINTS = 30  # the height of an axis's numbers and its label
-# Inches, in matplotlib's default font: a tick with its gaps, a digit, a line of text, and the page's edge.
-_TICK, _DIGIT, _LINE, _PAD = 0.13, 0.095, 0.17, 0.06
-_KEY, _SMALL_LETTER = 0.55, 0.07  # of a legend
+# Sizes in inches, in matplotlib's default font.
+_TICK = 0.13  # with its gaps
+_DIGIT = 0.095
+_LINE = 0.17  # of text
+_PAD = 0.06  # at the page's edge
+_KEY = 0.55  # a legend's sample of a line, with its gaps
+_SMALL_LETTER = 0.07  # of a legend
 
 
 def image(figure: Figure, kind: str = "png") -> bytes:
-    """The figure as a file's bytes."""
-    buffer = io.BytesIO()
+    """The figure as the bytes of a PNG, SVG or PDF file."""
     # A name in a script that the font lacks shows as boxes.
-    with ignored_library_warnings(message="Glyph .* missing"), rc_context(_SETTINGS):
+    with ignored_library_warnings(message="Glyph .* missing"):
         if kind == "png":  # `savefig` would draw it twice
             figure.set_dpi(_DPI)
-            if figure.get_layout_engine() is None:
-                stamp_ticks(figure)
             canvas = FigureCanvasAgg(figure)
             canvas.draw()
             return png_bytes(np.asarray(canvas.buffer_rgba()), _DPI)
-        figure.savefig(buffer, format=kind, dpi=_DPI, metadata={"Date": None} if kind == "svg" else None)
-    return buffer.getvalue()
+        buffer = io.BytesIO()
+        if kind == "svg":  # with no date and no random names, one design always gives the same file
+            with temporary_settings({"svg.hashsalt": "hornsim"}):
+                figure.savefig(buffer, format=kind, dpi=_DPI, metadata={"Date": None})
+        else:
+            figure.savefig(buffer, format=kind, dpi=_DPI)
+        return buffer.getvalue()
 
 
 def save(figure: Figure, path: Path) -> None:
-    """Writes a PNG into a stage."""
+    """Writes the figure as a PNG file."""
     path.write_bytes(image(figure))
 
 
@@ -70,12 +76,14 @@ def set_margins(figure: Figure | SubFigure, shape: tuple[int, int], top: float, 
 
     The room follows from counts of characters. matplotlib's own layout takes longer than the drawing.
     """
-    (down, across), (width, height) = shape, figure.dpi_scale_trans.inverted().transform(figure.bbox.size)
+    down, across = shape
+    width, height = figure.dpi_scale_trans.inverted().transform(figure.bbox.size)
     each = (height - top - bottom - (down - 1) * between) / down
     figure.subplots_adjust(top=1 - top / height, bottom=bottom / height, hspace=between / each)
     numbers = _TICK + _DIGIT * max(len(text) for axes in figure.get_axes() for text in _numbers(axes))
     names = [text.get_text() for axes in figure.get_axes() if (key := axes.get_legend()) for text in key.get_texts()]
-    left, right = numbers + _LINE + _PAD, 3 * _DIGIT
+    left = numbers + _LINE + _PAD
+    right = 3 * _DIGIT
     if names:
         right = _KEY + _SMALL_LETTER * max(len(line) for name in names for line in name.splitlines())
     gap = numbers + 2 * _DIGIT
@@ -100,8 +108,8 @@ def bands(frequencies: RealArray) -> list[IntArray]:
     steps = np.diff(frequencies)
     if not steps.size:
         return [np.arange(1)]
-    parted = (steps > 0.05 * frequencies[1:]) & (steps > _GAP * np.median(steps))
-    parted |= steps > 0.4 * frequencies[1:]
+    parted = (steps > _SMALL_GAP * frequencies[1:]) & (steps > _GAP_STEPS * np.median(steps))
+    parted |= steps > _LARGE_GAP * frequencies[1:]
     cuts = np.flatnonzero(parted) + 1
     return np.split(np.arange(len(frequencies)), cuts if len(cuts) < _MOST_BANDS else [])
 
@@ -127,7 +135,7 @@ def trace(axes: Axes, frequencies: RealArray, values: RealArray, label: str, sty
     """A curve over frequency, with its points marked if they are few. One with no values is left out."""
     if np.isfinite(values).any():
         colour = COLOURS[len(axes.lines) % len(COLOURS)]
-        marker = "o" if len(frequencies) <= 25 else None
+        marker = "o" if len(frequencies) <= _FEW_POINTS else None
         axes.plot(
             frequencies / 1e9,
             values,
@@ -141,7 +149,7 @@ def trace(axes: Axes, frequencies: RealArray, values: RealArray, label: str, sty
 
 
 def legend(axes: Axes) -> None:
-    """Under the panel's labels, where it can hide no curve."""
+    """Puts a panel's legend under its labels, where it can hide no curve."""
     if axes.get_legend_handles_labels()[0]:
         under = axes.transAxes + _shifted(axes, -_LABELS_POINTS / 72)
         axes.legend(

@@ -20,14 +20,14 @@ _MOST_AZIMUTHS = 1441  # every quarter of a degree
 
 
 def read_angles(given: Angles) -> RealArray:
-    """θ, in the order given."""
+    """The polar angles θ of a range or a list, in the order given."""
     if isinstance(given, str):
         return _range(given, "--theta", "0:90:0.5", 180, MAX_ANGLES)
     return _listed(given, "theta", 180, MAX_ANGLES)
 
 
 def read_azimuths(given: Angles) -> RealArray:
-    """φ, rising, each once. Text may also list them, as 0,45,90."""
+    """The azimuths φ of a range or a list, rising and each once. Text may also list them, as 0,45,90."""
     if isinstance(given, str) and ":" in given:
         return _range(given, "--phi", "0:175:5", 360, _MOST_AZIMUTHS)
     try:
@@ -62,13 +62,13 @@ def _listed(values: Sequence[float] | RealArray, name: str, bound: float, most: 
 
 
 def is_even(angles: RealArray) -> bool:
-    """Whether they rise by equal steps."""
+    """Whether the angles rise by equal steps."""
     steps = np.diff(angles)
     return not steps.size or bool(steps.min() > 0 and np.ptp(steps) < 1e-8)
 
 
 def default_angles(wavelengths_across: float, behind: bool) -> RealArray:
-    """With six or more to a sidelobe."""
+    """The θ of a pattern, with six or more to a sidelobe of an aperture this wide."""
     step = next((step for step in _STEPS if math.radians(step) * wavelengths_across < 1 / 6), _STEPS[-1])
     return read_angles(f"0:{180 if behind else 90}:{step}")
 

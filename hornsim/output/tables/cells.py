@@ -24,7 +24,9 @@ def _words(texts: Sequence[str]) -> Cells:
 
 
 def _digit_words(padded: bool, point: bool = False) -> Cells:
-    numbers, places = np.arange(10_000)[:, None], np.array([1000, 100, 10, 1])
+    """The word for each number up to 9999: with its leading zeros if `padded`, or with a point for the first."""
+    numbers = np.arange(10_000)[:, None]
+    places = np.array([1000, 100, 10, 1])
     characters = (numbers // places % 10 + ord("0")).astype(np.uint8)
     if not padded:
         characters[:, :3][numbers < places[:3]] = 0
@@ -33,7 +35,9 @@ def _digit_words(padded: bool, point: bool = False) -> Cells:
     return characters.view(np.uint32).ravel()
 
 
-_DIGITS, _WHOLE, _POINT = _digit_words(True), _digit_words(False), _digit_words(True, point=True)
+_DIGITS = _digit_words(padded=True)
+_WHOLE = _digit_words(padded=False)
+_POINT = _digit_words(padded=True, point=True)
 _LEADS = _words([f",{sign}{digit}." for sign in ("", "-") for digit in range(10)])
 _SPACED_LEADS = _words([f" {sign}{digit}." for sign in " -" for digit in range(10)])
 _EXPONENTS = _words([f"e{exponent:+03d}" for exponent in range(-LARGEST_EXPONENT, LARGEST_EXPONENT + 1)])
@@ -43,7 +47,7 @@ LINE_BREAK = _words(["\n"])  # as a column, it carries a row on to another line
 
 
 def scientific(values: RealArray, groups: int = 2, leads: Cells = _LEADS) -> Cells:
-    """Such as -1.23456789e-02, with `groups` times four decimals (twelve at most). NaN is an empty cell."""
+    """Cells such as -1.23456789e-02, with `groups` times four decimals (twelve at most). NaN is an empty cell."""
     size = np.abs(values)
     ordinary = (size >= _SCALES[-1]) & (size < _SCALES[0])
     place = np.floor(np.log10(np.where(ordinary, size, 1.0))).astype(np.intp) + LARGEST_EXPONENT
@@ -76,10 +80,11 @@ def aligned(values: RealArray) -> NDArray[np.uint8]:
 
 
 def fixed(values: RealArray) -> Cells:
-    """Such as -12.3456789. A value with more than four whole digits is written as by `scientific`."""
+    """Cells such as -12.3456789. A value with more than four whole digits is written as by `scientific`."""
     fits = np.abs(values) < 9_999
     units = np.rint(np.where(fits, np.abs(values), 0.0) * 10**DECIMALS).astype(np.int64)
-    thousandths, whole = units // 10_000, units // 10**DECIMALS
+    thousandths = units // 10_000
+    whole = units // 10**DECIMALS
     cells = np.empty((*values.shape, 4), np.uint32)
     cells[..., 0] = np.where((values < 0) & (units > 0), _MINUS, _COMMA)
     cells[..., 1] = _WHOLE.take(whole)

@@ -9,11 +9,12 @@ from hornsim.arrays import ComplexArray
 from hornsim.constants import FREE_SPACE_IMPEDANCE, WAVENUMBER_PER_HZ
 from hornsim.figures.fields.grids import CrossSection, FieldPlane
 from hornsim.output.tables import cells
-from hornsim.output.tables.csv_table import ascii_line, header
+from hornsim.output.tables.csv_table import header
+from hornsim.output.tables.grid_header import grid_header
 
-_LINEAR, _COMPONENTS, _XY_GRID = 3, 3, 3  # ICOMP, NCOMP and IGRID: E_x, E_y and E_z over x and y
-_FREQUENCIES_A_LINE = 4
-_LONGEST_NAME = 60  # characters, so that it fits the line that a Fortran reader keeps for a header
+_LINEAR = 3  # ICOMP: along x and y
+_COMPONENTS = 3  # NCOMP: with E_z
+_XY_GRID = 3  # IGRID
 
 
 def plane_chunks(planes: Sequence[FieldPlane]) -> Iterator[bytes]:
@@ -26,7 +27,7 @@ def plane_chunks(planes: Sequence[FieldPlane]) -> Iterator[bytes]:
 
 
 def section_chunks(sections: Sequence[CrossSection]) -> Iterator[bytes]:
-    """Likewise for the cross-section, r running fastest. A point in metal has empty cells."""
+    """The text of a CSV file of the field in the cross-section, r running fastest. A point in metal has empty cells."""
     yield header(["freq_hz", "z_mm", "r_mm", *_parts(["er", "ephi", "ez"])])
     for section in sections:
         field = np.where(np.isnan(section.e), complex(np.nan, np.nan), section.e)
@@ -40,22 +41,9 @@ def grd_chunks(planes: Sequence[FieldPlane], name: str, mode: str) -> Iterator[b
 
     The field is in TICRA's unit, E/(k √2η), for 4π W incident: far away it is then F exp(−jkr)/kr.
     """
-    numbers = [f"  {plane.frequency / 1e9:.12E}" for plane in planes]
-    # Readers search the header for the frequencies, so the name comes after them. One takes % for an INI file's.
-    title = ascii_line(name).replace("%", r"\x25")[:_LONGEST_NAME].strip()
-    lines = [
-        "VERSION: TICRA-EM-FIELD-V0.1",
-        "Field data in grid",
-        f"SOURCE_FIELD_NAME: hornsim, {mode}, on a plane {planes[0].distance / 1000:.10g} m beyond the aperture",
-        "FREQUENCIES [GHz]:",
-        *("".join(numbers[n : n + _FREQUENCIES_A_LINE]) for n in range(0, len(numbers), _FREQUENCIES_A_LINE)),
-        f"DESIGN_NAME: {title}",
-        "++++",
-        "1",
-        f"{len(planes)} {_LINEAR} {_COMPONENTS} {_XY_GRID}",
-        *["0 0"] * len(planes),
-    ]
-    yield "".join(f"{line}\n" for line in lines).encode()
+    source = f"{mode}, on a plane {planes[0].distance / 1000:.10g} m beyond the aperture"
+    frequencies = [plane.frequency for plane in planes]
+    yield grid_header(frequencies, source, name, icomp=_LINEAR, ncomp=_COMPONENTS, igrid=_XY_GRID)
     for plane in planes:
         ends = " ".join(f"{value / 1000:.12g}" for value in (plane.x[0], plane.y[0], plane.x[-1], plane.y[-1]))
         yield f"{ends}\n{len(plane.x)} {len(plane.y)} 0\n".encode()

@@ -8,7 +8,7 @@ from typing import Any
 
 
 def rows_text(rows: Sequence[Mapping[str, Any]]) -> str:
-    """Rows with the same keys. NaN is an empty cell, and text never starts a spreadsheet's formula."""
+    """The CSV text of rows with the same keys. NaN is an empty cell, and text never starts a spreadsheet's formula."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     lines: list[Iterable[Any]] = [*rows[:1], *(row.values() for row in rows)]

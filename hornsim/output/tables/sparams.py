@@ -17,18 +17,19 @@ def modes_chunks(scattering: Scattering) -> Iterator[bytes]:
     """The text of modes.csv: a row for each pair of a driven wave and an outgoing one that both propagate."""
     yield header(["freq_hz", "from_port", "from_mode", "to_port", "to_mode", "re", "im"])
     names = cells.labels([f"{wave.port},{wave.mode}" for wave in scattering.waves])
-    cutoffs, driven = np.array([wave.cutoff_hz for wave in scattering.waves]), np.array(scattering.driven)
+    cutoffs = np.array([wave.cutoff_hz for wave in scattering.waves])
+    driven = np.array(scattering.driven)
     for batch in cells.batches(len(scattering.frequencies), len(cutoffs) * len(driven)):
         frequencies = scattering.frequencies[batch]
-        alive = frequencies[:, None] > cutoffs
-        row, source, target = np.nonzero(alive[:, driven, None] & alive[:, None, :])
+        propagates = frequencies[:, None] > cutoffs
+        row, source, target = np.nonzero(propagates[:, driven, None] & propagates[:, None, :])
         values = scattering.s[batch][row, target, source]
         parts = [cells.scientific(part, WAVE_GROUPS) for part in (values.real, values.imag)]
         yield cells.lines([cells.exact(frequencies)[row], names[driven[source]], names[target], *parts])
 
 
 def touchstone_name(scattering: Scattering) -> str:
-    """The file's name, from which readers take the number of ports."""
+    """The Touchstone file's name, from which readers take the number of ports."""
     return f"sparams.s{len(dominant_waves(scattering))}p"
 
 
@@ -58,7 +59,9 @@ def _touchstone_header(scattering: Scattering) -> Iterator[str]:
     mode = scattering.options.mode
     yield f"! Power waves of {mode}, each normalised to its own guide; the 50 ohms below are nominal."
     yield "! An entry is 0 where either of its ports is cut off, or has no such mode."
-    ends = [("input", structure.inlet)] + [("output", structure.mouth)] * (structure.outside is None)
+    ends = [("input", structure.inlet)]
+    if structure.outside is None:
+        ends.append(("output", structure.mouth))
     guides = [(end, region) for end, regions in ends for region in regions]
     for number, (end, region) in enumerate(guides, 1):
         yield f"! Port[{number}] = {end}, radii {region.inner:.10g} to {region.outer:.10g} mm"

@@ -17,7 +17,7 @@ PHI_DECIMALS = 3  # of a degree: cuts closer than this are the same cut
 Ports = tuple[int, int]  # of an S-parameter: to, then from, counted from 1
 
 
-class Curve(NamedTuple):
+class Trace(NamedTuple):
     """Real or complex values (N,) at rising abscissae (N,). A real amplitude is one whose phase is not known."""
 
     x: RealArray
@@ -34,7 +34,7 @@ class Scale(StrEnum):
     RELATIVE = "a relative level"  # a field in V/m, a receiver's dBm, or a pattern that says it is normalised
 
 
-class Plane(StrEnum):
+class PatternPlane(StrEnum):
     """The curves by which patterns are compared. The last two are Ludwig's third at φ = 45°, or the two hands."""
 
     E = "E-plane"
@@ -68,8 +68,8 @@ class PlaneCut(NamedTuple):
     """Levels in dB against θ in degrees, in a plane that is known."""
 
     hertz: float | None  # None if the file does not give it
-    plane: Plane
-    curve: Curve
+    plane: PatternPlane
+    curve: Trace
     scale: Scale
     place: int = 0  # among the file's patterns that give no frequency
 
@@ -78,7 +78,7 @@ class PolarCuts(NamedTuple):
     """One frequency's amplitudes against θ, by φ and component, with angles in degrees. Their square is the level."""
 
     hertz: float | None  # None if the file does not give it
-    by_phi: dict[float, dict[Component, Curve]]
+    by_phi: dict[float, dict[Component, Trace]]
     scale: Scale
     place: int = 0  # among the file's patterns that give no frequency
 
@@ -86,7 +86,7 @@ class PolarCuts(NamedTuple):
 class GainSweep(NamedTuple):
     """Levels in dB against frequency in Hz."""
 
-    curve: Curve
+    curve: Trace
     scale: Scale
 
 
@@ -94,19 +94,19 @@ class GainSweep(NamedTuple):
 class Contents:
     """All that was read from one file or folder."""
 
-    waves: dict[Ports, Curve] = field(default_factory=dict)  # S-parameters against frequency in Hz
+    waves: dict[Ports, Trace] = field(default_factory=dict)  # S-parameters against frequency in Hz
     gains: dict[Direction, GainSweep] = field(default_factory=dict)
     cuts: list[PlaneCut] = field(default_factory=list)
     polar: list[PolarCuts] = field(default_factory=list)  # whose planes are still to be found
     # dB by which another scale stands above realised gain, against frequency in Hz
-    above_realised: dict[Scale, Curve] = field(default_factory=dict)
+    above_realised: dict[Scale, Trace] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # sentences on what was assumed or left out
 
 
-def levels_db(amplitude: Curve) -> Curve:
+def levels_db(amplitude: Trace) -> Trace:
     """The level of an amplitude, without the points at which it is exactly 0."""
     kept = amplitude.y != 0
-    return Curve(amplitude.x[kept], 20 * np.log10(np.abs(amplitude.y[kept])))
+    return Trace(amplitude.x[kept], 20 * np.log10(np.abs(amplitude.y[kept])))
 
 
 def within_half_turn(degrees: RealArray) -> RealArray:

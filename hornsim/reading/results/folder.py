@@ -8,19 +8,24 @@ import numpy as np
 from hornsim.errors import InputError
 from hornsim.reading.results.contents import (
     Contents,
-    Curve,
     Direction,
     GainSweep,
-    Plane,
+    PatternPlane,
     PlaneCut,
     Scale,
+    Trace,
     check_pattern_count,
     within_half_turn,
 )
 from hornsim.reading.results.saved_tables import read_columns
 from hornsim.reading.results.touchstone import read_touchstone
 
-_PLANE_COLUMNS = {Plane.E: "e_plane_dbi", Plane.H: "h_plane_dbi", Plane.CO: "co45_dbi", Plane.CROSS: "cross45_dbi"}
+_PLANE_COLUMNS = {
+    PatternPlane.E: "e_plane_dbi",
+    PatternPlane.H: "h_plane_dbi",
+    PatternPlane.CO: "co45_dbi",
+    PatternPlane.CROSS: "cross45_dbi",
+}
 _GAIN_COLUMNS = {Direction.PEAK: "gain_dbi", Direction.AXIS: "boresight_gain_dbi"}
 
 
@@ -69,8 +74,8 @@ def _numbers(path: Path, *names: str) -> dict[str, Any]:
     return columns
 
 
-def _known(x: Any, y: Any) -> Curve:
+def _known(x: Any, y: Any) -> Trace:
     """Without the empty cells, and in rising order."""
     filled = np.isfinite(x) & np.isfinite(y)
     x, rows = np.unique(x[filled], return_index=True)
-    return Curve(x, y[filled][rows])
+    return Trace(x, y[filled][rows])

@@ -9,23 +9,23 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.reading.results.contents import (
     PHI_DECIMALS,
     Component,
-    Curve,
-    Plane,
+    PatternPlane,
     PlaneCut,
     PolarCuts,
+    Trace,
     levels_db,
     within_half_turn,
 )
 from hornsim.reading.results.notes import some_of
 
 HANDS = np.array([[1, 1j], [1, -1j]]) / np.sqrt(2)  # from Ludwig's third to the right hand and the left
-OTHER_PLANE = {Plane.E: Plane.H, Plane.H: Plane.E}
+OTHER_PLANE = {PatternPlane.E: PatternPlane.H, PatternPlane.H: PatternPlane.E}
 
 _DOMINANT = 10**0.5  # 10 dB: the ratio of peak amplitudes past which one of two components is the drive's
 _MOST_OF_TOTAL = 0.9  # of the amplitude: each hand of a linear drive has only 0.71
 _DIAGONALS = (45.0, 135.0)
 
-Components = Mapping[Component, Curve]
+Components = Mapping[Component, Trace]
 
 
 class Drive(NamedTuple):
@@ -49,10 +49,10 @@ def from_ludwig(parts: ComplexArray, phi: float) -> ComplexArray:
     return np.array([[cos, sin], [-sin, cos]]) @ parts
 
 
-def spherical_cut(theta: RealArray, parts: ComplexArray) -> dict[Component, Curve]:
+def spherical_cut(theta: RealArray, parts: ComplexArray) -> dict[Component, Trace]:
     """A cut from (2, T) E_θ and E_φ, at angles in any order."""
     angles, rows = np.unique(within_half_turn(theta), return_index=True)
-    return {Component.THETA: Curve(angles, parts[0, rows]), Component.PHI: Curve(angles, parts[1, rows])}
+    return {Component.THETA: Trace(angles, parts[0, rows]), Component.PHI: Trace(angles, parts[1, rows])}
 
 
 def find_planes(pattern: PolarCuts, drive: Drive) -> FoundPlanes:
@@ -109,62 +109,62 @@ def _first_cut(halves: Mapping[float, Components], azimuths: tuple[float, ...]) 
 
 def _whole_cut(halves: Mapping[float, Components], azimuth: float) -> Components:
     """Through the axis: the half at φ + 180° has the negative angles, unless the cut at φ has them itself."""
-    pieces: dict[Component, list[Curve]] = {}
+    pieces: dict[Component, list[Trace]] = {}
     for phi, components in halves.items():
         if _azimuth(phi) == azimuth:
             sign = -1 if phi % 360 >= 180 else 1
             for component, (theta, values) in components.items():
-                pieces.setdefault(component, []).append(Curve(sign * theta + 0.0, values))
+                pieces.setdefault(component, []).append(Trace(sign * theta + 0.0, values))
     whole = {}
     for component, curves in pieces.items():
         theta, rows = np.unique(np.concatenate([curve.x for curve in curves]), return_index=True)
-        whole[component] = Curve(theta, np.concatenate([curve.y for curve in curves])[rows])
+        whole[component] = Trace(theta, np.concatenate([curve.y for curve in curves])[rows])
     return whole
 
 
-def _peak(curve: Curve | None) -> float:
+def _peak(curve: Trace | None) -> float:
     return 0.0 if curve is None else float(np.abs(curve.y).max())
 
 
-def _root_sum_square(curves: list[Curve | None]) -> Curve | None:
+def _root_sum_square(curves: list[Trace | None]) -> Trace | None:
     """None unless all the curves are there, at the same angles."""
     present = [curve for curve in curves if curve is not None]
     if len(present) < len(curves) or any(not np.array_equal(curve.x, present[0].x) for curve in present):
         return None
-    return Curve(present[0].x, np.linalg.norm([curve.y for curve in present], axis=0))
+    return Trace(present[0].x, np.linalg.norm([curve.y for curve in present], axis=0))
 
 
-def _co_and_cross(first: Curve | None, second: Curve | None) -> dict[Plane, Curve]:
+def _co_and_cross(first: Trace | None, second: Trace | None) -> dict[PatternPlane, Trace]:
     """Of two orthogonal components, the stronger is the co-polar one. Nothing if they are about as strong."""
     weaker, stronger = sorted((first, second), key=_peak)
     if stronger is None or _peak(stronger) <= _DOMINANT * _peak(weaker):
         return {}
-    return {Plane.CO: stronger} | ({} if weaker is None else {Plane.CROSS: weaker})
+    return {PatternPlane.CO: stronger} | ({} if weaker is None else {PatternPlane.CROSS: weaker})
 
 
-def _hands(cut: _WholeCut) -> dict[Plane, Curve]:
+def _hands(cut: _WholeCut) -> dict[PatternPlane, Trace]:
     """The two hands of a circular drive, which are the same at every φ."""
     right, left = cut.components.get(Component.RIGHT), cut.components.get(Component.LEFT)
     only = None if right and left else right or left
     if only and _DOMINANT * _peak(only) < _peak(cut.components.get(Component.TOTAL)):
-        return {Plane.CROSS: only}
+        return {PatternPlane.CROSS: only}
     if only and _peak(only) < _MOST_OF_TOTAL * _peak(cut.components.get(Component.TOTAL)):
         return {}
     return _co_and_cross(right, left)
 
 
-def _spherical(cut: Components, phi: float) -> dict[Plane, Curve | None]:
+def _spherical(cut: Components, phi: float) -> dict[PatternPlane, Trace | None]:
     """E_θ, which only the E-plane's field has, and E_φ. In a principal plane Ludwig's x and y are the same two."""
     along_theta, along_phi = {0.0: (Component.X, Component.Y), 90.0: (Component.Y, Component.X)}.get(
         phi, (Component.THETA, Component.PHI)
     )
     return {
-        Plane.E: cut.get(Component.THETA, cut.get(along_theta)),
-        Plane.H: cut.get(Component.PHI, cut.get(along_phi)),
+        PatternPlane.E: cut.get(Component.THETA, cut.get(along_theta)),
+        PatternPlane.H: cut.get(Component.PHI, cut.get(along_phi)),
     }
 
 
-def _by_components(principal: Mapping[float, Components], drive: Drive, notes: list[str]) -> dict[Plane, Curve]:
+def _by_components(principal: Mapping[float, Components], drive: Drive, notes: list[str]) -> dict[PatternPlane, Trace]:
     """E_θ belongs to the E-plane and E_φ to the H-plane, whichever cut they are in."""
     linear = _linear_planes(principal) if len(principal) <= 2 else {}
     curves = _summed_planes(principal, drive.order) or {plane: curve for plane, (_, curve) in linear.items()}
@@ -176,21 +176,21 @@ def _by_components(principal: Mapping[float, Components], drive: Drive, notes: l
     return curves
 
 
-def _summed_planes(principal: Mapping[float, Components], order: int) -> dict[Plane, Curve]:
+def _summed_planes(principal: Mapping[float, Components], order: int) -> dict[PatternPlane, Trace]:
     """For any drive, the mean of |E_θ|² over the cuts is half the E-plane's power, or for order 0 all of it."""
     if len(principal) < (2 if order else 1):
         return {}
     weight = np.sqrt(2 / len(principal)) if order else 1
     curves = {}
-    for plane in (Plane.E, Plane.H):
+    for plane in (PatternPlane.E, PatternPlane.H):
         summed = _root_sum_square([_spherical(cut, phi)[plane] for phi, cut in principal.items()])
         if summed is None:
             return {}
-        curves[plane] = Curve(summed.x, weight * summed.y)
+        curves[plane] = Trace(summed.x, weight * summed.y)
     return curves
 
 
-def _linear_planes(principal: Mapping[float, Components]) -> dict[Plane, tuple[float, Curve]]:
+def _linear_planes(principal: Mapping[float, Components]) -> dict[PatternPlane, tuple[float, Trace]]:
     """The φ and the curve of each plane that is all in one cut, as it is for a drive along x or y."""
     top = max((_peak(curve) for cut in principal.values() for curve in cut.values()), default=0.0)
     found = {}
@@ -208,7 +208,7 @@ def _linear_planes(principal: Mapping[float, Components]) -> dict[Plane, tuple[f
     return found
 
 
-def _total(cut: Components) -> Curve | None:
+def _total(cut: Components) -> Trace | None:
     """The whole field of a principal plane, where a linear drive has no cross-polar part."""
     if Component.TOTAL in cut:
         return cut[Component.TOTAL]
@@ -217,25 +217,27 @@ def _total(cut: Components) -> Curve | None:
     return _root_sum_square([cut.get(Component.RIGHT), cut.get(Component.LEFT)])
 
 
-def _by_assumption(principal: Mapping[float, Components], drive: Drive, notes: list[str]) -> dict[Plane, Curve]:
+def _by_assumption(principal: Mapping[float, Components], drive: Drive, notes: list[str]) -> dict[PatternPlane, Trace]:
     """For cuts that hold only the total or the co-polar level."""
     cuts = principal if len(principal) <= 2 else {0.0: principal[0.0]}
     totals = {phi: total for phi, cut in cuts.items() if (total := _total(cut))}
     if not drive.order:  # a TE mode has only E_φ, and a TM mode only E_θ
-        return {Plane.H if drive.is_te else Plane.E: total for total in totals.values()}
+        return {PatternPlane.H if drive.is_te else PatternPlane.E: total for total in totals.values()}
     if totals and drive.e_plane is None:
         notes.append("The E-plane is taken to be at phi = 0; for a drive along y, give --e-plane 90.")
     elif totals:
         notes.append(f"The E-plane is at phi = {drive.e_plane:g}, as --e-plane says.")
-    return {Plane.E if (phi == 0) == (not drive.e_plane) else Plane.H: total for phi, total in totals.items()}
+    return {
+        PatternPlane.E if (phi == 0) == (not drive.e_plane) else PatternPlane.H: total for phi, total in totals.items()
+    }
 
 
-def _are_phasors(first: Curve, second: Curve) -> bool:
+def _are_phasors(first: Trace, second: Trace) -> bool:
     """Whether both have their phase, at the same angles."""
     return np.iscomplexobj(first.y) and np.iscomplexobj(second.y) and np.array_equal(first.x, second.x)
 
 
-def _diagonal_curves(cut: _WholeCut) -> dict[Plane, Curve]:
+def _diagonal_curves(cut: _WholeCut) -> dict[PatternPlane, Trace]:
     """At φ = 45°. A complex field gives the cross-polar curve alone, for a drive along x or y or of either hand."""
     phi, parts = cut
     along_theta, along_phi = parts.get(Component.THETA), parts.get(Component.PHI)
@@ -243,9 +245,9 @@ def _diagonal_curves(cut: _WholeCut) -> dict[Plane, Curve]:
         linear = from_ludwig(np.array([along_theta.y, along_phi.y]), -phi)
         sizes = np.abs([linear, HANDS @ linear])
         basis, wanted, _ = np.unravel_index(sizes.argmax(), sizes.shape)
-        return {Plane.CROSS: Curve(along_theta.x, sizes[basis, 1 - wanted])}
+        return {PatternPlane.CROSS: Trace(along_theta.x, sizes[basis, 1 - wanted])}
     if Component.CROSS in parts and Component.CO not in parts:
-        return {Plane.CROSS: parts[Component.CROSS]}
+        return {PatternPlane.CROSS: parts[Component.CROSS]}
     if Component.CO in parts:
         return _co_and_cross(parts[Component.CO], parts.get(Component.CROSS))
     if Component.X in parts and Component.Y in parts:

@@ -8,7 +8,7 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.constants import FREE_SPACE_IMPEDANCE
 from hornsim.errors import InputError
-from hornsim.reading.results.contents import PHI_DECIMALS, Contents, Curve, PolarCuts, Scale, check_pattern_count
+from hornsim.reading.results.contents import PHI_DECIMALS, Contents, PolarCuts, Scale, Trace, check_pattern_count
 from hornsim.reading.results.numbers import number, number_block, read_lines
 from hornsim.reading.results.planes import spherical_cut
 from hornsim.reading.tables.lines import Line
@@ -83,7 +83,7 @@ def read_ffs(path: Path) -> Contents:
     if has_powers:
         rising = np.argsort(hertz)
         for scale, power in ((Scale.IEEE, accepted), (Scale.DIRECTIVITY, radiated)):
-            contents.above_realised[scale] = Curve(hertz[rising], 10 * (np.log10(incident) - np.log10(power))[rising])
+            contents.above_realised[scale] = Trace(hertz[rising], 10 * (np.log10(incident) - np.log10(power))[rising])
     return contents
 
 

@@ -14,9 +14,9 @@ from hornsim.reading.results.contents import (
     PHI_DECIMALS,
     Component,
     Contents,
-    Curve,
     PolarCuts,
     Scale,
+    Trace,
     check_pattern_count,
 )
 from hornsim.reading.results.numbers import number_block, numbers_in, read_lines, stated_frequency
@@ -117,7 +117,7 @@ def _check_far_field(where: str, basis: float, width: float) -> None:
         raise InputError(f"{where}: these components are not read; export two, with ICOMP 1, 2 or 3")
 
 
-def _components(theta: RealArray, phi: float, block: RealArray, basis: float) -> dict[Component, Curve]:
+def _components(theta: RealArray, phi: float, block: RealArray, basis: float) -> dict[Component, Trace]:
     """E_θ and E_φ, from (T, 4) real and imaginary parts in any of the three bases."""
     parts = np.ascontiguousarray(block).view(complex).T
     if basis == _CIRCULAR:
@@ -125,7 +125,7 @@ def _components(theta: RealArray, phi: float, block: RealArray, basis: float) ->
     return spherical_cut(theta, parts if basis == _SPHERICAL else from_ludwig(parts, phi))
 
 
-def _polar_cuts(path: Path) -> Iterator[tuple[Line, float, dict[Component, Curve]]]:
+def _polar_cuts(path: Path) -> Iterator[tuple[Line, float, dict[Component, Trace]]]:
     """Each cut's line of text, its φ and its field."""
     lines = read_lines(path)
     start = 0

@@ -12,7 +12,7 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.errors import InputError
 from hornsim.limits import MAX_MAGNITUDE
 from hornsim.reading.quantities import FREQUENCY_UNITS
-from hornsim.reading.results.contents import Curve, Ports
+from hornsim.reading.results.contents import Ports, Trace
 from hornsim.reading.results.notes import some_of
 from hornsim.reading.results.numbers import numbers_in, read_lines
 from hornsim.reading.tables.lines import Line
@@ -36,10 +36,10 @@ class Touchstone(NamedTuple):
     s: ComplexArray
     notes: list[str]  # sentences on what the file holds besides
 
-    def waves(self) -> dict[Ports, Curve]:
+    def waves(self) -> dict[Ports, Trace]:
         """Each entry of the matrix against frequency, column by column."""
         return {
-            (to + 1, source + 1): Curve(self.frequencies, self.s[:, to, source])
+            (to + 1, source + 1): Trace(self.frequencies, self.s[:, to, source])
             for source, to in np.ndindex(self.s.shape[1:])
         }
 

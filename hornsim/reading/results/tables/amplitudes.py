@@ -6,7 +6,7 @@ import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
 from hornsim.errors import InputError
-from hornsim.reading.results.contents import Curve, within_half_turn
+from hornsim.reading.results.contents import Trace, within_half_turn
 from hornsim.reading.results.notes import some_of
 from hornsim.reading.results.tables.headings import Form, Role
 from hornsim.reading.results.tables.series import Series
@@ -61,7 +61,7 @@ class Amplitude:
     def __init__(self, abscissae: Literal["angles", "frequencies"], notes: list[str]) -> None:
         self._abscissae = abscissae
         self._notes = notes
-        self._pieces: dict[Form, list[tuple[Series, Curve]]] = {}
+        self._pieces: dict[Form, list[tuple[Series, Trace]]] = {}
 
     def add(self, series: Series, x: RealArray, rows: IntArray | slice = slice(None)) -> None:
         """These rows of a column whose form is known, with the abscissae of all its rows."""
@@ -69,7 +69,7 @@ class Amplitude:
         if not filled.any():
             return
         x = x[rows][filled]
-        piece = Curve(within_half_turn(x) if self._abscissae == "angles" else x, _linear(series, rows)[filled])
+        piece = Trace(within_half_turn(x) if self._abscissae == "angles" else x, _linear(series, rows)[filled])
         earlier = self._pieces.setdefault(series.heading.form, [])
         for other, _ in earlier:
             if other.where == series.where and other.values is not series.values:
@@ -79,7 +79,7 @@ class Amplitude:
                 )
         earlier.append((series, piece))
 
-    def curve(self) -> Curve | None:
+    def curve(self) -> Trace | None:
         """Complex if the columns give a phase at every point. None if they give no magnitude."""
         curves = {form: self._joined(self._pieces[form]) for form in Form if form in self._pieces}
         real, imaginary, phase = (curves.pop(form, None) for form in (Form.REAL, Form.IMAGINARY, Form.PHASE))
@@ -87,14 +87,14 @@ class Amplitude:
             x, in_real, in_imaginary = np.intersect1d(real.x, imaginary.x, return_indices=True)
             if x.size:
                 self._note_unused({Form.REAL, Form.IMAGINARY})
-                return Curve(x, real.y[in_real] + 1j * imaginary.y[in_imaginary])
+                return Trace(x, real.y[in_real] + 1j * imaginary.y[in_imaginary])
         if not curves:
             self._note_unused(set())
             return None
         form, size = next(iter(curves.items()))
         if phase and np.array_equal(phase.x, size.x):
             self._note_unused({form, Form.PHASE})
-            return Curve(size.x, size.y * phase.y)
+            return Trace(size.x, size.y * phase.y)
         self._note_unused({form})
         return size
 
@@ -103,10 +103,10 @@ class Amplitude:
         if unused:
             self._notes.append(f"Not used: the column {some_of(shown(series.heading.text) for series in unused)}.")
 
-    def _joined(self, pieces: list[tuple[Series, Curve]]) -> Curve:
+    def _joined(self, pieces: list[tuple[Series, Trace]]) -> Trace:
         """A second sweep, of a setting that has no known column, must not be dropped in silence."""
         series = pieces[-1][0]
-        every = Curve(*(np.concatenate(parts) for parts in zip(*(curve for _, curve in pieces), strict=True)))
+        every = Trace(*(np.concatenate(parts) for parts in zip(*(curve for _, curve in pieces), strict=True)))
         x, first, place = np.unique(every.x, return_index=True, return_inverse=True)
         y = every.y[first]
         differs = np.abs(every.y - y[place]) > _SAME_VALUE * np.abs(y).max()
@@ -119,7 +119,7 @@ class Amplitude:
             self._notes.append(
                 f"Not used: the second value of {shown(series.heading.text)} at {some_of(every.x[differs].tolist())}."
             )
-        return Curve(x, y)
+        return Trace(x, y)
 
 
 def _linear(series: Series, rows: IntArray | slice) -> RealArray:

@@ -12,13 +12,13 @@ from hornsim.reading.results.contents import (
     PHI_DECIMALS,
     Component,
     Contents,
-    Curve,
     Direction,
     GainSweep,
-    Plane,
+    PatternPlane,
     PlaneCut,
     PolarCuts,
     Scale,
+    Trace,
     check_pattern_count,
     levels_db,
 )
@@ -49,7 +49,7 @@ def read_table(path: Path) -> Contents:
     gains = [series for series in levels if _is_gain_sweep(series)]
     patterns = [series for series in levels if series.theta is not None and not _is_gain_sweep(series)]
     named = [series for series in patterns if _plane(series)]
-    by_phi = [series for series in patterns if series.phi is not None and not series.heading.settings.plane]
+    by_phi = [series for series in patterns if series.phi is not None and not series.heading.conditions.plane]
     _add_waves(contents, waves)
     _add_gains(contents, gains)
     _add_planes(path, contents, named)
@@ -78,7 +78,7 @@ def _on_one_scale(levels: Sequence[Series]) -> list[Series]:
 
     def curve_of(series: Series) -> object:
         heading = series.heading
-        return series.where, heading.component, heading.settings, heading.direction
+        return series.where, heading.component, heading.conditions, heading.direction
 
     ranks = list(Scale)
     best: dict[object, int] = {}
@@ -90,16 +90,16 @@ def _on_one_scale(levels: Sequence[Series]) -> list[Series]:
 def _is_gain_sweep(series: Series) -> bool:
     """Whether a column is the gain against frequency, at the peak or on the axis."""
     heading = series.heading
-    if series.hertz is None or not heading.is_gain or heading.component not in _CO_POLAR or heading.settings.plane:
+    if series.hertz is None or not heading.is_gain or heading.component not in _CO_POLAR or heading.conditions.plane:
         return False
     return series.theta is None or not series.theta.any()
 
 
-def _plane(series: Series) -> Plane | None:
+def _plane(series: Series) -> PatternPlane | None:
     """The curve that a column names. The cross-polar level in a principal plane is none: here it would be 0."""
     heading = series.heading
-    plane = heading.settings.plane
-    is_cross_polar = plane is Plane.CROSS and heading.component in (Component.CROSS, Component.TOTAL)
+    plane = heading.conditions.plane
+    is_cross_polar = plane is PatternPlane.CROSS and heading.component in (Component.CROSS, Component.TOTAL)
     if heading.form in _PARTS_OF_A_PHASOR or not (is_cross_polar or heading.component in _CO_POLAR):
         return None
     return plane
@@ -141,7 +141,7 @@ def _add_gains(contents: Contents, columns: Sequence[Series]) -> None:
 
 
 def _add_planes(path: Path, contents: Contents, columns: Sequence[Series]) -> None:
-    cuts: dict[tuple[float, Plane], tuple[Amplitude, Scale]] = {}
+    cuts: dict[tuple[float, PatternPlane], tuple[Amplitude, Scale]] = {}
     for series in columns:
         plane = _plane(series)
         assert plane is not None and series.theta is not None
@@ -171,7 +171,7 @@ def _add_polar_cuts(path: Path, contents: Contents, columns: Sequence[Series]) -
                     f"{series.where}: {shown(series.heading.text)} is {series.heading.scale}, "
                     f"and an earlier column is {scales[hertz]}; keep the columns of one kind"
                 )
-    patterns: dict[float, dict[float, dict[Component, Curve]]] = {}
+    patterns: dict[float, dict[float, dict[Component, Trace]]] = {}
     for (hertz, phi, component), cut in cuts.items():
         if curve := cut.curve():
             patterns.setdefault(hertz, {}).setdefault(phi, {})[component] = curve

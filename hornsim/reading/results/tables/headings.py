@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from hornsim.reading.quantities import FREQUENCY_UNITS, plain_characters
-from hornsim.reading.results.contents import Component, Direction, Plane, Scale
+from hornsim.reading.results.contents import Component, Direction, PatternPlane, Scale
 from hornsim.reading.results.numbers import FREQUENCY
 
 _LONGEST_HEADING = 300  # characters: HFSS lists every variable of the design in one
@@ -45,17 +45,17 @@ class Form(Enum):
     VSWR = auto()
 
 
-class Settings(NamedTuple):
+class Conditions(NamedTuple):
     """What holds for a whole column or table, in Hz and degrees. None is what is not stated."""
 
     hertz: float | None = None
     theta: float | None = None
     phi: float | None = None
-    plane: Plane | None = None
+    plane: PatternPlane | None = None
 
-    def over(self, others: "Settings") -> "Settings":
+    def over(self, others: "Conditions") -> "Conditions":
         """These, with `others` for what these do not state."""
-        return Settings._make(theirs if own is None else own for own, theirs in zip(self, others, strict=True))
+        return Conditions._make(theirs if own is None else own for own, theirs in zip(self, others, strict=True))
 
 
 class Heading(NamedTuple):
@@ -70,7 +70,7 @@ class Heading(NamedTuple):
     scale: Scale = Scale.UNSTATED
     direction: Direction | None = None
     is_gain: bool = False  # or directivity; a bare magnitude against frequency might as well be S11
-    settings: Settings = Settings()
+    conditions: Conditions = Conditions()
 
 
 # Each meaning, and the words that have it. A heading with any other word is not understood.
@@ -170,7 +170,7 @@ def read_heading(text: str) -> Heading | None:
     if pair := next(filter(None, (pattern.search(plain) for pattern in _PORT_PAIRS)), None):
         ports = pair[1].strip(), pair[2].strip()
         plain = plain.replace(pair[0], " ")
-    settings, rest = split_settings(plain)
+    conditions, rest = split_conditions(plain)
     meanings = _meanings(_FIELD.sub(" field ", _RUN_NUMBER.sub(" ", rest)).replace("°", " deg "))
     if meanings is None:
         return None
@@ -178,10 +178,10 @@ def read_heading(text: str) -> Heading | None:
         return _wave(text, meanings, ports)
     if axis := _axis(text, meanings):
         return axis
-    return _level(text, meanings, settings)
+    return _level(text, meanings, conditions)
 
 
-def split_settings(text: str) -> tuple[Settings, str]:
+def split_conditions(text: str) -> tuple[Conditions, str]:
     """The frequency and the angles that a text states, as in Freq='9GHz' Phi='90deg', and the rest of the text."""
     angles = {}
     for name, value, unit in _STATED_ANGLE.findall(text):
@@ -190,7 +190,7 @@ def split_settings(text: str) -> tuple[Settings, str]:
     stated = FREQUENCY.search(text)
     hertz = stated and float(stated[1].replace(",", ".")) * FREQUENCY_UNITS[stated[2].lower()]
     rest = FREQUENCY.sub(" ", _OTHER_SETTING.sub(" ", FREQUENCY.sub(r"\1\2", _STATED_ANGLE.sub(" ", text))))
-    return Settings(hertz if hertz and math.isfinite(hertz) else None, angles.get("theta"), angles.get("phi")), rest
+    return Conditions(hertz if hertz and math.isfinite(hertz) else None, angles.get("theta"), angles.get("phi")), rest
 
 
 def is_unit(text: str) -> bool:
@@ -264,15 +264,15 @@ def _wave(text: str, meanings: set[str], ports: tuple[str, str] | None) -> Headi
     return Heading(text, Role.WAVE, _degrees(meanings), form, ports or usual)
 
 
-def _level(text: str, meanings: set[str], settings: Settings) -> Heading | None:
+def _level(text: str, meanings: set[str], conditions: Conditions) -> Heading | None:
     component = next((component for word, component in _COMPONENTS.items() if word in meanings), Component.TOTAL)
     if {"e", "h"} <= meanings or meanings & {"frequency", "position", *FREQUENCY_UNITS}:
         return None
     if meanings & {"e", "h"} and ("plane" in meanings or "field" not in meanings):
-        settings = settings._replace(plane=Plane.E if "e" in meanings else Plane.H)
+        conditions = conditions._replace(plane=PatternPlane.E if "e" in meanings else PatternPlane.H)
     elif "diagonal" in meanings:
-        settings = settings._replace(plane=Plane.CROSS if component is Component.CROSS else Plane.CO)
-    if not (meanings & _SIZES or component is not Component.TOTAL or settings != Settings()):
+        conditions = conditions._replace(plane=PatternPlane.CROSS if component is Component.CROSS else PatternPlane.CO)
+    if not (meanings & _SIZES or component is not Component.TOTAL or conditions != Conditions()):
         return None
     if "diagonal" in meanings:
         meanings = meanings - {"deg"}  # that of "45 deg", and no phase's
@@ -296,5 +296,5 @@ def _level(text: str, meanings: set[str], settings: Settings) -> Heading | None:
         scale=scale,
         direction=direction,
         is_gain=bool(meanings & _GAINS) or "dbi" in text.lower(),
-        settings=settings,
+        conditions=conditions,
     )

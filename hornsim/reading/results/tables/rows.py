@@ -20,7 +20,7 @@ _INNER_COMMA = re.compile(r"(?<=\bS\d),(?=\d)|(?<=\bS\d\(\d\)),(?=\d)|,(?=[\w: ]
 _HIDDEN_COMMA = "\N{FULLWIDTH COMMA}"  # a heading's reader takes it for a comma
 
 
-class Row(NamedTuple):
+class CellRow(NamedTuple):
     """A row that is not empty."""
 
     label: str  # for messages: the line's number, or the column's in a table that was turned
@@ -34,7 +34,7 @@ class Page(NamedTuple):
 
     place: str  # for messages
     title: str  # the sheet's, or the file's name
-    rows: list[Row]
+    rows: list[CellRow]
 
 
 def read_pages(path: Path) -> Iterator[Page]:
@@ -54,12 +54,12 @@ def starts_as_number(cell: str) -> bool:
     return bool(_NUMBER.match(cell))
 
 
-def _rows(lines: list[Line], delimiter: str) -> list[Row]:
+def _rows(lines: list[Line], delimiter: str) -> list[CellRow]:
     rows = []
     for line in lines:
         is_comment = line.is_comment or bool(_COMMENT.match(line.text))
         if any(cells := _cells(line.text.lstrip("#!%/ ") if is_comment else line.text, delimiter)):
-            rows.append(Row(str(line.number), cells, line.text, is_comment))
+            rows.append(CellRow(str(line.number), cells, line.text, is_comment))
     return _turned(rows)
 
 
@@ -77,7 +77,7 @@ def _cells(text: str, delimiter: str) -> list[str]:
     return [cell.strip().lstrip("'") for cell in split_line(text, delimiter)]
 
 
-def _turned(rows: list[Row]) -> list[Row]:
+def _turned(rows: list[CellRow]) -> list[CellRow]:
     """With rows for columns, from a row of angles or frequencies that has rows with headings under it."""
     for start, (row, following) in enumerate(zip(rows[:MAX_PREAMBLE], rows[1:], strict=False)):
         if not (_is_labelled(row) and _is_labelled(following)):
@@ -88,7 +88,7 @@ def _turned(rows: list[Row]) -> list[Row]:
             end = next((end for end in range(start, len(rows)) if not _is_labelled(rows[end])), len(rows))
             table = [[corner, *row.cells[1:]], *(each.cells for each in rows[start + 1 : end])]
             columns = [
-                Row(f"{row.label}, column {number}", list(cells), " ".join(cells))
+                CellRow(f"{row.label}, column {number}", list(cells), " ".join(cells))
                 for number, cells in enumerate(zip_longest(*table, fillvalue=""), 1)
                 if any(cells)
             ]
@@ -96,7 +96,7 @@ def _turned(rows: list[Row]) -> list[Row]:
     return rows
 
 
-def _is_labelled(row: Row) -> bool:
+def _is_labelled(row: CellRow) -> bool:
     """Whether a row has a label, and then mostly numbers."""
     values = [cell for cell in row.cells[1:] if cell]
     numbers = sum(starts_as_number(cell) and not read_heading(cell) for cell in values)

@@ -11,21 +11,21 @@ import numpy as np
 from hornsim.arrays import IntArray, RealArray
 from hornsim.errors import InputError
 from hornsim.reading.quantities import FREQUENCY_UNITS
-from hornsim.reading.results.contents import Component, Plane, Scale
+from hornsim.reading.results.contents import Component, PatternPlane, Scale
 from hornsim.reading.results.notes import some_of
 from hornsim.reading.results.numbers import FREQUENCY, number, stated_frequency
 from hornsim.reading.results.tables.headings import (
     ANGLES,
     AXES,
+    Conditions,
     Form,
     Heading,
     Role,
-    Settings,
     is_unit,
     read_heading,
-    split_settings,
+    split_conditions,
 )
-from hornsim.reading.results.tables.rows import Page, Row, starts_as_number
+from hornsim.reading.results.tables.rows import CellRow, Page, starts_as_number
 from hornsim.reading.tables.lines import MAX_PREAMBLE
 from hornsim.wording import shown
 
@@ -67,8 +67,8 @@ class _Header(NamedTuple):
 @dataclass
 class _Table:
     header: _Header
-    settings: Settings
-    rows: list[Row] = field(default_factory=list)
+    conditions: Conditions
+    rows: list[CellRow] = field(default_factory=list)
 
 
 def read_series(page: Page, notes: list[str]) -> Iterator[Series]:
@@ -86,11 +86,11 @@ def read_series(page: Page, notes: list[str]) -> Iterator[Series]:
         yield from _series(page.place, table)
 
 
-def _tables(page: Page, notes: list[str]) -> tuple[list[_Table], list[Row]]:
+def _tables(page: Page, notes: list[str]) -> tuple[list[_Table], list[CellRow]]:
     """The tables, and the rows after their titles that belong to none."""
     tables: list[_Table] = []
-    skipped: list[Row] = []
-    settings = _title_settings(page.title, notes)
+    skipped: list[CellRow] = []
+    conditions = _title_conditions(page.title, notes)
     table = None
     units = None
     text_rows = 0
@@ -109,31 +109,33 @@ def _tables(page: Page, notes: list[str]) -> tuple[list[_Table], list[Row]]:
                 break
             raise InputError(f"{page.place}: the file is over the limit of {_MAX_TEXT_ROWS:,} lines of text")
         under = following if following and all(map(is_unit, following.cells)) else None
-        if header := _header(page, _with_units(row, under)):
-            table = _Table(header, settings)
+        if header := _header(page, _with_units(row, under), following):
+            table = _Table(header, conditions)
             tables.append(table)
             units = under
-        elif (stated := _line_settings(page.place, row)) != Settings():
-            settings = stated.over(settings)
+        elif (stated := _line_conditions(page.place, row)) != Conditions():
+            conditions = stated.over(conditions)
             notes.append(f"The line {shown(' '.join(row.text.split()).strip(',;'))} holds for the rows after it.")
             if table and not table.rows:
-                table.settings = settings
+                table.conditions = conditions
             elif table:
-                table = _Table(table.header, settings)
+                table = _Table(table.header, conditions)
                 tables.append(table)
         elif _is_unknown_header(row):
             table = None  # its rows are not those of the table before it
+        elif table and following and _has_values(following, table.header) and _has_numbers(row, table.header):
+            table.rows.append(row)  # among the rows of values, it has a fault in its angle, and is refused
         elif tables and not row.is_comment and not _MARKER.match(row.text):
             skipped.append(row)
     return [table for table in tables if table.rows] or tables[:1], skipped
 
 
-def _is_numbers(row: Row) -> bool:
+def _is_numbers(row: CellRow) -> bool:
     filled = [cell for cell in row.cells if cell]
     return len(filled) > 1 and all(map(starts_as_number, filled))
 
 
-def _has_values(row: Row, header: _Header) -> bool:
+def _has_values(row: CellRow, header: _Header) -> bool:
     """Whether a row is one of the table's. One that has lost its angle is too, and is then refused."""
     column, axis = next(iter(header.axes.items()))
     first = row.cells[column] if column < len(row.cells) else ""
@@ -142,56 +144,63 @@ def _has_values(row: Row, header: _Header) -> bool:
         return not row.is_comment and starts_as_number(first) and not is_title
     if first and not _plane_of(first):
         return False
-    return any(starts_as_number(row.cells[column]) for column in header.values if column < len(row.cells))
+    return _has_numbers(row, header)
 
 
-def _is_unknown_header(row: Row) -> bool:
+def _has_numbers(row: CellRow, header: _Header) -> bool:
+    cells = [] if row.is_comment else row.cells
+    return any(starts_as_number(cells[column]) for column in header.values if column < len(cells))
+
+
+def _is_unknown_header(row: CellRow) -> bool:
     headings = [read_heading(cell) for cell in row.cells if cell]
     starts_with_axis = headings[0] is not None and headings[0].role in AXES
     return len(headings) > 1 and starts_with_axis and not any(map(starts_as_number, row.cells))
 
 
-def _with_units(row: Row, units: Row | None) -> Row:
+def _with_units(row: CellRow, units: CellRow | None) -> CellRow:
     if units is None:
         return row
     padded = [*units.cells, *[""] * len(row.cells)]
     return row._replace(cells=[f"{cell} {unit}".strip() for cell, unit in zip(row.cells, padded, strict=False)])
 
 
-def _plane_of(label: str) -> Plane | None:
+def _plane_of(label: str) -> PatternPlane | None:
     heading = read_heading(label)
-    return heading and heading.settings.plane
+    return heading and heading.conditions.plane
 
 
-def _named_plane(text: str) -> Plane | None:
+def _named_plane(text: str) -> PatternPlane | None:
     letters = {letter.lower() for letter in _NAMED_PLANE.findall(text)}
-    return {"e": Plane.E, "h": Plane.H}[letters.pop()] if len(letters) == 1 else None
+    return {"e": PatternPlane.E, "h": PatternPlane.H}[letters.pop()] if len(letters) == 1 else None
 
 
-def _title_settings(title: str, notes: list[str]) -> Settings:
+def _title_conditions(title: str, notes: list[str]) -> Conditions:
     """A sheet or a file may be named for its plane, and a sheet for its frequency."""
     only_frequency = FREQUENCY.fullmatch(title.strip())
-    settings = Settings(hertz=split_settings(title)[0].hertz if only_frequency else None, plane=_named_plane(title))
-    if settings != Settings():
+    conditions = Conditions(
+        hertz=split_conditions(title)[0].hertz if only_frequency else None, plane=_named_plane(title)
+    )
+    if conditions != Conditions():
         notes.append(f"The name {shown(title)} holds for any column that does not say otherwise.")
-    return settings
+    return conditions
 
 
-def _line_settings(place: str, row: Row) -> Settings:
+def _line_conditions(place: str, row: CellRow) -> Conditions:
     """What a line such as "Frequency: 9 GHz", "Phi = 90" or "E-plane at 9 GHz" says of the rows after it."""
     where = f"{place}:{row.label}"
     text = " ".join(row.cells) if row.text.count(",") < 1 or "." in row.text else row.text
     if stated := _STATED_FREQUENCY.fullmatch(text):
-        return Settings(hertz=stated_frequency(where, f"{stated[2].rstrip(',')} {stated[3] or stated[1] or ''}"))
-    settings, rest = split_settings(text)
+        return Conditions(hertz=stated_frequency(where, f"{stated[2].rstrip(',')} {stated[3] or stated[1] or ''}"))
+    conditions, rest = split_conditions(text)
     plane = _named_plane(text)
-    is_only_settings = not re.search(r"[^\W_]", re.sub(r"(?i)\b(?:cut|at|plane)\b", "", rest)) and "{" not in text
-    if len(FREQUENCY.findall(text)) > 1 or not (plane or is_only_settings):
-        return Settings()
-    return Settings(settings.hertz, None, settings.phi, plane)
+    is_only_conditions = not re.search(r"[^\W_]", re.sub(r"(?i)\b(?:cut|at|plane)\b", "", rest)) and "{" not in text
+    if len(FREQUENCY.findall(text)) > 1 or not (plane or is_only_conditions):
+        return Conditions()
+    return Conditions(conditions.hertz, None, conditions.phi, plane)
 
 
-def _header(page: Page, row: Row) -> _Header | None:
+def _header(page: Page, row: CellRow, following: CellRow | None) -> _Header | None:
     """None unless the row has an angle or a frequency, and something that goes by it."""
     where = f"{page.place}:{row.label}"
     axes: dict[int, Heading] = {}
@@ -221,6 +230,8 @@ def _header(page: Page, row: Row) -> _Header | None:
     roles = [axis.role for axis in axes.values()]
     if axes and len(numbered) > 1 and not values and min(numbered) > max(axes):
         if across is None and Role.THETA in roles:
+            if following is None or not _is_numbers(following):  # a title's start, stop and step
+                return None
             raise InputError(
                 f"{where}: the columns are headed by bare numbers; "
                 "head them as in 9 GHz or phi=90, or the corner as in theta\\phi or theta\\freq_ghz"
@@ -265,51 +276,53 @@ def _series(place: str, table: _Table) -> Iterator[Series]:
             raise InputError(f"{place}:{row.label}: the row does not have a value for each heading; correct it")
     columns = {column: _values(place, rows, column) for column in header.values}
     axes: dict[Role, RealArray] = {}
-    groups: dict[Plane | None, IntArray] = {table.settings.plane: np.arange(len(rows))}  # the rows of each plane
+    groups: dict[PatternPlane | None, IntArray] = {
+        table.conditions.plane: np.arange(len(rows))
+    }  # the rows of each plane
     for column, axis in header.axes.items():
         if axis.role is Role.PLANE:
             groups = _plane_rows(place, rows, column)
         else:
             axes[axis.role] = _coordinates(axis, [(f"{place}:{row.label}", row.cells[column]) for row in rows], header)
     for plane, kept in groups.items():
-        settings = table.settings._replace(plane=plane)
+        conditions = table.conditions._replace(plane=plane)
         along = {role: values[kept] for role, values in axes.items()}
         if header.across is None:
             for column, heading in header.values.items():
-                yield _one_series(heading, header.where, columns[column][kept], along, settings)
+                yield _one_series(heading, header.where, columns[column][kept], along, conditions)
             continue
         across = _coordinates(header.across, [(header.where, each.text) for each in header.values.values()], header)
         along = {role: np.tile(values, len(across)) for role, values in along.items()}
         along[header.across.role] = np.repeat(across, len(kept))
         heading = next(iter(header.values.values()))._replace(text="the levels")
         yield _one_series(
-            heading, header.where, np.concatenate([each[kept] for each in columns.values()]), along, settings
+            heading, header.where, np.concatenate([each[kept] for each in columns.values()]), along, conditions
         )
 
 
 def _one_series(
-    heading: Heading, where: str, values: RealArray, axes: dict[Role, RealArray], table: Settings
+    heading: Heading, where: str, values: RealArray, axes: dict[Role, RealArray], table: Conditions
 ) -> Series:
     """A column of angles or frequencies comes first, then what the heading states, and then what a title does."""
-    if heading.settings.phi is not None or heading.settings.plane or Role.PHI in axes:
+    if heading.conditions.phi is not None or heading.conditions.plane or Role.PHI in axes:
         table = table._replace(phi=None, plane=None)
-    settings = heading.settings.over(table)
+    conditions = heading.conditions.over(table)
 
     def along(role: Role, stated: float | None) -> RealArray | None:
         return axes.get(role, None if stated is None else np.full(len(values), stated))
 
     return Series(
-        heading._replace(settings=settings),
+        heading._replace(conditions=conditions),
         where,
         values,
-        along(Role.FREQUENCY, settings.hertz),
-        along(Role.THETA, settings.theta),
-        along(Role.PHI, settings.phi),
+        along(Role.FREQUENCY, conditions.hertz),
+        along(Role.THETA, conditions.theta),
+        along(Role.PHI, conditions.phi),
     )
 
 
-def _plane_rows(place: str, rows: list[Row], column: int) -> dict[Plane | None, IntArray]:
-    groups: dict[Plane | None, list[int]] = {}
+def _plane_rows(place: str, rows: list[CellRow], column: int) -> dict[PatternPlane | None, IntArray]:
+    groups: dict[PatternPlane | None, list[int]] = {}
     planes = {label: _plane_of(label) for label in {row.cells[column] for row in rows}}
     for index, row in enumerate(rows):
         if (plane := planes[row.cells[column]]) is None:
@@ -325,7 +338,7 @@ def _number(where: str, cell: str) -> float:
     return number(where, _UNIT.sub("", cell).replace(",", "."))
 
 
-def _values(place: str, rows: list[Row], column: int) -> RealArray:
+def _values(place: str, rows: list[CellRow], column: int) -> RealArray:
     cells = ((row.label, row.cells[column]) for row in rows)
     return np.array([math.nan if cell.lower() in _EMPTY else _number(f"{place}:{at}", cell) for at, cell in cells])
 
