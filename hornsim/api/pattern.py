@@ -20,7 +20,7 @@ from hornsim.figures.multimode import ModeBeam, summed_gain
 from hornsim.figures.reflector import Reflector, make_reflector
 from hornsim.geometry.structure import Outline, Structure, Wall
 from hornsim.output.exports.choice import choose_exports, warn_of_unusable_cut
-from hornsim.output.exports.source import Source
+from hornsim.output.exports.source import ExportedFeed
 from hornsim.output.files import flushing, write_chunks
 from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables import angles
@@ -111,7 +111,7 @@ class Pattern(Result):
                 with flushing(stage), optional_plots():
                     self._save_plots(stage, source, "Directivity" if directivity else "Realised gain")
 
-    def _source(self, polarisation: str, directivity: bool) -> Source:
+    def _source(self, polarisation: str, directivity: bool) -> ExportedFeed:
         field = self._field
         accepted = 1 - self._budget.reflected
         radiated = self._budget.transmitted
@@ -122,7 +122,7 @@ class Pattern(Result):
             remarks.append("directivity")
             field = field.scaled(np.nan_to_num(share(np.ones_like(radiated), np.sqrt(radiated))))
             accepted = radiated = np.ones_like(radiated)
-        return Source(field, polarisation, accepted, radiated, self._structure.name, ", ".join(remarks))
+        return ExportedFeed(field, polarisation, accepted, radiated, self._structure.name, ", ".join(remarks))
 
     def _save_tables(self, stage: Path, directivity: bool) -> None:
         field = self._field
@@ -141,7 +141,7 @@ class Pattern(Result):
         if self._every_mode:
             write_chunks(stage / "multimode.csv", angle_table_chunks(self.frequencies, self.theta, every_mode))
 
-    def _save_plots(self, stage: Path, source: Source, scale: str) -> None:
+    def _save_plots(self, stage: Path, source: ExportedFeed, scale: str) -> None:
         from hornsim.output.plots import pattern_plots
         from hornsim.output.plots.style import save
 

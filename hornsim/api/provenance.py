@@ -17,7 +17,7 @@ from hornsim.api.feed import Feed, PathLike, as_feed, source_of
 from hornsim.api.keywords import with_checked_keywords
 from hornsim.errors import muted_warnings
 from hornsim.geometry.structure import Structure
-from hornsim.output.record import Run, other_designs, read_runs, recorded_stage
+from hornsim.output.record import RecordedRun, other_designs, read_runs, recorded_stage
 from hornsim.output.section_list import section_list_text
 from hornsim.solver.ports import port_regions
 from hornsim.version import VERSION
@@ -105,7 +105,7 @@ def origin_stage(origin: Origin, folder: PathLike, obsolete: Iterable[str] = ())
         "text": [lines if len(lines := text.splitlines()) <= _MOST_LINES else None for text in _texts(feed)],
     }
     entry = {"version": VERSION, "options": _plain(origin.options), "design": design}
-    return recorded_stage(Path(folder), Run(origin.command, entry, feed._merged), obsolete)
+    return recorded_stage(Path(folder), RecordedRun(origin.command, entry, feed._merged), obsolete)
 
 
 def solved_design(folder: Path, feed: Feed) -> str | None:

@@ -110,9 +110,6 @@ def main() -> NoReturn:
     """The program's entry point."""
     os.environ.update(dict.fromkeys(BLAS_THREAD_VARIABLES, "1"))
     os.environ.pop("MPLBACKEND", None)  # no plot needs a screen, and a notebook's backend may not be installed here
-    # No plot is in three dimensions, and matplotlib does without that tenth of its start-up if it cannot import it.
-    sys.modules.setdefault("mpl_toolkits.mplot3d", None)  # type: ignore[arg-type]
-    warnings.filterwarnings("ignore", "Unable to import Axes3D")
     # Imports make a great many objects and next to no garbage; looking for it is a tenth of a short run.
     gc.set_threshold(250_000)
     keep_freed_memory()

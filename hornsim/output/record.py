@@ -22,7 +22,7 @@ _SAME_RADIUS = 1e-6  # mm
 Runs = dict[str, dict[str, Any]]  # by command, as in the file
 
 
-class Run(NamedTuple):
+class RecordedRun(NamedTuple):
     """A command's entry in the record. `entry["design"]` has the `fingerprint` of its shape and a `label`."""
 
     command: str
@@ -56,7 +56,7 @@ def other_designs(folder: Path, runs: Runs, fingerprint: str, structure: Structu
 
 
 @contextmanager
-def recorded_stage(folder: Path, run: Run, obsolete: Iterable[str] = ()) -> Iterator[Path]:
+def recorded_stage(folder: Path, run: RecordedRun, obsolete: Iterable[str] = ()) -> Iterator[Path]:
     """As `staged`, with the run put in the folder's record. Warns if another design's results stay beside it."""
     others: dict[str, str] = {}
     obsolete = list(obsolete)
@@ -77,7 +77,7 @@ def recorded_stage(folder: Path, run: Run, obsolete: Iterable[str] = ()) -> Iter
         warn(message)
 
 
-def _runs_after(folder: Path, run: Run, files: list[str], obsolete: list[str]) -> Runs:
+def _runs_after(folder: Path, run: RecordedRun, files: list[str], obsolete: list[str]) -> Runs:
     """An earlier run of the same command stays in the record for as long as any file of its own does."""
     runs = {}
     gone = re.compile("|".join([*obsolete, *map(re.escape, files)]))
@@ -88,7 +88,7 @@ def _runs_after(folder: Path, run: Run, files: list[str], obsolete: list[str]) -
     return runs | {run.command: {"files": files} | run.entry}
 
 
-def _cautions(folder: Path, run: Run, runs: Runs, others: dict[str, str]) -> dict[str, Any]:
+def _cautions(folder: Path, run: RecordedRun, runs: Runs, others: dict[str, str]) -> dict[str, Any]:
     cautions: dict[str, Any] = {}
     if others:
         cautions["warning"] = f"The results are of more than one design: {_listed(others)}, unlike {run.command}."

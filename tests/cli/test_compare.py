@@ -171,6 +171,8 @@ ROUNDING = 0.01  # of the files, and the solver's error, in dB
         ("cone scaled/pattern.ffd", [E, H, CROSS], "compared as directivity"),
         ("cone scaled/pattern.cut", [E, H, CROSS], "compared as directivity"),
         ("cone cst_curve_s11.txt", S11[1:], "in magnitude alone"),
+        ("cst_curve_pattern.txt cone", [H], "compared as IEEE gain"),
+        ("range_clean.csv cst_curve_pattern.txt --freq 9GHz --normalise", [H], "the E-plane of range_clean.csv"),
         ("cone on_port_2_clean.s1p", S11, "in magnitude and phase: S11"),
         ("cone on_port_2.s2p --ports 2", S11, "S11, S21, S12, which hold only zeros"),
         ("on_port_2.s2p cone --ports 2", S11, "its port 2 counts as 1"),
@@ -263,7 +265,14 @@ def test_the_hands_of_a_circular_drive_are_the_curves_at_45_degrees(against, sol
         ("a.s1p", "# GHz S DB R 75\n9 -9.57 34", "reference impedance is 75 ohms"),
         ("a.s1p", "# GHz S DB R 50\n9 -9.57 34\n12 -30 0", "1 of the 2 points"),
         ("a.s1p", "# GHz S DB R 50\n9.25 -12 0", "interpolating between few frequencies"),
-        ("a.csv", "freq_ghz,theta,e_db\n9,0,14\n10,0,15\n9,5,13\n10,5,14", "its pattern at 10 GHz"),
+        ("a.csv", "freq_ghz,s11_db,s21_db\n9,-9,-1", "Not compared: the S21 of"),
+        ("a.csv", "theta,phi,copol_db,Cross-pol (dB)\n0,0,14,-30\n9,0,13,-30", "cross-polar level in the principal"),
+        (
+            "a.csv",
+            "theta,phi=0 (dB),phi=180 (dB)\n" + "".join(f"{angle},14,13\n" for angle in range(-2, 3)),
+            "at phi = 180 repeats another",
+        ),
+        ("a.csv", "freq_ghz,theta,e_db\n9,0,14\n10,0,15\n9,5,13\n10,5,14", "Not compared: the pattern at 10 GHz"),
     ],
 )
 def test_what_is_assumed_or_left_out_is_said_and_saved(against, write, tmp_path, name, text, said):

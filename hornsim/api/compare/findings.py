@@ -1,6 +1,7 @@
 """What the comparison of two results gives."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from hornsim.api.compare.entries import Entry
 from hornsim.figures.differences import interpolation_error, points_within
 from hornsim.output.plots.panels import Panel
 from hornsim.reading.results.contents import Trace
-from hornsim.reading.results.notes import span_of
+from hornsim.reading.results.notes import some_of, span_of
 
 RANGE_DB = 30.0  # under a curve's peak: lower, the depth of a null would be all that is compared
 CROSS_RANGE_DB = 10.0  # a cross-polar lobe is itself far down
@@ -63,9 +64,25 @@ class Findings:
             )
 
     def note_range(self, what: str, first: Trace, other: Trace, unit: str) -> None:
-        """Says how much of the other result's curve lies beyond the ends of the first's."""
-        if beyond := len(other.x) - len(points_within(other, first)):
-            self.notes.append(
-                f"Not compared: {beyond:,} of the {len(other.x):,} points of its {what}, "
-                f"as {self.first} has only {span_of(first.x[[0, -1]])} {unit}."
-            )
+        """Says how much of a file's curve lies beyond the ends of the curve that it is compared with."""
+        for entry, trace, partner, bounds in (
+            (self.other, other, self.first, first),
+            (self.first, first, self.other, other),
+        ):
+            beyond = len(trace.x) - len(points_within(trace, bounds))
+            if beyond and self._is_told(entry):
+                self.notes.append(
+                    f"Not compared: {beyond:,} of the {len(trace.x):,} points in the {what} of {entry}, "
+                    f"as {partner} has only {span_of(bounds.x[[0, -1]])} {unit}."
+                )
+
+    def note_unmatched(self, first: Collection[str], other: Collection[str], compared: Collection[str]) -> None:
+        """Says which of the things that a file holds, given by their names, are not among those compared."""
+        for entry, names, partner in ((self.other, other, self.first), (self.first, first, self.other)):
+            unmatched = [name for name in names if name not in compared]
+            if unmatched and self._is_told(entry):
+                self.notes.append(f"Not compared: the {some_of(unmatched)} of {entry}, with no match in {partner}.")
+
+    def _is_told(self, entry: Entry) -> bool:
+        """A result folder holds far more than a file that it is compared with, and nobody need be told so."""
+        return not entry.is_own or (entry is self.other and self.first.is_own)

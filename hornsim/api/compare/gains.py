@@ -15,16 +15,13 @@ def compare_gains(findings: Findings) -> None:
     """At the peak and on the axis, whichever both have."""
     if findings.first.is_own and findings.other.is_own:  # their patterns say it all
         return
-    for direction, theirs in findings.other.contents.gains.items():
-        ours = findings.first.contents.gains.get(direction)
-        if (
-            ours is None
-            or Scale.RELATIVE in (ours.scale, theirs.scale)
-            or not on_common_points(ours.curve, theirs.curve)[0].size
-        ):
-            if not findings.other.is_own:
-                findings.notes.append(f"Not compared: its {direction}, as the two do not both give it in dBi there.")
-            continue
+    our_gains, their_gains = findings.first.contents.gains, findings.other.contents.gains
+    shared = [
+        direction for direction in their_gains if _are_comparable(our_gains.get(direction), their_gains[direction])
+    ]
+    findings.note_unmatched(our_gains, their_gains, shared)
+    for direction in shared:
+        ours, theirs = our_gains[direction], their_gains[direction]
         first, other, scale = _on_one_scale(findings, ours, theirs)
         x, our_db, their_db = on_common_points(first, other)
         findings.add_difference(f"{direction} (dB)", Trace(x, np.abs(their_db - our_db)), "GHz", scale)
@@ -32,6 +29,13 @@ def compare_gains(findings: Findings) -> None:
         findings.notes.append(f"Its {direction} is compared as {scale}.")
         findings.note_interpolation(direction, first, other, _SLIGHT_DB)
         findings.note_range(direction, first, other, "GHz")
+
+
+def _are_comparable(ours: GainSweep | None, theirs: GainSweep) -> bool:
+    """Whether both are in dBi, at some frequency that they share."""
+    if ours is None or Scale.RELATIVE in (ours.scale, theirs.scale):
+        return False
+    return on_common_points(ours.curve, theirs.curve)[0].size > 0
 
 
 def _on_one_scale(findings: Findings, ours: GainSweep, theirs: GainSweep) -> tuple[Trace, Trace, str]:

@@ -1,7 +1,7 @@
 """The differences of two results' patterns."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,6 @@ from hornsim.errors import warn
 from hornsim.figures.differences import on_common_points
 from hornsim.output.plots.panels import ANGLE_AXIS, Panel
 from hornsim.reading.results.contents import PatternPlane, Scale, Trace, within_half_turn
-from hornsim.reading.results.notes import some_of
 from hornsim.reading.results.planes import OTHER_PLANE
 
 _NOTHING_DB = 100.0  # under the pattern's peak, a plane is only rounding
@@ -45,9 +44,7 @@ def compare_patterns(findings: Findings, *, normalise: bool, boresight: float | 
     """Each plane that both have, at each frequency that both have. `boresight` is the θ of a file's axis, if given."""
     ours, theirs = _patterns(findings.first), _patterns(findings.other)
     frequencies = _shared_frequencies(list(ours), list(theirs))
-    if unmatched := sorted(theirs.keys() - frequencies.values()):
-        where = some_of(hertz / 1e9 for hertz in unmatched)
-        findings.notes.append(f"Not compared: its pattern at {where} GHz, where {findings.first} has none.")
+    findings.note_unmatched(_names(ours), _names(theirs), _names([*frequencies, *frequencies.values()]))
     by_scales: dict[tuple[Scale, Scale], list[_Match]] = {}
     for hertz, their_hertz in frequencies.items():
         first, other = ours[hertz], theirs[their_hertz]
@@ -64,6 +61,10 @@ def compare_patterns(findings: Findings, *, normalise: bool, boresight: float | 
         _warn_if_swapped(findings, matches)
         for match in matches:
             _add_differences(findings, match)
+
+
+def _names(frequencies: Iterable[float]) -> list[str]:
+    return [f"pattern at {hertz / 1e9:.7g} GHz" for hertz in frequencies]
 
 
 def _patterns(entry: Entry) -> dict[float, _Pattern]:
@@ -239,9 +240,10 @@ def _misfit(match: _Match) -> float:
 
 def _add_differences(findings: Findings, match: _Match) -> None:
     at = f" at {match.hertz / 1e9:.7g} GHz" if match.hertz else ""
-    compared = set()
+    compared: set[PatternPlane] = set()
     for plane, first, other in _pairs(match):
         if plane is PatternPlane.CO and findings.first.is_own and findings.other.is_own:  # the other three say it all
+            compared.add(plane)
             continue
         if (gap := _gap(plane, first, other)).x.size:
             name = f"{plane}{at} (dB)"
@@ -249,5 +251,4 @@ def _add_differences(findings: Findings, match: _Match) -> None:
             findings.add_panel(Panel(f"{name}\n{match.compared}", ANGLE_AXIS, at + match.compared), first, other)
             findings.note_range("cuts", first, other, "degrees")
             compared.add(plane)
-    if (unmatched := [plane for plane in match.other if plane not in compared]) and not findings.other.is_own:
-        findings.notes.append(f"Not compared: its {some_of(unmatched)}, as {findings.first} has too little there.")
+    findings.note_unmatched(match.first, match.other, compared)

@@ -31,7 +31,7 @@ def common_scale(findings: Findings, first: Scale, other: Scale, hertz: RealArra
         step = _step(known, Scale.REALISED, Scale.DIRECTIVITY, hertz)
         size = "" if step is None else f" (directivity is {span_of(step, 2)} dB above realised gain here)"
         findings.notes.append(
-            f"{vague} does not say which gain it holds, and --gain does not: it is taken as {scale}{size}."
+            f"{vague} does not say which gain it holds, so without --gain it is taken as {scale}{size}."
         )
         return CommonScale(nothing, nothing, scale)
     # A feed with no loss has an IEEE gain equal to its directivity, which will do where the mismatch is not known.

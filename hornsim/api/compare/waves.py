@@ -18,18 +18,17 @@ def compare_waves(findings: Findings) -> None:
     ours, theirs = findings.first.contents.waves, findings.other.contents.waves
     with_phase: list[str] = []
     without_phase: list[str] = []
-    unmatched: list[str] = []
+    cut_off = []
     for ports in sorted(theirs, key=lambda ports: ports[::-1]):
         name = wave_name(ports)
         if ports not in ours:
-            unmatched.append(name)
             continue
         first, other = (Trace(wave.x / 1e9, wave.y) for wave in (ours[ports], theirs[ports]))
         x, *waves = on_common_points(first, other)
         if not x.size:
-            unmatched.append(name)
             continue
-        if not np.any(waves):  # a port that is cut off
+        if not np.any(waves):
+            cut_off.append(name)
             continue
         has_phase = np.iscomplexobj(first.y) and np.iscomplexobj(other.y)
         if has_phase:
@@ -47,10 +46,7 @@ def compare_waves(findings: Findings) -> None:
         findings.notes.append(f"Compared in magnitude and phase: {some_of(with_phase)}.")
     if without_phase:
         findings.notes.append(f"Compared in magnitude alone, for want of a phase: {some_of(without_phase)}.")
-    if unmatched:
-        findings.notes.append(
-            f"Not compared: its {some_of(unmatched)}, which {findings.first} lacks at those frequencies."
-        )
+    findings.note_unmatched([*map(wave_name, ours)], [*map(wave_name, theirs)], with_phase + without_phase + cut_off)
 
 
 def _compare_magnitudes(findings: Findings, name: str, first: Trace, other: Trace) -> None:

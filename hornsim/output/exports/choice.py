@@ -9,7 +9,7 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.errors import InputError, warn
 from hornsim.limits import MAX_PATTERN_ROWS
-from hornsim.output.exports.source import Source
+from hornsim.output.exports.source import ExportedFeed
 from hornsim.output.exports.ticra import cut_chunks, grd_chunks
 from hornsim.output.tables.angles import Angles, is_even, read_azimuths
 from hornsim.wording import shown
@@ -58,7 +58,7 @@ class Exports:
                     "frequencies, which is over the limit; take fewer frequencies, or a longer step in --theta"
                 )
 
-    def files(self, source: Source, theta: RealArray) -> Iterator[tuple[str, Iterator[bytes]]]:
+    def files(self, source: ExportedFeed, theta: RealArray) -> Iterator[tuple[str, Iterator[bytes]]]:
         """The name and the text of each file."""
         from hornsim.output.exports.spheres import ffd_chunks, ffs_chunks
 

@@ -13,7 +13,7 @@ _EXACT_DECIMALS = 14  # cos 90° is then 0, and not 6e-17
 
 
 @dataclass(frozen=True)
-class Source:
+class ExportedFeed:
     """A feed as another program sees it."""
 
     field: FarField

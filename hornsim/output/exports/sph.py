@@ -14,7 +14,7 @@ from scipy.special import erfc
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.figures.far_field import FarField
 from hornsim.figures.levels import power
-from hornsim.output.exports.source import Source
+from hornsim.output.exports.source import ExportedFeed
 from hornsim.output.tables import cells
 from hornsim.waveguide.series import polar_rule
 
@@ -25,7 +25,7 @@ _EDGE_TERMS = 330
 _NEGLIGIBLE = 1e-13  # of the power, in the degrees that are left off
 
 
-def sph_chunks(source: Source) -> Iterator[bytes]:
+def sph_chunks(source: ExportedFeed) -> Iterator[bytes]:
     """The text of pattern.sph: a block for each frequency."""
     order = source.field.order
     top = max(order, 1)
@@ -48,7 +48,7 @@ def sph_chunks(source: Source) -> Iterator[bytes]:
             yield cells.lines([cells.scientific(part, 3) for part in parts], b" ")
 
 
-def _coefficients(source: Source) -> Iterator[ComplexArray]:
+def _coefficients(source: ExportedFeed) -> Iterator[ComplexArray]:
     """For each frequency, (2, 2, N + 1) the file's Q′: for −m and +m, for TE and TM, and by degree from 0."""
     field = source.field
     m = field.order

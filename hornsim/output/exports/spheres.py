@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.output.exports.source import Source, pair_cells
+from hornsim.output.exports.source import ExportedFeed, pair_cells
 from hornsim.output.tables import cells
 from hornsim.reading.results.spheres import HFSS_WATTS, volts_per_root_gain
 
 _CST_WATTS = 0.5  # the incident power that CST supposes
 
 
-def ffd_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[bytes]:
+def ffd_chunks(source: ExportedFeed, theta: RealArray, phi: RealArray) -> Iterator[bytes]:
     """The text of pattern.ffd, with φ running fastest. The angles run evenly over 0 to 180° and 0 to 360°."""
     yield f"0 180 {len(theta)}\n0 360 {len(phi)}\nFrequencies {len(source.field.frequencies)}\n".encode()
     weights = source.spherical(phi)
@@ -22,7 +22,7 @@ def ffd_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[byt
             yield cells.lines([column.swapaxes(0, 1) for column in pair_cells(planes[:, batch], weights)], b" ")
 
 
-def ffs_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[bytes]:
+def ffs_chunks(source: ExportedFeed, theta: RealArray, phi: RealArray) -> Iterator[bytes]:
     """The text of pattern.ffs, with θ running fastest. The angles run evenly over 0 to 180° and 0 to 360°."""
     hertz = source.field.frequencies
     powers = [
@@ -51,7 +51,7 @@ def ffs_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[byt
             yield cells.lines([azimuths[batch, None], angles, *pair_cells(planes, weights[batch])], b" ")
 
 
-def _volts(source: Source, theta: RealArray, watts: float) -> Iterator[ComplexArray]:
+def _volts(source: ExportedFeed, theta: RealArray, watts: float) -> Iterator[ComplexArray]:
     """For each frequency, (2, T) rE in peak volts."""
     for row in range(len(source.field.frequencies)):
         planes = source.field.part(slice(row, row + 1)).planes(np.radians(theta))[0]

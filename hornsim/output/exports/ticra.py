@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.output.exports.source import Source, pair_cells
+from hornsim.output.exports.source import ExportedFeed, pair_cells
 from hornsim.output.tables import cells
 from hornsim.output.tables.grid_header import grid_header
 
@@ -14,7 +14,7 @@ _THETA_PHI_GRID = 7  # IGRID
 _LINE = np.dtype([("first", "V32"), ("second", "V32"), ("end", "S1")])  # of a cut: two complex numbers
 
 
-def cut_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[bytes]:
+def cut_chunks(source: ExportedFeed, theta: RealArray, phi: RealArray) -> Iterator[bytes]:
     """The text of pattern.cut: a set of polar cuts for each frequency. Even angles from 0 are mirrored in the axis."""
     field = source.field
     step = float(theta[1] - theta[0]) if len(theta) > 1 else 1.0
@@ -52,7 +52,7 @@ def cut_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[byt
         yield b"".join(parts)
 
 
-def grd_chunks(source: Source, theta: RealArray, phi: RealArray) -> Iterator[bytes]:
+def grd_chunks(source: ExportedFeed, theta: RealArray, phi: RealArray) -> Iterator[bytes]:
     """The text of pattern.grd: a grid of even angles for each frequency, with φ running fastest."""
     field = source.field
     basis = _COMPONENTS[source.polarisation]

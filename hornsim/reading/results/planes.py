@@ -23,6 +23,7 @@ OTHER_PLANE = {PatternPlane.E: PatternPlane.H, PatternPlane.H: PatternPlane.E}
 
 _DOMINANT = 10**0.5  # 10 dB: the ratio of peak amplitudes past which one of two components is the drive's
 _MOST_OF_TOTAL = 0.9  # of the amplitude: each hand of a linear drive has only 0.71
+_SAME_AMPLITUDE = 1e-3  # of the peak: two values that differ by less are one, rounded
 _DIAGONALS = (45.0, 135.0)
 
 Components = Mapping[Component, Trace]
@@ -73,6 +74,10 @@ def find_planes(pattern: PolarCuts, drive: Drive) -> FoundPlanes:
             curves |= pair
     if unused := [phi for phi in halves if _azimuth(phi) not in used]:
         notes.append(f"Not compared: its cuts at phi = {some_of(unused)}.")
+    if repeated := [phi for phi in halves if _azimuth(phi) in used and _repeats_another(halves, phi)]:
+        notes.append(f"Not compared: where its cut at phi = {some_of(repeated)} repeats another, with other values.")
+    if PatternPlane.E in curves and any(Component.CROSS in cut for cut in principal.values()):
+        notes.append("Not compared: the cross-polar level in the principal planes, which is 0 for a perfect feed.")
     levels = {plane: levels_db(curve) for plane, curve in curves.items()}
     cuts = [
         PlaneCut(pattern.hertz, plane, curve, pattern.scale, pattern.place)
@@ -120,6 +125,18 @@ def _whole_cut(halves: Mapping[float, Components], azimuth: float) -> Components
         theta, rows = np.unique(np.concatenate([curve.x for curve in curves]), return_index=True)
         whole[component] = Trace(theta, np.concatenate([curve.y for curve in curves])[rows])
     return whole
+
+
+def _repeats_another(halves: Mapping[float, Components], phi: float) -> bool:
+    """Whether `_whole_cut` has taken other levels than this half's, at more angles than the two poles."""
+    whole = _whole_cut(halves, _azimuth(phi))
+    top = max(map(_peak, whole.values()))
+    sign = -1 if phi % 360 >= 180 else 1
+    for component, (theta, values) in halves[phi].items():
+        taken = whole[component].y[np.searchsorted(whole[component].x, sign * theta)]
+        if np.count_nonzero(np.abs(np.abs(taken) - np.abs(values)) > _SAME_AMPLITUDE * top) > 2:
+            return True
+    return False
 
 
 def _peak(curve: Trace | None) -> float:

@@ -152,8 +152,13 @@ def test_the_h_plane_of_a_mode_of_order_2_is_at_45_degrees(write):
     assert curves(found, order=2) == {(None, "E-plane"): {10: 1}, (None, "H-plane"): {10: 2}}
 
 
+def test_tables_may_stand_side_by_side_each_with_its_own_angles(write):
+    text = "Frequency: 9 GHz\nE-plane,,,H-plane\nAngle,Gain (dB),,Angle,Gain (dB)\n0,20,,0,20\n10,0,,5,9\n,,,15,1"
+    assert curves(read(write("a.csv", text))) == {(9e9, "E-plane"): BEAM, (9e9, "H-plane"): {0: 20, 5: 9, 15: 1}}
+
+
 def test_a_workbook_may_have_a_sheet_for_each_plane_and_a_whole_turn_along_a_row(tmp_path):
-    book, angles = openpyxl.Workbook(), range(-180, 180, 2)
+    book, angles = openpyxl.Workbook(), range(-180, 180)
     book.active.append(["Calibrated on the day"])
     for title, fall in (("E-plane", 1), ("H-plane", 2)):
         sheet = book.create_sheet(title)
@@ -177,6 +182,7 @@ def test_a_workbook_may_have_a_sheet_for_each_plane_and_a_whole_turn_along_a_row
         ("Abs(Gain)[dBi]", Scale.IEEE),
         ("dB(DirTotal) []", Scale.DIRECTIVITY),
         ("Directivity (dBi)", Scale.DIRECTIVITY),
+        ('"Gain, dBi"', Scale.UNSTATED),
         ("gain_db", Scale.UNSTATED),
         ("dB(rETotal) []", Scale.RELATIVE),
         ("Abs(E)[dB(V/m)]", Scale.RELATIVE),
@@ -273,6 +279,7 @@ def test_the_planes_of_a_cut_are_found_for_any_drive(write, components, at_0, at
         ("a.ts", TRIANGLE.replace("cies] 1", "cies] 2"), "not the '2'"),
         ("a.csv", "theta,e_plane\n0,100\n10,1", "may not be in dB"),
         ("a.csv", "0,20\n10,0", "no table of results was found"),
+        ("a.csv", "angle,H-pol (dB)\n0,20\n10,0", "no table of results was found"),
         ("a.csv", "angle,level_db\n0,20\n10,0", "head it e_plane_db"),
         ("a.csv", "freq_ghz,Magnitude (dB)\n9,-20", "s11_db or gain_dbi"),
         ("a.csv", "theta,0,90\n0,20,20\n10,-1,0", "bare numbers"),

@@ -152,7 +152,9 @@ _OTHER_SETTING = re.compile(r"[\w$]++ ?= ?(?:'[^']*+'|[^\s,;\])]*+)")
 _RUN_NUMBER = re.compile(r" [(\[]\d++[)\]]|\b(?:trc|tr|trace|ch) ?\d++", re.IGNORECASE)  # CST's, and an analyser's
 _FIELD = re.compile(r"rE(?=[A-Z])|(?<=Abs\()E\b|\b[mμu]?V/m\b|\[V\]|\bE ?(?=[Tt]heta|[Pp]hi|[Tt]otal|[θφ])")
 _HFSS_GAIN = re.compile(r"(?:Gain|Dir)(?:Total|Theta|Phi|L3[XY]|[LR]HCP)|Peak(?:Realized)?(?:Gain|Directivity)")
-_CST_GAIN = re.compile(r"Abs\(Gain|^Gain,")
+_CST_GAIN = re.compile(r"Abs\(Gain|^Gain,(?:Phi|Theta|3D)")
+_LINEAR_UNIT = re.compile(r"\[m?V|V/m|\[\s+\]")  # CST leaves the brackets blank for a ratio
+_POLARISATION = re.compile(r"\b[EH][-_ ]?pol", re.IGNORECASE)  # horizontal, or along E: no plane
 _PORT = r"\d{1,2}(?:\(\d{1,2}\))?"  # CST puts the mode in brackets
 _PORT_PAIRS = (
     re.compile(r"\bSt?\(([^(),]{1,40}),([^(),]{1,40})\)", re.IGNORECASE),
@@ -266,7 +268,7 @@ def _wave(text: str, meanings: set[str], ports: tuple[str, str] | None) -> Headi
 
 def _level(text: str, meanings: set[str], conditions: Conditions) -> Heading | None:
     component = next((component for word, component in _COMPONENTS.items() if word in meanings), Component.TOTAL)
-    if {"e", "h"} <= meanings or meanings & {"frequency", "position", *FREQUENCY_UNITS}:
+    if {"e", "h"} <= meanings or _POLARISATION.search(text) or meanings & {"frequency", "position", *FREQUENCY_UNITS}:
         return None
     if meanings & {"e", "h"} and ("plane" in meanings or "field" not in meanings):
         conditions = conditions._replace(plane=PatternPlane.E if "e" in meanings else PatternPlane.H)
@@ -277,7 +279,7 @@ def _level(text: str, meanings: set[str], conditions: Conditions) -> Heading | N
     if "diagonal" in meanings:
         meanings = meanings - {"deg"}  # that of "45 deg", and no phase's
     is_hfss = bool(_HFSS_GAIN.search(text))
-    is_linear = ("field" in meanings and "size" in meanings) or is_hfss or re.search(r"\[(?:m?V|\s+\])", text)
+    is_linear = ("field" in meanings and "size" in meanings) or is_hfss or _LINEAR_UNIT.search(text)
     form = _form(
         meanings | {"linear"} if is_linear else meanings, Form.AMPLITUDE if "field" in meanings else Form.POWER
     )

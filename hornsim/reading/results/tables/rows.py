@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from hornsim.reading.tables.lines import MAX_PREAMBLE, Line, split_line, text_sh
 from hornsim.reading.tables.workbook import read_sheets
 from hornsim.reading.text import is_archive
 
+_MOST_SIDE_BY_SIDE = 200  # tables, each of which goes through all the rows
 _NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?[.,]?\d")
 _RULE = re.compile(r"[#!%]?[-=_|:+,;\s]*+")  # a line under the headings, or one of empty cells
 _COMMENT = re.compile(r"""[\s"]*+(?:[!%]|//)""")
@@ -38,15 +39,16 @@ class Page(NamedTuple):
 
 
 def read_pages(path: Path) -> Iterator[Page]:
-    """One for a text file, or one for each sheet."""
+    """One for a text file or for each sheet, or one for each of its tables where they stand side by side."""
     if is_archive(path, MAX_RESULT_BYTES):
         for sheet in read_sheets(path):
             title = sheet.place.removeprefix(str(path)).strip("[]") or path.stem
-            yield Page(sheet.place, title, _rows(sheet.lines, sheet.delimiter))
+            yield from (Page(sheet.place, title, rows) for rows in _side_by_side(_rows(sheet.lines, sheet.delimiter)))
         return
     lines = [line for line in read_lines(path) if not _RULE.fullmatch(line.text)]
     sample = [line.text for line in lines[: 2 * MAX_PREAMBLE] if not _COMMENT.match(line.text)]
-    yield Page(str(path), path.stem, _rows(lines, text_sheet("\n".join(sample), str(path)).delimiter))
+    delimiter = text_sheet("\n".join(sample), str(path)).delimiter
+    yield from (Page(str(path), path.stem, rows) for rows in _side_by_side(_rows(lines, delimiter)))
 
 
 def starts_as_number(cell: str) -> bool:
@@ -75,6 +77,23 @@ def _cells(text: str, delimiter: str) -> list[str]:
             text = _INNER_BLANKS.sub("", text)
     # An apostrophe in front is how a spreadsheet marks a number as text.
     return [cell.strip().lstrip("'") for cell in split_line(text, delimiter)]
+
+
+def _side_by_side(rows: list[CellRow]) -> list[list[CellRow]]:
+    """The rows of each table, where a header repeats its first heading. A title over the first alone is for all."""
+    for top, header in enumerate(rows[:MAX_PREAMBLE]):
+        first = read_heading(header.cells[0])
+        starts = [column for column, cell in enumerate(header.cells) if cell == header.cells[0]]
+        if first and first.role in AXES and 1 < len(starts) <= _MOST_SIDE_BY_SIDE:
+            tables: list[list[CellRow]] = [[] for _ in starts]
+            for table, (start, stop) in zip(tables, pairwise([*starts, None]), strict=True):
+                for number, row in enumerate(rows):
+                    if number < top and not any(row.cells[starts[1] :]):
+                        table.append(row)
+                    elif any(cells := row.cells[start:stop]):
+                        table.append(row._replace(cells=cells, text=" ".join(cells)))
+            return tables
+    return [rows]
 
 
 def _turned(rows: list[CellRow]) -> list[CellRow]:
