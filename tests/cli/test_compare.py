@@ -221,6 +221,12 @@ def test_gain_against_frequency_is_compared(against, write, text, quantity):
     assert against("cone", write("gain.txt", text)).largest == pytest.approx({quantity: 0}, abs=ROUNDING)
 
 
+def test_a_folder_whose_metrics_were_edited_still_gives_its_pattern(against, solved, tmp_path):
+    folder = shutil.copytree(solved / "cone", tmp_path / "edited")
+    (folder / "metrics.csv").write_text("freq_hz;gain_dbi\n9000000000;13.9")
+    assert against("range_clean.csv", folder).largest == pytest.approx({E: 0, H: 0}, abs=ROUNDING)
+
+
 def range_table(write, boresight=0, offset=0, heading="e_plane_db"):
     """The cone's E-plane on both sides of the axis, as a turntable gives it."""
     theta, levels, _ = np.loadtxt(INPUTS / "range_clean.csv", delimiter=",", skiprows=1).T

@@ -38,15 +38,13 @@ def read_folder(folder: Path, *, is_one_feed: bool) -> Contents:
         contents.cuts = read_pattern_csv(folder / "pattern.csv")
     if not (contents.waves or contents.cuts):
         raise InputError(f"{folder}: there are no results here; name a folder that solve or pattern wrote")
-    if (folder / "metrics.csv").exists():
-        metrics = _numbers(folder / "metrics.csv", "freq_hz", "port", "directivity_dbi", *_GAIN_COLUMNS.values())
+    if metrics := _numbers(folder / "metrics.csv", "freq_hz", "port", "gain_dbi", "directivity_dbi"):
         hertz = metrics["freq_hz"]
         for direction, name in _GAIN_COLUMNS.items():
-            if (curve := _known(hertz, metrics[name])).x.size:
+            if name in metrics and (curve := _known(hertz, metrics[name])).x.size:
                 contents.gains[direction] = GainSweep(curve, Scale.REALISED)
         contents.above_realised[Scale.DIRECTIVITY] = _known(hertz, metrics["directivity_dbi"] - metrics["gain_dbi"])
-        if is_one_feed and (folder / "sparams.csv").exists():
-            sparams = _numbers(folder / "sparams.csv", "freq_hz", "port", "reflected")
+        if is_one_feed and (sparams := _numbers(folder / "sparams.csv", "freq_hz", "port", "reflected")):
             rows = np.isin(sparams["port"], metrics["port"]) & (sparams["reflected"] < 1)
             mismatch = -10 * np.log10(1 - sparams["reflected"][rows])
             contents.above_realised[Scale.IEEE] = _known(sparams["freq_hz"][rows], mismatch)
@@ -56,6 +54,8 @@ def read_folder(folder: Path, *, is_one_feed: bool) -> Contents:
 def read_pattern_csv(path: Path) -> list[PlaneCut]:
     """The cuts of the table that `pattern` wrote, which may be far larger than any other input."""
     columns = _numbers(path, "freq_hz", "theta_deg", *_PLANE_COLUMNS.values())
+    if not columns:
+        raise InputError(f"{path}: the table is not as hornsim wrote it; name a copy of the file, not its folder")
     order = np.argsort(columns["freq_hz"], kind="stable")
     frequencies, starts = np.unique(columns["freq_hz"][order], return_index=True)
     check_pattern_count(path, len(frequencies))
@@ -67,11 +67,11 @@ def read_pattern_csv(path: Path) -> list[PlaneCut]:
     ]
 
 
-def _numbers(path: Path, *names: str) -> dict[str, Any]:
-    columns = read_columns(path)
-    if not all(name in columns and columns[name].dtype == float for name in names):
-        raise InputError(f"{path}: the table is not as hornsim wrote it; name a copy of the file, not its folder")
-    return columns
+def _numbers(path: Path, *needed: str) -> dict[str, Any]:
+    """A table's columns of numbers. None at all if it is gone or lacks one that is needed, as after an edit."""
+    columns = read_columns(path) if path.exists() else {}
+    numbers = {name: column for name, column in columns.items() if column.dtype == float}
+    return numbers if numbers.keys() >= set(needed) else {}
 
 
 def _known(x: Any, y: Any) -> Trace:

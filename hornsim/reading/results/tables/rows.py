@@ -56,6 +56,12 @@ def starts_as_number(cell: str) -> bool:
     return bool(_NUMBER.match(cell))
 
 
+def is_numbers(row: CellRow) -> bool:
+    """Whether a row is two or more numbers, and nothing else."""
+    filled = [cell for cell in row.cells if cell]
+    return len(filled) > 1 and all(map(starts_as_number, filled))
+
+
 def _rows(lines: list[Line], delimiter: str) -> list[CellRow]:
     rows = []
     for line in lines:
