@@ -208,7 +208,7 @@ def _handling(signals: list[signal.Signals], handler: Callable[[int, FrameType |
             signal.signal(number, previous)
 
 
-class _Terminated(BaseException):
+class _StopRequested(BaseException):
     """A request to terminate, on its way through the code that tidies up."""
 
 
@@ -217,13 +217,13 @@ def _unwinding_on_terminate() -> Iterator[None]:
     """A request to terminate that would end the process at once does so after the block has tidied up."""
 
     def unwind(number: int, frame: FrameType | None) -> None:
-        raise _Terminated
+        raise _StopRequested
 
     is_fatal = signal.getsignal(signal.SIGTERM) is signal.SIG_DFL  # a handler of the caller's stays in charge
     try:
         with _handling([signal.SIGTERM] if is_fatal else [], unwind):
             yield
-    except _Terminated:
+    except _StopRequested:
         signal.raise_signal(signal.SIGTERM)
         raise
 
