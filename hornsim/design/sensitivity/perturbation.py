@@ -85,26 +85,23 @@ class Stepper:
         return attempt(self._build, x)
 
     def _scaled(self, number: int, step: Step) -> Step:
+        jumped = Step(step.size, self._structure, Remark.JUMP)
         share = self._share_of_best(number, step)
         if not _SHORTEST < share < _LONGEST:
             size = step.size / max(share, 1 / _MOST_GROWTH)
             if (better := self.moved(number, size)) is not None:
                 step = step._replace(size=size, structure=better)
-        after = _dimensions(step.structure, self._wavelength)
-        is_small = after.shape == self._dimensions.shape and self._share(after, self._dimensions) < 10 * _LONGEST
-        if not is_small and has_jumped(self._structure, step.structure):
-            return Step(step.size, self._structure, Remark.JUMP)
-        return step
+                if share > 1 and not _SHORTEST < self._share_of_best(number, step) < _LONGEST:
+                    return jumped  # a shorter step did not move it less in proportion
+        has_new_faces = _dimensions(step.structure, self._wavelength).shape != self._dimensions.shape
+        return jumped if has_new_faces and has_jumped(self._structure, step.structure) else step
 
     def _share_of_best(self, number: int, step: Step) -> float:
-        """A step that makes new faces is measured by a second step beyond it."""
+        """A step's move of the metal, over `best_move`. One that makes new faces is judged by a second beyond it."""
         before, after = self._dimensions, _dimensions(step.structure, self._wavelength)
         if before.shape != after.shape and (beyond := self.moved(number, 2 * step.size)) is not None:
             before, after = after, _dimensions(beyond, self._wavelength)
-        return self._share(after, before) if before.shape == after.shape else 1.0
-
-    def _share(self, after: RealArray, before: RealArray) -> float:
-        return float(np.abs(after - before).max()) / self._wanted
+        return float(np.abs(after - before).max()) / self._wanted if before.shape == after.shape else 1.0
 
 
 def _port_kinds(structure: Structure) -> list[list[bool]]:

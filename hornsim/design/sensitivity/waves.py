@@ -24,9 +24,9 @@ from hornsim.solver.solve import scatter_at
 from hornsim.workers.base import Workers
 
 _LEAST_OFFSET = 4.0  # steps
-# An offset grows by this, at most so many times, until the faces are apart: a part must clear its contact distance,
-# and a sliver of a smooth wall the length under which its finite elements are lost in rounding.
-_OFFSET_GROWTH, _MOST_GROWTHS = 4.0, 5
+# An offset grows until the faces are well apart: a part must clear its contact distance, and a guide be no sliver.
+_OFFSET_GROWTH, _MOST_GROWTHS = 3.0, 6
+_MOST_FOR_SLIVERS = 500.0  # steps, of all the offsets together: past this, lengths add up to another feed
 _GOLDEN = 0.618034  # gives parameters uneven offsets, or two faces that move alike would still coincide
 
 
@@ -146,9 +146,14 @@ class _Differentiation:
         for growths in range(_MOST_GROWTHS + 1):
             point = self._offset_point(sizes, offsets)
             stuck = [n for n in sizes if point is None or n not in point.steps]
+            slivers = [n for n, s in point.steps.items() if point.around.stretches_sliver(s.structure)] if point else []
+            if sum(offsets.values()) < _MOST_FOR_SLIVERS:
+                stuck += slivers
             if point and point.steps and (not stuck or growths == _MOST_GROWTHS):
-                is_shared = self._one_sided and len(sizes) > 1
-                steps = self._on_own_side(point, sum(offsets.values())) if is_shared else point.steps
+                steps = point.steps
+                if self._one_sided and len(sizes) > 1:
+                    steps = self._on_own_side(point, sum(offsets.values()))
+                    steps = {n: step for n, step in steps.items() if n not in slivers}
                 if not steps or self._try_to_store(point.around, steps):
                     self.remarks |= {n: self.remarks.get(n, Remark.RISE) for n in steps}
                     self.offsets |= {n: offsets[n] for n in steps}
@@ -182,9 +187,7 @@ class _Differentiation:
         except InputError:
             return None
         steps = {n: stepper.step(n, size) for n, size in sizes.items()}
-        return _Point(
-            around, stepper, {n: s for n, s in steps.items() if not s.remark and around.resolves(s.structure)}
-        )
+        return _Point(around, stepper, {n: s for n, s in steps.items() if not s.remark and around.has(s.structure)})
 
     def _on_own_side(self, point: _Point, all_offsets: float) -> dict[int, Step]:
         """Those whose faces lie as if they alone had moved: going on, past all the other offsets, crosses nothing."""

@@ -12,36 +12,45 @@ from hornsim.geometry.structure import Point, Structure
 from hornsim.geometry.walls.parabola import outer_wall
 
 _SLACK = 0.01  # of the greatest radius: how far each of the two simplifications may thicken the wall
-_CURVE_SHARE = 1 / 16  # of that, for following a curve by chords before either
+_CURVE_SHARE = 1 / 16  # of that, for following a curve by chords before either, and for steps that count as none
 _LEAST_BRIDGE = 3  # in wall thicknesses: a dip under 2 is closed by the walls on its two sides
+_UNROUND = 0.9973  # a run that is typed as long as the bridge counts as long, and still does if it is a little shorter
 
 
 def wall_envelope(structure: Structure, thickness: float) -> list[Point]:
     """From the rim in the plane of the aperture to the back corner, `thickness` behind the input."""
     walls = [outer_wall(section.regions[-1]) for section in structure.sections]
     # Teeth are a fraction of a wavelength long, and the narrowest guide's radius is about a third of one.
-    bridge = max(min(wall.least for wall in walls), _LEAST_BRIDGE * thickness)
+    bridge = _UNROUND * max(min(wall.least for wall in walls), _LEAST_BRIDGE * thickness)
     slack = _SLACK * (max(wall.greatest for wall in walls) + thickness)
+    within = _CURVE_SHARE * slack
     if any(wall.ends for wall in walls):
-        corners = smooth_corners(structure, thickness, bridge, _CURVE_SHARE * slack)
+        corners = smooth_corners(structure, thickness, bridge, within)
     else:
-        corners = _corners(_bridge_teeth(structure, bridge), structure.length, thickness, bridge)
+        corners = _corners(_bridge_teeth(structure, bridge, within), structure.length, thickness, bridge)
     return _ease_small_steps(_merge_gentle_bends(_drape(corners, slack), slack), slack)[::-1]
 
 
-def _bridge_teeth(structure: Structure, bridge: float) -> list[Point]:
-    """Where each run of one radius starts, once every dip shorter than `bridge` is filled."""
+def _bridge_teeth(structure: Structure, bridge: float, within: float) -> list[Point]:
+    """Where each run of one radius starts, once every dip shorter than `bridge` is filled.
+
+    Radii `within` mm of each other make one run, so that the outside does not jump when equal ones part.
+    """
     runs: list[Point] = []
-    z = 0.0
+    z = level = 0.0  # the radius with which the last run began
     # An endless radius after the aperture makes a last tooth a dip like any other.
     for length, radius in [*((s.length, s.regions[-1].outer) for s in structure.sections), (0.0, math.inf)]:
         start = z
-        while len(runs) > 1 and runs[-1][1] < min(radius, runs[-2][1]) and z - runs[-1][0] < bridge:
+        while len(runs) > 1 and runs[-1][1] + within < min(radius, runs[-2][1]) and z - runs[-1][0] < bridge:
             dip = runs.pop()
-            if runs[-1][1] > radius:
+            level = runs[-1][1]
+            if level > radius:
                 start = dip[0]
-        if not runs or runs[-1][1] != radius:
+        if runs and abs(radius - level) <= within:
+            runs[-1] = runs[-1][0], max(runs[-1][1], radius)
+        else:
             runs.append((start, radius))
+            level = radius
         z += length
     return runs[:-1]
 

@@ -28,16 +28,16 @@ _SHARP_TURN = 0.2  # radians: at the foot of a step, and not along a curve
 
 def smooth_corners(structure: Structure, thickness: float, bridge: float, within: float) -> list[Point]:
     """From the back to the rim. Dips shorter than `bridge` are filled, and curves are followed `within` mm."""
-    path = [point for run in _unbroken_runs(structure) for point in _chords_over(run, within)]
-    return _moved_out(_without_small_steps(_without_teeth(corners_only(path), bridge), bridge), thickness)
+    path = [point for run in _unbroken_runs(structure, within) for point in _chords_over(run, within)]
+    return _moved_out(_without_small_steps(_without_teeth(corners_only(path), bridge, within), bridge), thickness)
 
 
-def _unbroken_runs(structure: Structure) -> list[list[Span]]:
-    """The outermost wall, parted at its steps. Where a curve leaves a plain run is too vague a place to part it."""
+def _unbroken_runs(structure: Structure, within: float) -> list[list[Span]]:
+    """The outermost wall, parted at steps over `within` mm. Where a curve leaves a plain run is too vague a place."""
     runs: list[list[Span]] = []
     for section, (start, stop) in zip(structure.sections, pairwise(structure.planes), strict=True):
         wall = outer_wall(section.regions[-1])
-        if not runs or runs[-1][-1].wall.end != wall.start:
+        if not runs or abs(runs[-1][-1].wall.end - wall.start) > within:
             runs.append([])
         runs[-1].append(Span(start, stop, wall))
     return runs
@@ -70,7 +70,7 @@ def _parting(z: RealArray, excess: RealArray) -> float:
     return float(z[furthest] if far > _CORNER_DROP and near > _CORNER_RATIO * far else (z[0] + z[-1]) / 2)
 
 
-def _without_teeth(path: list[Point], bridge: float) -> list[Point]:
+def _without_teeth(path: list[Point], bridge: float, within: float) -> list[Point]:
     """A point is on a tooth if there are higher ones on its two sides, under `bridge` apart.
 
     The aperture counts as one, unless the wall only narrows gently towards it.
@@ -78,20 +78,20 @@ def _without_teeth(path: list[Point], bridge: float) -> list[Point]:
     length = path[-1][0]
     has_last_tooth = any(z > length - bridge and r0 - r > _FLANK * (z - z0) for (z0, r0), (z, r) in pairwise(path))
     behind, ahead = (
-        _last_higher(path, -math.inf),
-        _last_higher(path[::-1], length if has_last_tooth else math.inf)[::-1],
+        _last_higher(path, -math.inf, within),
+        _last_higher(path[::-1], length if has_last_tooth else math.inf, within)[::-1],
     )
     kept = [point for point, first, last in zip(path, behind, ahead, strict=True) if last - first >= bridge]
     return corners_only([*kept, (length, kept[-1][1])])
 
 
-def _last_higher(path: list[Point], otherwise: float) -> list[float]:
-    """For each point, the z of the last before it that has a greater radius."""
+def _last_higher(path: list[Point], otherwise: float, within: float) -> list[float]:
+    """For each point, the z of the last before it whose radius is greater by over `within` mm."""
     found, higher = [], [(otherwise, math.inf)]
     for point in path:
         while higher[-1][1] <= point[1]:
             higher.pop()
-        found.append(higher[-1][0])
+        found.append(next(z for z, r in reversed(higher) if r > point[1] + within))
         higher.append(point)
     return found
 

@@ -34,23 +34,25 @@ class Bore:
         self._misfit = _MISFIT * self.bite
         self._ends_on_faces = ends_on_faces
 
-    def place(self, z: float) -> float:
-        """The z by which a part's shape is decided."""
-        face = min(self._faces, key=lambda face: abs(face - z))
-        if coincide(z, face) or abs(z - face) > near_miss_distance(self.structure):
+    def place(self, z: float, *, is_start: bool) -> float:
+        """The z by which a part's shape is decided. Of several faces that it just misses, the innermost counts."""
+        near = [face for face in self._faces if abs(face - z) <= near_miss_distance(self.structure)]
+        face = max(near, default=z) if is_start else min(near, default=z)
+        if coincide(z, face):
             return z
         self.near_misses.append((z, face))
         return face if self._ends_on_faces else z
 
     def spans(self, start: float, stop: float, region: int = -1, *, inner: bool = False) -> list[Span]:
         """One wall of a region between two planes. A section with fewer regions gives its outermost."""
-        if self.place(stop) - self.place(start) > SAME_PLACE:
-            start, stop = self.place(start), self.place(stop)
+        first, last = self.place(start, is_start=True), self.place(stop, is_start=False)
+        if last - first > SAME_PLACE:
+            start, stop = first, last
         return self._spans(start, stop, region, inner)
 
     def at(self, z: float, region: int = -1) -> tuple[float, float]:
         """The wall's radius, and its angle to the axis in radians, just before z or at the nearer end of the horn."""
-        z = min(max(self.place(z), self.bite), self.length)
+        z = min(max(self.place(z, is_start=False), self.bite), self.length)
         start, stop, wall = self._spans(z - self.bite, z, region, inner=False)[-1]
         return wall.end, math.atan(wall.slope(1.0, stop - start))
 
@@ -58,20 +60,21 @@ class Bore:
         """The innermost at z that has a rod or a tube within it, or else the outermost."""
         sections = self.structure.sections
         regions = sections[
-            min(bisect_right(self.structure.planes, self.place(z) + SAME_PLACE), len(sections)) - 1
+            min(bisect_right(self.structure.planes, self.place(z, is_start=True) + SAME_PLACE), len(sections)) - 1
         ].regions
         return next((number for number, region in enumerate(regions[:-1]) if region.inner), -1)
 
-    def seat(self, start: float, stop: float, region: int = -1) -> list[complex]:
+    def seat(self, start: float, stop: float, region: int = -1, *, bites: bool = True) -> list[complex]:
         """The outside of a part that fills the horn from `start` to `stop`.
 
-        It follows the wall, steps and all. Over slots it is the cylinder that passes their teeth.
+        It follows the wall, steps and all, from within the metal if it `bites`. Over slots it is the cylinder that
+        passes their teeth.
         """
         spans = self.spans(start, stop, region)
         if self._is_slotted(spans, region, inner=False):
             radius = min(span.wall.least for span in spans)
             return [complex(start, radius), complex(stop, radius)]
-        return self._beside(spans, self.bite)
+        return self._beside(spans, self.bite if bites else 0.0)
 
     def hub(self, start: float, stop: float, region: int = -1) -> list[complex]:
         """The inside of such a part, from `stop` back to `start`: the axis, unless it stands round a tube.
@@ -92,7 +95,7 @@ class Bore:
         if not any(self._steps(spans)):
             return self._beside(spans, -gap or self.bite)
         tips: list[Point] = []
-        for span in reversed(spans):
+        for span in reversed([*self._without_slivers(spans[:-1]), spans[-1]]):
             for z, r in reversed(points_along([span], self._misfit)):
                 is_flank = bool(tips) and span.wall.ends is None and z == span.start
                 if not tips or (r <= tips[-1][1] + self._misfit and z < tips[-1][0] - SAME_PLACE and not is_flank):
@@ -124,12 +127,17 @@ class Bore:
         """The spans on the two sides of each step that is too high to hide in the bite."""
         return ((a, b) for a, b in pairwise(spans) if abs(a.wall.end - b.wall.start) > self._misfit)
 
+    def _without_slivers(self, spans: Sequence[Span]) -> list[Span]:
+        """Two faces that just miss each other leave a sliver between them, which is no tooth and no slot."""
+        return [span for span in spans if span.wall.ends or span.stop - span.start > self.bite]
+
     def _is_slotted(self, spans: Sequence[Span], region: int, inner: bool) -> bool:
         """Whether the spans cross a step, and take in any of a slot: a short recess into the metal."""
         if not any(self._steps(spans)):
             return False
         into_metal = -1 if inner else 1
-        for (tooth, first), (last, next_tooth) in pairwise(self._steps(self._spans(0, self.length, region, inner))):
+        whole = self._without_slivers(self._spans(0, self.length, region, inner))
+        for (tooth, first), (last, next_tooth) in pairwise(self._steps(whole)):
             depths = first.wall.start - tooth.wall.end, last.wall.end - next_tooth.wall.start
             is_slot = min(into_metal * depth for depth in depths) > 0
             is_short = last.stop - first.start < _WIDEST_SLOT * tooth.wall.end

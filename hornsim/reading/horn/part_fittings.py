@@ -31,7 +31,9 @@ def washer(fields: Fields, bore: Bore) -> list[Part]:
         outside = [complex(z, read_radius(fields, "radius")) for z in (start, stop)]
     if has_radius(fields, "bore"):
         inside = [complex(z, read_radius(fields, "bore", zero=True)) for z in (stop, start)]
-    if inside[0].imag >= outside[-1].imag:
+    if inside[0].imag >= outside[-1].imag or inside[-1].imag >= outside[0].imag:
+        if not (has_radius(fields, "radius") or has_radius(fields, "bore")):
+            fields.fail("the space that the washer fills does not run its whole thickness; give its region, or move it")
         fields.fail("the bore is as wide as the washer, which leaves nothing of it; narrow the bore", "bore")
     return [of_any_material(fields, corners(*outside, *inside))]
 
@@ -40,7 +42,7 @@ def window(fields: Fields, bore: Bore) -> list[Part]:
     """A sheet in the horn or on its lip, or with `sag` a spherical dome."""
     thickness, sag = _thickness(fields), fields.length("sag", 0.0, zero=True)
     start = fields.position("start", bore.length if sag else bore.length - thickness)
-    stop, is_inside = start + thickness, bore.place(start) < bore.length - TYPED_PLACE
+    stop, is_inside = start + thickness, bore.place(start, is_start=True) < bore.length - TYPED_PLACE
     if sag:
         return [_dome(fields, complex(start, read_radius(fields, "radius", bore.at(start)[0])), sag, thickness)]
     if has_radius(fields, "radius") or not is_inside:
@@ -111,7 +113,7 @@ def teeth(fields: Fields, bore: Bore) -> list[Part]:
             fields.fail(f"slot {number} is as wide as its pitch, which leaves no tooth; narrow slot", "slot")
         first, start = start + slot, start + pitch
         _check_within(fields, bore, first, start)
-        root = [place - 1j * bore.bite for place in bore.seat(first, start)]
+        root = bore.seat(first, start, bites=False)
         lean = cmath.phase(root[-1] - root[0]) if slant is None else slant
         flank = -1j * cmath.exp(1j * lean)  # from the root to the tip
         tips = [place + depth * flank for place in (root[-1], root[0])]

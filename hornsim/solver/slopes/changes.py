@@ -28,7 +28,7 @@ from hornsim.solver.system.port_modes import PortModes
 from hornsim.solver.system.responses import Responses
 from hornsim.workers.base import Workers
 
-_SHORTEST_SMOOTH = 5e-3  # radians: rounding in a shorter guide's finite elements spoils their difference by over 1%
+_SLIVER = 3e-3  # radians: a shorter guide's own error changes with its length about as fast as the waves do
 _SHRINK = 1e-3  # of each change, while the waves are worked out from it: the lost power is a difference of squares
 _ENTRIES_AT_ONCE = 30_000_000  # of the solutions for all the sources: half a gigabyte
 
@@ -62,16 +62,14 @@ class Neighbourhood:
         layouts = self._layouts[other] = [layout_near(network.problem, other) for _, network in self._bands]
         return all(is_alike(network.layout, layout) for (_, network), layout in zip(self._bands, layouts, strict=True))
 
-    def resolves(self, other: Structure) -> bool:
-        """Whether it `has` the other, and no sliver of a smooth wall changes its length between the two."""
-        if not self.has(other):
-            return False
+    def stretches_sliver(self, other: Structure) -> bool:
+        """Whether a very short guide has another length in a structure that it `has`."""
         network, moved = self._bands[-1][1], self._layouts[other][-1]
-        shortest = _SHORTEST_SMOOTH / network.problem.band.high
-        return all(
-            coincide(old.length, new.length)
+        shortest = _SLIVER / network.problem.band.high
+        return any(
+            not coincide(old.length, new.length)
             for old, new in zip(network.layout.guides, moved.guides, strict=True)
-            if old.pieces and old.length < shortest
+            if not old.is_port and old.length < shortest
         )
 
     def changes(self, others: Sequence[Structure], workers: Workers) -> Changes:
