@@ -47,7 +47,7 @@ def one_blas_thread() -> Iterator[None]:
 
 
 def keep_freed_memory() -> None:
-    """Takes a fifth off a solve under glibc, and cannot be undone: call it only in a process that is hornsim's own.
+    """Spares page faults under glibc. It cannot be undone, so call it only in a process that is hornsim's own.
 
     glibc hands every large temporary back to the system, and pays a page fault for each page of the next, until it
     has seen a larger block freed. Elsewhere this does nothing.

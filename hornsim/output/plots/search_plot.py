@@ -1,5 +1,6 @@
 """The plot of a search."""
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -8,6 +9,8 @@ from hornsim.design.goals.goal import Goal
 from hornsim.design.optimise.search import Outcome
 from hornsim.output.plots.design_plots import MOST_BANDS, figure_names, finish_panel, marker
 from hornsim.output.plots.style import COLOURS, titled
+
+_LINEAR_STEPS = 10  # over a smaller range, a logarithmic axis has no round number to mark
 
 
 def progress_figure(name: str, outcome: Outcome) -> Figure:
@@ -46,7 +49,8 @@ def _course(axes: Axes, outcome: Outcome, goals: tuple[Goal, ...]) -> None:
             if "aims" not in label:
                 axes.plot(outcome.tried[:, 0], tried, ".", color=colour, alpha=0.3, markersize=3, label="coarse model")
     axes.axhline(0, color=COLOURS[1], linestyle="--", linewidth=1, label="limit")
-    axes.set_yscale("symlog", linthresh=2)
+    if np.abs(axes.get_ylim()).max() > _LINEAR_STEPS:
+        axes.set_yscale("symlog", linthresh=2)
     axes.set_xlim(-0.5, len(outcome.tried) + 0.5)
     axes.set(xlabel="Designs tried", ylabel="Worst shortfall (steps)")
     axes.grid(alpha=0.3)
