@@ -53,6 +53,7 @@ def cluster(tmp_path_factory):
             process.wait()
 
 
+@pytest.mark.filterwarnings("ignore:.*narrow resonances", "ignore:the feed has no outside")
 def test_sweeps_and_populations_give_the_same_results_as_a_local_run(cluster, write, tmp_path):
     design, sweep = REFERENCE / "ring_loaded_slots", "8GHz:12GHz:90"
     assert np.array_equal(hornsim.solve(design, sweep, scheduler=cluster[0]).s, hornsim.solve(design, sweep).s)
