@@ -103,8 +103,8 @@ class Checker:
         except hornsim.InputError as refusal:
             self.found.refusals.append(f"a micrometre off: {str(refusal).replace(f'{moved}/', '')}")
             return
-        if also_warned - warned:
-            self.found.counts["a micrometre off, with a new warning"] += 1
+        if also_warned != warned:
+            self.found.counts["a micrometre off, with a warning"] += 1
         elif before.shape != after.shape:
             self.found.faults.append("a micrometre changes the ports, in silence")
         elif (jump := np.nanmax(np.abs(after - before))) > _STEEPEST * MICROMETRE + error + other_error:

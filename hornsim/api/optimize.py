@@ -25,8 +25,8 @@ from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables.goal_table import binding_text, goal_table
 from hornsim.output.tables.reports import rows_text
 from hornsim.progress import clock, time_limit
+from hornsim.reading.horn.body import WallCuts
 from hornsim.reading.horn.design import Design
-from hornsim.reading.horn.run import Machining
 from hornsim.workers.choice import open_workers
 
 _BINDING = 0.25  # steps from its limit: a little more than the margin that a search leaves when it has an aim
@@ -84,7 +84,7 @@ def optimize(
     seed = goal_file.seed if seed is None else seed
     variables = read_variables(variables_node(goal_file), design, source.overrides)
     problem = SearchProblem(design, source.overrides, variables, goal_file)
-    structure = design.build(source.overrides, Machining(problem.highest_hz))
+    structure = design.build(source.overrides, WallCuts(problem.highest_hz))
     problem.written(variables.start + variables.difference_steps(variables.start))  # so that it cannot fail at the end
     texts = [document.text for document in (*design.documents, goal_file.document)]
     options = {"goals": goals, "goal_file": goal_file.document.text.splitlines(), "seed": seed, "tol": tol}

@@ -11,7 +11,7 @@ DECIMALS = 9  # to which dimensions are kept, so that two ways of working out on
 SAME_PLACE = 1e-7  # far above the rounding of a sum of lengths, and far below any sliver that someone means
 TYPED_PLACE = 1e-6  # a figure typed to six decimals may miss the face that it names by this
 _CONTACT = 2e-5  # of the widest radius: a point typed onto a slope misses it by less, and a mesh can resolve more
-_NEAR_MISS = 5e-3  # of the widest radius: about what a figure rounded to a tenth of a millimetre misses by
+_NEAR_MISS = 2.3e-3  # of the widest radius: about what a figure rounded to a twentieth of a millimetre misses by
 
 
 def coincide(first: float, second: float) -> bool:

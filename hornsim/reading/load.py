@@ -44,9 +44,9 @@ class Source(NamedTuple):
         """Smooth walls are cut finely enough for `highest_hz`, and for the horn file's own frequencies."""
         if isinstance(self.content, Structure):
             return self.table.cut_for(highest_hz, str(self.paths[0])) if self.table else self.content
-        from hornsim.reading.horn.run import Machining
+        from hornsim.reading.horn.body import WallCuts
 
-        return self.content.build(self.overrides, Machining(highest_hz))
+        return self.content.build(self.overrides, WallCuts(highest_hz))
 
 
 class ReadOptions(NamedTuple):

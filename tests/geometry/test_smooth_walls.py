@@ -13,7 +13,7 @@ import hornsim
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.geometry.walls.parabola import Parabola, inner_wall, outer_wall
 from hornsim.geometry.walls.smooth import sections_through
-from hornsim.reading.horn.run import Machining
+from hornsim.reading.horn.body import WallCuts
 from hornsim.reading.load import read_source
 
 CURVES = {
@@ -144,7 +144,7 @@ def test_a_table_of_more_points_than_sections_is_still_its_curve():
 
 def test_nearby_designs_in_a_search_are_cut_alike(write):
     horn = "parameters: {L: 50}\nsections: [cone: {from: 10, to: 30, length: L, profile: hyperbolic}]"
-    design, machining = read_source([write("horn.yaml", horn)]).content, Machining(30e9)
+    design, machining = read_source([write("horn.yaml", horn)]).content, WallCuts(30e9)
     first, second = (planes(design.build({"L": length}, machining).sections) for length in (50, 60))
     assert second == pytest.approx(1.2 * first)
 

@@ -8,8 +8,8 @@ from hornsim.design.optimise.variables import Variables, with_values
 from hornsim.errors import muted_warnings
 from hornsim.geometry.structure import Structure
 from hornsim.progress import check_time
+from hornsim.reading.horn.body import WallCuts
 from hornsim.reading.horn.design import Design
-from hornsim.reading.horn.run import Machining
 from hornsim.reading.yamlfile.scope import Overrides
 
 
@@ -35,10 +35,10 @@ class SearchProblem:
         """The design's files with the values at x written into them."""
         return with_values(self.design, self.overrides | self.variables.rounded(x))
 
-    def built(self, design: Design, settings: Overrides | None = None, cuts: Machining | None = None) -> Structure:
+    def built(self, design: Design, settings: Overrides | None = None, cuts: WallCuts | None = None) -> Structure:
         """The structure of a design, with no warnings: a trial design is not the user's."""
         with muted_warnings():
-            return design.build(settings or {}, cuts or Machining(self.highest_hz))
+            return design.build(settings or {}, cuts or WallCuts(self.highest_hz))
 
 
 class NearbyDesigns:
@@ -46,7 +46,7 @@ class NearbyDesigns:
 
     def __init__(self, problem: SearchProblem, x: RealArray) -> None:
         self._problem = problem
-        self._cuts = Machining(problem.highest_hz)
+        self._cuts = WallCuts(problem.highest_hz)
         self._built: dict[bytes, Structure] = {}
         self.centre = self.build(x)
 

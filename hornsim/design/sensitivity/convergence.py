@@ -51,25 +51,31 @@ def converged(parameters: Parameters, found: Scattering, workers: Workers) -> Co
 
     first = min(LEVELS.index(cheapest_level(found, found.options.tol)), len(LEVELS) - 2)
     steps = parameters.steps
-    near = wide = best = at(LEVELS[first], steps, {})
-    remarks = dict(near.remarks)
+    coarser = at(LEVELS[first], steps, {})
+    near = wide = best = at(LEVELS[first + 1], steps * coarser.known, coarser.offsets)
+    remarks = {**coarser.remarks, **near.remarks}
     if one_sided := list(near.offsets):
         wider = {n: _WIDENING * offset for n, offset in near.offsets.items()}
-        wide = at(LEVELS[first], steps * np.isin(np.arange(len(steps)), one_sided), wider)
+        wide = at(LEVELS[first + 1], steps * np.isin(np.arange(len(steps)), one_sided), wider)
         remarks |= {n: Remark.UNRESOLVED for n in one_sided if not wide.known[n]}
         remarks |= {n: Remark.UNBOUNDED for n in one_sided if wide.known[n] and _diverges(near, wide, n, steps[n])}
-    for level in LEVELS[first + 1 : first + _MOST_LEVELS]:
-        coarser, best = best, at(level, steps * replace(best, remarks=remarks).known, near.offsets)
-        remarks |= {n: remark for n, remark in best.remarks.items() if not remark.has_derivative}
-        best = replace(best, remarks=remarks)
-        old, new = (each.s.T * steps * best.known for each in (coarser, best))
-        if agreed := bool(np.abs(new - old).max() <= _AGREEMENT * np.abs(new).max() + _NO_CHANGE):
+    best = replace(best, remarks=remarks)
+    for level in LEVELS[first + 2 : first + _MOST_LEVELS]:
+        if _agree(coarser, best, steps):
             break
+        coarser, best = best, at(level, steps * best.known, near.offsets)
+        best = replace(best, remarks={**coarser.remarks, **best.remarks})
+    agreed = _agree(coarser, best, steps)
     if not one_sided:
         return Converged(best, coarser, best, agreed)
     shifts = (best, _TO_LIMIT), (coarser, _TO_LIMIT), (best, _TO_SLOW_LIMIT)
     best, coarser, slower = (_shifted(each, near, wide, one_sided, share) for each, share in shifts)
     return Converged(best, coarser, slower, agreed)
+
+
+def _agree(coarser: WaveSlopes, finer: WaveSlopes, steps: RealArray) -> bool:
+    old, new = (each.s.T * steps * finer.known for each in (coarser, finer))
+    return bool(np.abs(new - old).max() <= _AGREEMENT * np.abs(new).max() + _NO_CHANGE)
 
 
 def _diverges(near: WaveSlopes, wide: WaveSlopes, number: int, step: float) -> bool:

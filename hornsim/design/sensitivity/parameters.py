@@ -8,8 +8,8 @@ from hornsim.arrays import BoolArray, RealArray
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Structure
 from hornsim.limits import MAX_SLOPE_PARAMETERS
+from hornsim.reading.horn.body import WallCuts
 from hornsim.reading.horn.design import Design
-from hornsim.reading.horn.run import Machining
 from hornsim.reading.load import Source
 from hornsim.reading.quantities import split_quantity
 from hornsim.reading.yamlfile.expression import entries_of
@@ -26,7 +26,7 @@ class Parameters:
 
     design: Design
     overrides: Overrides
-    machining: Machining  # which keeps where smooth walls are cut
+    cuts: WallCuts
     names: list[str]
     units: list[str]  # empty for a bare number
     values: RealArray
@@ -52,7 +52,7 @@ class Parameters:
             scope = next(scope for scope in self.design.scopes(others) if name in scope.parameters)
             first, now = self.names.index(name if name in own else f"{name}[1]"), np.ravel(scope.lookup(name))
             given |= {self.names[n]: float(now[n - first] + (x[n] - self.values[n]) * self.sizes[n]) for n in entries}
-        return self.design.build(given, self.machining)
+        return self.design.build(given, self.cuts)
 
 
 def parameters_of(source: Source, highest_hz: float) -> Parameters:
@@ -85,7 +85,7 @@ def parameters_of(source: Source, highest_hz: float) -> Parameters:
         )
     units, values, sizes, worked_out = map(np.array, zip(*rows.values(), strict=True))
     return Parameters(
-        design, source.overrides, Machining(highest_hz), list(rows), units.tolist(), values, sizes, worked_out
+        design, source.overrides, WallCuts(highest_hz), list(rows), units.tolist(), values, sizes, worked_out
     )
 
 

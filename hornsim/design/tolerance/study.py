@@ -10,12 +10,14 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.design.goals.assess import Figures, band_key, goal_columns, whole_band
 from hornsim.design.goals.goal import Band, Goal
+from hornsim.design.tolerance.machined import made_design
 from hornsim.errors import InputError, muted_warnings
 from hornsim.figures.reflector import Reflector
 from hornsim.geometry.machining.sections import Error, made_sections
 from hornsim.geometry.structure import Structure
 from hornsim.progress import listening
-from hornsim.reading.horn.run import Machining
+from hornsim.reading.horn.body import WallCuts
+from hornsim.reading.horn.design import Assembly
 from hornsim.reading.load import Source
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.scattering import Scattering
@@ -34,7 +36,7 @@ def made(source: Source, highest_hz: float, error: Error) -> Structure:
 
     if isinstance(source.content, Structure):
         return made_sections(source.content, source.paths[0].name, numbered)
-    return source.content.build(source.overrides, Machining(highest_hz, error=numbered))
+    return made_design(Assembly(source.content, source.overrides, WallCuts(highest_hz)), numbered)
 
 
 def dimensions(source: Source, highest_hz: float, limits: Mapping[str, float]) -> dict[str, float]:

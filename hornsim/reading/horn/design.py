@@ -1,15 +1,15 @@
 """A horn file and a rod file, read once and built into a structure for any values of their parameters."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 from hornsim.errors import InputError, warn
-from hornsim.geometry.coincidence import SAME_PLACE, coincide, near_miss_distance
-from hornsim.geometry.machining.parts import made_parts
-from hornsim.geometry.machining.sections import with_made_outline
-from hornsim.geometry.merge import merge
+from hornsim.geometry.coincidence import SAME_PLACE, near_miss_distance
+from hornsim.geometry.merge import Merged, merge
 from hornsim.geometry.outside.outline import check_outline
 from hornsim.geometry.outside.protrusion import with_protrusion
 from hornsim.geometry.outside.rings import with_rings
@@ -17,10 +17,10 @@ from hornsim.geometry.parts.checks import check_parts
 from hornsim.geometry.pieces import Piece
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.walls.smooth import cutting_wavelength
+from hornsim.reading.horn.body import Body, Sizes, WallCuts
 from hornsim.reading.horn.horn_blocks import HORN_BLOCKS, lay_blocks
 from hornsim.reading.horn.parts import read_parts
 from hornsim.reading.horn.rod_blocks import ROD_BLOCKS
-from hornsim.reading.horn.run import Machining, Run
 from hornsim.reading.horn.settings import ends_in_guide, read_conductivity, read_frequencies, read_outside, read_unit
 from hornsim.reading.quantities import parse_frequencies
 from hornsim.reading.yamlfile.expression import Value
@@ -30,6 +30,7 @@ from hornsim.reading.yamlfile.tree import Document, Node, read_document
 from hornsim.wording import nearest
 
 HORN_EXAMPLE = "sections: [{radius: 17.385mm, length: 30mm}]"
+_ROD_EXAMPLE = "sections: [{radius: 2mm, length: 10mm}]"
 _SHARED_KEYS = ("units", "wavelength_at", "parameters", "conductivity", "name")
 _HORN_KEYS = (*_SHARED_KEYS, "frequencies", "outside", "parts", "sections")
 _ROD_KEYS = (*_SHARED_KEYS, "bodies", "start", "sections")
@@ -57,78 +58,84 @@ class Design:
             _check_override(key, values)
         return scopes
 
-    def build(self, overrides: Overrides, machining: Machining | None = None) -> Structure:
-        """Merges the two files. With machining errors, what was drawn flush with either end stays flush."""
-        machining, scopes = machining or Machining(), self.scopes(overrides)
-        drawn = replace(machining, error=None)
-        top = Fields(self.horn.root, scopes[0], _HORN_KEYS, "a horn file")
+    def build(self, overrides: Overrides, cuts: WallCuts | None = None) -> Structure:
+        """Merges the two files."""
+        assembly = Assembly(self, overrides, cuts or WallCuts())
+        whole = assembly.completed(assembly.structure, assembly.bodies, assembly.merged)
+        if whole is not assembly.structure:
+            check_outline(whole, assembly.outside.where)
+        check_parts(whole, assembly.part_places)
+        return whole
+
+
+class Bodies(NamedTuple):
+    """The horn's open space, and the metal of each rod and tube."""
+
+    horn: Body
+    rods: list[list[Piece]]
+
+
+class Assembly:
+    """A design with one set of values, as it is drawn. Its `structure` lacks what `completed` adds to the outside."""
+
+    def __init__(self, design: Design, overrides: Overrides, cuts: WallCuts) -> None:
+        self._design = design
+        self._scopes = design.scopes(overrides)
+        self._top = top = Fields(design.horn.root, self._scopes[0], _HORN_KEYS, "a horn file")
         frequencies = read_frequencies(top.entries.get("frequencies"), top.scope)
-        drawn.highest_hz = max([machining.highest_hz, *parse_frequencies(frequencies)[-1:].tolist()])
-        horn, bodies = self._pieces(top, scopes, drawn)
-        merged = merge(horn.pieces, [piece for body in bodies for piece in body])
-        rod_metal = read_conductivity(Fields(self.rod.root, scopes[1], _ROD_KEYS, "a rod file")) if self.rod else None
-        name = top.text("name") if "name" in top else ""
+        self._cuts = replace(cuts, highest_hz=max([cuts.highest_hz, *parse_frequencies(frequencies)[-1:].tolist()]))
+        horn = self._horn(Sizes())
+        self._cuts.input_radius = horn.pieces[0].outer
+        for scope in self._scopes:
+            scope.aperture = horn.z
+        self.bodies = Bodies(horn, self._rods(Sizes, horn))
+        self.merged = merge(horn.pieces, [*chain(*self.bodies.rods)])
+        rod = Fields(design.rod.root, self._scopes[1], _ROD_KEYS, "a rod file") if design.rod else None
         structure = Structure(
-            merged.sections,
+            self.merged.sections,
             read_outside(top),
             read_conductivity(top),
-            rod_metal,
+            read_conductivity(rod) if rod is not None else None,
             frequencies,
-            name,
+            top.text("name") if "name" in top else "",
             ends_in_guide(top),
             unit=read_unit(top),
         )
-        outside = top.entries.get("outside", top.node)
-        check_outline(structure, outside.where)
-        _warn_of_lost_ports(structure, bodies)
-        parts, places = read_parts(top, structure)
-        structure = as_drawn = replace(structure, parts=parts)
-        if machining.error is not None:
-            nominal = horn.pieces, bodies
-            horn, bodies = self._pieces(top, scopes, replace(drawn, error=machining.error))
-            pairs = zip(bodies, nominal[1], strict=True)
-            merged = merge(
-                horn.pieces, [p for body, old in pairs for p in _kept_flush(body, old, nominal[0], horn.pieces)]
-            )
-            place = f"{outside.path.name}:{outside.line + 1}"
-            structure = with_made_outline(
-                structure, replace(structure, sections=merged.sections), place, machining.error
-            )
-        whole = with_protrusion(
-            with_rings(structure, horn.rings), merged, cutting_wavelength(drawn.input_radius, drawn.highest_hz)
-        )
-        if whole is not structure or machining.error is not None:
-            check_outline(whole, outside.where)
-        if machining.error is not None:
-            pieces = zip(chain(*nominal[1], nominal[0]), chain(*bodies, horn.pieces), strict=True)
-            planes = (pair for old, new in pieces for pair in ((old.start, new.start), (old.stop, new.stop)))
-            return made_parts(as_drawn, whole, planes, [Path(place).name for place in places], machining.error)
-        check_parts(whole, places)
-        return whole
+        self.outside = top.entries.get("outside", top.node)
+        check_outline(structure, self.outside.where)
+        _warn_of_lost_ports(structure, self.bodies.rods)
+        parts, self.part_places = read_parts(top, structure)
+        self.structure = replace(structure, parts=parts)
 
-    def _pieces(self, top: Fields, scopes: list[Scope], machining: Machining) -> tuple[Run, list[list[Piece]]]:
-        run = Run(machining)
-        lay_blocks(top.items("sections", "{radius: 17.385mm, length: 30mm}"), top.scope, run, HORN_BLOCKS)
-        machining.input_radius = run.pieces[0].outer
-        if machining.error is None:
-            for scope in scopes:
-                scope.aperture = run.z
-        bodies: list[list[Piece]] = []
-        for body in _bodies(self.rod.root, scopes[1]) if self.rod else ():
-            start = body.length("start", 0.0, zero=True)
-            if machining.error is not None:
-                start += machining.error(
-                    f"{body.node.path.name}:{body.entries.get('start', body.node).line + 1} position", "position"
-                )
-            rod = Run(machining, start, len(run.pieces) + sum(map(len, bodies)))
-            lay_blocks(body.items("sections", "{radius: 2mm, length: 10mm}"), body.scope, rod, ROD_BLOCKS)
-            bodies.append(rod.pieces)
-        return run, bodies
+    def resized(self, sizes: Callable[[], Sizes]) -> Bodies:
+        """Its bodies once more, each with the dimensions that a new `Sizes` gives it."""
+        horn = self._horn(sizes())
+        return Bodies(horn, self._rods(sizes, horn))
+
+    def completed(self, structure: Structure, bodies: Bodies, merged: Merged) -> Structure:
+        """With its set-back chokes, and the metal that stands out of the aperture, in its outline."""
+        wavelength = cutting_wavelength(self._cuts.input_radius, self._cuts.highest_hz)
+        return with_protrusion(with_rings(structure, bodies.horn.rings), merged, wavelength)
+
+    def _horn(self, sizes: Sizes) -> Body:
+        horn = Body(self._cuts, sizes)
+        lay_blocks(self._top.items("sections", "{radius: 17.385mm, length: 30mm}"), self._top.scope, horn, HORN_BLOCKS)
+        return horn
+
+    def _rods(self, sizes: Callable[[], Sizes], horn: Body) -> list[list[Piece]]:
+        rods: list[list[Piece]] = []
+        for fields in _bodies(self._design.rod.root, self._scopes[1]) if self._design.rod else ():
+            own = sizes()
+            start = own.position(fields.length("start", 0.0, zero=True), fields.entries.get("start", fields.node))
+            rod = Body(self._cuts, own, start, len(horn.pieces) + sum(map(len, rods)))
+            lay_blocks(fields.items("sections", "{radius: 2mm, length: 10mm}"), fields.scope, rod, ROD_BLOCKS)
+            rods.append(rod.pieces)
+        return rods
 
 
 def read_design(horn: Path, rod: Path | None = None) -> Design:
     """Reads the files, and checks no more than their syntax."""
-    design = Design(read_document(horn, HORN_EXAMPLE), read_document(rod, HORN_EXAMPLE) if rod else None)
+    design = Design(read_document(horn, HORN_EXAMPLE), read_document(rod, _ROD_EXAMPLE) if rod else None)
     horn_keys = {key.lower(): node for key, node in (design.horn.root.entries or {}).items()}
     if "start" in horn_keys or "bodies" in horn_keys:
         raise InputError(f"{horn}: this is a rod file, since it has start or bodies; give the horn file first, then it")
@@ -172,18 +179,3 @@ def _warn_of_lost_ports(structure: Structure, bodies: list[list[Piece]]) -> None
                     f"{piece.name} stops {gap:.2g} mm short of the {end}, so it does not run on into the port there; "
                     f"if that port is coaxial, make it reach the {end}"
                 )
-
-
-def _end(pieces: list[Piece]) -> float:
-    return max(piece.stop for piece in pieces)
-
-
-def _kept_flush(body: list[Piece], drawn: list[Piece], drawn_horn: list[Piece], horn: list[Piece]) -> list[Piece]:
-    """A body that forms a port at either end would lose it to the smallest error."""
-    body = [piece._replace(start=max(piece.start, 0.0)) for piece in body if piece.stop > 0]
-    if body and drawn[0].start == 0:
-        body[0] = body[0]._replace(start=0.0)
-    if body and coincide(_end(drawn), _end(drawn_horn)):
-        body = [piece for piece in body if piece.start < _end(horn)]
-        body[-1] = body[-1]._replace(stop=_end(horn))
-    return body

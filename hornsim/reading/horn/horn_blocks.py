@@ -6,44 +6,51 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.constants import LIGHT_SPEED
+from hornsim.geometry.coincidence import coincide
 from hornsim.geometry.outside.rings import Ring
 from hornsim.geometry.walls.corrugation import CONVERTERS, Slots, ruled_depths, with_converter
 from hornsim.geometry.walls.parabola import Parabola
 from hornsim.geometry.walls.smooth import spans
 from hornsim.limits import MAX_SECTIONS
+from hornsim.reading.horn.body import Body, read_span
 from hornsim.reading.horn.radii import either, read_radius
-from hornsim.reading.horn.run import Run, read_span
 from hornsim.reading.horn.tapers import TAPER_KEYS, Taper, read_radii, read_series, read_taper
 from hornsim.reading.materials import FILLING_KEYS, read_filling
 from hornsim.reading.yamlfile.fields import Fields, plain_word
 from hornsim.reading.yamlfile.scope import Scope
 from hornsim.reading.yamlfile.tree import Node
 
-Block = tuple[Callable[[Fields, Run], None], Sequence[str]]  # what lays it, and its keys
+Block = tuple[Callable[[Fields, Body], None], Sequence[str]]  # what lays it, and its keys
 
 
-def lay_blocks(nodes: list[Node], scope: Scope, run: Run, blocks: Mapping[str, Block]) -> None:
+def lay_blocks(nodes: list[Node], scope: Scope, body: Body, blocks: Mapping[str, Block]) -> None:
     """The block named "" is the plain section, whose keys stand in the entry itself."""
     if len(nodes) > MAX_SECTIONS:
         nodes[MAX_SECTIONS].fail(f"the file is over the limit of {MAX_SECTIONS:,} sections; use fewer or longer ones")
     for node in nodes:
-        run.start_block(node)
+        body.start_block(node)
         named = [key for key in map(plain_word, node.entries or ()) if key and key in blocks]
         if not named:
             lay, keys = blocks[""]
-            lay(Fields(node, scope, [*keys[:-1], *filter(None, blocks), keys[-1]], "a section"), run)
+            lay(Fields(node, scope, [*keys[:-1], *filter(None, blocks), keys[-1]], "a section"), body)
             continue
         if len(node.entries or ()) > 1:
             node.fail(f"the keys of {named[0]} must stand under it; indent them further, or write {named[0]}: {{...}}")
         lay, keys = blocks[named[0]]
-        lay(Fields(node, scope, named, "a section").inside(named[0], keys), run)
+        lay(Fields(node, scope, named, "a section").inside(named[0], keys), body)
 
 
-def _plain(fields: Fields, run: Run) -> None:
-    length = run.made(fields.length("length"), fields, "length", "length")
+def _plain(fields: Fields, body: Body) -> None:
+    length = body.sizes.length(fields.length("length"), fields, "length")
     if "regions" not in fields:
-        run.radius = read_radius(fields, "radius")
-        run.lay(fields, "section", length, (0.0, run.made_straight(run.radius, fields, "radius")), read_filling(fields))
+        body.radius = read_radius(fields, "radius")
+        body.lay(
+            fields,
+            "section",
+            length,
+            (0.0, body.sizes.radius(body.radius, fields, "radius", is_plain=True)),
+            read_filling(fields),
+        )
         return
     fields.refuse((*either("radius"), *FILLING_KEYS), "beside regions, each of which has its own")
     reached = -1.0
@@ -53,43 +60,43 @@ def _plain(fields: Fields, run: Run) -> None:
         if not reached < inner < outer:
             region.fail("list the regions from the axis outward, with inner under outer and some metal between them")
         radii = (
-            run.made_straight(inner, fields, f"region {number} inner"),
-            run.made_straight(outer, fields, f"region {number} outer"),
+            body.sizes.radius(inner, fields, f"region {number} inner", is_plain=True),
+            body.sizes.radius(outer, fields, f"region {number} outer", is_plain=True),
         )
-        run.add(region, f"region {number}", (run.z, run.z + length), radii, read_filling(region))
-        run.radius = reached = outer
-    run.z += length
+        body.add(region, f"region {number}", (body.z, body.z + length), radii, read_filling(region))
+        body.radius = reached = outer
+    body.z += length
 
 
-def _cone(fields: Fields, run: Run) -> None:
-    taper = read_taper(fields, fields.length("length", 0.0), run.radius)
+def _cone(fields: Fields, body: Body) -> None:
+    taper = read_taper(fields, fields.length("length", 0.0), body.radius)
     lay = _staircase if "steps" in fields else _smooth_wall
-    lay(fields, run, taper, read_span(fields, taper))
+    lay(fields, body, taper, read_span(fields, taper))
 
 
-def _smooth_wall(fields: Fields, run: Run, taper: Taper, length: float) -> None:
-    cuts, filling = run.cuts(fields, taper.curve, length), read_filling(fields)
-    curve, made_length = (
-        run.made_curve(taper.curve, fields, "cone radius"),
-        run.made(length, fields, "cone length", "length"),
+def _smooth_wall(fields: Fields, body: Body, taper: Taper, length: float) -> None:
+    cuts, filling = body.cuts(fields, taper.curve, length), read_filling(fields)
+    curve, whole_length = (
+        body.sizes.curve(taper.curve, fields, "cone radius"),
+        body.sizes.length(length, fields, "cone length"),
     )
-    for start, stop, wall in spans(curve, cuts, run.z, made_length):
-        run.add_smooth(fields, "the cone", (start, stop), (Parabola.of(0.0), wall), filling)
-    run.z, run.radius = run.z + made_length, taper.curve.ends[1]
+    for start, stop, wall in spans(curve, cuts, body.z, whole_length):
+        body.add_smooth(fields, "the cone", (start, stop), (Parabola.of(0.0), wall), filling)
+    body.z, body.radius = body.z + whole_length, taper.curve.ends[1]
 
 
-def _staircase(fields: Fields, run: Run, taper: Taper, length: float) -> None:
-    radii, filling = run.staircase(fields, taper), read_filling(fields)
-    offset = run.made(float(radii.min()), fields, "cone radius", "radius") - radii.min()
-    step = run.made(length, fields, "cone length", "length") / len(radii)
+def _staircase(fields: Fields, body: Body, taper: Taper, length: float) -> None:
+    radii, filling = body.staircase(fields, taper), read_filling(fields)
+    offset = body.sizes.radius(float(radii.min()), fields, "cone radius") - radii.min()
+    step = body.sizes.length(length, fields, "cone length") / len(radii)
     for number, radius in enumerate((radii + offset).tolist(), 1):
-        run.lay(fields, f"step {number}", step, (0.0, radius), filling)
+        body.lay(fields, f"step {number}", step, (0.0, radius), filling)
 
 
-def _grooves(fields: Fields, run: Run) -> None:
+def _grooves(fields: Fields, body: Body) -> None:
     count = fields.count("count")
     pitches = read_series(fields, "pitch", count)
-    radii = read_radii(fields, "radius", count, float(pitches[1:].sum()), run.radius)
+    radii = read_radii(fields, "radius", count, float(pitches[1:].sum()), body.radius)
     slots, filling = _slots(fields, pitches, radii), read_filling(fields)
     columns = (values.tolist() for values in (pitches, radii, slots.widths, slots.depths, slots.necks, slots.rings))
     for number, (pitch, radius, width, depth, neck, ring) in enumerate(zip(*columns, strict=True), 1):
@@ -100,17 +107,17 @@ def _grooves(fields: Fields, run: Run) -> None:
             )
         if neck > width * (1 + 1e-12) or ring >= depth:
             fields.fail(f"{name} needs its neck within its slot's width, and its ring under its depth", "neck")
-        bottom = run.made(radius + depth, fields, f"{name} bottom radius", "radius")
-        tip = run.made(radius, fields, f"{name} tooth radius", "radius")
-        slot = run.made(width, fields, f"{name} slot width", "length")
-        mouth = run.made(neck, fields, f"{name} neck width", "length") if ring and neck < width else slot
+        bottom = body.sizes.radius(radius + depth, fields, f"{name} bottom radius")
+        tip = body.sizes.radius(radius, fields, f"{name} tooth radius")
+        slot = body.sizes.length(width, fields, f"{name} slot width")
+        mouth = body.sizes.length(neck, fields, f"{name} neck width") if ring and neck < width else slot
         if mouth < slot:
-            lip = run.made(radius + depth - ring, fields, f"{name} ring radius", "radius")
-            run.add(fields, name, (run.z, run.z + slot - mouth), (lip, bottom), filling)
-            run.lay(fields, name, slot - mouth, (0.0, tip), filling)
-        run.lay(fields, name, min(mouth, slot), (0.0, bottom), filling)
-        run.lay(fields, name, run.made(pitch - width, fields, f"{name} tooth width", "length"), (0.0, tip), filling)
-    run.radius = float(radii[-1])
+            lip = body.sizes.radius(radius + depth - ring, fields, f"{name} ring radius")
+            body.add(fields, name, (body.z, body.z + slot - mouth), (lip, bottom), filling)
+            body.lay(fields, name, slot - mouth, (0.0, tip), filling)
+        body.lay(fields, name, min(mouth, slot), (0.0, bottom), filling)
+        body.lay(fields, name, body.sizes.length(pitch - width, fields, f"{name} tooth width"), (0.0, tip), filling)
+    body.radius = float(radii[-1])
 
 
 def _slots(fields: Fields, pitches: RealArray, radii: RealArray) -> Slots:
@@ -146,56 +153,61 @@ def _slots(fields: Fields, pitches: RealArray, radii: RealArray) -> Slots:
     return with_converter(slots, kind, length, pitches, wavelength, first_depth)
 
 
-def _axial_grooves(fields: Fields, run: Run) -> None:
+def _axial_grooves(fields: Fields, body: Body) -> None:
     """Each is cut backward from a face, outside the guide that arrives there. `step` leads on to the next face."""
-    count, radius = fields.count("count"), read_radius(fields, "radius", run.radius)
+    count, radius = fields.count("count"), read_radius(fields, "radius", body.radius)
     walls, widths, depths = (read_series(fields, key, count).tolist() for key in ("wall", "width", "depth"))
     steps = read_series(fields, "step", count).tolist() if fields.what != "chokes" else [0.0] * count
-    if not run.pieces:
+    if not body.pieces:
         fields.fail(f"{fields.what} are cut back into the metal round the sections before them; put a section first")
     for number, (wall, width, depth, step) in enumerate(zip(walls, widths, depths, steps, strict=True), 1):
         name = f"{'groove' if step else 'choke'} {number}"
-        inner, outer = _groove_radii(fields, run, name, radius + wall, radius + (wall + width))
+        inner, outer = _groove_radii(fields, body, name, radius + wall, radius + (wall + width))
         radius += wall + width
-        bottom = run.z - run.made(depth, fields, f"{name} depth", "length")
+        bottom = body.z - body.sizes.length(depth, fields, f"{name} depth")
         if bottom <= 0:
             fields.fail(
                 f"{name} is {depth:g} mm deep, and reaches back to the input; lengthen the guide before it", "depth"
             )
-        run.add(fields, name, (bottom, run.z), (inner, outer), read_filling(fields))
-        run.choke = run.z, radius
+        for piece in body.pieces:
+            if coincide(piece.stop, bottom) and max(piece.inner, inner) < min(piece.outer, outer):
+                fields["depth"].warn(
+                    f"the floor of {name} lies in the plane where {piece.name} of line {piece.node.line + 1} ends, "
+                    "so no metal parts the two; make it shallower, unless it is meant to break through"
+                )
+        body.add(fields, name, (bottom, body.z), (inner, outer), read_filling(fields))
+        body.choke = body.z, radius
         if step:
-            run.radius = radius
-            run.lay(fields, name, run.made(step, fields, f"{name} step", "length"), (0.0, outer), read_filling(fields))
+            body.radius = radius
+            body.lay(fields, name, body.sizes.length(step, fields, f"{name} step"), (0.0, outer), read_filling(fields))
 
 
-def _groove_radii(fields: Fields, run: Run, name: str, inner: float, outer: float) -> tuple[float, float]:
-    """With their machining errors."""
-    return run.made(inner, fields, f"{name} inner radius", "radius"), run.made(
-        outer, fields, f"{name} outer radius", "radius"
+def _groove_radii(fields: Fields, body: Body, name: str, inner: float, outer: float) -> tuple[float, float]:
+    return body.sizes.radius(inner, fields, f"{name} inner radius"), body.sizes.radius(
+        outer, fields, f"{name} outer radius"
     )
 
 
-def _chokes(fields: Fields, run: Run) -> None:
+def _chokes(fields: Fields, body: Body) -> None:
     lay = _set_back_chokes if "set_back" in fields else _axial_grooves
-    lay(fields, run)
+    lay(fields, body)
 
 
-def _set_back_chokes(fields: Fields, run: Run) -> None:
+def _set_back_chokes(fields: Fields, body: Body) -> None:
     """Each ring's lip is `set_back` behind the aperture, and the floor of its groove is `depth` behind that."""
     fields.refuse(FILLING_KEYS, "on chokes that are set back, whose grooves are open to the air")
-    if not run.pieces:
+    if not body.pieces:
         fields.fail("chokes stand round the sections before them; put a section first")
     count = fields.count("count")
-    radius = read_radius(fields, "radius", run.choke[1] if run.choke[0] == run.z else run.radius)
+    radius = read_radius(fields, "radius", body.choke[1] if body.choke[0] == body.z else body.radius)
     walls, widths, depths = (read_series(fields, key, count).tolist() for key in ("wall", "width", "depth"))
     set_backs = read_series(fields, "set_back", count, zero=True).tolist()
     for number, (wall, width, depth, set_back) in enumerate(zip(walls, widths, depths, set_backs, strict=True), 1):
         name = f"choke {number}"
-        inner, outer = _groove_radii(fields, run, name, radius + wall, radius + (wall + width))
+        inner, outer = _groove_radii(fields, body, name, radius + wall, radius + (wall + width))
         radius += wall + width
-        lip = run.z - run.made(set_back, fields, f"{name} set-back", "length")
-        run.rings.append(Ring(inner, outer, lip - run.made(depth, fields, f"{name} depth", "length"), lip, fields.node))
+        lip = body.z - body.sizes.length(set_back, fields, f"{name} set-back")
+        body.rings.append(Ring(inner, outer, lip - body.sizes.length(depth, fields, f"{name} depth"), lip, fields.node))
 
 
 _GROOVE_KEYS = (

@@ -6,9 +6,9 @@ from hornsim.arrays import Array, RealArray
 from hornsim.geometry.pieces import Filling
 from hornsim.geometry.walls.parabola import Parabola
 from hornsim.geometry.walls.smooth import Curve, spans
+from hornsim.reading.horn.body import Body, read_span
 from hornsim.reading.horn.horn_blocks import Block
 from hornsim.reading.horn.radii import either, read_radius
-from hornsim.reading.horn.run import Run, read_span
 from hornsim.reading.horn.tapers import TAPER_KEYS, Taper, read_radii, read_series, read_taper
 from hornsim.reading.materials import FILLING_KEYS, read_filling
 from hornsim.reading.yamlfile.fields import Fields
@@ -31,61 +31,64 @@ def _refuse_bore(fields: Fields, name: str, bore: float, radius: float) -> None:
     )
 
 
-def _lay(fields: Fields, run: Run, name: str, length: float, bore: float, radius: float) -> None:
+def _lay(fields: Fields, body: Body, name: str, length: float, bore: float, radius: float) -> None:
     if bore >= radius:
         _refuse_bore(fields, name, bore, radius)
-    run.lay(fields, name, length, (bore, radius), _bore_filling(fields, bore))
+    body.lay(fields, name, length, (bore, radius), _bore_filling(fields, bore))
 
 
-def _straight(fields: Fields, run: Run, bore: float, radius: float) -> None:
-    run.radius, length = radius, run.made(fields.length("length"), fields, "length", "length")
+def _straight(fields: Fields, body: Body, bore: float, radius: float) -> None:
+    body.radius, length = radius, body.sizes.length(fields.length("length"), fields, "length")
     if radius or bore:
-        made = run.made_straight(bore, fields, "bore"), run.made_straight(radius, fields, "radius")
-        _lay(fields, run, "the tube" if bore else "the rod", length, *made)
+        sized = (
+            body.sizes.radius(bore, fields, "bore", is_plain=True),
+            body.sizes.radius(radius, fields, "radius", is_plain=True),
+        )
+        _lay(fields, body, "the tube" if bore else "the rod", length, *sized)
     else:
-        run.z += length
+        body.z += length
 
 
-def _plain(fields: Fields, run: Run) -> None:
-    _straight(fields, run, read_radius(fields, "bore", 0.0, zero=True), read_radius(fields, "radius", zero=True))
+def _plain(fields: Fields, body: Body) -> None:
+    _straight(fields, body, read_radius(fields, "bore", 0.0, zero=True), read_radius(fields, "radius", zero=True))
 
 
-def _tube(fields: Fields, run: Run) -> None:
+def _tube(fields: Fields, body: Body) -> None:
     bore = read_radius(fields, "bore")
-    _straight(fields, run, bore, bore + fields.length("wall"))
+    _straight(fields, body, bore, bore + fields.length("wall"))
 
 
-def _cone(fields: Fields, run: Run) -> None:
+def _cone(fields: Fields, body: Body) -> None:
     """The taper is of the outside. `bore` leaves a straight hole in it, and `wall` one that follows it."""
-    taper = read_taper(fields, fields.length("length", 0.0), run.radius, zero=True)
+    taper = read_taper(fields, fields.length("length", 0.0), body.radius, zero=True)
     fields.refuse(either("bore") if "wall" in fields else (), "beside wall")
     lay = _staircase if "steps" in fields else _smooth_wall
-    lay(fields, run, taper, read_span(fields, taper))
+    lay(fields, body, taper, read_span(fields, taper))
 
 
-def _smooth_wall(fields: Fields, run: Run, taper: Taper, length: float) -> None:
-    drawn, made_length = taper.curve, run.made(length, fields, "cone length", "length")
-    cuts, outside = run.cuts(fields, drawn, length), run.made_curve(drawn, fields, "cone radius")
+def _smooth_wall(fields: Fields, body: Body, taper: Taper, length: float) -> None:
+    drawn, whole_length = taper.curve, body.sizes.length(length, fields, "cone length")
+    cuts, outside = body.cuts(fields, drawn, length), body.sizes.curve(drawn, fields, "cone radius")
     if "wall" in fields:
-        hole = _hole(fields, run, drawn)
-        bores = [span.wall for span in spans(hole, cuts, run.z, made_length)]
+        hole = _hole(fields, body, drawn)
+        bores = [span.wall for span in spans(hole, cuts, body.z, whole_length)]
     else:
         bore = read_radius(fields, "bore", 0.0, zero=True)
-        edges = [made for end, made in zip(drawn.ends, outside.ends, strict=True) if end == bore]
-        made_bore = min(edges) if edges else run.made(bore, fields, "cone bore", "radius")  # a knife edge stays one
-        bores = [Parabola.of(made_bore)] * len(cuts.stretch)
+        edges = [sized for end, sized in zip(drawn.ends, outside.ends, strict=True) if end == bore]
+        hole_radius = min(edges) if edges else body.sizes.radius(bore, fields, "cone bore")  # a knife edge stays one
+        bores = [Parabola.of(hole_radius)] * len(cuts.stretch)
     filling = _bore_filling(fields, bores[0].middle)
-    for inner, (start, stop, outer) in zip(bores, spans(outside, cuts, run.z, made_length), strict=True):
+    for inner, (start, stop, outer) in zip(bores, spans(outside, cuts, body.z, whole_length), strict=True):
         metal = outer.minus(inner).rounded()
         if inner.middle and (metal.least < 0 or not metal.middle):  # it may come to a knife edge
             _refuse_bore(fields, "the cone", inner.at(metal.least_at), outer.at(metal.least_at))
         if outer.middle > 0:
-            run.add_smooth(fields, "the cone", (start, stop), (inner, outer), filling)
-    run.z, run.radius = run.z + made_length, drawn.ends[1]
+            body.add_smooth(fields, "the cone", (start, stop), (inner, outer), filling)
+    body.z, body.radius = body.z + whole_length, drawn.ends[1]
 
 
-def _hole(fields: Fields, run: Run, outside: Curve) -> Curve:
-    """The bore that `wall` leaves, with its machining error."""
+def _hole(fields: Fields, body: Body, outside: Curve) -> Curve:
+    """The bore that `wall` leaves."""
     thickness = fields.length("wall")
 
     def within(stretch: Array, u: RealArray) -> RealArray:
@@ -94,44 +97,44 @@ def _hole(fields: Fields, run: Run, outside: Curve) -> Curve:
             fields.fail(_WALL_TOO_THICK, "wall")
         return np.maximum(radii, 0.0)
 
-    made = run.made_curve(Curve(outside.knots, within), fields, "cone bore")
-    return Curve(made.knots, lambda stretch, u: np.maximum(made.within(stretch, u), _PINHOLE * thickness))
+    sized = body.sizes.curve(Curve(outside.knots, within), fields, "cone bore")
+    return Curve(sized.knots, lambda stretch, u: np.maximum(sized.within(stretch, u), _PINHOLE * thickness))
 
 
-def _staircase(fields: Fields, run: Run, taper: Taper, length: float) -> None:
-    radii = run.staircase(fields, taper)
+def _staircase(fields: Fields, body: Body, taper: Taper, length: float) -> None:
+    radii = body.staircase(fields, taper)
     bores = (
         radii - fields.length("wall") if "wall" in fields else 0 * radii + read_radius(fields, "bore", 0.0, zero=True)
     )
     if "wall" in fields and bores.min() <= 0:
         fields.fail(_WALL_TOO_THICK, "wall")
-    bores += run.made(float(bores.max()), fields, "cone bore", "radius") - bores.max()
-    radii = radii + run.made(float(radii.max()), fields, "cone radius", "radius") - radii.max()
-    step = run.made(length, fields, "cone length", "length") / len(radii)
+    bores += body.sizes.radius(float(bores.max()), fields, "cone bore") - bores.max()
+    radii = radii + body.sizes.radius(float(radii.max()), fields, "cone radius") - radii.max()
+    step = body.sizes.length(length, fields, "cone length") / len(radii)
     for number, (bore, radius) in enumerate(zip(bores.tolist(), radii.tolist(), strict=True), 1):
         if radius > 0:
-            _lay(fields, run, f"step {number}", step, max(bore, 0.0), radius)
-        else:  # a machining error has blunted the tip
-            run.z += step
+            _lay(fields, body, f"step {number}", step, max(bore, 0.0), radius)
+        else:  # the tip was given a radius of its own
+            body.z += step
 
 
-def _disks(fields: Fields, run: Run) -> None:
+def _disks(fields: Fields, body: Body) -> None:
     count = fields.count("count")
     periods, thicknesses = (read_series(fields, key, count).tolist() for key in ("period", "thickness"))
-    rods = read_radii(fields, "rod", count, sum(periods[1:]), run.radius).tolist()
-    radii = read_radii(fields, "radius", count, sum(periods[1:]), run.radius).tolist()
-    bore = run.made(read_radius(fields, "bore", 0.0, zero=True), fields, "bore", "radius")
+    rods = read_radii(fields, "rod", count, sum(periods[1:]), body.radius).tolist()
+    radii = read_radii(fields, "radius", count, sum(periods[1:]), body.radius).tolist()
+    bore = body.sizes.radius(read_radius(fields, "bore", 0.0, zero=True), fields, "bore")
     for number, (period, thickness, rod, radius) in enumerate(zip(periods, thicknesses, rods, radii, strict=True), 1):
         name = f"disk {number}"
         if thickness >= period:
             fields.fail(f"{name} is {thickness:g} mm thick at a period of {period:g} mm; leave a gap", "thickness")
         if radius < rod:
             fields.fail(f"{name} (radius {radius:g} mm) is smaller than its rod ({rod:g} mm); swap them", "radius")
-        length = run.made(thickness, fields, f"{name} thickness", "length")
-        _lay(fields, run, name, length, bore, run.made(radius, fields, f"{name} radius", "radius"))
-        length = run.made(period - thickness, fields, f"{name} gap", "length")
-        _lay(fields, run, f"the rod after {name}", length, bore, run.made(rod, fields, f"{name} rod radius", "radius"))
-    run.radius = rods[-1]
+        length = body.sizes.length(thickness, fields, f"{name} thickness")
+        _lay(fields, body, name, length, bore, body.sizes.radius(radius, fields, f"{name} radius"))
+        length = body.sizes.length(period - thickness, fields, f"{name} gap")
+        _lay(fields, body, f"the rod after {name}", length, bore, body.sizes.radius(rod, fields, f"{name} rod radius"))
+    body.radius = rods[-1]
 
 
 ROD_BLOCKS: dict[str, Block] = {

@@ -1,15 +1,12 @@
-"""Lays the pieces of one body one after another along the axis, with their machining errors."""
+"""Lays the pieces of one body one after another along the axis."""
 
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.errors import InputError
-from hornsim.geometry.coincidence import DECIMALS
-from hornsim.geometry.machining.sections import Error, made_curve
 from hornsim.geometry.outside.rings import Ring
 from hornsim.geometry.pieces import Filling, Piece
 from hornsim.geometry.walls.parabola import Parabola
@@ -24,62 +21,55 @@ _LOST_SHARE = 0.05  # of the radius: a point that is further beyond the steps on
 
 
 @dataclass
-class Machining:
-    """How a design is made: how smooth walls are cut, and what error each dimension gets.
-
-    `steps` remembers where each smooth wall is cut, so that the designs made with it differ smoothly.
-    `error` is asked once for each dimension, by its name and its kind: radius, length or position.
-    """
+class WallCuts:
+    """Where each smooth wall is cut into sections. The designs that are built with one of these differ smoothly."""
 
     highest_hz: float = 0.0
     input_radius: float = 0.0  # of the horn, once it is known
-    steps: dict[tuple[str, int], Cuts] = field(default_factory=dict)
-    error: Error | None = None
+    known: dict[tuple[str, int], Cuts] = field(default_factory=dict)  # by file, and the number of its first piece
 
 
-class _Made(NamedTuple):
-    """The machining error of a radius, and whether a smooth wall ends on it."""
+class Sizes:
+    """Is asked for each dimension of one body, by its name, and gives it as drawn. A subclass may alter it."""
 
-    error: float
-    is_smooth: bool
+    def start_block(self) -> None:
+        """Is told that the next block of the file begins."""
+
+    def position(self, z: float, node: Node) -> float:
+        """Where a rod starts."""
+        return z
+
+    def length(self, length: float, fields: Fields, name: str) -> float:
+        """A length along the axis."""
+        return length
+
+    def radius(self, radius: float, fields: Fields, name: str, *, is_plain: bool = False) -> float:
+        """A radius. That of a plain section may carry on from a smooth wall."""
+        return radius
+
+    def curve(self, curve: Curve, fields: Fields, name: str) -> Curve:
+        """A smooth wall."""
+        return curve
 
 
-class Run:
-    """One body's pieces so far. `z` is where the next starts, and `radius` is the drawn radius that it starts from."""
+class Body:
+    """The pieces so far of the horn's open space, or of one rod or tube."""
 
-    def __init__(self, machining: Machining, z: float = 0.0, earlier: int = 0) -> None:
-        self.machining, self.z, self._earlier = machining, z, earlier
-        self.radius: float | None = None
+    def __init__(self, cuts: WallCuts, sizes: Sizes, z: float = 0.0, earlier: int = 0) -> None:
+        self.sizes = sizes
+        self.z = z  # where the next piece starts
+        self.radius: float | None = None  # the drawn radius that it starts from
         self.pieces: list[Piece] = []
         self.choke = 0.0, 0.0  # z and the drawn radius of the outer edge of the last axial groove's mouth
         self.rings: list[Ring] = []
-        self._made: dict[float, _Made] = {}  # by the drawn radius, in the block in hand
-        self._made_before: dict[float, _Made] = {}
+        self._cuts = cuts
+        self._earlier = earlier  # how many pieces the bodies before it have
 
     def start_block(self, node: Node) -> None:
-        """Each block knows the errors of the one before it, so that a smooth wall has no step at either end."""
+        """Refuses a block where none may follow."""
         if self.rings:
             node.fail("chokes with set_back are measured from the aperture, so they come last; move this before them")
-        self._made_before, self._made = self._made, {}
-
-    def made(self, value: float, fields: Fields, name: str, kind: str) -> float:
-        """A dimension with its machining error. The axis has none."""
-        if self.machining.error is None or not value:
-            return value
-        made = value + self.machining.error(f"{fields.node.path.name}:{fields.node.line + 1} {name}", kind)
-        if made <= 0:
-            fields.fail(f"a machining error takes away all of the {name} ({value:g} mm); use smaller errors")
-        if kind == "radius":
-            self._made[round(value, DECIMALS)] = _Made(made - value, False)
-        return made
-
-    def made_straight(self, radius: float, fields: Fields, name: str) -> float:
-        """The radius of a plain length. One that carries on from a smooth wall has that wall's error."""
-        before = self._made_before.get(round(radius, DECIMALS))
-        if before is None or not before.is_smooth:
-            return self.made(radius, fields, name, "radius")
-        self._made[round(radius, DECIMALS)] = _Made(before.error, False)
-        return radius + before.error
+        self.sizes.start_block()
 
     def add(
         self, fields: Fields, name: str, z: tuple[float, float], r: tuple[float, float], filling: Filling | None
@@ -111,32 +101,19 @@ class Run:
 
     def cuts(self, fields: Fields, curve: Curve, length: float) -> Cuts:
         """Where a smooth wall is cut into sections."""
-        machining, place = self.machining, (fields.node.path.name, self._earlier + len(self.pieces))
-        known = machining.steps.get(place)
+        cuts, place = self._cuts, (fields.node.path.name, self._earlier + len(self.pieces))
+        known = cuts.known.get(place)
         if known is None or known.stretch[-1] != len(curve.knots) - 2:
-            if not machining.input_radius:
-                machining.input_radius = self.pieces[0].outer if self.pieces else curve.ends[0]
-            wavelength = cutting_wavelength(machining.input_radius, machining.highest_hz, read_filling(fields).eps_r)
+            if not cuts.input_radius:
+                cuts.input_radius = self.pieces[0].outer if self.pieces else curve.ends[0]
+            wavelength = cutting_wavelength(cuts.input_radius, cuts.highest_hz, read_filling(fields).eps_r)
             try:
-                machining.steps[place] = cut(curve, length, wavelength)
+                cuts.known[place] = cut(curve, length, wavelength)
             except InputError as error:
                 if str(error).startswith(str(fields.node.path)):  # the curve itself was refused
                     raise
                 fields.fail(str(error))
-        return machining.steps[place]
-
-    def made_curve(self, curve: Curve, fields: Fields, name: str) -> Curve:
-        """A smooth wall starts with the error of a radius that it carries on from, and ends with its own."""
-        if self.machining.error is None:
-            return curve
-        first, last = (round(end, DECIMALS) for end in curve.ends)
-        own = self.machining.error(f"{fields.node.path.name}:{fields.node.line + 1} {name}", "radius")
-        before = self._made_before.get(first) if first else None
-        made = made_curve(curve, own if before is None else before.error, own)
-        if any(drawn and radius <= 0 for drawn, radius in zip((first, last), made.ends, strict=True)):
-            fields.fail(f"a machining error takes away all of the {name}; use smaller errors")
-        self._made[last] = _Made(made.ends[1] - last, True)
-        return made
+        return cuts.known[place]
 
 
 def _warn_of_lost_points(fields: Fields, taper: Taper, middles: RealArray) -> None:

@@ -1,0 +1,108 @@
+"""A horn file's design as it is machined, with an error in each dimension that its blocks name."""
+
+from dataclasses import replace
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple
+
+from hornsim.geometry.coincidence import DECIMALS, coincide
+from hornsim.geometry.machining.parts import made_parts
+from hornsim.geometry.machining.sections import Error, made_curve, with_made_outline
+from hornsim.geometry.merge import merge
+from hornsim.geometry.outside.outline import check_outline
+from hornsim.geometry.pieces import Piece
+from hornsim.geometry.structure import Structure
+from hornsim.geometry.walls.smooth import Curve
+from hornsim.reading.horn.body import Sizes
+from hornsim.reading.horn.design import Assembly
+from hornsim.reading.yamlfile.fields import Fields
+from hornsim.reading.yamlfile.tree import Node
+
+
+def made_design(assembly: Assembly, error: Error) -> Structure:
+    """What was drawn flush with either end stays flush, and a part that is seated stays seated."""
+    drawn, bodies = assembly.bodies, assembly.resized(partial(_WithErrors, error))
+    horn = bodies.horn.pieces
+    rods = [_kept_flush(new, old, drawn.horn.pieces, horn) for new, old in zip(bodies.rods, drawn.rods, strict=True)]
+    merged = merge(horn, [*chain(*rods)])
+    inside = replace(assembly.structure, sections=merged.sections)
+    structure = with_made_outline(assembly.structure, inside, _place(assembly.outside), error)
+    whole = assembly.completed(structure, bodies, merged)
+    check_outline(whole, assembly.outside.where)
+    pieces = zip(chain(*drawn.rods, drawn.horn.pieces), chain(*bodies.rods, horn), strict=True)
+    planes = (pair for old, new in pieces for pair in ((old.start, new.start), (old.stop, new.stop)))
+    return made_parts(assembly.structure, whole, planes, [Path(place).name for place in assembly.part_places], error)
+
+
+class _RadialError(NamedTuple):
+    """The machining error of a radius, and whether a smooth wall ends on it."""
+
+    size: float
+    is_smooth: bool
+
+
+class _WithErrors(Sizes):
+    """Each block knows the errors of the one before it, so that a smooth wall has no step at either end."""
+
+    def __init__(self, error: Error) -> None:
+        self._error = error
+        self._in_block: dict[float, _RadialError] = {}  # by the drawn radius
+        self._before: dict[float, _RadialError] = {}
+
+    def start_block(self) -> None:
+        self._before = self._in_block
+        self._in_block = {}
+
+    def position(self, z: float, node: Node) -> float:
+        return z + self._error(f"{_place(node)} position", "position")
+
+    def length(self, length: float, fields: Fields, name: str) -> float:
+        return self._with_error(length, fields, name, "length")
+
+    def radius(self, radius: float, fields: Fields, name: str, *, is_plain: bool = False) -> float:
+        before = self._before.get(round(radius, DECIMALS)) if is_plain else None
+        carries_on = before is not None and before.is_smooth
+        made = radius + before.size if before and carries_on else self._with_error(radius, fields, name, "radius")
+        if radius or carries_on:
+            self._in_block[round(radius, DECIMALS)] = _RadialError(made - radius, False)
+        return made
+
+    def curve(self, curve: Curve, fields: Fields, name: str) -> Curve:
+        """It starts with the error of a radius that it carries on from, and ends with its own."""
+        first, last = (round(end, DECIMALS) for end in curve.ends)
+        own = self._error(f"{_place(fields.node)} {name}", "radius")
+        before = self._before.get(first) if first else None
+        made = made_curve(curve, own if before is None else before.size, own)
+        if any(drawn and radius <= 0 for drawn, radius in zip((first, last), made.ends, strict=True)):
+            fields.fail(f"a machining error takes away all of the {name}; use smaller errors")
+        self._in_block[last] = _RadialError(made.ends[1] - last, True)
+        return made
+
+    def _with_error(self, value: float, fields: Fields, name: str, kind: str) -> float:
+        """The axis has no error."""
+        if not value:
+            return value
+        made = value + self._error(f"{_place(fields.node)} {name}", kind)
+        if made <= 0:
+            fields.fail(f"a machining error takes away all of the {name} ({value:g} mm); use smaller errors")
+        return made
+
+
+def _place(node: Node) -> str:
+    return f"{node.path.name}:{node.line + 1}"
+
+
+def _end(pieces: list[Piece]) -> float:
+    return max(piece.stop for piece in pieces)
+
+
+def _kept_flush(body: list[Piece], drawn: list[Piece], drawn_horn: list[Piece], horn: list[Piece]) -> list[Piece]:
+    """A body that forms a port at either end would lose it to the smallest error."""
+    body = [piece._replace(start=max(piece.start, 0.0)) for piece in body if piece.stop > 0]
+    if body and drawn[0].start == 0:
+        body[0] = body[0]._replace(start=0.0)
+    if body and coincide(_end(drawn), _end(drawn_horn)):
+        body = [piece for piece in body if piece.start < _end(horn)]
+        body[-1] = body[-1]._replace(stop=_end(horn))
+    return body
