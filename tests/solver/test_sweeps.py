@@ -9,8 +9,9 @@ from hornsim.geometry.structure import Flange
 from hornsim.solver.blocks.cache import SETUPS
 from hornsim.solver.blocks.uniform import block
 from hornsim.solver.resources import batches, memory
-from hornsim.solver.scattering import Options
+from hornsim.solver.scattering import Options, Span
 from hornsim.solver.solve import scatter
+from hornsim.solver.sweep import stopping
 from hornsim.workers import choice, local
 from hornsim.workers.cores import available_cores
 
@@ -89,3 +90,15 @@ def test_several_processes_give_the_same_digits_as_one(monkeypatch, platform):
 def test_no_more_processes_run_than_there_are_cores():
     with choice.open_workers(10_000) as workers:
         assert workers.count == available_cores()
+
+
+@pytest.mark.parametrize("sweeps", [[], [Span(9e9, 14e9)]], ids=["points", "searched"])
+def test_a_sub_band_that_is_halved_gives_the_same_waves(monkeypatch, true_solves, sweeps):
+    hertz = np.linspace(9e9, 14e9, 300)
+    whole = scatter(TRAP, hertz, Options(), sweeps=sweeps)
+    solves_of_whole = sum(true_solves)
+    true_solves.clear()
+    monkeypatch.setattr(stopping, "_MOST_SAMPLES", 20)
+    halved = scatter(TRAP, hertz, Options(), sweeps=sweeps)
+    assert sum(true_solves) > solves_of_whole
+    assert np.abs(halved.s - whole.s).max() < 2e-4
