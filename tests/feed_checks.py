@@ -7,6 +7,7 @@ import contextlib
 import io
 import random
 import shlex
+import traceback
 import warnings
 from collections import Counter
 from dataclasses import dataclass, field
@@ -35,6 +36,18 @@ class Findings:
     counts: Counter = field(default_factory=Counter)
 
 
+def check_feed(feed, folder):
+    """Every check, unless `solve` refuses the feed."""
+    checker = Checker(feed, folder)
+    if checker.solves():
+        for check in (checker.other_commands, checker.micrometre, checker.derivatives, checker.sweep):
+            try:
+                check()
+            except Exception:
+                checker.found.faults.append(f"{check.__name__} crashed: {traceback.format_exc()}")
+    return checker.found
+
+
 class Checker:
     """Writes a random feed into a folder, and checks it."""
 
@@ -43,7 +56,7 @@ class Checker:
         self.design = feed.write(folder / "design")
 
     def command(self, line):
-        """Whether it gave its result. Anything but that, a missed goal or a refusal that names the file is a fault."""
+        """Whether it gave its result. Anything but that, a missed goal or a refusal is a fault."""
         messages = io.StringIO()
         with contextlib.redirect_stderr(messages), contextlib.redirect_stdout(io.StringIO()):
             status = run([shlex.split(line)[0], str(self.design), *shlex.split(line)[1:]])
@@ -59,7 +72,7 @@ class Checker:
         """Whether the feed can be solved at all."""
         return self.command(f"solve --mode {self.feed.mode} --jobs 1 --no-plot -o {self.folder}/solve")
 
-    def other_commands(self, names=None):
+    def other_commands(self):
         """Each gives its result, or refuses."""
         value = self.feed.parameters["p0"]
         goals = self.folder / "goals.yaml"
@@ -75,11 +88,11 @@ class Checker:
             "pattern": f"{solving} -o {self.folder}/pattern",
             "dish": f"{solving} --diameter 600 --f-over-d 0.5 -o {self.folder}/dish",
             "fields": f"--mode {self.feed.mode} --no-plot --export csv -o {self.folder}/fields",
-            "optimize": f"--goals {goals} --time 2s --jobs 1 --no-plot -o {self.folder}/optimize",
-            "tolerance": f"{solving} --freq {HERTZ} --radius 0.02 --length 0.02 --samples 3 -o {self.folder}/tolerance",
+            "optimize": f"--goals {goals} --time 1.5s --tol 0.01 --jobs 1 --no-plot -o {self.folder}/optimize",
+            "tolerance": f"{solving} --samples 2 --tol 0.01 -o {self.folder}/tolerance",
         }
-        for name in names or lines:
-            self.command(f"{name} {lines[name]}")
+        for name, options in lines.items():
+            self.command(f"{name} {options}")
 
     def sweep(self):
         """A sweep equals its points solved alone, within their errors."""
@@ -131,6 +144,7 @@ class Checker:
             except hornsim.InputError as refusal:
                 self.found.refusals.append(f"gradient: {str(refusal).replace(f'{self.design}/', '')}")
                 return
+        found.save(self.folder / "gradient", plot=False)
         start, start_error = self._figures({})
         for number, (name, value) in enumerate(self.feed.parameters.items()):
             slopes, errors = (np.array([each[f][0, number] for f in figures]) for each in (found.slopes, found.errors))

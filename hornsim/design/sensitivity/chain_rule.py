@@ -13,6 +13,7 @@ from hornsim.solver.scattering import Scattering
 Columns = Mapping[str, Array]
 
 _MOUTH_STEP = 1e-5  # of its dimensions
+_LEAST_BEND = 0.05  # of the step: a figure that no wave moves bends by less, through the noise of its fit
 _NEGLIGIBLE = 1e-5  # of a parameter's effect on the waves
 
 
@@ -51,7 +52,7 @@ def figure_slopes(
 def _is_corner(behind: Array, centre: Array, ahead: Array, step: float) -> BoolArray:
     """(F,) whether a figure bends more over a step in some direction (F, D) than it changes, as |S11| does at 0."""
     bend = np.abs(ahead + behind - 2 * centre).max(axis=1)
-    return np.asarray(bend > np.maximum(np.abs(ahead - behind).max(axis=1) / 2, step))
+    return np.asarray(bend > np.maximum(np.abs(ahead - behind).max(axis=1) / 2, _LEAST_BEND * step))
 
 
 def _flat(found: WaveSlopes) -> list[Array]:
