@@ -5,10 +5,15 @@ import inspect
 from collections.abc import Callable, Iterable
 from typing import Any, ParamSpec, TypeVar
 
+from hornsim.errors import InputError
 from hornsim.wording import nearest
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
+
+
+class UnknownKeyword(InputError, TypeError):
+    """A TypeError, as Python's own is, and an InputError, as all other bad input is."""
 
 
 def keywords_of(function: Callable[..., Any]) -> list[str]:
@@ -19,11 +24,11 @@ def keywords_of(function: Callable[..., Any]) -> list[str]:
 
 
 def check_keywords(function_name: str, given: Iterable[str], known: list[str]) -> None:
-    """Raises TypeError, as Python does, for the first of `given` that is not `known`."""
+    """Raises UnknownKeyword for the first of `given` that is not `known`."""
     for name in given:
         if name not in known:
             cure = nearest(name, dict.fromkeys(known), "keywords")
-            raise TypeError(f"{function_name}() got an unexpected keyword argument {name!r}; {cure}")
+            raise UnknownKeyword(f"{function_name}() got an unexpected keyword argument {name!r}; {cure}")
 
 
 def with_checked_keywords(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:

@@ -1,8 +1,10 @@
 """How a guide moves, from a structure to each of P that differ a little from it: what a block's derivatives are for."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from hornsim.arrays import Array, RealArray
 from hornsim.geometry.structure import Structure
 from hornsim.numerics.spanning import SpanningRows, spanning_rows
 from hornsim.solver.blocks.discretisation import Discretisation
-from hornsim.solver.blocks.layout import Layout
+from hornsim.solver.blocks.layout import Layout, permittivity
 from hornsim.solver.blocks.overlaps import OverlapFactory
 from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.waveguide.basis import Basis, BasisSpec
@@ -30,26 +32,57 @@ class Radius(NamedTuple):
         return np.frombuffer(self.changes)
 
 
-class LayoutMotion(Protocol):
+class LayoutMotion:
     """The changes from a layout to P others of its topology. The last axis of each array runs over those."""
 
-    layout: Layout
-    others: Sequence[Layout]
-    lengths: Array  # (guides, P)
-    fillings: Array  # (guides, P) of the complex permittivity
-    metals: Array  # (2, P) of `log_conductivities`
+    def __init__(self, layout: Layout, others: Sequence[Layout]) -> None:
+        self.layout = layout
+        self.others = others
+        self._walls = self.changes(lambda each: [(g.region.inner, g.region.outer) for g in each.guides])
+        self._ends = self.changes(lambda each: [(aperture.inner, aperture.outer) for aperture in each.apertures])
+        self.lengths = self.changes(lambda each: [guide.length for guide in each.guides])
+        self.fillings = self.changes(lambda each: [permittivity(guide.region) for guide in each.guides])
+        self.metals = self.changes(lambda each: log_conductivities(each.structure))
 
     def changes(self, numbers: Callable[[Layout], Sequence[object] | Array]) -> Array:
         """(..., P) the changes of any numbers that a layout gives."""
+        return np.moveaxis(np.array([numbers(other) for other in self.others]) - np.array(numbers(self.layout)), 0, -1)
 
     def walls(self, guide: int) -> list[Radius]:
         """A guide's inner and outer wall."""
+        region = self.layout.guides[guide].region
+        return [
+            Radius(*pair) for pair in zip((region.inner, region.outer), map(_packed, self._walls[guide]), strict=True)
+        ]
 
     def radii(self, aperture: int, basis: BasisSpec) -> list[Radius]:
-        """The two ends of an aperture's basis, and then the radius of each of its families of edge functions."""
+        """The basis's two ends, then its edge functions' radii. One that faces another edge goes with that edge."""
+        z = self.layout.apertures[aperture].z
+        ends = [
+            Radius(*pair) for pair in zip((basis.inner, basis.outer), map(_packed, self._ends[aperture]), strict=True)
+        ]
+        still = [(z, _packed(np.zeros(len(self.others))))]
+
+        def edge(radius: float) -> Radius:
+            own = [end for end in ends if end.value == radius]
+            return own[0] if own else Radius(radius, min(self._edges[radius] or still, key=lambda e: abs(e[0] - z))[1])
+
+        return [*ends, *(edge(family.radius) for family in basis.edge_families)]
 
     def basis(self, aperture: int, basis: BasisSpec, other: int) -> BasisSpec:
         """An aperture's basis as it is in one of the other layouts."""
+        there = self.others[other].apertures[aperture]
+        ends = {basis.inner: there.inner, basis.outer: there.outer}
+        radii = self.radii(aperture, basis)
+        return with_radii(basis, [ends.get(radius.value, radius.value + float(radius.row[other])) for radius in radii])
+
+    @cached_property
+    def _edges(self) -> defaultdict[float, list[tuple[float, bytes]]]:
+        edges = defaultdict(list)
+        for aperture, rows in zip(self.layout.apertures, self._ends, strict=True):
+            for radius, row in zip((aperture.inner, aperture.outer), rows, strict=True):
+                edges[radius].append((aperture.z, _packed(row)))
+        return edges
 
 
 class FrozenFactory(OverlapFactory):
@@ -142,3 +175,15 @@ def with_radii(basis: BasisSpec, radii: Sequence[float]) -> BasisSpec:
 def log_conductivities(structure: Structure) -> tuple[float, float]:
     """The logarithms of the horn's and the rod's conductivity, and 0 for one that is not given."""
     return math.log(structure.conductivity or 1), math.log(structure.rod_conductivity or 1)
+
+
+def part_way(start: BasisSpec, end: BasisSpec, share: float) -> BasisSpec:
+    """A basis that has gone a share of the way between two of its places."""
+    first, last = (
+        [basis.inner, basis.outer, *(family.radius for family in basis.edge_families)] for basis in (start, end)
+    )
+    return with_radii(start, [a + share * (b - a) for a, b in zip(first, last, strict=True)])
+
+
+def _packed(row: RealArray) -> bytes:
+    return (row + 0.0).tobytes()  # −0 is 0

@@ -15,13 +15,14 @@ from hornsim.progress import report
 from hornsim.solver.blocks.band import make_band, split_bands
 from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.levels import Level
+from hornsim.solver.blocks.perturbation import LayoutMotion
 from hornsim.solver.checks import check_problem
 from hornsim.solver.ports import driven_ports
 from hornsim.solver.record import RunningResults
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.solver.setup import Problem
 from hornsim.solver.slopes.effects import Adjoint
-from hornsim.solver.slopes.motion import Motion, is_alike, layout_near
+from hornsim.solver.slopes.topology import is_alike, layout_near
 from hornsim.solver.sweep.port_loads import PortLoads
 from hornsim.solver.system.network import Network
 from hornsim.solver.system.port_modes import PortModes
@@ -79,7 +80,7 @@ class Neighbourhood:
         try:
             for (rows, network), layouts in zip(self._bands, by_band, strict=True):
                 network.blocks.build(workers)
-                motion, sizes = Motion(network.layout, layouts), network.setup.sizes
+                motion, sizes = LayoutMotion(network.layout, layouts), network.setup.sizes
                 sources = len(network.modes.names) + sum(sizes[n] for n in network.layout.radiating)
                 entries = len(rows) * sources * (sum(sizes) + 10 * len(layouts))
                 for some in np.array_split(rows, min(len(rows), math.ceil(entries / _ENTRIES_AT_ONCE))):
@@ -91,7 +92,9 @@ class Neighbourhood:
         return Changes(records[0].finished(), s, dissipated, radiation)
 
 
-def _store(records: list[RunningResults], network: Network, motion: Motion, rows: IntArray, workers: Workers) -> None:
+def _store(
+    records: list[RunningResults], network: Network, motion: LayoutMotion, rows: IntArray, workers: Workers
+) -> None:
     """The first record takes the solution, and the others take it with their changes."""
     k, driven, modes = records[0].k[rows], records[0].sources(network.modes), network.modes
     adjoint = Adjoint(network, k, driven, motion)

@@ -25,9 +25,9 @@ from hornsim.solver.scattering import Options, Scattering
 from hornsim.solver.setup import Problem
 from hornsim.solver.slopes.changes import write_waves
 from hornsim.solver.slopes.linear_outside import LinearOutside
-from hornsim.solver.slopes.motion import is_alike, layout_near
 from hornsim.solver.slopes.quadratic_blocks import QuadraticBlock, quadratic_blocks
 from hornsim.solver.slopes.stencils import NotExpandable, sizes_of, stencils
+from hornsim.solver.slopes.topology import is_alike, layout_near
 from hornsim.solver.system.network import Excitation, Network
 from hornsim.workers.base import Workers
 

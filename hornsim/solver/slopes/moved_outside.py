@@ -5,8 +5,7 @@ from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.structure import Flange
 from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.parts.dimensions import stretch_dimensions
-from hornsim.solver.blocks.perturbation import ApertureMotion, log_conductivities
-from hornsim.solver.slopes.motion import part_way
+from hornsim.solver.blocks.perturbation import ApertureMotion, log_conductivities, part_way
 from hornsim.solver.system.network import Network
 from hornsim.waveguide.basis import Basis
 

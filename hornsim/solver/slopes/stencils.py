@@ -9,9 +9,8 @@ import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
 from hornsim.solver.blocks.layout import Layout
-from hornsim.solver.blocks.perturbation import ROUNDING, Radius
+from hornsim.solver.blocks.perturbation import ROUNDING, LayoutMotion, Radius
 from hornsim.solver.setup import Setup
-from hornsim.solver.slopes.motion import Motion
 
 INNER, OUTER, LENGTH, FILLING = range(4)  # a guide's columns in `sizes_of`
 
@@ -37,7 +36,7 @@ class Stencil(NamedTuple):
     steps: RealArray  # (V,)
     reach: RealArray  # (V,) the greatest changes that the quadratic serves
     walls: list[int]  # the places of the inner and the outer
-    faces: list[list[tuple[float, int]]]  # for each aperture, its `Motion.radii` and their places
+    faces: list[list[tuple[float, int]]]  # for each aperture, its `LayoutMotion.radii` and their places
 
     @property
     def points(self) -> RealArray:
@@ -51,7 +50,7 @@ class Stencil(NamedTuple):
 
 def stencils(setup: Setup, probes: Sequence[Layout]) -> list[Stencil]:
     """Each guide's stencil, in `Setup.order`. Between them the probes move each dimension as far as it will go."""
-    layout, motion = setup.layout, Motion(setup.layout, probes)
+    layout, motion = setup.layout, LayoutMotion(setup.layout, probes)
     if layout.outside or setup.problem.extra_kinds or any(guide.is_meshed for guide in layout.guides):
         raise NotExpandable
     sizes, moves = sizes_of(layout).ravel(), np.abs(motion.changes(sizes_of)).max(axis=2).ravel()

@@ -9,15 +9,16 @@ import pytest
 import hornsim
 
 INPUTS = Path(__file__).parents[2] / "data" / "inputs"
-STEP = 0.01  # mm
+STEP = 0.02  # mm
 
 
 def difference(design, name, value, step=STEP, hertz=12e9, figure="return_loss_db", **options):
-    start, end = (
+    """One-sided, and of second order."""
+    start, middle, end = (
         hornsim.solve(hornsim.load(*design, parameters={name: x}), hertz, tol=3e-5, **options).columns[figure][0]
-        for x in (value, value + step)
+        for x in (value, value + step, value + 2 * step)
     )
-    return (end - start) / step
+    return (4 * middle - 3 * start - end) / (2 * step)
 
 
 def rows_of(path):
