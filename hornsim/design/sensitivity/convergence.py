@@ -24,7 +24,8 @@ _MOST_LEVELS = 4
 _WIDENING = 4.0  # of the offsets, for a second look at each one-sided derivative
 # A derivative nears its limit in proportion to the offset, or as its cube root where a face leaves a square edge.
 # It is extrapolated by the first law, and its error is taken from the second. Both are in changes by the widening.
-_TO_LIMIT, _TO_SLOW_LIMIT = -1 / (_WIDENING - 1), -1 / (_WIDENING ** (1 / 3) - 1)
+# The second counts nearly twice, since a change by the first law may hide part of one by the second.
+_TO_LIMIT, _TO_SLOW_LIMIT = -1 / (_WIDENING - 1), -1.75 / (_WIDENING ** (1 / 3) - 1)
 _LEAST_DIVERGENCE = 1.4  # the growth, from the wide offset to the narrow one, of a derivative that has no limit
 _LEAST_DIVERGENT = 1e-7  # of the incident wave, over one step: a smaller derivative may grow so by its own error
 

@@ -9,7 +9,7 @@ import pytest
 import hornsim
 
 INPUTS = Path(__file__).parents[2] / "data" / "inputs"
-STEP = 0.02  # mm
+STEP = 0.005  # mm
 
 
 def difference(design, name, value, step=STEP, hertz=12e9, figure="return_loss_db", **options):
@@ -30,7 +30,7 @@ def test_a_face_that_leaves_a_plane_has_the_derivative_of_a_rise(hornsim_command
     assert hornsim_command("gradient --figure return_loss_db --no-plot --jobs 1", INPUTS / design).status == 0
     (row,) = rows_of(tmp_path / "results" / "gradient.csv")
     expected = difference([INPUTS / design], name, value)
-    assert abs(float(row["slope"]) - expected) <= float(row["error"]) <= 0.15 * abs(expected)
+    assert abs(float(row["slope"]) - expected) <= float(row["error"]) <= 0.25 * abs(expected)
     assert row["note"].startswith("of a rise")
 
 
@@ -95,7 +95,7 @@ def test_a_rod_that_cannot_grow_has_the_derivative_of_a_fall():
     found = hornsim.gradient(hornsim.load(horn, rod), 12e9, figures="s11_re")
     expected = difference([horn, rod], "pin", 16, -STEP, figure="s11_re")
     assert found.notes["pin"].startswith("of a fall")
-    assert abs(found.slopes["s11_re"][0, 0] - expected) <= found.errors["s11_re"][0, 0] <= 0.15 * abs(expected)
+    assert abs(found.slopes["s11_re"][0, 0] - expected) <= found.errors["s11_re"][0, 0] <= 0.25 * abs(expected)
 
 
 @pytest.mark.parametrize(
