@@ -11,7 +11,7 @@ from hornsim.api.provenance import Result
 from hornsim.arrays import RealArray
 from hornsim.design.goals.assess import Figures, band_key, verdict
 from hornsim.design.goals.goal import Goal
-from hornsim.design.tolerance.sampling import Sampled
+from hornsim.design.tolerance.sampling import StudyResults
 from hornsim.design.tolerance.study import Study
 from hornsim.errors import ignored_library_warnings
 from hornsim.geometry.machining.parts import is_permittivity
@@ -26,9 +26,9 @@ _SHOWN_DIMENSIONS = 5
 class Spread(Result):
     """What `hornsim.tolerance` found. Printing it gives the command's table."""
 
-    def __init__(self, study: Study, nominal: Figures, found: Sampled, converged: bool) -> None:
+    def __init__(self, study: Study, nominal: Figures, found: StudyResults, converged: bool) -> None:
         samples, alone = found.samples, found.alone
-        self._whole = sum(n < len(samples) for n in found.whole)
+        self._fully_solved = sum(n < len(samples) for n in found.fully_solved)
         self._study, self._nominal, self._samples = study, nominal, samples
         self.converged: bool = converged
         goals = list(study.goals)
@@ -122,9 +122,9 @@ class Spread(Result):
             if optional:
                 left_out = "The optional goal is" if optional == 1 else f"The {optional} optional goals are"
                 lines.append(f"{left_out} left out of that; the table gives each goal's own yield.")
-        if self._whole < count:
+        if self._fully_solved < count:
             lines.append(
-                f"{self._whole:,} samples were solved whole, and bear out the slopes that give the rest. "
+                f"{self._fully_solved:,} samples were solved whole, and bear out the slopes that give the rest. "
                 "--exact solves them all."
             )
         top = self.dimensions[:_SHOWN_DIMENSIONS]

@@ -13,8 +13,8 @@ from hornsim.api.spread import Spread
 from hornsim.design.goals.assess import all_of
 from hornsim.design.goals.goal import Band, Goal, Machined
 from hornsim.design.goals.read import read_goals
-from hornsim.design.tolerance.sampling import Sampled, run_study
-from hornsim.design.tolerance.study import DISTRIBUTIONS, Study, dimensions
+from hornsim.design.tolerance.sampling import StudyResults, run_study
+from hornsim.design.tolerance.study import DISTRIBUTIONS, Study, error_limits
 from hornsim.errors import InputError, warn
 from hornsim.figures.reflector import Reflector
 from hornsim.geometry.machining.parts import PERMITTIVITY
@@ -82,7 +82,7 @@ def tolerance(
     if not 2 <= samples <= MAX_SAMPLES:
         raise InputError(f"{samples:,} samples is outside the limit of 2 to {MAX_SAMPLES:,} samples")
     structure, hertz = problem(feed, [max(band.frequencies[-1] for band in bands)])
-    sizes = dimensions(source_of(feed), float(hertz[0]), limits)
+    sizes = error_limits(source_of(feed), float(hertz[0]), limits)
     if not sizes:
         raise InputError("no dimension has an error; give one above zero, as in --radius 0.02mm")
     settled = [solved(feed, structure, band.frequencies, band.options(tol / 2), jobs, scheduler) for band in bands]
@@ -92,7 +92,7 @@ def tolerance(
     study = Study(source_of(feed), structure, bands, wanted, reflector, levels, tol, sizes, distribution, seed)
     drawn = study.waves(np.zeros(len(sizes)))
     assert drawn is not None
-    nominal, found, converged = study.figures(drawn), Sampled(), all(map(is_converged, settled))
+    nominal, found, converged = study.figures(drawn), StudyResults(), all(map(is_converged, settled))
     try:
         with open_workers(jobs, scheduler) as workers:
             run_study(study, drawn, samples, exact, workers, found)

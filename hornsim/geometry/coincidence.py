@@ -20,10 +20,10 @@ def coincide(first: float, second: float) -> bool:
 
 
 def contact_distance(structure: Structure) -> float:
-    """A part touches a wall, or another part, that is nearer to it than this."""
+    """The distance within which a part is taken to touch a wall or another part."""
     return _CONTACT * structure.widest
 
 
 def near_miss_distance(structure: Structure) -> float:
-    """Faces that are apart by less may have been meant to coincide. Where that matters, there is a warning."""
+    """The distance within which two faces may have been meant to coincide. Where that matters, there is a warning."""
     return _NEAR_MISS * structure.widest

@@ -24,7 +24,7 @@ class Slice(NamedTuple):
 
 @dataclass(frozen=True)
 class Merged:
-    """`protruding` is the metal beyond the aperture, in order of z."""
+    """The sections of a horn with its rod in it, and the rod's metal beyond the aperture, in order of z."""
 
     sections: tuple[Section, ...]
     protruding: list[Slice]
@@ -39,15 +39,15 @@ class _Contact(NamedTuple):
 
 
 def merge(horn: list[Piece], rod: list[Piece]) -> Merged:
-    """Equal neighbours become one section, unless they slope."""
-    planes, place = _planes([*horn, *rod])
-    aperture = place[max(piece.stop for piece in horn)]
+    """The horn's open space less the rod's metal. Equal neighbours become one section, unless their walls slope."""
+    planes, plane_number = _planes([*horn, *rod])
+    aperture = plane_number[max(piece.stop for piece in horn)]
     starting: defaultdict[int, list[tuple[Piece, bool]]] = defaultdict(list)
     for pieces, is_metal in ((horn, False), (rod, True)):
         for piece in pieces:
-            ends = planes[place[piece.start]], planes[place[piece.stop]]
+            ends = planes[plane_number[piece.start]], planes[plane_number[piece.stop]]
             on_planes = piece if ends == piece[:2] else piece._replace(start=ends[0], stop=ends[1])
-            starting[place[piece.start]].append((on_planes, is_metal))
+            starting[plane_number[piece.start]].append((on_planes, is_metal))
     runs: list[tuple[float, tuple[Region, ...]]] = []
     protruding: list[Slice] = []
     active: list[tuple[Piece, bool]] = []
@@ -65,7 +65,7 @@ def merge(horn: list[Piece], rod: list[Piece]) -> Merged:
             continue
         regions = _regions(spaces, metal)
         if runs and not Section(0, runs[-1][1]).opens_into(Section(0, regions)):
-            ending = [piece for piece in rod if place[piece.stop] == index]
+            ending = [piece for piece in rod if plane_number[piece.stop] == index]
             culprit = metal[-1].piece if metal else ending[-1] if ending else spaces[-1].piece
             culprit.node.fail(f"{culprit.name} closes the guide at z = {z:.6g} mm; leave an opening past it")
         if not runs or runs[-1][1] != regions or any(region.is_smooth for region in regions):
@@ -85,17 +85,18 @@ def merge(horn: list[Piece], rod: list[Piece]) -> Merged:
 
 
 def _planes(pieces: list[Piece]) -> tuple[list[float], dict[float, int]]:
+    """The distinct planes at which pieces start or stop, and the number of the plane for each such z."""
     planes: list[float] = []
-    place = {}
+    plane_number = {}
     for z in sorted({z for piece in pieces for z in (piece.start, piece.stop)}):
         if not planes or not coincide(z, planes[-1]):
             planes.append(z)
-        place[z] = len(planes) - 1
-    return planes, place
+        plane_number[z] = len(planes) - 1
+    return planes, plane_number
 
 
 def _slices(pieces: list[Piece], start: float, stop: float) -> list[Slice]:
-    """From the axis outward. The fine point of a rod may round to nothing."""
+    """The pieces between two planes, from the axis outward. The fine point of a rod may round to nothing."""
     slices = []
     for piece in pieces:
         length = piece.stop - piece.start
@@ -125,6 +126,7 @@ def _check_apart(metal: list[Slice]) -> None:
 
 
 def _regions(spaces: list[Slice], metal: list[Slice]) -> tuple[Region, ...]:
+    """The open annuli that the metal leaves of the spaces, between one pair of planes."""
     for inside, outside in pairwise(spaces):
         if met := _contact(inside.outer, outside.inner, inside):
             outside.piece.node.fail(
@@ -132,9 +134,11 @@ def _regions(spaces: list[Slice], metal: list[Slice]) -> tuple[Region, ...]:
                 f"{inside.piece.node.line + 1} (out to {met.inside:g} mm) at z = {met.z:.6g} mm; "
                 "make it shallower, or move it out"
             )
-    regions, waiting = [], metal[::-1]
+    regions = []
+    waiting = metal[::-1]
     for space in spaces:
-        inner, filling = space.inner, space.piece.filling or Filling()
+        inner = space.inner
+        filling = space.piece.filling or Filling()
         while waiting and (waiting[-1].inner.middle < space.outer.middle or space is spaces[-1]):
             body = waiting.pop()
             _check_clear(body, space)
@@ -148,11 +152,13 @@ def _regions(spaces: list[Slice], metal: list[Slice]) -> tuple[Region, ...]:
 
 
 def _check_clear(body: Slice, space: Slice) -> None:
-    """Of the walls on both sides of the space that the metal stands in."""
+    """Refuses metal that touches either wall of the space that it stands in."""
     if met := _contact(body.outer, space.outer, body):
-        radius, wall = met.inside, met.outside
+        radius = met.inside
+        wall = met.outside
     elif space.inner.middle and (met := _contact(space.inner, body.inner, body)):
-        radius, wall = body.outer.middle, met.inside
+        radius = body.outer.middle
+        wall = met.inside
     else:
         return
     body.piece.node.fail(

@@ -8,15 +8,16 @@ from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.pieces import Filling
 from hornsim.geometry.polygons import Polygon, area, boundary, rounded, sides
 from hornsim.geometry.structure import Outline, Point, Structure, Wall
-from hornsim.geometry.walls.paths import open_sides
+from hornsim.geometry.walls.paths import open_space_shapes
 
-_NOMINAL_WALL = 0.05  # of the greatest radius
+_NOMINAL_WALL = 0.05  # of the greatest radius: thick enough to see in a drawing of the whole horn
 
 
 @dataclass(frozen=True)
 class Metal:
-    """`horn` is all that is joined to the wall; `rods` are the rods, tubes and rings that are not.
+    """A feed's metal in cross-section.
 
+    `horn` is all that is joined to the wall; `rods` are the rods, tubes and rings that are not.
     `nominal_wall` is the thickness in mm that was assumed, if the structure does not give the horn's outside.
     """
 
@@ -43,11 +44,10 @@ def metal(structure: Structure) -> Metal:
     """The metal from the plane of the input onward, so that the input is open."""
     nominal_wall = None
     if not isinstance(structure.outside, Wall | Outline):
-        greatest = max(section.regions[-1].outer for section in structure.sections)
-        nominal_wall = float(f"{_NOMINAL_WALL * greatest:.1g}")
+        nominal_wall = float(f"{_NOMINAL_WALL * structure.widest:.1g}")
         structure = replace(structure, outside=Wall(nominal_wall))
     body = [rounded(point) for point in _from_input_onward(body_outline(structure))]
-    polygons = boundary([body, *(side.shape[::-1] for side in open_sides(structure))])
+    polygons = boundary([body, *(side.shape[::-1] for side in open_space_shapes(structure))])
     pieces = [polygon for polygon in polygons if area(polygon) > 0]
     wall_corner = rounded((0.0, structure.inlet[-1].outer))
     horn = next((piece for piece in pieces if wall_corner in piece), pieces[0])
@@ -62,7 +62,7 @@ def metal(structure: Structure) -> Metal:
 def dielectrics(structure: Structure) -> tuple[Dielectric, ...]:
     """Every filling other than air, in order of permittivity."""
     shapes = defaultdict(list)
-    for shape, filling, _ in open_sides(structure):
+    for shape, filling, _ in open_space_shapes(structure):
         if filling != Filling():
             shapes[filling].append(shape)
     return tuple(Dielectric(*filling, tuple(boundary(shapes[filling]))) for filling in sorted(shapes))

@@ -18,7 +18,7 @@ _LEAST_DETOUR = 2.0  # the way round by the surface, over the way across: a bump
 _STATIONS = 32  # along the axis, at each of which a search sees the nearest neck
 
 
-class _Sides(NamedTuple):
+class _PathSides(NamedTuple):
     """The N sides of some paths. A path's last point is a side of no length, so that each corner starts a side."""
 
     start: ComplexArray
@@ -64,7 +64,7 @@ def neck_widths(paths: Sequence[ComplexArray], within: float, *, across_paths: b
     return np.asarray((np.maximum(width[is_near], least) + away).min(axis=1, initial=within))
 
 
-def _sides(paths: Sequence[ComplexArray]) -> _Sides:
+def _sides(paths: Sequence[ComplexArray]) -> _PathSides:
     each = []
     count = 0
     for number, points in enumerate(paths):
@@ -80,10 +80,10 @@ def _sides(paths: Sequence[ComplexArray]) -> _Sides:
         loop_length = np.full(len(points), travelled[-1] if is_closed else np.inf)
         each.append((points, step, arriving, leaving, following, np.full(len(points), number), travelled, loop_length))
         count += len(points)
-    return _Sides(*map(np.concatenate, zip(*each, strict=True)))
+    return _PathSides(*map(np.concatenate, zip(*each, strict=True)))
 
 
-def _slant(sides: _Sides, corner: IntArray, side: IntArray, along: RealArray, chord: ComplexArray) -> RealArray:
+def _slant(sides: _PathSides, corner: IntArray, side: IntArray, along: RealArray, chord: ComplexArray) -> RealArray:
     """How fast each chord would shorten if either end slid along its surface; infinite if it leaves on the right."""
     direction = np.sign(chord)
     is_at_start: BoolArray = along <= 0

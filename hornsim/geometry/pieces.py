@@ -5,20 +5,20 @@ from typing import NamedTuple, NoReturn, Protocol
 from hornsim.geometry.structure import Ends
 
 
-class Origin(Protocol):
+class FilePlace(Protocol):
     """The place in a file that a piece came from."""
 
     line: int  # from 0
 
     def fail(self, fault: str) -> NoReturn:
-        """Refuses the file there."""
+        """Raises InputError, naming this file and line."""
 
     def warn(self, message: str) -> None:
-        """Warns of something there."""
+        """Gives a warning that names this file and line."""
 
 
 class Filling(NamedTuple):
-    """A dielectric."""
+    """The dielectric that fills a region: air, unless it is given."""
 
     eps_r: float = 1.0
     loss_tangent: float = 0.0
@@ -35,7 +35,7 @@ class Piece(NamedTuple):
     inner: float
     outer: float
     filling: Filling | None
-    node: Origin
+    node: FilePlace
     name: str
     inner_ends: Ends | None = None
     outer_ends: Ends | None = None

@@ -18,20 +18,23 @@ _Edge = tuple[Point, Point]
 
 
 def rectangle(start: float, stop: float, inner: float, outer: float) -> Polygon:
-    """Of material."""
+    """A rectangle of material between two planes and two radii."""
     (left, low), (right, high) = rounded((start, inner)), rounded((stop, outer))
     return (left, low), (right, low), (right, high), (left, high)
 
 
 def rounded(point: Point) -> Point:
+    """A point without the noise of arithmetic, so that corners that are meant to be one compare equal."""
     return round(float(point[0]), DECIMALS), round(float(point[1]), DECIMALS)
 
 
 def sides(polygon: Sequence[Point]) -> Iterator[_Edge]:
+    """Each side of a closed polygon, as its two ends."""
     return pairwise([*polygon, polygon[0]])
 
 
 def area(polygon: Polygon) -> float:
+    """The signed area of a polygon, which is negative for a hole."""
     return math.fsum(a[0] * b[1] - b[0] * a[1] for a, b in sides(polygon)) / 2
 
 
@@ -52,7 +55,7 @@ def boundary(shapes: Iterable[Sequence[Point]]) -> list[Polygon]:
 
 
 def _take_next(ends: list[Point], before: Point, here: Point) -> Point:
-    """Where two pieces touch at a corner, the turn to the left stays with the piece in hand."""
+    """Removes and returns the end of the edge that turns most to the left, which keeps touching pieces apart."""
     if len(ends) > 1:
         dz, dr = here[0] - before[0], here[1] - before[1]
         ends.sort(key=lambda end: dz * (end[1] - here[1]) - dr * (end[0] - here[0]))

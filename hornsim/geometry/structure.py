@@ -32,12 +32,12 @@ class Region:
 
     @property
     def start(self) -> "Region":
-        """The cross-section at its start."""
+        """The cross-section at the start of the region's section."""
         return self._at_end(0)
 
     @property
     def end(self) -> "Region":
-        """The cross-section at its end."""
+        """The cross-section at the end of the region's section."""
         return self._at_end(1)
 
     def _at_end(self, side: int) -> "Region":
@@ -56,7 +56,7 @@ class Section:
     regions: tuple[Region, ...]
 
     def opens_into(self, other: "Section") -> bool:
-        """Whether a wave could pass from this one to the one that follows it."""
+        """Whether a wave could pass from this section into `other`, which follows it."""
         ends, starts = [region.end for region in self.regions], [region.start for region in other.regions]
         return any(max(a.inner, b.inner) < min(a.outer, b.outer) for a in ends for b in starts)
 
@@ -104,7 +104,7 @@ class Part:
 
 @dataclass(frozen=True)
 class Structure:
-    """Everything that a section list holds."""
+    """A whole feed: its sections, its outside, its parts and its materials. A section list holds just this."""
 
     sections: tuple[Section, ...]
     outside: Flange | Wall | Outline | None = None  # None: a matched guide, radiating by the aperture model
@@ -128,7 +128,7 @@ class Structure:
 
     @cached_property
     def length(self) -> float:
-        """From the input to the aperture."""
+        """The distance from the input to the aperture."""
         return math.fsum(section.length for section in self.sections)
 
     @cached_property
@@ -140,6 +140,11 @@ class Structure:
     def widest(self) -> float:
         """The greatest outer radius of any section."""
         return max(section.regions[-1].outer for section in self.sections)
+
+    @cached_property
+    def narrowest(self) -> float:
+        """The least outer radius of any section."""
+        return min(section.regions[-1].outer for section in self.sections)
 
     @cached_property
     def lossy(self) -> bool:

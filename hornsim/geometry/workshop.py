@@ -17,7 +17,7 @@ from hornsim.geometry.polygons import Polygon, boundary, rectangle, rounded, sid
 from hornsim.geometry.polylines import corners_only
 from hornsim.geometry.structure import Outline, Point, Structure, Wall
 from hornsim.geometry.walls.parabola import Parabola, inner_wall, outer_wall
-from hornsim.geometry.walls.paths import open_sides
+from hornsim.geometry.walls.paths import open_space_shapes
 
 _ARC_STEP = 0.02  # radians, of the chords that stand for the arcs of parts: they miss by 5e-5 of the radius
 _LEAST_ASPECT = 0.5  # a bump or a dip that is lower than this share of its width may be part of a wall's shape
@@ -29,7 +29,7 @@ _LEVEL = 1e-6  # a ledge that falls by a smaller share of its length is level
 _NECK_REACH = 3.0  # times the least dimension that is known: a wider neck cannot soon become the least
 
 
-class _End(NamedTuple):
+class _ToothOrSlot(NamedTuple):
     """The tip of a tooth or the bottom of a slot, between its two flanks."""
 
     is_tooth: bool
@@ -61,7 +61,7 @@ class Workpiece:
 
     @property
     def thicknesses(self) -> RealArray:
-        """Those of all the metal: teeth, disks, rods, tubes, parts, and the walls between any two surfaces."""
+        """The thicknesses of all the metal: teeth, disks, rods, tubes, parts, and the walls between two surfaces."""
         sizes = [end.width for end in self._ends if end.is_tooth and end.is_tall]
         sizes += _rods_and_tubes(self._structure)
         if isinstance(self._structure.outside, Wall):
@@ -78,7 +78,7 @@ class Workpiece:
 
     @property
     def slot_widths(self) -> RealArray:
-        """Those of slots, chokes and the gaps between disks: at their bottoms, and wherever they are narrower."""
+        """The widths of slots, chokes and the gaps between disks: at their bottoms, and wherever they are narrower."""
         widths = [slot.width for slot in self._slots]
         if not widths:
             return np.empty(0)
@@ -88,7 +88,7 @@ class Workpiece:
 
     @property
     def slot_depths(self) -> RealArray:
-        """Those of slots, chokes and the gaps between disks, each from its lower lip."""
+        """The depths of slots, chokes and the gaps between disks, each from its lower lip."""
         return np.array([slot.height for slot in self._slots], float)
 
     @property
@@ -102,12 +102,12 @@ class Workpiece:
         return [tuple(corners_only(path)) for path in paths]
 
     @cached_property
-    def _ends(self) -> list[_End]:
-        return [end for path in self._surfaces for end in _Surface(path).ends()]
+    def _ends(self) -> list[_ToothOrSlot]:
+        return [end for path in self._surfaces for end in _MetalPath(path).ends()]
 
     @property
-    def _slots(self) -> list[_End]:
-        deep = _LEAST_DEPTH * min(section.regions[-1].outer for section in self._structure.sections)
+    def _slots(self) -> list[_ToothOrSlot]:
+        deep = _LEAST_DEPTH * self._structure.narrowest
         return [end for end in self._ends if not end.is_tooth and (end.is_tall or end.is_axial or end.height > deep)]
 
 
@@ -120,7 +120,7 @@ def _surfaces(structure: Structure) -> Iterator[Polygon]:
     if isinstance(structure.outside, Outline):
         body = tuple(map(rounded, body_outline(structure)))
     else:
-        reach = 2 * max(section.regions[-1].outer for section in structure.sections) + structure.length
+        reach = 2 * structure.widest + structure.length
         body = rectangle(0, structure.length, 0, reach)
 
     def is_surface(start: Point, end: Point) -> bool:
@@ -128,7 +128,7 @@ def _surfaces(structure: Structure) -> Iterator[Polygon]:
         is_port = start[0] == end[0] == 0 and any(port.inner < middle < port.outer for port in structure.inlet)
         return middle > 0 and not is_port
 
-    for shape in boundary([body, *(side.shape[::-1] for side in open_sides(structure))]):
+    for shape in boundary([body, *(side.shape[::-1] for side in open_space_shapes(structure))]):
         gaps = [n for n, side in enumerate(sides(shape)) if not is_surface(*side)]
         if not gaps:
             yield (*shape, shape[0])
@@ -165,7 +165,7 @@ def _rods_and_tubes(structure: Structure) -> Iterator[float]:
         yield from run
 
 
-class _Surface:
+class _MetalPath:
     """A path along metal, with the metal on its left. A point is z + jr, and corners are numbered round and round."""
 
     def __init__(self, path: Polygon) -> None:
@@ -177,7 +177,7 @@ class _Surface:
             for n in range(self._count)
         ]
 
-    def ends(self) -> Iterator[_End]:
+    def ends(self) -> Iterator[_ToothOrSlot]:
         """Each row of corners that turn one way until the surface runs back: convex on a tooth, concave in a slot."""
         for first, turn in enumerate(self._turns):
             last = first
@@ -201,7 +201,7 @@ class _Surface:
         is_long = abs(self._side(last)) > abs(self._point(last) - self._point(first))
         return abs(turn) >= (_LEAST_TURN if is_long else _ABOUT_TURN)
 
-    def _end(self, first: int, last: int, turn: float) -> _End | None:
+    def _end(self, first: int, last: int, turn: float) -> _ToothOrSlot | None:
         before, after = self._side(first - 1), self._side(last)
         shorter = min(abs(before), abs(after))
         corners = [self._point(n) for n in range(first, last + 1)]
@@ -223,7 +223,7 @@ class _Surface:
             outward /= abs(outward)
             lip = min(self._lip(walk, outward, width) for walk in (self._walk(last, 1), self._walk(first, -1)))
             height = lip - min((corner / outward).real for corner in corners)
-        return _End(turn > 0, width, height, all(abs(side.real) > abs(side.imag) for side in (before, after)))
+        return _ToothOrSlot(turn > 0, width, height, all(abs(side.real) > abs(side.imag) for side in (before, after)))
 
     def _walk(self, start: int, way: int) -> range:
         """The corners from one on, forward or backward, to the end of the path or once round it."""

@@ -10,7 +10,7 @@ from hornsim.geometry.metal import dielectrics, metal
 from hornsim.geometry.parts.trimmed import cut_parts, flattened
 from hornsim.geometry.polygons import Polygon, area, sides
 from hornsim.geometry.structure import Structure
-from hornsim.geometry.walls.paths import open_sides
+from hornsim.geometry.walls.paths import open_space_shapes
 from hornsim.reading.drawing.dxf.record import mark_material, write_record
 from hornsim.reading.drawing.materials import Material
 
@@ -29,7 +29,7 @@ def dxf_bytes(structure: Structure) -> bytes:
     space = document.modelspace()
     body = metal(structure)
     fillings = dielectrics(structure)
-    bulges = {chord: bulge for side in open_sides(structure) for chord, bulge in side.bulges.items()}
+    bulges = {chord: bulge for side in open_space_shapes(structure) for chord, bulge in side.bulges.items()}
 
     def add_outline(layer: str, polygon: Polygon) -> LWPolyline:
         corners = [(*side[0], bulges.get(side, 0.0)) for side in sides(polygon)]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from structures import random_smooth, stack, wavenumber
 
-from hornsim.geometry.machining.sections import made_sections
+from hornsim.geometry.machining.sections import machined_sections
 from hornsim.geometry.structure import Flange, Wall
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
@@ -30,13 +30,13 @@ CASES = {
 
 def at_random(structure, seed):
     generator = np.random.default_rng(seed)
-    return made_sections(structure, "", lambda *_: generator.uniform(-LIMIT, LIMIT))
+    return machined_sections(structure, "", lambda *_: generator.uniform(-LIMIT, LIMIT))
 
 
 def singles(structure, size=LIMIT):
     names = []
-    made_sections(structure, "", lambda name, _: names.append(name) or 0.0)
-    return [made_sections(structure, "", lambda name, _, own=own: size * (name == own)) for own in names]
+    machined_sections(structure, "", lambda name, _: names.append(name) or 0.0)
+    return [machined_sections(structure, "", lambda name, _, own=own: size * (name == own)) for own in names]
 
 
 def expanded(structure):

@@ -16,7 +16,7 @@ from hornsim.design.goals.goal import Machined
 from hornsim.design.goals.terms import shortfalls_of
 from hornsim.design.optimise.coarse_model import CoarseModel
 from hornsim.design.optimise.merit import TermGroup
-from hornsim.design.tolerance.study import dimensions, made
+from hornsim.design.tolerance.study import as_machined, error_limits
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Structure
 from hornsim.progress import check_time
@@ -54,7 +54,7 @@ def yield_margins(coarse: CoarseModel, x: RealArray, machined: Machined, workers
     """The margins of the required goals at x. The coarse model must have none yet."""
     problem = coarse.problem
     source = Source([Path(document.path) for document in problem.design.documents], problem.design, problem.settings(x))
-    limits = dimensions(source, problem.highest_hz, machined.limits)
+    limits = error_limits(source, problem.highest_hz, machined.limits)
     if not limits:
         raise InputError(f"{machined.where}: no dimension of this design has such an error; give a radius or a length")
 
@@ -62,7 +62,7 @@ def yield_margins(coarse: CoarseModel, x: RealArray, machined: Machined, workers
     def with_errors(packed: bytes) -> Structure:
         check_time()
         errors = dict(zip(limits, np.frombuffer(packed).tolist(), strict=True))
-        return made(source, problem.highest_hz, lambda name, _: errors.get(name, 0.0))
+        return as_machined(source, problem.highest_hz, lambda name, _: errors.get(name, 0.0))
 
     none = np.zeros(len(limits))
     steps = np.full(len(limits), _STEP)

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hornsim.geometry.coincidence import DECIMALS, coincide
-from hornsim.geometry.machining.parts import made_parts
-from hornsim.geometry.machining.sections import Error, made_curve, with_made_outline
+from hornsim.geometry.machining.parts import machined_parts
+from hornsim.geometry.machining.sections import MachiningError, machined_curve, with_machined_outline
 from hornsim.geometry.merge import merge
 from hornsim.geometry.outside.outline import check_outline
 from hornsim.geometry.pieces import Piece
@@ -20,19 +20,22 @@ from hornsim.reading.yamlfile.fields import Fields
 from hornsim.reading.yamlfile.tree import Node
 
 
-def made_design(assembly: Assembly, error: Error) -> Structure:
-    """What was drawn flush with either end stays flush, and a part that is seated stays seated."""
-    drawn, bodies = assembly.bodies, assembly.resized(partial(_WithErrors, error))
+def machined_design(assembly: Assembly, error: MachiningError) -> Structure:
+    """A horn file's design as machined. What was flush with either end stays flush, and seated parts stay seated."""
+    drawn = assembly.bodies
+    bodies = assembly.resized(partial(_MachinedSizes, error))
     horn = bodies.horn.pieces
     rods = [_kept_flush(new, old, drawn.horn.pieces, horn) for new, old in zip(bodies.rods, drawn.rods, strict=True)]
     merged = merge(horn, [*chain(*rods)])
     inside = replace(assembly.structure, sections=merged.sections)
-    structure = with_made_outline(assembly.structure, inside, _place(assembly.outside), error)
+    structure = with_machined_outline(assembly.structure, inside, _place(assembly.outside), error)
     whole = assembly.completed(structure, bodies, merged)
     check_outline(whole, assembly.outside.where)
     pieces = zip(chain(*drawn.rods, drawn.horn.pieces), chain(*bodies.rods, horn), strict=True)
     planes = (pair for old, new in pieces for pair in ((old.start, new.start), (old.stop, new.stop)))
-    return made_parts(assembly.structure, whole, planes, [Path(place).name for place in assembly.part_places], error)
+    return machined_parts(
+        assembly.structure, whole, planes, [Path(place).name for place in assembly.part_places], error
+    )
 
 
 class _RadialError(NamedTuple):
@@ -42,10 +45,10 @@ class _RadialError(NamedTuple):
     is_smooth: bool
 
 
-class _WithErrors(Sizes):
-    """Each block knows the errors of the one before it, so that a smooth wall has no step at either end."""
+class _MachinedSizes(Sizes):
+    """Dimensions with errors. Each block knows those of the one before, so a smooth wall has no step at its ends."""
 
-    def __init__(self, error: Error) -> None:
+    def __init__(self, error: MachiningError) -> None:
         self._error = error
         self._in_block: dict[float, _RadialError] = {}  # by the drawn radius
         self._before: dict[float, _RadialError] = {}
@@ -63,30 +66,30 @@ class _WithErrors(Sizes):
     def radius(self, radius: float, fields: Fields, name: str, *, is_plain: bool = False) -> float:
         before = self._before.get(round(radius, DECIMALS)) if is_plain else None
         carries_on = before is not None and before.is_smooth
-        made = radius + before.size if before and carries_on else self._with_error(radius, fields, name, "radius")
+        machined = radius + before.size if before and carries_on else self._with_error(radius, fields, name, "radius")
         if radius or carries_on:
-            self._in_block[round(radius, DECIMALS)] = _RadialError(made - radius, False)
-        return made
+            self._in_block[round(radius, DECIMALS)] = _RadialError(machined - radius, False)
+        return machined
 
     def curve(self, curve: Curve, fields: Fields, name: str) -> Curve:
-        """It starts with the error of a radius that it carries on from, and ends with its own."""
+        """A smooth wall that starts with the error of any radius that it carries on from, and ends with its own."""
         first, last = (round(end, DECIMALS) for end in curve.ends)
-        own = self._error(f"{_place(fields.node)} {name}", "radius")
+        end_error = self._error(f"{_place(fields.node)} {name}", "radius")
         before = self._before.get(first) if first else None
-        made = made_curve(curve, own if before is None else before.size, own)
-        if any(drawn and radius <= 0 for drawn, radius in zip((first, last), made.ends, strict=True)):
+        machined = machined_curve(curve, end_error if before is None else before.size, end_error)
+        if any(drawn and radius <= 0 for drawn, radius in zip((first, last), machined.ends, strict=True)):
             fields.fail(f"a machining error takes away all of the {name}; use smaller errors")
-        self._in_block[last] = _RadialError(made.ends[1] - last, True)
-        return made
+        self._in_block[last] = _RadialError(machined.ends[1] - last, True)
+        return machined
 
     def _with_error(self, value: float, fields: Fields, name: str, kind: str) -> float:
-        """The axis has no error."""
+        """A dimension with its error, unless it is zero, as the axis is."""
         if not value:
             return value
-        made = value + self._error(f"{_place(fields.node)} {name}", kind)
-        if made <= 0:
+        machined = value + self._error(f"{_place(fields.node)} {name}", kind)
+        if machined <= 0:
             fields.fail(f"a machining error takes away all of the {name} ({value:g} mm); use smaller errors")
-        return made
+        return machined
 
 
 def _place(node: Node) -> str:
@@ -98,7 +101,7 @@ def _end(pieces: list[Piece]) -> float:
 
 
 def _kept_flush(body: list[Piece], drawn: list[Piece], drawn_horn: list[Piece], horn: list[Piece]) -> list[Piece]:
-    """A body that forms a port at either end would lose it to the smallest error."""
+    """A rod that still reaches each end that it was drawn to reach. Else the smallest error would lose its port."""
     body = [piece._replace(start=max(piece.start, 0.0)) for piece in body if piece.stop > 0]
     if body and drawn[0].start == 0:
         body[0] = body[0]._replace(start=0.0)

@@ -1,4 +1,4 @@
-"""Runs a tolerance study: by shortcuts where whole solves bear them out, and by whole solves elsewhere."""
+"""Runs a tolerance study: by surrogate models where full solves validate them, and by full solves elsewhere."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,53 +9,59 @@ import numpy as np
 from hornsim.arrays import IntArray, RealArray
 from hornsim.design.goals.assess import Figures, shortfall
 from hornsim.design.sensitivity.waves import WaveSlopes
-from hornsim.design.tolerance.first_order import unrest, unserved
-from hornsim.design.tolerance.shortcuts import Quick, Shortcut, Waves
+from hornsim.design.tolerance.first_order import mispredicted_rows, perturbation_norms
 from hornsim.design.tolerance.study import Study
-from hornsim.design.tolerance.trials import WORTH_FINER, Checks, Trials, each
+from hornsim.design.tolerance.surrogate import BandSurrogate, Surrogate, Waves
+from hornsim.design.tolerance.validation import WORTH_FINER, SurrogateBuilder, ValidationSet, map_with_progress
 from hornsim.progress import report
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.workers.base import Workers
 
-_FIRST, _WILDEST = 5, 5  # samples that are solved whole: the first few, and those that move the waves most
-_SCREENED = 1_000  # samples, among which the wildest are looked for
-_DIMENSIONS_CHECKED = 4
-_DOUBT = 2.0  # times the worst miss of the checked samples: one so near a limit is solved whole
+# The validation samples, which are solved in full: the first few, as typical ones, and those that move the waves most.
+_FIRST = 5
+_WORST_CASES = 5
+_SCREENED = 1_000  # samples, among which the worst cases are looked for
+_DIMENSIONS_CHECKED = 4  # in a row that first order must predict, before it is trusted with those that matter less
+_SAFETY_FACTOR = 2.0  # times the worst error in validation: a sample so near a limit is solved in full
 
 
 @dataclass
-class Sampled:
+class StudyResults:
     """What a study has found so far. None stands for a design that its errors make impossible."""
 
     samples: list[Figures | None] = field(default_factory=list)
     alone: list[Figures | None] = field(default_factory=list)  # each dimension at its upper limit
-    whole: set[int] = field(default_factory=set)  # the samples that were solved whole, in every band
+    fully_solved: set[int] = field(default_factory=set)  # the samples that were solved in full, in every band
 
 
-def run_study(study: Study, drawn: Waves, count: int, exact: bool, workers: Workers, found: Sampled) -> None:
-    """Fills `found` as it goes, so that it holds what was done if the workers are lost."""
-    trials = Trials(study, drawn, workers)
-    slopes = {} if exact else trials.slopes(dict.fromkeys(study.levels, LEVELS[0]))
-    quick, checked = _borne_out(trials, slopes, count)
-    is_spared = any(
-        shortcut.expansions or len(shortcut.rows) < len(drawn[name].frequencies)
-        for name, shortcut in quick.shortcuts.items()
+def run_study(study: Study, drawn: Waves, count: int, exact: bool, workers: Workers, found: StudyResults) -> None:
+    """Finds the figures of every sample, and of each dimension alone.
+
+    It fills `found` as it goes, so that this holds what was done if the workers are lost.
+    """
+    builder = SurrogateBuilder(study, drawn, workers)
+    slopes = {} if exact else builder.slopes(dict.fromkeys(study.levels, LEVELS[0]))
+    surrogate, checked = _validated_surrogate(builder, slopes, count)
+    is_approximate = any(
+        model.expansions or len(model.rows) < len(drawn[name].frequencies) for name, model in surrogate.by_band.items()
     )
-    found.whole |= set(checked) if is_spared else set(range(count))
-    rest = _batched("samples", quick.samples, quick.batches([n for n in range(count) if n not in checked]), workers)
+    found.fully_solved |= set(checked) if is_approximate else set(range(count))
+    rest = _batched(
+        "samples", surrogate.samples, surrogate.batches([n for n in range(count) if n not in checked]), workers
+    )
     for number in range(count):
         found.samples.append(checked[number] if number in checked else next(rest))
-    next(rest, None)
-    if is_spared or any(shortcut.level != study.levels[name] for name, shortcut in quick.shortcuts.items()):
-        doubtful = _near_a_limit(quick, checked, found.samples)
+    next(rest, None)  # runs the workers' generator to its end
+    if is_approximate or any(model.level != study.levels[name] for name, model in surrogate.by_band.items()):
+        borderline = _near_a_limit(surrogate, checked, found.samples)
         for number, figures in zip(
-            doubtful, each("samples near a limit", study.sample, doubtful, workers), strict=True
+            borderline, map_with_progress("samples near a limit", study.sample, borderline, workers), strict=True
         ):
             found.samples[number] = figures
-            found.whole.add(number)
+            found.fully_solved.add(number)
     if any(figures is not None for figures in found.samples):
         may_fail = any(figures is None for figures in found.samples)
-        found.alone += _alone(trials, replace(quick, may_fail=may_fail), slopes, bool(checked))
+        found.alone += _single_error_figures(builder, replace(surrogate, may_fail=may_fail), slopes, bool(checked))
 
 
 def _batched(
@@ -64,97 +70,126 @@ def _batched(
     batches: list[Sequence[int]],
     workers: Workers,
 ) -> Iterator[Figures | None]:
-    return chain.from_iterable(each(stage, function, batches, workers))
+    return chain.from_iterable(map_with_progress(stage, function, batches, workers))
 
 
-def _borne_out(trials: Trials, slopes: dict[str, WaveSlopes], count: int) -> tuple[Quick, dict[int, Figures | None]]:
-    """The study with the shortcuts that whole solves agree with, and those solves' figures."""
-    study, shortcuts = trials.study, {}
-    if not slopes or count <= _FIRST + _WILDEST:
-        return Quick(study, {}), {}
+def _validated_surrogate(
+    builder: SurrogateBuilder, slopes: dict[str, WaveSlopes], count: int
+) -> tuple[Surrogate, dict[int, Figures | None]]:
+    """The study with the surrogates that full solves agree with, and the figures of those solves by sample."""
+    study = builder.study
+    by_band = {}
+    if not slopes or count <= _FIRST + _WORST_CASES:
+        return Surrogate(study, {}), {}
     errors = np.array([study.errors(n) for n in range(min(count, _SCREENED))])
-    wild = np.max([(size := unrest(own, errors)) / (size.mean() or 1) for own in slopes.values()], axis=0)
-    numbers = [*range(_FIRST), *(_FIRST + np.argsort(-wild[_FIRST:], kind="stable")[:_WILDEST]).tolist()]
+    norms = [perturbation_norms(band_slopes, errors) for band_slopes in slopes.values()]
+    severity = np.max([norm / (norm.mean() or 1) for norm in norms], axis=0)
+    numbers = [*range(_FIRST), *(_FIRST + np.argsort(-severity[_FIRST:], kind="stable")[:_WORST_CASES]).tolist()]
     solved = dict(
-        zip(numbers, each("checking the slopes", study.waves, [*errors[numbers]], trials.workers), strict=True)
+        zip(
+            numbers,
+            map_with_progress("checking the slopes", study.waves, [*errors[numbers]], builder.workers),
+            strict=True,
+        )
     )
     for band in study.bands:
-        checks = _checks(band.name, errors, solved)
-        if band.name in slopes and len(checks.solved) >= _FIRST:
-            shortcuts[band.name] = trials.for_samples(band, slopes[band.name], checks, count)
-    return Quick(study, shortcuts), _figures(study, solved)
+        validation = _validation_set(band.name, errors, solved)
+        if band.name in slopes and len(validation.solved) >= _FIRST:
+            by_band[band.name] = builder.for_samples(band, slopes[band.name], validation, count)
+    return Surrogate(study, by_band), _figures(study, solved)
 
 
-def _checks(band: str, errors: RealArray, solved: Mapping[int, Waves | None]) -> Checks:
-    """Of the whole solves, by their rows of `errors`, that were possible."""
+def _validation_set(band: str, errors: RealArray, solved: Mapping[int, Waves | None]) -> ValidationSet:
+    """One band of those full solves that were possible. `solved` is keyed by the rows of `errors`."""
     possible = {n: waves[band] for n, waves in solved.items() if waves is not None}
-    return Checks(errors[list(possible)], list(possible.values()))
+    return ValidationSet(errors[list(possible)], list(possible.values()))
 
 
 def _figures(study: Study, solved: Mapping[int, Waves | None]) -> dict[int, Figures | None]:
     return {n: study.figures(waves) if waves else None for n, waves in solved.items()}
 
 
-def _near_a_limit(quick: Quick, checked: dict[int, Figures | None], samples: list[Figures | None]) -> list[int]:
-    goals = [goal for goal in quick.study.goals if goal.required and not goal.is_aim and np.isfinite(goal.limit)]
+def _near_a_limit(surrogate: Surrogate, checked: dict[int, Figures | None], samples: list[Figures | None]) -> list[int]:
+    """The samples that are so near a goal's limit that the surrogate's error could put them on its wrong side."""
+    goals = [goal for goal in surrogate.study.goals if goal.required and not goal.is_aim and np.isfinite(goal.limit)]
 
-    def steps(results: Iterable[Figures | None]) -> RealArray:
-        return np.array([[shortfall(goal, own) if own else np.nan for goal in goals] for own in results])
+    def shortfalls(results: Iterable[Figures | None]) -> RealArray:
+        return np.array([[shortfall(goal, figures) if figures else np.nan for goal in goals] for figures in results])
 
     if not goals:
         return []
-    misses = np.abs(steps(checked.values()) - steps(quick.samples(list(checked))))
-    found, doubt = steps(samples), _DOUBT * np.nanmax(misses, axis=0)
-    near = (np.abs(found) < doubt).any(axis=1)
+    errors = np.abs(shortfalls(checked.values()) - shortfalls(surrogate.samples(list(checked))))
+    found = shortfalls(samples)
+    uncertainty = _SAFETY_FACTOR * np.nanmax(errors, axis=0)
+    near = (np.abs(found) < uncertainty).any(axis=1)
     return [n for n in np.flatnonzero(near).tolist() if n not in checked]
 
 
-def _alone(trials: Trials, quick: Quick, slopes: dict[str, WaveSlopes], is_resonant: bool) -> list[Figures | None]:
-    """One error is far smaller than all together, so slopes that fail a sample may still serve it.
+def _single_error_figures(
+    builder: SurrogateBuilder, surrogate: Surrogate, slopes: dict[str, WaveSlopes], is_resonant: bool
+) -> list[Figures | None]:
+    """The figures with each dimension alone at its upper limit.
 
-    In a band with no other shortcut, dimensions are solved whole, from the one that moves the waves most, until the
-    slopes foretell a few in a row. If `is_resonant`, that is why the band has none.
+    One error is far smaller than all together, so first order may do for it where it fails a sample. In a band with
+    no other surrogate, dimensions are solved in full, from the one that moves the waves most, until first order
+    predicts a few in a row. If `is_resonant`, that is why the band has none.
     """
-    study, workers = trials.study, trials.workers
-    errors = study.singles(range(len(study.limits)))
-    sure, whole = _sure_alone(trials, quick.shortcuts, errors)
-    doubted = {name: own for name, own in slopes.items() if name not in sure}
+    study = builder.study
+    workers = builder.workers
+    errors = study.single_errors(range(len(study.limits)))
+    validated, fully_solved = _validated_for_single_errors(builder, surrogate.by_band, errors)
+    unvalidated = {name: band_slopes for name, band_slopes in slopes.items() if name not in validated}
     if is_resonant and len(errors) >= WORTH_FINER:  # the coarsest level has a sharp resonance in another place
-        doubted |= trials.slopes({name: study.levels[name] for name in doubted if study.levels[name] != LEVELS[0]})
-    if doubted:
-        order, careful = _wildest(doubted.values(), errors), replace(quick, shortcuts=sure)
+        unvalidated |= builder.slopes(
+            {name: study.levels[name] for name in unvalidated if study.levels[name] != LEVELS[0]}
+        )
+    if unvalidated:
+        order = _worst_cases_first(unvalidated.values(), errors)
+        without_unvalidated = replace(surrogate, by_band=validated)
         for start in range(0, len(order), _DIMENSIONS_CHECKED):
             some = order[start : start + _DIMENSIONS_CHECKED]
-            solved = [*chain.from_iterable(workers.map(careful.waves, [*errors[some, None]]))]
-            whole |= _figures(study, dict(zip(some.tolist(), solved, strict=True)))
-            report("each dimension alone", len(whole) / len(order))
+            solved = [*chain.from_iterable(workers.map(without_unvalidated.waves, [*errors[some, None]]))]
+            fully_solved |= _figures(study, dict(zip(some.tolist(), solved, strict=True)))
+            report("each dimension alone", len(fully_solved) / len(order))
             if all(solved) and not any(
-                unserved(own, errors[some], [waves[name] for waves in solved if waves], study.tol).size
-                for name, own in doubted.items()
+                mispredicted_rows(band_slopes, errors[some], [waves[name] for waves in solved if waves], study.tol).size
+                for name, band_slopes in unvalidated.items()
             ):
                 break
-    every = replace(quick, shortcuts=sure | {name: Shortcut(own, LEVELS[0]) for name, own in doubted.items()})
-    rest = [n for n in range(len(errors)) if n not in whole]
-    whole |= dict(zip(rest, _batched("each dimension alone", every.alone, every.batches(rest), workers), strict=True))
-    return [whole[n] for n in range(len(errors))]
+    for_all_bands = replace(
+        surrogate,
+        by_band=validated | {name: BandSurrogate(band_slopes, LEVELS[0]) for name, band_slopes in unvalidated.items()},
+    )
+    rest = [n for n in range(len(errors)) if n not in fully_solved]
+    fully_solved |= dict(
+        zip(
+            rest,
+            _batched("each dimension alone", for_all_bands.alone, for_all_bands.batches(rest), workers),
+            strict=True,
+        )
+    )
+    return [fully_solved[n] for n in range(len(errors))]
 
 
-def _sure_alone(
-    trials: Trials, shortcuts: Mapping[str, Shortcut], errors: RealArray
-) -> tuple[dict[str, Shortcut], dict[int, Figures | None]]:
-    """The shortcuts that serve each dimension alone, and the figures of those that were solved whole to see it."""
-    study, sure = trials.study, {name: shortcut for name, shortcut in shortcuts.items() if not shortcut.rows.size}
-    if not (bands := [band for band in study.bands if band.name in shortcuts and shortcuts[band.name].expansions]):
-        return sure, {}
-    some = _wildest([shortcuts[band.name].slopes for band in bands], errors)[:_DIMENSIONS_CHECKED].tolist()
-    solved = dict(zip(some, trials.workers.map(study.waves, [*errors[some]]), strict=True))
+def _validated_for_single_errors(
+    builder: SurrogateBuilder, by_band: Mapping[str, BandSurrogate], errors: RealArray
+) -> tuple[dict[str, BandSurrogate], dict[int, Figures | None]]:
+    """The surrogates that hold for each dimension alone, and the figures of those that were solved to validate them."""
+    study = builder.study
+    validated = {name: model for name, model in by_band.items() if not model.rows.size}
+    if not (bands := [band for band in study.bands if band.name in by_band and by_band[band.name].expansions]):
+        return validated, {}
+    some = _worst_cases_first([by_band[band.name].slopes for band in bands], errors)[:_DIMENSIONS_CHECKED].tolist()
+    solved = dict(zip(some, builder.workers.map(study.waves, [*errors[some]]), strict=True))
     for band in bands:
-        checks = _checks(band.name, errors, solved)
-        if checks.solved and (found := trials.for_singles(band, shortcuts[band.name], checks)):
-            sure[band.name] = found
-    return sure, _figures(study, solved)
+        validation = _validation_set(band.name, errors, solved)
+        if validation.solved and (found := builder.for_single_errors(band, by_band[band.name], validation)):
+            validated[band.name] = found
+    return validated, _figures(study, solved)
 
 
-def _wildest(slopes: Iterable[WaveSlopes], errors: RealArray) -> IntArray:
-    """The errors' numbers, from the one that moves the waves most."""
-    return np.argsort(-np.max([unrest(own, errors) for own in slopes], axis=0), kind="stable")
+def _worst_cases_first(slopes: Iterable[WaveSlopes], errors: RealArray) -> IntArray:
+    """The numbers of the rows of `errors`, from the one that moves the waves most to the one that moves them least."""
+    return np.argsort(
+        -np.max([perturbation_norms(band_slopes, errors) for band_slopes in slopes], axis=0), kind="stable"
+    )

@@ -11,7 +11,7 @@ from hornsim.solver.scattering import Scattering
 
 
 def spliced(band: Scattering, rows: IntArray, part: Scattering) -> Scattering | None:
-    """With `part` at some of its frequencies, and that one's structure. None if that has other waves in the band."""
+    """A band's waves with those of `part` at some frequencies, and its structure. None if that has other port modes."""
     waves = port_waves(part.structure, float(band.frequencies[-1]), band.options.mode)
     places = {wave[:2]: n for n, wave in enumerate(band.waves)}
     if [wave[:2] for wave in waves] != list(places):
@@ -40,11 +40,14 @@ def spliced(band: Scattering, rows: IntArray, part: Scattering) -> Scattering | 
 
 
 def shifted(found: Scattering, coarse: Scattering, fine: Scattering) -> Scattering:
-    """By the difference between two solves of a structure near its own. All three have the same waves."""
+    """The waves `found`, corrected by the difference between a fine and a coarse solve of a structure near theirs.
+
+    All three have the same port modes.
+    """
     radiation = None
     if found.radiation is not None and coarse.radiation is not None and fine.radiation is not None:
         series = found.radiation, coarse.radiation, fine.radiation
-        own, less, more = (padded(each, max(each.shape[-1] for each in series)) for each in series)
-        radiation = own - less + more
+        terms = max(each.shape[-1] for each in series)
+        radiation = padded(found.radiation, terms) - padded(coarse.radiation, terms) + padded(fine.radiation, terms)
     dissipated = found.dissipated - coarse.dissipated + fine.dissipated
     return replace(found, s=found.s - coarse.s + fine.s, dissipated=dissipated, radiation=radiation)

@@ -10,10 +10,10 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.design.goals.assess import Figures, band_key, goal_columns, whole_band
 from hornsim.design.goals.goal import Band, Goal
-from hornsim.design.tolerance.machined import made_design
+from hornsim.design.tolerance.machined import machined_design
 from hornsim.errors import InputError, muted_warnings
 from hornsim.figures.reflector import Reflector
-from hornsim.geometry.machining.sections import Error, made_sections
+from hornsim.geometry.machining.sections import MachiningError, machined_sections
 from hornsim.geometry.structure import Structure
 from hornsim.progress import listening
 from hornsim.reading.horn.body import WallCuts
@@ -24,10 +24,11 @@ from hornsim.solver.scattering import Scattering
 from hornsim.solver.solve import scatter_at
 
 DISTRIBUTIONS = ("uniform", "normal")
+_NORMAL_SIGMA = 1 / 3  # of a dimension's limit, which is then three standard deviations
 
 
-def made(source: Source, highest_hz: float, error: Error) -> Structure:
-    """The design as it comes from the workshop. Names that would be equal are numbered."""
+def as_machined(source: Source, highest_hz: float, error: MachiningError) -> Structure:
+    """A design with the errors that `error` gives its dimensions. Names that would be equal are numbered."""
     seen: Counter[str] = Counter()
 
     def numbered(name: str, kind: str) -> float:
@@ -35,11 +36,11 @@ def made(source: Source, highest_hz: float, error: Error) -> Structure:
         return error(name if seen[name] == 1 else f"{name} ({seen[name]})", kind)
 
     if isinstance(source.content, Structure):
-        return made_sections(source.content, source.paths[0].name, numbered)
-    return made_design(Assembly(source.content, source.overrides, WallCuts(highest_hz)), numbered)
+        return machined_sections(source.content, source.paths[0].name, numbered)
+    return machined_design(Assembly(source.content, source.overrides, WallCuts(highest_hz)), numbered)
 
 
-def dimensions(source: Source, highest_hz: float, limits: Mapping[str, float]) -> dict[str, float]:
+def error_limits(source: Source, highest_hz: float, limits: Mapping[str, float]) -> dict[str, float]:
     """Every dimension that has an error, with the greatest size of that error."""
     found = {}
 
@@ -47,13 +48,13 @@ def dimensions(source: Source, highest_hz: float, limits: Mapping[str, float]) -
         found[name] = limits[kind]
         return 0.0
 
-    made(source, highest_hz, note)
+    as_machined(source, highest_hz, note)
     return {name: limit for name, limit in found.items() if limit}
 
 
 @dataclass(frozen=True)
 class Study:
-    """Solves the design whole, with errors in it. A design that the errors make impossible gives None."""
+    """A Monte Carlo study, by full solves of the design as machined. One that its errors make impossible gives None."""
 
     source: Source
     nominal: Structure
@@ -67,42 +68,46 @@ class Study:
     seed: int
 
     def errors(self, number: int) -> RealArray:
-        """Every dimension is off at random. A sample is the same wherever it is solved."""
-        generator, count = np.random.default_rng([self.seed, number]), len(self.limits)
+        """The random error of every dimension in a sample, which is the same wherever it is solved."""
+        generator = np.random.default_rng([self.seed, number])
+        count = len(self.limits)
         uniform = self.distribution == "uniform"
-        shares = generator.uniform(-1, 1, count) if uniform else np.clip(generator.normal(0, 1 / 3, count), -1, 1)
+        shares = (
+            generator.uniform(-1, 1, count) if uniform else np.clip(generator.normal(0, _NORMAL_SIGMA, count), -1, 1)
+        )
         return shares * list(self.limits.values())
 
-    def singles(self, numbers: Sequence[int]) -> RealArray:
-        """(N, P) the errors that put each of those dimensions alone at its upper limit."""
-        return (np.array(numbers)[:, None] == np.arange(len(self.limits))) * np.array(list(self.limits.values()))
+    def single_errors(self, numbers: Sequence[int]) -> RealArray:
+        """The errors (N, P) that put each of these dimensions alone at its upper limit."""
+        is_chosen = np.array(numbers)[:, None] == np.arange(len(self.limits))
+        return np.where(is_chosen, list(self.limits.values()), 0.0)
 
     def sample(self, number: int) -> Figures | None:
-        """Of the design with that sample's errors."""
+        """The figures of the design with one sample's errors, by a full solve."""
         waves = self.waves(self.errors(number))
         return self.figures(waves) if waves else None
 
-    def made(self, errors: RealArray) -> Structure:
-        """As `made`. `errors` are in the order of `limits`."""
+    def machined(self, errors: RealArray) -> Structure:
+        """The design with these errors, which are in the order of `limits`."""
         named = dict(zip(self.limits, errors.tolist(), strict=True))
         highest = max(float(band.frequencies[-1]) for band in self.bands)
-        return made(self.source, highest, lambda name, _: named.get(name, 0.0))
+        return as_machined(self.source, highest, lambda name, _: named.get(name, 0.0))
 
-    def possible(self, errors: RealArray) -> Structure | None:
-        """As `made`, in silence."""
+    def machined_if_possible(self, errors: RealArray) -> Structure | None:
+        """The design with these errors, built without warnings; None if they make it impossible."""
         with suppress(InputError), muted_warnings():
-            return self.made(errors)
+            return self.machined(errors)
         return None
 
     def waves(self, errors: RealArray) -> dict[str, Scattering] | None:
-        """By band."""
-        if (structure := self.possible(errors)) is not None:
+        """The waves in each band of the design with these errors, by a full solve."""
+        if (structure := self.machined_if_possible(errors)) is not None:
             with suppress(InputError):
                 return {band.name: self.solved(structure, band, self.levels[band.name]) for band in self.bands}
         return None
 
     def solved(self, structure: Structure, band: Band, level: Level) -> Scattering:
-        """Raises InputError if it cannot be, at every frequency of the band."""
+        """The waves of a structure at every frequency of a band. Raises InputError if any cannot be solved."""
 
         def solver(structure: Structure, band: Band) -> Scattering:
             return scatter_at(structure, band.frequencies, band.options(self.tol), level, self.nominal)
@@ -111,7 +116,7 @@ class Study:
             return whole_band(structure, band, solver)
 
     def figures(self, waves: Mapping[str, Scattering]) -> Figures:
-        """Only the columns that goals name are kept."""
+        """The figures that the goals name, from the waves in each band."""
         figures = {}
         for band in self.bands:
             goals = [goal for goal in self.goals if band.name in goal.bands]

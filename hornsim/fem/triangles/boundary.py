@@ -9,8 +9,8 @@ from scipy.spatial import KDTree
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.fem.triangles.shapes import MAP_DEGREE, scaled_legendre
 from hornsim.geometry.parts.curves import Line
+from hornsim.geometry.parts.domain import DomainGeometry, Side, SideKind
 from hornsim.geometry.parts.overlay import bounds, overlapping
-from hornsim.geometry.parts.space import Kind, Side, Space
 from hornsim.numerics.quadrature import gauss_rule
 
 WAVELENGTHS_PER_ELEMENT = 0.9  # large elements of a high degree carry a wave with the fewest unknowns
@@ -48,13 +48,13 @@ def element_size(eps_r: RealArray | float, k: float) -> RealArray:
     return WAVELENGTHS_PER_ELEMENT * 2 * math.pi / (k * np.sqrt(eps_r))
 
 
-def bulge_of(space: Space, side: int, span: RealArray) -> tuple[RealArray, float]:
+def bulge_of(geometry: DomainGeometry, side: int, span: RealArray) -> tuple[RealArray, float]:
     """How a segment leaves its chord, and the r.m.s. distance in mm by which that misses its curve.
 
     At a fraction x of the chord it is x (1 − x) Σ cₙ Pₙ(2x − 1) chords to the left.
     """
-    edge = space.sides[side].edge
-    points = edge.at(space.vertices, span[0] + (span[1] - span[0]) * np.concatenate([[0, 1], _FIT_PLACES]))
+    edge = geometry.sides[side].edge
+    points = edge.at(geometry.vertices, span[0] + (span[1] - span[0]) * np.concatenate([[0, 1], _FIT_PLACES]))
     chord = points[1] - points[0]
     local = (points[2:] - points[0]) / chord
     roots = np.sqrt(_FIT_WEIGHTS)
@@ -67,15 +67,15 @@ def bulge_of(space: Space, side: int, span: RealArray) -> tuple[RealArray, float
 class Boundary:
     """Points and segments, which only ever grow in number. The first points are the space's vertices in use."""
 
-    def __init__(self, space: Space, k: float, most: int) -> None:
-        self.space = space
+    def __init__(self, geometry: DomainGeometry, k: float, most: int) -> None:
+        self.geometry = geometry
         self._k = k
         self._most = most
-        self.corners, ends = np.unique([side.edge[:2] for side in space.sides], return_inverse=True)
-        self.points = space.vertices[self.corners]
-        count = len(space.sides)
+        self.corners, ends = np.unique([side.edge[:2] for side in geometry.sides], return_inverse=True)
+        self.points = geometry.vertices[self.corners]
+        count = len(geometry.sides)
         self.segments = Segments(ends.reshape(count, 2), np.arange(count), np.tile([0.0, 1.0], (count, 1)))
-        self.is_curved = np.array([not isinstance(side.edge.curve, Line) for side in space.sides])
+        self.is_curved = np.array([not isinstance(side.edge.curve, Line) for side in geometry.sides])
         self._divide_evenly()
         if self._area > most * float(element_size(1.0, k)) ** 2 / 2:  # no triangle is much larger than that
             raise TooLarge
@@ -96,7 +96,7 @@ class Boundary:
     def _area(self) -> float:
         """The area of the open space within the chords, weighted by its permittivity."""
         start, end = self.points[self.segments.ends].T
-        steps = np.array([side.left.eps_r - side.right.eps_r for side in self.space.sides])
+        steps = np.array([side.left.eps_r - side.right.eps_r for side in self.geometry.sides])
         return float(steps[self.segments.sides] @ (start.conj() * end).imag / 2)
 
     def split(self, which: IntArray, fractions: RealArray | float = 0.5) -> None:
@@ -108,7 +108,7 @@ class Boundary:
             raise TooLarge
         cuts = spans[which, 0] + fractions * (spans[which, 1] - spans[which, 0])
         numbers = len(self.points) + np.arange(len(which))
-        self.points = np.concatenate([self.points, points_on(self.space, sides[which], cuts)])
+        self.points = np.concatenate([self.points, points_on(self.geometry, sides[which], cuts)])
         later_ends = np.stack([numbers, ends[which, 1]], 1)
         later_spans = np.stack([cuts, spans[which, 1]], 1)
         ends[which, 1] = numbers
@@ -118,12 +118,12 @@ class Boundary:
 
     def halve(self, wanted: BoolArray) -> bool:
         """Halves those of the `wanted` segments that are long enough, and says whether there were any."""
-        which = np.flatnonzero(wanted & (self.lengths > 4 * self.space.snap))
+        which = np.flatnonzero(wanted & (self.lengths > 4 * self.geometry.contact))
         self.split(which)
         return bool(which.size)
 
     def _divide_evenly(self) -> None:
-        counts = np.array([self._count(side) for side in self.space.sides])
+        counts = np.array([self._count(side) for side in self.geometry.sides])
         if counts.sum() > self._most:
             raise TooLarge
         while (which := np.flatnonzero(counts > 1)).size:
@@ -136,7 +136,7 @@ class Boundary:
         """How many segments the wavelength asks for along a side."""
         length = side.edge.curve.length * abs(side.edge.span[1] - side.edge.span[0])
         size = float(element_size(max(side.left.eps_r, side.right.eps_r), self._k))
-        if side.kind in (Kind.START, Kind.END):
+        if side.kind in (SideKind.START, SideKind.END):
             return max(_PER_FACE, math.ceil(length / (_ON_FACE * size)))
         return max(math.ceil(length / size), 1 if isinstance(side.edge.curve, Line) else 2)
 
@@ -146,9 +146,9 @@ class Boundary:
         unresolved = self.is_curved[self.segments.sides]
         while unresolved.any():
             for number in np.flatnonzero(unresolved):
-                terms, misfit = bulge_of(self.space, self.segments.sides[number], self.segments.spans[number])
+                terms, misfit = bulge_of(self.geometry, self.segments.sides[number], self.segments.spans[number])
                 unresolved[number] = misfit > limit or np.abs(terms).sum() > 4 * _MOST_BULGE
-            unresolved &= self.lengths > 4 * self.space.snap
+            unresolved &= self.lengths > 4 * self.geometry.contact
             self.halve(unresolved)
             unresolved = np.concatenate([unresolved, np.ones(unresolved.sum(), bool)])
 
@@ -157,8 +157,8 @@ class Boundary:
         corners = self.points[: len(self.corners)]
         feature_sizes = np.where(self._is_regular(), np.inf, self._feature_sizes(corners))
         tree = KDTree(as_pairs(corners))
-        is_wall = np.array([side.kind in (Kind.METAL, Kind.PERFECT) for side in self.space.sides])
-        is_wall &= [self.space.vertices[list(side.edge[:2])].imag.min() > 0 for side in self.space.sides]
+        is_wall = np.array([side.kind in (SideKind.METAL, SideKind.PERFECT) for side in self.geometry.sides])
+        is_wall &= [self.geometry.vertices[list(side.edge[:2])].imag.min() > 0 for side in self.geometry.sides]
         while True:
             distances, nearest = tree.query(as_pairs(self.middles), range(1, min(_NEIGHBOURS, len(corners)) + 1))
             longest = np.maximum(_BESIDE_CORNER * feature_sizes[nearest], _FROM_CORNER * distances).min(axis=1)
@@ -175,7 +175,7 @@ class Boundary:
         leaving[ends[spans[:, 0] == 0, 0]] = steps[spans[:, 0] == 0]
         arriving[ends[spans[:, 1] == 1, 1]] = steps[spans[:, 1] == 1]
         is_plain = np.bincount(ends.ravel())[:count] == 2
-        between = [end for side in self.space.sides if side.kind == Kind.BETWEEN for end in side.edge[:2]]
+        between = [end for side in self.geometry.sides if side.kind == SideKind.BETWEEN for end in side.edge[:2]]
         is_plain &= ~np.isin(self.corners, between)
         return is_plain & (np.angle(leaving * arriving.conj()) > math.pi / 2 - _RIGHT_ANGLE_SLACK)
 
@@ -183,7 +183,7 @@ class Boundary:
         """The local feature size: from each corner to the nearest other one, or to a side that it is not on."""
         feature_sizes = KDTree(as_pairs(corners)).query(as_pairs(corners), 2)[0][:, 1]
         reach = min(float(feature_sizes.max()), float(element_size(1.0, self._k)))
-        for side in self.space.sides:
+        for side in self.geometry.sides:
             edge = side.edge
             near = overlapping(corners[:, None], np.array(bounds(edge.curve, reach / 2)))
             near &= (self.corners != edge.start) & (self.corners != edge.end)
@@ -193,9 +193,9 @@ class Boundary:
         return feature_sizes
 
 
-def points_on(space: Space, sides: IntArray, fractions: RealArray) -> ComplexArray:
+def points_on(geometry: DomainGeometry, sides: IntArray, fractions: RealArray) -> ComplexArray:
     """The points at these fractions of the way along these sides."""
     points = np.empty(len(sides), complex)
     for side in np.unique(sides):
-        points[sides == side] = space.sides[side].edge.at(space.vertices, fractions[sides == side])
+        points[sides == side] = geometry.sides[side].edge.at(geometry.vertices, fractions[sides == side])
     return points

@@ -11,7 +11,7 @@ import numpy as np
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.fem.triangles.shapes import EDGES, lagrange_at, lagrange_nodes
 from hornsim.fem.triangles.triangulation import Triangulation
-from hornsim.geometry.parts.space import Kind
+from hornsim.geometry.parts.domain import SideKind
 
 _GRADING_RATIO = 0.17  # the grading ratio, from one layer to the next: (√2 − 1)² gives the least error for the unknowns
 _LEAST_SIZE = 2e-7  # of 1/k. In a smaller element, k² is lost in the rounding of the curl
@@ -96,7 +96,7 @@ class _LeavingSide(NamedTuple):
 
     angle: float
     eps_r: float
-    kind: Kind
+    kind: SideKind
 
 
 class _EdgeCondition(NamedTuple):
@@ -108,12 +108,12 @@ class _EdgeCondition(NamedTuple):
 
 def _singularities(triangulation: Triangulation) -> dict[int, _EdgeCondition]:
     """The singular corners of the space, by their vertex numbers."""
-    space = triangulation.space
+    geometry = triangulation.geometry
     ends, sides, spans = triangulation.segments
     rays = defaultdict(list)
     for segment, end in zip(*np.nonzero(spans == [0, 1]), strict=True):
-        side = space.sides[sides[segment]]
-        here, onward = side.edge.at(space.vertices, np.abs(end - np.array([0, _TANGENT_STEP])))
+        side = geometry.sides[sides[segment]]
+        here, onward = side.edge.at(geometry.vertices, np.abs(end - np.array([0, _TANGENT_STEP])))
         place = side.right if end else side.left
         rays[int(ends[segment, end])].append(_LeavingSide(cmath.phase(onward - here), place.eps_r, side.kind))
     found = {corner: _edge_condition(sorted(fan, key=lambda ray: ray.angle)) for corner, fan in sorted(rays.items())}
@@ -123,19 +123,19 @@ def _singularities(triangulation: Triangulation) -> dict[int, _EdgeCondition]:
 def _edge_condition(fan: list[_LeavingSide]) -> _EdgeCondition:
     """The edge condition at the corner where these sides meet, given in anticlockwise order."""
     kinds = {ray.kind for ray in fan}
-    if kinds & {Kind.START, Kind.END, Kind.SPHERE}:
+    if kinds & {SideKind.START, SideKind.END, SideKind.SPHERE}:
         return _EdgeCondition(1.0, 0.0)
     angles = np.diff([ray.angle for ray in fan], append=fan[0].angle + 2 * math.pi)
     open_angles = [float(angle) for angle, ray in zip(angles, fan, strict=True) if ray.eps_r]
     fillings = [ray.eps_r for ray in fan if ray.eps_r]
     contrast = (max(fillings) - min(fillings)) / (max(fillings) + min(fillings))
     skew = max(abs(math.cos(angle)) for angle in open_angles)
-    if Kind.AXIS in kinds:  # a tip holds little energy, and a square end on the axis is no corner at all
-        if Kind.METAL in kinds:
+    if SideKind.AXIS in kinds:  # a tip holds little energy, and a square end on the axis is no corner at all
+        if SideKind.METAL in kinds:
             return _EdgeCondition(min(_TIP_EXPONENT, _CONE_EXPONENT / sum(open_angles)), skew)
         return _EdgeCondition(_TIP_EXPONENT, skew * contrast)
     lowering = 1 - _EXPONENT_PER_CONTRAST * contrast
-    if kinds == {Kind.BETWEEN}:
+    if kinds == {SideKind.BETWEEN}:
         bend = abs(math.sin(angles[0] / 2 - math.pi / 2)) if len(fan) == 2 else 1
         return _EdgeCondition(lowering, contrast * bend)
     exponent = math.pi / max(sum(open_angles), _ANGLE_SLACK)  # Meixner's, for a metal wedge

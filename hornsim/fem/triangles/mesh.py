@@ -15,7 +15,7 @@ from hornsim.fem.triangles.grading import graded
 from hornsim.fem.triangles.shapes import EDGES, MAP_DEGREE, interior_size, shared_size
 from hornsim.fem.triangles.triangulation import MeshFailure, Triangulation, find_pairs, moved, triangulate
 from hornsim.geometry.parts.curves import Line
-from hornsim.geometry.parts.space import Kind, Space
+from hornsim.geometry.parts.domain import DomainGeometry, SideKind
 
 MAX_MESH_BYTES = 4e9  # what a small machine can spare
 _MOST_TRIANGLES = 25_000  # before they are graded; even the first two levels of more would pass the limit of memory
@@ -29,18 +29,18 @@ _DECIMALS = 9  # of a millimetre, to which two domains must agree to be one
 class Domain:
     """Open space to be meshed. Those that differ only in where they lie along the axis are equal."""
 
-    space: Space = field(compare=False)
+    geometry: DomainGeometry = field(compare=False)
     start: float = field(compare=False)  # the z of its first plane
-    conductivities: tuple[float, ...]  # S/m, of each side that is Kind.METAL; infinite for all others
+    conductivities: tuple[float, ...]  # S/m, of each side that is SideKind.METAL; infinite for all others
     k: float  # the highest wavenumber
     model: "Domain | None" = None  # a nearby one whose triangles are moved to fit, so that results vary smoothly
     _shape: bytes = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         rows = []
-        for side in self.space.sides:
+        for side in self.geometry.sides:
             count = 2 if isinstance(side.edge.curve, Line) else len(side.edge.curve.samples)
-            points = side.edge.at(self.space.vertices, np.linspace(0, 1, count)) - self.start
+            points = side.edge.at(self.geometry.vertices, np.linspace(0, 1, count)) - self.start
             rows += [points.view(float), np.array([side.kind.value, *side.left.filling, *side.right.filling])]
         object.__setattr__(self, "_shape", (np.round(np.concatenate(rows), _DECIMALS) + 0.0).tobytes())
 
@@ -99,9 +99,11 @@ class TriangleMesh:
         twice = np.flatnonzero(np.diff(self._element_edges.ravel()[order]) == 0)
         return np.stack([order[twice], order[twice + 1]], axis=1) // 3
 
-    def boundary_of(self, *kinds: Kind) -> IntArray:
+    def boundary_of(self, *kinds: SideKind) -> IntArray:
         """The rows of `boundary_edges` that lie on sides of these kinds."""
-        return np.flatnonzero(np.array([side.kind in kinds for side in self.domain.space.sides])[self.boundary_sides])
+        return np.flatnonzero(
+            np.array([side.kind in kinds for side in self.domain.geometry.sides])[self.boundary_sides]
+        )
 
     def dofs(self, elements: IntArray, degree: int) -> IntArray:
         """(E, shared) the dofs of elements that have this degree, in the order of `TriangleShapes`."""
@@ -138,10 +140,10 @@ def _triangles(domain: Domain) -> tuple[Triangulation, Triangulation, float]:
     """The triangulation that decides the grading, the one that fits the domain, and the z of their first plane."""
     if domain.model is not None:
         model = _triangles(domain.model)[0]
-        if (fitted := moved(model, domain.space)) is not None:
+        if (fitted := moved(model, domain.geometry)) is not None:
             return model, fitted, domain.start
     try:
-        found = triangulate(domain.space, domain.k, _MOST_TRIANGLES)
+        found = triangulate(domain.geometry, domain.k, _MOST_TRIANGLES)
     except TooLarge:
         raise _out_of_reach(f"over {_MOST_TRIANGLES:,} triangles") from None
     except MeshFailure as failure:

@@ -5,16 +5,16 @@ import numpy as np
 from hornsim.fem.mortar import MeshFace, join_aperture
 from hornsim.fem.triangles.mesh import TriangleMesh
 from hornsim.fem.triangles.system import ApertureConstraint
-from hornsim.geometry.parts.space import Kind
+from hornsim.geometry.parts.domain import SideKind
 from hornsim.waveguide.basis import Basis
 
 
-def tie_to(mesh: TriangleMesh, kind: Kind, basis: Basis) -> ApertureConstraint:
-    """The constraint for an aperture in the mesh's first plane (Kind.START) or in its last (Kind.END)."""
+def tie_to(mesh: TriangleMesh, kind: SideKind, basis: Basis) -> ApertureConstraint:
+    """The constraint for an aperture in the mesh's first plane (SideKind.START) or in its last (Kind.END)."""
     rows = mesh.boundary_of(kind)
     middles = mesh.points[mesh.boundary_edges[rows]].imag.mean(axis=1)
     rows = rows[np.argsort(middles)][(basis.inner < np.sort(middles)) & (np.sort(middles) < basis.outer)]
-    outward = mesh.boundary_edges[rows, ::-1] if kind == Kind.START else mesh.boundary_edges[rows]
+    outward = mesh.boundary_edges[rows, ::-1] if kind == SideKind.START else mesh.boundary_edges[rows]
     w: list[tuple[int, int]] = []  # the dof and the sign of each of the face's unknowns
     v = [(outward[0, 0], 1)]
     for (low, high), edge_dofs in zip(outward.tolist(), mesh.edge_dofs(rows), strict=True):

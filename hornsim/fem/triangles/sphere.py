@@ -9,7 +9,7 @@ from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.fem.triangles.elements import traces_on
 from hornsim.fem.triangles.mesh import TriangleMesh
 from hornsim.fem.triangles.system import ModalPort
-from hornsim.geometry.parts.space import Kind
+from hornsim.geometry.parts.domain import SideKind
 from hornsim.waveguide.series import cosine_series, series_angles
 
 _SPARE_NODES = 6  # on each edge, for the waves that vary fastest
@@ -37,7 +37,7 @@ class Sphere(NamedTuple):
 
     def waves(self, mesh: TriangleMesh) -> ModalPort:
         """The port that closes the mesh on the sphere."""
-        rows = mesh.boundary_of(Kind.SPHERE)
+        rows = mesh.boundary_of(SideKind.SPHERE)
         traces = list(traces_on(mesh, rows, self.order, _SPARE_NODES))
         dofs = mesh.dofs_on(rows)
         angles = np.concatenate([np.angle(trace.points - self.centre).ravel() for trace in traces])

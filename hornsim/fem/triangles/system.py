@@ -17,7 +17,7 @@ from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
 from hornsim.fem.triangles.dissection import Connectivity, Dissection, times_complex
 from hornsim.fem.triangles.elements import make_groups, traces_on
 from hornsim.fem.triangles.mesh import TriangleMesh
-from hornsim.geometry.parts.space import Kind
+from hornsim.geometry.parts.domain import SideKind
 from hornsim.waveguide.skin import surface_impedance
 
 Admittances = Callable[[float], ComplexArray]  # of a port's modes at a wavenumber; it must pickle
@@ -86,9 +86,11 @@ class System:
         kinds = [Connectivity(group.elements, group.dofs) for group in self.groups] + [each for each, _ in self._walls]
         self._assemblies = [_assembly(dofs, self._shared) for _, dofs in kinds]
         is_fixed, is_kept = np.zeros((2, mesh.size), bool)
-        walls = mesh.boundary_of(Kind.METAL, Kind.PERFECT)
+        walls = mesh.boundary_of(SideKind.METAL, SideKind.PERFECT)
         # Where a plane meets a lossy wall, E_φ is still 0, since no aperture's function has any there.
-        is_fixed[mesh.dofs_on(np.concatenate([walls[~is_lossy[walls]], mesh.boundary_of(Kind.START, Kind.END)]))] = True
+        is_fixed[
+            mesh.dofs_on(np.concatenate([walls[~is_lossy[walls]], mesh.boundary_of(SideKind.START, SideKind.END)]))
+        ] = True
         is_fixed[mesh.unused] = True
         self._on_sphere = outside.dofs[~is_fixed[outside.dofs]] if outside else np.empty(0, int)
         self._constrained = np.concatenate([each.dofs for each in constraints])

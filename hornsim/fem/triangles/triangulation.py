@@ -16,7 +16,7 @@ from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.fem.triangles.boundary import Boundary, Segments, TooLarge, as_pairs, bulge_of, element_size, points_on
 from hornsim.fem.triangles.shapes import EDGES, MAP_DEGREE, lagrange_at, lagrange_nodes, scaled_legendre, with_gradients
 from hornsim.geometry.parts.curves import Line
-from hornsim.geometry.parts.space import Space
+from hornsim.geometry.parts.domain import DomainGeometry
 
 _ROUNDS = 200  # of refinement, after which the space is given up
 _WIDEST_CIRCLE = 0.68  # round a triangle, over the size wanted there; an equilateral one has 0.58
@@ -29,7 +29,7 @@ _FRAME = np.array([1 + 1j, -1 + 1.1j, -1.1 - 1j, 1.2 - 1j])  # askew, so that it
 # The Jacobian of a curved triangle, over that of the straight one. Where a curve touches a wall it is 0 in the cusp.
 _LEAST_AT_CORNERS = -0.02
 _LEAST_BETWEEN = 0.2
-_LEAST_CUSP = 300  # snaps: a shorter segment is left as it is, since its curve may overlap the wall by a snap
+_LEAST_CUSP = 300  # contact distances: a shorter segment is left as it is, since its curve may overlap the wall by one
 _CHECKED = np.array([[0, 1, 0, 0.5, 0, 0.5], [0, 0, 1, 0, 0.5, 0.5]])  # the corners, and half way between them
 
 
@@ -40,7 +40,7 @@ class MeshFailure(Exception):
 class Triangulation(NamedTuple):
     """Triangles that fill a space, before any grading. The first points are the corners of the space."""
 
-    space: Space
+    geometry: DomainGeometry
     points: ComplexArray  # (P,) z + jr
     triangles: IntArray  # (T, 3) each by rising number
     region_markers: (
@@ -51,7 +51,7 @@ class Triangulation(NamedTuple):
     @property
     def fillings(self) -> RealArray:
         """(T, 2) eps_r and the loss tangent."""
-        return _fillings(self.space)[self.region_markers]
+        return _fillings(self.geometry)[self.region_markers]
 
     def nodes(self) -> ComplexArray:
         """(T, N) z + jr of each triangle's Lagrange nodes, once its edges are bent onto their curves."""
@@ -59,13 +59,13 @@ class Triangulation(NamedTuple):
         weights = np.stack([1 - places.sum(axis=0), *places])
         nodes = self.points[self.triangles] @ weights
         owners = find_pairs(self.segments.ends, self.triangles[:, EDGES].reshape(-1, 2)).reshape(-1, 3)
-        is_curved = np.array([not isinstance(side.edge.curve, Line) for side in self.space.sides])
+        is_curved = np.array([not isinstance(side.edge.curve, Line) for side in self.geometry.sides])
         for triangle, number in zip(*np.nonzero((owners >= 0) & is_curved[self.segments.sides[owners]]), strict=True):
             segment = owners[triangle, number]
             a, b = EDGES[number]
             start, end = self.segments.ends[segment]
             a, b = (a, b) if start < end else (b, a)
-            terms = bulge_of(self.space, self.segments.sides[segment], self.segments.spans[segment])[0]
+            terms = bulge_of(self.geometry, self.segments.sides[segment], self.segments.spans[segment])[0]
             bulge = terms @ scaled_legendre(weights[b] - weights[a], weights[a] + weights[b], MAP_DEGREE - 2)
             nodes[triangle] += 1j * (self.points[end] - self.points[start]) * weights[a] * weights[b] * bulge
         return nodes
@@ -87,9 +87,9 @@ def find_pairs(known: IntArray, wanted: IntArray) -> IntArray:
     return np.where(keys[rows] == asked, rows, -1)
 
 
-def triangulate(space: Space, k: float, most: int) -> Triangulation:
+def triangulate(geometry: DomainGeometry, k: float, most: int) -> Triangulation:
     """Triangulates a space for wavenumbers up to `k`. Raises TooLarge past `most` triangles."""
-    boundary = Boundary(space, k, most)
+    boundary = Boundary(geometry, k, most)
     inner = np.empty(0, complex)
     middle = boundary.points.mean()
     # A frame keeps points that lie in line off the hull, where Qhull would make flat triangles of them.
@@ -104,7 +104,7 @@ def triangulate(space: Space, k: float, most: int) -> Triangulation:
         missing = np.flatnonzero(find_pairs(delaunay.simplices[:, EDGES].reshape(-1, 2), boundary.segments.ends) < 0)
         if missing.size:
             trouble = boundary.middles[missing[0]]
-            if boundary.lengths[missing].min() < space.snap / 4:
+            if boundary.lengths[missing].min() < geometry.contact / 4:
                 break
             boundary.split(missing, _cuts(boundary, missing, points))
             continue
@@ -113,7 +113,7 @@ def triangulate(space: Space, k: float, most: int) -> Triangulation:
         if is_open.sum() > most:
             raise TooLarge
         triangles = np.sort(delaunay.simplices[is_open], axis=1).astype(int)
-        found = Triangulation(space, points[: -len(frame)], triangles, markers[is_open], boundary.segments)
+        found = Triangulation(geometry, points[: -len(frame)], triangles, markers[is_open], boundary.segments)
         added = _steiner_points(found, boundary, k)
         inner = np.concatenate([inner, added])
         if added.size:
@@ -121,20 +121,20 @@ def triangulate(space: Space, k: float, most: int) -> Triangulation:
         squeezed = find_pairs(boundary.segments.ends, triangles[found.folded()][:, EDGES].reshape(-1, 2))
         is_squeezed = np.isin(np.arange(len(boundary.segments.ends)), squeezed)
         is_squeezed &= boundary.is_curved[boundary.segments.sides]
-        if not boundary.halve(is_squeezed & (boundary.lengths > _LEAST_CUSP * space.snap)):
+        if not boundary.halve(is_squeezed & (boundary.lengths > _LEAST_CUSP * geometry.contact)):
             return found
     raise MeshFailure(trouble)
 
 
-def moved(model: Triangulation, space: Space) -> Triangulation | None:
+def moved(model: Triangulation, geometry: DomainGeometry) -> Triangulation | None:
     """The same triangles laid on a space of slightly other dimensions, if they fit it."""
-    old, new = (np.unique([side.edge[:2] for side in s.sides], return_inverse=True) for s in (model.space, space))
-    if not np.array_equal(old[1], new[1]) or _pattern(model.space) != _pattern(space):
+    old, new = (np.unique([side.edge[:2] for side in s.sides], return_inverse=True) for s in (model.geometry, geometry))
+    if not np.array_equal(old[1], new[1]) or _pattern(model.geometry) != _pattern(geometry):
         return None
     ends, sides, spans = model.segments
     shifts = np.zeros(len(model.points), complex)
-    shifts[ends[:, 0]] = points_on(space, sides, spans[:, 0]) - model.points[ends[:, 0]]
-    shifts[: len(new[0])] = space.vertices[new[0]] - model.points[: len(new[0])]
+    shifts[ends[:, 0]] = points_on(geometry, sides, spans[:, 0]) - model.points[ends[:, 0]]
+    shifts[: len(new[0])] = geometry.vertices[new[0]] - model.points[: len(new[0])]
     # Every other point hangs from its neighbours by springs, the shortest of which are the stiffest.
     pairs, held = model.triangles[:, EDGES].reshape(-1, 2), ends.max() + 1
     stiffness = np.abs(np.diff(model.points[pairs]))[:, 0] ** -1.0
@@ -142,18 +142,18 @@ def moved(model: Triangulation, space: Space) -> Triangulation | None:
     if held < len(shifts):
         matrix = (sparse.diags_array(springs.sum(axis=1) + 1e-300) - springs)[held:, held:]
         shifts[held:] = splu(sparse.csc_array(matrix, dtype=complex)).solve(springs[held:, :held] @ shifts[:held])
-    result = model._replace(space=space, points=model.points + shifts)
+    result = model._replace(geometry=geometry, points=model.points + shifts)
     kept = _twice_areas(result.points[model.triangles]) / _twice_areas(model.points[model.triangles])
     return result if kept.min() > _LEAST_BETWEEN and not (result.folded() & ~model.folded()).any() else None
 
 
-def _pattern(space: Space) -> list[object]:
-    return [(side.kind, side.left.part, side.right.part) for side in space.sides]
+def _pattern(geometry: DomainGeometry) -> list[object]:
+    return [(side.kind, side.left.part, side.right.part) for side in geometry.sides]
 
 
-def _fillings(space: Space) -> RealArray:
+def _fillings(geometry: DomainGeometry) -> RealArray:
     """(markers, 2) eps_r and the loss tangent that each region marker stands for."""
-    return np.array([place.filling for side in space.sides for place in (side.left, side.right)])
+    return np.array([place.filling for side in geometry.sides for place in (side.left, side.right)])
 
 
 def _twice_areas(corners: ComplexArray) -> RealArray:
@@ -171,7 +171,7 @@ def _cuts(boundary: Boundary, missing: IntArray, points: ComplexArray) -> RealAr
     # In a sharp wedge, equal distances from its tip end what projections would carry on for ever.
     at_corner = ends < len(boundary.corners)
     cuts = np.where(at_corner[:, 0], np.abs(worst), np.where(at_corner[:, 1], 1 - np.abs(1 - worst), worst.real))
-    margin = np.maximum(_LEAST_CUT, boundary.space.snap / np.abs(end - start))
+    margin = np.maximum(_LEAST_CUT, boundary.geometry.contact / np.abs(end - start))
     return np.where((cuts > margin) & (cuts < 1 - margin), cuts, 0.5)
 
 
@@ -189,7 +189,7 @@ def _region_markers(delaunay: Delaunay, points: ComplexArray, boundary: Boundary
     is_on_right = ends[bordering, 0] != opposite[rows, columns, 0]
     seen = 2 * sides[bordering] + np.where(is_on_right, 1, 0)
     markers = np.zeros(count, int)
-    fillings = _fillings(boundary.space)
+    fillings = _fillings(boundary.geometry)
     markers[patches[rows]] = seen
     at_odds = (fillings[markers[patches[rows]]] != fillings[seen]).any(axis=1)
     if at_odds.any():
@@ -227,7 +227,7 @@ def _steiner_points(found: Triangulation, boundary: Boundary, k: float) -> Compl
 
 def _is_open(found: Triangulation, points: ComplexArray) -> BoolArray:
     """Whether each point lies in the open: a ray from it to the axis then leaves once more than it enters."""
-    is_outermost = np.array([not side.right.eps_r for side in found.space.sides])[found.segments.sides]
+    is_outermost = np.array([not side.right.eps_r for side in found.geometry.sides])[found.segments.sides]
     order = np.argsort(points.real)
     z = points.real[order]
     inside = np.zeros(len(points), bool)

@@ -52,7 +52,7 @@ def check_outline(structure: Structure, where: str = "") -> None:
 
 
 def _as_meant(written: tuple[Point, ...], structure: Structure) -> list[Point]:
-    """The points from front to back, with those that miss the aperture's plane or edges by rounding put on them."""
+    """An outline's points from front to back. Those that miss the aperture's plane or edges by rounding go on them."""
     length = structure.length
     edges = [0.0, *(r for region in structure.mouth for r in (region.inner, region.outer))]
     points = [
@@ -111,7 +111,8 @@ def _fault_at_aperture(curve: tuple[Point, ...], structure: Structure) -> str | 
 
 def _fault_in_crossing(curve: tuple[Point, ...]) -> str | None:
     points = np.array([complex(*point) for point in curve])
-    starts, steps = points[:-1], np.diff(points)
+    starts = points[:-1]
+    steps = np.diff(points)
     for i, (start, step) in enumerate(zip(starts[:-1], steps[:-1], strict=True)):
         # In this frame segment i lies on the real axis, from 0 to its length.
         size = abs(step)
@@ -133,8 +134,8 @@ def _fault_inside(curve: tuple[Point, ...], structure: Structure) -> str | None:
         for region in section.regions
     ]
     # The curve may touch the inside in the planes of the input and the aperture, and nowhere else.
-    reach = TYPED_PLACE, structure.length - TYPED_PLACE
-    fronts, backs = np.clip([span for _, span in spaces], *reach).T
+    z_limits = TYPED_PLACE, structure.length - TYPED_PLACE
+    fronts, backs = np.clip([span for _, span in spaces], *z_limits).T
     lows = fronts + 1j * np.array([inner_wall(region).least for region, _ in spaces]) - _ROUNDING * (1 + 1j)
     highs = backs + 1j * np.array([outer_wall(region).greatest for region, _ in spaces]) + _ROUNDING * (1 + 1j)
     for start, end in pairwise(curve):
@@ -142,7 +143,7 @@ def _fault_inside(curve: tuple[Point, ...], structure: Structure) -> str | None:
         near = slice(first, np.searchsorted(lows.real, max(start[0], end[0]), side="right"))
         met = np.flatnonzero(_meets_box(np.array(complex(*start)), np.array(complex(*end)), lows[near], highs[near]))
         for region, span in (spaces[first + n] for n in met.tolist()):
-            if not region.is_smooth or _meets_smooth(min(start, end), max(start, end), region, span, reach):
+            if not region.is_smooth or _meets_smooth(min(start, end), max(start, end), region, span, z_limits):
                 return (
                     f"the outline, between {_place(start)} and {_place(end)} mm, meets the inside of the horn (radius "
                     f"{region.outer:g} mm from z = {round(span[0], 5):g} mm); move it out, to leave some metal there"
@@ -151,10 +152,10 @@ def _fault_inside(curve: tuple[Point, ...], structure: Structure) -> str | None:
 
 
 def _meets_smooth(
-    start: Point, end: Point, region: Region, span: tuple[float, float], reach: tuple[float, float]
+    start: Point, end: Point, region: Region, span: tuple[float, float], z_limits: tuple[float, float]
 ) -> bool:
-    """Whether a segment, along which z does not fall, meets a region between its two planes and within `reach`."""
-    first, last = max(start[0], span[0], reach[0]), min(end[0], span[1], reach[1])
+    """Whether a segment, along which z does not fall, meets a region between its two planes and within `z_limits`."""
+    first, last = max(start[0], span[0], z_limits[0]), min(end[0], span[1], z_limits[1])
     shares = [(z - span[0]) / (span[1] - span[0]) for z in (first, last)]
     low, high = start[1], end[1]
     if start[0] < end[0]:

@@ -10,7 +10,7 @@ from hornsim.geometry.pieces import Filling
 from hornsim.geometry.polygons import Polygon, boundary, rectangle, rounded
 from hornsim.geometry.structure import Outline, Structure, Wall
 from hornsim.geometry.walls.parabola import Span
-from hornsim.geometry.walls.paths import Face, sides_of
+from hornsim.geometry.walls.paths import Face, wall_shapes
 
 _MISFIT = 1e-5  # wavelengths: chords this close to a curved rod change the waves by about 1e-5
 _MOST_CHORDS = 300  # on the curves of all that stands out; the method of moments meshes each
@@ -31,18 +31,21 @@ def with_protrusion(structure: Structure, merged: Merged, wavelength: float) -> 
     curve = body_outline(structure)
     if curve[0][0] != structure.length:
         piece.node.fail(f"{passes}, where the outline has metal too; start the outline in the plane of the aperture")
-    plane, rim = rounded((merged.protruding[0].start, 0))[0], curve[1][1]
+    plane = rounded((merged.protruding[0].start, 0))[0]
+    rim = curve[1][1]
     feet = [
         (foot.inner.start, foot.outer.start) for foot in merged.protruding if foot.start == merged.protruding[0].start
     ]
-    for inner, outer in feet if abs(plane - structure.length) <= TYPED_PLACE else ():
-        if outer >= rim or any(max(inner, r.inner) < min(outer, r.outer) for r in structure.mouth):
+    stands_on_aperture = abs(plane - structure.length) <= TYPED_PLACE
+    for inner, outer in feet:
+        covers_opening = any(max(inner, r.inner) < min(outer, r.outer) for r in structure.mouth)
+        if stands_on_aperture and (outer >= rim or covers_opening):
             piece.node.fail(
                 f"{passes}, and starts or widens in its very plane; move that step a little to one side of the plane"
             )
     # A slab behind the aperture joins everything that stands on it into one shape.
     loops = boundary([rectangle(plane - 1, plane, 0, rim), *_shapes(merged.protruding, wavelength)])
-    if len(loops) > 1 or abs(plane - structure.length) > TYPED_PLACE:
+    if len(loops) > 1 or not stands_on_aperture:
         piece.node.fail(f"{passes}, but some of the metal out there floats or is sealed; join it to a rod inside")
     loop = loops[0]
     start = loop.index(max(point for point in loop if point[1] == 0))
@@ -52,7 +55,7 @@ def with_protrusion(structure: Structure, merged: Merged, wavelength: float) -> 
 
 
 def _shapes(metal: list[Slice], wavelength: float) -> list[Polygon]:
-    """They sum to the metal, with its curves as chords."""
+    """Polygons that sum to the protruding metal, with chords for its curves."""
     faces = [
         Face(Span(part.start, part.stop, wall), is_outer, Filling())
         for part in metal
@@ -60,7 +63,7 @@ def _shapes(metal: list[Slice], wavelength: float) -> list[Polygon]:
     ]
     misfit = _MISFIT
     while True:
-        shapes = [side.shape for side in sides_of(faces, misfit * wavelength)]
+        shapes = [side.shape for side in wall_shapes(faces, misfit * wavelength)]
         if sum(len(shape) - 4 for shape in shapes) <= _MOST_CHORDS:
             break
         misfit *= 2

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from hornsim.geometry.outside.outline import body_outline
-from hornsim.geometry.pieces import Origin
+from hornsim.geometry.pieces import FilePlace
 from hornsim.geometry.structure import Outline, Structure, Wall
 
 
@@ -16,18 +16,22 @@ class Ring(NamedTuple):
     outer: float
     floor: float
     lip: float
-    node: Origin
+    node: FilePlace
 
 
 def with_rings(structure: Structure, rings: list[Ring]) -> Structure:
-    """The rings run from the axis outward. The last one, and the plate behind them all, are as thick as the wall."""
+    """The structure with these choke rings, listed from the axis outward, in its outline.
+
+    The last ring, and the plate behind them all, are as thick as the wall.
+    """
     if not rings:
         return structure
     node = rings[0].node
     if not isinstance(structure.outside, Wall):
         node.fail("chokes with set_back stand on the outside of the horn; give it a wall, as in outside: {wall: 2mm}")
     thickness = structure.outside.thickness
-    back, reach = min(ring.floor for ring in rings) - thickness, rings[-1].outer + thickness
+    back = min(ring.floor for ring in rings) - thickness
+    outermost = rings[-1].outer + thickness
     if back <= -thickness:
         node.fail(
             f"the chokes reach back to z = {back + thickness:g} mm, past the input; lengthen the guide before them"
@@ -36,9 +40,9 @@ def with_rings(structure: Structure, rings: list[Ring]) -> Structure:
     for number, ring in enumerate(rings, 1):
         if ring.floor >= points[-1][0]:
             node.fail(f"the floor of choke {number} is ahead of the lip inside it; deepen it, or set it further back")
-        beyond = rings[number].inner if number < len(rings) else reach
+        beyond = rings[number].inner if number < len(rings) else outermost
         points += [(ring.floor, ring.inner), (ring.floor, ring.outer), (ring.lip, ring.outer), (ring.lip, beyond)]
     (z1, r1), (z0, r0) = next(side for side in pairwise(body_outline(structure)) if side[1][0] < back)
     foot = r0 + (r1 - r0) * (back - z0) / (z1 - z0)
     behind = [point for point in body_outline(structure) if point[0] < back]
-    return replace(structure, outside=Outline((*points, (back, reach), (back, foot), *behind)))
+    return replace(structure, outside=Outline((*points, (back, outermost), (back, foot), *behind)))

@@ -12,10 +12,14 @@ from hornsim.geometry.structure import Part
 from hornsim.geometry.walls.parabola import Parabola
 
 _NEWTON_STEPS = 4  # from the nearest sample, on a curve that hardly bends between two
-_SAMPLES_PER_PIECE = 4
+_SAMPLES_PER_PIECE = 4  # enough to show a parabola's shape
+_LEAST_CHORDS = 64  # along a curve: those of a whole circle then miss it by about a thousandth of its radius
+_TANGENT_STEP = 1e-7  # in t, for the central difference that gives a tangent
 
 
 class Line(NamedTuple):
+    """A straight side."""
+
     start: complex
     end: complex
 
@@ -25,7 +29,7 @@ class Line(NamedTuple):
 
     @property
     def samples(self) -> RealArray:
-        """Values of t that show its shape."""
+        """Values of t that are enough to show the curve's shape."""
         return np.array([0.0, 1.0])
 
     def at(self, t: RealArray) -> ComplexArray:
@@ -41,6 +45,8 @@ class Line(NamedTuple):
 
 
 class Arc(NamedTuple):
+    """A circular arc."""
+
     centre: complex
     spoke: complex  # from the centre to the start
     turn: float  # radians, anticlockwise
@@ -51,8 +57,8 @@ class Arc(NamedTuple):
 
     @property
     def samples(self) -> RealArray:
-        """Values of t that show its shape."""
-        return np.linspace(0, 1, 65)
+        """Values of t that are enough to show the curve's shape."""
+        return np.linspace(0, 1, _LEAST_CHORDS + 1)
 
     def at(self, t: RealArray) -> ComplexArray:
         return self.centre + self.spoke * np.exp(1j * self.turn * t)
@@ -71,17 +77,19 @@ class Profile:
     """A smooth wall: a parabola between each two `planes`."""
 
     def __init__(self, planes: Sequence[float], pieces: Sequence[Parabola]) -> None:
-        self._planes, self._radii = np.array(planes), np.array(pieces).T
+        self._planes = np.array(planes)
+        self._radii = np.array(pieces).T
         chords = np.hypot(np.diff(self._planes), self._radii[2] - self._radii[0])
         self.length = float(chords.sum())
         self._knots = np.concatenate([[0], np.cumsum(chords)]) / self.length
-        places = np.linspace(0, len(pieces), max(64, _SAMPLES_PER_PIECE * len(pieces)) + 1)
+        places = np.linspace(0, len(pieces), max(_LEAST_CHORDS, _SAMPLES_PER_PIECE * len(pieces)) + 1)
         self.samples: RealArray = np.interp(places, np.arange(len(planes)), self._knots)
 
     def at(self, t: RealArray) -> ComplexArray:
         place = np.interp(t, self._knots, np.arange(len(self._knots)))
         piece = np.minimum(place.astype(int), len(self._knots) - 2)
-        x, (start, middle, end) = place - piece, self._radii[:, piece]
+        x = place - piece
+        (start, middle, end) = self._radii[:, piece]
         radius = (1 - x) * start + x * end + 2 * x * (1 - x) * (2 * middle - start - end)
         return (1 - x) * self._planes[piece] + x * self._planes[piece + 1] + 1j * radius
 
@@ -89,23 +97,23 @@ class Profile:
         """The t that comes closest to each point."""
         t = self.samples[np.abs(points[:, None] - self.at(self.samples)).argmin(axis=1)]
         for _ in range(_NEWTON_STEPS):
-            low, high = np.maximum(t - 1e-7, 0), np.minimum(t + 1e-7, 1)
+            low, high = np.maximum(t - _TANGENT_STEP, 0), np.minimum(t + _TANGENT_STEP, 1)
             t = np.clip(t + ((points - self.at(t)) / (self.at(high) - self.at(low))).real * (high - low), 0, 1)
         return t
 
 
-Curve = Line | Arc | Profile
+PlaneCurve = Line | Arc | Profile
 
 
 def arc_through(start: complex, via: complex, end: complex) -> Arc:
-    """The three points must not lie in line."""
+    """The circular arc through three points, which must not lie in line."""
     ratio = (end - start) / (via - start)
     centre = start + (via - start) * (ratio - abs(ratio) ** 2) / (2j * ratio.imag)
     return Arc(centre, start - centre, 2 * cmath.phase((end - via) / (via - start)))
 
 
 def part_sides(part: Part) -> list[Line | Arc]:
-    """In the order of its outline, without those of no length."""
+    """A part's sides in the order of its outline, without those of no length."""
     points = [complex(corner.z, corner.r) for corner in part.outline]
     return [
         Line(start, end) if corner.via is None else arc_through(start, complex(*corner.via), end)
@@ -114,12 +122,12 @@ def part_sides(part: Part) -> list[Line | Arc]:
     ]
 
 
-def sampled(curves: Sequence[Curve]) -> ComplexArray:
+def sampled(curves: Sequence[PlaneCurve]) -> ComplexArray:
     """Points along all the curves, enough to show their extent."""
     return np.concatenate([curve.at(curve.samples) for curve in curves])
 
 
-def enclosed_area(curves: Sequence[Curve]) -> float:
-    """Of a closed loop, roughly. It is positive if the loop runs anticlockwise."""
+def enclosed_area(curves: Sequence[PlaneCurve]) -> float:
+    """The rough area within a closed loop of curves. It is positive if the loop runs anticlockwise."""
     points = sampled(curves)
     return math.fsum(((points - points[0]).conj() * (np.roll(points, -1) - points[0])).imag) / 2

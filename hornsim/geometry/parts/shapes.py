@@ -7,18 +7,20 @@ from itertools import pairwise
 
 from hornsim.geometry.coincidence import SAME_PLACE, coincide, contact_distance
 from hornsim.geometry.outside.outline import body_outline
-from hornsim.geometry.parts.curves import Curve, Line, Profile
+from hornsim.geometry.parts.curves import Line, PlaneCurve, Profile
 from hornsim.geometry.structure import Point, Region, Structure
 from hornsim.geometry.walls.parabola import Parabola, inner_wall, outer_wall
 
-_LEAST_BACK = 10  # snaps: a body's back is moved this far behind the input, if it is drawn in its very plane
+_LEAST_BACK = (
+    10  # contact distances: a body's back is moved this far behind the input, if it is drawn in its very plane
+)
 _SHARP = 0.05  # radians: a bend of a smooth wall that is a corner, however short its sides
-_SLIGHT = 10  # snaps: a bend that moves the wall by less than this over its shorter side is part of a curve
+_SLIGHT = 10  # contact distances: a bend that moves the wall by less than this over its shorter side is part of a curve
 _LONG_LEVEL = 0.1  # of its radius: a plain section in a smooth wall that is longer than this is a side of its own
 
 
 @dataclass
-class Run:
+class RegionRun:
     """A region for as long as its walls have no corner, with a parabola for each between each two planes."""
 
     region: Region  # the latest
@@ -27,16 +29,17 @@ class Run:
     outer: list[Parabola]
 
     @property
-    def curves(self) -> list[Curve]:
-        """Anticlockwise round it."""
+    def curves(self) -> list[PlaneCurve]:
+        """The run's four sides, anticlockwise round it."""
         return [self._wall(self.inner, 1), self._across(-1), self._wall(self.outer, -1), self._across(0)]
 
     def _across(self, side: int) -> Line:
         low, high = (complex(self.planes[side], wall[side][side]) for wall in (self.inner, self.outer))
         return Line(low, high) if side else Line(high, low)
 
-    def _wall(self, pieces: list[Parabola], way: int) -> Curve:
-        planes, pieces = self.planes[::way], [Parabola(*piece[::way]) for piece in pieces[::way]]
+    def _wall(self, pieces: list[Parabola], way: int) -> PlaneCurve:
+        planes = self.planes[::way]
+        pieces = [Parabola(*piece[::way]) for piece in pieces[::way]]
         line = Line(complex(planes[0], pieces[0].start), complex(planes[-1], pieces[-1].end))
         slope = (pieces[-1].end - pieces[0].start) / (planes[-1] - planes[0])
         is_straight = all(
@@ -46,24 +49,25 @@ class Run:
         return line if is_straight else Profile(planes, pieces)
 
 
-def plain_run(region: Region, start: float, stop: float) -> Run:
-    """Of a region with level walls."""
-    return Run(region, [start, stop], [inner_wall(region)], [outer_wall(region)])
+def plain_run(region: Region, start: float, stop: float) -> RegionRun:
+    """The run of a region with level walls, between two planes."""
+    return RegionRun(region, [start, stop], [inner_wall(region)], [outer_wall(region)])
 
 
-def runs_between(structure: Structure, start: float, stop: float) -> list[Run]:
+def runs_between(structure: Structure, start: float, stop: float) -> list[RegionRun]:
     """The inside of the horn between two planes."""
-    runs: list[Run] = []
-    current: list[Run] = []
-    snap = contact_distance(structure)
+    runs: list[RegionRun] = []
+    current: list[RegionRun] = []
+    contact = contact_distance(structure)
     for section, (low, high) in zip(structure.sections, pairwise(structure.planes), strict=True):
         first, last = max(low, start), min(high, stop)
         if last - first <= SAME_PLACE:
             continue
-        span, following = ((first - low) / (high - low), (last - low) / (high - low)), []
+        span = ((first - low) / (high - low), (last - low) / (high - low))
+        following = []
         for region in section.regions:
-            piece = Run(region, [first, last], [inner_wall(region).part(*span)], [outer_wall(region).part(*span)])
-            run = next((run for run in current if _carries_on(run, piece, snap)), None)
+            piece = RegionRun(region, [first, last], [inner_wall(region).part(*span)], [outer_wall(region).part(*span)])
+            run = next((run for run in current if _carries_on(run, piece, contact)), None)
             if run is None:
                 runs.append(run := piece)
             else:
@@ -76,28 +80,30 @@ def runs_between(structure: Structure, start: float, stop: float) -> list[Run]:
     return runs
 
 
-def _carries_on(run: Run, piece: Run, snap: float) -> bool:
+def _carries_on(run: RegionRun, piece: RegionRun, contact: float) -> bool:
+    """Whether a piece continues a run, with the same filling and no step or corner in either wall."""
     before, after = run.region, piece.region
     if (before.eps_r, before.loss_tangent) != (after.eps_r, after.loss_tangent):
         return False
     lengths = run.planes[-1] - run.planes[-2], piece.planes[1] - piece.planes[0]
-    if before.is_smooth != after.is_smooth and lengths[before.is_smooth] > _LONG_LEVEL * before.outer:
+    level_length = lengths[1] if before.is_smooth else lengths[0]
+    if before.is_smooth != after.is_smooth and level_length > _LONG_LEVEL * before.outer:
         return False
     for old, new in ((run.inner[-1], piece.inner[0]), (run.outer[-1], piece.outer[0])):
         bend = abs(math.atan(old.slope(1.0, lengths[0])) - math.atan(new.slope(0.0, lengths[1])))
-        if not coincide(old.end, new.start) or bend > _SHARP or bend * min(lengths) > _SLIGHT * snap:
+        if not coincide(old.end, new.start) or bend > _SHARP or bend * min(lengths) > _SLIGHT * contact:
             return False
     return True
 
 
 def body_corners(structure: Structure) -> list[Point]:
-    """As `body_outline`, with some metal behind the input."""
+    """The corners of the body's outside, with its back moved so that there is some metal behind the input."""
     back = -_LEAST_BACK * contact_distance(structure)
     return [(back if back < z <= 0 else z, r) for z, r in body_outline(structure)]
 
 
 def back_thickness(structure: Structure) -> float:
-    """Of the body's metal behind the input's openings."""
+    """The thickness of the body's metal behind the input's openings."""
     radius = structure.inlet[-1].outer
 
     def depths() -> Iterator[float]:
@@ -110,7 +116,7 @@ def back_thickness(structure: Structure) -> float:
     return min(depths())
 
 
-def polygon(points: list[Point]) -> list[Curve]:
-    """The sides of a closed one."""
+def polygon(points: list[Point]) -> list[PlaneCurve]:
+    """The sides of the closed polygon through these points."""
     corners = [complex(*point) for point in points]
     return [Line(start, end) for start, end in pairwise([*corners, corners[0]]) if start != end]

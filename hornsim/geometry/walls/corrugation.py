@@ -7,10 +7,14 @@ import numpy as np
 from hornsim.arrays import RealArray
 
 CONVERTERS = ("variable_depth", "ring_loaded", "variable_pitch")
-_FIRST_NECK = 0.1  # of the pitch
-_RING_SHARE = 2 / 3  # of the depth
-_FIRST_WIDTH = 0.125  # of the pitch
-_NARROW_SLOT_SHORTENING = 1.15
+# The proportions of the primer's mode converters.
+_FIRST_NECK = 0.1  # of the pitch: the mouth of the first ring-loaded slot
+_RING_SHARE = 2 / 3  # of the depth: the wide part of a ring-loaded slot
+_FIRST_WIDTH = 0.125  # of the pitch: the first slot of a variable-pitch converter
+_NARROW_SLOT_SHORTENING = 1.15  # divides the depth of that first slot
+# The primer's fit to the depth of a resonant slot: a quarter wave times exp(1 / (factor × (ka)^exponent)).
+_DEPTH_FIT_FACTOR = 2.114
+_DEPTH_FIT_EXPONENT = 1.134
 
 
 @dataclass(frozen=True)
@@ -25,11 +29,11 @@ class Slots:
 
 def quarter_wave_depths(radii: RealArray, wavelength: float) -> RealArray:
     """The depth at which a slot looks open. It passes a quarter wave where the guide is narrow."""
-    return wavelength / 4 * np.exp(1 / (2.114 * (2 * np.pi * radii / wavelength) ** 1.134))
+    return wavelength / 4 * np.exp(1 / (_DEPTH_FIT_FACTOR * (2 * np.pi * radii / wavelength) ** _DEPTH_FIT_EXPONENT))
 
 
 def ruled_depths(radii: RealArray, wavelength: float, output_wavelength: float, converter_count: int) -> RealArray:
-    """Tuned to `wavelength`, and after the converter drifting to `output_wavelength` at the last slot."""
+    """Slot depths that are tuned to `wavelength`, and after the mode converter drift to `output_wavelength`."""
     drift = np.maximum(np.arange(len(radii)) - converter_count, 0) / max(1, len(radii) - converter_count - 1)
     shortfall = quarter_wave_depths(radii[-1:], wavelength) - quarter_wave_depths(radii[-1:], output_wavelength)
     return quarter_wave_depths(radii, wavelength) - drift * shortfall

@@ -18,12 +18,12 @@ class Parabola(NamedTuple):
 
     @classmethod
     def of(cls, middle: float, ends: Ends | None = None) -> "Parabola":
-        """Level, without `ends`."""
+        """A wall from its middle radius and its end radii, as a region holds them. Without `ends` it is level."""
         return cls(ends[0], middle, ends[1]) if ends else cls(middle, middle, middle)
 
     @property
     def ends(self) -> Ends | None:
-        """As a region has them: none if the wall is level."""
+        """The first and the last radius as a region holds them, which is None if the wall is level."""
         return None if self.start == self.middle == self.end else (self.start, self.end)
 
     @property
@@ -32,7 +32,7 @@ class Parabola(NamedTuple):
         return self.middle - (self.start + self.end) / 2
 
     def at(self, t: Along) -> Along:
-        """The radius. It is exactly `start` at 0 and `end` at 1."""
+        """The radius at t. It is exactly `start` at 0 and `end` at 1."""
         return (1 - t) * self.start + t * self.end + 4 * t * (1 - t) * self.bulge
 
     def slope(self, t: Along, length: float) -> Along:
@@ -50,7 +50,7 @@ class Parabola(NamedTuple):
         return Parabola(self.start - other.start, self.middle - other.middle, self.end - other.end)
 
     def rounded(self) -> "Parabola":
-        """Without the noise of arithmetic."""
+        """The same wall without the noise of arithmetic."""
         middle = round(self.middle, DECIMALS)
         if self.start == self.middle == self.end:
             return Parabola(middle, middle, middle)
@@ -95,15 +95,15 @@ class Annulus(Protocol):
 
 
 def inner_wall(annulus: Annulus) -> Parabola:
-    """Level at 0 where it is the axis."""
+    """An annulus's inner wall, which is level at 0 where it is the axis."""
     return Parabola.of(annulus.inner, annulus.inner_ends)
 
 
 def outer_wall(annulus: Annulus) -> Parabola:
-    """Level where the annulus has no `outer_ends`."""
+    """An annulus's outer wall."""
     return Parabola.of(annulus.outer, annulus.outer_ends)
 
 
 def region_between(inner: Parabola, outer: Parabola, eps_r: float = 1.0, loss_tangent: float = 0.0) -> Region:
-    """A wall that is level gets no ends."""
+    """The region between two walls. A wall that is level gets no ends."""
     return Region(inner.middle, outer.middle, eps_r, loss_tangent, inner.ends, outer.ends)

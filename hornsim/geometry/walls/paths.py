@@ -13,7 +13,8 @@ from hornsim.geometry.structure import Point, Structure
 from hornsim.geometry.walls.parabola import Span, inner_wall, outer_wall
 
 # How far a drawn wall may be from the curve: under a micrometre, and less in a guide so small that this would show.
-_DRAWN_MISFIT, _DRAWN_SHARE = 8e-4, 5e-5  # mm, and of the narrowest radius
+_DRAWN_MISFIT = 8e-4  # mm
+_DRAWN_SHARE = 5e-5  # of the narrowest radius
 _SAMPLING_SHARE = 0.1  # of a path's misfit goes on sampling the parabolas, and the rest on dropping points
 _KINK = 0.02  # radians: a sharper bend between two sections is a corner that was meant
 _NOISE = 1e-8  # mm: a straight wall bulges by less once its radii are rounded
@@ -27,10 +28,10 @@ class Face(NamedTuple):
     filling: Filling
 
 
-class Side(NamedTuple):
+class WallShape(NamedTuple):
     """What lies between the axis and one unbroken run of faces: counted in under an outer wall, and out under an inner.
 
-    So the sides of a set of annuli sum to those annuli, and a wall is drawn alike for the metal and for a filling.
+    So the shapes of a set of annuli sum to those annuli, and a wall is drawn alike for the metal and for a filling.
     `bulges` has each chord of a curve, both ways round, with the tangent of a quarter of the angle through which the
     curve turns to the left along it.
     """
@@ -40,20 +41,19 @@ class Side(NamedTuple):
     bulges: dict[tuple[Point, Point], float]
 
 
-def open_sides(structure: Structure) -> list[Side]:
-    """They sum to the open space inside the horn."""
+def open_space_shapes(structure: Structure) -> list[WallShape]:
+    """Shapes that sum to the open space inside the horn."""
     faces = [
         Face(Span(start, stop, wall(region)), wall is outer_wall, Filling(region.eps_r, region.loss_tangent))
         for section, (start, stop) in zip(structure.sections, pairwise(structure.planes), strict=True)
         for region in section.regions
         for wall in (inner_wall, outer_wall)
     ]
-    narrowest = min(section.regions[-1].outer for section in structure.sections)
-    return list(sides_of(faces, min(_DRAWN_MISFIT, _DRAWN_SHARE * narrowest)))
+    return list(wall_shapes(faces, min(_DRAWN_MISFIT, _DRAWN_SHARE * structure.narrowest)))
 
 
-def sides_of(faces: Iterable[Face], within: float) -> Iterator[Side]:
-    """The faces come in order of z. Curves are followed `within` mm, and corners are kept."""
+def wall_shapes(faces: Iterable[Face], within: float) -> Iterator[WallShape]:
+    """A shape for each unbroken run of the faces, which come in order of z. Curves are followed `within` mm."""
     runs: list[list[Face]] = []
     open_ends: dict[tuple[float, float, bool, Filling], list[Face]] = {}
     for face in faces:
@@ -70,11 +70,13 @@ def sides_of(faces: Iterable[Face], within: float) -> Iterator[Side]:
         path = points_along(spans, _SAMPLING_SHARE * within)
         path = simplified(path, (1 - _SAMPLING_SHARE) * within) if len(path) > 2 else path
         shape = [rounded(point) for point in ((path[0][0], 0.0), *path, (path[-1][0], 0.0))]
-        yield Side(tuple(shape[::-1] if run[0].is_outer else shape), run[0].filling, dict(_bulges(shape[1:-1], spans)))
+        yield WallShape(
+            tuple(shape[::-1] if run[0].is_outer else shape), run[0].filling, dict(_bulges(shape[1:-1], spans))
+        )
 
 
 def _bulges(path: list[Point], spans: list[Span]) -> Iterator[tuple[tuple[Point, Point], float]]:
-    """Of the circular arcs that meet the wall half way along each chord."""
+    """The DXF bulge of each chord, both ways round, for the circular arc that meets the wall half way along it."""
     starts = [span.start for span in spans]
     for first, last in pairwise(path):
         z = (first[0] + last[0]) / 2
@@ -96,7 +98,7 @@ def points_along(spans: Sequence[Span], within: float) -> list[Point]:
 
 
 def _is_corner(before: Span, after: Span) -> bool:
-    """The end of a plain run counts as one, however gently the curve leaves it."""
+    """Whether a wall has a corner between two spans. The end of a level run is one, however gentle the bend."""
     if before.wall.ends is None or after.wall.ends is None:
         return before.wall.ends != after.wall.ends
     arriving, leaving = (span.wall.slope(t, span.stop - span.start) for span, t in ((before, 1.0), (after, 0.0)))

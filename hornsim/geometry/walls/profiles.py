@@ -19,7 +19,10 @@ SHAPE_KEYS = {
 
 
 def profile(name: str, t: RealArray, first: float, last: float, power: float, mix: float, knee: float) -> RealArray:
-    """`mix` is the curve's share against a straight line, and `knee` is the t at which the wall is steepest."""
+    """The radii at t of the profile `name`, from `first` to `last`.
+
+    `mix` is the curve's share against a straight line, and `knee` is the t at which the wall is steepest.
+    """
     if name == "exponential":
         return first * (last / first) ** t
     if name in ("hyperbolic", "gaussian"):  # a Gaussian beam's radius is a hyperbola
@@ -40,15 +43,23 @@ def profile(name: str, t: RealArray, first: float, last: float, power: float, mi
 
 def spline(t: RealArray, knots: RealArray, values: RealArray) -> RealArray:
     """The natural cubic spline. scipy has one, but merging two files should not wait for scipy to load."""
-    steps, slopes = np.diff(knots), np.diff(values) / np.diff(knots)
-    diagonal, right = 2 * (steps[:-1] + steps[1:]), 6 * np.diff(slopes)
+    steps = np.diff(knots)
+    slopes = np.diff(values) / np.diff(knots)
+    diagonal = 2 * (steps[:-1] + steps[1:])
+    right = 6 * np.diff(slopes)
     for n in range(1, len(diagonal)):
         diagonal[n] -= steps[n] ** 2 / diagonal[n - 1]
         right[n] -= steps[n] * right[n - 1] / diagonal[n - 1]
-    bends = np.zeros(len(knots))
+    second_derivatives = np.zeros(len(knots))
     for n in reversed(range(len(diagonal))):
-        bends[n + 1] = (right[n] - steps[n + 1] * bends[n + 2]) / diagonal[n]
+        second_derivatives[n + 1] = (right[n] - steps[n + 1] * second_derivatives[n + 2]) / diagonal[n]
     piece = np.clip(np.searchsorted(knots, t) - 1, 0, len(steps) - 1)
     u = (t - knots[piece]) / steps[piece]
-    sag = u * (1 - u) * ((2 - u) * bends[piece] + (1 + u) * bends[piece + 1]) * steps[piece] ** 2 / 6
+    sag = (
+        u
+        * (1 - u)
+        * ((2 - u) * second_derivatives[piece] + (1 + u) * second_derivatives[piece + 1])
+        * steps[piece] ** 2
+        / 6
+    )
     return (1 - u) * values[piece] + u * values[piece + 1] - sag

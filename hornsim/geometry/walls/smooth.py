@@ -20,11 +20,14 @@ from hornsim.limits import MAX_SECTIONS
 _LONGEST_STEP = 1 / 20
 _TALLEST_STEP = 1 / 100
 _SHORTEST_STEP = 1 / 1000  # a side that is shorter than two of these is as good as upright, and stays in one piece
-_LEAST_STEPS = 8
+_LEAST_STEPS = 8  # so that even a short wall's staircase shows its shape
+_COUNT_ROUNDING = 1e-9  # a count of steps that is whole but for arithmetic is not rounded up
 _TM11_CUTOFF = 3.8317  # over the radius: an input guide is seldom used above it, so walls are cut for that at least
 
-# How far a parabola may be from the curve: this share of the radius, within these bounds in mm.
-_MISFIT, _LEAST_MISFIT, _MOST_MISFIT = 2e-6, 1e-7, 1e-4
+# How far a parabola may be from the curve: a share of the radius, within bounds.
+_MISFIT = 2e-6
+_LEAST_MISFIT = 1e-7  # mm
+_MOST_MISFIT = 1e-4  # mm
 _PROBES = np.array([0.05, 0.21, 0.79, 0.95])  # a cubic is furthest from its parabola at the middle two
 _PROBE_SHARE = 0.8  # of the misfit that is allowed, since the probes may miss its peak
 _LEAST_LENGTH = 1e-5  # of the greatest radius: where a slope is endless, halving stops here
@@ -48,7 +51,7 @@ class Curve:
         return first, last
 
     def along(self, stretch: Array, u: RealArray) -> RealArray:
-        """The share of the whole wall."""
+        """The share of the whole wall that lies before the share u of a stretch."""
         return _between(self.knots, stretch, u)
 
 
@@ -61,39 +64,39 @@ class Cuts(NamedTuple):
 
 
 def curve_of(radius: Callable[[RealArray], RealArray], knots: RealArray) -> Curve:
-    """A function of t, from 0 to 1, that is smooth between the knots."""
+    """The curve whose radius is a function of t, from 0 to 1, that is smooth between the knots."""
     return Curve(knots, lambda stretch, u: radius(_between(knots, stretch, u)))
 
 
 def straight_lines(knots: RealArray, radii: RealArray) -> Curve:
-    """Through the radius at each knot."""
+    """The curve of straight lines through the radius at each knot."""
     return Curve(knots, lambda stretch, u: _between(radii, stretch, u))
 
 
 def cutting_wavelength(input_radius: float, highest_hz: float = 0.0, eps_r: float = 1.0) -> float:
-    """The shortest that the wall is likely to carry, in mm."""
+    """The shortest wavelength that a wall is likely to carry, in mm, which sets the length of its sections."""
     return min(2 * math.pi * input_radius / _TM11_CUTOFF, LIGHT_SPEED / max(highest_hz, 1.0)) / math.sqrt(eps_r)
 
 
 def cut(curve: Curve, length: float, wavelength: float) -> Cuts:
-    """Every knot is a cut. It raises InputError, with no place in it, if there would be too many."""
+    """Divides a curve into sections, with a cut at every knot. Too many raise an InputError that names no place."""
     cuts = _staircase_cuts(curve, length, wavelength)
     least = max(_LEAST_LENGTH * float(_radii(curve, cuts).max()), 100 * SAME_PLACE)
     while True:
         lengths = length * np.diff(curve.knots)[cuts.stretch] * (cuts.last - cuts.first)
-        halved = _misfits(curve, cuts) & (lengths >= 2 * least)
+        halved = _is_misfit(curve, cuts) & (lengths >= 2 * least)
         if not halved.any():
             return cuts
         _check_count(len(halved) + halved.sum())
-        cuts = _divided(cuts, 1 + halved)
+        cuts = _divided(cuts, np.where(halved, 2, 1))
 
 
 def spans(curve: Curve, cuts: Cuts, start: float, length: float) -> list[Span]:
-    """The wall from z = `start`. Where it is continuous, each span ends on the very numbers that start the next."""
+    """The sections of a wall from z = `start`. Where it is continuous, each ends on the next one's numbers."""
     starts, stops = (start + length * curve.along(cuts.stretch, u) for u in (cuts.first, cuts.last))
     radii = _radii(curve, cuts)
     # At an endless slope, or at a rod's point, a parabola can swing past its ends. Its middle is reined in.
-    swings = _misfits(curve, cuts) | [Parabola(*row).least < 0 for row in radii.tolist()]
+    swings = _is_misfit(curve, cuts) | [Parabola(*row).least < 0 for row in radii.tolist()]
     low, high = np.sort(radii[:, ::2], axis=1).T
     radii[swings, 1] = np.clip(radii[:, 1], (3 * low + high) / 4, (low + 3 * high) / 4)[swings]
     rows = zip(starts.tolist(), stops.tolist(), radii.tolist(), strict=True)
@@ -135,7 +138,7 @@ def sections_through(points: Sequence[Point], highest_hz: float = 0.0) -> tuple[
 
 
 def check_no_sheet(z: RealArray, radii: RealArray) -> None:
-    """A wall that goes in and out again in one plane draws an iris or a slot that no section could hold."""
+    """Refuses a wall that goes in and out again in one plane: no section could hold that iris or slot."""
     moves = np.flatnonzero((np.diff(z) > SAME_PLACE) | (np.diff(radii) != 0))
     rises = np.where(np.diff(z) > SAME_PLACE, 0, np.sign(np.diff(radii)))[moves]
     turns = moves[1:][rises[:-1] * rises[1:] < 0]
@@ -147,18 +150,19 @@ def check_no_sheet(z: RealArray, radii: RealArray) -> None:
 
 
 def _between(values: RealArray, stretch: Array, u: RealArray) -> RealArray:
-    """Exact at both ends of a stretch, and all along a level one."""
+    """Interpolates values that are given at the knots: exactly at both ends of a stretch, and all along a level one."""
     first, last = values[stretch], values[stretch + 1]
     return np.where(u == 1, last, first + u * (last - first))
 
 
 def _radii(curve: Curve, cuts: Cuts, shares: Sequence[float] | RealArray = (0, 0.5, 1)) -> RealArray:
-    """(sections, shares)."""
+    """The radii (sections, shares) at these shares of each section's length."""
     t = np.asarray(shares)
     return curve.within(cuts.stretch[:, None], (1 - t) * cuts.first[:, None] + t * cuts.last[:, None])
 
 
 def _staircase_cuts(curve: Curve, length: float, wavelength: float) -> Cuts:
+    """Cuts that keep each step of the staircase short and low beside the wavelength."""
     shares = np.diff(curve.knots)
     whole = Cuts(np.arange(len(shares)), np.zeros(len(shares)), np.ones(len(shares)))
     rises = np.abs(np.diff(_radii(curve, whole, np.linspace(0, 1, 101 if len(shares) < 100 else 5)))).sum(axis=1)
@@ -166,19 +170,19 @@ def _staircase_cuts(curve: Curve, length: float, wavelength: float) -> Cuts:
     is_upright = shares * length < 2 * _SHORTEST_STEP * wavelength
     overall = math.ceil(max(_LEAST_STEPS, length / (_LONGEST_STEP * wavelength), tall[~is_upright].sum()))
     counts = np.maximum(overall * shares, np.minimum(tall, np.floor(shares * length / (_SHORTEST_STEP * wavelength))))
-    counts = np.where(is_upright, 1, np.maximum(1, np.ceil(counts - 1e-9)))
+    counts = np.where(is_upright, 1, np.maximum(1, np.ceil(counts - _COUNT_ROUNDING)))
     _check_count(counts.sum())
     return _divided(whole, counts.astype(int))
 
 
 def _divided(cuts: Cuts, counts: Array) -> Cuts:
-    """Each section in that many equal parts."""
+    """The cuts with each section divided into its count of equal parts."""
     stretch, first, last, count = (np.repeat(values, counts) for values in (*cuts, counts))
     index = np.arange(len(stretch)) - np.repeat(np.cumsum(counts) - counts, counts)
     return Cuts(stretch, *((1 - t) * first + t * last for t in (index / count, (index + 1) / count)))
 
 
-def _misfits(curve: Curve, cuts: Cuts) -> Array:
+def _is_misfit(curve: Curve, cuts: Cuts) -> Array:
     """Whether each section's parabola is too far from the curve."""
     radii = _radii(curve, cuts)
     weights = np.array([Parabola(*unit).at(_PROBES) for unit in np.eye(3).tolist()])

@@ -30,10 +30,13 @@ class WallCuts:
 
 
 class Sizes:
-    """Is asked for each dimension of one body, by its name, and gives it as drawn. A subclass may alter it."""
+    """The dimensions of one body. Each method is given one, by its name, and returns it as drawn.
+
+    A subclass may alter them, as tolerance analysis does.
+    """
 
     def start_block(self) -> None:
-        """Is told that the next block of the file begins."""
+        """Marks the start of the file's next block."""
 
     def position(self, z: float, node: Node) -> float:
         """Where a rod starts."""
@@ -52,13 +55,13 @@ class Sizes:
         return curve
 
 
-class Body:
+class BodyBuilder:
     """The pieces so far of the horn's open space, or of one rod or tube."""
 
     def __init__(self, cuts: WallCuts, sizes: Sizes, z: float = 0.0, earlier: int = 0) -> None:
         self.sizes = sizes
         self.z = z  # where the next piece starts
-        self.radius: float | None = None  # the drawn radius that it starts from
+        self.radius: float | None = None  # the drawn radius that the next piece starts from
         self.pieces: list[Piece] = []
         self.choke = 0.0, 0.0  # z and the drawn radius of the outer edge of the last axial groove's mouth
         self.rings: list[Ring] = []
@@ -66,7 +69,7 @@ class Body:
         self._earlier = earlier  # how many pieces the bodies before it have
 
     def start_block(self, node: Node) -> None:
-        """Refuses a block where none may follow."""
+        """Starts the file's next block, or refuses it where none may follow."""
         if self.rings:
             node.fail("chokes with set_back are measured from the aperture, so they come last; move this before them")
         self.sizes.start_block()
@@ -87,7 +90,7 @@ class Body:
     def add_smooth(
         self, fields: Fields, name: str, z: tuple[float, float], r: tuple[Parabola, Parabola], filling: Filling | None
     ) -> None:
-        """As `add`, between two walls that may slope."""
+        """Adds a piece between two planes and two walls that may slope, without moving on."""
         self.add(fields, name, z, (r[0].middle, r[1].middle), filling)
         self.pieces[-1] = self.pieces[-1]._replace(inner_ends=r[0].ends, outer_ends=r[1].ends)
 
@@ -101,7 +104,8 @@ class Body:
 
     def cuts(self, fields: Fields, curve: Curve, length: float) -> Cuts:
         """Where a smooth wall is cut into sections."""
-        cuts, place = self._cuts, (fields.node.path.name, self._earlier + len(self.pieces))
+        cuts = self._cuts
+        place = (fields.node.path.name, self._earlier + len(self.pieces))
         known = cuts.known.get(place)
         if known is None or known.stretch[-1] != len(curve.knots) - 2:
             if not cuts.input_radius:
@@ -117,9 +121,12 @@ class Body:
 
 
 def _warn_of_lost_points(fields: Fields, taper: Taper, middles: RealArray) -> None:
-    """An iris or a slot of a table can fall between the middles of two steps."""
-    knots, stairs = taper.curve.knots[1:-1], taper.at(places := np.array([0, *middles, 1]))
-    radii, after = taper.curve.within(np.arange(len(knots)), np.ones(len(knots))), np.searchsorted(places, knots)
+    """Warns of an iris or a slot in a table that falls between the middles of two steps."""
+    knots = taper.curve.knots[1:-1]
+    places = np.array([0, *middles, 1])
+    stairs = taper.at(places)
+    radii = taper.curve.within(np.arange(len(knots)), np.ones(len(knots)))
+    after = np.searchsorted(places, knots)
     low, high = np.sort([stairs[np.maximum(after - 1, 0)], stairs[after]], axis=0)
     lost = radii[np.maximum(low - radii, radii - high) > _LOST_SHARE * high]
     if lost.size:
@@ -129,7 +136,7 @@ def _warn_of_lost_points(fields: Fields, taper: Taper, middles: RealArray) -> No
         )
 
 
-def read_span(fields: Fields, taper: Taper) -> float:
+def read_cone_length(fields: Fields, taper: Taper) -> float:
     """A cone's length, which its points may give."""
     length = fields.length("length", taper.span)
     if taper.span is not None and not math.isclose(length, taper.span, rel_tol=1e-9):

@@ -17,7 +17,7 @@ from hornsim.geometry.parts.checks import check_parts
 from hornsim.geometry.pieces import Piece
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.walls.smooth import cutting_wavelength
-from hornsim.reading.horn.body import Body, Sizes, WallCuts
+from hornsim.reading.horn.body import BodyBuilder, Sizes, WallCuts
 from hornsim.reading.horn.horn_blocks import HORN_BLOCKS, lay_blocks
 from hornsim.reading.horn.parts import read_parts
 from hornsim.reading.horn.rod_blocks import ROD_BLOCKS
@@ -38,14 +38,14 @@ _ROD_KEYS = (*_SHARED_KEYS, "bodies", "start", "sections")
 
 @dataclass(frozen=True)
 class Design:
-    """The files as they are written."""
+    """A horn file, and perhaps a rod file, as they are written."""
 
     horn: Document
     rod: Document | None = None
 
     @property
     def documents(self) -> list[Document]:
-        """The horn's, then the rod's."""
+        """The horn file's document, then the rod file's if there is one."""
         return [self.horn, self.rod] if self.rod else [self.horn]
 
     def scopes(self, overrides: Overrides) -> list[Scope]:
@@ -59,7 +59,7 @@ class Design:
         return scopes
 
     def build(self, overrides: Overrides, cuts: WallCuts | None = None) -> Structure:
-        """Merges the two files."""
+        """The structure that the files describe with these values of their parameters, merged and checked."""
         assembly = Assembly(self, overrides, cuts or WallCuts())
         whole = assembly.completed(assembly.structure, assembly.bodies, assembly.merged)
         if whole is not assembly.structure:
@@ -68,10 +68,10 @@ class Design:
         return whole
 
 
-class Bodies(NamedTuple):
+class DesignBodies(NamedTuple):
     """The horn's open space, and the metal of each rod and tube."""
 
-    horn: Body
+    horn: BodyBuilder
     rods: list[list[Piece]]
 
 
@@ -88,7 +88,7 @@ class Assembly:
         self._cuts.input_radius = horn.pieces[0].outer
         for scope in self._scopes:
             scope.aperture = horn.z
-        self.bodies = Bodies(horn, self._rods(Sizes, horn))
+        self.bodies = DesignBodies(horn, self._rods(Sizes, horn))
         self.merged = merge(horn.pieces, [*chain(*self.bodies.rods)])
         rod = Fields(design.rod.root, self._scopes[1], _ROD_KEYS, "a rod file") if design.rod else None
         structure = Structure(
@@ -107,27 +107,27 @@ class Assembly:
         parts, self.part_places = read_parts(top, structure)
         self.structure = replace(structure, parts=parts)
 
-    def resized(self, sizes: Callable[[], Sizes]) -> Bodies:
-        """Its bodies once more, each with the dimensions that a new `Sizes` gives it."""
+    def resized(self, sizes: Callable[[], Sizes]) -> DesignBodies:
+        """The design's bodies built again, each with the dimensions that a new `Sizes` gives it."""
         horn = self._horn(sizes())
-        return Bodies(horn, self._rods(sizes, horn))
+        return DesignBodies(horn, self._rods(sizes, horn))
 
-    def completed(self, structure: Structure, bodies: Bodies, merged: Merged) -> Structure:
-        """With its set-back chokes, and the metal that stands out of the aperture, in its outline."""
+    def completed(self, structure: Structure, bodies: DesignBodies, merged: Merged) -> Structure:
+        """A structure with its set-back chokes, and the metal that stands out of the aperture, in its outline."""
         wavelength = cutting_wavelength(self._cuts.input_radius, self._cuts.highest_hz)
         return with_protrusion(with_rings(structure, bodies.horn.rings), merged, wavelength)
 
-    def _horn(self, sizes: Sizes) -> Body:
-        horn = Body(self._cuts, sizes)
+    def _horn(self, sizes: Sizes) -> BodyBuilder:
+        horn = BodyBuilder(self._cuts, sizes)
         lay_blocks(self._top.items("sections", "{radius: 17.385mm, length: 30mm}"), self._top.scope, horn, HORN_BLOCKS)
         return horn
 
-    def _rods(self, sizes: Callable[[], Sizes], horn: Body) -> list[list[Piece]]:
+    def _rods(self, sizes: Callable[[], Sizes], horn: BodyBuilder) -> list[list[Piece]]:
         rods: list[list[Piece]] = []
         for fields in _bodies(self._design.rod.root, self._scopes[1]) if self._design.rod else ():
-            own = sizes()
-            start = own.position(fields.length("start", 0.0, zero=True), fields.entries.get("start", fields.node))
-            rod = Body(self._cuts, own, start, len(horn.pieces) + sum(map(len, rods)))
+            rod_sizes = sizes()
+            start = rod_sizes.position(fields.length("start", 0.0, zero=True), fields.entries.get("start", fields.node))
+            rod = BodyBuilder(self._cuts, rod_sizes, start, len(horn.pieces) + sum(map(len, rods)))
             lay_blocks(fields.items("sections", "{radius: 2mm, length: 10mm}"), fields.scope, rod, ROD_BLOCKS)
             rods.append(rod.pieces)
         return rods
@@ -168,7 +168,7 @@ def _check_override(key: str, values: dict[str, Value]) -> None:
 
 
 def _warn_of_lost_ports(structure: Structure, bodies: list[list[Piece]]) -> None:
-    """A port is an endless guide, so a body that all but reaches one gives other waves than a body that does."""
+    """Warns of a rod that all but reaches a port. A port is an endless guide, so the gap changes its modes."""
     for body in filter(None, bodies):
         gaps = [("input", body[0], body[0].start)]
         if structure.outside is None:

@@ -12,7 +12,7 @@ from hornsim.geometry.walls.corrugation import CONVERTERS, Slots, ruled_depths, 
 from hornsim.geometry.walls.parabola import Parabola
 from hornsim.geometry.walls.smooth import spans
 from hornsim.limits import MAX_SECTIONS
-from hornsim.reading.horn.body import Body, read_span
+from hornsim.reading.horn.body import BodyBuilder, read_cone_length
 from hornsim.reading.horn.radii import either, read_radius
 from hornsim.reading.horn.tapers import TAPER_KEYS, Taper, read_radii, read_series, read_taper
 from hornsim.reading.materials import FILLING_KEYS, read_filling
@@ -20,11 +20,17 @@ from hornsim.reading.yamlfile.fields import Fields, plain_word
 from hornsim.reading.yamlfile.scope import Scope
 from hornsim.reading.yamlfile.tree import Node
 
-Block = tuple[Callable[[Fields, Body], None], Sequence[str]]  # what lays it, and its keys
+BlockReader = tuple[
+    Callable[[Fields, BodyBuilder], None], Sequence[str]
+]  # the function that lays a block, and its keys
+
+_CONVERTER_SLOTS = 5  # in a mode converter, unless the file says
+_FIRST_DEPTH = 0.42  # wavelengths: the first slot of a mode converter, unless the file says
+_WIDTH_ROUNDING = 1e-12  # a neck that is wider than its slot by a smaller share is as wide but for arithmetic
 
 
-def lay_blocks(nodes: list[Node], scope: Scope, body: Body, blocks: Mapping[str, Block]) -> None:
-    """The block named "" is the plain section, whose keys stand in the entry itself."""
+def lay_blocks(nodes: list[Node], scope: Scope, body: BodyBuilder, blocks: Mapping[str, BlockReader]) -> None:
+    """Lays each entry of `sections` on the body. The block named "" is the plain section, which has no heading."""
     if len(nodes) > MAX_SECTIONS:
         nodes[MAX_SECTIONS].fail(f"the file is over the limit of {MAX_SECTIONS:,} sections; use fewer or longer ones")
     for node in nodes:
@@ -40,7 +46,7 @@ def lay_blocks(nodes: list[Node], scope: Scope, body: Body, blocks: Mapping[str,
         lay(Fields(node, scope, named, "a section").inside(named[0], keys), body)
 
 
-def _plain(fields: Fields, body: Body) -> None:
+def _plain(fields: Fields, body: BodyBuilder) -> None:
     length = body.sizes.length(fields.length("length"), fields, "length")
     if "regions" not in fields:
         body.radius = read_radius(fields, "radius")
@@ -68,36 +74,38 @@ def _plain(fields: Fields, body: Body) -> None:
     body.z += length
 
 
-def _cone(fields: Fields, body: Body) -> None:
+def _cone(fields: Fields, body: BodyBuilder) -> None:
     taper = read_taper(fields, fields.length("length", 0.0), body.radius)
     lay = _staircase if "steps" in fields else _smooth_wall
-    lay(fields, body, taper, read_span(fields, taper))
+    lay(fields, body, taper, read_cone_length(fields, taper))
 
 
-def _smooth_wall(fields: Fields, body: Body, taper: Taper, length: float) -> None:
-    cuts, filling = body.cuts(fields, taper.curve, length), read_filling(fields)
-    curve, whole_length = (
-        body.sizes.curve(taper.curve, fields, "cone radius"),
-        body.sizes.length(length, fields, "cone length"),
-    )
+def _smooth_wall(fields: Fields, body: BodyBuilder, taper: Taper, length: float) -> None:
+    cuts = body.cuts(fields, taper.curve, length)
+    filling = read_filling(fields)
+    curve = body.sizes.curve(taper.curve, fields, "cone radius")
+    whole_length = body.sizes.length(length, fields, "cone length")
     for start, stop, wall in spans(curve, cuts, body.z, whole_length):
         body.add_smooth(fields, "the cone", (start, stop), (Parabola.of(0.0), wall), filling)
-    body.z, body.radius = body.z + whole_length, taper.curve.ends[1]
+    body.z = body.z + whole_length
+    body.radius = taper.curve.ends[1]
 
 
-def _staircase(fields: Fields, body: Body, taper: Taper, length: float) -> None:
-    radii, filling = body.staircase(fields, taper), read_filling(fields)
+def _staircase(fields: Fields, body: BodyBuilder, taper: Taper, length: float) -> None:
+    radii = body.staircase(fields, taper)
+    filling = read_filling(fields)
     offset = body.sizes.radius(float(radii.min()), fields, "cone radius") - radii.min()
     step = body.sizes.length(length, fields, "cone length") / len(radii)
     for number, radius in enumerate((radii + offset).tolist(), 1):
         body.lay(fields, f"step {number}", step, (0.0, radius), filling)
 
 
-def _grooves(fields: Fields, body: Body) -> None:
+def _grooves(fields: Fields, body: BodyBuilder) -> None:
     count = fields.count("count")
     pitches = read_series(fields, "pitch", count)
     radii = read_radii(fields, "radius", count, float(pitches[1:].sum()), body.radius)
-    slots, filling = _slots(fields, pitches, radii), read_filling(fields)
+    slots = _slots(fields, pitches, radii)
+    filling = read_filling(fields)
     columns = (values.tolist() for values in (pitches, radii, slots.widths, slots.depths, slots.necks, slots.rings))
     for number, (pitch, radius, width, depth, neck, ring) in enumerate(zip(*columns, strict=True), 1):
         name = f"groove {number}"
@@ -105,7 +113,7 @@ def _grooves(fields: Fields, body: Body) -> None:
             fields.fail(
                 f"{name} is {width:g} mm wide at a pitch of {pitch:g} mm, which leaves no tooth; narrow slot", "slot"
             )
-        if neck > width * (1 + 1e-12) or ring >= depth:
+        if neck > width * (1 + _WIDTH_ROUNDING) or ring >= depth:
             fields.fail(f"{name} needs its neck within its slot's width, and its ring under its depth", "neck")
         bottom = body.sizes.radius(radius + depth, fields, f"{name} bottom radius")
         tip = body.sizes.radius(radius, fields, f"{name} tooth radius")
@@ -121,6 +129,7 @@ def _grooves(fields: Fields, body: Body) -> None:
 
 
 def _slots(fields: Fields, pitches: RealArray, radii: RealArray) -> Slots:
+    """The slots of a block of grooves: as they are given, or by rule from its centre frequency and mode converter."""
     count = len(pitches)
     widths = read_series(fields, "slot", count)
     loaded = "neck" in fields or "ring" in fields
@@ -133,29 +142,33 @@ def _slots(fields: Fields, pitches: RealArray, radii: RealArray) -> Slots:
             fields.fail("grooves has no depth; give depth, or centre: 12.5GHz to have it set by rule")
         return Slots(widths, read_series(fields, "depth", count), necks, rings)
     fields.refuse(("depth",), "with centre, which sets the depths by rule")
-    index = read_filling(fields).eps_r ** 0.5
-    wavelength = LIGHT_SPEED / fields.frequency("centre") / index
-    output = LIGHT_SPEED / fields.frequency("output") / index if "output" in fields else wavelength
+    refractive_index = read_filling(fields).eps_r ** 0.5
+    wavelength = LIGHT_SPEED / fields.frequency("centre") / refractive_index
+    output = LIGHT_SPEED / fields.frequency("output") / refractive_index if "output" in fields else wavelength
     if radii.min() < min(wavelength, output) / 20 or not 0.5 < output / wavelength < 2:
         fields.fail("centre and output must be frequencies that these grooves can carry; check their units", "centre")
     if "converter" not in fields:
         return Slots(widths, ruled_depths(radii, wavelength, output, 0), necks, rings)
     if fields["converter"].entries is None:
-        kind, length, first_depth = fields.choice("converter", CONVERTERS), min(5, count), 0.42
+        kind = fields.choice("converter", CONVERTERS)
+        converter_count = min(_CONVERTER_SLOTS, count)
+        first_depth = _FIRST_DEPTH
     else:
         converter = fields.inside("converter", ("kind", "first_depth", "count"))
-        kind, length = converter.choice("kind", CONVERTERS), converter.count("count", min(5, count))
+        kind = converter.choice("kind", CONVERTERS)
+        converter_count = converter.count("count", min(_CONVERTER_SLOTS, count))
         converter.refuse(("first_depth",) if kind == "ring_loaded" else (), "on a ring-loaded converter")
-        first_depth = converter.number("first_depth", 0.1, 1, 0.42)
-        if length > count:
-            converter.fail(f"the converter has {length} slots, but the block has {count}; shorten it", "count")
-    slots = Slots(widths, ruled_depths(radii, wavelength, output, length), necks, rings)
-    return with_converter(slots, kind, length, pitches, wavelength, first_depth)
+        first_depth = converter.number("first_depth", 0.1, 1, _FIRST_DEPTH)
+        if converter_count > count:
+            converter.fail(f"the converter has {converter_count} slots, but the block has {count}; shorten it", "count")
+    slots = Slots(widths, ruled_depths(radii, wavelength, output, converter_count), necks, rings)
+    return with_converter(slots, kind, converter_count, pitches, wavelength, first_depth)
 
 
-def _axial_grooves(fields: Fields, body: Body) -> None:
-    """Each is cut backward from a face, outside the guide that arrives there. `step` leads on to the next face."""
-    count, radius = fields.count("count"), read_radius(fields, "radius", body.radius)
+def _axial_grooves(fields: Fields, body: BodyBuilder) -> None:
+    """Lays grooves that are cut backward from a face, outside the guide there. `step` leads on to the next face."""
+    count = fields.count("count")
+    radius = read_radius(fields, "radius", body.radius)
     walls, widths, depths = (read_series(fields, key, count).tolist() for key in ("wall", "width", "depth"))
     steps = read_series(fields, "step", count).tolist() if fields.what != "chokes" else [0.0] * count
     if not body.pieces:
@@ -182,19 +195,20 @@ def _axial_grooves(fields: Fields, body: Body) -> None:
             body.lay(fields, name, body.sizes.length(step, fields, f"{name} step"), (0.0, outer), read_filling(fields))
 
 
-def _groove_radii(fields: Fields, body: Body, name: str, inner: float, outer: float) -> tuple[float, float]:
-    return body.sizes.radius(inner, fields, f"{name} inner radius"), body.sizes.radius(
-        outer, fields, f"{name} outer radius"
+def _groove_radii(fields: Fields, body: BodyBuilder, name: str, inner: float, outer: float) -> tuple[float, float]:
+    return (
+        body.sizes.radius(inner, fields, f"{name} inner radius"),
+        body.sizes.radius(outer, fields, f"{name} outer radius"),
     )
 
 
-def _chokes(fields: Fields, body: Body) -> None:
+def _chokes(fields: Fields, body: BodyBuilder) -> None:
     lay = _set_back_chokes if "set_back" in fields else _axial_grooves
     lay(fields, body)
 
 
-def _set_back_chokes(fields: Fields, body: Body) -> None:
-    """Each ring's lip is `set_back` behind the aperture, and the floor of its groove is `depth` behind that."""
+def _set_back_chokes(fields: Fields, body: BodyBuilder) -> None:
+    """Adds choke rings. Each lip is `set_back` behind the aperture, and its groove's floor `depth` behind that."""
     fields.refuse(FILLING_KEYS, "on chokes that are set back, whose grooves are open to the air")
     if not body.pieces:
         fields.fail("chokes stand round the sections before them; put a section first")
@@ -223,7 +237,7 @@ _GROOVE_KEYS = (
     *FILLING_KEYS,
 )
 _CHOKE_KEYS = ("count", *either("radius"), "wall", "width", *FILLING_KEYS, "depth")
-HORN_BLOCKS: dict[str, Block] = {
+HORN_BLOCKS: dict[str, BlockReader] = {
     "": (_plain, (*either("radius"), *FILLING_KEYS, "regions", "length")),
     "cone": (_cone, (*TAPER_KEYS, "steps", *FILLING_KEYS, "length")),
     "grooves": (_grooves, (*_GROOVE_KEYS, "depth")),

@@ -14,12 +14,12 @@ from hornsim.reading.horn.radii import has_radius, read_radius
 from hornsim.reading.horn.tapers import read_series
 from hornsim.reading.yamlfile.fields import Fields, plain_word
 
-_MOST_SLANT = 60  # degrees
+_MOST_SLANT = 60  # degrees from the radial direction: a tooth that leans further lies over its neighbour
 _MOST_TEETH = 500  # each has four corners or more, within the limit on the points of parts
 
 
 def washer(fields: Fields, bore: Bore) -> list[Part]:
-    """It fills one region, from the rod or the tube to the wall round it."""
+    """A washer or bead that fills one region, from the rod or the tube to the wall round it."""
     start = fields.length("start", zero=True)
     stop = start + _thickness(fields)
     _check_within(fields, bore, start, stop)
@@ -40,9 +40,11 @@ def washer(fields: Fields, bore: Bore) -> list[Part]:
 
 def window(fields: Fields, bore: Bore) -> list[Part]:
     """A sheet in the horn or on its lip, or with `sag` a spherical dome."""
-    thickness, sag = _thickness(fields), fields.length("sag", 0.0, zero=True)
+    thickness = _thickness(fields)
+    sag = fields.length("sag", 0.0, zero=True)
     start = fields.position("start", bore.length if sag else bore.length - thickness)
-    stop, is_inside = start + thickness, bore.place(start, is_start=True) < bore.length - TYPED_PLACE
+    stop = start + thickness
+    is_inside = bore.place(start, is_start=True) < bore.length - TYPED_PLACE
     if sag:
         return [_dome(fields, complex(start, read_radius(fields, "radius", bore.at(start)[0])), sag, thickness)]
     if has_radius(fields, "radius") or not is_inside:
@@ -50,16 +52,18 @@ def window(fields: Fields, bore: Bore) -> list[Part]:
     else:
         _check_within(fields, bore, start, stop if start < 0 else min(stop, bore.length))
         edge = bore.seat(start, min(stop, bore.length))
-        edge += [complex(stop, edge[-1].imag)] * (stop > bore.length + TYPED_PLACE)
+        if stop > bore.length + TYPED_PLACE:
+            edge.append(complex(stop, edge[-1].imag))
     return [dielectric(fields, corners(start, *edge, stop))]
 
 
 def _dome(fields: Fields, rim: complex, sag: float, thickness: float) -> Part:
-    """Two spheres about one centre. The inner passes through the rim, and the outer ends in the rim's plane."""
+    """A shell between concentric spheres. The inner passes through the rim, and the outer ends in the rim's plane."""
     if sag > rim.imag + TYPED_PLACE:
         fields.fail(f"sag is more than a hemisphere's; it must be {rim.imag:g} mm or less", "sag")
     inner = (rim.imag**2 + sag**2) / (2 * sag)
-    centre, outer = rim.real + sag - inner, inner + thickness
+    centre = rim.real + sag - inner
+    outer = inner + thickness
     foot = complex(rim.real, math.sqrt(outer**2 - (inner - sag) ** 2))
     halfway = [centre + cmath.sqrt((end - centre) * abs(end - centre)) for end in (rim, foot)]
     outline = [arc(centre + inner, halfway[0]), *corners(rim), arc(foot, halfway[1]), *corners(centre + outer)]
@@ -67,27 +71,30 @@ def _dome(fields: Fields, rim: complex, sag: float, thickness: float) -> Part:
 
 
 def dielectric_rod(fields: Fields, bore: Bore) -> list[Part]:
-    """It widens from a point in the guide, is held by the mouth, and tapers to its tip outside."""
+    """A dielectric rod that widens from a point in the guide, is held by the mouth, and tapers to its tip outside."""
     start = bore.length - extent(fields, "plug", bore.at(bore.length, 0)[0])
-    point, end = start - fields.length("point", 0.0, zero=True), bore.length + fields.length("length")
+    point = start - fields.length("point", 0.0, zero=True)
+    end = bore.length + fields.length("length")
     _check_within(fields, bore, point, bore.length)
     radius = read_radius(fields, "radius", bore.at(bore.length, 0)[0])
     held = [complex(z, radius) for z in (start, bore.length)]
     if not has_radius(fields, "radius"):
         held = bore.seat(start, bore.length, 0)
-        held += [complex(bore.length, radius)] * (held[-1].imag > radius)
+        if held[-1].imag > radius:
+            held.append(complex(bore.length, radius))
     tip = read_radius(fields, "tip", radius, zero=True)
     taper = fields.length("taper", end - bore.length)
     if taper > end - bore.length + TYPED_PLACE:
         fields.fail("taper is longer than the rod outside the horn; shorten it, or add to length", "taper")
     if not tip and bore.length + taper < end - TYPED_PLACE:
         fields.fail("the rod comes to its point before its end; remove taper, or give the tip a radius", "taper")
-    shank = [complex(bore.length + taper, tip)] * (bore.length + taper < end - TYPED_PLACE)
-    return [dielectric(fields, corners(point, *held, *shank, *[complex(end, tip)] * (tip > 0), end))]
+    shank = [complex(bore.length + taper, tip)] if bore.length + taper < end - TYPED_PLACE else []
+    blunt_end = [complex(end, tip)] if tip > 0 else []
+    return [dielectric(fields, corners(point, *held, *shank, *blunt_end, end))]
 
 
 def core(fields: Fields, bore: Bore) -> list[Part]:
-    """It follows the wall, or the tips of its teeth, a gap short of it."""
+    """A dielectric core that follows the wall, or the tips of its teeth, a gap short of it."""
     start, stop = fields.length("start", zero=True), fields.length("stop", bore.length)
     point = start - fields.length("point", 0.0, zero=True)
     if stop <= start + TYPED_PLACE:
@@ -100,8 +107,9 @@ def core(fields: Fields, bore: Bore) -> list[Part]:
 
 
 def teeth(fields: Fields, bore: Bore) -> list[Part]:
-    """They stand on the wall, which is the floor of the slots between them, and their tips are parallel to it."""
-    count, start = fields.count("count"), fields.length("start", zero=True)
+    """Metal teeth on the wall, which is the floor of the slots between them. Their tips run parallel to it."""
+    count = fields.count("count")
+    start = fields.length("start", zero=True)
     if count > _MOST_TEETH:
         fields.fail(f"count is over the limit of {_MOST_TEETH} teeth; use grooves where the flare is gentle", "count")
     is_square = "slant" in fields and plain_word(fields["slant"].text or "") == "wall"
@@ -111,7 +119,8 @@ def teeth(fields: Fields, bore: Bore) -> list[Part]:
     for number, (pitch, slot, depth) in enumerate(zip(*series, strict=True), 1):
         if slot >= pitch - TYPED_PLACE:
             fields.fail(f"slot {number} is as wide as its pitch, which leaves no tooth; narrow slot", "slot")
-        first, start = start + slot, start + pitch
+        first = start + slot
+        start = start + pitch
         _check_within(fields, bore, first, start)
         root = bore.seat(first, start, bites=False)
         lean = cmath.phase(root[-1] - root[0]) if slant is None else slant
@@ -125,7 +134,8 @@ def teeth(fields: Fields, bore: Bore) -> list[Part]:
 
 def rim(fields: Fields, bore: Bore) -> list[Part]:
     """A round lip, which the inside wall runs into without a corner."""
-    lip, outward = complex(bore.length, bore.mouth), 1j * cmath.exp(1j * bore.at(bore.length)[1])
+    lip = complex(bore.length, bore.mouth)
+    outward = 1j * cmath.exp(1j * bore.at(bore.length)[1])
     if has_radius(fields, "radius"):
         spoke = read_radius(fields, "radius") * outward
         return [metal([arc(lip, lip + spoke * (1 - 1j)), arc(lip + 2 * spoke, lip + spoke * (1 + 1j))])]
@@ -137,7 +147,7 @@ def rim(fields: Fields, bore: Bore) -> list[Part]:
 
 
 def extent(fields: Fields, key: str, default: float | None = None) -> float:
-    """A length along the wall."""
+    """A length along the wall, which is refused if it is next to nothing."""
     length = fields.length(key, default)
     if length <= TYPED_PLACE:
         fields.fail(f"{key} is {length:g} mm, which is next to nothing; check its exponent and unit", key)
@@ -145,7 +155,7 @@ def extent(fields: Fields, key: str, default: float | None = None) -> float:
 
 
 def _thickness(fields: Fields) -> float:
-    """With `centre`, half a wavelength in the material, which reflects nothing of a plane wave."""
+    """A sheet's thickness. With `centre` it is half a wavelength in the material, which reflects no plane wave."""
     if "centre" not in fields:
         return extent(fields, "thickness")
     fields.refuse(("thickness",), "beside centre, which sets it to half a wavelength")

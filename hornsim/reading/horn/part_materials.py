@@ -8,19 +8,19 @@ from hornsim.reading.yamlfile.fields import Fields
 
 
 def has_material(fields: Fields) -> bool:
-    """By name or by number."""
+    """Whether the keys give a dielectric, by its name or by its permittivity."""
     return "material" in fields or "eps_r" in fields
 
 
 def dielectric(fields: Fields, outline: Sequence[Corner]) -> Part:
-    """Of the material that the keys give."""
+    """A part with this outline, of the dielectric that the keys give."""
     if not has_material(fields):
         fields.fail(f"{fields.what} has no material; add material: ptfe, or eps_r: 2.53")
     return Part(tuple(outline), *read_filling(fields))
 
 
 def of_any_material(fields: Fields, outline: Sequence[Corner]) -> Part:
-    """Metal if the keys say so, and otherwise a dielectric."""
+    """A part with this outline: of metal if the keys say so, and otherwise of their dielectric."""
     if fields.choice("metal", ("true", "false", "yes", "no"), "false") in ("true", "yes"):
         fields.refuse(FILLING_KEYS, "in a part that is metal")
         return metal(outline)
@@ -30,5 +30,5 @@ def of_any_material(fields: Fields, outline: Sequence[Corner]) -> Part:
 
 
 def metal(outline: Sequence[Corner]) -> Part:
-    """Of the horn's metal."""
+    """A part with this outline, of the horn's metal."""
     return Part(tuple(outline), is_metal=True)

@@ -18,9 +18,10 @@ _SHEET = 0.02  # of its radius: the thickness of a dish or a plate, unless given
 
 
 def lens(fields: Fields, bore: Bore) -> list[Part]:
-    """It turns a spherical wave from its focus into a plane one."""
+    """A lens that turns a spherical wave from its focus into a plane one."""
     rim = fields.position("at", bore.length)
-    radius, edge = read_radius(fields, "radius", bore.at(rim)[0]), fields.length("edge", 0.0, zero=True)
+    radius = read_radius(fields, "radius", bore.at(rim)[0])
+    edge = fields.length("edge", 0.0, zero=True)
     index = math.sqrt(dielectric(fields, []).eps_r)
     if index < _LEAST_INDEX:
         fields.fail("a lens of this material would hardly bend a wave; use a denser one, as in material: ptfe")
@@ -34,7 +35,7 @@ def lens(fields: Fields, bore: Bore) -> list[Part]:
 
 
 def _focus_to_rim(fields: Fields, bore: Bore, rim: complex, index: float | None) -> float:
-    """Along the axis. `index` is that of a hyperbolic face, and None for a spherical one."""
+    """The axial distance from a lens's focus to its rim. `index` is given for a hyperbolic face, not for a sphere."""
     if "focal_length" in fields:
         fields.refuse(("focus",), "beside focal_length")
         focal = fields.length("focal_length")
@@ -56,35 +57,42 @@ def _focus_to_rim(fields: Fields, bore: Bore, rim: complex, index: float | None)
 
 
 def _hyperbolic(rim: complex, distance: float, index: float, edge: float) -> list[Corner]:
+    """The outline of a lens with a hyperbolic inner face and a flat outer one."""
     focal = (index * distance - math.hypot(distance, rim.imag)) / (index - 1)
 
     def face(r: RealArray) -> ComplexArray:
         depth = (np.sqrt(focal**2 + r**2 * (index + 1) / (index - 1)) - focal) / (index + 1)
         return rim.real - distance + focal + depth + 1j * r
 
-    return [*arcs_along(face, 0, rim.imag)[:-1], *corners(rim, *[rim + edge] * (edge > 0), rim.real + edge)]
+    side = [rim, rim + edge] if edge > 0 else [rim]
+    return [*arcs_along(face, 0, rim.imag)[:-1], *corners(*side, rim.real + edge)]
 
 
 def _elliptical(rim: complex, distance: float, index: float, edge: float) -> list[Corner]:
-    """Rays cross its inner face, a sphere about the focus, without bending."""
-    focus, spoke, last = rim.real - distance, complex(distance, rim.imag), complex(distance + edge, rim.imag)
+    """The outline of a lens with an elliptical outer face. Its inner one is a sphere about the focus."""
+    focus = rim.real - distance
+    spoke = complex(distance, rim.imag)
+    last = complex(distance + edge, rim.imag)
 
     def face(angle: RealArray) -> ComplexArray:
         return focus + (index * abs(last) - last.real) / (index - np.cos(angle)) * np.exp(1j * angle)
 
     inner = arc(focus + abs(spoke), focus + (spoke * abs(spoke)) ** 0.5)
     outer = arcs_along(face, math.atan2(last.imag, last.real), 0)
-    return [inner, *corners(rim) * (edge > 0), outer[0]._replace(z=rim.real + edge, r=rim.imag), *outer[1:]]
+    side = corners(rim) if edge > 0 else []
+    return [inner, *side, outer[0]._replace(z=rim.real + edge, r=rim.imag), *outer[1:]]
 
 
 def splash_plate(fields: Fields, bore: Bore) -> list[Part]:
     """A disc before the mouth, with a cone that points at it. A material holds it, and plugs the guide."""
-    radius, face = read_radius(fields, "radius"), bore.length + fields.length("distance")
-    point, back = face - fields.length("cone", 0.0, zero=True), face + fields.length("thickness", _SHEET * radius)
+    radius = read_radius(fields, "radius")
+    face = bore.length + fields.length("distance")
+    point = face - fields.length("cone", 0.0, zero=True)
+    back = face + fields.length("thickness", _SHEET * radius)
     foot = fields.length("cone_radius", radius)
     if foot > radius:
         fields.fail(f"the cone is wider than the plate, whose radius is {radius:g} mm; narrow it", "cone_radius")
-    rim = [complex(face, foot)] * (foot < radius) + [complex(face, radius)]
+    rim = [complex(face, foot), complex(face, radius)] if foot < radius else [complex(face, radius)]
     plate = metal(corners(point, *rim, complex(back, radius), back))
     if not has_material(fields):
         fields.refuse(("plug", "point"), "without a material for the support")
@@ -98,8 +106,9 @@ def splash_plate(fields: Fields, bore: Bore) -> list[Part]:
 
 
 def paraboloid(fields: Fields, bore: Bore) -> list[Part]:
-    """One that faces forward stands round the horn, which passes through it."""
-    radius, focus = read_radius(fields, "radius"), fields.position("focus", bore.length)
+    """A paraboloidal dish. One that faces forward stands round the horn, which passes through it."""
+    radius = read_radius(fields, "radius")
+    focus = fields.position("focus", bore.length)
     if "focal_length" in fields:
         fields.refuse(("f_over_d",), "beside focal_length")
     elif "f_over_d" not in fields:
@@ -113,7 +122,8 @@ def paraboloid(fields: Fields, bore: Bore) -> list[Part]:
             "comes through it to a splash plate or a subreflector"
         )
     way = 1 if fields.choice("facing", ("back", "forward")) == "forward" else -1
-    thickness, shroud = fields.length("thickness", _SHEET * radius), fields.length("shroud", 0.0, zero=True)
+    thickness = fields.length("thickness", _SHEET * radius)
+    shroud = fields.length("shroud", 0.0, zero=True)
     vertex = focus - way * focal
 
     def face(r: RealArray) -> ComplexArray:

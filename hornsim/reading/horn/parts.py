@@ -18,30 +18,32 @@ _EXAMPLE = "{eps_r: 2.53, outline: [[10, 0], [20, 0], [20, 5], [10, 5]]}"
 _RADIUS = either("radius")
 
 
-class _Form(NamedTuple):
+class _ShortForm(NamedTuple):
+    """A kind of part that is given by a few keys, and fitted to the horn."""
+
     draw: Callable[[Fields, Bore], list[Part]]
     keys: Sequence[str]
 
 
-_WASHER = _Form(
+_WASHER = _ShortForm(
     part_fittings.washer, (*FILLING_KEYS, "metal", "start", "region", *either("radius", "bore"), "centre", "thickness")
 )
 _FORMS = {
     "washer": _WASHER,
     "bead": _WASHER,
-    "window": _Form(part_fittings.window, (*FILLING_KEYS, "start", *_RADIUS, "sag", "centre", "thickness")),
-    "lens": _Form(part_optics.lens, (*FILLING_KEYS, "kind", "at", *_RADIUS, "edge", "focus", "focal_length")),
-    "dielectric_rod": _Form(
+    "window": _ShortForm(part_fittings.window, (*FILLING_KEYS, "start", *_RADIUS, "sag", "centre", "thickness")),
+    "lens": _ShortForm(part_optics.lens, (*FILLING_KEYS, "kind", "at", *_RADIUS, "edge", "focus", "focal_length")),
+    "dielectric_rod": _ShortForm(
         part_fittings.dielectric_rod, (*FILLING_KEYS, *_RADIUS, "plug", "point", *either("tip"), "taper", "length")
     ),
-    "core": _Form(part_fittings.core, (*FILLING_KEYS, "stop", "gap", "point", "start")),
-    "teeth": _Form(part_fittings.teeth, ("count", "start", "pitch", "slot", "slant", "depth")),
-    "rim": _Form(part_fittings.rim, _RADIUS),
-    "splash_plate": _Form(
+    "core": _ShortForm(part_fittings.core, (*FILLING_KEYS, "stop", "gap", "point", "start")),
+    "teeth": _ShortForm(part_fittings.teeth, ("count", "start", "pitch", "slot", "slant", "depth")),
+    "rim": _ShortForm(part_fittings.rim, _RADIUS),
+    "splash_plate": _ShortForm(
         part_optics.splash_plate,
         (*_RADIUS, *FILLING_KEYS, "thickness", "cone", "cone_radius", "plug", "point", "distance"),
     ),
-    "paraboloid": _Form(
+    "paraboloid": _ShortForm(
         part_optics.paraboloid,
         (*_RADIUS[::-1], "focal_length", "focus", "facing", "thickness", "shroud", "hole", "f_over_d"),
     ),
@@ -49,12 +51,14 @@ _FORMS = {
 
 
 class PlacedParts(NamedTuple):
+    """A file's parts, and where each is written."""
+
     parts: tuple[Part, ...]
     places: list[str]  # the file and line of each
 
 
 def read_parts(top: Fields, horn: Structure) -> PlacedParts:
-    """Short forms are fitted to `horn`. Form and materials are checked here, and the rest by `check_parts`."""
+    """The parts of a horn file, with short forms fitted to `horn`. `check_parts` is left to check their geometry."""
     if "parts" not in top or top["parts"].items == []:
         return PlacedParts((), [])
     bore = Bore(horn)
@@ -70,13 +74,14 @@ def _entry(node: Node, top: Fields, bore: Bore) -> list[Part]:
         return [of_any_material(fields, _outline(fields))]
     if len(node.entries or ()) > 1:
         node.fail(f"the keys of {name} must stand under it; indent them further, or write {name}: {{...}}")
-    (draw, keys), given = _FORMS[name], words[name]
+    (draw, keys) = _FORMS[name]
+    given = words[name]
     if given is node or given.text == "":  # the word alone, as a rim needs no keys
         given = Node(node.path, node.line, entries={}, key_lines={})
     fields = Fields(given, top.scope, (*keys[:-1], "name", keys[-1]), name)
     bore.near_misses.clear()
     parts = draw(fields, bore)
-    if bore.near_misses and _hangs_on_near_miss(parts, draw, fields, bore):
+    if bore.near_misses and _depends_on_near_miss(parts, draw, fields, bore):
         z, face = bore.near_misses[0]
         node.warn(
             f"the {name} takes another shape, since it misses the face at z = {face:.9g} mm by {abs(z - face):.2g} mm; "
@@ -85,7 +90,7 @@ def _entry(node: Node, top: Fields, bore: Bore) -> list[Part]:
     return parts
 
 
-def _hangs_on_near_miss(
+def _depends_on_near_miss(
     parts: list[Part], draw: Callable[[Fields, Bore], list[Part]], fields: Fields, bore: Bore
 ) -> bool:
     """Whether a short form would be fitted otherwise if it ended on the faces that it just misses."""

@@ -22,7 +22,7 @@ def either(*keys: str) -> tuple[str, ...]:
 
 
 def spelling(fields: Fields, key: str, scale: float = 1.0) -> Spelling:
-    """`scale` is that of the plain key, which is a half in a taper of diameters."""
+    """The key under which the file gives a radius. `scale` is that of the plain key: a half in a taper of diameters."""
     diameter = _DIAMETER_KEYS[key]
     if diameter not in fields:
         return Spelling(key, scale)
@@ -32,13 +32,13 @@ def spelling(fields: Fields, key: str, scale: float = 1.0) -> Spelling:
 
 
 def has_radius(fields: Fields, key: str) -> bool:
-    """In either form."""
+    """Whether the file gives this radius, as a radius or as a diameter."""
     return spelling(fields, key).key in fields
 
 
 def read_radius(
     fields: Fields, key: str, default: float | None = None, *, zero: bool = False, scale: float = 1.0
 ) -> float:
-    """In mm. `default` is a radius."""
+    """A radius in mm, whether the file gives it as one or as a diameter. `default` is a radius."""
     key, scale = spelling(fields, key, scale)
     return default if key not in fields and default is not None else scale * fields.length(key, zero=zero)

@@ -6,8 +6,8 @@ from hornsim.arrays import Array, RealArray
 from hornsim.geometry.pieces import Filling
 from hornsim.geometry.walls.parabola import Parabola
 from hornsim.geometry.walls.smooth import Curve, spans
-from hornsim.reading.horn.body import Body, read_span
-from hornsim.reading.horn.horn_blocks import Block
+from hornsim.reading.horn.body import BodyBuilder, read_cone_length
+from hornsim.reading.horn.horn_blocks import BlockReader
 from hornsim.reading.horn.radii import either, read_radius
 from hornsim.reading.horn.tapers import TAPER_KEYS, Taper, read_radii, read_series, read_taper
 from hornsim.reading.materials import FILLING_KEYS, read_filling
@@ -31,14 +31,15 @@ def _refuse_bore(fields: Fields, name: str, bore: float, radius: float) -> None:
     )
 
 
-def _lay(fields: Fields, body: Body, name: str, length: float, bore: float, radius: float) -> None:
+def _lay(fields: Fields, body: BodyBuilder, name: str, length: float, bore: float, radius: float) -> None:
     if bore >= radius:
         _refuse_bore(fields, name, bore, radius)
     body.lay(fields, name, length, (bore, radius), _bore_filling(fields, bore))
 
 
-def _straight(fields: Fields, body: Body, bore: float, radius: float) -> None:
-    body.radius, length = radius, body.sizes.length(fields.length("length"), fields, "length")
+def _straight(fields: Fields, body: BodyBuilder, bore: float, radius: float) -> None:
+    body.radius = radius
+    length = body.sizes.length(fields.length("length"), fields, "length")
     if radius or bore:
         sized = (
             body.sizes.radius(bore, fields, "bore", is_plain=True),
@@ -49,26 +50,28 @@ def _straight(fields: Fields, body: Body, bore: float, radius: float) -> None:
         body.z += length
 
 
-def _plain(fields: Fields, body: Body) -> None:
+def _plain(fields: Fields, body: BodyBuilder) -> None:
     _straight(fields, body, read_radius(fields, "bore", 0.0, zero=True), read_radius(fields, "radius", zero=True))
 
 
-def _tube(fields: Fields, body: Body) -> None:
+def _tube(fields: Fields, body: BodyBuilder) -> None:
     bore = read_radius(fields, "bore")
     _straight(fields, body, bore, bore + fields.length("wall"))
 
 
-def _cone(fields: Fields, body: Body) -> None:
-    """The taper is of the outside. `bore` leaves a straight hole in it, and `wall` one that follows it."""
+def _cone(fields: Fields, body: BodyBuilder) -> None:
+    """Lays a cone whose outside is the taper. `bore` leaves a straight hole in it, and `wall` one that follows it."""
     taper = read_taper(fields, fields.length("length", 0.0), body.radius, zero=True)
     fields.refuse(either("bore") if "wall" in fields else (), "beside wall")
     lay = _staircase if "steps" in fields else _smooth_wall
-    lay(fields, body, taper, read_span(fields, taper))
+    lay(fields, body, taper, read_cone_length(fields, taper))
 
 
-def _smooth_wall(fields: Fields, body: Body, taper: Taper, length: float) -> None:
-    drawn, whole_length = taper.curve, body.sizes.length(length, fields, "cone length")
-    cuts, outside = body.cuts(fields, drawn, length), body.sizes.curve(drawn, fields, "cone radius")
+def _smooth_wall(fields: Fields, body: BodyBuilder, taper: Taper, length: float) -> None:
+    drawn = taper.curve
+    whole_length = body.sizes.length(length, fields, "cone length")
+    cuts = body.cuts(fields, drawn, length)
+    outside = body.sizes.curve(drawn, fields, "cone radius")
     if "wall" in fields:
         hole = _hole(fields, body, drawn)
         bores = [span.wall for span in spans(hole, cuts, body.z, whole_length)]
@@ -84,10 +87,11 @@ def _smooth_wall(fields: Fields, body: Body, taper: Taper, length: float) -> Non
             _refuse_bore(fields, "the cone", inner.at(metal.least_at), outer.at(metal.least_at))
         if outer.middle > 0:
             body.add_smooth(fields, "the cone", (start, stop), (inner, outer), filling)
-    body.z, body.radius = body.z + whole_length, drawn.ends[1]
+    body.z = body.z + whole_length
+    body.radius = drawn.ends[1]
 
 
-def _hole(fields: Fields, body: Body, outside: Curve) -> Curve:
+def _hole(fields: Fields, body: BodyBuilder, outside: Curve) -> Curve:
     """The bore that `wall` leaves."""
     thickness = fields.length("wall")
 
@@ -101,10 +105,12 @@ def _hole(fields: Fields, body: Body, outside: Curve) -> Curve:
     return Curve(sized.knots, lambda stretch, u: np.maximum(sized.within(stretch, u), _PINHOLE * thickness))
 
 
-def _staircase(fields: Fields, body: Body, taper: Taper, length: float) -> None:
+def _staircase(fields: Fields, body: BodyBuilder, taper: Taper, length: float) -> None:
     radii = body.staircase(fields, taper)
     bores = (
-        radii - fields.length("wall") if "wall" in fields else 0 * radii + read_radius(fields, "bore", 0.0, zero=True)
+        radii - fields.length("wall")
+        if "wall" in fields
+        else np.full_like(radii, read_radius(fields, "bore", 0.0, zero=True))
     )
     if "wall" in fields and bores.min() <= 0:
         fields.fail(_WALL_TOO_THICK, "wall")
@@ -118,7 +124,7 @@ def _staircase(fields: Fields, body: Body, taper: Taper, length: float) -> None:
             body.z += step
 
 
-def _disks(fields: Fields, body: Body) -> None:
+def _disks(fields: Fields, body: BodyBuilder) -> None:
     count = fields.count("count")
     periods, thicknesses = (read_series(fields, key, count).tolist() for key in ("period", "thickness"))
     rods = read_radii(fields, "rod", count, sum(periods[1:]), body.radius).tolist()
@@ -137,7 +143,7 @@ def _disks(fields: Fields, body: Body) -> None:
     body.radius = rods[-1]
 
 
-ROD_BLOCKS: dict[str, Block] = {
+ROD_BLOCKS: dict[str, BlockReader] = {
     "": (_plain, (*either("radius", "bore"), *FILLING_KEYS, "length")),
     "tube": (_tube, (*either("bore"), "wall", *FILLING_KEYS, "length")),
     "cone": (_cone, (*TAPER_KEYS, "steps", *either("bore"), "wall", *FILLING_KEYS, "length")),

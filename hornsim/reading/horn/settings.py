@@ -17,7 +17,7 @@ _OUTSIDE_FORMS = "write flange, guide, {wall: 2mm} or {outline: [[z, r], ...]}"
 
 
 def read_frequencies(node: Node | None, scope: Scope) -> tuple[str, ...]:
-    """Each entry as for --freq, with its parameters put in."""
+    """The file's frequencies and sweeps, each spelt as for --freq, with its parameters put in."""
     if node is None or node.items == []:
         return ()
     entries = []
@@ -40,7 +40,7 @@ def read_frequencies(node: Node | None, scope: Scope) -> tuple[str, ...]:
 
 
 def read_conductivity(fields: Fields) -> float | None:
-    """A number, a metal's name, or arithmetic."""
+    """The metal's conductivity in S/m, from a number, a metal's name or arithmetic. None is a perfect conductor."""
     if "conductivity" not in fields:
         return None
     text = fields.text("conductivity")
@@ -63,7 +63,7 @@ def ends_in_guide(fields: Fields) -> bool:
 
 
 def read_outside(fields: Fields) -> Flange | Wall | Outline | None:
-    """None is the aperture model."""
+    """The horn's outside. None stands for a matched guide, which radiates by the aperture model."""
     if "outside" not in fields or ends_in_guide(fields):
         return None
     node = fields["outside"]
@@ -79,7 +79,8 @@ def read_outside(fields: Fields) -> Flange | Wall | Outline | None:
     if "wall" in outside:
         return Wall(outside.length("wall"))
     key, scale = spelling(outside, "outline")
-    items, points = outside.items(key, "[z, r]"), []
+    items = outside.items(key, "[z, r]")
+    points = []
     if len(items) > MAX_OUTLINE_POINTS:
         node.fail(f"the outline is over the limit of {MAX_OUTLINE_POINTS:,} outline points")
     for item in items:

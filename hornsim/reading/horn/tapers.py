@@ -27,8 +27,9 @@ _ROUNDING = 1e-12  # mm: arithmetic can take a rod's point this far past the axi
 
 @dataclass(frozen=True)
 class Taper:
-    """Lengths in mm, for t from 0 to 1. `span` is the length along the axis, if its points or its angle give one.
+    """A length that changes along a block, in mm, for t from 0 to 1.
 
+    `span` is the length along the axis, if its points or its angle give one.
     `curve` is the same in stretches, which tells the two sides of a step apart.
     """
 
@@ -64,7 +65,10 @@ def _listed(fields: Fields, key: str, count: int, zero: bool) -> RealArray:
 
 
 def read_taper(fields: Fields, span: float, previous: float | None, *, zero: bool = False, scale: float = 1.0) -> Taper:
-    """With `zero` it may come to a point, as a rod can. `scale` is a half where the values are diameters."""
+    """A taper between two ends, at an angle, or through points.
+
+    With `zero` it may come to a point, as a rod can. `scale` is a half where the values are diameters.
+    """
     if has_radius(fields, "through"):
         taper = _through(fields, zero, scale)
     elif any(key in fields for key in _ANGLES):
@@ -87,9 +91,8 @@ def _flare(fields: Fields, span: float, first: float, zero: bool, scale: float) 
     fields.refuse([*others, *_SHAPING], f"beside {key}")
     if fields.choice("profile", [*SHAPE_KEYS, "spline", "table"], "linear") != "linear":
         fields.fail(f"{key} is for a straight wall; remove profile, or give to and length in its place", key)
-    slope = math.tan(
-        math.radians(fields.angle(key, *(way * _STEEPEST * _ANGLES[key] for way in (-1, 1))) / _ANGLES[key])
-    )
+    steepest = _STEEPEST * _ANGLES[key]
+    slope = math.tan(math.radians(fields.angle(key, -steepest, steepest) / _ANGLES[key]))
     length = None
     if not has_radius(fields, "to"):
         if fields.what == "cone" and not span:
@@ -102,11 +105,13 @@ def _flare(fields: Fields, span: float, first: float, zero: bool, scale: float) 
         if not slope or last == first or slope < 0 < last - first:
             fields.fail(f"this {key} does not lead from a radius of {first:g} mm to {last:g} mm; check all three", key)
         length = fields.in_mm(abs((last - first) / slope) / fields.scope.unit, "length")
-    knots, values = np.array([0.0, 1.0]), np.array([first, last])
+    knots = np.array([0.0, 1.0])
+    values = np.array([first, last])
     return Taper(lambda t: np.interp(t, knots, values), straight_lines(knots, values), length)
 
 
 def _between(fields: Fields, span: float, previous: float | None, zero: bool, scale: float) -> Taper:
+    """A named profile from a first radius to a last."""
     name = fields.choice("profile", [*SHAPE_KEYS, "spline", "table"], "linear")
     if name not in SHAPE_KEYS:
         fields.fail(f"a {name} needs its points; add through: [...]", "profile")
@@ -120,7 +125,8 @@ def _between(fields: Fields, span: float, previous: float | None, zero: bool, sc
         fields.refuse(("at", "waist"), "when to gives the last radius")
         last = read_radius(fields, "to", zero=zero, scale=scale)
     power = fields.number("power", 0.1, 20, 3 if name == "polynomial" else 2)
-    mix, knee = fields.number("mix", 0, 1, 1), fields.number("knee", 0.01, 0.99, 1 / 3)
+    mix = fields.number("mix", 0, 1, 1)
+    knee = fields.number("knee", 0.01, 0.99, 1 / 3)
 
     def radius(t: RealArray) -> RealArray:
         # The ends are exact, so that the wall meets its neighbours.
@@ -130,10 +136,12 @@ def _between(fields: Fields, span: float, previous: float | None, zero: bool, sc
 
 
 def _through(fields: Fields, zero: bool, scale: float) -> Taper:
+    """A spline, or straight lines, through the listed values or points."""
     key, point_scale = spelling(fields, "through", scale)
     fields.refuse((*_SHAPING, *_ANGLES), "on a curve through points")
     name = fields.choice("profile", ("spline", "table"), "spline")
-    node, span = fields[key], None
+    node = fields[key]
+    span = None
     if node.items and node.items[0].items is not None:
         fields.refuse(either("from", "to"), "when the points have their z")
         points = [fields.scope.value(item, key) for item in node.items]

@@ -156,7 +156,7 @@ class _Builder:
     def mesh(self, stretch: Stretch, before: list[int]) -> list[int]:
         """Adds a meshed stretch, which has guides on both sides, after the guides `before`."""
         start, stop, _ = stretch.extent
-        widest = Region(0.0, max(section.regions[-1].outer for section in self.structure.sections))
+        widest = Region(0.0, self.structure.widest)
         self.guides.append(Guide(widest, start, stop - start, [0, len(self.structure.sections) - 1], stretch=stretch))
         self.z = stop
         for left in before:

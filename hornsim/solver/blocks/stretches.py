@@ -10,8 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.geometry.coincidence import DECIMALS, SAME_PLACE
+from hornsim.geometry.parts.domain import (
+    BoundingSphere,
+    DomainGeometry,
+    Extent,
+    SideKind,
+    Zone,
+    bounding_sphere,
+    domain_near_parts,
+    open_domain,
+)
 from hornsim.geometry.parts.shapes import back_thickness, body_corners, runs_between
-from hornsim.geometry.parts.space import Ball, Extent, Kind, Space, Zone, ball_round, open_space, space_near_parts
 from hornsim.geometry.structure import Outline, Section, Structure, Wall
 from hornsim.geometry.walls.parabola import inner_wall, outer_wall, region_between
 
@@ -29,18 +38,20 @@ _MOST_AREA = 500.0  # square wavelengths: the finer levels of a larger mesh woul
 
 
 class Stretch(NamedTuple):
-    """A part of the feed that is meshed as one block. With a ball, it runs to the aperture and takes in the outside."""
+    """A part of the feed that is meshed as one block. With a sphere, it takes in the aperture and the outside."""
 
     extent: Extent
-    space: Space
+    geometry: DomainGeometry
 
     @property
     def corners(self) -> list[tuple[float, float]]:
         """(z, r) of those that the guides beside it may feel, by z."""
-        sides = self.space.sides
+        sides = self.geometry.sides
         within = {end for side in sides if side.left.zone == Zone.INSIDE for end in side.edge[:2]}
-        within -= {end for side in sides if side.kind in (Kind.START, Kind.END, Kind.AXIS) for end in side.edge[:2]}
-        return sorted((point.real, point.imag) for point in self.space.vertices[sorted(within)].tolist())
+        within -= {
+            end for side in sides if side.kind in (SideKind.START, SideKind.END, SideKind.AXIS) for end in side.edge[:2]
+        }
+        return sorted((point.real, point.imag) for point in self.geometry.vertices[sorted(within)].tolist())
 
 
 class _Held(NamedTuple):
@@ -65,7 +76,7 @@ def is_cheaper_meshed(structure: Structure, k: float) -> bool:
         return False
     corners = np.array([complex(*corner) for corner in body_corners(structure)])
     wavelength = 2 * math.pi / k
-    area = math.pi / 2 * (ball_round(structure, _CLEARANCE * wavelength).radius / wavelength) ** 2
+    area = math.pi / 2 * (bounding_sphere(structure, _CLEARANCE * wavelength).radius / wavelength) ** 2
     nodes = len(corners) + _CORNERS_PER_WAVELENGTH * float(np.abs(np.diff(corners)).sum()) / wavelength
     angles = 1 + k * float(corners.imag.max()) / _RADIANS_PER_DOUBLING
     return area < _MOST_AREA and angles * nodes**2 > _EVEN_CORNERS * (len(corners) + _CORNERS_PER_AREA * area)
@@ -82,9 +93,9 @@ def _stretches(
     extents = None
     if model is not None and len(model.sections) == len(structure.sections):
         extents = [_carried(each.extent, model, structure, k) for each in find_stretches(model, k, whole, None)]
-        spans = [(extent.start, math.inf if extent.ball else extent.stop) for extent in extents]
+        spans = [(extent.start, math.inf if extent.sphere else extent.stop) for extent in extents]
         extents = extents if all(any(a < low and high <= b for a, b in spans) for low, high in held) else None
-    return tuple(Stretch(extent, open_space(structure, extent)) for extent in extents or _extents(structure, held, k))
+    return tuple(Stretch(extent, open_domain(structure, extent)) for extent in extents or _extents(structure, held, k))
 
 
 def unmeshed_sections(structure: Structure, stretches: Sequence[Stretch]) -> list[list[tuple[int, Section]]]:
@@ -97,7 +108,7 @@ def unmeshed_sections(structure: Structure, stretches: Sequence[Stretch]) -> lis
     planes = structure.planes
     ends = [0.0, *(z for stretch in stretches for z in stretch.extent[:2]), structure.length]
     runs: list[list[tuple[int, Section]]] = []
-    for start, stop in zip(ends[::2], ends[1 : None if stretches[-1].extent.ball is None else -1 : 2], strict=False):
+    for start, stop in zip(ends[::2], ends[1 : None if stretches[-1].extent.sphere is None else -1 : 2], strict=False):
         if stop - start < SAME_PLACE:
             number, regions = (len(planes) - 2, structure.mouth) if runs else (0, structure.inlet)
             lossless = tuple(replace(region, loss_tangent=0.0) for region in regions)
@@ -128,12 +139,12 @@ def _held_by_parts(structure: Structure) -> set[_Held]:
     """A range to mesh for each side of the space that a part has taken."""
     if not structure.parts:
         return set()
-    space = space_near_parts(structure)
+    geometry = domain_near_parts(structure)
     held = set()
-    for side in space.sides:
+    for side in geometry.sides:
         zones = {place.zone for place in (side.left, side.right) if place.part is not None}
         if Zone.INSIDE in zones:
-            z = side.edge.at(space.vertices, np.linspace(0, 1, 17)).real
+            z = side.edge.at(geometry.vertices, np.linspace(0, 1, 17)).real
             held.add(_Held(float(z.min()), float(z.max())))
         if Zone.OUTSIDE in zones:
             held.add(_Held(structure.length, math.inf))
@@ -153,7 +164,7 @@ def _extents(structure: Structure, held: list[_Held], k: float) -> list[Extent]:
         start = extents[-1].start
         if isinstance(structure.outside, Wall | Outline):
             start = max(start, -_OF_BACK * back_thickness(structure))
-        extents[-1] = Extent(start, structure.length, ball_round(structure, _CLEARANCE * 2 * math.pi / k))
+        extents[-1] = Extent(start, structure.length, bounding_sphere(structure, _CLEARANCE * 2 * math.pi / k))
     return extents
 
 
@@ -161,14 +172,16 @@ def _carried(extent: Extent, model: Structure, structure: Structure, k: float) -
     """Each plane keeps its place in its section, or its distance from the end that it lies beyond."""
     old, new = model.planes, structure.planes
     start, stop = (float(np.interp(z, old, new)) + min(z, 0) + max(z - old[-1], 0) for z in extent[:2])
-    if extent.ball is None or type(model.outside) is not type(structure.outside):
+    if extent.sphere is None or type(model.outside) is not type(structure.outside):
         return Extent(start, stop)
-    centre = structure.length + (extent.ball.centre - model.length)
-    least = ball_round(structure, _CLEARANCE * math.pi / k)
+    centre = structure.length + (extent.sphere.centre - model.length)
+    least = bounding_sphere(structure, _CLEARANCE * math.pi / k)
     if isinstance(structure.outside, Wall | Outline):
         start = max(start, -(1 + _OF_BACK) / 2 * back_thickness(structure))
     return Extent(
-        start, structure.length, Ball(centre, max(extent.ball.radius, least.radius + abs(least.centre - centre)))
+        start,
+        structure.length,
+        BoundingSphere(centre, max(extent.sphere.radius, least.radius + abs(least.centre - centre))),
     )
 
 
@@ -178,7 +191,7 @@ class _Planes:
     def __init__(self, structure: Structure, k: float) -> None:
         self._structure = structure
         runs = runs_between(structure, 0.0, structure.length)
-        self.margin = min(_MARGIN * 2 * math.pi / k, max(section.regions[-1].outer for section in structure.sections))
+        self.margin = min(_MARGIN * 2 * math.pi / k, structure.widest)
         corners = {round(z, DECIMALS) for run in runs for z in (run.planes[0], run.planes[-1])}
         self._ends = [-math.inf, *sorted(corners), math.inf]
         self._section_starts = structure.planes[:-1]

@@ -17,7 +17,7 @@ def is_alike(layout: Layout, other: Layout) -> bool:
     return (
         same_network(layout, other)
         and _topology(layout) == _topology(other)
-        and all(a.space.has_contacts_of(b.space) for a, b in zip(layout.stretches, other.stretches, strict=True))
+        and all(a.geometry.has_contacts_of(b.geometry) for a, b in zip(layout.stretches, other.stretches, strict=True))
     )
 
 

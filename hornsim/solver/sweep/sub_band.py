@@ -94,7 +94,7 @@ def round_trip(structure: Structure) -> float:
     has_ports = not structure.lossy and not structure.parts
     inner = structure.sections[1 : None if structure.outside else -1] if has_ports else structure.sections
     path = 2.0 * sum(section.length * max(region.eps_r for region in section.regions) ** 0.5 for section in inner)
-    across = max(section.regions[-1].outer for section in structure.sections)
+    across = structure.widest
     for part in structure.parts:
         points = sampled(part_sides(part))  # z + jr
         path += 2 * (part.eps_r**0.5 - 1) * float(np.ptp(points.real))

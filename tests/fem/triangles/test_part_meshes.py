@@ -12,12 +12,12 @@ from hornsim.errors import InputError
 from hornsim.fem.triangles import triangulation
 from hornsim.fem.triangles.shapes import lagrange_at, triangle_rule, with_gradients
 from hornsim.fem.triangles.triangulation import triangulate
-from hornsim.geometry.parts.space import Extent, open_space
+from hornsim.geometry.parts.domain import Extent, open_domain
 from hornsim.geometry.structure import Corner, Part
 
 
 def areas_by_permittivity(structure):
-    found = triangulate(open_space(structure, Extent(0.0, structure.length)), 0.25, 5_000)
+    found = triangulate(open_domain(structure, Extent(0.0, structure.length)), 0.25, 5_000)
     places, weights = triangle_rule(6)
     along, across = found.nodes() @ with_gradients(lagrange_at, places)[1].mT
     areas, fillings = np.abs((along.conj() * across).imag) @ weights, found.fillings[:, 0]

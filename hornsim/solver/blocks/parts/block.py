@@ -17,7 +17,7 @@ from hornsim.fem.triangles.reduced_basis import DirectSolves, ReducedSystem, red
 from hornsim.fem.triangles.sampling import field_at
 from hornsim.fem.triangles.sphere import FarWaves, Sphere, make_sphere
 from hornsim.fem.triangles.system import System
-from hornsim.geometry.parts.space import Kind, Side, Zone
+from hornsim.geometry.parts.domain import Side, SideKind, Zone
 from hornsim.geometry.structure import Flange, Structure
 from hornsim.numerics.spanning import SpanningRows
 from hornsim.solver.blocks.band import Band
@@ -107,7 +107,9 @@ class PartsSpec(BlockSpec):
     def system(self, bases: Sequence[Basis]) -> System:
         """The finite-element system. `bases` are the apertures' orthonormal functions."""
         mesh = mesh_of(self.domain, self.level)
-        ties = [tie_to(mesh, Kind.START if n < self.starts else Kind.END, basis) for n, basis in enumerate(bases)]
+        ties = [
+            tie_to(mesh, SideKind.START if n < self.starts else SideKind.END, basis) for n, basis in enumerate(bases)
+        ]
         return System(mesh, self.bases[0].order, ties, self.sphere.waves(mesh) if self.outside else None)
 
 
@@ -198,7 +200,7 @@ def parts_spec(discretisation: Discretisation, stretch: Stretch, apertures: list
         starts=starts,
         band=band,
         level=discretisation.level,
-        outside=_open_space(stretch, layout.structure) if stretch.extent.ball else None,
+        outside=_open_space(stretch, layout.structure) if stretch.extent.sphere else None,
     )
 
 
@@ -212,22 +214,24 @@ def _domain(stretch: Stretch, structure: Structure, metals: Metals, k: float, mo
     starts = structure.planes[1:-1]
 
     def conductivity(side: Side) -> float:
-        if side.kind != Kind.METAL:
+        if side.kind != SideKind.METAL:
             return math.inf
         if side.right.part is not None or structure.rod_conductivity is None:
             return horn
-        before, after = side.edge.at(stretch.space.vertices, np.array([0.499, 0.501]))
-        within = (before + after) / 2 - 1j * (after - before) / abs(after - before) * stretch.space.snap
+        before, after = side.edge.at(stretch.geometry.vertices, np.array([0.499, 0.501]))
+        within = (before + after) / 2 - 1j * (after - before) / abs(after - before) * stretch.geometry.contact
         if side.left.zone == Zone.OUTSIDE and not 0 < within.real < structure.length:
             return structure.rod_conductivity if within.real > 0 else horn
         return metals.conductivity(bisect.bisect_right(starts, within.real), within.imag)
 
-    return Domain(stretch.space, stretch.extent.start, tuple(map(conductivity, stretch.space.sides)), k, model)
+    return Domain(stretch.geometry, stretch.extent.start, tuple(map(conductivity, stretch.geometry.sides)), k, model)
 
 
 def _open_space(stretch: Stretch, structure: Structure) -> OpenSpace:
-    """The sphere of a stretch with a ball. It is rounded, so that a change further back in the horn leaves it equal."""
-    start, _, ball = stretch.extent
-    assert ball is not None
-    centre, radius, mouth = (round(size, 10) for size in (ball.centre - start, ball.radius, structure.length - start))
+    """The sphere that bounds a stretch. It is rounded, so that a change further back in the horn leaves it equal."""
+    start, _, sphere = stretch.extent
+    assert sphere is not None
+    centre, radius, mouth = (
+        round(size, 10) for size in (sphere.centre - start, sphere.radius, structure.length - start)
+    )
     return OpenSpace(centre, radius, mouth, isinstance(structure.outside, Flange))

@@ -10,13 +10,13 @@ from hornsim.solver.blocks.stretches import Stretch
 def stretch_dimensions(structure: Structure, stretch: Stretch | None) -> list[float]:
     """The materials, the parts and the sections of a stretch, with z from its first plane, which moves with it."""
     assert stretch is not None
-    start, stop, ball = stretch.extent
+    start, stop, sphere = stretch.extent
     numbers = [*log_conductivities(structure)]
     for part in structure.parts:
         points = [point for corner in part.outline for point in (corner[:2], corner.via or corner[:2])]
         numbers += [part.eps_r, part.loss_tangent, *(value for z, r in points for value in (z - start, r))]
     for section, (low, high) in zip(structure.sections, pairwise(structure.planes), strict=True):
-        is_within = high > start and (ball is not None or low < stop)
+        is_within = high > start and (sphere is not None or low < stop)
         for region in section.regions:
             ends = region.start.inner, region.start.outer, region.end.inner, region.end.outer
             sizes = high - start, region.inner, region.outer, region.eps_r, region.loss_tangent, *ends

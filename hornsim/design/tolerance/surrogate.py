@@ -1,4 +1,4 @@
-"""The waves of a design with errors in it, each frequency by the cheapest means that serves there."""
+"""Surrogate models of a design with errors in it: each frequency by the cheapest means that is accurate there."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -25,17 +25,17 @@ _BATCH = 20  # structures that an expansion solves together: more spare no time
 
 
 @dataclass(frozen=True)
-class Shortcut:
-    """For one band. Its slopes serve at all its frequencies but `rows`, which are solved at `level`."""
+class BandSurrogate:
+    """The model of one band: first order at every frequency but `rows`, which are expanded or solved at `level`."""
 
     slopes: WaveSlopes
     level: Level
     rows: IntArray = field(default_factory=lambda: np.empty(0, int))
-    expansions: tuple[tuple[IntArray, Expansion], ...] = ()  # which share out the rows, or there are none
+    expansions: tuple[tuple[IntArray, Expansion], ...] = ()  # each with its share of `rows`; or none
     drawn: Scattering | None = None  # as the expansions give it, if their error in that is to be taken off
 
     def expanded(self, errors: RealArray, structures: Sequence[Structure]) -> list[Scattering | None]:
-        """None for one that the expansions do not reach."""
+        """The waves of each structure by the expansions, or None for one that they do not reach."""
         found: list[Scattering | None] = [predicted(self.slopes, row) for row in errors]
         for rows, expansion in self.expansions:
             with muted_warnings():
@@ -45,38 +45,39 @@ class Shortcut:
 
 
 @dataclass(frozen=True)
-class Quick:
-    """A study with its shortcuts. A band that has none is solved whole."""
+class Surrogate:
+    """A study with a surrogate model for some of its bands. A band that has none is solved in full."""
 
     study: Study
-    shortcuts: Mapping[str, Shortcut]
+    by_band: Mapping[str, BandSurrogate]
     may_fail: bool = True  # whether errors must be built to see that they are possible
 
     def batches(self, numbers: Sequence[int]) -> list[Sequence[int]]:
-        """For a task each. They do not depend on the number of workers, so neither does any digit."""
-        size = _BATCH if any(shortcut.expansions for shortcut in self.shortcuts.values()) else 1
+        """The numbers in batches, a task each. They do not depend on the workers, so neither does any digit."""
+        size = _BATCH if any(surrogate.expansions for surrogate in self.by_band.values()) else 1
         return [numbers[start : start + size] for start in range(0, len(numbers), size)]
 
     def samples(self, numbers: Sequence[int]) -> list[Figures | None]:
-        """Of the design with those samples' errors."""
+        """The figures of the design with each of these samples' errors."""
         return self._figures(np.array([self.study.errors(number) for number in numbers]))
 
     def alone(self, numbers: Sequence[int]) -> list[Figures | None]:
-        """With each of those dimensions at its upper limit."""
-        return self._figures(self.study.singles(numbers))
+        """The figures of the design with each of these dimensions alone at its upper limit."""
+        return self._figures(self.study.single_errors(numbers))
 
     def waves(self, errors: RealArray) -> list[Waves | None]:
-        """For errors (N, P). None stands for a design that they make impossible."""
-        study, shortcuts = self.study, self.shortcuts
-        is_solved = any(band.name not in shortcuts or shortcuts[band.name].rows.size for band in study.bands)
-        made = [study.possible(row) if self.may_fail or is_solved else study.nominal for row in errors]
-        structures = {n: structure for n, structure in enumerate(made) if structure is not None}
+        """The waves of the design with each row of the errors (N, P), or None where they make it impossible."""
+        study = self.study
+        by_band = self.by_band
+        is_solved = any(band.name not in by_band or by_band[band.name].rows.size for band in study.bands)
+        machined = [study.machined_if_possible(row) if self.may_fail or is_solved else study.nominal for row in errors]
+        structures = {n: structure for n, structure in enumerate(machined) if structure is not None}
         expanded = {
             (name, n): waves
-            for name, shortcut in shortcuts.items()
-            if shortcut.expansions
+            for name, surrogate in by_band.items()
+            if surrogate.expansions
             for n, waves in zip(
-                structures, shortcut.expanded(errors[[*structures]], [*structures.values()]), strict=True
+                structures, surrogate.expanded(errors[[*structures]], [*structures.values()]), strict=True
             )
         }
         found: list[Waves | None] = [None] * len(errors)
@@ -89,13 +90,16 @@ class Quick:
         return found
 
     def _unexpanded(self, band: Band, errors: RealArray, structure: Structure) -> Scattering:
-        study, shortcut = self.study, self.shortcuts.get(band.name)
-        if shortcut is not None and shortcut.drawn is None:
-            sloped, rows = predicted(shortcut.slopes, errors), shortcut.rows
+        """One band's waves where no expansion gives them: to first order where that holds, and else by solving."""
+        study = self.study
+        surrogate = self.by_band.get(band.name)
+        if surrogate is not None and surrogate.drawn is None:
+            first_order = predicted(surrogate.slopes, errors)
+            rows = surrogate.rows
             if not rows.size:
-                return sloped
-            part = study.solved(structure, replace(band, frequencies=band.frequencies[rows]), shortcut.level)
-            if found := part if len(rows) == len(band.frequencies) else spliced(sloped, rows, part):
+                return first_order
+            part = study.solved(structure, replace(band, frequencies=band.frequencies[rows]), surrogate.level)
+            if found := part if len(rows) == len(band.frequencies) else spliced(first_order, rows, part):
                 return found
         return study.solved(structure, band, study.levels[band.name])
 
