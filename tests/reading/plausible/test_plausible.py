@@ -14,7 +14,7 @@ from hornsim.geometry.structure import Flange, Region, Section, Structure, Wall
 from hornsim.reading.load import read_source
 from hornsim.reading.plausible.checks import PlausibilityChecks
 
-INPUTS = Path(__file__).parent.parent / "data" / "inputs"
+INPUTS = Path(__file__).parents[2] / "data" / "inputs"
 KU = (11e9, 14e9)
 CONE = [(11 + n, 4.0) for n in range(30)]
 CORRUGATED = [row for n in range(30) for row in ((18.5 + n, 2.4), (12 + n, 0.6))]

@@ -15,7 +15,7 @@ from hornsim.reading.yamlfile.fields import Fields
 from hornsim.reading.yamlfile.scope import Scope
 from hornsim.reading.yamlfile.tree import parse_document
 
-INPUTS = Path(__file__).parent.parent / "data" / "inputs"
+INPUTS = Path(__file__).parents[2] / "data" / "inputs"
 WAVELENGTH = 299.792458 / 12
 TOP = """
 wavelength_at: 12GHz
