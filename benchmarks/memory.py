@@ -13,7 +13,7 @@ from pathlib import Path
 from run import CASES, row
 
 import hornsim
-from hornsim.api.feed import problem
+from hornsim.api.feed import structure_and_frequencies
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
@@ -47,7 +47,7 @@ HEAVY = {
 def estimate_and_peak(path: Path, frequencies: str, number: int) -> tuple[float, float]:
     """In bytes. It needs a process of its own."""
     warnings.simplefilter("ignore")
-    (structure, hertz), level = problem(hornsim.load(path), [frequencies]), LEVELS[number - 1]
+    (structure, hertz), level = structure_and_frequencies(hornsim.load(path), [frequencies]), LEVELS[number - 1]
     estimate = MemoryNeed(
         Setup(Problem(structure, make_band(hertz * WAVENUMBER_PER_HZ, level.terms), level))
     ).peak_bytes

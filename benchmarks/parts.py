@@ -14,7 +14,7 @@ from pathlib import Path
 from run import CASES, KU_SWEEP, ROOT, command, row
 
 import hornsim
-from hornsim.api.feed import problem
+from hornsim.api.feed import structure_and_frequencies
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter
 
@@ -44,7 +44,7 @@ def sweeps(with_fem: bool) -> None:
 def shipped() -> None:
     warnings.simplefilter("ignore")
     for path in sorted((ROOT / "geometries").glob("*/horn.yaml")):
-        structure, hertz = problem(hornsim.load(path.parent), None)
+        structure, hertz = structure_and_frequencies(hornsim.load(path.parent), None)
         default, fem = (scatter(structure, hertz[:1], Options(method=method)) for method in ("edge", "fem"))
         figures = abs(default.s - fem.s).max(), default.error[0], fem.error[0]
         row(

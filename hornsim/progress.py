@@ -17,14 +17,14 @@ class OutOfTime(BaseException):
 
 
 def report(stage: str, fraction: float) -> None:
-    """Tells the listener, if there is one."""
+    """Tells the listener, if there is one, what fraction of a stage is done."""
     if listener := LISTENER.get():
         listener(stage, fraction)
 
 
 @contextmanager
 def listening(listener: Listener | None) -> Iterator[None]:
-    """With None, the work within is one step of something greater, and keeps quiet."""
+    """Sends the progress of the work within to `listener`. With None it keeps quiet, as one step of a greater job."""
     token = LISTENER.set(listener)
     try:
         yield

@@ -3,7 +3,12 @@
 import difflib
 from collections.abc import Iterable
 
-_SHOWN_CHARACTERS = 40
+_SHOWN_CHARACTERS = 40  # enough to know a value by
+_MOST_LISTED = 30  # known words in a message
+# These two keep the search for a near match quick, whatever a file holds.
+_MOST_COMPARED = 200
+_LONGEST_COMPARED = 80  # characters
+_LEAST_LIKENESS = 0.6  # of a near match, as difflib measures it: its own default
 
 
 def shown(value: object) -> str:
@@ -18,9 +23,9 @@ def setting(name: str, value: object = None) -> str:
 
 
 def nearest(word: str, known: Iterable[str], kind: str = "keys") -> str:
-    """The cure for an unknown word."""
-    choices = list(known)[:200]
-    close = difflib.get_close_matches(word[:80].lower(), choices, n=1, cutoff=0.6)
+    """The cure for an unknown word: the known one that is most like it, or else a list of them."""
+    choices = list(known)[:_MOST_COMPARED]
+    close = difflib.get_close_matches(word[:_LONGEST_COMPARED].lower(), choices, n=1, cutoff=_LEAST_LIKENESS)
     if close:
         return f"did you mean {close[0]}?"
-    return f"the {kind} here are {', '.join(choices[:30])}" if choices else f"there are no {kind} here"
+    return f"the {kind} here are {', '.join(choices[:_MOST_LISTED])}" if choices else f"there are no {kind} here"

@@ -23,8 +23,8 @@ _MOST_MODES = 300  # at the input, each pair of twins counted once: with an outs
 
 
 @dataclass(frozen=True)
-class Job:
-    """A feed, and how to solve it."""
+class BeamSolver:
+    """Solves one feed, with one set of options, for each beam that a far field needs."""
 
     feed: Feed
     structure: Structure
@@ -44,8 +44,8 @@ class Job:
         inlet = self.structure.inlet
         port = self.options.port
         regions = inlet if port is None else inlet[port - 1 : port]
-        alive = hertz[hertz > min(cutoff_hz(region, parse_mode(DEFAULT_MODE)) for region in regions)]
-        return self._solved(alive, replace(self.options, mode=DEFAULT_MODE)) if alive.size else None
+        propagating = hertz[hertz > min(cutoff_hz(region, parse_mode(DEFAULT_MODE)) for region in regions)]
+        return self._solved(propagating, replace(self.options, mode=DEFAULT_MODE)) if propagating.size else None
 
     def every_mode(self, hertz: RealArray) -> list[ModeBeam]:
         """A beam for each mode that propagates in the driven port, or with no port named in any input port."""
@@ -57,14 +57,17 @@ class Job:
                 f"{_MOST_MODES} for --all-modes; lower the frequency, or start the feed at its narrowest guide"
             )
         if self.structure.outside is not None:
-            each = (self._from(wave, hertz) for wave in waves)
+            each = (self._driven_by(wave, hertz) for wave in waves)
             return [ModeBeam(far_field(found), power_budget(found).transmitted, found.error) for found in each]
         orders: dict[int, list[Wave]] = {}
         for wave in waves:
             orders.setdefault(parse_mode(wave.mode).order, []).append(wave)
-        return [beam for alike in orders.values() for beam in _beams(self._from(alike[0], hertz, True), alike)]
+        beams = []
+        for alike in orders.values():
+            beams += _beams(self._driven_by(alike[0], hertz, all_modes=True), alike)
+        return beams
 
-    def _from(self, wave: Wave, hertz: RealArray, all_modes: bool = False) -> Scattering:
+    def _driven_by(self, wave: Wave, hertz: RealArray, all_modes: bool = False) -> Scattering:
         options = replace(self.options, mode=wave.mode, port=wave.port, all_modes=all_modes)
         return self._solved(hertz[hertz > wave.cutoff_hz], options)
 
@@ -86,7 +89,10 @@ def _beams(found: Scattering, waves: list[Wave]) -> list[ModeBeam]:
 
 
 def _warn_if_small(found: Scattering) -> bool:
-    """The aperture model leaves out the aperture's reflection and the outside's currents, which rule a small feed."""
+    """Warns of a mouth too small for the aperture model, which omits its reflection and the outside's currents.
+
+    Returns whether it warned.
+    """
     if found.structure.outside is not None or found.structure.ends_in_guide:
         return False
     across = wavelengths_across(found)

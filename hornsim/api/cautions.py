@@ -27,7 +27,7 @@ def warn_of_resonances(found: Scattering) -> None:
 
 
 def warn_of_mouth(feed: Feed, found: Scattering) -> bool:
-    """Where a feed with no `outside` would reflect otherwise if it opened into space. Tells whether it warned."""
+    """Warns if a feed with no `outside` would reflect otherwise if it opened into space. Returns whether it warned."""
     echo = mouth_echo(found)
     if echo is None:
         return False

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from hornsim.api.beams import Job
-from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, problem
+from hornsim.api.beams import BeamSolver
+from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, structure_and_frequencies
 from hornsim.api.pattern import in_degrees, in_mm
 from hornsim.api.provenance import Result, recorded
 from hornsim.api.solve import is_converged
@@ -34,7 +34,10 @@ _LEAST_WAVELENGTHS = 10.0  # across the dish, under which its rim and its feed s
 _LEAST_SUBREFLECTOR = 5.0  # wavelengths across, under which its rim diffracts a decibel or two of the gain away
 _LEAST_SHADOW = 0.1  # wavelengths across: a smaller blockage is a slip in the unit
 _NEAR_FIELD = 0.5  # of width² / λ: the Rayleigh distance, within which the wave is still as wide as its aperture
-_SHOWN_U, _FARTHEST_U = 20.0, 1000.0  # ka sin θ: six sidelobes by default, and three hundred at most
+_SHOWN_U = 20.0  # ka sin θ: six sidelobes, by default
+_FARTHEST_U = 1000.0  # ka sin θ: three hundred sidelobes, at most
+_LONGEST_U_STEP = 0.3  # ten points to a sidelobe, which is π wide
+_LEAST_ANGLES = 200  # by default, for a smooth plot
 _MOST_FOCUS_WAVELENGTHS = 1000.0  # from the aperture: farther is a slip in the unit
 
 
@@ -146,13 +149,13 @@ def dish(
     )
     feed = as_feed(feed)
     driven = parse_mode(mode)
-    structure, hertz = problem(feed, frequencies, str(driven))
+    structure, hertz = structure_and_frequencies(feed, frequencies, str(driven))
     check_scale(reflector, structure, hertz)
     warn_of_sky(reflector, hertz)
     degrees = _angles(theta, reflector.diameter / 2 * hertz * WAVENUMBER_PER_HZ)
-    job = Job(feed, structure, Options(tol, port, method, modes, mode=str(driven)), jobs, scheduler)
-    found = job.driven(hertz)
-    return Antenna(found, reflector, degrees, None if driven.order == 1 else job.sum_beam(found.frequencies))
+    solver = BeamSolver(feed, structure, Options(tol, port, method, modes, mode=str(driven)), jobs, scheduler)
+    found = solver.driven(hertz)
+    return Antenna(found, reflector, degrees, None if driven.order == 1 else solver.sum_beam(found.frequencies))
 
 
 def make_dish(
@@ -176,8 +179,8 @@ def make_dish(
     site = Site(in_degrees(elevation) or 0.0, sky_temperature, ground_temperature, temperature, receiver_temperature)
     rim = feed_half_angle(in_degrees(half_angle), f_over_d, magnification)
     optics = optics or ("prime" if magnification is None else "cassegrain")
-    size, shadow, error = (in_mm(length) or 0.0 for length in (diameter, blockage, roughness))
-    return Dish(size, rim, in_mm(focus), optics, shadow, error, site)
+    diameter_mm, blockage_mm, roughness_mm = (in_mm(length) or 0.0 for length in (diameter, blockage, roughness))
+    return Dish(diameter_mm, rim, in_mm(focus), optics, blockage_mm, roughness_mm, site)
 
 
 def warn_of_sky(dish: Dish, hertz: RealArray) -> None:
@@ -222,7 +225,10 @@ def check_scale(dish: Dish, structure: Structure, hertz: RealArray) -> None:
 
 
 def _check_distance(dish: Dish, structure: Structure, hertz: RealArray) -> None:
-    """The rays start from the feed's far field. A subreflector's distance is known only from its shadow."""
+    """Warns of a reflector in the feed's near field, since the rays start from its far field.
+
+    A subreflector's distance is known only from its shadow.
+    """
     is_prime = dish.optics == "prime"
     distance = dish.f_over_d * (dish.diameter if is_prime else dish.blockage)
     width = 2 * max([structure.mouth[-1].outer, *(corner.r for part in structure.parts for corner in part.outline)])
@@ -236,19 +242,19 @@ def _check_distance(dish: Dish, structure: Structure, hertz: RealArray) -> None:
         warn(message)
 
 
-def _angles(theta: Angles | None, sizes: RealArray) -> RealArray:
-    """Degrees, for a dish whose ka is `sizes`: by default round steps, ten or more to the narrowest sidelobe."""
+def _angles(theta: Angles | None, ka: RealArray) -> RealArray:
+    """The pattern's angles in degrees, given the dish's ka at each frequency. By default they are round steps."""
     if theta is None:
-        widest = math.degrees(math.asin(min(_SHOWN_U / sizes[0], _FARTHEST_U / sizes[-1], 1)))
-        finest = min(widest / 200, math.degrees(0.3 / sizes[-1]))
+        widest = math.degrees(math.asin(min(_SHOWN_U / ka[0], _FARTHEST_U / ka[-1], 1)))
+        finest = min(widest / _LEAST_ANGLES, math.degrees(_LONGEST_U_STEP / ka[-1]))
         decade = 10.0 ** math.floor(math.log10(finest))
         step = decade * max(digit for digit in (1, 2, 5) if digit * decade <= finest * (1 + 1e-9))
         degrees = (np.arange(math.floor(widest / step) + 1) * step).round(12)
     else:
         degrees = angles.read_angles(theta)
-        widest = math.degrees(math.asin(min(_FARTHEST_U / sizes[-1], 1)))
+        widest = math.degrees(math.asin(min(_FARTHEST_U / ka[-1], 1)))
         if np.abs(degrees).max() > widest:
             reach = f"{widest * 0.99:.2g}" if widest < 10 else f"{math.floor(widest)}"
             raise InputError(f"--theta: the model holds only the sidelobes near the beam; stay within {reach} degrees")
-    angles.check_size(len(sizes), len(degrees))
+    angles.check_size(len(ka), len(degrees))
     return degrees

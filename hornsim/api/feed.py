@@ -31,23 +31,24 @@ class Feed:
     """A horn, with its rod if it has one. `hornsim.load` makes one."""
 
     def __init__(self, source: Source, highest_hz: float = 0.0) -> None:
-        self._source, self._highest_hz = source, highest_hz
+        self._source = source
+        self._highest_hz = highest_hz
         self._merged = source.build(highest_hz)
         self._checks = PlausibilityChecks(source.paths[0], is_horn_file=not isinstance(source.content, Structure))
 
     @property
     def name(self) -> str:
-        """The horn file's `name`, or nothing."""
+        """The horn file's `name`, or an empty string."""
         return self._merged.name
 
     @property
     def length(self) -> float:
-        """From the input to the aperture, in mm."""
+        """The distance from the input to the aperture, in mm."""
         return self._merged.length
 
     @property
     def frequencies(self) -> RealArray:
-        """The file's own, in hertz."""
+        """The frequencies that the design's file gives, in hertz."""
         return parse_frequencies(self._merged.frequencies)
 
     @property
@@ -87,13 +88,14 @@ class Feed:
         write_file(Path(path), self._picture(kind))
 
     def __repr__(self) -> str:
-        unit, name = self._merged.unit, f" {self.name!r}" if self.name else ""
+        unit = self._merged.unit
+        name = f" {self.name!r}" if self.name else ""
         sizes = (self.length, 2 * self._merged.inlet[0].outer, 2 * self._merged.mouth[-1].outer)
         length, inlet, mouth = (f"{size / LENGTH_UNITS[unit]:.6g} {unit}" for size in sizes)
         return f"<Feed{name}: {length} long, {inlet} across at the input and {mouth} at the mouth>"
 
     def _repr_png_(self) -> bytes:
-        """How a notebook shows it."""
+        """The cross-section, as a notebook shows it."""
         return self._picture("png")
 
     def _picture(self, kind: str) -> bytes:
@@ -149,25 +151,25 @@ def load(
             paths, overrides, units=units, columns=columns, reverse=reverse, outside=outside, metal=metal
         )
     feed = Feed(source)
-    check(feed)
+    check_plausible(feed)
     return feed
 
 
-def check(feed: Feed, hertz: Iterable[float] = (), mode: str | None = None) -> Structure:
+def check_plausible(feed: Feed, hertz: Iterable[float] = (), mode: str | None = None) -> Structure:
     """Warns of what is implausible in the feed, once for each thing, and gives its structure."""
     feed._checks.run(feed._merged, hertz, mode)
     return feed._merged
 
 
 def drawing_kind(path: Path) -> str:
-    """Its ending, if that is one that can be drawn."""
+    """The format of a drawing, by the ending of its name. Any other ending is refused."""
     if path.suffix.lower() not in DRAWING_KINDS:
         raise InputError(f"{path}: the name must end in one of {', '.join(DRAWING_KINDS)}")
     return path.suffix.lower()[1:]
 
 
 def as_feed(feed: Feed | PathLike) -> Feed:
-    """Loads it if it is a path."""
+    """The feed itself, or the one that is loaded from a path."""
     return feed if isinstance(feed, Feed) else load(feed)
 
 
@@ -177,7 +179,7 @@ def source_of(feed: Feed | PathLike) -> Source:
 
 
 def as_hertz(frequencies: Frequencies) -> RealArray | None:
-    """In rising order, each once."""
+    """The frequencies in hertz, in rising order and each once; None if none were given."""
     if frequencies is None:
         return None
     return parse_frequencies(
@@ -185,9 +187,12 @@ def as_hertz(frequencies: Frequencies) -> RealArray | None:
     )
 
 
-def problem(feed: Feed | PathLike, frequencies: Frequencies, mode: str | None = None) -> tuple[Structure, RealArray]:
+def structure_and_frequencies(
+    feed: Feed | PathLike, frequencies: Frequencies, mode: str | None = None
+) -> tuple[Structure, RealArray]:
     """The structure, with its smooth walls cut finely enough, and the frequencies given or else the file's."""
-    feed, hertz = as_feed(feed), as_hertz(frequencies)
+    feed = as_feed(feed)
+    hertz = as_hertz(frequencies)
     hertz = feed.frequencies if hertz is None else hertz
     if not hertz.size:
         is_horn_file = not isinstance(feed._source.content, Structure)
@@ -197,6 +202,6 @@ def problem(feed: Feed | PathLike, frequencies: Frequencies, mode: str | None = 
         raise InputError(
             f"{feed._source.paths[0]}: there is no frequency to solve at; give one, as in --freq 8.45GHz{line}"
         )
-    check(feed, hertz, mode)
+    check_plausible(feed, hertz, mode)
     is_fine = hertz[-1] <= max([feed._highest_hz, *feed.frequencies[-1:]])
     return feed._merged if is_fine else feed._source.build(float(hertz[-1])), hertz

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from hornsim.api.feed import Feed, PathLike, as_feed, problem, source_of
+from hornsim.api.feed import Feed, PathLike, as_feed, source_of, structure_and_frequencies
 from hornsim.api.provenance import Result, origin_stage, recorded
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED
@@ -30,7 +30,7 @@ _LEAST_WAVELENGTHS = 2.0  # across the mouth, for the aperture model
 Length = float | str  # mm, or with its unit
 
 
-class Wanted(NamedTuple):
+class FieldExports(NamedTuple):
     """The data to write beside a picture."""
 
     kinds: tuple[str, ...]
@@ -57,7 +57,7 @@ class Fields(Result):
 
     @cached_property
     def r(self) -> RealArray:
-        """(R,) and from the axis."""
+        """(R,) the picture's grid, in mm from the axis."""
         return self._map.r
 
     @cached_property
@@ -67,12 +67,12 @@ class Fields(Result):
 
     def plane(self, distance: Length = 0.0, *, width: Length | None = None, points: int | None = None) -> FieldPlane:
         """E_x, E_y and E_z on a square grid, across the aperture or at a distance beyond it."""
-        wanted = what_is_wanted((), distance, width, points)
+        exports = field_exports((), distance, width, points)
         with one_blas_thread():
-            return _planes([self._solution], wanted.distance, wanted.width, wanted.points)[0]
+            return _planes([self._solution], exports.distance, exports.width, exports.points)[0]
 
     def section(self) -> CrossSection:
-        """As `z`, `r` and `e`, on a coarser grid at every point of which the field is computed."""
+        """The field in the cross-section, computed at every point of a grid that is coarser than the picture's."""
         with one_blas_thread():
             return cross_section(self._solution)
 
@@ -91,8 +91,8 @@ class Fields(Result):
         plot: bool = True,
     ) -> None:
         """Writes what `hornsim fields` writes with those options, whole or not at all."""
-        wanted = what_is_wanted([export] if isinstance(export, str) else export, distance, width, points)
-        save_together([self], Path(folder), PICTURE if plot else None, wanted)
+        exports = field_exports([export] if isinstance(export, str) else export, distance, width, points)
+        save_together([self], Path(folder), PICTURE if plot else None, exports)
 
     def __str__(self) -> str:
         return f"The field of {self._solution.mode} at {self._solution.hertz / 1e9:.7g} GHz"
@@ -107,8 +107,9 @@ def fields(
     feed: Feed | PathLike, frequency: float | str, *, port: int | None = None, mode: str = DEFAULT_MODE
 ) -> Fields:
     """Does what `hornsim fields` does, at one frequency."""
-    feed, mode = as_feed(feed), str(parse_mode(mode))
-    structure, hertz = problem(feed, parse_frequency(frequency), mode)
+    feed = as_feed(feed)
+    mode = str(parse_mode(mode))
+    structure, hertz = structure_and_frequencies(feed, parse_frequency(frequency), mode)
     try:
         with one_blas_thread():
             return Fields(FieldSolution(structure, float(hertz[0]), port, mode))
@@ -116,37 +117,41 @@ def fields(
         raise InputError(f"{source_of(feed).paths[0]}: {error}") from None
 
 
-def what_is_wanted(kinds: Iterable[str], distance: Length, width: Length | None, points: int | None) -> Wanted:
-    """Reads the lengths, and refuses what cannot be written."""
-    wanted = Wanted(tuple(kinds), parse_length(distance), None if width is None else parse_length(width), points)
-    for kind in wanted.kinds:
+def field_exports(kinds: Iterable[str], distance: Length, width: Length | None, points: int | None) -> FieldExports:
+    """The data that these options ask for, with the lengths in mm. What cannot be written is refused."""
+    exports = FieldExports(tuple(kinds), parse_length(distance), None if width is None else parse_length(width), points)
+    for kind in exports.kinds:
         if kind not in EXPORTS:
             raise InputError(f"the field cannot be exported as {kind!r}; choose from {', '.join(EXPORTS)}")
-    check_plane(*wanted[1:])
-    return wanted
+    check_plane(exports.distance, exports.width, exports.points)
+    return exports
 
 
-def save_together(several: Sequence[Fields], folder: Path, picture: str | None, wanted: Wanted) -> list[str]:
+def save_together(several: Sequence[Fields], folder: Path, picture: str | None, exports: FieldExports) -> list[str]:
     """Writes one feed's frequencies into one set of files, and gives their names. New data replace all the old."""
-    solutions, first = [found._solution for found in several], several[0]._solution
-    obsolete = [r"(aperture|plane|section)_field\.(csv|grd)"] if wanted.kinds else []
-    options = {**several[0]._origin.options, "frequency": [each.hertz for each in solutions], **wanted._asdict()}
-    origin, is_lone_picture = several[0]._origin._replace(options=options), picture != PICTURE and not wanted.kinds
+    solutions = [found._solution for found in several]
+    first = several[0]._solution
+    obsolete = [r"(aperture|plane|section)_field\.(csv|grd)"] if exports.kinds else []
+    options = {**several[0]._origin.options, "frequency": [each.hertz for each in solutions], **exports._asdict()}
+    origin = several[0]._origin._replace(options=options)
+    is_lone_picture = picture != PICTURE and not exports.kinds
     with staged(folder) if is_lone_picture else origin_stage(origin, folder, obsolete) as stage, one_blas_thread():
         grids = {}
-        if wanted.kinds:
-            grids["aperture_field"] = _planes(solutions, 0.0, None if wanted.distance else wanted.width, wanted.points)
-            if wanted.distance:
-                grids["plane_field"] = _planes(solutions, wanted.distance, wanted.width, wanted.points)
+        if exports.kinds:
+            grids["aperture_field"] = _planes(
+                solutions, 0.0, None if exports.distance else exports.width, exports.points
+            )
+            if exports.distance:
+                grids["plane_field"] = _planes(solutions, exports.distance, exports.width, exports.points)
         for stem, found in grids.items():
-            if "csv" in wanted.kinds:
+            if "csv" in exports.kinds:
                 write_chunks(stage / f"{stem}.csv", field_data.plane_chunks(found))
-            if "grd" in wanted.kinds:
+            if "grd" in exports.kinds:
                 write_chunks(stage / f"{stem}.grd", field_data.grd_chunks(found, first.structure.name, str(first.mode)))
-        if "csv" in wanted.kinds:
+        if "csv" in exports.kinds:
             write_chunks(stage / "section_field.csv", field_data.section_chunks([*map(cross_section, solutions)]))
         if picture:
-            with optional_plots() if wanted.kinds else nullcontext():
+            with optional_plots() if exports.kinds else nullcontext():
                 (stage / picture).write_bytes(_picture(several, Path(picture)))
         return sorted(path.name for path in stage.iterdir())
 
@@ -166,7 +171,7 @@ def _planes(
 
 
 def _picture(several: Sequence[Fields], path: Path) -> bytes:
-    """With a row for each."""
+    """The picture of the fields, with a row for each frequency, in the format that `path` names."""
     ending = path.suffix.lower() if path.suffix.lower() in PICTURE_ENDINGS else ".png"
     with default_settings():
         from hornsim.output.plots.field_plot import fields_figure

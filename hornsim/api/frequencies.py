@@ -8,15 +8,15 @@ from hornsim.reading.quantities import parse_frequencies
 from hornsim.solver.scattering import Span
 
 
-def listed(frequencies: Frequencies) -> list[float | str] | None:
-    """As entries that can be read twice, which a generator cannot."""
+def frequency_entries(frequencies: Frequencies) -> list[float | str] | None:
+    """The frequencies and sweeps as a list, which can be read twice as a generator cannot."""
     if frequencies is None:
         return None
     return [frequencies] if isinstance(frequencies, str) or not np.iterable(frequencies) else list(frequencies)
 
 
 def sweeps_among(entries: list[float | str] | None, structure: Structure) -> list[Span]:
-    """In hertz, of the entries given or else of the design's own."""
+    """The ends in hertz of each sweep among the entries, or among the design's own if none are given."""
     given = structure.frequencies if entries is None else entries
     sweeps = (parse_frequencies([entry]) for entry in given if isinstance(entry, str) and ":" in entry)
     return [Span(float(hertz[0]), float(hertz[-1])) for hertz in sweeps if len(hertz) > 1]

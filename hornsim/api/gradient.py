@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from hornsim.api.beams import Job
+from hornsim.api.beams import BeamSolver
 from hornsim.api.dish import check_scale, make_dish, warn_of_sky
-from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, problem, source_of
+from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, source_of, structure_and_frequencies
 from hornsim.api.keywords import check_keywords, keywords_of
 from hornsim.api.pattern import in_degrees, in_mm
 from hornsim.api.provenance import Result, recorded
@@ -20,7 +20,7 @@ from hornsim.figures.catalogue.lookup import ambiguity, check_available, figure_
 from hornsim.figures.columns import FigureSet, circumstances
 from hornsim.figures.reflector import make_reflector
 from hornsim.figures.sparams import ROOM_TEMPERATURE
-from hornsim.limits import MAX_SLOPES
+from hornsim.limits import MAX_DERIVATIVES
 from hornsim.output.files import write_chunks
 from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables.gradient_table import Sensitivities, gradient_chunks, gradient_table
@@ -104,19 +104,21 @@ def gradient(
         raise InputError(f"the temperature is {temperature:g}; give it in kelvin")
     if dish and "diameter" not in dish:
         raise InputError(f"{next(iter(dish))} would describe a dish; give its diameter too, as in --diameter 1.2m")
-    feed, driven = as_feed(feed), parse_mode(mode)
-    structure, hertz = problem(feed, frequencies, str(driven))
+    feed = as_feed(feed)
+    driven = parse_mode(mode)
+    structure, hertz = structure_and_frequencies(feed, frequencies, str(driven))
     antenna = None
     if dish:
         antenna = make_dish(half_angle=half_angle, f_over_d=f_over_d, focus=focus, temperature=temperature, **dish)
         check_scale(antenna, structure, hertz)
-        half_angle, f_over_d = antenna.half_angle, None
+        half_angle = antenna.half_angle
+        f_over_d = None
     reflector = make_reflector(in_degrees(half_angle), f_over_d, in_degrees(phase_angle), in_mm(focus))
     parameters = parameters_of(source_of(feed), float(hertz[-1]))
-    if len(hertz) * len(parameters.names) > MAX_SLOPES:
+    if len(hertz) * len(parameters.names) > MAX_DERIVATIVES:
         raise InputError(
-            f"{len(parameters.names):,} parameters at {len(hertz):,} frequencies are over the limit of {MAX_SLOPES:,} "
-            "slopes for each figure; ask for fewer frequencies"
+            f"{len(parameters.names):,} parameters at {len(hertz):,} frequencies are over the limit of "
+            f"{MAX_DERIVATIVES:,} derivatives for each figure; ask for fewer frequencies"
         )
     given = circumstances(driven.order, reflector)
     asked = FigureSet(
@@ -124,9 +126,9 @@ def gradient(
     )
     if antenna and any(Needs.SKY in figure.needs for figure in asked.figures.values()):
         warn_of_sky(antenna, hertz)
-    job = Job(feed, structure, Options(tol, port, mode=str(driven)), jobs, scheduler)
-    found = job.driven(hertz)
-    sum_beam = job.sum_beam(found.frequencies) if driven.order != 1 and asked.of_sum_beam.figures else None
+    solver = BeamSolver(feed, structure, Options(tol, port, mode=str(driven)), jobs, scheduler)
+    found = solver.driven(hertz)
+    sum_beam = solver.sum_beam(found.frequencies) if driven.order != 1 and asked.of_sum_beam.figures else None
     drawn = asked.columns(found, asked.sum_beam(sum_beam, found.frequencies))
     with open_workers(jobs, scheduler) as workers:
         slopes = slopes_of(asked, parameters, found, sum_beam, workers)

@@ -32,7 +32,10 @@ def check_keywords(function_name: str, given: Iterable[str], known: list[str]) -
 
 
 def with_checked_keywords(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """For a public function or method. One that takes `**keywords` is left as it is, to call `check_keywords`."""
+    """Wraps a public function or method, so that a mistyped keyword is named with the nearest that it takes.
+
+    One that takes `**keywords` is left as it is, and calls `check_keywords` itself.
+    """
     if any(each.kind == each.VAR_KEYWORD for each in inspect.signature(function).parameters.values()):
         return function
     known = keywords_of(function)

@@ -129,7 +129,7 @@ def _copy_example(name: str, folder: Path) -> None:
 
 
 def _check_free(folder: Path, names: list[str]) -> None:
-    """A rod file or a section list that was already there would be taken for part of the new design."""
+    """Refuses a folder that has any of these files, which would be replaced or taken for part of the new design."""
     check_writable(folder)
     for name in sorted(names):
         if (folder / name).exists():

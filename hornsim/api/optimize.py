@@ -31,7 +31,8 @@ from hornsim.workers.choice import open_workers
 
 _BINDING = 0.25  # steps from its limit: a little more than the margin that a search leaves when it has an aim
 _ON_BOUND = 1e-5  # of a variable's range
-_PLOT_SECONDS, _MOST_PLOT_SHARE = 1.5, 0.1  # set aside for the plot, but no more than this share of the time
+_PLOT_SECONDS = 1.5  # of the time allowed are set aside for the plot
+_MOST_PLOT_SHARE = 0.1  # of the time allowed, so that a short run still searches
 
 
 class Optimum(Result):
@@ -201,7 +202,7 @@ def _variable_rows(variables: Variables, x: RealArray) -> list[dict[str, Any]]:
 
 
 def _check_folder(folder: Path, inputs: list[Path], journal: Journal) -> None:
-    """Only files that a search wrote, and that nobody has changed since, may be replaced."""
+    """Refuses to replace a design file, unless a search wrote it and nobody has changed it since."""
     for path in (folder / name for name in DESIGN_FILES):
         if path.is_file() and (
             any(given.exists() and path.samefile(given) for given in inputs)

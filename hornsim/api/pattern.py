@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from hornsim.api.beams import Job
-from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, problem
+from hornsim.api.beams import BeamSolver
+from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, structure_and_frequencies
 from hornsim.api.provenance import Result, recorded
 from hornsim.api.solve import is_converged, save_cross_section
 from hornsim.arrays import ComplexArray, RealArray
@@ -184,20 +184,20 @@ def pattern(
     feed = as_feed(feed)
     driven = parse_mode(mode)
     reflector = make_reflector(in_degrees(half_angle), f_over_d, in_degrees(phase_angle), in_mm(focus))
-    structure, hertz = problem(feed, frequencies, str(driven))
+    structure, hertz = structure_and_frequencies(feed, frequencies, str(driven))
     degrees = default_angles(structure, hertz) if theta is None else angles.read_angles(theta)
     angles.check_size(len(hertz), len(degrees))
     if structure.outside is None and np.abs(degrees).max() > 90:
         message = "the aperture model does not know the field beyond 90 degrees; give the horn an outside wall for that"
         warn(message)
-    job = Job(feed, structure, Options(tol, port, method, modes, mode=str(driven)), jobs, scheduler)
-    found = job.driven(hertz)
-    sum_beam = job.sum_beam(found.frequencies) if driven.order in (0, 2) else None
-    return Pattern(found, degrees, reflector, sum_beam, job.every_mode(found.frequencies) if all_modes else ())
+    solver = BeamSolver(feed, structure, Options(tol, port, method, modes, mode=str(driven)), jobs, scheduler)
+    found = solver.driven(hertz)
+    sum_beam = solver.sum_beam(found.frequencies) if driven.order in (0, 2) else None
+    return Pattern(found, degrees, reflector, sum_beam, solver.every_mode(found.frequencies) if all_modes else ())
 
 
 def default_angles(structure: Structure, hertz: RealArray) -> RealArray:
-    """Degrees, as far round as the model knows the field, and closer for a greater aperture."""
+    """The angles of a pattern in degrees: as far round as the model knows the field, and closer for a wide mouth."""
     across = 2 * aperture_radius(structure) * hertz[-1] / LIGHT_SPEED
     return angles.default_angles(across, isinstance(structure.outside, Wall | Outline))
 

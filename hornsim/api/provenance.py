@@ -55,7 +55,7 @@ class Result:
         return f"<{type(self).__name__}: {self._origin.command} of {label(self._origin.feed)}>"
 
     def _repr_html_(self) -> str:
-        """How a notebook shows it."""
+        """The result's table, as a notebook shows it."""
         title = f"{self._origin.command} of {label(self._origin.feed)}"
         import html
 
@@ -63,15 +63,15 @@ class Result:
 
 
 Arguments = ParamSpec("Arguments")
-Made = TypeVar("Made", bound=Result)
+AnyResult = TypeVar("AnyResult", bound=Result)
 
 
-def recorded(function: Callable[Arguments, Made]) -> Callable[Arguments, Made]:
-    """For a command's function, whose argument `feed` is the design: its result gets its origin."""
+def recorded(function: Callable[Arguments, AnyResult]) -> Callable[Arguments, AnyResult]:
+    """Wraps a command's function, whose argument `feed` is the design, so that its result knows its origin."""
     signature = inspect.signature(function)
 
     @functools.wraps(function)
-    def call(*positional: Arguments.args, **keywords: Arguments.kwargs) -> Made:
+    def call(*positional: Arguments.args, **keywords: Arguments.kwargs) -> AnyResult:
         bound = signature.bind(*positional, **keywords)
         bound.apply_defaults()
         given = bound.arguments
@@ -93,7 +93,8 @@ def recorded(function: Callable[Arguments, Made]) -> Callable[Arguments, Made]:
 
 def origin_stage(origin: Origin, folder: PathLike, obsolete: Iterable[str] = ()) -> AbstractContextManager[Path]:
     """A stage whose files go into `folder` with their record."""
-    feed, source = origin.feed, source_of(origin.feed)
+    feed = origin.feed
+    source = source_of(origin.feed)
     design = {
         "label": label(feed),
         "fingerprint": fingerprint(feed),
@@ -121,7 +122,7 @@ def label(feed: Feed) -> str:
 
 
 def fingerprint(feed: Feed) -> str:
-    """Of the shape and the materials alone: a new name, comment or band makes no other design."""
+    """A digest of the feed's shape and materials alone: a new name, comment or band makes no other design."""
     with muted_warnings():  # they were given when it was loaded
         structure = source_of(feed).build() if feed._highest_hz else feed._merged
     text = section_list_text(replace(structure, name="", frequencies=(), unit="mm", ends_in_guide=False))
@@ -137,7 +138,7 @@ def _texts(feed: Feed) -> list[str]:
 
 
 def _plain(value: Any) -> Any:
-    """As JSON can hold it."""
+    """A value in the types that JSON can hold."""
     if isinstance(value, np.ndarray | np.generic):
         return _plain(value.tolist())
     if isinstance(value, float):

@@ -35,7 +35,7 @@ class Results:
 
     @property
     def s(self) -> ComplexArray:
-        """(F, ports, ports), as `Solution.s`."""
+        """(F, ports, ports) the S-parameters in the folder's Touchstone file, laid out as `Solution.s` is."""
         for path in self._folder.glob("sparams.s*p"):
             return read_touchstone(path).s
         raise InputError(f"{self._folder}: there is no Touchstone file; hornsim solve writes one")

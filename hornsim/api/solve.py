@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from hornsim.api.cautions import warn_of_mouth, warn_of_resonances
-from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, problem, source_of
-from hornsim.api.frequencies import listed, sweeps_among
+from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, source_of, structure_and_frequencies
+from hornsim.api.frequencies import frequency_entries, sweeps_among
 from hornsim.api.provenance import Result, recorded
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.errors import InputError, warn
@@ -44,13 +44,14 @@ class Solution(Result):
 
     @property
     def s(self) -> ComplexArray:
-        """(F, ports, ports) in the driven mode, from the last axis's port to the middle axis's."""
+        """(F, ports, ports) the driven mode's S-parameters, from the last axis's port to the middle axis's."""
         return port_matrix(self._scattering)
 
     def wave(self, to_port: int, to_mode: str, from_port: int = 1, from_mode: str = "TE11") -> ComplexArray:
         """(F,) one entry of modes.csv. It is 0 where either mode is cut off."""
         found = self._scattering
-        to_mode, from_mode = str(parse_mode(to_mode)), str(parse_mode(from_mode))
+        to_mode = str(parse_mode(to_mode))
+        from_mode = str(parse_mode(from_mode))
         names = [(wave.port, wave.mode) for wave in found.waves]
         if parse_mode(from_mode).order != found.options.order:
             raise InputError(f"{from_mode} was not driven; give from_mode={found.options.mode!r}")
@@ -106,9 +107,10 @@ def solve(
     """Does what `hornsim solve` does. A missed tolerance gives a warning, and `converged` is then false."""
     if not 0 <= temperature < math.inf:
         raise InputError(f"the temperature is {temperature:g}; give it in kelvin")
-    feed, entries = as_feed(feed), listed(frequencies)
+    feed = as_feed(feed)
+    entries = frequency_entries(frequencies)
     options = Options(tol, port, method, modes, all_modes, str(parse_mode(mode)))
-    structure, hertz = problem(feed, entries, options.mode)
+    structure, hertz = structure_and_frequencies(feed, entries, options.mode)
     found = solved(feed, structure, hertz, options, jobs, scheduler, sweeps_among(entries, structure))
     warn_of_resonances(found)
     warn_of_mouth(feed, found)
@@ -131,7 +133,8 @@ def solved(
         except InputError as error:
             raise InputError(f"{source_of(feed).paths[0]}: {error}") from None
     if not is_converged(found):
-        missed, worst = int((~(found.error <= options.tol)).sum()), int(np.argmax(found.error))
+        missed = int((~(found.error <= options.tol)).sum())
+        worst = int(np.argmax(found.error))
         cure = "raise --modes, or use the default method" if options.method == "modal" else "see the error column"
         message = (
             f"the tolerance of {options.tol:g} was not reached at {missed:,} of {len(found.error):,} frequencies; the "
@@ -147,7 +150,7 @@ def is_converged(scattering: Scattering) -> bool:
 
 
 def save_cross_section(structure: Structure, stage: Path) -> None:
-    """The picture that goes with every set of plots."""
+    """Writes the picture of the cross-section that goes with every set of plots."""
     from hornsim.output.plots.drawing import cross_section_figure
     from hornsim.output.plots.style import save
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from hornsim.api.feed import PathLike
 from hornsim.api.provenance import Result
-from hornsim.arrays import RealArray
+from hornsim.arrays import BoolArray, RealArray
 from hornsim.design.goals.assess import Figures, band_key, verdict
 from hornsim.design.goals.goal import Goal
 from hornsim.design.tolerance.sampling import StudyResults
@@ -20,29 +20,34 @@ from hornsim.output.tables.goal_table import goal_table
 from hornsim.output.tables.reports import rows_text
 
 _PERCENTILES = (5, 25, 50, 75, 95)
-_SHOWN_DIMENSIONS = 5
+_SHOWN_DIMENSIONS = 5  # in the printed table; dimensions.csv has them all
+_Z_95 = 1.96  # standard deviations either side of the mean that hold 95% of a normal distribution
 
 
 class Spread(Result):
     """What `hornsim.tolerance` found. Printing it gives the command's table."""
 
     def __init__(self, study: Study, nominal: Figures, found: StudyResults, converged: bool) -> None:
-        samples, alone = found.samples, found.alone
+        samples = found.samples
+        alone = found.alone
         self._fully_solved = sum(n < len(samples) for n in found.fully_solved)
-        self._study, self._nominal, self._samples = study, nominal, samples
+        self._study = study
+        self._nominal = nominal
+        self._samples = samples
         self.converged: bool = converged
         goals = list(study.goals)
         names = [" ".join([goal.figure, goal.kind, *goal.bands]) for goal in goals]
-        (drawn,), _ = _worst(goals, [nominal])
-        values, met = _worst(goals, samples)
-        passed = met[:, [goal.required for goal in goals]].all(axis=1) & [each is not None for each in samples]
+        (drawn,), _ = _worst_values(goals, [nominal])
+        values, met = _worst_values(goals, samples)
+        is_possible = np.array([each is not None for each in samples], bool)
+        passed = np.logical_and(met[:, [goal.required for goal in goals]].all(axis=1), is_possible)
         has_limits = any(map(_is_limit, goals))
         self.yield_fraction: float = float(passed.mean()) if has_limits else math.nan
         self.samples: dict[str, RealArray] = {
             "sample": np.arange(1.0, len(samples) + 1),
             **dict(zip(names, values.T, strict=True)),
         }
-        self.samples |= {"met": passed * 1.0} if has_limits else {}
+        self.samples |= {"met": passed.astype(float)} if has_limits else {}
         low, middle, high = _percentiles(values, (5, 50, 95))
         self.goals: list[dict[str, Any]] = [
             {
@@ -51,8 +56,6 @@ class Spread(Result):
                 "kind": goal.kind,
                 "limit": goal.limit,
                 "nominal": drawn[n],
-            }
-            | {
                 "p5": low[n],
                 "p50": middle[n],
                 "p95": high[n],
@@ -60,7 +63,7 @@ class Spread(Result):
             }
             for n, goal in enumerate(goals)
         ]
-        changes = _worst(goals, alone)[0] - drawn
+        changes = _worst_values(goals, alone)[0] - drawn
         scatter = np.nan_to_num(np.ma.masked_invalid(values).std(axis=0).filled(0))
         effects = (np.nan_to_num(np.abs(changes)) / np.where(scatter > 0, scatter, np.inf)).max(axis=1)
         effects[np.array([each is None for each in alone], bool)] = np.inf
@@ -77,7 +80,9 @@ class Spread(Result):
 
     def save(self, folder: PathLike = "tolerance", *, plot: bool = True) -> None:
         """Writes what `hornsim tolerance` writes, whole or not at all."""
-        study, bands, rows = self._study, {}, []
+        study = self._study
+        bands = {}
+        rows = []
         for band in study.bands:
             key = band_key(band.name)
             for figure in dict.fromkeys(goal.figure for goal in study.goals if band.name in goal.bands):
@@ -105,18 +110,20 @@ class Spread(Result):
                     )
 
     def __str__(self) -> str:
-        columns, count = {"nominal": "as drawn", "p5": "5%", "p50": "median", "p95": "95%"}, len(self._samples)
+        columns = {"nominal": "as drawn", "p5": "5%", "p50": "median", "p95": "95%"}
+        count = len(self._samples)
         if math.isnan(self.yield_fraction):
             lines = [
                 goal_table(self.goals, columns),
                 f"Each is the worst over frequency, in {count:,} samples. A goal file would give the yield.",
             ]
         else:
-            low, high = _wilson(self.yield_fraction, count)
+            low, high = _wilson_interval(self.yield_fraction, count)
             lines = [goal_table(self.goals, columns | {"yield": "yield"})]
-            optional = sum(not goal.required for goal in self._study.goals if _is_limit(goal))
+            optional = len([goal for goal in self._study.goals if _is_limit(goal) and not goal.required])
+            which = "required goal" if optional else "goal"
             lines.append(
-                f"Yield: {self.yield_fraction:.1%} of {count:,} samples meet every {'required ' * bool(optional)}goal "
+                f"Yield: {self.yield_fraction:.1%} of {count:,} samples meet every {which} "
                 f"({low:.1%} to {high:.1%} at 95% confidence)."
             )
             if optional:
@@ -124,7 +131,7 @@ class Spread(Result):
                 lines.append(f"{left_out} left out of that; the table gives each goal's own yield.")
         if self._fully_solved < count:
             lines.append(
-                f"{self._fully_solved:,} samples were solved whole, and bear out the slopes that give the rest. "
+                f"{self._fully_solved:,} samples were solved whole, and validate the derivatives that give the rest. "
                 "--exact solves them all."
             )
         top = self.dimensions[:_SHOWN_DIMENSIONS]
@@ -137,13 +144,17 @@ class Spread(Result):
         )
 
 
-def _worst(goals: list[Goal], results: list[Any]) -> tuple[RealArray, Any]:
-    """(results, goals) each goal's worst value, and whether it is met."""
-    values, met = np.full((len(results), len(goals)), np.nan), np.zeros((len(results), len(goals)), bool)
+def _worst_values(goals: list[Goal], results: list[Figures | None]) -> tuple[RealArray, BoolArray]:
+    """Each goal's worst value over frequency in each result, and whether it is met: both (results, goals)."""
+    values = np.full((len(results), len(goals)), np.nan)
+    met = np.zeros((len(results), len(goals)), bool)
     for row, figures in enumerate(results):
-        for column, goal in enumerate(goals if figures is not None else ()):
+        if figures is None:
+            continue
+        for column, goal in enumerate(goals):
             found = verdict(goal if _is_limit(goal) else replace(goal, limit=1.0), figures)
-            values[row, column], met[row, column] = found.value, found.met
+            values[row, column] = found.value
+            met[row, column] = found.met
     return values, met
 
 
@@ -156,7 +167,8 @@ def _percentiles(values: RealArray, shares: tuple[int, ...]) -> RealArray:
         return np.nanpercentile(values, shares, axis=0)
 
 
-def _wilson(fraction: float, count: int) -> tuple[float, float]:
-    square = 1.96**2 / count
+def _wilson_interval(fraction: float, count: int) -> tuple[float, float]:
+    """Wilson's 95% confidence interval for a fraction of `count` samples."""
+    square = _Z_95**2 / count
     half = math.sqrt(square * fraction * (1 - fraction) + square**2 / 4)
     return max(0.0, (fraction + square / 2 - half) / (1 + square)), (fraction + square / 2 + half) / (1 + square)

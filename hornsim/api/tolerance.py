@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, as_hertz, problem, source_of
+from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, as_hertz, source_of, structure_and_frequencies
 from hornsim.api.provenance import recorded
 from hornsim.api.solve import is_converged, solved
 from hornsim.api.spread import Spread
@@ -25,24 +25,29 @@ from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 from hornsim.workers.base import WorkersLost
 from hornsim.workers.choice import open_workers
 
-_DENSER = 3  # than a goal file's search
+_DENSER = 3  # times the points of a goal file's search: machining errors move a resonance between those
+# Without a goal file, as goals with no limit.
 _WATCHED = (("return_loss_db", "min", -math.inf), ("cross_pol_db", "max", math.inf), ("gain_dbi", "min", -math.inf))
 _MOST_PER_CENT = 50  # beyond this it is another material
 
 
-class _UsualSize(float):
-    """A default, which gives way to a goal file's `machining`."""
+class _DefaultSize(float):
+    """A default error, known by its type, so that it can give way to a goal file's `machining`."""
 
 
-class _UsualWord(str):
-    """As `_UsualSize`."""
+class _DefaultWord(str):
+    """A default distribution, known by its type, so that it can give way to a goal file's `machining`."""
 
 
-_FINE, _COARSE, _UNIFORM = _UsualSize(0.02), _UsualSize(0.05), _UsualWord("uniform")
-_ONE_PER_CENT = _UsualSize(1.0)
+_DEFAULT_SIZE_ERROR = _DefaultSize(0.02)  # mm: ordinary work on a lathe
+_DEFAULT_POSITION_ERROR = _DefaultSize(0.05)  # mm: assembly is less exact than turning
+_UNIFORM = _DefaultWord("uniform")
+_ONE_PER_CENT = _DefaultSize(1.0)
 
 
-class _Questions(NamedTuple):
+class _Requirements(NamedTuple):
+    """What a study watches: a goal file's bands and goals, or else the usual figures at the given frequencies."""
+
     bands: tuple[Band, ...]
     goals: tuple[Goal, ...]
     reflector: Reflector
@@ -55,9 +60,9 @@ def tolerance(
     goals: PathLike | None = None,
     *,
     frequencies: Frequencies = None,
-    radius: float | str = _FINE,
-    length: float | str = _FINE,
-    position: float | str = _COARSE,
+    radius: float | str = _DEFAULT_SIZE_ERROR,
+    length: float | str = _DEFAULT_SIZE_ERROR,
+    position: float | str = _DEFAULT_POSITION_ERROR,
     permittivity: float = _ONE_PER_CENT,
     distribution: str = _UNIFORM,
     samples: int = 200,
@@ -74,14 +79,14 @@ def tolerance(
     That of each part's `permittivity` is in per cent. An error that is not given is the goal file's, if it has one.
     """
     feed = as_feed(feed)
-    bands, wanted, reflector, machining = _questions(feed, goals, frequencies, port, mode)
+    bands, wanted, reflector, machining = _requirements(feed, goals, frequencies, port, mode)
     limits = _limits({"radius": radius, "length": length, "position": position}, permittivity, machining)
     distribution = machining.distribution if machining and distribution is _UNIFORM else str(distribution)
     if min(limits.values()) < 0 or distribution not in DISTRIBUTIONS or seed < 0:
         raise InputError("errors and the seed must be 0 or more, and the distribution uniform or normal")
     if not 2 <= samples <= MAX_SAMPLES:
         raise InputError(f"{samples:,} samples is outside the limit of 2 to {MAX_SAMPLES:,} samples")
-    structure, hertz = problem(feed, [max(band.frequencies[-1] for band in bands)])
+    structure, hertz = structure_and_frequencies(feed, [max(band.frequencies[-1] for band in bands)])
     sizes = error_limits(source_of(feed), float(hertz[0]), limits)
     if not sizes:
         raise InputError("no dimension has an error; give one above zero, as in --radius 0.02mm")
@@ -92,7 +97,9 @@ def tolerance(
     study = Study(source_of(feed), structure, bands, wanted, reflector, levels, tol, sizes, distribution, seed)
     drawn = study.waves(np.zeros(len(sizes)))
     assert drawn is not None
-    nominal, found, converged = study.figures(drawn), StudyResults(), all(map(is_converged, settled))
+    nominal = study.figures(drawn)
+    found = StudyResults()
+    converged = all(map(is_converged, settled))
     try:
         with open_workers(jobs, scheduler) as workers:
             run_study(study, drawn, samples, exact, workers, found)
@@ -117,23 +124,23 @@ def _limits(given: dict[str, Any], permittivity: float, machining: Machined | No
             f"the error in permittivity must be from 0 to {_MOST_PER_CENT} per cent, as in --permittivity 1"
         )
     limits = {
-        kind: machining.limits[kind] if machining and isinstance(size, _UsualSize) else parse_length(size)
+        kind: machining.limits[kind] if machining and isinstance(size, _DefaultSize) else parse_length(size)
         for kind, size in given.items()
     }
-    if machining and isinstance(permittivity, _UsualSize):
+    if machining and isinstance(permittivity, _DefaultSize):
         return limits | {PERMITTIVITY: machining.limits[PERMITTIVITY]}
     return limits | {PERMITTIVITY: permittivity / 100}
 
 
-def _questions(
+def _requirements(
     feed: Feed, path: PathLike | None, frequencies: Frequencies, port: int | None, mode: str | None
-) -> _Questions:
+) -> _Requirements:
     if path is None:
         driven = parse_mode(mode or DEFAULT_MODE)
         figures = [row for row in _WATCHED if driven.order == 1 or row[0] != "cross_pol_db"]
         watched = tuple(Goal(figure, kind, limit, ("",), 1.0, True, "") for figure, kind, limit in figures)
-        band = Band("", problem(feed, frequencies, str(driven))[1], port, str(driven))
-        return _Questions((band,), watched, Reflector(), None)
+        band = Band("", structure_and_frequencies(feed, frequencies, str(driven))[1], port, str(driven))
+        return _Requirements((band,), watched, Reflector(), None)
     if as_hertz(frequencies) is not None or port is not None or mode is not None:
         raise InputError(
             f"{path}: the goal file's bands give the frequencies, ports and modes; leave out --freq, --port and --mode"
@@ -144,4 +151,4 @@ def _questions(
         raise InputError(
             f"{path}: no goal is of a figure in a band; add one, as in {{figure: return_loss_db, min: 25}}"
         )
-    return _Questions(tuple(band.denser(_DENSER) for band in goals.bands), wanted, goals.reflector, goals.machining)
+    return _Requirements(tuple(band.denser(_DENSER) for band in goals.bands), wanted, goals.reflector, goals.machining)

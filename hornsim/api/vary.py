@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, source_of
-from hornsim.api.frequencies import listed
+from hornsim.api.frequencies import frequency_entries
 from hornsim.api.keywords import check_keywords, keywords_of
 from hornsim.api.pattern import pattern
 from hornsim.api.provenance import Origin, Result
@@ -43,7 +43,7 @@ _SHOWN = {
 }
 
 
-class Steps(NamedTuple):
+class ParameterRange(NamedTuple):
     """A parameter's values, in the unit that was typed. With none, they are read as --set reads them."""
 
     name: str
@@ -55,7 +55,7 @@ class Steps(NamedTuple):
         return f"{self.name} ({self.unit})" if self.unit else self.name
 
 
-class Point(NamedTuple):
+class _ValueResult(NamedTuple):
     """The result at one value."""
 
     columns: dict[str, RealArray]
@@ -63,8 +63,8 @@ class Point(NamedTuple):
     warnings: list[str]
 
 
-def read_steps(text: str) -> Steps:
-    """From NAME=START:STOP:POINTS. A unit on one end is that of both."""
+def _read_range(text: str) -> ParameterRange:
+    """A parameter's values, from NAME=START:STOP:POINTS. A unit on one end is that of both."""
     name, _, span = (part.strip() for part in str(text).partition("="))
     *ends, count = (part.strip() for part in span.split(":"))
     found = [quantity for end in ends if (quantity := split_quantity(end))]
@@ -74,25 +74,27 @@ def read_steps(text: str) -> Steps:
     if len(units) > 1 or found[0][0] == found[1][0] or not 2 <= int(count) <= MAX_VALUES:
         raise InputError(f"--vary: {text!r} needs two different ends in one unit, and 2 to {MAX_VALUES:,} points")
     values = np.linspace(found[0][0], found[1][0], int(count))
-    return Steps(name, [float(f"{value:.12g}") for value in values], "".join(units))
+    return ParameterRange(name, [float(f"{value:.12g}") for value in values], "".join(units))
 
 
 @dataclass(frozen=True)
-class _Task:
-    origin: Origin
-    steps: Steps
+class _ValueSolver:
+    """Runs the command at one value of the parameter. It is sent to the workers."""
 
-    def __call__(self, value: float) -> Point:
+    origin: Origin
+    steps: ParameterRange
+
+    def __call__(self, value: float) -> _ValueResult:
         function: Any = solve if self.origin.command == "solve" else pattern
         with self._at(value) as (feed, caught), listening(None):
             found = function(feed, **self.origin.options)
         columns = dict(found.columns)
         if self.origin.command == "solve":
             columns["worst_return_loss_db"] = np.full(len(found.frequencies), found.worst_return_loss_db)
-        return Point(columns, found.converged, caught)
+        return _ValueResult(columns, found.converged, caught)
 
     def check_ends(self) -> None:
-        """A range most often fails at an end, and that is better told before the rest has been solved."""
+        """Builds the design at both ends of the range, where it most often fails, before the rest has been solved."""
         for value in (self.steps.values[0], self.steps.values[-1]):
             with self._at(value):
                 pass
@@ -100,7 +102,8 @@ class _Task:
     @contextmanager
     def _at(self, value: float) -> Iterator[tuple[Feed, list[str]]]:
         """The design at a value, and the warnings that it and the block give."""
-        feed, text = self.origin.feed, f"{value:.12g}{self.steps.unit}"
+        feed = self.origin.feed
+        text = f"{value:.12g}{self.steps.unit}"
         source = source_of(feed)
         with muted_warnings() as caught:
             try:
@@ -113,8 +116,10 @@ class _Task:
 class Variation(Result):
     """What `hornsim.vary` found. `columns` has a row for each value and frequency."""
 
-    def __init__(self, origin: Origin, steps: Steps, points: list[Point]) -> None:
-        self._origin, self._steps, self._points = origin, steps, points
+    def __init__(self, origin: Origin, steps: ParameterRange, points: list[_ValueResult]) -> None:
+        self._origin = origin
+        self._steps = steps
+        self._points = points
         self._command = origin.command.split()[0]
         names = dict.fromkeys(name for point in points for name in point.columns)
         counts = [len(point.columns["freq_hz"]) for point in points]
@@ -132,7 +137,8 @@ class Variation(Result):
 
     def save(self, folder: PathLike = "results", *, plot: bool = True) -> None:
         """Writes one table and one plot, whole or not at all."""
-        stem, heading = f"vary_{self._command}", self._heading
+        stem = f"vary_{self._command}"
+        heading = self._heading
         rows = [dict(zip(self.columns, row, strict=True)) for row in zip(*self.columns.values(), strict=True)]
         with self._staged(folder, [rf"{stem}\.png"]) as stage:
             (stage / f"{stem}.csv").write_text(rows_text(rows), encoding="utf-8")
@@ -169,31 +175,33 @@ def vary(
     if command not in _SHOWN:
         raise InputError(f"the command is {command!r}; it must be solve or pattern")
     check_keywords("vary", options, keywords_of(vary) + keywords_of(solve if command == "solve" else pattern))
-    origin = Origin(command, as_feed(feed), {"frequencies": listed(frequencies), **options})
-    steps, source, points = read_steps(values), source_of(origin.feed), []
+    origin = Origin(command, as_feed(feed), {"frequencies": frequency_entries(frequencies), **options})
+    steps = _read_range(values)
+    source = source_of(origin.feed)
+    points = []
     if steps.name in source.overrides:
         raise InputError(f"{steps.name} has both --set and --vary; keep one")
     if not hasattr(source.content, "documents"):
         raise InputError(f"{source.paths[0]}: --vary needs a horn file's parameters; write one with hornsim new --from")
-    made = Origin(f"{command} --vary", origin.feed, {**origin.options, "vary": values})
-    task = _Task(origin, steps)
-    task.check_ends()
+    study_origin = Origin(f"{command} --vary", origin.feed, {**origin.options, "vary": values})
+    solver = _ValueSolver(origin, steps)
+    solver.check_ends()
     try:
         with open_workers(jobs, scheduler) as workers:
-            for point in workers.map(task, steps.values):
+            for point in workers.map(solver, steps.values):
                 points.append(point)
                 report(steps.name, len(points) / len(steps.values))
     except WorkersLost as loss:
         if points:
-            unfinished = made._replace(options={**made.options, "unfinished": True})
+            unfinished = study_origin._replace(options={**study_origin.options, "unfinished": True})
             loss.partial = Variation(unfinished, steps._replace(values=steps.values[: len(points)]), points)
         raise
     _warn(steps, points)
-    return Variation(made, steps, points)
+    return Variation(study_origin, steps, points)
 
 
-def _warn(steps: Steps, points: list[Point]) -> None:
-    """Each warning once, with the values that gave it."""
+def _warn(steps: ParameterRange, points: list[_ValueResult]) -> None:
+    """Gives each warning once, with the values that gave it."""
     said: dict[str, list[str]] = {}
     for value, point in zip(steps.values, points, strict=True):
         for message in dict.fromkeys(point.warnings):

@@ -34,6 +34,9 @@ COMMANDS = {
 # variable once, when numpy loads it.
 BLAS_THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
+# Imports make a great many objects and next to no garbage; looking for it is a tenth of a short run.
+_OBJECTS_BETWEEN_COLLECTIONS = 250_000
+
 
 class LazyGroup(click.Group):
     """A group that lists its commands without importing them."""
@@ -110,8 +113,7 @@ def main() -> NoReturn:
     """The program's entry point."""
     os.environ.update(dict.fromkeys(BLAS_THREAD_VARIABLES, "1"))
     os.environ.pop("MPLBACKEND", None)  # no plot needs a screen, and a notebook's backend may not be installed here
-    # Imports make a great many objects and next to no garbage; looking for it is a tenth of a short run.
-    gc.set_threshold(250_000)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     keep_freed_memory()
     status = run()
     gc.freeze()

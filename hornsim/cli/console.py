@@ -15,10 +15,15 @@ from hornsim.progress import listening
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-DONE, FAILED, BAD_INPUT, MISSED = 0, 1, 2, 3  # exit statuses
+# Exit statuses.
+DONE = 0
+FAILED = 1
+BAD_INPUT = 2  # nothing was written
+MISSED = 3  # results were written, but the tolerance or a goal was missed
+
 
 QUIET_SECONDS = 0.5  # a run shorter than this shows no bar, and does not pay for importing one
-REDRAW_SECONDS = 0.1
+REDRAW_SECONDS = 0.1  # often enough to look smooth, and seldom enough to cost nothing
 
 # The keywords that messages name by `wording.setting`, and the option that stands for each.
 _OPTIONS = {

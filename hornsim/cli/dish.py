@@ -70,7 +70,7 @@ def command(output: Path, plot: bool, **given: Any) -> int:
     from hornsim.api.dish import dish
 
     with progress_bar():
-        if "sky_temperature" not in options.typed(given):
+        if "sky_temperature" not in options.typed_options(given):
             del given["sky_temperature"]  # the library warns where its own default does not hold
         found = dish(feed, **given)
     found.save(output, plot=plot)

@@ -11,7 +11,7 @@ from hornsim.cli.last_solve import default_frequencies
 from hornsim.errors import InputError
 from hornsim.progress import report
 
-_MOST = 6  # frequencies: each is a row of the picture
+_MOST_FREQUENCIES = 6  # each is a row of the picture
 _NOT_FOLDERS = (".csv", ".grd", ".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".bmp", ".eps")  # endings of -o
 
 
@@ -42,8 +42,8 @@ def command(output: Path, port: int | None, plot: bool, **given: Any) -> None:
 
     -o names a folder, or the picture itself if it ends in .png, .svg or .pdf.
     """
-    from hornsim.api.feed import as_hertz, problem
-    from hornsim.api.fields import PICTURE, fields, save_together, what_is_wanted
+    from hornsim.api.feed import as_hertz, structure_and_frequencies
+    from hornsim.api.fields import PICTURE, field_exports, fields, save_together
     from hornsim.output.files import check_writable
     from hornsim.output.plots.style import bands
 
@@ -53,13 +53,18 @@ def command(output: Path, port: int | None, plot: bool, **given: Any) -> None:
     kinds, distance, width, points = (given.pop(name) for name in ("kinds", "distance", "width", "points"))
     if not kinds and not (plot and distance is width is points is None):
         kinds = ("csv",)  # those options ask for data
-    wanted = what_is_wanted(kinds, distance or 0.0, width, points)
-    feed, frequencies = options.load_design(given), as_hertz(given["frequencies"])
+    exports = field_exports(kinds, distance or 0.0, width, points)
+    feed = options.load_design(given)
+    frequencies = as_hertz(given["frequencies"])
     check_writable(output)
-    if frequencies is not None and len(frequencies) > _MOST:
-        raise InputError(f"--freq: {len(frequencies):,} frequencies is over the limit of {_MOST} in one picture")
-    hertz = problem(feed, default_frequencies(feed, output, _MOST) if frequencies is None else frequencies)[1]
-    if len(hertz) > _MOST:
+    if frequencies is not None and len(frequencies) > _MOST_FREQUENCIES:
+        raise InputError(
+            f"--freq: {len(frequencies):,} frequencies is over the limit of {_MOST_FREQUENCIES} in one picture"
+        )
+    hertz = structure_and_frequencies(
+        feed, default_frequencies(feed, output, _MOST_FREQUENCIES) if frequencies is None else frequencies
+    )[1]
+    if len(hertz) > _MOST_FREQUENCIES:
         hertz = hertz[[rows[len(rows) // 2] for rows in bands(hertz)]]
         note(f"note: drawing the middle of each band: {', '.join(f'{f / 1e9:.7g}' for f in hertz)} GHz")
     found = []
@@ -67,7 +72,7 @@ def command(output: Path, port: int | None, plot: bool, **given: Any) -> None:
         for number, frequency in enumerate(hertz.tolist()):
             report(f"{frequency / 1e9:.7g} GHz", number / len(hertz))
             found.append(fields(feed, frequency, port=port, mode=given["mode"]))
-        names = save_together(found, output, picture if plot else None, wanted)
+        names = save_together(found, output, picture if plot else None, exports)
     say(f"wrote {', '.join(str(output / name) for name in names)}")
 
 

@@ -39,7 +39,7 @@ def command(output: Path, plot: bool, **given: Any) -> int:
     from hornsim.api.gradient import gradient
 
     with progress_bar():
-        found = gradient(feed, **options.typed(given))
+        found = gradient(feed, **options.typed_options(given))
     found.save(output, plot=plot)
     say(f"{found}\nResults are in {output}")
     return DONE if found.converged else MISSED

@@ -11,22 +11,23 @@ if TYPE_CHECKING:
 
 
 def default_frequencies(feed: "Feed", folder: Path, few: int) -> list[float] | None:
-    """Those of the last solve in `folder` if there are at most `few`, or else the design's own. Says which."""
+    """The frequencies of the last solve in `folder` if there are at most `few`, or else the design's. It says which."""
     from hornsim.api.provenance import solved_design
 
-    solved, own = _solved(folder / "sparams.csv"), feed.frequencies.tolist()
+    solved = _solved_frequencies(folder / "sparams.csv")
+    own = feed.frequencies.tolist()
     if solved and (other := solved_design(folder, feed)):
         note(f"note: the last solve in {folder} was of another design ({other}), so its frequencies are not used")
         solved = []
     if 0 < len(solved) <= few:
-        chosen, origin = solved, f"those of the last solve in {folder}"
+        chosen = solved
+        origin = f"those of the last solve in {folder}"
     elif own:
-        chosen, origin = own, "the design's own"
+        chosen = own
+        origin = "the design's own"
     elif solved:
-        chosen, origin = (
-            [solved[0], solved[len(solved) // 2], solved[-1]],
-            f"the ends and middle of the last solve in {folder}",
-        )
+        chosen = [solved[0], solved[len(solved) // 2], solved[-1]]
+        origin = f"the ends and middle of the last solve in {folder}"
     else:
         return None
     shown = ", ".join(f"{hertz / 1e9:.7g}" for hertz in chosen)
@@ -35,8 +36,8 @@ def default_frequencies(feed: "Feed", folder: Path, few: int) -> list[float] | N
     return chosen
 
 
-def _solved(path: Path) -> list[float]:
-    """A file that has been changed past reading counts as none."""
+def _solved_frequencies(path: Path) -> list[float]:
+    """The frequencies in a sparams.csv. A file that has been changed past reading counts as none."""
     try:
         with path.open(encoding="utf-8-sig", newline="") as file:
             frequencies = sorted({float(row["freq_hz"]) for row in csv.DictReader(file)})

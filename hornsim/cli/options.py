@@ -50,7 +50,8 @@ class Measure(click.ParamType):
             self.fail(f"{problem}.", param, ctx)
 
 
-ANGLE, LENGTH = Measure("angle"), Measure("length")
+ANGLE = Measure("angle")
+LENGTH = Measure("length")
 
 
 def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -110,7 +111,7 @@ design_options = together(
 
 
 def frequency_option(purpose: str = "Frequency to solve at") -> Callable[[Command], Command]:
-    """Gives `frequencies`: the entries as they were typed, so that a sweep is known for one, or None."""
+    """The --freq option. It gives `frequencies`: the entries as typed, so that a sweep is known for one, or None."""
     return click.option(
         "--freq",
         "frequencies",
@@ -122,7 +123,7 @@ def frequency_option(purpose: str = "Frequency to solve at") -> Callable[[Comman
 
 
 def output_option(default: str = "results", kind: str = "FOLDER") -> Callable[[Command], Command]:
-    """Gives `output`."""
+    """The -o option, which gives `output`."""
     return click.option(
         "-o",
         "--output",
@@ -224,13 +225,14 @@ def load_design(given: dict[str, Any], *, prefer_sections: bool = True) -> "Feed
 
     With `prefer_sections` and no DESIGN, the current folder's section list comes before its horn file.
     """
-    from hornsim.api.feed import Feed, as_hertz, check
+    from hornsim.api.feed import Feed, as_hertz, check_plausible
     from hornsim.reading.load import read_source
     from hornsim.reading.plausible.understood import understood
 
     if given.get("jobs") and given.get("scheduler"):
         note("note: --jobs counts local processes, so with --scheduler the cluster's own workers set the number")
-    design, overrides = given.pop("design"), given.pop("overrides")
+    design = given.pop("design")
+    overrides = given.pop("overrides")
     reading = {name: given.pop(name) for name in ("units", "columns", "reverse", "outside", "metal")}
     if prefer_sections and overrides and not design and Path("sections.csv").exists() and Path("horn.yaml").exists():
         note("note: reading horn.yaml and not sections.csv, which has no parameters for --set to change")
@@ -240,18 +242,18 @@ def load_design(given: dict[str, Any], *, prefer_sections: bool = True) -> "Feed
     feed = Feed(source, 0.0 if hertz is None else float(hertz[-1]))
     frequencies = (feed.frequencies if hertz is None else hertz).tolist()
     note(f"note: {source.paths[0]}: {understood(feed._merged, frequencies)}")
-    check(feed, frequencies, given.get("mode", "TE11" if "port" in given else None))
+    check_plausible(feed, frequencies, given.get("mode", "TE11" if "port" in given else None))
     return feed
 
 
-def typed(given: dict[str, Any]) -> dict[str, Any]:
-    """Without the options that were left out, so that the library knows which. Its default `jobs` is another."""
+def typed_options(given: dict[str, Any]) -> dict[str, Any]:
+    """Only the options that were typed, so that the library knows which; and `jobs`, whose default there differs."""
     source = click.get_current_context().get_parameter_source
     return {name: given[name] for name in given if name == "jobs" or source(name) is not ParameterSource.DEFAULT}
 
 
 def exit_status(converged: bool, given: dict[str, Any]) -> int:
-    """Someone who fixes the number of modes, and asks for no tolerance, has missed nothing."""
+    """The exit status of a solve. Someone who fixes the number of modes, and asks for no tolerance, misses nothing."""
     asked = click.get_current_context().get_parameter_source("tol") is not ParameterSource.DEFAULT
     return DONE if converged or (given["modes"] is not None and not asked) else MISSED
 

@@ -9,7 +9,7 @@ from hornsim.cli import options
 from hornsim.cli.console import progress_bar, say
 from hornsim.cli.last_solve import default_frequencies
 
-_FEW = 12  # frequencies, whose patterns someone might look through
+_MOST_DEFAULT_FREQUENCIES = 12  # as many patterns as someone might look through
 
 
 @click.command("pattern", epilog=options.DESIGN_HELP)
@@ -57,7 +57,7 @@ def command(output: Path, plot: bool, **given: Any) -> int:
     feed = options.load_design(given)
     check_writable(output)
     if given["frequencies"] is None:
-        given["frequencies"] = default_frequencies(feed, output, _FEW)
+        given["frequencies"] = default_frequencies(feed, output, _MOST_DEFAULT_FREQUENCIES)
     from hornsim.api.feed import as_hertz
     from hornsim.api.pattern import pattern
     from hornsim.output.exports.choice import choose_exports

@@ -52,7 +52,7 @@ def command(goals: Path | None, output: Path, plot: bool, **given: Any) -> int:
     from hornsim.output.files import check_writable
 
     beside = options.design_folder(given) / "goals.yaml"
-    if goals is None and not options.typed(given).keys() & {"frequencies", "mode"} and beside.exists():
+    if goals is None and not options.typed_options(given).keys() & {"frequencies", "mode"} and beside.exists():
         goals = beside
         note(f"note: the bands and goals are those of {goals}")
     feed = options.load_design(given, prefer_sections=False)
@@ -60,7 +60,7 @@ def command(goals: Path | None, output: Path, plot: bool, **given: Any) -> int:
     from hornsim.api.tolerance import tolerance
 
     with progress_bar(), keeping_unfinished(output, plot):
-        spread = tolerance(feed, goals, **options.typed(given))
+        spread = tolerance(feed, goals, **options.typed_options(given))
     spread.save(output, plot=plot)
     say(f"{spread}\nResults are in {output}")
     return DONE if spread.converged else MISSED

@@ -9,7 +9,7 @@ from hornsim.workers.base import WorkersLost
 
 @contextmanager
 def keeping_unfinished(output: Path, plot: bool) -> Iterator[None]:
-    """It goes in a folder of its own, so that it replaces no finished result."""
+    """Saves what was done if the workers are lost, in a folder of its own so that it replaces no finished result."""
     try:
         yield
     except WorkersLost as loss:

@@ -11,8 +11,8 @@ from hornsim.cli import options
 from hornsim.cli.console import progress_bar, say
 from hornsim.cli.unfinished import keeping_unfinished
 
-# They bear only on files that a study does not write.
-_IDLE = {"solve": ("all_modes",), "pattern": ("theta", "polarisation", "export", "phi", "directivity")}
+# Each command's options that bear only on files that a study does not write.
+_UNUSED_OPTIONS = {"solve": ("all_modes",), "pattern": ("theta", "polarisation", "export", "phi", "directivity")}
 
 
 def with_vary(plain: click.Command) -> click.Command:
@@ -38,10 +38,10 @@ def _study(name: str, text: str, output: Path, plot: bool, **given: Any) -> int:
     from hornsim.api.vary import vary
     from hornsim.output.files import check_writable
 
-    for idle in _IDLE[name]:
-        if click.get_current_context().get_parameter_source(idle) is ParameterSource.COMMANDLINE:
-            raise click.UsageError(f"--{idle.replace('_', '-')} does nothing in a study; leave it or --vary out")
-        del given[idle]
+    for unused in _UNUSED_OPTIONS[name]:
+        if click.get_current_context().get_parameter_source(unused) is ParameterSource.COMMANDLINE:
+            raise click.UsageError(f"--{unused.replace('_', '-')} does nothing in a study; leave it or --vary out")
+        del given[unused]
     feed = options.load_design(given, prefer_sections=False)
     check_writable(output)
     with keeping_unfinished(output, plot), progress_bar():

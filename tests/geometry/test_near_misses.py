@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 import hornsim
-from hornsim.api.feed import check
+from hornsim.api.feed import check_plausible
 from hornsim.geometry.outside.outline import body_outline
 
 INPUTS = Path(__file__).parents[1] / "data" / "inputs"
@@ -60,7 +60,7 @@ def test_a_choke_whose_floor_is_the_side_of_a_slot_is_warned_of():
 def test_an_outside_wall_moves_no_further_than_the_inside(sections, shift):
     horn = {"outside": {"wall": 2}, "parameters": {"d": 0}, "sections": sections}
     first, second = (
-        shapely.LineString(body_outline(check(hornsim.load(horn, parameters={"d": d})))) for d in (0, shift)
+        shapely.LineString(body_outline(check_plausible(hornsim.load(horn, parameters={"d": d})))) for d in (0, shift)
     )
     assert first.hausdorff_distance(second) < 0.01
 

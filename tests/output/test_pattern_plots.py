@@ -9,14 +9,14 @@ from references import GEOMETRIES
 from structures import solved
 
 import hornsim
-from hornsim.api.feed import problem
+from hornsim.api.feed import structure_and_frequencies
 from hornsim.figures.aperture import far_field
 from hornsim.output.plots.pattern_plots import metrics_figure, pattern_figure
 from hornsim.output.plots.png import png_bytes
 
 
 def test_the_ku_horns_cross_polar_curve_is_in_view_and_the_rim_is_marked():
-    field = far_field(solved(*problem(GEOMETRIES / "ku_horn", 11.9e9)))
+    field = far_field(solved(*structure_and_frequencies(GEOMETRIES / "ku_horn", 11.9e9)))
     axes = pattern_figure("", "TE11", field, np.arange(91.0), 17.0, "Realised gain").axes[0]
     curves = {line.get_label(): line for line in axes.lines}
     assert curves["cross-polar at 45°"].get_ydata().max() > axes.get_ylim()[0] + 10

@@ -7,7 +7,7 @@ import numpy as np
 from hornsim.arrays import BoolArray, RealArray
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Structure
-from hornsim.limits import MAX_SLOPE_PARAMETERS
+from hornsim.limits import MAX_GRADIENT_PARAMETERS
 from hornsim.reading.horn.body import WallCuts
 from hornsim.reading.horn.design import Design
 from hornsim.reading.load import Source
@@ -78,9 +78,9 @@ def parameters_of(source: Source, highest_hz: float) -> Parameters:
             f"{path}: the design has no named parameters; add a line such as parameters: {{depth: 6mm}}, "
             "and use the name in its sections"
         )
-    if len(rows) > MAX_SLOPE_PARAMETERS:
+    if len(rows) > MAX_GRADIENT_PARAMETERS:
         raise InputError(
-            f"{path}: {len(rows):,} values are over the limit of {MAX_SLOPE_PARAMETERS:,} parameters; "
+            f"{path}: {len(rows):,} values are over the limit of {MAX_GRADIENT_PARAMETERS:,} parameters; "
             "write those that will not move into the sections"
         )
     units, values, sizes, worked_out = map(np.array, zip(*rows.values(), strict=True))

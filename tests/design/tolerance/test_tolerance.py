@@ -114,8 +114,8 @@ def test_slopes_give_the_yield_and_the_scatter_of_whole_solves(write, outside):
     wanted = f"[{{figure: return_loss_db, min: {limit}}}, {{figure: cross_pol_db, minimize: worst}}]"
     goals = write("goals.yaml", f"bands: {{a: 12GHz}}\ngoals: {wanted}")
     quick, whole = (hornsim.tolerance(horn, goals, samples=40, exact=exact) for exact in (False, True))
-    assert "slopes" in str(quick)
-    assert "slopes" not in str(whole)
+    assert "derivatives" in str(quick)
+    assert "derivatives" not in str(whole)
     assert 0.2 < quick.yield_fraction == whole.yield_fraction < 0.8
     for name in ("return_loss_db min a", "cross_pol_db minimize a"):
         assert np.abs(quick.samples[name] - whole.samples[name]).max() < 0.1 * whole.samples[name].std()
@@ -130,7 +130,7 @@ def test_a_resonance_that_slopes_cannot_follow_is_solved_whole(write):
     sweep = hornsim.solve(horn, "9.5GHz:11GHz:1501")
     hertz = sweep.frequencies[sweep.columns["transmitted"].argmax()]
     quick, whole = (hornsim.tolerance(horn, frequencies=hertz, samples=20, exact=exact) for exact in (False, True))
-    assert "slopes" not in str(quick)
+    assert "derivatives" not in str(quick)
     found, expected = (10 ** (-spread.samples["return_loss_db min "] / 20) for spread in (quick, whole))
     assert np.abs(found - expected).max() < 0.1 * expected.std()
 
