@@ -34,7 +34,7 @@ class Radiator(NamedTuple):
     is_te11: bool = True  # whether that is the driven mode
 
     def part(self, rows: slice) -> "Radiator":
-        """At some of its frequencies."""
+        """The same radiator at some of its frequencies."""
         arrays = {name: getattr(self, name)[rows] for name in ("radiated", "dissipated", "port", "error")}
         return self._replace(field=self.field.part(rows), **arrays)
 

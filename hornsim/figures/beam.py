@@ -32,11 +32,11 @@ class SumBeam(NamedTuple):
     dish_focus_mm: RealArray | None = None
 
     def part(self, rows: slice | IntArray) -> "SumBeam":
-        """At some of its frequencies."""
+        """The same beam at some of its frequencies."""
         return SumBeam(*(None if values is None else values[rows] for values in self))
 
     def moved(self, name: str, change: float) -> "SumBeam":
-        """With one of its figures changed."""
+        """The same beam with one of its figures changed."""
         return self._replace(**{name: getattr(self, name) + change})
 
 
@@ -90,7 +90,7 @@ class FeedBeam:
 
     @property
     def directivity(self) -> RealArray:
-        """At the peak, as a ratio."""
+        """The directivity at the peak, as a ratio."""
         return share(self.cuts.gain, self.feed.radiated)
 
     @property

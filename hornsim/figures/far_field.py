@@ -65,11 +65,11 @@ class FarField:
         return series_factor(theta, self.order) * present
 
     def part(self, rows: slice | IntArray) -> "FarField":
-        """At some of its frequencies."""
+        """The same field at some of its frequencies."""
         return replace(self, frequencies=self.frequencies[rows], series=self.series[rows])
 
     def scaled(self, factors: RealArray) -> "FarField":
-        """With the field at each frequency times its factor."""
+        """The field at each frequency times its factor."""
         return replace(self, series=self.series * factors[:, None, None])
 
     def turned(self, where: BoolArray | bool = True) -> "FarField":

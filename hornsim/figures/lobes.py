@@ -97,7 +97,7 @@ class PowerCut:
 
     @cached_property
     def _main_beam(self) -> tuple[RealArray, RealArray]:
-        """Its inner and its outer edge, past which a maximum is a sidelobe."""
+        """The main beam's inner and outer edge, past which a maximum is a sidelobe."""
         return self._inner_edge(_SIDELOBE_DIP), self._outer_edge(_SIDELOBE_DIP)
 
     def _outer_edge(self, fraction: float) -> RealArray:
@@ -127,7 +127,7 @@ class PrincipalCuts:
     """A beam in its E- and H-planes, and its co- and cross-polar cuts at 45°. Levels are (F,), in dB from its peak."""
 
     def __init__(self, planes: ComplexArray, step: float) -> None:
-        """From F_E and F_H (F, 2, T), at even steps from the beam's axis."""
+        """Takes F_E and F_H (F, 2, T), at even steps from the beam's axis."""
         self._planes = planes
         self._step = step
         self._cuts: dict[str, PowerCut] = {}

@@ -36,7 +36,7 @@ class Echo(NamedTuple):
 
 
 def mouth_echo(scattering: Scattering) -> Echo | None:
-    """None if the model is the feed, or so near to it that the return loss stands."""
+    """The echo of the open mouth that the model lacks; None if there is none, or the return loss stands without it."""
     structure = scattering.structure
     if structure.outside is not None or structure.ends_in_guide:
         return None

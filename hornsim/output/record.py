@@ -57,7 +57,7 @@ def other_designs(folder: Path, runs: Runs, fingerprint: str, structure: Structu
 
 @contextmanager
 def recorded_stage(folder: Path, run: RecordedRun, obsolete: Iterable[str] = ()) -> Iterator[Path]:
-    """As `staged`, with the run put in the folder's record. Warns if another design's results stay beside it."""
+    """A stage whose files go into `folder`, and the run into its record. Warns if another design's results stay there."""
     others: dict[str, str] = {}
     obsolete = list(obsolete)
 

@@ -12,7 +12,7 @@ from hornsim.workers.process_settings import one_blas_thread
 
 @contextmanager
 def open_workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[Workers]:
-    """At most `jobs` local processes and one a core, or the cluster at `scheduler`; with one thread of BLAS."""
+    """Workers with one thread of BLAS each: the cluster at `scheduler`, or at most `jobs` processes and one a core."""
     with ExitStack() as stack:
         stack.enter_context(one_blas_thread())
         count = min(jobs or sys.maxsize, available_cores())

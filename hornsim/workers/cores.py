@@ -14,7 +14,7 @@ def available_cores(root: Path = Path("/")) -> int:
 
 
 def _quotas(root: Path) -> Iterator[int]:
-    """Of cgroup v2 and of v1. No limit is `max` in the one, and -1 in the other."""
+    """The CPU quotas of cgroup v2 and of v1. No limit is `max` in the one, and -1 in the other."""
     mount = root / "sys/fs/cgroup"
     for group in control_groups(root, "cpu"):
         places = [[mount / group / "cpu.max"]] + [

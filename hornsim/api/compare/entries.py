@@ -70,7 +70,10 @@ def _patterns(entry: Entry) -> list[PlaneCut | PolarCuts]:
 
 
 def give_frequencies(entries: Sequence[Entry], hertz: Sequence[float]) -> None:
-    """In turn to the patterns of each file that states none. If all state theirs, only these are kept."""
+    """Gives the frequencies in turn to the patterns of each file that states none.
+
+    If all files state theirs, only these frequencies are kept.
+    """
     stated = {pattern.hertz for entry in entries for pattern in _patterns(entry) if pattern.hertz}
     lacking = [entry for entry in entries if any(pattern.hertz is None for pattern in _patterns(entry))]
     if hertz and not lacking:
@@ -136,7 +139,7 @@ def give_planes(entries: Sequence[Entry], e_plane: float | None) -> None:
 
 
 def give_scale(entries: Sequence[Entry], scale: Scale | None) -> None:
-    """To the levels whose files do not say what they are of. With None, they stay so."""
+    """Gives a scale to the levels whose files do not say what they are of. With None, they stay unknown."""
     if scale is None:
         return
     stated = {cut.scale for entry in entries for cut in entry.contents.cuts}

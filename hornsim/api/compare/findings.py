@@ -41,7 +41,7 @@ class Findings:
     notes: list[str] = field(default_factory=list)
 
     def add_difference(self, quantity: str, gap: Trace, unit: str, compared: str) -> None:
-        """From the size of the difference at each point, with the unit of the points."""
+        """Records a difference, from its size at each point and the unit of the points."""
         worst = gap.y.argmax()
         place = f"{gap.x[worst]:.7g} {unit}"
         rms = math.sqrt(np.mean(gap.y**2))

@@ -12,7 +12,7 @@ _SLIGHT_DB = 0.05  # an error that no range could show
 
 
 def compare_gains(findings: Findings) -> None:
-    """At the peak and on the axis, whichever both have."""
+    """Compares two results' gains at the peak and on the axis, whichever both have."""
     if findings.first.is_own and findings.other.is_own:  # their patterns say it all
         return
     our_gains, their_gains = findings.first.contents.gains, findings.other.contents.gains

@@ -68,7 +68,7 @@ def _names(frequencies: Iterable[float]) -> list[str]:
 
 
 def _patterns(entry: Entry) -> dict[float, _Pattern]:
-    """By frequency, which is 0 if it is not known."""
+    """A result's patterns by frequency, which is 0 if it is not known."""
     found: dict[float, _Pattern] = {}
     for cut in entry.contents.cuts:
         pattern = found.setdefault(cut.hertz or 0.0, _Pattern({}, cut.scale))
@@ -105,7 +105,7 @@ def _beam_angle(planes: Planes) -> float:
 
 
 def _turned(planes: Planes, boresight: float) -> Planes:
-    """With θ counted from this angle."""
+    """The planes with θ counted from `boresight`."""
     turned = {}
     for plane, curve in planes.items():
         theta, rows = np.unique(within_half_turn(curve.x - boresight), return_index=True)
@@ -114,7 +114,7 @@ def _turned(planes: Planes, boresight: float) -> Planes:
 
 
 def _aligned(findings: Findings, matches: list[_Match], boresight: float | None) -> list[_Match]:
-    """With a file's axis moved to θ = 0 from where the user says it is, or from 180° if the patterns show that."""
+    """The matches with a file's axis moved to θ = 0: from where the user says, or from 180° if the patterns show it."""
     if findings.first.is_own and findings.other.is_own:
         return matches
     turns_first = findings.other.is_own

@@ -33,7 +33,7 @@ def port_count(waves: Mapping[Ports, Trace]) -> int:
 
 
 def wave_name(ports: Ports) -> str:
-    """As in S21, or S10,1."""
+    """The name of an S-parameter, as in S21, or S10,1."""
     return f"S{ports[0]},{ports[1]}" if max(ports) > 9 else f"S{ports[0]}{ports[1]}"
 
 

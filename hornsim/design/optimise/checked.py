@@ -29,7 +29,7 @@ class CheckedDesign:
     has_new_model: bool  # whether the coarse model has gained frequencies or a level, or follows resonances or did
 
     def as_json(self) -> dict[str, Any]:
-        """As a journal stores it."""
+        """The design as a journal stores it."""
         coarse = self.coarse
         return {
             "x": self.x.tolist(),
@@ -53,7 +53,7 @@ class CheckedDesign:
 
     @classmethod
     def from_json(cls, kept: dict[str, Any], first: CoarseModel) -> "CheckedDesign":
-        """From a journal's entry. `first` is the coarse model that the search began with."""
+        """The design in a journal's entry. `first` is the coarse model that the search began with."""
         coarse = CoarseModel(
             first.problem,
             tuple(replace(goal, limit=limit) for goal, limit in zip(first.goals, kept["limits"], strict=True)),

@@ -137,7 +137,8 @@ class CoarseModel:
         terms = {}
         for number, goal in goals.items():
             values = np.append(steps_over(goal, sizes[goal.figure]), -ABSENT)[None]  # there may be none
-            terms[number, ""] = Terms(values, -WORKSHOP_MARGIN * (values == 0))  # one drawn at its limit needs none
+            margins = np.where(values == 0, -WORKSHOP_MARGIN, 0.0)  # one drawn at its limit needs none
+            terms[number, ""] = Terms(values, margins)
         return terms
 
 

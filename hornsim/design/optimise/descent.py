@@ -52,12 +52,12 @@ class Iterate:
     obstacle: str = ""  # why there was no move, if the cause is not a local optimum
 
     def as_json(self) -> dict[str, Any]:
-        """As a journal stores it."""
+        """The iterate as a journal stores it."""
         return {_STORED_NAMES.get(name, name): value for name, value in asdict(self).items() if value != ""}
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Iterate":
-        """From a journal's entry."""
+        """The iterate in a journal's entry."""
         names = {key: name for name, key in _STORED_NAMES.items()}
         return cls(**{names.get(key, key): value for key, value in stored.items()})
 

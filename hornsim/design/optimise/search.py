@@ -79,7 +79,7 @@ class Optimiser:
         self._key = ""  # of the last entry, which stands for all that led to it
 
     def run(self, seed: int | None, earlier: Sequence[RealArray]) -> Outcome:
-        """With a seed, a global search comes first. `earlier` are another version's designs, to go on from."""
+        """Runs the search, after a global one if there is a seed. `earlier` are another version's designs to go on from."""
         try:
             self._begin(earlier)
         except OutOfTime:
@@ -211,7 +211,7 @@ class Optimiser:
         return not self._is_a_gain(merit, before, after, _CRAWL / _ROUND)
 
     def _round(self, count: int, margin: float, is_restoring: bool) -> None:
-        """At most `count` iterations on the latest coarse model."""
+        """Runs at most `count` iterations on the latest coarse model."""
         descent = Descent(self._latest.coarse, margin, is_restoring, self._workers)
 
         def advance(needs_secant: bool) -> dict[str, Any]:

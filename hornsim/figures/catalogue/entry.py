@@ -70,7 +70,7 @@ class FigureOfMerit(Generic[Subject]):
 
     @property
     def heading(self) -> str:
-        """Its label with its unit, for an axis or a table."""
+        """The figure's label with its unit, for an axis or a table."""
         symbol = self.quantity.unit.symbol
         return f"{self.label} ({symbol})" if symbol else self.label
 

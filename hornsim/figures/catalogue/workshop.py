@@ -6,7 +6,7 @@ from hornsim.geometry.workshop import Workpiece
 
 
 class WorkshopFigure(FigureOfMerit[Workpiece]):
-    """Its formula gives every dimension of its kind, and the figure is the worst of them."""
+    """A figure of the feed's shape: the worst of all the dimensions of one kind, which its formula gives."""
 
     owner = WORKSHOP
 

@@ -62,7 +62,8 @@ def planes(
     if width is None:
         # Twice the angle of a uniformly lit aperture's first null holds the main beam of a tapered one.
         slope = min(_WIDEST_SLOPE, (1 + 0.3 * abs(solutions[0].mode.order - 1)) * 1.22 * longest / radius)
-        width = 2 * (radius + (distance > 0) * min(longest, radius) + distance * slope)
+        fringe = min(longest, radius) if distance > 0 else 0.0
+        width = 2 * (radius + fringe + distance * slope)
     if max(distance, width / 2) > MAX_PLANE_WAVELENGTHS * shortest:
         raise InputError(f"the plane is over the limit of {MAX_PLANE_WAVELENGTHS:,} wavelengths away; check the units")
     if points is None:

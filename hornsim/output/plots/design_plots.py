@@ -48,7 +48,7 @@ def tolerance_figure(
 
 
 def figure_names(goals: Sequence[Goal]) -> list[str]:
-    """Those that get a row of panels."""
+    """The figures that get a row of panels."""
     return list(dict.fromkeys(goal.figure for goal in goals if goal.bands))[:_MOST_FIGURES]
 
 
@@ -58,7 +58,7 @@ def marker(points: RealArray) -> str:
 
 
 def finish_panel(axes: Axes, grid: np.ndarray, band: Band, column: str, goals: Sequence[Goal]) -> None:
-    """With its limits, and the labels that its place in the grid calls for."""
+    """Gives a panel its goals' limits, and the labels that its place in the grid calls for."""
     for goal in goals:
         if goal.figure == column and goal.kind != "spread" and band.name in goal.bands and np.isfinite(goal.limit):
             axes.axhline(goal.limit, color=COLOURS[1], linestyle="--", linewidth=1, label="goal")

@@ -101,7 +101,7 @@ def _by_material(fillings: Iterable[Dielectric], cut: Sequence[CutPart]) -> list
 
 
 def _scaled(polygons: Iterable[Polygon], scale: float) -> list[Polygon]:
-    """From mm to a unit of `scale` mm."""
+    """Polygons in mm, converted to a unit of `scale` mm."""
     return [tuple((z / scale, r / scale) for z, r in polygon) for polygon in polygons]
 
 

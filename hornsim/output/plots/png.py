@@ -11,7 +11,7 @@ _RGBA = 6
 
 
 def png_bytes(pixels: NDArray[np.uint8], dpi: float) -> bytes:
-    """From (height, width, 4) red, green, blue and opacity."""
+    """A PNG file of the pixels (height, width, 4): red, green, blue and opacity."""
     height, width, _ = pixels.shape
     rows = np.zeros((height, 1 + 4 * width), np.uint8)  # each starts with its filter: none
     rows[:, 1:] = pixels.reshape(height, -1)

@@ -14,7 +14,7 @@ _MOST_NAMED = 5
 
 
 class Sensitivities(NamedTuple):
-    """Of P parameters at F frequencies."""
+    """The derivatives of some figures by P parameters at F frequencies, as the tables and plots take them."""
 
     frequencies: RealArray
     names: list[str]
@@ -80,7 +80,8 @@ def gradient_table(found: Sensitivities) -> str:
     lines = ["Each slope is per unit of its parameter, at the frequency where it is steepest."]
     for note in dict.fromkeys(found.notes.values()):
         names = [name for name, own in found.notes.items() if own == note]
-        lines.append(f"The slope by {', '.join(names[:_MOST_NAMED])}{', ...' * (len(names) > _MOST_NAMED)} is {note}.")
+        more = ", ..." if len(names) > _MOST_NAMED else ""
+        lines.append(f"The slope by {', '.join(names[:_MOST_NAMED])}{more} is {note}.")
     return "\n\n".join([*blocks, "\n".join(lines)])
 
 

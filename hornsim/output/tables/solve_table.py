@@ -50,9 +50,9 @@ def solve_table(scattering: Scattering, columns: Columns) -> str:
 def _band_lines(scattering: Scattering, between: Between, columns: Columns, shown: int) -> Iterator[str]:
     worst, count = worst_return_loss(scattering, columns["return_loss_db"]), len(scattering.frequencies)
     yield (
-        f"{shown} of {count:,} frequencies are shown. " * (shown < count)
+        (f"{shown} of {count:,} frequencies are shown. " if shown < count else "")
         + f"Over the whole band, the worst return loss is {worst.return_loss_db:.2f} dB at {worst.hertz / 1e9:.7g} GHz"
-        + f"{', between the points' * worst.is_between}. "
+        + (", between the points. " if worst.is_between else ". ")
         + f"The largest estimate of the error is {columns['error'].max():.0e}."
     )
     if resonances := sorted(between.resonances, key=lambda resonance: -resonance.reflection)[:_MOST_RESONANCES]:
@@ -78,7 +78,7 @@ def _band_lines(scattering: Scattering, between: Between, columns: Columns, show
 
 
 def _other_input_modes(scattering: Scattering) -> list[Wave]:
-    """Those that propagate in a port while it is driven, and that the driven mode can give rise to."""
+    """The modes that propagate in a port while it is driven, and that the driven mode can give rise to."""
     dominant, driven = dominant_waves(scattering), parse_mode(scattering.options.mode)
     return [
         wave
@@ -92,11 +92,12 @@ def _other_input_modes(scattering: Scattering) -> list[Wave]:
 def _overmoded_line(others: list[Wave], columns: Columns) -> str:
     names = [f"{wave.mode} from {wave.cutoff_hz / 1e9:.4g} GHz" for wave in others[:_MOST_MODES]]
     worst = int(columns["reflected"].argmax())
+    hertz = columns["freq_hz"]
     return (
-        f"Other modes propagate at the input: {', '.join(names + ['...'] * (len(others) > _MOST_MODES))}. "
+        f"Other modes propagate at the input: {', '.join([*names, '...'] if len(others) > _MOST_MODES else names)}. "
         "The return loss counts the driven mode alone; all the reflected power is "
         f"{columns['all_reflected_db'][worst]:.1f} dB down"
-        + f" at the worst of the points, {columns['freq_hz'][worst] / 1e9:.7g} GHz" * (len(columns["freq_hz"]) > 1)
+        + (f" at the worst of the points, {hertz[worst] / 1e9:.7g} GHz" if len(hertz) > 1 else "")
         + "."
     )
 
@@ -108,4 +109,4 @@ def _mode_shares(scattering: Scattering, powers: RealArray) -> str:
         for n in np.argsort(-powers)
         if (wave := scattering.waves[n]).port > inputs and powers[n] >= _LEAST_SHARE
     ]
-    return ", ".join(shares[:_MOST_MODES] + ["..."] * (len(shares) > _MOST_MODES)) or "none"
+    return ", ".join([*shares[:_MOST_MODES], "..."] if len(shares) > _MOST_MODES else shares) or "none"

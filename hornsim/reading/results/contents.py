@@ -44,7 +44,7 @@ class PatternPlane(StrEnum):
 
 
 class Component(StrEnum):
-    """Of a far field."""
+    """A component of a far field."""
 
     TOTAL = "total"
     THETA = "theta"

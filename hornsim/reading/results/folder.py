@@ -75,7 +75,7 @@ def _numbers(path: Path, *needed: str) -> dict[str, Any]:
 
 
 def _known(x: Any, y: Any) -> Trace:
-    """Without the empty cells, and in rising order."""
+    """A curve without its empty cells, and in rising order."""
     filled = np.isfinite(x) & np.isfinite(y)
     x, rows = np.unique(x[filled], return_index=True)
     return Trace(x, y[filled][rows])

@@ -57,7 +57,7 @@ def spherical_cut(theta: RealArray, parts: ComplexArray) -> dict[Component, Trac
 
 
 def find_planes(pattern: PolarCuts, drive: Drive) -> FoundPlanes:
-    """From the field's components where the file has them, which holds for any drive; else from `drive.e_plane`."""
+    """A pattern's planes: from the field's components if the file has them, for any drive; else by `drive.e_plane`."""
     halves = dict(sorted(pattern.by_phi.items(), key=lambda cut: cut[0] % 360))
     azimuths = _principal_azimuths(sorted(set(map(_azimuth, halves))), drive.order)
     principal = {phi: cut for phi in azimuths if (cut := _whole_cut(halves, phi))}
@@ -93,7 +93,7 @@ class _WholeCut(NamedTuple):
 
 
 def _azimuth(phi: float) -> float:
-    """Of the whole cut that a half belongs to."""
+    """The azimuth of the whole cut that the half at φ belongs to."""
     return round(phi % 180, PHI_DECIMALS)
 
 
@@ -113,7 +113,7 @@ def _first_cut(halves: Mapping[float, Components], azimuths: tuple[float, ...]) 
 
 
 def _whole_cut(halves: Mapping[float, Components], azimuth: float) -> Components:
-    """Through the axis: the half at φ + 180° has the negative angles, unless the cut at φ has them itself."""
+    """The cut through the axis: the half at φ + 180° has the negative angles, unless the cut at φ has them itself."""
     pieces: dict[Component, list[Trace]] = {}
     for phi, components in halves.items():
         if _azimuth(phi) == azimuth:
@@ -144,7 +144,7 @@ def _peak(curve: Trace | None) -> float:
 
 
 def _root_sum_square(curves: list[Trace | None]) -> Trace | None:
-    """None unless all the curves are there, at the same angles."""
+    """The root sum square of the curves; None unless all are there, at the same angles."""
     present = [curve for curve in curves if curve is not None]
     if len(present) < len(curves) or any(not np.array_equal(curve.x, present[0].x) for curve in present):
         return None
@@ -235,7 +235,7 @@ def _total(cut: Components) -> Trace | None:
 
 
 def _by_assumption(principal: Mapping[float, Components], drive: Drive, notes: list[str]) -> dict[PatternPlane, Trace]:
-    """For cuts that hold only the total or the co-polar level."""
+    """The principal planes of cuts that hold only the total or the co-polar level."""
     cuts = principal if len(principal) <= 2 else {0.0: principal[0.0]}
     totals = {phi: total for phi, cut in cuts.items() if (total := _total(cut))}
     if not drive.order:  # a TE mode has only E_φ, and a TM mode only E_θ
@@ -255,7 +255,7 @@ def _are_phasors(first: Trace, second: Trace) -> bool:
 
 
 def _diagonal_curves(cut: _WholeCut) -> dict[PatternPlane, Trace]:
-    """At φ = 45°. A complex field gives the cross-polar curve alone, for a drive along x or y or of either hand."""
+    """The curves at φ = 45°. A complex field gives the cross-polar one alone, for a linear or a circular drive."""
     phi, parts = cut
     along_theta, along_phi = parts.get(Component.THETA), parts.get(Component.PHI)
     if along_theta and along_phi and _are_phasors(along_theta, along_phi):

@@ -98,7 +98,7 @@ def _keyword_value(path: Path, line: Line, keyword: str) -> float | None:
 
 
 def _pattern(hertz: float | None, theta: RealArray, phi: RealArray, volts: RealArray, watts: float) -> PolarCuts:
-    """From a row for each direction: θ, φ, and (N, 4) the real and imaginary parts of rE along θ and φ."""
+    """The cuts of a row for each direction: θ, φ, and (N, 4) the real and imaginary parts of rE along θ and φ."""
     parts = np.ascontiguousarray(volts).view(complex).T / volts_per_root_gain(watts)
     order = np.argsort(phi, kind="stable")
     azimuths, starts = np.unique(phi[order].round(PHI_DECIMALS), return_index=True)

@@ -267,7 +267,7 @@ def _mesh_past_point(left: Guide, right: Guide) -> None:
     smooth, level = (left, right) if left.pieces else (right, left)
     if smooth.angle(int(smooth is left), outer=False) is not None:
         length = _PAST_POINT * min(level.length, level.region.outer)
-        place = len(smooth.pieces) * (smooth is left)
+        place = len(smooth.pieces) if smooth is left else 0
         smooth.pieces.insert(place, SmoothPiece(level.sections[level is left], length, level.region))
         smooth.length += length
         level.length -= length

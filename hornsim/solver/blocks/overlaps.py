@@ -141,8 +141,8 @@ class OverlapFactory:
     def _recall(self, kind: str, key: Hashable, radius: float, make: Callable[[], Made]) -> Made:
         recent = self._recent.setdefault((kind, radius == 1), {})
         if key not in recent:
-            made = make()
+            built = make()
             if len(recent) >= _RECENT:
                 del recent[next(iter(recent))]
-            recent[key] = made
+            recent[key] = built
         return recent[key]

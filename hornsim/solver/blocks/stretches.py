@@ -45,7 +45,7 @@ class Stretch(NamedTuple):
 
     @property
     def corners(self) -> list[tuple[float, float]]:
-        """(z, r) of those that the guides beside it may feel, by z."""
+        """The corners (z, r) that are near enough to affect the guides beside the stretch, in order of z."""
         sides = self.geometry.sides
         within = {end for side in sides if side.left.zone == Zone.INSIDE for end in side.edge[:2]}
         within -= {

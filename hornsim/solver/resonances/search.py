@@ -23,7 +23,7 @@ _WORSE = 10 ** (3 / 20)  # 3 dB: a resonance is listed if it raises the reflecti
 _MARGIN = 0.85  # a peak is followed if the first level puts it at this share of what would count
 _LEAST_REFLECTION = 1e-4  # 80 dB: no level is sure of less
 _LEAST_OWN_SHARE = 0.1  # of the reflection on its crest: 0.8 dB
-_LEVEL_GAIN = 3.0  # how many times a level cuts the error, at the least
+_ERROR_RATIO = 3.0  # how many times a level cuts the error, at the least
 _USUAL_GAIN = 6.0  # and as a rule
 _SETTLED = 0.3  # half-widths: so far off its peak, a resonance is 0.4 dB down
 _NUDGE = 0.5  # half-widths: one value on the crest places a pole that has moved no further
@@ -158,7 +158,7 @@ class ResonanceSearch:
     def _at_level(self, pending: list[_FollowedPeak], span: Span, number: int, step: int) -> list[_FollowedPeak]:
         """The peaks at a higher level. One value places a peak that has hardly moved, and true solves find the rest."""
         network = self._network_for(span, number)
-        gain = _LEVEL_GAIN**step - 1
+        richardson_divisor = _ERROR_RATIO**step - 1
         responses = partial(self._waves, self._sweeper.solve, network)
         on_crests = self._waves(self._sweeper.recall, network, np.array([one.peak.k for one in pending]))
         latest = []
@@ -169,7 +169,7 @@ class ResonanceSearch:
                 lost.append(one)
             else:
                 skirt = math.inf if math.isnan(one.skirt) else one.skirt
-                latest.append(_FollowedPeak(moved, abs(moved.k - one.peak.k) / gain, skirt))
+                latest.append(_FollowedPeak(moved, abs(moved.k - one.peak.k) / richardson_divisor, skirt))
         before = np.array([one.peak.pole for one in lost], complex).real
         spreads = np.array([max(one.half_width, one.error, one.peak.uncertainty) for one in lost])
         poles = close_in(responses, before, spreads, span, _ROUNDS)
@@ -180,7 +180,7 @@ class ResonanceSearch:
                 shift = float(abs(poles.pole[n].real - before[n])) + math.ulp(k)
                 skirt = float(poles.strength[n]) / shift if math.isnan(one.skirt) else one.skirt
                 peak = Peak(float(k), complex(s11), complex(poles.pole[n]), complex(poles.residue[n]))
-                latest.append(_FollowedPeak(peak, shift / gain, skirt))
+                latest.append(_FollowedPeak(peak, shift / richardson_divisor, skirt))
         return sorted(latest, key=lambda one: one.peak.k)
 
     def _waves(

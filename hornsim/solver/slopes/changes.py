@@ -35,7 +35,7 @@ _ENTRIES_AT_ONCE = 30_000_000  # of the solutions for all the sources: half a gi
 
 
 class Changes(NamedTuple):
-    """Of P structures, from the arrays of `scattering`. Its `error` is infinite."""
+    """How the arrays of `scattering` change for each of P nearby structures. Its `error` is infinite."""
 
     scattering: Scattering
     s: ComplexArray  # (P, F, W, D)
@@ -74,7 +74,7 @@ class Neighbourhood:
         )
 
     def changes(self, others: Sequence[Structure], workers: Workers) -> Changes:
-        """Of structures that it `has`: one solve, and a few more set-ups however many they are."""
+        """The changes for structures that it `has`, at the cost of one solve and a few set-ups however many they are."""
         records = [RunningResults(*self._problem) for _ in range(len(others) + 1)]
         by_band = zip(*(self._layouts[other] for other in others), strict=True)
         try:

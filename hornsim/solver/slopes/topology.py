@@ -8,7 +8,7 @@ from hornsim.solver.setup import Problem, laid_out
 
 
 def layout_near(problem: Problem, other: Structure) -> Layout:
-    """Of a structure near the problem's."""
+    """The layout of a structure that is near the problem's."""
     return laid_out(problem, other, problem.structure)
 
 

@@ -86,7 +86,7 @@ def test_a_mirrored_smooth_piece_swaps_its_ports(seed, hertz, conductivity):
 @settings(max_examples=3)
 @given(SEEDS, HERTZ)
 def test_a_staircase_of_ever_more_steps_converges_on_the_smooth_wall(seed, hertz):
-    """Its error falls as the step does, so two staircases foretell their limit."""
+    """Its error falls as the step does, so two staircases predict their limit."""
     smooth = random_smooth(seed)
 
     def staircase(count):

@@ -19,7 +19,7 @@ _MOST_REPEATS = 2  # with another value: a turn closes on its start, and two ban
 
 
 def with_stated_form(series: Series, notes: list[str]) -> Series:
-    """With the form that the values show where the heading leaves it open. Refuses values that belie it."""
+    """A series with the form that its values show, where the heading leaves it open. Refuses values that belie it."""
     heading = series.heading
     values = series.values[~np.isnan(series.values)]
     column = shown(heading.text)

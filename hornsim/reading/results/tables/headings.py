@@ -164,7 +164,7 @@ _PORT_PAIRS = (
 
 
 def read_heading(text: str) -> Heading | None:
-    """None if it is not understood."""
+    """What a column's heading says, or None if it is not understood."""
     if not 0 < len(text) <= _LONGEST_HEADING or _ANGLE.fullmatch(text):
         return None
     plain = unicodedata.normalize("NFKC", plain_characters(text.replace("º", "°"))).replace("_", " ")

@@ -103,7 +103,7 @@ def _side_by_side(rows: list[CellRow]) -> list[list[CellRow]]:
 
 
 def _turned(rows: list[CellRow]) -> list[CellRow]:
-    """With rows for columns, from a row of angles or frequencies that has rows with headings under it."""
+    """The rows transposed, from a row of angles or frequencies that has rows with headings under it."""
     for start, (row, following) in enumerate(zip(rows[:MAX_PREAMBLE], rows[1:], strict=False)):
         if not (_is_labelled(row) and _is_labelled(following)):
             continue
