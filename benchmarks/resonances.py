@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.geometry.structure import Flange, Region, Section, Structure
-from hornsim.solver.scattering import Options, Resonance, Span
+from hornsim.solver.scattering import Options, Resonance, SweepEnds
 from hornsim.solver.solve import scatter
 
 COARSE, DENSE = 17, 40_001
@@ -29,7 +29,7 @@ class Counts(NamedTuple):
     too_narrow: int  # left out by the coarse one, as it says
 
 
-def random_horn(seed: int) -> tuple[Structure, Span]:
+def random_horn(seed: int) -> tuple[Structure, SweepEnds]:
     """Slots tuned too high for a band of 1.35 to 1, so that most trap a wave. Some have loss, and some a flange."""
     random = np.random.default_rng(seed)
     low = random.uniform(8e9, 30e9)
@@ -45,7 +45,7 @@ def random_horn(seed: int) -> tuple[Structure, Span]:
         rows += [(slot, radius + depth), (pitch - slot, radius)]
     horn = Structure(tuple(Section(length, (Region(0.0, radius),)) for length, radius in rows))
     horn = replace(horn, outside=Flange() if seed % 5 == 3 else None, conductivity=2.5e7 if seed % 5 == 4 else None)
-    return horn, Span(low, 1.35 * low)
+    return horn, SweepEnds(low, 1.35 * low)
 
 
 def spikes(reflection: np.ndarray) -> list[int]:

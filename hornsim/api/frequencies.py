@@ -5,7 +5,7 @@ import numpy as np
 from hornsim.api.feed import Frequencies
 from hornsim.geometry.structure import Structure
 from hornsim.reading.quantities import parse_frequencies
-from hornsim.solver.scattering import Span
+from hornsim.solver.scattering import SweepEnds
 
 
 def frequency_entries(frequencies: Frequencies) -> list[float | str] | None:
@@ -15,8 +15,8 @@ def frequency_entries(frequencies: Frequencies) -> list[float | str] | None:
     return [frequencies] if isinstance(frequencies, str) or not np.iterable(frequencies) else list(frequencies)
 
 
-def sweeps_among(entries: list[float | str] | None, structure: Structure) -> list[Span]:
+def sweeps_among(entries: list[float | str] | None, structure: Structure) -> list[SweepEnds]:
     """The ends in hertz of each sweep among the entries, or among the design's own if none are given."""
     given = structure.frequencies if entries is None else entries
     sweeps = (parse_frequencies([entry]) for entry in given if isinstance(entry, str) and ":" in entry)
-    return [Span(float(hertz[0]), float(hertz[-1])) for hertz in sweeps if len(hertz) > 1]
+    return [SweepEnds(float(hertz[0]), float(hertz[-1])) for hertz in sweeps if len(hertz) > 1]

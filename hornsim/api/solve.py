@@ -21,7 +21,7 @@ from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables import sparams
 from hornsim.output.tables.csv_table import table_chunks
 from hornsim.output.tables.solve_table import solve_table
-from hornsim.solver.scattering import Options, Scattering, Span
+from hornsim.solver.scattering import Options, Scattering, SweepEnds
 from hornsim.solver.solve import scatter
 from hornsim.waveguide.names import parse_mode
 from hornsim.workers.choice import open_workers
@@ -124,7 +124,7 @@ def solved(
     options: Options,
     jobs: int | None,
     scheduler: str | None,
-    sweeps: Sequence[Span] = (),
+    sweeps: Sequence[SweepEnds] = (),
 ) -> Scattering:
     """The solver's result, with the design's file named in a refusal and a warning if the tolerance is missed."""
     with open_workers(jobs, scheduler) as workers:

@@ -11,7 +11,7 @@ from hornsim.api.provenance import recorded
 from hornsim.api.solve import is_converged, solved
 from hornsim.api.spread import Spread
 from hornsim.design.goals.assess import all_of
-from hornsim.design.goals.goal import Band, Goal, Machined
+from hornsim.design.goals.goal import Goal, GoalBand, Machined
 from hornsim.design.goals.read import read_goals
 from hornsim.design.tolerance.sampling import StudyResults, run_study
 from hornsim.design.tolerance.study import DISTRIBUTIONS, Study, error_limits
@@ -48,7 +48,7 @@ _ONE_PER_CENT = _DefaultSize(1.0)
 class _Requirements(NamedTuple):
     """What a study watches: a goal file's bands and goals, or else the usual figures at the given frequencies."""
 
-    bands: tuple[Band, ...]
+    bands: tuple[GoalBand, ...]
     goals: tuple[Goal, ...]
     reflector: Reflector
     machining: Machined | None
@@ -139,7 +139,7 @@ def _requirements(
         driven = parse_mode(mode or DEFAULT_MODE)
         figures = [row for row in _WATCHED if driven.order == 1 or row[0] != "cross_pol_db"]
         watched = tuple(Goal(figure, kind, limit, ("",), 1.0, True, "") for figure, kind, limit in figures)
-        band = Band("", structure_and_frequencies(feed, frequencies, str(driven))[1], port, str(driven))
+        band = GoalBand("", structure_and_frequencies(feed, frequencies, str(driven))[1], port, str(driven))
         return _Requirements((band,), watched, Reflector(), None)
     if as_hertz(frequencies) is not None or port is not None or mode is not None:
         raise InputError(

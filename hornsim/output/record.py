@@ -57,7 +57,7 @@ def other_designs(folder: Path, runs: Runs, fingerprint: str, structure: Structu
 
 @contextmanager
 def recorded_stage(folder: Path, run: RecordedRun, obsolete: Iterable[str] = ()) -> Iterator[Path]:
-    """A stage whose files go into `folder`, and the run into its record. Warns if another design's results stay there."""
+    """A stage whose files go into `folder`, and the run into its record. Warns of another design's results there."""
     others: dict[str, str] = {}
     obsolete = list(obsolete)
 

@@ -37,7 +37,7 @@ class Wave(NamedTuple):
     cutoff_hz: float
 
 
-class Span(NamedTuple):
+class SweepEnds(NamedTuple):
     """The ends of a sweep, in hertz or in wavenumber."""
 
     low: float

@@ -18,7 +18,7 @@ from hornsim.solver.checks import check_problem
 from hornsim.solver.ports import driven_ports
 from hornsim.solver.record import RunningResults
 from hornsim.solver.resonances.search import ResonanceSearch
-from hornsim.solver.scattering import Options, Resonance, Scattering, Span
+from hornsim.solver.scattering import Options, Resonance, Scattering, SweepEnds
 from hornsim.solver.setup import Problem
 from hornsim.solver.sweep.bands import BandShare, band_across, joined, share_out
 from hornsim.solver.sweep.sweeper import Sweeper
@@ -44,7 +44,7 @@ def scatter(
     frequencies: RealArray,
     options: Options,
     workers: Workers | None = None,
-    sweeps: Sequence[Span] = (),
+    sweeps: Sequence[SweepEnds] = (),
 ) -> Scattering:
     """The waves that leave a structure, at frequencies in rising order. A missed tolerance shows in `error` alone.
 
@@ -112,14 +112,16 @@ class _Refinement:
         record: RunningResults,
         workers: Workers | None = None,
         sized_as: Structure | None = None,
-        sweeps: Sequence[Span] = (),
+        sweeps: Sequence[SweepEnds] = (),
     ) -> None:
         self.record = record
         self._sized_as = sized_as
         self._workers = workers or Workers()
         self._sweeper = Sweeper(self._workers, record.options.tol)
         self._network: Network | None = None
-        spans = joined((Span(low * WAVENUMBER_PER_HZ, high * WAVENUMBER_PER_HZ) for low, high in sweeps), record.k[0])
+        spans = joined(
+            (SweepEnds(low * WAVENUMBER_PER_HZ, high * WAVENUMBER_PER_HZ) for low, high in sweeps), record.k[0]
+        )
         self.shares = share_out(record.k, spans)
         self.search = ResonanceSearch(record, self._sweeper, self._network_across, spans)
 
@@ -143,7 +145,9 @@ class _Refinement:
         except OutOfReach as problem:
             warn(f"a finer level of accuracy was left out: {problem}")
 
-    def solve(self, rows: IntArray, accuracy: Level | Modal, reach: Span | None = None) -> tuple[RealArray, RealArray]:
+    def solve(
+        self, rows: IntArray, accuracy: Level | Modal, reach: SweepEnds | None = None
+    ) -> tuple[RealArray, RealArray]:
         """Overwrites some rows of the record, and gives the change in each and what interpolation may have added."""
         return self._sweep(self._set_up(self._band(rows, accuracy, reach), accuracy), rows)
 
@@ -157,7 +161,7 @@ class _Refinement:
         refinement.settle(refinement.shares[0], first_level(options.tol))
         return bool(refinement.record.reflections()[0] >= _SHOWN_SHARE * resonance.reflection)
 
-    def _improve(self, rows: IntArray, number: int, reach: Span | None = None) -> tuple[IntArray, int]:
+    def _improve(self, rows: IntArray, number: int, reach: SweepEnds | None = None) -> tuple[IntArray, int]:
         """Solves at a level, and gives the rows where it still differs too much from the last, and the step to take."""
         if not rows.size:
             return rows, 1
@@ -170,13 +174,13 @@ class _Refinement:
         step = 2 if change.max() > _FAR_OFF * tol and number + 3 <= len(LEVELS) else 1
         return rows[(record.error[rows] > tol) | (loss_moved & (number < _LAST_LOSS_LEVEL))], step
 
-    def _band(self, rows: IntArray, accuracy: Level | Modal, reach: Span | None) -> Band:
+    def _band(self, rows: IntArray, accuracy: Level | Modal, reach: SweepEnds | None) -> Band:
         if reach:
             return band_across(reach, accuracy.terms)
         is_few = self.record.options.method == "fem" and len(rows) <= _FEW_FOR_MESH
         return make_band(self.record.k[rows], len(rows) if is_few else accuracy.terms)
 
-    def _network_across(self, span: Span, number: int) -> Network:
+    def _network_across(self, span: SweepEnds, number: int) -> Network:
         network = self._set_up(band_across(span, LEVELS[number - 1].terms), LEVELS[number - 1])
         report(f"{_stage(network)}: resonances", 0.0)
         return network
@@ -196,7 +200,7 @@ class _Refinement:
         return self._network
 
     def _sweep(
-        self, network: Network, rows: IntArray, is_provisional: bool = False, spans: Sequence[Span] = ()
+        self, network: Network, rows: IntArray, is_provisional: bool = False, spans: Sequence[SweepEnds] = ()
     ) -> tuple[RealArray, RealArray]:
         change, fit_error = np.full((2, len(rows)), math.nan)
         done = 0

@@ -11,14 +11,14 @@ import hornsim
 from hornsim.geometry.structure import Flange, Region
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
-from hornsim.solver.scattering import Options, Span
+from hornsim.solver.scattering import Options, SweepEnds
 from hornsim.solver.setup import Problem
 from hornsim.solver.solve import scatter
 from hornsim.solver.system.network import Excitation, Network
 from hornsim.solver.system.probes import InternalProbes
 
 HORN = shallow_slotted_horn()
-BAND = Span(12.96e9, 16.85e9)
+BAND = SweepEnds(12.96e9, 16.85e9)
 
 
 def check_probes(network, k, sources):

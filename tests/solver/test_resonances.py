@@ -14,7 +14,7 @@ import hornsim
 from hornsim.geometry.structure import Flange, Region, Section, Structure, Wall
 from hornsim.numerics.rational import two_fits
 from hornsim.solver.resonances.poles import close_in
-from hornsim.solver.scattering import Options, Span
+from hornsim.solver.scattering import Options, SweepEnds
 from hornsim.solver.solve import scatter
 from hornsim.solver.system.network import Network
 
@@ -24,7 +24,7 @@ TRAP = (13, 0, 10), (15.0, 0, 12), (15.8, 0, 40), (14.0, 0, 30)  # TM11 propagat
 
 
 def between(structure, low, high, points, **options):
-    return scatter(structure, np.linspace(low, high, points), Options(**options), sweeps=[Span(low, high)]).between
+    return scatter(structure, np.linspace(low, high, points), Options(**options), sweeps=[SweepEnds(low, high)]).between
 
 
 def alone(structure, hertz, **options):
@@ -171,7 +171,7 @@ def test_a_pole_is_recovered_from_a_fit_and_from_its_skirt(place, log_width, pha
     k = np.linspace(1, 2, 24)
     fitted = two_fits(k, responses(k))[0].poles()
     start = fitted[np.abs(fitted - pole).argmin()]
-    found = close_in(responses, np.array([start.real]), np.array([max(pole.imag, 1e-5)]), Span(1, 2), 6)
+    found = close_in(responses, np.array([start.real]), np.array([max(pole.imag, 1e-5)]), SweepEnds(1, 2), 6)
     assert found.found[0]
     assert abs(found.pole[0] - pole) < 1e-3 * pole.imag
     assert found.residue[0] == pytest.approx(residue, rel=1e-2)

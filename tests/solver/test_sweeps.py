@@ -9,7 +9,7 @@ from hornsim.geometry.structure import Flange
 from hornsim.solver.blocks.cache import SETUPS
 from hornsim.solver.blocks.uniform import block
 from hornsim.solver.resources import batches, memory
-from hornsim.solver.scattering import Options, Span
+from hornsim.solver.scattering import Options, SweepEnds
 from hornsim.solver.solve import scatter
 from hornsim.solver.sweep import stopping
 from hornsim.workers import choice, local
@@ -92,7 +92,7 @@ def test_no_more_processes_run_than_there_are_cores():
         assert workers.count == available_cores()
 
 
-@pytest.mark.parametrize("sweeps", [[], [Span(9e9, 14e9)]], ids=["points", "searched"])
+@pytest.mark.parametrize("sweeps", [[], [SweepEnds(9e9, 14e9)]], ids=["points", "searched"])
 def test_a_sub_band_that_is_halved_gives_the_same_waves(monkeypatch, true_solves, sweeps):
     hertz = np.linspace(9e9, 14e9, 300)
     whole = scatter(TRAP, hertz, Options(), sweeps=sweeps)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from hornsim.api.compare.entries import Entry, give_frequencies, give_planes, give_scale, read_entries
+from hornsim.api.compare.entries import ComparedResult, give_frequencies, give_planes, give_scale, read_entries
 from hornsim.api.compare.findings import CROSS_RANGE_DB, RANGE_DB, Findings
 from hornsim.api.compare.gains import compare_gains
 from hornsim.api.compare.patterns import compare_patterns
@@ -104,7 +104,7 @@ def compare(paths: Sequence[Path], options: CompareOptions) -> Comparison:
     return Comparison([_findings(first, other, options) for other in others])
 
 
-def _findings(first: Entry, other: Entry, options: CompareOptions) -> Findings:
+def _findings(first: ComparedResult, other: ComparedResult, options: CompareOptions) -> Findings:
     findings = Findings(first, other)
     compare_waves(findings)
     compare_gains(findings)
@@ -117,7 +117,7 @@ def _findings(first: Entry, other: Entry, options: CompareOptions) -> Findings:
     return findings
 
 
-def _summary(entry: Entry) -> str:
+def _summary(entry: ComparedResult) -> str:
     """What a result holds, and at which frequencies."""
     contents = entry.contents
     kinds = {

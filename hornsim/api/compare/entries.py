@@ -18,7 +18,7 @@ MAX_COMPARED = 6  # as many as there are colours
 SAME_FREQUENCY = 1e-4  # relative: headers round it
 
 
-class Entry(NamedTuple):
+class ComparedResult(NamedTuple):
     """One folder or file. The steps that bring it to a footing with the others change its contents in place."""
 
     path: Path
@@ -29,14 +29,14 @@ class Entry(NamedTuple):
         return str(self.path)
 
 
-def read_entries(paths: Sequence[Path]) -> list[Entry]:
+def read_entries(paths: Sequence[Path]) -> list[ComparedResult]:
     """One for each path, in their order."""
     if not 2 <= len(set(paths)) == len(paths) <= MAX_COMPARED:
         raise InputError(f"name 2 to {MAX_COMPARED} different result folders or files")
     return [_folder(path) if path.is_dir() else _file(path) for path in paths]
 
 
-def _folder(path: Path) -> Entry:
+def _folder(path: Path) -> ComparedResult:
     runs = [run for command, run in read_runs(path).items() if command in ("solve", "pattern")]
     designs = {run["design"]["fingerprint"] for run in runs}
     modes = {_mode(run) for run in runs}
@@ -45,31 +45,31 @@ def _folder(path: Path) -> Entry:
         warn(f"{path}: its S-parameters and its pattern are of different designs; run the older one again")
     if modes - {DEFAULT_MODE}:
         contents.notes.append(f"It is driven by {some_of(sorted(modes))}.")
-    return Entry(path, contents, is_own=True)
+    return ComparedResult(path, contents, is_own=True)
 
 
-def _file(path: Path) -> Entry:
+def _file(path: Path) -> ComparedResult:
     run = read_runs(path.parent).get("pattern")
     if run is None or path.name not in run["files"]:
-        return Entry(path, read_result(path), is_own=False)
+        return ComparedResult(path, read_result(path), is_own=False)
     if path.name == "pattern.csv":
-        return Entry(path, Contents(cuts=read_pattern_csv(path)), is_own=True)
+        return ComparedResult(path, Contents(cuts=read_pattern_csv(path)), is_own=True)
     contents = read_result(path)
     if run["options"].get("directivity"):  # which a .ffd and a .ffs have no way to say
         contents.polar = [pattern._replace(scale=Scale.DIRECTIVITY) for pattern in contents.polar]
         contents.above_realised.clear()
-    return Entry(path, contents, is_own=False)
+    return ComparedResult(path, contents, is_own=False)
 
 
 def _mode(run: dict[str, Any]) -> str:
     return str(run["options"].get("mode", DEFAULT_MODE))
 
 
-def _patterns(entry: Entry) -> list[PlaneCut | PolarCuts]:
+def _patterns(entry: ComparedResult) -> list[PlaneCut | PolarCuts]:
     return [*entry.contents.cuts, *entry.contents.polar]
 
 
-def give_frequencies(entries: Sequence[Entry], hertz: Sequence[float]) -> None:
+def give_frequencies(entries: Sequence[ComparedResult], hertz: Sequence[float]) -> None:
     """Gives the frequencies in turn to the patterns of each file that states none.
 
     If all files state theirs, only these frequencies are kept.
@@ -92,12 +92,12 @@ def give_frequencies(entries: Sequence[Entry], hertz: Sequence[float]) -> None:
             raise _no_frequency(entry, count + 1)
 
 
-def _no_frequency(entry: Entry, count: int) -> InputError:
+def _no_frequency(entry: ComparedResult, count: int) -> InputError:
     held = "a pattern" if count == 1 else f"{count} patterns"
     return InputError(f"{entry} has {held} with no frequency; give one for each, with --freq")
 
 
-def _keep_frequencies(entries: Sequence[Entry], hertz: Sequence[float], stated: set[float]) -> None:
+def _keep_frequencies(entries: Sequence[ComparedResult], hertz: Sequence[float], stated: set[float]) -> None:
     kept = set()
     for wanted in hertz:
         if not (near := {each for each in stated if math.isclose(each, wanted, rel_tol=SAME_FREQUENCY)}):
@@ -113,7 +113,7 @@ def _keep_frequencies(entries: Sequence[Entry], hertz: Sequence[float], stated: 
         contents.polar = [cuts for cuts in contents.polar if cuts.hertz in kept]
 
 
-def give_planes(entries: Sequence[Entry], e_plane: float | None) -> None:
+def give_planes(entries: Sequence[ComparedResult], e_plane: float | None) -> None:
     """Finds the planes among cuts that go by φ. Their mode is taken to be that of the first folder with a pattern."""
     is_table = [entry.contents.polar and entry.path.suffix.lower() not in FIELD_READERS for entry in entries]
     if e_plane is not None and not any(is_table):
@@ -138,7 +138,7 @@ def give_planes(entries: Sequence[Entry], e_plane: float | None) -> None:
             )
 
 
-def give_scale(entries: Sequence[Entry], scale: Scale | None) -> None:
+def give_scale(entries: Sequence[ComparedResult], scale: Scale | None) -> None:
     """Gives a scale to the levels whose files do not say what they are of. With None, they stay unknown."""
     if scale is None:
         return

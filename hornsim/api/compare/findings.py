@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.api.compare.entries import Entry
+from hornsim.api.compare.entries import ComparedResult
 from hornsim.figures.differences import interpolation_error, points_within
 from hornsim.output.plots.panels import Panel
 from hornsim.reading.results.contents import Trace
@@ -34,8 +34,8 @@ class Difference(NamedTuple):
 class Findings:
     """The differences of one result from the first, the curves to plot, and sentences on how they were compared."""
 
-    first: Entry
-    other: Entry
+    first: ComparedResult
+    other: ComparedResult
     differences: list[Difference] = field(default_factory=list)
     panels: dict[Panel, dict[str, Trace]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -83,6 +83,6 @@ class Findings:
             if unmatched and self._is_told(entry):
                 self.notes.append(f"Not compared: the {some_of(unmatched)} of {entry}, with no match in {partner}.")
 
-    def _is_told(self, entry: Entry) -> bool:
+    def _is_told(self, entry: ComparedResult) -> bool:
         """A result folder holds far more than a file that it is compared with, and nobody need be told so."""
         return not entry.is_own or (entry is self.other and self.first.is_own)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.api.compare.entries import SAME_FREQUENCY, Entry
+from hornsim.api.compare.entries import SAME_FREQUENCY, ComparedResult
 from hornsim.api.compare.findings import CROSS_RANGE_DB, RANGE_DB, Findings
 from hornsim.api.compare.scales import common_scale
 from hornsim.errors import warn
@@ -26,7 +26,7 @@ _FAR_BETTER = 1 / 3  # of that misfit, with the planes swapped or the pattern tu
 Planes = dict[PatternPlane, Trace]
 
 
-class _Pattern(NamedTuple):
+class _ComparedPattern(NamedTuple):
     planes: Planes
     scale: Scale
 
@@ -67,11 +67,11 @@ def _names(frequencies: Iterable[float]) -> list[str]:
     return [f"pattern at {hertz / 1e9:.7g} GHz" for hertz in frequencies]
 
 
-def _patterns(entry: Entry) -> dict[float, _Pattern]:
+def _patterns(entry: ComparedResult) -> dict[float, _ComparedPattern]:
     """A result's patterns by frequency, which is 0 if it is not known."""
-    found: dict[float, _Pattern] = {}
+    found: dict[float, _ComparedPattern] = {}
     for cut in entry.contents.cuts:
-        pattern = found.setdefault(cut.hertz or 0.0, _Pattern({}, cut.scale))
+        pattern = found.setdefault(cut.hertz or 0.0, _ComparedPattern({}, cut.scale))
         if cut.scale is pattern.scale or Scale.UNSTATED in (cut.scale, pattern.scale):
             pattern.planes[cut.plane] = cut.curve
         else:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hornsim.api.compare.entries import Entry
+from hornsim.api.compare.entries import ComparedResult
 from hornsim.errors import InputError, warn
 from hornsim.figures.differences import guide_passage, on_common_points
 from hornsim.geometry.structure import Region
@@ -37,7 +37,7 @@ def wave_name(ports: Ports) -> str:
     return f"S{ports[0]},{ports[1]}" if max(ports) > 9 else f"S{ports[0]}{ports[1]}"
 
 
-def drop_unswept(entry: Entry) -> None:
+def drop_unswept(entry: ComparedResult) -> None:
     """An analyser fills what it has not swept with zeros: no wave, or in dB a wave of 1 that no passive part has."""
     waves = entry.contents.waves
     if entry.is_own or len(waves) < 2:
@@ -57,7 +57,7 @@ def drop_unswept(entry: Entry) -> None:
         entry.contents.notes.append(f"Not compared: its {names}, which hold only zeros: not swept, or cut off.")
 
 
-def choose_ports(entries: Sequence[Entry], choices: Mapping[str, Sequence[int]]) -> None:
+def choose_ports(entries: Sequence[ComparedResult], choices: Mapping[str, Sequence[int]]) -> None:
     """Renumbers ports as --ports says. `choices` go by a result's name; one with no name is for every file."""
     with_waves = [entry for entry in entries if entry.contents.waves]
     chosen: dict[Path, Sequence[int]] = {}
@@ -75,7 +75,7 @@ def choose_ports(entries: Sequence[Entry], choices: Mapping[str, Sequence[int]])
             _check_order(entries[0], entry)
 
 
-def _renumber(entry: Entry, ports: Sequence[int]) -> None:
+def _renumber(entry: ComparedResult, ports: Sequence[int]) -> None:
     waves = entry.contents.waves
     present = sorted({port for pair in waves for port in pair})
     if absent := set(ports) - {NO_PORT, *present}:
@@ -90,7 +90,7 @@ def _renumber(entry: Entry, ports: Sequence[int]) -> None:
         entry.contents.notes.append(f"Not compared: its port {some_of(unused)}.")
 
 
-def _check_order(first: Entry, other: Entry) -> None:
+def _check_order(first: ComparedResult, other: ComparedResult) -> None:
     """Ports are paired by their numbers. That is refused, or warned of, where another pairing fits far better."""
     ours, theirs = first.contents.waves, other.contents.waves
     count, their_count = port_count(ours), port_count(theirs)
@@ -141,7 +141,7 @@ def _misfits(ours: Mapping[Ports, Trace], theirs: Mapping[Ports, Trace]) -> dict
     return misfits
 
 
-def shift_planes(entry: Entry, shifts: Mapping[int, float]) -> None:
+def shift_planes(entry: ComparedResult, shifts: Mapping[int, float]) -> None:
     """Adds so many mm of its own guide to each of these ports."""
     try:
         run = read_runs(entry.path)["solve"]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.api.compare.entries import SAME_FREQUENCY, Entry
+from hornsim.api.compare.entries import SAME_FREQUENCY, ComparedResult
 from hornsim.api.compare.findings import Findings
 from hornsim.arrays import RealArray
 from hornsim.errors import warn
@@ -54,7 +54,7 @@ def common_scale(findings: Findings, first: Scale, other: Scale, hertz: RealArra
     return CommonScale(nothing, nothing, f"{other} against {first}")
 
 
-def _step(entry: Entry, own: Scale, wanted: Scale, hertz: RealArray) -> RealArray | None:
+def _step(entry: ComparedResult, own: Scale, wanted: Scale, hertz: RealArray) -> RealArray | None:
     """The dB from one scale to another, or None unless the result gives them at every one of these frequencies."""
     heights = []
     for scale in (own, wanted):

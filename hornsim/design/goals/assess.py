@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.design.goals.goal import Band, Goal
+from hornsim.design.goals.goal import Goal, GoalBand
 from hornsim.errors import InputError, muted_warnings
 from hornsim.figures.aperture import far_field
 from hornsim.figures.catalogue.entry import PORTS
@@ -17,7 +17,7 @@ from hornsim.geometry.structure import Structure
 from hornsim.solver.scattering import Scattering
 
 Figures = Mapping[str, Mapping[str, RealArray]]  # by band and column
-Solver = Callable[[Structure, Band], Scattering]
+Solver = Callable[[Structure, GoalBand], Scattering]
 
 # A shortfall is counted in steps, each the resolution of its figure: about the least change that matters.
 AMPLITUDE_DB = 20 / math.log(10)
@@ -37,13 +37,13 @@ class GoalVerdict:
     met: bool
 
 
-def whole_band(structure: Structure, band: Band, solver: Solver) -> Scattering:
+def whole_band(structure: Structure, band: GoalBand, solver: Solver) -> Scattering:
     """The waves of a band, with none of its frequencies left out, and with no warnings."""
     with muted_warnings():
         return all_of(band, solver(structure, band))
 
 
-def all_of(band: Band, found: Scattering) -> Scattering:
+def all_of(band: GoalBand, found: Scattering) -> Scattering:
     """Refuses waves that leave some of the band out."""
     if len(found.frequencies) < len(band.frequencies):
         raise InputError(f"part of the band {band.name} is below the input's cutoff; raise it, or widen the input")

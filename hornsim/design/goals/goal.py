@@ -21,7 +21,7 @@ PROFILE = "profile"  # the name of the horn's wall, in a goal that keeps it mono
 
 
 @dataclass(frozen=True)
-class Band:
+class GoalBand:
     """Frequencies of the search, and the port and the mode that are driven at them."""
 
     name: str
@@ -29,13 +29,13 @@ class Band:
     port: int | None
     mode: str = DEFAULT_MODE
 
-    def denser(self, times: int) -> "Band":
+    def denser(self, times: int) -> "GoalBand":
         """The band with `times` steps in place of each."""
         count = len(self.frequencies)
         between = np.interp(np.arange((count - 1) * times + 1) / times, np.arange(count), self.frequencies)
         return replace(self, frequencies=between.round(3))
 
-    def with_more(self, hertz: RealArray | list[float]) -> "Band":
+    def with_more(self, hertz: RealArray | list[float]) -> "GoalBand":
         """The band with these frequencies too."""
         return replace(self, frequencies=np.union1d(self.frequencies, hertz))
 
@@ -110,7 +110,7 @@ class Goals:
     """All of a goal file but its variables, which need the design."""
 
     document: Document
-    bands: tuple[Band, ...]
+    bands: tuple[GoalBand, ...]
     goals: tuple[Goal, ...]  # the limits
     aims: tuple[Goal, ...]
     reflector: Reflector

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.constants import LIGHT_SPEED
-from hornsim.design.goals.goal import AIM_KINDS, LIMIT_KINDS, PROFILE, Band, Goal, Goals, Machined, Monotonic
+from hornsim.design.goals.goal import AIM_KINDS, LIMIT_KINDS, PROFILE, Goal, GoalBand, Goals, Machined, Monotonic
 from hornsim.design.goals.read_antenna import read_dish, read_mask, read_reflector
 from hornsim.design.goals.units import read_limit, read_value
 from hornsim.errors import InputError
@@ -42,7 +42,7 @@ _LEAST_UNDERCUT = 1e-3  # mm: no tool feels less, and the parabolas that stand f
 class _Setting(NamedTuple):
     """What the goals of a file refer to."""
 
-    bands: tuple[Band, ...]
+    bands: tuple[GoalBand, ...]
     reflector: Reflector
     dish: Dish | None
 
@@ -85,7 +85,7 @@ def variables_node(goals: Goals) -> Node:
     return node
 
 
-def _bands(top: Fields) -> tuple[Band, ...]:
+def _bands(top: Fields) -> tuple[GoalBand, ...]:
     entries = top["bands"].entries or top.fail(
         "bands must be names with sweeps, as in {ku: 10.7GHz:14.5GHz:11}", "bands"
     )
@@ -105,7 +105,7 @@ def _bands(top: Fields) -> tuple[Band, ...]:
         frequencies = parse_frequencies(read_frequencies(node, top.scope))
         if not 0 < len(frequencies) <= MAX_SEARCH_POINTS:
             node.fail(f"a band takes from 1 frequency to the limit of {MAX_SEARCH_POINTS:,} search points")
-        bands.append(Band(name, frequencies, port, mode))
+        bands.append(GoalBand(name, frequencies, port, mode))
     return tuple(bands)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.design.goals.assess import Figures, band_key, goal_columns, reads_beam, whole_band
-from hornsim.design.goals.goal import Band, Goal
+from hornsim.design.goals.goal import Goal, GoalBand
 from hornsim.design.goals.workshop_terms import worst_in_workshop
 from hornsim.design.optimise.journal import Checkpoint
 from hornsim.design.optimise.problem import SearchProblem
@@ -19,7 +19,7 @@ from hornsim.errors import InputError
 from hornsim.figures.aperture import far_field
 from hornsim.figures.far_field import even_angles
 from hornsim.geometry.structure import Structure
-from hornsim.solver.scattering import Between, Resonance, Scattering, Span
+from hornsim.solver.scattering import Between, Resonance, Scattering, SweepEnds
 from hornsim.solver.solve import scatter
 from hornsim.workers.base import Workers
 
@@ -47,7 +47,12 @@ class FullCheck:
 
 
 def full_check(
-    problem: SearchProblem, x: RealArray, bands: Sequence[Band], tol: float, workers: Workers, checkpoint: Checkpoint
+    problem: SearchProblem,
+    x: RealArray,
+    bands: Sequence[GoalBand],
+    tol: float,
+    workers: Workers,
+    checkpoint: Checkpoint,
 ) -> FullCheck:
     """Solves the design at x. `bands` are the coarse model's, whose frequencies are among those solved."""
     design = problem.written(x)
@@ -73,7 +78,7 @@ def full_check(
 
 
 def _band_check(
-    problem: SearchProblem, structure: Structure, band: Band, goals: Sequence[Goal], tol: float, workers: Workers
+    problem: SearchProblem, structure: Structure, band: GoalBand, goals: Sequence[Goal], tol: float, workers: Workers
 ) -> dict[str, Any]:
     """One band's part of a full check, as JSON can hold it."""
     try:
@@ -89,7 +94,7 @@ def _band_check(
     }
 
 
-def _dense(band: Band, structure: Structure) -> Band:
+def _dense(band: GoalBand, structure: Structure) -> GoalBand:
     gaps = np.diff(band.frequencies)
     if not gaps.size:
         return band
@@ -97,11 +102,11 @@ def _dense(band: Band, structure: Structure) -> Band:
     return band.denser(max(_DENSER, min(math.ceil(_STEPS_PER_RIPPLE * ripples), _MOST_STEPS // len(gaps))))
 
 
-def _solved(structure: Structure, band: Band, tol: float, workers: Workers) -> list[Scattering]:
+def _solved(structure: Structure, band: GoalBand, tol: float, workers: Workers) -> list[Scattering]:
     """The waves at the band's points, and then at any peaks of the reflection that lie between them."""
     hertz = band.frequencies
     options = band.options(tol)
-    sweeps = [Span(float(hertz[0]), float(hertz[-1]))] if len(hertz) > 1 else []
+    sweeps = [SweepEnds(float(hertz[0]), float(hertz[-1]))] if len(hertz) > 1 else []
     found = whole_band(structure, band, lambda *_: scatter(structure, hertz, options, workers, sweeps))
     more = np.setdiff1d([peak.hertz for peak in _peaks(found.between)], hertz)
     return [found, scatter(structure, more, options, workers)] if more.size else [found]

@@ -9,7 +9,7 @@ import numpy as np
 
 from hornsim.arrays import Array, BoolArray, RealArray
 from hornsim.design.goals.assess import ABSENT, steps_over, whole_band
-from hornsim.design.goals.goal import Band, Goal
+from hornsim.design.goals.goal import Goal, GoalBand
 from hornsim.design.goals.terms import BandTerms, Terms
 from hornsim.design.goals.workshop_terms import workshop_values
 from hornsim.design.optimise.merit import WORKSHOP_MARGIN, TermGroup, groups_of
@@ -25,8 +25,8 @@ from hornsim.solver.scattering import Scattering
 from hornsim.solver.solve import cheapest_level, scatter, scatter_at
 from hornsim.workers.base import Workers
 
-GoalBand = tuple[int, str]  # a goal's number, and the name of one of its bands or none
-AllTerms = dict[GoalBand, Terms]
+TermsKey = tuple[int, str]  # a goal's number, and the name of one of its bands or none
+AllTerms = dict[TermsKey, Terms]
 
 _LONG_STEP = 1e-2  # of its range, for a variable that changes the junctions: it drowns the jump of basis
 _FINER = 3  # times more accurate than a tolerance, for a solve against which that tolerance is judged
@@ -46,17 +46,17 @@ class CoarseModel:
 
     problem: SearchProblem
     goals: tuple[Goal, ...]  # the limits, then the aims with the values that they are counted from
-    bands: tuple[Band, ...]
+    bands: tuple[GoalBand, ...]
     angles: Mapping[str, RealArray]  # at which each band's pattern is read
     level: Level
-    offsets: Mapping[GoalBand, RealArray] = field(default_factory=dict)  # (F,) what a solve at full accuracy adds
+    offsets: Mapping[TermsKey, RealArray] = field(default_factory=dict)  # (F,) what a solve at full accuracy adds
     yield_margins: Mapping[int, RealArray] = field(default_factory=dict)  # by goal, on each term
     resonance_terms: Mapping[int, ResonanceTerms] = field(default_factory=dict)  # by goal
 
     def at(self, x: RealArray, nearby: NearbyDesigns) -> AllTerms | None:
         """The terms at x without derivatives, or None for a design that cannot be."""
 
-        def solver(structure: Structure, band: Band) -> Scattering:
+        def solver(structure: Structure, band: GoalBand) -> Scattering:
             return scatter_at(structure, band.frequencies, band.options(_SWEEP_TOL), self.level, nearby.centre)
 
         try:
@@ -90,7 +90,7 @@ class CoarseModel:
                 waves = wave_slopes(build, x, steps, band.frequencies, band.options(_SWEEP_TOL), self.level, workers)
             known &= waves.known
 
-            def values(found: Scattering, band: Band = band) -> dict[str, Array]:
+            def values(found: Scattering, band: GoalBand = band) -> dict[str, Array]:
                 return self._reader(band, found).values()
 
             derivatives = figure_slopes(waves, values)
@@ -116,10 +116,10 @@ class CoarseModel:
         return groups
 
     @property
-    def _bands_with_goals(self) -> list[Band]:
+    def _bands_with_goals(self) -> list[GoalBand]:
         return [band for band in self.bands if any(band.name in goal.bands for goal in self.goals)]
 
-    def _reader(self, band: Band, found: Scattering) -> BandTerms:
+    def _reader(self, band: GoalBand, found: Scattering) -> BandTerms:
         goals = {str(number): goal for number, goal in enumerate(self.goals) if band.name in goal.bands}
         return BandTerms(found, goals, self.problem.goal_file.reflector, self.angles[band.name])
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.design.goals.assess import ABSENT, Figures, band_key, is_small_wave, shortfall, steps_over, verdict
-from hornsim.design.goals.goal import Band, Goal
+from hornsim.design.goals.goal import Goal, GoalBand
 from hornsim.design.goals.terms import Terms
 from hornsim.design.optimise.check import FullCheck
 from hornsim.design.optimise.checked import CheckedDesign
-from hornsim.design.optimise.coarse_model import AllTerms, CoarseModel, GoalBand
+from hornsim.design.optimise.coarse_model import AllTerms, CoarseModel, TermsKey
 from hornsim.design.optimise.merit import Merit
 from hornsim.design.optimise.problem import NearbyDesigns
 from hornsim.design.optimise.resonance_tracking import TrackedResonances, track_resonances
@@ -94,7 +94,7 @@ def _shortfall(goal: Goal, figures: Figures, falls: Terms | None) -> float:
     return shortfall(goal, figures)
 
 
-def _refitted(given: Band, band: Band, goals: tuple[Goal, ...], found: FullCheck) -> Band:
+def _refitted(given: GoalBand, band: GoalBand, goals: tuple[Goal, ...], found: FullCheck) -> GoalBand:
     """The goal file's frequencies, those added since that still matter, and the peaks that they miss."""
     columns = found.figures[band_key(band.name)]
     hertz = columns["freq_hz"]
@@ -122,7 +122,7 @@ def _with_offsets(coarse: CoarseModel, x: RealArray, figures: Figures) -> tuple[
     while True:
         if (terms := coarse.at(x, nearby)) is None:
             raise InputError(f"{coarse.problem.design.horn.path}: the search's coarse model cannot solve this design")
-        offsets: dict[GoalBand, RealArray] = {}
+        offsets: dict[TermsKey, RealArray] = {}
         hidden = 0.0
         for band in coarse.bands:
             columns = figures[band_key(band.name)]

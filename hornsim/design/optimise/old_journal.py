@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import differential_evolution, least_squares
 
 from hornsim.arrays import RealArray
-from hornsim.design.goals.goal import Band
+from hornsim.design.goals.goal import GoalBand
 from hornsim.design.optimise.journal import digest
 from hornsim.design.optimise.problem import SearchProblem
 
@@ -22,7 +22,7 @@ _MARGIN, _ENOUGH, _SOFTNESS, _PENALTY_WEIGHT = 1.0, 0.4, 0.5, 0.3
 _EVALUATIONS, _FIRST_STEP, _LEAST_GAIN, _DENSER = 16, 0.1, 0.02, 4
 _GENERATIONS, _POPULATION, _IMPOSSIBLE = 30, 8, 1e30
 
-Bands = tuple[Band, ...]
+Bands = tuple[GoalBand, ...]
 
 
 class _Met(Exception):

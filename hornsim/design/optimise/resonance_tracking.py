@@ -11,12 +11,12 @@ import numpy as np
 
 from hornsim.arrays import BoolArray, RealArray
 from hornsim.design.goals.assess import ABSENT, band_key, steps_over
-from hornsim.design.goals.goal import Band, Goal
+from hornsim.design.goals.goal import Goal, GoalBand
 from hornsim.design.goals.terms import Terms
 from hornsim.design.optimise.check import FullCheck, ReflectionPeak
 from hornsim.design.optimise.coarse_model import CoarseModel, ResonanceTerms
 from hornsim.design.optimise.problem import NearbyDesigns
-from hornsim.solver.scattering import Span
+from hornsim.solver.scattering import SweepEnds
 from hornsim.workers.base import Workers
 
 _LEAST_Q = 100.0  # a broader resonance shows at the frequencies beside it
@@ -33,9 +33,9 @@ class TrackedResonances:
     """The terms that stand for the resonances that miss a goal, and the frequencies that those spoil."""
 
     by_goal: dict[int, ResonanceTerms]
-    excluded: dict[str, list[Span]]  # by band: round each crest, and on its way to an edge
+    excluded: dict[str, list[SweepEnds]]  # by band: round each crest, and on its way to an edge
 
-    def excludes(self, band: Band) -> BoolArray:
+    def excludes(self, band: GoalBand) -> BoolArray:
         """(F,) whether each of a band's frequencies must be left out for a round."""
         spans = np.reshape(self.excluded.get(band.name, []), (-1, 2, 1))
         return np.asarray(((spans[:, 0] <= band.frequencies) & (band.frequencies <= spans[:, 1])).any(axis=0))
@@ -51,7 +51,7 @@ class _PoleDerivatives(NamedTuple):
 def track_resonances(coarse: CoarseModel, x: RealArray, found: FullCheck, workers: Workers) -> TrackedResonances:
     """Lowers each resonance that misses a goal, or drives it out of its band, whichever is the shorter move."""
     rows: dict[int, list[tuple[float, RealArray]]] = {}
-    excluded: dict[str, list[Span]] = {}
+    excluded: dict[str, list[SweepEnds]] = {}
     for band in coarse.bands:
         for resonance, misses in _offending(coarse, band, found)[:_MOST]:
             drift, gradients = _pole_derivatives(coarse, x, band, resonance, workers)
@@ -62,7 +62,9 @@ def track_resonances(coarse: CoarseModel, x: RealArray, found: FullCheck, worker
             if distance and (resonance.reflection >= _STRONG or np.linalg.norm(drift) / abs(distance) > lowering):
                 gradients = {number: -miss * drift / distance for number, miss in misses.items()}
                 reach.append(np.sign(distance) * _SKIRT * width)
-            excluded.setdefault(band.name, []).append(Span(resonance.hertz + min(reach), resonance.hertz + max(reach)))
+            excluded.setdefault(band.name, []).append(
+                SweepEnds(resonance.hertz + min(reach), resonance.hertz + max(reach))
+            )
             for number, miss in misses.items():
                 rows.setdefault(number, []).append((miss - float(x @ gradients[number]), gradients[number]))
     by_goal = {
@@ -71,7 +73,7 @@ def track_resonances(coarse: CoarseModel, x: RealArray, found: FullCheck, worker
     return TrackedResonances(by_goal, excluded)
 
 
-def _offending(coarse: CoarseModel, band: Band, found: FullCheck) -> list[tuple[ReflectionPeak, dict[int, float]]]:
+def _offending(coarse: CoarseModel, band: GoalBand, found: FullCheck) -> list[tuple[ReflectionPeak, dict[int, float]]]:
     """The narrow resonances at which limits are missed, strongest first, with those goals' shortfalls."""
     columns = found.figures[band_key(band.name)]
     pairs = []
@@ -88,7 +90,7 @@ def _offending(coarse: CoarseModel, band: Band, found: FullCheck) -> list[tuple[
 
 
 def _pole_derivatives(
-    coarse: CoarseModel, x: RealArray, band: Band, resonance: ReflectionPeak, workers: Workers
+    coarse: CoarseModel, x: RealArray, band: GoalBand, resonance: ReflectionPeak, workers: Workers
 ) -> _PoleDerivatives:
     """Near a pole, S11 depends on little but how far the frequency is from it."""
     problem = coarse.problem
@@ -115,7 +117,7 @@ def _height_derivatives(terms: Terms, gaps: RealArray) -> RealArray:
     return ((gradient + gaps * np.diff(values)) * np.exp(-1j * phase)).real
 
 
-def _distance_out(resonance: ReflectionPeak, band: Band, drift: RealArray, x: RealArray) -> float:
+def _distance_out(resonance: ReflectionPeak, band: GoalBand, drift: RealArray, x: RealArray) -> float:
     """Hz to beyond the nearer edge that the bounds let it reach, or 0 if there is none."""
     clearance = _CLEARANCE * resonance.hertz / resonance.q
     for distance in sorted(band.frequencies[[0, -1]] + [-clearance, clearance] - resonance.hertz, key=abs):

@@ -79,7 +79,7 @@ class Optimiser:
         self._key = ""  # of the last entry, which stands for all that led to it
 
     def run(self, seed: int | None, earlier: Sequence[RealArray]) -> Outcome:
-        """Runs the search, after a global one if there is a seed. `earlier` are another version's designs to go on from."""
+        """Runs the search, after a global one if there is a seed. `earlier` has another version's designs."""
         try:
             self._begin(earlier)
         except OutOfTime:

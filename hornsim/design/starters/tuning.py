@@ -20,7 +20,7 @@ from hornsim.geometry.structure import Structure
 from hornsim.progress import listening, report
 from hornsim.reading.quantities import parse_frequencies
 from hornsim.solver.blocks.levels import LEVELS
-from hornsim.solver.scattering import Options, Scattering, Span
+from hornsim.solver.scattering import Options, Scattering, SweepEnds
 from hornsim.solver.solve import scatter, scatter_at
 
 _BEAM_WEIGHT = 0.2  # for each dB: a miss of 0.1 dB then counts as much as a return loss of 34 dB
@@ -67,7 +67,7 @@ def has_resonances(structure: Structure) -> bool:
     report("looking for resonances", 0.0)
     hertz = parse_frequencies(structure.frequencies)
     with listening(None):
-        between = scatter(structure, hertz, Options(), sweeps=[Span(hertz[0], hertz[-1])]).between
+        between = scatter(structure, hertz, Options(), sweeps=[SweepEnds(hertz[0], hertz[-1])]).between
     return between is not None and bool(between.resonances)
 
 

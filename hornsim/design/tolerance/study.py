@@ -9,7 +9,7 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.design.goals.assess import Figures, band_key, goal_columns, whole_band
-from hornsim.design.goals.goal import Band, Goal
+from hornsim.design.goals.goal import Goal, GoalBand
 from hornsim.design.tolerance.machined import machined_design
 from hornsim.errors import InputError, muted_warnings
 from hornsim.figures.reflector import Reflector
@@ -58,7 +58,7 @@ class Study:
 
     source: Source
     nominal: Structure
-    bands: tuple[Band, ...]
+    bands: tuple[GoalBand, ...]
     goals: tuple[Goal, ...]
     reflector: Reflector
     levels: Mapping[str, Level]  # by band
@@ -106,10 +106,10 @@ class Study:
                 return {band.name: self.solved(structure, band, self.levels[band.name]) for band in self.bands}
         return None
 
-    def solved(self, structure: Structure, band: Band, level: Level) -> Scattering:
+    def solved(self, structure: Structure, band: GoalBand, level: Level) -> Scattering:
         """The waves of a structure at every frequency of a band. Raises InputError if any cannot be solved."""
 
-        def solver(structure: Structure, band: Band) -> Scattering:
+        def solver(structure: Structure, band: GoalBand) -> Scattering:
             return scatter_at(structure, band.frequencies, band.options(self.tol), level, self.nominal)
 
         with listening(None):

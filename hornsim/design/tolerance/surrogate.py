@@ -8,7 +8,7 @@ import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
 from hornsim.design.goals.assess import Figures
-from hornsim.design.goals.goal import Band
+from hornsim.design.goals.goal import GoalBand
 from hornsim.design.sensitivity.waves import WaveSlopes
 from hornsim.design.tolerance.first_order import predicted
 from hornsim.design.tolerance.splicing import shifted, spliced
@@ -89,7 +89,7 @@ class Surrogate:
                 }
         return found
 
-    def _unexpanded(self, band: Band, errors: RealArray, structure: Structure) -> Scattering:
+    def _unexpanded(self, band: GoalBand, errors: RealArray, structure: Structure) -> Scattering:
         """One band's waves where no expansion gives them: to first order where that holds, and else by solving."""
         study = self.study
         surrogate = self.by_band.get(band.name)

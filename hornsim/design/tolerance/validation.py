@@ -10,7 +10,7 @@ import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
 from hornsim.constants import LIGHT_SPEED
-from hornsim.design.goals.goal import Band
+from hornsim.design.goals.goal import GoalBand
 from hornsim.design.sensitivity.perturbation import best_move
 from hornsim.design.sensitivity.waves import WaveSlopes, wave_slopes
 from hornsim.design.tolerance.first_order import is_lost_in_scatter, mispredicted_rows, prediction_errors
@@ -94,7 +94,7 @@ class SurrogateBuilder:
                 )
         return {name: found.about(self.drawn[name]) for name, found in slopes.items() if found.known.all()}
 
-    def for_samples(self, band: Band, slopes: WaveSlopes, validation: ValidationSet, count: int) -> BandSurrogate:
+    def for_samples(self, band: GoalBand, slopes: WaveSlopes, validation: ValidationSet, count: int) -> BandSurrogate:
         """The cheapest surrogate of a band that passes validation, for a study of `count` samples."""
         study = self.study
         finest = self.study.levels[band.name]
@@ -122,7 +122,7 @@ class SurrogateBuilder:
         return surrogate if level else BandSurrogate(slopes, finest, np.arange(len(band.frequencies)))
 
     def for_single_errors(
-        self, band: Band, surrogate: BandSurrogate, validation: ValidationSet
+        self, band: GoalBand, surrogate: BandSurrogate, validation: ValidationSet
     ) -> BandSurrogate | None:
         """The samples' surrogate with its expansions, refined for so small a change as a single dimension makes."""
         nominal = self.study.nominal
@@ -147,7 +147,7 @@ class SurrogateBuilder:
     def _single_error_structures(self) -> list[Structure]:
         return list(self._machined_by_errors(self.study.single_errors(range(len(self.study.limits)))).values())
 
-    def _coarsest_level(self, band: Band, rows: IntArray, solved: Sequence[Scattering]) -> Level | None:
+    def _coarsest_level(self, band: GoalBand, rows: IntArray, solved: Sequence[Scattering]) -> Level | None:
         """The coarsest level whose error at these frequencies is lost in the samples' scatter.
 
         On a sharp resonance the errors move the waves far more than a coarse level does.
@@ -162,7 +162,9 @@ class SurrogateBuilder:
                 return level
         return None
 
-    def _expanded(self, band: Band, surrogate: BandSurrogate, level: Level, solves_saved: int) -> BandSurrogate | None:
+    def _expanded(
+        self, band: GoalBand, surrogate: BandSurrogate, level: Level, solves_saved: int
+    ) -> BandSurrogate | None:
         """The surrogate with expansions for its rows; None if the design has none, or they would not pay or fit."""
         parts = [surrogate.rows[part] for part in split_bands(band.frequencies[surrogate.rows])]
         given = band.options(self.study.tol), level, self._probes[band.name], lambda: self._single_error_structures

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from hornsim.arrays import RealArray
 from hornsim.design.goals.assess import Figures, band_key
-from hornsim.design.goals.goal import Band, Goal
+from hornsim.design.goals.goal import Goal, GoalBand
 from hornsim.output.plots.style import COLOURS, printable, titled
 
 MOST_BANDS = 4
@@ -17,7 +17,7 @@ _MOST_FIGURES, _MOST_DIMENSIONS = 6, 12
 
 def tolerance_figure(
     name: str,
-    bands: Sequence[Band],
+    bands: Sequence[GoalBand],
     goals: Sequence[Goal],
     nominal: Figures,
     percentiles: Mapping[tuple[str, str], RealArray],
@@ -57,7 +57,7 @@ def marker(points: RealArray) -> str:
     return "o" if len(points) < 4 else ""
 
 
-def finish_panel(axes: Axes, grid: np.ndarray, band: Band, column: str, goals: Sequence[Goal]) -> None:
+def finish_panel(axes: Axes, grid: np.ndarray, band: GoalBand, column: str, goals: Sequence[Goal]) -> None:
     """Gives a panel its goals' limits, and the labels that its place in the grid calls for."""
     for goal in goals:
         if goal.figure == column and goal.kind != "spread" and band.name in goal.bands and np.isfinite(goal.limit):

@@ -11,7 +11,7 @@ from hornsim.arrays import RealArray
 from hornsim.errors import InputError
 from hornsim.limits import MAX_MAGNITUDE
 from hornsim.reading.quantities import FREQUENCY_UNITS, plain_characters
-from hornsim.reading.tables.lines import Line
+from hornsim.reading.tables.lines import TextLine
 from hornsim.reading.text import read_text
 from hornsim.wording import shown
 
@@ -22,12 +22,12 @@ FREQUENCY = re.compile(r"(?<![\d.,])(\d++(?:[.,]\d*+)?(?:e[+-]?\d{1,3})?) *+([km
 _BARE_EXPONENT = re.compile(r"(?<=\d)(?=[+-]\d{3}$)")  # Fortran drops the E to make room for a third digit
 
 
-def read_lines(path: Path) -> list[Line]:
+def read_lines(path: Path) -> list[TextLine]:
     """The file's lines, with the blank ones but for those at its end."""
     text = read_text(path, MAX_RESULT_BYTES).rstrip()
     if text.count("\n") >= MAX_LINES:
         raise InputError(f"{path}: the file is over the limit of {MAX_LINES:,} lines; export fewer points")
-    return [Line(*entry) for entry in enumerate(text.split("\n"), 1)]
+    return [TextLine(*entry) for entry in enumerate(text.split("\n"), 1)]
 
 
 def number(where: str, word: str) -> float:
@@ -44,13 +44,13 @@ def number(where: str, word: str) -> float:
     return value
 
 
-def numbers_in(path: Path, line: Line, *, decimal_comma: bool = False) -> list[float]:
+def numbers_in(path: Path, line: TextLine, *, decimal_comma: bool = False) -> list[float]:
     """The numbers of a line. Blanks separate them, and so do commas unless those are the decimal mark."""
     where = f"{path}:{line.number}"
     return [number(where, word) for word in line.text.replace(",", "." if decimal_comma else " ").split()]
 
 
-def number_block(path: Path, lines: Sequence[Line], heading: Line, count: float, width: int) -> RealArray:
+def number_block(path: Path, lines: Sequence[TextLine], heading: TextLine, count: float, width: int) -> RealArray:
     """(count, width) from the first of `lines`, which is what the line `heading` has announced."""
     lines = lines[: max(int(count), 0)]
     try:  # numpy is ten times quicker, but knows neither Fortran's exponents nor the place of a fault

@@ -11,7 +11,7 @@ from hornsim.errors import InputError
 from hornsim.reading.results.contents import PHI_DECIMALS, Contents, PolarCuts, Scale, Trace, check_pattern_count
 from hornsim.reading.results.numbers import number, number_block, read_lines
 from hornsim.reading.results.planes import spherical_cut
-from hornsim.reading.tables.lines import Line
+from hornsim.reading.tables.lines import TextLine
 
 HFSS_WATTS = 1.0  # the incident power that a .ffd supposes
 
@@ -25,7 +25,7 @@ def volts_per_root_gain(watts: float) -> float:
 
 def read_ffd(path: Path) -> Contents:
     """The ranges of θ and φ, then a grid with φ running fastest: for each frequency, or one for any."""
-    lines = [line for line in read_lines(path) if line.text.strip()] or [Line(1, "")]
+    lines = [line for line in read_lines(path) if line.text.strip()] or [TextLine(1, "")]
     ranges = number_block(path, lines, lines[0], 2, 3)
     counts = ranges[:, 2]
     if counts.min() < 1 or (counts % 1).any() or counts.prod() > len(lines):
@@ -51,7 +51,7 @@ def read_ffd(path: Path) -> Contents:
 
 def read_ffs(path: Path) -> Contents:
     """Sections under comment lines: each frequency's three powers, then each one's grid, in rows of φ, θ and rE."""
-    sections: list[tuple[Line, list[Line]]] = []
+    sections: list[tuple[TextLine, list[TextLine]]] = []
     for line in read_lines(path):
         if line.text.lstrip().startswith("//"):
             sections.append((line, []))
@@ -87,7 +87,7 @@ def read_ffs(path: Path) -> Contents:
     return contents
 
 
-def _keyword_value(path: Path, line: Line, keyword: str) -> float | None:
+def _keyword_value(path: Path, line: TextLine, keyword: str) -> float | None:
     """The number of a line such as "Frequency 9e9", or None if the line does not start with that word."""
     word, *rest = line.text.lower().split()
     if word != keyword:

@@ -21,7 +21,7 @@ from hornsim.reading.results.contents import (
 )
 from hornsim.reading.results.numbers import number_block, numbers_in, read_lines, stated_frequency
 from hornsim.reading.results.planes import HANDS, from_ludwig, spherical_cut
-from hornsim.reading.tables.lines import Line
+from hornsim.reading.tables.lines import TextLine
 
 _POLAR = 1  # ICUT
 _THETA_PHI_GRID = 7  # IGRID
@@ -88,7 +88,7 @@ def read_grid(path: Path) -> Contents:
     return Contents(polar=patterns)
 
 
-def _record(path: Path, body: Iterator[Line], count: int) -> list[float]:
+def _record(path: Path, body: Iterator[TextLine], count: int) -> list[float]:
     """The numbers of a grid's next line."""
     if (line := next(body, None)) is None:
         raise InputError(f"{path}: the grid is cut short; export the file again")
@@ -97,7 +97,7 @@ def _record(path: Path, body: Iterator[Line], count: int) -> list[float]:
 
 def _grid_frequencies(path: Path, header: str, sets: int) -> Iterable[float | None]:
     if stated := _GRID_FREQUENCIES.search(header):
-        values = numbers_in(path, Line(header.count("\n", 0, stated.start()) + 1, stated[2]))
+        values = numbers_in(path, TextLine(header.count("\n", 0, stated.start()) + 1, stated[2]))
         if len(values) == sets and all(value > 0 for value in values):
             return [value * FREQUENCY_UNITS[stated[1].lower()] for value in values]
     return [stated_frequency(str(path), header) if sets == 1 else None] * sets
@@ -125,7 +125,7 @@ def _components(theta: RealArray, phi: float, block: RealArray, basis: float) ->
     return spherical_cut(theta, parts if basis == _SPHERICAL else from_ludwig(parts, phi))
 
 
-def _polar_cuts(path: Path) -> Iterator[tuple[Line, float, dict[Component, Trace]]]:
+def _polar_cuts(path: Path) -> Iterator[tuple[TextLine, float, dict[Component, Trace]]]:
     """Each cut's line of text, its φ and its field."""
     lines = read_lines(path)
     start = 0
@@ -148,5 +148,5 @@ def _polar_cuts(path: Path) -> Iterator[tuple[Line, float, dict[Component, Trace
         start = end
 
 
-def _is_text(line: Line) -> bool:
+def _is_text(line: TextLine) -> bool:
     return not _NUMBERS.match(line.text)

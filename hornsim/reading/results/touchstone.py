@@ -15,7 +15,7 @@ from hornsim.reading.quantities import FREQUENCY_UNITS
 from hornsim.reading.results.contents import Ports, Trace
 from hornsim.reading.results.notes import some_of
 from hornsim.reading.results.numbers import numbers_in, read_lines
-from hornsim.reading.tables.lines import Line
+from hornsim.reading.tables.lines import TextLine
 from hornsim.wording import shown
 
 MAX_PORTS = 99
@@ -46,9 +46,9 @@ class Touchstone(NamedTuple):
 
 @dataclass
 class _Sections:
-    options: Line | None = None
+    options: TextLine | None = None
     keywords: dict[str, str] = field(default_factory=dict)
-    data: list[Line] = field(default_factory=list)
+    data: list[TextLine] = field(default_factory=list)
     has_noise: bool = False
 
 
@@ -107,9 +107,9 @@ def _sections(path: Path) -> _Sections:
                 section = name
                 sections.keywords[name] = keyword[2].strip()
         elif text.startswith("#"):
-            sections.options = sections.options or Line(number, text[1:])  # the format ignores any later one
+            sections.options = sections.options or TextLine(number, text[1:])  # the format ignores any later one
         elif text and section == "network data":
-            sections.data.append(Line(number, text))
+            sections.data.append(TextLine(number, text))
         elif section == "reference":  # its values may run over several lines
             sections.keywords[section] += f" {text}"
         elif section == "noise data":
@@ -119,7 +119,7 @@ def _sections(path: Path) -> _Sections:
     return sections
 
 
-def _options(path: Path, line: Line) -> tuple[float, str]:
+def _options(path: Path, line: TextLine) -> tuple[float, str]:
     unit, form = FREQUENCY_UNITS["ghz"], "ma"  # the format's defaults
     for word in _REFERENCE.sub(" ", line.text).split():
         if word in FREQUENCY_UNITS:
@@ -167,7 +167,7 @@ def _records(path: Path, sections: _Sections, ports: int, width: int) -> RealArr
     return np.reshape(values, (-1, width))
 
 
-def _wrong_count(path: Path, line: Line, ports: int, width: int) -> InputError:
+def _wrong_count(path: Path, line: TextLine, ports: int, width: int) -> InputError:
     return InputError(
         f"{path}:{line.number}: this frequency does not have the {width} numbers of a {ports}-port; "
         f"check the number of ports in the file's name, or {_AGAIN}"

@@ -30,7 +30,9 @@ _QUOTED_CELL = re.compile(r'(?:^|(?<=[,;\t]))"(?:[^"]|""){0,500}+"(?=[,;\t]|$)',
 _TWO_NUMBERS = re.compile(r"\d[,;\t ]+\d")
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
+    """One line of a table's file, with its number there."""
+
     number: int
     text: str
 
@@ -43,7 +45,7 @@ class Sheet(NamedTuple):
     """The lines that are not empty. `place` names the file, and the sheet if it has several, for messages."""
 
     place: str
-    lines: list[Line]
+    lines: list[TextLine]
     delimiter: str
 
 
@@ -54,10 +56,10 @@ def text_sheet(text: str, place: str) -> Sheet:
     return Sheet(place, lines[1:], stated[1]) if stated else Sheet(place, lines, _delimiter(lines))
 
 
-def line_of_cells(number: int, cells: list[str]) -> Line:
+def line_of_cells(number: int, cells: list[str]) -> TextLine:
     """The line that holds these cells in a sheet whose delimiter is a tab."""
     cells = [" ".join(cell.split()) for cell in cells]
-    return Line(
+    return TextLine(
         number, "\t".join('"' + cell.replace('"', '""') + '"' if re.search('["#]', cell) else cell for cell in cells)
     )
 
@@ -89,18 +91,18 @@ def is_number(cell: str) -> bool:
     return not match[1] or find_length_unit(match[1]) is not None
 
 
-def _filled_lines(text: str, place: str) -> list[Line]:
+def _filled_lines(text: str, place: str) -> list[TextLine]:
     too_many = f"{place}: {TOO_MANY_ROWS}"
     if text.count('"') > 20 * MAX_ROWS:
         raise InputError(too_many)
     text = _QUOTED_CELL.sub(_join_wrapped_cell, text)
-    lines: list[Line] = []
+    lines: list[TextLine] = []
     number = 1
     position = 0
     for match in _FILLED_LINE.finditer(text):
         number += text.count("\n", position, match.start())
         position = match.start()
-        lines.append(Line(number, match[0].replace("\r", " ")))
+        lines.append(TextLine(number, match[0].replace("\r", " ")))
         number += match[0].count("\r")
         if len(lines) > MAX_ROWS + MAX_PREAMBLE:
             raise InputError(too_many)
@@ -113,7 +115,7 @@ def _join_wrapped_cell(match: re.Match[str]) -> str:
     return cell.replace("\n", "\r") if "\n" in cell and not _TWO_NUMBERS.search(cell) else cell
 
 
-def _delimiter(lines: list[Line]) -> str:
+def _delimiter(lines: list[TextLine]) -> str:
     """The delimiter that cuts the last rows into the most numbers."""
     rows = [line for line in lines if not line.is_comment]
     rows = rows if any(re.search(r"\d", line.text) for line in rows) else lines  # all may be labelled #1, #2, ...

@@ -10,7 +10,7 @@ from typing import Any
 from hornsim.errors import InputError, ignored_library_warnings
 from hornsim.limits import MAX_ROWS
 from hornsim.reading.tables.archive import SAVE_AGAIN, as_transitional, merged_ranges, unpacked
-from hornsim.reading.tables.lines import MAX_CELLS, MAX_PREAMBLE, TOO_MANY_ROWS, Line, Sheet, line_of_cells
+from hornsim.reading.tables.lines import MAX_CELLS, MAX_PREAMBLE, TOO_MANY_ROWS, Sheet, TextLine, line_of_cells
 from hornsim.reading.text import MAX_FILE_BYTES, read_bytes
 
 _MAX_SHEETS = 100
@@ -119,7 +119,7 @@ def _show_missing_results(
             cells[i] = formula if isinstance(formula, str) else "="
 
 
-def _lines(texts: dict[int, list[str]]) -> list[Line]:
+def _lines(texts: dict[int, list[str]]) -> list[TextLine]:
     """Every line is as wide as the widest, and starts at the first column that holds anything."""
     filled = {number: cells for number, cells in sorted(texts.items()) if any(cell.strip() for cell in cells)}
     first = min((next(i for i, cell in enumerate(cells) if cell.strip()) for cells in filled.values()), default=0)

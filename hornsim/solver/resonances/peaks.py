@@ -11,7 +11,7 @@ from hornsim.numerics.matrix_rational import MatrixRational
 from hornsim.numerics.rational import Rational
 from hornsim.numerics.sorted_values import distinct
 from hornsim.solver.resonances.poles import LocalPoles, close_in
-from hornsim.solver.scattering import Span
+from hornsim.solver.scattering import SweepEnds
 from hornsim.solver.sweep.port_loads import PortLoads
 from hornsim.solver.sweep.sampler import AdaptiveSampler
 from hornsim.solver.sweep.stopping import FAINTEST_SKIRT
@@ -88,7 +88,7 @@ def fitted_peaks(sampler: AdaptiveSampler, drives: Callable[[RealArray], IntArra
     fit, other_fit = sampler.fit.among_sources()
     reflection = _FittedReflection(fit, sampler.loads, drives)
     low, high = sampler.sub_band.span
-    reach = Span(low - _OVERLAP * (high - low), high + _OVERLAP * (high - low))
+    reach = SweepEnds(low - _OVERLAP * (high - low), high + _OVERLAP * (high - low))
     fitted_poles, apart = _narrow_poles(fit, other_fit, reach, path)
     scan = _scan(sampler, fitted_poles)
     sizes = np.abs(reflection(scan))
@@ -123,7 +123,7 @@ def without_repeats(peaks: list[Peak]) -> list[Peak]:
 
 
 def _narrow_poles(
-    fit: Rational | MatrixRational, other_fit: Rational | MatrixRational, reach: Span, path: float
+    fit: Rational | MatrixRational, other_fit: Rational | MatrixRational, reach: SweepEnds, path: float
 ) -> tuple[ComplexArray, RealArray]:
     """The narrow poles of the first fit, the surest first, and how far each is from the second fit's.
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import BoolArray, ComplexArray, RealArray
-from hornsim.solver.scattering import Span
+from hornsim.solver.scattering import SweepEnds
 
 _Evaluator = Callable[[RealArray], ComplexArray]  # (F,) wavenumbers to (F, R), of which the first is S11
 
@@ -48,7 +48,7 @@ class LocalPoles(NamedTuple):
         return self.pole.real + away[each, best], s11[each, best]
 
 
-def close_in(responses: _Evaluator, centres: RealArray, spreads: RealArray, span: Span, rounds: int) -> LocalPoles:
+def close_in(responses: _Evaluator, centres: RealArray, spreads: RealArray, span: SweepEnds, rounds: int) -> LocalPoles:
     """The pole that rules the responses within about `spreads` of each centre. No sample leaves `span`."""
     count = len(centres)
     pole, residue, background, background_slope = np.zeros((4, count), complex)

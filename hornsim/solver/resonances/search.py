@@ -14,7 +14,7 @@ from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.record import RunningResults
 from hornsim.solver.resonances.peaks import Peak, fitted_peaks, without_repeats
 from hornsim.solver.resonances.poles import close_in
-from hornsim.solver.scattering import Between, Resonance, Span
+from hornsim.solver.scattering import Between, Resonance, SweepEnds
 from hornsim.solver.sweep.sub_band import round_trip
 from hornsim.solver.sweep.sweeper import Sweeper
 from hornsim.solver.system.network import Network
@@ -67,8 +67,8 @@ class ResonanceSearch:
         self,
         record: RunningResults,
         sweeper: Sweeper,
-        network_for: Callable[[Span, int], Network],
-        spans: Sequence[Span],
+        network_for: Callable[[SweepEnds, int], Network],
+        spans: Sequence[SweepEnds],
     ) -> None:
         self._record = record
         self._sweeper = sweeper
@@ -82,7 +82,7 @@ class ResonanceSearch:
         drives = partial(self._record.drives, network.modes)
         return without_repeats([p for each in self._sweeper.searched for p in fitted_peaks(each, drives, self._path)])
 
-    def follow(self, peaks: list[Peak], band: Span, number: int) -> None:
+    def follow(self, peaks: list[Peak], band: SweepEnds, number: int) -> None:
         """Takes those that matter among one band's peaks from level `number` upwards. Its points must be solved."""
         pending = [_FollowedPeak(peak, _FIRST_SHIFT * peak.k, math.nan) for peak in self._that_matter(peaks)]
         step = 1
@@ -100,7 +100,7 @@ class ResonanceSearch:
             excess = max(one.error / (_SETTLED * one.half_width) for one in pending)
             step = min(max(1, math.ceil(math.log(excess, _USUAL_GAIN))), 2, len(LEVELS) - number)
             room = max(_ROOM * band.high, *(4 * one.error for one in pending))
-            span = Span(
+            span = SweepEnds(
                 max(pending[0].peak.k - room, self._record.k[0]), min(pending[-1].peak.k + room, self._record.k[-1])
             )
         self._followed += pending
@@ -155,7 +155,7 @@ class ResonanceSearch:
         rest = [p for p in peaks if p not in wanted and p.reflection > points.max() + _LEAST_REFLECTION]
         return without_repeats(wanted + sorted(rest, key=lambda peak: peak.reflection)[-1:])
 
-    def _at_level(self, pending: list[_FollowedPeak], span: Span, number: int, step: int) -> list[_FollowedPeak]:
+    def _at_level(self, pending: list[_FollowedPeak], span: SweepEnds, number: int, step: int) -> list[_FollowedPeak]:
         """The peaks at a higher level. One value places a peak that has hardly moved, and true solves find the rest."""
         network = self._network_for(span, number)
         richardson_divisor = _ERROR_RATIO**step - 1

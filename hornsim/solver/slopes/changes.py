@@ -74,7 +74,7 @@ class Neighbourhood:
         )
 
     def changes(self, others: Sequence[Structure], workers: Workers) -> Changes:
-        """The changes for structures that it `has`, at the cost of one solve and a few set-ups however many they are."""
+        """The changes for structures that it `has`, for one solve and a few set-ups however many they are."""
         records = [RunningResults(*self._problem) for _ in range(len(others) + 1)]
         by_band = zip(*(self._layouts[other] for other in others), strict=True)
         try:

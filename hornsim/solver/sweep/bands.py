@@ -9,7 +9,7 @@ import numpy as np
 from hornsim.arrays import IntArray, RealArray
 from hornsim.numerics.sorted_values import distinct
 from hornsim.solver.blocks.band import Band, make_band, split_bands
-from hornsim.solver.scattering import Span
+from hornsim.solver.scattering import SweepEnds
 
 _FILLING_RATIO = 1.02  # a sweep is shared out as if its points were at least this close
 _NARROWEST = 1e-9  # over k: there is nothing to look for between points so close
@@ -19,22 +19,22 @@ class BandShare(NamedTuple):
     """What one set-up serves at each level."""
 
     rows: IntArray  # of the frequencies; there may be none
-    reach: Span  # in wavenumbers
-    searched: tuple[Span, ...]
+    reach: SweepEnds  # in wavenumbers
+    searched: tuple[SweepEnds, ...]
 
 
-def joined(spans: Iterable[Span], lowest: float) -> list[Span]:
+def joined(spans: Iterable[SweepEnds], lowest: float) -> list[SweepEnds]:
     """The same spans from `lowest` upwards, in rising order and with no overlap."""
-    merged: list[Span] = []
-    for low, high in sorted(Span(max(low, lowest), high) for low, high in spans):
+    merged: list[SweepEnds] = []
+    for low, high in sorted(SweepEnds(max(low, lowest), high) for low, high in spans):
         if merged and low <= merged[-1].high:
-            merged[-1] = Span(merged[-1].low, max(high, merged[-1].high))
+            merged[-1] = SweepEnds(merged[-1].low, max(high, merged[-1].high))
         elif high - low > _NARROWEST * high:
-            merged.append(Span(low, high))
+            merged.append(SweepEnds(low, high))
     return merged
 
 
-def share_out(k: RealArray, spans: Sequence[Span]) -> list[BandShare]:
+def share_out(k: RealArray, spans: Sequence[SweepEnds]) -> list[BandShare]:
     """Cuts into bands some rising wavenumbers, and spans to search that are `joined`."""
     fillings = [np.geomspace(*span, math.ceil(math.log(span.high / span.low, _FILLING_RATIO)) + 1) for span in spans]
     grid = distinct(np.concatenate([k, *fillings]))
@@ -44,11 +44,11 @@ def share_out(k: RealArray, spans: Sequence[Span]) -> list[BandShare]:
         rows = np.arange(np.searchsorted(k, low), np.searchsorted(k, high, "right"))
         if any(span.low <= high < span.high for span in spans):
             high = float(grid[part.stop])
-        inside = (Span(max(span.low, low), min(span.high, high)) for span in spans)
-        shares.append(BandShare(rows, Span(low, high), tuple(span for span in inside if span.low < span.high)))
+        inside = (SweepEnds(max(span.low, low), min(span.high, high)) for span in spans)
+        shares.append(BandShare(rows, SweepEnds(low, high), tuple(span for span in inside if span.low < span.high)))
     return shares
 
 
-def band_across(span: Span, terms: int) -> Band:
+def band_across(span: SweepEnds, terms: int) -> Band:
     """A band that holds at every wavenumber of the span."""
     return make_band(np.linspace(*span, terms + 1), terms)

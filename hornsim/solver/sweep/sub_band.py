@@ -11,7 +11,7 @@ from hornsim.arrays import RealArray
 from hornsim.geometry.parts.curves import part_sides, sampled
 from hornsim.geometry.structure import Structure
 from hornsim.numerics.sorted_values import closest, distinct
-from hornsim.solver.scattering import Span
+from hornsim.solver.scattering import SweepEnds
 
 _WIDEST_RADIANS = 70.0  # of a sub-band: a wider one needs so many samples that its fit costs more than they do
 # The samples that a fit starts with are the first number, and the second for each radian.
@@ -26,7 +26,7 @@ class SubBand(NamedTuple):
     """A stretch of a sweep, in wavenumbers."""
 
     k: RealArray  # rising: the points at which results are wanted
-    span: Span  # holds them
+    span: SweepEnds  # holds them
     radians: float | None  # that a wave's `round_trip` gains across the span, or None to solve every point
     is_searched: bool = False  # whether the fit must hold between the points too; there may then be no points
     halvings: int = 0  # of a searched sub-band, that led to this one
@@ -34,7 +34,7 @@ class SubBand(NamedTuple):
     @classmethod
     def of_points(cls, k: RealArray, radians: float | None = None) -> "SubBand":
         """The sub-band from the first of some rising wavenumbers to the last, which is not searched."""
-        return cls(k, Span(k[0], k[-1]), radians)
+        return cls(k, SweepEnds(k[0], k[-1]), radians)
 
     def first_count(self, has_probes: bool) -> int:
         """How many samples its fit starts with."""
@@ -73,17 +73,17 @@ class SubBand(NamedTuple):
         middle = float(np.median(solved))
         return [
             SubBand(part, span, radians * (span.high - span.low) / (high - low), True, self.halvings + 1)
-            for part, span in ((k[k < middle], Span(low, middle)), (k[k >= middle], Span(middle, high)))
+            for part, span in ((k[k < middle], SweepEnds(low, middle)), (k[k >= middle], SweepEnds(middle, high)))
         ]
 
 
-def sub_bands(k: RealArray, span: Span, path: float, is_searched: bool) -> Iterator[SubBand]:
+def sub_bands(k: RealArray, span: SweepEnds, path: float, is_searched: bool) -> Iterator[SubBand]:
     """Cuts a span with the points `k` evenly, for a structure whose `round_trip` is `path`."""
     count = max(1, math.ceil(path * (span.high - span.low) / _WIDEST_RADIANS))
     ends = np.linspace(*span, (count if is_searched else min(count, len(k))) + 1)
     for part, (low, high) in zip(np.split(k, np.searchsorted(k, ends[1:-1])), pairwise(ends), strict=True):
         if is_searched:
-            yield SubBand(part, Span(low, high), path * (high - low), is_searched=True)
+            yield SubBand(part, SweepEnds(low, high), path * (high - low), is_searched=True)
         elif part.size:
             yield SubBand.of_points(part, path * (part[-1] - part[0]))
 

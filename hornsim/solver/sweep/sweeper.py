@@ -12,7 +12,7 @@ from hornsim.numerics.elimination import side_by_side
 from hornsim.numerics.sorted_values import closest, distinct
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.resources.batches import frequency_batches
-from hornsim.solver.scattering import Span
+from hornsim.solver.scattering import SweepEnds
 from hornsim.solver.setup import Problem
 from hornsim.solver.sweep.port_loads import PortLoads
 from hornsim.solver.sweep.sampler import AdaptiveSampler, SamplePlan, SweptPoints, Terminals
@@ -41,7 +41,7 @@ class Sweeper:
         self._problem: Problem | None = None  # of the last sweep
 
     def sweep(
-        self, network: Network, k: RealArray, driven: IntArray, is_provisional: bool, spans: Sequence[Span] = ()
+        self, network: Network, k: RealArray, driven: IntArray, is_provisional: bool, spans: Sequence[SweepEnds] = ()
     ) -> Iterator[SweptPoints]:
         """Yields every wavenumber once, in no order. A provisional sweep must be followed by one that is not.
 
@@ -134,7 +134,7 @@ class Sweeper:
                 sampler.take(own if sampler.has_probes else own.without_probes())
 
     def _samplers(
-        self, network: Network, terminals: Terminals, k: RealArray, is_provisional: bool, spans: Sequence[Span]
+        self, network: Network, terminals: Terminals, k: RealArray, is_provisional: bool, spans: Sequence[SweepEnds]
     ) -> list[AdaptiveSampler]:
         path = round_trip(network.problem.structure)
         edges = [edge for low, high in spans for edge in (np.searchsorted(k, low), np.searchsorted(k, high, "right"))]
@@ -156,7 +156,7 @@ class Sweeper:
             return [AdaptiveSampler(SubBand.of_points(k), terminals, self._tol)]
         samplers = [
             AdaptiveSampler(sub_band, terminals, self._tol, self._start(sub_band.k), is_provisional)
-            for sub_band in sub_bands(k, Span(k[0], k[-1]), path, is_searched=False)
+            for sub_band in sub_bands(k, SweepEnds(k[0], k[-1]), path, is_searched=False)
         ]
         if any(sampler.interpolates for sampler in samplers):
             return samplers

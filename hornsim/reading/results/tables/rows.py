@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from hornsim.reading.results.numbers import MAX_RESULT_BYTES, read_lines
 from hornsim.reading.results.tables.headings import AXES, Role, read_heading
-from hornsim.reading.tables.lines import MAX_PREAMBLE, Line, split_line, text_sheet
+from hornsim.reading.tables.lines import MAX_PREAMBLE, TextLine, split_line, text_sheet
 from hornsim.reading.tables.workbook import read_sheets
 from hornsim.reading.text import is_archive
 
@@ -62,7 +62,7 @@ def is_numbers(row: CellRow) -> bool:
     return len(filled) > 1 and all(map(starts_as_number, filled))
 
 
-def _rows(lines: list[Line], delimiter: str) -> list[CellRow]:
+def _rows(lines: list[TextLine], delimiter: str) -> list[CellRow]:
     rows = []
     for line in lines:
         is_comment = line.is_comment or bool(_COMMENT.match(line.text))

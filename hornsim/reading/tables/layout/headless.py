@@ -17,7 +17,7 @@ _IN_WAVELENGTHS = re.compile(r"[/(\[_] ?(?:λ|lambda|wavelengths?)", re.IGNORECA
 _TWO_COLUMNS = ("radius,length", "length,radius", "radius,z", "z,radius")
 
 
-class _Reading(NamedTuple):
+class _ColumnGuess(NamedTuple):
     """A guess at the columns, as --columns takes it, and what came of trying it."""
 
     columns: str
@@ -61,12 +61,12 @@ def headless_fault(rows: list[Row], titles: Sheet, trial: Trial, given_unit: str
             names |= {i: "diameter" for i, column in known.items() if column.is_diameter}
             names |= {i: f"{names[i]}_{own}" for i, own in units.items() if own != unit}
             columns = ",".join(names.get(i, "skip") for i in range(width))
-            readings.append(_Reading(columns, trial(columns, unit)))
+            readings.append(_ColumnGuess(columns, trial(columns, unit)))
     has_radius = any("radius" in column.role for column in known.values())
     return f"{fault}; {_cure(readings, unit, may_be_diameters=not has_radius)}"
 
 
-def _cure(readings: list[_Reading], unit: str, *, may_be_diameters: bool) -> str:
+def _cure(readings: list[_ColumnGuess], unit: str, *, may_be_diameters: bool) -> str:
     """Offers the likeliest reading that passed its trial, and beside it one of the other kind that did as well."""
     passed = [reading for reading in readings if reading.verdict != Verdict.FAILED]
     if not passed:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from hornsim.errors import warn
 from hornsim.reading.tables.layout.columns import Column
-from hornsim.reading.tables.lines import Line, Sheet, cells_of, is_number
+from hornsim.reading.tables.lines import Sheet, TextLine, cells_of, is_number
 from hornsim.wording import shown
 
 _ERROR = re.compile(r"#[^\s#]+")  # in capitals, it is how every language's spreadsheet shows a failed formula
@@ -34,11 +34,11 @@ def read_rows(sheet: Sheet, columns: list[Column]) -> list[Row]:
     return sorted(rows + broken + _labelled(hashed, rows, read, sheet.place))
 
 
-def notes_beside(rows: list[Row], columns: list[Column], delimiter: str) -> list[Line]:
+def notes_beside(rows: list[Row], columns: list[Column], delimiter: str) -> list[TextLine]:
     """The notes to the right of the table, as lines, since they may be settings."""
     width = _width(columns)
     notes = [(row.line, row.cells[width:]) for row in rows if is_note(row.cells[width:])]
-    return [Line(line, delimiter.join(cells)) for line, cells in notes]
+    return [TextLine(line, delimiter.join(cells)) for line, cells in notes]
 
 
 def is_note(beyond: list[str]) -> bool:
@@ -63,7 +63,7 @@ def _width(columns: list[Column]) -> int:
     return max((i + 1 for i, column in enumerate(columns) if column.heading), default=0)
 
 
-def _row(line: Line, delimiter: str, read: list[int]) -> Row:
+def _row(line: TextLine, delimiter: str, read: list[int]) -> Row:
     cells = cells_of(line.text, delimiter)
     if read and len(cells) <= read[-1]:  # the # of "slot #1" starts no comment
         whole = cells_of(line.text, delimiter, has_comment=False)

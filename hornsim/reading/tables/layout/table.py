@@ -22,8 +22,8 @@ from hornsim.reading.tables.lines import (
     DELIMITERS,
     MAX_CELLS,
     MAX_PREAMBLE,
-    Line,
     Sheet,
+    TextLine,
     cells_of,
     is_number,
     split_line,
@@ -55,7 +55,7 @@ class Table:
     columns: list[Column]
     where: str
     rows: list[Row]
-    remarks: list[Line]
+    remarks: list[TextLine]
     named_by: NamedBy
     trial: Trial
 
@@ -120,9 +120,11 @@ def find_table(sheet: Sheet, columns: str | None, trial: Trial = no_trial, units
     return Table(place, delimiter, found, where, rows, remarks, NamedBy.USER if columns else NamedBy.HEADER, trial)
 
 
-def _find_header(lines: list[Line], delimiter: str, identify: Identify) -> tuple[Line | None, list[Column], int]:
+def _find_header(
+    lines: list[TextLine], delimiter: str, identify: Identify
+) -> tuple[TextLine | None, list[Column], int]:
     """The header, its columns, and the index of the first line after it (with no header, of the first row)."""
-    header: Line | None = None
+    header: TextLine | None = None
     columns: list[Column] = []
     start = first_row = None
     for i, line in enumerate(lines[:MAX_PREAMBLE]):
@@ -147,14 +149,14 @@ def _find_header(lines: list[Line], delimiter: str, identify: Identify) -> tuple
     return header, columns, start
 
 
-def _is_first_row(line: Line, following: Line, delimiter: str) -> bool:
+def _is_first_row(line: TextLine, following: TextLine, delimiter: str) -> bool:
     """Whether a line above a table with no header is a first row that has lost a number, and no title."""
     cells, below = cells_of(line.text, delimiter), cells_of(following.text, delimiter)
     is_whole = sum(map(bool, cells)) + 1 >= sum(map(bool, below)) and len(cells) == len(below)
     return is_whole and is_spoilt(cells) and any(map(is_number, cells))
 
 
-def _headings(line: Line, delimiter: str, identify: Identify) -> list[Column] | None:
+def _headings(line: TextLine, delimiter: str, identify: Identify) -> list[Column] | None:
     """The line's columns, if it names two that are known. A header's delimiter may differ from the rows'."""
     text = line.text[: 30 * MAX_CELLS]
     if line.is_comment:

@@ -15,7 +15,7 @@ from hornsim.reading.quantities import (
     parse_frequencies,
     parse_length,
 )
-from hornsim.reading.tables.lines import Line, is_number, split_line
+from hornsim.reading.tables.lines import TextLine, is_number, split_line
 from hornsim.reading.tables.settings.flow import read_flow
 from hornsim.reading.tables.settings.parts import read_parts
 from hornsim.wording import shown
@@ -53,7 +53,7 @@ class Settings:
     parts_at: str = ""
 
 
-def read_settings(remarks: list[Line], delimiter: str, place: str) -> Settings:
+def read_settings(remarks: list[TextLine], delimiter: str, place: str) -> Settings:
     """The settings among a table's comments and titles."""
     written: dict[str, tuple[str, str]] = {}
     for line in remarks:
