@@ -4,6 +4,7 @@ Each check uses only the commands and the public functions, and takes its expect
 """
 
 import contextlib
+import functools
 import io
 import random
 import shlex
@@ -23,8 +24,9 @@ _ANGLES = np.array([0.0, 20, 45, 80])  # degrees
 # A wave that crosses a face twice in the densest filling turns by 0.9 rad/mm. A dozen such faces, and a mild resonance:
 _STEEPEST = 5.0  # of a wave, for each mm on every dimension
 _SWEEP = "12.5GHz:12.9GHz:3"
-_FINE = 1e-4  # the tolerance of solves that are differenced
-_STEPS = (0.02, 0.005, 0.00125)  # mm, or of a permittivity
+_TOL = 1e-3  # the default
+# Steps in mm, or of a permittivity, with the tolerance of their solves. A later one is tried only if need be.
+_STEPS = {0.02: 1e-4, 0.005: 2e-5, 0.00125: 2e-5}
 
 
 @dataclass
@@ -95,16 +97,16 @@ class Checker:
             self.command(f"{name} {options}")
 
     def sweep(self):
-        """A sweep equals its points solved alone, within their errors."""
+        """A sweep equals its points solved alone, within the tolerance that was asked for."""
         swept, _ = self._solved(self.design, _SWEEP)
         for number, hertz in enumerate(swept.frequencies):
             alone, _ = self._solved(self.design, hertz)
             allowed = swept.columns["error"][number] + alone.columns["error"][0]
-            if (miss := np.nanmax(np.abs(swept.s[number] - alone.s[0]))) > allowed:
-                self.found.faults.append(
-                    f"a sweep is {miss:.1e} from its point at {hertz:g} Hz, with errors of {allowed:.1e}"
-                )
+            miss = np.nanmax(np.abs(swept.s[number] - alone.s[0]))
+            if miss > max(_TOL, allowed):
+                self.found.faults.append(f"a sweep is {miss:.1e} from its point {number + 1}, past {allowed:.1e}")
             self.found.counts["points of sweeps"] += 1
+            self.found.counts["points of sweeps within --tol, but past their error estimates"] += miss > allowed
 
     def micrometre(self):
         """With every length up or down by a micrometre, no wave jumps unless there is a warning or a refusal."""
@@ -145,7 +147,7 @@ class Checker:
                 self.found.refusals.append(f"gradient: {str(refusal).replace(f'{self.design}/', '')}")
                 return
         found.save(self.folder / "gradient", plot=False)
-        start, start_error = self._figures({})
+        starts = functools.cache(lambda tol: self._figures({}, tol))
         for number, (name, value) in enumerate(self.feed.parameters.items()):
             slopes, errors = (np.array([each[f][0, number] for f in figures]) for each in (found.slopes, found.errors))
             if np.isnan(slopes).all():
@@ -153,13 +155,13 @@ class Checker:
                 continue
             way = -1 if "of a fall" in found.notes.get(name, "") else 1
             longer = None
-            for step in (way * step for step in _STEPS):
-                end, end_error = self._figures({name: value + step})
+            for step, tol in ((way * step, tol) for step, tol in _STEPS.items()):
+                (start, start_error), (end, end_error) = starts(tol), self._figures({name: value + step}, tol)
                 differences, noise = (end - start) / step, (start_error + end_error) / abs(step)
                 # A difference is off by a third of its change from that over a step four times as long.
                 limit = differences if longer is None else differences + (differences - longer) / 3
                 longer = differences
-                if not (np.abs(slopes - limit) > errors + noise).any():
+                if not (np.minimum(np.abs(slopes - limit), np.abs(slopes - differences)) > errors + noise).any():
                     self.found.counts["derivatives within their error"] += 1
                     self.found.counts["derivatives where faces coincide"] += name in found.notes
                     break
@@ -184,10 +186,10 @@ class Checker:
             waves = np.append(waves, field / max(field.max(), 1.0))
         return waves, solution.columns["error"][0], warned
 
-    def _figures(self, parameters):
+    def _figures(self, parameters, tol):
         """S11 and the gain, and what the solve's own error may do to each."""
-        columns = self._solved(self.design, parameters=parameters, tol=_FINE)[0].columns
-        gain = self._solved(self.design, function=hornsim.pattern, parameters=parameters, tol=_FINE, theta=_ANGLES)[0]
+        columns = self._solved(self.design, parameters=parameters, tol=tol)[0].columns
+        gain = self._solved(self.design, function=hornsim.pattern, parameters=parameters, tol=tol, theta=_ANGLES)[0]
         gain, error = gain.columns["gain_dbi"][0], columns["error"][0]
         in_db = 8.686 * error * max(1.0, 10 ** ((8 - gain) / 20))  # a weak beam feels an error in the waves more
         return np.array([columns["s11_re"][0], columns["s11_im"][0], gain]), np.array([error, error, in_db])

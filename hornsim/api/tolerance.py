@@ -109,7 +109,8 @@ def tolerance(
         raise
     lost = sum(figures is None for figures in found.samples)
     if lost == samples:
-        raise InputError(f"{source_of(feed).paths[0]}: these errors make every sample impossible; use smaller ones")
+        cure = f"use smaller ones. In the first: {study.refusal(0)}"
+        raise InputError(f"{source_of(feed).paths[0]}: these errors make every sample impossible; {cure}")
     if lost:
         message = (
             f"in {lost:,} of {samples:,} samples the errors close a gap or take a part away; those count as failures"

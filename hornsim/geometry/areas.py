@@ -24,10 +24,10 @@ class _Measures(NamedTuple):
     perimeter: float
 
 
-def has_jumped(before: Structure, after: Structure) -> bool:
-    """Whether the inside, the body or any part differs by more than a move of a few contact distances explains."""
+def has_jumped(before: Structure, after: Structure, move: float = 0.0) -> bool:
+    """Whether the inside, the body or any part differs by more than `move` mm and a few contact distances explain."""
     old, new = list(_measures(before)), list(_measures(after))
-    allowed = _LEAST_JUMP * contact_distance(before)
+    allowed = move + _LEAST_JUMP * contact_distance(before)
     return len(old) != len(new) or any(
         abs(first.area - second.area) > allowed * max(first.perimeter, second.perimeter)
         for first, second in zip(old, new, strict=True)

@@ -58,7 +58,7 @@ def converged(parameters: Parameters, found: Scattering, workers: Workers) -> Co
     if one_sided := list(near.offsets):
         wider = {n: _WIDENING * offset for n, offset in near.offsets.items()}
         wide = at(LEVELS[first + 1], steps * np.isin(np.arange(len(steps)), one_sided), wider)
-        remarks |= {n: Remark.UNRESOLVED for n in one_sided if not wide.known[n]}
+        remarks |= {n: wide.remarks[n] for n in one_sided if not wide.known[n]}
         remarks |= {n: Remark.UNBOUNDED for n in one_sided if wide.known[n] and _diverges(near, wide, n, steps[n])}
     best = replace(best, remarks=remarks)
     for level in LEVELS[first + 2 : first + _MOST_LEVELS]:

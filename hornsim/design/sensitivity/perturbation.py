@@ -84,6 +84,10 @@ class Stepper:
         x[number] += size
         return attempt(self._build, x)
 
+    def is_past_jump(self, start: Structure, steps: float) -> bool:
+        """Whether its structure differs from another by more than so many steps from that one explain."""
+        return has_jumped(start, self._structure, steps * _LONGEST * self._wanted * self._wavelength)
+
     def _scaled(self, number: int, step: Step) -> Step:
         jumped = Step(step.size, self._structure, Remark.JUMP)
         share = self._share_of_best(number, step)

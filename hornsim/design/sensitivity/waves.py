@@ -95,7 +95,7 @@ def wave_slopes(
     while parting:
         done = task.at_offset({n: parting[n] for n in together})
         if not done and len(together) == 1:
-            task.remarks[together[0]] = Remark.UNRESOLVED
+            task.give_up(together[0])
             done = together
         parting = {n: step for n, step in parting.items() if n not in done}
         together = list(parting) if done else together[: len(together) // 2]
@@ -142,9 +142,13 @@ class _Differentiation:
 
     def at_offset(self, sizes: Mapping[int, float]) -> list[int]:
         """Offsets these parameters together. Returns those whose derivatives that gave."""
+        self._failure = Remark.UNRESOLVED
         offsets = {n: self.offsets.get(n, _LEAST_OFFSET * (1 + n * _GOLDEN % 1)) for n in sizes}
         for growths in range(_MOST_GROWTHS + 1):
             point = self._offset_point(sizes, offsets)
+            if point and self._one_sided and point.stepper.is_past_jump(self._structure, sum(offsets.values())):
+                self._failure = Remark.JUMP
+                return []
             stuck = [n for n in sizes if point is None or n not in point.steps]
             slivers = [n for n, s in point.steps.items() if point.around.stretches_sliver(s.structure)] if point else []
             if sum(offsets.values()) < _MOST_FOR_SLIVERS:
@@ -160,6 +164,10 @@ class _Differentiation:
                     return list(steps)
             offsets |= {n: offsets[n] * _OFFSET_GROWTH for n in stuck or sizes}
         return []
+
+    def give_up(self, number: int) -> None:
+        """Notes why the last offset, of this parameter alone, gave no derivative."""
+        self.remarks[number] = self._failure
 
     def finished(self) -> WaveSlopes:
         """With zeros for each parameter that has no derivative."""

@@ -87,6 +87,17 @@ class Study:
         waves = self.waves(self.errors(number))
         return self.figures(waves) if waves else None
 
+    def refusal(self, number: int) -> str:
+        """Why a sample is impossible."""
+        try:
+            with muted_warnings():
+                structure = self.machined(self.errors(number))
+                for band in self.bands:
+                    self.solved(structure, band, self.levels[band.name])
+        except InputError as error:
+            return str(error)
+        return ""
+
     def machined(self, errors: RealArray) -> Structure:
         """The design with these errors, which are in the order of `limits`."""
         named = dict(zip(self.limits, errors.tolist(), strict=True))
