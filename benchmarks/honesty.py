@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hornsim.geometry.structure import Flange, Region, Section, Structure, Wall
+from hornsim.geometry.outside.kinds import Flange, Wall
+from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Options
 from hornsim.solver.solve import scatter, scatter_at

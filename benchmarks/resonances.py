@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.geometry.structure import Flange, Region, Section, Structure
+from hornsim.geometry.outside.kinds import Flange
+from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.solver.scattering import Options, Resonance, SweepEnds
 from hornsim.solver.solve import scatter
 

@@ -19,7 +19,7 @@ from hornsim.design.optimise.resume import DESIGN_FILES, earlier_designs, writte
 from hornsim.design.optimise.search import Optimiser, Outcome
 from hornsim.design.optimise.variables import Variables, read_variables
 from hornsim.errors import InputError, warn
-from hornsim.geometry.structure import Outline, Structure, Wall
+from hornsim.geometry.structure import Structure
 from hornsim.output.files import check_writable
 from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables.goal_table import binding_text, goal_table
@@ -148,7 +148,7 @@ def _cautions(goal_file: Goals, start: Structure, best: CheckedDesign, tol: floa
     for aim in goal_file.aims:
         if math.isnan(verdict(aim, best.figures).value):
             yield f"{aim.where}: this design has no {aim.figure} to {aim.kind}; its cell is empty in the results"
-    if not isinstance(start.outside, Wall | Outline):
+    if not start.has_body:
         for where in {goal.where: None for goal in goal_file.goals if goal.mask and goal.mask.corners[-1][0] > 90}:
             yield f"{where}: the mask passes 90 degrees, but the field behind needs a wall; add outside: {{wall: 2mm}}"
 

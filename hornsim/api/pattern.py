@@ -18,7 +18,7 @@ from hornsim.figures.columns import metrics_columns, multimode_columns, sum_beam
 from hornsim.figures.levels import decibels, share
 from hornsim.figures.multimode import ModeBeam, summed_gain
 from hornsim.figures.reflector import Reflector, make_reflector
-from hornsim.geometry.structure import Outline, Structure, Wall
+from hornsim.geometry.structure import Structure
 from hornsim.output.exports.choice import choose_exports, warn_of_unusable_cut
 from hornsim.output.exports.source import ExportedFeed
 from hornsim.output.files import flushing, write_chunks
@@ -199,7 +199,7 @@ def pattern(
 def default_angles(structure: Structure, hertz: RealArray) -> RealArray:
     """The angles of a pattern in degrees: as far round as the model knows the field, and closer for a wide mouth."""
     across = 2 * aperture_radius(structure) * hertz[-1] / LIGHT_SPEED
-    return angles.default_angles(across, isinstance(structure.outside, Wall | Outline))
+    return angles.default_angles(across, structure.has_body)
 
 
 def in_degrees(angle: float | str | None) -> float | None:

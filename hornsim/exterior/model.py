@@ -10,8 +10,8 @@ from hornsim.arrays import ComplexArray
 from hornsim.errors import OutOfReach
 from hornsim.exterior.flange import FlangeExterior, HalfSpace
 from hornsim.exterior.response import Exterior
-from hornsim.geometry.outside.outline import body_outline
-from hornsim.geometry.structure import Flange, Structure
+from hornsim.geometry.outside.kinds import Flange
+from hornsim.geometry.structure import Structure
 from hornsim.limits import MAX_OUTSIDE_UNKNOWNS
 from hornsim.waveguide.basis import Basis, BasisSpec
 from hornsim.waveguide.skin import surface_impedance
@@ -101,4 +101,4 @@ def _impedances(structure: Structure, mesh: "ContourMesh") -> ComplexArray:
 def _corners(structure: Structure) -> ComplexArray:
     """z + jr of the outline's corners, with z from the plane of the aperture."""
     length = structure.length
-    return np.array([complex(round(z - length, _DIGITS), r) for z, r in body_outline(structure)])
+    return np.array([complex(round(z - length, _DIGITS), r) for z, r in structure.body_outline])

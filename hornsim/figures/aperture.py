@@ -10,8 +10,7 @@ from hornsim.constants import LIGHT_SPEED, WAVENUMBER_PER_HZ
 from hornsim.figures.budget import input_ports, outgoing, power_budget
 from hornsim.figures.far_field import FarField
 from hornsim.figures.levels import power
-from hornsim.geometry.outside.outline import body_outline
-from hornsim.geometry.structure import Flange, Outline, Region, Structure, Wall
+from hornsim.geometry.structure import Region, Structure
 from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.solver.scattering import Scattering
 from hornsim.waveguide.modes import Modes, modes_below
@@ -61,9 +60,9 @@ def outside_parts_radius(structure: Structure) -> float:
     """The greatest radius of the parts outside the horn, as a dish or a lens is; or 0."""
     corners = [corner for part in structure.parts for corner in part.outline]
     ahead = [corner.r for corner in corners if corner.z > structure.length]
-    if not corners or not isinstance(structure.outside, Wall | Outline):
+    if not corners or not structure.has_body:
         return max(ahead, default=0.0)
-    body = max(r for _, r in body_outline(structure))
+    body = max(r for _, r in structure.body_outline)
     return max([*ahead, *(corner.r for corner in corners if corner.r > body)], default=0.0)
 
 
@@ -71,7 +70,7 @@ def far_field(scattering: Scattering) -> FarField:
     """The far field of the driven mode at the driven port."""
     if scattering.radiation is None:
         return aperture_field(scattering, outgoing(scattering))
-    model = "flange" if isinstance(scattering.structure.outside, Flange) else "wall"
+    model = "flange" if scattering.structure.in_half_space else "wall"
     return FarField(scattering.frequencies, scattering.radiation, model, scattering.options.order)
 
 

@@ -13,7 +13,8 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.figures.budget import dominant_waves, input_ports, outgoing
 from hornsim.figures.levels import power
-from hornsim.geometry.structure import Flange, Section, Structure
+from hornsim.geometry.outside.kinds import Flange
+from hornsim.geometry.structure import Section, Structure
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Scattering
 from hornsim.solver.solve import scatter_at

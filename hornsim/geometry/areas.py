@@ -8,10 +8,9 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray
 from hornsim.geometry.coincidence import contact_distance
-from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.parts.curves import part_sides, sampled
 from hornsim.geometry.parts.domain import domain_near_parts
-from hornsim.geometry.structure import Outline, Part, Structure, Wall
+from hornsim.geometry.structure import Part, Structure
 
 _LEAST_JUMP = 5  # contact distances, on average round a shape: closing or opening contacts moves it by one
 _ALONG = np.linspace(0, 1, 129)  # a curved side then gives the same area wherever a vertex divides it
@@ -49,8 +48,8 @@ def _measures(structure: Structure) -> Iterator[_Measures]:
     """The measures of the inside, then of the body if there is one, then of the space that each part takes."""
     sizes = [(section.length, r.outer - r.inner) for section in structure.sections for r in section.regions]
     yield _Measures(math.fsum(length * width for length, width in sizes), 2 * math.fsum(map(sum, sizes)))
-    if isinstance(structure.outside, Wall | Outline):
-        yield _enclosed([np.array([complex(*corner) for corner in body_outline(structure)])])
+    if structure.has_body:
+        yield _enclosed([np.array([complex(*corner) for corner in structure.body_outline])])
     for number in range(len(structure.parts)):
         domain = domain_near_parts(structure)
         yield _enclosed(

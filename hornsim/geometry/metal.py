@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from hornsim.geometry.outside.outline import body_outline
+from hornsim.geometry.outside.kinds import Wall
 from hornsim.geometry.pieces import Filling
 from hornsim.geometry.polygons import Polygon, area, boundary, rounded, sides
-from hornsim.geometry.structure import Outline, Point, Structure, Wall
+from hornsim.geometry.structure import Point, Structure
 from hornsim.geometry.walls.paths import open_space_shapes
 
 _NOMINAL_WALL = 0.05  # of the greatest radius: thick enough to see in a drawing of the whole horn
@@ -43,10 +43,10 @@ class Dielectric:
 def metal(structure: Structure) -> Metal:
     """The metal from the plane of the input onward, so that the input is open."""
     nominal_wall = None
-    if not isinstance(structure.outside, Wall | Outline):
+    if not structure.has_body:
         nominal_wall = float(f"{_NOMINAL_WALL * structure.widest:.1g}")
         structure = replace(structure, outside=Wall(nominal_wall))
-    body = [rounded(point) for point in _from_input_onward(body_outline(structure))]
+    body = [rounded(point) for point in _from_input_onward(structure.body_outline)]
     polygons = boundary([body, *(side.shape[::-1] for side in open_space_shapes(structure))])
     pieces = [polygon for polygon in polygons if area(polygon) > 0]
     wall_corner = rounded((0.0, structure.inlet[-1].outer))

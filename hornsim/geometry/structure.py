@@ -1,10 +1,11 @@
 """A feed as the solver sees it: sections of guide from the input (z = 0) to the aperture. Lengths are in mm."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 Point = tuple[float, float]  # (z, r)
 Ends = tuple[float, float]  # a smooth wall's radii at the start and at the end of a section
@@ -61,27 +62,42 @@ class Section:
         return any(max(a.inner, b.inner) < min(a.outer, b.outer) for a in ends for b in starts)
 
 
-@dataclass(frozen=True)
-class Flange:
-    """The aperture lies in an endless metal plane."""
+class Outside(Protocol):
+    """The metal round a feed that radiates: an endless plane, or the surface of a closed body.
 
-
-@dataclass(frozen=True)
-class Wall:
-    """The body's outside follows the inside, `thickness` away from it."""
-
-    thickness: float
-
-
-@dataclass(frozen=True)
-class Outline:
-    """The body's outside, from its front round to its back on the axis.
-
-    The curve starts on the axis at the first point's z. It runs across every opening of the last section,
-    in the plane of the aperture, and round any metal that stands out of it.
+    Each kind is a frozen dataclass in `geometry.outside.kinds`.
     """
 
-    points: tuple[Point, ...]
+    @property
+    def is_half_space(self) -> bool:
+        """Whether an endless metal plane hides all that is behind the aperture. If not, there is a closed body."""
+
+    @property
+    def thickness(self) -> float | None:
+        """How far the body's surface is from the inside, if it follows the inside at one distance."""
+
+    @property
+    def points(self) -> tuple[Point, ...]:
+        """The corners that were drawn, and so do not follow the inside. There may be none."""
+
+    @property
+    def dimensions(self) -> tuple[float, ...]:
+        """Every length that defines it, in a fixed order, to tell how far a parameter moves it."""
+
+    def outline(self, structure: "Structure") -> tuple[Point, ...]:
+        """The corners of the body round these sections, as `Structure.body_outline` describes them."""
+
+    def fault(self, structure: "Structure") -> str | None:
+        """Why it cannot stand round these sections, with the cure; None if it can."""
+
+    def summary(self, length: Callable[[float], str]) -> str:
+        """A few words on how the feed radiates. `length` shows a length with its unit."""
+
+    def as_yaml(self, length: Callable[[float], str], point: Callable[[Point], str]) -> str:
+        """The value of a file's `outside:` on one line, with its lengths and points as these functions write them."""
+
+    def as_json(self) -> dict[str, object]:
+        """Its entries in the record that a drawing carries."""
 
 
 class Corner(NamedTuple):
@@ -107,7 +123,7 @@ class Structure:
     """A whole feed: its sections, its outside, its parts and its materials. A section list holds just this."""
 
     sections: tuple[Section, ...]
-    outside: Flange | Wall | Outline | None = None  # None: a matched guide, radiating by the aperture model
+    outside: Outside | None = None  # None: a matched guide, radiating by the aperture model
     conductivity: float | None = None  # S/m; None is a perfect conductor
     rod_conductivity: float | None = None  # of metal that is not joined to the horn's wall; None: as `conductivity`
     frequencies: tuple[str, ...] = ()  # the file's own, each as for --freq
@@ -140,6 +156,34 @@ class Structure:
     def widest(self) -> float:
         """The greatest outer radius of any section."""
         return max(section.regions[-1].outer for section in self.sections)
+
+    @property
+    def in_half_space(self) -> bool:
+        """Whether it radiates from an endless metal plane."""
+        return self.outside is not None and self.outside.is_half_space
+
+    @property
+    def has_body(self) -> bool:
+        """Whether it radiates from a closed body, so that there is open space beside it and behind it."""
+        return self.outside is not None and not self.outside.is_half_space
+
+    @cached_property
+    def body_outline(self) -> tuple[Point, ...]:
+        """The corners of the closed body, from the axis at the front to the axis at the back; none without a body.
+
+        Points in the plane of the aperture have exactly `length` for z.
+        """
+        return self.outside.outline(self) if self.outside else ()
+
+    @property
+    def drawn_outline(self) -> tuple[Point, ...]:
+        """The corners of a body that was drawn; none if the outside only follows the inside."""
+        return self.body_outline if self.outside and self.outside.points else ()
+
+    @property
+    def wall_thickness(self) -> float | None:
+        """The thickness of a body that follows the inside at one distance."""
+        return self.outside.thickness if self.outside else None
 
     @cached_property
     def narrowest(self) -> float:

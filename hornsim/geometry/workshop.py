@@ -11,11 +11,10 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.geometry.necks import neck_widths
-from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.parts.trimmed import cut_parts, flattened, metal_surfaces
 from hornsim.geometry.polygons import Polygon, boundary, rectangle, rounded, sides
 from hornsim.geometry.polylines import corners_only
-from hornsim.geometry.structure import Outline, Point, Structure, Wall
+from hornsim.geometry.structure import Point, Structure
 from hornsim.geometry.walls.parabola import Parabola, inner_wall, outer_wall
 from hornsim.geometry.walls.paths import open_space_shapes
 
@@ -54,9 +53,8 @@ class Workpiece:
         structure = self._structure
         reached = [0.0, structure.length]
         reached += [z for _, loops in cut_parts(structure) for loop in loops for z, _ in flattened(loop, _ARC_STEP)]
-        if isinstance(structure.outside, Outline):
-            outline = body_outline(structure)
-            reached += [z for z, _ in outline if not outline[-1][0] <= z < 0]
+        outline = structure.drawn_outline
+        reached += [z for z, _ in outline if not outline[-1][0] <= z < 0]
         return np.array([max(reached) - min(reached)])
 
     @property
@@ -64,8 +62,8 @@ class Workpiece:
         """The thicknesses of all the metal: teeth, disks, rods, tubes, parts, and the walls between two surfaces."""
         sizes = [end.width for end in self._ends if end.is_tooth and end.is_tall]
         sizes += _rods_and_tubes(self._structure)
-        if isinstance(self._structure.outside, Wall):
-            sizes.append(self._structure.outside.thickness)
+        if (wall := self._structure.wall_thickness) is not None:
+            sizes.append(wall)
         surfaces = [_as_complex(path) for path in self._surfaces]
         if not surfaces:
             return np.array(sizes)
@@ -117,9 +115,8 @@ def _as_complex(path: Polygon) -> ComplexArray:
 
 def _surfaces(structure: Structure) -> Iterator[Polygon]:
     """The surfaces of a feed with no metal parts. Without an outline, the metal reaches far out from the bore."""
-    if isinstance(structure.outside, Outline):
-        body = tuple(map(rounded, body_outline(structure)))
-    else:
+    body = tuple(map(rounded, structure.drawn_outline))
+    if not body:
         reach = 2 * structure.widest + structure.length
         body = rectangle(0, structure.length, 0, reach)
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from hornsim.geometry.structure import Flange, Outline, Part, Point, Structure, Wall
+from hornsim.geometry.structure import Part, Point, Structure
 
 _CLEAN_DECIMALS = 8  # of a millimetre
 _DUST = 1e-11  # mm: what sums and differences of lengths leave on a number with few decimals
@@ -48,15 +48,10 @@ def _settings(structure: Structure) -> dict[str, str]:
         settings["conductivity"] = _number(structure.conductivity)
     if structure.rod_conductivity is not None:
         settings["rod_conductivity"] = _number(structure.rod_conductivity)
-    match structure.outside:
-        case Flange():
-            settings["outside"] = "flange"
-        case Wall(thickness):
-            settings["outside"] = f"{{wall: {_length(thickness)}}}"
-        case Outline(points):
-            settings["outside"] = "{outline: [" + ", ".join(map(_point, points)) + "]}"
-        case None if structure.ends_in_guide:
-            settings["outside"] = "guide"
+    if structure.outside:
+        settings["outside"] = structure.outside.as_yaml(_length, _point)
+    elif structure.ends_in_guide:
+        settings["outside"] = "guide"
     if structure.parts:
         settings["parts"] = "[" + ", ".join(map(_part, structure.parts)) + "]"
     if structure.unit != "mm":

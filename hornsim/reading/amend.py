@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from hornsim.errors import InputError
 from hornsim.geometry.outside.outline import check_outline
-from hornsim.geometry.structure import Ends, Outline, Region, Section, Structure
+from hornsim.geometry.structure import Ends, Region, Section, Structure
 from hornsim.reading.quantities import parse_conductivity, split_quantity
 from hornsim.reading.tables.settings.flow import read_flow
 from hornsim.reading.tables.settings.read import outside_of
@@ -22,7 +22,7 @@ class Amendments:
     def applied(self, structure: Structure, parts_at: str) -> Structure:
         """The finished structure. Its parts, written at `parts_at`, are checked last: some need an outside."""
         if self.reverse:
-            if isinstance(structure.outside, Outline) and self.outside is None:
+            if structure.drawn_outline and self.outside is None:
                 raise InputError(
                     "--reverse: the file's outside is drawn round its present mouth; give another, as in --outside 2mm"
                 )

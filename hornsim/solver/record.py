@@ -4,7 +4,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.geometry.structure import Flange, Structure
+from hornsim.geometry.structure import Structure
 from hornsim.solver.ports import port_waves
 from hornsim.solver.scattering import Between, Options, Scattering
 from hornsim.solver.system.port_modes import PortModes
@@ -131,5 +131,5 @@ class RunningResults:
 
     def _wave_size(self, series: ComplexArray) -> RealArray:
         """A far field's size as a power wave, so that one tolerance serves for it and for S."""
-        stop = np.pi / 2 if isinstance(self.structure.outside, Flange) else np.pi
+        stop = np.pi / 2 if self.structure.in_half_space else np.pi
         return np.sqrt(radiated_power(series, stop, self.options.order))

@@ -3,7 +3,7 @@ import pytest
 from exterior.outsides import flat, outside_of
 from structures import stack
 
-from hornsim.geometry.structure import Flange, Outline, Wall
+from hornsim.geometry.outside.kinds import Flange, Outline, Wall
 
 K = 0.2
 

@@ -10,7 +10,7 @@ from hornsim.errors import InputError
 from hornsim.exterior import absorbers
 from hornsim.exterior.ring_kernels import exact_powers
 from hornsim.figures.aperture import far_field
-from hornsim.geometry.structure import Flange, Outline, Wall
+from hornsim.geometry.outside.kinds import Flange, Outline, Wall
 from hornsim.solver.blocks.cache import SETUPS
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Options

@@ -7,7 +7,7 @@ from structures import stack
 
 from hornsim.exterior.interpolation import interpolate_responses
 from hornsim.exterior.ring_kernels import midpoint_counts, midpoint_kernels, phasors
-from hornsim.geometry.structure import Flange, Outline, Wall
+from hornsim.geometry.outside.kinds import Flange, Outline, Wall
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.setup import Problem

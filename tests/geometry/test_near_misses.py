@@ -7,7 +7,6 @@ import shapely
 
 import hornsim
 from hornsim.api.feed import check_plausible
-from hornsim.geometry.outside.outline import body_outline
 
 INPUTS = Path(__file__).parents[1] / "data" / "inputs"
 SLOT = [{"radius": 10, "length": 8}, {"radius": 14, "length": 4}, {"radius": 10, "length": 8}]
@@ -60,7 +59,7 @@ def test_a_choke_whose_floor_is_the_side_of_a_slot_is_warned_of():
 def test_an_outside_wall_moves_no_further_than_the_inside(sections, shift):
     horn = {"outside": {"wall": 2}, "parameters": {"d": 0}, "sections": sections}
     first, second = (
-        shapely.LineString(body_outline(check_plausible(hornsim.load(horn, parameters={"d": d})))) for d in (0, shift)
+        shapely.LineString(check_plausible(hornsim.load(horn, parameters={"d": d})).body_outline) for d in (0, shift)
     )
     assert first.hausdorff_distance(second) < 0.01
 

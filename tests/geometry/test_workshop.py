@@ -11,7 +11,8 @@ from references import REFERENCE
 from structures import workshop_figures
 
 import hornsim
-from hornsim.geometry.structure import Outline, Region, Section, Structure
+from hornsim.geometry.outside.kinds import Outline
+from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.geometry.workshop import Workpiece
 from hornsim.reading.load import read_source
 

@@ -3,7 +3,7 @@ import pytest
 from structures import random_smooth, stack, wavenumber
 
 from hornsim.geometry.machining.sections import machined_sections
-from hornsim.geometry.structure import Flange, Wall
+from hornsim.geometry.outside.kinds import Flange, Wall
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.perturbation import with_radii

@@ -5,7 +5,7 @@ from structures import solved, stack, wavenumber
 
 import hornsim
 from hornsim.figures.aperture import far_field
-from hornsim.geometry.structure import Flange, Wall
+from hornsim.geometry.outside.kinds import Flange, Wall
 from hornsim.solver.fields import FieldSolution
 
 ETA, TE11 = 376.730313, 1.8411837813406593

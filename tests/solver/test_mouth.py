@@ -9,7 +9,7 @@ from structures import solved, stack
 import hornsim
 from hornsim.figures.columns import sparams_columns
 from hornsim.figures.mouth import mouth_echo
-from hornsim.geometry.structure import Flange
+from hornsim.geometry.outside.kinds import Flange
 
 INPUTS = Path(__file__).parents[1] / "data" / "inputs"
 

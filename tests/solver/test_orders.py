@@ -12,7 +12,8 @@ import hornsim
 from hornsim.errors import InputError
 from hornsim.figures.aperture import far_field
 from hornsim.figures.budget import outgoing
-from hornsim.geometry.structure import Flange, Region, Wall
+from hornsim.geometry.outside.kinds import Flange, Wall
+from hornsim.geometry.structure import Region
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.ports import cutoff_hz, propagating_modes
 from hornsim.solver.solve import scatter_at

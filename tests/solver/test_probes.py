@@ -8,7 +8,8 @@ import pytest
 from structures import shallow_slotted_horn, solved
 
 import hornsim
-from hornsim.geometry.structure import Flange, Region
+from hornsim.geometry.outside.kinds import Flange
+from hornsim.geometry.structure import Region
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Options, SweepEnds

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from structures import solved, stack
 
 import hornsim
-from hornsim.geometry.structure import Flange, Region, Section, Structure, Wall
+from hornsim.geometry.outside.kinds import Flange, Wall
+from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.numerics.rational import two_fits
 from hornsim.solver.resonances.poles import close_in
 from hornsim.solver.scattering import Options, SweepEnds

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from structures import SEEDS, random_structure, shallow_slotted_horn, solved, stack
 
-from hornsim.geometry.structure import Flange
+from hornsim.geometry.outside.kinds import Flange
 from hornsim.solver.blocks.cache import SETUPS
 from hornsim.solver.blocks.uniform import block
 from hornsim.solver.resources import batches, memory

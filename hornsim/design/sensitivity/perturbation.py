@@ -1,7 +1,6 @@
 """The small step of each parameter over which a design's blocks are differenced, and why one may have none."""
 
 from collections.abc import Callable
-from dataclasses import astuple
 from enum import Enum
 from typing import NamedTuple
 
@@ -124,5 +123,5 @@ def _dimensions(structure: Structure, wavelength: float) -> RealArray:
     for part in structure.parts:
         lengths += [value for corner in part.outline for value in (corner.z, corner.r, *(corner.via or ()))]
         materials += part.eps_r, part.loss_tangent
-    outside = np.ravel(astuple(structure.outside) if structure.outside else ())
+    outside = np.array(structure.outside.dimensions if structure.outside else ())
     return np.concatenate([np.array(lengths) / wavelength, outside / wavelength, materials])

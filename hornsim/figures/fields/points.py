@@ -9,8 +9,7 @@ from hornsim.constants import LIGHT_SPEED
 from hornsim.exterior.absorbers import enclosed
 from hornsim.exterior.mesh import nearest_places
 from hornsim.geometry.coincidence import SAME_PLACE
-from hornsim.geometry.outside.outline import body_outline
-from hornsim.geometry.structure import Outline, Structure, Wall
+from hornsim.geometry.structure import Structure
 from hornsim.solver.fields import FieldSolution
 
 _SPACINGS_AWAY = 2.0  # a point's least distance from the rings that stand for the surface, for 1e-3 of its field
@@ -23,9 +22,9 @@ _RADII_AT_ONCE = 1000
 
 def body_corners(structure: Structure) -> ComplexArray | None:
     """z + jr of the closed body's outline, or None where the only sources lie in the plane of the aperture."""
-    if not isinstance(structure.outside, Wall | Outline):
+    if not structure.has_body:
         return None
-    return np.array([complex(*point) for point in body_outline(structure)])
+    return np.array([complex(*point) for point in structure.body_outline])
 
 
 def in_the_open(structure: Structure, z: RealArray, r: RealArray) -> BoolArray:

@@ -14,8 +14,9 @@ from hornsim.arrays import Array, RealArray
 from hornsim.errors import InputError
 from hornsim.geometry.coincidence import coincide
 from hornsim.geometry.machining.parts import machined_parts
-from hornsim.geometry.outside.outline import body_outline, check_outline
-from hornsim.geometry.structure import Outline, Section, Structure
+from hornsim.geometry.outside.kinds import Outline
+from hornsim.geometry.outside.outline import check_outline
+from hornsim.geometry.structure import Section, Structure
 from hornsim.geometry.walls.parabola import Parabola, inner_wall, outer_wall, region_between
 from hornsim.geometry.walls.smooth import Curve
 
@@ -75,9 +76,9 @@ def with_machined_outline(drawn: Structure, machined: Structure, place: str, err
     Each radius and each z of a corner has one error, so that cylinders and faces stay what they are.
     The front of the body goes with the aperture, and with the edges of its openings.
     """
-    if not isinstance(drawn.outside, Outline):
+    points = drawn.drawn_outline
+    if not points:
         return machined
-    points = body_outline(drawn)
     shift = machined.length - drawn.length
     radii = {0.0: 0.0}
     planes = {drawn.length: 0.0}

@@ -8,50 +8,26 @@ import numpy as np
 from hornsim.arrays import Array, BoolArray
 from hornsim.errors import InputError
 from hornsim.geometry.coincidence import TYPED_PLACE
-from hornsim.geometry.outside.envelope import wall_envelope
 from hornsim.geometry.polylines import corners_only
-from hornsim.geometry.structure import Outline, Point, Region, Structure, Wall
+from hornsim.geometry.structure import Point, Region, Structure
 from hornsim.geometry.walls.parabola import Parabola, inner_wall, outer_wall
 
 MAX_OUTLINE_POINTS = 2_000  # every pair of segments is checked, and the method of moments meshes each
 _ROUNDING = 1e-10  # mm: of the arithmetic that tells whether two segments meet
 
 
-def body_outline(structure: Structure) -> tuple[Point, ...]:
-    """The corners of the closed body's outside, from the axis at the front to the axis at the back.
-
-    Points in the plane of the aperture have exactly `structure.length` for z.
-    """
-    outside = structure.outside
-    if isinstance(outside, Wall):
-        points = [*wall_envelope(structure, outside.thickness), (-outside.thickness, 0.0)]
-    elif isinstance(outside, Outline):
-        points = _as_meant(outside.points, structure)
-    else:
-        raise ValueError("only a structure with an outside wall or an outline has a body")
-    return tuple(corners_only([(points[0][0], 0.0), *points]))
-
-
 def check_outline(structure: Structure, where: str = "") -> None:
     """Refuse an outside that is not the surface of a body round these sections. `where` is the file and line."""
-    fault = None
-    if isinstance(structure.outside, Wall) and not structure.outside.thickness > TYPED_PLACE:
-        fault = f"the outside wall is {structure.outside.thickness:g} mm thick; give it a thickness above zero"
-    elif isinstance(structure.outside, Outline):
-        fault = _fault_in_points(structure.outside.points)
-        if fault is None:
-            curve = body_outline(structure)
-            fault = (
-                _fault_at_axis(curve)
-                or _fault_at_aperture(curve, structure)
-                or _fault_in_crossing(curve)
-                or _fault_inside(curve, structure)
-            )
-    if fault:
+    if structure.outside and (fault := structure.outside.fault(structure)):
         raise InputError(f"{where}: {fault}" if where else fault)
 
 
-def _as_meant(written: tuple[Point, ...], structure: Structure) -> list[Point]:
+def from_the_axis(points: list[Point]) -> tuple[Point, ...]:
+    """The corners of a curve that starts on the axis, at its first point's z, and runs through these points."""
+    return tuple(corners_only([(points[0][0], 0.0), *points]))
+
+
+def as_meant(written: tuple[Point, ...], structure: Structure) -> list[Point]:
     """An outline's points from front to back. Those that miss the aperture's plane or edges by rounding go on them."""
     length = structure.length
     edges = [0.0, *(r for region in structure.mouth for r in (region.inner, region.outer))]
@@ -73,7 +49,8 @@ def _place(point: Point) -> str:
     return f"[{point[0]:.10g}, {point[1]:.10g}]"
 
 
-def _fault_in_points(points: tuple[Point, ...]) -> str | None:
+def fault_in_points(points: tuple[Point, ...]) -> str | None:
+    """Why these points, as written, make no curve; None if they do."""
     if len(points) > MAX_OUTLINE_POINTS:
         return f"the outline has {len(points):,} points, over the limit of {MAX_OUTLINE_POINTS:,} outline points"
     if len(points) < 2:
@@ -82,6 +59,16 @@ def _fault_in_points(points: tuple[Point, ...]) -> str | None:
         if not (math.isfinite(point[0]) and 0 <= point[1] < math.inf):
             return f"the outline's point {_place(point)} needs a finite z and a radius of 0 or more; write it as [z, r]"
     return None
+
+
+def fault_in_curve(curve: tuple[Point, ...], structure: Structure) -> str | None:
+    """Why a curve is not the surface of a body round these sections; None if it is."""
+    return (
+        _fault_at_axis(curve)
+        or _fault_at_aperture(curve, structure)
+        or _fault_in_crossing(curve)
+        or _fault_inside(curve, structure)
+    )
 
 
 def _fault_at_axis(curve: tuple[Point, ...]) -> str | None:

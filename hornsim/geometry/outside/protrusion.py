@@ -5,10 +5,10 @@ from dataclasses import replace
 from hornsim.errors import warn
 from hornsim.geometry.coincidence import TYPED_PLACE
 from hornsim.geometry.merge import Merged, Slice
-from hornsim.geometry.outside.outline import body_outline
+from hornsim.geometry.outside.kinds import Outline
 from hornsim.geometry.pieces import Filling
 from hornsim.geometry.polygons import Polygon, boundary, rectangle, rounded
-from hornsim.geometry.structure import Outline, Structure, Wall
+from hornsim.geometry.structure import Structure
 from hornsim.geometry.walls.parabola import Span
 from hornsim.geometry.walls.paths import Face, wall_shapes
 
@@ -22,13 +22,13 @@ def with_protrusion(structure: Structure, merged: Merged, wavelength: float) -> 
         return structure
     piece = merged.protruding[0].piece
     passes = f"{piece.name} passes the aperture (z = {structure.length:.6g} mm)"
-    if not isinstance(structure.outside, Wall | Outline):
+    if not structure.has_body:
         reach = merged.protruding[-1].stop
         piece.node.fail(
             f"{passes}, and the rod ends at z = {reach:.6g} mm; shorten it, or give the horn file an outside wall, "
             "as in outside: {wall: 2mm}, so that a rod can stand out"
         )
-    curve = body_outline(structure)
+    curve = structure.body_outline
     if curve[0][0] != structure.length:
         piece.node.fail(f"{passes}, where the outline has metal too; start the outline in the plane of the aperture")
     plane = rounded((merged.protruding[0].start, 0))[0]

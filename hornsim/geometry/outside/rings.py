@@ -4,9 +4,9 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from hornsim.geometry.outside.outline import body_outline
+from hornsim.geometry.outside.kinds import Outline
 from hornsim.geometry.pieces import FilePlace
-from hornsim.geometry.structure import Outline, Structure, Wall
+from hornsim.geometry.structure import Structure
 
 
 class Ring(NamedTuple):
@@ -27,9 +27,9 @@ def with_rings(structure: Structure, rings: list[Ring]) -> Structure:
     if not rings:
         return structure
     node = rings[0].node
-    if not isinstance(structure.outside, Wall):
+    thickness = structure.wall_thickness
+    if thickness is None:
         node.fail("chokes with set_back stand on the outside of the horn; give it a wall, as in outside: {wall: 2mm}")
-    thickness = structure.outside.thickness
     back = min(ring.floor for ring in rings) - thickness
     outermost = rings[-1].outer + thickness
     if back <= -thickness:
@@ -42,7 +42,7 @@ def with_rings(structure: Structure, rings: list[Ring]) -> Structure:
             node.fail(f"the floor of choke {number} is ahead of the lip inside it; deepen it, or set it further back")
         beyond = rings[number].inner if number < len(rings) else outermost
         points += [(ring.floor, ring.inner), (ring.floor, ring.outer), (ring.lip, ring.outer), (ring.lip, beyond)]
-    (z1, r1), (z0, r0) = next(side for side in pairwise(body_outline(structure)) if side[1][0] < back)
+    (z1, r1), (z0, r0) = next(side for side in pairwise(structure.body_outline) if side[1][0] < back)
     foot = r0 + (r1 - r0) * (back - z0) / (z1 - z0)
-    behind = [point for point in body_outline(structure) if point[0] < back]
+    behind = [point for point in structure.body_outline if point[0] < back]
     return replace(structure, outside=Outline((*points, (back, outermost), (back, foot), *behind)))

@@ -13,7 +13,7 @@ from hornsim.geometry.coincidence import contact_distance
 from hornsim.geometry.parts.curves import Arc, Line, enclosed_area, part_sides, sampled
 from hornsim.geometry.parts.domain import DomainGeometry, SideKind, domain_near_parts, whole_domain
 from hornsim.geometry.parts.overlay import bounds, intersections, overlapping
-from hornsim.geometry.structure import Outline, Part, Structure, Wall
+from hornsim.geometry.structure import Part, Structure
 from hornsim.limits import MAX_LENGTH
 
 MAX_PART_POINTS = 5_000  # in all the parts together: each is a corner of the mesh
@@ -113,7 +113,7 @@ def _fault_in_place(part: Part, structure: Structure, contact: float) -> str | N
             f"reaches z = {z.max():.6g} mm, past the aperture at z = {structure.length:.6g} mm, but the horn has no "
             "outside; add outside: flange or outside: {wall: 2}, or lengthen the last section"
         )
-    if not isinstance(structure.outside, Wall | Outline) and z.min() < -contact:
+    if not structure.has_body and z.min() < -contact:
         return f"reaches z = {z.min():.6g} mm, before the input; z runs from the input, so start it at 0 or more"
     return None
 
@@ -123,7 +123,7 @@ def _why_absent(structure: Structure, number: int) -> str:
     alone = domain_near_parts(replace(structure, parts=structure.parts[number : number + 1]))
     if any(place.part is not None for side in alone.sides for place in (side.left, side.right)):
         return "is wholly covered by later parts, and has no effect; move it down the list, as the later part wins"
-    cure = "" if isinstance(structure.outside, Wall | Outline) else ", or add outside: {wall: 2} if it is outside"
+    cure = "" if structure.has_body else ", or add outside: {wall: 2} if it is outside"
     return f"lies wholly in metal, and has no effect; give its points as [z, r] with z from the input{cure}"
 
 

@@ -12,7 +12,7 @@ from hornsim.geometry.coincidence import SAME_PLACE, contact_distance
 from hornsim.geometry.parts.curves import Arc, Line, PlaneCurve, part_sides, sampled
 from hornsim.geometry.parts.overlay import Edge, Shape, overlay
 from hornsim.geometry.parts.shapes import back_thickness, body_corners, plain_run, polygon, runs_between
-from hornsim.geometry.structure import Flange, Outline, Structure, Wall
+from hornsim.geometry.structure import Structure
 
 _BEYOND_SAMPLES = 0.1  # of the parts' length and the input's radius: an arc reaches a little past its samples
 
@@ -106,7 +106,7 @@ class DomainGeometry(NamedTuple):
 def bounding_sphere(structure: Structure, clearance: float) -> BoundingSphere:
     """A sphere that clears the body, or the openings in a flange, and every part."""
     points = np.concatenate([[0j], *(sampled(part_sides(part)) for part in structure.parts)])
-    if isinstance(structure.outside, Flange):
+    if structure.in_half_space:
         centre = structure.length
         # A side that passes through the flange is cut off there.
         cut = np.abs(points.imag[np.roll(points.real > centre, 1) | np.roll(points.real > centre, -1)])
@@ -159,7 +159,7 @@ def _whole_extent(structure: Structure) -> Extent:
     margin = structure.inlet[-1].outer
     if structure.outside is None:
         return Extent(-margin, structure.length + margin)
-    before = back_thickness(structure) / 2 if isinstance(structure.outside, Wall | Outline) else margin
+    before = back_thickness(structure) / 2 if structure.has_body else margin
     return Extent(-before, structure.length, bounding_sphere(structure, margin))
 
 
@@ -199,7 +199,7 @@ def _background(structure: Structure, extent: Extent) -> list[tuple[list[PlaneCu
     if extent.sphere is not None:
         (centre, radius) = extent.sphere
         air = Medium(Zone.OUTSIDE, None, 1.0)
-        if isinstance(structure.outside, Flange):
+        if structure.in_half_space:
             straight = [Line(complex(centre, radius), centre), Line(centre, centre + radius)]
             background.append(([Arc(centre, radius, math.pi / 2), *straight], air))
         else:
@@ -237,7 +237,7 @@ def _kind(
         assert extent.sphere is not None
         if np.abs(np.abs(points - extent.sphere.centre) - extent.sphere.radius).max() <= contact:
             return SideKind.SPHERE
-        return SideKind.PERFECT if isinstance(structure.outside, Flange) else SideKind.METAL
+        return SideKind.PERFECT if structure.in_half_space else SideKind.METAL
     if in_plane(extent.start):
         return SideKind.START
     if in_plane(extent.stop) and extent.sphere is None:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from hornsim.geometry.coincidence import SAME_PLACE, coincide, contact_distance
-from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.parts.curves import Line, PlaneCurve, Profile
 from hornsim.geometry.structure import Point, Region, Structure
 from hornsim.geometry.walls.parabola import Parabola, inner_wall, outer_wall
@@ -99,7 +98,7 @@ def _carries_on(run: RegionRun, piece: RegionRun, contact: float) -> bool:
 def body_corners(structure: Structure) -> list[Point]:
     """The corners of the body's outside, with its back moved so that there is some metal behind the input."""
     back = -_LEAST_BACK * contact_distance(structure)
-    return [(back if back < z <= 0 else z, r) for z, r in body_outline(structure)]
+    return [(back if back < z <= 0 else z, r) for z, r in structure.body_outline]
 
 
 def back_thickness(structure: Structure) -> float:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from hornsim.errors import InputError
-from hornsim.geometry.structure import Flange, Outline, Part, Point, Region, Structure, Wall
+from hornsim.geometry.structure import Part, Point, Region, Structure
 from hornsim.geometry.walls.parabola import inner_wall, outer_wall
 from hornsim.output.horn_file.blocks import BlockWriter
 from hornsim.output.horn_file.bodies import bodies_of, filling_keys
@@ -45,7 +45,7 @@ def horn_files(structure: Structure, origin: str) -> dict[str, str]:
 
 def _as_blocks(structure: Structure, within: float) -> dict[str, str]:
     bodies = bodies_of(structure)
-    is_exact = bool(bodies.rods or structure.parts) or isinstance(structure.outside, Outline)
+    is_exact = bool(bodies.rods or structure.parts or structure.drawn_outline)
     values = ParameterTable(LENGTH_UNITS[structure.unit], within, is_exact)
     texts = {
         "horn.yaml": _horn_text(
@@ -116,22 +116,24 @@ def _metal(conductivity: float | None) -> list[str]:
 
 
 def _outside(structure: Structure, values: ParameterTable) -> list[str]:
-    def point(z: float, r: float) -> str:
+    def point(place: Point) -> str:
         """A point of the outline. Those at the front of the body move with the aperture."""
+        z, r = place
         ahead = values.number(z - structure.length)
         from_aperture = (
             "aperture" if ahead == "0" else f"aperture {'-' if z < structure.length else '+'} {ahead.lstrip('-')}"
         )
         return f"[{from_aperture if z > structure.length / 2 else values.number(z)}, {values.number(r)}]"
 
-    match structure.outside:
-        case Flange():
-            return ["outside: flange"]
-        case Wall(thickness):
-            return [f"outside: {{wall: {values.number(thickness)}}}"]
-        case Outline(points):
-            return ["outside:", *wrapped(f"  outline: {listed(point(z, r) for z, r in points)}")]
-    return ["outside: guide"] if structure.ends_in_guide else []
+    if structure.outside is None:
+        return ["outside: guide"] if structure.ends_in_guide else []
+    value = structure.outside.as_yaml(values.number, point)
+    if "[" not in value:
+        return [f"outside: {value}"]
+    return [
+        "outside:",
+        *wrapped(f"  {value[1:-1]}"),
+    ]  # a list may be long, so it leaves its braces for lines of its own
 
 
 def _part(part: Part, values: ParameterTable) -> str:

@@ -13,7 +13,7 @@ from matplotlib.transforms import Bbox
 from hornsim.geometry.metal import Dielectric, dielectrics, metal
 from hornsim.geometry.parts.trimmed import CutPart, cut_parts, flattened
 from hornsim.geometry.polygons import Polygon
-from hornsim.geometry.structure import Flange, Structure
+from hornsim.geometry.structure import Structure
 from hornsim.output.plots.style import printable, set_margins
 from hornsim.reading.quantities import LENGTH_UNITS
 
@@ -59,7 +59,7 @@ def draw_metal(
         label += f" (outside not given; drawn {body.nominal_wall / scale:.3g} {unit} thick)"
     parts = [(horn, label, _HORN), (list(body.rods), "Rods, tubes and rings", _ROD)]
     parts.append(([shape for each in cut if each.part.is_metal for shape in _polygons(each)], "Metal parts", _PART))
-    if isinstance(structure.outside, Flange):
+    if structure.in_half_space:
         parts.insert(0, ([_flange(structure, body.horn)], "Endless flange", _INK))
     for outlines, label, colour in parts:
         if polygons := _scaled(outlines, scale):

@@ -1,6 +1,5 @@
 """The open space inside the metal, and the outside round it. Points are z + jr in mm."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +8,9 @@ from shapely import Geometry, LineString, Polygon
 
 from hornsim.errors import InputError
 from hornsim.geometry.coincidence import DECIMALS
-from hornsim.geometry.outside.outline import body_outline, corners_only
-from hornsim.geometry.polylines import simplified
-from hornsim.geometry.structure import Outline, Point, Structure, Wall
+from hornsim.geometry.outside.kinds import Outline, Wall
+from hornsim.geometry.polylines import corners_only, simplified
+from hornsim.geometry.structure import Outside, Point, Structure
 from hornsim.reading.drawing.areas import ON_AXIS, Placement, middle, polygons, solid, union
 from hornsim.reading.drawing.metal import DIELECTRIC_CURE, HalfSection, horn_among, is_on_axis
 from hornsim.reading.drawing.polylines import points_of
@@ -104,7 +103,7 @@ def drawn_outline(body: DrawnBody, inlet: float) -> Outline:
     return Outline(tuple(corners_only([points[0], *(point for run in runs for point in run)])))
 
 
-def outside_as_written(structure: Structure, drawn: Outline, stored: Wall | Outline | None) -> Wall | Outline:
+def outside_as_written(structure: Structure, drawn: Outline, stored: Outside | None) -> Outside:
     """The outside that `hornsim draw` was given, unless it has been edited: a drawing stops at the input's plane.
 
     Release 1.0 stored nothing, but its wall is known by its shape.
@@ -115,10 +114,10 @@ def outside_as_written(structure: Structure, drawn: Outline, stored: Wall | Outl
     thicknesses = (rim - structure.mouth[-1].outer, back - structure.inlet[-1].outer)
     within = _SAME_OUTSIDE + 2 * _OUTSIDE_MISFIT * structure.inlet[-1].outer
     for outside in [stored] if stored else [Wall(round(t, DECIMALS - 1)) for t in thicknesses if t > 0]:
-        curve = body_outline(replace(structure, outside=outside))
+        curve = outside.outline(structure)
         if _distance(curve, drawn.points) < within:
             return outside
-        if isinstance(outside, Wall) and (length, rim) in drawn.points:  # a rod stands out of it
+        if outside.thickness is not None and (length, rim) in drawn.points:  # a rod stands out of it
             with_rod = (*drawn.points[: drawn.points.index((length, rim))], *curve[1:])
             if _distance(with_rod, drawn.points) < within:
                 return Outline(with_rod)

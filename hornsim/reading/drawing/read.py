@@ -12,7 +12,7 @@ from shapely.errors import GEOSException
 from hornsim.errors import InputError
 from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.outside.outline import check_outline
-from hornsim.geometry.structure import Flange, Outline, Structure, Wall
+from hornsim.geometry.structure import Outside, Structure
 from hornsim.geometry.walls.smooth import cutting_wavelength
 from hornsim.reading.drawing.areas import middle, polygons, solid, union
 from hornsim.reading.drawing.body import drawn_outline, floating_metal, outside_as_written, without_back_grooves
@@ -114,9 +114,9 @@ def _faces(area: Geometry) -> list[float]:
 
 def _outside(
     structure: Structure, found: DrawnFeed, lines: Linework, record: DrawingRecord | None, is_nominal: bool
-) -> Flange | Wall | Outline | None:
+) -> Outside | None:
     stored = record.settings.outside if record else None
-    if found.body.whole is None or is_nominal or isinstance(stored, Flange):
+    if found.body.whole is None or is_nominal or (stored and stored.is_half_space):
         return stored
     drawn = drawn_outline(found.body, structure.inlet[-1].outer)
     return outside_as_written(structure, drawn, stored) if lines.is_own else drawn

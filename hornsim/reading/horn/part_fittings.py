@@ -5,10 +5,9 @@ import math
 
 from hornsim.constants import LIGHT_SPEED
 from hornsim.geometry.coincidence import TYPED_PLACE
-from hornsim.geometry.outside.outline import body_outline
 from hornsim.geometry.parts.bore import Bore
 from hornsim.geometry.parts.fitting import arc, corners
-from hornsim.geometry.structure import Outline, Part, Wall
+from hornsim.geometry.structure import Part
 from hornsim.reading.horn.part_materials import dielectric, metal, of_any_material
 from hornsim.reading.horn.radii import has_radius, read_radius
 from hornsim.reading.horn.tapers import read_series
@@ -164,9 +163,7 @@ def _thickness(fields: Fields) -> float:
 
 def _lip(bore: Bore) -> float:
     """The radius at which the body's face in the aperture's plane ends."""
-    if not isinstance(bore.structure.outside, Wall | Outline):
-        return bore.mouth
-    return min((r for z, r in body_outline(bore.structure) if z == bore.length and r > bore.mouth), default=bore.mouth)
+    return min((r for z, r in bore.structure.body_outline if z == bore.length and r > bore.mouth), default=bore.mouth)
 
 
 def _check_within(fields: Fields, bore: Bore, start: float, stop: float) -> None:

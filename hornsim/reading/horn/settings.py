@@ -3,8 +3,9 @@
 import re
 
 from hornsim.errors import InputError
+from hornsim.geometry.outside.kinds import Flange, Outline, Wall
 from hornsim.geometry.outside.outline import MAX_OUTLINE_POINTS
-from hornsim.geometry.structure import Flange, Outline, Wall
+from hornsim.geometry.structure import Outside
 from hornsim.reading.horn.radii import either, spelling
 from hornsim.reading.quantities import find_length_unit, parse_conductivity, parse_frequencies, split_quantity
 from hornsim.reading.yamlfile.fields import Fields, plain_word
@@ -62,7 +63,7 @@ def ends_in_guide(fields: Fields) -> bool:
     return "outside" in fields and plain_word(fields["outside"].text or "") == "guide"
 
 
-def read_outside(fields: Fields) -> Flange | Wall | Outline | None:
+def read_outside(fields: Fields) -> Outside | None:
     """The horn's outside. None stands for a matched guide, which radiates by the aperture model."""
     if "outside" not in fields or ends_in_guide(fields):
         return None

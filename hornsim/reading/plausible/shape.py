@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.geometry.structure import Structure, Wall
+from hornsim.geometry.structure import Structure
 from hornsim.reading.plausible.feed import TM11_CUTOFF, CheckedFeed, FileKind
 
 Place = tuple[int, int]  # a section, and a region of it
@@ -56,7 +56,7 @@ def sealed_cavity(feed: CheckedFeed) -> str | None:
                 "a choke opens where its block stands, so put chokes last; for a ring behind the mouth, add "
                 f"set_back: {feed.typed(feed.structure.length - stop)} to it"
             )
-            cure += "" if isinstance(feed.structure.outside, Wall) else ", with outside: {wall: 2mm}"
+            cure += "" if feed.structure.wall_thickness else ", with outside: {wall: 2mm}"
         else:
             cure = "open it to the guide, or give a choke behind the mouth as part of the outside's outline"
         return (

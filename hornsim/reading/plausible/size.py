@@ -3,7 +3,6 @@
 import math
 
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.geometry.structure import Wall
 from hornsim.reading.plausible.feed import (
     TE11_CUTOFF,
     TM11_CUTOFF,
@@ -105,17 +104,17 @@ def wrong_length(feed: CheckedFeed) -> str | None:
 
 def thick_wall(feed: CheckedFeed) -> str | None:
     """Warns of an outside wall as thick as comes of a thickness in mm, in a file whose unit is larger."""
-    wall = feed.structure.outside
+    wall = feed.structure.wall_thickness
     unit = feed.structure.unit
-    if not isinstance(wall, Wall) or wall.thickness < _THICK_WALL_MM:
+    if wall is None or wall < _THICK_WALL_MM:
         return None
     is_large_unit = LENGTH_UNITS[unit] > 1
-    if wall.thickness <= feed.mouth_radius and not (is_large_unit and wall.thickness > feed.longest_wavelength / 4):
+    if wall <= feed.mouth_radius and not (is_large_unit and wall > feed.longest_wavelength / 4):
         return None
-    likely = f"{in_unit(wall.thickness, unit)}mm" if is_large_unit else "2mm"
+    likely = f"{in_unit(wall, unit)}mm" if is_large_unit else "2mm"
     cure = f"outside: {{wall: {likely}}}" if feed.form == FileKind.HORN_FILE else f"--outside {likely}"
     return (
-        f"the outside wall is {feed.shown(wall.thickness)} thick, round a mouth {feed.shown(2 * feed.mouth_radius)} "
+        f"the outside wall is {feed.shown(wall)} thick, round a mouth {feed.shown(2 * feed.mouth_radius)} "
         f"across; give the thickness its unit, as in {cure}, or give so thick a body as an outline"
     )
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from hornsim.geometry.structure import Flange, Outline, Structure, Wall
+from hornsim.geometry.structure import Structure
 from hornsim.reading.plausible.feed import gigahertz, in_unit, in_wavelengths
 
 
@@ -23,11 +23,6 @@ def understood(structure: Structure, hertz: Sequence[float]) -> str:
 
 
 def _model(structure: Structure) -> str:
-    match structure.outside:
-        case Flange():
-            return "radiating from a flange"
-        case Wall(thickness):
-            return f"radiating with an outside wall {in_unit(thickness, structure.unit)} {structure.unit} thick"
-        case Outline():
-            return "radiating with its outside's outline"
+    if structure.outside:
+        return structure.outside.summary(lambda length: f"{in_unit(length, structure.unit)} {structure.unit}")
     return "ending in a matched guide" if structure.ends_in_guide else "no outside, so the aperture model"

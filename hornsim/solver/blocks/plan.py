@@ -10,8 +10,6 @@ import numpy as np
 from hornsim.fem.slabs.slicing import POINT_TURN, SHARP_TURN, corner_reach
 from hornsim.fem.slabs.walls import WallCurves
 from hornsim.geometry.coincidence import SAME_PLACE
-from hornsim.geometry.outside.outline import body_outline
-from hornsim.geometry.structure import Outline, Wall
 from hornsim.solver.blocks.layout import Aperture, Guide, Layout
 from hornsim.solver.blocks.levels import Level, Modal, RateSeries
 from hornsim.waveguide.basis import WEDGE_POWERS, BasisSpec, EdgeFamily, aperture_mode_counts
@@ -173,10 +171,10 @@ class Edges:
         if within := within + [corner for stretch in layout.stretches for corner in stretch.corners]:
             points += within
             points.sort(key=lambda point: point[0])
-        if isinstance(layout.structure.outside, Wall | Outline) and not layout.outside:
+        if layout.structure.has_body and not layout.outside:
             # Of the outside, only the corners on or before the aperture's plane can be seen from within.
             front = layout.apertures[-1].z
-            corners = ((max(z, front), r) for z, r in body_outline(layout.structure) if r and z > front - SAME_PLACE)
+            corners = ((max(z, front), r) for z, r in layout.structure.body_outline if r and z > front - SAME_PLACE)
             points += sorted(corners)
         self.z = [z for z, _ in points]
         self.radii = [radius for _, radius in points]

@@ -21,7 +21,7 @@ from hornsim.geometry.parts.domain import (
     open_domain,
 )
 from hornsim.geometry.parts.shapes import back_thickness, body_corners, runs_between
-from hornsim.geometry.structure import Outline, Section, Structure, Wall
+from hornsim.geometry.structure import Section, Structure
 from hornsim.geometry.walls.parabola import inner_wall, outer_wall, region_between
 
 _MARGIN = 1 / 3  # wavelengths from a part or a corner to a plane, where there is room
@@ -63,7 +63,7 @@ class _Held(NamedTuple):
 
 def find_stretches(structure: Structure, k: float, whole: bool, model: Structure | None) -> tuple[Stretch, ...]:
     """The meshed stretches, in order, for wavenumbers up to `k`. Their planes follow a nearby `model` if they can."""
-    is_busy = isinstance(structure.outside, Outline) and is_cheaper_meshed(model or structure, k)
+    is_busy = bool(structure.drawn_outline) and is_cheaper_meshed(model or structure, k)
     return _stretches(structure, k, whole, model, is_busy) if structure.parts or whole or is_busy else ()
 
 
@@ -72,7 +72,7 @@ def is_cheaper_meshed(structure: Structure, k: float) -> bool:
 
     The currents' cost grows as the square of the corners, and the mesh's only in proportion, and with its area.
     """
-    if not isinstance(structure.outside, Outline) or len(structure.outside.points) < _FEWEST_CORNERS:
+    if structure.outside is None or len(structure.outside.points) < _FEWEST_CORNERS:
         return False
     corners = np.array([complex(*corner) for corner in body_corners(structure)])
     wavelength = 2 * math.pi / k
@@ -162,7 +162,7 @@ def _extents(structure: Structure, held: list[_Held], k: float) -> list[Extent]:
         extents.append(Extent(start, stop))
     if extents and math.isinf(extents[-1].stop):
         start = extents[-1].start
-        if isinstance(structure.outside, Wall | Outline):
+        if structure.has_body:
             start = max(start, -_OF_BACK * back_thickness(structure))
         extents[-1] = Extent(start, structure.length, bounding_sphere(structure, _CLEARANCE * 2 * math.pi / k))
     return extents
@@ -172,16 +172,25 @@ def _carried(extent: Extent, model: Structure, structure: Structure, k: float) -
     """Each plane keeps its place in its section, or its distance from the end that it lies beyond."""
     old, new = model.planes, structure.planes
     start, stop = (float(np.interp(z, old, new)) + min(z, 0) + max(z - old[-1], 0) for z in extent[:2])
-    if extent.sphere is None or type(model.outside) is not type(structure.outside):
+    if extent.sphere is None or not _can_share_sphere(model, structure):
         return Extent(start, stop)
     centre = structure.length + (extent.sphere.centre - model.length)
     least = bounding_sphere(structure, _CLEARANCE * math.pi / k)
-    if isinstance(structure.outside, Wall | Outline):
+    if structure.has_body:
         start = max(start, -(1 + _OF_BACK) / 2 * back_thickness(structure))
     return Extent(
         start,
         structure.length,
         BoundingSphere(centre, max(extent.sphere.radius, least.radius + abs(least.centre - centre))),
+    )
+
+
+def _can_share_sphere(model: Structure, structure: Structure) -> bool:
+    """Whether two structures radiate into the same share of a sphere, and both or neither have a drawn outline."""
+    return (
+        structure.outside is not None
+        and model.in_half_space == structure.in_half_space
+        and bool(model.drawn_outline) == bool(structure.drawn_outline)
     )
 
 

@@ -5,8 +5,6 @@ from functools import cached_property
 from itertools import pairwise
 
 from hornsim.errors import OutOfReach
-from hornsim.geometry.outside.outline import body_outline
-from hornsim.geometry.structure import Flange, Outline, Wall
 from hornsim.limits import MAX_OUTSIDE_UNKNOWNS
 from hornsim.solver.blocks.cache import BUDGET, SETUPS
 from hornsim.solver.blocks.layout import Layout
@@ -62,7 +60,7 @@ class MemoryNeed:
             spec.check_level(level)
         if self.peak_bytes > SURELY_FREE + SETUPS.nbytes:  # a smaller one is soon solved, and its next plan is spared
             MemoryNeed(Setup(problem._replace(accuracy=LEVELS[level - 1]))).check()
-        if isinstance(problem.structure.outside, Wall | Outline) and not setup.layout.outside:
+        if problem.structure.has_body and not setup.layout.outside:
             from hornsim.exterior.model import outside_mesh
 
             bases = [setup.plan.bases[n] for n in setup.layout.radiating]
@@ -95,8 +93,8 @@ def _outside_bytes(layout: Layout, size: int, k: float, level: int) -> float:
     if not layout.radiating or layout.outside:
         return 0.0
     nodes = 0.0
-    if not isinstance(layout.structure.outside, Flange):
-        corners = body_outline(layout.structure)
+    if not layout.structure.in_half_space:
+        corners = layout.structure.body_outline
         radians = k * sum(math.dist(*pair) for pair in pairwise(corners))
         nodes = (level + 7) * radians / 8 + 10 * (level + 1) * len(corners)  # as `exterior.mesh` lays them, roughly
     return _PER_FUNCTION_PAIR * size**2 + _PER_NODE_PAIR * min(nodes, MAX_OUTSIDE_UNKNOWNS) ** 2

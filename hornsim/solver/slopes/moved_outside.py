@@ -1,8 +1,6 @@
 """The outside of a structure whose dimensions have moved a little, on the same mesh."""
 
 from hornsim.exterior.response import Exterior
-from hornsim.geometry.outside.outline import body_outline
-from hornsim.geometry.structure import Flange
 from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.parts.dimensions import stretch_dimensions
 from hornsim.solver.blocks.perturbation import ApertureMotion, log_conductivities, part_way
@@ -16,10 +14,8 @@ def outside_dimensions(layout: Layout) -> list[float]:
     """All the numbers that decide the outside, beside its apertures, with z from a plane that moves with it."""
     structure, stretch = layout.structure, layout.outside
     numbers = [*log_conductivities(structure)] if stretch is None else stretch_dimensions(structure, stretch)
-    if not isinstance(structure.outside, Flange):
-        start = structure.length if stretch is None else stretch.extent.start
-        numbers += [value for z, r in body_outline(structure) for value in (z - start, r)]
-    return numbers
+    start = structure.length if stretch is None else stretch.extent.start
+    return numbers + [value for z, r in structure.body_outline for value in (z - start, r)]
 
 
 def moved_exterior(network: Network, motion: ApertureMotion, other: int) -> tuple[Exterior, float]:

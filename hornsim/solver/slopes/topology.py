@@ -1,7 +1,6 @@
 """Whether two layouts have one topology, so that the blocks of the one can be differenced towards the other."""
 
-from hornsim.geometry.outside.outline import body_outline
-from hornsim.geometry.structure import Outline, Structure, Wall
+from hornsim.geometry.structure import Structure
 from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.plan import same_network
 from hornsim.solver.setup import Problem, laid_out
@@ -28,6 +27,6 @@ def _topology(layout: Layout) -> tuple[object, ...]:
         (guides[each.guides[0]].last, guides[each.guides[-1]].region) for each in layout.apertures if any(each.steps)
     ]
     widenings = [(after.inner < before.inner, after.outer > before.outer) for before, after in pairs]
-    corners = len(body_outline(structure)) if isinstance(structure.outside, Wall | Outline) else 0
+    corners = len(structure.body_outline)
     regions = [len(section.regions) for section in structure.sections] if layout.stretches else None
     return structure.lossy, widenings, corners, regions, [len(part.outline) for part in structure.parts]

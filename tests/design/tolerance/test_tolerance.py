@@ -5,7 +5,6 @@ from structures import wavenumber
 
 import hornsim
 from hornsim.design.tolerance.study import Study, as_machined, error_limits
-from hornsim.geometry.outside.outline import body_outline
 from hornsim.reading.load import read_source
 
 BETA = np.sqrt(wavenumber(9e9) ** 2 - (1.8411837813406593 / 12) ** 2)
@@ -88,7 +87,7 @@ def test_the_dimensions_of_an_outline_vary_and_its_faces_stay_flat():
     source = read_source([INPUTS / "set_back_choke"])
     names = {name.split(" outline ")[1] for name in error_limits(source, 0, LIMITS) if " outline " in name}
     assert names == {"radius 12.1", "radius 26.6", "radius 27.6", "z 31.2", "z 45.7", "z 30.2"}
-    drawn, sample = (np.array(body_outline(structure)) for structure in (source.build(), at_random(source)))
+    drawn, sample = (np.array(structure.body_outline) for structure in (source.build(), at_random(source)))
     assert np.array_equal(np.diff(sample, axis=0) == 0, np.diff(drawn, axis=0) == 0)
     assert 0 < np.abs(sample - drawn)[2:7].min() <= np.abs(sample - drawn).max() <= 0.04
 

@@ -8,7 +8,8 @@ from random_parts import ring, with_random_parts
 from structures import random_structure, solved, stack, wavenumber
 
 from hornsim.errors import InputError
-from hornsim.geometry.structure import Corner, Flange, Outline, Part, Wall
+from hornsim.geometry.outside.kinds import Flange, Outline, Wall
+from hornsim.geometry.structure import Corner, Part
 from hornsim.solver.blocks import stretches
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.fields import FieldSolution

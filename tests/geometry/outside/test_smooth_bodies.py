@@ -13,9 +13,9 @@ from structures import workshop_figures
 
 from hornsim.errors import InputError
 from hornsim.geometry.metal import dielectrics, metal
-from hornsim.geometry.outside.outline import body_outline
+from hornsim.geometry.outside.kinds import Wall
 from hornsim.geometry.polygons import area
-from hornsim.geometry.structure import Structure, Wall
+from hornsim.geometry.structure import Structure
 from hornsim.geometry.walls.smooth import sections_through
 from hornsim.output.dxf import dxf_bytes
 from hornsim.output.plots.drawing import cross_section_figure
@@ -52,7 +52,7 @@ def curve_points(profile, count):
 
 
 def test_the_outside_of_a_straight_cone_is_straight(built):
-    outline = body_outline(built("outside: {wall: 2}\n" + FLARE % "linear"))
+    outline = built("outside: {wall: 2}\n" + FLARE % "linear").body_outline
     assert outline == ((120, 0), (120, 42), (118, 42), (18, 14), (-2, 14), (-2, 0))
 
 
@@ -67,7 +67,7 @@ def test_the_outside_is_nowhere_thinner_than_asked(sides, thickness):
     points = [(0.0, 10.0)]
     for length, radius, is_step in sides:
         points += [(points[-1][0], radius)] * is_step + [(points[-1][0] + length, radius)]
-    outline = body_outline(Structure(sections_through(points), Wall(thickness)))[1:]
+    outline = Structure(sections_through(points), Wall(thickness)).body_outline[1:]
     inside = np.concatenate([np.linspace(a, b, 30) for a, b in zip(points, points[1:], strict=False)])[1:]
     inside = inside[inside[:, 0] > 0]
     assert distances(inside, outline).min() >= thickness - 1e-5
@@ -77,12 +77,12 @@ def test_the_outside_is_nowhere_thinner_than_asked(sides, thickness):
 @pytest.mark.parametrize("profile", CURVES)
 def test_a_curve_has_one_outside_of_few_runs_however_it_is_cut(built, profile):
     structure = built("outside: {wall: 2}\n" + FLARE % profile)
-    outline = body_outline(structure)
+    outline = structure.body_outline
     assert len(outline) <= 12
     assert 2 - 1e-5 <= distances(curve_points(profile, 999), outline[1:]).min() < 2.3
     for count in (211, 1001):
         table = replace(structure, sections=sections_through([(0, 12), *curve_points(profile, count)], 40e9))
-        assert distances(body_outline(table), outline).max() < 0.01
+        assert distances(table.body_outline, outline).max() < 0.01
 
 
 def test_an_outline_may_pass_close_to_a_smooth_wall_but_not_through_it(built):

@@ -11,7 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hornsim import HornsimWarning, InputError
-from hornsim.geometry.structure import Outline, Region
+from hornsim.geometry.outside.kinds import Outline
+from hornsim.geometry.structure import Region
 from hornsim.reading.drawing.read import read_drawing
 
 

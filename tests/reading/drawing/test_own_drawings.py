@@ -15,7 +15,8 @@ from hypothesis import strategies as st
 from references import GEOMETRIES
 
 import hornsim
-from hornsim.geometry.structure import Outline, Region, Wall
+from hornsim.geometry.outside.kinds import Outline, Wall
+from hornsim.geometry.structure import Region
 from hornsim.reading.drawing.read import read_drawing
 from hornsim.reading.load import read_source
 

@@ -9,7 +9,7 @@ from scipy.interpolate import CubicSpline
 from structures import LIGHT
 
 import hornsim
-from hornsim.geometry.structure import Outline
+from hornsim.geometry.outside.kinds import Outline
 from hornsim.geometry.walls.profiles import spline
 from hornsim.reading.load import read_source
 

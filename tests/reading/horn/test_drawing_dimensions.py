@@ -6,7 +6,6 @@ import pytest
 from references import REFERENCE
 
 from hornsim.errors import InputError
-from hornsim.geometry.outside.outline import body_outline
 from hornsim.reading.load import read_source
 
 INPUTS = REFERENCE.parent / "inputs"
@@ -81,7 +80,7 @@ def test_teeth_may_follow_a_flare_angle(built):
 def test_a_choke_that_is_set_back_is_the_body_drawn_point_by_point(built):
     blocks = "{radius: 46, length: 168}, chokes: {count: 1, wall: 1.5, width: 70, depth: 58, set_back: 18}"
     found, drawn = built(blocks, top="outside: {wall: 1.5}"), read_source([INPUTS / "sealed_choke_clean.yaml"]).build()
-    assert (found.sections, body_outline(found)) == (drawn.sections, body_outline(drawn))
+    assert (found.sections, found.body_outline) == (drawn.sections, drawn.body_outline)
 
 
 def test_each_ring_may_be_set_further_back_and_stands_on_a_flares_outside(built):

@@ -10,7 +10,8 @@ from references import GEOMETRIES, REFERENCE, facts, reference_frequencies
 
 import hornsim
 from hornsim import HornsimWarning
-from hornsim.geometry.structure import Flange, Region, Section, Structure, Wall
+from hornsim.geometry.outside.kinds import Flange, Wall
+from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.reading.load import read_source
 from hornsim.reading.plausible.checks import PlausibilityChecks
 

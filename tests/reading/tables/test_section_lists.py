@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from structures import SEEDS, random_structure, stack
 
 from hornsim.errors import InputError
-from hornsim.geometry.structure import Corner, Flange, Part, Region, Section, Structure, Wall
+from hornsim.geometry.outside.kinds import Flange, Wall
+from hornsim.geometry.structure import Corner, Part, Region, Section, Structure
 from hornsim.output.section_list import section_list_text
 from hornsim.reading.tables.read import read_table
 

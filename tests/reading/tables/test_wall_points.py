@@ -10,7 +10,7 @@ from structures import stack
 
 import hornsim
 from hornsim.errors import HornsimWarning, InputError
-from hornsim.geometry.structure import Flange, Wall
+from hornsim.geometry.outside.kinds import Flange, Wall
 from hornsim.reading.tables.read import read_table
 
 INPUTS = Path(__file__).parents[2] / "data" / "inputs"

@@ -7,7 +7,7 @@ import pytest
 from structures import stack
 
 from hornsim.errors import HornsimWarning, InputError
-from hornsim.geometry.structure import Flange
+from hornsim.geometry.outside.kinds import Flange
 from hornsim.reading.tables.workbook import read_sheets
 
 INPUTS = Path(__file__).parents[2] / "data" / "inputs"

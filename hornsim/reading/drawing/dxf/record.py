@@ -10,11 +10,13 @@ from ezdxf.entities.dxfentity import DXFEntity
 from ezdxf.entities.dxfobj import XRecord
 
 from hornsim.errors import InputError
-from hornsim.geometry.structure import Flange, Outline, Structure, Wall
+from hornsim.geometry.outside.kinds import Flange, Outline, Wall
+from hornsim.geometry.structure import Outside, Structure
 from hornsim.reading.drawing.materials import Material
 from hornsim.reading.quantities import length_unit, parse_conductivity, parse_frequencies
 
 _OWNER = "HORNSIM"
+_NO_OUTSIDE = {"flange": False, "wall": None, "outline": None}  # a reader of release 2.0 needs every key
 _LONGEST_VALUE = 250  # characters: older CAD programs cut a value at 255
 _TEXT, _EXTRA_REAL, _EXTRA_INTEGER = 1, 1040, 1070  # DXF's group codes
 _FILLING, _DIELECTRIC_PART, _METAL_PART = range(3)
@@ -30,16 +32,14 @@ class DrawingRecord:
 
 def write_record(document: Drawing, structure: Structure) -> None:
     """Stores in a drawing all of a structure that its lines do not show."""
-    outside = structure.outside
     values = {
         "name": structure.name,
         "frequencies": structure.frequencies,
         "conductivity": structure.conductivity,
         "rod_conductivity": structure.rod_conductivity,
         "guide": structure.ends_in_guide,
-        "flange": isinstance(outside, Flange),
-        "wall": outside.thickness if isinstance(outside, Wall) else None,
-        "outline": outside.points if isinstance(outside, Outline) else None,
+        **_NO_OUTSIDE,
+        **(structure.outside.as_json() if structure.outside else {}),
         "unit": structure.unit,
         "length": structure.length,
     }
@@ -81,7 +81,7 @@ def read_record(document: Drawing) -> DrawingRecord | None:
 
 
 def _settings(values: dict[str, Any]) -> Structure:
-    outside: Flange | Wall | Outline | None = Flange() if values["flange"] else None
+    outside: Outside | None = Flange() if values["flange"] else None
     if values["wall"] is not None:
         outside = Wall(_finite(values["wall"]))
     if values["outline"] is not None:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from hornsim.errors import InputError, warn
+from hornsim.geometry.outside.kinds import Flange, Outline, Wall
 from hornsim.geometry.outside.outline import MAX_OUTLINE_POINTS
-from hornsim.geometry.structure import Flange, Outline, Part, Wall
+from hornsim.geometry.structure import Outside, Part
 from hornsim.reading.quantities import (
     find_length_unit,
     length_unit,
@@ -45,7 +46,7 @@ class Settings:
     frequencies: tuple[str, ...] = ()
     conductivity: float | None = None
     rod_conductivity: float | None = None
-    outside: Flange | Wall | Outline | None = None
+    outside: Outside | None = None
     ends_in_guide: bool = False
     parts: tuple[Part, ...] = ()
     design_unit: str | None = None
@@ -145,7 +146,7 @@ def _name(text: str) -> str:
     return text
 
 
-def outside_of(value: object, unit: str | None) -> Flange | Wall | Outline | str:
+def outside_of(value: object, unit: str | None) -> Outside | str:
     """The outside that a YAML value of text describes. A matched guide is "guide"."""
     match value:
         case str() if value.lower() == "guide":

@@ -18,7 +18,7 @@ from hornsim.fem.triangles.sampling import field_at
 from hornsim.fem.triangles.sphere import FarWaves, Sphere, make_sphere
 from hornsim.fem.triangles.system import System
 from hornsim.geometry.parts.domain import Side, SideKind, Zone
-from hornsim.geometry.structure import Flange, Structure
+from hornsim.geometry.structure import Structure
 from hornsim.numerics.spanning import SpanningRows
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.discretisation import Discretisation
@@ -234,4 +234,4 @@ def _open_space(stretch: Stretch, structure: Structure) -> OpenSpace:
     centre, radius, mouth = (
         round(size, 10) for size in (sphere.centre - start, sphere.radius, structure.length - start)
     )
-    return OpenSpace(centre, radius, mouth, isinstance(structure.outside, Flange))
+    return OpenSpace(centre, radius, mouth, structure.in_half_space)
