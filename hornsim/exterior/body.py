@@ -6,6 +6,8 @@ currents on the whole surface, and their reaction b with the magnetic ones. The 
 where Y_free is half of that in a flange. The form is stationary, so the mesh's error is squared.
 """
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -13,15 +15,20 @@ import numpy as np
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.exterior.absorbers import make_absorbers
 from hornsim.exterior.currents import CurrentBasis
-from hornsim.exterior.flange import HalfSpace
-from hornsim.exterior.mesh import ContourMesh
+from hornsim.exterior.flange import BYTES_PER_FUNCTION_PAIR, HalfSpace
+from hornsim.exterior.mesh import ContourMesh, mesh_vertices
+from hornsim.exterior.near_field import outside_field
 from hornsim.exterior.operators import Operators
-from hornsim.exterior.response import ExteriorResponse, PathLengths, Rings
+from hornsim.exterior.response import ApertureField, ElectricCurrent, ExteriorResponse, PathLengths, Rings
 from hornsim.exterior.ring_patterns import current_patterns, field_patterns
+from hornsim.exterior.surface import BodySurface, body_surface
+from hornsim.geometry.structure import Structure
+from hornsim.limits import MAX_OUTSIDE_UNKNOWNS
 from hornsim.numerics.quadrature import panel_rule
 from hornsim.progress import check_time
-from hornsim.waveguide.basis import Basis
+from hornsim.waveguide.basis import Basis, BasisSpec
 from hornsim.waveguide.series import cosine_series, series_angles
+from hornsim.waveguide.tail import TailSpec
 
 _KEPT_RESPONSES = 64  # for the next design that has this outside
 _SAME_RADIUS = 1e-9  # of an element's width: rounding
@@ -34,24 +41,50 @@ _SECONDS_PER_CUBE = 1e-10  # of the number of unknowns
 _BYTES_PER_PAIR = 130  # of nodes
 
 
+@dataclass(frozen=True)
+class BodySpec:
+    """The `ExteriorSpec` of a closed metal body."""
+
+    surface: BodySurface
+
+    def build(self, bases: list[Basis], tail: TailSpec, k_top: float, level: int) -> "BodyExterior":
+        mesh, absorbers = self.surface.mesh([basis.spec for basis in bases], k_top, level)
+        half_space = HalfSpace(bases, tail, k_top, bases[-1].outer)
+        impedances = self.surface.impedances(mesh)
+        return BodyExterior(self.surface, mesh, absorbers, bases, half_space, impedances, k_top, level)
+
+    def check_level(self, bases: list[BasisSpec], k_top: float, level: int) -> None:
+        self.surface.mesh(bases, k_top, level)
+
+    def peak_bytes(self, functions: int, k_top: float, level: int) -> float:
+        radians = k_top * self.surface.length
+        corners = len(self.surface.corners)
+        nodes = (level + 7) * radians / 8 + 10 * (level + 1) * corners  # as `exterior.mesh` lays them, roughly
+        return BYTES_PER_FUNCTION_PAIR * functions**2 + _BYTES_PER_PAIR * min(nodes, MAX_OUTSIDE_UNKNOWNS) ** 2
+
+
 class BodyExterior:
     """The exterior of a closed metal body. `impedances` are its nodes' surface impedances at k = 1 rad/mm."""
 
     def __init__(
         self,
+        surface: BodySurface,
         mesh: ContourMesh,
-        operators: Operators,
         absorbers: ComplexArray,
         bases: list[Basis],
         half_space: HalfSpace,
         impedances: ComplexArray,
         k_top: float,
+        level: int,
     ) -> None:
-        self.mesh = mesh
-        self._operators = operators
-        self.half_space = half_space
+        self._surface = surface
+        self._k_top = k_top
+        self._level = level
+        self._mesh = mesh
         self._order = bases[0].spec.order
-        self.absorber_places = absorbers
+        self._operators = operators = Operators(mesh, k_top, level, self._order)
+        self._half_space = half_space
+        self._absorber_places = absorbers
         self._last: tuple[float, ComplexArray] | None = None
         self._absorbers = make_absorbers(absorbers, self._order)
         self._points = points = mesh.points
@@ -80,7 +113,7 @@ class BodyExterior:
 
     def _new_response(self, k: float) -> ExteriorResponse:
         admittance, currents, moments = self._solve(k)
-        weights = self.mesh.weights[:, None]
+        weights = self._mesh.weights[:, None]
         in_apertures = self._operators.sources
         electric = weights * self._basis.at_nodes(currents)[:3]
         samples = current_patterns(k, self._points, electric, self._angles, self._order)
@@ -93,9 +126,35 @@ class BodyExterior:
             ohmic_fields[functions] += gram.real @ currents[functions]
         return ExteriorResponse(admittance, series, k**0.5 * currents.conj().T @ ohmic_fields)
 
-    def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
+    def moved(self, towards: Structure, share: float, bases: list[Basis], tail: TailSpec) -> "BodyExterior":
+        """The body a share of the way to another's. It is meshed afresh only if the apertures change its vertices."""
+        surface = self._surface
+        goal = body_surface(towards)
+        specs = [basis.spec for basis in bases]
+        corners = np.array(surface.corners)
+        if len(goal.corners) == len(corners):
+            corners += share * (np.array(goal.corners) - corners)
+        vertices = mesh_vertices(corners, specs)
+        if len(vertices) == len(self._mesh.vertices):
+            mesh = self._mesh.moved(vertices)
+            absorbers = self._absorber_places
+            radius = self._half_space.radius
+        else:
+            mesh, absorbers = surface.mesh(specs, self._k_top, self._level)
+            radius = bases[-1].outer
+        impedances = (1 - share) * surface.impedances(mesh) + share * goal.impedances(mesh)
+        half_space = HalfSpace(bases, tail, self._k_top, radius)
+        return BodyExterior(surface, mesh, absorbers, bases, half_space, impedances, self._k_top, self._level)
+
+    def field(
+        self, k: float, bases: Sequence[Basis], unknowns: ComplexArray, points: ComplexArray, spacing: float
+    ) -> ComplexArray:
+        """(3, P) the electric field of the surface's currents, at points z + jr."""
+        return outside_field(k, self._rings(k, unknowns, spacing), points)
+
+    def _rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
         """The surface currents for given aperture unknowns, on rings about `spacing` apart."""
-        mesh = self.mesh
+        mesh = self._mesh
         currents = self._currents(k) @ fields
         values = np.concatenate([self._basis.at_nodes(currents[:, None])[..., 0], self._aperture_fields @ fields])
         points, parts = [], []
@@ -106,8 +165,9 @@ class BodyExterior:
             points.append(mesh.starts[element] + places * step)
             parts.append(values[:, first : first + count] @ shapes.T * weights * abs(step))
         point = np.concatenate(points)
-        part = np.concatenate(parts, axis=1)
-        return Rings(point.real, point.imag, part[:4], part[4:], self._order)
+        even, odd, axial, divergence, *aperture = np.concatenate(parts, axis=1)
+        electric = ElectricCurrent(even, odd, axial, divergence)
+        return Rings(point.real, point.imag, electric, ApertureField(*aperture), self._order)
 
     def _currents(self, k: float) -> ComplexArray:
         """The currents of each aperture function. A field is asked for at several spacings, which share one solve."""
@@ -123,7 +183,7 @@ class BodyExterior:
         impedance *= 1j
         for functions, gram in self._surface_terms:
             impedance[functions, functions] += k**0.5 * gram
-        weights = self.mesh.weights[:, None]
+        weights = self._mesh.weights[:, None]
         curl = self._operators.curl(k)
         even, odd = self._aperture_fields[:, self._operators.sources]
         incident = np.array([curl[0] @ even, curl[1] @ odd, curl[2] @ even + curl[3] @ odd])
@@ -142,7 +202,7 @@ class BodyExterior:
         impedance *= scale * scale.T
         # The matrix is symmetric, and LAPACK reads by columns.
         currents = scale * np.linalg.solve(impedance.T, scale * excitation)
-        free_space = self.half_space.admittance(k) / 2
+        free_space = self._half_space.admittance(k) / 2
         admittance = free_space + (by_fields * polarisabilities) @ by_fields.T + excitation.T @ currents
         return admittance, currents, polarisabilities[:, None] * (by_currents.T @ currents + by_fields.T)
 

@@ -5,17 +5,22 @@ products of Hankel transforms.
 """
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, RealArray
-from hornsim.exterior.response import ExteriorResponse, PathLengths, Rings
+from hornsim.exterior.response import ApertureField, ElectricCurrent, ExteriorResponse, PathLengths, Rings
+from hornsim.geometry.structure import Structure
 from hornsim.numerics.quadrature import graded_breaks, panel_rule
-from hornsim.waveguide.basis import Basis
+from hornsim.waveguide.basis import Basis, BasisSpec
 from hornsim.waveguide.bessel import bessel_j
 from hornsim.waveguide.series import cosine_series, far_field_scale, series_angles
 from hornsim.waveguide.spectrum import PotentialSamples, TailRows
 from hornsim.waveguide.tail import BLEND_SPAN, TailSpec, blend
+
+BYTES_PER_FUNCTION_PAIR = 2000  # of a `HalfSpace`, for each two basis functions
 
 _NODES_PER_PANEL = 12  # of Gauss's rule
 _RADIANS_PER_PANEL = 10.0  # of exp(2jκa), the fastest term in a product of two transforms
@@ -71,6 +76,20 @@ class HalfSpace:
         return (total + total.T) / 2
 
 
+@dataclass(frozen=True)
+class FlangeSpec:
+    """The `ExteriorSpec` of a flange, which has no dimensions of its own."""
+
+    def build(self, bases: list[Basis], tail: TailSpec, k_top: float, level: int) -> "FlangeExterior":
+        return FlangeExterior(bases, HalfSpace(bases, tail, k_top, bases[-1].outer), k_top)
+
+    def check_level(self, bases: list[BasisSpec], k_top: float, level: int) -> None:
+        """Every level is in reach, as there is no mesh."""
+
+    def peak_bytes(self, functions: int, k_top: float, level: int) -> float:
+        return BYTES_PER_FUNCTION_PAIR * functions**2
+
+
 class FlangeExterior:
     """The exterior of apertures in a perfectly conducting plane."""
 
@@ -79,7 +98,8 @@ class FlangeExterior:
 
     def __init__(self, bases: list[Basis], half_space: HalfSpace, k_top: float) -> None:
         self._bases = bases
-        self.half_space = half_space
+        self._k_top = k_top
+        self._half_space = half_space
         self._order = bases[0].spec.order
         self._angles = series_angles(k_top * half_space.radius)
         self.terms = len(self._angles)
@@ -91,12 +111,24 @@ class FlangeExterior:
         # The TM function's overlap is (even − odd)/2, and the TE function's (even + odd)/2.
         te, tm = transforms(self._bases, k * np.sin(self._angles))
         samples = 2 * k * far_field_scale(self._order) * np.stack([tm.T, te.T * np.cos(self._angles)])
-        admittance = self.half_space.admittance(k)
+        admittance = self._half_space.admittance(k)
         return ExteriorResponse(
             admittance, cosine_series(samples, self._order).transpose(0, 2, 1), np.zeros_like(admittance)
         )
 
-    def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
+    def moved(self, towards: Structure, share: float, bases: list[Basis], tail: TailSpec) -> "FlangeExterior":
+        """The same plane with other apertures, on the same quadrature."""
+        return FlangeExterior(bases, HalfSpace(bases, tail, self._k_top, self._half_space.radius), self._k_top)
+
+    def field(
+        self, k: float, bases: Sequence[Basis], unknowns: ComplexArray, points: ComplexArray, spacing: float
+    ) -> ComplexArray:
+        """(3, P) the electric field of the magnetic currents and their images, at points z + jr."""
+        from hornsim.exterior.near_field import outside_field
+
+        return outside_field(k, self._rings(unknowns, spacing), points)
+
+    def _rings(self, fields: ComplexArray, spacing: float) -> Rings:
         """The magnetic current for given aperture unknowns, on rings about `spacing` apart."""
         radii = []
         parts = []
@@ -109,7 +141,9 @@ class FlangeExterior:
             parts.append(2 * r * weights * np.stack([radial - azimuthal, radial + azimuthal]))  # with its image
             start += basis.size
         r = np.concatenate(radii)
-        return Rings(0 * r, r, np.zeros((4, len(r)), complex), np.concatenate(parts, axis=1), self._order)
+        zero = np.zeros(len(r), complex)
+        electric = ElectricCurrent(even=zero, odd=zero, axial=zero, divergence=zero)
+        return Rings(0 * r, r, electric, ApertureField(*np.concatenate(parts, axis=1)), self._order)
 
 
 def _spectral_sum(plain: RealArray, weighted: RealArray, te: RealArray, tm: RealArray) -> Array:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, RealArray
+from hornsim.arrays import ComplexArray
 from hornsim.exterior.response import Rings
 from hornsim.exterior.ring_kernels import (
     curl_kernels,
@@ -19,14 +19,13 @@ _PAIRS_AT_ONCE = 100_000  # of a point and a ring, to bound the memory
 _SPARE_ANGLES = 3  # round a ring, beyond kr and the order
 
 
-def outside_field(k: float, rings: Rings, z: RealArray, r: RealArray) -> ComplexArray:
-    """(3, P) e_r, e_φ and e_z at P points with r above 0. z is from the plane of the aperture."""
+def outside_field(k: float, rings: Rings, points: ComplexArray) -> ComplexArray:
+    """(3, P) e_r, e_φ and e_z at P points z + jr with r above 0. z is from the plane of the aperture."""
     sources = rings.z + 1j * rings.r
-    points = z + 1j * r
     order = rings.order
-    count = math.ceil(k * math.sqrt(rings.r.max() * r.max())) + _SPARE_ANGLES + max(order, 1)
-    even, odd, axial, divergence = rings.electric
-    aperture_even, aperture_odd = rings.aperture
+    count = math.ceil(k * math.sqrt(rings.r.max() * points.imag.max())) + _SPARE_ANGLES + max(order, 1)
+    electric = rings.electric
+    aperture = rings.aperture
     parts = []
     for some in np.array_split(points, math.ceil(len(points) * len(sources) / _PAIRS_AT_ONCE)):
         first, second = np.repeat(some, len(sources)), np.tile(sources, len(some))
@@ -39,14 +38,14 @@ def outside_field(k: float, rings: Rings, z: RealArray, r: RealArray) -> Complex
         outward = first.imag * gradient[1] - second.imag * (gradient[0] + gradient[2]) / 2
         kernels = [*green, *curl_kernels(gradient, first, second), outward, (first - second).real * gradient[1]]
         g0, g1, g2, t0, t2, v0, v2, by_r, by_z = (kernel.reshape(len(some), -1) for kernel in kernels)
-        even_part = -0.5j * k * (g0 @ even) + t0 @ aperture_even
-        odd_part = -0.5j * k * (g2 @ odd) + t2 @ aperture_odd
-        charges = divergence / (1j * k)
+        even_part = -0.5j * k * (g0 @ electric.even) + t0 @ aperture.even
+        odd_part = -0.5j * k * (g2 @ electric.odd) + t2 @ aperture.odd
+        charges = electric.divergence / (1j * k)
         parts.append(
             [
                 even_part + odd_part + by_r @ charges,
                 odd_part - even_part - order * (g1 @ charges) / some.imag,
-                -1j * k * (g1 @ axial) + v0 @ aperture_even + v2 @ aperture_odd + by_z @ charges,
+                -1j * k * (g1 @ electric.axial) + v0 @ aperture.even + v2 @ aperture.odd + by_z @ charges,
             ]
         )
     return np.concatenate(parts, axis=1)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.exterior.response import Rings
+from hornsim.exterior.response import ApertureField, ElectricCurrent, Rings
 from hornsim.geometry.structure import Region
 from hornsim.numerics.quadrature import graded_breaks, panel_rule
 from hornsim.solver.blocks.lines import wave_admittances
@@ -62,4 +62,6 @@ def aperture_rings(waves: Sequence[LeavingWaves], spacing: float) -> Rings:
         electric.append(-currents @ np.array([*parts, 0 * psi, divergence]))
         aperture.append(voltages @ parts)
     r = np.concatenate(radii)
-    return Rings(0 * r, r, np.concatenate(electric, axis=1), np.concatenate(aperture, axis=1), waves[0].modes.order)
+    current = ElectricCurrent(*np.concatenate(electric, axis=1))
+    field = ApertureField(*np.concatenate(aperture, axis=1))
+    return Rings(0 * r, r, current, field, waves[0].modes.order)

@@ -77,7 +77,7 @@ class FieldSolution:
                 place = np.s_[:, rows[:, None], columns]
                 field[place] = np.where(np.isnan(found), field[place], found)
         if self.meshed_outside:
-            beyond = self._in_meshed_outside(np.add.outer(z, 1j * r).ravel())
+            beyond = self._in_exterior(np.add.outer(z, 1j * r).ravel(), spacing=0.0)
             return np.where(np.isnan(beyond), field.reshape(3, -1), beyond).reshape(field.shape)
         if self.structure.outside is not None:
             self._mend_aperture(field, np.flatnonzero(np.abs(z - self.structure.length) <= SAME_PLACE), r)
@@ -90,10 +90,10 @@ class FieldSolution:
         """
         from hornsim.exterior.near_field import outside_field
 
-        exterior = self._network.exterior
-        k = float(self._k[0])
-        rings = exterior.rings(k, self._radiating, spacing) if exterior else aperture_rings(self._leaving, spacing)
-        return outside_field(k, rings, z - self.structure.length, r)
+        points = np.asarray(z + 1j * r, complex)
+        if self._network.exterior:
+            return self._in_exterior(points, spacing)
+        return outside_field(float(self._k[0]), aperture_rings(self._leaving, spacing), points - self.structure.length)
 
     @cached_property
     def _radiating(self) -> ComplexArray:
@@ -126,10 +126,10 @@ class FieldSolution:
             field += self._drive.incident * short_circuit_field(network.port(number).spec, self.mode, k, z, r)
         return field
 
-    def _in_meshed_outside(self, points: ComplexArray) -> ComplexArray:
-        """(3, P) at points z + jr. It is NaN before the meshed outside's first plane, and in the metal."""
-        network, layout = self._network, self._network.layout
-        assert layout.outside is not None
-        bases = [network.basis(n) for n in layout.radiating]
-        points = points - layout.outside.extent.start
-        return network.outside_block.field_at(float(self._k[0]), bases, self._radiating, points)
+    def _in_exterior(self, points: ComplexArray, spacing: float) -> ComplexArray:
+        """(3, P) at points z + jr. In a meshed outside it is NaN before the first plane, and in the metal."""
+        network = self._network
+        assert network.exterior is not None
+        bases = [network.basis(n) for n in network.layout.radiating]
+        points = points - network.layout.exterior_plane
+        return network.exterior.field(float(self._k[0]), bases, self._radiating, points, spacing)

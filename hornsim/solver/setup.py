@@ -15,6 +15,7 @@ from hornsim.solver.blocks.protocol import BlockKind
 from hornsim.solver.blocks.stretches import find_stretches
 
 if TYPE_CHECKING:
+    from hornsim.exterior.response import ExteriorSpec
     from hornsim.solver.blocks.parts.block import PartsSpec
 
 
@@ -56,6 +57,15 @@ class Setup:
         from hornsim.solver.blocks.parts.block import parts_spec
 
         return parts_spec(self.discretisation, self.layout.outside, self.layout.radiating, len(self.layout.radiating))
+
+    @cached_property
+    def unmeshed_outside(self) -> "ExteriorSpec | None":
+        """The spec of what the radiating apertures open into, if that is not meshed."""
+        if self.layout.outside or not self.layout.radiating:
+            return None
+        from hornsim.exterior.model import exterior_spec
+
+        return exterior_spec(self.problem.structure)
 
 
 def laid_out(problem: Problem, structure: Structure, model: Structure | None) -> Layout:

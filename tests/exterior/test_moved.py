@@ -22,19 +22,19 @@ def with_a_rod(x):
 
 
 @pytest.mark.parametrize(("feed", "order"), [(flanged, 1), (walled, 1), (walled, 2), (with_a_rod, 0)])
-def test_an_outside_sized_as_another_has_one_slope_at_any_small_step(feed, order):
+def test_an_outside_moved_from_another_has_one_slope_at_any_small_step(feed, order):
     nominal = outside_of(feed(1), K, order=order)
 
     def slope(step, **more):
         ahead, behind = (flat(outside_of(feed(1 + s), K, order=order, **more).response(K)) for s in (step, -step))
         return (ahead - behind) / (2 * step)
 
-    fine, coarse = slope(1e-5, sized_as=nominal), slope(2e-4, sized_as=nominal)
+    fine, coarse = slope(1e-5, moved_from=nominal), slope(2e-4, moved_from=nominal)
     assert np.abs(fine - coarse).max() < 1e-5 * np.abs(fine).max()
     assert np.abs(fine - slope(1e-3)).max() < 3e-3 * np.abs(fine).max()
 
 
-def test_an_outline_with_other_corners_is_meshed_afresh():
-    plain = stack((14, 0, 25), outside=Wall(2))
-    found = outside_of(walled(1), K, sized_as=outside_of(plain, K)).response(K)
-    assert flat(found) == pytest.approx(flat(outside_of(walled(1), K).response(K)), abs=1e-12)
+def test_a_body_whose_apertures_gain_an_edge_is_meshed_afresh():
+    plain, coaxial = (stack((14, inner, 25), outside=Wall(2)) for inner in (0, 3))
+    found = outside_of(coaxial, K, moved_from=outside_of(plain, K)).response(K)
+    assert flat(found) == pytest.approx(flat(outside_of(coaxial, K).response(K)), abs=1e-12)

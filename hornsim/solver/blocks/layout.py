@@ -109,6 +109,11 @@ class Layout:
         """All the meshed stretches, from the input on."""
         return [stretch for stretch in [*(guide.stretch for guide in self.guides), self.outside] if stretch]
 
+    @property
+    def exterior_plane(self) -> float:
+        """The z of the radiating apertures. A meshed outside may start behind the mouth."""
+        return self.outside.extent.start if self.outside else self.structure.length
+
 
 def permittivity(region: Region) -> complex:
     """The relative permittivity of a region's filling. It is a real number without loss."""

@@ -1,13 +1,9 @@
 """The memory that a set-up and its sweep will take, from the specs alone. `benchmarks/memory.py` checks it."""
 
-import math
 from functools import cached_property
-from itertools import pairwise
 
 from hornsim.errors import OutOfReach
-from hornsim.limits import MAX_OUTSIDE_UNKNOWNS
 from hornsim.solver.blocks.cache import BUDGET, SETUPS
-from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.protocol import BlockCost
 from hornsim.solver.setup import Setup
@@ -18,8 +14,6 @@ UNKEPT_BATCH_ENTRIES = 8_000_000  # of one block across a batch of frequencies, 
 
 _LIVE_FRONTS = 10  # matrices the size of an aperture's, for each frequency of a batch
 _BATCH = 16  # frequencies, at most, where the blocks are large and are kept
-_PER_FUNCTION_PAIR = 2000  # bytes, for each two functions that radiate into a half space
-_PER_NODE_PAIR = 130  # bytes, for each two nodes on the outside of a body
 _CURE = (
     "check the units and the narrowest opening, or free some memory, or ask for less: "
     f"a looser {setting('tol')}, a narrower band or fewer {setting('modes')}"
@@ -41,8 +35,10 @@ class MemoryNeed:
     def peak_bytes(self) -> float:
         """About the most that building the blocks and solving with them takes, with what earlier set-ups left."""
         setup = self._setup
-        radiating = sum(setup.sizes[n] for n in setup.layout.radiating)
-        outside = _outside_bytes(setup.layout, radiating, setup.problem.band.high, setup.problem.accuracy.number)
+        outside = 0.0
+        if spec := setup.unmeshed_outside:
+            functions = sum(setup.sizes[n] for n in setup.layout.radiating)
+            outside = spec.peak_bytes(functions, setup.problem.band.high, setup.problem.accuracy.number)
         return min(self._blocks_bytes + SETUPS.nbytes, BUDGET) + self._working_bytes() + outside
 
     def check(self) -> None:
@@ -60,11 +56,9 @@ class MemoryNeed:
             spec.check_level(level)
         if self.peak_bytes > SURELY_FREE + SETUPS.nbytes:  # a smaller one is soon solved, and its next plan is spared
             MemoryNeed(Setup(problem._replace(accuracy=LEVELS[level - 1]))).check()
-        if problem.structure.has_body and not setup.layout.outside:
-            from hornsim.exterior.model import outside_mesh
-
+        if setup.unmeshed_outside:
             bases = [setup.plan.bases[n] for n in setup.layout.radiating]
-            outside_mesh(problem.structure, bases, problem.band.high, level)
+            setup.unmeshed_outside.check_level(bases, problem.band.high, level)
 
     @cached_property
     def _costs(self) -> list[BlockCost]:
@@ -86,15 +80,3 @@ class MemoryNeed:
         if self.blocks_fit:
             return max(building, bytes_per_entry * _BATCH * entries)
         return building + bytes_per_entry * max(entries, UNKEPT_BATCH_ENTRIES)
-
-
-def _outside_bytes(layout: Layout, size: int, k: float, level: int) -> float:
-    """The memory of a flange or a body that is not meshed, for `size` radiating functions."""
-    if not layout.radiating or layout.outside:
-        return 0.0
-    nodes = 0.0
-    if not layout.structure.in_half_space:
-        corners = layout.structure.body_outline
-        radians = k * sum(math.dist(*pair) for pair in pairwise(corners))
-        nodes = (level + 7) * radians / 8 + 10 * (level + 1) * len(corners)  # as `exterior.mesh` lays them, roughly
-    return _PER_FUNCTION_PAIR * size**2 + _PER_NODE_PAIR * min(nodes, MAX_OUTSIDE_UNKNOWNS) ** 2

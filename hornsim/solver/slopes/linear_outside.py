@@ -72,5 +72,5 @@ class LinearOutside:
             moved = with_radii(drawn, radii)
             transform = network.transform(node) if drawn.is_round else carried(drawn, moved, level)
             bases.append(Basis(moved).mixed(transform))
-        exterior = network.exterior_of(bases, (layout.structure, 1.0))
+        exterior = network.exterior_towards(layout.structure, 1.0, bases)
         return [exterior.response(k) for k in self._k.tolist()]

@@ -14,7 +14,7 @@ def outside_dimensions(layout: Layout) -> list[float]:
     """All the numbers that decide the outside, beside its apertures, with z from a plane that moves with it."""
     structure, stretch = layout.structure, layout.outside
     numbers = [*log_conductivities(structure)] if stretch is None else stretch_dimensions(structure, stretch)
-    start = structure.length if stretch is None else stretch.extent.start
+    start = layout.exterior_plane
     return numbers + [value for z, r in structure.body_outline for value in (z - start, r)]
 
 
@@ -34,4 +34,4 @@ def moved_exterior(network: Network, motion: ApertureMotion, other: int) -> tupl
         Basis(part_way(start, end, share)).mixed(transform)
         for start, end, transform in zip(drawn, bases, transforms, strict=True)
     ]
-    return network.exterior_of(moved, (layout.structure, share)), share
+    return network.exterior_towards(layout.structure, share, moved), share

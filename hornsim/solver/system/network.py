@@ -25,10 +25,10 @@ from hornsim.solver.system.port_modes import CLOSING_SUSCEPTANCE, PortModes, clo
 from hornsim.solver.system.probes import InternalProbes, spread_probes
 from hornsim.solver.system.responses import ProbedResponses, Responses
 from hornsim.waveguide.basis import Basis
+from hornsim.waveguide.tail import TailSpec
 
 if TYPE_CHECKING:
-    from hornsim.exterior.response import Exterior, ExteriorResponse
-    from hornsim.solver.blocks.parts.block import PartsBlock
+    from hornsim.exterior.response import Exterior, ExteriorResponse, UnmeshedExterior
 
 
 class Excitation(NamedTuple):
@@ -101,41 +101,42 @@ class Network:
     @cached_property
     def exterior(self) -> "Exterior | None":
         """What the radiating apertures look into."""
-        radiating = self.layout.radiating
-        if not radiating:
-            return None
-        if self.layout.outside:
+        if spec := self.setup.outside:
             from hornsim.solver.blocks.parts.block import MeshedExterior
 
-            return MeshedExterior(self.outside_block)
-        from hornsim.exterior.model import outside_key
-
-        problem, plan = self.problem, self.setup.plan
-        apertures = tuple((plan.bases[n], plan.normalisers[n]) for n in radiating)
-        key = outside_key(problem.structure), apertures, problem.band.high, problem.accuracy
-        return self.blocks.cached(key, lambda: self.exterior_of([self.basis(n) for n in radiating]))
+            return MeshedExterior(self.blocks.cached(spec, lambda: spec.build(self.blocks.factory)))
+        return self._unmeshed_exterior
 
     @cached_property
-    def outside_block(self) -> "PartsBlock":
-        """The block of an outside that is meshed."""
-        spec = self.setup.outside
-        assert spec is not None
-        return self.blocks.cached(spec, lambda: spec.build(self.blocks.factory))
+    def _unmeshed_exterior(self) -> "UnmeshedExterior | None":
+        spec = self.setup.unmeshed_outside
+        if spec is None:
+            return None
+        radiating = self.layout.radiating
+        plan = self.setup.plan
+        k_top = self.problem.band.high
+        accuracy = self.problem.accuracy
+
+        def build() -> "UnmeshedExterior":
+            return spec.build([self.basis(n) for n in radiating], self._exterior_tail(), k_top, accuracy.number)
+
+        apertures = tuple((plan.bases[n], plan.normalisers[n]) for n in radiating)
+        return self.blocks.cached((spec, apertures, k_top, accuracy), build)
+
+    def _exterior_tail(self) -> TailSpec:
+        level = LEVELS[self.problem.accuracy.number - 1]
+        bases = self.setup.discretisation.bases(self.layout.radiating)
+        return tail_for(bases, level.cutoff_ratio * self.problem.band.high, level)
 
     def exterior_response(self, k: float) -> "ExteriorResponse":
         """The exterior's response at one wavenumber, as a task for another process."""
         assert self.exterior is not None
         return self.exterior.response(k)
 
-    def exterior_of(self, bases: list[Basis], towards: tuple[Structure, float] | None = None) -> "Exterior":
-        """The flange or the body of this structure, or a share of the way towards one that differs a little."""
-        from hornsim.exterior.model import make_exterior
-
-        level = LEVELS[self.problem.accuracy.number - 1]
-        k_top = self.problem.band.high
-        tail = tail_for(self.setup.discretisation.bases(self.layout.radiating), level.cutoff_ratio * k_top, level)
-        sized_as = self.exterior if towards else None
-        return make_exterior(self.problem.structure, bases, tail, k_top, level.number, sized_as, towards)
+    def exterior_towards(self, structure: Structure, share: float, bases: list[Basis]) -> "Exterior":
+        """The flange or the body, a share of the way towards that of a structure that differs a little."""
+        assert self._unmeshed_exterior is not None
+        return self._unmeshed_exterior.moved(structure, share, bases, self._exterior_tail())
 
     def respond(self, excitation: Excitation) -> ProbedResponses:
         """Solves in one pass along the structure, with no back substitution."""

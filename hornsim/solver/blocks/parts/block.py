@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.exterior.response import ExteriorResponse, PathLengths, Rings
+from hornsim.exterior.response import ExteriorResponse, PathLengths
 from hornsim.fem.triangles.mesh import Domain, mesh_of
 from hornsim.fem.triangles.openings import tie_to
 from hornsim.fem.triangles.reduced_basis import DirectSolves, ReducedSystem, reduce_across, solve_at
@@ -164,7 +164,7 @@ class MeshedExterior:
 
     def __init__(self, block: PartsBlock) -> None:
         assert block.spec.outside is not None
-        self.block = block
+        self._block = block
         self._sphere = block.spec.sphere
         self._far = FarWaves(self._sphere, block.spec.outside.mouth, block.spec.band.high)
         self.terms = self._far.terms
@@ -174,14 +174,17 @@ class MeshedExterior:
         self.paths: PathLengths | None = None
 
     def response(self, k: float) -> ExteriorResponse:
-        admittance, outgoing = self.block.reduced.respond(k)
+        admittance, outgoing = self._block.reduced.respond(k)
         dissipation = np.zeros_like(admittance)
-        if self.block.reduced.is_lossy:
+        if self._block.reduced.is_lossy:
             dissipation += admittance.real - outgoing.conj().T @ (self._sphere.admittances(k).real[:, None] * outgoing)
         return ExteriorResponse(admittance, self._far.series(k, outgoing), dissipation)
 
-    def rings(self, k: float, fields: ComplexArray, spacing: float) -> Rings:
-        raise TypeError("a meshed outside has its field from its block, and not from currents")
+    def field(
+        self, k: float, bases: Sequence[Basis], unknowns: ComplexArray, points: ComplexArray, spacing: float
+    ) -> ComplexArray:
+        """(3, P) the electric field at points z + jr, NaN in the metal. It has no rings, so any point will do."""
+        return self._block.field_at(k, bases, unknowns, points)
 
 
 def parts_spec(discretisation: Discretisation, stretch: Stretch, apertures: list[int], starts: int) -> PartsSpec:
