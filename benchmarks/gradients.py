@@ -1,4 +1,4 @@
-"""What all the slopes of a horn cost, beside one `pattern` of it: python benchmarks/gradients.py"""
+"""What all the derivatives of a horn cost, beside one `pattern` of it: python benchmarks/gradients.py"""
 
 import os
 import subprocess

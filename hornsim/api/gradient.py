@@ -1,4 +1,4 @@
-"""The slopes of figures by a design's parameters."""
+"""The derivatives of figures by a design's parameters."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -12,7 +12,7 @@ from hornsim.api.pattern import in_degrees, in_mm
 from hornsim.api.provenance import Result, recorded
 from hornsim.api.solve import is_converged
 from hornsim.arrays import RealArray
-from hornsim.design.sensitivity.gradient import Slopes, slopes_of
+from hornsim.design.sensitivity.gradient import FigureDerivatives, derivatives_of
 from hornsim.design.sensitivity.parameters import Parameters, parameters_of
 from hornsim.errors import InputError, warn
 from hornsim.figures.catalogue.entry import ANTENNA, FEED, AnyFigure, Needs
@@ -40,7 +40,7 @@ class Gradient(Result):
         parameters: Parameters,
         hertz: RealArray,
         figures: dict[str, RealArray],
-        found: Slopes,
+        found: FigureDerivatives,
         converged: bool,
         remarks: Sequence[str] = (),
     ) -> None:
@@ -52,14 +52,14 @@ class Gradient(Result):
             parameters.units,
             parameters.values,
             figures,
-            found.slopes,
+            found.derivatives,
             found.errors,
             found.notes,
         )
         self.frequencies: RealArray = hertz
         self.parameters: list[str] = parameters.names
         self.values: dict[str, RealArray] = figures
-        self.slopes: dict[str, RealArray] = {figure: slopes.T for figure, slopes in found.slopes.items()}
+        self.slopes: dict[str, RealArray] = {figure: derivatives.T for figure, derivatives in found.derivatives.items()}
         self.errors: dict[str, RealArray] = {figure: errors.T for figure, errors in found.errors.items()}
         self.notes: dict[str, str] = found.notes
         self.converged: bool = converged and found.agreed
@@ -131,13 +131,13 @@ def gradient(
     sum_beam = solver.sum_beam(found.frequencies) if driven.order != 1 and asked.of_sum_beam.figures else None
     drawn = asked.columns(found, asked.sum_beam(sum_beam, found.frequencies))
     with open_workers(jobs, scheduler) as workers:
-        slopes = slopes_of(asked, parameters, found, sum_beam, workers)
-    if not slopes.agreed:
+        derivatives = derivatives_of(asked, parameters, found, sum_beam, workers)
+    if not derivatives.agreed:
         message = "the derivatives did not settle, as on a sharp resonance they may not; see the error column"
         warn(message)
     converged = is_converged(found) and (sum_beam is None or is_converged(sum_beam))
     remarks = [note for name, figure in asked.figures.items() if antenna and (note := ambiguity(name, figure))]
-    return Gradient(structure.name, parameters, found.frequencies, drawn, slopes, converged, remarks)
+    return Gradient(structure.name, parameters, found.frequencies, drawn, derivatives, converged, remarks)
 
 
 def _figure(name: str, given: Needs, has_dish: bool) -> AnyFigure:

@@ -142,7 +142,7 @@ def _cautions(goal_file: Goals, start: Structure, best: CheckedDesign, tol: floa
         yield f"the last check did not reach the tolerance of {tol:g} everywhere"
     if best.left_out:
         yield (
-            f"the yield leaves out the errors of {len(best.left_out):,} dimensions that have no slope, such as "
+            f"the yield leaves out the errors of {len(best.left_out):,} dimensions that have no derivative, such as "
             f"{best.left_out[0]}; hornsim tolerance counts them"
         )
     for aim in goal_file.aims:

@@ -25,7 +25,7 @@ COMMANDS = {
     "dish": "Put the feed on a reflector: gain, beam and G/T.",
     "fields": "Draw the field inside the feed and across its aperture.",
     "compare": "Overlay results with each other, or with files from elsewhere.",
-    "gradient": "Find the slope of any figure by every parameter.",
+    "gradient": "Find the derivative of any figure by every parameter.",
     "optimize": "Move dimensions until the goals are met.",
     "tolerance": "Find what machining errors do to the results.",
 }

@@ -31,7 +31,7 @@ from hornsim.cli.dish import dish_options
 @options.worker_options
 @options.plot_option
 def command(output: Path, plot: bool, **given: Any) -> int:
-    """Find the slope of each figure by every named parameter, and write gradient.csv and a plot."""
+    """Find the derivative of each figure by every named parameter, and write gradient.csv and a plot."""
     from hornsim.output.files import check_writable
 
     feed = options.load_design(given, prefer_sections=False)

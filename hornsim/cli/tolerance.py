@@ -41,7 +41,7 @@ def _error_option(name: str, default: str, subject: str) -> Callable[[Any], Any]
 )
 @click.option("--samples", type=int, default=200, metavar="N", show_default=True, help="Horns to make.")
 @click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", show_default=True, help="Of the errors.")
-@click.option("--exact", is_flag=True, help="Solve every sample whole, and take none from the slopes.")
+@click.option("--exact", is_flag=True, help="Solve every sample whole, and take none from the derivatives.")
 @options.tol_option
 @options.port_option
 @options.mode_option

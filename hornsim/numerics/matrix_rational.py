@@ -42,8 +42,8 @@ class MatrixRational(NamedTuple):
         """How far each place is from the nearest pole, by one of Newton's steps: finding them all is far slower."""
         terms = cauchy(places, self.nodes)
         nearest = np.take_along_axis(terms, np.abs(terms).argmax(axis=1)[:, None], 1)  # its own pole is divided out
-        value, slope = (np.tensordot(each, self.weights, 1) for each in (terms, terms * (nearest - terms)))
-        return np.asarray(1 / np.abs(np.linalg.eigvals(np.linalg.solve(value, slope))).max(axis=1))
+        value, derivative = (np.tensordot(each, self.weights, 1) for each in (terms, terms * (nearest - terms)))
+        return np.asarray(1 / np.abs(np.linalg.eigvals(np.linalg.solve(value, derivative))).max(axis=1))
 
     def poles(self) -> ComplexArray:
         """All the fit's poles, with its spurious ones (Froissart doublets)."""

@@ -22,16 +22,16 @@ def with_a_rod(x):
 
 
 @pytest.mark.parametrize(("feed", "order"), [(flanged, 1), (walled, 1), (walled, 2), (with_a_rod, 0)])
-def test_an_outside_moved_from_another_has_one_slope_at_any_small_step(feed, order):
+def test_an_outside_moved_from_another_has_one_derivative_at_any_small_step(feed, order):
     nominal = outside_of(feed(1), K, order=order)
 
-    def slope(step, **more):
+    def derivative(step, **more):
         ahead, behind = (flat(outside_of(feed(1 + s), K, order=order, **more).response(K)) for s in (step, -step))
         return (ahead - behind) / (2 * step)
 
-    fine, coarse = slope(1e-5, moved_from=nominal), slope(2e-4, moved_from=nominal)
+    fine, coarse = derivative(1e-5, moved_from=nominal), derivative(2e-4, moved_from=nominal)
     assert np.abs(fine - coarse).max() < 1e-5 * np.abs(fine).max()
-    assert np.abs(fine - slope(1e-3)).max() < 3e-3 * np.abs(fine).max()
+    assert np.abs(fine - derivative(1e-3)).max() < 3e-3 * np.abs(fine).max()
 
 
 def test_a_body_whose_apertures_gain_an_edge_is_meshed_afresh():

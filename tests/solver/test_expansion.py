@@ -8,10 +8,10 @@ from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.perturbation import with_radii
 from hornsim.solver.scattering import Options
+from hornsim.solver.sensitivity.carried_bases import carried
+from hornsim.solver.sensitivity.expansion import Expansion
+from hornsim.solver.sensitivity.stencils import NotExpandable
 from hornsim.solver.setup import Problem, Setup
-from hornsim.solver.slopes.carried_bases import carried
-from hornsim.solver.slopes.expansion import Expansion
-from hornsim.solver.slopes.stencils import NotExpandable
 from hornsim.solver.solve import scatter_at
 from hornsim.workers.base import Workers
 

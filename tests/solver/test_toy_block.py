@@ -12,7 +12,7 @@ from structures import stack, wavenumber
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.protocol import Block, BlockDerivative, BlockSpec
 from hornsim.solver.scattering import Options
-from hornsim.solver.slopes.changes import Neighbourhood
+from hornsim.solver.sensitivity.changes import Neighbourhood
 from hornsim.solver.solve import scatter
 from hornsim.waveguide.basis import BasisSpec
 from hornsim.waveguide.modes import guide_modes

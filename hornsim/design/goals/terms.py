@@ -31,7 +31,7 @@ class Terms:
 
     values: Array
     shift: RealArray  # what makes a shortfall of each value, or of its magnitude
-    slopes: Array | None = None  # (P, F, R)
+    derivatives: Array | None = None  # (P, F, R)
 
     @property
     def shortfalls(self) -> RealArray:

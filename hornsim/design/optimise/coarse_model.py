@@ -14,9 +14,9 @@ from hornsim.design.goals.terms import BandTerms, Terms
 from hornsim.design.goals.workshop_terms import workshop_values
 from hornsim.design.optimise.merit import WORKSHOP_MARGIN, TermGroup, groups_of
 from hornsim.design.optimise.problem import NearbyDesigns, SearchProblem
-from hornsim.design.sensitivity.chain_rule import figure_slopes
+from hornsim.design.sensitivity.chain_rule import figure_derivatives
 from hornsim.design.sensitivity.perturbation import Build
-from hornsim.design.sensitivity.waves import wave_slopes
+from hornsim.design.sensitivity.waves import wave_derivatives
 from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.structure import Structure
 from hornsim.progress import listening
@@ -75,7 +75,7 @@ class CoarseModel:
         terms, known = self.band_derivatives(nearby.build, x, steps, workers)
         _add_differences(terms, lambda there: self.at(there, nearby), x, _LONG_STEP * np.sign(steps) * ~known)
         sizes = self._in_workshop(x, nearby)
-        sizes = {key: replace(each, slopes=np.zeros((len(x), *each.values.shape))) for key, each in sizes.items()}
+        sizes = {key: replace(each, derivatives=np.zeros((len(x), *each.values.shape))) for key, each in sizes.items()}
         _add_differences(sizes, lambda there: self._in_workshop(there, nearby), x, steps)
         return terms | sizes | self._of_resonances(x, with_derivatives=True)
 
@@ -87,15 +87,17 @@ class CoarseModel:
         known = np.ones(len(x), bool)
         for band in self._bands_with_goals:
             with listening(None), muted_warnings():
-                waves = wave_slopes(build, x, steps, band.frequencies, band.options(_SWEEP_TOL), self.level, workers)
+                waves = wave_derivatives(
+                    build, x, steps, band.frequencies, band.options(_SWEEP_TOL), self.level, workers
+                )
             known &= waves.known
 
             def values(found: Scattering, band: GoalBand = band) -> dict[str, Array]:
                 return self._reader(band, found).values()
 
-            derivatives = figure_slopes(waves, values)
+            derivatives = figure_derivatives(waves, values)
             for name, each in self._reader(band, waves.scattering).terms().items():
-                terms[int(name), band.name] = replace(each, slopes=np.nan_to_num(derivatives[name]))
+                terms[int(name), band.name] = replace(each, derivatives=np.nan_to_num(derivatives[name]))
         return terms, known
 
     def groups(self, terms: AllTerms) -> list[TermGroup]:
@@ -152,8 +154,8 @@ def _add_differences(
                 there = at(x + step * (np.arange(len(x)) == n))
                 if there and all(there[key].values.shape == each.values.shape for key, each in terms.items()):
                     for key, each in terms.items():
-                        assert each.slopes is not None
-                        each.slopes[n] = (there[key].values - each.values) / step
+                        assert each.derivatives is not None
+                        each.derivatives[n] = (there[key].values - each.values) / step
                     break
 
 

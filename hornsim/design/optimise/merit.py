@@ -53,7 +53,7 @@ def groups_of(number: int, goal: Goal, parts: Sequence[Terms], frequencies: Sequ
     if len({part.values.dtype for part in parts}) > 1:  # bands of different modes: a shortfall is a real wave too
         parts = [part if np.iscomplexobj(part.values) else _as_wave(part) for part in parts]
     values, shift = (np.concatenate([getattr(part, name).ravel() for part in parts]) for name in ("values", "shift"))
-    known = [part.slopes.reshape(len(part.slopes), -1) for part in parts if part.slopes is not None]
+    known = [part.derivatives.reshape(len(part.derivatives), -1) for part in parts if part.derivatives is not None]
     jacobian = np.concatenate(known, axis=1) if known else np.empty((0, len(values)))
     if goal.on_mean:
         weights = mean_weights(frequencies)[:, None]

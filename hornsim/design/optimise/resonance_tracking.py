@@ -100,8 +100,8 @@ def _pole_derivatives(
     near = replace(coarse, goals=(*coarse.goals, reflection), bands=(pair,))
     terms, _ = near.band_derivatives(NearbyDesigns(problem, x).build, x, problem.variables.difference_steps(x), workers)
     s11 = terms.pop((len(coarse.goals), band.name))
-    assert s11.slopes is not None
-    drift = np.nan_to_num(-(s11.slopes[..., 0].mean(axis=1) * gap / np.diff(s11.values[:, 0])).real)
+    assert s11.derivatives is not None
+    drift = np.nan_to_num(-(s11.derivatives[..., 0].mean(axis=1) * gap / np.diff(s11.values[:, 0])).real)
     return _PoleDerivatives(
         drift, {number: _height_derivatives(each, drift / gap) for (number, _), each in terms.items()}
     )
@@ -109,9 +109,9 @@ def _pole_derivatives(
 
 def _height_derivatives(terms: Terms, gaps: RealArray) -> RealArray:
     """The greatest term's gradient, at a frequency that follows the pole by so many `gaps` between the two solved."""
-    assert terms.slopes is not None
+    assert terms.derivatives is not None
     top = terms.shortfalls[0].argmax()
-    gradient = terms.slopes[..., top].mean(axis=1)
+    gradient = terms.derivatives[..., top].mean(axis=1)
     values = terms.values[:, top]
     phase = np.angle(values.mean()) if np.iscomplexobj(values) else 0
     return ((gradient + gaps * np.diff(values)) * np.exp(-1j * phase)).real

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, RealArray
-from hornsim.design.sensitivity.waves import WaveSlopes, mouth_of, with_mouth
+from hornsim.design.sensitivity.waves import WaveDerivatives, mouth_of, with_mouth
 from hornsim.figures.catalogue.entry import BEAM_STEP
 from hornsim.solver.scattering import Scattering
 
@@ -17,8 +17,12 @@ _LEAST_BEND = 0.05  # of the step: a figure that no wave moves bends by less, th
 _NEGLIGIBLE = 1e-5  # of a parameter's effect on the waves
 
 
-def figure_slopes(
-    found: WaveSlopes, columns: Callable[[Scattering], Columns], step: float = BEAM_STEP, *, smooth_only: bool = False
+def figure_derivatives(
+    found: WaveDerivatives,
+    columns: Callable[[Scattering], Columns],
+    step: float = BEAM_STEP,
+    *,
+    smooth_only: bool = False,
 ) -> dict[str, Array]:
     """(P, F, ...) for each column. `columns` must take each frequency by itself, and is given them many times over.
 
@@ -27,13 +31,13 @@ def figure_slopes(
     shares, directions = _directions(found)
     count = directions.shape[1]
     wide = columns(_spread(found, np.concatenate([directions, -directions], axis=1) * step))
-    slopes, centres = {}, columns(found.scattering) if smooth_only else {}
+    derivatives, centres = {}, columns(found.scattering) if smooth_only else {}
     for name, values in wide.items():
         ahead, behind = np.reshape(values, (len(directions), 2, count, *np.shape(values)[1:])).swapaxes(0, 1)
         with np.errstate(invalid="ignore"):
-            slopes[name] = np.einsum("fpd,fd...->pf...", shares, ahead - behind, optimize=True) / (2 * step)
+            derivatives[name] = np.einsum("fpd,fd...->pf...", shares, ahead - behind, optimize=True) / (2 * step)
             if smooth_only:
-                slopes[name][:, _is_corner(behind, centres[name][:, None], ahead, step)] = np.nan
+                derivatives[name][:, _is_corner(behind, centres[name][:, None], ahead, step)] = np.nan
     structure = found.scattering.structure
     for place in map(tuple, np.argwhere(found.mouth.any(axis=0))):
         move = np.zeros(found.mouth.shape[1:])
@@ -42,11 +46,11 @@ def figure_slopes(
             columns(replace(found.scattering, structure=with_mouth(structure, mouth_of(structure) + sign * move)))
             for sign in (1, -1)
         )
-        for name in slopes:
+        for name in derivatives:
             with np.errstate(invalid="ignore"):
-                slope = (higher[name] - lower[name]) / (2 * move[place])
-                slopes[name] += np.multiply.outer(found.mouth[:, *place], slope)
-    return slopes
+                derivative = (higher[name] - lower[name]) / (2 * move[place])
+                derivatives[name] += np.multiply.outer(found.mouth[:, *place], derivative)
+    return derivatives
 
 
 def _is_corner(behind: Array, centre: Array, ahead: Array, step: float) -> BoolArray:
@@ -55,17 +59,17 @@ def _is_corner(behind: Array, centre: Array, ahead: Array, step: float) -> BoolA
     return np.asarray(bend > np.maximum(np.abs(ahead - behind).max(axis=1) / 2, _LEAST_BEND * step))
 
 
-def _flat(found: WaveSlopes) -> list[Array]:
+def _flat(found: WaveDerivatives) -> list[Array]:
     """The arrays that a direction runs through, each (P, F, numbers) and in units of the incident wave."""
     radiation = found.radiation / _field_size(found)
     return [array.reshape(*found.dissipated.shape, -1) for array in (found.s, radiation, found.dissipated + 0j)]
 
 
-def _field_size(found: WaveSlopes) -> float:
+def _field_size(found: WaveDerivatives) -> float:
     return 1.0 if found.scattering.radiation is None else max(1.0, float(np.abs(found.scattering.radiation).max()))
 
 
-def _directions(found: WaveSlopes) -> tuple[RealArray, RealArray]:
+def _directions(found: WaveDerivatives) -> tuple[RealArray, RealArray]:
     """(F, P, D) and (F, D, numbers): however many the parameters, they move a few waves in a few ways."""
     moves = np.ascontiguousarray(np.concatenate(_flat(found), axis=2).swapaxes(0, 1)).view(float)
     sizes = np.linalg.norm(moves, axis=2, keepdims=True)
@@ -74,7 +78,7 @@ def _directions(found: WaveSlopes) -> tuple[RealArray, RealArray]:
     return sizes * shares[..., :count] * weights[:, None, :count], directions[:, :count]
 
 
-def _spread(found: WaveSlopes, moves: RealArray) -> Scattering:
+def _spread(found: WaveDerivatives, moves: RealArray) -> Scattering:
     """Each frequency once for each of its moves (F, M, numbers)."""
     base, count = found.scattering, moves.shape[1]
     ends = np.cumsum([array.shape[2] for array in _flat(found)])

@@ -10,7 +10,7 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.design.sensitivity.parameters import Parameters
 from hornsim.design.sensitivity.perturbation import Remark
-from hornsim.design.sensitivity.waves import WaveSlopes, padded, wave_slopes
+from hornsim.design.sensitivity.waves import WaveDerivatives, padded, wave_derivatives
 from hornsim.geometry.structure import Structure
 from hornsim.solver.blocks.levels import LEVELS, Level
 from hornsim.solver.scattering import Scattering
@@ -33,9 +33,9 @@ _LEAST_DIVERGENT = 1e-7  # of the incident wave, over one step: a smaller deriva
 class Converged(NamedTuple):
     """The best derivatives, and others that differ from them by about their error."""
 
-    best: WaveSlopes
-    coarser: WaveSlopes  # at the level before
-    slower: WaveSlopes  # if one-sided ones near their limits as slowly as they can. With none, it is `best` itself
+    best: WaveDerivatives
+    coarser: WaveDerivatives  # at the level before
+    slower: WaveDerivatives  # if one-sided ones near their limits as slowly as they can. With none, it is `best` itself
     agreed: bool  # whether the two levels do
 
 
@@ -46,9 +46,9 @@ def converged(parameters: Parameters, found: Scattering, workers: Workers) -> Co
     def build(x: RealArray) -> Structure:
         return built(x.tobytes())
 
-    def at(level: Level, steps: RealArray, offsets: Mapping[int, float]) -> WaveSlopes:
+    def at(level: Level, steps: RealArray, offsets: Mapping[int, float]) -> WaveDerivatives:
         given = found.frequencies, found.options, level, workers
-        return wave_slopes(build, parameters.values, steps, *given, one_sided=True, offsets=offsets)
+        return wave_derivatives(build, parameters.values, steps, *given, one_sided=True, offsets=offsets)
 
     first = min(LEVELS.index(cheapest_level(found, found.options.tol)), len(LEVELS) - 2)
     steps = parameters.steps
@@ -74,17 +74,19 @@ def converged(parameters: Parameters, found: Scattering, workers: Workers) -> Co
     return Converged(best, coarser, slower, agreed)
 
 
-def _agree(coarser: WaveSlopes, finer: WaveSlopes, steps: RealArray) -> bool:
+def _agree(coarser: WaveDerivatives, finer: WaveDerivatives, steps: RealArray) -> bool:
     old, new = (each.s.T * steps * finer.known for each in (coarser, finer))
     return bool(np.abs(new - old).max() <= _AGREEMENT * np.abs(new).max() + _NO_CHANGE)
 
 
-def _diverges(near: WaveSlopes, wide: WaveSlopes, number: int, step: float) -> bool:
+def _diverges(near: WaveDerivatives, wide: WaveDerivatives, number: int, step: float) -> bool:
     size, size_wide = (float(np.abs(each.s[number]).max()) for each in (near, wide))
     return size > _LEAST_DIVERGENCE * size_wide and size * step > _LEAST_DIVERGENT
 
 
-def _shifted(best: WaveSlopes, near: WaveSlopes, wide: WaveSlopes, rows: list[int], share: float) -> WaveSlopes:
+def _shifted(
+    best: WaveDerivatives, near: WaveDerivatives, wide: WaveDerivatives, rows: list[int], share: float
+) -> WaveDerivatives:
     """`best`, with a share of the change from `near` to `wide` added to the derivatives by some parameters."""
     terms = max(each.radiation.shape[-1] for each in (best, near, wide))
     s, dissipated, radiation = best.s.copy(), best.dissipated.copy(), padded(best.radiation, terms).copy()

@@ -1,4 +1,4 @@
-"""The slopes of named figures by a design's parameters, with an estimate of their error."""
+"""The derivatives of named figures by a design's parameters, with an estimate of their error."""
 
 from functools import partial
 from typing import NamedTuple
@@ -6,30 +6,30 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.design.sensitivity.chain_rule import figure_slopes
+from hornsim.design.sensitivity.chain_rule import figure_derivatives
 from hornsim.design.sensitivity.convergence import converged
 from hornsim.design.sensitivity.parameters import Parameters
-from hornsim.design.sensitivity.waves import WaveSlopes
+from hornsim.design.sensitivity.waves import WaveDerivatives
 from hornsim.figures.columns import Columns, FigureSet
 from hornsim.solver.scattering import Scattering
 from hornsim.workers.base import Workers
 
 _BESIDE_STEP = 1e-3  # mm or dB
-_STEP_ERROR = 0.003  # of a slope: what the differences of single blocks add, at any level
+_STEP_ERROR = 0.003  # of a derivative: what the differences of single blocks add, at any level
 
 
-class Slopes(NamedTuple):
+class FigureDerivatives(NamedTuple):
     """By figure, each (P, F). NaN stands where a figure does not exist, or has no derivative."""
 
-    slopes: dict[str, RealArray]
+    derivatives: dict[str, RealArray]
     errors: dict[str, RealArray]
     notes: dict[str, str]  # by parameter: that its derivative is one-sided, or why it has none
     agreed: bool
 
 
-def slopes_of(
+def derivatives_of(
     asked: FigureSet, parameters: Parameters, found: Scattering, sum_beam: Scattering | None, workers: Workers
-) -> Slopes:
+) -> FigureDerivatives:
     """About finished solves. The error is the change from the level before, and what a one-sided limit leaves open."""
     waves = converged(parameters, found, workers)
     beside = converged(parameters, sum_beam, workers) if sum_beam else None
@@ -37,17 +37,19 @@ def slopes_of(
     others = [_chained(asked, waves.coarser, beside.coarser if beside else None)]
     if waves.slower is not waves.best:
         others.append(_chained(asked, waves.slower, beside.slower if beside else None))
-    slopes: Columns = {name: np.where(waves.best.known[:, None], best[name], np.nan) for name in asked.figures}
+    derivatives: Columns = {name: np.where(waves.best.known[:, None], best[name], np.nan) for name in asked.figures}
     errors: Columns = {
-        name: _STEP_ERROR * np.abs(slope) + sum(np.abs(slope - other[name]) for other in others)
-        for name, slope in slopes.items()
+        name: _STEP_ERROR * np.abs(derivative) + sum(np.abs(derivative - other[name]) for other in others)
+        for name, derivative in derivatives.items()
     }
-    slopes = {name: np.where(np.isnan(errors[name]), np.nan, slope) for name, slope in slopes.items()}
+    derivatives = {
+        name: np.where(np.isnan(errors[name]), np.nan, derivative) for name, derivative in derivatives.items()
+    }
     notes = {parameters.names[n]: remark.value for n, remark in sorted(waves.best.remarks.items())}
-    return Slopes(slopes, errors, notes, waves.agreed and (beside is None or beside.agreed))
+    return FigureDerivatives(derivatives, errors, notes, waves.agreed and (beside is None or beside.agreed))
 
 
-def _chained(asked: FigureSet, waves: WaveSlopes, te11: WaveSlopes | None) -> Columns:
+def _chained(asked: FigureSet, waves: WaveDerivatives, te11: WaveDerivatives | None) -> Columns:
     """The derivatives through the driven mode's waves, and through what the figures take from the sum beam."""
     found = waves.scattering
     sum_beam = asked.sum_beam(te11.scattering if te11 else None, found.frequencies)
@@ -55,14 +57,14 @@ def _chained(asked: FigureSet, waves: WaveSlopes, te11: WaveSlopes | None) -> Co
     def columns(figures: FigureSet, moved: Scattering) -> Columns:
         return figures.columns(moved, sum_beam.part(np.searchsorted(found.frequencies, moved.frequencies)))
 
-    slopes: Columns = {}
+    derivatives: Columns = {}
     for step, figures in asked.by_wave_step().items():
-        slopes |= figure_slopes(waves, partial(columns, figures), step, smooth_only=True)
+        derivatives |= figure_derivatives(waves, partial(columns, figures), step, smooth_only=True)
     if te11 is None:
-        return slopes
+        return derivatives
     rows = np.isin(found.frequencies, te11.scattering.frequencies)
-    for name, inner in figure_slopes(te11, asked.of_sum_beam.columns).items():
+    for name, inner in figure_derivatives(te11, asked.of_sum_beam.columns).items():
         ahead, behind = (asked.columns(found, sum_beam.moved(name, sign * _BESIDE_STEP)) for sign in (1, -1))
-        for figure in slopes:
-            slopes[figure][:, rows] += inner * (ahead[figure] - behind[figure])[rows] / (2 * _BESIDE_STEP)
-    return slopes
+        for figure in derivatives:
+            derivatives[figure][:, rows] += inner * (ahead[figure] - behind[figure])[rows] / (2 * _BESIDE_STEP)
+    return derivatives

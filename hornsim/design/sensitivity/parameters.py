@@ -35,7 +35,7 @@ class Parameters:
 
     @property
     def steps(self) -> RealArray:
-        """For `wave_slopes`."""
+        """For `wave_derivatives`."""
         return _FIRST_STEP * np.where(self.values == 0, 1, np.abs(self.values))
 
     def build(self, x: RealArray) -> Structure:

@@ -19,7 +19,7 @@ from hornsim.figures.aperture import outside_parts_radius
 from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.scattering import Options, Scattering
-from hornsim.solver.slopes.changes import Neighbourhood
+from hornsim.solver.sensitivity.changes import Neighbourhood
 from hornsim.solver.solve import scatter_at
 from hornsim.workers.base import Workers
 
@@ -31,7 +31,7 @@ _GOLDEN = 0.618034  # gives parameters uneven offsets, or two faces that move al
 
 
 @dataclass(frozen=True)
-class WaveSlopes:
+class WaveDerivatives:
     """By P parameters, with the shapes of `scattering`'s arrays after that axis."""
 
     scattering: Scattering
@@ -47,8 +47,8 @@ class WaveSlopes:
         """(P,) whether each parameter has a derivative. One that has none has zeros in its place."""
         return np.array([n not in self.remarks or self.remarks[n].has_derivative for n in range(len(self.s))])
 
-    def about(self, found: Scattering) -> "WaveSlopes":
-        """The same slopes, from a better solve of the same structure."""
+    def about(self, found: Scattering) -> "WaveDerivatives":
+        """The same derivatives, from a better solve of the same structure."""
         if found.radiation is None:
             return replace(self, scattering=found)
         terms = max(found.radiation.shape[-1], self.radiation.shape[-1])  # the series' length goes with the body's size
@@ -59,7 +59,8 @@ class WaveSlopes:
         """To first order in a change (P,) of the parameters. Of its structure, only the mouth has moved."""
         found = self.scattering
         s, dissipated, radiation, mouth = (
-            np.tensordot(change, slopes, 1) for slopes in (self.s, self.dissipated, self.radiation, self.mouth)
+            np.tensordot(change, derivatives, 1)
+            for derivatives in (self.s, self.dissipated, self.radiation, self.mouth)
         )
         return replace(
             found,
@@ -70,7 +71,7 @@ class WaveSlopes:
         )
 
 
-def wave_slopes(
+def wave_derivatives(
     build: Build,
     x: RealArray,
     steps: RealArray,
@@ -81,7 +82,7 @@ def wave_slopes(
     *,
     one_sided: bool = False,
     offsets: Mapping[int, float] | None = None,
-) -> WaveSlopes:
+) -> WaveDerivatives:
     """`steps` are first guesses, of about 5e-6 of each parameter's scale. A parameter whose step is 0 is left out.
 
     Where several parameters part the same faces, each gets the derivative on one side or the other, which serves a
@@ -169,7 +170,7 @@ class _Differentiation:
         """Notes why the last offset, of this parameter alone, gave no derivative."""
         self.remarks[number] = self._failure
 
-    def finished(self) -> WaveSlopes:
+    def finished(self) -> WaveDerivatives:
         """With zeros for each parameter that has no derivative."""
         found, count = self._found, len(self._x)
         terms = max([row[2].shape[-1] for row in self._rows.values()], default=0)
@@ -178,7 +179,7 @@ class _Differentiation:
         mouth = np.zeros((count, *mouth_of(self._structure).shape))
         for n, row in self._rows.items():
             s[n], dissipated[n], radiation[n], mouth[n] = row[0], row[1], padded(row[2], terms), row[3]
-        return WaveSlopes(found, s, dissipated, radiation, mouth, self.remarks, self.offsets).about(found)
+        return WaveDerivatives(found, s, dissipated, radiation, mouth, self.remarks, self.offsets).about(found)
 
     def _surroundings(self, x: RealArray, structure: Structure) -> tuple[Neighbourhood, Stepper]:
         wavelength = LIGHT_SPEED / float(self._solving[0][-1])

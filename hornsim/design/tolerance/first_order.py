@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
-from hornsim.design.sensitivity.waves import WaveSlopes, padded
+from hornsim.design.sensitivity.waves import WaveDerivatives, padded
 from hornsim.figures.budget import dominant_drives, input_ports
 from hornsim.figures.levels import power
 from hornsim.solver.scattering import Scattering
@@ -20,13 +20,13 @@ _TINY = 1e-300  # keeps a wave of no power from being divided by zero
 _SMALL_GROWTH = 0.1  # a wave whose amplitude changes by a greater share is a weak one, with no phase of its own to keep
 
 
-def predicted(slopes: WaveSlopes, errors: RealArray) -> Scattering:
+def predicted(derivatives: WaveDerivatives, errors: RealArray) -> Scattering:
     """The waves of the design with these errors, to first order.
 
     Errors in length add up, and mostly delay the whole beam: that part is taken to all orders.
     """
-    drawn = slopes.scattering
-    moved = slopes.at(errors)
+    drawn = derivatives.scattering
+    moved = derivatives.at(errors)
     if drawn.radiation is not None and moved.radiation is not None:
         return replace(moved, radiation=_with_phase_rotation(drawn.radiation, moved.radiation, (1, 2)))
     onward = _is_onward(drawn)
@@ -48,11 +48,11 @@ def _with_phase_rotation(drawn: ComplexArray, moved: ComplexArray, axes: tuple[i
     return np.where(is_small, rest * scale * np.exp(1j * projection.imag), moved)
 
 
-def perturbation_norms(slopes: WaveSlopes, errors: RealArray) -> RealArray:
+def perturbation_norms(derivatives: WaveDerivatives, errors: RealArray) -> RealArray:
     """How far (N,) each of the samples (N, P) moves the waves, at the frequency where it moves them most."""
-    drawn = slopes.scattering
+    drawn = derivatives.scattering
     parts = _reflected_and_onward(drawn)
-    moves = [_distances(parts, _reflected_and_onward(predicted(slopes, row))) for row in errors]
+    moves = [_distances(parts, _reflected_and_onward(predicted(derivatives, row))) for row in errors]
     return np.array([move.max() for move in moves])
 
 
@@ -66,9 +66,13 @@ def prediction_errors(
     return np.asarray((np.max(distances, axis=0) / (_MOST_ERROR * _rms_change(drawn, solved) + tol / 2)).max(axis=0))
 
 
-def mispredicted_rows(slopes: WaveSlopes, errors: RealArray, solved: Sequence[Scattering], tol: float) -> IntArray:
+def mispredicted_rows(
+    derivatives: WaveDerivatives, errors: RealArray, solved: Sequence[Scattering], tol: float
+) -> IntArray:
     """The numbers of the frequencies at which first order did not predict these full solves well enough."""
-    relative_errors = prediction_errors(slopes.scattering, [predicted(slopes, row) for row in errors], solved, tol)
+    relative_errors = prediction_errors(
+        derivatives.scattering, [predicted(derivatives, row) for row in errors], solved, tol
+    )
     return np.flatnonzero(~(relative_errors <= (1 if (relative_errors <= 1).all() else _BESIDE_A_RESONANCE)))
 
 

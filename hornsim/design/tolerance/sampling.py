@@ -8,7 +8,7 @@ import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
 from hornsim.design.goals.assess import Figures, shortfall
-from hornsim.design.sensitivity.waves import WaveSlopes
+from hornsim.design.sensitivity.waves import WaveDerivatives
 from hornsim.design.tolerance.first_order import mispredicted_rows, perturbation_norms
 from hornsim.design.tolerance.study import Study
 from hornsim.design.tolerance.surrogate import BandSurrogate, Surrogate, Waves
@@ -40,8 +40,8 @@ def run_study(study: Study, drawn: Waves, count: int, exact: bool, workers: Work
     It fills `found` as it goes, so that this holds what was done if the workers are lost.
     """
     builder = SurrogateBuilder(study, drawn, workers)
-    slopes = {} if exact else builder.slopes(dict.fromkeys(study.levels, LEVELS[0]))
-    surrogate, checked = _validated_surrogate(builder, slopes, count)
+    derivatives = {} if exact else builder.derivatives(dict.fromkeys(study.levels, LEVELS[0]))
+    surrogate, checked = _validated_surrogate(builder, derivatives, count)
     is_approximate = any(
         model.expansions or len(model.rows) < len(drawn[name].frequencies) for name, model in surrogate.by_band.items()
     )
@@ -61,7 +61,7 @@ def run_study(study: Study, drawn: Waves, count: int, exact: bool, workers: Work
             found.fully_solved.add(number)
     if any(figures is not None for figures in found.samples):
         may_fail = any(figures is None for figures in found.samples)
-        found.alone += _single_error_figures(builder, replace(surrogate, may_fail=may_fail), slopes, bool(checked))
+        found.alone += _single_error_figures(builder, replace(surrogate, may_fail=may_fail), derivatives, bool(checked))
 
 
 def _batched(
@@ -74,28 +74,28 @@ def _batched(
 
 
 def _validated_surrogate(
-    builder: SurrogateBuilder, slopes: dict[str, WaveSlopes], count: int
+    builder: SurrogateBuilder, derivatives: dict[str, WaveDerivatives], count: int
 ) -> tuple[Surrogate, dict[int, Figures | None]]:
     """The study with the surrogates that full solves agree with, and the figures of those solves by sample."""
     study = builder.study
     by_band = {}
-    if not slopes or count <= _FIRST + _WORST_CASES:
+    if not derivatives or count <= _FIRST + _WORST_CASES:
         return Surrogate(study, {}), {}
     errors = np.array([study.errors(n) for n in range(min(count, _SCREENED))])
-    norms = [perturbation_norms(band_slopes, errors) for band_slopes in slopes.values()]
+    norms = [perturbation_norms(band_derivatives, errors) for band_derivatives in derivatives.values()]
     severity = np.max([norm / (norm.mean() or 1) for norm in norms], axis=0)
     numbers = [*range(_FIRST), *(_FIRST + np.argsort(-severity[_FIRST:], kind="stable")[:_WORST_CASES]).tolist()]
     solved = dict(
         zip(
             numbers,
-            map_with_progress("checking the slopes", study.waves, [*errors[numbers]], builder.workers),
+            map_with_progress("checking the derivatives", study.waves, [*errors[numbers]], builder.workers),
             strict=True,
         )
     )
     for band in study.bands:
         validation = _validation_set(band.name, errors, solved)
-        if band.name in slopes and len(validation.solved) >= _FIRST:
-            by_band[band.name] = builder.for_samples(band, slopes[band.name], validation, count)
+        if band.name in derivatives and len(validation.solved) >= _FIRST:
+            by_band[band.name] = builder.for_samples(band, derivatives[band.name], validation, count)
     return Surrogate(study, by_band), _figures(study, solved)
 
 
@@ -126,7 +126,7 @@ def _near_a_limit(surrogate: Surrogate, checked: dict[int, Figures | None], samp
 
 
 def _single_error_figures(
-    builder: SurrogateBuilder, surrogate: Surrogate, slopes: dict[str, WaveSlopes], is_resonant: bool
+    builder: SurrogateBuilder, surrogate: Surrogate, derivatives: dict[str, WaveDerivatives], is_resonant: bool
 ) -> list[Figures | None]:
     """The figures with each dimension alone at its upper limit.
 
@@ -138,9 +138,9 @@ def _single_error_figures(
     workers = builder.workers
     errors = study.single_errors(range(len(study.limits)))
     validated, fully_solved = _validated_for_single_errors(builder, surrogate.by_band, errors)
-    unvalidated = {name: band_slopes for name, band_slopes in slopes.items() if name not in validated}
+    unvalidated = {name: band_derivatives for name, band_derivatives in derivatives.items() if name not in validated}
     if is_resonant and len(errors) >= WORTH_FINER:  # the coarsest level has a sharp resonance in another place
-        unvalidated |= builder.slopes(
+        unvalidated |= builder.derivatives(
             {name: study.levels[name] for name in unvalidated if study.levels[name] != LEVELS[0]}
         )
     if unvalidated:
@@ -152,13 +152,16 @@ def _single_error_figures(
             fully_solved |= _figures(study, dict(zip(some.tolist(), solved, strict=True)))
             report("each dimension alone", len(fully_solved) / len(order))
             if all(solved) and not any(
-                mispredicted_rows(band_slopes, errors[some], [waves[name] for waves in solved if waves], study.tol).size
-                for name, band_slopes in unvalidated.items()
+                mispredicted_rows(
+                    band_derivatives, errors[some], [waves[name] for waves in solved if waves], study.tol
+                ).size
+                for name, band_derivatives in unvalidated.items()
             ):
                 break
     for_all_bands = replace(
         surrogate,
-        by_band=validated | {name: BandSurrogate(band_slopes, LEVELS[0]) for name, band_slopes in unvalidated.items()},
+        by_band=validated
+        | {name: BandSurrogate(band_derivatives, LEVELS[0]) for name, band_derivatives in unvalidated.items()},
     )
     rest = [n for n in range(len(errors)) if n not in fully_solved]
     fully_solved |= dict(
@@ -179,7 +182,7 @@ def _validated_for_single_errors(
     validated = {name: model for name, model in by_band.items() if not model.rows.size}
     if not (bands := [band for band in study.bands if band.name in by_band and by_band[band.name].expansions]):
         return validated, {}
-    some = _worst_cases_first([by_band[band.name].slopes for band in bands], errors)[:_DIMENSIONS_CHECKED].tolist()
+    some = _worst_cases_first([by_band[band.name].derivatives for band in bands], errors)[:_DIMENSIONS_CHECKED].tolist()
     solved = dict(zip(some, builder.workers.map(study.waves, [*errors[some]]), strict=True))
     for band in bands:
         validation = _validation_set(band.name, errors, solved)
@@ -188,8 +191,9 @@ def _validated_for_single_errors(
     return validated, _figures(study, solved)
 
 
-def _worst_cases_first(slopes: Iterable[WaveSlopes], errors: RealArray) -> IntArray:
+def _worst_cases_first(derivatives: Iterable[WaveDerivatives], errors: RealArray) -> IntArray:
     """The numbers of the rows of `errors`, from the one that moves the waves most to the one that moves them least."""
     return np.argsort(
-        -np.max([perturbation_norms(band_slopes, errors) for band_slopes in slopes], axis=0), kind="stable"
+        -np.max([perturbation_norms(band_derivatives, errors) for band_derivatives in derivatives], axis=0),
+        kind="stable",
     )

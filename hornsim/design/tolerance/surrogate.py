@@ -9,7 +9,7 @@ import numpy as np
 from hornsim.arrays import IntArray, RealArray
 from hornsim.design.goals.assess import Figures
 from hornsim.design.goals.goal import GoalBand
-from hornsim.design.sensitivity.waves import WaveSlopes
+from hornsim.design.sensitivity.waves import WaveDerivatives
 from hornsim.design.tolerance.first_order import predicted
 from hornsim.design.tolerance.splicing import shifted, spliced
 from hornsim.design.tolerance.study import Study
@@ -17,7 +17,7 @@ from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.structure import Structure
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.scattering import Scattering
-from hornsim.solver.slopes.expansion import Expansion
+from hornsim.solver.sensitivity.expansion import Expansion
 
 Waves = Mapping[str, Scattering]  # by band
 
@@ -28,7 +28,7 @@ _BATCH = 20  # structures that an expansion solves together: more spare no time
 class BandSurrogate:
     """The model of one band: first order at every frequency but `rows`, which are expanded or solved at `level`."""
 
-    slopes: WaveSlopes
+    derivatives: WaveDerivatives
     level: Level
     rows: IntArray = field(default_factory=lambda: np.empty(0, int))
     expansions: tuple[tuple[IntArray, Expansion], ...] = ()  # each with its share of `rows`; or none
@@ -36,12 +36,14 @@ class BandSurrogate:
 
     def expanded(self, errors: RealArray, structures: Sequence[Structure]) -> list[Scattering | None]:
         """The waves of each structure by the expansions, or None for one that they do not reach."""
-        found: list[Scattering | None] = [predicted(self.slopes, row) for row in errors]
+        found: list[Scattering | None] = [predicted(self.derivatives, row) for row in errors]
         for rows, expansion in self.expansions:
             with muted_warnings():
                 parts = expansion.scatter(structures)
             found = [band and part and spliced(band, rows, part) for band, part in zip(found, parts, strict=True)]
-        return [each and shifted(each, self.drawn, self.slopes.scattering) for each in found] if self.drawn else found
+        return (
+            [each and shifted(each, self.drawn, self.derivatives.scattering) for each in found] if self.drawn else found
+        )
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,7 @@ class Surrogate:
         study = self.study
         surrogate = self.by_band.get(band.name)
         if surrogate is not None and surrogate.drawn is None:
-            first_order = predicted(surrogate.slopes, errors)
+            first_order = predicted(surrogate.derivatives, errors)
             rows = surrogate.rows
             if not rows.size:
                 return first_order

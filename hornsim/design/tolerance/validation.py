@@ -12,7 +12,7 @@ from hornsim.arrays import IntArray, RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.design.goals.goal import GoalBand
 from hornsim.design.sensitivity.perturbation import best_move
-from hornsim.design.sensitivity.waves import WaveSlopes, wave_slopes
+from hornsim.design.sensitivity.waves import WaveDerivatives, wave_derivatives
 from hornsim.design.tolerance.first_order import is_lost_in_scatter, mispredicted_rows, prediction_errors
 from hornsim.design.tolerance.splicing import spliced
 from hornsim.design.tolerance.study import Study
@@ -24,8 +24,8 @@ from hornsim.progress import report
 from hornsim.solver.blocks.band import split_bands
 from hornsim.solver.blocks.levels import LEVELS, Level
 from hornsim.solver.scattering import Scattering
-from hornsim.solver.slopes.expansion import Expansion
-from hornsim.solver.slopes.stencils import NotExpandable
+from hornsim.solver.sensitivity.expansion import Expansion
+from hornsim.solver.sensitivity.stencils import NotExpandable
 from hornsim.workers.base import Workers
 from hornsim.workers.memory import available_memory
 
@@ -36,7 +36,7 @@ WORTH_FINER = 100  # samples or dimensions: derivatives at a finer level can cos
 
 _STEP_SHARE = 1.5  # of the highest band's best step: it then serves one seven times lower too
 _BUILDS_PER_TASK = 20  # one structure is built too quickly to be worth sending to a worker
-_MOST_ENTRIES = 200_000  # dimensions times frequencies, for slopes in about a gigabyte
+_MOST_ENTRIES = 200_000  # dimensions times frequencies, for derivatives in about a gigabyte
 _MOST_BYTES = 1e9  # of all a study's expansions. With so many frequencies, full solves spend little on their set-up
 _WORTH_EXPANDING = 4.0  # solves that an expansion spares, for each set-up that it costs
 _MOST_EXPANSION_ERROR = 0.5  # of the error that is allowed to first order
@@ -68,11 +68,11 @@ class SurrogateBuilder:
         self._probes: dict[str, list[Structure]] = {}  # by band: the structures of the validation samples
         self._bytes_held: dict[str, float] = {}  # by band, the bytes of its expansions
 
-    def slopes(self, levels: Mapping[str, Level]) -> dict[str, WaveSlopes]:
+    def derivatives(self, levels: Mapping[str, Level]) -> dict[str, WaveDerivatives]:
         """The waves' derivatives in each band of `levels` in which every dimension has one, taken about `drawn`."""
         study = self.study
         count = len(self.study.limits)
-        slopes = {}
+        derivatives = {}
         bands = [band for band in study.bands if band.name in levels and count * len(band.frequencies) <= _MOST_ENTRIES]
         if not bands:
             return {}
@@ -89,27 +89,29 @@ class SurrogateBuilder:
             with muted_warnings():
                 options = band.options(study.tol)
                 level = levels[band.name]
-                slopes[band.name] = wave_slopes(
+                derivatives[band.name] = wave_derivatives(
                     build, np.zeros(count), steps, band.frequencies, options, level, self.workers
                 )
-        return {name: found.about(self.drawn[name]) for name, found in slopes.items() if found.known.all()}
+        return {name: found.about(self.drawn[name]) for name, found in derivatives.items() if found.known.all()}
 
-    def for_samples(self, band: GoalBand, slopes: WaveSlopes, validation: ValidationSet, count: int) -> BandSurrogate:
+    def for_samples(
+        self, band: GoalBand, derivatives: WaveDerivatives, validation: ValidationSet, count: int
+    ) -> BandSurrogate:
         """The cheapest surrogate of a band that passes validation, for a study of `count` samples."""
         study = self.study
         finest = self.study.levels[band.name]
-        if not (rows := mispredicted_rows(slopes, *validation, study.tol)).size:
-            return BandSurrogate(slopes, finest)
+        if not (rows := mispredicted_rows(derivatives, *validation, study.tol)).size:
+            return BandSurrogate(derivatives, finest)
         level = self._coarsest_level(band, rows, validation.solved)
         if level in (None, finest) and finest != LEVELS[0] and count >= WORTH_FINER:
-            for finer in self.slopes({band.name: finest}).values():
+            for finer in self.derivatives({band.name: finest}).values():
                 if not (fewer := mispredicted_rows(finer, *validation, study.tol)).size:
                     return BandSurrogate(finer, finest)
                 if len(fewer) < len(rows):
-                    slopes = finer
+                    derivatives = finer
                     rows = fewer
                     level = self._coarsest_level(band, fewer, validation.solved)
-        surrogate = BandSurrogate(slopes, level or finest, rows)
+        surrogate = BandSurrogate(derivatives, level or finest, rows)
         self._probes[band.name] = [each.structure for each in validation.solved]
         for tried in LEVELS[surrogate.level.number - 1 :][:2]:
             if not (
@@ -119,7 +121,7 @@ class SurrogateBuilder:
             if self._is_validated(found, validation):
                 return found
         self._bytes_held.pop(band.name, None)
-        return surrogate if level else BandSurrogate(slopes, finest, np.arange(len(band.frequencies)))
+        return surrogate if level else BandSurrogate(derivatives, finest, np.arange(len(band.frequencies)))
 
     def for_single_errors(
         self, band: GoalBand, surrogate: BandSurrogate, validation: ValidationSet
@@ -180,7 +182,7 @@ class SurrogateBuilder:
         except (NotExpandable, OutOfReach, InputError, np.linalg.LinAlgError):
             return None
         self._bytes_held[band.name] = size
-        return BandSurrogate(surrogate.slopes, level, surrogate.rows, tuple(zip(parts, expansions, strict=True)))
+        return BandSurrogate(surrogate.derivatives, level, surrogate.rows, tuple(zip(parts, expansions, strict=True)))
 
     def _is_validated(self, surrogate: BandSurrogate, validation: ValidationSet) -> bool:
         found = surrogate.expanded(validation.errors, [each.structure for each in validation.solved])
@@ -190,7 +192,7 @@ class SurrogateBuilder:
         if 2 * len(pairs) < len(found):
             return False
         predictions, solved = zip(*pairs, strict=True)
-        relative_errors = prediction_errors(surrogate.slopes.scattering, predictions, solved, self.study.tol)
+        relative_errors = prediction_errors(surrogate.derivatives.scattering, predictions, solved, self.study.tol)
         return bool((relative_errors[surrogate.rows] <= _MOST_EXPANSION_ERROR).all())
 
 

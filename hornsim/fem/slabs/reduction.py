@@ -26,12 +26,12 @@ _TINY = 1e-300  # in place of the norm of an unknown that has no field
 class PoleExpansion(NamedTuple):
     """A Schur complement among N boundary unknowns, as a function of s.
 
-    With σ = s − `centre`, it is `value` − σ `slope` − σ² Σ g gᵀ/(1 − σθ), summed over P poles.
+    With σ = s − `centre`, it is `value` − σ `minus_derivative` − σ² Σ g gᵀ/(1 − σθ), summed over P poles.
     """
 
     centre: float
     value: RealArray  # (N, N)
-    slope: RealArray  # (N, N) minus the derivative in s
+    minus_derivative: RealArray  # (N, N) minus the derivative in s
     ritz_values: RealArray  # (P,) θ = 1/(pole − centre)
     couplings: RealArray  # (P, N) g
     fields: RealArray | None  # (unknowns, N + P): their amounts are the boundary's values b, then σ g·b/(1 − σθ)
@@ -70,10 +70,10 @@ def reduce_interior(
     fields = np.concatenate([-backward(forward(matrix[:count, count:] @ given)), given])
     value = fields.T @ (matrix @ fields)  # stationary, so the factor's rounding enters squared
     mass_fields = mass @ fields
-    slope = fields.T @ mass_fields
+    minus_derivative = fields.T @ mass_fields
     driving = forward(mass_fields[:count])
     reach = 2 * top  # σ at the band's top, since the shift is −top
-    start = driving @ _whitening(slope / reach)
+    start = driving @ _whitening(minus_derivative / reach)
     basis, images = _block_lanczos(lambda block: forward(inner_mass @ backward(block)), start, reach, tolerance)
     ritz_values, ritz_vectors = np.linalg.eigh(basis.T @ images)
     kept_fields = None
@@ -81,7 +81,7 @@ def reduce_interior(
         kept_fields = np.zeros((len(stiffness), fields.shape[1] + len(ritz_values)))
         kept_fields[order, : fields.shape[1]] = fields
         kept_fields[interior, fields.shape[1] :] = backward(basis @ ritz_vectors)
-    return PoleExpansion(-top, value, slope, ritz_values, ritz_vectors.T @ (basis.T @ driving), kept_fields)
+    return PoleExpansion(-top, value, minus_derivative, ritz_values, ritz_vectors.T @ (basis.T @ driving), kept_fields)
 
 
 def _block_lanczos(

@@ -10,7 +10,7 @@ _MOST_FIGURES, _MOST_BARS, _MOST_CURVES = 6, 12, 4
 
 def gradient_figure(name: str, found: Sensitivities) -> Figure:
     """Bars, and over several frequencies the first few as curves of the same colours."""
-    figures = list(found.slopes)[:_MOST_FIGURES]
+    figures = list(found.derivatives)[:_MOST_FIGURES]
     parts = bands(found.frequencies) if len(found.frequencies) > 1 else []
     picture = titled(name, "what a rise of 1% in each parameter does", (10 if parts else 7, 0.6 + 3 * len(figures)))
     grid = picture.subplots(

@@ -20,12 +20,12 @@ _GAIN = 0.02  # an estimate of a pole is good to this share of the distance from
 
 
 class LocalPoles(NamedTuple):
-    """N resonances. About each, S11 = background + slope (k − Re pole) + residue/(k − pole)."""
+    """N resonances. About each, S11 = background + derivative (k − Re pole) + residue/(k − pole)."""
 
     pole: ComplexArray  # (N,)
     residue: ComplexArray
     background: ComplexArray
-    background_slope: ComplexArray
+    background_derivative: ComplexArray
     strength: RealArray  # the largest residue in any of the responses
     found: BoolArray  # whether the last samples stood on the resonance
 
@@ -38,9 +38,9 @@ class LocalPoles(NamedTuple):
         """Where |S11| is greatest on each, and S11 there."""
         away = self.half_width[:, None] * _CIRCLE
         resonant = self.residue[:, None] / (away - 1j * np.copysign(self.half_width, self.pole.imag)[:, None])
-        s11 = self.background[:, None] + self.background_slope[:, None] * away + resonant
+        s11 = self.background[:, None] + self.background_derivative[:, None] * away + resonant
         sizes = np.abs(s11)
-        # Far from the pole the slope can outgrow it, and that is no peak.
+        # Far from the pole the linear term can outgrow it, and that is no peak.
         is_peak = (sizes >= np.roll(sizes, 1, axis=1)) & (sizes >= np.roll(sizes, -1, axis=1))
         is_peak[:, [0, -1]] = False
         best = np.where(is_peak, sizes, -np.abs(_CIRCLE)).argmax(axis=1)
@@ -51,8 +51,8 @@ class LocalPoles(NamedTuple):
 def close_in(responses: _Evaluator, centres: RealArray, spreads: RealArray, span: SweepEnds, rounds: int) -> LocalPoles:
     """The pole that rules the responses within about `spreads` of each centre. No sample leaves `span`."""
     count = len(centres)
-    pole, residue, background, background_slope = np.zeros((4, count), complex)
-    poles = LocalPoles(pole, residue, background, background_slope, np.zeros(count), np.zeros(count, bool))
+    pole, residue, background, background_derivative = np.zeros((4, count), complex)
+    poles = LocalPoles(pole, residue, background, background_derivative, np.zeros(count), np.zeros(count, bool))
     active = np.arange(count)
     for _ in range(rounds):
         if not active.size:
@@ -80,6 +80,6 @@ def _one_pole(centres: RealArray, spreads: RealArray, samples: ComplexArray) -> 
     background = linear[:, 0] + square[:, 0] * (pole + pole.real)
     width = np.abs(pole.imag)
     found = (width * _WIDEST_SPREAD >= 1) & (np.abs(pole.real) <= _WIDEST_SPREAD * np.minimum(width, 1))
-    background_slope = square[:, 0] / spreads
+    background_derivative = square[:, 0] / spreads
     strength = np.abs(residues).max(axis=1)
-    return LocalPoles(centres + spreads * pole, residues[:, 0], background, background_slope, strength, found)
+    return LocalPoles(centres + spreads * pole, residues[:, 0], background, background_derivative, strength, found)

@@ -21,7 +21,7 @@ sections:
 DRAWN = {"depths[2]": (6.1, ""), "flare": (20, "deg"), "bore": (14, "mm")}
 
 
-def test_the_phase_of_a_line_has_the_slopes_of_its_closed_form(write, tmp_path):
+def test_the_phase_of_a_line_has_the_derivatives_of_its_closed_form(write, tmp_path):
     horn = write("horn.yaml", LINE)
     assert run(["gradient", str(horn), "--freq", "12GHz", "--figure", "s21_deg", "-o", str(tmp_path)]) == 0
     rows = {row["parameter"]: row for row in table(tmp_path / "gradient.csv")}
@@ -43,7 +43,7 @@ def test_the_phase_of_a_line_has_the_slopes_of_its_closed_form(write, tmp_path):
         (hornsim.dish, "tracking_slope_per_deg gain_dbi", {"diameter": "1m", "f_over_d": 0.7, "mode": "TM01"}),
     ],
 )
-def test_slopes_are_the_differences_of_the_commands(write, command, figures, options):
+def test_derivatives_are_the_differences_of_the_commands(write, command, figures, options):
     horn, hertz = write("horn.yaml", HORN), [12e9, 13e9]
     found = hornsim.gradient(horn, hertz, figures=figures.split(), **options)
     assert found.parameters == ["count", "depths[1]", "depths[2]", "flare", "bore"]

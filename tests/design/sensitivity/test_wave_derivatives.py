@@ -1,12 +1,12 @@
-"""Slopes against central differences of whole solves."""
+"""Derivatives against central differences of whole solves."""
 
 import numpy as np
 import pytest
 from structures import stack
 
 from hornsim.api.feed import load, source_of
-from hornsim.design.sensitivity.chain_rule import figure_slopes
-from hornsim.design.sensitivity.waves import wave_slopes
+from hornsim.design.sensitivity.chain_rule import figure_derivatives
+from hornsim.design.sensitivity.waves import wave_derivatives
 from hornsim.figures.aperture import radiator
 from hornsim.figures.columns import metrics_columns, sparams_columns
 from hornsim.figures.reflector import Reflector
@@ -51,7 +51,7 @@ def columns(found):
 
 @pytest.mark.filterwarnings("ignore::hornsim.HornsimWarning")
 @pytest.mark.parametrize("name", DESIGNS)
-def test_slopes_are_those_of_central_differences(write, name):
+def test_derivatives_are_those_of_central_differences(write, name):
     horn, rod, mode = DESIGNS[name]
     x = np.array([12.4, 15.0, 3.0, 6.5]) * np.random.default_rng(len(name)).uniform(0.98, 1.02, 4)
     files = [write("horn.yaml", f"parameters: {{a: 1, b: 1, c: 1, d: 1, b0: {x[1].item()!r}}}\n{horn}")]
@@ -62,8 +62,8 @@ def test_slopes_are_those_of_central_differences(write, name):
         return source.content.build(dict(zip("abcd", x.tolist(), strict=True)))
 
     hertz, options = np.array([13.1e9, 14.3e9]), Options(mode=mode)
-    found = wave_slopes(build, x, 3e-5 * x, hertz, options, LEVELS[1])
-    slopes = figure_slopes(found, columns)
+    found = wave_derivatives(build, x, 3e-5 * x, hertz, options, LEVELS[1])
+    derivatives = figure_derivatives(found, columns)
     assert found.known.all()
     ends = [
         [columns(scatter_at(build(x + sign * 0.01 * unit), hertz, options, LEVELS[2])) for sign in (1, -1)]
@@ -72,12 +72,12 @@ def test_slopes_are_those_of_central_differences(write, name):
     for figure in FIGURES.split() + ["dissipated"] * (name in ("lossy", "filled", "wall", "smooth", "filled cone")):
         expected = np.array([(ahead[figure] - behind[figure]) / 0.02 for ahead, behind in ends])
         if figure in ABSENT.get(name, "").split():
-            assert np.isnan([expected, slopes[figure]]).all(), figure
+            assert np.isnan([expected, derivatives[figure]]).all(), figure
         else:  # the floor is for a single mode's phase centre, which never moves
-            assert np.abs(slopes[figure] - expected).max() <= 0.01 * np.abs(expected).max() + 1e-9, figure
+            assert np.abs(derivatives[figure] - expected).max() <= 0.01 * np.abs(expected).max() + 1e-9, figure
 
 
-def test_a_count_has_no_slope(write):
+def test_a_count_has_no_derivative(write):
     grooves = "{grooves: {count: n, pitch: 3, slot: 2, radius: 12, depth: d}}"
     horn = write("horn.yaml", f"parameters: {{n: 2, d: 6}}\nsections: [{{radius: 12, length: 9}}, {grooves}]")
     design, x = source_of(horn).content, np.array([2.0, 6.0])
@@ -85,11 +85,11 @@ def test_a_count_has_no_slope(write):
     def build(x):
         return design.build({"n": float(x[0]), "d": float(x[1])})
 
-    found = wave_slopes(build, x, 3e-5 * x, np.array([12e9]), Options(), LEVELS[0])
+    found = wave_derivatives(build, x, 3e-5 * x, np.array([12e9]), Options(), LEVELS[0])
     assert found.known.tolist() == [False, True]
 
 
-def test_slopes_of_a_guide_whose_two_apertures_are_alike_and_whose_neighbours_are_not():
+def test_derivatives_of_a_guide_whose_two_apertures_are_alike_and_whose_neighbours_are_not():
     def build(x):
         bore, length, cavity = x.tolist()
         return stack((bore, 3, 6), (cavity, 3, length), (bore, 3, 17), (9, 3, 1), (14, 3, 60))
@@ -100,4 +100,4 @@ def test_slopes_of_a_guide_whose_two_apertures_are_alike_and_whose_neighbours_ar
         for step in (1e-3, -1e-3)
     )
     expected = (ahead - behind) / 2e-3
-    assert np.abs(wave_slopes(build, x, 3e-5 * x, *given).s - expected).max() < 1e-4 * np.abs(expected).max()
+    assert np.abs(wave_derivatives(build, x, 3e-5 * x, *given).s - expected).max() < 1e-4 * np.abs(expected).max()

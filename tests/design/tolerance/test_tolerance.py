@@ -107,7 +107,7 @@ GROOVED = """sections:
 
 
 @pytest.mark.parametrize("outside", ["guide", "flange"])
-def test_slopes_give_the_yield_and_the_scatter_of_whole_solves(write, outside):
+def test_derivatives_give_the_yield_and_the_scatter_of_whole_solves(write, outside):
     horn = write("horn.yaml", f"outside: {outside}\n{GROOVED}")
     limit = hornsim.solve(horn, 12e9).columns["return_loss_db"][0]
     wanted = f"[{{figure: return_loss_db, min: {limit}}}, {{figure: cross_pol_db, minimize: worst}}]"
@@ -122,7 +122,7 @@ def test_slopes_give_the_yield_and_the_scatter_of_whole_solves(write, outside):
     assert effects[0] == pytest.approx(effects[1], abs=0.03)
 
 
-def test_a_resonance_that_slopes_cannot_follow_is_solved_whole(write):
+def test_a_resonance_that_derivatives_cannot_follow_is_solved_whole(write):
     iris = "{radius: 4, length: 1}"
     sections = f"[{{radius: 12, length: 9}}, {iris}, {{radius: 12, length: 20}}, {iris}, {{radius: 12, length: 9}}]"
     horn = write("horn.yaml", f"outside: guide\nsections: {sections}")

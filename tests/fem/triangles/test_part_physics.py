@@ -99,11 +99,11 @@ def test_results_vary_smoothly_about_a_design_that_gives_the_sizes():
         rod = Part((Corner(12, 0), Corner(50 + change, 0), Corner(45, 4 + change), Corner(20, 6)), 2.1)
         return stack((12, 0, 20), (16 + change, 0, 10 + change), outside=Wall(2.0), parts=(rod,))
 
-    def slope(step):
+    def derivative(step):
         ends = [scatter_at(horn(way * step), np.array([10e9]), Options(), LEVELS[0], horn(0)) for way in (1, -1)]
         return (ends[0].s[0, 0, 0] - ends[1].s[0, 0, 0]) / (2 * step)
 
-    assert slope(1e-5) == pytest.approx(slope(1e-2), rel=2e-3)
+    assert derivative(1e-5) == pytest.approx(derivative(1e-2), rel=2e-3)
 
 
 @pytest.mark.parametrize("outside", [None, Flange()])

@@ -89,7 +89,12 @@ class SlabChain(NamedTuple):
         far = reduced.couplings[~is_low]
         s = (self.eps * k**2)[:, None, None]
         factors = _pole_factors(reduced.centre, reduced.ritz_values[~is_low], k, self.eps)
-        plain = reduced.value - (s - reduced.centre) * reduced.slope + link.stiffness[square] - s * link.mass[square]
+        plain = (
+            reduced.value
+            - (s - reduced.centre) * reduced.minus_derivative
+            + link.stiffness[square]
+            - s * link.mass[square]
+        )
         high = far.T @ (factors[..., None] * far) - plain / k[:, None, None]
         return ReducedSlab(
             sum(link.sizes) if is_first else link.sizes[1],

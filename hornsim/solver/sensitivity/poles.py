@@ -10,7 +10,7 @@ import numpy as np
 
 from hornsim.arrays import Array, RealArray
 from hornsim.solver.blocks.uniform.sums import GuideSums, SumsSpec
-from hornsim.solver.slopes.stencils import NotExpandable
+from hornsim.solver.sensitivity.stencils import NotExpandable
 
 _NEAR = 100.0  # steps: a quadratic misses 1e-4 of the change that a pole so far off makes
 _HIGHEST = 1.15  # of √ε k: a mode with a higher cutoff is far from resonance, and may not be among the low ones

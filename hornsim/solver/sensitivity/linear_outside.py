@@ -10,9 +10,9 @@ from hornsim.numerics.spanning import spanning_rows
 from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.blocks.perturbation import with_radii
-from hornsim.solver.slopes.carried_bases import carried
-from hornsim.solver.slopes.moved_outside import outside_dimensions
-from hornsim.solver.slopes.stencils import Stencil, sizes_of
+from hornsim.solver.sensitivity.carried_bases import carried
+from hornsim.solver.sensitivity.moved_outside import outside_dimensions
+from hornsim.solver.sensitivity.stencils import Stencil, sizes_of
 from hornsim.solver.system.network import Network
 from hornsim.waveguide.basis import Basis
 from hornsim.workers.base import Workers

@@ -20,9 +20,9 @@ from hornsim.solver.checks import check_problem
 from hornsim.solver.ports import driven_ports
 from hornsim.solver.record import RunningResults
 from hornsim.solver.scattering import Options, Scattering
+from hornsim.solver.sensitivity.effects import Adjoint
+from hornsim.solver.sensitivity.topology import is_alike, layout_near
 from hornsim.solver.setup import Problem
-from hornsim.solver.slopes.effects import Adjoint
-from hornsim.solver.slopes.topology import is_alike, layout_near
 from hornsim.solver.sweep.port_loads import PortLoads
 from hornsim.solver.system.network import Network
 from hornsim.solver.system.port_modes import PortModes
@@ -103,7 +103,7 @@ def _store(
     effects = next(shares)
     for done, more in enumerate(shares, 2):
         effects = effects.plus(more)
-        report("slopes", done / len(tasks))
+        report("derivatives", done / len(tasks))
     write_waves(records[0], modes, rows, adjoint.responses)
     ports = np.array(network.layout.ports)[modes.port - 1]
     # Nearly dependent functions at the mouth take large changes, whose squares show in a power as small as the loss.

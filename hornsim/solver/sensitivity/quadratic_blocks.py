@@ -14,9 +14,9 @@ from hornsim.solver.blocks.uniform.block import uniform_spec
 from hornsim.solver.blocks.uniform.derivatives import moved_spec
 from hornsim.solver.blocks.uniform.runs import build_run
 from hornsim.solver.blocks.uniform.sums import GuideSums, SumsSpec, low_factors, make_sums, susceptances
-from hornsim.solver.slopes.carried_bases import carried
-from hornsim.solver.slopes.poles import near_waves, places_of, put_back, set_apart, wave_parts
-from hornsim.solver.slopes.stencils import FILLING, LENGTH, Stencil
+from hornsim.solver.sensitivity.carried_bases import carried
+from hornsim.solver.sensitivity.poles import near_waves, places_of, put_back, set_apart, wave_parts
+from hornsim.solver.sensitivity.stencils import FILLING, LENGTH, Stencil
 from hornsim.solver.system.network import Network
 from hornsim.solver.system.port_modes import close_port, kept_modes
 

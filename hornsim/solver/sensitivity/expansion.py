@@ -22,12 +22,12 @@ from hornsim.solver.blocks.perturbation import ROUNDING
 from hornsim.solver.ports import driven_ports
 from hornsim.solver.record import RunningResults
 from hornsim.solver.scattering import Options, Scattering
+from hornsim.solver.sensitivity.changes import write_waves
+from hornsim.solver.sensitivity.linear_outside import LinearOutside
+from hornsim.solver.sensitivity.quadratic_blocks import QuadraticBlock, quadratic_blocks
+from hornsim.solver.sensitivity.stencils import NotExpandable, sizes_of, stencils
+from hornsim.solver.sensitivity.topology import is_alike, layout_near
 from hornsim.solver.setup import Problem
-from hornsim.solver.slopes.changes import write_waves
-from hornsim.solver.slopes.linear_outside import LinearOutside
-from hornsim.solver.slopes.quadratic_blocks import QuadraticBlock, quadratic_blocks
-from hornsim.solver.slopes.stencils import NotExpandable, sizes_of, stencils
-from hornsim.solver.slopes.topology import is_alike, layout_near
 from hornsim.solver.system.network import Excitation, Network
 from hornsim.workers.base import Workers
 

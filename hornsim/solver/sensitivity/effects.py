@@ -16,7 +16,7 @@ from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.solver.blocks.perturbation import ApertureMotion, FrozenFactory, GuideMotion, LayoutMotion
 from hornsim.solver.blocks.protocol import GuideFields
 from hornsim.solver.blocks.uniform.block import UniformBlock
-from hornsim.solver.slopes.moved_outside import moved_exterior, outside_dimensions
+from hornsim.solver.sensitivity.moved_outside import moved_exterior, outside_dimensions
 from hornsim.solver.system.network import Excitation, Network
 from hornsim.solver.system.port_modes import kept_modes
 from hornsim.solver.system.responses import Responses

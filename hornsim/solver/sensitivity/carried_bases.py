@@ -12,7 +12,7 @@ from hornsim.arrays import RealArray
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.blocks.overlaps import GuideModes
 from hornsim.solver.blocks.plan import own_normaliser
-from hornsim.solver.slopes.stencils import NotExpandable
+from hornsim.solver.sensitivity.stencils import NotExpandable
 from hornsim.waveguide.basis import Basis, BasisSpec
 
 
