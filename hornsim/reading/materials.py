@@ -2,7 +2,7 @@
 
 from hornsim.geometry.pieces import Filling
 from hornsim.reading.quantities import METALS
-from hornsim.reading.yamlfile.fields import Fields, plain_word
+from hornsim.reading.yamlfile.mapping import MappingReader, plain_word
 
 FILLING_KEYS = ("material", "eps_r", "loss_tangent")
 MOST_EPS_R = 1000
@@ -25,7 +25,7 @@ DIELECTRICS = {
 _OTHER_NAMES = {"teflon": "ptfe", "polyethylene": "hdpe", "fused_quartz": "fused_silica", "vacuum": "air"}
 
 
-def read_filling(fields: Fields) -> Filling:
+def read_filling(fields: MappingReader) -> Filling:
     """The dielectric that a block's keys give, or air. A number overrules the named material's own."""
     word = plain_word(fields.text("material")) if "material" in fields else "air"
     if word in ("metal", "aluminum", *map(plain_word, METALS)):

@@ -23,7 +23,7 @@ from hornsim.geometry.machining.parts import PERMITTIVITY
 from hornsim.limits import MAX_SEARCH_POINTS
 from hornsim.reading.horn.settings import read_frequencies
 from hornsim.reading.quantities import parse_frequencies
-from hornsim.reading.yamlfile.fields import Fields, checked_entries, plain_word
+from hornsim.reading.yamlfile.mapping import MappingReader, checked_entries, plain_word
 from hornsim.reading.yamlfile.scope import Scope
 from hornsim.reading.yamlfile.tree import Node, read_document
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
@@ -50,7 +50,9 @@ class _Setting(NamedTuple):
 def read_goals(path: Path) -> Goals:
     """A goal file, with all checked that can be without a solve."""
     document = read_document(path, f"goals: [{_GOAL_EXAMPLE}]")
-    top = Fields(document.root, Scope(checked_entries(document.root, _KEYS, "a goal file"), {}), _KEYS, "a goal file")
+    top = MappingReader(
+        document.root, Scope(checked_entries(document.root, _KEYS, "a goal file"), {}), _KEYS, "a goal file"
+    )
     setting = _Setting(
         _bands(top),
         read_reflector(top) if "reflector" in top else Reflector(),
@@ -62,7 +64,7 @@ def read_goals(path: Path) -> Goals:
     if "workshop" in top:
         goals += _workshop(top)
     blank = Node(path, 0, entries={}, key_lines={})
-    search = Fields(top.entries.get("search", blank), top.scope, ("method", "tol", "rounds", "seed"), "search")
+    search = MappingReader(top.entries.get("search", blank), top.scope, ("method", "tol", "rounds", "seed"), "search")
     return Goals(
         document,
         setting.bands,
@@ -85,7 +87,7 @@ def variables_node(goals: Goals) -> Node:
     return node
 
 
-def _bands(top: Fields) -> tuple[GoalBand, ...]:
+def _bands(top: MappingReader) -> tuple[GoalBand, ...]:
     entries = top["bands"].entries or top.fail(
         "bands must be names with sweeps, as in {ku: 10.7GHz:14.5GHz:11}", "bands"
     )
@@ -94,7 +96,7 @@ def _bands(top: Fields) -> tuple[GoalBand, ...]:
         port = None
         mode = DEFAULT_MODE
         if node.entries is not None:
-            given = Fields(node, top.scope, ("frequencies", "mode", "port"), "a band")
+            given = MappingReader(node, top.scope, ("frequencies", "mode", "port"), "a band")
             node = given["frequencies"]
             port = given.count("port") if "port" in given else None
             spelt = given.text("mode") if "mode" in given else mode
@@ -110,7 +112,7 @@ def _bands(top: Fields) -> tuple[GoalBand, ...]:
 
 
 def _goals(node: Node, scope: Scope, setting: _Setting, earlier_masks: int) -> list[Goal]:
-    given = Fields(node, scope, _GOAL_KEYS, "a goal")
+    given = MappingReader(node, scope, _GOAL_KEYS, "a goal")
     names = [band.name for band in setting.bands]
     chosen = [item.text or "" for item in given["band"].items or [given["band"]]] if "band" in given else names
     for name in chosen:
@@ -143,7 +145,7 @@ def _goals(node: Node, scope: Scope, setting: _Setting, earlier_masks: int) -> l
     ] + [replace(goal, kind=kind, limit=math.nan, required=False, on_mean=mean) for kind, mean in aims.items()]
 
 
-def _figure(given: Fields, goal: Goal, setting: _Setting) -> AnyFigure:
+def _figure(given: MappingReader, goal: Goal, setting: _Setting) -> AnyFigure:
     """The catalogue's entry for a goal's figure, which each of the goal's bands must have."""
     bands = [band for band in setting.bands if band.name in goal.bands]
     orders = {parse_mode(band.mode).order for band in bands}
@@ -174,7 +176,7 @@ def _figure(given: Fields, goal: Goal, setting: _Setting) -> AnyFigure:
     return figure
 
 
-def _workshop(top: Fields) -> list[Goal]:
+def _workshop(top: MappingReader) -> list[Goal]:
     kinds = {figure.name: "min" if figure.quantity.better is Better.HIGHER else "max" for figure in workshop.FIGURES}
     given = top.inside("workshop", [*kinds, "monotonic"])
     goals = [
@@ -196,7 +198,7 @@ def _workshop(top: Fields) -> list[Goal]:
     return goals
 
 
-def _machining(top: Fields, goals: list[Goal]) -> Machined:
+def _machining(top: MappingReader, goals: list[Goal]) -> Machined:
     given = top.inside("machining", (*_USUAL_ERRORS, PERMITTIVITY, "distribution", "yield"))
     limits = {kind: given.length(kind, usual, zero=True) for kind, usual in _USUAL_ERRORS.items()}
     limits[PERMITTIVITY] = _fraction(given, PERMITTIVITY, _USUAL_SHARE)
@@ -213,5 +215,5 @@ def _machining(top: Fields, goals: list[Goal]) -> Machined:
     return Machined(limits, distribution, share, given.node.where)
 
 
-def _fraction(given: Fields, key: str, usual: float) -> float:
+def _fraction(given: MappingReader, key: str, usual: float) -> float:
     return read_value(given[key], key, key, FigureUnit.FRACTION) if key in given else usual

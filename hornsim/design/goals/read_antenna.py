@@ -8,7 +8,7 @@ from hornsim.errors import InputError
 from hornsim.figures.catalogue.quantities import FigureUnit
 from hornsim.figures.dish.description import OPTICS, Dish, Site, feed_half_angle
 from hornsim.figures.reflector import Reflector, make_reflector
-from hornsim.reading.yamlfile.fields import Fields
+from hornsim.reading.yamlfile.mapping import MappingReader
 
 _ANY = -math.inf, math.inf
 # In the order of `Site`, with the names that `hornsim dish` has for them.
@@ -23,7 +23,7 @@ _MASK_EXAMPLE = "[[20deg, -20dB], [60deg, -35dB]]"
 _LOWEST_MASK = -200.0  # dB, under which a pattern is rounding
 
 
-def read_reflector(top: Fields) -> Reflector:
+def read_reflector(top: MappingReader) -> Reflector:
     """The goal file's `reflector`, whose keys are the options of `hornsim pattern`."""
     given = top.inside("reflector", ("half_angle", "phase_angle", "focus", "f_over_d"))
     half, phase = (given.angle(key, *_ANY) if key in given else None for key in ("half_angle", "phase_angle"))
@@ -35,7 +35,7 @@ def read_reflector(top: Fields) -> Reflector:
         given.fail(str(error))
 
 
-def read_dish(top: Fields) -> Dish:
+def read_dish(top: MappingReader) -> Dish:
     """The goal file's `dish`, whose keys are the options of `hornsim dish`."""
     given = top.inside("dish", (*_DISH_KEYS, *_TEMPERATURES, "f_over_d"))
     f_over_d, magnification = (
@@ -60,7 +60,7 @@ def read_dish(top: Fields) -> Dish:
         given.fail(str(error).replace("--f-over-d", "f_over_d").replace("--half-angle", "half_angle"))
 
 
-def read_mask(goal: Fields) -> Mask:
+def read_mask(goal: MappingReader) -> Mask:
     """A goal's mask, whose corners are in degrees and in dB from the beam's peak."""
     corners: list[tuple[float, float]] = []
     for corner in goal.items("mask", _MASK_EXAMPLE):

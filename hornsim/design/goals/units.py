@@ -5,8 +5,8 @@ import re
 from dataclasses import replace
 
 from hornsim.figures.catalogue.quantities import Better, FigureQuantity, FigureUnit
-from hornsim.reading.yamlfile.fields import Fields
 from hornsim.reading.yamlfile.kinds import ANGLE, FREQUENCY, LENGTH, NUMBER
+from hornsim.reading.yamlfile.mapping import MappingReader
 from hornsim.reading.yamlfile.scope import Scope
 from hornsim.reading.yamlfile.tree import Node
 from hornsim.wording import shown
@@ -24,7 +24,7 @@ _LAST_WORD = re.compile(r"(.*[0-9.)])\s*(db/k|dbi?|k|%)\s*", re.IGNORECASE | re.
 _OPPOSITE = {"min": "max", "max": "min"}
 
 
-def read_limit(given: Fields, key: str, name: str, quantity: FigureQuantity) -> float:
+def read_limit(given: MappingReader, key: str, name: str, quantity: FigureQuantity) -> float:
     """The limit under `key` on the figure `name`, with a warning if it is outside the figure's plausible range."""
     limit = read_value(given[key], key, name, quantity.unit)
     if key in _OPPOSITE and not quantity.lowest <= limit <= quantity.highest:

@@ -10,8 +10,8 @@ from hornsim.arrays import RealArray
 from hornsim.limits import MAX_VARIABLES
 from hornsim.reading.horn.design import Design
 from hornsim.reading.yamlfile.expression import entries_of
-from hornsim.reading.yamlfile.fields import checked_entries
 from hornsim.reading.yamlfile.kinds import ANGLE, Bare, Quantity, WrongKind, require
+from hornsim.reading.yamlfile.mapping import checked_entries
 from hornsim.reading.yamlfile.rewrite import rewritten
 from hornsim.reading.yamlfile.scope import Overrides, Scope
 from hornsim.reading.yamlfile.tree import Node

@@ -16,7 +16,7 @@ from hornsim.geometry.structure import Structure
 from hornsim.geometry.walls.smooth import Curve
 from hornsim.reading.horn.body import Sizes
 from hornsim.reading.horn.design import Assembly
-from hornsim.reading.yamlfile.fields import Fields
+from hornsim.reading.yamlfile.mapping import MappingReader
 from hornsim.reading.yamlfile.tree import Node
 
 
@@ -60,10 +60,10 @@ class _MachinedSizes(Sizes):
     def position(self, z: float, node: Node) -> float:
         return z + self._error(f"{_place(node)} position", "position")
 
-    def length(self, length: float, fields: Fields, name: str) -> float:
+    def length(self, length: float, fields: MappingReader, name: str) -> float:
         return self._with_error(length, fields, name, "length")
 
-    def radius(self, radius: float, fields: Fields, name: str, *, is_plain: bool = False) -> float:
+    def radius(self, radius: float, fields: MappingReader, name: str, *, is_plain: bool = False) -> float:
         before = self._before.get(round(radius, DECIMALS)) if is_plain else None
         carries_on = before is not None and before.is_smooth
         machined = radius + before.size if before and carries_on else self._with_error(radius, fields, name, "radius")
@@ -71,7 +71,7 @@ class _MachinedSizes(Sizes):
             self._in_block[round(radius, DECIMALS)] = _RadialError(machined - radius, False)
         return machined
 
-    def curve(self, curve: Curve, fields: Fields, name: str) -> Curve:
+    def curve(self, curve: Curve, fields: MappingReader, name: str) -> Curve:
         """A smooth wall that starts with the error of any radius that it carries on from, and ends with its own."""
         first, last = (round(end, DECIMALS) for end in curve.ends)
         end_error = self._error(f"{_place(fields.node)} {name}", "radius")
@@ -82,7 +82,7 @@ class _MachinedSizes(Sizes):
         self._in_block[last] = _RadialError(machined.ends[1] - last, True)
         return machined
 
-    def _with_error(self, value: float, fields: Fields, name: str, kind: str) -> float:
+    def _with_error(self, value: float, fields: MappingReader, name: str, kind: str) -> float:
         """A dimension with its error, unless it is zero, as the axis is."""
         if not value:
             return value

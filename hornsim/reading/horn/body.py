@@ -14,7 +14,7 @@ from hornsim.geometry.walls.smooth import Curve, Cuts, cut, cutting_wavelength
 from hornsim.limits import MAX_SECTIONS
 from hornsim.reading.horn.tapers import Taper
 from hornsim.reading.materials import read_filling
-from hornsim.reading.yamlfile.fields import Fields
+from hornsim.reading.yamlfile.mapping import MappingReader
 from hornsim.reading.yamlfile.tree import Node
 
 _LOST_SHARE = 0.05  # of the radius: a point that is further beyond the steps on both its sides is a feature of its own
@@ -42,15 +42,15 @@ class Sizes:
         """Where a rod starts."""
         return z
 
-    def length(self, length: float, fields: Fields, name: str) -> float:
+    def length(self, length: float, fields: MappingReader, name: str) -> float:
         """A length along the axis."""
         return length
 
-    def radius(self, radius: float, fields: Fields, name: str, *, is_plain: bool = False) -> float:
+    def radius(self, radius: float, fields: MappingReader, name: str, *, is_plain: bool = False) -> float:
         """A radius. That of a plain section may carry on from a smooth wall."""
         return radius
 
-    def curve(self, curve: Curve, fields: Fields, name: str) -> Curve:
+    def curve(self, curve: Curve, fields: MappingReader, name: str) -> Curve:
         """A smooth wall."""
         return curve
 
@@ -75,26 +75,33 @@ class BodyBuilder:
         self.sizes.start_block()
 
     def add(
-        self, fields: Fields, name: str, z: tuple[float, float], r: tuple[float, float], filling: Filling | None
+        self, fields: MappingReader, name: str, z: tuple[float, float], r: tuple[float, float], filling: Filling | None
     ) -> None:
         """Adds a piece between two planes and two radii, without moving on."""
         if self._earlier + len(self.pieces) >= 2 * MAX_SECTIONS:
             fields.fail(f"the file is over the limit of {MAX_SECTIONS:,} sections; use fewer or longer ones")
         self.pieces.append(Piece(*z, *r, filling, fields.node, name))
 
-    def lay(self, fields: Fields, name: str, length: float, r: tuple[float, float], filling: Filling | None) -> None:
+    def lay(
+        self, fields: MappingReader, name: str, length: float, r: tuple[float, float], filling: Filling | None
+    ) -> None:
         """Adds a piece, and moves on past it."""
         self.add(fields, name, (self.z, self.z + length), r, filling)
         self.z += length
 
     def add_smooth(
-        self, fields: Fields, name: str, z: tuple[float, float], r: tuple[Parabola, Parabola], filling: Filling | None
+        self,
+        fields: MappingReader,
+        name: str,
+        z: tuple[float, float],
+        r: tuple[Parabola, Parabola],
+        filling: Filling | None,
     ) -> None:
         """Adds a piece between two planes and two walls that may slope, without moving on."""
         self.add(fields, name, z, (r[0].middle, r[1].middle), filling)
         self.pieces[-1] = self.pieces[-1]._replace(inner_ends=r[0].ends, outer_ends=r[1].ends)
 
-    def staircase(self, fields: Fields, taper: Taper) -> RealArray:
+    def staircase(self, fields: MappingReader, taper: Taper) -> RealArray:
         """The radius at the middle of each of a cone's equal `steps`."""
         count = fields.count("steps")
         self.radius = float(taper.at(np.linspace(0, 1, 101))[-1])
@@ -102,7 +109,7 @@ class BodyBuilder:
         _warn_of_lost_points(fields, taper, middles)
         return taper.at(middles)
 
-    def cuts(self, fields: Fields, curve: Curve, length: float) -> Cuts:
+    def cuts(self, fields: MappingReader, curve: Curve, length: float) -> Cuts:
         """Where a smooth wall is cut into sections."""
         cuts = self._cuts
         place = (fields.node.path.name, self._earlier + len(self.pieces))
@@ -120,7 +127,7 @@ class BodyBuilder:
         return cuts.known[place]
 
 
-def _warn_of_lost_points(fields: Fields, taper: Taper, middles: RealArray) -> None:
+def _warn_of_lost_points(fields: MappingReader, taper: Taper, middles: RealArray) -> None:
     """Warns of an iris or a slot in a table that falls between the middles of two steps."""
     knots = taper.curve.knots[1:-1]
     places = np.array([0, *middles, 1])
@@ -136,7 +143,7 @@ def _warn_of_lost_points(fields: Fields, taper: Taper, middles: RealArray) -> No
         )
 
 
-def read_cone_length(fields: Fields, taper: Taper) -> float:
+def read_cone_length(fields: MappingReader, taper: Taper) -> float:
     """A cone's length, which its points may give."""
     length = fields.length("length", taper.span)
     if taper.span is not None and not math.isclose(length, taper.span, rel_tol=1e-9):

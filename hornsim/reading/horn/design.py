@@ -24,7 +24,7 @@ from hornsim.reading.horn.rod_blocks import ROD_BLOCKS
 from hornsim.reading.horn.settings import ends_in_guide, read_conductivity, read_frequencies, read_outside, read_unit
 from hornsim.reading.quantities import parse_frequencies
 from hornsim.reading.yamlfile.expression import Value
-from hornsim.reading.yamlfile.fields import Fields, checked_entries
+from hornsim.reading.yamlfile.mapping import MappingReader, checked_entries
 from hornsim.reading.yamlfile.scope import Overrides, Scope
 from hornsim.reading.yamlfile.tree import Document, Node, read_document
 from hornsim.wording import nearest
@@ -81,7 +81,7 @@ class Assembly:
     def __init__(self, design: Design, overrides: Overrides, cuts: WallCuts) -> None:
         self._design = design
         self._scopes = design.scopes(overrides)
-        self._top = top = Fields(design.horn.root, self._scopes[0], _HORN_KEYS, "a horn file")
+        self._top = top = MappingReader(design.horn.root, self._scopes[0], _HORN_KEYS, "a horn file")
         frequencies = read_frequencies(top.entries.get("frequencies"), top.scope)
         self._cuts = replace(cuts, highest_hz=max([cuts.highest_hz, *parse_frequencies(frequencies)[-1:].tolist()]))
         horn = self._horn(Sizes())
@@ -90,7 +90,7 @@ class Assembly:
             scope.aperture = horn.z
         self.bodies = DesignBodies(horn, self._rods(Sizes, horn))
         self.merged = merge(horn.pieces, [*chain(*self.bodies.rods)])
-        rod = Fields(design.rod.root, self._scopes[1], _ROD_KEYS, "a rod file") if design.rod else None
+        rod = MappingReader(design.rod.root, self._scopes[1], _ROD_KEYS, "a rod file") if design.rod else None
         structure = Structure(
             self.merged.sections,
             read_outside(top),
@@ -147,13 +147,13 @@ def read_design(horn: Path, rod: Path | None = None) -> Design:
     return design
 
 
-def _bodies(root: Node, scope: Scope) -> list[Fields]:
-    top = Fields(root, scope, _ROD_KEYS, "a rod file")
+def _bodies(root: Node, scope: Scope) -> list[MappingReader]:
+    top = MappingReader(root, scope, _ROD_KEYS, "a rod file")
     if "bodies" not in top:
         return [top]
     top.refuse(("start", "sections"), "beside bodies, each of which has its own")
     nodes = top.items("bodies", "{start: 0, sections: [...]}")
-    return [Fields(node, scope, ("start", "name", "sections"), "a body") for node in nodes]
+    return [MappingReader(node, scope, ("start", "name", "sections"), "a body") for node in nodes]
 
 
 def _check_override(key: str, values: dict[str, Value]) -> None:

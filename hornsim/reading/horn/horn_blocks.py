@@ -16,12 +16,12 @@ from hornsim.reading.horn.body import BodyBuilder, read_cone_length
 from hornsim.reading.horn.radii import either, read_radius
 from hornsim.reading.horn.tapers import TAPER_KEYS, Taper, read_radii, read_series, read_taper
 from hornsim.reading.materials import FILLING_KEYS, read_filling
-from hornsim.reading.yamlfile.fields import Fields, plain_word
+from hornsim.reading.yamlfile.mapping import MappingReader, plain_word
 from hornsim.reading.yamlfile.scope import Scope
 from hornsim.reading.yamlfile.tree import Node
 
 BlockReader = tuple[
-    Callable[[Fields, BodyBuilder], None], Sequence[str]
+    Callable[[MappingReader, BodyBuilder], None], Sequence[str]
 ]  # the function that lays a block, and its keys
 
 _CONVERTER_SLOTS = 5  # in a mode converter, unless the file says
@@ -38,15 +38,15 @@ def lay_blocks(nodes: list[Node], scope: Scope, body: BodyBuilder, blocks: Mappi
         named = [key for key in map(plain_word, node.entries or ()) if key and key in blocks]
         if not named:
             lay, keys = blocks[""]
-            lay(Fields(node, scope, [*keys[:-1], *filter(None, blocks), keys[-1]], "a section"), body)
+            lay(MappingReader(node, scope, [*keys[:-1], *filter(None, blocks), keys[-1]], "a section"), body)
             continue
         if len(node.entries or ()) > 1:
             node.fail(f"the keys of {named[0]} must stand under it; indent them further, or write {named[0]}: {{...}}")
         lay, keys = blocks[named[0]]
-        lay(Fields(node, scope, named, "a section").inside(named[0], keys), body)
+        lay(MappingReader(node, scope, named, "a section").inside(named[0], keys), body)
 
 
-def _plain(fields: Fields, body: BodyBuilder) -> None:
+def _plain(fields: MappingReader, body: BodyBuilder) -> None:
     length = body.sizes.length(fields.length("length"), fields, "length")
     if "regions" not in fields:
         body.radius = read_radius(fields, "radius")
@@ -61,7 +61,9 @@ def _plain(fields: Fields, body: BodyBuilder) -> None:
     fields.refuse((*either("radius"), *FILLING_KEYS), "beside regions, each of which has its own")
     reached = -1.0
     for number, node in enumerate(fields.items("regions", "{inner: 0, outer: 12mm}"), 1):
-        region = Fields(node, fields.scope, (*either("inner"), *FILLING_KEYS, *either("outer")[::-1]), "a region")
+        region = MappingReader(
+            node, fields.scope, (*either("inner"), *FILLING_KEYS, *either("outer")[::-1]), "a region"
+        )
         inner, outer = read_radius(region, "inner", 0.0, zero=True), read_radius(region, "outer")
         if not reached < inner < outer:
             region.fail("list the regions from the axis outward, with inner under outer and some metal between them")
@@ -74,13 +76,13 @@ def _plain(fields: Fields, body: BodyBuilder) -> None:
     body.z += length
 
 
-def _cone(fields: Fields, body: BodyBuilder) -> None:
+def _cone(fields: MappingReader, body: BodyBuilder) -> None:
     taper = read_taper(fields, fields.length("length", 0.0), body.radius)
     lay = _staircase if "steps" in fields else _smooth_wall
     lay(fields, body, taper, read_cone_length(fields, taper))
 
 
-def _smooth_wall(fields: Fields, body: BodyBuilder, taper: Taper, length: float) -> None:
+def _smooth_wall(fields: MappingReader, body: BodyBuilder, taper: Taper, length: float) -> None:
     cuts = body.cuts(fields, taper.curve, length)
     filling = read_filling(fields)
     curve = body.sizes.curve(taper.curve, fields, "cone radius")
@@ -91,7 +93,7 @@ def _smooth_wall(fields: Fields, body: BodyBuilder, taper: Taper, length: float)
     body.radius = taper.curve.ends[1]
 
 
-def _staircase(fields: Fields, body: BodyBuilder, taper: Taper, length: float) -> None:
+def _staircase(fields: MappingReader, body: BodyBuilder, taper: Taper, length: float) -> None:
     radii = body.staircase(fields, taper)
     filling = read_filling(fields)
     offset = body.sizes.radius(float(radii.min()), fields, "cone radius") - radii.min()
@@ -100,7 +102,7 @@ def _staircase(fields: Fields, body: BodyBuilder, taper: Taper, length: float) -
         body.lay(fields, f"step {number}", step, (0.0, radius), filling)
 
 
-def _grooves(fields: Fields, body: BodyBuilder) -> None:
+def _grooves(fields: MappingReader, body: BodyBuilder) -> None:
     count = fields.count("count")
     pitches = read_series(fields, "pitch", count)
     radii = read_radii(fields, "radius", count, float(pitches[1:].sum()), body.radius)
@@ -128,7 +130,7 @@ def _grooves(fields: Fields, body: BodyBuilder) -> None:
     body.radius = float(radii[-1])
 
 
-def _slots(fields: Fields, pitches: RealArray, radii: RealArray) -> Slots:
+def _slots(fields: MappingReader, pitches: RealArray, radii: RealArray) -> Slots:
     """The slots of a block of grooves: as they are given, or by rule from its centre frequency and mode converter."""
     count = len(pitches)
     widths = read_series(fields, "slot", count)
@@ -165,7 +167,7 @@ def _slots(fields: Fields, pitches: RealArray, radii: RealArray) -> Slots:
     return with_converter(slots, kind, converter_count, pitches, wavelength, first_depth)
 
 
-def _axial_grooves(fields: Fields, body: BodyBuilder) -> None:
+def _axial_grooves(fields: MappingReader, body: BodyBuilder) -> None:
     """Lays grooves that are cut backward from a face, outside the guide there. `step` leads on to the next face."""
     count = fields.count("count")
     radius = read_radius(fields, "radius", body.radius)
@@ -195,19 +197,21 @@ def _axial_grooves(fields: Fields, body: BodyBuilder) -> None:
             body.lay(fields, name, body.sizes.length(step, fields, f"{name} step"), (0.0, outer), read_filling(fields))
 
 
-def _groove_radii(fields: Fields, body: BodyBuilder, name: str, inner: float, outer: float) -> tuple[float, float]:
+def _groove_radii(
+    fields: MappingReader, body: BodyBuilder, name: str, inner: float, outer: float
+) -> tuple[float, float]:
     return (
         body.sizes.radius(inner, fields, f"{name} inner radius"),
         body.sizes.radius(outer, fields, f"{name} outer radius"),
     )
 
 
-def _chokes(fields: Fields, body: BodyBuilder) -> None:
+def _chokes(fields: MappingReader, body: BodyBuilder) -> None:
     lay = _set_back_chokes if "set_back" in fields else _axial_grooves
     lay(fields, body)
 
 
-def _set_back_chokes(fields: Fields, body: BodyBuilder) -> None:
+def _set_back_chokes(fields: MappingReader, body: BodyBuilder) -> None:
     """Adds choke rings. Each lip is `set_back` behind the aperture, and its groove's floor `depth` behind that."""
     fields.refuse(FILLING_KEYS, "on chokes that are set back, whose grooves are open to the air")
     if not body.pieces:

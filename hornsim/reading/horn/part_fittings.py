@@ -11,13 +11,13 @@ from hornsim.geometry.structure import Part
 from hornsim.reading.horn.part_materials import dielectric, metal, of_any_material
 from hornsim.reading.horn.radii import has_radius, read_radius
 from hornsim.reading.horn.tapers import read_series
-from hornsim.reading.yamlfile.fields import Fields, plain_word
+from hornsim.reading.yamlfile.mapping import MappingReader, plain_word
 
 _MOST_SLANT = 60  # degrees from the radial direction: a tooth that leans further lies over its neighbour
 _MOST_TEETH = 500  # each has four corners or more, within the limit on the points of parts
 
 
-def washer(fields: Fields, bore: Bore) -> list[Part]:
+def washer(fields: MappingReader, bore: Bore) -> list[Part]:
     """A washer or bead that fills one region, from the rod or the tube to the wall round it."""
     start = fields.length("start", zero=True)
     stop = start + _thickness(fields)
@@ -37,7 +37,7 @@ def washer(fields: Fields, bore: Bore) -> list[Part]:
     return [of_any_material(fields, corners(*outside, *inside))]
 
 
-def window(fields: Fields, bore: Bore) -> list[Part]:
+def window(fields: MappingReader, bore: Bore) -> list[Part]:
     """A sheet in the horn or on its lip, or with `sag` a spherical dome."""
     thickness = _thickness(fields)
     sag = fields.length("sag", 0.0, zero=True)
@@ -56,7 +56,7 @@ def window(fields: Fields, bore: Bore) -> list[Part]:
     return [dielectric(fields, corners(start, *edge, stop))]
 
 
-def _dome(fields: Fields, rim: complex, sag: float, thickness: float) -> Part:
+def _dome(fields: MappingReader, rim: complex, sag: float, thickness: float) -> Part:
     """A shell between concentric spheres. The inner passes through the rim, and the outer ends in the rim's plane."""
     if sag > rim.imag + TYPED_PLACE:
         fields.fail(f"sag is more than a hemisphere's; it must be {rim.imag:g} mm or less", "sag")
@@ -69,7 +69,7 @@ def _dome(fields: Fields, rim: complex, sag: float, thickness: float) -> Part:
     return dielectric(fields, outline)
 
 
-def dielectric_rod(fields: Fields, bore: Bore) -> list[Part]:
+def dielectric_rod(fields: MappingReader, bore: Bore) -> list[Part]:
     """A dielectric rod that widens from a point in the guide, is held by the mouth, and tapers to its tip outside."""
     start = bore.length - extent(fields, "plug", bore.at(bore.length, 0)[0])
     point = start - fields.length("point", 0.0, zero=True)
@@ -92,7 +92,7 @@ def dielectric_rod(fields: Fields, bore: Bore) -> list[Part]:
     return [dielectric(fields, corners(point, *held, *shank, *blunt_end, end))]
 
 
-def core(fields: Fields, bore: Bore) -> list[Part]:
+def core(fields: MappingReader, bore: Bore) -> list[Part]:
     """A dielectric core that follows the wall, or the tips of its teeth, a gap short of it."""
     start, stop = fields.length("start", zero=True), fields.length("stop", bore.length)
     point = start - fields.length("point", 0.0, zero=True)
@@ -105,7 +105,7 @@ def core(fields: Fields, bore: Bore) -> list[Part]:
     return [dielectric(fields, corners(point, *outside, stop))]
 
 
-def teeth(fields: Fields, bore: Bore) -> list[Part]:
+def teeth(fields: MappingReader, bore: Bore) -> list[Part]:
     """Metal teeth on the wall, which is the floor of the slots between them. Their tips run parallel to it."""
     count = fields.count("count")
     start = fields.length("start", zero=True)
@@ -131,7 +131,7 @@ def teeth(fields: Fields, bore: Bore) -> list[Part]:
     return parts
 
 
-def rim(fields: Fields, bore: Bore) -> list[Part]:
+def rim(fields: MappingReader, bore: Bore) -> list[Part]:
     """A round lip, which the inside wall runs into without a corner."""
     lip = complex(bore.length, bore.mouth)
     outward = 1j * cmath.exp(1j * bore.at(bore.length)[1])
@@ -145,7 +145,7 @@ def rim(fields: Fields, bore: Bore) -> list[Part]:
     return [metal([arc(lip, lip + radius * (outward + 1)), *corners(lip + 1j * width)])]
 
 
-def extent(fields: Fields, key: str, default: float | None = None) -> float:
+def extent(fields: MappingReader, key: str, default: float | None = None) -> float:
     """A length along the wall, which is refused if it is next to nothing."""
     length = fields.length(key, default)
     if length <= TYPED_PLACE:
@@ -153,7 +153,7 @@ def extent(fields: Fields, key: str, default: float | None = None) -> float:
     return length
 
 
-def _thickness(fields: Fields) -> float:
+def _thickness(fields: MappingReader) -> float:
     """A sheet's thickness. With `centre` it is half a wavelength in the material, which reflects no plane wave."""
     if "centre" not in fields:
         return extent(fields, "thickness")
@@ -166,7 +166,7 @@ def _lip(bore: Bore) -> float:
     return min((r for z, r in bore.structure.body_outline if z == bore.length and r > bore.mouth), default=bore.mouth)
 
 
-def _check_within(fields: Fields, bore: Bore, start: float, stop: float) -> None:
+def _check_within(fields: MappingReader, bore: Bore, start: float, stop: float) -> None:
     if start < -TYPED_PLACE or stop > bore.length + TYPED_PLACE or start > bore.length - TYPED_PLACE:
         fields.fail(
             f"{fields.what} would run from z = {start:.6g} to {stop:.6g} mm, but the horn runs from 0 to "

@@ -4,22 +4,22 @@ from collections.abc import Sequence
 
 from hornsim.geometry.structure import Corner, Part
 from hornsim.reading.materials import FILLING_KEYS, read_filling
-from hornsim.reading.yamlfile.fields import Fields
+from hornsim.reading.yamlfile.mapping import MappingReader
 
 
-def has_material(fields: Fields) -> bool:
+def has_material(fields: MappingReader) -> bool:
     """Whether the keys give a dielectric, by its name or by its permittivity."""
     return "material" in fields or "eps_r" in fields
 
 
-def dielectric(fields: Fields, outline: Sequence[Corner]) -> Part:
+def dielectric(fields: MappingReader, outline: Sequence[Corner]) -> Part:
     """A part with this outline, of the dielectric that the keys give."""
     if not has_material(fields):
         fields.fail(f"{fields.what} has no material; add material: ptfe, or eps_r: 2.53")
     return Part(tuple(outline), *read_filling(fields))
 
 
-def of_any_material(fields: Fields, outline: Sequence[Corner]) -> Part:
+def of_any_material(fields: MappingReader, outline: Sequence[Corner]) -> Part:
     """A part with this outline: of metal if the keys say so, and otherwise of their dielectric."""
     if fields.choice("metal", ("true", "false", "yes", "no"), "false") in ("true", "yes"):
         fields.refuse(FILLING_KEYS, "in a part that is metal")

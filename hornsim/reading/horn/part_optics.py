@@ -11,13 +11,13 @@ from hornsim.geometry.structure import Corner, Part
 from hornsim.reading.horn.part_fittings import extent
 from hornsim.reading.horn.part_materials import dielectric, has_material, metal
 from hornsim.reading.horn.radii import read_radius
-from hornsim.reading.yamlfile.fields import Fields
+from hornsim.reading.yamlfile.mapping import MappingReader
 
 _LEAST_INDEX = 1.01  # a weaker lens would be a hundred times as thick as the path that it makes up
 _SHEET = 0.02  # of its radius: the thickness of a dish or a plate, unless given
 
 
-def lens(fields: Fields, bore: Bore) -> list[Part]:
+def lens(fields: MappingReader, bore: Bore) -> list[Part]:
     """A lens that turns a spherical wave from its focus into a plane one."""
     rim = fields.position("at", bore.length)
     radius = read_radius(fields, "radius", bore.at(rim)[0])
@@ -34,7 +34,7 @@ def lens(fields: Fields, bore: Bore) -> list[Part]:
     return [dielectric(fields, _elliptical(complex(rim, radius), distance, index, edge))]
 
 
-def _focus_to_rim(fields: Fields, bore: Bore, rim: complex, index: float | None) -> float:
+def _focus_to_rim(fields: MappingReader, bore: Bore, rim: complex, index: float | None) -> float:
     """The axial distance from a lens's focus to its rim. `index` is given for a hyperbolic face, not for a sphere."""
     if "focal_length" in fields:
         fields.refuse(("focus",), "beside focal_length")
@@ -83,7 +83,7 @@ def _elliptical(rim: complex, distance: float, index: float, edge: float) -> lis
     return [inner, *side, outer[0]._replace(z=rim.real + edge, r=rim.imag), *outer[1:]]
 
 
-def splash_plate(fields: Fields, bore: Bore) -> list[Part]:
+def splash_plate(fields: MappingReader, bore: Bore) -> list[Part]:
     """A disc before the mouth, with a cone that points at it. A material holds it, and plugs the guide."""
     radius = read_radius(fields, "radius")
     face = bore.length + fields.length("distance")
@@ -105,7 +105,7 @@ def splash_plate(fields: Fields, bore: Bore) -> list[Part]:
     return [dielectric(fields, corners(tip, *plug, complex(face, radius), face)), plate]
 
 
-def paraboloid(fields: Fields, bore: Bore) -> list[Part]:
+def paraboloid(fields: MappingReader, bore: Bore) -> list[Part]:
     """A paraboloidal dish. One that faces forward stands round the horn, which passes through it."""
     radius = read_radius(fields, "radius")
     focus = fields.position("focus", bore.length)

@@ -11,7 +11,7 @@ from hornsim.reading.horn import part_fittings, part_optics
 from hornsim.reading.horn.part_materials import of_any_material
 from hornsim.reading.horn.radii import either
 from hornsim.reading.materials import FILLING_KEYS
-from hornsim.reading.yamlfile.fields import Fields, plain_word
+from hornsim.reading.yamlfile.mapping import MappingReader, plain_word
 from hornsim.reading.yamlfile.tree import Node
 
 _EXAMPLE = "{eps_r: 2.53, outline: [[10, 0], [20, 0], [20, 5], [10, 5]]}"
@@ -21,7 +21,7 @@ _RADIUS = either("radius")
 class _ShortForm(NamedTuple):
     """A kind of part that is given by a few keys, and fitted to the horn."""
 
-    draw: Callable[[Fields, Bore], list[Part]]
+    draw: Callable[[MappingReader, Bore], list[Part]]
     keys: Sequence[str]
 
 
@@ -57,7 +57,7 @@ class PlacedParts(NamedTuple):
     places: list[str]  # the file and line of each
 
 
-def read_parts(top: Fields, horn: Structure) -> PlacedParts:
+def read_parts(top: MappingReader, horn: Structure) -> PlacedParts:
     """The parts of a horn file, with short forms fitted to `horn`. `check_parts` is left to check their geometry."""
     if "parts" not in top or top["parts"].items == []:
         return PlacedParts((), [])
@@ -66,11 +66,11 @@ def read_parts(top: Fields, horn: Structure) -> PlacedParts:
     return PlacedParts(tuple(part for part, _ in found), [place for _, place in found])
 
 
-def _entry(node: Node, top: Fields, bore: Bore) -> list[Part]:
+def _entry(node: Node, top: MappingReader, bore: Bore) -> list[Part]:
     words = {plain_word(key): value for key, value in (node.entries or {node.text or "": node}).items()}
     name = next((word for word in words if word in _FORMS), None)
     if name is None:
-        fields = Fields(node, top.scope, (*FILLING_KEYS, "metal", "name", *_FORMS, "outline"), "a part")
+        fields = MappingReader(node, top.scope, (*FILLING_KEYS, "metal", "name", *_FORMS, "outline"), "a part")
         return [of_any_material(fields, _outline(fields))]
     if len(node.entries or ()) > 1:
         node.fail(f"the keys of {name} must stand under it; indent them further, or write {name}: {{...}}")
@@ -78,7 +78,7 @@ def _entry(node: Node, top: Fields, bore: Bore) -> list[Part]:
     given = words[name]
     if given is node or given.text == "":  # the word alone, as a rim needs no keys
         given = Node(node.path, node.line, entries={}, key_lines={})
-    fields = Fields(given, top.scope, (*keys[:-1], "name", keys[-1]), name)
+    fields = MappingReader(given, top.scope, (*keys[:-1], "name", keys[-1]), name)
     bore.near_misses.clear()
     parts = draw(fields, bore)
     if bore.near_misses and _depends_on_near_miss(parts, draw, fields, bore):
@@ -91,7 +91,7 @@ def _entry(node: Node, top: Fields, bore: Bore) -> list[Part]:
 
 
 def _depends_on_near_miss(
-    parts: list[Part], draw: Callable[[Fields, Bore], list[Part]], fields: Fields, bore: Bore
+    parts: list[Part], draw: Callable[[MappingReader, Bore], list[Part]], fields: MappingReader, bore: Bore
 ) -> bool:
     """Whether a short form would be fitted otherwise if it ended on the faces that it just misses."""
     try:
@@ -103,20 +103,20 @@ def _depends_on_near_miss(
     return any(mean_distance(first, second) > allowed for first, second in zip(parts, on_faces, strict=True))
 
 
-def _outline(fields: Fields) -> tuple[Corner, ...]:
+def _outline(fields: MappingReader) -> tuple[Corner, ...]:
     corners: list[Corner] = []
     for item in fields.items("outline", "[z, r]"):
         if item.entries is None:
             corners.append(Corner(*_point(fields, item)))
             continue
-        via = Fields(item, fields.scope, ("via",), "an arc")["via"]
+        via = MappingReader(item, fields.scope, ("via",), "an arc")["via"]
         if not corners or corners[-1].via is not None:
             item.fail("this via is out of place; an arc is one {via: [z, r]} after the point at which it starts")
         corners[-1] = corners[-1]._replace(via=_point(fields, via))
     return tuple(corners)
 
 
-def _point(fields: Fields, node: Node) -> Point:
+def _point(fields: MappingReader, node: Node) -> Point:
     point = fields.scope.value(node, "outline")
     if not isinstance(point, list) or len(point) != 2:
         node.fail("each point of an outline must be [z, r], with points for decimal marks")

@@ -11,13 +11,13 @@ from hornsim.reading.horn.horn_blocks import BlockReader
 from hornsim.reading.horn.radii import either, read_radius
 from hornsim.reading.horn.tapers import TAPER_KEYS, Taper, read_radii, read_series, read_taper
 from hornsim.reading.materials import FILLING_KEYS, read_filling
-from hornsim.reading.yamlfile.fields import Fields
+from hornsim.reading.yamlfile.mapping import MappingReader
 
 _PINHOLE = 1e-3  # of the wall: a bore that closes to a point keeps this radius, which no wave can tell from none
 _WALL_TOO_THICK = "the wall is thicker than the cone's least radius; thin it, or leave it out for a solid cone"
 
 
-def _bore_filling(fields: Fields, bore: float) -> Filling | None:
+def _bore_filling(fields: MappingReader, bore: float) -> Filling | None:
     if not any(key in fields for key in FILLING_KEYS):
         return None
     if not bore:
@@ -25,19 +25,19 @@ def _bore_filling(fields: Fields, bore: float) -> Filling | None:
     return read_filling(fields)
 
 
-def _refuse_bore(fields: Fields, name: str, bore: float, radius: float) -> None:
+def _refuse_bore(fields: MappingReader, name: str, bore: float, radius: float) -> None:
     fields.fail(
         f"{name} has a bore of {bore:g} mm in a radius of {radius:g} mm; bore is the inner radius, so make it less"
     )
 
 
-def _lay(fields: Fields, body: BodyBuilder, name: str, length: float, bore: float, radius: float) -> None:
+def _lay(fields: MappingReader, body: BodyBuilder, name: str, length: float, bore: float, radius: float) -> None:
     if bore >= radius:
         _refuse_bore(fields, name, bore, radius)
     body.lay(fields, name, length, (bore, radius), _bore_filling(fields, bore))
 
 
-def _straight(fields: Fields, body: BodyBuilder, bore: float, radius: float) -> None:
+def _straight(fields: MappingReader, body: BodyBuilder, bore: float, radius: float) -> None:
     body.radius = radius
     length = body.sizes.length(fields.length("length"), fields, "length")
     if radius or bore:
@@ -50,16 +50,16 @@ def _straight(fields: Fields, body: BodyBuilder, bore: float, radius: float) -> 
         body.z += length
 
 
-def _plain(fields: Fields, body: BodyBuilder) -> None:
+def _plain(fields: MappingReader, body: BodyBuilder) -> None:
     _straight(fields, body, read_radius(fields, "bore", 0.0, zero=True), read_radius(fields, "radius", zero=True))
 
 
-def _tube(fields: Fields, body: BodyBuilder) -> None:
+def _tube(fields: MappingReader, body: BodyBuilder) -> None:
     bore = read_radius(fields, "bore")
     _straight(fields, body, bore, bore + fields.length("wall"))
 
 
-def _cone(fields: Fields, body: BodyBuilder) -> None:
+def _cone(fields: MappingReader, body: BodyBuilder) -> None:
     """Lays a cone whose outside is the taper. `bore` leaves a straight hole in it, and `wall` one that follows it."""
     taper = read_taper(fields, fields.length("length", 0.0), body.radius, zero=True)
     fields.refuse(either("bore") if "wall" in fields else (), "beside wall")
@@ -67,7 +67,7 @@ def _cone(fields: Fields, body: BodyBuilder) -> None:
     lay(fields, body, taper, read_cone_length(fields, taper))
 
 
-def _smooth_wall(fields: Fields, body: BodyBuilder, taper: Taper, length: float) -> None:
+def _smooth_wall(fields: MappingReader, body: BodyBuilder, taper: Taper, length: float) -> None:
     drawn = taper.curve
     whole_length = body.sizes.length(length, fields, "cone length")
     cuts = body.cuts(fields, drawn, length)
@@ -91,7 +91,7 @@ def _smooth_wall(fields: Fields, body: BodyBuilder, taper: Taper, length: float)
     body.radius = drawn.ends[1]
 
 
-def _hole(fields: Fields, body: BodyBuilder, outside: Curve) -> Curve:
+def _hole(fields: MappingReader, body: BodyBuilder, outside: Curve) -> Curve:
     """The bore that `wall` leaves."""
     thickness = fields.length("wall")
 
@@ -105,7 +105,7 @@ def _hole(fields: Fields, body: BodyBuilder, outside: Curve) -> Curve:
     return Curve(sized.knots, lambda stretch, u: np.maximum(sized.within(stretch, u), _PINHOLE * thickness))
 
 
-def _staircase(fields: Fields, body: BodyBuilder, taper: Taper, length: float) -> None:
+def _staircase(fields: MappingReader, body: BodyBuilder, taper: Taper, length: float) -> None:
     radii = body.staircase(fields, taper)
     bores = (
         radii - fields.length("wall")
@@ -124,7 +124,7 @@ def _staircase(fields: Fields, body: BodyBuilder, taper: Taper, length: float) -
             body.z += step
 
 
-def _disks(fields: Fields, body: BodyBuilder) -> None:
+def _disks(fields: MappingReader, body: BodyBuilder) -> None:
     count = fields.count("count")
     periods, thicknesses = (read_series(fields, key, count).tolist() for key in ("period", "thickness"))
     rods = read_radii(fields, "rod", count, sum(periods[1:]), body.radius).tolist()

@@ -8,8 +8,8 @@ from hornsim.geometry.outside.outline import MAX_OUTLINE_POINTS
 from hornsim.geometry.structure import Outside
 from hornsim.reading.horn.radii import either, spelling
 from hornsim.reading.quantities import find_length_unit, parse_conductivity, parse_frequencies, split_quantity
-from hornsim.reading.yamlfile.fields import Fields, plain_word
 from hornsim.reading.yamlfile.kinds import FREQUENCY, NUMBER
+from hornsim.reading.yamlfile.mapping import MappingReader, plain_word
 from hornsim.reading.yamlfile.scope import Scope
 from hornsim.reading.yamlfile.tree import Node
 from hornsim.wording import shown
@@ -40,7 +40,7 @@ def read_frequencies(node: Node | None, scope: Scope) -> tuple[str, ...]:
     return tuple(entries)
 
 
-def read_conductivity(fields: Fields) -> float | None:
+def read_conductivity(fields: MappingReader) -> float | None:
     """The metal's conductivity in S/m, from a number, a metal's name or arithmetic. None is a perfect conductor."""
     if "conductivity" not in fields:
         return None
@@ -53,17 +53,17 @@ def read_conductivity(fields: Fields) -> float | None:
         fields.fail(str(error), "conductivity")
 
 
-def read_unit(fields: Fields) -> str:
+def read_unit(fields: MappingReader) -> str:
     """The unit in which to show the design. One that is written in wavelengths is shown in mm."""
     return (find_length_unit(fields.text("units").strip()) if "units" in fields else None) or "mm"
 
 
-def ends_in_guide(fields: Fields) -> bool:
+def ends_in_guide(fields: MappingReader) -> bool:
     """Whether the file says that a matched guide is meant."""
     return "outside" in fields and plain_word(fields["outside"].text or "") == "guide"
 
 
-def read_outside(fields: Fields) -> Outside | None:
+def read_outside(fields: MappingReader) -> Outside | None:
     """The horn's outside. None stands for a matched guide, which radiates by the aperture model."""
     if "outside" not in fields or ends_in_guide(fields):
         return None

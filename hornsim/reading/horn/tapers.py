@@ -14,7 +14,7 @@ from hornsim.geometry.walls.profiles import SHAPE_KEYS, profile, spline
 from hornsim.geometry.walls.smooth import Curve, check_no_sheet, curve_of, straight_lines
 from hornsim.limits import MAX_LENGTH
 from hornsim.reading.horn.radii import either, has_radius, read_radius, spelling
-from hornsim.reading.yamlfile.fields import Fields
+from hornsim.reading.yamlfile.mapping import MappingReader
 
 _SHAPING = ("power", "mix", "knee", "at", "waist")
 _ANGLES = {"half_angle": 1, "full_angle": 2}  # in units of the angle between the wall and the axis
@@ -38,14 +38,14 @@ class Taper:
     span: float | None = None
 
 
-def read_series(fields: Fields, key: str, count: int, *, zero: bool = False) -> RealArray:
+def read_series(fields: MappingReader, key: str, count: int, *, zero: bool = False) -> RealArray:
     """One length for each of `count` items."""
     if fields[key].entries is not None:
         return read_taper(fields.inside(key, _LENGTH_TAPER_KEYS), 0.0, None, zero=zero).at(np.linspace(0, 1, count))
     return _listed(fields, key, count, zero)
 
 
-def read_radii(fields: Fields, key: str, count: int, span: float, previous: float | None) -> RealArray:
+def read_radii(fields: MappingReader, key: str, count: int, span: float, previous: float | None) -> RealArray:
     """One radius for each of `count` items, which stand evenly along `span`. A taper starts from `previous`."""
     key, scale = spelling(fields, key)
     if fields[key].entries is not None:
@@ -53,7 +53,7 @@ def read_radii(fields: Fields, key: str, count: int, span: float, previous: floa
     return scale * _listed(fields, key, count, False)
 
 
-def _listed(fields: Fields, key: str, count: int, zero: bool) -> RealArray:
+def _listed(fields: MappingReader, key: str, count: int, zero: bool) -> RealArray:
     node = fields[key]
     value = fields.scope.value(node, key)
     if not isinstance(value, list):
@@ -64,7 +64,9 @@ def _listed(fields: Fields, key: str, count: int, zero: bool) -> RealArray:
     return np.array([fields.in_mm(entry, key, zero=zero) for entry in value])
 
 
-def read_taper(fields: Fields, span: float, previous: float | None, *, zero: bool = False, scale: float = 1.0) -> Taper:
+def read_taper(
+    fields: MappingReader, span: float, previous: float | None, *, zero: bool = False, scale: float = 1.0
+) -> Taper:
     """A taper between two ends, at an angle, or through points.
 
     With `zero` it may come to a point, as a rod can. `scale` is a half where the values are diameters.
@@ -85,7 +87,7 @@ def read_taper(fields: Fields, span: float, previous: float | None, *, zero: boo
     return Taper(lambda t: checked(taper.at(t)), curve, taper.span)
 
 
-def _flare(fields: Fields, span: float, first: float, zero: bool, scale: float) -> Taper:
+def _flare(fields: MappingReader, span: float, first: float, zero: bool, scale: float) -> Taper:
     """A straight wall at an angle to the axis, which runs to a radius or along `span`."""
     key, *others = (key for key in _ANGLES if key in fields)
     fields.refuse([*others, *_SHAPING], f"beside {key}")
@@ -110,7 +112,7 @@ def _flare(fields: Fields, span: float, first: float, zero: bool, scale: float) 
     return Taper(lambda t: np.interp(t, knots, values), straight_lines(knots, values), length)
 
 
-def _between(fields: Fields, span: float, previous: float | None, zero: bool, scale: float) -> Taper:
+def _between(fields: MappingReader, span: float, previous: float | None, zero: bool, scale: float) -> Taper:
     """A named profile from a first radius to a last."""
     name = fields.choice("profile", [*SHAPE_KEYS, "spline", "table"], "linear")
     if name not in SHAPE_KEYS:
@@ -135,7 +137,7 @@ def _between(fields: Fields, span: float, previous: float | None, zero: bool, sc
     return Taper(radius, curve_of(radius, np.array([0, knee, 1] if "knee" in SHAPE_KEYS[name] else [0.0, 1.0])))
 
 
-def _through(fields: Fields, zero: bool, scale: float) -> Taper:
+def _through(fields: MappingReader, zero: bool, scale: float) -> Taper:
     """A spline, or straight lines, through the listed values or points."""
     key, point_scale = spelling(fields, "through", scale)
     fields.refuse((*_SHAPING, *_ANGLES), "on a curve through points")

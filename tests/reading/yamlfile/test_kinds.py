@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import hornsim
 from hornsim import HornsimWarning, InputError
 from hornsim.reading.quantities import parse_angle, parse_length
-from hornsim.reading.yamlfile.fields import Fields
+from hornsim.reading.yamlfile.mapping import MappingReader
 from hornsim.reading.yamlfile.scope import Scope
 from hornsim.reading.yamlfile.tree import parse_document
 
@@ -27,7 +27,9 @@ pytestmark = pytest.mark.filterwarnings("error::hornsim.HornsimWarning")
 
 def read(text, place="length", top=TOP, **overrides):
     entries = parse_document(f"{top}\nx: {text}", Path("horn.yaml"), "").root.entries
-    fields = Fields(parse_document(f"x: {text}", Path("horn.yaml"), "").root, Scope(entries, overrides), ["x"], "it")
+    fields = MappingReader(
+        parse_document(f"x: {text}", Path("horn.yaml"), "").root, Scope(entries, overrides), ["x"], "it"
+    )
     return getattr(fields, place)("x", *((-1e9, 1e9) if place in ("angle", "number") else ()))
 
 

@@ -62,8 +62,8 @@ def checked_entries(node: Node, keys: Sequence[str], what: str) -> dict[str, Nod
     return entries
 
 
-class Fields:
-    """The keys of one mapping. Lengths come out in mm, and angles in degrees. A key with no default is required."""
+class MappingReader:
+    """Reads the keys of one YAML mapping: lengths in mm, and angles in degrees. A key with no default is required."""
 
     def __init__(self, node: Node, scope: Scope, keys: Sequence[str], what: str) -> None:
         self.node = node
@@ -89,9 +89,9 @@ class Fields:
             if key in self:
                 self.fail(f"{key} has no effect {reason}; remove it", key)
 
-    def inside(self, key: str, keys: Sequence[str]) -> "Fields":
+    def inside(self, key: str, keys: Sequence[str]) -> "MappingReader":
         """The mapping under a key."""
-        return Fields(self[key], self.scope, keys, key)
+        return MappingReader(self[key], self.scope, keys, key)
 
     def items(self, key: str, example: str) -> list[Node]:
         """The entries of a list that must have some."""
