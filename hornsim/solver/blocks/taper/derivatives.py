@@ -105,7 +105,7 @@ class _LazyChain:
 
 
 class _SlabField:
-    """A slab's own unknowns, as the amounts of the few fields that its reduction keeps."""
+    """A slab's own unknowns, as coordinates in the reduced basis that its reduction keeps."""
 
     def __init__(self, chain: SlabChain, link: Link, fields: GuideFields, outer: ComplexArray) -> None:
         from hornsim.fem.slabs.reduction import reduce_interior
