@@ -1,4 +1,4 @@
-"""What must hold of any feed. The tests ask it of a few dozen random feeds, and benchmarks/random_feeds.py of 500.
+"""What must hold of any feed. The tests ask it of a few dozen random feeds, and benchmarks/round_feeds.py of 500.
 
 Each check uses only the commands and the public functions, and takes its expected values from other solves.
 """

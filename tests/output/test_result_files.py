@@ -27,6 +27,7 @@ def waves(path, prefix):
     return column(path, f"{prefix}re") + 1j * column(path, f"{prefix}im")
 
 
+@pytest.mark.filterwarnings("ignore:the feed has no outside")
 def test_scikit_rf_reads_the_touchstone_file_and_gets_the_csvs_values(tmp_path):
     hornsim.solve(REFERENCE / "coax_shifted", "8GHz:9GHz:5").save(tmp_path, plot=False)
     network = skrf.Network(str(tmp_path / "sparams.s2p"))
@@ -38,6 +39,7 @@ def test_scikit_rf_reads_the_touchstone_file_and_gets_the_csvs_values(tmp_path):
     assert network.s_deg[:, 1, 0] == pytest.approx(column(tmp_path / "sparams.csv", "s21_deg"))
 
 
+@pytest.mark.filterwarnings("ignore:the feed has no outside")
 def test_a_five_port_touchstone_file_holds_the_entries_of_modes_csv(write, tmp_path):
     path = write(
         "horn.yaml",

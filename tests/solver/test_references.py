@@ -11,6 +11,7 @@ CASES = sorted(
 )
 LOSSY = [case for case in CASES if case.startswith("lossy")]
 ROUNDING = 1e-7  # of the values in the files
+pytestmark = pytest.mark.filterwarnings("ignore:the feed has no outside")  # the references end in matched guides too
 
 
 @pytest.mark.parametrize("tol", [1e-3, 1e-4])

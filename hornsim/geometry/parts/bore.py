@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 
-from hornsim.geometry.coincidence import SAME_PLACE, coincide, contact_distance, near_miss_distance
+from hornsim.geometry.coincidence import SAME_PLACE, coincide, near_miss_distance
 from hornsim.geometry.polylines import simplified
 from hornsim.geometry.structure import Point, Structure
 from hornsim.geometry.walls.parabola import Span, inner_wall, outer_wall
@@ -14,7 +14,7 @@ from hornsim.geometry.walls.paths import points_along
 
 _BITE = 1e-3  # of the widest radius: far more than points that are taken to touch, and far less than any metal's wall
 _MISFIT = 1 / 4  # bites: a fitted outline may stray this far from the wall, and so stays in the metal
-_THINNEST = 2  # contact distances: an outline cannot go round a shorter stretch of wall
+_SHORTEST_RIDGE = 2.5  # bites: one from each side, and something between
 _WIDEST_SLOT = 0.93  # of the radius of its teeth. It is no round number, so that no typed length lies on the limit
 
 
@@ -146,17 +146,33 @@ class Bore:
         return False
 
     def _beside(self, spans: Sequence[Span], offset: float) -> list[complex]:
-        """The wall's path, moved outward by `offset`."""
+        """The wall's path, moved outward by `offset`. At a step it crosses a bite within the step's face."""
         runs = [[spans[0]]]
-        for before, after in pairwise(spans):
-            if any(self._steps((before, after))):
+        for pair in pairwise(spans):
+            if any(self._steps(pair)):
                 runs.append([])
-            runs[-1].append(after)
-        thinnest = _THINNEST * contact_distance(self.structure)
-        runs = [run for run in runs if run[-1].stop - run[0].start > thinnest] or runs
+            runs[-1].append(pair[1])
+        into_metal = -1 if offset < 0 else 1
         paths = [simplified(points_along(run, self._misfit), self._misfit) for run in runs]
-        ends = [spans[0].start, *(path[0][0] for path in paths[1:]), spans[-1].stop]
-        points = []
-        for path, (first, last) in zip(paths, pairwise(ends), strict=True):
-            points += [(first, path[0][1]), *path[1:-1], (last, path[-1][1])]
+        first, *others = self._without_ridges(paths, into_metal)
+        points = [(spans[0].start, first[0][1]), *first[1:]]
+        for path in others:
+            before, after = points[-1], path[0]
+            if into_metal * (after[1] - before[1]) > 0:
+                z = before[0] - self.bite
+                points = [*(point for point in points if point[0] < z), (z, before[1]), (z, after[1]), *path]
+            else:
+                z = after[0] + self.bite
+                points += [(z, before[1]), (z, after[1]), *(point for point in path if point[0] > z)]
+        points[-1] = spans[-1].stop, points[-1][1]
         return [complex(z, r + offset) for z, r in points]
+
+    def _without_ridges(self, paths: list[list[Point]], into_metal: int) -> list[list[Point]]:
+        """A stretch of wall that stands proud, and is too short to bite into from its sides, is left in the outline."""
+        depths = [-math.inf, *(into_metal * path[0][1] for path in paths), -math.inf]
+        return [
+            path
+            for number, path in enumerate(paths, 1)
+            if path[-1][0] - path[0][0] > _SHORTEST_RIDGE * self.bite
+            or depths[number] == max(depths[number - 1 : number + 2])
+        ]

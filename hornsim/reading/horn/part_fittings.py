@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from itertools import pairwise
 
 from hornsim.constants import LIGHT_SPEED
 from hornsim.geometry.coincidence import TYPED_PLACE
@@ -122,9 +123,12 @@ def teeth(fields: MappingReader, bore: Bore) -> list[Part]:
         start = start + pitch
         _check_within(fields, bore, first, start)
         root = bore.seat(first, start, bites=False)
-        lean = cmath.phase(root[-1] - root[0]) if slant is None else slant
+        ends = [root[0], root[-1]]
+        if any(one.real == other.real for one, other in pairwise(root)):  # over a step, its tip is level
+            ends = [complex(end.real, min(place.imag for place in root)) for end in ends]
+        lean = cmath.phase(ends[1] - ends[0]) if slant is None else slant
         flank = -1j * cmath.exp(1j * lean)  # from the root to the tip
-        tips = [place + depth * flank for place in (root[-1], root[0])]
+        tips = [place + depth * flank for place in ends[::-1]]
         if min(tip.imag for tip in tips) <= 0:
             fields.fail(f"tooth {number} reaches the axis; lessen depth, or widen the wall that it stands on", "depth")
         parts.append(metal(corners(*(place - 2 * bore.bite * flank for place in root), *tips)))

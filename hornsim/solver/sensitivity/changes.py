@@ -9,7 +9,6 @@ import numpy as np
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.errors import InputError, OutOfReach
-from hornsim.geometry.coincidence import coincide
 from hornsim.geometry.structure import Structure
 from hornsim.progress import report
 from hornsim.solver.blocks.band import make_band, split_bands
@@ -30,6 +29,7 @@ from hornsim.solver.system.responses import Responses
 from hornsim.workers.base import Workers
 
 _SLIVER = 3e-3  # radians: a shorter guide's own error changes with its length about as fast as the waves do
+_LEAST_STRETCH = 1e-3  # of a sliver, in a step: the short pieces of a smooth wall that is stretched whole change less
 _SHRINK = 1e-3  # of each change, while the waves are worked out from it: the lost power is a difference of squares
 _ENTRIES_AT_ONCE = 30_000_000  # of the solutions for all the sources: half a gigabyte
 
@@ -64,14 +64,13 @@ class Neighbourhood:
         return all(is_alike(network.layout, layout) for (_, network), layout in zip(self._bands, layouts, strict=True))
 
     def stretches_sliver(self, other: Structure) -> bool:
-        """Whether a very short guide has another length in a structure that it `has`."""
+        """Whether a very short guide, or piece of one, has another length in a structure that it `has`."""
         network, moved = self._bands[-1][1], self._layouts[other][-1]
         shortest = _SLIVER / network.problem.band.high
-        return any(
-            not coincide(old.length, new.length)
-            for old, new in zip(network.layout.guides, moved.guides, strict=True)
-            if not old.is_port and old.length < shortest
-        )
+        guides = [pair for pair in zip(network.layout.guides, moved.guides, strict=True) if not pair[0].is_port]
+        lengths = [(old.length, new.length) for old, new in guides]
+        lengths += [(a.length, b.length) for old, new in guides for a, b in zip(old.pieces, new.pieces, strict=True)]
+        return any(old < shortest and abs(new - old) > _LEAST_STRETCH * old for old, new in lengths)
 
     def changes(self, others: Sequence[Structure], workers: Workers) -> Changes:
         """The changes for structures that it `has`, for one solve and a few set-ups however many they are."""

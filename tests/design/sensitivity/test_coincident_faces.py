@@ -89,6 +89,22 @@ def test_two_parameters_that_part_the_same_faces_each_get_their_own_rise():
     assert (np.abs(falls - rises) > errors).all()
 
 
+def test_a_washer_that_reaches_the_floor_of_a_choke_starts_to_fill_it():
+    sections = [{"radius": 12, "length": 12}, {"chokes": {"count": 1, "wall": 1, "width": 4, "depth": 4}}]
+    parts = [{"washer": {"metal": True, "start": 6, "thickness": "t", "bore": 10}}]
+    horn = {"outside": "flange", "parameters": {"t": 2}, "sections": sections, "parts": parts}
+    found = hornsim.gradient(hornsim.load(horn), 12e9, figures="s11_re")
+    expected = difference([horn], "t", 2, figure="s11_re")
+    assert abs(found.slopes["s11_re"][0, 0] - expected) <= found.errors["s11_re"][0, 0] <= 0.25 * abs(expected)
+
+
+def test_one_of_two_equal_teeth_of_lossy_metal_has_its_own_derivative():
+    sections = [{"radius": radius, "length": 8} for radius in (10, 12, 14, "tooth")]
+    horn = {"outside": "guide", "conductivity": "aluminium", "parameters": {"tooth": 12}, "sections": sections}
+    found = hornsim.gradient(hornsim.load(horn), 12e9, figures="s11_im")
+    assert found.slopes["s11_im"][0, 0] == pytest.approx(difference([horn], "tooth", 12, figure="s11_im"), rel=0.01)
+
+
 def test_a_rod_that_cannot_grow_has_the_derivative_of_a_fall():
     horn = {"outside": "flange", "parameters": {"pin": 16}, "sections": [{"radius": 12, "length": 16}]}
     rod = {"sections": [{"radius": 3, "length": "pin"}]}

@@ -75,6 +75,7 @@ def test_a_name_in_an_unknown_code_page_is_warned_of(write):
         assert hornsim.load(write("horn.yaml", f"name: Рупор\n{PLAIN}".encode("cp1251"))).length == 30
 
 
+@pytest.mark.filterwarnings("ignore:.*the input is 18 mm across")
 def test_aliases_and_sweeps_are_read(write):
     horn = "frequencies: [1e9:2e9:3, 8450 MHz]\nsections: [&a {radius: 9, length: 2}, {<<: *a, radius: 12}, *a]"
     feed = hornsim.load(write("horn.yaml", horn))
