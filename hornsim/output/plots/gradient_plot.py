@@ -25,6 +25,9 @@ def gradient_figure(name: str, found: Sensitivities) -> Figure:
         bars.axvline(0, color="k", linewidth=0.8)
         bars.set_xlabel(f"Change in {figure}" + ", at its greatest" * bool(parts))
         bars.grid(alpha=0.3, axis="x")
+        if not len(rows):
+            bars.text(0.25, 0.5, "No derivative:\ngradient.csv says why", transform=bars.transAxes, ha="center")
+            bars.set_xticks([])
         for axes, band in zip(panels, parts, strict=True):
             for row, colour in zip(rows[:_MOST_CURVES], colours, strict=False):
                 axes.plot(
