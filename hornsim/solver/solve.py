@@ -172,7 +172,11 @@ class _Refinement:
         loss_moved = np.abs(record.dissipated[rows] - earlier_loss) > _LOSS_SHARE * earlier_loss + _LEAST_LOSS
         # A sharp resonance is far from settled. The level between would only show that again.
         step = 2 if change.max() > _FAR_OFF * tol and number + 3 <= len(LEVELS) else 1
-        return rows[(record.error[rows] > tol) | (loss_moved & (number < _LAST_LOSS_LEVEL))], step
+        unsettled = (record.error[rows] > tol) | (loss_moved & (number < _LAST_LOSS_LEVEL))
+        if any(region.is_smooth for section in record.structure.sections for region in section.regions):
+            # A mortar joint can have a spurious resonance at one level, whose error is then the whole change.
+            unsettled |= change > tol
+        return rows[unsettled], step
 
     def _band(self, rows: IntArray, accuracy: Level | Modal, reach: SweepEnds | None) -> Band:
         if reach:

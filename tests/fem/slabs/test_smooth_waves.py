@@ -135,3 +135,13 @@ def test_a_ceramic_plug_in_a_straight_cone_is_within_its_error_of_a_mesh_of_tria
     horn = write("horn.yaml", f"outside: guide\nsections: [{{radius: 10, length: 5}}, {cones}]")
     found, meshed = hornsim.solve(horn, 11e9), hornsim.solve(horn, 11e9, method="fem", tol=1e-4)
     assert np.abs(found.s - meshed.s).max() <= found.columns["error"][0] + meshed.columns["error"][0]
+
+
+def test_a_spurious_resonance_of_one_level_is_not_taken_for_the_answer():
+    """The second level has one at 12.71 GHz, in the joint before the cone. The mesh of triangles has no such joint."""
+    sections = [{"radius": 12, "length": 8}, {"cone": {"to": 16, "length": 4}}]
+    sections.append({"cone": {"to": 10, "length": 4, "steps": 2}})
+    feed = hornsim.load({"outside": "guide", "sections": sections}, {"sections": [{"radius": 4, "length": 4}]})
+    assert hornsim.solve(feed, 12.7e9).s == pytest.approx(
+        hornsim.solve(feed, 12.7e9, method="fem", tol=1e-4).s, abs=1e-3
+    )
