@@ -173,9 +173,8 @@ class _Refinement:
         # A sharp resonance is far from settled. The level between would only show that again.
         step = 2 if change.max() > _FAR_OFF * tol and number + 3 <= len(LEVELS) else 1
         unsettled = (record.error[rows] > tol) | (loss_moved & (number < _LAST_LOSS_LEVEL))
-        if any(region.is_smooth for section in record.structure.sections for region in section.regions):
-            # A mortar joint can have a spurious resonance at one level, whose error is then the whole change.
-            unsettled |= change > tol
+        if self._network and self._network.setup.discretisation.may_resonate_spuriously:
+            unsettled |= change > tol  # this level's error may then be the whole change
         return rows[unsettled], step
 
     def _band(self, rows: IntArray, accuracy: Level | Modal, reach: SweepEnds | None) -> Band:

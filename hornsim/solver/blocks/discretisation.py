@@ -32,6 +32,15 @@ class Discretisation:
         """The edges of the model's metal, towards which a mesh is graded."""
         return Edges(self.model)
 
+    @property
+    def may_resonate_spuriously(self) -> bool:
+        """Whether a smooth wall's mesh meets an aperture with edge functions at a radius where the mesh has no corner.
+
+        The mortar joint leaves part of those unresolved, and that part can resonate, at one level alone.
+        """
+        bases = (basis for guide in self.layout.guides if guide.pieces for basis in self.bases(guide.apertures))
+        return any(basis.inner < family.radius < basis.outer for basis in bases for family in basis.edge_families)
+
     def bases(self, apertures: Sequence[int]) -> tuple[BasisSpec, ...]:
         """The raw functions of each of these apertures."""
         return tuple(self.plan.bases[n] for n in apertures)
