@@ -128,13 +128,13 @@ def triangulate(geometry: DomainGeometry, k: float, most: int) -> Triangulation:
 
 def moved(model: Triangulation, geometry: DomainGeometry) -> Triangulation | None:
     """The same triangles laid on a space of slightly other dimensions, if they fit it."""
-    old, new = (np.unique([side.edge[:2] for side in s.sides], return_inverse=True) for s in (model.geometry, geometry))
-    if not np.array_equal(old[1], new[1]) or _pattern(model.geometry) != _pattern(geometry):
+    if (matching := model.geometry.matching_corners(geometry)) is None:
         return None
+    _, corners = matching
     ends, sides, spans = model.segments
     shifts = np.zeros(len(model.points), complex)
     shifts[ends[:, 0]] = points_on(geometry, sides, spans[:, 0]) - model.points[ends[:, 0]]
-    shifts[: len(new[0])] = geometry.vertices[new[0]] - model.points[: len(new[0])]
+    shifts[: len(corners)] = geometry.vertices[corners] - model.points[: len(corners)]
     # Every other point hangs from its neighbours by springs, the shortest of which are the stiffest.
     pairs, held = model.triangles[:, EDGES].reshape(-1, 2), ends.max() + 1
     stiffness = np.abs(np.diff(model.points[pairs]))[:, 0] ** -1.0
@@ -145,10 +145,6 @@ def moved(model: Triangulation, geometry: DomainGeometry) -> Triangulation | Non
     result = model._replace(geometry=geometry, points=model.points + shifts)
     kept = _twice_areas(result.points[model.triangles]) / _twice_areas(model.points[model.triangles])
     return result if kept.min() > _LEAST_BETWEEN and not (result.folded() & ~model.folded()).any() else None
-
-
-def _pattern(geometry: DomainGeometry) -> list[object]:
-    return [(side.kind, side.left.part, side.right.part) for side in geometry.sides]
 
 
 def _fillings(geometry: DomainGeometry) -> RealArray:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, RealArray
+from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.geometry.coincidence import SAME_PLACE, contact_distance
 from hornsim.geometry.parts.curves import Arc, Line, PlaneCurve, part_sides, sampled
 from hornsim.geometry.parts.overlay import Edge, Shape, overlay
@@ -88,19 +88,23 @@ class DomainGeometry(NamedTuple):
     contact: float  # the contact distance, in mm
     gaps: RealArray  # (V,) mm: by how much, in all, the curves that are taken to touch at each vertex miss it
 
+    def matching_corners(self, other: "DomainGeometry") -> tuple[IntArray, IntArray] | None:
+        """The vertices at which sides end, in this domain and in the other, if the two have the same sides."""
+        ours, theirs = (
+            np.unique([side.edge[:2] for side in each.sides], return_inverse=True) for each in (self, other)
+        )
+        same_roles = [side.role for side in self.sides] == [side.role for side in other.sides]
+        return (ours[0], theirs[0]) if same_roles and np.array_equal(ours[1], theirs[1]) else None
+
     def has_contacts_of(self, other: "DomainGeometry") -> bool:
         """Whether the other has the same sides, and whatever touches in this one has moved together in that.
 
         Faces that part by less than the contact distance still give one side. Only the gap at its ends shows the move.
         """
-        ours, theirs = (
-            np.unique([side.edge[:2] for side in each.sides], return_inverse=True) for each in (self, other)
-        )
-        return (
-            np.array_equal(ours[1], theirs[1])
-            and [side.role for side in self.sides] == [side.role for side in other.sides]
-            and bool(np.abs(self.gaps[ours[0]] - other.gaps[theirs[0]]).max() <= SAME_PLACE)
-        )
+        if (corners := self.matching_corners(other)) is None:
+            return False
+        ours, theirs = corners
+        return bool(np.abs(self.gaps[ours] - other.gaps[theirs]).max() <= SAME_PLACE)
 
 
 def bounding_sphere(structure: Structure, clearance: float) -> BoundingSphere:
