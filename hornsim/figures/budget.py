@@ -19,12 +19,13 @@ class Budget(NamedTuple):
 
 def input_ports(scattering: Scattering) -> int:
     """How many ports the input has. They come first."""
-    return len(scattering.structure.inlet)
+    return scattering.inputs
 
 
 def dominant_waves(scattering: Scattering) -> IntArray:
     """(P,) the index in `waves` of each port's driven mode."""
-    return np.array([index for index, wave in enumerate(scattering.waves) if wave.mode == scattering.options.mode])
+    drives = scattering.port_drives
+    return np.array([index for index, wave in enumerate(scattering.waves) if wave.mode == drives[wave.port - 1]])
 
 
 def dominant_drives(scattering: Scattering) -> IntArray:

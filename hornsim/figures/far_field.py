@@ -36,6 +36,7 @@ class FarField:
     series: ComplexArray  # (F, 2, N): F_E and F_H are `series_factor` times the sums over n of series[f, ., n] cos nθ
     model: str  # "aperture", "flange" or "wall"; only "wall" knows the field behind the aperture
     order: int = 1  # m
+    is_twin: bool = False  # whether the whole field is turned by 90°/m towards y
 
     def planes(self, theta: RealArray) -> ComplexArray:
         """(F, 2, T) F_E and F_H at T angles in radians. Nothing passes a flange."""

@@ -2,13 +2,18 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import accumulate
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
+
+from hornsim.geometry.transition.blocks import TransitionBlock
+from hornsim.geometry.transition.circuits import PortCircuit
 
 Point = tuple[float, float]  # (z, r)
 Ends = tuple[float, float]  # a smooth wall's radii at the start and at the end of a section
+
+_BEYOND_ROUND = ("transition", "circuits")  # the fields of a `Structure` that the solver of one order does not read
 
 
 @dataclass(frozen=True)
@@ -131,6 +136,25 @@ class Structure:
     ends_in_guide: bool = False  # with no `outside`: the matched guide is meant, and does not stand for an open mouth
     parts: tuple[Part, ...] = ()
     unit: str = "mm"  # the design's own, a key of LENGTH_UNITS, for what is shown to its author
+    transition: tuple[TransitionBlock, ...] = ()  # from the connector to z = 0
+    circuits: tuple[PortCircuit, ...] = ()  # on the input ports
+
+    def __repr__(self) -> str:
+        """Stored searches and results hold a digest of this, so a round feed's leaves out what only others have."""
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        shown = (f"{name}={value!r}" for name, value in values.items() if value or name not in _BEYOND_ROUND)
+        return f"Structure({', '.join(shown)})"
+
+    @property
+    def is_round(self) -> bool:
+        """Whether it is a body of revolution with matched ports, in which each azimuthal order keeps to itself."""
+        return not any(getattr(self, name) for name in _BEYOND_ROUND)
+
+    @cached_property
+    def round_part(self) -> "Structure":
+        """The body of revolution from z = 0 on, with matched ports."""
+        nothing: dict[str, Any] = dict.fromkeys(_BEYOND_ROUND, ())
+        return replace(self, **nothing)
 
     @cached_property
     def inlet(self) -> tuple[Region, ...]:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.geometry.structure import Structure
-from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
+from hornsim.waveguide.names import DEFAULT_MODE, Harmonic, parse_mode
 
 if TYPE_CHECKING:
     from hornsim.solver.blocks.protocol import BlockKind
@@ -61,6 +61,14 @@ class Between(NamedTuple):
     worst: Resonance | None  # the greatest reflection, if no point shows it; never one that is too narrow
 
 
+class ChainPorts(NamedTuple):
+    """The ports of a feed that couples azimuthal orders. Those of its transition come first."""
+
+    inputs: int
+    drives: tuple[str, ...]  # the driven mode of each port, such as TE10 or TEM
+    harmonics: tuple[Harmonic, ...]  # all that can leave by the mouth
+
+
 @dataclass(frozen=True)
 class Scattering:
     """The waves that leave a structure, at F frequencies in rising order.
@@ -78,8 +86,24 @@ class Scattering:
     port: IntArray  # (F,) the driven input port, to which the rest refers
     error: RealArray  # (F,) estimate of the largest absolute error in any entry of `s` or in the radiated wave
     dissipated: RealArray  # (F,) fraction of the incident power that metal and fillings take
-    radiation: ComplexArray | None  # (F, 2, N) as `FarField.series`; None without `structure.outside`
+    radiation: ComplexArray | None  # (F, 2H, N) `FarField.series` of each of the `harmonics`; None with no outside
     between: Between | None = None  # None unless some of the frequencies are a sweep, and it was searched
+    chain: ChainPorts | None = None  # None for a round feed that is solved in one order
+
+    @property
+    def harmonics(self) -> tuple[Harmonic, ...]:
+        """The H azimuthal harmonics that leave by the mouth."""
+        return self.chain.harmonics if self.chain else (Harmonic(self.options.order),)
+
+    @property
+    def inputs(self) -> int:
+        """How many of the ports are inputs. They come first."""
+        return self.chain.inputs if self.chain else len(self.structure.inlet)
+
+    @property
+    def port_drives(self) -> tuple[str, ...]:
+        """The driven mode of each port."""
+        return self.chain.drives if self.chain else (self.options.mode,) * self.waves[-1].port
 
     @property
     def propagating(self) -> BoolArray:

@@ -1,0 +1,1 @@
+"""Several azimuthal orders at once: transitions, the round feed behind them, and what is connected to its ports."""

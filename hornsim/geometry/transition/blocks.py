@@ -1,0 +1,66 @@
+"""The blocks of a transition. They run from the connector to z = 0, and lie in the metal. Lengths are in mm."""
+
+from dataclasses import dataclass
+
+from hornsim.geometry.transition.shapes import XY, CrossSection, Rectangle, Septum
+
+
+@dataclass(frozen=True)
+class Prism:
+    """A length of guide of one cross-section, which is turned by `angle` with its septum, and then shifted."""
+
+    shape: CrossSection
+    length: float
+    septum: Septum | None = None
+    angle: float = 0.0  # radians, from x towards y
+    offset: XY = (0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class BoredCone:
+    """A guide with a cone bored into it along the axis, of these radii at its start and at its end."""
+
+    guide: Prism
+    start_radius: float
+    end_radius: float
+
+    @property
+    def length(self) -> float:
+        """Along the axis."""
+        return self.guide.length
+
+
+@dataclass(frozen=True)
+class SideEntry:
+    """A length of the first section's outermost guide, which a port enters from the side and metal closes behind.
+
+    `back` and `front` run from the port's centre line to that short and to z = 0. Any guides within it pass through.
+    """
+
+    back: float
+    front: float
+
+    @property
+    def length(self) -> float:
+        """Along the axis."""
+        return self.back + self.front
+
+
+@dataclass(frozen=True)
+class Probe(SideEntry):
+    """The centre conductor of a coaxial line of outer radius `hole`, which comes from +x and stands `depth` in."""
+
+    radius: float
+    depth: float
+    hole: float
+    eps_r: float = 1.0  # of the line's filling
+
+
+@dataclass(frozen=True)
+class SideArm(SideEntry):
+    """A rectangular guide that comes from +y, with its broad side along z."""
+
+    shape: Rectangle
+
+
+TransitionBlock = Prism | BoredCone | Probe | SideArm
