@@ -1,0 +1,1 @@
+"""The clear sky over an earth station: its attenuation and its brightness, by Recommendation ITU-R P.676."""
