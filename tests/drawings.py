@@ -34,7 +34,7 @@ def mirrored(points):
 
 def read(document, folder, **options):
     document.saveas(folder / "horn.dxf")
-    return read_drawing(folder / "horn.dxf", **options)
+    return read_drawing(folder / "horn.dxf", **options).structure
 
 
 def read_quietly(document, folder, **options):

@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 from hornsim.geometry.structure import Part, Point, Structure
+from hornsim.output.beyond_round import beyond_round_lines, exact_number
 
 _CLEAN_DECIMALS = 8  # of a millimetre
 _DUST = 1e-11  # mm: what sums and differences of lengths leave on a number with few decimals
@@ -24,9 +25,9 @@ def section_list_text(structure: Structure) -> str:
     if len(rows) > len(structure.sections):
         columns["section"] = [str(number) for number, _, _ in rows]
     if any(region.eps_r != 1 for _, _, region in rows):
-        columns["eps_r"] = [_number(region.eps_r) for _, _, region in rows]
+        columns["eps_r"] = [exact_number(region.eps_r) for _, _, region in rows]
     if any(region.loss_tangent for _, _, region in rows):
-        columns["loss_tangent"] = [_number(region.loss_tangent) for _, _, region in rows]
+        columns["loss_tangent"] = [exact_number(region.loss_tangent) for _, _, region in rows]
     walls = {"outer": [row[2].outer_ends for row in rows], "inner": [row[2].inner_ends for row in rows]}
     for side, wall in walls.items():
         if any(wall):
@@ -45,9 +46,9 @@ def _settings(structure: Structure) -> dict[str, str]:
         # In quotes, or a spreadsheet would take those between commas for numbers and round them.
         settings["frequencies"] = "[" + ", ".join(f"'{entry}'" for entry in structure.frequencies) + "]"
     if structure.conductivity is not None:
-        settings["conductivity"] = _number(structure.conductivity)
+        settings["conductivity"] = exact_number(structure.conductivity)
     if structure.rod_conductivity is not None:
-        settings["rod_conductivity"] = _number(structure.rod_conductivity)
+        settings["rod_conductivity"] = exact_number(structure.rod_conductivity)
     if structure.outside:
         settings["outside"] = structure.outside.as_yaml(_length, _point)
     elif structure.ends_in_guide:
@@ -56,13 +57,13 @@ def _settings(structure: Structure) -> dict[str, str]:
         settings["parts"] = "[" + ", ".join(map(_part, structure.parts)) + "]"
     if structure.unit != "mm":
         settings["design_unit"] = structure.unit
-    return settings
+    return settings | beyond_round_lines(structure)
 
 
 def _part(part: Part) -> str:
-    entries = ["metal: true" if part.is_metal else f"eps_r: {_number(part.eps_r)}"]
+    entries = ["metal: true" if part.is_metal else f"eps_r: {exact_number(part.eps_r)}"]
     if part.loss_tangent and not part.is_metal:
-        entries.append(f"loss_tangent: {_number(part.loss_tangent)}")
+        entries.append(f"loss_tangent: {exact_number(part.loss_tangent)}")
     corners = (_point((z, r)) + (f", {{via: {_point(via)}}}" if via else "") for z, r, via in part.outline)
     return "{" + ", ".join(entries) + ", outline: [" + ", ".join(corners) + "]}"
 
@@ -84,10 +85,6 @@ def _quoted(name: str) -> str:
     return '"' + "".join(map(escaped, name)) + '"'
 
 
-def _number(value: float) -> str:
-    return repr(float(value) + 0.0).removesuffix(".0")
-
-
 def _length(value: float) -> str:
     clean = round(value, _CLEAN_DECIMALS)
-    return _number(clean if abs(clean - value) <= _DUST else value)
+    return exact_number(clean if abs(clean - value) <= _DUST else value)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from hornsim.errors import InputError, warn
 from hornsim.geometry.structure import Structure
 from hornsim.reading.amend import Amendments
+from hornsim.reading.setting_lines import SettingLine
 from hornsim.reading.text import is_archive, read_text
 
 if TYPE_CHECKING:
@@ -137,7 +138,9 @@ def read_source(
 
         if columns is not None:
             raise InputError(f"{files[0]}: a drawing has no columns; leave out --columns")
-        return Source(files, options.amendments.applied(read_drawing(files[0], units=units), str(files[0])), {})
+        drawn = read_drawing(files[0], units=units)
+        structure = _with_lines(drawn.structure, drawn.beyond_round, options.amendments)
+        return Source(files, options.amendments.applied(structure, str(files[0])), {})
     from hornsim.reading.tables.read import read_table
 
     return table_source(files[0], read_table(files[0], units=units, columns=columns), options.amendments)
@@ -147,6 +150,7 @@ def table_source(path: Path, table: "TableDesign", amendments: Amendments) -> So
     """A table's design, with what --reverse, --outside and --metal add to it."""
     from hornsim.reading.tables.kinds.slots import slot_sections
 
+    table = replace(table, structure=_with_lines(table.structure, table.beyond_round, amendments))
     if amendments.reverse and table.slots:
         # The rows change their order, and each is still a slot and then its tooth.
         structure = replace(table.structure, sections=slot_sections(table.slots[::-1]))
@@ -156,6 +160,20 @@ def table_source(path: Path, table: "TableDesign", amendments: Amendments) -> So
         table = replace(table, points=tuple((table.points[-1][0] - z, r) for z, r in table.points[::-1]))
     structure = amendments.applied(table.structure, table.parts_at)
     return Source([path], structure, {}, replace(table, structure=structure))
+
+
+def _with_lines(structure: Structure, lines: Sequence[SettingLine], amendments: Amendments) -> Structure:
+    """The structure with what a table or a drawing carries beyond its round feed."""
+    if not lines:
+        return structure
+    if amendments.reverse:
+        raise InputError(
+            f"--reverse: {lines[0].place} has {lines[0].key}, which is written for its present input; "
+            f"leave out --reverse, or remove {lines[0].key}"
+        )
+    from hornsim.reading.horn.beyond_round import with_setting_lines
+
+    return with_setting_lines(structure, lines)
 
 
 def _named(folder: Path, stem: str) -> Path | None:

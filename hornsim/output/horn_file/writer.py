@@ -10,6 +10,7 @@ import numpy as np
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Part, Point, Region, Structure
 from hornsim.geometry.walls.parabola import inner_wall, outer_wall
+from hornsim.output.beyond_round import beyond_round_entries
 from hornsim.output.horn_file.blocks import BlockWriter
 from hornsim.output.horn_file.bodies import bodies_of, filling_keys
 from hornsim.output.horn_file.values import ParameterTable, listed, shortest, wrapped
@@ -89,7 +90,10 @@ def _horn_text(structure: Structure, values: ParameterTable, entries: Iterable[s
     lines.append(
         f"frequencies: {listed(structure.frequencies)}" if structure.frequencies else "# frequencies: [10GHz:12GHz:21]"
     )
-    lines += [*_metal(structure.conductivity), *_outside(structure, values), *values.lines(), "sections:", *sections]
+    lines += [*_metal(structure.conductivity), *_outside(structure, values), *values.lines()]
+    for key, listed_entries in beyond_round_entries(structure, "" if structure.unit == "mm" else "mm").items():
+        lines += [f"{key}:", *(line for entry in listed_entries for line in wrapped(f"  - {entry}"))]
+    lines += ["sections:", *sections]
     if structure.parts:
         lines += ["parts:", *(line for part in structure.parts for line in wrapped(f"  - {_part(part, values)}"))]
     return "\n".join(lines) + "\n"

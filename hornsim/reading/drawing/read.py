@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -27,13 +28,21 @@ from hornsim.reading.drawing.polylines import DrawnCurve, Polyline, points_of
 from hornsim.reading.drawing.sides import Sides
 from hornsim.reading.drawing.slices import filled, slices, with_undercuts_opened
 from hornsim.reading.quantities import parse_frequencies
+from hornsim.reading.setting_lines import SettingLine
 
 _OWN_NOTE = "Dimensions in mm. Revolve about the axis."
 _NOMINAL_NOTE = "The outside is not part of the design"
 _LEAST_INPUT, _MOST_INPUT = 0.02, 2000.0  # mm of radius: a guide for 5 THz, and one for 50 MHz
 
 
-def read_drawing(path: Path, units: str | None = None) -> Structure:
+class DrawingDesign(NamedTuple):
+    """A drawing's round feed, and what its record holds beyond that, for the horn file's reader to add."""
+
+    structure: Structure
+    beyond_round: tuple[SettingLine, ...]
+
+
+def read_drawing(path: Path, units: str | None = None) -> DrawingDesign:
     """Reads a feed from a DXF of its section. `units` overrules the drawing's own unit."""
     try:
         with np.errstate(all="ignore"):
@@ -44,7 +53,7 @@ def read_drawing(path: Path, units: str | None = None) -> Structure:
         raise InputError(f"{path}: its lines cross each other and close no clear outline; draw it again") from None
 
 
-def _read(path: Path, units: str | None) -> Structure:
+def _read(path: Path, units: str | None) -> DrawingDesign:
     with ezdxf_faults():
         document = open_drawing(path)
         sheet = sort_entities(document)
@@ -62,7 +71,8 @@ def _read(path: Path, units: str | None) -> Structure:
     structure = replace(structure, outside=_outside(structure, found, lines, record, is_nominal))
     structure = replace(structure, ends_in_guide=structure.ends_in_guide and structure.outside is None)
     check_outline(structure)
-    return structure
+    stored = record.beyond_round if record else {}
+    return DrawingDesign(structure, tuple(SettingLine(key, text, str(path), 1) for key, text in stored.items()))
 
 
 def _structure(found: DrawnFeed, lines: Linework, settings: Structure) -> Structure:

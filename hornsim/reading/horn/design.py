@@ -23,6 +23,7 @@ from hornsim.reading.horn.parts import read_parts
 from hornsim.reading.horn.rod_blocks import ROD_BLOCKS
 from hornsim.reading.horn.settings import ends_in_guide, read_conductivity, read_frequencies, read_outside, read_unit
 from hornsim.reading.quantities import parse_frequencies
+from hornsim.reading.setting_lines import BEYOND_ROUND_KEYS
 from hornsim.reading.yamlfile.expression import Value
 from hornsim.reading.yamlfile.mapping import MappingReader, checked_entries
 from hornsim.reading.yamlfile.scope import Overrides, Scope
@@ -32,7 +33,7 @@ from hornsim.wording import nearest
 HORN_EXAMPLE = "sections: [{radius: 17.385mm, length: 30mm}]"
 _ROD_EXAMPLE = "sections: [{radius: 2mm, length: 10mm}]"
 _SHARED_KEYS = ("units", "wavelength_at", "parameters", "conductivity", "name")
-_HORN_KEYS = (*_SHARED_KEYS, "frequencies", "outside", "parts", "sections")
+_HORN_KEYS = (*_SHARED_KEYS, "frequencies", "outside", "parts", *BEYOND_ROUND_KEYS, "sections")
 _ROD_KEYS = (*_SHARED_KEYS, "bodies", "start", "sections")
 
 
@@ -106,6 +107,10 @@ class Assembly:
         _warn_of_lost_ports(structure, self.bodies.rods)
         parts, self.part_places = read_parts(top, structure)
         self.structure = replace(structure, parts=parts)
+        if any(key in top for key in BEYOND_ROUND_KEYS):
+            from hornsim.reading.horn.beyond_round import with_beyond_round
+
+            self.structure = with_beyond_round(self.structure, top)
 
     def resized(self, sizes: Callable[[], Sizes]) -> DesignBodies:
         """The design's bodies built again, each with the dimensions that a new `Sizes` gives it."""

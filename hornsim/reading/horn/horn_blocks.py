@@ -13,7 +13,7 @@ from hornsim.geometry.walls.parabola import Parabola
 from hornsim.geometry.walls.smooth import spans
 from hornsim.limits import MAX_SECTIONS
 from hornsim.reading.horn.body import BodyBuilder, read_cone_length
-from hornsim.reading.horn.radii import either, read_radius
+from hornsim.reading.horn.radii import CIRCULAR_KEYS, either, read_circular, read_radius
 from hornsim.reading.horn.tapers import TAPER_KEYS, Taper, read_radii, read_series, read_taper
 from hornsim.reading.materials import FILLING_KEYS, read_filling
 from hornsim.reading.yamlfile.mapping import MappingReader, plain_word
@@ -49,7 +49,7 @@ def lay_blocks(nodes: list[Node], scope: Scope, body: BodyBuilder, blocks: Mappi
 def _plain(fields: MappingReader, body: BodyBuilder) -> None:
     length = body.sizes.length(fields.length("length"), fields, "length")
     if "regions" not in fields:
-        body.radius = read_radius(fields, "radius")
+        body.radius = read_circular(fields)
         body.lay(
             fields,
             "section",
@@ -58,7 +58,7 @@ def _plain(fields: MappingReader, body: BodyBuilder) -> None:
             read_filling(fields),
         )
         return
-    fields.refuse((*either("radius"), *FILLING_KEYS), "beside regions, each of which has its own")
+    fields.refuse((*CIRCULAR_KEYS, *FILLING_KEYS), "beside regions, each of which has its own")
     reached = -1.0
     for number, node in enumerate(fields.items("regions", "{inner: 0, outer: 12mm}"), 1):
         region = MappingReader(
@@ -242,7 +242,7 @@ _GROOVE_KEYS = (
 )
 _CHOKE_KEYS = ("count", *either("radius"), "wall", "width", *FILLING_KEYS, "depth")
 HORN_BLOCKS: dict[str, BlockReader] = {
-    "": (_plain, (*either("radius"), *FILLING_KEYS, "regions", "length")),
+    "": (_plain, (*CIRCULAR_KEYS, *FILLING_KEYS, "regions", "length")),
     "cone": (_cone, (*TAPER_KEYS, "steps", *FILLING_KEYS, "length")),
     "grooves": (_grooves, (*_GROOVE_KEYS, "depth")),
     "axial_grooves": (_axial_grooves, (*_CHOKE_KEYS, "step")),

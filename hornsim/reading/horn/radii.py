@@ -1,12 +1,19 @@
-"""A radius, which a file may give as a diameter instead."""
+"""A radius, which a file may give as a diameter instead, or by the name of a standard guide."""
 
+import re
 from typing import NamedTuple
 
+from hornsim.errors import InputError
+from hornsim.reading.standard_guides import circular_diameter
 from hornsim.reading.yamlfile.mapping import MappingReader
+from hornsim.reading.yamlfile.scope import RESERVED_NAMES
 
 _DIAMETER_KEYS = {"radius": "diameter", "through": "through_diameters", "outline": "outline_diameters"} | {
-    key: f"{key}_diameter" for key in ("from", "to", "inner", "outer", "bore", "rod", "tip")
+    key: f"{key}_diameter"
+    for key in ("from", "to", "inner", "outer", "bore", "rod", "tip", "hole", "cone_from", "cone_to")
 }
+CIRCULAR_KEYS = ("radius", "diameter", "circular")
+_CIRCULAR_NAME = re.compile(r"(?:[Ww][CcRr]|C)[ -]?\d")  # c8 or r2 is more likely a parameter that is misspelt
 
 
 class Spelling(NamedTuple):
@@ -41,4 +48,35 @@ def read_radius(
 ) -> float:
     """A radius in mm, whether the file gives it as one or as a diameter. `default` is a radius."""
     key, scale = spelling(fields, key, scale)
-    return default if key not in fields and default is not None else scale * fields.length(key, zero=zero)
+    if key not in fields and default is not None:
+        return default
+    if _CIRCULAR_NAME.match(fields[key].text or "") and is_guide_name(fields, key):
+        return _standard_radius(fields, key)
+    return scale * fields.length(key, zero=zero)
+
+
+def read_circular(fields: MappingReader) -> float:
+    """The radius in mm of the circular guide that one of `CIRCULAR_KEYS` gives."""
+    if "circular" not in fields:
+        return read_radius(fields, "radius")
+    fields.refuse(either("radius"), "beside circular")
+    if fields["circular"].entries is not None:
+        return read_radius(fields.inside("circular", either("radius")), "radius")
+    if not is_guide_name(fields, "circular"):
+        fields.fail(
+            "circular takes a name such as WC109; for a size, write radius or diameter in its place", "circular"
+        )
+    return _standard_radius(fields, "circular")
+
+
+def is_guide_name(fields: MappingReader, key: str) -> bool:
+    """Whether a key's value is a name, known or not, that is no parameter and no arithmetic."""
+    match = re.fullmatch(r"([^\W\d]\w*)(?:[ -]?[\d.]+[aA]?)?", (fields[key].text or "").strip())
+    return match is not None and not fields.scope.knows(match[1]) and match[1] not in RESERVED_NAMES
+
+
+def _standard_radius(fields: MappingReader, key: str) -> float:
+    try:
+        return circular_diameter(fields.text(key)) / 2
+    except InputError as error:
+        fields.fail(str(error), key)

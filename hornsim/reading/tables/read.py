@@ -9,6 +9,7 @@ from hornsim.errors import InputError, muted_warnings, warn
 from hornsim.geometry.outside.outline import check_outline
 from hornsim.geometry.structure import Point, Structure
 from hornsim.reading.plausible.checks import is_backwards, is_misshapen
+from hornsim.reading.setting_lines import SettingLine
 from hornsim.reading.tables.kinds.section_list import check_section_columns, read_sections
 from hornsim.reading.tables.kinds.section_mistakes import refuse_positions_for_lengths, warn_of_mistaken_columns
 from hornsim.reading.tables.kinds.segments import has_segments, read_segments
@@ -36,6 +37,7 @@ class TableDesign:
     points: tuple[Point, ...] = ()
     slots: tuple[Slot, ...] = ()
     parts_at: str = ""  # the file and line of its parts, which can be checked only once the outside is settled
+    beyond_round: tuple[SettingLine, ...] = ()  # not yet in `structure`: the horn file's reader adds them
 
     def cut_for(self, highest_hz: float, place: str) -> Structure:
         """The feed, with a wall of points cut finely enough for this frequency. `place` names the file."""
@@ -127,7 +129,7 @@ def _design(table: Table, units: str | None) -> TableDesign:
     table = ready_to_read(table, settings.units, units)
     design = _by_kind(table, _bare_structure(table, settings))
     check_outline(design.structure, settings.outside_at)
-    return replace(design, parts_at=settings.parts_at or table.place)
+    return replace(design, parts_at=settings.parts_at or table.place, beyond_round=settings.beyond_round)
 
 
 def _by_kind(table: Table, bare: Structure) -> TableDesign:

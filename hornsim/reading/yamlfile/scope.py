@@ -25,7 +25,7 @@ Overrides = Mapping[str, str | float]
 
 WAVELENGTH_WORDS = ("lambda", "wavelength", "wavelengths", "\N{GREEK SMALL LETTER LAMDA}")
 _PLAINLY = Reading()
-_RESERVED = ("pi", "aperture", *WAVELENGTH_WORDS)
+RESERVED_NAMES = ("pi", "aperture", *WAVELENGTH_WORDS)
 _NAME = re.compile(r"[^\W\d]\w*")
 _LONGEST_CHAIN = 12  # of parameters that wait for later ones; with the limit on nesting it bounds the recursion
 
@@ -127,7 +127,7 @@ class Scope:
             if self.aperture is None:
                 raise InputError("aperture is the horn's length, so only `outside` and the rod file can use it")
             return self._length(self.aperture)
-        if name in _RESERVED:
+        if name in RESERVED_NAMES:
             return Quantity(math.pi, radians=1) if name == "pi" else self.one(name)
         known = [*self.parameters, *(self._parent.parameters if self._parent else ())]
         raise InputError(f"{shown(name)} is not a number or a parameter; {nearest(name, known, 'parameters')}")
@@ -255,9 +255,9 @@ def _parameters(node: Node | None) -> dict[str, Node]:
     if node.entries is None:
         node.fail("parameters must be names with values, as in {depth: 6.5mm, count: 40}")
     for name, value in node.entries.items():
-        if not _NAME.fullmatch(name) or name in _RESERVED:
+        if not _NAME.fullmatch(name) or name in RESERVED_NAMES:
             value.fail(
                 f"{shown(name)} cannot name a parameter; use letters, digits and _, "
-                f"and none of {', '.join(_RESERVED[:4])}"
+                f"and none of {', '.join(RESERVED_NAMES[:4])}"
             )
     return node.entries

@@ -195,7 +195,7 @@ def test_a_binary_drawing_is_read(tmp_path):
     document, space = sheet()
     lines(space)
     document.saveas(tmp_path / "horn.dxf", fmt="bin")
-    assert steps(read_drawing(tmp_path / "horn.dxf")).tolist() == np.array(STEPS).tolist()
+    assert steps(read_drawing(tmp_path / "horn.dxf").structure).tolist() == np.array(STEPS).tolist()
 
 
 RISE = 100 - 100 * math.cos(math.pi / 6)  # of an arc of radius 100 that leaves the guide at (20, 10) and turns by 30°

@@ -15,7 +15,7 @@ ROD = box(5, 0, 30, 3)
 
 @pytest.mark.parametrize("name", ["dashed_by_pattern.dxf", "axis_by_pattern.dxf"])
 def test_line_types_with_foreign_names_are_read_by_their_patterns(name):
-    assert read_drawing(INPUTS / name).sections == read_drawing(INPUTS / "dxf_clean.dxf").sections
+    assert read_drawing(INPUTS / name).structure.sections == read_drawing(INPUTS / "dxf_clean.dxf").structure.sections
 
 
 def draw_in(space, points, elements, given_by):

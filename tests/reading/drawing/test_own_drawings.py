@@ -40,7 +40,7 @@ def drawn_and_read(folder, *design):
     hornsim.load(*design).draw(folder / "horn.dxf")
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        return read_source(design).build(), read_drawing(folder / "horn.dxf")
+        return read_source(design).build(), read_drawing(folder / "horn.dxf").structure
 
 
 @pytest.mark.parametrize("name", [path.parent.name for path in sorted(GEOMETRIES.glob("*/horn.yaml"))])
@@ -76,7 +76,7 @@ def test_an_outside_that_was_edited_is_read_as_drawn(tmp_path, write):
 
 def test_a_drawing_from_release_1_0_keeps_its_wall_its_tube_and_its_dielectrics():
     """Of a guide of radius 20 with a wall of 2, a washer, and a tube that stands 10 out of it."""
-    structure = read_drawing(DATA / "release_1_0.dxf")
+    structure = read_drawing(DATA / "release_1_0.dxf").structure
     assert [(section.length, section.regions) for section in structure.sections] == [
         (10, (Region(0, 5), Region(6, 20))),
         (5, (Region(0, 5, 2.53), Region(6, 20, 2.53))),
@@ -107,7 +107,7 @@ def busy_drawing(tmp_path_factory):
     space.add_linear_dim((0, 40), (0, 12), (70, 28), override={"dimlfac": 1}).render()
     path = tmp_path_factory.mktemp("dxf") / "horn.dxf"
     document.saveas(path)
-    assert len(read_drawing(path).parts) == 1
+    assert len(read_drawing(path).structure.parts) == 1
     return path, path.read_text().splitlines()
 
 
@@ -131,5 +131,5 @@ def test_a_mangled_drawing_gives_a_feed_or_a_refusal(busy_drawing, seed):
     path, lines = busy_drawing
     path.write_text(mangled(lines, seed))
     with contextlib.suppress(hornsim.InputError):
-        structure = read_drawing(path)
+        structure = read_drawing(path).structure
         assert all(section.length > 0 and section.regions for section in structure.sections)

@@ -16,13 +16,15 @@ from hornsim.reading.quantities import (
     parse_frequencies,
     parse_length,
 )
+from hornsim.reading.setting_lines import BEYOND_ROUND_KEYS, SettingLine
 from hornsim.reading.tables.lines import TextLine, is_number, split_line
 from hornsim.reading.tables.settings.flow import read_flow
 from hornsim.reading.tables.settings.parts import read_parts
 from hornsim.wording import shown
 
 _KEYS = ("name", "units", "frequencies", "conductivity", "rod_conductivity", "outside")
-_PARTS = re.compile(r"\[\s*+[{\]]|\{")  # any other "# parts: ..." is a comment, such as a list of part numbers
+_LIST_KEYS = ("parts", *BEYOND_ROUND_KEYS)
+_MAPPINGS = re.compile(r"\[\s*+[{\]]|\{")  # any other "# parts: ..." is a comment, such as a list of part numbers
 # Words that are not settings, but that someone might expect to be, and what does the job.
 _NOT_SETTINGS = {
     **dict.fromkeys(("freq", "freqs", "frequency", "band"), "the setting frequencies"),
@@ -52,11 +54,13 @@ class Settings:
     design_unit: str | None = None
     outside_at: str = ""
     parts_at: str = ""
+    beyond_round: tuple[SettingLine, ...] = ()
 
 
 def read_settings(remarks: list[TextLine], delimiter: str, place: str) -> Settings:
     """The settings among a table's comments and titles."""
     written: dict[str, tuple[str, str]] = {}
+    numbers: dict[str, int] = {}
     for line in remarks:
         where = f"{place}:{line.number}"
         if setting := _setting(_rejoined(line.text, delimiter), where):
@@ -64,6 +68,7 @@ def read_settings(remarks: list[TextLine], delimiter: str, place: str) -> Settin
             if key in written:
                 raise InputError(f"{where}: {key} is set twice, here and at {written[key][0]}; keep one")
             written[key] = where, text
+            numbers[key] = line.number
     values: dict[str, Any] = {}
     for key in (key for key in (*_KEYS, "parts", "design_unit") if key in written):
         where, text = written[key]
@@ -74,7 +79,11 @@ def read_settings(remarks: list[TextLine], delimiter: str, place: str) -> Settin
     if values.get("outside") == "guide":
         values |= {"outside": None, "ends_in_guide": True}
     outside_at, parts_at = (written.get(key, ("", ""))[0] for key in ("outside", "parts"))
-    return Settings(**values, outside_at=outside_at, parts_at=parts_at)
+    is_in_mm = values.get("units", "mm") == "mm"
+    lines = (
+        SettingLine(key, written[key][1], place, numbers[key], is_in_mm) for key in BEYOND_ROUND_KEYS if key in written
+    )
+    return Settings(**values, outside_at=outside_at, parts_at=parts_at, beyond_round=tuple(lines))
 
 
 def _rejoined(text: str, delimiter: str) -> str:
@@ -98,12 +107,14 @@ def _setting(text: str, where: str) -> tuple[str, str] | None:
         return None
     key = re.sub(r"[ -]+", "_", match[2].lower())
     key = "units" if key == "unit" else key
-    if key in _KEYS or (key == "parts" and _PARTS.match(match[3])):
+    if key in _KEYS or (key in _LIST_KEYS and _MAPPINGS.match(match[3])):
         return key, match[3]
     if key == "design_unit" and find_length_unit(match[3]):
         return key, match[3]
     if key.startswith("p") and "outline:" in match[3]:
         _warn(f"{where}: {match[2]} is not a setting, so this line has no effect; write # parts: [{{...}}]")
+    elif re.search(r"\{[\w ]+:", match[3]) and (meant := difflib.get_close_matches(key, _LIST_KEYS, 1, _LIKENESS)):
+        _warn(f"{where}: this line is read as a comment; to make it a setting, write # {meant[0]}: [{{...}}, {{...}}]")
     elif key in _NOT_SETTINGS:
         _warn(f"{where}: {match[2]} is not a setting, so this line has no effect; use {_NOT_SETTINGS[key]}")
     elif near := difflib.get_close_matches(key, _KEYS, n=1, cutoff=_LIKENESS):

@@ -1,0 +1,43 @@
+"""The keys that make a feed more than a body of revolution. Horn files, tables and drawings are all read here."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from hornsim.geometry.structure import Structure
+from hornsim.reading.horn.transition.blocks import read_blocks
+from hornsim.reading.setting_lines import BEYOND_ROUND_KEYS, SettingLine
+from hornsim.reading.yamlfile.expression import Quantities, entries_of
+from hornsim.reading.yamlfile.kinds import LENGTH, QuantityKind
+from hornsim.reading.yamlfile.mapping import MappingReader
+from hornsim.reading.yamlfile.scope import Scope
+from hornsim.reading.yamlfile.tree import Node, parse_document
+
+
+def with_beyond_round(structure: Structure, top: MappingReader) -> Structure:
+    """The round feed with what a horn file gives under `BEYOND_ROUND_KEYS`, checked against it."""
+    placed = read_blocks(top)
+    return replace(structure, transition=tuple(block for block, _ in placed))
+
+
+def with_setting_lines(structure: Structure, lines: Sequence[SettingLine]) -> Structure:
+    """The round feed with what a table or a drawing carries under `BEYOND_ROUND_KEYS`."""
+    entries: dict[str, Node] = {}
+    for line in lines:
+        text = "\n" * (line.number - 1) + f"{line.key}: {line.text}"  # so that a message names the file's own line
+        entries |= parse_document(text, Path(line.place), "").root.entries or {}
+    root = Node(Path(lines[0].place), 0, entries=entries, key_lines=dict.fromkeys(entries, 0))
+    scope = Scope({}, {}) if lines[0].is_in_mm else _ScopeWithoutUnit({}, {})
+    scope.aperture = structure.length
+    return with_beyond_round(structure, MappingReader(root, scope, BEYOND_ROUND_KEYS, "the settings"))
+
+
+class _ScopeWithoutUnit(Scope):
+    """Settings are in mm, which a table that declares another unit would not lead anyone to expect."""
+
+    def quantities(self, node: Node, label: str, kind: QuantityKind | None = None) -> Quantities:
+        found = super().quantities(node, label, kind)
+        for entry in entries_of(found):
+            if kind == LENGTH and entry.value and not entry.has_unit:
+                node.fail(f"{label} has no unit; write it with one, as in {entry.value:g}mm")
+        return found

@@ -1,0 +1,1 @@
+"""A horn file's `transition` and `ports`."""
