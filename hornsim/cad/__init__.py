@@ -1,0 +1,1 @@
+"""Solid modelling, with the Open CASCADE of Netgen. It needs the extra `hornsim[solid]`."""

@@ -1,0 +1,112 @@
+"""Constructive solid geometry as data, which needs no modeller. Lengths are in mm.
+
+A primitive's faces are named `NAME.start`, `NAME.end` and `NAME.side0`, `NAME.side1` and so on. Each lies on a surface,
+given as a signed distance in plain arithmetic, so that it takes numbers, arrays or NGSolve's coordinates alike.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from hornsim.geometry.transition.shapes import Loop, Vertex
+
+XYZ = tuple[float, float, float]
+Surface = Callable[[Any, Any, Any], Any]  # the signed distance from it of a point (u, v, w) of its primitive's frame
+
+
+class Frame(NamedTuple):
+    """Right-handed axes u, v and w. A primitive's cross-section lies in (u, v), and it runs along w."""
+
+    origin: XYZ
+    u: XYZ = (1.0, 0.0, 0.0)
+    w: XYZ = (0.0, 0.0, 1.0)
+
+    @property
+    def v(self) -> XYZ:
+        (a, b, c), (x, y, z) = self.w, self.u
+        return b * z - c * y, c * x - a * z, a * y - b * x
+
+    def local(self, x: Any, y: Any, z: Any) -> tuple[Any, Any, Any]:
+        """The u, v and w of a point."""
+        x, y, z = (value - start for value, start in zip((x, y, z), self.origin, strict=True))
+        u, v, w = (a * x + b * y + c * z for a, b, c in (self.u, self.v, self.w))
+        return u, v, w
+
+    def point(self, u: float, v: float, w: float = 0.0) -> XYZ:
+        """The x, y and z of a point."""
+        x, y, z = (o + u * a + v * b + w * c for o, a, b, c in zip(self.origin, self.u, self.v, self.w, strict=True))
+        return x, y, z
+
+    def advanced(self, distance: float) -> "Frame":
+        """The same axes, further along w."""
+        return self._replace(origin=self.point(0.0, 0.0, distance))
+
+
+class Extrusion(NamedTuple):
+    """A prism of any outline. Side n starts at the loop's vertex n."""
+
+    name: str
+    frame: Frame
+    length: float
+    loop: Loop
+
+    @property
+    def sides(self) -> list[Surface]:
+        return [_side(start, end) for start, end in zip(self.loop, (*self.loop[1:], self.loop[0]), strict=True)]
+
+
+class Frustum(NamedTuple):
+    """A cylinder or a cone about w."""
+
+    name: str
+    frame: Frame
+    length: float
+    start_radius: float
+    end_radius: float
+
+    @property
+    def sides(self) -> list[Surface]:
+        flare = (self.end_radius - self.start_radius) / self.length
+        return [lambda u, v, w: ((u * u + v * v) ** 0.5 - self.start_radius - flare * w) / math.hypot(1, flare)]
+
+
+Primitive = Extrusion | Frustum
+
+
+class Body(NamedTuple):
+    """The union of some primitives less some others, filled with one dielectric."""
+
+    added: tuple[Primitive, ...]
+    removed: tuple[Primitive, ...] = ()
+    eps_r: float = 1.0
+    loss_tangent: float = 0.0
+
+
+def cylinder(name: str, frame: Frame, length: float, radius: float) -> Frustum:
+    """A cylinder that starts at the frame's origin."""
+    return Frustum(name, frame, length, radius, radius)
+
+
+def face_surfaces(primitive: Primitive) -> dict[str, Surface]:
+    """The surface of each face of a primitive, by the face's name."""
+    name = primitive.name
+    ends: dict[str, Surface] = {f"{name}.start": lambda u, v, w: w, f"{name}.end": lambda u, v, w: w - primitive.length}
+    return ends | {f"{name}.side{number}": side for number, side in enumerate(primitive.sides)}
+
+
+def arc_centre(start: Vertex, end: Vertex) -> complex:
+    """The centre x + jy of the arc between two vertices."""
+    assert start.via is not None
+    first = complex(start.x, start.y)
+    via, last = complex(*start.via) - first, complex(end.x, end.y) - first
+    return first + (abs(via) ** 2 * last - abs(last) ** 2 * via) / (2j * (via.conjugate() * last).imag)
+
+
+def _side(start: Vertex, end: Vertex) -> Surface:
+    if start.via is None:
+        length = math.dist(start[:2], end[:2])
+        return lambda u, v, w: ((u - start.x) * (end.y - start.y) - (v - start.y) * (end.x - start.x)) / length
+    centre = arc_centre(start, end)
+    x, y = centre.real, centre.imag
+    radius = math.dist(start[:2], (x, y))
+    return lambda u, v, w: ((u - x) * (u - x) + (v - y) * (v - y)) ** 0.5 - radius

@@ -1,0 +1,66 @@
+"""Bodies as solids of Open CASCADE. Import it only within `isolation.run_isolated`."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from netgen import occ
+
+from hornsim.cad.primitives import Body, Extrusion, Frame, Frustum, Primitive, face_surfaces
+from hornsim.geometry.transition.shapes import Loop
+
+Shape = Any  # an `occ.TopoDS_Shape`
+
+
+def fused_solid(bodies: Sequence[Body]) -> Shape:
+    """The union of some bodies, with no face between them."""
+    return occ.Fuse([body_solid(body) for body in bodies])
+
+
+def body_solid(body: Body) -> Shape:
+    """A body, whose faces keep the names that they have in its primitives."""
+    solid, *others = map(_primitive_solid, body.added)
+    for other in others:
+        solid = solid + other
+    for primitive in body.removed:
+        solid = solid - _primitive_solid(primitive)
+    return solid
+
+
+def loop_face(loop: Loop, frame: Frame) -> Shape:
+    """The flat face within an outline, which lies in a frame's plane w = 0."""
+    edges = []
+    for start, end in zip(loop, (*loop[1:], loop[0]), strict=True):
+        first, last = (occ.Pnt(*frame.point(vertex.x, vertex.y)) for vertex in (start, end))
+        via = start.via and occ.Pnt(*frame.point(*start.via))
+        edges.append(occ.Segment(first, last) if via is None else occ.ArcOfCircle(first, via, last))
+    return occ.Face(occ.Wire(edges))
+
+
+def edge_point(edge: Shape, fraction: float) -> tuple[float, float, float]:
+    """The point at a fraction of an edge's parameter."""
+    low, high = edge.parameter_interval
+    point = edge.Value(low + fraction * (high - low))
+    return point.x, point.y, point.z
+
+
+def _primitive_solid(primitive: Primitive) -> Shape:
+    frame = primitive.frame
+    if isinstance(primitive, Extrusion):
+        solid = loop_face(primitive.loop, frame).Extrude(primitive.length * occ.Vec(*frame.w))
+    else:
+        solid = _frustum_solid(primitive)
+    surfaces = face_surfaces(primitive)
+    for face in solid.faces:
+        middles = [frame.local(*edge_point(edge, 0.5)) for edge in face.edges]
+        # Two sides may lie on one surface, as a circle's halves do. Either name then serves.
+        face.name = min(surfaces, key=lambda name: max(abs(surfaces[name](*point)) for point in middles))
+    return solid
+
+
+def _frustum_solid(frustum: Frustum) -> Shape:
+    frame = frustum.frame
+    axes = occ.gp_Ax2(occ.Axes(occ.Pnt(*frame.origin), occ.Dir(*frame.w), occ.Dir(*frame.u)))
+    if frustum.start_radius == frustum.end_radius:
+        return occ.Cylinder(axes, frustum.start_radius, frustum.length)
+    return occ.Cone(axes, frustum.start_radius, frustum.end_radius, frustum.length, 2 * math.pi)

@@ -1,0 +1,33 @@
+"""Netgen works in a process of its own."""
+
+import time
+
+import pytest
+from isolated_tasks import crash, flat_box
+
+from hornsim.cad import isolation
+from hornsim.cad.isolation import ModellerFailure, run_isolated
+from hornsim.errors import InputError
+from hornsim.progress import OutOfTime, time_limit
+
+
+def test_without_the_extra_the_error_says_how_to_install_it(monkeypatch):
+    monkeypatch.setattr(isolation, "find_spec", lambda name: None)
+    with pytest.raises(InputError, match=r'a probe needs NGSolve.*pip install "hornsim\[solid\]"'):
+        run_isolated("a probe", abs, -1)
+
+
+def test_a_crash_is_a_message_and_prints_nothing(capfd):
+    with pytest.raises(ModellerFailure, match="while it worked on a probe"):
+        run_isolated("a probe", crash)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_an_exception_of_the_modeller_is_a_message():
+    with pytest.raises(ModellerFailure, match="Netgen failed"):
+        run_isolated("a box", flat_box)
+
+
+def test_a_deadline_stops_the_process():
+    with pytest.raises(OutOfTime), time_limit(0.1):
+        run_isolated("a sleep", time.sleep, 3600)
