@@ -9,7 +9,7 @@ def exterior_spec(structure: Structure) -> ExteriorSpec:
     """The spectral-domain method for a half space, and the method of moments for a closed body."""
     if structure.in_half_space:
         return FlangeSpec()
-    from hornsim.exterior.body import BodySpec  # slow to load
-    from hornsim.exterior.surface import body_surface
+    from hornsim.exterior.moments.body import BodySpec  # slow to load
+    from hornsim.exterior.moments.surface import body_surface
 
     return BodySpec(body_surface(structure))

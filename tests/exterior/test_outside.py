@@ -7,7 +7,7 @@ from structures import HERTZ, LIGHT, SEEDS, random_structure, solved, stack
 
 import hornsim
 from hornsim.errors import InputError
-from hornsim.exterior import absorbers
+from hornsim.exterior.moments import absorbers
 from hornsim.exterior.ring_kernels import exact_powers
 from hornsim.figures.aperture import far_field
 from hornsim.geometry.outside.kinds import Flange, Outline, Wall

@@ -6,8 +6,8 @@ import numpy as np
 
 from hornsim.arrays import BoolArray, ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED
-from hornsim.exterior.absorbers import enclosed
-from hornsim.exterior.mesh import nearest_places
+from hornsim.exterior.moments.absorbers import enclosed
+from hornsim.exterior.moments.mesh import nearest_places
 from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.structure import Structure
 from hornsim.solver.fields import FieldSolution

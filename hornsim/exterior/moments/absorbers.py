@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import BoolArray, ComplexArray, RealArray
-from hornsim.exterior.mesh import nearest_places
+from hornsim.exterior.moments.mesh import nearest_places
 from hornsim.exterior.ring_kernels import curl_kernels, midpoint_kernels
 from hornsim.exterior.ring_patterns import current_patterns, field_patterns
 

@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
-from hornsim.exterior.close_pairs import close_pairs, pair_integrals
-from hornsim.exterior.mesh import ContourMesh
-from hornsim.exterior.pair_rule import PairRule
+from hornsim.exterior.moments.close_pairs import close_pairs, pair_integrals
+from hornsim.exterior.moments.mesh import ContourMesh
+from hornsim.exterior.moments.pair_rule import PairRule
 from hornsim.exterior.ring_kernels import (
     curl_kernels,
     exact_powers,

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from hornsim.arrays import Array, ComplexArray, RealArray
-from hornsim.exterior.mesh import SPARE_NODES, ContourMesh
+from hornsim.exterior.moments.mesh import SPARE_NODES, ContourMesh
 from hornsim.numerics.quadrature import gauss_rule
 
 _RUN_NODES = 16  # elements are taken in runs of about so many nodes: fewer products make up for the zeros

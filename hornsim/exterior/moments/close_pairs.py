@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
-from hornsim.exterior.mesh import SPARE_NODES, ContourMesh, nearest_places
+from hornsim.exterior.moments.mesh import SPARE_NODES, ContourMesh, nearest_places
 from hornsim.numerics.quadrature import gauss_rule, panel_rule
 
 Kernel = Callable[[ComplexArray, ComplexArray], RealArray]  # (values, ...) between two arrays of points

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray
-from hornsim.exterior.mesh import ContourMesh
+from hornsim.exterior.moments.mesh import ContourMesh
 from hornsim.exterior.ring_kernels import midpoint_counts, midpoint_kernels
 
 _GROUP_RATIO = 1.2  # of the counts of neighbouring groups

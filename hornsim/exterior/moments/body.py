@@ -13,15 +13,15 @@ from itertools import pairwise
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.exterior.absorbers import make_absorbers
-from hornsim.exterior.currents import CurrentBasis
 from hornsim.exterior.flange import BYTES_PER_FUNCTION_PAIR, HalfSpace
-from hornsim.exterior.mesh import ContourMesh, mesh_vertices
+from hornsim.exterior.moments.absorbers import make_absorbers
+from hornsim.exterior.moments.currents import CurrentBasis
+from hornsim.exterior.moments.mesh import ContourMesh, mesh_vertices
+from hornsim.exterior.moments.operators import Operators
+from hornsim.exterior.moments.surface import BodySurface, body_surface
 from hornsim.exterior.near_field import outside_field
-from hornsim.exterior.operators import Operators
 from hornsim.exterior.response import ApertureField, ElectricCurrent, ExteriorResponse, PathLengths, Rings
 from hornsim.exterior.ring_patterns import current_patterns, field_patterns
-from hornsim.exterior.surface import BodySurface, body_surface
 from hornsim.geometry.structure import Structure
 from hornsim.limits import MAX_OUTSIDE_UNKNOWNS
 from hornsim.numerics.quadrature import panel_rule
@@ -59,7 +59,7 @@ class BodySpec:
     def peak_bytes(self, functions: int, k_top: float, level: int) -> float:
         radians = k_top * self.surface.length
         corners = len(self.surface.corners)
-        nodes = (level + 7) * radians / 8 + 10 * (level + 1) * corners  # as `exterior.mesh` lays them, roughly
+        nodes = (level + 7) * radians / 8 + 10 * (level + 1) * corners  # as `make_mesh` lays them, roughly
         return BYTES_PER_FUNCTION_PAIR * functions**2 + _BYTES_PER_PAIR * min(nodes, MAX_OUTSIDE_UNKNOWNS) ** 2
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray
 from hornsim.errors import OutOfReach
-from hornsim.exterior.absorbers import absorber_places
-from hornsim.exterior.mesh import ContourMesh, make_mesh
+from hornsim.exterior.moments.absorbers import absorber_places
+from hornsim.exterior.moments.mesh import ContourMesh, make_mesh
 from hornsim.geometry.structure import Structure
 from hornsim.limits import MAX_OUTSIDE_UNKNOWNS
 from hornsim.waveguide.basis import BasisSpec

@@ -1,0 +1,1 @@
+"""The body-of-revolution method of moments, for closed metal bodies."""
