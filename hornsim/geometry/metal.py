@@ -62,9 +62,9 @@ def metal(structure: Structure) -> Metal:
 def dielectrics(structure: Structure) -> tuple[Dielectric, ...]:
     """Every filling other than air, in order of permittivity."""
     shapes = defaultdict(list)
-    for shape, filling, _ in open_space_shapes(structure):
-        if filling != Filling():
-            shapes[filling].append(shape)
+    for wall in open_space_shapes(structure):
+        if wall.filling != Filling():
+            shapes[wall.filling].append(wall.shape)
     return tuple(Dielectric(*filling, tuple(boundary(shapes[filling]))) for filling in sorted(shapes))
 
 

@@ -39,6 +39,7 @@ class WallShape(NamedTuple):
     shape: tuple[Point, ...]
     filling: Filling
     bulges: dict[tuple[Point, Point], float]
+    spans: Sequence[Span]  # the wall itself, in order of z
 
 
 def open_space_shapes(structure: Structure) -> list[WallShape]:
@@ -70,9 +71,8 @@ def wall_shapes(faces: Iterable[Face], within: float) -> Iterator[WallShape]:
         path = points_along(spans, _SAMPLING_SHARE * within)
         path = simplified(path, (1 - _SAMPLING_SHARE) * within) if len(path) > 2 else path
         shape = [rounded(point) for point in ((path[0][0], 0.0), *path, (path[-1][0], 0.0))]
-        yield WallShape(
-            tuple(shape[::-1] if run[0].is_outer else shape), run[0].filling, dict(_bulges(shape[1:-1], spans))
-        )
+        bulges = dict(_bulges(shape[1:-1], spans))
+        yield WallShape(tuple(shape[::-1] if run[0].is_outer else shape), run[0].filling, bulges, spans)
 
 
 def _bulges(path: list[Point], spans: list[Span]) -> Iterator[tuple[tuple[Point, Point], float]]:
