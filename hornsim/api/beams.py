@@ -11,8 +11,10 @@ from hornsim.arrays import RealArray
 from hornsim.errors import InputError, warn
 from hornsim.figures.aperture import aperture_field, far_field, wavelengths_across
 from hornsim.figures.budget import input_ports, power_budget
+from hornsim.figures.drives import driven_field, twin_mode
 from hornsim.figures.levels import power
 from hornsim.figures.multimode import ModeBeam
+from hornsim.figures.summed_field import SummedField
 from hornsim.geometry.structure import Structure
 from hornsim.solver.ports import cutoff_hz, propagating_modes
 from hornsim.solver.scattering import Options, Scattering, Wave
@@ -38,6 +40,12 @@ class BeamSolver:
         if not _warn_if_small(found):  # the two have one cure
             warn_of_mouth(self.feed, found)
         return found
+
+    def polarised(self, found: Scattering, drive: str) -> tuple[SummedField, Scattering | None]:
+        """The far field for a drive such as "rhcp", given the `driven` waves; and the twin's waves, if it took them."""
+        mode = twin_mode(found, drive)
+        twin = None if mode is None else self._solved(found.frequencies, replace(self.options, mode=mode))
+        return driven_field(found, drive, twin), twin
 
     def sum_beam(self, hertz: RealArray) -> Scattering | None:
         """The waves of TE11, at those of the frequencies at which it can enter."""
@@ -84,7 +92,9 @@ def _beams(found: Scattering, waves: list[Wave]) -> list[ModeBeam]:
         amplitudes = found.s[:, :, driven[wave[:2]]]
         rows = np.flatnonzero(found.frequencies > wave.cutoff_hz)
         radiated = power(amplitudes[rows][:, leaving]).sum(axis=1)
-        beams.append(ModeBeam(aperture_field(found, amplitudes).part(rows), radiated, found.error[rows]))
+        beams.append(
+            ModeBeam(aperture_field(found, amplitudes, found.harmonics[0]).part(rows), radiated, found.error[rows])
+        )
     return beams
 
 

@@ -10,11 +10,12 @@ from hornsim.constants import LIGHT_SPEED, WAVENUMBER_PER_HZ
 from hornsim.figures.budget import input_ports, outgoing, power_budget
 from hornsim.figures.far_field import FarField
 from hornsim.figures.levels import power
+from hornsim.figures.summed_field import SummedField
 from hornsim.geometry.structure import Region, Structure
 from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.solver.scattering import Scattering
 from hornsim.waveguide.modes import Modes, modes_below
-from hornsim.waveguide.names import DEFAULT_MODE
+from hornsim.waveguide.names import DEFAULT_MODE, Harmonic, ModeName, parse_mode
 from hornsim.waveguide.series import cosine_series, far_field_scale, series_angles
 from hornsim.waveguide.transforms import mode_transforms
 
@@ -51,6 +52,15 @@ def radiator(scattering: Scattering) -> Radiator:
     )
 
 
+def round_drive(scattering: Scattering) -> ModeName | None:
+    """The driven mode, if every driven port is a circular or coaxial guide about the axis. Only those list twins."""
+    driven = set(scattering.port.tolist())
+    with_twins = {wave.port for wave in scattering.waves if wave.mode.endswith("s")}
+    if scattering.structure.transition and not driven <= with_twins:
+        return None
+    return parse_mode(scattering.port_drives[min(driven) - 1])
+
+
 def aperture_radius(structure: Structure) -> float:
     """The radius of the mouth, or of a wider part that stands outside the horn."""
     return max(structure.mouth[-1].outer, outside_parts_radius(structure))
@@ -67,31 +77,40 @@ def outside_parts_radius(structure: Structure) -> float:
 
 
 def far_field(scattering: Scattering) -> FarField:
-    """The far field of the driven mode at the driven port."""
+    """The far field of the driven mode at the driven port, of a round feed."""
+    return radiated_field(scattering).terms[0]
+
+
+def radiated_field(scattering: Scattering) -> SummedField:
+    """The far field of the driven mode at the driven port, with every harmonic that it excites."""
     if scattering.radiation is None:
-        return aperture_field(scattering, outgoing(scattering))
+        waves = outgoing(scattering)
+        return SummedField(tuple(aperture_field(scattering, waves, harmonic) for harmonic in scattering.harmonics))
     model = "flange" if scattering.structure.in_half_space else "wall"
-    return FarField(scattering.frequencies, scattering.radiation, model, scattering.options.order)
+    series = np.split(scattering.radiation, len(scattering.harmonics), axis=1)
+    pairs = zip(series, scattering.harmonics, strict=True)
+    return SummedField(tuple(FarField(scattering.frequencies, each, model, *harmonic) for each, harmonic in pairs))
 
 
-def aperture_field(scattering: Scattering, waves: ComplexArray) -> FarField:
-    """The far field, by the aperture model, of these amplitudes (F, W) of `scattering.waves`."""
+def aperture_field(scattering: Scattering, waves: ComplexArray, harmonic: Harmonic) -> FarField:
+    """One harmonic of the far field, by the aperture model, of these amplitudes (F, W) of `scattering.waves`."""
     k = scattering.frequencies * WAVENUMBER_PER_HZ
     regions = scattering.structure.mouth
-    order = scattering.options.order
+    order = harmonic.order
     angles = series_angles(k[-1] * regions[-1].outer)
     series = np.zeros((len(k), 2, len(angles)), complex)
     for port, region in enumerate(regions, input_ports(scattering) + 1):
         modes = modes_below(region.inner, region.outer, k[-1] * math.sqrt(region.eps_r), order)
         places = {wave.mode: n for n, wave in enumerate(scattering.waves) if wave.port == port}
-        columns = [places[name] for name in modes.names() if name in places]
+        names = [f"{name}s" if harmonic.is_twin else name for name in modes.names()]
+        columns = [places[name] for name in names if name in places]
         if not columns:
             continue
-        modes = modes.subset(np.array([name in places for name in modes.names()]))
+        modes = modes.subset(np.array([name in places for name in names]))
         step = max(1, _ENTRIES_AT_ONCE // (len(angles) * len(columns)))
         for rows in (slice(start, start + step) for start in range(0, len(k), step)):
             series[rows] += cosine_series(mode_patterns(region, modes, waves[rows, columns], k[rows], angles), order)
-    return FarField(scattering.frequencies, series, "aperture", order)
+    return FarField(scattering.frequencies, series, "aperture", *harmonic)
 
 
 def wavelengths_across(scattering: Scattering) -> RealArray:

@@ -9,6 +9,7 @@ import numpy as np
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.figures.levels import power
+from hornsim.waveguide.names import Harmonic
 from hornsim.waveguide.series import radiated_power, series_factor
 
 _MOST_KEPT = 1_000_000  # cosines
@@ -75,12 +76,18 @@ class FarField:
 
     def turned(self, where: BoolArray | bool = True) -> "FarField":
         """The field with its back lobe in front, at these frequencies: the axes are turned half round about x."""
-        signs = np.outer([-1, 1], (-1) ** np.arange(self.series.shape[-1]))
+        of_planes = (1, -1) if self.is_twin else (-1, 1) if self.order else (-1, -1)
+        signs = np.outer(of_planes, (-1) ** np.arange(self.series.shape[-1]))
         return replace(self, series=np.where(np.reshape(where, (-1, 1, 1)), self.series * signs, self.series))
 
     def power_within(self, half_angle: float = np.pi) -> RealArray:
         """(F,) the fraction of the incident power that leaves within this angle of the axis."""
         return radiated_power(self.series, min(half_angle, self.reach), self.order)
+
+    @property
+    def harmonic(self) -> Harmonic:
+        """How the field goes round the axis."""
+        return Harmonic(self.order, self.is_twin)
 
     @property
     def wavenumbers(self) -> RealArray:

@@ -1,23 +1,88 @@
 """The far field of a feed that is not round: a sum over azimuthal orders and their twins."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, RealArray
+from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.figures.far_field import FarField
+from hornsim.waveguide.names import Harmonic
 
 
 @dataclass(frozen=True)
 class SummedField:
-    """Far fields at the same frequencies, each of one order and plain or a twin, whose sum is the feed's."""
+    """H far fields at the same frequencies, each of its own harmonic and all of as many terms, whose sum is the feed's.
+
+    Its `planes` are F_E and F_H of each in turn. `spherical_weights` makes the field in any direction from them.
+    """
 
     terms: tuple[FarField, ...]
 
     def at(self, theta: RealArray, phi: RealArray) -> ComplexArray:
         """(F, 2, T) F_θ and F_φ in T directions, in radians. The sum of their squares is the realised gain."""
-        total = np.zeros((len(self.terms[0].frequencies), 2, len(theta)), complex)
+        total = np.zeros((len(self.frequencies), 2, len(theta)), complex)
         for term in self.terms:
-            phase = term.order * phi - (np.pi / 2 if term.is_twin else 0.0)
-            total += term.planes(theta) * np.array([np.cos(phase), -np.sin(phase) if term.order else -np.cos(phase)])
+            total += term.planes(theta) * np.einsum("tcc->ct", spherical_weights((term.harmonic,), phi))
         return total
+
+    def planes(self, theta: RealArray) -> ComplexArray:
+        """(F, 2H, T) F_E and F_H of each harmonic, at T angles in radians."""
+        return np.concatenate([term.planes(theta) for term in self.terms], axis=1)
+
+    def each_at(self, theta: RealArray) -> ComplexArray:
+        """(F, 2H, T) as `planes`, where each frequency has its own angles (F, T)."""
+        return np.concatenate([term.each_at(theta) for term in self.terms], axis=1)
+
+    def part(self, rows: slice | IntArray) -> "SummedField":
+        """The same field at some of its frequencies."""
+        return SummedField(tuple(term.part(rows) for term in self.terms))
+
+    def scaled(self, factors: RealArray) -> "SummedField":
+        """The field at each frequency times its factor."""
+        return SummedField(tuple(term.scaled(factors) for term in self.terms))
+
+    def turned(self, where: BoolArray | bool = True) -> "SummedField":
+        """The field with its back lobe in front, at these frequencies: the axes are turned half round about x."""
+        return SummedField(tuple(term.turned(where) for term in self.terms))
+
+    def power_within(self, half_angle: float = np.pi) -> RealArray:
+        """(F,) the fraction of the incident power that leaves within this angle of the axis."""
+        return np.sum([term.power_within(half_angle) for term in self.terms], axis=0)
+
+    @property
+    def harmonics(self) -> tuple[Harmonic, ...]:
+        """The harmonic of each term."""
+        return tuple(term.harmonic for term in self.terms)
+
+    @property
+    def frequencies(self) -> RealArray:
+        """(F,) in hertz."""
+        return self.terms[0].frequencies
+
+    @property
+    def model(self) -> str:
+        """The model of radiation, as `FarField` names it."""
+        return self.terms[0].model
+
+
+def spherical_weights(harmonics: Iterable[Harmonic], phi: RealArray) -> RealArray:
+    """(..., 2, 2H) what takes the planes of H harmonics to F_θ and F_φ, at azimuths (...) in radians."""
+    blocks = []
+    for order, is_twin in harmonics:
+        phase = order * phi - (np.pi / 2 if is_twin else 0.0)
+        factors = np.stack([np.cos(phase), -np.sin(phase) if order else -np.cos(phase)], axis=-1)
+        blocks.append(factors[..., None] * np.eye(2))
+    return np.concatenate(blocks, axis=-1)
+
+
+def superposed(parts: Iterable[tuple[complex, SummedField]]) -> SummedField:
+    """The sum of fields at the same frequencies, each times its amplitude."""
+    terms = [(amplitude, term) for amplitude, field in parts if amplitude for term in field.terms]
+    first = terms[0][1]
+    shape = (len(first.frequencies), 2, max(term.series.shape[-1] for _, term in terms))
+    sums: dict[Harmonic, ComplexArray] = {}
+    for amplitude, term in terms:
+        series = sums.setdefault(term.harmonic, np.zeros(shape, complex))
+        series[..., : term.series.shape[-1]] += amplitude * term.series
+    return SummedField(tuple(replace(first, series=sums[key], **key._asdict()) for key in sorted(sums)))

@@ -33,6 +33,31 @@ def angle_table_chunks(
         yield cells.lines([cells.exact(frequencies[batch])[:, None], angles, *texts.values()])
 
 
+def mirrored(degrees: RealArray) -> RealArray:
+    """Polar angles and their negatives, rising and each once: those of a cut through the axis."""
+    return np.unique(np.concatenate([-degrees, degrees])) + 0.0  # which leaves no negative zero
+
+
+def cuts_chunks(
+    frequencies: RealArray, phi: RealArray, theta: RealArray, fields_at: Callable[[slice], ComplexArray]
+) -> Iterator[bytes]:
+    """The text of a table of cuts, whose co- and cross-polar fields (F, 2, P, T) are made a few frequencies at a time.
+
+    The P azimuths and the T polar angles are in degrees.
+    """
+    yield header(["freq_hz", "phi_deg", "theta_deg", "co_dbi", "cross_dbi"])
+    angles = [cells.exact(phi)[:, None], cells.exact(theta)]
+    for batch in cells.batches(len(frequencies), len(phi) * len(theta)):
+        levels = map(cells.fixed, _hand_levels(*fields_at(batch).swapaxes(0, 1)))
+        yield cells.lines([cells.exact(frequencies[batch])[:, None, None], *angles, *levels])
+
+
+def _hand_levels(co: ComplexArray, cross: ComplexArray) -> list[RealArray]:
+    """The levels of two orthogonal fields. One that is only the other's rounding is no power."""
+    powers = power(co), power(cross)
+    return [decibels(np.where(one > _ROUNDING * other, one, 0)) for one, other in (powers, powers[::-1])]
+
+
 def pattern_columns(
     planes: ComplexArray, order: int, radiated: RealArray | None = None, is_backward: BoolArray | None = None
 ) -> dict[str, Array]:
@@ -41,12 +66,9 @@ def pattern_columns(
     Where the beam `is_backward`, co- and cross-polar are defined about its own axis, which exchanges them.
     """
     co, cross = co_and_cross(planes)
-    wanted, opposite = power(co), power(cross)
     if is_backward is not None:
-        wanted[is_backward], opposite[is_backward] = opposite[is_backward], wanted[is_backward]
-    hands = [
-        decibels(np.where(one > _ROUNDING * other, one, 0)) for one, other in ((wanted, opposite), (opposite, wanted))
-    ]
+        co[is_backward], cross[is_backward] = cross[is_backward], co[is_backward]
+    hands = _hand_levels(co, cross)
     empty = np.full(co.shape, np.nan)
     gains = {
         "e_plane": decibels(power(planes[:, 0])),
