@@ -124,6 +124,26 @@ class Part:
 
 
 @dataclass(frozen=True)
+class ReflectorShell:
+    """A reflector that is solved with the feed: a metal shell about its axis, with z from the plane of the aperture."""
+
+    inner: float  # the radius of its hole, or 0
+    outer: float
+    heights: tuple[float, ...]  # the z of its lit side, at evenly spaced radii from `inner` to `outer`
+    thickness: float  # along z, from the lit side to the back; under zero if the lit side faces +z
+
+    @property
+    def spacing(self) -> float:
+        """The step in radius between its `heights`."""
+        return (self.outer - self.inner) / (len(self.heights) - 1)
+
+    @property
+    def dimensions(self) -> tuple[float, ...]:
+        """Every length that defines it, in a fixed order, to tell how far a parameter moves it."""
+        return self.inner, self.outer, self.thickness, *self.heights
+
+
+@dataclass(frozen=True)
 class Structure:
     """A whole feed: its sections, its outside, its parts and its materials. A section list holds just this."""
 
@@ -138,11 +158,13 @@ class Structure:
     unit: str = "mm"  # the design's own, a key of LENGTH_UNITS, for what is shown to its author
     transition: tuple[TransitionBlock, ...] = ()  # from the connector to z = 0
     circuits: tuple[PortCircuit, ...] = ()  # on the input ports
+    reflectors: tuple[ReflectorShell, ...] = ()  # round a closed body, of the horn's metal
 
     def __repr__(self) -> str:
         """Stored searches and results hold a digest of this, so a round feed's leaves out what only others have."""
         values = {each.name: getattr(self, each.name) for each in fields(self)}
-        shown = (f"{name}={value!r}" for name, value in values.items() if value or name not in _BEYOND_ROUND)
+        optional = (*_BEYOND_ROUND, "reflectors")
+        shown = (f"{name}={value!r}" for name, value in values.items() if value or name not in optional)
         return f"Structure({', '.join(shown)})"
 
     @property

@@ -123,5 +123,6 @@ def _dimensions(structure: Structure, wavelength: float) -> RealArray:
     for part in structure.parts:
         lengths += [value for corner in part.outline for value in (corner.z, corner.r, *(corner.via or ()))]
         materials += part.eps_r, part.loss_tangent
+    lengths += [value for reflector in structure.reflectors for value in reflector.dimensions]
     outside = np.array(structure.outside.dimensions if structure.outside else ())
     return np.concatenate([np.array(lengths) / wavelength, outside / wavelength, materials])

@@ -6,6 +6,9 @@ and keep the system symmetric. There are D electric ones, then D magnetic ones a
 
 At order 1 they are dipoles on the axis. No other order has a transverse field there, so they are loops that carry
 current round the axis, a little under the surface. E_φ and H_φ decide a whole field, so none can hide from both.
+
+A thin reflector is a parallel-plate cavity that its rim shorts. Every one of its resonances has a strong H_φ there, so
+one loop just inside the rim damps them all, where the mesh is fine already.
 """
 
 import math
@@ -15,8 +18,10 @@ import numpy as np
 
 from hornsim.arrays import BoolArray, ComplexArray, RealArray
 from hornsim.exterior.moments.mesh import nearest_places
-from hornsim.exterior.ring_kernels import curl_kernels, midpoint_kernels
+from hornsim.exterior.ring_kernels import curl_kernels, midpoint_counts, midpoint_kernels
 from hornsim.exterior.ring_patterns import current_patterns, field_patterns
+from hornsim.geometry.outside.contours import lit_height
+from hornsim.geometry.structure import ReflectorShell
 
 _SPACING = 2.2  # radians between absorbers: under half a wave
 _MOST_ABSORBERS = 24  # of each kind, to bound their cost on a long body
@@ -25,9 +30,11 @@ _LOAD = 8.0  # times an antenna's radiation resistance: more than a whole row of
 _CLEARANCE = 2.5  # radians from the surface, where the body has that much room
 _CLEARANCE_SHARE = 0.7  # of the greatest distance from the surface, where it has less
 _GRID = 100, 60  # places along the axis and from it, among which the rings are chosen
-_E_FOLDS = 9.0  # the midpoint rule round a ring errs by e to minus twice this power
-_RING_ANGLES_PER_RADIAN = 0.6  # of kr, for the midpoint rule round a loop
-_SPARE_ANGLES = 3  # so that a small loop has some
+_E_FOLDS = 18.0  # the midpoint rule round a loop errs by e to minus this power
+_COUNT_RATIO = 4.0  # nodes whose counts of angles are within this ratio are taken together
+_THICK = 2.0  # radians: a thicker reflector is near to having waves that vary through it, and that miss the rim
+_THICK_PLACES = (0.11, 0.29, 0.62)  # shares of its width, at which it has more loops
+_DEPTH = 0.45  # of its thickness: off the middle, where half of those waves have a node
 _AXIS_PLACES = 400  # among which the dipoles are chosen
 _JITTER = 0.4  # of the spacing, by the golden ratio's multiples
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -43,6 +50,15 @@ def absorber_places(corners: ComplexArray, k: float, order: int) -> ComplexArray
     offsets = (1 - _JITTER) / 2 + _JITTER * (np.arange(1, count + 1) * _GOLDEN % 1)
     shares = (np.arange(count) + offsets) / count
     return places[np.unique((shares * len(places)).astype(int))]
+
+
+def reflector_places(reflector: ReflectorShell, k: float) -> ComplexArray:
+    """z + jr of the loops within a reflector."""
+    thickness = abs(reflector.thickness)
+    width = reflector.outer - reflector.inner
+    shares = [1 - min(thickness, 1 / k, width / 2) / width, *(_THICK_PLACES if k * thickness > _THICK else ())]
+    radii = reflector.inner + width * np.array(shares)
+    return lit_height(reflector)(radii) + _DEPTH * reflector.thickness + 1j * radii
 
 
 def _clearance(corners: ComplexArray, points: ComplexArray) -> RealArray:
@@ -122,7 +138,7 @@ class Dipoles(NamedTuple):
 
 
 class Loops(NamedTuple):
-    """Absorbers for orders other than 1: rings of azimuthal current. A unit moment is a current times radius of 1."""
+    """Absorbers off the axis: rings of azimuthal current. A unit moment is a current times radius of 1."""
 
     places: ComplexArray
     order: int
@@ -131,10 +147,14 @@ class Loops(NamedTuple):
         """Each absorber's field at Q points: (3, Q, 2D) to react with currents, and (2, Q, 2D) with apertures."""
         nodes = np.repeat(points, len(self.places))
         rings = np.tile(self.places, len(points))
-        mean_radii = np.sqrt(nodes.imag * rings.imag)
-        needed = mean_radii * (_RING_ANGLES_PER_RADIAN * k + _E_FOLDS / np.abs(nodes - rings))
-        count = math.ceil(needed.max() + self.order / 2) + _SPARE_ANGLES
-        green, gradient = (midpoint_kernels(k, nodes, rings, count, kind, self.order) for kind in (False, True))
+        needed = midpoint_counts(k, nodes, rings, _E_FOLDS, self.order)
+        groups = np.floor(np.log(needed) / math.log(_COUNT_RATIO))
+        green, gradient = np.empty((2, 3, len(nodes)), complex)
+        for group in set(groups.tolist()):
+            some = groups == group
+            for kernels, kind in ((green, False), (gradient, True)):
+                count = math.ceil(needed[some].max())
+                kernels[:, some] = midpoint_kernels(k, nodes[some], rings[some], count, kind, self.order)
         charge = self.order / rings.imag / (1j * k)
         outward = charge * (nodes.imag * gradient[1] - rings.imag * (gradient[0] + gradient[2]) / 2)
         around = -charge * self.order * green[1] / nodes.imag
@@ -162,6 +182,23 @@ class Loops(NamedTuple):
         return np.concatenate([electric, field_patterns(k, self.places, np.array([each] * 2), angles, self.order)], 2)
 
 
-def make_absorbers(places: ComplexArray, order: int) -> Dipoles | Loops:
-    """The absorbers for one azimuthal order, at the places that `absorber_places` gave."""
-    return Dipoles(places.real) if order == 1 else Loops(places, order)
+class Absorbers:
+    """All the absorbers of one azimuthal order: dipoles at the places that lie on the axis, and loops at the others."""
+
+    def __init__(self, places: ComplexArray, order: int) -> None:
+        on_axis = places.imag == 0
+        kinds = (Dipoles(places[on_axis].real), Loops(places[~on_axis], order))
+        self._kinds = [kind for kind in kinds if len(kind[0])] or [kinds[0]]
+
+    def fields(self, k: float, points: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
+        """Each absorber's field at Q points: (3, Q, 2D) to react with currents, and (2, Q, 2D) with apertures."""
+        with_currents, with_fields = zip(*(kind.fields(k, points) for kind in self._kinds), strict=True)
+        return np.concatenate(with_currents, axis=2), np.concatenate(with_fields, axis=2)
+
+    def polarisabilities(self, k: float) -> RealArray:
+        """(2D,) each absorber's moment in a unit field."""
+        return np.concatenate([kind.polarisabilities(k) for kind in self._kinds])
+
+    def patterns(self, k: float, angles: RealArray) -> ComplexArray:
+        """(2, angles, 2D) the far fields F_E and F_H of a unit moment."""
+        return np.concatenate([kind.patterns(k, angles) for kind in self._kinds], axis=2)

@@ -1,4 +1,4 @@
-"""The feed's true outside, by the body-of-revolution method of moments for one azimuthal order.
+"""The feed's true outside, with any reflectors, by the body-of-revolution method of moments for one azimuthal order.
 
 By the equivalence principle, the apertures are closed with metal and carry the magnetic currents of their basis
 functions. Galerkin's method on the electric-field integral equation gives the impedance matrix Z of the electric
@@ -14,9 +14,9 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.exterior.flange import BYTES_PER_FUNCTION_PAIR, HalfSpace
-from hornsim.exterior.moments.absorbers import make_absorbers
+from hornsim.exterior.moments.absorbers import Absorbers
 from hornsim.exterior.moments.currents import CurrentBasis
-from hornsim.exterior.moments.mesh import ContourMesh, mesh_vertices
+from hornsim.exterior.moments.mesh import ContourMesh
 from hornsim.exterior.moments.operators import Operators
 from hornsim.exterior.moments.surface import BodySurface, body_surface
 from hornsim.exterior.near_field import outside_field
@@ -86,7 +86,7 @@ class BodyExterior:
         self._half_space = half_space
         self._absorber_places = absorbers
         self._last: tuple[float, ComplexArray] | None = None
-        self._absorbers = make_absorbers(absorbers, self._order)
+        self._absorbers = Absorbers(surface.with_reflectors(absorbers, k_top), self._order)
         self._points = points = mesh.points
         self._basis = CurrentBasis(mesh, self._order)
         self._aperture_fields = _projected(mesh, bases)
@@ -101,7 +101,7 @@ class BodyExterior:
         functions = self._aperture_fields.shape[2]
         response_bytes = 2 * np.dtype(complex).itemsize * functions * (self.terms + functions)
         self.nbytes = operators.nbytes + half_space.nbytes + _KEPT_RESPONSES * response_bytes
-        self.paths = _paths(mesh.vertices)
+        self.paths = None if surface.reflectors else _paths(np.array(surface.corners))
         self._responses: dict[float, ExteriorResponse] = {}
 
     def response(self, k: float) -> ExteriorResponse:
@@ -128,15 +128,12 @@ class BodyExterior:
 
     def moved(self, towards: Structure, share: float, bases: list[Basis], tail: TailSpec) -> "BodyExterior":
         """The body a share of the way to another's. It is meshed afresh only if the apertures change its vertices."""
-        surface = self._surface
         goal = body_surface(towards)
+        surface = self._surface.towards(goal, share)
         specs = [basis.spec for basis in bases]
-        corners = np.array(surface.corners)
-        if len(goal.corners) == len(corners):
-            corners += share * (np.array(goal.corners) - corners)
-        vertices = mesh_vertices(corners, specs)
-        if len(vertices) == len(self._mesh.vertices):
-            mesh = self._mesh.moved(vertices)
+        contours = surface.contours(specs)
+        if [*map(len, contours)] == [*map(len, self._mesh.contours)]:
+            mesh = self._mesh.moved(contours)
             absorbers = self._absorber_places
             radius = self._half_space.radius
         else:
@@ -162,8 +159,9 @@ class BodyExterior:
             count = mesh.node_counts[element]
             places, weights = panel_rule(np.linspace(0, 1, int(abs(step) / (count * spacing)) + 2), count)
             shapes = mesh.lagrange(np.array([element]), places[None])[0, :, :count]
-            points.append(mesh.starts[element] + places * step)
-            parts.append(values[:, first : first + count] @ shapes.T * weights * abs(step))
+            speeds = np.abs(mesh.tangents(np.array(element), places))
+            points.append(mesh.at(np.array(element), places))
+            parts.append(values[:, first : first + count] @ shapes.T * weights * speeds)
         point = np.concatenate(points)
         even, odd, axial, divergence, *aperture = np.concatenate(parts, axis=1)
         electric = ElectricCurrent(even, odd, axial, divergence)
@@ -198,10 +196,7 @@ class BodyExterior:
         impedance -= (by_currents * polarisabilities) @ by_currents.T
         excitation += (by_currents * polarisabilities) @ by_fields.T
 
-        scale = np.abs(impedance.diagonal())[:, None] ** -0.5
-        impedance *= scale * scale.T
-        # The matrix is symmetric, and LAPACK reads by columns.
-        currents = scale * np.linalg.solve(impedance.T, scale * excitation)
+        currents = self._basis.solve(impedance, excitation)
         free_space = self._half_space.admittance(k) / 2
         admittance = free_space + (by_fields * polarisabilities) @ by_fields.T + excitation.T @ currents
         return admittance, currents, polarisabilities[:, None] * (by_currents.T @ currents + by_fields.T)

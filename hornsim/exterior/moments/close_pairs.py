@@ -23,9 +23,8 @@ _TYPICAL_SPARE_NODES = 10  # of the rules beyond the degree, to size a batch
 
 def close_pairs(mesh: ContourMesh) -> tuple[IntArray, IntArray]:
     """The pairs of elements that are close for their size. Each comes once, with the shorter element first."""
-    ends = np.concatenate([mesh.starts, mesh.starts[-1:] + mesh.steps[-1:]])
-    gaps = nearest_places(ends[:, None], mesh.starts, mesh.steps)[1]
-    gaps = np.minimum(gaps[:-1], gaps[1:])
+    ends = np.array([mesh.starts, mesh.starts + mesh.steps])
+    gaps = nearest_places(ends[..., None], mesh.starts, mesh.steps)[1].min(axis=0)
     lengths = np.abs(mesh.steps)
     first, second = np.nonzero(np.triu(np.minimum(gaps, gaps.T) < _CLOSE * np.maximum(lengths, lengths[:, None])))
     swap = lengths[first] > lengths[second]
@@ -52,25 +51,22 @@ def pair_integrals(
             rows.append(mesh.first_nodes[first][pair] + row)
             columns.append(mesh.first_nodes[second][pair] + column)
             values.append(block[:, pair, row, column])
-    return np.concatenate(rows), np.concatenate(columns), np.concatenate(values, axis=1)
+    on_shorter, on_longer = np.concatenate(rows), np.concatenate(columns)
+    lengths = np.abs(mesh.node_tangents[on_shorter] * mesh.node_tangents[on_longer])
+    return on_shorter, on_longer, np.concatenate(values, axis=1) * lengths
 
 
 def _integrals(
     mesh: ContourMesh, first: IntArray, second: IntArray, kernel: Kernel, nodes: int, extra: int
 ) -> RealArray:
-    """(values, pairs, nodes, nodes) with the sinh transformation about the nearest point in the inner integral."""
+    """(values, pairs, nodes, nodes) over the places, with the sinh transformation about the inner one's nearest."""
     # The inner integral goes as x log x at the ends of the outer element, which this change of variable smooths.
     u, du = gauss_rule(2 * max(nodes, int(mesh.node_counts[first].max())) + extra)
     outer = u * u * (3 - 2 * u)
     outer_weights = 6 * u * (1 - u) * du
-    points = mesh.starts[first, None] + outer * mesh.steps[first, None]
-    starts, steps = mesh.starts[second, None], mesh.steps[second, None]
+    points = mesh.at(first[:, None], outer)
     nominal = mesh.nominal
-    nearest, gaps = nearest_places(
-        nominal.starts[first, None] + outer * nominal.steps[first, None],
-        nominal.starts[second, None],
-        nominal.steps[second, None],
-    )
+    nearest, gaps = nominal.nearest(second[:, None], nominal.at(first[:, None], outer))
     scale = (gaps / np.abs(nominal.steps[second, None]) + _FINEST / _FINER_PER_EXTRA**extra)[..., None]
     v, dv = gauss_rule(_SINH_NODES + 2 * extra)
     w, dw = panel_rule(np.array([_INNER_SHARE, 1]), nodes + 2 + extra // 2)
@@ -81,8 +77,8 @@ def _integrals(
         weights += [scale * np.cosh(span * v) * span * dv, side * dw]
     # Keeping off the ends keeps off the axis, where a side of no length would put its nodes.
     places = np.clip(np.concatenate(inner, axis=2), _OFF_ENDS, 1 - _OFF_ENDS)
-    values = kernel(points[..., None], starts[..., None] + places * steps[..., None]) * np.concatenate(weights, axis=2)
+    values = kernel(points[..., None], mesh.at(second[:, None, None], places)) * np.concatenate(weights, axis=2)
     across = mesh.lagrange(second, places.reshape(len(second), -1)).reshape(*places.shape, -1)
     along = mesh.lagrange(first, np.broadcast_to(outer, points.shape)) * outer_weights[:, None]
     halfway = (values.transpose(1, 2, 0, 3) @ across).transpose(2, 0, 1, 3)
-    return along.transpose(0, 2, 1) @ halfway * np.abs(mesh.steps[first] * mesh.steps[second])[:, None, None]
+    return along.transpose(0, 2, 1) @ halfway

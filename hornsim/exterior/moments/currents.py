@@ -11,38 +11,65 @@ from functools import cache
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from hornsim.arrays import Array, ComplexArray, RealArray
-from hornsim.exterior.moments.mesh import SPARE_NODES, ContourMesh
+from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
+from hornsim.exterior.moments.mesh import SPARE_NODES, ContourMesh, is_ring
 from hornsim.numerics.quadrature import gauss_rule
 
 _RUN_NODES = 16  # elements are taken in runs of about so many nodes: fewer products make up for the zeros
 
 
 class CurrentBasis:
-    """The basis functions on a contour. An element's stand together, and it shares the first and the last.
+    """The basis functions on the contours. An element's stand together, and it shares the first and the last.
 
     Each function has four parts at a node: the even, odd and axial parts of r J, as in `Rings`, and r div J.
     """
 
     def __init__(self, mesh: ContourMesh, order: int) -> None:
-        self.size = 2 * int(mesh.degrees.sum()) - 1
+        self.size = 0
+        self._mesh = mesh
+        self._order = order
         self._nodes = len(mesh.owner)
         self._runs: list[tuple[slice, slice, RealArray]] = []  # nodes, functions, and (4, nodes, functions)
-        counts = mesh.node_counts
-        last = 2 * np.cumsum(mesh.degrees)
-        for run in np.split(np.arange(len(counts)), np.flatnonzero(np.diff(mesh.first_nodes // _RUN_NODES)) + 1):
+        self._halves: list[tuple[int, int]] = []  # each ring's first and last function, which are halves of one
+        for body, contour in enumerate(mesh.contours):
+            self._add_contour(np.flatnonzero(mesh.bodies == body), is_ring(contour))
+
+    def _add_contour(self, elements: IntArray, is_closed: bool) -> None:
+        mesh = self._mesh
+        dropped = 0 if is_closed else 1  # at each end: no current flows along a contour where it meets the axis
+        lowest = self.size
+        stops = lowest - dropped + 1 + 2 * np.cumsum(mesh.degrees[elements])
+        self.size = int(stops[-1]) - dropped
+        if is_closed:
+            self._halves.append((lowest, self.size - 1))
+        breaks = np.flatnonzero(np.diff(mesh.first_nodes[elements] // _RUN_NODES)) + 1
+        for run, run_stops in zip(np.split(elements, breaks), np.split(stops, breaks), strict=True):
             first = int(mesh.first_nodes[run[0]])
-            start = int(last[run[0]] - 2 * mesh.degrees[run[0]]) - 1
-            parts = np.zeros((4, counts[run].sum(), last[run[-1]] - start))
-            for element in run:
+            start = int(run_stops[0] - 2 * mesh.degrees[run[0]]) - 1
+            parts = np.zeros((4, mesh.node_counts[run].sum(), run_stops[-1] - start))
+            for element, stop in zip(run, run_stops - start, strict=True):
                 node = mesh.first_nodes[element] - first
-                stop = last[element] - start
-                of_element = _parts(mesh, element, order)
-                parts[:, node : node + counts[element], stop - of_element.shape[2] : stop] = of_element
-            # No current flows along the outline where it meets the axis.
-            functions = slice(max(start, 0), min(int(last[run[-1]]), self.size))
+                of_element = _parts(mesh, element, self._order)
+                parts[:, node : node + of_element.shape[1], stop - of_element.shape[2] : stop] = of_element
+            functions = slice(max(start, lowest), min(int(run_stops[-1]), self.size))
             kept = np.ascontiguousarray(parts[..., functions.start - start : functions.stop - start])
             self._runs.append((slice(first, first + parts.shape[1]), functions, kept))
+
+    def solve(self, impedance: ComplexArray, excitation: ComplexArray) -> ComplexArray:
+        """(size, n) the currents' coefficients, continuous round each ring. It overwrites the impedance matrix."""
+        excitation = excitation.copy()
+        for first, last in self._halves:
+            for rows in (impedance, impedance.T, excitation):
+                rows[first] += rows[last]
+                rows[last] = 0
+            impedance[last, last] = 1
+        scale = np.abs(impedance.diagonal())[:, None] ** -0.5
+        impedance *= scale * scale.T
+        # The matrix is symmetric, and LAPACK reads by columns.
+        currents: ComplexArray = scale * np.linalg.solve(impedance.T, scale * excitation)
+        for first, last in self._halves:
+            currents[last] = currents[first]
+        return currents
 
     def at_nodes(self, coefficients: ComplexArray) -> ComplexArray:
         """(4, Q, n) the parts of n currents, from their coefficients (size, n)."""
@@ -81,14 +108,14 @@ class CurrentBasis:
 
 def _parts(mesh: ContourMesh, element: int, order: int) -> RealArray:
     """(4, nodes, functions) the four parts of one element's functions."""
-    step = mesh.steps[element]
     along, derivative, independent = _shapes(int(mesh.degrees[element]))
-    radii = mesh.points[mesh.first_nodes[element] :][: len(along), None].imag
-    length = abs(step)
+    nodes = slice(mesh.first_nodes[element], mesh.first_nodes[element] + len(along))
+    radii = mesh.points[nodes, None].imag
+    tangents = mesh.node_tangents[nodes, None]
     around, divergence = ((independent - derivative) / order, independent) if order else (independent, derivative)
-    radial = along * step.imag
+    radial = along * tangents.imag
     azimuthal = around * radii
-    return np.array([radial - azimuthal, radial + azimuthal, along * step.real, divergence]) / length
+    return np.array([radial - azimuthal, radial + azimuthal, along * tangents.real, divergence]) / np.abs(tangents)
 
 
 @cache

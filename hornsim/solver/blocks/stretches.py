@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hornsim.errors import InputError
 from hornsim.geometry.coincidence import DECIMALS, SAME_PLACE
 from hornsim.geometry.parts.domain import (
     BoundingSphere,
@@ -64,7 +65,13 @@ class _Held(NamedTuple):
 def find_stretches(structure: Structure, k: float, whole: bool, model: Structure | None) -> tuple[Stretch, ...]:
     """The meshed stretches, in order, for wavenumbers up to `k`. Their planes follow a nearby `model` if they can."""
     is_busy = bool(structure.drawn_outline) and is_cheaper_meshed(model or structure, k)
-    return _stretches(structure, k, whole, model, is_busy) if structure.parts or whole or is_busy else ()
+    stretches = _stretches(structure, k, whole, model, is_busy) if structure.parts or whole or is_busy else ()
+    if structure.reflectors and stretches and stretches[-1].extent.sphere:  # that mesh would leave them out
+        raise InputError(
+            "the feed's outside is meshed here, so its reflectors cannot be solved as currents; use the edge method, "
+            "move the parts further in from the aperture, or use physical optics"
+        )
+    return stretches
 
 
 def is_cheaper_meshed(structure: Structure, k: float) -> bool:
@@ -72,7 +79,7 @@ def is_cheaper_meshed(structure: Structure, k: float) -> bool:
 
     The currents' cost grows as the square of the corners, and the mesh's only in proportion, and with its area.
     """
-    if structure.outside is None or len(structure.outside.points) < _FEWEST_CORNERS:
+    if structure.outside is None or structure.reflectors or len(structure.outside.points) < _FEWEST_CORNERS:
         return False
     corners = np.array([complex(*corner) for corner in body_corners(structure)])
     wavelength = 2 * math.pi / k

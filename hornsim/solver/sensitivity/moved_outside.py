@@ -14,6 +14,7 @@ def outside_dimensions(layout: Layout) -> list[float]:
     """All the numbers that decide the outside, beside its apertures, with z from a plane that moves with it."""
     structure, stretch = layout.structure, layout.outside
     numbers = [*log_conductivities(structure)] if stretch is None else stretch_dimensions(structure, stretch)
+    numbers += [value for reflector in structure.reflectors for value in reflector.dimensions]
     start = layout.exterior_plane
     return numbers + [value for z, r in structure.body_outline for value in (z - start, r)]
 

@@ -100,4 +100,6 @@ def round_trip(structure: Structure) -> float:
         path += 2 * (part.eps_r**0.5 - 1) * float(np.ptp(points.real))
         if structure.outside is not None and points.real.max() > structure.length:
             across = max(across, float(np.abs(points - structure.length).max()))
+    for reflector in structure.reflectors:
+        across = max(across, math.hypot(reflector.outer, reflector.heights[-1]), abs(reflector.heights[0]))
     return path + 2 * across
