@@ -1,4 +1,4 @@
-"""The hp mesh of the bodies' generating contours: elements graded towards its edges, each with a degree to suit its size.
+"""The hp mesh of the bodies' contours: elements graded towards the edges, each with a degree to suit its size.
 
 A point is the complex number z + jr, with z from the plane of the aperture.
 """
