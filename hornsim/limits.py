@@ -22,3 +22,6 @@ MAX_GRADIENT_PARAMETERS = 2_000
 MAX_DERIVATIVES = 1_000_000  # frequencies times parameters
 MAX_SEARCH_POINTS = 1_000  # frequencies in one band of a goal file
 MAX_SAMPLES = 100_000
+MAX_MAIN_WAVELENGTHS = 600  # across a main reflector, for physical optics: its whole sphere then takes minutes
+MAX_SUB_WAVELENGTHS = 100
+MAX_STRUTS = 16

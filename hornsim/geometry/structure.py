@@ -5,10 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import accumulate
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from hornsim.geometry.transition.blocks import TransitionBlock
 from hornsim.geometry.transition.circuits import PortCircuit
+
+if TYPE_CHECKING:
+    from hornsim.geometry.antenna.system import ReflectorSystem
 
 Point = tuple[float, float]  # (z, r)
 Ends = tuple[float, float]  # a smooth wall's radii at the start and at the end of a section
@@ -159,11 +162,12 @@ class Structure:
     transition: tuple[TransitionBlock, ...] = ()  # from the connector to z = 0
     circuits: tuple[PortCircuit, ...] = ()  # on the input ports
     reflectors: tuple[ReflectorShell, ...] = ()  # round a closed body, of the horn's metal
+    antenna: "ReflectorSystem | None" = None  # of its dish file, which only the antenna's figures read
 
     def __repr__(self) -> str:
         """Stored searches and results hold a digest of this, so a round feed's leaves out what only others have."""
         values = {each.name: getattr(self, each.name) for each in fields(self)}
-        optional = (*_BEYOND_ROUND, "reflectors")
+        optional = (*_BEYOND_ROUND, "reflectors", "antenna")
         shown = (f"{name}={value!r}" for name, value in values.items() if value or name not in optional)
         return f"Structure({', '.join(shown)})"
 

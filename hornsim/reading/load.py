@@ -14,6 +14,7 @@ from hornsim.reading.setting_lines import SettingLine
 from hornsim.reading.text import is_archive, read_text
 
 if TYPE_CHECKING:
+    from hornsim.reading.dish.file import DishFile
     from hornsim.reading.horn.design import Design
     from hornsim.reading.tables.read import TableDesign
 
@@ -40,14 +41,21 @@ class Source(NamedTuple):
     content: "Structure | Design"
     overrides: dict[str, str | float]
     table: "TableDesign | None" = None
+    dish: "DishFile | None" = None
 
     def build(self, highest_hz: float = 0.0) -> Structure:
         """Smooth walls are cut finely enough for `highest_hz`, and for the horn file's own frequencies."""
         if isinstance(self.content, Structure):
-            return self.table.cut_for(highest_hz, str(self.paths[0])) if self.table else self.content
+            structure = self.table.cut_for(highest_hz, str(self.paths[0])) if self.table else self.content
+            return self.dish.fitted(self.dish.scope_alone(self.overrides), structure) if self.dish else structure
         from hornsim.reading.horn.body import WallCuts
 
         return self.content.build(self.overrides, WallCuts(highest_hz))
+
+    def with_dish(self, dish: "DishFile", overrides: Mapping[str, str | float]) -> "Source":
+        """The design in an antenna, with some more values of its own parameters or of the dish file's."""
+        content = self.content if isinstance(self.content, Structure) else replace(self.content, dish=dish)
+        return self._replace(content=content, overrides={**self.overrides, **overrides}, dish=dish)
 
 
 class ReadOptions(NamedTuple):

@@ -166,7 +166,7 @@ def with_values(design: Design, overrides: Overrides) -> Design:
             else:
                 node.fail(f"--set changes the length of {name}, which cannot be written back; edit the file instead")
         documents.append(rewritten(document, values))
-    return Design(*documents)
+    return design.with_documents(documents)
 
 
 def _text(value: float, unit: Unit, digits: int = 15) -> str:

@@ -1,11 +1,10 @@
 """A horn file and a rod file, read once and built into a structure for any values of their parameters."""
 
-import re
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from hornsim.errors import InputError, warn
 from hornsim.geometry.coincidence import SAME_PLACE, near_miss_distance
@@ -24,11 +23,12 @@ from hornsim.reading.horn.rod_blocks import ROD_BLOCKS
 from hornsim.reading.horn.settings import ends_in_guide, read_conductivity, read_frequencies, read_outside, read_unit
 from hornsim.reading.quantities import parse_frequencies
 from hornsim.reading.setting_lines import BEYOND_ROUND_KEYS
-from hornsim.reading.yamlfile.expression import Value
 from hornsim.reading.yamlfile.mapping import MappingReader, checked_entries
-from hornsim.reading.yamlfile.scope import Overrides, Scope
+from hornsim.reading.yamlfile.scope import Overrides, Scope, check_overrides
 from hornsim.reading.yamlfile.tree import Document, Node, read_document
-from hornsim.wording import nearest
+
+if TYPE_CHECKING:
+    from hornsim.reading.dish.file import DishFile
 
 HORN_EXAMPLE = "sections: [{radius: 17.385mm, length: 30mm}]"
 _ROD_EXAMPLE = "sections: [{radius: 2mm, length: 10mm}]"
@@ -39,24 +39,30 @@ _ROD_KEYS = (*_SHARED_KEYS, "bodies", "start", "sections")
 
 @dataclass(frozen=True)
 class Design:
-    """A horn file, and perhaps a rod file, as they are written."""
+    """A horn file, and perhaps a rod file and a dish file, as they are written."""
 
     horn: Document
     rod: Document | None = None
+    dish: "DishFile | None" = field(default=None, kw_only=True)
 
     @property
     def documents(self) -> list[Document]:
-        """The horn file's document, then the rod file's if there is one."""
-        return [self.horn, self.rod] if self.rod else [self.horn]
+        """The horn file's document, then the rod file's and the dish file's, if there are such."""
+        return [each for each in (self.horn, self.rod, self.dish.document if self.dish else None) if each]
+
+    def with_documents(self, documents: Sequence[Document]) -> "Design":
+        """The design with other texts in place of its `documents`."""
+        dish = replace(self.dish, document=documents[-1]) if self.dish else None
+        return Design(documents[0], documents[1] if self.rod else None, dish=dish)
 
     def scopes(self, overrides: Overrides) -> list[Scope]:
         """The parameters of each document."""
         scopes = [Scope(checked_entries(self.horn.root, _HORN_KEYS, "a horn file"), overrides)]
         if self.rod:
             scopes.append(Scope(checked_entries(self.rod.root, _ROD_KEYS, "a rod file"), overrides, scopes[0]))
-        values = {name: scope.lookup(name) for scope in reversed(scopes) for name in scope.parameters}
-        for key in overrides:
-            _check_override(key, values)
+        if self.dish:
+            scopes.append(self.dish.scope(overrides, scopes))
+        check_overrides(overrides, scopes)
         return scopes
 
     def build(self, overrides: Overrides, cuts: WallCuts | None = None) -> Structure:
@@ -66,7 +72,7 @@ class Design:
         if whole is not assembly.structure:
             check_outline(whole, assembly.outside.where)
         check_parts(whole, assembly.part_places)
-        return whole
+        return self.dish.fitted(assembly.scopes[-1], whole) if self.dish else whole
 
 
 class DesignBodies(NamedTuple):
@@ -81,17 +87,17 @@ class Assembly:
 
     def __init__(self, design: Design, overrides: Overrides, cuts: WallCuts) -> None:
         self._design = design
-        self._scopes = design.scopes(overrides)
-        self._top = top = MappingReader(design.horn.root, self._scopes[0], _HORN_KEYS, "a horn file")
+        self.scopes = design.scopes(overrides)
+        self._top = top = MappingReader(design.horn.root, self.scopes[0], _HORN_KEYS, "a horn file")
         frequencies = read_frequencies(top.entries.get("frequencies"), top.scope)
         self._cuts = replace(cuts, highest_hz=max([cuts.highest_hz, *parse_frequencies(frequencies)[-1:].tolist()]))
         horn = self._horn(Sizes())
         self._cuts.input_radius = horn.pieces[0].outer
-        for scope in self._scopes:
+        for scope in self.scopes:
             scope.aperture = horn.z
         self.bodies = DesignBodies(horn, self._rods(Sizes, horn))
         self.merged = merge(horn.pieces, [*chain(*self.bodies.rods)])
-        rod = MappingReader(design.rod.root, self._scopes[1], _ROD_KEYS, "a rod file") if design.rod else None
+        rod = MappingReader(design.rod.root, self.scopes[1], _ROD_KEYS, "a rod file") if design.rod else None
         structure = Structure(
             self.merged.sections,
             read_outside(top),
@@ -129,7 +135,7 @@ class Assembly:
 
     def _rods(self, sizes: Callable[[], Sizes], horn: BodyBuilder) -> list[list[Piece]]:
         rods: list[list[Piece]] = []
-        for fields in _bodies(self._design.rod.root, self._scopes[1]) if self._design.rod else ():
+        for fields in _bodies(self._design.rod.root, self.scopes[1]) if self._design.rod else ():
             rod_sizes = sizes()
             start = rod_sizes.position(fields.length("start", 0.0, zero=True), fields.entries.get("start", fields.node))
             rod = BodyBuilder(self._cuts, rod_sizes, start, len(horn.pieces) + sum(map(len, rods)))
@@ -159,17 +165,6 @@ def _bodies(root: Node, scope: Scope) -> list[MappingReader]:
     top.refuse(("start", "sections"), "beside bodies, each of which has its own")
     nodes = top.items("bodies", "{start: 0, sections: [...]}")
     return [MappingReader(node, scope, ("start", "name", "sections"), "a body") for node in nodes]
-
-
-def _check_override(key: str, values: dict[str, Value]) -> None:
-    entry = re.fullmatch(r"(.*)\[([1-9][0-9]{0,8}|0)\]", key)
-    name = entry[1] if entry else key
-    if name not in values:
-        raise InputError(f"--set: the design has no parameter {name!r}; {nearest(name, values, 'parameters')}")
-    value = values[name]
-    if entry and not (isinstance(value, list) and 1 <= int(entry[2]) <= len(value)):
-        have = f"has entries 1 to {len(value)}" if isinstance(value, list) else "is not a list"
-        raise InputError(f"--set {key}: {name} {have}")
 
 
 def _warn_of_lost_ports(structure: Structure, bodies: list[list[Piece]]) -> None:

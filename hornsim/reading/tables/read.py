@@ -14,7 +14,7 @@ from hornsim.reading.tables.kinds.section_list import check_section_columns, rea
 from hornsim.reading.tables.kinds.section_mistakes import refuse_positions_for_lengths, warn_of_mistaken_columns
 from hornsim.reading.tables.kinds.segments import has_segments, read_segments
 from hornsim.reading.tables.kinds.slots import Slot, read_slots, slot_sections
-from hornsim.reading.tables.kinds.wall_points import read_points, wall_through
+from hornsim.reading.tables.kinds.wall_points import listed_points, read_points, wall_through
 from hornsim.reading.tables.layout.columns import kind_of
 from hornsim.reading.tables.layout.cures import Verdict
 from hornsim.reading.tables.layout.repeats import without_repeats
@@ -52,11 +52,26 @@ def read_table(path: Path, *, units: str | None = None, columns: str | None = No
     `units` is the unit of columns that name none. `columns` lists the headings, with commas, for a file
     that has none or whose own are not understood.
     """
+    return read_sheet(_sheet_in(path), units=units, columns=columns)
+
+
+def read_profile(path: Path, units: str | None) -> list[Point]:
+    """The points (z, r) of a table as they stand, in mm. `units` is the unit of columns that name none."""
+    table = find_table(_sheet_in(path), None)
+    stated = read_settings(table.remarks, table.delimiter, table.place).units
+    table = without_repeats(without_labels(table))
+    check_headings(table)
+    with muted_warnings():  # `units` is a default, which the table's own may overrule without remark
+        table = ready_to_read(table, stated, units)
+    return [(point.z, point.r) for point in listed_points(table)[0]]
+
+
+def _sheet_in(path: Path) -> Sheet:
     if not is_archive(path):
-        return read_sheet(text_sheet(read_text(path), str(path)), units=units, columns=columns)
+        return text_sheet(read_text(path), str(path))
     from hornsim.reading.tables.workbook import read_sheets
 
-    return read_sheet(_table_sheet(read_sheets(path), path), units=units, columns=columns)
+    return _table_sheet(read_sheets(path), path)
 
 
 def read_sheet(sheet: Sheet, *, units: str | None = None, columns: str | None = None) -> TableDesign:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import TypeVar
@@ -237,6 +237,24 @@ class Scope:
             located = str(error).startswith(f"{place.path}:") if isinstance(place, Node) else False
             fault = _LocatedKind if isinstance(error, WrongKind) else _Located
             raise fault(str(error) if located else f"{prefix}: {error}") from None
+
+
+def check_overrides(overrides: Overrides, scopes: Sequence[Scope]) -> None:
+    """Refuses a value for a parameter that none of these files has."""
+    values = {name: scope.lookup(name) for scope in reversed(scopes) for name in scope.parameters}
+    for key in overrides:
+        _check_override(key, values)
+
+
+def _check_override(key: str, values: dict[str, Value]) -> None:
+    entry = re.fullmatch(r"(.*)\[([1-9][0-9]{0,8}|0)\]", key)
+    name = entry[1] if entry else key
+    if name not in values:
+        raise InputError(f"--set: the design has no parameter {name!r}; {nearest(name, values, 'parameters')}")
+    value = values[name]
+    if entry and not (isinstance(value, list) and 1 <= int(entry[2]) <= len(value)):
+        have = f"has entries 1 to {len(value)}" if isinstance(value, list) else "is not a list"
+        raise InputError(f"--set {key}: {name} {have}")
 
 
 def _either_way(read: Callable[[Reading], Quantities], reading: Reading) -> Quantities:

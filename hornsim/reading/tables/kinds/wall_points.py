@@ -24,8 +24,8 @@ from hornsim.wording import shown
 _MIRROR_DECIMALS = 6  # of a millimetre, to which the two halves of a section must agree
 
 
-def read_points(table: Table) -> tuple[Point, ...]:
-    """The wall's corners in mm, in their order from the input, which is at z = 0."""
+def listed_points(table: Table) -> tuple[list[ListedPoint], PointTable]:
+    """Each row's point in mm, and the two columns that hold them."""
     rows = [row_values(row, table, signed=LENGTHS) for row in table.rows]
     check_hollow(table, rows)
     source = _two_columns(table, rows)
@@ -33,6 +33,12 @@ def read_points(table: Table) -> tuple[Point, ...]:
         ListedPoint(values[source.axis.role], values[source.radius.role], row.line)
         for values, row in zip(rows, table.rows, strict=True)
     ]
+    return points, source
+
+
+def read_points(table: Table) -> tuple[Point, ...]:
+    """The wall's corners in mm, in their order from the input, which is at z = 0."""
+    points, source = listed_points(table)
     points = _off_the_axis(_one_half(_distinct(points), table), source)
     if not any(abs(b.z - a.z) > SAME_PLACE for a, b in pairwise(points)):
         raise InputError(

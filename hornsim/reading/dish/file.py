@@ -1,0 +1,70 @@
+"""A dish file, read once and built into an antenna for any values of its parameters."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from hornsim.geometry.antenna.checks import feed_fault, sub_fault
+from hornsim.geometry.antenna.system import ReflectorSystem
+from hornsim.geometry.structure import Structure
+from hornsim.reading.dish.feed import FEED_KEYS, read_feed, read_struts
+from hornsim.reading.dish.reflectors import MAIN_KEYS, read_reflectors
+from hornsim.reading.yamlfile.mapping import MappingReader, checked_entries
+from hornsim.reading.yamlfile.scope import Overrides, Scope, check_overrides
+from hornsim.reading.yamlfile.tree import Document, Node, read_document
+
+DISH_EXAMPLE = "main: {diameter: 1.2m, f_over_d: 0.6}"
+_KEYS = ("units", "wavelength_at", "parameters", "name", "main", "sub", "feed", "struts", "thickness")
+_WHAT = "a dish file"
+
+
+@dataclass(frozen=True)
+class DishFile:
+    """A dish file as it is written."""
+
+    document: Document
+
+    def scope(self, overrides: Overrides, design: Sequence[Scope]) -> Scope:
+        """Its parameters, beside those of the design's files. It sees the horn file's too."""
+        scope = Scope(checked_entries(self.document.root, _KEYS, _WHAT), overrides, design[0] if design else None)
+        for name, node in scope.parameters.items():
+            if any(name in other.parameters for other in design):
+                node.fail(f"{name} is a parameter of the feed too, and --set would change both; rename one")
+        return scope
+
+    def scope_alone(self, overrides: Overrides) -> Scope:
+        """Its parameters, where the feed has none."""
+        scope = self.scope(overrides, ())
+        check_overrides(overrides, [scope])
+        return scope
+
+    def fitted(self, scope: Scope, structure: Structure) -> Structure:
+        """The feed with its antenna."""
+        return replace(structure, antenna=self.build(scope, structure))
+
+    def build(self, scope: Scope, structure: Structure | None) -> ReflectorSystem:
+        """The antenna round a feed, checked. With no structure, the feed has no outline."""
+        top = MappingReader(self.document.root, scope, _KEYS, _WHAT)
+        system = ReflectorSystem(*read_reflectors(top))
+        if fault := sub_fault(system):
+            top.fail(fault, "sub")
+        blank = Node(self.document.path, top.node.line, entries={}, key_lines={})
+        feed = MappingReader(top.entries.get("feed", blank), scope, FEED_KEYS, "feed")
+        main = top.inside("main", MAIN_KEYS)
+        if "thickness" in main:
+            top.refuse(["thickness"], "beside the main's, which is that of both reflectors")
+        holder = main if "thickness" in main else top
+        system = replace(
+            system,
+            feed=read_feed(feed, system, structure),
+            thickness=holder.length("thickness") if "thickness" in holder else None,
+            roughness=main.length("roughness", 0.0, zero=True),
+        )
+        if fault := feed_fault(system):
+            top.fail(fault, "feed" if "feed" in top else "sub")
+        return replace(system, struts=read_struts(top, system)) if "struts" in top else system
+
+
+def read_dish_file(path: Path) -> DishFile:
+    """Reads the file, and checks no more than its syntax."""
+    return DishFile(read_document(path, DISH_EXAMPLE))
