@@ -10,6 +10,7 @@ from hornsim.constants import LIGHT_SPEED, WAVENUMBER_PER_HZ
 from hornsim.figures.budget import input_ports, outgoing, power_budget
 from hornsim.figures.far_field import FarField
 from hornsim.figures.levels import power
+from hornsim.figures.polarised import PolarisedField, with_polarisation
 from hornsim.figures.summed_field import SummedField
 from hornsim.geometry.structure import Region, Structure
 from hornsim.solver.blocks.lines import wave_admittances
@@ -31,24 +32,30 @@ class Radiator(NamedTuple):
     port: RealArray  # the driven one
     error: RealArray  # of the solve
     aperture_radius: float  # mm
-    is_te11: bool = True  # whether that is the driven mode
+    is_te11: bool = True  # whether the drive is that mode, or is meant to become it
+    polarised: PolarisedField | None = None  # of a feed that is not round, whose `field` is its principal part
 
     def part(self, rows: slice) -> "Radiator":
         """The same radiator at some of its frequencies."""
         arrays = {name: getattr(self, name)[rows] for name in ("radiated", "dissipated", "port", "error")}
-        return self._replace(field=self.field.part(rows), **arrays)
+        return self._replace(
+            field=self.field.part(rows), polarised=self.polarised and self.polarised.part(rows), **arrays
+        )
 
 
-def radiator(scattering: Scattering) -> Radiator:
-    """The feed with its driven mode at its driven port."""
+def radiator(scattering: Scattering, *, in_every_plane: bool = False) -> Radiator:
+    """The feed with its driven mode at its driven port. With `in_every_plane`, a round feed is taken as any other."""
+    polarised = polarised_field(scattering) if scattering.chain or in_every_plane else None
+    mode = round_drive(scattering)
     return Radiator(
-        far_field(scattering),
+        far_field(scattering) if polarised is None else polarised.principal,
         power_budget(scattering).transmitted,
         scattering.dissipated,
         scattering.port.astype(float),
         scattering.error,
         aperture_radius(scattering.structure),
-        scattering.options.mode == DEFAULT_MODE,
+        mode is None or str(mode._replace(is_twin=False)) == DEFAULT_MODE,
+        polarised,
     )
 
 
@@ -77,8 +84,19 @@ def outside_parts_radius(structure: Structure) -> float:
 
 
 def far_field(scattering: Scattering) -> FarField:
-    """The far field of the driven mode at the driven port, of a round feed."""
-    return radiated_field(scattering).terms[0]
+    """The far field of the driven mode at the driven port; or its principal part, if the feed is not round."""
+    return polarised_field(scattering).principal if scattering.chain else radiated_field(scattering).terms[0]
+
+
+def beam_order(scattering: Scattering) -> int:
+    """The azimuthal order that a feed is meant to radiate: that of its drive, or 1 from a port that is not round."""
+    mode = round_drive(scattering)
+    return 1 if mode is None else mode.order
+
+
+def polarised_field(scattering: Scattering) -> PolarisedField:
+    """The `radiated_field`, with its nominal polarisation."""
+    return with_polarisation(radiated_field(scattering), beam_order(scattering), scattering.structure.transition)
 
 
 def radiated_field(scattering: Scattering) -> SummedField:

@@ -12,7 +12,7 @@ from hornsim.figures.aperture import Radiator
 from hornsim.figures.beam_fits import ConeSamples, GaussianBeam, gaussian_beam, phase_centre, sample_cone
 from hornsim.figures.far_field import axis_slope, co_and_cross, even_angles, facing_beam, in_plane
 from hornsim.figures.levels import axial_ratio_db, decibels, power, share
-from hornsim.figures.lobes import NULL_DB, PrincipalCuts
+from hornsim.figures.lobes import NULL_DB, BeamCuts, PrincipalCuts
 from hornsim.figures.reflector import Illumination, Reflector
 
 _SAMPLES_AT_ONCE = 60_000  # which stay in the processor's cache
@@ -64,9 +64,14 @@ class FeedBeam:
         theta = even_angles(feed.field)
         self.feed = feed
         self.field, planes, self.is_backward = facing_beam(feed.field, theta)
-        self.cuts = PrincipalCuts(planes, float(theta[1]))
+        self._principal_cuts = PrincipalCuts(planes, float(theta[1]))
         self._reflector = reflector
         self._sum_beam = sum_beam
+
+    @cached_property
+    def cuts(self) -> BeamCuts:
+        """The beam in planes through its axis."""
+        return self._principal_cuts
 
     def polar_angle(self, from_beam: RealArray) -> RealArray:
         """Degrees from the feed's axis, of a direction that is so many radians from the beam's."""
@@ -96,7 +101,7 @@ class FeedBeam:
     @property
     def back_lobe(self) -> RealArray:
         """The gain straight away from the beam. Only a feed with an outside wall has one."""
-        return self.cuts.e.pattern[:, -1] if self.field.model == "wall" else np.full(len(self.is_backward), np.nan)
+        return self.cuts.last_gain if self.field.model == "wall" else np.full(len(self.is_backward), np.nan)
 
     @property
     def front_cross_polar(self) -> RealArray:
@@ -106,7 +111,7 @@ class FeedBeam:
 
     def width(self, cut: str, down: float) -> RealArray:
         """The beamwidth in degrees, so many dB under the peak of the cut "e", "h" or "co"."""
-        return np.degrees(np.ptp(self.cuts[cut].edges(down), axis=0))
+        return np.degrees(np.ptp(self.cuts.edges(cut, down), axis=0))
 
     @property
     def null_slope(self) -> RealArray:
@@ -140,9 +145,9 @@ class FeedBeam:
     @property
     def cone_axial_ratio_db(self) -> RealArray:
         """The worst axial ratio within `cone_angle`: at the cone's nodes, and at the even angles, which lie closer."""
-        step = self.cuts.co.step
+        step = self._principal_cuts.e.step
         count = math.floor(self.cone_angle.max() / step) + 1
-        co, cross = self.cuts.co.pattern[:, :count], self.cuts.cross.pattern[:, :count]
+        co, cross = (self._principal_cuts[cut].pattern[:, :count] for cut in ("co", "cross"))
         is_inside = np.arange(co.shape[1]) * step <= self.cone_angle[:, None]
         hand_ratios = np.where(is_inside, np.minimum(co, cross) / (np.maximum(co, cross) + 1e-300), 0)
         worst = np.sqrt(hand_ratios.max(axis=1))
@@ -168,14 +173,54 @@ class FeedBeam:
         """How the beam lights the reflector at which it points."""
         given = self._reflector.focus
         focus = self.phase_centre if given is None else self.position(self._at_each_frequency(given))
-        return Illumination(self.field, self._cone, float(self.cone_angle[0]), focus)
+        return Illumination(self._cone, float(self.cone_angle[0]), focus)
+
+    def edge_taper(self, cut: str) -> RealArray:
+        """The edge taper in dB, in the cut "e", "h" or "co", without the longer path to the rim."""
+        centre, rim = power(in_plane(self.field.planes(np.array([0.0, self.cone_angle[0]])), cut)).T
+        return -decibels(share(rim, centre))
+
+    @cached_property
+    def spillover(self) -> RealArray:
+        """The share of the radiated power that meets the reflector."""
+        return share(self.field.power_within(self.cone_angle[0]), self.field.power_within())
+
+    @cached_property
+    def bor1_efficiency(self) -> RealArray:
+        """The share of the power on the reflector that is of the beam's own azimuthal order."""
+        return self._at_each_frequency(1.0)
+
+    @cached_property
+    def polarisation_efficiency(self) -> RealArray:
+        """The wanted hand's share of the power on the reflector, for a circular drive."""
+        return self.lighting.polarisation
+
+    @property
+    def linear_polarisation_efficiency(self) -> RealArray:
+        """The co-polar share of the power on the reflector, for a linear drive.
+
+        Its cross-polar field goes as sin 2φ. The other half of that power is co-polar, but adds no gain.
+        """
+        return (1 + self.lighting.polarisation) / 2
+
+    @property
+    def reflector_efficiency(self) -> RealArray:
+        """The product of Kildal's factors."""
+        lighting = self.lighting
+        return (
+            self.spillover
+            * self.bor1_efficiency
+            * lighting.illumination
+            * lighting.phase
+            * self.polarisation_efficiency
+        )
 
     def _at_each_frequency(self, value: float) -> RealArray:
         return np.full(len(self.is_backward), value)
 
     @cached_property
     def _ten_db_angle(self) -> RealArray:
-        return np.fmin(self.cuts.co.edges(_CONE_DB)[1], _WIDEST_FIT)
+        return np.fmin(self.cuts.edges("co", _CONE_DB)[1], _WIDEST_FIT)
 
     @cached_property
     def _cone(self) -> ConeSamples:
@@ -189,9 +234,3 @@ class FeedBeam:
     def _hands_in_cone(self) -> tuple[ComplexArray, ComplexArray]:
         """The co- and cross-polar fields at the cone's nodes and on its edge."""
         return co_and_cross(np.concatenate([self._cone.planes, self.field.each_at(self.cone_angle[:, None])], axis=2))
-
-
-def feed_beams(feed: Radiator, reflector: Reflector, sum_beam: SumBeam = NO_SUM_BEAM) -> Iterator[FeedBeam]:
-    """The feed's beam, a batch of frequencies at a time."""
-    for rows in batches(len(feed.radiated), len(even_angles(feed.field))):
-        yield FeedBeam(feed.part(rows), reflector, sum_beam.part(rows))

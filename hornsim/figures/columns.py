@@ -7,7 +7,8 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.figures.aperture import Radiator, radiator
-from hornsim.figures.beam import NO_SUM_BEAM, FeedBeam, SumBeam, feed_beams
+from hornsim.figures.asymmetric_beam import feed_beams
+from hornsim.figures.beam import NO_SUM_BEAM, FeedBeam, SumBeam
 from hornsim.figures.catalogue import antenna, feed, ports
 from hornsim.figures.catalogue.entry import ANTENNA, FEED, FOR_A_COLUMN, PORTS, AnyFigure, Needs, Owner
 from hornsim.figures.catalogue.lookup import figure_named
@@ -29,13 +30,13 @@ def sparams_columns(scattering: Scattering, temperature: float = ROOM_TEMPERATUR
 
 def metrics_columns(source: Radiator, reflector: Reflector, sum_beam: SumBeam = NO_SUM_BEAM) -> Columns:
     """The columns of metrics.csv, for one driven mode."""
-    given = circumstances(source.field.order, reflector, sum_beam is not NO_SUM_BEAM)
+    given = _circumstances_of(source, reflector, sum_beam)
     return _read_off(_with_a_column(feed.FIGURES, given), feed_beams(source, reflector, sum_beam))
 
 
 def dish_columns(source: Radiator, dish: Dish, sum_beam: SumBeam = NO_SUM_BEAM) -> Columns:
     """The columns of dish.csv."""
-    given = circumstances(source.field.order, Reflector(dish.half_angle), sum_beam is not NO_SUM_BEAM)
+    given = _circumstances_of(source, Reflector(dish.half_angle), sum_beam)
     return _read_off(_with_a_column(antenna.FIGURES, given), antenna_beams(source, dish, sum_beam))
 
 
@@ -55,6 +56,11 @@ def circumstances(order: int, reflector: Reflector, has_sum_beam: bool = False) 
     return Needs(sum(need.value for need, is_met in met.items() if is_met))
 
 
+def _circumstances_of(source: Radiator, reflector: Reflector, sum_beam: SumBeam) -> Needs:
+    met = circumstances(source.field.order, reflector, sum_beam is not NO_SUM_BEAM)
+    return met if source.polarised is None else met | Needs.ASYMMETRY
+
+
 @dataclass(frozen=True)
 class FigureSet:
     """Some figures of merit, under the names that a user gave them, and what they refer to."""
@@ -71,7 +77,8 @@ class FigureSet:
             waves = PortWaves(scattering, self.temperature)
             values = {name: figure.formula(waves) for name, figure in of_ports.items()}
         if len(values) < len(self.figures):
-            source = radiator(scattering)
+            in_every_plane = any(Needs.ASYMMETRY in figure.needs for figure in self.figures.values())
+            source = radiator(scattering, in_every_plane=in_every_plane)
             if of_feed := self._of(FEED):
                 values |= _read_off(of_feed, feed_beams(source, self.reflector, sum_beam))
             if self.dish is not None and (of_antenna := self._of(ANTENNA)):

@@ -1,6 +1,7 @@
 """Peaks, widths and sidelobes of patterns (F, T) of power, sampled at even angles from the axis."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
@@ -8,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
-from hornsim.figures.far_field import in_plane
+from hornsim.figures.far_field import co_and_cross, in_plane
 from hornsim.figures.levels import decibels, power, share
 
 NULL_DB = 10.0  # under the peak: a beam whose axis is lower is conical, and no longer a pencil with a dimple
@@ -31,7 +32,8 @@ class Maximum(NamedTuple):
 class PowerCut:
     """A pattern with all its local maxima. Each is refined before any is chosen, so a near tie goes the right way."""
 
-    def __init__(self, pattern: RealArray, step: float) -> None:
+    def __init__(self, pattern: RealArray, step: float, top: RealArray | None = None) -> None:
+        """`top` is the main beam's level, where that may lie on the other side of the axis."""
         self.pattern = pattern
         self.step = step
         self._theta = np.arange(pattern.shape[1]) * step
@@ -42,7 +44,8 @@ class PowerCut:
         self._levels, places = _refined(pattern, self._rows, index)
         self._angles = places * step
         self.peak = self._best(self._levels, np.ones(len(index), bool))
-        self._is_conical = pattern[:, 0] < self.peak.level * 10 ** (-NULL_DB / 10)
+        self._top = self.peak.level if top is None else top
+        self.is_conical = pattern[:, 0] < self._top * 10 ** (-NULL_DB / 10)
 
     def highest_within(self, half_angle: RealArray | float) -> RealArray:
         """The highest of the maxima that lie within an angle, which may differ between rows."""
@@ -55,7 +58,7 @@ class PowerCut:
         Those of a pencil beam lie on either side of the axis, and those of a conical beam on either side of its peak.
         """
         fraction = 10 ** (-down / 10)
-        outer, inner = self._outer_edge(fraction), self._inner_edge(fraction)
+        outer, inner = self.outer_edge(fraction), self.inner_edge(fraction, self.is_conical)
         return np.array([np.where(np.isnan(inner), -outer, inner), outer])
 
     def first_sidelobe(self) -> RealArray:
@@ -86,7 +89,7 @@ class PowerCut:
         angles = self._theta
         edge = self._main_beam[1]
         # The squared half-power angle of a Gaussian beam of the same power. Unlike `edge`, it has no jumps.
-        width = 2 * math.log(2) * self.step * (pattern @ angles) / (self.peak.level + 1e-300)
+        width = 2 * math.log(2) * self.step * (pattern @ angles) / (self._top + 1e-300)
         before, after = pattern[:, :-2], pattern[:, 2:]
         fall = np.maximum(before - after, 0) / (before + after + 1e-300)
         squared = (width * (_NEPER_DB / self.step) ** 2)[:, None] * fall**2
@@ -98,18 +101,23 @@ class PowerCut:
     @cached_property
     def _main_beam(self) -> tuple[RealArray, RealArray]:
         """The main beam's inner and outer edge, past which a maximum is a sidelobe."""
-        return self._inner_edge(_SIDELOBE_DIP), self._outer_edge(_SIDELOBE_DIP)
+        return self.inner_edge(_SIDELOBE_DIP, self.is_conical), self.outer_edge(_SIDELOBE_DIP)
 
-    def _outer_edge(self, fraction: float) -> RealArray:
-        """The first angle past the peak at which the pattern is down to this fraction of it, or NaN."""
-        return _crossing(self.pattern, self.peak.level * fraction, self._theta > self.peak.angle[:, None]) * self.step
+    def outer_edge(self, fraction: float) -> RealArray:
+        """The first angle past the peak at which the pattern is down to this fraction of the main beam, or NaN.
 
-    def _inner_edge(self, fraction: float) -> RealArray:
-        """The last angle before a conical beam's peak at which the pattern is down to this fraction of it, or NaN."""
-        if not self._is_conical.any():
+        It is 0 if the pattern is nowhere so high.
+        """
+        level = self._top * fraction
+        crossing = _crossing(self.pattern, level, self._theta > self.peak.angle[:, None])
+        return np.where(self.peak.level < level, 0.0, crossing * self.step)
+
+    def inner_edge(self, fraction: float, where: BoolArray) -> RealArray:
+        """The last angle before the peak at which these rows are down to this fraction of the main beam, or NaN."""
+        if not where.any():
             return np.full(len(self.pattern), np.nan)
-        before_peak = (self._theta < self.peak.angle[:, None]) & self._is_conical[:, None]
-        from_end = _crossing(self.pattern[:, ::-1], self.peak.level * fraction, before_peak[:, ::-1])
+        before_peak = (self._theta < self.peak.angle[:, None]) & where[:, None]
+        from_end = _crossing(self.pattern[:, ::-1], self._top * fraction, before_peak[:, ::-1])
         return self._theta[-1] - from_end * self.step
 
     def _best(self, merit: RealArray, among: BoolArray) -> Maximum:
@@ -123,8 +131,107 @@ class PowerCut:
         return Maximum(np.append(self._levels, np.nan)[first], np.append(self._angles, np.nan)[first])
 
 
-class PrincipalCuts:
-    """A beam in its E- and H-planes, and its co- and cross-polar cuts at 45°. Levels are (F,), in dB from its peak."""
+class WholeCut:
+    """A pattern in one plane, on both sides of the axis."""
+
+    def __init__(self, near: RealArray, far: RealArray, step: float) -> None:
+        joined = np.concatenate([far[:, :0:-1], near], axis=1)
+        top = _refined(joined, np.arange(len(joined)), joined.argmax(axis=1))[0]
+        self.halves = PowerCut(near, step, top), PowerCut(far, step, top)
+
+    def edges(self, down: float) -> RealArray:
+        """(2, F) minus and plus half the beamwidth; or the edges in the higher half, of a beam that is off the axis."""
+        fraction = 10 ** (-down / 10)
+        near, far = self.halves
+        outers = np.array([half.outer_edge(fraction) for half in self.halves])
+        is_off_axis = near.is_conical | (outers == 0).any(axis=0)
+        is_near = near.peak.level >= far.peak.level
+        inner = np.where(is_near, *(half.inner_edge(fraction, is_off_axis) for half in self.halves))
+        half_width = outers.mean(axis=0)
+        return np.where(np.isnan(inner), [-half_width, half_width], [inner, np.where(is_near, *outers)])
+
+
+class BoundingWaves(NamedTuple):
+    """Fields, each (F, cuts, T), whose greatest magnitude at each angle is the greatest in any plane."""
+
+    co: ComplexArray  # a row for each of `lobe_cuts`
+    cross: ComplexArray
+
+
+class BeamCuts(ABC):
+    """A beam in planes through its axis. Gains are (F,), and levels are in dB from its co-polar peak."""
+
+    gain: RealArray  # at the co-polar peak
+
+    @abstractmethod
+    def edges(self, cut: str, down: float) -> RealArray:
+        """(2, F) the angles on either side of the beam, so many dB under the peak of the cut "e", "h" or "co"."""
+
+    @abstractmethod
+    def bounding_waves(self, planes: ComplexArray) -> BoundingWaves:
+        """The waves that a limit in every plane must hold down, from this beam's planes at any angles."""
+
+    @property
+    @abstractmethod
+    def cross(self) -> PowerCut:
+        """The highest cross-polar gain at each angle."""
+
+    @property
+    @abstractmethod
+    def principal_cuts(self) -> list[PowerCut]:
+        """The co-polar gain in the E- and H-planes."""
+
+    @property
+    def lobe_cuts(self) -> list[PowerCut]:
+        """Patterns that hold every sidelobe between them."""
+        return self.principal_cuts
+
+    @property
+    @abstractmethod
+    def peak_angle(self) -> RealArray:
+        """How far from the axis the co-polar peak is."""
+
+    @property
+    @abstractmethod
+    def boresight_gain(self) -> RealArray:
+        """The co-polar gain on the beam's axis."""
+
+    @property
+    @abstractmethod
+    def last_gain(self) -> RealArray:
+        """The gain at the last angle in the E-plane."""
+
+    def level_db(self, gain: RealArray) -> RealArray:
+        """A gain's level under the peak."""
+        return decibels(share(gain, self.gain))
+
+    @property
+    def cross_polar_db(self) -> RealArray:
+        """The highest cross-polar level in any direction."""
+        return self.level_db(self.cross.peak.level)
+
+    @property
+    def first_sidelobe_db(self) -> RealArray:
+        """The highest of the first sidelobes in the E- and H-planes."""
+        return self._worst(PowerCut.first_sidelobe, self.principal_cuts)
+
+    @property
+    def sidelobe_db(self) -> RealArray:
+        """The highest sidelobe."""
+        return self._worst(PowerCut.highest_sidelobe, self.lobe_cuts)
+
+    @property
+    def sidelobe_or_shoulder_db(self) -> RealArray:
+        """The highest sidelobe or shoulder."""
+        return self._worst(PowerCut.sidelobe_or_shoulder, self.lobe_cuts)
+
+    def _worst(self, gain_of: Callable[[PowerCut], RealArray], cuts: list[PowerCut]) -> RealArray:
+        gains = [np.where(cut.peak.level > _ROUNDING * self.gain, gain_of(cut), np.nan) for cut in cuts]
+        return self.level_db(np.fmax.reduce(gains))
+
+
+class PrincipalCuts(BeamCuts):
+    """A round feed's beam in its E- and H-planes, and its co- and cross-polar cuts at 45°, which bound all others."""
 
     def __init__(self, planes: ComplexArray, step: float) -> None:
         """Takes F_E and F_H (F, 2, T), at even steps from the beam's axis."""
@@ -140,15 +247,23 @@ class PrincipalCuts:
             self._cuts[cut] = PowerCut(power(in_plane(self._planes, cut)), self._step)
         return self._cuts[cut]
 
-    @property
-    def co(self) -> PowerCut:
-        """The co-polar cut at 45°."""
-        return self["co"]
+    def edges(self, cut: str, down: float) -> RealArray:
+        """(2, F) as `PowerCut.edges`, of the cut "e", "h" or "co"."""
+        return self[cut].edges(down)
+
+    def bounding_waves(self, planes: ComplexArray) -> BoundingWaves:
+        """F_E and F_H, and the cross-polar field at 45°."""
+        return BoundingWaves(planes, co_and_cross(planes)[1][:, None])
 
     @property
     def cross(self) -> PowerCut:
         """The cross-polar cut at 45°."""
         return self["cross"]
+
+    @property
+    def principal_cuts(self) -> list[PowerCut]:
+        """The E-plane and the H-plane."""
+        return [self.e, self.h]
 
     @property
     def peak_angle(self) -> RealArray:
@@ -160,33 +275,17 @@ class PrincipalCuts:
         """The co-polar gain on the beam's axis."""
         return power(in_plane(self._planes[..., :1], "co"))[:, 0]
 
-    def level_db(self, gain: RealArray) -> RealArray:
-        """A gain's level under the peak."""
-        return decibels(share(gain, self.gain))
-
     @property
-    def cross_polar_db(self) -> RealArray:
-        """The highest cross-polar level in any direction."""
-        return self.level_db(self.cross.peak.level)
+    def last_gain(self) -> RealArray:
+        """The gain at the last angle in the E-plane."""
+        return self.e.pattern[:, -1]
 
-    @property
-    def first_sidelobe_db(self) -> RealArray:
-        """The higher of the two planes' first sidelobes."""
-        return self._worse_plane(PowerCut.first_sidelobe)
 
-    @property
-    def sidelobe_db(self) -> RealArray:
-        """The highest sidelobe of either plane."""
-        return self._worse_plane(PowerCut.highest_sidelobe)
-
-    @property
-    def sidelobe_or_shoulder_db(self) -> RealArray:
-        """The highest sidelobe or shoulder of either plane."""
-        return self._worse_plane(PowerCut.sidelobe_or_shoulder)
-
-    def _worse_plane(self, gain_of: Callable[[PowerCut], RealArray]) -> RealArray:
-        e, h = (np.where(cut.peak.level > _ROUNDING * self.gain, gain_of(cut), np.nan) for cut in (self.e, self.h))
-        return self.level_db(np.fmax(e, h))
+def parabola_top(before: RealArray, here: RealArray, after: RealArray) -> tuple[RealArray, RealArray]:
+    """The top of the parabola through a highest sample and its neighbours, and its place in steps from the sample."""
+    curvature = 2 * here - before - after
+    shift = np.where(curvature > 0, (after - before) / (2 * np.where(curvature > 0, curvature, 1)), 0)
+    return here + shift * (after - before) / 4, shift
 
 
 def _crossing(pattern: RealArray, level: RealArray, among: BoolArray) -> RealArray:
@@ -202,8 +301,6 @@ def _crossing(pattern: RealArray, level: RealArray, among: BoolArray) -> RealArr
 def _refined(pattern: RealArray, rows: IntArray, index: IntArray) -> tuple[RealArray, RealArray]:
     """The top of the parabola through a sample and its neighbours. At either end, the sample itself."""
     last = pattern.shape[1] - 1
-    before, here, after = (pattern[rows, at] for at in (np.maximum(index - 1, 0), index, np.minimum(index + 1, last)))
-    curvature = 2 * here - before - after
-    inside = (index > 0) & (index < last) & (curvature > 0)
-    shift = np.where(inside, (after - before) / (2 * np.where(inside, curvature, 1)), 0)
-    return here + shift * (after - before) / 4, shift + index.astype(float)
+    reach = np.where((index > 0) & (index < last), 1, 0)
+    height, shift = parabola_top(*(pattern[rows, at] for at in (index - reach, index, index + reach)))
+    return height, shift + index.astype(float)

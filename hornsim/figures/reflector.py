@@ -8,8 +8,8 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.errors import InputError
 from hornsim.figures.beam_fits import ConeSamples
-from hornsim.figures.far_field import FarField, co_and_cross, in_plane
-from hornsim.figures.levels import decibels, power, share
+from hornsim.figures.far_field import co_and_cross
+from hornsim.figures.levels import power, share
 
 
 @dataclass(frozen=True)
@@ -40,25 +40,16 @@ def make_reflector(
 
 
 class Illumination:
-    """The factors of a paraboloid's aperture efficiency, each (F,). `half_angle` is in radians."""
+    """The factors of a paraboloid's aperture efficiency that the field in its cone decides, each (F,)."""
 
-    def __init__(self, field: FarField, within: ConeSamples, half_angle: float, focus: RealArray) -> None:
+    def __init__(self, within: ConeSamples, half_angle: float, focus: RealArray) -> None:
+        """`half_angle` is in radians."""
         co, cross = co_and_cross(within.planes)
         solid_angles = within.weights * np.sin(within.theta)
         projected = within.weights * np.tan(within.theta / 2)
         co_power, cross_power = ((solid_angles * power(part)).sum(axis=1) for part in (co, cross))
         in_phase = (projected * np.abs(co)).sum(axis=1) ** 2
         defocus = np.exp(-1j * (within.k * focus)[:, None] * np.cos(within.theta))
-        self.spillover = share(field.power_within(half_angle), field.power_within())
         self.illumination = share(2 * in_phase / math.tan(half_angle / 2) ** 2, co_power)
         self.phase = share(power((projected * co * defocus).sum(axis=1)), in_phase)
         self.polarisation = share(co_power, co_power + cross_power)  # of a circular drive
-        self.product = self.spillover * self.illumination * self.phase * self.polarisation
-        # A linear drive's cross-polar field goes as sin 2φ. The other half of that power is co-polar, but adds no gain.
-        self.linear_polarisation = (1 + self.polarisation) / 2
-        self._centre_and_rim = field.planes(np.array([0.0, half_angle]))
-
-    def taper(self, cut: str) -> RealArray:
-        """The feed's edge taper in dB, in the cut "e", "h" or "co", without the longer path to the rim."""
-        centre, rim = power(in_plane(self._centre_and_rim, cut)).T
-        return -decibels(share(rim, centre))

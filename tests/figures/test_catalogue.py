@@ -92,7 +92,7 @@ def test_a_real_feeds_figures_lie_in_their_plausible_ranges(write):
         ANTENNA: hornsim.dish(horn, 12e9, diameter="1m", half_angle=40).columns,
     }
     for figure in every_figure():
-        if figure.owner in tables and Needs.AXIAL_NULL not in figure.needs:
+        if figure.owner in tables and not figure.needs & (Needs.AXIAL_NULL | Needs.ASYMMETRY):
             (value,) = tables[figure.owner][figure.name]
             assert not (value < figure.quantity.lowest - 1e-9 or value > figure.quantity.highest + 1e-9), figure.name
 

@@ -9,7 +9,7 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.design.goals.goal import Goal, GoalBand
 from hornsim.errors import InputError, muted_warnings
-from hornsim.figures.aperture import far_field
+from hornsim.figures.aperture import radiator
 from hornsim.figures.catalogue.entry import PORTS
 from hornsim.figures.columns import Columns, FigureSet
 from hornsim.figures.reflector import Reflector
@@ -55,7 +55,7 @@ def goal_columns(found: Scattering, goals: Sequence[Goal], reflector: Reflector)
     figures = {goal.figure: merit for goal in goals if (merit := goal.merit)}
     dish = next((goal.dish for goal in goals if goal.dish), None)
     columns = {"freq_hz": found.frequencies} | FigureSet(figures, reflector, dish).columns(found)
-    return columns | {goal.figure: goal.mask.excess(far_field(found)) for goal in goals if goal.mask}
+    return columns | {goal.figure: goal.mask.excess(radiator(found)) for goal in goals if goal.mask}
 
 
 def reads_beam(goal: Goal) -> bool:

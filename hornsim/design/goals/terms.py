@@ -13,9 +13,8 @@ from hornsim.arrays import Array, ComplexArray, RealArray
 from hornsim.design.goals.assess import ABSENT, AMPLITUDE_DB, goal_columns, is_small_wave, steps_over
 from hornsim.design.goals.goal import Goal
 from hornsim.design.goals.masks import NormalisedBeam
-from hornsim.figures.aperture import far_field
+from hornsim.figures.aperture import radiator
 from hornsim.figures.columns import Columns
-from hornsim.figures.far_field import co_and_cross
 from hornsim.figures.levels import decibels
 from hornsim.figures.reflector import Reflector
 from hornsim.figures.sparams import PortWaves
@@ -63,8 +62,7 @@ class BandTerms:
         for name, values in self.values().items():
             shift = np.full(values.shape, -AMPLITUDE_DB if np.iscomplexobj(values) else 0.0)
             if self._waves_of(self._goals[name]) in (self._lobes, self._lobes_and_shoulders):
-                cuts = self._beam.cuts
-                ignored = ~np.concatenate([cuts.e.sidelobe_region(), cuts.h.sidelobe_region()], axis=1)
+                ignored = ~np.concatenate([cut.sidelobe_region() for cut in self._beam.cuts.lobe_cuts], axis=1)
                 shift[:, : ignored.shape[1]][ignored] = -ABSENT - _MAIN_BEAM_GROWTH * np.abs(values).max()
             found[name] = Terms(values, shift)
         return found
@@ -84,7 +82,7 @@ class BandTerms:
         waves = {"return_loss_db": self._reflection, "s11_db": self._reflection}
         if self._found.options.mode == DEFAULT_MODE:
             waves |= {
-                "feed_cross_pol_db": lambda: co_and_cross(self._beam.planes)[1],
+                "feed_cross_pol_db": lambda: _in_a_row(self._beam.waves.cross),
                 "feed_front_cross_pol_db": lambda: self._cross_polar_within(90.0),
                 "feed_sidelobe_db": self._lobes,
                 "feed_sidelobe_or_shoulder_db": self._lobes_and_shoulders,
@@ -106,24 +104,29 @@ class BandTerms:
 
     def _cross_polar_within(self, degrees: float) -> ComplexArray:
         edge = np.radians(degrees)
-        return co_and_cross(self._beam.at(np.append(self._theta[self._theta < edge], edge)))[1]
+        return _in_a_row(self._beam.at(np.append(self._theta[self._theta < edge], edge)).cross)
 
     def _lobes(self) -> ComplexArray:
-        return self._beam.planes.reshape(len(self._beam.planes), -1)
+        return _in_a_row(self._beam.waves.co)
 
     def _lobes_and_shoulders(self) -> ComplexArray:
         cuts = self._beam.cuts
-        shoulders = [np.sqrt(np.nan_to_num(cut.sidelobe_or_shoulder() / cuts.gain)) for cut in (cuts.e, cuts.h)]
+        shoulders = [np.sqrt(np.nan_to_num(cut.sidelobe_or_shoulder() / cuts.gain)) for cut in cuts.lobe_cuts]
         return np.column_stack([self._lobes(), *shoulders])
 
     @cached_property
     def _beam(self) -> NormalisedBeam:
-        return NormalisedBeam(far_field(self._found), self._theta)
+        return NormalisedBeam(radiator(self._found), self._theta)
 
     @cached_property
     def _columns(self) -> Columns:
         goals = [goal for goal in self._goals.values() if not (self._waves_of(goal) or self._gain_of(goal))]
         return goal_columns(self._found, goals, self._reflector)
+
+
+def _in_a_row(waves: ComplexArray) -> ComplexArray:
+    """(F, R) the waves of every cut in turn."""
+    return waves.reshape(len(waves), -1)
 
 
 def _full_name(goal: Goal) -> str:

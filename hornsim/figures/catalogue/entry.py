@@ -38,6 +38,7 @@ class Needs(Flag):
     REFLECTOR = auto()  # a half-angle that the feed lights
     AXIAL_NULL = auto()  # a mode of any azimuthal order but 1
     SUM_BEAM = auto()  # the beam of TE11, beside that of the driven mode
+    ASYMMETRY = auto()  # a feed that is not round. A round one still has the figure, for a goal
     # Without one of these, its cell is empty.
     RADIATION = auto()
     AXIAL_PEAK = auto()
@@ -46,7 +47,7 @@ class Needs(Flag):
     SKY = auto()
 
 
-FOR_A_COLUMN = Needs.REFLECTOR | Needs.AXIAL_NULL | Needs.SUM_BEAM
+FOR_A_COLUMN = Needs.REFLECTOR | Needs.AXIAL_NULL | Needs.SUM_BEAM | Needs.ASYMMETRY
 
 
 @dataclass(frozen=True)

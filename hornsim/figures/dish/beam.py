@@ -65,7 +65,7 @@ class AntennaBeam:
 
     def width(self, cut: str, down: float) -> RealArray:
         """The beamwidth in degrees, so many dB under the peak of the cut "e", "h" or "co"."""
-        return np.ptp(self.degrees(self.cuts[cut].edges(down)), axis=0)
+        return np.ptp(self.degrees(self.cuts.edges(cut, down)), axis=0)
 
     @property
     def null_slope(self) -> RealArray:
