@@ -19,6 +19,7 @@ from hornsim.output.section_list import section_list_text
 from hornsim.reading.amend import Amendments
 from hornsim.reading.load import ReadOptions, Source, read_source
 from hornsim.reading.plausible.checks import PlausibilityChecks
+from hornsim.reading.plausible.understood import transition_summary
 from hornsim.reading.quantities import LENGTH_UNITS, parse_frequencies
 
 PathLike = str | os.PathLike[str]
@@ -43,7 +44,7 @@ class Feed:
 
     @property
     def length(self) -> float:
-        """The distance from the input to the aperture, in mm."""
+        """The distance from z = 0 to the aperture, in mm. A transition lies before that."""
         return self._merged.length
 
     @property
@@ -92,6 +93,9 @@ class Feed:
         name = f" {self.name!r}" if self.name else ""
         sizes = (self.length, 2 * self._merged.inlet[0].outer, 2 * self._merged.mouth[-1].outer)
         length, inlet, mouth = (f"{size / LENGTH_UNITS[unit]:.6g} {unit}" for size in sizes)
+        if self._merged.transition:
+            horn = f"{length} long, {inlet} across at z = 0 and {mouth} at the mouth"
+            return f"<Feed{name}: {horn}, after {transition_summary(self._merged)}>"
         return f"<Feed{name}: {length} long, {inlet} across at the input and {mouth} at the mouth>"
 
     def _repr_png_(self) -> bytes:

@@ -20,6 +20,7 @@ from hornsim.design.optimise.search import Optimiser, Outcome
 from hornsim.design.optimise.variables import Variables, read_variables
 from hornsim.errors import InputError, warn
 from hornsim.geometry.structure import Structure
+from hornsim.output.beyond_round import beyond_round_lines
 from hornsim.output.files import check_writable
 from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables.goal_table import binding_text, goal_table
@@ -27,6 +28,8 @@ from hornsim.output.tables.reports import rows_text
 from hornsim.progress import clock, time_limit
 from hornsim.reading.horn.body import WallCuts
 from hornsim.reading.horn.design import Design
+from hornsim.reading.yamlfile.named_files import file_nodes
+from hornsim.reading.yamlfile.rewrite import text_for_folder
 from hornsim.workers.choice import open_workers
 
 _BINDING = 0.25  # steps from its limit: a little more than the margin that a search leaves when it has an aim
@@ -88,6 +91,8 @@ def optimize(
     structure = design.build(source.overrides, WallCuts(problem.highest_hz))
     problem.written(variables.start + variables.difference_steps(variables.start))  # so that it cannot fail at the end
     texts = [document.text for document in (*design.documents, goal_file.document)]
+    if any(file_nodes(design.horn.root)):  # a search cannot be resumed once what they hold has changed
+        texts += beyond_round_lines(structure).values()
     options = {"goals": goals, "goal_file": goal_file.document.text.splitlines(), "seed": seed, "tol": tol}
     check_writable(folder)
     with locked_for_search(folder):
@@ -106,7 +111,7 @@ def optimize(
         _check_folder(folder, source.paths, journal)
         origin = Origin("optimize", as_feed(feed), options | {"seconds": seconds, "finished": outcome.finished})
         with origin_stage(origin, folder, obsolete=[r"rod\.yaml", r"progress\.png"]) as stage:
-            _write(stage, problem.written(x), optimum, journal)
+            _write(stage, [text_for_folder(each, folder) for each in problem.written(x).documents], optimum, journal)
             if plot and outcome.best is not None:
                 _plot(stage, structure.name, outcome)
     if outcome.best is not None:
@@ -121,10 +126,10 @@ def _seconds_to_search(seconds: float | None, plot: bool) -> float:
     return seconds - min(_PLOT_SECONDS, _MOST_PLOT_SHARE * seconds) if plot else seconds
 
 
-def _write(stage: Path, design: Design, optimum: Optimum, journal: Journal) -> None:
-    for file, document in zip(DESIGN_FILES, design.documents, strict=False):
-        journal.note_written(document.text)
-        (stage / file).write_bytes(document.text.encode())
+def _write(stage: Path, design_texts: list[str], optimum: Optimum, journal: Journal) -> None:
+    for file, text in zip(DESIGN_FILES, design_texts, strict=False):
+        journal.note_written(text)
+        (stage / file).write_bytes(text.encode())
     (stage / "report.csv").write_text(rows_text(optimum.goals), encoding="utf-8")
     (stage / "variables.csv").write_text(rows_text(optimum.variables), encoding="utf-8")
 

@@ -17,6 +17,7 @@ from hornsim.api.feed import Feed, PathLike, as_feed, source_of
 from hornsim.api.keywords import with_checked_keywords
 from hornsim.errors import muted_warnings
 from hornsim.geometry.structure import Structure
+from hornsim.output.beyond_round import beyond_round_lines
 from hornsim.output.record import RecordedRun, other_designs, read_runs, recorded_stage
 from hornsim.output.section_list import section_list_text
 from hornsim.solver.ports import port_regions
@@ -105,6 +106,8 @@ def origin_stage(origin: Origin, folder: PathLike, obsolete: Iterable[str] = ())
         "set": _plain(source.overrides),
         "text": [lines if len(lines := text.splitlines()) <= _MOST_LINES else None for text in _texts(feed)],
     }
+    if beyond_round := beyond_round_lines(feed._merged):  # it has what the files that the design names held
+        design["beyond_round"] = beyond_round
     entry = {"version": VERSION, "options": _plain(origin.options), "design": design}
     return recorded_stage(Path(folder), RecordedRun(origin.command, entry, feed._merged), obsolete)
 

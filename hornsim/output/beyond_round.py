@@ -4,6 +4,7 @@ import math
 
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideArm, TransitionBlock
+from hornsim.geometry.transition.circuits import PortCircuit, Termination
 from hornsim.geometry.transition.shapes import XY, Circle, CrossSection, DrawnShape, Rectangle
 
 
@@ -15,6 +16,7 @@ def beyond_round_entries(structure: Structure, unit: str = "") -> dict[str, list
     writer = _Writer(unit)
     entries = {
         "transition": [writer.block(block) for block in structure.transition],
+        "ports": [writer.circuit(circuit) for circuit in structure.circuits],
     }
     return {key: lines for key, lines in entries.items() if lines}
 
@@ -31,6 +33,10 @@ def exact_number(value: float) -> str:
 
 def _mapping(keys: dict[str, str]) -> str:
     return "{" + ", ".join(f"{key}: {value}" for key, value in keys.items()) + "}"
+
+
+def _parts(*waves: complex) -> list[str]:
+    return [exact_number(part) for wave in waves for part in (wave.real, wave.imag)]
 
 
 class _Writer:
@@ -52,6 +58,16 @@ class _Writer:
             case SideArm():
                 keys = self._shape(block.shape) | self._lengths(back=block.back, front=block.front)
                 return _mapping({"side_arm": _mapping(keys)})
+
+    def circuit(self, circuit: PortCircuit) -> str:
+        keys = {"port": str(circuit.port)}
+        if isinstance(circuit, Termination):
+            keys["load"] = "short" if circuit.reflection == -1 else f"[{', '.join(_parts(circuit.reflection))}]"
+            return _mapping(keys | (self._lengths(distance=circuit.distance) if circuit.distance else {}))
+        # Each row is text, or a spreadsheet would round its numbers.
+        pairs = zip(circuit.frequencies, circuit.s, strict=True)
+        rows = (f"'{exact_number(hertz)} {' '.join(_parts(*waves))}'" for hertz, waves in pairs)
+        return _mapping(keys | {"network": f"[{', '.join(rows)}]"})
 
     def _guide(self, prism: Prism) -> dict[str, str]:
         keys = self._shape(prism.shape)

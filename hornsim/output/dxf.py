@@ -56,6 +56,8 @@ def dxf_bytes(structure: Structure) -> bytes:
     space.add_line((-0.03 * length, 0), (1.03 * length, 0), dxfattribs={"layer": "AXIS", "linetype": "CENTER"})
     notes = [structure.name] if structure.name else []
     notes.append("Dimensions in mm. Revolve about the axis.")
+    if structure.transition:
+        notes.append("The transition before x = 0 is not round, so it is stored in this file and not drawn.")
     if body.nominal_wall is not None:
         notes.append(f"The outside is not part of the design; it is drawn {body.nominal_wall:g} mm thick.")
     notes += [f"Dielectric: eps_r = {filling.eps_r:g}" for filling in fillings[:_MOST_FILLING_NOTES]]

@@ -1,6 +1,7 @@
 """A design that a program holds: a horn file's content as a dict, or a table's columns as arrays."""
 
 import numbers
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -63,6 +64,8 @@ def _yaml_text(content: Mapping[Any, Any], path: Path) -> str:
             return {str(key): plain(entry, depth + 1) for key, entry in value.items() if entry is not None}
         if isinstance(value, str | bool | int | float) or value is None:
             return value
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
         if isinstance(value, numbers.Real):
             return float(value)
         if np.iterable(value) and not isinstance(value, set | frozenset | bytes):

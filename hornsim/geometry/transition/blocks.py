@@ -1,7 +1,9 @@
 """The blocks of a transition. They run from the connector to z = 0, and lie in the metal. Lengths are in mm."""
 
+import math
 from dataclasses import dataclass
 
+from hornsim.constants import FREE_SPACE_IMPEDANCE
 from hornsim.geometry.transition.shapes import XY, CrossSection, Rectangle, Septum
 
 
@@ -54,6 +56,15 @@ class Probe(SideEntry):
     depth: float
     hole: float
     eps_r: float = 1.0  # of the line's filling
+
+    @property
+    def impedance(self) -> float:
+        """The characteristic impedance of its line, in ohms."""
+        return FREE_SPACE_IMPEDANCE / (2 * math.pi * math.sqrt(self.eps_r)) * math.log(self.hole / self.radius)
+
+    def hole_for(self, ohms: float) -> float:
+        """The `hole` that would give its line this impedance."""
+        return self.radius * math.exp(2 * math.pi * math.sqrt(self.eps_r) * ohms / FREE_SPACE_IMPEDANCE)
 
 
 @dataclass(frozen=True)

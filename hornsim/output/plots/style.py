@@ -16,6 +16,8 @@ from hornsim.output.plots.plotting import temporary_settings
 from hornsim.output.plots.png import png_bytes
 
 COLOURS = ("#0b5fa5", "#d1495b", "#2a9d6f", "#e08e0b", "#7251b5", "#5c677d")
+HORN_METAL, ROD_METAL, PART_METAL, FILLING, INK = "#b4bac2", "#d9a066", "#8a94a3", "#bfe0f2", "#2b2f36"  # of a drawing
+EDGE_WIDTH = 0.6  # pt
 _DPI = 150
 # Two bands are apart by many of the usual steps and a small share of the frequency, or else by a large share of it.
 _GAP_STEPS = 8.0

@@ -5,7 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from hornsim.geometry.structure import Structure
+from hornsim.geometry.transition.checks import transition_fault
+from hornsim.geometry.transition.ports import input_ports
 from hornsim.reading.horn.transition.blocks import read_blocks
+from hornsim.reading.horn.transition.circuits import read_circuits
 from hornsim.reading.setting_lines import BEYOND_ROUND_KEYS, SettingLine
 from hornsim.reading.yamlfile.expression import Quantities, entries_of
 from hornsim.reading.yamlfile.kinds import LENGTH, QuantityKind
@@ -17,7 +20,11 @@ from hornsim.reading.yamlfile.tree import Node, parse_document
 def with_beyond_round(structure: Structure, top: MappingReader) -> Structure:
     """The round feed with what a horn file gives under `BEYOND_ROUND_KEYS`, checked against it."""
     placed = read_blocks(top)
-    return replace(structure, transition=tuple(block for block, _ in placed))
+    blocks = tuple(block for block, _ in placed)
+    if fault := transition_fault(blocks, structure.inlet):
+        placed[fault.place].node.fail(f"block {fault.place + 1} of the transition: {fault.message}")
+    circuits = read_circuits(top, input_ports(blocks, structure.inlet))
+    return replace(structure, transition=blocks, circuits=circuits)
 
 
 def with_setting_lines(structure: Structure, lines: Sequence[SettingLine]) -> Structure:

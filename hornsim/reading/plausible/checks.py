@@ -5,7 +5,7 @@ from pathlib import Path
 
 from hornsim.errors import warn
 from hornsim.geometry.structure import Structure
-from hornsim.reading.plausible import rows, shape, size
+from hornsim.reading.plausible import rows, shape, size, transition
 from hornsim.reading.plausible.feed import CheckedFeed, FileKind
 from hornsim.reading.quantities import parse_frequencies
 
@@ -22,6 +22,7 @@ _GROUPS = (
     ),
     (shape.sealed_cavity,),
     (size.thick_wall,),
+    (transition.out_of_scale, transition.swapped_sides, transition.nearly_whole_septum),
 )
 
 

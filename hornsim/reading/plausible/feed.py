@@ -65,8 +65,11 @@ class CheckedFeed:
 
     @property
     def may_be_overmoded(self) -> bool:
-        """Whether the user has said that this is a run of guide, or that it carries a higher mode."""
-        return self.structure.ends_in_guide or self.mode not in (None, "TE11")
+        """Whether the user has said that this is a run of guide, or that it carries a higher mode.
+
+        Behind a transition, the first section may be as wide as a dual-mode horn's.
+        """
+        return self.structure.ends_in_guide or self.mode not in (None, "TE11") or bool(self.structure.transition)
 
     @property
     def longest_wavelength(self) -> float:

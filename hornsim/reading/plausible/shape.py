@@ -20,6 +20,8 @@ def backwards(feed: CheckedFeed) -> str | None:
     radiates = structure.outside is not None
     if ratio < _NARROWED or structure.ends_in_guide or (feed.may_be_overmoded and not radiates):
         return None
+    if structure.transition:  # its author knows which end is the input
+        return None
     if any(region.eps_r > 1 for region in structure.mouth) or structure.parts:  # it narrows into a dielectric
         return None
     if feed.band is None:

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 from hornsim.geometry.structure import Structure
+from hornsim.geometry.transition.blocks import Probe, SideEntry
+from hornsim.geometry.transition.ports import input_ports
 from hornsim.reading.plausible.feed import gigahertz, in_unit, in_wavelengths
 
 
@@ -19,7 +21,25 @@ def understood(structure: Structure, hertz: Sequence[float]) -> str:
         length = f"{length.removesuffix(')')} at {gigahertz(min(hertz))})"
     inlet, mouth = (size(2 * end[-1].outer, "across") for end in (structure.inlet, structure.mouth))
     ports = f"{len(structure.inlet)} inputs," if len(structure.inlet) > 1 else "input"
+    if structure.transition:
+        ports = f"{transition_summary(structure)}; first section"
     return f"{length}; {ports} {inlet}; mouth {mouth}; {_model(structure)}"
+
+
+def transition_summary(structure: Structure) -> str:
+    """A few words on a feed's transition: its blocks, its length and its ports."""
+    blocks = structure.transition
+    length = in_unit(sum(block.length for block in blocks), structure.unit)
+    count = len(input_ports(blocks, structure.inlet))
+    entries = (_entry(block) for block in blocks if isinstance(block, SideEntry))
+    return (
+        f"a transition of {len(blocks)} {'block' if len(blocks) == 1 else 'blocks'}{''.join(entries)}, "
+        f"{length} {structure.unit} long, with {count} input {'port' if count == 1 else 'ports'}"
+    )
+
+
+def _entry(block: SideEntry) -> str:
+    return f" (a probe on a line of {block.impedance:.3g} ohms)" if isinstance(block, Probe) else " (a side arm)"
 
 
 def _model(structure: Structure) -> str:

@@ -23,7 +23,7 @@ SUFFIX = re.compile(r"\.(?:s(\d{1,4})p|ts)", re.IGNORECASE | re.ASCII)
 
 _KEYWORD = re.compile(r"\[([^\]]*)\](.*)")
 _REFERENCE = re.compile(r"\br[\s\d.,e+\-j()]+(?=\s|$)")
-_NOMINAL_OHMS = 50
+NOMINAL_OHMS = 50
 _FORMS = ("ri", "ma", "db")
 _NOISE_NUMBERS = 5  # on each line of noise data
 _AGAIN = "export the file again"
@@ -35,6 +35,7 @@ class Touchstone(NamedTuple):
     frequencies: RealArray
     s: ComplexArray
     notes: list[str]  # sentences on what the file holds besides
+    ohms: list[float]  # the reference impedance of each port
 
     def waves(self) -> dict[Ports, Trace]:
         """Each entry of the matrix against frequency, column by column."""
@@ -74,23 +75,31 @@ def read_touchstone(path: Path) -> Touchstone:
     frequencies, first = np.unique(rows[:, 0] * unit, return_index=True)
     s = _matrices(values[first], ports, triangle)
     by_columns = ports == 2 and sections.keywords.get("two-port data order") != "12_21"
-    notes = list(_impedance_note(sections))
+    ohms = _impedances(sections)
+    notes = list(_impedance_note(ohms))
     if sections.has_noise:
         notes.append("Not read: its noise data.")
     if repeats := len(rows) - len(frequencies):
         notes.append(f"Not read: {repeats:,} of its rows, whose frequency came earlier.")
-    return Touchstone(frequencies, s.transpose(0, 2, 1) if by_columns else s, notes)
+    return Touchstone(
+        frequencies, s.transpose(0, 2, 1) if by_columns else s, notes, ohms if len(ohms) == ports else ohms[:1] * ports
+    )
 
 
-def _impedance_note(sections: _Sections) -> Iterator[str]:
-    """50 Ω is what a program writes when it has not renormalised. Another value suggests that it has."""
+def _impedances(sections: _Sections) -> list[float]:
+    """The reference impedances that the file states, or else the format's default."""
     assert sections.options is not None
     stated = _REFERENCE.search(sections.options.text)
     text = sections.keywords.get("reference") or (stated[0] if stated else "")
     ohms = [float(word.replace(",", ".")) for word in re.findall(r"\d+(?:[.,]\d+)?(?:e[+-]?\d+)?", text)]
-    if any(value not in (0, _NOMINAL_OHMS) for value in ohms):
+    return ohms or [NOMINAL_OHMS]
+
+
+def _impedance_note(ohms: list[float]) -> Iterator[str]:
+    """50 Ω is what a program writes when it has not renormalised. Another value suggests that it has."""
+    if any(value not in (0, NOMINAL_OHMS) for value in ohms):
         yield (
-            f"Its reference impedance is {some_of(ohms)} ohms, not the nominal {_NOMINAL_OHMS}. Its waves are compared "
+            f"Its reference impedance is {some_of(ohms)} ohms, not the nominal {NOMINAL_OHMS}. Its waves are compared "
             "as they stand, which is right only if they are each guide's own; if they were renormalised, export them "
             "without that."
         )

@@ -1,11 +1,14 @@
 """A file with new values for some of its parameters, and all else meaning what it meant."""
 
 import io
+import json
 from collections.abc import Mapping
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from hornsim.errors import InputError
+from hornsim.reading.yamlfile.named_files import file_nodes, name_from
 from hornsim.reading.yamlfile.tree import Document, Node, parse_document
 
 Values = Mapping[str, str | list[str]]  # by a parameter's name: its text, or that of each entry
@@ -35,6 +38,13 @@ def rewritten(document: Document, values: Values) -> Document:
     )
 
 
+def text_for_folder(document: Document, folder: Path) -> str:
+    """The file's text for a copy in another folder, from which it still finds the files that it names."""
+    names = {node: name_from(folder, node) for node in file_nodes(document.root)}
+    changes = {node: json.dumps(name, ensure_ascii=False) for node, name in names.items() if name != node.text}
+    return _with_changes(document.text, changes)
+
+
 def _plain(node: Node) -> Any:
     if node.entries is not None:
         return {key: _plain(value) for key, value in node.entries.items()}
@@ -49,7 +59,10 @@ def _in_place(document: Document, key: str, values: Values) -> str:
             changes[node] = value if isinstance(value, str) else f"[{', '.join(value)}]"
         else:
             changes |= {item: text for item, text in zip(node.items, value, strict=True) if text != item.text}
-    text = document.text
+    return _with_changes(document.text, changes)
+
+
+def _with_changes(text: str, changes: Mapping[Node, str]) -> str:
     starts = [0]
     for line in text.splitlines(keepends=True):
         starts.append(starts[-1] + len(line))

@@ -32,6 +32,7 @@ class Node:
     span: tuple[int, int, int] = (0, 0, 0)  # a scalar's first column, then the line and column of its end
     size: int = 1  # values in it, with aliases written out
     is_quiet: bool = False  # it has had its warning; a search reads it thousands of times
+    content: object = None  # of the file that it names, once that is read
 
     @property
     def where(self) -> str:

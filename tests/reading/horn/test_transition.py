@@ -1,13 +1,16 @@
 """A transition in a horn file, and in the files that carry it on."""
 
 import math
+import re
 
 import pytest
 
 import hornsim
 from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideArm
+from hornsim.geometry.transition.ports import input_ports
 from hornsim.geometry.transition.shapes import Circle, DrawnShape, Rectangle, Septum, Vertex
 from hornsim.reading.load import read_source
+from hornsim.reading.standard_guides import CIRCULAR, RECTANGULAR
 
 WR75 = Rectangle(19.05, 9.525)
 HALF_DISC = DrawnShape((Vertex(9, 0, (0, 9)), Vertex(-9, 0)))
@@ -66,3 +69,132 @@ def test_a_group_of_blocks_repeats(write):
 def test_a_tables_remark_about_its_transition_stays_a_remark(write):
     table = write("list.csv", "# transition: WR75 to round\n# ports: 2\nouter_radius_mm,length_mm\n12,20\n")
     assert built(table).is_round
+
+
+def test_an_outline_may_run_either_way_round(write):
+    (block,) = built(write("horn.yaml", horn_text("{outline: [[-9, 0], {via: [0, 9]}, [9, 0]], length: 1}"))).transition
+    assert block.shape == HALF_DISC
+
+
+PIN = "probe: {radius: 1, length: 8, hole: 2.3, back: 9, front: 5}"
+ARM = "side_arm: {rectangular: WR75, back: 10, front: 10}"
+GUIDE = "{rectangular: WR28, length: 5}"
+HALVES = "{square: 18, septum: {thickness: 1, height: 18}, length: 5}"
+COAX = "[{regions: [{inner: 5, outer: 12}], length: 9}]"
+NESTED = "[{regions: [{outer: 4}, {inner: 5, outer: 12}], length: 9}]"
+ROUND = "[{radius: 12, length: 20}]"
+
+
+@pytest.mark.parametrize(
+    ("blocks", "sections", "line", "words"),
+    [
+        (["{rectangular: WR76, length: 5}"], ROUND, 3, "did you mean WR75 (19.05 x 9.525 mm)?"),
+        (["{rectangular: RW90, length: 5}"], ROUND, 3, "did you mean WR90"),
+        (["{rectangular: WC109, length: 5}"], ROUND, 3, "WC109 is a circular guide"),
+        (["{circular: WC110, length: 5}"], ROUND, 3, "did you mean WC109"),
+        (["{circular: 12, length: 5}"], ROUND, 3, "write radius or diameter"),
+        (["{rectangular: 19, length: 5}"], ROUND, 3, "[broad, narrow]"),
+        (["{length: 5}"], ROUND, 3, "has no cross-section"),
+        (["{square: 9, radius: 4, length: 5}"], ROUND, 3, "keep one"),
+        (["{square: 9, flats: 1, length: 5}"], ROUND, 3, "flats has no effect"),
+        (["{rectangular: WR75, corner: 5, length: 5}"], ROUND, 3, "make it 4.7625 mm at most"),
+        (["{radius: 9, flats: 16, length: 5}"], ROUND, 3, "depth of each flat"),
+        (["{square: 18, septum: {thickness: 1, height: 18.1}, length: 5}"], ROUND, 3, "in a guide 18 mm high"),
+        (["{square: 18, septum: {thickness: 18, height: 3}, length: 5}"], ROUND, 3, "make it thinner"),
+        (["{outline: [[0, 0], [5, 5], [5, 0], [0, 6]], length: 5}"], ROUND, 3, "crosses"),
+        (["{outline: [[0, 0], [5, 5]], length: 5}"], ROUND, 3, "encloses nothing"),
+        (["{outline: [[0, 0], {via: [1, 1]}, [5, 5], [0, 5]], length: 5}"], ROUND, 3, "in line"),
+        (["{square: 9, cone_from: 3, length: 5}"], ROUND, 3, "has no cone_to"),
+        ([GUIDE, "{rectangular: WR28, offset: [3.556, 0], length: 5}"], ROUND, 4, "no opening with the one before"),
+        ([HALVES, "{rectangular: [9, 1], length: 5}"], ROUND, 4, "no opening with the one before"),
+        ([HALVES, "{square: 4, offset: [-5, 0], length: 5}"], ROUND, 3, "closes port 2 off"),
+        ([GUIDE], COAX, 3, "no opening with the first section"),
+        (["{radius: 5, length: 5}"], COAX, 3, "no opening with the first section"),
+        ([PIN.replace("length: 8", "length: 23.97")], ROUND, 3, "far wall; make its length under 23.9583 mm"),
+        ([PIN.replace("length: 8", "length: 7")], COAX, 3, "touches the rod"),
+        ([PIN.replace("back: 9", "back: 1")], ROUND, 3, "the probe reaches the short"),
+        ([PIN.replace("back: 9", "back: 2")], ROUND, 3, "hole reaches the short"),
+        ([PIN.replace("front: 5", "front: 2.3")], ROUND, 3, "hole reaches z = 0"),
+        ([PIN.replace("hole: 2.3", "hole: 1")], ROUND, 3, "make it 2.302 mm"),
+        ([ARM.replace("back: 10", "back: 9.5")], ROUND, 3, "make back at least 9.525 mm"),
+        ([ARM], "[{radius: 4.5, length: 9}]", 3, "does not fit"),
+        ([PIN, GUIDE], ROUND, 3, "list it last"),
+        ([GUIDE, ARM], ROUND, 3, "add a tube"),
+        (["{repeat: 999, blocks: [{repeat: 999, blocks: [{radius: 9, length: 1}]}]}"], ROUND, 3, "limit of 400"),
+    ],
+)
+def test_a_bad_transition_is_refused_with_its_line_and_its_cure(write, blocks, sections, line, words):
+    with pytest.raises(hornsim.InputError) as refusal:
+        built(write("horn.yaml", horn_text(*blocks, sections=sections)))
+    assert f"horn.yaml:{line}: " in str(refusal.value)
+    assert words in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("blocks", "sections", "ports"),
+    [
+        ([HALVES], ROUND, ["Prism 0", "Prism 1"]),
+        ([GUIDE], NESTED, ["Prism 0", "region 1"]),
+        (["{rectangular: WR75, length: 5}"], NESTED, ["Prism 0"]),
+        (["{radius: 5, length: 5}"], NESTED, ["Prism 0", "region 1"]),
+        ([ARM], NESTED, ["SideArm 0", "region 0"]),
+        ([GUIDE, ARM], NESTED, ["Prism 0", "SideArm 0"]),
+    ],
+)
+def test_a_transitions_ports_come_first_and_the_regions_that_it_does_not_feed_follow(write, blocks, sections, ports):
+    structure = built(write("horn.yaml", horn_text(*blocks, sections=sections)))
+    found = input_ports(structure.transition, structure.inlet)
+    assert [f"{type(block).__name__ if block else 'region'} {place}" for block, place in found] == ports
+
+
+def test_a_fault_in_a_section_lists_transition_names_its_line(write):
+    table = write(
+        "list.csv", f"# name: x\n# transition: [{GUIDE}]\nouter_radius_mm,inner_radius_mm,length_mm\n12,5,20\n"
+    )
+    with pytest.raises(hornsim.InputError, match=r"list\.csv:2: block 1 .* no opening"):
+        built(table)
+
+
+def test_in_a_table_of_inches_a_transitions_length_needs_its_unit(write):
+    with pytest.raises(hornsim.InputError, match="list.csv:2: length has no unit"):
+        built(write("list.csv", f"# units: in\n# transition: [{GUIDE}]\nouter_radius,length\n0.5,1\n"))
+
+
+def test_a_table_with_a_transition_cannot_be_reversed(write):
+    with pytest.raises(hornsim.InputError, match="leave out --reverse"):
+        built(write("list.csv", f"# transition: [{GUIDE}]\nouter_radius_mm,length_mm\n12,20\n"), reverse=True)
+
+
+@pytest.mark.parametrize(
+    ("block", "words"),
+    [
+        ("{rectangular: [9.525, 19.05], length: 5}", "narrow side first"),
+        ("{rectangular: [19.05in, 9.525in], length: 5}", "483.9 mm across"),
+        ("{rectangular: WR75, length: 5m}", "over 100 wavelengths"),
+        ("{square: WR75, septum: {thickness: 1, height: 19}, length: 5}", "one port and not two"),
+    ],
+)
+def test_a_likely_slip_in_a_transition_is_warned_of(write, block, words):
+    with pytest.warns(hornsim.HornsimWarning, match=words):
+        hornsim.load(write("horn.yaml", horn_text(block)))
+
+
+def test_a_dict_and_set_give_a_transition_its_values():
+    horn = {
+        "parameters": {"step": 2},
+        "transition": [{"rectangular": "WR75", "length": "step"}],
+        "sections": [{"radius": 12, "length": 20}],
+    }
+    assert "a transition of 1 block, 7 mm long, with 1 input port" in repr(hornsim.load(horn, parameters={"step": 7}))
+
+
+def test_a_standard_guides_size_agrees_with_its_names():
+    """EIA's number is the size in hundredths of an inch, and IEC's a frequency in the band, in 100 MHz."""
+    for name, size in [*((name, sides[0]) for name, sides in RECTANGULAR.items()), *CIRCULAR.items()]:
+        series, number = re.fullmatch(r"([A-Z]+)([\d.]+)A?", name).groups()
+        if series in ("WR", "WC"):
+            assert size / 0.254 == pytest.approx(float(number), abs=0.55)
+        elif series == "C":  # 1.2 times the cutoff of TE11, within half the step to the next guide
+            assert 1.2 * 1756.98 / size == pytest.approx(float(number), rel=0.07)
+        elif series == "R":  # near the middle of the band, which runs from 1.25 to 1.9 times the cutoff of TE10
+            assert 1.55 * 1498.96 / size == pytest.approx(float(number), rel=0.07, abs=1)

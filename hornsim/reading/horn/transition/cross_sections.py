@@ -2,6 +2,9 @@
 
 from hornsim.errors import InputError
 from hornsim.geometry.coincidence import DECIMALS
+from hornsim.geometry.parts.curves import enclosed_area
+from hornsim.geometry.transition.checks import outline_fault
+from hornsim.geometry.transition.openings import loop_sides
 from hornsim.geometry.transition.shapes import XY, Circle, CrossSection, DrawnShape, Loop, Rectangle, Vertex
 from hornsim.limits import MAX_LENGTH, MAX_PRISM_POINTS
 from hornsim.reading.horn.radii import CIRCULAR_KEYS, is_guide_name, read_circular
@@ -86,4 +89,12 @@ def _outline(fields: MappingReader) -> Loop:
             item.fail("this via is out of place; an arc is one {via: [x, y]} after the point at which it starts")
         vertices[-1] = vertices[-1]._replace(via=read_point(fields, via, "via"))
     following = [*vertices[1:], vertices[0]]
-    return tuple(each for each, after in zip(vertices, following, strict=True) if each.via or each[:2] != after[:2])
+    loop = tuple(each for each, after in zip(vertices, following, strict=True) if each.via or each[:2] != after[:2])
+    if fault := outline_fault(loop):
+        fields.fail(fault, "outline")
+    return loop if enclosed_area(loop_sides(loop)) > 0 else _reversed(loop)
+
+
+def _reversed(loop: Loop) -> Loop:
+    """The same outline the other way round, in which each arc belongs to the vertex at its other end."""
+    return tuple(loop[n]._replace(via=loop[n - 1].via) for n in reversed(range(len(loop))))

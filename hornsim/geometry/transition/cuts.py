@@ -1,0 +1,98 @@
+"""The air of a transition in the planes that a drawing shows. Lengths are in mm, and the transition ends at z = 0."""
+
+from collections.abc import Sequence
+from enum import Enum
+from itertools import accumulate
+
+import shapely
+from shapely import Geometry, Polygon
+
+from hornsim.geometry.structure import Region
+from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideArm, SideEntry, TransitionBlock
+from hornsim.geometry.transition.openings import opening_polygon, prism_openings
+from hornsim.geometry.transition.shapes import Circle
+
+_STUB = 0.6  # of the guide's radius: the length of a probe's line or an arm that is shown
+
+
+class AxialPlane(Enum):
+    """A principal plane, by the coordinate that runs across the axis in it."""
+
+    X = 0  # the plane y = 0
+    Y = 1  # the plane x = 0
+
+
+def block_starts(blocks: Sequence[TransitionBlock]) -> list[float]:
+    """The z at which each block starts."""
+    return [-length for length in accumulate(block.length for block in reversed(blocks))][::-1]
+
+
+def axial_cut(blocks: Sequence[TransitionBlock], inlet: Sequence[Region], plane: AxialPlane) -> Geometry:
+    """The air in a principal plane, with z first in each point."""
+    starts = block_starts(blocks)
+    air = []
+    for block, start, stop in zip(blocks, starts, [*starts[1:], 0.0], strict=True):
+        if isinstance(block, SideEntry):
+            air.append(_entry_along(block, inlet, plane, start))
+            continue
+        spans = _spans(block.guide if isinstance(block, BoredCone) else block, plane)
+        air += [shapely.box(start, low, stop, high) for low, high in spans]
+        if isinstance(block, BoredCone):
+            first, last = block.start_radius, block.end_radius
+            air.append(Polygon([(start, -first), (stop, -last), (stop, last), (start, first)]))
+    return shapely.union_all(air)
+
+
+def entry_cut(entry: Probe | SideArm, inlet: Sequence[Region]) -> Geometry:
+    """The air in (x, y) at the centre line of a probe or a side arm."""
+    radius, reach = inlet[-1].outer, stub_end(inlet)
+    guides = rings(inlet)
+    if isinstance(entry, SideArm):
+        half = entry.shape.narrow / 2
+        return shapely.union_all([*guides, shapely.box(-half, 0, half, reach) - _disc(inlet[-1].inner)])
+    line = shapely.box(0, -entry.hole, reach, entry.hole) - _disc(inlet[-1].inner)
+    return shapely.union_all([*guides, line]) - shapely.box(radius - entry.depth, -entry.radius, reach, entry.radius)
+
+
+def bands(regions: Sequence[Region], start: float) -> Geometry:
+    """Circular or coaxial guides in a principal plane, from this z to 0."""
+    boxes = [shapely.box(start, side * each.inner, 0, side * each.outer) for each in regions for side in (1, -1)]
+    return shapely.union_all(boxes)
+
+
+def rings(regions: Sequence[Region]) -> list[Geometry]:
+    """The cross-section of each circular or coaxial guide."""
+    return [_disc(region.outer) - _disc(region.inner) for region in regions]
+
+
+def stub_end(inlet: Sequence[Region]) -> float:
+    """How far from the axis a probe's line or a side arm is shown."""
+    return (1 + _STUB) * inlet[-1].outer
+
+
+def _disc(radius: float) -> Polygon:
+    return opening_polygon([Circle(radius).loop]) if radius else Polygon()
+
+
+def _spans(prism: Prism, plane: AxialPlane) -> list[tuple[float, float]]:
+    """Where a principal plane crosses a prism's openings."""
+    openings = opening_polygon(prism_openings(prism))
+    reach = 2 * max(map(abs, openings.bounds))
+    line = shapely.LineString([(-reach, 0), (reach, 0)] if plane is AxialPlane.X else [(0, -reach), (0, reach)])
+    chords = (part.bounds for part in shapely.get_parts(openings.intersection(line)) if part.length)
+    return [(bounds[plane.value], bounds[plane.value + 2]) for bounds in chords]
+
+
+def _entry_along(entry: Probe | SideArm, inlet: Sequence[Region], plane: AxialPlane, start: float) -> Geometry:
+    centre, radius, reach = start + entry.back, inlet[-1].outer, stub_end(inlet)
+    air = [bands(inlet, start)]
+    if isinstance(entry, SideArm):
+        if plane is AxialPlane.Y:
+            air.append(shapely.box(centre - entry.shape.broad / 2, radius, centre + entry.shape.broad / 2, reach))
+        return shapely.union_all(air)
+    if plane is AxialPlane.Y:
+        crosses = entry.depth > radius
+        return shapely.union_all(air) - (shapely.Point(centre, 0).buffer(entry.radius) if crosses else Polygon())
+    air.append(shapely.box(centre - entry.hole, radius, centre + entry.hole, reach))
+    pin = shapely.box(centre - entry.radius, radius - entry.depth, centre + entry.radius, reach)
+    return shapely.union_all(air) - pin
