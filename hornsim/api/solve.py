@@ -22,7 +22,7 @@ from hornsim.output.tables import sparams
 from hornsim.output.tables.csv_table import table_chunks
 from hornsim.output.tables.solve_table import solve_table
 from hornsim.solver.scattering import Options, Scattering, SweepEnds
-from hornsim.solver.solve import scatter
+from hornsim.chain.solve import scatter
 from hornsim.waveguide.names import parse_mode
 from hornsim.workers.choice import open_workers
 

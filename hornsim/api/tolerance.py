@@ -20,7 +20,7 @@ from hornsim.figures.reflector import Reflector
 from hornsim.geometry.machining.parts import PERMITTIVITY
 from hornsim.limits import MAX_SAMPLES
 from hornsim.reading.quantities import parse_length
-from hornsim.solver.solve import cheapest_level
+from hornsim.chain.solve import cheapest_level
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 from hornsim.workers.base import WorkersLost
 from hornsim.workers.choice import open_workers

@@ -23,6 +23,10 @@ class Parity(NamedTuple):
     x: int
     y: int
 
+    def within(self, mirrors: "Parity") -> "Parity":
+        """The same, with 0 for each mirror in which another has 0."""
+        return Parity(self.x * abs(mirrors.x), self.y * abs(mirrors.y))
+
 
 class GuideMode(NamedTuple):
     """A mode of one of a junction's ports, or of one of its round guides."""

@@ -10,16 +10,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hornsim.arrays import RealArray
+from hornsim.arrays import ComplexArray, RealArray
 from hornsim.chain.junction import GuideMode, Parity
 from hornsim.geometry.structure import Region
 from hornsim.waveguide.modes import Modes, guide_modes, modes_below, transverse_fields
 from hornsim.waveguide.names import ModeName, parse_mode
+from hornsim.waveguide.skin import surface_impedance
 
 _OFF_AXIS = 1e-9  # of the outer radius: a point on the axis is moved by this, since the modes divide by r
 
 
-def round_modes(guide: int, region: Region, cutoff: float) -> list[GuideMode]:
+def round_modes(guide: int, region: Region, cutoff: float, highest_order: float = math.inf) -> list[GuideMode]:
     """TE11 with its twin, and every other mode of a region whose κ is under `cutoff`, by rising cutoff."""
     found = []
     for order in itertools.count():
@@ -29,7 +30,7 @@ def round_modes(guide: int, region: Region, cutoff: float) -> list[GuideMode]:
             for name, kappa in zip(modes.names(), modes.cutoffs.tolist(), strict=True)
             if kappa < cutoff or name == "TE11"
         ]
-        if order and not below:
+        if order > highest_order or (order and not below):
             break
         for (name, kappa), is_twin in itertools.product(below, (False, True) if order else (False,)):
             name = name._replace(is_twin=is_twin)
@@ -50,6 +51,29 @@ def radial_mode(region: Region, name: ModeName) -> Modes:
     count = name.place(region.inner > 0) + 1
     counts = (count, 0) if name.is_te else (0, count)
     return guide_modes(region.inner, region.outer, *counts, name.order).subset(np.array([count - 1]))
+
+
+def moved_mode(mode: GuideMode, region: Region) -> GuideMode:
+    """The same mode in a region of other radii or another filling."""
+    return mode._replace(cutoff=float(radial_mode(region, parse_mode(mode.name)).cutoffs[0]), eps_r=region.eps_r)
+
+
+def line_loss(region: Region, mode: GuideMode, k: RealArray, conductivity: float | None) -> ComplexArray:
+    """(F,) what the loss of the walls and of the filling adds to a mode's γ."""
+    eps = complex(region.eps_r, -region.eps_r * region.loss_tangent)
+    square = mode.cutoff**2 - eps * k**2
+    if conductivity:
+        name = parse_mode(mode.name)
+        walls = np.array([radius for radius in (region.inner, region.outer) if radius])
+        psi, psi_prime = (values[0] for values in radial_mode(region, name).potentials(walls))
+        impedance = surface_impedance(k, conductivity)
+        if mode.is_te:  # the series impedance is jk, and the shunt admittance γ²/jk
+            across, along = walls @ (name.order * psi / walls) ** 2, walls @ (mode.cutoff**2 * psi) ** 2
+            square = square + impedance * (across * square / (1j * k) + 1j * along / k)
+        else:
+            square = square + impedance * 1j * k * eps * (walls @ psi_prime**2)
+    lossless = mode.cutoff**2 - region.eps_r * k**2
+    return np.asarray(np.sqrt(square + 0j) - np.sqrt(lossless + 0j))
 
 
 def round_fields(region: Region, names: Sequence[str], x: RealArray, y: RealArray) -> RealArray:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
@@ -163,13 +163,6 @@ class Structure:
     circuits: tuple[PortCircuit, ...] = ()  # on the input ports
     reflectors: tuple[ReflectorShell, ...] = ()  # round a closed body, of the horn's metal
     antenna: "ReflectorSystem | None" = None  # of its dish file, which only the antenna's figures read
-
-    def __repr__(self) -> str:
-        """Stored searches and results hold a digest of this, so a round feed's leaves out what only others have."""
-        values = {each.name: getattr(self, each.name) for each in fields(self)}
-        optional = (*_BEYOND_ROUND, "reflectors", "antenna")
-        shown = (f"{name}={value!r}" for name, value in values.items() if value or name not in optional)
-        return f"Structure({', '.join(shown)})"
 
     @property
     def is_round(self) -> bool:

@@ -97,6 +97,8 @@ def _waves_below(port: int, region: Region, hertz: float, order: int) -> list[Wa
 
 
 def _fault(mode: ModeName, port: int, region: Region, cutoff: float, dead: RealArray) -> str:
+    if math.isinf(cutoff) and mode.is_te:
+        return f"{mode} is a mode of a rectangular guide, and input port {port} is round"
     if math.isinf(cutoff):
         return f"{mode} needs a centre conductor, and input port {port} (radius {region.outer:g} mm) has none"
     which = f"{len(dead)} frequencies up to {dead[-1] / 1e9:.6g} GHz are"

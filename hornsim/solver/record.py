@@ -6,7 +6,7 @@ from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.structure import Structure
 from hornsim.solver.ports import port_waves
-from hornsim.solver.scattering import Between, Options, Scattering
+from hornsim.solver.scattering import Between, ChainPorts, Options, Scattering, Wave
 from hornsim.solver.system.port_modes import PortModes
 from hornsim.solver.system.responses import Responses
 from hornsim.waveguide.series import radiated_power
@@ -17,28 +17,30 @@ _BYTES_PER_ENTRY = 40  # of the waves and of the far field's series, with the co
 
 
 class RunningResults:
-    """Arrays as in `Scattering`, filled a few frequencies at a time."""
+    """Arrays as in `Scattering`, filled a few frequencies at a time. A `chain` comes with its `waves`."""
 
-    def __init__(self, structure: Structure, frequencies: RealArray, ports: IntArray, options: Options) -> None:
+    def __init__(self, structure: Structure, frequencies: RealArray, ports: IntArray, options: Options, chain: ChainPorts | None = None, waves: tuple[Wave, ...] = ()) -> None:
         self.structure = structure
         self.options = options
         self.frequencies = frequencies
         self.ports = ports
         self.k = frequencies * WAVENUMBER_PER_HZ
-        self.waves = port_waves(structure, float(frequencies[-1]), options.mode)
-        self.driven = tuple(n for n, wave in enumerate(self.waves) if options.all_modes or wave.mode == options.mode)
+        self.waves = waves or port_waves(structure, float(frequencies[-1]), options.mode)
+        self._chain = chain
+        self._orders = [harmonic.order for harmonic in chain.harmonics] if chain else [options.order]
+        is_drive = [wave.mode == (chain.drives[wave.port - 1] if chain else options.mode) for wave in self.waves]
+        self.driven = tuple(n for n in range(len(self.waves)) if options.all_modes or is_drive[n])
         terms = 0 if structure.outside is None else self.k[-1] * (structure.length + structure.mouth[-1].outer)
-        entries = len(frequencies) * (len(self.waves) * len(self.driven) + 2 * terms)
+        entries = len(frequencies) * (len(self.waves) * len(self.driven) + 2 * len(self._orders) * terms)
         cure = "take fewer frequencies" + (f", or leave out {setting('all_modes')}" if options.all_modes else "")
         require_memory(_BYTES_PER_ENTRY * entries, cure)
         self.s = np.zeros((len(frequencies), len(self.waves), len(self.driven)), complex)
         self.error = np.full(len(frequencies), np.inf)
         self.dissipated = np.zeros(len(frequencies))
-        self.radiation = np.zeros((len(frequencies), 2, 0), complex)
+        self.radiation = np.zeros((len(frequencies), 2 * len(self._orders), 0), complex)
+        self._reflections = np.zeros(len(frequencies))
         self._cutoffs = np.array([wave.cutoff_hz for wave in self.waves])
-        self._drive_of_port = np.array(
-            [n for n, index in enumerate(self.driven) if self.waves[index].mode == options.mode]
-        )
+        self._drive_of_port = np.array([n for n, index in enumerate(self.driven) if is_drive[index]])
 
     def sources(self, modes: PortModes) -> IntArray:
         """Which of a network's port modes are driven."""
@@ -47,16 +49,15 @@ class RunningResults:
 
     def drives(self, modes: PortModes, k: RealArray) -> IntArray:
         """(F,) the port mode by which the wave enters, at any wavenumbers above the lowest of the solve."""
-        inputs = np.array(self.driven)[self._drive_of_port[: len(self.structure.inlet)]]
-        if self.options.port is not None:
-            inputs = inputs[[self.options.port - 1]]
+        preferred = self._chain.preferred if self._chain else range(1, len(self.structure.inlet) + 1)
+        ports = np.array(preferred if self.options.port is None else [self.options.port])
+        inputs = np.array(self.driven)[self._drive_of_port[ports - 1]]
         alive = k[:, None] > self._cutoffs[inputs] * WAVENUMBER_PER_HZ
         return self._places(modes)[inputs[alive.argmax(axis=1)]]
 
     def reflections(self) -> RealArray:
-        """(F,) |S11| of the driven port."""
-        drive = self._drive_of_port[self.ports - 1]
-        return np.abs(self.s[np.arange(len(drive)), np.array(self.driven)[drive], drive])
+        """(F,) |S11| of the driven port, as the network has it: without what `_connected` adds."""
+        return self._reflections
 
     def store(self, modes: PortModes, rows: IntArray, responses: Responses) -> RealArray:
         """Writes the frequencies in `rows`, and gives the largest change that this made at each.
@@ -76,19 +77,25 @@ class RunningResults:
         leaving *= shifts[:, None, sources] * shifts[:, :, None]
         s = np.zeros((len(rows), *self.s.shape[1:]), complex)
         s[:, present[:, None], columns] = leaving[:, places[present]]
-        change = np.abs(s - self.s[rows]).max(axis=(1, 2))
-        self.s[rows] = s
 
         each = np.arange(len(rows))
         drive = self._drive_of_port[self.ports[rows] - 1]
-        lost = 1 - (np.abs(s[each, :, drive]) ** 2).sum(axis=1)
+        self._reflections[rows] = np.abs(s[each, np.array(self.driven)[drive], drive])
+        connected, incident = self._connected(modes, rows, s, drive)
+        change = np.abs(connected - self.s[rows]).max(axis=(1, 2))
+        self.s[rows] = connected
+        lost = 1 - _power(connected[each, :, drive])
         if self.structure.outside is not None:
-            column = np.searchsorted(columns, drive)
-            driven = responses.apply(lambda values: values[each, :, column] * shifts[each, sources[column], None])
-            passing = (driven.mouth_voltages.conj() * (driven.mouth_currents - driven.metal_currents)).real.sum(axis=1)
-            lost -= np.maximum(passing, 0)
-            change = np.maximum(change, self._store_radiation(rows, driven.far_field.reshape(len(rows), 2, -1)))
-        if self.structure.lossy:
+            arriving = incident[:, columns] * shifts[:, sources]
+            driven = responses.apply(lambda values: np.einsum("frc,fc->fr", values, arriving))
+            if self.structure.lossy:
+                currents = driven.mouth_currents - driven.metal_currents
+                lost -= np.maximum((driven.mouth_voltages.conj() * currents).real.sum(axis=1), 0)
+            else:
+                lost -= _power(incident) - _power(np.einsum("fwd,fd->fw", s, incident))
+            series = driven.far_field.reshape(len(rows), 2 * len(self._orders), -1)
+            change = np.maximum(change, self._store_radiation(rows, series))
+        if self.structure.lossy or self.structure.circuits:
             self.dissipated[rows] = np.maximum(lost, 0)
         return np.nan_to_num(change, nan=np.inf)
 
@@ -114,7 +121,14 @@ class RunningResults:
             self.dissipated,
             radiation,
             between,
+            self._chain,
         )
+
+    def _connected(
+        self, modes: PortModes, rows: IntArray, s: ComplexArray, drive: IntArray
+    ) -> tuple[ComplexArray, ComplexArray]:
+        """`s` with whatever is outside the ports, and (F, D) the waves that then enter the feed for each `drive`."""
+        return s, (drive[:, None] == np.arange(len(self.driven))).astype(complex)
 
     def _places(self, modes: PortModes) -> IntArray:
         """Each wave's index among a network's port modes, or −1 if it is far below cutoff in that band."""
@@ -132,4 +146,9 @@ class RunningResults:
     def _wave_size(self, series: ComplexArray) -> RealArray:
         """A far field's size as a power wave, so that one tolerance serves for it and for S."""
         stop = np.pi / 2 if self.structure.in_half_space else np.pi
-        return np.sqrt(radiated_power(series, stop, self.options.order))
+        terms = zip(np.split(series, len(self._orders), axis=1), self._orders, strict=True)
+        return np.sqrt(sum(radiated_power(term, stop, order) for term, order in terms))
+
+
+def _power(waves: ComplexArray) -> RealArray:
+    return (np.abs(waves) ** 2).sum(axis=1)

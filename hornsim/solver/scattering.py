@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.geometry.structure import Structure
 from hornsim.waveguide.names import DEFAULT_MODE, Harmonic, parse_mode
@@ -65,6 +67,7 @@ class ChainPorts(NamedTuple):
     """The ports of a feed that couples azimuthal orders. Those of its transition come first."""
 
     inputs: int
+    preferred: tuple[int, ...]  # the inputs that can be driven: with none named, the first whose drive propagates
     drives: tuple[str, ...]  # the driven mode of each port, such as TE10 or TEM
     harmonics: tuple[Harmonic, ...]  # all that can leave by the mouth
 
@@ -104,6 +107,14 @@ class Scattering:
     def port_drives(self) -> tuple[str, ...]:
         """The driven mode of each port."""
         return self.chain.drives if self.chain else (self.options.mode,) * self.waves[-1].port
+
+    @property
+    def reflections(self) -> RealArray:
+        """(F,) |S11| of the driven port."""
+        drives = self.port_drives
+        columns = np.flatnonzero([self.waves[n].mode == drives[self.waves[n].port - 1] for n in self.driven])
+        column = columns[self.port - 1]
+        return np.abs(self.s[np.arange(len(column)), np.array(self.driven)[column], column])
 
     @property
     def propagating(self) -> BoolArray:

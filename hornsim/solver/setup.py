@@ -1,5 +1,6 @@
 """From a problem to the spec of every guide's block. Nothing is built here."""
 
+import math
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -29,19 +30,21 @@ class Problem(NamedTuple):
     order: int = 1  # azimuthal
     all_meshed: bool = False  # finite elements from port to port, with or without parts
     extra_kinds: tuple[BlockKind, ...] = ()  # of block, which are offered each guide before the package's own
+    input_cutoffs: tuple[float, ...] = ()  # for each input port: its modes with a κ under this can be driven too
 
 
 class Setup:
     """A problem's layout, the bases of its apertures and the specs of its blocks."""
 
     def __init__(self, problem: Problem) -> None:
+        assert problem.structure.is_round  # anything more would be left out in silence
         self.problem = problem
         self.layout = layout = laid_out(problem, problem.structure, problem.sized_as)
         sized_as = None if problem.sized_as is None else laid_out(problem, problem.sized_as, None)
-        self.plan = make_plan(layout, problem.band.high, problem.accuracy, sized_as, problem.order)
+        self.plan = make_plan(layout, problem.band.high, problem.accuracy, sized_as, problem.order, problem.input_cutoffs)
         model = sized_as if sized_as is not None and same_network(layout, sized_as) else layout
         self.discretisation = Discretisation(
-            layout, model, self.plan, problem.band, problem.accuracy.number, problem.order
+            layout, model, self.plan, problem.band, problem.accuracy.number, problem.order, problem.input_cutoffs
         )
         guides = range(len(layout.guides))
         self.specs = [block_spec(self.discretisation, number, problem.extra_kinds) for number in guides]
@@ -71,4 +74,6 @@ class Setup:
 def laid_out(problem: Problem, structure: Structure, model: Structure | None) -> Layout:
     """A structure's layout for a problem's band and method. Its meshed stretches follow those of a nearby `model`."""
     k = problem.band.high
-    return lay_out(structure, k / WAVENUMBER_PER_HZ, find_stretches(structure, k, problem.all_meshed, model))
+    # An evanescent wave that is driven at z = 0 grows backwards, and so does its error in a mesh behind that plane.
+    overhang = 1 / max(problem.input_cutoffs) if any(problem.input_cutoffs) else math.inf
+    return lay_out(structure, k / WAVENUMBER_PER_HZ, find_stretches(structure, k, problem.all_meshed, model, overhang))

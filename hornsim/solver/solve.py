@@ -22,21 +22,33 @@ from hornsim.solver.scattering import Options, Resonance, Scattering, SweepEnds
 from hornsim.solver.setup import Problem
 from hornsim.solver.sweep.bands import BandShare, band_across, joined, share_out
 from hornsim.solver.sweep.sweeper import Sweeper
-from hornsim.solver.system.network import Network
+from hornsim.solver.system.network import Network, SweptNetwork
 from hornsim.workers.base import Workers
 
 # The loss is far under the tolerance, but matters by itself: it is refined while a level moves it by this share.
 _LOSS_SHARE = 0.02
 _LEAST_LOSS = 1e-6
 _LAST_LOSS_LEVEL = 5
-# A level is five to ten times as accurate as the one before. Three times is enough for half their difference to
-# bound its error.
-_ERROR_SHARE = 0.5
-_FAR_OFF = 24.0  # tolerances: the next level would not come within one, so it is skipped
+FAR_OFF = 24.0  # tolerances: the next level would not come within one, so it is skipped
 _SHOWN_SHARE = 0.9  # of a resonance's reflection: 1 dB
 _FEW_FOR_MESH = 24  # frequencies: a whole feed's mesh is solved at so many sooner than it is reduced for their band
 _MODAL_COUNTS = (40, 80, 160, 320, 640, 1280)
 _YARDSTICK_SHARE = 0.2  # the paper's method is judged against the edge method at this share of the tolerance
+
+
+class FeedModel:
+    """Makes the record and the networks of a solve. These are of one azimuthal order; a subclass may join several."""
+
+    def record(self, structure: Structure, frequencies: RealArray, options: Options) -> RunningResults:
+        """An empty record, for those of the frequencies at which the driven mode can enter."""
+        return RunningResults(structure, *driven_ports(structure, frequencies, options.port, options.mode), options)
+
+    def network(self, problem: Problem) -> SweptNetwork:
+        """The network of one band at one accuracy."""
+        return Network(problem)
+
+
+ONE_ORDER = FeedModel()
 
 
 def scatter(
@@ -45,16 +57,16 @@ def scatter(
     options: Options,
     workers: Workers | None = None,
     sweeps: Sequence[SweepEnds] = (),
+    model: FeedModel = ONE_ORDER,
 ) -> Scattering:
     """The waves that leave a structure, at frequencies in rising order. A missed tolerance shows in `error` alone.
 
     Each of `sweeps` runs from one of the frequencies to another, and is searched for what lies `between` its points.
     """
     check_problem(structure, frequencies, options)
-    frequencies, ports = driven_ports(structure, frequencies, options.port, options.mode)
     modal = options.method == "modal"
     edge = replace(options, tol=max(options.tol * _YARDSTICK_SHARE, min(options.tol, 1e-5))) if modal else options
-    refinement = _Refinement(RunningResults(structure, frequencies, ports, edge), workers, sweeps=sweeps)
+    refinement = _Refinement(model, model.record(structure, frequencies, edge), workers, sweeps=sweeps)
     for share in refinement.shares:
         refinement.settle(share, first_level(edge.tol))
     between = refinement.search.finished(refinement.shows_alone) if sweeps else None
@@ -62,7 +74,7 @@ def scatter(
         return refinement.record.finished(between)
     # The paper's method converges too unevenly for the change between two counts to tell its error.
     yardstick = refinement.record
-    refinement = _Refinement(RunningResults(structure, frequencies, ports, options), workers)
+    refinement = _Refinement(model, model.record(structure, yardstick.frequencies, options), workers)
     for count in [options.modes] if options.modes else _MODAL_COUNTS:
         for share in refinement.shares:
             pending = share.rows[~(refinement.record.error[share.rows] <= options.tol)]
@@ -78,12 +90,12 @@ def scatter_at(
     options: Options,
     accuracy: Level | Modal,
     sized_as: Structure | None = None,
+    model: FeedModel = ONE_ORDER,
 ) -> Scattering:
     """The waves at one accuracy, with an infinite `error`. They vary smoothly about the structure `sized_as`."""
     check_problem(structure, frequencies, options)
     refinement = _Refinement(
-        RunningResults(structure, *driven_ports(structure, frequencies, options.port, options.mode), options),
-        sized_as=sized_as,
+        model, model.record(structure, frequencies, options), sized_as=sized_as
     )
     try:
         for share in refinement.shares:
@@ -93,32 +105,23 @@ def scatter_at(
     return refinement.record.finished()
 
 
-def cheapest_level(settled: Scattering, tol: float) -> Level:
-    """The first level that comes within `tol` of a finished solve. After one that is far off, the next is skipped."""
-    number = 1
-    while number < len(LEVELS):
-        found = scatter_at(settled.structure, settled.frequencies, settled.options, LEVELS[number - 1])
-        if (miss := np.abs(found.s - settled.s).max()) <= tol:
-            return LEVELS[number - 1]
-        number += 2 if miss > _FAR_OFF * tol else 1
-    return LEVELS[-1]
-
-
 class _Refinement:
     """Solves a record's frequencies at one accuracy after another."""
 
     def __init__(
         self,
+        model: FeedModel,
         record: RunningResults,
         workers: Workers | None = None,
         sized_as: Structure | None = None,
         sweeps: Sequence[SweepEnds] = (),
     ) -> None:
         self.record = record
+        self._model = model
         self._sized_as = sized_as
         self._workers = workers or Workers()
         self._sweeper = Sweeper(self._workers, record.options.tol)
-        self._network: Network | None = None
+        self._network: SweptNetwork | None = None
         spans = joined(
             (SweepEnds(low * WAVENUMBER_PER_HZ, high * WAVENUMBER_PER_HZ) for low, high in sweeps), record.k[0]
         )
@@ -153,11 +156,10 @@ class _Refinement:
 
     def shows_alone(self, resonance: Resonance) -> bool:
         """Whether a solve at its frequency alone finds about the same reflection."""
-        structure = self.record.structure
-        options = self.record.options
-        hertz = np.array([resonance.hertz])
-        ports = self.record.ports[np.searchsorted(self.record.frequencies, hertz, "right") - 1]
-        refinement = _Refinement(RunningResults(structure, hertz, ports, options), self._workers)
+        port = int(self.record.ports[np.searchsorted(self.record.frequencies, resonance.hertz, "right") - 1])
+        options = replace(self.record.options, port=port)
+        record = self._model.record(self.record.structure, np.array([resonance.hertz]), options)
+        refinement = _Refinement(self._model, record, self._workers)
         refinement.settle(refinement.shares[0], first_level(options.tol))
         return bool(refinement.record.reflections()[0] >= _SHOWN_SHARE * resonance.reflection)
 
@@ -168,12 +170,13 @@ class _Refinement:
         record, tol = self.record, self.record.options.tol
         earlier_loss = record.dissipated[rows]
         change, fit_error = self.solve(rows, LEVELS[number - 1], reach)
-        record.error[rows] = np.maximum(_ERROR_SHARE * change + fit_error, LEVELS[number - 1].floor)
+        assert self._network is not None
+        record.error[rows] = np.maximum(self._network.error_share * change + fit_error, LEVELS[number - 1].floor)
         loss_moved = np.abs(record.dissipated[rows] - earlier_loss) > _LOSS_SHARE * earlier_loss + _LEAST_LOSS
         # A sharp resonance is far from settled. The level between would only show that again.
-        step = 2 if change.max() > _FAR_OFF * tol and number + 3 <= len(LEVELS) else 1
+        step = 2 if change.max() > FAR_OFF * tol and number + 3 <= len(LEVELS) else 1
         unsettled = (record.error[rows] > tol) | (loss_moved & (number < _LAST_LOSS_LEVEL))
-        if self._network and self._network.setup.discretisation.may_resonate_spuriously:
+        if any(order.setup.discretisation.may_resonate_spuriously for order in self._network.orders):
             unsettled |= change > tol  # this level's error may then be the whole change
         return rows[unsettled], step
 
@@ -183,27 +186,27 @@ class _Refinement:
         is_few = self.record.options.method == "fem" and len(rows) <= _FEW_FOR_MESH
         return make_band(self.record.k[rows], len(rows) if is_few else accuracy.terms)
 
-    def _network_across(self, span: SweepEnds, number: int) -> Network:
+    def _network_across(self, span: SweepEnds, number: int) -> SweptNetwork:
         network = self._set_up(band_across(span, LEVELS[number - 1].terms), LEVELS[number - 1])
         report(f"{_stage(network)}: resonances", 0.0)
         return network
 
-    def _set_up(self, band: Band, accuracy: Level | Modal, is_first: bool = False) -> Network:
+    def _set_up(self, band: Band, accuracy: Level | Modal, is_first: bool = False) -> SweptNetwork:
         structure, options = self.record.structure, self.record.options
         problem = Problem(
             structure, band, accuracy, self._sized_as, options.order, options.method == "fem", options.extra_kinds
         )
         if self._network is None or self._network.problem != problem:
-            self._network = network = Network(problem)
-            if is_first:
-                network.blocks.memory.check_next_level()
+            self._network = network = self._model.network(problem)
+            for order in network.orders if is_first else ():
+                order.blocks.memory.check_next_level()
             progress = partial(report, f"{_stage(network)}: set-up")
             progress(0.0)
-            network.blocks.build(self._workers, progress)
+            network.prepare(self._workers, progress)
         return self._network
 
     def _sweep(
-        self, network: Network, rows: IntArray, is_provisional: bool = False, spans: Sequence[SweepEnds] = ()
+        self, network: SweptNetwork, rows: IntArray, is_provisional: bool = False, spans: Sequence[SweepEnds] = ()
     ) -> tuple[RealArray, RealArray]:
         change, fit_error = np.full((2, len(rows)), math.nan)
         done = 0
@@ -218,7 +221,7 @@ class _Refinement:
         return change, fit_error
 
 
-def _stage(network: Network) -> str:
+def _stage(network: SweptNetwork) -> str:
     band, accuracy = network.problem.band, network.problem.accuracy
     name = f"{accuracy.modes} modes" if isinstance(accuracy, Modal) else f"level {accuracy.number}"
     ends = dict.fromkeys(f"{k / WAVENUMBER_PER_HZ / 1e9:.4g}" for k in (band.low, band.high))

@@ -2,7 +2,8 @@
 
 An order under 10 is one digit, and all that follows is the index: TE110 is the tenth of order 1. A higher order is
 set off from the index, as in TE10_1. A comma would do so too, but not in a CSV file.
-A mode's twin, turned by 90°/m towards y, ends in s.
+A mode's twin, turned by 90°/m towards y, ends in s. A rectangular guide's modes are spelt alike, by their
+half-waves along its broad and its narrow side; of those only TE10, TE20 and so on are no round mode's name.
 """
 
 import re
@@ -17,6 +18,7 @@ MAX_ORDER = 320  # more than can propagate in the widest guide that is solved
 MAX_INDEX = 200  # more radial half-waves than fit in that guide
 
 _SPELLING = re.compile(r"T([EM])[_ ]?(?:([0-9]{1,6})[_,]([1-9][0-9]{0,5})|([0-9])([1-9][0-9]{0,5}))(S?)")
+_RECTANGULAR = re.compile(r"TE[_ ]?([1-9])[_,]?0")
 
 
 class Harmonic(NamedTuple):
@@ -35,7 +37,7 @@ class ModeName(NamedTuple):
     is_twin: bool = False
 
     def __str__(self) -> str:
-        if not self.radial:
+        if not self.radial and not self.is_te:
             return TEM
         separator = "_" if self.order > 9 else ""
         return f"{'TE' if self.is_te else 'TM'}{self.order}{separator}{self.radial}{'s' if self.is_twin else ''}"
@@ -46,7 +48,7 @@ class ModeName(NamedTuple):
         return Harmonic(self.order, self.is_twin)
 
     def place(self, coaxial: bool) -> int:
-        """Its place, from 0, among a guide's modes of its type and order. TEM in a circular guide has −1."""
+        """Its place, from 0, among a guide's modes of its type and order. One that the guide lacks has −1."""
         counts_tem = coaxial and not self.is_te and not self.order
         return self.radial if counts_tem else self.radial - 1
 
@@ -56,6 +58,8 @@ def parse_mode(text: str) -> ModeName:
     spelt = str(text).strip().upper()
     if spelt == TEM:
         return ModeName(False, 0, 0)
+    if found := _RECTANGULAR.fullmatch(spelt):
+        return ModeName(True, int(found[1]), 0)
     found = _SPELLING.fullmatch(spelt)
     if found is None:
         raise InputError(

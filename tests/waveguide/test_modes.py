@@ -107,7 +107,7 @@ def test_two_digits_are_the_radial_index_unless_the_order_is_set_off():
     assert str(parse_mode("TM11,1")) == "TM11_1"
 
 
-@pytest.mark.parametrize("text", ["", "HE11", "TE1", "TE10", "TE101", "TM00", "TE11x", "TE999_1"])
+@pytest.mark.parametrize("text", ["", "HE11", "TE1", "TM10", "TM01s", "TE101", "TM00", "TE11x", "TE999_1"])
 def test_what_is_no_mode_is_refused(text):
     with pytest.raises(InputError, match="mode"):
         parse_mode(text)

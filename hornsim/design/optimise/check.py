@@ -20,7 +20,7 @@ from hornsim.figures.aperture import far_field
 from hornsim.figures.far_field import even_angles
 from hornsim.geometry.structure import Structure
 from hornsim.solver.scattering import Between, Resonance, Scattering, SweepEnds
-from hornsim.solver.solve import scatter
+from hornsim.chain.solve import scatter
 from hornsim.workers.base import Workers
 
 _DENSER = 10  # steps for each of the goal file's, at the least

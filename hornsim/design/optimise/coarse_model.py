@@ -22,7 +22,7 @@ from hornsim.geometry.structure import Structure
 from hornsim.progress import listening
 from hornsim.solver.blocks.levels import LEVELS, Level
 from hornsim.solver.scattering import Scattering
-from hornsim.solver.solve import cheapest_level, scatter, scatter_at
+from hornsim.chain.solve import cheapest_level, scatter, scatter_at
 from hornsim.workers.base import Workers
 
 TermsKey = tuple[int, str]  # a goal's number, and the name of one of its bands or none

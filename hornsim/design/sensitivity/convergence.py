@@ -14,7 +14,7 @@ from hornsim.design.sensitivity.waves import WaveDerivatives, padded, wave_deriv
 from hornsim.geometry.structure import Structure
 from hornsim.solver.blocks.levels import LEVELS, Level
 from hornsim.solver.scattering import Scattering
-from hornsim.solver.solve import cheapest_level
+from hornsim.chain.solve import cheapest_level
 from hornsim.workers.base import Workers
 
 # Of the greatest derivative of the waves, between two levels. The finer is five to ten times as near to the truth.

@@ -20,7 +20,7 @@ from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.solver.sensitivity.changes import Neighbourhood
-from hornsim.solver.solve import scatter_at
+from hornsim.chain.solve import neighbourhood, scatter_at
 from hornsim.workers.base import Workers
 
 _LEAST_OFFSET = 4.0  # steps
@@ -175,7 +175,7 @@ class _Differentiation:
         found, count = self._found, len(self._x)
         terms = max([row[2].shape[-1] for row in self._rows.values()], default=0)
         s, dissipated = np.zeros((count, *found.s.shape), complex), np.zeros((count, *found.dissipated.shape))
-        radiation = np.zeros((count, len(found.frequencies), 2, terms), complex)
+        radiation = np.zeros((count, len(found.frequencies), 2 * len(found.harmonics), terms), complex)
         mouth = np.zeros((count, *mouth_of(self._structure).shape))
         for n, row in self._rows.items():
             s[n], dissipated[n], radiation[n], mouth[n] = row[0], row[1], padded(row[2], terms), row[3]
@@ -183,7 +183,7 @@ class _Differentiation:
 
     def _surroundings(self, x: RealArray, structure: Structure) -> tuple[Neighbourhood, Stepper]:
         wavelength = LIGHT_SPEED / float(self._solving[0][-1])
-        return Neighbourhood(structure, *self._solving), Stepper(self._build, x, structure, wavelength)
+        return neighbourhood(structure, *self._solving), Stepper(self._build, x, structure, wavelength)
 
     def _offset_point(self, sizes: Mapping[int, float], offsets: Mapping[int, float]) -> _Point | None:
         """None where the offsets make no feed, or open a crack that is too narrow to solve."""

@@ -21,7 +21,7 @@ from hornsim.progress import listening, report
 from hornsim.reading.quantities import parse_frequencies
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Options, Scattering, SweepEnds
-from hornsim.solver.solve import scatter, scatter_at
+from hornsim.chain.solve import scatter, scatter_at
 
 _BEAM_WEIGHT = 0.2  # for each dB: a miss of 0.1 dB then counts as much as a return loss of 34 dB
 _BEAM_MISS = 1.0  # dB, over which the user is told

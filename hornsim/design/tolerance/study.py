@@ -21,7 +21,7 @@ from hornsim.reading.horn.design import Assembly
 from hornsim.reading.load import Source
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.scattering import Scattering
-from hornsim.solver.solve import scatter_at
+from hornsim.chain.solve import scatter_at
 
 DISTRIBUTIONS = ("uniform", "normal")
 _NORMAL_SIGMA = 1 / 3  # of a dimension's limit, which is then three standard deviations

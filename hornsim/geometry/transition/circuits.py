@@ -1,6 +1,6 @@
 """What is connected outside a feed's input ports."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,11 @@ class Termination:
     reflection: complex
     distance: float = 0.0
 
+    @property
+    def is_short(self) -> bool:
+        """Whether metal closes the guide."""
+        return self.reflection == -1
+
 
 @dataclass(frozen=True)
 class TabulatedNetwork:
@@ -25,3 +30,17 @@ class TabulatedNetwork:
 
 
 PortCircuit = Termination | TabulatedNetwork
+
+
+def circuits_between(
+    circuits: tuple[PortCircuit, ...], others: tuple[PortCircuit, ...], share: float
+) -> tuple[PortCircuit, ...]:
+    """Circuits a share of the way to others, whose loads differ a little."""
+
+    def between(old: PortCircuit, new: PortCircuit) -> PortCircuit:
+        if not (isinstance(old, Termination) and isinstance(new, Termination)):
+            return old
+        reflection = old.reflection + share * (new.reflection - old.reflection)
+        return replace(old, reflection=reflection, distance=old.distance + share * (new.distance - old.distance))
+
+    return tuple(map(between, circuits, others))

@@ -21,6 +21,7 @@ class Discretisation:
     band: Band
     level: int  # of accuracy, from 1
     order: int  # azimuthal
+    input_cutoffs: tuple[float, ...] = ()  # as `Problem` has them
 
     @cached_property
     def metals(self) -> Metals:
@@ -40,6 +41,10 @@ class Discretisation:
         """
         bases = (basis for guide in self.layout.guides if guide.pieces for basis in self.bases(guide.apertures))
         return any(basis.inner < family.radius < basis.outer for basis in bases for family in basis.edge_families)
+
+    def driven_cutoff(self, guide: int) -> float:
+        """The κ up to which a guide's evanescent modes can be driven. It is 0 but for a port behind a transition."""
+        return dict(zip(self.layout.ports, self.input_cutoffs, strict=False)).get(guide, 0.0)
 
     def bases(self, apertures: Sequence[int]) -> tuple[BasisSpec, ...]:
         """The raw functions of each of these apertures."""

@@ -63,9 +63,12 @@ class _Choice(NamedTuple):
 
 
 def make_plan(
-    layout: Layout, k: float, accuracy: Level | Modal, sized_as: Layout | None = None, order: int = 1
+    layout: Layout, k: float, accuracy: Level | Modal, sized_as: Layout | None = None, order: int = 1, input_cutoffs: tuple[float, ...] = ()
 ) -> Plan:
-    """Plans for wavenumbers up to `k`, with the counts of `sized_as` if they fit, so a small change makes no jump."""
+    """Plans for wavenumbers up to `k`, with the counts of `sized_as` if they fit, so a small change makes no jump.
+
+    The apertures of each input port have all their own modes up to its entry in `input_cutoffs`.
+    """
     if isinstance(accuracy, Modal):
         return _modal_plan(layout, k, accuracy.modes, order)
     source = sized_as if sized_as is not None and same_network(layout, sized_as) else layout
@@ -73,16 +76,18 @@ def make_plan(
     source_edges = edges if source is layout else Edges(source)
     if len(source_edges.radii) != len(edges.radii):
         source, source_edges = layout, edges
+    driven = dict(zip(layout.ports, input_cutoffs, strict=False))
     bases = [
-        _basis(aperture, _choose(source, model, source_edges, k, accuracy, order), edges, order)
+        _basis(aperture, _choose(source, model, source_edges, k, accuracy, order, driven.get(model.guides[0], 0.0)), edges, order)
         for aperture, model in zip(layout.apertures, source.apertures, strict=True)
     ]
     guides = []
-    for guide in layout.guides:
+    for number, guide in enumerate(layout.guides):
         region = guide.region
         faces = tuple(bases[index] for index in guide.apertures)
         width = region.outer - region.inner
         lowest = max(_LEAST_PHASE / width, accuracy.modal_cutoff(k * math.sqrt(region.eps_r), width))
+        lowest = max(lowest, driven.get(number, 0.0))
         guides.append(GuideSpec(region.inner, region.outer, tail_for(faces, lowest, accuracy), faces, order))
     normalisers = [
         _round_normaliser(basis.at_unit_radius(), accuracy)
@@ -208,14 +213,13 @@ def _rod_points(guide: Guide) -> list[float]:
     return [guide.start + z for z, radius in ends if not radius]
 
 
-def _choose(layout: Layout, aperture: Aperture, edges: Edges, k: float, level: Level, order: int) -> _Choice:
+def _choose(layout: Layout, aperture: Aperture, edges: Edges, k: float, level: Level, order: int, least_cutoff: float) -> _Choice:
     width = aperture.outer - aperture.inner
     extra = level.extra_modes
     if order and not aperture.inner and aperture.turns[0] is not None:  # a rod comes to a point here
         extra += _POINT_MODES * level.number
-    mode_counts = aperture_mode_counts(
-        aperture.inner, aperture.outer, level.modal_cutoff(_index(layout, aperture) * k, width), extra, order
-    )
+    reach = max(least_cutoff, level.modal_cutoff(_index(layout, aperture) * k, width))
+    mode_counts = aperture_mode_counts(aperture.inner, aperture.outer, reach, extra, order)
     cutoff = BasisSpec(aperture.inner, aperture.outer, mode_counts, (), order).cutoff
     at_edge = _rates(level.edge)
     beside = [layout.guides[guide] for guide in aperture.guides]

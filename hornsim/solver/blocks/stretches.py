@@ -62,10 +62,13 @@ class _Held(NamedTuple):
     high: float
 
 
-def find_stretches(structure: Structure, k: float, whole: bool, model: Structure | None) -> tuple[Stretch, ...]:
-    """The meshed stretches, in order, for wavenumbers up to `k`. Their planes follow a nearby `model` if they can."""
+def find_stretches(structure: Structure, k: float, whole: bool, model: Structure | None, overhang: float = math.inf) -> tuple[Stretch, ...]:
+    """The meshed stretches, in order, for wavenumbers up to `k`. Their planes follow a nearby `model` if they can.
+
+    None runs on into the input ports by more than `overhang`.
+    """
     is_busy = bool(structure.drawn_outline) and is_cheaper_meshed(model or structure, k)
-    stretches = _stretches(structure, k, whole, model, is_busy) if structure.parts or whole or is_busy else ()
+    stretches = _stretches(structure, k, whole, model, is_busy, overhang) if structure.parts or whole or is_busy else ()
     if structure.reflectors and stretches and stretches[-1].extent.sphere:  # that mesh would leave them out
         raise InputError(
             "the feed's outside is meshed here, so its reflectors cannot be solved as currents; use the edge method, "
@@ -91,7 +94,7 @@ def is_cheaper_meshed(structure: Structure, k: float) -> bool:
 
 @lru_cache(maxsize=8)
 def _stretches(
-    structure: Structure, k: float, whole: bool, model: Structure | None, is_busy: bool
+    structure: Structure, k: float, whole: bool, model: Structure | None, is_busy: bool, overhang: float
 ) -> tuple[Stretch, ...]:
     if whole:
         held = [_Held(0.0, math.inf if structure.outside else structure.length)]
@@ -99,10 +102,11 @@ def _stretches(
         held = sorted({*_held_by_parts(structure), *[_Held(structure.length, math.inf)] * is_busy})
     extents = None
     if model is not None and len(model.sections) == len(structure.sections):
-        extents = [_carried(each.extent, model, structure, k) for each in find_stretches(model, k, whole, None)]
+        extents = [_carried(each.extent, model, structure, k) for each in find_stretches(model, k, whole, None, overhang)]
         spans = [(extent.start, math.inf if extent.sphere else extent.stop) for extent in extents]
         extents = extents if all(any(a < low and high <= b for a, b in spans) for low, high in held) else None
-    return tuple(Stretch(extent, open_domain(structure, extent)) for extent in extents or _extents(structure, held, k))
+    extents = [each._replace(start=max(each.start, -overhang)) for each in extents or _extents(structure, held, k)]
+    return tuple(Stretch(extent, open_domain(structure, extent)) for extent in extents)
 
 
 def unmeshed_sections(structure: Structure, stretches: Sequence[Stretch]) -> list[list[tuple[int, Section]]]:

@@ -17,7 +17,7 @@ from hornsim.solver.resonances.poles import close_in
 from hornsim.solver.scattering import Between, Resonance, SweepEnds
 from hornsim.solver.sweep.sub_band import round_trip
 from hornsim.solver.sweep.sweeper import Sweeper
-from hornsim.solver.system.network import Network
+from hornsim.solver.system.network import SweptNetwork
 
 _WORSE = 10 ** (3 / 20)  # 3 dB: a resonance is listed if it raises the reflection so many times
 _MARGIN = 0.85  # a peak is followed if the first level puts it at this share of what would count
@@ -67,7 +67,7 @@ class ResonanceSearch:
         self,
         record: RunningResults,
         sweeper: Sweeper,
-        network_for: Callable[[SweepEnds, int], Network],
+        network_for: Callable[[SweepEnds, int], SweptNetwork],
         spans: Sequence[SweepEnds],
     ) -> None:
         self._record = record
@@ -77,7 +77,7 @@ class ResonanceSearch:
         self._path = round_trip(record.structure)
         self._followed: list[_FollowedPeak] = []
 
-    def fitted_peaks(self, network: Network) -> list[Peak]:
+    def fitted_peaks(self, network: SweptNetwork) -> list[Peak]:
         """The peaks in the fits of the sweep that has just been made with this network."""
         drives = partial(self._record.drives, network.modes)
         return without_repeats([p for each in self._sweeper.searched for p in fitted_peaks(each, drives, self._path)])
@@ -184,7 +184,7 @@ class ResonanceSearch:
         return sorted(latest, key=lambda one: one.peak.k)
 
     def _waves(
-        self, solve: Callable[[Network, RealArray, IntArray], ComplexArray], network: Network, k: RealArray
+        self, solve: Callable[[SweptNetwork, RealArray, IntArray], ComplexArray], network: SweptNetwork, k: RealArray
     ) -> ComplexArray:
         """S11, then every wave at the ports."""
         sources = np.sort(self._record.sources(network.modes))

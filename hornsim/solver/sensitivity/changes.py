@@ -1,7 +1,9 @@
 """The waves of structures that differ a little from one that is solved, to first order."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +25,9 @@ from hornsim.solver.sensitivity.effects import Adjoint
 from hornsim.solver.sensitivity.topology import is_alike, layout_near
 from hornsim.solver.setup import Problem
 from hornsim.solver.sweep.port_loads import PortLoads
-from hornsim.solver.system.network import Network
+from hornsim.solver.system.network import Network, Perturbed
+from hornsim.solver.solve import ONE_ORDER, FeedModel
+from hornsim.geometry.transition.circuits import circuits_between
 from hornsim.solver.system.port_modes import PortModes
 from hornsim.solver.system.responses import Responses
 from hornsim.workers.base import Workers
@@ -46,26 +50,33 @@ class Changes(NamedTuple):
 class Neighbourhood:
     """The structures that differ a little from one, and have its topology, at frequencies in rising order."""
 
-    def __init__(self, structure: Structure, frequencies: RealArray, options: Options, level: Level) -> None:
+    def __init__(
+        self, structure: Structure, frequencies: RealArray, options: Options, level: Level, model: FeedModel = ONE_ORDER
+    ) -> None:
         check_problem(structure, frequencies, options)
         self.structure = structure
-        self._problem = structure, *driven_ports(structure, frequencies, options.port, options.mode), options
-        k = self._problem[1] * WAVENUMBER_PER_HZ
+        record = model.record(structure, frequencies, options)
+        self._record = partial(model.record, frequencies=record.frequencies, options=options)
         self._bands = []
-        for rows in split_bands(k):
-            band = make_band(k[rows], level.terms)
+        for rows in split_bands(record.k):
+            band = make_band(record.k[rows], level.terms)
             problem = Problem(structure, band, level, order=options.order, extra_kinds=options.extra_kinds)
-            self._bands.append((np.arange(len(k))[rows], Network(problem)))
-        self._layouts: dict[Structure, list[Layout]] = {}  # of each that was asked about, for each band
+            self._bands.append((np.arange(len(record.k))[rows], model.network(problem)))
+        self._layouts: dict[Structure, dict[Network, Layout]] = {}  # of each that was asked about, in each network
 
     def has(self, other: Structure) -> bool:
         """Whether the other structure's faces are this one's, moved."""
-        layouts = self._layouts[other] = [layout_near(network.problem, other) for _, network in self._bands]
-        return all(is_alike(network.layout, layout) for (_, network), layout in zip(self._bands, layouts, strict=True))
+        layouts = self._layouts[other] = {}
+        for _, network in self._bands:
+            if (parts := network.split(other)) is None:
+                return False
+            layouts |= {order: layout_near(order.problem, part) for order, part in zip(network.orders, parts, strict=True)}
+        return all(is_alike(order.layout, layout) for order, layout in layouts.items())
 
     def stretches_sliver(self, other: Structure) -> bool:
         """Whether a very short guide, or piece of one, has another length in a structure that it `has`."""
-        network, moved = self._bands[-1][1], self._layouts[other][-1]
+        network = self._bands[-1][1].orders[0]
+        moved = self._layouts[other][network]
         shortest = _SLIVER / network.problem.band.high
         guides = [pair for pair in zip(network.layout.guides, moved.guides, strict=True) if not pair[0].is_port]
         lengths = [(old.length, new.length) for old, new in guides]
@@ -74,16 +85,19 @@ class Neighbourhood:
 
     def changes(self, others: Sequence[Structure], workers: Workers) -> Changes:
         """The changes for structures that it `has`, for one solve and a few set-ups however many they are."""
-        records = [RunningResults(*self._problem) for _ in range(len(others) + 1)]
-        by_band = zip(*(self._layouts[other] for other in others), strict=True)
+        records = [self._record(self.structure) for _ in range(len(others) + 1)]
         try:
-            for (rows, network), layouts in zip(self._bands, by_band, strict=True):
-                network.blocks.build(workers)
-                motion, sizes = LayoutMotion(network.layout, layouts), network.setup.sizes
-                sources = len(network.modes.names) + sum(sizes[n] for n in network.layout.radiating)
-                entries = len(rows) * sources * (sum(sizes) + 10 * len(layouts))
+            for rows, network in self._bands:
+                network.prepare(workers, lambda _: None)
+                motions = {
+                    order: LayoutMotion(order.layout, [self._layouts[other][order] for other in others])
+                    for order in network.orders
+                }
+                linearise = partial(_linearised, motions, workers)
+                entries = len(rows) * sum(_entries_each(order, len(others)) for order in network.orders)
                 for some in np.array_split(rows, min(len(rows), math.ceil(entries / _ENTRIES_AT_ONCE))):
-                    _store(records, network, motion, some, workers)
+                    driven = records[0].sources(network.modes)
+                    _store(records, others, some, network.perturbed(records[0].k[some], driven, others, linearise))
         except OutOfReach as problem:
             raise InputError(str(problem)) from None
         arrays = (np.array([getattr(record, name) for record in records]) for name in ("s", "dissipated", "radiation"))
@@ -91,11 +105,17 @@ class Neighbourhood:
         return Changes(records[0].finished(), s, dissipated, radiation)
 
 
-def _store(
-    records: list[RunningResults], network: Network, motion: LayoutMotion, rows: IntArray, workers: Workers
-) -> None:
-    """The first record takes the solution, and the others take it with their changes."""
-    k, driven, modes = records[0].k[rows], records[0].sources(network.modes), network.modes
+def _entries_each(network: Network, structures: int) -> int:
+    """About how many numbers the adjoint method holds for each frequency."""
+    sizes = network.setup.sizes
+    sources = len(network.modes.names) + sum(sizes[n] for n in network.layout.radiating)
+    return sources * (sum(sizes) + 10 * structures)
+
+
+def _linearised(
+    motions: Mapping[Network, LayoutMotion], workers: Workers, network: Network, k: RealArray, driven: IntArray
+) -> Perturbed:
+    motion, modes = motions[network], network.modes
     adjoint = Adjoint(network, k, driven, motion)
     tasks = adjoint.tasks()
     shares = workers.map(adjoint.effects, tasks)
@@ -103,19 +123,32 @@ def _store(
     for done, more in enumerate(shares, 2):
         effects = effects.plus(more)
         report("derivatives", done / len(tasks))
-    write_waves(records[0], modes, rows, adjoint.responses)
     ports = np.array(network.layout.ports)[modes.port - 1]
+
+    def at(number: int, share: float) -> tuple[PortModes, Responses]:
+        moved = modes._replace(
+            cutoffs=modes.cutoffs + share * effects.cutoffs[number],
+            eps_r=modes.eps_r + share * motion.fillings[ports, number].real,
+            lengths=modes.lengths + share * motion.lengths[ports, number],
+        )
+        return moved, adjoint.responses.plus(effects.responses_of(number), share)
+
+    return at
+
+
+def _store(records: list[RunningResults], others: Sequence[Structure], rows: IntArray, perturbed: Perturbed) -> None:
+    """The first record takes the solution, and the others take it with their changes."""
+    structure = records[0].structure
+    modes, responses = perturbed(0, 0.0)
+    write_waves(records[0], modes, rows, responses)
     # Nearly dependent functions at the mouth take large changes, whose squares show in a power as small as the loss.
-    central = network.exterior is not None and network.problem.structure.lossy
-    for n, record in enumerate(records[1:]):
+    central = structure.outside is not None and structure.lossy
+    for n, (record, other) in enumerate(zip(records[1:], others, strict=True)):
         losses = []
         for share in (-_SHRINK, _SHRINK) if central else (_SHRINK,):
-            moved = modes._replace(
-                cutoffs=modes.cutoffs + share * effects.cutoffs[n],
-                eps_r=modes.eps_r + share * motion.fillings[ports, n].real,
-                lengths=modes.lengths + share * motion.lengths[ports, n],
-            )
-            write_waves(record, moved, rows, adjoint.responses.plus(effects.responses_of(n), share))
+            modes, responses = perturbed(n, share)
+            record.structure = replace(structure, circuits=circuits_between(structure.circuits, other.circuits, share))
+            write_waves(record, modes, rows, responses)
             losses.append(record.dissipated[rows])
         if central:
             record.dissipated[rows] = records[0].dissipated[rows] + (losses[1] - losses[0]) / 2

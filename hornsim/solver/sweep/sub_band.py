@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hornsim.geometry.transition.circuits import Termination
 from hornsim.arrays import RealArray
 from hornsim.geometry.parts.curves import part_sides, sampled
 from hornsim.geometry.structure import Structure
@@ -91,9 +92,11 @@ def sub_bands(k: RealArray, span: SweepEnds, path: float, is_searched: bool) -> 
 def round_trip(structure: Structure) -> float:
     """The longest way, in mm of free space, that a wave goes to the aperture and back. It sets the fastest ripple."""
     # The end sections of a lossless structure are ports, whose phase is put in exactly.
-    has_ports = not structure.lossy and not structure.parts
+    has_ports = structure.is_round and not structure.lossy and not structure.parts
     inner = structure.sections[1 : None if structure.outside else -1] if has_ports else structure.sections
     path = 2.0 * sum(section.length * max(region.eps_r for region in section.regions) ** 0.5 for section in inner)
+    path += 2.0 * sum(block.length for block in structure.transition)
+    path += 2.0 * max((each.distance for each in structure.circuits if isinstance(each, Termination)), default=0.0)
     across = structure.widest
     for part in structure.parts:
         points = sampled(part_sides(part))  # z + jr

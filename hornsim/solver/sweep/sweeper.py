@@ -1,7 +1,7 @@
 """One network across its frequencies: it samples each sub-band, and shares the true solves among the workers."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -18,7 +18,7 @@ from hornsim.solver.sweep.port_loads import PortLoads
 from hornsim.solver.sweep.sampler import AdaptiveSampler, SamplePlan, SweptPoints, Terminals
 from hornsim.solver.sweep.stopping import LOOSEST_SEARCH
 from hornsim.solver.sweep.sub_band import SubBand, round_trip, sub_bands
-from hornsim.solver.system.network import Excitation, Network
+from hornsim.solver.system.network import Excitation, Network, SweptNetwork
 from hornsim.solver.system.probes import InternalProbes
 from hornsim.solver.system.responses import ProbedResponses
 from hornsim.workers.base import Workers
@@ -41,7 +41,7 @@ class Sweeper:
         self._problem: Problem | None = None  # of the last sweep
 
     def sweep(
-        self, network: Network, k: RealArray, driven: IntArray, is_provisional: bool, spans: Sequence[SweepEnds] = ()
+        self, network: SweptNetwork, k: RealArray, driven: IntArray, is_provisional: bool, spans: Sequence[SweepEnds] = ()
     ) -> Iterator[SweptPoints]:
         """Yields every wavenumber once, in no order. A provisional sweep must be followed by one that is not.
 
@@ -52,10 +52,10 @@ class Sweeper:
         self._probed = []
         self._problem = network.problem
         waiting = self._samplers(network, terminals, k, is_provisional, spans)
-        outside = self._interpolated_outside(network, waiting)
+        outsides = {order: self._interpolated_outside(order, waiting) for order in network.orders}
         while waiting:
             active, waiting = waiting[:_SAMPLERS_AT_ONCE], waiting[_SAMPLERS_AT_ONCE:]
-            self._sample(network, active, terminals.probes, outside)
+            self._sample(network, active, terminals.probes, outsides)
             for sampler in active:
                 if sampler.has_failed:
                     waiting += sampler.halves()
@@ -66,13 +66,13 @@ class Sweeper:
                     first = np.searchsorted(k, sampler.sub_band.k[0])
                     yield SweptPoints(first + indices, responses.take(sources=columns), fit_error)
 
-    def solve(self, network: Network, k: RealArray, driven: IntArray) -> ComplexArray:
+    def solve(self, network: SweptNetwork, k: RealArray, driven: IntArray) -> ComplexArray:
         """(F, W, D) the ports' responses, as in `SweptPoints`, by true solves at any wavenumbers of the band."""
         loads = PortLoads.true(network.modes, driven)
-        responses = self._respond(network, Excitation(k, loads.terminations(k), driven))
+        responses = network.compose(Excitation(k, loads.terminations(k), driven), self._respond)
         return loads.matched(k, responses.to_ports).ports
 
-    def recall(self, network: Network, k: RealArray, driven: IntArray) -> ComplexArray:
+    def recall(self, network: SweptNetwork, k: RealArray, driven: IntArray) -> ComplexArray:
         """(F, W, D) the ports' responses from the last sweep's fits where they are sure, and else by true solves.
 
         Only fits with internal probes serve: the others miss too much between their points.
@@ -113,28 +113,31 @@ class Sweeper:
 
     def _sample(
         self,
-        network: Network,
+        network: SweptNetwork,
         samplers: list[AdaptiveSampler],
         probes: InternalProbes,
-        outside: ResponseInterpolant | None,
+        outsides: Mapping[Network, ResponseInterpolant | None],
     ) -> None:
         """Solves what the samplers want, together, round after round."""
+
+        def respond(order: Network, excitation: Excitation) -> ProbedResponses:
+            return self._respond(order, excitation._replace(outside=outsides[order]))
+
         while asking := [sampler for sampler in samplers if sampler.wants.size]:
             excitation = Excitation(
                 k=np.concatenate([sampler.wants for sampler in asking]),
                 terminations=np.concatenate([sampler.loads.terminations(sampler.wants) for sampler in asking]),
                 sources=distinct(np.concatenate([sampler.loads.sources for sampler in asking])),
-                outside=outside,
                 probes=probes if any(sampler.has_probes for sampler in asking) else InternalProbes(),
             )
-            responses = self._respond(network, excitation)
+            responses = network.compose(excitation, respond)
             for sampler, rows in zip(asking, side_by_side(len(sampler.wants) for sampler in asking), strict=True):
                 columns = np.searchsorted(excitation.sources, sampler.loads.sources)
                 own = ProbedResponses(responses.to_ports.take(rows, columns), responses.to_probes.take(rows))
                 sampler.take(own if sampler.has_probes else own.without_probes())
 
     def _samplers(
-        self, network: Network, terminals: Terminals, k: RealArray, is_provisional: bool, spans: Sequence[SweepEnds]
+        self, network: SweptNetwork, terminals: Terminals, k: RealArray, is_provisional: bool, spans: Sequence[SweepEnds]
     ) -> list[AdaptiveSampler]:
         path = round_trip(network.problem.structure)
         edges = [edge for low, high in spans for edge in (np.searchsorted(k, low), np.searchsorted(k, high, "right"))]
@@ -149,10 +152,10 @@ class Sweeper:
         return samplers
 
     def _point_samplers(
-        self, network: Network, terminals: Terminals, k: RealArray, is_provisional: bool, path: float
+        self, network: SweptNetwork, terminals: Terminals, k: RealArray, is_provisional: bool, path: float
     ) -> list[AdaptiveSampler]:
         """The samplers of points between which nothing is looked for."""
-        if not network.blocks.memory.blocks_fit:  # every round of samples would build the blocks again
+        if not all(order.blocks.memory.blocks_fit for order in network.orders):  # each round would build them again
             return [AdaptiveSampler(SubBand.of_points(k), terminals, self._tol)]
         samplers = [
             AdaptiveSampler(sub_band, terminals, self._tol, self._start(sub_band.k), is_provisional)

@@ -7,7 +7,7 @@ radiating apertures are not eliminated: their Schur complement is real without l
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import groupby
-from typing import TYPE_CHECKING, Any, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from hornsim.solver.system.probes import InternalProbes, spread_probes
 from hornsim.solver.system.responses import ProbedResponses, Responses
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.tail import TailSpec
+from hornsim.workers.base import Workers
 
 if TYPE_CHECKING:
     from hornsim.exterior.response import Exterior, ExteriorResponse, UnmeshedExterior
@@ -58,8 +59,53 @@ class _Terminated(NamedTuple):
     exterior: "list[ExteriorResponse]"
 
 
+Respond = Callable[["Network", Excitation], ProbedResponses]  # solves one azimuthal order
+# The modes and the responses with true loads, to first order, a share of the way to one of some nearby structures.
+Perturbed = Callable[[int, float], tuple[PortModes, Responses]]
+Linearise = Callable[["Network", RealArray, IntArray], Perturbed]  # one order, at some wavenumbers, for some sources
+
+
+class SweptNetwork(Protocol):
+    """What a sweep samples: the network of one azimuthal order, or those of several that something joins."""
+
+    @property
+    def problem(self) -> Problem:
+        """All that decides it."""
+
+    @property
+    def modes(self) -> PortModes:
+        """The ports' modes that can be driven, and whose voltages are among the responses."""
+
+    @property
+    def orders(self) -> "Sequence[Network]":
+        """The network of each azimuthal order in it."""
+
+    @property
+    def error_share(self) -> float:
+        """Its error, as a share of its difference from the level before."""
+
+    def prepare(self, workers: Workers, progress: Callable[[float], None]) -> None:
+        """Builds all that does not depend on the frequency. It raises OutOfReach if memory is short."""
+
+    def internal_probes(self, driven: IntArray) -> InternalProbes:
+        """Probes for the waves that these port modes drive."""
+
+    def compose(self, excitation: Excitation, respond: Respond) -> ProbedResponses:
+        """Its responses, from those that `respond` gives for its `orders`."""
+
+    def split(self, other: Structure) -> list[Structure] | None:
+        """What each of its `orders` takes of a nearby structure. None if that has other ports."""
+
+    def perturbed(self, k: RealArray, driven: IntArray, others: Sequence[Structure], linearise: Linearise) -> Perturbed:
+        """Its responses in nearby structures, from those that `linearise` gives for its `orders`."""
+
+
 class Network:
-    """The blocks of a problem, joined through their apertures."""
+    """The blocks of a problem, joined through their apertures. It is the `SweptNetwork` of a round feed."""
+
+    # A level is five to ten times as accurate as the one before. Three times is enough for half their difference to
+    # bound its error.
+    error_share = 0.5
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -75,6 +121,22 @@ class Network:
         """The ports' modes that can be driven, and whose voltages are among the responses."""
         guides = self.layout.ports
         return port_modes([self.layout.guides[n] for n in guides], [*map(self.port, guides)], self.problem.order)
+
+    @property
+    def orders(self) -> "Sequence[Network]":
+        return (self,)
+
+    def prepare(self, workers: Workers, progress: Callable[[float], None]) -> None:
+        self.blocks.build(workers, progress)
+
+    def compose(self, excitation: Excitation, respond: Respond) -> ProbedResponses:
+        return respond(self, excitation)
+
+    def split(self, other: Structure) -> list[Structure] | None:
+        return [other] if other.is_round else None
+
+    def perturbed(self, k: RealArray, driven: IntArray, others: Sequence[Structure], linearise: Linearise) -> Perturbed:
+        return linearise(self, k, driven)
 
     def port(self, guide: int) -> UniformBlock:
         """The block of a guide that is a port. Every port is a uniform guide."""

@@ -16,7 +16,7 @@ from hornsim.waveguide.names import mode_names
 # The elimination is real, so it sees each kept mode closed by a susceptance. This one is no round number, so that no
 # designed length, such as a quarter wave, makes part of the structure resonate exactly.
 CLOSING_SUSCEPTANCE = 0.6180339887
-_KEPT_MARGIN = 1.2  # a port's modes with cutoffs up to this many times the band's top are terminated last of all
+KEPT_MARGIN = 1.2  # a port's modes with cutoffs up to this many times the band's top are terminated last of all
 
 
 class PortModes(NamedTuple):
@@ -32,6 +32,12 @@ class PortModes(NamedTuple):
     def lines(self, k: RealArray) -> tuple[ComplexArray, ComplexArray]:
         """The propagation constants γ and the wave admittances Y, each (F, W)."""
         return wave_admittances(self.cutoffs, self.is_te, k[:, None], self.eps_r)
+
+    @classmethod
+    def joined(cls, parts: "Sequence[PortModes]") -> "PortModes":
+        """The modes of several, one after another."""
+        ports, names, *rest = map(np.concatenate, zip(*parts, strict=True))
+        return cls(ports, names.tolist(), *rest)
 
     def subset(self, chosen: IntArray) -> "PortModes":
         """Some of the modes, by their indices."""
@@ -55,7 +61,7 @@ def port_modes(guides: Sequence[Guide], blocks: Sequence[UniformBlock], order: i
 
 def kept_modes(spec: SumsSpec, sums: GuideSums) -> BoolArray:
     """Which of a port's low modes are among the `PortModes`."""
-    limit = _KEPT_MARGIN * spec.band.high * spec.eps.real**0.5
+    limit = max(KEPT_MARGIN * spec.band.high * spec.eps.real**0.5, spec.driven_cutoff)
     return (sums.cutoffs < limit) | (np.arange(len(sums.cutoffs)) == 0)
 
 

@@ -120,5 +120,6 @@ def uniform_spec(discretisation: Discretisation, number: int) -> UniformSpec:
         eps=permittivity(guide.region),
         band=discretisation.band,
         walls=walls,
+        driven_cutoff=discretisation.driven_cutoff(number),
     )
     return UniformSpec(sums)

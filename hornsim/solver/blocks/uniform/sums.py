@@ -34,6 +34,7 @@ class SumsSpec(NamedTuple):
     eps: complex
     band: Band
     walls: LossyWalls | None
+    driven_cutoff: float = 0.0  # a port's modes with a κ under this are low ones, however evanescent
 
 
 class GuideSums(NamedTuple):
@@ -72,7 +73,7 @@ def make_sums(specs: list[SumsSpec], overlapping: GuideOverlaps) -> list[GuideSu
     plain, weighted = ({p: overlapping.modes.overlaps(bases[p])[kind] for p in set(first)} for kind in (0, 1))
     is_low = np.zeros(cutoffs.shape, bool)
     is_low[..., : spectrum.count] = (spectrum.shares == 1) & (
-        cutoffs[..., : spectrum.count] < spec.band.low_cutoff(spec.eps.real)
+        cutoffs[..., : spectrum.count] < max(spec.band.low_cutoff(spec.eps.real), spec.driven_cutoff)
     )
     is_low[:, 0, 0] |= spec.length is None  # a port always offers a mode, so that it has a node in the system
     lengths = None if spec.length is None else np.array([each.length for each in specs])

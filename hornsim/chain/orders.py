@@ -1,0 +1,167 @@
+"""The round part of a feed in all the azimuthal harmonics that a chain needs. A twin takes no solve of its own."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.geometry.structure import Structure
+from hornsim.numerics.elimination import side_by_side
+from hornsim.solver.setup import Problem
+from hornsim.solver.system.network import Excitation, Linearise, Network, Perturbed, Respond
+from hornsim.solver.system.port_modes import PortModes
+from hornsim.solver.system.probes import InternalProbes
+from hornsim.solver.system.responses import ProbedResponses, Responses
+from hornsim.waveguide.names import Harmonic, parse_mode
+from hornsim.workers.base import Workers
+
+_MINOR_PROBES = slice(1, None, 3)  # of the driven probes, in every order but the first: a fit's time grows as their cube
+
+
+class RoundOrders:
+    """A `SweptNetwork` of the sections, whose modes are those of each harmonic in turn, in the ports of `Network`.
+
+    The far field has the two series of each of the first `carried` harmonics. The rest die out in the throat.
+    """
+
+    error_share = Network.error_share
+
+    def __init__(
+        self,
+        problem: Problem,
+        harmonics: Sequence[Harmonic],
+        carried: int,
+        input_cutoffs: Mapping[int, tuple[float, ...]],
+        section_counts: Mapping[int, int | None],
+    ) -> None:
+        """The last two are by order: `Problem.input_cutoffs`, and how many sections it needs if not all."""
+        self.problem = problem
+        self.harmonics = harmonics
+        self._carried = carried
+        self._section_counts = section_counts
+        self.networks = {
+            order: Network(
+                problem._replace(
+                    structure=self._part(problem.structure, order),
+                    sized_as=problem.sized_as and self._part(problem.sized_as, order),
+                    order=order,
+                    input_cutoffs=input_cutoffs[order],
+                )
+            )
+            for order in dict.fromkeys(harmonic.order for harmonic in harmonics)
+        }
+
+    @property
+    def orders(self) -> Sequence[Network]:
+        return list(self.networks.values())
+
+    @cached_property
+    def modes(self) -> PortModes:
+        return self._joined_modes({order: network.modes for order, network in self.networks.items()})
+
+    @cached_property
+    def spans(self) -> list[slice]:
+        """Where each harmonic's modes lie among `modes`."""
+        return side_by_side(len(self.networks[harmonic.order].modes.names) for harmonic in self.harmonics)
+
+    def split(self, other: Structure) -> list[Structure] | None:
+        if len(other.inlet) != len(self.problem.structure.inlet):
+            return None
+        return [self._part(other, order) for order in self.networks]
+
+    def prepare(self, workers: Workers, progress: Callable[[float], None]) -> None:
+        for network in self.orders:
+            network.prepare(workers, progress)
+
+    def internal_probes(self, driven: IntArray) -> InternalProbes:
+        """Those of the first order. An excitation with any has those of every order that is carried."""
+        return self._probes(self.harmonics[0].order)
+
+    def compose(self, excitation: Excitation, respond: Respond) -> ProbedResponses:
+        """A twin must have the terminations of its plain mode, and the sources must rise."""
+        sources = self._sources_by_order(excitation.sources)
+        found = {}
+        for harmonic, span in zip(self.harmonics, self.spans, strict=True):
+            order = harmonic.order
+            if order not in found:
+                probes = self._probes(order) if excitation.probes.places else InternalProbes()
+                own = Excitation(excitation.k, excitation.terminations[:, span], sources[order], probes=probes)
+                found[order] = respond(self.networks[order], own)
+        first = self.harmonics[0].order
+        to_probes = [
+            found[order].to_probes.take(sources=slice(None) if order == first else _MINOR_PROBES)
+            for order, _ in self.harmonics
+        ]
+        to_ports = {order: each.to_ports for order, each in found.items()}
+        return ProbedResponses(self._joined_responses(to_ports, excitation.sources), self._side_by_side(to_probes))
+
+    def perturbed(self, k: RealArray, driven: IntArray, others: Sequence[Structure], linearise: Linearise) -> Perturbed:
+        sources = self._sources_by_order(driven)
+        by_order = {order: linearise(network, k, sources[order]) for order, network in self.networks.items()}
+
+        def at(number: int, share: float) -> tuple[PortModes, Responses]:
+            found = {order: each(number, share) for order, each in by_order.items()}
+            modes = self._joined_modes({order: pair[0] for order, pair in found.items()})
+            return modes, self._joined_responses({order: pair[1] for order, pair in found.items()}, driven)
+
+        return at
+
+    def _part(self, structure: Structure, order: int) -> Structure:
+        """As much of a structure as an order reaches, ending in a matched guide if that is not all."""
+        count = self._section_counts[order]
+        if count is None:
+            return structure.round_part
+        return Structure(structure.sections[:count], None, structure.conductivity, structure.rod_conductivity)
+
+    def _probes(self, order: int) -> InternalProbes:
+        if all(harmonic.order != order for harmonic in self.harmonics[: self._carried]):
+            return InternalProbes()
+        network = self.networks[order]
+        return network.internal_probes(np.arange(len(network.modes.names)))
+
+    def _own_sources(self, sources: IntArray) -> list[IntArray]:
+        """Each harmonic's, among its order's modes."""
+        return [sources[(sources >= span.start) & (sources < span.stop)] - span.start for span in self.spans]
+
+    def _sources_by_order(self, sources: IntArray) -> dict[int, IntArray]:
+        by_order = {order: np.empty(0, int) for order in self.networks}
+        for (order, _), own in zip(self.harmonics, self._own_sources(sources), strict=True):
+            by_order[order] = np.union1d(by_order[order], own)
+        return by_order
+
+    def _joined_modes(self, by_order: Mapping[int, PortModes]) -> PortModes:
+        def named(harmonic: Harmonic) -> PortModes:
+            modes = by_order[harmonic.order]
+            return modes._replace(names=[str(parse_mode(n)._replace(is_twin=harmonic.is_twin)) for n in modes.names])
+
+        return PortModes.joined([*map(named, self.harmonics)])
+
+    def _joined_responses(self, by_order: Mapping[int, Responses], sources: IntArray) -> Responses:
+        solved = self._sources_by_order(sources)
+        pairs = zip(self.harmonics, self._own_sources(sources), strict=True)
+        return self._side_by_side(
+            [by_order[order].take(sources=np.searchsorted(solved[order], own)) for (order, _), own in pairs]
+        )
+
+    def _side_by_side(self, parts: list[Responses]) -> Responses:
+        """The responses of all the harmonics, each of which answers its own sources alone."""
+        terms = max(part.far_field.shape[1] for part in parts) // 2
+
+        def padded(number: int, part: Responses) -> Responses:
+            count, rows, columns = part.far_field.shape
+            series = np.pad(part.far_field.reshape(count, 2, rows // 2, columns), [(0, 0), (0, 0), (0, terms - rows // 2), (0, 0)])
+            far_field = series.reshape(count, 2 * terms, columns)
+            return part._replace(far_field=far_field if number < self._carried else far_field[:, :0])
+
+        first, *rest = (padded(number, part) for number, part in enumerate(parts))
+        return first.apply(lambda *blocks: block_diagonal(blocks), *rest)
+
+
+def block_diagonal(blocks: Sequence[ComplexArray]) -> ComplexArray:
+    """(F, rows, columns) from some such arrays."""
+    rows, columns = (side_by_side(block.shape[axis] for block in blocks) for axis in (1, 2))
+    whole = np.zeros((len(blocks[0]), rows[-1].stop, columns[-1].stop), complex)
+    for block, row, column in zip(blocks, rows, columns, strict=True):
+        whole[:, row, column] = block
+    return whole
