@@ -11,7 +11,9 @@ from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, source_of, st
 from hornsim.api.frequencies import frequency_entries, sweeps_among
 from hornsim.api.provenance import Result, recorded
 from hornsim.arrays import ComplexArray, RealArray
+from hornsim.chain.solve import scatter
 from hornsim.errors import InputError, warn
+from hornsim.figures.budget import driven_mode
 from hornsim.figures.columns import sparams_columns
 from hornsim.figures.resonances import resonance_columns, worst_return_loss
 from hornsim.figures.sparams import ROOM_TEMPERATURE, port_matrix
@@ -22,7 +24,6 @@ from hornsim.output.tables import sparams
 from hornsim.output.tables.csv_table import table_chunks
 from hornsim.output.tables.solve_table import solve_table
 from hornsim.solver.scattering import Options, Scattering, SweepEnds
-from hornsim.chain.solve import scatter
 from hornsim.waveguide.names import parse_mode
 from hornsim.workers.choice import open_workers
 
@@ -48,12 +49,17 @@ class Solution(Result):
         return port_matrix(self._scattering)
 
     def wave(self, to_port: int, to_mode: str, from_port: int = 1, from_mode: str = "TE11") -> ComplexArray:
-        """(F,) one entry of modes.csv. It is 0 where either mode is cut off."""
+        """(F,) one entry of modes.csv. It is 0 where either mode is cut off.
+
+        As for `solve`, TE11 stands for the dominant mode of a port that is not round.
+        """
         found = self._scattering
+        if found.chain and from_mode == found.options.mode and 1 <= from_port <= found.inputs:
+            from_mode = found.port_drives[from_port - 1]
         to_mode = str(parse_mode(to_mode))
         from_mode = str(parse_mode(from_mode))
         names = [(wave.port, wave.mode) for wave in found.waves]
-        if parse_mode(from_mode).order != found.options.order:
+        if not found.chain and parse_mode(from_mode).order != found.options.order:
             raise InputError(f"{from_mode} was not driven; give from_mode={found.options.mode!r}")
         for port, mode in ((to_port, to_mode), (from_port, from_mode)):
             if (port, mode) not in names:
@@ -80,7 +86,7 @@ class Solution(Result):
                     from hornsim.output.plots.style import save
 
                     save(
-                        sparams_figure(found.structure.name, self.columns, self.resonances, found.options.mode),
+                        sparams_figure(found.structure.name, self.columns, self.resonances, driven_mode(found)),
                         stage / "sparams.png",
                     )
                     save_cross_section(found.structure, stage)

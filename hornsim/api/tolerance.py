@@ -10,6 +10,7 @@ from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, as_hertz, sou
 from hornsim.api.provenance import recorded
 from hornsim.api.solve import is_converged, solved
 from hornsim.api.spread import Spread
+from hornsim.chain.solve import cheapest_level
 from hornsim.design.goals.assess import all_of
 from hornsim.design.goals.goal import Goal, GoalBand, Machined
 from hornsim.design.goals.read import read_goals
@@ -20,7 +21,6 @@ from hornsim.figures.reflector import Reflector
 from hornsim.geometry.machining.parts import PERMITTIVITY
 from hornsim.limits import MAX_SAMPLES
 from hornsim.reading.quantities import parse_length
-from hornsim.chain.solve import cheapest_level
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 from hornsim.workers.base import WorkersLost
 from hornsim.workers.choice import open_workers

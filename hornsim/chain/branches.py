@@ -12,6 +12,7 @@ from hornsim.chain.junction import GuideMode, Junction, JunctionMethod, Junction
 from hornsim.chain.round_modes import round_modes
 from hornsim.geometry.structure import Region, Structure
 from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideArm, SideEntry, TransitionBlock
+from hornsim.geometry.transition.ports import fed_regions
 from hornsim.waveguide.names import DEFAULT_MODE
 
 _KEPT_JUNCTIONS = 24  # a few levels of a design and of those that it is differenced towards
@@ -54,7 +55,7 @@ def branches_of(structure: Structure) -> tuple[Branch, ...]:
     setback = entry.length if entry else 0.0
     found: list[tuple[tuple[TransitionBlock, ...], tuple[int, ...], float]] = []
     if axial := blocks[:-1] if entry else blocks:
-        found.append((axial, (0,) if entry else opened_regions(axial, inlet), setback))
+        found.append((axial, (0,) if entry else tuple(fed_regions(axial, inlet)), setback))
     if entry:
         found.append((blocks[-1:], (len(inlet) - 1,), 0.0))
     taken = {place for _, places, _ in found for place in places}

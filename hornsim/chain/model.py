@@ -109,6 +109,8 @@ class _ChainResults(RunningResults):
             if not (isinstance(circuit, Termination) and circuit.is_short):
                 wave = self.driven[self._drive_of_port[circuit.port - 1]]
                 propagates = hertz > self.waves[wave].cutoff_hz
-                networks[wave] = two_port(circuit, hertz, gammas[:, self._places(modes)[wave]]) * propagates[:, None, None]
+                networks[wave] = (
+                    two_port(circuit, hertz, gammas[:, self._places(modes)[wave]]) * propagates[:, None, None]
+                )
         leaving, entering = connected(s, self.driven, networks)
         return leaving, entering[np.arange(len(rows)), :, drive]

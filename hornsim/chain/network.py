@@ -102,7 +102,9 @@ class ChainNetwork:
             round_modes, responses = round_at(number, share)
             modes = self._outer_modes(moved.modes, round_modes)
             behind = ProbedResponses(responses, responses.take(sources=slice(0)))
-            found = cascade(Excitation(k, modes.lines(k)[1], driven), moved, round_modes, *self._places, sources, behind)
+            found = cascade(
+                Excitation(k, modes.lines(k)[1], driven), moved, round_modes, *self._places, sources, behind
+            )
             return modes, found.responses.to_ports.without_probes()
 
         return at
@@ -127,7 +129,9 @@ class ChainNetwork:
         ports = [
             mode
             for guide in range(branch.port_count)
-            for mode in branch.port_modes(band.high * (KEPT_MARGIN + _SHORTED_REACH * level * (first_port + guide in shorted)))
+            for mode in branch.port_modes(
+                band.high * (KEPT_MARGIN + _SHORTED_REACH * level * (first_port + guide in shorted))
+            )
             if mode.guide == guide and plan.is_listed(branch, mode)
         ]
         behind = ports
@@ -190,7 +194,9 @@ class ChainNetwork:
             for mode in spec.round_modes
         ]
         inlets = len(self.problem.structure.inlet)
-        outputs = [n for n, (port, name) in enumerate(pairs) if port > inlets and self._plan.is_carried(parse_mode(name))]
+        outputs = [
+            n for n, (port, name) in enumerate(pairs) if port > inlets and self._plan.is_carried(parse_mode(name))
+        ]
         return _Places(np.array(accessible, int), np.array(outputs, int))
 
     @cached_property
@@ -230,7 +236,9 @@ class ChainNetwork:
         for branch, spec in zip(branches_of(structure), specs, strict=True):
             setbacks += [branch.setback] * len(spec.round_modes)
             metal = structure.rod_conductivity or structure.conductivity if branch.setback else None
-            losses += [line_loss(branch.regions[mode.guide], mode, k, metal) * branch.setback for mode in spec.round_modes]
+            losses += [
+                line_loss(branch.regions[mode.guide], mode, k, metal) * branch.setback for mode in spec.round_modes
+            ]
         return JunctionSide(
             whole[:, order[:, None], order],
             modes,

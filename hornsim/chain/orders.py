@@ -16,7 +16,9 @@ from hornsim.solver.system.responses import ProbedResponses, Responses
 from hornsim.waveguide.names import Harmonic, parse_mode
 from hornsim.workers.base import Workers
 
-_MINOR_PROBES = slice(1, None, 3)  # of the driven probes, in every order but the first: a fit's time grows as their cube
+_MINOR_PROBES = slice(
+    1, None, 3
+)  # those that are driven in every order but the first: a fit's time goes as their cube
 
 
 class RoundOrders:
@@ -150,7 +152,9 @@ class RoundOrders:
 
         def padded(number: int, part: Responses) -> Responses:
             count, rows, columns = part.far_field.shape
-            series = np.pad(part.far_field.reshape(count, 2, rows // 2, columns), [(0, 0), (0, 0), (0, terms - rows // 2), (0, 0)])
+            series = np.pad(
+                part.far_field.reshape(count, 2, rows // 2, columns), [(0, 0), (0, 0), (0, terms - rows // 2), (0, 0)]
+            )
             far_field = series.reshape(count, 2 * terms, columns)
             return part._replace(far_field=far_field if number < self._carried else far_field[:, :0])
 

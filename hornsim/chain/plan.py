@@ -10,7 +10,6 @@ from hornsim.chain.junction import GuideMode, Parity
 from hornsim.chain.reach import Reach, order_reach
 from hornsim.chain.round_modes import parity_of, round_modes
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.errors import InputError
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.circuits import TabulatedNetwork, Termination
 from hornsim.solver.ports import cutoff_hz
@@ -65,7 +64,9 @@ class ChainPlan:
 
     def excited(self, order: int) -> list[Harmonic]:
         """The harmonics of an order that the drives excite."""
-        names = [ModeName(is_te, order, 1, is_twin) for is_twin in (False, True)[: order + 1] for is_te in (False, True)]
+        names = [
+            ModeName(is_te, order, 1, is_twin) for is_twin in (False, True)[: order + 1] for is_te in (False, True)
+        ]
         return list(dict.fromkeys(name.harmonic for name in names if self.excites(name)))
 
     def excites(self, name: ModeName) -> bool:
@@ -107,10 +108,9 @@ class ChainPlan:
         waves = []
         for port, (modes, drive) in enumerate(zip(by_port, self.ports.drives, strict=True), 1):
             cutoffs = {mode.name: mode.cutoff / math.sqrt(mode.eps_r) / WAVENUMBER_PER_HZ for mode in modes}
-            if drive not in cutoffs:
-                is_output = port > self.ports.inputs
-                region = outputs[port - self.ports.inputs - 1] if is_output else None
-                cutoffs[drive] = cutoff_hz(region, parse_mode(drive)) if region else math.inf
+            if port > self.ports.inputs:
+                cutoffs.setdefault(drive, cutoff_hz(outputs[port - self.ports.inputs - 1], parse_mode(drive)))
+            cutoffs.setdefault(drive, math.inf)
             highest = self._k / WAVENUMBER_PER_HZ
             waves += [Wave(port, name, cutoff) for name, cutoff in cutoffs.items() if cutoff < highest or name == drive]
         return tuple(waves)

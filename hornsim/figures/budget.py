@@ -22,6 +22,11 @@ def input_ports(scattering: Scattering) -> int:
     return scattering.inputs
 
 
+def driven_mode(scattering: Scattering) -> str:
+    """The name of the driven mode, or those of the ports that take turns."""
+    return " and ".join(dict.fromkeys(scattering.port_drives[port - 1] for port in np.unique(scattering.port)))
+
+
 def dominant_waves(scattering: Scattering) -> IntArray:
     """(P,) the index in `waves` of each port's driven mode."""
     drives = scattering.port_drives

@@ -18,6 +18,7 @@ from hornsim.geometry.structure import Section, Structure
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Scattering
 from hornsim.solver.solve import scatter_at
+from hornsim.waveguide.names import parse_mode
 
 # An echo changes the answer if it is over both: 34 dB down, which few specifications ask for, and 2 dB of S11.
 _LEAST_ECHO, _LEAST_SHARE = 0.02, 0.25
@@ -79,9 +80,22 @@ def _echoes(scattering: Scattering, hertz: RealArray, waves: ComplexArray) -> Co
     regions = tuple(replace(region, loss_tangent=0.0) for region in scattering.structure.mouth)
     inputs = input_ports(scattering)
     # The feed's own drive, such as TEM, may not exist in the mouth. Its lowest wave propagates wherever any does.
-    first = min((wave for wave in scattering.waves if wave.port > inputs), key=lambda wave: wave.cutoff_hz)
-    options = replace(scattering.options, port=None, mode=first.mode, method="edge", modes=None, all_modes=True)
-    mouth = scatter_at(Structure((Section(_NO_LENGTH, regions),), Flange()), hertz, options, LEVELS[0])
-    places = {(wave.port - inputs, wave.mode): n for n, wave in enumerate(scattering.waves)}
-    arriving = waves[:, [places[wave.port, wave.mode] for wave in mouth.waves]]
-    return np.einsum("fm,fmn,fn->f", arriving, mouth.s, arriving)
+    order = scattering.harmonics[0].order  # the other orders of a chain are too faint for their echoes to count
+    leaving = {
+        (wave.port - inputs, parse_mode(wave.mode)): n for n, wave in enumerate(scattering.waves) if wave.port > inputs
+    }
+    first = min(
+        (n for (_, name), n in leaving.items() if name.order == order), key=lambda n: scattering.waves[n].cutoff_hz
+    )
+    mode = str(parse_mode(scattering.waves[first].mode)._replace(is_twin=False))
+    options = replace(scattering.options, port=None, mode=mode, method="edge", modes=None, all_modes=True)
+    if not (is_open := hertz > scattering.waves[first].cutoff_hz).any():
+        return np.zeros(len(hertz), complex)
+    mouth = scatter_at(Structure((Section(_NO_LENGTH, regions),), Flange()), hertz[is_open], options, LEVELS[0])
+    padded = np.column_stack([waves[is_open], np.zeros(is_open.sum())])  # the last column is of a mode with no wave
+    echoes = np.zeros(len(hertz), complex)
+    for is_twin in (False, True):
+        names = [(wave.port, parse_mode(wave.mode)._replace(is_twin=is_twin)) for wave in mouth.waves]
+        arriving = padded[:, [leaving.get(name, -1) for name in names]]
+        echoes[is_open] += np.einsum("fm,fmn,fn->f", arriving, mouth.s, arriving)
+    return echoes

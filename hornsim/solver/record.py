@@ -19,7 +19,15 @@ _BYTES_PER_ENTRY = 40  # of the waves and of the far field's series, with the co
 class RunningResults:
     """Arrays as in `Scattering`, filled a few frequencies at a time. A `chain` comes with its `waves`."""
 
-    def __init__(self, structure: Structure, frequencies: RealArray, ports: IntArray, options: Options, chain: ChainPorts | None = None, waves: tuple[Wave, ...] = ()) -> None:
+    def __init__(
+        self,
+        structure: Structure,
+        frequencies: RealArray,
+        ports: IntArray,
+        options: Options,
+        chain: ChainPorts | None = None,
+        waves: tuple[Wave, ...] = (),
+    ) -> None:
         self.structure = structure
         self.options = options
         self.frequencies = frequencies

@@ -41,7 +41,9 @@ class Setup:
         self.problem = problem
         self.layout = layout = laid_out(problem, problem.structure, problem.sized_as)
         sized_as = None if problem.sized_as is None else laid_out(problem, problem.sized_as, None)
-        self.plan = make_plan(layout, problem.band.high, problem.accuracy, sized_as, problem.order, problem.input_cutoffs)
+        self.plan = make_plan(
+            layout, problem.band.high, problem.accuracy, sized_as, problem.order, problem.input_cutoffs
+        )
         model = sized_as if sized_as is not None and same_network(layout, sized_as) else layout
         self.discretisation = Discretisation(
             layout, model, self.plan, problem.band, problem.accuracy.number, problem.order, problem.input_cutoffs

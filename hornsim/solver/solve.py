@@ -94,9 +94,7 @@ def scatter_at(
 ) -> Scattering:
     """The waves at one accuracy, with an infinite `error`. They vary smoothly about the structure `sized_as`."""
     check_problem(structure, frequencies, options)
-    refinement = _Refinement(
-        model, model.record(structure, frequencies, options), sized_as=sized_as
-    )
+    refinement = _Refinement(model, model.record(structure, frequencies, options), sized_as=sized_as)
     try:
         for share in refinement.shares:
             refinement.solve(share.rows, accuracy)

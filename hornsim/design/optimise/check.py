@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hornsim.arrays import RealArray
+from hornsim.chain.solve import scatter
 from hornsim.constants import LIGHT_SPEED
 from hornsim.design.goals.assess import Figures, band_key, goal_columns, reads_beam, whole_band
 from hornsim.design.goals.goal import Goal, GoalBand
@@ -20,7 +21,6 @@ from hornsim.figures.aperture import far_field
 from hornsim.figures.far_field import even_angles
 from hornsim.geometry.structure import Structure
 from hornsim.solver.scattering import Between, Resonance, Scattering, SweepEnds
-from hornsim.chain.solve import scatter
 from hornsim.workers.base import Workers
 
 _DENSER = 10  # steps for each of the goal file's, at the least

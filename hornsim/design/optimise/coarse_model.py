@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, RealArray
+from hornsim.chain.solve import cheapest_level, scatter, scatter_at
 from hornsim.design.goals.assess import ABSENT, steps_over, whole_band
 from hornsim.design.goals.goal import Goal, GoalBand
 from hornsim.design.goals.terms import BandTerms, Terms
@@ -22,7 +23,6 @@ from hornsim.geometry.structure import Structure
 from hornsim.progress import listening
 from hornsim.solver.blocks.levels import LEVELS, Level
 from hornsim.solver.scattering import Scattering
-from hornsim.chain.solve import cheapest_level, scatter, scatter_at
 from hornsim.workers.base import Workers
 
 TermsKey = tuple[int, str]  # a goal's number, and the name of one of its bands or none

@@ -1,6 +1,7 @@
 """The small step of each parameter over which a design's blocks are differenced, and why one may have none."""
 
 from collections.abc import Callable
+from dataclasses import fields, is_dataclass
 from enum import Enum
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ from hornsim.arrays import RealArray
 from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.areas import has_jumped
 from hornsim.geometry.structure import Structure
+from hornsim.geometry.transition.circuits import Termination
+from hornsim.geometry.transition.ports import input_ports
 from hornsim.solver.blocks.perturbation import log_conductivities
 
 Build = Callable[[RealArray], Structure]
@@ -107,10 +110,11 @@ class Stepper:
         return float(np.abs(after - before).max()) / self._wanted if before.shape == after.shape else 1.0
 
 
-def _port_kinds(structure: Structure) -> list[list[bool]]:
-    """Whether each port is coaxial, at the input and at an output that is a guide."""
+def _port_kinds(structure: Structure) -> list[object]:
+    """How many ports the input has, and whether each guide is coaxial, there and at an output that is a guide."""
     ends = [structure.inlet] if structure.outside else [structure.inlet, structure.mouth]
-    return [[region.inner > 0 for region in regions] for regions in ends]
+    inputs = len(input_ports(structure.transition, structure.inlet))
+    return [inputs, *([region.inner > 0 for region in regions] for regions in ends)]
 
 
 def _dimensions(structure: Structure, wavelength: float) -> RealArray:
@@ -124,5 +128,18 @@ def _dimensions(structure: Structure, wavelength: float) -> RealArray:
         lengths += [value for corner in part.outline for value in (corner.z, corner.r, *(corner.via or ()))]
         materials += part.eps_r, part.loss_tangent
     lengths += [value for reflector in structure.reflectors for value in reflector.dimensions]
+    lengths += _numbers(structure.transition)
+    loads = [each for each in structure.circuits if isinstance(each, Termination)]
+    lengths += [load.distance for load in loads]
+    materials += [part for load in loads for part in (load.reflection.real, load.reflection.imag)]
     outside = np.array(structure.outside.dimensions if structure.outside else ())
     return np.concatenate([np.array(lengths) / wavelength, outside / wavelength, materials])
+
+
+def _numbers(data: object) -> list[float]:
+    """All the numbers in nested tuples and dataclasses. An angle or a permittivity passes for about as many mm."""
+    if is_dataclass(data):
+        return _numbers(tuple(getattr(data, each.name) for each in fields(data)))
+    if isinstance(data, tuple):
+        return [number for each in data for number in _numbers(each)]
+    return [float(data)] if isinstance(data, int | float) else []

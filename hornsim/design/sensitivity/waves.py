@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
+from hornsim.chain.solve import neighbourhood, scatter_at
 from hornsim.constants import LIGHT_SPEED
 from hornsim.design.sensitivity.perturbation import Build, Remark, Step, Stepper, attempt
 from hornsim.errors import InputError
@@ -20,7 +21,6 @@ from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.solver.sensitivity.changes import Neighbourhood
-from hornsim.chain.solve import neighbourhood, scatter_at
 from hornsim.workers.base import Workers
 
 _LEAST_OFFSET = 4.0  # steps

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import RealArray
+from hornsim.chain.solve import scatter, scatter_at
 from hornsim.constants import LIGHT_SPEED
 from hornsim.design.starters.specification import Specification, built
 from hornsim.errors import warn
@@ -21,7 +22,6 @@ from hornsim.progress import listening, report
 from hornsim.reading.quantities import parse_frequencies
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Options, Scattering, SweepEnds
-from hornsim.chain.solve import scatter, scatter_at
 
 _BEAM_WEIGHT = 0.2  # for each dB: a miss of 0.1 dB then counts as much as a return loss of 34 dB
 _BEAM_MISS = 1.0  # dB, over which the user is told

@@ -12,9 +12,11 @@ from hornsim.solver.scattering import Scattering
 
 def spliced(band: Scattering, rows: IntArray, part: Scattering) -> Scattering | None:
     """A band's waves with those of `part` at some frequencies, and its structure. None if that has other port modes."""
-    waves = port_waves(part.structure, float(band.frequencies[-1]), band.options.mode)
+    waves = band.waves if band.chain else port_waves(part.structure, float(band.frequencies[-1]), band.options.mode)
     places = {wave[:2]: n for n, wave in enumerate(band.waves)}
-    if [wave[:2] for wave in waves] != list(places):
+    if [wave[:2] for wave in waves] != list(places) or any(wave[:2] not in places for wave in part.waves):
+        return None
+    if not {*part.harmonics} <= {*band.harmonics}:
         return None
     s = np.zeros((len(rows), *band.s.shape[1:]), complex)
     s[:, [places[wave[:2]] for wave in part.waves]] = part.s
@@ -27,7 +29,10 @@ def spliced(band: Scattering, rows: IntArray, part: Scattering) -> Scattering | 
     radiation = None
     if band.radiation is not None and part.radiation is not None:
         terms = max(band.radiation.shape[-1], part.radiation.shape[-1])
-        radiation = put(padded(band.radiation, terms), padded(part.radiation, terms))
+        series = np.zeros((len(rows), len(band.harmonics), 2, terms), complex)
+        own = [band.harmonics.index(harmonic) for harmonic in part.harmonics]
+        series[:, own] = padded(part.radiation, terms).reshape(len(rows), -1, 2, terms)
+        radiation = put(padded(band.radiation, terms), series.reshape(len(rows), -1, terms))
     return replace(
         band,
         structure=part.structure,

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hornsim.arrays import RealArray
+from hornsim.chain.solve import scatter_at
 from hornsim.design.goals.assess import Figures, band_key, goal_columns, whole_band
 from hornsim.design.goals.goal import Goal, GoalBand
 from hornsim.design.tolerance.machined import machined_design
@@ -21,7 +22,6 @@ from hornsim.reading.horn.design import Assembly
 from hornsim.reading.load import Source
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.scattering import Scattering
-from hornsim.chain.solve import scatter_at
 
 DISTRIBUTIONS = ("uniform", "normal")
 _NORMAL_SIGMA = 1 / 3  # of a dimension's limit, which is then three standard deviations

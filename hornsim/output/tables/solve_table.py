@@ -24,7 +24,7 @@ def solve_table(scattering: Scattering, columns: Columns) -> str:
     wanted = {"return loss dB": "return_loss_db", "VSWR": "vswr"}
     if input_ports(scattering) > 1:
         wanted = {"port": "port", **wanted, "isolation dB": "isolation_db"}
-    if scattering.structure.lossy:
+    if scattering.structure.lossy or scattering.dissipated.any():
         wanted |= {"ohmic loss dB": "ohmic_loss_db", "noise K": "noise_temperature_k"}
     others = _other_input_modes(scattering)
     if others:
@@ -84,7 +84,7 @@ def _other_input_modes(scattering: Scattering) -> list[Wave]:
         wave
         for n, wave in enumerate(scattering.waves)
         if n not in dominant
-        and (driven.order > 0 or parse_mode(wave.mode).is_te == driven.is_te)
+        and (scattering.chain or driven.order > 0 or parse_mode(wave.mode).is_te == driven.is_te)
         and (scattering.frequencies[scattering.port == wave.port] > wave.cutoff_hz).any()
     ]
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from hornsim.figures.budget import dominant_waves
 from hornsim.figures.sparams import port_matrix
+from hornsim.geometry.structure import Region
+from hornsim.geometry.transition.ports import input_ports
 from hornsim.output.tables import cells
 from hornsim.output.tables.csv_table import WAVE_GROUPS, ascii_line, header
 from hornsim.solver.scattering import Scattering
@@ -56,13 +58,19 @@ def _touchstone_header(scattering: Scattering) -> Iterator[str]:
     # The format is ASCII. Readers also look through comments for "!" and "::", which mark ports' names.
     name = ascii_line(structure.name).replace("!", r"\x21").replace("::", r":\x3a")
     yield f"! hornsim results for: {name}" if name else "! hornsim results"
-    mode = scattering.options.mode
+    drives = scattering.port_drives
+    mode = drives[0] if len(set(drives)) == 1 else "each port's mode"
     yield f"! Power waves of {mode}, each normalised to its own guide; the 50 ohms below are nominal."
     yield "! An entry is 0 where either of its ports is cut off, or has no such mode."
-    ends = [("input", structure.inlet)]
-    if structure.outside is None:
-        ends.append(("output", structure.mouth))
-    guides = [(end, region) for end, regions in ends for region in regions]
-    for number, (end, region) in enumerate(guides, 1):
-        yield f"! Port[{number}] = {end}, radii {region.inner:.10g} to {region.outer:.10g} mm"
+    names = [
+        "input, of the transition" if block else f"input, {_radii(structure.inlet[place])}"
+        for block, place in input_ports(structure.transition, structure.inlet)
+    ]
+    names += [f"output, {_radii(region)}" for region in structure.mouth if structure.outside is None]
+    for number, (name, drive) in enumerate(zip(names, drives, strict=True), 1):
+        yield f"! Port[{number}] = {name}" + ("" if drive == mode else f", {drive}")
     yield "# Hz S RI R 50"
+
+
+def _radii(region: Region) -> str:
+    return f"radii {region.inner:.10g} to {region.outer:.10g} mm"

@@ -63,7 +63,12 @@ class _Choice(NamedTuple):
 
 
 def make_plan(
-    layout: Layout, k: float, accuracy: Level | Modal, sized_as: Layout | None = None, order: int = 1, input_cutoffs: tuple[float, ...] = ()
+    layout: Layout,
+    k: float,
+    accuracy: Level | Modal,
+    sized_as: Layout | None = None,
+    order: int = 1,
+    input_cutoffs: tuple[float, ...] = (),
 ) -> Plan:
     """Plans for wavenumbers up to `k`, with the counts of `sized_as` if they fit, so a small change makes no jump.
 
@@ -78,7 +83,12 @@ def make_plan(
         source, source_edges = layout, edges
     driven = dict(zip(layout.ports, input_cutoffs, strict=False))
     bases = [
-        _basis(aperture, _choose(source, model, source_edges, k, accuracy, order, driven.get(model.guides[0], 0.0)), edges, order)
+        _basis(
+            aperture,
+            _choose(source, model, source_edges, k, accuracy, order, driven.get(model.guides[0], 0.0)),
+            edges,
+            order,
+        )
         for aperture, model in zip(layout.apertures, source.apertures, strict=True)
     ]
     guides = []
@@ -213,7 +223,9 @@ def _rod_points(guide: Guide) -> list[float]:
     return [guide.start + z for z, radius in ends if not radius]
 
 
-def _choose(layout: Layout, aperture: Aperture, edges: Edges, k: float, level: Level, order: int, least_cutoff: float) -> _Choice:
+def _choose(
+    layout: Layout, aperture: Aperture, edges: Edges, k: float, level: Level, order: int, least_cutoff: float
+) -> _Choice:
     width = aperture.outer - aperture.inner
     extra = level.extra_modes
     if order and not aperture.inner and aperture.turns[0] is not None:  # a rod comes to a point here

@@ -62,7 +62,9 @@ class _Held(NamedTuple):
     high: float
 
 
-def find_stretches(structure: Structure, k: float, whole: bool, model: Structure | None, overhang: float = math.inf) -> tuple[Stretch, ...]:
+def find_stretches(
+    structure: Structure, k: float, whole: bool, model: Structure | None, overhang: float = math.inf
+) -> tuple[Stretch, ...]:
     """The meshed stretches, in order, for wavenumbers up to `k`. Their planes follow a nearby `model` if they can.
 
     None runs on into the input ports by more than `overhang`.
@@ -102,7 +104,9 @@ def _stretches(
         held = sorted({*_held_by_parts(structure), *[_Held(structure.length, math.inf)] * is_busy})
     extents = None
     if model is not None and len(model.sections) == len(structure.sections):
-        extents = [_carried(each.extent, model, structure, k) for each in find_stretches(model, k, whole, None, overhang)]
+        extents = [
+            _carried(each.extent, model, structure, k) for each in find_stretches(model, k, whole, None, overhang)
+        ]
         spans = [(extent.start, math.inf if extent.sphere else extent.stop) for extent in extents]
         extents = extents if all(any(a < low and high <= b for a, b in spans) for low, high in held) else None
     extents = [each._replace(start=max(each.start, -overhang)) for each in extents or _extents(structure, held, k)]

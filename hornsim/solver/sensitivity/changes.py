@@ -9,25 +9,23 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
-from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.errors import InputError, OutOfReach
 from hornsim.geometry.structure import Structure
+from hornsim.geometry.transition.circuits import circuits_between
 from hornsim.progress import report
 from hornsim.solver.blocks.band import make_band, split_bands
 from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.blocks.perturbation import LayoutMotion
 from hornsim.solver.checks import check_problem
-from hornsim.solver.ports import driven_ports
 from hornsim.solver.record import RunningResults
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.solver.sensitivity.effects import Adjoint
 from hornsim.solver.sensitivity.topology import is_alike, layout_near
 from hornsim.solver.setup import Problem
+from hornsim.solver.solve import ONE_ORDER, FeedModel
 from hornsim.solver.sweep.port_loads import PortLoads
 from hornsim.solver.system.network import Network, Perturbed
-from hornsim.solver.solve import ONE_ORDER, FeedModel
-from hornsim.geometry.transition.circuits import circuits_between
 from hornsim.solver.system.port_modes import PortModes
 from hornsim.solver.system.responses import Responses
 from hornsim.workers.base import Workers
@@ -70,7 +68,9 @@ class Neighbourhood:
         for _, network in self._bands:
             if (parts := network.split(other)) is None:
                 return False
-            layouts |= {order: layout_near(order.problem, part) for order, part in zip(network.orders, parts, strict=True)}
+            layouts |= {
+                order: layout_near(order.problem, part) for order, part in zip(network.orders, parts, strict=True)
+            }
         return all(is_alike(order.layout, layout) for order, layout in layouts.items())
 
     def stretches_sliver(self, other: Structure) -> bool:

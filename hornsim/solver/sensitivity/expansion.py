@@ -29,6 +29,7 @@ from hornsim.solver.sensitivity.stencils import NotExpandable, sizes_of, stencil
 from hornsim.solver.sensitivity.topology import is_alike, layout_near
 from hornsim.solver.setup import Problem
 from hornsim.solver.system.network import Excitation, Network
+from hornsim.waveguide.names import parse_mode
 from hornsim.workers.base import Workers
 
 _GUIDES_PER_TASK = 16  # each is built a dozen times, so this is a fraction of a second
@@ -50,6 +51,8 @@ class Expansion:
         probes: Sequence[Structure],
         singles: Callable[[], Iterable[Structure]],
     ) -> None:
+        if not structure.is_round or parse_mode(options.mode).is_twin:
+            raise NotExpandable
         self._hertz = hertz
         self._options = options
         self._k = hertz * WAVENUMBER_PER_HZ

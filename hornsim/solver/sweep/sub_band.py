@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.geometry.transition.circuits import Termination
 from hornsim.arrays import RealArray
 from hornsim.geometry.parts.curves import part_sides, sampled
 from hornsim.geometry.structure import Structure
+from hornsim.geometry.transition.circuits import Termination
 from hornsim.numerics.sorted_values import closest, distinct
 from hornsim.solver.scattering import SweepEnds
 

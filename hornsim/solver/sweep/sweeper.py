@@ -41,7 +41,12 @@ class Sweeper:
         self._problem: Problem | None = None  # of the last sweep
 
     def sweep(
-        self, network: SweptNetwork, k: RealArray, driven: IntArray, is_provisional: bool, spans: Sequence[SweepEnds] = ()
+        self,
+        network: SweptNetwork,
+        k: RealArray,
+        driven: IntArray,
+        is_provisional: bool,
+        spans: Sequence[SweepEnds] = (),
     ) -> Iterator[SweptPoints]:
         """Yields every wavenumber once, in no order. A provisional sweep must be followed by one that is not.
 
@@ -137,7 +142,12 @@ class Sweeper:
                 sampler.take(own if sampler.has_probes else own.without_probes())
 
     def _samplers(
-        self, network: SweptNetwork, terminals: Terminals, k: RealArray, is_provisional: bool, spans: Sequence[SweepEnds]
+        self,
+        network: SweptNetwork,
+        terminals: Terminals,
+        k: RealArray,
+        is_provisional: bool,
+        spans: Sequence[SweepEnds],
     ) -> list[AdaptiveSampler]:
         path = round_trip(network.problem.structure)
         edges = [edge for low, high in spans for edge in (np.searchsorted(k, low), np.searchsorted(k, high, "right"))]
