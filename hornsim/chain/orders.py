@@ -16,9 +16,7 @@ from hornsim.solver.system.responses import ProbedResponses, Responses
 from hornsim.waveguide.names import Harmonic, parse_mode
 from hornsim.workers.base import Workers
 
-_MINOR_PROBES = slice(
-    1, None, 3
-)  # those that are driven in every order but the first: a fit's time goes as their cube
+_MINOR_PROBES = slice(1, None, 3)  # those that are driven in every order but the first: a fit's time goes as their cube
 
 
 class RoundOrders:

@@ -85,7 +85,9 @@ class _TransitionMachining:
             return value
         machined = value + walls * self._error(f"{self._name}, {name}", kind)
         if machined <= 0:
-            raise InputError(f"a machining error takes away all of {self._name}, {name} ({value:g} mm); use smaller errors")
+            raise InputError(
+                f"a machining error takes away all of {self._name}, {name} ({value:g} mm); use smaller errors"
+            )
         return machined
 
 
