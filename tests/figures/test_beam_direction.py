@@ -59,7 +59,7 @@ def test_each_frequency_has_its_own_direction():
 def test_a_mask_is_measured_from_the_beam(is_cross):
     mask = Mask(((30.0, -20.0), (90.0, -30.0)), is_cross)
     forward, backward = forward_and_backward()
-    assert mask.excess(backward) == pytest.approx(mask.excess(forward))
+    assert mask.excess(radiating(backward)) == pytest.approx(mask.excess(radiating(forward)))
 
 
 def test_the_summed_beam_of_every_mode_may_point_backward():
