@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, RealArray
-from hornsim.exterior.response import ApertureField, ElectricCurrent, ExteriorResponse, PathLengths, Rings
+from hornsim.exterior.response import ApertureField, ElectricCurrent, ExteriorResponse, Rings
 from hornsim.geometry.structure import Structure
 from hornsim.numerics.quadrature import graded_breaks, panel_rule
 from hornsim.waveguide.basis import Basis, BasisSpec
@@ -104,7 +104,7 @@ class FlangeExterior:
         self._angles = series_angles(k_top * half_space.radius)
         self.terms = len(self._angles)
         self.nbytes = half_space.nbytes
-        self.paths: PathLengths | None = PathLengths(0.0, 2 * half_space.radius)
+        self.echo_path: float | None = 2 * half_space.radius
 
     def response(self, k: float) -> ExteriorResponse:
         """The aperture admittance and the far field at one wavenumber. The plane has no loss."""

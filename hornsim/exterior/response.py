@@ -50,13 +50,6 @@ class Rings(NamedTuple):
     order: int
 
 
-class PathLengths(NamedTuple):
-    """The paths in mm of the echoes in a response: all that count are within `spread` of `delay`."""
-
-    delay: float
-    spread: float
-
-
 class Exterior(Protocol):
     """The space that the apertures radiate into, for one band at one level."""
 
@@ -64,7 +57,7 @@ class Exterior(Protocol):
     seconds_each: float  # a rough time for one response
     bytes_each: int  # and the memory that it takes meanwhile
     nbytes: int  # the memory that it holds
-    paths: PathLengths | None  # None if it could trap a wave, and so resonate sharply
+    echo_path: float | None  # mm: half the longest way of an echo; None if it could trap a wave, and resonate sharply
 
     def response(self, k: float) -> ExteriorResponse:
         """Solves the exterior at one wavenumber."""

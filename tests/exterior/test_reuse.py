@@ -37,27 +37,32 @@ def test_a_few_loads_give_those_between_them(outside):
         asked.extend(wavenumbers)
         return map(exterior.response, wavenumbers)
 
-    assert interpolate_responses(solve, exterior.paths, 0.2, 0.28, 12, 1e-5) is None and not asked
-    fit = interpolate_responses(solve, exterior.paths, 0.2, 0.28, 100, 1e-5)
+    assert interpolate_responses(solve, exterior.echo_path, 0.2, 0.28, 12, 1e-5) is None and not asked
+    fit = interpolate_responses(solve, exterior.echo_path, 0.2, 0.28, 100, 1e-5)
     assert len(asked) < 20
     for k in (0.2, 0.2013, 0.233, 0.26, 0.2791):
         assert flat(fit(k)) == pytest.approx(flat(exterior.response(k)), abs=1e-5)
 
 
-def test_loads_that_no_polynomial_follows_are_not_fitted():
+def test_a_sharp_resonance_is_followed_and_a_kink_is_not_fitted():
     exterior = outside_of(stack((11, 0, 15), outside=Flange()), 0.28)
 
-    def resonant(k):
-        load = exterior.response(k)
-        return load._replace(admittance=load.admittance + 1e-5 / (1e-5 + 1j * (k - 0.2345)))
+    def fitted(addition):
+        def response(k):
+            plain = exterior.response(k)
+            return plain._replace(admittance=plain.admittance + addition(k - 0.2345))
 
-    assert interpolate_responses(lambda ks: map(resonant, ks), exterior.paths, 0.2, 0.28, 60, 1e-5) is None
+        return interpolate_responses(lambda ks: map(response, ks), exterior.echo_path, 0.2, 0.28, 30, 1e-5)
+
+    at_resonance = fitted(lambda offset: 1e-5 / (1e-5 + 1j * offset))(0.2345)
+    assert at_resonance.admittance == pytest.approx(exterior.response(0.2345).admittance + 1, abs=1e-4)
+    assert fitted(lambda offset: abs(offset) ** 0.5) is None
 
 
 @pytest.mark.parametrize(("width", "is_pocket"), [(1, True), (8, False)])
 def test_an_outside_with_a_pocket_offers_no_fit(width, is_pocket):
     grooved = Outline(((20, 20), (12, 20), (12, 15), (12 - width, 15), (12 - width, 20), (-2, 20), (-2, 0)))
-    assert (outside_of(stack((11, 0, 20), outside=grooved), 0.2, level=1).paths is None) == is_pocket
+    assert (outside_of(stack((11, 0, 20), outside=grooved), 0.2, level=1).echo_path is None) == is_pocket
 
 
 def test_designs_share_an_outside_only_if_it_is_the_same():

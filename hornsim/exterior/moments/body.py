@@ -20,7 +20,7 @@ from hornsim.exterior.moments.mesh import ContourMesh
 from hornsim.exterior.moments.operators import Operators
 from hornsim.exterior.moments.surface import BodySurface, body_surface
 from hornsim.exterior.near_field import outside_field
-from hornsim.exterior.response import ApertureField, ElectricCurrent, ExteriorResponse, PathLengths, Rings
+from hornsim.exterior.response import ApertureField, ElectricCurrent, ExteriorResponse, Rings
 from hornsim.exterior.ring_patterns import current_patterns, field_patterns
 from hornsim.geometry.structure import Structure
 from hornsim.limits import MAX_OUTSIDE_UNKNOWNS
@@ -101,7 +101,8 @@ class BodyExterior:
         functions = self._aperture_fields.shape[2]
         response_bytes = 2 * np.dtype(complex).itemsize * functions * (self.terms + functions)
         self.nbytes = operators.nbytes + half_space.nbytes + _KEPT_RESPONSES * response_bytes
-        self.paths = None if surface.reflectors else _paths(np.array(surface.corners))
+        extent = float(np.ptp(mesh.starts.real) + 2 * mesh.starts.imag.max())
+        self.echo_path = None if _has_pocket(np.array(surface.corners)) else extent
         self._responses: dict[float, ExteriorResponse] = {}
 
     def response(self, k: float) -> ExteriorResponse:
@@ -202,18 +203,15 @@ class BodyExterior:
         return admittance, currents, polarisabilities[:, None] * (by_currents.T @ currents + by_fields.T)
 
 
-def _paths(vertices: ComplexArray) -> PathLengths | None:
-    """The lengths of the echoes along an outline.
-
-    None if it has a pocket, which could resonate: a side that runs forward, or a dip that is deeper than it is wide.
-    """
+def _has_pocket(vertices: ComplexArray) -> bool:
+    """Whether an outline could trap a wave, behind a side that runs forward or in a dip that is deeper than wide."""
     if (np.diff(vertices.real) > 0).any():
-        return None
+        return True
     for n, rim in enumerate(vertices):
         later = vertices[n:]
         if (np.minimum(rim.imag, later.imag) - np.minimum.accumulate(later.imag) > rim.real - later.real).any():
-            return None
-    return PathLengths(-float(vertices.real.min()), float(np.ptp(vertices.real) + 2 * vertices.imag.max()))
+            return True
+    return False
 
 
 def _projected(mesh: ContourMesh, bases: list[Basis]) -> RealArray:

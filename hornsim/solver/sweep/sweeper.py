@@ -106,7 +106,7 @@ class Sweeper:
     def _interpolated_outside(self, network: Network, samplers: list[AdaptiveSampler]) -> ResponseInterpolant | None:
         """The exterior's responses across the sweep, where that is cheaper than a true one for each likely sample."""
         exterior = network.exterior
-        if not (samplers and exterior and exterior.paths) or exterior.bytes_each > _LARGE_OUTSIDE:
+        if not (samplers and exterior and exterior.echo_path) or exterior.bytes_each > _LARGE_OUTSIDE:
             return None
         workers = self._workers_for(is_shared=exterior.seconds_each > _LEAST_SHARED_RESPONSE)
         low = min(sampler.sub_band.span.low for sampler in samplers)
@@ -114,7 +114,7 @@ class Sweeper:
         wanted = int(sum(sampler.likely_samples for sampler in samplers))
         limit = LEVELS[network.problem.accuracy.number - 1].floor
         solve = partial(workers.map, network.exterior_response)
-        return interpolate_responses(solve, exterior.paths, low, high, wanted, limit)
+        return interpolate_responses(solve, exterior.echo_path, low, high, wanted, limit)
 
     def _sample(
         self,

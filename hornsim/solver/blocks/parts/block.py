@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.exterior.response import ExteriorResponse, PathLengths
+from hornsim.exterior.response import ExteriorResponse
 from hornsim.fem.triangles.mesh import Domain, mesh_of
 from hornsim.fem.triangles.openings import tie_to
 from hornsim.fem.triangles.reduced_basis import DirectSolves, ReducedSystem, reduce_across, solve_at
@@ -171,7 +171,7 @@ class MeshedExterior:
         self.seconds_each = block.reduced.seconds_each
         self.bytes_each = 4 * block.nbytes
         self.nbytes = block.nbytes
-        self.paths: PathLengths | None = None
+        self.echo_path: float | None = None
 
     def response(self, k: float) -> ExteriorResponse:
         admittance, outgoing = self._block.reduced.respond(k)
