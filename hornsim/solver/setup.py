@@ -78,4 +78,9 @@ def laid_out(problem: Problem, structure: Structure, model: Structure | None) ->
     k = problem.band.high
     # An evanescent wave that is driven at z = 0 grows backwards, and so does its error in a mesh behind that plane.
     overhang = 1 / max(problem.input_cutoffs) if any(problem.input_cutoffs) else math.inf
-    return lay_out(structure, k / WAVENUMBER_PER_HZ, find_stretches(structure, k, problem.all_meshed, model, overhang))
+    stretches = find_stretches(structure, k, problem.all_meshed, model, overhang)
+    if structure.reflectors and stretches and stretches[-1].extent.sphere:  # a meshed outside must hold them too
+        from hornsim.geometry.parts.reflectors import reflectors_as_parts
+
+        return laid_out(problem, reflectors_as_parts(structure), model and reflectors_as_parts(model))
+    return lay_out(structure, k / WAVENUMBER_PER_HZ, stretches)

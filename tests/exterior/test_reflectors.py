@@ -12,8 +12,7 @@ from hornsim.errors import InputError
 from hornsim.exterior.moments import absorbers
 from hornsim.figures.aperture import far_field
 from hornsim.geometry.outside.kinds import Outline, Wall
-from hornsim.geometry.structure import ReflectorShell
-from hornsim.reflectors.whole.parts import reflectors_as_parts
+from hornsim.geometry.structure import Corner, Part, ReflectorShell
 
 THETA = np.linspace(0, np.pi, 91)
 
@@ -42,7 +41,7 @@ ANTENNAS = {
 )
 def test_currents_on_reflectors_agree_with_a_mesh_of_the_space(name, mode, conductivity):
     antenna = can(*ANTENNAS[name], conductivity=conductivity)
-    currents, mesh = (solved(each, 12e9, mode=mode) for each in (antenna, reflectors_as_parts(antenna)))
+    currents, mesh = (solved(antenna, 12e9, mode=mode, method=method) for method in ("edge", "fem"))
     assert currents.s == pytest.approx(mesh.s, abs=1e-3)
     assert far_field(currents).planes(THETA) == pytest.approx(far_field(mesh).planes(THETA), abs=5e-3)
     assert currents.dissipated == pytest.approx(mesh.dissipated, rel=0.02)
@@ -109,6 +108,7 @@ def test_reflectors_that_cannot_be_solved_are_refused(reflectors, words):
         solved(can(*reflectors), 12e9)
 
 
-def test_a_meshed_outside_never_leaves_the_reflectors_out():
-    with pytest.raises(InputError, match="outside is meshed"):
-        solved(can(SUB), 12e9, method="fem")
+def test_a_part_in_the_mouth_is_solved_with_the_reflectors():
+    window_of_air = Part(tuple(Corner(z, r) for z, r in [(30, 0), (32, 0), (32, 15), (30, 15)]), eps_r=1 + 1e-6)
+    plain, windowed = (solved(can(SUB, parts=parts), 10e9) for parts in ((), (window_of_air,)))
+    assert windowed.s == pytest.approx(plain.s, abs=1e-3)

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.errors import InputError
 from hornsim.geometry.coincidence import DECIMALS, SAME_PLACE
 from hornsim.geometry.parts.domain import (
     BoundingSphere,
@@ -70,13 +69,7 @@ def find_stretches(
     None runs on into the input ports by more than `overhang`.
     """
     is_busy = bool(structure.drawn_outline) and is_cheaper_meshed(model or structure, k)
-    stretches = _stretches(structure, k, whole, model, is_busy, overhang) if structure.parts or whole or is_busy else ()
-    if structure.reflectors and stretches and stretches[-1].extent.sphere:  # that mesh would leave them out
-        raise InputError(
-            "the feed's outside is meshed here, so its reflectors cannot be solved as currents; use the edge method, "
-            "move the parts further in from the aperture, or use physical optics"
-        )
-    return stretches
+    return _stretches(structure, k, whole, model, is_busy, overhang) if structure.parts or whole or is_busy else ()
 
 
 def is_cheaper_meshed(structure: Structure, k: float) -> bool:
