@@ -1,17 +1,19 @@
 """Seeded small feeds that mix everything a file can hold, with the round dimensions that people type.
 
 Lengths and radii come from a few round numbers, so faces coincide all the time: that is where faults hide. A new
-feature joins as one more entry in `HORN_BLOCKS`, `ROD_BODIES`, `PARTS` or `OUTSIDES`.
+feature joins as one more entry in `HORN_BLOCKS`, `ROD_BODIES`, `PARTS`, `OUTSIDES`, `TRANSITIONS` or `CIRCUITS`.
 """
 
 import random
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import yaml
 
 HERTZ = 12.5e9
 LENGTHS = (4, 8, 8, 12)  # mm
 RADII = (10, 10, 12, 12, 14, 16)  # mm
+FIRST_CHAIN_SEED = 1000  # from this on, a feed has a transition or a circuit on a port
 _NAMED = 2  # dimensions of each feed are its parameters
 
 
@@ -239,6 +241,113 @@ OUTSIDES = {
 }
 
 
+class _Transition(NamedTuple):
+    """Some blocks, the mode of their first port, and how many ports they have."""
+
+    blocks: list
+    mode: str = "TE10"
+    ports: int = 1
+
+
+def _flange(draft, **more):
+    return {"rectangular": "WR75", "length": draft.size(4, 8), **more}
+
+
+def _transformer(draft):
+    sides = [draft.size(16, 20, 20), draft.size(12, 16)]
+    return _Transition([_flange(draft), {"rectangular": sides, "corner": draft.size(2, 6), "length": draft.size(8)}])
+
+
+def _bored_cone(draft):
+    cone = {"cone_from": draft.size(2, 4), "cone_to": draft.size(draft.inlet), "length": draft.size(12, 16)}
+    return _Transition([_flange(draft), {"rectangular": "WR75", **cone}])
+
+
+def _septum(draft, shape, whole, mode):
+    """Its first height is no dimension of its own, since that parts the two ports."""
+    thickness = draft.size(1, 2)
+    heights = (whole, draft.size(whole / 2, 12), draft.size(4))
+    steps = [{"septum": {"thickness": thickness, "height": height}, "length": draft.size(4, 8)} for height in heights]
+    return _Transition([shape | step for step in steps], mode, ports=2)
+
+
+def _irises(draft):
+    guide = {"radius": draft.size(draft.inlet), "length": draft.size(4, 8)}
+    iris = guide | {"flats": draft.size(2, 4), "angle": draft.choice((0, 45, 90)), "length": draft.size(1, 2)}
+    return _Transition([guide, {"repeat": 2, "blocks": [iris, guide]}], "TE11")
+
+
+def _ridge(draft):
+    x, y = draft.size(4, 6), draft.size(8, 10)
+    outline = [[-6, -8], [x, -8], [x, -2], [2, -2], [2, 2], [x, 2], [x, y], {"via": [0, 12]}, [-6, y]]
+    return _Transition([_flange(draft), {"outline": outline, "length": draft.size(4)}])
+
+
+def _probe(draft):
+    pin = {"radius": draft.size(1), "length": draft.size(2, 4, 4), "hole": draft.size(2, 3)}
+    filling = {"material": "ptfe"} if draft.random() < 0.5 else {}
+    return _Transition([{"probe": pin | filling | {"back": draft.size(8), "front": draft.size(4, 8)}}], "TEM")
+
+
+def _side_arm(draft):
+    arm = {
+        "side_arm": {
+            "rectangular": [draft.size(16), draft.size(8)],
+            "back": draft.size(8, 12),
+            "front": draft.size(8, 12),
+        }
+    }
+    if draft.has_tube and draft.random() < 0.7:
+        return _Transition([{"rectangular": [draft.size(16), draft.size(4, 8)], "length": draft.size(4)}, arm], ports=2)
+    return _Transition([arm], ports=1 + draft.has_tube)
+
+
+TRANSITIONS = {
+    "no transition": lambda draft: _Transition([], "TE11", ports=1 + draft.has_tube),
+    "flange alone": lambda draft: _Transition([_flange(draft)]),
+    "turned flange": lambda draft: _Transition([_flange(draft, angle=draft.choice((30, 45, 90)))]),
+    "offset flange": lambda draft: _Transition([_flange(draft, offset=[draft.size(2), draft.size(0, 2)])]),
+    "transformer": _transformer,
+    "bored cone": _bored_cone,
+    "square septum": lambda draft: _septum(draft, {"square": 16}, 16, "TE10"),
+    "round septum": lambda draft: _septum(draft, {"radius": 10}, 20, "TE11"),
+    "irises": _irises,
+    "ridge": _ridge,
+    "probe": _probe,
+    "side arm": _side_arm,
+}
+
+
+def _network(waves):
+    return {"network": [f"{hertz} {waves}" for hertz in (0.9 * HERTZ, 1.1 * HERTZ)]}
+
+
+# All but the first close their port, which must be an idle one.
+CIRCUITS = {
+    "two-port": lambda draft: _network("0.1 0 0 -0.9 0 -0.9 0.1 0"),
+    "short": lambda draft: {"load": "short", "distance": draft.size(0, 4, 8)},
+    "load": lambda draft: {"load": 0.5, "phase": 90, "distance": draft.size(4)},
+    "one-port": lambda draft: _network("0.3 -0.4"),
+}
+
+
+def _with_chain(feed, draft):
+    """The feed with a transition or a circuit on a port, one of whose dimensions is then a parameter."""
+    rod = feed.rod or {}
+    draft.inlet = float(feed.horn["sections"][0]["radius"])
+    draft.has_tube = rod.get("start") == 0 and "tube" in rod["sections"][0]
+    earlier = len(draft.dimensions)
+    transition = draft.feature(TRANSITIONS)
+    horn = feed.horn | ({"transition": transition.blocks} if transition.blocks else {})
+    if transition.ports > 1 and draft.random() < 0.7:
+        idle = 2 if transition.blocks else 1  # a tube's bore may be cut off
+        horn["ports"] = [{"port": idle, **draft.feature(CIRCUITS)}]
+    elif not transition.blocks or draft.random() < 0.2:
+        horn["ports"] = [{"port": 1, **draft.feature({"two-port": CIRCUITS["two-port"]})}]
+    named = [draft.choice(draft.dimensions[earlier:] or feed.named[:1]), feed.named[1]]
+    return RandomFeed(feed.seed, horn, feed.rod, transition.mode, [*draft.features, transition.mode], named)
+
+
 def random_feed(seed):
     """The same feed for the same seed. A few in a hundred cannot be built, and must be refused with the cause."""
     draft = _Draft(seed)
@@ -263,4 +372,5 @@ def random_feed(seed):
     modes = ["TE11"] * 4 + (["TEM"] * 2 if is_coaxial else ["TM01"]) + ["TE21"] * (sections[0]["radius"] == 12)
     mode = draft.choice(modes)
     named = [draft.dimensions[n] for n in draft.sample(range(len(draft.dimensions)), _NAMED)]
-    return RandomFeed(seed, horn, rod, mode, [*draft.features, mode], named)
+    feed = RandomFeed(seed, horn, rod, mode, [*draft.features, mode], named)
+    return feed if seed < FIRST_CHAIN_SEED else _with_chain(feed, draft)

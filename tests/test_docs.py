@@ -47,6 +47,11 @@ def test_the_example_horn_file_has_its_hundred_slots(write):
     assert hornsim.load(write("horn.yaml", blocks("files.md", "yaml")[0])).sections["section"][-1] == 201
 
 
+@pytest.mark.parametrize("example", blocks("transitions.md", "yaml"))
+def test_each_example_of_a_transition_is_a_whole_horn_file(write, example):
+    assert "transition" in repr(hornsim.load(write("horn.yaml", example)))
+
+
 def test_every_public_name_exists_and_is_in_the_docs():
     page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     for name in hornsim.__all__:

@@ -12,8 +12,6 @@ from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideArm,
 from hornsim.geometry.transition.openings import opening_polygon, prism_openings
 from hornsim.geometry.transition.shapes import Circle
 
-_STUB = 0.6  # of the guide's radius: the length of a probe's line or an arm that is shown
-
 
 class AxialPlane(Enum):
     """A principal plane, by the coordinate that runs across the axis in it."""
@@ -27,13 +25,13 @@ def block_starts(blocks: Sequence[TransitionBlock]) -> list[float]:
     return [-length for length in accumulate(block.length for block in reversed(blocks))][::-1]
 
 
-def axial_cut(blocks: Sequence[TransitionBlock], inlet: Sequence[Region], plane: AxialPlane) -> Geometry:
-    """The air in a principal plane, with z first in each point."""
+def axial_cut(blocks: Sequence[TransitionBlock], inlet: Sequence[Region], plane: AxialPlane, reach: float) -> Geometry:
+    """The air in a principal plane, with z first in each point. A line or an arm ends `reach` from the axis."""
     starts = block_starts(blocks)
     air = []
     for block, start, stop in zip(blocks, starts, [*starts[1:], 0.0], strict=True):
         if isinstance(block, SideEntry):
-            air.append(_entry_along(block, inlet, plane, start))
+            air.append(_entry_along(block, inlet, plane, start, reach))
             continue
         spans = _spans(block.guide if isinstance(block, BoredCone) else block, plane)
         air += [shapely.box(start, low, stop, high) for low, high in spans]
@@ -43,9 +41,9 @@ def axial_cut(blocks: Sequence[TransitionBlock], inlet: Sequence[Region], plane:
     return shapely.union_all(air)
 
 
-def entry_cut(entry: Probe | SideArm, inlet: Sequence[Region]) -> Geometry:
-    """The air in (x, y) at the centre line of a probe or a side arm."""
-    radius, reach = inlet[-1].outer, stub_end(inlet)
+def entry_cut(entry: Probe | SideArm, inlet: Sequence[Region], reach: float) -> Geometry:
+    """The air in (x, y) at the centre line of a probe or a side arm, which ends `reach` from the axis."""
+    radius = inlet[-1].outer
     guides = rings(inlet)
     if isinstance(entry, SideArm):
         half = entry.shape.narrow / 2
@@ -65,11 +63,6 @@ def rings(regions: Sequence[Region]) -> list[Geometry]:
     return [_disc(region.outer) - _disc(region.inner) for region in regions]
 
 
-def stub_end(inlet: Sequence[Region]) -> float:
-    """How far from the axis a probe's line or a side arm is shown."""
-    return (1 + _STUB) * inlet[-1].outer
-
-
 def _disc(radius: float) -> Polygon:
     return opening_polygon([Circle(radius).loop]) if radius else Polygon()
 
@@ -83,8 +76,11 @@ def _spans(prism: Prism, plane: AxialPlane) -> list[tuple[float, float]]:
     return [(bounds[plane.value], bounds[plane.value + 2]) for bounds in chords]
 
 
-def _entry_along(entry: Probe | SideArm, inlet: Sequence[Region], plane: AxialPlane, start: float) -> Geometry:
-    centre, radius, reach = start + entry.back, inlet[-1].outer, stub_end(inlet)
+def _entry_along(
+    entry: Probe | SideArm, inlet: Sequence[Region], plane: AxialPlane, start: float, reach: float
+) -> Geometry:
+    centre = start + entry.back
+    radius = inlet[-1].outer
     air = [bands(inlet, start)]
     if isinstance(entry, SideArm):
         if plane is AxialPlane.Y:

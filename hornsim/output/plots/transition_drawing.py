@@ -17,12 +17,13 @@ from shapely.geometry.polygon import orient
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideEntry
 from hornsim.geometry.transition.circuits import PortCircuit, Termination
-from hornsim.geometry.transition.cuts import AxialPlane, axial_cut, bands, block_starts, entry_cut, rings, stub_end
+from hornsim.geometry.transition.cuts import AxialPlane, axial_cut, bands, block_starts, entry_cut, rings
 from hornsim.geometry.transition.ports import InputPort, face, input_ports
 from hornsim.output.plots.style import COLOURS, EDGE_WIDTH, FILLING, HORN_METAL, INK, PART_METAL, ROD_METAL
 from hornsim.reading.quantities import LENGTH_UNITS
 
 _WALL = 0.12  # of the transition's greatest distance from the axis: the metal that is drawn round it
+_STUB = 0.4  # of the same, with that metal: the length of a probe's line or an arm that stands out of it
 _ZORDER = 3.2  # over the horn's own metal, whose back it passes through
 _VIEWS_ACROSS = 7
 _MOST_VIEWS = 21
@@ -44,7 +45,8 @@ def draw_along(axes: Axes, structure: Structure, across: str) -> None:
     """Draws the transition in the plane of z and `across`, x or y, in a nominal block of metal."""
     blocks, inlet = structure.transition, structure.inlet
     scale = LENGTH_UNITS[structure.unit]
-    air = axial_cut(blocks, inlet, AxialPlane[across.upper()])
+    plane = AxialPlane[across.upper()]
+    air = axial_cut(blocks, inlet, plane, _stub_end(structure))
     starts = block_starts(blocks)
     reach = _reach(structure)
     back = starts[0] - (_WALL * reach if isinstance(blocks[0], SideEntry) else 0.0)
@@ -53,13 +55,13 @@ def draw_along(axes: Axes, structure: Structure, across: str) -> None:
     if isinstance(entry, SideEntry):
         if not (stub := air - casing).is_empty:  # of a line or an arm
             left, _, right, _ = stub.bounds
-            casing |= shapely.box(left - _WALL * reach, 0, min(right + _WALL * reach, 0), stub_end(inlet))
+            casing |= shapely.box(left - _WALL * reach, 0, min(right + _WALL * reach, 0), _stub_end(structure))
         through = [inlet[port.place] for port in input_ports(blocks, inlet) if port.block is None]
         air |= bands(through, back)
     _fill(axes, air, "white", scale)
     _fill(axes, casing - air, HORN_METAL, scale)
     hollow = [replace(block, septum=None) if isinstance(block, Prism) else block for block in blocks]
-    _fill(axes, axial_cut(hollow, inlet, AxialPlane[across.upper()]) - air, PART_METAL, scale)
+    _fill(axes, axial_cut(hollow, inlet, plane, _stub_end(structure)) - air, PART_METAL, scale)
     if isinstance(entry, SideEntry):
         core = inlet[-1].inner
         _fill(axes, shapely.box(starts[-1], -core, 0, core) - air, ROD_METAL, scale)
@@ -75,9 +77,9 @@ def cross_section_views(structure: Structure) -> list[CrossSectionView]:
     for number, block in enumerate(structure.transition, 1):
         title = f"Block {number}"
         if isinstance(block, SideEntry):
-            end = stub_end(structure.inlet)
+            end = _stub_end(structure)
             mark = {ports[InputPort(block, 0)]: (end, 0.0) if isinstance(block, Probe) else (0.0, end)}
-            views.append(CrossSectionView(title, entry_cut(block, structure.inlet), mark))
+            views.append(CrossSectionView(title, entry_cut(block, structure.inlet, end), mark))
             continue
         openings = face(block, at_end=False)
         marks = {place + 1: _middle(opening) for place, opening in enumerate(openings)} if number == 1 else {}
@@ -146,12 +148,17 @@ def _reach(structure: Structure) -> float:
     return (1 + _WALL) * max([structure.inlet[-1].outer, *(abs(bound) for each in faces for bound in each.bounds)])
 
 
+def _stub_end(structure: Structure) -> float:
+    """How far from the axis a probe's line or a side arm is drawn."""
+    return (1 + _STUB) * _reach(structure)
+
+
 def _fillings(structure: Structure, start: float) -> Geometry:
     """Where there is dielectric, in a probe's or a side arm's length of guide that starts at this z."""
     boxes = [bands([region for region in structure.inlet if region.eps_r > 1], start)]
     entry = structure.transition[-1]
     if isinstance(entry, Probe) and entry.eps_r > 1:
-        boxes.append(shapely.box(start, structure.inlet[-1].outer, 0, stub_end(structure.inlet)))
+        boxes.append(shapely.box(start, structure.inlet[-1].outer, 0, _stub_end(structure)))
     return shapely.union_all(boxes)
 
 

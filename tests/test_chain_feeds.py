@@ -1,0 +1,23 @@
+"""Random feeds with a transition or a circuit on a port. `benchmarks/round_feeds.py 1000 1099` solves a hundred."""
+
+import pytest
+from random_feeds import CIRCUITS, TRANSITIONS, random_feed
+
+from hornsim.reading.load import read_source
+
+# Quick ones, which between them have every feature.
+SEEDS = (1000, 1004, 1018, 1021, 1023, 1026, 1033, 1035, 1052, 1087, 1097, 1119, 1165)
+
+
+def test_the_seeds_have_every_feature():
+    assert {feature for seed in SEEDS for feature in random_feed(seed).features} >= {*TRANSITIONS, *CIRCUITS}
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_section_list_and_a_drawing_give_the_same_transition_and_circuits(seed, tmp_path, hornsim_command):
+    design = random_feed(seed).write(tmp_path / "design")
+    assert hornsim_command(f"merge {design} -o list.csv").status == 0
+    assert hornsim_command(f"draw {design} -o feed.dxf -o feed.svg").status == 0
+    written, *copies = (read_source([path]).build() for path in (design, tmp_path / "list.csv", tmp_path / "feed.dxf"))
+    assert not written.is_round
+    assert all((copy.transition, copy.circuits) == (written.transition, written.circuits) for copy in copies)
