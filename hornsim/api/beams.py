@@ -11,7 +11,7 @@ from hornsim.arrays import RealArray
 from hornsim.errors import InputError, warn
 from hornsim.figures.aperture import aperture_field, far_field, wavelengths_across
 from hornsim.figures.budget import input_ports, power_budget
-from hornsim.figures.drives import driven_field, twin_mode
+from hornsim.figures.drives import driven_field, driven_together, twin_mode
 from hornsim.figures.levels import power
 from hornsim.figures.multimode import ModeBeam
 from hornsim.figures.summed_field import SummedField
@@ -34,21 +34,26 @@ class BeamSolver:
     jobs: int | None
     scheduler: str | None
 
-    def driven(self, hertz: RealArray) -> Scattering:
-        """The waves of the mode that was asked for, with a warning where the model is not the feed."""
+    def driven(self, hertz: RealArray, drive: str = "linear") -> Scattering:
+        """The waves of the mode that was asked for, with a warning where the model is not the feed.
+
+        Those of a feed that is not round are for the polarisation `drive`. A round feed's serve every drive.
+        """
         found = self._solved(hertz, self.options)
         if not _warn_if_small(found):  # the two have one cure
             warn_of_mouth(self.feed, found)
-        return found
+        twin = self._twin(found, drive)
+        return found if twin is None else driven_together(found, twin, drive)
 
     def polarised(self, found: Scattering, drive: str) -> tuple[SummedField, Scattering | None]:
         """The far field for a drive such as "rhcp", given the `driven` waves; and the twin's waves, if it took them."""
-        mode = twin_mode(found, drive)
-        twin = None if mode is None else self._solved(found.frequencies, replace(self.options, mode=mode))
+        twin = self._twin(found, drive)
         return driven_field(found, drive, twin), twin
 
     def sum_beam(self, hertz: RealArray) -> Scattering | None:
         """The waves of TE11, at those of the frequencies at which it can enter."""
+        if self.structure.transition:  # whose round port carries TE11 wherever it carries a difference mode
+            return self._solved(hertz, replace(self.options, mode=DEFAULT_MODE))
         inlet = self.structure.inlet
         port = self.options.port
         regions = inlet if port is None else inlet[port - 1 : port]
@@ -74,6 +79,10 @@ class BeamSolver:
         for alike in orders.values():
             beams += _beams(self._driven_by(alike[0], hertz, all_modes=True), alike)
         return beams
+
+    def _twin(self, found: Scattering, drive: str) -> Scattering | None:
+        mode = twin_mode(found, drive)
+        return None if mode is None else self._solved(found.frequencies, replace(self.options, mode=mode))
 
     def _driven_by(self, wave: Wave, hertz: RealArray, all_modes: bool = False) -> Scattering:
         options = replace(self.options, mode=wave.mode, port=wave.port, all_modes=all_modes)

@@ -22,10 +22,11 @@ _MOST_DEFAULT_FREQUENCIES = 12  # as many patterns as someone might look through
 @options.reflector_options
 @click.option(
     "--polarisation",
-    type=click.Choice(["linear", "rhcp", "lhcp"], case_sensitive=False),
+    type=click.Choice(["linear", "x", "y", "rhcp", "lhcp"], case_sensitive=False),
     default="linear",
     show_default=True,
-    help="Of the drive in pattern.cut and the exports, and so of their components.",
+    help="Of the drive in a round port; linear is x. It sets the components of pattern.cut and the exports, and with "
+    "a transition or deviations every result.",
 )
 @click.option(
     "--export",
@@ -37,8 +38,8 @@ _MOST_DEFAULT_FREQUENCIES = 12  # as many patterns as someone might look through
 @click.option(
     "--phi",
     metavar="ANGLES",
-    help="Degrees of the cuts in pattern.cut and pattern.grd, as 0,90 or START:STOP:STEP.  [default: 0,45,90,135 for "
-    "the cuts, and close steps for an export]",
+    help="Degrees of the cuts in cuts.csv, pattern.cut and pattern.grd, as 0,90 or START:STOP:STEP.  [default: "
+    "0,45,90,135 for the cuts, and close steps for an export]",
 )
 @click.option(
     "--directivity", is_flag=True, help="Add directivity to pattern.csv, and scale the plot and other files to it."
@@ -50,6 +51,7 @@ _MOST_DEFAULT_FREQUENCIES = 12  # as many patterns as someone might look through
 def command(output: Path, plot: bool, **given: Any) -> int:
     """Find the far field, and write pattern.csv, metrics.csv, pattern.cut and plots.
 
+    With a transition or deviations, cuts.csv has the co- and cross-polar cuts through the axis.
     With --all-modes, multimode.csv has the summed power of every mode that propagates, as a detector takes it.
     """
     from hornsim.output.files import check_writable
@@ -64,9 +66,10 @@ def command(output: Path, plot: bool, **given: Any) -> int:
     from hornsim.output.tables.angles import read_angles
     from hornsim.waveguide.names import parse_mode
 
-    saving = {name: given.pop(name) for name in ("polarisation", "export", "phi", "directivity")}
+    saving = {name: given.pop(name) for name in ("export", "phi", "directivity")}
     # A slip in these is told before the solve, and not after it.
-    exports = choose_exports(saving["export"], saving["polarisation"], saving["phi"], parse_mode(given["mode"]).order)
+    order = parse_mode(given["mode"]).order
+    exports = choose_exports(saving["export"], saving["phi"], order, order)
     if exports.kinds and (hertz := as_hertz(given["frequencies"])) is not None:
         exports.check_size(len(hertz), read_angles(given["theta"] or "0:90:0.5"))
     with progress_bar():

@@ -12,7 +12,7 @@ from hornsim.cli.console import progress_bar, say
 from hornsim.cli.unfinished import keeping_unfinished
 
 # Each command's options that bear only on files that a study does not write.
-_UNUSED_OPTIONS = {"solve": ("all_modes",), "pattern": ("theta", "polarisation", "export", "phi", "directivity")}
+_UNUSED_OPTIONS = {"solve": ("all_modes",), "pattern": ("theta", "export", "phi", "directivity")}
 
 
 def with_vary(plain: click.Command) -> click.Command:

@@ -7,8 +7,11 @@ port or a probe carries one wave, so its transition alone decides the polarisati
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from hornsim.errors import InputError
 from hornsim.figures.aperture import radiated_field, round_drive
+from hornsim.figures.budget import dominant_drives, outgoing
 from hornsim.figures.summed_field import SummedField, superposed
 from hornsim.solver.scattering import Scattering
 from hornsim.wording import shown
@@ -48,14 +51,47 @@ def twin_mode(scattering: Scattering, drive: str) -> str | None:
 
 def driven_field(scattering: Scattering, drive: str = "linear", twin: Scattering | None = None) -> SummedField:
     """The far field for one of the `DRIVES`. `twin` is the solve of `twin_mode`, if that names one."""
-    other = twin_mode(scattering, drive)
-    field = radiated_field(scattering)
-    if other is None:
-        return round_feed_field(field, drive)
+    if twin_mode(scattering, drive) is None:
+        return round_feed_field(radiated_field(scattering), drive)
     assert twin is not None
+    return radiated_field(driven_together(scattering, twin, drive))
+
+
+def driven_together(scattering: Scattering, twin: Scattering, drive: str) -> Scattering:
+    """The waves of a feed that is not round, with those of a drive in the place of its driven mode's.
+
+    `twin` is the solve of `twin_mode`. The loss is the mean of the two, which leaves out their interference.
+    """
+    assert scattering.chain is not None
+    mode = round_drive(scattering)
     along, across = DRIVES[drive]
-    sign = 1 if other.endswith("s") else -1  # a twin that is turned once more is minus the plain mode
-    return superposed([(along, field), (sign * across, radiated_field(twin))])
+    if mode is not None and mode.is_twin:
+        across = -across  # a twin that is turned once more is minus the plain mode
+    parts = (along, scattering), (across, twin)
+    waves = sorted({wave[:2]: wave for wave in scattering.waves + twin.waves}.values(), key=lambda wave: wave.port)
+    places = {wave[:2]: place for place, wave in enumerate(waves)}
+    own, others = ([places[wave[:2]] for wave in each.waves] for _, each in parts)
+    leaving = np.zeros((len(scattering.frequencies), len(waves)), complex)
+    leaving[:, own] += along * outgoing(scattering)
+    leaving[:, others] += across * outgoing(twin)
+    s = np.zeros((*leaving.shape, len(scattering.driven)), complex)
+    s[:, own] = scattering.s
+    s[np.arange(len(s)), :, dominant_drives(scattering)[scattering.port - 1]] = leaving
+    harmonics = tuple(sorted({harmonic for share, each in parts if share for harmonic in each.harmonics}))
+    radiation = None
+    if scattering.radiation is not None:
+        field = superposed((share, radiated_field(each)) for share, each in parts)
+        radiation = np.concatenate([term.series for term in field.terms], axis=1)
+    return replace(
+        scattering,
+        waves=tuple(waves),
+        driven=tuple(own[index] for index in scattering.driven),
+        s=s,
+        error=np.maximum(scattering.error, twin.error),
+        dissipated=abs(along) ** 2 * scattering.dissipated + abs(across) ** 2 * twin.dissipated,
+        radiation=radiation,
+        chain=scattering.chain._replace(harmonics=harmonics),
+    )
 
 
 def round_feed_field(field: SummedField, drive: str) -> SummedField:

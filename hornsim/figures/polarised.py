@@ -118,6 +118,10 @@ class PolarisedField:
         series = (along + 1j * hand * across) / np.sqrt(1 + hand**2)
         return FarField(self.summed.frequencies, series, self.summed.model, nominal.order)
 
+    def cuts(self, theta: RealArray, phi: RealArray, is_backward: BoolArray | bool = False) -> ComplexArray:
+        """(F, 2, P, T) the co- and cross-polar field by Ludwig's third definition, or as two hands, in radians."""
+        return self.polarisation.by_ludwig.co_and_cross(self.summed.planes(theta), phi, is_backward)
+
     def part(self, rows: slice | IntArray) -> "PolarisedField":
         """The same field at some of its frequencies."""
         return PolarisedField(self.summed.part(rows), self.polarisation.part(rows))

@@ -15,12 +15,12 @@ from hornsim.output.tables.angles import Angles, is_even, read_azimuths
 from hornsim.wording import shown
 
 KINDS = ("sph", "grd", "ffd", "ffs", "cut")
-POLARISATIONS = ("linear", "rhcp", "lhcp")
 
 _FOUR_CUTS = (0.0, 45.0, 90.0, 135.0)  # through the axis, they fix a field up to order 2 for a reader that knows how
 # A reader that draws straight lines between azimuths loses 19% of the terms in 2φ from four cuts. From this many to a
 # turn, for each harmonic of the field, it loses 0.25%.
 _AZIMUTHS_A_HARMONIC = 36
+_AZIMUTHS_A_STRAY_HARMONIC = 8  # for an order that is not the beam's own, and is weaker: it loses at most 5% of that
 _MOST_SQUARE = 361  # angles. One reader takes only a square grid, and a greater one is a waste of disk.
 _COARSEST_SPHERE = 5.0  # degrees, in θ
 
@@ -30,14 +30,22 @@ class Exports:
     """The files to write. pattern.cut always is; asked for by name, it has the close cuts that the others have."""
 
     kinds: tuple[str, ...]
-    polarisation: str
     phi: RealArray | None  # degrees, of the cuts and of the .grd
-    order: int
+    order: int  # of the beam
+    highest_order: int  # of any harmonic in it
+
+    @property
+    def table_azimuths(self) -> RealArray:
+        """φ of cuts.csv."""
+        return np.array(_FOUR_CUTS) if self.phi is None else self.phi
 
     def directions(self, theta: RealArray) -> dict[str, tuple[RealArray, RealArray]]:
         """θ and φ of each file that samples the field, given even θ."""
-        turn = np.linspace(0, 360, _AZIMUTHS_A_HARMONIC * max(self.order + 1, 2) + 1).round(9)
-        cuts = turn[turn < 180] if "cut" in self.kinds or self.order > 2 else np.array(_FOUR_CUTS)
+        count = _AZIMUTHS_A_HARMONIC * max(self.order + 1, 2)
+        count *= math.ceil(_AZIMUTHS_A_STRAY_HARMONIC * (self.highest_order + 1) / count)
+        turn = np.linspace(0, 360, count + 1).round(9)
+        least = len(_FOUR_CUTS) * math.ceil((self.highest_order + 2) / len(_FOUR_CUTS))  # that fix the field
+        cuts = turn[turn < 180] if "cut" in self.kinds or self.order > 2 else np.arange(least) * 180 / least
         grid = _square_grid(theta, turn) if self.phi is None else (theta, self.phi)
         step = min(float(theta[1] - theta[0]) if len(theta) > 1 else 1.0, _COARSEST_SPHERE)
         sphere = np.linspace(0, 180, math.ceil(min(180 / step, MAX_PATTERN_ROWS) - 1e-6) + 1).round(9)
@@ -80,20 +88,16 @@ def _square_grid(theta: RealArray, turn: RealArray) -> tuple[RealArray, RealArra
     return np.linspace(theta[0], theta[-1], count), np.linspace(0, 360, count)
 
 
-def choose_exports(export: str | Iterable[str], polarisation: str, phi: Angles | None, order: int) -> Exports:
-    """The exports that a user named, or an error for those that cannot be written."""
+def choose_exports(export: str | Iterable[str], phi: Angles | None, order: int, highest_order: int) -> Exports:
+    """The exports that a user named, for a beam of these orders, or an error for those that cannot be written."""
     kinds = tuple(str(kind).lower().lstrip(".") for kind in ([export] if isinstance(export, str) else export))
     for kind in kinds:
         if kind not in KINDS:
             raise InputError(f"there is no export {shown(kind)}; use any of {', '.join(KINDS)}")
-    if polarisation not in POLARISATIONS:
-        raise InputError(f"the polarisation is {polarisation!r}; use one of {', '.join(POLARISATIONS)}")
-    if polarisation != "linear" and not order:
-        raise InputError("a mode of order 0 has no twin to make a circular drive with; leave out --polarisation")
     azimuths = None if phi is None else read_azimuths(phi)
     if "grd" in kinds and azimuths is not None and not (len(azimuths) > 1 and is_even(azimuths)):
         raise InputError("--phi: a .grd needs two or more even steps in phi; give a range, as in --phi 0:360:5")
-    return Exports(kinds, polarisation, azimuths, order)
+    return Exports(kinds, azimuths, order, highest_order)
 
 
 def warn_of_unusable_cut(theta: RealArray) -> None:

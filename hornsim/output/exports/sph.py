@@ -14,6 +14,7 @@ from scipy.special import erfc
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.figures.far_field import FarField
 from hornsim.figures.levels import power
+from hornsim.figures.summed_field import SummedField, spherical_weights
 from hornsim.output.exports.source import ExportedFeed
 from hornsim.output.tables import cells
 from hornsim.waveguide.series import polar_rule
@@ -27,10 +28,14 @@ _NEGLIGIBLE = 1e-13  # of the power, in the degrees that are left off
 
 def sph_chunks(source: ExportedFeed) -> Iterator[bytes]:
     """The text of pattern.sph: a block for each frequency."""
-    order = source.field.order
-    top = max(order, 1)
-    for hertz, waves in zip(source.field.frequencies, _coefficients(source), strict=True):
-        left = np.cumsum(power(waves).sum(axis=(0, 1))[::-1])
+    orders = sorted({harmonic.order for harmonic in source.field.harmonics})
+    top = max(orders[-1], 1)
+    most = max(top, source.field.terms[0].series.shape[-1] + 1 + (_EDGE_TERMS if source.field.model == "flange" else 0))
+    by_order = zip(*(_coefficients(source.field, order, most) for order in orders), strict=True)
+    for hertz, present in zip(source.field.frequencies, by_order, strict=True):
+        waves = np.zeros((top + 1, *present[0].shape), complex)
+        waves[orders] = present
+        left = np.cumsum(power(waves).sum(axis=(0, 1, 2))[::-1])
         degrees = max(top, int((left > _NEGLIGIBLE * left[-1]).sum()) - 1)
         unused = " ".join(["0.0"] * 5)
         header = [
@@ -42,29 +47,27 @@ def sph_chunks(source: ExportedFeed) -> Iterator[bytes]:
         ]
         yield "".join(f"{line}\n" for line in header).encode()
         for m in range(top + 1):
-            block = waves[: 2 if m else 1, :, max(m, 1) : degrees + 1] * (m == order)
+            block = waves[m, : 2 if m else 1, :, max(m, 1) : degrees + 1]
             yield f"{m} {power(block).sum() / 2:.12E}\n".encode()
             parts = [part.T for kind in (0, 1) for part in (block[:, kind].real, block[:, kind].imag)]
             yield cells.lines([cells.scientific(part, 3) for part in parts], b" ")
 
 
-def _coefficients(source: ExportedFeed) -> Iterator[ComplexArray]:
-    """For each frequency, (2, 2, N + 1) the file's Q′: for −m and +m, for TE and TM, and by degree from 0."""
-    field = source.field
-    m = field.order
-    most = max(m, field.series.shape[-1] + 1 + (_EDGE_TERMS if field.model == "flange" else 0))
+def _coefficients(whole: SummedField, m: int, most: int) -> Iterator[ComplexArray]:
+    """For each frequency, (2, 2, most + 1) the file's Q′ of one order: for −m and +m, for TE and TM, and by degree."""
+    field = SummedField(tuple(term for term in whole.terms if term.order == m))
     theta, weights = polar_rule(most, 0.0, np.pi)
     over_sine, derivative = (part * weights for part in _legendre(m, most, theta))
     n = np.maximum(np.arange(most + 1), 1)
     scale = (-1j) ** (n % 4) / np.sqrt(2 * n * (n + 1))  # the file holds Q′, the conjugate of Q/√(8π)
-    # The drive goes as exp(±jmφ), so two azimuths a quarter of that period apart tell the two parts.
-    at_zero, at_quarter = np.diagonal(source.spherical(np.array([0, 90 / max(m, 1)])), axis1=1, axis2=2)
+    # The field goes as exp(±jmφ), so two azimuths a quarter of that period apart tell the two parts.
+    at_zero, at_quarter = spherical_weights(field.harmonics, np.radians([0, 90 / max(m, 1)]))
     shares = {sign: (at_zero + 1j * sign * at_quarter) / 2 if m else at_zero for sign in (-1, 1)}
     for row in range(len(field.frequencies)):
-        planes = _whole_sphere(field.part(slice(row, row + 1)), theta)
+        planes = np.concatenate([_whole_sphere(term.part(slice(row, row + 1)), theta) for term in field.terms])
         waves = []
         for sign, share in shares.items():
-            along = share[:, None] * planes * [[1], [1j]]  # E_θ and jE_φ
+            along = share @ planes * [[1], [1j]]  # E_θ and jE_φ
             with_u, with_d = sign * m * along @ over_sine.T, along @ derivative.T
             waves.append((with_u + with_d[::-1]) * scale * (-1 if sign > 0 and m % 2 else 1))
         yield np.array(waves, np.complex128).conj()

@@ -52,7 +52,7 @@ def ffs_chunks(source: ExportedFeed, theta: RealArray, phi: RealArray) -> Iterat
 
 
 def _volts(source: ExportedFeed, theta: RealArray, watts: float) -> Iterator[ComplexArray]:
-    """For each frequency, (2, T) rE in peak volts."""
+    """For each frequency, (2H, T) the field's planes as rE, in peak volts."""
     for row in range(len(source.field.frequencies)):
         planes = source.field.part(slice(row, row + 1)).planes(np.radians(theta))[0]
         yield planes * volts_per_root_gain(watts)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,9 @@ from hornsim.figures.far_field import FarField, co_and_cross, even_angles, facin
 from hornsim.figures.levels import FLOOR_DB, decibels, power, share
 from hornsim.figures.lobes import NULL_DB
 from hornsim.figures.multimode import ModeBeam, summed_gain
+from hornsim.figures.polarised import PolarisedField
 from hornsim.output.plots.style import COLOURS, band_panels, bands, set_margins, titled, trace
+from hornsim.output.tables.angles import CutAngles
 from hornsim.reading.quantities import LENGTH_UNITS
 from hornsim.waveguide.names import DEFAULT_MODE
 
@@ -46,10 +49,13 @@ _METRIC_PANELS = (
             "front_cross_pol_db": "cross-polar",
             "sidelobe_or_shoulder_db": "sidelobe or\nshoulder",
             "front_to_back_db": "back lobe",
+            "boresight_cross_pol_db": "cross-polar,\non the axis",
         },
     ),
     FigurePanel("Beamwidth", _E_AND_H, dashed=list(_E_AND_H)[1::2]),
     FigurePanel("Angle of the peak", {"peak_theta_deg": ""}),
+    FigurePanel("Squint", {"squint_x_deg": "towards x", "squint_y_deg": "towards y"}, dashed=["squint_y_deg"]),
+    FigurePanel("Asymmetry", {"asymmetry_db": ""}),
     FigurePanel("Tracking slope", {"tracking_slope_per_deg": ""}),
     FigurePanel(
         "From the aperture",
@@ -63,7 +69,7 @@ _METRIC_PANELS = (
     ),
     FigurePanel("Efficiency", {"aperture_efficiency": "aperture", "gaussian_coupling": "Gaussian\ncoupling"}),
     FigurePanel("Waist radius", {"gaussian_waist_mm": ""}),
-    FigurePanel("Axial ratio in cone", {"axial_ratio_db": ""}),
+    FigurePanel("Axial ratio", {"axial_ratio_db": "in the cone", "boresight_axial_ratio_db": "on the axis"}),
     FigurePanel("Edge taper", {"edge_taper_e_db": "E-plane", "edge_taper_h_db": "H-plane"}, dashed=["edge_taper_h_db"]),
     FigurePanel(
         "Reflector efficiency",
@@ -82,6 +88,7 @@ class PatternCurves(NamedTuple):
     levels: Mapping[str, RealArray]  # each (F, T) in dBi, by its name in the legend
     scale: str  # what they are levels of
     is_backward: BoolArray  # (F,) whether the beam points backward, and is drawn about that direction
+    cross_levels: Sequence[RealArray] = ()  # none, or a cross-polar curve for each of `levels`
 
 
 def shown_rows(frequencies: RealArray) -> IntArray:
@@ -114,6 +121,17 @@ def pattern_figure(name: str, mode: str, field: FarField, degrees: RealArray, ri
     return curves_figure(name, f"far field{of_mode(mode)}, {_MODELS[field.model]}", curves, rim)
 
 
+def cuts_figure(name: str, mode: str, field: PolarisedField, cuts: CutAngles, rim: float | None, scale: str) -> Figure:
+    """Co- and cross-polar cuts through the axis, of a feed that is not round. Of many azimuths, a few are shown."""
+    field = field.part(shown_rows(field.summed.frequencies))
+    is_backward = facing_beam(field.principal, even_angles(field.principal)).is_backward
+    phi = cuts.phi[:: math.ceil(len(cuts.phi) / len(COLOURS))]
+    co, cross = decibels(power(field.cuts(np.radians(cuts.theta), np.radians(phi), is_backward))).transpose(1, 2, 0, 3)
+    levels = {f"φ = {azimuth:g}°": level for azimuth, level in zip(phi, co, strict=True)}
+    curves = PatternCurves(field.summed.frequencies, cuts.theta, levels, scale, is_backward, list(cross))
+    return curves_figure(name, f"far field{of_mode(mode)}, {_MODELS[field.summed.model]}", curves, rim)
+
+
 def multimode_figure(
     name: str, beams: Sequence[ModeBeam], columns: Columns, degrees: RealArray, rim: float | None
 ) -> Figure:
@@ -142,13 +160,21 @@ def curves_figure(name: str, subject: str, curves: PatternCurves, rim: float | N
         degrees = np.copysign(180 - np.abs(curves.degrees), curves.degrees) if is_backward else curves.degrees
         rising = np.argsort(degrees)
         axes = figure.add_subplot(down, across, index + 1)
-        for (label, levels), colour, style in zip(curves.levels.items(), COLOURS, ("-", "--", ":", "-"), strict=False):
-            marker = "o" if len(degrees) == 1 else None
+        marker = "o" if len(degrees) == 1 else None
+        styles = repeat("-") if curves.cross_levels else ("-", "--", ":", "-")
+        for (label, levels), colour, style in zip(curves.levels.items(), COLOURS, styles, strict=False):
             axes.plot(degrees[rising], levels[index, rising], style, color=colour, lw=1.4, marker=marker, label=label)
+        if curves.cross_levels:
+            axes.plot([], [], "--", color="0.35", lw=1, label="cross-polar")
+        for levels, colour in zip(curves.cross_levels, COLOURS, strict=False):
+            axes.plot(degrees[rising], levels[index, rising], "--", color=colour, lw=1, marker=marker)
         for angle in () if rim is None else (rim, -rim):
             if degrees.min() <= angle <= degrees.max():
                 axes.axvline(angle, color="0.35", linestyle="-.", linewidth=1, label="reflector's rim")
-        peaks = np.nan_to_num([levels[index].max() for levels in curves.levels.values()], nan=FLOOR_DB)
+        tops = [levels[index].max() for levels in curves.levels.values()]
+        if curves.cross_levels:  # a plane of symmetry has none
+            tops.append(max(levels[index].max() for levels in curves.cross_levels))
+        peaks = np.nan_to_num(tops, nan=FLOOR_DB)
         top = 5 * math.ceil(peaks.max() / 5 + 0.1)
         depth = np.clip(5 * math.ceil((top - peaks.min() + _UNDER_LOWEST_CURVE) / 5), _PATTERN_RANGE, _WIDEST_RANGE)
         abscissa = "Angle from the backward axis, 180° − θ (°)" if is_backward else "θ (°)"
@@ -157,8 +183,9 @@ def curves_figure(name: str, subject: str, curves: PatternCurves, rim: float | N
         axes.margins(x=0)
         axes.locator_params("x", steps=[1, 1.5, 3, 6, 10] if np.ptp(degrees) > 45 else [1, 2, 5, 10], nbins=7)
         axes.grid(alpha=0.3)
-    lines = figure.axes[0].lines[: len(curves.levels) + 1]  # with one line of the rim
-    figure.legend(handles=lines, loc="lower center", ncols=5, frameon=False, columnspacing=1.2)
+    lines, labels = figure.axes[0].get_legend_handles_labels()
+    named = dict(zip(labels, lines, strict=True))  # with one line of the rim
+    figure.legend(handles=[*named.values()], loc="lower center", ncols=len(named), frameon=False, columnspacing=1.2)
     set_margins(figure, (down, across), top=0.6, bottom=0.85, between=0.8)
     return figure
 
@@ -172,6 +199,12 @@ def metrics_figure(name: str, columns: Columns, unit: str = "mm") -> Figure:
         "front_to_back_db": -columns["front_to_back_db"],  # as the level of the back lobe
         "peak_theta_deg": np.where(is_conical | (peak > 90), peak, np.nan),  # a forward pencil's goes without saying
     }
+    if "hand" in columns:  # a linear beam's axial ratio, or a symmetric one's cross-polar level, is off every scale
+        is_circular = np.abs(columns["hand"]) == 1
+        on_axis = columns["boresight_cross_pol_db"]
+        shown["boresight_axial_ratio_db"] = np.where(is_circular, columns["boresight_axial_ratio_db"], np.nan)
+        shown["boresight_cross_pol_db"] = np.where(on_axis > -_WIDEST_RANGE, on_axis, np.nan)
+        shown["axial_ratio_db"] = np.where(columns["axial_ratio_db"] < _WIDEST_RANGE, columns["axial_ratio_db"], np.nan)
     return panels_figure(name, "figures of merit", _METRIC_PANELS, shown, unit)
 
 

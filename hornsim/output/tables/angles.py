@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hornsim.arrays import RealArray
 from hornsim.errors import InputError
@@ -16,7 +18,15 @@ Angles = str | Sequence[float] | RealArray  # START:STOP:STEP, or the angles the
 
 _BYTES_PER_ROW = 40  # both planes, as complex numbers, and a little to spare
 _STEPS = (0.5, 0.25, 0.1, 0.05)
+_CUTS_A_PATTERN = 8  # halves of the four usual cuts, which go with any pattern that is within its limit
 _MOST_AZIMUTHS = 1441  # every quarter of a degree
+
+
+class CutAngles(NamedTuple):
+    """The directions of cuts through the axis."""
+
+    phi: RealArray
+    theta: RealArray  # on both sides
 
 
 def read_angles(given: Angles) -> RealArray:
@@ -35,6 +45,17 @@ def read_azimuths(given: Angles) -> RealArray:
     except InputError:
         raise InputError(f"--phi: {shown(given)} is not a list as 0,45,90, or a range as 0:175:5") from None
     return np.unique(_listed(listed, "--phi", 360, _MOST_AZIMUTHS))
+
+
+def read_directions(theta: ArrayLike, phi: ArrayLike) -> tuple[RealArray, RealArray]:
+    """θ and φ of any directions, broadcast to one shape."""
+    try:
+        polar, azimuth = np.broadcast_arrays(np.asarray(theta, float), np.asarray(phi, float))
+    except (TypeError, ValueError):
+        raise InputError("theta and phi must be angles in degrees, or arrays of them that broadcast together") from None
+    if not ((np.abs(polar) <= 180).all() and np.isfinite(azimuth).all()):
+        raise InputError("theta must be within ±180 degrees, and phi a finite angle")
+    return polar, azimuth
 
 
 def _range(text: str, option: str, example: str, bound: float, most: int) -> RealArray:
@@ -81,3 +102,12 @@ def check_size(frequencies: int, angles: int) -> None:
             "take fewer with --theta, which does not change the figures of merit"
         )
     require_memory(_BYTES_PER_ROW * frequencies * angles, "take fewer frequencies, or fewer angles with --theta")
+
+
+def check_cuts(frequencies: int, cuts: CutAngles) -> None:
+    """Refuses a table of cuts that would fill a disk."""
+    if frequencies * len(cuts.phi) * len(cuts.theta) > _CUTS_A_PATTERN * MAX_PATTERN_ROWS:
+        raise InputError(
+            f"{len(cuts.phi):,} cuts of {len(cuts.theta):,} angles at {frequencies:,} frequencies is over the limit of "
+            f"{_CUTS_A_PATTERN * MAX_PATTERN_ROWS:,} rows; take fewer with --phi or --theta"
+        )

@@ -12,6 +12,7 @@ _BACKWARD = (
     "Where the peak is beyond 90 degrees the beam points backward, and the figures are about that direction. "
     "Angles in the files are still from the feed's axis."
 )
+_HANDS = {1: "RHCP", -1: "LHCP"}
 _CONICAL = "The beam has a null on its axis, and the gain is that of its peak."
 
 
@@ -49,7 +50,36 @@ def pattern_table(columns: Columns) -> str:
     sentences += [_CONICAL] if is_conical else []
     sentences += [note for heading, note in notes.items() if heading in wanted]
     lines = [table(row_cells(columns, rows, wanted)), *paragraph(sentences)]
-    return "\n".join(lines) + worst_line(columns, rows, "cross-polar level", cross) + _multimode(columns)
+    return (
+        "\n".join(lines)
+        + worst_line(columns, rows, "cross-polar level", cross)
+        + _asymmetry(columns)
+        + _multimode(columns)
+    )
+
+
+def _asymmetry(columns: Columns) -> str:
+    if "hand" not in columns:
+        return ""
+    hands = columns["hand"]
+    is_circular = (np.abs(hands) == 1).any()
+    wanted = {
+        "squint deg": "squint_deg",
+        "towards phi": "squint_phi_deg",
+        "asymmetry dB": "asymmetry_db",
+        "cross-pol on axis dB": "boresight_cross_pol_db",
+        "axial ratio on axis dB": "boresight_axial_ratio_db" if is_circular else "",
+        "in the cone dB": "axial_ratio_db" if is_circular else "",
+        "tilt deg": "tilt_deg",
+    }
+    rows = some_rows(columns)
+    text = row_cells(columns, rows, with_values(wanted, columns))
+    angles = columns["e_plane_phi_deg"]
+    text["co-polar"] = [_HANDS.get(hands[row], "-") if hands[row] else f"linear, {angles[row]:.4g} deg" for row in rows]
+    notes = ["The asymmetry is between opposite sides of the beam, at the edge of its cone."]
+    if np.isnan(columns["boresight_cross_pol_db"]).all() and "squint deg" in text:
+        notes.append("The squint of a difference beam is that of its null.")
+    return "\n".join(["\n\nPointing and polarisation:", table(text), *paragraph(notes)])
 
 
 def _multimode(columns: Columns) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
 from hornsim.figures.far_field import co_and_cross
 from hornsim.figures.levels import FLOOR_DB, axial_ratio_db, decibels, power
+from hornsim.figures.polarised import Polarisation
 from hornsim.output.tables import cells
 from hornsim.output.tables.csv_table import header
 
@@ -59,15 +60,24 @@ def _hand_levels(co: ComplexArray, cross: ComplexArray) -> list[RealArray]:
 
 
 def pattern_columns(
-    planes: ComplexArray, order: int, radiated: RealArray | None = None, is_backward: BoolArray | None = None
+    planes: ComplexArray,
+    order: int,
+    radiated: RealArray | None = None,
+    is_backward: BoolArray | bool = False,
+    polarisation: Polarisation | None = None,
 ) -> dict[str, Array]:
-    """The columns of pattern.csv, from planes (F, 2, T). With the fractions `radiated`, directivities follow.
+    """The columns of pattern.csv, from planes (F, 2, T), or (F, 2H, T) of a beam with a nominal `polarisation`.
 
-    Where the beam `is_backward`, co- and cross-polar are defined about its own axis, which exchanges them.
+    With the fractions `radiated`, directivities follow. Where the beam `is_backward`, co- and cross-polar are defined
+    about its own axis, which exchanges them.
     """
-    co, cross = co_and_cross(planes)
-    if is_backward is not None:
-        co[is_backward], cross[is_backward] = cross[is_backward], co[is_backward]
+    if polarisation is None:
+        co, cross = co_and_cross(planes)
+        if np.any(is_backward):
+            co[is_backward], cross[is_backward] = cross[is_backward], co[is_backward]
+        axial_ratio = axial_ratio_db(co, cross)
+    else:
+        planes, co, cross, axial_ratio = polarisation.in_principal_planes(planes, is_backward)
     hands = _hand_levels(co, cross)
     empty = np.full(co.shape, np.nan)
     gains = {
@@ -78,7 +88,7 @@ def pattern_columns(
     }
     columns: dict[str, Array] = {"e_plane": planes[:, 0], "h_plane": planes[:, 1]}
     columns |= {f"{cut}_dbi": level for cut, level in gains.items()}
-    columns["axial_ratio_db"] = axial_ratio_db(co, cross) if order else empty
+    columns["axial_ratio_db"] = axial_ratio if order else empty
     if order > 1:
         gains |= {"wanted_hand": hands[0], "opposite_hand": hands[1]}
         columns |= {"wanted_hand_dbi": hands[0], "opposite_hand_dbi": hands[1]}
