@@ -16,8 +16,7 @@ def leaving(amplitudes, transition=(), drive="TE11", hertz=(HERTZ,)):
     """The solve of a matched feed whose mouth carries these modes, each with an amplitude or one for each frequency."""
     hertz = np.array(hertz)
     modes = round_modes(0, MOUTH, hertz[-1] * WAVENUMBER_PER_HZ)
-    port = [drive] if transition and drive in ("TE10", "TEM") else list(dict.fromkeys([drive, "TE11", "TE11s"]))
-    waves = [Wave(1, name, 1e9) for name in port]
+    waves = [Wave(1, drive, 1e9)]
     waves += [Wave(2, mode.name, mode.cutoff / WAVENUMBER_PER_HZ) for mode in modes]
     s = np.zeros((len(hertz), len(waves), 2), complex)
     for name, amplitude in amplitudes.items():
@@ -25,8 +24,8 @@ def leaving(amplitudes, transition=(), drive="TE11", hertz=(HERTZ,)):
     harmonics = tuple(sorted({parse_mode(name).harmonic for name in amplitudes}))
     structure = Structure((Section(10.0, (MOUTH,)),), transition=tuple(transition))
     zeros = np.zeros(len(hertz))
-    ports = ChainPorts(1, (drive, "TE11"), harmonics)
+    ports = ChainPorts(1, (1,), (drive, "TE11"), harmonics)
     driven_port = np.ones(len(hertz), int)
     return Scattering(
-        structure, Options(), hertz, tuple(waves), (0, len(port)), s, driven_port, zeros, zeros, None, chain=ports
+        structure, Options(), hertz, tuple(waves), (0, 1), s, driven_port, zeros, zeros, None, chain=ports
     )

@@ -99,7 +99,7 @@ class Pattern(Result):
         return self._polarised.polarisation.in_principal_planes(planes, self._is_backward).planes
 
     def _driven(self, drive: str) -> PolarisedField:
-        """The field for a polarisation of the drive. Only a round feed has another than that with which it was solved."""
+        """The field for a polarisation of the drive. Only a round feed's solve serves them all."""
         check_drive(drive, self._field.order)
         if self._polarised is None:
             return with_polarisation(round_feed_field(SummedField((self._field,)), drive), self._field.order, ())
@@ -186,7 +186,7 @@ class Pattern(Result):
 
         def one_mode(rows: slice) -> dict[str, RealArray]:
             radiated = self._budget.transmitted[rows] if directivity else None
-            nominal = polarised and polarised.polarisation.part(rows)
+            nominal = None if polarised is None else polarised.polarisation.part(rows)
             planes = field.part(rows).planes(theta)
             return pattern_columns(planes, self._field.order, radiated, self._is_backward[rows], nominal)
 

@@ -13,6 +13,9 @@ from hornsim.figures.levels import power
 from hornsim.figures.polarised import PolarisedField, with_polarisation
 from hornsim.figures.summed_field import SummedField
 from hornsim.geometry.structure import Region, Structure
+from hornsim.geometry.transition import ports as transition_ports
+from hornsim.geometry.transition.blocks import Prism, TransitionBlock
+from hornsim.geometry.transition.shapes import Circle
 from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.solver.scattering import Scattering
 from hornsim.waveguide.modes import Modes, modes_below
@@ -60,12 +63,21 @@ def radiator(scattering: Scattering, *, in_every_plane: bool = False) -> Radiato
 
 
 def round_drive(scattering: Scattering) -> ModeName | None:
-    """The driven mode, if every driven port is a circular or coaxial guide about the axis. Only those list twins."""
-    driven = set(scattering.port.tolist())
-    with_twins = {wave.port for wave in scattering.waves if wave.mode.endswith("s")}
-    if scattering.structure.transition and not driven <= with_twins:
-        return None
-    return parse_mode(scattering.port_drives[min(driven) - 1])
+    """The driven mode, if every driven port is a circular or a coaxial guide."""
+    structure = scattering.structure
+    driven = np.unique(scattering.port).tolist()
+    if structure.transition:
+        ports = transition_ports.input_ports(structure.transition, structure.inlet)
+        if not all(_is_round(ports[number - 1].block) for number in driven):
+            return None
+    return parse_mode(scattering.port_drives[driven[0] - 1])
+
+
+def _is_round(block: TransitionBlock | None) -> bool:
+    """Whether the port of this block is round. With no block, a port is a guide of the first section."""
+    if isinstance(block, Prism):
+        return isinstance(block.shape, Circle) and not block.shape.flats and block.septum is None
+    return block is None
 
 
 def aperture_radius(structure: Structure) -> float:

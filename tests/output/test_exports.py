@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from chains import leaving
 from graspfile.cut import GraspCut
 from graspfile.grid import GraspGrid
 from py4cst import ffs
@@ -13,6 +14,7 @@ from references import table
 from scipy.special import gammaln, lpmv
 
 import hornsim
+from hornsim.figures.aperture import radiated_field
 
 NAME = "100% FREQUENCIES [GHz]: 1.5\n++++ Frequency ü"
 HERTZ = [10e9, 11e9]
@@ -230,3 +232,77 @@ def test_a_sph_has_each_frequency_on_the_first_line_of_its_block(tmp_path):
     tags = [line for line in lines if "Freq [GHz]:" in line]
     assert tags[0] == lines[0]
     assert [1e9 * float(tag.split("Freq [GHz]:")[1]) for tag in tags] == pytest.approx(HERTZ)
+
+
+STRAY_MODES = {"TM01": 0.2j, "TE01": 0.1, "TE21": 0.2, "TE21s": -0.1j, "TE31s": 0.15, "TE41": 0.1 + 0.1j}
+
+
+@pytest.fixture(scope="module", params=[0.1, -0.6j], ids=["linear", "circular"])
+def of_several_orders(request, tmp_path_factory):
+    """The folder, whether its beam is circular, and what gives E_θ and E_φ (F, 2, T, P) at θ = 0°, 5°, ... 90°."""
+    folder = tmp_path_factory.mktemp("orders")
+    waves = leaving({"TE11": 0.7, "TE11s": request.param, **STRAY_MODES}, hertz=HERTZ)
+    (folder / "horn.yaml").write_text("outside: guide\nsections: [{radius: 30, length: 10}]")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("hornsim.api.beams.BeamSolver.driven", lambda *_: waves)
+        found = hornsim.pattern(folder / "horn.yaml", HERTZ, theta="0:90:5")
+    found.save(folder, plot=False, export=["sph", "grd", "ffd", "ffs"])
+
+    def field(phi, theta=range(0, 91, 5)):
+        polar, azimuth = np.radians(np.meshgrid(theta, phi, indexing="ij"))
+        return radiated_field(waves).at(polar.ravel(), azimuth.ravel()).reshape(2, 2, *polar.shape)
+
+    return folder, bool(request.param.imag), field
+
+
+def test_ticras_files_carry_every_order(of_several_orders):
+    folder, is_circular, field = of_several_orders
+    cuts, grid = GraspCut(), GraspGrid()
+    with open(folder / "pattern.cut") as cut_file, open(folder / "pattern.grd") as grid_file:
+        cuts.read(cut_file)
+        grid.read(grid_file)
+    each = cuts.cut_sets[1].cuts
+    assert each[0].polarization == grid.polarization == (2 if is_circular else 3)
+    phi = np.array([cut.constant for cut in each])
+    assert 2 * len(phi) > 2 * 5  # the azimuths that fix Ludwig's components of order 4
+    data = np.array([cut.data for cut in each]).T
+    for half, azimuths in ((data[:, 18:], phi), (data[:, 18::-1], phi + 180)):
+        assert abs(from_ticra(*half, grid.polarization, azimuths) - field(azimuths)[1]).max() < 1e-6
+    phi, theta = grid.fields[1].positions_1d
+    found = from_ticra(*np.moveaxis(grid.fields[1].field, 2, 0), grid.polarization, phi)
+    assert abs(found - field(phi, theta)[1]).max() < 1e-6
+    phi = np.array([0, 20, 250])
+    summed = [waves for waves, _ in summed_sph(folder / "pattern.sph", np.arange(1, 19) * 5, phi)]
+    assert abs(summed - field(phi)[:, :, 1:]).max() < 1e-5
+
+
+def test_the_files_of_the_whole_sphere_carry_every_order(of_several_orders):
+    folder, _, field = of_several_orders
+    parser = ffs.Parser()
+    parser.parse_string((folder / "pattern.ffs").read_text())
+    source = parser.get_farfields()[1]
+    wanted = field(source.get_phi_vec_deg(), source.get_theta_vec_deg())[1]
+    assert abs(np.moveaxis(source.get_samples(), 2, 0) / np.sqrt(OHMS / (4 * np.pi)) - wanted).max() < 1e-5
+    volts = np.loadtxt((folder / "pattern.ffd").read_text().splitlines()[5 + wanted[0].size :]).view(complex)
+    assert abs(volts.T.reshape(wanted.shape) / np.sqrt(OHMS / (2 * np.pi)) - wanted).max() < 1e-5
+
+
+def test_the_tables_hold_the_co_and_cross_polar_field_of_every_order(of_several_orders):
+    folder, is_circular, field = of_several_orders
+    phi = np.array([0, 45, 90, 135, 180, 225, 270, 315])
+    along_theta, along_phi = field(phi).transpose(1, 0, 3, 2)
+    cos, sin = np.cos(np.radians(phi))[:, None], np.sin(np.radians(phi))[:, None]
+    co, cross = along_theta * cos - along_phi * sin, along_theta * sin + along_phi * cos
+    if is_circular:
+        co, cross = (co + 1j * cross) / np.sqrt(2), (co - 1j * cross) / np.sqrt(2)
+    results = hornsim.load_results(folder)
+    cuts, planes = results["cuts"], results["pattern"]
+    assert list(cuts) == ["freq_hz", "phi_deg", "theta_deg", "co_dbi", "cross_dbi"]
+    assert cuts["theta_deg"][:37].tolist() == list(range(-90, 91, 5))
+    assert cuts["phi_deg"][: 4 * 37 : 37].tolist() == [0, 45, 90, 135]
+    for name, values in (("co", co), ("cross", cross)):
+        through_axis = np.concatenate([values[:, 4:, :0:-1], values[:, :4]], axis=2)
+        assert 10 ** (cuts[f"{name}_dbi"] / 20) == pytest.approx(abs(through_axis).ravel(), abs=1e-6)
+        assert 10 ** (planes[f"{name}45_dbi"] / 20) == pytest.approx(abs(values[:, 1]).ravel(), abs=1e-6)
+    for name, place in (("e_plane", 0), ("h_plane", 2)):
+        assert planes[f"{name}_re"] + 1j * planes[f"{name}_im"] == pytest.approx(co[:, place].ravel(), abs=1e-6)
