@@ -24,7 +24,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:the feed has no outside")
 CASES = sorted(path.name for path in REFERENCE.glob("order_*"))
 ROUNDING = 1e-7  # of the values in the files
 ETA = 376.730313
-MODES = st.builds(ModeName, st.booleans(), st.sampled_from([0, 0, 2, 3, 4, 9, 14]), st.just(1))
+MODES = st.builds(ModeName, st.booleans(), st.sampled_from([0, 0, 2, 3, 4, 9, 14]), st.just(1), st.just(False))
 ABOVE_CUTOFF = st.floats(1.05, 1.5)
 COAXIAL_STEP = """
     sections:

@@ -99,11 +99,11 @@ def test_a_basis_has_the_curl_of_its_own_field(order):
 
 @given(st.booleans(), st.integers(0, 320), st.integers(1, 200))
 def test_a_modes_name_reads_back_as_that_mode(is_te, order, radial):
-    assert parse_mode(str(ModeName(is_te, order, radial))) == (is_te, order, radial)
+    assert parse_mode(str(ModeName(is_te, order, radial))) == ModeName(is_te, order, radial)
 
 
 def test_two_digits_are_the_radial_index_unless_the_order_is_set_off():
-    assert parse_mode("TE110") == parse_mode("te1,10") == (True, 1, 10)
+    assert parse_mode("TE110") == parse_mode("te1,10") == ModeName(True, 1, 10)
     assert str(parse_mode("TM11,1")) == "TM11_1"
 
 
