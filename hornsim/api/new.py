@@ -44,23 +44,23 @@ def new(
             f"horn.dxf, or an example alone, as in --example ku_horn; the examples are {', '.join(examples())}"
         )
     if example is not None:
-        _refuse(beam | model | reading, "--example")
+        refuse_beside(beam | model | reading, "--example")
         _copy_example(example, folder)
         return load(folder)
     if source is None:
-        _refuse(reading, "--band")
+        refuse_beside(reading, "--band")
     else:
-        _refuse(beam, "--from")
-    _check_free(folder, ["horn.yaml", "rod.yaml"])
+        refuse_beside(beam, "--from")
+    check_free(folder, ["horn.yaml", "rod.yaml"])
     if source is None:
-        _check_free(folder, ["sections.csv"])
+        check_free(folder, ["sections.csv"])
         texts = {"horn.yaml": _starting_text(band or "", kind, outside, metal, gain=gain, taper=taper, angle=angle)}
     else:
         from hornsim.output.horn_file.writer import horn_files
 
         given = read_source([Path(source)], units=units, columns=columns, reverse=reverse, outside=outside, metal=metal)
         if not (folder / "sections.csv").exists() or not (folder / "sections.csv").samefile(given.paths[0]):
-            _check_free(folder, ["sections.csv"])
+            check_free(folder, ["sections.csv"])
         texts = horn_files(given.build(), given.paths[0].name)
     with staged(folder) as stage:
         for name, text in texts.items():
@@ -68,10 +68,11 @@ def new(
     return load(folder)
 
 
-def _refuse(options: Mapping[str, object], beside: str) -> None:
+def refuse_beside(options: Mapping[str, object], beside: str) -> None:
+    """Refuses the first of these options that is given, since it has no effect beside another."""
     for name, value in options.items():
         if value is not None:
-            raise InputError(f"--{name} has no effect with {beside}; leave it out")
+            raise InputError(f"--{name.replace('_', '-')} has no effect with {beside}; leave it out")
 
 
 def _starting_text(
@@ -119,16 +120,16 @@ def _copy_example(name: str, folder: Path) -> None:
     if name not in examples():
         raise InputError(f"there is no example {shown(name)}; {nearest(name, examples(), 'examples')}")
     files = [path for path in sorted(examples()[name].iterdir()) if path.suffix in _SHIPPED_KINDS]
-    _check_free(folder, ["rod.yaml", "sections.csv", *(path.name for path in files)])
+    check_free(folder, ["rod.yaml", "sections.csv", *(path.name for path in files)])
     starts = sorted(examples()[name].glob("start/*.yaml"))
-    _check_free(folder, [f"start/{path.name}" for path in starts])
+    check_free(folder, [f"start/{path.name}" for path in starts])
     for target, paths in ((folder / "start", starts), (folder, files)):
         with staged(target) as stage:
             for path in paths:
                 shutil.copy(path, stage / path.name)
 
 
-def _check_free(folder: Path, names: list[str]) -> None:
+def check_free(folder: Path, names: list[str]) -> None:
     """Refuses a folder that has any of these files, which would be replaced or taken for part of the new design."""
     check_writable(folder)
     for name in sorted(names):
