@@ -333,7 +333,7 @@ CIRCUITS = {
 
 def _with_chain(feed, draft):
     """The feed with a transition or a circuit on a port, one of whose dimensions is then a parameter."""
-    rod = feed.rod or {}
+    rod = feed.rod or (_tube(draft) if draft.random() < 0.3 else {})  # so that two inputs are common
     draft.inlet = float(feed.horn["sections"][0]["radius"])
     draft.has_tube = rod.get("start") == 0 and "tube" in rod["sections"][0]
     earlier = len(draft.dimensions)
@@ -345,7 +345,7 @@ def _with_chain(feed, draft):
     elif not transition.blocks or draft.random() < 0.2:
         horn["ports"] = [{"port": 1, **draft.feature({"two-port": CIRCUITS["two-port"]})}]
     named = [draft.choice(draft.dimensions[earlier:] or feed.named[:1]), feed.named[1]]
-    return RandomFeed(feed.seed, horn, feed.rod, transition.mode, [*draft.features, transition.mode], named)
+    return RandomFeed(feed.seed, horn, rod or None, transition.mode, [*draft.features, transition.mode], named)
 
 
 def random_feed(seed):

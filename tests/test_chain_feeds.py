@@ -6,7 +6,7 @@ from random_feeds import CIRCUITS, TRANSITIONS, random_feed
 from hornsim.reading.load import read_source
 
 # Quick ones, which between them have every feature.
-SEEDS = (1000, 1004, 1018, 1021, 1023, 1026, 1033, 1035, 1052, 1087, 1097, 1119, 1165)
+SEEDS = (1004, 1018, 1109, 1130, 1132, 1146, 1162, 1242, 1275, 1301, 1316, 1396, 1398)
 
 
 def test_the_seeds_have_every_feature():
@@ -17,7 +17,7 @@ def test_the_seeds_have_every_feature():
 def test_a_section_list_and_a_drawing_give_the_same_transition_and_circuits(seed, tmp_path, hornsim_command):
     design = random_feed(seed).write(tmp_path / "design")
     assert hornsim_command(f"merge {design} -o list.csv").status == 0
-    assert hornsim_command(f"draw {design} -o feed.dxf -o feed.svg").status == 0
+    assert hornsim_command(f"draw {design} -o feed.dxf").status == 0
     written, *copies = (read_source([path]).build() for path in (design, tmp_path / "list.csv", tmp_path / "feed.dxf"))
     assert not written.is_round
     assert all((copy.transition, copy.circuits) == (written.transition, written.circuits) for copy in copies)

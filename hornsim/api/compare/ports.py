@@ -145,6 +145,11 @@ def shift_planes(entry: ComparedResult, shifts: Mapping[int, float]) -> None:
     """Adds so many mm of its own guide to each of these ports."""
     try:
         run = read_runs(entry.path)["solve"]
+        if "transition" in run["design"].get("beyond_round", ()):
+            raise InputError(
+                f"{entry}: --shift knows only round ports, and this feed has a transition; "
+                "to move a reference plane, lengthen the first block and solve it again"
+            )
         guides = [Region(**sizes) for sizes in run["design"]["ports"]]
         mode = parse_mode(run["options"]["mode"])
     except (KeyError, TypeError):

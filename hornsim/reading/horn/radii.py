@@ -50,7 +50,7 @@ def read_radius(
     key, scale = spelling(fields, key, scale)
     if key not in fields and default is not None:
         return default
-    if _CIRCULAR_NAME.match(fields[key].text or "") and is_guide_name(fields, key):
+    if names_circular_guide(fields, key):
         return _standard_radius(fields, key)
     return scale * fields.length(key, zero=zero)
 
@@ -67,6 +67,11 @@ def read_circular(fields: MappingReader) -> float:
             "circular takes a name such as WC109; for a size, write radius or diameter in its place", "circular"
         )
     return _standard_radius(fields, "circular")
+
+
+def names_circular_guide(fields: MappingReader, key: str) -> bool:
+    """Whether a radius or a diameter is given by the name of a standard guide."""
+    return _CIRCULAR_NAME.match(fields[key].text or "") is not None and is_guide_name(fields, key)
 
 
 def is_guide_name(fields: MappingReader, key: str) -> bool:

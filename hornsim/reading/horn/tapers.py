@@ -13,7 +13,7 @@ from hornsim.errors import InputError
 from hornsim.geometry.walls.profiles import SHAPE_KEYS, profile, spline
 from hornsim.geometry.walls.smooth import Curve, check_no_sheet, curve_of, straight_lines
 from hornsim.limits import MAX_LENGTH
-from hornsim.reading.horn.radii import either, has_radius, read_radius, spelling
+from hornsim.reading.horn.radii import either, has_radius, names_circular_guide, read_radius, spelling
 from hornsim.reading.yamlfile.mapping import MappingReader
 
 _SHAPING = ("power", "mix", "knee", "at", "waist")
@@ -47,6 +47,8 @@ def read_series(fields: MappingReader, key: str, count: int, *, zero: bool = Fal
 
 def read_radii(fields: MappingReader, key: str, count: int, span: float, previous: float | None) -> RealArray:
     """One radius for each of `count` items, which stand evenly along `span`. A taper starts from `previous`."""
+    if names_circular_guide(fields, spelling(fields, key).key):
+        return np.full(count, read_radius(fields, key))
     key, scale = spelling(fields, key)
     if fields[key].entries is not None:
         return read_taper(fields.inside(key, TAPER_KEYS), span, previous, scale=scale).at(np.linspace(0, 1, count))

@@ -132,3 +132,14 @@ def test_a_bad_circuit_is_refused_with_its_line_and_its_cure(write, entries, lin
         built(horn_with(write, *entries))
     assert f"horn.yaml:{line}: " in str(refusal.value)
     assert words in str(refusal.value)
+
+
+def test_an_optimised_feed_solves_from_its_own_folder_until_its_touchstone_file_changes(write, hornsim_command):
+    sections = "parameters: {step: 11}\nsections: [{radius: 10, length: 5}, {radius: step, length: 5}]\n"
+    horn_with(write, "{port: 1, touchstone: data/adapter.s2p}", horn=sections)
+    goals = "variables: {step: [10, 12]}\nbands: {x: 10GHz}\ngoals: [{figure: return_loss_db, min: 3}]\n"
+    search = f"optimize design --goals {write('goals.yaml', goals)} --jobs 1 --no-plot -o runs/best"
+    assert hornsim_command(search).status == 0
+    assert hornsim_command("solve runs/best --freq 10GHz --jobs 1 --no-plot").status == 0
+    write("design/data/adapter.s2p", ADAPTER.replace("0.9", "0.7"))
+    assert "--restart" in hornsim_command(search).err

@@ -61,6 +61,17 @@ def test_bare_lengths_are_in_the_files_unit_but_a_standard_guide_keeps_its_size(
     assert built(horn).inlet[0].outer == 11.9126
 
 
+def test_a_standard_name_stands_for_a_radius_in_any_block(write):
+    sections = """
+      - {circular: C76, length: 9}
+      - grooves: {count: 2, pitch: 3, slot: 2, depth: 4, diameter: WC109}
+      - cone: {to: WC-150, length: 9}
+    """
+    structure = built(write("horn.yaml", f"sections:{sections}"))
+    radii = [section.regions[0].end.outer for section in structure.sections]
+    assert [*radii[:3], radii[-1]] == pytest.approx([1.094 * 12.7, 1.094 * 12.7 + 4, 1.094 * 12.7, 1.5 * 12.7])
+
+
 def test_a_group_of_blocks_repeats(write):
     group = "{repeat: 3, blocks: [{radius: 12, flats: 3, length: 1}, {radius: 12, length: 6}]}"
     assert built(write("horn.yaml", horn_text(group))).transition == 3 * (Prism(Circle(12, 3), 1), Prism(Circle(12), 6))
