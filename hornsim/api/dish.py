@@ -1,6 +1,7 @@
 """The feed on a reflector."""
 
 import math
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,14 +11,14 @@ from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, structure_and
 from hornsim.api.pattern import in_degrees, in_mm
 from hornsim.api.provenance import Result, recorded
 from hornsim.api.solve import is_converged
-from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
 from hornsim.constants import LIGHT_SPEED, WAVENUMBER_PER_HZ
 from hornsim.errors import InputError, warn
-from hornsim.figures.aperture import radiator
+from hornsim.figures.aperture import beam_order, radiator
 from hornsim.figures.columns import dish_columns, sum_beam_of
 from hornsim.figures.dish.best import best_choices
 from hornsim.figures.dish.description import Dish, Site, feed_half_angle
-from hornsim.figures.dish.secondary import antenna_planes, facing_dish
+from hornsim.figures.dish.secondary import across_dish, antenna_planes, facing_dish, of_each_harmonic
 from hornsim.geometry.structure import Structure
 from hornsim.output.files import write_chunks
 from hornsim.output.plots.plotting import optional_plots
@@ -25,7 +26,7 @@ from hornsim.output.tables import angles
 from hornsim.output.tables.angles import Angles
 from hornsim.output.tables.csv_table import table_chunks
 from hornsim.output.tables.dish_table import best_rows, described, dish_table
-from hornsim.output.tables.patterns import angle_table_chunks, pattern_columns
+from hornsim.output.tables.patterns import angle_table_chunks, cuts_chunks, mirrored, pattern_columns
 from hornsim.output.tables.reports import rows_text
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
@@ -54,32 +55,56 @@ class Antenna(Result):
         self._mode = scattering.options.mode
         self._dish = dish
         self._field, self._direction = facing_dish(source.field)
+        self._polarised = source.polarised and across_dish(source.polarised, dish, self._direction)
         self._focus = self._direction * self.columns["focus_mm"]
         is_pencil = source.field.order == 1
-        self._best = best_choices(source.field, dish, source.radiated, source.dissipated) if is_pencil else None
+        self._best = best_choices(source, dish) if is_pencil else None
         self.best: list[dict[str, str | float]] = [] if self._best is None else best_rows(self._best)
 
     @property
     def e_plane(self) -> ComplexArray:
         """(F, T) the antenna's field in the E-plane, scaled so that its squared magnitude is the realised gain."""
-        return self._planes(slice(None))[:, 0]
+        return self._principal_planes[:, 0]
 
     @property
     def h_plane(self) -> ComplexArray:
         """(F, T) the antenna's field in the H-plane, scaled so that its squared magnitude is the realised gain."""
-        return self._planes(slice(None))[:, 1]
+        return self._principal_planes[:, 1]
 
-    def _planes(self, rows: slice | IntArray) -> ComplexArray:
-        return antenna_planes(self._field.part(rows), self._dish, self._focus[rows], np.radians(self.theta))
+    @property
+    def _principal_planes(self) -> ComplexArray:
+        planes = self._planes(slice(None), self.theta)
+        return planes if self._polarised is None else self._polarised.polarisation.in_principal_planes(planes).planes
+
+    def _planes(self, rows: slice | IntArray, degrees: RealArray) -> ComplexArray:
+        planes_of = partial(antenna_planes, dish=self._dish, focus=self._focus[rows], theta=np.radians(degrees))
+        if self._polarised is None:
+            return planes_of(self._field.part(rows))
+        return of_each_harmonic(self._polarised.part(rows), planes_of)
+
+    def _pattern_columns(self, rows: slice) -> dict[str, Array]:
+        nominal = None if self._polarised is None else self._polarised.polarisation.part(rows)
+        return pattern_columns(self._planes(rows, self.theta), self._field.order, polarisation=nominal)
+
+    @property
+    def _cut_angles(self) -> angles.CutAngles:
+        return angles.CutAngles(np.array(angles.FOUR_CUTS), mirrored(self.theta))
+
+    def _cuts(self, rows: slice | IntArray) -> ComplexArray:
+        """(F, 2, P, T) the co- and cross-polar field at the `_cut_angles`, of a feed that is not round."""
+        assert self._polarised is not None
+        phi, theta = self._cut_angles
+        nominal = self._polarised.polarisation.part(rows).by_ludwig
+        return nominal.co_and_cross(self._planes(rows, theta), np.radians(phi))
 
     def save(self, folder: PathLike = "results", *, plot: bool = True) -> None:
         """Writes what `hornsim dish` writes, whole or not at all."""
-        patterns = angle_table_chunks(
-            self.frequencies, self.theta, lambda rows: pattern_columns(self._planes(rows), self._field.order)
-        )
-        with self._staged(folder, [r"dish(_pattern)?\.png", r"dish_best\.csv"]) as stage:
+        patterns = angle_table_chunks(self.frequencies, self.theta, self._pattern_columns)
+        with self._staged(folder, [r"dish(_pattern)?\.png", r"dish_(best|cuts)\.csv"]) as stage:
             write_chunks(stage / "dish.csv", table_chunks(self.columns))
             write_chunks(stage / "dish_pattern.csv", patterns)
+            if self._polarised is not None:
+                write_chunks(stage / "dish_cuts.csv", cuts_chunks(self.frequencies, *self._cut_angles, self._cuts))
             if self.best:
                 write_chunks(stage / "dish_best.csv", [rows_text(self.best).encode()])
             if plot:
@@ -88,14 +113,24 @@ class Antenna(Result):
 
     def _save_plots(self, stage: Path) -> None:
         from hornsim.output.plots.dish_plots import dish_figure
-        from hornsim.output.plots.pattern_plots import PatternCurves, curves_figure, plane_levels, shown_rows
+        from hornsim.output.plots.pattern_plots import (
+            PatternCurves,
+            curves_figure,
+            cut_curves,
+            plane_levels,
+            shown_rows,
+        )
         from hornsim.output.plots.style import save
 
         name = self._structure.name
         rows = shown_rows(self.frequencies)
         subject = ("" if self._mode == DEFAULT_MODE else f"{self._mode} ") + f"on a {described(self._dish)}"
-        levels = plane_levels(self._planes(rows), self._field.order)
-        curves = PatternCurves(self.frequencies[rows], self.theta, levels, "Realised gain", np.zeros(len(rows), bool))
+        hertz = self.frequencies[rows]
+        if self._polarised is None:
+            levels = plane_levels(self._planes(rows, self.theta), self._field.order)
+            curves = PatternCurves(hertz, self.theta, levels, "Realised gain", np.zeros(len(rows), bool))
+        else:
+            curves = cut_curves(hertz, self._cut_angles, self._cuts(rows), "Realised gain")
         save(curves_figure(name, subject, curves), stage / "dish_pattern.png")
         if len(self.frequencies) > 1:
             save(dish_figure(name, subject, self.columns, self._structure.unit), stage / "dish.png")
@@ -155,7 +190,7 @@ def dish(
     degrees = _angles(theta, reflector.diameter / 2 * hertz * WAVENUMBER_PER_HZ)
     solver = BeamSolver(feed, structure, Options(tol, port, method, modes, mode=str(driven)), jobs, scheduler)
     found = solver.driven(hertz)
-    return Antenna(found, reflector, degrees, None if driven.order == 1 else solver.sum_beam(found.frequencies))
+    return Antenna(found, reflector, degrees, None if beam_order(found) == 1 else solver.sum_beam(found.frequencies))
 
 
 def make_dish(

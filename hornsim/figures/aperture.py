@@ -38,6 +38,11 @@ class Radiator(NamedTuple):
     is_te11: bool = True  # whether the drive is that mode, or is meant to become it
     polarised: PolarisedField | None = None  # of a feed that is not round, whose `field` is its principal part
 
+    @property
+    def summed(self) -> SummedField:
+        """The whole far field, with every harmonic."""
+        return SummedField((self.field,)) if self.polarised is None else self.polarised.summed
+
     def part(self, rows: slice) -> "Radiator":
         """The same radiator at some of its frequencies."""
         arrays = {name: getattr(self, name)[rows] for name in ("radiated", "dissipated", "port", "error")}

@@ -7,7 +7,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.figures.aperture import Radiator
-from hornsim.figures.azimuths import AzimuthalCuts, azimuth_count, envelope
+from hornsim.figures.azimuths import AzimuthalCuts, batch_samples, envelope
 from hornsim.figures.beam import NO_SUM_BEAM, FeedBeam, SumBeam, batches
 from hornsim.figures.beam_fits import GaussianBeam, phase_centre
 from hornsim.figures.far_field import even_angles
@@ -15,7 +15,6 @@ from hornsim.figures.levels import axial_ratio_db, decibels, power, share
 from hornsim.figures.polarised import PolarisedField
 from hornsim.figures.reflector import Reflector
 
-_AZIMUTHS_A_SAMPLE = 8  # in the size of a batch: smaller batches would lose more in calls than they gain in the cache
 _LEAST_LINEAR = 1e-9  # of the power on the axis: a field that is less linear than this is a circle, and has no tilt
 
 
@@ -47,14 +46,9 @@ class AsymmetricBeam(FeedBeam):
         return np.where(self.is_backward & (squint.imag != 0), squint.conj(), squint)
 
     @property
-    def boresight_axial_ratio_db(self) -> RealArray:
-        """The true axial ratio on the axis."""
-        return axial_ratio_db(*self._hands_on_axis)
-
-    @property
     def tilt(self) -> RealArray:
         """φ of the major axis of the polarisation ellipse on the axis, within 90° of the E-plane."""
-        right, left = self._hands_on_axis
+        right, left = self.cuts.hands_on_axis
         linear = 1j * right * left.conj()
         exists = np.abs(linear) > _LEAST_LINEAR * (power(right) + power(left))
         return np.where(exists, self.e_plane_azimuth + self._sense * np.angle(linear) / 2, np.nan)
@@ -83,7 +77,7 @@ class AsymmetricBeam(FeedBeam):
         nominal = self.cuts.polarisation
         if not nominal.has_own_axial_ratio.any():
             return super().cone_axial_ratio_db
-        planes = np.dstack([self._on_axis, self._summed.each_at(self._cone.theta), self._on_edge])
+        planes = np.dstack([self._summed.planes(np.zeros(1)), self._summed.each_at(self._cone.theta), self._on_edge])
         right, left = power(nominal.as_circular.co_and_cross(planes, self.cuts.azimuths)).swapaxes(0, 1)
         ratios = np.minimum(right, left) / (np.maximum(right, left) + 1e-300)
         worst = np.sqrt(np.minimum(envelope(ratios.swapaxes(1, 2)).max(axis=1), 1))
@@ -143,10 +137,6 @@ class AsymmetricBeam(FeedBeam):
         return self._summed.power_within(self.cone_angle[0])
 
     @cached_property
-    def _on_axis(self) -> ComplexArray:
-        return self._summed.planes(np.zeros(1))
-
-    @cached_property
     def _on_edge(self) -> ComplexArray:
         return self._summed.each_at(self.cone_angle[:, None])
 
@@ -155,18 +145,12 @@ class AsymmetricBeam(FeedBeam):
         """(F, P) the co-polar gain round the cone's edge."""
         return power(self.cuts.co_field(self._on_edge))[:, 0]
 
-    @cached_property
-    def _hands_on_axis(self) -> tuple[ComplexArray, ComplexArray]:
-        hands = self.cuts.polarisation.as_circular.co_and_cross(self._on_axis, self.cuts.azimuths)
-        right, left = hands.mean(axis=(2, 3)).T
-        return right, left
-
 
 def feed_beams(feed: Radiator, reflector: Reflector, sum_beam: SumBeam = NO_SUM_BEAM) -> Iterator[FeedBeam]:
     """The feed's beam, a batch of frequencies at a time."""
     samples = len(even_angles(feed.field))
     if feed.polarised is not None:
-        samples *= azimuth_count(feed.polarised.polarisation) // _AZIMUTHS_A_SAMPLE
+        samples = batch_samples(samples, feed.polarised.polarisation)
     kind = FeedBeam if feed.polarised is None else AsymmetricBeam
     for rows in batches(len(feed.radiated), samples):
         yield kind(feed.part(rows), reflector, sum_beam.part(rows))

@@ -15,6 +15,7 @@ from hornsim.figures.lobes import BeamCuts, BoundingWaves, PowerCut, WholeCut, p
 from hornsim.figures.polarised import Polarisation
 
 _LEAST_PER_OCTANT = 6  # azimuths in 45°: the top of a cross-polar lobe is then found to 0.005 dB
+_AZIMUTHS_A_SAMPLE = 8  # smaller batches would lose more in calls than they gain in the cache
 _EIGHTHS = {"e": (0,), "h": (2,), "co": (1, 3)}  # each cut's planes, in eighths of the nominal harmonic's period
 _NODES = np.arange(-3, 4)  # samples in θ, whose polynomial holds the field between them to about 1e-7
 _TO_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True)).T
@@ -37,6 +38,11 @@ def azimuth_count(polarisation: Polarisation) -> int:
     turns = max(polarisation.order, 1)
     highest = max(harmonic.order for harmonic in polarisation.harmonics)
     return 8 * turns * math.ceil(max(_LEAST_PER_OCTANT, (highest + turns) / turns))
+
+
+def batch_samples(angles: int, polarisation: Polarisation) -> int:
+    """How many samples a frequency with so many polar angles counts as, in the size of a batch."""
+    return angles * azimuth_count(polarisation) // _AZIMUTHS_A_SAMPLE
 
 
 def envelope(levels: RealArray) -> RealArray:
@@ -110,9 +116,12 @@ class AzimuthalCuts(BeamCuts):
     @cached_property
     def on_axis(self) -> tuple[ComplexArray, ComplexArray]:
         """(F,) the co- and the cross-polar field on the axis, by Ludwig's third definition or as two hands."""
-        fields = self.polarisation.by_ludwig.co_and_cross(self._planes[..., :1], self.azimuths)
-        co, cross = fields.mean(axis=(2, 3)).T
-        return co, cross
+        return self._on_axis_as(self.polarisation.by_ludwig)
+
+    @cached_property
+    def hands_on_axis(self) -> tuple[ComplexArray, ComplexArray]:
+        """(F,) the right- and the left-hand field on the axis."""
+        return self._on_axis_as(self.polarisation.by_ludwig.as_circular)
 
     @property
     def boresight_gain(self) -> RealArray:
@@ -146,6 +155,10 @@ class AzimuthalCuts(BeamCuts):
         if self.polarisation.order != 1:
             return Extremum(level, angle * np.exp(1j * self.azimuths[rows, place]))
         return self._refined(ring, place, is_null=False)
+
+    def _on_axis_as(self, polarisation: Polarisation) -> tuple[ComplexArray, ComplexArray]:
+        co, cross = polarisation.co_and_cross(self._planes[..., :1], self.azimuths).mean(axis=(2, 3)).T
+        return co, cross
 
     def _whole(self, cut: str) -> list[WholeCut]:
         if cut not in self._whole_cuts:

@@ -142,7 +142,7 @@ def test_the_noise_is_the_brightness_of_every_direction_by_its_share_of_the_powe
 
 
 def test_the_best_dish_for_a_cosine_feed_is_silvers_and_a_deeper_one_is_quieter():
-    best = best_choices(cosine_feed(2, -25), Dish(DIAMETER, 40), *LOSSLESS)
+    best = best_choices(radiating(cosine_feed(2, -25)), Dish(DIAMETER, 40))
     angles = np.linspace(40, 89, 5000)
     assert best.gain.dish.half_angle == pytest.approx(angles[silver(2, angles).argmax()], abs=0.05)
     assert best.gain.gain_dbi == pytest.approx(10 * np.log10(0.829 * SIZE**2), abs=0.005)

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from hornsim.figures.catalogue import quantities as q
-from hornsim.figures.catalogue.entry import ANTENNA, FigureOfMerit, Needs
-from hornsim.figures.dish.beam import AntennaBeam
+from hornsim.figures.catalogue.entry import ANTENNA, AnyFigure, FigureOfMerit, Needs
+from hornsim.figures.catalogue.pointing import pointing_figures
+from hornsim.figures.dish.beam import AntennaBeam, AsymmetricAntennaBeam
 from hornsim.figures.levels import decibels, share
 
 _PEAK = Needs.AXIAL_PEAK
@@ -20,7 +21,13 @@ class AntennaFigure(FigureOfMerit[AntennaBeam]):
     owner = ANTENNA
 
 
-FIGURES = [
+class AsymmetricAntennaFigure(FigureOfMerit[AsymmetricAntennaBeam]):
+    """A figure of the antenna that only a feed which is not round gives it as a column."""
+
+    owner = ANTENNA
+
+
+FIGURES: list[AnyFigure] = [
     AntennaFigure("freq_hz", "frequency", q.FREQUENCY, lambda beam: beam.field.frequencies, is_bookkeeping=True),
     AntennaFigure("gain_dbi", "gain", q.GAIN, lambda beam: decibels(beam.cuts.gain)),
     AntennaFigure("beamwidth_3db_deg", "beamwidth at −3 dB", _WIDTH, lambda beam: beam.width("co", 3), _PEAK),
@@ -77,4 +84,5 @@ FIGURES = [
         lambda beam: beam.tracking_slope,
         Needs.AXIAL_NULL | Needs.SUM_BEAM,
     ),
+    *pointing_figures(AsymmetricAntennaFigure),
 ]

@@ -4,39 +4,23 @@ A `FeedBeam` is seen along its own axis. Angles and positions that a user compar
 feed's axis, by `polar_angle` and `position`.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from hornsim.arrays import RealArray
 from hornsim.figures.asymmetric_beam import AsymmetricBeam
 from hornsim.figures.beam import FeedBeam
 from hornsim.figures.catalogue import quantities as q
 from hornsim.figures.catalogue.entry import DETECTOR, FEED, AnyFigure, FigureOfMerit, Needs
-from hornsim.figures.levels import decibels, power, share
+from hornsim.figures.catalogue.pointing import ASYMMETRIC, pointing_figures
+from hornsim.figures.levels import decibels, share
 from hornsim.figures.multimode import SummedBeam
 
 _PEAK = Needs.AXIAL_PEAK
 _FITTED = Needs.RADIATION
 _LIT = Needs.RADIATION | Needs.REFLECTOR
-_ASYMMETRIC = Needs.RADIATION | Needs.ASYMMETRY
 _WIDTH_LEVELS = (3, 10, 20)  # dB under the peak
 _CUTS = {"co": ("", "45° plane"), "e": ("_e", "E-plane"), "h": ("_h", "H-plane")}  # each one's part of a name, in words
-
-# Of any beam that has a `squint`, as θ exp(jφ) in radians: the name, the label, the quantity and the formula.
-SQUINT_ENTRIES: list[tuple[str, str, q.FigureQuantity, Callable[[Any], RealArray]]] = [
-    ("squint_deg", "squint", q.SQUINT, lambda beam: np.degrees(np.abs(beam.squint))),
-    (
-        "squint_phi_deg",
-        "azimuth of the squint",
-        q.AZIMUTH,
-        lambda beam: np.where(beam.squint == 0, np.nan, np.angle(beam.squint, deg=True)),
-    ),
-    ("squint_x_deg", "squint towards x", q.SIGNED_SQUINT, lambda beam: np.degrees(beam.squint.real)),
-    ("squint_y_deg", "squint towards y", q.SIGNED_SQUINT, lambda beam: np.degrees(beam.squint.imag)),
-]
 
 
 class FeedFigure(FigureOfMerit[FeedBeam]):
@@ -73,7 +57,7 @@ def _edge_taper(cut: str) -> FeedFigure:
 def _asymmetry(cut: str) -> AsymmetryFigure:
     mark, plane = _CUTS[cut]
     label = f"asymmetry, {plane}"
-    return AsymmetryFigure(f"asymmetry{mark}_db", label, q.IMBALANCE, lambda beam: beam.asymmetry_db(cut), _ASYMMETRIC)
+    return AsymmetryFigure(f"asymmetry{mark}_db", label, q.IMBALANCE, lambda beam: beam.asymmetry_db(cut), ASYMMETRIC)
 
 
 FIGURES: list[AnyFigure] = [
@@ -216,40 +200,25 @@ FIGURES: list[AnyFigure] = [
         lambda beam: beam.tracking_slope,
         Needs.AXIAL_NULL | Needs.SUM_BEAM,
     ),
-    *(AsymmetryFigure(*entry, _ASYMMETRIC) for entry in SQUINT_ENTRIES),
-    AsymmetryFigure("asymmetry_db", "asymmetry", q.ASYMMETRY, lambda beam: beam.worst_asymmetry_db, _ASYMMETRIC),
-    _asymmetry("e"),
-    _asymmetry("h"),
-    AsymmetryFigure(
-        "boresight_cross_pol_db",
-        "cross-polar, on the axis",
-        q.LEVEL,
-        lambda beam: beam.cuts.level_db(power(beam.cuts.on_axis[1])),
-        _ASYMMETRIC | _PEAK,
-    ),
-    AsymmetryFigure(
-        "boresight_axial_ratio_db",
-        "axial ratio, on the axis",
-        q.AXIAL_RATIO,
-        lambda beam: beam.boresight_axial_ratio_db,
-        _ASYMMETRIC | _PEAK,
-    ),
-    AsymmetryFigure("hand", "hand", q.HAND, lambda beam: beam.cuts.polarisation.hand + 0.0, _ASYMMETRIC),
-    AsymmetryFigure("tilt_deg", "tilt angle", q.AZIMUTH, lambda beam: np.degrees(beam.tilt), _ASYMMETRIC | _PEAK),
+    *pointing_figures(AsymmetryFigure),
+    AsymmetryFigure("tilt_deg", "tilt angle", q.AZIMUTH, lambda beam: np.degrees(beam.tilt), ASYMMETRIC | _PEAK),
     AsymmetryFigure(
         "e_plane_phi_deg",
         "azimuth of the E-plane",
         q.AZIMUTH,
         lambda beam: np.degrees(beam.e_plane_azimuth),
-        _ASYMMETRIC,
+        ASYMMETRIC,
         is_bookkeeping=True,
     ),
+    AsymmetryFigure("asymmetry_db", "asymmetry", q.ASYMMETRY, lambda beam: beam.worst_asymmetry_db, ASYMMETRIC),
+    _asymmetry("e"),
+    _asymmetry("h"),
     AsymmetryFigure(
         "bor1_efficiency",
         "BOR1 efficiency",
         q.EFFICIENCY,
         lambda beam: beam.bor1_efficiency,
-        _ASYMMETRIC | _LIT | _PEAK,
+        ASYMMETRIC | _LIT | _PEAK,
     ),
 ]
 

@@ -9,13 +9,14 @@ import numpy as np
 
 from hornsim.arrays import BoolArray, ComplexArray, RealArray
 from hornsim.figures.aperture import Radiator
+from hornsim.figures.azimuths import AzimuthalCuts, batch_samples
 from hornsim.figures.beam import NO_SUM_BEAM, SumBeam, batches, tracking_slope
 from hornsim.figures.dish import secondary
 from hornsim.figures.dish.description import Dish
 from hornsim.figures.dish.noise import Noise, noise_budget
 from hornsim.figures.far_field import FarField, co_and_cross
 from hornsim.figures.levels import decibels, power, share
-from hornsim.figures.lobes import PrincipalCuts
+from hornsim.figures.lobes import BeamCuts, PrincipalCuts
 
 _U_STEP = 0.1  # thirty to a sidelobe
 _U_SIDELOBES = 30.0  # ten of them, beyond what the feed's own taper and phase can throw off the axis
@@ -54,10 +55,10 @@ class AntennaBeam:
         return np.full(len(self.electrical_radius), self.field.order == 1)
 
     @cached_property
-    def cuts(self) -> PrincipalCuts:
+    def cuts(self) -> BeamCuts:
         """The antenna's pattern, with u for its angles."""
         planes = secondary.transformed(self._aperture_field, self._rays.radii, self.field.order, self._u)
-        return PrincipalCuts(planes * secondary.obliquity(self._u / self.electrical_radius[:, None])[:, None], _U_STEP)
+        return PrincipalCuts(planes * self._obliquity, _U_STEP)
 
     def degrees(self, u: RealArray) -> RealArray:
         """The angle from the antenna's axis."""
@@ -94,7 +95,8 @@ class AntennaBeam:
     @property
     def spillover(self) -> RealArray:
         """The fraction of the radiated power that meets the reflector."""
-        return share(self.field.power_within(math.radians(self._dish.half_angle)), self.field.power_within())
+        whole = self.feed.summed
+        return share(whole.power_within(math.radians(self._dish.half_angle)), whole.power_within())
 
     @property
     def roughness(self) -> RealArray:
@@ -104,20 +106,50 @@ class AntennaBeam:
     @cached_property
     def noise(self) -> Noise:
         """The parts of the antenna temperature."""
-        return noise_budget(self.field, self._dish, self.feed.radiated, self.feed.dissipated)
+        return noise_budget(self.feed.summed, self._dish, self.feed.radiated, self.feed.dissipated)
 
     @property
     def system_temperature(self) -> RealArray:
         """The antenna's and the receiver's, at the feed's port."""
         return self.noise.antenna + self._dish.site.receiver
 
+    @property
+    def _obliquity(self) -> RealArray:
+        return secondary.obliquity(self._u / self.electrical_radius[:, None])[:, None]
+
     @cached_property
     def _rays(self) -> secondary.Rays:
-        return secondary.trace_rays(self.field, self._dish, float(np.abs(self.placing.focus).max()), float(self._u[-1]))
+        return self._rays_of(self.field)
+
+    def _rays_of(self, field: FarField) -> secondary.Rays:
+        return secondary.trace_rays(field, self._dish, float(np.abs(self.placing.focus).max()), float(self._u[-1]))
 
     @cached_property
     def _aperture_field(self) -> ComplexArray:
         return secondary.focused(self._rays, self.placing.focus)
+
+
+class AsymmetricAntennaBeam(AntennaBeam):
+    """The beam of a feed of several harmonics, whose `polarised` field is as `secondary.across_dish` gives it."""
+
+    @cached_property
+    def cuts(self) -> AzimuthalCuts:
+        """The antenna's pattern in every plane, with u for its angles."""
+
+        def planes_of(term: FarField) -> ComplexArray:
+            rays = self._rays_of(term)
+            return secondary.transformed(secondary.focused(rays, self.placing.focus), rays.radii, term.order, self._u)
+
+        field = self.feed.polarised
+        assert field is not None
+        planes = secondary.of_each_harmonic(field, planes_of) * self._obliquity
+        return AzimuthalCuts(planes, _U_STEP, field.polarisation)
+
+    @property
+    def squint(self) -> ComplexArray:
+        """The direction of the peak, or of a tracking beam's null, as θ exp(jφ) in the antenna's axes."""
+        u = self.cuts.squint
+        return np.radians(self.degrees(np.abs(u))) * np.exp(1j * np.angle(u))
 
 
 def antenna_beams(feed: Radiator, dish: Dish, sum_beam: SumBeam = NO_SUM_BEAM) -> Iterator[AntennaBeam]:
@@ -132,8 +164,12 @@ def antenna_beams(feed: Radiator, dish: Dish, sum_beam: SumBeam = NO_SUM_BEAM) -
         focus = np.where(np.isnan(focus), secondary.phase_centres(field, dish.half_angle), focus)
     u = _directions(field, dish, focus)
     facing = feed._replace(field=field)
-    for rows in batches(len(focus), len(u)):
-        yield AntennaBeam(facing.part(rows), dish, FeedPlacing(direction, focus[rows]), u, sum_beam.part(rows))
+    kind, samples = AntennaBeam, len(u)
+    if feed.polarised is not None:
+        facing = facing._replace(polarised=secondary.across_dish(feed.polarised, dish, direction))
+        kind, samples = AsymmetricAntennaBeam, batch_samples(len(u), feed.polarised.polarisation)
+    for rows in batches(len(focus), samples):
+        yield kind(facing.part(rows), dish, FeedPlacing(direction, focus[rows]), u, sum_beam.part(rows))
 
 
 def _directions(field: FarField, dish: Dish, focus: RealArray) -> RealArray:

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from hornsim.arrays import RealArray
+from hornsim.figures.aperture import Radiator
 from hornsim.figures.dish import secondary
 from hornsim.figures.dish.description import Dish
 from hornsim.figures.dish.noise import noise_budget
@@ -39,17 +40,18 @@ class BestDishes(NamedTuple):
     g_over_t: DishChoice
 
 
-def best_choices(field: FarField, dish: Dish, radiated: RealArray, dissipated: RealArray) -> BestDishes:
-    """The best dishes for a beam of order 1, from a feed that radiates and absorbs these fractions of the power."""
-    rows = np.unique(np.rint(np.linspace(0, len(radiated) - 1, _MOST_FREQUENCIES)).astype(int))
-    field, facing = secondary.facing_dish(field)
+def best_choices(feed: Radiator, dish: Dish) -> BestDishes:
+    """The best dishes for a beam of order 1."""
+    rows = np.unique(np.rint(np.linspace(0, len(feed.radiated) - 1, _MOST_FREQUENCIES)).astype(int))
+    field, facing = secondary.facing_dish(feed.field)
     field = field.part(rows)
+    whole = feed.summed.part(rows).turned(facing < 0)
 
     @cache
     def choice(half_angle: float) -> DishChoice:
         tried = replace(dish, half_angle=half_angle)
         focus, gain = _best_focus(field, tried)
-        system = noise_budget(field, tried, radiated[rows], dissipated[rows]).antenna + dish.site.receiver
+        system = noise_budget(whole, tried, feed.radiated[rows], feed.dissipated[rows]).antenna + dish.site.receiver
         return DishChoice(replace(tried, focus=facing * focus), gain, gain - float(decibels(system).mean()))
 
     angles = _HALF_ANGLES if dish.optics == "prime" else _HALF_ANGLES[_HALF_ANGLES < _WIDEST_SUBREFLECTOR]

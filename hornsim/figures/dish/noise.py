@@ -9,6 +9,7 @@ from hornsim.arrays import RealArray
 from hornsim.figures.dish.description import AIR_TEMPERATURE, Dish, Site
 from hornsim.figures.far_field import FarField, mean_power
 from hornsim.figures.levels import share
+from hornsim.figures.summed_field import SummedField
 from hornsim.numerics.quadrature import graded_breaks, panel_rule
 
 _BACKGROUND = 2.725  # K, the cosmic one
@@ -38,19 +39,22 @@ def sky_temperature(site: Site, sine: RealArray) -> RealArray:
     return AIR_TEMPERATURE - (AIR_TEMPERATURE - background) * passed**path
 
 
-def noise_budget(field: FarField, dish: Dish, radiated: RealArray, dissipated: RealArray) -> Noise:
+def noise_budget(field: FarField | SummedField, dish: Dish, radiated: RealArray, dissipated: RealArray) -> Noise:
     """The noise of a feed that radiates and absorbs these fractions of the incident power."""
+    terms = field.terms if isinstance(field, SummedField) else (field,)
     site = dish.site
     elevation = math.radians(site.elevation)
     prime = dish.optics == "prime"
     # A feed at the prime focus faces away from the beam. Of a pair, what it sends backward meets the main reflector.
     start = math.radians(dish.half_angle)
-    stop = field.reach if prime else np.pi / 2
+    stop = terms[0].reach if prime else np.pi / 2
     kinks = [start, *(angle for angle in sorted({elevation, np.pi - elevation}) if start < angle < stop), stop]
-    longest = 8 / field.series.shape[-1]
+    longest = 8 / terms[0].series.shape[-1]
     spans = [graded_breaks(a, b, _SHORTEST_PANEL, longest) for a, b in zip(kinks, kinks[1:], strict=False) if a < b]
     theta, weights = panel_rule(np.unique(np.concatenate([[start], *spans])), 12)
-    spilt = mean_power(field.planes(theta), field.order) * (weights * np.sin(theta) / 2) if spans else np.zeros((1, 0))
+    spilt = np.zeros((1, 0))
+    if spans:
+        spilt = sum(mean_power(term.planes(theta), term.order) for term in terms) * (weights * np.sin(theta) / 2)
     spilt = spilt * np.nan_to_num(share(radiated, field.power_within()))[:, None]
     sky, ground = _rings(site, np.pi - theta if prime else theta)
     beam = (radiated - spilt.sum(axis=1)) * sky_temperature(site, np.sin([elevation]))

@@ -5,6 +5,8 @@ are given by u, the phase by which the rim leads the centre: ka times the sine o
 """
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,8 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.figures.beam_fits import phase_centre, sample_cone
 from hornsim.figures.dish.description import Dish
 from hornsim.figures.far_field import FarField, co_and_cross
+from hornsim.figures.polarised import PolarisedField
+from hornsim.figures.summed_field import SummedField
 from hornsim.numerics.quadrature import panel_rule
 from hornsim.waveguide.bessel import bessel_j
 
@@ -36,6 +40,25 @@ def facing_dish(field: FarField) -> tuple[FarField, float]:
     if field.model == "wall" and 2 * field.power_within(np.pi / 2).sum() < field.power_within().sum():
         return field.turned(), -1.0
     return field, 1.0
+
+
+def across_dish(field: PolarisedField, dish: Dish, direction: float) -> PolarisedField:
+    """A feed's field as its rays cross the dish's aperture, in the antenna's axes, whose y is the feed's.
+
+    One reflector mirrors the rays and exchanges the hands, and a Gregorian pair inverts them. `direction` is as
+    `facing_dish` gives it: a feed with the dish behind it shares all its axes with the antenna.
+    """
+    is_behind = direction < 0
+    field = field.turned(is_behind)
+    is_mirrored = is_behind or dish.optics == "prime"  # in y; a half turn then makes that a mirror in x
+    is_inverted = not is_behind and dish.optics != "cassegrain"
+    terms = []
+    for term in field.summed.terms:
+        signs = np.array([[1], [1]]) * (-1 if is_inverted and (term.order - field.polarisation.order) % 2 else 1)
+        if is_mirrored:
+            signs *= -1 if term.is_twin else 1 if term.order else np.array([[1], [-1]])
+        terms.append(replace(term, series=term.series * signs))
+    return PolarisedField(SummedField(tuple(terms)), field.polarisation.mirrored(is_mirrored))
 
 
 def phase_centres(field: FarField, half_angle: float) -> RealArray:
@@ -97,3 +120,9 @@ def antenna_planes(field: FarField, dish: Dish, focus: RealArray, theta: RealArr
     hands = focused(rays, focus)[:, None]
     planes = [transformed(own, rays.radii, field.order, size * sines) for own, size in zip(hands, sizes, strict=True)]
     return np.concatenate(planes) * obliquity(sines)
+
+
+def of_each_harmonic(field: PolarisedField, planes_of: Callable[[FarField], ComplexArray]) -> ComplexArray:
+    """(F, 2H, T) the antenna's planes of every harmonic, each with the phase that its own transform leaves out."""
+    order = field.polarisation.order
+    return np.concatenate([1j ** (term.order - order) * planes_of(term) for term in field.summed.terms], axis=1)

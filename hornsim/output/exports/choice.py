@@ -11,12 +11,11 @@ from hornsim.errors import InputError, warn
 from hornsim.limits import MAX_PATTERN_ROWS
 from hornsim.output.exports.source import ExportedFeed
 from hornsim.output.exports.ticra import cut_chunks, grd_chunks
-from hornsim.output.tables.angles import Angles, is_even, read_azimuths
+from hornsim.output.tables.angles import FOUR_CUTS, Angles, is_even, read_azimuths
 from hornsim.wording import shown
 
 KINDS = ("sph", "grd", "ffd", "ffs", "cut")
 
-_FOUR_CUTS = (0.0, 45.0, 90.0, 135.0)  # through the axis, they fix a field up to order 2 for a reader that knows how
 # A reader that draws straight lines between azimuths loses 19% of the terms in 2φ from four cuts. From this many to a
 # turn, for each harmonic of the field, it loses 0.25%.
 _AZIMUTHS_A_HARMONIC = 36
@@ -37,14 +36,14 @@ class Exports:
     @property
     def table_azimuths(self) -> RealArray:
         """φ of cuts.csv."""
-        return np.array(_FOUR_CUTS) if self.phi is None else self.phi
+        return np.array(FOUR_CUTS) if self.phi is None else self.phi
 
     def directions(self, theta: RealArray) -> dict[str, tuple[RealArray, RealArray]]:
         """θ and φ of each file that samples the field, given even θ."""
         count = _AZIMUTHS_A_HARMONIC * max(self.order + 1, 2)
         count *= math.ceil(_AZIMUTHS_A_STRAY_HARMONIC * (self.highest_order + 1) / count)
         turn = np.linspace(0, 360, count + 1).round(9)
-        least = len(_FOUR_CUTS) * math.ceil((self.highest_order + 2) / len(_FOUR_CUTS))  # that fix the field
+        least = len(FOUR_CUTS) * math.ceil((self.highest_order + 2) / len(FOUR_CUTS))  # that fix the field
         cuts = turn[turn < 180] if "cut" in self.kinds or self.order > 2 else np.arange(least) * 180 / least
         grid = _square_grid(theta, turn) if self.phi is None else (theta, self.phi)
         step = min(float(theta[1] - theta[0]) if len(theta) > 1 else 1.0, _COARSEST_SPHERE)
@@ -60,7 +59,7 @@ class Exports:
     def check_size(self, frequencies: int, theta: RealArray) -> None:
         """Refuses a file that would fill a disk. Four cuts go with any pattern.csv that is within its limit."""
         for kind, (polar, phi) in self.directions(theta).items():
-            if frequencies * len(polar) * len(phi) > MAX_PATTERN_ROWS * (len(_FOUR_CUTS) if kind == "cut" else 1):
+            if frequencies * len(polar) * len(phi) > MAX_PATTERN_ROWS * (len(FOUR_CUTS) if kind == "cut" else 1):
                 raise InputError(
                     f"pattern.{kind} would hold {len(polar):,} by {len(phi):,} directions at {frequencies:,} "
                     "frequencies, which is over the limit; take fewer frequencies, or a longer step in --theta"

@@ -13,6 +13,7 @@ _PANELS = (
         {"beamwidth_3db_e_deg": "E-plane", "beamwidth_3db_h_deg": "H-plane"},
         dashed=["beamwidth_3db_h_deg"],
     ),
+    FigurePanel("Squint", {"squint_x_deg": "towards x", "squint_y_deg": "towards y"}, dashed=["squint_y_deg"]),
     FigurePanel("Tracking slope", {"tracking_slope_per_deg": ""}),
     FigurePanel("Level", {"first_sidelobe_db": "first sidelobe", "cross_pol_db": "cross-polar"}),
     FigurePanel("G/T", {"g_over_t_db": ""}),

@@ -121,14 +121,20 @@ def pattern_figure(name: str, mode: str, field: FarField, degrees: RealArray, ri
     return curves_figure(name, f"far field{of_mode(mode)}, {_MODELS[field.model]}", curves, rim)
 
 
+def cut_curves(frequencies: RealArray, cuts: CutAngles, fields: ComplexArray, scale: str) -> PatternCurves:
+    """The curves of co- and cross-polar fields (F, 2, P, T). Of many azimuths, a few are shown."""
+    shown = slice(None, None, math.ceil(len(cuts.phi) / len(COLOURS)))
+    co, cross = decibels(power(fields[:, :, shown])).transpose(1, 2, 0, 3)
+    levels = {f"φ = {azimuth:g}°": level for azimuth, level in zip(cuts.phi[shown], co, strict=True)}
+    return PatternCurves(frequencies, cuts.theta, levels, scale, np.zeros(len(frequencies), bool), list(cross))
+
+
 def cuts_figure(name: str, mode: str, field: PolarisedField, cuts: CutAngles, rim: float | None, scale: str) -> Figure:
-    """Co- and cross-polar cuts through the axis, of a feed that is not round. Of many azimuths, a few are shown."""
+    """Co- and cross-polar cuts through the axis, of a feed that is not round."""
     field = field.part(shown_rows(field.summed.frequencies))
     is_backward = facing_beam(field.principal, even_angles(field.principal)).is_backward
-    phi = cuts.phi[:: math.ceil(len(cuts.phi) / len(COLOURS))]
-    co, cross = decibels(power(field.cuts(np.radians(cuts.theta), np.radians(phi), is_backward))).transpose(1, 2, 0, 3)
-    levels = {f"φ = {azimuth:g}°": level for azimuth, level in zip(phi, co, strict=True)}
-    curves = PatternCurves(field.summed.frequencies, cuts.theta, levels, scale, is_backward, list(cross))
+    fields = field.cuts(np.radians(cuts.theta), np.radians(cuts.phi), is_backward)
+    curves = cut_curves(field.summed.frequencies, cuts, fields, scale)._replace(is_backward=is_backward)
     return curves_figure(name, f"far field{of_mode(mode)}, {_MODELS[field.summed.model]}", curves, rim)
 
 

@@ -16,6 +16,7 @@ from hornsim.workers.memory import require_memory
 
 Angles = str | Sequence[float] | RealArray  # START:STOP:STEP, or the angles themselves
 
+FOUR_CUTS = (0.0, 45.0, 90.0, 135.0)  # through the axis, they fix a field up to order 2 for a reader that knows how
 _BYTES_PER_ROW = 40  # both planes, as complex numbers, and a little to spare
 _STEPS = (0.5, 0.25, 0.1, 0.05)
 _CUTS_A_PATTERN = 8  # halves of the four usual cuts, which go with any pattern that is within its limit

@@ -31,6 +31,8 @@ def dish_table(columns: Columns, dish: Dish, model: str, best: BestDishes | None
         "-3 dB deg": "beamwidth_3db_deg",
         "sidelobe dB": "first_sidelobe_db",
         "cross-pol dB": "cross_pol_db",
+        "squint deg": "squint_deg",
+        "axial ratio dB": "boresight_axial_ratio_db" if (np.abs(columns.get("hand", 0)) == 1).any() else "",
         "focus mm": "focus_mm",
         "antenna K": "antenna_temperature_k",
         "G/T dB/K": "g_over_t_db",
