@@ -2,7 +2,7 @@
 
 from hornsim.geometry.transition.blocks import Prism, SideArm, SideEntry
 from hornsim.geometry.transition.ports import face
-from hornsim.geometry.transition.shapes import Circle, Rectangle
+from hornsim.geometry.transition.shapes import Rectangle
 from hornsim.reading.plausible.feed import CheckedFeed
 
 _WIDEST = 5.0  # times the first section's diameter: a unit's slip gives ten or more
@@ -54,12 +54,8 @@ def nearly_whole_septum(feed: CheckedFeed) -> str | None:
 
 
 def _height(prism: Prism) -> float:
-    """Its extent along its own y; for an outline, that of its points."""
-    match prism.shape:
-        case Rectangle(broad=broad):
-            return broad
-        case Circle(radius=radius):
-            return 2 * radius
-        case shape:
-            places = [y for vertex in shape.loop for y in (vertex.y, *(vertex.via or ())[1:])]
-            return max(places) - min(places)
+    """A prism's extent along its own y."""
+    from hornsim.geometry.transition.openings import extent, loop_sides
+
+    low, high = extent(loop_sides(prism.shape.loop))
+    return high.imag - low.imag

@@ -92,7 +92,7 @@ def _impedances(sections: _Sections) -> list[float]:
     stated = _REFERENCE.search(sections.options.text)
     text = sections.keywords.get("reference") or (stated[0] if stated else "")
     ohms = [float(word.replace(",", ".")) for word in re.findall(r"\d+(?:[.,]\d+)?(?:e[+-]?\d+)?", text)]
-    return ohms or [NOMINAL_OHMS]
+    return [value for value in ohms if value] or ohms or [NOMINAL_OHMS]  # 50+0j is one impedance
 
 
 def _impedance_note(ohms: list[float]) -> Iterator[str]:

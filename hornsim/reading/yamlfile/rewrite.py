@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -40,8 +41,12 @@ def rewritten(document: Document, values: Values) -> Document:
 
 def text_for_folder(document: Document, folder: Path) -> str:
     """The file's text for a copy in another folder, from which it still finds the files that it names."""
-    names = {node: name_from(folder, node) for node in file_nodes(document.root)}
-    changes = {node: json.dumps(name, ensure_ascii=False) for node, name in names.items() if name != node.text}
+    lines = document.text.splitlines()
+    changes = {}
+    for node in file_nodes(document.root):
+        if (name := name_from(folder, node)) != node.text:
+            anchor = re.match(r"&\S+ +", lines[node.line][node.span[0] :])
+            changes[node] = (anchor[0] if anchor else "") + json.dumps(name, ensure_ascii=False)
     return _with_changes(document.text, changes)
 
 

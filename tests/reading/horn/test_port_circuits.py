@@ -96,10 +96,16 @@ def test_a_horn_file_that_is_written_elsewhere_still_finds_its_files(whole_feed,
     assert built(write("runs/best/horn.yaml", text)) == built(whole_feed)
 
 
-def test_a_50_ohm_network_on_a_probe_of_75_ohms_shows_the_step(write):
+def test_a_files_name_keeps_its_anchor_when_it_is_rewritten(write, tmp_path):
+    horn = horn_with(write, "{port: 1, touchstone: &both data/adapter.s2p}", "{port: 2, touchstone: *both}")
+    assert built(write("best/horn.yaml", text_for_folder(read_design(horn).horn, tmp_path / "best"))) == built(horn)
+
+
+@pytest.mark.parametrize("reference", ["R 50", "R (50+0j)", ""])
+def test_a_50_ohm_network_on_a_probe_of_75_ohms_shows_the_step(write, reference):
     hole = math.exp(75 / 59.958491592)
     probe = f"transition: [probe: {{radius: 1, length: 8, hole: {hole}, back: 9, front: 5}}]\n"
-    write("design/through.s2p", "# GHz S RI R 50\n10 0 0 1 0 1 0 0 0\n")
+    write("design/through.s2p", f"# GHz S RI {reference}\n10 0 0 1 0 1 0 0 0\n")
     horn = horn_with(write, "{port: 1, touchstone: through.s2p}", horn=probe + "sections: [{radius: 12, length: 9}]")
     passed = math.sqrt(1 - 0.2**2)
     assert np.array(built(horn).circuits[0].s[0]) == pytest.approx([0.2, passed, passed, -0.2], abs=1e-8)
