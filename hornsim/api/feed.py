@@ -21,11 +21,15 @@ from hornsim.reading.load import ReadOptions, Source, read_source
 from hornsim.reading.plausible.checks import PlausibilityChecks
 from hornsim.reading.plausible.understood import transition_summary
 from hornsim.reading.quantities import LENGTH_UNITS, parse_frequencies
+from hornsim.wording import nearest, shown
 
 PathLike = str | os.PathLike[str]
 Frequencies = float | str | Iterable[float | str] | None
 
-DRAWING_KINDS = (".png", ".svg", ".pdf", ".dxf")
+_PICTURE_KINDS = ("png", "svg")
+SHEET_KINDS = ("pdf", "dxf", "csv", "xlsx")  # a drawing, or its table
+_SOLID_KINDS = ("step", "stp", "stl")
+_DRAWING_KINDS = {"feed": (*_PICTURE_KINDS, *SHEET_KINDS, *_SOLID_KINDS), "mandrel": (*SHEET_KINDS, *_SOLID_KINDS)}
 
 
 class Feed:
@@ -76,17 +80,28 @@ class Feed:
         write_file(self._apart_from_inputs(Path(path)), section_list_text(self._merged))
 
     @with_checked_keywords
-    def draw(self, path: PathLike = "cross_section.png") -> None:
-        """Writes the cross-section as PNG, SVG, PDF or DXF, by the name's ending."""
-        kind = drawing_kind(Path(path))
-        if self._was_read_from(Path(path)):
-            raise InputError(f"{path}: the new drawing would replace the design there; name another with -o")
-        if kind == "dxf":
-            from hornsim.output.dxf import dxf_bytes
+    def draw(
+        self,
+        path: PathLike = "cross_section.png",
+        *,
+        of: str = "feed",
+        goals: PathLike | None = None,
+        tolerance: PathLike | None = None,
+    ) -> list[Path]:
+        """Does what `hornsim draw` does, by the name's ending, and gives the files that it wrote.
 
-            write_file(Path(path), dxf_bytes(self._merged))
-            return
-        write_file(Path(path), self._picture(kind))
+        `goals` is the goal file whose tolerances a drawing states, and `tolerance` the folder of a tolerance study.
+        """
+        path = Path(path)
+        kind = drawing_kind(path, of)
+        if self._was_read_from(path):
+            raise InputError(f"{path}: the new drawing would replace the design there; name another with -o")
+        if kind in _PICTURE_KINDS:
+            write_file(path, self._picture(kind))
+            return [path]
+        from hornsim.api.workshop import write_for_workshop
+
+        return write_for_workshop(self, path, kind, of, goals, tolerance)
 
     def __repr__(self) -> str:
         unit = self._merged.unit
@@ -165,11 +180,15 @@ def check_plausible(feed: Feed, hertz: Iterable[float] = (), mode: str | None = 
     return feed._merged
 
 
-def drawing_kind(path: Path) -> str:
-    """The format of a drawing, by the ending of its name. Any other ending is refused."""
-    if path.suffix.lower() not in DRAWING_KINDS:
-        raise InputError(f"{path}: the name must end in one of {', '.join(DRAWING_KINDS)}")
-    return path.suffix.lower()[1:]
+def drawing_kind(path: Path, of: str) -> str:
+    """The format of a drawing of this subject, by the ending of its name. Any other ending is refused."""
+    if of not in _DRAWING_KINDS:
+        raise InputError(f"there is no drawing of {shown(of)}; {nearest(str(of), _DRAWING_KINDS, 'subjects')}")
+    kind = path.suffix.lower()[1:]
+    if kind not in _DRAWING_KINDS[of]:
+        endings = ", ".join(f".{each}" for each in _DRAWING_KINDS[of])
+        raise InputError(f"{path}: {'' if of == 'feed' else f'for the {of}, '}the name must end in one of {endings}")
+    return kind
 
 
 def as_feed(feed: Feed | PathLike) -> Feed:

@@ -1,12 +1,16 @@
 """`hornsim draw`."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from hornsim.cli.console import say
-from hornsim.cli.options import DESIGN_HELP, design_options, load_design
+from hornsim.cli.console import note, say
+from hornsim.cli.options import DESIGN_HELP, design_folder, design_options, goals_option, load_design
+from hornsim.errors import InputError, warn
+
+if TYPE_CHECKING:
+    from hornsim.api.feed import Feed
 
 
 @click.command("draw", epilog=DESIGN_HELP)
@@ -19,17 +23,64 @@ from hornsim.cli.options import DESIGN_HELP, design_options, load_design
     type=click.Path(path_type=Path, readable=False),
     default=["cross_section.png"],
     metavar="FILE",
-    help="A .png, .svg, .pdf or .dxf file. May be repeated.  [default: cross_section.png]",
+    help="A picture (.png, .svg), a drawing (.pdf, .dxf), its table (.csv, .xlsx) or solids (.step, .stl). "
+    "May be repeated.  [default: cross_section.png]",
 )
-def command(outputs: tuple[Path, ...], **given: Any) -> None:
-    """Draw the cross-section to scale, or write it as closed outlines for CAD."""
-    from hornsim.api.feed import drawing_kind
+@click.option(
+    "--of",
+    type=click.Choice(["feed", "mandrel"]),
+    default="feed",
+    show_default=True,
+    help="The feed itself, or the mandrel to electroform it on.",
+)
+@goals_option
+@click.option(
+    "--tolerance",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="FOLDER",
+    help="Results of hornsim tolerance, whose critical dimensions are marked.  [default: tolerance, here or beside "
+    "the design]",
+)
+def command(outputs: tuple[Path, ...], of: str, goals: Path | None, tolerance: Path | None, **given: Any) -> None:
+    """Draw the cross-section, or write an engineering drawing, its table of dimensions, or solids for CAD."""
+    from hornsim.api.feed import SHEET_KINDS, drawing_kind
     from hornsim.output.files import check_writable
 
+    kinds = {drawing_kind(output, of) for output in outputs}
     for output in outputs:
-        drawing_kind(output)
         check_writable(output.parent)
+    folder = design_folder(given)
     feed = load_design(given, prefer_sections=False)
+    if kinds.intersection(SHEET_KINDS):
+        goals = goals or _goals_beside(folder)
+        tolerance = tolerance or _study_nearby(folder, feed)
     for output in outputs:
-        feed.draw(output)
-        say(f"wrote {output}")
+        for path in feed.draw(output, of=of, goals=goals, tolerance=tolerance):
+            say(f"wrote {path}")
+
+
+def _goals_beside(folder: Path) -> Path | None:
+    """The design's goal file. Nobody named it, so a fault in it does not stop the drawing."""
+    from hornsim.design.goals.read import read_goals
+
+    path = folder / "goals.yaml"
+    try:
+        goals = read_goals(path) if path.exists() else None
+    except InputError as error:
+        warn(f"the drawing has no tolerances, as the goal file cannot be read: {error}")
+        return None
+    if goals and goals.machining:
+        note(f"note: the tolerances are those of {path}")
+    else:
+        note("note: the drawing gives no tolerances; name a goal file that has machining with --goals")
+    return path if goals else None
+
+
+def _study_nearby(folder: Path, feed: "Feed") -> Path | None:
+    from hornsim.api.workshop import has_tolerance_study
+
+    places = (Path("tolerance"), folder / "tolerance")
+    found = next((place for place in places if has_tolerance_study(place, feed)), None)
+    if found:
+        note(f"note: the critical dimensions are those of {found}")
+    return found

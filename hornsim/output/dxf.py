@@ -1,7 +1,9 @@
 """The half cross-section as closed outlines, which a CAD program can revolve about the x axis."""
 
 import io
+from collections.abc import Sequence
 
+from ezdxf.document import Drawing
 from ezdxf.entities.lwpolyline import LWPolyline
 from ezdxf.enums import InsertUnits
 from ezdxf.filemanagement import new
@@ -22,8 +24,11 @@ _MOST_FILLING_NOTES = 10
 _ARC_STEP = 0.05  # radians: fine enough to tell the extent of an outline, and which way round it runs
 
 
-def dxf_bytes(structure: Structure) -> bytes:
-    """A DXF file in mm, with x from the input and y the radius. A curve is arcs, whose chords are within 1 µm of it."""
+def outline_document(structure: Structure, remarks: Sequence[str] = ()) -> Drawing:
+    """Model space in mm, with x from the input and y the radius. A curve is arcs, whose chords are within 1 µm of it.
+
+    The remarks follow its own notes.
+    """
     document = new("R2010", setup=["linetypes"], units=InsertUnits.Millimeters)
     for layer, colour in _LAYER_COLOURS.items():
         document.layers.add(layer, color=colour)
@@ -57,7 +62,7 @@ def dxf_bytes(structure: Structure) -> bytes:
     notes = [structure.name] if structure.name else []
     notes.append("Dimensions in mm. Revolve about the axis.")
     if structure.transition:
-        notes.append("The transition before x = 0 is not round, so it is stored in this file and not drawn.")
+        notes.append("The transition before x = 0 is not round, so it is stored in this file and not outlined.")
     if body.nominal_wall is not None:
         notes.append(f"The outside is not part of the design; it is drawn {body.nominal_wall:g} mm thick.")
     notes += [f"Dielectric: eps_r = {filling.eps_r:g}" for filling in fillings[:_MOST_FILLING_NOTES]]
@@ -65,17 +70,20 @@ def dxf_bytes(structure: Structure) -> bytes:
     if cut:
         notes.append(f"Parts: {', '.join(materials)}")
     height = max(length, radius) / 60
-    for line, note in enumerate(notes, 2):
-        space.add_text(
-            _literal(note), height=height, dxfattribs={"layer": "NOTES", "insert": (0, -1.6 * height * line)}
-        )
+    for line, note in enumerate([*notes, *remarks], 2):
+        space.add_text(literal(note), height=height, dxfattribs={"layer": "NOTES", "insert": (0, -1.6 * height * line)})
     document.set_modelspace_vport(1.3 * max(length, radius), (length / 2, radius / 2))
+    return document
+
+
+def dxf_bytes(document: Drawing) -> bytes:
+    """The content of its file."""
     text = io.StringIO()
     document.write(text)
     return document.encode(text.getvalue())
 
 
-def _literal(text: str) -> str:
+def literal(text: str) -> str:
     """A user's text, escaped. DXF gives ^, %% and \\U+ meanings of their own, and has no line break within a value."""
     line = "".join(character if character.isprintable() else " " for character in text[:_LONGEST_NOTE])
     return line.replace("^", "^ ").replace("%%", "%%%%%%").replace("\\U+", "\\U+005CU+").replace("\\M+", "\\U+005CM+")

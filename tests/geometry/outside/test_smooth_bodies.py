@@ -1,6 +1,5 @@
 """The metal round a smooth wall, and its drawings."""
 
-import io
 from dataclasses import replace
 
 import ezdxf.path
@@ -17,7 +16,7 @@ from hornsim.geometry.outside.kinds import Wall
 from hornsim.geometry.polygons import area
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.walls.smooth import sections_through
-from hornsim.output.dxf import dxf_bytes
+from hornsim.output.dxf import outline_document
 from hornsim.output.plots.drawing import cross_section_figure
 from hornsim.reading.load import read_source
 
@@ -113,7 +112,7 @@ def test_a_rod_that_stands_out_keeps_its_shape(built):
 
 @pytest.mark.parametrize("profile", CURVES)
 def test_the_dxf_holds_the_curve_in_its_chords_and_closer_in_its_arcs(built, profile):
-    (horn,) = ezdxf.read(io.StringIO(dxf_bytes(built(FLARE % profile)).decode())).query('LWPOLYLINE[layer=="HORN"]')
+    (horn,) = outline_document(built(FLARE % profile)).query('LWPOLYLINE[layer=="HORN"]')
     curve = curve_points(profile, 300)
     assert len(horn) < 250
     assert distances(curve, horn.get_points("xy")).max() < 1e-3
@@ -123,7 +122,7 @@ def test_the_dxf_holds_the_curve_in_its_chords_and_closer_in_its_arcs(built, pro
 
 
 def test_a_straight_cone_is_one_line_in_the_dxf(built):
-    (horn,) = ezdxf.read(io.StringIO(dxf_bytes(built(FLARE % "linear")).decode())).query('LWPOLYLINE[layer=="HORN"]')
+    (horn,) = outline_document(built(FLARE % "linear")).query('LWPOLYLINE[layer=="HORN"]')
     assert horn.get_points("xyb")[:3] == [(0, 12, 0), (20, 12, 0), (120, 40, 0)]
 
 

@@ -1,0 +1,101 @@
+"""What `Feed.draw` writes for the workshop: drawings, their tables, and solids."""
+
+import csv
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from hornsim.api.feed import SHEET_KINDS, Feed, PathLike, source_of
+from hornsim.api.provenance import fingerprint
+from hornsim.design.goals.read import read_goals
+from hornsim.errors import InputError, warn
+from hornsim.geometry.structure import Structure
+from hornsim.output.files import staged, write_file
+from hornsim.output.plots.plotting import default_settings
+from hornsim.output.record import read_runs
+from hornsim.output.workshop import tables
+from hornsim.output.workshop.drawing import FeedDrawing
+from hornsim.output.workshop.specification import CriticalDimension, Specification
+
+_RANKING = "dimensions.csv"
+_MOST_CRITICAL = 10  # dimensions: an inspector would pass over more
+_LEAST_CRITICAL = 0.3  # of the greatest effect, which is a tenth of its share of the variance
+
+
+def drawing_svgs(feed: Feed, goals: PathLike | None = None, tolerance: PathLike | None = None) -> list[str]:
+    """Each sheet of the feed's drawing as an `<svg>` element, for a web page. The first has the whole section."""
+    sheets = FeedDrawing(feed._merged, _specification(feed, goals, tolerance)).sheets()
+    with default_settings():
+        from hornsim.output.workshop.sheet.printed import svg_element
+
+        return [svg_element(sheet) for sheet in sheets]
+
+
+def write_for_workshop(
+    feed: Feed, path: Path, kind: str, of: str, goals: PathLike | None, tolerance: PathLike | None
+) -> list[Path]:
+    """Writes a drawing, a table or solids at `path`, and gives that with any files that go beside it."""
+    if kind not in SHEET_KINDS:
+        return _write_solids(feed._merged, path, kind, of == "mandrel")
+    specification = _specification(feed, goals, tolerance)
+    drawing = FeedDrawing(feed._merged, specification, of == "mandrel")
+    if kind == "csv":
+        write_file(path, tables.csv_text(drawing.schedules, drawing.measure, specification))
+    elif kind == "xlsx":
+        write_file(
+            path, tables.workbook_bytes(drawing.schedules, drawing.measure, specification, drawing.title_block())
+        )
+    elif kind == "dxf":
+        write_file(path, drawing.dxf())
+    else:
+        with default_settings():
+            from hornsim.output.workshop.sheet.printed import pdf_bytes
+
+            write_file(path, pdf_bytes(drawing.sheets()))
+    return [path]
+
+
+def has_tolerance_study(folder: Path, feed: Feed) -> bool:
+    """Whether a folder holds the ranking that `tolerance` gave for this very design."""
+    run = read_runs(folder).get("tolerance")
+    return run is not None and run["design"]["fingerprint"] == fingerprint(feed) and (folder / _RANKING).is_file()
+
+
+def _write_solids(structure: Structure, path: Path, kind: str, of_mandrel: bool) -> list[Path]:
+    from hornsim.output.workshop.solids import solid_files, step_contents, stl_contents
+
+    files = solid_files(structure, of_mandrel)
+    contents = stl_contents(files, structure) if kind == "stl" else step_contents(files)
+    paths = [path.with_stem(path.stem + file.ending) for file in files]
+    with staged(path.parent) as stage:
+        for each, content in zip(paths, contents, strict=True):
+            (stage / each.name).write_bytes(content)
+    return paths
+
+
+def _specification(feed: Feed, goals: PathLike | None, tolerance: PathLike | None) -> Specification:
+    source = source_of(feed)
+    machining = None if goals is None else read_goals(Path(goals)).machining
+    words = [*(path.name for path in source.paths), *(f"{name}={value}" for name, value in source.overrides.items())]
+    critical = () if tolerance is None else _critical_dimensions(Path(tolerance), feed)
+    return Specification(" ".join(words), fingerprint(feed), machining.limits if machining else None, critical)
+
+
+def _critical_dimensions(folder: Path, feed: Feed) -> Sequence[CriticalDimension]:
+    """Those at the top of a study's ranking. One whose error alone makes the feed impossible has an endless effect."""
+    if not has_tolerance_study(folder, feed):
+        raise InputError(
+            f"{folder}: there is no tolerance study of this design here; run hornsim tolerance on it first"
+        )
+    try:
+        with (folder / _RANKING).open(encoding="utf-8-sig", newline="") as file:
+            ranking = [
+                (float(row["effect"]), CriticalDimension(row["dimension"], float(row["error_mm"] or 0) or None))
+                for row in csv.DictReader(file)
+            ]
+    except (OSError, ValueError, KeyError, TypeError, csv.Error):
+        warn(f"{folder / _RANKING}: this cannot be read, so no dimension is marked; run hornsim tolerance again")
+        return ()
+    ranking.sort(key=lambda row: -row[0])
+    greatest = max((effect for effect, _ in ranking if math.isfinite(effect)), default=0.0)
+    return [dimension for effect, dimension in ranking if effect > _LEAST_CRITICAL * greatest][:_MOST_CRITICAL]

@@ -1,0 +1,1 @@
+"""What goes to the workshop: drawings, tables of dimensions, solids and plates."""

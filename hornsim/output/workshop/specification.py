@@ -1,0 +1,141 @@
+"""What a drawing says beside the shape: materials, tolerances, and the dimensions that are critical."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from hornsim.geometry.machining.parts import PERMITTIVITY
+from hornsim.geometry.manufacture.components import MANDREL, Component
+from hornsim.geometry.metal import metal
+from hornsim.geometry.structure import Structure
+from hornsim.output.workshop.measure import Measure
+from hornsim.output.workshop.schedule import Column, Row
+from hornsim.output.workshop.sheet.layout import A3, ANSI_B, Paper, TitleBlock
+from hornsim.reading.materials import DIELECTRICS
+from hornsim.reading.quantities import METALS
+from hornsim.version import VERSION
+
+CRITICAL_MARK = "▲"
+_LONGEST_TEXT = 120  # characters of a user's name for a design or a file
+_INCH_UNITS = ("in", "mil")
+_MOST_MATERIALS = 8  # in the title block
+# The columns that a word of a tolerance study's name for a dimension is about.
+_COLUMNS = {
+    "depth": (Column.DEPTH, Column.LENGTH),
+    "diameter": (Column.END_DIAMETER, Column.DIAMETER),
+    "radius": (Column.END_DIAMETER, Column.DIAMETER),
+    "width": (Column.LENGTH,),
+    "thickness": (Column.LENGTH,),
+    "length": (Column.LENGTH,),
+}
+
+
+class CriticalDimension(NamedTuple):
+    """A dimension that a tolerance study ranks high, by its name there, such as "groove 12, depth"."""
+
+    name: str
+    error: float | None  # mm, either way, in that study; None if it is not a length
+
+    def column_in(self, row: Row) -> Column | None:
+        """The cell of a row that it is, if it is one."""
+        feature, _, what = self.name.partition(", ")
+        columns = _COLUMNS.get(what, ()) if feature == row.name else ()
+        return next((column for column in columns if column in row.values), None)
+
+
+@dataclass(frozen=True)
+class Specification:
+    """Where a design came from, and how closely it must be made. `tolerances` is a goal file's `machining`."""
+
+    source: str = ""
+    fingerprint: str = ""
+    tolerances: Mapping[str, float] | None = None
+    critical: Sequence[CriticalDimension] = ()
+
+    def critical_columns(self, row: Row) -> set[Column]:
+        """The cells of a row that are critical."""
+        return {column for each in self.critical if (column := each.column_in(row))}
+
+
+def title_block(
+    structure: Structure, subject: str, materials: Sequence[str], specification: Specification
+) -> TitleBlock:
+    """The title block of a drawing. `subject` is what of the feed it shows, if not the whole."""
+    name = plain_line(structure.name) or "Feed horn"
+    main = {"TOLERANCES": _tolerances(structure, specification.tolerances), "MATERIAL": materials}
+    minor = {
+        "DESIGN FILE": plain_line(specification.source),
+        "DESIGN NO.": specification.fingerprint,
+        "MADE WITH": f"hornsim {VERSION}",
+        "UNIT": structure.unit,
+    }
+    return TitleBlock(f"{name}: {subject}" if subject else name, main, minor)
+
+
+def paper_for(structure: Structure) -> Paper:
+    """The paper of a shop that works in the design's unit."""
+    return ANSI_B if structure.unit in _INCH_UNITS else A3
+
+
+def materials_of(components: Sequence[Component]) -> list[str]:
+    """A line for each material, with the components that are made of it."""
+    users: dict[str, list[str]] = {}
+    for component in components:
+        users.setdefault(material_of(component), []).append(component.name)
+    if len(users) == 1:
+        return [_capitalised(material) for material in users]
+    if len(users) > _MOST_MATERIALS:
+        return ["As under each component's view"]
+    return [_capitalised(f"{', '.join(names)}: {material}") for material, names in users.items()]
+
+
+def material_of(component: Component) -> str:
+    """Its material by name, if it has the values of a named one."""
+    if component.name == MANDREL:
+        return "as the electroformer chooses"
+    if filling := component.filling:
+        name = next((name for name, known in DIELECTRICS.items() if known == filling), "dielectric")
+        shown = name.upper() if name in ("ptfe", "hdpe", "peek") else name.replace("_", " ")
+        return f"{shown}, permittivity {filling.eps_r:g}, loss tangent {filling.loss_tangent:g}"
+    if component.conductivity is None:
+        return "metal, not specified (calculated as a perfect conductor)"
+    named = (name.replace("-", " ") for name, known in METALS.items() if known == component.conductivity)
+    return next(named, f"metal of {component.conductivity / 1e6:g} MS/m")
+
+
+def critical_notes(critical: Sequence[CriticalDimension], measure: Measure) -> list[str]:
+    """A note that lists the critical dimensions, if there are any."""
+    if not critical:
+        return []
+    listed = (plain_line(name) + ("" if error is None else f" (±{measure.worded(error)})") for name, error in critical)
+    return [
+        f"{CRITICAL_MARK} marks a critical dimension: inspect it. The most critical first, each with the error that "
+        f"the tolerance study allowed, which for a diameter is on its radius: {'; '.join(listed)}."
+    ]
+
+
+def plain_line(text: str) -> str:
+    """A user's text on one line of a length that fits."""
+    line = "".join(character if character.isprintable() else " " for character in text[:_LONGEST_TEXT])
+    return line if len(text) <= _LONGEST_TEXT else f"{line}…"
+
+
+def _tolerances(structure: Structure, limits: Mapping[str, float] | None) -> list[str]:
+    if limits is None:
+        return ["Not specified: agree them with the designer"]
+    measure = Measure.of(structure)
+    has_rods = bool(metal(structure).rods)
+    lines = []
+    if limit := limits["radius"]:
+        lines.append(f"Each diameter ±{measure.worded(2 * limit)} (±{measure.worded(limit)} on the radius)")
+    if limit := limits["length"]:
+        lines.append(f"Each length and width ±{measure.worded(limit)}")
+    if (limit := limits["position"]) and (has_rods or structure.parts):
+        lines.append(f"Axial position of a rod or a loose part ±{measure.worded(limit)}")
+    if (limit := limits[PERMITTIVITY]) and any(part.eps_r > 1 for part in structure.parts):
+        lines.append(f"Permittivity of a part ±{100 * limit:g}%")
+    return lines
+
+
+def _capitalised(text: str) -> str:
+    return text[0].upper() + text[1:]
