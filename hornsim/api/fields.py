@@ -1,26 +1,32 @@
 """The field in and in front of a feed."""
 
 import base64
+import math
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from hornsim.api.feed import Feed, PathLike, as_feed, source_of, structure_and_frequencies
 from hornsim.api.provenance import Result, origin_stage, recorded
 from hornsim.arrays import ComplexArray, RealArray
+from hornsim.chain.solve import needs_chain
 from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import InputError, warn
-from hornsim.figures.fields.grids import CrossSection, FieldPlane, check_plane, cross_section, planes
+from hornsim.figures.fields.axial_plane import AxialPlaneMap, axial_plane_map, default_azimuth
+from hornsim.figures.fields.grids import CrossSection, FieldPlane, axial_section, check_plane, cross_section, planes
 from hornsim.figures.fields.map import FieldMap, field_map
 from hornsim.output.files import staged, write_chunks, write_file
 from hornsim.output.plots.plotting import default_settings, optional_plots
 from hornsim.output.tables import field_data
-from hornsim.reading.quantities import parse_frequency, parse_length
+from hornsim.reading.quantities import parse_angle, parse_frequency, parse_length
 from hornsim.solver.fields import FieldSolution
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 from hornsim.workers.process_settings import one_blas_thread
+
+if TYPE_CHECKING:
+    from hornsim.chain.fields import ChainField
 
 EXPORTS = ("csv", "grd")
 PICTURE_ENDINGS = (".png", ".svg", ".pdf")
@@ -40,29 +46,38 @@ class FieldExports(NamedTuple):
 
 
 class Fields(Result):
-    """The electric field at one frequency for 1 W incident, in peak V/m. It is NaN in the metal."""
+    """The electric field at one frequency for 1 W incident, in peak V/m. It is NaN in the metal.
 
-    def __init__(self, solution: FieldSolution) -> None:
+    `phi` is the azimuth in degrees of the plane through the axis that is shown, or None for a round feed's two halves.
+    """
+
+    def __init__(self, solution: "FieldSolution | ChainField", phi: float | None = None) -> None:
         self._solution = solution
+        self.phi: float | None = phi
 
     @cached_property
-    def _map(self) -> FieldMap:
+    def _map(self) -> FieldMap | AxialPlaneMap:
         with one_blas_thread():
-            return field_map(self._solution)
+            if isinstance(self._solution, FieldSolution):
+                return field_map(self._solution)
+            return axial_plane_map(self._solution, self.phi or 0.0)
 
     @cached_property
     def z(self) -> RealArray:
-        """(Z,) the picture's grid, in mm from the input."""
+        """(Z,) the picture's grid, in mm from the first section."""
         return self._map.z
 
     @cached_property
     def r(self) -> RealArray:
-        """(R,) the picture's grid, in mm from the axis."""
+        """(R,) the picture's grid, in mm from the axis. In a plane at `phi`, it is negative on the far side."""
         return self._map.r
 
     @cached_property
     def e(self) -> ComplexArray:
-        """(3, Z, R): E is (e[0] cos mφ, e[1] sin mφ, e[2] cos mφ) along r, φ and z, or just e for m = 0."""
+        """(3, Z, R): E is (e[0] cos mφ, e[1] sin mφ, e[2] cos mφ) along r, φ and z, or just e for m = 0.
+
+        In a plane at `phi`, it is E itself: towards `phi`, towards `phi` + 90°, and along z.
+        """
         return self._map.field
 
     def plane(self, distance: Length = 0.0, *, width: Length | None = None, points: int | None = None) -> FieldPlane:
@@ -74,7 +89,9 @@ class Fields(Result):
     def section(self) -> CrossSection:
         """The field in the cross-section, computed at every point of a grid that is coarser than the picture's."""
         with one_blas_thread():
-            return cross_section(self._solution)
+            if isinstance(self._solution, FieldSolution):
+                return cross_section(self._solution)
+            return axial_section(self._solution, self.phi or 0.0)
 
     def draw(self, path: PathLike = PICTURE) -> None:
         """Writes the picture as a PNG, or as SVG or PDF if the name ends so."""
@@ -104,15 +121,28 @@ class Fields(Result):
 
 @recorded
 def fields(
-    feed: Feed | PathLike, frequency: float | str, *, port: int | None = None, mode: str = DEFAULT_MODE
+    feed: Feed | PathLike,
+    frequency: float | str,
+    *,
+    port: int | None = None,
+    mode: str = DEFAULT_MODE,
+    phi: float | str | None = None,
 ) -> Fields:
     """Does what `hornsim fields` does, at one frequency."""
     feed = as_feed(feed)
     mode = str(parse_mode(mode))
     structure, hertz = structure_and_frequencies(feed, parse_frequency(frequency), mode)
+    azimuth = parse_angle(phi) if isinstance(phi, str) else phi
+    if azimuth is not None and not math.isfinite(azimuth):
+        raise InputError(f"phi is {azimuth:g}; give the plane's azimuth in degrees")
     try:
         with one_blas_thread():
-            return Fields(FieldSolution(structure, float(hertz[0]), port, mode))
+            if azimuth is None and not needs_chain(structure, mode):
+                return Fields(FieldSolution(structure, float(hertz[0]), port, mode))
+            from hornsim.chain.fields import ChainField
+
+            azimuth = default_azimuth(structure) if azimuth is None else azimuth
+            return Fields(ChainField(structure, float(hertz[0]), port, mode), azimuth)
     except InputError as error:
         raise InputError(f"{source_of(feed).paths[0]}: {error}") from None
 
@@ -149,7 +179,7 @@ def save_together(several: Sequence[Fields], folder: Path, picture: str | None, 
             if "grd" in exports.kinds:
                 write_chunks(stage / f"{stem}.grd", field_data.grd_chunks(found, first.structure.name, str(first.mode)))
         if "csv" in exports.kinds:
-            write_chunks(stage / "section_field.csv", field_data.section_chunks([*map(cross_section, solutions)]))
+            write_chunks(stage / "section_field.csv", field_data.section_chunks([each.section() for each in several]))
         if picture:
             with optional_plots() if exports.kinds else nullcontext():
                 (stage / picture).write_bytes(_picture(several, Path(picture)))
@@ -157,7 +187,7 @@ def save_together(several: Sequence[Fields], folder: Path, picture: str | None, 
 
 
 def _planes(
-    solutions: list[FieldSolution], distance: float, width: float | None, points: int | None
+    solutions: "Sequence[FieldSolution | ChainField]", distance: float, width: float | None, points: int | None
 ) -> list[FieldPlane]:
     structure = solutions[0].structure
     across = 2 * structure.mouth[-1].outer * min(solution.hertz for solution in solutions) / LIGHT_SPEED

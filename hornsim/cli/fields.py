@@ -22,6 +22,12 @@ _NOT_FOLDERS = (".csv", ".grd", ".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".bmp"
 @options.port_option
 @options.mode_option
 @click.option(
+    "--phi",
+    metavar="ANGLE",
+    help="Show the whole plane through the axis at this azimuth.  [default: the E-plane above the axis and the H-plane "
+    "below; with a transition 0, or 90 for a side arm]",
+)
+@click.option(
     "--export",
     "kinds",
     multiple=True,
@@ -71,7 +77,7 @@ def command(output: Path, port: int | None, plot: bool, **given: Any) -> None:
     with progress_bar():
         for number, frequency in enumerate(hertz.tolist()):
             report(f"{frequency / 1e9:.7g} GHz", number / len(hertz))
-            found.append(fields(feed, frequency, port=port, mode=given["mode"]))
+            found.append(fields(feed, frequency, port=port, mode=given["mode"], phi=given["phi"]))
         names = save_together(found, output, picture if plot else None, exports)
     say(f"wrote {', '.join(str(output / name) for name in names)}")
 

@@ -1,7 +1,7 @@
 """The electric field inside a feed and in front of it, at one frequency."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
@@ -20,46 +20,51 @@ from hornsim.solver.ports import driven_ports
 from hornsim.solver.scattering import Options
 from hornsim.solver.setup import Problem
 from hornsim.solver.system.network import Excitation, Network
-from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
+from hornsim.waveguide.modes import modes_below
+from hornsim.waveguide.names import DEFAULT_MODE, Harmonic, parse_mode
 from hornsim.workers.memory import require_memory
 
 _LEVEL = LEVELS[2]  # within 1e-4 on the reference cases: far finer than a picture shows
-# A unit power wave carries π/2η watts when fields are in volts per millimetre.
-_VOLTS_PER_METRE = 1000 * math.sqrt(2 * FREE_SPACE_IMPEDANCE / math.pi)
+# A unit power wave carries 1/2η watts when fields are in volts per millimetre, and a mode's square integrates to 1.
+VOLTS_PER_METRE = 1000 * math.sqrt(2 * FREE_SPACE_IMPEDANCE)
 
 
-@dataclass(frozen=True)
-class _IncidentWave:
-    guide: int
-    incident: complex  # the voltage of the incident mode at the guide's first junction
+def harmonic_norm(order: int) -> float:
+    """The root of the integral round the axis of cos² mφ."""
+    return math.sqrt(math.pi if order else 2 * math.pi)
 
 
-class FieldSolution:
-    """The field for 1 W of a mode into one port. E is (e_r cos mφ, e_φ sin mφ, e_z cos mφ), in peak volts per metre.
+class HarmonicField:
+    """The field of one azimuthal harmonic. E is (e_r cos mφ, e_φ sin mφ, e_z cos mφ), in peak volts per metre.
 
-    At order 0 it has neither the cosines nor the sine.
+    At order 0 it has neither the cosines nor the sine, and a twin has mφ − 90° in them.
     """
 
-    def __init__(self, structure: Structure, hertz: float, port: int | None, mode: str = DEFAULT_MODE) -> None:
-        check_problem(structure, np.array([hertz]), Options())
-        self.structure = structure
+    def __init__(
+        self,
+        network: Network,
+        hertz: float,
+        harmonic: Harmonic,
+        sources: IntArray,
+        currents: ComplexArray,
+        setbacks: Mapping[int, float] | None = None,
+    ) -> None:
+        """The `currents` drive the input modes `sources` at their junctions, scaled for a unit wave of 1 W.
+
+        `setbacks` says how far before z = 0 the input guides start, by their place from 0.
+        """
+        self.structure = network.problem.structure
         self.hertz = hertz
-        self.mode = parse_mode(mode)
-        self.port = int(driven_ports(structure, np.array([hertz]), port, mode)[1][0])
+        self.harmonic = harmonic
         self._k = k = np.array([hertz * WAVENUMBER_PER_HZ])
-        self._network = network = Network(Problem(structure, make_band(k, 1), _LEVEL, order=self.mode.order))
-        require_memory(network.blocks.memory.peak_bytes, "check the units, or free some memory")
-        source = list(zip(network.modes.port, network.modes.names, strict=True)).index((self.port, str(self.mode)))
-        gamma, admittances = network.modes.lines(k)
-        try:
-            unknowns = network.solution(Excitation(k, admittances, np.array([source]))).apertures
-        except OutOfReach as problem:
-            raise InputError(str(problem)) from None
-        wave = _VOLTS_PER_METRE * np.exp(-gamma[0, source] * network.modes.lengths[source])
-        wave /= 1 if self.mode.order else math.sqrt(2)  # with no cos² mφ, the same field carries twice the power
-        root = np.sqrt(admittances[0, source])
-        self._unknowns = [2 * root * wave * values[0, :, 0] for values in unknowns]
-        self._drive = _IncidentWave(network.layout.ports[self.port - 1], wave / root)
+        self._network = network
+        self._setbacks = {network.layout.ports[place]: length for place, length in (setbacks or {}).items()}
+        admittances = network.modes.lines(k)[1]
+        currents = currents * VOLTS_PER_METRE / harmonic_norm(harmonic.order)
+        unknowns = network.solution(Excitation(k, admittances, sources)).apertures
+        self._unknowns = [values[0] @ currents for values in unknowns]
+        self._sources = network.modes.subset(sources)
+        self._incident = currents / (2 * admittances[0, sources])  # voltages, at each guide's junction
 
     @property
     def meshed_outside(self) -> bool:
@@ -70,7 +75,8 @@ class FieldSolution:
         """(3, Z, R) on a grid with r above 0. NaN in the metal, and in the open unless `meshed_outside`."""
         field = np.full((3, len(z), len(r)), np.nan, complex)
         for number, guide in enumerate(self._network.layout.guides):
-            rows = np.flatnonzero((z >= guide.start - SAME_PLACE) & (z <= guide.start + guide.length + SAME_PLACE))
+            start = guide.start - self._setbacks.get(number, 0.0)
+            rows = np.flatnonzero((z >= start - SAME_PLACE) & (z <= guide.start + guide.length + SAME_PLACE))
             columns = np.flatnonzero((r >= guide.region.inner) & (r <= guide.region.outer) | guide.is_meshed)
             if rows.size and columns.size and guide.length > 0:
                 found = self._in_guide(number, z[rows] - guide.start, r[columns])
@@ -111,7 +117,9 @@ class FieldSolution:
         def in_mouth(r: RealArray) -> ComplexArray:
             return self.inside(np.array([self.structure.length]), r)[:, 0]
 
-        return [leaving_waves(region, float(self._k[0]), self.mode.order, in_mouth) for region in self.structure.mouth]
+        return [
+            leaving_waves(region, float(self._k[0]), self.harmonic.order, in_mouth) for region in self.structure.mouth
+        ]
 
     def _in_guide(self, number: int, along: RealArray, r: RealArray) -> ComplexArray:
         """(3, Z, R) in one guide, at distances `along` it from its start."""
@@ -122,8 +130,14 @@ class FieldSolution:
         z = along - guide.length if is_input else along  # an input's junction is at its end
         bases = [network.basis(n) for n in guide.apertures]
         field = network.blocks[number].field(k, bases, [self._unknowns[n] for n in guide.apertures], z, r)
-        if number == self._drive.guide:
-            field += self._drive.incident * short_circuit_field(network.port(number).spec, self.mode, k, z, r)
+        own = np.flatnonzero(self._sources.port == network.layout.ports.index(number) + 1) if is_input else ()
+        if len(own):
+            voltages = {self._sources.names[n]: self._incident[n] for n in own}
+            highest = self._sources.cutoffs[own].max() + k  # with room to spare, which TEM needs too
+            modes = modes_below(guide.region.inner, guide.region.outer, highest, self.harmonic.order)
+            modes = modes.subset(np.isin(modes.names(), [*voltages]))
+            incident = np.array([voltages[name] for name in modes.names()])
+            field += short_circuit_field(network.port(number).spec, modes, incident, k, z, r)
         return field
 
     def _in_exterior(self, points: ComplexArray, spacing: float) -> ComplexArray:
@@ -133,3 +147,27 @@ class FieldSolution:
         bases = [network.basis(n) for n in network.layout.radiating]
         points = points - network.layout.exterior_plane
         return network.exterior.field(float(self._k[0]), bases, self._radiating, points, spacing)
+
+
+class FieldSolution(HarmonicField):
+    """The field of a round feed, for 1 W of a plain mode into one port."""
+
+    def __init__(self, structure: Structure, hertz: float, port: int | None, mode: str = DEFAULT_MODE) -> None:
+        check_problem(structure, np.array([hertz]), Options())
+        self.mode = parse_mode(mode)
+        self.port = int(driven_ports(structure, np.array([hertz]), port, mode)[1][0])
+        k = np.array([hertz * WAVENUMBER_PER_HZ])
+        network = Network(Problem(structure, make_band(k, 1), _LEVEL, order=self.mode.order))
+        require_memory(network.blocks.memory.peak_bytes, "check the units, or free some memory")
+        source = [list(zip(network.modes.port, network.modes.names, strict=True)).index((self.port, str(self.mode)))]
+        gamma, admittances = network.modes.lines(k)
+        current = 2 * np.sqrt(admittances[0, source]) * np.exp(-gamma[0, source] * network.modes.lengths[source])
+        try:
+            super().__init__(network, hertz, self.mode.harmonic, np.array(source), current)
+        except OutOfReach as problem:
+            raise InputError(str(problem)) from None
+
+    @property
+    def terms(self) -> list[HarmonicField]:
+        """The harmonics of the field, of which there is one."""
+        return [self]

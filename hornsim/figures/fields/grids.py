@@ -2,16 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import InputError
+from hornsim.figures.fields.axial_plane import both_sides, in_axial_plane, plane_extent
 from hornsim.figures.fields.map import shown_extent
-from hornsim.figures.fields.points import body_corners, field_on_grid
-from hornsim.solver.fields import FieldSolution
+from hornsim.figures.fields.points import at_azimuth, body_corners, field_on_grid
+from hornsim.solver.fields import FieldSolution, HarmonicField
+
+if TYPE_CHECKING:
+    from hornsim.chain.fields import ChainField
 
 MAX_POINTS = 501  # along each side of a plane: its CSV file is then 30 MB a frequency
 MAX_PLANE_WAVELENGTHS = 100_000  # from the aperture, and from the axis
@@ -34,7 +38,7 @@ class FieldPlane(NamedTuple):
 
 
 class CrossSection(NamedTuple):
-    """(e_r, e_φ, e_z) as in `FieldSolution`. NaN in metal."""
+    """(e_r, e_φ, e_z) as in `HarmonicField`, or in a plane through the axis as in `AxialPlaneMap`. NaN in metal."""
 
     frequency: float
     z: RealArray  # (Z,) mm from the input
@@ -53,7 +57,7 @@ def check_plane(distance: float, width: float | None, points: int | None) -> Non
 
 
 def planes(
-    solutions: Sequence[FieldSolution], distance: float, width: float | None, points: int | None
+    solutions: "Sequence[FieldSolution | ChainField]", distance: float, width: float | None, points: int | None
 ) -> list[FieldPlane]:
     """One grid for all of a feed's frequencies: wide enough for the lowest, and fine enough for the highest."""
     check_plane(distance, width, points)
@@ -61,7 +65,7 @@ def planes(
     radius, longest, shortest = solutions[0].structure.mouth[-1].outer, max(wavelengths), min(wavelengths)
     if width is None:
         # Twice the angle of a uniformly lit aperture's first null holds the main beam of a tapered one.
-        slope = min(_WIDEST_SLOPE, (1 + 0.3 * abs(solutions[0].mode.order - 1)) * 1.22 * longest / radius)
+        slope = min(_WIDEST_SLOPE, (1 + 0.3 * abs(solutions[0].terms[0].harmonic.order - 1)) * 1.22 * longest / radius)
         fringe = min(longest, radius) if distance > 0 else 0.0
         width = 2 * (radius + fringe + distance * slope)
     if max(distance, width / 2) > MAX_PLANE_WAVELENGTHS * shortest:
@@ -75,34 +79,44 @@ def planes(
 
 def cross_section(solution: FieldSolution) -> CrossSection:
     """Over what the picture shows, at the middles of square cells."""
-    (front, widest), structure = shown_extent(solution), solution.structure
-    index = math.sqrt(max(region.eps_r for section in structure.sections for region in section.regions))
-    step = min(_SECTION_STEP * LIGHT_SPEED / solution.hertz / index, widest / _SECTION_POINTS[0])
-    open_length = front - structure.length * (body_corners(structure) is None)
-    step = max(step, math.sqrt(open_length * widest / _SECTION_POINTS[1]), front / MAX_POINTS / 10)
-    z, r = (
-        (np.arange(max(1, round(size / step))) + 0.5) * size / max(1, round(size / step)) for size in (front, widest)
-    )
+    z, r = _section_grid(solution, 0.0, *shown_extent(solution))
     return CrossSection(solution.hertz, z, r, field_on_grid(solution, z, r))
 
 
-def _plane(solution: FieldSolution, distance: float, axis: RealArray) -> FieldPlane:
+def axial_section(solution: "ChainField", phi: float) -> CrossSection:
+    """The plane through the axis at φ in degrees, over what the picture shows, at the middles of square cells."""
+    z, radii = _section_grid(solution.terms[0], *plane_extent(solution))
+    return CrossSection(solution.hertz, z, both_sides(radii), in_axial_plane(solution, phi, z, radii))
+
+
+def _section_grid(solution: HarmonicField, start: float, front: float, widest: float) -> tuple[RealArray, RealArray]:
+    structure = solution.structure
+    index = math.sqrt(max(region.eps_r for section in structure.sections for region in section.regions))
+    step = min(_SECTION_STEP * LIGHT_SPEED / solution.hertz / index, widest / _SECTION_POINTS[0])
+    open_length = front - structure.length * (body_corners(structure) is None)
+    step = max(step, math.sqrt(open_length * widest / _SECTION_POINTS[1]), (front - start) / MAX_POINTS / 10)
+
+    def middles(size: float) -> RealArray:
+        count = max(1, round(size / step))
+        return (np.arange(count) + 0.5) * size / count
+
+    return start + middles(front - start), middles(widest)
+
+
+def _plane(solution: "FieldSolution | ChainField", distance: float, axis: RealArray) -> FieldPlane:
     x, y = np.meshgrid(axis, axis)
     radii, where = np.unique(np.hypot(x, y), return_inverse=True)
-    values = _along_radius(solution, distance, radii)
-    radial, azimuthal, axial = np.where(np.isnan(values), 0, values)[:, where.reshape(x.shape)]
-    phi, order = np.arctan2(y, x), solution.mode.order
-    if order:
-        radial, azimuthal, axial = (
-            radial * np.cos(order * phi),
-            azimuthal * np.sin(order * phi),
-            axial * np.cos(order * phi),
-        )
+    phi = np.arctan2(y, x)
+    total = np.zeros((3, *x.shape), complex)
+    for term in solution.terms:
+        values = _along_radius(term, distance, radii)
+        total += at_azimuth(np.where(np.isnan(values), 0, values)[:, where.reshape(x.shape)], term.harmonic, phi)
+    radial, azimuthal, axial = total
     parts = radial * np.cos(phi) - azimuthal * np.sin(phi), radial * np.sin(phi) + azimuthal * np.cos(phi), axial
     return FieldPlane(solution.hertz, distance, axis, axis, np.array(parts))
 
 
-def _along_radius(solution: FieldSolution, distance: float, radii: RealArray) -> ComplexArray:
+def _along_radius(solution: HarmonicField, distance: float, radii: RealArray) -> ComplexArray:
     """(3, R). A plane that is clear of the feed has a smooth field, and a spline spares most of its radii."""
     from scipy.interpolate import CubicSpline
 

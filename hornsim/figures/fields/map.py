@@ -9,7 +9,7 @@ from hornsim.constants import LIGHT_SPEED
 from hornsim.figures.fields.points import body_corners, in_the_open, open_field
 from hornsim.geometry.parts.curves import part_sides, sampled
 from hornsim.geometry.structure import Structure
-from hornsim.solver.fields import FieldSolution
+from hornsim.solver.fields import FieldSolution, HarmonicField
 from hornsim.waveguide.names import ModeName
 
 _PIXELS = 1000, 320  # along the axis and from it
@@ -34,7 +34,7 @@ class FieldMap:
     aperture: ComplexArray  # (3, A)
 
 
-def shown_extent(solution: FieldSolution) -> tuple[float, float]:
+def shown_extent(solution: HarmonicField) -> tuple[float, float]:
     """The greatest z and r. With an outside, they go on past the aperture and past all that stands out of it."""
     structure = solution.structure
     regions = [region for section in structure.sections for region in section.regions[-1:]]
@@ -54,17 +54,29 @@ def field_map(solution: FieldSolution) -> FieldMap:
     """Inside the feed every pixel is computed. In the open they are interpolated."""
     structure, extents = solution.structure, shown_extent(solution)
     z, r = ((np.arange(count) + 0.5) * extent / count for count, extent in zip(_PIXELS, extents, strict=True))
+    field = pictured_field(solution, z, r)
+    across = aperture_radii(structure)
+    aperture = solution.inside(np.array([structure.length]), across)[:, 0]
+    return FieldMap(structure, solution.hertz, solution.port, solution.mode, z, r, field, across, aperture)
+
+
+def aperture_radii(structure: Structure) -> RealArray:
+    """The middles of equal rings over the mouth."""
+    return (np.arange(_APERTURE_POINTS) + 0.5) * structure.mouth[-1].outer / _APERTURE_POINTS
+
+
+def pictured_field(solution: HarmonicField, z: RealArray, r: RealArray) -> ComplexArray:
+    """(3, Z, R) on an even grid, computed inside the feed and interpolated in the open."""
+    structure = solution.structure
     field = solution.inside(z, r)
     if structure.outside is not None and not solution.meshed_outside:
         free = in_the_open(structure, z, r)
         rows = free.any(axis=1)
         field[:, rows] = np.where(free[rows], _interpolated(solution, z[rows], r), field[:, rows])
-    across = (np.arange(_APERTURE_POINTS) + 0.5) * structure.mouth[-1].outer / _APERTURE_POINTS
-    aperture = solution.inside(np.array([structure.length]), across)[:, 0]
-    return FieldMap(structure, solution.hertz, solution.port, solution.mode, z, r, field, across, aperture)
+    return field
 
 
-def _interpolated(solution: FieldSolution, z: RealArray, r: RealArray) -> ComplexArray:
+def _interpolated(solution: HarmonicField, z: RealArray, r: RealArray) -> ComplexArray:
     """(3, Z, R) from a coarse grid, whose rows lie evenly about the plane of the aperture."""
     from scipy.ndimage import distance_transform_edt, map_coordinates
 
@@ -96,7 +108,7 @@ def _interpolated(solution: FieldSolution, z: RealArray, r: RealArray) -> Comple
     return at(z) + shares[:, None] * jump[:, None]
 
 
-def _leaving(solution: FieldSolution, r: RealArray) -> ComplexArray:
+def _leaving(solution: HarmonicField, r: RealArray) -> ComplexArray:
     """(3, R) the field on the open side of the aperture. It is εE_z that is continuous."""
     field = solution.inside(np.array([solution.structure.length]), r)[:, 0]
     for region in solution.structure.mouth:

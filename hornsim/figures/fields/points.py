@@ -10,7 +10,8 @@ from hornsim.exterior.moments.absorbers import enclosed
 from hornsim.exterior.moments.mesh import nearest_places
 from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.structure import Structure
-from hornsim.solver.fields import FieldSolution
+from hornsim.solver.fields import HarmonicField
+from hornsim.waveguide.names import Harmonic
 
 _SPACINGS_AWAY = 2.0  # a point's least distance from the rings that stand for the surface, for 1e-3 of its field
 _COARSEST = 1 / 12  # wavelengths between rings
@@ -18,6 +19,14 @@ _TIER = 3.0  # each group of points takes rings this many times closer than the 
 _CLOSEST = 1e-3  # of a wavelength, or of the mouth's width if that is less: a nearer point is moved out to this
 _OFF_AXIS = 1e-7  # of the mouth's radius: the formulae divide by r, and the field here is that on the axis
 _RADII_AT_ONCE = 1000
+
+
+def at_azimuth(field: ComplexArray, harmonic: Harmonic, phi: RealArray | float) -> ComplexArray:
+    """(3, ...) E_r, E_φ and E_z at azimuths in radians, from a harmonic's e_r, e_φ and e_z."""
+    if not harmonic.order:
+        return field.copy()
+    phase = harmonic.order * phi - (np.pi / 2 if harmonic.is_twin else 0.0)
+    return np.array([field[0] * np.cos(phase), field[1] * np.sin(phase), field[2] * np.cos(phase)])
 
 
 def body_corners(structure: Structure) -> ComplexArray | None:
@@ -35,8 +44,8 @@ def in_the_open(structure: Structure, z: RealArray, r: RealArray) -> BoolArray:
     return ~enclosed(corners, z - SAME_PLACE, r)
 
 
-def field_on_grid(solution: FieldSolution, z: RealArray, r: RealArray) -> ComplexArray:
-    """(3, Z, R) as in `FieldSolution`, with nothing interpolated. NaN in metal."""
+def field_on_grid(solution: HarmonicField, z: RealArray, r: RealArray) -> ComplexArray:
+    """(3, Z, R) as in `HarmonicField`, with nothing interpolated. NaN in metal."""
     structure = solution.structure
     r = np.maximum(r, _OFF_AXIS * structure.mouth[-1].outer)
     parts = np.array_split(r, math.ceil(len(r) / _RADII_AT_ONCE))
@@ -49,7 +58,7 @@ def field_on_grid(solution: FieldSolution, z: RealArray, r: RealArray) -> Comple
     return field
 
 
-def open_field(solution: FieldSolution, points: ComplexArray, closest: float) -> ComplexArray:
+def open_field(solution: HarmonicField, points: ComplexArray, closest: float) -> ComplexArray:
     """(3, P) at points z + jr in the open. One that is nearer to the surface than `closest` is moved out to that.
 
     The surface's currents are lumped into rings, and close to one ring its own field would swamp the true one. So the

@@ -9,8 +9,7 @@ from hornsim.solver.blocks.lines import decay_rates
 from hornsim.solver.blocks.overlaps import GuideModes
 from hornsim.solver.blocks.uniform.sums import SumsSpec
 from hornsim.waveguide.basis import Basis
-from hornsim.waveguide.modes import Modes, modes_below, transverse_fields
-from hornsim.waveguide.names import ModeName
+from hornsim.waveguide.modes import Modes, transverse_fields
 
 
 def guide_field(
@@ -32,25 +31,25 @@ def guide_field(
         leaving = (ends - np.exp(-gamma * spec.length) * ends[::-1]) / -np.expm1(-2 * gamma * spec.length)
         onward = leaving[0] * np.exp(-np.outer(z, gamma))
         back = leaving[1] * np.exp(-np.outer(spec.length - z, gamma))
-    return _wave_field(modes, gamma, onward, back, r)
+    return wave_field(modes, gamma, onward, back, r)
 
 
-def short_circuit_field(spec: SumsSpec, mode: ModeName, k: float, z: RealArray, r: RealArray) -> ComplexArray:
-    """(3, Z, R) a propagating mode that comes to an input port's junction at z = 0, and is short-circuited there.
+def short_circuit_field(
+    spec: SumsSpec, modes: Modes, voltages: ComplexArray, k: float, z: RealArray, r: RealArray
+) -> ComplexArray:
+    """(3, Z, R) modes that come to an input port's junction at z = 0, and are short-circuited there.
 
-    The incident wave has unit voltage at the junction. With `guide_field` it makes the whole field in the port.
+    The incident waves have these voltages at the junction. With `guide_field` they make the whole field in the port.
     """
-    modes = modes_below(spec.guide.inner, spec.guide.outer, k * spec.eps.real**0.5, mode.order)
-    modes = modes.subset(np.array(modes.names()) == str(mode))
     gamma = _decay_rates(spec, modes, k)
-    return _wave_field(modes, gamma, np.exp(-np.outer(z, gamma)), -np.exp(np.outer(z, gamma)), r)
+    return wave_field(modes, gamma, voltages * np.exp(-np.outer(z, gamma)), -voltages * np.exp(np.outer(z, gamma)), r)
 
 
 def _decay_rates(spec: SumsSpec, modes: Modes, k: float) -> ComplexArray:
     return decay_rates(modes.cutoffs, np.array([k]), spec.eps, spec.length or 1.0)
 
 
-def _wave_field(
+def wave_field(
     modes: Modes, gamma: ComplexArray, onward: ComplexArray, back: ComplexArray, r: RealArray
 ) -> ComplexArray:
     """(3, Z, R) from the voltages (Z, M) of the waves that travel towards +z and towards −z."""
