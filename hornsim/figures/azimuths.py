@@ -15,7 +15,7 @@ from hornsim.figures.lobes import BeamCuts, BoundingWaves, PowerCut, WholeCut, p
 from hornsim.figures.polarised import Polarisation
 
 _LEAST_PER_OCTANT = 6  # azimuths in 45°: the top of a cross-polar lobe is then found to 0.005 dB
-_AZIMUTHS_A_SAMPLE = 8  # smaller batches would lose more in calls than they gain in the cache
+_AZIMUTHS_A_SAMPLE = 16  # smaller batches would lose more in calls than they gain in the cache
 _EIGHTHS = {"e": (0,), "h": (2,), "co": (1, 3)}  # each cut's planes, in eighths of the nominal harmonic's period
 _NODES = np.arange(-3, 4)  # samples in θ, whose polynomial holds the field between them to about 1e-7
 _TO_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True)).T
@@ -63,7 +63,7 @@ class AzimuthalCuts(BeamCuts):
         self._count = azimuth_count(polarisation)
         self.azimuths = polarisation.angle[:, None] + 2 * np.pi * np.arange(self._count) / self._count
         self._weights = polarisation.weights(self.azimuths).swapaxes(2, 3)
-        self._co = power(self.co_field(planes))
+        self._co = self._gains(0)
         self._envelope = PowerCut(envelope(self._co), step)
         self._whole_cuts: dict[str, list[WholeCut]] = {}
         self.gain = self._peak.gain
@@ -96,7 +96,7 @@ class AzimuthalCuts(BeamCuts):
     @cached_property
     def cross(self) -> PowerCut:
         """The envelope of the cross-polar gain."""
-        return PowerCut(envelope(power(self.cross_field(self._planes))), self._step)
+        return PowerCut(envelope(self._gains(1)), self._step)
 
     @property
     def principal_cuts(self) -> list[PowerCut]:
@@ -141,7 +141,7 @@ class AzimuthalCuts(BeamCuts):
             return self._peak.direction
         if self.polarisation.order > 2:  # a deviation splits a null of higher order into several
             return np.full(len(self.gain), complex(np.nan, np.nan))
-        total = self._co + power(self.cross_field(self._planes))
+        total = self._co + self._gains(1)
         is_inside = np.arange(total.shape[1]) * self._step <= self.peak_angle[:, None]
         ring = np.where(is_inside, total.min(axis=2), np.inf).argmin(axis=1)
         return self._refined(ring, total[np.arange(len(ring)), ring].argmin(axis=1), is_null=True).direction
@@ -155,6 +155,15 @@ class AzimuthalCuts(BeamCuts):
         if self.polarisation.order != 1:
             return Extremum(level, angle * np.exp(1j * self.azimuths[rows, place]))
         return self._refined(ring, place, is_null=False)
+
+    def _gains(self, component: int) -> RealArray:
+        """(F, T, P) the co-polar gain for 0, or the cross-polar for 1. Each frequency's field stays in the cache."""
+        gains = np.empty((len(self._planes), self._planes.shape[2], self._count))
+        for planes, weights, own in zip(self._planes, self._weights[:, component], gains, strict=True):
+            parts = (planes.T @ weights).view(float)
+            parts *= parts
+            np.add(parts[:, 0::2], parts[:, 1::2], out=own)
+        return gains
 
     def _on_axis_as(self, polarisation: Polarisation) -> tuple[ComplexArray, ComplexArray]:
         co, cross = polarisation.co_and_cross(self._planes[..., :1], self.azimuths).mean(axis=(2, 3)).T

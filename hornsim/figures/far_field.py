@@ -26,6 +26,17 @@ def _cosines(count: int, angles: bytes) -> RealArray:
 _last_cosines = lru_cache(maxsize=1)(_cosines)  # a file is written a few frequencies at a time, at the same angles
 
 
+def cosine_sums(series: ComplexArray, theta: RealArray) -> ComplexArray:
+    """(F, R, T) the sums of series (F, R, N), where each frequency has its own angles (F, T)."""
+    cosines = np.empty((series.shape[-1], *theta.shape))
+    cosines[0], cosines[1] = 1, np.cos(theta)
+    twice = 2 * cosines[1]
+    for n in range(2, len(cosines)):
+        cosines[n] = twice * cosines[n - 1] - cosines[n - 2]
+    terms = cosines.transpose(1, 0, 2)
+    return series.real @ terms + 1j * (series.imag @ terms)
+
+
 @dataclass(frozen=True)
 class FarField:
     """(F_E cos mφ θ̂ − F_H sin mφ φ̂) exp(−jkr)/r, with r from the aperture's centre and |F|² the realised gain.
@@ -43,24 +54,19 @@ class FarField:
         """(F, 2, T) F_E and F_H at T angles in radians. Nothing passes a flange."""
         count = self.series.shape[-1]
         cosines = _last_cosines if count * len(theta) < _MOST_KEPT else _cosines
-        terms = cosines(count, np.asarray(theta, float).tobytes()) * self._factor(theta)
+        terms = cosines(count, np.asarray(theta, float).tobytes()) * self.factor(theta)
         flat = self.series.reshape(-1, len(terms))
         parts = np.stack([flat.real.copy() @ terms, flat.imag.copy() @ terms], axis=-1)  # half a complex product's work
         return parts.reshape(-1, 2, 2 * len(theta)).view(np.complex128)
 
     def each_at(self, theta: RealArray) -> ComplexArray:
         """(F, 2, T) as `planes`, where each frequency has its own angles (F, T)."""
-        cosines = np.empty((self.series.shape[-1], *theta.shape))
-        cosines[0], cosines[1] = 1, np.cos(theta)
-        twice = 2 * cosines[1]
-        for n in range(2, len(cosines)):
-            cosines[n] = twice * cosines[n - 1] - cosines[n - 2]
-        terms = cosines.transpose(1, 0, 2)
-        sums: ComplexArray = self.series.real @ terms + 1j * (self.series.imag @ terms)
-        sums *= self._factor(theta)[:, None]
+        sums = cosine_sums(self.series, theta)
+        sums *= self.factor(theta)[:, None]
         return sums
 
-    def _factor(self, theta: RealArray) -> RealArray:
+    def factor(self, theta: RealArray) -> RealArray:
+        """What multiplies the series at these angles."""
         present = np.abs(theta) <= self.reach + 1e-12
         if self.order != 1:  # the null on the axis is exact, where a sum would leave its rounding
             present &= np.abs(np.sin(theta)) > 1e-12

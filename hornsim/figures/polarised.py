@@ -15,7 +15,7 @@ import numpy as np
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.figures.far_field import FarField
 from hornsim.figures.levels import axial_ratio_db, power
-from hornsim.figures.summed_field import SummedField, spherical_weights
+from hornsim.figures.summed_field import SummedField, azimuthal_factors, spherical_weights
 from hornsim.geometry.transition.blocks import BoredCone, Prism, SideEntry, TransitionBlock
 from hornsim.geometry.transition.shapes import DrawnShape
 from hornsim.waveguide.names import Harmonic
@@ -45,12 +45,18 @@ class Polarisation:
 
     def weights(self, phi: RealArray) -> ComplexArray:
         """(F, 2, P, 2H) what takes the harmonics' planes to the co- and cross-polar field, at azimuths (F, P)."""
-        along_theta, along_phi = np.moveaxis(spherical_weights(self.harmonics, phi), -2, 0)
-        turn = (self.order * phi - max(self.order, 1) * self.angle[:, None])[..., None]
-        x = np.cos(turn) * along_theta - np.sin(turn) * along_phi
-        y = np.sin(turn) * along_theta + np.cos(turn) * along_phi
-        hand = self.hand[:, None, None]
-        return np.stack([x + 1j * hand * y, y + 1j * hand * x], axis=1) / np.sqrt(1 + hand**2)[:, None]
+        along_theta, along_phi = azimuthal_factors(self.harmonics, phi)
+        turn = self.order * phi - max(self.order, 1) * self.angle[:, None]
+        cos, sin = np.cos(turn), np.sin(turn)
+        hand = 1j * self.hand[:, None]
+        scale = np.sqrt(1 + self.hand**2)[:, None, None, None]
+        # With x and y the components by Ludwig's third definition, the two fields are x + hand y and y + hand x.
+        of_theta = np.stack([cos + hand * sin, sin + hand * cos], axis=1)[..., None] / scale
+        of_phi = np.stack([hand * cos - sin, cos - hand * sin], axis=1)[..., None] / scale
+        weights = np.empty((*of_theta.shape[:3], 2 * len(self.harmonics)), complex)
+        weights[..., 0::2] = of_theta * along_theta[:, None]
+        weights[..., 1::2] = of_phi * along_phi[:, None]
+        return weights
 
     def co_and_cross(self, planes: ComplexArray, phi: RealArray, is_backward: BoolArray | bool = False) -> ComplexArray:
         """(F, 2, P, T) from planes (F, 2H, T), at azimuths (P,) or (F, P). A backward beam's are defined about −z."""

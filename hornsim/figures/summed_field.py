@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
-from hornsim.figures.far_field import FarField
+from hornsim.figures.far_field import FarField, cosine_sums
 from hornsim.waveguide.names import Harmonic
 
 
@@ -23,7 +23,7 @@ class SummedField:
         """(F, 2, T) F_θ and F_φ in T directions, in radians. The sum of their squares is the realised gain."""
         total = np.zeros((len(self.frequencies), 2, len(theta)), complex)
         for term in self.terms:
-            total += term.planes(theta) * np.einsum("tcc->ct", spherical_weights((term.harmonic,), phi))
+            total += term.planes(theta) * np.hstack(azimuthal_factors((term.harmonic,), phi)).T
         return total
 
     def planes(self, theta: RealArray) -> ComplexArray:
@@ -32,7 +32,8 @@ class SummedField:
 
     def each_at(self, theta: RealArray) -> ComplexArray:
         """(F, 2H, T) as `planes`, where each frequency has its own angles (F, T)."""
-        return np.concatenate([term.each_at(theta) for term in self.terms], axis=1)
+        planes = cosine_sums(np.concatenate([term.series for term in self.terms], axis=1), theta)
+        return planes * np.repeat(np.stack([term.factor(theta) for term in self.terms], axis=1), 2, axis=1)
 
     def part(self, rows: slice | IntArray) -> "SummedField":
         """The same field at some of its frequencies."""
@@ -68,12 +69,18 @@ class SummedField:
 
 def spherical_weights(harmonics: Iterable[Harmonic], phi: RealArray) -> RealArray:
     """(..., 2, 2H) what takes the planes of H harmonics to F_θ and F_φ, at azimuths (...) in radians."""
-    blocks = []
-    for order, is_twin in harmonics:
-        phase = order * phi - (np.pi / 2 if is_twin else 0.0)
-        factors = np.stack([np.cos(phase), -np.sin(phase) if order else -np.cos(phase)], axis=-1)
-        blocks.append(factors[..., None] * np.eye(2))
-    return np.concatenate(blocks, axis=-1)
+    along_theta, along_phi = azimuthal_factors(harmonics, phi)
+    weights = np.zeros((*phi.shape, 2, 2 * along_theta.shape[-1]))
+    weights[..., 0, 0::2] = along_theta
+    weights[..., 1, 1::2] = along_phi
+    return weights
+
+
+def azimuthal_factors(harmonics: Iterable[Harmonic], phi: RealArray) -> tuple[RealArray, RealArray]:
+    """(..., H) what multiplies each harmonic's F_E in F_θ, and its F_H in F_φ, at azimuths (...) in radians."""
+    orders, twins = np.array([*harmonics]).T
+    phase = orders * phi[..., None] - np.where(twins, np.pi / 2, 0.0)
+    return np.cos(phase), np.where(orders, -np.sin(phase), -1.0)
 
 
 def superposed(parts: Iterable[tuple[complex, SummedField]]) -> SummedField:

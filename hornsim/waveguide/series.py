@@ -57,7 +57,12 @@ def polar_rule(terms: int, start: float, stop: float) -> tuple[RealArray, RealAr
 
 def radiated_power(series: ComplexArray, stop: float, order: int = 1) -> RealArray:
     """(F,) the fraction of the incident power that far fields (F, 2, N) carry within `stop` of the axis."""
-    theta, weights = polar_rule(series.shape[-1] + 1 - order % 2, 0.0, stop)
-    cosines = np.cos(np.outer(np.arange(series.shape[-1]), theta)) * series_factor(theta, order)
-    gram = (cosines * weights) @ cosines.T / (4 if order else 2)
+    gram = _power_matrix(series.shape[-1], float(stop), order)
     return np.maximum(sum(((part @ gram) * part).sum(axis=(1, 2)) for part in (series.real, series.imag)), 0)
+
+
+@lru_cache(maxsize=16)
+def _power_matrix(count: int, stop: float, order: int) -> RealArray:
+    theta, weights = polar_rule(count + 1 - order % 2, 0.0, stop)
+    cosines = np.cos(np.outer(np.arange(count), theta)) * series_factor(theta, order)
+    return (cosines * weights) @ cosines.T / (4 if order else 2)
