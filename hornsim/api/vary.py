@@ -39,6 +39,8 @@ _SHOWN = {
         "reflector_efficiency",
         "tracking_slope_per_deg",
         "effective_modes",
+        "squint_deg",
+        "boresight_cross_pol_db",
     ),
 }
 

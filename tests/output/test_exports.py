@@ -306,3 +306,16 @@ def test_the_tables_hold_the_co_and_cross_polar_field_of_every_order(of_several_
         assert 10 ** (planes[f"{name}45_dbi"] / 20) == pytest.approx(abs(values[:, 1]).ravel(), abs=1e-6)
     for name, place in (("e_plane", 0), ("h_plane", 2)):
         assert planes[f"{name}_re"] + 1j * planes[f"{name}_im"] == pytest.approx(co[:, place].ravel(), abs=1e-6)
+
+
+@pytest.mark.parametrize("name", ["pattern.cut", "pattern.ffd", "half.csv"])
+def test_a_squinted_beam_compares_as_equal_to_its_own_files(of_several_orders, tmp_path, hornsim_command, name):
+    folder = of_several_orders[0]
+    planes = hornsim.load_results(folder)["pattern"]
+    rows = np.column_stack([planes["freq_hz"], planes["theta_deg"], planes["e_plane_dbi"]])
+    np.savetxt(folder / "half.csv", rows, delimiter=",", header="freq_hz,theta_deg,e_plane_dbi", comments="")
+    ran = hornsim_command(f"compare {folder} {folder / name} --no-plot -o out")
+    differences = table(tmp_path / "out" / "compare.csv")
+    assert ran.status == 0
+    assert len(differences) >= 2
+    assert max(float(row["largest"]) for row in differences) < 1e-3

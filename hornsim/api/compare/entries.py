@@ -122,11 +122,13 @@ def give_planes(entries: Sequence[ComparedResult], e_plane: float | None) -> Non
     runs = [run for folder in folders if (run := read_runs(folder).get("pattern"))]
     name = _mode(runs[0]) if runs else DEFAULT_MODE
     order = parse_mode(name).order
+    is_round = not runs or "cuts.csv" not in runs[0]["files"]
     for entry, by_table in zip(entries, is_table, strict=True):
         contents = entry.contents
         named = {(cut.hertz, cut.plane) for cut in contents.cuts}
         for pattern in contents.polar:
-            found = find_planes(pattern, Drive(order, name.upper().startswith("TE"), e_plane if by_table else None))
+            drive = Drive(order, name.upper().startswith("TE"), e_plane if by_table else None, is_round)
+            found = find_planes(pattern, drive)
             contents.cuts += [cut for cut in found.cuts if (cut.hertz, cut.plane) not in named]
             contents.notes += found.notes
             if twice := [cut.plane for cut in found.cuts if (cut.hertz, cut.plane) in named]:

@@ -50,7 +50,7 @@ def compare_patterns(findings: Findings, *, normalise: bool, boresight: float | 
         first, other = ours[hertz], theirs[their_hertz]
         by_scales.setdefault((first.scale, other.scale), []).append(_Match(hertz, first.planes, other.planes))
     for scales, matches in by_scales.items():
-        matches = _aligned(findings, matches, boresight)
+        matches = [_on_measured_side(findings, match) for match in _aligned(findings, matches, boresight)]
         if normalise or Scale.RELATIVE in scales:
             matches = [_normalised(match) for match in matches]
             why = "" if normalise else ", since one of the two holds relative levels"
@@ -145,6 +145,21 @@ def _aligned(findings: Findings, matches: list[_Match], boresight: float | None)
         f"The boresight of {entry} is at theta = {boresight:g}, so its angles are counted from there."
     )
     return [turned(match, boresight) for match in matches]
+
+
+def _on_measured_side(findings: Findings, match: _Match) -> _Match:
+    """The match without the negative angles of hornsim's own cuts, where a file has none. A beam may squint."""
+
+    def cropped(own: Planes, measured: Planes) -> Planes:
+        one_sided = {plane for plane, curve in measured.items() if curve.x[0] >= 0}
+        kept = {plane: curve.x >= 0 for plane, curve in own.items() if plane in one_sided and curve.x[-1] > 0}
+        return own | {plane: Trace(own[plane].x[rows], own[plane].y[rows]) for plane, rows in kept.items()}
+
+    if findings.first.is_own == findings.other.is_own:
+        return match
+    if findings.first.is_own:
+        return match._replace(first=cropped(match.first, match.other))
+    return match._replace(other=cropped(match.other, match.first))
 
 
 def _normalised(match: _Match) -> _Match:

@@ -7,6 +7,7 @@ import numpy as np
 
 from hornsim.errors import InputError
 from hornsim.reading.results.contents import (
+    PHI_DECIMALS,
     Contents,
     Direction,
     GainSweep,
@@ -25,6 +26,12 @@ _PLANE_COLUMNS = {
     PatternPlane.H: "h_plane_dbi",
     PatternPlane.CO: "co45_dbi",
     PatternPlane.CROSS: "cross45_dbi",
+}
+_CUT_COLUMNS = {  # degrees from the E-plane, and the column of cuts.csv
+    PatternPlane.E: (0, "co_dbi"),
+    PatternPlane.H: (90, "co_dbi"),
+    PatternPlane.CO: (45, "co_dbi"),
+    PatternPlane.CROSS: (45, "cross_dbi"),
 }
 _GAIN_COLUMNS = {Direction.PEAK: "gain_dbi", Direction.AXIS: "boresight_gain_dbi"}
 
@@ -59,12 +66,31 @@ def read_pattern_csv(path: Path) -> list[PlaneCut]:
     order = np.argsort(columns["freq_hz"], kind="stable")
     frequencies, starts = np.unique(columns["freq_hz"][order], return_index=True)
     check_pattern_count(path, len(frequencies))
+    whole = _whole_cuts(path.parent)
     return [
-        PlaneCut(hertz, plane, curve, Scale.REALISED)
+        PlaneCut(hertz, plane, whole.get((hertz, plane), curve), Scale.REALISED)
         for hertz, rows in zip(frequencies.tolist(), np.split(order, starts[1:]), strict=False)
         for plane, name in _PLANE_COLUMNS.items()
         if (curve := _known(within_half_turn(columns["theta_deg"][rows]), columns[name][rows])).x.size
     ]
+
+
+def _whole_cuts(folder: Path) -> dict[tuple[float, PatternPlane], Trace]:
+    """By frequency, both halves of those planes that cuts.csv has, of a pencil beam that need not be symmetric."""
+    cuts = _numbers(folder / "cuts.csv", "freq_hz", "phi_deg", "theta_deg", "co_dbi", "cross_dbi")
+    metrics = _numbers(folder / "metrics.csv", "freq_hz", "e_plane_phi_deg") if cuts else {}
+    if not metrics or "null_slope_per_deg" in metrics:
+        return {}
+    found = {}
+    ends = (np.searchsorted(cuts["freq_hz"], metrics["freq_hz"], side) for side in ("left", "right"))
+    for hertz, e_plane, start, stop in zip(metrics["freq_hz"].tolist(), metrics["e_plane_phi_deg"], *ends, strict=True):
+        own = {name: column[start:stop] for name, column in cuts.items()}
+        for plane, (turn, name) in _CUT_COLUMNS.items():
+            rows = np.round(own["phi_deg"] - e_plane - turn, PHI_DECIMALS) % 180 == 0
+            if rows.any():
+                theta = np.where(own["phi_deg"] % 360 < 180, own["theta_deg"], -own["theta_deg"])
+                found[hertz, plane] = _known(theta[rows], own[name][rows])
+    return found
 
 
 def _numbers(path: Path, *needed: str) -> dict[str, Any]:

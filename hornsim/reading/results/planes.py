@@ -35,6 +35,7 @@ class Drive(NamedTuple):
     order: int  # azimuthal
     is_te: bool
     e_plane: float | None  # the φ that the user gave, 0 or 90
+    is_round: bool = True  # whether the feed is, so that its field has one azimuthal order
 
 
 class FoundPlanes(NamedTuple):
@@ -183,6 +184,9 @@ def _spherical(cut: Components, phi: float) -> dict[PatternPlane, Trace | None]:
 
 def _by_components(principal: Mapping[float, Components], drive: Drive, notes: list[str]) -> dict[PatternPlane, Trace]:
     """E_θ belongs to the E-plane and E_φ to the H-plane, whichever cut they are in."""
+    if not drive.is_round and drive.order == 1 and (planes := _co_polar_planes(principal)):
+        notes.append("The field's components give the co-polar field in the E- and H-planes.")
+        return planes
     linear = _linear_planes(principal) if len(principal) <= 2 else {}
     curves = _summed_planes(principal, drive.order) or {plane: curve for plane, (_, curve) in linear.items()}
     if curves:
@@ -191,6 +195,26 @@ def _by_components(principal: Mapping[float, Components], drive: Drive, notes: l
         unused = "" if drive.e_plane is None else ", so --e-plane is not needed"
         notes.append(f"The field's components give {places}{unused}.")
     return curves
+
+
+def _co_polar_planes(principal: Mapping[float, Components]) -> dict[PatternPlane, Trace]:
+    """The strongest of Ludwig's x and y and the two hands, in the cuts at 0° and 90°; nothing without their phases."""
+    first, second = (_polarised_sizes(_WholeCut(phi, principal.get(phi, {}))) for phi in (0.0, 90.0))
+    if first is None or second is None:
+        return {}
+    basis, wanted, _ = np.unravel_index(first.y.argmax(), first.y.shape)
+    is_along_y = (basis, wanted) == (0, 1)
+    planes = (PatternPlane.H, PatternPlane.E) if is_along_y else (PatternPlane.E, PatternPlane.H)
+    return {plane: Trace(cut.x, cut.y[basis, wanted]) for plane, cut in zip(planes, (first, second), strict=True)}
+
+
+def _polarised_sizes(cut: _WholeCut) -> Trace | None:
+    """(2, 2, T) the magnitudes of Ludwig's x and y, and of the two hands, if the cut has E_θ and E_φ as phasors."""
+    along_theta, along_phi = cut.components.get(Component.THETA), cut.components.get(Component.PHI)
+    if not (along_theta and along_phi and _are_phasors(along_theta, along_phi)):
+        return None
+    linear = from_ludwig(np.array([along_theta.y, along_phi.y]), -cut.phi)
+    return Trace(along_theta.x, np.abs([linear, HANDS @ linear]))
 
 
 def _summed_planes(principal: Mapping[float, Components], order: int) -> dict[PatternPlane, Trace]:
@@ -256,13 +280,10 @@ def _are_phasors(first: Trace, second: Trace) -> bool:
 
 def _diagonal_curves(cut: _WholeCut) -> dict[PatternPlane, Trace]:
     """The curves at φ = 45°. A complex field gives the cross-polar one alone, for a linear or a circular drive."""
-    phi, parts = cut
-    along_theta, along_phi = parts.get(Component.THETA), parts.get(Component.PHI)
-    if along_theta and along_phi and _are_phasors(along_theta, along_phi):
-        linear = from_ludwig(np.array([along_theta.y, along_phi.y]), -phi)
-        sizes = np.abs([linear, HANDS @ linear])
-        basis, wanted, _ = np.unravel_index(sizes.argmax(), sizes.shape)
-        return {PatternPlane.CROSS: Trace(along_theta.x, sizes[basis, 1 - wanted])}
+    if sizes := _polarised_sizes(cut):
+        basis, wanted, _ = np.unravel_index(sizes.y.argmax(), sizes.y.shape)
+        return {PatternPlane.CROSS: Trace(sizes.x, sizes.y[basis, 1 - wanted])}
+    parts = cut.components
     if Component.CROSS in parts and Component.CO not in parts:
         return {PatternPlane.CROSS: parts[Component.CROSS]}
     if Component.CO in parts:
