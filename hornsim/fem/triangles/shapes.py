@@ -90,7 +90,7 @@ def lagrange_nodes(degree: int = MAP_DEGREE) -> RealArray:
 
 def lagrange_at(places: Array, degree: int = MAP_DEGREE) -> Array:
     """(Q, N) the Lagrange polynomials of the `lagrange_nodes`, at points (2, Q)."""
-    return _dubiner(places, degree) @ _inverse_vandermonde(degree)
+    return dubiner(places, degree) @ _inverse_vandermonde(degree)
 
 
 def with_gradients(function: Callable[[Array], Array], places: RealArray) -> tuple[RealArray, RealArray]:
@@ -109,7 +109,7 @@ def scaled_legendre(x: Array, scale: Array | float, degree: int) -> list[Array]:
 
 @cache
 def _inverse_vandermonde(degree: int) -> RealArray:
-    return np.linalg.inv(_dubiner(lagrange_nodes(degree), degree))
+    return np.linalg.inv(dubiner(lagrange_nodes(degree), degree))
 
 
 def _barycentric(places: Array) -> list[Array]:
@@ -129,12 +129,12 @@ def _vanishing(corners: tuple[int, ...], degree: int, places: RealArray) -> tupl
     """Polynomials up to this degree, times a factor that is 0 on the edge opposite each of these corners."""
 
     def values(at: Array) -> Array:
-        return np.prod([_barycentric(at)[corner] for corner in corners], axis=0)[:, None] * _dubiner(at, degree)
+        return np.prod([_barycentric(at)[corner] for corner in corners], axis=0)[:, None] * dubiner(at, degree)
 
     return with_gradients(values, places)
 
 
-def _dubiner(places: Array, degree: int) -> Array:
+def dubiner(places: Array, degree: int) -> Array:
     """(Q, N) Dubiner's orthogonal polynomials on the triangle, up to this degree."""
     first, second, third = _barycentric(places)
     y = 2 * third - 1

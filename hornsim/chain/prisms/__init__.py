@@ -1,0 +1,1 @@
+"""Mode matching of a transition's prisms, whose modes come from finite elements across the axis."""

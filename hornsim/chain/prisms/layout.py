@@ -1,0 +1,123 @@
+"""A transition's guides in a row, and how they are grouped into steps that each have a mesh."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from hornsim.chain.junction import JunctionSpec, Parity
+from hornsim.chain.prisms.levels import LEVELS
+from hornsim.chain.prisms.plane.outlines import Mirrors, Outlines, mirrors_of, width_of
+from hornsim.chain.prisms.steps import MeshSpec, StepSpec
+from hornsim.geometry.structure import Region
+from hornsim.geometry.transition.blocks import BoredCone, Prism
+from hornsim.geometry.transition.openings import block_openings
+from hornsim.geometry.transition.shapes import Circle, Vertex, moved
+
+_WAVELENGTHS_PER_TRIANGLE = 0.5
+_LENGTHS_PER_TRIANGLE = 3.0  # of the shorter prism beside a step, whose mesh must follow the next step's near field
+_SHORT = 0.06  # of its width: a shorter prism shares one mesh with the guides on both sides of it
+_MOST_SHORT = 2  # prisms within one step, whose cost grows steeply with them
+_SIZES_PER_OCTAVE = 3  # the sizes of triangles are rounded to so few, so that a new length seldom needs a new mesh
+_LEAST_LENGTH = 1e-7  # mm: a prism of no length is a foil
+
+
+class Stretch(NamedTuple):
+    """A length of guide of one cross-section. The round guides after the last prism are one of no length."""
+
+    upright: Outlines  # before they are turned and shifted
+    length: float
+    angle: float | None = 0.0  # None for circles, which look the same in every frame
+    offset: complex = 0j
+    regions: tuple[Region, ...] = ()  # with their fillings, if it is the round guides
+
+    def outlines(self, frame: float = 0.0) -> Outlines:
+        """As seen from a frame that is turned by this angle."""
+        offset = self.offset * cmath.exp(-1j * frame)
+        angle = 0.0 if self.angle is None else self.angle - frame
+        return tuple(moved(loop, angle, (offset.real, offset.imag)) for loop in self.upright)
+
+
+class StepPlan(NamedTuple):
+    """A step between the stretches `first` and `last`, with any between them."""
+
+    first: int
+    last: int
+    turned_as: int | None  # the prism whose frame it has
+    mesh: MeshSpec
+
+    def frame(self, stretches: Sequence[Stretch]) -> float:
+        """The angle by which its mesh is turned."""
+        return _angle(stretches, self.turned_as)
+
+    def spec(self, stretches: Sequence[Stretch], wanted: set[Parity]) -> StepSpec:
+        """For the stretches that it was planned for or for nearly the same, with the parities that are `wanted`."""
+        guides = tuple(stretch.outlines(self.frame(stretches)) for stretch in stretches[self.first : self.last + 1])
+        mirrors = self.mesh.mirrors if guides == self.mesh.guides else self.mesh.mirrors.shared_with(mirrors_of(guides))
+        parities = [own for own in mirrors.parities if any(own.x * x >= 0 and own.y * y >= 0 for x, y in wanted)]
+        return StepSpec(self.mesh, guides, mirrors, tuple(parities))
+
+
+def stretches_of(spec: JunctionSpec) -> list[Stretch]:
+    """From the ports to the round guides."""
+    found = []
+    for block in spec.blocks:
+        if isinstance(block, Prism):
+            is_round = isinstance(block.shape, Circle) and not block.shape.flats and block.septum is None
+            upright = block_openings(Prism(block.shape, 0.0, block.septum))
+            length = max(block.length, _LEAST_LENGTH)
+            found.append(Stretch(upright, length, None if is_round else block.angle, complex(*block.offset)))
+        elif isinstance(block, BoredCone):
+            count = 3 * 2**spec.level
+            shares = [0.0, *((n + 1) / count for n in range(count))]
+            found += [
+                Stretch(block_openings(block, share), block.length / count / (1 if 0 < share < 1 else 2))
+                for share in shares
+            ]
+    holes = [Circle(region.inner).loop for region in spec.regions if region.inner]
+    clockwise = [tuple(Vertex(-x, y, via) for x, y, via in hole) for hole in holes]
+    walls = [Circle(region.outer).loop for region in spec.regions]
+    return [*found, Stretch((*walls, *clockwise), 0.0, None, regions=spec.regions)]
+
+
+def wanted_parities(spec: JunctionSpec) -> set[Parity]:
+    """Those of the listed modes, with 0 for a mirror that rules no mode out."""
+    mirrors = Mirrors(*map(all, zip(*(mode.parity for mode in spec.port_modes), strict=True)))
+    for each in filter(None, (spec, spec.sized_as)):
+        mirrors = mirrors.shared_with(mirrors_of([stretch.outlines() for stretch in stretches_of(each)]))
+    listed = [mode.parity for mode in (*spec.port_modes, *spec.round_modes)]
+    found = {Parity(x * mirrors.x, y * mirrors.y) for x, y in listed}
+    return {Parity(0, 0)} if len(found) == len(mirrors.images) else found
+
+
+def plan_steps(spec: JunctionSpec, stretches: Sequence[Stretch], wanted: set[Parity]) -> list[StepPlan]:
+    """Each step has the frame in which it has the most mirrors, unless the parities are those of the horn's frame."""
+    widths = [width_of(stretch.outlines()) for stretch in stretches]
+    inner = range(1, len(stretches) - 1)
+    bounds = list(range(len(stretches)))
+    for number in sorted(inner, key=lambda number: stretches[number].length / widths[number]):
+        place = bounds.index(number)
+        is_short = stretches[number].length < _SHORT * widths[number]
+        if is_short and bounds[place + 1] - bounds[place - 1] <= _MOST_SHORT + 1:
+            bounds.remove(number)
+    plans = []
+    for first, last in zip(bounds, bounds[1:], strict=False):
+        own = stretches[first : last + 1]
+        frames = {0.0: None} | {_angle(stretches, n): n for n in range(first, last + 1) if _angle(stretches, n)}
+        choices = []
+        for frame in frames if wanted == {Parity(0, 0)} else [0.0]:
+            guides = tuple(stretch.outlines(frame) for stretch in own)
+            choices.append((frames[frame], guides, mirrors_of(guides)))
+        turned_as, guides, mirrors = max(choices, key=lambda choice: sum(choice[2]))
+        eps_r = max(region.eps_r for region in spec.regions) if last not in inner else 1.0
+        sizes = [_WAVELENGTHS_PER_TRIANGLE * 2 * math.pi / (spec.band.high * math.sqrt(eps_r))]
+        sizes += [
+            _LENGTHS_PER_TRIANGLE * max(stretches[n].length, _SHORT * widths[n]) for n in (first, last) if n in inner
+        ]
+        size = 2 ** (round(_SIZES_PER_OCTAVE * math.log2(min(sizes))) / _SIZES_PER_OCTAVE)
+        plans.append(StepPlan(first, last, turned_as, MeshSpec(guides, mirrors, size, LEVELS[spec.level - 1].fineness)))
+    return plans
+
+
+def _angle(stretches: Sequence[Stretch], number: int | None) -> float:
+    return 0.0 if number is None else stretches[number].angle or 0.0

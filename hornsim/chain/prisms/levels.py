@@ -1,0 +1,33 @@
+"""What each level of accuracy asks of a transition's prisms."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.chain.prisms.plane.grading import Fineness
+from hornsim.solver.blocks.band import Band, make_band
+
+
+class PrismLevel(NamedTuple):
+    """Each is chosen to leave several times less error than the one before."""
+
+    fineness: Fineness
+    nepers: float  # that a mode may lose along a prism, and still join its two ends
+    least_energy: float  # of an aperture field in a reduced basis, over that of a unit wave
+    snapshots: int  # wavenumbers whose fields make that basis
+    terms: int  # of the polynomial in k² that stands for all the high modes
+
+
+LEVELS = (
+    PrismLevel(Fineness(3, 0.03, 1.5), 4.0, 1e-4, 2, 3),
+    PrismLevel(Fineness(4, 0.012, 2.5), 5.5, 1e-5, 2, 3),
+    PrismLevel(Fineness(5, 4e-3, 3.4), 7.0, 1e-6, 3, 4),
+    PrismLevel(Fineness(6, 1.5e-3, 4.2), 8.5, 1e-7, 3, 4),
+    PrismLevel(Fineness(7, 5e-4, 5.0), 10.0, 1e-8, 3, 5),
+    PrismLevel(Fineness(8, 2e-4, 5.8), 11.5, 1e-9, 4, 5),
+)
+
+
+def with_nodes(band: Band, count: int) -> Band:
+    """The same band with so many Chebyshev nodes, or with one if it has no width."""
+    return make_band(np.unique(np.linspace(band.low, band.high, count + 1)), count)
