@@ -17,7 +17,7 @@ def transition_air(blocks: Sequence[TransitionBlock], region: Region, reach: flo
     start = -sum(block.length for block in blocks)
     for number, block in enumerate(blocks):
         if isinstance(block, SideEntry):
-            bodies += _side_entry_air(block, region, start, reach)
+            bodies += side_entry_air(block, region, start, reach)
         else:
             bodies.append(_axial_air(f"block{number}", block, start))
         start += block.length
@@ -26,7 +26,7 @@ def transition_air(blocks: Sequence[TransitionBlock], region: Region, reach: flo
 
 def round_guide(name: str, region: Region, frame: Frame, length: float) -> Body:
     """A circular or coaxial guide. The primitive of its inner conductor has the name `NAME_core`."""
-    core = (cylinder(f"{name}_core", frame, length, region.inner),) if region.inner else ()
+    core = (cylinder(f"{name}_core", frame, length, region.inner, is_slender=True),) if region.inner else ()
     return Body((cylinder(name, frame, length, region.outer),), core, region.eps_r, region.loss_tangent)
 
 
@@ -37,14 +37,15 @@ def entry_frame(block: Probe | SideArm, z: float) -> Frame:
     return Frame((0.0, 0.0, z), u=(1.0, 0.0, 0.0), w=(0.0, 1.0, 0.0))
 
 
-def _side_entry_air(block: Probe | SideArm, region: Region, start: float, reach: float) -> list[Body]:
+def side_entry_air(block: Probe | SideArm, region: Region, start: float, reach: float) -> list[Body]:
+    """The guide, which starts at z = `start`, and then the probe's line or the side arm."""
     guide = round_guide("guide", region, Frame((0.0, 0.0, start)), block.length)
     frame = entry_frame(block, start + block.back)
     if isinstance(block, SideArm):
         return [guide, Body((Extrusion("line", frame, reach, block.shape.loop),), guide.added)]
     tip = region.outer - block.depth
-    pin = cylinder("pin", frame.advanced(tip), reach - tip, block.radius)
-    line = Body((cylinder("line", frame, reach, block.hole),), (*guide.added, pin), block.eps_r)
+    pin = cylinder("pin", frame.advanced(tip), reach - tip, block.radius, is_slender=True)
+    line = Body((cylinder("line", frame, reach, block.hole, is_slender=True),), (*guide.added, pin), block.eps_r)
     return [guide._replace(removed=(*guide.removed, pin)), line]
 
 

@@ -109,7 +109,7 @@ def _portable(error: Exception) -> Exception:
     # Open CASCADE's own exceptions arrive as plain RuntimeErrors.
     if type(error) is RuntimeError or type(error).__module__.startswith(("netgen", "ngsolve", "pyngcore")):
         return ModellerFailure(f"Netgen failed ({' '.join(str(error).split())})")
-    if isinstance(error, ImportError):
+    if isinstance(error, ImportError) and not str(error.name).startswith("hornsim"):
         return InputError(f'NGSolve cannot be loaded ({error}); run: pip install --force-reinstall "hornsim[solid]"')
     error.add_note(f"In Netgen's process:\n{traceback.format_exc()}")
     return error

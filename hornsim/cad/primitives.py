@@ -5,13 +5,13 @@ given as a signed distance in plain arithmetic, so that it takes numbers, arrays
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from hornsim.geometry.transition.shapes import Loop, Vertex
 
 XYZ = tuple[float, float, float]
-Surface = Callable[[Any, Any, Any], Any]  # the signed distance from it of a point (u, v, w) of its primitive's frame
+Surface = Callable[[Any, Any, Any], Any]  # a point's signed distance from it
 
 
 class Frame(NamedTuple):
@@ -63,6 +63,7 @@ class Frustum(NamedTuple):
     length: float
     start_radius: float
     end_radius: float
+    is_slender: bool = False  # a conductor or a coaxial line, which may be many radii long
 
     @property
     def sides(self) -> list[Surface]:
@@ -82,16 +83,30 @@ class Body(NamedTuple):
     loss_tangent: float = 0.0
 
 
-def cylinder(name: str, frame: Frame, length: float, radius: float) -> Frustum:
+def cylinder(name: str, frame: Frame, length: float, radius: float, *, is_slender: bool = False) -> Frustum:
     """A cylinder that starts at the frame's origin."""
-    return Frustum(name, frame, length, radius, radius)
+    return Frustum(name, frame, length, radius, radius, is_slender)
 
 
 def face_surfaces(primitive: Primitive) -> dict[str, Surface]:
-    """The surface of each face of a primitive, by the face's name."""
+    """The surface of each face of a primitive, by the face's name, as a function of u, v and w."""
     name = primitive.name
     ends: dict[str, Surface] = {f"{name}.start": lambda u, v, w: w, f"{name}.end": lambda u, v, w: w - primitive.length}
     return ends | {f"{name}.side{number}": side for number, side in enumerate(primitive.sides)}
+
+
+def body_surfaces(bodies: Sequence[Body]) -> dict[str, Surface]:
+    """The surface of every face that some bodies may have, as a function of x, y and z."""
+
+    def placed(surface: Surface, frame: Frame) -> Surface:
+        return lambda x, y, z: surface(*frame.local(x, y, z))
+
+    return {
+        name: placed(surface, primitive.frame)
+        for body in bodies
+        for primitive in (*body.added, *body.removed)
+        for name, surface in face_surfaces(primitive).items()
+    }
 
 
 def arc_centre(start: Vertex, end: Vertex) -> complex:

@@ -11,6 +11,8 @@ from hornsim.geometry.transition.shapes import Loop
 
 Shape = Any  # an `occ.TopoDS_Shape`
 
+_TOLERANCE = 1e-7  # mm: Open CASCADE's own, within which two points are one
+
 
 def fused_solid(bodies: Sequence[Body]) -> Shape:
     """The union of some bodies, with no face between them."""
@@ -53,8 +55,9 @@ def _primitive_solid(primitive: Primitive) -> Shape:
     surfaces = face_surfaces(primitive)
     for face in solid.faces:
         middles = [frame.local(*edge_point(edge, 0.5)) for edge in face.edges]
-        # Two sides may lie on one surface, as a circle's halves do. Either name then serves.
-        face.name = min(surfaces, key=lambda name: max(abs(surfaces[name](*point)) for point in middles))
+        misses = {name: max(abs(surface(*point)) for point in middles) for name, surface in surfaces.items()}
+        # The rim of an end lies on the sides too, so the ends come first. Two sides on one surface share a name.
+        face.name = next(name for name, miss in misses.items() if miss < min(misses.values()) + _TOLERANCE)
     return solid
 
 

@@ -1,0 +1,165 @@
+"""Lays a junction out: what is meshed, where each guide leaves the mesh, and what lies beyond it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeVar
+
+from hornsim.cad.air import entry_frame, round_guide, side_entry_air
+from hornsim.cad.primitives import Body, Frame
+from hornsim.chain.junction import GuideMode, JunctionSpec
+from hornsim.chain.solid.guides import Guide, RoundGuide
+from hornsim.chain.solid.levels import LEVELS
+from hornsim.chain.solid.model import Conductors, Lead, Model
+from hornsim.chain.solid.ports import entry_guide, in_frame, port_modes
+from hornsim.geometry.transition.blocks import Probe, SideArm
+
+Choice = TypeVar("Choice")
+Listed = dict[int, GuideMode]  # by their places in the junction's S-matrix
+
+_LEAD_RADII = 0.8  # a lead's length, in its guide's radii: about fifteen modes then reach its end
+_LEAD_WAVELENGTHS = 0.5  # and the most that it is, since a wide guide's elements are dearer than its modes
+_MOST_DEEMBEDDED = 1.0  # nepers: a mode that would grow by more on its way back from a lead's end is sensed inside
+_MOST_INHERITED = 2.0  # and by which one may grow in a layout that follows a nearby one's choices
+_LEAST_CLEARANCE = 0.5  # of the shortest decay length, from a side entry to a face inside the mesh
+_FACE_RADIANS = 4.0  # of the highest listed mode, across an element of its face
+_CUTOFF_MARGIN = 1.3  # enough to find again the modes of a guide that has been made smaller
+
+
+class Line(NamedTuple):
+    """The guide beyond a lead. A mode that is not listed goes on for ever, unless it is shorted."""
+
+    length: float  # to its reference plane or its short; under 0 if the mesh goes further
+    places: dict[str, int]  # of its listed modes, by name
+    is_shorted: bool = False
+
+
+class Layout(NamedTuple):
+    """A junction's model, and a line for each of its leads."""
+
+    model: Model
+    lines: tuple[Line, ...]
+    end: float  # the model's z at the junction's end
+    choices: dict[str, Any]  # all that was decided by a rule that is not smooth in the dimensions
+    is_sound: bool  # whether those choices suit it, if they were another's
+
+
+def lay_out(spec: JunctionSpec, nearby: Layout | None = None) -> Layout:
+    """The layout of a junction, with the same choices as a nearby one if that is given."""
+    planner = _Planner(spec, dict(nearby.choices) if nearby else {})
+    block = spec.blocks[-1]
+    assert isinstance(block, Probe | SideArm)
+    return planner.side_entry(block)
+
+
+class _Planner:
+    """Gathers a layout's bodies and leads. Each choice is recorded under a name, and one that is there is kept."""
+
+    def __init__(self, spec: JunctionSpec, choices: dict[str, Any]) -> None:
+        self._spec = spec
+        self._choices = choices
+        self._mirrors = port_modes(spec.blocks, 0.0)[0].parity
+        listed = [self._within_mirrors(mode) for mode in (*spec.port_modes, *spec.round_modes)]
+        self._classes = tuple(sorted({mode.parity for mode in listed}))
+        self._port_modes = dict(enumerate(listed[: len(spec.port_modes)]))
+        self._round_modes = dict(enumerate(listed[len(spec.port_modes) :], len(spec.port_modes)))
+        self._bodies: list[Body] = []
+        self._leads: list[Lead] = []
+        self._lines: list[Line] = []
+        self._is_sound = True
+
+    def side_entry(self, block: Probe | SideArm) -> Layout:
+        """A probe or a side arm, with its centre line at z = 0."""
+        (region,) = self._spec.regions
+        guide, port = RoundGuide(region), entry_guide(block)
+        half_width = block.hole if isinstance(block, Probe) else block.shape.broad / 2
+        depth, port_depth = self._depth("guide", guide), self._depth("line", port)
+        back = front = half_width + depth
+        has_short = self._choose("has short", block.back <= back)
+        if has_short:
+            back = block.back
+        is_cut = self._choose("is cut", bool(self._steep(guide, self._round_modes, front - block.front)))
+        if is_cut:
+            least = half_width + _LEAST_CLEARANCE / max(self._decay(guide, mode) for mode in self._round_modes.values())
+            front = block.front + self._choose("overshoot", max(least - block.front, 0.0))
+        reach = region.outer + port_depth
+        self._bodies += side_entry_air(replace(block, back=back, front=front), region, -back, reach)
+        port_lead = Lead(port, entry_frame(block, 0.0).advanced(reach), 1, "line.end")
+        self._close(port_lead, port_depth, -port_depth, self._port_modes)
+        if not has_short:
+            back_lead = Lead(guide, Frame((0.0, 0.0, -back)), -1, "guide.start")
+            self._close(back_lead, depth, block.back - back, {}, is_shorted=True)
+        if is_cut:
+            self._continue_round("round0", guide, self._round_modes, front, block.front)
+        else:
+            front_lead = Lead(guide, Frame((0.0, 0.0, front)), 1, "guide.end")
+            self._close(front_lead, depth, block.front - front, self._round_modes)
+        return self._layout(block.front, {"guide_core.side0", "round0_core.side0"})
+
+    def _continue_round(self, name: str, guide: RoundGuide, listed: Listed, start: float, end: float) -> None:
+        """Adds a length of round guide from z = `start`. Its listed modes have their reference plane at z = `end`."""
+        depth = self._depth(name, guide)
+        frame = Frame((0.0, 0.0, start))
+        steep = self._choose(f"{name} inside", self._steep(guide, listed, start + depth - end))
+        inside = {place: mode for place, mode in listed.items() if mode.name in steep}
+        if inside:
+            self._add(Lead(guide, frame, 1, f"{name}.start", body=len(self._bodies)), [], end - start, inside)
+        self._bodies.append(round_guide(name, guide.region, frame, depth))
+        others = {place: mode for place, mode in listed.items() if place not in inside}
+        self._close(Lead(guide, frame.advanced(depth), 1, f"{name}.end"), depth, end - start - depth, others)
+
+    def _close(self, lead: Lead, depth: float, length: float, listed: Listed, *, is_shorted: bool = False) -> None:
+        """Adds a lead that ends the mesh, with all the modes that reach so deep into it."""
+        guide = lead.guide
+        cutoff = math.hypot(self._wavenumber(guide), LEVELS[self._spec.level - 1].decay / depth)
+        modes = guide.modes(_CUTOFF_MARGIN * cutoff)
+        names = self._choose(f"{lead.face} modes", {mode.name for mode in modes if mode.cutoff < cutoff})
+        closing = [self._within_mirrors(in_frame(mode, lead.frame)) for mode in modes if mode.name in names]
+        self._add(lead, closing, length, listed, is_shorted)
+
+    def _add(
+        self, lead: Lead, closing: Sequence[GuideMode], length: float, listed: Listed, is_shorted: bool = False
+    ) -> None:
+        modes = {mode.name: mode for mode in (*closing, *listed.values()) if mode.parity in self._classes}
+        highest = max((mode.cutoff for mode in listed.values()), default=0.0)
+        size = self._choose(f"{lead.face} size", _FACE_RADIANS / highest if highest else math.inf)
+        self._leads.append(lead._replace(modes=tuple(modes.values()), face_size=size))
+        carried = modes.values() if is_shorted else listed.values()
+        self._is_sound &= all(self._decay(lead.guide, mode) * -length < _MOST_INHERITED for mode in carried)
+        self._lines.append(Line(length, {mode.name: place for place, mode in listed.items()}, is_shorted))
+
+    def _layout(self, end: float, rod_faces: set[str]) -> Layout:
+        spec = self._spec
+        conductivities = spec.conductivity, spec.rod_conductivity or spec.conductivity
+        model = Model(
+            bodies=tuple(self._bodies),
+            leads=tuple(self._leads),
+            rod_faces=frozenset(rod_faces),
+            conductors=Conductors(*(each**-0.5 if each else 0.0 for each in conductivities)),
+            classes=self._classes,
+            low=spec.band.low,
+            high=spec.band.high,
+            level=LEVELS[spec.level - 1],
+        )
+        return Layout(model, tuple(self._lines), end, self._choices, self._is_sound)
+
+    def _choose(self, name: str, value: Choice) -> Choice:
+        return self._choices.setdefault(name, value)
+
+    def _depth(self, name: str, guide: Guide) -> float:
+        wavelength = 2 * math.pi / self._wavenumber(guide)
+        return self._choose(f"{name} depth", min(_LEAD_RADII * guide.size, _LEAD_WAVELENGTHS * wavelength))
+
+    def _steep(self, guide: Guide, listed: Listed, distance: float) -> set[str]:
+        """The names of the modes that decay too much to be carried back so far."""
+        return {mode.name for mode in listed.values() if self._decay(guide, mode) * distance > _MOST_DEEMBEDDED}
+
+    def _decay(self, guide: Guide, mode: GuideMode) -> float:
+        """Nepers per mm, at the top of the band."""
+        return math.sqrt(max(mode.cutoff**2 - self._wavenumber(guide) ** 2, 0.0))
+
+    def _wavenumber(self, guide: Guide) -> float:
+        return self._spec.band.high * math.sqrt(guide.permittivity.real)
+
+    def _within_mirrors(self, mode: GuideMode) -> GuideMode:
+        return mode._replace(parity=mode.parity.within(self._mirrors))

@@ -1,0 +1,54 @@
+"""A junction as it is meshed: its air, with a short lead of uniform guide on each side.
+
+The rest of each guide is carried as a transmission line for each mode, so its length is no part of the model.
+"""
+
+import math
+from typing import NamedTuple
+
+from hornsim.cad.primitives import Body, Frame
+from hornsim.chain.junction import GuideMode, Parity
+from hornsim.chain.solid.guides import Guide
+from hornsim.chain.solid.levels import Level
+
+
+class Lead(NamedTuple):
+    """Where a uniform guide crosses a face of the mesh, and the modes that are excited and sensed there."""
+
+    guide: Guide
+    frame: Frame  # its origin is in the face, and u and v are the guide's x and y
+    outward: int  # 1 if w points out of the junction, or else −1
+    face: str  # its name
+    modes: tuple[GuideMode, ...] = ()  # with their parities in the junction's mirrors
+    face_size: float = math.inf  # of the elements there
+    body: int | None = None  # for a face inside the mesh, the body that starts there
+
+
+class Conductors(NamedTuple):
+    """The σ^−½ of the walls, which their loss is in proportion to. It is 0 for a perfect conductor."""
+
+    horn: float
+    rod: float
+
+
+class Model(NamedTuple):
+    """All that decides a reduced system."""
+
+    bodies: tuple[Body, ...]
+    leads: tuple[Lead, ...]
+    rod_faces: frozenset[str]
+    conductors: Conductors
+    classes: tuple[Parity, ...]  # the symmetries that are solved; each has 0 for a mirror that the junction lacks
+    low: float  # the band's wavenumbers
+    high: float
+    level: Level
+
+    @property
+    def mirrors(self) -> tuple[int, ...]:
+        """The axes, 0 for x and 1 for y, along which only the negative side is meshed."""
+        return tuple(axis for axis, sign in enumerate(self.classes[0]) if sign)
+
+    @property
+    def shift(self) -> float:
+        """The k² at which the system is factorised."""
+        return (self.low**2 + self.high**2) / 2
