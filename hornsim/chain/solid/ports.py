@@ -4,6 +4,7 @@ from hornsim.cad.air import entry_frame
 from hornsim.cad.primitives import Frame
 from hornsim.chain.junction import GuideMode, Parity
 from hornsim.chain.solid.guides import Guide, RectangularGuide, RoundGuide, propagating_modes
+from hornsim.errors import InputError
 from hornsim.geometry.structure import Region
 from hornsim.geometry.transition.blocks import Probe, SideArm, TransitionBlock
 
@@ -11,6 +12,8 @@ from hornsim.geometry.transition.blocks import Probe, SideArm, TransitionBlock
 def entry_guide(block: Probe | SideArm) -> Guide:
     """A probe's coaxial line, or a side arm's guide."""
     if isinstance(block, SideArm):
+        if block.shape.corner:
+            raise InputError("a side arm with rounded corners cannot be solved; remove its corner")
         return RectangularGuide(block.shape)
     return RoundGuide(Region(block.radius, block.hole, block.eps_r), has_rod=False)
 
