@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from junction_specs import junction_spec, power_waves, wavenumbers
 
 from hornsim.chain.round_modes import round_fields
 from hornsim.chain.solid import method
@@ -13,7 +14,6 @@ from hornsim.errors import OutOfReach
 from hornsim.geometry.structure import Region
 from hornsim.geometry.transition.blocks import Probe, SideArm
 from hornsim.geometry.transition.shapes import Rectangle
-from junction_specs import junction_spec, power_waves, wavenumbers
 
 PROBE = Probe(back=42, front=25, radius=1.5, depth=28, hole=3.45)
 CAN = Region(0, 45)
