@@ -1,0 +1,61 @@
+"""The beams of feeds with real transitions, from the horn file to the results."""
+
+import numpy as np
+import pytest
+
+import hornsim
+from hornsim import InputError
+
+HORN = "outside: flange\nsections: [{radius: 15.5, length: 20}]\n"
+SEPTUM = [(18.4, 3), (14.2, 3), (8.7, 7.5), (5.1, 7.5), (2.3, 9.8)]  # heights and lengths
+HERTZ = 10.368e9
+
+
+def polariser(write, angle=0):
+    blocks = [
+        f"{{square: 18.4, septum: {{thickness: 1, height: {h}}}, length: {n}, angle: {angle}deg}}" for h, n in SEPTUM
+    ]
+    return write("horn.yaml", f"transition: [{', '.join(blocks)}]\n{HORN}")
+
+
+def test_a_septums_ports_give_mirrored_beams_of_opposite_hands_which_turn_with_it(write):
+    first, second = (hornsim.pattern(polariser(write), HERTZ, port=port, tol=1e-2).columns for port in (1, 2))
+    turned = hornsim.pattern(polariser(write, 30), HERTZ, tol=1e-2).columns
+    assert first["hand"] * second["hand"] == -1
+    assert first["squint_x_deg"] == pytest.approx(-second["squint_x_deg"], abs=1e-3)
+    assert turned["squint_phi_deg"] == pytest.approx((first["squint_phi_deg"] + 210) % 360 - 180, abs=1)
+    for name in ("gain_dbi", "boresight_axial_ratio_db", "squint_deg", "beamwidth_3db_e_deg"):
+        assert [second[name][0], turned[name][0]] == pytest.approx([first[name][0]] * 2, abs=0.05), name
+
+
+def test_a_round_port_before_a_transition_takes_a_circular_drive(write):
+    horn = write("horn.yaml", "transition: [{radius: 11, length: 10}]\n" + HORN)
+    same = write("round.yaml", HORN.replace("[{", "[{radius: 11, length: 10}, {"))
+    found, wanted = (hornsim.pattern(each, HERTZ, polarisation="lhcp") for each in (horn, same))
+    assert found.columns["hand"] == -1
+    assert found.field([0, 20, 50], [0, 70, 200]) == pytest.approx(wanted.field([0, 20, 50], [0, 70, 200]), abs=1e-2)
+    assert found.cuts([10, 45]) == pytest.approx(wanted.cuts([10, 45]), abs=1e-2)
+    for name in ("gain_dbi", "directivity_dbi", "axial_ratio_db"):
+        assert found.columns[name] == pytest.approx(wanted.columns[name], abs=0.02), name
+    with pytest.raises(InputError, match="polarisation='rhcp' to hornsim.pattern"):
+        found.save(horn.parent / "out", polarisation="rhcp")
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [("--all-modes", "one mode at a time"), ("--polarisation rhcp", "transition fixes the polarisation")],
+)
+def test_what_a_rectangular_port_cannot_give_is_refused(write, hornsim_command, tmp_path, options, words):
+    write("horn.yaml", "transition: [{rectangular: WR90, length: 10}]\n" + HORN)
+    ran = hornsim_command(f"pattern horn.yaml --freq 10GHz --tol 1e-2 --jobs 1 {options}")
+    assert (ran.status, words in ran.err, (tmp_path / "results").exists()) == (2, True, False)
+
+
+def test_the_axial_ratios_sensitivity_is_its_difference_quotient(write):
+    text = polariser(write).read_text().replace("length: 9.8", "length: last")
+    horn = write("horn.yaml", "parameters: {last: 9}\n" + text)
+    names = ["boresight_axial_ratio_db", "squint_x_deg"]
+    slopes = hornsim.gradient(horn, HERTZ, figures=names, tol=1e-2).slopes
+    ends = [hornsim.pattern(hornsim.load(horn, parameters={"last": last}), HERTZ).columns for last in (8.8, 9.2)]
+    for name in names:
+        assert slopes[name][0] == pytest.approx(np.diff([end[name][0] for end in ends]) / 0.4, rel=0.1, abs=2e-3), name
