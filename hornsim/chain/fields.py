@@ -13,11 +13,10 @@ from hornsim.chain.circuits import connected, two_port
 from hornsim.chain.junction import JunctionSpec
 from hornsim.chain.model import ChainModel
 from hornsim.chain.reach import uniform_length
-from hornsim.chain.round_modes import radial_mode, round_fields, round_modes
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.errors import InputError, OutOfReach
 from hornsim.geometry.coincidence import SAME_PLACE
-from hornsim.geometry.structure import Region, Structure
+from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.circuits import Termination
 from hornsim.numerics.elimination import side_by_side
 from hornsim.solver.blocks.band import make_band
@@ -28,40 +27,38 @@ from hornsim.solver.fields import VOLTS_PER_METRE, HarmonicField, harmonic_norm
 from hornsim.solver.scattering import Options
 from hornsim.solver.setup import Problem
 from hornsim.solver.system.network import Excitation, Network
-from hornsim.waveguide.names import DEFAULT_MODE, Harmonic, ModeName, parse_mode
+from hornsim.waveguide.modes import Modes, modes_below, transverse_fields
+from hornsim.waveguide.names import DEFAULT_MODE, Harmonic
 from hornsim.workers.memory import require_memory
 
 _LEVEL = LEVELS[1]  # within about 1e-3, and the next would cost a junction in three dimensions minutes
 _FAINTEST = 1e-6  # of the strongest source: a harmonic with no more is one that symmetry leaves out
-_LOCAL_CUTOFF = 16.0  # κa of the highest mode that is followed beyond a junction: it is 1/e within a/16
-_LOCAL_GRID = 48, 128  # radii and azimuths, on which the junction's field is split into those modes
+_LOCAL_CUTOFF = 40.0  # κa of the highest mode that is followed beyond a junction: it is 1/e within a/40
+_LOCAL_HARMONICS = [Harmonic(0), *(Harmonic(m, is_twin) for m in range(1, 17) for is_twin in (False, True))]
+_LOCAL_GRID = 96, 96  # radii and azimuths, on which the junction's field is split into them
+_LOCAL_NEPERS = 8.0  # by which the slowest of a harmonic's has decayed where they are left off
 _FAINTEST_LOCAL = 1e-3  # of the norm of that field
 _JUST_BEFORE = 1e-5  # mm
 
 
 @dataclass(frozen=True)
-class _LocalWave:
-    """An evanescent mode that a junction launches, and that dies out before the first face behind it."""
+class _LocalWaves:
+    """Evanescent modes of one harmonic that a junction launches, and that die out before the first face behind it."""
 
-    region: Region
-    name: ModeName
-    voltage: complex
-    gamma: complex
+    harmonic: Harmonic
+    modes: Modes
+    voltages: ComplexArray
+    gammas: ComplexArray
     start: float
     stop: float
 
-    @property
-    def harmonic(self) -> Harmonic:
-        return self.name.harmonic
-
     def inside(self, z: RealArray, r: RealArray) -> ComplexArray:
-        """(3, Z, R) as `HarmonicField.inside`, but 0 outside its own guide."""
+        """(3, Z, R) as `HarmonicField.inside`, but 0 outside their own guide."""
         field = np.zeros((3, len(z), len(r)), complex)
         rows = np.flatnonzero((z >= self.start) & (z <= self.stop))
-        columns = np.flatnonzero((r >= self.region.inner) & (r <= self.region.outer))
-        onward = self.voltage / harmonic_norm(self.name.order) * np.exp(-self.gamma * (z[rows, None] - self.start))
-        mode = radial_mode(self.region, self.name)
-        field[:, rows[:, None], columns] = wave_field(mode, np.array([self.gamma]), onward, 0 * onward, r[columns])
+        columns = np.flatnonzero((r >= self.modes.inner) & (r <= self.modes.outer))
+        onward = self.voltages * np.exp(-np.outer(z[rows] - self.start, self.gammas))
+        field[:, rows[:, None], columns] = wave_field(self.modes, self.gammas, onward, 0 * onward, r[columns])
         return field
 
 
@@ -103,8 +100,8 @@ class ChainField:
         return [term for term in self._harmonics if term.structure == self.structure.round_part]
 
     @cached_property
-    def throat_terms(self) -> list[HarmonicField | _LocalWave]:
-        """The harmonics and the single modes that die out near the transition."""
+    def throat_terms(self) -> list[HarmonicField | _LocalWaves]:
+        """The harmonics and the evanescent modes that die out near the transition, by their `stop`."""
         short = [term for term in self._harmonics if term.structure != self.structure.round_part]
         return [*short, *(wave for each in self._junctions for wave in self._local_waves(*each))]
 
@@ -165,25 +162,40 @@ class ChainField:
         junction = junction_for(spec, self._network.problem.all_meshed)
         return VOLTS_PER_METRE * junction.field(float(self._k[0]), entering, points)
 
-    def _local_waves(self, branch: Branch, spec: JunctionSpec, entering: ComplexArray) -> Iterator[_LocalWave]:
+    def _local_waves(self, branch: Branch, spec: JunctionSpec, entering: ComplexArray) -> Iterator[_LocalWaves]:
         """The modes that are not accessible, from the field across the junction's end."""
         rings, spokes = _LOCAL_GRID
+        phi = 2 * np.pi * (np.arange(spokes) + 0.5) / spokes
         for guide, region in enumerate(branch.regions):
             step = (region.outer - region.inner) / rings
             radii = region.inner + (np.arange(rings) + 0.5) * step
-            places = np.outer(radii, np.exp(2j * np.pi * (np.arange(spokes) + 0.5) / spokes)).ravel()
-            areas = np.abs(places) * step * 2 * np.pi / spokes
+            places = np.outer(radii, np.exp(1j * phi)).ravel()
             points = np.array([places.real, places.imag, np.full(len(places), -_JUST_BEFORE)])
-            across = np.nan_to_num(self._in_junction(spec, entering, points)[:2])
-            accessible = {mode.name for mode in spec.round_modes if mode.guide == guide}
-            modes = round_modes(guide, region, _LOCAL_CUTOFF / region.outer)
+            x, y = np.nan_to_num(self._in_junction(spec, entering, points)[:2]).reshape(2, rings, spokes)
+            areas = radii[:, None] * step * 2 * np.pi / spokes
+            polar = np.array([x * np.cos(phi) + y * np.sin(phi), y * np.cos(phi) - x * np.sin(phi)])
+            least = _FAINTEST_LOCAL * np.linalg.norm(polar * np.sqrt(areas))
+            accessible = [mode.name for mode in spec.round_modes if mode.guide == guide]
             wavenumber = float(self._k[0]) * math.sqrt(region.eps_r)
-            modes = [mode for mode in modes if mode.name not in accessible and mode.cutoff > wavenumber]
-            shapes = round_fields(region, [mode.name for mode in modes], places.real, places.imag)
-            voltages = np.einsum("mcp,cp->m", shapes, across * areas)
-            least = _FAINTEST_LOCAL * np.linalg.norm(across * np.sqrt(areas))
-            stop = uniform_length(self.structure, region) - SAME_PLACE
-            for mode, voltage in zip(modes, voltages.tolist(), strict=True):
-                if abs(voltage) > least:
-                    gamma = math.sqrt(mode.cutoff**2 - wavenumber**2)
-                    yield _LocalWave(region, parse_mode(mode.name), voltage, gamma, -branch.setback, stop)
+            first_face = uniform_length(self.structure, region) - SAME_PLACE
+            for harmonic in _LOCAL_HARMONICS:
+                modes = modes_below(region.inner, region.outer, _LOCAL_CUTOFF / region.outer, harmonic.order)
+                names = [f"{name}s" if harmonic.is_twin else name for name in modes.names()]
+                modes = modes.subset(~np.isin(names, accessible) & (modes.cutoffs > wavenumber))
+                voltages = _voltages(modes, harmonic, polar * areas, radii, phi)
+                if (np.abs(voltages) > least).any():
+                    gammas = np.sqrt(modes.cutoffs**2 - wavenumber**2)
+                    stop = min(first_face, _LOCAL_NEPERS / gammas.min() - branch.setback)
+                    scaled = voltages / harmonic_norm(harmonic.order)
+                    yield _LocalWaves(harmonic, modes, scaled, gammas + 0j, -branch.setback, stop)
+
+
+def _voltages(
+    modes: Modes, harmonic: Harmonic, weighted: ComplexArray, radii: RealArray, phi: RealArray
+) -> ComplexArray:
+    """The voltages of one harmonic's modes, in E_r and E_φ (2, radii, azimuths) that are each times its cell's area."""
+    shapes = transverse_fields(*modes.potentials(radii), modes.is_te, radii, harmonic.order)
+    phase = harmonic.order * phi - (np.pi / 2 if harmonic.is_twin else 0.0)
+    radial = weighted[0] @ np.cos(phase)
+    azimuthal = weighted[1] @ (np.sin(phase) if harmonic.order else np.ones_like(phi))
+    return (shapes[0] @ radial + shapes[1] @ azimuthal) / harmonic_norm(harmonic.order)

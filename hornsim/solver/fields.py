@@ -67,6 +67,11 @@ class HarmonicField:
         self._incident = currents / (2 * admittances[0, sources])  # voltages, at each guide's junction
 
     @property
+    def stop(self) -> float:
+        """The z at which its guides end."""
+        return self.structure.length
+
+    @property
     def meshed_outside(self) -> bool:
         """Whether parts stand in the open. Then `inside` covers all space, and `outside` is not to be called."""
         return self._network.layout.outside is not None

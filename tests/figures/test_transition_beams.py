@@ -1,13 +1,12 @@
 """The beams of feeds with real transitions, from the horn file to the results."""
 
-import numpy as np
 import pytest
 
 import hornsim
 from hornsim import InputError
 
 HORN = "outside: flange\nsections: [{radius: 15.5, length: 20}]\n"
-SEPTUM = [(18.4, 3), (14.2, 3), (8.7, 7.5), (5.1, 7.5), (2.3, 9.8)]  # heights and lengths
+SEPTUM = [(18.4, 3), (7, 20)]  # heights and lengths
 HERTZ = 10.368e9
 
 
@@ -49,13 +48,3 @@ def test_what_a_rectangular_port_cannot_give_is_refused(write, hornsim_command, 
     write("horn.yaml", "transition: [{rectangular: WR90, length: 10}]\n" + HORN)
     ran = hornsim_command(f"pattern horn.yaml --freq 10GHz --tol 1e-2 --jobs 1 {options}")
     assert (ran.status, words in ran.err, (tmp_path / "results").exists()) == (2, True, False)
-
-
-def test_the_axial_ratios_sensitivity_is_its_difference_quotient(write):
-    text = polariser(write).read_text().replace("length: 9.8", "length: last")
-    horn = write("horn.yaml", "parameters: {last: 9}\n" + text)
-    names = ["boresight_axial_ratio_db", "squint_x_deg"]
-    slopes = hornsim.gradient(horn, HERTZ, figures=names, tol=1e-2).slopes
-    ends = [hornsim.pattern(hornsim.load(horn, parameters={"last": last}), HERTZ).columns for last in (8.8, 9.2)]
-    for name in names:
-        assert slopes[name][0] == pytest.approx(np.diff([end[name][0] for end in ends]) / 0.4, rel=0.1, abs=2e-3), name

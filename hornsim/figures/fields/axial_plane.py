@@ -69,7 +69,8 @@ def in_axial_plane(
         field = np.concatenate([term.inside(z[is_before], radii), on_grid(term, z[~is_before], radii)], axis=1)
         total += _across_axis(field, term.harmonic, azimuth)
     for short in solution.throat_terms:
-        total += _across_axis(np.nan_to_num(short.inside(z, radii)), short.harmonic, azimuth)
+        near = z <= short.stop
+        total[:, near] += _across_axis(np.nan_to_num(short.inside(z[near], radii)), short.harmonic, azimuth)
     rows, columns = np.nonzero(np.isnan(total[0]) & is_before[:, None])
     r = both_sides(radii)[columns]
     cos, sin = math.cos(azimuth), math.sin(azimuth)

@@ -107,7 +107,9 @@ class Adjoint:
             terms = [term for guide in task.guides for term in self._guide_terms(guide, task.number)]
         amounts = np.array([term.amounts for term in terms]).reshape(-1, self._structures)
         solved = np.array([term.solved for term in terms], complex)
-        solved = np.tensordot(amounts.T, solved.reshape(-1, len(self._k), self._sources, len(self._driven)), 1)
+        solved = np.tensordot(
+            amounts.T, solved.reshape(len(amounts), len(self._k), self._sources, len(self._driven)), 1
+        )
         effects = Effects(self._responses_to(solved), np.zeros((self._structures, self._modes)))
         for term in terms:
             if term.direct is not None:
