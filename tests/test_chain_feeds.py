@@ -1,6 +1,7 @@
 """Random feeds with a transition or a circuit on a port. `benchmarks/round_feeds.py 1000 1099` solves a hundred."""
 
 import pytest
+from feed_checks import check_feed
 from random_feeds import CIRCUITS, TRANSITIONS, random_feed
 
 from hornsim.reading.load import read_source
@@ -21,3 +22,10 @@ def test_a_section_list_and_a_drawing_give_the_same_transition_and_circuits(seed
     written, *copies = (read_source([path]).build() for path in (design, tmp_path / "list.csv", tmp_path / "feed.dxf"))
     assert not written.is_round
     assert all((copy.transition, copy.circuits) == (written.transition, written.circuits) for copy in copies)
+
+
+@pytest.mark.parametrize("seed", [1146, 1396])
+def test_a_chain_gives_no_crash_and_no_silent_miss(seed, tmp_path):
+    found = check_feed(random_feed(seed), tmp_path)
+    assert found.faults == []
+    assert found.counts["points of sweeps"] == 3
