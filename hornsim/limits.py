@@ -4,6 +4,7 @@ MAX_SECTIONS = 20_000
 MAX_TRANSITION_BLOCKS = 400
 MAX_PRISM_POINTS = 200  # of the outline of one block of a transition
 MAX_NETWORK_POINTS = 20_001  # frequencies of all the networks on a feed's ports: a section list holds them in 4 MB
+MAX_PLATES = 5_000  # of a platelet horn
 MAX_FREQUENCIES = 100_000
 MAX_WAVELENGTHS_ACROSS = 100  # the widest section's diameter, in its own filling, at the highest frequency
 MAX_WIDTH_RATIO = 20_000  # of a guide's radius to an opening in its face: the guide's list of modes grows with it

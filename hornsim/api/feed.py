@@ -21,15 +21,20 @@ from hornsim.reading.load import ReadOptions, Source, read_source
 from hornsim.reading.plausible.checks import PlausibilityChecks
 from hornsim.reading.plausible.understood import transition_summary
 from hornsim.reading.quantities import LENGTH_UNITS, parse_frequencies
-from hornsim.wording import nearest, shown
+from hornsim.wording import nearest, setting, shown
 
 PathLike = str | os.PathLike[str]
 Frequencies = float | str | Iterable[float | str] | None
+Lengths = float | str | Iterable[float | str]  # each in mm or with its unit; in one text, with commas between
 
 _PICTURE_KINDS = ("png", "svg")
 SHEET_KINDS = ("pdf", "dxf", "csv", "xlsx")  # a drawing, or its table
 _SOLID_KINDS = ("step", "stp", "stl")
-_DRAWING_KINDS = {"feed": (*_PICTURE_KINDS, *SHEET_KINDS, *_SOLID_KINDS), "mandrel": (*SHEET_KINDS, *_SOLID_KINDS)}
+_DRAWING_KINDS = {
+    "feed": (*_PICTURE_KINDS, *SHEET_KINDS, *_SOLID_KINDS),
+    "mandrel": (*SHEET_KINDS, *_SOLID_KINDS),
+    "plates": SHEET_KINDS,
+}
 
 
 class Feed:
@@ -87,13 +92,17 @@ class Feed:
         of: str = "feed",
         goals: PathLike | None = None,
         tolerance: PathLike | None = None,
+        stock: Lengths | None = None,
     ) -> list[Path]:
         """Does what `hornsim draw` does, by the name's ending, and gives the files that it wrote.
 
         `goals` is the goal file whose tolerances a drawing states, and `tolerance` the folder of a tolerance study.
+        `stock` has the thicknesses of the sheets that plates are cut from.
         """
         path = Path(path)
         kind = drawing_kind(path, of)
+        if stock is not None and of != "plates":
+            raise InputError(f"{setting('stock')} is for plates; add {setting('of', 'plates')}")
         if self._was_read_from(path):
             raise InputError(f"{path}: the new drawing would replace the design there; name another with -o")
         if kind in _PICTURE_KINDS:
@@ -101,7 +110,14 @@ class Feed:
             return [path]
         from hornsim.api.workshop import write_for_workshop
 
-        return write_for_workshop(self, path, kind, of, goals, tolerance)
+        return write_for_workshop(self, path, kind, of, goals, tolerance, stock)
+
+    @with_checked_keywords
+    def rounded(self, step: float | str | None = None, *, stock: Lengths | None = None) -> "Feed":
+        """The feed with its lengths and diameters on multiples of `step`, and its plates as stacks of `stock`."""
+        from hornsim.api.workshop import rounded_feed
+
+        return rounded_feed(self, step, stock)
 
     def __repr__(self) -> str:
         unit = self._merged.unit

@@ -17,6 +17,7 @@ from hornsim.design.optimise.journal import Journal, digest
 from hornsim.design.optimise.problem import SearchProblem
 from hornsim.design.optimise.resume import DESIGN_FILES, earlier_designs, written_design
 from hornsim.design.optimise.search import Optimiser, Outcome
+from hornsim.design.optimise.stock_hold import held_to_stock
 from hornsim.design.optimise.variables import Variables, read_variables
 from hornsim.errors import InputError, warn
 from hornsim.geometry.structure import Structure
@@ -87,6 +88,8 @@ def optimize(
         raise InputError("the time must be above zero, and the seed from 0 to 2**32 - 1")
     seed = goal_file.seed if seed is None else seed
     variables = read_variables(variables_node(goal_file), design, source.overrides)
+    if goal_file.stock:
+        variables = held_to_stock(variables, design, source.overrides, goal_file.stock, str(goals))
     problem = SearchProblem(design, source.overrides, variables, goal_file)
     structure = design.build(source.overrides, WallCuts(problem.highest_hz))
     problem.written(variables.start + variables.difference_steps(variables.start))  # so that it cannot fail at the end

@@ -1,21 +1,33 @@
-"""What `Feed.draw` writes for the workshop: drawings, their tables, and solids."""
+"""What `Feed.draw` writes for the workshop: drawings, their tables, solids and plates."""
 
 import csv
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
-from hornsim.api.feed import SHEET_KINDS, Feed, PathLike, source_of
+import numpy as np
+
+from hornsim.api.feed import SHEET_KINDS, Feed, Lengths, PathLike, source_of
 from hornsim.api.provenance import fingerprint
+from hornsim.design.goals.goal import Goals
 from hornsim.design.goals.read import read_goals
 from hornsim.errors import InputError, warn
+from hornsim.geometry.coincidence import TYPED_PLACE
+from hornsim.geometry.manufacture.rounding import rounded_structure
+from hornsim.geometry.manufacture.stock import Stock
 from hornsim.geometry.structure import Structure
 from hornsim.output.files import staged, write_file
 from hornsim.output.plots.plotting import default_settings
 from hornsim.output.record import read_runs
 from hornsim.output.workshop import tables
 from hornsim.output.workshop.drawing import FeedDrawing
+from hornsim.output.workshop.plate_drawing import PlateDrawing
 from hornsim.output.workshop.specification import CriticalDimension, Specification
+from hornsim.reading.load import Source
+from hornsim.reading.quantities import parse_length
+from hornsim.wording import setting
 
 _RANKING = "dimensions.csv"
 _MOST_CRITICAL = 10  # dimensions: an inspector would pass over more
@@ -24,7 +36,7 @@ _LEAST_CRITICAL = 0.3  # of the greatest effect, which is a tenth of its share o
 
 def drawing_svgs(feed: Feed, goals: PathLike | None = None, tolerance: PathLike | None = None) -> list[str]:
     """Each sheet of the feed's drawing as an `<svg>` element, for a web page. The first has the whole section."""
-    sheets = FeedDrawing(feed._merged, _specification(feed, goals, tolerance)).sheets()
+    sheets = FeedDrawing(feed._merged, _specification(feed, _goal_file(goals), tolerance)).sheets()
     with default_settings():
         from hornsim.output.workshop.sheet.printed import svg_element
 
@@ -32,13 +44,27 @@ def drawing_svgs(feed: Feed, goals: PathLike | None = None, tolerance: PathLike 
 
 
 def write_for_workshop(
-    feed: Feed, path: Path, kind: str, of: str, goals: PathLike | None, tolerance: PathLike | None
+    feed: Feed,
+    path: Path,
+    kind: str,
+    of: str,
+    goals: PathLike | None,
+    tolerance: PathLike | None,
+    stock: Lengths | None,
 ) -> list[Path]:
     """Writes a drawing, a table or solids at `path`, and gives that with any files that go beside it."""
     if kind not in SHEET_KINDS:
         return _write_solids(feed._merged, path, kind, of == "mandrel")
-    specification = _specification(feed, goals, tolerance)
-    drawing = FeedDrawing(feed._merged, specification, of == "mandrel")
+    goal_file = _goal_file(goals)
+    specification = _specification(feed, goal_file, tolerance)
+    drawing: FeedDrawing | PlateDrawing
+    if of == "plates":
+        sheets = _stock(stock) or (goal_file.stock if goal_file else None)
+        specification = replace(specification, critical=())  # a study names grooves and teeth, and not plates
+        with _naming(feed):
+            drawing = PlateDrawing(feed._merged, specification, sheets)
+    else:
+        drawing = FeedDrawing(feed._merged, specification, of == "mandrel")
     if kind == "csv":
         write_file(path, tables.csv_text(drawing.schedules, drawing.measure, specification))
     elif kind == "xlsx":
@@ -53,6 +79,17 @@ def write_for_workshop(
 
             write_file(path, pdf_bytes(drawing.sheets()))
     return [path]
+
+
+def rounded_feed(feed: Feed, step: float | str | None, stock: Lengths | None) -> Feed:
+    """What `Feed.rounded` gives. It has no parameters, as a section list has none."""
+    size = None if step is None else parse_length(step)
+    if (size is None and stock is None) or (size is not None and size < TYPED_PLACE):
+        raise InputError("give a step above zero to round to, as in 0.01mm, or the thicknesses of the stock")
+    sheets = _stock(stock)
+    with _naming(feed, "" if size is None else f"with a step of {size:g} mm, "):
+        structure = rounded_structure(feed._merged, size, sheets)
+    return Feed(Source(source_of(feed).paths, structure, {}))
 
 
 def has_tolerance_study(folder: Path, feed: Feed) -> bool:
@@ -73,9 +110,32 @@ def _write_solids(structure: Structure, path: Path, kind: str, of_mandrel: bool)
     return paths
 
 
-def _specification(feed: Feed, goals: PathLike | None, tolerance: PathLike | None) -> Specification:
+@contextmanager
+def _naming(feed: Feed, doing: str = "") -> Iterator[None]:
+    """Puts the design's file before a refusal that names none."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source_of(feed).paths[0]}: {doing}{error}") from None
+
+
+def _stock(given: Lengths | None) -> Stock | None:
+    if given is None:
+        return None
+    entries = given.split(",") if isinstance(given, str) else np.ravel(np.array(given, object)).tolist()
+    try:
+        return Stock(map(parse_length, entries))
+    except InputError as error:
+        raise InputError(f"{setting('stock')}: {error}") from None
+
+
+def _goal_file(path: PathLike | None) -> Goals | None:
+    return None if path is None else read_goals(Path(path))
+
+
+def _specification(feed: Feed, goals: Goals | None, tolerance: PathLike | None) -> Specification:
     source = source_of(feed)
-    machining = None if goals is None else read_goals(Path(goals)).machining
+    machining = goals.machining if goals else None
     words = [*(path.name for path in source.paths), *(f"{name}={value}" for name, value in source.overrides.items())]
     critical = () if tolerance is None else _critical_dimensions(Path(tolerance), feed)
     return Specification(" ".join(words), fingerprint(feed), machining.limits if machining else None, critical)

@@ -27,6 +27,8 @@ REDRAW_SECONDS = 0.1  # often enough to look smooth, and seldom enough to cost n
 
 # The keywords that messages name by `wording.setting`, and the option that stands for each.
 _OPTIONS = {
+    "of": "--of",
+    "stock": "--stock",
     "frequencies": "--freq",
     "tol": "--tol",
     "method": "--method",

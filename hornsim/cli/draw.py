@@ -28,10 +28,15 @@ if TYPE_CHECKING:
 )
 @click.option(
     "--of",
-    type=click.Choice(["feed", "mandrel"]),
+    type=click.Choice(["feed", "mandrel", "plates"]),
     default="feed",
     show_default=True,
-    help="The feed itself, or the mandrel to electroform it on.",
+    help="The feed itself, the mandrel to electroform it on, or the plates to stack it from.",
+)
+@click.option(
+    "--stock",
+    metavar="LENGTHS",
+    help="Thicknesses of the sheets that plates are cut from, as in 0.2mm,0.5mm.  [default: the goal file's]",
 )
 @goals_option
 @click.option(
@@ -41,7 +46,9 @@ if TYPE_CHECKING:
     help="Results of hornsim tolerance, whose critical dimensions are marked.  [default: tolerance, here or beside "
     "the design]",
 )
-def command(outputs: tuple[Path, ...], of: str, goals: Path | None, tolerance: Path | None, **given: Any) -> None:
+def command(
+    outputs: tuple[Path, ...], of: str, goals: Path | None, tolerance: Path | None, stock: str | None, **given: Any
+) -> None:
     """Draw the cross-section, or write an engineering drawing, its table of dimensions, or solids for CAD."""
     from hornsim.api.feed import SHEET_KINDS, drawing_kind
     from hornsim.output.files import check_writable
@@ -55,7 +62,7 @@ def command(outputs: tuple[Path, ...], of: str, goals: Path | None, tolerance: P
         goals = goals or _goals_beside(folder)
         tolerance = tolerance or _study_nearby(folder, feed)
     for output in outputs:
-        for path in feed.draw(output, of=of, goals=goals, tolerance=tolerance):
+        for path in feed.draw(output, of=of, goals=goals, tolerance=tolerance, stock=stock):
             say(f"wrote {path}")
 
 

@@ -11,6 +11,7 @@ from hornsim.figures.catalogue.lookup import figure_named
 from hornsim.figures.catalogue.quantities import MASK_EXCESS, REVERSAL, FigureQuantity
 from hornsim.figures.dish.description import Dish
 from hornsim.figures.reflector import Reflector
+from hornsim.geometry.manufacture.stock import Stock
 from hornsim.reading.yamlfile.tree import Document
 from hornsim.solver.scattering import Options
 from hornsim.waveguide.names import DEFAULT_MODE
@@ -119,3 +120,4 @@ class Goals:
     seed: int
     search_tol: float | None
     rounds: int
+    stock: Stock | None = None  # of which the plates must be stacks

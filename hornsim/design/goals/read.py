@@ -20,6 +20,7 @@ from hornsim.figures.columns import circumstances
 from hornsim.figures.dish.description import Dish
 from hornsim.figures.reflector import Reflector
 from hornsim.geometry.machining.parts import PERMITTIVITY
+from hornsim.geometry.manufacture.stock import Stock
 from hornsim.limits import MAX_SEARCH_POINTS
 from hornsim.reading.horn.settings import read_frequencies
 from hornsim.reading.quantities import parse_frequencies
@@ -61,8 +62,8 @@ def read_goals(path: Path) -> Goals:
     goals: list[Goal] = []
     for node in top.items("goals", _GOAL_EXAMPLE):
         goals += _goals(node, top.scope, setting, len({goal.figure for goal in goals if goal.mask}))
-    if "workshop" in top:
-        goals += _workshop(top)
+    in_workshop, stock = _workshop(top) if "workshop" in top else ([], None)
+    goals += in_workshop
     blank = Node(path, 0, entries={}, key_lines={})
     search = MappingReader(top.entries.get("search", blank), top.scope, ("method", "tol", "rounds", "seed"), "search")
     return Goals(
@@ -76,6 +77,7 @@ def read_goals(path: Path) -> Goals:
         seed=round(search.number("seed", 0, 2**32 - 1, 0)),
         search_tol=search.number("tol", 1e-7, 0.1) if "tol" in search else None,
         rounds=search.count("rounds", 40),
+        stock=stock,
     )
 
 
@@ -176,17 +178,28 @@ def _figure(given: MappingReader, goal: Goal, setting: _Setting) -> AnyFigure:
     return figure
 
 
-def _workshop(top: MappingReader) -> list[Goal]:
+def _workshop(top: MappingReader) -> tuple[list[Goal], Stock | None]:
     kinds = {figure.name: "min" if figure.quantity.better is Better.HIGHER else "max" for figure in workshop.FIGURES}
-    given = top.inside("workshop", [*kinds, "monotonic"])
+    given = top.inside("workshop", [*kinds, "monotonic", "stock"])
     goals = [
         Goal(key, kinds[key], given.length(key), (), 1.0, True, given[key].where)
         for key in given.entries
         if key in kinds
     ]
-    if "monotonic" not in given:
-        return goals
-    node = given["monotonic"]
+    goals += _monotonic(given["monotonic"]) if "monotonic" in given else []
+    return goals, _stock(given) if "stock" in given else None
+
+
+def _stock(given: MappingReader) -> Stock:
+    sizes = [given.in_mm(size, "stock") for size in np.atleast_1d(given.scope.value(given["stock"], "stock")).tolist()]
+    try:
+        return Stock(sizes)
+    except InputError as error:
+        given.fail(str(error), "stock")
+
+
+def _monotonic(node: Node) -> list[Goal]:
+    goals = []
     ways = {name: plain_word(way.text or "") for name, way in (node.entries or {}).items()}
     ways = ways or {item.text or "": "rising" for item in node.items or [node]}
     for name, way in ways.items():

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,9 +32,11 @@ class Variables:
     high: RealArray
     start: RealArray  # scaled
     units: list[Unit]  # in which each is written
+    projection: Callable[[RealArray], RealArray] | None = None  # from any x to the nearest that can be made
 
     def values(self, x: RealArray) -> dict[str, float]:
         """The values at x. Lengths are in the design's own unit, and an angle that has a unit is in radians."""
+        x = self.projection(x) if self.projection else x
         return dict(zip(self.names, (self.low + x * (self.high - self.low)).tolist(), strict=True))
 
     def rounded(self, x: RealArray) -> dict[str, float]:

@@ -16,6 +16,10 @@ from hornsim.output.workshop.sheet.marks import DIAMETER_SIGN, Mark
 _ALONG_ROOM = 170 + 100j  # mm of paper
 _ACROSS_ROOM = 70 + 70j
 _MOST_DIMENSIONED = 8  # blocks; the table has them all
+BLOCK_CONVENTIONS = (
+    "An opening's broad side is along y, flats face along x, and a septum rises in x = 0 from the wall at the least y. "
+    "The opening is then turned by any angle, from x towards y, and shifted by any x and y."
+)
 
 
 def main_plane(blocks: Sequence[TransitionBlock]) -> AxialPlane:
@@ -64,10 +68,7 @@ def transition_notes(blocks: Sequence[TransitionBlock], of_mandrel: bool) -> Ite
         "" if of_mandrel else " The cylinder round them is nominal. Split it as the shop sees fit."
     )
     if any(not isinstance(block, SideEntry) for block in blocks):
-        yield (
-            "A block's broad side is along y, flats face along x, and a septum rises in x = 0 from the wall at the "
-            "least y. The block is then turned by any angle, from x towards y, and shifted by any x and y."
-        )
+        yield BLOCK_CONVENTIONS
     if isinstance(blocks[-1], SideEntry):
         entry = "The probe comes from +x, and its length is from the guide's wall."
         if isinstance(blocks[-1], SideArm):

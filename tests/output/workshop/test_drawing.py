@@ -95,6 +95,10 @@ def test_model_space_still_holds_only_the_outline_in_mm(write, tmp_path):
     kinds = {(entity.dxftype(), entity.dxf.layer) for entity in space}
     assert kinds == {("LWPOLYLINE", "HORN"), ("LINE", "AXIS"), ("TEXT", "NOTES")}
     assert max(space.query("LWPOLYLINE")[0].vertices()) == pytest.approx((1.22 * 25.4, 1.25 * 25.4))
+    stored_together = (
+        (tmp_path / "horn.dxf").read_text(encoding="utf-8").partition("\nENTITIES\n")[2].partition("ENDSEC")[0]
+    )
+    assert "HORN" in stored_together and "SHEET" not in stored_together
     assert hornsim.load(tmp_path / "horn.dxf").length == pytest.approx(1.22 * 25.4)
 
 

@@ -51,22 +51,25 @@ _CUSTOM_PATTERN = 2
 
 
 def add_sheets(document: Drawing, sheets: Sequence[Sheet]) -> None:
-    """Adds the layouts "Sheet 1", "Sheet 2" and so on, and makes the file open at the first."""
+    """Adds the layouts "Sheet 1", "Sheet 2" and so on.
+
+    The document's own empty layout stays the active one. That one's entities are stored among model space's, where a
+    simple reader, such as a CAM program's, would take them for part of the outline.
+    """
     document.styles.add(_STYLE, font="arial.ttf")
     document.dimstyles.add(_STYLE, dxfattribs=_DIMENSION_STYLE)
     pens = {name: pen for pen, name in _PEN_LAYERS.items()} | dict.fromkeys((_HATCHING, _TEXT, _DIMENSIONS), Pen.THIN)
     for name, pen in pens.items():
         linetype = "CENTER" if pen is Pen.CENTRE else "Continuous"
         document.layers.add(name, lineweight=round(pen.value * _LINEWEIGHTS_IN_A_MM), linetype=linetype)
-    (empty,) = document.layouts.names_in_taborder()[1:]
+    empty = document.layouts.active_layout()
     for number, sheet in enumerate(sheets, 1):
         layout = document.layouts.new(f"Sheet {number}")
         layout.page_setup(size=(sheet.size.real, sheet.size.imag), margins=(0, 0, 0, 0), units="mm")
         for marks, origin in sheet.panels:
             _add(marks, origin, layout, document)
-    document.layouts.set_active_layout("Sheet 1")
-    document.layouts.delete(empty)
-    document.header["$TILEMODE"] = 0
+        layout.dxf.taborder = number
+    empty.dxf.taborder = len(sheets) + 1
     document.header["$LWDISPLAY"] = 1
 
 
