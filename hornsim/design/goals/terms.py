@@ -84,6 +84,7 @@ class BandTerms:
             waves |= {
                 "feed_cross_pol_db": lambda: _in_a_row(self._beam.waves.cross),
                 "feed_front_cross_pol_db": lambda: self._cross_polar_within(90.0),
+                "feed_boresight_cross_pol_db": lambda: self._beam.at(np.zeros(1)).cross[:, 0],
                 "feed_sidelobe_db": self._lobes,
                 "feed_sidelobe_or_shoulder_db": self._lobes_and_shoulders,
             }

@@ -121,7 +121,7 @@ POLAR_ANGLE = FigureQuantity(FigureUnit.DEGREE, lowest=0, highest=180, form=".1f
 BEAMWIDTH = replace(POLAR_ANGLE, highest=360)
 SQUINT = replace(POLAR_ANGLE, better=Better.LOWER, form=".4f")
 SIGNED_SQUINT = replace(SQUINT, better=Better.NEITHER, lowest=-180)
-AZIMUTH = FigureQuantity(FigureUnit.DEGREE, form=".1f")
+AZIMUTH = FigureQuantity(FigureUnit.DEGREE, form="z.1f")
 HAND = FigureQuantity(FigureUnit.NONE, lowest=-1, highest=1, form=".0f", notation=Notation.EXACT)
 IMBALANCE = FigureQuantity(FigureUnit.DB)
 ASYMMETRY = replace(IMBALANCE, better=Better.LOWER, lowest=0)

@@ -74,7 +74,8 @@ _METRIC_PANELS = (
     FigurePanel(
         "Reflector efficiency",
         {"reflector_efficiency": "product"}
-        | {f"{factor}_efficiency": factor for factor in ("spillover", "illumination", "phase", "polarisation")},
+        | {f"{factor}_efficiency": factor for factor in ("spillover", "illumination", "phase", "polarisation")}
+        | {"bor1_efficiency": "order 1"},
     ),
     FigurePanel("Modes", {"propagating_modes": "propagating", "effective_modes": "effective"}),
 )
