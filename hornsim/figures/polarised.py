@@ -21,6 +21,7 @@ from hornsim.geometry.transition.shapes import DrawnShape
 from hornsim.waveguide.names import Harmonic
 
 _SAME_ANGLE = 1e-9  # radians
+_LEAST_OWN_POWER = 0.1  # of the strongest order's: a pencil beam with less is lost in the ring round it
 _MOST_ROTATION = np.radians(10)  # from the axes of every block: a beam that is turned by more is meant to be
 
 
@@ -139,6 +140,7 @@ class PolarisedField:
 
 def with_polarisation(field: SummedField, order: int, transition: Sequence[TransitionBlock]) -> PolarisedField:
     """The field of a feed that is meant to radiate this order, with the polarisation that is nearest to its own."""
+    order = _converted_order(field, order) if transition else order
     plain, twin = _plain_and_twin(field, order)
     if not order:
         along_theta, along_phi = power(plain).sum(axis=2).T
@@ -158,6 +160,13 @@ def with_polarisation(field: SummedField, order: int, transition: Sequence[Trans
     hand = np.where(np.abs(circular) > np.abs(linear), np.sign(circular), 0)
     angle = np.where(hand, axes[0], angle)
     return PolarisedField(field, Polarisation(field.harmonics, order, angle, hand, can_polarise))
+
+
+def _converted_order(field: SummedField, order: int) -> int:
+    """The strongest order over the band, if the transition is a mode converter that leaves little in this one."""
+    orders = [term.order for term in field.terms]
+    powers = np.bincount(orders, [term.power_within().sum() for term in field.terms], order + 1)
+    return int(powers.argmax()) if powers[order] < _LEAST_OWN_POWER * powers.max() else order
 
 
 def _plain_and_twin(field: SummedField, order: int) -> tuple[ComplexArray, ComplexArray]:

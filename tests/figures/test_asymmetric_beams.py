@@ -239,3 +239,10 @@ def test_a_round_feed_has_the_figures_of_asymmetry_when_a_goal_asks():
     got = FigureSet({name: figure_named(name) for name in names}, Reflector(30)).columns(found)
     assert [got["squint_deg"][0], got["asymmetry_db"][0], got["bor1_efficiency"][0]] == pytest.approx([0, 0, 1])
     assert not figures(found).keys() & set(names)
+
+
+def test_a_transition_that_converts_to_another_order_has_that_orders_figures():
+    got = figures(leaving({"TM01": 0.99, "TE11": 0.01}, guide(), "TE10"))
+    wanted = figures(leaving({"TM01": 0.99, "TE11": 0.01}, drive="TM01"))
+    assert got == pytest.approx(wanted, nan_ok=True)
+    assert got["null_slope_per_deg"] > 0
