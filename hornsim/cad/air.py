@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from hornsim.cad.primitives import Body, Extrusion, Frame, Frustum, Primitive, cylinder
 from hornsim.geometry.structure import Region
 from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideArm, SideEntry, TransitionBlock
+from hornsim.geometry.transition.openings import extent, loop_sides
 from hornsim.geometry.transition.shapes import Rectangle, moved
 
 
@@ -19,7 +20,7 @@ def transition_air(blocks: Sequence[TransitionBlock], region: Region, reach: flo
         if isinstance(block, SideEntry):
             bodies += side_entry_air(block, region, start, reach)
         else:
-            bodies.append(_axial_air(f"block{number}", block, start))
+            bodies.append(axial_air(f"block{number}", block, start))
         start += block.length
     return bodies
 
@@ -49,7 +50,8 @@ def side_entry_air(block: Probe | SideArm, region: Region, start: float, reach: 
     return [guide._replace(removed=(*guide.removed, pin)), line]
 
 
-def _axial_air(name: str, block: Prism | BoredCone, start: float) -> Body:
+def axial_air(name: str, block: Prism | BoredCone, start: float) -> Body:
+    """A prism or a bored cone that starts at this z."""
     frame = Frame((0.0, 0.0, start))
     prism = block.guide if isinstance(block, BoredCone) else block
     added: list[Primitive] = [Extrusion(name, frame, block.length, moved(prism.shape.loop, prism.angle, prism.offset))]
@@ -57,7 +59,7 @@ def _axial_air(name: str, block: Prism | BoredCone, start: float) -> Body:
         added.append(Frustum(f"{name}_cone", frame, block.length, block.start_radius, block.end_radius))
     if prism.septum is None:
         return Body(tuple(added))
-    floor = min(y for vertex in prism.shape.loop for y in (vertex.y, *(vertex.via or ())[1:]))
+    floor = extent(loop_sides(prism.shape.loop))[0].imag
     plate = moved(Rectangle(2 * prism.septum.height, prism.septum.thickness).loop, 0.0, (0.0, floor))
     septum = Extrusion(f"{name}_septum", frame, block.length, moved(plate, prism.angle, prism.offset))
     return Body(tuple(added), (septum,))

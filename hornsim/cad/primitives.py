@@ -8,7 +8,9 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from hornsim.geometry.transition.shapes import Loop, Vertex
+from hornsim.geometry.parts.curves import Line
+from hornsim.geometry.transition.openings import Side, loop_sides
+from hornsim.geometry.transition.shapes import Loop
 
 XYZ = tuple[float, float, float]
 Surface = Callable[[Any, Any, Any], Any]  # a point's signed distance from it
@@ -43,7 +45,7 @@ class Frame(NamedTuple):
 
 
 class Extrusion(NamedTuple):
-    """A prism of any outline. Side n starts at the loop's vertex n."""
+    """A prism of any outline."""
 
     name: str
     frame: Frame
@@ -52,7 +54,7 @@ class Extrusion(NamedTuple):
 
     @property
     def sides(self) -> list[Surface]:
-        return [_side(start, end) for start, end in zip(self.loop, (*self.loop[1:], self.loop[0]), strict=True)]
+        return [_side_surface(side) for side in loop_sides(self.loop)]
 
 
 class Frustum(NamedTuple):
@@ -109,19 +111,9 @@ def body_surfaces(bodies: Sequence[Body]) -> dict[str, Surface]:
     }
 
 
-def arc_centre(start: Vertex, end: Vertex) -> complex:
-    """The centre x + jy of the arc between two vertices."""
-    assert start.via is not None
-    first = complex(start.x, start.y)
-    via, last = complex(*start.via) - first, complex(end.x, end.y) - first
-    return first + (abs(via) ** 2 * last - abs(last) ** 2 * via) / (2j * (via.conjugate() * last).imag)
-
-
-def _side(start: Vertex, end: Vertex) -> Surface:
-    if start.via is None:
-        length = math.dist(start[:2], end[:2])
-        return lambda u, v, w: ((u - start.x) * (end.y - start.y) - (v - start.y) * (end.x - start.x)) / length
-    centre = arc_centre(start, end)
-    x, y = centre.real, centre.imag
-    radius = math.dist(start[:2], (x, y))
-    return lambda u, v, w: ((u - x) * (u - x) + (v - y) * (v - y)) ** 0.5 - radius
+def _side_surface(side: Side) -> Surface:
+    if isinstance(side, Line):
+        along = (side.end - side.start) / side.length
+        return lambda u, v, w: (u - side.start.real) * along.imag - (v - side.start.imag) * along.real
+    x, y = side.centre.real, side.centre.imag
+    return lambda u, v, w: ((u - x) * (u - x) + (v - y) * (v - y)) ** 0.5 - abs(side.spoke)

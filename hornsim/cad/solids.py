@@ -4,9 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from netgen import occ
 
 from hornsim.cad.primitives import Body, Extrusion, Frame, Frustum, Primitive, face_surfaces
+from hornsim.geometry.parts.curves import Line
+from hornsim.geometry.transition.openings import loop_sides
 from hornsim.geometry.transition.shapes import Loop
 
 Shape = Any  # an `occ.TopoDS_Shape`
@@ -32,10 +35,9 @@ def body_solid(body: Body) -> Shape:
 def loop_face(loop: Loop, frame: Frame) -> Shape:
     """The flat face within an outline, which lies in a frame's plane w = 0."""
     edges = []
-    for start, end in zip(loop, (*loop[1:], loop[0]), strict=True):
-        first, last = (occ.Pnt(*frame.point(vertex.x, vertex.y)) for vertex in (start, end))
-        via = start.via and occ.Pnt(*frame.point(*start.via))
-        edges.append(occ.Segment(first, last) if via is None else occ.ArcOfCircle(first, via, last))
+    for side in loop_sides(loop):
+        start, middle, end = (occ.Pnt(*frame.point(at.real, at.imag)) for at in side.at(np.array([0, 0.5, 1])).tolist())
+        edges.append(occ.Segment(start, end) if isinstance(side, Line) else occ.ArcOfCircle(start, middle, end))
     return occ.Face(occ.Wire(edges))
 
 

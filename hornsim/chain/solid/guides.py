@@ -5,16 +5,20 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
+import shapely
 
 from hornsim.arrays import BoolArray, ComplexArray, RealArray
-from hornsim.chain.junction import GuideMode, Parity
+from hornsim.chain.junction import GuideMode
+from hornsim.chain.prisms import method as prisms
 from hornsim.chain.round_modes import round_fields, round_modes
 from hornsim.geometry.structure import Region
-from hornsim.geometry.transition.openings import loop_sides
-from hornsim.geometry.transition.shapes import Rectangle
+from hornsim.geometry.transition.blocks import BoredCone, Prism
+from hornsim.geometry.transition.openings import block_openings, loop_sides, opening_polygon
+from hornsim.geometry.transition.shapes import Loop
 
 _WALL_POINTS = 256  # round a wall, for integrals of the square of modes of up to a hundred half-waves
 _DIFFERENCE_STEP = 1e-4  # of a guide's size, for the curl and the divergence of a mode
+_WALL_STEPS = 2  # such steps, by which a wall's points stand inside a guide whose modes come from a mesh
 
 
 class Wall(NamedTuple):
@@ -50,11 +54,10 @@ class Guide(Hashable, Protocol):
 
 
 class RoundGuide(NamedTuple):
-    """A circular or coaxial guide. Its inner conductor, and with `is_bore` its outer one, belong to the rod."""
+    """A circular or coaxial guide. With `has_rod`, its inner conductor is of the rod's metal."""
 
     region: Region
     has_rod: bool = True
-    is_bore: bool = False
 
     @property
     def size(self) -> float:
@@ -68,7 +71,7 @@ class RoundGuide(NamedTuple):
     def wall(self) -> Wall:
         radii = np.trim_zeros(np.array([self.region.outer, self.region.inner]))
         points = np.outer(radii, np.exp(2j * np.pi * np.arange(_WALL_POINTS) / _WALL_POINTS)).ravel()
-        is_rod = np.repeat([self.is_bore, self.has_rod][: len(radii)], _WALL_POINTS)
+        is_rod = np.repeat([False, self.has_rod][: len(radii)], _WALL_POINTS)
         return Wall(points, 2 * np.pi * np.abs(points) / _WALL_POINTS, is_rod)
 
     def modes(self, cutoff: float) -> list[GuideMode]:
@@ -82,48 +85,43 @@ class RoundGuide(NamedTuple):
         return (radius >= self.region.inner) & (radius <= self.region.outer)
 
 
-class RectangularGuide(NamedTuple):
-    """An air-filled rectangular guide. TEmn has m half-waves along y, and n along x."""
+class PrismGuide(NamedTuple):
+    """One opening at the start of a block, with the modes that mode matching gives a port there."""
 
-    shape: Rectangle
-    permittivity: complex = 1.0
+    block: Prism | BoredCone
+    opening: int = 0
 
     @property
     def size(self) -> float:
-        return math.sqrt(self.shape.broad * self.shape.narrow / math.pi)
+        return math.sqrt(opening_polygon([self._loop]).area / math.pi)
+
+    @property
+    def permittivity(self) -> complex:
+        return 1.0
 
     @property
     def wall(self) -> Wall:
         shares = (np.arange(_WALL_POINTS) + 0.5) / _WALL_POINTS
-        sides = loop_sides(self.shape.loop)
+        sides = loop_sides(self._loop)
         points = np.concatenate([side.at(shares) for side in sides])
-        weights = np.repeat([side.length / _WALL_POINTS for side in sides], _WALL_POINTS)
-        return Wall(points, weights, np.zeros(len(points), bool))
+        tangents = np.concatenate([np.gradient(side.at(shares)) for side in sides])
+        inward = 1j * tangents / np.abs(tangents)
+        return Wall(
+            points + _WALL_STEPS * _DIFFERENCE_STEP * self.size * inward, np.abs(tangents), np.zeros(len(points), bool)
+        )
 
     def modes(self, cutoff: float) -> list[GuideMode]:
-        broad, narrow = self.shape.broad, self.shape.narrow
-        found = []
-        for m, n in np.ndindex(int(cutoff * broad / math.pi) + 2, int(cutoff * narrow / math.pi) + 1):
-            kappa = math.pi * math.hypot(m / broad, n / narrow)
-            kinds = ("TE", "TM")[: (m > 0) + (n > 0)] if kappa < cutoff or (m, n) == (1, 0) else ()
-            parity = Parity(-((-1) ** n), -((-1) ** m))
-            found += [GuideMode(0, f"{kind}{m}{'_' * (m > 9)}{n}", kappa, kind == "TE", 1.0, parity) for kind in kinds]
-        return sorted(found, key=lambda mode: (mode.name != "TE10", mode.cutoff))
+        return [mode for mode in prisms.port_modes((self.block,), cutoff) if mode.guide == self.opening]
 
     def fields(self, modes: Sequence[GuideMode], x: RealArray, y: RealArray) -> RealArray:
-        broad, narrow = self.shape.broad, self.shape.narrow
-        fields = np.empty((len(modes), 2, len(x)))
-        for field, mode in zip(fields, modes, strict=True):
-            m, n = map(int, mode.name[2:].split("_") if "_" in mode.name else (mode.name[2], mode.name[3:]))
-            along_y, along_x = m * math.pi / broad, n * math.pi / narrow
-            u, v = along_x * (x + narrow / 2), along_y * (y + broad / 2)
-            a, b = (along_y, -along_x) if mode.is_te else (along_x, along_y)
-            field[:] = a * np.cos(u) * np.sin(v), b * np.sin(u) * np.cos(v)
-            field *= math.sqrt((4 if m and n else 2) / (broad * narrow)) / mode.cutoff
-        return fields
+        return prisms.port_fields(self.block, [mode._replace(guide=self.opening) for mode in modes], x, y)
 
     def contains(self, x: RealArray, y: RealArray) -> BoolArray:
-        return (np.abs(x) <= self.shape.narrow / 2) & (np.abs(y) <= self.shape.broad / 2)
+        return shapely.intersects_xy(opening_polygon([self._loop]), x, y)
+
+    @property
+    def _loop(self) -> Loop:
+        return block_openings(self.block)[self.opening]
 
 
 def propagating_modes(guide: Guide, k: float) -> list[GuideMode]:

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
-from hornsim.cad.air import entry_frame, round_guide, side_entry_air
+from hornsim.cad.air import axial_air, entry_frame, round_guide, side_entry_air, transition_air
 from hornsim.cad.primitives import Body, Frame
 from hornsim.chain.junction import GuideMode, JunctionSpec
-from hornsim.chain.solid.guides import Guide, RoundGuide
+from hornsim.chain.solid.guides import Guide, PrismGuide, RoundGuide
 from hornsim.chain.solid.levels import LEVELS
 from hornsim.chain.solid.model import Conductors, Lead, Model
 from hornsim.chain.solid.ports import entry_guide, in_frame, port_modes
-from hornsim.geometry.transition.blocks import Probe, SideArm
+from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideArm
+from hornsim.geometry.transition.openings import block_openings
 
 Choice = TypeVar("Choice")
 Listed = dict[int, GuideMode]  # by their places in the junction's S-matrix
@@ -48,8 +49,22 @@ def lay_out(spec: JunctionSpec, nearby: Layout | None = None) -> Layout:
     """The layout of a junction, with the same choices as a nearby one if that is given."""
     planner = _Planner(spec, dict(nearby.choices) if nearby else {})
     block = spec.blocks[-1]
-    assert isinstance(block, Probe | SideArm)
-    return planner.side_entry(block)
+    if isinstance(block, Probe | SideArm):
+        return planner.side_entry(block)
+    return planner.axial([each for each in spec.blocks if isinstance(each, Prism | BoredCone)])
+
+
+def _of_guide(listed: Listed, guide: int) -> Listed:
+    return {place: mode for place, mode in listed.items() if mode.guide == guide}
+
+
+def _first_section(block: Prism | BoredCone, length: float) -> Prism | BoredCone:
+    """A uniform guide with the cross-section that a block starts with."""
+    if isinstance(block, Prism):
+        return replace(block, length=length)
+    guide = replace(block.guide, length=length)
+    is_within = block_openings(block) == block_openings(guide)
+    return guide if is_within else BoredCone(guide, block.start_radius, block.start_radius)
 
 
 class _Planner:
@@ -96,6 +111,27 @@ class _Planner:
             self._close(front_lead, depth, block.front - front, self._round_modes)
         return self._layout(block.front, {"guide_core.side0", "round0_core.side0"})
 
+    def axial(self, blocks: list[Prism | BoredCone]) -> Layout:
+        """Prisms and bored cones, which end at z = 0. A first prism is all lead and line."""
+        first = blocks[0]
+        meshed = blocks[1:] if isinstance(first, Prism) else blocks
+        start = -sum(block.length for block in meshed)
+        ports = [PrismGuide(_first_section(first, 0.0), opening) for opening in range(len(block_openings(first)))]
+        depth = self._depth("port", max(ports, key=lambda port: port.size))
+        lead = _first_section(first, depth)
+        self._bodies += [axial_air("port", lead, start - depth), *transition_air(meshed, self._spec.regions[-1], 0.0)]
+        length = (first.length if isinstance(first, Prism) else 0.0) - depth
+        for port in ports:
+            listed = _of_guide(self._port_modes, port.opening)
+            self._close(Lead(port, Frame((0.0, 0.0, start - depth)), -1, "port.start"), depth, length, listed)
+        return self._with_round_guides()
+
+    def _with_round_guides(self) -> Layout:
+        """The layout, once the round guides are added that start at z = 0."""
+        for number, region in enumerate(self._spec.regions):
+            self._continue_round(f"round{number}", RoundGuide(region), _of_guide(self._round_modes, number), 0.0, 0.0)
+        return self._layout(0.0, {f"round{number}_core.side0" for number in range(len(self._spec.regions))})
+
     def _continue_round(self, name: str, guide: RoundGuide, listed: Listed, start: float, end: float) -> None:
         """Adds a length of round guide from z = `start`. Its listed modes have their reference plane at z = `end`."""
         depth = self._depth(name, guide)
@@ -113,7 +149,7 @@ class _Planner:
         guide = lead.guide
         cutoff = math.hypot(self._wavenumber(guide), LEVELS[self._spec.level - 1].decay / depth)
         modes = guide.modes(_CUTOFF_MARGIN * cutoff)
-        names = self._choose(f"{lead.face} modes", {mode.name for mode in modes if mode.cutoff < cutoff})
+        names = self._choose(f"lead {len(self._leads)} modes", {mode.name for mode in modes if mode.cutoff < cutoff})
         closing = [self._within_mirrors(in_frame(mode, lead.frame)) for mode in modes if mode.name in names]
         self._add(lead, closing, length, listed, is_shorted)
 
@@ -122,7 +158,7 @@ class _Planner:
     ) -> None:
         modes = {mode.name: mode for mode in (*closing, *listed.values()) if mode.parity in self._classes}
         highest = max((mode.cutoff for mode in listed.values()), default=0.0)
-        size = self._choose(f"{lead.face} size", _FACE_RADIANS / highest if highest else math.inf)
+        size = self._choose(f"lead {len(self._leads)} size", _FACE_RADIANS / highest if highest else math.inf)
         self._leads.append(lead._replace(modes=tuple(modes.values()), face_size=size))
         carried = modes.values() if is_shorted else listed.values()
         self._is_sound &= all(self._decay(lead.guide, mode) * -length < _MOST_INHERITED for mode in carried)

@@ -1,27 +1,26 @@
-"""The input ports of the blocks that only finite elements solve."""
+"""The input ports of a junction, and their modes."""
 
 from hornsim.cad.air import entry_frame
 from hornsim.cad.primitives import Frame
 from hornsim.chain.junction import GuideMode, Parity
-from hornsim.chain.solid.guides import Guide, RectangularGuide, RoundGuide, propagating_modes
-from hornsim.errors import InputError
+from hornsim.chain.prisms import method as prisms
+from hornsim.chain.solid.guides import Guide, PrismGuide, RoundGuide, propagating_modes
 from hornsim.geometry.structure import Region
-from hornsim.geometry.transition.blocks import Probe, SideArm, TransitionBlock
+from hornsim.geometry.transition.blocks import Prism, Probe, SideArm, TransitionBlock
 
 
 def entry_guide(block: Probe | SideArm) -> Guide:
     """A probe's coaxial line, or a side arm's guide."""
     if isinstance(block, SideArm):
-        if block.shape.corner:
-            raise InputError("a side arm with rounded corners cannot be solved; remove its corner")
-        return RectangularGuide(block.shape)
+        return PrismGuide(Prism(block.shape, 0.0))
     return RoundGuide(Region(block.radius, block.hole, block.eps_r), has_rod=False)
 
 
 def port_modes(blocks: tuple[TransitionBlock, ...], k: float) -> list[GuideMode]:
     """By port and then by cutoff: each port's dominant mode, and all others that propagate at this wavenumber."""
     block = blocks[-1]
-    assert isinstance(block, Probe | SideArm)
+    if not isinstance(block, Probe | SideArm):
+        return prisms.port_modes(blocks, k)
     return [in_frame(mode, entry_frame(block, 0.0)) for mode in propagating_modes(entry_guide(block), k)]
 
 
