@@ -149,7 +149,8 @@ def main() -> None:
     print_rows("Exact", [row for ka in published.PIPES for row in published.pipe(ka)])
     kinds = defaultdict(list)
     for path in sorted(references.REFERENCE.glob("*/case.json")):
-        kinds[kind_of(path.parent.name)].append(compared(path.parent.name))
+        if not path.parent.name.startswith("dish"):
+            kinds[kind_of(path.parent.name)].append(compared(path.parent.name))
     print_cases(kinds)
     figure = Figure(figsize=(12, 7.6), layout="constrained")
     panels = figure.subplot_mosaic("ggwwcc;nnneee")

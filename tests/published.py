@@ -25,6 +25,15 @@ ALMA_MEASURED = {
     "sidelobe_or_shoulder_db": ("Sidelobe or shoulder (dB)", (-29.0, -26.5, -26.7)),
 }
 ALMA_HFSS_DBI = (17.85, 19.33, 21.05)
+GRASP_DISH = "main: {diameter: 1000, focal_length: 600, offset: 520}\nfeed: {taper: 12dB, at: 39.4097deg}"
+GRASP_HERTZ = [10e9, 12e9, 14e9]
+GRASP_FIGURES = {  # in dBi, in dB under the peak, and for a circular drive in degrees
+    "gain": (39.281, 40.865, 42.204),
+    "sidelobe at 0": (-26.65, -26.68, -26.71),
+    "sidelobe at 90": (-28.68, -28.70, -28.71),
+    "cross": (-20.86, -20.87, -20.87),
+    "squint": (0.166, 0.139, 0.119),
+}
 STEP = "outside: guide\nsections: [{radius: 21.3326, length: 20}, {radius: 42.6652, length: 20}]"
 STEP_WAVES = {
     5e9: (0.2126 + 0.0680j, -0.6342 - 0.0945j),

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from hornsim.api.beams import BeamSolver
-from hornsim.api.dish import check_scale, make_dish, warn_of_sky
+from hornsim.api.dish.rays import check_scale, make_dish, warn_of_sky
 from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, source_of, structure_and_frequencies
 from hornsim.api.keywords import check_keywords, keywords_of
 from hornsim.api.pattern import in_degrees, in_mm

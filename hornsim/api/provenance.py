@@ -34,8 +34,13 @@ class Origin(NamedTuple):
     """The call that made a result."""
 
     command: str
-    feed: Feed
+    feed: Feed | None  # None for an antenna whose dish file gives its feed
     options: Mapping[str, Any]
+
+    @property
+    def label(self) -> str:
+        """The design as it would be typed."""
+        return label(self.feed) if self.feed else f"--dish {self.options.get('dish')}"
 
 
 class Result:
@@ -53,11 +58,11 @@ class Result:
         return origin_stage(self._origin._replace(options={**self._origin.options, **options}), folder, obsolete)
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self._origin.command} of {label(self._origin.feed)}>"
+        return f"<{type(self).__name__}: {self._origin.command} of {self._origin.label}>"
 
     def _repr_html_(self) -> str:
         """The result's table, as a notebook shows it."""
-        title = f"{self._origin.command} of {label(self._origin.feed)}"
+        title = f"{self._origin.command} of {self._origin.label}"
         import html
 
         return f"<pre><b>{html.escape(title)}</b>\n{html.escape(str(self))}</pre>"
@@ -77,7 +82,8 @@ def recorded(function: Callable[Arguments, AnyResult]) -> Callable[Arguments, An
         bound.apply_defaults()
         given = bound.arguments
         given.update({name: list(value) for name, value in given.items() if isinstance(value, Iterator)})
-        given["feed"] = as_feed(given["feed"])
+        if given["feed"] is not None or "dish" not in given:
+            given["feed"] = as_feed(given["feed"])
         options = {name: _plain(value) for name, value in given.items() if name not in _UNRECORDED}
         origin = Origin(function.__name__, given["feed"], options)
         try:
@@ -95,7 +101,13 @@ def recorded(function: Callable[Arguments, AnyResult]) -> Callable[Arguments, An
 def origin_stage(origin: Origin, folder: PathLike, obsolete: Iterable[str] = ()) -> AbstractContextManager[Path]:
     """A stage whose files go into `folder` with their record."""
     feed = origin.feed
-    source = source_of(origin.feed)
+    design = _design_entry(feed) if feed else {"label": origin.label, "fingerprint": ""}
+    entry = {"version": VERSION, "options": _plain(origin.options), "design": design}
+    return recorded_stage(Path(folder), RecordedRun(origin.command, entry, feed._merged if feed else None), obsolete)
+
+
+def _design_entry(feed: Feed) -> dict[str, Any]:
+    source = source_of(feed)
     design = {
         "label": label(feed),
         "fingerprint": fingerprint(feed),
@@ -108,8 +120,7 @@ def origin_stage(origin: Origin, folder: PathLike, obsolete: Iterable[str] = ())
     }
     if beyond_round := beyond_round_lines(feed._merged):  # it has what the files that the design names held
         design["beyond_round"] = beyond_round
-    entry = {"version": VERSION, "options": _plain(origin.options), "design": design}
-    return recorded_stage(Path(folder), RecordedRun(origin.command, entry, feed._merged), obsolete)
+    return design
 
 
 def solved_design(folder: Path, feed: Feed) -> str | None:
@@ -136,7 +147,7 @@ def _texts(feed: Feed) -> list[str]:
     """The horn and rod files, or the section list that a table or a drawing was read as."""
     content = source_of(feed).content
     if isinstance(content, Structure):
-        return [section_list_text(content)]
+        return [section_list_text(content), *([dish.document.text] if (dish := source_of(feed).dish) else [])]
     return [document.text for document in content.documents]
 
 

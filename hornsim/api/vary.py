@@ -1,12 +1,14 @@
 """One design at several values of a parameter."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from hornsim.api.dish import dish
+from hornsim.api.dish.files import dish_file_of, in_antenna
 from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, source_of
 from hornsim.api.frequencies import frequency_entries
 from hornsim.api.keywords import check_keywords, keywords_of
@@ -15,12 +17,14 @@ from hornsim.api.provenance import Origin, Result
 from hornsim.api.solve import solve
 from hornsim.arrays import RealArray
 from hornsim.errors import InputError, muted_warnings, warn
+from hornsim.figures.catalogue.entry import ANTENNA, FEED
 from hornsim.figures.catalogue.lookup import figure_named
 from hornsim.figures.catalogue.quantities import Better
 from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables.printed import figure_cells, table
 from hornsim.output.tables.reports import rows_text
 from hornsim.progress import listening, report
+from hornsim.reading.dish.file import DishFile
 from hornsim.reading.quantities import split_quantity
 from hornsim.workers.base import WorkersLost
 from hornsim.workers.choice import open_workers
@@ -42,7 +46,9 @@ _SHOWN = {
         "squint_deg",
         "boresight_cross_pol_db",
     ),
+    "dish": ("gain_dbi", "efficiency", "first_sidelobe_db", "cross_pol_db", "xpd_db", "g_over_t_db", "return_loss_db"),
 }
+_FUNCTIONS: dict[str, Callable[..., Any]] = {"solve": solve, "pattern": pattern, "dish": dish}
 
 
 class ParameterRange(NamedTuple):
@@ -85,11 +91,11 @@ class _ValueSolver:
 
     origin: Origin
     steps: ParameterRange
+    dish_file: DishFile | None = None
 
     def __call__(self, value: float) -> _ValueResult:
-        function: Any = solve if self.origin.command == "solve" else pattern
-        with self._at(value) as (feed, caught), listening(None):
-            found = function(feed, **self.origin.options)
+        with self._at(value) as (feed, options, caught), listening(None):
+            found = _FUNCTIONS[self.origin.command](feed, **options)
         columns = dict(found.columns)
         if self.origin.command == "solve":
             columns["worst_return_loss_db"] = np.full(len(found.frequencies), found.worst_return_loss_db)
@@ -102,17 +108,23 @@ class _ValueSolver:
                 pass
 
     @contextmanager
-    def _at(self, value: float) -> Iterator[tuple[Feed, list[str]]]:
-        """The design at a value, and the warnings that it and the block give."""
-        feed = self.origin.feed
-        text = f"{value:.12g}{self.steps.unit}"
-        source = source_of(feed)
+    def _at(self, value: float) -> Iterator[tuple[Feed | None, dict[str, Any], list[str]]]:
+        """The design and the command's options at a value, and the warnings that they and the block give."""
+        feed, options = self.origin.feed, dict(self.origin.options)
+        changed = {self.steps.name: f"{value:.12g}{self.steps.unit}"}
         with muted_warnings() as caught:
             try:
-                changed = source._replace(overrides=source.overrides | {self.steps.name: text})
-                yield Feed(changed, feed._highest_hz), caught
+                if self.dish_file and (feed is None or self.dish_file.has_parameter(self.steps.name)):
+                    options["parameters"] = {**(options.get("parameters") or {}), **changed}
+                    if feed and not self.dish_file.has_own_feed:
+                        in_antenna(feed, self.dish_file, parameters=options["parameters"])
+                elif feed:
+                    source = source_of(feed)
+                    feed = Feed(source._replace(overrides=source.overrides | changed), feed._highest_hz)
+                yield feed, options, caught
             except InputError as error:
-                raise InputError(f"--vary, at {self.steps.name}={text}: {str(error).removeprefix('--set: ')}") from None
+                place = f"{self.steps.name}={changed[self.steps.name]}"
+                raise InputError(f"--vary, at {place}: {str(error).removeprefix('--set: ')}") from None
 
 
 class Variation(Result):
@@ -132,7 +144,7 @@ class Variation(Result):
             parts = [point.columns.get(name, np.full(n, np.nan)) for point, n in zip(points, counts, strict=True)]
             self.columns[name] = np.concatenate(parts)
         self._shown = {
-            name: figure_named(name)
+            name: figure_named(name, ANTENNA if self._command == "dish" else FEED)
             for name in _SHOWN[self._command]
             if name in names and np.isfinite(self.columns[name]).any()
         }
@@ -151,7 +163,8 @@ class Variation(Result):
 
                     labels = {name: figure.heading for name, figure in self._shown.items()}
                     tables = dict(zip(self._steps.values, (point.columns for point in self._points), strict=True))
-                    save(vary_figure(self._origin.feed.name, heading, tables, labels), stage / f"{stem}.png")
+                    name = self._origin.feed.name if self._origin.feed else ""
+                    save(vary_figure(name, heading, tables, labels), stage / f"{stem}.png")
 
     def __str__(self) -> str:
         cells = {self._steps.heading: [f"{value:.6g}" for value in self._steps.values]}
@@ -164,7 +177,7 @@ class Variation(Result):
 
 
 def vary(
-    feed: Feed | PathLike,
+    feed: Feed | PathLike | None,
     values: str,
     frequencies: Frequencies = None,
     *,
@@ -175,18 +188,24 @@ def vary(
 ) -> Variation:
     """Does what --vary does. `values` is NAME=START:STOP:POINTS, and `options` are the keywords of `command`."""
     if command not in _SHOWN:
-        raise InputError(f"the command is {command!r}; it must be solve or pattern")
-    check_keywords("vary", options, keywords_of(vary) + keywords_of(solve if command == "solve" else pattern))
-    origin = Origin(command, as_feed(feed), {"frequencies": frequency_entries(frequencies), **options})
+        raise InputError(f"the command is {command!r}; it must be solve, pattern or dish")
+    check_keywords("vary", options, keywords_of(vary) + keywords_of(_FUNCTIONS[command]))
+    design = None if feed is None else as_feed(feed)
+    origin = Origin(command, design, {"frequencies": frequency_entries(frequencies), **options})
     steps = _read_range(values)
-    source = source_of(origin.feed)
     points = []
-    if steps.name in source.overrides:
+    dish_file = (
+        dish_file_of(design, options.get("dish"), look_beside=not options.get("diameter"))
+        if command == "dish"
+        else None
+    )
+    source = source_of(design) if design else None
+    if steps.name in {**(source.overrides if source else {}), **(options.get("parameters") or {})}:
         raise InputError(f"{steps.name} has both --set and --vary; keep one")
-    if not hasattr(source.content, "documents"):
+    if source and not hasattr(source.content, "documents") and not (dish_file and dish_file.has_parameter(steps.name)):
         raise InputError(f"{source.paths[0]}: --vary needs a horn file's parameters; write one with hornsim new --from")
     study_origin = Origin(f"{command} --vary", origin.feed, {**origin.options, "vary": values})
-    solver = _ValueSolver(origin, steps)
+    solver = _ValueSolver(origin, steps, dish_file)
     solver.check_ends()
     try:
         with open_workers(jobs, scheduler) as workers:

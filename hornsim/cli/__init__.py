@@ -53,7 +53,7 @@ class LazyGroup(click.Group):
                 ctx.fail(f"No such command {cmd_name!r}. Did you mean {nearest[0]!r}?")
             return None
         command: click.Command = importlib.import_module(f"hornsim.cli.{cmd_name}").command
-        if cmd_name in ("solve", "pattern"):
+        if cmd_name in ("solve", "pattern", "dish"):
             from hornsim.cli.vary import with_vary
 
             return with_vary(command)

@@ -1,13 +1,18 @@
 """`hornsim dish`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from hornsim.cli import options
 from hornsim.cli.console import progress_bar, say
+from hornsim.errors import InputError
+
+if TYPE_CHECKING:
+    from hornsim.api.feed import Feed
 
 
 def _kelvin(name: str, default: float, meaning: str) -> Callable[[Any], Any]:
@@ -35,10 +40,29 @@ dish_options = options.together(
     click.option(
         "--elevation", type=options.ANGLE, default=30.0, metavar="DEG", show_default=True, help="Of the beam."
     ),
-    _kelvin("--sky-temperature", 10.0, "The sky's brightness at the zenith. The default holds from 1 to 18 GHz."),
+    click.option(
+        "--sky-temperature",
+        type=float,
+        metavar="KELVIN",
+        help="The sky's brightness at the zenith.  [default: a clear sky by ITU-R P.676, or for rays 10]",
+    ),
     _kelvin("--ground-temperature", 290.0, "The ground's brightness."),
     _kelvin("--temperature", 290.0, "The feed's physical temperature."),
     _kelvin("--receiver-temperature", 50.0, "The receiver's noise temperature, at the feed's port."),
+    click.option("--solar-flux", type=float, metavar="SFU", help="The sun's flux, for its noise over the cold sky's."),
+    click.option(
+        "--polarisation",
+        type=click.Choice(["linear", "x", "y", "rhcp", "lhcp"], case_sensitive=False),
+        default="linear",
+        show_default=True,
+        help="Of the feed's drive; linear is x.",
+    ),
+)
+model_option = click.option(
+    "--model",
+    type=click.Choice(["rays", "optics", "whole"], case_sensitive=False),
+    help="Rays; physical optics; or a symmetric antenna solved whole, with its feed.  [default: optics with a dish "
+    "file, and else rays]",
 )
 
 
@@ -46,7 +70,9 @@ dish_options = options.together(
 @options.design_options
 @options.frequency_option()
 @options.output_option()
-@_length("--diameter", "Of the main reflector, in mm or with a unit, as 1.2m.", required=True)
+@options.dish_file_option
+@model_option
+@_length("--diameter", "In place of a dish file: of the main reflector, in mm or with a unit, as 1.2m.")
 @click.option("--f-over-d", type=float, metavar="RATIO", help="Its focal length over its diameter.")
 @click.option(
     "--half-angle",
@@ -54,25 +80,60 @@ dish_options = options.together(
     metavar="DEG",
     help="In place of --f-over-d: half of the angle that the dish, or its subreflector, subtends at the feed.",
 )
-@_length("--focus", "Where the focus lies; negative is inside the horn.  [default: at each frequency's phase centre]")
+@_length(
+    "--focus", "Where the focus lies; negative is inside the horn.  [default: the dish file's, or the phase centre]"
+)
 @dish_options
 @click.option("--theta", metavar="START:STOP:STEP", help="Degrees, of the antenna's pattern.  [default: six sidelobes]")
+@click.option("--phi", metavar="ANGLES", help="Degrees of the cuts, as 0,90 or START:STOP:STEP.  [default: 0,45,90]")
+@click.option(
+    "--export",
+    type=click.Choice(["sph", "grd", "ffd", "ffs", "cut"], case_sensitive=False),
+    multiple=True,
+    help="Also write the antenna's field for GRASP (sph, grd, cut), HFSS (ffd), or CST and Feko (ffs).",
+)
 @options.mode_option
 @options.accuracy_options
 @options.worker_options
 @options.plot_option
-def command(output: Path, plot: bool, **given: Any) -> int:
-    """Put the feed on a reflector, and write its gain, beam and G/T to dish.csv, dish_pattern.csv and plots."""
+def command(output: Path, plot: bool, export: tuple[str, ...], **given: Any) -> int:
+    """Put the feed on a reflector, and write its gain, beam, sidelobes and G/T to dish.csv, cuts and plots.
+
+    A dish file that gives a taper or a pattern as its feed needs no DESIGN.
+    """
     from hornsim.output.files import check_writable
 
-    feed = options.load_design(given)
+    feed = load_with_dish(given)
     check_writable(output)
     from hornsim.api.dish import dish
+    from hornsim.api.dish.rays import NO_EXPORT
 
+    if export and (given["model"] or ("rays" if given["diameter"] else None)) == "rays":
+        raise InputError(NO_EXPORT)
     with progress_bar():
-        if "sky_temperature" not in options.typed_options(given):
-            del given["sky_temperature"]  # the library warns where its own default does not hold
         found = dish(feed, **given)
-    found.save(output, plot=plot)
+    found.save(output, plot=plot, export=export)
     say(f"{found}\nResults are in {output}")
     return options.exit_status(found.converged, given)
+
+
+def load_with_dish(given: dict[str, Any], *, prefer_sections: bool = True) -> "Feed | None":
+    """The design, or None if the dish file gives the feed. A dish file may also stand in the place of DESIGN."""
+    from hornsim.reading.dish.file import is_dish_file, read_dish_file
+
+    if given["sky_temperature"] is None:
+        del given["sky_temperature"]  # the default depends on the model
+    design = given["design"]
+    if not given["dish"] and design and is_dish_file(design[-1]):
+        given["dish"], given["design"] = design[-1], design[:-1]
+        if len(design) == 1 and not read_dish_file(design[0]).has_own_feed:
+            given["design"] = (design[0].parent,)
+    file = options.dish_file(given)
+    if file and file.has_own_feed and all(path.is_dir() for path in given["design"]):
+        given |= {"dish": file.document.path, "parameters": given["overrides"]}
+        for name in ("design", "overrides", "units", "columns", "reverse", "outside", "metal"):
+            del given[name]
+        return None
+    if file and given["focus"] is not None:
+        file = replace(file, focus=given["focus"])  # the antenna is checked as it is loaded
+    return options.load_design(given, prefer_sections=prefer_sections, dish=file)

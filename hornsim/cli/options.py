@@ -14,6 +14,7 @@ from hornsim.errors import InputError
 
 if TYPE_CHECKING:
     from hornsim.api.feed import Feed
+    from hornsim.reading.dish.file import DishFile
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -96,7 +97,7 @@ design_options = together(
         multiple=True,
         metavar="NAME=VALUE",
         callback=_overrides,
-        help="Give a parameter of the horn or rod file another value. May be repeated.",
+        help="Give a parameter of the horn, rod or dish file another value. May be repeated.",
     ),
     click.option("--units", metavar="UNIT", help="Length unit of a table or drawing that names none."),
     click.option("--columns", metavar="NAMES", help="Columns of a table with no header, such as z,r or radius,length."),
@@ -170,6 +171,12 @@ goals_option = click.option(
     metavar="FILE",
     help="The goal file.  [default: goals.yaml beside the design]",
 )
+dish_file_option = click.option(
+    "--dish",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="FILE",
+    help="The dish file.  [default: dish.yaml beside the design]",
+)
 plot_option = click.option("--plot/--no-plot", default=True, help="Write the plots, or leave them out.")
 
 # Gives `jobs` and `scheduler`, for `open_workers`.
@@ -220,10 +227,11 @@ reflector_options = together(
 )
 
 
-def load_design(given: dict[str, Any], *, prefer_sections: bool = True) -> "Feed":
+def load_design(given: dict[str, Any], *, prefer_sections: bool = True, dish: "DishFile | None" = None) -> "Feed":
     """Takes the values of `design_options` out of a command's arguments, reads DESIGN, and says what it is.
 
     With `prefer_sections` and no DESIGN, the current folder's section list comes before its horn file.
+    With `dish`, --set reaches that file's parameters too.
     """
     from hornsim.api.feed import Feed, as_hertz, check_plausible
     from hornsim.reading.load import read_source
@@ -237,13 +245,33 @@ def load_design(given: dict[str, Any], *, prefer_sections: bool = True) -> "Feed
     if prefer_sections and overrides and not design and Path("sections.csv").exists() and Path("horn.yaml").exists():
         note("note: reading horn.yaml and not sections.csv, which has no parameters for --set to change")
         prefer_sections = False
-    source = read_source(design, overrides, prefer_sections=prefer_sections, **reading)
+    source = read_source(design, {} if dish else overrides, prefer_sections=prefer_sections, **reading)
+    source = source.with_dish(dish, overrides) if dish else source
     hertz = as_hertz(given.get("frequencies"))
     feed = Feed(source, 0.0 if hertz is None else float(hertz[-1]))
     frequencies = (feed.frequencies if hertz is None else hertz).tolist()
     note(f"note: {source.paths[0]}: {understood(feed._merged, frequencies)}")
     check_plausible(feed, frequencies, given.get("mode", "TE11" if "port" in given else None))
     return feed
+
+
+def dish_file(given: dict[str, Any]) -> "DishFile | None":
+    """The file that --dish names, or the dish.yaml beside the design if --diameter does not stand in its place."""
+    from hornsim.reading.load import file_in
+
+    folder = design_folder(given)
+    path = given["dish"] or (file_in(folder, "dish") if folder.is_dir() and not given.get("diameter") else None)
+    if path is None:
+        return None
+    from hornsim.reading.dish.file import read_dish_file
+
+    return read_dish_file(path)
+
+
+def dish_file_to_set(given: dict[str, Any]) -> "DishFile | None":
+    """The `dish_file` if --set names one of its parameters. Otherwise the library finds it, if it needs it."""
+    file = dish_file(given) if given["overrides"] else None
+    return file if file and any(map(file.has_parameter, given["overrides"])) else None
 
 
 def typed_options(given: dict[str, Any]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""`--vary`, which `solve` and `pattern` share."""
+"""`--vary`, which `solve`, `pattern` and `dish` share."""
 
 import copy
 from pathlib import Path
@@ -12,7 +12,11 @@ from hornsim.cli.console import progress_bar, say
 from hornsim.cli.unfinished import keeping_unfinished
 
 # Each command's options that bear only on files that a study does not write.
-_UNUSED_OPTIONS = {"solve": ("all_modes",), "pattern": ("theta", "export", "phi", "directivity")}
+_UNUSED_OPTIONS = {
+    "solve": ("all_modes",),
+    "pattern": ("theta", "export", "phi", "directivity"),
+    "dish": ("theta", "export", "phi"),
+}
 
 
 def with_vary(plain: click.Command) -> click.Command:
@@ -42,7 +46,9 @@ def _study(name: str, text: str, output: Path, plot: bool, **given: Any) -> int:
         if click.get_current_context().get_parameter_source(unused) is ParameterSource.COMMANDLINE:
             raise click.UsageError(f"--{unused.replace('_', '-')} does nothing in a study; leave it or --vary out")
         del given[unused]
-    feed = options.load_design(given, prefer_sections=False)
+    from hornsim.cli.dish import load_with_dish
+
+    feed = (load_with_dish if name == "dish" else options.load_design)(given, prefer_sections=False)
     check_writable(output)
     with keeping_unfinished(output, plot), progress_bar():
         study = vary(feed, text, command=name, **given)

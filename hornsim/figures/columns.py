@@ -1,7 +1,8 @@
 """The values of figures of merit over frequency: whole tables, or the few figures that a user names."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -19,6 +20,11 @@ from hornsim.figures.reflector import Reflector
 from hornsim.figures.sparams import ROOM_TEMPERATURE, PortWaves
 from hornsim.solver.scattering import Scattering
 
+if TYPE_CHECKING:
+    from hornsim.figures.antenna.beam import PatternBeam
+    from hornsim.figures.antenna.station import Station
+
+AnyBeam: TypeAlias = "FeedBeam | AntennaBeam | PatternBeam"
 Columns = dict[str, RealArray]  # each (F,), with NaN where a figure does not exist or has no meaning
 
 
@@ -40,18 +46,27 @@ def dish_columns(source: Radiator, dish: Dish, sum_beam: SumBeam = NO_SUM_BEAM) 
     return _read_off(_with_a_column(antenna.FIGURES, given), antenna_beams(source, dish, sum_beam))
 
 
+def antenna_columns(beams: "Iterable[PatternBeam]", given: Needs) -> Columns:
+    """The columns of dish.csv, for a dish file."""
+    return _read_off(_with_a_column(antenna.FIGURES, given), beams)
+
+
 def multimode_columns(beams: Sequence[ModeBeam], frequencies: RealArray) -> Columns:
     """The columns that metrics.csv gains when every mode is driven."""
     summed = SummedBeam(beams, frequencies)
     return {figure.name: figure.formula(summed) for figure in feed.DETECTOR_FIGURES}
 
 
-def circumstances(order: int, reflector: Reflector, has_sum_beam: bool = False) -> Needs:
-    """The needs of a column that are met, for a driven mode of this azimuthal order."""
+def circumstances(
+    order: int, reflector: Reflector, has_sum_beam: bool = False, station: "Station | None" = None
+) -> Needs:
+    """The needs of a column that are met, for a driven mode of this azimuthal order. A dish file has a `station`."""
     met = {
         Needs.REFLECTOR: reflector.half_angle is not None,
         Needs.AXIAL_NULL: order != 1,
         Needs.SUM_BEAM: has_sum_beam,
+        Needs.DISH_FILE | Needs.ASYMMETRY: station is not None,
+        Needs.SUN: station is not None and station.solar_flux is not None,
     }
     return Needs(sum(need.value for need, is_met in met.items() if is_met))
 
@@ -69,6 +84,7 @@ class FigureSet:
     reflector: Reflector = Reflector()
     dish: Dish | None = None
     temperature: float = ROOM_TEMPERATURE
+    station: "Station | None" = None  # of the antenna that the structure has from its dish file, in place of `dish`
 
     def columns(self, scattering: Scattering, sum_beam: SumBeam = NO_SUM_BEAM) -> Columns:
         """Their values, in their order. Nothing is computed that none of them needs."""
@@ -76,6 +92,8 @@ class FigureSet:
         if of_ports := self._of(PORTS):
             waves = PortWaves(scattering, self.temperature)
             values = {name: figure.formula(waves) for name, figure in of_ports.items()}
+        if self.station and (of_antenna := self._of(ANTENNA)):
+            values |= _read_off(of_antenna, self.antenna_beams(scattering, sum_beam))
         if len(values) < len(self.figures):
             in_every_plane = any(Needs.ASYMMETRY in figure.needs for figure in self.figures.values())
             source = radiator(scattering, in_every_plane=in_every_plane)
@@ -84,6 +102,16 @@ class FigureSet:
             if self.dish is not None and (of_antenna := self._of(ANTENNA)):
                 values |= _read_off(of_antenna, antenna_beams(source, self.dish, sum_beam))
         return {name: values[name] for name in self.figures}
+
+    def antenna_beams(self, scattering: Scattering, sum_beam: SumBeam = NO_SUM_BEAM) -> "Iterator[PatternBeam]":
+        """The beams of the dish file's antenna round a solved feed."""
+        from hornsim.figures.antenna.beam import pattern_beams
+        from hornsim.figures.antenna.models import driven_feed, solved_antennas
+
+        system, station = scattering.structure.antenna, self.station
+        assert system is not None and station is not None
+        feed = driven_feed(scattering, station.drive)
+        return pattern_beams(solved_antennas(system, feed, station.tol), station, sum_beam)
 
     def by_wave_step(self) -> dict[float, "FigureSet"]:
         """The figures in groups, by the step of the waves with which each is to be differenced."""
@@ -127,12 +155,12 @@ def _with_a_column(figures: Iterable[AnyFigure], given: Needs) -> dict[str, AnyF
     return {figure.name: figure for figure in figures if figure.needs & FOR_A_COLUMN in given}
 
 
-def _read_off(figures: Mapping[str, AnyFigure], beams: Iterable[FeedBeam | AntennaBeam]) -> Columns:
+def _read_off(figures: Mapping[str, AnyFigure], beams: Iterable[AnyBeam]) -> Columns:
     batches = [[_values(figure, beam) for figure in figures.values()] for beam in beams]
     return dict(zip(figures, np.concatenate(batches, axis=1), strict=True))
 
 
-def _values(figure: AnyFigure, beam: FeedBeam | AntennaBeam) -> RealArray:
+def _values(figure: AnyFigure, beam: AnyBeam) -> RealArray:
     """The figure's formula, with NaN wherever the beam is not what the figure supposes."""
     holds = np.full(len(beam.field.frequencies), Needs.TWO_HANDS not in figure.needs or beam.field.order > 0)
     if Needs.AXIAL_PEAK in figure.needs:

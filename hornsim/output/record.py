@@ -27,7 +27,7 @@ class RecordedRun(NamedTuple):
 
     command: str
     entry: dict[str, Any]
-    structure: Structure
+    structure: Structure | None  # None if a dish file gives the feed
 
 
 def read_runs(folder: Path) -> Runs:
@@ -46,11 +46,11 @@ def read_runs(folder: Path) -> Runs:
         return {}
 
 
-def other_designs(folder: Path, runs: Runs, fingerprint: str, structure: Structure) -> dict[str, str]:
+def other_designs(folder: Path, runs: Runs, fingerprint: str, structure: Structure | None) -> dict[str, str]:
     """Which of the `runs` in `folder` are of another design, each with that design's label."""
     designs = {command: entry["design"] for command, entry in runs.items()}
     others = {command: design["label"] for command, design in designs.items() if design["fingerprint"] != fingerprint}
-    if "solve" not in runs and _touchstone_differs(folder, structure):
+    if "solve" not in runs and structure and _touchstone_differs(folder, structure):
         others["solve"] = "a design with another name or input"
     return others
 

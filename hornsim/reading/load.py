@@ -96,7 +96,7 @@ def design_files(paths: Sequence[Path], *, prefer_sections: bool = False) -> lis
             raise InputError(f"{other}: two files must be a horn file and a rod file; give a table or a drawing alone")
         return list(paths)
     folder = paths[0] if paths else Path()
-    horn, rod = (_named(folder, stem) for stem in ("horn", "rod"))
+    horn, rod = (file_in(folder, stem) for stem in ("horn", "rod"))
     sections = folder / SECTION_LIST
     if sections.exists() and (horn is None or (prefer_sections and not paths)):
         for source in (horn, rod):
@@ -184,8 +184,8 @@ def _with_lines(structure: Structure, lines: Sequence[SettingLine], amendments: 
     return with_setting_lines(structure, lines)
 
 
-def _named(folder: Path, stem: str) -> Path | None:
-    """The folder's horn or rod file, in any spelling: a rod file that is overlooked gives a wrong answer in silence."""
+def file_in(folder: Path, stem: str) -> Path | None:
+    """The folder's horn, rod or dish file, in any spelling: one that is overlooked gives a wrong answer in silence."""
     try:
         found = sorted(name for name in os.listdir(folder) if name.lower() in (f"{stem}.yaml", f"{stem}.yml"))
     except OSError as error:

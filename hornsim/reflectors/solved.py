@@ -1,45 +1,51 @@
 """A solved antenna, as every model hands it to the figures, the tables and the exports."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.geometry.antenna.surfaces import Vector
 from hornsim.geometry.antenna.system import ReflectorSystem
 
 
 class FarPattern(Protocol):
-    """R far fields at one frequency."""
+    """K far fields at one frequency."""
 
     def at(self, theta: RealArray, phi: RealArray) -> ComplexArray:
-        """(R, 2, T) F_θ and F_φ in T directions, in radians, with θ from 0 to π. |F|² is the realised gain."""
+        """(K, 2, T) F_θ and F_φ in T directions, in radians, with θ from 0 to π. |F|² is the realised gain."""
 
 
 class ApertureField(NamedTuple):
-    """The wave that leaves the main reflector, before anything shadows it, at N points of a rule over the aperture."""
+    """The wave that leaves the main reflector, before anything shadows it, on T rings of A points.
 
-    points: RealArray  # (N, 3) on the reflector
-    areas: RealArray  # (N,) seen along z
-    field: ComplexArray  # (R, 2, N) E_x and E_y there. ∫|E|² dA / 4π is the fraction of the incident power
+    The first ring is the middle and the last is the rim, and those two have no area.
+    """
+
+    points: RealArray  # (T, A, 3) on the reflector
+    areas: RealArray  # (T, A) seen along z
+    field: ComplexArray  # (K, 2, T, A) E_x and E_y. ∫|E|² dA / 4π is the fraction of the incident power
+
+
+class FeedPowers(NamedTuple):
+    """What a solve tells of a feed beside its far field. Each is (R,)."""
+
+    radiated: RealArray  # the fraction of the incident power
+    dissipated: RealArray
+    port: RealArray  # the driven one
+    error: RealArray  # the estimate for the waves, or for the pattern over its peak if that is greater
 
 
 @dataclass(frozen=True)
 class SolvedAntenna:
-    """An antenna at one frequency, with R feeds in turn. Arrays are (R,).
+    """An antenna at one frequency with R feeds in turn, whose patterns are each a mixture of K.
 
-    R is 1, but where a sensitivity or a tolerance asks for many feeds that differ a little.
+    R is 1, but where a sensitivity or a tolerance asks for many feeds that differ in a few ways.
     """
 
     system: ReflectorSystem
     hertz: float
     pattern: FarPattern  # in the antenna's frame, with its phase referred to the origin, and with perfect surfaces
-    centre: Vector  # of a sphere that holds all that radiates, which bounds how fine the pattern's lobes are
-    radius: float
-    drive: str  # x, y, rhcp or lhcp
-    radiated: RealArray  # the fraction of the incident power
-    dissipated: RealArray
-    port: RealArray  # the driven one
-    error: RealArray  # the estimate for the waves, or of the pattern over its peak, whichever is greater
-    s11: ComplexArray | None = None  # if the model has the reflectors' echo in it
-    aperture: Callable[[], ApertureField] | None = None  # without it, the efficiency has no factors
+    mixtures: ComplexArray  # (R, K)
+    powers: FeedPowers
+    order: int  # the azimuthal order that the feed is meant to radiate: only 1 gives a pencil beam
+    aperture: ApertureField | None = None  # by physical optics
+    by_optics: "SolvedAntenna | None" = None  # for the efficiency's factors, if it has no `aperture` of its own

@@ -9,7 +9,7 @@ from hornsim import HornsimWarning, InputError
 from hornsim.design.goals.read import read_goals
 from hornsim.figures.catalogue import feed, quantities
 from hornsim.figures.catalogue.entry import ANTENNA, FEED, PORTS, Needs
-from hornsim.figures.catalogue.lookup import every_figure
+from hornsim.figures.catalogue.lookup import every_figure, figure_named
 
 INPUTS = REFERENCE.parent / "inputs"
 HORN = "outside: flange\nparameters: {mouth: 20}\nsections: [{radius: 10, length: 10}, {radius: mouth, length: 30}]"
@@ -78,6 +78,7 @@ def test_a_sidelobe_of_at_most_plus_40_db_is_warned_of():
 )
 def test_every_figure_with_two_conventions_gets_its_warning(write, words, wrong, right):
     names = [figure.full_name for figure in every_figure() if any(word in figure.name for word in words)]
+    names = [name for name in names if Needs.DISH_FILE not in figure_named(name).needs]
     assert names
     for name in names:
         with pytest.warns(HornsimWarning, match=f"{name} .*write {right}"):
@@ -92,7 +93,7 @@ def test_a_real_feeds_figures_lie_in_their_plausible_ranges(write):
         ANTENNA: hornsim.dish(horn, 12e9, diameter="1m", half_angle=40).columns,
     }
     for figure in every_figure():
-        if figure.owner in tables and not figure.needs & (Needs.AXIAL_NULL | Needs.ASYMMETRY):
+        if figure.owner in tables and not figure.needs & (Needs.AXIAL_NULL | Needs.ASYMMETRY | Needs.DISH_FILE):
             (value,) = tables[figure.owner][figure.name]
             assert not (value < figure.quantity.lowest - 1e-9 or value > figure.quantity.highest + 1e-9), figure.name
 

@@ -7,7 +7,9 @@ from references import REFERENCE, facts, reference_error, reference_frequencies,
 import hornsim
 
 CASES = sorted(
-    path.name for path in REFERENCE.iterdir() if path.is_dir() and not path.name.startswith(("order", "part", "smooth"))
+    path.name
+    for path in REFERENCE.iterdir()
+    if path.is_dir() and not path.name.startswith(("dish", "order", "part", "smooth"))
 )
 LOSSY = [case for case in CASES if case.startswith("lossy")]
 ROUNDING = 1e-7  # of the values in the files

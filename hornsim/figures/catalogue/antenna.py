@@ -1,21 +1,30 @@
 """The figures of the feed on a dish: the columns of dish.csv."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TYPE_CHECKING, TypeAlias
 
+from hornsim.arrays import RealArray
 from hornsim.figures.catalogue import quantities as q
 from hornsim.figures.catalogue.entry import ANTENNA, AnyFigure, FigureOfMerit, Needs
 from hornsim.figures.catalogue.pointing import pointing_figures
-from hornsim.figures.dish.beam import AntennaBeam, AsymmetricAntennaBeam
+from hornsim.figures.dish.beam import AsymmetricAntennaBeam
 from hornsim.figures.levels import decibels, share
 
+if TYPE_CHECKING:
+    from hornsim.figures.antenna.beam import PatternBeam
+    from hornsim.figures.dish.beam import AntennaBeam
+
+AnyAntennaBeam: TypeAlias = "AntennaBeam | PatternBeam"
 _PEAK = Needs.AXIAL_PEAK
+_PENCIL = Needs.DISH_FILE | _PEAK
 _SIGNIFICANT = "#.3g"  # an antenna's beam may be hundredths of a degree wide
 _ANGLE = replace(q.POLAR_ANGLE, form=_SIGNIFICANT)
 _WIDTH = replace(q.BEAMWIDTH, form=_SIGNIFICANT)
 _SLOPE = replace(q.NULL_SLOPE, form=_SIGNIFICANT)
 
 
-class AntennaFigure(FigureOfMerit[AntennaBeam]):
+class AntennaFigure(FigureOfMerit[AnyAntennaBeam]):
     """A figure of the reflector antenna."""
 
     owner = ANTENNA
@@ -25,6 +34,29 @@ class AsymmetricAntennaFigure(FigureOfMerit[AsymmetricAntennaBeam]):
     """A figure of the antenna that only a feed which is not round gives it as a column."""
 
     owner = ANTENNA
+
+
+class PatternFigure(FigureOfMerit["PatternBeam"]):
+    """A figure that only a dish file's antenna has."""
+
+    owner = ANTENNA
+
+
+def least_of(
+    name: str, label: str, quantity: q.FigureQuantity, terms: "Callable[[PatternBeam], RealArray]", needs: Needs
+) -> PatternFigure:
+    """The figure that is the least of some terms (F, N)."""
+    return PatternFigure(name, label, quantity, lambda beam: terms(beam).min(axis=1), needs, terms=terms)
+
+
+def _margin(envelope: str, label: str) -> PatternFigure:
+    return least_of(
+        f"{envelope}_margin_db", f"margin to {label}", q.MARGIN, lambda beam: beam.envelope_margins(envelope), _PENCIL
+    )
+
+
+def _factor(name: str, formula: "Callable[[PatternBeam], RealArray]") -> PatternFigure:
+    return PatternFigure(f"{name}_efficiency", f"{name.replace('_', ' ')} efficiency", q.EFFICIENCY, formula, _PENCIL)
 
 
 FIGURES: list[AnyFigure] = [
@@ -85,4 +117,17 @@ FIGURES: list[AnyFigure] = [
         Needs.AXIAL_NULL | Needs.SUM_BEAM,
     ),
     *pointing_figures(AsymmetricAntennaFigure),
+    least_of("xpd_db", "XPD within −1 dB", q.REJECTION, lambda beam: beam.cuts.discriminations_db, _PENCIL),
+    _factor("mismatch_and_loss", lambda beam: beam.feed.radiated),
+    _factor("polarisation", lambda beam: beam.factors.polarisation),
+    _factor("illumination", lambda beam: beam.factors.illumination),
+    _factor("phase", lambda beam: beam.factors.phase),
+    _factor("blockage", lambda beam: beam.blockage),
+    _margin("itu_465", "ITU-R S.465"),
+    _margin("itu_580", "ITU-R S.580"),
+    _margin("fcc", "FCC 25.209"),
+    _margin("fcc_cross", "FCC 25.209, cross-polar"),
+    PatternFigure(
+        "sun_noise_db", "sun's noise", q.Y_FACTOR, lambda beam: beam.sun_noise_db, _PENCIL | Needs.SUN | Needs.SKY
+    ),
 ]

@@ -39,6 +39,8 @@ class Needs(Flag):
     AXIAL_NULL = auto()  # a mode of any azimuthal order but 1
     SUM_BEAM = auto()  # the beam of TE11, beside that of the driven mode
     ASYMMETRY = auto()  # a feed that is not round. A round one still has the figure, for a goal
+    DISH_FILE = auto()  # an antenna that is solved over the whole sphere, and not by rays
+    SUN = auto()  # a solar flux
     # Without one of these, its cell is empty.
     RADIATION = auto()
     AXIAL_PEAK = auto()
@@ -47,7 +49,7 @@ class Needs(Flag):
     SKY = auto()
 
 
-FOR_A_COLUMN = Needs.REFLECTOR | Needs.AXIAL_NULL | Needs.SUM_BEAM | Needs.ASYMMETRY
+FOR_A_COLUMN = Needs.REFLECTOR | Needs.AXIAL_NULL | Needs.SUM_BEAM | Needs.ASYMMETRY | Needs.DISH_FILE | Needs.SUN
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,7 @@ class FigureOfMerit(Generic[Subject]):
     needs: Needs = Needs.NOTHING
     met_if_absent: bool = False  # as a limit on sidelobes is by a beam that has none
     is_bookkeeping: bool = False  # a column that describes the solve and not the feed, and so has no sensitivity
+    terms: Callable[[Subject], RealArray] | None = None  # (F, N) smoother values, of which it is the worst
 
     @cached_property
     def full_name(self) -> str:

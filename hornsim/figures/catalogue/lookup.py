@@ -18,15 +18,20 @@ def every_figure() -> Iterator[AnyFigure]:
         yield from figures
 
 
-def meanings(name: str) -> list[AnyFigure]:
-    """The figures that a name may stand for. Every table repeats the ports' bookkeeping, which is theirs alone."""
+def meanings(name: str, has_dish_file: bool = False) -> list[AnyFigure]:
+    """The figures that a name may stand for. Every table repeats the ports' bookkeeping, which is theirs alone.
+
+    Without a dish file, a figure that needs one is meant only if no other has the name.
+    """
     figures = [figure for figure in every_figure() if name in (figure.name, figure.full_name)]
+    if not has_dish_file:
+        figures = [figure for figure in figures if Needs.DISH_FILE not in figure.needs] or figures
     return figures[:1] if figures and figures[0].owner is PORTS else figures
 
 
-def figure_named(name: str, preferred: Owner = FEED) -> AnyFigure:
+def figure_named(name: str, preferred: Owner = FEED, has_dish_file: bool = False) -> AnyFigure:
     """The figure of that name. Where there are several, it is the preferred owner's."""
-    figures = meanings(name)
+    figures = meanings(name, has_dish_file)
     if not figures:
         known = dict.fromkeys(figure.name for figure in every_figure() if figure.owner in (PORTS, FEED))
         known |= dict.fromkeys(figure.full_name for figure in antenna.FIGURES)
@@ -45,14 +50,20 @@ def check_available(figure: AnyFigure, given: Needs, reflector_cure: str) -> Non
     lacking = figure.needs & ~given
     if Needs.AXIAL_NULL in lacking:
         raise InputError(f"{figure.name} is of a beam with a null on its axis; drive a mode such as TE21 or TM01")
+    if Needs.DISH_FILE in lacking:
+        raise InputError(
+            f"{figure.name} needs the antenna's whole pattern; describe it in a dish file, given by --dish"
+        )
+    if Needs.SUN in lacking:
+        raise InputError(f"{figure.name} needs the sun's flux; give --solar-flux, or solar_flux in a goal file's dish")
     if Needs.REFLECTOR in lacking:
         others = [f", or with a dish use {each.full_name}" for each in meanings(figure.name) if each is not figure]
         raise InputError(f"{figure.name} needs a reflector; {reflector_cure}{''.join(others)}")
 
 
-def ambiguity(name: str, taken: AnyFigure) -> str | None:
+def ambiguity(name: str, taken: AnyFigure, has_dish_file: bool = False) -> str | None:
     """A note for a user who has described a dish, and has given a name that both it and the feed have."""
-    figures = meanings(name)
+    figures = meanings(name, has_dish_file)
     if {figure.owner for figure in figures} != {FEED, ANTENNA}:
         return None
     choices = " or ".join(figure.full_name for figure in figures)

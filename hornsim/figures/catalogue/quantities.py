@@ -97,6 +97,7 @@ LEVEL = FigureQuantity(FigureUnit.DB, Better.LOWER, highest=0, resolution=_of_le
 REJECTION = FigureQuantity(FigureUnit.DB, Better.HIGHER, lowest=0, resolution=_of_level, wave_sign=-1, form=".1f")
 TRANSMISSION = replace(LEVEL, better=Better.HIGHER, small_under=-SMALL_WAVE_DB)
 MASK_EXCESS = replace(LEVEL, highest=math.inf)
+MARGIN = FigureQuantity(FigureUnit.DB, Better.HIGHER, resolution=lambda _: 1.0, form=".1f")
 LOSS = FigureQuantity(
     FigureUnit.DB, Better.LOWER, lowest=0, resolution=_of_level, form=".3f", notation=Notation.SCIENTIFIC
 )
@@ -111,6 +112,7 @@ GAIN = FigureQuantity(
     spread_resolution=_GAIN_RESOLUTION,
 )
 G_OVER_T = replace(GAIN, unit=FigureUnit.DB_PER_KELVIN)
+Y_FACTOR = replace(GAIN, unit=FigureUnit.DB, lowest=0)
 EFFICIENCY = FigureQuantity(
     FigureUnit.FRACTION, Better.HIGHER, 0, 1, resolution=lambda _: _EFFICIENCY_RESOLUTION, form=".3f"
 )

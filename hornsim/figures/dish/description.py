@@ -43,10 +43,15 @@ class Site:
         if self.sky >= AIR_TEMPERATURE:
             raise InputError(f"the sky's temperature is {self.sky:g} K; it must be under the air's {AIR_TEMPERATURE:g}")
 
+    @property
+    def has_own_sky(self) -> bool:
+        """Whether `sky` was given, and is not the default."""
+        return not isinstance(self.sky, _Assumed)
+
     def sky_warning(self, hertz: RealArray, option: str) -> str | None:
         """What to say if the sky is the assumed one, and that does not hold at some frequency. `option` sets it."""
         low, high = _QUIET_SKY
-        if not isinstance(self.sky, _Assumed) or (low <= hertz.min() and hertz.max() <= high):
+        if self.has_own_sky or (low <= hertz.min() and hertz.max() <= high):
             return None
         if hertz.max() > high:
             ghz = hertz.max() / 1e9

@@ -3,10 +3,9 @@
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.geometry.antenna.surfaces import Surface, rim_of
+from hornsim.geometry.antenna.surfaces import points_on, rim_of
 from hornsim.geometry.antenna.system import ReflectorSystem
 
-_RINGS, _SPOKES = 41, 72  # of the points at which a reflector is tried
 _FARTHEST_SUB = 10.0  # main reflector's diameters from the focus: a conic that reaches further runs off to infinity
 
 
@@ -15,7 +14,7 @@ def sub_fault(system: ReflectorSystem) -> str | None:
     if system.sub is None:
         return None
     with np.errstate(divide="ignore", invalid="ignore"):
-        points = _sampled(system.sub)
+        points = points_on(system.sub)
     along = (points - system.feed_focus) @ (points[0] - system.feed_focus)
     if not (np.all(along > 0) and np.abs(points).max() < _FARTHEST_SUB * system.main.diameter):
         return "the feed does not see all of the subreflector, for its outer rays pass it; lessen half_angle or tilt"
@@ -33,8 +32,8 @@ def feed_fault(system: ReflectorSystem) -> str | None:
     """Why the feed cannot stand where it is, or does not light its reflector, with the cure; None if all is well."""
     name = "subreflector" if system.sub else "main reflector"
     rim = system.beam_frame.local(rim_of(system.first))
-    points = system.feed_frame.local(_sampled(system.first))
-    if not _is_looked_at(rim, system.beam_frame.local(_sampled(system.first))):
+    points = system.feed_frame.local(points_on(system.first))
+    if not _is_looked_at(rim, system.beam_frame.local(points_on(system.first))):
         return f"the feed does not see the {name}, for its axis passes it; lessen the feed's tilt or shift"
     if system.sub and _is_inside(points, system.feed.outline):
         return "the subreflector cuts the feed; lengthen foci, or bring the feed's focus nearer to its aperture"
@@ -44,12 +43,6 @@ def feed_fault(system: ReflectorSystem) -> str | None:
         cure = "shorten foci, or give the main a hole" if system.sub else "check its focus and its shift"
         return f"the feed's aperture is {depth:.3g} mm behind the main reflector; {cure}"
     return None
-
-
-def _sampled(surface: Surface) -> RealArray:
-    """(N, 3) points all over a reflector, of which the first is its middle."""
-    t = np.linspace(0, 1, _RINGS)[:, None]
-    return surface.points(t, np.linspace(0, 2 * np.pi, _SPOKES, endpoint=False)).reshape(-1, 3)
 
 
 def _is_looked_at(rim: RealArray, points: RealArray) -> bool:

@@ -15,6 +15,7 @@ from hornsim.arrays import RealArray
 Vector = tuple[float, float, float]
 
 _RIM_POINTS = 360  # a multiple of four, so that the principal planes are among them
+_RINGS, _SPOKES = 41, 72  # of the points that stand for a whole reflector
 
 
 class Surface(Protocol):
@@ -27,6 +28,12 @@ class Surface(Protocol):
 def rim_of(surface: Surface) -> RealArray:
     """(N, 3) points round a reflector's rim, a degree apart."""
     return surface.points(np.ones(1), np.arange(_RIM_POINTS) * (2 * np.pi / _RIM_POINTS))
+
+
+def points_on(surface: Surface) -> RealArray:
+    """(N, 3) points all over a reflector, of which the first is its middle."""
+    t = np.linspace(0, 1, _RINGS)[:, None]
+    return surface.points(t, np.linspace(0, 2 * np.pi, _SPOKES, endpoint=False)).reshape(-1, 3)
 
 
 def width_of(surface: Surface) -> float:

@@ -1,7 +1,7 @@
 """A whole antenna: its reflectors, its struts, and how the feed stands in it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +16,7 @@ from hornsim.geometry.antenna.surfaces import (
     Surface,
     Vector,
     axes_about,
+    points_on,
     rim_of,
     widest_angle,
 )
@@ -123,9 +124,14 @@ class ReflectorSystem:
         }
         return next((words for words, is_so in faults.items() if is_so), None)
 
-    def with_focus(self, focus: float) -> "ReflectorSystem":
-        """The antenna with that point of the feed's axis at the focus."""
-        return replace(self, feed=replace(self.feed, focus=focus))
+    def enclosing_sphere(self) -> tuple[RealArray, float]:
+        """The centre and the radius of a sphere round all that radiates."""
+        feed = self.feed_frame.origin + self.feed.sources.centre * self.feed_frame.axes[2]
+        ends = [end for strut in self.struts for end in (strut.start, strut.end)]
+        points = np.concatenate([points_on(self.main), points_on(self.first), [feed, *ends]])
+        centre = (points.min(axis=0) + points.max(axis=0)) / 2
+        round_feed = float(np.linalg.norm(feed - centre)) + self.feed.sources.radius
+        return centre, max(float(np.linalg.norm(points - centre, axis=1).max()), round_feed)
 
     @property
     def _aim(self) -> float:

@@ -7,7 +7,12 @@ from hornsim.output.plots.pattern_plots import Columns, FigurePanel, panels_figu
 
 _PANELS = (
     FigurePanel("Realised gain", {"gain_dbi": ""}),
-    FigurePanel("Efficiency", {"efficiency": "in all", "spillover_efficiency": "spillover"}),
+    FigurePanel(
+        "Efficiency",
+        {"efficiency": "in all"}
+        | {f"{factor}_efficiency": factor for factor in ("spillover", "illumination", "phase", "blockage")},
+    ),
+    FigurePanel("Return loss", {"return_loss_db": ""}),
     FigurePanel(
         "Beamwidth at −3 dB",
         {"beamwidth_3db_e_deg": "E-plane", "beamwidth_3db_h_deg": "H-plane"},
@@ -16,6 +21,16 @@ _PANELS = (
     FigurePanel("Squint", {"squint_x_deg": "towards x", "squint_y_deg": "towards y"}, dashed=["squint_y_deg"]),
     FigurePanel("Tracking slope", {"tracking_slope_per_deg": ""}),
     FigurePanel("Level", {"first_sidelobe_db": "first sidelobe", "cross_pol_db": "cross-polar"}),
+    FigurePanel("XPD within −1 dB", {"xpd_db": ""}),
+    FigurePanel(
+        "Margin",
+        {
+            "itu_465_margin_db": "ITU-R S.465",
+            "itu_580_margin_db": "ITU-R S.580",
+            "fcc_margin_db": "FCC",
+            "fcc_cross_margin_db": "FCC cross",
+        },
+    ),
     FigurePanel("G/T", {"g_over_t_db": ""}),
     FigurePanel(
         "Noise",

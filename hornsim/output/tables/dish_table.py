@@ -21,8 +21,17 @@ def described(dish: Dish) -> str:
     return f"{dish.diameter / 1000:.4g} m {_OPTICS[dish.optics]} of {equivalent}f/D {dish.f_over_d:.3g}"
 
 
-def dish_table(columns: Columns, dish: Dish, model: str, best: BestDishes | None, *, is_behind: bool) -> str:
-    """The main figures, what they suppose, and what would be better."""
+def back_lobe_note(model: str) -> str:
+    """What a feed's model of radiation leaves out of the noise; empty if nothing."""
+    if model not in _NO_BACK_LOBES:
+        return ""
+    return f"{_NO_BACK_LOBES[model]}, so their noise is missing from this; an outside wall gives them."
+
+
+def dish_table(
+    columns: Columns, dish: Dish, model: str, best: BestDishes | None, shadow: float, *, is_behind: bool
+) -> str:
+    """The main figures, what they suppose, and what would be better. `shadow` is that of a feed, if they lack it."""
     wanted = {
         "gain dBi": "gain_dbi",
         "peak at deg": "peak_theta_deg" if np.isnan(columns["efficiency"]).all() else "",
@@ -45,9 +54,9 @@ def dish_table(columns: Columns, dish: Dish, model: str, best: BestDishes | None
         "The focus follows each frequency's phase centre; --focus fixes it." if dish.focus is None else "",
         f"The noise is for {site.elevation:g} degrees of elevation, {site.sky:g} K at the zenith, ground at "
         f"{site.ground:g} K and a receiver of {site.receiver:g} K.",
+        back_lobe_note(model),
+        f"The feed's own shadow, {shadow:.0f} mm across, is not in this; --blockage adds it." if shadow else "",
     ]
-    if model in _NO_BACK_LOBES:
-        notes.append(f"{_NO_BACK_LOBES[model]}, so their noise is missing from this; an outside wall gives them.")
     lines = [
         table(row_cells(columns, rows, with_values(wanted, columns), ANTENNA)),
         *paragraph([note for note in notes if note]),

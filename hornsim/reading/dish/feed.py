@@ -12,8 +12,9 @@ from hornsim.geometry.structure import Point, Structure
 from hornsim.limits import MAX_LENGTH, MAX_STRUTS
 from hornsim.reading.yamlfile.kinds import ANGLE
 from hornsim.reading.yamlfile.mapping import MappingReader
+from hornsim.reading.yamlfile.named_files import named_path
 
-FEED_KEYS = ("focus", "shift", "tilt", "backfire", "diameter", "taper", "at", "file")
+FEED_KEYS = ("focus", "shift", "tilt", "backfire", "diameter", "taper", "at", "pattern")
 PATTERN_SUFFIXES = (".cut", ".sph")
 _TAPERS = (0.1, 60.0)  # dB
 _STRUT_EXAMPLE = "{from: [0, 600, -330], to: [0, 40, 0], width: 20}"
@@ -25,7 +26,7 @@ def read_feed(fields: MappingReader, system: ReflectorSystem, structure: Structu
     outline: list[Point] = []
     sources = Sphere(0.0, 0.0)
     if pattern is None and structure is not None:
-        outline, sources = _outline(structure), _sources(structure)
+        outline, sources = feed_outline(structure), _sources(structure)
     if "diameter" in fields:
         outline.append((0.0, fields.length("diameter") / 2))
     tilt = fields.scope.value(fields["tilt"], "tilt", ANGLE) if "tilt" in fields else 0.0
@@ -54,11 +55,13 @@ def _vector(fields: MappingReader, key: str) -> Vector:
 
 
 def _pattern(fields: MappingReader, system: ReflectorSystem) -> GaussianTaper | Path | None:
-    if "file" in fields:
-        fields.refuse(("taper", "at"), "beside a file, which holds the feed's pattern")
-        path = fields.node.path.parent / fields.text("file")
+    if "pattern" in fields:
+        fields.refuse(("taper", "at"), "beside a pattern")
+        path = named_path(fields["pattern"])
         if path.suffix.lower() not in PATTERN_SUFFIXES:
-            fields.fail(f"the feed's file must be a {' or a '.join(PATTERN_SUFFIXES)}; give a horn as DESIGN", "file")
+            fields.fail(
+                f"the feed's pattern must be a {' or a '.join(PATTERN_SUFFIXES)}; give a horn as DESIGN", "pattern"
+            )
         return path
     if "taper" not in fields:
         fields.refuse(["at"], "without a taper")
@@ -72,7 +75,7 @@ def _pattern(fields: MappingReader, system: ReflectorSystem) -> GaussianTaper | 
     return GaussianTaper(taper, angle)
 
 
-def _outline(structure: Structure) -> list[Point]:
+def feed_outline(structure: Structure) -> list[Point]:
     """Points of the feed's body, or else of its inside wall, and of its parts, with z from the aperture."""
     points = list(structure.body_outline)
     if not points:
@@ -90,7 +93,7 @@ def _part_points(structure: Structure) -> list[Point]:
 def _sources(structure: Structure) -> Sphere:
     """With no body, only the mouth radiates, and what stands before it."""
     if structure.has_body:
-        z, r = np.transpose(_outline(structure))
+        z, r = np.transpose(feed_outline(structure))
         centre = float(z.min() + z.max()) / 2
         return Sphere(centre, float(np.hypot(z - centre, r).max()))
     ahead = [math.hypot(z - structure.length, r) for z, r in _part_points(structure) if z > structure.length]

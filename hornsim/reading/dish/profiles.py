@@ -1,36 +1,40 @@
 """The profile of a shaped reflector: points in the dish file, a table of them, or departures from a conic."""
 
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 
-from hornsim.errors import InputError
 from hornsim.geometry.antenna.surfaces import RadialSpline
 from hornsim.limits import MAX_LENGTH
 from hornsim.reading.quantities import LENGTH_UNITS
 from hornsim.reading.tables.read import read_profile
 from hornsim.reading.yamlfile.mapping import MappingReader
+from hornsim.reading.yamlfile.named_files import read_named_file
 
 _EXAMPLE = "through: [[-245, 0], [-213.75, 175], [-120, 350]]"
 _FEWEST_POINTS = 3  # through which the spline is a parabola
 
 
+def is_shaped(fields: MappingReader) -> bool:
+    """Whether a reflector is given by its points."""
+    return "through" in fields or "table" in fields
+
+
 def read_through(fields: MappingReader) -> RadialSpline:
-    """The spline through a reflector's points [z, r], which are listed or are in a table that the key names."""
-    node = fields["through"]
-    if node.items is not None:
-        points = [fields.scope.value(item, "through") for item in node.items]
+    """The spline through a reflector's points [z, r], which are listed, or are in a table's file."""
+    if "table" in fields:
+        fields.refuse(["through"], "beside a table")
+        node = fields["table"]
+        unit = next((name for name, size in LENGTH_UNITS.items() if size == fields.scope.unit), None)
+        table = np.reshape(read_named_file(fields, "table", partial(read_profile, units=unit)), (-1, 2))
+    else:
+        node = fields["through"]
+        points = [fields.scope.value(item, "through") for item in fields.items("through", "[-245, 0]")]
         if not all(isinstance(point, list) and len(point) == 2 for point in points):
             node.fail(f"each point must be [z, r], with points for decimal marks, as in {_EXAMPLE}")
         table = np.reshape(points, (-1, 2)) * fields.scope.unit
-    else:
-        unit = next((name for name, size in LENGTH_UNITS.items() if size == fields.scope.unit), None)
-        try:
-            table = np.reshape(read_profile(node.path.parent / Path(fields.text("through")), unit), (-1, 2))
-        except InputError as error:
-            node.fail(f"through: {error}")
     if len(table) < _FEWEST_POINTS:
-        node.fail(f"through needs {_FEWEST_POINTS} or more points, as in {_EXAMPLE}")
+        node.fail(f"a profile needs {_FEWEST_POINTS} or more points, as in {_EXAMPLE}")
     heights, radii = (table if table[0, 1] < table[-1, 1] else table[::-1]).T
     if radii[0] < 0 or np.diff(radii).min() <= 0:
         node.fail("the radii must rise from 0 or more, each once; each point is [z, r], and only one half is listed")

@@ -15,15 +15,16 @@ from hornsim.geometry.antenna.surfaces import (
     ring_focus_subreflector,
     width_of,
 )
-from hornsim.reading.dish.profiles import read_shaping, read_through
+from hornsim.reading.dish.profiles import is_shaped, read_shaping, read_through
 from hornsim.reading.yamlfile.mapping import MappingReader
 
 _RIM_KEYS = ("diameter", "height", "width")
 _DEPTH_KEYS = ("focal_length", "f_over_d")
 _OFFSET_KEYS = ("offset", "clearance", "offset_angle")
-MAIN_KEYS = (*_RIM_KEYS, *_DEPTH_KEYS, *_OFFSET_KEYS, "hole", "through", "shaping", "roughness", "thickness")
+_POINT_KEYS = ("through", "table")
+MAIN_KEYS = (*_RIM_KEYS, *_DEPTH_KEYS, *_OFFSET_KEYS, "hole", *_POINT_KEYS, "shaping", "roughness", "thickness")
 _CONIC_KEYS = ("eccentricity", "magnification", "foci", "tilt")
-SUB_KEYS = ("kind", *_CONIC_KEYS, "half_angle", "diameter", "through", "shaping")
+SUB_KEYS = ("kind", *_CONIC_KEYS, "half_angle", "diameter", *_POINT_KEYS, "shaping")
 _SUB_KINDS = ("cassegrain", "gregorian", "ring_focus", "shaped")
 
 _F_OVER_D = (0.1, 100.0)  # outside this, one of the two is in the wrong unit
@@ -36,12 +37,12 @@ _HALVINGS = 50  # of the range of half-angles: to rounding
 def read_reflectors(top: MappingReader) -> tuple[MainReflector, Subreflector | ShapedSubreflector | None]:
     """The main reflector and the subreflector, if there is one."""
     fields = top.inside("main", MAIN_KEYS)
-    main = _shaped_main(fields) if "through" in fields else _paraboloid(fields)
+    main = _shaped_main(fields) if is_shaped(fields) else _paraboloid(fields)
     given = top.inside("sub", SUB_KEYS) if "sub" in top else None
-    kind = given.choice("kind", _SUB_KINDS, "shaped" if "through" in given else None) if given else None
+    kind = given.choice("kind", _SUB_KINDS, "shaped" if is_shaped(given) else None) if given else None
     sub: Subreflector | ShapedSubreflector | None = None
     if given and kind == "ring_focus":
-        fields.refuse(("through", "hole"), "with a ring focus, whose main starts at the subreflector's radius")
+        fields.refuse((*_POINT_KEYS, "hole"), "with a ring focus, whose main starts at the subreflector's radius")
         main, sub = _ring_focus(given, main)
     elif given:
         sub = _shaped_sub(given) if kind == "shaped" else _conic(given, main, is_hyperboloid=kind == "cassegrain")
@@ -100,11 +101,11 @@ def _offset(fields: MappingReader, focal_length: float, height: float) -> float:
 
 def _shaped_main(fields: MappingReader) -> MainReflector:
     """The paraboloid through the rim, with the points' departures from it."""
-    fields.refuse((*_RIM_KEYS, *_DEPTH_KEYS, *_OFFSET_KEYS, "hole", "shaping"), "when through gives the surface")
+    fields.refuse((*_RIM_KEYS, *_DEPTH_KEYS, *_OFFSET_KEYS, "hole", "shaping"), "when points give the surface")
     profile = read_through(fields)
     rim, rim_z = profile.radii[-1], profile.heights[-1]
     if profile.heights[0] >= min(rim_z, 0):
-        fields.fail("the main must rise to its rim from under its focus, which is at z = 0; lower its z", "through")
+        fields.fail("the main must rise to its rim from under its focus, which is at z = 0; lower its z")
     main = MainReflector((math.hypot(rim, rim_z) - rim_z) / 2, 2 * rim, 2 * rim, hole=profile.radii[0])
     radii = np.array(profile.radii)
     departures = profile.heights - main.z_at(radii, np.zeros_like(radii))
@@ -113,15 +114,15 @@ def _shaped_main(fields: MappingReader) -> MainReflector:
 
 def _shaped_sub(fields: MappingReader) -> ShapedSubreflector:
     unused = ("eccentricity", "magnification", "tilt", "half_angle", "diameter", "shaping")
-    fields.refuse(unused, "when through gives the surface")
+    fields.refuse(unused, "when points give the surface")
     profile = read_through(fields)
     if profile.radii[0]:
-        fields.fail("a subreflector's points start on the axis; add one with r = 0", "through")
+        fields.fail("a subreflector's points start on the axis; add one with r = 0")
     return ShapedSubreflector(profile, (0.0, 0.0, -fields.position("foci")))
 
 
 def _ring_focus(fields: MappingReader, main: MainReflector) -> tuple[MainReflector, Subreflector]:
-    fields.refuse((*_CONIC_KEYS, "through"), "on a ring focus, whose diameter and half_angle fix it")
+    fields.refuse((*_CONIC_KEYS, *_POINT_KEYS), "on a ring focus, whose diameter and half_angle fix it")
     radius = fields.length("diameter") / 2
     if 2 * radius >= main.diameter:
         fields.fail(f"the subreflector is {2 * radius:g} mm across; it must be under the main's diameter", "diameter")
@@ -147,7 +148,7 @@ def _eccentricity(fields: MappingReader, is_hyperboloid: bool) -> float:
 
 def _conic(fields: MappingReader, main: MainReflector, is_hyperboloid: bool) -> Subreflector:
     """Two of `foci`, `half_angle` and `diameter` fix its size. With no half-angle, its rays just fill the main."""
-    fields.refuse(["through"], "on a conic")
+    fields.refuse(_POINT_KEYS, "on a conic")
     if all(key in fields for key in ("foci", "half_angle", "diameter")):
         fields.fail("foci, half_angle and diameter are one too many; remove one of them", "diameter")
     eccentricity = _eccentricity(fields, is_hyperboloid)

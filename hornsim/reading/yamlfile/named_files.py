@@ -11,7 +11,11 @@ from hornsim.reading.yamlfile.tree import Node
 
 Content = TypeVar("Content")
 
-FILE_KEYS = ("touchstone",)  # the keys whose value names a file
+FILE_KEYS = (
+    "pattern",
+    "table",
+    "touchstone",
+)  # the keys whose value names a file
 
 
 def read_named_file(fields: MappingReader, key: str, read: Callable[[Path], Content]) -> Content:

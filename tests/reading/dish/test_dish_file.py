@@ -103,8 +103,8 @@ def test_a_table_and_a_list_of_points_give_the_surface_that_they_sample(antenna,
     radii = np.linspace(0, 750, 7)
     write("main.csv", "r (cm);z (cm)\n" + "\n".join(f"{r / 10};{r**2 / 24000 - 60}".replace(".", ",") for r in radii))
     listed = [[r**2 / 2400 - 600, r] for r in radii.tolist()]
-    for through in ("main.csv", listed):
-        main = antenna(f"main: {{through: {through}}}").main
+    for points in ("table: main.csv", f"through: {listed}"):
+        main = antenna(f"main: {{{points}}}").main
         assert main.z_at(np.array(200.0), np.array(100.0)) == pytest.approx(50000 / 2400 - 600)
 
 
@@ -134,7 +134,7 @@ def test_a_feed_is_tilted_and_shifted_about_its_point_of_focus(antenna):
         ("main: {diameter: 900, f_over_d: 1, offset: 500, shaping: [0, 1]}", "must be centred"),
         ("main: {through: [[0, 0], [10, 100], [40, 200]]}", "under its focus"),
         (MAIN + "feed: {taper: 1dB}", ":2: taper is 1 dB"),
-        (MAIN + "feed: {file: horn.yaml}", ":2: the feed's file must be a .cut or a .sph"),
+        (MAIN + "feed: {pattern: horn.yaml}", ":2: the feed's pattern must be a .cut or a .sph"),
         (MAIN + "struts: {count: 40, width: 10}", "limit of 16 struts"),
         (MAIN + "parameters: {bore: 3}", "bore is a parameter of the feed too"),
         (MAIN + "subreflector: {}", ":2: unknown key 'subreflector'"),

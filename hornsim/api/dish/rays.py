@@ -1,4 +1,4 @@
-"""The feed on a reflector."""
+"""The antenna by rays: a symmetric reflector, near its beam."""
 
 import math
 from functools import partial
@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from hornsim.api.beams import BeamSolver
-from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, structure_and_frequencies
+from hornsim.api.dish.antenna import Antenna
+from hornsim.api.feed import Feed, Frequencies, source_of, structure_and_frequencies
 from hornsim.api.pattern import in_degrees, in_mm
-from hornsim.api.provenance import Result, recorded
 from hornsim.api.solve import is_converged
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
 from hornsim.constants import LIGHT_SPEED, WAVENUMBER_PER_HZ
@@ -19,18 +19,25 @@ from hornsim.figures.columns import dish_columns, sum_beam_of
 from hornsim.figures.dish.best import best_choices
 from hornsim.figures.dish.description import Dish, Site, feed_half_angle
 from hornsim.figures.dish.secondary import across_dish, antenna_planes, facing_dish, of_each_harmonic
+from hornsim.figures.drives import check_drive, round_feed_field
+from hornsim.figures.polarised import with_polarisation
+from hornsim.geometry.antenna.surfaces import Subreflector, covering_half_angle, width_of
 from hornsim.geometry.structure import Structure
 from hornsim.output.files import write_chunks
-from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables import angles
 from hornsim.output.tables.angles import Angles
-from hornsim.output.tables.csv_table import table_chunks
 from hornsim.output.tables.dish_table import best_rows, described, dish_table
 from hornsim.output.tables.patterns import angle_table_chunks, cuts_chunks, mirrored, pattern_columns
 from hornsim.output.tables.reports import rows_text
+from hornsim.reading.dish.feed import feed_outline
+from hornsim.reading.dish.file import DishFile
+from hornsim.reading.yamlfile.tree import parse_document
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 
+NO_EXPORT = "an export needs the pattern over the whole sphere; add --model optics, or give a dish file"
+
+_LEAST_SHADOW_AREA = 0.007  # of the dish's: the middle is lit 1.7 times as strongly as the mean, so this costs 0.1 dB
 _LEAST_WAVELENGTHS = 10.0  # across the dish, under which its rim and its feed scatter too much for rays
 _LEAST_SUBREFLECTOR = 5.0  # wavelengths across, under which its rim diffracts a decibel or two of the gain away
 _LEAST_SHADOW = 0.1  # wavelengths across: a smaller blockage is a slip in the unit
@@ -42,11 +49,24 @@ _LEAST_ANGLES = 200  # by default, for a smooth plot
 _MOST_FOCUS_WAVELENGTHS = 1000.0  # from the aperture: farther is a slip in the unit
 
 
-class Antenna(Result):
-    """What `hornsim.dish` found, at F frequencies and T angles. Printing it gives the command's table."""
+class RaysAntenna(Antenna):
+    """An antenna whose pattern is the transform of the field that rays carry to its aperture."""
 
-    def __init__(self, scattering: Scattering, dish: Dish, theta: RealArray, sum_beam: Scattering | None) -> None:
+    model = "rays"
+
+    def __init__(
+        self,
+        scattering: Scattering,
+        dish: Dish,
+        phi: RealArray | None,
+        theta: RealArray,
+        drive: str,
+        sum_beam: Scattering | None,
+    ) -> None:
         source = radiator(scattering)
+        self.phi = np.array(angles.FOUR_CUTS) if phi is None else phi
+        self._has_cuts = phi is not None or drive != "linear" or source.polarised is not None
+        driven = source.polarised or with_polarisation(round_feed_field(source.summed, drive), source.field.order, ())
         self.frequencies: RealArray = scattering.frequencies
         self.theta: RealArray = theta
         self.converged: bool = is_converged(scattering) and (sum_beam is None or is_converged(sum_beam))
@@ -55,7 +75,8 @@ class Antenna(Result):
         self._mode = scattering.options.mode
         self._dish = dish
         self._field, self._direction = facing_dish(source.field)
-        self._polarised = source.polarised and across_dish(source.polarised, dish, self._direction)
+        self._driven = across_dish(driven, dish, self._direction)
+        self._polarised = source.polarised and self._driven
         self._focus = self._direction * self.columns["focus_mm"]
         is_pencil = source.field.order == 1
         self._best = best_choices(source, dish) if is_pencil else None
@@ -72,15 +93,23 @@ class Antenna(Result):
         return self._principal_planes[:, 1]
 
     @property
+    def cuts(self) -> ComplexArray:
+        """(F, 2, P, .) the co- and cross-polar field at each `phi`, with `theta` mirrored through the axis."""
+        return self._cuts(slice(None))
+
+    @property
     def _principal_planes(self) -> ComplexArray:
         planes = self._planes(slice(None), self.theta)
         return planes if self._polarised is None else self._polarised.polarisation.in_principal_planes(planes).planes
 
     def _planes(self, rows: slice | IntArray, degrees: RealArray) -> ComplexArray:
-        planes_of = partial(antenna_planes, dish=self._dish, focus=self._focus[rows], theta=np.radians(degrees))
         if self._polarised is None:
-            return planes_of(self._field.part(rows))
-        return of_each_harmonic(self._polarised.part(rows), planes_of)
+            return antenna_planes(self._field.part(rows), self._dish, self._focus[rows], np.radians(degrees))
+        return self._harmonic_planes(rows, degrees)
+
+    def _harmonic_planes(self, rows: slice | IntArray, degrees: RealArray) -> ComplexArray:
+        planes_of = partial(antenna_planes, dish=self._dish, focus=self._focus[rows], theta=np.radians(degrees))
+        return of_each_harmonic(self._driven.part(rows), planes_of)
 
     def _pattern_columns(self, rows: slice) -> dict[str, Array]:
         nominal = None if self._polarised is None else self._polarised.polarisation.part(rows)
@@ -88,28 +117,24 @@ class Antenna(Result):
 
     @property
     def _cut_angles(self) -> angles.CutAngles:
-        return angles.CutAngles(np.array(angles.FOUR_CUTS), mirrored(self.theta))
+        return angles.CutAngles(self.phi, mirrored(self.theta))
 
     def _cuts(self, rows: slice | IntArray) -> ComplexArray:
-        """(F, 2, P, T) the co- and cross-polar field at the `_cut_angles`, of a feed that is not round."""
-        assert self._polarised is not None
+        """(F, 2, P, T) the co- and cross-polar field at the `_cut_angles`."""
         phi, theta = self._cut_angles
-        nominal = self._polarised.polarisation.part(rows).by_ludwig
-        return nominal.co_and_cross(self._planes(rows, theta), np.radians(phi))
+        nominal = self._driven.polarisation.part(rows).by_ludwig
+        return nominal.co_and_cross(self._harmonic_planes(rows, theta), np.radians(phi))
 
-    def save(self, folder: PathLike = "results", *, plot: bool = True) -> None:
-        """Writes what `hornsim dish` writes, whole or not at all."""
-        patterns = angle_table_chunks(self.frequencies, self.theta, self._pattern_columns)
-        with self._staged(folder, [r"dish(_pattern)?\.png", r"dish_(best|cuts)\.csv"]) as stage:
-            write_chunks(stage / "dish.csv", table_chunks(self.columns))
-            write_chunks(stage / "dish_pattern.csv", patterns)
-            if self._polarised is not None:
-                write_chunks(stage / "dish_cuts.csv", cuts_chunks(self.frequencies, *self._cut_angles, self._cuts))
-            if self.best:
-                write_chunks(stage / "dish_best.csv", [rows_text(self.best).encode()])
-            if plot:
-                with optional_plots():
-                    self._save_plots(stage)
+    def _save_patterns(self, stage: Path, export: list[str]) -> None:
+        if export:
+            raise InputError(NO_EXPORT)
+        write_chunks(
+            stage / "dish_pattern.csv", angle_table_chunks(self.frequencies, self.theta, self._pattern_columns)
+        )
+        if self._has_cuts:
+            write_chunks(stage / "dish_cuts.csv", cuts_chunks(self.frequencies, *self._cut_angles, self._cuts))
+        if self.best:
+            write_chunks(stage / "dish_best.csv", [rows_text(self.best).encode()])
 
     def _save_plots(self, stage: Path) -> None:
         from hornsim.output.plots.dish_plots import dish_figure
@@ -136,61 +161,86 @@ class Antenna(Result):
             save(dish_figure(name, subject, self.columns, self._structure.unit), stage / "dish.png")
 
     def __str__(self) -> str:
-        return dish_table(self.columns, self._dish, self._field.model, self._best, is_behind=self._direction < 0)
+        shadow = _untold_shadow(self._dish, self._structure)
+        return dish_table(
+            self.columns, self._dish, self._field.model, self._best, shadow, is_behind=self._direction < 0
+        )
 
 
-@recorded
-def dish(
-    feed: Feed | PathLike,
-    frequencies: Frequencies = None,
-    *,
-    diameter: float | str,
-    f_over_d: float | None = None,
-    half_angle: float | str | None = None,
-    focus: float | str | None = None,
-    optics: str | None = None,
-    magnification: float | None = None,
-    blockage: float | str = 0.0,
-    roughness: float | str = 0.0,
-    elevation: float | str = Site.elevation,
-    sky_temperature: float = Site.sky,
-    ground_temperature: float = Site.ground,
-    temperature: float = Site.feed,
-    receiver_temperature: float = Site.receiver,
-    theta: Angles | None = None,
-    tol: float = 1e-3,
-    port: int | None = None,
-    method: str = "edge",
-    modes: int | None = None,
-    mode: str = DEFAULT_MODE,
-    jobs: int | None = 1,
-    scheduler: str | None = None,
+def by_rays(
+    feed: Feed,
+    frequencies: Frequencies,
+    dish: Dish,
+    drive: str,
+    solar_flux: float | None,
+    phi: Angles | None,
+    theta: Angles | None,
+    options: Options,
+    jobs: int | None,
+    scheduler: str | None,
 ) -> Antenna:
-    """Does what `hornsim dish` does. Lengths are in mm and angles in degrees, or are text with its unit."""
-    reflector = make_dish(
-        diameter,
-        f_over_d,
-        half_angle,
-        focus,
-        optics,
-        magnification,
-        blockage,
-        roughness,
-        elevation,
-        sky_temperature,
-        ground_temperature,
-        temperature,
-        receiver_temperature,
-    )
-    feed = as_feed(feed)
-    driven = parse_mode(mode)
-    structure, hertz = structure_and_frequencies(feed, frequencies, str(driven))
-    check_scale(reflector, structure, hertz)
-    warn_of_sky(reflector, hertz)
-    degrees = _angles(theta, reflector.diameter / 2 * hertz * WAVENUMBER_PER_HZ)
-    solver = BeamSolver(feed, structure, Options(tol, port, method, modes, mode=str(driven)), jobs, scheduler)
-    found = solver.driven(hertz)
-    return Antenna(found, reflector, degrees, None if beam_order(found) == 1 else solver.sum_beam(found.frequencies))
+    """Checks what is asked, and solves the feed."""
+    if solar_flux is not None:
+        raise InputError("the sun's noise needs the antenna's true pattern; add --model optics, or give a dish file")
+    check_drive(drive, parse_mode(options.mode).order)
+    structure, hertz = structure_and_frequencies(feed, frequencies, options.mode)
+    check_scale(dish, structure, hertz)
+    warn_of_sky(dish, hertz)
+    shadow = _untold_shadow(dish, structure)
+    if shadow**2 - dish.blockage**2 > _LEAST_SHADOW_AREA * dish.diameter**2:
+        warn(
+            f"the feed is {shadow:.0f} mm across, and its shadow costs 0.1 dB or more that these figures lack; "
+            f"add --blockage {shadow:.0f}mm, or --model optics"
+        )
+    degrees = _angles(theta, dish.diameter / 2 * hertz * WAVENUMBER_PER_HZ)
+    azimuths = None if phi is None else angles.read_azimuths(phi)
+    if azimuths is not None:
+        angles.check_size(len(hertz), len(degrees) * len(azimuths))
+    solver = BeamSolver(feed, structure, options, jobs, scheduler)
+    found = solver.driven(hertz, drive)
+    sum_beam = None if beam_order(found) == 1 else solver.sum_beam(found.frequencies)
+    return RaysAntenna(found, dish, azimuths, degrees, drive, sum_beam)
+
+
+def _untold_shadow(dish: Dish, structure: Structure) -> float:
+    """The width of a feed of known outline at a prime focus, if the blockage that was given is less; or else 0."""
+    if dish.optics != "prime" or not structure.has_body:
+        return 0.0
+    width = 2 * max(r for _, r in feed_outline(structure))
+    return width if round(width) > round(dish.blockage) else 0.0
+
+
+def equivalent_dish(feed: Feed) -> Dish:
+    """What rays can hold of the antenna that a feed stands in."""
+    system, file = feed._merged.antenna, source_of(feed).dish
+    assert system is not None and file is not None
+    main, sub = system.main, system.sub
+    is_conic = sub is None or (isinstance(sub, Subreflector) and not sub.shaping and not sub.ring_radius)
+    fault = system.asymmetry or ("a shaped surface or a ring focus" if main.shaping or not is_conic else None)
+    if fault or any(system.feed.shift):
+        raise InputError(
+            f"{file.document.path}: --model rays knows only a centred paraboloid or pair with the feed on its focus, "
+            f"and this has {fault or 'a feed that is shifted'}; use --model optics"
+        )
+    if not isinstance(sub, Subreflector):
+        shadow = 2 * max([main.hole, *(r for _, r in system.feed.outline)])
+        return Dish(main.diameter, system.half_angle, system.feed.focus, "prime", shadow, system.roughness)
+    filled = covering_half_angle(main, sub.eccentricity, sub.feed_focus, sub.aim)
+    lit = min(filled, sub.half_angle)
+    diameter = main.diameter * math.tan(math.radians(lit) / 2) / math.tan(math.radians(filled) / 2)
+    optics = "cassegrain" if sub.eccentricity > 1 else "gregorian"
+    return Dish(diameter, lit, system.feed.focus, optics, max(width_of(sub), 2 * main.hole), system.roughness)
+
+
+def dish_as_file(dish: Dish) -> DishFile:
+    """The dish file that says what the options of a prime focus say."""
+    if dish.optics != "prime":
+        raise InputError(
+            f"only rays can do without the subreflector's size; write a dish file with hornsim new --dish {dish.optics}"
+        )
+    text = f"main: {{diameter: {dish.diameter!r}, f_over_d: {dish.f_over_d!r}}}\n"
+    text += f"feed: {{diameter: {dish.blockage!r}}}" if dish.blockage else ""
+    return DishFile(parse_document(text, Path("--diameter"), ""), dish.focus, dish.roughness)
 
 
 def make_dish(
@@ -277,14 +327,19 @@ def _check_distance(dish: Dish, structure: Structure, hertz: RealArray) -> None:
         warn(message)
 
 
+def default_theta(ka: RealArray) -> RealArray:
+    """Round steps in degrees out to six sidelobes, given the dish's ka at each frequency."""
+    widest = math.degrees(math.asin(min(_SHOWN_U / ka[0], _FARTHEST_U / ka[-1], 1)))
+    finest = min(widest / _LEAST_ANGLES, math.degrees(_LONGEST_U_STEP / ka[-1]))
+    decade = 10.0 ** math.floor(math.log10(finest))
+    step = decade * max(digit for digit in (1, 2, 5) if digit * decade <= finest * (1 + 1e-9))
+    return (np.arange(math.floor(widest / step) + 1) * step).round(12)
+
+
 def _angles(theta: Angles | None, ka: RealArray) -> RealArray:
-    """The pattern's angles in degrees, given the dish's ka at each frequency. By default they are round steps."""
+    """The pattern's angles in degrees, given the dish's ka at each frequency."""
     if theta is None:
-        widest = math.degrees(math.asin(min(_SHOWN_U / ka[0], _FARTHEST_U / ka[-1], 1)))
-        finest = min(widest / _LEAST_ANGLES, math.degrees(_LONGEST_U_STEP / ka[-1]))
-        decade = 10.0 ** math.floor(math.log10(finest))
-        step = decade * max(digit for digit in (1, 2, 5) if digit * decade <= finest * (1 + 1e-9))
-        degrees = (np.arange(math.floor(widest / step) + 1) * step).round(12)
+        degrees = default_theta(ka)
     else:
         degrees = angles.read_angles(theta)
         widest = math.degrees(math.asin(min(_FARTHEST_U / ka[-1], 1)))

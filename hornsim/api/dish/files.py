@@ -1,0 +1,90 @@
+"""Finds a design's dish file, puts the feed in its antenna, and checks the antenna's size."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from hornsim.api.feed import Feed, PathLike, source_of
+from hornsim.arrays import RealArray
+from hornsim.constants import LIGHT_SPEED
+from hornsim.errors import InputError, muted_warnings, warn
+from hornsim.geometry.antenna.surfaces import width_of
+from hornsim.geometry.antenna.system import ReflectorSystem
+from hornsim.limits import MAX_MAIN_WAVELENGTHS, MAX_SUB_WAVELENGTHS
+from hornsim.reading.dish.file import DishFile, read_dish_file
+from hornsim.reading.load import file_in
+from hornsim.wording import shown
+
+MODELS = ("rays", "optics", "whole")
+# Wavelengths across, under which the waves between the parts move the gain by over a few tenths of a decibel.
+_LEAST_MAIN, _LEAST_SUB = 10.0, 5.0
+
+
+def dish_file_of(feed: Feed | None, named: PathLike | None, *, look_beside: bool = True) -> DishFile | None:
+    """The dish file that is named, or that the feed was loaded with, or else the dish.yaml in the design's folder."""
+    if named is not None:
+        return read_dish_file(Path(named))
+    if feed is None:
+        return None
+    source = source_of(feed)
+    if source.dish or not look_beside or not source.paths[0].is_file():
+        return source.dish
+    path = file_in(source.paths[0].parent, "dish")
+    return read_dish_file(path) if path else None
+
+
+def checked_model(model: str | None, default: str) -> str:
+    """One of the `MODELS`."""
+    if model is not None and model not in MODELS:
+        raise InputError(f"the model is {shown(model)}; use one of {', '.join(MODELS)}")
+    return model or default
+
+
+def in_antenna(
+    feed: Feed, file: DishFile, model: str = "optics", parameters: Mapping[str, str | float] | None = None
+) -> Feed:
+    """The feed whose structures have their `antenna`, and for the model "whole" its reflectors too."""
+    if model == "whole":
+        from hornsim.reflectors.whole import with_reflectors
+
+        file = replace(file, solved_with=with_reflectors)
+    else:
+        file = replace(file, solved_with=None)
+    with muted_warnings() as messages:
+        placed = Feed(source_of(feed).with_dish(file, parameters or {}), feed._highest_hz)
+    for message in messages:
+        if message.startswith(str(file.document.path)):  # the design's own were given when it was loaded
+            warn(message)
+    placed._checks = feed._checks
+    return placed
+
+
+def check_size(system: ReflectorSystem, file: DishFile, hertz: RealArray, model: str) -> None:
+    """Refuses a slip in a unit and a size past the limit, and warns of one that is too small for physical optics."""
+    path = file.document.path
+    longest, shortest = LIGHT_SPEED / hertz[[0, -1]]
+    main = system.main
+    if min(main.height, main.width) < longest:
+        raise InputError(
+            f"{path}: the dish is {main.diameter:g} mm across, which is under a wavelength; give its lengths their "
+            f"unit, as in diameter: {main.diameter:g}m, or add units: m"
+        )
+    if model != "optics":
+        return
+    sizes = [("main reflector", main.height, main.width, _LEAST_MAIN, MAX_MAIN_WAVELENGTHS)]
+    if system.sub:
+        sizes.append(("subreflector", width_of(system.sub), width_of(system.sub), _LEAST_SUB, MAX_SUB_WAVELENGTHS))
+    for name, height, width, _, most in sizes:
+        if (size := max(height, width) / shortest) > most:
+            raise InputError(
+                f"{path}: the {name} is {size:,.0f} wavelengths across at {hertz[-1] / 1e9:.6g} GHz, which is over the "
+                f"limit of {most} for physical optics; check the units, or use --model rays, which has no limit"
+            )
+    for name, height, width, least, _ in sizes:
+        if round(size := min(height, width) / longest, 1) < least:
+            cure = "take its figures as rough" if system.asymmetry else "--model whole has no such error"
+            warn(
+                f"the {name} is {size:.1f} wavelengths across at {hertz[0] / 1e9:.6g} GHz, and under about {least:g} "
+                f"physical optics can miss the gain by half a decibel and the sidelobes by several; {cure}"
+            )
+            return

@@ -1,0 +1,109 @@
+"""From a feed's far field to its antenna's, a frequency at a time: by physical optics, or as it was solved whole."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.constants import WAVENUMBER_PER_HZ
+from hornsim.figures.aperture import beam_order, radiated_field
+from hornsim.figures.budget import power_budget
+from hornsim.figures.drives import round_feed_field
+from hornsim.figures.summed_field import SummedField
+from hornsim.geometry.antenna.system import Frame, ReflectorSystem
+from hornsim.reflectors.directions import polar_angles, spherical_axes
+from hornsim.reflectors.solved import FeedPowers, SolvedAntenna
+from hornsim.solver.scattering import Scattering
+
+# Of the ways in which feeds differ, those are kept that are over both shares: of the field, and of the greatest way.
+_LEAST_SHARE, _LEAST_SHARE_OF_CHANGE = 1e-9, 1e-4
+_DIRECTIONS_AT_ONCE = 4_000
+
+
+class DrivenFeed(NamedTuple):
+    """A feed with its drive, at F frequencies, of which neighbours may be the same."""
+
+    field: SummedField
+    powers: FeedPowers
+    order: int = 1  # the azimuthal order that it is meant to radiate
+    has_reflectors: bool = False  # whether they were solved with it, and so are in its field
+
+    def part(self, rows: slice | IntArray) -> "DrivenFeed":
+        """The same feed at some of its frequencies."""
+        return self._replace(field=self.field.part(rows), powers=FeedPowers(*(values[rows] for values in self.powers)))
+
+
+def driven_feed(scattering: Scattering, drive: str) -> DrivenFeed:
+    """A solved feed with a drive. The waves of a feed that is not round must be those for that drive already."""
+    radiated = power_budget(scattering).transmitted
+    powers = FeedPowers(radiated, scattering.dissipated, scattering.port.astype(float), scattering.error)
+    field = round_feed_field(radiated_field(scattering), "linear" if scattering.chain else drive)
+    return DrivenFeed(field, powers, beam_order(scattering), bool(scattering.structure.reflectors))
+
+
+def lossless_feed(field: SummedField) -> DrivenFeed:
+    """A feed of which only the far field is known. What that lacks of the incident power counts as reflected."""
+    zeros = np.zeros(len(field.frequencies))
+    strongest = max(field.terms, key=lambda term: term.power_within().sum())
+    return DrivenFeed(field, FeedPowers(field.power_within(), zeros, zeros + 1, zeros), strongest.order)
+
+
+def solved_antennas(system: ReflectorSystem, feed: DrivenFeed, tol: float) -> Iterator[SolvedAntenna]:
+    """The antenna at each run of equal frequencies. `tol` is that of physical optics."""
+    hertz = feed.field.frequencies
+    for rows in np.split(np.arange(len(hertz)), np.flatnonzero(np.diff(hertz)) + 1):
+        field, powers = feed.part(rows)[:2]
+        mixtures, basis = _reduced_basis(field)
+        frequency = float(hertz[rows[0]])
+        k = frequency * WAVENUMBER_PER_HZ
+        if feed.has_reflectors:
+            pattern = _PlacedField(basis, system.feed_frame, k)
+            yield SolvedAntenna(system, frequency, pattern, mixtures, powers, feed.order)
+            continue
+        from hornsim.reflectors.optics.antenna import PhysicalOptics
+        from hornsim.reflectors.optics.feed_waves import FeedRadiation
+
+        all_round = SummedField(tuple(replace(term, model="wall") for term in basis.terms))
+        sizes = basis.terms[0].series.shape[-1], max(term.order for term in basis.terms)
+        optics = PhysicalOptics(system, FeedRadiation(all_round, *sizes, basis.model == "flange"), k, tol)
+        powers = powers._replace(error=np.maximum(powers.error, optics.error))
+        yield SolvedAntenna(system, frequency, optics, mixtures, powers, feed.order, optics.aperture)
+
+
+def _reduced_basis(field: SummedField) -> tuple[ComplexArray, SummedField]:
+    """R fields as mixtures (R, K) of the fewest that span them. Each of those is as strong as its part in them."""
+    series = np.stack([term.series for term in field.terms], axis=1)
+    if len(series) == 1:
+        return np.ones((1, 1), complex), field
+    mixtures, sizes, basis = np.linalg.svd(series.reshape(len(series), -1), full_matrices=False)
+    count = max(1, int((sizes > max(_LEAST_SHARE * sizes[0], _LEAST_SHARE_OF_CHANGE * sizes[1])).sum()))
+    scale = np.sqrt(len(series))
+    basis = (basis[:count] * sizes[:count, None] / scale).reshape(count, *series.shape[1:])
+    hertz = field.frequencies[:count]
+    terms = [replace(term, frequencies=hertz, series=basis[:, n]) for n, term in enumerate(field.terms)]
+    return mixtures[:, :count] * scale, SummedField(tuple(terms))
+
+
+@dataclass(frozen=True)
+class _PlacedField:
+    """A far field that is known in the feed's frame, as the antenna's frame has it."""
+
+    field: SummedField
+    frame: Frame
+    k: float
+
+    def at(self, theta: RealArray, phi: RealArray) -> ComplexArray:
+        """(K, 2, T) F_θ and F_φ in T directions, in radians."""
+        starts = range(0, len(theta), _DIRECTIONS_AT_ONCE)
+        batches = [slice(start, start + _DIRECTIONS_AT_ONCE) for start in starts]
+        return np.concatenate([self._at(theta[batch], phi[batch]) for batch in batches], axis=2)
+
+    def _at(self, theta: RealArray, phi: RealArray) -> ComplexArray:
+        directions, *axes = spherical_axes(theta, phi)
+        angles = polar_angles(directions @ self.frame.axes.T)
+        turn = np.einsum("atc,btc->abt", axes, spherical_axes(*angles)[1:] @ self.frame.axes)
+        return np.einsum("abt,kbt->kat", turn, self.field.at(*angles)) * np.exp(
+            1j * self.k * directions @ self.frame.origin
+        )
