@@ -142,6 +142,11 @@ def solved(
         missed = int((~(found.error <= options.tol)).sum())
         worst = int(np.argmax(found.error))
         cure = "raise --modes, or use the default method" if options.method == "modal" else "see the error column"
+        if found.second_order is not None and found.second_order[worst] > found.error[worst] / 2:
+            cure = (
+                "the deviations are taken to first order, and their second order is that large: they are wide beside "
+                "a gap or a wavelength, or another azimuthal order resonates; accept it with a larger tolerance"
+            )
         message = (
             f"the tolerance of {options.tol:g} was not reached at {missed:,} of {len(found.error):,} frequencies; the "
             f"error is estimated at up to {found.error[worst]:.1e}, at {found.frequencies[worst] / 1e9:.7g} GHz; {cure}"

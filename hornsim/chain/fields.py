@@ -142,11 +142,13 @@ class ChainField:
     def _harmonic_fields(self, sources: IntArray, currents: ComplexArray) -> Iterator[HarmonicField]:
         orders = self._network.round
         setbacks = {place: branch.setback for branch in branches_of(self.structure) for place in branch.places}
+        coupled = orders.coupled_fields(self._k, sources, currents)
         for number, (harmonic, span) in enumerate(zip(orders.harmonics, orders.spans, strict=True)):
             own = (sources >= span.start) & (sources < span.stop)
-            if not number or (np.abs(currents[own]) > _FAINTEST * np.abs(currents).max()).any():
+            if not number or harmonic in coupled or (np.abs(currents[own]) > _FAINTEST * np.abs(currents).max()).any():
                 network = orders.networks[harmonic.order]
-                yield HarmonicField(network, self.hertz, harmonic, sources[own] - span.start, currents[own], setbacks)
+                drive = sources[own] - span.start, currents[own]
+                yield HarmonicField(network, self.hertz, harmonic, *drive, setbacks, coupled.get(harmonic))
 
     @cached_property
     def _junctions(self) -> list[tuple[Branch, JunctionSpec, ComplexArray]]:

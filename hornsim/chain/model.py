@@ -1,6 +1,8 @@
 """The record and the networks with which the solver's levels and sweeps solve a chain."""
 
 import math
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +19,7 @@ from hornsim.solver.scattering import Between, Options, Scattering, Wave
 from hornsim.solver.setup import Problem
 from hornsim.solver.solve import FeedModel
 from hornsim.solver.system.port_modes import PortModes
+from hornsim.solver.system.responses import Responses
 from hornsim.wording import setting
 
 _MOST_OFFERED = 6  # modes, in a message
@@ -93,9 +96,19 @@ class _ChainResults(RunningResults):
 
     least_error = 0.0
 
+    @cached_property
+    def _second_order(self) -> RealArray:
+        return np.zeros(len(self.frequencies))
+
+    def store(self, modes: PortModes, rows: IntArray, responses: Responses) -> RealArray:
+        self._second_order[rows] = (np.abs(responses.second_order) ** 2).sum(axis=1).max(axis=1, initial=0.0)
+        return super().store(modes, rows, responses)
+
     def finished(self, between: Between | None = None) -> Scattering:
-        self.error = np.maximum(self.error, self.least_error)
-        return super().finished(between)
+        self.error = np.maximum(self.error, self.least_error) + self._second_order
+        return replace(
+            super().finished(between), second_order=self._second_order if self.structure.deviations else None
+        )
 
     def _connected(
         self, modes: PortModes, rows: IntArray, s: ComplexArray, drive: IntArray

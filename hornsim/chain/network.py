@@ -14,6 +14,7 @@ from hornsim.chain.junction import GuideMode, JunctionSpec
 from hornsim.chain.orders import RoundOrders, block_diagonal
 from hornsim.chain.plan import ChainPlan
 from hornsim.chain.round_modes import line_loss, moved_mode
+from hornsim.geometry.deviations import displacement_orders
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.circuits import Termination
 from hornsim.solver.setup import Problem
@@ -80,7 +81,7 @@ class ChainNetwork:
         terminations = self.round.modes.lines(k)[1]
         terminations[:, self._places.outputs] = excitation.terminations[:, self._input_count :]
         sources = self.round_sources(excitation.sources)
-        behind = self.round.compose(Excitation(k, terminations, sources, probes=excitation.probes), respond)
+        behind = self.round.compose(excitation._replace(terminations=terminations, sources=sources), respond)
         side = self._junction_side(self.problem.structure, self.specs, k)
         return cascade(excitation, side, self.round.modes, *self._places, sources, behind)
 
@@ -175,7 +176,12 @@ class ChainNetwork:
                 highest = _ROOM * (old.cutoff if new.cutoff < _ROOM * old.cutoff else new.cutoff)
                 if highest > KEPT_MARGIN * self.problem.band.high * new.eps_r**0.5:
                     own[branch.places[old.guide]] = max(own[branch.places[old.guide]], highest)
-        return RoundOrders(
+        kind = RoundOrders
+        if plan.structure.deviations:
+            from hornsim.chain.deviations.orders import CoupledOrders
+
+            kind = CoupledOrders
+        return kind(
             self.problem,
             list(dict.fromkeys(harmonics)),
             len(plan.harmonics),
@@ -258,7 +264,9 @@ def has_ports_of(structure: Structure, other: Structure) -> bool:
         ]
         return [*branches, [region.inner > 0 for region in each.inlet], [*_shorts(each)]]
 
-    return kinds(structure) == kinds(other)
+    return kinds(structure) == kinds(other) and displacement_orders(structure.deviations) == displacement_orders(
+        other.deviations
+    )
 
 
 def _shorts(structure: Structure) -> dict[int, float]:

@@ -86,7 +86,9 @@ class RoundOrders:
             order = harmonic.order
             if order not in found:
                 probes = self._probes(order) if excitation.probes.places else InternalProbes()
-                own = Excitation(excitation.k, excitation.terminations[:, span], sources[order], probes=probes)
+                own = excitation._replace(
+                    terminations=excitation.terminations[:, span], sources=sources[order], probes=probes
+                )
                 found[order] = respond(self.networks[order], own)
         first = self.harmonics[0].order
         to_probes = [
@@ -106,6 +108,12 @@ class RoundOrders:
             return modes, self._joined_responses({order: pair[1] for order, pair in found.items()}, driven)
 
         return at
+
+    def coupled_fields(
+        self, k: RealArray, sources: IntArray, currents: ComplexArray
+    ) -> dict[Harmonic, list[ComplexArray]]:
+        """Each aperture's unknowns in the harmonics that drive one another, at one wavenumber. Here none do."""
+        return {}
 
     def _part(self, structure: Structure, order: int) -> Structure:
         """As much of a structure as an order reaches, ending in a matched guide if that is not all."""

@@ -10,6 +10,7 @@ from hornsim.chain.junction import GuideMode, Parity
 from hornsim.chain.reach import Reach, order_reach
 from hornsim.chain.round_modes import parity_of, round_modes
 from hornsim.constants import WAVENUMBER_PER_HZ
+from hornsim.geometry.deviations import displacement_orders
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.circuits import TabulatedNetwork, Termination
 from hornsim.solver.ports import cutoff_hz
@@ -34,6 +35,7 @@ class ChainPlan:
         self._faintest = min(_FAINTEST, options.tol)
         self._port_modes = input_modes(self.branches, k)
         shaped = [branch.port_modes(0.0)[0].parity for branch in self.branches if branch.blocks]
+        shaped += [Parity(0, 0)] if structure.deviations else []
         self._mirrors = Parity(int(all(each.x for each in shaped)), int(all(each.y for each in shaped)))
 
     @cached_property
@@ -53,7 +55,15 @@ class ChainPlan:
         for order in range(self._first_lost_order + 1):
             if order == self._output_drive.order or self._nepers(order) < -math.log(self._faintest):
                 found += self.excited(order)
-        return tuple(dict.fromkeys(found))
+        return tuple(dict.fromkeys([*found, *self._deviated]))
+
+    @cached_property
+    def _deviated(self) -> list[Harmonic]:
+        """Those that the deviations couple to the driven order, with both of that order's own."""
+        driven = self._output_drive.order
+        steps = displacement_orders(self.structure.deviations)
+        orders = sorted({abs(driven + sign * step) for step in steps for sign in (-1, 0, 1)})
+        return [Harmonic(order, is_twin) for order in orders for is_twin in (False, True)[: order + 1]]
 
     @cached_property
     def neglected(self) -> float:
@@ -72,7 +82,7 @@ class ChainPlan:
     def excites(self, name: ModeName) -> bool:
         """Whether the drives excite a round mode, as far as symmetry tells."""
         if not self.structure.transition:
-            return name.harmonic == self._mode.harmonic
+            return name.harmonic in (self._mode.harmonic, *self._deviated)
         return self.has_parity(parity_of(name))
 
     def has_parity(self, parity: Parity) -> bool:

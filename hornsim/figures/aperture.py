@@ -12,6 +12,7 @@ from hornsim.figures.far_field import FarField
 from hornsim.figures.levels import power
 from hornsim.figures.polarised import PolarisedField, with_polarisation
 from hornsim.figures.summed_field import SummedField
+from hornsim.geometry.deviations import mouth_pose
 from hornsim.geometry.structure import Region, Structure
 from hornsim.geometry.transition import ports as transition_ports
 from hornsim.geometry.transition.blocks import Prism, TransitionBlock
@@ -118,6 +119,16 @@ def polarised_field(scattering: Scattering) -> PolarisedField:
 
 def radiated_field(scattering: Scattering) -> SummedField:
     """The far field of the driven mode at the driven port, with every harmonic that it excites."""
+    field = field_about_mouth(scattering)
+    if not scattering.structure.deviations:
+        return field
+    from hornsim.figures.displaced_field import displaced_field
+
+    return displaced_field(field, *mouth_pose(scattering.structure.deviations, scattering.structure.length))
+
+
+def field_about_mouth(scattering: Scattering) -> SummedField:
+    """The `radiated_field` about the mouth's own centre and axis, which deviations may have moved."""
     if scattering.radiation is None:
         waves = outgoing(scattering)
         return SummedField(tuple(aperture_field(scattering, waves, harmonic) for harmonic in scattering.harmonics))

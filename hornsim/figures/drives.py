@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from hornsim.errors import InputError
-from hornsim.figures.aperture import radiated_field, round_drive
+from hornsim.figures.aperture import field_about_mouth, radiated_field, round_drive
 from hornsim.figures.budget import dominant_drives, outgoing
 from hornsim.figures.summed_field import SummedField, superposed
 from hornsim.solver.scattering import Scattering
@@ -80,7 +80,7 @@ def driven_together(scattering: Scattering, twin: Scattering, drive: str) -> Sca
     harmonics = tuple(sorted({harmonic for share, each in parts if share for harmonic in each.harmonics}))
     radiation = None
     if scattering.radiation is not None:
-        field = superposed((share, radiated_field(each)) for share, each in parts)
+        field = superposed((share, field_about_mouth(each)) for share, each in parts)
         radiation = np.concatenate([term.series for term in field.terms], axis=1)
     return replace(
         scattering,

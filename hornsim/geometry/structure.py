@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
+from hornsim.geometry.deviations import Deviation
 from hornsim.geometry.transition.blocks import TransitionBlock
 from hornsim.geometry.transition.circuits import PortCircuit
 
@@ -16,7 +17,8 @@ if TYPE_CHECKING:
 Point = tuple[float, float]  # (z, r)
 Ends = tuple[float, float]  # a smooth wall's radii at the start and at the end of a section
 
-_BEYOND_ROUND = ("transition", "circuits")  # the fields of a `Structure` that the solver of one order does not read
+# The fields of a `Structure` that the solver of one order does not read.
+_BEYOND_ROUND = ("transition", "circuits", "deviations")
 
 
 @dataclass(frozen=True)
@@ -161,6 +163,7 @@ class Structure:
     unit: str = "mm"  # the design's own, a key of LENGTH_UNITS, for what is shown to its author
     transition: tuple[TransitionBlock, ...] = ()  # from the connector to z = 0
     circuits: tuple[PortCircuit, ...] = ()  # on the input ports
+    deviations: tuple[Deviation, ...] = ()
     reflectors: tuple[ReflectorShell, ...] = ()  # round a closed body, of the horn's metal
     antenna: "ReflectorSystem | None" = None  # of its dish file, which only the antenna's figures read
 

@@ -2,6 +2,7 @@
 
 import math
 
+from hornsim.geometry.deviations import Deviation, Droop, Weight
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideArm, TransitionBlock
 from hornsim.geometry.transition.circuits import PortCircuit, Termination
@@ -17,6 +18,7 @@ def beyond_round_entries(structure: Structure, unit: str = "") -> dict[str, list
     entries = {
         "transition": [writer.block(block) for block in structure.transition],
         "ports": [writer.circuit(circuit) for circuit in structure.circuits],
+        "deviations": [writer.deviation(deviation, structure) for deviation in structure.deviations],
     }
     return {key: lines for key, lines in entries.items() if lines}
 
@@ -33,6 +35,10 @@ def exact_number(value: float) -> str:
 
 def _mapping(keys: dict[str, str]) -> str:
     return "{" + ", ".join(f"{key}: {value}" for key, value in keys.items()) + "}"
+
+
+def _degrees(angle: float) -> str:
+    return f"{math.degrees(angle):.15g}deg"
 
 
 def _parts(*waves: complex) -> list[str]:
@@ -69,12 +75,38 @@ class _Writer:
         rows = (f"'{exact_number(hertz)} {' '.join(_parts(*waves))}'" for hertz, waves in pairs)
         return _mapping(keys | {"network": f"[{', '.join(rows)}]"})
 
+    def deviation(self, deviation: Deviation, structure: Structure) -> str:
+        keys = {"of": str(deviation.body)}
+        if math.isfinite(deviation.start) or math.isfinite(deviation.stop):
+            from hornsim.geometry.displacement.bodies import bodies_of
+
+            first, last = bodies_of(structure).extent(deviation.body)
+            keys["between"] = self._pair((max(deviation.start, first), min(deviation.stop, last)))
+        if deviation.offset:
+            keys["offset"] = self._pair(deviation.offset)
+        if deviation.tilt:
+            keys["tilt"] = f"[{', '.join(map(_degrees, deviation.tilt))}]"
+        if deviation.pivot is not None:
+            keys |= self._lengths(about=deviation.pivot)
+        if deviation.oval is not None:
+            keys |= self._lengths(oval=deviation.oval) | {"angle": _degrees(deviation.angle)}
+        return _mapping(keys | (self._droop(deviation.droop) if deviation.droop else {}))
+
+    def _droop(self, droop: Droop) -> dict[str, str]:
+        supports = {"supports": f"[{', '.join(map(self._pair, droop.supports))}]"} if droop.supports else {}
+        if not isinstance(droop.size, Weight):
+            return {"droop": self._pair(droop.size)} | supports
+        x, y = droop.size.gravity
+        down = x, y, math.sqrt(max(0.0, 1 - x**2 - y**2))
+        material = {"density": exact_number(droop.size.density), "modulus": exact_number(droop.size.modulus)}
+        return {"droop": _mapping(material | {"gravity": f"[{', '.join(map(exact_number, down))}]"})} | supports
+
     def _guide(self, prism: Prism) -> dict[str, str]:
         keys = self._shape(prism.shape)
         if prism.septum:
             keys["septum"] = _mapping(self._lengths(thickness=prism.septum.thickness, height=prism.septum.height))
         if prism.angle:
-            keys["angle"] = f"{math.degrees(prism.angle):.15g}deg"
+            keys["angle"] = _degrees(prism.angle)
         if any(prism.offset):
             keys["offset"] = self._pair(prism.offset)
         return keys

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-BEYOND_ROUND_KEYS = ("transition", "ports")  # each holds a list of mappings
+BEYOND_ROUND_KEYS = ("transition", "ports", "deviations")  # each holds a list of mappings
 
 
 class SettingLine(NamedTuple):

@@ -1,7 +1,7 @@
 """The electric field inside a feed and in front of it, at one frequency."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -48,10 +48,12 @@ class HarmonicField:
         sources: IntArray,
         currents: ComplexArray,
         setbacks: Mapping[int, float] | None = None,
+        coupled: Sequence[ComplexArray] | None = None,
     ) -> None:
         """The `currents` drive the input modes `sources` at their junctions, scaled for a unit wave of 1 W.
 
-        `setbacks` says how far before z = 0 the input guides start, by their place from 0.
+        `setbacks` says how far before z = 0 the input guides start, by their place from 0. Where other harmonics drive
+        this one too, `coupled` has each aperture's unknowns, on the scale of the currents.
         """
         self.structure = network.problem.structure
         self.hertz = hertz
@@ -60,11 +62,12 @@ class HarmonicField:
         self._network = network
         self._setbacks = {network.layout.ports[place]: length for place, length in (setbacks or {}).items()}
         admittances = network.modes.lines(k)[1]
-        currents = currents * VOLTS_PER_METRE / harmonic_norm(harmonic.order)
-        unknowns = network.solution(Excitation(k, admittances, sources)).apertures
-        self._unknowns = [values[0] @ currents for values in unknowns]
+        scale = VOLTS_PER_METRE / harmonic_norm(harmonic.order)
+        if coupled is None:
+            coupled = [each[0] @ currents for each in network.solution(Excitation(k, admittances, sources)).apertures]
+        self._unknowns = [scale * values for values in coupled]
         self._sources = network.modes.subset(sources)
-        self._incident = currents / (2 * admittances[0, sources])  # voltages, at each guide's junction
+        self._incident = scale * currents / (2 * admittances[0, sources])  # voltages, at each guide's junction
 
     @property
     def stop(self) -> float:

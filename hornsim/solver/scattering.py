@@ -92,6 +92,7 @@ class Scattering:
     radiation: ComplexArray | None  # (F, 2H, N) `FarField.series` of each of the `harmonics`; None with no outside
     between: Between | None = None  # None unless some of the frequencies are a sweep, and it was searched
     chain: ChainPorts | None = None  # None for a round feed that is solved in one order
+    second_order: RealArray | None = None  # (F,) the part of `error` that the first order in the deviations leaves
 
     @property
     def harmonics(self) -> tuple[Harmonic, ...]:

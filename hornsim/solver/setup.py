@@ -31,6 +31,8 @@ class Problem(NamedTuple):
     all_meshed: bool = False  # finite elements from port to port, with or without parts
     extra_kinds: tuple[BlockKind, ...] = ()  # of block, which are offered each guide before the package's own
     input_cutoffs: tuple[float, ...] = ()  # for each input port: its modes with a κ under this can be driven too
+    has_bare_ports: bool = False  # no port takes in a section, so that all of the feed lies between apertures
+    meshes_outside: bool = False  # even where currents on the body would be cheaper
 
 
 class Setup:
@@ -78,9 +80,9 @@ def laid_out(problem: Problem, structure: Structure, model: Structure | None) ->
     k = problem.band.high
     # An evanescent wave that is driven at z = 0 grows backwards, and so does its error in a mesh behind that plane.
     overhang = 1 / max(problem.input_cutoffs) if any(problem.input_cutoffs) else math.inf
-    stretches = find_stretches(structure, k, problem.all_meshed, model, overhang)
+    stretches = find_stretches(structure, k, problem.all_meshed, model, overhang, problem.meshes_outside)
     if structure.reflectors and stretches and stretches[-1].extent.sphere:  # a meshed outside must hold them too
         from hornsim.geometry.parts.reflectors import reflectors_as_parts
 
         return laid_out(problem, reflectors_as_parts(structure), model and reflectors_as_parts(model))
-    return lay_out(structure, k / WAVENUMBER_PER_HZ, stretches)
+    return lay_out(structure, k / WAVENUMBER_PER_HZ, stretches, problem.has_bare_ports)

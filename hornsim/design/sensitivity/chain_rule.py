@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, RealArray
-from hornsim.design.sensitivity.waves import WaveDerivatives, mouth_of, with_mouth
+from hornsim.design.sensitivity.waves import MOUTH_SIZES, WaveDerivatives, mouth_of, with_mouth
 from hornsim.figures.catalogue.entry import BEAM_STEP
 from hornsim.solver.scattering import Scattering
 
 Columns = Mapping[str, Array]
 
-_MOUTH_STEP = 1e-5  # of its dimensions
+_MOUTH_STEP = 1e-5  # of its dimensions; in mm of its place, and in radians of its tilt
 _LEAST_BEND = 0.05  # of the step: a figure that no wave moves bends by less, through the noise of its fit
 _NEGLIGIBLE = 1e-5  # of a parameter's effect on the waves
 
@@ -41,7 +41,7 @@ def figure_derivatives(
     structure = found.scattering.structure
     for place in map(tuple, np.argwhere(found.mouth.any(axis=0))):
         move = np.zeros(found.mouth.shape[1:])
-        move[place] = _MOUTH_STEP * mouth_of(structure)[place]
+        move[place] = _MOUTH_STEP * (mouth_of(structure)[place] if place[1] < MOUTH_SIZES else 1.0)
         higher, lower = (
             columns(replace(found.scattering, structure=with_mouth(structure, mouth_of(structure) + sign * move)))
             for sign in (1, -1)

@@ -1,5 +1,6 @@
 """The small step of each parameter over which a design's blocks are differenced, and why one may have none."""
 
+import math
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from enum import Enum
@@ -129,6 +130,7 @@ def _dimensions(structure: Structure, wavelength: float) -> RealArray:
         materials += part.eps_r, part.loss_tangent
     lengths += [value for reflector in structure.reflectors for value in reflector.dimensions]
     lengths += _numbers(structure.transition)
+    lengths += filter(math.isfinite, _numbers(structure.deviations))
     loads = [each for each in structure.circuits if isinstance(each, Termination)]
     lengths += [load.distance for load in loads]
     materials += [part for load in loads for part in (load.reflection.real, load.reflection.imag)]

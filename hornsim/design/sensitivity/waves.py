@@ -17,12 +17,14 @@ from hornsim.constants import LIGHT_SPEED
 from hornsim.design.sensitivity.perturbation import Build, Remark, Step, Stepper, attempt
 from hornsim.errors import InputError
 from hornsim.figures.aperture import outside_parts_radius
+from hornsim.geometry.deviations import Body, BodyKind, Deviation, mouth_pose
 from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.solver.sensitivity.changes import Neighbourhood
 from hornsim.workers.base import Workers
 
+MOUTH_SIZES = 4  # columns of `mouth_of` that are sizes. The rest are its pose
 _LEAST_OFFSET = 4.0  # steps
 # An offset grows until the faces are well apart: a part must clear its contact distance, and a guide be no sliver.
 _OFFSET_GROWTH, _MOST_GROWTHS = 3.0, 6
@@ -38,7 +40,7 @@ class WaveDerivatives:
     s: ComplexArray
     dissipated: RealArray
     radiation: ComplexArray  # with no terms if there is no outside
-    mouth: RealArray  # (P, regions, 4) of the dimensions that figures read directly: see `mouth_of`
+    mouth: RealArray  # (P, regions, 8) of the dimensions that figures read directly: see `mouth_of`
     remarks: Mapping[int, Remark]  # by the parameter's number
     offsets: Mapping[int, float]  # in steps, of each parameter that parts faces
 
@@ -226,19 +228,26 @@ class _Differentiation:
 
 
 def mouth_of(structure: Structure) -> RealArray:
-    """(regions, 4) each opening's inner radius, outer radius and permittivity, and the reach of the parts outside."""
-    reach = outside_parts_radius(structure)
-    return np.array([(region.inner, region.outer, region.eps_r, reach) for region in structure.mouth])
+    """(regions, 8) each opening's inner radius, outer radius and permittivity, and the reach of the parts outside.
+
+    Then come x and y of the mouth's centre, and of the slope of its axis.
+    """
+    shared = outside_parts_radius(structure), *np.array(mouth_pose(structure.deviations, structure.length)).view(float)
+    return np.array([(region.inner, region.outer, region.eps_r, *shared) for region in structure.mouth])
 
 
 def with_mouth(structure: Structure, mouth: RealArray) -> Structure:
-    """The structure with other openings and another reach of its parts, given as `mouth_of` gives them."""
+    """The structure with other openings, another reach of its parts and its mouth moved, as `mouth_of` gives them."""
     last = Section(structure.sections[-1].length, tuple(Region(*row) for row in mouth[:, :3].tolist()))
     parts = structure.parts
     if reach := outside_parts_radius(structure):
         scale = float(mouth[:, 3].mean()) / reach
         parts = tuple(replace(part, outline=tuple(c._replace(r=c.r * scale) for c in part.outline)) for part in parts)
-    return replace(structure, sections=(*structure.sections[:-1], last), parts=parts)
+    deviations = structure.deviations
+    if not np.array_equal(mouth[:, MOUTH_SIZES:], mouth_of(structure)[:, MOUTH_SIZES:]):
+        x, y, *slope = mouth[:, MOUTH_SIZES:].mean(axis=0).tolist()
+        deviations = (Deviation(Body(BodyKind.WALL), offset=(x, y), tilt=(slope[0], slope[1]), pivot=structure.length),)
+    return replace(structure, sections=(*structure.sections[:-1], last), parts=parts, deviations=deviations)
 
 
 def padded(series: Array, terms: int) -> Array:

@@ -1,5 +1,6 @@
 """A horn file's design as it is machined, with an error in each dimension that its blocks name."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -7,6 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hornsim.geometry.coincidence import DECIMALS, coincide
+from hornsim.geometry.deviations import BodyKind, Deviation
+from hornsim.geometry.machining.deviations import on_machined_faces
 from hornsim.geometry.machining.parts import machined_parts
 from hornsim.geometry.machining.sections import MachiningError, machined_curve, with_machined_outline
 from hornsim.geometry.merge import merge
@@ -20,7 +23,7 @@ from hornsim.reading.yamlfile.mapping import MappingReader
 from hornsim.reading.yamlfile.tree import Node
 
 
-def machined_design(assembly: Assembly, error: MachiningError) -> Structure:
+def machined_design(assembly: Assembly, deviations: Iterable[Deviation], error: MachiningError) -> Structure:
     """A horn file's design as machined. What was flush with either end stays flush, and seated parts stay seated."""
     drawn = assembly.bodies
     bodies = assembly.resized(partial(_MachinedSizes, error))
@@ -31,11 +34,22 @@ def machined_design(assembly: Assembly, error: MachiningError) -> Structure:
     structure = with_machined_outline(assembly.structure, inside, _place(assembly.outside), error)
     whole = assembly.completed(structure, bodies, merged)
     check_outline(whole, assembly.outside.where)
-    pieces = zip(chain(*drawn.rods, drawn.horn.pieces), chain(*bodies.rods, horn), strict=True)
-    planes = (pair for old, new in pieces for pair in ((old.start, new.start), (old.stop, new.stop)))
-    return machined_parts(
-        assembly.structure, whole, planes, [Path(place).name for place in assembly.part_places], error
-    )
+    faces = {
+        BodyKind.ROD: _faces(chain(*drawn.rods), chain(*bodies.rods)),
+        BodyKind.WALL: _faces(drawn.horn.pieces, horn),
+    }
+    places = [Path(place).name for place in assembly.part_places]
+    whole = machined_parts(assembly.structure, whole, chain(*faces.values()), places, error)
+    return replace(whole, deviations=on_machined_faces(deviations, faces))
+
+
+def _faces(drawn: Iterable[Piece], machined: Iterable[Piece]) -> list[tuple[float, float]]:
+    """The z of each piece's two ends, as drawn and as machined."""
+    return [
+        pair
+        for old, new in zip(drawn, machined, strict=True)
+        for pair in ((old.start, new.start), (old.stop, new.stop))
+    ]
 
 
 class _RadialError(NamedTuple):

@@ -15,7 +15,9 @@ from hornsim.design.tolerance.machined import machined_design
 from hornsim.errors import InputError, muted_warnings
 from hornsim.figures.reflector import Reflector
 from hornsim.geometry.machining.sections import MachiningError, machined_sections
+from hornsim.geometry.machining.transition import machined_transition
 from hornsim.geometry.structure import Structure
+from hornsim.geometry.transition.checks import transition_fault
 from hornsim.progress import listening
 from hornsim.reading.horn.body import WallCuts
 from hornsim.reading.horn.design import Assembly
@@ -36,8 +38,16 @@ def as_machined(source: Source, highest_hz: float, error: MachiningError) -> Str
         return error(name if seen[name] == 1 else f"{name} ({seen[name]})", kind)
 
     if isinstance(source.content, Structure):
-        return machined_sections(source.content, source.paths[0].name, numbered)
-    return machined_design(Assembly(source.content, source.overrides, WallCuts(highest_hz)), numbered)
+        drawn = source.content
+        machined = machined_sections(drawn, source.paths[0].name, numbered)
+    else:
+        assembly = Assembly(source.content, source.overrides, WallCuts(highest_hz))
+        drawn = assembly.structure
+        machined = machined_design(assembly, assembly.deviations(), numbered)
+    machined = machined_transition(drawn, machined, numbered)
+    if fault := transition_fault(machined.transition, machined.inlet):
+        raise InputError(f"with machining errors, block {fault.place + 1} of the transition: {fault.message}")
+    return machined
 
 
 def error_limits(source: Source, highest_hz: float, limits: Mapping[str, float]) -> dict[str, float]:

@@ -146,31 +146,48 @@ class Slab:
 
     def field(self, unknowns: ComplexArray, z: RealArray, r: RealArray) -> ComplexArray:
         """(3, Z, R) e_r, e_φ and e_z on a grid, with z from the guide's start. NaN in the metal."""
-        t = np.clip((z - self.start) / self.length, 0, 1)
-        outline = shapes_at(t, 2 * self.degree)
-        along = shapes_at(t, self.degree)
-        radii, rises = self.curves @ outline.h1.T, self.curves @ outline.h1_derivatives.T
+        inner, outer = self.curves[[0, -1]] @ shapes_at(self._shares(z), 2 * self.degree).h1.T
+        rows, columns = np.nonzero((r >= inner[:, None]) & (r <= outer[:, None]) & (outer > inner)[:, None])
         field = np.full((3, len(z), len(r)), np.nan, complex)
-        for ring, degree in enumerate(self.degrees):
-            low = radii[ring]
-            width = radii[ring + 1] - radii[ring]
-            rows, columns = np.nonzero((r >= low[:, None]) & (r <= radii[ring + 1, :, None]) & (width[:, None] > 0))
-            x = (r[columns] - low[rows]) / width[rows]
-            across = shapes_at(x, degree)
-            table = unknowns[self._span(ring)].reshape(degree + 1, -1).T
-            v, w_t, w_x = np.split(table, [self.degree + 1, 2 * self.degree + 1])
-            terms = (
-                (across.h1, along.h1 @ v),
-                (across.h1_derivatives, along.h1 @ v),
-                (across.h1, along.h1_derivatives @ v),
-                (across.l2, along.h1 @ w_x[:, :-1]),
-                (across.h1, along.l2 @ w_t),
-            )
-            local = _LocalUnknowns(*((shapes * values[rows]).sum(axis=1) for shapes, values in terms))
-            rise = (1 - x) * rises[ring, rows] + x * rises[ring + 1, rows]
-            points = _RingPoints(r[columns], width[rows], rise, self.length)
-            field[:, rows, columns] = electric_field(_in_cylindrical(local, points), points.r, self.order)
+        field[:, rows, columns] = self.fields_at(unknowns[:, None], z[rows], r[columns])[0, ..., 0]
         return field
+
+    def fields_at(self, unknowns: Array, z: RealArray, r: RealArray) -> Array:
+        """(2, 3, Q, C) E and its curl, as `fem/formulation.py` has them, at Q points of the slab, for C columns."""
+        t = self._shares(z)
+        outline = shapes_at(t, 2 * self.degree)
+        radii, rises = self.curves @ outline.h1.T, self.curves @ outline.h1_derivatives.T
+        widths = np.diff(radii, axis=0)
+        beyond = np.maximum(radii[:-1] - r, r - radii[1:])
+        rings = np.where(widths > 0, beyond, np.inf).argmin(axis=0)
+        found = np.empty((2, 3, len(z), unknowns.shape[1]), unknowns.dtype)
+        for ring, degree in enumerate(self.degrees):
+            own = np.flatnonzero(rings == ring)
+            if not own.size:
+                continue
+            x = (r[own] - radii[ring, own]) / widths[ring, own]
+            across = shapes_at(x, degree)
+            along = shapes_at(t[own], self.degree)
+            table = unknowns[self._span(ring)].reshape(degree + 1, self.columns, -1)
+            v, w_t, w_x = np.split(table, [self.degree + 1, 2 * self.degree + 1], axis=1)
+            local = _LocalUnknowns(
+                v=_expanded(across.h1, along.h1, v),
+                v_x=_expanded(across.h1_derivatives, along.h1, v),
+                v_t=_expanded(across.h1, along.h1_derivatives, v),
+                w_x=_expanded(across.l2, along.h1, w_x[:-1]),
+                w_t=_expanded(across.h1, along.l2, w_t),
+                curl=_expanded(across.l2, along.h1_derivatives, w_x[:-1])
+                - _expanded(across.h1_derivatives, along.l2, w_t),
+            )
+            rise = (1 - x) * rises[ring, own] + x * rises[ring + 1, own]
+            points = _RingPoints(r[own, None], widths[ring, own, None], rise[:, None], self.length)
+            values = _in_cylindrical(local, points)
+            found[:, :, own] = electric_field(values, points.r, self.order), electric_curl(values, points.r, self.order)
+        return found
+
+    def _shares(self, z: RealArray) -> RealArray:
+        """The coordinate t, from z along the guide."""
+        return np.clip((z - self.start) / self.length, 0, 1)
 
     def _span(self, ring: int) -> slice:
         """The unknowns of one ring."""
@@ -209,6 +226,11 @@ class Slab:
                 for component, values in zip(vector, components, strict=True):
                     component[...] = values
         return result
+
+
+def _expanded(across: RealArray, along: RealArray, coefficients: Array) -> Array:
+    """(Q, C) the sum of products of shape functions (Q, A) and (Q, B), with coefficients (A, B, C)."""
+    return np.tensordot(across[:, :, None] * along[:, None], coefficients, 2)
 
 
 def _fade_ripples(curves: RealArray, first: int, length: float) -> None:

@@ -57,6 +57,7 @@ class TriangleMesh:
         model, self._triangulation, self._start = _triangles(domain)
         self._grading = grading = graded(model, domain.k, level)
         self.degrees = grading.degrees
+        self.corners = grading.corners  # (E, 3) each element's vertices
         self.boundary_edges = grading.boundary_edges
         self.boundary_sides = grading.boundary_sides
         self.eps_r, self.loss_tangents = self._triangulation.fillings[grading.parents].T  # each (E,)

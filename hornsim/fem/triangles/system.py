@@ -109,10 +109,10 @@ class System:
         """(W, F) the voltage of every port mode, in fields (size, F)."""
         return np.concatenate([port.overlaps.T @ fields[port.dofs] for port in self.ports])
 
-    def in_elements(self, fields: Array, number: int) -> Array:
-        """(E, D, F) the coefficients of each element of a group, in fields (size, F)."""
+    def in_elements(self, fields: Array, number: int, rows: IntArray | slice = slice(None)) -> Array:
+        """(E, D, F) the coefficients of each element of a group, or of some of them, in fields (size, F)."""
         group = self.groups[number]
-        return np.concatenate([fields[group.dofs], self._interior(fields, number)], axis=1)
+        return np.concatenate([fields[group.dofs[rows]], self._interior(fields, number)[rows]], axis=1)
 
     def times(self, fields: RealArray) -> MatrixTerms:
         """Each term of the matrix times fields (size, F)."""
@@ -134,10 +134,11 @@ class System:
             walls[: self._shared] += assembly @ (matrices @ fields[connectivity.dofs]).reshape(-1, fields.shape[1])
         return MatrixTerms(stiffness, mass, filling, walls)
 
-    def solve(self, k: float) -> ComplexArray:
-        """(size, inputs) the fields for a unit current into each input."""
+    def solve(self, k: float, with_outside: bool = False) -> ComplexArray:
+        """(size, inputs) the fields for a unit current into each input, and `with_outside` into its modes too."""
         schur, patch_multipliers, multipliers = self._eliminated(k)
-        fields = np.zeros((self.size, self.inputs), complex)
+        count = sum(port.overlaps.shape[1] for port in self.ports) if with_outside else self.inputs
+        fields = np.zeros((self.size, count), complex)
         self._solve_openings(k, schur, fields)
         self._dissection.fill_in(patch_multipliers, fields)
         for number, (group, multiplier) in enumerate(zip(self.groups, multipliers, strict=True)):
@@ -173,13 +174,15 @@ class System:
         columns = np.concatenate([schur[:, constrained] @ self._projection, schur[:, free]], axis=1)
         matrix = np.concatenate([self._projection.T @ columns[constrained], columns[free]], dtype=complex)
         matrix[:count, :count] += self._apertures.at(k) + 1j * k * np.eye(count)
+        sources = np.eye(len(matrix), fields.shape[1])
         for port in self.ports[1:]:
             overlaps = port.overlaps[np.searchsorted(port.dofs, self._on_sphere)]
             loaded = np.ascontiguousarray(1j * k * port.admittances(k)[:, None] * overlaps.T)
+            sources[count:, count:] = overlaps[:, : fields.shape[1] - count]
             matrix[count:, count:] += times_complex(overlaps, loaded)
         scale = np.abs(matrix.diagonal()[:, None]) ** -0.5
         matrix *= scale
-        solved = np.linalg.solve(matrix, 1j * k * scale * np.eye(len(matrix), count))
+        solved = np.linalg.solve(matrix, 1j * k * scale * sources)
         fields[self.ports[0].dofs] = solved[:count]
         fields[self._on_sphere] = solved[count:]
         fields[self._constrained] = self._projection @ solved[:count]

@@ -13,6 +13,8 @@ import numpy as np
 from hornsim.arrays import Array, RealArray
 from hornsim.errors import InputError
 from hornsim.geometry.coincidence import coincide
+from hornsim.geometry.deviations import BodyKind
+from hornsim.geometry.machining.deviations import on_machined_faces
 from hornsim.geometry.machining.parts import machined_parts
 from hornsim.geometry.outside.kinds import Outline
 from hornsim.geometry.outside.outline import check_outline
@@ -66,7 +68,8 @@ def machined_sections(structure: Structure, file: str, error: MachiningError) ->
             sections.append(Section(section.length + length_error * section.length / group.length, tuple(regions)))
     whole = with_machined_outline(structure, replace(structure, sections=tuple(sections)), file, error)
     check_outline(whole, file)
-    planes = zip(structure.planes, whole.planes, strict=True)
+    planes = [*zip(structure.planes, whole.planes, strict=True)]
+    whole = replace(whole, deviations=on_machined_faces(structure.deviations, dict.fromkeys(BodyKind, planes)))
     return machined_parts(structure, whole, planes, [file] * len(structure.parts), error)
 
 

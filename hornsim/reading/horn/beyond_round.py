@@ -7,6 +7,7 @@ from pathlib import Path
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.checks import transition_fault
 from hornsim.geometry.transition.ports import input_ports
+from hornsim.reading.horn.deviations import with_deviations
 from hornsim.reading.horn.transition.blocks import read_blocks
 from hornsim.reading.horn.transition.circuits import read_circuits
 from hornsim.reading.setting_lines import BEYOND_ROUND_KEYS, SettingLine
@@ -18,7 +19,7 @@ from hornsim.reading.yamlfile.tree import Node, parse_document
 
 
 def with_beyond_round(structure: Structure, top: MappingReader) -> Structure:
-    """The round feed with what a horn file gives under `BEYOND_ROUND_KEYS`, checked against it."""
+    """The round feed with the transition and the circuits that a horn file gives, checked against it."""
     placed = read_blocks(top)
     blocks = tuple(block for block, _ in placed)
     if fault := transition_fault(blocks, structure.inlet):
@@ -36,7 +37,8 @@ def with_setting_lines(structure: Structure, lines: Sequence[SettingLine]) -> St
     root = Node(Path(lines[0].place), 0, entries=entries, key_lines=dict.fromkeys(entries, 0))
     scope = Scope({}, {}) if lines[0].is_in_mm else _ScopeWithoutUnit({}, {})
     scope.aperture = structure.length
-    return with_beyond_round(structure, MappingReader(root, scope, BEYOND_ROUND_KEYS, "the settings"))
+    top = MappingReader(root, scope, BEYOND_ROUND_KEYS, "the settings")
+    return with_deviations(with_beyond_round(structure, top), top)
 
 
 class _ScopeWithoutUnit(Scope):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from hornsim.errors import InputError, warn
 from hornsim.geometry.coincidence import SAME_PLACE, near_miss_distance
+from hornsim.geometry.deviations import Deviation
 from hornsim.geometry.merge import Merged, merge
 from hornsim.geometry.outside.outline import check_outline
 from hornsim.geometry.outside.protrusion import with_protrusion
@@ -72,6 +73,7 @@ class Design:
         if whole is not assembly.structure:
             check_outline(whole, assembly.outside.where)
         check_parts(whole, assembly.part_places)
+        whole = assembly.with_deviations(whole)
         return self.dish.fitted(assembly.scopes[-1], whole) if self.dish else whole
 
 
@@ -111,12 +113,28 @@ class Assembly:
         self.outside = top.entries.get("outside", top.node)
         check_outline(structure, self.outside.where)
         _warn_of_lost_ports(structure, self.bodies.rods)
-        parts, self.part_places = read_parts(top, structure)
+        parts, self.part_places, self._part_names = read_parts(top, structure)
         self.structure = replace(structure, parts=parts)
         if any(key in top for key in BEYOND_ROUND_KEYS):
             from hornsim.reading.horn.beyond_round import with_beyond_round
 
             self.structure = with_beyond_round(self.structure, top)
+
+    def deviations(self) -> tuple[Deviation, ...]:
+        """The file's deviations."""
+        if "deviations" not in self._top:
+            return ()
+        return self.with_deviations(self.completed(self.structure, self.bodies, self.merged)).deviations
+
+    def with_deviations(self, whole: Structure) -> Structure:
+        """The `completed` structure with the file's deviations, which may name any of its bodies."""
+        if "deviations" not in self._top:
+            return whole
+        from hornsim.reading.horn.deviations import with_deviations
+
+        written = _bodies(self._design.rod.root, self.scopes[1]) if self._design.rod else []
+        names = [fields.text("name") if "name" in fields else "" for fields in written]
+        return with_deviations(whole, self._top, [*zip(names, self.bodies.rods, strict=True)], self._part_names)
 
     def resized(self, sizes: Callable[[], Sizes]) -> DesignBodies:
         """The design's bodies built again, each with the dimensions that a new `Sizes` gives it."""

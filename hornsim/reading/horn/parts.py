@@ -55,15 +55,25 @@ class PlacedParts(NamedTuple):
 
     parts: tuple[Part, ...]
     places: list[str]  # the file and line of each
+    names: list[str]  # empty for one that has none
 
 
 def read_parts(top: MappingReader, horn: Structure) -> PlacedParts:
     """The parts of a horn file, with short forms fitted to `horn`. `check_parts` is left to check their geometry."""
     if "parts" not in top or top["parts"].items == []:
-        return PlacedParts((), [])
+        return PlacedParts((), [], [])
     bore = Bore(horn)
-    found = [(part, node.where) for node in top.items("parts", _EXAMPLE) for part in _entry(node, top, bore)]
-    return PlacedParts(tuple(part for part, _ in found), [place for _, place in found])
+    found = [(part, node) for node in top.items("parts", _EXAMPLE) for part in _entry(node, top, bore)]
+    return PlacedParts(
+        tuple(part for part, _ in found), [node.where for _, node in found], [_name(n) for _, n in found]
+    )
+
+
+def _name(node: Node) -> str:
+    """An entry's name, which a short form has among its own keys."""
+    mappings = [node, *(node.entries or {}).values()]
+    keys = (pair for mapping in mappings for pair in (mapping.entries or {}).items())
+    return next((value.text or "" for key, value in keys if plain_word(key) == "name"), "")
 
 
 def _entry(node: Node, top: MappingReader, bore: Bore) -> list[Part]:

@@ -120,9 +120,14 @@ def permittivity(region: Region) -> complex:
     return complex(region.eps_r, -region.eps_r * region.loss_tangent) if region.loss_tangent else region.eps_r
 
 
-def lay_out(structure: Structure, highest_hz: float, stretches: Sequence[Stretch] = ()) -> Layout:
-    """Joins regions that carry on into guides, and finds the apertures between them. `stretches` are meshed."""
-    builder = _Builder(structure, highest_hz)
+def lay_out(
+    structure: Structure, highest_hz: float, stretches: Sequence[Stretch] = (), has_bare_ports: bool = False
+) -> Layout:
+    """Joins regions that carry on into guides, and finds the apertures between them. `stretches` are meshed.
+
+    With `has_bare_ports`, as with loss, no port takes in a section.
+    """
+    builder = _Builder(structure, highest_hz, has_bare_ports or structure.lossy)
     runs = unmeshed_sections(structure, stretches)
     inputs, current = builder.lay(runs[0], [])
     for stretch, sections in zip(stretches, runs[1:], strict=False):
@@ -131,7 +136,8 @@ def lay_out(structure: Structure, highest_hz: float, stretches: Sequence[Stretch
 
 
 class _Builder:
-    def __init__(self, structure: Structure, highest_hz: float) -> None:
+    def __init__(self, structure: Structure, highest_hz: float, has_bare_ports: bool) -> None:
+        self.has_bare_ports = has_bare_ports
         self.structure = structure
         self.highest_hz = highest_hz
         self.guides: list[Guide] = []
@@ -201,7 +207,7 @@ class _Builder:
     def finish(self, inputs: list[int], outputs: list[int], outside: Stretch | None) -> Layout:
         """Cuts lossy guides, and gives a port an endless guide of its own where its section cannot be one."""
         radiates = self.structure.outside is not None
-        lossy = self.structure.lossy
+        is_bare = self.has_bare_ports
         for left, right in self.links:
             if not (left.stretch or right.stretch):
                 _mesh_past_point(left, right)
@@ -210,13 +216,13 @@ class _Builder:
         ports = []
         for index in inputs:
             chain = chains[id(self.guides[index])]
-            if chain[0].length > 0 and (lossy or chain[0].pieces or (index in outputs and not radiates)):
+            if chain[0].length > 0 and (is_bare or chain[0].pieces or (index in outputs and not radiates)):
                 chain.insert(0, _endless(chain[0].region, 0.0, chain[0].sections))
             ports.append(chain[0])
         for index in outputs:
             chain = chains[id(self.guides[index])]
             if not radiates:
-                if chain[-1].length > 0 and (lossy or chain[-1].pieces):
+                if chain[-1].length > 0 and (is_bare or chain[-1].pieces):
                     chain.append(_endless(chain[-1].last, self.z, chain[-1].sections))
                 ports.append(chain[-1])
         for port in ports:

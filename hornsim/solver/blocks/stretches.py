@@ -62,13 +62,18 @@ class _Held(NamedTuple):
 
 
 def find_stretches(
-    structure: Structure, k: float, whole: bool, model: Structure | None, overhang: float = math.inf
+    structure: Structure,
+    k: float,
+    whole: bool,
+    model: Structure | None,
+    overhang: float = math.inf,
+    with_outside: bool = False,
 ) -> tuple[Stretch, ...]:
     """The meshed stretches, in order, for wavenumbers up to `k`. Their planes follow a nearby `model` if they can.
 
-    None runs on into the input ports by more than `overhang`.
+    None runs on into the input ports by more than `overhang`. `with_outside` meshes the outside in any case.
     """
-    is_busy = bool(structure.drawn_outline) and is_cheaper_meshed(model or structure, k)
+    is_busy = with_outside or (bool(structure.drawn_outline) and is_cheaper_meshed(model or structure, k))
     return _stretches(structure, k, whole, model, is_busy, overhang) if structure.parts or whole or is_busy else ()
 
 
@@ -98,7 +103,8 @@ def _stretches(
     extents = None
     if model is not None and len(model.sections) == len(structure.sections):
         extents = [
-            _carried(each.extent, model, structure, k) for each in find_stretches(model, k, whole, None, overhang)
+            _carried(each.extent, model, structure, k)
+            for each in find_stretches(model, k, whole, None, overhang, is_busy)
         ]
         spans = [(extent.start, math.inf if extent.sphere else extent.stop) for extent in extents]
         extents = extents if all(any(a < low and high <= b for a, b in spans) for low, high in held) else None

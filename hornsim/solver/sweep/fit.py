@@ -70,4 +70,5 @@ class ResponseFit:
 
 def _distance(first: Responses, second: Responses) -> RealArray:
     sizes = first.apply(lambda one, other: np.abs(one - other).max(axis=(1, 2), initial=0.0), second)
-    return np.asarray(np.max(sizes._replace(probes=_PROBE_SHARE * sizes.probes), axis=0))
+    sizes = sizes._replace(second_order=_PROBE_SHARE * sizes.second_order, probes=_PROBE_SHARE * sizes.probes)
+    return np.asarray(np.max(sizes, axis=0))

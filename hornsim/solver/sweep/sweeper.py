@@ -57,7 +57,7 @@ class Sweeper:
         self._probed = []
         self._problem = network.problem
         waiting = self._samplers(network, terminals, k, is_provisional, spans)
-        outsides = {order: self._interpolated_outside(order, waiting) for order in network.orders}
+        outsides = {order.problem.order: self._interpolated_outside(order, waiting) for order in network.orders}
         while waiting:
             active, waiting = waiting[:_SAMPLERS_AT_ONCE], waiting[_SAMPLERS_AT_ONCE:]
             self._sample(network, active, terminals.probes, outsides)
@@ -121,21 +121,18 @@ class Sweeper:
         network: SweptNetwork,
         samplers: list[AdaptiveSampler],
         probes: InternalProbes,
-        outsides: Mapping[Network, ResponseInterpolant | None],
+        outsides: Mapping[int, ResponseInterpolant | None],
     ) -> None:
         """Solves what the samplers want, together, round after round."""
-
-        def respond(order: Network, excitation: Excitation) -> ProbedResponses:
-            return self._respond(order, excitation._replace(outside=outsides[order]))
-
         while asking := [sampler for sampler in samplers if sampler.wants.size]:
             excitation = Excitation(
                 k=np.concatenate([sampler.wants for sampler in asking]),
                 terminations=np.concatenate([sampler.loads.terminations(sampler.wants) for sampler in asking]),
                 sources=distinct(np.concatenate([sampler.loads.sources for sampler in asking])),
                 probes=probes if any(sampler.has_probes for sampler in asking) else InternalProbes(),
+                outsides=outsides,
             )
-            responses = network.compose(excitation, respond)
+            responses = network.compose(excitation, self._respond)
             for sampler, rows in zip(asking, side_by_side(len(sampler.wants) for sampler in asking), strict=True):
                 columns = np.searchsorted(excitation.sources, sampler.loads.sources)
                 own = ProbedResponses(responses.to_ports.take(rows, columns), responses.to_probes.take(rows))
@@ -186,6 +183,7 @@ class Sweeper:
         return SamplePlan(fitted, np.array(sorted(validating)))
 
     def _respond(self, network: Network, excitation: Excitation) -> ProbedResponses:
+        excitation = excitation._replace(outside=excitation.outsides.get(network.problem.order), outsides={})
         outside_seconds = network.exterior.seconds_each if network.exterior and not excitation.outside else 0.0
         count = len(excitation.k)
         batches, is_shared = frequency_batches(network.setup, network.blocks.memory.blocks_fit, count, outside_seconds)

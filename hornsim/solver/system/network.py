@@ -4,7 +4,7 @@ Each aperture is a node of the elimination, and so are the currents of each port
 radiating apertures are not eliminated: their Schur complement is real without loss, and is terminated last of all.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
@@ -40,6 +40,7 @@ class Excitation(NamedTuple):
     sources: IntArray  # (C,) among the port modes; one past them is on a function of the radiating apertures
     outside: "Callable[[float], ExteriorResponse] | None" = None  # stands in for the exterior's own response
     probes: InternalProbes = InternalProbes()
+    outsides: "Mapping[int, Callable[[float], ExteriorResponse] | None]" = {}  # each order's `outside`, for several
 
 
 class NetworkSolution(NamedTuple):
@@ -202,7 +203,7 @@ class Network:
 
     def respond(self, excitation: Excitation) -> ProbedResponses:
         """Solves in one pass along the structure, with no back substitution."""
-        return self.respond_from(excitation, self._schur_complement(excitation, None))
+        return self.respond_from(excitation, self._schur_complement(excitation.k, excitation.probes, None))
 
     def respond_from(self, excitation: Excitation, schur: Array) -> ProbedResponses:
         """The responses, from the Schur complement on the ports' currents, the radiating apertures and any probes."""
@@ -232,16 +233,29 @@ class Network:
     def solution(self, excitation: Excitation) -> NetworkSolution:
         """Solves for the field on every aperture, by back substitution. The excitation must have no probes."""
         steps: list[EliminationStep] = []
-        found = self._terminate(excitation, self._schur_complement(excitation, steps))
-        spans = zip(self._kept_sizes, side_by_side(self._kept_sizes.values()), strict=True)
-        known = back_substitute(steps, {node: found.unknowns[:, span] for node, span in spans})
-        apertures = []
+        found = self._terminate(excitation, self._schur_complement(excitation.k, excitation.probes, steps))
+        return NetworkSolution(self._apertures(steps, found.unknowns), found.port_voltages, found.exterior)
+
+    def unit_solution(self, k: RealArray, probes: InternalProbes) -> tuple[Array, list[Array]]:
+        """The Schur complement (F, S, S) before anything is terminated, as `respond_from` takes it.
+
+        With it come each aperture's unknowns (F, n, S), for a unit value of each of its S variables in turn.
+        """
+        steps: list[EliminationStep] = []
+        schur = self._schur_complement(k, probes, steps)
+        return schur, self._apertures(steps, np.broadcast_to(np.eye(schur.shape[1], dtype=schur.dtype), schur.shape))
+
+    def _apertures(self, steps: list[EliminationStep], kept: Array) -> list[Array]:
+        """Each aperture's unknowns, from the values (F, S, C) of the variables of a Schur complement."""
+        spans = side_by_side(self._kept_sizes.values())
+        given = {node: kept[:, span] for node, span in zip(self._kept_sizes, spans, strict=True)}
+        host = self.port_node(self.layout.ports[0])
+        given[host] = np.concatenate([given[host], kept[:, spans[-1].stop :]], axis=1)
+        known = back_substitute(steps, given)
         for node in range(len(self.layout.apertures)):
             if node not in known:  # it is between two dead ends, and has no field
-                shape = len(excitation.k), self.transform(node).shape[1], len(excitation.sources)
-                known[node] = np.zeros(shape, complex)
-            apertures.append(known[node])
-        return NetworkSolution(apertures, found.port_voltages, found.exterior)
+                known[node] = np.zeros((len(kept), self.transform(node).shape[1], kept.shape[2]), kept.dtype)
+        return [known[node] for node in range(len(self.layout.apertures))]
 
     @cached_property
     def _kept_sizes(self) -> dict[int, int]:
@@ -250,25 +264,26 @@ class Network:
         sizes = {self.port_node(guide): int((self.modes.port == port).sum()) for port, guide in ports}
         return sizes | {node: self.transform(node).shape[1] for node in self.layout.radiating}
 
-    def _schur_complement(self, excitation: Excitation, steps: list[EliminationStep] | None) -> Array:
+    def _schur_complement(self, k: RealArray, probes: InternalProbes, steps: list[EliminationStep] | None) -> Array:
         """(F, n, n) on the ports' currents, the radiating apertures and the probes, in that order."""
         # The probes' currents follow the first port's in its node, which spares each step of the elimination a node.
         host = self.port_node(self.layout.ports[0])
         first = self._kept_sizes[host]
-        last = first + len(excitation.probes.places)
-        waiting = {node: (function, column) for column, (node, function) in enumerate(excitation.probes.places, first)}
+        last = first + len(probes.places)
+        waiting: dict[int, list[tuple[int, int]]] = {}
+        for column, (node, function) in enumerate(probes.places, first):
+            waiting.setdefault(node, []).append((function, column))
 
         def with_probes(entries: Iterable[Entry]) -> Iterator[Entry]:
             for p, q, block in entries:
                 yield p, q, block
-                if p in waiting:
-                    function, column = waiting.pop(p)
+                for function, column in waiting.pop(p, ()):
                     coupling = np.zeros((*block.shape[:2], column + 1))
                     coupling[:, function, column] = 1
                     yield p, host, coupling
 
-        stages = (Stage(lowest, with_probes(entries)) for lowest, entries in self._stages(excitation.k))
-        schur = schur_complement(stages, self._kept_sizes | {host: last}, len(excitation.k), steps)
+        stages = (Stage(lowest, with_probes(entries)) for lowest, entries in self._stages(k))
+        schur = schur_complement(stages, self._kept_sizes | {host: last}, len(k), steps)
         order = np.r_[:first, last : schur.shape[1], first:last]
         return schur[:, order[:, None], order]
 

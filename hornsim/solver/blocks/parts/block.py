@@ -164,27 +164,27 @@ class MeshedExterior:
 
     def __init__(self, block: PartsBlock) -> None:
         assert block.spec.outside is not None
-        self._block = block
-        self._sphere = block.spec.sphere
-        self._far = FarWaves(self._sphere, block.spec.outside.mouth, block.spec.band.high)
-        self.terms = self._far.terms
+        self.block = block
+        self.sphere = block.spec.sphere
+        self.far_waves = FarWaves(self.sphere, block.spec.outside.mouth, block.spec.band.high)
+        self.terms = self.far_waves.terms
         self.seconds_each = block.reduced.seconds_each
         self.bytes_each = 4 * block.nbytes
         self.nbytes = block.nbytes
         self.echo_path: float | None = None
 
     def response(self, k: float) -> ExteriorResponse:
-        admittance, outgoing = self._block.reduced.respond(k)
+        admittance, outgoing = self.block.reduced.respond(k)
         dissipation = np.zeros_like(admittance)
-        if self._block.reduced.is_lossy:
-            dissipation += admittance.real - outgoing.conj().T @ (self._sphere.admittances(k).real[:, None] * outgoing)
-        return ExteriorResponse(admittance, self._far.series(k, outgoing), dissipation)
+        if self.block.reduced.is_lossy:
+            dissipation += admittance.real - outgoing.conj().T @ (self.sphere.admittances(k).real[:, None] * outgoing)
+        return ExteriorResponse(admittance, self.far_waves.series(k, outgoing), dissipation)
 
     def field(
         self, k: float, bases: Sequence[Basis], unknowns: ComplexArray, points: ComplexArray, spacing: float
     ) -> ComplexArray:
         """(3, P) the electric field at points z + jr, NaN in the metal. It has no rings, so any point will do."""
-        return self._block.field_at(k, bases, unknowns, points)
+        return self.block.field_at(k, bases, unknowns, points)
 
 
 def parts_spec(discretisation: Discretisation, stretch: Stretch, apertures: list[int], starts: int) -> PartsSpec:

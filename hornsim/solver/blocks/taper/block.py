@@ -87,7 +87,7 @@ class TaperBlock(Block):
         batches = []
         for start in range(0, len(fields.k), _FREQUENCIES_AT_ONCE):
             some = slice(start, start + _FREQUENCIES_AT_ONCE)
-            outer = self._outer_unknowns(fields.k[some], fields.weights[some], fields.unknowns[some])
+            outer = self.outer_unknowns(fields.k[some], fields.weights[some], fields.unknowns[some])
             batches.append([outer[n] for n in numbers])
         on_slabs = {n: np.concatenate(parts) for n, *parts in zip(numbers, *batches, strict=True)}
         return slab_derivatives(self.chain, self.transforms, motion, fields, on_slabs)
@@ -96,7 +96,7 @@ class TaperBlock(Block):
         self, k: float, bases: Sequence[Basis], unknowns: Sequence[ComplexArray], z: RealArray, r: RealArray
     ) -> ComplexArray:
         at_k = np.array([k])
-        each = self._outer_unknowns(at_k, self.chain.band.weights(at_k), np.concatenate(unknowns)[None, :, None])
+        each = self.outer_unknowns(at_k, self.chain.band.weights(at_k), np.concatenate(unknowns)[None, :, None])
         field = np.full((3, len(z), len(r)), np.nan, complex)
         for link, outer in zip(self.chain.links(bases)[::-1], each[::-1], strict=True):
             slab = link.slab
@@ -109,7 +109,7 @@ class TaperBlock(Block):
                 field[:, rows] = slab.field(values, z[rows], r)
         return field
 
-    def _outer_unknowns(self, k: RealArray, weights: RealArray, unknowns: ComplexArray) -> list[ComplexArray]:
+    def outer_unknowns(self, k: RealArray, weights: RealArray, unknowns: ComplexArray) -> list[ComplexArray]:
         """(F, N, S) on each slab's start, end and metal, for S sets of the unknowns of all its apertures in turn."""
         steps: list[EliminationStep] = []
         self._eliminated(k, weights, steps)

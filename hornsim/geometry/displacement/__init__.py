@@ -1,0 +1,1 @@
+"""Where a feed's deviations put its surfaces."""
