@@ -27,11 +27,12 @@ PathLike = str | os.PathLike[str]
 Frequencies = float | str | Iterable[float | str] | None
 Lengths = float | str | Iterable[float | str]  # each in mm or with its unit; in one text, with commas between
 
-_PICTURE_KINDS = ("png", "svg")
+PICTURE_KINDS = ("png", "svg")
+NO_ANTENNA_PICTURE = "an antenna is drawn only as a picture; end the name in .png or .svg, or give no dish file"
 SHEET_KINDS = ("pdf", "dxf", "csv", "xlsx")  # a drawing, or its table
 _SOLID_KINDS = ("step", "stp", "stl")
 _DRAWING_KINDS = {
-    "feed": (*_PICTURE_KINDS, *SHEET_KINDS, *_SOLID_KINDS),
+    "feed": (*PICTURE_KINDS, *SHEET_KINDS, *_SOLID_KINDS),
     "mandrel": (*SHEET_KINDS, *_SOLID_KINDS),
     "plates": SHEET_KINDS,
 }
@@ -93,11 +94,13 @@ class Feed:
         goals: PathLike | None = None,
         tolerance: PathLike | None = None,
         stock: Lengths | None = None,
+        dish: PathLike | None = None,
     ) -> list[Path]:
         """Does what `hornsim draw` does, by the name's ending, and gives the files that it wrote.
 
         `goals` is the goal file whose tolerances a drawing states, and `tolerance` the folder of a tolerance study.
-        `stock` has the thicknesses of the sheets that plates are cut from.
+        `stock` has the thicknesses of the sheets that plates are cut from. With a `dish` file, a picture shows the
+        antenna and its rays.
         """
         path = Path(path)
         kind = drawing_kind(path, of)
@@ -105,7 +108,14 @@ class Feed:
             raise InputError(f"{setting('stock')} is for plates; add {setting('of', 'plates')}")
         if self._was_read_from(path):
             raise InputError(f"{path}: the new drawing would replace the design there; name another with -o")
-        if kind in _PICTURE_KINDS:
+        if dish is not None:
+            from hornsim.api.dish.files import in_antenna
+            from hornsim.reading.dish.file import read_dish_file
+
+            if kind not in PICTURE_KINDS:
+                raise InputError(f"{path}: {NO_ANTENNA_PICTURE}")
+            return in_antenna(self, read_dish_file(Path(dish))).draw(path)
+        if kind in PICTURE_KINDS:
             write_file(path, self._picture(kind))
             return [path]
         from hornsim.api.workshop import write_for_workshop
@@ -134,6 +144,10 @@ class Feed:
         return self._picture("png")
 
     def _picture(self, kind: str) -> bytes:
+        if self._merged.antenna:
+            from hornsim.api.dish.drawing import antenna_picture
+
+            return antenna_picture(self._merged.antenna, self._merged, kind)
         with default_settings():
             from hornsim.output.plots.drawing import cross_section_figure
             from hornsim.output.plots.style import image

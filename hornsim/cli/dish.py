@@ -119,15 +119,9 @@ def command(output: Path, plot: bool, export: tuple[str, ...], **given: Any) -> 
 
 def load_with_dish(given: dict[str, Any], *, prefer_sections: bool = True) -> "Feed | None":
     """The design, or None if the dish file gives the feed. A dish file may also stand in the place of DESIGN."""
-    from hornsim.reading.dish.file import is_dish_file, read_dish_file
-
     if given["sky_temperature"] is None:
         del given["sky_temperature"]  # the default depends on the model
-    design = given["design"]
-    if not given["dish"] and design and is_dish_file(design[-1]):
-        given["dish"], given["design"] = design[-1], design[:-1]
-        if len(design) == 1 and not read_dish_file(design[0]).has_own_feed:
-            given["design"] = (design[0].parent,)
+    options.take_dish_from_design(given)
     file = options.dish_file(given)
     if file and file.has_own_feed and all(path.is_dir() for path in given["design"]):
         given |= {"dish": file.document.path, "parameters": given["overrides"]}

@@ -6,11 +6,21 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hornsim.cli.console import note, say
-from hornsim.cli.options import DESIGN_HELP, design_folder, design_options, goals_option, load_design
+from hornsim.cli.options import (
+    DESIGN_HELP,
+    design_folder,
+    design_options,
+    dish_file,
+    dish_file_option,
+    goals_option,
+    load_design,
+    take_dish_from_design,
+)
 from hornsim.errors import InputError, warn
 
 if TYPE_CHECKING:
     from hornsim.api.feed import Feed
+    from hornsim.reading.dish.file import DishFile
 
 
 @click.command("draw", epilog=DESIGN_HELP)
@@ -38,6 +48,7 @@ if TYPE_CHECKING:
     metavar="LENGTHS",
     help="Thicknesses of the sheets that plates are cut from, as in 0.2mm,0.5mm.  [default: the goal file's]",
 )
+@dish_file_option
 @goals_option
 @click.option(
     "--tolerance",
@@ -49,21 +60,43 @@ if TYPE_CHECKING:
 def command(
     outputs: tuple[Path, ...], of: str, goals: Path | None, tolerance: Path | None, stock: str | None, **given: Any
 ) -> None:
-    """Draw the cross-section, or write an engineering drawing, its table of dimensions, or solids for CAD."""
-    from hornsim.api.feed import SHEET_KINDS, drawing_kind
+    """Draw the cross-section, or write an engineering drawing, its table of dimensions, or solids for CAD.
+
+    With a dish file, or a folder that has a dish.yaml, the picture shows the antenna and its rays.
+    """
+    from hornsim.api.feed import NO_ANTENNA_PICTURE, PICTURE_KINDS, SHEET_KINDS, drawing_kind
     from hornsim.output.files import check_writable
 
     kinds = {drawing_kind(output, of) for output in outputs}
     for output in outputs:
         check_writable(output.parent)
     folder = design_folder(given)
-    feed = load_design(given, prefer_sections=False)
+    take_dish_from_design(given)
+    has_picture = bool(kinds.intersection(PICTURE_KINDS))
+    if given["dish"] and not has_picture:
+        raise InputError(NO_ANTENNA_PICTURE)
+    is_folder = all(path.is_dir() for path in given["design"])
+    dish = dish_file(given) if has_picture and (given["dish"] or is_folder) else None
+    if dish and dish.has_own_feed and is_folder and kinds.issubset(PICTURE_KINDS):
+        _draw_without_horn(dish, given["overrides"], outputs)
+        return
+    feed = load_design(given, prefer_sections=False, dish=dish)
     if kinds.intersection(SHEET_KINDS):
         goals = goals or _goals_beside(folder)
         tolerance = tolerance or _study_nearby(folder, feed)
     for output in outputs:
         for path in feed.draw(output, of=of, goals=goals, tolerance=tolerance, stock=stock):
             say(f"wrote {path}")
+
+
+def _draw_without_horn(dish: "DishFile", overrides: dict[str, str], outputs: tuple[Path, ...]) -> None:
+    from hornsim.api.dish.drawing import antenna_picture
+    from hornsim.output.files import write_file
+
+    system = dish.build(dish.scope_alone(overrides), None)
+    for output in outputs:
+        write_file(output, antenna_picture(system, None, output.suffix.lower()[1:]))
+        say(f"wrote {output}")
 
 
 def _goals_beside(folder: Path) -> Path | None:

@@ -255,6 +255,19 @@ def load_design(given: dict[str, Any], *, prefer_sections: bool = True, dish: "D
     return feed
 
 
+def take_dish_from_design(given: dict[str, Any]) -> None:
+    """Lets a dish file stand last in DESIGN, or in its place. Its folder is then the design, if it needs one."""
+    design = given["design"]
+    if given["dish"] or not design or design[-1].is_dir():
+        return
+    from hornsim.reading.dish.file import is_dish_file, read_dish_file
+
+    if is_dish_file(design[-1]):
+        given["dish"], given["design"] = design[-1], design[:-1]
+        if len(design) == 1 and not read_dish_file(design[0]).has_own_feed:
+            given["design"] = (design[0].parent,)
+
+
 def dish_file(given: dict[str, Any]) -> "DishFile | None":
     """The file that --dish names, or the dish.yaml beside the design if --diameter does not stand in its place."""
     from hornsim.reading.load import file_in

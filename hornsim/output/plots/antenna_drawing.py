@@ -33,7 +33,8 @@ def antenna_figure(system: ReflectorSystem, feed: Structure | None) -> Figure:
         patches = draw_metal(beside[0], horn)
         beside[0].set(xlabel="z from the input (mm)", ylabel="Radius (mm)")
         beside[0].set_aspect("equal", adjustable="datalim")
-        beside[0].set_title("The feed", loc="left", fontsize="medium")
+        sizes = f"{horn.length:.5g} mm long, with a mouth of Ø {2 * horn.mouth[-1].outer:.5g} mm"
+        beside[0].set_title(f"The feed\n{sizes}", loc="left", fontsize="medium")
         figure.legend(handles=patches, loc="outside lower right", ncols=2, frameon=False, fontsize="small")
     return figure
 
@@ -81,4 +82,6 @@ def _summary(system: ReflectorSystem) -> str:
     main = system.main
     size = f"Ø {main.diameter:.5g}" if main.height == main.width else f"{main.height:.5g} × {main.width:.5g}"
     sub = f", subreflector {width_of(system.sub):.4g} mm wide" if system.sub else ""
-    return f"{size} mm, f/D {main.focal_length / main.diameter:.3g}{sub}\nThe feed lights ±{system.half_angle:.3g}°"
+    place = ", and is drawn with its aperture at the focus" if system.feed.focus is None else ""
+    lit = f"The feed lights ±{system.half_angle:.3g}°{place}"
+    return f"{size} mm, f/D {main.focal_length / main.diameter:.3g}{sub}\n{lit}"
