@@ -11,10 +11,9 @@ from hornsim.arrays import RealArray
 from hornsim.errors import InputError, warn
 from hornsim.figures.aperture import aperture_field, far_field, wavelengths_across
 from hornsim.figures.budget import input_ports, power_budget
-from hornsim.figures.drives import driven_field, driven_together, twin_mode
+from hornsim.figures.drives import driven_together, twin_mode
 from hornsim.figures.levels import power
 from hornsim.figures.multimode import ModeBeam
-from hornsim.figures.summed_field import SummedField
 from hornsim.geometry.structure import Structure
 from hornsim.solver.ports import cutoff_hz, propagating_modes
 from hornsim.solver.scattering import Options, Scattering, Wave
@@ -42,13 +41,10 @@ class BeamSolver:
         found = self._solved(hertz, self.options)
         if not _warn_if_small(found):  # the two have one cure
             warn_of_mouth(self.feed, found)
-        twin = self._twin(found, drive)
-        return found if twin is None else driven_together(found, twin, drive)
-
-    def polarised(self, found: Scattering, drive: str) -> tuple[SummedField, Scattering | None]:
-        """The far field for a drive such as "rhcp", given the `driven` waves; and the twin's waves, if it took them."""
-        twin = self._twin(found, drive)
-        return driven_field(found, drive, twin), twin
+        mode = twin_mode(found, drive)
+        if mode is None:
+            return found
+        return driven_together(found, self._solved(found.frequencies, replace(self.options, mode=mode)), drive)
 
     def sum_beam(self, hertz: RealArray) -> Scattering | None:
         """The waves of TE11, at those of the frequencies at which it can enter."""
@@ -79,10 +75,6 @@ class BeamSolver:
         for alike in orders.values():
             beams += _beams(self._driven_by(alike[0], hertz, all_modes=True), alike)
         return beams
-
-    def _twin(self, found: Scattering, drive: str) -> Scattering | None:
-        mode = twin_mode(found, drive)
-        return None if mode is None else self._solved(found.frequencies, replace(self.options, mode=mode))
 
     def _driven_by(self, wave: Wave, hertz: RealArray, all_modes: bool = False) -> Scattering:
         options = replace(self.options, mode=wave.mode, port=wave.port, all_modes=all_modes)

@@ -142,8 +142,8 @@ class AzimuthalCuts(BeamCuts):
         if self.polarisation.order > 2:  # a deviation splits a null of higher order into several
             return np.full(len(self.gain), complex(np.nan, np.nan))
         total = self._co + self._gains(1)
-        is_inside = np.arange(total.shape[1]) * self._step <= self.peak_angle[:, None]
-        ring = np.where(is_inside, total.min(axis=2), np.inf).argmin(axis=1)
+        # Downhill from the axis: a null between two lobes may be deeper.
+        ring = (np.diff(total.min(axis=2), axis=1) >= 0).argmax(axis=1)
         return self._refined(ring, total[np.arange(len(ring)), ring].argmin(axis=1), is_null=True).direction
 
     @cached_property

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from hornsim.errors import InputError
-from hornsim.figures.aperture import field_about_mouth, radiated_field, round_drive
+from hornsim.figures.aperture import field_about_mouth, round_drive
 from hornsim.figures.budget import dominant_drives, outgoing
 from hornsim.figures.summed_field import SummedField, superposed
 from hornsim.solver.scattering import Scattering
@@ -47,14 +47,6 @@ def twin_mode(scattering: Scattering, drive: str) -> str | None:
             "--polarisation, and turn the transition, or choose a polariser's other hand with --port"
         )
     return str(mode._replace(is_twin=not mode.is_twin))
-
-
-def driven_field(scattering: Scattering, drive: str = "linear", twin: Scattering | None = None) -> SummedField:
-    """The far field for one of the `DRIVES`. `twin` is the solve of `twin_mode`, if that names one."""
-    if twin_mode(scattering, drive) is None:
-        return round_feed_field(radiated_field(scattering), drive)
-    assert twin is not None
-    return radiated_field(driven_together(scattering, twin, drive))
 
 
 def driven_together(scattering: Scattering, twin: Scattering, drive: str) -> Scattering:

@@ -117,9 +117,9 @@ def test_the_gain_and_the_squint_are_those_of_the_highest_point(size):
     assert got["squint_phi_deg"] == pytest.approx(np.degrees(np.arctan2(best.x[1], best.x[0])), abs=0.3)
 
 
-@pytest.mark.parametrize("mode", ["TE21", "TM01"])
+@pytest.mark.parametrize("mode", ["TE21", "TM01", "TM02"])  # the last has a deeper null, within its highest ring
 def test_a_difference_beams_squint_is_that_of_its_null(mode):
-    found = leaving({mode: 1, "TE11": 0.03j, "TE11s": 0.01 - 0.02j}, drive=mode)
+    found = leaving({mode: 1, "TE11": 0.01 + 0.01j, "TE11s": 0.01 - 0.01j}, drive=mode)
     best = best_direction(lambda theta, phi: -np.sum(np.abs(ludwig(found, theta, phi)) ** 2))
     got = figures(found)
     assert [got["squint_x_deg"], got["squint_y_deg"]] == pytest.approx(best.x, rel=1e-3)

@@ -8,7 +8,7 @@ from hornsim import InputError
 from hornsim.chain.round_modes import round_fields
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.figures.aperture import radiated_field
-from hornsim.figures.drives import driven_field, twin_mode
+from hornsim.figures.drives import driven_together, round_feed_field, twin_mode
 from hornsim.geometry.structure import Section, Structure
 from hornsim.geometry.transition.blocks import Prism
 from hornsim.geometry.transition.shapes import Rectangle
@@ -49,7 +49,7 @@ def test_a_field_that_is_turned_round_is_the_same_field_in_the_turned_axes():
 def test_a_round_feed_has_its_drives_polarisation_on_the_axis(drive, jones):
     found = scatter(Structure((Section(10.0, (MOUTH,)),)), np.array([HERTZ]), Options())
     plain = radiated_field(found).at(*AXIS)[0, 0, 0]
-    assert driven_field(found, drive).at(*AXIS)[0, :, 0] == pytest.approx(plain * np.array(jones))
+    assert round_feed_field(radiated_field(found), drive).at(*AXIS)[0, :, 0] == pytest.approx(plain * np.array(jones))
 
 
 def test_a_feed_that_is_not_round_takes_its_twin_from_a_second_solve():
@@ -57,11 +57,11 @@ def test_a_feed_that_is_not_round_takes_its_twin_from_a_second_solve():
     assert [twin_mode(plain, "x"), twin_mode(plain, "rhcp"), twin_mode(twin, "y")] == [None, "TE11s", "TE11"]
     both = {"TE11": 0.8, "TM01": 0.6, "TE11s": -0.8j, "TE01": -0.6j}
     wanted = radiated_field(leaving(both)).at(THETA, PHI) / 2**0.5
-    assert driven_field(plain, "rhcp", twin).at(THETA, PHI) == pytest.approx(wanted)
-    assert driven_field(twin, "rhcp", plain).at(THETA, PHI) == pytest.approx(1j * wanted)
+    assert radiated_field(driven_together(plain, twin, "rhcp")).at(THETA, PHI) == pytest.approx(wanted)
+    assert radiated_field(driven_together(twin, plain, "rhcp")).at(THETA, PHI) == pytest.approx(1j * wanted)
 
 
 def test_a_rectangular_port_takes_no_other_polarisation():
     found = leaving({"TE11": 1}, [Prism(Rectangle(19, 9), 5)], "TE10")
     with pytest.raises(InputError, match="transition fixes the polarisation.*turn the transition"):
-        driven_field(found, "rhcp")
+        twin_mode(found, "rhcp")
