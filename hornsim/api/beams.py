@@ -11,7 +11,7 @@ from hornsim.arrays import RealArray
 from hornsim.errors import InputError, warn
 from hornsim.figures.aperture import aperture_field, far_field, wavelengths_across
 from hornsim.figures.budget import input_ports, power_budget
-from hornsim.figures.drives import driven_together, twin_mode
+from hornsim.figures.harmonics.drives import driven_together, twin_mode
 from hornsim.figures.levels import power
 from hornsim.figures.multimode import ModeBeam
 from hornsim.geometry.structure import Structure

@@ -16,12 +16,12 @@ from hornsim.errors import InputError, warn
 from hornsim.figures.aperture import aperture_radius, beam_order, radiator
 from hornsim.figures.budget import power_budget
 from hornsim.figures.columns import metrics_columns, multimode_columns, sum_beam_of
-from hornsim.figures.drives import DRIVES, check_drive, round_feed_field
+from hornsim.figures.harmonics.drives import DRIVES, check_drive, round_feed_field
+from hornsim.figures.harmonics.polarised import PolarisedField, with_polarisation
+from hornsim.figures.harmonics.summed_field import SummedField
 from hornsim.figures.levels import decibels, share
 from hornsim.figures.multimode import ModeBeam, summed_gain
-from hornsim.figures.polarised import PolarisedField, with_polarisation
 from hornsim.figures.reflector import Reflector, make_reflector
-from hornsim.figures.summed_field import SummedField
 from hornsim.geometry.structure import Structure
 from hornsim.output.exports.choice import choose_exports, warn_of_unusable_cut
 from hornsim.output.exports.source import ExportedFeed

@@ -9,9 +9,9 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED, WAVENUMBER_PER_HZ
 from hornsim.figures.budget import input_ports, outgoing, power_budget
 from hornsim.figures.far_field import FarField
+from hornsim.figures.harmonics.polarised import PolarisedField, with_polarisation
+from hornsim.figures.harmonics.summed_field import SummedField
 from hornsim.figures.levels import power
-from hornsim.figures.polarised import PolarisedField, with_polarisation
-from hornsim.figures.summed_field import SummedField
 from hornsim.geometry.deviations import mouth_pose
 from hornsim.geometry.structure import Region, Structure
 from hornsim.geometry.transition import ports as transition_ports
@@ -122,7 +122,7 @@ def radiated_field(scattering: Scattering) -> SummedField:
     field = field_about_mouth(scattering)
     if not scattering.structure.deviations:
         return field
-    from hornsim.figures.displaced_field import displaced_field
+    from hornsim.figures.harmonics.displaced_field import displaced_field
 
     return displaced_field(field, *mouth_pose(scattering.structure.deviations, scattering.structure.length))
 

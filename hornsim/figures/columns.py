@@ -8,13 +8,13 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.figures.aperture import Radiator, radiator
-from hornsim.figures.asymmetric_beam import feed_beams
 from hornsim.figures.beam import NO_SUM_BEAM, FeedBeam, SumBeam
 from hornsim.figures.catalogue import antenna, feed, ports
 from hornsim.figures.catalogue.entry import ANTENNA, FEED, FOR_A_COLUMN, PORTS, AnyFigure, Needs, Owner
 from hornsim.figures.catalogue.lookup import figure_named
 from hornsim.figures.dish.beam import AntennaBeam, antenna_beams
 from hornsim.figures.dish.description import Dish
+from hornsim.figures.harmonics.asymmetric_beam import feed_beams
 from hornsim.figures.multimode import ModeBeam, SummedBeam
 from hornsim.figures.reflector import Reflector
 from hornsim.figures.sparams import ROOM_TEMPERATURE, PortWaves

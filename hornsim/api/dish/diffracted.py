@@ -18,8 +18,8 @@ from hornsim.figures.antenna.sampling import SPHERE_PLANES, even_azimuths, terms
 from hornsim.figures.antenna.station import Station
 from hornsim.figures.beam import NO_SUM_BEAM, SumBeam
 from hornsim.figures.columns import Columns, antenna_columns, circumstances
+from hornsim.figures.harmonics.summed_field import SummedField
 from hornsim.figures.reflector import Reflector
-from hornsim.figures.summed_field import SummedField
 from hornsim.geometry.antenna.system import ReflectorSystem
 from hornsim.output.exports.choice import choose_exports
 from hornsim.output.exports.source import ExportedFeed

@@ -19,8 +19,8 @@ from hornsim.figures.columns import dish_columns, sum_beam_of
 from hornsim.figures.dish.best import best_choices
 from hornsim.figures.dish.description import Dish, Site, feed_half_angle
 from hornsim.figures.dish.secondary import across_dish, antenna_planes, facing_dish, of_each_harmonic
-from hornsim.figures.drives import check_drive, round_feed_field
-from hornsim.figures.polarised import with_polarisation
+from hornsim.figures.harmonics.drives import check_drive, round_feed_field
+from hornsim.figures.harmonics.polarised import with_polarisation
 from hornsim.geometry.antenna.surfaces import Subreflector, covering_half_angle, width_of
 from hornsim.geometry.structure import Structure
 from hornsim.output.files import write_chunks

@@ -23,7 +23,7 @@ from hornsim.figures.beam import NO_SUM_BEAM
 from hornsim.figures.catalogue.lookup import figure_named
 from hornsim.figures.columns import Columns, FigureSet
 from hornsim.figures.dish.secondary import phase_centres
-from hornsim.figures.drives import DRIVES, check_drive, round_feed_field
+from hornsim.figures.harmonics.drives import DRIVES, check_drive, round_feed_field
 from hornsim.geometry.antenna.system import GaussianTaper, ReflectorSystem
 from hornsim.output.tables import angles
 from hornsim.output.tables.angles import Angles

@@ -9,8 +9,8 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.figures.aperture import Radiator
-from hornsim.figures.azimuths import AzimuthalCuts
 from hornsim.figures.far_field import even_angles, facing_beam
+from hornsim.figures.harmonics.azimuths import AzimuthalCuts
 from hornsim.figures.levels import decibels, power
 from hornsim.figures.lobes import BeamCuts, BoundingWaves, PrincipalCuts
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.figures.antenna.sampling import U_STEP, SampledAntenna
-from hornsim.figures.azimuths import AzimuthalCuts
+from hornsim.figures.harmonics.azimuths import AzimuthalCuts
 from hornsim.figures.levels import decibels, power
 
 _CONTOUR_DB = 1.0  # under the peak, within which the XPD is taken

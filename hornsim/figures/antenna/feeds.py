@@ -10,7 +10,7 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.errors import InputError, warn
 from hornsim.figures.antenna.harmonics import field_of_planes, polar_samples
 from hornsim.figures.far_field import FarField
-from hornsim.figures.summed_field import SummedField, spherical_weights
+from hornsim.figures.harmonics.summed_field import SummedField, spherical_weights
 from hornsim.geometry.antenna.system import GaussianTaper
 from hornsim.reading.results.contents import Component, PolarCuts, Scale
 from hornsim.waveguide.names import Harmonic

@@ -4,8 +4,8 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.figures.far_field import FarField
+from hornsim.figures.harmonics.summed_field import SummedField
 from hornsim.figures.levels import power
-from hornsim.figures.summed_field import SummedField
 from hornsim.waveguide.names import Harmonic
 from hornsim.waveguide.series import cosine_series
 

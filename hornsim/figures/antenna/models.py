@@ -10,8 +10,8 @@ from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.figures.aperture import beam_order, radiated_field
 from hornsim.figures.budget import power_budget
-from hornsim.figures.drives import round_feed_field
-from hornsim.figures.summed_field import SummedField
+from hornsim.figures.harmonics.drives import round_feed_field
+from hornsim.figures.harmonics.summed_field import SummedField
 from hornsim.geometry.antenna.system import Frame, ReflectorSystem
 from hornsim.reflectors.directions import polar_angles, spherical_axes
 from hornsim.reflectors.solved import FeedPowers, SolvedAntenna

@@ -14,9 +14,9 @@ from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.figures.antenna.harmonics import harmonic_planes
 from hornsim.figures.far_field import FarField
+from hornsim.figures.harmonics.polarised import Polarisation, with_polarisation
+from hornsim.figures.harmonics.summed_field import SummedField
 from hornsim.figures.levels import power
-from hornsim.figures.polarised import Polarisation, with_polarisation
-from hornsim.figures.summed_field import SummedField
 from hornsim.reflectors.directions import polar_angles, spherical_axes
 from hornsim.reflectors.solved import SolvedAntenna
 from hornsim.waveguide.names import Harmonic

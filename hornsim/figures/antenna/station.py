@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from hornsim.arrays import RealArray
 from hornsim.errors import InputError
 from hornsim.figures.dish.description import Site
-from hornsim.figures.drives import check_drive
+from hornsim.figures.harmonics.drives import check_drive
 from hornsim.reflectors.sky.clear import Sky, clear_sky, sky_warning
 
 

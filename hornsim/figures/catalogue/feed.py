@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from hornsim.figures.asymmetric_beam import AsymmetricBeam
 from hornsim.figures.beam import FeedBeam
 from hornsim.figures.catalogue import quantities as q
 from hornsim.figures.catalogue.entry import DETECTOR, FEED, AnyFigure, FigureOfMerit, Needs
 from hornsim.figures.catalogue.pointing import ASYMMETRIC, pointing_figures
+from hornsim.figures.harmonics.asymmetric_beam import AsymmetricBeam
 from hornsim.figures.levels import decibels, share
 from hornsim.figures.multimode import SummedBeam
 

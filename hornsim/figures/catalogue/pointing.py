@@ -6,9 +6,9 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.figures.azimuths import AzimuthalCuts
 from hornsim.figures.catalogue import quantities as q
 from hornsim.figures.catalogue.entry import Needs
+from hornsim.figures.harmonics.azimuths import AzimuthalCuts
 from hornsim.figures.levels import axial_ratio_db, power
 
 Figure = TypeVar("Figure")

@@ -9,12 +9,12 @@ import numpy as np
 
 from hornsim.arrays import BoolArray, ComplexArray, RealArray
 from hornsim.figures.aperture import Radiator
-from hornsim.figures.azimuths import AzimuthalCuts, batch_samples
 from hornsim.figures.beam import NO_SUM_BEAM, SumBeam, batches, tracking_slope
 from hornsim.figures.dish import secondary
 from hornsim.figures.dish.description import Dish
 from hornsim.figures.dish.noise import Noise, noise_budget
 from hornsim.figures.far_field import FarField, co_and_cross
+from hornsim.figures.harmonics.azimuths import AzimuthalCuts, batch_samples
 from hornsim.figures.levels import decibels, power, share
 from hornsim.figures.lobes import BeamCuts, PrincipalCuts
 

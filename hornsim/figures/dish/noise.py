@@ -8,8 +8,8 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.figures.dish.description import AIR_TEMPERATURE, Dish, Site
 from hornsim.figures.far_field import FarField, mean_power
+from hornsim.figures.harmonics.summed_field import SummedField
 from hornsim.figures.levels import share
-from hornsim.figures.summed_field import SummedField
 from hornsim.numerics.quadrature import graded_breaks, panel_rule
 
 _BACKGROUND = 2.725  # K, the cosmic one

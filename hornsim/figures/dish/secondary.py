@@ -15,8 +15,8 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.figures.beam_fits import phase_centre, sample_cone
 from hornsim.figures.dish.description import Dish
 from hornsim.figures.far_field import FarField, co_and_cross
-from hornsim.figures.polarised import PolarisedField
-from hornsim.figures.summed_field import SummedField
+from hornsim.figures.harmonics.polarised import PolarisedField
+from hornsim.figures.harmonics.summed_field import SummedField
 from hornsim.numerics.quadrature import panel_rule
 from hornsim.waveguide.bessel import bessel_j
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.figures.summed_field import SummedField, spherical_weights
+from hornsim.figures.harmonics.summed_field import SummedField, spherical_weights
 from hornsim.output.tables import cells
 from hornsim.output.tables.grid_header import header_name
 

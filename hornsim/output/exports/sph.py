@@ -13,8 +13,8 @@ from scipy.special import erfc
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.figures.far_field import FarField
+from hornsim.figures.harmonics.summed_field import SummedField, spherical_weights
 from hornsim.figures.levels import power
-from hornsim.figures.summed_field import SummedField, spherical_weights
 from hornsim.output.exports.source import ExportedFeed
 from hornsim.output.tables import cells
 from hornsim.waveguide.series import polar_rule

@@ -15,10 +15,10 @@ from hornsim.figures.catalogue.entry import FEED, Owner
 from hornsim.figures.catalogue.lookup import figure_named
 from hornsim.figures.catalogue.quantities import FigureUnit
 from hornsim.figures.far_field import FarField, co_and_cross, even_angles, facing_beam
+from hornsim.figures.harmonics.polarised import PolarisedField
 from hornsim.figures.levels import FLOOR_DB, decibels, power, share
 from hornsim.figures.lobes import NULL_DB
 from hornsim.figures.multimode import ModeBeam, summed_gain
-from hornsim.figures.polarised import PolarisedField
 from hornsim.output.plots.style import COLOURS, band_panels, bands, set_margins, titled, trace
 from hornsim.output.tables.angles import CutAngles
 from hornsim.reading.quantities import LENGTH_UNITS

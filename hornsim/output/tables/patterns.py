@@ -6,8 +6,8 @@ import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
 from hornsim.figures.far_field import co_and_cross
+from hornsim.figures.harmonics.polarised import Polarisation
 from hornsim.figures.levels import FLOOR_DB, axial_ratio_db, decibels, power
-from hornsim.figures.polarised import Polarisation
 from hornsim.output.tables import cells
 from hornsim.output.tables.csv_table import header
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from references import REFERENCE, table
 
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.figures.drives import driven_field
+from hornsim.figures.harmonics.drives import driven_field
 from hornsim.geometry.antenna.surfaces import axes_about
 from hornsim.geometry.antenna.system import Frame, Sphere
 from hornsim.numerics.quadrature import panel_rule

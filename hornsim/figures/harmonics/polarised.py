@@ -14,8 +14,8 @@ import numpy as np
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.figures.far_field import FarField
+from hornsim.figures.harmonics.summed_field import SummedField, azimuthal_factors, spherical_weights
 from hornsim.figures.levels import axial_ratio_db, power
-from hornsim.figures.summed_field import SummedField, azimuthal_factors, spherical_weights
 from hornsim.geometry.transition.blocks import BoredCone, Prism, SideEntry, TransitionBlock
 from hornsim.geometry.transition.shapes import DrawnShape
 from hornsim.waveguide.names import Harmonic

@@ -7,12 +7,12 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.figures.aperture import Radiator
-from hornsim.figures.azimuths import AzimuthalCuts, batch_samples, envelope
 from hornsim.figures.beam import NO_SUM_BEAM, FeedBeam, SumBeam, batches
 from hornsim.figures.beam_fits import GaussianBeam, phase_centre
 from hornsim.figures.far_field import even_angles
+from hornsim.figures.harmonics.azimuths import AzimuthalCuts, batch_samples, envelope
+from hornsim.figures.harmonics.polarised import PolarisedField
 from hornsim.figures.levels import axial_ratio_db, decibels, power, share
-from hornsim.figures.polarised import PolarisedField
 from hornsim.figures.reflector import Reflector
 
 _LEAST_LINEAR = 1e-9  # of the power on the axis: a field that is less linear than this is a circle, and has no tilt

@@ -15,9 +15,9 @@ from hornsim.figures.aperture import radiated_field, radiator
 from hornsim.figures.catalogue.entry import FEED, Needs
 from hornsim.figures.catalogue.lookup import every_figure, figure_named
 from hornsim.figures.columns import FigureSet, metrics_columns
-from hornsim.figures.polarised import with_polarisation
+from hornsim.figures.harmonics.polarised import with_polarisation
+from hornsim.figures.harmonics.summed_field import SummedField
 from hornsim.figures.reflector import Reflector
-from hornsim.figures.summed_field import SummedField
 from hornsim.geometry.transition.blocks import Prism
 from hornsim.geometry.transition.shapes import Rectangle, Septum
 from hornsim.waveguide.names import parse_mode

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.figures.harmonics.polarised import Polarisation
 from hornsim.figures.levels import power
 from hornsim.figures.lobes import BeamCuts, BoundingWaves, PowerCut, WholeCut, parabola_top
-from hornsim.figures.polarised import Polarisation
 
 _LEAST_PER_OCTANT = 6  # azimuths in 45°: the top of a cross-polar lobe is then found to 0.005 dB
 _AZIMUTHS_A_SAMPLE = 16  # smaller batches would lose more in calls than they gain in the cache

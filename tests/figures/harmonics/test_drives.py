@@ -8,7 +8,7 @@ from hornsim import InputError
 from hornsim.chain.round_modes import round_fields
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.figures.aperture import radiated_field
-from hornsim.figures.drives import driven_together, round_feed_field, twin_mode
+from hornsim.figures.harmonics.drives import driven_together, round_feed_field, twin_mode
 from hornsim.geometry.structure import Section, Structure
 from hornsim.geometry.transition.blocks import Prism
 from hornsim.geometry.transition.shapes import Rectangle

@@ -8,7 +8,7 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.figures.summed_field import SummedField, spherical_weights
+from hornsim.figures.harmonics.summed_field import SummedField, spherical_weights
 from hornsim.waveguide.names import Harmonic
 from hornsim.waveguide.series import cosine_series
 

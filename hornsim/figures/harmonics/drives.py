@@ -12,7 +12,7 @@ import numpy as np
 from hornsim.errors import InputError
 from hornsim.figures.aperture import field_about_mouth, round_drive
 from hornsim.figures.budget import dominant_drives, outgoing
-from hornsim.figures.summed_field import SummedField, superposed
+from hornsim.figures.harmonics.summed_field import SummedField, superposed
 from hornsim.solver.scattering import Scattering
 from hornsim.wording import shown
 
