@@ -8,6 +8,7 @@ import shapely
 from ezdxf.path import make_path
 
 from hornsim.output.dxf import outline_document
+from hornsim.output.workshop.sheet.marks import extent
 
 METAL_LAYERS = ("HORN", "ROD")
 
@@ -56,6 +57,21 @@ def table_rows(path):
             }
             for row in csv.DictReader(file)
         }
+
+
+def check_layout(sheets):
+    """No view or table overlaps another, the frame or the title block."""
+    for sheet in sheets:
+        boxes = [[corner + panel.origin for corner in extent(panel.marks)] for panel in sheet.panels[1:]]
+        for number, (low, high) in enumerate(boxes):
+            assert (
+                low.real > 20
+                and low.imag > 40
+                and high.real < sheet.size.real - 10
+                and high.imag < sheet.size.imag - 10
+            )
+            for a, b in boxes[:number]:
+                assert low.real > b.real or high.real < a.real or low.imag > b.imag or high.imag < a.imag
 
 
 def check_table(structure, rows):

@@ -13,8 +13,9 @@ from hornsim.api.feed import SHEET_KINDS, Feed, Lengths, PathLike, source_of
 from hornsim.api.provenance import fingerprint
 from hornsim.design.goals.goal import Goals
 from hornsim.design.goals.read import read_goals
-from hornsim.errors import InputError, warn
+from hornsim.errors import InputError, muted_warnings, warn
 from hornsim.geometry.coincidence import TYPED_PLACE
+from hornsim.geometry.manufacture.features import Feature, changed_dimensions, features
 from hornsim.geometry.manufacture.rounding import rounded_structure
 from hornsim.geometry.manufacture.stock import Stock
 from hornsim.geometry.structure import Structure
@@ -32,6 +33,7 @@ from hornsim.wording import setting
 _RANKING = "dimensions.csv"
 _MOST_CRITICAL = 10  # dimensions: an inspector would pass over more
 _LEAST_CRITICAL = 0.3  # of the greatest effect, which is a tenth of its share of the variance
+_TRIAL_ERROR = 1e-4  # mm: far above the rounding of a feature, and far below its size
 
 
 def drawing_svgs(feed: Feed, goals: PathLike | None = None, tolerance: PathLike | None = None) -> list[str]:
@@ -149,13 +151,29 @@ def _critical_dimensions(folder: Path, feed: Feed) -> Sequence[CriticalDimension
         )
     try:
         with (folder / _RANKING).open(encoding="utf-8-sig", newline="") as file:
-            ranking = [
-                (float(row["effect"]), CriticalDimension(row["dimension"], float(row["error_mm"] or 0) or None))
-                for row in csv.DictReader(file)
-            ]
+            rows = csv.DictReader(file)
+            ranking = [(float(row["effect"]), row["dimension"], float(row["error_mm"] or 0) or None) for row in rows]
     except (OSError, ValueError, KeyError, TypeError, csv.Error):
         warn(f"{folder / _RANKING}: this cannot be read, so no dimension is marked; run hornsim tolerance again")
         return ()
     ranking.sort(key=lambda row: -row[0])
-    greatest = max((effect for effect, _ in ranking if math.isfinite(effect)), default=0.0)
-    return [dimension for effect, dimension in ranking if effect > _LEAST_CRITICAL * greatest][:_MOST_CRITICAL]
+    greatest = max((effect for effect, _, _ in ranking if math.isfinite(effect)), default=0.0)
+    return [
+        CriticalDimension(_sizes_set_by(name, feed) or [name], error)
+        for effect, name, error in ranking[:_MOST_CRITICAL]
+        if effect > _LEAST_CRITICAL * greatest
+    ]
+
+
+def _sizes_set_by(dimension: str, feed: Feed) -> list[str]:
+    """The sizes in the tables that a dimension's error changes, for a study that names it by a line of the file."""
+    from hornsim.design.tolerance.study import as_machined  # it loads the solver
+
+    def machined(error: float) -> list[Feature]:
+        return features(as_machined(source_of(feed), 0.0, lambda name, _: error if name == dimension else 0.0))
+
+    try:
+        with muted_warnings():
+            return changed_dimensions(machined(0.0), machined(_TRIAL_ERROR), _TRIAL_ERROR)
+    except InputError:  # any error in it makes the feed impossible
+        return []

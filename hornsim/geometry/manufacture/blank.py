@@ -17,7 +17,7 @@ _DOWELS = {"mm": (1.5, 2, 3, 4, 6, 8, 10), "in": tuple(25.4 * sixteenths / 16 fo
 _DOWEL_SHARE = 0.25  # of the widest hole's radius
 _DOWEL_ANGLES = (0, 100, 180)  # degrees. No mirror maps these onto themselves, so a plate fits only one way
 _BOLT_ANGLES = (45, 135, 225, 315)
-_BOLT_CLEARANCE = 1.25  # dowel diameters: a bolt as thick as a dowel does not fight it
+_BOLT_CLEARANCE = 1.2  # dowel diameters: a bolt as thick as a dowel does not fight it
 _LAND = 1.5  # dowel diameters from the holes' centres to the widest opening, and to the rim
 _LEAST_PITCH_RADIUS = 4  # dowel diameters: the nearest two holes are then over two apart
 

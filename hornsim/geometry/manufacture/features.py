@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from itertools import groupby, pairwise
 
+import numpy as np
+
 from hornsim.geometry.manufacture.contours import Contour, TrueWalls
 from hornsim.geometry.metal import metal
 from hornsim.geometry.polygons import rounded
@@ -76,6 +78,30 @@ def features(structure: Structure) -> list[Feature]:
     for number, rod in enumerate(body.rods, 1):
         found += _in_order(_rod_features(walls.contour(rod), rod_name(number)))
     return list(_numbered(found))
+
+
+def changed_dimensions(drawn: Sequence[Feature], machined: Sequence[Feature], error: float) -> list[str]:
+    """The sizes that one small machining error of so many mm has changed, each named as "groove 12, diameter" is.
+
+    An error may divide a feature that was two blocks of one radius, so features are paired by place and not by name.
+    """
+    starts, stops, radii = np.array([(each.start, each.stop, each.radius) for each in machined]).T
+    near = 2 * error
+    found = []
+    for feature in drawn:
+        is_along = (starts > feature.start - near) & (stops < feature.stop + near)
+        pieces = [machined[n] for n in np.flatnonzero(is_along & (np.abs(radii - feature.radius) < near))]
+        pieces = [each for each in pieces if (each.inner_radius is None) == (feature.inner_radius is None)]
+        if not pieces:
+            continue
+        length = max(each.stop for each in pieces) - min(each.start for each in pieces)
+        changes = {
+            "diameter": max(abs(each.end_radius - feature.end_radius) for each in pieces),
+            "inner diameter": abs((pieces[0].inner_radius or 0.0) - (feature.inner_radius or 0.0)),
+            "length": abs(length - (feature.stop - feature.start)),
+        }
+        found += [f"{feature.name}, {size}" for size, change in changes.items() if error / 2 < change < near]
+    return found
 
 
 def rod_name(number: int) -> str:

@@ -5,6 +5,7 @@ from itertools import count
 
 import shapely
 
+from hornsim.geometry.coincidence import coincide
 from hornsim.geometry.manufacture.components import MANDREL, Component, components, mandrel
 from hornsim.geometry.manufacture.features import HORN, Feature, FeatureKind, features
 from hornsim.geometry.manufacture.housing import TRANSITION, housing
@@ -12,7 +13,7 @@ from hornsim.geometry.metal import metal
 from hornsim.geometry.structure import Point, Structure
 from hornsim.output.workshop.measure import Measure, scale_text
 from hornsim.output.workshop.schedule import LETTERS, OUTSIDE, Column, Schedule, columns_of, feed_schedules, label_of
-from hornsim.output.workshop.section_view import Callout, CutArea, SectionView, Window
+from hornsim.output.workshop.section_view import Callout, CutArea, SectionView, Window, height_round_view
 from hornsim.output.workshop.sheet.layout import TitleBlock, laid_out, notes
 from hornsim.output.workshop.sheet.marks import DIAMETER_SIGN, Mark, Sheet, box
 from hornsim.output.workshop.specification import (
@@ -34,12 +35,13 @@ from hornsim.output.workshop.transition_views import (
 )
 
 # The most paper that each kind of view may take, in mm, without its dimensions and labels.
-_MAIN_ROOM = 330 + 190j
+_MAIN_WIDTH = 330
 _ROD_ROOM = 330 + 60j
 _PART_ROOM = 140 + 140j
 _DETAIL_ROOM = 150 + 90j
 _LEGIBLE = 4.0  # mm of paper: a groove or a tooth that is drawn narrower gets a detail
 _IN_DETAIL = 3  # grooves or disks
+_MOST_PLACED_RODS = 3  # whose place the main view dimensions; each one's own view gives it too
 _DETAIL_MARGIN = 0.12  # of a detail's greater side
 _DRAWN_MISFIT = 1e-4  # of the narrowest radius
 _REPEATED = (FeatureKind.GROOVE, FeatureKind.AXIAL_GROOVE, FeatureKind.DISK)
@@ -121,22 +123,24 @@ class FeedDrawing:
         if structure.transition:
             body = housing(structure)
             areas = [*areas, housing_area(body, main_plane(body.blocks), self._of_mandrel)]
-        view = SectionView(areas, self.measure, _MAIN_ROOM)
         first, last = structure.inlet[-1].outer, structure.mouth[-1].outer
+        datum = (0.0, -first)
+        lengths = [(datum, (start, 0.0)) for start in sorted({z for z, _, _, _ in rods if z > 0})[:_MOST_PLACED_RODS]]
+        lengths.append((datum, (structure.length, -last)))
+        left, _, right, _ = Window.round(areas)
+        if not coincide(right - left, structure.length):
+            lengths.append(((left, 0.0), (right, 0.0)))
+        height = paper_for(structure).room.imag - height_round_view(len(lengths))
+        view = SectionView(areas, self.measure, complex(_MAIN_WIDTH, height))
+        for ends in lengths:
+            view.length(*ends)
         if not structure.transition:
             _diameter(view, (0.0, first), "left")
         for radius in dict.fromkeys([structure.mouth[0].outer, last]):
             _diameter(view, (structure.length, radius), "right")
         if widest[1] > last + self.measure.resolution:
             _diameter(view, widest, "right")
-        datum = (0.0, -first)
-        for start in sorted({left for left, _, _, _ in rods if left > 0})[:_IN_DETAIL]:
-            view.length(datum, (start, 0.0))
-        view.length(datum, (structure.length, -last))
-        if (view.window.left, view.window.right) != (0, round(structure.length, 9)):
-            view.length((view.window.left, 0.0), (view.window.right, 0.0))
-        shown = [each for each in self._features if each.component == HORN and each.kind not in _BETWEEN]
-        view.label([*self._callouts(shown), *names])
+        view.label([*self._callouts(self._prominent(HORN)), *names])
         view.tag(self._points(OUTSIDE))
         return view
 
@@ -148,7 +152,7 @@ class FeedDrawing:
         view.length(min(corners), min(corners, key=lambda corner: (-corner[0], corner[1])))
         if not any(feature.kind is FeatureKind.DISK for feature in own):
             _diameter(view, _topmost(area.region), "right")
-        view.label(self._callouts(feature for feature in own if feature.kind not in _BETWEEN))
+        view.label(self._callouts(self._prominent(component.name)))
         view.tag(self._points(component.name))
         details = list(self._details(view, area, own, letters))
         place = f"Its left end is at z = {self.measure.figure(view.window.left)}"
@@ -190,6 +194,16 @@ class FeedDrawing:
         frame = shapely.box(*window)
         view.label(self._callouts(each for each in own if frame.contains(shapely.Point(_leader_point(each)))))
         return view
+
+    def _prominent(self, component: str) -> Iterator[Feature]:
+        """The features that a whole view labels: not those between or within grooves, unless they are critical."""
+        groove_end = 0.0
+        for feature in (each for each in self._features if each.component == component):
+            is_minor = feature.kind in (*_BETWEEN, FeatureKind.UNDERCUT) or feature.start < groove_end
+            if not is_minor or label_of(feature) in self._critical:
+                yield feature
+            if feature.kind is FeatureKind.GROOVE:
+                groove_end = feature.stop
 
     def _callouts(self, shown: Iterable[Feature]) -> list[Callout]:
         found = []
@@ -233,7 +247,7 @@ class FeedDrawing:
         if Column.ARC_RADIUS in columns_of(self.schedules):
             found.append("An arc runs from its point to the next, and above the axis turns left if its R is positive.")
         found += transition_notes(structure.transition, self._of_mandrel)
-        found.append("Inside edges were calculated as sharp. Deburr them, and do not chamfer. Sizes are after plating.")
+        found.append("Edges were calculated as sharp: deburr them, and do not chamfer. Sizes are after any plating.")
         return found + critical_notes(self._specification.critical, self.measure)
 
 

@@ -43,6 +43,7 @@ class Column(Enum):
     Z = "z"
     Z_END = "(z end)"
     LENGTH = "Length"
+    THICKNESS = "Thickness"
     DIAMETER = "Ø"
     END_DIAMETER = "End Ø"
     INNER_DIAMETER = "Inner Ø"
@@ -66,7 +67,6 @@ class Column(Enum):
     Y = "y"
     VIA_X = "Arc via x"
     VIA_Y = "Arc via y"
-    THICKNESS = "Thickness"
 
 
 Values = dict[Column, float]

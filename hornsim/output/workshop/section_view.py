@@ -30,7 +30,8 @@ from hornsim.output.workshop.sheet.marks import (
 _HATCH_PITCH = 2.0
 _DIMENSION_PITCH = 7.0  # from a view to its first dimension's line, and on to the next
 _AXIS_OVERSHOOT = 3.0
-_LEADER_RISE = 9.0  # from the top of a view to its labels
+_LEAST_RISE, _MOST_RISE = 9.0, 18.0  # from the top of a view to its labels
+_LEADER_SLOPE = 0.4  # flatter leaders run together
 _LEADER_KNEE = 4.5  # above the view, where a leader turns towards its label
 _LEADER_ARROW = 2.0
 _LABEL_GAP = 2.0
@@ -78,6 +79,11 @@ class Window(NamedTuple):
     def scale_for(self, room: complex) -> float:
         """The greatest standard scale at which it fits so many mm of paper."""
         return round_below(min(room.real / (self.right - self.left), room.imag / (self.top - self.bottom)))
+
+
+def height_round_view(lengths: int) -> float:
+    """The most paper that labels, a title and so many dimensions along a view add to its height."""
+    return _MOST_RISE + _LABEL_GAP + lengths * _DIMENSION_PITCH + LINE_PITCH + 2 * TEXT_HEIGHT + _LABEL_GAP
 
 
 class SectionView:
@@ -162,8 +168,10 @@ class SectionView:
         tips = [self.on_paper(callout.point) for callout in shown]
         top = self.scale * self.window.top
         places = _spread([tip.real for tip in tips], [text_width(callout.text) + _LABEL_GAP for callout in shown])
+        aside = max((abs(x - tip.real) for x, tip in zip(places, tips, strict=True)), default=0.0)
+        rise = min(max(_LEADER_KNEE + _LEADER_SLOPE * aside, _LEAST_RISE), _MOST_RISE)
         for callout, tip, x in zip(shown, tips, places, strict=True):
-            end = complex(x, top + _LEADER_RISE)
+            end = complex(x, top + rise)
             yield Stroke([tip, complex(tip.real, top + _LEADER_KNEE), end])
             yield Arrowhead(tip, -1j * _LEADER_ARROW)
             yield Lettering(end + 0.5j * _LABEL_GAP, callout.text, "centre")

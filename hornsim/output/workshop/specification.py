@@ -1,6 +1,6 @@
 """What a drawing says beside the shape: materials, tolerances, and the dimensions that are critical."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -24,6 +24,7 @@ _COLUMNS = {
     "depth": (Column.DEPTH, Column.LENGTH),
     "diameter": (Column.END_DIAMETER, Column.DIAMETER),
     "radius": (Column.END_DIAMETER, Column.DIAMETER),
+    "inner diameter": (Column.INNER_DIAMETER,),
     "width": (Column.LENGTH,),
     "thickness": (Column.LENGTH,),
     "length": (Column.LENGTH,),
@@ -31,16 +32,16 @@ _COLUMNS = {
 
 
 class CriticalDimension(NamedTuple):
-    """A dimension that a tolerance study ranks high, by its name there, such as "groove 12, depth"."""
+    """A dimension that a tolerance study ranks high. `names` has each size that it sets, as "groove 12, depth"."""
 
-    name: str
+    names: Sequence[str]
     error: float | None  # mm, either way, in that study; None if it is not a length
 
-    def column_in(self, row: Row) -> Column | None:
-        """The cell of a row that it is, if it is one."""
-        feature, _, what = self.name.partition(", ")
-        columns = _COLUMNS.get(what, ()) if feature == row.name else ()
-        return next((column for column in columns if column in row.values), None)
+    def columns_in(self, row: Row) -> Iterator[Column]:
+        """The cells of a row that it sets."""
+        for feature, _, size in (name.partition(", ") for name in self.names):
+            if feature == row.name:
+                yield from [column for column in _COLUMNS.get(size, ()) if column in row.values][:1]
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Specification:
 
     def critical_columns(self, row: Row) -> set[Column]:
         """The cells of a row that are critical."""
-        return {column for each in self.critical if (column := each.column_in(row))}
+        return {column for each in self.critical for column in each.columns_in(row)}
 
 
 def title_block(
@@ -107,7 +108,10 @@ def critical_notes(critical: Sequence[CriticalDimension], measure: Measure) -> l
     """A note that lists the critical dimensions, if there are any."""
     if not critical:
         return []
-    listed = (plain_line(name) + ("" if error is None else f" (±{measure.worded(error)})") for name, error in critical)
+    listed = (
+        plain_line(" and ".join(names)) + ("" if error is None else f" (±{measure.worded(error)})")
+        for names, error in critical
+    )
     return [
         f"{CRITICAL_MARK} marks a critical dimension: inspect it. The most critical first, each with the error that "
         f"the tolerance study allowed, which for a diameter is on its radius: {'; '.join(listed)}."

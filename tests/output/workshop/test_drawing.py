@@ -8,13 +8,12 @@ import openpyxl
 import pypdf
 import pytest
 from references import GEOMETRIES
-from workshop_checks import check_table, table_rows
+from workshop_checks import check_layout, check_table, table_rows
 
 import hornsim
 from hornsim.api.workshop import drawing_svgs
 from hornsim.geometry.manufacture.components import components
 from hornsim.output.workshop.drawing import FeedDrawing
-from hornsim.output.workshop.sheet.marks import extent
 from hornsim.output.workshop.specification import Specification
 
 HORN = """
@@ -137,12 +136,27 @@ def test_a_long_table_runs_on_over_sheets_and_nothing_overlaps(write):
     texts = [mark.text for sheet in sheets for panel in sheet.panels for mark in panel.marks if hasattr(mark, "text")]
     assert {f"{letter}{number}" for letter in "GT" for number in range(1, 301)} <= set(texts)
     assert {"DETAIL A  (20:1)", f"{len(sheets)} of {len(sheets)}"} <= set(texts)
-    for sheet in sheets:
-        boxes = [[corner + panel.origin for corner in extent(panel.marks)] for panel in sheet.panels[1:]]
-        for number, (low, high) in enumerate(boxes):
-            assert low.real > 20 and low.imag > 40 and high.real < 410 and high.imag < 287
-            for a, b in boxes[:number]:
-                assert low.real > b.real or high.real < a.real or low.imag > b.imag or high.imag < a.imag
+    check_layout(sheets)
+
+
+def test_the_dimension_that_matters_most_is_marked_for_its_own_design_only(write, hornsim_command, tmp_path):
+    """An iris in a matched guide reflects all that comes back, so its diameter matters most."""
+    text = """
+        frequencies: [10GHz]
+        outside: guide
+        parameters: {iris: 7}
+        sections: [{radius: 12, length: 9}, {radius: iris, length: 1}, {radius: 12, length: 9}]
+    """
+    write("horn.yaml", text), write("study.yaml", "bands: {x: 10GHz}\ngoals: [{figure: return_loss_db, min: 1}]")
+    assert hornsim_command("tolerance --goals study.yaml --samples 4 --tol 0.01 --no-plot --jobs 1").status == 0
+    assert hornsim_command("draw -o a.csv -o a.dxf").status == 0
+    assert table_rows(tmp_path / "a.csv")["S2"]["critical"].startswith("diameter_mm")
+    texts = [text.plain_text() for text in on_sheets(ezdxf.readfile(tmp_path / "a.dxf"), "TEXT")]
+    assert {"▲S2", "▲14.000", "9.000"} <= set(texts)
+    assert re.search(r"radius: step 2, \w+ \(±0.02 mm\)", " ".join(texts))
+    assert hornsim_command("draw -o b.csv --set iris=8").status == 0
+    assert "critical" not in (tmp_path / "b.csv").read_text()
+    assert "no tolerance study" in hornsim_command("draw -o b.csv --set iris=8 --tolerance tolerance").err
 
 
 def test_a_name_stays_text(write, tmp_path):

@@ -6,12 +6,14 @@ import math
 import isolated_tasks
 import pytest
 from random_feeds import random_feed
-from workshop_checks import check_table, stl_volume, table_rows, volumes
+from workshop_checks import check_layout, check_table, stl_volume, table_rows, volumes
 
 import hornsim
 from hornsim.cad.isolation import run_isolated
 from hornsim.errors import muted_warnings
+from hornsim.output.workshop.drawing import FeedDrawing
 from hornsim.output.workshop.solids import solid_files, step_contents
+from hornsim.output.workshop.specification import Specification
 
 # Between them they have every kind of block, rod, part, outside and transition.
 SEEDS = (25, 27, 43, 67, 106, 1000, 1001, 1002, 1004, 1005, 1006, 1011, 1014, 1015, 1024, 1025)
@@ -25,8 +27,8 @@ def loaded(seed, folder):
 def check_for_workshop(feed, folder):
     """Every file but STEP, and what must hold of it. Only plates and rounding may be refused."""
     structure = feed._merged
-    for of in ("feed", "mandrel"):
-        feed.draw(folder / f"{of}.dxf", of=of)
+    for of_mandrel in (False, True):  # tests/feed_checks.py writes the DXF
+        check_layout(FeedDrawing(structure, Specification(), of_mandrel).sheets())
     feed.draw(folder / "feed.csv")
     check_table(structure, table_rows(folder / "feed.csv"))
     if not structure.transition:  # its triangles take seconds
@@ -59,6 +61,5 @@ def test_random_feeds_have_closed_solids_with_the_volumes_of_pappus(tmp_path):
     for structure, solids in zip(structures, run_isolated("a test", isolated_tasks.step_solids, paths), strict=True):
         assert all(is_closed for *_, is_closed in solids)
         turned = sum(volume for name, volume, *_ in solids if name != "transition")
-        # The outline's arcs may miss a smooth wall by 1e-4 of the thinnest metal here.
-        assert turned == pytest.approx(volumes(structure)[0], rel=1e-4)
+        assert turned == pytest.approx(volumes(structure)[0], rel=1e-5)
         assert any(name == "transition" for name, *_ in solids) == bool(structure.transition)

@@ -26,7 +26,7 @@ _PAD = 1.2  # within a cell
 _FIELD_NAME_HEIGHT = 1.8
 _UPPER_ROW = 21  # of the title block: a field's name and four lines
 _LOWER_ROW = 9
-_NOTES_WIDTH = 105
+_NOTES_WIDTH = 95
 _NOTE_INDENT = 7
 _MOST_ROWS = 45  # of a table, with its title and headings, over the title block of either paper
 _SHRINK = 0.9  # each time that a field's text does not fit
@@ -37,6 +37,11 @@ class Paper(NamedTuple):
 
     name: str
     size: complex
+
+    @property
+    def room(self) -> complex:
+        """The size of what views and tables may fill, over the title block."""
+        return self.size - complex(_BINDING_MARGIN + _MARGIN, 2 * _MARGIN + _UPPER_ROW + _LOWER_ROW) - _GAP * (2 + 2j)
 
 
 A3 = Paper("A3", 420 + 297j)
@@ -57,7 +62,7 @@ def laid_out(groups: Iterable[Sequence[Mark]], paper: Paper, title_block: TitleB
     `scale` is that of the first group.
     """
     top_left = complex(_BINDING_MARGIN + _GAP, paper.size.imag - _MARGIN - _GAP)
-    room = paper.size - complex(_BINDING_MARGIN + _MARGIN + _GAP, 2 * _MARGIN + _GAP + _UPPER_ROW + _LOWER_ROW)
+    room = paper.room + _GAP * (1 + 1j)
     pages: list[list[Panel]] = []
     taken: list[tuple[complex, complex]] = []  # the corners of each group on the last sheet, with y downward
     for marks in groups:
