@@ -63,7 +63,7 @@ class FeedDrawing:
         self._specification = specification
         self._of_mandrel = of_mandrel
         self._components = [mandrel(structure)] if of_mandrel else components(structure)
-        self._features = [each for each in features(structure) if not of_mandrel or self._is_on_mandrel(each)]
+        self._features = _on_mandrel(structure, self._components[0]) if of_mandrel else features(structure)
         listed = [] if of_mandrel else self._components
         self.schedules: list[Schedule] = feed_schedules(structure, listed, self._features, self.measure)
         rows = (row for schedule in self.schedules for row in schedule.rows)
@@ -105,12 +105,6 @@ class FeedDrawing:
     def _tables(self, component: str) -> Iterator[list[Mark]]:
         own = [schedule for schedule in self.schedules if schedule.component == component]
         return sheet_tables(own, self.measure, self._specification)
-
-    def _is_on_mandrel(self, feature: Feature) -> bool:
-        """A choke that is set back is outside the horn."""
-        within = self._components[0].region(self.measure.resolution).buffer(self.measure.resolution)
-        is_outside = feature.inner_radius is not None and not within.intersects(shapely.Point(_leader_point(feature)))
-        return feature.component == HORN and not is_outside
 
     def _main_view(self, areas: list[CutArea]) -> SectionView:
         structure = self._structure
@@ -249,6 +243,20 @@ class FeedDrawing:
         found += transition_notes(structure.transition, self._of_mandrel)
         found.append("Edges were calculated as sharp: deburr them, and do not chamfer. Sizes are after any plating.")
         return found + critical_notes(self._specification.critical, self.measure)
+
+
+def _on_mandrel(structure: Structure, former: Component) -> list[Feature]:
+    """The horn's features, but for chokes that are set back on its outside."""
+    region = former.region(_DRAWN_MISFIT * structure.narrowest)
+
+    def is_outside(feature: Feature) -> bool:
+        if feature.kind is not FeatureKind.AXIAL_GROOVE:
+            return False
+        return not region.contains(
+            shapely.Point((feature.start + feature.stop) / 2, (_lip(feature) + feature.radius) / 2)
+        )
+
+    return [feature for feature in features(structure) if feature.component == HORN and not is_outside(feature)]
 
 
 def _outside_notes(structure: Structure, measure: Measure) -> Iterator[str]:

@@ -15,19 +15,22 @@ from hornsim.output.workshop.sheet.paper_space import add_sheets
 from hornsim.reading.drawing.dxf.document import MAX_DRAWING_BYTES
 
 _CHORD_MISFIT = 1e-5  # of the narrowest radius
+_MOST_SHEETS = 40  # a sheet of tables takes 0.25 MB and as many seconds, so more are not even tried
 _CENTRE_COLOUR = 1
 
 
 def feed_dxf(structure: Structure, sheets: Sequence[Sheet]) -> bytes:
-    """A feed's drawing, which reads back as that feed."""
-    document = outline_document(structure, ["The dimensioned drawing is in paper space, from the layout Sheet 1 on."])
-    add_sheets(document, sheets)
-    content = dxf_bytes(document)
-    if len(content) <= MAX_DRAWING_BYTES:
-        return content
+    """A feed's drawing, which reads back as that feed. It has no sheets if they are too many for that."""
+    if len(sheets) <= _MOST_SHEETS:
+        document = outline_document(
+            structure, ["The dimensioned drawing is in paper space, from the layout Sheet 1 on."]
+        )
+        add_sheets(document, sheets)
+        if len(content := dxf_bytes(document)) <= MAX_DRAWING_BYTES:
+            return content
     warn(
-        f"with its {len(sheets)} sheets the DXF would be over the limit of {MAX_DRAWING_BYTES // 10**6} MB that can be "
-        "read back, so it has only the outline; for the sheets, write a .pdf"
+        f"with its {len(sheets)} sheets the DXF would be too large to read back, so it has only the outline; "
+        "for the sheets, write a .pdf"
     )
     return dxf_bytes(outline_document(structure))
 
