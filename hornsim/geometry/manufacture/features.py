@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from itertools import groupby, pairwise
+from itertools import compress, groupby, pairwise
 
 import numpy as np
 
@@ -90,7 +90,7 @@ def changed_dimensions(drawn: Sequence[Feature], machined: Sequence[Feature], er
     found = []
     for feature in drawn:
         is_along = (starts > feature.start - near) & (stops < feature.stop + near)
-        pieces = [machined[n] for n in np.flatnonzero(is_along & (np.abs(radii - feature.radius) < near))]
+        pieces = list(compress(machined, is_along & (np.abs(radii - feature.radius) < near)))
         pieces = [each for each in pieces if (each.inner_radius is None) == (feature.inner_radius is None)]
         if not pieces:
             continue

@@ -10,6 +10,7 @@ import numpy as np
 
 from hornsim.errors import InputError
 from hornsim.geometry.coincidence import DECIMALS, SAME_PLACE
+from hornsim.geometry.deviations import Deviation
 from hornsim.geometry.manufacture.contours import TrueWalls
 from hornsim.geometry.manufacture.features import inside_and_outside
 from hornsim.geometry.manufacture.plates import horn_plates, transition_plates
@@ -56,6 +57,7 @@ def rounded_structure(structure: Structure, step: float | None, stock: Stock | N
         outside=_outside(structure.outside, axis),
         parts=tuple(_part(part, axis) for part in structure.parts),
         transition=tuple(blocks),
+        deviations=tuple(_deviation(deviation, axis) for deviation in structure.deviations),
     )
     if fault := found.transition and transition_fault(found.transition, found.inlet):
         raise InputError(f"block {fault.place + 1} of the transition: {fault.message}")
@@ -159,6 +161,22 @@ def _part(part: Part, axis: _Axis) -> Part:
     if len(outline) < 2:
         raise InputError(f"nothing is left of the part at z = {part.outline[0].z:g} mm")
     return replace(part, outline=tuple(outline))
+
+
+def _deviation(deviation: Deviation, axis: _Axis) -> Deviation:
+    """A deviation keeps to the faces that it named."""
+
+    def place(z: float) -> float:
+        return axis.place(z) if math.isfinite(z) else z
+
+    droop = deviation.droop
+    return replace(
+        deviation,
+        start=place(deviation.start),
+        stop=place(deviation.stop),
+        pivot=None if deviation.pivot is None else place(deviation.pivot),
+        droop=droop and replace(droop, supports=tuple((place(first), place(last)) for first, last in droop.supports)),
+    )
 
 
 def _rounded_fields(described: Any, grid: _Grid) -> Any:

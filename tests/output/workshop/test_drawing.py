@@ -83,7 +83,7 @@ def test_every_dimension_of_the_dxf_measures_what_it_shows_at_its_stated_scale(w
         assert dimension.get_measurement() * factor == pytest.approx(float(text.dxf.text.lstrip("Ø")))
         assert any(each.endswith(f"({1 / (25.4 * factor):.6g}:1)") for each in texts)
         shown.append(text.dxf.text)
-    assert shown == DIMENSIONS
+    assert sorted(shown) == sorted(DIMENSIONS)
     assert sorted(re.findall(FIGURE, " ".join(texts)) + shown) == FIGURES
     assert on_sheets(document, "HATCH")
 

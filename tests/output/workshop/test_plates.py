@@ -115,6 +115,13 @@ def test_a_rounded_list_solves_as_the_horn_with_those_dimensions_typed_in(write,
     assert hornsim.solve(tmp_path / "sections.csv").s == pytest.approx(hornsim.solve(typed).s, abs=1e-12)
 
 
+def test_a_plate_that_is_out_of_line_is_still_that_plate_when_it_is_rounded(write):
+    text = ROUND + "deviations: [{of: wall, between: [0.7 + slot, 0.7 + slot + tooth], offset: [0.01, 0]}]"
+    feed = hornsim.load(write("horn.yaml", text), parameters={"slot": 0.47, "tooth": 0.26})
+    (deviation,) = feed.rounded(0.1)._merged.deviations
+    assert (deviation.start, deviation.stop) == pytest.approx((1.2, 1.5))
+
+
 @pytest.mark.parametrize("name", ["dss13", "smooth_horn", "splash_plate", "protruding_rod", "ring_loaded_horn"])
 def test_every_feature_of_a_rounded_design_is_on_the_step_and_near_its_own(tmp_path, name):
     feed = hornsim.load(GEOMETRIES / name)
