@@ -16,6 +16,7 @@ from hornsim.waveguide.bessel import bessel_j, hankel
 from hornsim.waveguide.cutoffs import find_cutoffs
 from hornsim.waveguide.names import mode_names
 
+_KEPT_GUIDES = 2048  # the coupling by deviations asks again for each of a set-up's coaxial guides and apertures
 _LEAST_STOCK = 64  # circular modes are found at unit radius in stocks of a power of two above this, and then scaled
 
 
@@ -115,6 +116,7 @@ def _with_tem(modes: Modes, place: int) -> Modes:
     return Modes(modes.inner, modes.outer, cutoffs, is_te, j, y, 0)
 
 
+@lru_cache(maxsize=_KEPT_GUIDES)
 def _solved(inner: float, outer: float, te_count: int, tm_count: int, order: int) -> Modes:
     """The modes of unit norm, TEM apart, from their cutoffs."""
     cutoffs = find_cutoffs(inner, outer, te_count, tm_count, order)

@@ -51,10 +51,10 @@ class Cell(NamedTuple):
         return np.array([f, 0 * f])
 
 
-class GuidePatch(NamedTuple):
+class GuidePatches(NamedTuple):
     """A guide's points, and the cutoff up to which its modes give the field there."""
 
-    patch: Patch
+    patches: list[Patch]
     reach: float
 
 
@@ -65,13 +65,13 @@ class _Profile(NamedTuple):
     bounds: RealArray
 
 
-def guide_patch(
+def guide_patches(
     discretisation: Discretisation, number: int, edges: ComplexArray, moved: Displacement
-) -> GuidePatch | None:
+) -> GuidePatches | None:
     """None for a guide that moves as one, or not at all. `edges` holds z + jr of all the metal's edges."""
     guide = discretisation.layout.guides[number]
     near = moved.near(guide.start - TYPED_PLACE, guide.start + guide.length + TYPED_PLACE)
-    return _GuideCells(discretisation, number, edges, near).patch() if near.motions else None
+    return _GuideCells(discretisation, number, edges, near).patches() if near.motions else None
 
 
 def whole_aperture_motion(layout: Layout, number: int, moved: Displacement) -> ComplexArray | None:
@@ -111,7 +111,7 @@ class _GuideCells:
         self._reach = 0.0
         self._edges = edges[np.abs(edges.real - sum(self._ends) / 2) <= guide.length / 2 + self._width / 4]
 
-    def patch(self) -> GuidePatch | None:
+    def patches(self) -> GuidePatches | None:
         """The stretches of its walls that move differently each have cells of their own."""
         start, stop = self._ends
         along = start + (self._curves.planes if self._curves else np.array([self._guide.length / 2]))
@@ -121,15 +121,13 @@ class _GuideCells:
         planes = [start, *(breaks or [(start + stop) / 2]), stop]
         between = (self._wall_profile((low + high) / 2) for low, high in pairwise(planes[1:-1]))
         profiles = [self._face_profile(0), *between, self._face_profile(1)]
-        parts = [
-            part for z, pair in zip(planes[1:], pairwise(profiles), strict=False) for part in self._across(z, *pair)
-        ]
-        for zone, profile in zip(pairwise(planes), profiles, strict=True):
-            parts += self._along(zone, profile)
-            parts += self._within(zone, profile) if self._moved.order == 2 else ()
-        if not parts:
-            return None
-        return GuidePatch(Patch.joined(parts), _SMOOTH_REACH * self._k + self._reach)
+        joints = zip(planes[1:], pairwise(profiles), strict=False)
+        zones = [*zip(pairwise(planes), profiles, strict=True)]
+        groups = [[*self._across(z, *pair)] for z, pair in joints]
+        groups.append([part for zone in zones for part in self._along(*zone)])
+        groups += [[*self._within(*zone)] for zone in zones if self._moved.order == 2]
+        patches = [Patch.joined(group) for group in groups if group]
+        return GuidePatches(patches, _SMOOTH_REACH * self._k + self._reach) if patches else None
 
     def _walls(self, z: RealArray) -> tuple[RealArray, RealArray]:
         """The radii of the inner and the outer wall, and their slopes, each (2, Z)."""

@@ -1,6 +1,5 @@
 """The first-order coupling between the fields of several azimuthal orders, summed over all of a feed's blocks."""
 
-import math
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple, cast
@@ -8,9 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 import numpy as np
 
 from hornsim.arrays import Array, RealArray
-from hornsim.chain.deviations.cells import guide_patch
+from hornsim.chain.deviations.cells import guide_patches
 from hornsim.chain.deviations.sampling import ModalSampler, Sampler, SlabSampler
-from hornsim.chain.deviations.stress import Patch, add_stress, senses
+from hornsim.chain.deviations.stress import Patch, add_stress, real_product, senses
 from hornsim.geometry.displacement.motion import Displacement
 from hornsim.progress import check_time
 from hornsim.solver.blocks.plan import Edges
@@ -103,7 +102,7 @@ class Coupling:
                         add_stress(kernel, patch, by_name[a], by_name[b], (fields[a].order, fields[b].order))
                 sketch = self._sketch(patch, signs)
                 for name, values in by_name.items():
-                    found.sketches[name] += sketch @ values.reshape(len(k), -1, values.shape[3])
+                    found.sketches[name] += real_product(sketch, values.reshape(len(k), -1, values.shape[3]))
         for kernel in found.pairs.values():
             kernel *= -k[:, None, None]
         for sketch in found.sketches.values():
@@ -138,16 +137,10 @@ class Coupling:
                 yield from self._mesh(number)
             if guide.stretch or guide.is_port or not guide.apertures:
                 continue
-            found = [*filter(None, map(partial(guide_patch, discretisation, number, edges), self._displacements))]
+            found = [*filter(None, map(partial(guide_patches, discretisation, number, edges), self._displacements))]
             if not found:
                 continue
-            patches = [
-                whole.part(points)
-                for whole, _ in found
-                for points in np.array_split(
-                    np.argsort(whole.z, kind="stable"), math.ceil(len(whole.z) / _POINTS_AT_ONCE)
-                )
-            ]
+            patches = [part for each in found for whole in each.patches for part in whole.pieces(_POINTS_AT_ONCE)]
             samplers: dict[int, Sampler] = {}
             for order, network in self._networks.items():
                 bases = [*map(self._bases[order], guide.apertures)]
@@ -155,7 +148,9 @@ class Coupling:
                     samplers[order] = SlabSampler(guide, cast(TaperBlock, network.blocks[number]), bases, patches)
                 else:
                     reach = max(each.reach for each in found)
-                    samplers[order] = ModalSampler(guide, bases, patches, reach, min(metals, default=None))
+                    samplers[order] = ModalSampler(
+                        guide, network.setup.plan.guides[number], bases, patches, reach, min(metals, default=None)
+                    )
             yield _Coupled(guide.apertures, patches, samplers)
 
     def _mesh(self, guide: int | None) -> Iterator[_Coupled]:

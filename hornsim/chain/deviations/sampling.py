@@ -5,22 +5,27 @@ Each kind of block gives (F, Q, 6, S) for each patch in turn: √ε E and curl E
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from hornsim.arrays import Array, RealArray
-from hornsim.chain.deviations.stress import Patch
+from hornsim.arrays import Array, IntArray, RealArray
+from hornsim.chain.deviations.stress import Patch, real_product
+from hornsim.numerics.sorted_values import distinct
 from hornsim.solver.blocks.layout import Guide, permittivity
 from hornsim.solver.blocks.lines import POLE_CLEARANCE, decay_rates
+from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.solver.blocks.taper.block import TaperBlock
 from hornsim.waveguide.basis import Basis
-from hornsim.waveguide.modes import listed_count, transverse_fields
+from hornsim.waveguide.modes import Modes, guide_modes, listed_count, transverse_fields
 from hornsim.waveguide.skin import surface_impedance
-from hornsim.waveguide.spectrum import ModeCounts, Spectrum
+from hornsim.waveguide.spectrum import PotentialSamples
 
 _FLAT_SHARE = 0.5  # of the modes' reach: beyond this they fade out, so that their sum does not ring
 _MOST_MODES = 2000  # of each type
+# Where each of the six parts lies in a `_ModeTable`.
+_KINDS = np.array([0, 0, 1, 1, 1, 0])
+_PARTS = np.array([0, 1, 2, 0, 1, 2])
 
 
 class Sampler(Protocol):
@@ -30,51 +35,78 @@ class Sampler(Protocol):
         """For the unknowns (F, n, S) of each of its apertures."""
 
 
+class _ModeTable(NamedTuple):
+    """A guide's M modes at the Z planes and the R radii on which a patch's Q points lie."""
+
+    from_faces: RealArray  # (Z, 2, 1) each plane's distances from the guide's start and from its end
+    # (2, R, 3, M) e_r, e_φ and curl_z for a unit voltage V. Then curl_r, curl_φ and εk² e_z for a unit D, which is
+    # dV/dz for a TE mode, and −εk²/γ² times that for a TM one.
+    radial: RealArray
+    planes: IntArray  # (Q,)
+    rings: IntArray  # (Q,)
+
+    def fields(self, axial: Array, voltages: Array) -> Array:
+        """(F, Q, 6, S) from V and D (F, Z, 2, 2, M) for unit voltages on each face, and the voltages (F, 2, M, S).
+
+        The cheaper order of the products is by planes for a patch that lies across the guide, and else by points.
+        """
+        count, plane_count, *_, mode_count = axial.shape
+        if plane_count < self.radial.shape[1]:
+            amounts = axial[:, :, :, 0, :, None] * voltages[:, None, None, 0]
+            amounts += axial[:, :, :, 1, :, None] * voltages[:, None, None, 1]
+            grid = real_product(self.radial.reshape(2, -1, mode_count), amounts)
+            grid = grid.reshape(count, plane_count, 2, -1, 3, voltages.shape[3])
+            return grid[:, self.planes[:, None], _KINDS, self.rings[:, None], _PARTS]
+        operator = axial[:, self.planes[:, None], _KINDS] * self.radial[_KINDS, self.rings[:, None], _PARTS, None]
+        found = operator.reshape(count, -1, 2 * mode_count) @ voltages.reshape(count, 2 * mode_count, -1)
+        return np.asarray(found).reshape(count, len(self.planes), 6, -1)
+
+
 class ModalSampler:
     """In a uniform guide: a sum over its modes up to the cutoff `reach`, each a transmission line."""
 
     def __init__(
-        self, guide: Guide, bases: Sequence[Basis], patches: Sequence[Patch], reach: float, conductivity: float | None
+        self,
+        guide: Guide,
+        spec: GuideSpec,
+        bases: Sequence[Basis],
+        patches: Sequence[Patch],
+        reach: float,
+        conductivity: float | None,
     ) -> None:
         self._guide = guide
         self._conductivity = conductivity
-        inner, outer = guide.region.inner, guide.region.outer
-        order = bases[0].spec.order
-        reach = math.hypot(reach, 2 * order / outer)
-        count = min(listed_count(inner, outer, reach, order), _MOST_MODES)
-        spectrum = Spectrum(
-            inner, outer, ModeCounts(count, count), np.unique(np.concatenate([b.radii for b in bases])), order
-        )
-        self._modes = modes = spectrum.listed
+        reach = math.hypot(reach, 2 * spec.order / spec.outer)
+        self._modes = modes = _lowest_modes(spec, reach)
         fading = np.clip((modes.cutoffs / reach - _FLAT_SHARE) / (1 - _FLAT_SHARE), 0, 1)
         window = np.cos(np.pi / 2 * fading)[:, None] ** 2
-        values = spectrum.plain()
-        self._overlaps = [window * basis.overlaps(values, modes).reshape(2 * count, -1) for basis in bases]
+        radii = distinct(np.concatenate([basis.radii for basis in bases]))
+        psi, dpsi = (values.reshape(2, -1, len(radii)) for values in modes.potentials(radii))
+        values = PotentialSamples(modes.cutoffs.reshape(2, -1), radii, psi, dpsi)
+        self._overlaps = [window * basis.overlaps(values, modes).reshape(len(window), -1) for basis in bases]
         self._tables = [self._table(patch) for patch in patches]
 
     def samples(self, k: RealArray, unknowns: Sequence[Array]) -> Iterator[Array]:
         guide = self._guide
         modes = self._modes
         eps = permittivity(guide.region)
-        voltages = np.zeros((len(k), 2, len(modes.cutoffs), unknowns[0].shape[2]), np.result_type(*unknowns))
-        for number, (overlaps, values) in enumerate(zip(self._overlaps, unknowns, strict=True)):
-            voltages[:, int(number >= len(guide.faces[0]))] += overlaps @ values
         squares = (eps * k**2 * self._damping(k))[:, None, None, None]
+        kind = np.result_type(squares, *unknowns)
+        voltages = np.zeros((len(k), 2, len(modes.cutoffs), unknowns[0].shape[2]), kind)
+        for number, (overlaps, values) in enumerate(zip(self._overlaps, unknowns, strict=True)):
+            voltages[:, int(number >= len(guide.faces[0]))] += real_product(overlaps, values)
         gamma = decay_rates(modes.cutoffs, np.ones(1), squares, guide.length)
         scale = -1 / np.expm1(-2 * gamma * guide.length)
-        rising = np.where(modes.is_te, gamma, -squares / gamma) * np.array([[-1], [1]])  # from V to the D of `_table`
-        factors = np.ones((len(k), 1, 6, 1), np.result_type(eps, float))
-        factors[..., :3, :] *= eps**0.5
-        factors[..., 3:, :] /= k[:, None, None, None]
-        factors[:, 0, 2, 0] /= eps * k**2
-        for from_faces, planes, radial in self._tables:
-            direct = scale * np.exp(-gamma * from_faces)
-            echo = scale * np.exp(-gamma * (2 * guide.length - from_faces))
+        rising = np.where(modes.is_te, gamma, -squares / gamma) * np.array([[-1], [1]])  # from V to D
+        factors = np.where(np.arange(6) < 3, eps**0.5, 1 / k[:, None])
+        factors[:, 2] /= eps * k**2
+        for table in self._tables:
+            direct = scale * np.exp(-gamma * table.from_faces)
+            echo = scale * np.exp(-gamma * (2 * guide.length - table.from_faces))
             axial = np.stack([direct - echo, rising * (direct + echo)], axis=2)
-            axial = axial if np.iscomplexobj(squares) else axial.real
-            operator = (axial[:, planes, :, None] * radial).reshape(len(k), -1, 2 * len(modes.cutoffs))
-            found = (operator @ voltages.reshape(len(k), -1, voltages.shape[3])).reshape(len(k), len(planes), 6, -1)
-            yield factors * found[:, :, _FROM_TABLE]
+            found = table.fields(axial if np.iscomplexobj(squares) else axial.real, voltages)
+            found *= factors[:, None, :, None]
+            yield found
 
     def _damping(self, k: RealArray) -> Array | float:
         """About what lossy walls make of k². The closed guide's resonances must be damped here as in its block."""
@@ -83,25 +115,30 @@ class ModalSampler:
         width = self._guide.region.outer - self._guide.region.inner
         return 1 - 2j * surface_impedance(k, self._conductivity) / (k * width)
 
-    def _table(self, patch: Patch) -> tuple[RealArray, Array, RealArray]:
-        """The distances (Z, 2, 1) of its planes from the two faces, each point's plane, and the modes' fields there.
-
-        Those are (Q, 2, 3, 1, M): e_r, e_φ and curl_z for a unit voltage V, and then curl_r, curl_φ and εk² e_z for a
-        unit D, which is dV/dz for a TE mode and −εk²/γ² times that for a TM one.
-        """
+    def _table(self, patch: Patch) -> _ModeTable:
         modes = self._modes
-        z, planes = np.unique(patch.z - self._guide.start, return_inverse=True)
-        radii, rings = np.unique(patch.r, return_inverse=True)
+        z, radii = distinct(patch.z), distinct(patch.r)
         psi, dpsi = modes.potentials(radii)
         radial, azimuthal = transverse_fields(psi, dpsi, modes.is_te, radii, modes.order)
         axial = modes.cutoffs[:, None] ** 2 * psi
         is_te = modes.is_te[:, None]
         fields = np.array([[radial, azimuthal, axial * is_te], [-azimuthal, radial, -axial * ~is_te]])
-        from_faces = np.stack([z, self._guide.length - z], axis=1)[..., None]
-        return from_faces, planes, np.moveaxis(fields, 3, 0)[rings, :, :, None]
+        along = z - self._guide.start
+        return _ModeTable(
+            np.stack([along, self._guide.length - along], axis=1)[..., None],
+            np.ascontiguousarray(fields.transpose(0, 3, 1, 2)),
+            np.searchsorted(z, patch.z),
+            np.searchsorted(radii, patch.r),
+        )
 
 
-_FROM_TABLE = [0, 1, 5, 3, 4, 2]
+def _lowest_modes(spec: GuideSpec, reach: float) -> Modes:
+    """As many of each type as hold all under this cutoff. Those that the guide's own block has found are used again."""
+    count = min(listed_count(spec.inner, spec.outer, reach, spec.order), _MOST_MODES)
+    listed = max(count, listed_count(spec.inner, spec.outer, spec.extent[0], spec.order))
+    return guide_modes(spec.inner, spec.outer, listed, listed, spec.order).subset(
+        np.r_[:count, listed : listed + count]
+    )
 
 
 class SlabSampler:
@@ -144,7 +181,7 @@ class SlabSampler:
         for size, tables in zip(self._sizes, self._tables, strict=True):
             found = np.empty((len(k), size, 6, unknowns[0].shape[2]), np.result_type(*amounts.values()))
             for number, points, table in tables:
-                found[:, points] = (table @ amounts[number]).reshape(len(k), len(points), 6, -1)
+                found[:, points] = real_product(table, amounts[number]).reshape(len(k), len(points), 6, -1)
             yield factors * found
 
 

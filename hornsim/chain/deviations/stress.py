@@ -8,7 +8,8 @@ surface of the jump, and at a wall that is Hadamard's formula.
 A displacement of azimuthal order p is the real part of (f r̂ + j f φ̂ + g ẑ) exp(jpφ), with complex f and g.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -43,10 +44,13 @@ class Patch(NamedTuple):
     squares: RealArray  # the strain's square, times the weight in ∫ r dr dz
     steps: RealArray  # the square of a step that the displacement makes in a wall, times its radius, spread about it
 
-    def part(self, points: slice | Array) -> "Patch":
-        """Some of its points."""
-        values: dict[str, Any] = {name: getattr(self, name)[points] for name in _BY_POINT}
-        return self._replace(strains=self.strains[:, points], **values)
+    def pieces(self, most: int) -> Iterator["Patch"]:
+        """Its points in turn, so many at a time at the most, with only the patterns that strain them."""
+        for points in np.array_split(np.arange(len(self.z)), math.ceil(len(self.z) / most)):
+            values: dict[str, Any] = {name: getattr(self, name)[points] for name in _BY_POINT}
+            strains = self.strains[:, points]
+            is_strained = strains.any(axis=(1, 2, 3))
+            yield self._replace(patterns=self.patterns[is_strained], strains=strains[is_strained], **values)
 
     @classmethod
     def joined(cls, parts: Sequence["Patch"]) -> "Patch":
@@ -90,7 +94,8 @@ def add_stress(kernel: Array, patch: Patch, rows: Array, columns: Array, orders:
     for pattern, of_pattern in zip(patch.patterns, weights, strict=True):
         for total, part in zip(kernel[pattern], (of_pattern.real, of_pattern.imag), strict=True):
             if part.any():
-                total += flat @ (np.ascontiguousarray(part) @ columns).reshape(len(rows), flat.shape[2], -1)
+                weighted = real_product(np.ascontiguousarray(part), columns).reshape(len(rows), flat.shape[2], -1)
+                total += flat @ weighted if np.iscomplexobj(flat) else real_product(flat, weighted)
 
 
 def harmonic_block(kernel: Array, first: Harmonic, second: Harmonic, order: int, turn: complex = 1.0) -> Array:
@@ -102,6 +107,13 @@ def harmonic_block(kernel: Array, first: Harmonic, second: Harmonic, order: int,
     assert signs is not None
     share = _share(first, signs[0]) * _share(second, signs[1]) * turn.conjugate()
     return np.asarray(share.real * kernel[:, 0] - share.imag * kernel[:, 1])
+
+
+def real_product(matrix: RealArray, values: Array) -> Array:
+    """A real matrix times values that may be complex, for half the work of a complex product."""
+    if np.isrealobj(values):
+        return np.asarray(matrix @ values)
+    return np.asarray(matrix @ np.ascontiguousarray(values).view(float)).view(complex)
 
 
 def _circular_factors(order: int, sign: int) -> ComplexArray:
