@@ -13,6 +13,7 @@ from hornsim.chain.round_modes import round_modes
 from hornsim.geometry.structure import Region, Structure
 from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideArm, SideEntry, TransitionBlock
 from hornsim.geometry.transition.ports import fed_regions
+from hornsim.geometry.transition.shapes import Circle
 from hornsim.waveguide.names import DEFAULT_MODE
 
 _KEPT_JUNCTIONS = 24  # a few levels of a design and of those that it is differenced towards
@@ -31,6 +32,17 @@ class Branch:
     def port_count(self) -> int:
         """How many ports it has."""
         return self.port_modes(0.0)[-1].guide + 1
+
+    @property
+    def couples_orders(self) -> bool:
+        """Whether it is anything but a body of revolution."""
+        prisms = [block.guide if isinstance(block, BoredCone) else block for block in self.blocks]
+        return not all(
+            isinstance(each, Prism)
+            and isinstance(each.shape, Circle)
+            and not (each.shape.flats or each.septum or each.angle or any(each.offset))
+            for each in prisms
+        )
 
     @property
     def clearance(self) -> float:

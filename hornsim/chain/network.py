@@ -186,7 +186,7 @@ class ChainNetwork:
             list(dict.fromkeys(harmonics)),
             len(plan.harmonics),
             {order: tuple(own) if any(own) else () for order, own in cutoffs.items()},
-            {order: plan.sections_for(order) for order in cutoffs},
+            {order: plan.throat_for(order) for order in cutoffs},
         )
 
     @cached_property

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.chain.reach import Throat
 from hornsim.geometry.structure import Structure
 from hornsim.numerics.elimination import side_by_side
 from hornsim.solver.setup import Problem
@@ -33,13 +34,13 @@ class RoundOrders:
         harmonics: Sequence[Harmonic],
         carried: int,
         input_cutoffs: Mapping[int, tuple[float, ...]],
-        section_counts: Mapping[int, int | None],
+        throats: Mapping[int, Throat | None],
     ) -> None:
-        """The last two are by order: `Problem.input_cutoffs`, and how many sections it needs if not all."""
+        """The last two are by order: `Problem.input_cutoffs`, and the throat that it needs if not the whole feed."""
         self.problem = problem
         self.harmonics = harmonics
         self._carried = carried
-        self._section_counts = section_counts
+        self._throats = throats
         self.networks = {
             order: Network(
                 problem._replace(
@@ -117,10 +118,8 @@ class RoundOrders:
 
     def _part(self, structure: Structure, order: int) -> Structure:
         """As much of a structure as an order reaches, ending in a matched guide if that is not all."""
-        count = self._section_counts[order]
-        if count is None:
-            return structure.round_part
-        return Structure(structure.sections[:count], None, structure.conductivity, structure.rod_conductivity)
+        throat = self._throats[order]
+        return throat.of(structure) if throat else structure.round_part
 
     def _probes(self, order: int) -> InternalProbes:
         if all(harmonic.order != order for harmonic in self.harmonics[: self._carried]):

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from hornsim.chain.branches import Branch, branches_of
 from hornsim.chain.junction import GuideMode, Parity
-from hornsim.chain.reach import Reach, order_reach
+from hornsim.chain.reach import Reach, Throat, order_reach
 from hornsim.chain.round_modes import parity_of, round_modes
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.deviations import displacement_orders
@@ -81,8 +81,8 @@ class ChainPlan:
 
     def excites(self, name: ModeName) -> bool:
         """Whether the drives excite a round mode, as far as symmetry tells."""
-        if not self.structure.transition:
-            return name.harmonic in (self._mode.harmonic, *self._deviated)
+        if not any(branch.couples_orders for branch in self.branches):
+            return name.harmonic in (self._output_drive.harmonic, *self._deviated)
         return self.has_parity(parity_of(name))
 
     def has_parity(self, parity: Parity) -> bool:
@@ -91,18 +91,18 @@ class ChainPlan:
 
     def is_listed(self, branch: Branch, mode: GuideMode) -> bool:
         """Whether a mode of one of a branch's ports can have a wave."""
-        return self.has_parity(mode.parity) if branch.blocks else self.is_carried(parse_mode(mode.name))
+        return self.has_parity(mode.parity) if branch.couples_orders else self.is_carried(parse_mode(mode.name))
 
     def is_carried(self, name: ModeName) -> bool:
         """Whether a round mode can have a wave beyond the throat."""
         return name.harmonic in self.harmonics and self.excites(name)
 
-    def sections_for(self, order: int) -> int | None:
-        """How many of the first sections an order needs; None for the whole feed."""
-        counts = [reach.sections for reach in self._reaches(order)]
-        if None in counts or any(harmonic.order == order for harmonic in self.harmonics):
+    def throat_for(self, order: int) -> Throat | None:
+        """As much of the sections as an order needs; None for the whole feed."""
+        throats = [reach.throat for reach in self._reaches(order)]
+        if None in throats or any(harmonic.order == order for harmonic in self.harmonics):
             return None
-        return max(filter(None, counts), default=None)
+        return max(filter(None, throats), default=None)
 
     def waves(self, structure: Structure) -> tuple[Wave, ...]:
         """A result's waves: each port's drive, and all else that propagates and can be excited."""

@@ -1,22 +1,42 @@
 """How far an azimuthal order gets into a feed. One that dies out in the throat needs only the first sections."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from hornsim.geometry.parts.curves import part_sides, sampled
-from hornsim.geometry.structure import Region, Structure
+from hornsim.geometry.structure import Region, Section, Structure
+from hornsim.solver.blocks.stretches import section_part
 from hornsim.waveguide.modes import guide_modes
 
 _DEAD = 20.0  # nepers, past which no tolerance can tell
+_PIECE = 0.25  # of the narrowest radius: a smooth wall's cutoffs change little along so much of it
+
+
+class Throat(NamedTuple):
+    """The first so many sections, and a share of the next."""
+
+    whole_sections: int
+    share: float
+
+    def of(self, structure: Structure) -> Structure:
+        """That much of a structure, ending in a matched guide."""
+        sections = structure.sections
+        last = sections[min(self.whole_sections, len(sections) - 1)]
+        kept = (
+            *sections[: min(self.whole_sections, len(sections) - 1)],
+            section_part(last, 0, self.share * last.length),
+        )
+        return Structure(kept, None, structure.conductivity, structure.rod_conductivity)
 
 
 class Reach(NamedTuple):
     """What becomes of the least evanescent wave of an order."""
 
     nepers: float  # that it loses at least, before it can propagate or radiate
-    sections: int | None  # the first so many reflect all of it that counts; None if the whole feed may
+    throat: Throat | None  # which reflects all of it that counts; None if the whole feed may
 
 
 def order_reach(
@@ -26,15 +46,15 @@ def order_reach(
     nepers = clearance * _least_decay(regions, order, k)
     first_part = _first_part(structure)
     needed = None
-    for number, (section, start) in enumerate(zip(structure.sections, structure.planes, strict=False), 1):
-        regions = [region for region in section.regions if any(_meet(each.end, region.start) for each in regions)]
+    for throat, start, piece in _pieces(structure):
+        regions = [region for region in piece.regions if any(_meet(each.end, region.start) for each in regions)]
         if not regions:
-            return Reach(math.inf, needed or number)
+            return Reach(math.inf, needed or throat)
         rate = _least_decay(regions, order, k)
-        nepers += rate * max(0.0, min(section.length, first_part - start))
+        nepers += rate * max(0.0, min(piece.length, first_part - start))
         if needed is None and math.exp(-2 * nepers) < faintest:
-            needed = number
-        if not rate or first_part < start + section.length or nepers > _DEAD:
+            needed = throat
+        if not rate or first_part < start + piece.length or nepers > _DEAD:
             return Reach(nepers, needed)
     if structure.outside is None:
         return Reach(math.inf, needed)
@@ -50,6 +70,16 @@ def uniform_length(structure: Structure, region: Region) -> float:
         if region not in section.regions:
             return max(0.0, min(start, first_part))
     return max(0.0, min(structure.length if structure.outside else math.inf, first_part))
+
+
+def _pieces(structure: Structure) -> Iterator[tuple[Throat, float, Section]]:
+    """The sections, with each smooth one in short pieces. Each comes with the throat that it ends, and its first z."""
+    for number, (section, start) in enumerate(zip(structure.sections, structure.planes, strict=False)):
+        is_smooth = any(region.is_smooth for region in section.regions)
+        count = math.ceil(section.length / (_PIECE * structure.narrowest)) if is_smooth else 1
+        for low, high in pairwise(n / count for n in range(count + 1)):
+            piece = section_part(section, low * section.length, high * section.length)
+            yield Throat(number, high), start + low * section.length, piece
 
 
 def _first_part(structure: Structure) -> float:

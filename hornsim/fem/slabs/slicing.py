@@ -56,6 +56,21 @@ class MetalCorner(NamedTuple):
     turn: float  # radians, as `WallCurves.turns`
 
 
+class EvanescentSource(NamedTuple):
+    """A plane that drives modes with a κ of up to `cutoff`. Each dies out along the axis at about that rate."""
+
+    z: float
+    cutoff: float
+
+    def rate_at(self, z: float, tolerance: float) -> float:
+        """The highest κ that still holds `tolerance` of its energy at this z."""
+        nepers = -math.log(tolerance) / 2
+        return self.cutoff if self.cutoff * (z - self.z) <= nepers else nepers / (z - self.z)
+
+
+NO_SOURCE = EvanescentSource(0.0, 0.0)
+
+
 class RingZone(NamedTuple):
     """The rings between two curves of a slab: its core, or a fan."""
 
@@ -112,12 +127,13 @@ def slice_walls(
     k: float,
     order: int,
     accuracy: MeshAccuracy,
+    source: EvanescentSource = NO_SOURCE,
 ) -> tuple[SlabSpec, ...]:
     """Meshes a guide for wavenumbers up to `k`.
 
     `corners` are those that are not joints of the walls. `edges` are the radii at which each end face must be cut.
     """
-    return _SlabMesher(walls, k, order, accuracy).slices(corners, edges)
+    return _SlabMesher(walls, k, order, accuracy, source).slices(corners, edges)
 
 
 def zone_bounds(curves: RealArray, fans: Sequence[bool]) -> RealArray:
@@ -133,7 +149,10 @@ def zone_bounds(curves: RealArray, fans: Sequence[bool]) -> RealArray:
 class _SlabMesher:
     """Chooses the planes, the rings and the degrees for one guide."""
 
-    def __init__(self, walls: WallCurves, k: float, order: int, accuracy: MeshAccuracy) -> None:
+    def __init__(
+        self, walls: WallCurves, k: float, order: int, accuracy: MeshAccuracy, source: EvanescentSource
+    ) -> None:
+        self._source = source
         self._walls = walls
         self._k = k
         self._order = order
@@ -144,6 +163,7 @@ class _SlabMesher:
         walls = self._walls
         planes = [0.0, *walls.planes[1:-1][(self._turns > SHARP_TURN) | walls.tips].tolist(), walls.length]
         planes = [*(z for pair in pairwise(planes) for z in self._even(*pair)), walls.length]
+        planes = [*(z for pair in pairwise(planes) for z in self._near_source(*pair)), walls.length]
         planes = [*(z for pair in pairwise(planes) for z in self._resolved(*pair)), walls.length]
         singularities = self._singularities([*corners, *self._joints(planes)])
         planes = [*(z for pair in pairwise(planes) for z in self._graded(*pair, singularities)), walls.length]
@@ -196,6 +216,13 @@ class _SlabMesher:
         phases = np.cumsum([0.0, *(step * self._wavenumber(radii[:, n : n + 2]) for n, step in enumerate(steps))])
         count = math.ceil(phases[-1] / _LONGEST)
         return np.interp(np.arange(count) * phases[-1] / count, phases, z).tolist()
+
+    def _near_source(self, start: float, stop: float) -> list[float]:
+        """The starts of slabs that grow as the source's higher modes die out."""
+        rate = self._source.rate_at(start, self._accuracy.tolerance)
+        if rate * (stop - start) <= _LONGEST or rate <= self._wavenumber(self._walls.at(np.array([start]))[0]):
+            return [start]
+        return [start, *self._near_source(start + min(_LONGEST / rate, stop - start) / 2, stop)]
 
     def _resolved(self, start: float, stop: float) -> list[float]:
         """The starts of slabs that are short enough for a polynomial to follow their walls."""
@@ -268,9 +295,10 @@ class _SlabMesher:
         """The rings and degrees of the slab between two planes."""
         samples = self._walls.between(*planes, 2 * self._degree(_LONGEST))
         length = planes[1] - planes[0]
-        degree = self._degree(self._radians(samples, length))
+        driven = self._source.rate_at(planes[0], self._accuracy.tolerance)
+        degree = self._degree(max(self._radians(samples, length), min(driven * length, _LONGEST)))
         fans = _fans(samples, length)
-        rate = self._wavenumber(samples.radii)
+        rate = max(self._wavenumber(samples.radii), driven)
         for ends, ripples in zip(samples.ends, samples.ripples(degree // 2 + 1, 2 * degree), strict=True):
             # A thin ring along the wall holds the field of its ripples.
             if ripples / length * rate > _RIPPLE_SHARE * self._accuracy.tolerance and not any(fans):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.fem.slabs.slicing import POINT_TURN, SHARP_TURN, corner_reach
+from hornsim.fem.slabs.slicing import POINT_TURN, SHARP_TURN, EvanescentSource, corner_reach
 from hornsim.fem.slabs.walls import WallCurves
 from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.solver.blocks.layout import Aperture, Guide, Layout
@@ -82,15 +82,12 @@ def make_plan(
     if len(source_edges.radii) != len(edges.radii):
         source, source_edges = layout, edges
     driven = dict(zip(layout.ports, input_cutoffs, strict=False))
-    bases = [
-        _basis(
-            aperture,
-            _choose(source, model, source_edges, k, accuracy, order, driven.get(model.guides[0], 0.0)),
-            edges,
-            order,
-        )
-        for aperture, model in zip(layout.apertures, source.apertures, strict=True)
-    ]
+    evanescent = EvanescentSource(0.0, max(input_cutoffs, default=0.0))
+    bases = []
+    for aperture, model in zip(layout.apertures, source.apertures, strict=True):
+        least_cutoff = driven.get(model.guides[0], evanescent.rate_at(model.z, accuracy.mesh.tolerance))
+        choice = _choose(source, model, source_edges, k, accuracy, order, least_cutoff)
+        bases.append(_basis(aperture, choice, edges, order))
     guides = []
     for number, guide in enumerate(layout.guides):
         region = guide.region

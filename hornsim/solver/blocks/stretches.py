@@ -131,11 +131,11 @@ def unmeshed_sections(structure: Structure, stretches: Sequence[Stretch]) -> lis
         numbers = range(
             bisect.bisect_right(planes, start + SAME_PLACE / 2) - 1, bisect.bisect_left(planes, stop - SAME_PLACE / 2)
         )
-        runs.append([(n, _part_of(structure.sections[n], start - planes[n], stop - planes[n])) for n in numbers])
+        runs.append([(n, section_part(structure.sections[n], start - planes[n], stop - planes[n])) for n in numbers])
     return runs
 
 
-def _part_of(section: Section, start: float, stop: float) -> Section:
+def section_part(section: Section, start: float, stop: float) -> Section:
     """What lies between two distances from its start."""
     if start <= 0 and stop >= section.length:
         return section

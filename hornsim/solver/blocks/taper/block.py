@@ -156,9 +156,12 @@ def taper_spec(discretisation: Discretisation, number: int) -> TaperSpec | None:
         return None
     accuracy = LEVELS[discretisation.level - 1].mesh
     band, order = discretisation.band, discretisation.order
+    driven = max(discretisation.input_cutoffs, default=0.0)
     chain = SlabChain(
         profile=guide.profile,
-        slices=taper_slices(model, model.guides[number], discretisation.model_edges, band.high, order, accuracy),
+        slices=taper_slices(
+            model, model.guides[number], discretisation.model_edges, band.high, order, accuracy, driven
+        ),
         bases=discretisation.bases(guide.apertures),
         normalisers=discretisation.normalisers(guide.apertures),
         starts=len(guide.faces[0]),

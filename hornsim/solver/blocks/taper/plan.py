@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 
 from hornsim.fem.slabs.chain import GuideMetal, Shoulder
-from hornsim.fem.slabs.slicing import MeshAccuracy, MetalCorner, SlabSpec, slice_walls
+from hornsim.fem.slabs.slicing import NO_SOURCE, EvanescentSource, MeshAccuracy, MetalCorner, SlabSpec, slice_walls
 from hornsim.fem.slabs.walls import WallCurves, WallProfile
 from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.solver.blocks.layout import Guide, Layout
@@ -17,9 +17,12 @@ _LOSSY_TURN = 0.5
 
 
 def taper_slices(
-    layout: Layout, guide: Guide, edges: Edges, k: float, order: int, fine: MeshAccuracy
+    layout: Layout, guide: Guide, edges: Edges, k: float, order: int, fine: MeshAccuracy, driven_cutoff: float = 0.0
 ) -> tuple[SlabSpec, ...]:
-    """The slabs of a guide with smooth walls, for wavenumbers up to `k` in free space."""
+    """The slabs of a guide with smooth walls, for wavenumbers up to `k` in free space.
+
+    Evanescent modes are driven at z = 0 up to `driven_cutoff`.
+    """
     reach = max(guide.region.outer, guide.last.outer)
     nearby = edges.within(guide.start + guide.length / 2, guide.length / 2 + reach)
     corners = [
@@ -43,7 +46,8 @@ def taper_slices(
                 if face.inner < radius < face.outer:
                     cuts[side].append(radius)
     rate = k * math.sqrt(guide.region.eps_r)
-    return _slices(guide.profile, tuple(corners), tuple(map(tuple, cuts)), rate, order, fine)
+    source = EvanescentSource(-guide.start, driven_cutoff) if driven_cutoff else NO_SOURCE
+    return _slices(guide.profile, tuple(corners), tuple(map(tuple, cuts)), rate, order, fine, source)
 
 
 @lru_cache(maxsize=64)
@@ -54,8 +58,9 @@ def _slices(
     k: float,
     order: int,
     fine: MeshAccuracy,
+    source: EvanescentSource,
 ) -> tuple[SlabSpec, ...]:
-    return slice_walls(WallCurves(profile), corners, cuts, k, order, fine)
+    return slice_walls(WallCurves(profile), corners, cuts, k, order, fine, source)
 
 
 def taper_metal(layout: Layout, guide: Guide, metals: Metals) -> GuideMetal:
