@@ -153,7 +153,7 @@ class ChainField:
     @cached_property
     def _junctions(self) -> list[tuple[Branch, JunctionSpec, ComplexArray]]:
         """Each branch that has blocks, with its spec and the waves that enter its junction."""
-        specs = self._network.specs
+        specs = self._network.junctions.specs
         spans = side_by_side([*(len(spec.port_modes) for spec in specs), *(len(spec.round_modes) for spec in specs)])
         waves = [
             self._entering[np.r_[ports, behind]] for ports, behind in zip(spans, spans[len(specs) :], strict=False)

@@ -8,12 +8,14 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.chain.circuits import check_coverage, connected, two_port
-from hornsim.chain.network import ChainNetwork, has_ports_of
+from hornsim.chain.network import ChainNetwork, JunctionAccuracy, has_ports_of
 from hornsim.chain.plan import ChainPlan, input_modes
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.errors import InputError, warn
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.circuits import Termination
+from hornsim.solver.blocks.band import Band
+from hornsim.solver.blocks.levels import first_level
 from hornsim.solver.record import RunningResults
 from hornsim.solver.scattering import Between, Options, Scattering, Wave
 from hornsim.solver.setup import Problem
@@ -22,13 +24,24 @@ from hornsim.solver.system.port_modes import PortModes
 from hornsim.solver.system.responses import Responses
 from hornsim.wording import setting
 
+_JUNCTION_SHARE = 0.7  # of the tolerance, that junctions may take while the sections go on to higher levels
 _MOST_OFFERED = 6  # modes, in a message
 
 
 class ChainModel(FeedModel):
-    """For frequencies up to `highest_hz`. It takes the modes that `sized_as` would have, if that has the same ports."""
+    """For frequencies up to `highest_hz`. It takes the modes that `sized_as` would have, if that has the same ports.
 
-    def __init__(self, structure: Structure, highest_hz: float, options: Options, sized_as: Structure | None) -> None:
+    If it `is_adaptive`, its networks come level after level, and a band's junctions serve all that lies within it.
+    """
+
+    def __init__(
+        self,
+        structure: Structure,
+        highest_hz: float,
+        options: Options,
+        sized_as: Structure | None,
+        is_adaptive: bool = False,
+    ) -> None:
         if options.method == "modal":
             raise InputError(
                 f"{setting('method', 'modal')} solves only a round feed with matched ports, in a plain mode; "
@@ -36,6 +49,9 @@ class ChainModel(FeedModel):
             )
         drawn = sized_as if sized_as is not None and has_ports_of(structure, sized_as) else structure
         self.plan = ChainPlan(drawn, highest_hz * WAVENUMBER_PER_HZ, options)
+        self._tol = options.tol
+        self._is_adaptive = is_adaptive
+        self._latest: dict[Band, ChainNetwork] = {}  # by the band of its junctions
 
     def record(self, structure: Structure, frequencies: RealArray, options: Options) -> RunningResults:
         waves = self.plan.waves(structure)
@@ -47,7 +63,16 @@ class ChainModel(FeedModel):
         return record
 
     def network(self, problem: Problem) -> ChainNetwork:
-        return ChainNetwork(self.plan, problem)
+        low, high, _ = problem.band
+        accuracy = JunctionAccuracy(Band(low, high, (low, high)), problem.accuracy.number)
+        if not self._is_adaptive:
+            return ChainNetwork(self.plan, problem, accuracy)
+        band = next((each for each in self._latest if each.low <= low and high <= each.high), accuracy.band)
+        reached = max(first_level(self._tol) + 1, self._latest[band].accuracy.level if band in self._latest else 0)
+        if reached < accuracy.level:
+            accuracy = JunctionAccuracy(band, reached, _JUNCTION_SHARE * self._tol)
+        self._latest[band] = ChainNetwork(self.plan, problem, accuracy._replace(band=band))
+        return self._latest[band]
 
     def _drive(self, waves: tuple[Wave, ...], port: int) -> Wave:
         return next(wave for wave in waves if wave[:2] == (port, self.plan.ports.drives[port - 1]))

@@ -27,6 +27,7 @@ class RoundOrders:
     """
 
     error_share = Network.error_share
+    unseen_error = Network.unseen_error
 
     def __init__(
         self,

@@ -31,7 +31,8 @@ def scatter(
 
     Each of `sweeps` runs from one of the frequencies to another, and is searched for what lies `between` its points.
     """
-    found = solve.scatter(structure, frequencies, options, workers, sweeps, _model(structure, frequencies, options))
+    model = _model(structure, frequencies, options, is_adaptive=True)
+    found = solve.scatter(structure, frequencies, options, workers, sweeps, model)
     if found.between and structure.circuits:
         return replace(found, between=_through_circuits(found, found.between, workers))
     return found
@@ -69,14 +70,18 @@ def needs_chain(structure: Structure, mode: str) -> bool:
 
 
 def _model(
-    structure: Structure, frequencies: RealArray, options: Options, sized_as: Structure | None = None
+    structure: Structure,
+    frequencies: RealArray,
+    options: Options,
+    sized_as: Structure | None = None,
+    is_adaptive: bool = False,
 ) -> FeedModel:
     if not needs_chain(structure, options.mode):
         return ONE_ORDER
     from hornsim.chain.model import ChainModel
 
     check_problem(structure, frequencies, options)
-    return ChainModel(structure, float(frequencies[-1]), options, sized_as)
+    return ChainModel(structure, float(frequencies[-1]), options, sized_as, is_adaptive)
 
 
 def _through_circuits(found: Scattering, between: Between, workers: Workers | None) -> Between:

@@ -169,7 +169,8 @@ class _Refinement:
         earlier_loss = record.dissipated[rows]
         change, fit_error = self.solve(rows, LEVELS[number - 1], reach)
         assert self._network is not None
-        record.error[rows] = np.maximum(self._network.error_share * change + fit_error, LEVELS[number - 1].floor)
+        estimate = self._network.error_share * change + self._network.unseen_error + fit_error
+        record.error[rows] = np.maximum(estimate, LEVELS[number - 1].floor)
         loss_moved = np.abs(record.dissipated[rows] - earlier_loss) > _LOSS_SHARE * earlier_loss + _LEAST_LOSS
         # A sharp resonance is far from settled. The level between would only show that again.
         step = 2 if change.max() > FAR_OFF * tol and number + 3 <= len(LEVELS) else 1

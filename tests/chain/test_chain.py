@@ -91,8 +91,8 @@ def test_all_modes_make_a_unitary_symmetric_matrix():
 
 def test_the_search_finds_a_tm01_wave_that_is_trapped_before_the_throat():
     # TM01 propagates in the 12 mm guide from 9.56 GHz, and in the 9.5 mm one only from 12.08.
-    feed = replace(stack((12, 0, 30), (9.5, 0, 40)), transition=(replace(WR75, offset=(0.5, 0)),))
-    ends = SweepEnds(10.2e9, 11.2e9)
+    feed = replace(stack((12, 0, 30), (9.5, 0, 40)), transition=(replace(WR75, offset=(1, 0)),))
+    ends = SweepEnds(10.2e9, 11.7e9)
     (resonance,) = scatter(feed, np.linspace(*ends, 3), Options(), sweeps=[ends]).between.resonances
     # It is about half a wave long between the transition's face and the throat.
     half_wave = math.hypot(2.405 / 12, math.pi / 30) / WAVENUMBER_PER_HZ

@@ -19,6 +19,7 @@ from hornsim.chain.deviations.coupling import SKETCH_ROWS, Coupling, Kernels
 from hornsim.chain.deviations.multiport import Multiport, multiport, spread_everywhere
 from hornsim.chain.deviations.stress import harmonic_block
 from hornsim.chain.orders import RoundOrders, block_diagonal
+from hornsim.chain.reach import Throat
 from hornsim.geometry.coincidence import TYPED_PLACE
 from hornsim.geometry.deviations import BodyKind, Deviation, displacement_orders
 from hornsim.geometry.displacement.bodies import bodies_of
@@ -57,15 +58,15 @@ class CoupledOrders(RoundOrders):
         harmonics: Sequence[Harmonic],
         carried: int,
         input_cutoffs: Mapping[int, tuple[float, ...]],
-        section_counts: Mapping[int, int | None],
+        throats: Mapping[int, Throat | None],
     ) -> None:
-        self._given = problem, tuple(harmonics), carried, tuple(input_cutoffs.items()), tuple(section_counts.items())
+        self._given = problem, tuple(harmonics), carried, tuple(input_cutoffs.items()), tuple(throats.items())
         self._coupled = list(dict.fromkeys(harmonic.order for harmonic in harmonics[:carried]))
         # The cutoffs decide where a mesh starts, and the coupled orders must have one layout.
         shared = tuple(map(max, zip(*filter(None, map(input_cutoffs.get, self._coupled)), strict=True)))
         problem = for_deviations(problem, problem.structure.deviations)
         super().__init__(
-            problem, harmonics, carried, {**input_cutoffs, **dict.fromkeys(self._coupled, shared)}, section_counts
+            problem, harmonics, carried, {**input_cutoffs, **dict.fromkeys(self._coupled, shared)}, throats
         )
         self._workers = Workers()
 
@@ -232,9 +233,9 @@ def _rebuilt(
     harmonics: tuple[Harmonic, ...],
     carried: int,
     input_cutoffs: tuple[tuple[int, tuple[float, ...]], ...],
-    section_counts: tuple[tuple[int, int | None], ...],
+    throats: tuple[tuple[int, Throat | None], ...],
 ) -> CoupledOrders:
-    return CoupledOrders(problem, harmonics, carried, dict(input_cutoffs), dict(section_counts))
+    return CoupledOrders(problem, harmonics, carried, dict(input_cutoffs), dict(throats))
 
 
 def _rotation(resolvent: ComplexArray, is_lossless: bool) -> Array:

@@ -85,6 +85,10 @@ class SweptNetwork(Protocol):
     def error_share(self) -> float:
         """Its error, as a share of its difference from the level before."""
 
+    @property
+    def unseen_error(self) -> float:
+        """The error, in what it has given so far, of any part that is as it was at the level before."""
+
     def prepare(self, workers: Workers, progress: Callable[[float], None]) -> None:
         """Builds all that does not depend on the frequency. It raises OutOfReach if memory is short."""
 
@@ -107,6 +111,7 @@ class Network:
     # A level is five to ten times as accurate as the one before. Three times is enough for half their difference to
     # bound its error.
     error_share = 0.5
+    unseen_error = 0.0
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
