@@ -17,7 +17,7 @@ from hornsim.solver.system.responses import ProbedResponses, Responses
 from hornsim.waveguide.names import Harmonic, parse_mode
 from hornsim.workers.base import Workers
 
-_MINOR_PROBES = slice(1, None, 3)  # those that are driven in every order but the first: a fit's time goes as their cube
+_MINOR_PROBES = slice(None, None, 2)  # which are driven in the other orders: a fit's time goes as their cube
 
 
 class RoundOrders:

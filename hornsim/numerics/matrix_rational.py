@@ -14,6 +14,8 @@ from hornsim.numerics.rational import cauchy, held_back, mixtures, singular_plac
 _MOST_WEIGHTS = 500  # samples times sources: the fit's time grows as its cube
 _ENOUGH_SOURCES = 11  # more spare few samples
 _LEAST_HELPING = 3  # sources that are taken beside the wanted ones, however many those are
+# More helping sources than this are offered only for as many more poles, and up to so many of those are taken too.
+_USUAL_OFFER, _MOST_MORE = 8, 4
 _INDEPENDENT = 1e-4  # a mixture of rows under this share of the greatest adds no equation to speak of
 _ROWS_PER_SOURCE = 8  # more equations than so many for each test add only time
 _USEFUL_SHARE = 0.8  # of the equations, so that there are a few to spare
@@ -56,7 +58,9 @@ def two_matrix_fits(x: RealArray, values: ComplexArray, columns: int) -> list[Ma
     It gives None where a matrix denominator does not pay, or too few rows are independent.
     """
     _, rows, offered = values.shape
-    sources = min(offered, max(_ENOUGH_SOURCES, columns + _LEAST_HELPING), _MOST_WEIGHTS // len(x))
+    more = int(np.clip(offered - columns - _USUAL_OFFER, 0, _MOST_MORE))
+    weights_allowed = _MOST_WEIGHTS + more * _MOST_WEIGHTS // _ENOUGH_SOURCES
+    sources = min(offered, max(_ENOUGH_SOURCES, columns + _LEAST_HELPING) + more, weights_allowed // len(x))
     if sources < max(2, columns):
         return None
     helping = (np.arange(sources - columns) + 0.5) * (offered - columns) / max(sources - columns, 1)
