@@ -34,3 +34,37 @@ def step_solids(paths):
 
     files = [occ.OCCGeometry(str(path)).shape.solids for path in paths]
     return [[(solid.name, solid.mass, len(solid.faces), is_closed(solid)) for solid in solids] for solids in files]
+
+
+def step_files():
+    """Junctions as a CAD program would draw them, by name. None is drawn with hornsim's own solids."""
+    from netgen.occ import Axis, Box, Compound, Cylinder, Sphere, X, Y, Z
+
+    def flange_step():
+        return Box((-4.7625, -9.525, -9), (4.7625, 9.525, -4)) + Cylinder((0, 0, -4), Z, 11.5, 4)
+
+    def side_arm():
+        air = Cylinder((0, 0, -38), Z, 12.5, 38) + Box((-6.312, 0, -34.2495), (6.312, 15, -5.7505))
+        return air - Cylinder((0, 0, -38), Z, 4.2, 38)
+
+    named = side_arm()
+    named.faces.Max(Y).name = "Port 1"
+    shapes = {
+        "step": flange_step(),
+        "turned": flange_step().Rotate(Axis((0, 0, 0), (1, 1, 1)), 120).Move((50, 7, -3)),
+        "inches": flange_step().Scale((0, 0, 0), 1 / 25.4),
+        "twisted": flange_step().Rotate(Axis((0, 0, 0), Z), 30),
+        "arm": side_arm(),
+        "named": named,
+        "tube": Cylinder((0, 0, -9), Z, 14, 9) - Cylinder((0, 0, -9), Z, 11.5, 9),
+        "block": Box((-20, -20, -9), (20, 20, 0)) - flange_step(),
+        "closed": Sphere((0, 0, 0), 11.5) * Box((-20, -20, -20), (20, 20, 0)),
+        "apart": Compound([flange_step(), Cylinder((40, 0, 0), X, 2, 2)]),
+        "surface": flange_step().faces[0],
+    }
+    contents = {}
+    for name, shape in shapes.items():
+        shape.WriteStep("drawn.step")
+        with open("drawn.step", "rb") as file:
+            contents[name] = file.read()
+    return contents

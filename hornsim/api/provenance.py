@@ -17,6 +17,7 @@ from hornsim.api.feed import Feed, PathLike, as_feed, source_of
 from hornsim.api.keywords import with_checked_keywords
 from hornsim.errors import muted_warnings
 from hornsim.geometry.structure import Structure
+from hornsim.geometry.transition.blocks import CadJunction
 from hornsim.output.beyond_round import beyond_round_lines
 from hornsim.output.record import RecordedRun, other_designs, read_runs, recorded_stage
 from hornsim.output.section_list import section_list_text
@@ -139,6 +140,8 @@ def fingerprint(feed: Feed) -> str:
     """A digest of the feed's shape and materials alone: a new name, comment or band makes no other design."""
     with muted_warnings():  # they were given when it was loaded
         structure = source_of(feed).build() if feed._highest_hz else feed._merged
+    blocks = tuple(replace(each, path="") if isinstance(each, CadJunction) else each for each in structure.transition)
+    structure = replace(structure, transition=blocks)  # a design that is moved with its STEP file is the same
     text = section_list_text(replace(structure, name="", frequencies=(), unit="mm", ends_in_guide=False))
     return hashlib.sha256(text.encode()).hexdigest()[:_FINGERPRINT_DIGITS]
 

@@ -19,6 +19,7 @@ from hornsim.geometry.manufacture.features import Feature, changed_dimensions, f
 from hornsim.geometry.manufacture.rounding import rounded_structure
 from hornsim.geometry.manufacture.stock import Stock
 from hornsim.geometry.structure import Structure
+from hornsim.geometry.transition.blocks import CadJunction
 from hornsim.output.files import staged, write_file
 from hornsim.output.plots.plotting import default_settings
 from hornsim.output.record import read_runs
@@ -38,7 +39,7 @@ _TRIAL_ERROR = 1e-4  # mm: far above the rounding of a feature, and far below it
 
 def drawing_svgs(feed: Feed, goals: PathLike | None = None, tolerance: PathLike | None = None) -> list[str]:
     """Each sheet of the feed's drawing as an `<svg>` element, for a web page. The first has the whole section."""
-    sheets = FeedDrawing(feed._merged, _specification(feed, _goal_file(goals), tolerance)).sheets()
+    sheets = FeedDrawing(_drawn(feed), _specification(feed, _goal_file(goals), tolerance)).sheets()
     with default_settings():
         from hornsim.output.workshop.sheet.printed import svg_element
 
@@ -56,7 +57,7 @@ def write_for_workshop(
 ) -> list[Path]:
     """Writes a drawing, a table or solids at `path`, and gives that with any files that go beside it."""
     if kind not in SHEET_KINDS:
-        return _write_solids(feed._merged, path, kind, of == "mandrel")
+        return _write_solids(_drawn(feed), path, kind, of == "mandrel")
     goal_file = _goal_file(goals)
     specification = _specification(feed, goal_file, tolerance)
     drawing: FeedDrawing | PlateDrawing
@@ -64,9 +65,9 @@ def write_for_workshop(
         sheets = _stock(stock) or (goal_file.stock if goal_file else None)
         specification = replace(specification, critical=())  # a study names grooves and teeth, and not plates
         with _naming(feed):
-            drawing = PlateDrawing(feed._merged, specification, sheets)
+            drawing = PlateDrawing(_drawn(feed), specification, sheets)
     else:
-        drawing = FeedDrawing(feed._merged, specification, of == "mandrel")
+        drawing = FeedDrawing(_drawn(feed), specification, of == "mandrel")
     if kind == "csv":
         write_file(path, tables.csv_text(drawing.schedules, drawing.measure, specification))
     elif kind == "xlsx":
@@ -98,6 +99,15 @@ def has_tolerance_study(folder: Path, feed: Feed) -> bool:
     """Whether a folder holds the ranking that `tolerance` gave for this very design."""
     run = read_runs(folder).get("tolerance")
     return run is not None and run["design"]["fingerprint"] == fingerprint(feed) and (folder / _RANKING).is_file()
+
+
+def _drawn(feed: Feed) -> Structure:
+    """The feed without any junction from a STEP file, whose metal only the designer's CAD model has."""
+    structure = feed._merged
+    if not any(isinstance(block, CadJunction) for block in structure.transition):
+        return structure
+    warn("the transition is a STEP file of air, so this leaves it out; draw its metal in the CAD program")
+    return replace(structure, transition=(), circuits=())
 
 
 def _write_solids(structure: Structure, path: Path, kind: str, of_mandrel: bool) -> list[Path]:

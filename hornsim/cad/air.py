@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from hornsim.cad.primitives import Body, Extrusion, Frame, Frustum, Primitive, cylinder
+from hornsim.cad.primitives import Body, Extrusion, Frame, Frustum, Imported, Primitive, cylinder
 from hornsim.geometry.structure import Region
-from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideArm, SideEntry, TransitionBlock
+from hornsim.geometry.transition.blocks import BoredCone, CadJunction, Prism, Probe, SideArm, SideEntry, TransitionBlock
 from hornsim.geometry.transition.openings import extent, loop_sides
 from hornsim.geometry.transition.shapes import Rectangle, moved
 
@@ -19,6 +19,8 @@ def transition_air(blocks: Sequence[TransitionBlock], region: Region, reach: flo
     for number, block in enumerate(blocks):
         if isinstance(block, SideEntry):
             bodies += side_entry_air(block, region, start, reach)
+        elif isinstance(block, CadJunction):
+            bodies.append(Body((Imported(f"block{number}", block.brep, ()),)))
         else:
             bodies.append(axial_air(f"block{number}", block, start))
         start += block.length

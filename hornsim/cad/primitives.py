@@ -9,10 +9,10 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from hornsim.geometry.parts.curves import Line
+from hornsim.geometry.transition.flat_faces import XYZ, FlatFace
 from hornsim.geometry.transition.openings import Side, loop_sides
 from hornsim.geometry.transition.shapes import Loop
 
-XYZ = tuple[float, float, float]
 Surface = Callable[[Any, Any, Any], Any]  # a point's signed distance from it
 
 
@@ -73,7 +73,18 @@ class Frustum(NamedTuple):
         return [lambda u, v, w: ((u * u + v * v) ** 0.5 - self.start_radius - flare * w) / math.hypot(1, flare)]
 
 
-Primitive = Extrusion | Frustum
+class Imported(NamedTuple):
+    """A solid from CAD, some of whose faces are drawn out into guides.
+
+    The end of guide n is `NAME.port<n>`, and every other face is `NAME.wall`. None has a surface that can be moved.
+    """
+
+    name: str
+    brep: bytes
+    guides: tuple[tuple[FlatFace, float], ...]  # each face, with the length of its guide
+
+
+Primitive = Extrusion | Frustum | Imported
 
 
 class Body(NamedTuple):
@@ -90,7 +101,7 @@ def cylinder(name: str, frame: Frame, length: float, radius: float, *, is_slende
     return Frustum(name, frame, length, radius, radius, is_slender)
 
 
-def face_surfaces(primitive: Primitive) -> dict[str, Surface]:
+def face_surfaces(primitive: Extrusion | Frustum) -> dict[str, Surface]:
     """The surface of each face of a primitive, by the face's name, as a function of u, v and w."""
     name = primitive.name
     ends: dict[str, Surface] = {f"{name}.start": lambda u, v, w: w, f"{name}.end": lambda u, v, w: w - primitive.length}
@@ -107,6 +118,7 @@ def body_surfaces(bodies: Sequence[Body]) -> dict[str, Surface]:
         name: placed(surface, primitive.frame)
         for body in bodies
         for primitive in (*body.added, *body.removed)
+        if not isinstance(primitive, Imported)
         for name, surface in face_surfaces(primitive).items()
     }
 

@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from netgen import occ
 
-from hornsim.cad.primitives import Body, Extrusion, Frame, Frustum, Primitive, face_surfaces
+from hornsim.cad.primitives import Body, Extrusion, Frame, Frustum, Imported, Primitive, face_surfaces
+from hornsim.errors import InputError
 from hornsim.geometry.parts.curves import Line
 from hornsim.geometry.transition.openings import loop_sides
 from hornsim.geometry.transition.shapes import Loop
 
 Shape = Any  # an `occ.TopoDS_Shape`
 
-_TOLERANCE = 1e-7  # mm: Open CASCADE's own, within which two points are one
+TOLERANCE = 1e-7  # mm: Open CASCADE's own, within which two points are one
+_SAME_VOLUME = 1e-5  # the share within which it integrates a curved solid
 
 
 def fused_solid(bodies: Sequence[Body]) -> Shape:
@@ -49,6 +52,8 @@ def edge_point(edge: Shape, fraction: float) -> tuple[float, float, float]:
 
 
 def _primitive_solid(primitive: Primitive) -> Shape:
+    if isinstance(primitive, Imported):
+        return _imported_solid(primitive)
     frame = primitive.frame
     if isinstance(primitive, Extrusion):
         solid = loop_face(primitive.loop, frame).Extrude(primitive.length * occ.Vec(*frame.w))
@@ -56,11 +61,42 @@ def _primitive_solid(primitive: Primitive) -> Shape:
         solid = _frustum_solid(primitive)
     surfaces = face_surfaces(primitive)
     for face in solid.faces:
-        middles = [frame.local(*edge_point(edge, 0.5)) for edge in face.edges]
+        middles = [frame.local(*edge_point(edge, 0.5)) for edge in face.edges if edge.mass > TOLERANCE]
         misses = {name: max(abs(surface(*point)) for point in middles) for name, surface in surfaces.items()}
         # The rim of an end lies on the sides too, so the ends come first. Two sides on one surface share a name.
-        face.name = next(name for name, miss in misses.items() if miss < min(misses.values()) + _TOLERANCE)
+        face.name = next(name for name, miss in misses.items() if miss < min(misses.values()) + TOLERANCE)
     return solid
+
+
+def _imported_solid(imported: Imported) -> Shape:
+    Path("imported.brep").write_bytes(imported.brep)
+    drawn = solid = occ.OCCGeometry("imported.brep").shape.solids[0]
+    volume = drawn.mass
+    ends = []
+    for number, (port, length) in enumerate(imported.guides, 1):
+        path = port.outward * length * np.array(port.w)
+        guide = _face_at(drawn, port.centre, port.area).Extrude(occ.Vec(*path))
+        solid = solid + guide
+        volume += guide.mass
+        if abs(solid.mass / volume - 1) > _SAME_VOLUME:
+            raise InputError(
+                f"a guide that is carried on from port {number} of the STEP file runs into the junction; "
+                f"draw that port's guide out to where {length:.3g} mm more of it would be clear"
+            )
+        ends.append((port.centre + path, port.area))
+    solid.faces.name = f"{imported.name}.wall"
+    for number, end in enumerate(ends):
+        _face_at(solid, *end).name = f"{imported.name}.port{number}"
+    return solid
+
+
+def _face_at(solid: Shape, centre: Sequence[float], area: float) -> Shape:
+    """The face that is nearest to having this centroid and this area."""
+
+    def miss(face: Shape) -> float:
+        return math.dist(tuple(face.center), centre) + abs(math.sqrt(face.mass) - math.sqrt(area))
+
+    return min(solid.faces, key=miss)
 
 
 def _frustum_solid(frustum: Frustum) -> Shape:

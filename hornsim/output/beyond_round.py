@@ -1,12 +1,13 @@
 """What makes a feed more than a body of revolution, as the YAML that a horn file, a table and a drawing all carry."""
 
+import json
 import math
 
 from hornsim.geometry.deviations import Deviation, Droop, Weight
 from hornsim.geometry.structure import Structure
-from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideArm, TransitionBlock
+from hornsim.geometry.transition.blocks import BoredCone, CadJunction, Prism, Probe, SideArm, TransitionBlock
 from hornsim.geometry.transition.circuits import PortCircuit, Termination
-from hornsim.geometry.transition.shapes import XY, Circle, CrossSection, DrawnShape, Rectangle
+from hornsim.geometry.transition.shapes import Circle, CrossSection, DrawnShape, Rectangle
 
 
 def beyond_round_entries(structure: Structure, unit: str = "") -> dict[str, list[str]]:
@@ -64,6 +65,10 @@ class _Writer:
             case SideArm():
                 keys = self._shape(block.shape) | self._lengths(back=block.back, front=block.front)
                 return _mapping({"side_arm": _mapping(keys)})
+            case CadJunction():
+                points = ", ".join(self._point(point) for point in block.port_points)
+                keys = {"step": json.dumps(block.path), "ports": f"[{points}]", "end": block.end, "unit": block.unit}
+                return _mapping(keys | {"sha256": f"'{block.digest}'"})
 
     def circuit(self, circuit: PortCircuit) -> str:
         keys = {"port": str(circuit.port)}
@@ -81,9 +86,9 @@ class _Writer:
             from hornsim.geometry.displacement.bodies import bodies_of
 
             first, last = bodies_of(structure).extent(deviation.body)
-            keys["between"] = self._pair((max(deviation.start, first), min(deviation.stop, last)))
+            keys["between"] = self._point((max(deviation.start, first), min(deviation.stop, last)))
         if deviation.offset:
-            keys["offset"] = self._pair(deviation.offset)
+            keys["offset"] = self._point(deviation.offset)
         if deviation.tilt:
             keys["tilt"] = f"[{', '.join(map(_degrees, deviation.tilt))}]"
         if deviation.pivot is not None:
@@ -93,9 +98,9 @@ class _Writer:
         return _mapping(keys | (self._droop(deviation.droop) if deviation.droop else {}))
 
     def _droop(self, droop: Droop) -> dict[str, str]:
-        supports = {"supports": f"[{', '.join(map(self._pair, droop.supports))}]"} if droop.supports else {}
+        supports = {"supports": f"[{', '.join(map(self._point, droop.supports))}]"} if droop.supports else {}
         if not isinstance(droop.size, Weight):
-            return {"droop": self._pair(droop.size)} | supports
+            return {"droop": self._point(droop.size)} | supports
         x, y = droop.size.gravity
         down = x, y, math.sqrt(max(0.0, 1 - x**2 - y**2))
         material = {"density": exact_number(droop.size.density), "modulus": exact_number(droop.size.modulus)}
@@ -108,24 +113,24 @@ class _Writer:
         if prism.angle:
             keys["angle"] = _degrees(prism.angle)
         if any(prism.offset):
-            keys["offset"] = self._pair(prism.offset)
+            keys["offset"] = self._point(prism.offset)
         return keys
 
     def _shape(self, shape: CrossSection) -> dict[str, str]:
         match shape:
             case Rectangle():
                 corner = self._lengths(corner=shape.corner) if shape.corner else {}
-                return {"rectangular": self._pair((shape.broad, shape.narrow))} | corner
+                return {"rectangular": self._point((shape.broad, shape.narrow))} | corner
             case Circle():
                 return self._lengths(radius=shape.radius) | (self._lengths(flats=shape.flats) if shape.flats else {})
             case DrawnShape():
                 sides = (
-                    self._pair((x, y)) + (f", {{via: {self._pair(via)}}}" if via else "") for x, y, via in shape.loop
+                    self._point((x, y)) + (f", {{via: {self._point(via)}}}" if via else "") for x, y, via in shape.loop
                 )
                 return {"outline": f"[{', '.join(sides)}]"}
 
     def _lengths(self, **lengths: float) -> dict[str, str]:
         return {key: exact_number(length) + self._unit for key, length in lengths.items()}
 
-    def _pair(self, pair: XY) -> str:
-        return f"[{', '.join(exact_number(length) + self._unit for length in pair)}]"
+    def _point(self, point: tuple[float, ...]) -> str:
+        return f"[{', '.join(exact_number(length) + self._unit for length in point)}]"

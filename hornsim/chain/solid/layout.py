@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import astuple, replace
 from typing import Any, NamedTuple, TypeVar
 
 from hornsim.cad.air import axial_air, entry_frame, round_guide, side_entry_air, transition_air
-from hornsim.cad.primitives import Body, Frame
+from hornsim.cad.primitives import Body, Frame, Frustum, Imported, Primitive
 from hornsim.chain.junction import GuideMode, JunctionSpec
 from hornsim.chain.solid.guides import Guide, PrismGuide, RoundGuide
 from hornsim.chain.solid.levels import LEVELS
 from hornsim.chain.solid.model import Conductors, Lead, Model
-from hornsim.chain.solid.ports import entry_guide, in_frame, port_modes
-from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideArm
+from hornsim.chain.solid.ports import entry_guide, face_frame, face_guide, in_frame, port_modes
+from hornsim.geometry.transition.blocks import BoredCone, CadJunction, Prism, Probe, SideArm
+from hornsim.geometry.transition.flat_faces import Annulus
 from hornsim.geometry.transition.openings import block_openings
 
 Choice = TypeVar("Choice")
@@ -24,6 +25,7 @@ _MOST_DEEMBEDDED = 1.0  # nepers: a mode that would grow by more on its way back
 _MOST_INHERITED = 2.0  # and by which one may grow in a layout that follows a nearby one's choices
 _LEAST_CLEARANCE = 0.5  # of the shortest decay length, from a side entry to a face inside the mesh
 _FACE_RADIANS = 4.0  # of the highest listed mode, across an element of its face
+_NEARLY_FLUSH = 2e-3  # of a radius, as between a dimension from CAD and the same one typed to three digits
 _CUTOFF_MARGIN = 1.3  # enough to find again the modes of a guide that has been made smaller
 
 
@@ -51,6 +53,8 @@ def lay_out(spec: JunctionSpec, nearby: Layout | None = None) -> Layout:
     block = spec.blocks[-1]
     if isinstance(block, Probe | SideArm):
         return planner.side_entry(block)
+    if isinstance(block, CadJunction):
+        return planner.drawn(block)
     return planner.axial([each for each in spec.blocks if isinstance(each, Prism | BoredCone)])
 
 
@@ -65,6 +69,19 @@ def _first_section(block: Prism | BoredCone, length: float) -> Prism | BoredCone
     guide = replace(block.guide, length=length)
     is_within = block_openings(block) == block_openings(guide)
     return guide if is_within else BoredCone(guide, block.start_radius, block.start_radius)
+
+
+def _flush_with(body: Body, radii: Sequence[float]) -> Body:
+    """A body whose cylinders have any of these radii that they very nearly had."""
+
+    def flush(primitive: Primitive) -> Primitive:
+        if isinstance(primitive, Frustum):
+            for radius in radii:
+                if abs(radius / primitive.end_radius - 1) < _NEARLY_FLUSH:
+                    return primitive._replace(start_radius=radius, end_radius=radius)
+        return primitive
+
+    return body._replace(added=tuple(map(flush, body.added)), removed=tuple(map(flush, body.removed)))
 
 
 class _Planner:
@@ -126,6 +143,21 @@ class _Planner:
             self._close(Lead(port, Frame((0.0, 0.0, start - depth)), -1, "port.start"), depth, length, listed)
         return self._with_round_guides()
 
+    def drawn(self, junction: CadJunction) -> Layout:
+        """A junction from CAD, whose ports are drawn out into leads."""
+        guides = []
+        for number, face in enumerate(junction.ports):
+            guide = face_guide(face)
+            depth = self._depth(f"port {number}", guide)
+            lead = Lead(guide, face_frame(face).advanced(face.outward * depth), face.outward, f"drawn.port{number}")
+            self._close(lead, depth, -depth, _of_guide(self._port_modes, number))
+            guides.append((face, depth))
+        self._bodies.append(Body((Imported("drawn", junction.brep, tuple(guides)),)))
+        layout = self._with_round_guides()
+        radii = [radius for end in junction.ends if isinstance(end.shape, Annulus) for radius in astuple(end.shape)]
+        flush = tuple(_flush_with(body, radii) for body in self._bodies)
+        return layout._replace(model=layout.model._replace(meshed_bodies=flush))
+
     def _with_round_guides(self) -> Layout:
         """The layout, once the round guides are added that start at z = 0."""
         for number, region in enumerate(self._spec.regions):
@@ -169,6 +201,7 @@ class _Planner:
         conductivities = spec.conductivity, spec.rod_conductivity or spec.conductivity
         model = Model(
             bodies=tuple(self._bodies),
+            meshed_bodies=tuple(self._bodies),
             leads=tuple(self._leads),
             rod_faces=frozenset(rod_faces),
             conductors=Conductors(*(each**-0.5 if each else 0.0 for each in conductivities)),

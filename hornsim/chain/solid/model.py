@@ -35,6 +35,7 @@ class Model(NamedTuple):
     """All that decides a reduced system."""
 
     bodies: tuple[Body, ...]
+    meshed_bodies: tuple[Body, ...]  # the same, but for steps too small to mesh; the mesh is then moved onto `bodies`
     leads: tuple[Lead, ...]
     rod_faces: frozenset[str]
     conductors: Conductors

@@ -6,7 +6,8 @@ from hornsim.chain.junction import GuideMode, Parity
 from hornsim.chain.prisms import method as prisms
 from hornsim.chain.solid.guides import Guide, PrismGuide, RoundGuide, propagating_modes
 from hornsim.geometry.structure import Region
-from hornsim.geometry.transition.blocks import Prism, Probe, SideArm, TransitionBlock
+from hornsim.geometry.transition.blocks import CadJunction, Prism, Probe, SideArm, TransitionBlock
+from hornsim.geometry.transition.flat_faces import Annulus, FlatFace
 
 
 def entry_guide(block: Probe | SideArm) -> Guide:
@@ -16,9 +17,28 @@ def entry_guide(block: Probe | SideArm) -> Guide:
     return RoundGuide(Region(block.radius, block.hole, block.eps_r), has_rod=False)
 
 
+def face_guide(face: FlatFace) -> Guide:
+    """The guide that continues a port of a junction from CAD."""
+    if isinstance(face.shape, Annulus):
+        return RoundGuide(Region(face.shape.inner, face.shape.outer), has_rod=False)
+    return PrismGuide(Prism(face.shape, 0.0))
+
+
+def face_frame(face: FlatFace) -> Frame:
+    """The axes of that guide, from its reference plane."""
+    return Frame(face.centre, face.u, face.w)
+
+
 def port_modes(blocks: tuple[TransitionBlock, ...], k: float) -> list[GuideMode]:
     """By port and then by cutoff: each port's dominant mode, and all others that propagate at this wavenumber."""
     block = blocks[-1]
+    if isinstance(block, CadJunction):
+        mirrors = Parity(*map(int, block.mirrors))
+        return [
+            mode._replace(guide=number, parity=in_frame(mode, face_frame(face)).parity.within(mirrors))
+            for number, face in enumerate(block.ports)
+            for mode in propagating_modes(face_guide(face), k)
+        ]
     if not isinstance(block, Probe | SideArm):
         return prisms.port_modes(blocks, k)
     return [in_frame(mode, entry_frame(block, 0.0)) for mode in propagating_modes(entry_guide(block), k)]

@@ -11,7 +11,7 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.figures.fields.map import aperture_radii, pictured_field, shown_extent
 from hornsim.figures.fields.points import at_azimuth, field_on_grid
 from hornsim.geometry.structure import Structure
-from hornsim.geometry.transition.blocks import SideArm, SideEntry
+from hornsim.geometry.transition.blocks import CadJunction, SideArm, SideEntry
 from hornsim.geometry.transition.ports import face
 from hornsim.solver.fields import HarmonicField
 from hornsim.waveguide.names import Harmonic
@@ -51,7 +51,8 @@ def plane_extent(solution: "ChainField") -> tuple[float, float, float]:
     blocks = [block for block in solution.structure.transition if not isinstance(block, SideEntry)]
     openings = [opening for block in blocks for at_end in (False, True) for opening in face(block, at_end=at_end)]
     corners = [np.hypot(*np.array(opening.convex_hull.exterior.coords).T).max() for opening in openings]
-    return solution.start, front, max([widest, *corners])
+    radii = [block.radius for block in blocks if isinstance(block, CadJunction)]
+    return solution.start, front, max([widest, *corners, *radii])
 
 
 def in_axial_plane(

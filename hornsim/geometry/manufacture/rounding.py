@@ -21,7 +21,7 @@ from hornsim.geometry.outside.outline import check_outline
 from hornsim.geometry.parts.checks import check_parts
 from hornsim.geometry.polygons import rounded
 from hornsim.geometry.structure import Corner, Outside, Part, Point, Section, Structure
-from hornsim.geometry.transition.blocks import TransitionBlock
+from hornsim.geometry.transition.blocks import CadJunction, TransitionBlock
 from hornsim.geometry.transition.checks import transition_fault
 from hornsim.geometry.walls.parabola import Parabola, Span, inner_wall, outer_wall, region_between
 from hornsim.geometry.walls.paths import open_space_shapes
@@ -181,6 +181,8 @@ def _deviation(deviation: Deviation, axis: _Axis) -> Deviation:
 
 def _rounded_fields(described: Any, grid: _Grid) -> Any:
     """A transition's block, or its shape or its septum, with its sizes rounded."""
+    if isinstance(described, CadJunction):
+        return described
     changes = {}
     for field in fields(described):
         value = getattr(described, field.name)

@@ -1,9 +1,10 @@
 """The blocks of a transition. They run from the connector to z = 0, and lie in the metal. Lengths are in mm."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from hornsim.constants import FREE_SPACE_IMPEDANCE
+from hornsim.geometry.transition.flat_faces import XYZ, FlatFace
 from hornsim.geometry.transition.shapes import XY, CrossSection, Rectangle, Septum
 
 
@@ -74,4 +75,22 @@ class SideArm(SideEntry):
     shape: Rectangle
 
 
-TransitionBlock = Prism | BoredCone | Probe | SideArm
+@dataclass(frozen=True)
+class CadJunction:
+    """The air of any junction, from a STEP file. It is a whole transition, and is placed so that it ends at z = 0."""
+
+    digest: str  # of the file
+    unit: str  # what the file's millimetres stand for
+    end: str  # the file's side that is turned to +z
+    ports: tuple[FlatFace, ...]
+    ends: tuple[FlatFace, ...]  # which open into the first section
+    length: float
+    radius: float  # the furthest that it reaches from the axis
+    mirrors: tuple[bool, bool]  # whether x → −x and y → −y take it, and each of its ports, onto itself
+    port_points: tuple[XYZ, ...]  # the ports' centres, in the file's frame
+    path: str = field(compare=False)
+    brep: bytes = field(compare=False, repr=False)  # the solid, in Open CASCADE's own format
+    cuts: tuple[bytes, bytes] = field(compare=False, repr=False)  # in y = 0 and x = 0, as well-known binary
+
+
+TransitionBlock = Prism | BoredCone | Probe | SideArm | CadJunction

@@ -11,12 +11,15 @@ from shapely import Polygon
 from hornsim.geometry.coincidence import DECIMALS, SAME_PLACE
 from hornsim.geometry.parts.curves import sampled
 from hornsim.geometry.structure import Region
-from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideArm, SideEntry, TransitionBlock
+from hornsim.geometry.transition.blocks import BoredCone, CadJunction, Prism, Probe, SideArm, SideEntry, TransitionBlock
+from hornsim.geometry.transition.flat_faces import Annulus
 from hornsim.geometry.transition.openings import extent, loop_sides, opening_polygon, prism_openings
 from hornsim.geometry.transition.ports import face, opens_into
 from hornsim.geometry.transition.shapes import Circle, CrossSection, DrawnShape, Loop, Rectangle
 
 _THINNEST = 1e-6  # mm: a dimension under this is zero but for rounding
+_MOST_CAD_STEP = 6.0  # between the end of a STEP file and the first section: a slip of unit gives ten or more
+_LEAST_TUBE = 1.01  # times the bore: the outside of a tube is wider, and a radius that was rounded is not
 _USUAL_OHMS = 50  # of a connector
 _LEAST_BEND = 1e-6  # the sine of the angle at an arc's via: a flatter arc has no centre that can be found
 
@@ -30,6 +33,9 @@ class BlockFault(NamedTuple):
 
 def transition_fault(blocks: Sequence[TransitionBlock], inlet: Sequence[Region]) -> BlockFault | None:
     """The first fault of a transition that ends at a first section of these regions; None if it is sound."""
+    if len(blocks) == 1 and isinstance(blocks[0], CadJunction):
+        message = _cad_fault(blocks[0], inlet)
+        return BlockFault(0, message) if message else None
     sound = set()
     for place, block in enumerate(blocks):
         if isinstance(block, SideEntry) and place < len(blocks) - 1:
@@ -37,7 +43,7 @@ def transition_fault(blocks: Sequence[TransitionBlock], inlet: Sequence[Region])
         if block not in sound and (message := _block_fault(block, inlet[-1])):
             return BlockFault(place, message)
         sound.add(block)
-    axial = [block for block in blocks if not isinstance(block, SideEntry)]
+    axial = [block for block in blocks if isinstance(block, Prism | BoredCone)]
     if not axial:
         return None
     if len(axial) == len(blocks):
@@ -63,6 +69,25 @@ def _block_fault(block: TransitionBlock, guide: Region) -> str | None:
             return _probe_fault(block, guide)
         case SideArm():
             return _shape_fault(block.shape) or _arm_fault(block, guide)
+        case CadJunction():
+            return "a STEP file must be the whole transition; draw the other blocks in it, and remove them here"
+
+
+def _cad_fault(junction: CadJunction, inlet: Sequence[Region]) -> str | None:
+    widest = max(junction.ends, key=lambda end: end.radius)
+    ratio = widest.radius / inlet[-1].outer
+    stated = f"its end is {widest.summary}, and the first section {2 * inlet[-1].outer:g} mm across"
+    if not 1 / _MOST_CAD_STEP < ratio < _MOST_CAD_STEP:
+        return (
+            f"{stated}; if it was drawn in another unit than the file declares, say what its millimetres stand for, "
+            "as in unit: in"
+        )
+    has_core = isinstance(widest.shape, Annulus) and widest.shape.inner > 0
+    if has_core and ratio > _LEAST_TUBE and len(inlet) == 1 and not inlet[0].inner:
+        return f"{stated}, so the solid is the metal; export the air in its place"
+    if not any(opens_into(end, region) for end in face(junction, at_end=True) for region in inlet):
+        return f"{stated}, and they share no opening; export the air and not the metal, and check the radii"
+    return None
 
 
 def _shape_fault(shape: CrossSection) -> str | None:

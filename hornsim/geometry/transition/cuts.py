@@ -8,9 +8,11 @@ import shapely
 from shapely import Geometry, Polygon
 
 from hornsim.geometry.structure import Region
-from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideArm, SideEntry, TransitionBlock
+from hornsim.geometry.transition.blocks import BoredCone, CadJunction, Prism, Probe, SideArm, SideEntry, TransitionBlock
 from hornsim.geometry.transition.openings import opening_polygon, prism_openings
 from hornsim.geometry.transition.shapes import Circle
+
+_NEAR_FACE = 1e-2  # of a port's size: more than the rounding of a solid's section, and too little to see
 
 
 class AxialPlane(Enum):
@@ -32,6 +34,9 @@ def axial_cut(blocks: Sequence[TransitionBlock], inlet: Sequence[Region], plane:
     for block, start, stop in zip(blocks, starts, [*starts[1:], 0.0], strict=True):
         if isinstance(block, SideEntry):
             air.append(_entry_along(block, inlet, plane, start, reach))
+            continue
+        if isinstance(block, CadJunction):
+            air.append(_cad_along(block, plane, reach))
             continue
         spans = _spans(block.guide if isinstance(block, BoredCone) else block, plane)
         air += [shapely.box(start, low, stop, high) for low, high in spans]
@@ -74,6 +79,21 @@ def _spans(prism: Prism, plane: AxialPlane) -> list[tuple[float, float]]:
     line = shapely.LineString([(-reach, 0), (reach, 0)] if plane is AxialPlane.X else [(0, -reach), (0, reach)])
     chords = (part.bounds for part in shapely.get_parts(openings.intersection(line)) if part.length)
     return [(bounds[plane.value], bounds[plane.value + 2]) for bounds in chords]
+
+
+def _cad_along(junction: CadJunction, plane: AxialPlane, reach: float) -> Geometry:
+    """A solid's section, with the guide of each port that points sideways in that plane carried on to `reach`."""
+    cut = shapely.from_wkb(junction.cuts[plane.value])
+    guides = []
+    for port in junction.ports:
+        if abs(port.w[plane.value]) == 1:
+            z, across = port.centre[2], port.centre[plane.value]
+            mouth = shapely.LineString([(z - port.radius, across), (z + port.radius, across)])
+            near = mouth.buffer(_NEAR_FACE * port.radius, cap_style="flat")
+            spans = (part.bounds for part in shapely.get_parts(cut & near) if part.area)
+            inside = across - port.outward * _NEAR_FACE * port.radius
+            guides += [shapely.box(low, inside, high, port.outward * reach) for low, _, high, _ in spans]
+    return shapely.union_all([cut, *guides])
 
 
 def _entry_along(

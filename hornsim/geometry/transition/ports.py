@@ -7,7 +7,7 @@ import numpy as np
 
 from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.structure import Region
-from hornsim.geometry.transition.blocks import BoredCone, Prism, SideEntry, TransitionBlock
+from hornsim.geometry.transition.blocks import BoredCone, CadJunction, Prism, SideEntry, TransitionBlock
 
 if TYPE_CHECKING:  # a round feed has ports too, and is not to wait for shapely to load
     from shapely import Polygon
@@ -41,10 +41,13 @@ def fed_regions(blocks: Sequence[TransitionBlock], inlet: Sequence[Region]) -> l
     return [place for place, region in enumerate(inlet) if any(opens_into(each, region) for each in openings)]
 
 
-def face(block: Prism | BoredCone, *, at_end: bool) -> list["Polygon"]:
+def face(block: Prism | BoredCone | CadJunction, *, at_end: bool) -> list["Polygon"]:
     """The openings at the start or the end of a block. At the start of the first, they are its ports in order."""
     from hornsim.geometry.transition.openings import block_openings, opening_polygon
 
+    if isinstance(block, CadJunction):  # its ports face any way, so each is given in its own x and y
+        faces = block.ends if at_end else block.ports
+        return [opening_polygon(each.loops_across_axis if at_end else each.loops) for each in faces]
     return [opening_polygon([loop]) for loop in block_openings(block, 1.0 if at_end else 0.0)]
 
 

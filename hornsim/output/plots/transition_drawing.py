@@ -15,7 +15,7 @@ from shapely import Geometry
 from shapely.geometry.polygon import orient
 
 from hornsim.geometry.structure import Structure
-from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideEntry
+from hornsim.geometry.transition.blocks import BoredCone, CadJunction, Prism, Probe, SideEntry
 from hornsim.geometry.transition.circuits import PortCircuit, Termination
 from hornsim.geometry.transition.cuts import AxialPlane, axial_cut, bands, block_starts, entry_cut, rings
 from hornsim.geometry.transition.ports import InputPort, face, input_ports
@@ -49,7 +49,9 @@ def draw_along(axes: Axes, structure: Structure, across: str) -> None:
     air = axial_cut(blocks, inlet, plane, _stub_end(structure))
     starts = block_starts(blocks)
     reach = _reach(structure)
-    back = starts[0] - (_WALL * reach if isinstance(blocks[0], SideEntry) else 0.0)
+    first = blocks[0]
+    is_shorted = isinstance(first, CadJunction) and not any(port.w[2] for port in first.ports)
+    back = starts[0] - (_WALL * reach if is_shorted or isinstance(first, SideEntry) else 0.0)
     casing = shapely.box(back, -reach, 0, reach)
     entry = blocks[-1]
     if isinstance(entry, SideEntry):
@@ -82,11 +84,14 @@ def cross_section_views(structure: Structure) -> list[CrossSectionView]:
             views.append(CrossSectionView(title, entry_cut(block, structure.inlet, end), mark))
             continue
         openings = face(block, at_end=False)
+        if isinstance(block, CadJunction):
+            views += [CrossSectionView(f"Port {n}", air, {n: _middle(air)}) for n, air in enumerate(openings, 1)]
+            continue
         marks = {place + 1: _middle(opening) for place, opening in enumerate(openings)} if number == 1 else {}
         views.append(CrossSectionView(title, shapely.union_all(openings), marks))
         if isinstance(block, BoredCone):
             views.append(CrossSectionView(f"End of block {number}", shapely.union_all(face(block, at_end=True)), {}))
-    views = [view for n, view in enumerate(views) if not any(view.air == other.air for other in views[:n])]
+    views = [view for n, view in enumerate(views) if view.ports or all(view.air != other.air for other in views[:n])]
     kept = sorted(set(np.linspace(0, len(views) - 1, _MOST_VIEWS - 1).round().astype(int).tolist()))
     marks = {number: _middle(guides[port.place]) for port, number in ports.items() if port.block is None}
     return [*(views[n] for n in kept), CrossSectionView("At z = 0", shapely.union_all(guides), marks)]
@@ -145,7 +150,10 @@ def _reach(structure: Structure) -> float:
     """How far from the axis the metal round the transition is drawn."""
     blocks = (block for block in structure.transition if not isinstance(block, SideEntry))
     faces = [opening for block in blocks for at_end in (False, True) for opening in face(block, at_end=at_end)]
-    return (1 + _WALL) * max([structure.inlet[-1].outer, *(abs(bound) for each in faces for bound in each.bounds)])
+    radii = [block.radius for block in structure.transition if isinstance(block, CadJunction)]
+    return (1 + _WALL) * max(
+        [structure.inlet[-1].outer, *radii, *(abs(bound) for each in faces for bound in each.bounds)]
+    )
 
 
 def _stub_end(structure: Structure) -> float:

@@ -14,7 +14,7 @@ from hornsim.geometry.manufacture.housing import TRANSITION
 from hornsim.geometry.metal import metal
 from hornsim.geometry.polygons import area
 from hornsim.geometry.structure import Point, Structure
-from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideArm, TransitionBlock
+from hornsim.geometry.transition.blocks import BoredCone, CadJunction, Prism, Probe, SideArm, TransitionBlock
 from hornsim.geometry.transition.cuts import block_starts
 from hornsim.geometry.transition.shapes import Circle, CrossSection, DrawnShape, Rectangle
 from hornsim.output.workshop.measure import Measure, round_below
@@ -183,6 +183,8 @@ def _block_values(block: TransitionBlock) -> Values:
             return probe | {Column.HOLE_DIAMETER: 2 * block.hole, Column.BACK: block.back, Column.FRONT: block.front}
         case SideArm():
             return _shape_values(block.shape) | {Column.BACK: block.back, Column.FRONT: block.front}
+        case CadJunction():
+            return {}
 
 
 def _shape_values(shape: CrossSection) -> Values:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from hornsim.geometry.structure import Structure
-from hornsim.geometry.transition.blocks import Probe, SideEntry
+from hornsim.geometry.transition.blocks import CadJunction, Probe, SideEntry
 from hornsim.geometry.transition.ports import input_ports
 from hornsim.reading.plausible.feed import gigahertz, in_unit, in_wavelengths
 
@@ -31,14 +31,16 @@ def transition_summary(structure: Structure) -> str:
     blocks = structure.transition
     length = in_unit(sum(block.length for block in blocks), structure.unit)
     count = len(input_ports(blocks, structure.inlet))
-    entries = (_entry(block) for block in blocks if isinstance(block, SideEntry))
+    entries = (_entry(block) for block in blocks if isinstance(block, SideEntry | CadJunction))
     return (
         f"a transition of {len(blocks)} {'block' if len(blocks) == 1 else 'blocks'}{''.join(entries)}, "
         f"{length} {structure.unit} long, with {count} input {'port' if count == 1 else 'ports'}"
     )
 
 
-def _entry(block: SideEntry) -> str:
+def _entry(block: SideEntry | CadJunction) -> str:
+    if isinstance(block, CadJunction):
+        return f" (a STEP file; {'; '.join(f'port {n} {port.summary}' for n, port in enumerate(block.ports, 1))})"
     return f" (a probe on a line of {block.impedance:.3g} ohms)" if isinstance(block, Probe) else " (a side arm)"
 
 

@@ -13,9 +13,11 @@ Content = TypeVar("Content")
 
 FILE_KEYS = (
     "pattern",
+    "step",
     "table",
     "touchstone",
 )  # the keys whose value names a file
+_WITHOUT_FILES = ("parameters", "axial_grooves")  # under these, such a key is a number
 
 
 def read_named_file(fields: MappingReader, key: str, read: Callable[[Path], Content]) -> Content:
@@ -47,7 +49,7 @@ def file_nodes(node: Node) -> Iterator[Node]:
     for key, value in (node.entries or {}).items():
         if plain_word(key) in FILE_KEYS and value.text:
             yield value
-        elif plain_word(key) != "parameters":
+        elif plain_word(key) not in _WITHOUT_FILES:
             yield from file_nodes(value)
     for item in node.items or ():
         yield from file_nodes(item)

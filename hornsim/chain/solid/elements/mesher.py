@@ -78,7 +78,7 @@ class Face(NamedTuple):
 
 def least_elements(model: Model) -> float:
     """Fewer than a model's mesh will have, from its volume alone."""
-    cubes = sum(body_solid(body).mass / _element_size(model, body) ** 3 for body in model.bodies)
+    cubes = sum(body_solid(body).mass / _element_size(model, body) ** 3 for body in model.meshed_bodies)
     return _LEAST_ELEMENTS_PER_CUBE * cubes / 2 ** len(model.mirrors)
 
 
@@ -121,7 +121,7 @@ def _element_size(model: Model, body: Body) -> float:
 def _generated(model: Model, attempt: _Attempt) -> Any:
     """Netgen's mesh, or None if it fails."""
     shape = _glued(model, attempt.strips)
-    size = max(_element_size(model, body) for body in model.bodies)
+    size = max(_element_size(model, body) for body in model.meshed_bodies)
     while True:
         faulthandler.dump_traceback_later(_LONGEST_SECONDS, exit=True)
         try:
@@ -147,13 +147,13 @@ def _generated(model: Model, attempt: _Attempt) -> Any:
 
 def _glued(model: Model, strips: int) -> Shape:
     """The solid that is meshed. Its parts are named by their bodies' numbers, and have their elements' sizes."""
-    solids = [_sized_solid(model, body, strips) for body in model.bodies]
+    solids = [_sized_solid(model, body, strips) for body in model.meshed_bodies]
     reach = 2 * max(abs(value) for corner in occ.Compound(solids).bounding_box for value in corner)
     for axis in model.mirrors:
         half = occ.Box((-reach,) * 3, tuple(0 if each == axis else reach for each in range(3)))
         half.faces.name = MIRRORS[axis]
         solids = [solid * half for solid in solids]
-    for number, (solid, body) in enumerate(zip(solids, model.bodies, strict=True)):
+    for number, (solid, body) in enumerate(zip(solids, model.meshed_bodies, strict=True)):
         solid.solids.name = str(number)
         solid.solids.maxh = _element_size(model, body)
     return occ.Glue(solids)
@@ -253,4 +253,4 @@ def _packed(made: Any, model: Model) -> CoarseMesh:
     corners = triangles["nodes"] - 1
     vertices = {name: points[np.unique(corners[names == name])].T for name in np.unique(names).tolist()}
     shortest = np.linalg.norm(points[corners] - points[np.roll(corners, 1, axis=1)], axis=2).min()
-    return CoarseMesh(model.bodies, pickle.dumps(made), vertices, float(shortest))
+    return CoarseMesh(model.meshed_bodies, pickle.dumps(made), vertices, float(shortest))

@@ -55,9 +55,13 @@ def _listed(fields: MappingReader, key: str) -> list[PlacedBlock]:
 
 
 def _block(node: Node, scope: Scope) -> TransitionBlock:
+    if "step" in map(plain_word, node.entries or ()):
+        from hornsim.reading.horn.transition.step_file import STEP_KEYS, read_step_block
+
+        return read_step_block(MappingReader(node, scope, STEP_KEYS, "a block from a STEP file"))
     heading = next((key for key in map(plain_word, node.entries or ()) if key in _HEADED_BLOCKS), None)
     if heading is None:
-        keys = (*_PRISM_KEYS, *_HEADED_BLOCKS, "repeat", "length")
+        keys = (*_PRISM_KEYS, *_HEADED_BLOCKS, "step", "repeat", "length")
         return _guide(MappingReader(node, scope, keys, "a block of the transition"))
     if len(node.entries or ()) > 1:
         node.fail(f"the keys of {heading} must stand under it; indent them further, or write {heading}: {{...}}")
