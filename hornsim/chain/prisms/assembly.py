@@ -13,7 +13,7 @@ from hornsim.chain.prisms.guides import Coupling, Guide, GuideEnd, inner_guide, 
 from hornsim.chain.prisms.junction import PrismJunction
 from hornsim.chain.prisms.layout import StepPlan, Stretch, plan_steps, stretches_of, wanted_parities
 from hornsim.chain.prisms.levels import LEVELS, with_nodes
-from hornsim.chain.prisms.loss import Conductivities, WallLoss
+from hornsim.chain.prisms.loss import Face, WallLoss
 from hornsim.chain.prisms.plane.modes import FieldsAt, GuideModes
 from hornsim.chain.prisms.plane.outlines import Mirrors
 from hornsim.chain.prisms.ports import fields_of_ports
@@ -24,9 +24,6 @@ from hornsim.geometry.structure import Region
 from hornsim.geometry.transition.blocks import BoredCone, Prism
 from hornsim.progress import check_time
 
-# Low modes end at the widest gap between cutoffs in this range of k, over the band's highest. The high modes'
-# polynomial then gains about twenty times a term, and no pair of modes that two meshes could mix is parted.
-_LOW_RANGE = (1.9, 2.3)
 _LISTED_NEPERS = 4.0  # that the highest listed mode is taken to lose on its way back to the step
 _NODES_PER_RADIAN = 0.4  # of a rule, across a triangle, for the highest listed mode
 
@@ -40,11 +37,11 @@ class _Discretisation(NamedTuple):
     bases: list[list[list[RealArray]]]  # by step, parity and aperture
 
 
-def assemble(spec: JunctionSpec) -> PrismJunction:
-    """The junction of a spec whose blocks are prisms."""
-    stretches = stretches_of(spec)
+def assemble(spec: JunctionSpec, halvings: int = 0) -> PrismJunction:
+    """The junction of a spec whose blocks are prisms and bored cones. A cone's treads are halved so many times."""
+    stretches = stretches_of(spec, halvings)
     owner = object()
-    chosen = _discretisation(spec.sized_as or spec)
+    chosen = _discretisation(spec.sized_as or spec, halvings)
     wanted = wanted_parities(spec)
     ends: list[list[GuideEnd]] = [[] for _ in stretches]
     for number, plan in enumerate(chosen.plans):
@@ -52,7 +49,7 @@ def assemble(spec: JunctionSpec) -> PrismJunction:
         step = step_for(step_spec, owner)
         bases = chosen.bases[number]
         if step_spec.parities != chosen.specs[number].parities:
-            bases = _bases(spec, stretches, plan, step, chosen.low_limits)
+            bases = _bases(spec, stretches, plan, step)
         for place, end in _ends(stretches, plan, step, bases, number):
             ends[place].append(end)
     level = LEVELS[spec.level - 1]
@@ -77,16 +74,16 @@ def assemble(spec: JunctionSpec) -> PrismJunction:
     ]
     for stretch, (start, end), low_limit in zip(stretches[1:-1], ends[1:-1], chosen.low_limits[1:-1], strict=True):
         check_time()
-        guides.append(inner_guide(start, end, stretch.length, band, Coupling(low_limit, level.nepers, known)))
+        guides.append(inner_guide(start, end, stretch.length, band, Coupling(low_limit, stretch.nepers(level), known)))
     guides.append(
         outer(-1, spec.round_modes, lambda points, some: _round_fields(spec.regions, spec.round_modes[some], points))
     )
-    return PrismJunction(guides, list(_losses(spec, guides)))
+    return PrismJunction(guides, list(_losses(spec, stretches, guides)))
 
 
 @lru_cache(maxsize=8)
-def _discretisation(spec: JunctionSpec) -> _Discretisation:
-    stretches = stretches_of(spec)
+def _discretisation(spec: JunctionSpec, halvings: int) -> _Discretisation:
+    stretches = stretches_of(spec, halvings)
     wanted = wanted_parities(spec)
     plans = plan_steps(spec, stretches, wanted)
     specs = [plan.spec(stretches, wanted) for plan in plans]
@@ -97,16 +94,9 @@ def _discretisation(spec: JunctionSpec) -> _Discretisation:
         step = step_for(step_spec, owner)
         for stretch in range(len(low_limits), plan.last + 1):
             spectrum = _spectrum(stretches[stretch], _modes(step, stretch - plan.first))
-            low_limits.append(_widest_gap(spectrum.wavenumbers, spec.band.high))
-        bases.append(_bases(spec, stretches, plan, step, low_limits))
+            low_limits.append(spectrum.low_limit(spec.band.high))
+        bases.append(_bases(spec, stretches, plan, step))
     return _Discretisation(plans, specs, low_limits, bases)
-
-
-def _widest_gap(wavenumbers: RealArray, k: float) -> float:
-    low, high = (k * factor for factor in _LOW_RANGE)
-    marks = np.sort([low, high, *wavenumbers[(wavenumbers > low) & (wavenumbers < high)]])
-    widest = np.diff(marks).argmax()
-    return float(marks[widest : widest + 2].mean())
 
 
 def _modes(step: Step, guide: int, frame: float = 0.0) -> GuideModes:
@@ -140,23 +130,25 @@ def _round_fields(regions: Sequence[Region], modes: Sequence[GuideMode], points:
     return fields.T
 
 
-def _bases(
-    spec: JunctionSpec, stretches: Sequence[Stretch], plan: StepPlan, step: Step, low_limits: Sequence[float]
-) -> list[list[RealArray]]:
+def _bases(spec: JunctionSpec, stretches: Sequence[Stretch], plan: StepPlan, step: Step) -> list[list[RealArray]]:
     """A step's reduced basis for each parity."""
     lengths = [stretch.length for stretch in stretches]
     lengths[0] += _LISTED_NEPERS / max(spec.band.high, *(mode.cutoff for mode in spec.port_modes))
     lengths[-1] += _LISTED_NEPERS / max(spec.band.high, *(mode.cutoff for mode in spec.round_modes))
+    level = LEVELS[spec.level - 1]
     bases = []
     for guides in step.by_parity:
         check_time()
         loaded = [
             LoadedGuide(
-                _spectrum(stretches[n], GuideModes(space, guide.families)), guide.voltages, lengths[n], low_limits[n]
+                _spectrum(stretches[n], GuideModes(space, guide.families)),
+                guide.voltages,
+                lengths[n],
+                stretches[n].nepers(level),
             )
             for n, (space, guide) in enumerate(zip(step.spaces, guides, strict=True), plan.first)
         ]
-        bases.append(reduced_basis(loaded, spec.band, LEVELS[spec.level - 1]))
+        bases.append(reduced_basis(loaded, spec.band, level))
     return bases
 
 
@@ -179,10 +171,11 @@ def _ends(
             yield stretch, GuideEnd(number, modes, _spectrum(stretches[stretch], modes), np.block(rows), beyond)
 
 
-def _losses(spec: JunctionSpec, guides: list[Guide]) -> Iterator[WallLoss | None]:
+def _losses(spec: JunctionSpec, stretches: Sequence[Stretch], guides: list[Guide]) -> Iterator[WallLoss | None]:
     wall, rod = spec.conductivity or math.inf, spec.rod_conductivity or math.inf
     for number, guide in enumerate(guides):
-        faces: list[Conductivities] = [lambda radii: np.full(radii.shape, wall)] * len(guide.halves)
-        if number == len(guides) - 2:  # it ends on the sections, whose metal within the outermost guide is a rod's
-            faces[-1] = lambda radii: np.where(radii < spec.regions[-1].inner, rod, wall)
+        faces = []
+        for across in (stretches[n] for n in (number - 1, number + 1) if 0 <= n < len(stretches)):
+            rod_radius = across.regions[-1].inner if across.regions else 0.0
+            faces.append(Face(wall, rod, rod_radius, min(stretches[number].slope, across.slope)))
         yield None if math.isinf(min(wall, rod)) else WallLoss(guide, wall, faces)

@@ -6,8 +6,9 @@ stands for yV². That has no pole, since no passive y is −1.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +19,9 @@ from hornsim.chain.prisms.plane.modes import GuideModes
 from hornsim.chain.prisms.plane.outlines import Mirrors
 from hornsim.chain.prisms.reduction import Spectrum
 from hornsim.solver.blocks.band import Band
-from hornsim.solver.blocks.lines import decay_rates, line_susceptances, wave_susceptances
+from hornsim.solver.blocks.lines import decay_rates, wave_susceptances
 
-_FADE = 1.0  # nepers over which a mode's coupling along a prism fades out, so that no mode is lost at a stroke
+_MOST_PASSED = 1 - 1e-8  # of a wave between two meshes, whose overlaps can exceed 1 by their quadrature's error
 _BEYOND_LOW = 1.2  # a low mode of one mesh has its match on another under this many times the limit
 _ROOT_HALF = math.sqrt(0.5)
 
@@ -64,36 +65,48 @@ class Lines(NamedTuple):
         return forward + backward, admittances * (forward - backward)
 
 
+class HighWaves(NamedTuple):
+    """The M high modes in one half of a guide, at one wavenumber, for each of R unknowns."""
+
+    rates: RealArray  # (M,) γ
+    susceptances: RealArray  # (M,)
+    leaving: Array  # (M, R) the voltage of the wave that leaves the guide's end, at that end
+    arriving: Array  # (M, R) and of the wave that comes towards that end, at the far side of the half
+    depth: float
+
+    def at(self, distance: float, nepers: float = math.inf) -> tuple[BoolArray, Array, Array]:
+        """The modes that lose under so many nepers in this distance from the end, with their V and I/j there.
+
+        I flows away from the end.
+        """
+        alive = self.rates * distance < nepers
+        leaving = self.leaving[alive] * np.exp(-self.rates[alive, None] * distance)
+        arriving = self.arriving[alive] * np.exp(-self.rates[alive, None] * (self.depth - distance))
+        return alive, leaving + arriving, self.susceptances[alive, None] * (leaving - arriving)
+
+
 class Half(NamedTuple):
     """The part of a guide whose field is taken from the mesh at one of its ends."""
 
     end: GuideEnd
     is_second: bool  # whether z runs towards that end
     depth: float  # how far it reaches from that end
-    is_high: BoolArray  # (modes,)
-    near: Array  # (high modes, R) the voltages at that end
-    far: Array  # and at the other end of the guide
-    length: float  # to that other end; infinite if the high modes see an endless guide
+    high: IntArray  # (M,) the high modes, among the mesh's
+    voltages: RealArray  # (M, R) theirs at that end
+    arriving: Callable[[float], RealArray]  # `HighWaves.arriving` at a wavenumber
     line_modes: RealArray  # (modes, N) each line's mode, as a sum of this mesh's
 
-    def high_modes_at(
-        self, k: float, distance: float, limit: float = math.inf
-    ) -> tuple[IntArray, RealArray, RealArray]:
-        """The modes that lose under `limit` nepers in this distance from the end, with V and I/j (modes, R) there.
+    def waves(self, k: float) -> HighWaves:
+        """Its high modes at one wavenumber."""
+        spectrum = self.end.spectrum.pick(self.high)
+        rates = spectrum.decay_rates(k)
+        arriving = self.arriving(k)
+        leaving = self.voltages - arriving * np.exp(-rates * self.depth)[:, None]
+        return HighWaves(rates, spectrum.susceptances(k), leaving, arriving, self.depth)
 
-        I flows away from the end.
-        """
-        rates = self.end.spectrum.pick(self.is_high).decay_rates(k)
-        alive = rates * distance < limit
-        rows = np.flatnonzero(self.is_high)[alive]
-        rates = rates[alive, None]
-        across = np.exp(-rates * self.length)
-        scale = -1 / np.expm1(-2 * rates * self.length)
-        leaving = (self.near[alive] - across * self.far[alive]) * (scale * np.exp(-rates * distance))
-        arriving = (self.far[alive] - across * self.near[alive]) * (scale * np.exp(-rates * (self.length - distance)))
-        _, is_te, eps_r = self.end.spectrum.pick(rows)
-        susceptances = wave_susceptances(rates, is_te[:, None], np.array(k), eps_r[:, None])
-        return rows, leaving + arriving, susceptances * (leaving - arriving)
+    def susceptance(self, k: float) -> RealArray:
+        """(R, R) the reaction of its high modes' currents with their voltages, at its end."""
+        return self.voltages.T @ self.waves(k).at(0.0)[2]
 
 
 @dataclass(frozen=True)
@@ -129,47 +142,75 @@ class Coupling(NamedTuple):
 
 def inner_guide(start: GuideEnd, end: GuideEnd, length: float, band: Band, coupling: Coupling) -> Guide:
     """A prism between two steps, or within one. Two meshes' modes are joined by their overlaps."""
-    first, second = start.voltages, end.voltages
-    is_low = is_low_beyond = start.spectrum.wavenumbers < coupling.low_limit
-    rotation: RealArray = np.eye(is_low.sum())
-    far, far_beyond = second, first
-    if start.step != end.step:
-        first = np.pad(start.voltages, ((0, 0), (0, end.voltages.shape[1])))
-        second = np.pad(end.voltages, ((0, 0), (start.voltages.shape[1], 0)))
-        overlaps = _overlaps(start, end, length, band.high, coupling)
-        is_low_beyond, rotation = _matched(overlaps[is_low].T, end.spectrum.is_te, start.spectrum.is_te[is_low])
-        overlaps *= np.outer(
-            _passing(start, length, band.high, coupling) * ~is_low,
-            _passing(end, length, band.high, coupling) * ~is_low_beyond,
+    voltages = start.voltages, end.voltages
+    is_low = start.spectrum.wavenumbers < coupling.low_limit
+    lows = _selection(is_low), _selection(is_low)
+    highs = np.flatnonzero(~is_low), np.flatnonzero(~is_low)
+    if start.step == end.step:
+        arriving = partial(
+            _arriving_on_one_mesh, start.spectrum.pick(~is_low), voltages[0][~is_low], voltages[1][~is_low], length
         )
-        far, far_beyond = overlaps @ second, overlaps.T @ first
-    high = []
-    for k in band.nodes:
-        own, across = _susceptances(start.spectrum.pick(~is_low), k, length)
-        own_beyond, across_beyond = _susceptances(end.spectrum.pick(~is_low_beyond), k, length)
-        one, other = first[~is_low], second[~is_low_beyond]
-        sent = other * np.sqrt(np.abs(across_beyond))[:, None]
-        if start.step != end.step:
-            sent = overlaps[~is_low][:, ~is_low_beyond] @ sent
-        mutual = (one.T * (np.sign(across) * np.sqrt(np.abs(across)))) @ sent
-        high.append((one.T * own) @ one + (other.T * own_beyond) @ other + mutual + mutual.T)
-    lines = _even_and_odd(start.spectrum.pick(is_low), first[is_low], rotation.T @ second[is_low_beyond], length)
-    modes = np.tile(_selection(is_low), 2)
-    modes_beyond = np.tile(_selection(is_low_beyond) @ rotation, 2)
+    else:
+        sizes = start.voltages.shape[1], end.voltages.shape[1]
+        voltages = np.pad(start.voltages, ((0, 0), (0, sizes[1]))), np.pad(end.voltages, ((0, 0), (sizes[0], 0)))
+        passing = [each.spectrum.passing(band.high, length, coupling.nepers) for each in (start, end)]
+        overlaps = _overlaps(
+            start, end, (passing[1] > 0) | (end.spectrum.wavenumbers < _BEYOND_LOW * coupling.low_limit), coupling.known
+        )
+        is_matched, rotation = _matched(overlaps[is_low].T, end.spectrum.is_te, start.spectrum.is_te[is_low])
+        lows = lows[0], _selection(is_matched) @ rotation
+        highs = highs[0], np.flatnonzero(~is_matched)
+        sides = [
+            _Side(each.spectrum.pick(high), own[high], shares[high])
+            for each, own, high, shares in zip((start, end), voltages, highs, passing, strict=True)
+        ]
+        arriving = partial(_arriving_between_meshes, sides, overlaps[np.ix_(*highs)], length)
+    both = lru_cache(maxsize=1)(arriving)
     halves = (
-        Half(start, False, length / 2, ~is_low, first[~is_low], far[~is_low], length, modes),
-        Half(
-            end,
-            True,
-            length / 2,
-            ~is_low_beyond,
-            second[~is_low_beyond],
-            far_beyond[~is_low_beyond],
-            length,
-            modes_beyond,
-        ),
+        Half(start, False, length / 2, highs[0], voltages[0][highs[0]], lambda k: both(k)[0], np.tile(lows[0], 2)),
+        Half(end, True, length / 2, highs[1], voltages[1][highs[1]], lambda k: both(k)[1], np.tile(lows[1], 2)),
     )
-    return Guide(halves, band, np.array(high), lines, np.zeros((0, first.shape[1])))
+    high = np.array([halves[0].susceptance(k) + halves[1].susceptance(k) for k in band.nodes])
+    lines = _even_and_odd(start.spectrum.pick(is_low), lows[0].T @ voltages[0], lows[1].T @ voltages[1], length)
+    return Guide(halves, band, (high + high.mT) / 2, lines, np.zeros((0, high.shape[1])))
+
+
+def _arriving_on_one_mesh(
+    spectrum: Spectrum, first: RealArray, second: RealArray, length: float, k: float
+) -> list[RealArray]:
+    """The waves at a prism's middle that come towards its start and its end, where it has these voltages."""
+    nepers = spectrum.decay_rates(k)[:, None] * length
+    scale = -np.exp(-nepers / 2) / np.expm1(-2 * nepers)
+    return [scale * (far - np.exp(-nepers) * near) for near, far in ((first, second), (second, first))]
+
+
+class _Side(NamedTuple):
+    """The high modes at one end of a prism."""
+
+    spectrum: Spectrum
+    voltages: RealArray
+    passing: RealArray
+
+
+def _arriving_between_meshes(sides: list[_Side], overlaps: RealArray, length: float, k: float) -> list[RealArray]:
+    """The same where each end has its own mesh. What one mesh cannot pass to the other sees an endless guide.
+
+    Waves of unit energy cross by a matrix T. Each of its singular values σ is a line that passes exp(−γL) = σ.
+    """
+    counts = [side.passing > 0 for side in sides]
+    spectra = [side.spectrum.pick(rows) for side, rows in zip(sides, counts, strict=True)]
+    roots = [np.sqrt(np.abs(spectrum.susceptances(k)))[:, None] for spectrum in spectra]
+    halfway = [np.exp(-spectrum.decay_rates(k) * length / 2)[:, None] for spectrum in spectra]
+    start, end = (sides[n].passing[counts[n], None] * halfway[n] for n in range(2))
+    left, passed, right = np.linalg.svd(start * overlaps[np.ix_(*counts)] * end.T, full_matrices=False)
+    passed = np.minimum(passed, _MOST_PASSED)[:, None]
+    vectors = left, right.T
+    voltages = [vectors[n].T @ (roots[n] * sides[n].voltages[counts[n]]) for n in range(2)]
+    arriving = [np.zeros_like(side.voltages) for side in sides]
+    for n in range(2):
+        at_end = vectors[n] @ (passed / (1 - passed**2) * (voltages[1 - n] - passed * voltages[n]))
+        arriving[n][counts[n]] = at_end / (roots[n] * halfway[n])
+    return arriving
 
 
 def outer_guide(
@@ -195,7 +236,7 @@ def outer_guide(
     high = []
     for k in band.nodes:
         parts = (end.spectrum.pick(is_high), voltages[is_high]), (exact.pick(~is_low), at_step[~is_low])
-        whole, share = ((rows.T * _susceptances(spectrum, k, math.inf)[0]) @ rows for spectrum, rows in parts)
+        whole, share = ((rows.T * spectrum.susceptances(k)) @ rows for spectrum, rows in parts)
         high.append(whole - share)
     finite = _even_and_odd(exact.pick(has_line), at_step[has_line], at_plane[has_line], length)
     lines = Lines(
@@ -206,13 +247,8 @@ def outer_guide(
     )
     rest = (voltages - listed_modes[:, has_line] @ at_step[has_line])[is_high]
     line_modes = np.concatenate([listed_modes[:, has_line]] * 2 + [_selection(is_endless)], axis=1)
-    half = Half(end, False, length, is_high, rest, np.zeros_like(rest), math.inf, line_modes)
+    half = Half(end, False, length, np.flatnonzero(is_high), rest, lambda k: np.zeros_like(rest), line_modes)
     return Guide((half,), band, np.array(high), lines, at_plane)
-
-
-def _susceptances(spectrum: Spectrum, k: float, length: float) -> RealArray:
-    """(2, modes) `line_susceptances` of modes that are cut off."""
-    return line_susceptances(spectrum.decay_rates(k), spectrum.is_te, np.array(k), spectrum.eps_r, length)
 
 
 def _even_and_odd(spectrum: Spectrum, first: RealArray, second: RealArray, length: float) -> Lines:
@@ -221,18 +257,12 @@ def _even_and_odd(spectrum: Spectrum, first: RealArray, second: RealArray, lengt
     return Lines(spectrum.pick(np.tile(np.arange(count), 2)), np.repeat([1.0, -1.0], count), voltages, length)
 
 
-def _passing(end: GuideEnd, length: float, k: float, coupling: Coupling) -> RealArray:
-    """(modes,) from 1 for a mode that joins a prism's ends to 0 for one that does not."""
-    return np.clip((coupling.nepers - end.spectrum.decay_rates(k) * length) / _FADE + 1, 0, 1)
-
-
-def _overlaps(start: GuideEnd, end: GuideEnd, length: float, k: float, coupling: Coupling) -> RealArray:
-    """Those of the modes on two meshes of one guide, as far as they count. Modes of two types have none."""
-    counts = (_passing(end, length, k, coupling) > 0) | (end.spectrum.wavenumbers < _BEYOND_LOW * coupling.low_limit)
+def _overlaps(start: GuideEnd, end: GuideEnd, counts: BoolArray, known: Mirrors) -> RealArray:
+    """Those of the modes on two meshes of one guide, for the second's that count. Modes of two types have none."""
     chosen = _selection(counts)
     overlaps = np.zeros((len(start.voltages), len(end.voltages)))
     overlaps[:, counts] = start.modes.overlaps(
-        lambda points, some: end.modes.at(points, chosen[:, some]).vector, chosen.shape[1], coupling.known
+        lambda points, some: end.modes.at(points, chosen[:, some]).vector, chosen.shape[1], known
     )
     return overlaps * (start.spectrum.is_te[:, None] == end.spectrum.is_te)
 

@@ -111,11 +111,14 @@ def _field_in(
     planes, plane = np.unique(z.clip(0, guide.lines.length), return_inverse=True)
     lines = (values[0] * unknowns[size:] for values in guide.lines.along(np.array([k]), planes))
     voltages, currents = (half.line_modes @ values.T for values in lines)
-    driven = half._replace(near=half.near @ unknowns[:size, None], far=half.far @ unknowns[:size, None])
+    waves = half.waves(k)
+    waves = waves._replace(
+        leaving=waves.leaving @ unknowns[:size, None], arriving=waves.arriving @ unknowns[:size, None]
+    )
     for column, distance in enumerate(guide.lines.length - planes if half.is_second else planes):
-        rows, high_voltages, high_currents = driven.high_modes_at(k, distance)
-        voltages[rows, column] += high_voltages[:, 0]
-        currents[rows, column] += (-1j if half.is_second else 1j) * high_currents[:, 0]
+        _, high_voltages, high_currents = waves.at(min(distance, half.depth))
+        voltages[half.high, column] += high_voltages[:, 0]
+        currents[half.high, column] += (-1j if half.is_second else 1j) * high_currents[:, 0]
     # A TM mode ∇v with the current I has E_z = jκ²vI/k.
     axial = currents * (1j * half.end.spectrum.cutoffs**2 / k)[:, None]
     spots, spot = np.unique(points, return_inverse=True)

@@ -3,10 +3,13 @@
 import cmath
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from hornsim.chain.junction import JunctionSpec, Parity
-from hornsim.chain.prisms.levels import LEVELS
+from hornsim.chain.prisms.cones import staircase_planes
+from hornsim.chain.prisms.levels import LEVELS, PrismLevel
 from hornsim.chain.prisms.plane.outlines import Mirrors, Outlines, mirrors_of, width_of
 from hornsim.chain.prisms.steps import MeshSpec, StepSpec
 from hornsim.geometry.structure import Region
@@ -19,6 +22,9 @@ _LENGTHS_PER_TRIANGLE = 3.0  # of the shorter prism beside a step, whose mesh mu
 _SHORT = 0.06  # of its width: a shorter prism shares one mesh with the guides on both sides of it
 _MOST_SHORT = 2  # prisms within one step, whose cost grows steeply with them
 _SIZES_PER_OCTAVE = 3  # the sizes of triangles are rounded to so few, so that a new length seldom needs a new mesh
+# A staircase is solved alike at every scale. What that misses goes as the length of a tread, and is extrapolated away.
+_TREAD_NEPERS = 2.0
+_TREAD_LAYER = 0.25  # the thinnest layer at its edges, over that length
 _LEAST_LENGTH = 1e-7  # mm: a prism of no length is a foil
 
 
@@ -30,6 +36,11 @@ class Stretch(NamedTuple):
     angle: float | None = 0.0  # None for circles, which look the same in every frame
     offset: complex = 0j
     regions: tuple[Region, ...] = ()  # with their fillings, if it is the round guides
+    slope: float = 0.0  # of the bored cone that it is a tread of
+
+    def nepers(self, level: PrismLevel) -> float:
+        """That a mode may lose along it, and still join its two ends."""
+        return _TREAD_NEPERS if self.slope else level.nepers
 
     def outlines(self, frame: float = 0.0) -> Outlines:
         """As seen from a frame that is turned by this angle."""
@@ -58,22 +69,20 @@ class StepPlan(NamedTuple):
         return StepSpec(self.mesh, guides, mirrors, tuple(parities))
 
 
-def stretches_of(spec: JunctionSpec) -> list[Stretch]:
-    """From the ports to the round guides."""
+def stretches_of(spec: JunctionSpec, halvings: int = 0) -> list[Stretch]:
+    """From the ports to the round guides. A bored cone is a staircase, whose treads are halved so many times."""
     found = []
-    for block in spec.blocks:
+    for block, drawn in zip(spec.blocks, (spec.sized_as or spec).blocks, strict=True):
         if isinstance(block, Prism):
             is_round = isinstance(block.shape, Circle) and not block.shape.flats and block.septum is None
             upright = block_openings(Prism(block.shape, 0.0, block.septum))
             length = max(block.length, _LEAST_LENGTH)
             found.append(Stretch(upright, length, None if is_round else block.angle, complex(*block.offset)))
-        elif isinstance(block, BoredCone):
-            count = 3 * 2**spec.level
-            shares = [0.0, *((n + 1) / count for n in range(count))]
-            found += [
-                Stretch(block_openings(block, share), block.length / count / (1 if 0 < share < 1 else 2))
-                for share in shares
-            ]
+        elif isinstance(block, BoredCone) and isinstance(drawn, BoredCone):
+            planes = staircase_planes(drawn, spec.band.high, LEVELS[spec.level - 1].treads, halvings)
+            if not found:  # a port has the cone's own start
+                found = [tread._replace(slope=0.0) for tread in _treads(block, [0.0, 0.0])]
+            found += _treads(block, planes)
     holes = [Circle(region.inner).loop for region in spec.regions if region.inner]
     clockwise = [tuple(Vertex(-x, y, via) for x, y, via in hole) for hole in holes]
     walls = [Circle(region.outer).loop for region in spec.regions]
@@ -97,11 +106,11 @@ def plan_steps(spec: JunctionSpec, stretches: Sequence[Stretch], wanted: set[Par
     bounds = list(range(len(stretches)))
     for number in sorted(inner, key=lambda number: stretches[number].length / widths[number]):
         place = bounds.index(number)
-        is_short = stretches[number].length < _SHORT * widths[number]
+        is_short = stretches[number].length < _SHORT * widths[number] and not stretches[number].slope
         if is_short and bounds[place + 1] - bounds[place - 1] <= _MOST_SHORT + 1:
             bounds.remove(number)
     plans = []
-    for first, last in zip(bounds, bounds[1:], strict=False):
+    for first, last in pairwise(bounds):
         own = stretches[first : last + 1]
         frames = {0.0: None} | {_angle(stretches, n): n for n in range(first, last + 1) if _angle(stretches, n)}
         choices = []
@@ -112,11 +121,34 @@ def plan_steps(spec: JunctionSpec, stretches: Sequence[Stretch], wanted: set[Par
         eps_r = max(region.eps_r for region in spec.regions) if last not in inner else 1.0
         sizes = [_WAVELENGTHS_PER_TRIANGLE * 2 * math.pi / (spec.band.high * math.sqrt(eps_r))]
         sizes += [
-            _LENGTHS_PER_TRIANGLE * max(stretches[n].length, _SHORT * widths[n]) for n in (first, last) if n in inner
+            _LENGTHS_PER_TRIANGLE * max(stretches[n].length, _SHORT * widths[n])
+            for n in (first, last)
+            if n in inner and not stretches[n].slope
         ]
         size = 2 ** (round(_SIZES_PER_OCTAVE * math.log2(min(sizes))) / _SIZES_PER_OCTAVE)
-        plans.append(StepPlan(first, last, turned_as, MeshSpec(guides, mirrors, size, LEVELS[spec.level - 1].fineness)))
+        fineness = LEVELS[spec.level - 1].fineness
+        if all(stretch.slope for stretch in own):
+            fineness = fineness._replace(layer=_TREAD_LAYER * min(stretch.length for stretch in own) / size)
+        plans.append(StepPlan(first, last, turned_as, MeshSpec(guides, mirrors, size, fineness)))
     return plans
+
+
+def _treads(cone: BoredCone, planes: list[float]) -> list[Stretch]:
+    """A tread between each two planes, with the cone's cross-section half way between them."""
+    guide = cone.guide
+    offset = complex(*guide.offset) * cmath.exp(-1j * guide.angle)
+    upright = replace(cone, guide=replace(guide, angle=0.0, offset=(offset.real, offset.imag)))
+    length = max(cone.length, _LEAST_LENGTH)
+    slope = abs(cone.end_radius - cone.start_radius) / length
+    return [
+        Stretch(
+            block_openings(upright, (start + end) / 2),
+            max(length * (end - start), _LEAST_LENGTH),
+            guide.angle,
+            slope=slope,
+        )
+        for start, end in pairwise(planes)
+    ]
 
 
 def _angle(stretches: Sequence[Stretch], number: int | None) -> float:

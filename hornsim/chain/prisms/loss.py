@@ -1,13 +1,13 @@
 """Wall loss: Leontovich's surface impedance adds Z_s ∮ h · h dS to a guide's matrix, where jh is its magnetic field."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.chain.prisms.guides import Guide, Half
+from hornsim.chain.prisms.guides import Guide, Half, HighWaves
 from hornsim.chain.prisms.levels import with_nodes
 from hornsim.numerics.quadrature import panel_rule
 from hornsim.waveguide.skin import surface_impedance
@@ -17,7 +17,14 @@ _PANEL_NODES = 3
 _PANEL_RATIO = 4.0  # each panel along z is this many times as long as the one nearer the step, up to a radian
 _DEAD = 8.0  # nepers, after which a mode's field on the wall no longer counts
 
-Conductivities = Callable[[RealArray], RealArray]  # S/m of a face, at these distances from the axis
+
+class Face(NamedTuple):
+    """The metal across a guide's end. Conductivities are in S/m."""
+
+    conductivity: float
+    rod_conductivity: float
+    rod_radius: float  # within which it is a rod's or a tube's
+    slope: float  # of the cone whose staircase it is a riser of, or 0
 
 
 class _Surface(NamedTuple):
@@ -33,14 +40,15 @@ class _Surface(NamedTuple):
 class WallLoss:
     """That of one guide's walls, and of the faces at its ends. It is held for a conductivity of 1 S/m."""
 
-    def __init__(self, guide: Guide, walls: float, faces: list[Conductivities]) -> None:
+    def __init__(self, guide: Guide, walls: float, faces: list[Face]) -> None:
         self._lines = guide.lines
         self._band = with_nodes(guide.band, _BAND_NODES)
         count, size = len(self._band.nodes), guide.high.shape[1]
         self._high = np.zeros((count, count, size, size))
         self._surfaces = []
         for half, face in zip(guide.halves, faces, strict=True):
-            self._surfaces += [self._on_face(half, face), *self._on_walls(half, walls)]
+            waves = [half.waves(k) for k in self._band.nodes]
+            self._surfaces += [self._on_face(half, waves, face), *self._on_walls(half, waves, walls)]
 
     def matrix(self, k: RealArray) -> ComplexArray:
         """What `Guide.matrix` gains."""
@@ -57,27 +65,33 @@ class WallLoss:
         matrix[:, :size, size:] = matrix[:, size:, :size].mT
         return surface_impedance(k, 1.0)[:, None, None] * matrix
 
-    def _on_face(self, half: Half, conductivities: Conductivities) -> _Surface:
+    def _on_face(self, half: Half, waves: list[HighWaves], face: Face) -> _Surface:
         space = half.end.modes.space
         elements = space.elements[~space.numbering.elements_of(half.end.beyond)[space.elements]]
         places, weights = space.rule(-1)
         samples = space.samples(places, elements)
-        roots = np.sqrt(weights * np.abs(samples.jacobians) / np.sqrt(conductivities(np.abs(samples.points)))).ravel()
+        conductivities = np.where(np.abs(samples.points) < face.rod_radius, face.rod_conductivity, face.conductivity)
+        roots = np.sqrt(weights * np.abs(samples.jacobians) / np.sqrt(conductivities)).ravel()
+
+        # Round a cone, h is the same on a riser as on a tread, so a riser counts only for what the slant adds.
+        around = math.sqrt((math.hypot(1, face.slope) - 1) / face.slope) if face.slope else 1.0
+        outward = np.tile(np.exp(1j * np.angle(samples.points.ravel())), half.end.modes.parity_count)[:, None]
+        roots = np.tile(roots, half.end.modes.parity_count)[:, None]
 
         def field(amplitudes: RealArray) -> RealArray:
-            found = half.end.modes.in_sector(
+            """h_φ and then h_r, which go as the modes' e_r and e_φ."""
+            e_x, e_y = half.end.modes.in_sector(
                 amplitudes, np.repeat(elements, len(places)), np.tile(places, len(elements))
-            )
-            return (
-                found.vector.reshape(2 * half.end.modes.parity_count, len(roots), amplitudes.shape[1]) * roots[:, None]
-            ).reshape(-1, amplitudes.shape[1])
+            ).vector
+            polar = (e_x + 1j * e_y) * (roots / outward)
+            return np.concatenate([around * polar.real, polar.imag])
 
-        currents = np.zeros((len(self._band.nodes), len(half.is_high), half.near.shape[1]))
-        currents[:, half.is_high] = [half.high_modes_at(k, 0.0)[2] for k in self._band.nodes]
+        currents = np.zeros((len(self._band.nodes), len(half.line_modes), half.voltages.shape[1]))
+        currents[:, half.high] = [each.at(0.0)[2] for each in waves]
         high = np.array([field(each) for each in currents])
         return self._surface(half, False, np.zeros(1), np.ones(1), field(half.line_modes), iter([high]))
 
-    def _on_walls(self, half: Half, conductivity: float) -> Iterator[_Surface]:
+    def _on_walls(self, half: Half, waves: list[HighWaves], conductivity: float) -> Iterator[_Surface]:
         if not half.depth or math.isinf(conductivity):
             return
         modes = half.end.modes
@@ -87,13 +101,14 @@ class WallLoss:
         roots = np.sqrt(np.abs(steps) / math.sqrt(conductivity))
         normal = (steps.imag * found.vector[0] - steps.real * found.vector[1]) * (roots / np.abs(steps))
         distances, weights = _rule_along(half.depth, 1 / modes.cutoffs.max(), 1 / self._band.high)
-        slowest = half.end.spectrum.pick(half.is_high).decay_rates(self._band.high).min()
+        slowest = min(each.rates.min() for each in waves)
 
         def high(traces: RealArray, is_axial: bool, distance: float) -> RealArray:
-            waves = [(k, *half.high_modes_at(k, distance, _DEAD)) for k in self._band.nodes]
-            return np.array(
-                [traces[:, rows] @ (voltages / k if is_axial else currents) for k, rows, voltages, currents in waves]
-            )
+            found = []
+            for k, each in zip(self._band.nodes, waves, strict=True):
+                alive, voltages, currents = each.at(distance, _DEAD)
+                found.append(traces[:, half.high[alive]] @ (voltages / k if is_axial else currents))
+            return np.array(found)
 
         for is_axial, traces in ((False, normal), (True, found.curl * roots)):
             near = (high(traces, is_axial, distance) for distance in distances[slowest * distances < _DEAD])

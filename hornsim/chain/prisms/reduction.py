@@ -11,6 +11,10 @@ from hornsim.numerics.elimination import side_by_side
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.lines import wave_susceptances
 
+# Low modes end at the widest gap between cutoffs in this range of k, over the band's highest. The high modes'
+# polynomial then gains about twenty times a term, and no pair of modes that two meshes could mix is parted.
+LOW_RANGE = (1.9, 2.3)
+
 
 class Spectrum(NamedTuple):
     """Some modes of a guide, as transmission lines."""
@@ -36,6 +40,24 @@ class Spectrum(NamedTuple):
         """γ in nepers per mm, and 0 for a mode that propagates."""
         return np.sqrt(np.maximum(self.cutoffs**2 - self.eps_r * k**2, 0))
 
+    def susceptances(self, k: float) -> RealArray:
+        """Y/j of endless lines that are cut off."""
+        return wave_susceptances(self.decay_rates(k), self.is_te, np.array(k), self.eps_r)
+
+    def low_limit(self, highest: float) -> float:
+        """The k under which a mode is a low one, in a band that ends at `highest`."""
+        low, high = (highest * factor for factor in LOW_RANGE)
+        marks = np.sort([low, high, *self.wavenumbers[(self.wavenumbers > low) & (self.wavenumbers < high)]])
+        widest = np.diff(marks).argmax()
+        return float(marks[widest : widest + 2].mean())
+
+    def passing(self, k: float, length: float, nepers: float) -> RealArray:
+        """From 1 for a mode that loses under so many nepers in this length, to 0 for one that loses a neper more.
+
+        It fades, so that a small change of a guide loses no mode at a stroke.
+        """
+        return np.clip(nepers + 1 - self.decay_rates(k) * length, 0, 1)
+
 
 class LoadedGuide(NamedTuple):
     """A guide of a step, as far as its reduced basis depends on it."""
@@ -43,7 +65,7 @@ class LoadedGuide(NamedTuple):
     spectrum: Spectrum
     voltages: dict[int, RealArray]  # (modes, unknowns) by aperture
     length: float  # to the next face that sends waves back
-    low_limit: float  # a mode that is cut off under this k is a low one
+    nepers: float  # that a mode may lose on that way, and still count
 
 
 def reduced_basis(guides: Sequence[LoadedGuide], band: Band, level: PrismLevel) -> list[RealArray]:
@@ -59,7 +81,7 @@ def reduced_basis(guides: Sequence[LoadedGuide], band: Band, level: PrismLevel) 
     driven = amplitudes**2 > level.least_energy
     snapshots = []
     for k in with_nodes(band, level.snapshots).nodes:
-        susceptances = np.concatenate([values for guide in guides for values in _susceptances(guide, k)])
+        susceptances = np.concatenate([values for guide in guides for values in _susceptances(guide, k, band.high)])
         scaled = voltages * np.sqrt(np.abs(susceptances))[:, None]
         capacitive, inductive = scaled[susceptances > 0], scaled[susceptances < 0]
         matrix = capacitive.T @ capacitive - inductive.T @ inductive
@@ -83,10 +105,10 @@ def _rows(guide: LoadedGuide, spans: list[slice]) -> list[RealArray]:
     return ends if len(ends) == 1 else [(ends[0] + sign * ends[1]) / 2**0.5 for sign in (1, -1)]
 
 
-def _susceptances(guide: LoadedGuide, k: float) -> list[RealArray]:
+def _susceptances(guide: LoadedGuide, k: float, highest: float) -> list[RealArray]:
     """Those of `_rows`. A guide that leaves the step is taken to be endless."""
     spectrum = guide.spectrum
-    rates = np.sqrt(spectrum.eps_r * (np.maximum(spectrum.wavenumbers, guide.low_limit) ** 2 - k**2))
+    rates = np.sqrt(spectrum.eps_r * (np.maximum(spectrum.wavenumbers, LOW_RANGE[1] * highest) ** 2 - k**2))
     endless = wave_susceptances(rates, spectrum.is_te, np.array(k), spectrum.eps_r)
     if len(guide.voltages) == 1:
         return [endless]
@@ -96,8 +118,9 @@ def _susceptances(guide: LoadedGuide, k: float) -> list[RealArray]:
 
 def _amplitudes(guide: LoadedGuide, k: float) -> RealArray:
     """About the most of each mode that can arrive, beside a wave that propagates."""
-    wavenumbers = np.maximum(guide.spectrum.wavenumbers, guide.low_limit)
-    is_low = wavenumbers == guide.low_limit
-    if len(guide.voltages) == 2 or np.isinf(guide.length):
+    spectrum = guide.spectrum
+    is_low = spectrum.wavenumbers < LOW_RANGE[1] * k
+    if len(guide.voltages) == 2:
         return is_low.astype(float)
-    return np.where(is_low, 1.0, k / wavenumbers * np.exp(-guide.spectrum.decay_rates(k) * guide.length))
+    remaining = np.exp(-spectrum.decay_rates(k) * guide.length) * spectrum.passing(k, guide.length, guide.nepers)
+    return np.where(is_low, 1.0, remaining * k / np.maximum(spectrum.wavenumbers, k))

@@ -144,7 +144,9 @@ class GuideSpace:
 
     def rule(self, extra_nodes: int = 0) -> tuple[ComplexArray, RealArray]:
         """The places and weights of a quadrature rule on the reference triangle."""
-        places, weights = triangle_rule(self.numbering.degree + _SPARE_NODES + extra_nodes)
+        count = self.numbering.degree + _SPARE_NODES + extra_nodes
+        # An odd rule has middle nodes, which may lie on an edge of another mesh, whose fields jump there.
+        places, weights = triangle_rule(count + count % 2)
         return places[0] + 1j * places[1], weights
 
     def shapes(self, places: ComplexArray) -> RealArray:

@@ -16,12 +16,18 @@ from hornsim.chain.prisms.plane.triangles import CORNER_PLACES, FOLLOWING, Trian
 from hornsim.chain.prisms.plane.triangulation import arc_between
 
 _CORNER_RATIO = 0.17  # from one layer to the next: (√2 − 1)² gives the least error for the unknowns
-_EDGE_RATIO = 0.1  # the least along an edge, whose layers keep their full degree
+_EDGE_RATIO = 0.08  # the least along an edge, whose layers keep their full degree
 _WORTH_CUTTING = 2.0  # a layer is not cut from an element that is under this many times as thick
 _WEDGE_STRENGTH = 1.2  # so that a right-angled edge has the full strength of 1
 _LEAST_STRENGTH = 1e-6  # a straight wall and a square corner have none
-_DEGREES_PER_OCTAVE = 0.12  # of the full degree, fewer for each halving of an element's size
+_DEGREES_PER_OCTAVE = 0.11  # of the full degree, fewer for each halving of an element's size
 _LEAST_DEGREE = 2
+_RIDGE = math.radians(
+    250
+)  # a corner that is open by more bears on a cutoff all along its guide, and takes a degree more
+_THIN_RIDGE = 0.01  # of the largest triangles: a ridge whose corners are closer is singular as a sheet is
+_SHEET_EXPONENT = 0.5
+_DECADES_PER_EXPONENT = 3.0  # that polynomials gain with no layer at all, beyond what they gain on a square edge
 
 
 class Fineness(NamedTuple):
@@ -75,7 +81,7 @@ def graded(triangles: Triangles, guides: tuple[Outlines, ...], size: float, fine
     """Refines the triangles of some guides that follow one another. `size` is that of the largest, in mm."""
     splitter = _Splitter(triangles)
     splitter.part_singular_edges()
-    for vertex, layers in _corner_layers(triangles, guides, fineness.decades).items():
+    for vertex, layers in _corner_layers(triangles, guides, fineness.decades, size).items():
         shares = [_CORNER_RATIO**n for n in range(layers, 0, -1)]
         splitter.cut({(vertex, other): shares for other in splitter.neighbours({vertex})[:, 1].tolist()})
     width, span = _aperture_sizes(triangles)
@@ -84,7 +90,9 @@ def graded(triangles: Triangles, guides: tuple[Outlines, ...], size: float, fine
     points = np.array(splitter.points)
     diameters = np.abs(points[corners] - points[corners[:, FOLLOWING]]).max(axis=1)
     octaves = np.maximum(np.log2(min(span, size) / diameters), 0)
-    degrees = np.maximum(np.rint(fineness.degree * (1 - _DEGREES_PER_OCTAVE * octaves)).astype(int), _LEAST_DEGREE)
+    has_ridge = any(angle > _RIDGE for guide in guides for _, angle in corner_angles(guide))
+    degree = fineness.degree + 1 if has_ridge else fineness.degree
+    degrees = np.maximum(np.rint(degree * (1 - _DEGREES_PER_OCTAVE * octaves)).astype(int), _LEAST_DEGREE)
     return GradedMesh(triangles, splitter.parents, corners, places, degrees, triangles.on_mirrors(points))
 
 
@@ -104,30 +112,28 @@ def _singular_edges(corners: IntArray, is_open: BoolArray) -> BoolArray:
 
 def _aperture_sizes(triangles: Triangles) -> tuple[float, float]:
     """The least hydraulic diameter of the apertures, which is about their width, and the least of their half spans."""
-    corners = triangles.points[triangles.corners]
-    lengths = np.abs(corners[:, FOLLOWING] - corners)
     width = span = math.inf
     for guide, (before, after) in enumerate(pairwise(triangles.is_open.T)):
         inside = before & after
         if inside.any():
-            perimeter = lengths[(triangles.walls(guide) | triangles.walls(guide + 1)) & inside[:, None]].sum()
+            perimeter = triangles.lengths[(triangles.walls(guide) | triangles.walls(guide + 1)) & inside[:, None]].sum()
             width = min(width, 4 * triangles.areas[inside].sum() / perimeter)
             span = min(span, perimeter * len(triangles.mirrors.images) / 8)
     return width, span
 
 
-def _corner_layers(triangles: Triangles, guides: tuple[Outlines, ...], decades: float) -> dict[int, int]:
+def _corner_layers(triangles: Triangles, guides: tuple[Outlines, ...], decades: float, size: float) -> dict[int, int]:
     """How many layers each vertex needs, where it is the end of an edge that runs along a guide."""
     found: dict[int, int] = {}
-    spacing = np.abs(triangles.points[triangles.corners] - triangles.points[triangles.corners[:, FOLLOWING]]).min()
     for point, angle in (corner for guide in guides for corner in corner_angles(guide)):
+        gaps = np.abs(triangles.points - point)
         exponent = math.pi / max(angle, _LEAST_STRENGTH)  # Meixner's
         strength = min(1, _WEDGE_STRENGTH * abs(math.sin(math.pi * exponent))) + _LEAST_STRENGTH
-        # The higher the exponent, the more a polynomial gains on it with no layer at all.
-        needed = decades + 2 * math.log10(strength) - 3 * (exponent - 2 / 3)
+        needed = decades + 2 * math.log10(strength) - _DECADES_PER_EXPONENT * (exponent - 2 / 3)
+        if angle > _RIDGE and np.sort(gaps)[1] < _THIN_RIDGE * size:
+            exponent = _SHEET_EXPONENT
         layers = round(needed / (-2 * exponent * math.log10(_CORNER_RATIO)))
-        gaps = np.abs(triangles.points - point)
-        if layers > 0 and gaps.min() < spacing:
+        if layers > 0 and gaps.min() < triangles.lengths.min():
             found[int(gaps.argmin())] = max(layers, found.get(int(gaps.argmin()), 0))
     return found
 
@@ -193,7 +199,7 @@ class _Splitter:
         cuts = {}
         for rung, share in zip(rungs, shares.tolist(), strict=True):
             if share * _WORTH_CUTTING < 1:
-                count = max(1, round(math.log(share, _EDGE_RATIO)))
+                count = math.ceil(math.log(share, _EDGE_RATIO))
                 cuts[rung] = [share ** (n / count) for n in range(count, 0, -1)]
         self.cut(cuts)
 

@@ -22,6 +22,7 @@ _SHARE_GRADIENTS = np.array([[-1.0, 1.0, 0.0], [-1.0, 0.0, 1.0]])  # of the bary
 _ON_MIRROR = 1e-11  # mm: above the rounding of a map, and under the thinnest layer
 _NEWTON_STEPS = 6
 _NEAR_CHORDS = 0.6  # of an edge: an arc strays from its chord by a fifth of it at most
+_PROBES = np.array([0.2, 0.5, 0.8])  # along an edge, to tell which side of an outline it lies on
 # The weights of the least squares that fit a vertex to the walls through it.
 _OWN_WALL = 1e4  # against 1 for another guide's wall, which it follows only as far as its own walls allow
 _STAYING = 1e-4  # keeps it from sliding far along two walls that are all but parallel
@@ -85,9 +86,11 @@ class Triangles:
         for guide in sorted(range(len(guides)), key=lambda guide: guide == own):
             triangles, edges = np.nonzero(self.walls(guide))
             sides = sides_of(guides[guide])
-            middles = self.map(triangles, (CORNER_PLACES + CORNER_PLACES[FOLLOWING])[edges] / 2)[0]
+            places = CORNER_PLACES[edges, None] * (1 - _PROBES) + CORNER_PLACES[FOLLOWING][edges, None] * _PROBES
+            probes = self.map(np.repeat(triangles, len(_PROBES)), places.ravel())[0]
+            misfits = distances(sides, probes).reshape(len(sides), *places.shape).sum(axis=2)
             weight = _OWN_WALL if guide == own else 1.0
-            for pair, nearest in zip(ends[triangles, edges], distances(sides, middles).argmin(axis=0), strict=True):
+            for pair, nearest in zip(ends[triangles, edges], misfits.argmin(axis=0), strict=True):
                 side = arcs[frozenset(pair.tolist())] = sides[nearest]
                 points = self.points[pair]
                 normals = points - side.centre if isinstance(side, Arc) else np.full(2, 1j * (side.end - side.start))

@@ -6,15 +6,14 @@ A segment is cut opposite the point that encroaches on it, so a thin gap is fill
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from hornsim.arrays import ComplexArray, IntArray, RealArray
-from hornsim.chain.prisms.plane.outlines import Mirrors, Outlines, corner_angles, distances, sides_of, width_of
+from hornsim.arrays import BoolArray, ComplexArray, IntArray
+from hornsim.chain.prisms.plane.outlines import Mirrors, Outlines, sides_of, width_of
 from hornsim.chain.prisms.plane.triangles import FOLLOWING, Triangles, cross
 from hornsim.errors import InputError, OutOfReach
 from hornsim.geometry.parts.curves import Arc, Line
@@ -26,10 +25,8 @@ _MOST_TURN = 1.001 * math.pi / 2  # of one edge: a rounded corner may be one
 _WIDEST_VIEW = math.radians(125)  # of a segment from any point; its own arc sees a quarter circle's chord under 135°
 _LEAST_CUT = 0.002  # of a segment: a cut nearer its end would leave a sliver
 _DIAGONAL = 1.45  # the longest edge between segments, over the longest segment: a square's diagonal passes
-_REENTRANT = math.radians(200)  # a corner that is open by more has a field that needs small triangles about it
-_BESIDE_CORNER = 3.0  # the longest segment at such a corner, over its distance from the next feature
-_FROM_CORNER = 1.5  # and further off, over the distance of its middle from the corner
 _FRAME = np.array([1 + 1j, -1 + 1.1j, -1.1 - 1j, 1.2 - 1j])  # askew, so that its corners are not on one circle
+_JOGGLE = 1e-10  # of the whole: GEOS leaves flat triangles between points that lie in line to rounding
 _CHECKED = np.array([0, 1, 1j, 0.5, 0.5j, 0.5 + 0.5j])  # the corners, and half way between them
 _LEAST_JACOBIANS = np.repeat([-0.02, 0.2], 3)  # there, over the straight triangle's. It is 0 in a cusp
 _LEAST_CUSP = 100  # contact distances: a shorter arc is left as it is, since it may overlap a wall by one
@@ -49,18 +46,17 @@ class _Segment(NamedTuple):
 def triangulate(guides: tuple[Outlines, ...], mirrors: Mirrors, size: float, contact: float) -> Triangles:
     """Triangles about `size` mm across over the sector of the guides. Walls within `contact` mm become one."""
     boundary = _Boundary(guides, mirrors, contact)
-    size_at = _size_field(guides, boundary, size)
     for _ in range(_ROUNDS):
         if len(boundary.points) > _MOST_POINTS:
             raise OutOfReach("a cross-section of the transition is too large or too finely drawn; check its units")
-        if boundary.halve_long(size_at) or boundary.split_encroached(range(len(boundary.segments)), _WIDEST_VIEW):
+        if boundary.halve_long(size) or boundary.split_encroached(range(len(boundary.segments)), _WIDEST_VIEW):
             continue
         corners = _delaunay(np.array(boundary.points))
         owners = {(row[n], row[FOLLOWING[n]]): number for number, row in enumerate(corners.tolist()) for n in range(3)}
         if boundary.split_encroached([n for n, side in enumerate(boundary.segments) if side[:2] not in owners], 0.0):
             continue
         found = _labelled(boundary, corners, owners, mirrors)
-        if boundary.add_inner(_long_edges_middles(found, boundary, size_at)):
+        if boundary.add_inner(_long_edges_middles(found, size)):
             continue
         found = _with_bent_diagonals(found, boundary)
         if not boundary.halve_arcs_of(found.corners[_is_folded(found)]):
@@ -112,10 +108,10 @@ class _Boundary:
         start, end, turn, _, _ = self.segments[number]
         return arc_between(self.points[start], self.points[end], turn)
 
-    def halve_long(self, size_at: Callable[[ComplexArray], RealArray]) -> bool:
+    def halve_long(self, size: float) -> bool:
         """Halves the segments that are too long or bend too far, and says whether there were any."""
         ends = np.array(self.points)[[segment[:2] for segment in self.segments]]
-        is_long = np.abs(ends[:, 1] - ends[:, 0]) > size_at(ends.mean(axis=1))
+        is_long = np.abs(ends[:, 1] - ends[:, 0]) > size
         is_long |= np.abs([segment.turn for segment in self.segments]) > _MOST_TURN
         for number in np.flatnonzero(is_long).tolist():
             self._split(number, 0.5)
@@ -165,24 +161,12 @@ class _Boundary:
         self.segments.append(segment._replace(start=len(self.points) - 1, turn=segment.turn * (1 - share)))
 
 
-def _size_field(guides: tuple[Outlines, ...], boundary: _Boundary, size: float) -> Callable[[ComplexArray], RealArray]:
-    """The longest segment wanted at any points: `size`, or less near a re-entrant corner that is close to others."""
-    points = np.array(boundary.points)
-    reentrant = np.array([point for guide in guides for point, angle in corner_angles(guide) if angle > _REENTRANT])
-    corners = points[(np.abs(points[:, None] - reentrant) <= 2 * boundary.contact).any(axis=1)]
-    gaps = distances([boundary.side(number) for number in range(len(boundary.segments))], corners)
-    beside = _BESIDE_CORNER * np.where(gaps > boundary.contact, gaps, np.inf).min(axis=0)
-
-    def size_at(places: ComplexArray) -> RealArray:
-        return np.maximum(beside, _FROM_CORNER * np.abs(places[:, None] - corners)).min(axis=1, initial=size)
-
-    return size_at
-
-
 def _delaunay(points: ComplexArray) -> IntArray:
     """(T, 3) the corners of Delaunay's triangles, anticlockwise. Four more points, after the last, frame the rest."""
     middle = points.mean()
-    framed = np.concatenate([points, middle + 2 * np.abs(points - middle).max() * _FRAME])
+    reach = np.abs(points - middle).max()
+    shaken = points + _JOGGLE * reach * np.exp(1j * np.arange(len(points)) ** 2)
+    framed = np.concatenate([shaken, middle + 2 * reach * _FRAME])
     triangles = shapely.delaunay_triangles(shapely.multipoints(np.stack([framed.real, framed.imag], axis=1)))
     numbers = {point: number for number, point in enumerate(framed.tolist())}
     rings = np.array([numbers[complex(*pair)] for pair in shapely.get_coordinates(triangles).tolist()])
@@ -213,17 +197,14 @@ def _labelled(
     return Triangles(np.array(boundary.points), corners[kept], bends, np.array([covers[n] for n in kept]), mirrors)
 
 
-def _long_edges_middles(
-    found: Triangles, boundary: _Boundary, size_at: Callable[[ComplexArray], RealArray]
-) -> ComplexArray:
+def _long_edges_middles(found: Triangles, size: float) -> ComplexArray:
     """Steiner points: the middles of the longest edges of triangles that are too large, clear of one another."""
     starts = found.points[found.corners]
-    lengths = np.abs(starts[:, FOLLOWING] - starts)
-    longest = np.arange(len(starts)), lengths.argmax(axis=1)
+    longest = np.arange(len(starts)), found.lengths.argmax(axis=1)
     middles = ((starts + starts[:, FOLLOWING]) / 2)[longest]
-    lengths = lengths[longest]
+    lengths = found.lengths[longest]
     chosen: list[complex] = []
-    for number in sorted(np.flatnonzero(lengths > _DIAGONAL * size_at(middles)), key=lambda n: -lengths[n]):
+    for number in sorted(np.flatnonzero(lengths > _DIAGONAL * size), key=lambda n: -lengths[n]):
         if all(abs(middles[number] - other) > lengths[number] / 2 for other in chosen):
             chosen.append(middles[number])
     return np.array(chosen, complex)
@@ -232,8 +213,7 @@ def _long_edges_middles(
 def _with_bent_diagonals(found: Triangles, boundary: _Boundary) -> Triangles:
     """Bends the diagonals of a thin gap between two arcs as the arcs are bent, so that its triangles can stay long."""
     walls = {frozenset(segment[:2]) for segment in boundary.segments}
-    starts = found.points[found.corners]
-    lengths = np.abs(starts[:, FOLLOWING] - starts)
+    lengths = found.lengths
     wishes = defaultdict(list)
     for triangle in np.flatnonzero(np.count_nonzero(found.turns, axis=1) == 1):
         arc = int(np.abs(found.turns[triangle]).argmax())
@@ -249,7 +229,7 @@ def _with_bent_diagonals(found: Triangles, boundary: _Boundary) -> Triangles:
     return replace(found, turns=turns)
 
 
-def _is_folded(found: Triangles) -> np.ndarray:
+def _is_folded(found: Triangles) -> BoolArray:
     """(T,) which triangles their arcs squeeze too far."""
     count = len(found.corners)
     axes = found.map(np.repeat(np.arange(count), len(_CHECKED)), np.tile(_CHECKED, count))[1]
