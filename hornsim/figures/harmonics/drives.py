@@ -53,6 +53,7 @@ def driven_together(scattering: Scattering, twin: Scattering, drive: str) -> Sca
     """The waves of a feed that is not round, with those of a drive in the place of its driven mode's.
 
     `twin` is the solve of `twin_mode`. The loss is the mean of the two, which leaves out their interference.
+    At the driven port the mode and its twin give way to the drive and its opposite, so that S11 is the drive's own.
     """
     assert scattering.chain is not None
     mode = round_drive(scattering)
@@ -66,6 +67,9 @@ def driven_together(scattering: Scattering, twin: Scattering, drive: str) -> Sca
     leaving = np.zeros((len(scattering.frequencies), len(waves)), complex)
     leaving[:, own] += along * outgoing(scattering)
     leaving[:, others] += across * outgoing(twin)
+    rows = np.arange(len(leaving))[:, None]
+    pair = [[places[port, each.options.mode] for _, each in parts] for port in scattering.port.tolist()]
+    leaving[rows, pair] = leaving[rows, pair] @ [[np.conj(along), -across], [np.conj(across), along]]
     s = np.zeros((*leaving.shape, len(scattering.driven)), complex)
     s[:, own] = scattering.s
     s[np.arange(len(s)), :, dominant_drives(scattering)[scattering.port - 1]] = leaving
