@@ -33,12 +33,14 @@ from hornsim.waveguide.tail import TailSpec
 _KEPT_RESPONSES = 64  # for the next design that has this outside
 _SAME_RADIUS = 1e-9  # of an element's width: rounding
 _SPARE_NODES = 6  # of the Gauss rule that projects an aperture's functions, beyond an element's own
+_BOUNCES = 2  # a wave that goes to and fro between reflectors counts for so many crossings of the antenna
 # Rough costs of one solve, for the scheduler.
 _SECONDS_PER_CALL = 4e-3
 _SECONDS_PER_KERNEL = 2e-9  # for each pair of nodes and each angle round the ring
 _FILL_ANGLES = 80  # the rest of filling the matrix costs as much as so many angles
 _SECONDS_PER_CUBE = 1e-10  # of the number of unknowns
 _BYTES_PER_PAIR = 130  # of nodes
+_BYTES_PER_PAIR_WITH_REFLECTORS = 240  # whose long elements have more unknowns for their nodes
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,8 @@ class BodySpec:
         radians = k_top * self.surface.length
         corners = len(self.surface.corners)
         nodes = (level + 7) * radians / 8 + 10 * (level + 1) * corners  # as `make_mesh` lays them, roughly
-        return BYTES_PER_FUNCTION_PAIR * functions**2 + _BYTES_PER_PAIR * min(nodes, MAX_OUTSIDE_UNKNOWNS) ** 2
+        per_pair = _BYTES_PER_PAIR_WITH_REFLECTORS if self.surface.reflectors else _BYTES_PER_PAIR
+        return BYTES_PER_FUNCTION_PAIR * functions**2 + per_pair * min(nodes, MAX_OUTSIDE_UNKNOWNS) ** 2
 
 
 class BodyExterior:
@@ -101,7 +104,7 @@ class BodyExterior:
         functions = self._aperture_fields.shape[2]
         response_bytes = 2 * np.dtype(complex).itemsize * functions * (self.terms + functions)
         self.nbytes = operators.nbytes + half_space.nbytes + _KEPT_RESPONSES * response_bytes
-        extent = float(np.ptp(mesh.starts.real) + 2 * mesh.starts.imag.max())
+        extent = float(np.ptp(mesh.starts.real) + 2 * mesh.starts.imag.max()) * (_BOUNCES if surface.reflectors else 1)
         self.echo_path = None if _has_pocket(np.array(surface.corners)) else extent
         self._responses: dict[float, ExteriorResponse] = {}
 
