@@ -14,7 +14,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
-from random_feeds import HERTZ
+import yaml
+from random_feeds import HERTZ, random_dish
 
 import hornsim
 from hornsim.cli import run
@@ -23,6 +24,7 @@ MICROMETRE = 1e-3  # mm
 _ANGLES = np.array([0.0, 20, 45, 80])  # degrees
 # A wave that crosses a face twice in the densest filling turns by 0.9 rad/mm. A dozen such faces, and a mild resonance:
 _STEEPEST = 5.0  # of a wave, for each mm on every dimension
+_MOST_SHARE = 1.15  # of the power: the aperture model of a small mouth radiates more than it is given
 _SWEEP = "12.5GHz:12.9GHz:3"
 _TOL = 1e-3  # the default
 # Steps in mm, or of a permittivity, with the tolerance of their solves. A later one is tried only if need be.
@@ -42,7 +44,7 @@ def check_feed(feed, folder):
     """Every check, unless `solve` refuses the feed."""
     checker = Checker(feed, folder)
     if checker.solves():
-        for check in (checker.other_commands, checker.micrometre, checker.derivatives, checker.sweep):
+        for check in (checker.other_commands, checker.antenna, checker.micrometre, checker.derivatives, checker.sweep):
             try:
                 check()
             except Exception:
@@ -95,6 +97,19 @@ class Checker:
         }
         for name, options in lines.items():
             self.command(f"{name} {options}")
+
+    def antenna(self):
+        """In a random dish file's antenna it has figures that can be true, unless it is refused."""
+        name, content = random_dish(self.feed.seed)
+        dish = self.folder / "antenna.yaml"
+        dish.write_text(yaml.safe_dump(content))
+        options = f"--dish {dish} --mode {self.feed.mode} --tol 0.01 --theta 0:9:3 --jobs 1 --no-plot"
+        if self.command(f"dish {options} -o {self.folder}/antenna"):
+            found = np.genfromtxt(self.folder / "antenna" / "dish.csv", delimiter=",", names=True)
+            shares = [found[figure] for figure in ("efficiency", "spillover_efficiency")]
+            is_sound = np.isfinite(found["gain_dbi"]) and 0 <= found["antenna_temperature_k"] <= 290
+            if not is_sound or any(share > _MOST_SHARE for share in shares):
+                self.found.faults.append(f"its {name} antenna has figures that cannot be: {found}")
 
     def sweep(self):
         """A sweep equals its points solved alone, within the tolerance that was asked for."""

@@ -374,3 +374,36 @@ def random_feed(seed):
     named = [draft.dimensions[n] for n in draft.sample(range(len(draft.dimensions)), _NAMED)]
     feed = RandomFeed(seed, horn, rod, mode, [*draft.features, mode], named)
     return feed if seed < FIRST_CHAIN_SEED else _with_chain(feed, draft)
+
+
+# Each takes a function that picks one of its arguments. A subreflector of 130 mm is five wavelengths across.
+DISHES = {
+    "prime focus": lambda pick: {"main": {"diameter": 300, "f_over_d": pick(0.25, 0.4, 0.6), "hole": pick(0, 0, 40)}},
+    "struts": lambda pick: {
+        "main": {"diameter": 300, "f_over_d": 0.5},
+        "struts": {"count": pick(3, 4), "width": 8, "radius": pick(100, 150)},
+    },
+    "offset": lambda pick: {"main": {"diameter": 300, "f_over_d": 0.6, "clearance": pick(-50, 0, 30)}},
+    "elliptical": lambda pick: {"main": {"height": 260, "width": 340, "focal_length": 200, "offset": pick(0, 150)}},
+    "shaped": lambda pick: {"main": {"diameter": 300, "f_over_d": 0.5, "shaping": [0, pick(1, 2), 0]}},
+    "pair": lambda pick: {
+        "main": {"diameter": 500, "f_over_d": 0.6, "offset": pick(0, 300)},
+        "sub": {"kind": pick("cassegrain", "gregorian"), "magnification": 2, "diameter": 130},
+    },
+    "ring focus": lambda pick: {
+        "main": {"diameter": 500, "f_over_d": 0.3},
+        "sub": {"kind": "ring_focus", "diameter": 130, "half_angle": pick(30, 45)},
+    },
+}
+
+
+def random_dish(seed):
+    """The name and the content of a dish file for the feed of that seed."""
+    source = random.Random(f"dish {seed}")
+
+    def pick(*choices):
+        return source.choice(choices)
+
+    name = pick(*DISHES)
+    feed = pick({}, {"focus": 0}, {"focus": -4}, {"focus": 0, "shift": [4, 0, 0], "tilt": 5})
+    return name, DISHES[name](pick) | ({"feed": feed} if feed else {})

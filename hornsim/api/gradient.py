@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from hornsim.api.beams import BeamSolver
-from hornsim.api.dish.rays import check_scale, make_dish, warn_of_sky
+from hornsim.api.dish.files import checked_model, dish_file_of, for_study, refuse_shape
+from hornsim.api.dish.rays import check_scale, make_dish, make_site, warn_of_sky
 from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, source_of, structure_and_frequencies
 from hornsim.api.keywords import check_keywords, keywords_of
 from hornsim.api.pattern import in_degrees, in_mm
@@ -16,14 +18,16 @@ from hornsim.design.sensitivity.gradient import FigureDerivatives, derivatives_o
 from hornsim.design.sensitivity.parameters import Parameters, parameters_of
 from hornsim.errors import InputError, warn
 from hornsim.figures.catalogue.entry import ANTENNA, FEED, AnyFigure, Needs
-from hornsim.figures.catalogue.lookup import ambiguity, check_available, figure_named
+from hornsim.figures.catalogue.lookup import ambiguity, check_available, figure_named, is_of_dish
 from hornsim.figures.columns import FigureSet, circumstances
+from hornsim.figures.dish.description import Site
 from hornsim.figures.reflector import make_reflector
 from hornsim.figures.sparams import ROOM_TEMPERATURE
 from hornsim.limits import MAX_DERIVATIVES
 from hornsim.output.files import write_chunks
 from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables.gradient_table import Sensitivities, gradient_chunks, gradient_table
+from hornsim.reading.dish.file import DishFile
 from hornsim.solver.scattering import Options
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 from hornsim.workers.choice import open_workers
@@ -95,21 +99,38 @@ def gradient(
     mode: str = DEFAULT_MODE,
     jobs: int | None = 1,
     scheduler: str | None = None,
-    **dish: Any,
+    dish: PathLike | None = None,
+    model: str | None = None,
+    polarisation: str = "linear",
+    solar_flux: float | None = None,
+    **of_dish: Any,
 ) -> Gradient:
-    """Does what `hornsim gradient` does. `dish` takes `diameter`, and the other keywords that describe a dish."""
-    check_keywords("gradient", dish, keywords_of(gradient) + keywords_of(make_dish))
+    """Does what `hornsim gradient` does. `of_dish` takes the site, and `diameter` and the like for rays."""
+    check_keywords("gradient", of_dish, keywords_of(gradient) + keywords_of(make_dish))
     names = list(dict.fromkeys([figures] if isinstance(figures, str) else figures)) or list(USUAL_FIGURES)
     if not 0 <= temperature < math.inf:
         raise InputError(f"the temperature is {temperature:g}; give it in kelvin")
-    if dish and "diameter" not in dish:
-        raise InputError(f"{next(iter(dish))} would describe a dish; give its diameter too, as in --diameter 1.2m")
     feed = as_feed(feed)
     driven = parse_mode(mode)
     structure, hertz = structure_and_frequencies(feed, frequencies, str(driven))
-    antenna = None
-    if dish:
-        antenna = make_dish(half_angle=half_angle, f_over_d=f_over_d, focus=focus, temperature=temperature, **dish)
+    wants_dish = bool(of_dish or model or solar_flux or polarisation != "linear" or any(map(is_of_dish, names)))
+    file = None if "diameter" in of_dish and dish is None else dish_file_of(feed, dish, look_beside=wants_dish)
+    antenna = station = None
+    if file:
+        from hornsim.figures.antenna.station import Station
+
+        site = _site(file, model, of_dish | {"temperature": temperature})
+        station = Station(site, polarisation, solar_flux, tol)
+        file = replace(file, focus=in_mm(focus), roughness=in_mm(of_dish.get("roughness")))
+        focus = focus if half_angle or f_over_d else None
+        feed = for_study(feed, file, checked_model(model, "optics"), hertz)
+        structure, hertz = structure_and_frequencies(feed, frequencies, str(driven))
+    elif model not in (None, "rays") or solar_flux or polarisation != "linear":
+        raise InputError("--model, --polarisation and --solar-flux need a dish file here; give one with --dish")
+    elif of_dish and "diameter" not in of_dish:
+        raise InputError(f"{next(iter(of_dish))} would describe a dish; give its diameter too, as in --diameter 1.2m")
+    elif of_dish:
+        antenna = make_dish(half_angle=half_angle, f_over_d=f_over_d, focus=focus, temperature=temperature, **of_dish)
         check_scale(antenna, structure, hertz)
         half_angle = antenna.half_angle
         f_over_d = None
@@ -120,12 +141,20 @@ def gradient(
             f"{len(parameters.names):,} parameters at {len(hertz):,} frequencies are over the limit of "
             f"{MAX_DERIVATIVES:,} derivatives for each figure; ask for fewer frequencies"
         )
-    given = circumstances(driven.order, reflector)
+    given = circumstances(driven.order, reflector, station=station)
+    has_dish = bool(antenna or station)
     asked = FigureSet(
-        {name: _figure(name, given, antenna is not None) for name in names}, reflector, antenna, temperature
+        {name: _figure(name, given, has_dish) for name in names}, reflector, antenna, temperature, station
     )
-    if antenna and any(Needs.SKY in figure.needs for figure in asked.figures.values()):
-        warn_of_sky(antenna, hertz)
+    if model == "whole" and (own := [name for name, figure in asked.figures.items() if figure.owner is FEED]):
+        raise InputError(
+            f"--figure {own[0]}: the feed has no pattern of its own in --model whole; leave one of them out"
+        )
+    if any(Needs.SKY in figure.needs for figure in asked.figures.values()):
+        if antenna:
+            warn_of_sky(antenna, hertz)
+        elif station and (doubt := station.sky_warning(hertz, "--sky-temperature")):
+            warn(doubt)
     solver = BeamSolver(feed, structure, Options(tol, port, mode=str(driven)), jobs, scheduler)
     found = solver.driven(hertz)
     sum_beam = solver.sum_beam(found.frequencies) if driven.order != 1 and asked.of_sum_beam.figures else None
@@ -136,18 +165,28 @@ def gradient(
         message = "the derivatives did not settle, as on a sharp resonance they may not; see the error column"
         warn(message)
     converged = is_converged(found) and (sum_beam is None or is_converged(sum_beam))
-    remarks = [note for name, figure in asked.figures.items() if antenna and (note := ambiguity(name, figure))]
+    remarks = [
+        note for name, figure in asked.figures.items() if has_dish and (note := ambiguity(name, figure, bool(station)))
+    ]
     return Gradient(structure.name, parameters, found.frequencies, drawn, derivatives, converged, remarks)
+
+
+def _site(file: DishFile, model: str | None, options: dict[str, Any]) -> Site:
+    """The site that some of the keywords of `hornsim.dish` give. Those that the dish file makes idle are refused."""
+    if model == "rays":
+        raise InputError("derivatives by rays take --diameter and --f-over-d; give those, and leave out the dish file")
+    refuse_shape(file, {name: options.get(name) for name in ("diameter", "optics", "magnification", "blockage")})
+    return make_site(**{name: value for name, value in options.items() if name in keywords_of(make_site)})
 
 
 def _figure(name: str, given: Needs, has_dish: bool) -> AnyFigure:
     """The catalogue's entry for a --figure. With a dish, a name that the feed shares is the dish's."""
     try:
-        figure = figure_named(name, ANTENNA if has_dish else FEED)
+        figure = figure_named(name, ANTENNA if has_dish else FEED, Needs.DISH_FILE in given)
         if figure.is_bookkeeping:
             raise InputError("that column is no figure of the feed; name one such as return_loss_db or cross_pol_db")
         if figure.owner is ANTENNA and not has_dish:
-            raise InputError("that is a figure of a dish; add --diameter, and --f-over-d or --half-angle")
+            raise InputError("that is a figure of a dish; add --dish, or --diameter and --f-over-d or --half-angle")
         check_available(figure, given, reflector_cure="add --half-angle or --f-over-d")
     except InputError as error:
         raise InputError(f"--figure {name}: {error}") from None

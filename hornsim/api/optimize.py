@@ -5,17 +5,18 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from hornsim.api.dish.files import with_goals
 from hornsim.api.feed import Feed, PathLike, as_feed, source_of
 from hornsim.api.provenance import Origin, Result, origin_stage, recorded
 from hornsim.arrays import RealArray
 from hornsim.design.goals.assess import verdict
 from hornsim.design.goals.goal import Goals
-from hornsim.design.goals.read import read_goals, variables_node
+from hornsim.design.goals.read import variables_node
 from hornsim.design.optimise.checked import CheckedDesign
 from hornsim.design.optimise.folder_lock import locked_for_search
 from hornsim.design.optimise.journal import Journal, digest
 from hornsim.design.optimise.problem import SearchProblem
-from hornsim.design.optimise.resume import DESIGN_FILES, earlier_designs, written_design
+from hornsim.design.optimise.resume import DESIGN_FILES, design_files, earlier_designs, written_design
 from hornsim.design.optimise.search import Optimiser, Outcome
 from hornsim.design.optimise.stock_hold import held_to_stock
 from hornsim.design.optimise.variables import Variables, read_variables
@@ -68,6 +69,7 @@ def optimize(
     goals: PathLike,
     folder: PathLike = "optimized",
     *,
+    dish: PathLike | None = None,
     seconds: float | None = None,
     seed: int | None = None,
     tol: float = 1e-3,
@@ -79,8 +81,8 @@ def optimize(
     """Does what `hornsim optimize` does, and writes the same files in `folder`. Called again, it resumes."""
     deadline = clock() + _seconds_to_search(seconds, plot)
     folder = Path(folder)
+    feed, goal_file = with_goals(as_feed(feed), goals, dish)
     source = source_of(feed)
-    goal_file = read_goals(Path(goals))
     design = source.content
     if not isinstance(design, Design):
         raise InputError(f"{source.paths[0]}: a section list has no parameters to move; give a horn file")
@@ -100,7 +102,7 @@ def optimize(
     check_writable(folder)
     with locked_for_search(folder):
         journal = Journal(folder, (texts, sorted(source.overrides.items()), seed), restart)
-        _check_folder(folder, source.paths, journal)
+        _check_folder(folder, design, journal)
         with journal.begun(), open_workers(jobs, scheduler) as workers, time_limit(deadline - clock()):
             earlier = earlier_designs(problem, journal, seed)
             outcome = Optimiser(problem, tol, journal, workers).run(seed if goal_file.is_global else None, earlier)
@@ -111,10 +113,11 @@ def optimize(
         else:
             x = earlier[-1] if earlier else variables.start
         optimum = Optimum(problem, outcome, x)
-        _check_folder(folder, source.paths, journal)
+        _check_folder(folder, design, journal)
         origin = Origin("optimize", as_feed(feed), options | {"seconds": seconds, "finished": outcome.finished})
         with origin_stage(origin, folder, obsolete=[r"rod\.yaml", r"progress\.png"]) as stage:
-            _write(stage, [text_for_folder(each, folder) for each in problem.written(x).documents], optimum, journal)
+            written_texts = [text_for_folder(each, folder) for each in problem.written(x).documents]
+            _write(stage, dict(zip(design_files(design), written_texts, strict=True)), optimum, journal)
             if plot and outcome.best is not None:
                 _plot(stage, structure.name, outcome)
     if outcome.best is not None:
@@ -129,8 +132,8 @@ def _seconds_to_search(seconds: float | None, plot: bool) -> float:
     return seconds - min(_PLOT_SECONDS, _MOST_PLOT_SHARE * seconds) if plot else seconds
 
 
-def _write(stage: Path, design_texts: list[str], optimum: Optimum, journal: Journal) -> None:
-    for file, text in zip(DESIGN_FILES, design_texts, strict=False):
+def _write(stage: Path, design_texts: dict[str, str], optimum: Optimum, journal: Journal) -> None:
+    for file, text in design_texts.items():
         journal.note_written(text)
         (stage / file).write_bytes(text.encode())
     (stage / "report.csv").write_text(rows_text(optimum.goals), encoding="utf-8")
@@ -157,7 +160,11 @@ def _cautions(goal_file: Goals, start: Structure, best: CheckedDesign, tol: floa
         if math.isnan(verdict(aim, best.figures).value):
             yield f"{aim.where}: this design has no {aim.figure} to {aim.kind}; its cell is empty in the results"
     if not start.has_body:
-        for where in {goal.where: None for goal in goal_file.goals if goal.mask and goal.mask.corners[-1][0] > 90}:
+        for where in {
+            goal.where: None
+            for goal in goal_file.goals
+            if goal.mask and not goal.merit and goal.mask.corners[-1][0] > 90
+        }:
             yield f"{where}: the mask passes 90 degrees, but the field behind needs a wall; add outside: {{wall: 2mm}}"
 
 
@@ -209,9 +216,10 @@ def _variable_rows(variables: Variables, x: RealArray) -> list[dict[str, Any]]:
     ]
 
 
-def _check_folder(folder: Path, inputs: list[Path], journal: Journal) -> None:
+def _check_folder(folder: Path, design: Design, journal: Journal) -> None:
     """Refuses to replace a design file, unless a search wrote it and nobody has changed it since."""
-    for path in (folder / name for name in DESIGN_FILES):
+    inputs = [document.path for document in design.documents]
+    for path in (folder / name for name in dict.fromkeys([*DESIGN_FILES, *design_files(design)])):
         if path.is_file() and (
             any(given.exists() and path.samefile(given) for given in inputs)
             or digest(path.read_bytes().decode(errors="replace")) not in journal.written

@@ -1,19 +1,18 @@
 """What machining errors do to a design."""
 
 import math
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from hornsim.api.dish.files import with_goals
 from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, as_hertz, source_of, structure_and_frequencies
 from hornsim.api.provenance import recorded
 from hornsim.api.solve import is_converged, solved
 from hornsim.api.spread import Spread
 from hornsim.chain.solve import cheapest_level
 from hornsim.design.goals.assess import all_of
-from hornsim.design.goals.goal import Goal, GoalBand, Machined
-from hornsim.design.goals.read import read_goals
+from hornsim.design.goals.goal import Goal, GoalBand, Goals, Machined
 from hornsim.design.tolerance.sampling import StudyResults, run_study
 from hornsim.design.tolerance.study import DISTRIBUTIONS, Study, error_limits
 from hornsim.errors import InputError, warn
@@ -59,6 +58,7 @@ def tolerance(
     feed: Feed | PathLike,
     goals: PathLike | None = None,
     *,
+    dish: PathLike | None = None,
     frequencies: Frequencies = None,
     radius: float | str = _DEFAULT_SIZE_ERROR,
     length: float | str = _DEFAULT_SIZE_ERROR,
@@ -79,7 +79,10 @@ def tolerance(
     That of each part's `permittivity` is in per cent. An error that is not given is the goal file's, if it has one.
     """
     feed = as_feed(feed)
-    bands, wanted, reflector, machining = _requirements(feed, goals, frequencies, port, mode)
+    if goals is None and dish is not None:
+        raise InputError("--dish needs goals on the antenna; give a goal file with one such as dish_gain_dbi")
+    feed, goal_file = (feed, None) if goals is None else with_goals(feed, goals, dish)
+    bands, wanted, reflector, machining = _requirements(feed, goal_file, frequencies, port, mode)
     limits = _limits({"radius": radius, "length": length, "position": position}, permittivity, machining)
     distribution = machining.distribution if machining and distribution is _UNIFORM else str(distribution)
     if min(limits.values()) < 0 or distribution not in DISTRIBUTIONS or seed < 0:
@@ -134,19 +137,19 @@ def _limits(given: dict[str, Any], permittivity: float, machining: Machined | No
 
 
 def _requirements(
-    feed: Feed, path: PathLike | None, frequencies: Frequencies, port: int | None, mode: str | None
+    feed: Feed, goals: Goals | None, frequencies: Frequencies, port: int | None, mode: str | None
 ) -> _Requirements:
-    if path is None:
+    if goals is None:
         driven = parse_mode(mode or DEFAULT_MODE)
         figures = [row for row in _WATCHED if driven.order == 1 or row[0] != "cross_pol_db"]
         watched = tuple(Goal(figure, kind, limit, ("",), 1.0, True, "") for figure, kind, limit in figures)
         band = GoalBand("", structure_and_frequencies(feed, frequencies, str(driven))[1], port, str(driven))
         return _Requirements((band,), watched, Reflector(), None)
+    path = goals.document.path
     if as_hertz(frequencies) is not None or port is not None or mode is not None:
         raise InputError(
             f"{path}: the goal file's bands give the frequencies, ports and modes; leave out --freq, --port and --mode"
         )
-    goals = read_goals(Path(path))
     wanted = tuple(goal for goal in (*goals.goals, *goals.aims) if goal.bands)
     if not wanted:
         raise InputError(

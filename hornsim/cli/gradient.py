@@ -7,7 +7,7 @@ import click
 
 from hornsim.cli import options
 from hornsim.cli.console import DONE, MISSED, progress_bar, say
-from hornsim.cli.dish import dish_options
+from hornsim.cli.dish import dish_options, model_option
 
 
 @click.command("gradient", epilog=options.DESIGN_HELP)
@@ -17,12 +17,14 @@ from hornsim.cli.dish import dish_options
     "figures",
     multiple=True,
     metavar="NAME",
-    help="A column of sparams.csv or metrics.csv, or with --diameter of dish.csv. May be repeated.  "
+    help="A column of sparams.csv or metrics.csv, or with a dish of dish.csv. May be repeated.  "
     "[default: return_loss_db, cross_pol_db and gain_dbi]",
 )
 @options.frequency_option()
 @options.output_option()
 @options.reflector_options
+@options.dish_file_option
+@model_option
 @click.option("--diameter", type=options.LENGTH, metavar="LENGTH", help="Of a dish, as for hornsim dish.")
 @dish_options
 @options.mode_option
@@ -34,7 +36,7 @@ def command(output: Path, plot: bool, **given: Any) -> int:
     """Find the derivative of each figure by every named parameter, and write gradient.csv and a plot."""
     from hornsim.output.files import check_writable
 
-    feed = options.load_design(given, prefer_sections=False)
+    feed = options.load_design(given, prefer_sections=False, dish=options.dish_file_to_set(given))
     check_writable(output)
     from hornsim.api.gradient import gradient
 

@@ -25,6 +25,7 @@ def _duration(ctx: click.Context, param: click.Parameter, text: str | None) -> f
 @click.command("optimize", epilog=options.DESIGN_HELP)
 @options.design_options
 @options.goals_option
+@options.dish_file_option
 @options.output_option("optimized")
 @click.option("--time", "seconds", callback=_duration, metavar="TIME", help="End the run after 90s, 10min or 2h, say.")
 @click.option(
@@ -37,7 +38,7 @@ def _duration(ctx: click.Context, param: click.Parameter, text: str | None) -> f
 def command(goals: Path | None, output: Path, **given: Any) -> int:
     """Move the parameters that a goal file names until its goals are met. Run it again to resume."""
     folder = options.design_folder(given)
-    feed = options.load_design(given, prefer_sections=False)
+    feed = options.load_design(given, prefer_sections=False, dish=options.dish_file_to_set(given))
     goals = goals or folder / "goals.yaml"
     if not goals.exists():
         raise InputError(f"{goals}: there is no goal file; write one, or name it with --goals")

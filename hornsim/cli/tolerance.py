@@ -19,6 +19,7 @@ def _error_option(name: str, default: str, subject: str) -> Callable[[Any], Any]
 @click.command("tolerance", epilog=options.DESIGN_HELP)
 @options.design_options
 @options.goals_option
+@options.dish_file_option
 @options.frequency_option("Without a goal file, a frequency to solve at")
 @options.output_option("tolerance")
 @_error_option("--radius", "0.02mm", "each radius")
@@ -55,7 +56,7 @@ def command(goals: Path | None, output: Path, plot: bool, **given: Any) -> int:
     if goals is None and not options.typed_options(given).keys() & {"frequencies", "mode"} and beside.exists():
         goals = beside
         note(f"note: the bands and goals are those of {goals}")
-    feed = options.load_design(given, prefer_sections=False)
+    feed = options.load_design(given, prefer_sections=False, dish=options.dish_file_to_set(given))
     check_writable(output)
     from hornsim.api.tolerance import tolerance
 

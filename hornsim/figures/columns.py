@@ -93,7 +93,7 @@ class FigureSet:
             waves = PortWaves(scattering, self.temperature)
             values = {name: figure.formula(waves) for name, figure in of_ports.items()}
         if self.station and (of_antenna := self._of(ANTENNA)):
-            values |= _read_off(of_antenna, self.antenna_beams(scattering, sum_beam))
+            values |= _read_off(of_antenna, self._antenna_beams([scattering], sum_beam))
         if len(values) < len(self.figures):
             in_every_plane = any(Needs.ASYMMETRY in figure.needs for figure in self.figures.values())
             source = radiator(scattering, in_every_plane=in_every_plane)
@@ -103,21 +103,38 @@ class FigureSet:
                 values |= _read_off(of_antenna, antenna_beams(source, self.dish, sum_beam))
         return {name: values[name] for name in self.figures}
 
-    def antenna_beams(self, scattering: Scattering, sum_beam: SumBeam = NO_SUM_BEAM) -> "Iterator[PatternBeam]":
-        """The beams of the dish file's antenna round a solved feed."""
-        from hornsim.figures.antenna.beam import pattern_beams
-        from hornsim.figures.antenna.models import driven_feed, solved_antennas
+    def columns_of_each(self, solves: Sequence[Scattering]) -> list[Columns]:
+        """The values for feeds that differ a little. A dish file's antenna is the first one's, and is solved once."""
+        together = self._of(ANTENNA) if self.station else {}
+        apart = replace(self, figures={name: each for name, each in self.figures.items() if name not in together})
+        stacked = _read_off(together, self._antenna_beams(solves)) if together else {}
+        return [
+            apart.columns(found) | {name: values[place :: len(solves)] for name, values in stacked.items()}
+            for place, found in enumerate(solves)
+        ]
 
-        system, station = scattering.structure.antenna, self.station
+    def _antenna_beams(self, solves: Sequence[Scattering], sum_beam: SumBeam = NO_SUM_BEAM) -> "Iterator[PatternBeam]":
+        from hornsim.figures.antenna.beam import pattern_beams
+        from hornsim.figures.antenna.models import driven_feed, solved_antennas, stacked
+
+        system, station = solves[0].structure.antenna, self.station
         assert system is not None and station is not None
-        feed = driven_feed(scattering, station.drive)
+        if any(found.chain for found in solves):
+            station.check_own_drive()
+        feed = stacked([driven_feed(found, station.drive) for found in solves])
         return pattern_beams(solved_antennas(system, feed, station.tol), station, sum_beam)
 
+    @property
+    def of_dish_file(self) -> "FigureSet":
+        """Those of the figures that are read off a dish file's antenna."""
+        return replace(self, figures=self._of(ANTENNA) if self.station else {})
+
     def by_wave_step(self) -> dict[float, "FigureSet"]:
-        """The figures in groups, by the step of the waves with which each is to be differenced."""
+        """The figures that are not `of_dish_file` in groups, by the step with which their waves are differenced."""
         groups: dict[float, dict[str, AnyFigure]] = {}
         for name, figure in self.figures.items():
-            groups.setdefault(figure.owner.wave_step, {})[name] = figure
+            if name not in self.of_dish_file.figures:
+                groups.setdefault(figure.owner.wave_step, {})[name] = figure
         return {step: replace(self, figures=figures) for step, figures in groups.items()}
 
     @property
@@ -157,7 +174,7 @@ def _with_a_column(figures: Iterable[AnyFigure], given: Needs) -> dict[str, AnyF
 
 def _read_off(figures: Mapping[str, AnyFigure], beams: Iterable[AnyBeam]) -> Columns:
     batches = [[_values(figure, beam) for figure in figures.values()] for beam in beams]
-    return dict(zip(figures, np.concatenate(batches, axis=1), strict=True))
+    return dict(zip(figures, map(np.concatenate, zip(*batches, strict=True)), strict=True))
 
 
 def _values(figure: AnyFigure, beam: AnyBeam) -> RealArray:
@@ -167,4 +184,4 @@ def _values(figure: AnyFigure, beam: AnyBeam) -> RealArray:
         holds &= beam.has_axial_peak
     if Needs.RADIATION in figure.needs:
         holds &= beam.radiates
-    return np.where(holds, figure.formula(beam) if holds.any() else np.nan, np.nan)
+    return np.where(holds, np.transpose(figure.formula(beam)) if holds.any() else np.nan, np.nan).T

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from hornsim.api.dish.antenna import Antenna
-from hornsim.api.dish.files import checked_model, dish_file_of, in_antenna
-from hornsim.api.dish.rays import by_rays, dish_as_file, equivalent_dish, make_dish
+from hornsim.api.dish.files import checked_model, dish_file_of, in_antenna, refuse_shape
+from hornsim.api.dish.rays import by_rays, dish_as_file, equivalent_dish, make_dish, make_site
 from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, source_of
-from hornsim.api.pattern import in_degrees, in_mm
+from hornsim.api.pattern import in_mm
 from hornsim.api.provenance import recorded
 from hornsim.errors import InputError, warn
 from hornsim.figures.dish.description import Site
@@ -56,7 +56,7 @@ def dish(
     feed = None if feed is None else as_feed(feed)
     file = dish_file_of(feed, dish, look_beside=diameter is None)
     model = checked_model(model, "optics" if file else "rays")
-    site = Site(in_degrees(elevation) or 0.0, sky_temperature, ground_temperature, temperature, receiver_temperature)
+    site = make_site(elevation, sky_temperature, ground_temperature, temperature, receiver_temperature)
     options = Options(tol, port, method, modes, mode=str(parse_mode(mode)))
     overrides: dict[str, str | float] = {name: str(value) for name, value in (parameters or {}).items()}
     if file is None:
@@ -78,10 +78,8 @@ def dish(
             )
         file = dish_as_file(reflector)
     else:
-        shape = {"diameter": diameter, "f-over-d": f_over_d, "half-angle": half_angle, "optics": optics}
-        for name, value in (shape | {"magnification": magnification, "blockage": blockage or None}).items():
-            if value is not None:
-                raise InputError(f"{file.document.path} describes the antenna, so --{name} has no effect; leave it out")
+        shape = {"diameter": diameter, "f_over_d": f_over_d, "half_angle": half_angle, "optics": optics}
+        refuse_shape(file, shape | {"magnification": magnification, "blockage": blockage})
         file = replace(file, focus=in_mm(focus), roughness=in_mm(roughness) or None)
     if feed is None and not file.has_own_feed:
         raise InputError(f"{file.document.path}: the antenna has no feed; name a design, or add feed: {{taper: 12dB}}")

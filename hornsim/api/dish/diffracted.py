@@ -142,7 +142,7 @@ class DiffractedAntenna(Antenna):
         if (errors > np.maximum(tol, [task.feed.powers.error[0] for task in self._tasks])).any():
             warn(
                 f"physical optics did not reach the tolerance of {tol:g}: the field on the reflectors is known to "
-                f"{errors.max():.1e}, as happens where one stands close to the feed or beyond its flange; see the "
+                f"{errors.max():.1e}, as happens where one stands close to the feed; see the "
                 "error column"
             )
         spillover = self.columns["spillover_efficiency"]

@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from hornsim.api.feed import Feed, PathLike, source_of
 from hornsim.arrays import RealArray
@@ -14,6 +17,9 @@ from hornsim.limits import MAX_MAIN_WAVELENGTHS, MAX_SUB_WAVELENGTHS
 from hornsim.reading.dish.file import DishFile, read_dish_file
 from hornsim.reading.load import file_in
 from hornsim.wording import shown
+
+if TYPE_CHECKING:
+    from hornsim.design.goals.goal import Goals
 
 MODELS = ("rays", "optics", "whole")
 # Wavelengths across, under which the waves between the parts move the gain by over a few tenths of a decibel.
@@ -38,6 +44,14 @@ def checked_model(model: str | None, default: str) -> str:
     if model is not None and model not in MODELS:
         raise InputError(f"the model is {shown(model)}; use one of {', '.join(MODELS)}")
     return model or default
+
+
+def refuse_shape(file: DishFile, options: Mapping[str, object]) -> None:
+    """Refuses any of these options that is given, since each says what the dish file says."""
+    for name, value in options.items():
+        if value:
+            option = name.replace("_", "-")
+            raise InputError(f"{file.document.path} describes the antenna, so --{option} has no effect; leave it out")
 
 
 def in_antenna(
@@ -88,3 +102,41 @@ def check_size(system: ReflectorSystem, file: DishFile, hertz: RealArray, model:
                 f"physical optics can miss the gain by half a decibel and the sidelobes by several; {cure}"
             )
             return
+
+
+def for_study(feed: Feed, file: DishFile, model: str, hertz: RealArray) -> Feed:
+    """The feed in its antenna, for derivatives, a search or tolerances, in which the horn must keep its place."""
+    path = file.document.path
+    if file.has_own_feed:
+        raise InputError(
+            f"{path}: it gives its own feed, so the design would have no effect; remove its taper or pattern"
+        )
+    placed = in_antenna(feed, file, model)
+    system = placed._merged.antenna
+    assert system is not None
+    if system.feed.focus is None:
+        raise InputError(
+            f"{path}: the feed has no focus; add one, as in feed: {{focus: -5mm}}, where hornsim dish prints the best"
+        )
+    check_size(system, file, hertz, model)
+    return placed
+
+
+def with_goals(feed: Feed, path: PathLike, dish: PathLike | None) -> tuple[Feed, "Goals"]:
+    """A goal file, and the feed in the antenna of its dish file if the goals are of that."""
+    from hornsim.design.goals.read import read_goals
+
+    source = source_of(feed)
+    is_beside = source.paths[0].is_file() and file_in(source.paths[0].parent, "dish") is not None
+    goals = read_goals(Path(path), has_dish_file=bool(dish or source.dish or is_beside))
+    if goals.model is None:
+        if dish is not None:
+            raise InputError(
+                f"{path}: no goal is of the dish file's antenna; leave out --dish, or add one such as g_over_t_db"
+            )
+        return feed, goals
+    file = dish_file_of(feed, dish)
+    assert file is not None
+    return for_study(
+        feed, file, goals.model, np.unique(np.concatenate([band.frequencies for band in goals.bands]))
+    ), goals

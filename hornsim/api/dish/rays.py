@@ -261,11 +261,22 @@ def make_dish(
     """A dish from the keywords of `hornsim.dish`."""
     if optics == "prime" and magnification is not None:
         raise InputError("a dish fed at its prime focus has no magnification; leave it out, or use --optics cassegrain")
-    site = Site(in_degrees(elevation) or 0.0, sky_temperature, ground_temperature, temperature, receiver_temperature)
+    site = make_site(elevation, sky_temperature, ground_temperature, temperature, receiver_temperature)
     rim = feed_half_angle(in_degrees(half_angle), f_over_d, magnification)
     optics = optics or ("prime" if magnification is None else "cassegrain")
     diameter_mm, blockage_mm, roughness_mm = (in_mm(length) or 0.0 for length in (diameter, blockage, roughness))
     return Dish(diameter_mm, rim, in_mm(focus), optics, blockage_mm, roughness_mm, site)
+
+
+def make_site(
+    elevation: float | str = Site.elevation,
+    sky_temperature: float = Site.sky,
+    ground_temperature: float = Site.ground,
+    temperature: float = Site.feed,
+    receiver_temperature: float = Site.receiver,
+) -> Site:
+    """A site from the keywords of `hornsim.dish`."""
+    return Site(in_degrees(elevation) or 0.0, sky_temperature, ground_temperature, temperature, receiver_temperature)
 
 
 def warn_of_sky(dish: Dish, hertz: RealArray) -> None:

@@ -100,7 +100,8 @@ def with_design(request: AntennaRequest, feed: Feed, frequencies: Frequencies) -
         ports = FigureSet({name: figure_named(name) for name in _OF_PORT}).columns(found)
     sum_beam = NO_SUM_BEAM
     if te11:
-        tracking = FigureSet({"": figure_named("dish_tracking_slope_per_deg")}, station=station)
+        linear = replace(station, drive="linear")
+        tracking = FigureSet({"": figure_named("dish_tracking_slope_per_deg")}, station=linear)
         sum_beam = tracking.sum_beam(replace(te11, structure=solver.structure), found.frequencies)
     driven = driven_feed(found, station.drive)
     rows = [slice(n, n + 1) for n in range(len(found.frequencies))]

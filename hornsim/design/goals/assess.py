@@ -52,10 +52,23 @@ def all_of(band: GoalBand, found: Scattering) -> Scattering:
 
 def goal_columns(found: Scattering, goals: Sequence[Goal], reflector: Reflector) -> Columns:
     """The frequencies, and the figure of each goal."""
+    return goal_columns_of_each([found], goals, reflector)[0]
+
+
+def goal_columns_of_each(solves: Sequence[Scattering], goals: Sequence[Goal], reflector: Reflector) -> list[Columns]:
+    """The `goal_columns` of feeds that differ a little, at the same frequencies and in the same antenna."""
+    masks = {goal.figure: goal.mask for goal in goals if goal.mask and not goal.mask.is_on_antenna}
+    return [
+        {"freq_hz": found.frequencies} | columns | {name: mask.excess(radiator(found)) for name, mask in masks.items()}
+        for found, columns in zip(solves, figures_of(goals, reflector).columns_of_each(solves), strict=True)
+    ]
+
+
+def figures_of(goals: Sequence[Goal], reflector: Reflector) -> FigureSet:
+    """Those of the goals' figures that have an entry in the catalogue, under their names."""
     figures = {goal.figure: merit for goal in goals if (merit := goal.merit)}
     dish = next((goal.dish for goal in goals if goal.dish), None)
-    columns = {"freq_hz": found.frequencies} | FigureSet(figures, reflector, dish).columns(found)
-    return columns | {goal.figure: goal.mask.excess(radiator(found)) for goal in goals if goal.mask}
+    return FigureSet(figures, reflector, dish, station=next((goal.station for goal in goals if goal.station), None))
 
 
 def reads_beam(goal: Goal) -> bool:

@@ -1,12 +1,13 @@
 """What a goal file asks of a design, as data."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.design.goals.masks import Mask
-from hornsim.figures.catalogue.entry import AnyFigure
+from hornsim.figures.catalogue.entry import ANTENNA, AnyFigure
 from hornsim.figures.catalogue.lookup import figure_named
 from hornsim.figures.catalogue.quantities import MASK_EXCESS, REVERSAL, FigureQuantity
 from hornsim.figures.dish.description import Dish
@@ -15,6 +16,9 @@ from hornsim.geometry.manufacture.stock import Stock
 from hornsim.reading.yamlfile.tree import Document
 from hornsim.solver.scattering import Options
 from hornsim.waveguide.names import DEFAULT_MODE
+
+if TYPE_CHECKING:
+    from hornsim.figures.antenna.station import Station
 
 LIMIT_KINDS = ("min", "max", "spread")
 AIM_KINDS = ("maximize", "minimize")
@@ -72,11 +76,19 @@ class Goal:
     mask: Mask | None = None  # whose excess the figure is
     dish: Dish | None = None  # on which the figure may be read
     monotonic: Monotonic | None = None  # whose greatest reversal the figure is
+    station: "Station | None" = None  # of the dish file's antenna, on which the figure may be read
 
     @property
     def merit(self) -> AnyFigure | None:
         """The catalogue's entry for its figure. A mask's excess and a list's reversal are the goal's own."""
+        if self.mask and self.mask.is_on_antenna:
+            return self.mask.antenna_figure(self.figure)
         return None if self.mask or self.monotonic else figure_named(self.figure)
+
+    @property
+    def reads_dish_file(self) -> bool:
+        """Whether its figure is one of a dish file's antenna."""
+        return self.station is not None and (merit := self.merit) is not None and merit.owner is ANTENNA
 
     @property
     def quantity(self) -> FigureQuantity:
@@ -121,3 +133,4 @@ class Goals:
     search_tol: float | None
     rounds: int
     stock: Stock | None = None  # of which the plates must be stacks
+    model: str | None = None  # optics or whole, if the goals are of a dish file's antenna

@@ -3,18 +3,26 @@
 import math
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from hornsim.constants import LIGHT_SPEED
 from hornsim.design.goals.goal import AIM_KINDS, LIMIT_KINDS, PROFILE, Goal, GoalBand, Goals, Machined, Monotonic
-from hornsim.design.goals.read_antenna import read_dish, read_mask, read_reflector
+from hornsim.design.goals.read_antenna import (
+    dish_fields,
+    is_by_rays,
+    read_dish,
+    read_mask,
+    read_reflector,
+    read_station,
+    standard_margin,
+)
 from hornsim.design.goals.units import read_limit, read_value
 from hornsim.errors import InputError
 from hornsim.figures.catalogue import workshop
-from hornsim.figures.catalogue.entry import ANTENNA, AnyFigure, Needs
-from hornsim.figures.catalogue.lookup import ambiguity, check_available, figure_named
+from hornsim.figures.catalogue.entry import ANTENNA, FEED, AnyFigure, Needs
+from hornsim.figures.catalogue.lookup import ambiguity, check_available, figure_named, is_of_dish, meanings
 from hornsim.figures.catalogue.quantities import Better, FigureUnit
 from hornsim.figures.columns import circumstances
 from hornsim.figures.dish.description import Dish
@@ -23,6 +31,7 @@ from hornsim.geometry.machining.parts import PERMITTIVITY
 from hornsim.geometry.manufacture.stock import Stock
 from hornsim.limits import MAX_SEARCH_POINTS
 from hornsim.reading.horn.settings import read_frequencies
+from hornsim.reading.load import file_in
 from hornsim.reading.quantities import parse_frequencies
 from hornsim.reading.yamlfile.mapping import MappingReader, checked_entries, plain_word
 from hornsim.reading.yamlfile.scope import Scope
@@ -30,10 +39,13 @@ from hornsim.reading.yamlfile.tree import Node, read_document
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 from hornsim.wording import nearest, shown
 
+if TYPE_CHECKING:
+    from hornsim.figures.antenna.station import Station
+
 _KEYS = ("units", "variables", "bands", "workshop", "machining", "reflector", "dish", "search", "goals")
-_GOAL_KEYS = ("figure", "band", "weight", "optional", "mask", "of", *AIM_KINDS, *reversed(LIMIT_KINDS))
+_GOAL_KEYS = ("figure", "band", "weight", "optional", "mask", "of", "on", *AIM_KINDS, *reversed(LIMIT_KINDS))
 _GOAL_EXAMPLE = "{figure: return_loss_db, min: 30}"
-_DISH_EXAMPLE = "{diameter: 1.2m, f_over_d: 0.4}"
+_DISH_CURE = "give a dish file with --dish, or describe it, as in dish: {diameter: 1.2m, f_over_d: 0.4}"
 _USUAL_ERRORS = {"radius": 0.02, "length": 0.02, "position": 0.05}  # mm
 _USUAL_SHARE, _MOST_SHARE = 0.01, 0.5  # of a part's permittivity
 _USUAL_YIELD, _MOST_YIELD = 0.9, 0.999  # the search draws too few samples to tell a greater one
@@ -45,20 +57,18 @@ class _Setting(NamedTuple):
 
     bands: tuple[GoalBand, ...]
     reflector: Reflector
-    dish: Dish | None
+    dish: Dish | None = None  # for rays
+    station: "Station | None" = None  # of a dish file's antenna
+    model: str | None = None
 
 
-def read_goals(path: Path) -> Goals:
-    """A goal file, with all checked that can be without a solve."""
+def read_goals(path: Path, has_dish_file: bool | None = None) -> Goals:
+    """A goal file, with all checked that can be without a solve. Unless told, it looks for a dish file beside it."""
     document = read_document(path, f"goals: [{_GOAL_EXAMPLE}]")
     top = MappingReader(
         document.root, Scope(checked_entries(document.root, _KEYS, "a goal file"), {}), _KEYS, "a goal file"
     )
-    setting = _Setting(
-        _bands(top),
-        read_reflector(top) if "reflector" in top else Reflector(),
-        read_dish(top) if "dish" in top else None,
-    )
+    setting = _setting(top, file_in(path.parent, "dish") is not None if has_dish_file is None else has_dish_file)
     goals: list[Goal] = []
     for node in top.items("goals", _GOAL_EXAMPLE):
         goals += _goals(node, top.scope, setting, len({goal.figure for goal in goals if goal.mask}))
@@ -78,6 +88,7 @@ def read_goals(path: Path) -> Goals:
         search_tol=search.number("tol", 1e-7, 0.1) if "tol" in search else None,
         rounds=search.count("rounds", 40),
         stock=stock,
+        model=setting.model,
     )
 
 
@@ -87,6 +98,27 @@ def variables_node(goals: Goals) -> Node:
     if node is None or not node.entries:
         (node or goals.document.root).fail("name the parameters that may move, as in variables: {depth: [5mm, 8mm]}")
     return node
+
+
+def _setting(top: MappingReader, has_dish_file: bool) -> _Setting:
+    """A dish file counts only if the goal file has a `dish`, or a goal that is the antenna's."""
+    setting = _Setting(_bands(top), read_reflector(top) if "reflector" in top else Reflector())
+    dish = dish_fields(top)
+    if is_by_rays(dish):
+        return setting._replace(dish=read_dish(dish))
+    if "dish" in top and not has_dish_file:
+        dish.fail(f"there is no dish; {_DISH_CURE}")
+    goals = [MappingReader(node, top.scope, _GOAL_KEYS, "a goal") for node in top.items("goals", _GOAL_EXAMPLE)]
+    if not has_dish_file or not ("dish" in top or any(map(_is_of_antenna, goals))):
+        return setting
+    station, model = read_station(dish)
+    return setting._replace(station=station, model=model)
+
+
+def _is_of_antenna(goal: MappingReader) -> bool:
+    if "mask" in goal:
+        return goal["mask"].items is None or ("on" in goal and plain_word(goal.text("on")) == "antenna")
+    return is_of_dish((goal["figure"].text or "").strip().lower())
 
 
 def _bands(top: MappingReader) -> tuple[GoalBand, ...]:
@@ -123,11 +155,11 @@ def _goals(node: Node, scope: Scope, setting: _Setting, earlier_masks: int) -> l
     chosen = list(dict.fromkeys(chosen))
     required = given.choice("optional", ("true", "false", "yes", "no"), "no") in ("false", "no")
     goal = Goal("", "max", 0.0, tuple(chosen), given.number("weight", 1e-6, 1e6, 1.0), required, node.where)
+    goal = replace(goal, station=setting.station)
     if "mask" in given:
-        given.refuse(("figure", *LIMIT_KINDS, *AIM_KINDS), "beside a mask, which is a limit by itself")
-        figure = f"over_mask_{earlier_masks + 1}_db" if earlier_masks else "over_mask_db"
-        return [replace(goal, figure=figure, bands=(name,), mask=read_mask(given)) for name in chosen]
-    given.refuse(["of"], "without a mask")
+        masked = _masked(given, goal, setting, earlier_masks)
+        return [replace(masked, bands=(name,)) for name in chosen]
+    given.refuse(["of", "on"], "without a mask")
     goal = replace(goal, figure=given.text("figure").strip().lower(), dish=setting.dish)
     quantity = _figure(given, goal, setting).quantity
     limits = {kind: read_limit(given, kind, goal.figure, quantity) for kind in LIMIT_KINDS if kind in given}
@@ -147,6 +179,21 @@ def _goals(node: Node, scope: Scope, setting: _Setting, earlier_masks: int) -> l
     ] + [replace(goal, kind=kind, limit=math.nan, required=False, on_mean=mean) for kind, mean in aims.items()]
 
 
+def _masked(given: MappingReader, goal: Goal, setting: _Setting, earlier_masks: int) -> Goal:
+    """A goal whose limit is a mask. A standard's is a margin of no less than 0."""
+    given.refuse(("figure", *LIMIT_KINDS, *AIM_KINDS), "beside a mask, which is a limit by itself")
+    if given["mask"].text:
+        goal = replace(goal, figure=standard_margin(given), kind="min")
+        _figure(given, goal, setting)
+        return goal
+    mask = read_mask(given)
+    if mask.is_on_antenna and setting.station is None:
+        given.fail("a mask on the antenna needs its whole pattern; describe it in a dish file, given by --dish", "on")
+    if not mask.is_on_antenna and setting.model == "whole":
+        given.fail("the feed has no pattern of its own when the antenna is solved whole; add on: antenna")
+    return replace(goal, figure=f"over_mask_{earlier_masks + 1}_db" if earlier_masks else "over_mask_db", mask=mask)
+
+
 def _figure(given: MappingReader, goal: Goal, setting: _Setting) -> AnyFigure:
     """The catalogue's entry for a goal's figure, which each of the goal's bands must have."""
     bands = [band for band in setting.bands if band.name in goal.bands]
@@ -158,18 +205,31 @@ def _figure(given: MappingReader, goal: Goal, setting: _Setting) -> AnyFigure:
                 "the tracking slope is a ratio of two modes' beams, and a goal is on one; give a min to "
                 "null_slope_per_deg in this band, and a max to boresight_gain_dbi in a band of TE11"
             )
+        if figure.owner is FEED and setting.model == "whole":
+            others = [f"write {each.full_name}" for each in meanings(goal.figure, True) if each.owner is ANTENNA]
+            raise InputError(
+                f"{goal.figure} is the feed's, which has no pattern of its own when the antenna is solved whole; "
+                + next(iter(others), "remove it")
+            )
         for order in orders:
-            check_available(figure, circumstances(order, setting.reflector), "give a reflector too")
+            check_available(
+                figure, circumstances(order, setting.reflector, station=setting.station), "give a reflector too"
+            )
     except InputError as error:
         given.fail(str(error))
+    hertz = np.concatenate([band.frequencies for band in bands])
+    if station := setting.station:
+        doubt = station.sky_warning(hertz, "sky_temperature in dish") if Needs.SKY in figure.needs else None
+        if doubt := doubt or ambiguity(goal.figure, figure, has_dish_file=True):
+            given.entries.get("figure", given.node).warn(doubt)
+        return figure
     dish = setting.dish
     if dish is None:
         if figure.owner is ANTENNA:
-            given.fail(f"{goal.figure} is a figure of a dish; describe it, as in dish: {_DISH_EXAMPLE}")
+            given.fail(f"{goal.figure} is a figure of a dish; {_DISH_CURE}")
         return figure
     if figure.owner is ANTENNA and dish.focus is None and orders != {1}:
         given.fail("only TE11's beam tells where the feed stands; give the dish a focus")
-    hertz = np.concatenate([band.frequencies for band in bands])
     if dish.diameter < LIGHT_SPEED / hertz.min():
         given.fail(f"the dish is {dish.diameter:g} mm across, which is under a wavelength; give its unit, as in 1.2m")
     doubt = dish.site.sky_warning(hertz, "sky_temperature in dish") if Needs.SKY in figure.needs else None

@@ -4,13 +4,13 @@ A real term is a shortfall in steps. A complex one is a small wave, whose magnit
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, RealArray
-from hornsim.design.goals.assess import ABSENT, AMPLITUDE_DB, goal_columns, is_small_wave, steps_over
+from hornsim.design.goals.assess import ABSENT, AMPLITUDE_DB, figures_of, is_small_wave, steps_over
 from hornsim.design.goals.goal import Goal
 from hornsim.design.goals.masks import NormalisedBeam
 from hornsim.figures.aperture import radiator
@@ -21,6 +21,7 @@ from hornsim.figures.sparams import PortWaves
 from hornsim.solver.scattering import Scattering
 from hornsim.waveguide.names import DEFAULT_MODE
 
+_OF_TERMS = " by term"  # after a figure's name
 _MAIN_BEAM_GROWTH = 1e3  # more than the main beam, which is far over any limit on sidelobes, can grow in a step
 
 
@@ -70,12 +71,15 @@ class BandTerms:
     def _values(self, goal: Goal) -> Array:
         if waves := self._waves_of(goal):
             return waves() * (AMPLITUDE_DB / 10 ** (goal.sign * goal.limit / 20))
+        if _has_terms(goal):
+            terms = self._columns[goal.figure + _OF_TERMS]
+            return steps_over(goal, terms.reshape(len(terms), -1))
         gain = self._gain_of(goal)
         return steps_over(goal, (decibels(gain()) if gain else self._columns[goal.figure])[:, None])
 
     def _waves_of(self, goal: Goal) -> Callable[[], ComplexArray] | None:
         """What gives the waves (F, R) of which a goal's figure is the greatest. Any other figure is one real term."""
-        if not is_small_wave(goal):
+        if not is_small_wave(goal) or goal.reads_dish_file:
             return None
         if mask := goal.mask:
             return lambda: mask.waves(self._beam)
@@ -122,7 +126,20 @@ class BandTerms:
     @cached_property
     def _columns(self) -> Columns:
         goals = [goal for goal in self._goals.values() if not (self._waves_of(goal) or self._gain_of(goal))]
-        return goal_columns(self._found, goals, self._reflector)
+        asked = figures_of([goal for goal in goals if not _has_terms(goal)], self._reflector)
+        of_terms = figures_of([goal for goal in goals if _has_terms(goal)], self._reflector)
+        terms = {
+            name + _OF_TERMS: replace(each, formula=each.terms or each.formula)
+            for name, each in of_terms.figures.items()
+        }
+        return replace(figures_of(goals, self._reflector), figures={**asked.figures, **terms}).columns(self._found)
+
+
+def _has_terms(goal: Goal) -> bool:
+    """Whether its figure is the worst of several terms, and it is that worst which the goal holds down."""
+    merit = goal.merit
+    is_one_sided = goal.kind != "spread" and not goal.on_mean
+    return merit is not None and merit.terms is not None and is_one_sided and goal.sign == -merit.quantity.better
 
 
 def _in_a_row(waves: ComplexArray) -> ComplexArray:

@@ -96,6 +96,12 @@ class CoarseModel:
                 return self._reader(band, found).values()
 
             derivatives = figure_derivatives(waves, values)
+            if any(goal.reads_dish_file and band.name in goal.bands for goal in self.goals):
+                from hornsim.design.sensitivity.antenna import antenna_derivatives
+
+                for number, direct in antenna_derivatives(build, x, steps, waves.scattering, values):
+                    for name, derivative in direct.items():
+                        derivatives[name][number] += derivative
             for name, each in self._reader(band, waves.scattering).terms().items():
                 terms[int(name), band.name] = replace(each, derivatives=np.nan_to_num(derivatives[name]))
         return terms, known

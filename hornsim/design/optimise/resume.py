@@ -6,10 +6,16 @@ from hornsim.arrays import RealArray
 from hornsim.design.optimise.journal import Journal
 from hornsim.design.optimise.problem import SearchProblem
 from hornsim.errors import warn
-from hornsim.reading.horn.design import read_design
+from hornsim.reading.horn.design import HORN_EXAMPLE, Design
+from hornsim.reading.yamlfile.tree import read_document
 
 DESIGN_FILES = ("horn.yaml", "rod.yaml")
 _KEY = "taken up"
+
+
+def design_files(design: Design) -> list[str]:
+    """The names under which a search writes a design's documents."""
+    return [*DESIGN_FILES[: 2 if design.rod else 1], *(["dish.yaml"] if design.dish else [])]
 
 
 def earlier_designs(problem: SearchProblem, journal: Journal, seed: int) -> list[RealArray]:
@@ -26,9 +32,10 @@ def earlier_designs(problem: SearchProblem, journal: Journal, seed: int) -> list
 
 def written_design(problem: SearchProblem, journal: Journal) -> RealArray | None:
     """The variables of the design that an earlier run of this search wrote, if there is one."""
-    paths = [journal.path.parent / name for name in DESIGN_FILES[: len(problem.design.documents)]]
+    paths = [journal.path.parent / name for name in design_files(problem.design)]
     if journal.has_result and all(path.is_file() for path in paths):
-        return problem.variables.scaled(read_design(*paths))
+        documents = [read_document(path, HORN_EXAMPLE) for path in paths]
+        return problem.variables.scaled(problem.design.with_documents(documents))
     return None
 
 

@@ -53,7 +53,12 @@ class _Scatter:
 def yield_margins(coarse: CoarseModel, x: RealArray, machined: Machined, workers: Workers) -> YieldMargins:
     """The margins of the required goals at x. The coarse model must have none yet."""
     problem = coarse.problem
-    source = Source([Path(document.path) for document in problem.design.documents], problem.design, problem.settings(x))
+    source = Source(
+        [Path(document.path) for document in problem.design.documents],
+        problem.design,
+        problem.settings(x),
+        dish=problem.design.dish,
+    )
     limits = error_limits(source, problem.highest_hz, machined.limits)
     if not limits:
         raise InputError(f"{machined.where}: no dimension of this design has such an error; give a radius or a length")

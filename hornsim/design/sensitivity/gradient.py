@@ -1,5 +1,6 @@
 """The derivatives of named figures by a design's parameters, with an estimate of their error."""
 
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from hornsim.solver.scattering import Scattering
 from hornsim.workers.base import Workers
 
 _BESIDE_STEP = 1e-3  # mm or dB
+_ANTENNA_STEP_ERROR = 0.01  # of a derivative through the antenna's geometry, whose step is far longer
 _STEP_ERROR = 0.003  # of a derivative: what the differences of single blocks add, at any level
 
 
@@ -42,6 +44,19 @@ def derivatives_of(
         name: _STEP_ERROR * np.abs(derivative) + sum(np.abs(derivative - other[name]) for other in others)
         for name, derivative in derivatives.items()
     }
+    if (of_antenna := asked.of_dish_file).figures:
+        from hornsim.design.sensitivity.antenna import antenna_derivatives
+
+        def columns(moved: Scattering) -> Columns:
+            te11 = sum_beam and replace(sum_beam, structure=moved.structure)
+            return of_antenna.columns(moved, of_antenna.sum_beam(te11, moved.frequencies))
+
+        for number, direct in antenna_derivatives(
+            parameters.build, parameters.values, parameters.steps, found, columns
+        ):
+            for name, derivative in direct.items():
+                derivatives[name][number] += derivative
+                errors[name][number] += _ANTENNA_STEP_ERROR * np.abs(derivative)
     derivatives = {
         name: np.where(np.isnan(errors[name]), np.nan, derivative) for name, derivative in derivatives.items()
     }
@@ -60,6 +75,8 @@ def _chained(asked: FigureSet, waves: WaveDerivatives, te11: WaveDerivatives | N
     derivatives: Columns = {}
     for step, figures in asked.by_wave_step().items():
         derivatives |= figure_derivatives(waves, partial(columns, figures), step, smooth_only=True)
+    if asked.of_dish_file.figures:  # two solves of an antenna differ by more than the test for a corner allows
+        derivatives |= figure_derivatives(waves, partial(columns, asked.of_dish_file))
     if te11 is None:
         return derivatives
     rows = np.isin(found.frequencies, te11.scattering.frequencies)

@@ -3,16 +3,17 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.chain.solve import scatter_at
-from hornsim.design.goals.assess import Figures, band_key, goal_columns, whole_band
+from hornsim.design.goals.assess import Figures, band_key, goal_columns_of_each, whole_band
 from hornsim.design.goals.goal import Goal, GoalBand
 from hornsim.design.tolerance.machined import machined_design
 from hornsim.errors import InputError, muted_warnings
+from hornsim.figures.columns import Columns
 from hornsim.figures.reflector import Reflector
 from hornsim.geometry.machining.sections import MachiningError, machined_sections
 from hornsim.geometry.machining.transition import machined_transition
@@ -47,6 +48,9 @@ def as_machined(source: Source, highest_hz: float, error: MachiningError) -> Str
     machined = machined_transition(drawn, machined, numbered)
     if fault := transition_fault(machined.transition, machined.inlet):
         raise InputError(f"with machining errors, block {fault.place + 1} of the transition: {fault.message}")
+    if source.dish:  # the reflectors are as drawn, and stand as they did to the feed's aperture
+        nominal = source.build(highest_hz)
+        machined = replace(machined, antenna=nominal.antenna, reflectors=nominal.reflectors)
     return machined
 
 
@@ -138,9 +142,14 @@ class Study:
 
     def figures(self, waves: Mapping[str, Scattering]) -> Figures:
         """The figures that the goals name, from the waves in each band."""
-        figures = {}
-        for band in self.bands:
+        return self.figures_of_each([waves])[0]
+
+    def figures_of_each(self, samples: Sequence[Mapping[str, Scattering]]) -> list[Figures]:
+        """The `figures` of several samples, for which a dish file's antenna is solved once."""
+        figures: list[dict[str, Columns]] = [{} for _ in samples]
+        for band in self.bands if samples else ():
             goals = [goal for goal in self.goals if band.name in goal.bands]
-            columns = goal_columns(waves[band.name], goals, self.reflector)
-            figures[band_key(band.name)] = {name: columns[name] for name in ("freq_hz", *(g.figure for g in goals))}
-        return figures
+            solves = [waves[band.name] for waves in samples]
+            for each, columns in zip(figures, goal_columns_of_each(solves, goals, self.reflector), strict=True):
+                each[band_key(band.name)] = {name: columns[name] for name in ("freq_hz", *(g.figure for g in goals))}
+        return [*figures]

@@ -22,6 +22,7 @@ from hornsim.solver.sensitivity.expansion import Expansion
 Waves = Mapping[str, Scattering]  # by band
 
 _BATCH = 20  # structures that an expansion solves together: more spare no time
+_ANTENNA_BATCH = 100  # samples that share the solves of an antenna, of which each frequency takes about ten
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,8 @@ class Surrogate:
     def batches(self, numbers: Sequence[int]) -> list[Sequence[int]]:
         """The numbers in batches, a task each. They do not depend on the workers, so neither does any digit."""
         size = _BATCH if any(surrogate.expansions for surrogate in self.by_band.values()) else 1
+        if any(goal.reads_dish_file for goal in self.study.goals):
+            size = _ANTENNA_BATCH
         return [numbers[start : start + size] for start in range(0, len(numbers), size)]
 
     def samples(self, numbers: Sequence[int]) -> list[Figures | None]:
@@ -106,4 +109,6 @@ class Surrogate:
         return study.solved(structure, band, study.levels[band.name])
 
     def _figures(self, errors: RealArray) -> list[Figures | None]:
-        return [self.study.figures(waves) if waves else None for waves in self.waves(errors)]
+        samples = self.waves(errors)
+        figures = iter(self.study.figures_of_each([waves for waves in samples if waves]))
+        return [next(figures) if waves else None for waves in samples]

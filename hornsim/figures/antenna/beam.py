@@ -1,7 +1,7 @@
 """An antenna's beam, noise and far sidelobes, from which the figures of dish.csv are read."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -27,6 +27,7 @@ PLANE_OF_ORBIT = np.array([SPHERE_PLANES // 2])  # the level one, since +x is up
 _IN_EVERY_PLANE = ("itu_465",)  # the other envelopes apply along the geostationary orbit
 _SPILLOVER_ANGLE = math.radians(15)  # to either side of the main reflector's rim, as its focus sees that
 _OVERSAMPLING = 12  # past the Nyquist rate: the top of the narrowest lobe is then within 0.08 dB of a sample
+_BESIDE = 1e-6  # degrees
 _ROWS_AT_ONCE = 16
 _STRETCHES = np.geomspace(1, 180, 20)[:-1]  # degrees from the beam, at which each of a cut's stretches starts
 _UNBOUNDED_DB = 100.0  # the margin of a stretch that nothing limits
@@ -136,20 +137,26 @@ class PatternBeam:
         """(R, N) by how many dB each stretch of each cut is under an envelope; NaN if the envelope does not apply."""
         envelope = self.envelope(name)
         planes = EVERY_PLANE if name in _IN_EVERY_PLANE else PLANE_OF_ORBIT
-        degrees, gains = self.great_circles(planes, is_cross=envelope.is_cross)
-        if np.isinf(envelope.levels(degrees)).all():
-            return np.full((len(gains), 1), np.nan)
+        corners = [min(envelope.start, 180), *(piece.stop for piece in envelope.pieces)]
+        degrees, gains = self.great_circles(planes, corners, is_cross=envelope.is_cross)
         spillover = self._is_spillover(degrees) if envelope.allowance else None
-        return least_by_stretch(degrees, envelope.ceiling(degrees, gains, spillover) - gains)
+        margins = least_by_stretch(degrees, envelope.ceiling(degrees, gains, spillover) - gains)
+        return margins * (np.nan if np.isinf(envelope.levels(degrees)).all() else 1)
 
-    def great_circles(self, planes: IntArray, *, is_cross: bool) -> tuple[RealArray, RealArray]:
+    def great_circles(
+        self, planes: IntArray, corners: Sequence[float] = (), *, is_cross: bool
+    ) -> tuple[RealArray, RealArray]:
         """Angles (T,) from −180° to 180° about the beam, and the whole or the cross-polar gain there (R, P, T), in dBi.
 
-        Far from the beam, what is co-polar is a convention: the spillover of a circular drive has the other hand.
+        They include both sides of a ceiling's `corners`, since one on the main beam's skirt decides the margin. Far
+        from the beam, what is co-polar is a convention: the spillover of a circular drive has the other hand.
         """
         angles, field = self.sampled.great_circles(planes, _OVERSAMPLING)
-        gains = power(np.tensordot(self.sampled.antenna.mixtures[self._rows], field[:, int(is_cross) :], 1))
-        return np.degrees(angles), decibels(gains.sum(axis=1))
+        beside = np.outer([1, -1], np.minimum(np.add.outer(corners, [-_BESIDE, _BESIDE]), 180)).ravel()
+        field = np.concatenate([field, self.sampled.on_great_circles(planes, np.radians(beside))], axis=3)
+        degrees, order = np.unique(np.append(np.degrees(angles), beside), return_index=True)
+        gains = power(np.tensordot(self.sampled.antenna.mixtures[self._rows], field[:, int(is_cross) :, :, order], 1))
+        return degrees, decibels(gains.sum(axis=1))
 
     def _is_spillover(self, degrees: RealArray) -> BoolArray:
         """Which angles of the plane of the orbit lie near the edge of the main reflector's shadow."""
@@ -161,7 +168,7 @@ class PatternBeam:
 
 def least_by_stretch(degrees: RealArray, margins: RealArray) -> RealArray:
     """(R, N) the least of margins (R, P, T) in each of a few stretches of angle, so that a search sees every lobe."""
-    starts = np.unique(np.searchsorted(degrees, [-180, *-_STRETCHES[::-1], *_STRETCHES]))
+    starts = np.searchsorted(degrees, [-np.inf, *-_STRETCHES[::-1], *_STRETCHES])
     return np.minimum(np.minimum.reduceat(margins, starts, axis=2), _UNBOUNDED_DB).reshape(len(margins), -1)
 
 

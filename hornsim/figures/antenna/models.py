@@ -1,6 +1,7 @@
 """From a feed's far field to its antenna's, a frequency at a time: by physical optics, or as it was solved whole."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,16 +11,18 @@ from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.figures.aperture import beam_order, radiated_field
 from hornsim.figures.budget import power_budget
+from hornsim.figures.far_field import FarField
 from hornsim.figures.harmonics.drives import round_feed_field
-from hornsim.figures.harmonics.summed_field import SummedField
-from hornsim.geometry.antenna.system import Frame, ReflectorSystem
-from hornsim.reflectors.directions import polar_angles, spherical_axes
+from hornsim.figures.harmonics.summed_field import SummedField, spherical_weights
+from hornsim.geometry.antenna.system import ReflectorSystem
 from hornsim.reflectors.solved import FeedPowers, SolvedAntenna
 from hornsim.solver.scattering import Scattering
+from hornsim.waveguide.names import Harmonic
 
 # Of the ways in which feeds differ, those are kept that are over both shares: of the field, and of the greatest way.
 _LEAST_SHARE, _LEAST_SHARE_OF_CHANGE = 1e-9, 1e-4
-_DIRECTIONS_AT_ONCE = 4_000
+_ANGLES_AT_ONCE = 4_000
+_ANGLE_DECIMALS = 12  # of a radian
 
 
 class DrivenFeed(NamedTuple):
@@ -43,6 +46,23 @@ def driven_feed(scattering: Scattering, drive: str) -> DrivenFeed:
     return DrivenFeed(field, powers, beam_order(scattering), bool(scattering.structure.reflectors))
 
 
+def stacked(feeds: Sequence[DrivenFeed]) -> DrivenFeed:
+    """Feeds that share their frequencies, as one that has each frequency once for each of them in turn."""
+    first = feeds[0]
+    count = len(first.field.frequencies)
+    hertz = np.repeat(first.field.frequencies, len(feeds))
+    terms = max(feed.field.terms[0].series.shape[-1] for feed in feeds)
+    series: dict[Harmonic, ComplexArray] = {}
+    for place, feed in enumerate(feeds):
+        for term in feed.field.terms:
+            if term.harmonic not in series:
+                series[term.harmonic] = np.zeros((count, len(feeds), 2, terms), complex)
+            series[term.harmonic][:, place, :, : term.series.shape[-1]] = term.series
+    field = [FarField(hertz, each.reshape(-1, 2, terms), first.field.model, *key) for key, each in series.items()]
+    powers = np.transpose([feed.powers for feed in feeds], (1, 2, 0)).reshape(len(FeedPowers._fields), -1)
+    return first._replace(field=SummedField(tuple(field)), powers=FeedPowers(*powers))
+
+
 def lossless_feed(field: SummedField) -> DrivenFeed:
     """A feed of which only the far field is known. What that lacks of the incident power counts as reflected."""
     zeros = np.zeros(len(field.frequencies))
@@ -59,7 +79,8 @@ def solved_antennas(system: ReflectorSystem, feed: DrivenFeed, tol: float) -> It
         frequency = float(hertz[rows[0]])
         k = frequency * WAVENUMBER_PER_HZ
         if feed.has_reflectors:
-            pattern = _PlacedField(basis, system.feed_frame, k)
+            origin, axes = system.feed_frame
+            pattern = _AxialField(basis if axes[2, 2] > 0 else _turned_about_y(basis), k * origin[2])
             yield SolvedAntenna(system, frequency, pattern, mixtures, powers, feed.order)
             continue
         from hornsim.reflectors.optics.antenna import PhysicalOptics
@@ -86,24 +107,23 @@ def _reduced_basis(field: SummedField) -> tuple[ComplexArray, SummedField]:
     return mixtures[:, :count] * scale, SummedField(tuple(terms))
 
 
-@dataclass(frozen=True)
-class _PlacedField:
-    """A far field that is known in the feed's frame, as the antenna's frame has it."""
+def _turned_about_y(field: SummedField) -> SummedField:
+    """A half turn about y is one about x, and then one about z."""
+    return SummedField(tuple(replace(term, series=term.series * (-1) ** term.order) for term in field.turned().terms))
 
-    field: SummedField
-    frame: Frame
-    k: float
+
+@dataclass(frozen=True)
+class _AxialField:
+    """The far field of a body of revolution about z, with its phase moved from the feed's aperture to the origin."""
+
+    field: SummedField  # in the antenna's axes
+    lead: float  # k times the aperture's z
 
     def at(self, theta: RealArray, phi: RealArray) -> ComplexArray:
-        """(K, 2, T) F_θ and F_φ in T directions, in radians."""
-        starts = range(0, len(theta), _DIRECTIONS_AT_ONCE)
-        batches = [slice(start, start + _DIRECTIONS_AT_ONCE) for start in starts]
-        return np.concatenate([self._at(theta[batch], phi[batch]) for batch in batches], axis=2)
-
-    def _at(self, theta: RealArray, phi: RealArray) -> ComplexArray:
-        directions, *axes = spherical_axes(theta, phi)
-        angles = polar_angles(directions @ self.frame.axes.T)
-        turn = np.einsum("atc,btc->abt", axes, spherical_axes(*angles)[1:] @ self.frame.axes)
-        return np.einsum("abt,kbt->kat", turn, self.field.at(*angles)) * np.exp(
-            1j * self.k * directions @ self.frame.origin
+        """(K, 2, T) F_θ and F_φ in T directions, in radians. Grids repeat their θ, and each is summed once."""
+        angles, places = np.unique(theta.round(_ANGLE_DECIMALS), return_inverse=True)
+        batches = np.array_split(angles, math.ceil(len(angles) / _ANGLES_AT_ONCE))
+        planes = np.concatenate(
+            [self.field.planes(each) * np.exp(1j * self.lead * np.cos(each)) for each in batches], axis=2
         )
+        return np.einsum("tch,kht->kct", spherical_weights(self.field.harmonics, phi), planes[..., places])

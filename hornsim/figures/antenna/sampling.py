@@ -12,7 +12,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.figures.antenna.harmonics import harmonic_planes
+from hornsim.figures.antenna.harmonics import harmonic_planes, polar_samples
 from hornsim.figures.far_field import FarField
 from hornsim.figures.harmonics.polarised import Polarisation, with_polarisation
 from hornsim.figures.harmonics.summed_field import SummedField
@@ -20,6 +20,7 @@ from hornsim.figures.levels import power
 from hornsim.reflectors.directions import polar_angles, spherical_axes
 from hornsim.reflectors.solved import SolvedAntenna
 from hornsim.waveguide.names import Harmonic
+from hornsim.waveguide.series import cosine_series
 
 SPHERE_PLANES = 48  # through the beam: the noise of a spillover lobe is then within 0.4%
 _NEAR_MERIDIANS = 48
@@ -65,7 +66,7 @@ class SampledAntenna:
             return 0j
         scan = math.hypot(*system.feed.shift) / system.main.focal_length
         reach = min(scan + _U_SEARCH / self.electrical_radius, _WIDEST_SEARCH)
-        steps = math.ceil(2 * reach * self.electrical_radius)
+        steps = math.ceil(reach * self.electrical_radius)
         side = np.arange(-steps, steps + 1) * (reach / steps)
         cosines = np.add.outer(side, 1j * side).ravel()
         theta, phi = np.arcsin(np.abs(cosines)), np.angle(cosines)
@@ -101,11 +102,20 @@ class SampledAntenna:
         """Struts and an elliptical rim give harmonics as high as u, and so need more meridians."""
         system = self.antenna.system
         meridians = _NEAR_MERIDIANS * (2 if system.struts or system.main.height != system.main.width else 1)
-        field = self.on_grid(np.arange(0, self.near_reach, U_STEP / self.electrical_radius), meridians)
+        field = self._interpolated(np.arange(0, self.near_reach, U_STEP / self.electrical_radius), meridians)
         least = _NEGLIGIBLE * power(field).mean(axis=2).sum(axis=(1, 2))
         planes = harmonic_planes(field.swapaxes(2, 3))
         kept = {key: each for key, each in planes.items() if (power(each).sum(axis=(1, 2)) >= least).any()}
         return NearBeam(tuple(kept), np.concatenate(list(kept.values()), axis=1))
+
+    def _interpolated(self, angles: RealArray, meridians: int) -> ComplexArray:
+        """As `on_grid` within `near_reach`, from Chebyshev's points across each plane, which are far fewer."""
+        count = math.ceil(terms_for(self._electrical_size * self.near_reach) / 2)
+        nodes = polar_samples(2 * count)
+        field = self.on_grid(self.near_reach * np.cos(nodes[:count]), meridians)
+        across = np.concatenate([field, -np.roll(field, meridians // 2, axis=2)[..., ::-1]], axis=3)
+        terms = np.cos(np.outer(np.arange(2 * count), np.arccos(angles / self.near_reach)))
+        return cosine_series(across) @ terms
 
     @cached_property
     def polarisation(self) -> Polarisation:
@@ -142,6 +152,11 @@ class SampledAntenna:
         padded[..., :count], padded[..., -count:] = np.split(spectrum, 2, axis=3)
         steps = np.arange(-half, half + 1)
         return steps * (np.pi / half), ifft(padded, norm="forward", overwrite_x=True)[..., steps]
+
+    def on_great_circles(self, planes: IntArray, angles: RealArray) -> ComplexArray:
+        """(K, 2, P, T) as `great_circles`, at any angles."""
+        spectrum = self._sphere_spectrum[:, :, planes]
+        return spectrum @ np.exp(1j * np.outer(np.fft.fftfreq(spectrum.shape[3], 1 / spectrum.shape[3]), angles))
 
     @cached_property
     def _sphere_spectrum(self) -> ComplexArray:

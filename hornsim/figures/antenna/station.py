@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from hornsim.arrays import RealArray
 from hornsim.errors import InputError
 from hornsim.figures.dish.description import Site
-from hornsim.figures.harmonics.drives import check_drive
+from hornsim.figures.harmonics.drives import DRIVES, check_drive
 from hornsim.reflectors.sky.clear import Sky, clear_sky, sky_warning
 
 
@@ -23,6 +23,14 @@ class Station:
         check_drive(self.drive, order=1)
         if self.solar_flux is not None and not 0 < self.solar_flux < math.inf:
             raise InputError(f"the solar flux is {self.solar_flux:g}; give it in solar flux units, as 300 at 10 GHz")
+
+    def check_own_drive(self) -> None:
+        """Refuses a drive that would take a second solve of a feed that is not round."""
+        if DRIVES[self.drive][1]:
+            raise InputError(
+                f"a feed with a transition or deviations has derivatives and tolerances only for its port's own wave, "
+                f"and not for the polarisation {self.drive}; leave that out, or give the transition an angle"
+            )
 
     def sky(self, hertz: RealArray) -> Sky:
         """The clear sky of ITU-R P.676, made as bright at the zenith as the site's own if that was given."""

@@ -50,9 +50,10 @@ def least_of(
 
 
 def _margin(envelope: str, label: str) -> PatternFigure:
-    return least_of(
+    figure = least_of(
         f"{envelope}_margin_db", f"margin to {label}", q.MARGIN, lambda beam: beam.envelope_margins(envelope), _PENCIL
     )
+    return replace(figure, met_if_absent=True)
 
 
 def _factor(name: str, formula: "Callable[[PatternBeam], RealArray]") -> PatternFigure:

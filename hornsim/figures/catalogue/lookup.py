@@ -29,6 +29,12 @@ def meanings(name: str, has_dish_file: bool = False) -> list[AnyFigure]:
     return figures[:1] if figures and figures[0].owner is PORTS else figures
 
 
+def is_of_dish(name: str) -> bool:
+    """Whether a name is that of a dish's figure, and of no other."""
+    figures = meanings(name)
+    return bool(figures) and all(figure.owner is ANTENNA for figure in figures)
+
+
 def figure_named(name: str, preferred: Owner = FEED, has_dish_file: bool = False) -> AnyFigure:
     """The figure of that name. Where there are several, it is the preferred owner's."""
     figures = meanings(name, has_dish_file)

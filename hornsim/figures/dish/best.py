@@ -7,7 +7,6 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from hornsim.arrays import RealArray
 from hornsim.figures.aperture import Radiator
@@ -77,6 +76,8 @@ def _best_focus(field: FarField, dish: Dish) -> tuple[float, float]:
 
 def _maximum(function: Callable[[float], float], scan: RealArray) -> float:
     """The best point of a scan, refined between its neighbours."""
+    from scipy.optimize import minimize_scalar  # a fifth of a second, which a dish file's antenna need not wait for
+
     index = int(np.argmax([function(float(point)) for point in scan]))
     low, high = scan[max(index - 1, 0)], scan[min(index + 1, len(scan) - 1)]
     settings = {"xatol": _REFINED_TO * (high - low) / 2}

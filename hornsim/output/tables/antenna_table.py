@@ -15,6 +15,10 @@ from hornsim.output.tables.printed import Columns, row_cells, some_rows, table, 
 from hornsim.reflectors.envelopes import Envelope
 
 _MODELS = {"optics": "by physical optics", "whole": "whole, with its feed"}
+_NO_ECHO = (
+    "The echo between the feed and a centred subreflector is not in this. It can ripple the gain by 0.8 dB, and "
+    "raise the cross-polar level and the noise; --model whole has it."
+)
 _LEAST_SQUINT = 0.005  # of the beamwidth, under which it is not worth a column
 
 
@@ -80,6 +84,7 @@ def antenna_table(columns: Columns, system: ReflectorSystem, station: Station, m
         f"The noise is for {site.elevation:g} degrees of elevation, {sky}, ground at {site.ground:g} K and a "
         f"receiver of {site.receiver:g} K.",
         back_lobe_note(feed_model),
+        _NO_ECHO if model == "optics" and system.sub and not (system.main.offset or system.main.ring_radius) else "",
     ]
     tables = [table(row_cells(columns, rows, with_values(each, columns), ANTENNA)) for each in (of_beam, of_station)]
     text = "\n".join([tables[0], "", tables[1], *paragraph([note for note in notes if note])])

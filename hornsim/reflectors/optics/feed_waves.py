@@ -23,6 +23,7 @@ _EXCESS_DEGREES = 3.0  # past kr, in units of its cube root, and as many again: 
 _MOST_GROWTH = 30.0
 _OVERFLOW = 1e30
 _FADE_RADIUS, _FADE_POWER = 0.75, 24  # inside its sphere the sum means nothing, so it fades; on it 0.1% is lost
+_FLANGE_EDGE = 0.06  # radians, over which a flange's shadow sets in on a reflector: no series could follow a jump
 _FAR_PRECISION = 1e-7
 _ENTRIES_AT_ONCE = 2_000_000
 
@@ -69,12 +70,13 @@ class FeedWaves:
 
     def _magnetic(self, points: RealArray) -> ComplexArray:
         local = self.frame.local(points)
-        is_lit = local[:, 2] >= 0 if self.in_half_space else True
         local[:, 2] -= self.sphere.centre
         distances = np.maximum(np.linalg.norm(local, axis=1), 1 / self.k)
         theta, phi = polar_angles(local)
         degrees, orders = self.coefficients.shape[2:]
-        fade = is_lit / (1 + (_FADE_RADIUS * self.sphere.radius / distances) ** _FADE_POWER)
+        fade = 1 / (1 + (_FADE_RADIUS * self.sphere.radius / distances) ** _FADE_POWER)
+        if self.in_half_space:  # whose sphere is about the aperture
+            fade *= (1 + np.tanh(np.cos(theta) / _FLANGE_EDGE)) / 2
         radial = _growth(degrees, self.k * distances) * (fade * np.exp(-1j * self.k * distances) / distances)
         waves = _legendre(degrees, orders, theta) * radial[:, None] * np.exp(1j * np.outer(_orders(orders), phi))
         return np.tensordot(self.coefficients, waves, 2)

@@ -1,10 +1,10 @@
 """The fields of point currents: near them by direct summation, and far away by a non-uniform FFT."""
 
+import math
 from typing import NamedTuple
 
 import finufft
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from hornsim.arrays import ComplexArray, RealArray
 
@@ -13,7 +13,8 @@ _NARROW_PRECISION = 1e-6
 _OVERSAMPLING = 1.25  # the least that FINUFFT offers: its grid, and so its time, goes as the sixth power of this
 _KERNEL_CELLS = 16  # the least size of its grid along any axis
 _NARROW_CELLS = 80_000  # up to which the grid costs less than the points, and so is made finer
-_MOST_CELLS = 12_000_000  # of one grid, which then takes about 400 MB
+_MOST_CELLS = 3_000_000  # of one grid, which then takes 100 MB: a greater one loses more in the cache than it saves
+_DIRECT_PAIRS = 3_000_000  # of a source and a direction, for one component: as long as the least transform takes
 _PAIRS_AT_ONCE = 100_000
 
 
@@ -37,28 +38,39 @@ def near_magnetic(currents: PointSources, k: float, points: RealArray) -> Comple
 
 def _kernel(points: RealArray, sources: RealArray, k: float) -> ComplexArray:
     """(jk + 1/R) exp(−jkR) / 4πR², which times J × R is H."""
+    from scipy.spatial.distance import cdist
+
     distances = cdist(points, sources)
-    turns = distances * (k / (2 * np.pi))
-    # Within one turn a phase keeps seven digits in single precision, whose sines are ten times quicker.
-    phases = (turns - np.rint(turns)).astype(np.float32) * np.float32(2 * np.pi)
-    cos, sin = np.cos(phases), np.sin(phases)
     inverse = 1 / distances.astype(np.float32)
-    scale = inverse * inverse / np.float32(4 * np.pi)
-    kernel = np.empty(distances.shape, complex)
-    kernel.real = (inverse * cos + np.float32(k) * sin) * scale
-    kernel.imag = (np.float32(k) * cos - inverse * sin) * scale
-    return kernel
+    scale = (inverse + np.complex64(1j * k)) * (inverse * inverse / np.float32(4 * np.pi))
+    return _turned(distances * (-k / (2 * np.pi))) * scale
+
+
+def _turned(turns: RealArray) -> ComplexArray:
+    """exp(2πj turns). Within one turn a phase keeps seven digits in single precision, whose sines are far quicker."""
+    phases = (turns - np.rint(turns)).astype(np.float32) * np.float32(2 * np.pi)
+    values = np.empty(turns.shape, np.complex64)
+    values.real, values.imag = np.cos(phases), np.sin(phases)
+    return values
 
 
 def far_sums(sources: PointSources, k: float, directions: RealArray) -> ComplexArray:
     """(K, C, T) the sum of each component times exp(jk r̂·r), in directions (T, 3).
 
-    The transform's grid is a box round the sources, which is thinnest along their principal axes.
+    Few terms are summed directly. The transform's grid is a box round the sources, which is thinnest along their
+    principal axes.
     """
-    spread = sources.points - sources.points.mean(axis=0)
-    axes = np.linalg.eigh(spread.T @ spread)[1]
-    flat = sources.strengths.reshape(-1, len(spread))
-    sums = _transformed(k * sources.points @ axes, flat, directions @ axes)
+    flat = sources.strengths.reshape(-1, len(sources.points))
+    if len(sources.points) * len(directions) < _DIRECT_PAIRS * math.sqrt(len(flat)):
+        step = max(1, _PAIRS_AT_ONCE // len(sources.points))
+        turns = (
+            directions[n : n + step] @ sources.points.T * (k / (2 * np.pi)) for n in range(0, len(directions), step)
+        )
+        sums = np.concatenate([flat @ _turned(each).T for each in turns], axis=1)
+    else:
+        spread = sources.points - sources.points.mean(axis=0)
+        axes = np.linalg.eigh(spread.T @ spread)[1][:, ::-1]
+        sums = _transformed(k * sources.points @ axes, flat, directions @ axes)
     return sums.reshape(*sources.strengths.shape[:2], -1)
 
 

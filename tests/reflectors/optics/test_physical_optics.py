@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from references import REFERENCE, table
 
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.figures.harmonics.drives import driven_field
+from hornsim.figures.antenna.models import driven_feed
 from hornsim.geometry.antenna.surfaces import axes_about
 from hornsim.geometry.antenna.system import Frame, Sphere
 from hornsim.numerics.quadrature import panel_rule
@@ -56,6 +56,7 @@ def test_spherical_waves_give_a_displaced_dipoles_near_field(across, aim, distan
 
 def test_the_sums_of_point_currents_are_those_of_their_dipoles(monkeypatch):
     monkeypatch.setattr(sums, "_MOST_CELLS", 60_000)  # so that sources and directions are both halved
+    monkeypatch.setattr(sums, "_DIRECT_PAIRS", 0)
     random = np.random.default_rng(1)
     points = random.uniform(-1, 1, (300, 3)) * [400, 300, 40]
     currents = sums.PointSources(points, random.normal(size=(1, 3, 300)) + 0j)
@@ -96,7 +97,9 @@ def case(request):
 
 
 def solved(found, drive, tol=1e-3, **options):
-    return PhysicalOptics(found.structure.antenna, FeedRadiation(driven_field(found, drive), 0, 1), K, tol, **options)
+    return PhysicalOptics(
+        found.structure.antenna, FeedRadiation(driven_feed(found, drive).field, 0, 1), K, tol, **options
+    )
 
 
 def test_without_the_fringe_current_it_is_the_references_physical_optics(case):
