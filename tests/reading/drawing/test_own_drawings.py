@@ -40,7 +40,7 @@ def drawn_and_read(folder, *design):
     hornsim.load(*design).draw(folder / "horn.dxf")
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        return read_source(design).build(), read_drawing(folder / "horn.dxf").structure
+        return read_source(design).build(), read_source([folder / "horn.dxf"]).build()
 
 
 @pytest.mark.parametrize("name", [path.parent.name for path in sorted(GEOMETRIES.glob("*/horn.yaml"))])

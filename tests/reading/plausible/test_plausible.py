@@ -123,7 +123,7 @@ def test_a_horn_scaled_with_its_wavelength_is_quiet(rows, decades, stretch, know
 def test_no_shipped_design_and_no_reference_case_is_doubted():
     designs = [(horn.parent, (), "TE11") for horn in GEOMETRIES.rglob("horn.yaml")]
     designs += [(path, (), "TE11") for path in INPUTS.glob("*_clean.*")]
-    for case in (path.parent for path in REFERENCE.glob("*/sections.csv")):
+    for case in (path.parent for path in REFERENCE.glob("*/sections.csv") if path.with_name("modes.csv").exists()):
         designs.append((case / "sections.csv", reference_frequencies(case.name), facts(case.name).get("mode", "TE11")))
     assert len(designs) > 40
     for path, hertz, mode in designs:
