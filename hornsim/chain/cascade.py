@@ -16,8 +16,8 @@ class JunctionSide(NamedTuple):
     scattering: ComplexArray  # (F, P + A, P + A) as `Junction.scattering`
     modes: PortModes  # (P,)
     short_distances: RealArray  # (P,) NaN in a port that is not shorted
-    setbacks: RealArray  # (A,) of round guide, from each junction's end to z = 0
-    setback_losses: ComplexArray  # (F, A) what that guide's loss adds to γ times its length
+    line_reflections: ComplexArray  # (F, A) of any round guide from a junction's end to z = 0, which only loss causes
+    line_transmissions: ComplexArray  # (F, A)
 
     def towards(self, other: "JunctionSide", share: float) -> "JunctionSide":
         """A share of the way to one that differs a little, and has the same modes."""
@@ -70,10 +70,11 @@ def cascade(
     direct[np.searchsorted(round_sources, driven_outputs), np.flatnonzero(~is_input)] = 1
     direct[len(round_sources) :, len(excitation.sources) :] = np.eye(probes)
 
-    # The unknown of an accessible mode is the voltage x of its wave as that leaves the junction. Γx + c comes back.
+    # The unknown of an accessible mode is the voltage x of its wave as that leaves the junction.
+    # For a wave y at z = 0, the sections send back Γy + c.
     line = round_modes.subset(accessible)
     gamma, admittances = line.lines(k)
-    passing = np.exp(-gamma * (line.lengths + side.setbacks) - side.setback_losses)
+    passing = np.exp(-gamma * line.lengths)
     feeding = 2 * admittances * passing  # the current source that stands for a wave of unit voltage
     columns = np.searchsorted(round_sources, accessible)
     at_face = both.ports[:, accessible]
@@ -81,21 +82,28 @@ def cascade(
     reflection = passing[:, :, None] * (at_face[:, :, columns] * feeding[:, None] - unit * passing[:, None])
     returning = passing[:, :, None] * (at_face @ direct)
 
-    # The voltages and the currents into the junctions: each is a matrix times the unknowns, and then a constant.
+    # From here on, each quantity is a matrix that multiplies the unknowns, with its constant in further columns.
+    leaving = np.eye(len(accessible), len(accessible) + count)
+    constant = np.concatenate([np.zeros_like(reflection), returning], axis=2)
+    echo, through = side.line_reflections[:, :, None], side.line_transmissions[:, :, None]
+    forward = through * leaving + echo * constant
+    if echo.any():
+        forward = np.linalg.solve(unit - echo * reflection, forward)
+    backward = echo * leaving + through * (reflection @ forward + constant)
     port_voltages, port_currents = _port_conditions(side, k, excitation.terminations[:, : len(inputs)])
     size = ports + len(accessible)
     voltages, currents = np.zeros((2, len(k), size, size + count), complex)
     voltages[:, range(ports), range(ports)] = port_voltages
     currents[:, range(ports), range(ports)] = port_currents
     currents[:, :ports, size:] = on_ports
-    voltages[:, ports:, ports:] = np.concatenate([reflection + unit, returning], axis=2)
-    currents[:, ports:, ports:] = admittances[:, :, None] * np.concatenate([reflection - unit, returning], axis=2)
+    voltages[:, ports:, ports:] = backward + leaving
+    currents[:, ports:, ports:] = admittances[:, :, None] * (backward - leaving)
     entering = (voltages + currents) / 2
     mismatch = (voltages - currents) / 2 - side.scattering @ entering
     unknowns = np.linalg.solve(mismatch[:, :, :size], -mismatch[:, :, size:])
 
     sources = np.broadcast_to(direct, (len(k), *direct.shape)).astype(complex)
-    sources[:, columns] += feeding[:, :, None] * unknowns[:, ports:]
+    sources[:, columns] += feeding[:, :, None] * (forward[:, :, :-count] @ unknowns[:, ports:] + forward[:, :, -count:])
     found = both.apply(lambda values: values @ sources)
     found = found._replace(ports=np.concatenate([unknowns[:, inputs], found.ports[:, outputs]], axis=1))
     own = len(excitation.sources)

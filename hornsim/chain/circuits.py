@@ -5,10 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.errors import InputError
+from hornsim.errors import InputError, warn
+from hornsim.geometry.structure import Structure
+from hornsim.geometry.transition.blocks import coaxial_impedance
 from hornsim.geometry.transition.circuits import PortCircuit, TabulatedNetwork, Termination
+from hornsim.geometry.transition.ports import input_ports
+from hornsim.waveguide.names import TEM
 
 _SAME_FREQUENCY = 1e-9  # as a share: a table's ends are rounded
+_USUAL_OHMS = 50
+_LIKE_OHMS = 0.5  # a line that is this far from a file's impedance reflects 46 dB down
 
 
 def two_port(circuit: PortCircuit, hertz: RealArray, gamma: ComplexArray) -> ComplexArray:
@@ -54,6 +60,24 @@ def check_coverage(circuit: PortCircuit, hertz: RealArray) -> None:
             f"the Touchstone file on port {circuit.port} runs from {low / 1e9:.7g} to {high / 1e9:.7g} GHz, and lacks "
             f"{outside[0] / 1e9:.7g} GHz; solve within its band, or give a file that covers yours"
         )
+
+
+def warn_of_unlike_line(structure: Structure, drives: Sequence[str]) -> None:
+    """Warns of a table on a coaxial section that is driven in TEM, unless that line has a table's usual impedance."""
+    ports = input_ports(structure.transition, structure.inlet)
+    for circuit in structure.circuits:
+        block, place = ports[circuit.port - 1]
+        if block or not isinstance(circuit, TabulatedNetwork) or drives[circuit.port - 1] != TEM:
+            continue
+        line = structure.inlet[place]
+        if (
+            line.inner
+            and abs((ohms := coaxial_impedance(line.inner, line.outer, line.eps_r)) - _USUAL_OHMS) > _LIKE_OHMS
+        ):
+            warn(
+                f"port {circuit.port} is a line of {ohms:.1f} ohms, and the waves of its Touchstone file are taken as "
+                f"that line's own; if the file is referred to {_USUAL_OHMS} ohms, renormalise it to {ohms:.1f} first"
+            )
 
 
 def _interpolated(circuit: TabulatedNetwork, hertz: RealArray) -> ComplexArray:

@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, RealArray
+from hornsim.arrays import RealArray
 from hornsim.chain.accessible import accessible_modes
 from hornsim.chain.branches import Branch, branches_of, junction_for
 from hornsim.chain.cascade import JunctionSide
 from hornsim.chain.junction import JunctionSpec
 from hornsim.chain.orders import block_diagonal
 from hornsim.chain.plan import ChainPlan
-from hornsim.chain.round_modes import line_loss, moved_mode
+from hornsim.chain.round_modes import line_waves, moved_mode
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.circuits import Termination
 from hornsim.solver.blocks.band import Band
@@ -92,21 +92,14 @@ class Junctions:
         whole = block_diagonal([junction_for(spec, self.all_meshed).scattering(k) for spec in specs])
         is_round = np.concatenate([np.arange(len(s.port_modes + s.round_modes)) >= len(s.port_modes) for s in specs])
         order = np.argsort(is_round, kind="stable")
-        setbacks: list[float] = []
-        losses: list[ComplexArray] = []
-        for branch, spec in zip(self.branches, specs, strict=True):
-            setbacks += [branch.setback] * len(spec.round_modes)
-            metal = (spec.rod_conductivity or spec.conductivity) if branch.setback else None
-            losses += [
-                branch.setback * line_loss(spec.regions[mode.guide], mode, k, metal) for mode in spec.round_modes
-            ]
+        lines = [
+            line_waves(spec.regions[mode.guide], mode, k, spec.rod_conductivity or spec.conductivity, branch.setback)
+            for branch, spec in zip(self.branches, specs, strict=True)
+            for mode in spec.round_modes
+        ]
         distances = [dict(self.shorts).get(port, np.nan) for port in self.port_modes.port.tolist()]
         return JunctionSide(
-            whole[:, order[:, None], order],
-            self.port_modes,
-            np.array(distances),
-            np.array(setbacks),
-            np.array(losses).T,
+            whole[:, order[:, None], order], self.port_modes, np.array(distances), *np.moveaxis(np.array(lines), 0, 2)
         )
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
-from hornsim.chain.circuits import check_coverage, connected, two_port
+from hornsim.chain.circuits import check_coverage, connected, two_port, warn_of_unlike_line
 from hornsim.chain.network import ChainNetwork, JunctionAccuracy, has_ports_of
 from hornsim.chain.plan import ChainPlan, input_modes
 from hornsim.constants import WAVENUMBER_PER_HZ
@@ -49,6 +49,7 @@ class ChainModel(FeedModel):
             )
         drawn = sized_as if sized_as is not None and has_ports_of(structure, sized_as) else structure
         self.plan = ChainPlan(drawn, highest_hz * WAVENUMBER_PER_HZ, options)
+        warn_of_unlike_line(structure, self.plan.ports.drives)
         self._tol = options.tol
         self._is_adaptive = is_adaptive
         self._latest: dict[Band, ChainNetwork] = {}  # by the band of its junctions

@@ -13,6 +13,8 @@ import numpy as np
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.chain.junction import GuideMode, Parity
 from hornsim.geometry.structure import Region
+from hornsim.solver.blocks.layout import permittivity
+from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.waveguide.modes import Modes, guide_modes, modes_below, transverse_fields
 from hornsim.waveguide.names import ModeName, parse_mode
 from hornsim.waveguide.skin import surface_impedance
@@ -58,22 +60,31 @@ def moved_mode(mode: GuideMode, region: Region) -> GuideMode:
     return mode._replace(cutoff=float(radial_mode(region, parse_mode(mode.name)).cutoffs[0]), eps_r=region.eps_r)
 
 
-def line_loss(region: Region, mode: GuideMode, k: RealArray, conductivity: float | None) -> ComplexArray:
-    """(F,) what the loss of the walls and of the filling adds to a mode's γ."""
-    eps = complex(region.eps_r, -region.eps_r * region.loss_tangent)
+def line_waves(
+    region: Region, mode: GuideMode, k: RealArray, conductivity: float | None, length: float
+) -> tuple[ComplexArray, ComplexArray]:
+    """(F,) each: the reflection and the transmission of a length of lossy guide, between two of the perfect one."""
+    gamma, admittance = wave_admittances(np.array(mode.cutoff), np.array(mode.is_te), k, np.array(region.eps_r))
+    if not (length and (conductivity or region.loss_tangent)):
+        return 0 * gamma, np.exp(-gamma * length)
+    name = parse_mode(mode.name)
+    eps = permittivity(region)
     square = mode.cutoff**2 - eps * k**2
-    if conductivity:
-        name = parse_mode(mode.name)
-        walls = np.array([radius for radius in (region.inner, region.outer) if radius])
-        psi, psi_prime = (values[0] for values in radial_mode(region, name).potentials(walls))
-        impedance = surface_impedance(k, conductivity)
-        if mode.is_te:  # the series impedance is jk, and the shunt admittance γ²/jk
-            across, along = walls @ (name.order * psi / walls) ** 2, walls @ (mode.cutoff**2 * psi) ** 2
-            square = square + impedance * (across * square / (1j * k) + 1j * along / k)
-        else:
-            square = square + impedance * 1j * k * eps * (walls @ psi_prime**2)
-    lossless = mode.cutoff**2 - region.eps_r * k**2
-    return np.asarray(np.sqrt(square + 0j) - np.sqrt(lossless + 0j))
+    walls = np.array([radius for radius in (region.inner, region.outer) if radius])
+    psi, psi_prime = (values[0] for values in radial_mode(region, name).potentials(walls))
+    impedance = surface_impedance(k, conductivity) if conductivity else 0.0
+    # The wall's impedance is in series for the current along the guide, and in shunt for that round it.
+    if mode.is_te:
+        series = 1j * k + impedance * (walls @ (name.order * psi / walls) ** 2)
+        shunt = square / (1j * k) + impedance * (walls @ (mode.cutoff**2 * psi) ** 2) / k**2
+    else:
+        series = square / (1j * k * eps) + impedance * (walls @ psi_prime**2)
+        shunt = 1j * k * eps
+    lossy = np.sqrt(series * shunt)
+    step = (admittance * series - lossy) / (admittance * series + lossy)
+    passing = np.exp(-lossy * length)
+    echoes = 1 - (step * passing) ** 2
+    return step * (1 - passing**2) / echoes, passing * (1 - step**2) / echoes
 
 
 def round_fields(region: Region, names: Sequence[str], x: RealArray, y: RealArray) -> RealArray:

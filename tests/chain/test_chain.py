@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from structures import stack
 
-from hornsim.chain.round_modes import line_loss, round_modes
+from hornsim.chain.round_modes import line_waves, round_modes
 from hornsim.chain.solve import neighbourhood, scatter, scatter_at
 from hornsim.constants import FREE_SPACE_IMPEDANCE, WAVENUMBER_PER_HZ
 from hornsim.errors import HornsimWarning, InputError
@@ -141,7 +141,7 @@ def test_a_line_has_the_textbook_attenuation(name, factor):
     ratio = mode.cutoff / k[0]
     resistance = math.sqrt(k[0] * 1e3 * FREE_SPACE_IMPEDANCE / (2 * conductivity)) / FREE_SPACE_IMPEDANCE
     expected = resistance / (region.outer * math.sqrt(1 - ratio**2)) * factor(ratio)
-    assert line_loss(region, mode, k, conductivity)[0].real == pytest.approx(expected, rel=1e-3)
+    assert -np.log(abs(line_waves(region, mode, k, conductivity, 100)[1][0])) / 100 == pytest.approx(expected, rel=1e-3)
 
 
 def test_a_port_that_is_cut_off_is_skipped_or_refused():

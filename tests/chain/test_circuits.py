@@ -8,7 +8,7 @@ import skrf
 from structures import stack
 
 from hornsim.chain.solve import scatter
-from hornsim.errors import InputError
+from hornsim.errors import HornsimWarning, InputError
 from hornsim.figures.budget import power_budget
 from hornsim.figures.sparams import port_matrix
 from hornsim.geometry.outside.kinds import Flange
@@ -108,3 +108,10 @@ def test_a_twin_has_the_waves_of_its_plain_mode():
 def test_a_rectangular_mode_is_refused_in_a_round_port():
     with pytest.raises(InputError, match="TE10 is a mode of a rectangular guide"):
         solved(LAUNCHER, mode="TE10")
+
+
+def test_a_table_on_a_line_that_is_not_of_50_ohms_is_warned_of():
+    pad = TabulatedNetwork(1, (10e9, 20e9), ((0, 0.5, 0.5, 0),) * 2)
+    with pytest.warns(HornsimWarning, match="a line of 75.1 ohms"):
+        solved(stack((3.5, 1, 5), (4, 1, 5), circuits=(pad,)), mode="TEM")
+    assert solved(stack((2.3, 1, 5), (2.3, 1, 5), circuits=(pad,)), mode="TEM").s[:, 0, 0] == pytest.approx(0)

@@ -61,7 +61,7 @@ class Probe(SideEntry):
     @property
     def impedance(self) -> float:
         """The characteristic impedance of its line, in ohms."""
-        return FREE_SPACE_IMPEDANCE / (2 * math.pi * math.sqrt(self.eps_r)) * math.log(self.hole / self.radius)
+        return coaxial_impedance(self.radius, self.hole, self.eps_r)
 
     def hole_for(self, ohms: float) -> float:
         """The `hole` that would give its line this impedance."""
@@ -94,3 +94,8 @@ class CadJunction:
 
 
 TransitionBlock = Prism | BoredCone | Probe | SideArm | CadJunction
+
+
+def coaxial_impedance(inner: float, outer: float, eps_r: float) -> float:
+    """The characteristic impedance of a coaxial line of these radii, in ohms."""
+    return FREE_SPACE_IMPEDANCE / (2 * math.pi * math.sqrt(eps_r)) * math.log(outer / inner)
