@@ -75,7 +75,7 @@ class RoundGuide(NamedTuple):
         return Wall(points, 2 * np.pi * np.abs(points) / _WALL_POINTS, is_rod)
 
     def modes(self, cutoff: float) -> list[GuideMode]:
-        return round_modes(0, self.region, cutoff)
+        return round_modes(0, self.region, max(cutoff, math.ulp(0.0)))  # TEM's cutoff is 0, and it must be under
 
     def fields(self, modes: Sequence[GuideMode], x: RealArray, y: RealArray) -> RealArray:
         return round_fields(self.region, [mode.name for mode in modes], x, y)

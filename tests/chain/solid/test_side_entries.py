@@ -44,6 +44,10 @@ def test_a_probe_gives_the_waves_of_an_independent_calculation(probe):
     assert high == pytest.approx([0.108905 + 0.177981j, 0.047421 - 0.930162j, 0.295738 - 0.039385j], abs=FIRST_LEVEL)
 
 
+def test_a_probe_has_its_tem_mode_at_any_wavenumber():
+    assert [mode.name for mode in method.port_modes((PROBE,), 0.0)] == ["TEM"]
+
+
 def test_a_side_arm_gives_the_waves_of_an_independent_calculation(arm):
     assert solved(arm, 8.45)[0, :, 0] == pytest.approx([0.271200 + 0.580306j, 0.722216 + 0.260958j], abs=FIRST_LEVEL)
 

@@ -24,9 +24,11 @@ Mesh = Any  # an `ngsolve.Mesh`
 
 MIRRORS = ("mirror_x", "mirror_y")  # the names of the faces in those planes
 
-_ELEMENTS_PER_WAVELENGTH = 3.5
+_ELEMENTS_PER_WAVELENGTH = 5.0  # as Netgen is asked for them; its own are larger
 _LEAST_ELEMENTS_PER_CUBE = 3  # of the largest element's size
 _FEWEST_ELEMENTS = 500  # with fewer, the first level misses 1e-3, and the graded layers would be most of the cost
+_STOUT_RADII = 30  # a conductor that is longer than this has no more elements along it
+_LEAST_WIRE_SHARE = 0.4  # until they are about five radii long, when curving begins to turn them inside out
 _SIZE_STEP = 0.88  # by which the elements shrink until there are so many
 _LAYER_RATIO = 0.15  # of each layer of elements to the last, towards a sharp edge
 _SHARP_ANGLE = math.radians(200)  # of the air round an edge: under it the field is no more singular than r^−0.1
@@ -45,14 +47,14 @@ class _Attempt(NamedTuple):
     per_radius: float
     per_edge: float
     per_gap: float | None = None  # between two edges of a face
-    is_delaunay: bool = False  # the advancing front keeps better to the sizes, but fails more often
+    is_delaunay: bool = False  # or else an advancing front, which fails in other places, and makes more elements
 
 
 # From the coarsest. The next is tried if Netgen fails, or if curving turns an element inside out.
 _ATTEMPTS = (
-    _Attempt(8, 0.5, 0.4, 0.3),
-    _Attempt(8, 0.55, 0.5, 0.3),
-    _Attempt(8, 0.5, 0.7, 0.3, is_delaunay=True),
+    _Attempt(8, 0.5, 0.6, 0.3, is_delaunay=True),
+    _Attempt(8, 0.4, 0.5, 0.3, is_delaunay=True),
+    _Attempt(8, 0.45, 0.45, 0.3),
     _Attempt(12, 0.5, 0.5, 0.4),
     _Attempt(12, 0.5, 1.0, 0.5, is_delaunay=True),
     _Attempt(12, 0.5, 1.2, 0.5, 0.2),
@@ -127,7 +129,7 @@ def _generated(model: Model, attempt: _Attempt) -> Any:
         try:
             made = occ.OCCGeometry(shape).GenerateMesh(
                 maxh=size,
-                curvaturesafety=attempt.per_radius,
+                curvaturesafety=attempt.per_radius * _wire_share(model),
                 segmentsperedge=attempt.per_edge,
                 closeedgefac=attempt.per_gap,
                 grading=attempt.grading,
@@ -143,6 +145,13 @@ def _generated(model: Model, attempt: _Attempt) -> Any:
         if made.ne >= _FEWEST_ELEMENTS:
             return made
         size *= _SIZE_STEP
+
+
+def _wire_share(model: Model) -> float:
+    """The share of the usual elements to a radius that a mesh gets, so that one with a thin wire still fits."""
+    primitives = (each for body in model.meshed_bodies for each in body.removed if isinstance(each, Frustum))
+    radii = max((each.length / each.end_radius for each in primitives if each.is_slender), default=1.0)
+    return float(np.clip(_STOUT_RADII / radii, _LEAST_WIRE_SHARE, 1))
 
 
 def _glued(model: Model, strips: int) -> Shape:
