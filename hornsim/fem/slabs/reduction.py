@@ -12,13 +12,11 @@ import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
 from hornsim.arrays import IntArray, RealArray
+from hornsim.fem.slabs.condensation import DIAGONAL_LIFT
 from hornsim.progress import check_time
 
 _OFF_POLES = 1 + 0.05j  # times the band's top: the residual is taken off the real axis, where the poles lie
 _ROUNDING = 1e-13  # of a Gram matrix's greatest eigenvalue
-# In an element a millionth of a wavelength across, the mass is lost in the stiffness's rounding, and a gradient has no
-# other energy. The diagonal is raised by that rounding, so that the factor exists.
-_DIAGONAL_LIFT = 1 + 1e-14
 _WHITENING_FLOOR = 1e3 * _ROUNDING  # of the greatest eigenvalue: smaller ones are not magnified further
 _TINY = 1e-300  # in place of the norm of an unknown that has no field
 
@@ -58,7 +56,7 @@ def reduce_interior(
     matrix = stiffness[order].take(order, 1) + top * mass
     inside = np.asfortranarray(matrix[:count, :count])
     inner_mass = np.ascontiguousarray(mass[:count, :count])
-    inside[np.diag_indices(count)] *= _DIAGONAL_LIFT
+    inside[np.diag_indices(count)] *= DIAGONAL_LIFT
     factor = cholesky(inside, lower=True, overwrite_a=True, check_finite=False)
 
     def forward(values: RealArray) -> RealArray:

@@ -4,7 +4,7 @@ A ring's coordinates are x across it and t along it, each from 0 to 1. Its shape
 both for v, and Nédélec's for w, whose components are L² along their own direction and H¹ across it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -42,6 +42,14 @@ class _LocalUnknowns(NamedTuple):
     w_x: Array | float = 0.0  # covariant, as is w_t
     w_t: Array | float = 0.0
     curl: Array | float = 0.0  # ∂w_x/∂t − ∂w_t/∂x
+
+
+class RingMatrices(NamedTuple):
+    """The stiffness K and the mass M of one ring, among a `span` of its slab's unknowns."""
+
+    span: slice
+    stiffness: RealArray
+    mass: RealArray
 
 
 class Slab:
@@ -112,9 +120,21 @@ class Slab:
         free[0, : 2 * self.degree + 1] &= not self.has_inner_wall
         return np.flatnonzero(free)
 
+    @property
+    def between_rings(self) -> IntArray:
+        """The unknowns that two rings share: v and w_t along the curve between them."""
+        return (self.first_rows[1:-1, None] * self.columns + np.arange(2 * self.degree + 1)).ravel()
+
     def matrices(self) -> tuple[RealArray, RealArray]:
         """The stiffness K and the mass M of `fem/formulation.py`, as dense matrices."""
         stiffness, mass = np.zeros((2, self.size, self.size))
+        for ring in self.ring_matrices():
+            stiffness[ring.span, ring.span] += ring.stiffness
+            mass[ring.span, ring.span] += ring.mass
+        return stiffness, mass
+
+    def ring_matrices(self) -> Iterator[RingMatrices]:
+        """Each ring's share of the `matrices`, from the innermost."""
         for ring, degree in enumerate(self.degrees):
             count = degree + _SPARE_NODES
             x, x_weights = gauss_rule(count)
@@ -124,12 +144,10 @@ class Slab:
             across = gauss_shapes(count, degree)
             along = gauss_shapes(self._nodes, self.degree)
             span = self._span(ring)
-            for total, values in zip(
-                (mass, stiffness), self._functions(points, across, along, np.sqrt(volumes)), strict=True
-            ):
-                rows = values.reshape(-1, span.stop - span.start)
-                total[span, span] += rows.T @ rows
-        return stiffness, mass
+            fields, curls = self._functions(points, across, along, np.sqrt(volumes)).reshape(
+                2, -1, span.stop - span.start
+            )
+            yield RingMatrices(span, curls.T @ curls, fields.T @ fields)
 
     def wall_samples(self, outer: bool, values: RealArray) -> RealArray:
         """(samples, C) weighted E along a wall, for C columns of unknowns. Their products sum to ∫ E · E′ r dl."""

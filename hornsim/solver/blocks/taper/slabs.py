@@ -7,6 +7,7 @@ import numpy as np
 
 from hornsim.arrays import Array, RealArray
 from hornsim.fem.slabs.chain import GuideMetal, Link, link_at
+from hornsim.fem.slabs.condensation import condense_interior
 from hornsim.fem.slabs.slab import Slab
 from hornsim.fem.slabs.slicing import SlabSpec
 from hornsim.fem.slabs.walls import WallCurves, WallProfile
@@ -55,7 +56,8 @@ class SlabChain(NamedTuple):
 
     def reduced(self, bases: Sequence[Basis]) -> list[ReducedSlab]:
         """Every slab, reduced for the band. `bases` are the apertures' orthonormal functions."""
-        return [self._reduced(link, is_first=n == 0) for n, link in enumerate(self.links(bases))]
+        reduce = self._condensed if self.band.is_points else self._reduced
+        return [reduce(link, is_first=n == 0) for n, link in enumerate(self.links(bases))]
 
     def links(self, bases: Sequence[Basis]) -> list[Link]:
         """Each slab, joined to its neighbours. `bases` are the apertures' orthonormal functions."""
@@ -74,6 +76,23 @@ class SlabChain(NamedTuple):
         start = self.bases[: self.starts] if number == 0 else ()
         end = self.bases[self.starts :] if number == len(self.slices) - 1 else ()
         return start, end
+
+    def _condensed(self, link: Link, is_first: bool) -> ReducedSlab:
+        """A slab at the band's nodes alone, which needs no poles."""
+        order = _kept_first(link, is_first)
+        square = np.ix_(order, order)
+        k = np.array(self.band.nodes)
+        s = self.eps * k**2
+        plain = condense_interior(link.slab, link.boundary[:, order], s)
+        plain += link.stiffness[square] - s[:, None, None] * link.mass[square]
+        return ReducedSlab(
+            sum(link.sizes) if is_first else link.sizes[1],
+            -plain.reshape(len(k), -1) / k[:, None],
+            0.0,
+            np.empty(0),
+            np.empty((0, len(order))),
+            None if link.surface is None else link.surface[square],
+        )
 
     def _reduced(self, link: Link, is_first: bool) -> ReducedSlab:
         from hornsim.fem.slabs.reduction import reduce_interior
