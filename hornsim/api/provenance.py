@@ -6,7 +6,7 @@ import inspect
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, ParamSpec, TypeVar
@@ -15,12 +15,13 @@ import numpy as np
 
 from hornsim.api.feed import Feed, PathLike, as_feed, source_of
 from hornsim.api.keywords import with_checked_keywords
-from hornsim.errors import muted_warnings
+from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.blocks import CadJunction
 from hornsim.output.beyond_round import beyond_round_lines
 from hornsim.output.record import RecordedRun, other_designs, read_runs, recorded_stage
 from hornsim.output.section_list import section_list_text
+from hornsim.reading.text import read_text
 from hornsim.solver.ports import port_regions
 from hornsim.version import VERSION
 from hornsim.workers.base import WorkersLost
@@ -37,6 +38,7 @@ class Origin(NamedTuple):
     command: str
     feed: Feed | None  # None for an antenna whose dish file gives its feed
     options: Mapping[str, Any]
+    digests: Mapping[str, str] = {}  # of the goal file and the dish file that it read
 
     @property
     def label(self) -> str:
@@ -56,7 +58,12 @@ class Result:
 
     def _staged(self, folder: PathLike, obsolete: Iterable[str] = (), **options: Any) -> AbstractContextManager[Path]:
         """A stage for the result's files, which also records their origin. `options` are those of `save`."""
-        return origin_stage(self._origin._replace(options={**self._origin.options, **options}), folder, obsolete)
+        origin = self._origin._replace(options={**self._origin.options, **options})
+        return origin_stage(origin, folder, obsolete, self._findings())
+
+    def _findings(self) -> Mapping[str, Any]:
+        """What the record keeps of the result, because none of its files has it."""
+        return {}
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._origin.command} of {self._origin.label}>"
@@ -86,7 +93,7 @@ def recorded(function: Callable[Arguments, AnyResult]) -> Callable[Arguments, An
         if given["feed"] is not None or "dish" not in given:
             given["feed"] = as_feed(given["feed"])
         options = {name: _plain(value) for name, value in given.items() if name not in _UNRECORDED}
-        origin = Origin(function.__name__, given["feed"], options)
+        origin = Origin(function.__name__, given["feed"], options, input_digests(given))
         try:
             result = function(*bound.args, **bound.kwargs)
         except WorkersLost as loss:
@@ -99,11 +106,36 @@ def recorded(function: Callable[Arguments, AnyResult]) -> Callable[Arguments, An
     return with_checked_keywords(call)
 
 
-def origin_stage(origin: Origin, folder: PathLike, obsolete: Iterable[str] = ()) -> AbstractContextManager[Path]:
+def input_digests(given: Mapping[str, Any]) -> dict[str, str]:
+    """Digests of the `goals` and the `dish` that a call's arguments name, or find beside its `feed`.
+
+    A file that cannot be read has none, and neither has a pipe, which can be read only once.
+    """
+    digests = {}
+    with suppress(InputError, OSError, TypeError), muted_warnings():
+        if given.get("goals") is not None and Path(given["goals"]).is_file():
+            digests["goals"] = text_digest(read_text(Path(given["goals"])))
+        if "dish" in given and (given["dish"] is None or Path(given["dish"]).is_file()):
+            from hornsim.api.dish.files import dish_digest, dish_file_of
+
+            if file := dish_file_of(given["feed"], given["dish"]):
+                digests["dish"] = dish_digest(file, given["feed"])
+    return digests
+
+
+def text_digest(text: str) -> str:
+    """A short digest that tells whether a text has changed."""
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:_FINGERPRINT_DIGITS]
+
+
+def origin_stage(
+    origin: Origin, folder: PathLike, obsolete: Iterable[str] = (), findings: Mapping[str, Any] | None = None
+) -> AbstractContextManager[Path]:
     """A stage whose files go into `folder` with their record."""
     feed = origin.feed
     design = _design_entry(feed) if feed else {"label": origin.label, "fingerprint": ""}
     entry = {"version": VERSION, "options": _plain(origin.options), "design": design}
+    entry |= {key: _plain(value) for key, value in (("digests", origin.digests), ("found", findings)) if value}
     return recorded_stage(Path(folder), RecordedRun(origin.command, entry, feed._merged if feed else None), obsolete)
 
 
@@ -142,8 +174,7 @@ def fingerprint(feed: Feed) -> str:
         structure = source_of(feed).build() if feed._highest_hz else feed._merged
     blocks = tuple(replace(each, path="") if isinstance(each, CadJunction) else each for each in structure.transition)
     structure = replace(structure, transition=blocks)  # a design that is moved with its STEP file is the same
-    text = section_list_text(replace(structure, name="", frequencies=(), unit="mm", ends_in_guide=False))
-    return hashlib.sha256(text.encode()).hexdigest()[:_FINGERPRINT_DIGITS]
+    return text_digest(section_list_text(replace(structure, name="", frequencies=(), unit="mm", ends_in_guide=False)))
 
 
 def _texts(feed: Feed) -> list[str]:

@@ -1,6 +1,7 @@
 """What a tolerance study found."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -27,7 +28,11 @@ _Z_95 = 1.96  # standard deviations either side of the mean that hold 95% of a n
 class Spread(Result):
     """What `hornsim.tolerance` found. Printing it gives the command's table."""
 
-    def __init__(self, study: Study, nominal: Figures, found: StudyResults, converged: bool) -> None:
+    def __init__(
+        self, study: Study, nominal: Figures, found: StudyResults, converged: bool, limits: Mapping[str, float]
+    ) -> None:
+        """`limits` are those of the errors by kind, as a goal file's `machining` has them."""
+        self._limits = limits
         samples = found.samples
         alone = found.alone
         self._fully_solved = sum(n < len(samples) for n in found.fully_solved)
@@ -108,6 +113,19 @@ class Spread(Result):
                         tolerance_figure(name, study.bands, study.goals, self._nominal, bands, ranking),
                         stage / "tolerance.png",
                     )
+
+    def _findings(self) -> dict[str, Any]:
+        count = len(self._samples)
+        return {
+            "limits": self._limits,
+            "distribution": self._study.distribution,
+            "samples": count,
+            "yield": self.yield_fraction,
+            "yield_interval": _wilson_interval(self.yield_fraction, count),
+            "goals": self.goals,
+            "dimensions": [row["dimension"] for row in self.dimensions[:_SHOWN_DIMENSIONS]],
+            "converged": self.converged,
+        }
 
     def __str__(self) -> str:
         columns = {"nominal": "as drawn", "p5": "5%", "p50": "median", "p95": "95%"}

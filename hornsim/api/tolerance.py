@@ -108,7 +108,7 @@ def tolerance(
             run_study(study, drawn, samples, exact, workers, found)
     except WorkersLost as loss:
         if any(figures is not None for figures in found.samples):
-            loss.partial = Spread(study, nominal, found, converged)
+            loss.partial = Spread(study, nominal, found, converged, limits)
         raise
     lost = sum(figures is None for figures in found.samples)
     if lost == samples:
@@ -119,7 +119,7 @@ def tolerance(
             f"in {lost:,} of {samples:,} samples the errors close a gap or take a part away; those count as failures"
         )
         warn(message)
-    return Spread(study, nominal, found, converged)
+    return Spread(study, nominal, found, converged, limits)
 
 
 def _limits(given: dict[str, Any], permittivity: float, machining: Machined | None) -> dict[str, float]:

@@ -37,9 +37,9 @@ _LEAST_CRITICAL = 0.3  # of the greatest effect, which is a tenth of its share o
 _TRIAL_ERROR = 1e-4  # mm: far above the rounding of a feature, and far below its size
 
 
-def drawing_svgs(feed: Feed, goals: PathLike | None = None, tolerance: PathLike | None = None) -> list[str]:
+def drawing_svgs(feed: Feed, goals: Goals | None = None, tolerance: PathLike | None = None) -> list[str]:
     """Each sheet of the feed's drawing as an `<svg>` element, for a web page. The first has the whole section."""
-    sheets = FeedDrawing(_drawn(feed), _specification(feed, _goal_file(goals), tolerance)).sheets()
+    sheets = FeedDrawing(_drawn(feed), _specification(feed, goals, tolerance)).sheets()
     with default_settings():
         from hornsim.output.workshop.sheet.printed import svg_element
 

@@ -45,13 +45,21 @@ class Comparison:
     def __init__(self, findings: Sequence[Findings]) -> None:
         self._findings = findings
         self.differences = [row for each in findings for row in each.differences]
+        self.panels: dict[Panel, dict[str, Trace]] = {}  # each curve by its result's name
+        for each in findings:
+            for panel, curves in each.panels.items():
+                self.panels.setdefault(panel, {}).update(curves)
+
+    @property
+    def notes(self) -> list[tuple[ComparedResult, list[str]]]:
+        """For each result, the sentences on how it was read and compared."""
+        first = self._findings[0].first
+        by_result = [(first, first.contents.notes)]
+        by_result += [(each.other, each.other.contents.notes + each.notes) for each in self._findings]
+        return [(entry, list(dict.fromkeys(notes))) for entry, notes in by_result]
 
     def save(self, folder: Path, *, plot: bool) -> None:
         """Writes compare.csv, compare.txt with all the notes, and compare.png."""
-        panels: dict[Panel, dict[str, Trace]] = {}
-        for each in self._findings:
-            for panel, curves in each.panels.items():
-                panels.setdefault(panel, {}).update(curves)
         with staged(folder, [r"compare\.png"]) as stage:
             (stage / "compare.csv").write_text(rows_text([row._asdict() for row in self.differences]), encoding="utf-8")
             (stage / "compare.txt").write_text(f"{self._notes()}\n", encoding="utf-8", errors="backslashreplace")
@@ -60,7 +68,7 @@ class Comparison:
                     from hornsim.output.plots.comparison_plot import overlay_figure
                     from hornsim.output.plots.style import save
 
-                    save(overlay_figure(panels), stage / "compare.png")
+                    save(overlay_figure(self.panels), stage / "compare.png")
 
     def __str__(self) -> str:
         rows = self.differences[:_MOST_ROWS]
@@ -74,10 +82,7 @@ class Comparison:
             f"Differences from {first}. Those in dB are where it is within {RANGE_DB:g} dB of its peak, "
             f"or {CROSS_RANGE_DB:g} dB for a cross-polar curve."
         )
-        by_result = [(first, first.contents.notes)]
-        by_result += [(each.other, each.other.contents.notes + each.notes) for each in self._findings]
-        for entry, repeated in by_result:
-            notes = list(dict.fromkeys(repeated))
+        for entry, notes in self.notes:
             if most and len(notes) > most:
                 notes = [*notes[:most], "compare.txt has more notes."]
             if notes:

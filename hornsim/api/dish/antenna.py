@@ -12,7 +12,11 @@ from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables.csv_table import table_chunks
 
 # What an earlier run may have left, which would pass for this run's.
-_OBSOLETE = [r"dish(_pattern)?\.png", r"dish_(best|cuts|pattern)\.csv", r"dish_pattern\.(cut|sph|grd|ffd|ffs)"]
+_OBSOLETE = [
+    r"dish(_pattern)?\.png",
+    r"dish_(all_round|best|cuts|pattern)\.csv",
+    r"dish_pattern\.(cut|sph|grd|ffd|ffs)",
+]
 
 
 class Antenna(Result, ABC):

@@ -25,7 +25,7 @@ from hornsim.output.exports.choice import choose_exports
 from hornsim.output.exports.source import ExportedFeed
 from hornsim.output.files import write_chunks
 from hornsim.output.tables import angles
-from hornsim.output.tables.antenna_table import WideCuts, antenna_table, described
+from hornsim.output.tables.antenna_table import WideCuts, all_round_chunks, antenna_table, described
 from hornsim.output.tables.patterns import cuts_chunks, mirrored
 from hornsim.progress import report
 from hornsim.reflectors.directions import spherical_axes
@@ -157,6 +157,8 @@ class DiffractedAntenna(Antenna):
         write_chunks(
             stage / "dish_cuts.csv", cuts_chunks(self.frequencies, self.phi, mirrored(self.theta), fields.__getitem__)
         )
+        pairs = zip(self.frequencies.tolist(), self._found, strict=True)
+        write_chunks(stage / "dish_all_round.csv", all_round_chunks({f: each.wide for f, each in pairs if each.wide}))
         if not export:
             return
         is_turn = len(self.phi) > len(angles.FOUR_CUTS) and angles.is_even(self.phi)

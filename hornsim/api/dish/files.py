@@ -8,14 +8,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hornsim.api.feed import Feed, PathLike, source_of
+from hornsim.api.provenance import text_digest
 from hornsim.arrays import RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import InputError, muted_warnings, warn
 from hornsim.geometry.antenna.surfaces import width_of
 from hornsim.geometry.antenna.system import ReflectorSystem
+from hornsim.geometry.structure import Structure
 from hornsim.limits import MAX_MAIN_WAVELENGTHS, MAX_SUB_WAVELENGTHS
 from hornsim.reading.dish.file import DishFile, read_dish_file
 from hornsim.reading.load import file_in
+from hornsim.reading.yamlfile.named_files import file_nodes, named_path
 from hornsim.wording import shown
 
 if TYPE_CHECKING:
@@ -37,6 +40,18 @@ def dish_file_of(feed: Feed | None, named: PathLike | None, *, look_beside: bool
         return source.dish
     path = file_in(source.paths[0].parent, "dish")
     return read_dish_file(path) if path else None
+
+
+def dish_digest(file: DishFile, feed: Feed | None) -> str:
+    """A digest of all that decides an antenna: its file, the files that it names, and the parameters that it sees."""
+    named = [named_path(node).read_bytes().decode("latin-1") for node in file_nodes(file.document.root)]
+    seen = []
+    if feed is not None:
+        source = source_of(feed)
+        seen = [f"{name}={value}" for name, value in sorted(source.overrides.items())]
+        if not isinstance(source.content, Structure):
+            seen.append(source.content.horn.text)
+    return text_digest("\0".join([file.document.text, *named, *seen]))
 
 
 def checked_model(model: str | None, default: str) -> str:

@@ -36,13 +36,15 @@ def workshop_values(
     return {figure: values.round(DECIMALS) for figure, values in sizes.items()}
 
 
-def worst_in_workshop(goals: Sequence[Goal], structure: Structure, design: Design) -> dict[str, RealArray]:
-    """The worst dimension for each goal's figure, or NaN where it has nothing to measure."""
+def worst_in_workshop(
+    goals: Sequence[Goal], structure: Structure, design: Design | None, overrides: Overrides
+) -> dict[str, RealArray]:
+    """The worst dimension for each goal's figure, or NaN where it has nothing to measure. A table has no `design`."""
     sizes = _dimensions(goals, structure)
     worst = {}
     for goal in goals:
         if goal.monotonic:
-            values = _rising(goal, structure, design, {})
+            values = _rising(goal, structure, design, overrides)
             sizes[goal.figure] = np.maximum.accumulate(values) - values
         values = sizes[goal.figure].round(DECIMALS)
         worst[goal.figure] = np.array([values[(goal.sign * values).argmax()] if values.size else math.nan])
@@ -54,10 +56,10 @@ def _dimensions(goals: Sequence[Goal], structure: Structure) -> dict[str, RealAr
     return {goal.figure: merit.formula(piece) for goal in goals if (merit := goal.merit)}
 
 
-def _rising(goal: Goal, structure: Structure, design: Design, overrides: Overrides) -> RealArray:
+def _rising(goal: Goal, structure: Structure, design: Design | None, overrides: Overrides) -> RealArray:
     """The values that a goal keeps in order, with the sign that should make them rise."""
     order = goal.monotonic
-    scopes = design.scopes(overrides)
+    scopes = design.scopes(overrides) if design else []
     assert order is not None
     sign = 1 if order.rises else -1
     value = next((scope.lookup(order.name) for scope in scopes if order.name in scope.parameters), None)

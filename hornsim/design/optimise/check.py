@@ -19,6 +19,7 @@ from hornsim.design.optimise.problem import SearchProblem
 from hornsim.errors import InputError
 from hornsim.figures.aperture import far_field
 from hornsim.figures.far_field import even_angles
+from hornsim.figures.reflector import Reflector
 from hornsim.geometry.structure import Structure
 from hornsim.solver.scattering import Between, Resonance, Scattering, SweepEnds
 from hornsim.workers.base import Workers
@@ -59,11 +60,11 @@ def full_check(
     structure = problem.built(design)
     goal_file = problem.goal_file
     every = (*goal_file.goals, *goal_file.aims)
-    in_workshop = worst_in_workshop([goal for goal in every if not goal.bands], structure, design)
+    in_workshop = worst_in_workshop([goal for goal in every if not goal.bands], structure, design, {})
     found = {}
     for given, band in zip(goal_file.bands, bands, strict=True):
         goals = [goal for goal in every if band.name in goal.bands]
-        dense = _dense(given, structure).with_more(band.frequencies)
+        dense = dense_band(given, structure).with_more(band.frequencies)
         found[band.name] = checkpoint(band.name, partial(_band_check, problem, structure, dense, goals, tol, workers))
     figures = {
         band_key(name): {figure: np.array(values) for figure, values in each["columns"].items()}
@@ -82,19 +83,21 @@ def _band_check(
 ) -> dict[str, Any]:
     """One band's part of a full check, as JSON can hold it."""
     try:
-        parts = _solved(structure, band, tol, workers)
+        parts = solved_band(structure, band, tol, workers)
     except InputError as fault:
         raise InputError(f"{problem.goal_file.document.path}: band {band.name}: {fault}") from None
     needs_pattern = any(map(reads_beam, goals))
+    columns = band_columns(parts, goals, problem.goal_file.reflector)
     return {
-        "columns": {name: values.tolist() for name, values in _columns(parts, goals, problem).items()},
+        "columns": {name: values.tolist() for name, values in columns.items()},
         "error": max(float(part.error.max()) for part in parts),
         "peaks": [[float(peak.hertz), float(peak.q), float(peak.reflection)] for peak in _peaks(parts[0].between)],
         "angles": even_angles(far_field(parts[0])).tolist() if needs_pattern else [],
     }
 
 
-def _dense(band: GoalBand, structure: Structure) -> GoalBand:
+def dense_band(band: GoalBand, structure: Structure) -> GoalBand:
+    """A goal file's band with the frequencies of the full check."""
     gaps = np.diff(band.frequencies)
     if not gaps.size:
         return band
@@ -102,7 +105,7 @@ def _dense(band: GoalBand, structure: Structure) -> GoalBand:
     return band.denser(max(_DENSER, min(math.ceil(_STEPS_PER_RIPPLE * ripples), _MOST_STEPS // len(gaps))))
 
 
-def _solved(structure: Structure, band: GoalBand, tol: float, workers: Workers) -> list[Scattering]:
+def solved_band(structure: Structure, band: GoalBand, tol: float, workers: Workers) -> list[Scattering]:
     """The waves at the band's points, and then at any peaks of the reflection that lie between them."""
     hertz = band.frequencies
     options = band.options(tol)
@@ -116,8 +119,9 @@ def _peaks(between: Between | None) -> tuple[Resonance, ...]:
     return tuple(dict.fromkeys(filter(None, [*between.resonances, between.worst]))) if between else ()
 
 
-def _columns(parts: Sequence[Scattering], goals: Sequence[Goal], problem: SearchProblem) -> dict[str, RealArray]:
-    each = [goal_columns(part, goals, problem.goal_file.reflector) for part in parts]
+def band_columns(parts: Sequence[Scattering], goals: Sequence[Goal], reflector: Reflector) -> dict[str, RealArray]:
+    """The frequencies of all that `solved_band` gave, in rising order, and the figure of each goal there."""
+    each = [goal_columns(part, goals, reflector) for part in parts]
     order = np.concatenate([part.frequencies for part in parts]).argsort()
     names = dict.fromkeys(["freq_hz", *(goal.figure for goal in goals)])
     return {name: np.concatenate([columns[name] for columns in each])[order] for name in names}

@@ -13,7 +13,7 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.figures.levels import decibels, power
 from hornsim.output.plots.style import COLOURS, INK, set_margins, titled
 from hornsim.output.tables.angles import CutAngles
-from hornsim.output.tables.antenna_table import WideCuts
+from hornsim.output.tables.antenna_table import WIDE_AZIMUTHS, WideCuts
 from hornsim.reflectors.envelopes import Envelope
 
 _NEAR_RANGE = 60.0  # dB under the peak
@@ -21,7 +21,6 @@ _FLOOR_DBI = -30.0  # of the whole sphere: 20 dB under the lowest envelope
 _WIDE_STRIDE = 3  # of the sphere's samples, which are more than a plot can show
 _ENVELOPE_POINTS = 2000
 _ENVELOPE_STYLES = ((INK, "--"), (INK, "-"), ("0.55", "-"), ("0.55", ":"))  # in the order of `ENVELOPES`
-_WIDE_AZIMUTHS = (0.0, 90.0)
 
 
 class PlottedFrequency(NamedTuple):
@@ -35,15 +34,15 @@ class PlottedFrequency(NamedTuple):
 def cuts_figure(name: str, subject: str, near: CutAngles, rows: Sequence[PlottedFrequency]) -> Figure:
     """A row for each frequency: on the left the cuts that were asked for, and on the right the whole sphere."""
     figure = titled(name, subject, (13.0, 1.3 + 3.4 * len(rows)), arranged=False)
-    shown = slice(None, None, math.ceil(len(near.phi) / (len(COLOURS) - len(_WIDE_AZIMUTHS))))
-    colours = dict(zip(sorted({*near.phi[shown].tolist(), *_WIDE_AZIMUTHS}), COLOURS, strict=False))
+    shown = slice(None, None, math.ceil(len(near.phi) / (len(COLOURS) - len(WIDE_AZIMUTHS))))
+    colours = dict(zip(sorted({*near.phi[shown].tolist(), *WIDE_AZIMUTHS}), COLOURS, strict=False))
     for row, (left, right) in zip(rows, figure.subplots(len(rows), 2, squeeze=False), strict=True):
         co, cross = decibels(power(row.cuts[:, shown]))
         marker = "o" if len(near.theta) == 1 else None
         for phi, wanted, unwanted in zip(near.phi[shown].tolist(), co, cross, strict=True):
             left.plot(near.theta, wanted, color=colours[phi], lw=1.3, marker=marker)
             left.plot(near.theta, unwanted, ":", color=colours[phi], lw=1.3)
-        for phi, gains in zip(_WIDE_AZIMUTHS, row.wide.gains, strict=True):
+        for phi, gains in zip(WIDE_AZIMUTHS, row.wide.gains, strict=True):
             right.plot(row.wide.degrees[::_WIDE_STRIDE], gains[::_WIDE_STRIDE], color=colours[phi], lw=0.6)
         top = 5 * math.ceil(row.wide.gains.max() / 5 + 0.1)
         floor = _FLOOR_DBI if near.theta.max() > 90 else max(top - _NEAR_RANGE, _FLOOR_DBI)
@@ -54,7 +53,7 @@ def cuts_figure(name: str, subject: str, near: CutAngles, rows: Sequence[Plotted
         _draw_envelopes(right, row.wide.envelopes, row.wide.degrees)
     handles = [Line2D([], [], color=colour, label=f"φ = {phi:g}°") for phi, colour in colours.items()]
     handles.append(Line2D([], [], color=COLOURS[-1], linestyle=":", label="cross-polar"))
-    envelopes = {line.get_label(): line for line in right.lines[len(_WIDE_AZIMUTHS) :]}
+    envelopes = {line.get_label(): line for line in right.lines[len(WIDE_AZIMUTHS) :]}
     figure.legend(handles=[*handles, *envelopes.values()], loc="lower center", ncols=8, frameon=False, columnspacing=1)
     set_margins(figure, (len(rows), 2), top=0.65, bottom=0.95, between=0.85)
     return figure

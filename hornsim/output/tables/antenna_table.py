@@ -1,5 +1,6 @@
 """What `dish` prints and plots of a dish file's antenna."""
 
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +10,14 @@ from hornsim.figures.antenna.station import Station
 from hornsim.figures.catalogue.entry import ANTENNA
 from hornsim.geometry.antenna.surfaces import Subreflector
 from hornsim.geometry.antenna.system import ReflectorSystem
+from hornsim.output.tables import cells
+from hornsim.output.tables.csv_table import header
 from hornsim.output.tables.dish_table import back_lobe_note
 from hornsim.output.tables.pattern_table import paragraph, with_values
 from hornsim.output.tables.printed import Columns, row_cells, some_rows, table, worst_line
 from hornsim.reflectors.envelopes import Envelope
 
+WIDE_AZIMUTHS = (0.0, 90.0)  # degrees, of the `WideCuts`
 _MODELS = {"optics": "by physical optics", "whole": "whole, with its feed"}
 _NO_ECHO = (
     "The echo between the feed and a centred subreflector is not in this. It can ripple the gain by 0.8 dB, and "
@@ -28,6 +32,14 @@ class WideCuts(NamedTuple):
     degrees: RealArray  # (T,) from the beam
     gains: RealArray  # (2, T) dBi
     envelopes: list[Envelope]
+
+
+def all_round_chunks(cuts: Mapping[float, WideCuts]) -> Iterator[bytes]:
+    """The text of dish_all_round.csv, from the cuts at some frequencies in Hz."""
+    yield header(["freq_hz", "phi_deg", "theta_deg", "gain_dbi"])
+    phi = cells.exact(np.array(WIDE_AZIMUTHS))[:, None]
+    for hertz, (degrees, gains, _) in cuts.items():
+        yield cells.lines([cells.exact(np.array([hertz]))[:, None], phi, cells.fixed(degrees), cells.fixed(gains)])
 
 
 def described(system: ReflectorSystem) -> str:

@@ -63,7 +63,7 @@ def title_block(
 ) -> TitleBlock:
     """The title block of a drawing. `subject` is what of the feed it shows, if not the whole."""
     name = plain_line(structure.name) or "Feed horn"
-    main = {"TOLERANCES": _tolerances(structure, specification.tolerances), "MATERIAL": materials}
+    main = {"TOLERANCES": tolerance_lines(structure, specification.tolerances), "MATERIAL": materials}
     minor = {
         "DESIGN FILE": plain_line(specification.source),
         "DESIGN NO.": specification.fingerprint,
@@ -124,7 +124,8 @@ def plain_line(text: str) -> str:
     return line if len(text) <= _LONGEST_TEXT else f"{line}…"
 
 
-def _tolerances(structure: Structure, limits: Mapping[str, float] | None) -> list[str]:
+def tolerance_lines(structure: Structure, limits: Mapping[str, float] | None) -> list[str]:
+    """A line for each kind of error in a goal file's `machining` that this feed can have."""
     if limits is None:
         return ["Not specified: agree them with the designer"]
     measure = Measure.of(structure)
