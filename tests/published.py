@@ -7,6 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 import hornsim
+from hornsim.chain.prisms.method import port_modes
+from hornsim.geometry.transition.blocks import Prism
+from hornsim.geometry.transition.shapes import Circle
 
 LIGHT = 299_792_458e3  # mm/s
 TE11_ROOT = 1.8411837813406593
@@ -54,6 +57,12 @@ PIPES = {
 }
 # Of radius 1: a wall of 1/5000 that runs back 100 stands for an endless one with no thickness.
 PIPE = "outside: {outline: [[1, 1.0002], [-100, 1.0002], [-100, 0]]}\nsections: [{radius: 1, length: 1}]"
+INCH = 25.4
+FLATS_RADIUS = 0.0235  # inches, as are the depths of the flats and the lengths below
+FLATS_CUTOFFS = {0.001: (146.471, 149.307), 0.003: (143.674, 158.048), 0.006: (138.732, 178.985)}  # GHz, by depth
+POLARISER_DEPTH = 0.006
+POLARISER_RETARDERS = ((0.1058, 15.0), (0.0302, 74.5))  # the length of each one's flats, and their angle in degrees
+POLARISER_CUTTER = 0.125  # the radius of the arc on which each end of a flat runs out
 
 
 class Row(NamedTuple):
@@ -101,6 +110,32 @@ def cavity(filling):
         Row(f"Resonance, {filling} (GHz)", hertz / 1e9, pole.real / 1e9),
         Row(f"Loaded Q, {filling}", q, pole.real / abs(2 * pole.imag)),
     ]
+
+
+def flats_cutoffs(depth):
+    """Those of TE11 and its twin in GHz, where CARMA's guide has flats of this depth."""
+    modes = port_modes((Prism(Circle(FLATS_RADIUS * INCH, depth * INCH), 1),), 2 * np.pi * 190e9 / LIGHT)
+    return tuple(mode.cutoff * LIGHT / (2e9 * np.pi) for mode in modes[:2])
+
+
+def polariser(frequencies, treads=4):
+    """The leakage into the other hand, and the return loss in dB. Each run-out is a staircase of so many treads."""
+    run_out = np.sqrt(POLARISER_CUTTER**2 - (POLARISER_CUTTER - POLARISER_DEPTH) ** 2)
+    edges = np.linspace(0, run_out, treads + 1)
+    depths = POLARISER_DEPTH - np.diff(edges**3) / np.diff(edges) / (6 * POLARISER_CUTTER)  # each tread's mean
+    ramp = [(depth, run_out / treads) for depth in depths]
+    plain = f"{{radius: {FLATS_RADIUS}, length: 0.02}}"
+    blocks = [plain]
+    for length, angle in POLARISER_RETARDERS:
+        for depth, own in [*ramp[::-1], (POLARISER_DEPTH, length), *ramp]:
+            blocks.append(f"{{radius: {FLATS_RADIUS}, flats: {depth:.7f}, angle: {angle}deg, length: {own:.7f}}}")
+        blocks.append(plain)
+    text = f"units: in\noutside: guide\ntransition: [{', '.join(blocks)}]\nsections: [{plain}]"
+    found = run(hornsim.solve, text, frequencies)
+    x, y = (found.wave(2, name, 1, "TE11") for name in ("TE11", "TE11s"))
+    hands = np.sort(np.abs([x + 1j * y, x - 1j * y]), axis=0)
+    reflected = np.hypot(*(np.abs(found.wave(1, name, 1, "TE11")) for name in ("TE11", "TE11s")))
+    return hands[0] / hands[1], -decibels(reflected)
 
 
 def step():

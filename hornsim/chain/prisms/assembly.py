@@ -3,25 +3,27 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, RealArray
+from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.chain.junction import GuideMode, JunctionSpec
-from hornsim.chain.prisms.guides import Coupling, Guide, GuideEnd, inner_guide, outer_guide
+from hornsim.chain.prisms.guides import Guide, GuideEnd, inner_guide, outer_guide
 from hornsim.chain.prisms.junction import PrismJunction
-from hornsim.chain.prisms.layout import StepPlan, Stretch, plan_steps, stretches_of, wanted_parities
+from hornsim.chain.prisms.layout import StepPlan, Stretch, is_near, plan_steps, stretches_of, wanted_parities
 from hornsim.chain.prisms.levels import LEVELS, with_nodes
 from hornsim.chain.prisms.loss import Face, WallLoss
 from hornsim.chain.prisms.plane.modes import FieldsAt, GuideModes
 from hornsim.chain.prisms.plane.outlines import Mirrors
 from hornsim.chain.prisms.ports import fields_of_ports
 from hornsim.chain.prisms.reduction import LoadedGuide, Spectrum, reduced_basis
-from hornsim.chain.prisms.steps import Step, StepSpec, step_for
+from hornsim.chain.prisms.steps import Step, StepSpec, check_memory, step_for
 from hornsim.chain.round_modes import round_fields
 from hornsim.geometry.structure import Region
 from hornsim.geometry.transition.blocks import BoredCone, Prism
+from hornsim.numerics.elimination import side_by_side
 from hornsim.progress import check_time
 
 _LISTED_NEPERS = 4.0  # that the highest listed mode is taken to lose on its way back to the step
@@ -39,6 +41,8 @@ class _Discretisation(NamedTuple):
 
 def assemble(spec: JunctionSpec, halvings: int = 0) -> PrismJunction:
     """The junction of a spec whose blocks are prisms and bored cones. A cone's treads are halved so many times."""
+    if spec.sized_as and not is_near(stretches_of(spec, halvings), stretches_of(spec.sized_as, halvings)):
+        spec = spec._replace(sized_as=None)
     stretches = stretches_of(spec, halvings)
     owner = object()
     chosen = _discretisation(spec.sized_as or spec, halvings)
@@ -74,7 +78,7 @@ def assemble(spec: JunctionSpec, halvings: int = 0) -> PrismJunction:
     ]
     for stretch, (start, end), low_limit in zip(stretches[1:-1], ends[1:-1], chosen.low_limits[1:-1], strict=True):
         check_time()
-        guides.append(inner_guide(start, end, stretch.length, band, Coupling(low_limit, stretch.nepers(level), known)))
+        guides.append(inner_guide(start, end, stretch.length, band, low_limit, stretch.nepers(level)))
     guides.append(
         outer(-1, spec.round_modes, lambda points, some: _round_fields(spec.regions, spec.round_modes[some], points))
     )
@@ -87,6 +91,7 @@ def _discretisation(spec: JunctionSpec, halvings: int) -> _Discretisation:
     wanted = wanted_parities(spec)
     plans = plan_steps(spec, stretches, wanted)
     specs = [plan.spec(stretches, wanted) for plan in plans]
+    check_memory(specs)
     owner = object()
     low_limits: list[float] = []
     bases = []
@@ -112,9 +117,9 @@ def _spectrum(stretch: Stretch, modes: GuideModes) -> Spectrum:
     return Spectrum(modes.cutoffs, modes.is_te, eps_r)
 
 
-def _region_at(regions: Sequence[Region], radii: RealArray) -> np.ndarray:
+def _region_at(regions: Sequence[Region], radii: RealArray) -> IntArray:
     """The number of the region that is nearest each radius."""
-    between = [(inner.outer + outer.inner) / 2 for inner, outer in zip(regions, regions[1:], strict=False)]
+    between = [(inner.outer + outer.inner) / 2 for inner, outer in pairwise(regions)]
     return np.searchsorted(between, radii)
 
 
@@ -159,16 +164,18 @@ def _ends(
     for guide, stretch in enumerate(range(plan.first, plan.last + 1)):
         modes = _modes(step, guide, plan.frame(stretches))
         for aperture in step.by_parity[0][guide].voltages:
-            parts = [
-                guides[guide].voltages[aperture] @ basis[aperture]
-                for guides, basis in zip(step.by_parity, bases, strict=True)
-            ]
-            rows = [
-                [part if n == m else np.zeros((len(part), other.shape[1])) for m, other in enumerate(parts)]
-                for n, part in enumerate(parts)
-            ]
+            pairs = zip(step.by_parity, bases, strict=True)
+            voltages = _block_diagonal([guides[guide].voltages[aperture] @ basis[aperture] for guides, basis in pairs])
             beyond = aperture if aperture < guide else guide + 1
-            yield stretch, GuideEnd(number, modes, _spectrum(stretches[stretch], modes), np.block(rows), beyond)
+            yield stretch, GuideEnd(number, modes, _spectrum(stretches[stretch], modes), voltages, beyond)
+
+
+def _block_diagonal(parts: list[RealArray]) -> RealArray:
+    rows, columns = (side_by_side(part.shape[axis] for part in parts) for axis in range(2))
+    whole = np.zeros((rows[-1].stop, columns[-1].stop))
+    for part, down, across in zip(parts, rows, columns, strict=True):
+        whole[down, across] = part
+    return whole
 
 
 def _losses(spec: JunctionSpec, stretches: Sequence[Stretch], guides: list[Guide]) -> Iterator[WallLoss | None]:

@@ -132,18 +132,13 @@ class Guide:
         return matrix
 
 
-class Coupling(NamedTuple):
-    """What decides which modes join a prism's two ends."""
+def inner_guide(start: GuideEnd, end: GuideEnd, length: float, band: Band, low_limit: float, nepers: float) -> Guide:
+    """A prism between two steps, or within one. Two meshes' modes are joined by their overlaps.
 
-    low_limit: float  # a mode that is cut off under this k is a low one
-    nepers: float  # a mode that loses more along the prism does not count
-    known: Mirrors  # those in which every mode has the same parity
-
-
-def inner_guide(start: GuideEnd, end: GuideEnd, length: float, band: Band, coupling: Coupling) -> Guide:
-    """A prism between two steps, or within one. Two meshes' modes are joined by their overlaps."""
+    A mode is a low one if it is cut off under `low_limit`, and does not join the ends if it loses over `nepers`.
+    """
     voltages = start.voltages, end.voltages
-    is_low = start.spectrum.wavenumbers < coupling.low_limit
+    is_low = start.spectrum.wavenumbers < low_limit
     lows = _selection(is_low), _selection(is_low)
     highs = np.flatnonzero(~is_low), np.flatnonzero(~is_low)
     if start.step == end.step:
@@ -153,10 +148,9 @@ def inner_guide(start: GuideEnd, end: GuideEnd, length: float, band: Band, coupl
     else:
         sizes = start.voltages.shape[1], end.voltages.shape[1]
         voltages = np.pad(start.voltages, ((0, 0), (0, sizes[1]))), np.pad(end.voltages, ((0, 0), (sizes[0], 0)))
-        passing = [each.spectrum.passing(band.high, length, coupling.nepers) for each in (start, end)]
-        overlaps = _overlaps(
-            start, end, (passing[1] > 0) | (end.spectrum.wavenumbers < _BEYOND_LOW * coupling.low_limit), coupling.known
-        )
+        passing = [each.spectrum.passing(band.high, length, nepers) for each in (start, end)]
+        counts = (passing[1] > 0) | (end.spectrum.wavenumbers < _BEYOND_LOW * low_limit)
+        overlaps = _overlaps(start.modes, end.modes, counts)
         is_matched, rotation = _matched(overlaps[is_low].T, end.spectrum.is_te, start.spectrum.is_te[is_low])
         lows = lows[0], _selection(is_matched) @ rotation
         highs = highs[0], np.flatnonzero(~is_matched)
@@ -257,14 +251,22 @@ def _even_and_odd(spectrum: Spectrum, first: RealArray, second: RealArray, lengt
     return Lines(spectrum.pick(np.tile(np.arange(count), 2)), np.repeat([1.0, -1.0], count), voltages, length)
 
 
-def _overlaps(start: GuideEnd, end: GuideEnd, counts: BoolArray, known: Mirrors) -> RealArray:
-    """Those of the modes on two meshes of one guide, for the second's that count. Modes of two types have none."""
+def _overlaps(start: GuideModes, end: GuideModes, counts: BoolArray) -> RealArray:
+    """Those of the modes on two meshes of one guide, for the second's that count.
+
+    Modes of two types have none, and nor have those of two parities in a mirror that the meshes share.
+    """
+    is_alike = start.is_te[:, None] == end.is_te
+    known = Mirrors()
+    if start.angle == end.angle:
+        known = start.space.triangles.mirrors.shared_with(end.space.triangles.mirrors)
+        is_alike &= ((start.parities * known) @ end.parities.T) == sum(known)
     chosen = _selection(counts)
-    overlaps = np.zeros((len(start.voltages), len(end.voltages)))
-    overlaps[:, counts] = start.modes.overlaps(
-        lambda points, some: end.modes.at(points, chosen[:, some]).vector, chosen.shape[1], known
+    overlaps = np.zeros(is_alike.shape)
+    overlaps[:, counts] = start.overlaps(
+        lambda points, some: end.at(points, chosen[:, some]).vector, chosen.shape[1], known, extra_nodes=-1
     )
-    return overlaps * (start.spectrum.is_te[:, None] == end.spectrum.is_te)
+    return overlaps * is_alike
 
 
 def _matched(overlaps: RealArray, is_te: BoolArray, wanted_te: BoolArray) -> tuple[BoolArray, RealArray]:

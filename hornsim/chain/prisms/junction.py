@@ -6,7 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, RealArray
+from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.chain.prisms.guides import Guide, Half
 from hornsim.chain.prisms.loss import WallLoss
 from hornsim.numerics.elimination import EliminationStep, Stage, back_substitute, schur_complement, side_by_side
@@ -96,7 +96,7 @@ class PrismJunction:
             yield Stage(home, [(p, q, block) for (p, q), block in blocks.items()])
 
 
-def _batches(chosen: np.ndarray, z: RealArray) -> Iterator[np.ndarray]:
+def _batches(chosen: IntArray, z: RealArray) -> Iterator[IntArray]:
     """The chosen points, in groups that are few and lie in few planes."""
     planes = np.unique(z[chosen], return_inverse=True)[1] // _PLANES_AT_ONCE
     for group in (chosen[planes == number] for number in np.unique(planes)):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from hornsim.chain.junction import JunctionSpec, Parity
 from hornsim.chain.prisms.cones import staircase_planes
 from hornsim.chain.prisms.levels import LEVELS, PrismLevel
-from hornsim.chain.prisms.plane.outlines import Mirrors, Outlines, mirrors_of, width_of
+from hornsim.chain.prisms.plane.outlines import Mirrors, Outlines, mirrors_of, misfit, width_of
 from hornsim.chain.prisms.steps import MeshSpec, StepSpec
 from hornsim.geometry.structure import Region
 from hornsim.geometry.transition.blocks import BoredCone, Prism
@@ -24,7 +24,8 @@ _MOST_SHORT = 2  # prisms within one step, whose cost grows steeply with them
 _SIZES_PER_OCTAVE = 3  # the sizes of triangles are rounded to so few, so that a new length seldom needs a new mesh
 # A staircase is solved alike at every scale. What that misses goes as the length of a tread, and is extrapolated away.
 _TREAD_NEPERS = 2.0
-_TREAD_LAYER = 0.25  # the thinnest layer at its edges, over that length
+_TREAD_LAYER = 0.25  # the thinnest layer at its edges, over the longer of a tread and a riser
+_MOST_MOVE = 2e-3  # of its width: a wall that moves further could turn the triangles of a thin gap inside out
 _LEAST_LENGTH = 1e-7  # mm: a prism of no length is a foil
 
 
@@ -89,6 +90,15 @@ def stretches_of(spec: JunctionSpec, halvings: int = 0) -> list[Stretch]:
     return [*found, Stretch((*walls, *clockwise), 0.0, None, regions=spec.regions)]
 
 
+def is_near(stretches: Sequence[Stretch], drawn: Sequence[Stretch]) -> bool:
+    """Whether the meshes of the drawn stretches can be moved onto these."""
+    pairs = [(own.outlines(), other.outlines()) for own, other in zip(stretches, drawn, strict=True) if own != other]
+    return all(
+        len(own) == len(other) and max(misfit(own, other), misfit(other, own)) < _MOST_MOVE * width_of(other)
+        for own, other in pairs
+    )
+
+
 def wanted_parities(spec: JunctionSpec) -> set[Parity]:
     """Those of the listed modes, with 0 for a mirror that rules no mode out."""
     mirrors = Mirrors(*map(all, zip(*(mode.parity for mode in spec.port_modes), strict=True)))
@@ -128,7 +138,8 @@ def plan_steps(spec: JunctionSpec, stretches: Sequence[Stretch], wanted: set[Par
         size = 2 ** (round(_SIZES_PER_OCTAVE * math.log2(min(sizes))) / _SIZES_PER_OCTAVE)
         fineness = LEVELS[spec.level - 1].fineness
         if all(stretch.slope for stretch in own):
-            fineness = fineness._replace(layer=_TREAD_LAYER * min(stretch.length for stretch in own) / size)
+            scale = min(stretch.length * max(1, stretch.slope) for stretch in own)
+            fineness = fineness._replace(layer=_TREAD_LAYER * scale / size)
         plans.append(StepPlan(first, last, turned_as, MeshSpec(guides, mirrors, size, fineness)))
     return plans
 

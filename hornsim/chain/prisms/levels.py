@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.chain.prisms.plane.grading import Fineness
+from hornsim.numerics.sorted_values import distinct
 from hornsim.solver.blocks.band import Band, make_band
 
 
@@ -31,4 +32,4 @@ LEVELS = (
 
 def with_nodes(band: Band, count: int) -> Band:
     """The same band with so many Chebyshev nodes, or with one if it has no width."""
-    return make_band(np.unique(np.linspace(band.low, band.high, count + 1)), count)
+    return make_band(distinct(np.linspace(band.low, band.high, count + 1)), count)

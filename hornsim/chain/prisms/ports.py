@@ -20,7 +20,7 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.chain.junction import GuideMode, Parity
 from hornsim.chain.prisms.plane.grading import Fineness
 from hornsim.chain.prisms.plane.modes import GuideModes
-from hornsim.chain.prisms.plane.outlines import Mirrors, distances, mirrors_of, reflected
+from hornsim.chain.prisms.plane.outlines import MIRROR_IMAGES, Mirrors, distances, mirrors_of, misfit, reflected
 from hornsim.chain.prisms.steps import MeshSpec, StepSpec, step_for
 from hornsim.chain.round_modes import round_fields, round_modes
 from hornsim.geometry.coincidence import SAME_PLACE
@@ -30,7 +30,6 @@ from hornsim.geometry.transition.openings import block_openings, extent, loop_si
 from hornsim.geometry.transition.shapes import Circle, Loop, Rectangle, moved
 
 _FINENESS = Fineness(6, 1.0, 7.0)  # the cutoffs of the modes that propagate are then within about a millionth
-_TRIANGLES_PER_HALF_WAVE = 1.0
 _LEAST_HALF_WAVES = 2  # across an opening, up to which its modes are always found
 _NAMES_BEYOND = 2.0  # a name is borrowed from modes up to this many times the cutoff
 _DEGENERATE = 1e-5  # modes whose cutoffs differ by a smaller share are mixed so as to look like their namesakes
@@ -59,7 +58,7 @@ def modes_of_ports(block: Prism | BoredCone, k: float, mirrors: Mirrors) -> list
             found.append(GuideMode(port, names[n], cutoffs[n], names[n].startswith("TE"), 1.0, Parity(0, 0)))
     signs = [
         _signs(block, found, image) if holds else [0] * len(found)
-        for image, holds in zip(((-1, 1), (1, -1)), mirrors, strict=True)
+        for image, holds in zip(MIRROR_IMAGES, mirrors, strict=True)
     ]
     return [mode._replace(parity=Parity(*parity)) for mode, *parity in zip(found, *signs, strict=True)]
 
@@ -130,18 +129,13 @@ def _catalogue_up_to(loop: Loop, limit: float) -> _Catalogue:
     radius = size.imag / 2
     centred = moved(loop, 0.0, (-middle.real, -middle.imag))
     flats = max(radius - size.real / 2, 0.0)
-    if _coincide(centred, Rectangle(size.imag, size.real).loop):
+    if misfit((centred,), (Rectangle(size.imag, size.real).loop,)) <= SAME_PLACE:
         return _rectangle(low, size, limit)
-    if not _coincide(centred, Circle(radius, flats).loop):
+    if misfit((centred,), (Circle(radius, flats).loop,)) > SAME_PLACE:
         return _meshed(centred, middle, limit, _rectangle(low, size, _NAMES_BEYOND * limit))
     if flats > SAME_PLACE:
         return _meshed(centred, middle, limit, _circle(middle, radius, _NAMES_BEYOND * limit))
     return _circle(middle, radius, limit)
-
-
-def _coincide(first: Loop, second: Loop) -> bool:
-    probes = np.concatenate([side.at(np.array([0.0, 0.25, 0.5])) for side in loop_sides(first)])
-    return bool(_gaps(second, probes).max() <= SAME_PLACE)
 
 
 def _rectangle(corner: complex, size: complex, limit: float) -> _Catalogue:
@@ -181,7 +175,7 @@ def _meshed(loop: Loop, middle: complex, limit: float, namesakes: _Catalogue) ->
     """The modes of an opening that is drawn about the origin and lies about `middle`."""
     guides = ((loop,),)
     mirrors = mirrors_of(guides)
-    mesh = MeshSpec(guides, mirrors, math.pi / limit / _TRIANGLES_PER_HALF_WAVE, _FINENESS)
+    mesh = MeshSpec(guides, mirrors, math.pi / limit, _FINENESS)
     step = step_for(StepSpec(mesh, guides, mirrors, mirrors.parities), object())
     modes = GuideModes(step.spaces[0], [family for (guide,) in step.by_parity for family in guide.families])
     order = np.argsort(modes.cutoffs)

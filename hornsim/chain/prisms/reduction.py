@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import BoolArray, RealArray
+from hornsim.arrays import BoolArray, IntArray, RealArray
 from hornsim.chain.prisms.levels import PrismLevel, with_nodes
 from hornsim.numerics.elimination import side_by_side
 from hornsim.solver.blocks.band import Band
@@ -23,7 +23,7 @@ class Spectrum(NamedTuple):
     is_te: BoolArray
     eps_r: RealArray
 
-    def pick(self, which: np.ndarray) -> "Spectrum":
+    def pick(self, which: BoolArray | IntArray) -> "Spectrum":
         """Those chosen by a mask or by indices."""
         return Spectrum(self.cutoffs[which], self.is_te[which], self.eps_r[which])
 

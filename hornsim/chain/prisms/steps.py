@@ -16,13 +16,14 @@ from hornsim.chain.prisms.plane.elements import ElementMatrices, GuideSpace, Num
 from hornsim.chain.prisms.plane.grading import Fineness, graded
 from hornsim.chain.prisms.plane.modes import ModeFamily, mode_families
 from hornsim.chain.prisms.plane.outlines import Mirrors, Outlines, narrowest, width_of
+from hornsim.chain.prisms.plane.triangles import Triangles
 from hornsim.chain.prisms.plane.triangulation import triangulate
 from hornsim.errors import OutOfReach
 from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.progress import check_time
 from hornsim.solver.blocks.cache import SETUPS
 
-MAX_STEP_BYTES = 2e9  # half of what a small machine can spare; the eigenproblems then take minutes
+MAX_BYTES = 3e9  # most of what a small machine can spare; the eigenproblems then take minutes
 _BYTES_PER_ENTRY = 40  # for each pair of a guide's vector unknowns, while its modes are found
 _KEPT_BYTES_PER_ENTRY = 14  # and afterwards, for each parity
 _CONTACT = 2e-4  # of the widest guide. Walls nearer than this share an edge, which errs by about its square
@@ -63,39 +64,51 @@ class Step:
     by_parity: list[list[StepGuide]]
 
 
+def check_memory(specs: Sequence[StepSpec]) -> None:
+    """Raises OutOfReach if these steps would not fit together. Only their meshes are made."""
+    kept = working = 0.0
+    for spec in dict.fromkeys(specs):
+        check_time()
+        own_kept, own_working = _bytes(spec)
+        kept += own_kept
+        working = max(working, own_working)
+        if kept + working > MAX_BYTES:
+            raise OutOfReach(
+                f"the modes of the transition would take over {MAX_BYTES / 1e9:g} GB; check its units, or give it "
+                "fewer blocks, outlines of fewer sides, or a plane of symmetry"
+            )
+
+
 def step_for(spec: StepSpec, owner: object) -> Step:
     """The step of a spec, which is kept for later. Raises OutOfReach before it takes too much memory."""
     step = SETUPS.get(spec, owner)
     if step is None:
-        numbering = numbering_for(spec.mesh, spec.mirrors)
-        entries = [len(numbering.free(numbering.elements_of(n), Parity(1, 1))[0]) ** 2 for n in range(len(spec.guides))]
-        kept = _KEPT_BYTES_PER_ENTRY * sum(entries) * len(spec.parities)
-        if (need := kept + _BYTES_PER_ENTRY * max(entries)) > MAX_STEP_BYTES:
-            raise OutOfReach(
-                f"a step of the transition would take about {need / 1e9:.2g} GB, which is past the limit of "
-                f"{MAX_STEP_BYTES / 1e9:g} GB; check its units, or draw its outlines with fewer sides"
-            )
-        step = _solved(spec, numbering)
-        SETUPS.put(spec, step, kept, owner)
+        check_memory([spec])
+        step = _solved(spec, numbering_for(spec.mesh, spec.mirrors))
+        SETUPS.put(spec, step, _bytes(spec)[0], owner)
     return step
+
+
+@lru_cache(maxsize=256)
+def _bytes(spec: StepSpec) -> tuple[int, int]:
+    """About how much memory a step keeps, and how much more it takes while it is solved."""
+    numbering = numbering_for(spec.mesh, spec.mirrors)
+    entries = [len(numbering.free(numbering.elements_of(n), Parity(1, 1))[0]) ** 2 for n in range(len(spec.guides))]
+    return _KEPT_BYTES_PER_ENTRY * sum(entries) * len(spec.parities), _BYTES_PER_ENTRY * max(entries)
 
 
 @lru_cache(maxsize=128)
 def numbering_for(spec: MeshSpec, mirrors: Mirrors) -> Numbering:
     """The mesh of a spec over the sector of these mirrors, with its unknowns."""
-    mesh = graded(
-        triangulate(spec.guides, spec.mirrors, spec.size, contact_of(spec.guides)),
-        spec.guides,
-        spec.size,
-        spec.fineness,
-    )
+    mesh = graded(_triangles_for(spec.guides, spec.mirrors, spec.size), spec.guides, spec.size, spec.fineness)
     return Numbering(mesh.unfolded(mirrors))
 
 
-def contact_of(guides: Sequence[Outlines]) -> float:
-    """The distance in mm within which two walls share an edge of the mesh."""
-    by_gaps = _CONTACT_OF_GAP * min(map(narrowest, guides))
-    return max(SAME_PLACE, min(_CONTACT * max(map(width_of, guides)), by_gaps))
+@lru_cache(maxsize=128)
+def _triangles_for(guides: tuple[Outlines, ...], mirrors: Mirrors, size: float) -> Triangles:
+    """They serve every level."""
+    contact = min(_CONTACT * max(map(width_of, guides)), _CONTACT_OF_GAP * min(map(narrowest, guides)))
+    return triangulate(guides, mirrors, size, max(contact, SAME_PLACE))
 
 
 def _solved(spec: StepSpec, numbering: Numbering) -> Step:

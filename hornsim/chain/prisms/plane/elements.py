@@ -24,6 +24,7 @@ from hornsim.chain.prisms.plane.triangles import (
 )
 from hornsim.fem.triangles.shapes import EDGES, dubiner, shared_size, triangle_rule, triangle_shapes
 from hornsim.numerics.quadrature import gauss_rule
+from hornsim.numerics.sorted_values import distinct
 
 _STARTS, _ENDS = (0, 0, 1), [1, 2, 2]  # the corners of `EDGES`
 _SPARE_NODES = 2  # of a Gauss rule beyond the degree, for curved edges
@@ -83,7 +84,7 @@ class Numbering:
         allowed = np.tile(mesh.degrees[:, None], slots.shape[1])
         allowed[:, 3 : shared_size(degree)] = np.repeat(edge_degrees[self.edges], per_edge, axis=1)
         slots[reference.degrees > allowed] = slots.max() + 1
-        used = np.unique(np.append(slots[reference.degrees <= allowed], slots.max() + 1))
+        used = distinct(np.append(slots[reference.degrees <= allowed], slots.max() + 1))
         self.size = len(used)
         self.dofs = np.searchsorted(used, slots)  # (E, D)
         self.is_vector = np.zeros(self.size, bool)
@@ -211,7 +212,7 @@ class GuideSpace:
         in_parents = clipped(in_parents)
         elements = np.empty(len(points), int)
         places = np.empty(len(points), complex)
-        for parent in np.unique(parents):
+        for parent in distinct(parents):
             own = np.flatnonzero(parents == parent)
             parts = np.flatnonzero(self.numbering.mesh.parents == parent)
             corners = self.numbering.mesh.places[parts]

@@ -107,7 +107,7 @@ def _singular_edges(corners: IntArray, is_open: BoolArray) -> BoolArray:
     found = np.zeros(edges.shape, bool)
     for before, after in pairwise(is_open.T):
         found |= boundary_of(edges, before & after) & ~boundary_of(edges, before | after)
-    return np.isin(edges, edges[found])
+    return (np.bincount(edges[found], minlength=edges.max() + 1) > 0)[edges]
 
 
 def _aperture_sizes(triangles: Triangles) -> tuple[float, float]:

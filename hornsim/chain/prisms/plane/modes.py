@@ -17,6 +17,7 @@ from hornsim.chain.prisms.plane.elements import ElementMatrices, Fields, GuideSp
 from hornsim.chain.prisms.plane.outlines import Mirrors, reflected
 from hornsim.chain.prisms.plane.triangles import boundary_of
 from hornsim.numerics.elimination import side_by_side
+from hornsim.numerics.sorted_values import among, distinct
 
 _LEAST_RECIPROCAL = 1e-15  # of the greatest 1/κ²: anything less is rounding
 _ENTRIES_AT_ONCE = 4_000_000  # of fields at the points of a rule, which bounds their memory
@@ -40,9 +41,10 @@ def mode_families(space: GuideSpace, matrices: ElementMatrices, parity: Parity) 
     """Those of one parity. A parity of 0 goes with a mirror that the mesh does not have."""
     numbering = space.numbering
     openings = _components(numbering.edges[space.elements])
-    for opening in np.unique(openings):
+    for opening in distinct(openings):
         is_own = openings == opening
-        elements = np.isin(np.arange(len(numbering.edges)), space.elements[is_own])
+        elements = np.zeros(len(numbering.edges), bool)
+        elements[space.elements] = is_own
         points = space.samples(np.array([(1 + 1j) / 3]), space.elements[is_own]).points
         radius = float(np.abs(points).mean())
         vectors, scalars = numbering.free(elements, parity)
@@ -63,6 +65,7 @@ class GuideModes:
     def __init__(self, space: GuideSpace, families: Sequence[ModeFamily], angle: float = 0.0) -> None:
         self.space = space
         self._families = families
+        self.angle = angle
         self._turn = complex(math.cos(angle), math.sin(angle))
         self._images = space.triangles.mirrors.images
         counts = [len(family.cutoffs) for family in families]
@@ -93,7 +96,7 @@ class GuideModes:
         return Fields(values[:2], values[2], values[3])
 
     def overlaps(self, fields_at: FieldsAt, count: int, known: Mirrors, extra_nodes: int = 0) -> RealArray:
-        """(modes, count) ∫ e · f dA with some fields f. In the mirrors that are `known`, all have one parity."""
+        """(modes, count) ∫ e · f dA with some fields f. In a `known` mirror, each is taken to have f's parity."""
         places, weights = self.space.rule(extra_nodes)
         samples = self.space.samples(places, self.space.elements)
         images = [(x, y) for x, y in self._images if not (known.x and x < 0 or known.y and y < 0)]
@@ -142,11 +145,17 @@ def _te_modes(
     """The eigenvectors are the modes' curls, in an orthonormal basis, so that no gradient is among them."""
     elements, rows = np.nonzero(matrices.has_curl & is_own[:, None])
     curl = np.zeros((len(rows), len(dofs) + 1))
-    curl[np.arange(len(rows))[:, None], space.places_among(dofs)[elements]] = matrices.curls[elements, rows]
+    places = space.places_among(dofs)
+    curl[np.arange(len(rows))[:, None], places[elements]] = matrices.curls[elements, rows]
     curl = curl[:, :-1]
     shifted = space.assembled(matrices.curls.mT @ matrices.curls + shift * matrices.vectors, dofs, dofs)
     fields = np.linalg.solve(shifted, curl.T)
-    shares, curls = np.linalg.eigh(curl @ fields)  # κ²/(κ² + shift)
+    own = np.flatnonzero(is_own)
+    local = places[own].clip(max=len(dofs) - 1), matrices.curls[own] * (places[own] < len(dofs))[:, None]
+    products = np.concatenate(
+        [rows[has] @ fields[at] for at, rows, has in zip(*local, matrices.has_curl[own], strict=True)]
+    )
+    shares, curls = np.linalg.eigh(products)  # κ²/(κ² + shift)
     first = 1 if is_closed else 0  # metal all round allows no constant curl
     reciprocals = np.maximum(1 - shares[first:], _LEAST_RECIPROCAL)
     cutoffs = np.sqrt(shift * shares[first:] / reciprocals)
@@ -158,11 +167,11 @@ def _tm_modes(
 ) -> tuple[RealArray, IntArray, RealArray]:
     """The cutoffs, unknowns and coefficients. Each conductor after the first has a TEM mode, and those come first."""
     conductors = _components(walls)
-    lifts = [np.unique(walls[conductors == conductor]) for conductor in np.unique(conductors)[1:]]
+    lifts = [distinct(walls[conductors == conductor].ravel()) for conductor in distinct(conductors)[1:]]
     dofs = np.concatenate([free, *lifts])
     stiffness = space.assembled(matrices.vectors, dofs, dofs)
     # The last basis functions are 1 on a conductor. Cholesky's factor makes them harmonic and orthonormal.
-    gather = np.array([np.isin(dofs, lift) for lift in lifts], float).reshape(len(lifts), len(dofs)).T
+    gather = np.array([among(dofs, lift) for lift in lifts], float).reshape(len(lifts), len(dofs)).T
     inner = slice(len(free))
     coupling = stiffness @ gather
     factor = np.linalg.cholesky(

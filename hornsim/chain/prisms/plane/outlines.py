@@ -16,6 +16,7 @@ from hornsim.geometry.transition.shapes import Loop
 
 Outlines = tuple[Loop, ...]  # of one guide, which is open on their left
 
+MIRROR_IMAGES = (-1, 1), (1, -1)  # the signs of x and y in the mirror x → −x, and in y → −y
 _PROBES = np.array([0.0, 0.25, 0.5])  # along a side: three points fix a line or an arc
 _FACING = -0.5  # two walls face each other if the cosine between their directions is under this
 _EXACT = 1e-10  # mm: more than the rounding of a turned outline, and far less than the move of a derivative
@@ -63,17 +64,15 @@ def direction(side: Side, t: float) -> complex:
     return complex(step / abs(step))
 
 
+def misfit(outlines: Outlines, other: Outlines, image: tuple[int, int] = (1, 1)) -> float:
+    """About how far the walls of a guide, or of this image of it, stray from those of another."""
+    probes = np.concatenate([side.at(_PROBES) for side in sides_of(outlines)])
+    return float(distances(sides_of(other), reflected(probes, image)).min(axis=0).max())
+
+
 def mirrors_of(guides: Sequence[Outlines]) -> Mirrors:
     """The mirrors that take each of these guides onto itself."""
-
-    def holds(image: tuple[int, int]) -> bool:
-        for sides in map(sides_of, guides):
-            probes = np.concatenate([side.at(_PROBES) for side in sides])
-            if distances(sides, reflected(probes, image)).min(axis=0).max() > _EXACT:
-                return False
-        return True
-
-    return Mirrors(holds((-1, 1)), holds((1, -1)))
+    return Mirrors(*(all(misfit(guide, guide, image) <= _EXACT for guide in guides) for image in MIRROR_IMAGES))
 
 
 def width_of(outlines: Outlines) -> float:

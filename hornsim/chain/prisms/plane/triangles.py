@@ -13,6 +13,7 @@ import numpy as np
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.chain.prisms.plane.outlines import Mirrors, Outlines, distances, sides_of
 from hornsim.geometry.parts.curves import Arc
+from hornsim.numerics.sorted_values import distinct
 
 FOLLOWING = [1, 2, 0]  # the corner at which each edge ends
 CORNER_PLACES = np.array([0, 1, 1j])
@@ -167,7 +168,8 @@ def solve_axes(vectors: ComplexArray, first: ComplexArray, second: ComplexArray)
 def edge_numbers(corners: IntArray, ends: list[int], starts: tuple[int, ...] = (0, 1, 2)) -> IntArray:
     """(T, 3) one number for each edge of a mesh, where a triangle's edges run between these of its corners."""
     pairs = np.sort([corners[:, starts], corners[:, ends]], axis=0)
-    return np.unique(pairs[0] * (corners.max() + 1) + pairs[1], return_inverse=True)[1].reshape(-1, 3)
+    keys = pairs[0] * (corners.max() + 1) + pairs[1]
+    return np.searchsorted(distinct(keys.ravel()), keys)
 
 
 def boundary_of(edges: IntArray, chosen: BoolArray) -> BoolArray:

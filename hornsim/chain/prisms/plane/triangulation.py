@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from hornsim.arrays import BoolArray, ComplexArray, IntArray
+from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.chain.prisms.plane.outlines import Mirrors, Outlines, sides_of, width_of
 from hornsim.chain.prisms.plane.triangles import FOLLOWING, Triangles, cross
 from hornsim.errors import InputError, OutOfReach
@@ -20,6 +20,8 @@ from hornsim.geometry.parts.curves import Arc, Line
 from hornsim.geometry.transition.openings import Side, extent, loop_sides, plane_overlay, turn_of
 
 _ROUNDS = 100  # of refinement, after which the guides are given up
+_CONTACT_SHARES = (1.0, 2.3, 0.37)  # tried in turn, since a gap of just that width may be both closed and open
+_LEAST_SEGMENT = 0.01  # contact distances: refinement that comes to this is running into a gap that it cannot fill
 _MOST_POINTS = 3000  # more would pass the limit of memory at the first level
 _MOST_TURN = 1.001 * math.pi / 2  # of one edge: a rounded corner may be one
 _WIDEST_VIEW = math.radians(125)  # of a segment from any point; its own arc sees a quarter circle's chord under 135°
@@ -29,7 +31,7 @@ _FRAME = np.array([1 + 1j, -1 + 1.1j, -1.1 - 1j, 1.2 - 1j])  # askew, so that it
 _JOGGLE = 1e-10  # of the whole: GEOS leaves flat triangles between points that lie in line to rounding
 _CHECKED = np.array([0, 1, 1j, 0.5, 0.5j, 0.5 + 0.5j])  # the corners, and half way between them
 _LEAST_JACOBIANS = np.repeat([-0.02, 0.2], 3)  # there, over the straight triangle's. It is 0 in a cusp
-_LEAST_CUSP = 100  # contact distances: a shorter arc is left as it is, since it may overlap a wall by one
+_LEAST_CUSP = 30  # contact distances: a shorter arc is left as it is, since it may overlap a wall by one
 _THIN = 0.3  # a triangle's shortest edge, over its arc, under which its other long edge may bend with the arc
 
 Cover = tuple[bool, ...]  # whether a place is open in each guide
@@ -45,8 +47,18 @@ class _Segment(NamedTuple):
 
 def triangulate(guides: tuple[Outlines, ...], mirrors: Mirrors, size: float, contact: float) -> Triangles:
     """Triangles about `size` mm across over the sector of the guides. Walls within `contact` mm become one."""
-    boundary = _Boundary(guides, mirrors, contact)
+    for share in _CONTACT_SHARES:
+        found = _refined(_Boundary(guides, mirrors, share * contact), mirrors, size)
+        if found is not None:
+            return found
+    raise InputError("no mesh could be made of a step of the transition; make walls that all but touch coincide")
+
+
+def _refined(boundary: "_Boundary", mirrors: Mirrors, size: float) -> Triangles | None:
+    """Delaunay refinement. It gives up where walls were joined in one place and not in the next."""
     for _ in range(_ROUNDS):
+        if boundary.lengths.min() < _LEAST_SEGMENT * boundary.contact:
+            return None
         if len(boundary.points) > _MOST_POINTS:
             raise OutOfReach("a cross-section of the transition is too large or too finely drawn; check its units")
         if boundary.halve_long(size) or boundary.split_encroached(range(len(boundary.segments)), _WIDEST_VIEW):
@@ -56,12 +68,14 @@ def triangulate(guides: tuple[Outlines, ...], mirrors: Mirrors, size: float, con
         if boundary.split_encroached([n for n, side in enumerate(boundary.segments) if side[:2] not in owners], 0.0):
             continue
         found = _labelled(boundary, corners, owners, mirrors)
+        if found is None:
+            return None
         if boundary.add_inner(_long_edges_middles(found, size)):
             continue
         found = _with_bent_diagonals(found, boundary)
         if not boundary.halve_arcs_of(found.corners[_is_folded(found)]):
             return found
-    raise InputError("no mesh could be made of a step of the transition; make walls that all but touch coincide")
+    return None
 
 
 def arc_between(start: complex, end: complex, turn: float) -> Side:
@@ -104,14 +118,18 @@ class _Boundary:
         for number in [n for n, pair in enumerate(pairs) if pairs.count(pair) > 1]:
             self._split(number, 0.5)
 
+    @property
+    def lengths(self) -> RealArray:
+        """Of the segments' chords."""
+        return np.abs(np.diff(np.array(self.points)[[segment[:2] for segment in self.segments]]))[:, 0]
+
     def side(self, number: int) -> Side:
         start, end, turn, _, _ = self.segments[number]
         return arc_between(self.points[start], self.points[end], turn)
 
     def halve_long(self, size: float) -> bool:
         """Halves the segments that are too long or bend too far, and says whether there were any."""
-        ends = np.array(self.points)[[segment[:2] for segment in self.segments]]
-        is_long = np.abs(ends[:, 1] - ends[:, 0]) > size
+        is_long = self.lengths > size
         is_long |= np.abs([segment.turn for segment in self.segments]) > _MOST_TURN
         for number in np.flatnonzero(is_long).tolist():
             self._split(number, 0.5)
@@ -120,18 +138,18 @@ class _Boundary:
     def split_encroached(self, numbers: range | list[int], widest: float) -> bool:
         """Cuts those of some segments that a point sees under more than this angle, opposite that point."""
         points = np.array(self.points)
+        walls = [set(segment[:2]) for segment in self.segments]
         for number in numbers:
             start, end = points[list(self.segments[number][:2])]
             angles = np.abs(np.angle((points - start) * (points - end).conj()))
             angles[list(self.segments[number][:2])] = 0
             if angles.max() > widest:
-                point = points[angles.argmax()]
-                share = float(self.side(number).nearest(np.array([point]))[0])
-                if not self.segments[number].turn:
-                    # In a sharp wedge, equal distances from its tip end what projections would carry on for ever.
-                    share = (
-                        abs((point - start) / (end - start)) if share < 0.5 else 1 - abs((point - end) / (end - start))
-                    )
+                seer = int(angles.argmax())
+                share = float(self.side(number).nearest(points[[seer]])[0])
+                # In a sharp wedge, equal distances from its tip end what projections would carry on for ever.
+                for side, tip in enumerate(self.segments[number][:2]):
+                    if not self.segments[number].turn and {tip, seer} in walls:
+                        share = abs(side - abs(points[seer] - points[tip]) / abs(end - start))
                 margin = min(_LEAST_CUT, self.contact / abs(end - start))
                 self._split(number, share if margin < share < 1 - margin else 0.5)
         return len(self.points) > len(points)
@@ -177,8 +195,8 @@ def _delaunay(points: ComplexArray) -> IntArray:
 
 def _labelled(
     boundary: _Boundary, corners: IntArray, owners: dict[tuple[int, int], int], mirrors: Mirrors
-) -> Triangles:
-    """The triangles that are open in some guide, found by flood fill between the segments."""
+) -> Triangles | None:
+    """The triangles that are open in some guide, by flood fill between the segments, if that does not leak."""
     turns = {}
     waiting = []
     for start, end, turn, left, right in boundary.segments:
@@ -189,6 +207,8 @@ def _labelled(
     edges = [[(row[n], row[FOLLOWING[n]]) for n in range(3)] for row in corners.tolist()]
     while waiting:
         triangle, cover = waiting.pop()
+        if any(cover) and (covers.get(triangle, cover) != cover or corners[triangle].max() >= len(boundary.points)):
+            return None
         if any(cover) and triangle not in covers:
             covers[triangle] = cover
             waiting += [(owners[edge[::-1]], cover) for edge in edges[triangle] if edge not in turns]
