@@ -146,6 +146,7 @@ def main() -> None:
     print_rows("HFSS", [row for filling in published.FILLINGS for row in published.cavity(filling)])
     print_rows("FEKO", published.step())
     print_rows("CST", published.cone())
+    print_rows("GRASP", published.offset_paraboloid())
     print_rows("Exact", [row for ka in published.PIPES for row in published.pipe(ka)])
     kinds = defaultdict(list)
     for path in sorted(references.REFERENCE.glob("*/case.json")):

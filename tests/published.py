@@ -30,12 +30,12 @@ ALMA_MEASURED = {
 ALMA_HFSS_DBI = (17.85, 19.33, 21.05)
 GRASP_DISH = "main: {diameter: 1000, focal_length: 600, offset: 520}\nfeed: {taper: 12dB, at: 39.4097deg}"
 GRASP_HERTZ = [10e9, 12e9, 14e9]
-GRASP_FIGURES = {  # in dBi, in dB under the peak, and for a circular drive in degrees
-    "gain": (39.281, 40.865, 42.204),
-    "sidelobe at 0": (-26.65, -26.68, -26.71),
-    "sidelobe at 90": (-28.68, -28.70, -28.71),
-    "cross": (-20.86, -20.87, -20.87),
-    "squint": (0.166, 0.139, 0.119),
+GRASP_FIGURES = {
+    "Gain (dBi)": (39.281, 40.865, 42.204),
+    "Highest sidelobe at φ = 0° (dB)": (-26.65, -26.68, -26.71),
+    "Highest sidelobe at φ = 90° (dB)": (-28.68, -28.70, -28.71),
+    "Cross-polar level (dB)": (-20.86, -20.87, -20.87),
+    "Squint of a circular drive (°)": (0.166, 0.139, 0.119),
 }
 STEP = "outside: guide\nsections: [{radius: 21.3326, length: 20}, {radius: 42.6652, length: 20}]"
 STEP_WAVES = {
@@ -153,6 +153,23 @@ def cone():
         Row("Directivity (dBi)", 15.61, figures["directivity_dbi"][0]),
         Row("−3 dB width, E-plane (°)", 23.8, figures["beamwidth_3db_e_deg"][0]),
         Row("Back lobe (dB)", -21.8, -figures["front_to_back_db"][0]),
+    ]
+
+
+def offset_paraboloid():
+    with tempfile.TemporaryDirectory() as folder:
+        dish = Path(folder) / "dish.yaml"
+        dish.write_text(GRASP_DISH, encoding="utf-8")
+        linear = hornsim.dish(None, GRASP_HERTZ, dish=dish, phi=[0, 90], theta="0:6:0.01")
+        circular = hornsim.dish(None, GRASP_HERTZ, dish=dish, polarisation="rhcp", theta=[0])
+    levels = decibels(linear.cuts[:, 0]) - linear.columns["gain_dbi"][:, None, None]
+    is_top = (levels[..., 1:-1] > levels[..., :-2]) & (levels[..., 1:-1] > levels[..., 2:])
+    sidelobes = np.sort(np.where(is_top, levels[..., 1:-1], -np.inf))[..., -2]
+    ours = [linear.columns["gain_dbi"], *sidelobes.T, linear.columns["cross_pol_db"], circular.columns["squint_deg"]]
+    return [
+        Row(f"{figure} at {hertz / 1e9:g} GHz", *pair)
+        for (figure, theirs), values in zip(GRASP_FIGURES.items(), ours, strict=True)
+        for hertz, *pair in zip(GRASP_HERTZ, theirs, values, strict=True)
     ]
 
 

@@ -11,6 +11,7 @@ import pytest
 from references import GEOMETRIES, table
 
 import hornsim
+from hornsim.reading.dish.file import read_dish_file
 
 ROOT = GEOMETRIES.parent
 PAGES = [ROOT / "README.md", GEOMETRIES / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -50,6 +51,12 @@ def test_the_example_horn_file_has_its_hundred_slots(write):
 @pytest.mark.parametrize("example", blocks("transitions.md", "yaml"))
 def test_each_example_of_a_transition_is_a_whole_horn_file(write, example):
     assert "transition" in repr(hornsim.load(write("horn.yaml", example)))
+
+
+@pytest.mark.parametrize("example", blocks("dish.md", "yaml"))
+def test_each_example_of_a_dish_file_builds(write, example):
+    file = read_dish_file(write("dish.yaml", example))
+    assert file.build(file.scope_alone({}), None).main.diameter > 500
 
 
 def test_every_public_name_exists_and_is_in_the_docs():

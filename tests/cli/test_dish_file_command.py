@@ -57,6 +57,13 @@ def test_a_reflector_that_is_small_for_physical_optics_is_warned_of(hornsim_comm
     assert "warning: the main reflector is 6.0 wavelengths" in hornsim_command("dish --set size=150" + QUICK).err
 
 
+def test_a_dish_that_a_long_feed_passes_through_is_warned_of(hornsim_command, write):
+    write("horn.yaml", "outside: {wall: 1}\nsections: [{radius: 9.5, length: 200}]")
+    write("dish.yaml", "main: {diameter: 260, f_over_d: 0.3}\nfeed: {backfire: true, focus: 0}")
+    err = hornsim_command("dish --tol 0.03" + QUICK).err
+    assert "comes beside the feed's body" in err and "of the feed's power reaches the aperture" in err
+
+
 @pytest.mark.parametrize(
     ("options", "words"),
     [

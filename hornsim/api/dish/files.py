@@ -12,6 +12,7 @@ from hornsim.api.provenance import text_digest
 from hornsim.arrays import RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import InputError, muted_warnings, warn
+from hornsim.geometry.antenna.checks import is_beside_feed
 from hornsim.geometry.antenna.surfaces import width_of
 from hornsim.geometry.antenna.system import ReflectorSystem
 from hornsim.geometry.structure import Structure
@@ -109,6 +110,11 @@ def check_size(system: ReflectorSystem, file: DishFile, hertz: RealArray, model:
                 f"{path}: the {name} is {size:,.0f} wavelengths across at {hertz[-1] / 1e9:.6g} GHz, which is over the "
                 f"limit of {most} for physical optics; check the units, or use --model rays, which has no limit"
             )
+    if is_beside_feed(system):
+        warn(
+            f"the {sizes[-1][0]} comes beside the feed's body, where physical optics does not know the feed's field, "
+            "so these figures may be far off; shorten the feed behind its aperture, or use --model whole"
+        )
     for name, height, width, least, _ in sizes:
         if round(size := min(height, width) / longest, 1) < least:
             cure = "take its figures as rough" if system.asymmetry else "--model whole has no such error"

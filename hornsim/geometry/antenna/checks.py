@@ -6,6 +6,8 @@ from hornsim.arrays import RealArray
 from hornsim.geometry.antenna.surfaces import points_on, rim_of
 from hornsim.geometry.antenna.system import ReflectorSystem
 
+_PAST_MIDDLE = np.linspace(0.1, 1, 37)[:, None]  # of t: the rest holds 1% of the area
+_WELL_INSIDE = 0.9  # of the sphere's radius, from where its waves are off by over 1%
 _FARTHEST_SUB = 10.0  # main reflector's diameters from the focus: a conic that reaches further runs off to infinity
 
 
@@ -43,6 +45,13 @@ def feed_fault(system: ReflectorSystem) -> str | None:
         cure = "shorten foci, or give the main a hole" if system.sub else "check its focus and its shift"
         return f"the feed's aperture is {depth:.3g} mm behind the main reflector; {cure}"
     return None
+
+
+def is_beside_feed(system: ReflectorSystem) -> bool:
+    """Whether more than the very middle of the first reflector is well inside the least sphere round the feed."""
+    sphere = system.feed.sources
+    points = system.feed_frame.local(system.first.points(_PAST_MIDDLE, np.linspace(0, 2 * np.pi, len(_PAST_MIDDLE))))
+    return bool((np.linalg.norm(points - [0, 0, sphere.centre], axis=-1) < _WELL_INSIDE * sphere.radius).any())
 
 
 def _is_looked_at(rim: RealArray, points: RealArray) -> bool:

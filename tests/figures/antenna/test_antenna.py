@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from published import GRASP_DISH, GRASP_FIGURES, GRASP_HERTZ
+from published import offset_paraboloid
 from references import REFERENCE, table
 from scipy.interpolate import CubicSpline
 from scipy.special import j0
@@ -18,27 +18,20 @@ HORN = "outside: {wall: 1}\nsections: [{radius: 9.5, length: 20}, {radius: 13, l
 TRACKER = "outside: flange\nsections: [{radius: 16, length: 20}]"
 
 
-def highest_sidelobe(cut):
-    levels = 20 * np.log10(np.abs(cut) / np.abs(cut).max())
-    tops = levels[1:-1][(levels[1:-1] > levels[:-2]) & (levels[1:-1] > levels[2:])]
-    return np.sort(tops)[-2]
+def test_an_offset_paraboloid_has_the_figures_that_grasp_finds():
+    for figure, theirs, ours in offset_paraboloid():
+        assert ours == pytest.approx(theirs, abs=0.03 if "(dB)" in figure else 0.001), figure
 
 
-def test_an_offset_paraboloid_has_the_figures_that_grasp_finds(write):
-    dish = write("dish.yaml", GRASP_DISH)
-    linear = hornsim.dish(None, GRASP_HERTZ, dish=dish, phi=[0, 90], theta="0:6:0.01")
-    assert linear.columns["gain_dbi"] == pytest.approx(GRASP_FIGURES["gain"], abs=0.002)
-    assert linear.columns["cross_pol_db"] == pytest.approx(GRASP_FIGURES["cross"], abs=0.03)
-    for plane, name in enumerate(("sidelobe at 0", "sidelobe at 90")):
-        assert [highest_sidelobe(cut) for cut in linear.cuts[:, 0, plane]] == pytest.approx(
-            GRASP_FIGURES[name], abs=0.05
-        )
+def test_an_offset_dish_exchanges_the_hands_and_squints_them_apart(write):
     right, left = (
-        hornsim.dish(None, GRASP_HERTZ[0], dish=dish, polarisation=hand).columns for hand in ("rhcp", "lhcp")
+        hornsim.dish(None, 9e9, dish=write("d.yaml", SMALL), polarisation=hand).columns for hand in ("rhcp", "lhcp")
     )
-    assert right["squint_deg"] == pytest.approx(GRASP_FIGURES["squint"][0], abs=0.001)
-    assert right["squint_y_deg"] == pytest.approx(-left["squint_y_deg"], abs=1e-5)
     assert (right["hand"], left["hand"]) == (-1, 1)
+    tilt = 2 * math.atan(220 / 480)
+    expected = math.degrees(math.asin(LIGHT_SPEED / 9e9 * math.sin(tilt) / (4 * math.pi * 240)))  # Adatia and Rudge's
+    assert abs(right["squint_y_deg"]) == pytest.approx(expected, rel=0.02)
+    assert left["squint_y_deg"] == pytest.approx(-right["squint_y_deg"], rel=1e-4)
 
 
 def test_the_efficiencys_factors_and_a_shadows_loss_are_those_of_silvers_integrals(write):
