@@ -17,6 +17,7 @@ from hornsim.arrays import RealArray
 from hornsim.design.sensitivity.gradient import FigureDerivatives, derivatives_of
 from hornsim.design.sensitivity.parameters import Parameters, parameters_of
 from hornsim.errors import InputError, warn
+from hornsim.figures.antenna.station import Station
 from hornsim.figures.catalogue.entry import ANTENNA, FEED, AnyFigure, Needs
 from hornsim.figures.catalogue.lookup import ambiguity, check_available, figure_named, is_of_dish
 from hornsim.figures.columns import FigureSet, circumstances
@@ -117,8 +118,6 @@ def gradient(
     file = None if "diameter" in of_dish and dish is None else dish_file_of(feed, dish, look_beside=wants_dish)
     antenna = station = None
     if file:
-        from hornsim.figures.antenna.station import Station
-
         site = _site(file, model, of_dish | {"temperature": temperature})
         station = Station(site, polarisation, solar_flux, tol)
         file = replace(file, focus=in_mm(focus), roughness=in_mm(of_dish.get("roughness")))

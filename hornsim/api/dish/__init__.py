@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from hornsim.api.dish.antenna import Antenna
+from hornsim.api.dish.antenna import Antenna, DishRun
 from hornsim.api.dish.files import checked_model, dish_file_of, in_antenna, refuse_shape
 from hornsim.api.dish.rays import by_rays, dish_as_file, equivalent_dish, make_dish, make_site
 from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, source_of
 from hornsim.api.pattern import in_mm
 from hornsim.api.provenance import recorded
 from hornsim.errors import InputError, warn
+from hornsim.figures.antenna.station import Station
 from hornsim.figures.dish.description import Site
 from hornsim.output.tables.angles import Angles
 from hornsim.solver.scattering import Options
@@ -58,24 +59,14 @@ def dish(
     model = checked_model(model, "optics" if file else "rays")
     site = make_site(elevation, sky_temperature, ground_temperature, temperature, receiver_temperature)
     options = Options(tol, port, method, modes, mode=str(parse_mode(mode)))
+    run = DishRun(Station(site, polarisation, solar_flux, tol), phi, theta, options, jobs, scheduler)
     overrides: dict[str, str | float] = {name: str(value) for name, value in (parameters or {}).items()}
     if file is None:
         if feed is None or diameter is None or overrides:
             raise InputError("there is no dish; give a dish file with --dish, or --diameter and --f-over-d")
         reflector = make_dish(diameter, f_over_d, half_angle, focus, optics, magnification, blockage, roughness)
         if model == "rays":
-            return by_rays(
-                feed,
-                frequencies,
-                replace(reflector, site=site),
-                polarisation,
-                solar_flux,
-                phi,
-                theta,
-                options,
-                jobs,
-                scheduler,
-            )
+            return by_rays(feed, frequencies, reflector, run)
         file = dish_as_file(reflector)
     else:
         shape = {"diameter": diameter, "f_over_d": f_over_d, "half_angle": half_angle, "optics": optics}
@@ -87,13 +78,10 @@ def dish(
         if feed is None or file.has_own_feed:
             raise InputError(f"{file.document.path}: --model rays needs a horn as the feed; use --model optics")
         feed = in_antenna(feed, file, model, overrides)
-        reflector = replace(equivalent_dish(feed), site=site)
-        return by_rays(feed, frequencies, reflector, polarisation, solar_flux, phi, theta, options, jobs, scheduler)
+        return by_rays(feed, frequencies, equivalent_dish(feed), run)
     from hornsim.api.dish.solving import AntennaRequest, with_design, with_own_feed
-    from hornsim.figures.antenna.station import Station
 
-    station = Station(site, polarisation, solar_flux, tol)
-    request = AntennaRequest(file, model, overrides, station, phi, theta, options, jobs, scheduler)
+    request = AntennaRequest(file, model, overrides, *run)
     if feed is not None and not file.has_own_feed:
         return with_design(request, feed, frequencies)
     if feed is not None:

@@ -3,13 +3,17 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 from hornsim.api.feed import PathLike
 from hornsim.api.provenance import Result
 from hornsim.arrays import ComplexArray, RealArray
+from hornsim.figures.antenna.station import Station
 from hornsim.output.files import write_chunks
 from hornsim.output.plots.plotting import optional_plots
+from hornsim.output.tables.angles import Angles
 from hornsim.output.tables.csv_table import table_chunks
+from hornsim.solver.scattering import Options
 
 # What an earlier run may have left, which would pass for this run's.
 _OBSOLETE = [
@@ -17,6 +21,17 @@ _OBSOLETE = [
     r"dish_(all_round|best|cuts|pattern)\.csv",
     r"dish_pattern\.(cut|sph|grd|ffd|ffs)",
 ]
+
+
+class DishRun(NamedTuple):
+    """What every model is asked, beside the feed and the dish."""
+
+    station: Station
+    phi: Angles | None
+    theta: Angles | None
+    options: Options
+    jobs: int | None
+    scheduler: str | None
 
 
 class Antenna(Result, ABC):

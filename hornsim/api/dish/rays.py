@@ -1,13 +1,14 @@
 """The antenna by rays: a symmetric reflector, near its beam."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from hornsim.api.beams import BeamSolver
-from hornsim.api.dish.antenna import Antenna
+from hornsim.api.dish.antenna import Antenna, DishRun
 from hornsim.api.feed import Feed, Frequencies, source_of, structure_and_frequencies
 from hornsim.api.pattern import in_degrees, in_mm
 from hornsim.api.solve import is_converged
@@ -32,7 +33,7 @@ from hornsim.output.tables.reports import rows_text
 from hornsim.reading.dish.feed import feed_outline
 from hornsim.reading.dish.file import DishFile
 from hornsim.reading.yamlfile.tree import parse_document
-from hornsim.solver.scattering import Options, Scattering
+from hornsim.solver.scattering import Scattering
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 
 NO_EXPORT = "an export needs the pattern over the whole sphere; add --model optics, or give a dish file"
@@ -167,22 +168,13 @@ class RaysAntenna(Antenna):
         )
 
 
-def by_rays(
-    feed: Feed,
-    frequencies: Frequencies,
-    dish: Dish,
-    drive: str,
-    solar_flux: float | None,
-    phi: Angles | None,
-    theta: Angles | None,
-    options: Options,
-    jobs: int | None,
-    scheduler: str | None,
-) -> Antenna:
+def by_rays(feed: Feed, frequencies: Frequencies, dish: Dish, run: DishRun) -> Antenna:
     """Checks what is asked, and solves the feed."""
-    if solar_flux is not None:
+    station, phi, theta, options, jobs, scheduler = run
+    dish = replace(dish, site=station.site)
+    if station.solar_flux is not None:
         raise InputError("the sun's noise needs the antenna's true pattern; add --model optics, or give a dish file")
-    check_drive(drive, parse_mode(options.mode).order)
+    check_drive(station.drive, parse_mode(options.mode).order)
     structure, hertz = structure_and_frequencies(feed, frequencies, options.mode)
     check_scale(dish, structure, hertz)
     warn_of_sky(dish, hertz)
@@ -197,9 +189,9 @@ def by_rays(
     if azimuths is not None:
         angles.check_size(len(hertz), len(degrees) * len(azimuths))
     solver = BeamSolver(feed, structure, options, jobs, scheduler)
-    found = solver.driven(hertz, drive)
+    found = solver.driven(hertz, station.drive)
     sum_beam = None if beam_order(found) == 1 else solver.sum_beam(found.frequencies)
-    return RaysAntenna(found, dish, azimuths, degrees, drive, sum_beam)
+    return RaysAntenna(found, dish, azimuths, degrees, station.drive, sum_beam)
 
 
 def _untold_shadow(dish: Dish, structure: Structure) -> float:
