@@ -9,6 +9,7 @@ import pytest
 from hornsim.chain import branches
 from hornsim.chain.solid import method
 from hornsim.chain.solve import scatter
+from hornsim.figures.sparams import port_matrix
 from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.geometry.transition.blocks import Prism, SideArm
 from hornsim.geometry.transition.shapes import Circle, Rectangle
@@ -53,8 +54,8 @@ def test_the_bore_is_the_last_port_and_is_driven_first_from_the_plane_of_the_sho
 def test_blocks_before_the_arm_feed_the_bore_whose_wall_takes_power():
     # No wave reaches the ring, whose stand-in has no loss.
     feed = Structure((Section(2, (BORE, RING)), Section(5, (BORE,))), conductivity=1e6)
-    found = scatter(replace(feed, transition=(Prism(Circle(5.6), 3), ARM)), HERTZ, Options(1e-4))
-    pipe = Section(3, (Region(0, 5.6),)), Section(ARM.length + 7, (BORE,))
+    found = scatter(replace(feed, transition=(Prism(Circle(6), 3), ARM)), HERTZ, Options(1e-4))
+    pipe = (Section(3 + ARM.length + 7, (BORE,)),)
     expected = scatter(replace(feed, sections=pipe), HERTZ, Options(1e-4))
-    assert found.s[0, 0, 0] == pytest.approx(expected.s[0, 0, 0], abs=2e-4)
+    assert port_matrix(found)[0, [0, -1], 0] == pytest.approx(port_matrix(expected)[0, :, 0], abs=1e-4)
     assert found.dissipated == pytest.approx(expected.dissipated, rel=0.02)
