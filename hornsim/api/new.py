@@ -1,16 +1,24 @@
 """A design to start from."""
 
+import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from hornsim.api.feed import Feed, PathLike, load
+from hornsim.api.feed import Feed, Lengths, PathLike, load
 from hornsim.api.keywords import with_checked_keywords
 from hornsim.errors import InputError
 from hornsim.output.files import check_writable, staged
 from hornsim.reading.load import read_source
-from hornsim.reading.quantities import METALS, parse_conductivity, parse_frequency
+from hornsim.reading.quantities import METALS, parse_conductivity, parse_frequency, parse_length
 from hornsim.wording import nearest, shown
+
+if TYPE_CHECKING:
+    from hornsim.design.starters.horn_file import ParameterLine, StartingHorn
+    from hornsim.design.starters.shop import Shop
+
+Parsed = TypeVar("Parsed")
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _SHIPPED_KINDS = (".yaml", ".sh", ".md")
@@ -32,10 +40,29 @@ def new(
     units: str | None = None,
     columns: str | None = None,
     reverse: bool = False,
+    input: str | float | tuple[str | float, str | float] | None = None,
+    cutter: str | float | None = None,
+    thinnest_metal: str | float | None = None,
+    narrowest_slot: str | float | None = None,
+    deepest_slot: str | float | None = None,
+    no_undercuts: bool = False,
+    stock: Lengths | None = None,
 ) -> Feed:
     """Does what `hornsim new` does, and loads the result. `source` is its --from. It replaces no file."""
     folder = Path(folder)
-    beam = {"gain": gain, "taper": taper, "angle": angle, "kind": kind}
+    asked = {
+        "gain": gain,
+        "taper": taper,
+        "angle": angle,
+        "kind": kind,
+        "input": input,
+        "cutter": cutter,
+        "thinnest_metal": thinnest_metal,
+        "narrowest_slot": narrowest_slot,
+        "deepest_slot": deepest_slot,
+        "no_undercuts": no_undercuts or None,
+        "stock": stock,
+    }
     model = {"outside": outside, "metal": metal}
     reading = {"units": units, "columns": columns, "reverse": reverse or None}
     if [band, example, source].count(None) != 2:
@@ -44,17 +71,17 @@ def new(
             f"horn.dxf, or an example alone, as in --example ku_horn; the examples are {', '.join(examples())}"
         )
     if example is not None:
-        refuse_beside(beam | model | reading, "--example")
+        refuse_beside(asked | model | reading, "--example")
         _copy_example(example, folder)
         return load(folder)
     if source is None:
         refuse_beside(reading, "--band")
     else:
-        refuse_beside(beam, "--from")
+        refuse_beside(asked, "--from")
     check_free(folder, ["horn.yaml", "rod.yaml"])
     if source is None:
         check_free(folder, ["sections.csv"])
-        texts = {"horn.yaml": _starting_text(band or "", kind, outside, metal, gain=gain, taper=taper, angle=angle)}
+        texts = starting_texts(starting_horn(band or "", asked | model), folder)
     else:
         from hornsim.output.horn_file.writer import horn_files
 
@@ -62,10 +89,15 @@ def new(
         if not (folder / "sections.csv").exists() or not (folder / "sections.csv").samefile(given.paths[0]):
             check_free(folder, ["sections.csv"])
         texts = horn_files(given.build(), given.paths[0].name)
+    write_texts(folder, texts)
+    return load(folder)
+
+
+def write_texts(folder: Path, texts: Mapping[str, str]) -> None:
+    """Writes a file of each name, or none."""
     with staged(folder) as stage:
         for name, text in texts.items():
             (stage / name).write_text(text, encoding="utf-8")
-    return load(folder)
 
 
 def refuse_beside(options: Mapping[str, object], beside: str) -> None:
@@ -75,38 +107,79 @@ def refuse_beside(options: Mapping[str, object], beside: str) -> None:
             raise InputError(f"--{name.replace('_', '-')} has no effect with {beside}; leave it out")
 
 
-def _starting_text(
-    band: str | tuple[float | str, float | str],
-    kind: str | None,
-    outside: str | None,
-    metal: str | float | None,
-    **beam: float | None,
-) -> str:
+def starting_horn(band: str | tuple[float | str, float | str], asked: Mapping[str, Any]) -> "StartingHorn":
+    """The horn for a band. `asked` has the other keywords of `new`, with None for each that was not given."""
     from hornsim.design.starters.kinds import KINDS
+    from hornsim.design.starters.ports import check_port, parse_port, with_port
     from hornsim.design.starters.specification import OUTSIDES, Specification
     from hornsim.workers.process_settings import one_blas_thread
 
     ends = band.split(":") if isinstance(band, str) else list(band)
     if len(ends) not in (1, 2):
         raise InputError(f"the band {shown(band)} is not LOW:HIGH, as in 10.7GHz:14.5GHz")
-    kind = (kind or "corrugated").lower()
-    outside = outside and outside.lower()
+    kind = (asked["kind"] or "corrugated").lower()
+    outside = asked["outside"] and asked["outside"].lower()
     if kind not in KINDS:
         raise InputError(f"--kind: there is no kind {shown(kind)}; {nearest(kind, KINDS, 'kinds')}")
     if outside is not None and outside not in OUTSIDES:
         raise InputError(f"--outside: {shown(outside)} is not for a new design; write {' or '.join(OUTSIDES)}")
-    low, high = parse_frequency(ends[0]), parse_frequency(ends[-1])
+    spec = Specification(
+        parse_frequency(ends[0]),
+        parse_frequency(ends[-1]),
+        asked["gain"],
+        asked["taper"],
+        asked["angle"],
+        outside,
+        parsed_option(asked, "metal", _metal_text),
+        parsed_option(asked, "input", parse_port),
+        _shop(asked),
+    )
+    check_port(spec)
     with one_blas_thread():
-        return KINDS[kind](Specification(low, high, **beam, outside=outside, metal=_metal_text(metal)))
+        horn = with_port(KINDS[kind](spec))
+    spec.shop.check(horn.structure)
+    return horn
 
 
-def _metal_text(metal: str | float | None) -> str | None:
-    if metal is None:
-        return None
+def starting_texts(horn: "StartingHorn", folder: Path, of_dish: Sequence["ParameterLine"] = ()) -> dict[str, str]:
+    """The horn file by its name, and its goal file unless the folder has one."""
+    from hornsim.design.starters.goal_file import goal_text
+
+    if os.path.lexists(folder / "goals.yaml"):
+        return {"horn.yaml": horn.text}
+    return {"horn.yaml": horn.text, "goals.yaml": goal_text(horn, of_dish)}
+
+
+def parsed_option(asked: Mapping[str, Any], keyword: str, parse: Callable[[Any], Parsed]) -> Parsed | None:
+    """The value of a keyword, if it was given. An error names its option."""
     try:
-        conductivity = parse_conductivity(metal)
+        return None if asked[keyword] is None else parse(asked[keyword])
     except InputError as error:
-        raise InputError(f"--metal: {error}") from None
+        raise InputError(f"--{keyword.replace('_', '-')}: {error}") from None
+
+
+def _shop(asked: Mapping[str, Any]) -> "Shop":
+    from hornsim.design.starters.shop import Shop
+    from hornsim.reading.stock import parse_stock
+
+    return Shop(
+        parsed_option(asked, "thinnest_metal", _size),
+        parsed_option(asked, "narrowest_slot", _size),
+        parsed_option(asked, "deepest_slot", _size),
+        parsed_option(asked, "stock", parse_stock),
+        bool(asked["no_undercuts"]),
+        parsed_option(asked, "cutter", lambda radius: parse_length(radius) and _size(radius)),
+    )
+
+
+def _size(given: str | float) -> float:
+    if (size := parse_length(given)) <= 0:
+        raise InputError(f"{shown(given)} is not a size; give one above zero, as in 0.5mm")
+    return size
+
+
+def _metal_text(metal: str | float) -> str:
+    conductivity = parse_conductivity(metal)
     return next((name for name, value in METALS.items() if value == conductivity), f"{conductivity:.9g}")
 
 

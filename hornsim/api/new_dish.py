@@ -1,17 +1,15 @@
 """A reflector antenna to start from."""
 
-import shutil
-import tempfile
 from pathlib import Path
 
-from hornsim.api.feed import PathLike
+from hornsim.api.feed import Lengths, PathLike
 from hornsim.api.keywords import with_checked_keywords
-from hornsim.api.new import check_free, new, refuse_beside
-from hornsim.design.starters.dishes import DISH_KINDS, built_antenna, dish_text, with_usual_numbers
+from hornsim.api.new import check_free, parsed_option, refuse_beside, starting_horn, starting_texts, write_texts
+from hornsim.design.starters.dishes import DISH_KINDS, built_antenna, dish_text, focus_line, with_usual_numbers
 from hornsim.errors import InputError
-from hornsim.output.files import staged
 from hornsim.reading.quantities import parse_length
 from hornsim.wording import nearest, shown
+from hornsim.workers.process_settings import one_blas_thread
 
 _EDGE_TAPER = 11.0  # dB, of the feed at the rim that it lights: about the most efficient
 _WIDEST_CORRUGATED = 45.0  # degrees: a wider beam with that taper takes a choke feed
@@ -31,10 +29,17 @@ def new_dish(
     taper: float | None = None,
     kind: str | None = None,
     metal: str | float | None = None,
+    input: str | float | tuple[str | float, str | float] | None = None,
+    cutter: str | float | None = None,
+    thinnest_metal: str | float | None = None,
+    narrowest_slot: str | float | None = None,
+    deepest_slot: str | float | None = None,
+    no_undercuts: bool = False,
+    stock: Lengths | None = None,
 ) -> list[Path]:
     """Does what `hornsim new --dish` does, and gives the files that it wrote. It replaces none.
 
-    With a `band` it also writes a horn that lights the antenna.
+    With a `band` it also writes a horn that lights the antenna, and a goal file unless the folder has one.
     """
     folder = Path(folder)
     name = dish.lower().replace("-", "_").replace(" ", "_")
@@ -42,27 +47,34 @@ def new_dish(
         raise InputError(f"--dish: there is no kind of antenna {shown(dish)}; {nearest(name, DISH_KINDS, 'kinds')}")
     if diameter is None:
         raise InputError("--dish needs the main reflector's size; give it as in --diameter 1.2m")
+    asked = {
+        "taper": taper,
+        "kind": kind,
+        "metal": metal,
+        "input": input,
+        "cutter": cutter,
+        "thinnest_metal": thinnest_metal,
+        "narrowest_slot": narrowest_slot,
+        "deepest_slot": deepest_slot,
+        "no_undercuts": no_undercuts or None,
+        "stock": stock,
+    }
     if band is None:
-        refuse_beside({"taper": taper, "kind": kind, "metal": metal}, "--dish and no --band")
-    lengths = {"clearance": clearance, "sub_diameter": sub_diameter}
-    given = {key: None if value is None else _length(value, key) for key, value in lengths.items()}
-    numbers = with_usual_numbers(name, _length(diameter, "diameter"), given | {"f_over_d": f_over_d, "angle": angle})
+        refuse_beside(asked, "--dish and no --band")
+    lengths = {"diameter": diameter, "clearance": clearance, "sub_diameter": sub_diameter}
+    given = {key: parsed_option(lengths, key, parse_length) for key in lengths}
+    numbers = with_usual_numbers(name, given.pop("diameter") or 0.0, given | {"f_over_d": f_over_d, "angle": angle})
     check_free(folder, ["dish.yaml", *(["horn.yaml", "rod.yaml", "sections.csv"] if band else [])])
     text = dish_text(DISH_KINDS[name], numbers)
+    texts = {"dish.yaml": text}
     lit = round(built_antenna(text).half_angle, 1)
-    with tempfile.TemporaryDirectory() as scratch, staged(folder) as stage:
-        if band is not None:
-            kind = kind or ("choke" if lit > _WIDEST_CORRUGATED else "corrugated")
-            edge = _EDGE_TAPER if taper is None else taper
-            horn = new(scratch, band=band, taper=edge, angle=lit, kind=kind, outside="wall", metal=metal)
-            built_antenna(text, horn._merged)  # refuses a horn that does not fit in
-            shutil.copytree(scratch, stage, dirs_exist_ok=True)
-        (stage / "dish.yaml").write_text(text, encoding="utf-8")
-        return sorted(folder / path.name for path in stage.iterdir())
-
-
-def _length(value: str | float, keyword: str) -> float:
-    try:
-        return parse_length(value)
-    except InputError as problem:
-        raise InputError(f"--{keyword.replace('_', '-')}: {problem}") from None
+    if band is not None:
+        asked["kind"] = kind or ("choke" if lit > _WIDEST_CORRUGATED else "corrugated")
+        asked["taper"] = _EDGE_TAPER if taper is None else taper
+        horn = starting_horn(band, asked | {"gain": None, "angle": lit, "outside": "wall"})
+        with one_blas_thread():
+            focus = focus_line(horn)
+        texts = {"dish.yaml": dish_text(DISH_KINDS[name], numbers, focus)} | starting_texts(horn, folder, [focus])
+        built_antenna(texts["dish.yaml"], horn.structure)  # refuses a horn that does not fit in
+    write_texts(folder, texts)
+    return sorted(folder / name for name in texts)

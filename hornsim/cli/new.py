@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from hornsim.cli.console import progress_bar, say
+from hornsim.cli.console import note, progress_bar, say
 
 _OF_DISHES = ("dish", "diameter", "f_over_d", "clearance", "sub_diameter")
 
@@ -24,6 +24,17 @@ _OF_DISHES = ("dish", "diameter", "f_over_d", "clearance", "sub_diameter")
     help="The true outside: wall or flange. With --from: flange, guide, or a wall's thickness such as 2mm.",
 )
 @click.option("--metal", metavar="NAME", help="By name or in S/m. Without it the metal is perfect.")
+@click.option(
+    "--input",
+    metavar="PORT",
+    help="Match the horn to a guide (WR75, WC69, 19x9.5mm or a diameter), or give it a probe.",
+)
+@click.option("--cutter", metavar="RADIUS", help="With --input: of the corners that milling leaves.")
+@click.option("--thinnest-metal", metavar="LENGTH", help="The thinnest tooth or wall that the shop makes.")
+@click.option("--narrowest-slot", metavar="LENGTH", help="The narrowest slot that the shop cuts.")
+@click.option("--deepest-slot", metavar="LENGTH", help="The deepest slot that the shop cuts.")
+@click.option("--no-undercuts", is_flag=True, help="Use no ring-loaded slots.")
+@click.option("--stock", metavar="LENGTHS", help="Make it of plates of these thicknesses, as in 0.2mm,0.5mm.")
 @click.option(
     "--from",
     "source",
@@ -56,17 +67,30 @@ _OF_DISHES = ("dish", "diameter", "f_over_d", "clearance", "sub_diameter")
 def command(output: Path, **given: Any) -> None:
     """Write a starting horn for a band and a beam, turn a table or drawing into a horn file, or copy an example.
 
-    With --dish, write a reflector antenna. No file is replaced.
+    A starting horn comes with a goal file. With --dish, write a reflector antenna. No file is replaced.
     """
+    has_goals = (output / "goals.yaml").exists()
+    if given["dish"] is not None:
+        _write_dish(output, dict(given))
+    else:
+        _write_horn(output, given)
+    if given["band"] is not None and has_goals:
+        note(f"note: {output / 'goals.yaml'} was there already and is kept, so no goal file was written for this horn")
+    elif given["band"] is not None:
+        say(f"To improve it by {output / 'goals.yaml'}: hornsim optimize{_where(output)}")
+
+
+def _where(output: Path) -> str:
+    return "" if output == Path() else f" {output}"
+
+
+def _write_horn(output: Path, given: dict[str, Any]) -> None:
     from hornsim.api.new import new, refuse_beside
 
-    if given["dish"] is not None:
-        _write_dish(output, given)
-        return
     refuse_beside({name: given.pop(name) for name in _OF_DISHES}, "no --dish")
     with progress_bar():
         feed = new(output, **given)
-    where = "" if output == Path() else f" {output}"
+    where = _where(output)
     rod = " and rod.yaml" if (output / "rod.yaml").exists() else ""
     freq = "" if feed.frequencies.size else " --freq FREQUENCY"
     say(
@@ -86,5 +110,5 @@ def _write_dish(output: Path, given: dict[str, Any]) -> None:
     refuse_beside({name: None if value is False else value for name, value in given.items()}, "--dish")
     with progress_bar():
         written = new_dish(output, **taken)
-    where = "" if output == Path() else f" {output}"
+    where = _where(output)
     say(f"wrote {' and '.join(map(str, written))}\nNext: hornsim draw{where} && hornsim dish{where}")

@@ -54,8 +54,7 @@ def command(goals: Path | None, output: Path, plot: bool, **given: Any) -> int:
 
     beside = options.design_folder(given) / "goals.yaml"
     if goals is None and not options.typed_options(given).keys() & {"frequencies", "mode"} and beside.exists():
-        goals = beside
-        note(f"note: the bands and goals are those of {goals}")
+        goals = _unless_unedited(beside)
     feed = options.load_design(given, prefer_sections=False, dish=options.dish_file_to_set(given))
     check_writable(output)
     from hornsim.api.tolerance import tolerance
@@ -65,3 +64,14 @@ def command(goals: Path | None, output: Path, plot: bool, **given: Any) -> int:
     spread.save(output, plot=plot)
     say(f"{spread}\nResults are in {output}")
     return DONE if spread.converged else MISSED
+
+
+def _unless_unedited(goals: Path) -> Path | None:
+    """The goal file beside the design. One that is as `hornsim new` wrote it holds nobody's requirements yet."""
+    from hornsim.design.starters.goal_file import is_as_written
+
+    if goals.is_file() and is_as_written(goals.read_text(encoding="utf-8", errors="replace")):
+        note(f"note: for the yield against the goals that hornsim new wrote, add --goals {goals}")
+        return None
+    note(f"note: the bands and goals are those of {goals}")
+    return goals

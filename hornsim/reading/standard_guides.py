@@ -104,7 +104,7 @@ RECTANGULAR = {
 CIRCULAR = {name: _in_mm(diameter) for names, diameter in _CIRCULAR_INCHES.items() for name in names.split()}
 
 
-def _plain_name(text: str) -> str | None:
+def plain_name(text: str) -> str | None:
     """`wr-06` as `WR6`, or None if the text has not the form of a standard name."""
     match = _NAME.fullmatch(plain_characters(text).strip().upper())
     return f"{match[1]}{match[2].removesuffix('.0') if match[1] == 'WR' else match[2]}{match[3]}" if match else None
@@ -112,7 +112,7 @@ def _plain_name(text: str) -> str | None:
 
 def rectangular_sides(text: str) -> tuple[float, float]:
     """The broad and the narrow side of the rectangular guide of this name."""
-    name = _plain_name(text)
+    name = plain_name(text)
     if name in CIRCULAR:
         raise InputError(f"{name} is a circular guide; name a rectangular one, such as WR75")
     if name not in RECTANGULAR:
@@ -127,7 +127,7 @@ def rectangular_sides(text: str) -> tuple[float, float]:
 
 def circular_diameter(text: str) -> float:
     """The diameter of the circular guide of this name."""
-    name = _plain_name(text)
+    name = plain_name(text)
     if name in RECTANGULAR:
         raise InputError(f"{name} is a rectangular guide; write rectangular: {name} in a block of the transition")
     if name not in CIRCULAR:
@@ -146,7 +146,7 @@ def _nearest(text: str, known: list[str]) -> str:
         match = _NAME.fullmatch(name)
         return (match[1], float(match[2])) if match else ("", 0.0)
 
-    series, number = series_and_number(_plain_name(text) or "")
+    series, number = series_and_number(plain_name(text) or "")
     if same_series := [name for name in known if series_and_number(name)[0] == series]:
         return min(same_series, key=lambda name: abs(series_and_number(name)[1] - number))
     return difflib.get_close_matches(shown(text).strip("'").upper(), known, n=1, cutoff=0)[0]

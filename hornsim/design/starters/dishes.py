@@ -4,13 +4,15 @@ import math
 from pathlib import Path
 from typing import NamedTuple
 
-from hornsim.design.starters.specification import ParameterLine
+from hornsim.design.starters.horn_file import ParameterLine, StartingHorn
+from hornsim.design.starters.tuning import phase_centre
 from hornsim.errors import InputError
 from hornsim.geometry.antenna.system import ReflectorSystem
 from hornsim.geometry.structure import Structure
 from hornsim.reading.dish.file import DISH_EXAMPLE, DishFile
 from hornsim.reading.yamlfile.tree import parse_document
 
+_FOCUS = "the point of the horn's axis that lies at the focus, from its aperture"
 _MOST_MAGNIFICATION = 100.0  # that a dish file takes
 _LEAST_MAGNIFICATION = 1.05  # a Cassegrain's subreflector is then all but flat
 
@@ -75,8 +77,8 @@ def with_usual_numbers(name: str, diameter: float, given: dict[str, float | None
     return DishNumbers(**numbers)
 
 
-def dish_text(kind: DishKind, numbers: DishNumbers) -> str:
-    """A whole dish file. Its parameters' names are ones that no starting horn has."""
+def dish_text(kind: DishKind, numbers: DishNumbers, focus: ParameterLine | None = None) -> str:
+    """A whole dish file, with a horn's `focus` if given. No starting horn has its parameters' names."""
     parameters = [
         ParameterLine("dish_diameter", f"{numbers.diameter:.6g}", "of the aperture, seen along the beam"),
         ParameterLine("dish_f_over_d", f"{numbers.f_over_d:.6g}"),
@@ -90,6 +92,13 @@ def dish_text(kind: DishKind, numbers: DishNumbers) -> str:
         more, keys = _subreflector(kind.sub, numbers)
         parameters += [ParameterLine("sub_diameter", f"{numbers.sub_diameter:.6g}"), *more]
         reflectors.append(f"sub: {{kind: {kind.sub}, diameter: sub_diameter, {keys}}}")
+    feed = [
+        f"# feed: {{focus: -5}}     # {_FOCUS}",
+        "# feed: {taper: 12dB}   # a Gaussian beam in place of a horn",
+    ]
+    if focus:
+        parameters.append(focus)
+        feed = [f"feed: {{focus: {focus.name}}}"]
     lines = [
         f"# {kind.title}.",
         "# Try another value of any parameter with --set NAME=VALUE, or let hornsim optimize move it with the feed's.",
@@ -97,10 +106,16 @@ def dish_text(kind: DishKind, numbers: DishNumbers) -> str:
         "parameters:",
         *(f"  {parameter.text}" for parameter in parameters),
         *reflectors,
-        "# feed: {focus: -5}     # the point of the horn's axis that lies at the focus, from its aperture",
-        "# feed: {taper: 12dB}   # a Gaussian beam in place of a horn",
+        *feed,
     ]
     return "\n".join(lines) + "\n"
+
+
+def focus_line(horn: StartingHorn) -> ParameterLine:
+    """The parameter that puts this horn's phase centre at the focus. A search may move it by a wavelength."""
+    centre = phase_centre(horn)
+    bounds = f"[{centre - horn.spec.wavelength:.4g}, {centre + horn.spec.wavelength:.4g}]"
+    return ParameterLine("dish_focus", f"{centre:.3g}", _FOCUS, bounds)
 
 
 def built_antenna(text: str, feed: Structure | None = None) -> ReflectorSystem:

@@ -5,13 +5,33 @@ import math
 from scipy.special import jn_zeros, jnp_zeros
 
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.design.starters.specification import ParameterLine, Specification
+from hornsim.design.starters.horn_file import ParameterLine
+from hornsim.design.starters.specification import Specification
+
+TE11, TM11 = 1.8412, 3.8317  # cutoff wavenumbers times the radius
+
+_OVER_TE11 = 1.15  # times its cutoff radius: the narrowest guide that can be matched
+_UNDER_TM11 = 0.98  # of its cutoff radius: the widest input that no TM11 can enter
+_UNDER_TM11_AFTER_STEP = 0.93  # the same, where the TM11 that a transformer makes must fade within a wavelength
+_INPUT_FREEDOM = 0.1  # the share by which a search may change the input's radius
+
+
+def narrowest_input(spec: Specification) -> float:
+    """The least radius in mm that carries TE11 well at the lowest frequency."""
+    return _OVER_TE11 * TE11 / (WAVENUMBER_PER_HZ * spec.low)
+
+
+def widest_input(spec: Specification) -> float:
+    """The greatest radius in mm that keeps TM11 out at the highest frequency."""
+    share = _UNDER_TM11 if spec.port is None else _UNDER_TM11_AFTER_STEP
+    return share * TM11 / (WAVENUMBER_PER_HZ * spec.high)
 
 
 def input_radius_line(spec: Specification, radius: float) -> ParameterLine:
     """The parameter `input_radius`, in mm, with a remark on what else than TE11 its guide carries."""
     written = f"{radius:.4g}"
-    return ParameterLine("input_radius", written, modes_remark(spec, float(written)))
+    line = ParameterLine("input_radius", written, modes_remark(spec, float(written)))
+    return line.within((1 - _INPUT_FREEDOM) * radius, min((1 + _INPUT_FREEDOM) * radius, widest_input(spec)))
 
 
 def modes_remark(spec: Specification, radius: float) -> str:

@@ -1,21 +1,17 @@
-"""The specification of a starting design, and the lines that every starting horn file has."""
+"""The specification of a starting design."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 from hornsim.constants import LIGHT_SPEED
+from hornsim.design.starters.shop import Shop
 from hornsim.errors import InputError
-from hornsim.geometry.structure import Structure
-from hornsim.reading.horn.design import HORN_EXAMPLE, Design
-from hornsim.reading.yamlfile.tree import parse_document
+from hornsim.geometry.transition.shapes import Circle, Rectangle
 
 OUTSIDES = ("wall", "flange")
 
 _TAPER_PER_GAIN = 0.85  # dB of edge taper for a unit of gain times the angle squared, as for a Gaussian beam
-_SMALL_APERTURE = 1.5  # wavelengths of radius, under which the outside matters
 _LEAST_TAPER, _MOST_TAPER = 3, 25  # dB
 
 
@@ -27,25 +23,22 @@ class Capability(NamedTuple):
     widest_band: float
 
 
-class ParameterLine(NamedTuple):
-    """One entry of a horn file's `parameters`, with its comment."""
+class NamedGuide(NamedTuple):
+    """The guide that a feed is bolted to. `name` is its standard one, or is empty."""
 
-    name: str
-    value: str
-    remark: str = ""
+    shape: Rectangle | Circle
+    name: str = ""
 
-    @property
-    def text(self) -> str:
-        """The line, with its comment in a column."""
-        entry = f"{self.name}: {self.value}"
-        return f"{entry:<24}  # {self.remark}" if self.remark else entry
+
+Port = NamedGuide | Literal["probe"]
 
 
 @dataclass(frozen=True)
 class Specification:
     """A band in hertz, and at its centre either a gain in dBi or an edge taper in dB at an angle in degrees.
 
-    `outside` is one of OUTSIDES, and `metal` is as a horn file's `conductivity`.
+    `outside` is one of OUTSIDES, and `metal` is as a horn file's `conductivity`. With no `port`, the horn starts
+    at whatever circular guide suits it.
     """
 
     low: float
@@ -55,6 +48,8 @@ class Specification:
     angle: float | None
     outside: str | None = None
     metal: str | None = None
+    port: Port | None = None
+    shop: Shop = field(default_factory=Shop)
 
     @property
     def middle(self) -> float:
@@ -65,6 +60,11 @@ class Specification:
     def wavelength(self) -> float:
         """The wavelength at the centre of the band, in mm."""
         return LIGHT_SPEED / self.middle
+
+    def sweep(self, points: int) -> str:
+        """The band as a file writes it."""
+        low, high = (f"{hertz / 1e9:.9g}GHz" for hertz in (self.low, self.high))
+        return f"{low}:{high}:{points}" if self.high > self.low else low
 
     def expected_gain(self, capability: Capability) -> float:
         """The gain in dBi that the beam implies. It raises InputError for a band or beam past `capability`."""
@@ -94,46 +94,3 @@ class Specification:
                 "and --kind choke, like the example choke_feed, wide ones"
             )
         return gain
-
-
-def horn_text(
-    spec: Specification,
-    title: str,
-    outside: Sequence[str],
-    parameters: Sequence[ParameterLine],
-    sections: Sequence[str],
-) -> str:
-    """A whole horn file. `outside` is its lines for the radiation model."""
-    low, high = (f"{hertz / 1e9:.9g}" for hertz in (spec.low, spec.high))
-    band = " to ".join(dict.fromkeys(f"{hertz / 1e9:.6g}" for hertz in (spec.low, spec.high)))
-    aim = f"{spec.gain:g} dBi" if spec.taper is None else f"{spec.taper:g} dB down at {spec.angle:g} degrees"
-    conductivity = "# conductivity: aluminium" if spec.metal is None else f"conductivity: {spec.metal}"
-    lines = [
-        f"# A {title} for {band} GHz, {aim} at the centre of the band.",
-        "# Try another value of any parameter with --set NAME=VALUE, or let hornsim optimize move it.",
-        f"name: {title[0].upper()}{title[1:]}, {band} GHz",
-        "units: mm",
-        f"frequencies: [{low}GHz:{high}GHz:41]" if spec.high > spec.low else f"frequencies: [{low}GHz]",
-        *outside,
-        f"{conductivity}  # wall loss and noise temperature",
-        "parameters:",
-        *(f"  {parameter.text}" for parameter in parameters),
-        "sections:",
-        *(f"  {line}" for line in sections),
-    ]
-    return "\n".join(lines) + "\n"
-
-
-def outside_lines(spec: Specification, aperture: float, wavelength: float) -> list[str]:
-    """A horn file's `outside` for this aperture radius. Unless one is specified, only a small horn has it on."""
-    if spec.outside == "flange":
-        return ["outside: flange  # the aperture lies in an endless metal plane"]
-    is_off = spec.outside is None and aperture > _SMALL_APERTURE * wavelength
-    wall = f"{{wall: {float(f'{wavelength / 10:.2g}'):g}mm}}"
-    line = f"outside: {wall}  # the true body: back lobes, and the aperture's own reflection"
-    return [f"# {line}" if is_off else line]
-
-
-def built(text: str) -> Structure:
-    """The structure that the text of a horn file describes."""
-    return Design(parse_document(text, Path("horn.yaml"), HORN_EXAMPLE)).build({})

@@ -8,7 +8,7 @@ from hornsim.arrays import RealArray
 
 CONVERTERS = ("variable_depth", "ring_loaded", "variable_pitch")
 # The proportions of the primer's mode converters.
-_FIRST_NECK = 0.1  # of the pitch: the mouth of the first ring-loaded slot
+FIRST_NECK = 0.1  # of the pitch: the mouth of the first ring-loaded slot
 _RING_SHARE = 2 / 3  # of the depth: the wide part of a ring-loaded slot
 _FIRST_WIDTH = 0.125  # of the pitch: the first slot of a variable-pitch converter
 _NARROW_SLOT_SHORTENING = 1.15  # divides the depth of that first slot
@@ -50,7 +50,7 @@ def with_converter(
             slots.widths, (1 - along) * first_depth * wavelength + along * slots.depths, slots.necks, slots.rings
         )
     if kind == "ring_loaded":
-        necks = np.where(index < count, (1 - along) * _FIRST_NECK * pitches + along * slots.widths, slots.necks)
+        necks = np.where(index < count, (1 - along) * FIRST_NECK * pitches + along * slots.widths, slots.necks)
         return Slots(
             slots.widths, slots.depths, necks, np.where(index < count, _RING_SHARE * slots.depths, slots.rings)
         )
