@@ -49,8 +49,9 @@ def waves(found):
         replace(HORN, outside=Flange()),
         replace(HORN, parts=(BEAD,)),
         stack((12, 0, 0.2), (17, 0, 6)),
+        stack((12, 3, 4), (17, 0, 6)),
     ],
-    ids=["steps", "cone", "lossy", "flange", "part", "thin"],
+    ids=["steps", "cone", "lossy", "flange", "part", "thin", "rod"],
 )
 def test_a_round_step_as_a_transition_gives_the_sections_answer(feed):
     found = solved(feed, Prism(Circle(9), 4))

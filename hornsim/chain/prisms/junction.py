@@ -1,7 +1,9 @@
 """A row of prisms as one junction: its guides' matrices are summed at the steps, which are then eliminated in turn."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
@@ -68,6 +70,10 @@ class PrismJunction:
                     field[2, own] *= way
         return field
 
+    def drop_modes(self) -> None:
+        """Lets go of the guides' modes, which are nearly all of its memory and which only `field` needs."""
+        self._guides = [replace(guide, halves=()) for guide in self._guides]
+
     def _solved(self, k: RealArray, steps: list[EliminationStep] | None = None) -> ComplexArray:
         matrix = schur_complement(self._stages(k), self._kept, len(k), steps)
         return np.linalg.inv(2 * matrix - np.eye(matrix.shape[1]))
@@ -94,6 +100,27 @@ class PrismJunction:
                     listed[:, rows] = voltages[from_rows]
                 blocks[home, _ROUND if number else _PORTS] = listed
             yield Stage(home, [(p, q, block) for (p, q), block in blocks.items()])
+
+
+class LeanJunction:
+    """A `Junction` that is cheap to keep, as a search keeps dozens. It is made again when a field is first wanted."""
+
+    def __init__(self, make: Callable[[], PrismJunction]) -> None:
+        self._make = make
+        self._lean = make()
+        self._lean.drop_modes()
+
+    def scattering(self, k: RealArray) -> ComplexArray:
+        """(F, N, N) from the waves that enter to those that leave."""
+        return self._lean.scattering(k)
+
+    def field(self, k: float, entering: ComplexArray, points: RealArray) -> ComplexArray:
+        """(3, P) E at points (3, P), for the waves (N,) that enter."""
+        return self._whole.field(k, entering, points)
+
+    @cached_property
+    def _whole(self) -> PrismJunction:
+        return self._make()
 
 
 def _batches(chosen: IntArray, z: RealArray) -> Iterator[IntArray]:

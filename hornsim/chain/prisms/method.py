@@ -1,11 +1,13 @@
 """The `JunctionMethod` for prisms and bored cones."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from hornsim.arrays import RealArray
 from hornsim.chain.junction import GuideMode, Junction, JunctionSpec
 from hornsim.chain.prisms.assembly import assemble
 from hornsim.chain.prisms.cones import Extrapolated
+from hornsim.chain.prisms.junction import LeanJunction
 from hornsim.chain.prisms.plane.outlines import mirrors_of
 from hornsim.chain.prisms.ports import fields_of_ports, modes_of_ports
 from hornsim.geometry.transition.blocks import BoredCone, Prism, TransitionBlock
@@ -26,6 +28,7 @@ def port_fields(block: Prism | BoredCone, modes: Sequence[GuideMode], x: RealArr
 
 def build(spec: JunctionSpec) -> Junction:
     """Sets the junction up. Raises OutOfReach if this level would take too much memory."""
+    junction = LeanJunction(partial(assemble, spec))
     if any(isinstance(block, BoredCone) for block in spec.blocks):
-        return Extrapolated(assemble(spec), assemble(spec, halvings=1))
-    return assemble(spec)
+        return Extrapolated(junction, LeanJunction(partial(assemble, spec, halvings=1)))
+    return junction

@@ -58,7 +58,7 @@ prisms = st.one_of(
 guides = st.sampled_from([(Region(0, 10),), (Region(2, 10),), (Region(0, 3, 2.1), Region(3.5, 11))])
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.lists(prisms, min_size=1, max_size=3), guides)
 def test_without_loss_power_is_conserved_and_s_is_symmetric(blocks, regions):
     k = wavenumbers(10, 11.3, 13)

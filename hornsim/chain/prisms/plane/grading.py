@@ -22,9 +22,8 @@ _WEDGE_STRENGTH = 1.2  # so that a right-angled edge has the full strength of 1
 _LEAST_STRENGTH = 1e-6  # a straight wall and a square corner have none
 _DEGREES_PER_OCTAVE = 0.11  # of the full degree, fewer for each halving of an element's size
 _LEAST_DEGREE = 2
-_RIDGE = math.radians(
-    250
-)  # a corner that is open by more bears on a cutoff all along its guide, and takes a degree more
+# A corner that is open by more is a ridge. It bears on a cutoff all along its guide, so its triangles gain a degree.
+_RIDGE = math.radians(250)
 _THIN_RIDGE = 0.01  # of the largest triangles: a ridge whose corners are closer is singular as a sheet is
 _SHEET_EXPONENT = 0.5
 _DECADES_PER_EXPONENT = 3.0  # that polynomials gain with no layer at all, beyond what they gain on a square edge
@@ -90,9 +89,10 @@ def graded(triangles: Triangles, guides: tuple[Outlines, ...], size: float, fine
     points = np.array(splitter.points)
     diameters = np.abs(points[corners] - points[corners[:, FOLLOWING]]).max(axis=1)
     octaves = np.maximum(np.log2(min(span, size) / diameters), 0)
-    has_ridge = any(angle > _RIDGE for guide in guides for _, angle in corner_angles(guide))
-    degree = fineness.degree + 1 if has_ridge else fineness.degree
-    degrees = np.maximum(np.rint(degree * (1 - _DEGREES_PER_OCTAVE * octaves)).astype(int), _LEAST_DEGREE)
+    ridges = np.array([point for guide in guides for point, angle in corner_angles(guide) if angle > _RIDGE])
+    at_ridge = (np.abs(triangles.points[:, None] - ridges) < triangles.lengths.min() / 2).any(axis=1)
+    full = fineness.degree + at_ridge[triangles.corners].any(axis=1).astype(int)[splitter.parents]
+    degrees = np.maximum(np.rint(full * (1 - _DEGREES_PER_OCTAVE * octaves)).astype(int), _LEAST_DEGREE)
     return GradedMesh(triangles, splitter.parents, corners, places, degrees, triangles.on_mirrors(points))
 
 
