@@ -45,6 +45,15 @@ def hankel(order: int, x: RealArray) -> tuple[ComplexArray, ComplexArray]:
     return j + 1j * y, dj + 1j * dy
 
 
+def cylinder_function(
+    order: int, x: RealArray, j_weights: RealArray, y_weights: RealArray
+) -> tuple[RealArray, RealArray]:
+    """A combination of J and Y, and its derivative, for x above 0. The weights broadcast with x."""
+    parts = hankels(x) if order < 2 else hankel(order, x)
+    first, second = (j_weights * wave.real + y_weights * wave.imag for wave in parts)
+    return _raised(order, x, first, second) if order < 2 else (first, second)
+
+
 def ray_phase(order: int, x: Array | float) -> RealArray:
     """The phase that a wave gains from its turning point, x = m, out to x; 0 inside it. It is Debye's form."""
     root = np.sqrt(np.maximum(np.square(x) - order**2, 0))
@@ -93,7 +102,7 @@ def _i_ratio(order: int, x: RealArray) -> RealArray:
 def _raised(order: int, x: RealArray, below: Array, value: Array) -> tuple[Array, Array]:
     """A cylinder function and its derivative, from those of orders 0 and 1."""
     if order < 2:
-        return (value.copy(), below - value / x) if order else (below.copy(), -value)  # matmul is slow on views
+        return (value.copy(), below - value * (1 / x)) if order else (below.copy(), -value)  # matmul is slow on views
     inverse = 1 / x
     for n in range(1, order):
         below, value = value, 2 * n * inverse * value - below

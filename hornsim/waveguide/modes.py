@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, RealArray
-from hornsim.waveguide.bessel import bessel_j, hankel
+from hornsim.waveguide.bessel import bessel_j, cylinder_function, hankel
 from hornsim.waveguide.cutoffs import find_cutoffs
 from hornsim.waveguide.names import mode_names
 
@@ -57,9 +57,7 @@ class Modes(NamedTuple):
     def _cylinder_functions(self, cutoffs: RealArray, radii: RealArray) -> tuple[RealArray, RealArray]:
         x = radii[:, None] * cutoffs
         if self.inner:
-            value, derivative = (
-                self.j_weights * wave.real + self.y_weights * wave.imag for wave in hankel(self.order, x)
-            )
+            value, derivative = cylinder_function(self.order, x, self.j_weights, self.y_weights)
         else:
             value, derivative = (self.j_weights * part for part in bessel_j(self.order, x))
         return (value / cutoffs).T, derivative.T

@@ -6,6 +6,9 @@ from hypothesis import given, settings
 from structures import HERTZ, SEEDS, random_structure, solved, stack, wavenumber
 
 from hornsim.errors import HornsimWarning
+from hornsim.solver.blocks.levels import LEVELS
+from hornsim.solver.scattering import Options
+from hornsim.solver.solve import scatter_at
 
 TE11 = 1.8411837813406593
 ETA, MU = 376.730313, 4e-7 * np.pi
@@ -87,3 +90,10 @@ def test_the_loss_at_a_step_has_no_ripple_in_the_radius():
 def test_a_gap_of_a_few_skin_depths_is_warned_of():
     with pytest.warns(HornsimWarning, match="skin depths"):
         solved(stack((12, 0, 5), (18, 0, 0.004), (12, 0, 5), conductivity=1e7), 9e9)
+
+
+def test_the_loss_in_a_narrow_band_is_that_of_each_frequency_alone():
+    structure = random_structure(3, conductivity=1e6)
+    hertz = np.linspace(12e9, 12.06e9, 7)
+    band, alone = (scatter_at(structure, some, Options(), LEVELS[1]) for some in (hertz, hertz[::3]))
+    assert band.dissipated[::3] == pytest.approx(alone.dissipated, rel=2e-4)

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.waveguide.basis import Basis, BasisSpec
 
 ROUNDING = 2e-8  # mm: a structure's dimensions are kept to 1e-9, and sums of them are differenced
+_KEPT_BASES = 32  # those of one guide, in all its steps
 
 
 class Radius(NamedTuple):
@@ -90,27 +91,28 @@ class FrozenFactory(OverlapFactory):
 
     def __init__(self) -> None:
         super().__init__()
-        self._frozen: dict[tuple[GuideSpec, BasisSpec], tuple[RealArray, Basis | None]] = {}
+        self._mixtures: dict[tuple[GuideSpec, BasisSpec], RealArray] = {}
 
     def freeze(
         self, normalisers: Sequence[GuideSpec], bases: Sequence[BasisSpec], transforms: Sequence[RealArray]
     ) -> "FrozenFactory":
         """Fixes the mixtures for the next block. A round basis needs nothing, since it is made at unit radius."""
-        faces = zip(
-            normalisers, bases, transforms, strict=True
-        )  # equal bases with other normalising guides have other mixtures
-        self._frozen = {
-            (normaliser, basis): (mixture, None) for normaliser, basis, mixture in faces if not basis.is_round
-        }
+        faces = zip(normalisers, bases, transforms, strict=True)
+        # Equal bases with other normalising guides have other mixtures.
+        self._mixtures = {(normaliser, basis): mixture for normaliser, basis, mixture in faces if not basis.is_round}
         return self
 
     def orthonormal(self, normaliser: GuideSpec, spec: BasisSpec) -> tuple[Basis, RealArray]:
-        if (normaliser, spec) not in self._frozen:
+        transform = self._mixtures.get((normaliser, spec))
+        if transform is None:
             return super().orthonormal(normaliser, spec)
-        transform, basis = self._frozen[normaliser, spec]
-        basis = basis or Basis(spec).mixed(transform)
-        self._frozen[normaliser, spec] = transform, basis
-        return basis, transform
+        return _mixed_basis(spec, transform.tobytes()), transform
+
+
+@lru_cache(maxsize=_KEPT_BASES)
+def _mixed_basis(spec: BasisSpec, transform: bytes) -> Basis:
+    """A step leaves some of a guide's apertures as they are, and moves the others as it does for the next guide."""
+    return Basis(spec).mixed(np.frombuffer(transform).reshape(spec.size, -1))
 
 
 class ApertureMotion:

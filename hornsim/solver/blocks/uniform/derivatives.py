@@ -16,8 +16,10 @@ from hornsim.waveguide.basis import BasisSpec
 from hornsim.waveguide.tail import TailSpec
 
 _STEP = 1e-6  # of a dimension: a block has poles, near which it is linear only so far
-_COARSE_SHARE = 0.02  # of that step: the coarsest level's few functions curve little over it, so one side will do
+# Of that step, by level: the first levels' few functions curve little over so much of it, and one side will do.
+_ONE_SIDED_SHARES = {1: 0.02, 2: 0.004}
 _GAP_SHARE = 0.01  # the most that a step may take of the gap between two radii
+_ONE_SIDED_GAP_SHARE = 2e-4  # and a one-sided one
 
 
 class SteppedGuide(NamedTuple):
@@ -38,8 +40,8 @@ class UniformMover:
         self._walls = motion.whole.walls(motion.number)
         self._faces = motion.radii()
         radii = sorted({*self._walls, *(radius for face in self._faces for radius in face)})
-        gaps = [high - low for low, high in pairwise(sorted({radius.value for radius in radii}))]
-        self._step = min(_STEP * spec.guide.outer, _GAP_SHARE * min(gaps))
+        self._least_gap = min(high - low for low, high in pairwise(sorted({radius.value for radius in radii})))
+        self._step = min(_STEP * spec.guide.outer, _GAP_SHARE * self._least_gap)
         # Radii that are equal by chance stand apart from the start, since a block's sums change form when they part.
         self._places = {radii[0]: radii[0].value}
         for before, radius in pairwise(radii):
@@ -67,16 +69,28 @@ class UniformMover:
             if changes.any() and spec.walls:
                 metals = motion.discretisation.metals.scaled(1 + _STEP, is_rod)
                 yield SteppedGuide(changes / math.log1p(_STEP), *self._built(places, metals=metals))
-        # A frozen mixture of nearly dependent functions curves sharply as they move: a central difference cancels it.
-        steps = [self._step, -self._step]
-        if all(basis.is_round for basis in spec.guide.bases):
-            steps = [self._step]
-        elif motion.discretisation.level == 1:
-            steps = [self._step * _COARSE_SHARE]
+        steps = self._radial_steps()
         for radius, step in product(places, steps):
             if radius.row.any():
                 moved = places | {radius: places[radius] + step}
                 yield SteppedGuide(radius.row / (step * len(steps)), *self._built(moved))
+
+    def _radial_steps(self) -> list[float]:
+        """One step for a forward difference in a radius, or two for a central one.
+
+        A frozen mixture of nearly dependent functions curves sharply as they move: a central difference cancels that.
+        It is sharpest at high levels, and in an aperture that faces several edges.
+        """
+        guide = self._spec.guide
+        level = self._motion.discretisation.level
+        if all(basis.is_round for basis in guide.bases):
+            return [self._step]
+        faces_several = any(len(basis.radii - {basis.inner, basis.outer}) > 1 for basis in guide.bases)
+        if level not in _ONE_SIDED_SHARES or (level > 1 and faces_several):
+            return [self._step, -self._step]
+        step = min(_ONE_SIDED_SHARES[level] * _STEP * guide.outer, _ONE_SIDED_GAP_SHARE * self._least_gap)
+        # With a power of two, neighbours mostly take one step, and share the moved functions of their aperture.
+        return [2.0 ** round(math.log2(step))]
 
     def _built(
         self, places: dict[Radius, float], length: float = 0.0, eps: complex = 0.0, metals: Metals | None = None

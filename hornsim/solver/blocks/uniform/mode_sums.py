@@ -48,7 +48,7 @@ def add_sum(
     elif products > _LEAST_SPLIT and p.te + p.tm > _LEAST_OWN_SHARE * len(left) and min(p.tm, q.tm) > 2:
         _add_by_type(total, factors, left, right, te, p, q)
     else:
-        total += _product(factors, left, right)
+        total += weighted_products(factors, left, right)
 
 
 def are_alike(p: GuideFace, q: GuideFace) -> bool:
@@ -65,7 +65,10 @@ def filled_places(te: int, tm: int, rows: int, columns: int) -> IntArray:
     return np.flatnonzero(filled)
 
 
-def _product(factors: Array, left: RealArray, right: RealArray) -> Array:
+def weighted_products(factors: Array, left: RealArray, right: RealArray) -> Array:
+    """(F, P, Q) Σ factor × left × right over M modes, from factors (F, M) and values (P, M) and (Q, M)."""
+    if len(right) < len(left):  # the smaller is scaled
+        return weighted_products(factors, right, left).mT
     scaled = np.multiply(factors[:, None], left, order="C").reshape(len(factors) * len(left), left.shape[1])
     return np.asarray(scaled @ right.T).reshape(len(factors), len(left), len(right))
 
@@ -81,7 +84,7 @@ def _add_alike(
             (slice(face.te_size, rows.stop), slice(q.te_size, columns.stop), slice(te, None)),
         ]
     for some, others, modes in parts:
-        total[:, some, others] += _product(factors[:, modes], left[some, modes], right[others, modes])
+        total[:, some, others] += weighted_products(factors[:, modes], left[some, modes], right[others, modes])
     flat = total.reshape(len(total), -1)
     step = total.shape[2] + 1
     for first, own in (
@@ -96,11 +99,11 @@ def parts_of_sum(
 ) -> tuple[Array, Array]:
     """The TE and the TM modes' shares of what `add_sum` adds. In the second, `ends` stand for many functions."""
     rows, columns = p.te_size or len(left) - p.tm, q.te_size or len(right) - q.tm
-    first = _product(factors[:, :te], left[:rows, :te], right[:columns, :te])
+    first = weighted_products(factors[:, :te], left[:rows, :te], right[:columns, :te])
     (row_ends, rows), (column_ends, columns) = p.ends.shape, q.ends.shape
     left = np.concatenate([left[p.te - row_ends : p.te, te:], left[rows:, te:]])
     right = np.concatenate([right[q.te - column_ends : q.te, te:], right[columns:, te:]])
-    return first, _product(factors[:, te:], left, right)
+    return first, weighted_products(factors[:, te:], left, right)
 
 
 def _add_by_type(

@@ -7,21 +7,23 @@ loss in place. A wave is the even or the odd part of a mode.
 """
 
 import math
-from functools import partial
+from functools import lru_cache, partial
 from itertools import accumulate, combinations_with_replacement, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
-from hornsim.solver.blocks.band import Band
+from hornsim.solver.blocks.band import Band, make_band
 from hornsim.solver.blocks.lines import decay_rates, wave_susceptances
+from hornsim.solver.blocks.uniform.mode_sums import weighted_products
 from hornsim.solver.blocks.uniform.wall_samples import WallCurrents
 from hornsim.waveguide.skin import surface_impedance
 
 # A pole this many band widths (in εk²) above the band leaves a smooth loss: each of the band's terms gains ten times.
 _NEAR_MARGIN = 2.0
 _LEAST_MARGIN = 1.2  # and no pole under this many times the band's top is passed over
+_LEAST_TERMS = 2  # a sharp resonance feels even a narrow band's change of loss
 _FOLDS = 40.0  # a mode that has died away by e to this power is gone
 _HALF = math.sqrt(0.5)
 
@@ -36,7 +38,7 @@ class _Field(NamedTuple):
     rows: IntArray  # (Q,) each sample's among `_profiles`
     values: RealArray  # (Q, 2M) for a unit profile
     impedances: ComplexArray  # (Q,) over R_s
-    far: RealArray  # (band nodes, Q × n)
+    far: RealArray  # (nodes, Q × n), at the nodes of `_loss_band`
     length: float
     eps_r: float
 
@@ -89,7 +91,7 @@ class WallLoss(NamedTuple):
     """What a guide's walls add to its block.
 
     In a guide that is well under half a wave long, the same waves are always resonant and the gram is smooth. The
-    `source` is then the gram at the band's nodes, each times its k.
+    `source` is then the gram at the nodes of `_loss_band`, each times its k.
     """
 
     modes: IntArray  # (2M,) of the even, then the odd, waves, among the block's low modes
@@ -98,6 +100,7 @@ class WallLoss(NamedTuple):
     spans: list[slice]  # of each aperture's functions
     source: _Field | _Grams
     is_mirrored: bool  # as a tooth is: its second aperture's own entry is then the first's, and is left out
+    resampling: RealArray  # (band nodes, nodes) from the weights of the guide's band to those of `_loss_band`
 
     @property
     def nbytes(self) -> int:
@@ -111,6 +114,7 @@ class WallLoss(NamedTuple):
     ) -> tuple[Array, dict[tuple[int, int], ComplexArray]]:
         """The low modes' `lines` without the resonant waves; and those waves and the walls, for each two apertures."""
         resistance = surface_impedance(k, 1.0).real[:, None]
+        weights = weights @ self.resampling
         source = self.source
         n = self.voltages.shape[1]
         if isinstance(source, _Field):
@@ -148,9 +152,8 @@ def wall_loss(
     band: Band,
 ) -> WallLoss:
     """A guide's wall loss. `overlaps` are those of each aperture with a spectrum's plain rows, of these `cutoffs`."""
-    square = max(band.high**2 + _NEAR_MARGIN * (band.high**2 - band.low**2), (_LEAST_MARGIN * band.high) ** 2)
-    limit = math.sqrt(eps_r * square)
-    nodes = np.array(band.nodes)
+    limit = math.sqrt(eps_r * _nearest_pole(band))
+    nodes, resampling = _loss_band(band)
     sizes = [x.shape[2] for x in overlaps]
     is_te = np.arange(cutoffs.size) < cutoffs.shape[1]
     cutoffs = cutoffs.ravel()
@@ -177,12 +180,32 @@ def wall_loss(
     modes = np.flatnonzero(near[is_low])
     signs = np.repeat([1.0, -1.0], len(even))
     is_mirrored = len(overlaps) == 2 and starts == 1 and overlaps[0] is overlaps[1] and not any(map(len, samples.faces))
-    loss = WallLoss(np.concatenate([modes, modes]), signs, voltages, spans, field, is_mirrored)
+    loss = WallLoss(np.concatenate([modes, modes]), signs, voltages, spans, field, is_mirrored, resampling)
     if limit * length >= math.pi:
         return loss
     resonant = np.concatenate([np.zeros(len(even), bool), ~field.is_te])[None]
     grams = field.gram(nodes, np.eye(len(nodes)), field.rates(nodes), resonant) * nodes[:, None, None]
     return loss._replace(source=_in_pieces(grams, resonant, spans, is_mirrored))
+
+
+def _nearest_pole(band: Band) -> float:
+    """The k² above which a pole counts as smooth across the band."""
+    return max(band.high**2 + _NEAR_MARGIN * (band.high**2 - band.low**2), (_LEAST_MARGIN * band.high) ** 2)
+
+
+@lru_cache(maxsize=16)
+def _loss_band(band: Band) -> tuple[RealArray, RealArray]:
+    """The nodes at which the smooth part of the loss is tabulated, and their weights at the band's own nodes.
+
+    A narrow band is many of its widths from any pole, so fewer Chebyshev terms hold its loss as well.
+    """
+    if band.is_points:
+        return np.array(band.nodes), np.eye(len(band.nodes))
+    margin = (_nearest_pole(band) - band.high**2) / (band.high**2 - band.low**2)
+    gain, least_gain = (math.acosh(2 * widths + 1) for widths in (margin, _NEAR_MARGIN))  # nepers for each term
+    terms = min(len(band.nodes), max(_LEAST_TERMS, math.ceil(len(band.nodes) * least_gain / gain)))
+    fewer = make_band(np.linspace(band.low, band.high, terms + 1), terms)
+    return np.array(fewer.nodes), fewer.weights(np.array(band.nodes))
 
 
 def _far_field(
@@ -215,8 +238,10 @@ def _far_field(
         own = sides[side]
         other = sides[1 - side]
         if len(face):
-            part[:, own] = (currents[0, :, None] * overlaps[own]) @ face.T
-            part[:, other] = (currents[1].take(felt, 1)[:, None] * overlaps[other].take(felt, 1)) @ face.take(felt, 1).T
+            part[:, own] = weighted_products(currents[0], overlaps[own], face)
+            part[:, other] = weighted_products(
+                *(values.take(felt, 1) for values in (currents[1], overlaps[other], face))
+            )
         parts.append(part.mT)
     forward = np.exp(-np.minimum(gamma[:, None] * samples.z[:, None], _FOLDS)) * bounces[:, None]
     backward = forward[:, ::-1] * passing[:, None]

@@ -10,7 +10,7 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.numerics.quadrature import panel_rule
 from hornsim.waveguide.basis import BasisSpec
 from hornsim.waveguide.skin import skin_depth
-from hornsim.waveguide.spectrum import IS_TE, Spectrum
+from hornsim.waveguide.spectrum import Spectrum
 
 # At an edge the lossless field grows without bound, and a real conductor's does not. Weighting the wall at a distance
 # x from an edge by x/(x + cδ) stands for that. With this c, finite-element values for wedges under the
@@ -110,21 +110,34 @@ def wall_samples(
     finest = min((max(edges.scale(end), least) for _, ends, least in cylinders for end in ends), default=length)
     z, weights = _rule(length, [finest, finest], longest, walls.order)
     areas = [weights * s.place / s.conductivity**0.5 for s, _, _ in cylinders]
-    each = rounded[0] * 2 + rounded[1] * 2 + [edges.rounded(ends, z, least) for _, ends, least in cylinders] * 2
-    fields = _fields(spectrum, tuple(radius / scale for radius in (*radii, *(s.place for s, _, _ in cylinders))))
-    rings = fields[:2, : len(radii)] * np.sqrt(np.concatenate([[], *roots]))[:, None]
+    each = [ring.repeat(2) for face in rounded for ring in face]  # e_r and e_φ
+    each += [edges.rounded(ends, z, least) for _, ends, least in cylinders] * 2
+    scaled = tuple(radius / scale for radius in (*radii, *(s.place for s, _, _ in cylinders)))
+    fields, curls = _fields(spectrum, scaled, len(cylinders))
+    rings = fields[: len(radii)] * np.sqrt(np.concatenate([[], *roots]))[:, None, None]
     split = sum(map(len, rounded[0]))  # the first face's surfaces come first
-    on_faces = [part.reshape(-1, fields.shape[2]) for part in (rings[:, :split], rings[:, split:])]
-    around, along = fields[0, len(radii) :] / scale, fields[2, len(radii) :] / scale**2
+    on_faces = [part.reshape(-1, fields.shape[2]) for part in (rings[:split], rings[split:])]
+    around, along = fields[len(radii) :, 0] / scale, curls / scale**2
     return WallCurrents(on_faces, z, np.sqrt(areas).reshape(-1, len(z)), around, along, np.concatenate(each))
 
 
 @lru_cache(maxsize=2)
-def _fields(spectrum: Spectrum, radii: tuple[float, ...]) -> RealArray:
-    """(3, R, M) e_r, e_φ and the curl of the weighted rows. Similar teeth ask for the same."""
+def _fields(spectrum: Spectrum, radii: tuple[float, ...], cylinders: int) -> tuple[RealArray, RealArray]:
+    """e_r and e_φ (R, 2, M) of the weighted rows, and their curl on the last few radii, which are the cylinders'.
+
+    Similar teeth ask for the same.
+    """
     samples = spectrum.weighted(np.array(radii))
-    parts = np.array([*samples.fields(spectrum.order), (samples.cutoffs**2 * IS_TE)[..., None] * samples.psi])
-    return np.ascontiguousarray(parts.reshape(3, -1, len(radii)).mT)
+    psi, dpsi = samples.psi.mT, samples.dpsi.mT
+    over_r = spectrum.order / samples.radii[:, None]
+    fields = np.empty((len(radii), 2, *spectrum.cutoffs.shape))
+    fields[:, 0, 0] = over_r * psi[0]
+    fields[:, 0, 1] = dpsi[1]
+    fields[:, 1, 0] = -dpsi[0]
+    fields[:, 1, 1] = -over_r * psi[1]
+    curls = np.zeros((cylinders, *spectrum.cutoffs.shape))
+    curls[:, 0] = spectrum.cutoffs[0] ** 2 * psi[0, len(radii) - cylinders :]
+    return fields.reshape(len(radii), 2, -1), curls.reshape(cylinders, spectrum.cutoffs.size)
 
 
 def _rule(width: float, scales: list[float], longest: float, order: int) -> tuple[RealArray, RealArray]:
