@@ -67,7 +67,10 @@ class BodySpec:
 
 
 class BodyExterior:
-    """The exterior of a closed metal body. `impedances` are its nodes' surface impedances at k = 1 rad/mm."""
+    """The exterior of a closed metal body. `impedances` are its nodes' surface impedances at k = 1 rad/mm.
+
+    A moved one takes over what it can from the `nominal` operators.
+    """
 
     def __init__(
         self,
@@ -79,13 +82,14 @@ class BodyExterior:
         impedances: ComplexArray,
         k_top: float,
         level: int,
+        nominal: Operators | None = None,
     ) -> None:
         self._surface = surface
         self._k_top = k_top
         self._level = level
         self._mesh = mesh
         self._order = bases[0].spec.order
-        self._operators = operators = Operators(mesh, k_top, level, self._order)
+        self._operators = operators = Operators(mesh, k_top, level, self._order, nominal)
         self._half_space = half_space
         self._absorber_places = absorbers
         self._last: tuple[float, ComplexArray] | None = None
@@ -145,7 +149,8 @@ class BodyExterior:
             radius = bases[-1].outer
         impedances = (1 - share) * surface.impedances(mesh) + share * goal.impedances(mesh)
         half_space = HalfSpace(bases, tail, self._k_top, radius)
-        return BodyExterior(surface, mesh, absorbers, bases, half_space, impedances, self._k_top, self._level)
+        nominal = self._operators if mesh.origin is self._mesh else None
+        return BodyExterior(surface, mesh, absorbers, bases, half_space, impedances, self._k_top, self._level, nominal)
 
     def field(
         self, k: float, bases: Sequence[Basis], unknowns: ComplexArray, points: ComplexArray, spacing: float

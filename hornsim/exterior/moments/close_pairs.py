@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.exterior.moments.mesh import SPARE_NODES, ContourMesh, nearest_places
 from hornsim.numerics.quadrature import gauss_rule, panel_rule
 
@@ -18,6 +19,7 @@ _POINTS_AT_ONCE = 20_000  # of the quadrature, to bound the memory
 _FINER_PER_EXTRA = 5  # each extra order leaves a stretch so many times shorter
 _SINH_NODES = 8  # on each side of the nearest point, and two for each extra order
 _OFF_ENDS = 1e-12  # of an element
+_UNMOVED = 1e-12  # mm: the rounding of a point
 _TYPICAL_SPARE_NODES = 10  # of the rules beyond the degree, to size a batch
 
 
@@ -31,13 +33,18 @@ def close_pairs(mesh: ContourMesh) -> tuple[IntArray, IntArray]:
     return np.where(swap, second, first), np.where(swap, first, second)
 
 
-def pair_integrals(
-    mesh: ContourMesh, shorter: IntArray, longer: IntArray, kernel: Kernel, extra: int
-) -> tuple[IntArray, IntArray, RealArray]:
+class PairIntegrals(NamedTuple):
+    """Integrals over N pairs of nodes."""
+
+    on_shorter: IntArray  # (N,) the node of the shorter element
+    on_longer: IntArray
+    values: RealArray  # (values, N)
+
+
+def pair_integrals(mesh: ContourMesh, shorter: IntArray, longer: IntArray, kernel: Kernel, extra: int) -> PairIntegrals:
     """Integrates a kernel against the Lagrange polynomials of each two nodes of close elements.
 
-    It gives the nodes on the shorter elements, those on the longer, and the integrals (values, entries). `extra` raises
-    the order of every rule.
+    `extra` raises the order of every rule.
     """
     rows, columns, values = [], [], []
     for degree in sorted(set(mesh.degrees[longer].tolist())):
@@ -53,7 +60,26 @@ def pair_integrals(
             values.append(block[:, pair, row, column])
     on_shorter, on_longer = np.concatenate(rows), np.concatenate(columns)
     lengths = np.abs(mesh.node_tangents[on_shorter] * mesh.node_tangents[on_longer])
-    return on_shorter, on_longer, np.concatenate(values, axis=1) * lengths
+    return PairIntegrals(on_shorter, on_longer, np.concatenate(values, axis=1) * lengths)
+
+
+def moved_pair_integrals(
+    mesh: ContourMesh, shorter: IntArray, longer: IntArray, kernel: Kernel, extra: int, nominal: PairIntegrals
+) -> PairIntegrals:
+    """The `pair_integrals` of a moved mesh. Two elements that only slid along the axis together keep their own."""
+    moves = mesh.points - mesh.nominal.points
+    slides = moves[mesh.first_nodes].real
+    is_rigid = np.maximum.reduceat(np.abs(moves - slides[mesh.owner]), mesh.first_nodes) < _UNMOVED
+
+    def is_kept(first: IntArray, second: IntArray) -> BoolArray:
+        return is_rigid[first] & is_rigid[second] & (np.abs(slides[first] - slides[second]) < _UNMOVED)
+
+    changed = ~is_kept(shorter, longer)
+    if not changed.any():
+        return nominal
+    kept = is_kept(mesh.owner[nominal.on_shorter], mesh.owner[nominal.on_longer])
+    new = pair_integrals(mesh, shorter[changed], longer[changed], kernel, extra)
+    return PairIntegrals(*(np.concatenate([old[..., kept], part], -1) for old, part in zip(nominal, new, strict=True)))
 
 
 def _integrals(

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
-from hornsim.exterior.moments.close_pairs import close_pairs, pair_integrals
+from hornsim.exterior.moments.close_pairs import PairIntegrals, close_pairs, moved_pair_integrals, pair_integrals
 from hornsim.exterior.moments.mesh import ContourMesh
 from hornsim.exterior.moments.pair_rule import PairRule
 from hornsim.exterior.ring_kernels import (
@@ -33,10 +33,13 @@ _TINY = 1e-300  # in place of a squared distance of 0, whose term vanishes
 class Operators:
     """The operators of the electric and the magnetic currents on one mesh.
 
-    `tests` are the nodes off the plane of the aperture, and `sources` are those in its openings.
+    `tests` are the nodes off the plane of the aperture, and `sources` are those in its openings. `nominal` are the
+    operators of the mesh that this one was moved from.
     """
 
-    def __init__(self, mesh: ContourMesh, k_top: float, level: int, order: int) -> None:
+    def __init__(
+        self, mesh: ContourMesh, k_top: float, level: int, order: int, nominal: "Operators | None" = None
+    ) -> None:
         self._mesh = mesh
         self._points = mesh.points
         self._level = level
@@ -52,14 +55,16 @@ class Operators:
         self.sources = np.flatnonzero(mesh.opening[mesh.owner] >= 0)
         self._k_top = k_top
         shorter, longer = close_pairs(mesh.nominal)
-        self._green_rule, self._green_corrections = self._green_quadrature(shorter, longer)
+        self._singular: PairIntegrals = self._singular_integrals(shorter, longer, nominal)
+        self._green_rule, self._green_corrections = self._green_quadrature()
         self._curl_rule, self._curl_corrections = self._curl_quadrature(shorter, longer)
 
     @property
     def nbytes(self) -> int:
         """The memory that it holds."""
         pairs = self._green_rule.rows.nbytes + self._curl_rule.rows.nbytes
-        return 2 * pairs + self._green_corrections.nbytes + self._curl_corrections.nbytes
+        singular = sum(part.nbytes for part in self._singular)
+        return 2 * pairs + singular + self._green_corrections.nbytes + self._curl_corrections.nbytes
 
     def green(self, k: float) -> ComplexArray:
         """(3, Q, Q) the modal Green's functions of orders m − 1, m and m + 1, times the nodes' weights.
@@ -97,13 +102,18 @@ class Operators:
         rule = PairRule(self._mesh, (rows, columns), near, self.angles, self._k_top, self._level, self._order)
         return rule, np.flatnonzero(near)
 
-    def _green_quadrature(self, shorter: IntArray, longer: IntArray) -> tuple[PairRule, RealArray]:
-        """The quadrature of `green`, and the correction (terms, 3, near pairs) for each power of k²."""
+    def _singular_integrals(self, shorter: IntArray, longer: IntArray, nominal: "Operators | None") -> PairIntegrals:
+        """Those of the static kernel's three orders, and of the two `_logarithms`, over close elements."""
 
         def singular(first: ComplexArray, second: ComplexArray) -> RealArray:
             return np.concatenate([exact_powers(first, second, 2, self._order)[1], _logarithms(first, second)])
 
-        rows, columns, integrals = pair_integrals(self._mesh, shorter, longer, singular, self._level + _GREEN_EXTRA)
+        task = self._mesh, shorter, longer, singular, self._level + _GREEN_EXTRA
+        return moved_pair_integrals(*task, nominal._singular) if nominal else pair_integrals(*task)
+
+    def _green_quadrature(self) -> tuple[PairRule, RealArray]:
+        """The quadrature of `green`, and the correction (terms, 3, near pairs) for each power of k²."""
+        rows, columns, integrals = self._singular
         low = np.minimum(rows, columns)
         high = np.maximum(rows, columns)
         size = len(self._points)
