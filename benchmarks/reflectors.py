@@ -1,4 +1,4 @@
-"""Times `dish` by physical optics, in units of one `pattern` of the true Ku horn at 201 points.
+"""Times `dish` by physical optics and solved whole, in units of one `pattern` of the true Ku horn at 201 points.
 
 Each is a whole command on one core, with every figure of dish.csv, and its time is the least of a few runs.
 
@@ -18,11 +18,17 @@ OFFSET = "main: {diameter: 3750, f_over_d: 0.8, clearance: 150}\nfeed: {focus: -
 PAIR = """main: {diameter: 3750, focal_length: 2250, offset: 2375}
 sub: {kind: gregorian, eccentricity: 0.35, foci: 625, tilt: -12deg, half_angle: 24deg}
 feed: {focus: -25}"""
-# The name, the feed, the dish file, --theta, and the most units that it may take. Each is 150 wavelengths across.
+CASSEGRAIN = """main: {diameter: 2500, f_over_d: 0.35, thickness: 2}
+sub: {kind: cassegrain, eccentricity: 2.5, diameter: 375}
+feed: {focus: -5}"""
+MOST_BYTES = 4e9
+# The name, the feed, the dish file, --model, --theta, and the most units that it may take. The offset ones are
+# 150 wavelengths across.
 CASES = (
-    ("offset dish, three cuts near the beam", "dish_offset", OFFSET, "0:3:0.02", 1),
-    ("offset dish, three cuts over the whole sphere", "dish_offset", OFFSET, "0:180:0.05", 4),
-    ("offset Gregorian pair", "dish_offset_gregorian", PAIR, "0:3:0.02", 5),
+    ("offset dish, three cuts near the beam", "dish_offset", OFFSET, "optics", "0:3:0.02", 1),
+    ("offset dish, three cuts over the whole sphere", "dish_offset", OFFSET, "optics", "0:180:0.05", 4),
+    ("offset Gregorian pair", "dish_offset_gregorian", PAIR, "optics", "0:3:0.02", 5),
+    ("Cassegrain of 100 wavelengths, solved whole", "dish_cassegrain", CASSEGRAIN, "whole", "0:180:0.05", 30),
 )
 
 
@@ -44,13 +50,23 @@ def main(runs: str = "3") -> int:
         unit = seconds(UNIT, folder, int(runs))
         print(f"one unit is {unit:.1f} s")
         dish = Path(folder) / "dish.yaml"
-        for name, feed, text, theta, most in CASES:
+        for name, feed, text, model, theta, most in CASES:
             dish.write_text(text)
-            arguments = ("dish", REFERENCE / feed, "--dish", dish, "--freq=12e9", f"--theta={theta}")
+            arguments = (
+                "dish",
+                REFERENCE / feed,
+                "--dish",
+                dish,
+                "--freq=12e9",
+                f"--model={model}",
+                f"--theta={theta}",
+            )
             units = seconds(arguments, folder, int(runs)) / unit
             print(f"{name}: {units:.2f} units (at most {most})", flush=True)
             missed += units > most
-    return int(bool(missed))
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    print(f"the largest took {peak / 1e9:.2f} GB (at most {MOST_BYTES / 1e9:g})")
+    return int(bool(missed) or peak > MOST_BYTES)
 
 
 if __name__ == "__main__":

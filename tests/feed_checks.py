@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import yaml
-from random_feeds import HERTZ, random_dish
+from random_feeds import HERTZ, random_dish, random_small_dish
 
 import hornsim
 from hornsim.cli import run
@@ -26,6 +26,7 @@ _ANGLES = np.array([0.0, 20, 45, 80])  # degrees
 _STEEPEST = 5.0  # of a wave, for each mm on every dimension
 _MOST_SHARE = 1.15  # of the power: the aperture model of a small mouth radiates more than it is given
 _SWEEP = "12.5GHz:12.9GHz:3"
+_WHOLE_PERIOD = 9  # one seed in so many is solved whole, which is slow
 _TOL = 1e-3  # the default
 # Steps in mm, or of a permittivity, with the tolerance of their solves. A later one is tried only if need be.
 _STEPS = {0.02: 1e-4, 0.005: 2e-5, 0.00125: 2e-5}
@@ -44,7 +45,8 @@ def check_feed(feed, folder):
     """Every check, unless `solve` refuses the feed."""
     checker = Checker(feed, folder)
     if checker.solves():
-        for check in (checker.other_commands, checker.antenna, checker.micrometre, checker.derivatives, checker.sweep):
+        antennas = checker.antenna, checker.whole_antenna
+        for check in (checker.other_commands, *antennas, checker.micrometre, checker.derivatives, checker.sweep):
             try:
                 check()
             except Exception:
@@ -110,6 +112,22 @@ class Checker:
             is_sound = np.isfinite(found["gain_dbi"]) and 0 <= found["antenna_temperature_k"] <= 290
             if not is_sound or any(share > _MOST_SHARE for share in shares):
                 self.found.faults.append(f"its {name} antenna has figures that cannot be: {found}")
+
+    def whole_antenna(self):
+        """Solved whole with a small dish, it reflects the same by currents as by a mesh, unless it is refused."""
+        if self.feed.seed % _WHOLE_PERIOD:
+            return
+        dish = self.folder / "whole.yaml"
+        dish.write_text(yaml.safe_dump(random_small_dish(self.feed.seed)))
+        options = f"--dish {dish} --model whole --mode {self.feed.mode} --theta 0:9:3 --jobs 1 --no-plot"
+        found = []
+        for method in ("edge", "fem"):
+            if not self.command(f"dish {options} --method {method} -o {self.folder}/{method}"):
+                return
+            found.append(np.genfromtxt(self.folder / method / "dish.csv", delimiter=",", names=True))
+        currents, mesh = (complex(each["s11_re"], each["s11_im"]) for each in found)
+        if abs(currents - mesh) > 2 * max(_TOL, *(each["error"] for each in found)):
+            self.found.faults.append(f"solved whole, its S11 is {currents:.4f} by currents and {mesh:.4f} by a mesh")
 
     def sweep(self):
         """A sweep equals its points solved alone, within the tolerance that was asked for."""

@@ -407,3 +407,15 @@ def random_dish(seed):
     name = pick(*DISHES)
     feed = pick({}, {"focus": 0}, {"focus": -4}, {"focus": 0, "shift": [4, 0, 0], "tilt": 5})
     return name, DISHES[name](pick) | ({"feed": feed} if feed else {})
+
+
+def random_small_dish(seed):
+    """The content of a dish file that is quickly solved whole. A pair's main is where a long feed passes through."""
+    pick = random.Random(f"small dish {seed}").choice
+    main = {"diameter": 140, "focal_length": pick([50, 60]), "thickness": pick([1, 2, 10])}
+    subs = [
+        {"kind": "cassegrain", "eccentricity": 3, "foci": 40, "half_angle": 30},
+        {"kind": "gregorian", "eccentricity": 0.4, "foci": 40, "half_angle": 25},
+        {"kind": "ring_focus", "diameter": pick([30, 50]), "half_angle": 30},
+    ]
+    return {"main": main, "feed": {"focus": 0}} | pick([{}, *({"sub": sub} for sub in subs)])
