@@ -7,6 +7,7 @@ import numpy as np
 from hornsim.errors import InputError
 from hornsim.geometry.antenna.surfaces import RadialSpline, Surface
 from hornsim.geometry.antenna.system import Frame
+from hornsim.geometry.deviations import mouth_pose
 from hornsim.geometry.outside.contours import contours
 from hornsim.geometry.structure import ReflectorShell, Structure
 
@@ -27,12 +28,17 @@ def with_reflectors(structure: Structure) -> Structure:
             f"--model whole solves only an antenna that is symmetric about its axis, and this has {system.asymmetry}; "
             f"remove that, {_OTHER_MODEL}"
         )
+    if any(mouth_pose(structure.deviations, structure.length)):  # the solver would move the reflectors with the mouth
+        raise InputError(
+            "--model whole solves only an antenna that is symmetric about its axis, and the horn's deviations move its "
+            f"mouth off that; end them before the mouth, {_OTHER_MODEL}"
+        )
     if system.feed.pattern is not None:
         raise InputError(f"--model whole needs a horn, and not a taper or a file as the feed; give one, {_OTHER_MODEL}")
     if not structure.has_body:
         raise InputError(
-            "--model whole needs the feed's outside, from which the reflectors' echo scatters, and a flange would hide "
-            f"them; give it a wall, as with --outside 2mm or outside: {{wall: 2}}, {_OTHER_MODEL}"
+            "--model whole needs the feed's true outside, which a flange is not, since the reflectors' echo meets it; "
+            f"give it a wall, as with --outside 2mm or outside: {{wall: 2}}, {_OTHER_MODEL}"
         )
     diameter = system.main.diameter
     thickness = system.thickness or _USUAL_THICKNESS * diameter

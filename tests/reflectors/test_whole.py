@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from references import REFERENCE, facts, table
+from references import GEOMETRIES, REFERENCE, facts, table
 
 import hornsim
 
@@ -30,6 +30,11 @@ def test_the_reflection_and_the_pattern_are_those_of_finite_elements(case):
     assert np.isfinite(found.columns["g_over_t_db"]).all()
 
 
+def test_the_shipped_ring_focus_meets_its_goals():
+    found = hornsim.dish(GEOMETRIES / "ring_focus", 10.368e9, model="whole").columns
+    assert found["efficiency"] > 0.76 and found["return_loss_db"] > 26
+
+
 def test_a_hyperboloid_that_is_given_by_its_points_is_the_same_antenna(write):
     radii = np.linspace(0, 1, 15) * 2 * 100 / 9 * 25 / (25 * np.cos(np.radians(38)) - 25 / 3) * np.sin(np.radians(38))
     heights = -25 + 25 / 3 * np.sqrt(1 + radii**2 / (625 - 625 / 9))
@@ -55,6 +60,7 @@ def test_a_transition_that_changes_nothing_leaves_the_antenna_as_it_was(write):
     [
         (HORN.replace("{wall: 1}", "flange"), PRIME, "give it a wall"),
         (HORN.split("\n", 1)[1], PRIME, "give it a wall"),
+        (HORN + "deviations: [{of: wall, tilt: [1deg, 0]}]", PRIME, "move its mouth"),
         (HORN, PRIME + "struts: {count: 3, width: 4}", "has struts"),
         (HORN, PRIME + "thickness: 1e-4", "give a thickness from"),
         (HORN, PRIME.replace("150", "30m"), "--model optics"),
