@@ -79,7 +79,11 @@ def moved_pair_integrals(
         return nominal
     kept = is_kept(mesh.owner[nominal.on_shorter], mesh.owner[nominal.on_longer])
     new = pair_integrals(mesh, shorter[changed], longer[changed], kernel, extra)
-    return PairIntegrals(*(np.concatenate([old[..., kept], part], -1) for old, part in zip(nominal, new, strict=True)))
+    return PairIntegrals(
+        np.append(nominal.on_shorter[kept], new.on_shorter),
+        np.append(nominal.on_longer[kept], new.on_longer),
+        np.append(nominal.values[:, kept], new.values, axis=1),
+    )
 
 
 def _integrals(

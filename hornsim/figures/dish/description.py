@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass
 
 from hornsim.arrays import RealArray
+from hornsim.constants import AIR_TEMPERATURE
 from hornsim.errors import InputError
 from hornsim.figures.reflector import make_reflector
 from hornsim.limits import MAX_LENGTH
 from hornsim.wording import shown
 
 OPTICS = ("prime", "cassegrain", "gregorian")
-AIR_TEMPERATURE = 275.0  # K, the mean of the air that absorbs; no sky is brighter
 # Hz. Between these a clear sky is within about 5 K of the assumed one. Below, the Galaxy adds; above, water and oxygen.
 _QUIET_SKY = (1e9, 18e9)
 # K at the zenith, by GHz: ITU-R P.676 at sea level, with 7.5 g/m³ of water and the cosmic background.

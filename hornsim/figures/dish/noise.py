@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.figures.dish.description import AIR_TEMPERATURE, Dish, Site
+from hornsim.constants import AIR_TEMPERATURE, COSMIC_BACKGROUND
+from hornsim.figures.dish.description import Dish, Site
 from hornsim.figures.far_field import FarField, mean_power
 from hornsim.figures.harmonics.summed_field import SummedField
 from hornsim.figures.levels import share
 from hornsim.numerics.quadrature import graded_breaks, panel_rule
 
-_BACKGROUND = 2.725  # K, the cosmic one
 _HORIZON_AIR = 38.0  # the path through the air along the horizon, over that to the zenith
 _SHORTEST_PANEL = 0.02  # radians. Where a ring first dips under the horizon its share of ground grows as a square root.
 
@@ -33,7 +33,7 @@ class Noise(NamedTuple):
 
 def sky_temperature(site: Site, sine: RealArray) -> RealArray:
     """The brightness at elevations of these sines: the background, through air that absorbs and so glows."""
-    background = min(_BACKGROUND, site.sky)
+    background = min(COSMIC_BACKGROUND, site.sky)
     passed = (AIR_TEMPERATURE - site.sky) / (AIR_TEMPERATURE - background)  # at the zenith
     path = 1 / np.sqrt(sine**2 + (1 - sine**2) / _HORIZON_AIR**2)
     return AIR_TEMPERATURE - (AIR_TEMPERATURE - background) * passed**path

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hornsim.arrays import RealArray
+from hornsim.constants import AIR_TEMPERATURE, COSMIC_BACKGROUND
 from hornsim.reflectors.sky.gases import Gas, dry_air, water_vapour
 
-AIR_TEMPERATURE = 275.0  # K, the mean of the air that absorbs; no sky is brighter
-COSMIC_BACKGROUND = 2.725  # K
 _VALID_GHZ = (1.0, 350.0)  # the range of the equivalent heights
 _EARTH_RADIUS = 8500.0  # km: four thirds of the true one, for refraction
 
