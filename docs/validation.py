@@ -81,6 +81,14 @@ def print_rows(source: str, rows: list[published.Row]) -> None:
         print(f"| {figure} | {cells.replace('-', '−')} |")
 
 
+def print_polariser() -> None:
+    print()
+    for depth, theirs in published.FLATS_CUTOFFS.items():
+        print(f"Flats {depth} deep: cutoffs {np.round(published.flats_cutoffs(depth), 3)} GHz, by HFSS {theirs}")
+    leakage, return_loss = published.polariser(list(np.linspace(210e9, 270e9, 7)))
+    print(f"The polariser: leakage {leakage.round(3)}, return loss {return_loss.round(1)} dB")
+
+
 def print_alma() -> None:
     found = hornsim.pattern(published.alma_horn(), published.ALMA_HERTZ).columns
     rows = [
@@ -144,6 +152,7 @@ def main() -> None:
     print_alma()
     print_rows("Measured", published.can())
     print_rows("HFSS", [row for filling in published.FILLINGS for row in published.cavity(filling)])
+    print_polariser()
     print_rows("FEKO", published.step())
     print_rows("CST", published.cone())
     print_rows("GRASP", published.offset_paraboloid())
