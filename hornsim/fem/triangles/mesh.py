@@ -159,5 +159,6 @@ def _triangles(domain: Domain) -> tuple[Triangulation, Triangulation, float]:
 def _out_of_reach(need: str) -> OutOfReach:
     return OutOfReach(
         f"the mesh would take {need}, which is past the limit of {MAX_MESH_BYTES / 1e9:g} GB; check the units, draw "
-        "corrugations as sections and a large dish with hornsim dish, or use outside: flange, which meshes less"
+        "corrugations as sections and a large dish with hornsim dish --model optics, or use outside: flange, which "
+        "meshes less"
     )
