@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
-from hornsim.arrays import IntArray, RealArray
+from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.fem.slabs.condensation import DIAGONAL_LIFT
 from hornsim.progress import check_time
 
@@ -92,6 +92,8 @@ def _block_lanczos(
     count = len(start)
     basis, images = np.empty((2, count, 0))
     residual = start
+    driven = np.empty((0, start.shape[1]))  # `start` in the basis
+    inverse = np.empty((0, 0), complex)  # of 1 − `reach` A in the basis
     while basis.shape[1] < count:
         check_time()
         squares, directions = np.linalg.eigh(residual.T @ residual)
@@ -105,11 +107,23 @@ def _block_lanczos(
         image = operator(block)
         basis = np.concatenate([basis, block], axis=1)
         images = np.concatenate([images, image], axis=1)
-        projected = np.eye(basis.shape[1]) - reach * _OFF_POLES * (basis.T @ images)
-        amounts = np.linalg.solve(projected, basis.T @ start)[-len(kept) :] * reach
+        projected = basis.T @ image
+        driven = np.concatenate([driven, block.T @ start])
+        unit = np.eye(len(projected))[:, -len(kept) :]
+        inverse = _bordered(inverse, unit - reach * _OFF_POLES * projected)
+        amounts = inverse[-len(kept) :] @ driven * reach
         squares, directions = np.linalg.eigh((amounts @ amounts.conj().T).real)
-        residual = (image - basis @ (basis.T @ image)) @ (directions * np.sqrt(np.maximum(squares, 0)))
+        residual = (image - basis @ projected) @ (directions * np.sqrt(np.maximum(squares, 0)))
     return basis, images
+
+
+def _bordered(inverse: ComplexArray, columns: ComplexArray) -> ComplexArray:
+    """The inverse of a symmetric matrix, from its last few `columns` and the `inverse` of what stands before them."""
+    border, corner = np.split(columns, [len(inverse)])
+    multiplier = inverse @ border
+    last = np.linalg.inv(corner - border.T @ multiplier)
+    side = -multiplier @ last
+    return np.block([[inverse - side @ multiplier.T, side], [side.T, last]])
 
 
 def _whitening(gram: RealArray) -> RealArray:
