@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from hornsim.solver.blocks.discretisation import Discretisation
 from hornsim.solver.blocks.protocol import BlockKind, BlockSpec
-from hornsim.solver.blocks.taper.block import taper_spec
 from hornsim.solver.blocks.uniform.block import uniform_spec
 
 
@@ -17,7 +16,15 @@ def _parts_spec(discretisation: Discretisation, number: int) -> BlockSpec | None
     return parts_spec(discretisation, guide.stretch, guide.apertures, len(guide.faces[0]))
 
 
-KINDS: tuple[BlockKind, ...] = (_parts_spec, taper_spec)
+def _taper_spec(discretisation: Discretisation, number: int) -> BlockSpec | None:
+    if not discretisation.layout.guides[number].pieces:
+        return None
+    from hornsim.solver.blocks.taper.block import taper_spec  # and one with no smooth wall, the spectral elements
+
+    return taper_spec(discretisation, number)
+
+
+KINDS: tuple[BlockKind, ...] = (_parts_spec, _taper_spec)
 
 
 def block_spec(discretisation: Discretisation, number: int, extra_kinds: Sequence[BlockKind] = ()) -> BlockSpec:

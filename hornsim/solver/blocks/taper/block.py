@@ -148,12 +148,10 @@ class TaperBlock(Block):
             yield Stage(number, [(p, q, matrix[:, rows, columns]) for (p, rows), (q, columns) in pairs])
 
 
-def taper_spec(discretisation: Discretisation, number: int) -> TaperSpec | None:
-    """The spec of a guide with smooth walls, and None for any other."""
+def taper_spec(discretisation: Discretisation, number: int) -> TaperSpec:
+    """The spec of a guide with smooth walls."""
     layout, model = discretisation.layout, discretisation.model
     guide = layout.guides[number]
-    if not guide.pieces:
-        return None
     accuracy = LEVELS[discretisation.level - 1].mesh
     band, order = discretisation.band, discretisation.order
     driven = max(discretisation.input_cutoffs, default=0.0)
