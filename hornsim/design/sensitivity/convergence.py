@@ -46,9 +46,11 @@ def converged(parameters: Parameters, found: Scattering, workers: Workers) -> Co
     def build(x: RealArray) -> Structure:
         return built(x.tobytes())
 
-    def at(level: Level, steps: RealArray, offsets: Mapping[int, float]) -> WaveDerivatives:
+    def at(
+        level: Level, steps: RealArray, offsets: Mapping[int, float], solved: Scattering | None = None
+    ) -> WaveDerivatives:
         given = found.frequencies, found.options, level, workers
-        return wave_derivatives(build, parameters.values, steps, *given, one_sided=True, offsets=offsets)
+        return wave_derivatives(build, parameters.values, steps, *given, one_sided=True, offsets=offsets, solved=solved)
 
     first = min(LEVELS.index(cheapest_level(found, found.options.tol)), len(LEVELS) - 2)
     steps = parameters.steps
@@ -57,7 +59,7 @@ def converged(parameters: Parameters, found: Scattering, workers: Workers) -> Co
     remarks = {**coarser.remarks, **near.remarks}
     if one_sided := list(near.offsets):
         wider = {n: _WIDENING * offset for n, offset in near.offsets.items()}
-        wide = at(LEVELS[first + 1], steps * np.isin(np.arange(len(steps)), one_sided), wider)
+        wide = at(LEVELS[first + 1], steps * np.isin(np.arange(len(steps)), one_sided), wider, near.scattering)
         remarks |= {n: wide.remarks[n] for n in one_sided if not wide.known[n]}
         remarks |= {n: Remark.UNBOUNDED for n in one_sided if wide.known[n] and _diverges(near, wide, n, steps[n])}
     best = replace(best, remarks=remarks)

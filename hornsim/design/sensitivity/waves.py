@@ -84,16 +84,17 @@ def wave_derivatives(
     *,
     one_sided: bool = False,
     offsets: Mapping[int, float] | None = None,
+    solved: Scattering | None = None,
 ) -> WaveDerivatives:
     """`steps` are first guesses, of about 5e-6 of each parameter's scale. A parameter whose step is 0 is left out.
 
     Where several parameters part the same faces, each gets the derivative on one side or the other, which serves a
     search and costs one solve. With `one_sided` each gets that on the side of its own step. `offsets` has the
-    least offsets of some parameters, in steps.
+    least offsets of some parameters, in steps. `solved` is the design's own waves at this level, if they are known.
     """
     task = _Differentiation(build, x, hertz, options, level, workers or Workers(), one_sided)
     task.offsets |= offsets or {}
-    parting = task.at_design({n: step for n, step in enumerate(steps.tolist()) if step})
+    parting = task.at_design({n: step for n, step in enumerate(steps.tolist()) if step}, solved)
     together = list(parting)
     while parting:
         done = task.at_offset({n: parting[n] for n in together})
@@ -133,14 +134,14 @@ class _Differentiation:
         self.remarks: dict[int, Remark] = {}
         self.offsets: dict[int, float] = {}
 
-    def at_design(self, guesses: Mapping[int, float]) -> dict[int, float]:
+    def at_design(self, guesses: Mapping[int, float], solved: Scattering | None) -> dict[int, float]:
         """Takes all the derivatives that the design itself gives. Returns the steps of those that part faces."""
         around, stepper = self._surroundings(self._x, self._structure)
         steps = {n: stepper.step(n, guess) for n, guess in guesses.items()}
         self.remarks |= {n: step.remark for n, step in steps.items() if step.remark}
         steps = {n: step for n, step in steps.items() if not step.remark or step.remark.has_derivative}
         smooth = {n: step for n, step in steps.items() if around.has(step.structure)}
-        self._found = self._store(around, smooth) if smooth else scatter_at(self._structure, *self._solving)
+        self._found = self._store(around, smooth) if smooth else solved or scatter_at(self._structure, *self._solving)
         return {n: step.size for n, step in steps.items() if n not in smooth}
 
     def at_offset(self, sizes: Mapping[int, float]) -> list[int]:
