@@ -24,6 +24,7 @@ Result = TypeVar("Result")
 Arguments = TypeVarTuple("Arguments")
 
 _POLL_SECONDS = 0.5  # between looks at the deadline
+_KILLED = 9  # the signal by which a system that is out of memory ends a process
 _ANSWER = "answer"  # a file in the process's folder
 _START = f"import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); import {__name__} as own; own.serve()"
 
@@ -55,6 +56,8 @@ def run_isolated(purpose: str, function: Callable[[*Arguments], Result], *argume
             env=environment,
         )
         status = _attend(process, (function, arguments))
+        if status == -_KILLED:
+            raise InputError(f"the system stopped Netgen while it worked on {purpose}; free some memory, and try again")
         if status:
             how = f"was stopped by signal {-status}" if status < 0 else f"ended with status {status}"
             raise ModellerFailure(f"Netgen {how} while it worked on {purpose}")

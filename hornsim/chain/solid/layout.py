@@ -22,7 +22,6 @@ Listed = dict[int, GuideMode]  # by their places in the junction's S-matrix
 _LEAD_RADII = 0.8  # a lead's length, in its guide's radii: about fifteen modes then reach its end
 _LEAD_WAVELENGTHS = 0.5  # and the most that it is, since a wide guide's elements are dearer than its modes
 _MOST_DEEMBEDDED = 1.0  # nepers: a mode that would grow by more on its way back from a lead's end is sensed inside
-_MOST_INHERITED = 2.0  # and by which one may grow in a layout that follows a nearby one's choices
 _LEAST_CLEARANCE = 0.5  # of the shortest decay length, from a side entry to a face inside the mesh
 _FACE_RADIANS = 4.0  # of the highest listed mode, across an element of its face
 _NEARLY_FLUSH = 2e-3  # of a radius, as between a dimension from CAD and the same one typed to three digits
@@ -44,7 +43,7 @@ class Layout(NamedTuple):
     lines: tuple[Line, ...]
     end: float  # the model's z at the junction's end
     choices: dict[str, Any]  # all that was decided by a rule that is not smooth in the dimensions
-    is_sound: bool  # whether those choices suit it, if they were another's
+    growth: float  # the most nepers by which a mode grows, where it is carried back from a lead's end
 
 
 def lay_out(spec: JunctionSpec, nearby: Layout | None = None) -> Layout:
@@ -98,7 +97,8 @@ class _Planner:
         self._bodies: list[Body] = []
         self._leads: list[Lead] = []
         self._lines: list[Line] = []
-        self._is_sound = True
+        self._perfect_faces: list[str] = []
+        self._growth = 0.0
 
     def side_entry(self, block: Probe | SideArm) -> Layout:
         """A probe or a side arm, with its centre line at z = 0."""
@@ -126,7 +126,7 @@ class _Planner:
         else:
             front_lead = Lead(guide, Frame((0.0, 0.0, front)), 1, "guide.end")
             self._close(front_lead, depth, block.front - front, self._round_modes)
-        return self._layout(block.front, {"guide_core.side0", "round0_core.side0"})
+        return self._layout(block.front)
 
     def axial(self, blocks: list[Prism | BoredCone]) -> Layout:
         """Prisms and bored cones, which end at z = 0. A first prism is all lead and line."""
@@ -162,19 +162,21 @@ class _Planner:
         """The layout, once the round guides are added that start at z = 0."""
         for number, region in enumerate(self._spec.regions):
             self._continue_round(f"round{number}", RoundGuide(region), _of_guide(self._round_modes, number), 0.0, 0.0)
-        return self._layout(0.0, {f"round{number}_core.side0" for number in range(len(self._spec.regions))})
+        return self._layout(0.0)
 
     def _continue_round(self, name: str, guide: RoundGuide, listed: Listed, start: float, end: float) -> None:
         """Adds a length of round guide from z = `start`. Its listed modes have their reference plane at z = `end`."""
         depth = self._depth(name, guide)
         frame = Frame((0.0, 0.0, start))
+        lead = Lead(guide, frame.advanced(depth), 1, f"{name}.end", is_perfect=True)
+        self._perfect_faces += f"{name}.side0", f"{name}_core.side0"
         steep = self._choose(f"{name} inside", self._steep(guide, listed, start + depth - end))
         inside = {place: mode for place, mode in listed.items() if mode.name in steep}
         if inside:
-            self._add(Lead(guide, frame, 1, f"{name}.start", body=len(self._bodies)), [], end - start, inside)
+            self._add(lead._replace(frame=frame, face=f"{name}.start", body=len(self._bodies)), [], end - start, inside)
         self._bodies.append(round_guide(name, guide.region, frame, depth))
         others = {place: mode for place, mode in listed.items() if place not in inside}
-        self._close(Lead(guide, frame.advanced(depth), 1, f"{name}.end"), depth, end - start - depth, others)
+        self._close(lead, depth, end - start - depth, others)
 
     def _close(self, lead: Lead, depth: float, length: float, listed: Listed, *, is_shorted: bool = False) -> None:
         """Adds a lead that ends the mesh, with all the modes that reach so deep into it."""
@@ -193,24 +195,24 @@ class _Planner:
         size = self._choose(f"lead {len(self._leads)} size", _FACE_RADIANS / highest if highest else math.inf)
         self._leads.append(lead._replace(modes=tuple(modes.values()), face_size=size))
         carried = modes.values() if is_shorted else listed.values()
-        self._is_sound &= all(self._decay(lead.guide, mode) * -length < _MOST_INHERITED for mode in carried)
+        self._growth = max([self._growth, *(self._decay(lead.guide, mode) * -length for mode in carried)])
         self._lines.append(Line(length, {mode.name: place for place, mode in listed.items()}, is_shorted))
 
-    def _layout(self, end: float, rod_faces: set[str]) -> Layout:
+    def _layout(self, end: float) -> Layout:
         spec = self._spec
         conductivities = spec.conductivity, spec.rod_conductivity or spec.conductivity
         model = Model(
             bodies=tuple(self._bodies),
             meshed_bodies=tuple(self._bodies),
             leads=tuple(self._leads),
-            rod_faces=frozenset(rod_faces),
+            perfect_faces=frozenset(self._perfect_faces),
             conductors=Conductors(*(each**-0.5 if each else 0.0 for each in conductivities)),
             classes=self._classes,
             low=spec.band.low,
             high=spec.band.high,
             level=LEVELS[spec.level - 1],
         )
-        return Layout(model, tuple(self._lines), end, self._choices, self._is_sound)
+        return Layout(model, tuple(self._lines), end, self._choices, self._growth)
 
     def _choose(self, name: str, value: Choice) -> Choice:
         return self._choices.setdefault(name, value)

@@ -44,7 +44,7 @@ class ModeLines:
         self._short_loss = conductors.horn
         # ∮ σ^−½ e² and ∮ σ^−½ (curl e)² round the wall: the loss of the current along the guide, and across it.
         self._series_loss = self._shunt_loss = np.zeros(len(self.modes))
-        if any(conductors):
+        if any(conductors) and not lead.is_perfect:
             wall = lead.guide.wall
             weights = wall.weights * np.where(wall.is_rod, conductors.rod, conductors.horn)
             x, y = wall.points.real, wall.points.imag

@@ -6,19 +6,21 @@ import numpy as np
 
 from hornsim.cad.primitives import Body, body_surfaces
 from hornsim.chain.junction import JunctionSpec
-from hornsim.chain.solid.isolated import discretise
+from hornsim.chain.solid.isolated import discretise, discretise_on
 from hornsim.chain.solid.junction import SolidJunction
 from hornsim.chain.solid.layout import Layout, lay_out
 from hornsim.chain.solid.levels import LEVELS
 from hornsim.chain.solid.model import Model
 from hornsim.chain.solid.ports import port_modes
 from hornsim.chain.solid.reduced import CoarseMesh, Discretisation, Distorted
-from hornsim.errors import OutOfReach
+from hornsim.errors import InputError, OutOfReach
 from hornsim.solver.blocks.cache import SETUPS
+from hornsim.wording import setting
 
 __all__ = ["build", "port_modes"]
 
 _SMALL_CHANGE = 2e-3  # a reduced basis serves a model whose elements or fillings differ by this, to about its square
+_MOST_EXTRA_GROWTH = 1.0  # nepers: with more, a short or a reference plane has moved too far into the nearby mesh
 
 
 def build(spec: JunctionSpec) -> SolidJunction:
@@ -42,12 +44,19 @@ def _moved(spec: JunctionSpec, nearby: Layout, solved: Discretisation) -> tuple[
     model = layout.model
     if model == nearby.model:
         return layout, solved
-    if model.mirrors != nearby.model.mirrors or not layout.is_sound:
-        raise Distorted
     move = _move(solved.mesh, nearby.model.bodies, model.bodies) / solved.mesh.shortest_edge
+    if model.mirrors != nearby.model.mirrors:
+        if move < _SMALL_CHANGE:  # the difference from a new mesh would be noise
+            raise InputError(
+                "finite elements give no derivative for a change that breaks the transition's symmetry; "
+                f"leave out {setting('method', 'fem')}"
+            )
+        raise Distorted
+    if layout.growth > nearby.growth + _MOST_EXTRA_GROWTH or model.imported != nearby.model.imported:
+        raise Distorted
     fillings = [abs(a.eps_r / b.eps_r - 1) for a, b in zip(model.bodies, nearby.model.bodies, strict=True)]
     keeps_basis = max(move, *fillings) < _SMALL_CHANGE and _sources(model) == _sources(nearby.model)
-    return layout, discretise(model, solved.mesh, solved.bases if keeps_basis else None)
+    return layout, discretise_on(model, solved.mesh, solved.bases if keeps_basis else None)
 
 
 def _cached(model: Model) -> Discretisation:

@@ -6,10 +6,12 @@ The rest of each guide is carried as a transmission line for each mode, so its l
 import math
 from typing import NamedTuple
 
-from hornsim.cad.primitives import Body, Frame
+from hornsim.cad.primitives import Body, Frame, Imported
 from hornsim.chain.junction import GuideMode, Parity
 from hornsim.chain.solid.guides import Guide
 from hornsim.chain.solid.levels import Level
+
+ROD_FACE = "guide_core.side0"  # of the guide that a probe or a side arm enters
 
 
 class Lead(NamedTuple):
@@ -22,6 +24,7 @@ class Lead(NamedTuple):
     modes: tuple[GuideMode, ...] = ()  # with their parities in the junction's mirrors
     face_size: float = math.inf  # of the elements there
     body: int | None = None  # for a face inside the mesh, the body that starts there
+    is_perfect: bool = False  # whether its guide's walls are taken to have no loss
 
 
 class Conductors(NamedTuple):
@@ -37,7 +40,7 @@ class Model(NamedTuple):
     bodies: tuple[Body, ...]
     meshed_bodies: tuple[Body, ...]  # the same, but for steps too small to mesh; the mesh is then moved onto `bodies`
     leads: tuple[Lead, ...]
-    rod_faces: frozenset[str]
+    perfect_faces: frozenset[str]  # walls beyond the junction's end, whose loss is counted with the sections
     conductors: Conductors
     classes: tuple[Parity, ...]  # the symmetries that are solved; each has 0 for a mirror that the junction lacks
     low: float  # the band's wavenumbers
@@ -48,6 +51,17 @@ class Model(NamedTuple):
     def mirrors(self) -> tuple[int, ...]:
         """The axes, 0 for x and 1 for y, along which only the negative side is meshed."""
         return tuple(axis for axis, sign in enumerate(self.classes[0]) if sign)
+
+    @property
+    def imported(self) -> list[Imported]:
+        """Its solids from CAD."""
+        return [primitive for body in self.bodies for primitive in body.added if isinstance(primitive, Imported)]
+
+    def wall_weight(self, face: str) -> float:
+        """The σ^−½ of a face of metal."""
+        if face in self.perfect_faces:
+            return 0.0
+        return self.conductors.rod if face == ROD_FACE else self.conductors.horn
 
     @property
     def shift(self) -> float:

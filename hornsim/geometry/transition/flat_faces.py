@@ -41,16 +41,13 @@ class FlatFace(NamedTuple):
 
     @property
     def loops(self) -> tuple[Loop, ...]:
-        """Its outline and that of any hole, in its own x and y."""
+        """Its outline and that of any hole: in the feed's x and y if it lies across the axis, or else in its own."""
         shape = self.shape
-        if isinstance(shape, Rectangle):
-            return (shape.loop,)
-        return tuple(Circle(radius).loop for radius in (shape.outer, shape.inner) if radius)
-
-    @property
-    def loops_across_axis(self) -> tuple[Loop, ...]:
-        """The same in the feed's x and y, for a face whose w is z."""
-        return tuple(moved(loop, math.atan2(self.u[1], self.u[0]), self.centre[:2]) for loop in self.loops)
+        radii = (shape.outer, shape.inner) if isinstance(shape, Annulus) else ()
+        loops = (shape.loop,) if isinstance(shape, Rectangle) else [Circle(radius).loop for radius in radii if radius]
+        if self.w[2] != 1:
+            return tuple(loops)
+        return tuple(moved(loop, math.atan2(self.u[1], self.u[0]), self.centre[:2]) for loop in loops)
 
     @property
     def summary(self) -> str:

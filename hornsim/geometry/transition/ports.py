@@ -45,9 +45,8 @@ def face(block: Prism | BoredCone | CadJunction, *, at_end: bool) -> list["Polyg
     """The openings at the start or the end of a block. At the start of the first, they are its ports in order."""
     from hornsim.geometry.transition.openings import block_openings, opening_polygon
 
-    if isinstance(block, CadJunction):  # its ports face any way, so each is given in its own x and y
-        faces = block.ends if at_end else block.ports
-        return [opening_polygon(each.loops_across_axis if at_end else each.loops) for each in faces]
+    if isinstance(block, CadJunction):
+        return [opening_polygon(each.loops) for each in (block.ends if at_end else block.ports)]
     return [opening_polygon([loop]) for loop in block_openings(block, 1.0 if at_end else 0.0)]
 
 

@@ -85,7 +85,8 @@ def cross_section_views(structure: Structure) -> list[CrossSectionView]:
             continue
         openings = face(block, at_end=False)
         if isinstance(block, CadJunction):
-            views += [CrossSectionView(f"Port {n}", air, {n: _middle(air)}) for n, air in enumerate(openings, 1)]
+            for n, (port, air) in enumerate(zip(block.ports, openings, strict=True), 1):
+                views.append(CrossSectionView("Port" if port.w[2] == 1 else "Port, face on", air, {n: _middle(air)}))
             continue
         marks = {place + 1: _middle(opening) for place, opening in enumerate(openings)} if number == 1 else {}
         views.append(CrossSectionView(title, shapely.union_all(openings), marks))

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 from junction_specs import junction_spec, power_waves, wavenumbers
 
+from hornsim.cad.isolation import ModellerFailure
 from hornsim.chain.round_modes import round_fields
-from hornsim.chain.solid import method
+from hornsim.chain.solid import isolated, method
 from hornsim.constants import FREE_SPACE_IMPEDANCE
-from hornsim.errors import OutOfReach
+from hornsim.errors import InputError, OutOfReach
 from hornsim.geometry.structure import Region
 from hornsim.geometry.transition.blocks import Probe, SideArm
 from hornsim.geometry.transition.shapes import Rectangle
@@ -73,12 +74,6 @@ def test_lengths_of_plain_guide_change_without_a_new_solve(probe, monkeypatch):
     assert solved(longer, 2.4)[0, :2, 0] == pytest.approx(before * [1, -1j], abs=1e-8)
 
 
-def test_a_short_beyond_the_mesh_acts_as_one_within_it():
-    # The mesh reaches 0.8 radii beyond the arm. The short's own place moves the waves by 0.2 in a millimetre.
-    inside, beyond = (junction_spec([replace(ARM, back=24.2495 + gap)], COAX, 8.45) for gap in (-1e-4, 1e-4))
-    assert np.abs(solved(inside, 8.45) - solved(beyond, 8.45)).max() < FIRST_LEVEL
-
-
 def test_evanescent_modes_sensed_inside_the_mesh_are_those_at_its_end(arm):
     near, far = (junction_spec([replace(ARM, front=front)], COAX, 8.45, cutoff=0.45) for front in (15, 30))
     k = wavenumbers(8.45)[0]
@@ -107,6 +102,16 @@ def test_wall_and_filling_loss_are_those_of_the_plain_guide_for_a_wave_that_miss
     assert -math.log(abs(solved(spec, 7.5)[0, 1, 1])) == pytest.approx(nepers, rel=0.01)
 
 
+def test_a_rod_has_its_own_conductivity(arm):
+    def lost(horn, rod):
+        waves = solved(arm._replace(conductivity=horn, rod_conductivity=rod), 8.45)[0, :, 0]
+        return 1 - (np.abs(waves) ** 2).sum()
+
+    rod_alone = lost(None, 1e7)
+    assert rod_alone > 1e-4
+    assert lost(1e7, 2.5e6) - lost(1e7, None) == pytest.approx(rod_alone, rel=0.01)
+
+
 def test_the_field_is_the_outgoing_mode_in_front_and_continuous_where_the_mesh_ends():
     spec = junction_spec([replace(PROBE, back=60, front=250)], CAN, 2.4, 2.7)
     junction = method.build(spec)
@@ -132,6 +137,19 @@ def test_the_field_is_the_outgoing_mode_in_front_and_continuous_where_the_mesh_e
 def test_a_mesh_that_will_not_fit_is_refused_before_it_is_made():
     with pytest.raises(OutOfReach, match="unknowns.*check the units"):
         method.build(junction_spec([PROBE], CAN, 60))
+
+
+def test_a_mesher_that_fails_is_tried_with_each_of_its_settings_and_is_then_a_message(monkeypatch):
+    tried = []
+
+    def crash(purpose, work, share, name, arguments):
+        tried.append(arguments[1])
+        raise ModellerFailure("Netgen was stopped by signal 6")
+
+    monkeypatch.setattr(isolated, "run_isolated", crash)
+    with pytest.raises(InputError, match="signal 6; look for faces or edges that nearly touch"):
+        method.build(junction_spec([PROBE], CAN, 2.5))
+    assert len(set(tried)) == len(tried) > 1
 
 
 def test_a_nearby_junction_varies_smoothly_in_every_dimension_at_once(arm):

@@ -9,13 +9,12 @@ from typing import Any, NamedTuple
 import ngsolve as ngs
 import numpy as np
 from netgen import occ
-from netgen.meshing import NgException
 
 from hornsim.arrays import RealArray
 from hornsim.cad.isolation import ModellerFailure
 from hornsim.cad.primitives import Body, Extrusion, Frustum, Primitive
 from hornsim.cad.solids import Shape, body_solid
-from hornsim.chain.solid.levels import Level
+from hornsim.chain.solid.levels import Level, MesherSettings
 from hornsim.chain.solid.model import Lead, Model
 from hornsim.chain.solid.reduced import CoarseMesh
 from hornsim.geometry.transition.shapes import Vertex
@@ -34,34 +33,9 @@ _LAYER_RATIO = 0.15  # of each layer of elements to the last, towards a sharp ed
 _SHARP_ANGLE = math.radians(200)  # of the air round an edge: under it the field is no more singular than r^−0.1
 _LEAST_JACOBIAN = 0.05  # of its mean, anywhere in a curved element
 _CHECKED_ORDER = 4  # of the curved elements and of the rule at whose points they are checked
-_LONGEST_SECONDS = 300  # for one mesh, after which Netgen is taken to be in an endless loop
+_LONGEST_SECONDS = 120  # for one mesh, after which Netgen is taken to be in an endless loop
 _TETRAHEDRON = np.array([[1.0, 0, 0], [0, 1, 0], [0, 0, 1], [0, 0, 0]])  # NGSolve's reference element
 _SIDES = tuple(itertools.combinations(range(4), 2))
-
-
-class _Attempt(NamedTuple):
-    """Settings for Netgen. Each `per_` is the least number of elements to a length of that kind."""
-
-    strips: int  # round a slender cylinder
-    grading: float
-    per_radius: float
-    per_edge: float
-    per_gap: float | None = None  # between two edges of a face
-    is_delaunay: bool = False  # or else an advancing front, which fails in other places, and makes more elements
-
-
-# From the coarsest. The next is tried if Netgen fails, or if curving turns an element inside out.
-_ATTEMPTS = (
-    _Attempt(8, 0.5, 0.6, 0.3, is_delaunay=True),
-    _Attempt(8, 0.4, 0.5, 0.3, is_delaunay=True),
-    _Attempt(8, 0.45, 0.45, 0.3),
-    _Attempt(12, 0.5, 0.5, 0.4),
-    _Attempt(12, 0.5, 1.0, 0.5, is_delaunay=True),
-    _Attempt(12, 0.5, 1.2, 0.5, 0.2),
-    _Attempt(16, 0.5, 1.5, 0.7, 0.2, is_delaunay=True),
-    _Attempt(16, 0.5, 2.0, 1.0, 0.3),
-    _Attempt(24, 0.3, 3.0, 1.0, 1.0, is_delaunay=True),
-)
 
 
 class Face(NamedTuple):
@@ -84,14 +58,15 @@ def least_elements(model: Model) -> float:
     return _LEAST_ELEMENTS_PER_CUBE * cubes / 2 ** len(model.mirrors)
 
 
-def coarse_mesh(model: Model) -> CoarseMesh:
-    """The coarsest sound mesh of a model's bodies, on the negative side of its mirrors."""
-    for attempt in _ATTEMPTS:
-        made = _generated(model, attempt)
-        if made is not None and _is_sound(curved := _curved(made)):
-            _mark_edges(made, _sharp_segments(curved, model))
-            return _packed(made, model)
-    raise ModellerFailure("Netgen could not mesh the transition")
+def coarse_mesh(model: Model, settings: MesherSettings) -> CoarseMesh:
+    """A mesh of a model's bodies, on the negative side of its mirrors. Raises ModellerFailure unless it is sound."""
+    made = _generated(model, settings)
+    curved = ngs.Mesh(pickle.loads(pickle.dumps(made)))
+    curved.Curve(_CHECKED_ORDER)
+    if not _is_sound(curved):
+        raise ModellerFailure("Netgen could not fit curved elements to the transition")
+    _mark_edges(made, _sharp_segments(curved, model))
+    return _packed(made, model)
 
 
 def graded_mesh(coarse: CoarseMesh, level: Level) -> Mesh:
@@ -120,28 +95,26 @@ def _element_size(model: Model, body: Body) -> float:
     return 2 * math.pi / (model.high * math.sqrt(body.eps_r) * _ELEMENTS_PER_WAVELENGTH)
 
 
-def _generated(model: Model, attempt: _Attempt) -> Any:
-    """Netgen's mesh, or None if it fails."""
-    shape = _glued(model, attempt.strips)
+def _generated(model: Model, settings: MesherSettings) -> Any:
+    """Netgen's own mesh, of straight tetrahedra."""
+    shape = _glued(model, settings.strips)
     size = max(_element_size(model, body) for body in model.meshed_bodies)
     while True:
         faulthandler.dump_traceback_later(_LONGEST_SECONDS, exit=True)
         try:
             made = occ.OCCGeometry(shape).GenerateMesh(
                 maxh=size,
-                curvaturesafety=attempt.per_radius * _wire_share(model),
-                segmentsperedge=attempt.per_edge,
-                closeedgefac=attempt.per_gap,
-                grading=attempt.grading,
-                delaunay=attempt.is_delaunay,
+                curvaturesafety=settings.per_radius * _wire_share(model),
+                segmentsperedge=settings.per_edge,
+                closeedgefac=settings.per_gap,
+                grading=settings.grading,
+                delaunay=settings.is_delaunay,
                 parallel_meshing=False,
             )
-        except NgException:
-            return None
         finally:
             faulthandler.cancel_dump_traceback_later()
         if len(np.unique(made.Elements3D().NumPy()["index"])) < len(shape.solids):
-            return None
+            raise ModellerFailure("Netgen could not fill the transition with elements")
         if made.ne >= _FEWEST_ELEMENTS:
             return made
         size *= _SIZE_STEP
@@ -196,12 +169,6 @@ def _in_strips(primitive: Primitive, count: int) -> Primitive:
         Vertex(at.real, at.imag, (via.real, via.imag)) for at, via in zip(points[::2], points[1::2], strict=True)
     )
     return Extrusion(primitive.name, primitive.frame, primitive.length, loop)
-
-
-def _curved(made: Any) -> Mesh:
-    mesh = ngs.Mesh(pickle.loads(pickle.dumps(made)))
-    mesh.Curve(_CHECKED_ORDER)
-    return mesh
 
 
 def _jacobians(mesh: Mesh, rule: Any) -> RealArray:

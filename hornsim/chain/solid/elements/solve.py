@@ -7,7 +7,7 @@ from hornsim.chain.junction import Parity
 from hornsim.chain.solid.elements.deformation import deform
 from hornsim.chain.solid.elements.mesher import Mesh, coarse_mesh, graded_mesh, least_elements
 from hornsim.chain.solid.elements.system import FieldSystem, element_space, sampled
-from hornsim.chain.solid.levels import LEVELS, Level
+from hornsim.chain.solid.levels import LEVELS, Level, MesherSettings
 from hornsim.chain.solid.model import Model
 from hornsim.chain.solid.reduced import CoarseMesh, Discretisation
 from hornsim.errors import OutOfReach
@@ -21,13 +21,16 @@ _FACTOR_BYTES = 70.0  # times the unknowns to the power 4/3
 _BASIS_BYTES = 120.0  # times the unknowns and the modes: five fields to a mode, in three arrays
 
 
-def discretise(model: Model, coarse: CoarseMesh | None, bases: dict[Parity, RealArray] | None) -> Discretisation:
-    """Solves a model, on a new mesh or on a nearby one's. Bases that are given are not sent back."""
-    checked = max(model.level, LEVELS[1])  # the second level is always solved, so the first is not worth trying alone
-    if coarse is None:
-        _check_memory(model, checked, least_elements(model) * _UNKNOWNS_PER_ELEMENT * (checked.order + 1) ** 3)
-        coarse = coarse_mesh(model)
-    _check_memory(model, checked, element_space(graded_mesh(coarse, checked), checked.order).ndof)
+def discretise(model: Model, settings: MesherSettings) -> Discretisation:
+    """Solves a model on a new mesh."""
+    _check_memory(model, least_elements(model) * _UNKNOWNS_PER_ELEMENT * (_checked_level(model).order + 1) ** 3)
+    return discretise_on(model, coarse_mesh(model, settings), None)
+
+
+def discretise_on(model: Model, coarse: CoarseMesh, bases: dict[Parity, RealArray] | None) -> Discretisation:
+    """Solves a model on its own mesh or a nearby one's. Bases that are given are not sent back."""
+    level = _checked_level(model)
+    _check_memory(model, element_space(graded_mesh(coarse, level), level.order).ndof)
     system = FieldSystem(model, _mesh_of(model, coarse))
     found = bases or {parity: system.basis(parity) for parity in model.classes}
     systems = {parity: system.reduced(parity, basis) for parity, basis in found.items()}
@@ -46,10 +49,15 @@ def _mesh_of(model: Model, coarse: CoarseMesh) -> Mesh:
     return mesh
 
 
-def _check_memory(model: Model, level: Level, unknowns: float) -> None:
+def _checked_level(model: Model) -> Level:
+    """The second level is always solved, so the first is not worth solving unless that fits."""
+    return max(model.level, LEVELS[1])
+
+
+def _check_memory(model: Model, unknowns: float) -> None:
     matrices = 2 + any(model.conductors) + any(body.loss_tangent for body in model.bodies)
     modes = sum(len(lead.modes) for lead in model.leads)
-    each = matrices * _BYTES_PER_COUPLING * (level.order + 1) ** 3 + _BASIS_BYTES * modes
+    each = matrices * _BYTES_PER_COUPLING * (_checked_level(model).order + 1) ** 3 + _BASIS_BYTES * modes
     nbytes = unknowns * each + _FACTOR_BYTES * unknowns ** (4 / 3)
     if nbytes > MAX_MESH_BYTES:
         raise OutOfReach(

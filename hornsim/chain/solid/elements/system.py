@@ -98,14 +98,14 @@ class FieldSystem:
     @cached_property
     def _wall_loss(self) -> SymmetricMatrix | None:
         model = self._model
-        if not any(model.conductors):
-            return None
-        integrals = []
-        for is_rod, weight in enumerate(model.conductors):
-            chosen = [face.is_metal(model) and (face.name in model.rod_faces) == is_rod for face in self._faces]
-            on_walls = ngs.ds(skeleton=True, definedon=boundary(self._mesh, chosen))
-            integrals.append(weight * ngs.curl(self._trial) * ngs.curl(self._test) * on_walls)
-        return SymmetricMatrix(self._space, integrals[0] + integrals[1])
+        weights = [model.wall_weight(face.name) if face.is_metal(model) else 0.0 for face in self._faces]
+        curls = ngs.curl(self._trial) * ngs.curl(self._test)
+        integrals = [
+            weight * curls * ngs.ds(skeleton=True, definedon=boundary(self._mesh, [each == weight for each in weights]))
+            for weight in sorted(set(weights))
+            if weight
+        ]
+        return SymmetricMatrix(self._space, sum(integrals[1:], integrals[0])) if integrals else None
 
     def _overlaps(self, parity: Parity) -> RealArray:
         """(N, W) of the modes of one symmetry, lead by lead. The mesh holds only a part of each mode's power."""
