@@ -8,9 +8,11 @@ import sys
 
 import ezdxf
 import pytest
+from isolated_tasks import step_files
 from references import GEOMETRIES, table
 
 import hornsim
+from hornsim.cad.isolation import run_isolated
 from hornsim.reading.dish.file import read_dish_file
 
 ROOT = GEOMETRIES.parent
@@ -50,6 +52,8 @@ def test_the_example_horn_file_has_its_hundred_slots(write):
 
 @pytest.mark.parametrize("example", blocks("transitions.md", "yaml"))
 def test_each_example_of_a_transition_is_a_whole_horn_file(write, example):
+    if "omt.step" in example:
+        write("omt.step", run_isolated("a test", step_files)["arm"])
     assert "transition" in repr(hornsim.load(write("horn.yaml", example)))
 
 
