@@ -168,7 +168,7 @@ def _shop(asked: Mapping[str, Any]) -> "Shop":
         parsed_option(asked, "deepest_slot", _size),
         parsed_option(asked, "stock", parse_stock),
         bool(asked["no_undercuts"]),
-        parsed_option(asked, "cutter", lambda radius: parse_length(radius) and _size(radius)),
+        parsed_option(asked, "cutter", _radius),
     )
 
 
@@ -176,6 +176,11 @@ def _size(given: str | float) -> float:
     if (size := parse_length(given)) <= 0:
         raise InputError(f"{shown(given)} is not a size; give one above zero, as in 0.5mm")
     return size
+
+
+def _radius(given: str | float) -> float:
+    """A size, or zero for a sharp corner."""
+    return 0.0 if parse_length(given) == 0 else _size(given)
 
 
 def _metal_text(metal: str | float) -> str:

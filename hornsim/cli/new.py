@@ -27,7 +27,7 @@ _OF_DISHES = ("dish", "diameter", "f_over_d", "clearance", "sub_diameter")
 @click.option(
     "--input",
     metavar="PORT",
-    help="Match the horn to a guide (WR75, WC69, 19x9.5mm or a diameter), or give it a probe.",
+    help="Match the horn to a guide (WR75, WC69, 19x9.5mm or a diameter), or give it a probe or a septum polariser.",
 )
 @click.option("--cutter", metavar="RADIUS", help="With --input: of the corners that milling leaves.")
 @click.option("--thinnest-metal", metavar="LENGTH", help="The thinnest tooth or wall that the shop makes.")

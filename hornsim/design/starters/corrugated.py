@@ -43,6 +43,8 @@ _WIDEST_BANDS = 2.1  # over this ratio a horn is sized higher in its band
 _WIDE_SIZING, _WIDEST_SIZING = 1.2, 1.3  # over the lowest frequency: where a wide band's horn is sized
 _FIRST_DEPTH = 0.45  # wavelengths: near a half wave, a slot looks like the plain wall before it
 _LEAST_FIRST_DEPTH = 0.25  # wavelengths: every other slot is deeper than this, so a shallower first gains nothing
+_FIRST_LOADED_NECK = 0.08  # of the pitch: so narrow that the first slot is hardly seen
+_LOADED_NECK = 0.625  # of the slot's width, after the mode converter
 _SLOT_SHARE = 0.8  # of the pitch, by rule
 _USUAL_SLOT, _NARROWEST_SLOT = 1.5, 0.7  # times a thick tooth: a narrower slot has a narrower band
 # In wavelengths at the highest frequency. At a half, the teeth's echoes add up to a stop band.
@@ -87,9 +89,11 @@ class _Pitch(NamedTuple):
     """One period of the corrugations."""
 
     length: float  # mm
+    slot_share: float
     coarsening: float  # that length over the one by rule
     parameters: list[ParameterLine]
-    keys: list[str]  # lines of the block of grooves
+    length_formula: str  # in those parameters
+    slot_formula: str
 
     def count(self, by_rule: float) -> int:
         """How many periods are as long as so many by rule."""
@@ -112,16 +116,16 @@ def _pitch(spec: Specification, by_rule: float) -> _Pitch:
     """The pitch by rule, in mm, or the nearest whose tooth and slot the shop can make."""
     shop = spec.shop
     length = float(f"{by_rule:.3g}")
-    tooth = shop.metal((1 - _SLOT_SHARE) * length)
+    tooth = (1 - _SLOT_SHARE) * length
     narrowest = shop.narrowest_slot or 0.0
-    if not shop.stock and tooth == (1 - _SLOT_SHARE) * length and narrowest <= _SLOT_SHARE * length:
+    if not shop.stock and tooth >= (shop.thinnest_metal or 0.0) and narrowest <= _SLOT_SHARE * length:
         parameters = [
             ParameterLine("pitch", f"{length:g}"),
             ParameterLine("slot_share", f"{_SLOT_SHARE}", "of the pitch; the rest is tooth").within(0.5, 0.85),
         ]
-        return _Pitch(length, 1.0, parameters, ["pitch: pitch", "slot: slot_share * pitch"])
+        return _Pitch(length, _SLOT_SHARE, 1.0, parameters, "pitch", "slot_share * pitch")
     coarsest = _COARSEST_PITCH * LIGHT_SPEED / spec.high
-    tooth = shop.thickness(max(float(f"{tooth:.3g}"), shop.thinnest_metal or 0.0), shop.thinnest_metal)
+    tooth = shop.thickness(shop.metal(float(f"{tooth:.3g}")), shop.thinnest_metal)
     wanted = min(max(length - tooth, _USUAL_SLOT * tooth), coarsest - tooth)
     least = max(narrowest, _NARROWEST_SLOT * tooth)
     slot = shop.thickness(max(float(f"{wanted:.3g}"), least), least)
@@ -132,7 +136,8 @@ def _pitch(spec: Specification, by_rule: float) -> _Pitch:
             "--narrowest-slot or --stock, or take --kind spline, which has no slots"
         )
     parameters = [ParameterLine("slot", f"{slot:.7g}"), ParameterLine("tooth", f"{tooth:.7g}")]
-    return _Pitch(slot + tooth, (slot + tooth) / by_rule, parameters, ["pitch: slot + tooth", "slot: slot"])
+    length = slot + tooth
+    return _Pitch(length, slot / length, length / by_rule, parameters, "(slot + tooth)", "slot")
 
 
 def _slots(spec: Specification, deepening: float) -> _SlotDesign:
@@ -179,11 +184,12 @@ def _loaded_slots(spec: Specification) -> _SlotDesign:
     is_widest = spec.high / spec.low > _WIDEST_BANDS
     middle = (_WIDEST_SIZING if is_widest else _WIDE_SIZING) * spec.low
     pitch = _pitch(spec, LIGHT_SPEED / middle / 7)
-    period = "pitch" if pitch.parameters[0].name == "pitch" else "(slot + tooth)"
-    least_share = math.ceil(100 * (spec.shop.narrowest_slot or 0.0) / pitch.length) / 100
+    narrowest = (spec.shop.narrowest_slot or 0.0) / pitch.length
+    first_share = min(max(_FIRST_LOADED_NECK, math.ceil(100 * narrowest) / 100), pitch.slot_share)
+    share = max(round(_LOADED_NECK * pitch.slot_share, 2), first_share)
     necks = [
-        f"[1, {max(0.08, least_share):g} * {period}]",
-        *(f"[{slot}, neck_share * {period}]" for slot in (pitch.count(12), "grooves")),
+        f"[1, {first_share:.15g} * {pitch.length_formula}]",
+        *(f"[{slot}, neck_share * {pitch.length_formula}]" for slot in (pitch.count(12), "grooves")),
     ]
     keys = [
         "output: 1.1 * centre",
@@ -191,8 +197,8 @@ def _loaded_slots(spec: Specification) -> _SlotDesign:
         "neck:  # narrow at first, which turns TE11 into HE11; each point is [slot, width]",
         f"  {{profile: table, through: [{', '.join(necks)}]}}",
     ]
-    neck = ParameterLine("neck_share", f"{max(0.5, least_share):g}", "of the pitch: a narrow neck widens a slot's band")
-    parameters = [neck.within(0.3, 0.5)]
+    neck = ParameterLine("neck_share", f"{share:.15g}", "of the pitch: a narrow neck widens a slot's band")
+    parameters = [neck.within(0.6 * share, share)]
     radius = 0.56 if is_widest else 0.53
     centre = _LOADED_TUNING * spec.low
     return _SlotDesign(middle, centre, radius, per_wavelength=7, pitch=pitch, parameters=parameters, keys=keys)
@@ -217,7 +223,8 @@ def _horn(spec: Specification, radius: float, sized: float, deepening: float) ->
         plain_guide(spec, "input_radius", wavelength),
         "- grooves:",
         "    count: grooves",
-        *(f"    {key}" for key in slots.pitch.keys),
+        f"    pitch: {slots.pitch.length_formula.strip('()')}",
+        f"    slot: {slots.pitch.slot_formula}",
         "    radius: {from: input_radius, to: aperture_radius, profile: hyperbolic}",
         "    centre: centre  # sets the depths by rule",
         *(f"    {key}" for key in slots.keys),

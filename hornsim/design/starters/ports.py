@@ -8,6 +8,7 @@ from hornsim.constants import LIGHT_SPEED, WAVENUMBER_PER_HZ
 from hornsim.design.starters.horn_file import ParameterLine, StartingHorn
 from hornsim.design.starters.input_guide import TE11, TM11
 from hornsim.design.starters.probe import first_probe
+from hornsim.design.starters.septum import MATCHED_RADIUS, first_septum
 from hornsim.design.starters.specification import NamedGuide, Port, Specification
 from hornsim.design.starters.transformer import with_transformer
 from hornsim.design.starters.tuning import with_declared_outside
@@ -17,12 +18,16 @@ from hornsim.reading.quantities import parse_length, split_quantity
 from hornsim.reading.standard_guides import CIRCULAR, RECTANGULAR, circular_diameter, plain_name, rectangular_sides
 from hornsim.wording import shown
 
-_FORMS = "a guide's name such as WR75 or WC69, a size such as 19x9.5mm, a diameter such as 17.5mm or probe"
+_FORMS = "a guide's name such as WR75 or WC69, a size such as 19x9.5mm, a diameter such as 17.5mm, probe or septum"
 _OVER_CUTOFF = 1.05  # the lowest frequency over a port's cutoff: nearer, its impedance changes too fast to match
 _WELL_OVER_CUTOFF = 1.15  # the same, for a guide that a message offers
 _PROBE_KA = 2.25  # at the highest frequency. The TM01 that a probe excites, cut off at 2.405, then fades
-_PROBE_BAND = 1.15  # over it, that guide is too near TE11's cutoff at the lowest frequency
-_PROBE_RETURN_LOSS = 15  # dB, over such a band
+# Over it, a probe's guide is too near TE11's cutoff at the lowest frequency, and a septum loses its quadrature.
+_WIDEST_BAND = {"probe": 1.12, "septum": 1.1}
+_LEAST_RETURN_LOSS, _RETURN_LOSS = 15, 20  # dB, of a fair and of a good probe or septum over such a band
+_SEPTUM_GOALS = ("isolation_db, min: 20", "boresight_axial_ratio_db, max: 1")
+_SEPTUM_CUTTER = 0.2  # of the guide's side: the greatest radius of its corners, which then fit beside the septum
+_FREEDOM = 0.25  # the share by which a search may change a size of a probe or a septum
 
 
 def parse_port(given: str | float | tuple[str | float, str | float]) -> Port:
@@ -32,6 +37,8 @@ def parse_port(given: str | float | tuple[str | float, str | float]) -> Port:
     text = str(given).strip()
     if text.lower() == "probe":
         return "probe"
+    if text.lower() == "septum":
+        return "septum"
     if name := plain_name(text):
         is_circular = "C" in name
         return NamedGuide(
@@ -54,17 +61,17 @@ def _guide_of_size(sizes: list[float]) -> NamedGuide:
 def check_port(spec: Specification) -> None:
     """Refuses a port that cannot serve the band or the shop."""
     port = spec.port
-    is_milled = isinstance(port, NamedGuide) and isinstance(port.shape, Rectangle)
+    is_milled = port == "septum" or (isinstance(port, NamedGuide) and isinstance(port.shape, Rectangle))
     if spec.shop.cutter is not None and not is_milled:
-        raise InputError("--cutter has no effect without a rectangular --input; leave it out")
+        raise InputError("--cutter has no effect without a rectangular --input or a septum; leave it out")
     if isinstance(port, NamedGuide):
         _check_guide(spec, port)
-    if port == "probe" and spec.high > _PROBE_BAND * spec.low:
+    elif port is not None and spec.high > _WIDEST_BAND[port] * spec.low:
         raise InputError(
-            f"--input probe serves a band of up to {_PROBE_BAND} to 1; design for part of it, or give a guide"
+            f"--input {port} serves a band of up to {_WIDEST_BAND[port]} to 1; design for part of it, or give a guide"
         )
-    if port == "probe" and spec.shop.stock:
-        raise InputError("a probe's guide is not made of plates; leave out --stock, or give a guide as --input")
+    elif port is not None and spec.shop.stock:
+        raise InputError(f"a first {port} is not made of plates; leave out --stock, or give a guide as --input")
 
 
 def with_port(horn: StartingHorn) -> StartingHorn:
@@ -72,29 +79,79 @@ def with_port(horn: StartingHorn) -> StartingHorn:
     port = horn.spec.port
     if port == "probe":
         return _with_probe(horn)
+    if port == "septum":
+        return _with_septum(horn)
     return with_declared_outside(horn if port is None else with_transformer(horn, port))
 
 
+def _as_matched_guide(horn: StartingHorn, radius: float) -> StartingHorn:
+    """The horn behind a guide of this radius, in which TM01 fades. The rules for a probe and a septum assume one."""
+    guide = NamedGuide(Circle(float(f"{radius:.4g}")))
+    return with_declared_outside(with_transformer(horn, guide, length=1.0))
+
+
 def _with_probe(horn: StartingHorn) -> StartingHorn:
-    """The probe is by rule, for a matched guide. A transformer makes the horn one."""
     spec = horn.spec
-    radius = float(f"{_PROBE_KA / (WAVENUMBER_PER_HZ * spec.high):.4g}")
-    matched = with_declared_outside(with_transformer(horn, NamedGuide(Circle(radius)), length=1.0))
+    matched = _as_matched_guide(horn, _PROBE_KA / (WAVENUMBER_PER_HZ * spec.high))
     probe = first_probe(matched.structure.inlet[0], spec.middle)
     parameters = [
         ParameterLine("probe_radius", f"{probe.radius:.4g}"),
         ParameterLine("probe_hole", f"{probe.hole:.4g}", f"makes a line of {probe.impedance:.0f} ohms in air"),
-        ParameterLine("probe_length", f"{probe.depth:.4g}").within(0.8 * probe.depth, 1.2 * probe.depth),
-        ParameterLine("probe_back", f"{probe.back:.4g}", "to the short").within(0.6 * probe.back, 1.3 * probe.back),
+        _free("probe_length", probe.depth),
+        _free("probe_back", probe.back, "to the short"),
     ]
     keys = f"radius: probe_radius, hole: probe_hole, length: probe_length, back: probe_back, front: {probe.front:.4g}"
-    least = min(horn.expectation.least_return_loss, _PROBE_RETURN_LOSS)
-    return replace(
-        matched,
-        parameters=[*matched.parameters, *parameters],
-        transition=[f"- probe: {{{keys}}}"],
-        expectation=horn.expectation._replace(least_return_loss=least, return_loss=20),
-    )
+    transition = [f"- probe: {{{keys}}}"]
+    return _behind(matched, parameters, transition)
+
+
+def _with_septum(horn: StartingHorn) -> StartingHorn:
+    spec = horn.spec
+    port, *steps, square = first_septum(spec.middle)
+    assert isinstance(square.shape, Rectangle) and port.septum
+    side = square.shape.broad
+    cutter = spec.shop.cutter or 0.0
+    if port.septum.thickness < (spec.shop.thinnest_metal or 0.0):
+        raise InputError(f"--thinnest-metal cannot be kept to: a first septum is {port.septum.thickness:.3g} mm thick")
+    if cutter > _SEPTUM_CUTTER * side:
+        raise InputError(
+            f"--cutter: a radius of {cutter:g} mm is too large for a septum's guide of {side:.3g} mm; "
+            f"give the radius of one under {_SEPTUM_CUTTER * side:.3g} mm"
+        )
+    scale = 1 + (4 - math.pi) * (cutter / side) ** 2  # keeps the cutoff, which the metal in the corners would raise
+    parameters = [
+        *([ParameterLine("cutter", f"{cutter:.7g}", "the radius of the square guide's corners")] if cutter else []),
+        ParameterLine("square_side", f"{scale * side:.5g}"),
+        ParameterLine("septum_thickness", f"{port.septum.thickness:.4g}"),
+    ]
+    guide = "square: square_side" + (", corner: cutter" if cutter else "")
+
+    def block(height: str, length: str) -> str:
+        return f"- {{{guide}, septum: {{thickness: septum_thickness, height: {height}}}, length: {length}}}"
+
+    transition = [block("square_side", f"{port.length:.3g}") + "  # ports 1 and 2, one for each hand"]
+    for number, step in enumerate(steps, 1):
+        assert step.septum
+        height = _free(f"septum{number}_height", scale * step.septum.height)
+        length = _free(f"septum{number}_length", step.length)
+        parameters += [height, length]
+        transition.append(block(height.name, length.name))
+    parameters.append(_free("square_length", square.length, "beyond the septum"))
+    transition.append(f"- {{{guide}, length: square_length}}")
+    matched = _as_matched_guide(horn, MATCHED_RADIUS * spec.wavelength)
+    return replace(_behind(matched, parameters, transition), optional_goals=_SEPTUM_GOALS)
+
+
+def _free(name: str, size: float, remark: str = "") -> ParameterLine:
+    return ParameterLine(name, f"{size:.4g}", remark).within((1 - _FREEDOM) * size, (1 + _FREEDOM) * size)
+
+
+def _behind(horn: StartingHorn, parameters: list[ParameterLine], transition: list[str]) -> StartingHorn:
+    """The horn behind a probe or a septum, whose match is then the feed's."""
+    expected = horn.expectation
+    least = min(expected.least_return_loss, _LEAST_RETURN_LOSS)
+    expected = expected._replace(least_return_loss=least, return_loss=min(expected.return_loss, _RETURN_LOSS))
+    return replace(horn, parameters=[*horn.parameters, *parameters], transition=transition, expectation=expected)
 
 
 def _single_mode_band(shape: Rectangle | Circle) -> tuple[float, float]:

@@ -4,7 +4,7 @@ import math
 
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.transition.blocks import Prism
-from hornsim.geometry.transition.shapes import Circle, Rectangle, Septum
+from hornsim.geometry.transition.shapes import Rectangle, Septum
 
 # In wavelengths. The search began from Chen and Tsandoulas's septum of four steps, which needs a dielectric slab for
 # its phase; this one needs none. Within 1% of the frequency, and into a matched guide of the radius below, it has a
@@ -14,13 +14,11 @@ _THICKNESS = 0.0346
 _PORT_LENGTH = 0.1
 _STEPS = ((0.4496, 0.0944), (0.3607, 0.3265), (0.2739, 0.2220), (0.1287, 0.2417))  # the height and length of each
 _SQUARE_LENGTH = 0.2044  # beyond the septum
-_MATCHED_RADIUS = 0.3666  # TM01 is cut off under 0.383
-_NEAR_RADIUS = 0.02  # a guide whose radius is this near the matched one needs no transformer
-_TE11_ROOT = 1.8412
+MATCHED_RADIUS = 0.3666  # TM01 is cut off under 0.383
 
 
-def first_septum(hertz: float, radius: float) -> tuple[Prism, ...]:
-    """The blocks from a square guide's two ports, past the septum's steps, to a round guide of `radius` mm."""
+def first_septum(hertz: float) -> tuple[Prism, ...]:
+    """The blocks from a square guide's two ports, past the septum's steps, to a round guide of `MATCHED_RADIUS`."""
     wavelength = 2 * math.pi / (WAVENUMBER_PER_HZ * hertz)
     side = _SIDE * wavelength
     square = Rectangle(side, side)
@@ -29,13 +27,4 @@ def first_septum(hertz: float, radius: float) -> tuple[Prism, ...]:
         for height, length in ((_SIDE, _PORT_LENGTH), *_STEPS)
     ]
     blocks.append(Prism(square, _SQUARE_LENGTH * wavelength))
-    matched = _MATCHED_RADIUS * wavelength
-    if abs(radius - matched) > _NEAR_RADIUS * wavelength:
-        for own in (matched, math.sqrt(matched * radius)):
-            blocks.append(Prism(Circle(own), _quarter_wave(wavelength, own)))
     return tuple(blocks)
-
-
-def _quarter_wave(wavelength: float, radius: float) -> float:
-    """A quarter of TE11's guide wavelength."""
-    return wavelength / 4 / math.sqrt(1 - (_TE11_ROOT * wavelength / (2 * math.pi * radius)) ** 2)

@@ -30,7 +30,7 @@ class NamedGuide(NamedTuple):
     name: str = ""
 
 
-Port = NamedGuide | Literal["probe"]
+Port = NamedGuide | Literal["probe", "septum"]
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """A stepped quarter-wave transformer from a rectangular or circular guide into a horn's input.
 
 Its steps start as a binomial transformer's, and are tuned against the horn's own reflection by least squares. The
-frequencies are Chebyshev nodes, which makes the ripple nearly equal. The coarse model is a row of transmission lines.
+frequencies are Chebyshev nodes, which makes the ripple nearly equal. The coarse model is a row of transmission lines,
+which implicit space mapping aligns with each true solve.
 """
 
 import math
@@ -26,7 +27,7 @@ _POINTS = 15  # across the band: a few to each ripple of a horn's reflection
 _RIPPLE = 0.015  # the reflection that the count of steps is chosen for, 36 dB down
 _MOST_STEPS = 5
 _PORT_LENGTH = 0.3  # wavelengths, from the port's reference plane to the first step
-_MISMATCHED_HORN = 0.05  # a horn that reflects more gets at least two steps, which match that too
+_LEAST_STEPS = 2  # over a band, for the horn's own reflection and the steps' capacitance, which the rule leaves out
 _ROUNDS, _TRUE_ROUNDS = 30, 8  # on the row of lines, and then by mode matching
 # Towards the rule, for each wavelength. It decides what the band leaves free, and is stronger on a broad side, whose
 # steps the lines model poorly.
@@ -150,7 +151,7 @@ def with_transformer(horn: StartingHorn, port: NamedGuide, length: float = _PORT
         spec, port, radius, length * spec.wavelength
     )
     load = reflection(coarse_solve(horn.structure, hertz))
-    count = max(_step_count(steps.first, steps.last, k), 2 if np.abs(load).max() > _MISMATCHED_HORN else 1)
+    count = max(_step_count(steps.first, steps.last, k), min(len(hertz), _LEAST_STEPS))
     dimensions = []
     for number, line in enumerate(_binomial_lines(steps.first, steps.last, count), 1):
         quarter = math.pi / float(line.phase_constants(k[[0, -1]]).sum())

@@ -5,7 +5,9 @@ import pytest
 import yaml
 
 import hornsim
+from hornsim.design.goals.read import read_goals
 from hornsim.design.starters.ports import parse_port
+from hornsim.design.starters.tuning import coarse_solve
 from hornsim.geometry.transition.shapes import Circle, Rectangle
 
 pytestmark = pytest.mark.filterwarnings("error::hornsim.HornsimWarning")
@@ -63,7 +65,9 @@ def test_a_guide_is_given_by_its_name_or_its_size(given, shape):
         ({"input": "WR75", "cutter": 6}, r"--cutter: .*under 5\.\d+ mm"),
         ({"input": "WR75", "cutter": -1}, "--cutter: .*above zero"),
         ({"input": "WC80", "cutter": 2}, "--cutter has no effect"),
-        ({"input": "probe"}, "1.15 to 1"),
+        ({"input": "probe"}, "1.12 to 1"),
+        ({"input": "septum", "band": "10GHz", "cutter": 5}, r"--cutter: .*under 3\.8"),
+        ({"input": "septum", "band": "10GHz", "stock": 1}, "leave out --stock"),
     ],
 )
 def test_a_port_that_cannot_serve_is_refused_with_the_cure(tmp_path, asked, words):
@@ -79,3 +83,15 @@ def test_a_probe_stands_on_fifty_ohms_in_a_guide_that_carries_te11_alone(tmp_pat
     ka = 2 * np.pi * feed.sections["outer_radius_mm"][0] / np.array([29.979, 28.552])
     assert ka[0] > 1.841 and ka[1] < 2.405
     assert {"probe_length", "probe_back"} <= set(yaml.safe_load((tmp_path / "goals.yaml").read_text())["variables"])
+
+
+def test_a_milled_septum_gives_each_port_one_hand(tmp_path):
+    feed = hornsim.new(tmp_path, band="10GHz", gain=19, input="septum", cutter=2)
+    found = coarse_solve(feed._merged, [10e9])
+    waves = {wave[:2]: value for wave, value in zip(found.waves, found.s[0, :, 0], strict=True)}
+    weak, strong = sorted(abs(waves[3, "TE11"] + turn * waves[3, "TE11s"]) for turn in (1j, -1j))
+    assert 20 * np.log10(max(abs(waves[1, "TE10"]), abs(waves[2, "TE10"]))) < -25
+    assert 20 * np.log10((strong + weak) / (strong - weak)) < 0.5
+    assert {"isolation_db", "boresight_axial_ratio_db"} <= {
+        goal.figure for goal in read_goals(tmp_path / "goals.yaml").goals
+    }
