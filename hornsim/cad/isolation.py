@@ -6,6 +6,7 @@ that imports them is itself imported only within a function that is given to `ru
 
 import os
 import pickle
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -102,8 +103,9 @@ def serve() -> None:
 
 
 def _end_with_parent() -> None:
-    """Nothing more is sent: standard input ends when the parent does, however that dies."""
+    """Nothing more is sent: standard input ends when the parent dies, which then cannot remove the folder."""
     os.read(sys.stdin.fileno(), 1)
+    shutil.rmtree(os.getcwd(), ignore_errors=True)
     os._exit(1)
 
 

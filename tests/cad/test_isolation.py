@@ -1,6 +1,8 @@
 """Netgen works in a process of its own."""
 
 import time
+from contextlib import ExitStack
+from functools import partial
 
 import pytest
 from isolated_tasks import crash, flat_box
@@ -9,6 +11,7 @@ from hornsim.cad import isolation
 from hornsim.cad.isolation import ModellerFailure, run_isolated
 from hornsim.errors import InputError
 from hornsim.progress import OutOfTime, time_limit
+from hornsim.workers.local import Processes
 
 
 def test_without_the_extra_the_error_says_how_to_install_it(monkeypatch):
@@ -26,6 +29,11 @@ def test_a_crash_is_a_message_and_prints_nothing(capfd):
 def test_an_exception_of_the_modeller_is_a_message():
     with pytest.raises(ModellerFailure, match="Netgen failed"):
         run_isolated("a box", flat_box)
+
+
+def test_a_worker_may_start_it_too():
+    with ExitStack() as stack:
+        assert list(Processes(2, stack).map(partial(run_isolated, "a test", abs), [-1, -2])) == [1, 2]
 
 
 def test_a_deadline_stops_the_process():

@@ -7,7 +7,7 @@ from hornsim.cad.isolation import ModellerFailure, run_isolated
 from hornsim.chain.junction import Parity
 from hornsim.chain.solid.levels import SETTINGS_FOR_BLOCKS, SETTINGS_FOR_CAD
 from hornsim.chain.solid.model import Model
-from hornsim.chain.solid.reduced import CoarseMesh, Discretisation
+from hornsim.chain.solid.reduced import CoarseMesh, Discretisation, Distorted
 from hornsim.workers.memory import SHARE
 
 _CURE = "look for faces or edges that nearly touch, and make them either meet or stand further apart"
@@ -15,11 +15,11 @@ _CURE = "look for faces or edges that nearly touch, and make them either meet or
 
 def discretise(model: Model) -> Discretisation:
     """Solves a model on a new mesh. Each try has a new process, since a failure may corrupt Netgen's memory."""
-    failures = []
+    failures: list[Exception] = []
     for settings in SETTINGS_FOR_CAD if model.imported else SETTINGS_FOR_BLOCKS:
         try:
             return _call("discretise", model, settings)
-        except ModellerFailure as failure:
+        except (ModellerFailure, Distorted) as failure:
             failures.append(failure)
     raise ModellerFailure(f"{failures[-1]}; {_CURE}")
 

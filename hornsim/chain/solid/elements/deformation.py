@@ -45,7 +45,7 @@ def deform(mesh: Mesh, coarse: CoarseMesh, model: Model) -> None:
         np.abs(np.linalg.eigvalsh(strain + strain.mT)).max() / 2 < _MOST_STRAIN
         and worst_misfit < _MOST_MISFIT * 2 * math.pi / model.high
     ):
-        raise Distorted
+        raise Distorted("the transition's mesh could not be moved onto its shape")
     mesh.SetDeformation(moves)
 
 
