@@ -1,5 +1,6 @@
 """`hornsim new`."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -69,7 +70,7 @@ def command(output: Path, **given: Any) -> None:
 
     A starting horn comes with a goal file. With --dish, write a reflector antenna. No file is replaced.
     """
-    has_goals = (output / "goals.yaml").exists()
+    has_goals = os.path.lexists(output / "goals.yaml")
     if given["dish"] is not None:
         _write_dish(output, dict(given))
     else:

@@ -112,7 +112,7 @@ class _RectangularSteps:
                 f"--cutter: a radius of {self._corner:g} mm does not fit in the transformer, whose step {number} is "
                 f"{line.height:.3g} mm across; give the radius of one under {line.height / 2:.3g} mm"
             )
-        lowest = max(2 * self._corner, 0.7 * line.height)
+        lowest = max(2 * self._corner + _LEAST_RANGE * spec.wavelength, 0.7 * line.height)
 
         def broad(cutoff: float, narrow: float) -> float:
             sharp = math.pi / cutoff
@@ -152,12 +152,7 @@ def with_transformer(horn: StartingHorn, port: NamedGuide, length: float = _PORT
     )
     load = reflection(coarse_solve(horn.structure, hertz))
     count = max(_step_count(steps.first, steps.last, k), min(len(hertz), _LEAST_STEPS))
-    dimensions = []
-    for number, line in enumerate(_binomial_lines(steps.first, steps.last, count), 1):
-        quarter = math.pi / float(line.phase_constants(k[[0, -1]]).sum())
-        along = _dimension(spec, f"step{number}_length", 0.4 * quarter, quarter, 1.5 * quarter)
-        dimensions += [*steps.cross_section(number, line), along._replace(is_thickness=True)]
-    dimensions[0] = dimensions[0]._replace(remark="the transformer's steps count from the port")
+    dimensions = _step_dimensions(spec, steps, count, k)
     starts = np.array([dimension.start for dimension in dimensions])
     pulls = np.array([_BROAD_PULL if dimension.name.endswith("broad") else _PULL for dimension in dimensions])
     # The transformer is solved into an endless guide, which ends where the horn's reflection is referred to.
@@ -192,6 +187,31 @@ def with_transformer(horn: StartingHorn, port: NamedGuide, length: float = _PORT
             "run hornsim optimize, or design for a narrower band"
         )
     return steps.before(horn, tuned_lines(spec, dimensions, sizes), count)
+
+
+def _step_dimensions(
+    spec: Specification, steps: _RoundSteps | _RectangularSteps, count: int, k: RealArray
+) -> list[TunedDimension]:
+    """Each step's cross-section and then its length, by rule, from the port on."""
+    rows = []
+    for number, line in enumerate(_binomial_lines(steps.first, steps.last, count), 1):
+        quarter = math.pi / float(line.phase_constants(k[[0, -1]]).sum())
+        length = _dimension(spec, f"step{number}_length", 0.4 * quarter, quarter, 1.5 * quarter)
+        rows.append([*steps.cross_section(number, line), length._replace(is_thickness=True)])
+    rows[0][0] = rows[0][0]._replace(remark="the transformer's steps count from the port")
+    if spec.shop.cutter and isinstance(steps, _RectangularSteps):
+        # A cutter reaches the first step from the port, and each other through those that follow it.
+        for row, following in pairwise(rows[1:]):
+            row[0], following[0] = _kept_in_order(row[0], following[0])
+    return [dimension for row in rows for dimension in row]
+
+
+def _kept_in_order(lesser: TunedDimension, greater: TunedDimension) -> tuple[TunedDimension, TunedDimension]:
+    """The two with bounds that meet, so that neither a tuning nor a search can make the first the greater."""
+    start = max(greater.start, lesser.start + 2 * _LEAST_RANGE)
+    between = (lesser.start + start) / 2
+    most = max(greater.most, start + _LEAST_RANGE)
+    return lesser._replace(most=between), greater._replace(least=between, start=start, most=most)
 
 
 def _dimension(spec: Specification, name: str, least: float, start: float, most: float) -> TunedDimension:

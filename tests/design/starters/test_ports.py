@@ -1,5 +1,7 @@
 """A starting horn is matched at the port that was asked for."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import yaml
@@ -19,6 +21,7 @@ def test_a_horn_is_matched_at_its_flange_by_steps_that_the_cutter_can_mill(tmp_p
     port, *steps = feed._merged.transition
     assert port.shape == Rectangle(19.05, 9.525)
     assert steps and all(step.shape.corner == 3 for step in steps)
+    assert all(a.shape.broad <= b.shape.broad and a.shape.narrow <= b.shape.narrow for a, b in pairwise(steps[1:]))
     assert hornsim.solve(feed, "10.7GHz:14.5GHz:9", tol=1e-2).worst_return_loss_db > 24
     assert hornsim.pattern(feed, 12.6e9, tol=1e-2).columns["gain_dbi"][0] == pytest.approx(19, abs=0.2)
 
