@@ -12,7 +12,8 @@ pytestmark = pytest.mark.filterwarnings("error::hornsim.HornsimWarning")
 
 def test_a_new_horn_meets_its_band_and_gain_with_no_editing(tmp_path):
     band = "85GHz:115GHz"
-    feed = hornsim.new(tmp_path, band=band, gain=22)
+    with pytest.warns(hornsim.HornsimWarning, match="past ordinary machining"):
+        feed = hornsim.new(tmp_path, band=band, gain=22)
     assert hornsim.solve(feed, f"{band}:2001").columns["return_loss_db"].min() > 20
     figures = hornsim.pattern(feed).columns
     assert figures["cross_pol_db"].max() < -25
