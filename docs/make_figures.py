@@ -45,8 +45,40 @@ def radiation_models(scratch: Path) -> None:
     save(figure, DOCS / "figures" / "radiation_models.png")
 
 
+def rod_off_centre(scratch: Path) -> None:
+    """The cuts of `lc_feed` with its rod centred and off centre, and its figures against the offset."""
+    for name in ("horn.yaml", "rod.yaml"):
+        (scratch / name).write_text((GEOMETRIES / "lc_feed" / name).read_text())
+    horn = (scratch / "horn.yaml").read_text()
+    figure = Figure(figsize=(9, 4), layout="constrained")
+    planes = dict(zip(("H-plane", "E-plane"), figure.subplots(1, 2, sharey=True), strict=True))
+    print("| Offset | Gain (dBi) | Squint (°) | Cross-polar (dB) | `error` |")
+    print("|---|---|---|---|---|")
+    cases = {"centred": None, "0.5 mm along x": [0.5, 0], "0.5 mm along y": [0, 0.5]}
+    for (label, offset), colour in zip(cases.items(), COLOURS, strict=False):
+        deviation = f"deviations: [{{of: disk-on-rod, offset: {offset}}}]" if offset else ""
+        (scratch / "horn.yaml").write_text(f"{horn}\n{deviation}")
+        found = hornsim.pattern(scratch, 5.01e9)
+        cuts = 20 * np.log10(np.abs(found.cuts([0, 90, 180, 270])[0]) + 1e-9)
+        theta = np.concatenate([-found.theta[::-1], found.theta])
+        for number, (name, axes) in enumerate(planes.items()):
+            for levels, style, kind in zip(cuts, ("-", "--"), ("co-polar", "cross-polar"), strict=True):
+                level = np.concatenate([levels[number + 2, ::-1], levels[number]])
+                axes.plot(theta, level, style, color=colour, linewidth=1.3, label=f"{label}, {kind}")
+            axes.set(title=f"lc_feed, 5.01 GHz, {name}", xlabel="θ (°)", xlim=(-60, 60), ylim=(-30, 25))
+        columns = found.columns
+        names = "gain_dbi", "squint_deg", "cross_pol_db", "error"
+        print(f"| {label} |", " | ".join(f"{columns.get(name, [0])[0]:.4g}" for name in names), "|", flush=True)
+    for axes in figure.axes:
+        axes.grid(alpha=0.3)
+    figure.axes[0].set_ylabel("Gain (dBi)")
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+    save(figure, DOCS / "figures" / "rod_off_centre.png")
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", hornsim.HornsimWarning)
     with tempfile.TemporaryDirectory() as folder:
         radiation_models(Path(folder))
+        rod_off_centre(Path(folder))
     hornsim.fields(GEOMETRIES / "dss13", 33.7e9).draw(DOCS / "figures" / "dss13_fields.png")

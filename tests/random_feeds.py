@@ -1,11 +1,12 @@
 """Seeded small feeds that mix everything a file can hold, with the round dimensions that people type.
 
 Lengths and radii come from a few round numbers, so faces coincide all the time: that is where faults hide. A new
-feature joins as one more entry in `HORN_BLOCKS`, `ROD_BODIES`, `PARTS`, `OUTSIDES`, `TRANSITIONS` or `CIRCUITS`.
+feature joins as one more entry in `HORN_BLOCKS`, `ROD_BODIES`, `PARTS`, `OUTSIDES`, `TRANSITIONS`, `CIRCUITS`
+or `DEVIATIONS`.
 """
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import yaml
@@ -14,6 +15,7 @@ HERTZ = 12.5e9
 LENGTHS = (4, 8, 8, 12)  # mm
 RADII = (10, 10, 12, 12, 14, 16)  # mm
 FIRST_CHAIN_SEED = 1000  # from this on, a feed has a transition or a circuit on a port
+FIRST_DEVIATION_SEED = 5000  # and from this, a deviation; one in five has a transition or a circuit too
 _NAMED = 2  # dimensions of each feed are its parameters
 
 
@@ -348,6 +350,33 @@ def _with_chain(feed, draft):
     return RandomFeed(feed.seed, horn, rod or None, transition.mode, [*draft.features, transition.mode], named)
 
 
+def _between(draft):
+    start = draft.place(room=4)
+    return [start, draft.size(*(range(int(start) + 4, int(draft.z) + 1, 4) or [draft.z]))]
+
+
+def _across(draft):
+    return [draft.choice((0.02, -0.02)), draft.choice((0, 0.02))]
+
+
+# Each moves the wall, or a rod if the feed has one.
+DEVIATIONS = {
+    "offset": lambda draft: {"offset": _across(draft)},
+    "tilt": lambda draft: {"tilt": _across(draft)},
+    "oval": lambda draft: {"oval": 0.02, "angle": draft.choice((0, 30, 45))},
+    "offset stretch": lambda draft: {"of": "wall", "between": _between(draft), "offset": _across(draft)},
+    "stack": lambda draft: {"of": "wall", "between": _between(draft), "plates": 2, "offset": [[0.02, 0], [0, 0.02]]},
+    "droop": lambda draft: {"droop": _across(draft)},
+}
+
+
+def _with_deviation(feed, draft):
+    body = "rod" if feed.rod and draft.random() < 0.7 else "wall"
+    kinds = {name: kind for name, kind in DEVIATIONS.items() if body == "rod" or name != "droop"}
+    deviation = {"of": body} | draft.feature(kinds)
+    return replace(feed, horn=feed.horn | {"deviations": [deviation]}, features=[*draft.features, feed.mode])
+
+
 def random_feed(seed):
     """The same feed for the same seed. A few in a hundred cannot be built, and must be refused with the cause."""
     draft = _Draft(seed)
@@ -373,6 +402,8 @@ def random_feed(seed):
     mode = draft.choice(modes)
     named = [draft.dimensions[n] for n in draft.sample(range(len(draft.dimensions)), _NAMED)]
     feed = RandomFeed(seed, horn, rod, mode, [*draft.features, mode], named)
+    if seed >= FIRST_DEVIATION_SEED:
+        return _with_deviation(feed if seed % 5 else _with_chain(feed, draft), draft)
     return feed if seed < FIRST_CHAIN_SEED else _with_chain(feed, draft)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -22,25 +23,38 @@ from hornsim.output.files import write_chunks
 from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables import sparams
 from hornsim.output.tables.csv_table import table_chunks
-from hornsim.output.tables.solve_table import solve_table
+from hornsim.output.tables.reports import columns_text
+from hornsim.output.tables.solve_table import other_resonances_table, solve_table
 from hornsim.solver.scattering import Options, Scattering, SweepEnds
 from hornsim.waveguide.names import parse_mode
+from hornsim.wording import setting
 from hornsim.workers.choice import open_workers
+
+if TYPE_CHECKING:
+    from hornsim.chain.deviations.resonances import OtherResonance
 
 
 class Solution(Result):
     """What `hornsim.solve` found, at F frequencies. Printing it gives the command's table.
 
     `resonances` has the columns of resonances.csv, or is None if there was no sweep. `worst_return_loss_db` is over
-    the frequencies and all that lies between those of a sweep.
+    the frequencies and all that lies between those of a sweep. `other_resonances` has the columns of
+    other_resonances.csv, or is None unless `other_orders` asked for them.
     """
 
-    def __init__(self, scattering: Scattering, temperature: float) -> None:
+    def __init__(
+        self, scattering: Scattering, temperature: float, others: "Sequence[OtherResonance] | None" = None
+    ) -> None:
         self._scattering = scattering
         self.frequencies: RealArray = scattering.frequencies
         self.columns: dict[str, RealArray] = sparams_columns(scattering, temperature)
         self.converged: bool = is_converged(scattering)
         self.resonances: dict[str, RealArray] | None = resonance_columns(scattering)
+        self.other_resonances: dict[str, RealArray] | None = None
+        if others is not None:
+            self.other_resonances = dict(
+                zip(("freq_hz", "order", "q", "z_mm"), np.reshape(others, (-1, 4)).T, strict=True)
+            )
         self.worst_return_loss_db: float = worst_return_loss(scattering, self.columns["return_loss_db"]).return_loss_db
 
     @property
@@ -73,10 +87,12 @@ class Solution(Result):
     def save(self, folder: PathLike = "results", *, plot: bool = True) -> None:
         """Writes what `hornsim solve` writes, whole or not at all."""
         found = self._scattering
-        obsolete = [r"sparams\.s\d+p", r"(sparams|cross_section)\.png", r"resonances\.csv"]
+        obsolete = [r"sparams\.s\d+p", r"(sparams|cross_section)\.png", r"(other_)?resonances\.csv"]
         with self._staged(folder, obsolete) as stage:
             if self.resonances is not None:
                 write_chunks(stage / "resonances.csv", table_chunks(self.resonances))
+            if self.other_resonances is not None:
+                (stage / "other_resonances.csv").write_text(columns_text(self.other_resonances), encoding="utf-8")
             write_chunks(stage / "sparams.csv", table_chunks(self.columns))
             write_chunks(stage / "modes.csv", sparams.modes_chunks(found))
             write_chunks(stage / sparams.touchstone_name(found), sparams.touchstone_chunks(found))
@@ -92,7 +108,8 @@ class Solution(Result):
                     save_cross_section(found.structure, stage)
 
     def __str__(self) -> str:
-        return solve_table(self._scattering, self.columns)
+        text = solve_table(self._scattering, self.columns)
+        return text if self.other_resonances is None else f"{text}\n{other_resonances_table(self.other_resonances)}"
 
 
 @recorded
@@ -109,6 +126,7 @@ def solve(
     jobs: int | None = 1,
     scheduler: str | None = None,
     mode: str = "TE11",
+    other_orders: bool = False,
 ) -> Solution:
     """Does what `hornsim solve` does. A missed tolerance gives a warning, and `converged` is then false."""
     if not 0 <= temperature < math.inf:
@@ -117,10 +135,17 @@ def solve(
     entries = frequency_entries(frequencies)
     options = Options(tol, port, method, modes, all_modes, str(parse_mode(mode)))
     structure, hertz = structure_and_frequencies(feed, entries, options.mode)
-    found = solved(feed, structure, hertz, options, jobs, scheduler, sweeps_among(entries, structure))
+    sweeps = sweeps_among(entries, structure)
+    if other_orders and not sweeps:
+        raise InputError(f"{setting('other_orders')} searches a band; give a sweep, such as 10GHz:12GHz:21")
+    found = solved(feed, structure, hertz, options, jobs, scheduler, sweeps)
     warn_of_resonances(found)
     warn_of_mouth(feed, found)
-    return Solution(found, temperature)
+    if not other_orders:
+        return Solution(found, temperature)
+    from hornsim.chain.deviations.resonances import other_resonances
+
+    return Solution(found, temperature, other_resonances(structure, sweeps, found.harmonics[0].order, tol))
 
 
 def solved(

@@ -1,7 +1,7 @@
 """What a tolerance study found."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,9 +12,11 @@ from hornsim.api.provenance import Result
 from hornsim.arrays import BoolArray, RealArray
 from hornsim.design.goals.assess import Figures, band_key, verdict
 from hornsim.design.goals.goal import Goal
+from hornsim.design.tolerance.deviated_study import DeviatedStudy
 from hornsim.design.tolerance.sampling import StudyResults
 from hornsim.design.tolerance.study import Study
 from hornsim.errors import ignored_library_warnings
+from hornsim.geometry.machining.names import makers_names
 from hornsim.geometry.machining.parts import is_permittivity
 from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables.goal_table import goal_table
@@ -22,6 +24,7 @@ from hornsim.output.tables.reports import rows_text
 
 _PERCENTILES = (5, 25, 50, 75, 95)
 _SHOWN_DIMENSIONS = 5  # in the printed table; dimensions.csv has them all
+_IN_UNITS = {"mm": 1.0, "percent": 100.0, "deg": math.degrees(1.0)}
 _Z_95 = 1.96  # standard deviations either side of the mean that hold 95% of a normal distribution
 
 
@@ -72,13 +75,11 @@ class Spread(Result):
         scatter = np.nan_to_num(np.ma.masked_invalid(values).std(axis=0).filled(0))
         effects = (np.nan_to_num(np.abs(changes)) / np.where(scatter > 0, scatter, np.inf)).max(axis=1)
         effects[np.array([each is None for each in alone], bool)] = np.inf
-        rows = zip(study.limits.items(), effects.tolist(), changes.tolist(), strict=False)
+        rows = zip(_dimensions(study), effects.tolist(), changes.tolist(), strict=False)
         self.dimensions: list[dict[str, Any]] = sorted(
             (
-                {"dimension": name, "error_mm": math.nan if is_permittivity(name) else limit, "effect": effect}
-                | dict(zip(names, change, strict=True))
-                | ({"error_percent": 100 * limit if is_permittivity(name) else math.nan} if study.nominal.parts else {})
-                for (name, limit), effect, change in rows
+                first | {"effect": effect} | dict(zip(names, change, strict=True)) | last
+                for (first, last), effect, change in rows
             ),
             key=lambda row: -row["effect"],
         )
@@ -152,6 +153,8 @@ class Spread(Result):
                 f"{self._fully_solved:,} samples were solved whole, and validate the derivatives that give the rest. "
                 "--exact solves them all."
             )
+        if isinstance(self._study, DeviatedStudy) and self._study.effects:
+            lines.append("What the deviations do is added to each sample to first order. --exact solves them with it.")
         top = self.dimensions[:_SHOWN_DIMENSIONS]
         return "\n".join(
             [
@@ -160,6 +163,21 @@ class Spread(Result):
                 *(f"  {row['effect']:5.2f}  {row['dimension']}" for row in top),
             ]
         )
+
+
+def _dimensions(study: Study) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+    """The first and the last columns of each row of dimensions.csv. `source` names a dimension by its file's line."""
+    misaligned = study.misalignments if isinstance(study, DeviatedStudy) else ()
+    named = zip(makers_names(study.nominal, study.limits), study.limits.items(), strict=True)
+    rows = [
+        (name, str(source), "percent" if is_permittivity(source) else "mm", limit) for name, (source, limit) in named
+    ]
+    rows += [(each.name, "", "deg" if each.kind == "tilt" else "mm", each.limit) for each in misaligned]
+    units = ["percent"] if study.nominal.parts else []
+    units += ["deg"] if any(each.kind == "tilt" for each in misaligned) else []
+    for name, source, unit, limit in rows:
+        sizes = {f"error_{each}": _IN_UNITS[each] * limit if each == unit else math.nan for each in ("mm", *units)}
+        yield {"dimension": name, "error_mm": sizes.pop("error_mm")}, sizes | {"source": source}
 
 
 def _worst_values(goals: list[Goal], results: list[Figures | None]) -> tuple[RealArray, BoolArray]:

@@ -1,6 +1,8 @@
 """What machining errors do to a design."""
 
 import math
+from dataclasses import replace
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,14 +15,20 @@ from hornsim.api.spread import Spread
 from hornsim.chain.solve import cheapest_level
 from hornsim.design.goals.assess import all_of
 from hornsim.design.goals.goal import Goal, GoalBand, Goals, Machined
+from hornsim.design.tolerance.deviated_study import DeviatedStudy
+from hornsim.design.tolerance.deviation_effects import BandDeviations
 from hornsim.design.tolerance.sampling import StudyResults, run_study
 from hornsim.design.tolerance.study import DISTRIBUTIONS, Study, error_limits
 from hornsim.errors import InputError, warn
 from hornsim.figures.reflector import Reflector
+from hornsim.geometry.deviations import MOST_TILT
+from hornsim.geometry.machining.alignment import ALIGNMENT_KINDS, Misalignment, misalignments
 from hornsim.geometry.machining.parts import PERMITTIVITY
+from hornsim.geometry.structure import Structure
 from hornsim.limits import MAX_SAMPLES
-from hornsim.reading.quantities import parse_length
+from hornsim.reading.quantities import parse_angle, parse_length
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
+from hornsim.wording import setting
 from hornsim.workers.base import WorkersLost
 from hornsim.workers.choice import open_workers
 
@@ -64,6 +72,13 @@ def tolerance(
     length: float | str = _DEFAULT_SIZE_ERROR,
     position: float | str = _DEFAULT_POSITION_ERROR,
     permittivity: float = _ONE_PER_CENT,
+    concentricity: float | str | None = None,
+    tilt: float | str | None = None,
+    ovality: float | str | None = None,
+    plate_concentricity: float | str | None = None,
+    plate_tilt: float | str | None = None,
+    plate_ovality: float | str | None = None,
+    cumulative: bool | None = None,
     distribution: str = _UNIFORM,
     samples: int = 200,
     seed: int = 0,
@@ -76,7 +91,8 @@ def tolerance(
 ) -> Spread:
     """Does what `hornsim tolerance` does. Each error is the limit either way, in mm or with its unit.
 
-    That of each part's `permittivity` is in per cent. An error that is not given is the goal file's, if it has one.
+    That of each part's `permittivity` is in per cent, and a tilt is in degrees. An error that is not given is the goal
+    file's, if it has one.
     """
     feed = as_feed(feed)
     if goals is None and dish is not None:
@@ -84,6 +100,8 @@ def tolerance(
     feed, goal_file = (feed, None) if goals is None else with_goals(feed, goals, dish)
     bands, wanted, reflector, machining = _requirements(feed, goal_file, frequencies, port, mode)
     limits = _limits({"radius": radius, "length": length, "position": position}, permittivity, machining)
+    given = (concentricity, tilt, ovality, plate_concentricity, plate_tilt, plate_ovality)
+    limits |= _alignment_limits(dict(zip(ALIGNMENT_KINDS, given, strict=True)), machining)
     distribution = machining.distribution if machining and distribution is _UNIFORM else str(distribution)
     if min(limits.values()) < 0 or distribution not in DISTRIBUTIONS or seed < 0:
         raise InputError("errors and the seed must be 0 or more, and the distribution uniform or normal")
@@ -91,16 +109,32 @@ def tolerance(
         raise InputError(f"{samples:,} samples is outside the limit of 2 to {MAX_SAMPLES:,} samples")
     structure, hertz = structure_and_frequencies(feed, [max(band.frequencies[-1] for band in bands)])
     sizes = error_limits(source_of(feed), float(hertz[0]), limits)
-    if not sizes:
+    misaligned = _misalignments(structure, limits, cumulative, machining)
+    if not sizes and not misaligned:
         raise InputError("no dimension has an error; give one above zero, as in --radius 0.02mm")
-    settled = [solved(feed, structure, band.frequencies, band.options(tol / 2), jobs, scheduler) for band in bands]
+    aligned = replace(structure, deviations=())
+    settled = [solved(feed, aligned, band.frequencies, band.options(tol / 2), jobs, scheduler) for band in bands]
     for band, waves in zip(bands, settled, strict=True):
         all_of(band, waves)  # refuses a band that is cut off
     levels = {band.name: cheapest_level(waves, tol / 2) for band, waves in zip(bands, settled, strict=True)}
-    study = Study(source_of(feed), structure, bands, wanted, reflector, levels, tol, sizes, distribution, seed)
+    study = Study(source_of(feed), aligned, bands, wanted, reflector, levels, tol, sizes, distribution, seed)
     drawn = study.waves(np.zeros(len(sizes)))
     assert drawn is not None
-    nominal = study.figures(drawn)
+    if structure.deviations or misaligned:
+        own = [
+            solved(feed, structure, band.frequencies, band.options(tol), jobs, scheduler)
+            for band in bands
+            if structure.deviations
+        ]
+        effects = {
+            band.name: BandDeviations.of(without, deviated, misaligned)
+            for band, without, deviated in zip_longest(bands, settled, own)
+            if not exact
+        }
+        study = DeviatedStudy(**vars(study), own=structure.deviations, misalignments=misaligned, effects=effects)
+        settled += own
+    (nominal,) = study.aligned_figures(np.zeros((1, len(sizes))), [drawn])
+    assert nominal is not None
     found = StudyResults()
     converged = all(map(is_converged, settled))
     try:
@@ -134,6 +168,34 @@ def _limits(given: dict[str, Any], permittivity: float, machining: Machined | No
     if machining and isinstance(permittivity, _DefaultSize):
         return limits | {PERMITTIVITY: machining.limits[PERMITTIVITY]}
     return limits | {PERMITTIVITY: permittivity / 100}
+
+
+def _alignment_limits(given: dict[str, float | str | None], machining: Machined | None) -> dict[str, float]:
+    """Those that are given, or else in the goal file: in mm, and a tilt in radians."""
+    limits = {kind: size for kind, size in (machining.limits if machining else {}).items() if kind in given}
+    for kind, size in given.items():
+        if size is not None and kind.endswith("tilt"):
+            limits[kind] = math.radians(parse_angle(size))
+            if limits[kind] > math.radians(MOST_TILT):
+                raise InputError(f"{setting(kind)} is over the limit of {MOST_TILT:g}deg; check its unit")
+        elif size is not None:
+            limits[kind] = parse_length(size)
+    return limits
+
+
+def _misalignments(
+    structure: Structure, limits: dict[str, float], cumulative: bool | None, machining: Machined | None
+) -> tuple[Misalignment, ...]:
+    if cumulative and not (limits.get("plate_concentricity") or limits.get("plate_tilt")):
+        raise InputError(
+            f"{setting('cumulative')} adds up the plates' errors; give {setting('plate_concentricity')} too"
+        )
+    adds_up = bool(machining and machining.cumulative) if cumulative is None else cumulative
+    for kind in ("concentricity", "tilt"):
+        if limits.get(kind) and not misalignments(structure, {kind: limits[kind]}, adds_up):
+            cure = setting(f"plate_{kind}")
+            warn(f"this feed has no rod, loose part or transition for a {kind}; for its plates give {cure}")
+    return misalignments(structure, limits, adds_up)
 
 
 def _requirements(

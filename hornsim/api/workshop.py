@@ -162,15 +162,18 @@ def _critical_dimensions(folder: Path, feed: Feed) -> Sequence[CriticalDimension
     try:
         with (folder / _RANKING).open(encoding="utf-8-sig", newline="") as file:
             rows = csv.DictReader(file)
-            ranking = [(float(row["effect"]), row["dimension"], float(row["error_mm"] or 0) or None) for row in rows]
+            ranking = [
+                (float(row["effect"]), (row["dimension"], row.get("source")), float(row["error_mm"] or 0) or None)
+                for row in rows
+            ]
     except (OSError, ValueError, KeyError, TypeError, csv.Error):
         warn(f"{folder / _RANKING}: this cannot be read, so no dimension is marked; run hornsim tolerance again")
         return ()
     ranking.sort(key=lambda row: -row[0])
     greatest = max((effect for effect, _, _ in ranking if math.isfinite(effect)), default=0.0)
     return [
-        CriticalDimension(_sizes_set_by(name, feed) or [name], error)
-        for effect, name, error in ranking[:_MOST_CRITICAL]
+        CriticalDimension(_sizes_set_by(source or name, feed) or [name], error)
+        for effect, (name, source), error in ranking[:_MOST_CRITICAL]
         if effect > _LEAST_CRITICAL * greatest
     ]
 

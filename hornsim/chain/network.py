@@ -1,7 +1,7 @@
 """A chain at one band and one accuracy: its junctions, joined to the round part through the accessible modes."""
 
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -82,17 +82,11 @@ class ChainNetwork:
 
     def solved(self, excitation: Excitation, respond: Respond) -> Cascade:
         """The responses, with the waves in between that give rise to them."""
-        k = excitation.k
-        terminations = self.round.modes.lines(k)[1]
+        terminations = self.round.modes.lines(excitation.k)[1]
         terminations[:, self._outputs] = excitation.terminations[:, self._input_count :]
         sources = self.round_sources(excitation.sources)
         behind = self.round.compose(excitation._replace(terminations=terminations, sources=sources), respond)
-
-        @cache
-        def with_junctions(level: int) -> Cascade:
-            junctions = self._at_level(level)
-            places = self._accessible(junctions), self._outputs
-            return cascade(excitation, junctions.side(k), self.round.modes, *places, sources, behind)
+        with_junctions = cache(partial(self.joined, excitation, behind))
 
         def junction_error() -> float:
             fine, coarse = (with_junctions(self.accuracy.level - n).responses.to_ports for n in (0, 1))
@@ -103,6 +97,12 @@ class ChainNetwork:
                 self._raise_junctions()
             self.unseen_error = max(self.unseen_error, junction_error())
         return with_junctions(self.accuracy.level)
+
+    def joined(self, excitation: Excitation, behind: ProbedResponses, level: int | None = None) -> Cascade:
+        """The solution, from the round part's responses to its `round_sources`. The junctions are at this level."""
+        junctions = self._at_level(level or self.accuracy.level)
+        places = self._accessible(junctions), self._outputs, self.round_sources(excitation.sources)
+        return cascade(excitation, junctions.side(excitation.k), self.round.modes, *places, behind)
 
     def perturbed(self, k: RealArray, driven: IntArray, others: Sequence[Structure], linearise: Linearise) -> Perturbed:
         sources = self.round_sources(driven)
@@ -156,7 +156,7 @@ class ChainNetwork:
                 if highest > KEPT_MARGIN * self.problem.band.high * new.eps_r**0.5:
                     own[branch.places[old.guide]] = max(own[branch.places[old.guide]], highest)
         kind = RoundOrders
-        if plan.structure.deviations:
+        if plan.is_coupled:
             from hornsim.chain.deviations.orders import CoupledOrders
 
             kind = CoupledOrders

@@ -40,7 +40,7 @@ class RoundOrders:
         """The last two are by order: `Problem.input_cutoffs`, and the throat that it needs if not the whole feed."""
         self.problem = problem
         self.harmonics = harmonics
-        self._carried = carried
+        self.carried = harmonics[:carried]
         self._throats = throats
         self.networks = {
             order: Network(
@@ -123,7 +123,7 @@ class RoundOrders:
         return throat.of(structure) if throat else structure.round_part
 
     def _probes(self, order: int) -> InternalProbes:
-        if all(harmonic.order != order for harmonic in self.harmonics[: self._carried]):
+        if all(harmonic.order != order for harmonic in self.carried):
             return InternalProbes()
         network = self.networks[order]
         return network.internal_probes(np.arange(len(network.modes.names)))
@@ -162,7 +162,7 @@ class RoundOrders:
                 part.far_field.reshape(count, 2, rows // 2, columns), [(0, 0), (0, 0), (0, terms - rows // 2), (0, 0)]
             )
             far_field = series.reshape(count, 2 * terms, columns)
-            return part._replace(far_field=far_field if number < self._carried else far_field[:, :0])
+            return part._replace(far_field=far_field if number < len(self.carried) else far_field[:, :0])
 
         first, *rest = (padded(number, part) for number, part in enumerate(parts))
         return first.apply(lambda *blocks: block_diagonal(blocks), *rest)

@@ -32,6 +32,7 @@ class ChainPlan:
         self._k = k
         self._mode = parse_mode(options.mode)
         self._all_modes = options.all_modes
+        self.is_coupled = bool(structure.deviations) and not options.is_uncoupled
         self._faintest = min(_FAINTEST, options.tol)
         self._port_modes = input_modes(self.branches, k)
         shaped = [branch.port_modes(0.0)[0].parity for branch in self.branches if branch.blocks]

@@ -18,6 +18,11 @@ from hornsim.cli.console import progress_bar, say
 @click.option(
     "--temperature", type=float, default=290.0, metavar="K", show_default=True, help="Of the feed, for its noise."
 )
+@click.option(
+    "--other-orders",
+    is_flag=True,
+    help="Also list the resonances in a sweep of the azimuthal orders that only a deviation excites.",
+)
 @options.worker_options
 @options.plot_option
 def command(output: Path, plot: bool, **given: Any) -> int:

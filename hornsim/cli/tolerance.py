@@ -34,6 +34,21 @@ def _error_option(name: str, default: str, subject: str) -> Callable[[Any], Any]
     help="Greatest error, either way, in the eps_r of each part.",
 )
 @click.option(
+    "--concentricity", metavar="LENGTH", help="Greatest distance from the axis of each rod, tube and loose part."
+)
+@click.option("--tilt", metavar="ANGLE", help="Greatest tilt of each of those, in degrees.")
+@click.option("--ovality", metavar="LENGTH", help="Greatest error, either way, in the radius of each oval body.")
+@click.option(
+    "--plate-concentricity", metavar="LENGTH", help="Greatest distance from the axis of each groove, tooth and step."
+)
+@click.option("--plate-tilt", metavar="ANGLE", help="Greatest tilt of each such plate, in degrees.")
+@click.option("--plate-ovality", metavar="LENGTH", help="Greatest error, either way, in the radius of each oval plate.")
+@click.option(
+    "--cumulative/--no-cumulative",
+    default=None,
+    help="Each plate is out of line from the one before, so errors add up.",
+)
+@click.option(
     "--distribution",
     type=click.Choice(["uniform", "normal"]),
     default="uniform",

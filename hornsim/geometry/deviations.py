@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 XY = tuple[float, float]
 
+MOST_TILT = 10.0  # degrees: far past what a small deviation can be
+
 
 class BodyKind(StrEnum):
     """What a deviation can be of."""
@@ -86,3 +88,12 @@ def mouth_pose(deviations: Iterable[Deviation], length: float) -> tuple[complex,
     at_mouth = [each for each in deviations if each.body.kind is BodyKind.WALL and each.stop == math.inf]
     lines = [each.axis(max(each.start, 0.0)) for each in at_mouth]
     return sum((shift + slope * length for shift, slope in lines), 0j), sum((slope for _, slope in lines), 0j)
+
+
+def deviations_summary(deviations: Iterable[Deviation]) -> str:
+    """A few words on what deviates and how, such as "rod 2 offset and tilted, wall oval"."""
+    ways: dict[Body, dict[str, None]] = {}
+    for each in deviations:
+        sizes = {"offset": each.offset, "tilted": each.tilt, "drooping": each.droop, "oval": each.oval}
+        ways.setdefault(each.body, {}).update({word: None for word, size in sizes.items() if size is not None})
+    return ", ".join(f"{body} {' and '.join(words)}" for body, words in ways.items())

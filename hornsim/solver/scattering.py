@@ -24,6 +24,7 @@ class Options:
     all_modes: bool = False
     mode: str = DEFAULT_MODE  # the driven one, as `ModeName` spells it
     extra_kinds: "tuple[BlockKind, ...]" = ()  # of block, which are offered each guide before the package's own
+    is_uncoupled: bool = False  # deviations then only add their harmonics to the waves, which spares a derivative time
 
     @property
     def order(self) -> int:

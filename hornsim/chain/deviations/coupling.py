@@ -60,7 +60,8 @@ class Coupling:
     def __init__(self, networks: Mapping[int, Network], displacements: Sequence[Displacement], patterns: int) -> None:
         self._networks = networks
         self._displacements = displacements
-        self._patterns = patterns
+        self.orders = [each.order for each in displacements]
+        self.patterns = patterns
         self._first = first = next(iter(networks.values()))
         self._bases = {order: cache(network.basis) for order, network in networks.items()}
         self._meshes: list[MeshSampler] = []
@@ -76,7 +77,11 @@ class Coupling:
         return sum(mesh.entries_each for mesh in self._meshes)
 
     def kernels(
-        self, k: RealArray, fields: Mapping[Hashable, OrderFields], pairs: Sequence[tuple[Hashable, Hashable]]
+        self,
+        k: RealArray,
+        fields: Mapping[Hashable, OrderFields],
+        pairs: Sequence[tuple[Hashable, Hashable]],
+        with_sketches: bool = True,
     ) -> Kernels:
         """The change of the susceptance between each of these pairs of fields that a displacement couples."""
         is_real = not self._first.problem.structure.lossy
@@ -84,7 +89,7 @@ class Coupling:
         sizes = {name: each.apertures[-1].shape[2] for name, each in fields.items()}
         found = Kernels(
             {
-                (a, b, moved.order): np.zeros((self._patterns, 2, len(k), sizes[a], sizes[b]), kind)
+                (a, b, moved.order): np.zeros((self.patterns, 2, len(k), sizes[a], sizes[b]), kind)
                 for a, b in pairs
                 for moved in self._displacements
                 if senses(fields[a].order, fields[b].order, moved.order)
@@ -100,6 +105,8 @@ class Coupling:
                 for (a, b, order), kernel in found.pairs.items():
                     if order == patch.order:
                         add_stress(kernel, patch, by_name[a], by_name[b], (fields[a].order, fields[b].order))
+                if not with_sketches:
+                    continue
                 sketch = self._sketch(patch, signs)
                 for name, values in by_name.items():
                     found.sketches[name] += real_product(sketch, values.reshape(len(k), -1, values.shape[3]))

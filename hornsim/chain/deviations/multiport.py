@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
-from hornsim.arrays import Array, ComplexArray, RealArray
+from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
 from hornsim.chain.deviations.coupling import OrderFields
 from hornsim.exterior.response import ExteriorResponse
 from hornsim.numerics.elimination import side_by_side
@@ -22,6 +22,13 @@ from hornsim.solver.system.responses import Responses
 if TYPE_CHECKING:
     from hornsim.chain.deviations.mesh_sampling import MeshSampler
     from hornsim.solver.blocks.parts.block import MeshedExterior
+
+
+class Rotation(NamedTuple):
+    """What turns a first-order change of a multiport's X into a rotation of its waves. Each is (F, S, S)."""
+
+    matrix: Array  # N = X/(1 + X²). With loss too it tends to 1/X at a pole of X, and has none of its own
+    resolvent: ComplexArray  # (X − j)⁻¹
 
 
 class Multiport(NamedTuple):
@@ -44,6 +51,26 @@ class Multiport(NamedTuple):
             needed[:, self.mouth] = dependent[:, self.mouth] - 1j * admittances @ free[:, self.mouth]
         return needed
 
+    def driven(self, terminations: ComplexArray, sources: IntArray) -> ComplexArray:
+        """(F, S, C) the free variables for a unit current source on each of these terminals, which are no mouth's."""
+        unit = np.broadcast_to(np.eye(self.matrix.shape[1]), self.matrix.shape)
+        return np.asarray(
+            np.linalg.solve(self.conditions(terminations, unit, self.matrix), 1j * unit[..., sources]), complex
+        )
+
+    def transfer(self, terminations: ComplexArray) -> ComplexArray:
+        """(F, S, S) the free variables for a unit added to each dependent one, with no other source."""
+        unit = np.broadcast_to(np.eye(self.matrix.shape[1]), self.matrix.shape)
+        added = self.conditions(terminations, 0 * unit, unit)
+        return np.asarray(np.linalg.solve(self.conditions(terminations, unit, self.matrix), -added), complex)
+
+    def rotation(self) -> Rotation:
+        """N, with the resolvent that it is made from."""
+        resolvent = np.linalg.inv(self.matrix - 1j * np.eye(self.matrix.shape[1]))
+        if np.isrealobj(self.matrix):
+            return Rotation(np.ascontiguousarray(resolvent.real), resolvent)
+        return Rotation(resolvent - 1j * (resolvent @ resolvent.conj()).real, resolvent)
+
     def responses(self, free: ComplexArray, dependent: ComplexArray) -> Responses:
         """What leaves it, and the field at its probes."""
         found = self.network.responses(dependent[:, self.ports], free[:, self.mouth], self.exterior)
@@ -53,11 +80,11 @@ class Multiport(NamedTuple):
 def multiport(
     network: Network,
     k: RealArray,
-    probes: InternalProbes,
     outside: Callable[[float], ExteriorResponse] | None,
     strained_outside: "MeshSampler | None",
 ) -> Multiport:
     """`outside` stands in for the exterior's own response. One that is strained has its sphere's waves as terminals."""
+    probes = spread_probes_of(network)
     matrix, apertures = network.unit_solution(k, probes)
     count = len(network.modes.names)
     ports, mouth, inside = side_by_side([count, matrix.shape[1] - count - len(probes.places), len(probes.places)])
@@ -76,7 +103,29 @@ def multiport(
     return Multiport(network, matrix, OrderFields(network.problem.order, apertures), ports, loaded, inside, exterior)
 
 
-def spread_everywhere(network: Network) -> InternalProbes:
+def terminal_count(network: Network) -> int:
+    """About how many terminals a network has."""
+    mouth = sum(network.setup.sizes[n] for n in network.layout.radiating)
+    return len(network.modes.names) + mouth + len(spread_probes_of(network).places)
+
+
+def stacked(parts: list[Responses]) -> Responses:
+    """The responses of all the harmonics to the same sources."""
+    rows = max(part.far_field.shape[1] for part in parts)
+    first, *rest = (part._replace(far_field=with_terms(part.far_field, 1, rows)) for part in parts)
+    return first.apply(lambda *blocks: np.concatenate(blocks, axis=1), *rest)
+
+
+def with_terms(far_field: ComplexArray, harmonics: int, rows: int) -> ComplexArray:
+    """The far field (F, rows, C) of so many harmonics, with its series padded or cut."""
+    count, _, columns = far_field.shape
+    series = far_field.reshape(count, 2 * harmonics, far_field.shape[1] // (2 * harmonics), columns)
+    terms = rows // (2 * harmonics)
+    series = np.pad(series[:, :, :terms], [(0, 0), (0, 0), (0, max(0, terms - series.shape[2])), (0, 0)])
+    return series.reshape(count, rows, columns)
+
+
+def spread_probes_of(network: Network) -> InternalProbes:
     """The probes of a sweep, or where the apertures are too few for those, two on each: for TE and for TM."""
     closed = network.setup.plan.bases[: len(network.layout.apertures) - len(network.layout.radiating)]
     probes = spread_probes(closed, np.array([True, False]))

@@ -7,7 +7,7 @@ reciprocal. It holds what a resonance of one order does to another.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cache, cached_property, lru_cache
 from itertools import combinations_with_replacement
 from typing import Any, NamedTuple
@@ -15,13 +15,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
-from hornsim.chain.deviations.coupling import SKETCH_ROWS, Coupling, Kernels
-from hornsim.chain.deviations.multiport import Multiport, multiport, spread_everywhere
+from hornsim.chain.deviations.coupling import SKETCH_ROWS, Coupling, Kernels, OrderFields
+from hornsim.chain.deviations.multiport import Multiport, multiport, stacked, terminal_count, with_terms
 from hornsim.chain.deviations.stress import harmonic_block
 from hornsim.chain.orders import RoundOrders, block_diagonal
 from hornsim.chain.reach import Throat
+from hornsim.errors import InputError
 from hornsim.geometry.coincidence import TYPED_PLACE
-from hornsim.geometry.deviations import BodyKind, Deviation, displacement_orders
+from hornsim.geometry.deviations import BodyKind, Deviation, displacement_orders, mouth_pose
 from hornsim.geometry.displacement.bodies import bodies_of
 from hornsim.geometry.displacement.motion import displacement
 from hornsim.geometry.structure import Structure
@@ -30,13 +31,13 @@ from hornsim.solver.resources.batches import frequency_batches
 from hornsim.solver.setup import Problem
 from hornsim.solver.system.network import Excitation, Linearise, Perturbed, Respond
 from hornsim.solver.system.port_modes import PortModes
-from hornsim.solver.system.probes import InternalProbes
 from hornsim.solver.system.responses import ProbedResponses, Responses
 from hornsim.waveguide.names import Harmonic
 from hornsim.workers.base import Workers
 
 _ENTRIES_AT_ONCE = 25_000_000  # of the fields on all the apertures: 400 MB with loss
 _DROOP_PIECES = 6, 5  # and so many more for each level
+_MOST_SHIFT = 0.01  # radians, of a whole antenna's feed against its reflectors: too little to squint its beam
 _FAINTEST = 1e-9  # of the drive: a harmonic with no more is one that symmetry leaves out
 _ROTATION_SHARE = 0.1  # of the square of the waves that the rotation makes: about how far it may be off
 
@@ -80,14 +81,14 @@ class CoupledOrders(RoundOrders):
             _ = self._coupling  # before any worker inherits this process
 
     def compose(self, excitation: Excitation, respond: Respond) -> ProbedResponses:
-        modes = self.spans[self._carried - 1].stop
+        modes = self.spans[len(self.carried) - 1].stop
         own = excitation._replace(sources=excitation.sources[excitation.sources < modes])
         batches, is_shared = self._batches(len(own.k))
         workers = self._workers if is_shared or self._is_remote else Workers()
         parts = (own._replace(k=own.k[rows], terminations=own.terminations[rows]) for rows in batches)
         found = [ProbedResponses.joined([*workers.map(self._respond, [*parts])])]
         throat = zip(self.harmonics, self.spans, self._own_sources(excitation.sources), strict=True)
-        for (order, _), span, sources in [*throat][self._carried :]:
+        for (order, _), span, sources in [*throat][len(self.carried) :]:
             found.append(respond(self.networks[order], Excitation(own.k, own.terminations[:, span], sources)))
         return ProbedResponses(*(_side_by_side(each) for each in zip(*found, strict=True)))
 
@@ -114,7 +115,7 @@ class CoupledOrders(RoundOrders):
                 for name in ("cutoffs", "eps_r", "lengths")
             }
             changed = changed._replace(
-                far_field=_with_terms(changed.far_field, self._carried, responses.far_field.shape[1])
+                far_field=with_terms(changed.far_field, len(self.carried), responses.far_field.shape[1])
             )
             return modes._replace(**dimensions), responses.plus(changed.plus(responses, -1.0), share)
 
@@ -123,7 +124,7 @@ class CoupledOrders(RoundOrders):
     def coupled_fields(
         self, k: RealArray, sources: IntArray, currents: ComplexArray
     ) -> dict[Harmonic, list[ComplexArray]]:
-        is_own = sources < self.spans[self._carried - 1].stop
+        is_own = sources < self.spans[len(self.carried) - 1].stop
         _, multiports, amounts = self._solved(Excitation(k, self.modes.lines(k)[1], sources[is_own]))
         return {
             harmonic: [values[0] @ mixing for values in multiports[harmonic.order].fields.apertures]
@@ -134,60 +135,46 @@ class CoupledOrders(RoundOrders):
     def _solved(self, excitation: Excitation) -> _Solved:
         """For sources on the carried harmonics, and then on the first one's driven probes if the excitation has any."""
         k = excitation.k
-        harmonics = self.harmonics[: self._carried]
         by_order = {
-            order: multiport(
-                self.networks[order], k, probes, excitation.outsides.get(order), self._coupling.outside.get(order)
-            )
-            for order, probes in self._spread.items()
+            order: multiport(self.networks[order], k, excitation.outsides.get(order), self._coupling.outside.get(order))
+            for order in self._coupled
         }
-        fields: dict[Any, Any] = {order: each.fields for order, each in by_order.items()}
+        fields: dict[Hashable, OrderFields] = {order: each.fields for order, each in by_order.items()}
         kernels = self._coupling.kernels(k, fields, [*combinations_with_replacement(self._coupled, 2)])
-        multiports = [by_order[harmonic.order] for harmonic in harmonics]
-        spans = side_by_side(each.matrix.shape[1] for each in multiports)
-        change = _joined_kernels(kernels, harmonics, spans, len(k))
-        resolvents = {
-            order: np.linalg.inv(each.matrix - 1j * np.eye(each.matrix.shape[1])) for order, each in by_order.items()
-        }
-        rotations = {order: _rotation(each, np.isrealobj(by_order[order].matrix)) for order, each in resolvents.items()}
+        rotations = {order: each.rotation() for order, each in by_order.items()}
+        spans = side_by_side(by_order[order].matrix.shape[1] for order, _ in self.carried)
+        change = _joined_kernels(kernels, self.carried, spans, len(k))
         unit = np.eye(spans[-1].stop)
-        free = [
-            unit[span] - rotations[order] @ change[:, span] for (order, _), span in zip(harmonics, spans, strict=True)
-        ]
-        dependent = [
-            each.matrix @ own + change[:, span] for each, own, span in zip(multiports, free, spans, strict=True)
-        ]
-        loads = (excitation.terminations[:, span] for span in self.spans)
-        matrix = np.concatenate([*map(Multiport.conditions, multiports, loads, free, dependent)], axis=1)
+
+        # The unknowns are the amounts x of the multiports' fields. The free variables are x − NKx.
+        conditions = []
+        for (order, _), span, modes in zip(self.carried, spans, self.spans, strict=False):
+            free = unit[span] - rotations[order].matrix @ change[:, span]
+            dependent = by_order[order].matrix @ free + change[:, span]
+            conditions.append(by_order[order].conditions(excitation.terminations[:, modes], free, dependent))
         on_ports = np.concatenate(
-            [span.start + np.r_[each.ports] for each, span in zip(multiports, spans, strict=True)]
+            [unit[span][by_order[h.order].ports] for h, span in zip(self.carried, spans, strict=True)]
         )
-        sources = [
-            1j * unit[:, on_ports[excitation.sources]],
-            -1j * unit[:, multiports[0].probes][:, excitation.probes.driven],
-        ]
-        amounts = np.linalg.solve(matrix, np.concatenate(sources, axis=1)[None])
-        responses = _stacked(
-            [each.responses(a @ amounts, b @ amounts) for each, a, b in zip(multiports, free, dependent, strict=True)]
-        )
-        second_order = np.zeros((len(k), SKETCH_ROWS, amounts.shape[2]), complex)
-        for number, ((order, _), span) in enumerate(zip(harmonics, spans, strict=True)):
-            rotated = _ROTATION_SHARE**0.5 * resolvents[order] @ (change[:, span] @ amounts)
-            sketch = (
-                kernels.sketches[order] @ amounts[:, span]
-                + np.eye(SKETCH_ROWS)[:, np.arange(rotated.shape[1]) % SKETCH_ROWS] @ rotated
-            )
-            second_order += np.roll(sketch, number * SKETCH_ROWS // len(harmonics), axis=1)
-        return _Solved(responses._replace(second_order=second_order), by_order, [amounts[:, span] for span in spans])
+        on_probes = unit[by_order[self.carried[0].order].probes]
+        sources = np.concatenate([1j * on_ports[excitation.sources], -1j * on_probes[excitation.probes.driven]])
+        amounts = np.linalg.solve(np.concatenate(conditions, axis=1), sources.T[None])
+
+        parts = []
+        second_order = np.zeros((len(k), SKETCH_ROWS, len(sources)), complex)
+        for number, ((order, _), span) in enumerate(zip(self.carried, spans, strict=True)):
+            drawn = change[:, span] @ amounts
+            free = amounts[:, span] - rotations[order].matrix @ drawn
+            parts.append(by_order[order].responses(free, by_order[order].matrix @ free + drawn))
+            folding = _ROTATION_SHARE**0.5 * np.eye(SKETCH_ROWS)[:, np.arange(drawn.shape[1]) % SKETCH_ROWS]
+            sketch = kernels.sketches[order] @ amounts[:, span] + folding @ (rotations[order].resolvent @ drawn)
+            second_order += np.roll(sketch, number * SKETCH_ROWS // len(spans), axis=1)  # twins have the same signs
+        responses = stacked(parts)._replace(second_order=second_order)
+        return _Solved(responses, by_order, [amounts[:, span] for span in spans])
 
     @property
     def _is_remote(self) -> bool:
         """Whether the workers inherit nothing, so that only they hold the blocks."""
         return self._workers.count > 1 and not self._workers.inherit
-
-    @cached_property
-    def _spread(self) -> dict[int, InternalProbes]:
-        return {order: spread_everywhere(self.networks[order]) for order in self._coupled}
 
     @cached_property
     def _coupling(self) -> Coupling:
@@ -207,11 +194,9 @@ class CoupledOrders(RoundOrders):
         """So many frequencies in batches, and whether those are worth sharing among the workers."""
         first = self.orders[0]
         entries = 0 if self._is_remote else self._coupling.entries_each
-        for order, probes in self._spread.items():
-            network = self.networks[order]
-            sizes = network.setup.sizes
-            terminals = len(network.modes.names) + len(probes.places) + sum(sizes[n] for n in network.layout.radiating)
-            entries += terminals * (sum(sizes) + 4 * len(self.harmonics) * terminals)
+        for order in self._coupled:
+            terminals = terminal_count(self.networks[order])
+            entries += terminals * (sum(self.networks[order].setup.sizes) + 4 * len(self.carried) * terminals)
         batches, is_shared = frequency_batches(first.setup, first.blocks.memory.blocks_fit, count, 0.0)
         batches = min(count, max(batches, math.ceil(count * entries / _ENTRIES_AT_ONCE)))
         return np.array_split(np.arange(count), batches), is_shared
@@ -219,6 +204,12 @@ class CoupledOrders(RoundOrders):
 
 def for_deviations(problem: Problem, deviations: Sequence[Deviation]) -> Problem:
     """The problem as a `Coupling` needs it: no port reaches into the feed, and a rod that stands out is in a mesh."""
+    centre, slope = mouth_pose(deviations, problem.structure.length)
+    reach = max((reflector.outer for reflector in problem.structure.reflectors), default=0.0)
+    if reach and problem.band.high * (abs(centre) + reach * abs(slope)) > _MOST_SHIFT:
+        raise InputError(
+            "these deviations move the mouth, and a whole antenna's reflectors would go with it; use --model optics"
+        )
     bodies = bodies_of(problem.structure)
     tips = [min(bodies.extent(each.body)[1], each.stop) for each in deviations if each.body.kind is BodyKind.ROD]
     if any(each.body.kind is BodyKind.WALL and each.stop == math.inf and 1 in each.orders for each in deviations):
@@ -238,11 +229,6 @@ def _rebuilt(
     return CoupledOrders(problem, harmonics, carried, dict(input_cutoffs), dict(throats))
 
 
-def _rotation(resolvent: ComplexArray, is_lossless: bool) -> Array:
-    """N from (X − j)⁻¹. With loss too it tends to 1/X at a pole, and has no pole of its own."""
-    return resolvent.real if is_lossless else resolvent - 1j * (resolvent @ resolvent.conj()).real
-
-
 def _joined_kernels(kernels: Kernels, harmonics: Sequence[Harmonic], spans: list[slice], count: int) -> Array:
     """(F, N, N) K between the terminals of all the harmonics, which lie at these `spans`."""
     change = np.zeros((count, spans[-1].stop, spans[-1].stop), np.result_type(float, *kernels.pairs.values()))
@@ -255,31 +241,15 @@ def _joined_kernels(kernels: Kernels, harmonics: Sequence[Harmonic], spans: list
     return change
 
 
-def _stacked(parts: list[Responses]) -> Responses:
-    """The responses of all the harmonics to the same sources."""
-    rows = max(part.far_field.shape[1] for part in parts)
-    first, *rest = (part._replace(far_field=_with_terms(part.far_field, 1, rows)) for part in parts)
-    return first.apply(lambda *blocks: np.concatenate(blocks, axis=1), *rest)
-
-
 def _side_by_side(parts: Sequence[Responses]) -> Responses:
     """The responses of the carried harmonics and of the rest, which answer their own sources alone."""
     return parts[0].apply(lambda *blocks: block_diagonal(blocks), *parts[1:])
 
 
-def _with_terms(far_field: ComplexArray, harmonics: int, rows: int) -> ComplexArray:
-    """The far field (F, rows, C) of so many harmonics, with its series padded or cut."""
-    count, _, columns = far_field.shape
-    series = far_field.reshape(count, 2 * harmonics, far_field.shape[1] // (2 * harmonics), columns)
-    terms = rows // (2 * harmonics)
-    series = np.pad(series[:, :, :terms], [(0, 0), (0, 0), (0, max(0, terms - series.shape[2])), (0, 0)])
-    return series.reshape(count, rows, columns)
-
-
 def _basis_free(responses: Responses) -> Responses:
     """The responses with the power through the mouth in terms of the sources, since its functions are not smooth."""
     voltages = responses.mouth_voltages.conj().mT
-    unit = np.eye(voltages.shape[1], dtype=complex) + 0 * voltages @ responses.mouth_voltages
+    unit = np.tile(np.eye(voltages.shape[1], dtype=complex), (len(voltages), 1, 1))
     return responses._replace(
         mouth_voltages=unit,
         mouth_currents=voltages @ responses.mouth_currents,

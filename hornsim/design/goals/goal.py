@@ -112,10 +112,12 @@ class Goal:
 class Machined:
     """Errors under which the required goals must hold, in a share of all that are made."""
 
-    limits: dict[str, float]  # either way, by kind: mm of radius, length and position, and a share of permittivity
+    # Either way, by kind: mm of radius, length and position, a share of permittivity, and any of `ALIGNMENT_KINDS`.
+    limits: dict[str, float]
     distribution: str
     share: float
     where: str
+    cumulative: bool = False  # whether plates are out of line from one another, and not from the axis
 
 
 @dataclass(frozen=True)

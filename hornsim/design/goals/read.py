@@ -27,6 +27,8 @@ from hornsim.figures.catalogue.quantities import Better, FigureUnit
 from hornsim.figures.columns import circumstances
 from hornsim.figures.dish.description import Dish
 from hornsim.figures.reflector import Reflector
+from hornsim.geometry.deviations import MOST_TILT
+from hornsim.geometry.machining.alignment import ALIGNMENT_KINDS
 from hornsim.geometry.machining.parts import PERMITTIVITY
 from hornsim.geometry.manufacture.stock import Stock
 from hornsim.limits import MAX_SEARCH_POINTS
@@ -272,11 +274,19 @@ def _monotonic(node: Node) -> list[Goal]:
 
 
 def _machining(top: MappingReader, goals: list[Goal]) -> Machined:
-    given = top.inside("machining", (*_USUAL_ERRORS, PERMITTIVITY, "distribution", "yield"))
+    given = top.inside(
+        "machining", (*_USUAL_ERRORS, PERMITTIVITY, *ALIGNMENT_KINDS, "cumulative", "distribution", "yield")
+    )
     limits = {kind: given.length(kind, usual, zero=True) for kind, usual in _USUAL_ERRORS.items()}
     limits[PERMITTIVITY] = _fraction(given, PERMITTIVITY, _USUAL_SHARE)
     if not 0 <= limits[PERMITTIVITY] <= _MOST_SHARE:
         given.fail(f"the error in permittivity must be from 0 to {_MOST_SHARE:.0%}, as in 1%", PERMITTIVITY)
+    for kind in (kind for kind in ALIGNMENT_KINDS if kind in given):
+        is_tilt = kind.endswith("tilt")
+        limits[kind] = math.radians(given.angle(kind, 0, MOST_TILT)) if is_tilt else given.length(kind, zero=True)
+    if not {"plate_concentricity", "plate_tilt"} & {*limits}:
+        given.refuse(["cumulative"], "without plate_concentricity or plate_tilt")
+    cumulative = given.choice("cumulative", ("true", "false", "yes", "no"), "no") in ("true", "yes")
     if not any(limits.values()):
         given.fail("no dimension has an error; give one above zero, as in radius: 0.02mm")
     if not any(goal.required and goal.bands for goal in goals):
@@ -285,7 +295,7 @@ def _machining(top: MappingReader, goals: list[Goal]) -> Machined:
     if not 0.5 <= share <= _MOST_YIELD:
         given.fail(f"yield is {share:g}; it must be from 50% to {_MOST_YIELD:.1%}, as in yield: 90%", "yield")
     distribution = given.choice("distribution", ("uniform", "normal"), "uniform")
-    return Machined(limits, distribution, share, given.node.where)
+    return Machined(limits, distribution, share, given.node.where, cumulative)
 
 
 def _fraction(given: MappingReader, key: str, usual: float) -> float:

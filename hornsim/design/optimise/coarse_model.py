@@ -62,7 +62,7 @@ class CoarseModel:
         try:
             with listening(None):
                 terms = self._in_workshop(x, nearby) | self._of_resonances(x, with_derivatives=False)
-                for band in self._bands_with_goals:
+                for band in self.bands_with_goals:
                     found = self._reader(band, whole_band(nearby.build(x), band, solver)).terms()
                     terms |= {(int(name), band.name): each for name, each in found.items()}
         except (InputError, np.linalg.LinAlgError):
@@ -80,16 +80,20 @@ class CoarseModel:
         return terms | sizes | self._of_resonances(x, with_derivatives=True)
 
     def band_derivatives(
-        self, build: Build, x: RealArray, steps: RealArray, workers: Workers
+        self, build: Build, x: RealArray, steps: RealArray, workers: Workers, *, is_uncoupled: bool = False
     ) -> tuple[AllTerms, BoolArray]:
-        """The terms of every band, with derivatives by any P numbers that make a design, and which have one."""
+        """The terms of every band, with derivatives by any P numbers that make a design, and which have one.
+
+        With `is_uncoupled`, the derivatives leave out how the numbers change what the design's deviations do.
+        """
         terms = {}
         known = np.ones(len(x), bool)
-        for band in self._bands_with_goals:
+        for band in self.bands_with_goals:
             with listening(None), muted_warnings():
-                waves = wave_derivatives(
-                    build, x, steps, band.frequencies, band.options(_SWEEP_TOL), self.level, workers
-                )
+                options = replace(band.options(_SWEEP_TOL), is_uncoupled=is_uncoupled)
+                waves = wave_derivatives(build, x, steps, band.frequencies, options, self.level, workers)
+                if is_uncoupled:
+                    waves = waves.about(self.waves(build(x), band))
             known &= waves.known
 
             def values(found: Scattering, band: GoalBand = band) -> dict[str, Array]:
@@ -105,6 +109,15 @@ class CoarseModel:
             for name, each in self._reader(band, waves.scattering).terms().items():
                 terms[int(name), band.name] = replace(each, derivatives=np.nan_to_num(derivatives[name]))
         return terms, known
+
+    def waves(self, structure: Structure, band: GoalBand) -> Scattering:
+        """A structure's waves in one of the bands."""
+        return scatter_at(structure, band.frequencies, band.options(_SWEEP_TOL), self.level)
+
+    def worst_terms(self, band: GoalBand, found: Scattering) -> dict[TermsKey, RealArray]:
+        """(F,) the greatest shortfall among each goal's terms, for some waves in one band."""
+        terms = self._reader(band, found).terms()
+        return {(int(name), band.name): each.shortfalls.max(axis=1) for name, each in terms.items()}
 
     def groups(self, terms: AllTerms) -> list[TermGroup]:
         """The terms gathered goal by goal, and shifted by the offsets and the yield margins."""
@@ -124,7 +137,8 @@ class CoarseModel:
         return groups
 
     @property
-    def _bands_with_goals(self) -> list[GoalBand]:
+    def bands_with_goals(self) -> list[GoalBand]:
+        """The bands that some goal is of."""
         return [band for band in self.bands if any(band.name in goal.bands for goal in self.goals)]
 
     def _reader(self, band: GoalBand, found: Scattering) -> BandTerms:

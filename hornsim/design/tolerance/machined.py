@@ -11,13 +11,13 @@ from hornsim.geometry.coincidence import DECIMALS, coincide
 from hornsim.geometry.deviations import BodyKind, Deviation
 from hornsim.geometry.machining.deviations import on_machined_faces
 from hornsim.geometry.machining.parts import machined_parts
-from hornsim.geometry.machining.sections import MachiningError, machined_curve, with_machined_outline
+from hornsim.geometry.machining.sections import MachiningError, PlacedName, machined_curve, with_machined_outline
 from hornsim.geometry.merge import merge
 from hornsim.geometry.outside.outline import check_outline
 from hornsim.geometry.pieces import Piece
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.walls.smooth import Curve
-from hornsim.reading.horn.body import Sizes
+from hornsim.reading.horn.body import BodyBuilder, Sizes
 from hornsim.reading.horn.design import Assembly
 from hornsim.reading.yamlfile.mapping import MappingReader
 from hornsim.reading.yamlfile.tree import Node
@@ -67,12 +67,16 @@ class _MachinedSizes(Sizes):
         self._in_block: dict[float, _RadialError] = {}  # by the drawn radius
         self._before: dict[float, _RadialError] = {}
 
+    def follow(self, body: BodyBuilder, is_rod: bool) -> None:
+        self._body = body
+        self._is_rod = is_rod
+
     def start_block(self) -> None:
         self._before = self._in_block
         self._in_block = {}
 
     def position(self, z: float, node: Node) -> float:
-        return z + self._error(f"{_place(node)} position", "position")
+        return z + self._error(PlacedName.of(f"{_place(node)} position", "position", z, 0.0, True), "position")
 
     def length(self, length: float, fields: MappingReader, name: str) -> float:
         return self._with_error(length, fields, name, "length")
@@ -88,7 +92,7 @@ class _MachinedSizes(Sizes):
     def curve(self, curve: Curve, fields: MappingReader, name: str) -> Curve:
         """A smooth wall that starts with the error of any radius that it carries on from, and ends with its own."""
         first, last = (round(end, DECIMALS) for end in curve.ends)
-        end_error = self._error(f"{_place(fields.node)} {name}", "radius")
+        end_error = self._named_error(last, fields, name, "radius")
         before = self._before.get(first) if first else None
         machined = machined_curve(curve, end_error if before is None else before.size, end_error)
         if any(drawn and radius <= 0 for drawn, radius in zip((first, last), machined.ends, strict=True)):
@@ -100,10 +104,15 @@ class _MachinedSizes(Sizes):
         """A dimension with its error, unless it is zero, as the axis is."""
         if not value:
             return value
-        machined = value + self._error(f"{_place(fields.node)} {name}", kind)
+        machined = value + self._named_error(value, fields, name, kind)
         if machined <= 0:
             fields.fail(f"a machining error takes away all of the {name} ({value:g} mm); use smaller errors")
         return machined
+
+    def _named_error(self, value: float, fields: MappingReader, name: str, kind: str) -> float:
+        return self._error(
+            PlacedName.of(f"{_place(fields.node)} {name}", kind, self._body.z, value, self._is_rod), kind
+        )
 
 
 def _place(node: Node) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -9,9 +10,10 @@ import numpy as np
 from hornsim.arrays import IntArray, RealArray
 from hornsim.design.goals.assess import Figures, shortfall
 from hornsim.design.sensitivity.waves import WaveDerivatives
+from hornsim.design.tolerance.deviated_study import DeviatedStudy
 from hornsim.design.tolerance.first_order import mispredicted_rows, perturbation_norms
-from hornsim.design.tolerance.study import Study
-from hornsim.design.tolerance.surrogate import BandSurrogate, Surrogate, Waves
+from hornsim.design.tolerance.study import Study, Waves
+from hornsim.design.tolerance.surrogate import BandSurrogate, Surrogate
 from hornsim.design.tolerance.validation import WORTH_FINER, SurrogateBuilder, ValidationSet, map_with_progress
 from hornsim.progress import report
 from hornsim.solver.blocks.levels import LEVELS
@@ -30,7 +32,7 @@ class StudyResults:
     """What a study has found so far. None stands for a design that its errors make impossible."""
 
     samples: list[Figures | None] = field(default_factory=list)
-    alone: list[Figures | None] = field(default_factory=list)  # each dimension at its upper limit
+    alone: list[Figures | None] = field(default_factory=list)  # each dimension, then each misalignment, at its limit
     fully_solved: set[int] = field(default_factory=set)  # the samples that were solved in full, in every band
 
 
@@ -39,6 +41,24 @@ def run_study(study: Study, drawn: Waves, count: int, exact: bool, workers: Work
 
     It fills `found` as it goes, so that this holds what was done if the workers are lost.
     """
+    if study.limits:
+        _run_with_dimensions(study, drawn, count, exact, workers, found)
+    else:
+        batches = Surrogate(study, {}).batches(range(count))
+        found.samples += _batched("samples", partial(_as_drawn, study, drawn), batches, workers)
+        found.fully_solved |= set(range(count))
+    if isinstance(study, DeviatedStudy) and any(figures is not None for figures in found.samples):
+        batches = Surrogate(study, {}).batches(range(len(study.misalignments)))
+        found.alone += _batched("each deviation alone", partial(study.misaligned_alone, drawn), batches, workers)
+
+
+def _as_drawn(study: Study, drawn: Waves, numbers: Sequence[int]) -> list[Figures | None]:
+    return study.sample_figures(numbers, [drawn] * len(numbers))
+
+
+def _run_with_dimensions(
+    study: Study, drawn: Waves, count: int, exact: bool, workers: Workers, found: StudyResults
+) -> None:
     builder = SurrogateBuilder(study, drawn, workers)
     derivatives = {} if exact else builder.derivatives(dict.fromkeys(study.levels, LEVELS[0]))
     surrogate, checked = _validated_surrogate(builder, derivatives, count)
@@ -96,7 +116,9 @@ def _validated_surrogate(
         validation = _validation_set(band.name, errors, solved)
         if band.name in derivatives and len(validation.solved) >= _FIRST:
             by_band[band.name] = builder.for_samples(band, derivatives[band.name], validation, count)
-    return Surrogate(study, by_band), _figures(study, solved)
+    return Surrogate(study, by_band), dict(
+        zip(solved, study.sample_figures([*solved], [*solved.values()]), strict=True)
+    )
 
 
 def _validation_set(band: str, errors: RealArray, solved: Mapping[int, Waves | None]) -> ValidationSet:
@@ -106,7 +128,8 @@ def _validation_set(band: str, errors: RealArray, solved: Mapping[int, Waves | N
 
 
 def _figures(study: Study, solved: Mapping[int, Waves | None]) -> dict[int, Figures | None]:
-    return {n: study.figures(waves) if waves else None for n, waves in solved.items()}
+    """Of each dimension alone, by its number."""
+    return dict(zip(solved, study.aligned_figures(study.single_errors([*solved]), [*solved.values()]), strict=True))
 
 
 def _near_a_limit(surrogate: Surrogate, checked: dict[int, Figures | None], samples: list[Figures | None]) -> list[int]:

@@ -15,7 +15,8 @@ from hornsim.design.tolerance.machined import machined_design
 from hornsim.errors import InputError, muted_warnings
 from hornsim.figures.columns import Columns
 from hornsim.figures.reflector import Reflector
-from hornsim.geometry.machining.sections import MachiningError, machined_sections
+from hornsim.geometry.deviations import Deviation
+from hornsim.geometry.machining.sections import MachiningError, machined_sections, repeated
 from hornsim.geometry.machining.transition import machined_transition
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.checks import transition_fault
@@ -26,25 +27,32 @@ from hornsim.reading.load import Source
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.scattering import Scattering
 
+Waves = Mapping[str, Scattering]  # by band
+
 DISTRIBUTIONS = ("uniform", "normal")
-_NORMAL_SIGMA = 1 / 3  # of a dimension's limit, which is then three standard deviations
+NORMAL_SIGMA = 1 / 3  # of a dimension's limit, which is then three standard deviations
 
 
-def as_machined(source: Source, highest_hz: float, error: MachiningError) -> Structure:
-    """A design with the errors that `error` gives its dimensions. Names that would be equal are numbered."""
+def as_machined(
+    source: Source, highest_hz: float, error: MachiningError, deviations: Sequence[Deviation] = ()
+) -> Structure:
+    """A design with the errors that `error` gives its dimensions, and with these deviations in place of its own.
+
+    Names that would be equal are numbered.
+    """
     seen: Counter[str] = Counter()
 
     def numbered(name: str, kind: str) -> float:
         seen[name] += 1
-        return error(name if seen[name] == 1 else f"{name} ({seen[name]})", kind)
+        return error(name if seen[name] == 1 else repeated(name, seen[name]), kind)
 
     if isinstance(source.content, Structure):
-        drawn = source.content
+        drawn = replace(source.content, deviations=tuple(deviations))
         machined = machined_sections(drawn, source.paths[0].name, numbered)
     else:
         assembly = Assembly(source.content, source.overrides, WallCuts(highest_hz))
         drawn = assembly.structure
-        machined = machined_design(assembly, assembly.deviations(), numbered)
+        machined = machined_design(assembly, deviations, numbered)
     machined = machined_transition(drawn, machined, numbered)
     if fault := transition_fault(machined.transition, machined.inlet):
         raise InputError(f"with machining errors, block {fault.place + 1} of the transition: {fault.message}")
@@ -87,7 +95,7 @@ class Study:
         count = len(self.limits)
         uniform = self.distribution == "uniform"
         shares = (
-            generator.uniform(-1, 1, count) if uniform else np.clip(generator.normal(0, _NORMAL_SIGMA, count), -1, 1)
+            generator.uniform(-1, 1, count) if uniform else np.clip(generator.normal(0, NORMAL_SIGMA, count), -1, 1)
         )
         return shares * list(self.limits.values())
 
@@ -98,8 +106,15 @@ class Study:
 
     def sample(self, number: int) -> Figures | None:
         """The figures of the design with one sample's errors, by a full solve."""
-        waves = self.waves(self.errors(number))
-        return self.figures(waves) if waves else None
+        return self.sample_figures([number], [self.waves(self.errors(number))])[0]
+
+    def sample_figures(self, numbers: Sequence[int], samples: Sequence[Waves | None]) -> list[Figures | None]:
+        """The figures of the samples with these numbers, from their `waves`."""
+        return self.possible_figures(samples)
+
+    def aligned_figures(self, errors: RealArray, samples: Sequence[Waves | None]) -> list[Figures | None]:
+        """The figures of the design with each row of these errors (N, P) and with no others, from its `waves`."""
+        return self.possible_figures(samples)
 
     def refusal(self, number: int) -> str:
         """Why a sample is impossible."""
@@ -112,11 +127,11 @@ class Study:
             return str(error)
         return ""
 
-    def machined(self, errors: RealArray) -> Structure:
-        """The design with these errors, which are in the order of `limits`."""
+    def machined(self, errors: RealArray, deviations: Sequence[Deviation] = ()) -> Structure:
+        """The design with these errors, which are in the order of `limits`, and with these deviations."""
         named = dict(zip(self.limits, errors.tolist(), strict=True))
         highest = max(float(band.frequencies[-1]) for band in self.bands)
-        return as_machined(self.source, highest, lambda name, _: named.get(name, 0.0))
+        return as_machined(self.source, highest, lambda name, _: named.get(name, 0.0), deviations)
 
     def machined_if_possible(self, errors: RealArray) -> Structure | None:
         """The design with these errors, built without warnings; None if they make it impossible."""
@@ -140,16 +155,14 @@ class Study:
         with listening(None):
             return whole_band(structure, band, solver)
 
-    def figures(self, waves: Mapping[str, Scattering]) -> Figures:
-        """The figures that the goals name, from the waves in each band."""
-        return self.figures_of_each([waves])[0]
-
-    def figures_of_each(self, samples: Sequence[Mapping[str, Scattering]]) -> list[Figures]:
-        """The `figures` of several samples, for which a dish file's antenna is solved once."""
-        figures: list[dict[str, Columns]] = [{} for _ in samples]
-        for band in self.bands if samples else ():
+    def possible_figures(self, samples: Sequence[Waves | None]) -> list[Figures | None]:
+        """The figures that the goals name, of each sample that has waves. A dish file's antenna is solved once."""
+        possible = [waves for waves in samples if waves]
+        figures: list[dict[str, Columns]] = [{} for _ in possible]
+        for band in self.bands if possible else ():
             goals = [goal for goal in self.goals if band.name in goal.bands]
-            solves = [waves[band.name] for waves in samples]
+            solves = [waves[band.name] for waves in possible]
             for each, columns in zip(figures, goal_columns_of_each(solves, goals, self.reflector), strict=True):
                 each[band_key(band.name)] = {name: columns[name] for name in ("freq_hz", *(g.figure for g in goals))}
-        return [*figures]
+        found = iter(figures)
+        return [next(found) if waves else None for waves in samples]

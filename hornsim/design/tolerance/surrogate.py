@@ -12,14 +12,12 @@ from hornsim.design.goals.goal import GoalBand
 from hornsim.design.sensitivity.waves import WaveDerivatives
 from hornsim.design.tolerance.first_order import predicted
 from hornsim.design.tolerance.splicing import shifted, spliced
-from hornsim.design.tolerance.study import Study
+from hornsim.design.tolerance.study import Study, Waves
 from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.structure import Structure
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.scattering import Scattering
 from hornsim.solver.sensitivity.expansion import Expansion
-
-Waves = Mapping[str, Scattering]  # by band
 
 _BATCH = 20  # structures that an expansion solves together: more spare no time
 _ANTENNA_BATCH = 100  # samples that share the solves of an antenna, of which each frequency takes about ten
@@ -64,11 +62,12 @@ class Surrogate:
 
     def samples(self, numbers: Sequence[int]) -> list[Figures | None]:
         """The figures of the design with each of these samples' errors."""
-        return self._figures(np.array([self.study.errors(number) for number in numbers]))
+        return self.study.sample_figures(numbers, self.waves(np.array([*map(self.study.errors, numbers)])))
 
     def alone(self, numbers: Sequence[int]) -> list[Figures | None]:
         """The figures of the design with each of these dimensions alone at its upper limit."""
-        return self._figures(self.study.single_errors(numbers))
+        errors = self.study.single_errors(numbers)
+        return self.study.aligned_figures(errors, self.waves(errors))
 
     def waves(self, errors: RealArray) -> list[Waves | None]:
         """The waves of the design with each row of the errors (N, P), or None where they make it impossible."""
@@ -107,8 +106,3 @@ class Surrogate:
             if found := part if len(rows) == len(band.frequencies) else spliced(first_order, rows, part):
                 return found
         return study.solved(structure, band, study.levels[band.name])
-
-    def _figures(self, errors: RealArray) -> list[Figures | None]:
-        samples = self.waves(errors)
-        figures = iter(self.study.figures_of_each([waves for waves in samples if waves]))
-        return [next(figures) if waves else None for waves in samples]

@@ -15,8 +15,8 @@ from hornsim.design.sensitivity.perturbation import best_move
 from hornsim.design.sensitivity.waves import WaveDerivatives, wave_derivatives
 from hornsim.design.tolerance.first_order import is_lost_in_scatter, mispredicted_rows, prediction_errors
 from hornsim.design.tolerance.splicing import spliced
-from hornsim.design.tolerance.study import Study
-from hornsim.design.tolerance.surrogate import BandSurrogate, Waves
+from hornsim.design.tolerance.study import Study, Waves
+from hornsim.design.tolerance.surrogate import BandSurrogate
 from hornsim.errors import InputError, OutOfReach, muted_warnings
 from hornsim.geometry.coincidence import DECIMALS
 from hornsim.geometry.structure import Structure

@@ -8,7 +8,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.geometry.coincidence import SAME_PLACE, TYPED_PLACE
-from hornsim.geometry.deviations import Body
+from hornsim.geometry.deviations import Body, BodyKind
 from hornsim.geometry.displacement.bodies import PAIRS_AT_ONCE, WALL, to_sides
 from hornsim.geometry.displacement.motion import Displacement, displacement
 from hornsim.geometry.structure import Structure
@@ -22,6 +22,12 @@ class Contact(NamedTuple):
     z: float
     gap: float  # mm, as drawn
 
+    def __str__(self) -> str:
+        first, second = ("the wall" if body.kind is BodyKind.WALL else str(body) for body in self[:2])
+        if first == second:
+            return f"closes the guide at z = {self.z:.6g} mm, where its radius is {self.gap:.4g} mm"
+        return f"makes {first} touch {second} at z = {self.z:.6g} mm, where they are {self.gap:.4g} mm apart"
+
 
 def first_contact(structure: Structure) -> Contact | None:
     """A place where the deviations close a gap, if there is one. What is drawn touching may slide."""
@@ -30,8 +36,9 @@ def first_contact(structure: Structure) -> Contact | None:
     everything = np.arange(len(bodies.outlines))
     breaks = np.union1d(moved.breaks(everything), oval.breaks(everything))
     metal_parts = (bodies.of_part(n) for n, part in enumerate(structure.parts) if part.is_metal)
-    points = {index: _cut(bodies.outlines[index], breaks) for index in [*range(bodies.rod_count + 1), *metal_parts]}
-    reach = 2 * max(_furthest(moved, oval, index, own) for index, own in points.items())
+    metals = [*range(bodies.rod_count + 1), *metal_parts]
+    points = {index: _cut(bodies.outlines[index], breaks) for index in metals if len(metals) > 1}
+    reach = 2 * max((_furthest(moved, oval, index, own) for index, own in points.items()), default=0.0)
     joined = {frozenset((part, seat.body)) for part, seats in bodies.contacts.items() for seat in seats}
     for a, b in permutations(points, 2):
         if frozenset((a, b)) not in joined and (found := _closed_gap(moved, oval, a, b, points[a], reach)):
@@ -69,7 +76,7 @@ def _closed_gap(
     stops = np.roll(starts, -1)
     for some in np.array_split(points, 1 + len(points) * len(starts) // PAIRS_AT_ONCE):
         ways = to_sides(some, starts, stops)
-        is_square = np.abs((ways * (stops - starts).conj()).real) <= SAME_PLACE * np.abs(stops - starts)
+        is_square = np.abs((ways * (stops - starts).conj()).real) < SAME_PLACE * np.abs(stops - starts)
         rows, sides = np.nonzero(is_square & (np.abs(ways) <= reach) & (starts.imag + stops.imag > 0))
         here, gaps = some[rows], ways[rows, sides]
         there = here + gaps * (1 + TYPED_PLACE)

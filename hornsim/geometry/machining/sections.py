@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -29,13 +29,39 @@ _FACE_SLOPE = 10  # a smooth wall with a greater slope than this is a face, and 
 _LEAST_CORNER = 0.2  # radians: an outline that turns by less at a point is following a curve
 
 
+class PlacedName(str):
+    """The name of a dimension by its place in a file, which knows where on the feed that dimension is."""
+
+    kind: str
+    z: float  # where the piece that it belongs to is laid from
+    size: float
+    is_of_rod: bool | None  # None if the file does not say
+
+    @classmethod
+    def of(cls, name: str, kind: str, z: float, size: float, is_of_rod: bool | None = None) -> "PlacedName":
+        """The name, with all that."""
+        placed = cls(name)
+        placed.kind, placed.z, placed.size, placed.is_of_rod = kind, z, size, is_of_rod
+        return placed
+
+
+def repeated(name: str, count: int) -> str:
+    """The name of a dimension that is the second or a later one to be so named."""
+    numbered = f"{name} ({count})"
+    return (
+        PlacedName.of(numbered, name.kind, name.z, name.size, name.is_of_rod)
+        if isinstance(name, PlacedName)
+        else numbered
+    )
+
+
 class _SectionGroup(NamedTuple):
     """Sections that have one error in length."""
 
     name: str
     sections: tuple[Section, ...]
     length: float
-    has_length: bool  # False if they are so steep as to be a face
+    length_name: str  # empty if they are so steep as to be a face
     walls: list[list[Parabola]]  # the walls of each section, from the axis outward
     surfaces: list[list[int]]  # the number of the surface that each of those walls belongs to
     radii: dict[int, str]  # the name of each surface that starts here; the axis has none
@@ -49,7 +75,7 @@ def machined_sections(structure: Structure, file: str, error: MachiningError) ->
     for group in groups:
         for surface, name in group.radii.items():
             errors[surface] = error(name, "radius") if name else 0.0
-        length_error = error(f"{file} {group.name} length", "length") if group.has_length else 0.0
+        length_error = error(group.length_name, "length") if group.length_name else 0.0
         if group.length > 0 and not length_error and not any(errors[n] for each in group.surfaces for n in each):
             sections += group.sections
             continue
@@ -145,6 +171,7 @@ def _groups(sections: tuple[Section, ...], file: str) -> tuple[list[_SectionGrou
     (surfaces, radius_ranges) = _surfaces(sections)
     groups = []
     seen = set()
+    planes = [0.0, *accumulate(section.length for section in sections)]
     for numbers in _smooth_ranges(sections):
         drawn = sections[numbers.start : numbers.stop]
         radii = {}
@@ -153,13 +180,15 @@ def _groups(sections: tuple[Section, ...], file: str) -> tuple[list[_SectionGrou
             for wall, surface in zip(section_walls, surfaces[n], strict=True):
                 if surface not in seen:
                     seen.add(surface)
-                    name = f"{file} section {n + 1} radius {wall.start or wall.middle:g}"
-                    radii[surface] = name if wall.middle else ""
+                    radius = wall.start or wall.middle
+                    placed = PlacedName.of(f"{file} section {n + 1} radius {radius:g}", "radius", planes[n], radius)
+                    radii[surface] = placed if wall.middle else ""
         name = f"section {numbers[0] + 1}" if len(numbers) == 1 else f"sections {numbers[0] + 1} to {numbers[-1] + 1}"
         length = math.fsum(section.length for section in drawn)
-        has_length = not all(map(_is_face, drawn))
+        placed = PlacedName.of(f"{file} {name} length", "length", planes[numbers[0]], length)
+        length_name = "" if all(map(_is_face, drawn)) else placed
         groups.append(
-            _SectionGroup(name, drawn, length, has_length, walls, surfaces[numbers.start : numbers.stop], radii)
+            _SectionGroup(name, drawn, length, length_name, walls, surfaces[numbers.start : numbers.stop], radii)
         )
     return groups, radius_ranges
 

@@ -1,5 +1,6 @@
 """The cross-section to scale: z along the page, and the radius on both sides of the axis."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 from itertools import cycle
 
@@ -10,6 +11,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D, Bbox
 
+from hornsim.geometry.deviations import deviations_summary
 from hornsim.geometry.metal import Dielectric, dielectrics, metal
 from hornsim.geometry.parts.trimmed import CutPart, cut_parts, flattened
 from hornsim.geometry.polygons import Polygon
@@ -37,6 +39,7 @@ _TRIM = (0.9, 1.6)  # inches across and down, for the title, the labels and the 
 _MOST_KEYS = 8  # in the legend
 _LEGEND_ROW = 0.19  # inches
 _MARGIN = 0.075  # of the drawing's greater side: room for a dimension line
+_LONGEST_REMARK = 90  # characters
 _CLOSE_UP_HEIGHT = 2.2  # inches, of the axes of each view of a transition
 _CLOSE_UP_TRIM = (0.75, 0.5, 0.35)  # inches at the left, below and above, for its numbers, labels and title
 _AHEAD = 0.25  # of a transition's greater side: how much of the horn is shown with it
@@ -101,6 +104,9 @@ def cross_section_figure(structure: Structure) -> Figure:
     _frame(figure, axes, extent.padded(1.2 * margin))
     axes.set(xlabel=f"{along} ({structure.unit})", ylabel=f"{across} ({structure.unit})")
     axes.set_title(printable(structure.name) or "Cross-section", parse_math=False, loc="left")
+    if structure.deviations:
+        remark = textwrap.shorten(f"Deviations, not drawn: {deviations_summary(structure.deviations)}", _LONGEST_REMARK)
+        axes.text(0.01, 0.99, remark, transform=axes.transAxes, va="top", fontsize="small")
     figure.legend(handles=patches[:_MOST_KEYS], loc="lower center", ncols=2, frameon=False, fontsize="small")
     set_margins(figure, (1, 1), top=0.35, bottom=0.65 + _LEGEND_ROW * ((len(patches[:_MOST_KEYS]) + 1) // 2), between=0)
     if structure.transition:

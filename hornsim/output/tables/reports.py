@@ -9,9 +9,17 @@ from typing import Any
 
 def rows_text(rows: Sequence[Mapping[str, Any]]) -> str:
     """The CSV text of rows with the same keys. NaN is an empty cell, and text never starts a spreadsheet's formula."""
+    return _text([*rows[:1], *(row.values() for row in rows)])
+
+
+def columns_text(columns: Mapping[str, Iterable[Any]]) -> str:
+    """The CSV text of named columns, as `rows_text` has it. With no rows it is the header alone."""
+    return _text([columns, *zip(*columns.values(), strict=True)])
+
+
+def _text(lines: Sequence[Iterable[Any]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    lines: list[Iterable[Any]] = [*rows[:1], *(row.values() for row in rows)]
     writer.writerows(map(_cell, line) for line in lines)
     return text.getvalue()
 

@@ -47,6 +47,22 @@ def solve_table(scattering: Scattering, columns: Columns) -> str:
     return "\n".join(lines)
 
 
+def other_resonances_table(columns: Columns) -> str:
+    """The sharpest resonances of the orders that are not driven."""
+    count = len(columns["q"])
+    if not count:
+        return "The other azimuthal orders have no sharp resonance within the sweep."
+    rows = np.sort(np.argsort(-columns["q"], kind="stable")[:_MOST_RESONANCES])
+    some = f", the sharpest {len(rows)} of {count:,}" if len(rows) < count else ""
+    cells = {
+        "GHz": [f"{hertz / 1e9:.4f}" for hertz in columns["freq_hz"][rows]],
+        "order": [f"{order:.0f}" for order in columns["order"][rows]],
+        "Q": [f"{q:,.0f}" if math.isfinite(q) else "trapped" for q in columns["q"][rows]],
+        "near z, mm": [f"{z:.4g}" for z in columns["z_mm"][rows]],
+    }
+    return f"Resonances of the other azimuthal orders{some}, which any deviation can excite:\n{table(cells)}"
+
+
 def _band_lines(scattering: Scattering, between: Between, columns: Columns, shown: int) -> Iterator[str]:
     worst, count = worst_return_loss(scattering, columns["return_loss_db"]), len(scattering.frequencies)
     yield (

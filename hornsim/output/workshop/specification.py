@@ -1,5 +1,6 @@
 """What a drawing says beside the shape: materials, tolerances, and the dimensions that are critical."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -28,6 +29,16 @@ _COLUMNS = {
     "width": (Column.LENGTH,),
     "thickness": (Column.LENGTH,),
     "length": (Column.LENGTH,),
+}
+
+
+_ALIGNMENT = {
+    "concentricity": "Each rod and loose part within {} of the axis",
+    "tilt": "Each rod and loose part within {} of parallel",
+    "ovality": "Each body round within ±{} on the radius",
+    "plate_concentricity": "Each groove, tooth and step in line within {}",
+    "plate_tilt": "Each groove, tooth and step square within {}",
+    "plate_ovality": "Each groove, tooth and step round within ±{} on the radius",
 }
 
 
@@ -137,6 +148,11 @@ def tolerance_lines(structure: Structure, limits: Mapping[str, float] | None) ->
         lines.append(f"Each length and width ±{measure.worded(limit)}")
     if (limit := limits["position"]) and (has_rods or structure.parts):
         lines.append(f"Axial position of a rod or a loose part ±{measure.worded(limit)}")
+    for kind, wording in _ALIGNMENT.items():
+        if limit := limits.get(kind, 0.0):
+            lines.append(
+                wording.format(f"{math.degrees(limit):g}°" if kind.endswith("tilt") else measure.worded(limit))
+            )
     if (limit := limits[PERMITTIVITY]) and any(part.eps_r > 1 for part in structure.parts):
         lines.append(f"Permittivity of a part ±{100 * limit:g}%")
     return lines

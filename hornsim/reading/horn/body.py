@@ -35,6 +35,9 @@ class Sizes:
     A subclass may alter them, as tolerance analysis does.
     """
 
+    def follow(self, body: "BodyBuilder", is_rod: bool) -> None:
+        """Is told of the body whose dimensions are to come, which knows how far it has got."""
+
     def start_block(self) -> None:
         """Marks the start of the file's next block."""
 
@@ -67,6 +70,7 @@ class BodyBuilder:
         self.rings: list[Ring] = []
         self._cuts = cuts
         self._earlier = earlier  # how many pieces the bodies before it have
+        sizes.follow(self, is_rod=earlier > 0)
 
     def start_block(self, node: Node) -> None:
         """Starts the file's next block, or refuses it where none may follow."""

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from hornsim.errors import InputError, warn
 from hornsim.geometry.coincidence import SAME_PLACE, near_miss_distance
-from hornsim.geometry.deviations import Deviation
 from hornsim.geometry.merge import Merged, merge
 from hornsim.geometry.outside.outline import check_outline
 from hornsim.geometry.outside.protrusion import with_protrusion
@@ -119,12 +118,6 @@ class Assembly:
             from hornsim.reading.horn.beyond_round import with_beyond_round
 
             self.structure = with_beyond_round(self.structure, top)
-
-    def deviations(self) -> tuple[Deviation, ...]:
-        """The file's deviations."""
-        if "deviations" not in self._top:
-            return ()
-        return self.with_deviations(self.completed(self.structure, self.bodies, self.merged)).deviations
 
     def with_deviations(self, whole: Structure) -> Structure:
         """The `completed` structure with the file's deviations, which may name any of its bodies."""

@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from hornsim.geometry.coincidence import TYPED_PLACE, near_miss_distance
-from hornsim.geometry.deviations import XY, Body, BodyKind, Deviation, Droop, Weight
+from hornsim.geometry.deviations import MOST_TILT, XY, Body, BodyKind, Deviation, Droop, Weight
 from hornsim.geometry.displacement.bodies import Bodies, bodies_of
 from hornsim.geometry.displacement.contact import Contact, first_contact
 from hornsim.geometry.pieces import Piece
@@ -26,7 +26,6 @@ _EXAMPLE = "{of: rod, offset: [0.3, 0]}"
 _SIZES = ("offset", "tilt", "oval", "droop")
 _KEYS = ("of", "between", "plates", "cumulative", "about", "angle", "supports", "droop", "oval", "tilt", "offset")
 _NUMBERED = re.compile(r"(rod|part)_?([1-9][0-9]{0,5})")
-_MOST_TILT = 10.0  # degrees: far past what a small deviation can be
 _MOST_PLATES = 2000
 # Nominal density in kg/m³ and Young's modulus in GPa.
 _MATERIALS = {
@@ -61,7 +60,9 @@ def with_deviations(
     ]
     whole = replace(structure, deviations=tuple(deviation for deviation, _ in placed))
     if contact := first_contact(whole):
-        _blamed(placed, contact, bodies_of(structure)).fail(_contact_fault(contact))
+        _blamed(placed, contact, bodies_of(structure)).fail(
+            f"this deviation {contact}; make it smaller, or check its unit"
+        )
     return whole
 
 
@@ -204,8 +205,8 @@ class _Entry:
 
     def _tilt(self, node: Node) -> XY:
         x, y = self._pair(node, "tilt", ANGLE, "[0.4deg, 0]")
-        if math.hypot(x, y) > _MOST_TILT:
-            node.fail(f"tilt is {math.hypot(x, y):g}deg, which is over the limit of {_MOST_TILT:g}deg; check its unit")
+        if math.hypot(x, y) > MOST_TILT:
+            node.fail(f"tilt is {math.hypot(x, y):g}deg, which is over the limit of {MOST_TILT:g}deg; check its unit")
         return math.radians(x), math.radians(y)
 
     def _droop(self) -> Droop:
@@ -251,12 +252,3 @@ def _blamed(placed: Sequence[tuple[Deviation, Node]], contact: Contact, bodies: 
         return bool(touching.intersection(bodies.indices(deviation.body))), is_there
 
     return max(reversed(placed), key=fault)[1]
-
-
-def _contact_fault(contact: Contact) -> str:
-    first, second = ("the wall" if body.kind is BodyKind.WALL else str(body) for body in contact[:2])
-    if first == second:
-        place = f"closes the guide at z = {contact.z:.6g} mm, where its radius is {contact.gap:.4g} mm"
-    else:
-        place = f"makes {first} touch {second} at z = {contact.z:.6g} mm, where they are {contact.gap:.4g} mm apart"
-    return f"this deviation {place}; make it smaller, or check its unit"

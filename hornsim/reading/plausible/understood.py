@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from hornsim.geometry.deviations import deviations_summary
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.blocks import CadJunction, Probe, SideEntry
 from hornsim.geometry.transition.ports import input_ports
@@ -23,7 +24,8 @@ def understood(structure: Structure, hertz: Sequence[float]) -> str:
     ports = f"{len(structure.inlet)} inputs," if len(structure.inlet) > 1 else "input"
     if structure.transition:
         ports = f"{transition_summary(structure)}; first section"
-    return f"{length}; {ports} {inlet}; mouth {mouth}; {_model(structure)}"
+    deviations = f"; {deviations_summary(structure.deviations)}" if structure.deviations else ""
+    return f"{length}; {ports} {inlet}; mouth {mouth}; {_model(structure)}{deviations}"
 
 
 def transition_summary(structure: Structure) -> str:

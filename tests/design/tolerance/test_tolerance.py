@@ -31,7 +31,8 @@ def test_the_dimension_that_matters_comes_first_and_a_seed_repeats(hornsim_comma
     write("horn.yaml", "sections:\n- {radius: 30, length: 10}\n- {radius: 6, length: 1}\n- {radius: 30, length: 10}")
     line = "tolerance --freq 9GHz:9.2GHz:3 --samples 12 --length 0.001 --jobs 1"
     assert hornsim_command(line).status == 0
-    assert table(tmp_path / "tolerance" / "dimensions.csv")[0]["dimension"] == "horn.yaml:3 radius"
+    worst = table(tmp_path / "tolerance" / "dimensions.csv")[0]
+    assert (worst["dimension"], worst["source"]) == ("step 2, diameter", "horn.yaml:3 radius")
     for row in table(tmp_path / "tolerance" / "percentiles.csv"):
         assert float(row["p5"]) < float(row["p50"]) < float(row["p95"])
     assert (tmp_path / "tolerance" / "tolerance.png").exists()
@@ -184,7 +185,7 @@ def test_a_goal_file_gives_the_errors_that_are_not_typed(hornsim_command, write,
     band, machining = "{frequencies: 9GHz, mode: TM01}", "{radius: 0.3, length: 0.4}"
     write("goals.yaml", f"bands: {{a: {band}}}\ngoals: [{{figure: s21_deg, max: 0}}]\nmachining: {machining}")
     assert hornsim_command("tolerance --samples 12 --radius 0.02 --no-plot --jobs 1").status == 0
-    rows = {row["dimension"].split()[-1]: row for row in table(tmp_path / "tolerance" / "dimensions.csv")}
+    rows = {row["source"].split()[-1]: row for row in table(tmp_path / "tolerance" / "dimensions.csv")}
     assert {name: float(row["error_mm"]) for name, row in rows.items()} == {"radius": 0.02, "length": 0.4}
     beta = np.sqrt(wavenumber(9e9) ** 2 - (2.4048255577 / 30) ** 2)
     assert float(rows["length"]["s21_deg max a"]) == pytest.approx(-np.degrees(0.4 * beta), rel=1e-4)

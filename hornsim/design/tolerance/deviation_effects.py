@@ -1,0 +1,93 @@
+"""A sample's waves with its deviations: the design's own, and its errors of concentricity, tilt and ovality.
+
+To first order they add to what the other machining errors do, which the round feed's surrogates give.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.design.tolerance.splicing import shifted, spliced
+from hornsim.geometry.deviations import Deviation
+from hornsim.geometry.machining.alignment import Misalignment
+from hornsim.solver.blocks.levels import LEVELS
+from hornsim.solver.scattering import Scattering
+
+if TYPE_CHECKING:
+    from hornsim.chain.deviations.first_order import FirstOrder
+
+_MOST_SECOND_ORDER = 0.25  # of a sample's own change in its waves, beside half the tolerance
+
+
+def random_shares(generator: np.random.Generator, count: int, normal_sigma: float | None) -> ComplexArray:
+    """So many shares x + jy of a limit: uniform over the unit disc, or normal in x and y and kept within it."""
+    if normal_sigma is None:
+        return np.sqrt(generator.uniform(0, 1, count)) * np.exp(2j * np.pi * generator.uniform(0, 1, count))
+    shares = generator.normal(0, normal_sigma, 2 * count).view(complex)
+    return shares / np.maximum(np.abs(shares), 1)
+
+
+def deviations_of(misalignments: Sequence[Misalignment], shares: ComplexArray) -> tuple[Deviation, ...]:
+    """The deviations for these shares. One of each kind stays even if it is 0, so that all have the same harmonics."""
+    firsts = {each.kind: number for number, each in enumerate(misalignments)}.values()
+    pairs = enumerate(zip(misalignments, shares.tolist(), strict=True))
+    return tuple(each.at(share) for number, (each, share) in pairs if share or number in firsts)
+
+
+@dataclass(frozen=True)
+class BandDeviations:
+    """What deviations add to the waves of one band."""
+
+    drawn: Scattering  # the design with its own deviations, and with the harmonics of all the others
+    without: Scattering  # the same waves of the design with none
+    misalignments: Sequence[Misalignment]
+    first_order: "FirstOrder | None"
+
+    @classmethod
+    def of(
+        cls, without: Scattering, drawn: Scattering | None, misalignments: Sequence[Misalignment]
+    ) -> "BandDeviations":
+        """From a solve with no deviations, and one with the design's own if it has any."""
+        first_order = None
+        if misalignments:
+            from hornsim.chain.deviations.first_order import FirstOrder
+
+            patterns = [each.at(1.0) for each in misalignments]
+            structure = (drawn or without).structure
+            first_order = FirstOrder(structure, patterns, without.frequencies, without.options, LEVELS[0])
+        template = first_order.drawn if first_order else drawn
+        assert template is not None
+        return cls(_as(template, drawn or without), _as(template, without), misalignments, first_order)
+
+    def added(self, waves: Scattering, shares: ComplexArray) -> tuple[Scattering, IntArray]:
+        """A round sample's waves with deviations, and the frequencies at which first order does not do for these."""
+        every = np.arange(len(waves.frequencies))
+        own = self.drawn.structure.deviations
+        if (widened := spliced(self.drawn, every, waves)) is None:
+            return waves, every
+        found = shifted(widened, self.without, self.drawn)
+        if self.first_order is None or not shares.any():
+            return replace(found, structure=replace(waves.structure, deviations=own)), every[:0]
+        moved, second_order = self.first_order.at(shares)
+        found = replace(shifted(found, self.first_order.drawn, moved), dissipated=found.dissipated)
+        # A mouth that is off centre changes only the far field's phase, which would cost the figures more harmonics.
+        tilts = [each for each in deviations_of(self.misalignments, shares) if each.tilt]
+        found = replace(found, structure=replace(waves.structure, deviations=(*own, *tilts)))
+        allowed = _MOST_SECOND_ORDER * _change(found, self.drawn) + waves.options.tol / 2
+        return found, np.flatnonzero(second_order > allowed)
+
+
+def _as(template: Scattering, waves: Scattering) -> Scattering:
+    """Some waves, listed with the ports' modes and the harmonics of a template that has more."""
+    widened = spliced(template, np.arange(len(waves.frequencies)), waves)
+    assert widened is not None
+    return replace(widened, error=waves.error)
+
+
+def _change(found: Scattering, drawn: Scattering) -> RealArray:
+    """(F,) the greatest change in a wave that comes back to an input."""
+    is_input = [wave.port <= drawn.inputs for wave in drawn.waves]
+    return np.asarray(np.abs(found.s - drawn.s)[:, is_input].max(axis=(1, 2)))

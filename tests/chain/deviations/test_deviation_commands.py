@@ -1,0 +1,40 @@
+"""Every command takes a feed with deviations."""
+
+import pytest
+
+import hornsim
+
+pytestmark = pytest.mark.filterwarnings("ignore:the aperture is .* wavelengths across")
+
+HORN = """frequencies: 12GHz
+parameters: {sideways: 0.05, mouth: 16}
+sections: [{radius: 10, length: 8}, {radius: mouth, length: 8}]
+deviations: [{of: wall, offset: [sideways, 0], between: [8, 16]}]
+"""
+
+
+@pytest.mark.parametrize(("name", "value"), [("sideways", 0.05), ("mouth", 16)])
+def test_a_derivative_is_that_of_two_solves(write, name, value):
+    horn = write("horn.yaml", HORN)
+    found = hornsim.gradient(horn, figures=["squint_deg"], jobs=1)
+    low, high = (
+        hornsim.pattern(hornsim.load(horn, parameters={name: value + step}), jobs=1).columns["squint_deg"]
+        for step in (-0.01, 0.01)
+    )
+    assert found.slopes["squint_deg"][:, list(found.parameters).index(name)] == pytest.approx(
+        (high - low) / 0.02, rel=0.03
+    )
+
+
+def test_a_search_can_vary_a_deviation(write, tmp_path):
+    goals = "variables: {sideways: [0.005, 0.1]}\nbands: {a: 12GHz}\ngoals: [{figure: squint_deg, max: 0.01}]"
+    found = hornsim.optimize(
+        write("horn.yaml", HORN), write("goals.yaml", goals), tmp_path / "found", plot=False, jobs=1
+    )
+    assert found.parameters["sideways"] < 0.05
+
+
+@pytest.mark.parametrize("command", ["fields", "draw -o feed.png", "tolerance --samples 3 --no-plot"])
+def test_a_command_runs(hornsim_command, write, command):
+    write("horn.yaml", HORN)
+    assert hornsim_command(command).status == 0

@@ -1,0 +1,50 @@
+"""Errors of concentricity, tilt and ovality in a tolerance study."""
+
+import numpy as np
+import pytest
+from references import table
+
+import hornsim
+
+HORN = """frequencies: 12GHz
+sections:
+- {radius: 10, length: 8}
+- grooves: {count: 2, radius: 11, pitch: 4, slot: 3, depth: 6}
+"""
+ROD = "start: 4\nsections: [{radius: 2, length: 8}]"
+ALIGNED = {"radius": 0, "length": 0, "position": 0}
+
+
+def test_the_ranking_names_each_error_as_a_maker_would(hornsim_command, write, tmp_path):
+    write("horn.yaml", HORN)
+    write("rod.yaml", ROD)
+    errors = "--concentricity 0.05 --tilt 0.2deg --plate-ovality 5um"
+    assert hornsim_command(f"tolerance {errors} --samples 12 --no-plot --jobs 2").status == 0
+    rows = {row["dimension"]: row for row in table(tmp_path / "tolerance" / "dimensions.csv")}
+    assert {"groove 2, depth", "groove 2, ovality", "rod 1, concentricity", "rod 1, tilt"} <= set(rows)
+    assert float(rows["rod 1, tilt"]["error_deg"]) == pytest.approx(0.2)
+
+
+@pytest.mark.parametrize("cumulative", [False, True])
+def test_first_order_gives_the_samples_that_full_solves_give(write, cumulative):
+    horn = write("horn.yaml", HORN)
+    errors = ALIGNED | {"plate_concentricity": 0.05, "cumulative": cumulative, "samples": 3, "jobs": 1}
+    goals = write("goals.yaml", "bands: {a: 12GHz}\ngoals: [{figure: squint_deg, max: 1}]")
+    quick, exact = (hornsim.tolerance(horn, goals, exact=exact, **errors) for exact in (False, True))
+    squints = exact.samples["squint_deg max a"]
+    assert np.all(squints > 1e-3)
+    assert quick.samples["squint_deg max a"] == pytest.approx(squints, abs=0.03 * squints.max())
+
+
+def test_a_search_holds_a_yield_with_them(write, tmp_path):
+    horn = write(
+        "horn.yaml", "parameters: {mouth: 11}\nsections: [{radius: 10, length: 8}, {radius: mouth, length: 8}]"
+    )
+    goals = write(
+        "goals.yaml",
+        "variables: {mouth: [10.5, 14]}\nbands: {a: 12GHz}\ngoals: [{figure: gain_dbi, min: 9}]\n"
+        "machining: {radius: 0.02, length: 0.02, plate_concentricity: 0.05, ovality: 0.02, yield: 0.9}",
+    )
+    found = hornsim.optimize(horn, goals, tmp_path / "found", plot=False, jobs=1)
+    feed = hornsim.load(horn, parameters=found.parameters)
+    assert hornsim.tolerance(feed, goals, samples=20, jobs=1).yield_fraction >= 0.8
