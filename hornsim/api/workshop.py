@@ -7,8 +7,6 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from hornsim.api.feed import SHEET_KINDS, Feed, Lengths, PathLike, source_of
 from hornsim.api.provenance import fingerprint
 from hornsim.design.goals.goal import Goals
@@ -29,6 +27,7 @@ from hornsim.output.workshop.plate_drawing import PlateDrawing
 from hornsim.output.workshop.specification import CriticalDimension, Specification
 from hornsim.reading.load import Source
 from hornsim.reading.quantities import parse_length
+from hornsim.reading.stock import parse_stock
 from hornsim.wording import setting
 
 _RANKING = "dimensions.csv"
@@ -134,9 +133,8 @@ def _naming(feed: Feed, doing: str = "") -> Iterator[None]:
 def _stock(given: Lengths | None) -> Stock | None:
     if given is None:
         return None
-    entries = given.split(",") if isinstance(given, str) else np.ravel(np.array(given, object)).tolist()
     try:
-        return Stock(map(parse_length, entries))
+        return parse_stock(given)
     except InputError as error:
         raise InputError(f"{setting('stock')}: {error}") from None
 
