@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from hornsim.api.new_dish import new_dish
     from hornsim.api.optimize import Optimum, optimize
     from hornsim.api.pattern import Pattern, pattern
+    from hornsim.api.report import Report, report
     from hornsim.api.results import Results, load_results
     from hornsim.api.solve import Solution, solve
     from hornsim.api.spread import Spread
@@ -33,6 +34,7 @@ __all__ = [
     "InputError",
     "Optimum",
     "Pattern",
+    "Report",
     "Results",
     "Solution",
     "Spread",
@@ -47,6 +49,7 @@ __all__ = [
     "new_dish",
     "optimize",
     "pattern",
+    "report",
     "solve",
     "tolerance",
     "vary",

@@ -16,6 +16,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import yaml
 from random_feeds import HERTZ, random_dish, random_small_dish
+from report_page import Page
 
 import hornsim
 from hornsim.cli import run
@@ -27,6 +28,7 @@ _STEEPEST = 5.0  # of a wave, for each mm on every dimension
 _MOST_SHARE = 1.15  # of the power: the aperture model of a small mouth radiates more than it is given
 _SWEEP = "12.5GHz:12.9GHz:3"
 _WHOLE_PERIOD = 9  # one seed in so many is solved whole, which is slow
+_REPORT_PERIOD = 5  # one feed in so many has a report, whose pictures take longer than its solves
 _TOL = 1e-3  # the default
 # Steps in mm, or of a permittivity, with the tolerance of their solves. A later one is tried only if need be.
 _STEPS = {0.02: 1e-4, 0.005: 2e-5, 0.00125: 2e-5}
@@ -46,7 +48,8 @@ def check_feed(feed, folder):
     checker = Checker(feed, folder)
     if checker.solves():
         antennas = checker.antenna, checker.whole_antenna
-        for check in (checker.other_commands, *antennas, checker.micrometre, checker.derivatives, checker.sweep):
+        commands = checker.other_commands, checker.report, *antennas
+        for check in (*commands, checker.micrometre, checker.derivatives, checker.sweep):
             try:
                 check()
             except Exception:
@@ -99,6 +102,17 @@ class Checker:
         }
         for name, options in lines.items():
             self.command(f"{name} {options}")
+
+    def report(self):
+        """Its page has the return loss that `solve` found, and a verdict that follows from that."""
+        if self.feed.seed % _REPORT_PERIOD != 1:
+            return
+        path = self.folder / "report.html"
+        if self.command(f"report --goals {self.folder}/goals.yaml --jobs 1 -o {path}"):
+            *_, shown, _, _, standing = Page(path).rows("verdict")["Return loss"]
+            loss = hornsim.load_results(self.folder / "solve")["sparams"]["return_loss_db"][0]
+            if abs(float(shown.split()[0]) - loss) > 0.01 or (standing == "Met") != (loss >= 15):
+                self.found.faults.append(f"its report has {shown}, {standing}, for a return loss of {loss:.3f} dB")
 
     def antenna(self):
         """In a random dish file's antenna it has figures that can be true, unless it is refused."""

@@ -107,6 +107,12 @@ class Solution(Result):
                     )
                     save_cross_section(found.structure, stage)
 
+    def _findings(self) -> dict[str, object]:
+        found = self._scattering
+        worst = worst_return_loss(found, self.columns["return_loss_db"])
+        sweeps = sweeps_among(frequency_entries(self._origin.options["frequencies"]), found.structure)
+        return {"sweeps": sweeps, "worst_return_loss": [worst.return_loss_db, worst.hertz]}
+
     def __str__(self) -> str:
         text = solve_table(self._scattering, self.columns)
         return text if self.other_resonances is None else f"{text}\n{other_resonances_table(self.other_resonances)}"

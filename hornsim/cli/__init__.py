@@ -28,6 +28,7 @@ COMMANDS = {
     "gradient": "Find the derivative of any figure by every parameter.",
     "optimize": "Move dimensions until the goals are met.",
     "tolerance": "Find what machining errors do to the results.",
+    "report": "Write a data sheet for the customer, as one HTML page.",
 }
 
 # The matrices are small, so cores are better spent on frequencies than inside BLAS. Each library reads its

@@ -11,16 +11,21 @@ from hornsim.api.compare.gains import compare_gains
 from hornsim.api.compare.patterns import compare_patterns
 from hornsim.api.compare.ports import choose_ports, drop_unswept, shift_planes
 from hornsim.api.compare.waves import compare_waves
+from hornsim.api.feed import Frequencies
+from hornsim.api.frequencies import frequency_entries
 from hornsim.errors import InputError
 from hornsim.output.files import staged
 from hornsim.output.plots.panels import Panel
 from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables.printed import table
 from hornsim.output.tables.reports import rows_text
+from hornsim.reading.quantities import parse_frequencies
 from hornsim.reading.results.contents import Scale, Trace
 from hornsim.reading.results.notes import span_of
+from hornsim.wording import shown
 
 _PRINTED_COLUMNS = ("result", "quantity", "points", "largest", "at", "rms")
+_STATED_SCALES = ("REALISED", "IEEE", "DIRECTIVITY")
 _MOST_ROWS = 24
 _MOST_NOTES = 16  # of one result: a file of many frequencies may have one for each
 _WIDTH = 116  # characters
@@ -37,6 +42,29 @@ class CompareOptions:
     boresight: float | None = None  # its θ in degrees
     scale: Scale | None = None  # of the levels that state none
     normalise: bool = False
+
+
+def compare_options(
+    shift: Mapping[int, float] | None = None,
+    ports: Mapping[str, Sequence[int]] | None = None,
+    freq: Frequencies = None,
+    e_plane: float | str | None = None,
+    boresight: float | None = None,
+    gain: str | None = None,
+    normalise: bool = False,
+) -> CompareOptions:
+    """From values under the names of the command's options. The frequencies keep the order in which they are given."""
+    if gain is not None and gain.upper() not in _STATED_SCALES:
+        raise InputError(f"the gain is {shown(gain)}; use one of {', '.join(_STATED_SCALES).lower()}")
+    return CompareOptions(
+        shifts={int(port): length for port, length in (shift or {}).items()},
+        ports=ports or {},
+        hertz=tuple(each for entry in frequency_entries(freq) or () for each in parse_frequencies([entry]).tolist()),
+        e_plane=None if e_plane is None else float(e_plane),
+        boresight=boresight,
+        scale=None if gain is None else Scale[gain.upper()],
+        normalise=normalise,
+    )
 
 
 class Comparison:

@@ -101,8 +101,13 @@ def dense_band(band: GoalBand, structure: Structure) -> GoalBand:
     gaps = np.diff(band.frequencies)
     if not gaps.size:
         return band
-    ripples = gaps.max() * 2 * structure.length / LIGHT_SPEED
-    return band.denser(max(_DENSER, min(math.ceil(_STEPS_PER_RIPPLE * ripples), _MOST_STEPS // len(gaps))))
+    return band.denser(max(_DENSER, min(steps_for_ripple(gaps.max(), structure), _MOST_STEPS // len(gaps))))
+
+
+def steps_for_ripple(gap: float, structure: Structure) -> int:
+    """Into how many steps a gap between two frequencies, in Hz, must be cut to show the return loss's ripple."""
+    ripples = gap * 2 * structure.length / LIGHT_SPEED
+    return math.ceil(_STEPS_PER_RIPPLE * ripples)
 
 
 def solved_band(structure: Structure, band: GoalBand, tol: float, workers: Workers) -> list[Scattering]:

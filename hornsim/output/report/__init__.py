@@ -1,0 +1,1 @@
+"""A design's data sheet, as one HTML page."""
