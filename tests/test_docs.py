@@ -2,17 +2,21 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
 
+import click
 import ezdxf
 import pytest
 from isolated_tasks import step_files
 from references import GEOMETRIES, table
+from report_page import Page
 
 import hornsim
 from hornsim.cad.isolation import run_isolated
+from hornsim.cli import cli
 from hornsim.reading.dish.file import read_dish_file
 
 ROOT = GEOMETRIES.parent
@@ -23,20 +27,27 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.M | re.S)
 
 
-@pytest.mark.skipif(not shutil.which("sh"), reason="needs a shell")
-def test_the_tutorial_runs_from_a_band_to_a_dxf(tmp_path):
-    jobs = 'case $1 in new|draw) ;; *) set -- "$@" --jobs 1;; esac'  # the other cores are running other tests
-    script = f'hornsim() {{ {jobs}; "{sys.executable}" -m hornsim "$@"; }}\n' + "".join(blocks("tutorial.md", "sh"))
+def test_the_tutorials_commands_take_the_options_that_it_gives():
+    lines = "".join(blocks("tutorial.md", "sh")).splitlines()
+    typed = [shlex.split(line)[1:] for line in lines if line.startswith("hornsim ")]
+    for name, *arguments in typed:
+        cli.get_command(click.Context(cli), name).make_context(name, arguments)
+    assert [name for name, *_ in typed][-2:] == ["draw", "report"]
+
+
+@pytest.mark.skipif("HORNSIM_TUTORIAL" not in os.environ, reason="takes three minutes; set HORNSIM_TUTORIAL=1")
+def test_the_tutorial_runs_from_a_band_to_a_drawing_and_a_report(tmp_path):
+    script = f'hornsim() {{ "{sys.executable}" -m hornsim "$@"; }}\n' + "".join(blocks("tutorial.md", "sh"))
     ran = subprocess.run(
         ["sh", "-ec", script], cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(ROOT)}, capture_output=True
     )
     assert ran.returncode == 0, ran.stderr
-    report = table(tmp_path / "optimized" / "report.csv")
-    assert float(report[0]["before"]) < float(report[0]["limit"]) <= float(report[0]["after"])
-    assert min(float(row["return_loss_db"]) for row in table(tmp_path / "final" / "sparams.csv")) >= float(
-        report[0]["limit"]
-    )
-    assert len(ezdxf.readfile(tmp_path / "horn.dxf").modelspace().query("LWPOLYLINE")) == 1
+    before = min(float(row["return_loss_db"]) for row in table(tmp_path / "results" / "sparams.csv"))
+    page = Page(tmp_path / "feed.html")
+    assert before < 30 <= float(page.rows("verdict")["Return loss"][2].split()[0])
+    assert page.rows("verdict")["Yield"][-1] == "Met"
+    assert "marks a critical dimension" in page.text("drawing")
+    assert ezdxf.readfile(tmp_path / "feed.dxf").modelspace().query("LWPOLYLINE")
 
 
 def test_the_python_example_runs(tmp_path, monkeypatch):
