@@ -8,8 +8,9 @@ from itertools import chain
 import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
-from hornsim.design.goals.assess import Figures, shortfall
+from hornsim.design.goals.assess import Figures
 from hornsim.design.sensitivity.waves import WaveDerivatives
+from hornsim.design.tolerance.borderline import borderline_samples, settled
 from hornsim.design.tolerance.deviated_study import DeviatedStudy
 from hornsim.design.tolerance.first_order import mispredicted_rows, perturbation_norms
 from hornsim.design.tolerance.study import Study, Waves
@@ -24,7 +25,6 @@ _FIRST = 5
 _WORST_CASES = 5
 _SCREENED = 1_000  # samples, among which the worst cases are looked for
 _DIMENSIONS_CHECKED = 4  # in a row that first order must predict, before it is trusted with those that matter less
-_SAFETY_FACTOR = 2.0  # times the worst error in validation: a sample so near a limit is solved in full
 
 
 @dataclass
@@ -73,12 +73,11 @@ def _run_with_dimensions(
         found.samples.append(checked[number] if number in checked else next(rest))
     next(rest, None)  # runs the workers' generator to its end
     if is_approximate or any(model.level != study.levels[name] for name, model in surrogate.by_band.items()):
-        borderline = _near_a_limit(surrogate, checked, found.samples)
-        for number, figures in zip(
-            borderline, map_with_progress("samples near a limit", study.sample, borderline, workers), strict=True
-        ):
-            found.samples[number] = figures
-            found.fully_solved.add(number)
+        borderline = borderline_samples(surrogate, checked, found.samples)
+        solves = map_with_progress("samples near a limit", partial(settled, surrogate), borderline, workers)
+        for sample, figures in zip(borderline, solves, strict=True):
+            found.samples[sample.number] = figures
+        found.fully_solved |= {sample.number for sample in borderline if sample.is_whole(study)}
     if any(figures is not None for figures in found.samples):
         may_fail = any(figures is None for figures in found.samples)
         found.alone += _single_error_figures(builder, replace(surrogate, may_fail=may_fail), derivatives, bool(checked))
@@ -130,22 +129,6 @@ def _validation_set(band: str, errors: RealArray, solved: Mapping[int, Waves | N
 def _figures(study: Study, solved: Mapping[int, Waves | None]) -> dict[int, Figures | None]:
     """Of each dimension alone, by its number."""
     return dict(zip(solved, study.aligned_figures(study.single_errors([*solved]), [*solved.values()]), strict=True))
-
-
-def _near_a_limit(surrogate: Surrogate, checked: dict[int, Figures | None], samples: list[Figures | None]) -> list[int]:
-    """The samples that are so near a goal's limit that the surrogate's error could put them on its wrong side."""
-    goals = [goal for goal in surrogate.study.goals if goal.required and not goal.is_aim and np.isfinite(goal.limit)]
-
-    def shortfalls(results: Iterable[Figures | None]) -> RealArray:
-        return np.array([[shortfall(goal, figures) if figures else np.nan for goal in goals] for figures in results])
-
-    if not goals:
-        return []
-    errors = np.abs(shortfalls(checked.values()) - shortfalls(surrogate.samples(list(checked))))
-    found = shortfalls(samples)
-    uncertainty = _SAFETY_FACTOR * np.nanmax(errors, axis=0)
-    near = (np.abs(found) < uncertainty).any(axis=1)
-    return [n for n in np.flatnonzero(near).tolist() if n not in checked]
 
 
 def _single_error_figures(
