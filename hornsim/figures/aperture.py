@@ -71,7 +71,7 @@ def radiator(scattering: Scattering, *, in_every_plane: bool = False) -> Radiato
 def round_drive(scattering: Scattering) -> ModeName | None:
     """The driven mode, if every driven port is a circular or a coaxial guide."""
     structure = scattering.structure
-    driven = np.unique(scattering.port).tolist()
+    driven = sorted({*scattering.port.tolist()})
     if structure.transition:
         ports = transition_ports.input_ports(structure.transition, structure.inlet)
         if not all(_is_round(ports[number - 1].block) for number in driven):

@@ -6,6 +6,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.figures.levels import power
+from hornsim.numerics.sorted_values import distinct
 from hornsim.solver.scattering import Scattering
 
 
@@ -24,7 +25,7 @@ def input_ports(scattering: Scattering) -> int:
 
 def driven_mode(scattering: Scattering) -> str:
     """The name of the driven mode, or those of the ports that take turns."""
-    return " and ".join(dict.fromkeys(scattering.port_drives[port - 1] for port in np.unique(scattering.port)))
+    return " and ".join(dict.fromkeys(scattering.port_drives[port - 1] for port in distinct(scattering.port)))
 
 
 def dominant_waves(scattering: Scattering) -> IntArray:

@@ -22,6 +22,7 @@ from hornsim.exterior.ring_kernels import curl_kernels, midpoint_counts, midpoin
 from hornsim.exterior.ring_patterns import current_patterns, field_patterns
 from hornsim.geometry.outside.contours import lit_height
 from hornsim.geometry.structure import ReflectorShell
+from hornsim.numerics.sorted_values import distinct
 
 _SPACING = 2.2  # radians between absorbers: under half a wave
 _MOST_ABSORBERS = 24  # of each kind, to bound their cost on a long body
@@ -49,7 +50,7 @@ def absorber_places(corners: ComplexArray, k: float, order: int) -> ComplexArray
         return places[:1]
     offsets = (1 - _JITTER) / 2 + _JITTER * (np.arange(1, count + 1) * _GOLDEN % 1)
     shares = (np.arange(count) + offsets) / count
-    return places[np.unique((shares * len(places)).astype(int))]
+    return places[distinct((shares * len(places)).astype(int))]
 
 
 def reflector_places(reflector: ReflectorShell, k: float) -> ComplexArray:

@@ -8,6 +8,7 @@ from hornsim.arrays import Array, BoolArray, ComplexArray, RealArray
 from hornsim.figures.far_field import co_and_cross
 from hornsim.figures.harmonics.polarised import Polarisation
 from hornsim.figures.levels import FLOOR_DB, axial_ratio_db, decibels, power
+from hornsim.numerics.sorted_values import distinct
 from hornsim.output.tables import cells
 from hornsim.output.tables.csv_table import header
 
@@ -36,7 +37,7 @@ def angle_table_chunks(
 
 def mirrored(degrees: RealArray) -> RealArray:
     """Polar angles and their negatives, rising and each once: those of a cut through the axis."""
-    return np.unique(np.concatenate([-degrees, degrees])) + 0.0  # which leaves no negative zero
+    return distinct(np.concatenate([-degrees, degrees])) + 0.0  # which leaves no negative zero
 
 
 def cuts_chunks(
