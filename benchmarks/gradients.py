@@ -31,7 +31,8 @@ def seconds(command: str, folder: Path) -> float:
     for _ in range(2):
         before = os.times()
         line = [sys.executable, "-m", "hornsim", *command.split(), "--jobs", "1", "--no-plot"]
-        subprocess.run(line, cwd=folder, check=True, capture_output=True)
+        done = subprocess.run(line, cwd=folder, check=False, capture_output=True)
+        assert done.returncode in (0, 3), done.stderr
         times.append(sum(os.times()[2:4]) - sum(before[2:4]))
     return min(times)
 

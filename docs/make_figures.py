@@ -1,4 +1,4 @@
-"""Draws the figures of the README and docs/radiation.md, and prints the table that goes with them."""
+"""Draws the figures of the README and the manual, and prints the tables that go with them."""
 
 import tempfile
 import warnings
@@ -54,11 +54,11 @@ def rod_off_centre(scratch: Path) -> None:
     planes = dict(zip(("H-plane", "E-plane"), figure.subplots(1, 2, sharey=True), strict=True))
     print("| Offset | Gain (dBi) | Squint (°) | Cross-polar (dB) | `error` |")
     print("|---|---|---|---|---|")
-    cases = {"centred": None, "0.5 mm along x": [0.5, 0], "0.5 mm along y": [0, 0.5]}
+    cases = {"centred": None, "2 mm along x": [2, 0], "2 mm along y": [0, 2]}
     for (label, offset), colour in zip(cases.items(), COLOURS, strict=False):
         deviation = f"deviations: [{{of: disk-on-rod, offset: {offset}}}]" if offset else ""
         (scratch / "horn.yaml").write_text(f"{horn}\n{deviation}")
-        found = hornsim.pattern(scratch, 5.01e9)
+        found = hornsim.pattern(scratch, 5.01e9, tol=3e-2)
         cuts = 20 * np.log10(np.abs(found.cuts([0, 90, 180, 270])[0]) + 1e-9)
         theta = np.concatenate([-found.theta[::-1], found.theta])
         for number, (name, axes) in enumerate(planes.items()):
