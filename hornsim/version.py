@@ -1,3 +1,3 @@
 """The release. The build reads it from here."""
 
-VERSION = "2.1.0"
+VERSION = "2.2.0"
