@@ -60,6 +60,11 @@ class ChainNetwork:
         return self.round.orders
 
     @property
+    def harmonic_count(self) -> int:
+        """Those that only deviations excite are too faint to slow a fit."""
+        return len(self._plan.harmonics) if any(branch.couples_orders for branch in self._plan.branches) else 1
+
+    @property
     def error_share(self) -> float:
         return self._junction_share if self.accuracy.allowed_error is None else self.round.error_share
 

@@ -146,7 +146,7 @@ class Sweeper:
         is_provisional: bool,
         spans: Sequence[SweepEnds],
     ) -> list[AdaptiveSampler]:
-        path = round_trip(network.problem.structure)
+        path = round_trip(network.problem.structure) * network.harmonic_count
         edges = [edge for low, high in spans for edge in (np.searchsorted(k, low), np.searchsorted(k, high, "right"))]
         parts = np.split(k, edges)
         samplers = [

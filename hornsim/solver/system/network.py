@@ -82,6 +82,10 @@ class SweptNetwork(Protocol):
         """The network of each azimuthal order in it."""
 
     @property
+    def harmonic_count(self) -> int:
+        """How many azimuthal harmonics run through the whole feed. Each brings its own poles and cutoffs."""
+
+    @property
     def error_share(self) -> float:
         """Its error, as a share of its difference from the level before."""
 
@@ -112,6 +116,7 @@ class Network:
     # bound its error.
     error_share = 0.5
     unseen_error = 0.0
+    harmonic_count = 1
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
