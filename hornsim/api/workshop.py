@@ -2,10 +2,11 @@
 
 import csv
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from hornsim.api.feed import SHEET_KINDS, Feed, Lengths, PathLike, source_of
 from hornsim.api.provenance import fingerprint
@@ -148,7 +149,8 @@ def _specification(feed: Feed, goals: Goals | None, tolerance: PathLike | None) 
     machining = goals.machining if goals else None
     words = [*(path.name for path in source.paths), *(f"{name}={value}" for name, value in source.overrides.items())]
     critical = () if tolerance is None else _critical_dimensions(Path(tolerance), feed)
-    return Specification(" ".join(words), fingerprint(feed), machining.limits if machining else None, critical)
+    plain = Specification(" ".join(words), fingerprint(feed), critical=critical)
+    return replace(plain, tolerances=machining.limits, cumulative=machining.cumulative) if machining else plain
 
 
 def _critical_dimensions(folder: Path, feed: Feed) -> Sequence[CriticalDimension]:
@@ -159,21 +161,34 @@ def _critical_dimensions(folder: Path, feed: Feed) -> Sequence[CriticalDimension
         )
     try:
         with (folder / _RANKING).open(encoding="utf-8-sig", newline="") as file:
-            rows = csv.DictReader(file)
-            ranking = [
-                (float(row["effect"]), (row["dimension"], row.get("source")), float(row["error_mm"] or 0) or None)
-                for row in rows
-            ]
+            ranking = [_ranked(row) for row in csv.DictReader(file)]
     except (OSError, ValueError, KeyError, TypeError, csv.Error):
         warn(f"{folder / _RANKING}: this cannot be read, so no dimension is marked; run hornsim tolerance again")
         return ()
-    ranking.sort(key=lambda row: -row[0])
-    greatest = max((effect for effect, _, _ in ranking if math.isfinite(effect)), default=0.0)
-    return [
-        CriticalDimension(_sizes_set_by(source or name, feed) or [name], error)
-        for effect, (name, source), error in ranking[:_MOST_CRITICAL]
-        if effect > _LEAST_CRITICAL * greatest
-    ]
+    ranking.sort(key=lambda row: -row.effect)
+    greatest = max((row.effect for row in ranking if math.isfinite(row.effect)), default=0.0)
+    return [_critical(row, feed) for row in ranking[:_MOST_CRITICAL] if row.effect > _LEAST_CRITICAL * greatest]
+
+
+class _Ranked(NamedTuple):
+    """A row of a study's ranking."""
+
+    effect: float
+    name: str | None  # as a maker knows the dimension; release 2.0 gave none
+    source: str  # its name by its place in the design's file
+    error: float | None  # mm
+    tilt: float | None  # degrees
+
+
+def _ranked(row: Mapping[str, str]) -> _Ranked:
+    error, tilt = (float(row.get(column) or 0) or None for column in ("error_mm", "error_deg"))
+    name = row["dimension"]
+    return _Ranked(float(row["effect"]), name if "source" in row else None, row.get("source") or name, error, tilt)
+
+
+def _critical(row: _Ranked, feed: Feed) -> CriticalDimension:
+    sizes = _sizes_set_by(row.source, feed) or [row.name or row.source]
+    return CriticalDimension(row.name or " and ".join(sizes), sizes, row.error, row.tilt)
 
 
 def _sizes_set_by(dimension: str, feed: Feed) -> list[str]:

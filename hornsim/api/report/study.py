@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from hornsim.api.report.request import Request
 from hornsim.api.report.stored import UNREADABLE, StoredRun
-from hornsim.design.goals.goal import Goal, Goals, Machined
+from hornsim.design.goals.goal import Goal, Goals
 from hornsim.output.report.contents import GoalSpread, Study
 
 _SPREAD = ("nominal", "p5", "p50", "p95")
@@ -30,12 +30,6 @@ def _has_goals(run: StoredRun, request: Request, goal_file: Goals | None) -> boo
     return run.has_read("goals", request.digests) and (not goal_file.model or run.has_read("dish", request.digests))
 
 
-def _has_errors(run: StoredRun, machining: Machined) -> bool:
-    found = run.entry["found"]
-    is_alike = (found["limits"], found["distribution"]) == (machining.limits, machining.distribution)
-    return is_alike and (run.has(cumulative=None) or run.has(cumulative=machining.cumulative))
-
-
 def _study(run: StoredRun, goal_file: Goals | None) -> Study:
     found = run.entry["found"]
     if goal_file is None:
@@ -48,15 +42,20 @@ def _study(run: StoredRun, goal_file: Goals | None) -> Study:
     ]
     limits = {kind: float(limit) for kind, limit in found["limits"].items()}
     machining = goal_file.machining if goal_file else None
+    distribution = str(found["distribution"])
+    specified = (machining.limits, machining.distribution, machining.cumulative) if machining else None
+    typed = run.entry["options"]["cumulative"]
+    cumulative = bool(machining and machining.cumulative if typed is None else typed)
     low, high = map(float, found["yield_interval"])
     return Study(
-        int(found["samples"]),
-        float(found["yield"]),
-        (low, high),
-        spreads,
-        limits,
-        str(found["distribution"]),
-        [str(name) for name in found["dimensions"]],
-        machining is not None and _has_errors(run, machining),
-        bool(found["converged"]),
+        samples=int(found["samples"]),
+        share=float(found["yield"]),
+        interval=(low, high),
+        goals=spreads,
+        limits=limits,
+        distribution=distribution,
+        cumulative=cumulative,
+        dimensions=[str(name) for name in found["dimensions"]],
+        is_as_specified=specified == (limits, distribution, cumulative),
+        converged=bool(found["converged"]),
     )

@@ -96,6 +96,7 @@ class Study(NamedTuple):
     goals: Sequence[GoalSpread]
     limits: Mapping[str, float]  # of the errors, as a goal file's `machining` has them
     distribution: str
+    cumulative: bool  # whether a plate's concentricity and tilt are from the one before it
     dimensions: Sequence[str]  # that matter most, the first most
     is_as_specified: bool  # whether its errors are those of the goal file's `machining`
     converged: bool

@@ -101,7 +101,7 @@ def page(contents: Contents, command: str) -> str:
     if study := contents.study:
         values["yield_sentence"] = "" if math.isnan(study.share) else yield_sentence(study)
         values["spread"] = spread_table(study, structure.unit)
-        values["errors"] = tolerance_lines(structure, study.limits)
+        values["errors"] = tolerance_lines(structure, study.limits, study.cumulative)
     if measurement := contents.measurement:
         values["measured"] = measured_charts(measurement)
         values["differences"] = _difference_table(measurement)

@@ -67,7 +67,9 @@ class FeedDrawing:
         listed = [] if of_mandrel else self._components
         self.schedules: list[Schedule] = feed_schedules(structure, listed, self._features, self.measure)
         rows = (row for schedule in self.schedules for row in schedule.rows)
-        self._critical = {row.label for row in rows if specification.critical_columns(row)}
+        self._critical = {
+            row.label for row in rows if specification.critical_columns(row) or specification.critical_alignments(row)
+        }
 
     def title_block(self) -> TitleBlock:
         """What each sheet says at its foot."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from hornsim.geometry.machining.alignment import BODY_KINDS, misalignments
 from hornsim.geometry.machining.parts import PERMITTIVITY
 from hornsim.geometry.manufacture.components import MANDREL, Component
 from hornsim.geometry.metal import metal
@@ -24,33 +25,37 @@ _MOST_MATERIALS = 8  # in the title block
 _COLUMNS = {
     "depth": (Column.DEPTH, Column.LENGTH),
     "diameter": (Column.END_DIAMETER, Column.DIAMETER),
-    "radius": (Column.END_DIAMETER, Column.DIAMETER),
+    "radius": (Column.CONE_END_DIAMETER, Column.END_DIAMETER, Column.DIAMETER),
     "inner diameter": (Column.INNER_DIAMETER,),
     "width": (Column.LENGTH,),
     "thickness": (Column.LENGTH,),
     "length": (Column.LENGTH,),
+    "broad side": (Column.BROAD,),
+    "narrow side": (Column.NARROW,),
+    "flats": (Column.FLATS,),
+    "septum's thickness": (Column.SEPTUM_THICKNESS,),
+    "septum's height": (Column.SEPTUM_HEIGHT,),
+    "radius at the start": (Column.CONE_DIAMETER,),
+    "probe's radius": (Column.PROBE_DIAMETER,),
+    "probe's length": (Column.PROBE_LENGTH,),
+    "hole": (Column.HOLE_DIAMETER,),
+    "back": (Column.BACK,),
+    "front": (Column.FRONT,),
 }
-
-
-_ALIGNMENT = {
-    "concentricity": "Each rod and loose part within {} of the axis",
-    "tilt": "Each rod and loose part within {} of parallel",
-    "ovality": "Each body round within ±{} on the radius",
-    "plate_concentricity": "Each groove, tooth and step in line within {}",
-    "plate_tilt": "Each groove, tooth and step square within {}",
-    "plate_ovality": "Each groove, tooth and step round within ±{} on the radius",
-}
+_BODIES = {"horn": "horn", "rod": "rods", "part": "loose parts"}  # by the first word of a body's name
 
 
 class CriticalDimension(NamedTuple):
-    """A dimension that a tolerance study ranks high. `names` has each size that it sets, as "groove 12, depth"."""
+    """A dimension that a tolerance study ranks high. `name` is the study's, as "groove 12, depth"."""
 
-    names: Sequence[str]
+    name: str
+    sizes: Sequence[str]  # each in the tables that it sets, named likewise
     error: float | None  # mm, either way, in that study; None if it is not a length
+    tilt: float | None = None  # degrees, in that study, if it is a tilt
 
     def columns_in(self, row: Row) -> Iterator[Column]:
         """The cells of a row that it sets."""
-        for feature, _, size in (name.partition(", ") for name in self.names):
+        for feature, _, size in (name.partition(", ") for name in self.sizes):
             if feature == row.name:
                 yield from [column for column in _COLUMNS.get(size, ()) if column in row.values][:1]
 
@@ -63,10 +68,16 @@ class Specification:
     fingerprint: str = ""
     tolerances: Mapping[str, float] | None = None
     critical: Sequence[CriticalDimension] = ()
+    cumulative: bool = False  # whether a plate's concentricity and tilt are from the one before it
 
     def critical_columns(self, row: Row) -> set[Column]:
         """The cells of a row that are critical."""
         return {column for each in self.critical for column in each.columns_in(row)}
+
+    def critical_alignments(self, row: Row) -> list[str]:
+        """Which of a row's concentricity, tilt and ovality are critical. They have no cells."""
+        names = {each.name for each in self.critical}
+        return [kind for kind in BODY_KINDS if f"{row.name}, {kind}" in names]
 
 
 def title_block(
@@ -74,7 +85,8 @@ def title_block(
 ) -> TitleBlock:
     """The title block of a drawing. `subject` is what of the feed it shows, if not the whole."""
     name = plain_line(structure.name) or "Feed horn"
-    main = {"TOLERANCES": tolerance_lines(structure, specification.tolerances), "MATERIAL": materials}
+    tolerances = tolerance_lines(structure, specification.tolerances, specification.cumulative)
+    main = {"TOLERANCES": tolerances, "MATERIAL": materials}
     minor = {
         "DESIGN FILE": plain_line(specification.source),
         "DESIGN NO.": specification.fingerprint,
@@ -120,12 +132,12 @@ def critical_notes(critical: Sequence[CriticalDimension], measure: Measure) -> l
     if not critical:
         return []
     listed = (
-        plain_line(" and ".join(names)) + ("" if error is None else f" (±{measure.worded(error)})")
-        for names, error in critical
+        plain_line(name) + (f" (±{measure.worded(error)})" if error else f" (±{tilt:.3g}°)" if tilt else "")
+        for name, _, error, tilt in critical
     )
     return [
         f"{CRITICAL_MARK} marks a critical dimension: inspect it. The most critical first, each with the error that "
-        f"the tolerance study allowed, which for a diameter is on its radius: {'; '.join(listed)}."
+        f"the tolerance study allowed, which across an opening is on each wall: {'; '.join(listed)}."
     ]
 
 
@@ -135,7 +147,7 @@ def plain_line(text: str) -> str:
     return line if len(text) <= _LONGEST_TEXT else f"{line}…"
 
 
-def tolerance_lines(structure: Structure, limits: Mapping[str, float] | None) -> list[str]:
+def tolerance_lines(structure: Structure, limits: Mapping[str, float] | None, cumulative: bool) -> list[str]:
     """A line for each kind of error in a goal file's `machining` that this feed can have."""
     if limits is None:
         return ["Not specified: agree them with the designer"]
@@ -143,19 +155,33 @@ def tolerance_lines(structure: Structure, limits: Mapping[str, float] | None) ->
     has_rods = bool(metal(structure).rods)
     lines = []
     if limit := limits["radius"]:
-        lines.append(f"Each diameter ±{measure.worded(2 * limit)} (±{measure.worded(limit)} on the radius)")
+        sides = "; a guide's sides alike" if structure.transition else ""
+        lines.append(f"Each diameter ±{measure.worded(2 * limit)} (±{measure.worded(limit)} on the radius){sides}")
     if limit := limits["length"]:
         lines.append(f"Each length and width ±{measure.worded(limit)}")
     if (limit := limits["position"]) and (has_rods or structure.parts):
         lines.append(f"Axial position of a rod or a loose part ±{measure.worded(limit)}")
-    for kind, wording in _ALIGNMENT.items():
-        if limit := limits.get(kind, 0.0):
-            lines.append(
-                wording.format(f"{math.degrees(limit):g}°" if kind.endswith("tilt") else measure.worded(limit))
-            )
+    lines += filter(None, (_alignment_line(structure, kind, limits, cumulative) for kind in BODY_KINDS))
     if (limit := limits[PERMITTIVITY]) and any(part.eps_r > 1 for part in structure.parts):
         lines.append(f"Permittivity of a part ±{100 * limit:g}%")
     return lines
+
+
+def _alignment_line(structure: Structure, kind: str, limits: Mapping[str, float], cumulative: bool) -> str:
+    """The limits of one of the `BODY_KINDS`, for such bodies as the feed has and for its plates; or nothing."""
+
+    def size(limit: float) -> str:
+        return f"{math.degrees(limit):.3g}°" if kind == "tilt" else Measure.of(structure).worded(limit)
+
+    sizes = []
+    if (limit := limits.get(kind, 0.0)) and (bodies := misalignments(structure, {kind: limit}, cumulative=False)):
+        names = dict.fromkeys(_BODIES[each.name.replace(",", " ").split()[0]] for each in bodies)
+        sizes.append(f"{' and '.join(names)} {size(limit)}")
+    if limit := limits.get(f"plate_{kind}", 0.0):
+        datum = " from the one before" if cumulative and kind != "ovality" else ""
+        sizes.append(f"each groove, tooth and step {size(limit)}{datum}")
+    heading = {"concentricity": "Concentricity, off centre", "tilt": "Tilt", "ovality": "Ovality, ± on the radius"}
+    return f"{heading[kind]}: {'; '.join(sizes)}" if sizes else ""
 
 
 def _capitalised(text: str) -> str:

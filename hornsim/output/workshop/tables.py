@@ -23,7 +23,7 @@ def sheet_tables(schedules: Sequence[Schedule], measure: Measure, specification:
 
     def cells(row: Row, columns: Sequence[Column]) -> Iterator[str]:
         critical = specification.critical_columns(row)
-        yield row.label
+        yield CRITICAL_MARK + row.label if specification.critical_alignments(row) else row.label
         for column in columns:
             if (value := row.values.get(column)) is None:
                 yield ""
@@ -85,5 +85,6 @@ def _records(schedules: Sequence[Schedule], measure: Measure, specification: Spe
                 size = 1.0 if column is Column.ANGLE else measure.size
                 record[heading(column)] = round(row.values.get(column, math.nan) / size, _KEPT_DECIMALS)
             if specification.critical:
-                record["critical"] = " ".join(sorted(map(heading, specification.critical_columns(row))))
+                sizes = sorted(map(heading, specification.critical_columns(row)))
+                record["critical"] = " ".join([*sizes, *specification.critical_alignments(row)])
             yield record

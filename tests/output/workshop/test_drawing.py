@@ -1,5 +1,6 @@
 """The engineering drawing says what the design says, in PDF, DXF, CSV and workbook."""
 
+import json
 import re
 import xml.etree.ElementTree as ET
 
@@ -11,7 +12,10 @@ from references import GEOMETRIES
 from workshop_checks import check_layout, check_table, table_rows
 
 import hornsim
+from hornsim.api.provenance import fingerprint
 from hornsim.api.workshop import drawing_svgs
+from hornsim.design.tolerance.study import error_limits
+from hornsim.geometry.machining.names import makers_names
 from hornsim.geometry.manufacture.components import components
 from hornsim.output.workshop.drawing import FeedDrawing
 from hornsim.output.workshop.specification import Specification
@@ -153,10 +157,43 @@ def test_the_dimension_that_matters_most_is_marked_for_its_own_design_only(write
     assert table_rows(tmp_path / "a.csv")["S2"]["critical"].startswith("diameter_mm")
     texts = [text.plain_text() for text in on_sheets(ezdxf.readfile(tmp_path / "a.dxf"), "TEXT")]
     assert {"▲S2", "▲14.000", "9.000"} <= set(texts)
-    assert re.search(r"radius: step 2, \w+ \(±0.02 mm\)", " ".join(texts))
+    assert re.search(r"each wall: step 2, \w+ \(±0.02 mm\)", " ".join(texts))
     assert hornsim_command("draw -o b.csv --set iris=8").status == 0
     assert "critical" not in (tmp_path / "b.csv").read_text()
     assert "no tolerance study" in hornsim_command("draw -o b.csv --set iris=8 --tolerance tolerance").err
+
+
+def test_concentricity_tilt_and_ovality_are_in_the_title_block_and_marked(write, hornsim_command, tmp_path):
+    """Only a step that is off centre or tilted can squint the beam."""
+    write("horn.yaml", "outside: flange\nsections: [{radius: 12, length: 9}, {radius: 15, length: 9}]")
+    machining = "{concentricity: 0.1, ovality: 0.01, plate_concentricity: 0.05, plate_tilt: 0.5deg, cumulative: true}"
+    write("goals.yaml", f"bands: {{x: 10GHz}}\ngoals: [{{figure: squint_deg, max: 1}}]\nmachining: {machining}")
+    assert hornsim_command("tolerance --samples 4 --tol 0.01 --no-plot --jobs 1").status == 0
+    assert hornsim_command("draw -o a.csv -o a.pdf").status == 0
+    assert "tilt" in table_rows(tmp_path / "a.csv")["S2"]["critical"].split()
+    text = " ".join(pdf_text(tmp_path / "a.pdf").split())
+    assert "Concentricity, off centre: each groove, tooth and step 0.05 mm from the one before" in text  # no rod
+    assert "Ovality, ± on the radius: horn 0.01 mm" in text
+    assert "step 2, tilt (±0.5°)" in text and "▲S2" in text
+
+
+@pytest.mark.parametrize(
+    ("dimension", "label", "column"),
+    [("transition block 1, narrow side", "X1", "narrow_in"), ("groove 2, depth", "G2", "diameter_in")],
+)
+def test_a_critical_dimension_has_the_studys_name_and_marks_the_size_that_is_cut(write, dimension, label, column):
+    path = write("horn.yaml", HORN)
+    feed = hornsim.load(path)
+    sources = list(error_limits(feed._source, 10e9, {"radius": 0.02, "length": 0.02, "position": 0, "permittivity": 0}))
+    source = sources[makers_names(feed._merged, sources).index(dimension)]
+    write("dimensions.csv", f'dimension,error_mm,effect,source\n"{dimension}",0.0254,1,"{source}"')
+    design = {"fingerprint": fingerprint(feed), "label": ""}
+    run = {"design": design, "options": {}, "files": ["dimensions.csv"]}
+    write("hornsim-record.json", json.dumps({"runs": {"tolerance": run}}))
+    (table,) = feed.draw(path.with_name("a.csv"), tolerance=path.parent)
+    assert {key: row["critical"] for key, row in table_rows(table).items() if "critical" in row} == {label: column}
+    text = " ".join(" ".join(ET.fromstring(drawing_svgs(feed, None, path.parent)[0]).itertext()).split())
+    assert f"{dimension} (±0.001 in)" in text
 
 
 def test_a_name_stays_text(write, tmp_path):
