@@ -107,8 +107,9 @@ class Series:
 
     @property
     def range_text(self) -> str:
-        """From its least value to its greatest."""
-        return range_text(self.extremes)
+        """From its least value to its greatest, which says so if some frequencies have none."""
+        is_partial = np.isnan(self.values).any() and not np.isnan(self.values).all()
+        return range_text(self.extremes) + (", in part of the band" if is_partial else "")
 
 
 class BandFigures:

@@ -18,7 +18,7 @@ from hornsim.output.report.verdict import Verdict, spread_table, yield_sentence
 from hornsim.output.report.words import ABSENT, Table, band_text, gigahertz, number
 from hornsim.output.workshop.specification import plain_line, tolerance_lines
 from hornsim.version import VERSION
-from hornsim.waveguide.names import parse_mode
+from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 
 _MOST_RESONANCES = 20  # in a table
 _MOST_DIFFERENCES = 40
@@ -34,7 +34,11 @@ _FEED_SUMMARY = (
     "sidelobe_or_shoulder_db",
     "edge_taper_db",
 )
-_ANTENNA_SUMMARY = ("gain_dbi", "efficiency", "g_over_t_db")
+_ANTENNA_SUMMARY = {
+    "gain_dbi": "Antenna: realised gain (dBi)",
+    "efficiency": "Antenna: aperture efficiency",
+    "g_over_t_db": "Antenna: G/T (dB/K)",
+}
 
 
 class _Part(NamedTuple):
@@ -51,6 +55,7 @@ class _BandSection:
     def __init__(self, band: BandResults, contents: Contents) -> None:
         self.figures = figures = BandFigures(band, contents)
         self.title = f"{band.name}: {band_text(band.hertz)}" if band.name else band_text(band.hertz)
+        self.title += "" if band.mode == DEFAULT_MODE else f", {band.mode}"
         self.drive = description.drive_sentence(band, contents.structure)
         self.return_loss = figures.charts([figures.feed[RETURN_LOSS]])
         self.is_searched = band.resonances is not None
@@ -126,9 +131,7 @@ def _summary(sections: Sequence[_BandSection]) -> Table:
     for place, section in enumerate(sections):
         feed, antenna = section.figures.feed, section.figures.antenna
         listed = {feed[name].shown.heading: feed[name] for name in _FEED_SUMMARY if name in feed}
-        for series in (antenna[name] for name in _ANTENNA_SUMMARY if name in antenna):
-            heading = series.shown.heading
-            listed[heading if heading.startswith("Antenna") else f"Antenna: {heading}"] = series
+        listed |= {heading: antenna[name] for name, heading in _ANTENNA_SUMMARY.items() if name in antenna}
         for heading, series in listed.items():
             rows.setdefault(heading, [ABSENT] * len(sections))[place] = series.range_text
     return Table(["Figure", *(section.title for section in sections)], [[key, *cells] for key, cells in rows.items()])

@@ -19,6 +19,7 @@ _DECIMALS = {FigureUnit.FRACTION: 3, FigureUnit.NONE: 3, FigureUnit.PER_DEGREE: 
 _FULLER_LABELS = {
     "gain_dbi": "realised gain",
     "front_cross_pol_db": "cross-polar, in front",
+    "sidelobe_or_shoulder_db": "sidelobe or shoulder",
     "phase_centre_mm": "phase centre, from the aperture",
     "noise_temperature_k": "noise from the loss",
 }

@@ -97,6 +97,12 @@ def test_a_feed_that_ends_in_a_guide_has_its_insertion_loss_and_no_pattern(repor
     assert list(report().page.rows("summary")) == ["Return loss (dB)", "Insertion loss (dB)"]
 
 
+def test_a_figure_that_some_frequencies_lack_is_not_given_for_the_whole_band(report, write):
+    write("horn.yaml", HORN.replace("{radius: 14, length: 12}, ", ""))
+    assert np.isnan(hornsim.pattern("horn.yaml").columns["beamwidth_10db_e_deg"][[0, -1]]).tolist() == [True, False]
+    assert report().page.rows("summary")["Beamwidth at −10 dB, E-plane (°)"][0].endswith("in part of the band")
+
+
 def test_each_band_of_a_feed_with_two_ports_has_a_section(report, write):
     tube = "sections: [{regions: [{outer: 3.5}, {inner: 4, outer: 14}], length: 10}, {radius: 14, length: 10}]"
     write("horn.yaml", f"outside: flange\n{tube}")
@@ -117,7 +123,7 @@ def test_an_antenna_stands_under_its_masks_and_is_solved_again_when_its_file_cha
     assert curves["ITU-R S.465"][1][-1] == -10
     assert curves["Co-polar mask"][1][-2:].tolist() == [20, 10]
     write("dish.yaml", DISH.replace("300", "330"))
-    wider = value(report().page.rows("summary")["Antenna: Realised gain (dBi)"][0])
+    wider = value(report().page.rows("summary")["Antenna: realised gain (dBi)"][0])
     assert wider == pytest.approx(gain + 20 * np.log10(1.1), abs=0.2)
 
 
