@@ -70,8 +70,8 @@ class Reader {
       const found = curve.isLimit ? this.onLimit(curve, x) : this.onCurve(curve, x);
       if (!found || Number.isNaN(Number(found.y))) continue;
       const elsewhere = found.x === x ? "" : ` at ${withUnit(String(found.x), this.plot.dataset.xUnit)}`;
-      const text = `${curve.label} ${withUnit(found.y, this.plot.dataset.yUnit)}${elsewhere}`;
-      this.readout.append(element("div", curve.className, text));
+      const line = this.readout.appendChild(element("div", curve.className, `${curve.label} `));
+      line.append(element("b", "", withUnit(found.y, this.plot.dataset.yUnit)), elsewhere);
       const down = (this.top - Number(found.y)) / (this.top - this.bottom);
       if (down >= 0 && down <= 1) this.mark(`spot ${curve.className}`, this.across(found.x), down);
     }
