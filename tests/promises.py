@@ -57,4 +57,4 @@ def assert_keeps_signature(name, then):
         assert kind == "KEYWORD_ONLY" or list(now)[place] == argument
         assert default is None or repr(now[argument].default) == default
     added = [now[argument] for argument in now.keys() - {argument for argument, *_ in then}]
-    assert all(argument.default is not argument.empty for argument in added)
+    assert all(each.default is not each.empty or each.kind is each.VAR_KEYWORD for each in added)  # none is required

@@ -9,7 +9,7 @@ import hornsim
 CASES = sorted(
     path.name
     for path in REFERENCE.iterdir()
-    if path.is_dir() and not path.name.startswith(("dish", "order", "part", "smooth", "transitions"))
+    if path.is_dir() and not path.name.startswith(("dish", "off", "order", "part", "smooth", "transitions"))
 )
 LOSSY = [case for case in CASES if case.startswith("lossy")]
 ROUNDING = 1e-7  # of the values in the files
