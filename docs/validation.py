@@ -159,7 +159,7 @@ def main() -> None:
     print_rows("Exact", [row for ka in published.PIPES for row in published.pipe(ka)])
     kinds = defaultdict(list)
     for path in sorted(references.REFERENCE.glob("*/case.json")):
-        if not path.parent.name.startswith("dish"):
+        if not path.parent.name.startswith(("dish", "off")):
             kinds[kind_of(path.parent.name)].append(compared(path.parent.name))
     print_cases(kinds)
     figure = Figure(figsize=(12, 7.6), layout="constrained")
