@@ -10,7 +10,7 @@ from hornsim.api.solve import solved
 from hornsim.arrays import RealArray
 from hornsim.errors import InputError, warn
 from hornsim.figures.aperture import aperture_field, far_field, wavelengths_across
-from hornsim.figures.budget import input_ports, power_budget
+from hornsim.figures.budget import power_budget
 from hornsim.figures.harmonics.drives import driven_together, twin_mode
 from hornsim.figures.levels import power
 from hornsim.figures.multimode import ModeBeam
@@ -87,7 +87,7 @@ class BeamSolver:
 def _beams(found: Scattering, waves: list[Wave]) -> list[ModeBeam]:
     """The beams, by the aperture model, of waves of one order that were all driven."""
     driven = {found.waves[index][:2]: column for column, index in enumerate(found.driven)}
-    leaving = np.array([wave.port > input_ports(found) for wave in found.waves])
+    leaving = np.array([wave.port > found.inputs for wave in found.waves])
     beams = []
     for wave in waves:
         amplitudes = found.s[:, :, driven[wave[:2]]]

@@ -17,7 +17,6 @@ from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.errors import InputError, OutOfReach
 from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.structure import Structure
-from hornsim.geometry.transition.circuits import Termination
 from hornsim.numerics.elimination import side_by_side
 from hornsim.solver.blocks.band import make_band
 from hornsim.solver.blocks.levels import LEVELS
@@ -135,7 +134,7 @@ class ChainField:
         networks = {
             ports.index(each.port): two_port(each, np.array([self.hertz]), gammas[:, ports.index(each.port)])
             for each in self.structure.circuits
-            if each.port in ports and not (isinstance(each, Termination) and each.is_short)
+            if each.port in ports and not each.is_short
         }
         return connected(s[None], range(len(ports)), networks)[1][0, :, ports.index(self.port)]
 

@@ -13,7 +13,6 @@ from hornsim.chain.plan import ChainPlan, input_modes
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.errors import InputError, warn
 from hornsim.geometry.structure import Structure
-from hornsim.geometry.transition.circuits import Termination
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.levels import first_level
 from hornsim.solver.record import RunningResults
@@ -145,7 +144,7 @@ class _ChainResults(RunningResults):
         gammas = np.column_stack([modes.lines(self.k[rows])[0], np.zeros(len(rows))])  # the last, for a missing mode
         networks = {}
         for circuit in self.structure.circuits:
-            if not (isinstance(circuit, Termination) and circuit.is_short):
+            if not circuit.is_short:
                 wave = self.driven[self._drive_of_port[circuit.port - 1]]
                 propagates = hertz > self.waves[wave].cutoff_hz
                 networks[wave] = (

@@ -12,7 +12,6 @@ from hornsim.chain.round_modes import parity_of, round_modes
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.deviations import displacement_orders
 from hornsim.geometry.structure import Structure
-from hornsim.geometry.transition.circuits import TabulatedNetwork, Termination
 from hornsim.solver.ports import cutoff_hz
 from hornsim.solver.scattering import ChainPorts, Options, Wave
 from hornsim.waveguide.names import DEFAULT_MODE, Harmonic, ModeName, parse_mode
@@ -43,7 +42,7 @@ class ChainPlan:
     def ports(self) -> ChainPorts:
         """The ports, with what drives them and what leaves by the mouth."""
         places = [branch.places[0] for branch in self.branches for _ in range(branch.port_count)]
-        ended = {each.port for each in self.structure.circuits if _is_load(each)}
+        ended = {each.port for each in self.structure.circuits if each.is_load}
         free = [port for port in range(1, len(places) + 1) if port not in ended]
         outputs = len(self.structure.mouth) if self.structure.outside is None else 0
         drives = (*self._input_drives, *[str(self._output_drive)] * outputs)
@@ -180,7 +179,3 @@ def input_modes(branches: Sequence[Branch], k: float) -> list[list[GuideMode]]:
 
 def _has_round_port(branch: Branch) -> bool:
     return branch.port_modes(0.0)[0].name == DEFAULT_MODE
-
-
-def _is_load(circuit: Termination | TabulatedNetwork) -> bool:
-    return isinstance(circuit, Termination) or len(circuit.s[0]) == 1

@@ -7,15 +7,15 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import LIGHT_SPEED, WAVENUMBER_PER_HZ
-from hornsim.figures.budget import input_ports, outgoing, power_budget
+from hornsim.figures.budget import outgoing, power_budget
 from hornsim.figures.far_field import FarField
 from hornsim.figures.harmonics.polarised import PolarisedField, with_polarisation
 from hornsim.figures.harmonics.summed_field import SummedField
 from hornsim.figures.levels import power
 from hornsim.geometry.deviations import mouth_pose
 from hornsim.geometry.structure import Region, Structure
-from hornsim.geometry.transition import ports as transition_ports
 from hornsim.geometry.transition.blocks import Prism, TransitionBlock
+from hornsim.geometry.transition.ports import input_ports
 from hornsim.geometry.transition.shapes import Circle
 from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.solver.scattering import Scattering
@@ -73,7 +73,7 @@ def round_drive(scattering: Scattering) -> ModeName | None:
     structure = scattering.structure
     driven = sorted({*scattering.port.tolist()})
     if structure.transition:
-        ports = transition_ports.input_ports(structure.transition, structure.inlet)
+        ports = input_ports(structure.transition, structure.inlet)
         if not all(_is_round(ports[number - 1].block) for number in driven):
             return None
     return parse_mode(scattering.port_drives[driven[0] - 1])
@@ -145,7 +145,7 @@ def aperture_field(scattering: Scattering, waves: ComplexArray, harmonic: Harmon
     order = harmonic.order
     angles = series_angles(k[-1] * regions[-1].outer)
     series = np.zeros((len(k), 2, len(angles)), complex)
-    for port, region in enumerate(regions, input_ports(scattering) + 1):
+    for port, region in enumerate(regions, scattering.inputs + 1):
         modes = modes_below(region.inner, region.outer, k[-1] * math.sqrt(region.eps_r), order)
         places = {wave.mode: n for n, wave in enumerate(scattering.waves) if wave.port == port}
         names = [f"{name}s" if harmonic.is_twin else name for name in modes.names()]
@@ -163,7 +163,7 @@ def wavelengths_across(scattering: Scattering) -> RealArray:
     """(F,) the diameter of the opening in the mouth that most power leaves by, for a feed with no outside."""
     ports = np.array([wave.port for wave in scattering.waves])
     regions = scattering.structure.mouth
-    shares = power(outgoing(scattering)) @ (ports[:, None] == input_ports(scattering) + 1 + np.arange(len(regions)))
+    shares = power(outgoing(scattering)) @ (ports[:, None] == scattering.inputs + 1 + np.arange(len(regions)))
     radii = np.array([region.outer for region in regions])[shares.argmax(axis=1)]
     return 2 * radii * scattering.frequencies / LIGHT_SPEED
 

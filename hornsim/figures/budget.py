@@ -18,11 +18,6 @@ class Budget(NamedTuple):
     transmitted: RealArray  # (F,) by all the output ports, or radiated
 
 
-def input_ports(scattering: Scattering) -> int:
-    """How many ports the input has. They come first."""
-    return scattering.inputs
-
-
 def driven_mode(scattering: Scattering) -> str:
     """The name of the driven mode, or those of the ports that take turns."""
     return " and ".join(dict.fromkeys(scattering.port_drives[port - 1] for port in distinct(scattering.port)))
@@ -49,7 +44,7 @@ def power_budget(scattering: Scattering) -> Budget:
     """Sum the waves by port."""
     ports = np.array([wave.port for wave in scattering.waves])
     by_port = power(outgoing(scattering)) @ (ports[:, None] == np.arange(1, ports.max() + 1)).astype(float)
-    inputs = input_ports(scattering)
+    inputs = scattering.inputs
     reflected = by_port[:, :inputs].sum(axis=1)
     if scattering.structure.outside is None:
         return Budget(by_port, reflected, by_port[:, inputs:].sum(axis=1))

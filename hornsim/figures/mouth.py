@@ -11,7 +11,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.figures.budget import dominant_waves, input_ports, outgoing
+from hornsim.figures.budget import dominant_waves, outgoing
 from hornsim.figures.levels import power
 from hornsim.geometry.outside.kinds import Flange
 from hornsim.geometry.structure import Section, Structure
@@ -63,7 +63,7 @@ def _mismatch(scattering: Scattering, waves: ComplexArray) -> RealArray:
 
     The mouth's edges also reflect a wave whose E is strong on them, even if it has the admittance of free space.
     """
-    inputs, mouth = input_ports(scattering), scattering.structure.mouth
+    inputs, mouth = scattering.inputs, scattering.structure.mouth
     k, total = scattering.frequencies * WAVENUMBER_PER_HZ, np.zeros(len(waves))
     for wave, amplitudes in zip(scattering.waves, waves.T, strict=True):
         if wave.port > inputs:
@@ -78,7 +78,7 @@ def _mismatch(scattering: Scattering, waves: ComplexArray) -> RealArray:
 
 def _echoes(scattering: Scattering, hertz: RealArray, waves: ComplexArray) -> ComplexArray:
     regions = tuple(replace(region, loss_tangent=0.0) for region in scattering.structure.mouth)
-    inputs = input_ports(scattering)
+    inputs = scattering.inputs
     # The feed's own drive, such as TEM, may not exist in the mouth. Its lowest wave propagates wherever any does.
     order = scattering.harmonics[0].order  # the other orders of a chain are too faint for their echoes to count
     leaving = {

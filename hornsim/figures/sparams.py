@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.figures.budget import dominant_drives, dominant_waves, input_ports, power_budget
+from hornsim.figures.budget import dominant_drives, dominant_waves, power_budget
 from hornsim.solver.scattering import Scattering
 
 ROOM_TEMPERATURE = 290.0  # K, the reference of noise figures
@@ -20,7 +20,7 @@ class PortWaves:
         self.temperature = temperature  # of the feed's metal and fillings
         self.budget = power_budget(scattering)
         self._rows = np.arange(len(scattering.frequencies))
-        self._inputs = input_ports(scattering)
+        self._inputs = scattering.inputs
         self._driven = scattering.port - 1
         self._waves = dominant_waves(scattering)
         self._drives = dominant_drives(scattering)[self._driven]

@@ -1,8 +1,8 @@
 """The ways in which a real feed misses being a body of revolution. Lengths are in mm, and angles in radians."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -70,6 +70,21 @@ class Deviation:
         """Where its offset and tilt put the body's axis at z = 0, as x + jy, and that axis's slope."""
         slope = complex(*self.tilt or ())
         return complex(*self.offset or ()) - slope * (first_face if self.pivot is None else self.pivot), slope
+
+    def placed(self, place: Callable[[float], float]) -> "Deviation":
+        """The same deviation, with each of its planes moved to the z that `place` gives. An endless end stays so."""
+
+        def moved(z: float) -> float:
+            return place(z) if math.isfinite(z) else z
+
+        droop = self.droop
+        return replace(
+            self,
+            start=moved(self.start),
+            stop=moved(self.stop),
+            pivot=None if self.pivot is None else moved(self.pivot),
+            droop=droop and replace(droop, supports=tuple((moved(low), moved(high)) for low, high in droop.supports)),
+        )
 
     @property
     def orders(self) -> set[int]:

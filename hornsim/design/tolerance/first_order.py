@@ -7,7 +7,7 @@ import numpy as np
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.design.sensitivity.waves import WaveDerivatives, padded
-from hornsim.figures.budget import dominant_drives, input_ports
+from hornsim.figures.budget import dominant_drives
 from hornsim.figures.levels import power
 from hornsim.solver.scattering import Scattering
 
@@ -31,7 +31,7 @@ def predicted(derivatives: WaveDerivatives, errors: RealArray) -> Scattering:
         return replace(moved, radiation=_with_phase_rotation(drawn.radiation, moved.radiation, (1, 2)))
     onward = _is_onward(drawn)
     s = moved.s
-    drives = dominant_drives(drawn)[: input_ports(drawn)]
+    drives = dominant_drives(drawn)[: drawn.inputs]
     rows = np.ix_(np.arange(len(s)), np.flatnonzero(onward), drives)
     s[rows] = _with_phase_rotation(drawn.s[rows], s[rows], (1,))
     return moved
@@ -95,7 +95,7 @@ def _rms_change(drawn: Scattering, solved: Sequence[Scattering]) -> RealArray:
 
 
 def _is_onward(found: Scattering) -> BoolArray:
-    return np.array([wave.port > input_ports(found) for wave in found.waves])
+    return np.array([wave.port > found.inputs for wave in found.waves])
 
 
 def _reflected_and_onward(found: Scattering) -> list[ComplexArray]:

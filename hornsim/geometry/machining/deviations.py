@@ -1,8 +1,6 @@
 """A design's own deviations, on the design as it is machined."""
 
-import math
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -20,16 +18,6 @@ def on_machined_faces(deviations: Iterable[Deviation], faces: Mapping[BodyKind, 
         if not drawn.size:
             return deviation
 
-        def moved(z: float) -> float:
-            return z + float(np.interp(z, drawn, machined - drawn)) if math.isfinite(z) else z
-
-        droop = deviation.droop
-        return replace(
-            deviation,
-            start=moved(deviation.start),
-            stop=moved(deviation.stop),
-            pivot=None if deviation.pivot is None else moved(deviation.pivot),
-            droop=droop and replace(droop, supports=tuple((moved(low), moved(high)) for low, high in droop.supports)),
-        )
+        return deviation.placed(lambda z: z + float(np.interp(z, drawn, machined - drawn)))
 
     return tuple(map(carried, deviations))

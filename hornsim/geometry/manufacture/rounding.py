@@ -165,18 +165,7 @@ def _part(part: Part, axis: _Axis) -> Part:
 
 def _deviation(deviation: Deviation, axis: _Axis) -> Deviation:
     """A deviation keeps to the faces that it named."""
-
-    def place(z: float) -> float:
-        return axis.place(z) if math.isfinite(z) else z
-
-    droop = deviation.droop
-    return replace(
-        deviation,
-        start=place(deviation.start),
-        stop=place(deviation.stop),
-        pivot=None if deviation.pivot is None else place(deviation.pivot),
-        droop=droop and replace(droop, supports=tuple((place(first), place(last)) for first, last in droop.supports)),
-    )
+    return deviation.placed(axis.place)
 
 
 def _rounded_fields(described: Any, grid: _Grid) -> Any:

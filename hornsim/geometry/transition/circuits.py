@@ -15,6 +15,11 @@ class Termination:
     distance: float = 0.0
 
     @property
+    def is_load(self) -> bool:
+        """Whether it ends its port, which then cannot be driven."""
+        return True
+
+    @property
     def is_short(self) -> bool:
         """Whether metal closes the guide."""
         return self.reflection == -1
@@ -27,6 +32,16 @@ class TabulatedNetwork:
     port: int
     frequencies: tuple[float, ...]  # Hz, rising
     s: tuple[tuple[complex, ...], ...]  # at each frequency S11, or S11, S21, S12 and S22
+
+    @property
+    def is_load(self) -> bool:
+        """Whether it ends its port, which then cannot be driven."""
+        return len(self.s[0]) == 1
+
+    @property
+    def is_short(self) -> bool:
+        """Whether metal closes the guide. A table acts on the dominant mode alone."""
+        return False
 
 
 PortCircuit = Termination | TabulatedNetwork

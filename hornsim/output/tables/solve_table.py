@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.figures.budget import dominant_waves, input_ports, outgoing
+from hornsim.figures.budget import dominant_waves, outgoing
 from hornsim.figures.levels import decibels, power
 from hornsim.figures.resonances import return_loss, worst_return_loss
 from hornsim.output.tables.printed import Columns, row_cells, some_rows, table, worst_line
@@ -22,7 +22,7 @@ def solve_table(scattering: Scattering, columns: Columns) -> str:
     """Return loss, VSWR, and the modes that reach the aperture with their shares of the incident power."""
     rows = some_rows(columns)
     wanted = {"return loss dB": "return_loss_db", "VSWR": "vswr"}
-    if input_ports(scattering) > 1:
+    if scattering.inputs > 1:
         wanted = {"port": "port", **wanted, "isolation dB": "isolation_db"}
     if scattering.structure.lossy or scattering.dissipated.any():
         wanted |= {"ohmic loss dB": "ohmic_loss_db", "noise K": "noise_temperature_k"}
@@ -119,7 +119,7 @@ def _overmoded_line(others: list[Wave], columns: Columns) -> str:
 
 
 def _mode_shares(scattering: Scattering, powers: RealArray) -> str:
-    inputs, several = input_ports(scattering), len(scattering.structure.mouth) > 1
+    inputs, several = scattering.inputs, len(scattering.structure.mouth) > 1
     shares = [
         f"{f'port {wave.port} ' * several}{wave.mode} {powers[n]:.1%}"
         for n in np.argsort(-powers)

@@ -48,13 +48,9 @@ def read_circuits(top: MappingReader, ports: Sequence[InputPort]) -> tuple[PortC
     networks = [circuit for circuit in circuits.values() if isinstance(circuit, TabulatedNetwork)]
     if sum(len(network.frequencies) for network in networks) > MAX_NETWORK_POINTS:
         top.fail(f"the networks are over the limit of {MAX_NETWORK_POINTS:,} frequencies; export fewer", "ports")
-    if sum(map(_closes_its_port, circuits.values())) == len(ports):
+    if sum(circuit.is_load for circuit in circuits.values()) == len(ports):
         top.fail("every input port ends in a load, so none is left to drive; remove one of the loads", "ports")
     return tuple(circuits[number] for number in sorted(circuits))
-
-
-def _closes_its_port(circuit: PortCircuit) -> bool:
-    return isinstance(circuit, Termination) or len(circuit.s[0]) == 1
 
 
 def _circuit(fields: MappingReader, number: int, port: InputPort) -> PortCircuit:
