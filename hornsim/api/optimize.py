@@ -22,8 +22,8 @@ from hornsim.design.optimise.stock_hold import held_to_stock
 from hornsim.design.optimise.variables import Variables, read_variables
 from hornsim.errors import InputError, warn
 from hornsim.geometry.structure import Structure
-from hornsim.output.beyond_round import beyond_round_lines
 from hornsim.output.files import check_writable
+from hornsim.output.non_axisymmetric import non_axisymmetric_lines
 from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables.goal_table import binding_text, goal_table
 from hornsim.output.tables.reports import rows_text
@@ -97,7 +97,7 @@ def optimize(
     problem.written(variables.start + variables.difference_steps(variables.start))  # so that it cannot fail at the end
     texts = [document.text for document in (*design.documents, goal_file.document)]
     if any(file_nodes(design.horn.root)):  # a search cannot be resumed once what they hold has changed
-        texts += beyond_round_lines(structure).values()
+        texts += non_axisymmetric_lines(structure).values()
     options = {"goals": goals, "goal_file": goal_file.document.text.splitlines(), "seed": seed, "tol": tol}
     check_writable(folder)
     with locked_for_search(folder):

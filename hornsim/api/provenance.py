@@ -18,7 +18,7 @@ from hornsim.api.keywords import with_checked_keywords
 from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.blocks import CadJunction
-from hornsim.output.beyond_round import beyond_round_lines
+from hornsim.output.non_axisymmetric import non_axisymmetric_lines
 from hornsim.output.record import RecordedRun, other_designs, read_runs, recorded_stage
 from hornsim.output.section_list import section_list_text
 from hornsim.reading.text import read_text
@@ -151,8 +151,8 @@ def _design_entry(feed: Feed) -> dict[str, Any]:
         "set": _plain(source.overrides),
         "text": [lines if len(lines := text.splitlines()) <= _MOST_LINES else None for text in _texts(feed)],
     }
-    if beyond_round := beyond_round_lines(feed._merged):  # it has what the files that the design names held
-        design["beyond_round"] = beyond_round
+    if non_axisymmetric := non_axisymmetric_lines(feed._merged):  # it has what the files that the design names held
+        design["non_axisymmetric"] = non_axisymmetric
     return design
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from hornsim.cad.primitives import Body, Extrusion, Frame, Frustum, Imported, Primitive, cylinder
 from hornsim.geometry.structure import Region
 from hornsim.geometry.transition.blocks import BoredCone, CadJunction, Prism, Probe, SideArm, SideEntry, TransitionBlock
-from hornsim.geometry.transition.openings import extent, loop_sides
 from hornsim.geometry.transition.shapes import Rectangle, moved
+from hornsim.geometry.transition_air.openings import extent, loop_sides
 
 
 def transition_air(blocks: Sequence[TransitionBlock], region: Region, reach: float) -> list[Body]:

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from hornsim.geometry.parts.curves import Line
 from hornsim.geometry.transition.flat_faces import XYZ, FlatFace
-from hornsim.geometry.transition.openings import Side, loop_sides
 from hornsim.geometry.transition.shapes import Loop
+from hornsim.geometry.transition_air.openings import Side, loop_sides
 
 Surface = Callable[[Any, Any, Any], Any]  # a point's signed distance from it
 

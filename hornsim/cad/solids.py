@@ -11,8 +11,8 @@ from netgen import occ
 from hornsim.cad.primitives import Body, Extrusion, Frame, Frustum, Imported, Primitive, face_surfaces
 from hornsim.errors import InputError
 from hornsim.geometry.parts.curves import Line
-from hornsim.geometry.transition.openings import loop_sides
 from hornsim.geometry.transition.shapes import Loop
+from hornsim.geometry.transition_air.openings import loop_sides
 
 Shape = Any  # an `occ.TopoDS_Shape`
 

@@ -12,8 +12,8 @@ from hornsim.chain.junction import GuideMode, Junction, JunctionMethod, Junction
 from hornsim.chain.round_modes import round_modes
 from hornsim.geometry.structure import Region, Structure
 from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideArm, SideEntry, TransitionBlock
-from hornsim.geometry.transition.ports import fed_regions
 from hornsim.geometry.transition.shapes import Circle
+from hornsim.geometry.transition_air.ports import fed_regions
 from hornsim.waveguide.names import DEFAULT_MODE
 
 _KEPT_JUNCTIONS = 24  # a few levels of a design and of those that it is differenced towards

@@ -9,7 +9,7 @@ from hornsim.errors import InputError, warn
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.blocks import coaxial_impedance
 from hornsim.geometry.transition.circuits import PortCircuit, TabulatedNetwork, Termination
-from hornsim.geometry.transition.ports import input_ports
+from hornsim.geometry.transition_air.ports import input_ports
 from hornsim.waveguide.names import TEM
 
 _SAME_FREQUENCY = 1e-9  # as a share: a table's ends are rounded

@@ -15,8 +15,8 @@ from hornsim.figures.levels import power
 from hornsim.geometry.deviations import mouth_pose
 from hornsim.geometry.structure import Region, Structure
 from hornsim.geometry.transition.blocks import Prism, TransitionBlock
-from hornsim.geometry.transition.ports import input_ports
 from hornsim.geometry.transition.shapes import Circle
+from hornsim.geometry.transition_air.ports import input_ports
 from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.solver.scattering import Scattering
 from hornsim.waveguide.modes import Modes, modes_below

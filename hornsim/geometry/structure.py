@@ -18,7 +18,7 @@ Point = tuple[float, float]  # (z, r)
 Ends = tuple[float, float]  # a smooth wall's radii at the start and at the end of a section
 
 # The fields of a `Structure` that the solver of one order does not read.
-_BEYOND_ROUND = ("transition", "circuits", "deviations")
+_NON_AXISYMMETRIC = ("transition", "circuits", "deviations")
 
 
 @dataclass(frozen=True)
@@ -170,12 +170,12 @@ class Structure:
     @property
     def is_round(self) -> bool:
         """Whether it is a body of revolution with matched ports, in which each azimuthal order keeps to itself."""
-        return not any(getattr(self, name) for name in _BEYOND_ROUND)
+        return not any(getattr(self, name) for name in _NON_AXISYMMETRIC)
 
     @cached_property
     def round_part(self) -> "Structure":
         """The body of revolution from z = 0 on, with matched ports."""
-        nothing: dict[str, Any] = dict.fromkeys(_BEYOND_ROUND, ())
+        nothing: dict[str, Any] = dict.fromkeys(_NON_AXISYMMETRIC, ())
         return replace(self, **nothing)
 
     @cached_property

@@ -13,7 +13,7 @@ from hornsim.geometry.parts.trimmed import cut_parts, flattened
 from hornsim.geometry.polygons import Polygon, area, sides
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.walls.paths import open_space_shapes
-from hornsim.output.beyond_round import beyond_round_lines
+from hornsim.output.non_axisymmetric import non_axisymmetric_lines
 from hornsim.reading.drawing.dxf.record import mark_material, write_record
 from hornsim.reading.drawing.materials import Material
 
@@ -55,7 +55,7 @@ def outline_document(structure: Structure, remarks: Sequence[str] = ()) -> Drawi
         for loop in (loop for loop in loops if area(flattened(loop, _ARC_STEP)) > 0):
             outline = space.add_lwpolyline(loop, format="xyb", close=True, dxfattribs={"layer": "PARTS"})
             mark_material(outline, Material(part.eps_r, part.loss_tangent, True, part.is_metal))
-    write_record(document, structure, beyond_round_lines(structure))
+    write_record(document, structure, non_axisymmetric_lines(structure))
     shapes = [*body.polygons, *(flattened(loop, _ARC_STEP) for _, loops in cut for loop in loops)]
     length, radius = (max(point[n] for polygon in shapes for point in polygon) for n in (0, 1))
     space.add_line((-0.03 * length, 0), (1.03 * length, 0), dxfattribs={"layer": "AXIS", "linetype": "CENTER"})

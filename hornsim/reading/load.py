@@ -147,7 +147,7 @@ def read_source(
         if columns is not None:
             raise InputError(f"{files[0]}: a drawing has no columns; leave out --columns")
         drawn = read_drawing(files[0], units=units)
-        structure = _with_lines(drawn.structure, drawn.beyond_round, options.amendments)
+        structure = _with_lines(drawn.structure, drawn.non_axisymmetric, options.amendments)
         return Source(files, options.amendments.applied(structure, str(files[0])), {})
     from hornsim.reading.tables.read import read_table
 
@@ -158,7 +158,7 @@ def table_source(path: Path, table: "TableDesign", amendments: Amendments) -> So
     """A table's design, with what --reverse, --outside and --metal add to it."""
     from hornsim.reading.tables.kinds.slots import slot_sections
 
-    table = replace(table, structure=_with_lines(table.structure, table.beyond_round, amendments))
+    table = replace(table, structure=_with_lines(table.structure, table.non_axisymmetric, amendments))
     if amendments.reverse and table.slots:
         # The rows change their order, and each is still a slot and then its tooth.
         structure = replace(table.structure, sections=slot_sections(table.slots[::-1]))
@@ -179,7 +179,7 @@ def _with_lines(structure: Structure, lines: Sequence[SettingLine], amendments: 
             f"--reverse: {lines[0].place} has {lines[0].key}, which is written for its present input; "
             f"leave out --reverse, or remove {lines[0].key}"
         )
-    from hornsim.reading.horn.beyond_round import with_setting_lines
+    from hornsim.reading.horn.non_axisymmetric import with_setting_lines
 
     return with_setting_lines(structure, lines)
 

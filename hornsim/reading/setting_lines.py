@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-BEYOND_ROUND_KEYS = ("transition", "ports", "deviations")  # each holds a list of mappings
+NON_AXISYMMETRIC_KEYS = ("transition", "ports", "deviations")  # each holds a list of mappings
 
 
 class SettingLine(NamedTuple):

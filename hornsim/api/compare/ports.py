@@ -145,7 +145,7 @@ def shift_planes(entry: ComparedResult, shifts: Mapping[int, float]) -> None:
     """Adds so many mm of its own guide to each of these ports."""
     try:
         run = read_runs(entry.path)["solve"]
-        if "transition" in run["design"].get("beyond_round", ()):
+        if "transition" in run["design"].get("non_axisymmetric", ()):
             raise InputError(
                 f"{entry}: --shift knows only round ports, and this feed has a transition; "
                 "to move a reference plane, lengthen the first block and solve it again"

@@ -10,7 +10,7 @@ from hornsim.chain.junction import Junction
 from hornsim.chain.prisms.plane.outlines import distances, sides_of
 from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.transition.blocks import BoredCone
-from hornsim.geometry.transition.openings import prism_openings
+from hornsim.geometry.transition_air.openings import prism_openings
 
 _LEAST_STAGE = 0.04  # of a cone's length: a change of its outline that comes sooner after another is not followed
 _LONGEST_TREAD = 0.25  # wavelengths, in the coarser staircase at a fineness of 1

@@ -14,8 +14,8 @@ from hornsim.chain.prisms.plane.outlines import Mirrors, Outlines, mirrors_of, m
 from hornsim.chain.prisms.steps import MeshSpec, StepSpec
 from hornsim.geometry.structure import Region
 from hornsim.geometry.transition.blocks import BoredCone, Prism
-from hornsim.geometry.transition.openings import block_openings
 from hornsim.geometry.transition.shapes import Circle, Vertex, moved
+from hornsim.geometry.transition_air.openings import block_openings
 
 _WAVELENGTHS_PER_TRIANGLE = 0.5
 _LENGTHS_PER_TRIANGLE = 3.0  # of the shorter prism beside a step, whose mesh must follow the next step's near field

@@ -11,7 +11,7 @@ from hornsim.chain.prisms.junction import LeanJunction
 from hornsim.chain.prisms.plane.outlines import mirrors_of
 from hornsim.chain.prisms.ports import fields_of_ports, modes_of_ports
 from hornsim.geometry.transition.blocks import BoredCone, Prism, TransitionBlock
-from hornsim.geometry.transition.openings import block_openings
+from hornsim.geometry.transition_air.openings import block_openings
 
 
 def port_modes(blocks: tuple[TransitionBlock, ...], k: float) -> list[GuideMode]:

@@ -26,8 +26,8 @@ from hornsim.chain.round_modes import round_fields, round_modes
 from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.structure import Region
 from hornsim.geometry.transition.blocks import BoredCone, Prism
-from hornsim.geometry.transition.openings import block_openings, extent, loop_sides
 from hornsim.geometry.transition.shapes import Circle, Loop, Rectangle, moved
+from hornsim.geometry.transition_air.openings import block_openings, extent, loop_sides
 
 _FINENESS = Fineness(6, 1.0, 7.0)  # the cutoffs of the modes that propagate are then within about a millionth
 _LEAST_HALF_WAVES = 2  # across an opening, up to which its modes are always found

@@ -13,8 +13,8 @@ from hornsim.chain.prisms import method as prisms
 from hornsim.chain.round_modes import round_fields, round_modes
 from hornsim.geometry.structure import Region
 from hornsim.geometry.transition.blocks import BoredCone, Prism
-from hornsim.geometry.transition.openings import block_openings, loop_sides, opening_polygon
 from hornsim.geometry.transition.shapes import Loop
+from hornsim.geometry.transition_air.openings import block_openings, loop_sides, opening_polygon
 
 _WALL_POINTS = 256  # round a wall, for integrals of the square of modes of up to a hundred half-waves
 _DIFFERENCE_STEP = 1e-4  # of a guide's size, for the curl and the divergence of a mode

@@ -14,7 +14,7 @@ from hornsim.chain.solid.model import Conductors, Lead, Model
 from hornsim.chain.solid.ports import entry_guide, face_frame, face_guide, in_frame, port_modes
 from hornsim.geometry.transition.blocks import BoredCone, CadJunction, Prism, Probe, SideArm
 from hornsim.geometry.transition.flat_faces import Annulus
-from hornsim.geometry.transition.openings import block_openings
+from hornsim.geometry.transition_air.openings import block_openings
 
 Choice = TypeVar("Choice")
 Listed = dict[int, GuideMode]  # by their places in the junction's S-matrix

@@ -13,7 +13,7 @@ from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.areas import has_jumped
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.circuits import Termination
-from hornsim.geometry.transition.ports import input_ports
+from hornsim.geometry.transition_air.ports import input_ports
 from hornsim.solver.blocks.perturbation import log_conductivities
 
 Build = Callable[[RealArray], Structure]

@@ -19,7 +19,7 @@ from hornsim.geometry.deviations import Deviation
 from hornsim.geometry.machining.sections import MachiningError, machined_sections, repeated
 from hornsim.geometry.machining.transition import machined_transition
 from hornsim.geometry.structure import Structure
-from hornsim.geometry.transition.checks import transition_fault
+from hornsim.geometry.transition_air.checks import transition_fault
 from hornsim.progress import listening
 from hornsim.reading.horn.body import WallCuts
 from hornsim.reading.horn.design import Assembly

@@ -12,7 +12,7 @@ from hornsim.figures.fields.map import aperture_radii, pictured_field, shown_ext
 from hornsim.figures.fields.points import at_azimuth, field_on_grid
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.blocks import CadJunction, SideArm, SideEntry
-from hornsim.geometry.transition.ports import face
+from hornsim.geometry.transition_air.ports import face
 from hornsim.solver.fields import HarmonicField
 from hornsim.waveguide.names import Harmonic
 

@@ -11,7 +11,7 @@ import shapely
 from hornsim.errors import warn
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.blocks import Prism
-from hornsim.geometry.transition.openings import opening_polygon, prism_openings
+from hornsim.geometry.transition_air.openings import opening_polygon, prism_openings
 
 _DOWELS = {"mm": (1.5, 2, 3, 4, 6, 8, 10), "in": tuple(25.4 * sixteenths / 16 for sixteenths in (1, 2, 3, 4, 6))}
 _DOWEL_SHARE = 0.25  # of the widest hole's radius

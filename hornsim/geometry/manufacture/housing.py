@@ -9,8 +9,8 @@ import shapely
 from hornsim.geometry.metal import metal
 from hornsim.geometry.structure import Region, Structure
 from hornsim.geometry.transition.blocks import SideEntry, TransitionBlock
-from hornsim.geometry.transition.cuts import AxialPlane, axial_cut, entry_cut, rings
-from hornsim.geometry.transition.ports import face, fed_regions
+from hornsim.geometry.transition_air.cuts import AxialPlane, axial_cut, entry_cut, rings
+from hornsim.geometry.transition_air.ports import face, fed_regions
 
 TRANSITION = "transition"
 _LEAST_WALL = 0.25  # of the radius of the widest opening: enough to bolt through

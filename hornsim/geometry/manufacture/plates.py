@@ -11,8 +11,8 @@ from hornsim.geometry.manufacture.stock import Stock
 from hornsim.geometry.metal import metal
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.blocks import Prism
-from hornsim.geometry.transition.ports import fed_regions
 from hornsim.geometry.transition.shapes import Circle
+from hornsim.geometry.transition_air.ports import fed_regions
 from hornsim.limits import MAX_PLATES
 
 

@@ -22,7 +22,7 @@ from hornsim.geometry.parts.checks import check_parts
 from hornsim.geometry.polygons import rounded
 from hornsim.geometry.structure import Corner, Outside, Part, Point, Section, Structure
 from hornsim.geometry.transition.blocks import CadJunction, TransitionBlock
-from hornsim.geometry.transition.checks import transition_fault
+from hornsim.geometry.transition_air.checks import transition_fault
 from hornsim.geometry.walls.parabola import Parabola, Span, inner_wall, outer_wall, region_between
 from hornsim.geometry.walls.paths import open_space_shapes
 

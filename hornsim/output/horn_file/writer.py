@@ -10,10 +10,10 @@ import numpy as np
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Part, Point, Region, Structure
 from hornsim.geometry.walls.parabola import inner_wall, outer_wall
-from hornsim.output.beyond_round import beyond_round_entries
 from hornsim.output.horn_file.blocks import BlockWriter
 from hornsim.output.horn_file.bodies import bodies_of, filling_keys
 from hornsim.output.horn_file.values import ParameterTable, listed, shortest, wrapped
+from hornsim.output.non_axisymmetric import non_axisymmetric_entries
 from hornsim.reading.horn.design import HORN_EXAMPLE, Design
 from hornsim.reading.quantities import LENGTH_UNITS, METALS
 from hornsim.reading.yamlfile.tree import parse_document
@@ -91,7 +91,7 @@ def _horn_text(structure: Structure, values: ParameterTable, entries: Iterable[s
         f"frequencies: {listed(structure.frequencies)}" if structure.frequencies else "# frequencies: [10GHz:12GHz:21]"
     )
     lines += [*_metal(structure.conductivity), *_outside(structure, values), *values.lines()]
-    for key, listed_entries in beyond_round_entries(structure, "" if structure.unit == "mm" else "mm").items():
+    for key, listed_entries in non_axisymmetric_entries(structure, "" if structure.unit == "mm" else "mm").items():
         lines += [f"{key}:", *(line for entry in listed_entries for line in wrapped(f"  - {entry}"))]
     lines += ["sections:", *sections]
     if structure.parts:

@@ -17,8 +17,8 @@ from shapely.geometry.polygon import orient
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.blocks import BoredCone, CadJunction, Prism, Probe, SideEntry
 from hornsim.geometry.transition.circuits import PortCircuit, Termination
-from hornsim.geometry.transition.cuts import AxialPlane, axial_cut, bands, block_starts, entry_cut, rings
-from hornsim.geometry.transition.ports import InputPort, face, input_ports
+from hornsim.geometry.transition_air.cuts import AxialPlane, axial_cut, bands, block_starts, entry_cut, rings
+from hornsim.geometry.transition_air.ports import InputPort, face, input_ports
 from hornsim.output.plots.style import COLOURS, EDGE_WIDTH, FILLING, HORN_METAL, INK, PART_METAL, ROD_METAL
 from hornsim.reading.quantities import LENGTH_UNITS
 

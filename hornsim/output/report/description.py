@@ -12,7 +12,7 @@ from hornsim.geometry.manufacture.components import components
 from hornsim.geometry.manufacture.features import FeatureKind, features
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.circuits import PortCircuit, Termination
-from hornsim.geometry.transition.ports import input_ports
+from hornsim.geometry.transition_air.ports import input_ports
 from hornsim.output.report.contents import AntennaSetting, BandResults, Contents
 from hornsim.output.report.words import capitalised, counted
 from hornsim.output.tables.antenna_table import described

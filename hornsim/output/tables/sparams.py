@@ -7,7 +7,7 @@ import numpy as np
 from hornsim.figures.budget import dominant_waves
 from hornsim.figures.sparams import port_matrix
 from hornsim.geometry.structure import Region
-from hornsim.geometry.transition.ports import input_ports
+from hornsim.geometry.transition_air.ports import input_ports
 from hornsim.output.tables import cells
 from hornsim.output.tables.csv_table import WAVE_GROUPS, ascii_line, header
 from hornsim.solver.scattering import Scattering

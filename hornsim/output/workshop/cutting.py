@@ -11,8 +11,8 @@ from ezdxf.layouts.layout import Modelspace
 from hornsim.geometry.manufacture.blank import Blank
 from hornsim.geometry.parts.curves import Arc
 from hornsim.geometry.transition.blocks import Prism
-from hornsim.geometry.transition.openings import loop_sides, prism_openings
 from hornsim.geometry.transition.shapes import Circle
+from hornsim.geometry.transition_air.openings import loop_sides, prism_openings
 from hornsim.output.dxf import dxf_bytes
 from hornsim.output.workshop.measure import Measure
 

@@ -13,8 +13,8 @@ from hornsim.geometry.manufacture.plates import plates, transition_plates
 from hornsim.geometry.manufacture.stock import Stock
 from hornsim.geometry.metal import metal
 from hornsim.geometry.structure import Structure
-from hornsim.geometry.transition.cuts import AxialPlane, axial_cut
-from hornsim.geometry.transition.openings import opening_polygon, prism_openings
+from hornsim.geometry.transition_air.cuts import AxialPlane, axial_cut
+from hornsim.geometry.transition_air.openings import opening_polygon, prism_openings
 from hornsim.output.workshop.measure import Measure, scale_text
 from hornsim.output.workshop.schedule import Column, Row, Schedule, outline_schedule, prism_values
 from hornsim.output.workshop.section_view import Callout, CutArea, SectionView

@@ -15,8 +15,8 @@ from hornsim.geometry.metal import metal
 from hornsim.geometry.polygons import area
 from hornsim.geometry.structure import Point, Structure
 from hornsim.geometry.transition.blocks import BoredCone, CadJunction, Prism, Probe, SideArm, TransitionBlock
-from hornsim.geometry.transition.cuts import block_starts
 from hornsim.geometry.transition.shapes import Circle, CrossSection, DrawnShape, Rectangle
+from hornsim.geometry.transition_air.cuts import block_starts
 from hornsim.output.workshop.measure import Measure, round_below
 
 LETTERS = {

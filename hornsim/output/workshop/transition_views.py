@@ -6,8 +6,8 @@ import shapely
 
 from hornsim.geometry.manufacture.housing import Housing
 from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideArm, SideEntry, TransitionBlock
-from hornsim.geometry.transition.cuts import AxialPlane, block_starts
 from hornsim.geometry.transition.shapes import Circle, Rectangle
+from hornsim.geometry.transition_air.cuts import AxialPlane, block_starts
 from hornsim.output.workshop.measure import Measure
 from hornsim.output.workshop.schedule import BLOCK_LETTER
 from hornsim.output.workshop.section_view import Callout, CutArea, SectionView

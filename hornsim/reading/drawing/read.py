@@ -39,7 +39,7 @@ class DrawingDesign(NamedTuple):
     """A drawing's round feed, and what its record holds beyond that, for the horn file's reader to add."""
 
     structure: Structure
-    beyond_round: tuple[SettingLine, ...]
+    non_axisymmetric: tuple[SettingLine, ...]
 
 
 def read_drawing(path: Path, units: str | None = None) -> DrawingDesign:
@@ -71,7 +71,7 @@ def _read(path: Path, units: str | None) -> DrawingDesign:
     structure = replace(structure, outside=_outside(structure, found, lines, record, is_nominal))
     structure = replace(structure, ends_in_guide=structure.ends_in_guide and structure.outside is None)
     check_outline(structure)
-    stored = record.beyond_round if record else {}
+    stored = record.non_axisymmetric if record else {}
     return DrawingDesign(structure, tuple(SettingLine(key, text, str(path), 1) for key, text in stored.items()))
 
 

@@ -22,7 +22,7 @@ from hornsim.reading.horn.parts import read_parts
 from hornsim.reading.horn.rod_blocks import ROD_BLOCKS
 from hornsim.reading.horn.settings import ends_in_guide, read_conductivity, read_frequencies, read_outside, read_unit
 from hornsim.reading.quantities import parse_frequencies
-from hornsim.reading.setting_lines import BEYOND_ROUND_KEYS
+from hornsim.reading.setting_lines import NON_AXISYMMETRIC_KEYS
 from hornsim.reading.yamlfile.mapping import MappingReader, checked_entries
 from hornsim.reading.yamlfile.scope import Overrides, Scope, check_overrides
 from hornsim.reading.yamlfile.tree import Document, Node, read_document
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 HORN_EXAMPLE = "sections: [{radius: 17.385mm, length: 30mm}]"
 _ROD_EXAMPLE = "sections: [{radius: 2mm, length: 10mm}]"
 _SHARED_KEYS = ("units", "wavelength_at", "parameters", "conductivity", "name")
-_HORN_KEYS = (*_SHARED_KEYS, "frequencies", "outside", "parts", *BEYOND_ROUND_KEYS, "sections")
+_HORN_KEYS = (*_SHARED_KEYS, "frequencies", "outside", "parts", *NON_AXISYMMETRIC_KEYS, "sections")
 _ROD_KEYS = (*_SHARED_KEYS, "bodies", "start", "sections")
 
 
@@ -114,10 +114,10 @@ class Assembly:
         _warn_of_lost_ports(structure, self.bodies.rods)
         parts, self.part_places, self._part_names = read_parts(top, structure)
         self.structure = replace(structure, parts=parts)
-        if any(key in top for key in BEYOND_ROUND_KEYS):
-            from hornsim.reading.horn.beyond_round import with_beyond_round
+        if any(key in top for key in NON_AXISYMMETRIC_KEYS):
+            from hornsim.reading.horn.non_axisymmetric import with_transition_and_ports
 
-            self.structure = with_beyond_round(self.structure, top)
+            self.structure = with_transition_and_ports(self.structure, top)
 
     def with_deviations(self, whole: Structure) -> Structure:
         """The `completed` structure with the file's deviations, which may name any of its bodies."""

@@ -1,8 +1,8 @@
 """A transition that can be made, but is unlikely to be the one that was meant."""
 
 from hornsim.geometry.transition.blocks import Prism, SideArm, SideEntry
-from hornsim.geometry.transition.ports import face
 from hornsim.geometry.transition.shapes import Rectangle
+from hornsim.geometry.transition_air.ports import face
 from hornsim.reading.plausible.feed import CheckedFeed
 
 _WIDEST = 5.0  # times the first section's diameter: a unit's slip gives ten or more
@@ -55,7 +55,7 @@ def nearly_whole_septum(feed: CheckedFeed) -> str | None:
 
 def _height(prism: Prism) -> float:
     """A prism's extent along its own y."""
-    from hornsim.geometry.transition.openings import extent, loop_sides
+    from hornsim.geometry.transition_air.openings import extent, loop_sides
 
     low, high = extent(loop_sides(prism.shape.loop))
     return high.imag - low.imag

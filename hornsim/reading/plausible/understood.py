@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from hornsim.geometry.deviations import deviations_summary
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.blocks import CadJunction, Probe, SideEntry
-from hornsim.geometry.transition.ports import input_ports
+from hornsim.geometry.transition_air.ports import input_ports
 from hornsim.reading.plausible.feed import gigahertz, in_unit, in_wavelengths
 
 

@@ -37,7 +37,7 @@ class TableDesign:
     points: tuple[Point, ...] = ()
     slots: tuple[Slot, ...] = ()
     parts_at: str = ""  # the file and line of its parts, which can be checked only once the outside is settled
-    beyond_round: tuple[SettingLine, ...] = ()  # not yet in `structure`: the horn file's reader adds them
+    non_axisymmetric: tuple[SettingLine, ...] = ()  # not yet in `structure`: the horn file's reader adds them
 
     def cut_for(self, highest_hz: float, place: str) -> Structure:
         """The feed, with a wall of points cut finely enough for this frequency. `place` names the file."""
@@ -144,7 +144,7 @@ def _design(table: Table, units: str | None) -> TableDesign:
     table = ready_to_read(table, settings.units, units)
     design = _by_kind(table, _bare_structure(table, settings))
     check_outline(design.structure, settings.outside_at)
-    return replace(design, parts_at=settings.parts_at or table.place, beyond_round=settings.beyond_round)
+    return replace(design, parts_at=settings.parts_at or table.place, non_axisymmetric=settings.non_axisymmetric)
 
 
 def _by_kind(table: Table, bare: Structure) -> TableDesign:

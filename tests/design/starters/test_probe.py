@@ -8,7 +8,7 @@ from junction_specs import junction_spec, power_waves, wavenumbers
 from hornsim.chain.solid import method
 from hornsim.design.starters.probe import first_probe
 from hornsim.geometry.structure import Region
-from hornsim.geometry.transition.checks import transition_fault
+from hornsim.geometry.transition_air.checks import transition_fault
 
 
 def test_the_rule_matches_a_guide_that_it_was_not_fitted_to():

@@ -63,15 +63,15 @@ sections: [{regions: [{outer: 0.15}, {inner: 0.2, outer: 0.5}], length: 1}, {rad
     return horn_with(write, "{port: 1, touchstone: data/adapter.s2p}", "{port: 2, load: 0.3, phase: 10}", horn=horn)
 
 
-def beyond_round(structure):
+def non_axisymmetric(structure):
     return structure.transition, structure.circuits
 
 
 def test_a_drawing_and_a_new_horn_file_carry_transition_and_circuits(whole_feed, hornsim_command, tmp_path):
     assert hornsim_command(f"draw {whole_feed} -o feed.dxf").status == 0
     assert hornsim_command("new --from feed.dxf -o again").status == 0
-    assert beyond_round(built(tmp_path / "feed.dxf")) == beyond_round(built(whole_feed))
-    assert beyond_round(built(tmp_path / "again")) == beyond_round(built(whole_feed))
+    assert non_axisymmetric(built(tmp_path / "feed.dxf")) == non_axisymmetric(built(whole_feed))
+    assert non_axisymmetric(built(tmp_path / "again")) == non_axisymmetric(built(whole_feed))
 
 
 def test_a_spreadsheet_that_cuts_the_settings_at_their_commas_changes_nothing(whole_feed, tmp_path):
@@ -87,7 +87,7 @@ def test_a_spreadsheet_that_cuts_the_settings_at_their_commas_changes_nothing(wh
     with (tmp_path / "saved.csv").open("w", newline="", encoding="utf-8-sig") as file:
         width = max(map(len, rows))
         csv.writer(file, delimiter=";").writerows([*map(saved, row), *[""] * (width - len(row))] for row in rows)
-    assert beyond_round(built(tmp_path / "saved.csv")) == beyond_round(built(whole_feed))
+    assert non_axisymmetric(built(tmp_path / "saved.csv")) == non_axisymmetric(built(whole_feed))
 
 
 def test_a_horn_file_that_is_written_elsewhere_still_finds_its_files(whole_feed, write, tmp_path):

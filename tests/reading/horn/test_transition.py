@@ -7,8 +7,8 @@ import pytest
 
 import hornsim
 from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideArm
-from hornsim.geometry.transition.ports import input_ports
 from hornsim.geometry.transition.shapes import Circle, DrawnShape, Rectangle, Septum, Vertex
+from hornsim.geometry.transition_air.ports import input_ports
 from hornsim.reading.load import read_source
 from hornsim.reading.standard_guides import CIRCULAR, RECTANGULAR
 

@@ -11,8 +11,8 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.chain.junction import Parity
 from hornsim.geometry.coincidence import SAME_PLACE
 from hornsim.geometry.parts.curves import Arc
-from hornsim.geometry.transition.openings import Side, extent, loop_sides
 from hornsim.geometry.transition.shapes import Loop
+from hornsim.geometry.transition_air.openings import Side, extent, loop_sides
 
 Outlines = tuple[Loop, ...]  # of one guide, which is open on their left
 

@@ -17,7 +17,7 @@ from hornsim.chain.prisms.plane.outlines import Mirrors, Outlines, sides_of, wid
 from hornsim.chain.prisms.plane.triangles import FOLLOWING, Triangles, cross
 from hornsim.errors import InputError, OutOfReach
 from hornsim.geometry.parts.curves import Arc, Line
-from hornsim.geometry.transition.openings import Side, extent, loop_sides, plane_overlay, turn_of
+from hornsim.geometry.transition_air.openings import Side, extent, loop_sides, plane_overlay, turn_of
 
 _ROUNDS = 100  # of refinement, after which the guides are given up
 _CONTACT_SHARES = (1.0, 2.3, 0.37)  # tried in turn, since a gap of just that width may be both closed and open

@@ -14,7 +14,7 @@ from hornsim.geometry.outside.kinds import Flange, Outline, Wall
 from hornsim.geometry.structure import Outside, Structure
 from hornsim.reading.drawing.materials import Material
 from hornsim.reading.quantities import length_unit, parse_conductivity, parse_frequencies
-from hornsim.reading.setting_lines import BEYOND_ROUND_KEYS
+from hornsim.reading.setting_lines import NON_AXISYMMETRIC_KEYS
 
 _OWNER = "HORNSIM"
 _NO_OUTSIDE = {"flange": False, "wall": None, "outline": None}  # a reader of release 2.0 needs every key
@@ -29,11 +29,11 @@ class DrawingRecord:
 
     settings: Structure
     length: float
-    beyond_round: dict[str, str]  # the values of the horn file's `BEYOND_ROUND_KEYS`, as YAML
+    non_axisymmetric: dict[str, str]  # the values of the horn file's `NON_AXISYMMETRIC_KEYS`, as YAML
 
 
-def write_record(document: Drawing, structure: Structure, beyond_round: dict[str, str]) -> None:
-    """Stores in a drawing all of a structure that its lines do not show. `beyond_round` is as in `DrawingRecord`."""
+def write_record(document: Drawing, structure: Structure, non_axisymmetric: dict[str, str]) -> None:
+    """Stores in a drawing all that its lines do not show. `non_axisymmetric` is as in `DrawingRecord`."""
     values = {
         "name": structure.name,
         "frequencies": structure.frequencies,
@@ -44,7 +44,7 @@ def write_record(document: Drawing, structure: Structure, beyond_round: dict[str
         **(structure.outside.as_json() if structure.outside else {}),
         "unit": structure.unit,
         "length": structure.length,
-        **beyond_round,
+        **non_axisymmetric,
     }
     # As hexadecimal, since DXF gives meanings of its own to ^, \ and the spaces at a value's ends.
     text = json.dumps(values).encode().hex()
@@ -76,8 +76,8 @@ def read_record(document: Drawing) -> DrawingRecord | None:
         return None
     try:
         values = json.loads(bytes.fromhex("".join(tag.value for tag in stored.tags)))
-        beyond_round = {key: str(values[key]) for key in BEYOND_ROUND_KEYS if key in values}
-        return DrawingRecord(_settings(values), _finite(values["length"]), beyond_round)
+        non_axisymmetric = {key: str(values[key]) for key in NON_AXISYMMETRIC_KEYS if key in values}
+        return DrawingRecord(_settings(values), _finite(values["length"]), non_axisymmetric)
     except (ValueError, TypeError, KeyError, RecursionError):
         raise InputError(
             "the settings that hornsim stored in it are damaged; write it again with hornsim draw"

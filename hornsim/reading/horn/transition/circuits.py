@@ -10,7 +10,7 @@ import numpy as np
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.geometry.transition.blocks import Probe
 from hornsim.geometry.transition.circuits import PortCircuit, TabulatedNetwork, Termination
-from hornsim.geometry.transition.ports import InputPort
+from hornsim.geometry.transition_air.ports import InputPort
 from hornsim.limits import MAX_MAGNITUDE, MAX_NETWORK_POINTS
 from hornsim.reading.horn.transition.cross_sections import kept
 from hornsim.reading.quantities import split_quantity

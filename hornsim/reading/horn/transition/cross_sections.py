@@ -3,9 +3,9 @@
 from hornsim.errors import InputError
 from hornsim.geometry.coincidence import DECIMALS
 from hornsim.geometry.parts.curves import enclosed_area
-from hornsim.geometry.transition.checks import outline_fault
-from hornsim.geometry.transition.openings import loop_sides
 from hornsim.geometry.transition.shapes import XY, Circle, CrossSection, DrawnShape, Loop, Rectangle, Vertex
+from hornsim.geometry.transition_air.checks import outline_fault
+from hornsim.geometry.transition_air.openings import loop_sides
 from hornsim.limits import MAX_LENGTH, MAX_PRISM_POINTS
 from hornsim.reading.horn.radii import CIRCULAR_KEYS, is_guide_name, read_circular
 from hornsim.reading.standard_guides import rectangular_sides

@@ -16,14 +16,14 @@ from hornsim.reading.quantities import (
     parse_frequencies,
     parse_length,
 )
-from hornsim.reading.setting_lines import BEYOND_ROUND_KEYS, SettingLine
+from hornsim.reading.setting_lines import NON_AXISYMMETRIC_KEYS, SettingLine
 from hornsim.reading.tables.lines import TextLine, is_number, split_line
 from hornsim.reading.tables.settings.flow import read_flow
 from hornsim.reading.tables.settings.parts import read_parts
 from hornsim.wording import shown
 
 _KEYS = ("name", "units", "frequencies", "conductivity", "rod_conductivity", "outside")
-_LIST_KEYS = ("parts", *BEYOND_ROUND_KEYS)
+_LIST_KEYS = ("parts", *NON_AXISYMMETRIC_KEYS)
 _MAPPINGS = re.compile(r"\[\s*+[{\]]|\{")  # any other "# parts: ..." is a comment, such as a list of part numbers
 # Words that are not settings, but that someone might expect to be, and what does the job.
 _NOT_SETTINGS = {
@@ -54,7 +54,7 @@ class Settings:
     design_unit: str | None = None
     outside_at: str = ""
     parts_at: str = ""
-    beyond_round: tuple[SettingLine, ...] = ()
+    non_axisymmetric: tuple[SettingLine, ...] = ()
 
 
 def read_settings(remarks: list[TextLine], delimiter: str, place: str) -> Settings:
@@ -81,9 +81,11 @@ def read_settings(remarks: list[TextLine], delimiter: str, place: str) -> Settin
     outside_at, parts_at = (written.get(key, ("", ""))[0] for key in ("outside", "parts"))
     is_in_mm = values.get("units", "mm") == "mm"
     lines = (
-        SettingLine(key, written[key][1], place, numbers[key], is_in_mm) for key in BEYOND_ROUND_KEYS if key in written
+        SettingLine(key, written[key][1], place, numbers[key], is_in_mm)
+        for key in NON_AXISYMMETRIC_KEYS
+        if key in written
     )
-    return Settings(**values, outside_at=outside_at, parts_at=parts_at, beyond_round=tuple(lines))
+    return Settings(**values, outside_at=outside_at, parts_at=parts_at, non_axisymmetric=tuple(lines))
 
 
 def _rejoined(text: str, delimiter: str) -> str:

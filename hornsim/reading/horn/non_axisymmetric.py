@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from hornsim.geometry.structure import Structure
-from hornsim.geometry.transition.checks import transition_fault
-from hornsim.geometry.transition.ports import input_ports
+from hornsim.geometry.transition_air.checks import transition_fault
+from hornsim.geometry.transition_air.ports import input_ports
 from hornsim.reading.horn.deviations import with_deviations
 from hornsim.reading.horn.transition.blocks import read_blocks
 from hornsim.reading.horn.transition.circuits import read_circuits
-from hornsim.reading.setting_lines import BEYOND_ROUND_KEYS, SettingLine
+from hornsim.reading.setting_lines import NON_AXISYMMETRIC_KEYS, SettingLine
 from hornsim.reading.yamlfile.expression import Quantities, entries_of
 from hornsim.reading.yamlfile.kinds import LENGTH, QuantityKind
 from hornsim.reading.yamlfile.mapping import MappingReader
@@ -18,7 +18,7 @@ from hornsim.reading.yamlfile.scope import Scope
 from hornsim.reading.yamlfile.tree import Node, parse_document
 
 
-def with_beyond_round(structure: Structure, top: MappingReader) -> Structure:
+def with_transition_and_ports(structure: Structure, top: MappingReader) -> Structure:
     """The round feed with the transition and the circuits that a horn file gives, checked against it."""
     placed = read_blocks(top)
     blocks = tuple(block for block, _ in placed)
@@ -29,7 +29,7 @@ def with_beyond_round(structure: Structure, top: MappingReader) -> Structure:
 
 
 def with_setting_lines(structure: Structure, lines: Sequence[SettingLine]) -> Structure:
-    """The round feed with what a table or a drawing carries under `BEYOND_ROUND_KEYS`."""
+    """The round feed with what a table or a drawing carries under `NON_AXISYMMETRIC_KEYS`."""
     entries: dict[str, Node] = {}
     for line in lines:
         text = "\n" * (line.number - 1) + f"{line.key}: {line.text}"  # so that a message names the file's own line
@@ -37,8 +37,8 @@ def with_setting_lines(structure: Structure, lines: Sequence[SettingLine]) -> St
     root = Node(Path(lines[0].place), 0, entries=entries, key_lines=dict.fromkeys(entries, 0))
     scope = Scope({}, {}) if lines[0].is_in_mm else _ScopeWithoutUnit({}, {})
     scope.aperture = structure.length
-    top = MappingReader(root, scope, BEYOND_ROUND_KEYS, "the settings")
-    return with_deviations(with_beyond_round(structure, top), top)
+    top = MappingReader(root, scope, NON_AXISYMMETRIC_KEYS, "the settings")
+    return with_deviations(with_transition_and_ports(structure, top), top)
 
 
 class _ScopeWithoutUnit(Scope):

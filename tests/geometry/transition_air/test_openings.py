@@ -4,8 +4,8 @@ import pytest
 
 from hornsim.geometry.parts.curves import enclosed_area
 from hornsim.geometry.transition.blocks import BoredCone, Prism
-from hornsim.geometry.transition.openings import block_openings, loop_sides, opening_polygon, prism_openings
 from hornsim.geometry.transition.shapes import Circle, Rectangle, Septum
+from hornsim.geometry.transition_air.openings import block_openings, loop_sides, opening_polygon, prism_openings
 
 CHORDS = 1e-3  # the share of a circle's area that a polygon may miss
 

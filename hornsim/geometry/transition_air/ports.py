@@ -43,7 +43,7 @@ def fed_regions(blocks: Sequence[TransitionBlock], inlet: Sequence[Region]) -> l
 
 def face(block: Prism | BoredCone | CadJunction, *, at_end: bool) -> list["Polygon"]:
     """The openings at the start or the end of a block. At the start of the first, they are its ports in order."""
-    from hornsim.geometry.transition.openings import block_openings, opening_polygon
+    from hornsim.geometry.transition_air.openings import block_openings, opening_polygon
 
     if isinstance(block, CadJunction):
         return [opening_polygon(each.loops) for each in (block.ends if at_end else block.ports)]

@@ -10,7 +10,7 @@ from hornsim.geometry.transition.circuits import PortCircuit, Termination
 from hornsim.geometry.transition.shapes import Circle, CrossSection, DrawnShape, Rectangle
 
 
-def beyond_round_entries(structure: Structure, unit: str = "") -> dict[str, list[str]]:
+def non_axisymmetric_entries(structure: Structure, unit: str = "") -> dict[str, list[str]]:
     """Each key that the feed needs, with its entries as YAML on one line. They read back exactly.
 
     Lengths are in mm. `unit` is written after each: "mm", in a file whose own unit is another.
@@ -24,9 +24,9 @@ def beyond_round_entries(structure: Structure, unit: str = "") -> dict[str, list
     return {key: lines for key, lines in entries.items() if lines}
 
 
-def beyond_round_lines(structure: Structure) -> dict[str, str]:
+def non_axisymmetric_lines(structure: Structure) -> dict[str, str]:
     """Each key that the feed needs, with its whole value as YAML on one line."""
-    return {key: f"[{', '.join(entries)}]" for key, entries in beyond_round_entries(structure).items()}
+    return {key: f"[{', '.join(entries)}]" for key, entries in non_axisymmetric_entries(structure).items()}
 
 
 def exact_number(value: float) -> str:

@@ -6,8 +6,8 @@ import pytest
 
 from hornsim.geometry.structure import Region
 from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideArm
-from hornsim.geometry.transition.cuts import AxialPlane, axial_cut
 from hornsim.geometry.transition.shapes import Rectangle, Septum
+from hornsim.geometry.transition_air.cuts import AxialPlane, axial_cut
 
 GUIDE = Rectangle(20, 10)
 REACH = 16

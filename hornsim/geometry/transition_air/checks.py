@@ -13,9 +13,9 @@ from hornsim.geometry.parts.curves import sampled
 from hornsim.geometry.structure import Region
 from hornsim.geometry.transition.blocks import BoredCone, CadJunction, Prism, Probe, SideArm, SideEntry, TransitionBlock
 from hornsim.geometry.transition.flat_faces import Annulus
-from hornsim.geometry.transition.openings import extent, loop_sides, opening_polygon, prism_openings
-from hornsim.geometry.transition.ports import face, opens_into
 from hornsim.geometry.transition.shapes import Circle, CrossSection, DrawnShape, Loop, Rectangle
+from hornsim.geometry.transition_air.openings import extent, loop_sides, opening_polygon, prism_openings
+from hornsim.geometry.transition_air.ports import face, opens_into
 
 _THINNEST = 1e-6  # mm: a dimension under this is zero but for rounding
 _MOST_CAD_STEP = 6.0  # between the end of a STEP file and the first section: a slip of unit gives ten or more

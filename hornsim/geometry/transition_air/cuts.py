@@ -9,8 +9,8 @@ from shapely import Geometry, Polygon
 
 from hornsim.geometry.structure import Region
 from hornsim.geometry.transition.blocks import BoredCone, CadJunction, Prism, Probe, SideArm, SideEntry, TransitionBlock
-from hornsim.geometry.transition.openings import opening_polygon, prism_openings
 from hornsim.geometry.transition.shapes import Circle
+from hornsim.geometry.transition_air.openings import opening_polygon, prism_openings
 
 _NEAR_FACE = 1e-2  # of a port's size: more than the rounding of a solid's section, and too little to see
 
