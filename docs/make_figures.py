@@ -59,11 +59,12 @@ def rod_off_centre(scratch: Path) -> None:
         deviation = f"deviations: [{{of: disk-on-rod, offset: {offset}}}]" if offset else ""
         (scratch / "horn.yaml").write_text(f"{horn}\n{deviation}")
         found = hornsim.pattern(scratch, 5.01e9, tol=3e-2)
-        cuts = 20 * np.log10(np.abs(found.cuts([0, 90, 180, 270])[0]) + 1e-9)
         theta = np.concatenate([-found.theta[::-1], found.theta])
         for number, (name, axes) in enumerate(planes.items()):
-            for levels, style, kind in zip(cuts, ("-", "--"), ("co-polar", "cross-polar"), strict=True):
-                level = np.concatenate([levels[number + 2, ::-1], levels[number]])
+            along_theta, along_phi = found.field(np.abs(theta), 90 * number + 180 * (theta < 0))[0]
+            fields = (along_phi, along_theta) if name == "H-plane" else (along_theta, along_phi)
+            for field, style, kind in zip(fields, ("-", "--"), ("co-polar", "cross-polar"), strict=True):
+                level = 20 * np.log10(np.abs(field) + 1e-9)
                 axes.plot(theta, level, style, color=colour, linewidth=1.3, label=f"{label}, {kind}")
             axes.set(title=f"lc_feed, 5.01 GHz, {name}", xlabel="θ (°)", xlim=(-60, 60), ylim=(-30, 25))
         columns = found.columns

@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from hornsim.api.fields import Fields, fields
     from hornsim.api.gradient import Gradient, gradient
     from hornsim.api.new import new
-    from hornsim.api.new_dish import new_dish
     from hornsim.api.optimize import Optimum, optimize
     from hornsim.api.pattern import Pattern, pattern
     from hornsim.api.report import Report, report
@@ -46,7 +45,6 @@ __all__ = [
     "load",
     "load_results",
     "new",
-    "new_dish",
     "optimize",
     "pattern",
     "report",

@@ -29,3 +29,8 @@ def nearest(word: str, known: Iterable[str], kind: str = "keys") -> str:
     if close:
         return f"did you mean {close[0]}?"
     return f"the {kind} here are {', '.join(choices[:_MOST_LISTED])}" if choices else f"there are no {kind} here"
+
+
+def capitalised(text: str) -> str:
+    """The text with its first letter a capital, and the rest as they were."""
+    return text[:1].upper() + text[1:]

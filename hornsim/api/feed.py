@@ -4,7 +4,7 @@ import numbers
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,6 +22,9 @@ from hornsim.reading.plausible.checks import PlausibilityChecks
 from hornsim.reading.plausible.understood import transition_summary
 from hornsim.reading.quantities import LENGTH_UNITS, parse_frequencies
 from hornsim.wording import nearest, setting, shown
+
+if TYPE_CHECKING:
+    from hornsim.geometry.antenna.system import ReflectorSystem
 
 PathLike = str | os.PathLike[str]
 Frequencies = float | str | Iterable[float | str] | None
@@ -45,6 +48,7 @@ class Feed:
         self._source = source
         self._highest_hz = highest_hz
         self._merged = source.build(highest_hz)
+        self._keywords: dict[str, object] = {}  # those that `load` was given for a table or a drawing
         self._checks = PlausibilityChecks(source.paths[0], is_horn_file=not isinstance(source.content, Structure))
 
     @property
@@ -92,13 +96,13 @@ class Feed:
         *,
         of: str = "feed",
         goals: PathLike | None = None,
-        tolerance: PathLike | None = None,
+        results: PathLike | None = None,
         stock: Lengths | None = None,
         dish: PathLike | None = None,
     ) -> list[Path]:
         """Does what `hornsim draw` does, by the name's ending, and gives the files that it wrote.
 
-        `goals` is the goal file whose tolerances a drawing states, and `tolerance` the folder of a tolerance study.
+        `goals` is the goal file whose tolerances a drawing states, and `results` the folder of a tolerance study.
         `stock` has the thicknesses of the sheets that plates are cut from. With a `dish` file, a picture shows the
         antenna and its rays.
         """
@@ -116,11 +120,11 @@ class Feed:
                 raise InputError(f"{path}: {NO_ANTENNA_PICTURE}")
             return in_antenna(self, read_dish_file(Path(dish))).draw(path)
         if kind in PICTURE_KINDS:
-            write_file(path, self._picture(kind))
+            write_file(path, picture(self._merged, self._merged.antenna, kind))
             return [path]
         from hornsim.api.workshop import write_for_workshop
 
-        return write_for_workshop(self, path, kind, of, goals, tolerance, stock)
+        return write_for_workshop(self, path, kind, of, goals, results, stock)
 
     @with_checked_keywords
     def rounded(self, step: float | str | None = None, *, stock: Lengths | None = None) -> "Feed":
@@ -141,18 +145,7 @@ class Feed:
 
     def _repr_png_(self) -> bytes:
         """The cross-section, as a notebook shows it."""
-        return self._picture("png")
-
-    def _picture(self, kind: str) -> bytes:
-        if self._merged.antenna:
-            from hornsim.api.dish.drawing import antenna_picture
-
-            return antenna_picture(self._merged.antenna, self._merged, kind)
-        with default_settings():
-            from hornsim.output.plots.drawing import cross_section_figure
-            from hornsim.output.plots.style import image
-
-            return image(cross_section_figure(self._merged), kind)
+        return picture(self._merged, self._merged.antenna, "png")
 
     def _was_read_from(self, path: Path) -> bool:
         return path.exists() and any(given.exists() and path.samefile(given) for given in self._source.paths)
@@ -200,6 +193,8 @@ def load(
             paths, overrides, units=units, columns=columns, reverse=reverse, outside=outside, metal=metal
         )
     feed = Feed(source)
+    keywords = {"units": units, "columns": columns, "reverse": reverse, "outside": outside, "metal": metal}
+    feed._keywords = {name: value for name, value in keywords.items() if value}
     check_plausible(feed)
     return feed
 
@@ -208,6 +203,20 @@ def check_plausible(feed: Feed, hertz: Iterable[float] = (), mode: str | None = 
     """Warns of what is implausible in the feed, once for each thing, and gives its structure."""
     feed._checks.run(feed._merged, hertz, mode)
     return feed._merged
+
+
+def picture(feed: Structure | None, antenna: "ReflectorSystem | None", kind: str) -> bytes:
+    """A PNG or SVG file of the antenna with its rays and any feed, or else of the feed's cross-section."""
+    with default_settings():
+        from hornsim.output.plots.drawing import cross_section_figure
+        from hornsim.output.plots.style import image
+
+        if antenna:
+            from hornsim.output.plots.antenna_drawing import antenna_figure
+
+            return image(antenna_figure(antenna, feed), kind)
+        assert feed is not None
+        return image(cross_section_figure(feed), kind)
 
 
 def drawing_kind(path: Path, of: str) -> str:

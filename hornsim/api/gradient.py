@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from typing import Any
 
 from hornsim.api.beams import BeamSolver
-from hornsim.api.dish.files import checked_model, dish_file_of, for_study, refuse_shape
+from hornsim.api.dish.files import amended, checked_model, dish_file_of, for_study
 from hornsim.api.dish.rays import check_scale, make_dish, make_site, warn_of_sky
 from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed, source_of, structure_and_frequencies
 from hornsim.api.keywords import check_keywords, keywords_of
@@ -21,19 +20,18 @@ from hornsim.figures.antenna.station import Station
 from hornsim.figures.catalogue.entry import ANTENNA, FEED, AnyFigure, Needs
 from hornsim.figures.catalogue.lookup import ambiguity, check_available, figure_named, is_of_dish
 from hornsim.figures.columns import FigureSet, circumstances
-from hornsim.figures.dish.description import Site
 from hornsim.figures.reflector import make_reflector
 from hornsim.figures.sparams import ROOM_TEMPERATURE
 from hornsim.limits import MAX_DERIVATIVES
 from hornsim.output.files import write_chunks
 from hornsim.output.plots.plotting import optional_plots
 from hornsim.output.tables.gradient_table import Sensitivities, gradient_chunks, gradient_table
-from hornsim.reading.dish.file import DishFile
 from hornsim.solver.scattering import Options
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 from hornsim.workers.choice import open_workers
 
 USUAL_FIGURES = ("return_loss_db", "cross_pol_db", "gain_dbi")
+_OF_SURFACE = ["diameter", "optics", "magnification", "blockage", "roughness"]  # keywords of `hornsim.dish`
 
 
 class Gradient(Result):
@@ -107,7 +105,7 @@ def gradient(
     **of_dish: Any,
 ) -> Gradient:
     """Does what `hornsim gradient` does. `of_dish` takes the site, and `diameter` and the like for rays."""
-    check_keywords("gradient", of_dish, keywords_of(gradient) + keywords_of(make_dish))
+    check_keywords("gradient", of_dish, keywords_of(gradient) + keywords_of(make_site) + _OF_SURFACE)
     names = list(dict.fromkeys([figures] if isinstance(figures, str) else figures)) or list(USUAL_FIGURES)
     if not 0 <= temperature < math.inf:
         raise InputError(f"the temperature is {temperature:g}; give it in kelvin")
@@ -117,10 +115,13 @@ def gradient(
     wants_dish = bool(of_dish or model or solar_flux or polarisation != "linear" or any(map(is_of_dish, names)))
     file = None if "diameter" in of_dish and dish is None else dish_file_of(feed, dish, look_beside=wants_dish)
     antenna = station = None
+    surface = {name: value for name, value in of_dish.items() if name in _OF_SURFACE}
+    site = make_site(temperature=temperature, **{name: of_dish[name] for name in of_dish if name not in surface})
     if file:
-        site = _site(file, model, of_dish | {"temperature": temperature})
+        if model == "rays":
+            raise InputError("derivatives by rays take --diameter and --f-over-d; give those in place of the dish file")
         station = Station(site, polarisation, solar_flux, tol)
-        file = replace(file, focus=in_mm(focus), roughness=in_mm(of_dish.get("roughness")))
+        file = amended(file, focus, surface.pop("roughness", None), surface)
         focus = focus if half_angle or f_over_d else None
         feed = for_study(feed, file, checked_model(model, "optics"), hertz)
         structure, hertz = structure_and_frequencies(feed, frequencies, str(driven))
@@ -129,7 +130,7 @@ def gradient(
     elif of_dish and "diameter" not in of_dish:
         raise InputError(f"{next(iter(of_dish))} would describe a dish; give its diameter too, as in --diameter 1.2m")
     elif of_dish:
-        antenna = make_dish(half_angle=half_angle, f_over_d=f_over_d, focus=focus, temperature=temperature, **of_dish)
+        antenna = make_dish(site, half_angle=half_angle, f_over_d=f_over_d, focus=focus, **surface)
         check_scale(antenna, structure, hertz)
         half_angle = antenna.half_angle
         f_over_d = None
@@ -149,11 +150,8 @@ def gradient(
         raise InputError(
             f"--figure {own[0]}: the feed has no pattern of its own in --model whole; leave one of them out"
         )
-    if any(Needs.SKY in figure.needs for figure in asked.figures.values()):
-        if antenna:
-            warn_of_sky(antenna, hertz)
-        elif station and (doubt := station.sky_warning(hertz, "--sky-temperature")):
-            warn(doubt)
+    if has_dish and any(Needs.SKY in figure.needs for figure in asked.figures.values()):
+        warn_of_sky(station or site, hertz)
     solver = BeamSolver(feed, structure, Options(tol, port, mode=str(driven)), jobs, scheduler)
     found = solver.driven(hertz)
     sum_beam = solver.sum_beam(found.frequencies) if driven.order != 1 and asked.of_sum_beam.figures else None
@@ -168,14 +166,6 @@ def gradient(
         note for name, figure in asked.figures.items() if has_dish and (note := ambiguity(name, figure, bool(station)))
     ]
     return Gradient(structure.name, parameters, found.frequencies, drawn, derivatives, converged, remarks)
-
-
-def _site(file: DishFile, model: str | None, options: dict[str, Any]) -> Site:
-    """The site that some of the keywords of `hornsim.dish` give. Those that the dish file makes idle are refused."""
-    if model == "rays":
-        raise InputError("derivatives by rays take --diameter and --f-over-d; give those, and leave out the dish file")
-    refuse_shape(file, {name: options.get(name) for name in ("diameter", "optics", "magnification", "blockage")})
-    return make_site(**{name: value for name, value in options.items() if name in keywords_of(make_site)})
 
 
 def _figure(name: str, given: Needs, has_dish: bool) -> AnyFigure:

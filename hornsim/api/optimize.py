@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from hornsim.api.dish.files import with_goals
+from hornsim.api.dish.files import dish_digest, with_goals
 from hornsim.api.feed import Feed, PathLike, as_feed, source_of
 from hornsim.api.provenance import Origin, Result, origin_stage, recorded
 from hornsim.arrays import RealArray
@@ -98,6 +98,8 @@ def optimize(
     texts = [document.text for document in (*design.documents, goal_file.document)]
     if any(file_nodes(design.horn.root)):  # a search cannot be resumed once what they hold has changed
         texts += non_axisymmetric_lines(structure).values()
+    if source.dish and any(file_nodes(source.dish.document.root)):
+        texts.append(dish_digest(source.dish, None))
     options = {"goals": goals, "goal_file": goal_file.document.text.splitlines(), "seed": seed, "tol": tol}
     check_writable(folder)
     with locked_for_search(folder):

@@ -86,11 +86,6 @@ class Pattern(Result):
         found = self._driven(self._drive).summed.at(np.radians(polar).ravel(), np.radians(azimuth).ravel())
         return found.reshape(len(found), 2, *polar.shape)
 
-    def cuts(self, phi: Angles) -> ComplexArray:
-        """(F, 2, P, T) the co- and the cross-polar field at `theta`, in the planes of P azimuths in rising order."""
-        azimuths = np.radians(angles.read_azimuths(phi))
-        return self._driven(self._drive).cuts(np.radians(self.theta), azimuths, self._is_backward)
-
     @property
     def _principal_planes(self) -> ComplexArray:
         if self._polarised is None:

@@ -25,7 +25,7 @@ from hornsim.output.record import read_runs
 from hornsim.output.workshop import tables
 from hornsim.output.workshop.drawing import FeedDrawing
 from hornsim.output.workshop.plate_drawing import PlateDrawing
-from hornsim.output.workshop.specification import CriticalDimension, Specification
+from hornsim.output.workshop.specification import CriticalDimension, DrawingSpecification
 from hornsim.reading.load import Source
 from hornsim.reading.quantities import parse_length
 from hornsim.reading.stock import parse_stock
@@ -144,12 +144,12 @@ def _goal_file(path: PathLike | None) -> Goals | None:
     return None if path is None else read_goals(Path(path))
 
 
-def _specification(feed: Feed, goals: Goals | None, tolerance: PathLike | None) -> Specification:
+def _specification(feed: Feed, goals: Goals | None, tolerance: PathLike | None) -> DrawingSpecification:
     source = source_of(feed)
     machining = goals.machining if goals else None
     words = [*(path.name for path in source.paths), *(f"{name}={value}" for name, value in source.overrides.items())]
     critical = () if tolerance is None else _critical_dimensions(Path(tolerance), feed)
-    plain = Specification(" ".join(words), fingerprint(feed), critical=critical)
+    plain = DrawingSpecification(" ".join(words), fingerprint(feed), critical=critical)
     return replace(plain, tolerances=machining.limits, cumulative=machining.cumulative) if machining else plain
 
 

@@ -36,7 +36,7 @@ dish_options = options.together(
         help="Of the subreflector. Without it, --f-over-d is the equivalent one.",
     ),
     _length("--blockage", "Diameter of the shadow of the feed or the subreflector.  [default: none]", default=0.0),
-    _length("--roughness", "The surface's rms error.  [default: none]", default=0.0),
+    _length("--roughness", "The surface's rms error.  [default: the dish file's, or none]"),
     click.option(
         "--elevation", type=options.ANGLE, default=30.0, metavar="DEG", show_default=True, help="Of the beam."
     ),

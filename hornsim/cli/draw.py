@@ -51,14 +51,14 @@ if TYPE_CHECKING:
 @dish_file_option
 @goals_option
 @click.option(
-    "--tolerance",
+    "--results",
     type=click.Path(path_type=Path, readable=False),
     metavar="FOLDER",
     help="Results of hornsim tolerance, whose critical dimensions are marked.  [default: tolerance, here or beside "
     "the design]",
 )
 def command(
-    outputs: tuple[Path, ...], of: str, goals: Path | None, tolerance: Path | None, stock: str | None, **given: Any
+    outputs: tuple[Path, ...], of: str, goals: Path | None, results: Path | None, stock: str | None, **given: Any
 ) -> None:
     """Draw the cross-section, or write an engineering drawing, its table of dimensions, or solids for CAD.
 
@@ -83,19 +83,19 @@ def command(
     feed = load_design(given, prefer_sections=False, dish=dish)
     if kinds.intersection(SHEET_KINDS):
         goals = goals or _goals_beside(folder)
-        tolerance = tolerance or _study_nearby(folder, feed)
+        results = results or _study_nearby(folder, feed)
     for output in outputs:
-        for path in feed.draw(output, of=of, goals=goals, tolerance=tolerance, stock=stock):
+        for path in feed.draw(output, of=of, goals=goals, results=results, stock=stock):
             say(f"wrote {path}")
 
 
 def _draw_without_horn(dish: "DishFile", overrides: dict[str, str], outputs: tuple[Path, ...]) -> None:
-    from hornsim.api.dish.drawing import antenna_picture
+    from hornsim.api.feed import picture
     from hornsim.output.files import write_file
 
     system = dish.build(dish.scope_alone(overrides), None)
     for output in outputs:
-        write_file(output, antenna_picture(system, None, output.suffix.lower()[1:]))
+        write_file(output, picture(None, system, output.suffix.lower()[1:]))
         say(f"wrote {output}")
 
 

@@ -8,8 +8,6 @@ import click
 
 from hornsim.cli.console import note, progress_bar, say
 
-_OF_DISHES = ("dish", "diameter", "f_over_d", "clearance", "sub_diameter")
-
 
 @click.command("new")
 @click.option("--band", metavar="LOW:HIGH", help="Of the horn, as in 10.7GHz:14.5GHz.")
@@ -70,46 +68,22 @@ def command(output: Path, **given: Any) -> None:
 
     A starting horn comes with a goal file. With --dish, write a reflector antenna. No file is replaced.
     """
-    has_goals = os.path.lexists(output / "goals.yaml")
-    if given["dish"] is not None:
-        _write_dish(output, dict(given))
-    else:
-        _write_horn(output, given)
-    if given["band"] is not None and has_goals:
-        note(f"note: {output / 'goals.yaml'} was there already and is kept, so no goal file was written for this horn")
-    elif given["band"] is not None:
-        say(f"To improve it by {output / 'goals.yaml'}: hornsim optimize{_where(output)}")
+    from hornsim.api.new import new
 
-
-def _where(output: Path) -> str:
-    return "" if output == Path() else f" {output}"
-
-
-def _write_horn(output: Path, given: dict[str, Any]) -> None:
-    from hornsim.api.new import new, refuse_beside
-
-    refuse_beside({name: given.pop(name) for name in _OF_DISHES}, "no --dish")
+    had_goals = os.path.lexists(output / "goals.yaml")
     with progress_bar():
         feed = new(output, **given)
-    where = _where(output)
-    rod = " and rod.yaml" if (output / "rod.yaml").exists() else ""
-    freq = "" if feed.frequencies.size else " --freq FREQUENCY"
-    say(
-        f"wrote {output / 'horn.yaml'}{rod}: {feed.length:.4g} mm long, with an aperture "
-        f"{2 * feed._merged.mouth[-1].outer:.4g} mm across\n"
-        f"Next: hornsim solve{where}{freq} && hornsim pattern{where}"
-    )
-
-
-def _write_dish(output: Path, given: dict[str, Any]) -> None:
-    from hornsim.api.keywords import keywords_of
-    from hornsim.api.new import refuse_beside
-    from hornsim.api.new_dish import new_dish
-
-    taken = {name: given.pop(name) for name in keywords_of(new_dish) if name in given}
-    given["from"] = given.pop("source")
-    refuse_beside({name: None if value is False else value for name, value in given.items()}, "--dish")
-    with progress_bar():
-        written = new_dish(output, **taken)
-    where = _where(output)
-    say(f"wrote {' and '.join(map(str, written))}\nNext: hornsim draw{where} && hornsim dish{where}")
+    where = "" if output == Path() else f" {output}"
+    if feed:
+        rod = " and rod.yaml" if (output / "rod.yaml").exists() else ""
+        mouth = 2 * feed._merged.mouth[-1].outer
+        say(f"wrote {output / 'horn.yaml'}{rod}: {feed.length:.4g} mm long, with an aperture {mouth:.4g} mm across")
+    if feed and given["dish"] is None:
+        freq = "" if feed.frequencies.size else " --freq FREQUENCY"
+        say(f"Next: hornsim solve{where}{freq} && hornsim pattern{where}")
+    else:
+        say(f"wrote {output / 'dish.yaml'}\nNext: hornsim draw{where} && hornsim dish{where}")
+    if given["band"] is not None and had_goals:
+        note(f"note: {output / 'goals.yaml'} was there already and is kept, so no goal file was written for this horn")
+    elif given["band"] is not None:
+        say(f"To improve it by {output / 'goals.yaml'}: hornsim optimize{where}")

@@ -36,7 +36,7 @@ class FiniteRange(click.FloatRange):
         return number
 
 
-class Measure(click.ParamType):
+class AngleOrLength(click.ParamType):
     """An angle in degrees or a length in mm, from a bare number or one with its unit."""
 
     def __init__(self, name: Literal["angle", "length"]) -> None:
@@ -51,8 +51,8 @@ class Measure(click.ParamType):
             self.fail(f"{problem}.", param, ctx)
 
 
-ANGLE = Measure("angle")
-LENGTH = Measure("length")
+ANGLE = AngleOrLength("angle")
+LENGTH = AngleOrLength("length")
 
 
 def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:

@@ -66,7 +66,7 @@ def command(output: Path, **given: Any) -> int:
     chosen = options.typed_options(given) | {"dish": given["dish"]}
     with progress_bar():
         found = report(feed, compare=compare, **chosen)
-    found.save(output, command=click.get_current_context().meta["typed"])
+    found._save(output, click.get_current_context().meta["typed"])
     for line in found.notes:
         note(f"note: {line}")
     say(f"{found}\nwrote {output}")

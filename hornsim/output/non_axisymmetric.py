@@ -67,13 +67,13 @@ class _Writer:
                 return _mapping({"side_arm": _mapping(keys)})
             case CadJunction():
                 points = ", ".join(self._point(point) for point in block.port_points)
-                keys = {"step": json.dumps(block.path), "ports": f"[{points}]", "end": block.end, "unit": block.unit}
+                keys = {"step": json.dumps(block.path), "ports": f"[{points}]", "end": block.end, "units": block.unit}
                 return _mapping(keys | {"sha256": f"'{block.digest}'"})
 
     def circuit(self, circuit: PortCircuit) -> str:
         keys = {"port": str(circuit.port)}
         if isinstance(circuit, Termination):
-            keys["load"] = "short" if circuit.reflection == -1 else f"[{', '.join(_parts(circuit.reflection))}]"
+            keys["load"] = "short" if circuit.is_short else f"[{', '.join(_parts(circuit.reflection))}]"
             return _mapping(keys | (self._lengths(distance=circuit.distance) if circuit.distance else {}))
         # Each row is text, or a spreadsheet would round its numbers.
         pairs = zip(circuit.frequencies, circuit.s, strict=True)

@@ -12,7 +12,7 @@ from hornsim.errors import InputError
 from hornsim.limits import MAX_ROWS, MAX_YAML_DEPTH, MAX_YAML_VALUES
 from hornsim.reading.load import ReadOptions, Source, table_source
 from hornsim.reading.tables.layout.columns import identify
-from hornsim.reading.tables.lines import MAX_CELLS, TOO_MANY_ROWS, Sheet, line_of_cells
+from hornsim.reading.tables.lines import MAX_CELLS, TOO_MANY_ROWS, Worksheet, line_of_cells
 from hornsim.reading.tables.read import read_sheet
 from hornsim.wording import shown
 
@@ -75,7 +75,7 @@ def _yaml_text(content: Mapping[Any, Any], path: Path) -> str:
     return yaml.safe_dump(plain(content, 0), sort_keys=False, default_flow_style=None, allow_unicode=True, width=10**9)
 
 
-def _sheet(table: Any, columns: str | None) -> Sheet:
+def _sheet(table: Any, columns: str | None) -> Worksheet:
     """A table of arrays as a sheet, whose lines are numbered as the rows are indexed, from 0."""
     if hasattr(table, "keys") or getattr(getattr(table, "dtype", None), "names", None):
         names = list(table.keys() if hasattr(table, "keys") else table.dtype.names)
@@ -94,7 +94,7 @@ def _sheet(table: Any, columns: str | None) -> Sheet:
     headings = columns.split(",") if columns and not is_named else list(map(str, names))
     lines = [line_of_cells(-1, headings)] if headings else []
     lines += [line_of_cells(index, _cells(row)) for index, row in enumerate(rows.tolist())]
-    return Sheet(str(_ARRAYS), lines, "\t")
+    return Worksheet(str(_ARRAYS), lines, "\t")
 
 
 def _rows_of(columns: list[Any], names: list[Any]) -> Any:

@@ -20,7 +20,7 @@ _FCC_KA = ((17.7, 20.2), (24.75, 25.25), (27.5, 30.0))
 _BAND_DIGITS = 9  # of GHz, so that rounding leaves a sweep's last point in its band
 
 
-class Piece(NamedTuple):
+class EnvelopeSegment(NamedTuple):
     """A stretch of an envelope, which ends at the angle `stop`: `level`, or `level` − 25 log φ if it slopes."""
 
     stop: float
@@ -43,7 +43,7 @@ class Envelope:
 
     title: str
     start: float
-    pieces: tuple[Piece, ...]
+    pieces: tuple[EnvelopeSegment, ...]
     allowance: Allowance | None = None
     is_cross: bool = False  # it bounds the cross-polar gain, and not the co-polar
 
@@ -74,15 +74,10 @@ class Envelope:
         np.put_along_axis(excused, worst_first, fits, axis=-1)
         return levels + np.select([spilt, excused & candidates], [allowance.spillover_db, allowance.db])
 
-    def margin(self, degrees: RealArray, gains: RealArray, spillover: BoolArray | None = None) -> RealArray:
-        """(...) by how many dB each cut could rise and still comply. It is NaN if the envelope covers no angle."""
-        least = (self.ceiling(degrees, gains, spillover) - gains).min(axis=-1)
-        return np.where(np.isinf(self.levels(degrees)).all(), np.nan, least)
 
-
-_FAR_PIECES = (Piece(48, 32, True), Piece(180, -10, False))
-_FCC_NEAR_PIECES = (Piece(7, 29, True), Piece(9.2, 8, False))
-_FCC_RELAXED_PIECES = (Piece(19.1, 32, True), Piece(180, 0, False))
+_FAR_PIECES = (EnvelopeSegment(48, 32, True), EnvelopeSegment(180, -10, False))
+_FCC_NEAR_PIECES = (EnvelopeSegment(7, 29, True), EnvelopeSegment(9.2, 8, False))
+_FCC_RELAXED_PIECES = (EnvelopeSegment(19.1, 32, True), EnvelopeSegment(180, 0, False))
 _FCC_ALLOWANCE = Allowance(start=7, share=0.1, db=3, spillover_db=6)
 _FCC_OTHER = Envelope("FCC 25.209", 1.5, _FCC_NEAR_PIECES + _FAR_PIECES, _FCC_ALLOWANCE)
 _FCC_IN_KU = Envelope("FCC 25.209, Ku", 1.5, _FCC_NEAR_PIECES + _FCC_RELAXED_PIECES, _FCC_ALLOWANCE)
@@ -97,7 +92,7 @@ def _itu_465(hertz: float, wavelengths: float) -> Envelope:
 def _itu_580(hertz: float, wavelengths: float) -> Envelope:
     if wavelengths < _LARGE_DISH:
         return Envelope("ITU-R S.580", math.inf, _FAR_PIECES)
-    pieces = (Piece(20, 29, True), Piece(26.3, -3.5, False), *_FAR_PIECES)
+    pieces = (EnvelopeSegment(20, 29, True), EnvelopeSegment(26.3, -3.5, False), *_FAR_PIECES)
     return Envelope("ITU-R S.580", max(1, 100 / wavelengths), pieces)
 
 
@@ -109,7 +104,7 @@ def _fcc(hertz: float, wavelengths: float) -> Envelope:
 
 def _fcc_cross(hertz: float, wavelengths: float) -> Envelope:
     start = 2.0 if _within(hertz, _FCC_KA) else 1.8
-    return Envelope("FCC 25.209, cross-polar", start, (Piece(7, 19, True),), is_cross=True)
+    return Envelope("FCC 25.209, cross-polar", start, (EnvelopeSegment(7, 19, True),), is_cross=True)
 
 
 def _within(hertz: float, bands: tuple[tuple[float, float], ...]) -> bool:

@@ -14,7 +14,7 @@ class FarPattern(Protocol):
         """(K, 2, T) F_θ and F_φ in T directions, in radians, with θ from 0 to π. |F|² is the realised gain."""
 
 
-class ApertureField(NamedTuple):
+class ReflectedWave(NamedTuple):
     """The wave that leaves the main reflector, before anything shadows it, on T rings of A points.
 
     The first ring is the middle and the last is the rim, and those two have no area.
@@ -47,5 +47,5 @@ class SolvedAntenna:
     mixtures: ComplexArray  # (R, K)
     powers: FeedPowers
     order: int  # the azimuthal order that the feed is meant to radiate: only 1 gives a pencil beam
-    aperture: ApertureField | None = None  # by physical optics
+    aperture: ReflectedWave | None = None  # by physical optics
     by_optics: "SolvedAntenna | None" = None  # for the efficiency's factors, if it has no `aperture` of its own

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hornsim.errors import InputError
-from hornsim.geometry.antenna.surfaces import RadialSpline, Surface
+from hornsim.geometry.antenna.surfaces import RadialSpline, ReflectorSurface
 from hornsim.geometry.antenna.system import Frame
 from hornsim.geometry.deviations import mouth_pose
 from hornsim.geometry.outside.contours import contours
@@ -54,7 +54,7 @@ def with_reflectors(structure: Structure) -> Structure:
     return replace(structure, reflectors=tuple(shells))
 
 
-def _shell(surface: Surface, feed: Frame, thickness: float) -> ReflectorShell:
+def _shell(surface: ReflectorSurface, feed: Frame, thickness: float) -> ReflectorShell:
     """A reflector in the feed's frame. `thickness` is along the antenna's z, from its lit side to its back."""
     points = surface.points(np.linspace(0, 1, _SAMPLES), np.zeros(1))
     radii = points[:, 0]

@@ -1,6 +1,7 @@
 """`hornsim dish` with a dish file."""
 
 import json
+import math
 import shutil
 
 import numpy as np
@@ -45,6 +46,13 @@ def test_a_dish_file_with_its_own_feed_needs_no_design(hornsim_command, write, t
     assert (tmp_path / "results" / "dish.png").exists()
 
 
+@pytest.mark.parametrize(("option", "loss"), [("", math.exp(-((4 * math.pi / 24.983) ** 2))), ("--roughness 0", 1)])
+def test_a_roughness_of_zero_overrules_the_files(hornsim_command, write, tmp_path, option, loss):
+    write("dish.yaml", TAPERED.replace("clearance", "roughness: 1, clearance"))
+    assert hornsim_command(f"dish {option}" + QUICK).status == 0
+    assert float(table(tmp_path / "results" / "dish.csv")[0]["roughness_efficiency"]) == pytest.approx(loss, abs=1e-4)
+
+
 def test_rays_say_when_they_were_not_told_of_the_feeds_shadow(hornsim_command, write):
     write("horn.yaml", HORN)
     ran = hornsim_command("dish --diameter 300 --f-over-d 0.5" + QUICK)
@@ -76,6 +84,7 @@ def test_a_dish_that_a_long_feed_passes_through_is_warned_of(hornsim_command, wr
         ("--diameter 1m --f-over-d 0.4 --export cut", "add --model optics"),
         ("--diameter 1m --f-over-d 0.4 --solar-flux 300", "add --model optics"),
         ("--diameter 1m --f-over-d 0.4 --magnification 3 --model optics", "hornsim new --dish cassegrain"),
+        ("--roughness -1", "give an rms error"),
         ("--solar-flux -3", "solar flux units"),
         ("--phi 0:360:0.25 --theta 0:180:0.01", "take a longer step"),
         ("--mode TM01 --polarisation rhcp", "no twin"),

@@ -73,6 +73,16 @@ goals:
     assert highest - 3 == pytest.approx(float(report[1]["after"]), abs=0.1)
 
 
+def test_a_search_is_not_resumed_once_the_table_of_its_reflector_has_changed(hornsim_command, write):
+    write("horn.yaml", "parameters: {bore: 10}\noutside: flange\nsections: [{radius: bore, length: 10}]")
+    write("dish.yaml", "main: {table: main.csv}\nfeed: {focus: 0}")
+    write("goals.yaml", "variables: {bore: [9, 11]}\nbands: {one: 12GHz}\ngoals: [{figure: dish_gain_dbi, min: 5}]")
+    write("main.csv", "z_mm,r_mm\n-120,0\n-108,75\n-73,150\n")
+    assert hornsim_command("optimize --jobs 1 --no-plot").status == 0
+    write("main.csv", "z_mm,r_mm\n-120,0\n-108,75\n-70,150\n")
+    assert "--restart" in hornsim_command("optimize --jobs 1 --no-plot").err
+
+
 def test_samples_that_share_the_antennas_solves_have_the_figures_of_their_own(write):
     from hornsim.design.goals.assess import goal_columns, goal_columns_of_each
     from hornsim.reading.dish.file import read_dish_file

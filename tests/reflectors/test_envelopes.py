@@ -42,15 +42,13 @@ def lobe(envelope, start, stop, over):
 )
 def test_the_fcc_excuses_three_db_in_a_tenth_of_the_angles_beyond_seven_degrees(start, stop, over, margin):
     envelope = ENVELOPES["fcc"](14e9, 56)
-    assert envelope.margin(CUT, lobe(envelope, start, stop, over)[0]) == pytest.approx(margin)
+    gains, _ = lobe(envelope, start, stop, over)
+    assert (envelope.ceiling(CUT, gains) - gains).min() == pytest.approx(margin)
 
 
 def test_the_fcc_excuses_six_db_of_spillover_however_wide_and_the_itu_none():
     for name, margin in (("fcc", 1), ("itu_580", -5)):
         envelope = ENVELOPES[name](14e9, 56)
         gains, spillover = lobe(envelope, 90, 140, 5)
-        assert envelope.margin(CUT, np.array([gains, gains - 1]), spillover) == pytest.approx([margin, margin + 1])
-
-
-def test_a_standard_that_covers_no_angle_gives_no_margin():
-    assert np.isnan(ENVELOPES["itu_580"](12e9, 30).margin(CUT, np.zeros_like(CUT)))
+        cuts = np.array([gains, gains - 1])
+        assert (envelope.ceiling(CUT, cuts, spillover) - cuts).min(axis=1) == pytest.approx([margin, margin + 1])

@@ -18,7 +18,6 @@ from hornsim.figures.antenna.sampling import SPHERE_PLANES, even_azimuths, terms
 from hornsim.figures.antenna.station import Station
 from hornsim.figures.beam import NO_SUM_BEAM, SumBeam
 from hornsim.figures.columns import Columns, antenna_columns, circumstances
-from hornsim.figures.harmonics.summed_field import SummedField
 from hornsim.figures.reflector import Reflector
 from hornsim.geometry.antenna.system import ReflectorSystem
 from hornsim.output.exports.choice import choose_exports
@@ -57,21 +56,21 @@ class AntennaTask:
         return next(pattern_beams([antenna], self.station, self.sum_beam))
 
 
-class _Asked(NamedTuple):
+class _CutRequest(NamedTuple):
     task: AntennaTask
     phi: RealArray
     theta: RealArray  # on both sides of the axis
     is_plotted: bool
 
 
-class _Found(NamedTuple):
+class _OneFrequency(NamedTuple):
     columns: Columns
     cuts: ComplexArray  # (2, P, T)
     principal: ComplexArray  # (2, T) co-polar, in the E- and H-planes
     wide: WideCuts | None
 
 
-def _found(asked: _Asked) -> _Found:
+def _solve_one(asked: _CutRequest) -> _OneFrequency:
     task = asked.task
     beam = task.beam()
     given = circumstances(task.feed.order, Reflector(), task.sum_beam.dish_boresight_gain_dbi is not None, task.station)
@@ -85,7 +84,7 @@ def _found(asked: _Asked) -> _Found:
         degrees, gains = beam.great_circles(planes, is_cross=False)
         envelopes = [beam.envelope(name) for name in ENVELOPES] if task.feed.order == 1 else []
         wide = WideCuts(degrees, gains[0], envelopes)
-    return _Found(columns, fields[:, :-2], fields[0, -2:], wide)
+    return _OneFrequency(columns, fields[:, :-2], fields[0, -2:], wide)
 
 
 class DiffractedAntenna(Antenna):
@@ -101,9 +100,9 @@ class DiffractedAntenna(Antenna):
         self._name = name
         self._tasks = tasks
         plotted = np.linspace(0, len(tasks) - 1, _PLOTTED_FREQUENCIES).round()
-        asked = [_Asked(task, self.phi, mirrored(self.theta), n in plotted) for n, task in enumerate(tasks)]
+        asked = [_CutRequest(task, self.phi, mirrored(self.theta), n in plotted) for n, task in enumerate(tasks)]
         self._found = []
-        for found in workers.map(_found, asked):
+        for found in workers.map(_solve_one, asked):
             self._found.append(found)
             report("the antenna", len(self._found) / len(tasks))
         self.columns = {
@@ -115,17 +114,14 @@ class DiffractedAntenna(Antenna):
 
     @property
     def e_plane(self) -> ComplexArray:
-        """(F, T) the co-polar field in the E-plane, scaled so that its squared magnitude is the realised gain."""
         return self._principal_plane(0)
 
     @property
     def h_plane(self) -> ComplexArray:
-        """(F, T) the co-polar field in the H-plane, scaled so that its squared magnitude is the realised gain."""
         return self._principal_plane(1)
 
     @property
     def cuts(self) -> ComplexArray:
-        """(F, 2, P, .) the co- and cross-polar field at each `phi`, with `theta` mirrored through the axis."""
         return np.array([each.cuts for each in self._found])
 
     def __str__(self) -> str:
@@ -190,7 +186,7 @@ class DiffractedAntenna(Antenna):
             beam = task.beam()
             field = np.tensordot(beam.mixtures[0], beam.sampled.antenna.pattern.at(theta, phi), 1)
             samples.append((field * np.exp(-1j * beam.sampled.k * delays)).reshape(2, terms, -1))
-        summed: SummedField = field_of_planes(harmonic_planes(np.array(samples)), self.frequencies)
+        summed = field_of_planes(harmonic_planes(np.array(samples)), self.frequencies)
         hand = np.nansum(self.columns["hand"])
         linear = "y" if self._tasks[0].station.drive == "y" else "x"
         polarisation = linear if 2 * abs(hand) <= len(samples) else "rhcp" if hand > 0 else "lhcp"

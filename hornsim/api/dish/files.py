@@ -5,13 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from hornsim.api.feed import Feed, PathLike, source_of
+from hornsim.api.pattern import in_mm
 from hornsim.api.provenance import text_digest
 from hornsim.arrays import RealArray
 from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import InputError, muted_warnings, warn
+from hornsim.figures.dish.description import check_roughness
 from hornsim.geometry.antenna.checks import is_beside_feed
 from hornsim.geometry.antenna.surfaces import width_of
 from hornsim.geometry.antenna.system import ReflectorSystem
@@ -20,6 +20,7 @@ from hornsim.limits import MAX_MAIN_WAVELENGTHS, MAX_SUB_WAVELENGTHS
 from hornsim.reading.dish.file import DishFile, read_dish_file
 from hornsim.reading.load import file_in
 from hornsim.reading.yamlfile.named_files import file_nodes, named_path
+from hornsim.reflectors.whole import with_reflectors
 from hornsim.wording import shown
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 
 MODELS = ("rays", "optics", "whole")
 # Wavelengths across, under which the waves between the parts move the gain by over a few tenths of a decibel.
-_LEAST_MAIN, _LEAST_SUB = 10.0, 5.0
+LEAST_MAIN, LEAST_SUB = 10.0, 5.0
 
 
 def dish_file_of(feed: Feed | None, named: PathLike | None, *, look_beside: bool = True) -> DishFile | None:
@@ -62,24 +63,31 @@ def checked_model(model: str | None, default: str) -> str:
     return model or default
 
 
-def refuse_shape(file: DishFile, options: Mapping[str, object]) -> None:
-    """Refuses any of these options that is given, since each says what the dish file says."""
-    for name, value in options.items():
+def amended(
+    file: DishFile, focus: float | str | None, roughness: float | str | None, shape: Mapping[str, object]
+) -> DishFile:
+    """The file with any focus and roughness that overrule its own. Any option of the `shape` is refused."""
+    for name, value in shape.items():
         if value:
             option = name.replace("_", "-")
             raise InputError(f"{file.document.path} describes the antenna, so --{option} has no effect; leave it out")
+    file = replace(file, focus=in_mm(focus), roughness=in_mm(roughness))
+    check_roughness(file.roughness or 0.0)
+    return file
+
+
+def antenna_of(feed: Feed) -> tuple[ReflectorSystem, DishFile]:
+    """The antenna in which `in_antenna` has put a feed, and its file."""
+    system, file = feed._merged.antenna, source_of(feed).dish
+    assert system is not None and file is not None
+    return system, file
 
 
 def in_antenna(
     feed: Feed, file: DishFile, model: str = "optics", parameters: Mapping[str, str | float] | None = None
 ) -> Feed:
     """The feed whose structures have their `antenna`, and for the model "whole" its reflectors too."""
-    if model == "whole":
-        from hornsim.reflectors.whole import with_reflectors
-
-        file = replace(file, solved_with=with_reflectors)
-    else:
-        file = replace(file, solved_with=None)
+    file = replace(file, solved_with=with_reflectors if model == "whole" else None)
     with muted_warnings() as messages:
         placed = Feed(source_of(feed).with_dish(file, parameters or {}), feed._highest_hz)
     for message in messages:
@@ -101,9 +109,9 @@ def check_size(system: ReflectorSystem, file: DishFile, hertz: RealArray, model:
         )
     if model != "optics":
         return
-    sizes = [("main reflector", main.height, main.width, _LEAST_MAIN, MAX_MAIN_WAVELENGTHS)]
+    sizes = [("main reflector", main.height, main.width, LEAST_MAIN, MAX_MAIN_WAVELENGTHS)]
     if system.sub:
-        sizes.append(("subreflector", width_of(system.sub), width_of(system.sub), _LEAST_SUB, MAX_SUB_WAVELENGTHS))
+        sizes.append(("subreflector", width_of(system.sub), width_of(system.sub), LEAST_SUB, MAX_SUB_WAVELENGTHS))
     for name, height, width, _, most in sizes:
         if (size := max(height, width) / shortest) > most:
             raise InputError(
@@ -133,8 +141,7 @@ def for_study(feed: Feed, file: DishFile, model: str, hertz: RealArray) -> Feed:
             f"{path}: it gives its own feed, so the design would have no effect; remove its taper or pattern"
         )
     placed = in_antenna(feed, file, model)
-    system = placed._merged.antenna
-    assert system is not None
+    system, _ = antenna_of(placed)
     if system.feed.focus is None:
         raise InputError(
             f"{path}: the feed has no focus; add one, as in feed: {{focus: -5mm}}, where hornsim dish prints the best"
@@ -158,6 +165,4 @@ def with_goals(feed: Feed, path: PathLike, dish: PathLike | None) -> tuple[Feed,
         return feed, goals
     file = dish_file_of(feed, dish)
     assert file is not None
-    return for_study(
-        feed, file, goals.model, np.unique(np.concatenate([band.frequencies for band in goals.bands]))
-    ), goals
+    return for_study(feed, file, goals.model, goals.frequencies), goals

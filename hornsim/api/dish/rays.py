@@ -1,7 +1,6 @@
 """The antenna by rays: a symmetric reflector, near its beam."""
 
 import math
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -9,12 +8,14 @@ import numpy as np
 
 from hornsim.api.beams import BeamSolver
 from hornsim.api.dish.antenna import Antenna, DishRun
-from hornsim.api.feed import Feed, Frequencies, source_of, structure_and_frequencies
+from hornsim.api.dish.files import LEAST_MAIN, LEAST_SUB, antenna_of
+from hornsim.api.feed import Feed, Frequencies, structure_and_frequencies
 from hornsim.api.pattern import in_degrees, in_mm
 from hornsim.api.solve import is_converged
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
 from hornsim.constants import LIGHT_SPEED, WAVENUMBER_PER_HZ
 from hornsim.errors import InputError, warn
+from hornsim.figures.antenna.station import Station
 from hornsim.figures.aperture import beam_order, radiator
 from hornsim.figures.columns import dish_columns, sum_beam_of
 from hornsim.figures.dish.best import best_choices
@@ -39,8 +40,6 @@ from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
 NO_EXPORT = "an export needs the pattern over the whole sphere; add --model optics, or give a dish file"
 
 _LEAST_SHADOW_AREA = 0.007  # of the dish's: the middle is lit 1.7 times as strongly as the mean, so this costs 0.1 dB
-_LEAST_WAVELENGTHS = 10.0  # across the dish, under which its rim and its feed scatter too much for rays
-_LEAST_SUBREFLECTOR = 5.0  # wavelengths across, under which its rim diffracts a decibel or two of the gain away
 _LEAST_SHADOW = 0.1  # wavelengths across: a smaller blockage is a slip in the unit
 _NEAR_FIELD = 0.5  # of width² / λ: the Rayleigh distance, within which the wave is still as wide as its aperture
 _SHOWN_U = 20.0  # ka sin θ: six sidelobes, by default
@@ -85,17 +84,14 @@ class RaysAntenna(Antenna):
 
     @property
     def e_plane(self) -> ComplexArray:
-        """(F, T) the antenna's field in the E-plane, scaled so that its squared magnitude is the realised gain."""
         return self._principal_planes[:, 0]
 
     @property
     def h_plane(self) -> ComplexArray:
-        """(F, T) the antenna's field in the H-plane, scaled so that its squared magnitude is the realised gain."""
         return self._principal_planes[:, 1]
 
     @property
     def cuts(self) -> ComplexArray:
-        """(F, 2, P, .) the co- and cross-polar field at each `phi`, with `theta` mirrored through the axis."""
         return self._cuts(slice(None))
 
     @property
@@ -171,13 +167,12 @@ class RaysAntenna(Antenna):
 def by_rays(feed: Feed, frequencies: Frequencies, dish: Dish, run: DishRun) -> Antenna:
     """Checks what is asked, and solves the feed."""
     station, phi, theta, options, jobs, scheduler = run
-    dish = replace(dish, site=station.site)
     if station.solar_flux is not None:
         raise InputError("the sun's noise needs the antenna's true pattern; add --model optics, or give a dish file")
     check_drive(station.drive, parse_mode(options.mode).order)
     structure, hertz = structure_and_frequencies(feed, frequencies, options.mode)
     check_scale(dish, structure, hertz)
-    warn_of_sky(dish, hertz)
+    warn_of_sky(dish.site, hertz)
     shadow = _untold_shadow(dish, structure)
     if shadow**2 - dish.blockage**2 > _LEAST_SHADOW_AREA * dish.diameter**2:
         warn(
@@ -202,10 +197,9 @@ def _untold_shadow(dish: Dish, structure: Structure) -> float:
     return width if round(width) > round(dish.blockage) else 0.0
 
 
-def equivalent_dish(feed: Feed) -> Dish:
+def equivalent_dish(feed: Feed, site: Site) -> Dish:
     """What rays can hold of the antenna that a feed stands in."""
-    system, file = feed._merged.antenna, source_of(feed).dish
-    assert system is not None and file is not None
+    system, file = antenna_of(feed)
     main, sub = system.main, system.sub
     is_conic = sub is None or (isinstance(sub, Subreflector) and not sub.shaping and not sub.ring_radius)
     fault = system.asymmetry or ("a shaped surface or a ring focus" if main.shaping or not is_conic else None)
@@ -216,12 +210,12 @@ def equivalent_dish(feed: Feed) -> Dish:
         )
     if not isinstance(sub, Subreflector):
         shadow = 2 * max([main.hole, *(r for _, r in system.feed.outline)])
-        return Dish(main.diameter, system.half_angle, system.feed.focus, "prime", shadow, system.roughness)
+        return Dish(main.diameter, system.half_angle, system.feed.focus, "prime", shadow, system.roughness, site)
     filled = covering_half_angle(main, sub.eccentricity, sub.feed_focus, sub.aim)
     lit = min(filled, sub.half_angle)
     diameter = main.diameter * math.tan(math.radians(lit) / 2) / math.tan(math.radians(filled) / 2)
     optics = "cassegrain" if sub.eccentricity > 1 else "gregorian"
-    return Dish(diameter, lit, system.feed.focus, optics, max(width_of(sub), 2 * main.hole), system.roughness)
+    return Dish(diameter, lit, system.feed.focus, optics, max(width_of(sub), 2 * main.hole), system.roughness, site)
 
 
 def dish_as_file(dish: Dish) -> DishFile:
@@ -236,6 +230,7 @@ def dish_as_file(dish: Dish) -> DishFile:
 
 
 def make_dish(
+    site: Site,
     diameter: float | str,
     f_over_d: float | None = None,
     half_angle: float | str | None = None,
@@ -243,17 +238,11 @@ def make_dish(
     optics: str | None = None,
     magnification: float | None = None,
     blockage: float | str = 0.0,
-    roughness: float | str = 0.0,
-    elevation: float | str = Site.elevation,
-    sky_temperature: float = Site.sky,
-    ground_temperature: float = Site.ground,
-    temperature: float = Site.feed,
-    receiver_temperature: float = Site.receiver,
+    roughness: float | str | None = None,
 ) -> Dish:
     """A dish from the keywords of `hornsim.dish`."""
     if optics == "prime" and magnification is not None:
         raise InputError("a dish fed at its prime focus has no magnification; leave it out, or use --optics cassegrain")
-    site = make_site(elevation, sky_temperature, ground_temperature, temperature, receiver_temperature)
     rim = feed_half_angle(in_degrees(half_angle), f_over_d, magnification)
     optics = optics or ("prime" if magnification is None else "cassegrain")
     diameter_mm, blockage_mm, roughness_mm = (in_mm(length) or 0.0 for length in (diameter, blockage, roughness))
@@ -271,9 +260,9 @@ def make_site(
     return Site(in_degrees(elevation) or 0.0, sky_temperature, ground_temperature, temperature, receiver_temperature)
 
 
-def warn_of_sky(dish: Dish, hertz: RealArray) -> None:
-    """Warns if the noise rests on the assumed sky, at frequencies at which that does not hold."""
-    if message := dish.site.sky_warning(hertz, "--sky-temperature"):
+def warn_of_sky(sky: Site | Station, hertz: RealArray) -> None:
+    """Warns if the noise rests on the default sky, at frequencies at which that does not hold."""
+    if message := sky.sky_warning(hertz, "--sky-temperature"):
         warn(message)
 
 
@@ -298,14 +287,14 @@ def check_scale(dish: Dish, structure: Structure, hertz: RealArray) -> None:
             f"the blockage is {dish.blockage:g} mm across, which would cast no shadow; give the unit, as in "
             f"--blockage {dish.blockage:g}m, or leave it out"
         )
-    sizes = [("dish", across, _LEAST_WAVELENGTHS)]
+    sizes = [("dish", across, LEAST_MAIN)]
     if dish.optics != "prime" and dish.blockage:
-        sizes.append(("subreflector", across * dish.blockage / dish.diameter, _LEAST_SUBREFLECTOR))
+        sizes.append(("subreflector", across * dish.blockage / dish.diameter, LEAST_SUB))
     for name, size, least in sizes:
         if round(size, 1) < least:
             message = (
                 f"the {name} is {size:.1f} wavelengths across at {hertz[0] / 1e9:.6g} GHz, and under about {least:g} "
-                "rays can miss the gain by a decibel or more; draw the antenna as parts of the feed, and use pattern"
+                "rays can miss the gain by a decibel or more; use --model whole"
             )
             warn(message)
             return
@@ -325,7 +314,7 @@ def _check_distance(dish: Dish, structure: Structure, hertz: RealArray) -> None:
         message = (
             f"the {'dish' if is_prime else 'subreflector'} is about {distance:.0f} mm from a feed {width:.0f} mm "
             f"across, whose beam has not formed within {least:.0f} mm at {hertz[-1] / 1e9:.6g} GHz, so these figures "
-            "may be far off; use pattern on the whole antenna, with its reflectors drawn as parts"
+            "may be far off; use --model optics or whole"
         )
         warn(message)
 

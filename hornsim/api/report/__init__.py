@@ -22,14 +22,15 @@ from hornsim.api.report.request import Request
 from hornsim.api.report.stored import StoredResults
 from hornsim.api.report.study import stored_study
 from hornsim.api.workshop import drawing_svgs
-from hornsim.design.goals.goal import Goals
+from hornsim.design.goals.goal import Goal, Goals
 from hornsim.design.goals.read import read_goals
 from hornsim.errors import InputError, muted_warnings, warn
+from hornsim.figures.catalogue.entry import ANTENNA, FEED
 from hornsim.figures.reflector import Reflector, make_reflector
 from hornsim.output.files import write_file
 from hornsim.output.plots.plotting import default_settings
-from hornsim.output.report.contents import Contents
-from hornsim.output.report.verdict import Standing, Verdict
+from hornsim.output.report.contents import ReportContents
+from hornsim.output.report.verdict import ReportVerdict, Standing
 from hornsim.output.tables.printed import table
 from hornsim.reading.dish.file import DishFile
 from hornsim.reading.load import file_in
@@ -49,23 +50,27 @@ class Report(Result):
     `met` is false if a required goal is missed. `notes` say which earlier results were used, and which were not.
     """
 
-    def __init__(self, contents: Contents, inputs: Sequence[Path], notes: Sequence[str]) -> None:
+    def __init__(self, contents: ReportContents, inputs: Sequence[Path], notes: Sequence[str]) -> None:
         self._contents = contents
         self._inputs = inputs
-        self._verdict = Verdict(contents)
+        self._verdict = ReportVerdict(contents)
         self.met: bool = self._verdict.met
         self.converged: bool = contents.converged
         self.notes: list[str] = list(notes)
 
-    def save(self, path: PathLike = "report.html", *, command: str | None = None) -> None:
-        """Writes the page, whole or not at all. It gives `command`, or else this call, as the way to make it again."""
+    def save(self, path: PathLike = "report.html") -> None:
+        """Writes the page, whole or not at all."""
+        self._save(path, self._call())
+
+    def _save(self, path: PathLike, command: str) -> None:
+        """`command` is what the page gives as the way to make it again."""
         path = page_path(path)
         if path.exists() and any(each.exists() and path.samefile(each) for each in self._inputs):
             raise InputError(f"{path}: the page would replace a file that it was made from; name another with -o")
         with default_settings():
             from hornsim.output.report.page import page
 
-            text = page(self._contents, command or self._call())
+            text = page(self._contents, command)
         write_file(path, text.encode(errors="replace"))  # a file's name may hold bytes that are no text
 
     def _call(self) -> str:
@@ -74,6 +79,7 @@ class Report(Result):
         source = source_of(feed)
         design = [repr(str(path)) for path in source.paths]
         design += [f"parameters={source.overrides!r}"] if source.overrides else []
+        design += [f"{name}={value!r}" for name, value in feed._keywords.items()]
         given = [f"{name}={value!r}" for name, value in self._origin.options.items() if value not in (None, [])]
         loaded = f"hornsim.load({', '.join(design)})"
         return f"hornsim.report({', '.join([loaded, *given])}).save()"
@@ -145,17 +151,18 @@ def _contents(
     goal_file: Goals | None,
     dish_file: DishFile | None,
     files: MeasuredFiles | None,
-) -> Contents:
+) -> ReportContents:
     feed = request.feed
     measurement = compared(request, files, bands) if files else None  # first, since it may refuse a file
     check = checked_goals(request, goal_file, dish_file) if goal_file else GoalCheck([], [], {})
     antenna = ReportedAntenna(request, dish_file, goal_file) if dish_file else None
+    has_beam = not feed._merged.ends_in_guide or any(_is_of_beam(each.goal) for each in check.verdicts)
     results = []
     for shown in bands:
-        found = band_results(request, shown, check.waves.get(shown.band.name) if shown.band.name else None)
+        found = band_results(request, shown, check.waves.get(shown.band.name) if shown.band.name else None, has_beam)
         results.append(replace(found, antenna=antenna.results(shown, found.hertz)) if antenna else found)
     study, run = stored_study(request, goal_file) or (None, None)
-    return Contents(
+    return ReportContents(
         structure=feed._merged,
         fingerprint=fingerprint(feed),
         tol=request.tol,
@@ -170,6 +177,11 @@ def _contents(
         sheets=_sheets(feed, goal_file, run.folder if run else None),
         reused=request.stored.used,
     )
+
+
+def _is_of_beam(goal: Goal) -> bool:
+    """Whether a goal is on a far field. A design that ends in a guide is otherwise taken for a junction."""
+    return bool(goal.mask or (goal.merit and goal.merit.owner in (FEED, ANTENNA)))
 
 
 def _bands(

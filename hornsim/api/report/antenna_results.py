@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hornsim.api.dish import dish
-from hornsim.api.dish.files import in_antenna
+from hornsim.api.dish.files import antenna_of, in_antenna
 from hornsim.api.dish.rays import make_site
 from hornsim.api.report.bands import ShownBand, spread_evenly
 from hornsim.api.report.feed_results import cuts_in_table
@@ -43,8 +43,7 @@ class ReportedAntenna:
     @property
     def setting(self) -> AntennaSetting:
         """The antenna, with its feed where the bands so far have had it."""
-        system = in_antenna(self._request.feed, replace(self._file, focus=self._focus))._merged.antenna
-        assert system is not None
+        system, _ = antenna_of(in_antenna(self._request.feed, replace(self._file, focus=self._focus)))
         return AntennaSetting(system, self._model, self._station.site, self._station.drive)
 
     def results(self, shown: ShownBand, solved_hertz: RealArray) -> AntennaResults:
@@ -97,9 +96,9 @@ class ReportedAntenna:
         station = self._station
         return (
             run.has_read("dish", self._request.digests)
-            and run.has(diameter=None, focus=None, theta=None, phi=None)
+            and run.has(diameter=None, focus=None, roughness=None, theta=None, phi=None)
             and run.has(polarisation=station.drive, solar_flux=station.solar_flux)
-            and not (options["roughness"] or options["parameters"])
+            and not options["parameters"]
             and (options["model"] or "optics") == self._model
             and make_site(*(options[name] for name in _SITE_OPTIONS)) == station.site
             and run.entry["found"]["has_own_sky"] == station.site.has_own_sky

@@ -11,12 +11,12 @@ import numpy as np
 from hornsim.api.beams import BeamSolver
 from hornsim.api.cautions import warn_of_mouth
 from hornsim.api.feed import structure_and_frequencies
-from hornsim.api.pattern import Pattern, default_angles
+from hornsim.api.pattern import default_angles
 from hornsim.api.report.bands import ShownBand, spread_evenly
 from hornsim.api.report.request import Request
 from hornsim.api.report.stored import UNREADABLE, StoredRun, in_band
 from hornsim.api.solve import solved
-from hornsim.arrays import IntArray, RealArray
+from hornsim.arrays import BoolArray, IntArray, RealArray
 from hornsim.design.optimise.check import steps_for_ripple
 from hornsim.figures.aperture import beam_order, radiator
 from hornsim.figures.columns import metrics_columns, sparams_columns, sum_beam_of
@@ -51,12 +51,11 @@ class _Beam(NamedTuple):
     patterns: Mapping[float, Sequence[Cut]]
 
 
-def band_results(request: Request, shown: ShownBand, waves: Scattering | None) -> BandResults:
+def band_results(request: Request, shown: ShownBand, waves: Scattering | None, has_beam: bool) -> BandResults:
     """`waves` are those of the band, if the check of the goals has solved it."""
     solver = _BandSolver(request, shown, waves)
     ports = _stored_ports(request, shown) or solver.ports()
-    radiates = not request.feed._merged.ends_in_guide
-    beam = (_stored_beam(request, shown) or solver.beam()) if radiates else _Beam({}, {})
+    beam = (_stored_beam(request, shown) or solver.beam()) if has_beam else _Beam({}, {})
     return BandResults(shown.band.name, shown.band.mode, *ports, *beam)
 
 
@@ -99,9 +98,10 @@ class _BandSolver:
         solver = BeamSolver(request.feed, found.structure, found.options, request.jobs, request.scheduler)
         te11 = solver.sum_beam(hertz) if beam_order(found) in (0, 2) else None
         metrics = metrics_columns(radiator(found), request.reflector, sum_beam_of(te11, hertz))
-        few = _at_rows(found, np.searchsorted(hertz, spread_evenly(hertz, _MOST_PATTERNS)))
-        cuts = _solved_cuts(few, default_angles(found.structure, hertz), request)
-        return _Beam(metrics, dict(zip(few.frequencies.tolist(), cuts, strict=True)))
+        rows = np.searchsorted(hertz, spread_evenly(hertz, _MOST_PATTERNS))
+        is_backward = metrics["peak_theta_deg"][rows] > 90
+        cuts = _solved_cuts(_at_rows(found, rows), default_angles(found.structure, hertz), is_backward)
+        return _Beam(metrics, dict(zip(hertz[rows].tolist(), cuts, strict=True)))
 
 
 def _at_rows(found: Scattering, rows: IntArray) -> Scattering:
@@ -109,15 +109,16 @@ def _at_rows(found: Scattering, rows: IntArray) -> Scattering:
     return replace(found, **{name: getattr(found, name)[rows] for name in names if getattr(found, name) is not None})
 
 
-def _solved_cuts(found: Scattering, theta: RealArray, request: Request) -> Iterator[list[Cut]]:
+def _solved_cuts(found: Scattering, theta: RealArray, is_backward: BoolArray) -> Iterator[list[Cut]]:
     """The cuts at each frequency, as `pattern` writes them."""
-    if found.chain:
-        pattern = Pattern(found, mirrored(theta), request.reflector)
-        yield from (_plane_cuts(pattern.theta, levels) for levels in decibels(power(pattern.cuts(AZIMUTHS))))
+    source = radiator(found)
+    if source.polarised:
+        both_sides = mirrored(theta)
+        fields = source.polarised.cuts(np.radians(both_sides), np.radians(AZIMUTHS), is_backward)
+        yield from (_plane_cuts(both_sides, levels) for levels in decibels(power(fields)))
         return
-    pattern = Pattern(found, theta, request.reflector)
-    planes = np.stack([pattern.e_plane, pattern.h_plane], axis=1)
-    columns = pattern_columns(planes, found.options.order, is_backward=pattern.columns["peak_theta_deg"] > 90)
+    planes = source.field.planes(np.radians(theta))
+    columns = pattern_columns(planes, found.options.order, is_backward=is_backward)
     for row in range(len(planes)):
         yield _round_cuts(theta, {name: columns[name][row] for name in _ROUND_CUTS})
 

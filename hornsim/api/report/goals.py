@@ -32,7 +32,7 @@ class GoalCheck(NamedTuple):
 def checked_goals(request: Request, goal_file: Goals, dish: DishFile | None) -> GoalCheck:
     """Solves each band of the goal file closely, with the peaks of the reflection between its points."""
     feed = request.feed
-    hertz = np.unique(np.concatenate([band.frequencies for band in goal_file.bands]))
+    hertz = goal_file.frequencies
     if dish and goal_file.model:
         feed = for_study(feed, dish, goal_file.model, hertz)
     structure, _ = structure_and_frequencies(feed, hertz[-1:])

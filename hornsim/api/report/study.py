@@ -5,12 +5,12 @@ from contextlib import suppress
 from hornsim.api.report.request import Request
 from hornsim.api.report.stored import UNREADABLE, StoredRun
 from hornsim.design.goals.goal import Goal, Goals
-from hornsim.output.report.contents import GoalSpread, Study
+from hornsim.output.report.contents import GoalSpread, StudySummary
 
 _SPREAD = ("nominal", "p5", "p50", "p95")
 
 
-def stored_study(request: Request, goal_file: Goals | None) -> tuple[Study, StoredRun] | None:
+def stored_study(request: Request, goal_file: Goals | None) -> tuple[StudySummary, StoredRun] | None:
     """The first that is of this design and of these goals, or of none if there is no goal file."""
     for run in request.stored.runs("tolerance"):
         if _has_goals(run, request, goal_file):
@@ -30,7 +30,7 @@ def _has_goals(run: StoredRun, request: Request, goal_file: Goals | None) -> boo
     return run.has_read("goals", request.digests) and (not goal_file.model or run.has_read("dish", request.digests))
 
 
-def _study(run: StoredRun, goal_file: Goals | None) -> Study:
+def _study(run: StoredRun, goal_file: Goals | None) -> StudySummary:
     found = run.entry["found"]
     if goal_file is None:
         goals = [Goal(row["figure"], row["kind"], float(row["limit"]), (), 1.0, True, "") for row in found["goals"]]
@@ -47,7 +47,7 @@ def _study(run: StoredRun, goal_file: Goals | None) -> Study:
     typed = run.entry["options"]["cumulative"]
     cumulative = bool(machining and machining.cumulative if typed is None else typed)
     low, high = map(float, found["yield_interval"])
-    return Study(
+    return StudySummary(
         samples=int(found["samples"]),
         share=float(found["yield"]),
         interval=(low, high),

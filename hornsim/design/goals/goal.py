@@ -136,3 +136,8 @@ class Goals:
     rounds: int
     stock: Stock | None = None  # of which the plates must be stacks
     model: str | None = None  # optics or whole, if the goals are of a dish file's antenna
+
+    @property
+    def frequencies(self) -> RealArray:
+        """Those of all its bands, in rising order."""
+        return np.unique(np.concatenate([band.frequencies for band in self.bands]))

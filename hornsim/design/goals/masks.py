@@ -86,10 +86,10 @@ class Mask:
         )
 
     def _antenna_excesses(self, beam: "PatternBeam") -> RealArray:
-        """(R, N) in each stretch of each plane."""
-        from hornsim.figures.antenna.beam import EVERY_PLANE, least_by_stretch
+        """(R, N) in each sector of each plane."""
+        from hornsim.figures.antenna.beam import EVERY_PLANE, least_by_sector
 
         angles, levels = np.transpose(self.corners)
         degrees, gains = beam.great_circles(EVERY_PLANE, angles, is_cross=self.is_cross)
         peak = 0.0 if self.is_in_dbi else decibels(beam.cuts.gain / beam.roughness)[:, None, None]
-        return -least_by_stretch(degrees, np.interp(np.abs(degrees), angles, levels, np.inf, np.inf) + peak - gains)
+        return -least_by_sector(degrees, np.interp(np.abs(degrees), angles, levels, np.inf, np.inf) + peak - gains)

@@ -76,8 +76,7 @@ def read_goals(path: Path, has_dish_file: bool | None = None) -> Goals:
         goals += _goals(node, top.scope, setting, len({goal.figure for goal in goals if goal.mask}))
     in_workshop, stock = _workshop(top) if "workshop" in top else ([], None)
     goals += in_workshop
-    blank = Node(path, 0, entries={}, key_lines={})
-    search = MappingReader(top.entries.get("search", blank), top.scope, ("method", "tol", "rounds", "seed"), "search")
+    search = top.inside_or_empty("search", ("method", "tol", "rounds", "seed"))
     return Goals(
         document,
         setting.bands,
@@ -155,7 +154,7 @@ def _goals(node: Node, scope: Scope, setting: _Setting, earlier_masks: int) -> l
         if name not in names:
             given.fail(f"there is no band {shown(name)}; {nearest(name, names, 'bands')}", "band")
     chosen = list(dict.fromkeys(chosen))
-    required = given.choice("optional", ("true", "false", "yes", "no"), "no") in ("false", "no")
+    required = not given.flag("optional")
     goal = Goal("", "max", 0.0, tuple(chosen), given.number("weight", 1e-6, 1e6, 1.0), required, node.where)
     goal = replace(goal, station=setting.station)
     if "mask" in given:
@@ -286,7 +285,6 @@ def _machining(top: MappingReader, goals: list[Goal]) -> Machined:
         limits[kind] = math.radians(given.angle(kind, 0, MOST_TILT)) if is_tilt else given.length(kind, zero=True)
     if not {"plate_concentricity", "plate_tilt"} & {*limits}:
         given.refuse(["cumulative"], "without plate_concentricity or plate_tilt")
-    cumulative = given.choice("cumulative", ("true", "false", "yes", "no"), "no") in ("true", "yes")
     if not any(limits.values()):
         given.fail("no dimension has an error; give one above zero, as in radius: 0.02mm")
     if not any(goal.required and goal.bands for goal in goals):
@@ -295,7 +293,7 @@ def _machining(top: MappingReader, goals: list[Goal]) -> Machined:
     if not 0.5 <= share <= _MOST_YIELD:
         given.fail(f"yield is {share:g}; it must be from 50% to {_MOST_YIELD:.1%}, as in yield: 90%", "yield")
     distribution = given.choice("distribution", ("uniform", "normal"), "uniform")
-    return Machined(limits, distribution, share, given.node.where, cumulative)
+    return Machined(limits, distribution, share, given.node.where, given.flag("cumulative"))
 
 
 def _fraction(given: MappingReader, key: str, usual: float) -> float:

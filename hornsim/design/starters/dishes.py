@@ -1,8 +1,9 @@
 """The text of a dish file, from a few numbers."""
 
 import math
+from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hornsim.design.starters.horn_file import ParameterLine, StartingHorn
 from hornsim.design.starters.tuning import phase_centre
@@ -60,12 +61,12 @@ _MIZUGUCHI = (
 )
 
 
-def with_usual_numbers(name: str, diameter: float, given: dict[str, float | None]) -> DishNumbers:
-    """The numbers of a kind of antenna. `given` has the others by their names, or None for the usual ones."""
+def with_usual_numbers(name: str, given: Mapping[str, Any]) -> DishNumbers:
+    """The numbers of a kind of antenna. `given` has each by its name; any but the diameter is None for the usual."""
     numbers = DISH_KINDS[name].usual._asdict()
-    for key in ("diameter", "clearance", "sub_diameter"):
-        numbers[key] = numbers[key] and numbers[key] * diameter
-    for key, value in (given | {"diameter": diameter}).items():
+    for key in ("clearance", "sub_diameter"):
+        numbers[key] = numbers[key] and numbers[key] * given["diameter"]
+    for key, value in given.items():
         option = f"--{key.replace('_', '-')}"
         if value is None:
             continue

@@ -29,8 +29,8 @@ _SPILLOVER_ANGLE = math.radians(15)  # to either side of the main reflector's ri
 _OVERSAMPLING = 12  # past the Nyquist rate: the top of the narrowest lobe is then within 0.08 dB of a sample
 _BESIDE = 1e-6  # degrees
 _ROWS_AT_ONCE = 16
-_STRETCHES = np.geomspace(1, 180, 20)[:-1]  # degrees from the beam, at which each of a cut's stretches starts
-_UNBOUNDED_DB = 100.0  # the margin of a stretch that nothing limits
+_SECTORS = np.geomspace(1, 180, 20)[:-1]  # degrees from the beam, at which each of a cut's sectors starts
+_UNBOUNDED_DB = 100.0  # the margin of a sector that nothing limits
 
 
 class Radiation(NamedTuple):
@@ -134,13 +134,13 @@ class PatternBeam:
         return ENVELOPES[name](self.sampled.antenna.hertz, self.sampled.electrical_radius / np.pi)
 
     def envelope_margins(self, name: str) -> RealArray:
-        """(R, N) by how many dB each stretch of each cut is under an envelope; NaN if the envelope does not apply."""
+        """(R, N) by how many dB each sector of each cut is under an envelope; NaN if the envelope does not apply."""
         envelope = self.envelope(name)
         planes = EVERY_PLANE if name in _IN_EVERY_PLANE else PLANE_OF_ORBIT
         corners = [min(envelope.start, 180), *(piece.stop for piece in envelope.pieces)]
         degrees, gains = self.great_circles(planes, corners, is_cross=envelope.is_cross)
         spillover = self._is_spillover(degrees) if envelope.allowance else None
-        margins = least_by_stretch(degrees, envelope.ceiling(degrees, gains, spillover) - gains)
+        margins = least_by_sector(degrees, envelope.ceiling(degrees, gains, spillover) - gains)
         return margins * (np.nan if np.isinf(envelope.levels(degrees)).all() else 1)
 
     def great_circles(
@@ -166,9 +166,9 @@ class PatternBeam:
         return (directions @ rim.T).max(axis=1) > math.cos(_SPILLOVER_ANGLE)
 
 
-def least_by_stretch(degrees: RealArray, margins: RealArray) -> RealArray:
-    """(R, N) the least of margins (R, P, T) in each of a few stretches of angle, so that a search sees every lobe."""
-    starts = np.searchsorted(degrees, [-np.inf, *-_STRETCHES[::-1], *_STRETCHES])
+def least_by_sector(degrees: RealArray, margins: RealArray) -> RealArray:
+    """(R, N) the least of margins (R, P, T) in each of a few sectors of angle, so that a search sees every lobe."""
+    starts = np.searchsorted(degrees, [-np.inf, *-_SECTORS[::-1], *_SECTORS])
     return np.minimum(np.minimum.reduceat(margins, starts, axis=2), _UNBOUNDED_DB).reshape(len(margins), -1)
 
 

@@ -12,7 +12,7 @@ from hornsim.figures.antenna.harmonics import field_of_planes, polar_samples
 from hornsim.figures.far_field import FarField
 from hornsim.figures.harmonics.summed_field import SummedField, spherical_weights
 from hornsim.geometry.antenna.system import GaussianTaper
-from hornsim.reading.results.contents import Component, PolarCuts, Scale
+from hornsim.reading.results.contents import FieldComponent, PolarCuts, Scale
 from hornsim.waveguide.names import Harmonic
 from hornsim.waveguide.series import cosine_series
 
@@ -108,13 +108,15 @@ class FeedFile:
         """F_θ and F_φ (2, T) at `polar_samples`, by the azimuth in degrees. Past a cut's end they are 0."""
         from scipy.interpolate import CubicSpline
 
-        angles = [cut[Component.THETA].x for cut in pattern.by_phi.values()]
+        angles = [cut[FieldComponent.THETA].x for cut in pattern.by_phi.values()]
         if any(len(each) < _FEWEST_ANGLES or not each[0] <= 0 <= each[-1] for each in angles):
             raise InputError(f"{self._path}: a feed's cuts start on its axis or pass it; export theta from 0 to 180")
         theta = np.degrees(polar_samples(min(_MOST_TERMS, round(180 / np.median(np.diff(angles[0]))))))
         halves = {}
         for (phi, cut), degrees in zip(pattern.by_phi.items(), angles, strict=True):
-            spline = CubicSpline(degrees, [cut[Component.THETA].y, cut[Component.PHI].y], axis=1, extrapolate=False)
+            spline = CubicSpline(
+                degrees, [cut[FieldComponent.THETA].y, cut[FieldComponent.PHI].y], axis=1, extrapolate=False
+            )
             for side, turn in ((1, 0), (-1, 180)):
                 if (side * degrees).max() > 0:
                     halves[(phi + turn) % 360] = side * np.nan_to_num(spline(side * theta))

@@ -89,10 +89,15 @@ class Dish:
             raise InputError(f"the dish's diameter is {self.diameter:g} mm; give a length, as in --diameter 1.2m")
         if not 0 <= self.blockage < self.diameter:
             raise InputError(f"the blockage is {self.blockage:g} mm across; it must be from 0 to under the diameter")
-        if not 0 <= self.roughness < math.inf:
-            raise InputError(f"the roughness is {self.roughness:g} mm; give an rms error, as in --roughness 0.3mm")
+        check_roughness(self.roughness)
         if self.optics not in OPTICS:
             raise InputError(f"the optics are {shown(self.optics)}; use one of {', '.join(OPTICS)}")
+
+
+def check_roughness(roughness: float) -> None:
+    """Refuses what is no rms error in mm."""
+    if not 0 <= roughness < math.inf:
+        raise InputError(f"the roughness is {roughness:g} mm; give an rms error, as in --roughness 0.3mm")
 
 
 def feed_half_angle(half_angle: float | None, f_over_d: float | None, magnification: float | None) -> float:

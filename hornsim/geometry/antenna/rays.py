@@ -3,7 +3,7 @@
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.geometry.antenna.surfaces import Surface
+from hornsim.geometry.antenna.surfaces import ReflectorSurface
 from hornsim.geometry.antenna.system import ReflectorSystem
 
 _ALONG = np.linspace(0, 1, 801)  # each half of a section: its chords then point within 0.05° of the surface
@@ -16,7 +16,7 @@ def in_section(points: RealArray) -> ComplexArray:
     return points[..., 2] + 1j * points[..., 0]
 
 
-def section(surface: Surface, places: RealArray = _ALONG) -> ComplexArray:
+def section(surface: ReflectorSurface, places: RealArray = _ALONG) -> ComplexArray:
     """(2, N) the two halves of a reflector's section, each from its middle or its hole to its rim."""
     return in_section(surface.points(places, np.array([[0], [np.pi]])))
 

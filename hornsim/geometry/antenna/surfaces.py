@@ -18,25 +18,25 @@ _RIM_POINTS = 360  # a multiple of four, so that the principal planes are among 
 _RINGS, _SPOKES = 41, 72  # of the points that stand for a whole reflector
 
 
-class Surface(Protocol):
+class ReflectorSurface(Protocol):
     """A reflector's lit side."""
 
     def points(self, t: RealArray, alpha: RealArray) -> RealArray:
         """(..., 3) its points, for parameters that broadcast together."""
 
 
-def rim_of(surface: Surface) -> RealArray:
+def rim_of(surface: ReflectorSurface) -> RealArray:
     """(N, 3) points round a reflector's rim, a degree apart."""
     return surface.points(np.ones(1), np.arange(_RIM_POINTS) * (2 * np.pi / _RIM_POINTS))
 
 
-def points_on(surface: Surface) -> RealArray:
+def points_on(surface: ReflectorSurface) -> RealArray:
     """(N, 3) points all over a reflector, of which the first is its middle."""
     t = np.linspace(0, 1, _RINGS)[:, None]
     return surface.points(t, np.linspace(0, 2 * np.pi, _SPOKES, endpoint=False)).reshape(-1, 3)
 
 
-def width_of(surface: Surface) -> float:
+def width_of(surface: ReflectorSurface) -> float:
     """A reflector's size across the plane of the offset. That of a centred round one is its diameter."""
     return float(np.ptp(rim_of(surface)[:, 1]))
 

@@ -11,9 +11,9 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.geometry.antenna.surfaces import (
     MainReflector,
+    ReflectorSurface,
     ShapedSubreflector,
     Subreflector,
-    Surface,
     Vector,
     axes_about,
     points_on,
@@ -29,7 +29,7 @@ class GaussianTaper(NamedTuple):
     angle: float
 
 
-class Sphere(NamedTuple):
+class SourceSphere(NamedTuple):
     """A sphere about a point of the feed's axis, which is given from the aperture."""
 
     centre: float
@@ -64,7 +64,7 @@ class FeedMount:
     tilt: tuple[float, float] = (0.0, 0.0)  # about that point: as −z turns to +x, and then towards +y
     is_backfire: bool = False  # it radiates backward, as a splash plate does
     outline: tuple[tuple[float, float], ...] = ()  # points (z, r) of its metal and parts, with z from the aperture
-    sources: Sphere = Sphere(0.0, 0.0)  # holds all that radiates; of no radius if that is not known
+    sources: SourceSphere = SourceSphere(0.0, 0.0)  # holds all that radiates; of no radius if that is not known
     pattern: GaussianTaper | Path | None = None  # in place of the design's own
 
 
@@ -80,7 +80,7 @@ class ReflectorSystem:
     roughness: float = 0.0  # the rms error of the surfaces together
 
     @property
-    def first(self) -> Surface:
+    def first(self) -> ReflectorSurface:
         """The reflector that the feed lights."""
         return self.sub or self.main
 

@@ -18,7 +18,7 @@ _PAST_THE_SURFACE = 1.05  # radii: the end face of a probe's line or an arm must
 _QUARTER_CHORDS = 45  # of a circle that is drawn
 
 
-class Passage(NamedTuple):
+class ThroughGuide(NamedTuple):
     """A guide of the first section, which runs on behind z = 0 for `length`."""
 
     region: Region
@@ -32,7 +32,7 @@ class Housing(NamedTuple):
     radius: float
     blocks: tuple[TransitionBlock, ...]
     inlet: tuple[Region, ...]
-    passages: tuple[Passage, ...]
+    passages: tuple[ThroughGuide, ...]
 
     @property
     def reach(self) -> float:
@@ -74,7 +74,7 @@ def housing(structure: Structure) -> Housing:
     outside = max(r for z, r in metal(structure).horn if z == 0)
     length = math.fsum(block.length for block in blocks) + (0.0 if axial else wall)
     fed = fed_regions(blocks, inlet)
-    passages = [Passage(region, length) for place, region in enumerate(inlet) if place not in fed]
+    passages = [ThroughGuide(region, length) for place, region in enumerate(inlet) if place not in fed]
     if 0 < len(axial) < len(blocks):
-        passages.append(Passage(inlet[0], blocks[-1].length))
+        passages.append(ThroughGuide(inlet[0], blocks[-1].length))
     return Housing(-length, max(outside, float(f"{widest + wall:.3g}")), blocks, inlet, tuple(passages))

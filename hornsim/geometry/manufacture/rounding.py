@@ -10,7 +10,6 @@ import numpy as np
 
 from hornsim.errors import InputError
 from hornsim.geometry.coincidence import DECIMALS, SAME_PLACE
-from hornsim.geometry.deviations import Deviation
 from hornsim.geometry.manufacture.contours import TrueWalls
 from hornsim.geometry.manufacture.features import inside_and_outside
 from hornsim.geometry.manufacture.plates import horn_plates, transition_plates
@@ -57,7 +56,7 @@ def rounded_structure(structure: Structure, step: float | None, stock: Stock | N
         outside=_outside(structure.outside, axis),
         parts=tuple(_part(part, axis) for part in structure.parts),
         transition=tuple(blocks),
-        deviations=tuple(_deviation(deviation, axis) for deviation in structure.deviations),
+        deviations=tuple(deviation.placed(axis.place) for deviation in structure.deviations),
     )
     if fault := found.transition and transition_fault(found.transition, found.inlet):
         raise InputError(f"block {fault.place + 1} of the transition: {fault.message}")
@@ -161,11 +160,6 @@ def _part(part: Part, axis: _Axis) -> Part:
     if len(outline) < 2:
         raise InputError(f"nothing is left of the part at z = {part.outline[0].z:g} mm")
     return replace(part, outline=tuple(outline))
-
-
-def _deviation(deviation: Deviation, axis: _Axis) -> Deviation:
-    """A deviation keeps to the faces that it named."""
-    return deviation.placed(axis.place)
 
 
 def _rounded_fields(described: Any, grid: _Grid) -> Any:

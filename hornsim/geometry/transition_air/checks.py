@@ -80,7 +80,7 @@ def _cad_fault(junction: CadJunction, inlet: Sequence[Region]) -> str | None:
     if not 1 / _MOST_CAD_STEP < ratio < _MOST_CAD_STEP:
         return (
             f"{stated}; if it was drawn in another unit than the file declares, say what its millimetres stand for, "
-            "as in unit: in"
+            "as in units: in"
         )
     has_core = isinstance(widest.shape, Annulus) and widest.shape.inner > 0
     if has_core and ratio > _LEAST_TUBE and len(inlet) == 1 and not inlet[0].inner:

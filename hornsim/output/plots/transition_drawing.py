@@ -16,7 +16,7 @@ from shapely.geometry.polygon import orient
 
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.blocks import BoredCone, CadJunction, Prism, Probe, SideEntry
-from hornsim.geometry.transition.circuits import PortCircuit, Termination
+from hornsim.geometry.transition.circuits import PortCircuit
 from hornsim.geometry.transition_air.cuts import AxialPlane, axial_cut, bands, block_starts, entry_cut, rings
 from hornsim.geometry.transition_air.ports import InputPort, face, input_ports
 from hornsim.output.plots.style import COLOURS, EDGE_WIDTH, FILLING, HORN_METAL, INK, PART_METAL, ROD_METAL
@@ -137,9 +137,7 @@ def _cell(width: float) -> float:
 
 
 def _connected(circuit: PortCircuit) -> str:
-    if isinstance(circuit, Termination):
-        return "short" if circuit.reflection == -1 else "load"
-    return "load" if len(circuit.s[0]) == 1 else "two-port"
+    return "short" if circuit.is_short else "load" if circuit.is_load else "two-port"
 
 
 def _middle(opening: Geometry) -> tuple[float, float]:

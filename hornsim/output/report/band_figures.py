@@ -13,16 +13,16 @@ from hornsim.figures.catalogue.lookup import figure_named
 from hornsim.figures.catalogue.quantities import FigureQuantity, FigureUnit
 from hornsim.figures.levels import FLOOR_DB
 from hornsim.figures.lobes import NULL_DB
-from hornsim.output.report.chart import Chart, Curve, Stroke, abscissa, ordinate
-from hornsim.output.report.contents import BandResults, CheckedBand, Columns, Contents
-from hornsim.output.report.words import ShownFigure, Table, gigahertz, range_text, shown_figure, shown_goal
+from hornsim.output.report.chart import Chart, ChartCurve, LineStyle, abscissa, ordinate
+from hornsim.output.report.contents import BandResults, CheckedBand, Columns, ReportContents
+from hornsim.output.report.words import PageTable, ShownFigure, gigahertz, range_text, shown_figure, shown_goal
 from hornsim.reflectors.envelopes import ENVELOPES
 
 RETURN_LOSS = "return_loss_db"
 _RANGE_DB = 50.0  # from the worst level of a small wave, beyond which a null would flatten the rest
 _SAME_HERTZ = 1e-9  # relative
 _LEAST_SQUINT = 5e-4  # degrees, under which it is rounding
-_STROKES = (Stroke.SOLID, Stroke.DASHED, Stroke.DOTTED)  # so that curves differ in grey print too
+_STROKES = (LineStyle.SOLID, LineStyle.DASHED, LineStyle.DOTTED)  # so that curves differ in grey print too
 _RESONANCE_COLOUR = 3
 
 # The figures that are shown where they exist, in the table's order, each with the title of its chart if it has one.
@@ -75,7 +75,7 @@ class Limit(NamedTuple):
 
 
 @dataclass
-class Series:
+class FigureSeries:
     """A figure of merit at rising frequencies, and the goals on it. Its `panel` is the title of its chart."""
 
     name: str
@@ -115,11 +115,11 @@ class Series:
 class BandFigures:
     """The series of the feed and of its antenna. They hold every point by which a goal was judged in the band."""
 
-    def __init__(self, band: BandResults, contents: Contents) -> None:
+    def __init__(self, band: BandResults, contents: ReportContents) -> None:
         self._band = band
         self._contents = contents
         self.feed = self._listed(FEED, _FEED_CHARTS, _worth_showing(band.sparams, band.metrics, contents))
-        self.antenna: dict[str, Series] = {}
+        self.antenna: dict[str, FigureSeries] = {}
         if band.antenna:
             self.antenna = self._listed(ANTENNA, _ANTENNA_CHARTS, [_without_trivial(band.antenna.columns)])
         if band.resonances:
@@ -131,22 +131,22 @@ class BandFigures:
             if checked.band.mode == band.mode and checked.ports & set(band.ports):
                 self._add_goals(checked)
 
-    def charts(self, series: Iterable[Series]) -> list[Chart]:
+    def charts(self, series: Iterable[FigureSeries]) -> list[Chart]:
         """A chart for each panel, and one of its own for each figure that has a goal. One frequency has none."""
-        panels: dict[tuple[str, str], list[Series]] = {}
+        panels: dict[tuple[str, str], list[FigureSeries]] = {}
         for each in series:
             if len(each.hertz) > 1 and np.isfinite(each.values).any() and (each.limits or each.panel):
                 panels.setdefault(("", each.name) if each.limits else (each.panel, ""), []).append(each)
         return [self._chart(title if len(own) > 1 else "", own) for (title, _), own in panels.items()]
 
-    def _listed(self, owner: Owner, titles: dict[str, str], tables: list[Columns]) -> dict[str, Series]:
+    def _listed(self, owner: Owner, titles: dict[str, str], tables: list[Columns]) -> dict[str, FigureSeries]:
         found = {}
         for name, panel in titles.items():
             table = next((table for table in tables if name in table), None)
             if table is not None and np.isfinite(values := _real_levels(table[name])).any():
                 figure = figure_named(name, owner, has_dish_file=True)
                 shown = shown_figure(figure, self._contents.structure.unit)
-                found[name] = Series(name, shown, figure.quantity, panel, table["freq_hz"], values)
+                found[name] = FigureSeries(name, shown, figure.quantity, panel, table["freq_hz"], values)
         return found
 
     def _add_goals(self, checked: CheckedBand) -> None:
@@ -160,7 +160,7 @@ class BandFigures:
             series.limits.append(Limit(goal, np.unique(hertz[[0, -1]])))
             self.goals.append(goal)
 
-    def _series_of(self, goal: Goal) -> Series:
+    def _series_of(self, goal: Goal) -> FigureSeries:
         merit, goal_file = goal.merit, self._contents.goal_file
         is_whole = goal_file is not None and goal_file.model == "whole"  # the ports' figures are then the antenna's
         listed = self.antenna if is_whole or (merit is not None and merit.owner is ANTENNA) else self.feed
@@ -169,13 +169,15 @@ class BandFigures:
         if listed is self.antenna and goal.dish and self._band.antenna:  # the goal file's own dish is another
             name = f"{name} by rays"
             shown = shown._replace(label=f"{shown.label}, on the goal file's dish")
-        return listed.setdefault(name, Series(name, shown, goal.quantity, "", np.empty(0), np.empty(0)))
+        return listed.setdefault(name, FigureSeries(name, shown, goal.quantity, "", np.empty(0), np.empty(0)))
 
-    def _chart(self, title: str, series: Sequence[Series]) -> Chart:
+    def _chart(self, title: str, series: Sequence[FigureSeries]) -> Chart:
         first = series[0]
         shown = first.shown
         curves = [
-            Curve(each.shown.label, each.hertz / 1e9, each.values / shown.size, place, _STROKES[place % len(_STROKES)])
+            ChartCurve(
+                each.shown.label, each.hertz / 1e9, each.values / shown.size, place, _STROKES[place % len(_STROKES)]
+            )
             for place, each in enumerate(series)
         ]
         low, high = _range(np.concatenate([curve.y for curve in curves]), first.quantity)
@@ -184,13 +186,13 @@ class BandFigures:
             low, high = min(low, line.y[0]), max(high, line.y[0])
         if first is self.feed[RETURN_LOSS] and (peaks := self._band.resonances):
             curves.append(
-                Curve("Resonance", peaks["freq_hz"] / 1e9, peaks[RETURN_LOSS], _RESONANCE_COLOUR, Stroke.POINTS)
+                ChartCurve("Resonance", peaks["freq_hz"] / 1e9, peaks[RETURN_LOSS], _RESONANCE_COLOUR, LineStyle.POINTS)
             )
         x = abscissa("Frequency", "GHz", np.append(self._band.hertz, first.hertz) / 1e9)
         return Chart(title or shown.label, x, ordinate("", shown.unit, low, high, shown.decimals), curves)
 
 
-def figures_table(series: Sequence[Series]) -> Table:
+def figures_table(series: Sequence[FigureSeries]) -> PageTable:
     """Each figure at the ends and the middle of its band, and its least and greatest value anywhere in it."""
     solved = min((each.solved for each in series if each.solved.size), key=len, default=series[0].hertz)
     columns = np.unique(solved[[0, (len(solved) - 1) // 2, -1]]).tolist()
@@ -201,10 +203,10 @@ def figures_table(series: Sequence[Series]) -> Table:
         *(["Least", "Greatest"] if has_range else []),
     ]
     rows = [[each.shown.heading, *map(each.text_at, columns), *(each.extremes if has_range else [])] for each in series]
-    return Table(headings, rows)
+    return PageTable(headings, rows)
 
 
-def _worth_showing(sparams: Columns, metrics: Columns, contents: Contents) -> list[Columns]:
+def _worth_showing(sparams: Columns, metrics: Columns, contents: ReportContents) -> list[Columns]:
     """The feed's tables, without the figures that say nothing of this feed."""
     idle = [] if contents.structure.lossy else ["ohmic_loss_db", "noise_temperature_k"]
     if metrics:
@@ -240,9 +242,9 @@ def _range(values: RealArray, quantity: FigureQuantity) -> tuple[float, float]:
     return low, high
 
 
-def _limit_lines(series: Series) -> Iterator[Curve]:
+def _limit_lines(series: FigureSeries) -> Iterator[ChartCurve]:
     for goal, hertz in series.limits:
         if goal.kind in ("min", "max"):
             label = f"{'Goal' if goal.required else 'Optional goal'}: at {'least' if goal.kind == 'min' else 'most'}"
             level = np.full(len(hertz), goal.limit / series.shown.size)
-            yield Curve(label, hertz / 1e9, level, 0 if goal.required else 1, Stroke.LIMIT)
+            yield ChartCurve(label, hertz / 1e9, level, 0 if goal.required else 1, LineStyle.LIMIT)

@@ -24,7 +24,7 @@ _HEADROOM = 0.04  # of the range
 _ABSCISSA_DIGITS = 6
 
 
-class Stroke(StrEnum):
+class LineStyle(StrEnum):
     """How a curve is drawn. The values are the page's CSS classes."""
 
     SOLID = "solid"
@@ -34,14 +34,14 @@ class Stroke(StrEnum):
     POINTS = "points"  # with no line between them
 
 
-class Curve(NamedTuple):
+class ChartCurve(NamedTuple):
     """Values (N,) at rising abscissae (N,). NaN is a gap."""
 
     label: str
     x: RealArray
     y: RealArray
     colour: int = 0  # of the page's palette
-    stroke: Stroke = Stroke.SOLID
+    stroke: LineStyle = LineStyle.SOLID
 
 
 class Tick(NamedTuple):
@@ -51,7 +51,7 @@ class Tick(NamedTuple):
     place: float
 
 
-class Axis(NamedTuple):
+class ChartAxis(NamedTuple):
     """A range of values. A value is read off with so many `decimals`, and its `unit`."""
 
     label: str
@@ -77,12 +77,12 @@ class Axis(NamedTuple):
         ]
 
 
-class DrawnCurve(NamedTuple):
+class CurvePaths(NamedTuple):
     """A curve's paths, and the values that a reader can take off it."""
 
     label: str
     colour: int
-    stroke: Stroke
+    stroke: LineStyle
     line: str
     dots: str
     x: str
@@ -94,13 +94,13 @@ class Chart:
     """Curves on one pair of axes. `rules` are labelled upright lines, by their abscissae."""
 
     title: str
-    x: Axis
-    y: Axis
-    curves: Sequence[Curve]
+    x: ChartAxis
+    y: ChartAxis
+    curves: Sequence[ChartCurve]
     rules: Sequence[tuple[str, float]] = ()
 
     @cached_property
-    def drawn(self) -> list[DrawnCurve]:
+    def drawn(self) -> list[CurvePaths]:
         """Those of the curves that have a value within the range of the abscissa."""
         drawn = (self._drawn(curve) for curve in self.curves)
         return [curve for curve in drawn if curve.line or curve.dots]
@@ -111,9 +111,9 @@ class Chart:
         shares = ((label, (x - self.x.low) / (self.x.high - self.x.low)) for label, x in self.rules)
         return [Tick(label, round(100 * share, 3)) for label, share in shares if 0 < share < 1]
 
-    def _drawn(self, curve: Curve) -> DrawnCurve:
+    def _drawn(self, curve: ChartCurve) -> CurvePaths:
         first, stop = np.searchsorted(curve.x, self.x.low), np.searchsorted(curve.x, self.x.high, "right")
-        rows = slice(None) if curve.stroke is Stroke.LIMIT else slice(first, stop)  # its corners may be out of view
+        rows = slice(None) if curve.stroke is LineStyle.LIMIT else slice(first, stop)  # its corners may be out of view
         x, y = curve.x[rows], curve.y[rows]
         kept = _extremes(y)
         x, y = x[kept], np.where(np.isfinite(y[kept]), y[kept], np.nan)
@@ -122,10 +122,10 @@ class Chart:
         points = [f"{SIDE * a:.0f} {SIDE * d:.0f}" for a, d in zip(across.tolist(), down.tolist(), strict=True)]
         known = np.flatnonzero(~np.isnan(y))
         runs = [run for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if run.size]
-        is_marked = curve.stroke is Stroke.POINTS or (len(x) <= _FEW_POINTS and curve.stroke is not Stroke.LIMIT)
-        lines = [] if curve.stroke is Stroke.POINTS else [run for run in runs if run.size > 1]
+        is_marked = curve.stroke is LineStyle.POINTS or (len(x) <= _FEW_POINTS and curve.stroke is not LineStyle.LIMIT)
+        lines = [] if curve.stroke is LineStyle.POINTS else [run for run in runs if run.size > 1]
         dots = [row for run in runs if is_marked or run.size == 1 for row in run if 0 <= down[row] <= 1]
-        return DrawnCurve(
+        return CurvePaths(
             curve.label,
             curve.colour,
             curve.stroke,
@@ -142,19 +142,19 @@ class Chart:
         return max(_ABSCISSA_DIGITS, math.ceil(math.log10(SIDE * largest / (self.x.high - self.x.low))))
 
 
-def abscissa(label: str, unit: str, values: RealArray) -> Axis:
+def abscissa(label: str, unit: str, values: RealArray) -> ChartAxis:
     """The axis from the least of some values to the greatest."""
     low, high = float(values.min()), float(values.max())
     room = 0.0 if high > low else _HEADROOM * (abs(low) or 1)
-    return Axis(label, unit, low - room, high + room)
+    return ChartAxis(label, unit, low - room, high + room)
 
 
-def ordinate(label: str, unit: str, low: float, high: float, decimals: int) -> Axis:
+def ordinate(label: str, unit: str, low: float, high: float, decimals: int) -> ChartAxis:
     """An axis between round numbers that holds a range. It is wide enough not to magnify the last decimal."""
     room = max(_HEADROOM * (high - low), (10.0 ** (1 - decimals) - (high - low)) / 2)
     bottom = max(low - room, 0) if low >= 0 else low - room
     values = _round_values(bottom, high + room, _STEPS)
-    return Axis(label, unit, float(values[0]), float(values[-1]), decimals)
+    return ChartAxis(label, unit, float(values[0]), float(values[-1]), decimals)
 
 
 def _round_values(low: float, high: float, steps: Sequence[float]) -> RealArray:

@@ -87,7 +87,7 @@ class GoalSpread(NamedTuple):
     share: float  # of the samples that meet it; NaN if it has no limit
 
 
-class Study(NamedTuple):
+class StudySummary(NamedTuple):
     """What a tolerance study found."""
 
     samples: int
@@ -112,7 +112,7 @@ class Measurement(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Contents:
+class ReportContents:
     """A report, before it is put into words and curves."""
 
     structure: Structure
@@ -124,7 +124,7 @@ class Contents:
     verdicts: Sequence[GoalVerdict]
     checked: Sequence[CheckedBand]
     antenna: AntennaSetting | None
-    study: Study | None
+    study: StudySummary | None
     measurement: Measurement | None
     sheets: Sequence[str]  # of the drawing, as SVG
     reused: Sequence[str]  # each says what came from which folder

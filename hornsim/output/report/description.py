@@ -13,13 +13,14 @@ from hornsim.geometry.manufacture.features import FeatureKind, features
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.circuits import PortCircuit, Termination
 from hornsim.geometry.transition_air.ports import input_ports
-from hornsim.output.report.contents import AntennaSetting, BandResults, Contents
-from hornsim.output.report.words import capitalised, counted
+from hornsim.output.report.contents import AntennaSetting, BandResults, ReportContents
+from hornsim.output.report.words import counted
 from hornsim.output.tables.antenna_table import described
 from hornsim.output.workshop.measure import Measure
 from hornsim.output.workshop.specification import materials_of
 from hornsim.reading.plausible.understood import transition_summary
 from hornsim.waveguide.names import DEFAULT_MODE
+from hornsim.wording import capitalised
 
 _GROOVES = (FeatureKind.GROOVE, FeatureKind.AXIAL_GROOVE)
 _DRIVES = {"y": " is driven along y,", "rhcp": " is driven in RHCP,", "lhcp": " is driven in LHCP,"}
@@ -71,7 +72,7 @@ def antenna_sentences(setting: AntennaSetting, focus: float) -> str:
     )
 
 
-def model_sentences(contents: Contents) -> Iterator[str]:
+def model_sentences(contents: ReportContents) -> Iterator[str]:
     """What was solved, and how."""
     structure = contents.structure
     goals = [verdict.goal for verdict in contents.verdicts]
@@ -101,7 +102,7 @@ def model_sentences(contents: Contents) -> Iterator[str]:
         yield "Each goal is judged at its worst over a close sweep of its band, and at any resonance in that band."
 
 
-def error_sentence(contents: Contents) -> str:
+def error_sentence(contents: ReportContents) -> str:
     """The error estimate, and what it means for the worst return loss."""
     text = (
         f"The error in any wave is estimated at up to {contents.error:.1g} of the incident wave, and {contents.tol:g} "
@@ -115,7 +116,7 @@ def error_sentence(contents: Contents) -> str:
     return f"{text} This is the error of the numerical solution, and not of the model."
 
 
-def omissions(contents: Contents) -> Iterator[str]:
+def omissions(contents: ReportContents) -> Iterator[str]:
     """What the model leaves out."""
     structure = contents.structure
     if structure.conductivity is None:

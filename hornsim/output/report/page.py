@@ -12,10 +12,10 @@ import jinja2
 from hornsim.output.report import description, pictures
 from hornsim.output.report.band_figures import RETURN_LOSS, BandFigures, figures_table
 from hornsim.output.report.chart import SIDE, Chart
-from hornsim.output.report.contents import BandResults, Columns, Contents, Measurement
-from hornsim.output.report.pattern_charts import Frame, antenna_frames, feed_frames, measured_charts
-from hornsim.output.report.verdict import Verdict, spread_table, yield_sentence
-from hornsim.output.report.words import ABSENT, Table, band_text, gigahertz, number
+from hornsim.output.report.contents import BandResults, Columns, Measurement, ReportContents
+from hornsim.output.report.pattern_charts import PatternFrame, antenna_frames, feed_frames, measured_charts
+from hornsim.output.report.verdict import ReportVerdict, spread_table, yield_sentence
+from hornsim.output.report.words import ABSENT, PageTable, band_text, gigahertz, number
 from hornsim.output.workshop.specification import plain_line, tolerance_lines
 from hornsim.version import VERSION
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
@@ -35,6 +35,7 @@ _FEED_SUMMARY = (
     "edge_taper_db",
 )
 _ANTENNA_SUMMARY = {
+    RETURN_LOSS: "Antenna: return loss, with the echo (dB)",
     "gain_dbi": "Antenna: realised gain (dBi)",
     "efficiency": "Antenna: aperture efficiency",
     "g_over_t_db": "Antenna: G/T (dB/K)",
@@ -44,15 +45,15 @@ _ANTENNA_SUMMARY = {
 class _Part(NamedTuple):
     """The patterns, the charts and the table of a feed or of an antenna."""
 
-    frames: list[Frame]
+    frames: list[PatternFrame]
     charts: list[Chart]
-    table: Table
+    table: PageTable
 
 
 class _BandSection:
     """All that the page has of one band."""
 
-    def __init__(self, band: BandResults, contents: Contents) -> None:
+    def __init__(self, band: BandResults, contents: ReportContents) -> None:
         self.figures = figures = BandFigures(band, contents)
         self.title = f"{band.name}: {band_text(band.hertz)}" if band.name else band_text(band.hertz)
         self.title += "" if band.mode == DEFAULT_MODE else f", {band.mode}"
@@ -75,7 +76,7 @@ class _BandSection:
             self.antenna = _Part(frames, figures.charts(series), figures_table(series))
 
 
-def page(contents: Contents, command: str) -> str:
+def page(contents: ReportContents, command: str) -> str:
     """The whole HTML document. `command` is what makes it again."""
     structure = contents.structure
     script = (resources.files(__package__) / "templates" / "page.js").read_text(encoding="utf-8")
@@ -83,7 +84,7 @@ def page(contents: Contents, command: str) -> str:
     values = {
         "contents": contents,
         "title": plain_line(structure.name) or "Feed horn",
-        "verdict": Verdict(contents),
+        "verdict": ReportVerdict(contents),
         "summary": _summary(sections),
         "cross_section": pictures.cross_section(structure),
         "facts": list(description.feed_facts(structure)),
@@ -125,7 +126,7 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
-def _summary(sections: Sequence[_BandSection]) -> Table:
+def _summary(sections: Sequence[_BandSection]) -> PageTable:
     """The range of each of the main figures, in each band."""
     rows: dict[str, list[str]] = {}
     for place, section in enumerate(sections):
@@ -134,21 +135,23 @@ def _summary(sections: Sequence[_BandSection]) -> Table:
         listed |= {heading: antenna[name] for name, heading in _ANTENNA_SUMMARY.items() if name in antenna}
         for heading, series in listed.items():
             rows.setdefault(heading, [ABSENT] * len(sections))[place] = series.range_text
-    return Table(["Figure", *(section.title for section in sections)], [[key, *cells] for key, cells in rows.items()])
+    return PageTable(
+        ["Figure", *(section.title for section in sections)], [[key, *cells] for key, cells in rows.items()]
+    )
 
 
-def _resonance_table(resonances: Columns) -> Table:
+def _resonance_table(resonances: Columns) -> PageTable:
     worst = sorted(resonances[RETURN_LOSS].argsort()[:_MOST_RESONANCES])
     rows = [
         [gigahertz(hertz, max(6, 3 + math.ceil(math.log10(q)))), f"{loss:z.2f}", f"{q:,.0f}"]  # enough to land on it
         for hertz, loss, q in zip(*(resonances[name][worst] for name in ("freq_hz", RETURN_LOSS, "q")), strict=True)
     ]
-    return Table(["Resonance at (GHz)", "Return loss (dB)", "Loaded Q"], rows)
+    return PageTable(["Resonance at (GHz)", "Return loss (dB)", "Loaded Q"], rows)
 
 
-def _difference_table(measurement: Measurement) -> Table:
+def _difference_table(measurement: Measurement) -> PageTable:
     rows = [
         [quantity, file, number(largest, ".3g"), place.replace(" deg", "°"), number(rms, ".3g")]
         for file, quantity, largest, place, rms in measurement.differences[:_MOST_DIFFERENCES]
     ]
-    return Table(["Quantity", "File", "Largest difference", "At", "Rms"], rows)
+    return PageTable(["Quantity", "File", "Largest difference", "At", "Rms"], rows)

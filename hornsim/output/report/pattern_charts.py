@@ -12,12 +12,13 @@ from hornsim.design.goals.goal import Goal
 from hornsim.design.goals.masks import Mask
 from hornsim.figures.levels import FLOOR_DB
 from hornsim.output.plots.panels import FREQUENCY_AXIS, Panel
-from hornsim.output.report.band_figures import BandFigures, Series
-from hornsim.output.report.chart import Axis, Chart, Curve, Stroke, abscissa, ordinate
+from hornsim.output.report.band_figures import BandFigures, FigureSeries
+from hornsim.output.report.chart import Chart, ChartAxis, ChartCurve, LineStyle, abscissa, ordinate
 from hornsim.output.report.contents import AntennaResults, AntennaSetting, BandResults, Cut, Measurement
-from hornsim.output.report.words import ABSENT, capitalised, gigahertz
+from hornsim.output.report.words import ABSENT, gigahertz
 from hornsim.reading.results.contents import Trace
 from hornsim.reflectors.envelopes import ENVELOPES
+from hornsim.wording import capitalised
 
 _RANGE_DB, _DEEP_RANGE_DB = 60.0, 80.0  # under the peak
 _GRID_DB = 10.0
@@ -41,7 +42,7 @@ _BESIDE_PATTERN = (
 )
 
 
-class Frame(NamedTuple):
+class PatternFrame(NamedTuple):
     """The patterns at one of the frequencies that a reader can choose, and the main figures there."""
 
     frequency: str
@@ -50,7 +51,7 @@ class Frame(NamedTuple):
     is_printed: bool  # and is shown where no script runs
 
 
-def feed_frames(band: BandResults, figures: BandFigures, rim: float | None) -> list[Frame]:
+def feed_frames(band: BandResults, figures: BandFigures, rim: float | None) -> list[PatternFrame]:
     """The feed's patterns, all to one scale. `rim` is the half-angle of its reflector."""
     if not band.patterns:
         return []
@@ -68,13 +69,15 @@ def feed_frames(band: BandResults, figures: BandFigures, rim: float | None) -> l
     for place, (hertz, cuts) in enumerate(band.patterns.items()):
         curves = [*map(_curve, cuts), *_mask_curves(masks, _peak(cuts), is_backward)]
         charts = [Chart(title, x, gain, curves, rules) for title, x in views.items()]
-        frames.append(Frame(gigahertz(hertz), charts, _values(beside, hertz), _is_printed(place, len(band.patterns))))
+        frames.append(
+            PatternFrame(gigahertz(hertz), charts, _values(beside, hertz), _is_printed(place, len(band.patterns)))
+        )
     return frames
 
 
 def antenna_frames(
     found: AntennaResults, figures: BandFigures, setting: AntennaSetting, is_pencil: bool
-) -> list[Frame]:
+) -> list[PatternFrame]:
     """The antenna's patterns near the beam and all round, under the goals' masks and the standards' envelopes.
 
     If the goals name some of the envelopes, only those are drawn.
@@ -99,7 +102,7 @@ def antenna_frames(
             limits += _envelope_curves(names, hertz, wavelengths, x.high, has_cross)
             numbered = [limit._replace(colour=number) for number, limit in enumerate(limits)]
             charts.append(Chart(title, x, gain, [*map(_curve, cuts), *numbered]))
-        frames.append(Frame(gigahertz(hertz), charts, [], _is_printed(place, len(found.all_round))))
+        frames.append(PatternFrame(gigahertz(hertz), charts, [], _is_printed(place, len(found.all_round))))
     return frames
 
 
@@ -113,13 +116,15 @@ def _overlay(panel: Panel, traces: Mapping[str, Trace], names: list[str]) -> Cha
     curves = []
     for name, trace in traces.items():
         colour = names.index(name)
-        stroke = Stroke.POINTS if panel.is_phase or len(trace.x) == 1 else Stroke.DASHED if colour else Stroke.SOLID
-        curves.append(Curve(name, *trace, colour, stroke))
+        stroke = (
+            LineStyle.POINTS if panel.is_phase or len(trace.x) == 1 else LineStyle.DASHED if colour else LineStyle.SOLID
+        )
+        curves.append(ChartCurve(name, *trace, colour, stroke))
     along = ("Frequency", "GHz") if panel.abscissa == FREQUENCY_AXIS else ("θ", "°")
     levels = np.concatenate([curve.y for curve in curves])
     top = float(np.fmax.reduce(levels, initial=FLOOR_DB))
     bottom = max(float(np.fmin.reduce(levels, initial=top)), top - _RANGE_DB)
-    y = Axis("", "°", -180, 180) if panel.is_phase else ordinate("", "dB", bottom, top, 2)
+    y = ChartAxis("", "°", -180, 180) if panel.is_phase else ordinate("", "dB", bottom, top, 2)
     title = panel.title.replace("\n", ": ")
     for unit in (" (dB)", " (°)"):  # the chart adds its own
         title = title.replace(unit, "")
@@ -129,21 +134,21 @@ def _overlay(panel: Panel, traces: Mapping[str, Trace], names: list[str]) -> Cha
     return Chart(f"Phase of {title}" if panel.is_phase else capitalised(title), x, y, curves)
 
 
-def _curve(cut: Cut) -> Curve:
+def _curve(cut: Cut) -> ChartCurve:
     levels = np.where(cut.levels > FLOOR_DB / 2, cut.levels, np.nan)  # a plane of symmetry has only rounding
-    return Curve(cut.label, cut.theta, levels, cut.plane, Stroke.DASHED if cut.is_cross else Stroke.SOLID)
+    return ChartCurve(cut.label, cut.theta, levels, cut.plane, LineStyle.DASHED if cut.is_cross else LineStyle.SOLID)
 
 
 def _peak(cuts: Iterable[Cut]) -> float:
     return max(float(np.fmax.reduce(cut.levels, initial=FLOOR_DB)) for cut in cuts)
 
 
-def _gain_axis(patterns: Sequence[Sequence[Cut]]) -> Axis:
+def _gain_axis(patterns: Sequence[Sequence[Cut]]) -> ChartAxis:
     """One scale for the patterns at several frequencies. It goes deeper if a cross-polar lobe would be out of view."""
     top = _GRID_DB * math.ceil(max(map(_peak, patterns)) / _GRID_DB)
     lobes = (_peak(cut for cut in cuts if cut.is_cross) for cuts in patterns)
     is_deep = any(FLOOR_DB / 2 < lobe < top - _RANGE_DB + _GRID_DB for lobe in lobes)
-    return Axis("", "dBi", top - (_DEEP_RANGE_DB if is_deep else _RANGE_DB), top)
+    return ChartAxis("", "dBi", top - (_DEEP_RANGE_DB if is_deep else _RANGE_DB), top)
 
 
 def _edge_angle(cuts: Sequence[Cut]) -> float:
@@ -161,22 +166,24 @@ def _both_sides(angles: RealArray, is_backward: bool) -> list[RealArray]:
     return [-theta, theta]
 
 
-def _mirrored(label: str, angles: RealArray, levels: RealArray, is_backward: bool = False) -> Curve:
+def _mirrored(label: str, angles: RealArray, levels: RealArray, is_backward: bool = False) -> ChartCurve:
     """A limit on both sides of the axis, with a gap between them."""
     way = -1 if is_backward else 1
     left, right = _both_sides(angles, is_backward)
     theta = np.concatenate([left[::-way], [0], right[::way]])
-    return Curve(label, theta, np.concatenate([levels[::-way], [np.nan], levels[::way]]), stroke=Stroke.LIMIT)
+    return ChartCurve(label, theta, np.concatenate([levels[::-way], [np.nan], levels[::way]]), stroke=LineStyle.LIMIT)
 
 
-def _mask_curves(masks: Sequence[Mask], peak: float, is_backward: bool = False) -> Iterator[Curve]:
+def _mask_curves(masks: Sequence[Mask], peak: float, is_backward: bool = False) -> Iterator[ChartCurve]:
     for number, mask in enumerate(masks):
         angles, levels = np.transpose(mask.corners)
         label = f"{'Cross' if mask.is_cross else 'Co'}-polar mask"
         yield _mirrored(label, angles, levels + (0 if mask.is_in_dbi else peak), is_backward)._replace(colour=number)
 
 
-def _envelope_curves(names: list[str], hertz: float, wavelengths: float, reach: float, has_cross: bool) -> list[Curve]:
+def _envelope_curves(
+    names: list[str], hertz: float, wavelengths: float, reach: float, has_cross: bool
+) -> list[ChartCurve]:
     curves = []
     for envelope in (ENVELOPES[name](hertz, wavelengths) for name in names):
         if envelope.start < reach and (has_cross or not envelope.is_cross):
@@ -187,7 +194,7 @@ def _envelope_curves(names: list[str], hertz: float, wavelengths: float, reach: 
     return curves
 
 
-def _values(series: Iterable[Series], hertz: float) -> list[tuple[str, str]]:
+def _values(series: Iterable[FigureSeries], hertz: float) -> list[tuple[str, str]]:
     texts = ((each.shown, each.text_at(hertz)) for each in series)
     return [(shown.label, shown.with_unit(text)) for shown, text in texts if text != ABSENT]
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from hornsim.design.goals.assess import GoalVerdict
 from hornsim.design.goals.goal import Goal, Machined
-from hornsim.output.report.contents import Contents, Study
-from hornsim.output.report.words import ABSENT, ShownFigure, Table, counted, gigahertz, number, percent, shown_goal
+from hornsim.output.report.contents import ReportContents, StudySummary
+from hornsim.output.report.words import ABSENT, PageTable, ShownFigure, counted, gigahertz, number, percent, shown_goal
 
 _MOST_MORE_DECIMALS = 6  # to show that a margin is not zero
 _DEMANDS = {"min": "≥", "max": "≤", "spread": "spread ≤"}
@@ -37,10 +37,10 @@ class GoalRow(NamedTuple):
     standing: Standing
 
 
-class Verdict:
+class ReportVerdict:
     """The rows of the goals, a headline, and the sentences that qualify it."""
 
-    def __init__(self, contents: Contents) -> None:
+    def __init__(self, contents: ReportContents) -> None:
         unit = contents.structure.unit
         self.rows = [_row(each, shown_goal(each.goal, unit)) for each in contents.verdicts]
         machining = contents.goal_file.machining if contents.goal_file else None
@@ -78,7 +78,7 @@ class Verdict:
         return "Every required goal is met"
 
 
-def yield_sentence(study: Study) -> str:
+def yield_sentence(study: StudySummary) -> str:
     """A study's yield, with its confidence interval."""
     low, high = map(percent, study.interval)
     return (
@@ -87,7 +87,7 @@ def yield_sentence(study: Study) -> str:
     )
 
 
-def spread_table(study: Study, length_unit: str) -> Table:
+def spread_table(study: StudySummary, length_unit: str) -> PageTable:
     """Each goal's worst value as drawn and over a study's samples."""
     has_limits = not math.isnan(study.share)
     rows = []
@@ -96,7 +96,7 @@ def spread_table(study: Study, length_unit: str) -> Table:
         limit = [", ".join(goal.bands), _demand(goal, shown)] if has_limits else []
         rows.append([shown.heading, *limit, *map(shown.text, values), *([percent(share)] if has_limits else [])])
     spread = ["As drawn", "5%", "Median", "95%"]
-    return Table(["Figure", "Band", "Goal", *spread, "Yield"] if has_limits else ["Figure", *spread], rows)
+    return PageTable(["Figure", "Band", "Goal", *spread, "Yield"] if has_limits else ["Figure", *spread], rows)
 
 
 def _row(found: GoalVerdict, shown: ShownFigure) -> GoalRow:
@@ -131,7 +131,7 @@ def _demand(goal: Goal, shown: ShownFigure) -> str:
     return f"{_DEMANDS[goal.kind]} {shown.with_unit(number(goal.limit / shown.size, 'z.6g'))}"
 
 
-def _yield_row(machining: Machined, study: Study | None) -> GoalRow:
+def _yield_row(machining: Machined, study: StudySummary | None) -> GoalRow:
     row = GoalRow("Yield", "", f"≥ {percent(machining.share)}", ABSENT, "", ABSENT, Standing.UNCHECKED)
     if study is None or not study.is_as_specified:
         return row
@@ -143,7 +143,7 @@ def _yield_row(machining: Machined, study: Study | None) -> GoalRow:
     )
 
 
-def _inaccuracy(contents: Contents) -> str:
+def _inaccuracy(contents: ReportContents) -> str:
     if contents.error <= contents.tol:
         return "The tolerance study did not reach the accuracy that was asked of it."
     return (

@@ -9,6 +9,7 @@ from hornsim.design.goals.goal import Goal
 from hornsim.figures.catalogue.entry import ANTENNA, AnyFigure
 from hornsim.figures.catalogue.quantities import FigureQuantity, FigureUnit
 from hornsim.reading.quantities import LENGTH_UNITS
+from hornsim.wording import capitalised
 
 ABSENT = "–"
 _GIGAHERTZ = 1e9
@@ -114,12 +115,7 @@ def counted(count: int, thing: str, things: str = "") -> str:
     return f"{count:,} {thing if count == 1 else things or thing + 's'}"
 
 
-def capitalised(text: str) -> str:
-    """The text with its first letter a capital, and the rest as they were."""
-    return text[:1].upper() + text[1:]
-
-
-class Table(NamedTuple):
+class PageTable(NamedTuple):
     """Rows of text, each under the `headings` and headed by its first cell."""
 
     headings: list[str]

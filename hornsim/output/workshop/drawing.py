@@ -12,13 +12,13 @@ from hornsim.geometry.manufacture.housing import TRANSITION, housing
 from hornsim.geometry.metal import metal
 from hornsim.geometry.structure import Point, Structure
 from hornsim.output.workshop.measure import Measure, scale_text
-from hornsim.output.workshop.schedule import LETTERS, OUTSIDE, Column, Schedule, columns_of, feed_schedules, label_of
+from hornsim.output.workshop.schedule import LETTERS, OUTSIDE, Dimension, Schedule, columns_of, feed_schedules, label_of
 from hornsim.output.workshop.section_view import Callout, CutArea, SectionView, Window, height_round_view
 from hornsim.output.workshop.sheet.layout import TitleBlock, laid_out, notes
 from hornsim.output.workshop.sheet.marks import DIAMETER_SIGN, Mark, Sheet, box
 from hornsim.output.workshop.specification import (
     CRITICAL_MARK,
-    Specification,
+    DrawingSpecification,
     critical_notes,
     material_of,
     materials_of,
@@ -57,7 +57,7 @@ _LEGEND = {
 class FeedDrawing:
     """The tables and the sheets of a feed, or of the mandrel on which its horn is electroformed."""
 
-    def __init__(self, structure: Structure, specification: Specification, of_mandrel: bool = False) -> None:
+    def __init__(self, structure: Structure, specification: DrawingSpecification, of_mandrel: bool = False) -> None:
         self.measure = Measure.of(structure)
         self._structure = structure
         self._specification = specification
@@ -213,11 +213,11 @@ class FeedDrawing:
     def _points(self, component: str) -> list[tuple[str, Point]]:
         """The listed points of a contour, with their labels."""
         return [
-            (row.label, (row.values[Column.Z], row.values[Column.DIAMETER] / 2))
+            (row.label, (row.values[Dimension.Z], row.values[Dimension.DIAMETER] / 2))
             for schedule in self.schedules
             if schedule.component == component and not schedule.title.startswith(FeatureKind.SMOOTH_WALL)
             for row in schedule.rows
-            if Column.LENGTH not in row.values
+            if Dimension.LENGTH not in row.values
         ]
 
     def _notes(self) -> list[str]:
@@ -240,7 +240,7 @@ class FeedDrawing:
             found += _outside_notes(structure, self.measure)
         if FeatureKind.SMOOTH_WALL in kinds:
             found.append("A smooth wall is a straight cone, unless a table gives points on it. Blend through those.")
-        if Column.ARC_RADIUS in columns_of(self.schedules):
+        if Dimension.ARC_RADIUS in columns_of(self.schedules):
             found.append("An arc runs from its point to the next, and above the axis turns left if its R is positive.")
         found += transition_notes(structure.transition, self._of_mandrel)
         found.append("Edges were calculated as sharp: deburr them, and do not chamfer. Sizes are after any plating.")

@@ -16,11 +16,11 @@ from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition_air.cuts import AxialPlane, axial_cut
 from hornsim.geometry.transition_air.openings import opening_polygon, prism_openings
 from hornsim.output.workshop.measure import Measure, scale_text
-from hornsim.output.workshop.schedule import Column, Row, Schedule, outline_schedule, prism_values
+from hornsim.output.workshop.schedule import Dimension, Schedule, ScheduleRow, outline_schedule, prism_values
 from hornsim.output.workshop.section_view import Callout, CutArea, SectionView
 from hornsim.output.workshop.sheet.layout import TitleBlock, laid_out, notes
 from hornsim.output.workshop.sheet.marks import DIAMETER_SIGN, Mark, Sheet
-from hornsim.output.workshop.specification import Specification, materials_of, paper_for, title_block
+from hornsim.output.workshop.specification import DrawingSpecification, materials_of, paper_for, title_block
 from hornsim.output.workshop.tables import sheet_tables
 from hornsim.output.workshop.transition_views import BLOCK_CONVENTIONS
 
@@ -31,7 +31,7 @@ _FACE_ROOM = 110 + 110j
 class PlateDrawing:
     """The plates of a feed, numbered from the connector, with their tables and their sheets."""
 
-    def __init__(self, structure: Structure, specification: Specification, stock: Stock | None) -> None:
+    def __init__(self, structure: Structure, specification: DrawingSpecification, stock: Stock | None) -> None:
         self.measure = Measure.of(structure)
         self.plates = plates(structure, stock)
         self.blank = blank_for(structure, self.plates)
@@ -61,15 +61,23 @@ class PlateDrawing:
 
     def _schedules(self) -> Iterator[Schedule]:
         rows = [
-            Row(str(number), f"plate {number}", {Column.Z: z, Column.THICKNESS: plate.length} | prism_values(plate))
+            ScheduleRow(
+                str(number),
+                f"plate {number}",
+                {Dimension.Z: z, Dimension.THICKNESS: plate.length} | prism_values(plate),
+            )
             for number, (plate, z) in enumerate(zip(self.plates, self._planes, strict=False), 1)
         ]
         yield Schedule("plates", "plates", rows)
         for row, plate in zip(rows, self.plates, strict=True):
             yield from outline_schedule(row, plate.shape)
-        shared = [Row("rim", "rim", {Column.DIAMETER: 2 * self.blank.radius})]
+        shared = [ScheduleRow("rim", "rim", {Dimension.DIAMETER: 2 * self.blank.radius})]
         for name, centre, diameter in self.blank.holes:
-            shared.append(Row(name, name, {Column.DIAMETER: diameter, Column.X: centre.real, Column.Y: centre.imag}))
+            shared.append(
+                ScheduleRow(
+                    name, name, {Dimension.DIAMETER: diameter, Dimension.X: centre.real, Dimension.Y: centre.imag}
+                )
+            )
         yield Schedule("every plate", "every plate", shared)
 
     def _stack_view(self) -> SectionView:

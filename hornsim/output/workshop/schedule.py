@@ -37,7 +37,7 @@ _LEAST_POINTS = 10  # on a curve; more are added where it bends
 _CHORD_MISFIT = 1e-3  # of the narrowest radius, which is about a third of a wavelength
 
 
-class Column(Enum):
+class Dimension(Enum):
     """A kind of dimension, with its heading on a drawing. Brackets mark one that follows from the others."""
 
     Z = "z"
@@ -69,10 +69,10 @@ class Column(Enum):
     VIA_Y = "Arc via y"
 
 
-Values = dict[Column, float]
+Values = dict[Dimension, float]
 
 
-class Row(NamedTuple):
+class ScheduleRow(NamedTuple):
     """A feature or a point. `label` is as on the views, such as G12, and `name` is in words."""
 
     label: str
@@ -85,13 +85,13 @@ class Schedule(NamedTuple):
 
     component: str
     title: str
-    rows: list[Row]
+    rows: list[ScheduleRow]
 
 
-def columns_of(schedules: Iterable[Schedule]) -> list[Column]:
+def columns_of(schedules: Iterable[Schedule]) -> list[Dimension]:
     """The columns in which any row has a value."""
     used = {column for schedule in schedules for row in schedule.rows for column in row.values}
-    return [column for column in Column if column in used]
+    return [column for column in Dimension if column in used]
 
 
 def label_of(feature: Feature) -> str:
@@ -135,7 +135,11 @@ def transition_schedules(blocks: Sequence[TransitionBlock]) -> Iterator[Schedule
         return
     labels = [f"{BLOCK_LETTER}{number}" for number in range(1, len(blocks) + 1)]
     rows = [
-        Row(label, f"transition block {number}", {Column.Z: start, Column.LENGTH: block.length} | _block_values(block))
+        ScheduleRow(
+            label,
+            f"transition block {number}",
+            {Dimension.Z: start, Dimension.LENGTH: block.length} | _block_values(block),
+        )
         for number, (label, block, start) in enumerate(zip(labels, blocks, block_starts(blocks), strict=True), 1)
     ]
     yield Schedule(TRANSITION, TRANSITION, rows)
@@ -145,14 +149,14 @@ def transition_schedules(blocks: Sequence[TransitionBlock]) -> Iterator[Schedule
             yield from outline_schedule(row, prism.shape)
 
 
-def outline_schedule(row: Row, shape: CrossSection) -> Iterator[Schedule]:
+def outline_schedule(row: ScheduleRow, shape: CrossSection) -> Iterator[Schedule]:
     """The corners of the opening that a row is about, if it is drawn."""
     if isinstance(shape, DrawnShape):
         corners = [
-            Row(
+            ScheduleRow(
                 f"{row.label}.{number}",
                 f"{row.name}, point {number}",
-                {Column.X: x, Column.Y: y} | ({Column.VIA_X: via[0], Column.VIA_Y: via[1]} if via else {}),
+                {Dimension.X: x, Dimension.Y: y} | ({Dimension.VIA_X: via[0], Dimension.VIA_Y: via[1]} if via else {}),
             )
             for number, (x, y, via) in enumerate(shape.loop, 1)
         ]
@@ -163,11 +167,11 @@ def prism_values(prism: Prism) -> Values:
     """The dimensions of a prism's opening."""
     values = _shape_values(prism.shape)
     if prism.septum:
-        values |= {Column.SEPTUM_THICKNESS: prism.septum.thickness, Column.SEPTUM_HEIGHT: prism.septum.height}
+        values |= {Dimension.SEPTUM_THICKNESS: prism.septum.thickness, Dimension.SEPTUM_HEIGHT: prism.septum.height}
     if prism.angle:
-        values[Column.ANGLE] = math.degrees(prism.angle)
+        values[Dimension.ANGLE] = math.degrees(prism.angle)
     if any(prism.offset):
-        values[Column.X], values[Column.Y] = prism.offset
+        values[Dimension.X], values[Dimension.Y] = prism.offset
     return values
 
 
@@ -176,13 +180,17 @@ def _block_values(block: TransitionBlock) -> Values:
         case Prism():
             return prism_values(block)
         case BoredCone():
-            cone = {Column.CONE_DIAMETER: 2 * block.start_radius, Column.CONE_END_DIAMETER: 2 * block.end_radius}
+            cone = {Dimension.CONE_DIAMETER: 2 * block.start_radius, Dimension.CONE_END_DIAMETER: 2 * block.end_radius}
             return prism_values(block.guide) | cone
         case Probe():
-            probe = {Column.PROBE_DIAMETER: 2 * block.radius, Column.PROBE_LENGTH: block.depth}
-            return probe | {Column.HOLE_DIAMETER: 2 * block.hole, Column.BACK: block.back, Column.FRONT: block.front}
+            probe = {Dimension.PROBE_DIAMETER: 2 * block.radius, Dimension.PROBE_LENGTH: block.depth}
+            return probe | {
+                Dimension.HOLE_DIAMETER: 2 * block.hole,
+                Dimension.BACK: block.back,
+                Dimension.FRONT: block.front,
+            }
         case SideArm():
-            return _shape_values(block.shape) | {Column.BACK: block.back, Column.FRONT: block.front}
+            return _shape_values(block.shape) | {Dimension.BACK: block.back, Dimension.FRONT: block.front}
         case CadJunction():
             return {}
 
@@ -190,28 +198,28 @@ def _block_values(block: TransitionBlock) -> Values:
 def _shape_values(shape: CrossSection) -> Values:
     match shape:
         case Rectangle():
-            corner = {Column.CORNER_RADIUS: shape.corner} if shape.corner else {}
-            return {Column.BROAD: shape.broad, Column.NARROW: shape.narrow} | corner
+            corner = {Dimension.CORNER_RADIUS: shape.corner} if shape.corner else {}
+            return {Dimension.BROAD: shape.broad, Dimension.NARROW: shape.narrow} | corner
         case Circle():
-            return {Column.DIAMETER: 2 * shape.radius} | ({Column.FLATS: shape.flats} if shape.flats else {})
+            return {Dimension.DIAMETER: 2 * shape.radius} | ({Dimension.FLATS: shape.flats} if shape.flats else {})
         case DrawnShape():
             return {}
 
 
-def _feature_row(feature: Feature) -> Row:
+def _feature_row(feature: Feature) -> ScheduleRow:
     values = {
-        Column.Z: feature.start,
-        Column.Z_END: feature.stop,
-        Column.LENGTH: feature.stop - feature.start,
-        Column.DIAMETER: 2 * feature.radius,
+        Dimension.Z: feature.start,
+        Dimension.Z_END: feature.stop,
+        Dimension.LENGTH: feature.stop - feature.start,
+        Dimension.DIAMETER: 2 * feature.radius,
     }
     if feature.sides:
-        values[Column.END_DIAMETER] = 2 * feature.end_radius
+        values[Dimension.END_DIAMETER] = 2 * feature.end_radius
     if feature.inner_radius is not None:
-        values[Column.INNER_DIAMETER] = 2 * feature.inner_radius
+        values[Dimension.INNER_DIAMETER] = 2 * feature.inner_radius
     if feature.depth is not None:
-        values[Column.DEPTH] = feature.depth
-    return Row(label_of(feature), feature.name, values)
+        values[Dimension.DEPTH] = feature.depth
+    return ScheduleRow(label_of(feature), feature.name, values)
 
 
 def _loop_letter(number: int) -> str:
@@ -226,11 +234,11 @@ class _PointLister(NamedTuple):
     measure: Measure
     within: float
 
-    def rows(self, prefix: str, name: str, sides: Contour, is_closed: bool) -> list[Row]:
+    def rows(self, prefix: str, name: str, sides: Contour, is_closed: bool) -> list[ScheduleRow]:
         listed = [values for side in sides for values in self._along(side)]
         if not is_closed:
             listed.append(_point_values(sides[-1].end))
-        return [Row(f"{prefix}{n}", f"{name}, point {n}", values) for n, values in enumerate(listed, 1)]
+        return [ScheduleRow(f"{prefix}{n}", f"{name}, point {n}", values) for n, values in enumerate(listed, 1)]
 
     def _along(self, side: ContourSide) -> Iterator[Values]:
         """A side's points, without its end."""
@@ -241,7 +249,7 @@ class _PointLister(NamedTuple):
             for ends in pairwise([side.start, (middle.real, middle.imag), side.end]):
                 yield from self._along(ContourSide(*ends, bulge))
             return
-        yield _point_values(side.start) | ({Column.ARC_RADIUS: side.arc_radius} if side.bulge else {})
+        yield _point_values(side.start) | ({Dimension.ARC_RADIUS: side.arc_radius} if side.bulge else {})
         if side.spans:
             planes = self._planes(side)[:: 1 if side.start < side.end else -1]
             yield from (_point_values((z, side.radius_at(z))) for z in planes)
@@ -270,4 +278,4 @@ class _PointLister(NamedTuple):
 
 
 def _point_values(point: Point) -> Values:
-    return {Column.Z: point[0], Column.DIAMETER: 2 * point[1]}
+    return {Dimension.Z: point[0], Dimension.DIAMETER: 2 * point[1]}

@@ -11,11 +11,12 @@ from hornsim.geometry.manufacture.components import MANDREL, Component
 from hornsim.geometry.metal import metal
 from hornsim.geometry.structure import Structure
 from hornsim.output.workshop.measure import Measure
-from hornsim.output.workshop.schedule import Column, Row
+from hornsim.output.workshop.schedule import Dimension, ScheduleRow
 from hornsim.output.workshop.sheet.layout import A3, ANSI_B, Paper, TitleBlock
 from hornsim.reading.materials import DIELECTRICS
 from hornsim.reading.quantities import METALS
 from hornsim.version import VERSION
+from hornsim.wording import capitalised
 
 CRITICAL_MARK = "▲"
 _LONGEST_TEXT = 120  # characters of a user's name for a design or a file
@@ -23,24 +24,24 @@ _INCH_UNITS = ("in", "mil")
 _MOST_MATERIALS = 8  # in the title block
 # The columns that a word of a tolerance study's name for a dimension is about.
 _COLUMNS = {
-    "depth": (Column.DEPTH, Column.LENGTH),
-    "diameter": (Column.END_DIAMETER, Column.DIAMETER),
-    "radius": (Column.CONE_END_DIAMETER, Column.END_DIAMETER, Column.DIAMETER),
-    "inner diameter": (Column.INNER_DIAMETER,),
-    "width": (Column.LENGTH,),
-    "thickness": (Column.LENGTH,),
-    "length": (Column.LENGTH,),
-    "broad side": (Column.BROAD,),
-    "narrow side": (Column.NARROW,),
-    "flats": (Column.FLATS,),
-    "septum's thickness": (Column.SEPTUM_THICKNESS,),
-    "septum's height": (Column.SEPTUM_HEIGHT,),
-    "radius at the start": (Column.CONE_DIAMETER,),
-    "probe's radius": (Column.PROBE_DIAMETER,),
-    "probe's length": (Column.PROBE_LENGTH,),
-    "hole": (Column.HOLE_DIAMETER,),
-    "back": (Column.BACK,),
-    "front": (Column.FRONT,),
+    "depth": (Dimension.DEPTH, Dimension.LENGTH),
+    "diameter": (Dimension.END_DIAMETER, Dimension.DIAMETER),
+    "radius": (Dimension.CONE_END_DIAMETER, Dimension.END_DIAMETER, Dimension.DIAMETER),
+    "inner diameter": (Dimension.INNER_DIAMETER,),
+    "width": (Dimension.LENGTH,),
+    "thickness": (Dimension.LENGTH,),
+    "length": (Dimension.LENGTH,),
+    "broad side": (Dimension.BROAD,),
+    "narrow side": (Dimension.NARROW,),
+    "flats": (Dimension.FLATS,),
+    "septum's thickness": (Dimension.SEPTUM_THICKNESS,),
+    "septum's height": (Dimension.SEPTUM_HEIGHT,),
+    "radius at the start": (Dimension.CONE_DIAMETER,),
+    "probe's radius": (Dimension.PROBE_DIAMETER,),
+    "probe's length": (Dimension.PROBE_LENGTH,),
+    "hole": (Dimension.HOLE_DIAMETER,),
+    "back": (Dimension.BACK,),
+    "front": (Dimension.FRONT,),
 }
 _BODIES = {"horn": "horn", "rod": "rods", "part": "loose parts"}  # by the first word of a body's name
 
@@ -53,7 +54,7 @@ class CriticalDimension(NamedTuple):
     error: float | None  # mm, either way, in that study; None if it is not a length
     tilt: float | None = None  # degrees, in that study, if it is a tilt
 
-    def columns_in(self, row: Row) -> Iterator[Column]:
+    def columns_in(self, row: ScheduleRow) -> Iterator[Dimension]:
         """The cells of a row that it sets."""
         for feature, _, size in (name.partition(", ") for name in self.sizes):
             if feature == row.name:
@@ -61,7 +62,7 @@ class CriticalDimension(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Specification:
+class DrawingSpecification:
     """Where a design came from, and how closely it must be made. `tolerances` is a goal file's `machining`."""
 
     source: str = ""
@@ -70,18 +71,18 @@ class Specification:
     critical: Sequence[CriticalDimension] = ()
     cumulative: bool = False  # whether a plate's concentricity and tilt are from the one before it
 
-    def critical_columns(self, row: Row) -> set[Column]:
+    def critical_columns(self, row: ScheduleRow) -> set[Dimension]:
         """The cells of a row that are critical."""
         return {column for each in self.critical for column in each.columns_in(row)}
 
-    def critical_alignments(self, row: Row) -> list[str]:
+    def critical_alignments(self, row: ScheduleRow) -> list[str]:
         """Which of a row's concentricity, tilt and ovality are critical. They have no cells."""
         names = {each.name for each in self.critical}
         return [kind for kind in BODY_KINDS if f"{row.name}, {kind}" in names]
 
 
 def title_block(
-    structure: Structure, subject: str, materials: Sequence[str], specification: Specification
+    structure: Structure, subject: str, materials: Sequence[str], specification: DrawingSpecification
 ) -> TitleBlock:
     """The title block of a drawing. `subject` is what of the feed it shows, if not the whole."""
     name = plain_line(structure.name) or "Feed horn"
@@ -107,10 +108,10 @@ def materials_of(components: Sequence[Component]) -> list[str]:
     for component in components:
         users.setdefault(material_of(component), []).append(component.name)
     if len(users) == 1:
-        return [_capitalised(material) for material in users]
+        return [capitalised(material) for material in users]
     if len(users) > _MOST_MATERIALS:
         return ["As under each component's view"]
-    return [_capitalised(f"{', '.join(names)}: {material}") for material, names in users.items()]
+    return [capitalised(f"{', '.join(names)}: {material}") for material, names in users.items()]
 
 
 def material_of(component: Component) -> str:
@@ -182,7 +183,3 @@ def _alignment_line(structure: Structure, kind: str, limits: Mapping[str, float]
         sizes.append(f"each groove, tooth and step {size(limit)}{datum}")
     heading = {"concentricity": "Concentricity, off centre", "tilt": "Tilt", "ovality": "Ovality, ± on the radius"}
     return f"{heading[kind]}: {'; '.join(sizes)}" if sizes else ""
-
-
-def _capitalised(text: str) -> str:
-    return text[0].upper() + text[1:]

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 from hornsim.output.tables.reports import rows_text
 from hornsim.output.workshop.measure import Measure
-from hornsim.output.workshop.schedule import Column, Row, Schedule, columns_of
+from hornsim.output.workshop.schedule import Dimension, Schedule, ScheduleRow, columns_of
 from hornsim.output.workshop.sheet.layout import TitleBlock, ruled_tables
 from hornsim.output.workshop.sheet.marks import Mark
-from hornsim.output.workshop.specification import CRITICAL_MARK, Specification
+from hornsim.output.workshop.specification import CRITICAL_MARK, DrawingSpecification
 
 _ANGLE_DECIMALS = 3
 _KEPT_DECIMALS = 8  # in a file: the rounding of a sum of lengths is smaller
@@ -18,17 +18,19 @@ _LEAST_COLUMN = 12  # characters, in a workbook
 Record = dict[str, str | float]
 
 
-def sheet_tables(schedules: Sequence[Schedule], measure: Measure, specification: Specification) -> Iterator[list[Mark]]:
+def sheet_tables(
+    schedules: Sequence[Schedule], measure: Measure, specification: DrawingSpecification
+) -> Iterator[list[Mark]]:
     """Each table, in pieces that fit on a sheet."""
 
-    def cells(row: Row, columns: Sequence[Column]) -> Iterator[str]:
+    def cells(row: ScheduleRow, columns: Sequence[Dimension]) -> Iterator[str]:
         critical = specification.critical_columns(row)
         yield CRITICAL_MARK + row.label if specification.critical_alignments(row) else row.label
         for column in columns:
             if (value := row.values.get(column)) is None:
                 yield ""
                 continue
-            figure = f"{value:.{_ANGLE_DECIMALS}f}" if column is Column.ANGLE else measure.figure(value)
+            figure = f"{value:.{_ANGLE_DECIMALS}f}" if column is Dimension.ANGLE else measure.figure(value)
             yield f"{CRITICAL_MARK}{figure}" if column in critical else figure
 
     for schedule in schedules:
@@ -37,13 +39,13 @@ def sheet_tables(schedules: Sequence[Schedule], measure: Measure, specification:
         yield from ruled_tables(schedule.title.upper(), ["No.", *(column.value for column in columns)], rows)
 
 
-def csv_text(schedules: Sequence[Schedule], measure: Measure, specification: Specification) -> str:
+def csv_text(schedules: Sequence[Schedule], measure: Measure, specification: DrawingSpecification) -> str:
     """All the tables as one, with every digit."""
     return rows_text(list(_records(schedules, measure, specification)))
 
 
 def workbook_bytes(
-    schedules: Sequence[Schedule], measure: Measure, specification: Specification, title_block: TitleBlock
+    schedules: Sequence[Schedule], measure: Measure, specification: DrawingSpecification, title_block: TitleBlock
 ) -> bytes:
     """A workbook whose first sheet is the CSV's table, and whose second is the title block."""
     from openpyxl import Workbook
@@ -73,16 +75,16 @@ def workbook_bytes(
     return buffer.getvalue()
 
 
-def _records(schedules: Sequence[Schedule], measure: Measure, specification: Specification) -> Iterator[Record]:
-    def heading(column: Column) -> str:
-        return f"{column.name.lower()}_{'deg' if column is Column.ANGLE else measure.unit}"
+def _records(schedules: Sequence[Schedule], measure: Measure, specification: DrawingSpecification) -> Iterator[Record]:
+    def heading(column: Dimension) -> str:
+        return f"{column.name.lower()}_{'deg' if column is Dimension.ANGLE else measure.unit}"
 
     columns = columns_of(schedules)
     for schedule in schedules:
         for row in schedule.rows:
             record: Record = {"label": row.label, "name": row.name, "component": schedule.component}
             for column in columns:
-                size = 1.0 if column is Column.ANGLE else measure.size
+                size = 1.0 if column is Dimension.ANGLE else measure.size
                 record[heading(column)] = round(row.values.get(column, math.nan) / size, _KEPT_DECIMALS)
             if specification.critical:
                 sizes = sorted(map(heading, specification.critical_columns(row)))

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from hornsim.geometry.antenna.surfaces import Vector, rim_of
-from hornsim.geometry.antenna.system import FeedMount, GaussianTaper, ReflectorSystem, Sphere, Strut
+from hornsim.geometry.antenna.system import FeedMount, GaussianTaper, ReflectorSystem, SourceSphere, Strut
 from hornsim.geometry.structure import Point, Structure
 from hornsim.limits import MAX_LENGTH, MAX_STRUTS
 from hornsim.reading.yamlfile.kinds import ANGLE
@@ -24,7 +24,7 @@ def read_feed(fields: MappingReader, system: ReflectorSystem, structure: Structu
     """How the feed stands in the antenna. It is the design's structure, unless the file gives a pattern of its own."""
     pattern = _pattern(fields, system)
     outline: list[Point] = []
-    sources = Sphere(0.0, 0.0)
+    sources = SourceSphere(0.0, 0.0)
     if pattern is None and structure is not None:
         outline, sources = feed_outline(structure), _sources(structure)
     if "diameter" in fields:
@@ -37,7 +37,7 @@ def read_feed(fields: MappingReader, system: ReflectorSystem, structure: Structu
         fields.position("focus") if "focus" in fields else 0.0 if pattern else None,
         _vector(fields, "shift") if "shift" in fields else (0.0, 0.0, 0.0),
         (angles[0], angles[1]),
-        fields.choice("backfire", ("true", "false", "yes", "no"), "no") in ("true", "yes"),
+        fields.flag("backfire"),
         tuple(outline),
         sources,
         pattern,
@@ -90,14 +90,14 @@ def _part_points(structure: Structure) -> list[Point]:
     return [(corner.z, corner.r) for corner in corners] + [corner.via for corner in corners if corner.via]
 
 
-def _sources(structure: Structure) -> Sphere:
+def _sources(structure: Structure) -> SourceSphere:
     """With no body, only the mouth radiates, and what stands before it."""
     if structure.has_body:
         z, r = np.transpose(feed_outline(structure))
         centre = float(z.min() + z.max()) / 2
-        return Sphere(centre, float(np.hypot(z - centre, r).max()))
+        return SourceSphere(centre, float(np.hypot(z - centre, r).max()))
     ahead = [math.hypot(z - structure.length, r) for z, r in _part_points(structure) if z > structure.length]
-    return Sphere(0.0, max([structure.mouth[-1].outer, *ahead]))
+    return SourceSphere(0.0, max([structure.mouth[-1].outer, *ahead]))
 
 
 def read_struts(top: MappingReader, system: ReflectorSystem) -> tuple[Strut, ...]:

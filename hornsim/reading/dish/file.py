@@ -14,7 +14,7 @@ from hornsim.reading.dish.reflectors import MAIN_KEYS, read_reflectors
 from hornsim.reading.text import read_text
 from hornsim.reading.yamlfile.mapping import MappingReader, checked_entries
 from hornsim.reading.yamlfile.scope import Overrides, Scope, check_overrides
-from hornsim.reading.yamlfile.tree import Document, Node, read_document
+from hornsim.reading.yamlfile.tree import Document, read_document
 
 DISH_EXAMPLE = "main: {diameter: 1.2m, f_over_d: 0.6}"
 _KEYS = ("units", "wavelength_at", "parameters", "name", "main", "sub", "feed", "struts", "thickness")
@@ -72,8 +72,7 @@ class DishFile:
         system = ReflectorSystem(*read_reflectors(top))
         if fault := sub_fault(system):
             top.fail(fault, "sub")
-        blank = Node(self.document.path, top.node.line, entries={}, key_lines={})
-        feed = MappingReader(top.entries.get("feed", blank), scope, FEED_KEYS, "feed")
+        feed = top.inside_or_empty("feed", FEED_KEYS)
         main = top.inside("main", MAIN_KEYS)
         if "thickness" in main:
             top.refuse(["thickness"], "beside the main's, which is that of both reflectors")

@@ -110,7 +110,7 @@ class _Entry:
         plates = list(pairwise(self._planes()))
         count = len(plates)
         offsets = self._each("offset", count, self._offset, is_pair=True)
-        if fields.choice("cumulative", ("true", "yes", "false", "no"), "no") in ("true", "yes"):
+        if fields.flag("cumulative"):
             offsets = [(total.real, total.imag) for total in accumulate(complex(*each) for each in offsets if each)]
         tilts = self._each("tilt", count, self._tilt, is_pair=True)
         ovals = self._each("oval", count, lambda node: self._length(node, "oval"))

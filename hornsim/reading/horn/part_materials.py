@@ -21,7 +21,7 @@ def dielectric(fields: MappingReader, outline: Sequence[Corner]) -> Part:
 
 def of_any_material(fields: MappingReader, outline: Sequence[Corner]) -> Part:
     """A part with this outline: of metal if the keys say so, and otherwise of their dielectric."""
-    if fields.choice("metal", ("true", "false", "yes", "no"), "false") in ("true", "yes"):
+    if fields.flag("metal"):
         fields.refuse(FILLING_KEYS, "in a part that is metal")
         return metal(outline)
     if not has_material(fields):

@@ -43,7 +43,7 @@ class PatternPlane(StrEnum):
     CROSS = "cross-polar"
 
 
-class Component(StrEnum):
+class FieldComponent(StrEnum):
     """A component of a far field."""
 
     TOTAL = "total"
@@ -78,7 +78,7 @@ class PolarCuts(NamedTuple):
     """One frequency's amplitudes against θ, by φ and component, with angles in degrees. Their square is the level."""
 
     hertz: float | None  # None if the file does not give it
-    by_phi: dict[float, dict[Component, Trace]]
+    by_phi: dict[float, dict[FieldComponent, Trace]]
     scale: Scale
     place: int = 0  # among the file's patterns that give no frequency
 

@@ -8,7 +8,7 @@ import numpy as np
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.reading.results.contents import (
     PHI_DECIMALS,
-    Component,
+    FieldComponent,
     PatternPlane,
     PlaneCut,
     PolarCuts,
@@ -26,7 +26,7 @@ _MOST_OF_TOTAL = 0.9  # of the amplitude: each hand of a linear drive has only 0
 _SAME_AMPLITUDE = 1e-3  # of the peak: two values that differ by less are one, rounded
 _DIAGONALS = (45.0, 135.0)
 
-Components = Mapping[Component, Trace]
+Components = Mapping[FieldComponent, Trace]
 
 
 class Drive(NamedTuple):
@@ -51,10 +51,10 @@ def from_ludwig(parts: ComplexArray, phi: float) -> ComplexArray:
     return np.array([[cos, sin], [-sin, cos]]) @ parts
 
 
-def spherical_cut(theta: RealArray, parts: ComplexArray) -> dict[Component, Trace]:
+def spherical_cut(theta: RealArray, parts: ComplexArray) -> dict[FieldComponent, Trace]:
     """A cut from (2, T) E_θ and E_φ, at angles in any order."""
     angles, rows = np.unique(within_half_turn(theta), return_index=True)
-    return {Component.THETA: Trace(angles, parts[0, rows]), Component.PHI: Trace(angles, parts[1, rows])}
+    return {FieldComponent.THETA: Trace(angles, parts[0, rows]), FieldComponent.PHI: Trace(angles, parts[1, rows])}
 
 
 def find_planes(pattern: PolarCuts, drive: Drive) -> FoundPlanes:
@@ -77,7 +77,7 @@ def find_planes(pattern: PolarCuts, drive: Drive) -> FoundPlanes:
         notes.append(f"Not compared: its cuts at phi = {some_of(unused)}.")
     if repeated := [phi for phi in halves if _azimuth(phi) in used and _repeats_another(halves, phi)]:
         notes.append(f"Not compared: where its cut at phi = {some_of(repeated)} repeats another, with other values.")
-    if PatternPlane.E in curves and any(Component.CROSS in cut for cut in principal.values()):
+    if PatternPlane.E in curves and any(FieldComponent.CROSS in cut for cut in principal.values()):
         notes.append("Not compared: the cross-polar level in the principal planes, which is 0 for a perfect feed.")
     levels = {plane: levels_db(curve) for plane, curve in curves.items()}
     cuts = [
@@ -115,7 +115,7 @@ def _first_cut(halves: Mapping[float, Components], azimuths: tuple[float, ...]) 
 
 def _whole_cut(halves: Mapping[float, Components], azimuth: float) -> Components:
     """The cut through the axis: the half at φ + 180° has the negative angles, unless the cut at φ has them itself."""
-    pieces: dict[Component, list[Trace]] = {}
+    pieces: dict[FieldComponent, list[Trace]] = {}
     for phi, components in halves.items():
         if _azimuth(phi) == azimuth:
             sign = -1 if phi % 360 >= 180 else 1
@@ -162,23 +162,24 @@ def _co_and_cross(first: Trace | None, second: Trace | None) -> dict[PatternPlan
 
 def _hands(cut: _WholeCut) -> dict[PatternPlane, Trace]:
     """The two hands of a circular drive, which are the same at every φ."""
-    right, left = cut.components.get(Component.RIGHT), cut.components.get(Component.LEFT)
+    right, left = cut.components.get(FieldComponent.RIGHT), cut.components.get(FieldComponent.LEFT)
     only = None if right and left else right or left
-    if only and _DOMINANT * _peak(only) < _peak(cut.components.get(Component.TOTAL)):
+    if only and _DOMINANT * _peak(only) < _peak(cut.components.get(FieldComponent.TOTAL)):
         return {PatternPlane.CROSS: only}
-    if only and _peak(only) < _MOST_OF_TOTAL * _peak(cut.components.get(Component.TOTAL)):
+    if only and _peak(only) < _MOST_OF_TOTAL * _peak(cut.components.get(FieldComponent.TOTAL)):
         return {}
     return _co_and_cross(right, left)
 
 
 def _spherical(cut: Components, phi: float) -> dict[PatternPlane, Trace | None]:
     """E_θ, which only the E-plane's field has, and E_φ. In a principal plane Ludwig's x and y are the same two."""
-    along_theta, along_phi = {0.0: (Component.X, Component.Y), 90.0: (Component.Y, Component.X)}.get(
-        phi, (Component.THETA, Component.PHI)
-    )
+    along_theta, along_phi = {
+        0.0: (FieldComponent.X, FieldComponent.Y),
+        90.0: (FieldComponent.Y, FieldComponent.X),
+    }.get(phi, (FieldComponent.THETA, FieldComponent.PHI))
     return {
-        PatternPlane.E: cut.get(Component.THETA, cut.get(along_theta)),
-        PatternPlane.H: cut.get(Component.PHI, cut.get(along_phi)),
+        PatternPlane.E: cut.get(FieldComponent.THETA, cut.get(along_theta)),
+        PatternPlane.H: cut.get(FieldComponent.PHI, cut.get(along_phi)),
     }
 
 
@@ -210,7 +211,7 @@ def _co_polar_planes(principal: Mapping[float, Components]) -> dict[PatternPlane
 
 def _polarised_sizes(cut: _WholeCut) -> Trace | None:
     """(2, 2, T) the magnitudes of Ludwig's x and y, and of the two hands, if the cut has E_θ and E_φ as phasors."""
-    along_theta, along_phi = cut.components.get(Component.THETA), cut.components.get(Component.PHI)
+    along_theta, along_phi = cut.components.get(FieldComponent.THETA), cut.components.get(FieldComponent.PHI)
     if not (along_theta and along_phi and _are_phasors(along_theta, along_phi)):
         return None
     linear = from_ludwig(np.array([along_theta.y, along_phi.y]), -cut.phi)
@@ -251,11 +252,11 @@ def _linear_planes(principal: Mapping[float, Components]) -> dict[PatternPlane, 
 
 def _total(cut: Components) -> Trace | None:
     """The whole field of a principal plane, where a linear drive has no cross-polar part."""
-    if Component.TOTAL in cut:
-        return cut[Component.TOTAL]
-    if Component.CO in cut:
-        return max(cut[Component.CO], cut.get(Component.CROSS, cut[Component.CO]), key=_peak)
-    return _root_sum_square([cut.get(Component.RIGHT), cut.get(Component.LEFT)])
+    if FieldComponent.TOTAL in cut:
+        return cut[FieldComponent.TOTAL]
+    if FieldComponent.CO in cut:
+        return max(cut[FieldComponent.CO], cut.get(FieldComponent.CROSS, cut[FieldComponent.CO]), key=_peak)
+    return _root_sum_square([cut.get(FieldComponent.RIGHT), cut.get(FieldComponent.LEFT)])
 
 
 def _by_assumption(principal: Mapping[float, Components], drive: Drive, notes: list[str]) -> dict[PatternPlane, Trace]:
@@ -284,10 +285,10 @@ def _diagonal_curves(cut: _WholeCut) -> dict[PatternPlane, Trace]:
         basis, wanted, _ = np.unravel_index(sizes.y.argmax(), sizes.y.shape)
         return {PatternPlane.CROSS: Trace(sizes.x, sizes.y[basis, 1 - wanted])}
     parts = cut.components
-    if Component.CROSS in parts and Component.CO not in parts:
-        return {PatternPlane.CROSS: parts[Component.CROSS]}
-    if Component.CO in parts:
-        return _co_and_cross(parts[Component.CO], parts.get(Component.CROSS))
-    if Component.X in parts and Component.Y in parts:
-        return _co_and_cross(parts[Component.X], parts[Component.Y])
+    if FieldComponent.CROSS in parts and FieldComponent.CO not in parts:
+        return {PatternPlane.CROSS: parts[FieldComponent.CROSS]}
+    if FieldComponent.CO in parts:
+        return _co_and_cross(parts[FieldComponent.CO], parts.get(FieldComponent.CROSS))
+    if FieldComponent.X in parts and FieldComponent.Y in parts:
+        return _co_and_cross(parts[FieldComponent.X], parts[FieldComponent.Y])
     return {}

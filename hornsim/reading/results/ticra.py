@@ -12,8 +12,8 @@ from hornsim.errors import InputError
 from hornsim.reading.quantities import FREQUENCY_UNITS
 from hornsim.reading.results.contents import (
     PHI_DECIMALS,
-    Component,
     Contents,
+    FieldComponent,
     PolarCuts,
     Scale,
     Trace,
@@ -117,7 +117,7 @@ def _check_far_field(where: str, basis: float, width: float) -> None:
         raise InputError(f"{where}: these components are not read; export two, with ICOMP 1, 2 or 3")
 
 
-def _components(theta: RealArray, phi: float, block: RealArray, basis: float) -> dict[Component, Trace]:
+def _components(theta: RealArray, phi: float, block: RealArray, basis: float) -> dict[FieldComponent, Trace]:
     """E_θ and E_φ, from (T, 4) real and imaginary parts in any of the three bases."""
     parts = np.ascontiguousarray(block).view(complex).T
     if basis == _CIRCULAR:
@@ -125,7 +125,7 @@ def _components(theta: RealArray, phi: float, block: RealArray, basis: float) ->
     return spherical_cut(theta, parts if basis == _SPHERICAL else from_ludwig(parts, phi))
 
 
-def _polar_cuts(path: Path) -> Iterator[tuple[TextLine, float, dict[Component, Trace]]]:
+def _polar_cuts(path: Path) -> Iterator[tuple[TextLine, float, dict[FieldComponent, Trace]]]:
     """Each cut's line of text, its φ and its field."""
     lines = read_lines(path)
     start = 0

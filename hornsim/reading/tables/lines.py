@@ -41,7 +41,7 @@ class TextLine(NamedTuple):
         return "#" in self.text and bool(_COMMENT.match(self.text)) and not _ERROR_CELL.match(self.text)
 
 
-class Sheet(NamedTuple):
+class Worksheet(NamedTuple):
     """The lines that are not empty. `place` names the file, and the sheet if it has several, for messages."""
 
     place: str
@@ -49,11 +49,11 @@ class Sheet(NamedTuple):
     delimiter: str
 
 
-def text_sheet(text: str, place: str) -> Sheet:
+def text_sheet(text: str, place: str) -> Worksheet:
     """The lines of a text, with the delimiter that it states or else seems to have."""
     lines = [line for line in _filled_lines(_PERCENT_COMMENT.sub("#", text), place) if not _RULE.fullmatch(line.text)]
     stated = _SEP_LINE.fullmatch(lines[0].text) if lines else None
-    return Sheet(place, lines[1:], stated[1]) if stated else Sheet(place, lines, _delimiter(lines))
+    return Worksheet(place, lines[1:], stated[1]) if stated else Worksheet(place, lines, _delimiter(lines))
 
 
 def line_of_cells(number: int, cells: list[str]) -> TextLine:

@@ -22,7 +22,7 @@ from hornsim.reading.tables.layout.spellings import LENGTHS
 from hornsim.reading.tables.layout.table import NamedBy, Table, find_table
 from hornsim.reading.tables.layout.unread import without_labels
 from hornsim.reading.tables.layout.values import check_headings, ready_to_read
-from hornsim.reading.tables.lines import Sheet, cells_of, is_number, text_sheet
+from hornsim.reading.tables.lines import Worksheet, cells_of, is_number, text_sheet
 from hornsim.reading.tables.settings.read import Settings, read_settings
 from hornsim.reading.text import is_archive, read_text
 
@@ -66,7 +66,7 @@ def read_profile(path: Path, units: str | None) -> list[Point]:
     return [(point.z, point.r) for point in listed_points(table)[0]]
 
 
-def _sheet_in(path: Path) -> Sheet:
+def _sheet_in(path: Path) -> Worksheet:
     if not is_archive(path):
         return text_sheet(read_text(path), str(path))
     from hornsim.reading.tables.workbook import read_sheets
@@ -74,13 +74,13 @@ def _sheet_in(path: Path) -> Sheet:
     return _table_sheet(read_sheets(path), path)
 
 
-def read_sheet(sheet: Sheet, *, units: str | None = None, columns: str | None = None) -> TableDesign:
+def read_sheet(sheet: Worksheet, *, units: str | None = None, columns: str | None = None) -> TableDesign:
     """Reads the table among a sheet's lines. `units` and `columns` are the options --units and --columns."""
     trial = cache(partial(_tried, sheet, units))
     return _design(find_table(sheet, columns, trial, units), units)
 
 
-def _tried(sheet: Sheet, given_units: str | None, columns: str, units: str | None) -> Verdict:
+def _tried(sheet: Worksheet, given_units: str | None, columns: str, units: str | None) -> Verdict:
     """Reads a sheet with the options of a cure, and judges the feed that comes of it."""
     try:
         with muted_warnings():
@@ -93,7 +93,7 @@ def _tried(sheet: Sheet, given_units: str | None, columns: str, units: str | Non
     return Verdict.BACKWARDS if is_backwards(structure) else Verdict.PLAUSIBLE
 
 
-def _table_sheet(sheets: Iterator[Sheet], path: Path) -> Sheet:
+def _table_sheet(sheets: Iterator[Worksheet], path: Path) -> Worksheet:
     """The first sheet with a whole table, or else the one with most rows of numbers, as the rest may be summaries."""
     others = []
     for sheet in sheets:
@@ -108,7 +108,7 @@ def _table_sheet(sheets: Iterator[Sheet], path: Path) -> Sheet:
     return max(others, key=_rows_of_numbers)
 
 
-def _warn_of_further_tables(chosen: Sheet, rest: Iterator[Sheet]) -> None:
+def _warn_of_further_tables(chosen: Worksheet, rest: Iterator[Worksheet]) -> None:
     """A later sheet may hold the rod, or a newer issue of the horn."""
     try:
         further = next(filter(_has_whole_table, rest), None)
@@ -122,7 +122,7 @@ def _warn_of_further_tables(chosen: Sheet, rest: Iterator[Sheet]) -> None:
         )
 
 
-def _has_whole_table(sheet: Sheet) -> bool:
+def _has_whole_table(sheet: Worksheet) -> bool:
     try:
         with muted_warnings():  # the sheet that is chosen is read again
             columns = find_table(sheet, None).columns
@@ -131,7 +131,7 @@ def _has_whole_table(sheet: Sheet) -> bool:
     return sum(column.role in LENGTHS for column in columns) >= _FEWEST_SIZES[kind_of(columns)]
 
 
-def _rows_of_numbers(sheet: Sheet) -> int:
+def _rows_of_numbers(sheet: Worksheet) -> int:
     return sum(sum(map(is_number, cells_of(line.text, sheet.delimiter))) > 1 for line in sheet.lines)
 
 

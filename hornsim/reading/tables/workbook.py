@@ -10,7 +10,7 @@ from typing import Any
 from hornsim.errors import InputError, ignored_library_warnings
 from hornsim.limits import MAX_ROWS
 from hornsim.reading.tables.archive import SAVE_AGAIN, as_transitional, merged_ranges, unpacked
-from hornsim.reading.tables.lines import MAX_CELLS, MAX_PREAMBLE, TOO_MANY_ROWS, Sheet, TextLine, line_of_cells
+from hornsim.reading.tables.lines import MAX_CELLS, MAX_PREAMBLE, TOO_MANY_ROWS, TextLine, Worksheet, line_of_cells
 from hornsim.reading.text import MAX_FILE_BYTES, read_bytes
 
 _MAX_SHEETS = 100
@@ -23,7 +23,7 @@ _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 Cells = tuple[Any, ...]
 
 
-def read_sheets(path: Path) -> Iterator[Sheet]:
+def read_sheets(path: Path) -> Iterator[Worksheet]:
     """The sheets in the workbook's order, with the hidden ones last.
 
     A formula gives the value that was saved with it, and a merged number stands in each cell under it.
@@ -48,7 +48,7 @@ def read_sheets(path: Path) -> Iterator[Sheet]:
             from hornsim.reading.tables.merged_cells import spread_merged_cells
 
             spread_merged_cells(texts, merged[sheet.title], place)
-        yield Sheet(place, _lines(texts), "\t")
+        yield Worksheet(place, _lines(texts), "\t")
     if len(sheets) > _MAX_SHEETS:
         raise InputError(
             f"{path}: the workbook is over the limit of {_MAX_SHEETS} sheets; save the one that is meant alone"

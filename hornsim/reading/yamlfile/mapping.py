@@ -93,6 +93,15 @@ class MappingReader:
         """The mapping under a key."""
         return MappingReader(self[key], self.scope, keys, key)
 
+    def inside_or_empty(self, key: str, keys: Sequence[str]) -> "MappingReader":
+        """The mapping under a key, or one with no entries if the key is absent."""
+        empty = Node(self.node.path, self.node.line, entries={}, key_lines={})
+        return MappingReader(self.entries.get(key, empty), self.scope, keys, key)
+
+    def flag(self, key: str) -> bool:
+        """Whether a key is true or yes. It may be absent."""
+        return self.choice(key, ("true", "false", "yes", "no"), "no") in ("true", "yes")
+
     def items(self, key: str, example: str) -> list[Node]:
         """The entries of a list that must have some."""
         return self[key].items or self.fail(f"{key} must be a list with at least one entry, such as {example}", key)

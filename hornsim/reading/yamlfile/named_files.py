@@ -11,12 +11,7 @@ from hornsim.reading.yamlfile.tree import Node
 
 Content = TypeVar("Content")
 
-FILE_KEYS = (
-    "pattern",
-    "step",
-    "table",
-    "touchstone",
-)  # the keys whose value names a file
+FILE_KEYS = ("pattern", "step", "table", "touchstone")  # the keys whose value names a file
 _WITHOUT_FILES = ("parameters", "axial_grooves")  # under these, such a key is a number
 
 

@@ -125,7 +125,10 @@ class Scope:
             return self._parent.named(name, reading)
         if name == "aperture":
             if self.aperture is None:
-                raise InputError("aperture is the horn's length, so only `outside` and the rod file can use it")
+                raise InputError(
+                    "aperture is the horn's length, which is not yet known in parameters or in the horn's sections; "
+                    "write it where it is needed, in outside, parts, deviations, or the rod file's start or sections"
+                )
             return self._length(self.aperture)
         if name in RESERVED_NAMES:
             return Quantity(math.pi, radians=1) if name == "pi" else self.one(name)

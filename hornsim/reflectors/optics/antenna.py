@@ -15,7 +15,7 @@ from hornsim.reflectors.optics.feed_waves import FeedRadiation, feed_waves
 from hornsim.reflectors.optics.incident import RayOrigins, sampled_wave
 from hornsim.reflectors.optics.sheet import LitSheet, towards, within_cone
 from hornsim.reflectors.optics.sums import PointSources, far_sums, near_magnetic
-from hornsim.reflectors.solved import ApertureField
+from hornsim.reflectors.solved import ReflectedWave
 
 _SHARE_OF_TOL = 0.1  # for each series of each wave, of which there are up to six
 _CELLS_PER_WAVELENGTH = 4  # in a shadow: the midpoint rule is then within 1 dB at right angles to the beam
@@ -62,7 +62,7 @@ class PhysicalOptics:
         return field
 
     @cached_property
-    def aperture(self) -> ApertureField:
+    def aperture(self) -> ReflectedWave:
         """The wave that leaves the main reflector."""
         main = self._sheets[-1]
         rings, spokes = (_APERTURE_OVERSAMPLING * count for count in main.waves[0].series.shape[2:])
@@ -73,7 +73,7 @@ class PhysicalOptics:
         magnetic = main.waves[0].on_rings(t, alpha, patch.points)
         field = _reflected(magnetic.reshape(len(magnetic), 3, -1), patch.normals.reshape(-1, 3))
         areas = patch.normals[..., 2] * np.pad(weights, 1)[:, None] * (2 * np.pi / spokes)
-        return ApertureField(patch.points, areas, field.reshape(-1, 2, *areas.shape))
+        return ReflectedWave(patch.points, areas, field.reshape(-1, 2, *areas.shape))
 
     def _currents_within(self, half_angle: float) -> list[PointSources]:
         cone = min(2.0 ** math.ceil(math.log2(max(half_angle, _NARROWEST_CONE))), np.pi)

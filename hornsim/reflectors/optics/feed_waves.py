@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import sph_legendre_p_all
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.geometry.antenna.system import Frame, Sphere
+from hornsim.geometry.antenna.system import Frame, SourceSphere
 from hornsim.numerics.quadrature import gauss_rule
 from hornsim.reflectors.directions import polar_angles, spherical_axes
 from hornsim.reflectors.solved import FarPattern
@@ -45,7 +45,7 @@ class FeedWaves:
     k: float
     coefficients: ComplexArray  # (K, 3, N + 1, 2M + 1) of H, by degree, and by order as an FFT has them
     frame: Frame  # the feed's
-    sphere: Sphere
+    sphere: SourceSphere
     in_half_space: bool
 
     @property
@@ -96,7 +96,7 @@ class FeedWaves:
         return np.ascontiguousarray(modes.reshape(-1, 2 * degrees, orders))
 
 
-def feed_waves(radiation: FeedRadiation, k: float, frame: Frame, sphere: Sphere) -> FeedWaves:
+def feed_waves(radiation: FeedRadiation, k: float, frame: Frame, sphere: SourceSphere) -> FeedWaves:
     """Projects the far field on the spherical harmonics about the sphere's centre, to the degree that it can hold."""
     size = k * sphere.radius
     degree = math.ceil(size + _EXCESS_DEGREES * (size ** (1 / 3) + 1)) if size else radiation.degree

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.fft import dct
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.geometry.antenna.surfaces import Surface
+from hornsim.geometry.antenna.surfaces import ReflectorSurface
 from hornsim.reflectors.directions import unit
 
 RayOrigins = Callable[[RealArray], RealArray]  # where the ray to each of some points (..., 3) comes from
@@ -66,7 +66,7 @@ class IncidentWave:
 
 def sampled_wave(
     magnetic: Callable[[RealArray], ComplexArray],
-    surface: Surface,
+    surface: ReflectorSurface,
     k: float,
     origins: RayOrigins,
     tol: float,

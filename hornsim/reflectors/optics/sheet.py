@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.geometry.antenna.surfaces import Surface
+from hornsim.geometry.antenna.surfaces import ReflectorSurface
 from hornsim.numerics.quadrature import gauss_rule
 from hornsim.reflectors.directions import unit
 from hornsim.reflectors.optics.fringe import fringe_current
@@ -28,7 +28,7 @@ _EXCESS_POINTS = 4.0  # past the least that a phase needs, in units of its cube 
 _FRINGE_WAVELENGTHS = 4.0  # from the rim, over which the fringe current is tapered to nothing
 
 
-class Patch(NamedTuple):
+class SurfaceSamples(NamedTuple):
     """Points of a reflector on T rings and A meridians. Each array is (T, A, 3)."""
 
     points: RealArray
@@ -41,7 +41,7 @@ class Patch(NamedTuple):
 class LitSheet:
     """A reflector and the waves that light it. The first of them is the one that it is meant to reflect."""
 
-    surface: Surface
+    surface: ReflectorSurface
     waves: tuple[IncidentWave, ...]
     has_fringe: bool = True
 
@@ -59,12 +59,12 @@ class LitSheet:
         points = np.concatenate([part.points for part in parts])
         return PointSources(points, np.concatenate([part.strengths for part in parts], axis=2))
 
-    def patch(self, t: RealArray, alpha: RealArray) -> Patch:
+    def patch(self, t: RealArray, alpha: RealArray) -> SurfaceSamples:
         """The reflector's points and tangents, for parameters that broadcast together."""
         points = self.surface.points
         outward = (points(t + _STEP, alpha) - points(t - _STEP, alpha)) / (2 * _STEP)
         round_ = (points(t, alpha + _STEP) - points(t, alpha - _STEP)) / (2 * _STEP)
-        return Patch(points(t, alpha), outward, round_, self._handedness * np.cross(outward, round_))
+        return SurfaceSamples(points(t, alpha), outward, round_, self._handedness * np.cross(outward, round_))
 
     @cached_property
     def probe_points(self) -> RealArray:
@@ -146,12 +146,12 @@ def _points_for(rate: float) -> int:
     return math.ceil(rate + _EXCESS_POINTS * (rate ** (1 / 3) + 1))
 
 
-def _on_lit_side(wave: IncidentWave, t: RealArray, alpha: RealArray, patch: Patch) -> ComplexArray:
+def _on_lit_side(wave: IncidentWave, t: RealArray, alpha: RealArray, patch: SurfaceSamples) -> ComplexArray:
     """(K, 3, T, A) the wave's H, or nothing where it would come from behind."""
     return wave.on_rings(t, alpha, patch.points) * ((wave.rays(patch.points) * patch.normals).sum(axis=-1) < 0)
 
 
-def _edge_axes(patch: Patch) -> RealArray:
+def _edge_axes(patch: SurfaceSamples) -> RealArray:
     """(T, A, 3, 3) as rows: away from the rim along the surface, the lit side's normal, and along the rim."""
     normals = unit(patch.normals)
     along = unit(patch.round_)

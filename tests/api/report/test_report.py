@@ -1,5 +1,7 @@
 """What a report says is what the other commands find."""
 
+import html
+
 import numpy as np
 import pytest
 from references import GEOMETRIES
@@ -97,6 +99,21 @@ def test_a_feed_that_ends_in_a_guide_has_its_insertion_loss_and_no_pattern(repor
     assert list(report().page.rows("summary")) == ["Return loss (dB)", "Insertion loss (dB)"]
 
 
+def test_a_horn_that_ends_in_a_guide_has_its_beam_if_a_goal_is_on_that(report, write):
+    write("horn.yaml", HORN.replace("flange", "guide"))
+    write("goals.yaml", "bands: {one: 12GHz}\ngoals: [{figure: gain_dbi, min: 5}]")
+    assert "Beamwidth at −10 dB, H-plane (°)" in report().page.rows("summary")
+
+
+def test_an_antenna_solved_whole_has_its_own_return_loss_in_the_summary(report, write):
+    write("horn.yaml", "outside: {wall: 1}\nsections: [{radius: 9.5, length: 20}]")
+    write("dish.yaml", "main: {diameter: 130, f_over_d: 0.4}\nfeed: {focus: 0}")
+    write("goals.yaml", "bands: {one: 12GHz}\ngoals: [{figure: return_loss_db, min: 1}]\ndish: {model: whole}")
+    (shown,) = report("--tol 0.01").page.rows("summary")["Antenna: return loss, with the echo (dB)"]
+    whole = hornsim.dish("horn.yaml", 12e9, model="whole", tol=0.01).columns["return_loss_db"]
+    assert float(shown) == pytest.approx(whole[0], abs=0.05)
+
+
 def test_a_figure_that_some_frequencies_lack_is_not_given_for_the_whole_band(report, write):
     write("horn.yaml", HORN.replace("{radius: 14, length: 12}, ", ""))
     assert np.isnan(hornsim.pattern("horn.yaml").columns["beamwidth_10db_e_deg"][[0, -1]]).tolist() == [True, False]
@@ -165,3 +182,9 @@ def test_the_python_call_on_the_page_makes_the_same_page(report, tmp_path):
     first = Page(tmp_path / "first.html")
     exec(first.root.find(".//pre").text, {"hornsim": hornsim})
     assert Page(tmp_path / "report.html").source == first.source
+
+
+def test_the_python_call_on_the_page_reads_a_table_as_it_was_read(report, write, tmp_path):
+    feed = hornsim.load(write("wall.csv", "z_mm,r_mm\n0,10\n20,10\n"), outside="flange")
+    hornsim.report(feed, 12e9).save(tmp_path / "page.html")
+    assert "wall.csv', outside='flange')" in html.unescape((tmp_path / "page.html").read_text(encoding="utf-8"))

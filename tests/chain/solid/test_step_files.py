@@ -40,7 +40,7 @@ def junction_of(path):
     return junction
 
 
-@pytest.mark.parametrize(("name", "keys"), [("step", ""), ("turned", ", end: +x"), ("inches", ", unit: in")])
+@pytest.mark.parametrize(("name", "keys"), [("step", ""), ("turned", ", end: +x"), ("inches", ", units: in")])
 def test_the_solid_is_placed_by_its_end_and_its_only_outer_face_is_its_port(design, name, keys):
     junction = junction_of(design(name, keys))
     (port,), (end,) = junction.ports, junction.ends
@@ -71,7 +71,7 @@ def test_ports_are_chosen_by_side_by_centre_or_by_their_names_in_the_file(design
         ("closed", "", "has no port; end each of its guides in a flat face"),
         ("tube", "", "the solid is the metal; export the air"),
         ("block", "", "as the metal round a guide would; export the air"),
-        ("inches", "", "as in unit: in"),
+        ("inches", "", "as in units: in"),
         ("apart", "", "2 solids that do not touch"),
         ("surface", "", "has no solid"),
         ("arm", "", "+y [0, 15, -20] rectangular, 28.499 by 12.624 mm"),

@@ -16,7 +16,8 @@ def antenna(folder, **overrides):
 
 @pytest.mark.parametrize("kind", DISH_KINDS)
 def test_every_kind_sends_rays_of_one_length_along_the_axis_and_fills_its_main(tmp_path, kind):
-    assert hornsim.new_dish(tmp_path, dish=kind, diameter="1.2m") == [tmp_path / "dish.yaml"]
+    assert hornsim.new(tmp_path, dish=kind, diameter="1.2m") is None
+    assert [path.name for path in tmp_path.iterdir()] == ["dish.yaml"]
     system = antenna(tmp_path)
     rays = np.array(traced_rays(system, 2000))
     assert np.abs(np.angle(rays[:, -1] - rays[:, -2])).max() < 5e-3
@@ -30,7 +31,7 @@ def test_every_kind_sends_rays_of_one_length_along_the_axis_and_fills_its_main(t
 @pytest.mark.parametrize("kind", ["offset_cassegrain", "offset_gregorian"])
 @pytest.mark.parametrize("overrides", [{}, {"sub_magnification": 3.5, "dish_clearance": 500}])
 def test_an_offset_pair_meets_mizuguchis_condition_at_any_parameters(tmp_path, kind, overrides):
-    hornsim.new_dish(tmp_path, dish=kind, diameter=1200, angle=14)
+    hornsim.new(tmp_path, dish=kind, diameter=1200, angle=14)
     sub = antenna(tmp_path, **overrides).sub
     beta = np.arctan2(-sub.feed_focus[0], -sub.feed_focus[2])  # of the conic's axis from the main's
     alpha = sub.aim - beta  # of the feed's axis from the conic's

@@ -152,12 +152,12 @@ def test_a_horn_and_its_exported_pattern_light_the_dish_alike(write, tmp_path, k
 
 
 def test_an_export_holds_the_antennas_cuts(write, tmp_path):
-    from hornsim.reading.results.contents import Component
+    from hornsim.reading.results.contents import FieldComponent
     from hornsim.reading.results.ticra import read_cut
 
     found = hornsim.dish(None, 8e9, dish=write("dish.yaml", SMALL), phi=[45], theta="0:180:1")
     found.save(tmp_path, plot=False, export=["cut", "ffd"])
     cut = read_cut(tmp_path / "dish_pattern.cut").polar[0].by_phi[45]
-    size = np.hypot(np.abs(cut[Component.THETA].y), np.abs(cut[Component.PHI].y))
+    size = np.hypot(np.abs(cut[FieldComponent.THETA].y), np.abs(cut[FieldComponent.PHI].y))
     assert size == pytest.approx(np.linalg.norm(found.cuts[0, :, 0], axis=0), abs=1e-4 * size.max())
     assert (tmp_path / "dish_pattern.ffd").read_text().startswith("0 180 181")

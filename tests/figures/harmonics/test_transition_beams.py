@@ -33,7 +33,6 @@ def test_a_round_port_before_a_transition_takes_a_circular_drive(write):
     found, wanted = (hornsim.pattern(each, HERTZ, polarisation="lhcp") for each in (horn, same))
     assert found.columns["hand"] == -1
     assert found.field([0, 20, 50], [0, 70, 200]) == pytest.approx(wanted.field([0, 20, 50], [0, 70, 200]), abs=1e-2)
-    assert found.cuts([10, 45]) == pytest.approx(wanted.cuts([10, 45]), abs=1e-2)
     for name in ("gain_dbi", "directivity_dbi", "axial_ratio_db"):
         assert found.columns[name] == pytest.approx(wanted.columns[name], abs=0.02), name
     with pytest.raises(InputError, match="polarisation='rhcp' to hornsim.pattern"):

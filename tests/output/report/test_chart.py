@@ -2,19 +2,19 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hornsim.output.report.chart import Axis, Chart, Curve, ordinate
+from hornsim.output.report.chart import Chart, ChartAxis, ChartCurve, ordinate
 
 
 def test_a_point_is_drawn_where_the_axes_say_and_a_gap_breaks_the_line():
-    curve = Curve("", np.arange(10.0, 15), np.array([0, 10, np.nan, 30, 40]))
-    (drawn,) = Chart("", Axis("", "", 10, 14), Axis("", "", 0, 40), [curve]).drawn
+    curve = ChartCurve("", np.arange(10.0, 15), np.array([0, 10, np.nan, 30, 40]))
+    (drawn,) = Chart("", ChartAxis("", "", 10, 14), ChartAxis("", "", 0, 40), [curve]).drawn
     assert drawn.line == "M0 10000 2500 7500M7500 2500 10000 0"
 
 
 def test_a_long_curve_is_thinned_and_keeps_its_spike():
     x = np.linspace(1, 2, 50_001)
-    curve = Curve("", x, np.where(np.arange(len(x)) == 12_345, -7.0, 1.0))
-    (drawn,) = Chart("", Axis("", "", 1, 2), Axis("", "", -10, 10), [curve]).drawn
+    curve = ChartCurve("", x, np.where(np.arange(len(x)) == 12_345, -7.0, 1.0))
+    (drawn,) = Chart("", ChartAxis("", "", 1, 2), ChartAxis("", "", -10, 10), [curve]).drawn
     points = dict(zip(drawn.x.split(), drawn.y.split(), strict=True))
     assert len(points) <= 2000 and points["1.2469"] == "-7.00"
 

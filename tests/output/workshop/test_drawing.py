@@ -18,7 +18,7 @@ from hornsim.design.tolerance.study import error_limits
 from hornsim.geometry.machining.names import makers_names
 from hornsim.geometry.manufacture.components import components
 from hornsim.output.workshop.drawing import FeedDrawing
-from hornsim.output.workshop.specification import Specification
+from hornsim.output.workshop.specification import DrawingSpecification
 
 HORN = """
 name: Test horn
@@ -136,7 +136,7 @@ def test_a_long_table_runs_on_over_sheets_and_nothing_overlaps(write):
     text = (
         "sections: [{radius: 1.5, length: 3}, grooves: {count: 300, pitch: 1, slot: 0.7, radius: {to: 45}, depth: 1}]"
     )
-    sheets = FeedDrawing(hornsim.load(write("horn.yaml", text))._merged, Specification()).sheets()
+    sheets = FeedDrawing(hornsim.load(write("horn.yaml", text))._merged, DrawingSpecification()).sheets()
     texts = [mark.text for sheet in sheets for panel in sheet.panels for mark in panel.marks if hasattr(mark, "text")]
     assert {f"{letter}{number}" for letter in "GT" for number in range(1, 301)} <= set(texts)
     assert {"DETAIL A  (20:1)", f"{len(sheets)} of {len(sheets)}"} <= set(texts)
@@ -160,7 +160,7 @@ def test_the_dimension_that_matters_most_is_marked_for_its_own_design_only(write
     assert re.search(r"each wall: step 2, \w+ \(±0.02 mm\)", " ".join(texts))
     assert hornsim_command("draw -o b.csv --set iris=8").status == 0
     assert "critical" not in (tmp_path / "b.csv").read_text()
-    assert "no tolerance study" in hornsim_command("draw -o b.csv --set iris=8 --tolerance tolerance").err
+    assert "no tolerance study" in hornsim_command("draw -o b.csv --set iris=8 --results tolerance").err
 
 
 def test_concentricity_tilt_and_ovality_are_in_the_title_block_and_marked(write, hornsim_command, tmp_path):
@@ -190,7 +190,7 @@ def test_a_critical_dimension_has_the_studys_name_and_marks_the_size_that_is_cut
     design = {"fingerprint": fingerprint(feed), "label": ""}
     run = {"design": design, "options": {}, "files": ["dimensions.csv"]}
     write("hornsim-record.json", json.dumps({"runs": {"tolerance": run}}))
-    (table,) = feed.draw(path.with_name("a.csv"), tolerance=path.parent)
+    (table,) = feed.draw(path.with_name("a.csv"), results=path.parent)
     assert {key: row["critical"] for key, row in table_rows(table).items() if "critical" in row} == {label: column}
     text = " ".join(" ".join(ET.fromstring(drawing_svgs(feed, None, path.parent)[0]).itertext()).split())
     assert f"{dimension} (±0.001 in)" in text

@@ -13,7 +13,7 @@ from hornsim.cad.isolation import run_isolated
 from hornsim.errors import muted_warnings
 from hornsim.output.workshop.drawing import FeedDrawing
 from hornsim.output.workshop.solids import solid_files, step_contents
-from hornsim.output.workshop.specification import Specification
+from hornsim.output.workshop.specification import DrawingSpecification
 
 # Between them they have every kind of block, rod, part, outside and transition.
 SEEDS = (25, 27, 43, 67, 106, 1000, 1001, 1002, 1004, 1005, 1006, 1011, 1014, 1015, 1024, 1025)
@@ -28,7 +28,7 @@ def check_for_workshop(feed, folder):
     """Every file but STEP, and what must hold of it. Only plates and rounding may be refused."""
     structure = feed._merged
     for of_mandrel in (False, True):  # tests/feed_checks.py writes the DXF
-        check_layout(FeedDrawing(structure, Specification(), of_mandrel).sheets())
+        check_layout(FeedDrawing(structure, DrawingSpecification(), of_mandrel).sheets())
     feed.draw(folder / "feed.csv")
     check_table(structure, table_rows(folder / "feed.csv"))
     if not structure.transition:  # its triangles take seconds

@@ -9,7 +9,7 @@ from references import REFERENCE, table
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.figures.antenna.models import driven_feed
 from hornsim.geometry.antenna.surfaces import axes_about
-from hornsim.geometry.antenna.system import Frame, Sphere
+from hornsim.geometry.antenna.system import Frame, SourceSphere
 from hornsim.numerics.quadrature import panel_rule
 from hornsim.reading.dish.file import read_dish_file
 from hornsim.reading.load import read_source
@@ -44,7 +44,7 @@ class Dipole:
 def test_spherical_waves_give_a_displaced_dipoles_near_field(across, aim, distance):
     dipole = Dipole([across, 5, -25], [1, 0.5j, 0.3])
     frame = Frame(np.array([10.0, -20, 30]), axes_about(aim))
-    waves = feed_waves(FeedRadiation(dipole, 0, 20), K, frame, Sphere(-10, 30))
+    waves = feed_waves(FeedRadiation(dipole, 0, 20), K, frame, SourceSphere(-10, 30))
     directions = unit(np.random.default_rng(0).normal(size=(20, 3)))
     place, moment = frame.origin + dipole.place @ frame.axes, dipole.moment @ frame.axes
     exact = dipole_field(place, moment, waves.centre + distance * directions)

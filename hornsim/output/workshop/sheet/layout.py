@@ -9,8 +9,8 @@ from hornsim.output.workshop.sheet.marks import (
     TEXT_HEIGHT,
     Lettering,
     Mark,
-    Panel,
     Pen,
+    PlacedMarks,
     Sheet,
     Stroke,
     box,
@@ -63,7 +63,7 @@ def laid_out(groups: Iterable[Sequence[Mark]], paper: Paper, title_block: TitleB
     """
     top_left = complex(_BINDING_MARGIN + _GAP, paper.size.imag - _MARGIN - _GAP)
     room = paper.room + _GAP * (1 + 1j)
-    pages: list[list[Panel]] = []
+    pages: list[list[PlacedMarks]] = []
     taken: list[tuple[complex, complex]] = []  # the corners of each group on the last sheet, with y downward
     for marks in groups:
         low, high = extent(marks)
@@ -74,12 +74,12 @@ def laid_out(groups: Iterable[Sequence[Mark]], paper: Paper, title_block: TitleB
             taken = []
             place = 0j
         taken.append((place, place + size))
-        pages[-1].append(Panel(marks, top_left + place.conjugate() - complex(low.real, high.imag)))
+        pages[-1].append(PlacedMarks(marks, top_left + place.conjugate() - complex(low.real, high.imag)))
     frames = (
         _frame(paper, title_block, "as shown" if number else scale, f"{number + 1} of {len(pages)}")
         for number in range(len(pages))
     )
-    return [Sheet(paper.size, (Panel(list(frame)), *panels)) for frame, panels in zip(frames, pages, strict=True)]
+    return [Sheet(paper.size, (PlacedMarks(list(frame)), *panels)) for frame, panels in zip(frames, pages, strict=True)]
 
 
 def notes(title: str, paragraphs: Sequence[str]) -> list[Mark]:

@@ -142,7 +142,7 @@ class LinearDimension(NamedTuple):
 Mark = PlainMark | LinearDimension
 
 
-class Panel(NamedTuple):
+class PlacedMarks(NamedTuple):
     """Marks that stay together, such as a view or a table, with their own origin at `origin` on the sheet."""
 
     marks: Sequence[Mark]
@@ -154,7 +154,7 @@ class Sheet:
     """One page."""
 
     size: complex
-    panels: tuple[Panel, ...]
+    panels: tuple[PlacedMarks, ...]
 
 
 def text_width(text: str, height: float = TEXT_HEIGHT) -> float:

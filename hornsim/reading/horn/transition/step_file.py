@@ -21,7 +21,7 @@ from hornsim.reading.yamlfile.named_files import read_named_file
 from hornsim.reading.yamlfile.tree import Node
 from hornsim.wording import shown
 
-STEP_KEYS = ("step", "ports", "end", "unit", "sha256")
+STEP_KEYS = ("step", "ports", "end", "units", "sha256")
 
 _SIGNATURE = "ISO-10303-21;"
 _PORT_NAME = re.compile(r"port[ _-]?(\d+)", re.IGNORECASE)
@@ -90,11 +90,11 @@ def _surveyed(content: bytes, scale: float, end: str) -> Survey:
 
 
 def _unit(fields: MappingReader) -> str:
-    word = fields.text("unit") if "unit" in fields else "mm"
+    word = fields.text("units") if "units" in fields else "mm"
     try:
         return length_unit(word)
     except InputError as error:
-        fields.fail(str(error), "unit")
+        fields.fail(str(error), "units")
 
 
 def _side(node: Node, label: str) -> str:

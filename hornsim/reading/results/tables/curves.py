@@ -10,9 +10,9 @@ from hornsim.arrays import IntArray, RealArray
 from hornsim.errors import InputError
 from hornsim.reading.results.contents import (
     PHI_DECIMALS,
-    Component,
     Contents,
     Direction,
+    FieldComponent,
     GainSweep,
     PatternPlane,
     PlaneCut,
@@ -29,7 +29,7 @@ from hornsim.reading.results.tables.rows import read_pages
 from hornsim.reading.results.tables.series import Series, read_series
 from hornsim.wording import shown
 
-_CO_POLAR = (Component.TOTAL, Component.CO)
+_CO_POLAR = (FieldComponent.TOTAL, FieldComponent.CO)
 _PARTS_OF_A_PHASOR = (Form.REAL, Form.IMAGINARY, Form.PHASE)
 _FIRST_MODE = re.compile(r":1$|\(1\)$")  # of a port, as HFSS and CST write it
 
@@ -99,7 +99,7 @@ def _plane(series: Series) -> PatternPlane | None:
     """The curve that a column names. The cross-polar level in a principal plane is none: here it would be 0."""
     heading = series.heading
     plane = heading.conditions.plane
-    is_cross_polar = plane is PatternPlane.CROSS and heading.component in (Component.CROSS, Component.TOTAL)
+    is_cross_polar = plane is PatternPlane.CROSS and heading.component in (FieldComponent.CROSS, FieldComponent.TOTAL)
     if heading.form in _PARTS_OF_A_PHASOR or not (is_cross_polar or heading.component in _CO_POLAR):
         return None
     return plane
@@ -155,7 +155,7 @@ def _add_planes(path: Path, contents: Contents, columns: Sequence[Series]) -> No
 
 
 def _add_polar_cuts(path: Path, contents: Contents, columns: Sequence[Series]) -> None:
-    cuts: dict[tuple[float, float, Component], Amplitude] = {}
+    cuts: dict[tuple[float, float, FieldComponent], Amplitude] = {}
     scales: dict[float, Scale] = {}
     for series in columns:
         assert series.theta is not None
@@ -171,7 +171,7 @@ def _add_polar_cuts(path: Path, contents: Contents, columns: Sequence[Series]) -
                     f"{series.where}: {shown(series.heading.text)} is {series.heading.scale}, "
                     f"and an earlier column is {scales[hertz]}; keep the columns of one kind"
                 )
-    patterns: dict[float, dict[float, dict[Component, Trace]]] = {}
+    patterns: dict[float, dict[float, dict[FieldComponent, Trace]]] = {}
     for (hertz, phi, component), cut in cuts.items():
         if curve := cut.curve():
             patterns.setdefault(hertz, {}).setdefault(phi, {})[component] = curve

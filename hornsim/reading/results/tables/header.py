@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from hornsim.errors import InputError
-from hornsim.reading.results.contents import Component, Scale
+from hornsim.reading.results.contents import FieldComponent, Scale
 from hornsim.reading.results.tables.headings import (
     ANGLES,
     AXES,
@@ -99,6 +99,6 @@ def _corner(cell: str) -> tuple[Heading, Heading] | None:
 
 def _with_scale_of_table(heading: Heading, earlier: dict[int, Heading]) -> Heading:
     """CST names the scale only once, as in Abs(Dir.), Abs(Theta), Abs(Phi)."""
-    if heading.scale is not Scale.UNSTATED or heading.component is Component.TOTAL or not earlier:
+    if heading.scale is not Scale.UNSTATED or heading.component is FieldComponent.TOTAL or not earlier:
         return heading
     return heading._replace(scale=next(reversed(earlier.values())).scale)

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from hornsim.reading.quantities import FREQUENCY_UNITS, plain_characters
-from hornsim.reading.results.contents import Component, Direction, PatternPlane, Scale
+from hornsim.reading.results.contents import Direction, FieldComponent, PatternPlane, Scale
 from hornsim.reading.results.numbers import FREQUENCY
 
 _LONGEST_HEADING = 300  # characters: HFSS lists every variable of the design in one
@@ -66,7 +66,7 @@ class Heading(NamedTuple):
     unit: float | None = None  # in Hz for a frequency, and in degrees for an angle or a phase
     form: Form = Form.UNSTATED
     ports: tuple[str, str] = ("1", "1")  # of an S-parameter: to, then from, as the file names them
-    component: Component = Component.TOTAL
+    component: FieldComponent = FieldComponent.TOTAL
     scale: Scale = Scale.UNSTATED
     direction: Direction | None = None
     is_gain: bool = False  # or directivity; a bare magnitude against frequency might as well be S11
@@ -121,14 +121,14 @@ _LONGEST_FIRST = sorted(_MEANINGS, key=len, reverse=True)
 _LONGEST_WORD = 40  # letters, of several words run together
 
 _COMPONENTS = {
-    "theta": Component.THETA,
-    "phi": Component.PHI,
-    "ludwig x": Component.X,
-    "ludwig y": Component.Y,
-    "right": Component.RIGHT,
-    "left": Component.LEFT,
-    "cross": Component.CROSS,
-    "co": Component.CO,
+    "theta": FieldComponent.THETA,
+    "phi": FieldComponent.PHI,
+    "ludwig x": FieldComponent.X,
+    "ludwig y": FieldComponent.Y,
+    "right": FieldComponent.RIGHT,
+    "left": FieldComponent.LEFT,
+    "cross": FieldComponent.CROSS,
+    "co": FieldComponent.CO,
 }
 _SCALES = {
     "relative": Scale.RELATIVE,
@@ -267,14 +267,16 @@ def _wave(text: str, meanings: set[str], ports: tuple[str, str] | None) -> Headi
 
 
 def _level(text: str, meanings: set[str], conditions: Conditions) -> Heading | None:
-    component = next((component for word, component in _COMPONENTS.items() if word in meanings), Component.TOTAL)
+    component = next((component for word, component in _COMPONENTS.items() if word in meanings), FieldComponent.TOTAL)
     if {"e", "h"} <= meanings or _POLARISATION.search(text) or meanings & {"frequency", "position", *FREQUENCY_UNITS}:
         return None
     if meanings & {"e", "h"} and ("plane" in meanings or "field" not in meanings):
         conditions = conditions._replace(plane=PatternPlane.E if "e" in meanings else PatternPlane.H)
     elif "diagonal" in meanings:
-        conditions = conditions._replace(plane=PatternPlane.CROSS if component is Component.CROSS else PatternPlane.CO)
-    if not (meanings & _SIZES or component is not Component.TOTAL or conditions != Conditions()):
+        conditions = conditions._replace(
+            plane=PatternPlane.CROSS if component is FieldComponent.CROSS else PatternPlane.CO
+        )
+    if not (meanings & _SIZES or component is not FieldComponent.TOTAL or conditions != Conditions()):
         return None
     if "diagonal" in meanings:
         meanings = meanings - {"deg"}  # that of "45 deg", and no phase's

@@ -8,7 +8,7 @@ from hornsim.reading.quantities import find_length_unit, noted_units, split_quan
 from hornsim.reading.tables.layout.columns import Column, identify, identify_points, unit_in
 from hornsim.reading.tables.layout.cures import Trial, Verdict, as_typed
 from hornsim.reading.tables.layout.rows import Row
-from hornsim.reading.tables.lines import LONGEST_TITLE, Sheet, cells_of
+from hornsim.reading.tables.lines import LONGEST_TITLE, Worksheet, cells_of
 from hornsim.wording import shown
 
 _SAMPLE_ROWS = 1000
@@ -28,7 +28,7 @@ class _ColumnGuess(NamedTuple):
         return "sections" if "length" in self.columns else "points of the wall"
 
 
-def headless_fault(rows: list[Row], titles: Sheet, trial: Trial, given_unit: str | None) -> str:
+def headless_fault(rows: list[Row], titles: Worksheet, trial: Trial, given_unit: str | None) -> str:
     """The fault and its cure. `titles` holds the lines above the rows, the last of which may be unknown headings."""
     sample = [row.cells for row in rows[:_SAMPLE_ROWS]]
     above = _last_title(titles)
@@ -84,7 +84,7 @@ def _cure(readings: list[_ColumnGuess], unit: str, *, may_be_diameters: bool) ->
     return f"{cure} ({'; '.join(asides)})" if asides else cure
 
 
-def _last_title(titles: Sheet) -> list[str]:
+def _last_title(titles: Worksheet) -> list[str]:
     """The cells of the last line. If that is a row of units, each is joined to the heading over it."""
     lines = [[] if line.is_comment else cells_of(line.text, titles.delimiter) for line in titles.lines[-2:]]
     before, last = [[], [], *lines][-2:]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from hornsim.errors import warn
 from hornsim.reading.tables.layout.columns import Column
-from hornsim.reading.tables.lines import Sheet, TextLine, cells_of, is_number
+from hornsim.reading.tables.lines import TextLine, Worksheet, cells_of, is_number
 from hornsim.wording import shown
 
 _ERROR = re.compile(r"#[^\s#]+")  # in capitals, it is how every language's spreadsheet shows a failed formula
@@ -21,7 +21,7 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def read_rows(sheet: Sheet, columns: list[Column]) -> list[Row]:
+def read_rows(sheet: Worksheet, columns: list[Column]) -> list[Row]:
     """The rows among the lines under a header, which `sheet` holds. `columns` is empty if there is no header."""
     read = [i for i, column in enumerate(columns) if column.is_read]
     width = _width(columns)

@@ -22,8 +22,8 @@ from hornsim.reading.tables.lines import (
     DELIMITERS,
     MAX_CELLS,
     MAX_PREAMBLE,
-    Sheet,
     TextLine,
+    Worksheet,
     cells_of,
     is_number,
     split_line,
@@ -83,7 +83,7 @@ class Table:
             warn(message)
 
 
-def find_table(sheet: Sheet, columns: str | None, trial: Trial = no_trial, units: str | None = None) -> Table:
+def find_table(sheet: Worksheet, columns: str | None, trial: Trial = no_trial, units: str | None = None) -> Table:
     """The table among a sheet's lines. `columns` and `units` are the user's options, and `trial` tries out cures."""
     place, lines, delimiter = sheet
     if not lines:
@@ -102,7 +102,7 @@ def find_table(sheet: Sheet, columns: str | None, trial: Trial = no_trial, units
     if columns is not None:
         found = _given_columns(columns, found)
         where = f"{place}: --columns"
-    rows = read_rows(Sheet(place, lines[start:], delimiter), found)
+    rows = read_rows(Worksheet(place, lines[start:], delimiter), found)
     if not rows and header:
         raise NoTable(f"{where}: there are no rows of numbers; add a row for each section, point or slot")
     if not rows and any(is_number(line.text.strip()) for line in lines[:MAX_PREAMBLE]):
@@ -110,7 +110,7 @@ def find_table(sheet: Sheet, columns: str | None, trial: Trial = no_trial, units
     if not rows:
         raise NoTable(f"{where}: there are no rows of numbers; write z_mm,r_mm and a row for each point of the wall")
     if not found:
-        fault = headless_fault(rows, Sheet(place, lines[:start], delimiter), trial, units)
+        fault = headless_fault(rows, Worksheet(place, lines[:start], delimiter), trial, units)
         raise NoTable(f"{place}:{rows[0].line}: {fault}")
     if columns is None and _has_unheaded_index(rows, len(found), delimiter):
         found = [Column("", IGNORED), *found]
