@@ -11,10 +11,11 @@ from hornsim.arrays import RealArray
 from hornsim.chain.solve import cheapest_level
 from hornsim.design.sensitivity.parameters import Parameters
 from hornsim.design.sensitivity.perturbation import Remark
-from hornsim.design.sensitivity.waves import WaveDerivatives, padded, wave_derivatives
+from hornsim.design.sensitivity.waves import WaveDerivatives, wave_derivatives
 from hornsim.geometry.structure import Structure
 from hornsim.solver.blocks.levels import LEVELS, Level
 from hornsim.solver.scattering import Scattering
+from hornsim.solver.splicing import padded
 from hornsim.workers.base import Workers
 
 # Of the greatest derivative of the waves, between two levels. The finer is five to ten times as near to the truth.

@@ -22,6 +22,7 @@ from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.solver.sensitivity.changes import Neighbourhood
+from hornsim.solver.splicing import padded
 from hornsim.workers.base import Workers
 
 MOUTH_SIZES = 4  # columns of `mouth_of` that are sizes. The rest are its pose
@@ -249,9 +250,3 @@ def with_mouth(structure: Structure, mouth: RealArray) -> Structure:
         x, y, *slope = mouth[:, MOUTH_SIZES:].mean(axis=0).tolist()
         deviations = (Deviation(Body(BodyKind.WALL), offset=(x, y), tilt=(slope[0], slope[1]), pivot=structure.length),)
     return replace(structure, sections=(*structure.sections[:-1], last), parts=parts, deviations=deviations)
-
-
-def padded(series: Array, terms: int) -> Array:
-    """With zeros along its last axis, up to so many terms."""
-    missing = terms - series.shape[-1]
-    return np.pad(series, [(0, 0)] * (series.ndim - 1) + [(0, missing)]) if missing > 0 else series

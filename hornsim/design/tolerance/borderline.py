@@ -10,12 +10,12 @@ import numpy as np
 from hornsim.arrays import BoolArray, IntArray, RealArray
 from hornsim.design.goals.assess import Figures, band_key, shortfall, steps_over
 from hornsim.design.goals.goal import Goal, GoalBand
-from hornsim.design.tolerance.splicing import spliced
 from hornsim.design.tolerance.study import Study
 from hornsim.design.tolerance.surrogate import Surrogate
 from hornsim.errors import InputError
 from hornsim.geometry.structure import Structure
 from hornsim.solver.scattering import Scattering
+from hornsim.solver.splicing import spliced
 
 _SAFETY_FACTOR = 2.0  # times the worst error in validation: a figure so near its limit is in doubt
 

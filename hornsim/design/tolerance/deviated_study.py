@@ -11,7 +11,6 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.design.goals.assess import Figures
 from hornsim.design.goals.goal import GoalBand
 from hornsim.design.tolerance.deviation_effects import BandDeviations, deviations_of, random_shares
-from hornsim.design.tolerance.splicing import spliced
 from hornsim.design.tolerance.study import NORMAL_SIGMA, Study, Waves
 from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.deviations import Deviation
@@ -19,6 +18,7 @@ from hornsim.geometry.displacement.contact import first_contact
 from hornsim.geometry.machining.alignment import Misalignment
 from hornsim.geometry.structure import Structure
 from hornsim.solver.scattering import Scattering
+from hornsim.solver.splicing import spliced
 
 _DIAGONAL = (1 + 1j) / 2**0.5  # the direction of an error that is taken alone, which then has parts along x and y
 

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
-from hornsim.design.tolerance.splicing import shifted, spliced
 from hornsim.geometry.deviations import Deviation
 from hornsim.geometry.machining.alignment import Misalignment
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Scattering
+from hornsim.solver.splicing import shifted, spliced
 
 if TYPE_CHECKING:
     from hornsim.chain.deviations.first_order import FirstOrder

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
-from hornsim.design.sensitivity.waves import WaveDerivatives, padded
+from hornsim.design.sensitivity.waves import WaveDerivatives
 from hornsim.figures.budget import dominant_drives
 from hornsim.figures.levels import power
 from hornsim.solver.scattering import Scattering
+from hornsim.solver.splicing import padded
 
 # The error allowed in the worst validation sample, as a share of the samples' rms change. Such errors have either sign,
 # so the scatter of a figure is then off by a few per cent.

@@ -11,13 +11,13 @@ from hornsim.design.goals.assess import Figures
 from hornsim.design.goals.goal import GoalBand
 from hornsim.design.sensitivity.waves import WaveDerivatives
 from hornsim.design.tolerance.first_order import predicted
-from hornsim.design.tolerance.splicing import shifted, spliced
 from hornsim.design.tolerance.study import Study, Waves
 from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.structure import Structure
 from hornsim.solver.blocks.levels import Level
 from hornsim.solver.scattering import Scattering
 from hornsim.solver.sensitivity.expansion import Expansion
+from hornsim.solver.splicing import shifted, spliced
 
 _BATCH = 20  # structures that an expansion solves together: more spare no time
 _ANTENNA_BATCH = 100  # samples that share the solves of an antenna, of which each frequency takes about ten

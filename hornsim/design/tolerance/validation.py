@@ -14,7 +14,6 @@ from hornsim.design.goals.goal import GoalBand
 from hornsim.design.sensitivity.perturbation import best_move
 from hornsim.design.sensitivity.waves import WaveDerivatives, wave_derivatives
 from hornsim.design.tolerance.first_order import is_lost_in_scatter, mispredicted_rows, prediction_errors
-from hornsim.design.tolerance.splicing import spliced
 from hornsim.design.tolerance.study import Study, Waves
 from hornsim.design.tolerance.surrogate import BandSurrogate
 from hornsim.errors import InputError, OutOfReach, muted_warnings
@@ -26,6 +25,7 @@ from hornsim.solver.blocks.levels import LEVELS, Level
 from hornsim.solver.scattering import Scattering
 from hornsim.solver.sensitivity.expansion import Expansion
 from hornsim.solver.sensitivity.stencils import NotExpandable
+from hornsim.solver.splicing import spliced
 from hornsim.workers.base import Workers
 from hornsim.workers.memory import available_memory
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from hornsim.arrays import Array, IntArray
-from hornsim.design.sensitivity.waves import padded
 from hornsim.solver.ports import port_waves
 from hornsim.solver.scattering import Scattering
 
@@ -56,3 +55,9 @@ def shifted(found: Scattering, coarse: Scattering, fine: Scattering) -> Scatteri
         radiation = padded(found.radiation, terms) - padded(coarse.radiation, terms) + padded(fine.radiation, terms)
     dissipated = found.dissipated - coarse.dissipated + fine.dissipated
     return replace(found, s=found.s - coarse.s + fine.s, dissipated=dissipated, radiation=radiation)
+
+
+def padded(series: Array, terms: int) -> Array:
+    """With zeros along its last axis, up to so many terms."""
+    missing = terms - series.shape[-1]
+    return np.pad(series, [(0, 0)] * (series.ndim - 1) + [(0, missing)]) if missing > 0 else series
