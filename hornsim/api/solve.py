@@ -33,6 +33,8 @@ from hornsim.workers.choice import open_workers
 if TYPE_CHECKING:
     from hornsim.chain.deviations.resonances import OtherResonance
 
+_MEANINGLESS = 0.1  # an error that is as large as a poor match
+
 
 class Solution(Result):
     """What `hornsim.solve` found, at F frequencies. Printing it gives the command's table.
@@ -176,8 +178,9 @@ def solved(
         if found.second_order is not None and found.second_order[worst] > found.error[worst] / 2:
             cure = (
                 "the deviations are taken to first order, and their second order is that large: they are wide beside "
-                "a gap or a wavelength, or another azimuthal order resonates; accept it with a larger tolerance"
+                "a gap or a wavelength, or another azimuthal order resonates; "
             )
+            cure += "check their sizes" if found.error[worst] > _MEANINGLESS else "accept it with a larger tolerance"
         message = (
             f"the tolerance of {options.tol:g} was not reached at {missed:,} of {len(found.error):,} frequencies; the "
             f"error is estimated at up to {found.error[worst]:.1e}, at {found.frequencies[worst] / 1e9:.7g} GHz; {cure}"

@@ -17,9 +17,9 @@ from hornsim.workers.process_settings import keep_freed_memory
 
 # Command NAME is the object `command` in hornsim/cli/NAME.py. The order is that of a design's life.
 COMMANDS = {
-    "new": "Write a starting horn for a band, or copy an example.",
+    "new": "Write a starting horn or reflector, or copy an example.",
     "merge": "Cut a horn and a rod into one section list.",
-    "draw": "Draw the cross-section as PNG, SVG or DXF.",
+    "draw": "Write a picture, a workshop drawing, or solids for CAD.",
     "solve": "Find the S-parameters and the modes at the aperture.",
     "pattern": "Find the far field and the figures of merit.",
     "dish": "Put the feed on a reflector: gain, beam and G/T.",

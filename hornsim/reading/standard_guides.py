@@ -35,10 +35,10 @@ _RECTANGULAR_INCHES = {
     "WR42 WG20 R220": (0.42, 0.17),
     "WR34 WG21 R260": (0.34, 0.17),
     "WR28 WG22 R320": (0.28, 0.14),
-    "WR22 WG23 R400": (0.224, 0.112),
-    "WR19 WG24 R500": (0.188, 0.094),
-    "WR15 WG25 R620": (0.148, 0.074),
-    "WR12 WG26 R740": (0.122, 0.061),
+    "WR22 WR22.4 WG23 R400": (0.224, 0.112),
+    "WR19 WR18.8 WG24 R500": (0.188, 0.094),
+    "WR15 WR14.8 WG25 R620": (0.148, 0.074),
+    "WR12 WR12.2 WG26 R740": (0.122, 0.061),
     "WR10 WG27 R900": (0.1, 0.05),
     "WR8 WG28 R1200": (0.08, 0.04),
     "WR6 WR6.5 WR7 WG29 R1400": (0.065, 0.0325),
@@ -117,11 +117,9 @@ def rectangular_sides(text: str) -> tuple[float, float]:
         raise InputError(f"{name} is a circular guide; name a rectangular one, such as WR75")
     if name not in RECTANGULAR:
         near = _nearest(text, list(RECTANGULAR))
-        broad, narrow = RECTANGULAR[near]
-        raise InputError(
-            f"{shown(text)} is not a standard rectangular guide; did you mean {near} ({broad:g} x {narrow:g} mm)? "
-            "Or give its size"
-        )
+        guess = near and "did you mean {} ({:g} x {:g} mm)?".format(near, *RECTANGULAR[near])
+        cure = f"{guess} Or give its size" if guess else "give a name such as WR75, or its size"
+        raise InputError(f"{shown(text)} is not a standard rectangular guide; {cure}")
     return RECTANGULAR[name]
 
 
@@ -132,15 +130,14 @@ def circular_diameter(text: str) -> float:
         raise InputError(f"{name} is a rectangular guide; write rectangular: {name} in a block of the transition")
     if name not in CIRCULAR:
         near = _nearest(text, list(CIRCULAR))
-        raise InputError(
-            f"{shown(text)} is not a standard circular guide; did you mean {near} ({CIRCULAR[near]:g} mm across)? "
-            "Or give its diameter"
-        )
+        guess = near and f"did you mean {near} ({CIRCULAR[near]:g} mm across)?"
+        cure = f"{guess} Or give its diameter" if guess else "give a name such as WC69, or its diameter"
+        raise InputError(f"{shown(text)} is not a standard circular guide; {cure}")
     return CIRCULAR[name]
 
 
-def _nearest(text: str, known: list[str]) -> str:
-    """The name of the same series with the nearest number, or else the one that is spelt most like it."""
+def _nearest(text: str, known: list[str]) -> str | None:
+    """The name of the same series with the nearest number, or else any that is spelt much like it."""
 
     def series_and_number(name: str) -> tuple[str, float]:
         match = _NAME.fullmatch(name)
@@ -149,4 +146,4 @@ def _nearest(text: str, known: list[str]) -> str:
     series, number = series_and_number(plain_name(text) or "")
     if same_series := [name for name in known if series_and_number(name)[0] == series]:
         return min(same_series, key=lambda name: abs(series_and_number(name)[1] - number))
-    return difflib.get_close_matches(shown(text).strip("'").upper(), known, n=1, cutoff=0)[0]
+    return next(iter(difflib.get_close_matches(shown(text).strip("'").upper(), known, n=1)), None)

@@ -22,7 +22,7 @@ _GROUPS = (
     ),
     (shape.sealed_cavity,),
     (size.thick_wall,),
-    (transition.out_of_scale, transition.swapped_sides, transition.nearly_whole_septum),
+    (transition.out_of_scale, transition.swapped_sides, transition.nearly_whole_septum, transition.cut_off_throat),
 )
 
 

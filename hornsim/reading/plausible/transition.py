@@ -1,12 +1,16 @@
 """A transition that can be made, but is unlikely to be the one that was meant."""
 
+import math
+
+from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.transition.blocks import Prism, SideArm, SideEntry
 from hornsim.geometry.transition.shapes import Rectangle
 from hornsim.geometry.transition_air.ports import face
-from hornsim.reading.plausible.feed import CheckedFeed
+from hornsim.reading.plausible.feed import TE11_CUTOFF, CheckedFeed, gigahertz
 
 _WIDEST = 5.0  # times the first section's diameter: a unit's slip gives ten or more
 _LONGEST = 100  # wavelengths
+_OPAQUE = 2.3  # nepers, or 20 dB: an iris is thinner
 _NEARLY_WHOLE = 0.98  # of the guide's height: a polariser's first step is lower, and a rounded figure higher
 
 
@@ -50,6 +54,22 @@ def nearly_whole_septum(feed: CheckedFeed) -> str | None:
     return (
         f"the first septum stops {feed.shown(height - block.septum.height)} short of the far wall, so there is one "
         f"port and not two; for two, make its height {height:.9g}mm"
+    )
+
+
+def cut_off_throat(feed: CheckedFeed) -> str | None:
+    """Warns of a first section that lets next to nothing through. Behind a transition it is no port, so it solves."""
+    structure = feed.structure
+    guide = structure.sections[0].regions[0]
+    if not (structure.transition and feed.band and feed.is_hollow) or guide.outer_ends or structure.ends_in_guide:
+        return None
+    k = feed.band[1] * WAVENUMBER_PER_HZ * math.sqrt(guide.eps_r)
+    cutoff = TE11_CUTOFF / guide.outer
+    if k >= cutoff or math.sqrt(cutoff**2 - k**2) * structure.sections[0].length < _OPAQUE:
+        return None
+    return (
+        f"the first section, {feed.shown(2 * guide.outer)} across, is cut off under "
+        f"{gigahertz(feed.band[1] * cutoff / k)}, so nearly all is reflected; widen it, or check its unit"
     )
 
 

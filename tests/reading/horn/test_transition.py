@@ -4,6 +4,7 @@ import math
 import re
 
 import pytest
+import skrf
 
 import hornsim
 from hornsim.geometry.transition.blocks import BoredCone, Prism, Probe, SideArm
@@ -100,6 +101,7 @@ ROUND = "[{radius: 12, length: 20}]"
     ("blocks", "sections", "line", "words"),
     [
         (["{rectangular: WR76, length: 5}"], ROUND, 3, "did you mean WR75 (19.05 x 9.525 mm)?"),
+        (["{rectangular: Ku, length: 5}"], ROUND, 3, "give a name such as WR75, or its size"),
         (["{rectangular: RW90, length: 5}"], ROUND, 3, "did you mean WR90"),
         (["{rectangular: WC109, length: 5}"], ROUND, 3, "WC109 is a circular guide"),
         (["{circular: WC110, length: 5}"], ROUND, 3, "did you mean WC109"),
@@ -190,6 +192,15 @@ def test_a_likely_slip_in_a_transition_is_warned_of(write, block, words):
         hornsim.load(write("horn.yaml", horn_text(block)))
 
 
+def test_a_first_section_that_is_cut_off_behind_a_transition_is_warned_of(write):
+    horn = horn_text(
+        "{rectangular: WR75, length: 5}", more="frequencies: [12GHz]", sections="[{radius: 4, length: 20}]"
+    )
+    with pytest.warns(hornsim.HornsimWarning, match="8 mm across, is cut off under 21.96"):
+        hornsim.load(write("horn.yaml", horn))
+    hornsim.load(write("iris.yaml", horn.replace("length: 20", "length: 1")))
+
+
 def test_a_dict_and_set_give_a_transition_its_values():
     horn = {
         "parameters": {"step": 2},
@@ -197,6 +208,14 @@ def test_a_dict_and_set_give_a_transition_its_values():
         "sections": [{"radius": 12, "length": 20}],
     }
     assert "a transition of 1 block, 7 mm long, with 1 input port" in repr(hornsim.load(horn, parameters={"step": 7}))
+
+
+def test_the_millimetre_wave_guides_have_the_sizes_that_scikit_rf_gives():
+    names = [name for name in RECTANGULAR if hasattr(skrf.instances, name.lower().replace(".", "p"))]
+    assert {"WR51", "WR14.8", "WR2.8", "WR1", "WM1295", "WM86"} <= set(names)
+    for name in names:
+        guide = getattr(skrf.instances, name.lower().replace(".", "p"))
+        assert RECTANGULAR[name] == pytest.approx((1e3 * guide.a, 1e3 * guide.b)), name
 
 
 def test_a_standard_guides_size_agrees_with_its_names():
