@@ -9,10 +9,12 @@ from hornsim.api.feed import Feed, Frequencies, PathLike, as_feed
 from hornsim.api.provenance import recorded
 from hornsim.errors import InputError
 from hornsim.figures.antenna.station import Station
-from hornsim.figures.dish.description import Site
+from hornsim.figures.dish.description import DefaultNumber, Site
 from hornsim.output.tables.angles import Angles
 from hornsim.solver.scattering import Options
 from hornsim.waveguide.names import DEFAULT_MODE, parse_mode
+
+_NO_ROUGHNESS = DefaultNumber(0.0)  # unlike a 0 that is given, it gives way to a dish file's
 
 
 @recorded
@@ -30,7 +32,7 @@ def dish(
     optics: str | None = None,
     magnification: float | None = None,
     blockage: float | str = 0.0,
-    roughness: float | str | None = None,
+    roughness: float | str | None = _NO_ROUGHNESS,
     elevation: float | str = Site.elevation,
     sky_temperature: float = Site.sky,
     ground_temperature: float = Site.ground,
@@ -61,7 +63,12 @@ def dish(
     overrides: dict[str, str | float] = {name: str(value) for name, value in (parameters or {}).items()}
     shape = {"f_over_d": f_over_d, "half_angle": half_angle, "optics": optics, "magnification": magnification}
     if file is not None:
-        file = amended(file, focus, roughness, shape | {"diameter": diameter, "blockage": blockage})
+        file = amended(
+            file,
+            focus,
+            None if roughness is _NO_ROUGHNESS else roughness,
+            shape | {"diameter": diameter, "blockage": blockage},
+        )
     elif feed is None or diameter is None or overrides:
         raise InputError("there is no dish; give a dish file with --dish, or --diameter and --f-over-d")
     else:

@@ -128,8 +128,10 @@ class DiffractedAntenna(Antenna):
         task = self._tasks[0]
         return antenna_table(self.columns, task.system, task.station, self.model, task.feed.field.model)
 
-    def _findings(self) -> dict[str, bool]:
-        return {"has_own_sky": self._tasks[0].station.site.has_own_sky}  # the default is recorded as a number too
+    def _findings(self) -> dict[str, float]:
+        """What the options do not tell, since a default is recorded as a number too."""
+        task = self._tasks[0]
+        return {"has_own_sky": task.station.site.has_own_sky, "roughness": task.system.roughness}
 
     def _principal_plane(self, place: int) -> ComplexArray:
         columns = np.searchsorted(mirrored(self.theta), self.theta)

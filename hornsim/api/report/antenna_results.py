@@ -96,9 +96,10 @@ class ReportedAntenna:
         station = self._station
         return (
             run.has_read("dish", self._request.digests)
-            and run.has(diameter=None, focus=None, roughness=None, theta=None, phi=None)
+            and run.has(diameter=None, focus=None, theta=None, phi=None)
             and run.has(polarisation=station.drive, solar_flux=station.solar_flux)
             and not options["parameters"]
+            and run.entry["found"]["roughness"] == self.setting.system.roughness
             and (options["model"] or "optics") == self._model
             and make_site(*(options[name] for name in _SITE_OPTIONS)) == station.site
             and run.entry["found"]["has_own_sky"] == station.site.has_own_sky

@@ -17,11 +17,11 @@ _QUIET_SKY = (1e9, 18e9)
 _CLEAR_SKY = {20: 18, 22.2: 32, 30: 17, 44: 36, 90: 48}
 
 
-class _Assumed(float):
+class DefaultNumber(float):
     """A default, which can be told from the same number given by a user."""
 
 
-ASSUMED_SKY = _Assumed(10.0)  # K at the zenith: a clear sky at about 17 GHz, and a damp one lower down
+ASSUMED_SKY = DefaultNumber(10.0)  # K at the zenith: a clear sky at about 17 GHz, and a damp one lower down
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Site:
     @property
     def has_own_sky(self) -> bool:
         """Whether `sky` was given, and is not the default."""
-        return not isinstance(self.sky, _Assumed)
+        return not isinstance(self.sky, DefaultNumber)
 
     def sky_warning(self, hertz: RealArray, option: str) -> str | None:
         """What to say if the sky is the assumed one, and that does not hold at some frequency. `option` sets it."""
