@@ -37,10 +37,24 @@ def test_a_few_loads_give_those_between_them(outside):
         asked.extend(wavenumbers)
         return map(exterior.response, wavenumbers)
 
-    assert interpolate_responses(solve, exterior.echo_path, 0.2, 0.28, 12, 1e-5) is None and not asked
+    assert interpolate_responses(solve, exterior.echo_path, 0.2, 0.28, 8, 1e-5) is None and not asked
     fit = interpolate_responses(solve, exterior.echo_path, 0.2, 0.28, 100, 1e-5)
     assert len(asked) < 20
     for k in (0.2, 0.2013, 0.233, 0.26, 0.2791):
+        assert flat(fit(k)) == pytest.approx(flat(exterior.response(k)), abs=1e-5)
+
+
+@pytest.mark.parametrize("width", [1e-7, 0.001, 0.005, 0.02])
+def test_a_narrow_band_takes_few_solves(width):
+    exterior, asked = outside_of(stack((11, 0, 15), (16, 0, 25), outside=Wall(2)), 0.28, level=1), []
+
+    def solve(wavenumbers):
+        asked.extend(wavenumbers)
+        return map(exterior.response, wavenumbers)
+
+    fit = interpolate_responses(solve, exterior.echo_path, 0.25, 0.25 + width, 12, 1e-5)
+    assert len(asked) <= 6
+    for k in 0.25 + width * np.array([0.1, 0.37, 0.85]):
         assert flat(fit(k)) == pytest.approx(flat(exterior.response(k)), abs=1e-5)
 
 
