@@ -53,7 +53,7 @@ class HalfSpace:
         plain = transforms(bases, kappa)
         weighted = plain * (weights * kappa * (1 - blend(kappa, tail)))[:, None]
         rows = TailRows(0.0, math.inf, tail, _radii(bases), bases[0].spec.order)
-        tail_plain = _overlaps(bases, rows.cutoffs, *np.split(rows.plain(), 2, axis=1))
+        tail_plain = _overlaps(bases, rows.cutoffs, *np.split(rows.plain[0], 2, axis=1))
         self._kappa = np.concatenate([kappa, rows.cutoffs])
         self._plain = np.concatenate([plain, tail_plain], axis=1)
         self._weighted = np.concatenate([weighted, rows.weigh(tail_plain)], axis=1)

@@ -7,6 +7,8 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 
+_AT_NODE = 1e-100  # stands for a distance of zero, so that a node's own term outweighs the rest
+
 _GRADING = 4.0  # each panel towards an end is this many times shorter than the one before
 
 
@@ -33,3 +35,12 @@ def graded_breaks(start: float, stop: float, shortest: float, longest: float) ->
     step = (stop - start) / count
     offsets = step * _GRADING ** -np.arange(1.0, max(1, math.ceil(math.log(step / shortest, _GRADING))) + 1)
     return np.sort(np.concatenate([even, start + offsets, stop - offsets]))
+
+
+def lagrange_weights(nodes: RealArray, places: RealArray) -> RealArray:
+    """(..., N, P) the Lagrange polynomials of nodes (..., N) at places (..., P), by the barycentric formula."""
+    apart = nodes[..., None] - nodes[..., None, :] + np.eye(nodes.shape[-1])
+    gaps = places[..., None, :] - nodes[..., None]
+    gaps[gaps == 0] = _AT_NODE
+    terms = 1 / (gaps * apart.prod(axis=-1, keepdims=True))
+    return terms / terms.sum(axis=-2, keepdims=True)

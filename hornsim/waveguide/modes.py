@@ -16,8 +16,9 @@ from hornsim.waveguide.bessel import bessel_j, cylinder_function, hankel
 from hornsim.waveguide.cutoffs import find_cutoffs
 from hornsim.waveguide.names import mode_names
 
-_KEPT_GUIDES = 2048  # the coupling by deviations asks again for each of a set-up's coaxial guides and apertures
-_LEAST_STOCK = 64  # circular modes are found at unit radius in stocks of a power of two above this, and then scaled
+_KEPT_GUIDES = 1024  # a cross-section serves several guides and apertures, at every level
+_SPARE_STOCK = 1.6  # times the modes that are asked for are found, which is enough for the next level too
+_LEAST_CIRCULAR_STOCK = 128  # circular modes are found at unit radius, and then scaled
 
 
 class Modes(NamedTuple):
@@ -75,14 +76,17 @@ def transverse_fields(
 def guide_modes(inner: float, outer: float, te_count: int, tm_count: int, order: int = 1) -> Modes:
     """The lowest modes of each type, in the guide between these radii."""
     if inner and tm_count and not order:
-        return _with_tem(_solved(inner, outer, te_count, tm_count - 1, order), te_count)
+        return _with_tem(_without_tem(inner, outer, te_count, tm_count - 1, order), te_count)
+    return _without_tem(inner, outer, te_count, tm_count, order)
+
+
+def _without_tem(inner: float, outer: float, te_count: int, tm_count: int, order: int) -> Modes:
+    stock = _stock(inner, outer if inner else 1.0, max(te_count, tm_count), order)
+    first_tm = len(stock.cutoffs) // 2
+    modes = stock.subset(np.concatenate([np.arange(te_count), np.arange(first_tm, first_tm + tm_count)]))
     if inner:
-        return _solved(inner, outer, te_count, tm_count, order)
-    stock = 1 << int(max(te_count, tm_count, _LEAST_STOCK)).bit_length()
-    unit = _unit_circular_modes(stock, order)
-    which = np.concatenate([np.arange(te_count), stock + np.arange(tm_count)])
-    weights = unit.j_weights[which] / outer, unit.y_weights[which]
-    return Modes(0.0, outer, unit.cutoffs[which] / outer, which < stock, *weights, order)
+        return modes
+    return Modes(0.0, outer, modes.cutoffs / outer, modes.is_te, modes.j_weights / outer, modes.y_weights, order)
 
 
 def listed_count(inner: float, outer: float, cutoff: float, order: int) -> int:
@@ -101,9 +105,20 @@ def modes_below(inner: float, outer: float, cutoff: float, order: int = 1) -> Mo
     return modes.subset(wanted)
 
 
-@lru_cache(maxsize=64)
-def _unit_circular_modes(count: int, order: int) -> Modes:
-    return _solved(0.0, 1.0, count, count, order)
+def _stock(inner: float, outer: float, count: int, order: int) -> Modes:
+    """At least so many modes of each type, and as many of one as of the other. No digit depends on how many."""
+    kept = _kept(inner, outer, order)
+    stock = kept.get("modes")
+    if stock is None or len(stock.cutoffs) < 2 * count:
+        count = math.ceil(_SPARE_STOCK * count) if inner else max(2 * count, _LEAST_CIRCULAR_STOCK)
+        kept["modes"] = stock = _solved(inner, outer, count, count, order)
+    return stock
+
+
+@lru_cache(maxsize=_KEPT_GUIDES)
+def _kept(inner: float, outer: float, order: int) -> dict[str, Modes]:
+    """The place for a guide's longest list of modes so far."""
+    return {}
 
 
 def _with_tem(modes: Modes, place: int) -> Modes:
@@ -114,7 +129,6 @@ def _with_tem(modes: Modes, place: int) -> Modes:
     return Modes(modes.inner, modes.outer, cutoffs, is_te, j, y, 0)
 
 
-@lru_cache(maxsize=_KEPT_GUIDES)
 def _solved(inner: float, outer: float, te_count: int, tm_count: int, order: int) -> Modes:
     """The modes of unit norm, TEM apart, from their cutoffs."""
     cutoffs = find_cutoffs(inner, outer, te_count, tm_count, order)

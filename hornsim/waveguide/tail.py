@@ -3,6 +3,9 @@
 A high mode is a cylindrical wave and its images in the two walls. The product of its values at two radii is a sum of
 terms exp(jκd), where d is the path between them, direct or by a wall. Terms with a large κd cancel between
 neighbouring modes, so a window takes them out, and what is left is smooth in log κ.
+
+Whatever multiplies such a product, as an overlap or an admittance does, is smooth in log κ too. So it can be
+interpolated between the integral's nodes, and any term of a sum can be shared out among them (product integration).
 """
 
 import math
@@ -13,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, RealArray
+from hornsim.numerics.quadrature import lagrange_weights
 from hornsim.waveguide.bessel import hankel, ray_phase, unwrapped
 from hornsim.waveguide.special import erf, i0
 
@@ -21,9 +25,13 @@ _BLEND_SHARPNESS, _WINDOW_SHARPNESS = 0.42, 0.52  # for each radian of the windo
 _TABLE_STEPS = 1 << 12  # of the smooth step, between which it is taken as straight
 _WIDENING = 2.4  # of the step in log κ, where nothing oscillates any more
 _WIDENING_NODES = 2.0  # over about so many nodes
+_UNTHINNED = 2.0  # in log κ: a rule that thins out only so far past its end does not at all
 _ALIAS_MARGIN = 9.0  # radians per unit of log κ that the nodes resolve beyond the window's end
 _PAST_TURNING = 2.5  # κr over the order: from here a wave's phase grows nearly as κr does
 _AIRY_FACTOR = 12  # under the cube root in a wave's rate of phase just past its turning point
+_FIRST_FOLDED = 1.1  # steps of the rule above K/4: from here a listed mode lies among the nodes
+_NODES_PAST_LIST = 3  # above K, that help to interpolate under it
+_STENCIL = 6  # nodes, for a finer rule's terms
 
 
 class TailSpec(NamedTuple):
@@ -33,7 +41,6 @@ class TailSpec(NamedTuple):
     top: float  # the integral ends here
     flat: float  # the window is 1 up to this κd
     reach: float  # and 0 from this one
-    dense: bool = False  # whether the sums are also taken at radii as close as may be to the given ones
 
 
 @cache
@@ -62,14 +69,45 @@ def blend(cutoffs: RealArray, spec: TailSpec) -> RealArray:
     return _smooth_step(1 + np.log(ratios) / math.log(BLEND_SPAN), _BLEND_SHARPNESS * spec.reach)
 
 
-def tail_nodes(spec: TailSpec, radii: list[float], order: int) -> tuple[RealArray, RealArray]:
-    """Nodes κ and weights, blend included: the trapezoidal rule in log κ, for the walls and the radii between them.
+class TailRule(NamedTuple):
+    """The trapezoidal rule in log κ from `start`, which is K/4. Its nodes thin out where nothing oscillates."""
 
-    The nodes thin out above the last window's end, where nothing oscillates any more.
-    """
+    start: float
+    reach: float  # as in `TailSpec`
+    step: float  # in log κ, until the nodes thin out
+    dense: float  # log(κ/start) from which they do
+    whole: float  # and at which they end
+
+    @property
+    def nodes(self) -> RealArray:
+        """(N,) κ."""
+        return self.start * _unit_rule(*self[1:])[0]
+
+    @property
+    def weights(self) -> RealArray:
+        """(N,) with the blend in them."""
+        return self.start * _unit_rule(*self[1:])[1]
+
+    @property
+    def least_folded(self) -> float:
+        """The κ from which a listed mode can be shared out among the first nodes."""
+        return self.start * math.exp(_FIRST_FOLDED * self.step)
+
+    @property
+    def folding_nodes(self) -> RealArray:
+        """The first nodes, among which listed modes are shared out."""
+        return self.nodes[: math.ceil(math.log(BLEND_SPAN) / self.step) + _NODES_PAST_LIST]
+
+    def refined(self) -> tuple["TailRule", RealArray]:
+        """The rule that never thins out, for radii however close; and (its nodes, these) the interpolation to it."""
+        return self._replace(dense=self.whole + _UNTHINNED), _refining(*self[1:])
+
+
+def tail_rule(spec: TailSpec, radii: list[float], order: int) -> TailRule:
+    """The rule for a guide's walls and the radii between them, in rising order."""
     start = spec.listed / BLEND_SPAN
     closest = min((high - low for low, high in pairwise(radii) if high > low), default=math.inf)
-    last = math.inf if spec.dense else spec.reach / closest
+    last = spec.reach / closest
     margin = _ALIAS_MARGIN
     least = min(radius for radius in radii if radius)
     if not order and start * least < spec.reach / 2:
@@ -82,16 +120,23 @@ def tail_nodes(spec: TailSpec, radii: list[float], order: int) -> tuple[RealArra
     dense = math.log(max(BLEND_SPAN, last / start))
     whole = math.log(spec.top / start)
     # Rounded up to halves, so that many guides share one set of nodes.
-    dense = math.ceil(2 * min(dense, whole + 2)) / 2
-    whole = math.ceil(2 * whole) / 2
-    ratios, weights = _unit_nodes(spec.reach, margin, dense, whole)
-    return start * ratios, start * weights
+    dense = math.ceil(2 * min(dense, whole + _UNTHINNED)) / 2
+    return TailRule(start, spec.reach, 2 * math.pi / (spec.reach + margin), dense, math.ceil(2 * whole) / 2)
 
 
 @cache
-def _unit_nodes(reach: float, margin: float, dense: float, whole: float) -> tuple[RealArray, RealArray]:
-    """Nodes and weights for a blend from κ = 1. The steps are short up to log κ = `dense`, and end at `whole`."""
-    step = 2 * math.pi / (reach + margin)
+def _refining(reach: float, step: float, dense: float, whole: float) -> RealArray:
+    coarse, fine = (np.log(_unit_rule(reach, step, each, whole)[0]) for each in (dense, whole + _UNTHINNED))
+    size = min(_STENCIL, len(coarse))
+    stencils = np.clip(np.searchsorted(coarse, fine) - size // 2, 0, len(coarse) - size)[:, None] + np.arange(size)
+    matrix = np.zeros((len(fine), len(coarse)))
+    np.put_along_axis(matrix, stencils, lagrange_weights(coarse[stencils], fine[:, None])[..., 0], axis=1)
+    return matrix
+
+
+@cache
+def _unit_rule(reach: float, step: float, dense: float, whole: float) -> tuple[RealArray, RealArray]:
+    """The nodes and the weights of a `TailRule` that starts at κ = 1."""
     index = np.arange(1, math.ceil(whole / step) + 1)
     # The step widens along an error function, so that the rule keeps its exponential accuracy.
     turned = (index - dense / step) / _WIDENING_NODES
@@ -104,20 +149,14 @@ def _unit_nodes(reach: float, margin: float, dense: float, whole: float) -> tupl
 
 
 def covariance(
-    nodes: RealArray,
-    weights: RealArray,
-    inner: float,
-    outer: float,
-    first: RealArray,
-    second: RealArray,
-    spec: TailSpec,
-    order: int,
+    rule: TailRule, inner: float, outer: float, first: RealArray, second: RealArray, spec: TailSpec, order: int
 ) -> RealArray:
-    """(2, N, 2P, 2Q) the sum of products over the TE and the TM modes that each of N nodes stands for.
+    """(2, 2P, 2Q, N) the sum of products over the TE and the TM modes that each of a rule's nodes stands for.
 
     The products are of (Z at the P `first` radii, then Z′ at them) with the same at the Q `second` radii.
     `outer` may be infinite.
     """
+    nodes = rule.nodes
     lowest = float(nodes[0])
     widest = float(max(first.max(), second.max()))
     has_image = 2 * (math.hypot(lowest * outer, 1) - math.hypot(lowest * widest, 1)) < spec.reach  # in the outer wall
@@ -128,8 +167,8 @@ def covariance(
     rows, columns = ([place[radius] for radius in some.tolist()] for some in (first, second))
     x = np.array(list(place))[:, None] * nodes
     images = (place.get(inner), place[outer] if has_image else None)
-    total = _products(x, weights * nodes / 2, rows, columns, *images, spec, order)
-    return np.ascontiguousarray(total.reshape(2, 2 * len(rows), 2 * len(columns), -1).transpose(0, 3, 1, 2))
+    total = _products(x, rule.weights * nodes / 2, rows, columns, *images, spec, order)
+    return total.reshape(2, 2 * len(rows), 2 * len(columns), -1)
 
 
 def circular_covariances(

@@ -85,7 +85,7 @@ def test_overlaps_equal_their_integrals_even_between_nearly_equal_guides(outer, 
     radii, weights = np.concatenate([2 + x, 4 + x]), np.tile(weights, 2)
     modes = transverse_fields(*spectrum.listed.potentials(radii), spectrum.listed.is_te, radii, order)
     integrals = sum((mode * radii * weights) @ own for mode, own in zip(modes, basis.fields(radii), strict=True))
-    found = basis.overlaps(spectrum.plain(), spectrum.listed).reshape(6, -1)
+    found = basis.overlaps(spectrum.plain, spectrum.listed).reshape(6, -1)
     assert found == pytest.approx(integrals, abs=1e-9)
 
 

@@ -27,13 +27,12 @@ class GuideModes:
     def __init__(self, spec: GuideSpec) -> None:
         radii = np.array(sorted({radius for basis in spec.bases for radius in basis.radii} or {spec.outer}))
         self.spectrum = Spectrum(spec.inner, spec.outer, spec.extent, radii, spec.order)
-        self._samples = self.spectrum.plain()
         self._known: WeakKeyDictionary[Basis, tuple[RealArray, RealArray]] = WeakKeyDictionary()
 
     def overlaps(self, basis: Basis) -> tuple[RealArray, RealArray]:
         """A basis's overlaps (2, rows, functions) with the spectrum's plain rows, and with its weighted ones."""
         if basis not in self._known:
-            plain = basis.overlaps(self._samples, self.spectrum.listed)
+            plain = basis.overlaps(self.spectrum.plain, self.spectrum.listed)
             self._known[basis] = plain, self.spectrum.weigh(plain)
         return self._known[basis]
 

@@ -110,8 +110,6 @@ def uniform_spec(discretisation: Discretisation, number: int) -> UniformSpec:
     walls = None
     if layout.structure.lossy:
         walls = guide_walls(layout, guide, discretisation.metals, order=2 + discretisation.level // 2)
-    if walls and isinstance(planned.extent, TailSpec) and any(surface.flat for surface in walls.surfaces):
-        planned = planned._replace(extent=planned.extent._replace(dense=True))
     sums = SumsSpec(
         guide=planned,
         normalisers=discretisation.normalisers(guide.apertures),

@@ -6,23 +6,25 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.solver.blocks.lines import decay_rates
-from hornsim.solver.blocks.overlaps import GuideModes
 from hornsim.solver.blocks.uniform.sums import SumsSpec
 from hornsim.waveguide.basis import Basis
 from hornsim.waveguide.modes import Modes, transverse_fields
+from hornsim.waveguide.spectrum import PotentialSamples, listed_modes
 
 
 def guide_field(
     spec: SumsSpec, k: float, bases: Sequence[Basis], unknowns: Sequence[ComplexArray], z: RealArray, r: RealArray
 ) -> ComplexArray:
     """(3, Z, R) the field that its apertures drive, with z from its start, or from a port's junction."""
-    found = GuideModes(spec.guide)
+    guide = spec.guide
     # The listed modes fade out towards the top of the list, which keeps the picture free of ringing.
-    modes = found.spectrum.listed
-    shares = found.spectrum.shares.ravel()
+    modes, shares = listed_modes(guide.inner, guide.outer, guide.extent, guide.order)
+    shares = shares.ravel()
     ends = np.zeros((2, len(shares)), complex)  # the modes' voltages at the guide's start and at its end
     for face, (basis, values) in enumerate(zip(bases, unknowns, strict=True)):
-        voltages = found.overlaps(basis)[0][:, : found.spectrum.count] @ values
+        psi, dpsi = (each.reshape(2, -1, len(basis.radii)) for each in modes.potentials(basis.radii))
+        samples = PotentialSamples(modes.cutoffs.reshape(2, -1), basis.radii, psi, dpsi)
+        voltages = basis.overlaps(samples, modes) @ values
         ends[0 if face < spec.starts else 1] += shares * voltages.ravel()
     gamma = _decay_rates(spec, modes, k)
     if spec.length is None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import Array, BoolArray, RealArray
+from hornsim.numerics.quadrature import lagrange_weights
 from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.solver.blocks.uniform import disk_sums
 from hornsim.solver.blocks.uniform.mode_sums import GuideFace
@@ -17,7 +18,7 @@ from hornsim.waveguide.basis import COINCIDENT, Basis
 from hornsim.waveguide.bessel import bessel_j
 from hornsim.waveguide.by_type import ByType
 from hornsim.waveguide.modes import guide_modes, listed_count
-from hornsim.waveguide.tail import TailSpec, blend, circular_covariances, tail_nodes
+from hornsim.waveguide.tail import TailRule, TailSpec, blend, circular_covariances, tail_rule
 
 
 class SlotOpening(NamedTuple):
@@ -50,19 +51,30 @@ class _Rows:
         guides = [spec.guide for spec in specs]
         tails = [guide.extent for guide in guides if isinstance(guide.extent, TailSpec)]
         radii = np.array([[*(basis.outer for basis in guide.bases), guide.outer] for guide in guides])
-        rules = [tail_nodes(tail, [0.0, *sorted(r)], order) for tail, r in zip(tails, radii.tolist(), strict=True)]
-        nodes, weights = np.zeros((2, len(specs), max(len(rule[0]) for rule in rules)))
-        for number, (some, their) in enumerate(rules):
+        rules = [tail_rule(tail, [0.0, *sorted(r)], order) for tail, r in zip(tails, radii.tolist(), strict=True)]
+        nodes, weights = np.zeros((2, len(specs), max(len(rule.nodes) for rule in rules)))
+        for number, rule in enumerate(rules):
+            some = rule.nodes
             nodes[number] = some[-1]
             nodes[number, : len(some)] = some
-            weights[number, : len(some)] = their
+            weights[number, : len(some)] = rule.weights
         self._covariances = circular_covariances(nodes, weights, radii, tails[0], order)
-        self._counts = [listed_count(0.0, g.outer, tail.listed, order) for g, tail in zip(guides, tails, strict=True)]
-        unit = guide_modes(0.0, 1.0, max(self._counts), max(self._counts), order)
+        totals = [listed_count(0.0, g.outer, tail.listed, order) for g, tail in zip(guides, tails, strict=True)]
+        unit = guide_modes(0.0, 1.0, max(totals), max(totals), order)
         outer, faces = radii[:, 2, None, None], radii[:, :2, None, None]
-        self._listed = listed = unit.cutoffs.reshape(2, -1) / outer
+        listed = unit.cutoffs.reshape(2, -1) / outer
         limits = np.array([[[tail.listed]] for tail in tails])
         shares = 1 - blend(listed / limits, tails[0]._replace(listed=1.0))
+        # (G, face, type, Z or Z′, modes)
+        values = np.stack(bessel_j(order, listed[:, None] * faces), axis=3)
+        values *= (unit.j_weights.reshape(2, -1) / outer)[:, None, :, None]
+
+        self._counts = [listed_count(0.0, g.outer, r.least_folded, order) for g, r in zip(guides, rules, strict=True)]
+        for number, (rule, *ends) in enumerate(zip(rules, self._counts, totals, strict=True)):
+            folded = number, ..., slice(*ends)
+            self._fold(number, rule, listed[folded], shares[folded], values[folded])
+        listed, shares, values = (each[..., : max(self._counts)] for each in (listed, shares, values))
+        self._listed = listed
 
         self._tail = tail = 2 * nodes.shape[1]
         cutoffs = np.empty((len(specs), 2, tail + listed.shape[2]))
@@ -71,14 +83,10 @@ class _Rows:
         self._cutoffs = cutoffs[:, None] * faces
         self._coincide = _coincidences(self._cutoffs[..., tail:], unit.cutoffs.reshape(2, -1), guides)
         self._psi, self._psi_prime = np.zeros((2, *self._cutoffs.shape))
-        value, psi_prime = bessel_j(order, self._cutoffs[..., tail:])
-        amplitudes = (unit.j_weights.reshape(2, -1) / outer)[:, None]
-        self._psi[..., : tail // 2], self._psi[..., tail:] = (
-            1 / nodes[:, None, None],
-            amplitudes * value / listed[:, None],
-        )
+        self._psi[..., : tail // 2] = 1 / nodes[:, None, None]
+        self._psi[..., tail:] = values[..., 0, :] / listed[:, None]
         self._psi_prime[..., tail // 2 : tail] = faces
-        self._psi_prime[..., tail:] = amplitudes * faces * psi_prime
+        self._psi_prime[..., tail:] = faces * values[..., 1, :]
 
         eps, lengths = np.array([spec.eps for spec in specs]), np.array([spec.length for spec in specs])
         is_low = np.zeros(cutoffs.shape, bool)
@@ -87,6 +95,12 @@ class _Rows:
         self._factors = high_factors(cutoffs, is_low, band, eps, lengths).swapaxes(2, 3)  # (2, G, type, nodes, rows)
         self._factors[..., tail:] *= shares[:, :, None]
         self._is_real = (eps.imag == 0).tolist()
+
+    def _fold(self, number: int, rule: TailRule, cutoffs: RealArray, shares: RealArray, values: RealArray) -> None:
+        """Shares out one slot's higher listed modes among the first nodes of its tail, as `TailRows.fold` does."""
+        weights = lagrange_weights(np.log(rule.folding_nodes), np.log(cutoffs)) * shares[:, None]
+        products = values[:, None, :, :, None] * values[:, :, None]
+        self._covariances[number, ..., : weights.shape[1]] += products @ weights.mT[:, None]
 
     def sums(self, number: int, openings: list[SlotOpening]) -> GuideSums | None:
         tail = self._tail
