@@ -117,7 +117,7 @@ class Spectrum:
     def weighted(self, radii: RealArray) -> PotentialSamples:
         """The partners of the plain rows, at any radii."""
         values = self._values(radii)
-        parts = [values[..., : self.count] * self.shares[:, None]]
+        parts: list[RealArray] = [values[..., : self.count] * self.shares[:, None]]
         if self._tail:
             parts.append(self._tail.weighted(radii, values[..., self.count :]))
         return self._samples(radii, np.concatenate(parts, axis=2))

@@ -20,10 +20,11 @@ from hornsim.solver.blocks.uniform.mode_sums import weighted_products
 from hornsim.solver.blocks.uniform.wall_samples import WallCurrents
 from hornsim.waveguide.skin import surface_impedance
 
-# A pole this many band widths (in εk²) above the band leaves a smooth loss: each of the band's terms gains ten times.
+# A pole this many band widths (in εk²) from the band leaves a smooth loss: each of the band's terms gains ten times.
 _NEAR_MARGIN = 2.0
 _LEAST_MARGIN = 1.2  # and no pole under this many times the band's top is passed over
 _LEAST_TERMS = 2  # a sharp resonance feels even a narrow band's change of loss
+_THIN = 500.0  # skin depths: in a shorter guide, the walls' impedance is no small part of any TM wave's
 _FOLDS = 40.0  # a mode that has died away by e to this power is gone
 _HALF = math.sqrt(0.5)
 
@@ -35,6 +36,7 @@ class _Field(NamedTuple):
     is_te: BoolArray  # (M,)
     voltages: RealArray  # (2M, n) the even, then the odd, waves' from the n functions of both faces
     places: RealArray  # (Z,) along the guide
+    mirrors: IntArray  # (Z,) the place that is as far from its other end
     rows: IntArray  # (Q,) each sample's among `_profiles`
     values: RealArray  # (Q, 2M) for a unit profile
     impedances: ComplexArray  # (Q,) over R_s
@@ -51,22 +53,39 @@ class _Field(NamedTuple):
         even = quarters % 2 == 1
         return np.concatenate([even, ~even & ((quarters > 0) | ~self.is_te)], axis=1)
 
-    def gram(self, k: RealArray, weights: RealArray, gamma: ComplexArray, resonant: BoolArray) -> ComplexArray:
-        """(F, n + w, n + w) −j ∮ Z_s h·h over R_s at σ = 1, for n functions and a current 1/k in w waves."""
+    def samples(self, k: RealArray, weights: RealArray, gamma: ComplexArray, resonant: BoolArray) -> RealArray:
+        """(F, Q, n + w) h, for n functions and for a current 1/k in each of w waves that are `resonant` somewhere."""
         endless = wave_susceptances(gamma, self.is_te, k[:, None], self.eps_r)
-        half = np.tanh(gamma * self.length / 2)
+        half = np.tanh(gamma * (self.length / 2))
         ends = np.concatenate([endless * half, endless / half], axis=1).real
-        shapes = _profiles(gamma, endless, k, self.length, self.places).real[:, self.rows] * self.values
-        field = (weights @ self.far).reshape(len(k), len(self.rows), -1)
-        field += shapes @ (self.voltages * ~resonant[..., None])
+        shapes = self._profiles(gamma, endless, k).take(self.rows, 1) * self.values
         kept = np.flatnonzero(resonant.any(axis=0))
-        field = np.concatenate([field, shapes[..., kept] * (resonant / (k[:, None] * ends))[:, None, kept]], axis=2)
-        weighted = np.multiply(field, -1j * self.impedances[:, None], order="C")
-        return np.asarray(field.mT @ weighted.view(float)).view(complex)
+        functions = self.voltages.shape[1]
+        drives = np.zeros((*resonant.shape, functions + len(kept)))
+        np.multiply(self.voltages, ~resonant[..., None], out=drives[..., :functions])
+        drives[:, kept, functions + np.arange(len(kept))] = (resonant / (k[:, None] * ends))[:, kept]
+        field = shapes @ drives
+        field[..., :functions] += (weights @ self.far).reshape(len(k), len(self.rows), -1)
+        return np.asarray(field)
+
+    def _profiles(self, gamma: ComplexArray, endless: ComplexArray, k: RealArray) -> RealArray:
+        """(F, 2Z, 2M) voltage/k, then current/j, at the places, for a unit even, then odd, voltage on each mode."""
+        forward = np.exp(-gamma[:, None] * self.places[:, None])
+        backward = forward.take(self.mirrors, 1)
+        change = np.expm1(gamma * -self.length)[:, None]
+        even = _HALF / (2 + change)
+        odd = -_HALF / change
+        voltages = np.concatenate([even, odd], axis=2) / k[:, None, None]
+        currents = np.concatenate([even * endless[:, None], odd * endless[:, None]], axis=2)
+        total = forward + backward
+        difference = forward - backward
+        voltages = np.concatenate([total, difference], axis=2) * voltages
+        currents = np.concatenate([difference, total], axis=2) * currents
+        return np.concatenate([voltages.real, currents.real], axis=1)
 
 
 class _Grams(NamedTuple):
-    """`_Field.gram` at F wavenumbers in pieces, each with its complex numbers as pairs of reals along one axis."""
+    """−j ∮ Z_s h·h over R_s at σ = 1, at F wavenumbers. Each piece has its numbers as pairs of reals on one axis."""
 
     kept: IntArray  # (w,) the waves that are resonant at any of them
     shares: RealArray | float  # (F, w) 1 where they are, else 0
@@ -74,24 +93,27 @@ class _Grams(NamedTuple):
     pairs: dict[tuple[int, int], RealArray]  # between each two apertures
 
 
-def _in_pieces(gram: ComplexArray, resonant: BoolArray, spans: list[slice], is_mirrored: bool) -> _Grams:
+def _grams(
+    field: RealArray, impedances: ComplexArray, resonant: BoolArray, spans: list[slice], is_mirrored: bool
+) -> _Grams:
+    """From `_Field.samples`, and their impedances (F, Q) or (Q,)."""
+    weighted = (field * (-1j * impedances)[..., None]).view(float)
+
+    def piece(rows: slice, columns: slice) -> RealArray:
+        return (field[..., rows].mT @ weighted[..., 2 * columns.start : 2 * columns.stop]).reshape(len(field), -1)
+
     kept = np.flatnonzero(resonant.any(axis=0))
     pairs = combinations_with_replacement(enumerate(spans), 2)
-    pieces = {(p, q): _as_reals(gram[:, rows, columns]) for (p, rows), (q, columns) in pairs if not (p and is_mirrored)}
-    return _Grams(
-        kept, 1.0 if resonant[:, kept].all() else 1.0 * resonant[:, kept], _as_reals(gram[:, spans[-1].stop :]), pieces
-    )
-
-
-def _as_reals(values: ComplexArray) -> RealArray:
-    return np.ascontiguousarray(values).reshape(len(values), -1).view(float)
+    pieces = {(p, q): piece(rows, columns) for (p, rows), (q, columns) in pairs if not (p and is_mirrored)}
+    waves = piece(slice(spans[-1].stop, None), slice(0, field.shape[2]))
+    return _Grams(kept, 1.0 if resonant[:, kept].all() else resonant[:, kept].astype(float), waves, pieces)
 
 
 class WallLoss(NamedTuple):
     """What a guide's walls add to its block.
 
-    In a guide that is well under half a wave long, the same waves are always resonant and the gram is smooth. The
-    `source` is then the gram at the nodes of `_loss_band`, each times its k.
+    In a guide that is well under half a wave long, the only poles are TM cutoffs. Those near the band are always taken
+    as resonant, and the gram is then smooth. The `source` is that gram at the nodes of `_loss_band`, times k.
     """
 
     modes: IntArray  # (2M,) of the even, then the odd, waves, among the block's low modes
@@ -120,7 +142,8 @@ class WallLoss(NamedTuple):
         if isinstance(source, _Field):
             gamma = source.rates(k)
             resonant = source.resonant(gamma)
-            source = _in_pieces(source.gram(k, weights, gamma, resonant), resonant, self.spans, self.is_mirrored)
+            field = source.samples(k, weights, gamma, resonant)
+            source = _grams(field, source.impedances, resonant, self.spans, self.is_mirrored)
             scaled = partial(np.multiply, resistance)
         else:
             scaled = partial(np.matmul, weights * (resistance / k[:, None]))
@@ -152,7 +175,8 @@ def wall_loss(
     band: Band,
 ) -> WallLoss:
     """A guide's wall loss. `overlaps` are those of each aperture with a spectrum's plain rows, of these `cutoffs`."""
-    limit = math.sqrt(eps_r * _nearest_pole(band))
+    clearance = _pole_clearance(band)
+    limit = math.sqrt(eps_r * (band.high**2 + clearance))
     nodes, resampling = _loss_band(band)
     sizes = [x.shape[2] for x in overlaps]
     is_te = np.arange(cutoffs.size) < cutoffs.shape[1]
@@ -166,16 +190,20 @@ def wall_loss(
     plain[:, near] = 0
     far = _far_field(samples, np.where(near, 2 * limit, cutoffs), is_te, plain, split, nodes, length, eps_r)
 
-    count, cylinders = len(samples.z), len(samples.roots)
+    count = len(samples.z)
     places = np.concatenate([samples.z, [0.0, length]])
-    along = np.arange(count * cylinders) % count
+    mirrors = np.concatenate([samples.mirrors, [count + 1, count]])
+    along = np.arange(count)
     on_faces = np.repeat([count, count + 1], [len(face) for face in samples.faces])
     rows = np.concatenate([len(places) + on_faces, len(places) + along, along])
-    values = [face[:, near] for face in samples.faces]
-    for part in (samples.around, samples.along):
-        values.append((samples.roots[..., None] * part[:, None, near]).reshape(len(along), len(even)))
-    both = np.concatenate([np.concatenate(values)] * 2, axis=1)
-    field = _Field(cutoffs[near], is_te[near], voltages, places, rows, both, samples.impedances, far, length, eps_r)
+    which = np.flatnonzero(near)
+    values = np.zeros((len(rows), 2, len(which)))
+    values[: len(rows) - count] = np.concatenate([h.take(which, 1) for h in (*samples.faces, samples.around)])[:, None]
+    values[len(rows) - count :, :, : is_te[which].sum()] = samples.along.take(which[is_te[which]], 1)[:, None]
+    both = values.reshape(len(rows), -1)
+    field = _Field(
+        cutoffs[near], is_te[near], voltages, places, mirrors, rows, both, samples.impedances, far, length, eps_r
+    )
     spans = [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
     modes = np.flatnonzero(near[is_low])
     signs = np.repeat([1.0, -1.0], len(even))
@@ -183,14 +211,17 @@ def wall_loss(
     loss = WallLoss(np.concatenate([modes, modes]), signs, voltages, spans, field, is_mirrored, resampling)
     if limit * length >= math.pi:
         return loss
-    resonant = np.concatenate([np.zeros(len(even), bool), ~field.is_te])[None]
-    grams = field.gram(nodes, np.eye(len(nodes)), field.rates(nodes), resonant) * nodes[:, None, None]
-    return loss._replace(source=_in_pieces(grams, resonant, spans, is_mirrored))
+    has_pole = ~field.is_te
+    if length > _THIN * samples.skin_depth:
+        has_pole &= field.cutoffs**2 > eps_r * (band.low**2 - clearance)
+    resonant = np.concatenate([np.zeros(len(even), bool), has_pole])[None].repeat(len(nodes), 0)
+    at_nodes = field.samples(nodes, np.eye(len(nodes)), field.rates(nodes), resonant)
+    return loss._replace(source=_grams(at_nodes, samples.impedances * nodes[:, None], resonant, spans, is_mirrored))
 
 
-def _nearest_pole(band: Band) -> float:
-    """The k² above which a pole counts as smooth across the band."""
-    return max(band.high**2 + _NEAR_MARGIN * (band.high**2 - band.low**2), (_LEAST_MARGIN * band.high) ** 2)
+def _pole_clearance(band: Band) -> float:
+    """How far from the band, in k², a pole counts as smooth across it."""
+    return max(_NEAR_MARGIN * (band.high**2 - band.low**2), (_LEAST_MARGIN**2 - 1) * band.high**2)
 
 
 @lru_cache(maxsize=16)
@@ -201,7 +232,7 @@ def _loss_band(band: Band) -> tuple[RealArray, RealArray]:
     """
     if band.is_points:
         return np.array(band.nodes), np.eye(len(band.nodes))
-    margin = (_nearest_pole(band) - band.high**2) / (band.high**2 - band.low**2)
+    margin = _pole_clearance(band) / (band.high**2 - band.low**2)
     gain, least_gain = (math.acosh(2 * widths + 1) for widths in (margin, _NEAR_MARGIN))  # nepers for each term
     terms = min(len(band.nodes), max(_LEAST_TERMS, math.ceil(len(band.nodes) * least_gain / gain)))
     fewer = make_band(np.linspace(band.low, band.high, terms + 1), terms)
@@ -244,30 +275,15 @@ def _far_field(
             )
         parts.append(part.mT)
     forward = np.exp(-np.minimum(gamma[:, None] * samples.z[:, None], _FOLDS)) * bounces[:, None]
-    backward = forward[:, ::-1] * passing[:, None]
+    backward = forward.take(samples.mirrors, 1) * passing[:, None]
     around, along = (forward + backward) * endless[:, None], (forward - backward) / k[..., None]
-    for profiles, values, modes in ((around, samples.around, slice(None)), (along, samples.along, slice(is_te.sum()))):
-        each = profiles.reshape(-1, len(firsts)).take(runs[modes], 1)
-        for roots, row in zip(samples.roots, values, strict=True):
-            part = ((each * row[modes]) @ overlaps[:, modes].T).reshape(len(k), len(roots), -1)
-            part[..., split:] = part[:, ::-1, split:]
-            parts.append(part * roots[:, None])
+    for profiles, values in ((around, samples.around), (along, samples.along)):
+        modes = slice(values.shape[1])
+        each = profiles.take(runs[modes], 2)
+        each *= values
+        part = (each.reshape(-1, modes.stop) @ overlaps[:, modes].T).reshape(len(k), len(values), len(overlaps))
+        part[..., split:] = part[..., split:].take(samples.mirrors, 1)
+        parts.append(part)
     field = np.concatenate(parts, axis=1)
-    field[:, : field.shape[1] - samples.roots.size, split:] *= -1  # from the second face, a current runs backward
+    field[:, : field.shape[1] - len(samples.z), split:] *= -1  # from the second face, a current runs backward
     return field.reshape(len(k), -1)
-
-
-def _profiles(gamma: ComplexArray, endless: ComplexArray, k: RealArray, length: float, z: RealArray) -> ComplexArray:
-    """(F, 2Z, 2M) voltage/k, then current/j, at Z places, for a unit even, then odd, voltage on each of M modes.
-
-    The places are in mirrored pairs, from the outside in, but for the last two, which are the ends.
-    """
-    forward = np.exp(-gamma[:, None] * z[:, None])
-    backward, change = forward[:, [*range(len(z) - 3, -1, -1), -1, -2]], np.expm1(-gamma * length)[:, None]
-    total = forward + backward
-    difference = forward - backward
-    even = _HALF / (2 + change)
-    odd = -_HALF / change
-    voltage = np.concatenate([total * even, difference * odd], axis=2) / k[:, None, None]
-    current = np.concatenate([difference * (even * endless[:, None]), total * (odd * endless[:, None])], axis=2)
-    return np.concatenate([voltage, current], axis=1)

@@ -2,12 +2,13 @@
 
 import math
 from functools import lru_cache
+from itertools import accumulate, compress
 from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, RealArray
-from hornsim.numerics.quadrature import panel_rule
+from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.numerics.quadrature import gauss_rule, panel_rule
 from hornsim.waveguide.basis import BasisSpec
 from hornsim.waveguide.skin import skin_depth
 from hornsim.waveguide.spectrum import Spectrum
@@ -21,7 +22,9 @@ _EDGE_ROUNDING = 0.3
 _RETURN_DISTANCE = 10.0
 _RETURN = 3 * (1 - math.tan(math.pi / 6)) / _RETURN_DISTANCE ** (1 / 3)
 _EDGE_RATE = 100.0  # over κ₀: the decay rates at an edge go far beyond it, and those that only face one stop short
-_PANEL = 1.5  # radians
+_PANEL = 1.5  # radians: the longest panel beside an edge, and what a rule of the given order can take
+_NODES_PER_RADIAN = 0.75  # that a longer panel needs besides, since h·h turns twice as fast as a wave
+_LONGEST_PANEL = 9.0  # radians
 _FOLDS_PER_PANEL = 5.0  # towards an edge, a fall of the distance by e to this power needs a panel's nodes
 
 
@@ -46,11 +49,12 @@ class WallCurrents(NamedTuple):
     """Samples of h in each of a spectrum's M rows, each times the root of r dl/√σ: their squares add up to ∮ h·h."""
 
     faces: list[RealArray]  # (Q, M) on each of the two faces, for a unit current there
-    z: RealArray  # (Z,) along the cylinders; the second half mirrors the first
-    roots: RealArray  # (C, Z) that root, on each of C cylinders
-    around: RealArray  # (C, M) h_φ there, for a unit current, without it
-    along: RealArray  # (C, M) and h_z, for a unit voltage/k
+    z: RealArray  # (Z,) the places of the samples on the cylinders, one cylinder after another
+    mirrors: IntArray  # (Z,) the sample of the same cylinder that is as far from its other end
+    around: RealArray  # (Z, M) h_φ there, for a unit current
+    along: RealArray  # (Z, M/2) and h_z of the TE rows, for a unit voltage/k
     impedances: ComplexArray  # over R_s, at each sample: on the faces, then of h_φ, then of h_z
+    skin_depth: float  # the greatest
 
 
 class _SharpPoints:
@@ -71,14 +75,17 @@ class _SharpPoints:
         """The distance within which the field near a point is smooth."""
         return min(abs(point - edge) + size for edge, size in self._sizes.items())
 
-    def rounded(self, ends: tuple[complex, complex], x: RealArray, rounding: float) -> ComplexArray:
-        """The impedance over R_s, at distances x from the first of a surface's ends."""
-        from_ends = x, abs(ends[1] - ends[0]) - x
-        distances = [each for end, each in zip(ends, from_ends, strict=True) if end in self._sharp]
-        if not distances:
-            return np.full(len(x), 1 + 1j)
-        x = np.minimum(distances[0], distances[-1]) / rounding
-        return np.asarray((1 + 1j) * x / (x + 1) + 1j * _RETURN * _RETURN_DISTANCE * x / (x + _RETURN_DISTANCE) ** 2)
+    def sharp_ends(self, ends: tuple[complex, complex]) -> list[bool]:
+        """Whether each end of a surface is an edge of the metal."""
+        return [end in self._sharp for end in ends]
+
+
+class _Nodes(NamedTuple):
+    """The quadrature of one surface."""
+
+    places: RealArray  # radii on a face, or z on a cylinder
+    roots: RealArray  # of r dl/√σ
+    impedances: ComplexArray  # over R_s
 
 
 def wall_samples(
@@ -92,38 +99,59 @@ def wall_samples(
 ) -> WallCurrents:
     """Samples a guide's walls. `faces` are the bases at its two ends. The spectrum's lengths are divided by `scale`."""
     edges = _SharpPoints(faces, length)
-    longest = _PANEL / (index * k)
-    radii = []
-    roots = []
-    cylinders = []
-    rounded: tuple[list[ComplexArray], list[ComplexArray]] = [], []
-    for surface in walls.surfaces:
-        rounding, width = _EDGE_ROUNDING * skin_depth(k, surface.conductivity), surface.stop - surface.start
-        if not surface.flat:
-            cylinders.append((surface, (complex(0, surface.place), complex(length, surface.place)), rounding))
-            continue
-        ends = complex(surface.place * length, surface.start), complex(surface.place * length, surface.stop)
-        x, weights = _rule(width, [max(edges.scale(end), rounding) for end in ends], longest, walls.order)
-        radii += (surface.start + x).tolist()
-        roots.append(weights * (surface.start + x) / surface.conductivity**0.5)
-        rounded[int(surface.place)].append(edges.rounded(ends, x, rounding))
-    finest = min((max(edges.scale(end), least) for _, ends, least in cylinders for end in ends), default=length)
-    z, weights = _rule(length, [finest, finest], longest, walls.order)
-    areas = [weights * s.place / s.conductivity**0.5 for s, _, _ in cylinders]
-    each = [ring.repeat(2) for face in rounded for ring in face]  # e_r and e_φ
-    each += [edges.rounded(ends, z, least) for _, ends, least in cylinders] * 2
-    scaled = tuple(radius / scale for radius in (*radii, *(s.place for s, _, _ in cylinders)))
+    nodes = {surface: _nodes(surface, edges, length, k, index, walls.order) for surface in walls.surfaces}
+    rings = [each for surface, each in nodes.items() if surface.flat]  # those of the first face come first
+    cylinders = [each for surface, each in nodes.items() if not surface.flat]
+    radii, ring_roots, on_rings = _joined(rings)
+    z, roots, on_cylinders = _joined(cylinders)
+    scaled = (*(radii / scale).tolist(), *(surface.place / scale for surface in nodes if not surface.flat))
     fields, curls = _fields(spectrum, scaled, len(cylinders))
-    rings = fields[: len(radii)] * np.sqrt(np.concatenate([[], *roots]))[:, None, None]
-    split = sum(map(len, rounded[0]))  # the first face's surfaces come first
-    on_faces = [part.reshape(-1, fields.shape[2]) for part in (rings[:split], rings[split:])]
-    around, along = fields[len(radii) :, 0] / scale, curls / scale**2
-    return WallCurrents(on_faces, z, np.sqrt(areas).reshape(-1, len(z)), around, along, np.concatenate(each))
+
+    on_faces = (fields[: len(radii)] * ring_roots[:, None, None]).reshape(-1, fields.shape[2])
+    split = 2 * sum(len(each.places) for surface, each in nodes.items() if surface.flat and not surface.place)
+    counts = [len(each.places) for each in cylinders]
+    around = fields[len(radii) :, 0].repeat(counts, 0) * (roots / scale)[:, None]
+    along = curls.repeat(counts, 0) * (roots / scale**2)[:, None]
+    stops = accumulate(counts)
+    mirrors = np.array([stop - 1 - n for count, stop in zip(counts, stops, strict=True) for n in range(count)], int)
+    impedances = np.concatenate([on_rings.repeat(2), on_cylinders, on_cylinders])  # a ring has e_r and e_φ
+    depth = skin_depth(k, min(surface.conductivity for surface in nodes))
+    return WallCurrents([on_faces[:split], on_faces[split:]], z, mirrors, around, along, impedances, depth)
+
+
+def _joined(surfaces: list[_Nodes]) -> _Nodes:
+    if len(surfaces) == 1:
+        return surfaces[0]
+    return _Nodes._make(map(np.concatenate, zip(*surfaces, strict=True)) if surfaces else np.empty((3, 0)))
+
+
+def _nodes(surface: Surface, edges: _SharpPoints, length: float, k: float, index: float, order: int) -> _Nodes:
+    """A surface's quadrature. That of a cylinder is the same from either end."""
+    rounding = _EDGE_ROUNDING * skin_depth(k, surface.conductivity)
+    if surface.flat:
+        ends = complex(surface.place * length, surface.start), complex(surface.place * length, surface.stop)
+    else:
+        ends = complex(0, surface.place), complex(length, surface.place)
+    scales = [max(edges.scale(end), rounding) for end in ends]
+    width = abs(ends[1] - ends[0])
+    x, weights = _rule(width, scales if surface.flat else [min(scales)] * 2, index * k, order)
+    places = surface.start + x if surface.flat else x
+    areas = weights * (places if surface.flat else surface.place)
+    impedances = _rounded_impedances(list(compress((x, width - x), edges.sharp_ends(ends))), rounding, len(x))
+    return _Nodes(places, np.sqrt(areas / surface.conductivity**0.5), impedances)
+
+
+def _rounded_impedances(distances: list[RealArray], rounding: float, count: int) -> ComplexArray:
+    """The impedance over R_s at so many places, which have these distances from each of up to two edges."""
+    if not distances:
+        return np.full(count, 1 + 1j)
+    x = np.minimum(distances[0], distances[-1]) / rounding
+    return np.asarray((1 + 1j) * (x / (x + 1)) + 1j * _RETURN * _RETURN_DISTANCE * (x / (x + _RETURN_DISTANCE) ** 2))
 
 
 @lru_cache(maxsize=2)
 def _fields(spectrum: Spectrum, radii: tuple[float, ...], cylinders: int) -> tuple[RealArray, RealArray]:
-    """e_r and e_φ (R, 2, M) of the weighted rows, and their curl on the last few radii, which are the cylinders'.
+    """e_r and e_φ (R, 2, M) of the weighted rows; and the TE rows' curl on the last few radii, the cylinders'.
 
     Similar teeth ask for the same.
     """
@@ -131,25 +159,38 @@ def _fields(spectrum: Spectrum, radii: tuple[float, ...], cylinders: int) -> tup
     psi, dpsi = samples.psi.mT, samples.dpsi.mT
     over_r = spectrum.order / samples.radii[:, None]
     fields = np.empty((len(radii), 2, *spectrum.cutoffs.shape))
-    fields[:, 0, 0] = over_r * psi[0]
+    np.multiply(over_r, psi[0], out=fields[:, 0, 0])
     fields[:, 0, 1] = dpsi[1]
-    fields[:, 1, 0] = -dpsi[0]
-    fields[:, 1, 1] = -over_r * psi[1]
-    curls = np.zeros((cylinders, *spectrum.cutoffs.shape))
-    curls[:, 0] = spectrum.cutoffs[0] ** 2 * psi[0, len(radii) - cylinders :]
-    return fields.reshape(len(radii), 2, -1), curls.reshape(cylinders, spectrum.cutoffs.size)
+    np.negative(dpsi[0], out=fields[:, 1, 0])
+    np.multiply(-over_r, psi[1], out=fields[:, 1, 1])
+    return fields.reshape(len(radii), 2, -1), spectrum.cutoffs[0] ** 2 * psi[0, len(radii) - cylinders :]
 
 
-def _rule(width: float, scales: list[float], longest: float, order: int) -> tuple[RealArray, RealArray]:
-    """Nodes from 0 to `width`, and weights. At each end the rule is in log(x + scale), where a power is smooth."""
-    reach = min(width / 2, longest)
-    ends = []
-    for scale in scales:
-        folds = math.log1p(reach / scale)
-        u, du = panel_rule(np.array([0.0, folds]), order + round(order * folds / _FOLDS_PER_PANEL))
-        x = scale * np.expm1(u)
-        ends.append((x, (x + scale) * du))
-    count = math.ceil((width - 2 * reach) / longest)
-    middle = panel_rule(np.linspace(reach, width - reach, count + 1), order) if count else np.empty((2, 0))
-    nodes = np.concatenate([ends[0][0], middle[0], width - ends[1][0][::-1]])
-    return nodes, np.concatenate([ends[0][1], middle[1], ends[1][1][::-1]])
+def _rule(width: float, scales: list[float], k: float, order: int) -> tuple[RealArray, RealArray]:
+    """Nodes from 0 to `width`, and weights, for a field that is smooth within `scales` of its two ends.
+
+    Where that is short, the rule is in log(x + scale), in which a power is smooth.
+    """
+    longest = _PANEL / k
+    is_graded = [scale < min(width / 2, longest) for scale in scales]
+    reach = min(width / max(sum(is_graded), 1), longest)
+    more = 0 if all(is_graded) else 1  # node, in a panel that takes in a smooth end
+    more_graded = more if reach == width else 0
+    parts = []
+    if is_graded[0]:
+        parts.append(_graded(reach, scales[0], order, more_graded))
+    if (rest := width - reach * sum(is_graded)) > 0:
+        panels = math.ceil(k * rest / _LONGEST_PANEL)
+        count = order + max(more, round(_NODES_PER_RADIAN * (k * rest / panels - _PANEL)))
+        parts.append(panel_rule(reach * is_graded[0] + rest / panels * np.arange(panels + 1), count))
+    if is_graded[1]:
+        x, weights = _graded(reach, scales[1], order, more_graded)
+        parts.append((width - x[::-1], weights[::-1]))
+    return np.concatenate([x for x, _ in parts]), np.concatenate([weights for _, weights in parts])
+
+
+def _graded(reach: float, scale: float, order: int, more: int) -> tuple[RealArray, RealArray]:
+    folds = math.log1p(reach / scale)
+    u, du = gauss_rule(order + more + round(order * folds / _FOLDS_PER_PANEL))
+    x = scale * np.expm1(folds * u)
+    return x, (x + scale) * (folds * du)
