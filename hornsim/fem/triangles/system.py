@@ -14,10 +14,10 @@ from scipy import sparse
 from scipy.linalg import block_diag
 
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
-from hornsim.fem.triangles.dissection import Connectivity, Dissection, times_complex
 from hornsim.fem.triangles.elements import make_groups, traces_on
 from hornsim.fem.triangles.mesh import TriangleMesh
 from hornsim.geometry.parts.domain import SideKind
+from hornsim.numerics.dissection import Connectivity, Dissection, times_complex
 from hornsim.waveguide.skin import surface_impedance
 
 Admittances = Callable[[float], ComplexArray]  # of a port's modes at a wavenumber; it must pickle
