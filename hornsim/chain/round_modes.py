@@ -89,17 +89,24 @@ def line_waves(
 
 def round_fields(region: Region, names: Sequence[str], x: RealArray, y: RealArray) -> RealArray:
     """(M, 2, P) e_x and e_y of the modes with these names, at P points of the region."""
-    r = np.maximum(np.hypot(x, y), _OFF_AXIS * region.outer)
+    radii, rings = np.unique(np.maximum(np.hypot(x, y), _OFF_AXIS * region.outer), return_inverse=True)
     phi = np.arctan2(y, x)
-    fields = np.empty((len(names), 2, len(r)))
-    for row, name in enumerate(map(parse_mode, names)):
-        mode = radial_mode(region, name)
-        radial, azimuthal = (part[0] for part in transverse_fields(*mode.potentials(r), mode.is_te, r, name.order))
-        if name.order:
-            phase = name.order * phi - (np.pi / 2 if name.is_twin else 0.0)
-            polar = radial * np.cos(phase) + 1j * azimuthal * np.sin(phase)
+    parsed = [parse_mode(name) for name in names]
+    fields = np.empty((len(names), 2, len(phi)))
+    for order in {name.order for name in parsed}:
+        rows = [row for row, name in enumerate(parsed) if name.order == order]
+        places = np.array([parsed[row].place(region.inner > 0) for row in rows])
+        is_te, is_twin = np.array([(parsed[row].is_te, parsed[row].is_twin) for row in rows]).T
+        count = int(places.max()) + 1
+        modes = guide_modes(region.inner, region.outer, count, count, order).subset(places + count * ~is_te)
+        radial, azimuthal = (
+            part[:, rings] for part in transverse_fields(*modes.potentials(radii), is_te, radii, order)
+        )
+        if order:
+            phases = np.exp(1j * order * phi) * np.where(is_twin, -1j, 1)[:, None]
+            polar = radial * phases.real + 1j * azimuthal * phases.imag
         else:
             polar = (radial + 1j * azimuthal) * math.sqrt(0.5)
         cartesian = polar * np.exp(1j * phi) / math.sqrt(math.pi)
-        fields[row] = cartesian.real, cartesian.imag
+        fields[rows] = np.stack([cartesian.real, cartesian.imag], axis=1)
     return fields

@@ -1,22 +1,26 @@
 """Nested dissection, with dense frontal matrices: the multifrontal elimination of a mesh's dofs.
 
 The mesh is bisected again and again where the fewest dofs cross. Each patch passes on the Schur complement on its
-border, which stays real unless the patch holds a loss. Only the openings are driven, so of the factors only the
-multipliers are kept.
+border, which stays real unless the patch holds a loss. The matrices are symmetric.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray
+from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.progress import check_time
 
 _SMALL_PATCH = 330  # its elements' shared functions, in all: halving it would cost more in calls than it saves
 _LEAST_SHARE = 0.25  # of a patch, in its smaller half
 # The directions across which a patch may be cut. They are a little askew, so that a row of elements has an order.
-_DIRECTIONS = np.exp(0.25j * np.pi * np.arange(4) + 0.01j)
+_ANGLES = 0.25 * np.pi * np.arange(4) + 0.01
+_DIRECTIONS = {  # by the number of dimensions
+    2: np.column_stack([np.cos(_ANGLES), -np.sin(_ANGLES)]),
+    3: np.array([each for each in product((-1, 0, 1), repeat=3) if each > (0, 0, 0)]) + np.array([0.01, 0.02, 0.03]),
+}
 
 
 class Connectivity(NamedTuple):
@@ -38,12 +42,13 @@ class _Patch(NamedTuple):
 class Dissection:
     """The symbolic factorisation, which serves every frequency.
 
+    The elements have `centres` (E, 2) or (E, 3).
     Dofs that are `fixed` are 0, and those that are `kept` are not eliminated.
     """
 
     def __init__(
         self,
-        centres: ComplexArray,
+        centres: RealArray,
         neighbours: IntArray,
         kinds: Sequence[Connectivity],
         fixed: BoolArray,
@@ -71,8 +76,35 @@ class Dissection:
 
     def eliminate(self, matrices: Sequence[Array]) -> tuple[Array, list[Array]]:
         """The Schur complement on the kept dofs, and each patch's multipliers, from the local matrices of each kind."""
+        return self._eliminated(matrices, with_inverses=False)
+
+    def factorise(self, matrices: Sequence[RealArray]) -> Callable[[RealArray], RealArray]:
+        """The inverse of a system with no kept dofs, as a function from sources (dofs, F) to fields."""
+        factors = [
+            (patch, solved[:, : len(patch.border)], solved[:, len(patch.border) :])
+            for patch, solved in zip(self._patches, self._eliminated(matrices, with_inverses=True)[1], strict=True)
+        ]
+
+        def solve(sources: RealArray) -> RealArray:
+            fields = np.where(self._fixed[:, None], 0.0, sources)
+            for patch, multiplier, _ in factors:
+                if fields[patch.inner].any():
+                    fields[patch.border] -= multiplier.T @ fields[patch.inner]
+            for patch, multiplier, inverse in factors[::-1]:
+                fields[patch.inner] = inverse @ fields[patch.inner] - multiplier @ fields[patch.border]
+            return fields
+
+        return solve
+
+    def fill_in(self, multipliers: Sequence[Array], fields: ComplexArray) -> None:
+        """Back substitution: writes the eliminated dofs of fields (dofs, F) that have the kept ones."""
+        for patch, multiplier in zip(self._patches[::-1], multipliers[::-1], strict=True):
+            fields[patch.inner] = -times_complex(multiplier, fields[patch.border])
+
+    def _eliminated(self, matrices: Sequence[Array], with_inverses: bool) -> tuple[Array, list[Array]]:
+        """As `eliminate`. With `with_inverses`, the inverse of a patch's inner block follows its multipliers."""
         schur_complements: list[Array] = []
-        multipliers = []
+        factors = []
         for inner, border, children, local in self._patches:
             check_time()
             count = len(inner)
@@ -84,16 +116,13 @@ class Dissection:
                 targets = size * places[:, :, None] + places[:, None]
                 np.add.at(entries, targets.ravel(), values.astype(entries.dtype, copy=False).ravel())
             matrix = entries.reshape(size, size)[:-1, :-1]
+            rows = np.hstack([matrix[:count], np.eye(count)]) if with_inverses else matrix[:count]
             # Elements differ in size by many decades, and pivots must be chosen among rows of like scale.
-            scaled = matrix[:count] * np.abs(matrix.diagonal()[:count, None]) ** -0.5
-            multipliers.append(np.linalg.solve(scaled[:, :count], scaled[:, count:]))
-            schur_complements.append(matrix[count:, count:] - matrix[count:, :count] @ multipliers[-1])
-        return schur_complements[0], multipliers
-
-    def fill_in(self, multipliers: Sequence[Array], fields: ComplexArray) -> None:
-        """Back substitution: writes the eliminated dofs of fields (dofs, F) that have the kept ones."""
-        for patch, multiplier in zip(self._patches[::-1], multipliers[::-1], strict=True):
-            fields[patch.inner] = -times_complex(multiplier, fields[patch.border])
+            scaled = rows * np.abs(matrix.diagonal()[:count, None]) ** -0.5
+            factors.append(np.linalg.solve(scaled[:, :count], scaled[:, count:]))
+            update = matrix[count:, :count] @ factors[-1][:, : len(border)]
+            schur_complements.append(np.subtract(matrix[count:, count:], update, out=update))
+        return schur_complements[0], factors
 
     def _plan(self, low: int, high: int) -> IntArray:
         """Adds the patch of the elements that have these ranks, after its halves, and gives its border."""
@@ -123,12 +152,13 @@ def times_complex(matrix: Array, fields: ComplexArray) -> ComplexArray:
     return np.asarray(matrix @ fields if np.iscomplexobj(matrix) else (matrix @ fields.view(float)).view(complex))
 
 
-def _bisected(centres: ComplexArray, pairs: IntArray, sizes: IntArray) -> tuple[IntArray, dict[tuple[int, int], int]]:
+def _bisected(centres: RealArray, pairs: IntArray, sizes: IntArray) -> tuple[IntArray, dict[tuple[int, int], int]]:
     """Recursive coordinate bisection.
 
     It gives a rank for each element, such that every patch is a run of ranks, and the rank at which each run is cut.
     """
     count = len(centres)
+    directions = _DIRECTIONS[centres.shape[1]]
     every = np.arange(len(centres))
     bounds = np.array([0, count])
     ranks = every
@@ -140,10 +170,10 @@ def _bisected(centres: ComplexArray, pairs: IntArray, sizes: IntArray) -> tuple[
         pairs = pairs[patches[pairs[:, 0]] == patches[pairs[:, 1]]]
         totals = np.bincount(patches, sizes)
         crossing = sizes[pairs].min(axis=1)
-        choices = np.empty((len(_DIRECTIONS), count), int)
-        costs = np.empty((len(_DIRECTIONS), count))
-        for direction, ranked, cost in zip(_DIRECTIONS, choices, costs, strict=True):
-            order = np.lexsort(((direction * centres).real, patches))
+        choices = np.empty((len(directions), count), int)
+        costs = np.empty((len(directions), count))
+        for direction, ranked, cost in zip(directions, choices, costs, strict=True):
+            order = np.lexsort((centres @ direction, patches))
             ranked[order] = every
             first, last = (np.bincount(end + 1, crossing, count + 1) for end in np.sort(ranked[pairs], axis=1).T)
             before = np.cumsum(sizes[order]) - sizes[order]

@@ -1,9 +1,11 @@
 """Netgen works in a process of its own."""
 
+import os
 import time
 from contextlib import ExitStack
 from functools import partial
 
+import psutil
 import pytest
 from isolated_tasks import crash, flat_box
 
@@ -26,9 +28,21 @@ def test_a_crash_is_a_message_and_prints_nothing(capfd):
     assert capfd.readouterr() == ("", "")
 
 
-def test_an_exception_of_the_modeller_is_a_message():
+def test_one_process_serves_task_after_task_until_the_modeller_fails():
+    first = run_isolated("a test", os.getpid)
+    with pytest.raises(ValueError, match="invalid literal"):
+        run_isolated("a test", int, "wide")
+    assert run_isolated("a test", os.getpid) == first != os.getpid()
     with pytest.raises(ModellerFailure, match="Netgen failed"):
         run_isolated("a box", flat_box)
+    assert run_isolated("a test", os.getpid) != first
+
+
+def test_a_process_that_was_ended_while_it_waited_is_replaced():
+    waiting = psutil.Process(run_isolated("a test", os.getpid))
+    waiting.kill()
+    waiting.wait()
+    assert run_isolated("a test", abs, -1) == 1
 
 
 def test_a_worker_may_start_it_too():

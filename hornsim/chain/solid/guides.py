@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -19,6 +20,8 @@ from hornsim.geometry.transition_air.openings import block_openings, loop_sides,
 _WALL_POINTS = 256  # round a wall, for integrals of the square of modes of up to a hundred half-waves
 _DIFFERENCE_STEP = 1e-4  # of a guide's size, for the curl and the divergence of a mode
 _WALL_STEPS = 2  # such steps, by which a wall's points stand inside a guide whose modes come from a mesh
+
+_round_modes = lru_cache(maxsize=64)(round_modes)  # each length of a line asks for them again
 
 
 class Wall(NamedTuple):
@@ -75,7 +78,7 @@ class RoundGuide(NamedTuple):
         return Wall(points, 2 * np.pi * np.abs(points) / _WALL_POINTS, is_rod)
 
     def modes(self, cutoff: float) -> list[GuideMode]:
-        return round_modes(0, self.region, max(cutoff, math.ulp(0.0)))  # TEM's cutoff is 0, and it must be under
+        return _round_modes(0, self.region, max(cutoff, math.ulp(0.0)))  # TEM's cutoff is 0, and it must be under
 
     def fields(self, modes: Sequence[GuideMode], x: RealArray, y: RealArray) -> RealArray:
         return round_fields(self.region, [mode.name for mode in modes], x, y)

@@ -1,38 +1,61 @@
 """The calls to the finite elements, which work in a process of their own."""
 
+from functools import lru_cache
 from typing import Any
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.cad.isolation import ModellerFailure, run_isolated
-from hornsim.chain.junction import Parity
 from hornsim.chain.solid.levels import SETTINGS_FOR_BLOCKS, SETTINGS_FOR_CAD
 from hornsim.chain.solid.model import Model
-from hornsim.chain.solid.reduced import CoarseMesh, Discretisation, Distorted
+from hornsim.chain.solid.reduced import Bases, CoarseMesh, Discretisation, Distorted
+from hornsim.solver.blocks.cache import Cache
 from hornsim.workers.memory import SHARE
 
 _CURE = "look for faces or edges that nearly touch, and make them either meet or stand further apart"
+_KEPT_MODELS = 32  # each is a few megabytes, without its bases
+# Only a field or a nearby model needs the bases, which are large. Those that have been dropped are found again.
+_BASES = Cache(budget=800e6)
 
 
+@lru_cache(maxsize=_KEPT_MODELS)
 def discretise(model: Model) -> Discretisation:
-    """Solves a model on a new mesh. Each try has a new process, since a failure may corrupt Netgen's memory."""
+    """Solves a model on a new mesh."""
     failures: list[Exception] = []
     for settings in SETTINGS_FOR_CAD if model.imported else SETTINGS_FOR_BLOCKS:
         try:
-            return _call("discretise", model, settings)
+            return _kept(model, *_call("discretise", model, settings))
         except (ModellerFailure, Distorted) as failure:
             failures.append(failure)
     raise ModellerFailure(f"{failures[-1]}; {_CURE}")
 
 
-def discretise_on(model: Model, mesh: CoarseMesh, bases: dict[Parity, RealArray] | None) -> Discretisation:
-    """Solves a model on a nearby one's mesh, and with that one's reduced bases if they are given."""
-    solved: Discretisation = _call("discretise_on", model, mesh, bases)
-    return solved._replace(bases=bases) if bases else solved
+@lru_cache(maxsize=_KEPT_MODELS)
+def discretise_near(model: Model, nearby: Model, keeps_bases: bool) -> Discretisation:
+    """Solves a model on a nearby one's mesh. Raises Distorted if that cannot be moved so far."""
+    mesh = discretise(nearby).mesh
+    if not keeps_bases:
+        return _kept(model, *_call("discretise_on", model, mesh))
+    solved: Discretisation = _call("project", model, mesh, bases_of(nearby, mesh))
+    return solved._replace(basis_model=nearby)
+
+
+def bases_of(model: Model, mesh: CoarseMesh) -> Bases:
+    """The reduced bases of a model that was solved on this mesh."""
+    bases: Bases | None = _BASES.get((model, mesh.pickled), object())
+    if bases is None:
+        solved, bases = _call("discretise_on", model, mesh)
+        _kept(model, solved, bases)
+    return bases
 
 
 def sample(model: Model, mesh: CoarseMesh, fields: ComplexArray, points: RealArray) -> ComplexArray:
     """(F, 3, P) values of a model's fields (F, N), at points (3, P) on the meshed side of its mirrors."""
     return _call("sample", model, mesh, fields, points)
+
+
+def _kept(model: Model, solved: Discretisation, bases: Bases) -> Discretisation:
+    _BASES.put((model, solved.mesh.pickled), bases, sum(basis.nbytes for basis in bases.values()), object())
+    return solved
 
 
 def _call(name: str, *arguments: object) -> Any:

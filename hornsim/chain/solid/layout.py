@@ -9,7 +9,7 @@ from hornsim.cad.air import axial_air, entry_frame, round_guide, side_entry_air,
 from hornsim.cad.primitives import Body, Frame, Frustum, Imported, Primitive
 from hornsim.chain.junction import GuideMode, JunctionSpec
 from hornsim.chain.solid.guides import Guide, PrismGuide, RoundGuide
-from hornsim.chain.solid.levels import LEVELS
+from hornsim.chain.solid.levels import LEVELS, level_for
 from hornsim.chain.solid.model import Conductors, Lead, Model
 from hornsim.chain.solid.ports import entry_guide, face_frame, face_guide, in_frame, port_modes
 from hornsim.geometry.transition.blocks import BoredCone, CadJunction, Prism, Probe, SideArm
@@ -19,8 +19,9 @@ from hornsim.geometry.transition_air.openings import block_openings
 Choice = TypeVar("Choice")
 Listed = dict[int, GuideMode]  # by their places in the junction's S-matrix
 
-_LEAD_RADII = 0.8  # a lead's length, in its guide's radii: about fifteen modes then reach its end
-_LEAD_WAVELENGTHS = 0.5  # and the most that it is, since a wide guide's elements are dearer than its modes
+_LEAD_RADII = 0.5  # a lead's length, in its guide's radii: about twenty modes then reach its end
+_LEAD_WAVELENGTHS = 0.35  # and the most that it is, since a wide guide's elements are dearer than its modes
+_ENTERED_LEAD_RADII = 0.15  # of the guide that a side entry enters, so that its short can come close with no new mesh
 _MOST_DEEMBEDDED = 1.0  # nepers: a mode that would grow by more on its way back from a lead's end is sensed inside
 _LEAST_CLEARANCE = 0.5  # of the shortest decay length, from a side entry to a face inside the mesh
 _FACE_RADIANS = 4.0  # of the highest listed mode, across an element of its face
@@ -91,7 +92,7 @@ class _Planner:
         self._choices = choices
         self._mirrors = port_modes(spec.blocks, 0.0)[0].parity
         listed = [self._within_mirrors(mode) for mode in (*spec.port_modes, *spec.round_modes)]
-        self._classes = tuple(sorted({mode.parity for mode in listed}))
+        self._parities = tuple(sorted({mode.parity for mode in listed}))
         self._port_modes = dict(enumerate(listed[: len(spec.port_modes)]))
         self._round_modes = dict(enumerate(listed[len(spec.port_modes) :], len(spec.port_modes)))
         self._bodies: list[Body] = []
@@ -105,28 +106,31 @@ class _Planner:
         (region,) = self._spec.regions
         guide, port = RoundGuide(region), entry_guide(block)
         half_width = block.hole if isinstance(block, Probe) else block.shape.broad / 2
-        depth, port_depth = self._depth("guide", guide), self._depth("line", port)
+        depth = self._choose("guide depth", _ENTERED_LEAD_RADII * guide.size)
+        port_depth = self._depth("line", port)
         back = front = half_width + depth
-        has_short = self._choose("has short", block.back <= back)
+        has_short = self._choose("has short", block.back < back)
         if has_short:
             back = block.back
         is_cut = self._choose("is cut", bool(self._steep(guide, self._round_modes, front - block.front)))
         if is_cut:
             least = half_width + _LEAST_CLEARANCE / max(self._decay(guide, mode) for mode in self._round_modes.values())
             front = block.front + self._choose("overshoot", max(least - block.front, 0.0))
+        has_z_mirror = not (has_short or is_cut)
         reach = region.outer + port_depth
         self._bodies += side_entry_air(replace(block, back=back, front=front), region, -back, reach)
         port_lead = Lead(port, entry_frame(block, 0.0).advanced(reach), 1, "line.end")
         self._close(port_lead, port_depth, -port_depth, self._port_modes)
-        if not has_short:
-            back_lead = Lead(guide, Frame((0.0, 0.0, -back)), -1, "guide.start")
-            self._close(back_lead, depth, block.back - back, {}, is_shorted=True)
         if is_cut:
             self._continue_round("round0", guide, self._round_modes, front, block.front)
         else:
-            front_lead = Lead(guide, Frame((0.0, 0.0, front)), 1, "guide.end")
+            front_lead = Lead(guide, Frame((0.0, 0.0, front)), 1, "guide.start" if has_z_mirror else "guide.end")
             self._close(front_lead, depth, block.front - front, self._round_modes)
-        return self._layout(block.front)
+        if not has_short:
+            back_lead = Lead(guide, Frame((0.0, 0.0, -back)), -1, "guide.start")
+            modes = self._leads[-1].modes if has_z_mirror else self._closing_modes(back_lead, depth)
+            self._add(back_lead, modes, block.back - back, {}, is_shorted=True)
+        return self._layout(block.front, has_z_mirror)
 
     def axial(self, blocks: list[Prism | BoredCone]) -> Layout:
         """Prisms and bored cones, which end at z = 0. A first prism is all lead and line."""
@@ -178,39 +182,47 @@ class _Planner:
         others = {place: mode for place, mode in listed.items() if place not in inside}
         self._close(lead, depth, end - start - depth, others)
 
-    def _close(self, lead: Lead, depth: float, length: float, listed: Listed, *, is_shorted: bool = False) -> None:
-        """Adds a lead that ends the mesh, with all the modes that reach so deep into it."""
+    def _close(self, lead: Lead, depth: float, length: float, listed: Listed) -> None:
+        """Adds a lead that ends the mesh."""
+        self._add(lead, self._closing_modes(lead, depth), length, listed)
+
+    def _closing_modes(self, lead: Lead, depth: float) -> list[GuideMode]:
+        """All the modes that reach so deep into a lead."""
         guide = lead.guide
         cutoff = math.hypot(self._wavenumber(guide), LEVELS[self._spec.level - 1].decay / depth)
         modes = guide.modes(_CUTOFF_MARGIN * cutoff)
         names = self._choose(f"lead {len(self._leads)} modes", {mode.name for mode in modes if mode.cutoff < cutoff})
-        closing = [self._within_mirrors(in_frame(mode, lead.frame)) for mode in modes if mode.name in names]
-        self._add(lead, closing, length, listed, is_shorted)
+        return [self._within_mirrors(in_frame(mode, lead.frame)) for mode in modes if mode.name in names]
 
     def _add(
         self, lead: Lead, closing: Sequence[GuideMode], length: float, listed: Listed, is_shorted: bool = False
     ) -> None:
-        modes = {mode.name: mode for mode in (*closing, *listed.values()) if mode.parity in self._classes}
-        highest = max((mode.cutoff for mode in listed.values()), default=0.0)
+        # Which of the closing modes are listed depends on the line's length, and must leave the model as it is.
+        modes = {mode.name: mode for mode in closing if mode.parity in self._parities}
+        others = {mode.name: mode for mode in listed.values() if mode.name not in modes}
+        modes |= others
+        highest = max((mode.cutoff for mode in others.values()), default=0.0)
         size = self._choose(f"lead {len(self._leads)} size", _FACE_RADIANS / highest if highest else math.inf)
         self._leads.append(lead._replace(modes=tuple(modes.values()), face_size=size))
         carried = modes.values() if is_shorted else listed.values()
         self._growth = max([self._growth, *(self._decay(lead.guide, mode) * -length for mode in carried)])
         self._lines.append(Line(length, {mode.name: place for place, mode in listed.items()}, is_shorted))
 
-    def _layout(self, end: float) -> Layout:
+    def _layout(self, end: float, has_z_mirror: bool = False) -> Layout:
         spec = self._spec
         conductivities = spec.conductivity, spec.rod_conductivity or spec.conductivity
+        radians = self._choose("radians", max(self._wavenumber(lead.guide) * lead.guide.size for lead in self._leads))
         model = Model(
             bodies=tuple(self._bodies),
             meshed_bodies=tuple(self._bodies),
             leads=tuple(self._leads),
             perfect_faces=frozenset(self._perfect_faces),
             conductors=Conductors(*(each**-0.5 if each else 0.0 for each in conductivities)),
-            classes=self._classes,
+            parities=self._parities,
             low=spec.band.low,
             high=spec.band.high,
-            level=LEVELS[spec.level - 1],
+            level=level_for(spec.level, radians),
+            has_z_mirror=has_z_mirror,
         )
         return Layout(model, tuple(self._lines), end, self._choices, self._growth)
 

@@ -6,18 +6,31 @@ from typing import NamedTuple
 class Level(NamedTuple):
     """One level of accuracy."""
 
+    number: int
     order: int  # of the H(curl) elements
     layers: int  # of geometric refinement towards each sharp edge
+    ratio: float  # of each layer's thickness to the last. A higher order spans a wider one
     decay: float  # nepers: a mode that falls by more along a lead is left out of the lead's boundary condition
     truncation: float  # the share of a field that the reduced basis may leave out; it enters S squared
 
 
+# Every setting tightens at each level, so that the difference between two levels sees every source of error.
 LEVELS = (
-    Level(order=3, layers=1, decay=3.5, truncation=1e-3),
-    Level(order=4, layers=2, decay=4.3, truncation=3e-4),
-    Level(order=5, layers=3, decay=5.0, truncation=1e-4),
-    Level(order=6, layers=4, decay=6.0, truncation=3e-5),
+    Level(1, order=4, layers=1, ratio=0.08, decay=2.5, truncation=3e-3),
+    Level(2, order=5, layers=1, ratio=0.04, decay=3.0, truncation=1e-3),
+    Level(3, order=6, layers=2, ratio=0.1, decay=3.8, truncation=3e-4),
+    Level(4, order=7, layers=3, ratio=0.12, decay=4.6, truncation=1e-4),
 )
+
+# A guide of more radians to its radius takes one order more. Its waves gather their error over many elements, and a
+# higher order mends that for less work than smaller elements would.
+_WIDE_GUIDE = 5.0
+
+
+def level_for(number: int, radians: float) -> Level:
+    """A level's settings, for a junction whose widest guide has so many radians to its radius."""
+    level = LEVELS[number - 1]
+    return level._replace(order=level.order + 1) if radians > _WIDE_GUIDE else level
 
 
 class MesherSettings(NamedTuple):

@@ -1,12 +1,13 @@
 """The modes of a lead as transmission lines, from its face to their reference plane, their short, or no end."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.chain.junction import Parity
-from hornsim.chain.solid.guides import curl_and_divergence
+from hornsim.chain.junction import GuideMode, Parity
+from hornsim.chain.solid.guides import Guide, curl_and_divergence
 from hornsim.chain.solid.layout import Line
 from hornsim.chain.solid.model import Conductors, Lead
 from hornsim.waveguide.skin import surface_impedance
@@ -34,7 +35,7 @@ class ModeLines:
 
     def __init__(self, lead: Lead, line: Line, parity: Parity, conductors: Conductors) -> None:
         self.lead = lead
-        self.modes = [mode for mode in lead.modes if mode.parity == parity]
+        self.modes = tuple(mode for mode in lead.modes if mode.parity == parity)
         self.places = np.array([line.places.get(mode.name, -1) for mode in self.modes], int)  # −1: not listed
         self._line = line
         self._is_endless = (self.places < 0) & (not line.is_shorted)
@@ -42,14 +43,8 @@ class ModeLines:
         self._cutoffs = np.array([mode.cutoff for mode in self.modes])
         self._is_te = np.array([mode.is_te for mode in self.modes], bool)
         self._short_loss = conductors.horn
-        # ∮ σ^−½ e² and ∮ σ^−½ (curl e)² round the wall: the loss of the current along the guide, and across it.
-        self._series_loss = self._shunt_loss = np.zeros(len(self.modes))
-        if any(conductors) and not lead.is_perfect:
-            wall = lead.guide.wall
-            weights = wall.weights * np.where(wall.is_rod, conductors.rod, conductors.horn)
-            x, y = wall.points.real, wall.points.imag
-            self._series_loss = (lead.guide.fields(self.modes, x, y) ** 2).sum(axis=1) @ weights
-            self._shunt_loss = curl_and_divergence(lead.guide, self.modes, x, y)[0] ** 2 @ weights
+        walls = Conductors(0.0, 0.0) if lead.is_perfect else conductors
+        self._series_loss, self._shunt_loss = _wall_integrals(lead.guide, self.modes, walls)
 
     def at(self, k: float) -> Passage:
         """The lines at one wavenumber."""
@@ -107,3 +102,15 @@ class ModeLines:
         along = (currents * divergence).sum(axis=0) / (1j * k * lead.guide.permittivity)
         values[:, is_within] = np.transpose([lead.frame.u, lead.frame.v, lead.frame.w]) @ np.vstack([across, along])
         return values
+
+
+@lru_cache(maxsize=64)
+def _wall_integrals(guide: Guide, modes: tuple[GuideMode, ...], conductors: Conductors) -> tuple[RealArray, RealArray]:
+    """∮ σ^−½ e² and ∮ σ^−½ (curl e)² round the wall: the loss of the current along the guide, and across it."""
+    if not any(conductors):
+        return np.zeros(len(modes)), np.zeros(len(modes))
+    wall = guide.wall
+    weights = wall.weights * np.where(wall.is_rod, conductors.rod, conductors.horn)
+    x, y = wall.points.real, wall.points.imag
+    squares = (guide.fields(modes, x, y) ** 2).sum(axis=1), curl_and_divergence(guide, modes, x, y)[0] ** 2
+    return squares[0] @ weights, squares[1] @ weights

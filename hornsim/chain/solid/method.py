@@ -6,7 +6,7 @@ import numpy as np
 
 from hornsim.cad.primitives import Body, body_surfaces
 from hornsim.chain.junction import JunctionSpec
-from hornsim.chain.solid.isolated import discretise, discretise_on
+from hornsim.chain.solid.isolated import discretise, discretise_near
 from hornsim.chain.solid.junction import SolidJunction
 from hornsim.chain.solid.layout import Layout, lay_out
 from hornsim.chain.solid.levels import LEVELS
@@ -14,7 +14,6 @@ from hornsim.chain.solid.model import Model
 from hornsim.chain.solid.ports import port_modes
 from hornsim.chain.solid.reduced import CoarseMesh, Discretisation, Distorted
 from hornsim.errors import InputError, OutOfReach
-from hornsim.solver.blocks.cache import SETUPS
 from hornsim.wording import setting
 
 __all__ = ["build", "port_modes"]
@@ -26,22 +25,25 @@ _MOST_EXTRA_GROWTH = 1.0  # nepers: with more, a short or a reference plane has 
 def build(spec: JunctionSpec) -> SolidJunction:
     """Meshes a junction and reduces its system for the band. Raises OutOfReach if that would take too much memory."""
     if spec.level > len(LEVELS):
-        raise OutOfReach(f"the transition's finite elements go no higher than order {LEVELS[-1].order}")
+        raise OutOfReach(f"the transition's finite elements go no higher than level {len(LEVELS)}")
     return SolidJunction(*_solved(spec))
 
 
 def _solved(spec: JunctionSpec) -> tuple[Layout, Discretisation]:
     if spec.sized_as is not None:
         with suppress(Distorted):
-            return _moved(spec, *_solved(spec.sized_as))
+            return _moved(spec, lay_out(spec.sized_as))
     layout = lay_out(spec)
-    return layout, _cached(layout.model)
+    return layout, discretise(layout.model)
 
 
-def _moved(spec: JunctionSpec, nearby: Layout, solved: Discretisation) -> tuple[Layout, Discretisation]:
+def _moved(spec: JunctionSpec, nearby: Layout) -> tuple[Layout, Discretisation]:
     """A junction on a nearby one's mesh. Raises Distorted if they are too unlike."""
     layout = lay_out(spec, nearby)
     model = layout.model
+    if layout.growth > nearby.growth + _MOST_EXTRA_GROWTH or model.imported != nearby.model.imported:
+        raise Distorted
+    solved = discretise(nearby.model)
     if model == nearby.model:
         return layout, solved
     move = _move(solved.mesh, nearby.model.bodies, model.bodies) / solved.mesh.shortest_edge
@@ -52,20 +54,9 @@ def _moved(spec: JunctionSpec, nearby: Layout, solved: Discretisation) -> tuple[
                 f"leave out {setting('method', 'fem')}"
             )
         raise Distorted
-    if layout.growth > nearby.growth + _MOST_EXTRA_GROWTH or model.imported != nearby.model.imported:
-        raise Distorted
     fillings = [abs(a.eps_r / b.eps_r - 1) for a, b in zip(model.bodies, nearby.model.bodies, strict=True)]
-    keeps_basis = max(move, *fillings) < _SMALL_CHANGE and _sources(model) == _sources(nearby.model)
-    return layout, discretise_on(model, solved.mesh, solved.bases if keeps_basis else None)
-
-
-def _cached(model: Model) -> Discretisation:
-    owner = object()
-    solved: Discretisation | None = SETUPS.get(model, owner)
-    if solved is None:
-        solved = discretise(model)
-        SETUPS.put(model, solved, solved.nbytes, owner)
-    return solved
+    keeps_bases = max(move, *fillings) < _SMALL_CHANGE and _sources(model) == _sources(nearby.model)
+    return layout, discretise_near(model, nearby.model, keeps_bases)
 
 
 def _move(mesh: CoarseMesh, old: tuple[Body, ...], new: tuple[Body, ...]) -> float:

@@ -1,13 +1,18 @@
 """The input ports of a junction, and their modes."""
 
+from collections.abc import Sequence
+
 from hornsim.cad.air import entry_frame
 from hornsim.cad.primitives import Frame
 from hornsim.chain.junction import GuideMode, Parity
 from hornsim.chain.prisms import method as prisms
 from hornsim.chain.solid.guides import Guide, PrismGuide, RoundGuide, propagating_modes
+from hornsim.chain.solid.model import Lead
 from hornsim.geometry.structure import Region
 from hornsim.geometry.transition.blocks import CadJunction, Prism, Probe, SideArm, TransitionBlock
 from hornsim.geometry.transition.flat_faces import Annulus, FlatFace
+
+_SPARE = 1.001  # on a cutoff, to be sure that its mode is found again
 
 
 def entry_guide(block: Probe | SideArm) -> Guide:
@@ -46,8 +51,16 @@ def port_modes(blocks: tuple[TransitionBlock, ...], k: float) -> list[GuideMode]
 
 def in_frame(mode: GuideMode, frame: Frame) -> GuideMode:
     """A mode of a guide whose x and y are a frame's u and v, with its parity in the feed's mirrors."""
-    signs = (
-        sum(sign for sign, direction in zip(mode.parity, (frame.u, frame.v), strict=True) if abs(direction[axis]) == 1)
-        for axis in range(2)
-    )
-    return mode._replace(parity=Parity(*signs))
+    return mode._replace(parity=Parity(_sign(mode, frame, 0), _sign(mode, frame, 1)))
+
+
+def z_signs(lead: Lead, modes: Sequence[GuideMode]) -> list[int]:
+    """The sign that each of these modes takes in z → −z, for a lead that enters from the side."""
+    own = {mode.name: mode for mode in lead.guide.modes(_SPARE * max((mode.cutoff for mode in modes), default=0.0))}
+    return [_sign(own[mode.name], lead.frame, 2) for mode in modes]
+
+
+def _sign(mode: GuideMode, frame: Frame, axis: int) -> int:
+    """Of a guide's own mode, in the mirror across one of the feed's axes. It is 0 unless that is the frame's u or v."""
+    pairs = zip(mode.parity, (frame.u, frame.v), strict=True)
+    return sum(sign for sign, direction in pairs if abs(direction[axis]) == 1)

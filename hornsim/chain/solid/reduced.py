@@ -6,7 +6,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.cad.primitives import Body
-from hornsim.chain.junction import Parity
+from hornsim.chain.solid.model import Model, Symmetry
 from hornsim.waveguide.skin import surface_impedance
 
 
@@ -41,13 +41,12 @@ class Discretisation(NamedTuple):
     """A solved model."""
 
     mesh: CoarseMesh
-    bases: dict[Parity, RealArray]  # (N, B) on the graded mesh
-    systems: dict[Parity, ReducedSystem]
+    systems: dict[Symmetry, ReducedSystem]
+    basis_model: Model | None = None  # the nearby one whose reduced bases it has taken, if it has none of its own
 
-    @property
-    def nbytes(self) -> int:
-        return len(self.mesh.pickled) + sum(basis.nbytes for basis in self.bases.values())
+
+Bases = dict[Symmetry, RealArray]  # (N, B) on the graded mesh
 
 
 class Distorted(Exception):
-    """A mesh cannot be moved as far as it is asked to be."""
+    """A mesh would be spoilt by curving it, or by moving it as far as it is asked to be."""

@@ -98,7 +98,9 @@ class System:
         is_fixed[self._constrained] = False
         is_kept[self._constrained] = True
         is_kept[self._on_sphere] = True
-        self._dissection = Dissection(mesh.nodes.mean(axis=1), mesh.neighbours, kinds, is_fixed, is_kept)
+        centres = mesh.nodes.mean(axis=1)
+        centres = np.column_stack([centres.real, centres.imag])
+        self._dissection = Dissection(centres, mesh.neighbours, kinds, is_fixed, is_kept)
 
     @property
     def is_lossy(self) -> bool:

@@ -10,6 +10,7 @@ from junction_specs import junction_spec, power_waves, wavenumbers
 from hornsim.cad.isolation import ModellerFailure
 from hornsim.chain.round_modes import round_fields
 from hornsim.chain.solid import isolated, method
+from hornsim.chain.solid.layout import lay_out
 from hornsim.constants import FREE_SPACE_IMPEDANCE
 from hornsim.errors import InputError, OutOfReach
 from hornsim.geometry.structure import Region
@@ -69,9 +70,20 @@ def test_lengths_of_plain_guide_change_without_a_new_solve(probe, monkeypatch):
     k = wavenumbers(2.4)[0]
     wavelength = 2 * math.pi / math.sqrt(k**2 - (1.8411837813 / 45) ** 2)
     before = solved(probe, 2.4)[0, :2, 0]
-    monkeypatch.setattr(method, "discretise", None)
+    monkeypatch.setattr(isolated, "run_isolated", None)
     longer = junction_spec([replace(PROBE, front=25 + wavelength / 4)], CAN, 2.4, 2.7)
     assert solved(longer, 2.4)[0, :2, 0] == pytest.approx(before * [1, -1j], abs=1e-8)
+    crowded = junction_spec([replace(PROBE, back=11, front=11)], CAN, 2.4, 2.7, cutoff=0.3)
+    assert np.isfinite(solved(crowded, 2.4)).all()
+    near, far = (junction_spec([replace(PROBE, back=back)], CAN, 2.4, 2.7) for back in (600, 600 + wavelength / 2))
+    assert solved(near, 2.4)[0, :2, 0] == pytest.approx(solved(far, 2.4)[0, :2, 0], abs=1e-6)
+
+
+def test_a_short_within_the_mesh_is_the_one_that_the_even_and_odd_halves_see_beyond_it():
+    edge = ARM.shape.broad / 2 + 0.15 * COAX.outer
+    within, beyond = (junction_spec([replace(ARM, back=edge + step)], COAX, 8.45) for step in (-1e-3, 1e-3))
+    assert [lay_out(spec).model.mirrors for spec in (within, beyond)] == [(0,), (0, 2)]
+    assert np.abs(solved(within, 8.45) - solved(beyond, 8.45)).max() < FIRST_LEVEL
 
 
 def test_evanescent_modes_sensed_inside_the_mesh_are_those_at_its_end(arm):
@@ -119,9 +131,9 @@ def test_the_field_is_the_outgoing_mode_in_front_and_continuous_where_the_mesh_e
     entering = np.array([1, 0.3j, 0.2])
     voltages = (junction.scattering(np.array([k]))[0] @ entering + entering)[1:]
     x, y = np.array([10.0, -20.0, 5.0]), np.array([15.0, -12.0, 30.0])
-    ends = [-250 + side * (3.45 + 36) + step for side in (1, -1) for step in (-0.01, 0.01)]
+    ends = [-250 + side * (3.45 + 6.75) + step for side in (1, -1) for step in (-0.01, 0.01)]
     planes = [np.array([x, y, np.full(3, z)]) for z in (0.0, *ends)]
-    line = np.array([[47.7, 47.8], [2.0, 2.0], [-249.0, -249.0]])
+    line = np.array([[46.7, 46.75], [2.0, 2.0], [-249.0, -249.0]])
     metal = np.array([[30.0, 0.0, 0.0, 0.0, 50.0], [0.0, 46.0, 0.0, 0.0, 0.0], [-250.0, -250.0, -311.0, 1.0, -250.0]])
     field = junction.field(k, entering, np.hstack([*planes, line, metal]))
     mouth, front, beyond_front, beyond_back, back = np.split(field[:, :15], 5, axis=1)
@@ -148,7 +160,7 @@ def test_a_mesher_that_fails_is_tried_with_each_of_its_settings_and_is_then_a_me
 
     monkeypatch.setattr(isolated, "run_isolated", crash)
     with pytest.raises(InputError, match="signal 6; look for faces or edges that nearly touch"):
-        method.build(junction_spec([PROBE], CAN, 2.5))
+        method.build(junction_spec([PROBE], CAN, 2.51))
     assert len(set(tried)) == len(tried) > 1
 
 

@@ -16,20 +16,19 @@ from hornsim.cad.primitives import Body, Extrusion, Frustum, Primitive
 from hornsim.cad.solids import Shape, body_solid
 from hornsim.chain.solid.levels import Level, MesherSettings
 from hornsim.chain.solid.model import Lead, Model
-from hornsim.chain.solid.reduced import CoarseMesh
+from hornsim.chain.solid.reduced import CoarseMesh, Distorted
 from hornsim.geometry.transition.shapes import Vertex
 
 Mesh = Any  # an `ngsolve.Mesh`
 
-MIRRORS = ("mirror_x", "mirror_y")  # the names of the faces in those planes
+MIRRORS = ("mirror_x", "mirror_y", "mirror_z")  # the names of the faces in those planes
 
-_ELEMENTS_PER_WAVELENGTH = 5.0  # as Netgen is asked for them; its own are larger
+_ELEMENTS_PER_WAVELENGTH = 2.5  # as Netgen is asked for them; its own are larger
 _LEAST_ELEMENTS_PER_CUBE = 3  # of the largest element's size
-_FEWEST_ELEMENTS = 500  # with fewer, the first level misses 1e-3, and the graded layers would be most of the cost
+_FEWEST_ELEMENTS = 200  # with their mirror images: with fewer, the first level is well over 1e-3 off
 _STOUT_RADII = 30  # a conductor that is longer than this has no more elements along it
 _LEAST_WIRE_SHARE = 0.4  # until they are about five radii long, when curving begins to turn them inside out
 _SIZE_STEP = 0.88  # by which the elements shrink until there are so many
-_LAYER_RATIO = 0.15  # of each layer of elements to the last, towards a sharp edge
 _SHARP_ANGLE = math.radians(200)  # of the air round an edge: under it the field is no more singular than r^−0.1
 _LEAST_JACOBIAN = 0.05  # of its mean, anywhere in a curved element
 _CHECKED_ORDER = 4  # of the curved elements and of the rule at whose points they are checked
@@ -59,12 +58,12 @@ def least_elements(model: Model) -> float:
 
 
 def coarse_mesh(model: Model, settings: MesherSettings) -> CoarseMesh:
-    """A mesh of a model's bodies, on the negative side of its mirrors. Raises ModellerFailure unless it is sound."""
+    """A mesh of a model's bodies, on the negative side of its mirrors. Raises Distorted unless it is sound."""
     made = _generated(model, settings)
     curved = ngs.Mesh(pickle.loads(pickle.dumps(made)))
     curved.Curve(_CHECKED_ORDER)
     if not _is_sound(curved):
-        raise ModellerFailure("Netgen could not fit curved elements to the transition")
+        raise Distorted("Netgen could not fit curved elements to the transition")
     _mark_edges(made, _sharp_segments(curved, model))
     return _packed(made, model)
 
@@ -72,7 +71,7 @@ def coarse_mesh(model: Model, settings: MesherSettings) -> CoarseMesh:
 def graded_mesh(coarse: CoarseMesh, level: Level) -> Mesh:
     """The mesh of one level: refined in layers towards the sharp edges, and curved."""
     mesh = ngs.Mesh(pickle.loads(coarse.pickled))
-    mesh.RefineHP(level.layers, _LAYER_RATIO)
+    mesh.RefineHP(level.layers, level.ratio)
     mesh.Curve(level.order + 1)
     return mesh
 
@@ -115,7 +114,7 @@ def _generated(model: Model, settings: MesherSettings) -> Any:
             faulthandler.cancel_dump_traceback_later()
         if len(np.unique(made.Elements3D().NumPy()["index"])) < len(shape.solids):
             raise ModellerFailure("Netgen could not fill the transition with elements")
-        if made.ne >= _FEWEST_ELEMENTS:
+        if made.ne * 2 ** len(model.mirrors) >= _FEWEST_ELEMENTS:
             return made
         size *= _SIZE_STEP
 

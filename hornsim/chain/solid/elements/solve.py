@@ -3,43 +3,51 @@
 import math
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.chain.junction import Parity
 from hornsim.chain.solid.elements.deformation import deform
 from hornsim.chain.solid.elements.mesher import Mesh, coarse_mesh, graded_mesh, least_elements
 from hornsim.chain.solid.elements.system import FieldSystem, element_space, sampled
 from hornsim.chain.solid.levels import LEVELS, Level, MesherSettings
 from hornsim.chain.solid.model import Model
-from hornsim.chain.solid.reduced import CoarseMesh, Discretisation
+from hornsim.chain.solid.reduced import Bases, CoarseMesh, Discretisation
 from hornsim.errors import OutOfReach
 from hornsim.fem.triangles.mesh import MAX_MESH_BYTES
 from hornsim.workers.memory import TooLittleMemory, require_memory
 
 _CURE = "check the units, or make the junction smaller beside the wavelength, or its thinnest parts thicker"
 _UNKNOWNS_PER_ELEMENT = 0.5  # times (order + 1)³
-_BYTES_PER_COUPLING = 8.0  # times the unknowns and (order + 1)³, for each matrix
-_FACTOR_BYTES = 70.0  # times the unknowns to the power 4/3
-_BASIS_BYTES = 120.0  # times the unknowns and the modes: five fields to a mode, in three arrays
+_BYTES_PER_COUPLING = 26.0  # times the unknowns and (order + 1)³, for the elements' two matrices
+_FACTOR_BYTES = 100.0  # times the unknowns to the power 4/3
+_BASIS_BYTES = 10.0  # times the unknowns and the modes of one symmetry: most modes take one field, and the lowest more
+_WORKING_BASES = 3  # arrays of that size, beside the bases themselves
 
 
-def discretise(model: Model, settings: MesherSettings) -> Discretisation:
+def discretise(model: Model, settings: MesherSettings) -> tuple[Discretisation, Bases]:
     """Solves a model on a new mesh."""
     _check_memory(model, least_elements(model) * _UNKNOWNS_PER_ELEMENT * (_checked_level(model).order + 1) ** 3)
-    return discretise_on(model, coarse_mesh(model, settings), None)
+    return discretise_on(model, coarse_mesh(model, settings))
 
 
-def discretise_on(model: Model, coarse: CoarseMesh, bases: dict[Parity, RealArray] | None) -> Discretisation:
-    """Solves a model on its own mesh or a nearby one's. Bases that are given are not sent back."""
-    level = _checked_level(model)
-    _check_memory(model, element_space(graded_mesh(coarse, level), level.order).ndof)
-    system = FieldSystem(model, _mesh_of(model, coarse))
-    found = bases or {parity: system.basis(parity) for parity in model.classes}
-    systems = {parity: system.reduced(parity, basis) for parity, basis in found.items()}
-    return Discretisation(coarse, {} if bases else found, systems)
+def discretise_on(model: Model, coarse: CoarseMesh) -> tuple[Discretisation, Bases]:
+    """Solves a model on its own mesh or a nearby one's."""
+    system = _field_system(model, coarse)
+    bases = {symmetry: system.basis(symmetry) for symmetry in model.symmetries}
+    return Discretisation(coarse, system.reduced(bases)), bases
+
+
+def project(model: Model, coarse: CoarseMesh, bases: Bases) -> Discretisation:
+    """Reduces a model with a nearby one's mesh and bases, which takes no factorisation."""
+    return Discretisation(coarse, _field_system(model, coarse).reduced(bases))
 
 
 def sample(model: Model, coarse: CoarseMesh, fields: ComplexArray, points: RealArray) -> ComplexArray:
     """(F, 3, P) values of fields (F, N) of a model, at points (3, P) on the meshed side of its mirrors."""
     return sampled(_mesh_of(model, coarse), model.level.order, fields, points)
+
+
+def _field_system(model: Model, coarse: CoarseMesh) -> FieldSystem:
+    level = _checked_level(model)
+    _check_memory(model, element_space(graded_mesh(coarse, level), level.order).ndof)
+    return FieldSystem(model, _mesh_of(model, coarse))
 
 
 def _mesh_of(model: Model, coarse: CoarseMesh) -> Mesh:
@@ -51,13 +59,14 @@ def _mesh_of(model: Model, coarse: CoarseMesh) -> Mesh:
 
 def _checked_level(model: Model) -> Level:
     """The second level is always solved, so the first is not worth solving unless that fits."""
-    return max(model.level, LEVELS[1])
+    return LEVELS[1]._replace(order=model.level.order + 1) if model.level.number == 1 else model.level
 
 
 def _check_memory(model: Model, unknowns: float) -> None:
-    matrices = 2 + any(model.conductors) + any(body.loss_tangent for body in model.bodies)
-    modes = sum(len(lead.modes) for lead in model.leads)
-    each = matrices * _BYTES_PER_COUPLING * (_checked_level(model).order + 1) ** 3 + _BASIS_BYTES * modes
+    count = len(model.symmetries)
+    modes = sum(len(lead.modes) for lead in model.leads) / count
+    bases = _BASIS_BYTES * modes * (count + _WORKING_BASES)
+    each = _BYTES_PER_COUPLING * (_checked_level(model).order + 1) ** 3 + bases
     nbytes = unknowns * each + _FACTOR_BYTES * unknowns ** (4 / 3)
     if nbytes > MAX_MESH_BYTES:
         raise OutOfReach(
