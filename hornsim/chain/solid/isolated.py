@@ -30,13 +30,16 @@ def discretise(model: Model) -> Discretisation:
 
 
 @lru_cache(maxsize=_KEPT_MODELS)
-def discretise_near(model: Model, nearby: Model, keeps_bases: bool) -> Discretisation:
+def discretise_on(model: Model, nearby: Model) -> Discretisation:
     """Solves a model on a nearby one's mesh. Raises Distorted if that cannot be moved so far."""
+    return _kept(model, *_call("discretise_on", model, discretise(nearby).mesh))
+
+
+@lru_cache(maxsize=_KEPT_MODELS)
+def project(model: Model, nearby: Model) -> Discretisation:
+    """Reduces a model with a nearby one's mesh and bases, which takes no factorisation."""
     mesh = discretise(nearby).mesh
-    if not keeps_bases:
-        return _kept(model, *_call("discretise_on", model, mesh))
-    solved: Discretisation = _call("project", model, mesh, bases_of(nearby, mesh))
-    return solved._replace(basis_model=nearby)
+    return Discretisation(mesh, _call("project", model, mesh, bases_of(nearby, mesh)), nearby)
 
 
 def bases_of(model: Model, mesh: CoarseMesh) -> Bases:

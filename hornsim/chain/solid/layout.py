@@ -190,9 +190,10 @@ class _Planner:
         """All the modes that reach so deep into a lead."""
         guide = lead.guide
         cutoff = math.hypot(self._wavenumber(guide), LEVELS[self._spec.level - 1].decay / depth)
-        modes = guide.modes(_CUTOFF_MARGIN * cutoff)
-        names = self._choose(f"lead {len(self._leads)} modes", {mode.name for mode in modes if mode.cutoff < cutoff})
-        return [self._within_mirrors(in_frame(mode, lead.frame)) for mode in modes if mode.name in names]
+        modes = {mode.name: mode for mode in guide.modes(_CUTOFF_MARGIN * cutoff)}
+        reaching = [name for name, mode in modes.items() if mode.cutoff < cutoff]
+        names = self._choose(f"lead {len(self._leads)} modes", reaching)
+        return [self._within_mirrors(in_frame(modes[name], lead.frame)) for name in names if name in modes]
 
     def _add(
         self, lead: Lead, closing: Sequence[GuideMode], length: float, listed: Listed, is_shorted: bool = False

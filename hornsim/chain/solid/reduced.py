@@ -1,6 +1,7 @@
 """What the finite elements hand back: a mesh that can be used again, and a small system for each symmetry."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,6 +36,11 @@ class ReducedSystem(NamedTuple):
         matrix -= surface_impedance(k, 1.0) / (1j * k) * self.wall_loss
         matrix += 1j * k * (self.overlaps * loads) @ self.overlaps.T
         return np.linalg.solve(matrix, 2j * k * self.overlaps)
+
+    def plus(self, share: float, first: "ReducedSystem", second: "ReducedSystem") -> "ReducedSystem":
+        """This with a share of the difference between two others, all in one basis."""
+        triples: Iterable[tuple[Any, Any, Any]] = zip(self, first, second, strict=True)
+        return ReducedSystem(*(own + share * (a - b) for own, a, b in triples))
 
 
 class Discretisation(NamedTuple):

@@ -164,14 +164,21 @@ def test_a_mesher_that_fails_is_tried_with_each_of_its_settings_and_is_then_a_me
     assert len(set(tried)) == len(tried) > 1
 
 
-def test_a_nearby_junction_varies_smoothly_in_every_dimension_at_once(arm):
-    def moved(step):
-        block = SideArm(18 + step, 30 - step, Rectangle(28.499 + 2 * step, 12.624 - step))
-        return solved(junction_spec([block], Region(4.2 + step, 12.5 - step), 8.45)._replace(sized_as=arm), 8.45)
+def moved_arm(arm, step):
+    block = SideArm(18 + step, 30 - step, Rectangle(28.499 + 2 * step, 12.624 - step))
+    return junction_spec([block], Region(4.2 + step, 12.5 - step), 8.45)._replace(sized_as=arm)
 
-    here = solved(arm, 8.45)
-    tiny = (moved(1e-4) - here) / 1e-4
-    more, less = moved(0.05), moved(-0.05)
-    assert np.abs(tiny - (more - less) / 0.1).max() < 3e-3 * np.abs(tiny).max()
-    fresh = junction_spec([SideArm(18.05, 29.95, Rectangle(28.599, 12.574))], Region(4.25, 12.45), 8.45)
-    assert np.abs(more - solved(fresh, 8.45)).max() < FIRST_LEVEL < 0.2 * np.abs(more - here).max()
+
+def test_a_nearby_junction_varies_smoothly_in_every_dimension_at_once(arm):
+    here, tiny, more, less = (solved(moved_arm(arm, step), 8.45) for step in (0, 1e-4, 0.06, -0.06))
+    derivative = (tiny - here) / 1e-4
+    assert np.abs(derivative - (more - less) / 0.12).max() < 3e-3 * np.abs(derivative).max()
+    fresh = solved(moved_arm(arm, 0.06)._replace(sized_as=None), 8.45)
+    assert np.abs(more - fresh).max() < FIRST_LEVEL < 0.2 * np.abs(more - here).max()
+
+
+def test_machining_errors_need_no_finite_elements_once_each_dimension_has_moved(arm, monkeypatch):
+    much_more, much_less, _ = (solved(moved_arm(arm, step), 8.45) for step in (0.06, -0.06, 1e-4))
+    monkeypatch.setattr(isolated, "run_isolated", None)
+    more, less = (solved(moved_arm(arm, step), 8.45) for step in (0.02, -0.02))
+    assert np.abs(more - less - (much_more - much_less) / 3).max() < 3e-3 * np.abs(more - less).max()

@@ -7,8 +7,8 @@ from hornsim.chain.solid.elements.deformation import deform
 from hornsim.chain.solid.elements.mesher import Mesh, coarse_mesh, graded_mesh, least_elements
 from hornsim.chain.solid.elements.system import FieldSystem, element_space, sampled
 from hornsim.chain.solid.levels import LEVELS, Level, MesherSettings
-from hornsim.chain.solid.model import Model
-from hornsim.chain.solid.reduced import Bases, CoarseMesh, Discretisation
+from hornsim.chain.solid.model import Model, Symmetry
+from hornsim.chain.solid.reduced import Bases, CoarseMesh, Discretisation, ReducedSystem
 from hornsim.errors import OutOfReach
 from hornsim.fem.triangles.mesh import MAX_MESH_BYTES
 from hornsim.workers.memory import TooLittleMemory, require_memory
@@ -34,9 +34,9 @@ def discretise_on(model: Model, coarse: CoarseMesh) -> tuple[Discretisation, Bas
     return Discretisation(coarse, system.reduced(bases)), bases
 
 
-def project(model: Model, coarse: CoarseMesh, bases: Bases) -> Discretisation:
-    """Reduces a model with a nearby one's mesh and bases, which takes no factorisation."""
-    return Discretisation(coarse, _field_system(model, coarse).reduced(bases))
+def project(model: Model, coarse: CoarseMesh, bases: Bases) -> dict[Symmetry, ReducedSystem]:
+    """A model's systems in the bases of a nearby one, on that one's mesh."""
+    return _field_system(model, coarse).reduced(bases)
 
 
 def sample(model: Model, coarse: CoarseMesh, fields: ComplexArray, points: RealArray) -> ComplexArray:
