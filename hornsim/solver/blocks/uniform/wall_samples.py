@@ -173,24 +173,24 @@ def _rule(width: float, scales: list[float], k: float, order: int) -> tuple[Real
     """
     longest = _PANEL / k
     is_graded = [scale < min(width / 2, longest) for scale in scales]
-    reach = min(width / max(sum(is_graded), 1), longest)
-    more = 0 if all(is_graded) else 1  # node, in a panel that takes in a smooth end
-    more_graded = more if reach == width else 0
+    is_one_panel = sum(is_graded) == 1 and width < longest / 2
+    reach = width if is_one_panel else min(width / 2, longest)
+    count = order + 1 if is_one_panel else order  # it takes in a smooth end
     parts = []
     if is_graded[0]:
-        parts.append(_graded(reach, scales[0], order, more_graded))
+        parts.append(_graded(reach, scales[0], order, count))
     if (rest := width - reach * sum(is_graded)) > 0:
         panels = math.ceil(k * rest / _LONGEST_PANEL)
-        count = order + max(more, round(_NODES_PER_RADIAN * (k * rest / panels - _PANEL)))
-        parts.append(panel_rule(reach * is_graded[0] + rest / panels * np.arange(panels + 1), count))
+        more = max(0 if any(is_graded) else 1, round(_NODES_PER_RADIAN * (k * rest / panels - _PANEL)))
+        parts.append(panel_rule(reach * is_graded[0] + rest / panels * np.arange(panels + 1), order + more))
     if is_graded[1]:
-        x, weights = _graded(reach, scales[1], order, more_graded)
+        x, weights = _graded(reach, scales[1], order, count)
         parts.append((width - x[::-1], weights[::-1]))
     return np.concatenate([x for x, _ in parts]), np.concatenate([weights for _, weights in parts])
 
 
-def _graded(reach: float, scale: float, order: int, more: int) -> tuple[RealArray, RealArray]:
+def _graded(reach: float, scale: float, order: int, least: int) -> tuple[RealArray, RealArray]:
     folds = math.log1p(reach / scale)
-    u, du = gauss_rule(order + more + round(order * folds / _FOLDS_PER_PANEL))
+    u, du = gauss_rule(least + round(order * folds / _FOLDS_PER_PANEL))
     x = scale * np.expm1(folds * u)
     return x, (x + scale) * (folds * du)
