@@ -29,20 +29,17 @@ class ByType:
         self.shares = np.concatenate([rim, np.ones(tm_size)])
 
     def overlaps(self, cutoffs: RealArray, psi: RealArray, dpsi: RealArray) -> RealArray:
-        """(2, places, M) the compact overlaps with modes that have these κ, and ψ and ψ′ at the rim, each (2, M)."""
+        """(G, 2, places, M) the compact overlaps with modes that have these κ, and ψ and ψ′ at the rim: (G, 2, M)."""
         squares = cutoffs * cutoffs
-        values = np.empty((2, 2, cutoffs.shape[1]))
-        values[:, 0] = squares * psi
-        values[:, 1] = dpsi
-        same = self._brackets @ values
-        same /= squares[:, None] - self._squares
+        same = self._brackets @ np.stack([squares * psi, dpsi], axis=2)
+        same /= squares[:, :, None] - self._squares
         result = self._mixing @ same
-        result[1, 0] = psi[1]
+        result[:, 1, 0] = psi[:, 1]
         return np.asarray(result)
 
-    def whole(self, te: RealArray, tm: RealArray) -> RealArray:
-        """(modes, size) the full overlaps, from the compact ones (places, modes) of some TE and some TM modes."""
-        result = np.zeros((len(self.places), te.shape[1] + tm.shape[1]))
-        result[: self.te_size, : te.shape[1]] = te[: self.te_size]
-        result[:, te.shape[1] :] = tm.take(self.places, 0) * self.shares[:, None]
-        return result.T
+    def whole(self, compact: RealArray) -> RealArray:
+        """(G, size, 2M) the full overlaps with the TE and then the TM modes, from the compact ones."""
+        result = np.zeros((len(compact), len(self.places), 2, compact.shape[3]))
+        result[:, : self.te_size, 0] = compact[:, 0, : self.te_size]
+        np.multiply(compact[:, 1].take(self.places, 1), self.shares[:, None], out=result[:, :, 1])
+        return result.reshape(len(compact), len(self.places), -1)

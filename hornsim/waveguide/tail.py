@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import Array, ComplexArray, RealArray
+from hornsim.arrays import ComplexArray, RealArray
 from hornsim.numerics.quadrature import lagrange_weights
 from hornsim.waveguide.bessel import hankel, ray_phase, unwrapped
 from hornsim.waveguide.special import erf, i0
@@ -172,15 +172,24 @@ def covariance(
 
 
 def circular_covariances(
-    nodes: RealArray, weights: RealArray, radii: RealArray, spec: TailSpec, order: int
+    nodes: RealArray,
+    weights: RealArray,
+    outer: RealArray,
+    first: RealArray,
+    second: RealArray,
+    spec: TailSpec,
+    order: int,
 ) -> RealArray:
-    """The `covariance` of G circular guides at once, with nodes (G, N), and `radii` (G, 3) of two places and the wall.
+    """The `covariance` of G circular guides at once, with nodes (G, N), and radii (G, 1), (G, P) and (G, Q).
 
-    It is (G, place, place, type, Z or Z′, Z or Z′, N).
+    It is (G, type, Z or Z′, Q, P, Z or Z′, N).
     """
-    x = (radii.T[..., None] * nodes).reshape(3, -1)
-    total = _products(x, (weights * nodes / 2).ravel(), [0, 1], [0, 1], None, 2, spec, order)
-    return np.ascontiguousarray(total.reshape(*total.shape[:-1], *nodes.shape).transpose(5, 2, 4, 0, 1, 3, 6))
+    radii = np.concatenate([first, second, outer], axis=1)
+    places = list(range(radii.shape[1] - 1))
+    x = (radii.T[..., None] * nodes).reshape(radii.shape[1], -1)
+    rows, columns = places[: first.shape[1]], places[first.shape[1] :]
+    total = _products(x, (weights * nodes / 2).ravel(), rows, columns, None, len(places), spec, order)
+    return np.ascontiguousarray(total.reshape(*total.shape[:-1], *nodes.shape).transpose(5, 0, 3, 4, 2, 1, 6))
 
 
 def _products(
@@ -209,19 +218,25 @@ def _products(
         paths.append(2 * phase[outer] - left - right)
     span = spec.reach - spec.flat
     windows = _smooth_step((spec.reach - np.array(paths)) / span, _WINDOW_SHARPNESS * span)
-    windows = (windows * weights)[:, :, None]
+    windows *= weights
 
-    def turned(wall: int) -> ComplexArray:
-        """The waves for TE and TM, with a phase at which their real parts meet the wall's condition."""
+    def turn(wall: int) -> ComplexArray:
+        """For TE and TM, the phase that makes the waves' real parts meet the wall's condition."""
         vanishing = waves[::-1, wall]
-        return waves * (1j * vanishing.conj() / np.abs(vanishing))[:, None, None]
+        return np.asarray(1j * vanishing.conj() / np.abs(vanishing))[:, None, None]
 
-    def products(part: Array) -> Array:
-        return part.take(rows, 2)[:, :, :, None, None] * part.take(columns, 2)[:, None, None]
-
-    total = np.empty((2, 2, len(rows), 2, len(columns), len(weights)))
-    own = waves[None] if inner is None else turned(inner)
-    total[:] = products(own.real) * (windows[0] + windows[1]) + products(own.imag) * (windows[0] - windows[1])
+    own = waves[None] if inner is None else waves * turn(inner)
+    at_rows = own.take(rows, 2)[:, :, :, None]
+    # What multiplies the real and the imaginary part of the wave at each column. Near the axis the second is huge,
+    # and must meet an exact zero.
+    with_real = at_rows.real * (windows[0] + windows[1])
+    with_imaginary = at_rows.imag * (windows[0] - windows[1])
     if outer is not None:
-        total += products(turned(outer)).real * windows[2]
-    return total
+        between = turn(outer) if inner is None else turn(outer) * turn(inner).conj()
+        image = at_rows * (between * between)[:, :, :, None]
+        with_real = with_real + image.real * windows[2]
+        with_imaginary = with_imaginary - image.imag * windows[2]
+    at_columns = own.take(columns, 2)[:, None, None]
+    total = with_real[:, :, :, None] * np.ascontiguousarray(at_columns.real)
+    total += with_imaginary[:, :, :, None] * np.ascontiguousarray(at_columns.imag)
+    return np.asarray(total if len(total) == 2 else total.repeat(2, 0))

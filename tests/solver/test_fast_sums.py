@@ -64,12 +64,13 @@ def test_sums_kept_by_type_give_the_waves_of_whole_ones(monkeypatch, mode, mater
 
 
 @pytest.mark.parametrize("mode", ["TE11", "TM01", "TE21", "TE51"])
-@pytest.mark.parametrize("level", [1, 4])
-def test_a_run_of_slots_and_teeth_is_what_each_gives_alone(monkeypatch, mode, level):
+@pytest.mark.parametrize(("level", "conductivity"), [(1, None), (4, None), (2, 2e8)])
+def test_a_run_of_slots_and_teeth_is_what_each_gives_alone(monkeypatch, mode, level, conductivity):
     # Deep and shallow slots, equal teeth, a sliver, and a slot whose TM12 has the cutoff of its teeth's TM11.
     radii = [30, 37, 30.4, 30.6, 30.4, 30.4 * 7.015586669815619 / 3.8317059702075125, 30.4, 41, 34, 39, 22, 28, 26]
     lengths = [5, 2.4, 0.6, 3, 0.6, 2, 0.7, 0.01, 1, 30, 2, 1, 5]
     structure, hertz = stack(*((r, 0, z) for r, z in zip(radii, lengths, strict=True))), np.linspace(13e9, 15e9, 9)
+    structure = replace(structure, conductivity=conductivity)
 
     def waves():
         SETUPS.clear()

@@ -66,11 +66,14 @@ def filled_places(te: int, tm: int, rows: int, columns: int) -> IntArray:
 
 
 def weighted_products(factors: Array, left: RealArray, right: RealArray) -> Array:
-    """(F, P, Q) Σ factor × left × right over M modes, from factors (F, M) and values (P, M) and (Q, M)."""
-    if len(right) < len(left):  # the smaller is scaled
+    """(..., F, P, Q) Σ factor × left × right over M modes, from factors (..., F, M) and values (..., P or Q, M)."""
+    if right.shape[-2] < left.shape[-2]:  # the smaller is scaled
         return weighted_products(factors, right, left).mT
-    scaled = np.multiply(factors[:, None], left, order="C").reshape(len(factors) * len(left), left.shape[1])
-    return np.asarray(scaled @ right.T).reshape(len(factors), len(left), len(right))
+    scaled = np.multiply(factors[..., None, :], left[..., None, :, :], order="C")
+    *guides, count, rows, modes = scaled.shape
+    return np.asarray(scaled.reshape(*guides, count * rows, modes) @ right.mT).reshape(
+        *guides, count, rows, right.shape[-2]
+    )
 
 
 def _add_alike(

@@ -1,10 +1,12 @@
 """Builds a run of uniform guides together: a horn's teeth are similar to one another, and its slots are of a kind."""
 
+from collections.abc import Hashable
+
 from hornsim.solver.blocks.overlaps import GuideOverlaps, OverlapFactory
 from hornsim.solver.blocks.uniform.slots import SlotOpening, is_plain_slot, slot_sums
 from hornsim.solver.blocks.uniform.sums import GuideSums, SumsSpec, make_sums
 
-_AT_ONCE = 32  # guides: more spare no time, and their rows outgrow the processor's cache
+_AT_ONCE = 128  # guides: more spare no time
 _ENTRIES_AT_ONCE = 400_000  # of their matrices, so that a run of very wide guides takes no more memory than one
 
 
@@ -19,7 +21,7 @@ def build_run(specs: list[SumsSpec], factory: OverlapFactory) -> list[GuideSums]
 def _build(specs: list[SumsSpec], factory: OverlapFactory) -> list[GuideSums]:
     built: dict[int, GuideSums | None] = {}
     slots: dict[int, list[SlotOpening]] = {}
-    similar: dict[object, tuple[GuideOverlaps, list[int]]] = {}
+    similar: dict[Hashable, tuple[GuideOverlaps, list[int]]] = {}
     for number, spec in enumerate(specs):
         if is_plain_slot(spec):
             slots[number] = [
@@ -30,9 +32,8 @@ def _build(specs: list[SumsSpec], factory: OverlapFactory) -> list[GuideSums]:
         if overlapping.scale == 1 or spec.length is None:
             built[number] = make_sums([spec], overlapping)[0]
         else:
-            similar.setdefault((overlapping.modes, *overlapping.bases, spec.starts, spec.eps), (overlapping, []))[
-                1
-            ].append(number)
+            key = overlapping.modes, *overlapping.bases, spec.batch_key
+            similar.setdefault(key, (overlapping, []))[1].append(number)
     for overlapping, numbers in similar.values():
         built.update(zip(numbers, make_sums([specs[n] for n in numbers], overlapping), strict=True))
     if slots:

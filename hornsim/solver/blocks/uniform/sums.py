@@ -5,6 +5,7 @@ summed once, into a few fixed matrices.
 """
 
 import itertools
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +17,8 @@ from hornsim.solver.blocks.overlaps import GuideOverlaps
 from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.solver.blocks.uniform import disk_sums
 from hornsim.solver.blocks.uniform.mode_sums import GuideFace, add_sum, are_alike, face_of, filled_places, parts_of_sum
-from hornsim.solver.blocks.uniform.wall_loss import WallLoss, wall_loss
-from hornsim.solver.blocks.uniform.wall_samples import LossyWalls, wall_samples
+from hornsim.solver.blocks.uniform.wall_loss import WallLoss, is_short, wall_losses
+from hornsim.solver.blocks.uniform.wall_samples import LossyGuide, LossyWalls, RowsAt, wall_samples
 from hornsim.waveguide.spectrum import IS_TE
 
 _FEW, _SMALL = 10, 16_000  # frequencies, and entries that fit the processor's cache
@@ -35,6 +36,13 @@ class SumsSpec(NamedTuple):
     band: Band
     walls: LossyWalls | None
     driven_cutoff: float = 0.0  # a port's modes with a κ under this are low ones, however evanescent
+
+    @property
+    def batch_key(self) -> Hashable:
+        """Similar guides can be built together if this is the same."""
+        if self.walls is None or self.length is None:
+            return self.starts, self.eps
+        return (self.starts, self.eps, "lossy") if is_short(self.length, self.eps.real, self.band) else object()
 
 
 class GuideSums(NamedTuple):
@@ -61,13 +69,14 @@ class GuideSums(NamedTuple):
 def make_sums(specs: list[SumsSpec], overlapping: GuideOverlaps) -> list[GuideSums]:
     """Sums the high modes at the band's nodes, over orthonormal functions: raw ones would lose digits.
 
-    `overlapping` is the first guide's. Any others are similar teeth, of another radius, length and walls.
+    `overlapping` is the first guide's. Any others are similar teeth, with the same `batch_key`.
     """
     spec = specs[0]
     spectrum = overlapping.modes.spectrum
     bases = overlapping.bases
-    scales = [overlapping.scale, *(each.guide.outer for each in specs[1:])]
-    cutoffs = spectrum.cutoffs / np.array(scales)[:, None, None]
+    nodes = len(spec.band.nodes)
+    scales = np.array([overlapping.scale, *(each.guide.outer for each in specs[1:])])
+    cutoffs = spectrum.cutoffs / scales[:, None, None]
     # A tooth has one basis on both faces, so `first` tells where each was first seen.
     first = [bases.index(basis) for basis in bases]
     plain, weighted = ({p: overlapping.modes.overlaps(bases[p])[kind] for p in set(first)} for kind in (0, 1))
@@ -83,25 +92,44 @@ def make_sums(specs: list[SumsSpec], overlapping: GuideOverlaps) -> list[GuideSu
     pairs = itertools.combinations_with_replacement(range(len(bases)), 2)
     keys = {(p, q): (first[p], first[q], int(p < spec.starts <= q)) for p, q in pairs}
     pair_sums = {
-        (p, q, kind): np.split(_sum(factors[kind], plain[p], weighted[q], faces[p], faces[q]), len(specs))
+        (p, q, kind): _sum(factors[kind], plain[p], weighted[q], faces[p], faces[q]).reshape(len(specs), nodes, -1)
         for p, q, kind in set(keys.values())
     }
+
+    def rows_at(radii: RealArray) -> tuple[RealArray, RealArray]:
+        rows = spectrum.weighted(radii[0] / scales[0])
+        return rows.psi.mT[None, None], rows.dpsi.mT[None, None] / scales[:, None, None, None]
+
+    by_row = {p: values.reshape(1, -1, values.shape[2]).mT for p, values in plain.items()}
+    losses = losses_of(specs, rows_at, cutoffs, [by_row[p] for p in first], is_low)
     blocks = []
-    for n, (each, scale, are_low) in enumerate(zip(specs, scales, is_low, strict=True)):
-        loss = None
-        eps_r = each.eps.real
-        if each.walls is not None and each.length is not None and plain:
-            ends = (each.guide.bases[: each.starts], each.guide.bases[each.starts :])
-            overlaps = [plain[p] for p in first]
-            samples = wall_samples(each.walls, ends, spectrum, scale, each.length, each.band.high, eps_r**0.5)
-            loss = wall_loss(samples, cutoffs[n], overlaps, are_low, each.starts, each.length, eps_r, each.band)
-        low = {p: np.asfortranarray(values[are_low]) for p, values in plain.items()}
+    for n, (are_low, loss) in enumerate(zip(is_low, losses, strict=True)):
+        rows = np.flatnonzero(are_low)
+        low = {p: values[0].take(rows, 1).T for p, values in by_row.items()}
         high = {pair: pair_sums[key][n] for pair, key in keys.items()}
-        is_te = np.nonzero(are_low)[0] == 0
+        is_te = rows < cutoffs.shape[2]
         blocks.append(
-            GuideSums(cutoffs[n, are_low], is_te, [low[p] for p in first], high, faces, overlapping.transforms, loss)
+            GuideSums(cutoffs[n].take(rows), is_te, [low[p] for p in first], high, faces, overlapping.transforms, loss)
         )
     return blocks
+
+
+def losses_of(
+    specs: list[SumsSpec], rows_at: RowsAt, cutoffs: RealArray, overlaps: list[RealArray], is_low: BoolArray
+) -> Sequence[WallLoss | None]:
+    """The `wall_losses` of guides that have the same `batch_key`, if they have any."""
+    guides = [
+        LossyGuide(each.walls, (each.guide.bases[: each.starts], each.guide.bases[each.starts :]), each.length)
+        for each in specs
+        if each.walls is not None and each.length is not None
+    ]
+    if not (guides and overlaps):
+        return [None] * len(specs)
+    spec = specs[0]
+    eps_r = spec.eps.real
+    samples = wall_samples(guides, rows_at, cutoffs, spec.guide.order, spec.band.high, eps_r**0.5)
+    lengths = np.array([guide.length for guide in guides])
+    return wall_losses(samples, cutoffs, overlaps, is_low, spec.starts, lengths, eps_r, spec.band)
 
 
 def high_factors(cutoffs: RealArray, is_low: BoolArray, band: Band, eps: Array, lengths: RealArray | None) -> Array:

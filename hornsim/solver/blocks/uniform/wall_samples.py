@@ -1,17 +1,17 @@
 """Where the magnetic field is sampled on a guide's lossy walls, and what each mode puts there."""
 
 import math
-from functools import lru_cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from itertools import accumulate, compress
 from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, IntArray, RealArray
-from hornsim.numerics.quadrature import gauss_rule, panel_rule
+from hornsim.arrays import ComplexArray, RealArray
+from hornsim.numerics.quadrature import gauss_rule
 from hornsim.waveguide.basis import BasisSpec
 from hornsim.waveguide.skin import skin_depth
-from hornsim.waveguide.spectrum import Spectrum
 
 # At an edge the lossless field grows without bound, and a real conductor's does not. Weighting the wall at a distance
 # x from an edge by x/(x + cδ) stands for that. With this c, finite-element values for wedges under the
@@ -26,6 +26,8 @@ _PANEL = 1.5  # radians: the longest panel beside an edge, and what a rule of th
 _NODES_PER_RADIAN = 0.75  # that a longer panel needs besides, since h·h turns twice as fast as a wave
 _LONGEST_PANEL = 9.0  # radians
 _FOLDS_PER_PANEL = 5.0  # towards an edge, a fall of the distance by e to this power needs a panel's nodes
+_EVEN = 1e9  # times its length: a panel that is graded on this scale is an even one
+_NO_EDGE = 1e12  # mm: stands for the distance to an edge that is not there
 
 
 class Surface(NamedTuple):
@@ -45,152 +47,180 @@ class LossyWalls(NamedTuple):
     order: int
 
 
-class WallCurrents(NamedTuple):
-    """Samples of h in each of a spectrum's M rows, each times the root of r dl/√σ: their squares add up to ∮ h·h."""
+class LossyGuide(NamedTuple):
+    """All that decides where a guide's walls are sampled."""
 
-    faces: list[RealArray]  # (Q, M) on each of the two faces, for a unit current there
-    z: RealArray  # (Z,) the places of the samples on the cylinders, one cylinder after another
-    mirrors: IntArray  # (Z,) the sample of the same cylinder that is as far from its other end
-    around: RealArray  # (Z, M) h_φ there, for a unit current
-    along: RealArray  # (Z, M/2) and h_z of the TE rows, for a unit voltage/k
-    impedances: ComplexArray  # over R_s, at each sample: on the faces, then of h_φ, then of h_z
-    skin_depth: float  # the greatest
+    walls: LossyWalls
+    faces: tuple[tuple[BasisSpec, ...], ...]  # the bases at its two ends
+    length: float
+
+    @property
+    def cylinders(self) -> list[float]:
+        """The radii of its lossy cylinders."""
+        return [surface.place for surface in self.walls.surfaces if not surface.flat]
+
+
+class WallCurrents(NamedTuple):
+    """Samples of h in each of the M rows of G guides, each times the root of r dl/√σ: their squares add up to ∮ h·h.
+
+    They come in pairs. On the faces both are for a unit current. On the cylinders, which follow, h_φ is for a unit
+    current and h_z for a unit voltage/k. A guide that needs fewer than the others is filled up with zeros.
+    """
+
+    values: RealArray  # (ends, G, Q, M) for the rows that each end of the guide drives; one for both if they are alike
+    faces: tuple[int, int]  # how many of them are on each
+    z: RealArray  # (G, Z) the places on the cylinders
+    impedances: ComplexArray  # (G, Q) over R_s
+    skin_depths: RealArray  # (G,) the greatest
+
+
+# From radii (G, R) to ψ and ψ′ of the weighted rows there, each (ends, G, type, R, M/2).
+RowsAt = Callable[[RealArray], tuple[RealArray, RealArray]]
+
+
+class _Panel(NamedTuple):
+    """A Gauss rule in log(distance + scale), in which a power of the distance from its start is smooth."""
+
+    nodes: int
+    start: float  # along its surface
+    direction: float  # 1 or −1
+    scale: float
+    folds: float  # of e, by which distance + scale grows across it
+
+
+class _Setting(NamedTuple):
+    """What a panel's nodes need to know of their surface."""
+
+    lowest: float  # its first radius or z
+    radius: float  # of a cylinder; 0 for a ring
+    conductivity: float
+    rounding: float  # of its edges
+    first_edge: float  # places along it, or far beyond an end that is no edge
+    last_edge: float
 
 
 class _SharpPoints:
     """The points z + jr at which the apertures' functions are sharp, and how sharp."""
 
-    def __init__(self, faces: tuple[tuple[BasisSpec, ...], ...], length: float) -> None:
+    def __init__(self, guide: LossyGuide) -> None:
         self._sizes: dict[complex, float] = {}
-        self._sharp: set[complex] = set()
-        for z, bases in zip((0.0, length), faces, strict=True):
+        self.edges: set[complex] = set()
+        for z, bases in zip((0.0, guide.length), guide.faces, strict=True):
             for basis in bases:
                 self._sizes |= {complex(z, r): 1 / basis.cutoff for r in (basis.inner, basis.outer) if r}
                 self._sizes |= {
                     complex(z, r): 1 / (basis.rate_unit(r) * rates[-1]) for r, rates, _ in basis.edge_families
                 }
-                self._sharp |= {complex(z, r) for r, rates, _ in basis.edge_families if rates[-1] > _EDGE_RATE}
+                self.edges |= {complex(z, r) for r, rates, _ in basis.edge_families if rates[-1] > _EDGE_RATE}
 
     def scale(self, point: complex) -> float:
         """The distance within which the field near a point is smooth."""
         return min(abs(point - edge) + size for edge, size in self._sizes.items())
 
-    def sharp_ends(self, ends: tuple[complex, complex]) -> list[bool]:
-        """Whether each end of a surface is an edge of the metal."""
-        return [end in self._sharp for end in ends]
-
-
-class _Nodes(NamedTuple):
-    """The quadrature of one surface."""
-
-    places: RealArray  # radii on a face, or z on a cylinder
-    roots: RealArray  # of r dl/√σ
-    impedances: ComplexArray  # over R_s
-
 
 def wall_samples(
-    walls: LossyWalls,
-    faces: tuple[tuple[BasisSpec, ...], ...],
-    spectrum: Spectrum,
-    scale: float,
-    length: float,
-    k: float,
-    index: float,
+    guides: Sequence[LossyGuide], rows_at: RowsAt, cutoffs: RealArray, order: int, k: float, index: float
 ) -> WallCurrents:
-    """Samples a guide's walls. `faces` are the bases at its two ends. The spectrum's lengths are divided by `scale`."""
-    edges = _SharpPoints(faces, length)
-    nodes = {surface: _nodes(surface, edges, length, k, index, walls.order) for surface in walls.surfaces}
-    rings = [each for surface, each in nodes.items() if surface.flat]  # those of the first face come first
-    cylinders = [each for surface, each in nodes.items() if not surface.flat]
-    radii, ring_roots, on_rings = _joined(rings)
-    z, roots, on_cylinders = _joined(cylinders)
-    scaled = (*(radii / scale).tolist(), *(surface.place / scale for surface in nodes if not surface.flat))
-    fields, curls = _fields(spectrum, scaled, len(cylinders))
+    """Samples the walls of G guides, which have as many cylinders each, and rows with these cutoffs (G, type, M/2)."""
+    counts, places, roots, impedances = _quadrature(guides, k, index)
+    rings = counts[0] + counts[1]
+    cylinders = np.array([guide.cylinders for guide in guides]).reshape(len(guides), -1)
+    spare = np.array([[max(basis.outer for face in guide.faces for basis in face)] for guide in guides])
+    radii = np.concatenate([np.where(roots[:, :rings], places[:, :rings], spare), cylinders], axis=1)
+    psi, dpsi = rows_at(radii)
+    if len(counts) > 2:
+        each = np.repeat(np.arange(radii.shape[1]), [1] * rings + counts[2:])
+        radii, psi, dpsi = radii.take(each, 1), psi.take(each, 3), dpsi.take(each, 3)
 
-    on_faces = (fields[: len(radii)] * ring_roots[:, None, None]).reshape(-1, fields.shape[2])
-    split = 2 * sum(len(each.places) for surface, each in nodes.items() if surface.flat and not surface.place)
-    counts = [len(each.places) for each in cylinders]
-    around = fields[len(radii) :, 0].repeat(counts, 0) * (roots / scale)[:, None]
-    along = curls.repeat(counts, 0) * (roots / scale**2)[:, None]
-    stops = accumulate(counts)
-    mirrors = np.array([stop - 1 - n for count, stop in zip(counts, stops, strict=True) for n in range(count)], int)
-    impedances = np.concatenate([on_rings.repeat(2), on_cylinders, on_cylinders])  # a ring has e_r and e_φ
-    depth = skin_depth(k, min(surface.conductivity for surface in nodes))
-    return WallCurrents([on_faces[:split], on_faces[split:]], z, mirrors, around, along, impedances, depth)
-
-
-def _joined(surfaces: list[_Nodes]) -> _Nodes:
-    if len(surfaces) == 1:
-        return surfaces[0]
-    return _Nodes._make(map(np.concatenate, zip(*surfaces, strict=True)) if surfaces else np.empty((3, 0)))
-
-
-def _nodes(surface: Surface, edges: _SharpPoints, length: float, k: float, index: float, order: int) -> _Nodes:
-    """A surface's quadrature. That of a cylinder is the same from either end."""
-    rounding = _EDGE_ROUNDING * skin_depth(k, surface.conductivity)
-    if surface.flat:
-        ends = complex(surface.place * length, surface.start), complex(surface.place * length, surface.stop)
-    else:
-        ends = complex(0, surface.place), complex(length, surface.place)
-    scales = [max(edges.scale(end), rounding) for end in ends]
-    width = abs(ends[1] - ends[0])
-    x, weights = _rule(width, scales if surface.flat else [min(scales)] * 2, index * k, order)
-    places = surface.start + x if surface.flat else x
-    areas = weights * (places if surface.flat else surface.place)
-    impedances = _rounded_impedances(list(compress((x, width - x), edges.sharp_ends(ends))), rounding, len(x))
-    return _Nodes(places, np.sqrt(areas / surface.conductivity**0.5), impedances)
+    roots = roots[..., None]
+    over_r = roots * order / radii[..., None]
+    # (ends, G, place, kind, type, M/2): e_r for both types, and then e_φ on a ring or the curl on a cylinder
+    values = np.empty((len(psi), *radii.shape, 2, *cutoffs.shape[1:]))
+    np.multiply(over_r, psi[:, :, 0], out=values[..., 0, 0, :])
+    np.multiply(roots, dpsi[:, :, 1], out=values[..., 0, 1, :])
+    np.multiply(-roots[:, :rings], dpsi[:, :, 0, :rings], out=values[:, :, :rings, 1, 0])
+    np.multiply(-over_r[:, :rings], psi[:, :, 1, :rings], out=values[:, :, :rings, 1, 1])
+    np.multiply(roots[:, rings:] * cutoffs[:, :1] ** 2, psi[:, :, 0, rings:], out=values[:, :, rings:, 1, 0])
+    values[:, :, rings:, 1, 1] = 0
+    depths = [skin_depth(k, min(surface.conductivity for surface in guide.walls.surfaces)) for guide in guides]
+    return WallCurrents(
+        values.reshape(len(psi), len(guides), 2 * radii.shape[1], -1),
+        (2 * counts[0], 2 * counts[1]),
+        places[:, rings:],
+        impedances.repeat(2, axis=1),
+        np.array(depths),
+    )
 
 
-def _rounded_impedances(distances: list[RealArray], rounding: float, count: int) -> ComplexArray:
-    """The impedance over R_s at so many places, which have these distances from each of up to two edges."""
-    if not distances:
-        return np.full(count, 1 + 1j)
-    x = np.minimum(distances[0], distances[-1]) / rounding
-    return np.asarray((1 + 1j) * (x / (x + 1)) + 1j * _RETURN * _RETURN_DISTANCE * (x / (x + _RETURN_DISTANCE) ** 2))
+def _quadrature(
+    guides: Sequence[LossyGuide], k: float, index: float
+) -> tuple[list[int], RealArray, RealArray, ComplexArray]:
+    """How many nodes there are on each face and each cylinder; and (G, nodes) their r or z, roots and impedances."""
+    sizes = [[0] * (2 + len(guide.cylinders)) for guide in guides]
+    panels, rows = [], []
+    for number, guide in enumerate(guides):
+        for part, panel, setting in _panels(guide, k, index):
+            panels.append(panel)
+            rows.append((number, part, sizes[number][part], *panel[1:], *setting))
+            sizes[number][part] += panel.nodes
+    counts = [max(column) for column in zip(*sizes, strict=True)]
+    table = np.array(rows).repeat([panel.nodes for panel in panels], axis=0).T
+    numbers, parts, firsts = table[:3].astype(int)
+    start, direction, scale, folds, lowest, radius, conductivity, rounding, first_edge, last_edge = table[3:]
+    u, du, ranks = np.concatenate([_ranked_rule(panel.nodes) for panel in panels], axis=1)
+
+    away = scale * np.expm1(folds * u)
+    x = start + direction * away
+    areas = (away + scale) * folds * du * np.where(radius, radius, lowest + x)
+    distance = np.minimum(x - first_edge, last_edge - x) / rounding
+    impedance = (1 + 1j) * (distance / (distance + 1))
+    impedance.imag += _RETURN * _RETURN_DISTANCE * distance / (distance + _RETURN_DISTANCE) ** 2
+
+    where = numbers, np.array([*accumulate(counts, initial=0)])[parts] + firsts + ranks.astype(int)
+    places, roots = np.zeros((2, len(guides), sum(counts)))
+    impedances = np.zeros(places.shape, complex)
+    places[where] = lowest + x
+    roots[where] = np.sqrt(areas / np.sqrt(conductivity))
+    impedances[where] = impedance
+    return counts, places, roots, impedances
 
 
-@lru_cache(maxsize=2)
-def _fields(spectrum: Spectrum, radii: tuple[float, ...], cylinders: int) -> tuple[RealArray, RealArray]:
-    """e_r and e_φ (R, 2, M) of the weighted rows; and the TE rows' curl on the last few radii, the cylinders'.
-
-    Similar teeth ask for the same.
-    """
-    samples = spectrum.weighted(np.array(radii))
-    psi, dpsi = samples.psi.mT, samples.dpsi.mT
-    over_r = spectrum.order / samples.radii[:, None]
-    fields = np.empty((len(radii), 2, *spectrum.cutoffs.shape))
-    np.multiply(over_r, psi[0], out=fields[:, 0, 0])
-    fields[:, 0, 1] = dpsi[1]
-    np.negative(dpsi[0], out=fields[:, 1, 0])
-    np.multiply(-over_r, psi[1], out=fields[:, 1, 1])
-    return fields.reshape(len(radii), 2, -1), spectrum.cutoffs[0] ** 2 * psi[0, len(radii) - cylinders :]
+@cache
+def _ranked_rule(count: int) -> RealArray:
+    return np.array([*gauss_rule(count), range(count)])
 
 
-def _rule(width: float, scales: list[float], k: float, order: int) -> tuple[RealArray, RealArray]:
-    """Nodes from 0 to `width`, and weights, for a field that is smooth within `scales` of its two ends.
+def _panels(guide: LossyGuide, k: float, index: float) -> Iterator[tuple[int, _Panel, _Setting]]:
+    """Every panel, after the number of its part: a face is 0 or 1, and the cylinders follow."""
+    points = _SharpPoints(guide)
+    for flat, place, start, stop, conductivity in guide.walls.surfaces:
+        if flat:
+            ends = complex(place * guide.length, start), complex(place * guide.length, stop)
+        else:
+            ends = complex(0, place), complex(guide.length, place)
+        width = abs(ends[1] - ends[0])
+        rounding = _EDGE_ROUNDING * skin_depth(k, conductivity)
+        first_edge = 0.0 if ends[0] in points.edges else -_NO_EDGE
+        last_edge = width if ends[1] in points.edges else _NO_EDGE
+        setting = _Setting(start, 0.0 if flat else place, conductivity, rounding, first_edge, last_edge)
+        part = int(place) if flat else 2 + guide.cylinders.index(place)
+        for panel in _rule(width, [max(points.scale(end), rounding) for end in ends], index * k, guide.walls.order):
+            yield part, panel, setting
 
-    Where that is short, the rule is in log(x + scale), in which a power is smooth.
-    """
+
+def _rule(width: float, scales: list[float], k: float, order: int) -> Iterator[_Panel]:
+    """The panels from 0 to `width`, for a field that is smooth within `scales` of its two ends."""
     longest = _PANEL / k
     is_graded = [scale < min(width / 2, longest) for scale in scales]
     is_one_panel = sum(is_graded) == 1 and width < longest / 2
     reach = width if is_one_panel else min(width / 2, longest)
-    count = order + 1 if is_one_panel else order  # it takes in a smooth end
-    parts = []
-    if is_graded[0]:
-        parts.append(_graded(reach, scales[0], order, count))
-    if (rest := width - reach * sum(is_graded)) > 0:
-        panels = math.ceil(k * rest / _LONGEST_PANEL)
-        more = max(0 if any(is_graded) else 1, round(_NODES_PER_RADIAN * (k * rest / panels - _PANEL)))
-        parts.append(panel_rule(reach * is_graded[0] + rest / panels * np.arange(panels + 1), order + more))
-    if is_graded[1]:
-        x, weights = _graded(reach, scales[1], order, count)
-        parts.append((width - x[::-1], weights[::-1]))
-    return np.concatenate([x for x, _ in parts]), np.concatenate([weights for _, weights in parts])
-
-
-def _graded(reach: float, scale: float, order: int, least: int) -> tuple[RealArray, RealArray]:
-    folds = math.log1p(reach / scale)
-    u, du = gauss_rule(least + round(order * folds / _FOLDS_PER_PANEL))
-    x = scale * np.expm1(folds * u)
-    return x, (x + scale) * (folds * du)
+    least = order + 1 if is_one_panel else order  # it takes in a smooth end
+    for start, direction, scale in compress(zip((0.0, width), (1.0, -1.0), scales, strict=True), is_graded):
+        folds = math.log1p(reach / scale)
+        yield _Panel(least + round(order * folds / _FOLDS_PER_PANEL), start, direction, scale, folds)
+    rest = width - reach * sum(is_graded)
+    count = math.ceil(k * rest / _LONGEST_PANEL)
+    for n in range(count):
+        more = max(0 if any(is_graded) else 1, round(_NODES_PER_RADIAN * (k * rest / count - _PANEL)))
+        start = reach * is_graded[0] + rest * n / count
+        yield _Panel(order + more, start, 1.0, _EVEN * rest / count, math.log1p(1 / _EVEN))
