@@ -13,7 +13,7 @@ from hornsim.geometry.transition.blocks import BoredCone
 from hornsim.geometry.transition_air.openings import prism_openings
 
 _LEAST_STAGE = 0.04  # of a cone's length: a change of its outline that comes sooner after another is not followed
-_LONGEST_TREAD = 0.25  # wavelengths, in the coarser staircase at a fineness of 1
+_LONGEST_TREAD = 0.25  # wavelengths, before it is divided
 _HIGHEST_RISER = 0.035  # likewise
 
 
@@ -34,15 +34,16 @@ class Extrapolated:
         return self._fine.field(k, entering, points)
 
 
-def staircase_planes(cone: BoredCone, k: float, fineness: float, halvings: int) -> list[float]:
+def staircase_planes(cone: BoredCone, k: float, divisions: int) -> tuple[float, ...]:
     """The shares of a cone's length, from 0 to 1, at which a staircase has the cone's own cross-section.
 
     They include each place where the cone breaks through a wall or passes a corner, so that the outline changes
-    smoothly between them. Where the cone lies within its guide, there are none between.
+    smoothly between them. Where the cone lies within its guide, there are none between. Each tread of the coarsest
+    staircase has so many `divisions`.
     """
     rise = cone.end_radius - cone.start_radius
     if not rise:
-        return [0.0, 1.0]
+        return 0.0, 1.0
     sides = sides_of(prism_openings(cone.guide))
     nearest = distances(sides, np.zeros(1, complex))[:, 0]
     corners = np.abs([side.at(np.zeros(1))[0] for side in sides])
@@ -51,10 +52,10 @@ def staircase_planes(cone: BoredCone, k: float, fineness: float, halvings: int) 
         if marks[-1] + _LEAST_STAGE < share < 1 - _LEAST_STAGE:
             marks.append(share)
     wavelength = 2 * math.pi / k
-    treads = fineness * max(cone.length / _LONGEST_TREAD, abs(rise) / _HIGHEST_RISER) / wavelength
+    treads = max(cone.length / _LONGEST_TREAD, abs(rise) / _HIGHEST_RISER) / wavelength
     planes = [0.0]
     for start, end in pairwise([*marks, 1.0]):
         is_hidden = max(cone.start_radius + rise * share for share in (start, end)) < nearest.min() + SAME_PLACE
-        count = 1 if is_hidden else math.ceil(treads * (end - start)) * 2**halvings
+        count = 1 if is_hidden else math.ceil(treads * (end - start)) * divisions
         planes += np.linspace(start, end, count + 1)[1:].tolist()
-    return planes
+    return tuple(planes)

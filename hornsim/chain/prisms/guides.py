@@ -15,9 +15,9 @@ import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.chain.junction import GuideMode
-from hornsim.chain.prisms.plane.modes import GuideModes
+from hornsim.chain.prisms.plane.modes import MeshModes
 from hornsim.chain.prisms.plane.outlines import Mirrors
-from hornsim.chain.prisms.reduction import Spectrum
+from hornsim.chain.prisms.reduction import GuideSpectrum
 from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.lines import decay_rates, wave_susceptances
 
@@ -30,8 +30,8 @@ class GuideEnd(NamedTuple):
     """Where a guide meets a step."""
 
     step: int
-    modes: GuideModes
-    spectrum: Spectrum
+    modes: MeshModes
+    spectrum: GuideSpectrum
     voltages: RealArray  # (modes, R) from the step's reduced unknowns
     beyond: int  # the guide across the aperture, among the step's own
 
@@ -39,7 +39,7 @@ class GuideEnd(NamedTuple):
 class Lines(NamedTuple):
     """N waves along a guide, each with V = α (exp(−γz) + sign exp(−γ(L − z))). A sign of 0 is an endless line."""
 
-    spectrum: Spectrum
+    spectrum: GuideSpectrum
     signs: RealArray  # (N,)
     voltages: RealArray  # (N, R) the even or odd part of those at the two ends, or that at the start
     length: float
@@ -85,7 +85,7 @@ class HighWaves(NamedTuple):
         return alive, leaving + arriving, self.susceptances[alive, None] * (leaving - arriving)
 
 
-class Half(NamedTuple):
+class HalfGuide(NamedTuple):
     """The part of a guide whose field is taken from the mesh at one of its ends."""
 
     end: GuideEnd
@@ -106,14 +106,16 @@ class Half(NamedTuple):
 
     def susceptance(self, k: float) -> RealArray:
         """(R, R) the reaction of its high modes' currents with their voltages, at its end."""
-        return self.voltages.T @ self.waves(k).at(0.0)[2]
+        spectrum = self.end.spectrum.pick(self.high)
+        returning = 2 * self.arriving(k) * np.exp(-spectrum.decay_rates(k) * self.depth)[:, None]
+        return self.voltages.T @ (spectrum.susceptances(k)[:, None] * (self.voltages - returning))
 
 
 @dataclass(frozen=True)
-class Guide:
+class PrismGuide:
     """Its R unknowns are those of its steps, and then any of its own."""
 
-    halves: tuple[Half, ...]
+    halves: tuple[HalfGuide, ...]
     band: Band
     high: RealArray  # (nodes, R, R) the susceptance of the high modes, at the band's nodes
     lines: Lines
@@ -132,7 +134,9 @@ class Guide:
         return matrix
 
 
-def inner_guide(start: GuideEnd, end: GuideEnd, length: float, band: Band, low_limit: float, nepers: float) -> Guide:
+def inner_guide(
+    start: GuideEnd, end: GuideEnd, length: float, band: Band, low_limit: float, nepers: float
+) -> PrismGuide:
     """A prism between two steps, or within one. Two meshes' modes are joined by their overlaps.
 
     A mode is a low one if it is cut off under `low_limit`, and does not join the ends if it loses over `nepers`.
@@ -161,16 +165,16 @@ def inner_guide(start: GuideEnd, end: GuideEnd, length: float, band: Band, low_l
         arriving = partial(_arriving_between_meshes, sides, overlaps[np.ix_(*highs)], length)
     both = lru_cache(maxsize=1)(arriving)
     halves = (
-        Half(start, False, length / 2, highs[0], voltages[0][highs[0]], lambda k: both(k)[0], np.tile(lows[0], 2)),
-        Half(end, True, length / 2, highs[1], voltages[1][highs[1]], lambda k: both(k)[1], np.tile(lows[1], 2)),
+        HalfGuide(start, False, length / 2, highs[0], voltages[0][highs[0]], lambda k: both(k)[0], np.tile(lows[0], 2)),
+        HalfGuide(end, True, length / 2, highs[1], voltages[1][highs[1]], lambda k: both(k)[1], np.tile(lows[1], 2)),
     )
     high = np.array([halves[0].susceptance(k) + halves[1].susceptance(k) for k in band.nodes])
     lines = _even_and_odd(start.spectrum.pick(is_low), lows[0].T @ voltages[0], lows[1].T @ voltages[1], length)
-    return Guide(halves, band, (high + high.mT) / 2, lines, np.zeros((0, high.shape[1])))
+    return PrismGuide(halves, band, (high + high.mT) / 2, lines, np.zeros((0, high.shape[1])))
 
 
 def _arriving_on_one_mesh(
-    spectrum: Spectrum, first: RealArray, second: RealArray, length: float, k: float
+    spectrum: GuideSpectrum, first: RealArray, second: RealArray, length: float, k: float
 ) -> list[RealArray]:
     """The waves at a prism's middle that come towards its start and its end, where it has these voltages."""
     nepers = spectrum.decay_rates(k)[:, None] * length
@@ -181,7 +185,7 @@ def _arriving_on_one_mesh(
 class _Side(NamedTuple):
     """The high modes at one end of a prism."""
 
-    spectrum: Spectrum
+    spectrum: GuideSpectrum
     voltages: RealArray
     passing: RealArray
 
@@ -209,13 +213,15 @@ def _arriving_between_meshes(sides: list[_Side], overlaps: RealArray, length: fl
 
 def outer_guide(
     end: GuideEnd, listed: Sequence[GuideMode], overlaps: RealArray, length: float, band: Band, low_limit: float
-) -> Guide:
+) -> PrismGuide:
     """An endless guide, whose listed modes are given `length` from the step. z runs away from the step.
 
     `overlaps` (modes, listed) are those of the mesh's modes with the listed ones. A low listed mode replaces its match
     on the mesh, which keeps the junction lossless. A high one may have no match, so its share is taken from their sum.
     """
-    exact = Spectrum(*(np.array([getattr(mode, name) for mode in listed]) for name in ("cutoff", "is_te", "eps_r")))
+    exact = GuideSpectrum(
+        *(np.array([getattr(mode, name) for mode in listed]) for name in ("cutoff", "is_te", "eps_r"))
+    )
     is_low = exact.wavenumbers < low_limit
     is_replaced, rotation = _matched(overlaps[:, is_low], end.spectrum.is_te, exact.is_te[is_low])
     listed_modes = overlaps * ~is_replaced[:, None]
@@ -241,37 +247,33 @@ def outer_guide(
     )
     rest = (voltages - listed_modes[:, has_line] @ at_step[has_line])[is_high]
     line_modes = np.concatenate([listed_modes[:, has_line]] * 2 + [_selection(is_endless)], axis=1)
-    half = Half(end, False, length, np.flatnonzero(is_high), rest, lambda k: np.zeros_like(rest), line_modes)
-    return Guide((half,), band, np.array(high), lines, at_plane)
+    half = HalfGuide(end, False, length, np.flatnonzero(is_high), rest, lambda k: np.zeros_like(rest), line_modes)
+    return PrismGuide((half,), band, np.array(high), lines, at_plane)
 
 
-def _even_and_odd(spectrum: Spectrum, first: RealArray, second: RealArray, length: float) -> Lines:
+def _even_and_odd(spectrum: GuideSpectrum, first: RealArray, second: RealArray, length: float) -> Lines:
     count = len(first)
     voltages = _ROOT_HALF * np.concatenate([first + second, first - second])
     return Lines(spectrum.pick(np.tile(np.arange(count), 2)), np.repeat([1.0, -1.0], count), voltages, length)
 
 
-def _overlaps(start: GuideModes, end: GuideModes, counts: BoolArray) -> RealArray:
+def _overlaps(start: MeshModes, end: MeshModes, counts: BoolArray) -> RealArray:
     """Those of the modes on two meshes of one guide, for the second's that count.
 
-    Modes of two types have none, and nor have those of two parities in a mirror that the meshes share.
+    Modes have none if they are of two parities in a mirror that the meshes share.
     """
-    is_alike = start.is_te[:, None] == end.is_te
     known = Mirrors()
     if start.angle == end.angle:
         known = start.space.triangles.mirrors.shared_with(end.space.triangles.mirrors)
-        is_alike &= ((start.parities * known) @ end.parities.T) == sum(known)
-    chosen = _selection(counts)
-    overlaps = np.zeros(is_alike.shape)
-    overlaps[:, counts] = start.overlaps(
-        lambda points, some: end.at(points, chosen[:, some]).vector, chosen.shape[1], known, extra_nodes=-1
-    )
-    return overlaps * is_alike
+    chosen = np.flatnonzero(counts)
+    found = start.overlaps(lambda points, some: end.gradients(points, chosen[some]), end.is_te[chosen], known, -1)
+    overlaps = np.zeros((len(found), len(counts)))
+    overlaps[:, chosen] = found * ((start.parities * known) @ end.parities[chosen].T == sum(known))
+    return overlaps
 
 
 def _matched(overlaps: RealArray, is_te: BoolArray, wanted_te: BoolArray) -> tuple[BoolArray, RealArray]:
     """Which of a mesh's modes stand for some others, and the orthogonal matrix nearest to their overlaps."""
-    overlaps = overlaps * (is_te[:, None] == wanted_te)
     is_chosen = np.zeros(len(overlaps), bool)
     for kind in (True, False):
         shares = np.where(is_te == kind, (overlaps**2).sum(axis=1), -1)

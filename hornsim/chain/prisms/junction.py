@@ -9,8 +9,8 @@ from itertools import accumulate
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
-from hornsim.chain.prisms.guides import Guide, Half
-from hornsim.chain.prisms.loss import WallLoss
+from hornsim.chain.prisms.guides import HalfGuide, PrismGuide
+from hornsim.chain.prisms.loss import PrismLoss
 from hornsim.numerics.elimination import EliminationStep, Stage, back_substitute, schur_complement, side_by_side
 
 _PORTS, _ROUND = -1, -2  # the nodes of the listed modes, which are kept; each step is the node of its own number
@@ -26,7 +26,7 @@ class PrismJunction:
     A listed mode has the unknown J = 2b. Its terms −V² + 2JV − J²/2 − 2aJ load it with the admittance of free space.
     """
 
-    def __init__(self, guides: list[Guide], losses: list[WallLoss | None]) -> None:
+    def __init__(self, guides: list[PrismGuide], losses: list[PrismLoss | None]) -> None:
         self._guides = guides
         self._losses = losses
         self._kept = {_PORTS: len(guides[0].listed), _ROUND: len(guides[-1].listed)}
@@ -131,7 +131,7 @@ def _batches(chosen: IntArray, z: RealArray) -> Iterator[IntArray]:
 
 
 def _field_in(
-    guide: Guide, half: Half, k: float, unknowns: ComplexArray, points: ComplexArray, z: RealArray
+    guide: PrismGuide, half: HalfGuide, k: float, unknowns: ComplexArray, points: ComplexArray, z: RealArray
 ) -> ComplexArray:
     """(3, P) E at points x + jy and z of a guide's own, where its unknowns and its lines' J have these values."""
     size = guide.high.shape[1]
@@ -149,5 +149,5 @@ def _field_in(
     # A TM mode ∇v with the current I has E_z = jκ²vI/k.
     axial = currents * (1j * half.end.spectrum.cutoffs**2 / k)[:, None]
     spots, spot = np.unique(points, return_inverse=True)
-    found = half.end.modes.at(spots, np.concatenate([voltages, axial], axis=1), fill=np.nan)
-    return np.concatenate([found.vector[:, spot, plane], found.scalar[None, spot, len(planes) + plane]])
+    found = half.end.modes.at(spots, np.concatenate([voltages, axial], axis=1))
+    return np.concatenate([found.vector[:, spot, plane], found.tm_potential[None, spot, len(planes) + plane]])

@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -20,16 +21,21 @@ from hornsim.geometry.transition_air.openings import block_openings
 _WAVELENGTHS_PER_TRIANGLE = 0.5
 _LENGTHS_PER_TRIANGLE = 3.0  # of the shorter prism beside a step, whose mesh must follow the next step's near field
 _SHORT = 0.06  # of its width: a shorter prism shares one mesh with the guides on both sides of it
+# A ridge's error in a cutoff grows with its length, so its triangles gain a degree past each of these wavelengths.
+_LONG_RIDGES = (0.5, 2.0)
 _MOST_SHORT = 2  # prisms within one step, whose cost grows steeply with them
 _SIZES_PER_OCTAVE = 3  # the sizes of triangles are rounded to so few, so that a new length seldom needs a new mesh
 # A staircase is solved alike at every scale. What that misses goes as the length of a tread, and is extrapolated away.
 _TREAD_NEPERS = 2.0
 _TREAD_LAYER = 0.25  # the thinnest layer at its edges, over the longer of a tread and a riser
 _MOST_MOVE = 2e-3  # of its width: a wall that moves further could turn the triangles of a thin gap inside out
-_LEAST_LENGTH = 1e-7  # mm: a prism of no length is a foil
+_LEAST_LENGTH = 1e-7  # mm, of a bored cone's tread
+# Two apertures' fields cannot be quite equal, so a gap of no length between them would lock. It is given this share of
+# its width times the level's thinnest layer to the power 3/2, which errs by less than the level does.
+_LEAST_GAP = 0.02
 
 
-class Stretch(NamedTuple):
+class GuideSection(NamedTuple):
     """A length of guide of one cross-section. The round guides after the last prism are one of no length."""
 
     upright: Outlines  # before they are turned and shifted
@@ -51,48 +57,50 @@ class Stretch(NamedTuple):
 
 
 class StepPlan(NamedTuple):
-    """A step between the stretches `first` and `last`, with any between them."""
+    """A step between the sections `first` and `last`, with any between them."""
 
     first: int
     last: int
     turned_as: int | None  # the prism whose frame it has
     mesh: MeshSpec
 
-    def frame(self, stretches: Sequence[Stretch]) -> float:
+    def frame(self, sections: Sequence[GuideSection]) -> float:
         """The angle by which its mesh is turned."""
-        return _angle(stretches, self.turned_as)
+        return _angle(sections, self.turned_as)
 
-    def spec(self, stretches: Sequence[Stretch], wanted: set[Parity]) -> StepSpec:
-        """For the stretches that it was planned for or for nearly the same, with the parities that are `wanted`."""
-        guides = tuple(stretch.outlines(self.frame(stretches)) for stretch in stretches[self.first : self.last + 1])
+    def spec(self, sections: Sequence[GuideSection], wanted: set[Parity]) -> StepSpec:
+        """For the sections that it was planned for or for nearly the same, with the parities that are `wanted`."""
+        guides = tuple(section.outlines(self.frame(sections)) for section in sections[self.first : self.last + 1])
         mirrors = self.mesh.mirrors if guides == self.mesh.guides else self.mesh.mirrors.shared_with(mirrors_of(guides))
         parities = [own for own in mirrors.parities if any(own.x * x >= 0 and own.y * y >= 0 for x, y in wanted)]
         return StepSpec(self.mesh, guides, mirrors, tuple(parities))
 
 
-def stretches_of(spec: JunctionSpec, halvings: int = 0) -> list[Stretch]:
+def guide_sections(spec: JunctionSpec, halvings: int = 0) -> list[GuideSection]:
     """From the ports to the round guides. A bored cone is a staircase, whose treads are halved so many times."""
-    found = []
+    level = LEVELS[spec.level - 1]
+    found: list[GuideSection] = []
     for block, drawn in zip(spec.blocks, (spec.sized_as or spec).blocks, strict=True):
         if isinstance(block, Prism):
             is_round = isinstance(block.shape, Circle) and not block.shape.flats and block.septum is None
             upright = block_openings(Prism(block.shape, 0.0, block.septum))
-            length = max(block.length, _LEAST_LENGTH)
-            found.append(Stretch(upright, length, None if is_round else block.angle, complex(*block.offset)))
+            least = _LEAST_GAP * width_of(upright) * level.fineness.layer**1.5 if found else 0.0
+            length = max(block.length, least)
+            found.append(GuideSection(upright, length, None if is_round else block.angle, complex(*block.offset)))
         elif isinstance(block, BoredCone) and isinstance(drawn, BoredCone):
-            planes = staircase_planes(drawn, spec.band.high, LEVELS[spec.level - 1].treads, halvings)
+            planes = staircase_planes(drawn, spec.band.high, level.treads * 2**halvings)
             if not found:  # a port has the cone's own start
-                found = [tread._replace(slope=0.0) for tread in _treads(block, [0.0, 0.0])]
+                found = [tread._replace(slope=0.0) for tread in _treads(block, (0.0, 0.0))]
             found += _treads(block, planes)
     holes = [Circle(region.inner).loop for region in spec.regions if region.inner]
     clockwise = [tuple(Vertex(-x, y, via) for x, y, via in hole) for hole in holes]
     walls = [Circle(region.outer).loop for region in spec.regions]
-    return [*found, Stretch((*walls, *clockwise), 0.0, None, regions=spec.regions)]
+    return [*found, GuideSection((*walls, *clockwise), 0.0, None, regions=spec.regions)]
 
 
-def is_near(stretches: Sequence[Stretch], drawn: Sequence[Stretch]) -> bool:
-    """Whether the meshes of the drawn stretches can be moved onto these."""
-    pairs = [(own.outlines(), other.outlines()) for own, other in zip(stretches, drawn, strict=True) if own != other]
+def is_near(sections: Sequence[GuideSection], drawn: Sequence[GuideSection]) -> bool:
+    """Whether the meshes of the drawn sections can be moved onto these."""
+    pairs = [(own.outlines(), other.outlines()) for own, other in zip(sections, drawn, strict=True) if own != other]
     return all(
         len(own) == len(other) and max(misfit(own, other), misfit(other, own)) < _MOST_MOVE * width_of(other)
         for own, other in pairs
@@ -103,48 +111,51 @@ def wanted_parities(spec: JunctionSpec) -> set[Parity]:
     """Those of the listed modes, with 0 for a mirror that rules no mode out."""
     mirrors = Mirrors(*map(all, zip(*(mode.parity for mode in spec.port_modes), strict=True)))
     for each in filter(None, (spec, spec.sized_as)):
-        mirrors = mirrors.shared_with(mirrors_of([stretch.outlines() for stretch in stretches_of(each)]))
+        mirrors = mirrors.shared_with(mirrors_of([section.outlines() for section in guide_sections(each)]))
     listed = [mode.parity for mode in (*spec.port_modes, *spec.round_modes)]
     found = {Parity(x * mirrors.x, y * mirrors.y) for x, y in listed}
     return {Parity(0, 0)} if len(found) == len(mirrors.images) else found
 
 
-def plan_steps(spec: JunctionSpec, stretches: Sequence[Stretch], wanted: set[Parity]) -> list[StepPlan]:
+def plan_steps(spec: JunctionSpec, sections: Sequence[GuideSection], wanted: set[Parity]) -> list[StepPlan]:
     """Each step has the frame in which it has the most mirrors, unless the parities are those of the horn's frame."""
-    widths = [width_of(stretch.outlines()) for stretch in stretches]
-    inner = range(1, len(stretches) - 1)
-    bounds = list(range(len(stretches)))
-    for number in sorted(inner, key=lambda number: stretches[number].length / widths[number]):
+    widths = [width_of(section.outlines()) for section in sections]
+    inner = range(1, len(sections) - 1)
+    bounds = list(range(len(sections)))
+    for number in sorted(inner, key=lambda number: sections[number].length / widths[number]):
         place = bounds.index(number)
-        is_short = stretches[number].length < _SHORT * widths[number] and not stretches[number].slope
+        is_short = sections[number].length < _SHORT * widths[number] and not sections[number].slope
         if is_short and bounds[place + 1] - bounds[place - 1] <= _MOST_SHORT + 1:
             bounds.remove(number)
     plans = []
     for first, last in pairwise(bounds):
-        own = stretches[first : last + 1]
-        frames = {0.0: None} | {_angle(stretches, n): n for n in range(first, last + 1) if _angle(stretches, n)}
+        own = sections[first : last + 1]
+        frames = {0.0: None} | {_angle(sections, n): n for n in range(first, last + 1) if _angle(sections, n)}
         choices = []
         for frame in frames if wanted == {Parity(0, 0)} else [0.0]:
-            guides = tuple(stretch.outlines(frame) for stretch in own)
+            guides = tuple(section.outlines(frame) for section in own)
             choices.append((frames[frame], guides, mirrors_of(guides)))
         turned_as, guides, mirrors = max(choices, key=lambda choice: sum(choice[2]))
         eps_r = max(region.eps_r for region in spec.regions) if last not in inner else 1.0
         sizes = [_WAVELENGTHS_PER_TRIANGLE * 2 * math.pi / (spec.band.high * math.sqrt(eps_r))]
         sizes += [
-            _LENGTHS_PER_TRIANGLE * max(stretches[n].length, _SHORT * widths[n])
+            _LENGTHS_PER_TRIANGLE * max(sections[n].length, _SHORT * widths[n])
             for n in (first, last)
-            if n in inner and not stretches[n].slope
+            if n in inner and not sections[n].slope
         ]
         size = 2 ** (round(_SIZES_PER_OCTAVE * math.log2(min(sizes))) / _SIZES_PER_OCTAVE)
         fineness = LEVELS[spec.level - 1].fineness
-        if all(stretch.slope for stretch in own):
-            scale = min(stretch.length * max(1, stretch.slope) for stretch in own)
+        longest = max(section.length for section in own) * spec.band.high / (2 * math.pi)
+        fineness = fineness._replace(at_ridges=sum(longest > wavelengths for wavelengths in _LONG_RIDGES))
+        if all(section.slope for section in own):
+            scale = min(section.length * max(1, section.slope) for section in own)
             fineness = fineness._replace(layer=_TREAD_LAYER * scale / size)
         plans.append(StepPlan(first, last, turned_as, MeshSpec(guides, mirrors, size, fineness)))
     return plans
 
 
-def _treads(cone: BoredCone, planes: list[float]) -> list[Stretch]:
+@lru_cache(maxsize=32)
+def _treads(cone: BoredCone, planes: tuple[float, ...]) -> list[GuideSection]:
     """A tread between each two planes, with the cone's cross-section half way between them."""
     guide = cone.guide
     offset = complex(*guide.offset) * cmath.exp(-1j * guide.angle)
@@ -152,7 +163,7 @@ def _treads(cone: BoredCone, planes: list[float]) -> list[Stretch]:
     length = max(cone.length, _LEAST_LENGTH)
     slope = abs(cone.end_radius - cone.start_radius) / length
     return [
-        Stretch(
+        GuideSection(
             block_openings(upright, (start + end) / 2),
             max(length * (end - start), _LEAST_LENGTH),
             guide.angle,
@@ -162,5 +173,5 @@ def _treads(cone: BoredCone, planes: list[float]) -> list[Stretch]:
     ]
 
 
-def _angle(stretches: Sequence[Stretch], number: int | None) -> float:
-    return 0.0 if number is None else stretches[number].angle or 0.0
+def _angle(sections: Sequence[GuideSection], number: int | None) -> float:
+    return 0.0 if number is None else sections[number].angle or 0.0

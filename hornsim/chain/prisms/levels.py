@@ -17,16 +17,16 @@ class PrismLevel(NamedTuple):
     least_energy: float  # of an aperture field in a reduced basis, over that of a unit wave
     snapshots: int  # wavenumbers whose fields make that basis
     terms: int  # of the polynomial in k² that stands for all the high modes
-    treads: float  # in a bored cone's staircases, over their number at the first level
+    treads: int  # in a bored cone's coarser staircase, for each at the first level
 
 
 LEVELS = (
-    PrismLevel(Fineness(3, 0.03, 2.4), 4.0, 1e-4, 2, 3, 1.0),
-    PrismLevel(Fineness(4, 0.01, 3.4), 5.5, 1e-5, 2, 3, 2.0),
-    PrismLevel(Fineness(5, 4e-3, 4.2), 7.0, 1e-6, 3, 4, 3.2),
-    PrismLevel(Fineness(6, 1.5e-3, 5.0), 8.5, 1e-7, 3, 4, 5.0),
-    PrismLevel(Fineness(7, 5e-4, 5.8), 10.0, 1e-8, 3, 5, 8.0),
-    PrismLevel(Fineness(8, 2e-4, 6.6), 11.5, 1e-9, 4, 5, 12.0),
+    PrismLevel(Fineness(3, 0.022, 2.2), 4.0, 2e-4, 1, 3, 1),
+    PrismLevel(Fineness(4, 5e-3, 3.0), 5.5, 3e-5, 1, 3, 2),
+    PrismLevel(Fineness(5, 2e-3, 3.8), 7.0, 5e-6, 1, 4, 3),
+    PrismLevel(Fineness(6, 8e-4, 4.8), 8.5, 8e-7, 2, 4, 4),
+    PrismLevel(Fineness(7, 3e-4, 5.8), 10.0, 1e-7, 3, 5, 6),
+    PrismLevel(Fineness(8, 1.2e-4, 6.8), 11.5, 2e-8, 3, 5, 8),
 )
 
 

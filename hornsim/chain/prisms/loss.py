@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
-from hornsim.chain.prisms.guides import Guide, Half, HighWaves
+from hornsim.chain.prisms.guides import HalfGuide, HighWaves, PrismGuide
 from hornsim.chain.prisms.levels import with_nodes
 from hornsim.numerics.quadrature import panel_rule
 from hornsim.waveguide.skin import surface_impedance
@@ -18,7 +18,7 @@ _PANEL_RATIO = 4.0  # each panel along z is this many times as long as the one n
 _DEAD = 8.0  # nepers, after which a mode's field on the wall no longer counts
 
 
-class Face(NamedTuple):
+class StepFace(NamedTuple):
     """The metal across a guide's end. Conductivities are in S/m."""
 
     conductivity: float
@@ -37,10 +37,10 @@ class _Surface(NamedTuple):
     mixed: RealArray  # (nodes, near, N, R) and of those with the high modes' h, at the first few z, with their weights
 
 
-class WallLoss:
+class PrismLoss:
     """That of one guide's walls, and of the faces at its ends. It is held for a conductivity of 1 S/m."""
 
-    def __init__(self, guide: Guide, walls: float, faces: list[Face]) -> None:
+    def __init__(self, guide: PrismGuide, walls: float, faces: list[StepFace]) -> None:
         self._lines = guide.lines
         self._band = with_nodes(guide.band, _BAND_NODES)
         count, size = len(self._band.nodes), guide.high.shape[1]
@@ -51,7 +51,7 @@ class WallLoss:
             self._surfaces += [self._on_face(half, waves, face), *self._on_walls(half, waves, walls)]
 
     def matrix(self, k: RealArray) -> ComplexArray:
-        """What `Guide.matrix` gains."""
+        """What `PrismGuide.matrix` gains."""
         shares = self._band.weights(k)
         count, size = self._lines.voltages.shape
         matrix = np.zeros((len(k), size + count, size + count), complex)
@@ -65,9 +65,9 @@ class WallLoss:
         matrix[:, :size, size:] = matrix[:, size:, :size].mT
         return surface_impedance(k, 1.0)[:, None, None] * matrix
 
-    def _on_face(self, half: Half, waves: list[HighWaves], face: Face) -> _Surface:
+    def _on_face(self, half: HalfGuide, waves: list[HighWaves], face: StepFace) -> _Surface:
         space = half.end.modes.space
-        elements = space.elements[~space.numbering.elements_of(half.end.beyond)[space.elements]]
+        elements = space.elements[~space.numbering.mesh.is_open(half.end.beyond)[space.elements]]
         places, weights = space.rule(-1)
         samples = space.samples(places, elements)
         conductivities = np.where(np.abs(samples.points) < face.rod_radius, face.rod_conductivity, face.conductivity)
@@ -82,7 +82,7 @@ class WallLoss:
             """h_φ and then h_r, which go as the modes' e_r and e_φ."""
             e_x, e_y = half.end.modes.in_sector(
                 amplitudes, np.repeat(elements, len(places)), np.tile(places, len(elements))
-            ).vector
+            )
             polar = (e_x + 1j * e_y) * (roots / outward)
             return np.concatenate([around * polar.real, polar.imag])
 
@@ -91,15 +91,11 @@ class WallLoss:
         high = np.array([field(each) for each in currents])
         return self._surface(half, False, np.zeros(1), np.ones(1), field(half.line_modes), iter([high]))
 
-    def _on_walls(self, half: Half, waves: list[HighWaves], conductivity: float) -> Iterator[_Surface]:
+    def _on_walls(self, half: HalfGuide, waves: list[HighWaves], conductivity: float) -> Iterator[_Surface]:
         if not half.depth or math.isinf(conductivity):
             return
         modes = half.end.modes
-        elements, places, steps = modes.space.wall_rule
-        found = modes.in_sector(np.eye(len(modes.cutoffs)), elements, places)
-        steps = np.tile(steps, modes.parity_count)[:, None]
-        roots = np.sqrt(np.abs(steps) / math.sqrt(conductivity))
-        normal = (steps.imag * found.vector[0] - steps.real * found.vector[1]) * (roots / np.abs(steps))
+        normal, curl = (traces * conductivity**-0.25 for traces in modes.on_walls())
         distances, weights = _rule_along(half.depth, 1 / modes.cutoffs.max(), 1 / self._band.high)
         slowest = min(each.rates.min() for each in waves)
 
@@ -110,13 +106,13 @@ class WallLoss:
                 found.append(traces[:, half.high[alive]] @ (voltages / k if is_axial else currents))
             return np.array(found)
 
-        for is_axial, traces in ((False, normal), (True, found.curl * roots)):
+        for is_axial, traces in ((False, normal), (True, curl)):
             near = (high(traces, is_axial, distance) for distance in distances[slowest * distances < _DEAD])
             yield self._surface(half, is_axial, distances, weights, traces @ half.line_modes, near)
 
     def _surface(
         self,
-        half: Half,
+        half: HalfGuide,
         is_axial: bool,
         distances: RealArray,
         weights: RealArray,

@@ -19,7 +19,7 @@ import numpy as np
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.chain.junction import GuideMode, Parity
 from hornsim.chain.prisms.plane.grading import Fineness
-from hornsim.chain.prisms.plane.modes import GuideModes
+from hornsim.chain.prisms.plane.modes import MeshModes, potential_gradients
 from hornsim.chain.prisms.plane.outlines import MIRROR_IMAGES, Mirrors, distances, mirrors_of, misfit, reflected
 from hornsim.chain.prisms.steps import MeshSpec, StepSpec, step_for
 from hornsim.chain.round_modes import round_fields, round_modes
@@ -29,7 +29,7 @@ from hornsim.geometry.transition.blocks import BoredCone, Prism
 from hornsim.geometry.transition.shapes import Circle, Loop, Rectangle, moved
 from hornsim.geometry.transition_air.openings import block_openings, extent, loop_sides
 
-_FINENESS = Fineness(6, 1.0, 7.0)  # the cutoffs of the modes that propagate are then within about a millionth
+_FINENESS = Fineness(7, 1.0, 6.0)  # the cutoffs of the modes that propagate are then within about a millionth
 _LEAST_HALF_WAVES = 2  # across an opening, up to which its modes are always found
 _NAMES_BEYOND = 2.0  # a name is borrowed from modes up to this many times the cutoff
 _DEGENERATE = 1e-5  # modes whose cutoffs differ by a smaller share are mixed so as to look like their namesakes
@@ -177,15 +177,15 @@ def _meshed(loop: Loop, middle: complex, limit: float, namesakes: _Catalogue) ->
     mirrors = mirrors_of(guides)
     mesh = MeshSpec(guides, mirrors, math.pi / limit, _FINENESS)
     step = step_for(StepSpec(mesh, guides, mirrors, mirrors.parities), object())
-    modes = GuideModes(step.spaces[0], [family for (guide,) in step.by_parity for family in guide.families])
+    modes = MeshModes(step.spaces[0], [family for (guide,) in step.by_parity for family in guide.families])
     order = np.argsort(modes.cutoffs)
     order = order[: max(1, np.count_nonzero(modes.cutoffs < _SPARE * limit))]
-    places = range(len(namesakes.names))
-    overlaps = modes.overlaps(
-        lambda points, some: namesakes.fields(places[some], points + middle).transpose(1, 2, 0), len(places), Mirrors()
-    )
     is_te = np.array([name.startswith("TE") for name in namesakes.names])
-    overlaps *= modes.is_te[:, None] == is_te
+    overlaps = modes.overlaps(
+        lambda points, some: potential_gradients(namesakes.fields(some.tolist(), points + middle), is_te[some]),
+        is_te,
+        Mirrors(),
+    )
     taken: list[int] = []
     cutoffs: list[float] = []
     mixtures = np.zeros((len(modes.cutoffs), len(order)))
@@ -198,7 +198,11 @@ def _meshed(loop: Loop, middle: complex, limit: float, namesakes: _Catalogue) ->
         cutoffs += (modes.cutoffs[group] @ (left @ right) ** 2).tolist()
         taken += chosen
 
+    order = np.sort(order)
+
     def fields(chosen: Sequence[int], points: ComplexArray) -> RealArray:
-        return modes.at(points - middle, mixtures[:, chosen]).vector.transpose(2, 0, 1)
+        vectors = modes.gradients(points - middle, order) * np.where(modes.is_te[order], 1j, 1)
+        mixed = (vectors @ mixtures[order][:, chosen]).T
+        return np.stack([mixed.real, mixed.imag], axis=1)
 
     return _Catalogue([namesakes.names[place] for place in taken], cutoffs, fields)

@@ -1,20 +1,20 @@
 """A step between two guides, or several that stand close together, on one mesh.
 
-The unknowns are the Nédélec coefficients of E across each aperture. Each guide's modal voltages are linear in them.
+The unknowns are the amplitudes of each aperture's own modes. Each guide's modal voltages are linear in them.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
-
-from hornsim.arrays import IntArray, RealArray
+from hornsim.arrays import RealArray
 from hornsim.chain.junction import Parity
-from hornsim.chain.prisms.plane.elements import ElementMatrices, GuideSpace, Numbering
-from hornsim.chain.prisms.plane.grading import Fineness, graded
-from hornsim.chain.prisms.plane.modes import ModeFamily, mode_families
+from hornsim.chain.prisms.plane.coupling import CouplingIntegrals, CouplingMatrix, Families
+from hornsim.chain.prisms.plane.eigenmodes import mode_families
+from hornsim.chain.prisms.plane.elements import Numbering, Space
+from hornsim.chain.prisms.plane.grading import Fineness, GradedMesh, graded
 from hornsim.chain.prisms.plane.outlines import Mirrors, Outlines, narrowest, width_of
 from hornsim.chain.prisms.plane.triangles import Triangles
 from hornsim.chain.prisms.plane.triangulation import triangulate
@@ -24,11 +24,10 @@ from hornsim.progress import check_time
 from hornsim.solver.blocks.cache import SETUPS
 
 MAX_BYTES = 3e9  # most of what a small machine can spare; the eigenproblems then take minutes
-_BYTES_PER_ENTRY = 40  # for each pair of a guide's vector unknowns, while its modes are found
-_KEPT_BYTES_PER_ENTRY = 14  # and afterwards, for each parity
+_BYTES_PER_ENTRY = 130  # for each pair of a guide's unknowns, while a step of one aperture is solved
+_KEPT_BYTES_PER_ENTRY = 30  # and afterwards, for each parity
 _CONTACT = 2e-4  # of the widest guide. Walls nearer than this share an edge, which errs by about its square
 _CONTACT_OF_GAP = 0.1  # and no more than this of a thin septum or slot
-_PARTED = 1e-11  # mm: two guides' meshes that differ by less are one
 
 
 class MeshSpec(NamedTuple):
@@ -52,15 +51,21 @@ class StepSpec(NamedTuple):
 class StepGuide(NamedTuple):
     """The modes of one parity in one of a step's guides."""
 
-    families: list[ModeFamily]
-    voltages: dict[int, RealArray]  # (modes, unknowns) for each aperture that it has; aperture n follows guide n
+    families: Families
+    # With each of its apertures, of which aperture n follows guide n. It is None for one that is the whole guide.
+    couplings: dict[int, CouplingMatrix | None]
+
+    def voltages(self, aperture: int, amplitudes: RealArray) -> RealArray:
+        """Its modes' voltages, for some columns of amplitudes of an aperture's modes."""
+        coupling = self.couplings[aperture]
+        return amplitudes if coupling is None else coupling.voltages(amplitudes)
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class StepModes:
     """The guides of a `StepSpec`."""
 
-    spaces: list[GuideSpace]
+    spaces: list[Space]
     by_parity: list[list[StepGuide]]
 
 
@@ -79,12 +84,12 @@ def check_memory(specs: Sequence[StepSpec]) -> None:
             )
 
 
-def step_for(spec: StepSpec, owner: object) -> Step:
+def step_for(spec: StepSpec, owner: object) -> StepModes:
     """The step of a spec, which is kept for later. Raises OutOfReach before it takes too much memory."""
     step = SETUPS.get(spec, owner)
     if step is None:
         check_memory([spec])
-        step = _solved(spec, numbering_for(spec.mesh, spec.mirrors))
+        step = _solved(spec)
         SETUPS.put(spec, step, _bytes(spec)[0], owner)
     return step
 
@@ -92,16 +97,21 @@ def step_for(spec: StepSpec, owner: object) -> Step:
 @lru_cache(maxsize=256)
 def _bytes(spec: StepSpec) -> tuple[int, int]:
     """About how much memory a step keeps, and how much more it takes while it is solved."""
-    numbering = numbering_for(spec.mesh, spec.mirrors)
-    entries = [len(numbering.free(numbering.elements_of(n), Parity(1, 1))[0]) ** 2 for n in range(len(spec.guides))]
-    return _KEPT_BYTES_PER_ENTRY * sum(entries) * len(spec.parities), _BYTES_PER_ENTRY * max(entries)
+    entries = [_numbering(spec.mesh, spec.mirrors, (n,)).size ** 2 for n in range(len(spec.guides))]
+    apertures = max(1, len(spec.guides) - 1)
+    return _KEPT_BYTES_PER_ENTRY * sum(entries) * len(spec.parities), _BYTES_PER_ENTRY * max(entries) * apertures**2
+
+
+@lru_cache(maxsize=256)
+def _numbering(spec: MeshSpec, mirrors: Mirrors, guides: tuple[int, ...]) -> Numbering:
+    return Numbering(_mesh(spec, mirrors), guides)
 
 
 @lru_cache(maxsize=128)
-def numbering_for(spec: MeshSpec, mirrors: Mirrors) -> Numbering:
-    """The mesh of a spec over the sector of these mirrors, with its unknowns."""
+def _mesh(spec: MeshSpec, mirrors: Mirrors) -> GradedMesh:
+    """The mesh of a spec over the sector of these mirrors."""
     mesh = graded(_triangles_for(spec.guides, spec.mirrors, spec.size), spec.guides, spec.size, spec.fineness)
-    return Numbering(mesh.unfolded(mirrors))
+    return mesh.unfolded(mirrors)
 
 
 @lru_cache(maxsize=128)
@@ -111,49 +121,19 @@ def _triangles_for(guides: tuple[Outlines, ...], mirrors: Mirrors, size: float) 
     return triangulate(guides, mirrors, size, max(contact, SAME_PLACE))
 
 
-def _solved(spec: StepSpec, numbering: Numbering) -> Step:
-    count = len(spec.guides)
-    spaces = [GuideSpace(numbering, numbering.mesh.triangles.fitted(spec.guides, n), n) for n in range(count)]
-    by_parity: list[list[StepGuide]] = [[] for _ in spec.parities]
-    for number, space in enumerate(spaces):
-        matrices = space.matrices()
-        for guides, parity in zip(by_parity, spec.parities, strict=True):
-            check_time()
-            families = list(mode_families(space, matrices, parity))
-            voltages = {}
-            for aperture in range(max(number - 1, 0), min(number + 1, count - 1)):
-                dofs = numbering.free(numbering.elements_of(aperture, aperture + 1), parity)[0]
-                voltages[aperture] = _voltages(space, matrices, families, dofs, spaces[aperture])
-            guides.append(StepGuide(families, voltages))
-    return Step(spaces, by_parity)
-
-
-def _voltages(
-    space: GuideSpace, matrices: ElementMatrices, families: list[ModeFamily], dofs: IntArray, drawn_on: GuideSpace
-) -> RealArray:
-    """(modes, unknowns) ∫ e · f dA, where the aperture's functions f are those of the space that they are drawn on.
-
-    Where two walls have parted, this guide's mesh lies a small d from that one. Then f is this mesh's own function
-    plus its Lie derivative, ∇(d · f) + (ẑ × d) curl f, and the gradient's overlap with a TM mode ∇v is κ² ∫ v d · f.
-    """
-    products, potentials = matrices.vectors, None
-    if np.abs(space.triangles.points - drawn_on.triangles.points).max() > _PARTED or not np.allclose(
-        space.triangles.turns, drawn_on.triangles.turns, rtol=0, atol=_PARTED
-    ):
-        places, weights = space.rule()
-        samples = space.samples(places, space.elements)
-        shapes = space.shapes(places)
-        vectors = space.vectors(samples, shapes)
-        areas = weights * np.abs(samples.jacobians)
-        moves = ((samples.points - drawn_on.samples(places, space.elements).points) * areas)[..., None]
-        turned = moves.real * vectors[1] - moves.imag * vectors[0]
-        products = products + turned.mT @ (shapes[2] / samples.jacobians[..., None])
-        potentials = shapes[3].T @ (moves.real * vectors[0] + moves.imag * vectors[1])
-    rows = []
-    for family in families:
-        voltages = family.coefficients.T @ space.assembled(products, family.dofs, dofs)
-        if potentials is not None and not family.is_te:
-            gradients = family.coefficients.T @ space.assembled(potentials, family.dofs, dofs)
-            voltages += family.cutoffs[:, None] ** 2 * gradients
-        rows.append(voltages)
-    return np.concatenate(rows)
+def _solved(spec: StepSpec) -> StepModes:
+    triangles = _mesh(spec.mesh, spec.mirrors).triangles
+    numbers = range(len(spec.guides))
+    spaces = [Space(_numbering(spec.mesh, spec.mirrors, (n,)), triangles.fitted(spec.guides, n)) for n in numbers]
+    families = [mode_families(space, spec.parities) for space in spaces]
+    by_parity = [[StepGuide(own, {}) for own in guides] for guides in zip(*families, strict=True)]
+    for number, pair in enumerate(pairwise(numbers)):
+        numbering = _numbering(spec.mesh, spec.mirrors, pair)
+        within = next((n for n in pair if len(spaces[n].elements) == len(numbering.elements)), None)
+        aperture = Space(numbering, spaces[number].triangles) if within is None else spaces[within]
+        own = mode_families(aperture, spec.parities) if within is None else families[within]
+        for n in pair:
+            integrals = None if n == within else CouplingIntegrals(spaces[n], aperture)
+            for guides, modes in zip(by_parity, own, strict=True):
+                guides[n].couplings[number] = integrals.between(guides[n].families, modes) if integrals else None
+    return StepModes(spaces, by_parity)

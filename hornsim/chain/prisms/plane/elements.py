@@ -1,10 +1,10 @@
-"""Nédélec's and scalar elements on a graded mesh: their numbering, their matrices and their fields.
+"""Hierarchical H¹ elements on a graded mesh: their numbering, their matrices and their fields.
 
-Every element has the hierarchical shape functions of the mesh's highest degree. Those above its own degree all stand
-for one last dummy unknown.
+Every element has the shape functions of the mesh's highest degree. Those above its own degree all stand for one last
+dummy unknown. A vector of the plane is x + jy.
 """
 
-from functools import cache, cached_property
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -22,21 +22,16 @@ from hornsim.chain.prisms.plane.triangles import (
     edge_numbers,
     solve_axes,
 )
-from hornsim.fem.triangles.shapes import EDGES, dubiner, shared_size, triangle_rule, triangle_shapes
+from hornsim.fem.triangles.shapes import EDGES, dubiner, triangle_rule, triangle_shapes
 from hornsim.numerics.quadrature import gauss_rule
 from hornsim.numerics.sorted_values import distinct
 
 _STARTS, _ENDS = (0, 0, 1), [1, 2, 2]  # the corners of `EDGES`
+_EDGES_AT = [[0, 1], [0, 2], [1, 2]]  # the two of `EDGES` that meet at each corner
 _SPARE_NODES = 2  # of a Gauss rule beyond the degree, for curved edges
 _OUTSIDE = -1e-9  # a barycentric coordinate under this is in the metal
 
-
-class Fields(NamedTuple):
-    """M transverse fields at P points. Each is a Nédélec field w plus the gradient of a scalar v."""
-
-    vector: Array  # (2, P, M) along x and y
-    curl: Array  # (P, M)
-    scalar: Array  # (P, M)
+Located = tuple[IntArray, ComplexArray, BoolArray]
 
 
 class Samples(NamedTuple):
@@ -55,83 +50,92 @@ class Samples(NamedTuple):
         """(2, E, Q) the gradients of ξ and η."""
         return np.stack([-1j * self.axes[1], 1j * self.axes[0]]) / self.jacobians
 
+    def gradients(self, shapes: RealArray) -> ComplexArray:
+        """(E, Q, D) from derivatives by ξ and by η, which are the first two of `shapes`."""
+        by_xi, by_eta = self.duals[..., None]
+        return np.asarray(by_xi * shapes[0] + by_eta * shapes[1])
+
 
 class _Reference(NamedTuple):
-    """The D shape functions of the reference triangle."""
+    """The D shape functions of the reference triangle: those of its corners, of each edge, and of its interior."""
 
-    series: RealArray  # (4, N, D) in Dubiner's polynomials: the vector along ξ and along η, its curl, and the scalar
+    series: RealArray  # (3, N, D) in Dubiner's polynomials: the derivative by ξ, that by η, and the value
     degrees: IntArray  # (D,) the least degree of an element that has each
-    is_vector: BoolArray  # (D,)
     on_edges: BoolArray  # (3, D) whether each has a trace on each edge
 
 
 class Numbering:
-    """The unknowns of a whole mesh, which all of its guides share. An edge has its elements' lower degree."""
+    """The unknowns of the E elements that are open in all of some guides.
 
-    def __init__(self, mesh: GradedMesh) -> None:
+    An edge has the lower degree of its two elements in the whole mesh, so that a guide's functions are also those of
+    its aperture. Where the metal pinches an opening to a point, each side has its own unknown there.
+    """
+
+    def __init__(self, mesh: GradedMesh, guides: tuple[int, ...]) -> None:
         self.mesh = mesh
+        self.guides = guides
         self.degree = degree = int(mesh.degrees.max())
-        reference = _reference(degree)
-        self.edges = edge_numbers(mesh.corners, _ENDS, _STARTS)
-        edge_degrees = np.full(self.edges.max() + 1, degree)
-        np.minimum.at(edge_degrees, self.edges, mesh.degrees[:, None])
-        per_edge = 2 * degree - 1
-        interior = len(reference.degrees) - shared_size(degree)
-        count = len(mesh.corners)
-        along = mesh.on_mirrors.shape[1] + per_edge * self.edges[..., None] + np.arange(per_edge)
-        within = along.max() + 1 + np.arange(count * interior).reshape(count, interior)
-        slots = np.concatenate([mesh.corners, along.reshape(count, -1), within], axis=1)
-        allowed = np.tile(mesh.degrees[:, None], slots.shape[1])
-        allowed[:, 3 : shared_size(degree)] = np.repeat(edge_degrees[self.edges], per_edge, axis=1)
-        slots[reference.degrees > allowed] = slots.max() + 1
-        used = distinct(np.append(slots[reference.degrees <= allowed], slots.max() + 1))
-        self.size = len(used)
-        self.dofs = np.searchsorted(used, slots)  # (E, D)
-        self.is_vector = np.zeros(self.size, bool)
-        self.is_vector[self.dofs[:, reference.is_vector]] = True
-        on_mirrors = mesh.on_mirrors[:, mesh.corners]
+        self.elements = np.flatnonzero(mesh.is_open(*guides))
+        all_edges = edge_numbers(mesh.corners, _ENDS, _STARTS)
+        edge_degrees = np.full(all_edges.max() + 1, degree)
+        np.minimum.at(edge_degrees, all_edges, mesh.degrees[:, None])
+        corners, edges = mesh.corners[self.elements], all_edges[self.elements]
+        self.openings = components(edges)  # (E,) a label for each part that is apart from the others
+        self.boundary = boundary_of(edges, np.ones(len(edges), bool))  # (E, 3)
+        on_mirrors = mesh.on_mirrors[:, corners]
         self._on_mirrors = on_mirrors[..., _STARTS] & on_mirrors[..., _ENDS]  # (2, E, 3)
 
-    def elements_of(self, *guides: int) -> BoolArray:
-        """(E,) which elements are open in all of these guides."""
-        return np.asarray(self.mesh.triangles.is_open[self.mesh.parents][:, guides].all(axis=1))
+        degrees = _reference(degree).degrees
+        edge_ends = 2 * edges[:, _EDGES_AT] + (np.array(_ENDS)[_EDGES_AT] == np.arange(3)[:, None])
+        at_corners = components(edge_ends.reshape(-1, 2)).reshape(-1, 3)
+        along = at_corners.size + (degree - 1) * edges[..., None] + np.arange(degree - 1)
+        within = along.max() + 1 + np.arange(len(edges) * (len(degrees) - 3 * degree)).reshape(len(edges), -1)
+        slots = np.concatenate([at_corners, along.reshape(len(edges), -1), within], axis=1)
+        allowed = np.tile(mesh.degrees[self.elements, None], len(degrees))
+        allowed[:, 3 : 3 * degree] = np.repeat(edge_degrees[edges], degree - 1, axis=1)
+        used = distinct(slots[degrees <= allowed])
+        self.size = len(used)  # which is also the dummy's number
+        self.dofs = np.where(degrees <= allowed, np.searchsorted(used, slots), self.size)  # (E, D)
 
-    def electric_walls(self, elements: BoolArray, parity: Parity) -> BoolArray:
-        """(E, 3) the edges round some elements that are metal, or are mirrors in which E is odd."""
-        is_magnetic = self._on_mirrors[np.array(parity) > 0].any(axis=0)
-        return boundary_of(self.edges, elements) & ~is_magnetic
+    def magnetic_walls(self, parity: Parity) -> BoolArray:
+        """(E, 3) the edges on the mirrors in which E is even. The rest of the `boundary` is an electric wall."""
+        return np.asarray(self._on_mirrors[np.array(parity) > 0].any(axis=0))
 
-    def wall_ends(self, walls: BoolArray) -> IntArray:
-        """(W, 2) the vertices of some edges (E, 3)."""
-        return self.mesh.corners[:, EDGES][walls]
+    def has_trace(self, edges: BoolArray) -> BoolArray:
+        """(size,) which unknowns are not zero along some edges (E, 3)."""
+        found = np.zeros(self.size + 1, bool)
+        found[self.dofs[edges @ _reference(self.degree).on_edges]] = True
+        return found[:-1]
 
-    def free(self, elements: BoolArray, parity: Parity) -> tuple[IntArray, IntArray]:
-        """The vector and the scalar unknowns of some elements that have no trace on their electric walls."""
-        is_free = np.zeros(self.size, bool)
-        is_free[self.dofs[elements]] = True
-        is_free[self.dofs[self.electric_walls(elements, parity) @ _reference(self.degree).on_edges]] = False
-        is_free[-1] = False
-        return np.flatnonzero(is_free & self.is_vector), np.flatnonzero(is_free & ~self.is_vector)
+    def conductors(self, walls: BoolArray) -> list[IntArray]:
+        """The corners' unknowns along each connected run of some edges (E, 3)."""
+        ends = self.dofs[:, EDGES][walls]
+        labels = components(self.mesh.corners[self.elements][:, EDGES][walls])
+        return [distinct(ends[labels == label].ravel()) for label in distinct(labels)]
+
+    def assembled(self, local: RealArray, within: "Numbering | None" = None) -> RealArray:
+        """The sum of element matrices (E, D, D). Its rows are the unknowns of `within`, which holds this one."""
+        within = within or self
+        rows = within.dofs[np.searchsorted(within.elements, self.elements)]
+        entries = (self.size + 1) * rows[:, :, None] + self.dofs[:, None]
+        total = np.bincount(entries.ravel(), local.ravel(), (within.size + 1) * (self.size + 1))
+        return np.asarray(total, float).reshape(within.size + 1, -1)[:-1, :-1]
+
+    def loads(self, local: RealArray) -> RealArray:
+        """(size, M) the sums of element vectors (E, D, M)."""
+        total = np.zeros((self.size + 1, local.shape[-1]))
+        for dofs, own in zip(self.dofs, local, strict=True):
+            total[dofs] += own
+        return total[:-1]
 
 
-class ElementMatrices(NamedTuple):
-    """Integrals of products of the D shape functions, over each of a guide's E elements."""
+class Space:
+    """The elements of a numbering, on triangles that are fitted to one of its guides."""
 
-    vectors: RealArray  # (E, D, D)
-    scalars: RealArray  # (E, D, D)
-    curls: RealArray  # (E, C, D) with an orthonormal basis of each element's curls; rows above its degree are unused
-    has_curl: BoolArray  # (E, C)
-
-
-class GuideSpace:
-    """The elements that are open in one guide, on triangles that are fitted to that guide."""
-
-    def __init__(self, numbering: Numbering, triangles: Triangles, guide: int) -> None:
+    def __init__(self, numbering: Numbering, triangles: Triangles) -> None:
         self.numbering = numbering
         self.triangles = triangles
-        self.guide = guide
-        self.elements = np.flatnonzero(numbering.elements_of(guide))
-        self.dofs = numbering.dofs[self.elements]
+        self.elements = numbering.elements
 
     def samples(self, places: ComplexArray, elements: IntArray) -> Samples:
         """At places (Q,) or (E, Q) in these elements of the mesh."""
@@ -151,63 +155,25 @@ class GuideSpace:
         return places[0] + 1j * places[1], weights
 
     def shapes(self, places: ComplexArray) -> RealArray:
-        """(4, ..., D) the shape functions at places of the reference triangle, in the order of `_Reference.series`."""
+        """(3, Q, D) the shape functions' derivatives by ξ and by η, and their values, in the reference triangle."""
         return self._polynomials(places) @ _reference(self.numbering.degree).series
 
-    def vectors(self, samples: Samples, shapes: RealArray) -> RealArray:
-        """(2, E, Q, D) the vector of each shape function, along x and y."""
-        duals = samples.duals[..., None]
-        return np.stack([part[0] * shapes[0] + part[1] * shapes[1] for part in (duals.real, duals.imag)])
-
-    def matrices(self) -> ElementMatrices:
-        """All that the modes need."""
+    def matrices(self) -> tuple[RealArray, RealArray]:
+        """The stiffness matrix and the mass matrix."""
         places, weights = self.rule()
         samples = self.samples(places, self.elements)
         shapes = self.shapes(places)
-        sizes = np.abs(samples.jacobians)[..., None]
-        roots = np.sqrt(weights[:, None] * sizes)
-        vectors = self.vectors(samples, shapes) * roots
-        scalars = shapes[3] * roots
-        # The curls are polynomials over the Jacobian. By rising degree, their orthonormal basis is hierarchical too.
-        degrees = _total_degrees(self.numbering.degree)
-        order = np.argsort(degrees, kind="stable")[: np.count_nonzero(degrees < self.numbering.degree)]
-        polynomials = self._polynomials(places)[:, order] * (roots / sizes)
-        curls = np.linalg.cholesky(polynomials.mT @ polynomials).mT @ _reference(self.numbering.degree).series[2, order]
-        has_curl = degrees[order] < self.numbering.mesh.degrees[self.elements, None]
-        return ElementMatrices((vectors.mT @ vectors).sum(axis=0), scalars.mT @ scalars, curls, has_curl)
+        areas = weights * np.abs(samples.jacobians)
+        gradients = samples.gradients(shapes)
+        stiffness = dot_products(gradients, gradients, areas)
+        mass = (shapes[2].T * areas[:, None]) @ shapes[2]
+        return self.numbering.assembled(stiffness), self.numbering.assembled(mass)
 
-    def assembled(self, local: RealArray, rows: IntArray, columns: IntArray) -> RealArray:
-        """The part on some unknowns of the sum of these element matrices (E, D, D)."""
-        down, across = self.places_among(rows), self.places_among(columns)
-        is_row, is_column = (down < len(rows)).any(axis=0), (across < len(columns)).any(axis=0)
-        width = len(columns) + 1
-        entries = width * down[:, is_row, None] + across[:, None, is_column]
-        total = np.bincount(entries.ravel(), local[:, is_row][..., is_column].ravel(), width * (len(rows) + 1))
-        return np.asarray(total, float).reshape(-1, width)[:-1, :-1]
-
-    def places_among(self, dofs: IntArray) -> IntArray:
-        """(E, D) the place of each shape function's unknown among these, or their count if it is not one of them."""
-        places = np.full(self.numbering.size, len(dofs))
-        places[dofs] = np.arange(len(dofs))
-        return places[self.dofs]
-
-    def integrals(self, samples: Samples, places: ComplexArray, fields: RealArray) -> RealArray:
-        """(unknowns, M) the sums, over samples of all the elements, of each unknown's vector dotted with some fields.
-
-        The fields (2, E, Q, M) already have the weights of the rule.
-        """
-        duals = samples.duals[..., None]
-        local = sum(
-            shape.T @ (dual.real * fields[0] + dual.imag * fields[1])
-            for shape, dual in zip(self.shapes(places)[:2], duals, strict=True)
-        )
-        total = np.zeros((self.numbering.size, fields.shape[-1]))
-        np.add.at(total, self.dofs, local)
-        return total
-
-    def locate(self, points: ComplexArray) -> tuple[IntArray, ComplexArray, BoolArray]:
+    def locate(self, points: ComplexArray) -> Located:
         """The element that holds each point or is nearest to it, the point's place there, and whether it is held."""
-        parents, in_parents = self.triangles.locate(np.flatnonzero(self.triangles.is_open[:, self.guide]), points)
+        parents, in_parents = self.triangles.locate(
+            np.flatnonzero(self.triangles.is_open[:, self.numbering.guides].all(axis=1)), points
+        )
         is_inside = barycentric(in_parents).min(axis=0) > _OUTSIDE
         in_parents = clipped(in_parents)
         elements = np.empty(len(points), int)
@@ -222,24 +188,17 @@ class GuideSpace:
             places[own] = found[np.arange(len(own)), best]
         return elements, places, is_inside
 
-    def fields(self, coefficients: Array, elements: IntArray, places: ComplexArray) -> Fields:
-        """Those with these coefficients (unknowns, M), at one place in each of these elements."""
-        samples = self.samples(places[:, None], elements)
-        polynomials = self._polynomials(places)
-        series = _reference(self.numbering.degree).series
-        values = np.empty((4, len(places), coefficients.shape[1]), coefficients.dtype)
-        order = np.argsort(elements, kind="stable")
-        for own in np.split(order, np.flatnonzero(np.diff(elements[order])) + 1) if order.size else ():
-            values[:, own] = polynomials[own] @ (series @ coefficients[self.numbering.dofs[elements[own[0]]]])
-        duals = samples.duals
-        vector = np.stack([part[0] * values[0] + part[1] * values[1] for part in (duals.real, duals.imag)])
-        return Fields(vector, values[2] / samples.jacobians, values[3])
+    def shapes_at(self, elements: IntArray, places: ComplexArray) -> tuple[IntArray, ComplexArray, RealArray]:
+        """The unknowns, gradients and values, each (P, D), of the shape functions at one place in each element."""
+        duals = self.samples(places[:, None], elements).duals
+        by_xi, by_eta, values = self.shapes(places)
+        dofs = self.numbering.dofs[np.searchsorted(self.elements, elements)]
+        return dofs, duals[0] * by_xi + duals[1] * by_eta, values
 
-    @cached_property
     def wall_rule(self) -> tuple[IntArray, ComplexArray, ComplexArray]:
         """The elements and places of a quadrature rule along the guide's walls, and its steps as vectors."""
-        is_open = self.numbering.elements_of(self.guide)
-        elements, edges = np.nonzero(self.numbering.electric_walls(is_open, Parity(1, 1)))
+        rows, edges = np.nonzero(self.numbering.boundary & ~self.numbering.magnetic_walls(Parity(1, 1)))
+        elements = self.elements[rows]
         nodes, weights = gauss_rule(self.numbering.degree + 1)
         starts = CORNER_PLACES[list(_STARTS)][edges, None]
         steps = CORNER_PLACES[_ENDS][edges, None] - starts
@@ -252,9 +211,32 @@ class GuideSpace:
         return dubiner(np.stack([places.real, places.imag]), self.numbering.degree)
 
 
-def _total_degrees(degree: int) -> IntArray:
-    """Those of Dubiner's polynomials up to this degree, in their order."""
-    return np.array([i + n for i in range(degree + 1) for n in range(degree + 1 - i)], int)
+def combined(shapes: Array, dofs: IntArray, coefficients: Array) -> Array:
+    """(P, M) the sums of shape functions (P, D), which have these unknowns (P, D), with coefficients (unknowns, M)."""
+    padded = np.pad(coefficients, ((0, 1), (0, 0)))
+    found = np.empty((len(shapes), coefficients.shape[1]), np.result_type(shapes, coefficients))
+    order = np.lexsort(dofs[:, :3].T)  # by element
+    for own in np.split(order, 1 + np.flatnonzero(np.diff(dofs[order, :3], axis=0).any(axis=1))) if order.size else ():
+        found[own] = shapes[own] @ padded[dofs[own[0]]]
+    return found
+
+
+def dot_products(first: ComplexArray, second: ComplexArray, areas: RealArray) -> RealArray:
+    """(E, D, D) the integrals over each element of the dot products of two sets of vectors (E, Q, D)."""
+    weighted = first * areas[..., None]
+    return np.concatenate([weighted.real, weighted.imag], 1).mT @ np.concatenate([second.real, second.imag], 1)
+
+
+def components(members: IntArray) -> IntArray:
+    """(N,) a label under N for each row of `members`, the same for all rows that are joined by members in common."""
+    labels = np.arange(len(members))
+    while True:
+        least = np.full(members.max() + 1, len(members))
+        np.minimum.at(least, members, labels[:, None])
+        joined = least[members].min(axis=1)
+        if np.array_equal(joined, labels):
+            return labels
+        labels = joined[joined]
 
 
 @cache
@@ -263,11 +245,11 @@ def _reference(degree: int) -> _Reference:
     shapes = triangle_shapes(places, degree)
     polynomials = dubiner(places, degree)
     duals = polynomials.T * weights / (weights @ polynomials**2)[:, None]
-    series = duals @ np.stack([*(shapes.w + shapes.grad_v), shapes.curl_w, shapes.v])
-    along = np.concatenate([np.arange(1, degree + 1), np.arange(2, degree + 1)])
-    within = _total_degrees(degree - 2) + 2
-    degrees = np.concatenate([np.ones(3, int), *[along] * 3, within, within, _total_degrees(degree - 3) + 3])
+    series = duals @ np.stack([*shapes.grad_v, shapes.v])[..., shapes.v.any(axis=0)]
+    along = np.arange(2, degree + 1)
+    within = [3 + i + n for i in range(degree - 2) for n in range(degree - 2 - i)]
+    degrees = np.array([1, 1, 1, *along, *along, *along, *within])
     on_edges = np.zeros((3, len(degrees)), bool)
     for number, corners in enumerate(EDGES):
         on_edges[number, [*corners, *(3 + number * len(along) + np.arange(len(along)))]] = True
-    return _Reference(series, degrees, np.asarray(shapes.w.any(axis=(0, 1))), on_edges)
+    return _Reference(series, degrees, on_edges)

@@ -16,14 +16,14 @@ from hornsim.chain.prisms.plane.triangles import CORNER_PLACES, FOLLOWING, Trian
 from hornsim.chain.prisms.plane.triangulation import arc_between
 
 _CORNER_RATIO = 0.17  # from one layer to the next: (√2 − 1)² gives the least error for the unknowns
-_EDGE_RATIO = 0.08  # the least along an edge, whose layers keep their full degree
+_EDGE_RATIO = 0.06  # the least, on average, along an edge, whose layers keep their full degree
+_EDGE_STEEPENING = 1.35  # the inner layers hold less energy, so each is a smaller share of the last
 _WORTH_CUTTING = 2.0  # a layer is not cut from an element that is under this many times as thick
 _WEDGE_STRENGTH = 1.2  # so that a right-angled edge has the full strength of 1
 _LEAST_STRENGTH = 1e-6  # a straight wall and a square corner have none
-_DEGREES_PER_OCTAVE = 0.11  # of the full degree, fewer for each halving of an element's size
+_DEGREES_PER_OCTAVE = 0.45  # fewer for each halving of an element's size, which keeps its error the same
 _LEAST_DEGREE = 2
-# A corner that is open by more is a ridge. It bears on a cutoff all along its guide, so its triangles gain a degree.
-_RIDGE = math.radians(250)
+_RIDGE = math.radians(250)  # a corner that is open by more is a ridge
 _THIN_RIDGE = 0.01  # of the largest triangles: a ridge whose corners are closer is singular as a sheet is
 _SHEET_EXPONENT = 0.5
 _DECADES_PER_EXPONENT = 3.0  # that polynomials gain with no layer at all, beyond what they gain on a square edge
@@ -35,6 +35,7 @@ class Fineness(NamedTuple):
     degree: int  # of the largest elements
     layer: float  # the thickness of the thinnest layer along an edge, over the aperture's width
     decades: float  # by which the layers at a corner lower its error
+    at_ridges: int = 0  # degrees that the triangles at a ridge gain
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,10 @@ class GradedMesh:
     places: ComplexArray  # (E, 3) of those corners, in the parent
     degrees: IntArray  # (E,)
     on_mirrors: BoolArray  # (2, V) whether each vertex lies on the mirror x = 0, and on y = 0
+
+    def is_open(self, *guides: int) -> BoolArray:
+        """(E,) which elements are open in all of these guides."""
+        return np.asarray(self.triangles.is_open[self.parents][:, guides].all(axis=1))
 
     def unfolded(self, mirrors: Mirrors) -> "GradedMesh":
         """The mesh with its images, so that it fills the larger sector of fewer mirrors."""
@@ -81,8 +86,7 @@ def graded(triangles: Triangles, guides: tuple[Outlines, ...], size: float, fine
     splitter = _Splitter(triangles)
     splitter.part_singular_edges()
     for vertex, layers in _corner_layers(triangles, guides, fineness.decades, size).items():
-        shares = [_CORNER_RATIO**n for n in range(layers, 0, -1)]
-        splitter.cut({(vertex, other): shares for other in splitter.neighbours({vertex})[:, 1].tolist()})
+        splitter.add_corner_layers(vertex, layers)
     width, span = _aperture_sizes(triangles)
     splitter.add_edge_layers(fineness.layer * min(width, size))
     corners, places = _in_order(splitter.corners, splitter.places)
@@ -91,8 +95,8 @@ def graded(triangles: Triangles, guides: tuple[Outlines, ...], size: float, fine
     octaves = np.maximum(np.log2(min(span, size) / diameters), 0)
     ridges = np.array([point for guide in guides for point, angle in corner_angles(guide) if angle > _RIDGE])
     at_ridge = (np.abs(triangles.points[:, None] - ridges) < triangles.lengths.min() / 2).any(axis=1)
-    full = fineness.degree + at_ridge[triangles.corners].any(axis=1).astype(int)[splitter.parents]
-    degrees = np.maximum(np.rint(full * (1 - _DEGREES_PER_OCTAVE * octaves)).astype(int), _LEAST_DEGREE)
+    full = fineness.degree + fineness.at_ridges * at_ridge[triangles.corners].any(axis=1)[splitter.parents]
+    degrees = np.maximum(np.rint(full - _DEGREES_PER_OCTAVE * octaves).astype(int), _LEAST_DEGREE)
     return GradedMesh(triangles, splitter.parents, corners, places, degrees, triangles.on_mirrors(points))
 
 
@@ -183,6 +187,24 @@ class _Splitter:
             if frozenset((a, b)) not in singular:
                 self.cut({(a, b): [0.5]})
 
+    def add_corner_layers(self, vertex: int, layers: int) -> None:
+        """Cuts rings round a vertex. Each goes round all the vertices well within it, as at a thin ridge's tip."""
+        centre = self.points[vertex]
+        base = self._triangles
+        lengths = np.abs(base.points[base.corners[(base.corners == vertex).any(axis=1)]] - centre)
+        least = float(np.median(lengths[lengths > 0])) * _CORNER_RATIO**layers
+        count = round(math.log(least / lengths.max(), _CORNER_RATIO))
+        for radius in np.geomspace(lengths.max(), least, count + 1)[1:].tolist():
+            reaches = np.abs(np.array(self.points) - centre)
+            within = set(np.flatnonzero(reaches * _WORTH_CUTTING < radius).tolist())
+            self.cut(
+                {
+                    (a, b): [(radius - reaches[a]) / (reaches[b] - reaches[a])]
+                    for a, b in self.neighbours(within).tolist()
+                    if reaches[b] > _WORTH_CUTTING * radius
+                }
+            )
+
     def add_edge_layers(self, thinnest: float) -> None:
         """Cuts layers along the singular edges, down to this thickness in mm."""
         vertices = {vertex for pair in self._singular_pairs() for vertex in pair}
@@ -200,7 +222,7 @@ class _Splitter:
         for rung, share in zip(rungs, shares.tolist(), strict=True):
             if share * _WORTH_CUTTING < 1:
                 count = math.ceil(math.log(share, _EDGE_RATIO))
-                cuts[rung] = [share ** (n / count) for n in range(count, 0, -1)]
+                cuts[rung] = [share ** ((n / count) ** _EDGE_STEEPENING) for n in range(count, 0, -1)]
         self.cut(cuts)
 
     def cut(self, cuts: dict[tuple[int, int], list[float]]) -> None:
