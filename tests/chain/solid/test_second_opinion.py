@@ -24,7 +24,7 @@ def spec():
 
 def test_the_two_methods_give_the_same_waves_and_the_same_loss(spec):
     k = wavenumbers(80, 105)
-    meshed, matched = method.build(spec), prisms.build(spec._replace(level=2))
+    meshed, matched = method.build(spec), prisms.build(spec._replace(level=3))
     first, second = (power_waves(spec, junction, k)[:, :, 0] for junction in (meshed, matched))
     assert len(spec.round_modes) > 4
     assert np.abs(first - second)[:, :2].max() < 1e-3
