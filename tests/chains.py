@@ -24,7 +24,7 @@ def leaving(amplitudes, transition=(), drive="TE11", hertz=(HERTZ,)):
     harmonics = tuple(sorted({parse_mode(name).harmonic for name in amplitudes}))
     structure = Structure((Section(10.0, (MOUTH,)),), transition=tuple(transition))
     zeros = np.zeros(len(hertz))
-    ports = ChainPorts(1, (1,), (drive, "TE11"), harmonics)
+    ports = ChainPorts(1, (1,), (drive, "TE11"), harmonics, (np.inf, np.inf))
     driven_port = np.ones(len(hertz), int)
     return Scattering(
         structure, Options(), hertz, tuple(waves), (0, 1), s, driven_port, zeros, zeros, None, chain=ports

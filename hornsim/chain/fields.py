@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
-from hornsim.chain.branches import Branch, branches_of, junction_for
-from hornsim.chain.circuits import connected, two_port
-from hornsim.chain.junction import JunctionSpec
+from hornsim.chain.branches import branches_of
+from hornsim.chain.circuits import through_circuits
+from hornsim.chain.junctions import BranchJunction
 from hornsim.chain.model import ChainModel
 from hornsim.chain.reach import uniform_length
 from hornsim.constants import WAVENUMBER_PER_HZ
@@ -25,7 +25,8 @@ from hornsim.solver.checks import check_problem
 from hornsim.solver.fields import VOLTS_PER_METRE, HarmonicField, harmonic_norm
 from hornsim.solver.scattering import Options
 from hornsim.solver.setup import Problem
-from hornsim.solver.system.network import Excitation, Network
+from hornsim.solver.sweep.port_loads import PortLoads
+from hornsim.solver.system.responses import Responses
 from hornsim.waveguide.modes import Modes, modes_below, transverse_fields
 from hornsim.waveguide.names import DEFAULT_MODE, Harmonic
 from hornsim.workers.memory import require_memory
@@ -81,15 +82,12 @@ class ChainField:
             self._network = network = model.network(Problem(structure, make_band(k, 1), _LEVEL))
             for order in network.orders:
                 require_memory(order.blocks.memory.peak_bytes, "check the units, or free some memory")
-            sources = self._sources(model.plan.ports.drives[: model.plan.ports.inputs])
-            admittances = network.modes.lines(k)[1]
-            cascade = network.solved(Excitation(k, admittances, sources), Network.respond)
-            to_currents = 2 * np.sqrt(admittances[0, sources])
-            voltages = cascade.responses.to_ports.ports[0, sources]
-            s = to_currents[:, None] * voltages * to_currents / 2 - np.eye(len(sources))
-            currents = to_currents * self._incident(sources, s)
-            self._entering = cascade.entering[0] @ currents
-            self._harmonics = [*self._harmonic_fields(network.round_sources(sources), cascade.currents[0] @ currents)]
+            drives = model.plan.ports.drives
+            sources = self._sources(drives[: model.plan.ports.inputs])
+            solution = network.solved(k, sources)
+            currents = self._currents(drives, sources, solution.responses)
+            self._entering = solution.entering[0] @ currents
+            self._harmonics = [*self._harmonic_fields(network.round_sources(sources), solution.currents[0] @ currents)]
         except OutOfReach as problem:
             raise InputError(str(problem)) from None
 
@@ -112,10 +110,11 @@ class ChainField:
     def in_junctions(self, points: RealArray) -> ComplexArray:
         """(3, P) E_x, E_y and E_z at points (3, P). NaN in the metal, and in the round guides."""
         field = np.full(points.shape, np.nan, complex)
-        for branch, spec, entering in self._junctions:
-            own = np.flatnonzero(np.isnan(field[0]) & (points[2] < -branch.setback))
+        for junction, entering in self._junctions:
+            setback = junction.branch.setback
+            own = np.flatnonzero(np.isnan(field[0]) & (points[2] < -setback))
             if own.size:
-                field[:, own] = self._in_junction(spec, entering, points[:, own] + [[0], [0], [branch.setback]])
+                field[:, own] = self._in_junction(junction, entering, points[:, own] + [[0], [0], [setback]])
         return field
 
     def _sources(self, drives: tuple[str, ...]) -> IntArray:
@@ -126,17 +125,14 @@ class ChainField:
         ]
         return np.flatnonzero(is_drive & (modes.cutoffs < self._k * np.sqrt(modes.eps_r)))
 
-    def _incident(self, sources: IntArray, s: ComplexArray) -> ComplexArray:
-        """The waves that enter by the sources, through the circuits on the ports. `s` is between the sources."""
+    def _currents(self, drives: tuple[str, ...], sources: IntArray, responses: Responses) -> ComplexArray:
+        """On the sources, for a unit wave into the driven port through the circuits on the ports."""
         modes = self._network.modes
-        ports = modes.port[sources].tolist()
-        gammas = modes.lines(self._k)[0][:, sources]
-        networks = {
-            ports.index(each.port): two_port(each, np.array([self.hertz]), gammas[:, ports.index(each.port)])
-            for each in self.structure.circuits
-            if each.port in ports and not each.is_short
-        }
-        return connected(s[None], range(len(ports)), networks)[1][0, :, ports.index(self.port)]
+        waves = PortLoads.true(modes, sources).matched(self._k, responses).ports
+        entering = through_circuits(self.structure, drives, modes, sources, self._k, waves).entering
+        gammas, admittances = (each[0, sources] for each in modes.lines(self._k))
+        incident = entering[0, :, modes.port[sources].tolist().index(self.port)]
+        return np.asarray(2 * np.sqrt(admittances) * np.exp(-gammas * modes.lengths[sources]) * incident)
 
     def _harmonic_fields(self, sources: IntArray, currents: ComplexArray) -> Iterator[HarmonicField]:
         orders = self._network.round
@@ -150,21 +146,21 @@ class ChainField:
                 yield HarmonicField(network, self.hertz, harmonic, *drive, setbacks, coupled.get(harmonic))
 
     @cached_property
-    def _junctions(self) -> list[tuple[Branch, JunctionSpec, ComplexArray]]:
-        """Each branch that has blocks, with its spec and the waves that enter its junction."""
-        specs = self._network.junctions.specs
+    def _junctions(self) -> list[tuple[BranchJunction, ComplexArray]]:
+        """Each junction that has blocks, with the waves that enter it."""
+        specs = [each.spec for each in self._network.junctions]
         spans = side_by_side([*(len(spec.port_modes) for spec in specs), *(len(spec.round_modes) for spec in specs)])
         waves = [
             self._entering[np.r_[ports, behind]] for ports, behind in zip(spans, spans[len(specs) :], strict=False)
         ]
-        return [each for each in zip(branches_of(self.structure), specs, waves, strict=True) if each[0].blocks]
+        return [each for each in zip(self._network.junctions, waves, strict=True) if each[0].branch.blocks]
 
-    def _in_junction(self, spec: JunctionSpec, entering: ComplexArray, points: RealArray) -> ComplexArray:
-        junction = junction_for(spec, self._network.problem.all_meshed)
-        return VOLTS_PER_METRE * junction.field(float(self._k[0]), entering, points)
+    def _in_junction(self, junction: BranchJunction, entering: ComplexArray, points: RealArray) -> ComplexArray:
+        return VOLTS_PER_METRE * junction.built().field(float(self._k[0]), entering, points)
 
-    def _local_waves(self, branch: Branch, spec: JunctionSpec, entering: ComplexArray) -> Iterator[_LocalWaves]:
+    def _local_waves(self, junction: BranchJunction, entering: ComplexArray) -> Iterator[_LocalWaves]:
         """The modes that are not accessible, from the field across the junction's end."""
+        branch = junction.branch
         rings, spokes = _LOCAL_GRID
         phi = 2 * np.pi * (np.arange(spokes) + 0.5) / spokes
         for guide, region in enumerate(branch.regions):
@@ -172,11 +168,11 @@ class ChainField:
             radii = region.inner + (np.arange(rings) + 0.5) * step
             places = np.outer(radii, np.exp(1j * phi)).ravel()
             points = np.array([places.real, places.imag, np.full(len(places), -_JUST_BEFORE)])
-            x, y = np.nan_to_num(self._in_junction(spec, entering, points)[:2]).reshape(2, rings, spokes)
+            x, y = np.nan_to_num(self._in_junction(junction, entering, points)[:2]).reshape(2, rings, spokes)
             areas = radii[:, None] * step * 2 * np.pi / spokes
             polar = np.array([x * np.cos(phi) + y * np.sin(phi), y * np.cos(phi) - x * np.sin(phi)])
             least = _FAINTEST_LOCAL * np.linalg.norm(polar * np.sqrt(areas))
-            accessible = [mode.name for mode in spec.round_modes if mode.guide == guide]
+            accessible = [mode.name for mode in junction.spec.round_modes if mode.guide == guide]
             wavenumber = float(self._k[0]) * math.sqrt(region.eps_r)
             first_face = uniform_length(self.structure, region) - SAME_PLACE
             for harmonic in _LOCAL_HARMONICS:

@@ -9,25 +9,21 @@ from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.chain.reach import Throat
 from hornsim.geometry.structure import Structure
 from hornsim.numerics.elimination import side_by_side
+from hornsim.solver.blocks.levels import Level
 from hornsim.solver.setup import Problem
 from hornsim.solver.system.network import Excitation, Linearise, Network, Perturbed, Respond
 from hornsim.solver.system.port_modes import PortModes
 from hornsim.solver.system.probes import InternalProbes
 from hornsim.solver.system.responses import ProbedResponses, Responses
-from hornsim.waveguide.names import Harmonic, parse_mode
+from hornsim.waveguide.names import Harmonic
 from hornsim.workers.base import Workers
-
-_MINOR_PROBES = slice(None, None, 2)  # which are driven in the other orders: a fit's time goes as their cube
 
 
 class RoundOrders:
-    """A `SweptNetwork` of the sections, whose modes are those of each harmonic in turn, in the ports of `Network`.
+    """The sections' networks side by side. The modes are those of each harmonic in turn, in the ports of `Network`.
 
     The far field has the two series of each of the first `carried` harmonics. The rest die out in the throat.
     """
-
-    error_share = Network.error_share
-    unseen_error = Network.unseen_error
 
     def __init__(
         self,
@@ -36,22 +32,23 @@ class RoundOrders:
         carried: int,
         input_cutoffs: Mapping[int, tuple[float, ...]],
         throats: Mapping[int, Throat | None],
+        levels: Mapping[int, Level] | None = None,
     ) -> None:
-        """The last two are by order: `Problem.input_cutoffs`, and the throat that it needs if not the whole feed."""
+        """The last three are by order.
+
+        They are `Problem.input_cutoffs`, the throat that it needs if not the whole feed, and its level if that is not
+        the problem's.
+        """
         self.problem = problem
         self.harmonics = harmonics
         self.carried = harmonics[:carried]
         self._throats = throats
+        accuracies = dict.fromkeys((harmonic.order for harmonic in harmonics), problem.accuracy) | {**(levels or {})}
         self.networks = {
             order: Network(
-                problem._replace(
-                    structure=self._part(problem.structure, order),
-                    sized_as=problem.sized_as and self._part(problem.sized_as, order),
-                    order=order,
-                    input_cutoffs=input_cutoffs[order],
-                )
+                order_problem(problem._replace(accuracy=accuracy), order, input_cutoffs[order], throats[order])
             )
-            for order in dict.fromkeys(harmonic.order for harmonic in harmonics)
+            for order, accuracy in accuracies.items()
         }
 
     @property
@@ -70,35 +67,27 @@ class RoundOrders:
     def split(self, other: Structure) -> list[Structure] | None:
         if len(other.inlet) != len(self.problem.structure.inlet):
             return None
-        return [self._part(other, order) for order in self.networks]
+        return [_reached(other, self._throats[order]) for order in self.networks]
 
     def prepare(self, workers: Workers, progress: Callable[[float], None]) -> None:
         for network in self.orders:
             network.prepare(workers, progress)
 
     def internal_probes(self, driven: IntArray) -> InternalProbes:
-        """Those of the first order. An excitation with any has those of every order that is carried."""
-        return self._probes(self.harmonics[0].order)
+        """Those of the first order."""
+        first = self.orders[0]
+        return first.internal_probes(np.arange(len(first.modes.names)))
 
     def compose(self, excitation: Excitation, respond: Respond) -> ProbedResponses:
-        """A twin must have the terminations of its plain mode, and the sources must rise."""
+        """A twin must have the terminations of its plain mode, and the sources must rise. No probe is read."""
         sources = self._sources_by_order(excitation.sources)
         found = {}
-        for harmonic, span in zip(self.harmonics, self.spans, strict=True):
-            order = harmonic.order
+        for (order, _), span in zip(self.harmonics, self.spans, strict=True):
             if order not in found:
-                probes = self._probes(order) if excitation.probes.places else InternalProbes()
-                own = excitation._replace(
-                    terminations=excitation.terminations[:, span], sources=sources[order], probes=probes
-                )
-                found[order] = respond(self.networks[order], own)
-        first = self.harmonics[0].order
-        to_probes = [
-            found[order].to_probes.take(sources=slice(None) if order == first else _MINOR_PROBES)
-            for order, _ in self.harmonics
-        ]
-        to_ports = {order: each.to_ports for order, each in found.items()}
-        return ProbedResponses(self._joined_responses(to_ports, excitation.sources), self._side_by_side(to_probes))
+                own = Excitation(excitation.k, excitation.terminations[:, span], sources[order])
+                found[order] = respond(self.networks[order], own).to_ports
+        joined = self._joined_responses(found, excitation.sources)
+        return ProbedResponses(joined, joined.take(sources=slice(0)))
 
     def perturbed(self, k: RealArray, driven: IntArray, others: Sequence[Structure], linearise: Linearise) -> Perturbed:
         sources = self._sources_by_order(driven)
@@ -117,17 +106,6 @@ class RoundOrders:
         """Each aperture's unknowns in the harmonics that drive one another, at one wavenumber. Here none do."""
         return {}
 
-    def _part(self, structure: Structure, order: int) -> Structure:
-        """As much of a structure as an order reaches, ending in a matched guide if that is not all."""
-        throat = self._throats[order]
-        return throat.of(structure) if throat else structure.round_part
-
-    def _probes(self, order: int) -> InternalProbes:
-        if all(harmonic.order != order for harmonic in self.carried):
-            return InternalProbes()
-        network = self.networks[order]
-        return network.internal_probes(np.arange(len(network.modes.names)))
-
     def _own_sources(self, sources: IntArray) -> list[IntArray]:
         """Each harmonic's, among its order's modes."""
         return [sources[(sources >= span.start) & (sources < span.stop)] - span.start for span in self.spans]
@@ -139,11 +117,7 @@ class RoundOrders:
         return by_order
 
     def _joined_modes(self, by_order: Mapping[int, PortModes]) -> PortModes:
-        def named(harmonic: Harmonic) -> PortModes:
-            modes = by_order[harmonic.order]
-            return modes._replace(names=[str(parse_mode(n)._replace(is_twin=harmonic.is_twin)) for n in modes.names])
-
-        return PortModes.joined([*map(named, self.harmonics)])
+        return PortModes.joined([named_for(harmonic, by_order[harmonic.order]) for harmonic in self.harmonics])
 
     def _joined_responses(self, by_order: Mapping[int, Responses], sources: IntArray) -> Responses:
         solved = self._sources_by_order(sources)
@@ -166,6 +140,25 @@ class RoundOrders:
 
         first, *rest = (padded(number, part) for number, part in enumerate(parts))
         return first.apply(lambda *blocks: block_diagonal(blocks), *rest)
+
+
+def order_problem(problem: Problem, order: int, input_cutoffs: tuple[float, ...], throat: Throat | None) -> Problem:
+    """One order of a chain's problem, in the whole of the sections or in a throat."""
+    return problem._replace(
+        structure=_reached(problem.structure, throat),
+        sized_as=problem.sized_as and _reached(problem.sized_as, throat),
+        order=order,
+        input_cutoffs=input_cutoffs,
+    )
+
+
+def named_for(harmonic: Harmonic, modes: PortModes) -> PortModes:
+    """An order's modes, with the names that they have in one of its harmonics."""
+    return modes._replace(names=[f"{name}s" for name in modes.names]) if harmonic.is_twin else modes
+
+
+def _reached(structure: Structure, throat: Throat | None) -> Structure:
+    return throat.of(structure) if throat else structure.round_part
 
 
 def block_diagonal(blocks: Sequence[ComplexArray]) -> ComplexArray:

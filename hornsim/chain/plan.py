@@ -2,41 +2,56 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from functools import cached_property
 
+import numpy as np
+
+from hornsim.arrays import IntArray
 from hornsim.chain.branches import Branch, branches_of
 from hornsim.chain.junction import GuideMode, Parity
-from hornsim.chain.reach import Reach, Throat, order_reach
+from hornsim.chain.reach import Reach, Throat, order_reach, separate_throat
 from hornsim.chain.round_modes import parity_of, round_modes
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.deviations import displacement_orders
 from hornsim.geometry.structure import Structure
+from hornsim.geometry.transition.circuits import Termination
 from hornsim.solver.ports import cutoff_hz
 from hornsim.solver.scattering import ChainPorts, Options, Wave
+from hornsim.solver.system.port_modes import PortModes
 from hornsim.waveguide.names import DEFAULT_MODE, Harmonic, ModeName, parse_mode
 
 # An order is left in the throat if it is fainter than this where it could next propagate. One figure serves every
 # ordinary tolerance, so that solves of one design at several have the same waves.
 _FAINTEST = 2e-4
 _EXCITED = 0.3  # about the most that a junction puts into an evanescent mode
+_OWN_BAND = 2.0  # of a flange, over its cutoff: TE20 propagates from there
+
+INNER = 0  # in place of a port's number, for a mode of the sections that is no wave of the chain
+AT_CUT = -1  # and for one that leaves the throat, in an order that is confined to it
 
 
 class ChainPlan:
     """For a structure, or one that differs a little from it, at wavenumbers up to `k`."""
 
-    def __init__(self, structure: Structure, k: float, options: Options) -> None:
+    def __init__(self, structure: Structure, k: float, options: Options, band_top: float | None = None) -> None:
+        """With a `band_top`, the sections carry only the orders that get beyond the throat at that wavenumber."""
         self.structure = structure
+        self.options = options
         self.branches = branches_of(structure)
         self._k = k
+        self._band_top = k if band_top is None or options.all_modes else band_top
         self._mode = parse_mode(options.mode)
-        self._all_modes = options.all_modes
         self.is_coupled = bool(structure.deviations) and not options.is_uncoupled
         self._faintest = min(_FAINTEST, options.tol)
         self._port_modes = input_modes(self.branches, k)
         shaped = [branch.port_modes(0.0)[0].parity for branch in self.branches if branch.blocks]
         shaped += [Parity(0, 0)] if structure.deviations else []
         self._mirrors = Parity(int(all(each.x for each in shaped)), int(all(each.y for each in shaped)))
+
+    def up_to(self, k: float) -> "ChainPlan":
+        """The plan for one band, whose top is this wavenumber. Its harmonics are among those of the whole."""
+        return self if k >= self._band_top else ChainPlan(self.structure, self._k, self.options, k)
 
     @cached_property
     def ports(self) -> ChainPorts:
@@ -46,7 +61,25 @@ class ChainPlan:
         free = [port for port in range(1, len(places) + 1) if port not in ended]
         outputs = len(self.structure.mouth) if self.structure.outside is None else 0
         drives = (*self._input_drives, *[str(self._output_drive)] * outputs)
-        return ChainPorts(len(places), tuple(sorted(free, key=lambda port: places[port - 1])), drives, self.harmonics)
+        preferred = tuple(sorted(free, key=lambda port: places[port - 1]))
+        return ChainPorts(len(places), preferred, drives, self.harmonics, (*self._tops_hz, *[math.inf] * outputs))
+
+    @cached_property
+    def first_ports(self) -> dict[Branch, int]:
+        """The number of each branch's first port."""
+        counts = (branch.port_count for branch in self.branches)
+        return dict(zip(self.branches, itertools.accumulate(counts, initial=1), strict=False))
+
+    @cached_property
+    def joined(self) -> list[Branch]:
+        """The branches that need a junction. Any other is a port of the sections as it stands."""
+        shorts = shorts_of(self.structure)
+        return [each for each in self.branches if each.blocks or each.setback or self.first_ports[each] in shorts]
+
+    @property
+    def driven_order(self) -> int:
+        """That of the driven mode, which leaves by the mouth."""
+        return self.harmonics[0].order
 
     @cached_property
     def harmonics(self) -> tuple[Harmonic, ...]:
@@ -87,7 +120,7 @@ class ChainPlan:
 
     def has_parity(self, parity: Parity) -> bool:
         """Whether some drive has this parity in each mirror of the whole feed."""
-        return self._all_modes or parity.within(self._mirrors) in self._parities
+        return self.options.all_modes or parity.within(self._mirrors) in self._parities
 
     def is_listed(self, branch: Branch, mode: GuideMode) -> bool:
         """Whether a mode of one of a branch's ports can have a wave."""
@@ -97,8 +130,35 @@ class ChainPlan:
         """Whether a round mode can have a wave beyond the throat."""
         return name.harmonic in self.harmonics and self.excites(name)
 
-    def throat_for(self, order: int) -> Throat | None:
+    def is_driven(self, port: int, name: str) -> bool:
+        """Whether a mode of one of the chain's ports has a column of S."""
+        return self.options.all_modes or name == self.ports.drives[port - 1]
+
+    def outer_ports(self, modes: PortModes, confined: Container[int]) -> IntArray:
+        """For each of the sections' modes, the port of the chain whose wave it is, or else INNER or AT_CUT."""
+        inlets = len(self.structure.inlet)
+        inputs = {each.places[0] + 1: port for each, port in self.first_ports.items() if each not in self.joined}
+
+        def outer(port: int, name: ModeName) -> int:
+            if not self.is_carried(name):
+                return INNER
+            if port <= inlets:
+                return inputs.get(port, INNER)
+            return AT_CUT if name.order in confined else port + self.ports.inputs - inlets
+
+        return np.array([*map(outer, modes.port.tolist(), map(parse_mode, modes.names))], int)
+
+    @cached_property
+    def confinable(self) -> frozenset[int]:
+        """The orders that may be so weak, where several guides enter, that they are wanted only until those meet."""
+        if self.structure.deviations or self.options.all_modes or self._separate_throat is None:
+            return frozenset()
+        return frozenset({harmonic.order for harmonic in self.harmonics} - {self.driven_order})
+
+    def throat_for(self, order: int, confined: Container[int]) -> Throat | None:
         """As much of the sections as an order needs; None for the whole feed."""
+        if order in confined:
+            return self._separate_throat
         throats = [reach.throat for reach in self._reaches(order)]
         if None in throats or any(harmonic.order == order for harmonic in self.harmonics):
             return None
@@ -124,6 +184,22 @@ class ChainPlan:
             highest = self._k / WAVENUMBER_PER_HZ
             waves += [Wave(port, name, cutoff) for name, cutoff in cutoffs.items() if cutoff < highest or name == drive]
         return tuple(waves)
+
+    @cached_property
+    def _separate_throat(self) -> Throat | None:
+        inlets = [branch.regions for branch in self.branches]
+        return separate_throat(self.structure, inlets) if len(inlets) > 1 else None
+
+    @cached_property
+    def _tops_hz(self) -> list[float]:
+        """Of each input's own band. An overmoded flange would excite every order in full, for a figure of no use."""
+        couples = [branch.couples_orders for branch in self.branches for _ in range(branch.port_count)]
+        return [
+            _OWN_BAND * lowest.cutoff / math.sqrt(lowest.eps_r) / WAVENUMBER_PER_HZ
+            if is_flange and lowest.cutoff and not self.options.all_modes
+            else math.inf
+            for is_flange, (lowest, *_) in zip(couples, self._port_modes, strict=True)
+        ]
 
     @cached_property
     def _input_drives(self) -> list[str]:
@@ -162,10 +238,15 @@ class ChainPlan:
 
     def _reaches(self, order: int) -> list[Reach]:
         return [
-            order_reach(self.structure, branch.regions, branch.clearance, order, self._k, self._faintest)
+            order_reach(self.structure, branch.regions, branch.clearance, order, self._band_top, self._faintest)
             for branch in self.branches
             if branch.blocks
         ]
+
+
+def shorts_of(structure: Structure) -> dict[int, float]:
+    """By port, the distance to each short."""
+    return {each.port: each.distance for each in structure.circuits if isinstance(each, Termination) and each.is_short}
 
 
 def input_modes(branches: Sequence[Branch], k: float) -> list[list[GuideMode]]:

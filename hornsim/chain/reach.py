@@ -47,7 +47,7 @@ def order_reach(
     first_part = _first_part(structure)
     needed = None
     for throat, start, piece in _pieces(structure):
-        regions = [region for region in piece.regions if any(_meet(each.end, region.start) for each in regions)]
+        regions = _entered(piece, regions)
         if not regions:
             return Reach(math.inf, needed or throat)
         rate = _least_decay(regions, order, k)
@@ -61,6 +61,17 @@ def order_reach(
     # A ring of radius a radiates order m as J_(m−1)(ka) does, and J_n(x) is under (ex/2n)^n.
     ring = max(order - 1, 1)
     return Reach(nepers + ring * max(0.0, math.log(2 * ring / (math.e * k * regions[-1].outer))), needed)
+
+
+def separate_throat(structure: Structure, inlets: Sequence[Sequence[Region]]) -> Throat | None:
+    """The sections in which some groups of guides at z = 0 keep apart. None if they never meet, or do so at once."""
+    first_part = _first_part(structure)
+    groups = [list(group) for group in inlets]
+    for number, (section, stop) in enumerate(zip(structure.sections, structure.planes[1:], strict=True)):
+        groups = [_entered(section, group) for group in groups]
+        if stop > first_part or sum(map(len, groups)) > len({region for group in groups for region in group}):
+            return Throat(number - 1, 1.0) if number else None
+    return None
 
 
 def uniform_length(structure: Structure, region: Region) -> float:
@@ -87,8 +98,13 @@ def _first_part(structure: Structure) -> float:
     return min((float(sampled(part_sides(part)).real.min()) for part in structure.parts), default=math.inf)
 
 
-def _meet(first: Region, second: Region) -> bool:
-    return max(first.inner, second.inner) < min(first.outer, second.outer)
+def _entered(section: Section, before: Sequence[Region]) -> list[Region]:
+    """The regions of a section that some regions before it open into."""
+
+    def meet(first: Region, second: Region) -> bool:
+        return max(first.inner, second.inner) < min(first.outer, second.outer)
+
+    return [region for region in section.regions if any(meet(each.end, region.start) for each in before)]
 
 
 def _least_decay(regions: Sequence[Region], order: int, k: float) -> float:

@@ -1,7 +1,6 @@
 """The one way to solve any feed: a round one in its one azimuthal order, and any other as a chain."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,12 +10,13 @@ from hornsim.geometry.structure import Structure
 from hornsim.solver import solve
 from hornsim.solver.blocks.levels import LEVELS, Level
 from hornsim.solver.checks import check_problem
-from hornsim.solver.scattering import Between, Options, Resonance, Scattering, SweepEnds
-from hornsim.solver.solve import FAR_OFF, ONE_ORDER, FeedModel
+from hornsim.solver.scattering import Options, Scattering, SweepEnds
+from hornsim.solver.solve import FAR_OFF, ONE_ORDER
 from hornsim.waveguide.names import parse_mode
 from hornsim.workers.base import Workers
 
 if TYPE_CHECKING:
+    from hornsim.chain.model import ChainModel
     from hornsim.solver.sensitivity.changes import Neighbourhood
 
 
@@ -31,19 +31,23 @@ def scatter(
 
     Each of `sweeps` runs from one of the frequencies to another, and is searched for what lies `between` its points.
     """
-    model = _model(structure, frequencies, options, is_adaptive=True)
-    found = solve.scatter(structure, frequencies, options, workers, sweeps, model)
-    if found.between and structure.circuits:
-        return replace(found, between=_through_circuits(found, found.between, workers))
-    return found
+    if not needs_chain(structure, options.mode):
+        return solve.scatter(structure, frequencies, options, workers, sweeps)
+    from hornsim.chain.sweep.refinement import scatter_chain
+
+    return scatter_chain(_chain(structure, frequencies, options).plan, frequencies, workers or Workers(), sweeps)
 
 
 def scatter_at(
     structure: Structure, frequencies: RealArray, options: Options, level: Level, sized_as: Structure | None = None
 ) -> Scattering:
     """The waves at one level, with an infinite `error`. They vary smoothly about the structure `sized_as`."""
-    model = _model(structure, frequencies, options, sized_as)
-    return solve.scatter_at(structure, frequencies, options, level, sized_as, model)
+    if not needs_chain(structure, options.mode):
+        return solve.scatter_at(structure, frequencies, options, level, sized_as)
+    from hornsim.chain.sweep.refinement import scatter_chain_at
+
+    plan = _chain(structure, frequencies, options, sized_as).plan
+    return scatter_chain_at(plan, structure, frequencies, level, Workers())
 
 
 def cheapest_level(settled: Scattering, tol: float) -> Level:
@@ -51,7 +55,7 @@ def cheapest_level(settled: Scattering, tol: float) -> Level:
     number = 1
     while number < len(LEVELS):
         found = scatter_at(settled.structure, settled.frequencies, settled.options, LEVELS[number - 1])
-        if (miss := np.abs(found.s - settled.s).max()) <= tol:
+        if (miss := (np.abs(found.s - settled.s) * settled.is_covered[:, None]).max()) <= tol:
             return LEVELS[number - 1]
         number += 2 if miss > FAR_OFF * tol else 1
     return LEVELS[-1]
@@ -61,7 +65,8 @@ def neighbourhood(structure: Structure, frequencies: RealArray, options: Options
     """The structures that differ a little from this one, for derivatives."""
     from hornsim.solver.sensitivity.changes import Neighbourhood
 
-    return Neighbourhood(structure, frequencies, options, level, _model(structure, frequencies, options))
+    model = _chain(structure, frequencies, options) if needs_chain(structure, options.mode) else ONE_ORDER
+    return Neighbourhood(structure, frequencies, options, level, model)
 
 
 def needs_chain(structure: Structure, mode: str) -> bool:
@@ -69,32 +74,10 @@ def needs_chain(structure: Structure, mode: str) -> bool:
     return not structure.is_round or parse_mode(mode).is_twin
 
 
-def _model(
-    structure: Structure,
-    frequencies: RealArray,
-    options: Options,
-    sized_as: Structure | None = None,
-    is_adaptive: bool = False,
-) -> FeedModel:
-    if not needs_chain(structure, options.mode):
-        return ONE_ORDER
+def _chain(
+    structure: Structure, frequencies: RealArray, options: Options, sized_as: Structure | None = None
+) -> "ChainModel":
     from hornsim.chain.model import ChainModel
 
     check_problem(structure, frequencies, options)
-    return ChainModel(structure, float(frequencies[-1]), options, sized_as, is_adaptive)
-
-
-def _through_circuits(found: Scattering, between: Between, workers: Workers | None) -> Between:
-    """The search sees the feed's own ports, so each peak is solved again with the loads and networks on them."""
-    peaks = {*between.resonances, *([between.worst] if between.worst else [])}
-    if not peaks:
-        return between
-    again = scatter(found.structure, np.unique([peak.hertz for peak in peaks]), found.options, workers)
-    reflections = dict(zip(again.frequencies.tolist(), again.reflections.tolist(), strict=True))
-
-    def connected(peak: Resonance) -> Resonance:
-        return peak._replace(reflection=reflections[peak.hertz])
-
-    worst = max(map(connected, peaks), key=lambda peak: peak.reflection)
-    is_worst = worst.reflection > found.reflections.max()
-    return Between(tuple(map(connected, between.resonances)), between.too_narrow, worst if is_worst else None)
+    return ChainModel(structure, float(frequencies[-1]), options, sized_as)

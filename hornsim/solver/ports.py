@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,14 @@ from hornsim.waveguide.names import DEFAULT_MODE, ModeName, parse_mode
 from hornsim.wording import setting
 
 _MOST_OFFERED = 6  # modes, in a message
+
+
+class CutOff(NamedTuple):
+    """The parts of a message about frequencies at which no drive propagates."""
+
+    fault: str
+    cure: str  # for a refusal; it may be empty
+    offer: str  # of other modes; it may be empty
 
 
 def port_regions(structure: Structure) -> tuple[Region, ...]:
@@ -61,29 +70,59 @@ def driven_ports(
     structure: Structure, frequencies: RealArray, port: int | None, mode: str = DEFAULT_MODE
 ) -> tuple[RealArray, IntArray]:
     """The frequencies at which `mode` can enter, and the input port that it enters by at each."""
-    inputs = len(structure.inlet)
+    check_input_port(port, len(structure.inlet), ", from the axis outward")
     name = parse_mode(mode)
-    if port is not None and not 1 <= port <= inputs:
-        have = "only port 1" if inputs == 1 else f"ports 1 to {inputs}, from the axis outward"
-        raise InputError(f"port {port} is not an input port; the input has {have}")
-    allowed = list(range(inputs)) if port is None else [port - 1]
-    regions = [structure.inlet[n] for n in allowed]
-    cutoffs = np.array([cutoff_hz(region, name) for region in regions])
-    alive = frequencies[:, None] > cutoffs
+    regions = {n: region for n, region in enumerate(structure.inlet, 1) if port in (None, n)}
+
+    def explain(drive: Wave, dead: RealArray) -> CutOff:
+        offer = _offer([*regions.values()], float(dead[0])) or _offer([*regions.values()], float(dead[-1]))
+        fault = _fault(name, drive, regions[drive.port], dead)
+        if math.isinf(drive.cutoff_hz):
+            return CutOff(fault, "" if offer else "no other mode propagates there, so raise the frequency", offer)
+        return CutOff(fault, "raise the frequency, widen the first section, or check the units", offer)
+
+    drives = [Wave(n, str(name), cutoff_hz(region, name)) for n, region in regions.items()]
+    return entering_ports(drives, frequencies, explain)
+
+
+def entering_ports(
+    drives: Sequence[Wave], frequencies: RealArray, explain: Callable[[Wave, RealArray], CutOff]
+) -> tuple[RealArray, IntArray]:
+    """The frequencies at which one of the drives propagates, and the port of the first that does at each.
+
+    The rest are skipped with a warning, or refused if they are all. `explain` takes them and the lowest drive.
+    """
+    alive = frequencies[:, None] > [drive.cutoff_hz for drive in drives]
     usable = alive.any(axis=1)
     if not usable.all():
-        best = int(cutoffs.argmin())
-        dead = frequencies[~usable]
-        fault = _fault(name, allowed[best] + 1, regions[best], float(cutoffs[best]), dead)
-        offer = _offer(regions, float(dead[0])) or _offer(regions, float(dead[-1]))
-        if usable.any():
-            warn(f"{fault}, and skipped" + (offer and f"; {offer}"))
-        elif math.isinf(cutoffs[best]):
-            raise InputError(f"{fault}; {offer or 'no other mode propagates there, so raise the frequency'}")
-        else:
-            cure = "raise the frequency, widen the first section, or check the units"
-            raise InputError(f"{fault}; {cure}" + (offer and f"; {offer}"))
-    return frequencies[usable], np.array(allowed)[alive[usable].argmax(axis=1)] + 1
+        fault, cure, offer = explain(min(drives, key=lambda drive: drive.cutoff_hz), frequencies[~usable])
+        if not usable.any():
+            raise InputError("; ".join(filter(None, [fault, cure, offer])))
+        warn("; ".join(filter(None, [f"{fault}, and skipped", offer])))
+    return frequencies[usable], np.array([drive.port for drive in drives])[alive[usable].argmax(axis=1)]
+
+
+def check_input_port(port: int | None, inputs: int, numbering: str = "") -> None:
+    """Refuses a port that is not among so many inputs."""
+    if port is not None and not 1 <= port <= inputs:
+        have = "only port 1" if inputs == 1 else f"ports 1 to {inputs}{numbering}"
+        raise InputError(f"port {port} is not an input port; the input has {have}")
+
+
+def below_cutoff(drive: Wave, dead: RealArray) -> str:
+    """Says that some rising frequencies are too low for a drive."""
+    which = f"{len(dead)} frequencies up to {dead[-1] / 1e9:.6g} GHz are"
+    which = f"{dead[0] / 1e9:.6g} GHz is" if len(dead) == 1 else which
+    return f"{which} below the {drive.mode} cutoff of input port {drive.port}, {drive.cutoff_hz / 1e9:.6g} GHz"
+
+
+def offer_of(modes: Iterable[str], hertz: float) -> str:
+    """Offers the first few of the modes that propagate at a frequency. With none it is empty."""
+    names = list(dict.fromkeys(modes))
+    choices = ", ".join(setting("mode", name) for name in names[:_MOST_OFFERED])
+    if len(names) > _MOST_OFFERED:
+        choices += ", ..."
+    return choices and f"what does propagate at {hertz / 1e9:.6g} GHz can be driven with {choices}"
 
 
 def _per_hz(region: Region) -> float:
@@ -96,23 +135,14 @@ def _waves_below(port: int, region: Region, hertz: float, order: int) -> list[Wa
     return [Wave(port, name, cutoff) for cutoff, name in pairs if cutoff < hertz]
 
 
-def _fault(mode: ModeName, port: int, region: Region, cutoff: float, dead: RealArray) -> str:
-    if math.isinf(cutoff) and mode.is_te:
-        return f"{mode} is a mode of a rectangular guide, and input port {port} is round"
-    if math.isinf(cutoff):
-        return f"{mode} needs a centre conductor, and input port {port} (radius {region.outer:g} mm) has none"
-    which = f"{len(dead)} frequencies up to {dead[-1] / 1e9:.6g} GHz are"
-    which = f"{dead[0] / 1e9:.6g} GHz is" if len(dead) == 1 else which
+def _fault(mode: ModeName, drive: Wave, region: Region, dead: RealArray) -> str:
+    if math.isinf(drive.cutoff_hz) and mode.is_te:
+        return f"{mode} is a mode of a rectangular guide, and input port {drive.port} is round"
+    if math.isinf(drive.cutoff_hz):
+        return f"{mode} needs a centre conductor, and input port {drive.port} (radius {region.outer:g} mm) has none"
     radii = f"radii {region.inner:g} to {region.outer:g}" if region.inner else f"radius {region.outer:g}"
-    return f"{which} below the {mode} cutoff of input port {port}, {cutoff / 1e9:.6g} GHz ({radii} mm)"
+    return f"{below_cutoff(drive, dead)} ({radii} mm)"
 
 
 def _offer(regions: Sequence[Region], hertz: float) -> str:
-    """The lowest modes that could be driven instead, or nothing."""
-    names = list(dict.fromkeys(wave.mode for wave in propagating_modes(regions, hertz, _MOST_OFFERED + 1)))
-    if not names:
-        return ""
-    choices = ", ".join(setting("mode", name) for name in names[:_MOST_OFFERED])
-    if len(names) > _MOST_OFFERED:
-        choices += ", ..."
-    return f"what does propagate at {hertz / 1e9:.6g} GHz can be driven with {choices}"
+    return offer_of((wave.mode for wave in propagating_modes(regions, hertz, _MOST_OFFERED + 1)), hertz)

@@ -6,7 +6,7 @@ from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.geometry.structure import Structure
 from hornsim.solver.ports import port_waves
-from hornsim.solver.scattering import Between, ChainPorts, Options, Scattering, Wave
+from hornsim.solver.scattering import Between, ChainPorts, Options, Scattering, Wave, covered_columns
 from hornsim.solver.system.port_modes import PortModes
 from hornsim.solver.system.responses import Responses
 from hornsim.waveguide.series import radiated_power
@@ -46,7 +46,7 @@ class RunningResults:
         self.error = np.full(len(frequencies), np.inf)
         self.dissipated = np.zeros(len(frequencies))
         self.radiation = np.zeros((len(frequencies), 2 * len(self._orders), 0), complex)
-        self._reflections = np.zeros(len(frequencies))
+        self.is_covered = covered_columns([self.waves[n] for n in self.driven], frequencies, ports, chain)
         self._cutoffs = np.array([wave.cutoff_hz for wave in self.waves])
         self._drive_of_port = np.array([n for n, index in enumerate(self.driven) if is_drive[index]])
 
@@ -54,6 +54,10 @@ class RunningResults:
         """Which of a network's port modes are driven."""
         places = self._places(modes)[list(self.driven)]
         return places[places >= 0]
+
+    def columns(self, modes: PortModes) -> IntArray:
+        """Which of the driven waves are among a network's port modes."""
+        return np.flatnonzero(self._places(modes)[list(self.driven)] >= 0)
 
     def drives(self, modes: PortModes, k: RealArray) -> IntArray:
         """(F,) the port mode by which the wave enters, at any wavenumbers above the lowest of the solve."""
@@ -64,8 +68,9 @@ class RunningResults:
         return self._places(modes)[inputs[alive.argmax(axis=1)]]
 
     def reflections(self) -> RealArray:
-        """(F,) |S11| of the driven port, as the network has it: without what `_connected` adds."""
-        return self._reflections
+        """(F,) |S11| of the driven port."""
+        drive = self._drive_of_port[self.ports - 1]
+        return np.abs(self.s[np.arange(len(drive)), np.array(self.driven)[drive], drive])
 
     def store(self, modes: PortModes, rows: IntArray, responses: Responses) -> RealArray:
         """Writes the frequencies in `rows`, and gives the largest change that this made at each.
@@ -74,7 +79,7 @@ class RunningResults:
         """
         places = self._places(modes)
         present = np.flatnonzero(places >= 0)
-        columns = np.flatnonzero(places[list(self.driven)] >= 0)
+        columns = self.columns(modes)
         sources = self.sources(modes)
         # From each port's junction to its reference plane. A wave that is cut off is given as 0.
         alive = self.frequencies[rows, None] > self._cutoffs[present]
@@ -88,9 +93,8 @@ class RunningResults:
 
         each = np.arange(len(rows))
         drive = self._drive_of_port[self.ports[rows] - 1]
-        self._reflections[rows] = np.abs(s[each, np.array(self.driven)[drive], drive])
         connected, incident = self._connected(modes, rows, s, drive)
-        change = np.abs(connected - self.s[rows]).max(axis=(1, 2))
+        change = (np.abs(connected - self.s[rows]).max(axis=1) * self.is_covered[rows]).max(axis=1)
         self.s[rows] = connected
         lost = 1 - _power(connected[each, :, drive])
         if self.structure.outside is not None:

@@ -1,5 +1,6 @@
 """What a solve is asked for, and what it gives."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -71,6 +72,16 @@ class ChainPorts(NamedTuple):
     preferred: tuple[int, ...]  # the inputs that can be driven: with none named, the first whose drive propagates
     drives: tuple[str, ...]  # the driven mode of each port, such as TE10 or TEM
     harmonics: tuple[Harmonic, ...]  # all that can leave by the mouth
+    tops_hz: tuple[float, ...]  # of each port's own band: above it, `error` leaves out its column unless it is driven
+
+
+def covered_columns(
+    driven: Sequence[Wave], frequencies: RealArray, ports: IntArray, chain: ChainPorts | None
+) -> BoolArray:
+    """(F, D) whether `error` covers the column of each of the `driven` waves, with these ports driven."""
+    own = np.array([wave.port for wave in driven])
+    tops = np.array(chain.tops_hz)[own - 1] if chain else np.inf
+    return (own == ports[:, None]) | (frequencies[:, None] < tops)
 
 
 @dataclass(frozen=True)
@@ -117,6 +128,11 @@ class Scattering:
         columns = np.flatnonzero([self.waves[n].mode == drives[self.waves[n].port - 1] for n in self.driven])
         column = columns[self.port - 1]
         return np.abs(self.s[np.arange(len(column)), np.array(self.driven)[column], column])
+
+    @property
+    def is_covered(self) -> BoolArray:
+        """(F, D) whether `error` covers a column of `s`. It does but for an idle flange far above its own band."""
+        return covered_columns([self.waves[n] for n in self.driven], self.frequencies, self.port, self.chain)
 
     @property
     def propagating(self) -> BoolArray:

@@ -149,7 +149,7 @@ def test_a_q_of_millions_is_found_in_a_long_feed_though_no_probe_is_near_it():
 
 
 def test_a_faint_resonance_that_a_single_solve_does_not_bear_out_is_set_apart(monkeypatch):
-    monkeypatch.setattr("hornsim.solver.solve._SHOWN_SHARE", 1.1)  # more than any solve can show
+    monkeypatch.setattr("hornsim.solver.solve.SHOWN_SHARE", 1.1)  # more than any solve can show
     found = between(hidden_cavity(11), 8e9, 10e9, 3, tol=0.1)
     assert (found.resonances, len(found.too_narrow)) == ((), 1)
     assert found.worst is None or found.worst.reflection < 0.5

@@ -28,7 +28,7 @@ from hornsim.solver.scattering import Options, Scattering
 from hornsim.solver.sensitivity.changes import write_waves
 from hornsim.solver.setup import Problem
 from hornsim.solver.system.network import Excitation, Network
-from hornsim.solver.system.responses import ProbedResponses
+from hornsim.solver.system.responses import ProbedResponses, Responses
 from hornsim.waveguide.names import Harmonic
 from hornsim.workers.base import Workers
 
@@ -86,7 +86,7 @@ class FirstOrder:
         second_order = np.zeros(len(record.k))
         for batch in self._batches:
             responses, second_order[batch.rows] = batch.at(np.concatenate([shares.real, shares.imag]))
-            write_waves(record, batch.network.modes, batch.rows, responses.to_ports.plus(responses.to_probes))
+            write_waves(record, batch.network.modes, batch.rows, responses)
         return Prediction(record.finished(), second_order)
 
 
@@ -122,8 +122,8 @@ class _Batch:
             found = known.responses(free, known.matrix @ free).without_probes()
             return ProbedResponses(found, found.take(sources=slice(0)))
 
-        self._behind = RoundOrders.compose(orders, Excitation(k, loads, sources), respond)
-        currents = network.joined(self._excitation, self._behind).currents
+        self._behind = RoundOrders.compose(orders, Excitation(k, loads, sources), respond).to_ports
+        currents = network.joined(k, driven, self._behind).currents
         fields: dict[Hashable, OrderFields] = {}
         for harmonic, span in zip(orders.carried, orders.spans, strict=False):
             own = (sources >= span.start) & (sources < span.stop)
@@ -151,8 +151,8 @@ class _Batch:
             self._harmonics.append(_Harmonic(without_fields, by_pattern, known.transfer(loads[:, span])))
         self._rotations = {order: known.rotation().matrix for order, known in by_order.items()}
 
-    def at(self, shares: RealArray) -> tuple[ProbedResponses, RealArray]:
-        """The responses as drawn and, as if to probes, their change. With them comes `Prediction.second_order`."""
+    def at(self, shares: RealArray) -> tuple[Responses, RealArray]:
+        """The responses with these shares of the deviations. With them comes `Prediction.second_order`."""
         parts = []
         reflected: ComplexArray | float = 0.0
         for known, by_pattern, transfer in self._harmonics:
@@ -164,6 +164,8 @@ class _Batch:
         def padded(change: ComplexArray, drawn: ComplexArray) -> ComplexArray:
             return np.pad(change, [(0, 0), (0, drawn.shape[1] - change.shape[1]), (0, 0)])  # for the throat's harmonics
 
-        behind = self._behind._replace(to_probes=stacked(parts).apply(padded, self._behind.to_ports))
-        admittances = self._excitation.terminations[:, self._excitation.sources].real
-        return self.network.joined(self._excitation, behind).responses, np.abs(2 * admittances * reflected).max(axis=1)
+        changes = stacked(parts).apply(padded, self._behind)
+        k, admittances, driven, *_ = self._excitation
+        both = self.network.joined(k, driven, self._behind.apply(lambda *each: np.concatenate(each, axis=2), changes))
+        found = both.responses.apply(lambda values: values[..., : len(driven)] + values[..., len(driven) :])
+        return found, np.abs(2 * admittances[:, driven].real * reflected).max(axis=1)

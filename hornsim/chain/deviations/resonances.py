@@ -22,7 +22,7 @@ from hornsim.progress import report
 from hornsim.solver.blocks.levels import LEVELS, Level, first_level
 from hornsim.solver.scattering import SweepEnds
 from hornsim.solver.setup import Problem
-from hornsim.solver.sweep.bands import band_across, joined, share_out
+from hornsim.solver.sweep.bands import band_across, searched_spans, share_out
 from hornsim.solver.sweep.sub_band import round_trip
 from hornsim.solver.system.network import Network
 
@@ -60,7 +60,7 @@ def other_resonances(
 
     A transition counts as a matched guide.
     """
-    spans = joined((SweepEnds(low * WAVENUMBER_PER_HZ, high * WAVENUMBER_PER_HZ) for low, high in sweeps), 0.0)
+    spans = searched_spans(sweeps, 0.0)
     coarse, fine = LEVELS[first_level(tol) - 1 :][:2]
     orders = sorted({abs(driven + step) for step in _STEPS} - {driven})
     tasks = [(order, span) for order in orders for share in share_out(np.empty(0), spans) for span in share.searched]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.numerics.matrix_rational import MatrixRational
 from hornsim.numerics.rational import Rational
 from hornsim.numerics.sorted_values import distinct
@@ -33,6 +33,16 @@ _SAME_POLE = 0.3  # half-widths: two estimates so near are of one pole
 _SAME_CREST = 2e-4  # in |S11|: the fits of a search agree to half of this
 _BORROWED = 0.25  # a crest that owes this share of its height to a sharper resonance is that one's skirt
 _FAINTEST = 1e-9  # a residue in S11, over k. The fits' spurious poles are fainter, and no solve would show one so faint
+_SURE_BUILD_UP = 2.0  # echoes that add so many times the wave that they come from are a resonance, however broad
+
+Reflection = Callable[[RealArray], ComplexArray]  # (F,) wavenumbers to S11, and further columns that have its poles
+
+
+class FittedPoles(NamedTuple):
+    """Where a search starts from."""
+
+    poles: ComplexArray
+    apart: RealArray  # how far each is from that of a second fit
 
 
 class Peak(NamedTuple):
@@ -85,23 +95,56 @@ class _FittedReflection:
 def fitted_peaks(sampler: AdaptiveSampler, drives: Callable[[RealArray], IntArray], path: float) -> list[Peak]:
     """The resonances in and just beyond a searched sub-band, and its highest ripple. `path` is the `round_trip`."""
     assert sampler.fit is not None
-    fit, other_fit = sampler.fit.among_sources()
-    reflection = _FittedReflection(fit, sampler.loads, drives)
-    low, high = sampler.sub_band.span
-    reach = SweepEnds(low - _OVERLAP * (high - low), high + _OVERLAP * (high - low))
-    fitted_poles, apart = _narrow_poles(fit, other_fit, reach, path)
-    scan = _scan(sampler, fitted_poles)
+    first, second = (_FittedReflection(fit, sampler.loads, drives) for fit in sampler.fit.among_sources)
+    fitted = _narrow_poles(sampler, path)
+    scan = scan_of(sampler.solved, fitted.poles, _near_cutoffs(sampler))
+    return peaks_of(first, second, scan, fitted, path, has_echoes=False)
+
+
+def matched_poles(sampler: AdaptiveSampler, path: float) -> FittedPoles:
+    """The narrow poles of a searched sub-band's fit, and those that it gains when its near modes are matched.
+
+    Each is made as wide as its residue at the ports, which is about how far a reflection there can move it.
+    """
+    assert sampler.fit is not None
+    fit = sampler.fit.among_sources[0]
+    loads = sampler.loads
+    poles, apart = _narrow_poles(sampler, path)
+    if loads.near.any():
+        reflection = _FittedReflection(fit, loads, lambda k: np.full(len(k), loads.sources[0]))
+        scan = scan_of(sampler.solved, poles, _near_cutoffs(sampler))
+        seeds = _crests(np.abs(reflection(scan)[:, 1:]).sum(axis=1))
+        trapped = close_in(reflection, scan[seeds], np.gradient(scan)[seeds], _with_overlap(scan), _ROUNDS)
+        gained = trapped.pole[trapped.found & (trapped.half_width * path < _RIPPLE_RADIANS)]
+        widths = np.abs(gained.imag)[:, None]
+        gained = gained[~(np.abs(gained[:, None] - poles) < _SAME_POLE * widths).any(axis=1)]
+        poles, apart = np.append(poles, gained), np.append(apart, np.zeros(len(gained)))
+    scales = loads.wave_scales(poles.real)[:, loads.sources]
+    residues = np.abs(_residues(fit, poles) * scales[:, :, None] * scales[:, None]).max(axis=(1, 2))
+    return FittedPoles(poles.real + 1j * np.maximum(np.abs(poles.imag), residues), apart)
+
+
+def peaks_of(
+    reflection: Reflection, other: Reflection, scan: RealArray, fitted: FittedPoles, path: float, has_echoes: bool
+) -> list[Peak]:
+    """The resonances in and just beyond a `scan_of` a fit, and its highest ripple. `other` is the second fit.
+
+    If it `has_echoes`, the further columns of a reflection are what the echoes of a unit wave add to it.
+    """
     sizes = np.abs(reflection(scan))
     crests = _crests(sizes[:, 0])
-    seeds = np.concatenate([crests, _crests(sizes[:, 1:].sum(axis=1))])
-    centres = np.concatenate([fitted_poles.real, scan[seeds]])
-    spreads = np.concatenate([np.abs(fitted_poles.imag), np.gradient(scan)[seeds]])
-    peaks = _resonances(close_in(reflection, centres, spreads, reach, _ROUNDS), fitted_poles, apart, path)
+    further = sizes[:, 1:].sum(axis=1)
+    seeds = np.concatenate([crests, _crests(further)])
+    centres = np.concatenate([fitted.poles.real, scan[seeds]])
+    spreads = np.concatenate([np.abs(fitted.poles.imag), np.gradient(scan)[seeds]])
+    poles = close_in(reflection, centres, spreads, _with_overlap(scan), _ROUNDS)
+    is_sure = has_echoes & (poles.strength > _SURE_BUILD_UP * poles.half_width)
+    peaks = _resonances(poles, is_sure, fitted, path)
     peaks = _on_crests(reflection, peaks) if peaks else []
 
     ripples = [n for n in crests if not any(p.pole and abs(scan[n] - p.k) < abs(p.pole.imag) for p in peaks)]
     if ripples:  # beside a spurious pole only one of the fits has a crest
-        others = np.abs(_FittedReflection(other_fit, sampler.loads, drives)(scan[ripples])[:, 0])
+        others = np.abs(other(scan[ripples])[:, 0])
         ripples = [n for n, size in zip(ripples, others, strict=True) if sizes[n, 0] - size < _SAME_CREST]
     if ripples:
         highest = max(ripples, key=lambda n: sizes[n, 0])
@@ -122,47 +165,60 @@ def without_repeats(peaks: list[Peak]) -> list[Peak]:
     return sorted((peak for peak, repeat in zip(peaks, repeats, strict=True) if not repeat), key=lambda peak: peak.k)
 
 
-def _narrow_poles(
-    fit: Rational | MatrixRational, other_fit: Rational | MatrixRational, reach: SweepEnds, path: float
-) -> tuple[ComplexArray, RealArray]:
+def scan_of(samples: RealArray, poles: ComplexArray, cutoffs: RealArray) -> RealArray:
+    """The wavenumbers at which a fit is searched for crests: between its samples, and round poles and cutoffs."""
+    samples = np.sort(samples)
+    parts = [
+        samples[:-1, None] + np.diff(samples)[:, None] * _SCAN,
+        poles.real[:, None] + np.abs(poles.imag)[:, None] * _ROUND_POLE,
+        cutoffs[:, None] * (1 + _ROUND_CUTOFF),
+        samples[-1:],
+    ]
+    scan = distinct(np.concatenate([part.ravel() for part in parts]))
+    return scan[(scan >= samples[0]) & (scan <= samples[-1])]
+
+
+def _narrow_poles(sampler: AdaptiveSampler, path: float) -> FittedPoles:
     """The narrow poles of the first fit, the surest first, and how far each is from the second fit's.
 
     A spurious pole is somewhere else in each fit, and so faint that they agree all the same.
     """
+    assert sampler.fit is not None
+    fit, other_fit = sampler.fit.among_sources
+    reach = _with_overlap(sampler.solved)
     poles = fit.poles()
     poles = poles[(poles.real > reach.low) & (poles.real < reach.high) & (abs(poles.imag) * 2 * _LEAST_Q < poles.real)]
     apart = other_fit.from_poles(poles)
     widths = np.abs(poles.imag)
-    step = _RESIDUE_STEP * poles.real
-    residues = np.abs(fit(poles + step) - fit(poles - step)).max(axis=(1, 2)) * step / 2
+    residues = np.abs(_residues(fit, poles)).max(axis=(1, 2))
     may_be_real = (widths * path < _RIPPLE_RADIANS) & (residues > FAINTEST_SKIRT * apart)
     kept = np.flatnonzero(may_be_real | (apart < _SAME_POLE * widths))
     kept = kept[np.argsort(apart[kept])]
-    return poles[kept], apart[kept]
+    return FittedPoles(poles[kept], apart[kept])
 
 
-def _scan(sampler: AdaptiveSampler, poles: ComplexArray) -> RealArray:
-    """The wavenumbers at which the fit is searched for crests: between the samples, and round poles and cutoffs."""
-    solved = np.sort(sampler.solved)
+def _residues(fit: Rational | MatrixRational, poles: ComplexArray) -> ComplexArray:
+    step = _RESIDUE_STEP * poles.real
+    return np.asarray((fit(poles + step) - fit(poles - step)) * step[:, None, None] / 2, complex)
+
+
+def _with_overlap(k: RealArray) -> SweepEnds:
+    overlap = _OVERLAP * np.ptp(k)
+    return SweepEnds(k.min() - overlap, k.max() + overlap)
+
+
+def _near_cutoffs(sampler: AdaptiveSampler) -> RealArray:
     modes = sampler.loads.modes
-    low, high = sampler.sub_band.span
-    cutoffs = (modes.cutoffs / np.sqrt(modes.eps_r))[sampler.loads.near]
-    parts = [
-        solved[:-1, None] + np.diff(solved)[:, None] * _SCAN,
-        poles.real[:, None] + np.abs(poles.imag)[:, None] * _ROUND_POLE,
-        cutoffs[:, None] * (1 + _ROUND_CUTOFF),
-        solved[-1:],
-    ]
-    scan = distinct(np.concatenate([part.ravel() for part in parts]))
-    return scan[(scan >= low) & (scan <= high)]
+    return (modes.cutoffs / np.sqrt(modes.eps_r))[sampler.loads.near]
 
 
 def _crests(values: RealArray) -> IntArray:
     return 1 + np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:]))
 
 
-def _resonances(poles: LocalPoles, fitted: ComplexArray, apart: RealArray, path: float) -> list[Peak]:
-    """The peaks of the poles that are real. `fitted` are the first fit's own, each so far `apart` from the other's."""
+def _resonances(poles: LocalPoles, is_sure: BoolArray, fitted: FittedPoles, path: float) -> list[Peak]:
+    """The peaks of the poles that are real. A broad one must be sure, or one of the fit's own."""
+    apart = fitted.apart
     peaks = []
     for n, (k, s11) in enumerate(zip(*poles.peaks(), strict=True)):
         pole = complex(poles.pole[n])
@@ -170,8 +226,8 @@ def _resonances(poles: LocalPoles, fitted: ComplexArray, apart: RealArray, path:
         residue = abs(poles.residue[n])
         if not poles.found[n] or residue < _FAINTEST * k or 2 * _LEAST_Q * width > k:
             continue
-        same = np.flatnonzero(np.abs(fitted - pole) < _SAME_POLE * width)
-        if width * path > _RIPPLE_RADIANS and not same.size:
+        same = np.flatnonzero(np.abs(fitted.poles - pole) < _SAME_POLE * width)
+        if width * path > _RIPPLE_RADIANS and not same.size and not is_sure[n]:
             continue
         # The seeds start with the fit's own poles, and the true loads may have moved those.
         uncertainty = float(apart[same[0]] if same.size else apart[n] if n < len(apart) else 0.0)
@@ -181,7 +237,7 @@ def _resonances(poles: LocalPoles, fitted: ComplexArray, apart: RealArray, path:
     return without_repeats(peaks)
 
 
-def _on_crests(reflection: _FittedReflection, peaks: list[Peak]) -> list[Peak]:
+def _on_crests(reflection: Reflection, peaks: list[Peak]) -> list[Peak]:
     """Moves each peak onto the fit's crest, and drops those that have none, as happens where resonances overlap."""
     poles, residues = np.array([(peak.pole, peak.residue) for peak in peaks], complex).T
     widths = np.abs(poles.imag)

@@ -2,30 +2,26 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.arrays import ComplexArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.errors import OutOfReach
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.record import RunningResults
-from hornsim.solver.resonances.peaks import Peak, fitted_peaks, without_repeats
+from hornsim.solver.resonances.peaks import Peak, without_repeats
 from hornsim.solver.resonances.poles import close_in
 from hornsim.solver.scattering import Between, Resonance, SweepEnds
-from hornsim.solver.sweep.sub_band import round_trip
-from hornsim.solver.sweep.sweeper import Sweeper
-from hornsim.solver.system.network import SweptNetwork
 
 _WORSE = 10 ** (3 / 20)  # 3 dB: a resonance is listed if it raises the reflection so many times
 _MARGIN = 0.85  # a peak is followed if the first level puts it at this share of what would count
 _LEAST_REFLECTION = 1e-4  # 80 dB: no level is sure of less
 _LEAST_OWN_SHARE = 0.1  # of the reflection on its crest: 0.8 dB
-_ERROR_RATIO = 3.0  # how many times a level cuts the error, at the least
+ERROR_RATIO = 3.0  # how many times a level cuts the error, at the least
 _USUAL_GAIN = 6.0  # and as a rule
-_SETTLED = 0.3  # half-widths: so far off its peak, a resonance is 0.4 dB down
+SETTLED = 0.3  # half-widths: so far off its peak, a resonance is 0.4 dB down
 _NUDGE = 0.5  # half-widths: one value on the crest places a pole that has moved no further
 _FIRST_SHIFT = 1e-4  # over k: about how far the second level moves a pole
 _ROOM = 2e-3  # over k: a level's band reaches this far past the poles that it is for
@@ -33,6 +29,20 @@ _ROUNDS = 6  # of closing in on a pole by true solves
 # A single solve goes past its second level only if a resonance's skirt tells the first two apart. It must, if
 # the pole's strength over its shift between them is this many tolerances. A fainter one is put to the test.
 _SURELY_SEEN = 5.0
+SHOWN_SHARE = 0.9  # of a resonance's reflection, in a solve at its frequency alone: 1 dB
+
+
+class RefinedFeed(Protocol):
+    """What a search solves, at one level after another."""
+
+    def refine(self, peaks: Sequence[Peak], span: SweepEnds, number: int) -> None:
+        """Goes on to a level, across a span that holds these peaks. It raises OutOfReach if memory is short."""
+
+    def waves(self, k: RealArray, is_single: bool = False) -> ComplexArray:
+        """S11, then every wave at the ports. They are smooth in k, unless each value `is_single` and stands alone."""
+
+    def lag(self, peaks: Sequence[Peak]) -> RealArray:
+        """The error in each peak's wavenumber, from whatever has not gone on to that level."""
 
 
 class _FollowedPeak(NamedTuple):
@@ -61,35 +71,22 @@ class _FollowedPeak(NamedTuple):
 
 
 class ResonanceSearch:
-    """One solve's search. `network_for` sets up a level across a span of wavenumbers."""
+    """One solve's search across some spans of wavenumber, in a feed whose `round_trip` is `path`."""
 
-    def __init__(
-        self,
-        record: RunningResults,
-        sweeper: Sweeper,
-        network_for: Callable[[SweepEnds, int], SweptNetwork],
-        spans: Sequence[SweepEnds],
-    ) -> None:
+    def __init__(self, record: RunningResults, spans: Sequence[SweepEnds], path: float) -> None:
         self._record = record
-        self._sweeper = sweeper
-        self._network_for = network_for
         self._spans = spans
-        self._path = round_trip(record.structure)
+        self._path = path
         self._followed: list[_FollowedPeak] = []
 
-    def fitted_peaks(self, network: SweptNetwork) -> list[Peak]:
-        """The peaks in the fits of the sweep that has just been made with this network."""
-        drives = partial(self._record.drives, network.modes)
-        return without_repeats([p for each in self._sweeper.searched for p in fitted_peaks(each, drives, self._path)])
-
-    def follow(self, peaks: list[Peak], band: SweepEnds, number: int) -> None:
+    def follow(self, feed: RefinedFeed, peaks: list[Peak], band: SweepEnds, number: int) -> None:
         """Takes those that matter among one band's peaks from level `number` upwards. Its points must be solved."""
         pending = [_FollowedPeak(peak, _FIRST_SHIFT * peak.k, math.nan) for peak in self._that_matter(peaks)]
         step = 1
         span = band
         while pending:
             try:
-                latest = self._at_level(pending, span, number + step, step)
+                latest = _at_level(feed, pending, span, number + step, step)
             except OutOfReach:
                 break
             number += step
@@ -97,7 +94,7 @@ class ResonanceSearch:
             self._followed += [one for one in latest if not self._is_unsettled(one)]
             if not pending or number == len(LEVELS):
                 break
-            excess = max(one.error / (_SETTLED * one.half_width) for one in pending)
+            excess = max(one.error / (SETTLED * one.half_width) for one in pending)
             step = min(max(1, math.ceil(math.log(excess, _USUAL_GAIN))), 2, len(LEVELS) - number)
             room = max(_ROOM * band.high, *(4 * one.error for one in pending))
             span = SweepEnds(
@@ -121,7 +118,7 @@ class ResonanceSearch:
             is_worst = found.reflection > (worst.reflection if worst else points.max())
             if not is_listed and not is_worst:
                 continue
-            is_sure = one.error <= _SETTLED * one.half_width and not one.skirt < _SURELY_SEEN * tol
+            is_sure = one.error <= SETTLED * one.half_width and not one.skirt < _SURELY_SEEN * tol
             is_confirmed = is_sure or shows_alone(found)
             if is_listed:
                 (listed if is_confirmed else too_narrow).append(found)
@@ -130,7 +127,7 @@ class ResonanceSearch:
         return Between(tuple(listed), tuple(too_narrow), worst)
 
     def _is_unsettled(self, one: _FollowedPeak) -> bool:
-        if one.error <= _SETTLED * one.half_width:
+        if one.error <= SETTLED * one.half_width:
             return False
         points = self._record.reflections()
         return one.peak.reflection > _MARGIN * min(_WORSE * self._baseline(one.peak, points), points.max())
@@ -155,43 +152,37 @@ class ResonanceSearch:
         rest = [p for p in peaks if p not in wanted and p.reflection > points.max() + _LEAST_REFLECTION]
         return without_repeats(wanted + sorted(rest, key=lambda peak: peak.reflection)[-1:])
 
-    def _at_level(self, pending: list[_FollowedPeak], span: SweepEnds, number: int, step: int) -> list[_FollowedPeak]:
-        """The peaks at a higher level. One value places a peak that has hardly moved, and true solves find the rest."""
-        network = self._network_for(span, number)
-        richardson_divisor = _ERROR_RATIO**step - 1
-        responses = partial(self._waves, self._sweeper.solve, network)
-        on_crests = self._waves(self._sweeper.recall, network, np.array([one.peak.k for one in pending]))
-        latest = []
-        lost = []
-        for one, s11 in zip(pending, on_crests[:, 0], strict=True):
-            moved = _nudged(one.peak, complex(s11))
-            if moved is None:
-                lost.append(one)
-            else:
-                skirt = math.inf if math.isnan(one.skirt) else one.skirt
-                latest.append(_FollowedPeak(moved, abs(moved.k - one.peak.k) / richardson_divisor, skirt))
-        before = np.array([one.peak.pole for one in lost], complex).real
-        spreads = np.array([max(one.half_width, one.error, one.peak.uncertainty) for one in lost])
-        poles = close_in(responses, before, spreads, span, _ROUNDS)
-        crests = np.clip(poles.peaks()[0], *span)
-        for n, (one, k, s11) in enumerate(zip(lost, crests, responses(crests)[:, 0] if lost else [], strict=True)):
-            # Where the fit's pole was spurious, the samples lead to a ripple or to some other pole.
-            if poles.found[n] and poles.half_width[n] < 3 * (one.half_width + one.peak.uncertainty) + spreads[n]:
-                shift = float(abs(poles.pole[n].real - before[n])) + math.ulp(k)
-                skirt = float(poles.strength[n]) / shift if math.isnan(one.skirt) else one.skirt
-                peak = Peak(float(k), complex(s11), complex(poles.pole[n]), complex(poles.residue[n]))
-                latest.append(_FollowedPeak(peak, shift / richardson_divisor, skirt))
-        return sorted(latest, key=lambda one: one.peak.k)
 
-    def _waves(
-        self, solve: Callable[[SweptNetwork, RealArray, IntArray], ComplexArray], network: SweptNetwork, k: RealArray
-    ) -> ComplexArray:
-        """S11, then every wave at the ports."""
-        sources = np.sort(self._record.sources(network.modes))
-        drive = self._record.drives(network.modes, k)
-        waves = solve(network, k, sources)
-        s11 = waves[np.arange(len(k)), drive, np.searchsorted(sources, drive)] - 1
-        return np.column_stack([s11, waves.reshape(len(k), -1)])
+def _at_level(
+    feed: RefinedFeed, pending: list[_FollowedPeak], span: SweepEnds, number: int, step: int
+) -> list[_FollowedPeak]:
+    """The peaks at a higher level. One value places a peak that has hardly moved, and true solves find the rest."""
+    feed.refine([one.peak for one in pending], span, number)
+    richardson_divisor = ERROR_RATIO**step - 1
+    on_crests = feed.waves(np.array([one.peak.k for one in pending]), is_single=True)
+    latest = []
+    lost = []
+    for one, s11 in zip(pending, on_crests[:, 0], strict=True):
+        moved = _nudged(one.peak, complex(s11))
+        if moved is None:
+            lost.append(one)
+        else:
+            skirt = math.inf if math.isnan(one.skirt) else one.skirt
+            latest.append(_FollowedPeak(moved, abs(moved.k - one.peak.k) / richardson_divisor, skirt))
+    before = np.array([one.peak.pole for one in lost], complex).real
+    spreads = np.array([max(one.half_width, one.error, one.peak.uncertainty) for one in lost])
+    poles = close_in(feed.waves, before, spreads, span, _ROUNDS)
+    crests = np.clip(poles.peaks()[0], *span)
+    for n, (one, k, s11) in enumerate(zip(lost, crests, feed.waves(crests)[:, 0] if lost else [], strict=True)):
+        # Where the fit's pole was spurious, the samples lead to a ripple or to some other pole.
+        if poles.found[n] and poles.half_width[n] < 3 * (one.half_width + one.peak.uncertainty) + spreads[n]:
+            shift = float(abs(poles.pole[n].real - before[n])) + math.ulp(k)
+            skirt = float(poles.strength[n]) / shift if math.isnan(one.skirt) else one.skirt
+            peak = Peak(float(k), complex(s11), complex(poles.pole[n]), complex(poles.residue[n]))
+            latest.append(_FollowedPeak(peak, shift / richardson_divisor, skirt))
+    latest.sort(key=lambda one: one.peak.k)
+    lags = feed.lag([one.peak for one in latest]).tolist()
+    return [one._replace(error=max(one.error, lag)) for one, lag in zip(latest, lags, strict=True)]
 
 
 def _nudged(peak: Peak, s11: complex) -> Peak | None:

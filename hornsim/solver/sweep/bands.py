@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
+from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.numerics.sorted_values import distinct
 from hornsim.solver.blocks.band import Band, make_band, split_bands
 from hornsim.solver.scattering import SweepEnds
 
 _FILLING_RATIO = 1.02  # a sweep is shared out as if its points were at least this close
 _NARROWEST = 1e-9  # over k: there is nothing to look for between points so close
+_FEW_FOR_MESH = 24  # frequencies: a whole feed's mesh is solved at so many sooner than it is reduced for their band
 
 
 class BandShare(NamedTuple):
@@ -23,8 +25,9 @@ class BandShare(NamedTuple):
     searched: tuple[SweepEnds, ...]
 
 
-def joined(spans: Iterable[SweepEnds], lowest: float) -> list[SweepEnds]:
-    """The same spans from `lowest` upwards, in rising order and with no overlap."""
+def searched_spans(sweeps: Iterable[SweepEnds], lowest: float) -> list[SweepEnds]:
+    """The wavenumbers of some sweeps in hertz, from the wavenumber `lowest` upwards, rising and with no overlap."""
+    spans = ((low * WAVENUMBER_PER_HZ, high * WAVENUMBER_PER_HZ) for low, high in sweeps)
     merged: list[SweepEnds] = []
     for low, high in sorted(SweepEnds(max(low, lowest), high) for low, high in spans):
         if merged and low <= merged[-1].high:
@@ -35,7 +38,7 @@ def joined(spans: Iterable[SweepEnds], lowest: float) -> list[SweepEnds]:
 
 
 def share_out(k: RealArray, spans: Sequence[SweepEnds]) -> list[BandShare]:
-    """Cuts into bands some rising wavenumbers, and spans to search that are `joined`."""
+    """Cuts into bands some rising wavenumbers, and the `searched_spans`."""
     fillings = [np.geomspace(*span, math.ceil(math.log(span.high / span.low, _FILLING_RATIO)) + 1) for span in spans]
     grid = distinct(np.concatenate([k, *fillings]))
     shares = []
@@ -52,3 +55,10 @@ def share_out(k: RealArray, spans: Sequence[SweepEnds]) -> list[BandShare]:
 def band_across(span: SweepEnds, terms: int) -> Band:
     """A band that holds at every wavenumber of the span."""
     return make_band(np.linspace(*span, terms + 1), terms)
+
+
+def band_for(k: RealArray, reach: SweepEnds | None, terms: int, all_meshed: bool) -> Band:
+    """A band that holds at every wavenumber of `reach`, or without one at the rising wavenumbers `k`."""
+    if reach:
+        return band_across(reach, terms)
+    return make_band(k, len(k) if all_meshed and len(k) <= _FEW_FOR_MESH else terms)

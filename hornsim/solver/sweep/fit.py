@@ -5,6 +5,7 @@ so a narrow resonance shows by its faintest skirt.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -45,6 +46,10 @@ class ResponseFit:
         """The first fit's responses to the ports' sources, without the probes."""
         return self._matched(self._unprobed[0], k)
 
+    def terminated(self, k: RealArray) -> list[Responses]:
+        """Both fits' responses to unit currents on the ports' sources, with the true loads and without the probes."""
+        return [self._loads.terminated(k, self._named(fit(k))) for fit in self._unprobed]
+
     def port_waves(self, k: RealArray) -> tuple[ComplexArray, RealArray]:
         """The first fit's responses at the ports (F, W, C), and the error indicator (F,) of those alone."""
         first, second = (self._matched(fit, k).ports for fit in self._unprobed)
@@ -60,6 +65,7 @@ class ResponseFit:
         """(F,) the first fit's largest error in responses that were solved with its loads."""
         return _distance(self._matched(self._fits[0], k), self._loads.matched(k, solved))
 
+    @cached_property
     def among_sources(self) -> list[Rational | MatrixRational]:
         """Both fits of the sources' own voltages (F, C, C), as they were solved: the ports are not yet matched."""
         return [fit.cut_to(self._loads.sources) for fit in self._fits]

@@ -4,6 +4,7 @@ Only the ports bring branch points, at their cutoffs. So a mode whose cutoff is 
 given its true one after the interpolation.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,11 +23,12 @@ class PortLoads(NamedTuple):
     modes: PortModes
     near: BoolArray  # (W,) the modes that are solved with a fixed load
     sources: IntArray  # (C,) rising, with the near modes among them
+    evanescent: Sequence[int] = ()  # the modes that count below their cutoff too, since something stands behind them
 
     @classmethod
-    def true(cls, modes: PortModes, sources: IntArray) -> "PortLoads":
+    def true(cls, modes: PortModes, sources: IntArray, evanescent: Sequence[int] = ()) -> "PortLoads":
         """The loads for a true solve with no fit, in which every mode is matched from the start."""
-        return cls(modes, np.zeros(len(modes.names), bool), sources)
+        return cls(modes, np.zeros(len(modes.names), bool), sources, evanescent)
 
     def terminations(self, k: RealArray) -> ComplexArray:
         """(F, W) the true admittances, but for the near modes."""
@@ -39,22 +41,30 @@ class PortLoads(NamedTuple):
         unit = np.eye(between.shape[1])
         return np.asarray(np.linalg.solve(unit + change * between, change * unit), complex)
 
+    def terminated(self, k: RealArray, responses: Responses) -> Responses:
+        """The responses to unit currents, as if they had been solved with the true loads."""
+        if not self.near.any():
+            return responses
+        drawn = self.feedback(k, responses.ports) @ responses.ports[:, np.flatnonzero(self.near)]
+        columns = self.near[self.sources]
+        return responses.apply(lambda values: values - values[:, :, columns] @ drawn if values.size else values)
+
     def matched(self, k: RealArray, responses: Responses) -> Responses:
-        """The responses with every port matched, in power waves: the port modes' rows and columns are scaled by √Y."""
-        roots = np.sqrt(self.modes.lines(k)[1].real)
-        source_currents = 2 * roots[:, None, self.sources]
-        drawn = None
-        if self.near.any():
-            drawn = self.feedback(k, responses.ports) @ responses.ports[:, np.flatnonzero(self.near)]
-
-        def for_unit_waves(values: ComplexArray) -> ComplexArray:
-            if drawn is not None and values.size:
-                values = values - values[:, :, self.near[self.sources]] @ drawn
-            return values * source_currents
-
-        matched = responses.apply(for_unit_waves)
-        matched.ports[...] *= roots[:, :, None]
+        """The responses with every port matched, in power waves: the port modes' rows and columns are scaled."""
+        scales = self.wave_scales(k)
+        source_currents = 2 * scales[:, None, self.sources]
+        matched = self.terminated(k, responses).apply(lambda values: values * source_currents)
+        matched.ports[...] *= scales[:, :, None]
         return matched
+
+    def wave_scales(self, k: RealArray) -> RealArray:
+        """(F, W) a mode's wave over its voltage: √Y. An evanescent one that counts is taken at its reference plane."""
+        gammas, admittances = self.modes.lines(k)
+        scales = np.sqrt(admittances.real)
+        if own := list(self.evanescent):
+            passing = np.exp(-gammas[:, own].real * self.modes.lengths[own])
+            scales[:, own] = np.sqrt(np.abs(admittances[:, own])) * passing
+        return scales
 
     def among_sources(self) -> "PortLoads":
         """The same loads, for port voltages that are cut down to the modes in `sources`."""

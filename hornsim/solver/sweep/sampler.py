@@ -1,16 +1,16 @@
 """Adaptive frequency sampling of one sub-band: true solves are added wherever the error indicator is largest."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import IntArray, RealArray
+from hornsim.arrays import BoolArray, IntArray, RealArray
 from hornsim.numerics.sorted_values import among, distinct
 from hornsim.solver.sweep.fit import ResponseFit
 from hornsim.solver.sweep.port_loads import PortLoads, near_modes
-from hornsim.solver.sweep.stopping import NextStep, StoppingRule, Validation
+from hornsim.solver.sweep.stopping import LOOSEST_SEARCH, NextStep, StoppingRule, Validation
 from hornsim.solver.sweep.sub_band import SubBand
 from hornsim.solver.system.port_modes import PortModes
 from hornsim.solver.system.probes import InternalProbes
@@ -33,6 +33,7 @@ class Terminals(NamedTuple):
     driven: IntArray
     probes: InternalProbes  # for a fit to use
     is_lossy: bool
+    evanescent: Sequence[int] = ()  # as `PortLoads` has them
 
 
 class SamplePlan(NamedTuple):
@@ -74,7 +75,7 @@ class AdaptiveSampler:
         self.interpolates = sub_band.is_searched or is_worth_fitting
         near = near_modes(terminals.modes, *sub_band.span) & self.interpolates
         sources = distinct(np.concatenate([np.flatnonzero(near), terminals.driven]))
-        self.loads = PortLoads(terminals.modes, near, sources)
+        self.loads = PortLoads(terminals.modes, near, sources, terminals.evanescent)
         self.has_probes = bool(terminals.probes.places) and self.interpolates and len(sources) <= _MOST_PROBED_SOURCES
         self._rule = StoppingRule(
             tol,
@@ -104,9 +105,17 @@ class AdaptiveSampler:
         self._indicator: RealArray = np.empty(0)
 
     @property
-    def required(self) -> float:
-        """The error indicator under which its fit is good enough."""
-        return self._rule.required
+    def true_responses(self) -> Responses:
+        """Its responses at the wavenumbers that it has `solved`, with its `loads`."""
+        return ProbedResponses.joined(self._samples).to_ports.without_probes()
+
+    def is_sure(self, indicator: RealArray) -> BoolArray:
+        """Whether its fit serves for a true solve between its points, where the error indicator has these values.
+
+        Without internal probes a fit misses too much there, unless it was made for a search.
+        """
+        holds_between = self.has_probes or self.sub_band.is_searched
+        return holds_between & (indicator < min(self._rule.required, LOOSEST_SEARCH))
 
     def take(self, responses: ProbedResponses) -> None:
         """Takes the true responses at the wavenumbers that it `wants`, and decides which it wants next."""
@@ -127,7 +136,7 @@ class AdaptiveSampler:
         is_point = among(self.solved, points)
         if is_point.any():
             k = self.solved[is_point]
-            solved = ProbedResponses.joined(self._samples).to_ports.without_probes().take(is_point)
+            solved = self.true_responses.take(is_point)
             yield SweptPoints(np.searchsorted(points, k), self.loads.matched(k, solved), np.zeros(len(k)))
         if self.fit is not None:
             for k in self.fit.batches(self._unsolved()):

@@ -16,11 +16,10 @@ from hornsim.solver.scattering import SweepEnds
 from hornsim.solver.setup import Problem
 from hornsim.solver.sweep.port_loads import PortLoads
 from hornsim.solver.sweep.sampler import AdaptiveSampler, SamplePlan, SweptPoints, Terminals
-from hornsim.solver.sweep.stopping import LOOSEST_SEARCH
-from hornsim.solver.sweep.sub_band import SubBand, round_trip, sub_bands
+from hornsim.solver.sweep.sub_band import SubBand, sub_bands
 from hornsim.solver.system.network import Excitation, Network, SweptNetwork
 from hornsim.solver.system.probes import InternalProbes
-from hornsim.solver.system.responses import ProbedResponses
+from hornsim.solver.system.responses import ProbedResponses, Responses
 from hornsim.workers.base import Workers
 
 _SAMPLERS_AT_ONCE = 8  # enough to fill the workers' batches, and few enough that their samples take little memory
@@ -32,9 +31,11 @@ _LEAST_SHARED_RESPONSE = 0.008  # seconds: a quicker response of the exterior is
 class Sweeper:
     """Sweeps one band's networks in turn, and starts each with the samples that the last one needed."""
 
-    def __init__(self, workers: Workers, tol: float) -> None:
+    def __init__(self, workers: Workers, tol: float, path: float) -> None:
+        """`path` is the networks' `round_trip`."""
         self._workers = workers
         self._tol = tol
+        self._path = path
         self._plans: dict[tuple[float, float, int], SamplePlan] = {}
         self.searched: list[AdaptiveSampler] = []  # the last sweep's, across its `spans`
         self._probed: list[AdaptiveSampler] = []  # the last sweep's that had internal probes
@@ -48,40 +49,58 @@ class Sweeper:
         is_provisional: bool,
         spans: Sequence[SweepEnds] = (),
     ) -> Iterator[SweptPoints]:
-        """Yields every wavenumber once, in no order. A provisional sweep must be followed by one that is not.
-
-        Across `spans`, which rise and do not overlap, the responses are also fitted between the wavenumbers.
-        """
-        terminals = Terminals(network.modes, driven, network.internal_probes(driven), network.problem.structure.lossy)
+        """Yields every wavenumber once, in no order. The arguments are those of `sampled`."""
         self.searched = []
         self._probed = []
         self._problem = network.problem
+        for sampler in self.sampled(network, k, driven, is_provisional, spans):
+            if sampler.sub_band.is_searched:
+                self.searched.append(sampler)
+            if sampler.has_probes:
+                self._probed.append(sampler)
+            columns = np.searchsorted(sampler.loads.sources, driven)
+            for indices, responses, fit_error in sampler.results():
+                first = np.searchsorted(k, sampler.sub_band.k[0])
+                yield SweptPoints(first + indices, responses.take(sources=columns), fit_error)
+
+    def sampled(
+        self,
+        network: SweptNetwork,
+        k: RealArray,
+        driven: IntArray,
+        is_provisional: bool,
+        spans: Sequence[SweepEnds] = (),
+        evanescent: Sequence[int] = (),
+    ) -> Iterator[AdaptiveSampler]:
+        """The finished samplers of some rising wavenumbers. A provisional fit is left to the next level to validate.
+
+        Across `spans`, which rise and do not overlap, the responses are also fitted between the wavenumbers.
+        """
+        probes = network.internal_probes(driven)
+        terminals = Terminals(network.modes, driven, probes, network.problem.structure.lossy, evanescent)
         waiting = self._samplers(network, terminals, k, is_provisional, spans)
         outsides = {order.problem.order: self._interpolated_outside(order, waiting) for order in network.orders}
         while waiting:
             active, waiting = waiting[:_SAMPLERS_AT_ONCE], waiting[_SAMPLERS_AT_ONCE:]
-            self._sample(network, active, terminals.probes, outsides)
+            self._sample(network, active, probes, outsides)
             for sampler in active:
                 if sampler.has_failed:
                     waiting += sampler.halves()
                     continue
-                self._remember(sampler)
-                columns = np.searchsorted(sampler.loads.sources, driven)
-                for indices, responses, fit_error in sampler.results():
-                    first = np.searchsorted(k, sampler.sub_band.k[0])
-                    yield SweptPoints(first + indices, responses.take(sources=columns), fit_error)
+                if sampler.plan and sampler.sub_band.k.size:
+                    self._plans[_key(sampler.sub_band.k)] = sampler.plan
+                yield sampler
+
+    def responses(self, network: SweptNetwork, k: RealArray, driven: IntArray) -> Responses:
+        """The responses to unit currents with every port matched, by true solves at any wavenumbers of the band."""
+        return network.compose(Excitation(k, network.modes.lines(k)[1], driven), self._respond).to_ports
 
     def solve(self, network: SweptNetwork, k: RealArray, driven: IntArray) -> ComplexArray:
-        """(F, W, D) the ports' responses, as in `SweptPoints`, by true solves at any wavenumbers of the band."""
-        loads = PortLoads.true(network.modes, driven)
-        responses = network.compose(Excitation(k, loads.terminations(k), driven), self._respond)
-        return loads.matched(k, responses.to_ports).ports
+        """(F, W, D) the ports' responses, as in `SweptPoints`, by true solves."""
+        return PortLoads.true(network.modes, driven).matched(k, self.responses(network, k, driven)).ports
 
     def recall(self, network: SweptNetwork, k: RealArray, driven: IntArray) -> ComplexArray:
-        """(F, W, D) the ports' responses from the last sweep's fits where they are sure, and else by true solves.
-
-        Only fits with internal probes serve: the others miss too much between their points.
-        """
+        """(F, W, D) the ports' responses from the last sweep's fits where they are sure, and else by true solves."""
         found = np.empty((len(k), len(network.modes.names), len(driven)), complex)
         is_known = np.zeros(len(k), bool)
         for sampler in self._probed if network.problem == self._problem else []:
@@ -90,18 +109,10 @@ class Sweeper:
             if sampler.fit is not None and inside.any():
                 waves, indicator = sampler.fit.port_waves(k[inside])
                 found[inside] = waves[:, :, np.searchsorted(sampler.loads.sources, driven)]
-                is_known[inside] = indicator < min(sampler.required, LOOSEST_SEARCH)
+                is_known[inside] = sampler.is_sure(indicator)
         if not is_known.all():
             found[~is_known] = self.solve(network, k[~is_known], driven)
         return found
-
-    def _remember(self, sampler: AdaptiveSampler) -> None:
-        if sampler.sub_band.is_searched:
-            self.searched.append(sampler)
-        if sampler.has_probes:
-            self._probed.append(sampler)
-        if sampler.plan and sampler.sub_band.k.size:
-            self._plans[_key(sampler.sub_band.k)] = sampler.plan
 
     def _interpolated_outside(self, network: Network, samplers: list[AdaptiveSampler]) -> ResponseInterpolant | None:
         """The exterior's responses across the sweep, where that is cheaper than a true one for each likely sample."""
@@ -146,27 +157,26 @@ class Sweeper:
         is_provisional: bool,
         spans: Sequence[SweepEnds],
     ) -> list[AdaptiveSampler]:
-        path = round_trip(network.problem.structure) * network.harmonic_count
         edges = [edge for low, high in spans for edge in (np.searchsorted(k, low), np.searchsorted(k, high, "right"))]
         parts = np.split(k, edges)
         samplers = [
             AdaptiveSampler(sub_band, terminals, self._tol)
             for span, inside in zip(spans, parts[1::2], strict=True)
-            for sub_band in sub_bands(inside, span, path, is_searched=True)
+            for sub_band in sub_bands(inside, span, self._path, is_searched=True)
         ]
         for unsearched in filter(len, parts[::2]):
-            samplers += self._point_samplers(network, terminals, unsearched, is_provisional, path)
+            samplers += self._point_samplers(network, terminals, unsearched, is_provisional)
         return samplers
 
     def _point_samplers(
-        self, network: SweptNetwork, terminals: Terminals, k: RealArray, is_provisional: bool, path: float
+        self, network: SweptNetwork, terminals: Terminals, k: RealArray, is_provisional: bool
     ) -> list[AdaptiveSampler]:
         """The samplers of points between which nothing is looked for."""
         if not all(order.blocks.memory.blocks_fit for order in network.orders):  # each round would build them again
             return [AdaptiveSampler(SubBand.of_points(k), terminals, self._tol)]
         samplers = [
             AdaptiveSampler(sub_band, terminals, self._tol, self._start(sub_band.k), is_provisional)
-            for sub_band in sub_bands(k, SweepEnds(k[0], k[-1]), path, is_searched=False)
+            for sub_band in sub_bands(k, SweepEnds(k[0], k[-1]), self._path, is_searched=False)
         ]
         if any(sampler.interpolates for sampler in samplers):
             return samplers

@@ -66,8 +66,8 @@ Perturbed = Callable[[int, float], tuple[PortModes, Responses]]
 Linearise = Callable[["Network", RealArray, IntArray], Perturbed]  # one order, at some wavenumbers, for some sources
 
 
-class SweptNetwork(Protocol):
-    """What a sweep samples: the network of one azimuthal order, or those of several that something joins."""
+class _Orders(Protocol):
+    """The network of one azimuthal order, or those of several that something joins."""
 
     @property
     def problem(self) -> Problem:
@@ -81,26 +81,22 @@ class SweptNetwork(Protocol):
     def orders(self) -> "Sequence[Network]":
         """The network of each azimuthal order in it."""
 
-    @property
-    def harmonic_count(self) -> int:
-        """How many azimuthal harmonics run through the whole feed. Each brings its own poles and cutoffs."""
-
-    @property
-    def error_share(self) -> float:
-        """Its error, as a share of its difference from the level before."""
-
-    @property
-    def unseen_error(self) -> float:
-        """The error, in what it has given so far, of any part that is as it was at the level before."""
-
     def prepare(self, workers: Workers, progress: Callable[[float], None]) -> None:
         """Builds all that does not depend on the frequency. It raises OutOfReach if memory is short."""
+
+
+class SweptNetwork(_Orders, Protocol):
+    """What a sweep samples."""
 
     def internal_probes(self, driven: IntArray) -> InternalProbes:
         """Probes for the waves that these port modes drive."""
 
     def compose(self, excitation: Excitation, respond: Respond) -> ProbedResponses:
         """Its responses, from those that `respond` gives for its `orders`."""
+
+
+class PerturbedNetwork(_Orders, Protocol):
+    """What a derivative is taken of."""
 
     def split(self, other: Structure) -> list[Structure] | None:
         """What each of its `orders` takes of a nearby structure. None if that has other ports."""
@@ -110,13 +106,7 @@ class SweptNetwork(Protocol):
 
 
 class Network:
-    """The blocks of a problem, joined through their apertures. It is the `SweptNetwork` of a round feed."""
-
-    # A level is five to ten times as accurate as the one before. Three times is enough for half their difference to
-    # bound its error.
-    error_share = 0.5
-    unseen_error = 0.0
-    harmonic_count = 1
+    """The blocks of a problem, joined through their apertures. It can be swept and perturbed."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem

@@ -1,0 +1,335 @@
+"""All the components of a chain in one band, at whichever levels are asked for. Each is set up when first wanted."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from hornsim.arrays import ComplexArray, IntArray, RealArray
+from hornsim.chain.branches import Branch
+from hornsim.chain.cascade import Cascade, RoundSide
+from hornsim.chain.junctions import BranchJunction, harmonics_behind, input_cutoffs, junction_side
+from hornsim.chain.levels import ABSENT, ChainLevels, Component
+from hornsim.chain.network import round_orders
+from hornsim.chain.orders import named_for, order_problem
+from hornsim.chain.plan import INNER, ChainPlan
+from hornsim.chain.sweep.component import Answer, SweptComponent
+from hornsim.geometry.structure import Structure
+from hornsim.progress import report
+from hornsim.solver.blocks.band import Band
+from hornsim.solver.blocks.levels import LEVELS
+from hornsim.solver.scattering import SweepEnds
+from hornsim.solver.setup import Problem
+from hornsim.solver.solve import ERROR_SHARE, stage_name
+from hornsim.solver.sweep.bands import BandShare, band_for
+from hornsim.solver.sweep.sampler import AdaptiveSampler
+from hornsim.solver.sweep.sub_band import round_trip
+from hornsim.solver.sweep.sweeper import Sweeper
+from hornsim.solver.system.network import Excitation, Network, Respond, SweptNetwork
+from hornsim.solver.system.port_modes import PortModes
+from hornsim.solver.system.probes import InternalProbes
+from hornsim.solver.system.responses import ProbedResponses, Responses
+from hornsim.waveguide.names import Harmonic
+from hornsim.workers.base import Workers
+
+# The fits are held to these shares of the tolerance, since a wave that is trapped between two components magnifies
+# their errors. A junction's true solves are cheap, and its fit soon converges.
+_ORDER_FIT_SHARE = 0.2
+_JUNCTION_FIT_SHARE = 0.01
+_TIGHTEST_FIT = 1e-8  # as a tolerance: a tenth of it is about the rounding of a solve
+# Where the first face is too near to list all the modes that reach it, a level only halves the error.
+_ALGEBRAIC_ERROR_SHARE = 1.2
+_ENTRIES_AT_ONCE = 2_000_000  # of a cascade's matrices, across a batch of wavenumbers
+_FEW_POINTS = 30  # more take about as many true solves as the whole band, whose samples the level before has found
+_FEW_ACCESSIBLE = 12  # modes: the next level's further ones then cost the sections next to nothing
+_FAR_FIELD_ROWS = 300  # for each source, in a large horn
+
+
+class _Copy(NamedTuple):
+    """Some harmonics that a component's responses stand for: its own, or an order's twin."""
+
+    harmonics: Sequence[Harmonic]
+    modes: PortModes
+    outer_ports: IntArray
+
+
+class _Sections(NamedTuple):
+    """One component of the sections, at one level."""
+
+    swept: SweptComponent
+    copies: list[_Copy]
+    band: Band
+    error_share: float
+
+    def holds(self, k: RealArray) -> bool:
+        if self.band.is_points:
+            return {*k.tolist()} <= {*self.band.nodes}
+        return bool(self.band.low <= k.min() and k.max() <= self.band.high)
+
+
+class BandChain:
+    """For the wavenumbers `k` of a share. The structure is the plan's own, or differs a little from it.
+
+    If it `is_adaptive`, the two lowest levels have the same band and the same sources, and the lowest is searched.
+    """
+
+    def __init__(
+        self,
+        plan: ChainPlan,
+        structure: Structure,
+        k: RealArray,
+        share: BandShare,
+        workers: Workers,
+        is_adaptive: bool,
+    ) -> None:
+        self.plan = plan.up_to(share.reach.high)
+        self.focus: SweepEnds | None = None  # the span that the higher levels are set up for, if not for their points
+        self._harmonics = plan.harmonics
+        self._structure = structure
+        self._k = k
+        self._share = share
+        self._workers = workers
+        self._is_adaptive = is_adaptive
+        self._all_meshed = plan.options.method == "fem"
+        self._junction = cache(self._junction_at)
+        self._junction_fits: dict[BranchJunction, SweptComponent] = {}
+        self._sections: dict[Hashable, list[_Sections]] = {}
+        self._sweepers: dict[Hashable, Sweeper] = {}
+        # A network holds on to its blocks, so only those of about two levels are kept.
+        self._prepared = lru_cache(2 * len(self.plan.harmonics))(self._prepare)
+
+    def components(self, levels: ChainLevels) -> list[Component]:
+        """All that the chain is made of. Higher levels of a junction bring more orders."""
+        harmonics = harmonics_behind(self.plan, self._junctions(levels))
+        orders = [self.plan.driven_order] if self.plan.is_coupled else [harmonic.order for harmonic in harmonics]
+        return [*self.plan.joined, *dict.fromkeys(orders)]
+
+    def set_up(self, k: RealArray, levels: ChainLevels, component: Component, level: int) -> None:
+        """Readies a component at a level for some rising wavenumbers. It raises OutOfReach if memory is short."""
+        swept = self._swept(k, levels, component, level)
+        if swept is not None and self.focus is None:
+            is_dense = level <= levels.lowest + 1 and len(k) > _FEW_POINTS
+            swept.sweep(self._k if is_dense else k)
+
+    def batches(self, count: int, levels: ChainLevels) -> list[IntArray]:
+        """Cuts so many rows into as many as may be cascaded at once."""
+        size = 1 + sum(len(each.spec.port_modes + each.spec.round_modes) for each in self._junctions(levels))
+        return np.array_split(
+            np.arange(count), min(count, math.ceil(count * size * (size + _FAR_FIELD_ROWS) / _ENTRIES_AT_ONCE))
+        )
+
+    def cascade(
+        self, k: RealArray, levels: ChainLevels, answer: Answer = Answer.SURE, lowered: Component | None = None
+    ) -> Cascade:
+        """At these levels, but for one component that may be `lowered` to its level before."""
+        junctions = []
+        matrices = []
+        behind: list[RoundSide] = []
+        for component in self.components(levels):
+            level = levels.before(component) if component == lowered else levels.of(component)
+            is_absent = level == ABSENT
+            level = level or levels.lowest
+            if isinstance(component, Branch):
+                junctions.append(self._junction(component, level))
+                matrices.append(
+                    junctions[-1].absent(k) if is_absent else self._scattering(k, levels, component, level, answer)
+                )
+            else:
+                sides = _round_sides(self._sections_for(k, levels, component, level), k, answer)
+                behind += [each.absent(k) if is_absent else each for each in sides]
+        return Cascade(k, junction_side(junctions, k, matrices), behind, self._harmonics)
+
+    def error_share(self, k: RealArray, levels: ChainLevels, component: Component) -> float:
+        """A component's error, as a share of its difference from its level before."""
+        if isinstance(component, Branch):
+            is_cut_short = self._junction(component, levels.of(component)).is_cut_short
+            return _ALGEBRAIC_ERROR_SHARE if is_cut_short else ERROR_SHARE
+        return self._sections_for(k, levels, component, levels.of(component)).error_share
+
+    def searched(self, levels: ChainLevels) -> Iterator[AdaptiveSampler]:
+        """The samplers of the searched spans, of every component at the lowest level."""
+        for component in self.components(levels):
+            if swept := self._swept(self._k, levels, component, levels.lowest):
+                yield from swept.searched
+
+    def release(self) -> None:
+        """Lets go of the set-ups. The fits stay."""
+        self._prepared.cache_clear()
+
+    def _swept(self, k: RealArray, levels: ChainLevels, component: Component, level: int) -> SweptComponent | None:
+        """None for a junction of no length, which takes no solve."""
+        if not isinstance(component, Branch):
+            return self._sections_for(k, levels, component, level).swept
+        if not component.blocks:
+            return None
+        junction = self._junction(component, level)
+        if junction not in self._junction_fits:
+            report(f"{stage_name(junction.spec.band, LEVELS[level - 1])}: transition", 0.0)
+            network = _JunctionNetwork(Problem(self._structure, junction.spec.band, LEVELS[level - 1]), junction)
+            network.prepare(self._workers, lambda _: None)
+            path = 2 * (sum(block.length for block in component.blocks) + component.regions[-1].outer)
+            sweeper = self._sweeper(component, _JUNCTION_FIT_SHARE, path)
+            swept = SweptComponent(lambda: network, sweeper, np.arange(len(network.modes.names)), (), False)
+            if self._is_adaptive and level == levels.lowest:
+                swept.sweep(self._k, self._share.searched)
+            self._junction_fits[junction] = swept
+        return self._junction_fits[junction]
+
+    def _scattering(
+        self, k: RealArray, levels: ChainLevels, branch: Branch, level: int, answer: Answer
+    ) -> ComplexArray:
+        swept = self._swept(k, levels, branch, level)
+        if swept is None:
+            return self._junction(branch, level).built().scattering(k)
+        return 2 * swept.at(k, answer).ports - np.eye(len(swept.sources))
+
+    def _junctions(self, levels: ChainLevels) -> list[BranchJunction]:
+        return [self._junction(each, levels.of(each)) for each in self.plan.joined]
+
+    def _provided_for(self, levels: ChainLevels) -> tuple[BranchJunction, ...]:
+        """The junctions whose round modes the sections are solved for, so that one can be raised without them."""
+        if not self._is_adaptive:
+            return tuple(self._junctions(levels))
+        found = []
+        for branch in self.plan.joined:
+            is_small = len(self._junction(branch, levels.lowest + 1).accessible) <= _FEW_ACCESSIBLE
+            found.append(self._junction(branch, max(levels.of(branch), levels.lowest + (2 if is_small else 1))))
+        return tuple(found)
+
+    def _junction_at(self, branch: Branch, level: int) -> BranchJunction:
+        band = Band(*self._share.reach, self._share.reach)
+        return BranchJunction.of_plan(self.plan, branch, band, level).moved(self._structure)
+
+    def _sections_for(self, k: RealArray, levels: ChainLevels, order: int, level: int) -> _Sections:
+        """One that holds at these wavenumbers, and has the sources that the junctions need."""
+        junctions = self._provided_for(levels)
+        accessible = self._accessible(junctions, order)
+        known = self._sections.setdefault((order, level, order in levels.confined, accessible), [])
+        is_shared = level <= levels.lowest + 1 or not self._is_adaptive  # by all the band's wavenumbers
+        found = next((each for each in known if is_shared or each.holds(k)), None)
+        if found is None:
+            reach = (self._share.reach if self._share.searched else None) if is_shared else self.focus
+            band = band_for(self._k if is_shared else np.sort(k), reach, LEVELS[level - 1].terms, self._all_meshed)
+            is_first = self._is_adaptive and level == levels.lowest
+            network = partial(self._prepared, junctions, order, level, band, levels.confined & {order}, is_first)
+            found = self._new_sections(network, junctions, order, levels, is_first)
+            start = ChainLevels(levels.lowest)
+            is_first &= order in self.components(start)
+            if is_first and accessible == self._accessible(self._provided_for(start), order):
+                found.swept.sweep(self._k, self._share.searched)
+            known.append(found)
+        return found
+
+    def _accessible(self, junctions: Iterable[BranchJunction], order: int) -> frozenset[tuple[int, str]]:
+        """The junctions' round modes that belong to a component of the sections."""
+        modes = (mode for each in junctions for mode in zip(each.accessible, each.harmonics, strict=True))
+        return frozenset(pair for pair, harmonic in modes if harmonic.order == order or self.plan.is_coupled)
+
+    def _new_sections(
+        self,
+        network: Callable[[], SweptNetwork],
+        junctions: Sequence[BranchJunction],
+        order: int,
+        levels: ChainLevels,
+        is_provisional: bool,
+    ) -> _Sections:
+        plan = self.plan
+        modes = network().modes
+        if plan.is_coupled:
+            named = [(plan.harmonics, modes)]
+        else:
+            harmonics = [each for each in harmonics_behind(plan, junctions) if each.order == order]
+            named = [((each,) if each in plan.harmonics else (), named_for(each, modes)) for each in harmonics]
+        copies = [_Copy(own, each, plan.outer_ports(each, levels.confined)) for own, each in named]
+        pairs = self._accessible(junctions, order)
+        accessible = set()
+        driven = set()
+        for copy in copies:
+            for n, (port, name, outer) in enumerate(
+                zip(copy.modes.port, copy.modes.names, copy.outer_ports, strict=True)
+            ):
+                if (port, name) in pairs:
+                    accessible.add(n)
+                elif outer > INNER and plan.is_driven(outer, name):
+                    driven.add(n)
+        structure = network().orders[0].problem.structure
+        sweeper = self._sweeper((order, structure), _ORDER_FIT_SHARE, round_trip(structure))
+        sources = np.array(sorted(accessible | driven), int)
+        swept = SweptComponent(network, sweeper, sources, sorted(accessible), is_provisional)
+        # A spurious resonance is at one level alone, so that level's error may be the whole difference.
+        is_suspect = any(each.setup.discretisation.may_resonate_spuriously for each in network().orders)
+        return _Sections(swept, copies, network().problem.band, 1.0 if is_suspect else ERROR_SHARE)
+
+    def _prepare(
+        self,
+        junctions: tuple[BranchJunction, ...],
+        order: int,
+        level: int,
+        band: Band,
+        confined: frozenset[int],
+        is_first: bool,
+    ) -> SweptNetwork:
+        plan = self.plan
+        sized_as = None if self._structure is plan.structure else plan.structure
+        problem = Problem(
+            self._structure, band, LEVELS[level - 1], sized_as, order, self._all_meshed, plan.options.extra_kinds
+        )
+        network: SweptNetwork
+        if plan.is_coupled:
+            network = round_orders(plan, problem, junctions, ChainLevels(level))
+        else:
+            cutoffs = input_cutoffs(junctions, len(plan.structure.inlet), order, band.high)
+            network = Network(order_problem(problem, order, cutoffs, plan.throat_for(order, confined)))
+        if is_first and order == plan.driven_order:
+            network.orders[0].blocks.memory.check_next_level()
+        progress = partial(report, f"{stage_name(band, problem.accuracy)}: order {order}")
+        progress(0.0)
+        network.prepare(self._workers, progress)
+        return network
+
+    def _sweeper(self, key: Hashable, share: float, path: float) -> Sweeper:
+        """A component has one for all its levels, so that each starts with the samples that the last one needed."""
+        tol = self.plan.options.tol
+        return self._sweepers.setdefault(key, Sweeper(self._workers, max(share * tol, min(tol, _TIGHTEST_FIT)), path))
+
+
+def _round_sides(sections: _Sections, k: RealArray, answer: Answer) -> list[RoundSide]:
+    sources = sections.swept.sources
+    if not sources.size:
+        return []
+    responses = sections.swept.at(k, answer)
+    if not answer.is_searched:
+        return [RoundSide(*copy, sources, responses) for copy in sections.copies]
+    each = np.arange(len(sources))
+    return [
+        RoundSide((), modes.subset(sources), outer[sources], each, responses) for _, modes, outer in sections.copies
+    ]
+
+
+@dataclass(frozen=True)
+class _JunctionNetwork:
+    """A junction as a `SweptNetwork`. Its waves are referred to free space, as if each mode were TEM."""
+
+    problem: Problem
+    junction: BranchJunction
+    orders: Sequence[Network] = ()
+
+    @property
+    def modes(self) -> PortModes:
+        names = [mode.name for mode in self.junction.spec.port_modes + self.junction.spec.round_modes]
+        zeros = np.zeros(len(names))
+        return PortModes(np.ones(len(names), int), names, zeros, zeros > 0, zeros + 1, zeros)
+
+    def prepare(self, workers: Workers, progress: Callable[[float], None]) -> None:
+        self.junction.built()
+
+    def internal_probes(self, driven: IntArray) -> InternalProbes:
+        return InternalProbes()
+
+    def compose(self, excitation: Excitation, respond: Respond) -> ProbedResponses:
+        s = self.junction.built().scattering(excitation.k)
+        responses = Responses.at_ports((s + np.eye(s.shape[1])) / 2)
+        return ProbedResponses(responses, responses.take(sources=slice(0)))
