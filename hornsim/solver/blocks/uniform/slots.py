@@ -173,11 +173,8 @@ def _sums(slots: list[_Slot], openings: list[SlotOpening]) -> Sequence[GuideSums
         radius = spectra.faces[:, face, None, None]
         psi, dpsi = spectra.plain(face)
         plain.append(side.overlaps(cutoffs * radius, psi, dpsi * radius))
-    band, eps = specs[0].band, specs[0].eps
-    is_low = np.zeros(cutoffs.shape, bool)
-    is_low[..., :count] = (spectra.shares == 1) & (cutoffs[..., :count] < band.low_cutoff(eps.real))
-    lengths = np.array([spec.length for spec in specs])
-    factors = high_factors(cutoffs, is_low, band, np.array([eps]), lengths).swapaxes(2, 3)  # (2, G, type, nodes, rows)
+    factors, is_low = high_factors(specs, cutoffs, spectra.shares)
+    factors = factors.swapaxes(2, 3)  # (2, G, type, nodes, rows)
     factors[..., :count] *= spectra.shares[:, :, None]
 
     faces = [GuideFace(*basis.spec.mode_counts, False, basis.ends, basis.te_size) for basis, _ in openings]
@@ -190,7 +187,7 @@ def _sums(slots: list[_Slot], openings: list[SlotOpening]) -> Sequence[GuideSums
         whole = (
             _by_type(te, tm, sides[p], sides[q], faces[p], faces[q]) if is_wide else _whole(te, tm, sides[p], sides[q])
         )
-        high[p, q] = whole.reshape(len(slots), len(band.nodes), -1)
+        high[p, q] = whole.reshape(len(slots), factors.shape[3], -1)
 
     wanted = cutoffs.shape[2] if specs[0].walls else int(is_low.sum(axis=2).max())  # rows
     cutoffs, is_low = cutoffs[..., :wanted], is_low[..., :wanted]

@@ -1,7 +1,7 @@
 """A uniform guide's generalised admittance matrix, as a sum over its modes.
 
-The low (accessible) modes are taken at each frequency. The high (localised) ones are smooth across a band, and are
-summed once, into a few fixed matrices.
+The low modes have a pole near the band or under it, and are taken at each frequency. The high ones are smooth across
+the band, and are summed once, into a few fixed matrices.
 """
 
 import itertools
@@ -12,7 +12,7 @@ import numpy as np
 
 from hornsim.arrays import Array, BoolArray, RealArray
 from hornsim.solver.blocks.band import Band
-from hornsim.solver.blocks.lines import line_susceptances, susceptances_at_any_cutoff, wave_susceptances
+from hornsim.solver.blocks.lines import decay_rates, line_susceptances, susceptances_at_any_cutoff, wave_susceptances
 from hornsim.solver.blocks.overlaps import GuideOverlaps
 from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.solver.blocks.uniform import disk_sums
@@ -80,13 +80,7 @@ def make_sums(specs: list[SumsSpec], overlapping: GuideOverlaps) -> list[GuideSu
     # A tooth has one basis on both faces, so `first` tells where each was first seen.
     first = [bases.index(basis) for basis in bases]
     plain, weighted = ({p: overlapping.modes.overlaps(bases[p])[kind] for p in set(first)} for kind in (0, 1))
-    is_low = np.zeros(cutoffs.shape, bool)
-    is_low[..., : spectrum.count] = (spectrum.shares == 1) & (
-        cutoffs[..., : spectrum.count] < max(spec.band.low_cutoff(spec.eps.real), spec.driven_cutoff)
-    )
-    is_low[:, 0, 0] |= spec.length is None  # a port always offers a mode, so that it has a node in the system
-    lengths = None if spec.length is None else np.array([each.length for each in specs])
-    factors = high_factors(cutoffs, is_low, spec.band, np.array([spec.eps]), lengths)
+    factors, is_low = high_factors(specs, cutoffs, spectrum.shares)
     factors = factors.reshape(len(factors), -1, spectrum.cutoffs.size)
     faces = [face_of(basis, overlapping.modes) for basis in bases]
     pairs = itertools.combinations_with_replacement(range(len(bases)), 2)
@@ -132,16 +126,35 @@ def losses_of(
     return wall_losses(samples, cutoffs, overlaps, is_low, spec.starts, lengths, eps_r, spec.band)
 
 
-def high_factors(cutoffs: RealArray, is_low: BoolArray, band: Band, eps: Array, lengths: RealArray | None) -> Array:
-    """(2, G, nodes, 2, M) `line_susceptances` of G guides' rows (G, 2, M), and 0 for the low ones. A port has 1."""
-    k, eps = np.array(band.nodes)[:, None, None], eps[:, None, None, None]
-    gamma = np.sqrt(np.where(is_low, 2 * abs(eps[:, 0]) * band.high**2, cutoffs**2)[:, None] - eps * k**2)
-    if lengths is None:
+def high_factors(specs: list[SumsSpec], cutoffs: RealArray, shares: RealArray) -> tuple[Array, BoolArray]:
+    """(2, G, nodes, type, M) `line_susceptances` of G guides' rows (G, type, M), but 0 for the low; and which those are.
+
+    The guides have the same `batch_key`, and their listed modes have these `shares`. A port has one factor, not two.
+    """
+    spec = specs[0]
+    eps = spec.eps
+    limit = max(spec.band.low_cutoff(eps.real), spec.driven_cutoff)
+    listed = slice(shares.shape[-1])
+    is_accessible = np.zeros(cutoffs.shape, bool)
+    is_accessible[..., listed] = (shares == 1) & (cutoffs[..., listed] < limit)
+    is_accessible[:, 0, 0] |= spec.length is None  # a port always offers a mode, so that it has a node in the system
+    k = np.array(spec.band.nodes)[:, None, None]
+    gamma = np.sqrt(np.where(is_accessible, 2 * abs(eps) * spec.band.high**2, cutoffs**2)[:, None] - eps * k**2)
+    is_low = is_accessible
+    if spec.length is None:
         factors = wave_susceptances(gamma, IS_TE, k, eps)[None]
     else:
-        factors = line_susceptances(gamma, IS_TE, k, eps, lengths[:, None, None, None])
+        lengths = np.array([each.length for each in specs])[:, None, None]
+        factors = line_susceptances(gamma, IS_TE, k, eps, lengths[..., None])
+        if spec.walls is None or is_short(spec.length, eps.real, spec.band):
+            # A TE mode has no pole at its cutoff, and none until the guide is half a wave long.
+            te = slice(int(is_accessible[:, 0].sum(axis=1).max()))
+            is_low[:, 0, te] &= cutoffs[:, 0, te] ** 2 + (np.pi / lengths[:, 0]) ** 2 < limit**2
+            rates = decay_rates(cutoffs[:, :1, te], k[:, 0], eps, lengths)
+            passing = line_susceptances(rates, IS_TE[0], k[:, 0], eps, lengths)
+            factors[..., 0, te] = passing if eps.imag else passing.real
     factors *= ~is_low[:, None]
-    return factors
+    return factors, is_low
 
 
 def _sum(factors: Array, plain: RealArray, weighted: RealArray, p: GuideFace, q: GuideFace) -> Array:
@@ -219,10 +232,13 @@ def susceptances(
         left = sums.low[p]
         right = sums.low[q]
         entries = left.shape[1] * right.shape[1]
-        if len(k) > _FEW and len(left) * entries < _SMALL and entries == high.shape[1]:  # one product for them all
+        if entries != high.shape[1]:  # it is packed
+            total = _pair_sum(sums, p, q, weights, lines)
+        elif len(k) > _FEW and len(left) * entries < _SMALL:  # one product for them all
             products = (left[:, :, None] * right[:, None, :]).reshape(len(left), entries)
             total = np.concatenate([weights, lines], axis=1) @ np.concatenate([high, products])
-            found[id(high)] = total.reshape(len(k), left.shape[1], -1)
         else:
-            found[id(high)] = _pair_sum(sums, p, q, weights, lines)
+            total = (lines[:, None] * left.T).reshape(len(k) * left.shape[1], len(left)) @ right
+            total += (weights @ high).reshape(total.shape)
+        found[id(high)] = total.reshape(len(k), left.shape[1], right.shape[1])
     return {pair: found[id(high)] for pair, high in sums.high.items()}

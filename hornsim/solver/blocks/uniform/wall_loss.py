@@ -205,7 +205,8 @@ def wall_losses(
     ends = [_joined(some, overlaps[0]) for some in (overlaps[:starts], overlaps[starts:])]
     is_te = np.arange(cutoffs[0].size) < cutoffs.shape[2]
     cutoffs, is_low = cutoffs.reshape(len(lengths), -1), is_low.reshape(len(lengths), -1)
-    is_near = is_low & (cutoffs**2 < eps_r * (band.high**2 + clearance))
+    are_short = is_short(lengths[0], eps_r, band)
+    is_near = (is_low | is_te & are_short) & (cutoffs**2 < eps_r * (band.high**2 + clearance))
     far = _far_field(samples, cutoffs, is_near, ends, nodes, lengths[:, None, None], eps_r)
 
     near = np.flatnonzero(is_near.any(axis=0))  # in any of the guides
@@ -228,7 +229,7 @@ def wall_losses(
     )
     modes = np.tile(is_low.cumsum(axis=1)[:, near] - 1, 2)
     signs = np.repeat([1.0, -1.0], len(near))
-    if not is_short(lengths[0], eps_r, band):
+    if not are_short:
         return [WallLoss(_Waves(modes[0], signs, voltages[0]), spans, field, is_mirrored, resampling)]
 
     is_thin = lengths < _THIN * samples.skin_depths
