@@ -15,7 +15,7 @@ from hornsim.arrays import ComplexArray, RealArray
 from hornsim.chain.solve import scatter
 from hornsim.errors import InputError, warn
 from hornsim.figures.budget import driven_mode
-from hornsim.figures.columns import sparams_columns
+from hornsim.figures.catalogue.ports import sparams_columns
 from hornsim.figures.resonances import resonance_columns, worst_return_loss
 from hornsim.figures.sparams import ROOM_TEMPERATURE, port_matrix
 from hornsim.geometry.structure import Structure
@@ -92,7 +92,7 @@ class Solution(Result):
         obsolete = [r"sparams\.s\d+p", r"(sparams|cross_section)\.png", r"(other_)?resonances\.csv"]
         with self._staged(folder, obsolete) as stage:
             if self.resonances is not None:
-                write_chunks(stage / "resonances.csv", table_chunks(self.resonances))
+                write_chunks(stage / "resonances.csv", table_chunks(self.resonances, plain=("q", "freq_error_hz")))
             if self.other_resonances is not None:
                 (stage / "other_resonances.csv").write_text(columns_text(self.other_resonances), encoding="utf-8")
             write_chunks(stage / "sparams.csv", table_chunks(self.columns))

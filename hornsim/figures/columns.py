@@ -9,7 +9,7 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.figures.aperture import Radiator, radiator
 from hornsim.figures.beam import NO_SUM_BEAM, FeedBeam, SumBeam
-from hornsim.figures.catalogue import antenna, feed, ports
+from hornsim.figures.catalogue import antenna, feed
 from hornsim.figures.catalogue.entry import ANTENNA, FEED, FOR_A_COLUMN, PORTS, AnyFigure, Needs, Owner
 from hornsim.figures.catalogue.lookup import figure_named
 from hornsim.figures.dish.beam import AntennaBeam, antenna_beams
@@ -26,12 +26,6 @@ if TYPE_CHECKING:
 
 AnyBeam: TypeAlias = "FeedBeam | AntennaBeam | PatternBeam"
 Columns = dict[str, RealArray]  # each (F,), with NaN where a figure does not exist or has no meaning
-
-
-def sparams_columns(scattering: Scattering, temperature: float = ROOM_TEMPERATURE) -> Columns:
-    """The columns of sparams.csv."""
-    waves = PortWaves(scattering, temperature)
-    return {figure.name: figure.formula(waves) for figure in ports.FIGURES}
 
 
 def metrics_columns(source: Radiator, reflector: Reflector, sum_beam: SumBeam = NO_SUM_BEAM) -> Columns:

@@ -10,6 +10,7 @@ from hornsim.waveguide.special import hankels, modified
 _LOG_HUGE = 140.0  # Y is held at about e to this power, so that its square cannot overflow; J is nothing there
 _MILLER_E_FOLDS = 40  # by which the downward recurrence has shrunk the error of its start
 _MILLER_SPARE_ORDERS = 10
+_AIRY_ORDERS = 8  # times the cube root of x: so many orders above x, J has fallen by half of those e-folds
 
 
 def bessel_j(order: int, x: RealArray) -> tuple[RealArray, RealArray]:
@@ -21,12 +22,20 @@ def bessel_j(order: int, x: RealArray) -> tuple[RealArray, RealArray]:
     value, derivative = _raised(order, clear, *(wave.real for wave in hankels(clear)))
     under = x < order
     if under.any():
-        from scipy.special import jv
-
-        small = x[under]
-        value[under] = jv(order, small)
-        derivative[under] = jv(order - 1, small) - order * value[under] / small
+        value[under], derivative[under] = _j_under_order(order, x[under])
     return value, derivative
+
+
+def _j_under_order(order: int, x: RealArray) -> tuple[RealArray, RealArray]:
+    """J′/J comes from Miller's downward recurrence, and then J from its Wronskian with Y."""
+    step = 2 / x
+    falling = np.zeros_like(x)  # J of one order over J of the order below
+    for n in range(order + math.ceil(_AIRY_ORDERS * order ** (1 / 3)) + _MILLER_SPARE_ORDERS, order, -1):
+        falling = 1 / (n * step - falling)
+    rate = order / x - falling
+    y, dy = bessel_y(order, x)
+    value = step / (np.pi * (dy - y * rate))
+    return value, value * rate
 
 
 def bessel_y(order: int, x: RealArray) -> tuple[RealArray, RealArray]:

@@ -7,7 +7,7 @@ import pytest
 from structures import solved, stack
 
 import hornsim
-from hornsim.figures.columns import sparams_columns
+from hornsim.figures.catalogue.ports import sparams_columns
 from hornsim.figures.mouth import mouth_echo
 from hornsim.geometry.outside.kinds import Flange
 

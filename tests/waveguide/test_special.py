@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import special
 
+from hornsim.waveguide.bessel import bessel_j
 from hornsim.waveguide.special import erf, hankels, i0, modified
 
 _OCTAVES = 2.0 ** np.arange(-40, 36)
@@ -42,6 +43,15 @@ def test_a_value_does_not_depend_on_those_that_come_with_it():
         assert (modified(grid[row]) == modified(grid)[:, row]).all()
 
 
+@pytest.mark.parametrize("order", [2, 7, 60])
+def test_j_under_its_order_is_scipys(order):
+    x = np.append(np.geomspace(1e-6, order, 200), np.linspace(0.1, 1.5 * order, 200))
+    value, derivative = bessel_j(order, x)
+    under = x < order
+    assert value[under] == pytest.approx(special.jv(order, x[under]), rel=1e-12, abs=1e-55)
+    assert np.abs(np.array([value - special.jv(order, x), derivative - special.jvp(order, x)])).max() < 1e-13
+
+
 def test_no_values_and_values_that_are_no_use():
     assert hankels(np.empty((0, 3)))[0].shape == (0, 3)
     zeroth = hankels(np.array([0.0, np.nan, -1.0]))[0]
@@ -52,6 +62,7 @@ def test_a_corrugated_horn_with_its_wall_does_not_wait_for_scipy(tmp_path):
     program = (
         "import sys, hornsim\n"
         "hornsim.pattern(sys.argv[1], [12e9], tol=0.03).save(sys.argv[2], plot=False)\n"
+        "hornsim.solve(sys.argv[1], [16e9], tol=0.03, mode='TE21')\n"
         "assert 'scipy' not in sys.modules"
     )
     horn = tmp_path / "horn.csv"

@@ -19,7 +19,8 @@ from hornsim.api.solve import solved
 from hornsim.arrays import BoolArray, IntArray, RealArray
 from hornsim.design.optimise.check import steps_for_ripple
 from hornsim.figures.aperture import beam_order, radiator
-from hornsim.figures.columns import metrics_columns, sparams_columns, sum_beam_of
+from hornsim.figures.catalogue.ports import sparams_columns
+from hornsim.figures.columns import metrics_columns, sum_beam_of
 from hornsim.figures.levels import decibels, power
 from hornsim.figures.reflector import make_reflector
 from hornsim.figures.resonances import Worst, resonance_columns, worst_return_loss

@@ -4,17 +4,20 @@ A figure has its column's name, and that name after its owner's prefix. Only the
 is both `feed_gain_dbi` and `dish_gain_dbi`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from hornsim.errors import InputError
-from hornsim.figures.catalogue import antenna, feed, ports, workshop
+from hornsim.figures.catalogue import ports
 from hornsim.figures.catalogue.entry import ANTENNA, DETECTOR, FEED, PORTS, WORKSHOP, AnyFigure, Needs, Owner
 from hornsim.wording import nearest, shown
 
 
 def every_figure() -> Iterator[AnyFigure]:
     """The whole catalogue, with the ports' figures first and then the feed's."""
-    for figures in (ports.FIGURES, feed.FIGURES, antenna.FIGURES, feed.DETECTOR_FIGURES, workshop.FIGURES):
+    yield from ports.FIGURES
+    from hornsim.figures.catalogue import antenna, feed, workshop  # `solve` is spared loading the beams' figures
+
+    for figures in (feed.FIGURES, antenna.FIGURES, feed.DETECTOR_FIGURES, workshop.FIGURES):
         yield from figures
 
 
@@ -23,10 +26,16 @@ def meanings(name: str, has_dish_file: bool = False) -> list[AnyFigure]:
 
     Without a dish file, a figure that needs one is meant only if no other has the name.
     """
-    figures = [figure for figure in every_figure() if name in (figure.name, figure.full_name)]
+    if of_ports := _named(name, ports.FIGURES):
+        return of_ports
+    figures = _named(name, every_figure())
     if not has_dish_file:
         figures = [figure for figure in figures if Needs.DISH_FILE not in figure.needs] or figures
-    return figures[:1] if figures and figures[0].owner is PORTS else figures
+    return figures
+
+
+def _named(name: str, figures: Iterable[AnyFigure]) -> list[AnyFigure]:
+    return [figure for figure in figures if name in (figure.name, figure.full_name)]
 
 
 def is_of_dish(name: str) -> bool:
@@ -40,7 +49,7 @@ def figure_named(name: str, preferred: Owner = FEED, has_dish_file: bool = False
     figures = meanings(name, has_dish_file)
     if not figures:
         known = dict.fromkeys(figure.name for figure in every_figure() if figure.owner in (PORTS, FEED))
-        known |= dict.fromkeys(figure.full_name for figure in antenna.FIGURES)
+        known |= dict.fromkeys(figure.full_name for figure in every_figure() if figure.owner is ANTENNA)
         raise InputError(
             f"{shown(name)} is not a column of sparams.csv, metrics.csv or dish.csv; {nearest(name, known, 'columns')}"
         )

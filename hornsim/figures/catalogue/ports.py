@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from hornsim.arrays import RealArray
 from hornsim.figures.catalogue import quantities as q
 from hornsim.figures.catalogue.entry import PORTS, FigureOfMerit
 from hornsim.figures.levels import decibels, power, share
-from hornsim.figures.sparams import PortWaves, vswr
+from hornsim.figures.sparams import ROOM_TEMPERATURE, PortWaves, vswr
+from hornsim.solver.scattering import Scattering
 
 
 class PortFigure(FigureOfMerit[PortWaves]):
@@ -56,3 +58,9 @@ FIGURES = [
         lambda ports: ports.temperature * ports.scattering.dissipated,
     ),
 ]
+
+
+def sparams_columns(scattering: Scattering, temperature: float = ROOM_TEMPERATURE) -> dict[str, RealArray]:
+    """The columns of sparams.csv."""
+    waves = PortWaves(scattering, temperature)
+    return {figure.name: figure.formula(waves) for figure in FIGURES}

@@ -1,6 +1,6 @@
 """Named columns as a CSV file."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 
 from hornsim.arrays import RealArray
 from hornsim.figures.catalogue.lookup import meanings
@@ -15,10 +15,10 @@ def header(names: Iterable[str]) -> bytes:
     return ",".join(names).encode() + b"\n"
 
 
-def table_chunks(columns: Mapping[str, RealArray]) -> Iterator[bytes]:
-    """The text of a table with one row a frequency. NaN is an empty cell."""
+def table_chunks(columns: Mapping[str, RealArray], plain: Container[str] = ()) -> Iterator[bytes]:
+    """The text of a table with one row a frequency. NaN is an empty cell. The `plain` columns are no figures."""
     yield header(columns)
-    notations = {name: _notation(name) for name in columns}
+    notations = {name: Notation.FIXED if name in plain else _notation(name) for name in columns}
     for batch in cells.batches(len(columns["freq_hz"])):
         yield cells.lines([_cells(values[batch], notations[name]) for name, values in columns.items()])
 

@@ -8,7 +8,8 @@ from hornsim.api.feed import load, source_of
 from hornsim.design.sensitivity.chain_rule import figure_derivatives
 from hornsim.design.sensitivity.waves import wave_derivatives
 from hornsim.figures.aperture import radiator
-from hornsim.figures.columns import metrics_columns, sparams_columns
+from hornsim.figures.catalogue.ports import sparams_columns
+from hornsim.figures.columns import metrics_columns
 from hornsim.figures.reflector import Reflector
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Options

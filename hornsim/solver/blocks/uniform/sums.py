@@ -127,7 +127,7 @@ def losses_of(
 
 
 def high_factors(specs: list[SumsSpec], cutoffs: RealArray, shares: RealArray) -> tuple[Array, BoolArray]:
-    """(2, G, nodes, type, M) `line_susceptances` of G guides' rows (G, type, M), but 0 for the low; and which those are.
+    """(2, G, nodes, type, M) `line_susceptances` of G guides' high rows (G, type, M); and which rows are low.
 
     The guides have the same `batch_key`, and their listed modes have these `shares`. A port has one factor, not two.
     """
