@@ -24,6 +24,7 @@ from hornsim.output.tables.reports import rows_text
 
 _PERCENTILES = (5, 25, 50, 75, 95)
 _SHOWN_DIMENSIONS = 5  # in the printed table; dimensions.csv has them all
+_SHOWN_FREQUENCIES = 4
 _IN_UNITS = {"mm": 1.0, "percent": 100.0, "deg": math.degrees(1.0)}
 _Z_95 = 1.96  # standard deviations either side of the mean that hold 95% of a normal distribution
 
@@ -155,6 +156,7 @@ class Spread(Result):
             )
         if isinstance(self._study, DeviatedStudy) and self._study.effects:
             lines.append("What the deviations do is added to each sample to first order. --exact solves them with it.")
+            lines += _refutation(self._study)
         top = self.dimensions[:_SHOWN_DIMENSIONS]
         return "\n".join(
             [
@@ -163,6 +165,17 @@ class Spread(Result):
                 *(f"  {row['effect']:5.2f}  {row['dimension']}" for row in top),
             ]
         )
+
+
+def _refutation(study: DeviatedStudy) -> list[str]:
+    """A line on the frequencies at which first order does not do, if there are any."""
+    rows = study.refuted_rows
+    if not (hertz := [each for band in study.bands if band.name in rows for each in band.frequencies[rows[band.name]]]):
+        return []
+    places = ", ".join(f"{each / 1e9:.6g}" for each in hertz[:_SHOWN_FREQUENCIES])
+    more = f" and {len(hertz) - _SHOWN_FREQUENCIES:,} more" if len(hertz) > _SHOWN_FREQUENCIES else ""
+    cure = " Samples near a limit were solved there." if study.doubts else ""
+    return [f"At {places} GHz{more} true solves refute that, as near a resonance, so the percentiles are rough.{cure}"]
 
 
 def _dimensions(study: Study) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:

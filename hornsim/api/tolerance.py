@@ -139,6 +139,8 @@ def tolerance(
     converged = all(map(is_converged, settled))
     try:
         with open_workers(jobs, scheduler) as workers:
+            if isinstance(study, DeviatedStudy):
+                study = study.validated(workers)
             run_study(study, drawn, samples, exact, workers, found)
     except WorkersLost as loss:
         if any(figures is not None for figures in found.samples):

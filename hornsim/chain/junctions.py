@@ -1,6 +1,6 @@
 """All the junctions of a chain, for one band: which modes they have, and their matrices side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -117,14 +117,21 @@ def junction_side(
     return JunctionSide(modes, accessible, whole[:, order[:, None], order], distances, reflections, transmissions)
 
 
-def input_cutoffs(junctions: Sequence[BranchJunction], inlets: int, order: int, top: float) -> tuple[float, ...]:
-    """`Problem.input_cutoffs`, with which an order has all the junctions' round modes in a band with this top."""
-    cutoffs = [0.0] * inlets
+def input_cutoffs(
+    plan: ChainPlan, junctions: Sequence[BranchJunction], order: int, top: float, confined: Set[int]
+) -> tuple[float, ...]:
+    """`Problem.input_cutoffs`, with which an order has all the junctions' round modes in a band with this top.
+
+    The orders that deviations couple must have one layout, so each has the highest of them all.
+    """
+    coupled = {harmonic.order for harmonic in plan.harmonics} - confined
+    orders = coupled if plan.structure.deviations and order in coupled else {order}
+    cutoffs = [0.0] * len(plan.structure.inlet)
     for each in junctions:
         drawn = each.spec.sized_as or each.spec
         for old, new, harmonic in zip(drawn.round_modes, each.spec.round_modes, each.harmonics, strict=True):
             highest = _ROOM * (old.cutoff if new.cutoff < _ROOM * old.cutoff else new.cutoff)
-            if harmonic.order == order and highest > KEPT_MARGIN * top * new.eps_r**0.5:
+            if harmonic.order in orders and highest > KEPT_MARGIN * top * new.eps_r**0.5:
                 place = each.branch.places[old.guide]
                 cutoffs[place] = max(cutoffs[place], highest)
     return tuple(cutoffs) if any(cutoffs) else ()

@@ -108,13 +108,15 @@ def round_orders(
     """The sections in every harmonic that these junctions need. With deviations, all are at the problem's level."""
     harmonics = harmonics_behind(plan, junctions)
     orders = dict.fromkeys(harmonic.order for harmonic in harmonics)
-    cutoffs = {order: input_cutoffs(junctions, len(plan.structure.inlet), order, problem.band.high) for order in orders}
+    cutoffs = {order: input_cutoffs(plan, junctions, order, problem.band.high, levels.confined) for order in orders}
     throats = {order: plan.throat_for(order, levels.confined) for order in orders}
     carried = sum(each in plan.harmonics for each in harmonics)
-    if plan.is_coupled:
-        from hornsim.chain.deviations.orders import CoupledOrders
+    if plan.structure.deviations:
+        from hornsim.chain.deviations.orders import CoupledOrders, UncoupledOrders
 
-        return CoupledOrders(problem, harmonics, carried, cutoffs, throats)
+        whole = [each for each in harmonics[:carried] if each.order not in levels.confined]
+        given = problem, list(dict.fromkeys([*whole, *harmonics])), len(whole), cutoffs, throats
+        return CoupledOrders(*given, plan.faint_harmonics) if plan.is_coupled else UncoupledOrders(*given)
     own = {order: LEVELS[levels.of(order) - 1] for order in orders}
     return RoundOrders(problem, harmonics, carried, cutoffs, throats, own)
 

@@ -144,6 +144,10 @@ class RoundOrders:
 
 def order_problem(problem: Problem, order: int, input_cutoffs: tuple[float, ...], throat: Throat | None) -> Problem:
     """One order of a chain's problem, in the whole of the sections or in a throat."""
+    if problem.structure.deviations:
+        from hornsim.chain.deviations.layout import laid_out_for_coupling
+
+        problem = laid_out_for_coupling(problem)
     return problem._replace(
         structure=_reached(problem.structure, throat),
         sized_as=problem.sized_as and _reached(problem.sized_as, throat),

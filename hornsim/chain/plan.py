@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Container, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -91,6 +92,14 @@ class ChainPlan:
         return tuple(dict.fromkeys([*found, *self._deviated]))
 
     @cached_property
+    def faint_harmonics(self) -> frozenset[Harmonic]:
+        """Those that only the deviations excite, if these are taken to couple weakly."""
+        if not self.options.is_weakly_coupled:
+            return frozenset()
+        aligned = ChainPlan(replace(self.structure, deviations=()), self._k, self.options, self._band_top)
+        return frozenset(self.harmonics) - {*aligned.harmonics}
+
+    @cached_property
     def _deviated(self) -> list[Harmonic]:
         """Those that the deviations couple to the driven order, with both of that order's own."""
         driven = self._output_drive.order
@@ -151,9 +160,10 @@ class ChainPlan:
     @cached_property
     def confinable(self) -> frozenset[int]:
         """The orders that may be so weak, where several guides enter, that they are wanted only until those meet."""
-        if self.structure.deviations or self.options.all_modes or self._separate_throat is None:
+        if self.options.all_modes or self._separate_throat is None:
             return frozenset()
-        return frozenset({harmonic.order for harmonic in self.harmonics} - {self.driven_order})
+        whole = {self.driven_order, *(harmonic.order for harmonic in self._deviated)}
+        return frozenset({harmonic.order for harmonic in self.harmonics} - whole)
 
     def throat_for(self, order: int, confined: Container[int]) -> Throat | None:
         """As much of the sections as an order needs; None for the whole feed."""

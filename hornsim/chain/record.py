@@ -33,14 +33,23 @@ class ChainResults(RunningResults):
             check_coverage(circuit, frequencies[frequencies > drives[circuit.port].cutoff_hz])
         super().__init__(structure, frequencies, ports, options, plan.ports, waves)
         self._second_order = np.zeros(len(frequencies))
+        self._faint_field = np.zeros(len(frequencies))
 
     def store(self, modes: PortModes, rows: IntArray, responses: Responses) -> RealArray:
-        self._second_order[rows] = (np.abs(responses.second_order) ** 2).sum(axis=1).max(axis=1, initial=0.0)
+        def greatest_norm(values: ComplexArray) -> RealArray:
+            is_covered = self.is_covered[rows][:, self.columns(modes)]
+            return np.asarray((np.linalg.norm(values, axis=1) * is_covered).max(axis=1, initial=0.0))
+
+        self._second_order[rows] = greatest_norm(responses.second_order) ** 2
+        self._faint_field[rows] = greatest_norm(responses.faint)
         return super().store(modes, rows, responses)
 
     def finished(self, between: Between | None = None) -> Scattering:
-        second_order = self._second_order if self.structure.deviations else None
-        return replace(super().finished(between), error=self.error + self._second_order, second_order=second_order)
+        found = super().finished(between)
+        if not self.structure.deviations:
+            return found
+        error = self.error + self._second_order
+        return replace(found, error=error, second_order=self._second_order, faint_field=self._faint_field)
 
     def _connected(
         self, modes: PortModes, rows: IntArray, s: ComplexArray, drive: IntArray

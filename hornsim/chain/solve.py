@@ -1,11 +1,14 @@
 """The one way to solve any feed: a round one in its one azimuthal order, and any other as a chain."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hornsim.arrays import RealArray
+from hornsim.errors import muted_warnings
 from hornsim.geometry.structure import Structure
 from hornsim.solver import solve
 from hornsim.solver.blocks.levels import LEVELS, Level
@@ -16,6 +19,7 @@ from hornsim.waveguide.names import parse_mode
 from hornsim.workers.base import Workers
 
 if TYPE_CHECKING:
+    from hornsim.chain.deviations.correction import Correction
     from hornsim.chain.model import ChainModel
     from hornsim.solver.sensitivity.changes import Neighbourhood
 
@@ -31,6 +35,38 @@ def scatter(
 
     Each of `sweeps` runs from one of the frequencies to another, and is searched for what lies `between` its points.
     """
+    if structure.deviations and not sweeps:
+        from hornsim.chain.deviations.correction import may_correct
+
+        if may_correct(structure, options):
+            correction = correction_for(structure, frequencies, options, workers)
+            aligned = _settled(replace(structure, deviations=()), frequencies, options, workers)
+            return correction.added_to(aligned, partial(_settled, structure, options=options, workers=workers))
+    return _settled(structure, frequencies, options, workers, sweeps)
+
+
+def correction_for(
+    structure: Structure, frequencies: RealArray, options: Options, workers: Workers | None = None
+) -> "Correction":
+    """What a structure's deviations do, at the lowest level that serves."""
+    from hornsim.chain.deviations.correction import Correction, correction_options, coupling_level
+    from hornsim.chain.sweep.refinement import scatter_chain_at
+
+    def solved(options: Options) -> Scattering:
+        plan = _chain(structure, frequencies, options).plan
+        return scatter_chain_at(plan, structure, frequencies, coupling_level(structure), workers or Workers())
+
+    with muted_warnings():  # the aligned feed's solve gives them
+        return Correction(*map(solved, correction_options(options)))
+
+
+def _settled(
+    structure: Structure,
+    frequencies: RealArray,
+    options: Options,
+    workers: Workers | None,
+    sweeps: Sequence[SweepEnds] = (),
+) -> Scattering:
     if not needs_chain(structure, options.mode):
         return solve.scatter(structure, frequencies, options, workers, sweeps)
     from hornsim.chain.sweep.refinement import scatter_chain

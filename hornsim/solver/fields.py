@@ -53,7 +53,8 @@ class HarmonicField:
         """The `currents` drive the input modes `sources` at their junctions, scaled for a unit wave of 1 W.
 
         `setbacks` says how far before z = 0 the input guides start, by their place from 0. Where other harmonics drive
-        this one too, `coupled` has each aperture's unknowns, on the scale of the currents.
+        this one too, `coupled` has each aperture's unknowns, on the scale of the currents. After them
+        may come the waves on the sphere of a meshed outside.
         """
         self.structure = network.problem.structure
         self.hertz = hertz
@@ -111,7 +112,10 @@ class HarmonicField:
 
     @cached_property
     def _radiating(self) -> ComplexArray:
-        return np.concatenate([self._unknowns[n] for n in self._network.layout.radiating])
+        layout = self._network.layout
+        return np.concatenate(
+            [*(self._unknowns[n] for n in layout.radiating), *self._unknowns[len(layout.apertures) :]]
+        )
 
     def _mend_aperture(self, field: ComplexArray, rows: IntArray, r: RealArray) -> None:
         """The apertures' own functions follow the field at an edge, which a sum of modes rounds off."""

@@ -25,7 +25,9 @@ class Options:
     all_modes: bool = False
     mode: str = DEFAULT_MODE  # the driven one, as `ModeName` spells it
     extra_kinds: "tuple[BlockKind, ...]" = ()  # of block, which are offered each guide before the package's own
-    is_uncoupled: bool = False  # deviations then only add their harmonics to the waves, which spares a derivative time
+    # For the two solves whose difference is what small deviations do:
+    is_uncoupled: bool = False  # the feed is discretised as its deviations need, but they do nothing
+    is_weakly_coupled: bool = False  # the field of the harmonics that only they excite is then watched
 
     @property
     def order(self) -> int:
@@ -105,6 +107,7 @@ class Scattering:
     between: Between | None = None  # None unless some of the frequencies are a sweep, and it was searched
     chain: ChainPorts | None = None  # None for a round feed that is solved in one order
     second_order: RealArray | None = None  # (F,) the part of `error` that the first order in the deviations leaves
+    faint_field: RealArray | None = None  # (F,) as `Responses.faint`, for a unit wave, if it is weakly coupled
 
     @property
     def harmonics(self) -> tuple[Harmonic, ...]:

@@ -1,57 +1,35 @@
 """The first-order coupling between the fields of several azimuthal orders, summed over all of a feed's blocks."""
 
+import itertools
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from functools import cache, partial
-from typing import TYPE_CHECKING, NamedTuple, cast
+from functools import partial
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from hornsim.arrays import Array, RealArray
+from hornsim.arrays import RealArray
 from hornsim.chain.deviations.cells import guide_patches
 from hornsim.chain.deviations.sampling import ModalSampler, Sampler, SlabSampler
-from hornsim.chain.deviations.stress import Patch, add_stress, real_product, senses
+from hornsim.chain.deviations.strained_blocks import (
+    SKETCH_ROWS,
+    Kernels,
+    OrderFields,
+    SampledBlock,
+    TabulatedGuide,
+    tabulated_if_cheaper,
+)
+from hornsim.chain.deviations.stress import Patch, senses
 from hornsim.geometry.displacement.motion import Displacement
 from hornsim.progress import check_time
 from hornsim.solver.blocks.plan import Edges
 from hornsim.solver.blocks.taper.block import TaperBlock
 from hornsim.solver.system.network import Network
+from hornsim.waveguide.basis import Basis, BasisSpec
 
 if TYPE_CHECKING:
     from hornsim.chain.deviations.mesh_sampling import MeshSampler
 
-SKETCH_ROWS = 47  # the square of a norm is then known to a fifth. A prime, so that each row takes all six parts
 _POINTS_AT_ONCE = 400  # of a patch
-# The second order is about the energy of the axial fields, times k and the strain's square: a conformal map that takes
-# an eccentric guide to a concentric one changes only the axial ε and μ.
-# These shares are fitted to exact solutions: eccentric and elliptical guides, and plates that are out of line. For the
-# worse of two polarisations they give from a half to twice the true second order.
-_AXIAL_SHARE = 0.13
-_TRANSVERSE_SHARE = 0.08
-_STEP_SHARE = 0.2
-_IS_AXIAL = np.array([False, False, True] * 2)
-
-
-class OrderFields(NamedTuple):
-    """S fields of one azimuthal order, at F wavenumbers."""
-
-    order: int
-    apertures: Sequence[Array]  # each (F, n, S), and last the waves on the sphere of a meshed outside
-
-
-class Kernels(NamedTuple):
-    """What a `Coupling` finds for some fields."""
-
-    # By the names of two sets of fields and the displacement's order: (patterns, 2, F, A, B) for `harmonic_block`.
-    pairs: dict[tuple[Hashable, Hashable, int], Array]
-    sketches: dict[Hashable, Array]  # (F, `SKETCH_ROWS`, S), whose square is about the second order of a unit wave
-
-
-class _Coupled(NamedTuple):
-    """A block in which space is strained."""
-
-    apertures: list[int]
-    patches: list[Patch]
-    samplers: dict[int, Sampler]  # by azimuthal order
 
 
 class Coupling:
@@ -63,13 +41,14 @@ class Coupling:
         self.orders = [each.order for each in displacements]
         self.patterns = patterns
         self._first = first = next(iter(networks.values()))
-        self._bases = {order: cache(network.basis) for order, network in networks.items()}
+        self._raw_bases: dict[BasisSpec, Basis] = {}
+        self._seeds = itertools.count()
         self._meshes: list[MeshSampler] = []
         self.outside: dict[int, MeshSampler] = {}  # by order, if the outside is meshed and is strained
         self._blocks = list(self._guides())
         if first.layout.outside:
             self._blocks += self._mesh(None)
-        del self._bases
+        del self._raw_bases, self._seeds
 
     @property
     def entries_each(self) -> int:
@@ -94,51 +73,39 @@ class Coupling:
                 for moved in self._displacements
                 if senses(fields[a].order, fields[b].order, moved.order)
             },
-            {name: np.zeros((len(k), SKETCH_ROWS, size), kind) for name, size in sizes.items()},
+            {name: np.zeros((len(k), SKETCH_ROWS, size), kind) for name, size in sizes.items() if with_sketches},
         )
-        signs = np.random.default_rng(0)
-        for apertures, patches, samplers in self._blocks:
+        for block in self._blocks:
             check_time()
-            streams = (samplers[order].samples(k, [own[n] for n in apertures]) for order, own in fields.values())
-            for patch, *samples in zip(patches, *streams, strict=True):
-                by_name = dict(zip(fields, samples, strict=True))
-                for (a, b, order), kernel in found.pairs.items():
-                    if order == patch.order:
-                        add_stress(kernel, patch, by_name[a], by_name[b], (fields[a].order, fields[b].order))
-                if not with_sketches:
-                    continue
-                sketch = self._sketch(patch, signs)
-                for name, values in by_name.items():
-                    found.sketches[name] += real_product(sketch, values.reshape(len(k), -1, values.shape[3]))
+            block.add_to(found, k, fields)
         for kernel in found.pairs.values():
             kernel *= -k[:, None, None]
         for sketch in found.sketches.values():
             sketch *= np.sqrt(k)[:, None, None]
         return found
 
-    def _sketch(self, patch: Patch, signs: np.random.Generator) -> RealArray:
-        """(rows, 6Q) adds the weighted samples into a few rows with random signs, which keeps their norm (CountSketch).
-
-        A strain changes a line's impedance too, but that does not add up along the feed as a phase does.
-        """
+    def _sampled(self, apertures: list[int], patches: list[Patch], samplers: Mapping[int, Sampler]) -> SampledBlock:
         problem = self._first.problem
-        shares = np.where(
-            _IS_AXIAL, _AXIAL_SHARE, _TRANSVERSE_SHARE / (1 + problem.band.high * problem.structure.length)
+        return SampledBlock(
+            apertures, patches, samplers, problem.band.high * problem.structure.length, next(self._seeds)
         )
-        roots = np.sqrt(np.outer(patch.order**2 * patch.squares, shares) + _STEP_SHARE * patch.steps[:, None]).ravel()
-        sketch = np.zeros((SKETCH_ROWS, len(roots)))
-        columns = np.arange(len(roots))
-        sketch[(columns + signs.integers(SKETCH_ROWS)) % SKETCH_ROWS, columns] = roots * signs.choice(
-            [-1, 1], len(roots)
-        )
-        return sketch
 
-    def _guides(self) -> Iterator[_Coupled]:
+    def _basis(self, order: int, aperture: int) -> Basis:
+        """The functions of an aperture in one order. Round ones that differ only in scale are worked out once."""
+        network = self._networks[order]
+        spec = network.setup.plan.bases[aperture]
+        shape = spec.at_unit_radius() if spec.is_round else spec
+        if shape not in self._raw_bases:
+            self._raw_bases[shape] = Basis(shape)
+        basis = self._raw_bases[shape].mixed(network.transform(aperture))
+        return basis if shape == spec else basis.stretched(spec)
+
+    def _guides(self) -> Iterator[SampledBlock | TabulatedGuide]:
         discretisation = self._first.setup.discretisation
         structure = discretisation.layout.structure
         found_edges = Edges(discretisation.layout)
         edges = np.array(found_edges.z) + 1j * np.array(found_edges.radii)
-        metals = [each for each in (structure.conductivity, structure.rod_conductivity) if each is not None]
+        conductivity = min(filter(None, (structure.conductivity, structure.rod_conductivity)), default=None)
         for number, guide in enumerate(discretisation.layout.guides):
             if guide.stretch:
                 yield from self._mesh(number)
@@ -148,19 +115,25 @@ class Coupling:
             if not found:
                 continue
             patches = [part for each in found for whole in each.patches for part in whole.pieces(_POINTS_AT_ONCE)]
-            samplers: dict[int, Sampler] = {}
-            for order, network in self._networks.items():
-                bases = [*map(self._bases[order], guide.apertures)]
-                if guide.pieces:
-                    samplers[order] = SlabSampler(guide, cast(TaperBlock, network.blocks[number]), bases, patches)
-                else:
-                    reach = max(each.reach for each in found)
-                    samplers[order] = ModalSampler(
-                        guide, network.setup.plan.guides[number], bases, patches, reach, min(metals, default=None)
-                    )
-            yield _Coupled(guide.apertures, patches, samplers)
+            networks = self._networks.items()
+            bases = {order: [self._basis(order, n) for n in guide.apertures] for order in self._networks}
+            if guide.pieces:
+                slabs = {
+                    order: SlabSampler(guide, cast(TaperBlock, network.blocks[number]), bases[order], patches)
+                    for order, network in networks
+                }
+                yield self._sampled(guide.apertures, patches, slabs)
+                continue
+            reach = max(each.reach for each in found)
+            modal = {
+                order: ModalSampler(
+                    guide, network.setup.plan.guides[number], bases[order], patches, reach, conductivity
+                )
+                for order, network in networks
+            }
+            yield tabulated_if_cheaper(self._sampled(guide.apertures, patches, modal), modal, discretisation.band)
 
-    def _mesh(self, guide: int | None) -> Iterator[_Coupled]:
+    def _mesh(self, guide: int | None) -> Iterator[SampledBlock]:
         """The meshed stretch that is this guide, or with None the meshed outside."""
         from hornsim.chain.deviations.elements import element_patches
         from hornsim.chain.deviations.mesh_sampling import MeshSampler
@@ -184,12 +157,12 @@ class Coupling:
         ]
         if found:
             samplers = {
-                order: MeshSampler(block, [*map(self._bases[order], apertures)], found)
+                order: MeshSampler(block, [self._basis(order, n) for n in apertures], found)
                 for order, block in blocks.items()
             }
             self._meshes += samplers.values()
             if guide is None:
                 self.outside = samplers
-            yield _Coupled(
-                [*apertures, -1] if guide is None else apertures, [each.patch for each in found], {**samplers}
+            yield self._sampled(
+                [*apertures, -1] if guide is None else apertures, [each.patch for each in found], samplers
             )

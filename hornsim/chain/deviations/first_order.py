@@ -5,16 +5,20 @@ mixture of the deviations then costs a few small products.
 """
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
-from hornsim.chain.deviations.coupling import Coupling, OrderFields
-from hornsim.chain.deviations.multiport import Multiport, multiport, stacked, terminal_count
-from hornsim.chain.deviations.stress import harmonic_block, senses
+from hornsim.chain.deviations.correction import coupling_level
+from hornsim.chain.deviations.coupling import Coupling
+from hornsim.chain.deviations.multiport import Multiport, multiport, spread_probes_of, stacked, terminal_count
+from hornsim.chain.deviations.strained_blocks import OrderFields
+from hornsim.chain.deviations.stress import harmonic_block, mixed_product, senses
 from hornsim.chain.model import ChainModel
 from hornsim.chain.network import ChainNetwork
 from hornsim.chain.orders import RoundOrders
@@ -23,7 +27,6 @@ from hornsim.geometry.displacement.motion import patterned
 from hornsim.geometry.structure import Structure
 from hornsim.progress import report
 from hornsim.solver.blocks.band import make_band, split_bands
-from hornsim.solver.blocks.levels import Level
 from hornsim.solver.scattering import Options, Scattering
 from hornsim.solver.sensitivity.changes import write_waves
 from hornsim.solver.setup import Problem
@@ -43,11 +46,10 @@ class Prediction(NamedTuple):
 
 
 class _Harmonic(NamedTuple):
-    """One harmonic at F wavenumbers, with S terminals, for D driven modes and P deviations."""
+    """What one harmonic's S terminals draw, at F wavenumbers, for D driven modes and P deviations."""
 
-    multiport: Multiport
     drawn: ComplexArray  # (F, S, D, 2P) K times the driven field, for each deviation along x, and then each along y
-    transfer: ComplexArray  # (F, S, S) from those to the terminals' free variables
+    echo: ComplexArray  # (F, S, S) from those to the amounts of the multiport's fields
 
 
 class FirstOrder:
@@ -59,11 +61,11 @@ class FirstOrder:
         patterns: Sequence[Deviation],
         frequencies: RealArray,
         options: Options,
-        level: Level,
     ) -> None:
         self._structure = structure = replace(structure, deviations=(*structure.deviations, *patterns))
         self._frequencies = frequencies
         self._options = options
+        level = coupling_level(structure)
         self._model = ChainModel(structure, float(frequencies[-1]), options, None)
         record = self._model.record(structure, frequencies, options)
         self._batches: list[_Batch] = []
@@ -81,91 +83,130 @@ class FirstOrder:
         self.drawn = self.at(np.zeros(len(patterns), complex)).waves
 
     def at(self, shares: ComplexArray) -> Prediction:
-        """With each pattern times its share x + jy, which turns it too."""
+        """With each pattern times its share x + jy, which turns it too. The power that is lost is not worked out."""
         record = self._model.record(self._structure, self._frequencies, self._options)
         second_order = np.zeros(len(record.k))
+        amounts = np.concatenate([shares.real, shares.imag]).astype(complex)
         for batch in self._batches:
-            responses, second_order[batch.rows] = batch.at(np.concatenate([shares.real, shares.imag]))
-            write_waves(record, batch.network.modes, batch.rows, responses)
+            write_waves(record, batch.modes, batch.rows, batch.responses(amounts))
+            second_order[batch.rows] = batch.second_order(amounts)
         return Prediction(record.finished(), second_order)
 
 
 def _coupling(network: ChainNetwork, patterns: Sequence[Deviation]) -> Coupling:
     orders = network.round
-    RoundOrders.prepare(orders, Workers(), lambda _: None)
+    RoundOrders.prepare(orders, Workers(), lambda _: None)  # without the coupling of its own deviations
     structure = network.problem.structure
     moved = [patterned(structure, [[each] for each in patterns], order) for order in displacement_orders(patterns)]
     return Coupling({order: orders.networks[order] for order, _ in orders.carried}, moved, len(patterns))
 
 
 class _Batch:
-    """Some wavenumbers of one band."""
+    """Some wavenumbers of one band. Its `amounts` (2P,) are of each deviation along x, and then of each along y."""
 
     def __init__(
         self, network: ChainNetwork, coupling: Coupling, rows: IntArray, k: RealArray, driven: IntArray
     ) -> None:
-        self.network = network
+        self.modes = network.modes
         self.rows = rows
-        self._excitation = Excitation(k, network.modes.lines(k)[1], driven)
+        self._admittances = network.modes.lines(k)[1][:, driven].real
         orders = network.round
-        sources = network.round_sources(driven)
-        loads = orders.modes.lines(k)[1]
-        by_order = {
-            order: multiport(orders.networks[order], k, None, coupling.outside.get(order))
-            for order in dict.fromkeys(harmonic.order for harmonic in orders.carried)
+        behind = Excitation(k, orders.modes.lines(k)[1], network.round_sources(driven))
+        multiports = {
+            order: multiport(each, k, spread_probes_of(each), None, coupling.outside.get(order))
+            for order, each in orders.networks.items()
+            if any(harmonic.order == order for harmonic in orders.carried)
         }
-
-        def respond(order: Network, excitation: Excitation) -> ProbedResponses:
-            if (known := by_order.get(order.problem.order)) is None:
-                return order.respond(excitation)
-            free = known.driven(excitation.terminations, excitation.sources)
-            found = known.responses(free, known.matrix @ free).without_probes()
-            return ProbedResponses(found, found.take(sources=slice(0)))
-
-        self._behind = RoundOrders.compose(orders, Excitation(k, loads, sources), respond).to_ports
-        currents = network.joined(k, driven, self._behind).currents
-        fields: dict[Hashable, OrderFields] = {}
-        for harmonic, span in zip(orders.carried, orders.spans, strict=False):
-            own = (sources >= span.start) & (sources < span.stop)
-            if currents[:, own].any():
-                known = by_order[harmonic.order]
-                amounts = known.driven(loads[:, span], sources[own] - span.start) @ currents[:, own]
-                fields[harmonic] = OrderFields(harmonic.order, [each @ amounts for each in known.fields.apertures])
-        pairs = [
-            (order, harmonic)
-            for order in by_order
-            for harmonic, own in fields.items()
-            if any(senses(order, own.order, each) for each in coupling.orders)
-        ]
-        fields |= {order: by_order[order].fields for order, _ in pairs}
-        kernels = coupling.kernels(k, fields, pairs, with_sketches=False).pairs
+        aligned = RoundOrders.compose(orders, behind, partial(_respond, multiports)).to_ports
+        fields = _driven_fields(orders, multiports, behind, network.joined(k, driven, aligned).currents)
+        drawn = _drawn(coupling, k, multiports, fields, orders.carried)
         self._harmonics = []
+        changes = []
         for harmonic, span in zip(orders.carried, orders.spans, strict=False):
-            known = by_order[harmonic.order]
-            drawn = np.zeros((2, coupling.patterns, len(k), known.matrix.shape[1], len(driven)), complex)
-            for (order, source, moved), kernel in kernels.items():
-                if order == harmonic.order and isinstance(source, Harmonic):
-                    drawn += [harmonic_block(kernel, harmonic, source, moved, turn) for turn in (1.0, 1j)]
-            by_pattern = np.ascontiguousarray(np.moveaxis(drawn.reshape(-1, *drawn.shape[2:]), 0, -1))
-            without_fields = known._replace(fields=OrderFields(harmonic.order, []))
-            self._harmonics.append(_Harmonic(without_fields, by_pattern, known.transfer(loads[:, span])))
-        self._rotations = {order: known.rotation().matrix for order, known in by_order.items()}
+            known = multiports[harmonic.order]
+            transfer = known.transfer(behind.terminations[:, span])
+            self._harmonics.append(_Harmonic(drawn[harmonic], transfer + known.rotation().matrix))
+            columns = drawn[harmonic].reshape(*transfer.shape[:2], -1)
+            free = transfer @ columns
+            changes.append(_waves_alone(known.responses(free, mixed_product(known.matrix, free) + columns)))
 
-    def at(self, shares: RealArray) -> tuple[Responses, RealArray]:
-        """The responses with these shares of the deviations. With them comes `Prediction.second_order`."""
-        parts = []
+        def padded(change: ComplexArray, whole: ComplexArray) -> ComplexArray:
+            return np.pad(change, [(0, 0), (0, whole.shape[1] - change.shape[1]), (0, 0)])  # for the throat's harmonics
+
+        aligned = _waves_alone(aligned)
+        both = aligned.apply(lambda *each: np.concatenate(each, axis=2), stacked(changes).apply(padded, aligned))
+        both = network.joined(k, driven, both).responses
+        self._aligned = both.take(sources=slice(len(driven)))
+        shape = len(driven), 2 * coupling.patterns
+        self._changes = both.apply(lambda values: values[..., len(driven) :].reshape(*values.shape[:2], *shape).copy())
+
+    def responses(self, amounts: ComplexArray) -> Responses:
+        """With the feed's true loads."""
+        return self._aligned.plus(self._changes.apply(lambda values: np.tensordot(values, amounts, 1)))
+
+    def second_order(self, amounts: ComplexArray) -> RealArray:
+        """(F,) as `Prediction` has it."""
         reflected: ComplexArray | float = 0.0
-        for known, by_pattern, transfer in self._harmonics:
-            drawn = by_pattern @ shares
-            free = transfer @ drawn
-            parts.append(known.responses(free, known.matrix @ free + drawn).without_probes())
-            reflected += (drawn * (free + self._rotations[known.fields.order] @ drawn)).sum(axis=1)
+        for by_pattern, echo in self._harmonics:
+            drawn = np.tensordot(by_pattern, amounts, 1)
+            reflected += (drawn * (echo @ drawn)).sum(axis=1)
+        return np.asarray(np.abs(2 * self._admittances * reflected).max(axis=1))
 
-        def padded(change: ComplexArray, drawn: ComplexArray) -> ComplexArray:
-            return np.pad(change, [(0, 0), (0, drawn.shape[1] - change.shape[1]), (0, 0)])  # for the throat's harmonics
 
-        changes = stacked(parts).apply(padded, self._behind)
-        k, admittances, driven, *_ = self._excitation
-        both = self.network.joined(k, driven, self._behind.apply(lambda *each: np.concatenate(each, axis=2), changes))
-        found = both.responses.apply(lambda values: values[..., : len(driven)] + values[..., len(driven) :])
-        return found, np.abs(2 * admittances[:, driven].real * reflected).max(axis=1)
+def _respond(multiports: Mapping[int, Multiport], network: Network, excitation: Excitation) -> ProbedResponses:
+    """One order's responses, from its multiport if it has one."""
+    if (known := multiports.get(network.problem.order)) is None:
+        return network.respond(excitation)
+    free = known.driven(excitation.terminations, excitation.sources)
+    found = known.responses(free, known.matrix @ free).without_probes()
+    return ProbedResponses(found, found.take(sources=slice(0)))
+
+
+def _driven_fields(
+    orders: RoundOrders, multiports: Mapping[int, Multiport], excitation: Excitation, currents: ComplexArray
+) -> dict[Harmonic, OrderFields]:
+    """The field of each harmonic that has one, for these currents (F, C, D) on the excitation's sources."""
+    fields = {}
+    sources = excitation.sources
+    for harmonic, span in zip(orders.carried, orders.spans, strict=False):
+        own = (sources >= span.start) & (sources < span.stop)
+        if currents[:, own].any():
+            known = multiports[harmonic.order]
+            amounts = known.driven(excitation.terminations[:, span], sources[own] - span.start) @ currents[:, own]
+            fields[harmonic] = OrderFields(
+                harmonic.order, [mixed_product(each, amounts) for each in known.fields.apertures]
+            )
+    return fields
+
+
+def _drawn(
+    coupling: Coupling,
+    k: RealArray,
+    multiports: Mapping[int, Multiport],
+    driven: Mapping[Harmonic, OrderFields],
+    harmonics: Sequence[Harmonic],
+) -> dict[Harmonic, ComplexArray]:
+    """`_Harmonic.drawn` of each of the harmonics, for the `driven` fields."""
+    pairs = [
+        (order, harmonic)
+        for order, harmonic in product(multiports, driven)
+        if any(senses(order, harmonic.order, each) for each in coupling.orders)
+    ]
+    fields: dict[Hashable, OrderFields] = {order: multiports[order].fields for order, _ in pairs}
+    fields.update(driven.items())
+    kernels = coupling.kernels(k, fields, pairs, with_sketches=False).pairs
+    drives = next(iter(driven.values())).apertures[0].shape[2]
+    found = {}
+    for harmonic in harmonics:
+        terminals = multiports[harmonic.order].matrix.shape[1]
+        drawn = np.zeros((2, coupling.patterns, len(k), terminals, drives), complex)
+        for (order, source, moved), kernel in kernels.items():
+            if order == harmonic.order and isinstance(source, Harmonic):
+                drawn += [harmonic_block(kernel, harmonic, source, moved, turn) for turn in (1.0, 1j)]
+        found[harmonic] = np.ascontiguousarray(np.moveaxis(drawn.reshape(-1, *drawn.shape[2:]), 0, -1))
+    return found
+
+
+def _waves_alone(responses: Responses) -> Responses:
+    """Only the ports' voltages and the far field."""
+    return Responses.at_ports(responses.ports)._replace(far_field=responses.far_field)

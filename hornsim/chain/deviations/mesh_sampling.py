@@ -7,7 +7,7 @@ import numpy as np
 from hornsim.arrays import Array, RealArray
 from hornsim.chain.deviations.elements import ElementPatch
 from hornsim.chain.deviations.sampling import in_order
-from hornsim.chain.deviations.stress import real_product
+from hornsim.chain.deviations.stress import mixed_product
 from hornsim.fem.triangles.elements import fields_in, tabulate
 from hornsim.fem.triangles.mesh import mesh_of
 from hornsim.solver.blocks.parts.block import PartsBlock
@@ -46,7 +46,7 @@ class MeshSampler:
             for each, mixing in zip(k.tolist(), columns, strict=True):
                 local = system.in_elements(self._solved[each][1], number, rows) @ mixing
                 factors = np.where(np.arange(6) < 3, eps[:, None] ** 0.5, 1 / each)[:, None, :, None]
-                values = real_product(table.reshape(len(rows), -1, table.shape[3]), local)
+                values = mixed_product(table.reshape(len(rows), -1, table.shape[3]), local)
                 found.append((factors * values.reshape(*table.shape[:3], -1)).reshape(-1, 6, local.shape[2]))
             yield np.array(found)
 

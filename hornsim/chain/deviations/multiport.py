@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
-from hornsim.chain.deviations.coupling import OrderFields
+from hornsim.chain.deviations.strained_blocks import OrderFields
 from hornsim.exterior.response import ExteriorResponse
 from hornsim.numerics.elimination import side_by_side
 from hornsim.solver.system.network import Network
@@ -80,11 +80,11 @@ class Multiport(NamedTuple):
 def multiport(
     network: Network,
     k: RealArray,
-    outside: Callable[[float], ExteriorResponse] | None,
-    strained_outside: "MeshSampler | None",
+    probes: InternalProbes,
+    outside: Callable[[float], ExteriorResponse] | None = None,
+    strained_outside: "MeshSampler | None" = None,
 ) -> Multiport:
     """`outside` stands in for the exterior's own response. One that is strained has its sphere's waves as terminals."""
-    probes = spread_probes_of(network)
     matrix, apertures = network.unit_solution(k, probes)
     count = len(network.modes.names)
     ports, mouth, inside = side_by_side([count, matrix.shape[1] - count - len(probes.places), len(probes.places)])

@@ -133,7 +133,7 @@ class _Stretch:
         """(F, probes, sources) for a few mixtures of the probes' currents."""
         parts = []
         for some in np.array_split(k, math.ceil(len(k) / _AT_ONCE)):
-            known = multiport(self._network, some, None, None)
+            known = multiport(self._network, some, spread_probes_of(self._network))
             probes = np.r_[known.probes]
             free = known.driven(self._network.modes.lines(some)[1], probes)
             mixing = mixtures(len(probes), 4 * np.arange(max(1, len(probes) // _PROBES_PER_SOURCE)) + 2)

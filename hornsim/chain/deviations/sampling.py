@@ -4,14 +4,17 @@ Each kind of block gives (F, Q, 6, S) for each patch in turn: √ε E and curl E
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from hornsim.arrays import Array, IntArray, RealArray
-from hornsim.chain.deviations.stress import Patch, real_product
+from hornsim.chain.deviations.stress import Patch, mixed_product
+from hornsim.geometry.structure import Region
 from hornsim.numerics.sorted_values import distinct
+from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.layout import Guide, permittivity
 from hornsim.solver.blocks.lines import POLE_CLEARANCE, decay_rates
 from hornsim.solver.blocks.plan import GuideSpec
@@ -23,6 +26,8 @@ from hornsim.waveguide.spectrum import PotentialSamples
 
 _FLAT_SHARE = 0.5  # of the modes' reach: beyond this they fade out, so that their sum does not ring
 _MOST_MODES = 2000  # of each type
+# In band widths of k²: a resonance that lies further above the band is smooth across it, and each node gains 18 times.
+_POLE_MARGIN = 4.0
 # Where each of the six parts lies in a `_ModeTable`.
 _KINDS = np.array([0, 0, 1, 1, 1, 0])
 _PARTS = np.array([0, 1, 2, 0, 1, 2])
@@ -54,12 +59,39 @@ class _ModeTable(NamedTuple):
         if plane_count < self.radial.shape[1]:
             amounts = axial[:, :, :, 0, :, None] * voltages[:, None, None, 0]
             amounts += axial[:, :, :, 1, :, None] * voltages[:, None, None, 1]
-            grid = real_product(self.radial.reshape(2, -1, mode_count), amounts)
+            grid = mixed_product(self.radial.reshape(2, -1, mode_count), amounts)
             grid = grid.reshape(count, plane_count, 2, -1, 3, voltages.shape[3])
             return grid[:, self.planes[:, None], _KINDS, self.rings[:, None], _PARTS]
         operator = axial[:, self.planes[:, None], _KINDS] * self.radial[_KINDS, self.rings[:, None], _PARTS, None]
         found = operator.reshape(count, -1, 2 * mode_count) @ voltages.reshape(count, 2 * mode_count, -1)
         return np.asarray(found).reshape(count, len(self.planes), 6, -1)
+
+
+class CavityModes(NamedTuple):
+    """The P lowest resonances of a uniform guide whose n aperture functions are shorted.
+
+    Each is one of the guide's modes with a whole number of half waves along it. Without them the field that the
+    apertures drive is smooth in frequency.
+    """
+
+    rows: IntArray  # (P,) among the guide's modes
+    cutoffs: RealArray  # (P,)
+    betas: RealArray  # (P,) the axial wavenumbers
+    couplings: RealArray  # (P, n)
+    length: float
+    squared_wavenumbers: Callable[[RealArray], Array]  # εk² in the guide
+
+    @property
+    def size(self) -> int:
+        """n + P."""
+        return sum(self.couplings.shape)
+
+    def amounts(self, k: RealArray, unknowns: Array) -> Array:
+        """(F, n + P, S) the apertures' unknowns (F, n, S), and then how much they drive of each resonance."""
+        squares = self.squared_wavenumbers(k)[:, None]
+        gaps = decay_rates(self.cutoffs, np.ones(1), squares, self.length) ** 2 + self.betas**2
+        driven = mixed_product(self.couplings, unknowns) / (gaps if np.iscomplexobj(squares) else gaps.real)[..., None]
+        return np.concatenate([unknowns, driven], axis=1)
 
 
 class ModalSampler:
@@ -75,61 +107,99 @@ class ModalSampler:
         conductivity: float | None,
     ) -> None:
         self._guide = guide
-        self._conductivity = conductivity
+        self._squared_wavenumbers = partial(_squared_wavenumbers, guide.region, conductivity)
         reach = math.hypot(reach, 2 * spec.order / spec.outer)
         self._modes = modes = _lowest_modes(spec, reach)
         fading = np.clip((modes.cutoffs / reach - _FLAT_SHARE) / (1 - _FLAT_SHARE), 0, 1)
         window = np.cos(np.pi / 2 * fading)[:, None] ** 2
-        radii = distinct(np.concatenate([basis.radii for basis in bases]))
-        psi, dpsi = (values.reshape(2, -1, len(radii)) for values in modes.potentials(radii))
-        values = PotentialSamples(modes.cutoffs.reshape(2, -1), radii, psi, dpsi)
-        self._overlaps = [window * basis.overlaps(values, modes).reshape(len(window), -1) for basis in bases]
-        self._tables = [self._table(patch) for patch in patches]
+        radii = distinct(np.concatenate([*(basis.radii for basis in bases), *(patch.r for patch in patches)]))
+        psi, dpsi = modes.potentials(radii)
+        values = PotentialSamples(
+            modes.cutoffs.reshape(2, -1), radii, psi.reshape(2, -1, len(radii)), dpsi.reshape(2, -1, len(radii))
+        )
+        overlaps = [window * basis.overlaps(values, modes).reshape(len(window), -1) for basis in bases]
+        self._overlaps = np.concatenate(overlaps, axis=1)  # (M, n)
+        self._start_count = sum(basis.size for basis in bases[: len(guide.faces[0])])  # of the functions at its start
+        radial, azimuthal = transverse_fields(psi, dpsi, modes.is_te, radii, modes.order)
+        axial = modes.cutoffs[:, None] ** 2 * psi
+        is_te = modes.is_te[:, None]
+        fields = np.array([[radial, azimuthal, axial * is_te], [-azimuthal, radial, -axial * ~is_te]])
+        self._tables = [self._table(patch, radii, fields.transpose(0, 3, 1, 2)) for patch in patches]
 
     def samples(self, k: RealArray, unknowns: Sequence[Array]) -> Iterator[Array]:
         guide = self._guide
         modes = self._modes
-        eps = permittivity(guide.region)
-        squares = (eps * k**2 * self._damping(k))[:, None, None, None]
-        kind = np.result_type(squares, *unknowns)
-        voltages = np.zeros((len(k), 2, len(modes.cutoffs), unknowns[0].shape[2]), kind)
-        for number, (overlaps, values) in enumerate(zip(self._overlaps, unknowns, strict=True)):
-            voltages[:, int(number >= len(guide.faces[0]))] += real_product(overlaps, values)
+        squares = self._squared_wavenumbers(k)[:, None, None, None]
+        columns = np.concatenate(unknowns, axis=1)
+        faces = slice(self._start_count), slice(self._start_count, None)
+        voltages = np.stack([mixed_product(self._overlaps[:, face], columns[:, face]) for face in faces], axis=1)
+        voltages = voltages.astype(np.result_type(squares, columns), copy=False)
         gamma = decay_rates(modes.cutoffs, np.ones(1), squares, guide.length)
         scale = -1 / np.expm1(-2 * gamma * guide.length)
         rising = np.where(modes.is_te, gamma, -squares / gamma) * np.array([[-1], [1]])  # from V to D
-        factors = np.where(np.arange(6) < 3, eps**0.5, 1 / k[:, None])
-        factors[:, 2] /= eps * k**2
+        factors = self._factors(k)
         for table in self._tables:
             direct = scale * np.exp(-gamma * table.from_faces)
             echo = scale * np.exp(-gamma * (2 * guide.length - table.from_faces))
             axial = np.stack([direct - echo, rising * (direct + echo)], axis=2)
             found = table.fields(axial if np.iscomplexobj(squares) else axial.real, voltages)
-            found *= factors[:, None, :, None]
+            found *= factors
             yield found
 
-    def _damping(self, k: RealArray) -> Array | float:
-        """About what lossy walls make of k². The closed guide's resonances must be damped here as in its block."""
-        if self._conductivity is None:
-            return 1.0
-        width = self._guide.region.outer - self._guide.region.inner
-        return 1 - 2j * surface_impedance(k, self._conductivity) / (k * width)
-
-    def _table(self, patch: Patch) -> _ModeTable:
+    def cavity_modes(self, band: Band) -> CavityModes:
+        """Those that lie under a band, in it or near it."""
+        guide = self._guide
         modes = self._modes
-        z, radii = distinct(patch.z), distinct(patch.r)
-        psi, dpsi = modes.potentials(radii)
-        radial, azimuthal = transverse_fields(psi, dpsi, modes.is_te, radii, modes.order)
-        axial = modes.cutoffs[:, None] ** 2 * psi
-        is_te = modes.is_te[:, None]
-        fields = np.array([[radial, azimuthal, axial * is_te], [-azimuthal, radial, -axial * ~is_te]])
+        top = guide.region.eps_r * (band.high**2 + _POLE_MARGIN * (band.high**2 - band.low**2))
+        half_waves = np.arange(int(math.sqrt(top) * guide.length / math.pi) + 1)
+        betas = half_waves * math.pi / guide.length
+        is_near = modes.cutoffs[:, None] ** 2 + betas**2 < top
+        is_near[modes.is_te, 0] = False
+        rows, counts = np.nonzero(is_near)
+        couplings = self._overlaps[rows]
+        couplings[:, self._start_count :] *= np.where(counts % 2, 1, -1)[:, None]
+        return CavityModes(rows, modes.cutoffs[rows], betas[counts], couplings, guide.length, self._squared_wavenumbers)
+
+    def smooth_samples(self, k: RealArray, cavity: CavityModes) -> Iterator[Array]:
+        """(F, Q, 6, n + P) for each patch: the fields of a unit of each of the `CavityModes.amounts`."""
+        count = self._overlaps.shape[1]
+        unit = np.broadcast_to(np.eye(count), (len(k), count, count))
+        driven = cavity.amounts(k, unit)[:, None, count:]
+        betas = cavity.betas
+        squares = self._squared_wavenumbers(k)[:, None, None]
+        to_d = np.where(self._modes.is_te[cavity.rows], betas**2, np.where(betas > 0, squares, squares / 2))
+        for table, whole in zip(self._tables, self.samples(k, [unit]), strict=True):
+            phases = table.from_faces[:, 0] * betas
+            axial = np.stack(np.broadcast_arrays(betas * np.sin(phases), to_d * np.cos(phases)), axis=2)
+            radial = table.radial[..., cavity.rows][_KINDS, table.rings[:, None], _PARTS]
+            resonant = axial[:, table.planes[:, None], _KINDS] * radial * (2 / cavity.length * self._factors(k))
+            yield np.concatenate([whole - resonant @ driven, resonant], axis=3)
+
+    def _factors(self, k: RealArray) -> Array:
+        """(F, 1, 6, 1) from the parts that a `_ModeTable` gives to √ε E and curl E/k."""
+        eps = permittivity(self._guide.region)
+        factors = np.where(np.arange(6) < 3, eps**0.5, 1 / k[:, None])
+        factors[:, 2] /= eps * k**2
+        return factors[:, None, :, None]
+
+    def _table(self, patch: Patch, radii: RealArray, radial: RealArray) -> _ModeTable:
+        """From `_ModeTable.radial` at some radii, among which are the patch's."""
+        z, own = distinct(patch.z), distinct(patch.r)
         along = z - self._guide.start
         return _ModeTable(
             np.stack([along, self._guide.length - along], axis=1)[..., None],
-            np.ascontiguousarray(fields.transpose(0, 3, 1, 2)),
+            radial.take(np.searchsorted(radii, own), axis=1),
             np.searchsorted(z, patch.z),
-            np.searchsorted(radii, patch.r),
+            np.searchsorted(own, patch.r),
         )
+
+
+def _squared_wavenumbers(region: Region, conductivity: float | None, k: RealArray) -> Array:
+    """εk², with about what lossy walls add. The closed guide's resonances must be damped here as in its block."""
+    squares = permittivity(region) * k**2
+    if conductivity is None:
+        return squares
+    return squares * (1 - 2j * surface_impedance(k, conductivity) / (k * (region.outer - region.inner)))
 
 
 def _lowest_modes(spec: GuideSpec, reach: float) -> Modes:
@@ -181,7 +251,7 @@ class SlabSampler:
         for size, tables in zip(self._sizes, self._tables, strict=True):
             found = np.empty((len(k), size, 6, unknowns[0].shape[2]), np.result_type(*amounts.values()))
             for number, points, table in tables:
-                found[:, points] = real_product(table, amounts[number]).reshape(len(k), len(points), 6, -1)
+                found[:, points] = mixed_product(table, amounts[number]).reshape(len(k), len(points), 6, -1)
             yield factors * found
 
 

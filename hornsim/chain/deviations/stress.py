@@ -94,8 +94,8 @@ def add_stress(kernel: Array, patch: Patch, rows: Array, columns: Array, orders:
     for pattern, of_pattern in zip(patch.patterns, weights, strict=True):
         for total, part in zip(kernel[pattern], (of_pattern.real, of_pattern.imag), strict=True):
             if part.any():
-                weighted = real_product(np.ascontiguousarray(part), columns).reshape(len(rows), flat.shape[2], -1)
-                total += flat @ weighted if np.iscomplexobj(flat) else real_product(flat, weighted)
+                weighted = mixed_product(np.ascontiguousarray(part), columns).reshape(len(rows), flat.shape[2], -1)
+                total += mixed_product(flat, weighted)
 
 
 def harmonic_block(kernel: Array, first: Harmonic, second: Harmonic, order: int, turn: complex = 1.0) -> Array:
@@ -109,9 +109,9 @@ def harmonic_block(kernel: Array, first: Harmonic, second: Harmonic, order: int,
     return np.asarray(share.real * kernel[:, 0] - share.imag * kernel[:, 1])
 
 
-def real_product(matrix: RealArray, values: Array) -> Array:
-    """A real matrix times values that may be complex, for half the work of a complex product."""
-    if np.isrealobj(values):
+def mixed_product(matrix: Array, values: Array) -> Array:
+    """A matrix product. That of a real matrix and complex values takes half the work of a complex one."""
+    if np.iscomplexobj(matrix) or np.isrealobj(values):
         return np.asarray(matrix @ values)
     return np.asarray(matrix @ np.ascontiguousarray(values).view(float)).view(complex)
 

@@ -32,7 +32,7 @@ from hornsim.solver.system.network import Excitation, Network, Respond, SweptNet
 from hornsim.solver.system.port_modes import PortModes
 from hornsim.solver.system.probes import InternalProbes
 from hornsim.solver.system.responses import ProbedResponses, Responses
-from hornsim.waveguide.names import Harmonic
+from hornsim.waveguide.names import Harmonic, parse_mode
 from hornsim.workers.base import Workers
 
 # The fits are held to these shares of the tolerance, since a wave that is trapped between two components magnifies
@@ -207,14 +207,15 @@ class BandChain:
         """One that holds at these wavenumbers, and has the sources that the junctions need."""
         junctions = self._provided_for(levels)
         accessible = self._accessible(junctions, order)
-        known = self._sections.setdefault((order, level, order in levels.confined, accessible), [])
+        confined = levels.confined if self._structure.deviations else levels.confined & {order}
+        known = self._sections.setdefault((order, level, confined, accessible), [])
         is_shared = level <= levels.lowest + 1 or not self._is_adaptive  # by all the band's wavenumbers
         found = next((each for each in known if is_shared or each.holds(k)), None)
         if found is None:
             reach = (self._share.reach if self._share.searched else None) if is_shared else self.focus
             band = band_for(self._k if is_shared else np.sort(k), reach, LEVELS[level - 1].terms, self._all_meshed)
             is_first = self._is_adaptive and level == levels.lowest
-            network = partial(self._prepared, junctions, order, level, band, levels.confined & {order}, is_first)
+            network = partial(self._prepared, junctions, order, level, band, confined, is_first)
             found = self._new_sections(network, junctions, order, levels, is_first)
             start = ChainLevels(levels.lowest)
             is_first &= order in self.components(start)
@@ -239,7 +240,7 @@ class BandChain:
         plan = self.plan
         modes = network().modes
         if plan.is_coupled:
-            named = [(plan.harmonics, modes)]
+            named = [(tuple(each for each in plan.harmonics if each.order not in levels.confined), modes)]
         else:
             harmonics = [each for each in harmonics_behind(plan, junctions) if each.order == order]
             named = [((each,) if each in plan.harmonics else (), named_for(each, modes)) for each in harmonics]
@@ -256,9 +257,13 @@ class BandChain:
                 elif outer > INNER and plan.is_driven(outer, name):
                     driven.add(n)
         structure = network().orders[0].problem.structure
-        sweeper = self._sweeper((order, structure), _ORDER_FIT_SHARE, round_trip(structure))
+        share = _ORDER_FIT_SHARE if junctions or self._is_adaptive else 1.0
+        sweeper = self._sweeper((order, structure), share, round_trip(structure))
+        faint = [n for n, name in enumerate(modes.names) if parse_mode(name).harmonic in plan.faint_harmonics]
         sources = np.array(sorted(accessible | driven), int)
-        swept = SweptComponent(network, sweeper, sources, sorted(accessible), is_provisional)
+        swept = SweptComponent(
+            network, sweeper, sources, sorted(accessible), is_provisional, sorted({*faint} - accessible)
+        )
         # A spurious resonance is at one level alone, so that level's error may be the whole difference.
         is_suspect = any(each.setup.discretisation.may_resonate_spuriously for each in network().orders)
         return _Sections(swept, copies, network().problem.band, 1.0 if is_suspect else ERROR_SHARE)
@@ -279,9 +284,9 @@ class BandChain:
         )
         network: SweptNetwork
         if plan.is_coupled:
-            network = round_orders(plan, problem, junctions, ChainLevels(level))
+            network = round_orders(plan, problem, junctions, ChainLevels(level, confined))
         else:
-            cutoffs = input_cutoffs(junctions, len(plan.structure.inlet), order, band.high)
+            cutoffs = input_cutoffs(plan, junctions, order, band.high, confined)
             network = Network(order_problem(problem, order, cutoffs, plan.throat_for(order, confined)))
         if is_first and order == plan.driven_order:
             network.orders[0].blocks.memory.check_next_level()

@@ -34,7 +34,8 @@ class Answer(Enum):
 class SweptComponent:
     """A network's responses to unit currents on its `sources`, with every mode matched.
 
-    `network` gives it, set up. The `evanescent` sources count below their cutoff too.
+    `network` gives it, set up. The `evanescent` sources count below their cutoff too. `faint` is as in
+    `Terminals`.
     """
 
     def __init__(
@@ -44,6 +45,7 @@ class SweptComponent:
         sources: IntArray,
         evanescent: Sequence[int],
         is_provisional: bool,
+        faint: Sequence[int] = (),
     ) -> None:
         self.modes: PortModes = network().modes
         self.sources = sources
@@ -51,6 +53,7 @@ class SweptComponent:
         self._sweeper = sweeper
         self._evanescent = evanescent
         self._is_provisional = is_provisional
+        self._faint = faint
         self._fitted: list[AdaptiveSampler] = []
         self._solved: list[tuple[RealArray, Responses]] = []  # at rising wavenumbers
         self._latest: tuple[bytes, list[Responses]] = b"", []  # a cascade is repeated with one component changed
@@ -66,7 +69,10 @@ class SweptComponent:
         if not (self.sources.size and (new.size or spans)):
             return
         network = self._network()
-        for sampler in self._sweeper.sampled(network, new, self.sources, self._is_provisional, spans, self._evanescent):
+        samplers = self._sweeper.sampled(
+            network, new, self.sources, self._is_provisional, spans, self._evanescent, self._faint
+        )
+        for sampler in samplers:
             order = np.argsort(sampler.solved)
             solved = sampler.solved[order]
             responses = sampler.loads.terminated(solved, sampler.true_responses.take(order))

@@ -52,11 +52,17 @@ class Errors(NamedTuple):
 
 
 def solve_rows(chain: BandChain, record: RunningResults, rows: IntArray, levels: ChainLevels) -> None:
-    """Stores the chain's waves in some rows of a record."""
+    """Stores the chain's waves in some rows of a record. Those of a `Correction` get the error of the fits alone."""
     for component in chain.components(levels):
         chain.set_up(record.k[rows], levels, component, levels.of(component))
+    is_correction = record.options.is_weakly_coupled or record.options.is_uncoupled
     for batch in chain.batches(len(rows), levels):
-        _store(record, rows[batch], chain.cascade(record.k[rows[batch]], levels))
+        some = rows[batch]
+        if is_correction:
+            _store(record, some, chain.cascade(record.k[some], levels, Answer.SECOND))
+        change = _store(record, some, chain.cascade(record.k[some], levels))
+        if is_correction:
+            record.error[some] = _FIT_MARGIN * change
 
 
 def solve_with_errors(chain: BandChain, record: RunningResults, rows: IntArray, levels: ChainLevels) -> Errors:
@@ -117,8 +123,8 @@ def _responses(record: RunningResults, cascade: Cascade) -> Responses:
     return loads.matched(cascade.k, cascade.solution(sources).responses)
 
 
-def _store(record: RunningResults, rows: IntArray, cascade: Cascade) -> None:
-    record.store(cascade.modes, rows, _responses(record, cascade))
+def _store(record: RunningResults, rows: IntArray, cascade: Cascade) -> RealArray:
+    return record.store(cascade.modes, rows, _responses(record, cascade))
 
 
 def _escaping(record: RunningResults, rows: IntArray, cascade: Cascade, responses: Responses) -> dict[int, RealArray]:

@@ -85,9 +85,14 @@ def fixed_levels(plan: ChainPlan, band: Band, number: int) -> ChainLevels:
 
     That is worth a trial only where a transition has several ways in, of which one is idle.
     """
-    if len(plan.branches) == 1 or not plan.structure.transition or plan.structure.deviations:
+    if len(plan.branches) == 1 or not plan.structure.transition:
         return ChainLevels(number)
-    confined, weak = _weak_components(plan.structure, plan.options, tuple(sorted({band.low, band.high, *band.nodes})))
+    aligned = replace(plan.structure, deviations=())
+    options = replace(plan.options, is_uncoupled=False, is_weakly_coupled=False)
+    confined, weak = _weak_components(aligned, options, tuple(sorted({band.low, band.high, *band.nodes})))
+    if plan.structure.deviations:  # whose orders are one component
+        confined &= plan.confinable
+        weak = [each for each in weak if isinstance(each, Branch)]
     lowest = min(number, first_level(plan.options.tol))
     return ChainLevels(number, confined, dict.fromkeys(weak, (ABSENT, lowest)))
 

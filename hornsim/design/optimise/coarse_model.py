@@ -17,7 +17,7 @@ from hornsim.design.optimise.merit import WORKSHOP_MARGIN, TermGroup, groups_of
 from hornsim.design.optimise.problem import NearbyDesigns, SearchProblem
 from hornsim.design.sensitivity.chain_rule import figure_derivatives
 from hornsim.design.sensitivity.perturbation import Build
-from hornsim.design.sensitivity.waves import wave_derivatives
+from hornsim.design.sensitivity.waves import WaveDerivatives, wave_derivatives
 from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.structure import Structure
 from hornsim.progress import listening
@@ -80,20 +80,17 @@ class CoarseModel:
         return terms | sizes | self._of_resonances(x, with_derivatives=True)
 
     def band_derivatives(
-        self, build: Build, x: RealArray, steps: RealArray, workers: Workers, *, is_uncoupled: bool = False
+        self, build: Build, x: RealArray, steps: RealArray, workers: Workers, *, is_aligned: bool = False
     ) -> tuple[AllTerms, BoolArray]:
         """The terms of every band, with derivatives by any P numbers that make a design, and which have one.
 
-        With `is_uncoupled`, the derivatives leave out how the numbers change what the design's deviations do.
+        With `is_aligned`, not even a goal on the squint makes them follow what the design's deviations do.
         """
         terms = {}
         known = np.ones(len(x), bool)
         for band in self.bands_with_goals:
             with listening(None), muted_warnings():
-                options = replace(band.options(_SWEEP_TOL), is_uncoupled=is_uncoupled)
-                waves = wave_derivatives(build, x, steps, band.frequencies, options, self.level, workers)
-                if is_uncoupled:
-                    waves = waves.about(self.waves(build(x), band))
+                waves = self._wave_derivatives(build, x, steps, band, workers, is_aligned)
             known &= waves.known
 
             def values(found: Scattering, band: GoalBand = band) -> dict[str, Array]:
@@ -140,6 +137,18 @@ class CoarseModel:
     def bands_with_goals(self) -> list[GoalBand]:
         """The bands that some goal is of."""
         return [band for band in self.bands if any(band.name in goal.bands for goal in self.goals)]
+
+    def _wave_derivatives(
+        self, build: Build, x: RealArray, steps: RealArray, band: GoalBand, workers: Workers, is_aligned: bool
+    ) -> WaveDerivatives:
+        solving = band.frequencies, band.options(_SWEEP_TOL), self.level, workers
+        if not (structure := build(x)).deviations:
+            return wave_derivatives(build, x, steps, *solving)
+        from hornsim.design.sensitivity.deviated import DeviatedDerivatives, need_deviations
+
+        follows_all = not is_aligned and need_deviations(goal.merit for goal in self.goals if band.name in goal.bands)
+        deviated = DeviatedDerivatives(build, x, steps, self.waves(structure, band), workers, follows_all=follows_all)
+        return deviated.with_aligned(wave_derivatives(deviated.aligned, x, steps, *solving))
 
     def _reader(self, band: GoalBand, found: Scattering) -> BandTerms:
         goals = {str(number): goal for number, goal in enumerate(self.goals) if band.name in goal.bands}

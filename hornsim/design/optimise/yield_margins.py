@@ -78,7 +78,7 @@ def yield_margins(coarse: CoarseModel, x: RealArray, machined: Machined, workers
     none = np.zeros(len(limits))
     steps = np.full(len(limits), _STEP)
     terms, known = coarse.band_derivatives(
-        lambda errors: with_errors(errors.tobytes()), none, steps, workers, is_uncoupled=bool(drawn.deviations)
+        lambda errors: with_errors(errors.tobytes()), none, steps, workers, is_aligned=True
     )
     sizes = np.array(list(limits.values()))
     groups = [

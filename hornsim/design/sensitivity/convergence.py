@@ -9,8 +9,7 @@ import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.chain.solve import cheapest_level
-from hornsim.design.sensitivity.parameters import Parameters
-from hornsim.design.sensitivity.perturbation import Remark
+from hornsim.design.sensitivity.perturbation import Build, Remark
 from hornsim.design.sensitivity.waves import WaveDerivatives, wave_derivatives
 from hornsim.geometry.structure import Structure
 from hornsim.solver.blocks.levels import LEVELS, Level
@@ -40,9 +39,9 @@ class Converged(NamedTuple):
     agreed: bool  # whether the two levels do
 
 
-def converged(parameters: Parameters, found: Scattering, workers: Workers) -> Converged:
+def converged(make: Build, values: RealArray, steps: RealArray, found: Scattering, workers: Workers) -> Converged:
     """About a finished solve, whose tolerance sets the first level."""
-    built = cache(lambda x: parameters.build(np.frombuffer(x)))
+    built = cache(lambda x: make(np.frombuffer(x)))
 
     def build(x: RealArray) -> Structure:
         return built(x.tobytes())
@@ -51,10 +50,9 @@ def converged(parameters: Parameters, found: Scattering, workers: Workers) -> Co
         level: Level, steps: RealArray, offsets: Mapping[int, float], solved: Scattering | None = None
     ) -> WaveDerivatives:
         given = found.frequencies, found.options, level, workers
-        return wave_derivatives(build, parameters.values, steps, *given, one_sided=True, offsets=offsets, solved=solved)
+        return wave_derivatives(build, values, steps, *given, one_sided=True, offsets=offsets, solved=solved)
 
     first = min(LEVELS.index(cheapest_level(found, found.options.tol)), len(LEVELS) - 2)
-    steps = parameters.steps
     coarser = at(LEVELS[first], steps, {})
     near = wide = best = at(LEVELS[first + 1], steps * coarser.known, coarser.offsets)
     remarks = {**coarser.remarks, **near.remarks}

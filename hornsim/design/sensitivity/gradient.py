@@ -2,18 +2,21 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from hornsim.arrays import RealArray
 from hornsim.design.sensitivity.chain_rule import figure_derivatives
-from hornsim.design.sensitivity.convergence import converged
+from hornsim.design.sensitivity.convergence import Converged, converged
 from hornsim.design.sensitivity.parameters import Parameters
 from hornsim.design.sensitivity.waves import WaveDerivatives
 from hornsim.figures.columns import Columns, FigureSet
 from hornsim.solver.scattering import Scattering
 from hornsim.workers.base import Workers
+
+if TYPE_CHECKING:
+    from hornsim.design.sensitivity.deviated import LeftOut
 
 _BESIDE_STEP = 1e-3  # mm or dB
 _ANTENNA_STEP_ERROR = 0.01  # of a derivative through the antenna's geometry, whose step is far longer
@@ -33,8 +36,8 @@ def derivatives_of(
     asked: FigureSet, parameters: Parameters, found: Scattering, sum_beam: Scattering | None, workers: Workers
 ) -> FigureDerivatives:
     """About finished solves. The error is the change from the level before, and what a one-sided limit leaves open."""
-    waves = converged(parameters, found, workers)
-    beside = converged(parameters, sum_beam, workers) if sum_beam else None
+    waves, left_out = _converged(asked, parameters, found, workers)
+    beside = _converged(asked, parameters, sum_beam, workers)[0] if sum_beam else None
     best = _chained(asked, waves.best, beside.best if beside else None)
     others = [_chained(asked, waves.coarser, beside.coarser if beside else None)]
     if waves.slower is not waves.best:
@@ -44,6 +47,9 @@ def derivatives_of(
         name: _STEP_ERROR * np.abs(derivative) + sum(np.abs(derivative - other[name]) for other in others)
         for name, derivative in derivatives.items()
     }
+    if left_out:
+        for name, samples in _chained(asked, left_out.samples, None).items():
+            errors[name] += np.outer(left_out.shares, np.sqrt(np.mean(samples**2, axis=0)))
     if (of_antenna := asked.of_dish_file).figures:
         from hornsim.design.sensitivity.antenna import antenna_derivatives
 
@@ -62,6 +68,16 @@ def derivatives_of(
     }
     notes = {parameters.names[n]: remark.value for n, remark in sorted(waves.best.remarks.items())}
     return FigureDerivatives(derivatives, errors, notes, waves.agreed and (beside is None or beside.agreed))
+
+
+def _converged(
+    asked: FigureSet, parameters: Parameters, found: Scattering, workers: Workers
+) -> "tuple[Converged, LeftOut | None]":
+    if not found.structure.deviations:
+        return converged(parameters.build, parameters.values, parameters.steps, found, workers), None
+    from hornsim.design.sensitivity.deviated import converged_with_deviations, need_deviations
+
+    return converged_with_deviations(parameters, found, workers, need_deviations(asked.figures.values()))
 
 
 def _chained(asked: FigureSet, waves: WaveDerivatives, te11: WaveDerivatives | None) -> Columns:

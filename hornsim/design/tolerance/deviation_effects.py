@@ -12,9 +12,8 @@ import numpy as np
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.geometry.deviations import Deviation
 from hornsim.geometry.machining.alignment import Misalignment
-from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Scattering
-from hornsim.solver.splicing import shifted, spliced
+from hornsim.solver.splicing import shifted, spliced, widened
 
 if TYPE_CHECKING:
     from hornsim.chain.deviations.first_order import FirstOrder
@@ -57,18 +56,18 @@ class BandDeviations:
 
             patterns = [each.at(1.0) for each in misalignments]
             structure = (drawn or without).structure
-            first_order = FirstOrder(structure, patterns, without.frequencies, without.options, LEVELS[0])
+            first_order = FirstOrder(structure, patterns, without.frequencies, without.options)
         template = first_order.drawn if first_order else drawn
         assert template is not None
-        return cls(_as(template, drawn or without), _as(template, without), misalignments, first_order)
+        return cls(widened(drawn or without, template), widened(without, template), misalignments, first_order)
 
     def added(self, waves: Scattering, shares: ComplexArray) -> tuple[Scattering, IntArray]:
         """A round sample's waves with deviations, and the frequencies at which first order does not do for these."""
         every = np.arange(len(waves.frequencies))
         own = self.drawn.structure.deviations
-        if (widened := spliced(self.drawn, every, waves)) is None:
+        if (listed := spliced(self.drawn, every, waves)) is None:
             return waves, every
-        found = shifted(widened, self.without, self.drawn)
+        found = shifted(listed, self.without, self.drawn)
         if self.first_order is None or not shares.any():
             return replace(found, structure=replace(waves.structure, deviations=own)), every[:0]
         moved, second_order = self.first_order.at(shares)
@@ -78,13 +77,6 @@ class BandDeviations:
         found = replace(found, structure=replace(waves.structure, deviations=(*own, *tilts)))
         allowed = _MOST_SECOND_ORDER * _change(found, self.drawn) + waves.options.tol / 2
         return found, np.flatnonzero(second_order > allowed)
-
-
-def _as(template: Scattering, waves: Scattering) -> Scattering:
-    """Some waves, listed with the ports' modes and the harmonics of a template that has more."""
-    widened = spliced(template, np.arange(len(waves.frequencies)), waves)
-    assert widened is not None
-    return replace(widened, error=waves.error)
 
 
 def _change(found: Scattering, drawn: Scattering) -> RealArray:

@@ -76,5 +76,7 @@ class ResponseFit:
 
 def _distance(first: Responses, second: Responses) -> RealArray:
     sizes = first.apply(lambda one, other: np.abs(one - other).max(axis=(1, 2), initial=0.0), second)
-    sizes = sizes._replace(second_order=_PROBE_SHARE * sizes.second_order, probes=_PROBE_SHARE * sizes.probes)
+    sizes = sizes._replace(
+        second_order=0 * sizes.second_order, faint=0 * sizes.faint, probes=_PROBE_SHARE * sizes.probes
+    )  # the first two are estimates
     return np.asarray(np.max(sizes, axis=0))

@@ -34,6 +34,7 @@ class Terminals(NamedTuple):
     probes: InternalProbes  # for a fit to use
     is_lossy: bool
     evanescent: Sequence[int] = ()  # as `PortLoads` has them
+    faint: Sequence[int] = ()  # modes so weakly excited that the kinks at their cutoffs do not slow a fit
 
 
 class SamplePlan(NamedTuple):
@@ -74,6 +75,7 @@ class AdaptiveSampler:
         is_worth_fitting = sub_band.radians is not None and len(sub_band.k) >= _LEAST_SAVING * expected
         self.interpolates = sub_band.is_searched or is_worth_fitting
         near = near_modes(terminals.modes, *sub_band.span) & self.interpolates
+        near[list(terminals.faint)] = False
         sources = distinct(np.concatenate([np.flatnonzero(near), terminals.driven]))
         self.loads = PortLoads(terminals.modes, near, sources, terminals.evanescent)
         self.has_probes = bool(terminals.probes.places) and self.interpolates and len(sources) <= _MOST_PROBED_SOURCES

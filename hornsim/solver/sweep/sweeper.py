@@ -71,13 +71,14 @@ class Sweeper:
         is_provisional: bool,
         spans: Sequence[SweepEnds] = (),
         evanescent: Sequence[int] = (),
+        faint: Sequence[int] = (),
     ) -> Iterator[AdaptiveSampler]:
         """The finished samplers of some rising wavenumbers. A provisional fit is left to the next level to validate.
 
         Across `spans`, which rise and do not overlap, the responses are also fitted between the wavenumbers.
         """
         probes = network.internal_probes(driven)
-        terminals = Terminals(network.modes, driven, probes, network.problem.structure.lossy, evanescent)
+        terminals = Terminals(network.modes, driven, probes, network.problem.structure.lossy, evanescent, faint)
         waiting = self._samplers(network, terminals, k, is_provisional, spans)
         outsides = {order.problem.order: self._interpolated_outside(order, waiting) for order in network.orders}
         while waiting:

@@ -21,6 +21,7 @@ class Responses(NamedTuple):
     mouth_currents: ComplexArray  # (F, n, C)
     metal_currents: ComplexArray  # (F, n, C) the part of the mouth's currents that the outside metal takes
     second_order: ComplexArray  # (F, J, C) with deviations: its squared norm is about what their first order leaves out
+    faint: ComplexArray  # (F, K, C) its norm is the rms field, inside, of the harmonics that only deviations excite
     probes: ComplexArray  # (F, Q, C) the field at the internal probes
 
     @classmethod

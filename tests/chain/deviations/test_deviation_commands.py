@@ -26,6 +26,23 @@ def test_a_derivative_is_that_of_two_solves(write, name, value):
     )
 
 
+def test_the_error_of_a_derivative_covers_what_the_aligned_feed_lacks(write):
+    values = {"sideways": 0.05, "throat": 10, "slot": 19, "mouth": 16, "reach": 8}
+    sections = "[{radius: throat, length: reach}, {radius: slot, length: 3}, {radius: mouth, length: 8}]"
+    deviation = "{of: wall, offset: [sideways, 0], between: [reach, aperture]}"
+    horn = write(
+        "horn.yaml", f"frequencies: 12GHz\nparameters: {values}\nsections: {sections}\ndeviations: [{deviation}]"
+    )
+    found = hornsim.gradient(horn, figures=["cross_pol_db"], tol=3e-3)
+    slopes, errors = found.slopes["cross_pol_db"][0], found.errors["cross_pol_db"][0]
+    for slope, error, (name, value) in zip(slopes, errors, values.items(), strict=True):
+        low, high = (
+            hornsim.pattern(hornsim.load(horn, parameters={name: value + step}), tol=3e-3).columns["cross_pol_db"][0]
+            for step in (-0.01, 0.01)
+        )
+        assert abs(slope - (high - low) / 0.02) < error < 0.15 * abs(slopes).max()
+
+
 def test_a_search_can_vary_a_deviation(write, tmp_path):
     goals = "variables: {sideways: [0.005, 0.1]}\nbands: {a: 12GHz}\ngoals: [{figure: squint_deg, max: 0.01}]"
     found = hornsim.optimize(

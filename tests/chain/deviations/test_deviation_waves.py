@@ -5,7 +5,9 @@ import pytest
 from references import REFERENCE, facts, reference_frequencies, reference_waves
 
 import hornsim
+from hornsim.chain.fields import ChainField
 from hornsim.figures.aperture import radiated_field
+from hornsim.waveguide.names import Harmonic
 
 HERTZ = 10.2e9
 K = 2 * np.pi * HERTZ / 299_792_458e3
@@ -118,6 +120,22 @@ def test_the_stress_between_cells_gives_what_a_strained_mesh_does(feed, deviatio
         beam(moved, method=method, tol=0.01)[0].planes(np.linspace(0.1, 1.5, 9))[0, 2:] for method in ("edge", "fem")
     )
     assert np.abs(cells - mesh).max() < 0.02 * np.abs(mesh).max()
+
+
+@pytest.mark.parametrize("outside", ["flange", "{wall: 2}"])
+def test_the_field_far_from_the_mouth_is_that_of_the_pattern(feed, outside):
+    rod = DISK if outside == "flange" else STANDING_OUT
+    moved = feed("{of: rod, offset: [0.05, 0]}", "sections: [{radius: 12, length: 16}]", rod, f"outside: {outside}")
+    solved = hornsim.solve(moved, HERTZ, tol=0.01)._scattering
+    theta = np.array([0.6])
+    z, r = 16 + 1e4 * np.cos(theta), 1e4 * np.sin(theta)
+    near = {
+        term.harmonic: (term.inside(z, r) if term.meshed_outside else term.outside(z, r, 1.0))[0].item()
+        for term in ChainField(solved.structure, HERTZ, None).terms
+    }
+    far = dict(zip(solved.harmonics, radiated_field(solved).planes(theta)[0, ::2, 0], strict=True))
+    driven, coupled = Harmonic(1), Harmonic(2)
+    assert near[coupled] / near[driven] == pytest.approx(far[coupled] / far[driven], rel=0.02)
 
 
 def test_a_part_and_the_same_shape_as_a_rod_give_the_same_waves(feed):

@@ -48,3 +48,14 @@ def test_a_search_holds_a_yield_with_them(write, tmp_path):
     found = hornsim.optimize(horn, goals, tmp_path / "found", plot=False, jobs=1)
     feed = hornsim.load(horn, parameters=found.parameters)
     assert hornsim.tolerance(feed, goals, samples=20, jobs=1).yield_fraction >= 0.8
+
+
+def test_beside_a_resonance_it_says_so_and_solves_the_samples_near_a_limit(write):
+    """The errors in the radii move the cavity's TM011 resonance, which is at 11.169 GHz, by up to 3 MHz."""
+    sections = "[{radius: 9.5, length: 10}, {radius: 15, length: 20}, {radius: 10, length: 10}]"
+    horn = write("horn.yaml", f"outside: guide\nsections: {sections}")
+    goals = write("goals.yaml", "bands: {a: 11.174GHz}\ngoals: [{figure: return_loss_db, min: 10.05}]")
+    errors = ALIGNED | {"radius": 0.005, "plate_concentricity": 0.1, "samples": 4}
+    quick, exact = (hornsim.tolerance(horn, goals, exact=exact, **errors) for exact in (False, True))
+    assert "At 11.174 GHz true solves refute that" in str(quick)
+    assert quick.samples["return_loss_db min a"] == pytest.approx(exact.samples["return_loss_db min a"], abs=1e-6)

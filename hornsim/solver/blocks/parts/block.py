@@ -145,17 +145,20 @@ class PartsBlock(Block):
         return self.field_at(k, bases, np.concatenate(unknowns), points).reshape(3, len(z), len(r))
 
     def field_at(self, k: float, bases: Sequence[Basis], unknowns: ComplexArray, points: ComplexArray) -> ComplexArray:
-        """(3, P) the electric field at points z + jr, for the unknowns of all its apertures in turn."""
+        """(3, P) the electric field at points z + jr, for the unknowns of all its apertures in turn.
+
+        After them may come the waves on its sphere, where something in the mesh radiates too.
+        """
         spec = self.spec
         system = self.spec.system(bases)
-        fields = system.solve(k)
+        fields = system.solve(k, with_outside=len(unknowns) > system.inputs)
         solved = fields @ np.linalg.solve(system.voltages(fields)[: len(unknowns)], unknowns)
         field = field_at(mesh_of(spec.domain, spec.level), system, spec.bases[0].order, solved, points)
         if spec.outside is not None:
             beyond = np.abs(points - spec.outside.centre) > spec.outside.radius * (1 - 1e-6)
             beyond &= (points.real >= spec.outside.mouth) | (not spec.outside.is_flange)
             beyond &= np.isnan(field[0])
-            field[:, beyond] = spec.sphere.field(k, system.voltages(solved)[len(unknowns) :], points[beyond])
+            field[:, beyond] = spec.sphere.field(k, system.voltages(solved)[system.inputs :], points[beyond])
         return field
 
 
