@@ -9,7 +9,7 @@ from hornsim.api.feed import Feed
 from hornsim.api.solve import solved
 from hornsim.arrays import RealArray
 from hornsim.errors import InputError, warn
-from hornsim.figures.aperture import aperture_field, far_field, wavelengths_across
+from hornsim.figures.aperture import aperture_field, far_field, radiated_field, wavelengths_across
 from hornsim.figures.budget import power_budget
 from hornsim.figures.harmonics.drives import driven_together, twin_mode
 from hornsim.figures.levels import power
@@ -58,16 +58,14 @@ class BeamSolver:
 
     def every_mode(self, hertz: RealArray) -> list[ModeBeam]:
         """A beam for each mode that propagates in the driven port, or with no port named in any input port."""
+        if not self.structure.is_round:
+            return self._every_mode_of_chain(hertz)
         waves = propagating_modes(self.structure.inlet, float(hertz[-1]))
         waves = [wave for wave in waves if self.options.port in (None, wave.port)]
-        if len(waves) > _MOST_MODES:
-            raise InputError(
-                f"{len(waves):,} modes propagate in the input at {hertz[-1] / 1e9:.6g} GHz, which is over the limit of "
-                f"{_MOST_MODES} for --all-modes; lower the frequency, or start the feed at its narrowest guide"
-            )
+        _check_count(len(waves), hertz)
         if self.structure.outside is not None:
             each = (self._driven_by(wave, hertz) for wave in waves)
-            return [ModeBeam(far_field(found), power_budget(found).transmitted, found.error) for found in each]
+            return [ModeBeam.of_round_feed(far_field(one), power_budget(one).transmitted, one.error) for one in each]
         orders: dict[int, list[Wave]] = {}
         for wave in waves:
             orders.setdefault(parse_mode(wave.mode).order, []).append(wave)
@@ -76,12 +74,50 @@ class BeamSolver:
             beams += _beams(self._driven_by(alike[0], hertz, all_modes=True), alike)
         return beams
 
+    def _every_mode_of_chain(self, hertz: RealArray) -> list[ModeBeam]:
+        from hornsim.chain.plan import coupled_inputs
+
+        groups = coupled_inputs(self.structure, float(hertz[-1]))
+        _check_count(sum(len(waves) for _, waves in groups) // 2, hertz)
+        beams = []
+        for mode, every in groups:
+            if waves := [wave for wave in every if self.options.port in (None, wave.port)]:
+                options = replace(self.options, mode=mode, port=waves[0].port, all_modes=True, all_beams=True)
+                found = self._solved(hertz[hertz > waves[0].cutoff_hz], options)
+                beams += [_chain_beam(found, wave) for wave in waves]
+        return beams
+
     def _driven_by(self, wave: Wave, hertz: RealArray, all_modes: bool = False) -> Scattering:
         options = replace(self.options, mode=wave.mode, port=wave.port, all_modes=all_modes)
         return self._solved(hertz[hertz > wave.cutoff_hz], options)
 
     def _solved(self, hertz: RealArray, options: Options) -> Scattering:
         return solved(self.feed, self.structure, hertz, options, self.jobs, self.scheduler)
+
+
+def _check_count(count: int, hertz: RealArray) -> None:
+    if count > _MOST_MODES:
+        raise InputError(
+            f"{count:,} modes propagate in the input at {hertz[-1] / 1e9:.6g} GHz, which is over the limit of "
+            f"{_MOST_MODES} for --all-modes; lower the frequency, or start the feed at its narrowest guide"
+        )
+
+
+def _chain_beam(found: Scattering, wave: Wave) -> ModeBeam:
+    """The beam of one of the waves that were all driven, in a feed that is not round."""
+    assert found.chain is not None
+    drives = tuple(wave.mode if port == wave.port else mode for port, mode in enumerate(found.port_drives, 1))
+    column = [found.waves[index][:2] for index in found.driven].index(wave[:2])
+    alone = replace(
+        found,
+        chain=found.chain._replace(drives=drives),
+        port=np.full(len(found.port), wave.port),
+        radiation=None if found.every_radiation is None else found.every_radiation[:, column],
+    )
+    rows = np.flatnonzero(found.frequencies > wave.cutoff_hz)
+    field = radiated_field(alone).part(rows)
+    radiated = power_budget(alone).transmitted[rows] if alone.radiation is None else field.power_within()
+    return ModeBeam(field.terms, radiated, found.error[rows])
 
 
 def _beams(found: Scattering, waves: list[Wave]) -> list[ModeBeam]:
@@ -93,9 +129,8 @@ def _beams(found: Scattering, waves: list[Wave]) -> list[ModeBeam]:
         amplitudes = found.s[:, :, driven[wave[:2]]]
         rows = np.flatnonzero(found.frequencies > wave.cutoff_hz)
         radiated = power(amplitudes[rows][:, leaving]).sum(axis=1)
-        beams.append(
-            ModeBeam(aperture_field(found, amplitudes, found.harmonics[0]).part(rows), radiated, found.error[rows])
-        )
+        field = aperture_field(found, amplitudes, found.harmonics[0]).part(rows)
+        beams.append(ModeBeam.of_round_feed(field, radiated, found.error[rows]))
     return beams
 
 

@@ -253,11 +253,6 @@ def pattern(
     structure, hertz = structure_and_frequencies(feed, frequencies, str(driven))
     degrees = default_angles(structure, hertz) if theta is None else angles.read_angles(theta)
     angles.check_size(len(hertz), len(degrees))
-    if all_modes and not structure.is_round:
-        raise InputError(
-            "--all-modes sums the modes of a round feed, and this one has a transition, deviations or ports; leave "
-            "those out, or drive one mode at a time with --mode and --port"
-        )
     if structure.outside is None and np.abs(degrees).max() > 90:
         message = "the aperture model does not know the field beyond 90 degrees; give the horn an outside wall for that"
         warn(message)

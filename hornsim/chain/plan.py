@@ -66,6 +66,13 @@ class ChainPlan:
         return ChainPorts(len(places), preferred, drives, self.harmonics, (*self._tops_hz, *[math.inf] * outputs))
 
     @cached_property
+    def circuit_modes(self) -> Sequence[str]:
+        """The mode of each input that its circuit acts on: the drive, or where every mode has a beam the lowest."""
+        if not self.options.all_beams:
+            return self.ports.drives
+        return [min(modes, key=lambda mode: mode.cutoff).name for modes in self._port_modes]
+
+    @cached_property
     def first_ports(self) -> dict[Branch, int]:
         """The number of each branch's first port."""
         counts = (branch.port_count for branch in self.branches)
@@ -250,8 +257,25 @@ class ChainPlan:
         return [
             order_reach(self.structure, branch.regions, branch.clearance, order, self._band_top, self._faintest)
             for branch in self.branches
-            if branch.blocks
+            if branch.blocks or self.options.all_modes
         ]
+
+
+def coupled_inputs(structure: Structure, hertz: float) -> list[tuple[str, list[Wave]]]:
+    """Every wave that can enter a feed, in groups by cutoff. Each comes with the mode whose solve has all of them."""
+    branches = branches_of(structure)
+    ended = {each.port for each in structure.circuits if each.is_load}
+    is_one_group = any(branch.couples_orders for branch in branches)
+    waves = [
+        Wave(port, mode.name, mode.cutoff / math.sqrt(mode.eps_r) / WAVENUMBER_PER_HZ)
+        for port, modes in enumerate(input_modes(branches, hertz * WAVENUMBER_PER_HZ), 1)
+        for mode in modes
+    ]
+    groups: dict[Harmonic | None, list[Wave]] = {}
+    for wave in sorted(waves, key=lambda wave: wave.cutoff_hz):
+        if wave.port not in ended and wave.cutoff_hz < hertz:
+            groups.setdefault(None if is_one_group else parse_mode(wave.mode).harmonic, []).append(wave)
+    return [(DEFAULT_MODE if is_one_group else group[0].mode, group) for group in groups.values()]
 
 
 def shorts_of(structure: Structure) -> dict[int, float]:

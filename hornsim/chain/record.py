@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
-from hornsim.chain.circuits import check_coverage, connected, port_networks
+from hornsim.chain.circuits import check_coverage, connected, port_networks, through_circuits
 from hornsim.chain.plan import ChainPlan, input_modes
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.errors import InputError
@@ -24,8 +24,8 @@ class ChainResults(RunningResults):
 
     def __init__(self, plan: ChainPlan, structure: Structure, frequencies: RealArray, options: Options) -> None:
         waves = plan.waves(structure)
-        self._port_drives = plan.ports.drives
-        drives = {wave.port: wave for wave in waves if wave.mode == self._port_drives[wave.port - 1]}
+        self._circuit_modes = plan.circuit_modes
+        drives = {wave.port: wave for wave in waves if wave.mode == plan.ports.drives[wave.port - 1]}
         allowed = _allowed_ports(plan, options.port)
         explain = partial(_explained, plan, allowed)
         frequencies, ports = entering_ports([drives[port] for port in allowed], frequencies, explain)
@@ -34,6 +34,9 @@ class ChainResults(RunningResults):
         super().__init__(structure, frequencies, ports, options, plan.ports, waves)
         self._second_order = np.zeros(len(frequencies))
         self._faint_field = np.zeros(len(frequencies))
+        self._every_radiation = None
+        if options.all_beams and structure.outside is not None:
+            self._every_radiation = np.zeros((len(frequencies), len(self.driven), *self.radiation.shape[1:]), complex)
 
     def store(self, modes: PortModes, rows: IntArray, responses: Responses) -> RealArray:
         def greatest_norm(values: ComplexArray) -> RealArray:
@@ -42,14 +45,34 @@ class ChainResults(RunningResults):
 
         self._second_order[rows] = greatest_norm(responses.second_order) ** 2
         self._faint_field[rows] = greatest_norm(responses.faint)
-        return super().store(modes, rows, responses)
+        change = super().store(modes, rows, responses)
+        if self._every_radiation is None:
+            return change
+        return np.maximum(change, self._store_every_radiation(modes, rows, responses))
 
     def finished(self, between: Between | None = None) -> Scattering:
-        found = super().finished(between)
+        found = replace(super().finished(between), every_radiation=self._every_radiation)
         if not self.structure.deviations:
             return found
         error = self.error + self._second_order
         return replace(found, error=error, second_order=self._second_order, faint_field=self._faint_field)
+
+    def _store_every_radiation(self, modes: PortModes, rows: IntArray, responses: Responses) -> RealArray:
+        """Gives the largest change that it makes at each frequency."""
+        assert self._every_radiation is not None
+        if more := self.radiation.shape[2] - self._every_radiation.shape[3]:
+            self._every_radiation = np.pad(self._every_radiation, [(0, 0), (0, 0), (0, 0), (0, more)])
+        k = self.k[rows]
+        sources = self.sources(modes)
+        entering = through_circuits(self.structure, self._circuit_modes, modes, sources, k, responses.ports).entering
+        shifts = np.exp(-modes.lines(k)[0] * modes.lengths)[:, sources, None]
+        series = (responses.far_field @ (shifts * entering)).mT.reshape(
+            len(k), len(sources), self.radiation.shape[1], -1
+        )
+        place = np.s_[rows[:, None], self.columns(modes), :, : series.shape[3]]
+        changes = (series - self._every_radiation[place]).reshape(-1, *series.shape[2:])
+        self._every_radiation[place] = series
+        return self._wave_size(changes).reshape(len(k), -1).max(axis=1)
 
     def _connected(
         self, modes: PortModes, rows: IntArray, s: ComplexArray, drive: IntArray
@@ -57,8 +80,10 @@ class ChainResults(RunningResults):
         if not self.structure.circuits:
             return super()._connected(modes, rows, s, drive)
         places = self._places(modes).tolist()
-        networks = port_networks(self.structure, self._port_drives, modes, self.k[rows])
-        found = connected(s, self.driven, {places.index(mode): each for mode, each in networks.items()})
+        networks = port_networks(self.structure, self._circuit_modes, modes, self.k[rows])
+        found = connected(
+            s, self.driven, {wave: networks[mode] for wave, mode in enumerate(places) if mode in networks}
+        )
         return found.leaving, found.entering[np.arange(len(rows)), :, drive]
 
 

@@ -23,6 +23,7 @@ class Options:
     method: str = "edge"
     modes: int | None = None  # in the widest guide, for the modal method; None: raised until `tol` is met
     all_modes: bool = False
+    all_beams: bool = False  # with `all_modes`, a chain keeps the far field of every column
     mode: str = DEFAULT_MODE  # the driven one, as `ModeName` spells it
     extra_kinds: "tuple[BlockKind, ...]" = ()  # of block, which are offered each guide before the package's own
     # For the two solves whose difference is what small deviations do:
@@ -108,6 +109,7 @@ class Scattering:
     chain: ChainPorts | None = None  # None for a round feed that is solved in one order
     second_order: RealArray | None = None  # (F,) the part of `error` that the first order in the deviations leaves
     faint_field: RealArray | None = None  # (F,) as `Responses.faint`, for a unit wave, if it is weakly coupled
+    every_radiation: ComplexArray | None = None  # (F, D, 2H, N) the `radiation` of each column, with `all_beams`
 
     @property
     def harmonics(self) -> tuple[Harmonic, ...]:

@@ -63,7 +63,9 @@ def test_a_mask_is_measured_from_the_beam(is_cross):
 
 
 def test_the_summed_beam_of_every_mode_may_point_backward():
-    ahead, behind = (multimode_columns([ModeBeam(f, np.ones(1), np.zeros(1))], HERTZ) for f in forward_and_backward())
+    ahead, behind = (
+        multimode_columns([ModeBeam((f,), np.ones(1), np.zeros(1))], HERTZ) for f in forward_and_backward()
+    )
     assert behind["multimode_peak_theta_deg"] == 180
     assert behind["multimode_beamwidth_3db_deg"] == pytest.approx(ahead["multimode_beamwidth_3db_deg"])
 

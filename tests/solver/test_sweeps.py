@@ -60,7 +60,7 @@ def test_a_design_that_differs_in_one_section_rebuilds_only_its_neighbours(monke
     reused = solved(stack(*rows), 11e9)
     assert 0 < len(built) <= 2 * 3
     SETUPS.clear()
-    assert np.array_equal(solved(stack(*rows), 11e9).s, reused.s)
+    assert solved(stack(*rows), 11e9).s == pytest.approx(reused.s, abs=1e-12)  # slots are built in batches
 
 
 def test_a_structure_too_large_to_keep_gives_the_same_waves(monkeypatch):

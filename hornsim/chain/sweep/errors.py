@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from hornsim.arrays import IntArray, RealArray
+from hornsim.arrays import BoolArray, IntArray, RealArray
 from hornsim.chain.cascade import Cascade
 from hornsim.chain.levels import ABSENT, ChainLevels, Component
 from hornsim.chain.plan import AT_CUT
@@ -21,8 +21,8 @@ from hornsim.solver.sweep.port_loads import PortLoads
 from hornsim.solver.system.responses import Responses
 from hornsim.waveguide.names import parse_mode
 
-# The error of a component at the first level, over all that it does to the waves. It is under a fiftieth, but beside
-# one of its own resonances.
+# The error of a component at the first level, over all that it does to the waves. It is about 1e-4 as a rule. Beside
+# sharp resonances of its own it passed this share at one frequency in a thousand, where it did too much to stay there.
 _FIRST_LEVEL_SHARE = 0.2
 _FIT_MARGIN = 2.0  # the error that is claimed for the fits, over their difference
 _FIT_SHARE = 0.1  # of the tolerance: where the fits take more, true solves take their place
@@ -49,6 +49,15 @@ class Errors(NamedTuple):
     def escaped(self) -> RealArray:
         """Of all the confined orders, whose waves are orthogonal."""
         return np.sqrt(sum((each**2 for each in self.escaping.values()), 0 * self.fits))
+
+    def is_over(self, tol: float) -> BoolArray:
+        """Whether each frequency needs more, for its waves or for its loss."""
+        losses = (self.loss_excess[each] > 1 for each in self.lossy_orders())
+        return np.asarray(np.any([self.total > tol, self.escaped > tol, *losses], axis=0))
+
+    def lossy_orders(self) -> list[Component]:
+        """Those whose loss is not yet settled. A junction's is a model, which no level would mend."""
+        return [each for each, excess in self.loss_excess.items() if isinstance(each, int) and excess.max() > 1]
 
 
 def solve_rows(chain: BandChain, record: RunningResults, rows: IntArray, levels: ChainLevels) -> None:

@@ -1,6 +1,6 @@
 """Raises the levels of a chain's components, each only as far as its own share of the error needs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -30,6 +30,7 @@ from hornsim.workers.base import Workers
 _LEAST_ORDERS_SHARE = 0.15
 _USUAL_ORDERS_SHARE = 0.5
 _WEAK_SHARE = 0.5  # of the tolerance, that weak components may take in a solve at a fixed level
+_LEFT_OUT = "a finer level of accuracy was left out"
 _KEPT_CHOICES = 16  # of weak components: a few bands and levels, of a design and the one before it
 
 
@@ -136,58 +137,53 @@ def _settle(
         except OutOfReach as problem:
             if is_first:
                 raise
-            warn(f"a finer level of accuracy was left out: {problem}")
+            warn(f"{_LEFT_OUT}: {problem}")
             break
         is_first = False
         floor = max(LEVELS[levels.of(plan.driven_order) - 1].floor, plan.neglected)
         record.error[rows] = np.maximum(np.maximum(errors.total, errors.escaped), floor)
         if is_enough():
             break
-        is_lossy = {each: excess > 1 for each, excess in errors.loss_excess.items() if not isinstance(each, Branch)}
-        is_unsettled = np.any([errors.total > tol, errors.escaped > tol, *is_lossy.values()], axis=0)
-        rows = rows[is_unsettled]
-        more = [each for each, moved in is_lossy.items() if moved.any()]
-        raised = _next_levels(chain, record.k[rows], levels, errors, more, spent, tol) if rows.size else levels
+        rows = rows[errors.is_over(tol)]
+        raised = _next_levels(levels, errors, spent, tol)
+        for branch in (each for each in plan.joined if raised.of(each) > levels.of(each)):
+            try:
+                chain.set_up(record.k[rows], levels, branch, raised.of(branch))
+            except OutOfReach as problem:
+                warn(f"{_LEFT_OUT}: {problem}")
+                spent.add(branch)
+                raised = _next_levels(levels, errors, spent, tol)
         if raised == levels:
             break
         levels = raised
     return levels
 
 
-def _next_levels(
-    chain: BandChain,
-    k: RealArray,
-    levels: ChainLevels,
-    errors: Errors,
-    lossy: Sequence[Component],
-    spent: set[Component],
-    tol: float,
-) -> ChainLevels:
-    """The levels to try next, at the wavenumbers that are unsettled. It adds to those components that are `spent`."""
+def _next_levels(levels: ChainLevels, errors: Errors, spent: set[Component], tol: float) -> ChainLevels:
+    """The levels to try next. They are the same if the tolerance is met, or all that could help is `spent`."""
     if released := _released(errors, tol):
         steps = {each: step for each, step in levels.steps.items() if each not in released}
         return replace(levels, confined=levels.confined - released, steps=steps)
-    spent |= {each for each in errors.shares if levels.of(each) == len(LEVELS)}
+
+    def can_rise(components: Iterable[Component]) -> list[Component]:
+        return [each for each in components if each not in spent and levels.of(each) < len(LEVELS)]
+
     junctions = {each: error for each, error in errors.shares.items() if isinstance(each, Branch)}
     orders = {each: error for each, error in errors.shares.items() if each not in junctions}
     left = tol - sum(junctions.values(), errors.fits)
-    wanted = too_large(orders, np.where(left > _LEAST_ORDERS_SHARE * tol, left, _USUAL_ORDERS_SHARE * tol))
-    wanted = [each for each in orders if each in (*wanted, *lossy) and each not in spent]
-    # An order that has had one level is wanted at most frequencies, and one that has had two only at a few.
-    targets = {each: levels.of(each) + 1 for each in wanted if levels.before(each) == ABSENT} or {
-        each: levels.of(each) + level_step(errors.changes[each].max(), tol, levels.of(each)) for each in wanted
-    }
-    if targets:
-        return levels.raised(targets)
-    left = np.maximum(tol - sum(orders.values(), errors.fits), _USUAL_ORDERS_SHARE * tol)
-    for branch in (each for each in too_large(junctions, left) if each not in spent):
-        try:
-            chain.set_up(k, levels, branch, levels.of(branch) + 1)
-            targets[branch] = levels.of(branch) + 1
-        except OutOfReach as problem:
-            warn(f"a finer level of accuracy was left out: {problem}")
-            spent.add(branch)
-    return levels.raised(targets)
+    allowed = np.where(left > _LEAST_ORDERS_SHARE * tol, left, _USUAL_ORDERS_SHARE * tol)
+    wanted = can_rise([*too_large(orders, allowed), *errors.lossy_orders()])
+
+    # What most frequencies need comes first, so that the rest is solved at only a few.
+    if untried := [each for each in wanted if levels.before(each) == ABSENT]:
+        return levels.raised({each: levels.of(each) + 1 for each in untried})
+    # Where an order is far off, so is any resonance by which it magnifies a junction's error.
+    in_orders = sum(orders.values(), 0 * errors.fits)
+    left = np.maximum(tol - in_orders - errors.fits, _USUAL_ORDERS_SHARE * tol * (in_orders > allowed))
+    if branches := can_rise(too_large(junctions, np.where((in_orders > allowed) & bool(wanted), np.inf, left))):
+        return levels.raised({each: levels.of(each) + 1 for each in branches})
+    steps_up = {each: level_step(errors.changes[each].max(), tol, levels.of(each)) for each in wanted}
+    return levels.raised({each: levels.of(each) + step for each, step in steps_up.items()})
 
 
 def _released(errors: Errors, allowed: float) -> set[int]:

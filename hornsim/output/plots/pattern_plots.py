@@ -148,7 +148,7 @@ def multimode_figure(
     effective = columns["effective_modes"][rows, None]
     is_backward = columns["multimode_peak_theta_deg"][rows] > 90
     levels = {"all the modes together": decibels(share(summed_gain(beams, hertz, np.radians(degrees)), effective))}
-    subject = f"power of every mode, {_MODELS[beams[0].field.model]}"
+    subject = f"power of every mode, {_MODELS[beams[0].terms[0].model]}"
     return curves_figure(name, subject, PatternCurves(hertz, degrees, levels, "Directivity", is_backward), rim)
 
 

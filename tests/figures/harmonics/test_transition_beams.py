@@ -39,11 +39,8 @@ def test_a_round_port_before_a_transition_takes_a_circular_drive(write):
         found.save(horn.parent / "out", polarisation="rhcp")
 
 
-@pytest.mark.parametrize(
-    ("options", "words"),
-    [("--all-modes", "one mode at a time"), ("--polarisation rhcp", "transition fixes the polarisation")],
-)
-def test_what_a_rectangular_port_cannot_give_is_refused(write, hornsim_command, tmp_path, options, words):
+def test_a_rectangular_port_refuses_a_circular_drive(write, hornsim_command, tmp_path):
     write("horn.yaml", "transition: [{rectangular: WR90, length: 10}]\n" + HORN)
-    ran = hornsim_command(f"pattern horn.yaml --freq 10GHz --tol 1e-2 --jobs 1 {options}")
-    assert (ran.status, words in ran.err, (tmp_path / "results").exists()) == (2, True, False)
+    ran = hornsim_command("pattern horn.yaml --freq 10GHz --tol 1e-2 --jobs 1 --polarisation rhcp")
+    assert (ran.status, (tmp_path / "results").exists()) == (2, False)
+    assert "transition fixes the polarisation" in ran.err
