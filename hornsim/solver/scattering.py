@@ -23,9 +23,9 @@ class Options:
     method: str = "edge"
     modes: int | None = None  # in the widest guide, for the modal method; None: raised until `tol` is met
     all_modes: bool = False
-    all_beams: bool = False  # with `all_modes`, a chain keeps the far field of every column
     mode: str = DEFAULT_MODE  # the driven one, as `ModeName` spells it
     extra_kinds: "tuple[BlockKind, ...]" = ()  # of block, which are offered each guide before the package's own
+    all_beams: bool = False  # with `all_modes`, a chain keeps the far field of every column
     # For the two solves whose difference is what small deviations do:
     is_uncoupled: bool = False  # the feed is discretised as its deviations need, but they do nothing
     is_weakly_coupled: bool = False  # the field of the harmonics that only they excite is then watched

@@ -1,10 +1,8 @@
 """All the components of a chain in one band, at whichever levels are asked for. Each is set up when first wanted."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Iterator
 from functools import cache, lru_cache, partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,9 +12,11 @@ from hornsim.chain.cascade import Cascade, RoundSide
 from hornsim.chain.junctions import BranchJunction, harmonics_behind, input_cutoffs, junction_side
 from hornsim.chain.levels import ABSENT, ChainLevels, Component
 from hornsim.chain.network import round_orders
-from hornsim.chain.orders import named_for, order_problem
-from hornsim.chain.plan import INNER, ChainPlan
+from hornsim.chain.orders import order_problem
+from hornsim.chain.plan import ChainPlan
 from hornsim.chain.sweep.component import Answer, SweptComponent
+from hornsim.chain.sweep.junction import scattering, swept_junction
+from hornsim.chain.sweep.sections import SweptSections
 from hornsim.geometry.structure import Structure
 from hornsim.progress import report
 from hornsim.solver.blocks.band import Band
@@ -28,11 +28,7 @@ from hornsim.solver.sweep.bands import BandShare, band_for
 from hornsim.solver.sweep.sampler import AdaptiveSampler
 from hornsim.solver.sweep.sub_band import round_trip
 from hornsim.solver.sweep.sweeper import Sweeper
-from hornsim.solver.system.network import Excitation, Network, Respond, SweptNetwork
-from hornsim.solver.system.port_modes import PortModes
-from hornsim.solver.system.probes import InternalProbes
-from hornsim.solver.system.responses import ProbedResponses, Responses
-from hornsim.waveguide.names import Harmonic, parse_mode
+from hornsim.solver.system.network import Network, SweptNetwork
 from hornsim.workers.base import Workers
 
 # The fits are held to these shares of the tolerance, since a wave that is trapped between two components magnifies
@@ -46,28 +42,6 @@ _ENTRIES_AT_ONCE = 2_000_000  # of a cascade's matrices, across a batch of waven
 _FEW_POINTS = 30  # more take about as many true solves as the whole band, whose samples the level before has found
 _FEW_ACCESSIBLE = 12  # modes: the next level's further ones then cost the sections next to nothing
 _FAR_FIELD_ROWS = 300  # for each source, in a large horn
-
-
-class _Copy(NamedTuple):
-    """Some harmonics that a component's responses stand for: its own, or an order's twin."""
-
-    harmonics: Sequence[Harmonic]
-    modes: PortModes
-    outer_ports: IntArray
-
-
-class _Sections(NamedTuple):
-    """One component of the sections, at one level."""
-
-    swept: SweptComponent
-    copies: list[_Copy]
-    band: Band
-    error_share: float
-
-    def holds(self, k: RealArray) -> bool:
-        if self.band.is_points:
-            return {*k.tolist()} <= {*self.band.nodes}
-        return bool(self.band.low <= k.min() and k.max() <= self.band.high)
 
 
 class BandChain:
@@ -96,7 +70,7 @@ class BandChain:
         self._all_meshed = plan.options.method == "fem"
         self._junction = cache(self._junction_at)
         self._junction_fits: dict[BranchJunction, SweptComponent] = {}
-        self._sections: dict[Hashable, list[_Sections]] = {}
+        self._sections: dict[Hashable, list[SweptSections]] = {}
         self._sweepers: dict[Hashable, Sweeper] = {}
         # A network holds on to its blocks, so only those of about two levels are kept.
         self._prepared = lru_cache(2 * len(self.plan.harmonics))(self._prepare)
@@ -117,9 +91,8 @@ class BandChain:
     def batches(self, count: int, levels: ChainLevels) -> list[IntArray]:
         """Cuts so many rows into as many as may be cascaded at once."""
         size = 1 + sum(len(each.spec.port_modes + each.spec.round_modes) for each in self._junctions(levels))
-        return np.array_split(
-            np.arange(count), min(count, math.ceil(count * size * (size + _FAR_FIELD_ROWS) / _ENTRIES_AT_ONCE))
-        )
+        entries = count * size * (size + _FAR_FIELD_ROWS)
+        return np.array_split(np.arange(count), min(count, math.ceil(entries / _ENTRIES_AT_ONCE)))
 
     def cascade(
         self, k: RealArray, levels: ChainLevels, answer: Answer = Answer.SURE, lowered: Component | None = None
@@ -138,7 +111,7 @@ class BandChain:
                     junctions[-1].absent(k) if is_absent else self._scattering(k, levels, component, level, answer)
                 )
             else:
-                sides = _round_sides(self._sections_for(k, levels, component, level), k, answer)
+                sides = self._sections_for(k, levels, component, level).round_sides(k, answer)
                 behind += [each.absent(k) if is_absent else each for each in sides]
         return Cascade(k, junction_side(junctions, k, matrices), behind, self._harmonics)
 
@@ -168,11 +141,9 @@ class BandChain:
         junction = self._junction(component, level)
         if junction not in self._junction_fits:
             report(f"{stage_name(junction.spec.band, LEVELS[level - 1])}: transition", 0.0)
-            network = _JunctionNetwork(Problem(self._structure, junction.spec.band, LEVELS[level - 1]), junction)
-            network.prepare(self._workers, lambda _: None)
+            problem = Problem(self._structure, junction.spec.band, LEVELS[level - 1])
             path = 2 * (sum(block.length for block in component.blocks) + component.regions[-1].outer)
-            sweeper = self._sweeper(component, _JUNCTION_FIT_SHARE, path)
-            swept = SweptComponent(lambda: network, sweeper, np.arange(len(network.modes.names)), (), False)
+            swept = swept_junction(junction, problem, self._sweeper(component, _JUNCTION_FIT_SHARE, path))
             if self._is_adaptive and level == levels.lowest:
                 swept.sweep(self._k, self._share.searched)
             self._junction_fits[junction] = swept
@@ -184,7 +155,7 @@ class BandChain:
         swept = self._swept(k, levels, branch, level)
         if swept is None:
             return self._junction(branch, level).built().scattering(k)
-        return 2 * swept.at(k, answer).ports - np.eye(len(swept.sources))
+        return scattering(swept.at(k, answer))
 
     def _junctions(self, levels: ChainLevels) -> list[BranchJunction]:
         return [self._junction(each, levels.of(each)) for each in self.plan.joined]
@@ -203,7 +174,7 @@ class BandChain:
         band = Band(*self._share.reach, self._share.reach)
         return BranchJunction.of_plan(self.plan, branch, band, level).moved(self._structure)
 
-    def _sections_for(self, k: RealArray, levels: ChainLevels, order: int, level: int) -> _Sections:
+    def _sections_for(self, k: RealArray, levels: ChainLevels, order: int, level: int) -> SweptSections:
         """One that holds at these wavenumbers, and has the sources that the junctions need."""
         junctions = self._provided_for(levels)
         accessible = self._accessible(junctions, order)
@@ -211,62 +182,31 @@ class BandChain:
         known = self._sections.setdefault((order, level, confined, accessible), [])
         is_shared = level <= levels.lowest + 1 or not self._is_adaptive  # by all the band's wavenumbers
         found = next((each for each in known if is_shared or each.holds(k)), None)
-        if found is None:
-            reach = (self._share.reach if self._share.searched else None) if is_shared else self.focus
-            band = band_for(self._k if is_shared else np.sort(k), reach, LEVELS[level - 1].terms, self._all_meshed)
-            is_first = self._is_adaptive and level == levels.lowest
-            network = partial(self._prepared, junctions, order, level, band, confined, is_first)
-            found = self._new_sections(network, junctions, order, levels, is_first)
-            start = ChainLevels(levels.lowest)
-            is_first &= order in self.components(start)
-            if is_first and accessible == self._accessible(self._provided_for(start), order):
-                found.swept.sweep(self._k, self._share.searched)
-            known.append(found)
+        if found is not None:
+            return found
+        reach = (self._share.reach if self._share.searched else None) if is_shared else self.focus
+        band = band_for(self._k if is_shared else np.sort(k), reach, LEVELS[level - 1].terms, self._all_meshed)
+        is_first = self._is_adaptive and level == levels.lowest
+        network = partial(self._prepared, junctions, order, level, band, confined, is_first)
+        reached = network().orders[0].problem.structure
+        share = _ORDER_FIT_SHARE if junctions or self._is_adaptive else 1.0
+        sweeper = self._sweeper((order, reached), share, round_trip(reached))
+        harmonics = [each for each in harmonics_behind(self.plan, junctions) if each.order == order]
+        found = SweptSections(self.plan, network, harmonics, accessible, confined, sweeper, is_provisional=is_first)
+        start = ChainLevels(levels.lowest)
+        if (
+            is_first
+            and order in self.components(start)
+            and accessible == self._accessible(self._provided_for(start), order)
+        ):
+            found.swept.sweep(self._k, self._share.searched)
+        known.append(found)
         return found
 
     def _accessible(self, junctions: Iterable[BranchJunction], order: int) -> frozenset[tuple[int, str]]:
         """The junctions' round modes that belong to a component of the sections."""
         modes = (mode for each in junctions for mode in zip(each.accessible, each.harmonics, strict=True))
         return frozenset(pair for pair, harmonic in modes if harmonic.order == order or self.plan.is_coupled)
-
-    def _new_sections(
-        self,
-        network: Callable[[], SweptNetwork],
-        junctions: Sequence[BranchJunction],
-        order: int,
-        levels: ChainLevels,
-        is_provisional: bool,
-    ) -> _Sections:
-        plan = self.plan
-        modes = network().modes
-        if plan.is_coupled:
-            named = [(tuple(each for each in plan.harmonics if each.order not in levels.confined), modes)]
-        else:
-            harmonics = [each for each in harmonics_behind(plan, junctions) if each.order == order]
-            named = [((each,) if each in plan.harmonics else (), named_for(each, modes)) for each in harmonics]
-        copies = [_Copy(own, each, plan.outer_ports(each, levels.confined)) for own, each in named]
-        pairs = self._accessible(junctions, order)
-        accessible = set()
-        driven = set()
-        for copy in copies:
-            for n, (port, name, outer) in enumerate(
-                zip(copy.modes.port, copy.modes.names, copy.outer_ports, strict=True)
-            ):
-                if (port, name) in pairs:
-                    accessible.add(n)
-                elif outer > INNER and plan.is_driven(outer, name):
-                    driven.add(n)
-        structure = network().orders[0].problem.structure
-        share = _ORDER_FIT_SHARE if junctions or self._is_adaptive else 1.0
-        sweeper = self._sweeper((order, structure), share, round_trip(structure))
-        faint = [n for n, name in enumerate(modes.names) if parse_mode(name).harmonic in plan.faint_harmonics]
-        sources = np.array(sorted(accessible | driven), int)
-        swept = SweptComponent(
-            network, sweeper, sources, sorted(accessible), is_provisional, sorted({*faint} - accessible)
-        )
-        # A spurious resonance is at one level alone, so that level's error may be the whole difference.
-        is_suspect = any(each.setup.discretisation.may_resonate_spuriously for each in network().orders)
-        return _Sections(swept, copies, network().problem.band, 1.0 if is_suspect else ERROR_SHARE)
 
     def _prepare(
         self,
@@ -299,42 +239,3 @@ class BandChain:
         """A component has one for all its levels, so that each starts with the samples that the last one needed."""
         tol = self.plan.options.tol
         return self._sweepers.setdefault(key, Sweeper(self._workers, max(share * tol, min(tol, _TIGHTEST_FIT)), path))
-
-
-def _round_sides(sections: _Sections, k: RealArray, answer: Answer) -> list[RoundSide]:
-    sources = sections.swept.sources
-    if not sources.size:
-        return []
-    responses = sections.swept.at(k, answer)
-    if not answer.is_searched:
-        return [RoundSide(*copy, sources, responses) for copy in sections.copies]
-    each = np.arange(len(sources))
-    return [
-        RoundSide((), modes.subset(sources), outer[sources], each, responses) for _, modes, outer in sections.copies
-    ]
-
-
-@dataclass(frozen=True)
-class _JunctionNetwork:
-    """A junction as a `SweptNetwork`. Its waves are referred to free space, as if each mode were TEM."""
-
-    problem: Problem
-    junction: BranchJunction
-    orders: Sequence[Network] = ()
-
-    @property
-    def modes(self) -> PortModes:
-        names = [mode.name for mode in self.junction.spec.port_modes + self.junction.spec.round_modes]
-        zeros = np.zeros(len(names))
-        return PortModes(np.ones(len(names), int), names, zeros, zeros > 0, zeros + 1, zeros)
-
-    def prepare(self, workers: Workers, progress: Callable[[float], None]) -> None:
-        self.junction.built()
-
-    def internal_probes(self, driven: IntArray) -> InternalProbes:
-        return InternalProbes()
-
-    def compose(self, excitation: Excitation, respond: Respond) -> ProbedResponses:
-        s = self.junction.built().scattering(excitation.k)
-        responses = Responses.at_ports((s + np.eye(s.shape[1])) / 2)
-        return ProbedResponses(responses, responses.take(sources=slice(0)))

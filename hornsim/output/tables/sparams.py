@@ -62,6 +62,9 @@ def _touchstone_header(scattering: Scattering) -> Iterator[str]:
     mode = drives[0] if len(set(drives)) == 1 else "each port's mode"
     yield f"! Power waves of {mode}, each normalised to its own guide; the 50 ohms below are nominal."
     yield "! An entry is 0 where either of its ports is cut off, or has no such mode."
+    for column in np.flatnonzero(~scattering.is_covered.all(axis=0)):
+        port = scattering.waves[scattering.driven[column]].port
+        yield f"! Above twice its cutoff, the idle port {port} has its own column outside the tolerance."
     names = [
         "input, of the transition" if block else f"input, {_radii(structure.inlet[place])}"
         for block, place in input_ports(structure.transition, structure.inlet)
