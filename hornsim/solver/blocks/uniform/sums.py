@@ -146,13 +146,15 @@ def high_factors(specs: list[SumsSpec], cutoffs: RealArray, shares: RealArray) -
     else:
         lengths = np.array([each.length for each in specs])[:, None, None]
         factors = line_susceptances(gamma, IS_TE, k, eps, lengths[..., None])
-        if spec.walls is None or is_short(spec.length, eps.real, spec.band):
-            # A TE mode has no pole at its cutoff, and none until the guide is half a wave long.
-            te = slice(int(is_accessible[:, 0].sum(axis=1).max()))
-            is_low[:, 0, te] &= cutoffs[:, 0, te] ** 2 + (np.pi / lengths[:, 0]) ** 2 < limit**2
-            rates = decay_rates(cutoffs[:, :1, te], k[:, 0], eps, lengths)
-            passing = line_susceptances(rates, IS_TE[0], k[:, 0], eps, lengths)
-            factors[..., 0, te] = passing if eps.imag else passing.real
+        # A TE mode has no pole at its cutoff, and none until the guide is half a wave long.
+        is_smooth = is_accessible[:, 0] & (cutoffs[:, 0] ** 2 + (np.pi / lengths[:, 0]) ** 2 >= limit**2)
+        is_smooth &= np.array([[is_short(length, eps.real, spec.band)] for length in lengths.ravel().tolist()])
+        guides, rows = np.nonzero(is_smooth)
+        own = lengths[guides, 0]
+        rates = decay_rates(cutoffs[guides, 0, rows, None], k.ravel(), eps, own)
+        passing = line_susceptances(rates, IS_TE[0], k.ravel(), eps, own).swapaxes(0, 1)
+        factors[:, guides, :, 0, rows] = passing if eps.imag else passing.real
+        is_low[:, 0] &= ~is_smooth
     factors *= ~is_low[:, None]
     return factors, is_low
 
