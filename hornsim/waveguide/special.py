@@ -18,7 +18,7 @@ _LEAST, _MOST = 2.0**-36, 2.0**32  # the range of the tables
 _CELL_BITS, _TERMS = 4, 8  # 16 cells to an octave, in which 8 terms hold even 1/x to 1e-14
 _SHIFT = 52 - _CELL_BITS  # a double's bits above these count the cells
 _FIRST_CELL, _END_CELL = (np.array([_LEAST, _MOST]).view(np.int64) >> _SHIFT).tolist()
-_AT_ONCE = 2048  # values, whose coefficients then stay in the processor's cache
+_AT_ONCE = 4096  # values, whose coefficients then stay in the processor's cache
 
 Four = Callable[[RealArray], RealArray]  # four functions (N, 4) of x (N,)
 
@@ -63,11 +63,13 @@ def _anywhere(x: RealArray, tabled: Four, elsewhere: Four) -> RealArray:
 
 def _waves(x: RealArray) -> RealArray:
     values = _looked_up(bessel_series.envelopes, x)
-    angle = np.where(x >= SMALL, x, 0.0)
+    angle = x * (x >= SMALL)
     turn = np.empty(len(x), complex)
     np.cos(angle, out=turn.real)
     np.sin(angle, out=turn.imag)
-    return (values.view(complex) * turn.repeat(2).reshape(-1, 2)).view(float)
+    for envelope in values.view(complex).T:
+        envelope *= turn
+    return values
 
 
 def _modified(x: RealArray) -> RealArray:
@@ -77,12 +79,13 @@ def _modified(x: RealArray) -> RealArray:
 def _looked_up(functions: Four, x: RealArray) -> RealArray:
     """(N, 4) by Horner's rule in each x's cell, which its exponent and leading bits give."""
     bits = x.view(np.int64)
-    terms = _table(functions).take((bits >> _SHIFT) - _FIRST_CELL, axis=1)
+    cells = (bits >> _SHIFT) - _FIRST_CELL
     place = ((bits & (2**_SHIFT - 1)) * 2.0**-_SHIFT - 0.5).repeat(4).reshape(-1, 4)
-    values = terms[-1]
+    terms = _table(functions)
+    values: RealArray = terms[-1].take(cells, 0)
     for term in terms[-2::-1]:
         values *= place
-        values += term
+        values += term.take(cells, 0)
     return values
 
 
