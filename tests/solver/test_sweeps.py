@@ -29,9 +29,11 @@ def test_an_adaptive_sweep_finds_a_trapped_mode_and_crosses_a_cutoff(true_solves
     assert np.median(reflection) < 0.1
     assert found.waves[-1].mode == "TM11"
     assert hertz[spike].max() < found.waves[-1].cutoff_hz < hertz[-1]
-    for row, frequency in enumerate(hertz):
-        alone = solved(TRAP, frequency)
-        assert np.abs(found.s[row, : len(alone.waves)] - alone.s[0]).max() <= 1e-3
+    true_solves.clear()
+    for rows in np.array_split(np.arange(len(hertz)), 25):  # too few to be fitted
+        direct = solved(TRAP, hertz[rows])
+        assert np.abs(found.s[rows, : len(direct.waves)] - direct.s).max() <= 1e-3
+    assert sum(true_solves) >= 2 * len(hertz)
 
 
 def test_the_estimate_holds_all_across_a_band_of_trapped_surface_waves():
