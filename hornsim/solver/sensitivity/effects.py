@@ -143,13 +143,12 @@ class Adjoint:
 
     def _port_terms(self, motion: GuideMotion, fields: GuideFields) -> Iterator[_Term]:
         """A port is more than its block: its modes, which are the sources and are read, move with it."""
-        start, variations = self._network.port(motion.number).variations(motion)
-        if variations:
-            before = self._port_state(motion.number, start, fields)
-            for amounts, block in variations:
-                after = self._port_state(motion.number, block, fields)
+        blocks, amounts = self._network.port(motion.number).variations(motion)
+        if len(amounts):
+            before, *states = (self._port_state(motion.number, block, fields) for block in blocks)
+            for of_step, after in zip(amounts, states, strict=True):
                 solved = after.voltages - before.voltages - fields.reaction(after.currents - before.currents)
-                yield _Term(amounts, solved, cutoffs=after.cutoffs - before.cutoffs)
+                yield _Term(of_step, solved, cutoffs=after.cutoffs - before.cutoffs)
 
     def _port_state(self, guide: int, block: UniformBlock, fields: GuideFields) -> _PortState:
         network, sums = self._network, block.sums

@@ -86,21 +86,16 @@ class UniformBlock(Block):
 
     def derivatives(self, motion: GuideMotion, fields: GuideFields, task: int) -> Iterator[BlockDerivative]:
         """Finite differences in each of the guide's few dimensions."""
-        start, variations = self.variations(motion)
-        if variations:
-            before = fields.currents(start.susceptances(fields.k, fields.weights))
-            for amounts, block in variations:
-                after = fields.currents(block.susceptances(fields.k, fields.weights))
-                yield BlockDerivative(amounts, fields.reaction(after - before))
+        blocks, amounts = self.variations(motion)
+        if len(amounts):
+            before, *after = map(fields.currents, self.susceptances_of(blocks, fields.k, fields.weights))
+            for of_step, currents in zip(amounts, after, strict=True):
+                yield BlockDerivative(of_step, fields.reaction(currents - before))
 
-    def variations(self, motion: GuideMotion) -> tuple["UniformBlock", list[tuple[Array, "UniformBlock"]]]:
-        """A block to start from, and that block after a step in each dimension that moves.
-
-        With each step comes (P,) how many such steps each of the perturbed structures takes.
-        """
-        mover = UniformMover(motion, self.spec, self.sums)
-        stepped = [(amounts, UniformBlock(spec, sums)) for amounts, spec, sums in mover.variations()]
-        return UniformBlock(*mover.start()) if stepped else self, stepped
+    def variations(self, motion: GuideMotion) -> tuple[list[Self], Array]:
+        """The blocks of the guide's `SteppedGuides`, and their amounts."""
+        specs, sums, amounts = UniformMover(motion, self.spec, self.sums).stepped()
+        return list(map(type(self), specs, sums)), amounts
 
 
 def uniform_spec(discretisation: Discretisation, number: int) -> UniformSpec:

@@ -1,16 +1,19 @@
 """A uniform guide whose dimensions have moved a little, over the same combinations of its apertures' functions."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise, product
 from typing import NamedTuple
+
+import numpy as np
 
 from hornsim.arrays import Array
 from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.metal import Metals
 from hornsim.solver.blocks.perturbation import GuideMotion, Radius, with_radii
-from hornsim.solver.blocks.uniform.sums import GuideSums, SumsSpec, make_sums
+from hornsim.solver.blocks.uniform.runs import build_run
+from hornsim.solver.blocks.uniform.sums import GuideSums, SumsSpec
 from hornsim.solver.blocks.uniform.surfaces import guide_walls
 from hornsim.waveguide.basis import BasisSpec
 from hornsim.waveguide.tail import TailSpec
@@ -22,12 +25,12 @@ _GAP_SHARE = 0.01  # the most that a step may take of the gap between two radii
 _ONE_SIDED_GAP_SHARE = 2e-4  # and a one-sided one
 
 
-class SteppedGuide(NamedTuple):
-    """A guide after a step in one dimension."""
+class SteppedGuides(NamedTuple):
+    """A guide, and the same guide after each of a few steps. The first is the one from which they all set out."""
 
-    amounts: Array  # (P,) how many such steps each of the perturbed structures takes
-    spec: SumsSpec
-    sums: GuideSums
+    specs: list[SumsSpec]
+    sums: list[GuideSums]
+    amounts: Array  # (steps, P) how much of each later guide's difference from the first is in each perturbed structure
 
 
 class UniformMover:
@@ -49,31 +52,40 @@ class UniformMover:
                 self._places[before] + 2 * self._step if before.value == radius.value else radius.value
             )
 
-    def start(self) -> tuple[SumsSpec, GuideSums]:
-        """The guide from which the variations differ."""
-        if all(radius.value == place for radius, place in self._places.items()):
-            return self._spec, self._sums
-        return self._built(self._places)
+    def stepped(self) -> SteppedGuides:
+        """A step in every dimension that any of the perturbed structures changes.
 
-    def variations(self) -> Iterator[SteppedGuide]:
-        """A step in every dimension that any of the perturbed structures changes."""
+        A step that leaves the radii alone sets out from the last that moved one, and so shares its overlaps.
+        """
         spec = self._spec
         motion = self._motion
         places = self._places
+        is_as_drawn = all(radius.value == place for radius, place in places.items())
+        specs = [spec if is_as_drawn else self._moved(places)]
+        amounts = [np.zeros(len(motion.whole.others), complex)]
+
+        def add(start: int, moved: SumsSpec, steps: Array) -> None:
+            specs.append(moved)
+            amounts.append(steps + 0j)
+            amounts[start] -= steps
+
+        radial_steps = self._radial_steps()
+        for radius, step in product(self._places, radial_steps):
+            if radius.row.any():
+                places = self._places | {radius: self._places[radius] + step}
+                add(0, self._moved(places), radius.row / (step * len(radial_steps)))
+        last = len(specs) - 1
         if spec.length is not None and motion.length_changes.any():
             step = _STEP * min(10 * spec.length, 1 / spec.band.high)
-            yield SteppedGuide(motion.length_changes / step, *self._built(places, length=spec.length + step))
+            add(last, self._moved(places, length=spec.length + step), motion.length_changes / step)
         if motion.filling_changes.any():  # a block is analytic in its permittivity
-            yield SteppedGuide(motion.filling_changes / _STEP, *self._built(places, eps=spec.eps + _STEP))
+            add(last, self._moved(places, eps=spec.eps + _STEP), motion.filling_changes / _STEP)
         for is_rod, changes in zip((False, True), motion.whole.metals, strict=True):
             if changes.any() and spec.walls:
                 metals = motion.discretisation.metals.scaled(1 + _STEP, is_rod)
-                yield SteppedGuide(changes / math.log1p(_STEP), *self._built(places, metals=metals))
-        steps = self._radial_steps()
-        for radius, step in product(places, steps):
-            if radius.row.any():
-                moved = places | {radius: places[radius] + step}
-                yield SteppedGuide(radius.row / (step * len(steps)), *self._built(moved))
+                add(last, self._moved(places, metals=metals), changes / math.log1p(_STEP))
+        known = [self._sums] if is_as_drawn or len(specs) == 1 else []
+        return SteppedGuides(specs, known + self._built(specs[len(known) :]), np.array(amounts)[1:])
 
     def _radial_steps(self) -> list[float]:
         """One step for a forward difference in a radius, or two for a central one.
@@ -92,19 +104,23 @@ class UniformMover:
         # With a power of two, neighbours mostly take one step, and share the moved functions of their aperture.
         return [2.0 ** round(math.log2(step))]
 
-    def _built(
+    def _moved(
         self, places: dict[Radius, float], length: float = 0.0, eps: complex = 0.0, metals: Metals | None = None
-    ) -> tuple[SumsSpec, GuideSums]:
+    ) -> SumsSpec:
         motion = self._motion
         bases = zip(self._spec.guide.bases, self._faces, strict=True)
         moved = tuple(with_radii(basis, [places[radius] for radius in face]) for basis, face in bases)
         spec = self._spec._replace(length=length or self._spec.length, eps=eps or self._spec.eps)
         walls = [places[wall] for wall in self._walls]
-        spec = moved_spec(
-            motion.whole.layout, motion.number, spec, walls, moved, metals or motion.discretisation.metals
+        metals = metals or motion.discretisation.metals
+        return moved_spec(motion.whole.layout, motion.number, spec, walls, moved, metals)
+
+    def _built(self, specs: list[SumsSpec]) -> list[GuideSums]:
+        bases = [basis for spec in specs for basis in spec.guide.bases]
+        factory = self._motion.factory
+        return build_run(
+            specs, factory.freeze(self._spec.normalisers * len(specs), bases, self._sums.transforms * len(specs))
         )
-        factory = motion.factory.freeze(spec.normalisers, moved, self._sums.transforms)
-        return spec, make_sums([spec], factory.overlaps(spec.guide, spec.normalisers))[0]
 
 
 def moved_spec(
