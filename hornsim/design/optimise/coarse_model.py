@@ -15,8 +15,8 @@ from hornsim.design.goals.terms import BandTerms, Terms
 from hornsim.design.goals.workshop_terms import workshop_values
 from hornsim.design.optimise.merit import WORKSHOP_MARGIN, TermGroup, groups_of
 from hornsim.design.optimise.problem import NearbyDesigns, SearchProblem
-from hornsim.design.sensitivity.chain_rule import figure_derivatives
-from hornsim.design.sensitivity.perturbation import Build
+from hornsim.design.sensitivity.chain_rule import figure_derivatives, is_of_loss
+from hornsim.design.sensitivity.perturbation import Build, as_for_lengths
 from hornsim.design.sensitivity.waves import WaveDerivatives, wave_derivatives
 from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.structure import Structure
@@ -71,7 +71,9 @@ class CoarseModel:
 
     def linearised(self, x: RealArray, nearby: NearbyDesigns, workers: Workers) -> AllTerms:
         """The terms at x, with their derivatives by the variables."""
-        steps = self.problem.variables.difference_steps(x)
+        variables = self.problem.variables
+        spans = variables.high - variables.low
+        steps = as_for_lengths(variables.difference_steps(x) * spans, nearby.centre, self.problem.highest_hz) / spans
         terms, known = self.band_derivatives(nearby.build, x, steps, workers)
         _add_differences(terms, lambda there: self.at(there, nearby), x, _LONG_STEP * np.sign(steps) * ~known)
         sizes = self._in_workshop(x, nearby)
@@ -142,13 +144,15 @@ class CoarseModel:
         self, build: Build, x: RealArray, steps: RealArray, band: GoalBand, workers: Workers, is_aligned: bool
     ) -> WaveDerivatives:
         solving = band.frequencies, band.options(_SWEEP_TOL), self.level, workers
+        merits = [goal.merit for goal in self.goals if band.name in goal.bands]
+        is_rough = self.level == LEVELS[0] and not any(map(is_of_loss, merits))
         if not (structure := build(x)).deviations:
-            return wave_derivatives(build, x, steps, *solving)
+            return wave_derivatives(build, x, steps, *solving, freezes_loss=is_rough)
         from hornsim.design.sensitivity.deviated import DeviatedDerivatives, need_deviations
 
-        follows_all = not is_aligned and need_deviations(goal.merit for goal in self.goals if band.name in goal.bands)
+        follows_all = not is_aligned and need_deviations(merits)
         deviated = DeviatedDerivatives(build, x, steps, self.waves(structure, band), workers, follows_all=follows_all)
-        return deviated.with_aligned(wave_derivatives(deviated.aligned, x, steps, *solving))
+        return deviated.with_aligned(wave_derivatives(deviated.aligned, x, steps, *solving, freezes_loss=is_rough))
 
     def _reader(self, band: GoalBand, found: Scattering) -> BandTerms:
         goals = {str(number): goal for number, goal in enumerate(self.goals) if band.name in goal.bands}

@@ -7,7 +7,8 @@ import numpy as np
 
 from hornsim.arrays import Array, BoolArray, RealArray
 from hornsim.design.sensitivity.waves import MOUTH_SIZES, WaveDerivatives, mouth_of, with_mouth
-from hornsim.figures.catalogue.entry import BEAM_STEP
+from hornsim.figures.catalogue.entry import BEAM_STEP, AnyFigure
+from hornsim.figures.catalogue.quantities import Y_FACTOR, FigureUnit
 from hornsim.solver.scattering import Scattering
 
 Columns = Mapping[str, Array]
@@ -15,6 +16,15 @@ Columns = Mapping[str, Array]
 _MOUTH_STEP = 1e-5  # of its dimensions; in mm of its place, and in radians of its tilt
 _LEAST_BEND = 0.05  # of the step: a figure that no wave moves bends by less, through the noise of its fit
 _NEGLIGIBLE = 1e-5  # of a parameter's effect on the waves
+_OF_TRANSMISSION = {"s21_re", "s21_im", "s21_db", "transmitted", "dissipated", "insertion_loss_db", "ohmic_loss_db"}
+
+
+def is_of_loss(figure: AnyFigure | None) -> bool:
+    """Whether a change in the walls' loss may be much of a figure's change, as for the insertion loss or the noise."""
+    if figure is None:
+        return False
+    is_of_noise = figure.quantity.unit in (FigureUnit.KELVIN, FigureUnit.DB_PER_KELVIN) or figure.quantity is Y_FACTOR
+    return is_of_noise or figure.name in _OF_TRANSMISSION
 
 
 def figure_derivatives(

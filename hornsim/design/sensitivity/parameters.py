@@ -1,11 +1,13 @@
 """A design as a function of all its named parameters."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from hornsim.arrays import BoolArray, RealArray
-from hornsim.errors import InputError
+from hornsim.design.sensitivity.perturbation import as_for_lengths
+from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.structure import Structure
 from hornsim.limits import MAX_GRADIENT_PARAMETERS
 from hornsim.reading.horn.body import WallCuts
@@ -33,10 +35,12 @@ class Parameters:
     sizes: RealArray  # of each unit, as an override takes it
     follows: BoolArray  # whether it is worked out, and so may move when another does
 
-    @property
+    @cached_property
     def steps(self) -> RealArray:
         """For `wave_derivatives`."""
-        return _FIRST_STEP * np.where(self.values == 0, 1, np.abs(self.values))
+        guesses = _FIRST_STEP * np.where(self.values == 0, 1, np.abs(self.values)) * self.sizes
+        with muted_warnings():
+            return as_for_lengths(guesses, self.build(self.values), self.cuts.highest_hz) / self.sizes
 
     def build(self, x: RealArray) -> Structure:
         """Each parameter is off by as much as `x` is from `values`. One worked out from another moves with that too."""

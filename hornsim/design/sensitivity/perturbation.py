@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import RealArray
+from hornsim.constants import LIGHT_SPEED
 from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.areas import has_jumped
 from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.circuits import Termination
 from hornsim.geometry.transition_air.ports import input_ports
+from hornsim.reading.quantities import LENGTH_UNITS
 from hornsim.solver.blocks.perturbation import log_conductivities
 
 Build = Callable[[RealArray], Structure]
@@ -22,6 +24,8 @@ _MOVE = 3e-6  # wavelengths, in one step: a meshed block curves enough for ten t
 _LEAST_MOVE = 5e-6  # mm: fifty times the distance at which two faces are one
 _MOST_GROWTH = 300.0  # of the step of a parameter that does little
 _SHORTEST, _LONGEST = 0.2, 2.0  # a step that moves the metal by between these shares of the best move will do
+_FOR_ALL_BANDS = 1.5  # of the highest band's best move: it then serves one seven times lower too
+_LENGTH_RANGE = 30.0  # a guess within this factor of a length's step may well be a length's
 _RADII_PER_WAVELENGTH = 4.0  # a guide that is narrower than this makes it takes its steps by its radius
 
 
@@ -53,6 +57,18 @@ class Step(NamedTuple):
 def best_move(structure: Structure, wavelength: float) -> float:
     """How far one step should move the metal, in mm."""
     return max(_MOVE * min(wavelength, _RADII_PER_WAVELENGTH * structure.widest), _LEAST_MOVE)
+
+
+def length_step(structure: Structure, highest_hz: float) -> float:
+    """A step, in mm, that is short enough at this frequency and long enough at far lower ones."""
+    return _FOR_ALL_BANDS * best_move(structure, LIGHT_SPEED / highest_hz)
+
+
+def as_for_lengths(guesses: RealArray, structure: Structure, highest_hz: float) -> RealArray:
+    """Better guesses at steps, in the design's own unit. Most parameters are lengths, and then need no second try."""
+    step = length_step(structure, highest_hz) / LENGTH_UNITS[structure.unit]
+    is_near = (step / _LENGTH_RANGE < np.abs(guesses)) & (np.abs(guesses) < step * _LENGTH_RANGE)
+    return np.where(is_near, np.copysign(step, guesses), guesses)
 
 
 def attempt(build: Build, x: RealArray) -> Structure | None:

@@ -86,14 +86,16 @@ def wave_derivatives(
     one_sided: bool = False,
     offsets: Mapping[int, float] | None = None,
     solved: Scattering | None = None,
+    freezes_loss: bool = False,
 ) -> WaveDerivatives:
     """`steps` are first guesses, of about 5e-6 of each parameter's scale. A parameter whose step is 0 is left out.
 
     Where several parameters part the same faces, each gets the derivative on one side or the other, which serves a
     search and costs one solve. With `one_sided` each gets that on the side of its own step. `offsets` has the
     least offsets of some parameters, in steps. `solved` is the design's own waves at this level, if they are known.
+    `freezes_loss` halves the work for lossy walls, and does for any figure but one that `is_of_loss`.
     """
-    task = _Differentiation(build, x, hertz, options, level, workers or Workers(), one_sided)
+    task = _Differentiation(build, x, hertz, options, level, workers or Workers(), one_sided, freezes_loss)
     task.offsets |= offsets or {}
     parting = task.at_design({n: step for n, step in enumerate(steps.tolist()) if step}, solved)
     together = list(parting)
@@ -127,8 +129,13 @@ class _Differentiation:
         level: Level,
         workers: Workers,
         one_sided: bool,
+        freezes_loss: bool,
     ) -> None:
-        self._build, self._x, self._workers, self._one_sided = build, x, workers, one_sided
+        self._build = build
+        self._x = x
+        self._workers = workers
+        self._one_sided = one_sided
+        self._freezes_loss = freezes_loss
         self._solving = hertz, options, level
         self._structure = build(x)
         self._rows: dict[int, list[Array]] = {}  # of the waves, the lost power, the radiation and the mouth
@@ -216,7 +223,7 @@ class _Differentiation:
         return True
 
     def _store(self, around: Neighbourhood, steps: Mapping[int, Step]) -> Scattering:
-        changes = around.changes([step.structure for step in steps.values()], self._workers)
+        changes = around.changes([step.structure for step in steps.values()], self._workers, self._freezes_loss)
         if around.structure is not self._structure and changes.s.shape[1:] != self._found.s.shape:
             raise InputError("the offset crosses the cutoff of a port's mode")
         # A tube that is flush with an open mouth may have drawn back from it, and joined two openings.

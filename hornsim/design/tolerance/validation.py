@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from hornsim.arrays import IntArray, RealArray
-from hornsim.constants import LIGHT_SPEED
 from hornsim.design.goals.goal import GoalBand
-from hornsim.design.sensitivity.perturbation import best_move
+from hornsim.design.sensitivity.chain_rule import is_of_loss
+from hornsim.design.sensitivity.perturbation import length_step
 from hornsim.design.sensitivity.waves import WaveDerivatives, wave_derivatives
 from hornsim.design.tolerance.first_order import is_lost_in_scatter, mispredicted_rows, prediction_errors
 from hornsim.design.tolerance.study import Study, Waves
@@ -34,7 +34,6 @@ Found = TypeVar("Found")
 
 WORTH_FINER = 100  # samples or dimensions: derivatives at a finer level can cost twenty or thirty full solves
 
-_STEP_SHARE = 1.5  # of the highest band's best step: it then serves one seven times lower too
 _BUILDS_PER_TASK = 20  # one structure is built too quickly to be worth sending to a worker
 _MOST_ENTRIES = 200_000  # dimensions times frequencies, for derivatives in about a gigabyte
 _MOST_BYTES = 1e9  # of all a study's expansions. With so many frequencies, full solves spend little on their set-up
@@ -76,7 +75,7 @@ class SurrogateBuilder:
         bands = [band for band in study.bands if band.name in levels and count * len(band.frequencies) <= _MOST_ENTRIES]
         if not bands:
             return {}
-        step = _STEP_SHARE * best_move(study.nominal, LIGHT_SPEED / max(float(band.frequencies[-1]) for band in bands))
+        step = length_step(study.nominal, max(float(band.frequencies[-1]) for band in bands))
         steps = np.full(count, round(step, DECIMALS))  # as the dimensions are, so that they move by just this
         machined = self._machined_by_errors(np.diag(steps))
 
@@ -87,11 +86,10 @@ class SurrogateBuilder:
 
         for band in bands:
             with muted_warnings():
-                options = band.options(study.tol)
                 level = levels[band.name]
-                derivatives[band.name] = wave_derivatives(
-                    build, np.zeros(count), steps, band.frequencies, options, level, self.workers
-                )
+                given = band.frequencies, band.options(study.tol), level, self.workers
+                is_rough = level == LEVELS[0] and not any(is_of_loss(goal.merit) for goal in study.goals)
+                derivatives[band.name] = wave_derivatives(build, np.zeros(count), steps, *given, freezes_loss=is_rough)
         return {name: found.about(self.drawn[name]) for name, found in derivatives.items() if found.known.all()}
 
     def for_samples(

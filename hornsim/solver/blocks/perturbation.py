@@ -34,11 +34,16 @@ class Radius(NamedTuple):
 
 
 class LayoutMotion:
-    """The changes from a layout to P others of its topology. The last axis of each array runs over those."""
+    """The changes from a layout to P others of its topology. The last axis of each array runs over those.
 
-    def __init__(self, layout: Layout, others: Sequence[Layout]) -> None:
+    With `freezes_loss`, a block may keep the wall loss that it has as drawn, where that loss is small. That changes
+    the waves' derivatives by a few parts in a thousand of the greatest, and spoils those of the loss itself.
+    """
+
+    def __init__(self, layout: Layout, others: Sequence[Layout], freezes_loss: bool = False) -> None:
         self.layout = layout
         self.others = others
+        self.freezes_loss = freezes_loss
         self._walls = self.changes(lambda each: [(g.region.inner, g.region.outer) for g in each.guides])
         self._ends = self.changes(lambda each: [(aperture.inner, aperture.outer) for aperture in each.apertures])
         self.lengths = self.changes(lambda each: [guide.length for guide in each.guides])

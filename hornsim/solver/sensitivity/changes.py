@@ -83,14 +83,17 @@ class Neighbourhood:
         lengths += [(a.length, b.length) for old, new in guides for a, b in zip(old.pieces, new.pieces, strict=True)]
         return any(old < shortest and abs(new - old) > _LEAST_STRETCH * old for old, new in lengths)
 
-    def changes(self, others: Sequence[Structure], workers: Workers) -> Changes:
-        """The changes for structures that it `has`, for one solve and a few set-ups however many they are."""
+    def changes(self, others: Sequence[Structure], workers: Workers, freezes_loss: bool = False) -> Changes:
+        """The changes for structures that it `has`, for one solve and a few set-ups however many they are.
+
+        `freezes_loss` is as `LayoutMotion` has it.
+        """
         records = [self._record(self.structure) for _ in range(len(others) + 1)]
         try:
             for rows, network in self._bands:
                 network.prepare(workers, lambda _: None)
                 motions = {
-                    order: LayoutMotion(order.layout, [self._layouts[other][order] for other in others])
+                    order: LayoutMotion(order.layout, [self._layouts[other][order] for other in others], freezes_loss)
                     for order in network.orders
                 }
                 linearise = partial(_linearised, motions, workers)

@@ -16,6 +16,7 @@ from hornsim.solver.blocks.uniform.runs import build_run
 from hornsim.solver.blocks.uniform.sums import GuideSums, SumsSpec
 from hornsim.solver.blocks.uniform.surfaces import guide_walls
 from hornsim.waveguide.basis import BasisSpec
+from hornsim.waveguide.skin import skin_depth
 from hornsim.waveguide.tail import TailSpec
 
 _STEP = 1e-6  # of a dimension: a block has poles, near which it is linear only so far
@@ -23,6 +24,7 @@ _STEP = 1e-6  # of a dimension: a block has poles, near which it is linear only 
 _ONE_SIDED_SHARES = {1: 0.02, 2: 0.004}
 _GAP_SHARE = 0.01  # the most that a step may take of the gap between two radii
 _ONE_SIDED_GAP_SHARE = 2e-4  # and a one-sided one
+_FROZEN_DEPTHS = 100.0  # skin depths: with no length or gap under this, the change of the wall loss is slight
 
 
 class SteppedGuides(NamedTuple):
@@ -84,8 +86,27 @@ class UniformMover:
             if changes.any() and spec.walls:
                 metals = motion.discretisation.metals.scaled(1 + _STEP, is_rod)
                 add(last, self._moved(places, metals=metals), changes / math.log1p(_STEP))
-        known = [self._sums] if is_as_drawn or len(specs) == 1 else []
-        return SteppedGuides(specs, known + self._built(specs[len(known) :]), np.array(amounts)[1:])
+        if len(specs) > 1 and not is_as_drawn:
+            sums = self._built(specs)
+        else:
+            sums = [self._sums, *(self._with_frozen_loss(specs[1:]) or self._built(specs[1:]))]
+        return SteppedGuides(specs, sums, np.array(amounts)[1:])
+
+    def _with_frozen_loss(self, specs: list[SumsSpec]) -> list[GuideSums] | None:
+        """Guides with the wall currents of the one as drawn, for half the work. None where that will not do.
+
+        The voltages of their resonant waves do move, so each pole of the closed guide keeps its damping.
+        """
+        spec, loss, whole = self._spec, self._sums.loss, self._motion.whole
+        if not (whole.freezes_loss and loss and spec.walls and spec.length) or whole.metals.any():
+            return None
+        depth = skin_depth(spec.band.low, min(surface.conductivity for surface in spec.walls.surfaces))
+        if min(spec.length, self._least_gap, 1 / spec.band.high) < _FROZEN_DEPTHS * depth:
+            return None
+        lossless = self._built([each._replace(walls=None) for each in specs])
+        if not all(np.array_equal(sums.is_te, self._sums.is_te) for sums in lossless):
+            return None
+        return [sums._replace(loss=loss.driven_by(sums.low, spec.starts)) for sums in lossless]
 
     def _radial_steps(self) -> list[float]:
         """One step for a forward difference in a radius, or two for a central one.

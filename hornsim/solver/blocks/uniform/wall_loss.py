@@ -145,6 +145,12 @@ class WallLoss(NamedTuple):
         arrays = [source.far, source.values] if isinstance(source, _Field) else [source.waves, *source.pairs.values()]
         return sum(array.nbytes for array in (self.waves.voltages, *arrays))
 
+    def driven_by(self, low: list[RealArray], starts: int) -> "WallLoss":
+        """The same wall currents, in a guide that has moved a little and has these overlaps with its low modes."""
+        modes, signs, _ = self.waves
+        faces = [each[modes] * (1 if p < starts else signs[:, None]) for p, each in enumerate(low)]
+        return self._replace(waves=_Waves(modes, signs, _HALF * np.concatenate(faces, axis=1)))
+
     def split(
         self, k: RealArray, weights: RealArray, lines: Array
     ) -> tuple[Array, dict[tuple[int, int], ComplexArray]]:
