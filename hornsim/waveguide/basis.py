@@ -211,6 +211,16 @@ class Basis:
         other.te_size = te_size
         return other
 
+    def edge_overlaps(self, samples: PotentialSamples) -> RealArray:
+        """The `overlaps` of the raw edge functions alone."""
+        te, tm = self.spec.mode_counts
+        edges = copy.copy(self)
+        edges._mixing = self._mixing[:, self._count :, te : self.size - tm]
+        edges._squares, edges._psi, edges._brackets = (
+            each[..., self._count :] for each in (self._squares, self._psi, self._brackets)
+        )
+        return edges.overlaps(samples)
+
     def stretched(self, spec: BasisSpec) -> "Basis":
         """This round basis of unit radius, at the radius of `spec`."""
         other = copy.copy(self)

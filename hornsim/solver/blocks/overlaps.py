@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from hornsim.arrays import RealArray
+from hornsim.arrays import IntArray, RealArray
 from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.waveguide.basis import Basis, BasisSpec
 from hornsim.waveguide.spectrum import Spectrum
@@ -45,51 +45,78 @@ class GuideModes:
             return raw, np.eye(raw.size)
         energy = np.sqrt((self.spectrum.cutoffs / raw.spec.cutoff) ** 2 + 1)
         energy[1] = 1 / energy[1]
-        plain, weighted = (values.reshape(-1, raw.size).T for values in self.overlaps(raw))
-        (te, tm), size = raw.spec.mode_counts, raw.size
-        edges = slice(te, size - tm)
-        own = np.array([*range(te), *range(size - tm, size)])
-        if self.is_filled_by(raw):
-            rows = [*range(te), *range(energy.shape[1], energy.shape[1] + tm)]
-            shares = plain[edges, rows].T
-            gram = (plain[edges] * energy.ravel()) @ weighted[edges].T
-            left = gram - shares.T @ (energy.ravel()[rows, None] * shares)
-        else:
-            whole = (plain * energy.ravel()) @ weighted.T
-            whole = (whole + whole.T) / 2
-            shares = np.linalg.solve(whole[own][:, own], whole[own, edges])
-            gram = whole[edges, edges]
-            left = gram - whole[edges, own] @ shares
-        # With edge functions only at the walls, the two types are orthogonal too, and each can stay pure.
-        is_pure = self.is_filled_by(raw) and raw.spec.radii <= {raw.inner, raw.outer}
-        half, scale = len(gram) // 2, 1 / np.sqrt(gram.diagonal())
-        parts = (slice(half), slice(half, None)) if is_pure else (slice(None),)
-        pure = [
-            scale[part, None] * _unit_mixtures(left[part, part] * scale[part] * scale[part, None]) for part in parts
-        ]
-        dropped = len(gram) - sum(each.shape[1] for each in pure)
-        transform = np.zeros((size, size - dropped))
-        kept = slice(te, size - dropped - tm)
-        mixtures = transform[edges, kept]
-        mixtures[parts[0], : pure[0].shape[1]] = pure[0]
-        mixtures[parts[-1], mixtures.shape[1] - pure[-1].shape[1] :] = pure[-1]
-        transform[own, kept] = -shares @ mixtures
-        transform[own, own - dropped * (own >= te)] = 1
-        basis = raw.mixed(transform, self.is_filled_by(raw), te + pure[0].shape[1] if is_pure else None)
-        shape = (*energy.shape, -1)
-        self._known[basis] = (transform.T @ plain).T.reshape(shape), (transform.T @ weighted).T.reshape(shape)
+        orthonormal = self._orthonormal_filling if self.is_filled_by(raw) else self._orthonormal_within
+        basis, transform, overlaps = orthonormal(raw, energy.ravel())
+        plain, weighted = (values.T.reshape(*energy.shape, -1) for values in overlaps)
+        self._known[basis] = plain, weighted
         return basis, transform
+
+    def _orthonormal_within(self, raw: Basis, energy: RealArray) -> tuple[Basis, RealArray, list[RealArray]]:
+        """For an aperture that is narrower than the guide. With it come its overlaps (functions, rows)."""
+        own, edges = _own_and_edges(raw.spec, raw.size)
+        plain, weighted = (values.reshape(-1, raw.size).T for values in self.overlaps(raw))
+        gram = (plain * energy) @ weighted.T
+        gram = (gram + gram.T) / 2
+        shares = np.linalg.solve(gram[own][:, own], gram[own, edges])
+        mixtures = _unit_mixtures(gram[edges, edges] - gram[edges, own] @ shares, gram.diagonal()[edges])
+        transform = _transform(raw.spec, shares, mixtures)
+        return raw.mixed(transform), transform, [transform.T @ plain, transform.T @ weighted]
+
+    def _orthonormal_filling(self, raw: Basis, energy: RealArray) -> tuple[Basis, RealArray, list[RealArray]]:
+        """The same for an aperture that fills the guide, so that each of its own modes meets only itself."""
+        te, tm = raw.spec.mode_counts
+        own_rows = np.append(np.arange(te), len(energy) // 2 + np.arange(tm))
+        found = raw.edge_overlaps(self.spectrum.plain)
+        plain, weighted = (values.reshape(len(energy), -1).T for values in (found, self.spectrum.weigh(found)))
+        shares = plain[:, own_rows].T
+        gram = (plain * energy) @ weighted.T
+        left = gram - shares.T @ (energy[own_rows, None] * shares)
+        te_size = None
+        if raw.spec.radii <= {raw.inner, raw.outer}:  # the two types are then orthogonal too, and each can stay pure
+            half = len(gram) // 2
+            first, second = (_unit_mixtures(left[n, n], gram.diagonal()[n]) for n in (slice(half), slice(half, None)))
+            mixtures = np.zeros((len(gram), first.shape[1] + second.shape[1]))
+            mixtures[:half, : first.shape[1]] = first
+            mixtures[half:, first.shape[1] :] = second
+            te_size = te + first.shape[1]
+        else:
+            mixtures = _unit_mixtures(left, gram.diagonal())
+        transform = _transform(raw.spec, shares, mixtures)
+        own, edges = _own_and_edges(raw.spec, transform.shape[1])
+        overlaps = np.zeros((2, transform.shape[1], len(energy)))
+        for whole, values in zip(overlaps, (plain, weighted), strict=True):
+            np.matmul(mixtures.T, values, out=whole[edges])
+        overlaps[:, edges, own_rows] = 0
+        overlaps[:, own, own_rows] = 1
+        return raw.mixed(transform, True, te_size), transform, list(overlaps)
 
     def is_filled_by(self, basis: Basis) -> bool:
         """Whether the aperture is the guide's whole cross-section, so that its own modes are the guide's lowest."""
         return (basis.inner, basis.outer) == (self.spectrum.listed.inner, self.spectrum.listed.outer)
 
 
-def _unit_mixtures(gram: RealArray) -> RealArray:
-    """Orthonormal combinations, without those that rounding hides."""
-    values, vectors = np.linalg.eigh(gram)
+def _own_and_edges(spec: BasisSpec, size: int) -> tuple[IntArray, slice]:
+    """Where an aperture's own modes and its edge functions stand, among so many functions."""
+    te, tm = spec.mode_counts
+    return np.append(np.arange(te), np.arange(size - tm, size)), slice(te, size - tm)
+
+
+def _unit_mixtures(gram: RealArray, energies: RealArray) -> RealArray:
+    """Orthonormal combinations, without those that rounding hides in functions that had these `energies`."""
+    scale = 1 / np.sqrt(energies)[:, None]
+    values, vectors = np.linalg.eigh(gram * scale.T * scale)
     first = np.searchsorted(values, max(_LEAST_EIGENVALUE, -10 * values[0]))
-    return np.asarray(vectors[:, first:] / np.sqrt(values[first:]))
+    return np.asarray(scale * (vectors[:, first:] / np.sqrt(values[first:])))
+
+
+def _transform(spec: BasisSpec, shares: RealArray, mixtures: RealArray) -> RealArray:
+    """From raw functions to the own modes, and to `mixtures` of the edge functions less their `shares` of those."""
+    transform = np.zeros((len(shares) + len(mixtures), len(shares) + mixtures.shape[1]))
+    (own, edges), (new_own, new_edges) = (_own_and_edges(spec, size) for size in transform.shape)
+    transform[own, new_own] = 1
+    transform[edges, new_edges] = mixtures
+    transform[own, new_edges] = -shares @ mixtures
+    return transform
 
 
 class GuideOverlaps(NamedTuple):
