@@ -135,7 +135,8 @@ def test_the_field_is_the_outgoing_mode_in_front_and_continuous_where_the_mesh_e
     planes = [np.array([x, y, np.full(3, z)]) for z in (0.0, *ends)]
     line = np.array([[46.7, 46.75], [2.0, 2.0], [-249.0, -249.0]])
     metal = np.array([[30.0, 0.0, 0.0, 0.0, 50.0], [0.0, 46.0, 0.0, 0.0, 0.0], [-250.0, -250.0, -311.0, 1.0, -250.0]])
-    field = junction.field(k, entering, np.hstack([*planes, line, metal]))
+    just_in_the_pin = np.array([[30.0], [1.45 * math.cos(0.39)], [-250 + 1.45 * math.sin(0.39)]])
+    field = junction.field(k, entering, np.hstack([*planes, line, metal, just_in_the_pin]))
     mouth, front, beyond_front, beyond_back, back = np.split(field[:, :15], 5, axis=1)
     assert mouth[:2] == pytest.approx(
         np.einsum("m,map->ap", voltages, round_fields(CAN, ["TE11", "TM01"], x, y)), abs=1e-5

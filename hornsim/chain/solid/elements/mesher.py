@@ -26,6 +26,7 @@ MIRRORS = ("mirror_x", "mirror_y", "mirror_z")  # the names of the faces in thos
 _ELEMENTS_PER_WAVELENGTH = 2.5  # as Netgen is asked for them; its own are larger
 _LEAST_ELEMENTS_PER_CUBE = 3  # of the largest element's size
 _FEWEST_ELEMENTS = 200  # with their mirror images: with fewer, the first level is well over 1e-3 off
+_WALL_RADIANS = 0.7  # of a round wall, across one element: with more, the field at the wall is several percent off
 _STOUT_RADII = 30  # a conductor that is longer than this has no more elements along it
 _LEAST_WIRE_SHARE = 0.4  # until they are about five radii long, when curving begins to turn them inside out
 _SIZE_STEP = 0.88  # by which the elements shrink until there are so many
@@ -155,7 +156,7 @@ def _sized_solid(model: Model, body: Body, strips: int) -> Shape:
         sizes = [_element_size(model, body), *(lead.face_size for lead in model.leads if lead.face == face.name)]
         if isinstance(primitive, Frustum) and part.startswith("side"):
             face.name = f"{name}.side0"
-            sizes += [] if primitive.is_slender else [max(primitive.start_radius, primitive.end_radius)]
+            sizes += [] if primitive.is_slender else [_WALL_RADIANS * max(primitive.start_radius, primitive.end_radius)]
         face.maxh = min(sizes)
     return solid
 

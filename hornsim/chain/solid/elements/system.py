@@ -18,6 +18,7 @@ from hornsim.chain.solid.model import Lead, Model, Symmetry
 from hornsim.chain.solid.ports import z_signs
 from hornsim.chain.solid.reduced import Bases, ReducedSystem
 
+_MISPLACED = 1e-5  # of the furthest point's distance: Netgen finds a point in an element far closer than this
 _AREAS_PER_SQUARE = 4.0  # of a triangle, in the square on its longest side
 _RADIANS_PER_ORDER = 5.0  # of a mode across an element, for each order of its face's rule beyond the elements' own
 
@@ -153,6 +154,9 @@ def sampled(mesh: Mesh, order: int, fields: ComplexArray, points: RealArray) -> 
     """(F, 3, P) values of fields (F, N) at points (3, P). They are NaN outside the mesh."""
     found = mesh(*points)
     is_inside = found["nr"] >= 0
+    # In the metal between a curved face and its chord, Netgen gives a place in the straight element instead.
+    located = np.asarray(ngs.CF((ngs.x, ngs.y, ngs.z))(found[is_inside])).reshape(-1, 3)
+    is_inside[is_inside] = np.linalg.norm(located - points.T[is_inside], axis=1) < _MISPLACED * np.abs(points).max()
     function = ngs.GridFunction(element_space(mesh, order))
 
     def at_points(coefficients: RealArray) -> RealArray:
