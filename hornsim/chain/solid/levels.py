@@ -16,9 +16,9 @@ class Level(NamedTuple):
 
 # Every setting tightens at each level, so that the difference between two levels sees every source of error.
 LEVELS = (
-    Level(1, order=4, layers=1, ratio=0.08, decay=2.5, truncation=3e-3),
-    Level(2, order=5, layers=1, ratio=0.04, decay=3.0, truncation=1e-3),
-    Level(3, order=6, layers=2, ratio=0.1, decay=3.8, truncation=3e-4),
+    Level(1, order=4, layers=1, ratio=0.1, decay=2.5, truncation=3e-3),
+    Level(2, order=5, layers=1, ratio=0.06, decay=3.0, truncation=1e-3),
+    Level(3, order=6, layers=2, ratio=0.12, decay=3.8, truncation=3e-4),
     Level(4, order=7, layers=3, ratio=0.12, decay=4.6, truncation=1e-4),
 )
 
