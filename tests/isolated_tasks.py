@@ -36,6 +36,22 @@ def step_solids(paths):
     return [[(solid.name, solid.mass, len(solid.faces), is_closed(solid)) for solid in solids] for solids in files]
 
 
+def step_file(boxes, radius, length):
+    """The air of a round guide that ends at z = 0, and of some boxes, each given by two corners."""
+    from netgen.occ import Box, Cylinder, Z
+
+    air = Cylinder((0, 0, -length), Z, radius, length)
+    for corners in boxes:
+        air += Box(*corners)
+    return _step_content(air)
+
+
+def _step_content(shape):
+    shape.WriteStep("drawn.step")
+    with open("drawn.step", "rb") as file:
+        return file.read()
+
+
 def step_files():
     """Junctions as a CAD program would draw them, by name. None is drawn with hornsim's own solids."""
     from netgen.occ import Axis, Box, Compound, Cylinder, Sphere, X, Y, Z
@@ -62,9 +78,4 @@ def step_files():
         "apart": Compound([flange_step(), Cylinder((40, 0, 0), X, 2, 2)]),
         "surface": flange_step().faces[0],
     }
-    contents = {}
-    for name, shape in shapes.items():
-        shape.WriteStep("drawn.step")
-        with open("drawn.step", "rb") as file:
-            contents[name] = file.read()
-    return contents
+    return {name: _step_content(shape) for name, shape in shapes.items()}

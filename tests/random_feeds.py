@@ -1,8 +1,8 @@
 """Seeded small feeds that mix everything a file can hold, with the round dimensions that people type.
 
 Lengths and radii come from a few round numbers, so faces coincide all the time: that is where faults hide. A new
-feature joins as one more entry in `HORN_BLOCKS`, `ROD_BODIES`, `PARTS`, `OUTSIDES`, `TRANSITIONS`, `CIRCUITS`
-or `DEVIATIONS`.
+feature joins as one more entry in `HORN_BLOCKS`, `ROD_BODIES`, `PARTS`, `OUTSIDES`, `TRANSITIONS`, `CIRCUITS`,
+`DEVIATIONS` or `CAD_JUNCTIONS`.
 """
 
 import random
@@ -10,12 +10,16 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import yaml
+from isolated_tasks import step_file
+
+from hornsim.cad.isolation import run_isolated
 
 HERTZ = 12.5e9
 LENGTHS = (4, 8, 8, 12)  # mm
 RADII = (10, 10, 12, 12, 14, 16)  # mm
 FIRST_CHAIN_SEED = 1000  # from this on, a feed has a transition or a circuit on a port
 FIRST_DEVIATION_SEED = 5000  # and from this, a deviation; one in five has a transition or a circuit too
+FIRST_CAD_SEED = 9000  # and from this, a junction from a STEP file in place of those
 _NAMED = 2  # dimensions of each feed are its parameters
 
 
@@ -39,6 +43,7 @@ class RandomFeed:
     mode: str
     features: list[str]
     named: list[Dimension]
+    air: tuple = ()  # of a junction from CAD, as the arguments of `step_file`
 
     @property
     def parameters(self):
@@ -63,6 +68,8 @@ class RandomFeed:
         for name, content in (("horn.yaml", horn), ("rod.yaml", plain(self.rod))):
             if content:
                 (folder / name).write_text(yaml.safe_dump(content, default_flow_style=None, sort_keys=False))
+        if self.air:
+            (folder / "junction.step").write_bytes(run_isolated("a test", step_file, *self.air))
         return folder
 
 
@@ -350,6 +357,38 @@ def _with_chain(feed, draft):
     return RandomFeed(feed.seed, horn, rod or None, transition.mode, [*draft.features, transition.mode], named)
 
 
+def _drawn_flange(draft):
+    half, offset = draft.choice((4.7625, 6)), draft.choice((0, 0, 2))
+    return [((offset - half, -9.525, -12), (offset + half, 9.525, -8))], 8, ["-z"]
+
+
+def _drawn_arm(draft):
+    back = draft.choice((0, 2, 4))
+    return [((-4, 0, -20), (4, draft.inlet + draft.choice((2, 4)), -4))], 20 + back, ["+y"]
+
+
+def _drawn_orthomode_transducer(draft):
+    (arm,), length, _ = _drawn_arm(draft)
+    return [arm, ((-8, -4, -length - 4), (8, 4, -length))], length, ["+y", "-z"]
+
+
+# Each gives some boxes by their corners, the length of the round guide that they open into, and the ports.
+CAD_JUNCTIONS = {
+    "drawn flange": _drawn_flange,
+    "drawn side arm": _drawn_arm,
+    "drawn orthomode transducer": _drawn_orthomode_transducer,
+}
+
+
+def _with_cad_junction(feed, draft):
+    """Its round guide has the first section's radius, or makes a step there."""
+    draft.inlet = float(feed.horn["sections"][0]["radius"])
+    boxes, length, ports = draft.feature(CAD_JUNCTIONS)
+    air = boxes, draft.inlet + draft.choice((0, 0, 1)), length
+    horn = feed.horn | {"transition": [{"step": "junction.step", "ports": ports}]}
+    return replace(feed, horn=horn, mode="TE10", features=[*draft.features, "TE10"], air=air)
+
+
 def _between(draft):
     start = draft.place(room=4)
     return [start, draft.size(*(range(int(start) + 4, int(draft.z) + 1, 4) or [draft.z]))]
@@ -402,6 +441,8 @@ def random_feed(seed):
     mode = draft.choice(modes)
     named = [draft.dimensions[n] for n in draft.sample(range(len(draft.dimensions)), _NAMED)]
     feed = RandomFeed(seed, horn, rod, mode, [*draft.features, mode], named)
+    if seed >= FIRST_CAD_SEED:
+        return _with_cad_junction(feed, draft)
     if seed >= FIRST_DEVIATION_SEED:
         return _with_deviation(feed if seed % 5 else _with_chain(feed, draft), draft)
     return feed if seed < FIRST_CHAIN_SEED else _with_chain(feed, draft)

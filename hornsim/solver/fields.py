@@ -27,6 +27,8 @@ from hornsim.workers.memory import require_memory
 _LEVEL = LEVELS[2]  # within 1e-4 on the reference cases: far finer than a picture shows
 # A unit power wave carries 1/2η watts when fields are in volts per millimetre, and a mode's square integrates to 1.
 VOLTS_PER_METRE = 1000 * math.sqrt(2 * FREE_SPACE_IMPEDANCE)
+# Nepers along a guide that passes a side entry. An incident wave that is traced further back is its own rounding.
+_MOST_TRACED_BACK = 7.0
 
 
 def harmonic_norm(order: int) -> float:
@@ -87,7 +89,7 @@ class HarmonicField:
             start = guide.start - self._setbacks.get(number, 0.0)
             rows = np.flatnonzero((z >= start - SAME_PLACE) & (z <= guide.start + guide.length + SAME_PLACE))
             columns = np.flatnonzero((r >= guide.region.inner) & (r <= guide.region.outer) | guide.is_meshed)
-            if rows.size and columns.size and guide.length > 0:
+            if rows.size and columns.size and guide.start + guide.length > start:
                 found = self._in_guide(number, z[rows] - guide.start, r[columns])
                 place = np.s_[:, rows[:, None], columns]
                 field[place] = np.where(np.isnan(found), field[place], found)
@@ -142,7 +144,9 @@ class HarmonicField:
         z = along - guide.length if is_input else along  # an input's junction is at its end
         bases = [network.basis(n) for n in guide.apertures]
         field = network.blocks[number].field(k, bases, [self._unknowns[n] for n in guide.apertures], z, r)
-        own = np.flatnonzero(self._sources.port == network.layout.ports.index(number) + 1) if is_input else ()
+        nepers = self._sources.lines(self._k)[0][0].real * self._setbacks.get(number, 0.0)
+        port = network.layout.ports.index(number) + 1 if is_input else 0
+        own = np.flatnonzero((self._sources.port == port) & (nepers < _MOST_TRACED_BACK))
         if len(own):
             voltages = {self._sources.names[n]: self._incident[n] for n in own}
             highest = self._sources.cutoffs[own].max() + k  # with room to spare, which TEM needs too
