@@ -22,6 +22,8 @@ from hornsim.solver.blocks.uniform.wall_samples import LossyGuide, LossyWalls, R
 from hornsim.waveguide.spectrum import IS_TE
 
 _FEW, _SMALL = 10, 16_000  # frequencies, and entries that fit the processor's cache
+# Band widths, in εk², to the pole of a high mode that may propagate: its error adds up along the whole feed.
+_PASSING_MARGIN = 150.0
 _LEAST_PACKED = 1600  # entries of a tooth's matrix: from here only those that are not zero are kept
 
 
@@ -147,8 +149,10 @@ def high_factors(specs: list[SumsSpec], cutoffs: RealArray, shares: RealArray) -
         lengths = np.array([each.length for each in specs])[:, None, None]
         factors = line_susceptances(gamma, IS_TE, k, eps, lengths[..., None])
         # A TE mode has no pole at its cutoff, and none until the guide is half a wave long.
-        is_smooth = is_accessible[:, 0] & (cutoffs[:, 0] ** 2 + (np.pi / lengths[:, 0]) ** 2 >= limit**2)
-        is_smooth &= np.array([[is_short(length, eps.real, spec.band)] for length in lengths.ravel().tolist()])
+        band = spec.band
+        clear = max(limit**2, eps.real * (band.high**2 + _PASSING_MARGIN * (band.high**2 - band.low**2)))
+        is_smooth = is_accessible[:, 0] & (cutoffs[:, 0] ** 2 + (np.pi / lengths[:, 0]) ** 2 >= clear)
+        is_smooth &= np.array([[is_short(length, eps.real, band)] for length in lengths.ravel().tolist()])
         guides, rows = np.nonzero(is_smooth)
         own = lengths[guides, 0]
         rates = decay_rates(cutoffs[guides, 0, rows, None], k.ravel(), eps, own)
