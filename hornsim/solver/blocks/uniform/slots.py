@@ -1,6 +1,6 @@
 """The blocks of plain slots: circular guides with a narrower, round aperture at each end.
 
-They are what `make_sums` gives, in a quarter of the time. Slots whose apertures are similar are done all at once, and
+They are what `make_sums` gives, several times faster. Slots whose apertures are similar are done all at once, and
 each type of mode meets only the functions of its type.
 """
 

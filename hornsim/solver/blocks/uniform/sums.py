@@ -1,7 +1,7 @@
 """A uniform guide's generalised admittance matrix, as a sum over its modes.
 
-The low modes have a pole near the band or under it, and are taken at each frequency. The high ones are smooth across
-the band, and are summed once, into a few fixed matrices.
+The low (accessible) modes may have a pole near the band, and are taken at each frequency. The high ones are smooth
+across the band, and are summed once, into a few fixed matrices.
 """
 
 import itertools
@@ -137,30 +137,33 @@ def high_factors(specs: list[SumsSpec], cutoffs: RealArray, shares: RealArray) -
     eps = spec.eps
     limit = max(spec.band.low_cutoff(eps.real), spec.driven_cutoff)
     listed = slice(shares.shape[-1])
-    is_accessible = np.zeros(cutoffs.shape, bool)
-    is_accessible[..., listed] = (shares == 1) & (cutoffs[..., listed] < limit)
-    is_accessible[:, 0, 0] |= spec.length is None  # a port always offers a mode, so that it has a node in the system
-    k = np.array(spec.band.nodes)[:, None, None]
-    gamma = np.sqrt(np.where(is_accessible, 2 * abs(eps) * spec.band.high**2, cutoffs**2)[:, None] - eps * k**2)
-    is_low = is_accessible
+    is_low = np.zeros(cutoffs.shape, bool)
+    is_low[..., listed] = (shares == 1) & (cutoffs[..., listed] < limit)
+    is_low[:, 0, 0] |= spec.length is None  # a port always offers a mode, so that it has a node in the system
+    k = np.array(spec.band.nodes)
+    gamma = np.sqrt(
+        np.where(is_low, 2 * abs(eps) * spec.band.high**2, cutoffs**2)[:, None] - eps * k[:, None, None] ** 2
+    )
     if spec.length is None:
-        factors = wave_susceptances(gamma, IS_TE, k, eps)[None]
-    else:
-        lengths = np.array([each.length for each in specs])[:, None, None]
-        factors = line_susceptances(gamma, IS_TE, k, eps, lengths[..., None])
-        # A TE mode has no pole at its cutoff, and none until the guide is half a wave long.
-        band = spec.band
-        clear = max(limit**2, eps.real * (band.high**2 + _PASSING_MARGIN * (band.high**2 - band.low**2)))
-        is_smooth = is_accessible[:, 0] & (cutoffs[:, 0] ** 2 + (np.pi / lengths[:, 0]) ** 2 >= clear)
-        is_smooth &= np.array([[is_short(length, eps.real, band)] for length in lengths.ravel().tolist()])
-        guides, rows = np.nonzero(is_smooth)
-        own = lengths[guides, 0]
-        rates = decay_rates(cutoffs[guides, 0, rows, None], k.ravel(), eps, own)
-        passing = line_susceptances(rates, IS_TE[0], k.ravel(), eps, own).swapaxes(0, 1)
-        factors[:, guides, :, 0, rows] = passing if eps.imag else passing.real
-        is_low[:, 0] &= ~is_smooth
+        return wave_susceptances(gamma, IS_TE, k[:, None, None], eps)[None] * ~is_low[:, None], is_low
+    lengths = np.array([[each.length] for each in specs])
+    factors = line_susceptances(gamma, IS_TE, k[:, None, None], eps, lengths[..., None, None])
+    guides, rows = np.nonzero(is_low[:, 0] & _is_clear_of_poles(cutoffs[:, 0], lengths, eps.real, spec.band))
+    rates = decay_rates(cutoffs[guides, 0, rows, None], k, eps, lengths[guides])
+    passing = line_susceptances(rates, IS_TE[0], k, eps, lengths[guides]).swapaxes(0, 1)
+    factors[:, guides, :, 0, rows] = passing if eps.imag else passing.real
+    is_low[guides, 0, rows] = False
     factors *= ~is_low[:, None]
     return factors, is_low
+
+
+def _is_clear_of_poles(te_cutoffs: RealArray, lengths: RealArray, eps_r: float, band: Band) -> BoolArray:
+    """(G, M) whether TE modes are smooth across a band: they have no pole until the guide is half a wave long."""
+    far_above = eps_r * (band.high**2 + _PASSING_MARGIN * (band.high**2 - band.low**2))
+    are_short = np.array([[is_short(length, eps_r, band)] for length in lengths.ravel().tolist()])
+    return np.asarray(
+        are_short & (te_cutoffs**2 + (np.pi / lengths) ** 2 >= max(far_above, band.low_cutoff(eps_r) ** 2))
+    )
 
 
 def _sum(factors: Array, plain: RealArray, weighted: RealArray, p: GuideFace, q: GuideFace) -> Array:
