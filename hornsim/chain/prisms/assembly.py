@@ -14,7 +14,7 @@ from hornsim.chain.prisms.guides import GuideEnd, PrismGuide, inner_guide, outer
 from hornsim.chain.prisms.junction import PrismJunction
 from hornsim.chain.prisms.layout import GuideSection, StepPlan, guide_sections, is_near, plan_steps, wanted_parities
 from hornsim.chain.prisms.levels import LEVELS, with_nodes
-from hornsim.chain.prisms.loss import PrismLoss, StepFace
+from hornsim.chain.prisms.loss import Metal, PrismLoss, StepFace, Walls
 from hornsim.chain.prisms.plane.modes import MeshModes, potential_gradients
 from hornsim.chain.prisms.plane.outlines import Mirrors
 from hornsim.chain.prisms.ports import fields_of_ports
@@ -143,6 +143,10 @@ def _bases(
     lengths[0] += _LISTED_NEPERS / max(spec.band.high, *(mode.cutoff for mode in spec.port_modes))
     lengths[-1] += _LISTED_NEPERS / max(spec.band.high, *(mode.cutoff for mode in spec.round_modes))
     level = LEVELS[spec.level - 1]
+    for section in sections[plan.first : plan.last + 1]:
+        if section.slope:  # what two bases do not share costs as 1/length in a tread, and there are 1/length of those
+            share = min(1.0, section.length * spec.band.high) ** 2
+            level = level._replace(least_energy=min(level.least_energy, share * LEVELS[spec.level - 1].least_energy))
     bases = []
     for guides in step.by_parity:
         check_time()
@@ -184,9 +188,13 @@ def _losses(
     spec: JunctionSpec, sections: Sequence[GuideSection], guides: list[PrismGuide]
 ) -> Iterator[PrismLoss | None]:
     wall, rod = spec.conductivity or math.inf, spec.rod_conductivity or math.inf
+    metals = [Metal(wall, rod, each.regions[-1].inner if each.regions else 0.0) for each in sections]
     for number, guide in enumerate(guides):
-        faces = []
-        for across in (sections[n] for n in (number - 1, number + 1) if 0 <= n < len(sections)):
-            rod_radius = across.regions[-1].inner if across.regions else 0.0
-            faces.append(StepFace(wall, rod, rod_radius, min(sections[number].slope, across.slope)))
-        yield None if math.isinf(min(wall, rod)) else PrismLoss(guide, wall, faces)
+        faces = [
+            StepFace(metals[n], min(sections[number].slope, sections[n].slope))
+            for n in (number - 1, number + 1)
+            if 0 <= n < len(sections)
+        ]
+        own = sections[number]
+        walls = Walls(metals[number], bool(own.regions), own.slope, own.radius)
+        yield None if math.isinf(min(wall, rod)) else PrismLoss(guide, walls, faces)

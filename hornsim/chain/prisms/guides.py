@@ -23,6 +23,8 @@ from hornsim.solver.blocks.lines import decay_rates, wave_susceptances
 
 _MOST_PASSED = 1 - 1e-8  # of a wave between two meshes, whose overlaps can exceed 1 by their quadrature's error
 _BEYOND_LOW = 1.2  # a low mode of one mesh has its match on another under this many times the limit
+# Along under so many radians, a prism is stiff enough to feel its overlaps' quadrature, which gains so many nodes.
+_SHORT, _SHORT_NODES = 0.25, 4
 _ROOT_HALF = math.sqrt(0.5)
 
 
@@ -120,6 +122,7 @@ class PrismGuide:
     high: RealArray  # (nodes, R, R) the susceptance of the high modes, at the band's nodes
     lines: Lines
     listed: RealArray  # (listed modes, R) the voltages of those that the junction gives, at their reference plane
+    listed_half: HalfGuide | None = None  # the listed modes' share of its one half, if it is endless
 
     def matrix(self, k: RealArray) -> ComplexArray:
         """(F, R + N, R + N) on its unknowns and its lines' J. Each listed mode has its −V² in it."""
@@ -154,7 +157,7 @@ def inner_guide(
         voltages = np.pad(start.voltages, ((0, 0), (0, sizes[1]))), np.pad(end.voltages, ((0, 0), (sizes[0], 0)))
         passing = [each.spectrum.passing(band.high, length, nepers) for each in (start, end)]
         counts = (passing[1] > 0) | (end.spectrum.wavenumbers < _BEYOND_LOW * low_limit)
-        overlaps = _overlaps(start.modes, end.modes, counts)
+        overlaps = _overlaps(start.modes, end.modes, counts, _SHORT_NODES if length * band.high < _SHORT else -1)
         is_matched, rotation = _matched(overlaps[is_low].T, end.spectrum.is_te, start.spectrum.is_te[is_low])
         lows = lows[0], _selection(is_matched) @ rotation
         highs = highs[0], np.flatnonzero(~is_matched)
@@ -248,7 +251,10 @@ def outer_guide(
     rest = (voltages - listed_modes[:, has_line] @ at_step[has_line])[is_high]
     line_modes = np.concatenate([listed_modes[:, has_line]] * 2 + [_selection(is_endless)], axis=1)
     half = HalfGuide(end, False, length, np.flatnonzero(is_high), rest, lambda k: np.zeros_like(rest), line_modes)
-    return PrismGuide((half,), band, np.array(high), lines, at_plane)
+    listed_half = half._replace(
+        voltages=(listed_modes[:, ~has_line] @ at_step[~has_line])[is_high], line_modes=line_modes * (lines.signs != 0)
+    )
+    return PrismGuide((half,), band, np.array(high), lines, at_plane, listed_half)
 
 
 def _even_and_odd(spectrum: GuideSpectrum, first: RealArray, second: RealArray, length: float) -> Lines:
@@ -257,7 +263,7 @@ def _even_and_odd(spectrum: GuideSpectrum, first: RealArray, second: RealArray, 
     return Lines(spectrum.pick(np.tile(np.arange(count), 2)), np.repeat([1.0, -1.0], count), voltages, length)
 
 
-def _overlaps(start: MeshModes, end: MeshModes, counts: BoolArray) -> RealArray:
+def _overlaps(start: MeshModes, end: MeshModes, counts: BoolArray, extra_nodes: int) -> RealArray:
     """Those of the modes on two meshes of one guide, for the second's that count.
 
     Modes have none if they are of two parities in a mirror that the meshes share.
@@ -266,7 +272,9 @@ def _overlaps(start: MeshModes, end: MeshModes, counts: BoolArray) -> RealArray:
     if start.angle == end.angle:
         known = start.space.triangles.mirrors.shared_with(end.space.triangles.mirrors)
     chosen = np.flatnonzero(counts)
-    found = start.overlaps(lambda points, some: end.gradients(points, chosen[some]), end.is_te[chosen], known, -1)
+    found = start.overlaps(
+        lambda points, some: end.gradients(points, chosen[some]), end.is_te[chosen], known, extra_nodes
+    )
     overlaps = np.zeros((len(found), len(counts)))
     overlaps[:, chosen] = found * ((start.parities * known) @ end.parities[chosen].T == sum(known))
     return overlaps

@@ -72,7 +72,7 @@ class PrismJunction:
 
     def drop_modes(self) -> None:
         """Lets go of the guides' modes, which are nearly all of its memory and which only `field` needs."""
-        self._guides = [replace(guide, halves=()) for guide in self._guides]
+        self._guides = [replace(guide, halves=(), listed_half=None) for guide in self._guides]
 
     def _solved(self, k: RealArray, steps: list[EliminationStep] | None = None) -> ComplexArray:
         matrix = schur_complement(self._stages(k), self._kept, len(k), steps)

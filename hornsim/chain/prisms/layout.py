@@ -21,12 +21,11 @@ from hornsim.geometry.transition_air.openings import block_openings
 _WAVELENGTHS_PER_TRIANGLE = 0.5
 _LENGTHS_PER_TRIANGLE = 3.0  # of the shorter prism beside a step, whose mesh must follow the next step's near field
 _SHORT = 0.06  # of its width: a shorter prism shares one mesh with the guides on both sides of it
-# A ridge's error in a cutoff grows with its length, so its triangles gain a degree past each of these wavelengths.
-_LONG_RIDGES = (0.5, 2.0)
+_LONG = 2.0  # wavelengths: a ridge's error in a cutoff grows with its length, so a longer one is meshed finer
 _MOST_SHORT = 2  # prisms within one step, whose cost grows steeply with them
 _SIZES_PER_OCTAVE = 3  # the sizes of triangles are rounded to so few, so that a new length seldom needs a new mesh
 # A staircase is solved alike at every scale. What that misses goes as the length of a tread, and is extrapolated away.
-_TREAD_NEPERS = 2.0
+_TREAD_NEPERS = 5.0
 _TREAD_LAYER = 0.25  # the thinnest layer at its edges, over the longer of a tread and a riser
 _MOST_MOVE = 2e-3  # of its width: a wall that moves further could turn the triangles of a thin gap inside out
 _LEAST_LENGTH = 1e-7  # mm, of a bored cone's tread
@@ -44,6 +43,7 @@ class GuideSection(NamedTuple):
     offset: complex = 0j
     regions: tuple[Region, ...] = ()  # with their fillings, if it is the round guides
     slope: float = 0.0  # of the bored cone that it is a tread of
+    radius: float = 0.0  # and that cone's own
 
     def nepers(self, level: PrismLevel) -> float:
         """That a mode may lose along it, and still join its two ends."""
@@ -146,7 +146,8 @@ def plan_steps(spec: JunctionSpec, sections: Sequence[GuideSection], wanted: set
         size = 2 ** (round(_SIZES_PER_OCTAVE * math.log2(min(sizes))) / _SIZES_PER_OCTAVE)
         fineness = LEVELS[spec.level - 1].fineness
         longest = max(section.length for section in own) * spec.band.high / (2 * math.pi)
-        fineness = fineness._replace(at_ridges=sum(longest > wavelengths for wavelengths in _LONG_RIDGES))
+        if longest > _LONG:
+            fineness = fineness._replace(at_ridges=fineness.at_ridges + 1, decades=fineness.decades + 1)
         if all(section.slope for section in own):
             scale = min(section.length * max(1, section.slope) for section in own)
             fineness = fineness._replace(layer=_TREAD_LAYER * scale / size)
@@ -168,6 +169,7 @@ def _treads(cone: BoredCone, planes: tuple[float, ...]) -> list[GuideSection]:
             max(length * (end - start), _LEAST_LENGTH),
             guide.angle,
             slope=slope,
+            radius=cone.start_radius + (cone.end_radius - cone.start_radius) * (start + end) / 2,
         )
         for start, end in pairwise(planes)
     ]

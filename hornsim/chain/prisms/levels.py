@@ -22,11 +22,11 @@ class PrismLevel(NamedTuple):
 
 LEVELS = (
     PrismLevel(Fineness(3, 0.022, 2.2), 4.0, 2e-4, 1, 3, 1),
-    PrismLevel(Fineness(4, 5e-3, 3.0), 5.5, 3e-5, 1, 3, 2),
-    PrismLevel(Fineness(5, 2e-3, 3.8), 7.0, 5e-6, 1, 4, 3),
-    PrismLevel(Fineness(6, 8e-4, 4.8), 8.5, 8e-7, 2, 4, 4),
-    PrismLevel(Fineness(7, 3e-4, 5.8), 10.0, 1e-7, 3, 5, 6),
-    PrismLevel(Fineness(8, 1.2e-4, 6.8), 11.5, 2e-8, 3, 5, 8),
+    PrismLevel(Fineness(4, 4e-3, 3.0), 5.5, 3e-5, 1, 3, 2),
+    PrismLevel(Fineness(5, 1.8e-3, 3.8), 7.0, 5e-6, 1, 4, 4),
+    PrismLevel(Fineness(6, 8e-4, 4.8), 8.5, 8e-7, 2, 4, 7),
+    PrismLevel(Fineness(7, 3e-4, 5.8), 10.0, 1e-7, 3, 5, 12),
+    PrismLevel(Fineness(8, 1.2e-4, 6.8), 11.5, 2e-8, 3, 5, 20),
 )
 
 

@@ -26,7 +26,7 @@ from hornsim.solver.blocks.cache import SETUPS
 MAX_BYTES = 3e9  # most of what a small machine can spare; the eigenproblems then take minutes
 _BYTES_PER_ENTRY = 130  # for each pair of a guide's unknowns, while a step of one aperture is solved
 _KEPT_BYTES_PER_ENTRY = 30  # and afterwards, for each parity
-_CONTACT = 2e-4  # of the widest guide. Walls nearer than this share an edge, which errs by about its square
+_CONTACT = 3e-5  # of the widest guide. Walls nearer than this share an edge, which may change an area by half of it
 _CONTACT_OF_GAP = 0.1  # and no more than this of a thin septum or slot
 
 

@@ -25,6 +25,7 @@ def prism_openings(prism: Prism) -> tuple[Loop, ...]:
     return tuple(moved(loop, prism.angle, prism.offset) for loop in loops)
 
 
+@lru_cache(maxsize=256)
 def block_openings(block: Prism | BoredCone, share: float = 0.0) -> tuple[Loop, ...]:
     """A block's openings at this share of its length, from 0 at its start to 1 at its end."""
     if isinstance(block, Prism):

@@ -8,12 +8,14 @@ from junction_specs import wavenumbers
 from published import FLATS_CUTOFFS, flats_cutoffs
 
 from hornsim.chain.junction import Parity
+from hornsim.chain.prisms.levels import LEVELS
 from hornsim.chain.prisms.method import port_fields, port_modes
 from hornsim.chain.prisms.plane.grading import Fineness
 from hornsim.chain.prisms.plane.outlines import Mirrors
 from hornsim.chain.prisms.steps import MeshSpec, StepSpec, step_for
 from hornsim.geometry.transition.blocks import BoredCone, Prism
 from hornsim.geometry.transition.shapes import Circle, DrawnShape, Rectangle, Septum, Vertex, moved
+from hornsim.geometry.transition_air.openings import prism_openings
 from hornsim.numerics.quadrature import gauss_rule
 
 WR75 = Prism(Rectangle(19.05, 9.525), 5)
@@ -56,6 +58,44 @@ def test_an_eccentric_coaxial_guide_has_a_tem_mode_and_the_cutoffs_of_two_other_
     te, tm = (np.sort(np.concatenate([f.cutoffs for f in families if f.is_te == kind])) for kind in (True, False))
     assert te[:2] == pytest.approx([1.352183, 1.407921], abs=2e-6)
     assert tm[:3] == pytest.approx([0, 4.810602, 5.511361], abs=2e-6)
+
+
+def test_the_second_level_resolves_the_tip_of_a_thin_fin():
+    # A fin from the wall to the centre of a circle gives the order 1/2, whose J′ is first 0 where tan x = 2x.
+    guides = (prism_openings(Prism(Circle(1), 1, Septum(1e-5, 1))),)
+    mirrors = Mirrors(True, False)
+    spec = StepSpec(MeshSpec(guides, mirrors, 1.3, LEVELS[1].fineness), guides, mirrors, (Parity(1, 0),))
+    ((guide,),) = step_for(spec, None).by_parity
+    assert guide.families[0].cutoffs[0] == pytest.approx(1.165561, rel=5e-4)
+
+
+@pytest.mark.parametrize(
+    "loop, area",
+    [
+        (moved(Circle(8.9986).loop, 0, (0.0027, 0)), math.pi * 8.9986**2),
+        (Circle(8.999, 0.005).loop, 8.999**2 * (math.pi - 2 * math.acos(8.994 / 8.999)) + 2 * 8.994 * 0.29994),
+    ],
+    ids=["shifted", "flats"],
+)
+def test_walls_a_few_micrometres_apart_leave_each_guide_its_own_area(loop, area):
+    guides = (Circle(9).loop,), (loop,)
+    mirrors = Mirrors(False, True)
+    step = step_for(StepSpec(MeshSpec(guides, mirrors, 10, LEVELS[0].fineness), guides, mirrors, ()), None)
+    for space, expected in zip(step.spaces, (81 * math.pi, area), strict=True):
+        places, weights = space.rule()
+        found = 2 * (weights * np.abs(space.samples(places, space.elements).jacobians)).sum()
+        assert found == pytest.approx(expected, rel=2e-5)
+
+
+def test_a_rod_that_touches_the_wall_parts_the_field_on_its_two_sides():
+    # The current that crosses a point of contact makes H_z jump there, and the crescent has a mode far under TE11.
+    hole = tuple(Vertex(-x, y, via) for x, y, via in Circle(0.5).loop)
+    guides = ((Rectangle(2, 2).loop, moved(hole, 0, (0, 0.5))),)
+    found = []
+    for mirrors in (Mirrors(True, False), Mirrors()):
+        spec = StepSpec(MeshSpec(guides, mirrors, 1.5, Fineness(5, 1, 0)), guides, mirrors, mirrors.parities)
+        found.append(min(guide.families[0].cutoffs.min() for (guide,) in step_for(spec, None).by_parity))
+    assert found[1] == pytest.approx(found[0], rel=1e-3) and found[0] < 1.2
 
 
 def test_a_rectangles_modes_are_orthonormal():

@@ -11,12 +11,14 @@ from junction_specs import power_waves, wavenumbers
 
 from hornsim.chain.junction import JunctionSpec
 from hornsim.chain.prisms import method
+from hornsim.chain.prisms.layout import guide_sections, plan_steps, wanted_parities
+from hornsim.chain.prisms.steps import StepSpec, step_for
 from hornsim.chain.round_modes import round_modes
 from hornsim.constants import FREE_SPACE_IMPEDANCE
 from hornsim.errors import OutOfReach
 from hornsim.geometry.structure import Region
 from hornsim.geometry.transition.blocks import BoredCone, Prism
-from hornsim.geometry.transition.shapes import Circle, Rectangle, Septum
+from hornsim.geometry.transition.shapes import Circle, DrawnShape, Rectangle, Septum, Vertex
 from hornsim.solver.blocks.band import make_band
 
 WR75 = Prism(Rectangle(19.05, 9.525), 5)
@@ -123,6 +125,15 @@ def test_a_thin_inductive_iris_has_the_susceptance_of_the_quasi_static_formula()
 def test_the_levels_converge():
     found = [waves([WR75], level=level) for level in (1, 2, 4)]
     assert np.abs(found[1] - found[2]).max() < min(1e-4, np.abs(found[0] - found[2]).max() / 3)
+
+
+def test_a_long_ridged_guide_has_its_cutoff_to_a_few_parts_in_1e5_at_the_second_level():
+    # The L of three unit squares has the least Neumann eigenvalue 1.47562182, in Dauge's benchmarks.
+    loop = tuple(Vertex(7 * x, 7 * y) for x, y in [(0, 0), (1, 0), (1, 1), (-1, 1), (-1, -1), (0, -1)])
+    spec = spec_of([WR75, Prism(DrawnShape(loop), 75)], level=2)
+    mesh = plan_steps(spec, guide_sections(spec), wanted_parities(spec))[0].mesh._replace(guides=((loop,),))
+    ((guide,),) = step_for(StepSpec(mesh, mesh.guides, mesh.mirrors, mesh.mirrors.parities), None).by_parity
+    assert 7 * guide.families[0].cutoffs[0] == pytest.approx(math.sqrt(1.47562182), rel=5e-5)
 
 
 def test_a_rectangular_guide_has_the_textbooks_attenuation():

@@ -33,15 +33,30 @@ def test_a_cone_bored_into_wr28_is_near_finite_elements_at_the_first_level():
     assert found.s[:, :2, 0].ravel() == pytest.approx(list(expected.values()), abs=3e-3)
 
 
-def test_a_round_bored_cone_gives_the_waves_and_the_loss_of_a_smooth_section():
-    hertz = np.array([12e9])
-    behind = Section(20, (Region(0, 11),))
-    cone = Section(10, (Region(0, 10, outer_ends=(9, 11)),))
-    expected = scatter(Structure((cone, behind), conductivity=2e7), hertz, Options())
-    bored = Structure((behind,), conductivity=2e7, transition=(BoredCone(Prism(Circle(2), 10), 9, 11),))
-    found = scatter_at(bored, hertz, Options(), LEVELS[0])
+def as_sections_and_as_blocks(sections, blocks, level, conductivity):
+    """Two solutions of one round feed, of which the second is from a transition at this level."""
+    hertz, behind = np.array([12e9]), Section(3, (Region(0, 11),))
+    expected = scatter(Structure((*sections, behind), conductivity=conductivity), hertz, Options(tol=1e-5))
+    feed = Structure((behind,), conductivity=conductivity, transition=blocks)
+    return expected, scatter_at(feed, hertz, Options(), LEVELS[level - 1])
+
+
+@pytest.mark.parametrize("conductivity", [5.8e7, 1e6])
+@pytest.mark.parametrize("guides", [[(10.7, 2)], [(8, 2)], [(11, 2), (6, 1)]], ids=["small step", "step", "iris"])
+def test_round_steps_have_the_waves_and_the_loss_of_sections(guides, conductivity):
+    sections = [Section(length, (Region(0, radius),)) for radius, length in guides]
+    blocks = tuple(Prism(Circle(radius), length) for radius, length in guides)
+    expected, found = as_sections_and_as_blocks(sections, blocks, 2, conductivity)
+    assert found.s[0, :2, 0] == pytest.approx(expected.s[0, :2, 0], abs=3e-4)
+    assert found.dissipated == pytest.approx(expected.dissipated, rel=0.012)
+
+
+@pytest.mark.parametrize("length, loss_share", [(10, 0.02), (1, 0.15)], ids=["shallow", "steep"])
+def test_a_round_bored_cone_gives_the_waves_and_the_loss_of_a_smooth_section(length, loss_share):
+    cone = Section(length, (Region(0, 10, outer_ends=(9, 11)),))
+    expected, found = as_sections_and_as_blocks([cone], (BoredCone(Prism(Circle(2), length), 9, 11),), 1, 2e7)
     assert found.s[0, :2, 0] == pytest.approx(expected.s[0, :2, 0], abs=3e-3)
-    assert found.dissipated == pytest.approx(expected.dissipated, rel=0.05)
+    assert found.dissipated == pytest.approx(expected.dissipated, rel=loss_share)
 
 
 def test_carmas_polariser_leaks_and_reflects_as_little_as_they_found():

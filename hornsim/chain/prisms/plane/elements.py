@@ -56,6 +56,17 @@ class Samples(NamedTuple):
         return np.asarray(by_xi * shapes[0] + by_eta * shapes[1])
 
 
+class WallRule(NamedTuple):
+    """The P nodes of a quadrature rule along some edges of elements."""
+
+    elements: IntArray
+    edges: IntArray  # which of its element's three
+    places: ComplexArray
+    points: ComplexArray
+    steps: ComplexArray  # the weights, as vectors along the edges
+    heights: RealArray  # of the elements, above those edges
+
+
 class _Reference(NamedTuple):
     """The D shape functions of the reference triangle: those of its corners, of each edge, and of its interior."""
 
@@ -100,6 +111,11 @@ class Numbering:
     def magnetic_walls(self, parity: Parity) -> BoolArray:
         """(E, 3) the edges on the mirrors in which E is even. The rest of the `boundary` is an electric wall."""
         return np.asarray(self._on_mirrors[np.array(parity) > 0].any(axis=0))
+
+    def is_within(self, guide: int) -> BoolArray:
+        """Which edges, of each element of the whole mesh, have a guide's opening on both sides."""
+        is_open = self.mesh.is_open(guide)
+        return is_open[:, None] & ~boundary_of(edge_numbers(self.mesh.corners, _ENDS, _STARTS), is_open)
 
     def has_trace(self, edges: BoolArray) -> BoolArray:
         """(size,) which unknowns are not zero along some edges (E, 3)."""
@@ -195,17 +211,23 @@ class Space:
         dofs = self.numbering.dofs[np.searchsorted(self.elements, elements)]
         return dofs, duals[0] * by_xi + duals[1] * by_eta, values
 
-    def wall_rule(self) -> tuple[IntArray, ComplexArray, ComplexArray]:
-        """The elements and places of a quadrature rule along the guide's walls, and its steps as vectors."""
+    def wall_rule(self) -> WallRule:
+        """A quadrature rule along the guide's walls."""
         rows, edges = np.nonzero(self.numbering.boundary & ~self.numbering.magnetic_walls(Parity(1, 1)))
-        elements = self.elements[rows]
         nodes, weights = gauss_rule(self.numbering.degree + 1)
         starts = CORNER_PLACES[list(_STARTS)][edges, None]
         steps = CORNER_PLACES[_ENDS][edges, None] - starts
         places = starts + steps * nodes
-        axes = self.samples(places, elements).axes
-        tangents = (steps.real * axes[0] + steps.imag * axes[1]) * weights
-        return np.repeat(elements, len(nodes)), places.ravel(), tangents.ravel()
+        samples = self.samples(places, self.elements[rows])
+        tangents = steps.real * samples.axes[0] + steps.imag * samples.axes[1]
+        return WallRule(
+            elements=np.repeat(self.elements[rows], len(nodes)),
+            edges=np.repeat(edges, len(nodes)),
+            places=places.ravel(),
+            points=samples.points.ravel(),
+            steps=(tangents * weights).ravel(),
+            heights=np.abs(samples.jacobians / tangents).ravel(),
+        )
 
     def _polynomials(self, places: ComplexArray) -> RealArray:
         return dubiner(np.stack([places.real, places.imag]), self.numbering.degree)

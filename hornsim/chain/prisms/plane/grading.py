@@ -18,14 +18,15 @@ from hornsim.chain.prisms.plane.triangulation import arc_between
 _CORNER_RATIO = 0.17  # from one layer to the next: (√2 − 1)² gives the least error for the unknowns
 _EDGE_RATIO = 0.06  # the least, on average, along an edge, whose layers keep their full degree
 _EDGE_STEEPENING = 1.35  # the inner layers hold less energy, so each is a smaller share of the last
+_LEAST_SINGULAR_SHARE = 0.1  # a shorter edge may stand where the field is strongest
 _WORTH_CUTTING = 2.0  # a layer is not cut from an element that is under this many times as thick
 _WEDGE_STRENGTH = 1.2  # so that a right-angled edge has the full strength of 1
 _LEAST_STRENGTH = 1e-6  # a straight wall and a square corner have none
-_DEGREES_PER_OCTAVE = 0.45  # fewer for each halving of an element's size, which keeps its error the same
+_DEGREES_PER_OCTAVE = 0.75  # fewer for each halving of an element, times Meixner's exponent, which evens their errors
 _LEAST_DEGREE = 2
 _RIDGE = math.radians(250)  # a corner that is open by more is a ridge
 _THIN_RIDGE = 0.01  # of the largest triangles: a ridge whose corners are closer is singular as a sheet is
-_SHEET_EXPONENT = 0.5
+_SHEET_EXPONENT, _EDGE_EXPONENT = 1 / 2, 2 / 3
 _DECADES_PER_EXPONENT = 3.0  # that polynomials gain with no layer at all, beyond what they gain on a square edge
 
 
@@ -35,7 +36,7 @@ class Fineness(NamedTuple):
     degree: int  # of the largest elements
     layer: float  # the thickness of the thinnest layer along an edge, over the aperture's width
     decades: float  # by which the layers at a corner lower its error
-    at_ridges: int = 0  # degrees that the triangles at a ridge gain
+    at_ridges: int = 1  # degrees that the triangles at a ridge gain, since it bears on a cutoff all along its guide
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,15 +89,17 @@ def graded(triangles: Triangles, guides: tuple[Outlines, ...], size: float, fine
     for vertex, layers in _corner_layers(triangles, guides, fineness.decades, size).items():
         splitter.add_corner_layers(vertex, layers)
     width, span = _aperture_sizes(triangles)
-    splitter.add_edge_layers(fineness.layer * min(width, size))
+    splitter.add_edge_layers(fineness.layer * min(width, size) / math.sqrt(_singular_share(triangles)))
     corners, places = _in_order(splitter.corners, splitter.places)
     points = np.array(splitter.points)
     diameters = np.abs(points[corners] - points[corners[:, FOLLOWING]]).max(axis=1)
     octaves = np.maximum(np.log2(min(span, size) / diameters), 0)
     ridges = np.array([point for guide in guides for point, angle in corner_angles(guide) if angle > _RIDGE])
-    at_ridge = (np.abs(triangles.points[:, None] - ridges) < triangles.lengths.min() / 2).any(axis=1)
+    gaps = np.abs(triangles.points[:, None] - ridges)
+    at_ridge = (gaps < triangles.lengths.min() / 2).any(axis=1)
+    exponent = _SHEET_EXPONENT if (np.sort(gaps, axis=0)[1] < _THIN_RIDGE * size).any() else _EDGE_EXPONENT
     full = fineness.degree + fineness.at_ridges * at_ridge[triangles.corners].any(axis=1)[splitter.parents]
-    degrees = np.maximum(np.rint(full - _DEGREES_PER_OCTAVE * octaves).astype(int), _LEAST_DEGREE)
+    degrees = np.maximum(np.rint(full - _DEGREES_PER_OCTAVE * exponent * octaves).astype(int), _LEAST_DEGREE)
     return GradedMesh(triangles, splitter.parents, corners, places, degrees, triangles.on_mirrors(points))
 
 
@@ -112,6 +115,13 @@ def _singular_edges(corners: IntArray, is_open: BoolArray) -> BoolArray:
     for before, after in pairwise(is_open.T):
         found |= boundary_of(edges, before & after) & ~boundary_of(edges, before | after)
     return (np.bincount(edges[found], minlength=edges.max() + 1) > 0)[edges]
+
+
+def _singular_share(triangles: Triangles) -> float:
+    """The share of the narrowest guide's walls that the singular edges make. Short ones need less thin layers."""
+    singular = triangles.lengths[_singular_edges(triangles.corners, triangles.is_open)].sum() / 2
+    walls = min(triangles.lengths[triangles.walls(guide)].sum() for guide in range(triangles.is_open.shape[1]))
+    return float(np.clip(singular / walls, _LEAST_SINGULAR_SHARE, 1))
 
 
 def _aperture_sizes(triangles: Triangles) -> tuple[float, float]:
@@ -133,7 +143,7 @@ def _corner_layers(triangles: Triangles, guides: tuple[Outlines, ...], decades: 
         gaps = np.abs(triangles.points - point)
         exponent = math.pi / max(angle, _LEAST_STRENGTH)  # Meixner's
         strength = min(1, _WEDGE_STRENGTH * abs(math.sin(math.pi * exponent))) + _LEAST_STRENGTH
-        needed = decades + 2 * math.log10(strength) - _DECADES_PER_EXPONENT * (exponent - 2 / 3)
+        needed = decades + 2 * math.log10(strength) - _DECADES_PER_EXPONENT * (exponent - _EDGE_EXPONENT)
         if angle > _RIDGE and np.sort(gaps)[1] < _THIN_RIDGE * size:
             exponent = _SHEET_EXPONENT
         layers = round(needed / (-2 * exponent * math.log10(_CORNER_RATIO)))

@@ -8,7 +8,7 @@ import numpy as np
 
 from hornsim.arrays import Array, BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.chain.prisms.plane.eigenmodes import ModeFamily
-from hornsim.chain.prisms.plane.elements import Located, Space, combined
+from hornsim.chain.prisms.plane.elements import Located, Space, WallRule, combined
 from hornsim.chain.prisms.plane.outlines import Mirrors, reflected
 from hornsim.numerics.elimination import side_by_side
 
@@ -102,16 +102,15 @@ class MeshModes:
         parts = [self._sums(amplitudes * is_own[:, None], elements, places).vector for is_own in self._of_each_parity]
         return np.concatenate(parts, axis=1)
 
-    def on_walls(self) -> tuple[RealArray, RealArray]:
+    def on_walls(self, rule: WallRule) -> tuple[RealArray, RealArray]:
         """Each mode's normal e, and its curl, both (P, modes), at the nodes of a rule along the walls.
 
         They have the roots of the rule's weights, and the parities follow one another as `in_sector` has them.
         """
-        elements, places, steps = self.space.wall_rule()
-        dofs, gradients, values = self.space.shapes_at(elements, places)
-        roots = np.sqrt(np.abs(steps))[:, None]
+        dofs, gradients, values = self.space.shapes_at(rule.elements, rule.places)
+        roots = np.sqrt(np.abs(rule.steps))[:, None]
         potentials = self._potentials(np.arange(len(self.cutoffs)))
-        along = combined(gradients * steps.conj()[:, None] / roots, dofs, potentials)
+        along = combined(gradients * rule.steps.conj()[:, None] / roots, dofs, potentials)
         normal = np.where(self.is_te, along.real, along.imag)
         curl = combined(values * roots, dofs, potentials) * self.cutoffs**2 * self.is_te
         first, second = (np.concatenate([each * own for own in self._of_each_parity]) for each in (normal, curl))
