@@ -27,6 +27,7 @@ from hornsim.numerics.elimination import side_by_side
 from hornsim.progress import check_time
 
 _LISTED_NEPERS = 4.0  # that the highest listed mode is taken to lose on its way back to the step
+_LEAST_RISER = 1e-3  # of a cone's radius: a mesh may not have a lower one, so its tread has a plain wall's loss
 _NODES_PER_RADIAN = 0.4  # of a rule, across a triangle, for the highest listed mode
 
 _FieldsOf = Callable[[Sequence[GuideMode], ComplexArray], RealArray]  # (M, 2, P) of some modes, at points x + jy
@@ -196,5 +197,6 @@ def _losses(
             if 0 <= n < len(sections)
         ]
         own = sections[number]
-        walls = Walls(metals[number], bool(own.regions), own.slope, own.radius)
+        is_stepped = own.slope * own.length > _LEAST_RISER * own.radius
+        walls = Walls(metals[number], bool(own.regions), own.slope if is_stepped else 0.0, own.radius)
         yield None if math.isinf(min(wall, rod)) else PrismLoss(guide, walls, faces)

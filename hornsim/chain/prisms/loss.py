@@ -21,7 +21,7 @@ _BEYOND = 3.0  # radians of free space, along the round guides, within which the
 _WEDGE_POWER = 1 / 3  # h across a right-angled edge grows as x to minus this, and its loss within x as x to this
 _PROBES = (2.0, 8.0)  # where that growth is read, in units of the least distance that the mesh resolves
 # The loss that the mesh misses, and that which a real conductor's rounded field does not have, each over K² and the
-# cube root of its length. They are fitted to round steps and irises, which `waveguide` has exactly.
+# cube root of its length. They are fitted to round steps and irises, written as sections.
 _UNRESOLVED, _ROUNDED = 0.8, 2.15
 _MAP_NODES = 400  # along a tread, in its conformal map
 _ON_CIRCLE = 1e-6  # of a radius: a point this near it is on the wall of that rod or cone

@@ -59,6 +59,12 @@ def test_a_round_bored_cone_gives_the_waves_and_the_loss_of_a_smooth_section(len
     assert found.dissipated == pytest.approx(expected.dissipated, rel=loss_share)
 
 
+def test_a_cone_too_slight_for_the_mesh_has_the_loss_of_a_plain_guide():
+    cone = BoredCone(Prism(Circle(2), 10), 11, 11.0001)
+    expected, found = as_sections_and_as_blocks([Section(10, (Region(0, 11),))], (cone,), 1, 2e7)
+    assert found.dissipated == pytest.approx(expected.dissipated, rel=0.01)
+
+
 def test_carmas_polariser_leaks_and_reflects_as_little_as_they_found():
     leakage, return_loss = published.polariser([220e9, 240e9, 260e9])
     assert leakage.max() < 0.05 and return_loss.min() > 20
