@@ -14,7 +14,7 @@ from hornsim.solver import solve
 from hornsim.solver.blocks.levels import LEVELS, Level
 from hornsim.solver.checks import check_problem
 from hornsim.solver.scattering import Options, Scattering, SweepEnds
-from hornsim.solver.solve import FAR_OFF, ONE_ORDER
+from hornsim.solver.solve import FAR_OFF
 from hornsim.waveguide.names import parse_mode
 from hornsim.workers.base import Workers
 
@@ -101,7 +101,11 @@ def neighbourhood(structure: Structure, frequencies: RealArray, options: Options
     """The structures that differ a little from this one, for derivatives."""
     from hornsim.solver.sensitivity.changes import Neighbourhood
 
-    model = _chain(structure, frequencies, options) if needs_chain(structure, options.mode) else ONE_ORDER
+    if not needs_chain(structure, options.mode):
+        return Neighbourhood(structure, frequencies, options, level)
+    from hornsim.chain.model import ChainModel
+
+    model = ChainModel(structure, float(frequencies[-1]), options, None)
     return Neighbourhood(structure, frequencies, options, level, model)
 
 

@@ -26,6 +26,7 @@ HORN = stack((12, 0, 3), (17, 0, 6), (21, 0, 5))
 CONE = Structure((Section(20, (Region(0, 15, outer_ends=(12, 18)),)),))
 BEAD = Part(tuple(Corner(z, r) for z, r in [(0.5, 0), (2.5, 0), (2.5, 6), (0.5, 6)]), 2.1)
 HERTZ = np.array([13e9])
+ROUGH = 1e-2  # a tolerance, for a law that holds at every level
 
 
 def solved(structure, *blocks, hertz=HERTZ, **options):
@@ -67,7 +68,7 @@ def test_a_round_step_as_a_transition_gives_the_sections_answer(feed):
 
 
 def test_the_radiated_power_of_all_orders_is_what_is_not_reflected():
-    found = solved(replace(HORN, outside=Wall(2)), replace(WR75, offset=(1.5, 0)))
+    found = solved(replace(HORN, outside=Wall(2)), replace(WR75, offset=(1.5, 0)), tol=ROUGH)
     assert {harmonic.order for harmonic in found.harmonics} >= {0, 1, 2}
     assert radiated_field(found).power_within() == pytest.approx(power_budget(found).transmitted, abs=2e-3)
 
@@ -75,7 +76,7 @@ def test_the_radiated_power_of_all_orders_is_what_is_not_reflected():
 def test_turning_a_transition_turns_its_beam():
     feed = replace(HORN, outside=Flange())
     angle = math.radians(25)
-    plain, turned = solved(feed, WR75), solved(feed, replace(WR75, angle=angle))
+    plain, turned = (solved(feed, replace(WR75, angle=each), tol=ROUGH) for each in (0.0, angle))
     theta, phi = np.linspace(0, 1.4, 9), np.linspace(0, 5, 9)
     assert radiated_field(turned).at(theta, phi + angle) == pytest.approx(
         radiated_field(plain).at(theta, phi), abs=5e-3
@@ -83,7 +84,7 @@ def test_turning_a_transition_turns_its_beam():
 
 
 def test_all_modes_make_a_unitary_symmetric_matrix():
-    found = solved(HORN, replace(WR75, offset=(1, 2)), all_modes=True)
+    found = solved(HORN, replace(WR75, offset=(1, 2)), all_modes=True, tol=ROUGH)
     s = found.s[0][np.ix_(found.propagating[0], found.propagating[0])]
     assert s == pytest.approx(s.T, abs=1e-8)
     assert s.conj().T @ s == pytest.approx(np.eye(len(s)), abs=1e-6)
@@ -93,12 +94,12 @@ def test_the_search_finds_a_tm01_wave_that_is_trapped_before_the_throat():
     # TM01 propagates in the 12 mm guide from 9.56 GHz, and in the 9.5 mm one only from 12.08.
     feed = replace(stack((12, 0, 30), (9.5, 0, 40)), transition=(replace(WR75, offset=(1, 0)),))
     ends = SweepEnds(10.2e9, 11.7e9)
-    (resonance,) = scatter(feed, np.linspace(*ends, 3), Options(), sweeps=[ends]).between.resonances
+    (resonance,) = scatter(feed, np.linspace(*ends, 3), Options(ROUGH), sweeps=[ends]).between.resonances
     # It is about half a wave long between the transition's face and the throat.
     half_wave = math.hypot(2.405 / 12, math.pi / 30) / WAVENUMBER_PER_HZ
     assert resonance.hertz == pytest.approx(half_wave, rel=0.05)
-    assert scatter(feed, np.array([resonance.hertz]), Options()).reflections[0] > 0.9 * resonance.reflection > 0.7
-    centred = scatter(replace(feed, transition=(WR75,)), np.linspace(*ends, 3), Options(), sweeps=[ends])
+    assert scatter(feed, np.array([resonance.hertz]), Options(0.1)).reflections[0] > 0.9 * resonance.reflection > 0.7
+    centred = scatter(replace(feed, transition=(WR75,)), np.linspace(*ends, 3), Options(ROUGH), sweeps=[ends])
     assert not centred.between.resonances
 
 
@@ -118,13 +119,13 @@ def test_derivatives_by_the_transition_and_by_the_horn_are_the_differences(outsi
 
     moves = [{"radius": 12}, {"slot": 17}, {"length": 4}, {"narrow": 13}]
     step, wide = 1e-4, 2e-3
-    around = neighbourhood(feed(), HERTZ, Options(), LEVELS[1])
+    around = neighbourhood(feed(), HERTZ, Options(), LEVELS[0])
     others = [feed(**{name: value + step for name, value in move.items()}) for move in moves]
     assert all(map(around.has, others))
     changes = around.changes(others, Workers())
     for n, move in enumerate(moves):
         ahead, behind = (
-            scatter_at(feed(**{name: value + by for name, value in move.items()}), HERTZ, Options(), LEVELS[1], feed())
+            scatter_at(feed(**{name: value + by for name, value in move.items()}), HERTZ, Options(), LEVELS[0], feed())
             for by in (wide, -wide)
         )
         assert changes.s[n] / step == pytest.approx((ahead.s - behind.s) / (2 * wide), abs=2e-3)

@@ -48,9 +48,9 @@ def test_the_estimate_holds_all_across_a_band_of_trapped_surface_waves():
 def test_an_adaptive_sweep_is_within_its_estimate_of_tight_single_solves(seed):
     structure, hertz = random_structure(seed, outside=Flange() if seed % 2 else None), np.linspace(9e9, 14e9, 600)
     found = solved(structure, hertz)
-    for row in np.random.default_rng(seed).choice(len(hertz), 6):
-        alone = solved(structure, hertz[row], hertz[-1], tol=1e-5)
-        assert np.abs(found.s[row] - alone.s[0]).max() <= found.error[row] + 1e-5
+    rows = [*np.sort(np.random.default_rng(seed).choice(len(hertz) - 1, 6, replace=False)), -1]  # too few to be fitted
+    tight = solved(structure, hertz[rows], tol=1e-5)
+    assert (np.abs(found.s[rows] - tight.s).max(axis=(1, 2)) <= found.error[rows] + 1e-5).all()
 
 
 def test_a_design_that_differs_in_one_section_rebuilds_only_its_neighbours(monkeypatch):

@@ -9,13 +9,18 @@ from structures import shallow_slotted_horn
 
 from hornsim.chain import branches
 from hornsim.chain.solid import method
-from hornsim.chain.solve import cheapest_level, scatter
+from hornsim.chain.solve import cheapest_level, neighbourhood, scatter, scatter_at
+from hornsim.chain.sweep import refinement
 from hornsim.figures.budget import outgoing
+from hornsim.geometry.outside.kinds import Flange
 from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.geometry.transition.blocks import Prism, SideArm
 from hornsim.geometry.transition.circuits import TabulatedNetwork, Termination
 from hornsim.geometry.transition.shapes import Circle, Rectangle
+from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Options, SweepEnds
+from hornsim.waveguide.names import Harmonic
+from hornsim.workers.base import Workers
 
 BORE, RING = Region(0, 6), Region(7, 13)
 LAUNCHER = Structure((Section(8, (BORE, RING)), Section(12, (Region(0, 13),)), Section(5, (Region(0, 16),))))
@@ -74,6 +79,7 @@ def mixing_arm(monkeypatch):
 
     yield launcher
     branches.junction_for.cache_clear()
+    refinement._weak_components.cache_clear()
 
 
 @pytest.mark.parametrize(("share", "is_carried"), [(1e-3, False), (0.1, True)])
@@ -86,6 +92,23 @@ def test_an_order_is_left_in_the_throat_only_while_the_error_covers_what_it_woul
     assert abs(expected[converted]) > 1e-5 and (waves[converted] != 0) == is_carried
     assert max(abs(value - expected[wave]) for wave, value in waves.items()) < found.error[0] + 1e-5 < 1e-3
     assert cheapest_level(found, 2e-3).number <= 2
+
+
+@pytest.mark.parametrize("share", [1e-4, 0.1])
+def test_a_derivative_takes_the_orders_that_a_solve_at_its_level_does(mixing_arm, share):
+    def feed(radius):
+        mouth = Section(5, (Region(0, radius),))
+        return replace(mixing_arm(share), sections=(*LAUNCHER.sections[:2], mouth), outside=Flange())
+
+    hertz, step = np.array([17e9]), 1e-4
+    around = neighbourhood(feed(16), hertz, Options(), LEVELS[1])
+    assert around.has(feed(16 + step))
+    changes = around.changes([feed(16 + step)], Workers())
+    ahead, behind = (scatter_at(feed(16 + by), hertz, Options(), LEVELS[1], feed(16)) for by in (2e-3, -2e-3))
+    assert changes.s[0] / step == pytest.approx((ahead.s - behind.s) / 4e-3, abs=1e-3)
+    assert changes.radiation[0] / step == pytest.approx((ahead.radiation - behind.radiation) / 4e-3, abs=3e-3)
+    row = 2 * ahead.harmonics.index(Harmonic(2, is_twin=True))
+    assert ahead.radiation[:, row].any() == changes.radiation[:, :, row].any() == (share > 1e-3)
 
 
 def test_the_error_leaves_out_an_idle_flange_only_far_above_its_own_band(mixing_arm):
