@@ -18,7 +18,7 @@ from hornsim.design.goals.goal import Goal, GoalBand, Goals, Machined
 from hornsim.design.tolerance.deviated_study import DeviatedStudy
 from hornsim.design.tolerance.deviation_effects import BandDeviations
 from hornsim.design.tolerance.sampling import StudyResults, run_study
-from hornsim.design.tolerance.study import DISTRIBUTIONS, Study, error_limits
+from hornsim.design.tolerance.study import DISTRIBUTIONS, Study, Workpiece
 from hornsim.errors import InputError, warn
 from hornsim.figures.reflector import Reflector
 from hornsim.geometry.deviations import MOST_TILT
@@ -108,7 +108,8 @@ def tolerance(
     if not 2 <= samples <= MAX_SAMPLES:
         raise InputError(f"{samples:,} samples is outside the limit of 2 to {MAX_SAMPLES:,} samples")
     structure, hertz = structure_and_frequencies(feed, [max(band.frequencies[-1] for band in bands)])
-    sizes = error_limits(source_of(feed), float(hertz[0]), limits)
+    workpiece = Workpiece(source_of(feed), float(hertz[0]))
+    sizes = workpiece.error_limits(limits)
     misaligned = _misalignments(structure, limits, cumulative, machining)
     if not sizes and not misaligned:
         raise InputError("no dimension has an error; give one above zero, as in --radius 0.02mm")
@@ -117,7 +118,7 @@ def tolerance(
     for band, waves in zip(bands, settled, strict=True):
         all_of(band, waves)  # refuses a band that is cut off
     levels = {band.name: cheapest_level(waves, tol / 2) for band, waves in zip(bands, settled, strict=True)}
-    study = Study(source_of(feed), aligned, bands, wanted, reflector, levels, tol, sizes, distribution, seed)
+    study = Study(workpiece, aligned, bands, wanted, reflector, levels, tol, sizes, distribution, seed)
     drawn = study.waves(np.zeros(len(sizes)))
     assert drawn is not None
     if structure.deviations or misaligned:

@@ -193,10 +193,10 @@ def _critical(row: _Ranked, feed: Feed) -> CriticalDimension:
 
 def _sizes_set_by(dimension: str, feed: Feed) -> list[str]:
     """The sizes in the tables that a dimension's error changes, for a study that names it by a line of the file."""
-    from hornsim.design.tolerance.study import as_machined  # it loads the solver
+    from hornsim.design.tolerance.study import Workpiece  # it loads the solver
 
     def machined(error: float) -> list[Feature]:
-        return features(as_machined(source_of(feed), 0.0, lambda name, _: error if name == dimension else 0.0))
+        return features(Workpiece(source_of(feed), 0.0).machined(lambda name, _: error if name == dimension else 0.0))
 
     try:
         with muted_warnings():

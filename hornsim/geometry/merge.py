@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ from hornsim.geometry.pieces import Filling, Piece
 from hornsim.geometry.structure import Region, Section
 from hornsim.geometry.walls.parabola import Parabola, inner_wall, outer_wall, region_between
 from hornsim.limits import MAX_ROWS, MAX_SECTIONS
+
+_KEPT_WALLS = 2048  # a design is built again for each parameter, with most of its radii as they were
 
 
 class Slice(NamedTuple):
@@ -99,12 +102,20 @@ def _slices(pieces: list[Piece], start: float, stop: float) -> list[Slice]:
     """The pieces between two planes, from the axis outward. The fine point of a rod may round to nothing."""
     slices = []
     for piece in pieces:
+        if piece.inner_ends is None and piece.outer_ends is None:
+            slices.append(Slice(start, stop, _level(piece.inner), _level(piece.outer), piece))
+            continue
         length = piece.stop - piece.start
         first, last = (start - piece.start) / length, (stop - piece.start) / length
         inner, outer = inner_wall(piece).part(first, last).rounded(), outer_wall(piece).part(first, last).rounded()
         if outer.middle or piece.outer_ends is None:
             slices.append(Slice(start, stop, inner, outer, piece))
     return sorted(slices, key=lambda found: found.inner.middle) if len(slices) > 1 else slices
+
+
+@lru_cache(maxsize=_KEPT_WALLS)
+def _level(radius: float) -> Parabola:
+    return Parabola.of(radius).rounded()
 
 
 def _contact(inside: Parabola, outside: Parabola, where: Slice) -> _Contact | None:

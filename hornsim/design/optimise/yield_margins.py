@@ -17,7 +17,7 @@ from hornsim.design.goals.terms import shortfalls_of
 from hornsim.design.optimise.coarse_model import AllTerms, CoarseModel
 from hornsim.design.optimise.merit import TermGroup
 from hornsim.design.tolerance.deviation_effects import BandDeviations, random_shares
-from hornsim.design.tolerance.study import as_machined, error_limits
+from hornsim.design.tolerance.study import Workpiece
 from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.machining.alignment import Misalignment, misalignments
 from hornsim.geometry.structure import Structure
@@ -62,7 +62,8 @@ def yield_margins(coarse: CoarseModel, x: RealArray, machined: Machined, workers
         problem.settings(x),
         dish=problem.design.dish,
     )
-    limits = error_limits(source, problem.highest_hz, machined.limits)
+    workpiece = Workpiece(source, problem.highest_hz)
+    limits = workpiece.error_limits(machined.limits)
     drawn = source.build(problem.highest_hz)
     misaligned = misalignments(drawn, machined.limits, machined.cumulative)
     if not limits and not misaligned:
@@ -73,7 +74,7 @@ def yield_margins(coarse: CoarseModel, x: RealArray, machined: Machined, workers
     def with_errors(packed: bytes) -> Structure:
         check_time()
         errors = dict(zip(limits, np.frombuffer(packed).tolist(), strict=True))
-        return as_machined(source, problem.highest_hz, lambda name, _: errors.get(name, 0.0), drawn.deviations)
+        return workpiece.machined(lambda name, _: errors.get(name, 0.0), drawn.deviations)
 
     none = np.zeros(len(limits))
     steps = np.full(len(limits), _STEP)

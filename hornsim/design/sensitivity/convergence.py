@@ -39,8 +39,13 @@ class Converged(NamedTuple):
     agreed: bool  # whether the two levels do
 
 
-def converged(make: Build, values: RealArray, steps: RealArray, found: Scattering, workers: Workers) -> Converged:
-    """About a finished solve, whose tolerance sets the first level."""
+def converged(
+    make: Build, values: RealArray, steps: RealArray, found: Scattering, workers: Workers, is_of_loss: bool
+) -> Converged:
+    """About a finished solve, whose tolerance sets the first level.
+
+    The lowest level only ever gives an error. So it freezes the wall loss, unless a figure `is_of_loss`.
+    """
     built = cache(lambda x: make(np.frombuffer(x)))
 
     def build(x: RealArray) -> Structure:
@@ -50,7 +55,10 @@ def converged(make: Build, values: RealArray, steps: RealArray, found: Scatterin
         level: Level, steps: RealArray, offsets: Mapping[int, float], solved: Scattering | None = None
     ) -> WaveDerivatives:
         given = found.frequencies, found.options, level, workers
-        return wave_derivatives(build, values, steps, *given, one_sided=True, offsets=offsets, solved=solved)
+        is_rough = level == LEVELS[0] and not is_of_loss
+        return wave_derivatives(
+            build, values, steps, *given, one_sided=True, offsets=offsets, solved=solved, freezes_loss=is_rough
+        )
 
     first = min(LEVELS.index(cheapest_level(found, found.options.tol)), len(LEVELS) - 2)
     coarser = at(LEVELS[first], steps, {})

@@ -149,7 +149,7 @@ class DeviatedDerivatives:
 
 
 def converged_with_deviations(
-    parameters: Parameters, found: Scattering, workers: Workers, follows_all: bool
+    parameters: Parameters, found: Scattering, workers: Workers, follows_all: bool, is_of_loss: bool
 ) -> tuple[Converged, LeftOut | None]:
     """As `converged`, with what these derivatives leave out."""
     follows_all |= len(parameters.values) <= _MIXTURES  # which is then the cheaper way
@@ -158,7 +158,7 @@ def converged_with_deviations(
     )
     with muted_warnings():  # the solve with the deviations has given them
         aligned = scatter(deviated.aligned(parameters.values), found.frequencies, found.options, workers)
-    waves = converged(deviated.aligned, parameters.values, parameters.steps, aligned, workers)
+    waves = converged(deviated.aligned, parameters.values, parameters.steps, aligned, workers, is_of_loss)
     left_out = deviated.left_out(waves.best)
     if left_out is None:
         deviated.followed[:] |= waves.best.known

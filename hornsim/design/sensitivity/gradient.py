@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.design.sensitivity.chain_rule import figure_derivatives
+from hornsim.design.sensitivity.chain_rule import figure_derivatives, is_of_loss
 from hornsim.design.sensitivity.convergence import Converged, converged
 from hornsim.design.sensitivity.parameters import Parameters
 from hornsim.design.sensitivity.waves import WaveDerivatives
@@ -73,11 +73,12 @@ def derivatives_of(
 def _converged(
     asked: FigureSet, parameters: Parameters, found: Scattering, workers: Workers
 ) -> "tuple[Converged, LeftOut | None]":
+    of_loss = any(map(is_of_loss, asked.figures.values()))
     if not found.structure.deviations:
-        return converged(parameters.build, parameters.values, parameters.steps, found, workers), None
+        return converged(parameters.build, parameters.values, parameters.steps, found, workers, of_loss), None
     from hornsim.design.sensitivity.deviated import converged_with_deviations, need_deviations
 
-    return converged_with_deviations(parameters, found, workers, need_deviations(asked.figures.values()))
+    return converged_with_deviations(parameters, found, workers, need_deviations(asked.figures.values()), of_loss)
 
 
 def _chained(asked: FigureSet, waves: WaveDerivatives, te11: WaveDerivatives | None) -> Columns:

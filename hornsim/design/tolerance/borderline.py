@@ -10,6 +10,7 @@ import numpy as np
 from hornsim.arrays import BoolArray, IntArray, RealArray
 from hornsim.design.goals.assess import Figures, band_key, shortfall, steps_over
 from hornsim.design.goals.goal import Goal, GoalBand
+from hornsim.design.sensitivity.perturbation import attempt
 from hornsim.design.tolerance.study import Study
 from hornsim.design.tolerance.surrogate import Surrogate
 from hornsim.errors import InputError
@@ -56,7 +57,7 @@ def settled(surrogate: Surrogate, sample: BorderlineSample) -> Figures | None:
     if sample.is_whole(study):
         return study.sample(sample.number)
     errors = study.errors(sample.number)
-    structure = study.machined_if_possible(errors)
+    structure = attempt(study.machined, errors)
     waves = surrogate.waves(errors[None])[0]
     if structure is None or waves is None:
         return None
@@ -80,11 +81,17 @@ class _GoalUncertainty:
         self._by_frequency = {}
         for band in goal.bands:
             errors = [np.abs(self._steps(solved, band) - self._steps(predicted, band)) for solved, predicted in pairs]
-            self._by_frequency[band] = np.maximum(self._overall, _SAFETY_FACTOR * np.max(errors, axis=0, initial=0.0))
+            self._by_frequency[band] = _SAFETY_FACTOR * np.max(errors, axis=0, initial=0.0)
 
     def is_near(self, figures: Figures) -> bool:
-        """Whether the goal might be met where it seems to be missed, or the reverse."""
-        return abs(shortfall(self._goal, figures)) < self._overall
+        """Whether the goal might be met where it seems missed, or the reverse, by the error at each frequency."""
+        if abs(shortfall(self._goal, figures)) >= self._overall:
+            return False
+        if self._goal.kind == "spread":
+            return True
+        bands = [(self._steps(figures, band), errors) for band, errors in self._by_frequency.items()]
+        may_miss = any((steps > -errors).any() for steps, errors in bands)
+        return may_miss and all((steps < errors).all() for steps, errors in bands)
 
     def may_decide(self, band: GoalBand, figures: Figures) -> BoolArray:
         """Whether each of a band's frequencies might miss the limit. A spread hangs on them all."""

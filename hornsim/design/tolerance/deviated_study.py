@@ -13,6 +13,7 @@ from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.chain.solve import correction_for
 from hornsim.design.goals.assess import Figures, band_key, shortfall, steps_over
 from hornsim.design.goals.goal import Goal, GoalBand
+from hornsim.design.sensitivity.perturbation import attempt
 from hornsim.design.tolerance.deviation_effects import BandDeviations, deviations_of, random_shares
 from hornsim.design.tolerance.first_order import prediction_errors
 from hornsim.design.tolerance.study import NORMAL_SIGMA, Study, Waves
@@ -131,7 +132,7 @@ class DeviatedStudy(Study):
 
     def _can_be_made(self, number: int) -> bool:
         touches = first_contact(replace(self.nominal, deviations=self._deviations(self.shares(number))))
-        return not touches and self.machined_if_possible(self.errors(number)) is not None
+        return not touches and attempt(self.machined, self.errors(number)) is not None
 
     def _validation(self, number: int) -> _Validation | None:
         """None if the sample cannot be solved, or has other port modes than the design."""

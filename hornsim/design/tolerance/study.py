@@ -33,52 +33,57 @@ DISTRIBUTIONS = ("uniform", "normal")
 NORMAL_SIGMA = 1 / 3  # of a dimension's limit, which is then three standard deviations
 
 
-def as_machined(
-    source: Source, highest_hz: float, error: MachiningError, deviations: Sequence[Deviation] = ()
-) -> Structure:
-    """A design with the errors that `error` gives its dimensions, and with these deviations in place of its own.
+class Workpiece:
+    """A design that is read once, and can then be machined many times."""
 
-    Names that would be equal are numbered.
-    """
-    seen: Counter[str] = Counter()
+    def __init__(self, source: Source, highest_hz: float) -> None:
+        self.source = source
+        content = source.content
+        cuts = WallCuts(highest_hz)
+        self._drawn = content if isinstance(content, Structure) else Assembly(content, source.overrides, cuts)
+        self._in_dish = source.build(highest_hz) if source.dish else None
 
-    def numbered(name: str, kind: str) -> float:
-        seen[name] += 1
-        return error(name if seen[name] == 1 else repeated(name, seen[name]), kind)
+    def machined(self, error: MachiningError, deviations: Sequence[Deviation] = ()) -> Structure:
+        """With the errors that `error` gives its dimensions, and with these deviations in place of its own.
 
-    if isinstance(source.content, Structure):
-        drawn = replace(source.content, deviations=tuple(deviations))
-        machined = machined_sections(drawn, source.paths[0].name, numbered)
-    else:
-        assembly = Assembly(source.content, source.overrides, WallCuts(highest_hz))
-        drawn = assembly.structure
-        machined = machined_design(assembly, deviations, numbered)
-    machined = machined_transition(drawn, machined, numbered)
-    if fault := transition_fault(machined.transition, machined.inlet):
-        raise InputError(f"with machining errors, block {fault.place + 1} of the transition: {fault.message}")
-    if source.dish:  # the reflectors are as drawn, and stand as they did to the feed's aperture
-        nominal = source.build(highest_hz)
-        machined = replace(machined, antenna=nominal.antenna, reflectors=nominal.reflectors)
-    return machined
+        Names that would be equal are numbered.
+        """
+        seen: Counter[str] = Counter()
 
+        def numbered(name: str, kind: str) -> float:
+            seen[name] += 1
+            return error(name if seen[name] == 1 else repeated(name, seen[name]), kind)
 
-def error_limits(source: Source, highest_hz: float, limits: Mapping[str, float]) -> dict[str, float]:
-    """Every dimension that has an error, with the greatest size of that error."""
-    found = {}
+        if isinstance(self._drawn, Structure):
+            drawn = replace(self._drawn, deviations=tuple(deviations))
+            machined = machined_sections(drawn, self.source.paths[0].name, numbered)
+        else:
+            drawn = self._drawn.structure
+            machined = machined_design(self._drawn, deviations, numbered)
+        machined = machined_transition(drawn, machined, numbered)
+        if fault := transition_fault(machined.transition, machined.inlet):
+            raise InputError(f"with machining errors, block {fault.place + 1} of the transition: {fault.message}")
+        if self._in_dish:  # the reflectors are as drawn, and stand as they did to the feed's aperture
+            machined = replace(machined, antenna=self._in_dish.antenna, reflectors=self._in_dish.reflectors)
+        return machined
 
-    def note(name: str, kind: str) -> float:
-        found[name] = limits[kind]
-        return 0.0
+    def error_limits(self, limits: Mapping[str, float]) -> dict[str, float]:
+        """Every dimension that has an error, with the greatest size of that error. `limits` has them by kind."""
+        found = {}
 
-    as_machined(source, highest_hz, note)
-    return {name: limit for name, limit in found.items() if limit}
+        def note(name: str, kind: str) -> float:
+            found[name] = limits[kind]
+            return 0.0
+
+        self.machined(note)
+        return {name: limit for name, limit in found.items() if limit}
 
 
 @dataclass(frozen=True)
 class Study:
     """A Monte Carlo study, by full solves of the design as machined. One that its errors make impossible gives None."""
 
-    source: Source
+    workpiece: Workpiece
     nominal: Structure
     bands: tuple[GoalBand, ...]
     goals: tuple[Goal, ...]
@@ -119,10 +124,7 @@ class Study:
     def refusal(self, number: int) -> str:
         """Why a sample is impossible."""
         try:
-            with muted_warnings():
-                structure = self.machined(self.errors(number))
-                for band in self.bands:
-                    self.solved(structure, band, self.levels[band.name])
+            self._solved_with(self.errors(number))
         except InputError as error:
             return str(error)
         return ""
@@ -130,21 +132,18 @@ class Study:
     def machined(self, errors: RealArray, deviations: Sequence[Deviation] = ()) -> Structure:
         """The design with these errors, which are in the order of `limits`, and with these deviations."""
         named = dict(zip(self.limits, errors.tolist(), strict=True))
-        highest = max(float(band.frequencies[-1]) for band in self.bands)
-        return as_machined(self.source, highest, lambda name, _: named.get(name, 0.0), deviations)
-
-    def machined_if_possible(self, errors: RealArray) -> Structure | None:
-        """The design with these errors, built without warnings; None if they make it impossible."""
-        with suppress(InputError), muted_warnings():
-            return self.machined(errors)
-        return None
+        return self.workpiece.machined(lambda name, _: named.get(name, 0.0), deviations)
 
     def waves(self, errors: RealArray) -> dict[str, Scattering] | None:
         """The waves in each band of the design with these errors, by a full solve."""
-        if (structure := self.machined_if_possible(errors)) is not None:
-            with suppress(InputError):
-                return {band.name: self.solved(structure, band, self.levels[band.name]) for band in self.bands}
+        with suppress(InputError):
+            return self._solved_with(errors)
         return None
+
+    def _solved_with(self, errors: RealArray) -> dict[str, Scattering]:
+        with muted_warnings():
+            structure = self.machined(errors)
+        return {band.name: self.solved(structure, band, self.levels[band.name]) for band in self.bands}
 
     def solved(self, structure: Structure, band: GoalBand, level: Level) -> Scattering:
         """The waves of a structure at every frequency of a band. Raises InputError if any cannot be solved."""

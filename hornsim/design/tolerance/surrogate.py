@@ -9,6 +9,7 @@ import numpy as np
 from hornsim.arrays import IntArray, RealArray
 from hornsim.design.goals.assess import Figures
 from hornsim.design.goals.goal import GoalBand
+from hornsim.design.sensitivity.perturbation import attempt
 from hornsim.design.sensitivity.waves import WaveDerivatives
 from hornsim.design.tolerance.first_order import predicted
 from hornsim.design.tolerance.study import Study, Waves
@@ -74,7 +75,7 @@ class Surrogate:
         study = self.study
         by_band = self.by_band
         is_solved = any(band.name not in by_band or by_band[band.name].rows.size for band in study.bands)
-        machined = [study.machined_if_possible(row) if self.may_fail or is_solved else study.nominal for row in errors]
+        machined = [attempt(study.machined, row) if self.may_fail or is_solved else study.nominal for row in errors]
         structures = {n: structure for n, structure in enumerate(machined) if structure is not None}
         expanded = {
             (name, n): waves

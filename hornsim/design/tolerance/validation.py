@@ -11,7 +11,7 @@ import numpy as np
 from hornsim.arrays import IntArray, RealArray
 from hornsim.design.goals.goal import GoalBand
 from hornsim.design.sensitivity.chain_rule import is_of_loss
-from hornsim.design.sensitivity.perturbation import length_step
+from hornsim.design.sensitivity.perturbation import attempt, length_step
 from hornsim.design.sensitivity.waves import WaveDerivatives, wave_derivatives
 from hornsim.design.tolerance.first_order import is_lost_in_scatter, mispredicted_rows, prediction_errors
 from hornsim.design.tolerance.study import Study, Waves
@@ -196,5 +196,5 @@ class SurrogateBuilder:
 
 def _built(study: Study, run: RealArray) -> list[tuple[bytes, Structure]]:
     return [
-        (errors.tobytes(), structure) for errors in run if (structure := study.machined_if_possible(errors)) is not None
+        (errors.tobytes(), structure) for errors in run if (structure := attempt(study.machined, errors)) is not None
     ]

@@ -4,7 +4,7 @@ from references import GEOMETRIES, REFERENCE, table
 from structures import wavenumber
 
 import hornsim
-from hornsim.design.tolerance.study import Study, as_machined, error_limits
+from hornsim.design.tolerance.study import Study, Workpiece
 from hornsim.reading.load import read_source
 
 BETA = np.sqrt(wavenumber(9e9) ** 2 - (1.8411837813406593 / 12) ** 2)
@@ -44,15 +44,15 @@ def test_the_dimension_that_matters_comes_first_and_a_seed_repeats(hornsim_comma
 
 def test_a_position_error_moves_the_rod_and_nothing_else():
     source = read_source([GEOMETRIES / "rod_experiment"])
-    moved = as_machined(source, 0, lambda _, kind: 0.3 * (kind == "position"))
+    moved = Workpiece(source, 0).machined(lambda _, kind: 0.3 * (kind == "position"))
     assert [section.length for section in moved.sections] == pytest.approx([70.21, 63.5, 69.61])
 
 
 @pytest.mark.parametrize("name", sorted(path.parent.name for path in GEOMETRIES.glob("*/horn.yaml")))
 def test_errors_leave_a_design_its_ports(name):
     source, generator = read_source([GEOMETRIES / name]), np.random.default_rng(0)
-    errors = {key: generator.uniform(-limit, limit) for key, limit in error_limits(source, 0, LIMITS).items()}
-    drawn, sample = source.build(), as_machined(source, 0, lambda key, _: errors[key])
+    errors = {key: generator.uniform(-limit, limit) for key, limit in Workpiece(source, 0).error_limits(LIMITS).items()}
+    drawn, sample = source.build(), Workpiece(source, 0).machined(lambda key, _: errors[key])
     assert sample != drawn
     assert [len(sample.sections[n].regions) for n in (0, -1)] == [len(drawn.sections[n].regions) for n in (0, -1)]
     assert sample.length == pytest.approx(drawn.length, abs=1)
@@ -60,8 +60,8 @@ def test_errors_leave_a_design_its_ports(name):
 
 def at_random(source, seed=0):
     generator = np.random.default_rng(seed)
-    errors = {key: generator.uniform(-limit, limit) for key, limit in error_limits(source, 0, LIMITS).items()}
-    return as_machined(source, 0, lambda key, _: errors[key])
+    errors = {key: generator.uniform(-limit, limit) for key, limit in Workpiece(source, 0).error_limits(LIMITS).items()}
+    return Workpiece(source, 0).machined(lambda key, _: errors[key])
 
 
 @pytest.mark.parametrize("as_list", [False, True])
@@ -74,7 +74,7 @@ def test_smooth_walls_stay_whole_under_their_errors_and_a_point_stays_a_point(wr
     if as_list:
         hornsim.load(*paths).save(tmp_path / "list.csv")
     source = read_source([tmp_path / "list.csv"] if as_list else paths)
-    assert len(error_limits(source, 0, LIMITS)) == (5 if as_list else 12)
+    assert len(Workpiece(source, 0).error_limits(LIMITS)) == (5 if as_list else 12)
     for seed in range(5):
         sample = at_random(source, seed)
         regions = [section.regions[0] for section in sample.sections]
@@ -86,7 +86,7 @@ def test_smooth_walls_stay_whole_under_their_errors_and_a_point_stays_a_point(wr
 
 def test_the_dimensions_of_an_outline_vary_and_its_faces_stay_flat():
     source = read_source([INPUTS / "set_back_choke"])
-    names = {name.split(" outline ")[1] for name in error_limits(source, 0, LIMITS) if " outline " in name}
+    names = {name.split(" outline ")[1] for name in Workpiece(source, 0).error_limits(LIMITS) if " outline " in name}
     assert names == {"radius 12.1", "radius 26.6", "radius 27.6", "z 31.2", "z 45.7", "z 30.2"}
     drawn, sample = (np.array(structure.body_outline) for structure in (source.build(), at_random(source)))
     assert np.array_equal(np.diff(sample, axis=0) == 0, np.diff(drawn, axis=0) == 0)

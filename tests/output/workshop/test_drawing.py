@@ -14,7 +14,7 @@ from workshop_checks import check_layout, check_table, table_rows
 import hornsim
 from hornsim.api.provenance import fingerprint
 from hornsim.api.workshop import drawing_svgs
-from hornsim.design.tolerance.study import error_limits
+from hornsim.design.tolerance.study import Workpiece
 from hornsim.geometry.machining.names import makers_names
 from hornsim.geometry.manufacture.components import components
 from hornsim.output.workshop.drawing import FeedDrawing
@@ -184,7 +184,9 @@ def test_concentricity_tilt_and_ovality_are_in_the_title_block_and_marked(write,
 def test_a_critical_dimension_has_the_studys_name_and_marks_the_size_that_is_cut(write, dimension, label, column):
     path = write("horn.yaml", HORN)
     feed = hornsim.load(path)
-    sources = list(error_limits(feed._source, 10e9, {"radius": 0.02, "length": 0.02, "position": 0, "permittivity": 0}))
+    sources = list(
+        Workpiece(feed._source, 10e9).error_limits({"radius": 0.02, "length": 0.02, "position": 0, "permittivity": 0})
+    )
     source = sources[makers_names(feed._merged, sources).index(dimension)]
     write("dimensions.csv", f'dimension,error_mm,effect,source\n"{dimension}",0.0254,1,"{source}"')
     design = {"fingerprint": fingerprint(feed), "label": ""}

@@ -9,7 +9,7 @@ import pytest
 from references import GEOMETRIES
 
 import hornsim
-from hornsim.design.tolerance.study import as_machined, error_limits
+from hornsim.design.tolerance.study import Workpiece
 from hornsim.errors import InputError
 from hornsim.geometry.parts.trimmed import cut_parts, flattened
 from hornsim.geometry.polygons import area
@@ -67,8 +67,11 @@ def areas(structure):
 
 def machined(design, seed, share=1.0):
     generator = np.random.default_rng(seed)
-    errors = {key: share * generator.uniform(-limit, limit) for key, limit in error_limits(design, 0, LIMITS).items()}
-    return as_machined(design, 0, lambda key, _: errors[key])
+    errors = {
+        key: share * generator.uniform(-limit, limit)
+        for key, limit in Workpiece(design, 0).error_limits(LIMITS).items()
+    }
+    return Workpiece(design, 0).machined(lambda key, _: errors[key])
 
 
 def materials(structure):
