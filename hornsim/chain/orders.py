@@ -128,17 +128,11 @@ class RoundOrders:
 
     def _side_by_side(self, parts: list[Responses]) -> Responses:
         """The responses of all the harmonics, each of which answers its own sources alone."""
-        terms = max(part.far_field.shape[1] for part in parts) // 2
-
-        def padded(number: int, part: Responses) -> Responses:
-            count, rows, columns = part.far_field.shape
-            series = np.pad(
-                part.far_field.reshape(count, 2, rows // 2, columns), [(0, 0), (0, 0), (0, terms - rows // 2), (0, 0)]
-            )
-            far_field = series.reshape(count, 2 * terms, columns)
-            return part._replace(far_field=far_field if number < len(self.carried) else far_field[:, :0])
-
-        first, *rest = (padded(number, part) for number, part in enumerate(parts))
+        rows = max(part.far_field.shape[1] for part in parts)
+        first, *rest = (
+            part._replace(far_field=with_terms(part.far_field, 1, rows if number < len(self.carried) else 0))
+            for number, part in enumerate(parts)
+        )
         return first.apply(lambda *blocks: block_diagonal(blocks), *rest)
 
 
@@ -163,6 +157,15 @@ def named_for(harmonic: Harmonic, modes: PortModes) -> PortModes:
 
 def _reached(structure: Structure, throat: Throat | None) -> Structure:
     return throat.of(structure) if throat else structure.round_part
+
+
+def with_terms(far_field: ComplexArray, harmonics: int, rows: int) -> ComplexArray:
+    """The far field (F, rows, C) of so many harmonics, with its series padded or cut."""
+    count, _, columns = far_field.shape
+    series = far_field.reshape(count, 2 * harmonics, far_field.shape[1] // (2 * harmonics), columns)
+    terms = rows // (2 * harmonics)
+    series = np.pad(series[:, :, :terms], [(0, 0), (0, 0), (0, max(0, terms - series.shape[2])), (0, 0)])
+    return series.reshape(count, rows, columns)
 
 
 def block_diagonal(blocks: Sequence[ComplexArray]) -> ComplexArray:

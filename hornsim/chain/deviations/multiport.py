@@ -12,6 +12,7 @@ import numpy as np
 
 from hornsim.arrays import Array, ComplexArray, IntArray, RealArray
 from hornsim.chain.deviations.strained_blocks import OrderFields
+from hornsim.chain.orders import with_terms
 from hornsim.exterior.response import ExteriorResponse
 from hornsim.numerics.elimination import side_by_side
 from hornsim.solver.system.network import Network
@@ -114,15 +115,6 @@ def stacked(parts: list[Responses]) -> Responses:
     rows = max(part.far_field.shape[1] for part in parts)
     first, *rest = (part._replace(far_field=with_terms(part.far_field, 1, rows)) for part in parts)
     return first.apply(lambda *blocks: np.concatenate(blocks, axis=1), *rest)
-
-
-def with_terms(far_field: ComplexArray, harmonics: int, rows: int) -> ComplexArray:
-    """The far field (F, rows, C) of so many harmonics, with its series padded or cut."""
-    count, _, columns = far_field.shape
-    series = far_field.reshape(count, 2 * harmonics, far_field.shape[1] // (2 * harmonics), columns)
-    terms = rows // (2 * harmonics)
-    series = np.pad(series[:, :, :terms], [(0, 0), (0, 0), (0, max(0, terms - series.shape[2])), (0, 0)])
-    return series.reshape(count, rows, columns)
 
 
 def spread_probes_of(network: Network) -> InternalProbes:

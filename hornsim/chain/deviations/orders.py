@@ -10,8 +10,8 @@ import numpy as np
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.chain.deviations.coupled_system import CoupledSystem
 from hornsim.chain.deviations.coupling import Coupling
-from hornsim.chain.deviations.multiport import multiport, spread_probes_of, terminal_count, with_terms
-from hornsim.chain.orders import RoundOrders, block_diagonal
+from hornsim.chain.deviations.multiport import multiport, spread_probes_of, terminal_count
+from hornsim.chain.orders import RoundOrders, block_diagonal, with_terms
 from hornsim.chain.reach import Throat
 from hornsim.geometry.deviations import displacement_orders
 from hornsim.geometry.displacement.motion import displacement
