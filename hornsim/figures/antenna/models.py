@@ -9,7 +9,7 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
-from hornsim.figures.aperture import beam_order, radiated_field
+from hornsim.figures.aperture import polarised_field
 from hornsim.figures.budget import power_budget
 from hornsim.figures.far_field import FarField
 from hornsim.figures.harmonics.drives import round_feed_field
@@ -42,8 +42,9 @@ def driven_feed(scattering: Scattering, drive: str) -> DrivenFeed:
     """A solved feed with a drive. The waves of a feed that is not round must be those for that drive already."""
     radiated = power_budget(scattering).transmitted
     powers = FeedPowers(radiated, scattering.dissipated, scattering.port.astype(float), scattering.error)
-    field = round_feed_field(radiated_field(scattering), "linear" if scattering.chain else drive)
-    return DrivenFeed(field, powers, beam_order(scattering), bool(scattering.structure.reflectors))
+    own = polarised_field(scattering)
+    field = round_feed_field(own.summed, "linear" if scattering.chain else drive)
+    return DrivenFeed(field, powers, own.polarisation.order, bool(scattering.structure.reflectors))
 
 
 def stacked(feeds: Sequence[DrivenFeed]) -> DrivenFeed:

@@ -11,6 +11,7 @@ from scipy.optimize import brentq, minimize
 
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.design.goals.masks import Mask
+from hornsim.figures.antenna.models import driven_feed
 from hornsim.figures.aperture import radiated_field, radiator
 from hornsim.figures.catalogue.entry import FEED, Needs
 from hornsim.figures.catalogue.lookup import every_figure, figure_named
@@ -246,3 +247,7 @@ def test_a_transition_that_converts_to_another_order_has_that_orders_figures():
     wanted = figures(leaving({"TM01": 0.99, "TE11": 0.01}, drive="TM01"))
     assert got == pytest.approx(wanted, nan_ok=True)
     assert got["null_slope_per_deg"] > 0
+
+
+def test_a_reflector_is_told_of_the_order_that_a_transition_converts_to():
+    assert driven_feed(leaving({"TM01": 0.99, "TE11": 0.01}, guide(), "TE10"), "linear").order == 0
