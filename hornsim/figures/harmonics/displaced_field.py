@@ -9,6 +9,7 @@ import numpy as np
 from hornsim.arrays import RealArray
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.figures.harmonics.summed_field import SummedField, spherical_weights
+from hornsim.reflectors.directions import spherical_axes
 from hornsim.waveguide.names import Harmonic
 from hornsim.waveguide.series import cosine_series
 
@@ -29,7 +30,7 @@ def displaced_field(field: SummedField, centre: complex, slope: complex) -> Summ
     terms += _spread(k.max() * abs(centre), 1.0)
     theta = (np.arange(terms)[:, None] + 0.5) * np.pi / terms
     phi = np.arange(2 * highest + 2) * np.pi / (highest + 1)
-    axes = _spherical_axes(theta, phi)  # (T, Φ, 3, 3)
+    axes = _axes(theta, phi)  # (T, Φ, 3, 3)
     own_axes = axes @ _rotation(slope)
     x, y, z = np.moveaxis(own_axes[..., 0, :], -1, 0)
     own_theta, own_phi = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
@@ -39,7 +40,7 @@ def displaced_field(field: SummedField, centre: complex, slope: complex) -> Summ
         planes = unbounded.planes(own_theta.ravel()).reshape(len(k), -1, *own_theta.shape)
     else:
         planes = unbounded.planes(theta[:, 0])[..., None]
-    turning = own_axes[..., 1:, :] @ _spherical_axes(own_theta, own_phi)[..., 1:, :].mT
+    turning = own_axes[..., 1:, :] @ _axes(own_theta, own_phi)[..., 1:, :].mT
     weights = turning @ spherical_weights(field.harmonics, own_phi)
     delays = np.exp(1j * k[:, None, None] * (axes[..., 0, :2] @ [centre.real, centre.imag]))
     moved = (weights @ np.moveaxis(planes, (0, 1), (3, 2))) * np.moveaxis(delays, 0, 2)[:, :, None]  # (T, Φ, 2, F)
@@ -60,13 +61,9 @@ def _spread(phase: float, size: float) -> int:
     return next(n for n in itertools.count() if (size := size * phase / (2 * n + 2)) < _FAINTEST and n + 1 > phase)
 
 
-def _spherical_axes(theta: RealArray, phi: RealArray) -> RealArray:
+def _axes(theta: RealArray, phi: RealArray) -> RealArray:
     """(..., 3, 3) the unit vectors along r, θ and φ, as rows."""
-    theta, phi = np.broadcast_arrays(theta, phi)
-    outward = np.stack([np.cos(phi), np.sin(phi), 0 * phi], axis=-1)
-    around = np.stack([-np.sin(phi), np.cos(phi), 0 * phi], axis=-1)
-    sine, cosine, along = np.sin(theta)[..., None], np.cos(theta)[..., None], np.array([0.0, 0.0, 1.0])
-    return np.stack([sine * outward + cosine * along, cosine * outward - sine * along, around], axis=-2)
+    return np.stack(spherical_axes(*np.broadcast_arrays(theta, phi)), axis=-2)
 
 
 def _rotation(slope: complex) -> RealArray:
