@@ -57,6 +57,8 @@ def assemble(spec: JunctionSpec, halvings: int = 0) -> PrismJunction:
         bases = chosen.bases[number]
         if step_spec.parities != chosen.specs[number].parities:
             bases = _bases(spec, sections, plan, step)
+        elif step_spec != chosen.specs[number]:
+            bases = step.carried(step_for(chosen.specs[number], owner), bases)
         for place, end in _ends(sections, plan, step, bases, number):
             ends[place].append(end)
     level = LEVELS[spec.level - 1]

@@ -9,6 +9,8 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from hornsim.arrays import RealArray
 from hornsim.chain.junction import Parity
 from hornsim.chain.prisms.plane.coupling import CouplingIntegrals, CouplingMatrix, Families
@@ -25,7 +27,7 @@ from hornsim.solver.blocks.cache import SETUPS
 
 MAX_BYTES = 3e9  # most of what a small machine can spare; the eigenproblems then take minutes
 _BYTES_PER_ENTRY = 130  # for each pair of a guide's unknowns, while a step of one aperture is solved
-_KEPT_BYTES_PER_ENTRY = 30  # and afterwards, for each parity
+_KEPT_BYTES_PER_ENTRY = 36  # and afterwards, for each parity
 _CONTACT = 3e-5  # of the widest guide. Walls nearer than this share an edge, which may change an area by half of it
 _CONTACT_OF_GAP = 0.1  # and no more than this of a thin septum or slot
 
@@ -61,12 +63,37 @@ class StepGuide(NamedTuple):
         return amplitudes if coupling is None else coupling.voltages(amplitudes)
 
 
+class StepAperture(NamedTuple):
+    """The opening that two of a step's guides share, with its modes of each parity."""
+
+    space: Space
+    by_parity: list[Families]
+
+
 @dataclass(frozen=True, eq=False)
 class StepModes:
     """The guides of a `StepSpec`."""
 
     spaces: list[Space]
     by_parity: list[list[StepGuide]]
+    apertures: list[StepAperture]
+
+    def carried(self, drawn: "StepModes", fields: list[list[RealArray]]) -> list[list[RealArray]]:
+        """The amplitudes, by parity and aperture, of fields that are given in the modes of this mesh before it moved.
+
+        The modes' signs and order are arbitrary. So a TE field keeps its curl in each element, and a TM field its v.
+        """
+        found: list[list[RealArray]] = [[] for _ in fields]
+        for number, (own, before) in enumerate(zip(self.apertures, drawn.apertures, strict=True)):
+            stiffnesses = before.space.matrices()[0], own.space.matrices()[0]
+            for carried, amplitudes, new, old in zip(found, fields, own.by_parity, before.by_parity, strict=True):
+                parts = np.split(amplitudes[number], [len(old[0].cutoffs)])
+                moved = [
+                    to.potentials.T @ (stiffness @ (start.potentials @ part))
+                    for to, stiffness, start, part in zip(new, stiffnesses, old, parts, strict=True)
+                ]
+                carried.append(np.concatenate(moved))
+        return found
 
 
 def check_memory(specs: Sequence[StepSpec]) -> None:
@@ -127,13 +154,15 @@ def _solved(spec: StepSpec) -> StepModes:
     spaces = [Space(_numbering(spec.mesh, spec.mirrors, (n,)), triangles.fitted(spec.guides, n)) for n in numbers]
     families = [mode_families(space, spec.parities) for space in spaces]
     by_parity = [[StepGuide(own, {}) for own in guides] for guides in zip(*families, strict=True)]
+    apertures = []
     for number, pair in enumerate(pairwise(numbers)):
         numbering = _numbering(spec.mesh, spec.mirrors, pair)
         within = next((n for n in pair if len(spaces[n].elements) == len(numbering.elements)), None)
         aperture = Space(numbering, spaces[number].triangles) if within is None else spaces[within]
         own = mode_families(aperture, spec.parities) if within is None else families[within]
+        apertures.append(StepAperture(aperture, own))
         for n in pair:
             integrals = None if n == within else CouplingIntegrals(spaces[n], aperture)
             for guides, modes in zip(by_parity, own, strict=True):
                 guides[n].couplings[number] = integrals.between(guides[n].families, modes) if integrals else None
-    return StepModes(spaces, by_parity)
+    return StepModes(spaces, by_parity, apertures)

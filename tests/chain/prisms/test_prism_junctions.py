@@ -188,6 +188,15 @@ def test_a_tiny_move_gives_the_derivative_that_long_ones_do(blocks):
     assert np.abs(found - expected).max() < 0.02 * np.abs(expected).max()
 
 
+def test_moves_on_the_drawn_meshes_are_in_proportion_though_the_apertures_modes_change_their_signs():
+    def blocks(d):
+        return [WR75, Prism(Circle(10 + d), 4)]
+
+    drawn, start = spec_of(blocks(0)), waves(blocks(0))
+    tiny, *longer = ((waves(blocks(move), sized_as=drawn) - start) / move for move in (1e-5, -8e-3, 4e-3, 1e-2))
+    assert np.array(longer) == pytest.approx(np.array([tiny] * 3), abs=2e-3)
+
+
 def test_a_move_that_breaks_a_symmetry_changes_the_waves_that_it_had_only_to_second_order():
     drawn = spec_of([WR75])
     moved = drawn._replace(blocks=(replace(WR75, offset=(7e-5, 0)),), sized_as=drawn)
