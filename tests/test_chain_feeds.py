@@ -2,16 +2,17 @@
 
 import pytest
 from feed_checks import check_feed
-from random_feeds import CIRCUITS, TRANSITIONS, random_feed
+from random_feeds import CAD_JUNCTIONS, CIRCUITS, TRANSITIONS, random_feed
 
 from hornsim.reading.load import read_source
 
 # Quick ones, which between them have every feature.
-SEEDS = (1004, 1018, 1109, 1130, 1132, 1146, 1162, 1242, 1275, 1301, 1316, 1396, 1398)
+SEEDS = (1004, 1018, 1109, 1130, 1132, 1146, 1162, 1242, 1275, 1301, 1316, 1396, 1398, 9001, 9003, 9010)
 
 
 def test_the_seeds_have_every_feature():
-    assert {feature for seed in SEEDS for feature in random_feed(seed).features} >= {*TRANSITIONS, *CIRCUITS}
+    features = {feature for seed in SEEDS for feature in random_feed(seed).features}
+    assert features >= {*TRANSITIONS, *CIRCUITS, *CAD_JUNCTIONS}
 
 
 @pytest.mark.parametrize("seed", SEEDS)

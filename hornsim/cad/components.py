@@ -8,8 +8,8 @@ import shapely
 from netgen import meshing, occ
 
 from hornsim.arrays import RealArray
-from hornsim.cad.export import HousingPiece, Shape
 from hornsim.cad.isolation import ModellerFailure
+from hornsim.cad.pieces import HousingPiece, Shape
 from hornsim.cad.solids import body_solid, fused_solid
 from hornsim.geometry.manufacture.components import Component
 from hornsim.geometry.manufacture.contours import Contour, ContourSide, polygon_of

@@ -10,7 +10,7 @@ from netgen import occ
 from hornsim.arrays import RealArray
 from hornsim.cad.primitives import Frame
 from hornsim.cad.solids import TOLERANCE, Shape, edge_point, loop_face
-from hornsim.cad.step import Survey, SurveyedFace
+from hornsim.cad.survey import Survey, SurveyedFace
 from hornsim.errors import InputError
 from hornsim.geometry.transition.flat_faces import SIDES, XYZ, Annulus, FlatFace
 from hornsim.geometry.transition.shapes import Rectangle

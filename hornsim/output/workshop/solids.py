@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.cad.export import HousingPiece, Shape, housing_pieces, step_files, surface_triangles
+from hornsim.cad.export import step_files, surface_triangles
 from hornsim.cad.isolation import ModellerFailure, run_isolated
+from hornsim.cad.pieces import HousingPiece, Shape, housing_pieces
 from hornsim.errors import InputError
 from hornsim.geometry.manufacture.components import Component, components, mandrel
 from hornsim.geometry.manufacture.contours import polygon_of

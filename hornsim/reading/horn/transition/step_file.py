@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hornsim.cad.isolation import ModellerFailure
-from hornsim.cad.step import Survey, SurveyedFace, survey
+from hornsim.cad.step import survey
+from hornsim.cad.survey import Survey, SurveyedFace
 from hornsim.errors import InputError
 from hornsim.geometry.coincidence import TYPED_PLACE
 from hornsim.geometry.transition.blocks import CadJunction
