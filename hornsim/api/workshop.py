@@ -75,7 +75,7 @@ def write_for_workshop(
             path, tables.workbook_bytes(drawing.schedules, drawing.measure, specification, drawing.title_block())
         )
     elif kind == "dxf":
-        write_file(path, drawing.dxf())
+        write_file(path, drawing.dxf(feed._merged) if isinstance(drawing, FeedDrawing) else drawing.dxf())
     else:
         with default_settings():
             from hornsim.output.workshop.sheet.printed import pdf_bytes

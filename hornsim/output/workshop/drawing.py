@@ -96,13 +96,16 @@ class FeedDrawing:
             groups += self._tables(component.name)
         return laid_out(groups, paper_for(self._structure), self.title_block(), scale_text(main.scale))
 
-    def dxf(self) -> bytes:
-        """A DXF file with the half-section at true size in model space, and the sheets in paper space."""
+    def dxf(self, whole: Structure) -> bytes:
+        """A DXF file with the half-section at true size in model space, and the sheets in paper space.
+
+        It reads back as the `whole` feed, which has any junction from CAD that the sheets leave out.
+        """
         from hornsim.output.workshop import dxf_files  # ezdxf is slow to load
 
         if self._of_mandrel:
             return dxf_files.mandrel_dxf(self._components[0], self._structure, self.sheets())
-        return dxf_files.feed_dxf(self._structure, self.sheets())
+        return dxf_files.feed_dxf(whole, self.sheets())
 
     def _tables(self, component: str) -> Iterator[list[Mark]]:
         own = [schedule for schedule in self.schedules if schedule.component == component]
