@@ -107,21 +107,21 @@ def test_derivatives_of_a_guide_whose_two_apertures_are_alike_and_whose_neighbou
     assert np.abs(wave_derivatives(build, x, 3e-5 * x, *given).s - expected).max() < 1e-4 * np.abs(expected).max()
 
 
-def test_frozen_wall_loss_serves_the_waves_even_where_a_closed_guide_resonates():
+@pytest.mark.parametrize(("conductivity", "freezes_loss"), [(None, False), (3.5e7, False), (3.5e7, True)])
+def test_a_section_that_is_half_a_wave_long_has_derivatives_like_any_other(conductivity, freezes_loss):
     hertz = 12e9
     half_wave = np.pi / np.sqrt((hertz * WAVENUMBER_PER_HZ) ** 2 - (1.8411838 / 15) ** 2)  # of TE11
 
     def build(x):
         bore, radius, length = x.tolist()
         feed = stack((12, 0, 9), (radius, 0, length), (bore, 2, 1), (17, 2, 3), (bore, 3, 5))
-        return replace(feed, conductivity=3.5e7)
+        return replace(feed, conductivity=conductivity)
 
-    x, given = np.array([11, 15, 1.00001 * half_wave]), (np.array([hertz]), Options(), LEVELS[0])
+    x, given = np.array([11, 15, 1.000002 * half_wave]), (np.array([hertz]), Options(), LEVELS[0])
     ahead, behind = (
         np.array([scatter_at(build(x + step * unit), *given, build(x)).s for unit in np.eye(3)])
         for step in (1e-3, -1e-3)
     )
     expected = (ahead - behind) / 2e-3
-    exact, frozen = (wave_derivatives(build, x, 3e-6 * x, *given, freezes_loss=each).s for each in (False, True))
-    assert np.abs(frozen - exact).max() > 0
-    assert np.abs(frozen - expected).max() < 3e-3 * np.abs(expected).max()
+    found = wave_derivatives(build, x, 3e-6 * x, *given, freezes_loss=freezes_loss).s
+    assert np.abs(found - expected).max() < 2e-3 * np.abs(expected).max()

@@ -12,7 +12,7 @@ from hornsim.solver.blocks.layout import permittivity
 from hornsim.solver.blocks.overlaps import OverlapFactory
 from hornsim.solver.blocks.perturbation import GuideMotion
 from hornsim.solver.blocks.protocol import Block, BlockCost, BlockDerivative, BlockSpec, GuideFields, Susceptances
-from hornsim.solver.blocks.uniform.derivatives import UniformMover
+from hornsim.solver.blocks.uniform.derivatives import UniformMover, current_changes
 from hornsim.solver.blocks.uniform.field import guide_field
 from hornsim.solver.blocks.uniform.runs import build_run
 from hornsim.solver.blocks.uniform.sums import GuideSums, SumsSpec, low_factors, susceptances
@@ -88,9 +88,8 @@ class UniformBlock(Block):
         """Finite differences in each of the guide's few dimensions."""
         blocks, amounts = self.variations(motion)
         if len(amounts):
-            before, *after = map(fields.currents, self.susceptances_of(blocks, fields.k, fields.weights))
-            for of_step, currents in zip(amounts, after, strict=True):
-                yield BlockDerivative(of_step, fields.reaction(currents - before))
+            changes = current_changes([block.spec for block in blocks], [block.sums for block in blocks], fields)
+            yield from map(BlockDerivative, amounts, map(fields.reaction, changes))
 
     def variations(self, motion: GuideMotion) -> tuple[list[Self], Array]:
         """The blocks of the guide's `SteppedGuides`, and their amounts."""

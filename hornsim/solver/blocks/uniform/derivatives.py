@@ -1,25 +1,28 @@
 """A uniform guide whose dimensions have moved a little, over the same combinations of its apertures' functions."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
-from hornsim.arrays import Array
+from hornsim.arrays import Array, BoolArray, ComplexArray
 from hornsim.solver.blocks.layout import Layout
 from hornsim.solver.blocks.metal import Metals
 from hornsim.solver.blocks.perturbation import GuideMotion, Radius, with_radii
+from hornsim.solver.blocks.protocol import GuideFields, Susceptances
 from hornsim.solver.blocks.uniform.runs import build_run
-from hornsim.solver.blocks.uniform.sums import GuideSums, SumsSpec
+from hornsim.solver.blocks.uniform.sums import GuideSums, SumsSpec, low_factors, susceptances
 from hornsim.solver.blocks.uniform.surfaces import guide_walls
 from hornsim.waveguide.basis import BasisSpec
 from hornsim.waveguide.skin import skin_depth
 from hornsim.waveguide.tail import TailSpec
 
-_STEP = 1e-6  # of a dimension: a block has poles, near which it is linear only so far
+_STEP = 1e-6  # of a dimension
+# A mode whose susceptance is over the first, and changes by the second share of itself in a step, is near a pole.
+_POLE_SUSCEPTANCE, _POLE_CHANGE = 30.0, 1e-4
 # Of that step, by level: the first levels' few functions curve little over so much of it, and one side will do.
 _ONE_SIDED_SHARES = {1: 0.02, 2: 0.004}
 _GAP_SHARE = 0.01  # the most that a step may take of the gap between two radii
@@ -142,6 +145,38 @@ class UniformMover:
         return build_run(
             specs, factory.freeze(self._spec.normalisers * len(specs), bases, self._sums.transforms * len(specs))
         )
+
+
+def current_changes(specs: list[SumsSpec], sums: list[GuideSums], fields: GuideFields) -> Iterator[ComplexArray]:
+    """(F, n, D) δY u, from the first of some `SteppedGuides` to each of the others.
+
+    Near a resonance of the closed guide, δY is far from linear in the step, though the waves are not. There the field
+    is let follow, as it would in any passive load Y₀, which takes the pole out: (Y + Y₀)(Y + δY + Y₀)⁻¹ δY u.
+    """
+    lines = low_factors(specs, sums, fields.k)
+    drawn, *stepped = (
+        susceptances(spec, own, fields.k, fields.weights, factors)
+        for spec, own, factors in zip(specs, sums, lines, strict=True)
+    )
+    before = fields.currents(drawn)
+    for moved, factors in zip(stepped, lines[1:], strict=True):
+        change = fields.currents(moved) - before
+        if factors.shape == lines[0].shape:
+            size = np.abs(lines[0])
+            near = ((size > _POLE_SUSCEPTANCE) & (np.abs(factors - lines[0]) > _POLE_CHANGE * size)).any(axis=(0, 2))
+            if near.any():
+                old, new = (_loaded(each, fields.spans, near) for each in (drawn, moved))
+                change[near] = old @ np.linalg.solve(new, change[near])
+        yield change
+
+
+def _loaded(pairs: Susceptances, spans: list[slice], rows: BoolArray) -> ComplexArray:
+    """(F, n, n) a block's admittance at some of its wavenumbers, with a unit conductance on each function."""
+    whole = np.empty((np.count_nonzero(rows), spans[-1].stop, spans[-1].stop), complex)
+    for (p, q), entry in pairs.items():
+        whole[:, spans[q], spans[p]] = entry[rows].mT
+        whole[:, spans[p], spans[q]] = entry[rows]
+    return 1j * whole + np.eye(spans[-1].stop)
 
 
 def moved_spec(
