@@ -1,4 +1,4 @@
-"""What the messages about bad input share."""
+"""What the messages and the files share in how they put things."""
 
 import difflib
 from collections.abc import Iterable
@@ -9,6 +9,11 @@ _MOST_LISTED = 30  # known words in a message
 _MOST_COMPARED = 200
 _LONGEST_COMPARED = 80  # characters
 _LEAST_LIKENESS = 0.6  # of a near match, as difflib measures it: its own default
+
+
+def exact_number(value: float) -> str:
+    """A number with all its digits and no more."""
+    return repr(float(value) + 0.0).removesuffix(".0")
 
 
 def shown(value: object) -> str:

@@ -17,8 +17,6 @@ from hornsim.api.feed import Feed, PathLike, as_feed, source_of
 from hornsim.api.keywords import with_checked_keywords
 from hornsim.errors import InputError, muted_warnings
 from hornsim.geometry.structure import Structure
-from hornsim.geometry.transition.blocks import CadJunction
-from hornsim.output.non_axisymmetric import non_axisymmetric_lines
 from hornsim.output.record import RecordedRun, other_designs, read_runs, recorded_stage
 from hornsim.output.section_list import section_list_text
 from hornsim.reading.text import read_text
@@ -151,8 +149,10 @@ def _design_entry(feed: Feed) -> dict[str, Any]:
         "set": _plain(source.overrides),
         "text": [lines if len(lines := text.splitlines()) <= _MOST_LINES else None for text in _texts(feed)],
     }
-    if non_axisymmetric := non_axisymmetric_lines(feed._merged):  # it has what the files that the design names held
-        design["non_axisymmetric"] = non_axisymmetric
+    if not feed._merged.is_round:
+        from hornsim.output.non_axisymmetric import non_axisymmetric_lines
+
+        design["non_axisymmetric"] = non_axisymmetric_lines(feed._merged)  # with what the files that it names held
     return design
 
 
@@ -172,8 +172,13 @@ def fingerprint(feed: Feed) -> str:
     """A digest of the feed's shape and materials alone: a new name, comment or band makes no other design."""
     with muted_warnings():  # they were given when it was loaded
         structure = source_of(feed).build() if feed._highest_hz else feed._merged
-    blocks = tuple(replace(each, path="") if isinstance(each, CadJunction) else each for each in structure.transition)
-    structure = replace(structure, transition=blocks)  # a design that is moved with its STEP file is the same
+    if structure.transition:
+        from hornsim.geometry.transition.blocks import CadJunction
+
+        blocks = (replace(each, path="") if isinstance(each, CadJunction) else each for each in structure.transition)
+        structure = replace(
+            structure, transition=tuple(blocks)
+        )  # a design that is moved with its STEP file is the same
     return text_digest(section_list_text(replace(structure, name="", frequencies=(), unit="mm", ends_in_guide=False)))
 
 

@@ -12,11 +12,7 @@ from hornsim.figures.far_field import FarField
 from hornsim.figures.harmonics.polarised import PolarisedField, with_polarisation
 from hornsim.figures.harmonics.summed_field import SummedField
 from hornsim.figures.levels import power
-from hornsim.geometry.deviations import mouth_pose
 from hornsim.geometry.structure import Region, Structure
-from hornsim.geometry.transition.blocks import Prism, TransitionBlock
-from hornsim.geometry.transition.shapes import Circle
-from hornsim.geometry.transition_air.ports import input_ports
 from hornsim.solver.blocks.lines import wave_admittances
 from hornsim.solver.scattering import Scattering
 from hornsim.waveguide.modes import Modes, modes_below
@@ -72,15 +68,18 @@ def round_drive(scattering: Scattering) -> ModeName | None:
     """The driven mode, if every driven port is a circular or a coaxial guide."""
     structure = scattering.structure
     driven = sorted({*scattering.port.tolist()})
-    if structure.transition:
-        ports = input_ports(structure.transition, structure.inlet)
-        if not all(_is_round(ports[number - 1].block) for number in driven):
-            return None
+    if structure.transition and not all(_is_round(structure, number) for number in driven):
+        return None
     return parse_mode(scattering.port_drives[driven[0] - 1])
 
 
-def _is_round(block: TransitionBlock | None) -> bool:
-    """Whether the port of this block is round. With no block, a port is a guide of the first section."""
+def _is_round(structure: Structure, port: int) -> bool:
+    """Whether an input port of a feed with a transition is round. With no block, it is a guide of the first section."""
+    from hornsim.geometry.transition.blocks import Prism
+    from hornsim.geometry.transition.shapes import Circle
+    from hornsim.geometry.transition_air.ports import input_ports
+
+    block = input_ports(structure.transition, structure.inlet)[port - 1].block
     if isinstance(block, Prism):
         return isinstance(block.shape, Circle) and not block.shape.flats and block.septum is None
     return block is None
@@ -123,6 +122,7 @@ def radiated_field(scattering: Scattering) -> SummedField:
     if not scattering.structure.deviations:
         return field
     from hornsim.figures.harmonics.displaced_field import displaced_field
+    from hornsim.geometry.deviations import mouth_pose
 
     return displaced_field(field, *mouth_pose(scattering.structure.deviations, scattering.structure.length))
 

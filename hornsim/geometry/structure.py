@@ -7,12 +7,11 @@ from functools import cached_property
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from hornsim.geometry.deviations import Deviation
-from hornsim.geometry.transition.blocks import TransitionBlock
-from hornsim.geometry.transition.circuits import PortCircuit
-
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # a round feed does not wait for these to load
     from hornsim.geometry.antenna.system import ReflectorSystem
+    from hornsim.geometry.deviations import Deviation
+    from hornsim.geometry.transition.blocks import TransitionBlock
+    from hornsim.geometry.transition.circuits import PortCircuit
 
 Point = tuple[float, float]  # (z, r)
 Ends = tuple[float, float]  # a smooth wall's radii at the start and at the end of a section
@@ -161,9 +160,9 @@ class Structure:
     ends_in_guide: bool = False  # with no `outside`: the matched guide is meant, and does not stand for an open mouth
     parts: tuple[Part, ...] = ()
     unit: str = "mm"  # the design's own, a key of LENGTH_UNITS, for what is shown to its author
-    transition: tuple[TransitionBlock, ...] = ()  # from the connector to z = 0
-    circuits: tuple[PortCircuit, ...] = ()  # on the input ports
-    deviations: tuple[Deviation, ...] = ()
+    transition: "tuple[TransitionBlock, ...]" = ()  # from the connector to z = 0
+    circuits: "tuple[PortCircuit, ...]" = ()  # on the input ports
+    deviations: "tuple[Deviation, ...]" = ()
     reflectors: tuple[ReflectorShell, ...] = ()  # round a closed body, of the horn's metal
     antenna: "ReflectorSystem | None" = None  # of its dish file, which only the antenna's figures read
 

@@ -11,7 +11,6 @@ import numpy as np
 
 from hornsim.arrays import ComplexArray, RealArray
 from hornsim.geometry.necks import neck_widths
-from hornsim.geometry.parts.trimmed import cut_parts, flattened, metal_surfaces
 from hornsim.geometry.polygons import Polygon, boundary, rectangle, rounded, sides
 from hornsim.geometry.polylines import corners_only
 from hornsim.geometry.structure import Point, Structure
@@ -50,6 +49,8 @@ class Workpiece:
     @property
     def lengths(self) -> RealArray:
         """The length of the whole feed. The cap with which an outline closes the input guide is not part of it."""
+        from hornsim.geometry.parts.trimmed import cut_parts, flattened
+
         structure = self._structure
         reached = [0.0, structure.length]
         reached += [z for _, loops in cut_parts(structure) for loop in loops for z, _ in flattened(loop, _ARC_STEP)]
@@ -96,6 +97,8 @@ class Workpiece:
     @cached_property
     def _surfaces(self) -> list[Polygon]:
         """The paths along metal, with the metal on their left. One that closes ends on its first point."""
+        from hornsim.geometry.parts.trimmed import metal_surfaces
+
         paths = metal_surfaces(self._structure, _ARC_STEP) if self._has_metal_parts else _surfaces(self._structure)
         return [tuple(corners_only(path)) for path in paths]
 

@@ -8,6 +8,7 @@ from hornsim.geometry.structure import Structure
 from hornsim.geometry.transition.blocks import BoredCone, CadJunction, Prism, Probe, SideArm, TransitionBlock
 from hornsim.geometry.transition.circuits import PortCircuit, Termination
 from hornsim.geometry.transition.shapes import Circle, CrossSection, DrawnShape, Rectangle
+from hornsim.wording import exact_number
 
 
 def non_axisymmetric_entries(structure: Structure, unit: str = "") -> dict[str, list[str]]:
@@ -27,11 +28,6 @@ def non_axisymmetric_entries(structure: Structure, unit: str = "") -> dict[str, 
 def non_axisymmetric_lines(structure: Structure) -> dict[str, str]:
     """Each key that the feed needs, with its whole value as YAML on one line."""
     return {key: f"[{', '.join(entries)}]" for key, entries in non_axisymmetric_entries(structure).items()}
-
-
-def exact_number(value: float) -> str:
-    """A number with all its digits and no more."""
-    return repr(float(value) + 0.0).removesuffix(".0")
 
 
 def _mapping(keys: dict[str, str]) -> str:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from hornsim.geometry.structure import Part, Point, Structure
-from hornsim.output.non_axisymmetric import exact_number, non_axisymmetric_lines
+from hornsim.wording import exact_number
 
 _CLEAN_DECIMALS = 8  # of a millimetre
 _DUST = 1e-11  # mm: what sums and differences of lengths leave on a number with few decimals
@@ -57,6 +57,10 @@ def _settings(structure: Structure) -> dict[str, str]:
         settings["parts"] = "[" + ", ".join(map(_part, structure.parts)) + "]"
     if structure.unit != "mm":
         settings["design_unit"] = structure.unit
+    if structure.is_round:
+        return settings
+    from hornsim.output.non_axisymmetric import non_axisymmetric_lines
+
     return settings | non_axisymmetric_lines(structure)
 
 

@@ -13,7 +13,6 @@ from hornsim.solver.blocks.layout import Layout, lay_out
 from hornsim.solver.blocks.levels import Level, Modal
 from hornsim.solver.blocks.plan import make_plan, same_network
 from hornsim.solver.blocks.protocol import BlockKind
-from hornsim.solver.blocks.stretches import find_stretches
 
 if TYPE_CHECKING:
     from hornsim.exterior.response import ExteriorSpec
@@ -78,6 +77,10 @@ class Setup:
 def laid_out(problem: Problem, structure: Structure, model: Structure | None) -> Layout:
     """A structure's layout for a problem's band and method. Its meshed stretches follow those of a nearby `model`."""
     k = problem.band.high
+    if not (structure.parts or structure.drawn_outline or problem.all_meshed or problem.meshes_outside):
+        return lay_out(structure, k / WAVENUMBER_PER_HZ, (), problem.has_bare_ports)
+    from hornsim.solver.blocks.stretches import find_stretches
+
     # An evanescent wave that is driven at z = 0 grows backwards, and so does its error in a mesh behind that plane.
     overhang = 1 / max(problem.input_cutoffs) if any(problem.input_cutoffs) else math.inf
     stretches = find_stretches(structure, k, problem.all_meshed, model, overhang, problem.meshes_outside)

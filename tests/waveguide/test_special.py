@@ -58,12 +58,12 @@ def test_no_values_and_values_that_are_no_use():
     assert zeroth[0] == complex(1, -np.inf) and np.isnan(zeroth[1:].imag).all()
 
 
-def test_a_corrugated_horn_with_its_wall_does_not_wait_for_scipy(tmp_path):
+def test_a_corrugated_horn_with_its_wall_waits_for_neither_scipy_nor_a_transition(tmp_path):
     program = (
         "import sys, hornsim\n"
         "hornsim.pattern(sys.argv[1], [12e9], tol=0.03).save(sys.argv[2], plot=False)\n"
         "hornsim.solve(sys.argv[1], [16e9], tol=0.03, mode='TE21')\n"
-        "assert 'scipy' not in sys.modules"
+        "assert not {'scipy', 'hornsim.geometry.transition', 'hornsim.geometry.deviations'} & {*sys.modules}"
     )
     horn = tmp_path / "horn.csv"
     rows = "11.5,20\n" + "19,2.4\n11.5,0.6\n" * 3

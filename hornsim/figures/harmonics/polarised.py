@@ -8,7 +8,7 @@ times as fast with φ, as that mode's own field does.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -16,9 +16,10 @@ from hornsim.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from hornsim.figures.far_field import FarField
 from hornsim.figures.harmonics.summed_field import SummedField, azimuthal_factors, spherical_weights
 from hornsim.figures.levels import axial_ratio_db, power
-from hornsim.geometry.transition.blocks import BoredCone, Prism, SideEntry, TransitionBlock
-from hornsim.geometry.transition.shapes import DrawnShape
 from hornsim.waveguide.names import Harmonic
+
+if TYPE_CHECKING:  # a round feed does not wait for a transition's blocks to load
+    from hornsim.geometry.transition.blocks import TransitionBlock
 
 _SAME_ANGLE = 1e-9  # radians
 _LEAST_OWN_POWER = 0.1  # of the strongest order's: a pencil beam with less is lost in the ring round it
@@ -138,7 +139,7 @@ class PolarisedField:
         return PolarisedField(self.summed.turned(where), self.polarisation.mirrored(where))
 
 
-def with_polarisation(field: SummedField, order: int, transition: Sequence[TransitionBlock]) -> PolarisedField:
+def with_polarisation(field: SummedField, order: int, transition: "Sequence[TransitionBlock]") -> PolarisedField:
     """The field of a feed that is meant to radiate this order, with the polarisation that is nearest to its own."""
     order = _converted_order(field, order) if transition else order
     plain, twin = _plain_and_twin(field, order)
@@ -176,14 +177,19 @@ def _plain_and_twin(field: SummedField, order: int) -> tuple[ComplexArray, Compl
     return series.get(Harmonic(order), none), series.get(Harmonic(order, True), none)
 
 
-def _angle_of(block: TransitionBlock) -> float:
+def _angle_of(block: "TransitionBlock") -> float:
     """By how many radians a block is turned. A probe and a side arm have their field along x."""
+    from hornsim.geometry.transition.blocks import BoredCone, Prism
+
     guide = block.guide if isinstance(block, BoredCone) else block
     return guide.angle if isinstance(guide, Prism) else 0.0
 
 
-def _can_polarise(block: TransitionBlock, port_angle: float) -> bool:
+def _can_polarise(block: "TransitionBlock", port_angle: float) -> bool:
     """Whether a block may turn the port's wave into its twin, as a septum or a guide at a slant does."""
+    from hornsim.geometry.transition.blocks import BoredCone, Prism, SideEntry
+    from hornsim.geometry.transition.shapes import DrawnShape
+
     guide = block.guide if isinstance(block, BoredCone) else block
     is_slanted = abs(np.sin(2 * (_angle_of(block) - port_angle))) > _SAME_ANGLE
     if isinstance(guide, Prism):

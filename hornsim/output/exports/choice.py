@@ -67,9 +67,11 @@ class Exports:
 
     def files(self, source: ExportedFeed, theta: RealArray) -> Iterator[tuple[str, Iterator[bytes]]]:
         """The name and the text of each file."""
-        from hornsim.output.exports.spheres import ffd_chunks, ffs_chunks
+        writers = {"cut": cut_chunks, "grd": grd_chunks}
+        if "ffd" in self.kinds or "ffs" in self.kinds:
+            from hornsim.output.exports.spheres import ffd_chunks, ffs_chunks
 
-        writers = {"cut": cut_chunks, "grd": grd_chunks, "ffd": ffd_chunks, "ffs": ffs_chunks}
+            writers |= {"ffd": ffd_chunks, "ffs": ffs_chunks}
         for kind, directions in self.directions(theta).items():
             yield f"pattern.{kind}", writers[kind](source, *directions)
         if "sph" in self.kinds:

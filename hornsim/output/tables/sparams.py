@@ -7,7 +7,6 @@ import numpy as np
 from hornsim.figures.budget import dominant_waves
 from hornsim.figures.sparams import port_matrix
 from hornsim.geometry.structure import Region
-from hornsim.geometry.transition_air.ports import input_ports
 from hornsim.output.tables import cells
 from hornsim.output.tables.csv_table import WAVE_GROUPS, ascii_line, header
 from hornsim.solver.scattering import Scattering
@@ -65,10 +64,12 @@ def _touchstone_header(scattering: Scattering) -> Iterator[str]:
     for column in np.flatnonzero(~scattering.is_covered.all(axis=0)):
         port = scattering.waves[scattering.driven[column]].port
         yield f"! Above twice its cutoff, the idle port {port} has its own column outside the tolerance."
-    names = [
-        "input, of the transition" if block else f"input, {_radii(structure.inlet[place])}"
-        for block, place in input_ports(structure.transition, structure.inlet)
-    ]
+    names = [f"input, {_radii(region)}" for region in structure.inlet]
+    if structure.transition:
+        from hornsim.geometry.transition_air.ports import input_ports
+
+        ports = input_ports(structure.transition, structure.inlet)
+        names = ["input, of the transition" if block else names[place] for block, place in ports]
     names += [f"output, {_radii(region)}" for region in structure.mouth if structure.outside is None]
     for number, (name, drive) in enumerate(zip(names, drives, strict=True), 1):
         yield f"! Port[{number}] = {name}" + ("" if drive == mode else f", {drive}")

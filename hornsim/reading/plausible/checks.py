@@ -5,9 +5,24 @@ from pathlib import Path
 
 from hornsim.errors import warn
 from hornsim.geometry.structure import Structure
-from hornsim.reading.plausible import rows, shape, size, transition
+from hornsim.reading.plausible import rows, shape, size
 from hornsim.reading.plausible.feed import CheckedFeed, FileKind
 from hornsim.reading.quantities import parse_frequencies
+
+
+def _odd_transition(feed: CheckedFeed) -> str | None:
+    if not feed.structure.transition:
+        return None
+    from hornsim.reading.plausible import transition
+
+    checks = (
+        transition.out_of_scale,
+        transition.swapped_sides,
+        transition.nearly_whole_septum,
+        transition.cut_off_throat,
+    )
+    return next(filter(None, (check(feed) for check in checks)), None)
+
 
 # One mistake trips several checks of a group, so only the first that finds something speaks.
 _GROUPS = (
@@ -22,7 +37,7 @@ _GROUPS = (
     ),
     (shape.sealed_cavity,),
     (size.thick_wall,),
-    (transition.out_of_scale, transition.swapped_sides, transition.nearly_whole_septum, transition.cut_off_throat),
+    (_odd_transition,),
 )
 
 

@@ -5,15 +5,17 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from hornsim.constants import WAVENUMBER_PER_HZ
 from hornsim.fem.slabs.slicing import POINT_TURN, filled_turn
 from hornsim.fem.slabs.walls import WallProfile
 from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.geometry.walls.parabola import inner_wall, outer_wall
-from hornsim.solver.blocks.stretches import Stretch, unmeshed_sections
 from hornsim.waveguide.skin import surface_impedance
+
+if TYPE_CHECKING:  # a feed with nothing to mesh does not wait for the parts' geometry to load
+    from hornsim.solver.blocks.stretches import Stretch
 
 # Wall loss enters each guide to first order, so a lossy guide is cut into pieces that each take little power.
 _LOSS_PER_PIECE = 2e-3
@@ -48,7 +50,7 @@ class Guide:
     faces: tuple[list[int], list[int]] = field(default_factory=lambda: ([], []))  # apertures at its start and its end
     is_port: bool = False
     pieces: list[SmoothPiece] = field(default_factory=list)
-    stretch: Stretch | None = None
+    stretch: "Stretch | None" = None
 
     @property
     def is_meshed(self) -> bool:
@@ -102,10 +104,10 @@ class Layout:
     ports: list[int]  # the guide of each port, in the ports' order
     inputs: int  # how many of the ports are at the input
     radiating: list[int]  # the apertures that open to the outside; they are the last ones
-    outside: Stretch | None = None  # what they open into, if that is meshed
+    outside: "Stretch | None" = None  # what they open into, if that is meshed
 
     @property
-    def stretches(self) -> list[Stretch]:
+    def stretches(self) -> "list[Stretch]":
         """All the meshed stretches, from the input on."""
         return [stretch for stretch in [*(guide.stretch for guide in self.guides), self.outside] if stretch]
 
@@ -121,14 +123,18 @@ def permittivity(region: Region) -> complex:
 
 
 def lay_out(
-    structure: Structure, highest_hz: float, stretches: Sequence[Stretch] = (), has_bare_ports: bool = False
+    structure: Structure, highest_hz: float, stretches: "Sequence[Stretch]" = (), has_bare_ports: bool = False
 ) -> Layout:
     """Joins regions that carry on into guides, and finds the apertures between them. `stretches` are meshed.
 
     With `has_bare_ports`, as with loss, no port takes in a section.
     """
     builder = _Builder(structure, highest_hz, has_bare_ports or structure.lossy)
-    runs = unmeshed_sections(structure, stretches)
+    runs = [list(enumerate(structure.sections))]
+    if stretches:
+        from hornsim.solver.blocks.stretches import unmeshed_sections
+
+        runs = unmeshed_sections(structure, stretches)
     inputs, current = builder.lay(runs[0], [])
     for stretch, sections in zip(stretches, runs[1:], strict=False):
         current = builder.lay(sections, builder.mesh(stretch, current))[1]
@@ -164,7 +170,7 @@ class _Builder:
             first = first or following
         return first or [], current
 
-    def mesh(self, stretch: Stretch, before: list[int]) -> list[int]:
+    def mesh(self, stretch: "Stretch", before: list[int]) -> list[int]:
         """Adds a meshed stretch, which has guides on both sides, after the guides `before`."""
         start, stop, _ = stretch.extent
         widest = Region(0.0, self.structure.widest)
@@ -204,7 +210,7 @@ class _Builder:
         if max(first.inner, second.inner) < min(first.outer, second.outer):
             self.links.append((self.guides[left], self.guides[right]))
 
-    def finish(self, inputs: list[int], outputs: list[int], outside: Stretch | None) -> Layout:
+    def finish(self, inputs: list[int], outputs: list[int], outside: "Stretch | None") -> Layout:
         """Cuts lossy guides, and gives a port an endless guide of its own where its section cannot be one."""
         radiates = self.structure.outside is not None
         is_bare = self.has_bare_ports

@@ -115,10 +115,8 @@ def _stretches(
 def unmeshed_sections(structure: Structure, stretches: Sequence[Stretch]) -> list[list[tuple[int, Section]]]:
     """The sections, with their numbers, before each stretch and after the last unless that takes in the outside.
 
-    Where a stretch runs on into a port, they are one of the port's cross-section, with a length under zero.
+    There must be a stretch. Where it runs into a port, they are one of the port's section, with a length under zero.
     """
-    if not stretches:
-        return [list(enumerate(structure.sections))]
     planes = structure.planes
     ends = [0.0, *(z for stretch in stretches for z in stretch.extent[:2]), structure.length]
     runs: list[list[tuple[int, Section]]] = []

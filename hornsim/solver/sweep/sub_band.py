@@ -8,9 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hornsim.arrays import RealArray
-from hornsim.geometry.parts.curves import part_sides, sampled
 from hornsim.geometry.structure import Structure
-from hornsim.geometry.transition.circuits import Termination
 from hornsim.numerics.sorted_values import closest, distinct
 from hornsim.solver.scattering import SweepEnds
 
@@ -96,9 +94,14 @@ def round_trip(structure: Structure) -> float:
     inner = structure.sections[1 : None if structure.outside else -1] if has_ports else structure.sections
     path = 2.0 * sum(section.length * max(region.eps_r for region in section.regions) ** 0.5 for section in inner)
     path += 2.0 * sum(block.length for block in structure.transition)
-    path += 2.0 * max((each.distance for each in structure.circuits if isinstance(each, Termination)), default=0.0)
+    if structure.circuits:
+        from hornsim.geometry.transition.circuits import Termination
+
+        path += 2.0 * max((each.distance for each in structure.circuits if isinstance(each, Termination)), default=0.0)
     across = structure.widest
     for part in structure.parts:
+        from hornsim.geometry.parts.curves import part_sides, sampled
+
         points = sampled(part_sides(part))  # z + jr
         path += 2 * (part.eps_r**0.5 - 1) * float(np.ptp(points.real))
         if structure.outside is not None and points.real.max() > structure.length:
