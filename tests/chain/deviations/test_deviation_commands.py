@@ -55,3 +55,18 @@ def test_a_search_can_vary_a_deviation(write, tmp_path):
 def test_a_command_runs(hornsim_command, write, command):
     write("horn.yaml", HORN)
     assert hornsim_command(command).status == 0
+
+
+def test_in_a_dish_a_feed_that_is_off_centre_gives_the_beam_of_one_that_is_shifted(write):
+    horn = "frequencies: 12GHz\noutside: flange\nsections: [{radius: 10, length: 8}, {radius: 14, length: 8}]\n"
+    main = "main: {diameter: 300, f_over_d: 0.5}\n"
+    moved = hornsim.dish(
+        write("moved.yaml", horn + "deviations: [{of: wall, offset: [2, 0]}]"),
+        dish=write("dish.yaml", main + "feed: {focus: 0}"),
+    )
+    shifted = hornsim.dish(
+        write("horn.yaml", horn), dish=write("shifted.yaml", main + "feed: {focus: 0, shift: [2, 0, 0]}")
+    )
+    assert shifted.columns["squint_deg"][0] > 0.5  # the 0.76° that the shift subtends, times the beam deviation factor
+    for figure in ("squint_deg", "gain_dbi"):
+        assert moved.columns[figure] == pytest.approx(shifted.columns[figure], abs=0.01)
