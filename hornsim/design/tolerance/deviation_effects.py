@@ -13,7 +13,7 @@ from hornsim.arrays import ComplexArray, IntArray, RealArray
 from hornsim.geometry.deviations import Deviation
 from hornsim.geometry.machining.alignment import Misalignment
 from hornsim.solver.scattering import Scattering
-from hornsim.solver.splicing import shifted, spliced, widened
+from hornsim.solver.splicing import padded, shifted, spliced, widened
 
 if TYPE_CHECKING:
     from hornsim.chain.deviations.first_order import FirstOrder
@@ -69,14 +69,36 @@ class BandDeviations:
             return waves, every
         found = shifted(listed, self.without, self.drawn)
         if self.first_order is None or not shares.any():
+            found = _delayed(found, listed, self.without)
             return replace(found, structure=replace(waves.structure, deviations=own)), every[:0]
         moved, second_order = self.first_order.at(shares)
         found = replace(shifted(found, self.first_order.drawn, moved), dissipated=found.dissipated)
+        found = _delayed(found, listed, self.without)
         # A mouth that is off centre changes only the far field's phase, which would cost the figures more harmonics.
         tilts = [each for each in deviations_of(self.misalignments, shares) if each.tilt]
         found = replace(found, structure=replace(waves.structure, deviations=(*own, *tilts)))
         allowed = _MOST_SECOND_ORDER * _change(found, self.drawn) + waves.options.tol / 2
         return found, np.flatnonzero(second_order > allowed)
+
+
+def _delayed(found: Scattering, aligned: Scattering, drawn: Scattering) -> Scattering:
+    """`found`, with what it adds to a sample's `aligned` beam delayed as that beam is from the `drawn` design's.
+
+    Errors in length add up along a feed, and delay all the orders about alike.
+    """
+
+    def turned(whole: ComplexArray, own: ComplexArray, before: ComplexArray, axes: tuple[int, ...]) -> ComplexArray:
+        own, before = (padded(each, whole.shape[-1]) for each in (own, before))
+        delay = np.angle((before.conj() * own).sum(axis=axes, keepdims=True))
+        return np.asarray(own + np.exp(1j * delay) * (whole - own))
+
+    if found.radiation is not None and aligned.radiation is not None and drawn.radiation is not None:
+        return replace(found, radiation=turned(found.radiation, aligned.radiation, drawn.radiation, (1, 2)))
+    is_input = np.array([wave.port <= found.inputs for wave in found.waves])
+    onward = np.ix_(np.arange(len(found.s)), ~is_input, is_input[list(found.driven)])
+    s = found.s.copy()
+    s[onward] = turned(found.s[onward], aligned.s[onward], drawn.s[onward], (1,))
+    return replace(found, s=s)
 
 
 def _change(found: Scattering, drawn: Scattering) -> RealArray:

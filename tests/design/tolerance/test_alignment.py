@@ -5,6 +5,7 @@ import pytest
 from references import table
 
 import hornsim
+from hornsim.figures.aperture import radiated_field
 
 HORN = """frequencies: 12GHz
 sections:
@@ -34,6 +35,22 @@ def test_first_order_gives_the_samples_that_full_solves_give(write, cumulative):
     squints = exact.samples["squint_deg max a"]
     assert np.all(squints > 1e-3)
     assert quick.samples["squint_deg max a"] == pytest.approx(squints, abs=0.03 * squints.max())
+
+
+@pytest.mark.parametrize("outside", ["guide", "flange"])
+def test_errors_in_length_delay_what_a_deviation_adds_as_they_do_the_beam(write, outside):
+    """A length of the input guide changes only the phase of all that follows, and so not the squint."""
+    sections = "[{radius: 10, length: 30}, {radius: 16, length: 0.5}]"
+    horn = write(
+        "horn.yaml",
+        f"outside: {outside}\nsections: {sections}\ndeviations: [{{of: wall, between: [30, 30.5], offset: [0.05, 0]}}]",
+    )
+    study = hornsim.tolerance(horn, frequencies="12GHz", tol=0.01, samples=2, **ALIGNED | {"length": 0.01})._study
+    errors = np.array([2.0, 0.0])
+    added = study.effects[""].added(study.waves(errors)[""], np.empty(0))[0]
+    solved = study.solved(study.machined(errors, study.own), study.bands[0], study.levels[""])
+    expected, found = (radiated_field(each).planes(np.array([0.5]))[0, 2:] for each in (solved, added))
+    assert np.abs(found - expected).max() < 0.1 * np.abs(expected).max()
 
 
 def test_a_search_holds_a_yield_with_them(write, tmp_path):
