@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from hornsim.geometry.parts.curves import part_sides, sampled
 from hornsim.geometry.structure import Region, Section, Structure
-from hornsim.solver.blocks.stretches import section_part
+from hornsim.solver.blocks.subdomains import section_part
 from hornsim.waveguide.modes import guide_modes
 
 _DEAD = 20.0  # nepers, past which no tolerance can tell

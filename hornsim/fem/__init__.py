@@ -1,1 +1,1 @@
-"""Finite elements in the (z, r) half-plane, for the stretches of a feed that are not uniform guide."""
+"""Finite elements in the (z, r) half-plane, for the subdomains of a feed that are not uniform guide."""

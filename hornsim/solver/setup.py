@@ -75,17 +75,17 @@ class Setup:
 
 
 def laid_out(problem: Problem, structure: Structure, model: Structure | None) -> Layout:
-    """A structure's layout for a problem's band and method. Its meshed stretches follow those of a nearby `model`."""
+    """A structure's layout for a problem's band and method. Its meshed subdomains follow those of a nearby `model`."""
     k = problem.band.high
     if not (structure.parts or structure.drawn_outline or problem.all_meshed or problem.meshes_outside):
         return lay_out(structure, k / WAVENUMBER_PER_HZ, (), problem.has_bare_ports)
-    from hornsim.solver.blocks.stretches import find_stretches
+    from hornsim.solver.blocks.subdomains import find_subdomains
 
     # An evanescent wave that is driven at z = 0 grows backwards, and so does its error in a mesh behind that plane.
     overhang = 1 / max(problem.input_cutoffs) if any(problem.input_cutoffs) else math.inf
-    stretches = find_stretches(structure, k, problem.all_meshed, model, overhang, problem.meshes_outside)
-    if structure.reflectors and stretches and stretches[-1].extent.sphere:  # a meshed outside must hold them too
+    subdomains = find_subdomains(structure, k, problem.all_meshed, model, overhang, problem.meshes_outside)
+    if structure.reflectors and subdomains and subdomains[-1].extent.sphere:  # a meshed outside must hold them too
         from hornsim.geometry.parts.reflectors import reflectors_as_parts
 
         return laid_out(problem, reflectors_as_parts(structure), model and reflectors_as_parts(model))
-    return lay_out(structure, k / WAVENUMBER_PER_HZ, stretches, problem.has_bare_ports)
+    return lay_out(structure, k / WAVENUMBER_PER_HZ, subdomains, problem.has_bare_ports)

@@ -88,7 +88,7 @@ def whole_aperture_motion(layout: Layout, number: int, moved: Displacement) -> C
         body, z = np.array([WALL]), math.inf
     elif guides[-1].is_port:
         z = math.inf
-    elif len(guides) == 1 or any(guide.stretch for guide in guides):
+    elif len(guides) == 1 or any(guide.subdomain for guide in guides):
         z = aperture.z
     else:
         return None

@@ -107,9 +107,9 @@ class Coupling:
         edges = np.array(found_edges.z) + 1j * np.array(found_edges.radii)
         conductivity = min(filter(None, (structure.conductivity, structure.rod_conductivity)), default=None)
         for number, guide in enumerate(discretisation.layout.guides):
-            if guide.stretch:
+            if guide.subdomain:
                 yield from self._mesh(number)
-            if guide.stretch or guide.is_port or not guide.apertures:
+            if guide.subdomain or guide.is_port or not guide.apertures:
                 continue
             found = [*filter(None, map(partial(guide_patches, discretisation, number, edges), self._displacements))]
             if not found:
@@ -134,15 +134,15 @@ class Coupling:
             yield tabulated_if_cheaper(self._sampled(guide.apertures, patches, modal), modal, discretisation.band)
 
     def _mesh(self, guide: int | None) -> Iterator[SampledBlock]:
-        """The meshed stretch that is this guide, or with None the meshed outside."""
+        """The meshed subdomain that is this guide, or with None the meshed outside."""
         from hornsim.chain.deviations.elements import element_patches
         from hornsim.chain.deviations.mesh_sampling import MeshSampler
         from hornsim.fem.triangles.mesh import mesh_of
         from hornsim.solver.blocks.parts.block import MeshedExterior, PartsBlock
 
         layout = self._first.layout
-        stretch = layout.outside if guide is None else layout.guides[guide].stretch
-        assert stretch is not None
+        subdomain = layout.outside if guide is None else layout.guides[guide].subdomain
+        assert subdomain is not None
         apertures = layout.radiating if guide is None else layout.guides[guide].apertures
         blocks = {
             order: cast(MeshedExterior, network.exterior).block
@@ -153,7 +153,7 @@ class Coupling:
         spec = next(iter(blocks.values())).spec
         mesh = mesh_of(spec.domain, spec.level)
         found = [
-            each for moved in self._displacements for each in element_patches(layout, stretch, apertures, mesh, moved)
+            each for moved in self._displacements for each in element_patches(layout, subdomain, apertures, mesh, moved)
         ]
         if found:
             samplers = {

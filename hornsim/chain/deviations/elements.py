@@ -21,7 +21,7 @@ from hornsim.geometry.displacement.motion import Displacement
 from hornsim.geometry.parts.domain import SideKind, Zone
 from hornsim.numerics.quadrature import panel_rule
 from hornsim.solver.blocks.layout import Layout
-from hornsim.solver.blocks.stretches import Stretch
+from hornsim.solver.blocks.subdomains import Subdomain
 
 _POWER = 4  # of the distance, in Shepard's weights
 _POINTS_AT_ONCE = 1500  # of a patch
@@ -41,27 +41,27 @@ class ElementPatch(NamedTuple):
 
 
 def element_patches(
-    layout: Layout, stretch: Stretch, apertures: list[int], mesh: TriangleMesh, moved: Displacement
+    layout: Layout, subdomain: Subdomain, apertures: list[int], mesh: TriangleMesh, moved: Displacement
 ) -> list[ElementPatch]:
-    """The points of a meshed stretch, which opens into these apertures. There are none if it moves as one."""
-    near = moved.near(stretch.extent.start, math.inf if stretch.extent.sphere else stretch.extent.stop)
+    """The points of a meshed subdomain, which opens into these apertures. There are none if it moves as one."""
+    near = moved.near(subdomain.extent.start, math.inf if subdomain.extent.sphere else subdomain.extent.stop)
     if not near.motions:
         return []
-    elements = _MovedMesh(layout, stretch, apertures, mesh, near)
+    elements = _MovedMesh(layout, subdomain, apertures, mesh, near)
     return [*elements.volumes(), *elements.walls()]
 
 
 class _MovedMesh:
     def __init__(
-        self, layout: Layout, stretch: Stretch, apertures: list[int], mesh: TriangleMesh, moved: Displacement
+        self, layout: Layout, subdomain: Subdomain, apertures: list[int], mesh: TriangleMesh, moved: Displacement
     ) -> None:
         self._layout = layout
         self._apertures = apertures
         self._mesh = mesh
         self._moved = moved
-        self._sides = stretch.geometry.sides
-        self._start = stretch.extent.start
-        self._contact = stretch.geometry.contact
+        self._sides = subdomain.geometry.sides
+        self._start = subdomain.extent.start
+        self._contact = subdomain.geometry.contact
         self._points = mesh.points + self._start
         self._motions = self._vertex_motions()  # (2, P, vertices)
         lever = np.array([1.0, np.abs(self._points).max()])[:, None, None]

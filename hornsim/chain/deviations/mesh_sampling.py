@@ -15,7 +15,7 @@ from hornsim.waveguide.basis import Basis
 
 
 class MeshSampler:
-    """In a stretch that holds parts. If it takes in the outside, the sphere's waves are one more aperture."""
+    """In a subdomain that holds parts. If it takes in the outside, the sphere's waves are one more aperture."""
 
     def __init__(self, block: PartsBlock, bases: Sequence[Basis], patches: Sequence[ElementPatch]) -> None:
         self._block = block

@@ -27,7 +27,7 @@ from hornsim.solver.sweep.sub_band import round_trip
 from hornsim.solver.system.network import Network
 
 _STEPS = (-2, -1, 1, 2)  # from the driven order: an offset or a tilt makes the step of 1, and an oval that of 2
-_COUNTS = (9, 17, 33, 65)  # of samples, each set among the next; after the last a stretch is halved
+_COUNTS = (9, 17, 33, 65)  # of samples, each set among the next; after the last an interval is halved
 _MOST_HALVINGS = 4
 _RADIANS_PER_SAMPLE = 2.0  # of a wave's round trip, for the first samples
 _PROBES_PER_SOURCE = 3
@@ -82,15 +82,15 @@ def _at_level(structure: Structure, order: int, span: SweepEnds, level: Level) -
         network = Network(Problem(structure.round_part, band, level, order=order, has_bare_ports=True))
         cutoffs = network.modes.cutoffs / np.sqrt(network.modes.eps_r)
         ends = np.unique([*span, *cutoffs[(cutoffs > span.low) & (cutoffs < span.high)]]).tolist()
-        stretches = (
-            _Stretch(network, low * (1 + _NEAR_CUTOFF), high * (1 - _NEAR_CUTOFF)) for low, high in pairwise(ends)
+        intervals = (
+            _Interval(network, low * (1 + _NEAR_CUTOFF), high * (1 - _NEAR_CUTOFF)) for low, high in pairwise(ends)
         )
-        return [each for stretch in stretches for each in stretch.resonances()]
+        return [each for interval in intervals for each in interval.resonances()]
     except OutOfReach as problem:
         raise InputError(str(problem)) from None
 
 
-class _Stretch:
+class _Interval:
     """The wavenumbers from `low` to `high` of one order, as angles from 0 to π."""
 
     def __init__(self, network: Network, low: float, high: float, halvings: int = 0) -> None:
@@ -121,7 +121,7 @@ class _Stretch:
         else:
             if earlier > _AGREED and self._halvings < _MOST_HALVINGS:
                 for half in ((low, (low + high) / 2), ((low + high) / 2, high)):
-                    yield from _Stretch(self._network, *half, self._halvings + 1).resonances()
+                    yield from _Interval(self._network, *half, self._halvings + 1).resonances()
                 return
         yield from self._poles(*fits)
 

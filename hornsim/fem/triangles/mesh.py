@@ -1,6 +1,6 @@
-"""The hp mesh of a stretch of a feed, with the numbering of its degrees of freedom (dofs).
+"""The hp mesh of a subdomain of a feed, with the numbering of its degrees of freedom (dofs).
 
-Here z runs from the stretch's first plane.
+Here z runs from the subdomain's first plane.
 """
 
 from dataclasses import dataclass, field

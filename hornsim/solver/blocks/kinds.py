@@ -9,11 +9,11 @@ from hornsim.solver.blocks.uniform.block import uniform_spec
 
 def _parts_spec(discretisation: Discretisation, number: int) -> BlockSpec | None:
     guide = discretisation.layout.guides[number]
-    if guide.stretch is None:
+    if guide.subdomain is None:
         return None
     from hornsim.solver.blocks.parts.block import parts_spec  # a feed with no parts is spared loading the mesher
 
-    return parts_spec(discretisation, guide.stretch, guide.apertures, len(guide.faces[0]))
+    return parts_spec(discretisation, guide.subdomain, guide.apertures, len(guide.faces[0]))
 
 
 def _taper_spec(discretisation: Discretisation, number: int) -> BlockSpec | None:

@@ -15,7 +15,7 @@ from hornsim.geometry.walls.parabola import inner_wall, outer_wall
 from hornsim.waveguide.skin import surface_impedance
 
 if TYPE_CHECKING:  # a feed with nothing to mesh does not wait for the parts' geometry to load
-    from hornsim.solver.blocks.stretches import Stretch
+    from hornsim.solver.blocks.subdomains import Subdomain
 
 # Wall loss enters each guide to first order, so a lossy guide is cut into pieces that each take little power.
 _LOSS_PER_PIECE = 2e-3
@@ -40,7 +40,7 @@ class Guide:
     """A region for as long as it carries on unchanged, or with `pieces` for as long as its walls are smooth.
 
     A port is endless, and `length` reaches its reference plane: backward, where a mesh runs on into the port.
-    A `stretch` that holds parts is one guide, whatever its sections are, and its `region` only bounds them.
+    A `subdomain` that holds parts is one guide, whatever its sections are, and its `region` only bounds them.
     """
 
     region: Region  # at its start
@@ -50,12 +50,12 @@ class Guide:
     faces: tuple[list[int], list[int]] = field(default_factory=lambda: ([], []))  # apertures at its start and its end
     is_port: bool = False
     pieces: list[SmoothPiece] = field(default_factory=list)
-    stretch: "Stretch | None" = None
+    subdomain: "Subdomain | None" = None
 
     @property
     def is_meshed(self) -> bool:
         """Whether it is anything but uniform."""
-        return bool(self.pieces) or self.stretch is not None
+        return bool(self.pieces) or self.subdomain is not None
 
     @property
     def last(self) -> Region:
@@ -104,12 +104,12 @@ class Layout:
     ports: list[int]  # the guide of each port, in the ports' order
     inputs: int  # how many of the ports are at the input
     radiating: list[int]  # the apertures that open to the outside; they are the last ones
-    outside: "Stretch | None" = None  # what they open into, if that is meshed
+    outside: "Subdomain | None" = None  # what they open into, if that is meshed
 
     @property
-    def stretches(self) -> "list[Stretch]":
-        """All the meshed stretches, from the input on."""
-        return [stretch for stretch in [*(guide.stretch for guide in self.guides), self.outside] if stretch]
+    def subdomains(self) -> "list[Subdomain]":
+        """All the meshed subdomains, from the input on."""
+        return [subdomain for subdomain in [*(guide.subdomain for guide in self.guides), self.outside] if subdomain]
 
     @property
     def exterior_plane(self) -> float:
@@ -123,22 +123,22 @@ def permittivity(region: Region) -> complex:
 
 
 def lay_out(
-    structure: Structure, highest_hz: float, stretches: "Sequence[Stretch]" = (), has_bare_ports: bool = False
+    structure: Structure, highest_hz: float, subdomains: "Sequence[Subdomain]" = (), has_bare_ports: bool = False
 ) -> Layout:
-    """Joins regions that carry on into guides, and finds the apertures between them. `stretches` are meshed.
+    """Joins regions that carry on into guides, and finds the apertures between them. `subdomains` are meshed.
 
     With `has_bare_ports`, as with loss, no port takes in a section.
     """
     builder = _Builder(structure, highest_hz, has_bare_ports or structure.lossy)
     runs = [list(enumerate(structure.sections))]
-    if stretches:
-        from hornsim.solver.blocks.stretches import unmeshed_sections
+    if subdomains:
+        from hornsim.solver.blocks.subdomains import unmeshed_sections
 
-        runs = unmeshed_sections(structure, stretches)
+        runs = unmeshed_sections(structure, subdomains)
     inputs, current = builder.lay(runs[0], [])
-    for stretch, sections in zip(stretches, runs[1:], strict=False):
-        current = builder.lay(sections, builder.mesh(stretch, current))[1]
-    return builder.finish(inputs, current, None if len(runs) > len(stretches) else stretches[-1])
+    for subdomain, sections in zip(subdomains, runs[1:], strict=False):
+        current = builder.lay(sections, builder.mesh(subdomain, current))[1]
+    return builder.finish(inputs, current, None if len(runs) > len(subdomains) else subdomains[-1])
 
 
 class _Builder:
@@ -160,7 +160,7 @@ class _Builder:
         current = before
         first = None
         for index, section in sections:
-            carried = {self.guides[guide].last: guide for guide in current if not self.guides[guide].stretch}
+            carried = {self.guides[guide].last: guide for guide in current if not self.guides[guide].subdomain}
             following = [self.carry_on(carried.get(region.start), region, index) for region in section.regions]
             for left, right in itertools.product(current, following):
                 if left not in following and right not in current:
@@ -170,11 +170,13 @@ class _Builder:
             first = first or following
         return first or [], current
 
-    def mesh(self, stretch: "Stretch", before: list[int]) -> list[int]:
-        """Adds a meshed stretch, which has guides on both sides, after the guides `before`."""
-        start, stop, _ = stretch.extent
+    def mesh(self, subdomain: "Subdomain", before: list[int]) -> list[int]:
+        """Adds a meshed subdomain, which has guides on both sides, after the guides `before`."""
+        start, stop, _ = subdomain.extent
         widest = Region(0.0, self.structure.widest)
-        self.guides.append(Guide(widest, start, stop - start, [0, len(self.structure.sections) - 1], stretch=stretch))
+        self.guides.append(
+            Guide(widest, start, stop - start, [0, len(self.structure.sections) - 1], subdomain=subdomain)
+        )
         self.z = stop
         for left in before:
             self.join(left, len(self.guides) - 1)
@@ -210,12 +212,12 @@ class _Builder:
         if max(first.inner, second.inner) < min(first.outer, second.outer):
             self.links.append((self.guides[left], self.guides[right]))
 
-    def finish(self, inputs: list[int], outputs: list[int], outside: "Stretch | None") -> Layout:
+    def finish(self, inputs: list[int], outputs: list[int], outside: "Subdomain | None") -> Layout:
         """Cuts lossy guides, and gives a port an endless guide of its own where its section cannot be one."""
         radiates = self.structure.outside is not None
         is_bare = self.has_bare_ports
         for left, right in self.links:
-            if not (left.stretch or right.stretch):
+            if not (left.subdomain or right.subdomain):
                 _mesh_past_point(left, right)
         chains = {id(guide): self._pieces(guide) for guide in self.guides}
         links = [(chains[id(left)][-1], chains[id(right)][0]) for left, right in self.links]
@@ -239,7 +241,7 @@ class _Builder:
         number = {id(guide): index for index, guide in enumerate(guides)}
         apertures: list[Aperture] = []
         for left, right in links:
-            a, b = right.region if left.stretch else left.last, left.last if right.stretch else right.region
+            a, b = right.region if left.subdomain else left.last, left.last if right.subdomain else right.region
             left.faces[1].append(len(apertures))
             right.faces[0].append(len(apertures))
             ends, steps = (max(a.inner, b.inner), min(a.outer, b.outer)), (a.inner != b.inner, a.outer != b.outer)
@@ -294,8 +296,8 @@ def _mesh_past_point(left: Guide, right: Guide) -> None:
 def _turns(
     left: Guide, right: Guide | None, ends: tuple[float, float], steps: tuple[bool, bool]
 ) -> tuple[float | None, float | None]:
-    if right and (left.stretch or right.stretch):
-        return _cut_turns(right, 0) if left.stretch else _cut_turns(left, 1)
+    if right and (left.subdomain or right.subdomain):
+        return _cut_turns(right, 0) if left.subdomain else _cut_turns(left, 1)
     if not (left.pieces or (right and right.pieces)):
         return None, None
 

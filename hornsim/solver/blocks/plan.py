@@ -131,7 +131,7 @@ def same_network(first: Layout, second: Layout) -> bool:
 
     def shape(layout: Layout) -> list[object]:
         openings = [(a.guides, a.steps, a.inner > 0, [turn is None for turn in a.turns]) for a in layout.apertures]
-        return [*openings, *(len(guide.pieces) for guide in layout.guides), len(layout.stretches)]
+        return [*openings, *(len(guide.pieces) for guide in layout.guides), len(layout.subdomains)]
 
     return shape(first) == shape(second)
 
@@ -180,7 +180,7 @@ class Edges:
             if steps or (radius and abs(turn or 0.0) > SHARP_TURN)
         ]
         within = [corner for guide in layout.guides if guide.pieces for corner in _sharp_joints(guide)]
-        if within := within + [corner for stretch in layout.stretches for corner in stretch.corners]:
+        if within := within + [corner for subdomain in layout.subdomains for corner in subdomain.corners]:
             points += within
             points.sort(key=lambda point: point[0])
         if layout.structure.has_body and not layout.outside:

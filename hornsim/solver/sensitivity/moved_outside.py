@@ -2,7 +2,7 @@
 
 from hornsim.exterior.response import Exterior
 from hornsim.solver.blocks.layout import Layout
-from hornsim.solver.blocks.parts.dimensions import stretch_dimensions
+from hornsim.solver.blocks.parts.dimensions import subdomain_dimensions
 from hornsim.solver.blocks.perturbation import ApertureMotion, log_conductivities, part_way
 from hornsim.solver.system.network import Network
 from hornsim.waveguide.basis import Basis
@@ -12,8 +12,8 @@ _FROZEN_SHARE = 1 / 32  # of a step: a frozen mixture of nearly dependent functi
 
 def outside_dimensions(layout: Layout) -> list[float]:
     """All the numbers that decide the outside, beside its apertures, with z from a plane that moves with it."""
-    structure, stretch = layout.structure, layout.outside
-    numbers = [*log_conductivities(structure)] if stretch is None else stretch_dimensions(structure, stretch)
+    structure, subdomain = layout.structure, layout.outside
+    numbers = [*log_conductivities(structure)] if subdomain is None else subdomain_dimensions(structure, subdomain)
     numbers += [value for reflector in structure.reflectors for value in reflector.dimensions]
     start = layout.exterior_plane
     return numbers + [value for z, r in structure.body_outline for value in (z - start, r)]

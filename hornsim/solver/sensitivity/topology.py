@@ -16,7 +16,9 @@ def is_alike(layout: Layout, other: Layout) -> bool:
     return (
         same_network(layout, other)
         and _topology(layout) == _topology(other)
-        and all(a.geometry.has_contacts_of(b.geometry) for a, b in zip(layout.stretches, other.stretches, strict=True))
+        and all(
+            a.geometry.has_contacts_of(b.geometry) for a, b in zip(layout.subdomains, other.subdomains, strict=True)
+        )
     )
 
 
@@ -28,5 +30,5 @@ def _topology(layout: Layout) -> tuple[object, ...]:
     ]
     widenings = [(after.inner < before.inner, after.outer > before.outer) for before, after in pairs]
     corners = len(structure.body_outline)
-    regions = [len(section.regions) for section in structure.sections] if layout.stretches else None
+    regions = [len(section.regions) for section in structure.sections] if layout.subdomains else None
     return structure.lossy, widenings, corners, regions, [len(part.outline) for part in structure.parts]

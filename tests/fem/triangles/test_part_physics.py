@@ -10,7 +10,7 @@ from structures import random_structure, solved, stack, wavenumber
 from hornsim.errors import InputError
 from hornsim.geometry.outside.kinds import Flange, Outline, Wall
 from hornsim.geometry.structure import Corner, Part
-from hornsim.solver.blocks import stretches
+from hornsim.solver.blocks import subdomains
 from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.fields import FieldSolution
 from hornsim.solver.scattering import Options
@@ -128,9 +128,9 @@ def test_an_outline_of_many_corners_is_meshed_and_gives_what_currents_on_it_give
     disks = [point for z in range(82, 40, -7) for point in ((z, 5.5), (z - 1, 5.5), (z - 1, 2), (z - 7, 2))]
     outside = Outline((*disks, (40, 16), (-5, 16), (-5, 0)))
     feed = stack((14, 0, 25), (14, 2, 15), outside=outside, conductivity=2e7, rod_conductivity=1e6)
-    assert stretches.is_cheaper_meshed(feed, wavenumber(8.45e9))
+    assert subdomains.is_cheaper_meshed(feed, wavenumber(8.45e9))
     meshed = solved(feed, 8.45e9)
-    monkeypatch.setattr(stretches, "is_cheaper_meshed", lambda structure, k: False)
+    monkeypatch.setattr(subdomains, "is_cheaper_meshed", lambda structure, k: False)
     currents = solved(feed, 8.45e9)
     assert_alike(meshed, currents)
     assert meshed.dissipated == pytest.approx(currents.dissipated, rel=0.05)

@@ -1,1 +1,1 @@
-"""The block of a stretch that holds parts, by finite elements on triangles."""
+"""The block of a subdomain that holds parts, by finite elements on triangles."""

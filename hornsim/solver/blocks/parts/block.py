@@ -1,4 +1,4 @@
-"""A meshed stretch that holds parts: a block between its two planes, or the outside beyond its one."""
+"""A meshed subdomain that holds parts: a block between its two planes, or the outside beyond its one."""
 
 import bisect
 import math
@@ -24,7 +24,7 @@ from hornsim.solver.blocks.band import Band
 from hornsim.solver.blocks.discretisation import Discretisation
 from hornsim.solver.blocks.metal import Metals
 from hornsim.solver.blocks.overlaps import OverlapFactory
-from hornsim.solver.blocks.parts.dimensions import stretch_dimensions
+from hornsim.solver.blocks.parts.dimensions import subdomain_dimensions
 from hornsim.solver.blocks.perturbation import GuideMotion
 from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.solver.blocks.protocol import (
@@ -36,7 +36,7 @@ from hornsim.solver.blocks.protocol import (
     Susceptances,
     by_aperture,
 )
-from hornsim.solver.blocks.stretches import Stretch
+from hornsim.solver.blocks.subdomains import Subdomain
 from hornsim.waveguide.basis import Basis, BasisSpec
 
 _FIELDS_PER_FUNCTION = 8  # about how many a band's reduced basis has, for each function of the apertures
@@ -44,7 +44,7 @@ _LIVE_FIELDS = 18  # and how many are in memory while it grows
 
 
 class OpenSpace(NamedTuple):
-    """The sphere that closes a meshed outside, with z from the stretch's first plane."""
+    """The sphere that closes a meshed outside, with z from the subdomain's first plane."""
 
     centre: float  # of the sphere
     radius: float
@@ -54,7 +54,7 @@ class OpenSpace(NamedTuple):
 
 @dataclass(frozen=True)
 class PartsSpec(BlockSpec):
-    """All that decides the block of a stretch that holds parts."""
+    """All that decides the block of a subdomain that holds parts."""
 
     domain: Domain
     bases: tuple[BasisSpec, ...]  # those at its start, then those at its end
@@ -79,7 +79,7 @@ class PartsSpec(BlockSpec):
 
     @property
     def sphere(self) -> Sphere:
-        """The outgoing spherical waves of a stretch that takes in the outside."""
+        """The outgoing spherical waves of a subdomain that takes in the outside."""
         assert self.outside is not None
         centre, radius, _, is_flange = self.outside
         return make_sphere(centre, radius, is_flange, self.bases[0].order, self.band.high, self.level)
@@ -98,11 +98,11 @@ class PartsSpec(BlockSpec):
     def derivative_tasks(self, motion: GuideMotion) -> int:
         return len(_directions(motion).chosen)
 
-    def moved(self, stretch: Stretch | None, structure: Structure, bases: tuple[BasisSpec, ...]) -> "PartsSpec":
-        """The spec of the same stretch of a nearby structure, on the same triangles."""
-        assert stretch is not None
-        domain = _domain(stretch, structure, Metals(structure), self.domain.k, self.domain)
-        return replace(self, domain=domain, bases=bases, outside=self.outside and _open_space(stretch, structure))
+    def moved(self, subdomain: Subdomain | None, structure: Structure, bases: tuple[BasisSpec, ...]) -> "PartsSpec":
+        """The spec of the same subdomain of a nearby structure, on the same triangles."""
+        assert subdomain is not None
+        domain = _domain(subdomain, structure, Metals(structure), self.domain.k, self.domain)
+        return replace(self, domain=domain, bases=bases, outside=self.outside and _open_space(subdomain, structure))
 
     def system(self, bases: Sequence[Basis]) -> System:
         """The finite-element system. `bases` are the apertures' orthonormal functions."""
@@ -115,7 +115,7 @@ class PartsSpec(BlockSpec):
 
 @dataclass(eq=False)
 class PartsBlock(Block):
-    """The mesh of a stretch that holds parts, reduced to its apertures."""
+    """The mesh of a subdomain that holds parts, reduced to its apertures."""
 
     spec: PartsSpec
     reduced: ReducedSystem | DirectSolves
@@ -133,7 +133,7 @@ class PartsBlock(Block):
         """A mesh has too many dimensions to step each, so it is differenced whole, towards one perturbed structure."""
         chosen, amounts = _directions(motion)
         layout = motion.whole.others[chosen[task]]
-        spec = self.spec.moved(layout.guides[motion.number].stretch, layout.structure, motion.bases(chosen[task]))
+        spec = self.spec.moved(layout.guides[motion.number].subdomain, layout.structure, motion.bases(chosen[task]))
         moved = spec.build(motion.factory.freeze(spec.normalisers, spec.bases, self.transforms))
         after, before = (fields.currents(block.susceptances(fields.k, fields.weights)) for block in (moved, self))
         yield BlockDerivative(amounts[:, task], fields.reaction(after - before))
@@ -190,32 +190,34 @@ class MeshedExterior:
         return self.block.field_at(k, bases, unknowns, points)
 
 
-def parts_spec(discretisation: Discretisation, stretch: Stretch, apertures: list[int], starts: int) -> PartsSpec:
-    """The spec of one of a layout's stretches, on these apertures. So many of them as `starts` are at its start."""
+def parts_spec(discretisation: Discretisation, subdomain: Subdomain, apertures: list[int], starts: int) -> PartsSpec:
+    """The spec of one of a layout's subdomains, on these apertures. So many of them as `starts` are at its start."""
     layout = discretisation.layout
     model = discretisation.model
     band = discretisation.band
     followed = None
     if model is not layout and model.structure != layout.structure:
-        twin = model.stretches[[each is stretch for each in layout.stretches].index(True)]
+        twin = model.subdomains[[each is subdomain for each in layout.subdomains].index(True)]
         followed = _domain(twin, model.structure, Metals(model.structure), band.high, None)
     return PartsSpec(
-        domain=_domain(stretch, layout.structure, discretisation.metals, band.high, followed),
+        domain=_domain(subdomain, layout.structure, discretisation.metals, band.high, followed),
         bases=discretisation.bases(apertures),
         normalisers=discretisation.normalisers(apertures),
         starts=starts,
         band=band,
         level=discretisation.level,
-        outside=_open_space(stretch, layout.structure) if stretch.extent.sphere else None,
+        outside=_open_space(subdomain, layout.structure) if subdomain.extent.sphere else None,
     )
 
 
 def _directions(motion: GuideMotion) -> SpanningRows:
-    return motion.directions(lambda layout: stretch_dimensions(layout.structure, layout.guides[motion.number].stretch))
+    return motion.directions(
+        lambda layout: subdomain_dimensions(layout.structure, layout.guides[motion.number].subdomain)
+    )
 
 
-def _domain(stretch: Stretch, structure: Structure, metals: Metals, k: float, model: Domain | None) -> Domain:
-    """The stretch's space, with the conductivity of each side. A metal part is of the horn's metal."""
+def _domain(subdomain: Subdomain, structure: Structure, metals: Metals, k: float, model: Domain | None) -> Domain:
+    """The subdomain's space, with the conductivity of each side. A metal part is of the horn's metal."""
     horn = structure.conductivity or math.inf
     starts = structure.planes[1:-1]
 
@@ -224,18 +226,20 @@ def _domain(stretch: Stretch, structure: Structure, metals: Metals, k: float, mo
             return math.inf
         if side.right.part is not None or structure.rod_conductivity is None:
             return horn
-        before, after = side.edge.at(stretch.geometry.vertices, np.array([0.499, 0.501]))
-        within = (before + after) / 2 - 1j * (after - before) / abs(after - before) * stretch.geometry.contact
+        before, after = side.edge.at(subdomain.geometry.vertices, np.array([0.499, 0.501]))
+        within = (before + after) / 2 - 1j * (after - before) / abs(after - before) * subdomain.geometry.contact
         if side.left.zone == Zone.OUTSIDE and not 0 < within.real < structure.length:
             return structure.rod_conductivity if within.real > 0 else horn
         return metals.conductivity(bisect.bisect_right(starts, within.real), within.imag)
 
-    return Domain(stretch.geometry, stretch.extent.start, tuple(map(conductivity, stretch.geometry.sides)), k, model)
+    return Domain(
+        subdomain.geometry, subdomain.extent.start, tuple(map(conductivity, subdomain.geometry.sides)), k, model
+    )
 
 
-def _open_space(stretch: Stretch, structure: Structure) -> OpenSpace:
-    """The sphere that bounds a stretch. It is rounded, so that a change further back in the horn leaves it equal."""
-    start, _, sphere = stretch.extent
+def _open_space(subdomain: Subdomain, structure: Structure) -> OpenSpace:
+    """The sphere that bounds a subdomain. It is rounded, so that a change further back in the horn leaves it equal."""
+    start, _, sphere = subdomain.extent
     assert sphere is not None
     centre, radius, mouth = (
         round(size, 10) for size in (sphere.centre - start, sphere.radius, structure.length - start)

@@ -1,16 +1,16 @@
-"""The numbers that decide a meshed stretch, from which a derivative sees in how many ways it moves."""
+"""The numbers that decide a meshed subdomain, from which a derivative sees in how many ways it moves."""
 
 from itertools import pairwise
 
 from hornsim.geometry.structure import Structure
 from hornsim.solver.blocks.perturbation import log_conductivities
-from hornsim.solver.blocks.stretches import Stretch
+from hornsim.solver.blocks.subdomains import Subdomain
 
 
-def stretch_dimensions(structure: Structure, stretch: Stretch | None) -> list[float]:
-    """The materials, the parts and the sections of a stretch, with z from its first plane, which moves with it."""
-    assert stretch is not None
-    start, stop, sphere = stretch.extent
+def subdomain_dimensions(structure: Structure, subdomain: Subdomain | None) -> list[float]:
+    """The materials, the parts and the sections of a subdomain, with z from its first plane, which moves with it."""
+    assert subdomain is not None
+    start, stop, sphere = subdomain.extent
     numbers = [*log_conductivities(structure)]
     for part in structure.parts:
         points = [point for corner in part.outline for point in (corner[:2], corner.via or corner[:2])]

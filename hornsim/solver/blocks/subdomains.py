@@ -1,4 +1,4 @@
-"""Which stretches of a feed are meshed: each holds some parts, and ends in planes where the field is smooth."""
+"""Which subdomains of a feed are meshed: each holds some parts, and ends in planes where the field is smooth."""
 
 import bisect
 import math
@@ -37,7 +37,7 @@ _CORNERS_PER_AREA = 0.8  # of a mesh: for each square wavelength
 _MOST_AREA = 500.0  # square wavelengths: the finer levels of a larger mesh would not fit in memory
 
 
-class Stretch(NamedTuple):
+class Subdomain(NamedTuple):
     """A part of the feed that is meshed as one block. With a sphere, it takes in the aperture and the outside."""
 
     extent: Extent
@@ -45,7 +45,7 @@ class Stretch(NamedTuple):
 
     @property
     def corners(self) -> list[tuple[float, float]]:
-        """The corners (z, r) that are near enough to affect the guides beside the stretch, in order of z."""
+        """The corners (z, r) that are near enough to affect the guides beside the subdomain, in order of z."""
         sides = self.geometry.sides
         within = {end for side in sides if side.left.zone == Zone.INSIDE for end in side.edge[:2]}
         within -= {
@@ -61,20 +61,20 @@ class _Held(NamedTuple):
     high: float
 
 
-def find_stretches(
+def find_subdomains(
     structure: Structure,
     k: float,
     whole: bool,
     model: Structure | None,
     overhang: float = math.inf,
     with_outside: bool = False,
-) -> tuple[Stretch, ...]:
-    """The meshed stretches, in order, for wavenumbers up to `k`. Their planes follow a nearby `model` if they can.
+) -> tuple[Subdomain, ...]:
+    """The meshed subdomains, in order, for wavenumbers up to `k`. Their planes follow a nearby `model` if they can.
 
     None runs on into the input ports by more than `overhang`. `with_outside` meshes the outside in any case.
     """
     is_busy = with_outside or (bool(structure.drawn_outline) and is_cheaper_meshed(model or structure, k))
-    return _stretches(structure, k, whole, model, is_busy, overhang) if structure.parts or whole or is_busy else ()
+    return _subdomains(structure, k, whole, model, is_busy, overhang) if structure.parts or whole or is_busy else ()
 
 
 def is_cheaper_meshed(structure: Structure, k: float) -> bool:
@@ -93,9 +93,9 @@ def is_cheaper_meshed(structure: Structure, k: float) -> bool:
 
 
 @lru_cache(maxsize=8)
-def _stretches(
+def _subdomains(
     structure: Structure, k: float, whole: bool, model: Structure | None, is_busy: bool, overhang: float
-) -> tuple[Stretch, ...]:
+) -> tuple[Subdomain, ...]:
     if whole:
         held = [_Held(0.0, math.inf if structure.outside else structure.length)]
     else:
@@ -104,23 +104,23 @@ def _stretches(
     if model is not None and len(model.sections) == len(structure.sections):
         extents = [
             _carried(each.extent, model, structure, k)
-            for each in find_stretches(model, k, whole, None, overhang, is_busy)
+            for each in find_subdomains(model, k, whole, None, overhang, is_busy)
         ]
         spans = [(extent.start, math.inf if extent.sphere else extent.stop) for extent in extents]
         extents = extents if all(any(a < low and high <= b for a, b in spans) for low, high in held) else None
     extents = [each._replace(start=max(each.start, -overhang)) for each in extents or _extents(structure, held, k)]
-    return tuple(Stretch(extent, open_domain(structure, extent)) for extent in extents)
+    return tuple(Subdomain(extent, open_domain(structure, extent)) for extent in extents)
 
 
-def unmeshed_sections(structure: Structure, stretches: Sequence[Stretch]) -> list[list[tuple[int, Section]]]:
-    """The sections, with their numbers, before each stretch and after the last unless that takes in the outside.
+def unmeshed_sections(structure: Structure, subdomains: Sequence[Subdomain]) -> list[list[tuple[int, Section]]]:
+    """The sections, with their numbers, before each subdomain and after the last unless that takes in the outside.
 
-    There must be a stretch. Where it runs into a port, they are one of the port's section, with a length under zero.
+    There must be a subdomain. Where it runs into a port, they are one of the port's section, with a length under zero.
     """
     planes = structure.planes
-    ends = [0.0, *(z for stretch in stretches for z in stretch.extent[:2]), structure.length]
+    ends = [0.0, *(z for subdomain in subdomains for z in subdomain.extent[:2]), structure.length]
     runs: list[list[tuple[int, Section]]] = []
-    for start, stop in zip(ends[::2], ends[1 : None if stretches[-1].extent.sphere is None else -1 : 2], strict=False):
+    for start, stop in zip(ends[::2], ends[1 : None if subdomains[-1].extent.sphere is None else -1 : 2], strict=False):
         if stop - start < SAME_PLACE:
             number, regions = (len(planes) - 2, structure.mouth) if runs else (0, structure.inlet)
             lossless = tuple(replace(region, loss_tangent=0.0) for region in regions)
