@@ -29,7 +29,7 @@ _UNTHINNED = 2.0  # in log κ: a rule that thins out only so far past its end do
 _ALIAS_MARGIN = 9.0  # radians per unit of log κ that the nodes resolve beyond the window's end
 _PAST_TURNING = 2.5  # κr over the order: from here a wave's phase grows nearly as κr does
 _AIRY_FACTOR = 12  # under the cube root in a wave's rate of phase just past its turning point
-_FIRST_FOLDED = 1.1  # steps of the rule above K/4: from here a listed mode lies among the nodes
+_FIRST_FOLDED = 1.6  # steps of the rule above K/4: from here a listed mode lies well among the nodes
 _NODES_PAST_LIST = 3  # above K, that help to interpolate under it
 _STENCIL = 6  # nodes, for a finer rule's terms
 
