@@ -15,7 +15,7 @@ from hornsim.chain.solid.reduced import Discretisation, ReducedSystem
 
 
 class _Waves(NamedTuple):
-    """What a unit wave in each of a symmetry's n listed modes gives."""
+    """What a unit wave in each of a parity's n listed modes gives."""
 
     scattering: ComplexArray  # (n, n)
     inward: ComplexArray  # (W, n) at the leads' faces

@@ -193,7 +193,10 @@ class _Planner:
         modes = {mode.name: mode for mode in guide.modes(_CUTOFF_MARGIN * cutoff)}
         reaching = [name for name, mode in modes.items() if mode.cutoff < cutoff]
         names = self._choose(f"lead {len(self._leads)} modes", reaching)
-        return [self._within_mirrors(in_frame(modes[name], lead.frame)) for name in names if name in modes]
+        closing = [self._within_mirrors(in_frame(modes[name], lead.frame)) for name in names if name in modes]
+        # One that had none would be taken for a parity that is not excited, and left out.
+        assert all(self._mirrors.within(mode.parity) == self._mirrors for mode in closing), "a mode has no parity"
+        return closing
 
     def _add(
         self, lead: Lead, closing: Sequence[GuideMode], length: float, listed: Listed, is_shorted: bool = False

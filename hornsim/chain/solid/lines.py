@@ -31,7 +31,7 @@ class Passage(NamedTuple):
 
 
 class ModeLines:
-    """The lines of a lead's modes that have one symmetry."""
+    """The lines of a lead's modes that have one parity."""
 
     def __init__(self, lead: Lead, line: Line, parity: Parity, conductors: Conductors) -> None:
         self.lead = lead

@@ -57,7 +57,9 @@ def in_frame(mode: GuideMode, frame: Frame) -> GuideMode:
 def z_signs(lead: Lead, modes: Sequence[GuideMode]) -> list[int]:
     """The sign that each of these modes takes in z → −z, for a lead that enters from the side."""
     own = {mode.name: mode for mode in lead.guide.modes(_SPARE * max((mode.cutoff for mode in modes), default=0.0))}
-    return [_sign(own[mode.name], lead.frame, 2) for mode in modes]
+    signs = [_sign(own[mode.name], lead.frame, 2) for mode in modes]
+    assert all(signs), "a mode has no parity in z"
+    return signs
 
 
 def _sign(mode: GuideMode, frame: Frame, axis: int) -> int:

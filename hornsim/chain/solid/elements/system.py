@@ -107,7 +107,7 @@ class FieldSystem:
         model = self._model
         modes = tuple(mode for mode in lead.modes if mode.parity == symmetry.parity)
         factors = np.full(len(modes), math.sqrt(2 ** len(model.mirrors)))
-        if symmetry.z and lead.frame.origin[2]:
+        if symmetry.z and lead.frame.origin[2]:  # it and its image are two leads, which share the field
             factors *= (symmetry.z if model.is_image(lead) else 1) / 2
         elif symmetry.z:
             factors *= np.equal(z_signs(lead, modes), symmetry.z)
