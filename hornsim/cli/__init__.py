@@ -1,4 +1,4 @@
-"""The `hornsim` command. Nothing here imports numpy: each command is loaded only when it is asked for."""
+"""The `hornsim` command. Its help needs no numpy: each command is loaded only when it is asked for."""
 
 import gc
 import importlib
@@ -115,7 +115,8 @@ def main() -> NoReturn:
     os.environ.update(dict.fromkeys(BLAS_THREAD_VARIABLES, "1"))
     os.environ.pop("MPLBACKEND", None)  # no plot needs a screen, and a notebook's backend may not be installed here
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    keep_freed_memory()
+    if not {"-h", "--help", "--version"} & {*sys.argv}:  # which are not to wait for numpy
+        keep_freed_memory()
     status = run()
     gc.freeze()
     sys.exit(status)

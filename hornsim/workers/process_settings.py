@@ -50,6 +50,10 @@ def keep_freed_memory() -> None:
     """Spares page faults under glibc. It cannot be undone, so call it only in a process that is hornsim's own.
 
     glibc hands every large temporary back to the system, and pays a page fault for each page of the next, until it
-    has seen a larger block freed. Elsewhere this does nothing.
+    has seen a larger block freed. The next such block comes from its heap, and numpy asks Linux for huge pages there,
+    which the small arrays that follow then use. Elsewhere this does nothing.
     """
-    bytes(_LARGEST_KEPT_BYTES)
+    import numpy as np
+
+    for _ in range(2):
+        np.empty(_LARGEST_KEPT_BYTES, np.uint8)
