@@ -40,8 +40,9 @@ def scatter(
 
         if may_correct(structure, options):
             correction = correction_for(structure, frequencies, options, workers)
-            aligned = _settled(replace(structure, deviations=()), frequencies, options, workers)
-            return correction.added_to(aligned, partial(_settled, structure, options=options, workers=workers))
+            if (correction.coupled.error <= options.tol).any():
+                aligned = _settled(replace(structure, deviations=()), frequencies, options, workers)
+                return correction.added_to(aligned, partial(_settled, structure, options=options, workers=workers))
     return _settled(structure, frequencies, options, workers, sweeps)
 
 
