@@ -53,7 +53,7 @@ class UncoupledOrders(RoundOrders):
         self._workers = Workers()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuilt, (type(self), *self._arguments)  # another process builds its own, once
+        return _built_once, (type(self), *self._arguments)  # another process builds its own, once
 
     def prepare(self, workers: Workers, progress: Callable[[float], None]) -> None:
         super().prepare(workers, progress)
@@ -68,7 +68,7 @@ class UncoupledOrders(RoundOrders):
             network = self
             if number is not None:
                 moved = problem._replace(structure=others[number], sized_as=problem.structure)
-                network = _rebuilt.__wrapped__(type(self), moved, *rest)
+                network = _built(type(self), moved, *rest)
                 network.prepare(self._workers, lambda _: None)
             excitation = Excitation(k, network.modes.lines(k)[1], driven)
             return network.modes, _basis_free(network.compose(excitation, Network.respond).to_ports)
@@ -150,7 +150,7 @@ class CoupledOrders(UncoupledOrders):
             order: multiport(
                 self.networks[order],
                 excitation.k,
-                self._terminal_probes(order, excitation.probes),
+                self._terminal_probes(order),
                 excitation.outsides.get(order),
                 self._coupling.outside.get(order),
             )
@@ -158,13 +158,11 @@ class CoupledOrders(UncoupledOrders):
         }
         return CoupledSystem(self.carried, multiports, self._coupling, excitation)
 
-    def _terminal_probes(self, order: int, of_sweep: InternalProbes) -> InternalProbes:
-        """A weak coupling needs probes only to show a resonance of a faint harmonic, and half as many do that."""
+    def _terminal_probes(self, order: int) -> InternalProbes:
+        """The driven order has those of a sweep. Half as many show the resonances of a weakly coupled one."""
         probes = spread_probes_of(self.networks[order])
-        if not self._faint or (order == self.carried[0].order and of_sweep.places):
+        if not self._faint or order == self.carried[0].order:
             return probes
-        if order == self.carried[0].order and 2 * order not in self._coupling.orders:  # no oval excites its twin
-            return InternalProbes()
         return InternalProbes(tuple(place for n, place in enumerate(probes.places) if n % 4 < 2))  # TE and TM in turn
 
     def _is_carried(self, sources: IntArray) -> IntArray:
@@ -194,8 +192,7 @@ class CoupledOrders(UncoupledOrders):
         return np.array_split(np.arange(count), batches), is_shared
 
 
-@lru_cache(maxsize=1)
-def _rebuilt(
+def _built(
     kind: Callable[..., UncoupledOrders],
     problem: Problem,
     harmonics: tuple[Harmonic, ...],
@@ -204,7 +201,13 @@ def _rebuilt(
     throats: tuple[tuple[int, Throat | None], ...],
     *more: object,
 ) -> UncoupledOrders:
+    """From the arguments of its class, in a form that can be hashed."""
     return kind(problem, harmonics, carried, dict(input_cutoffs), dict(throats), *more)
+
+
+@lru_cache(maxsize=1)
+def _built_once(*arguments: Any) -> UncoupledOrders:
+    return _built(*arguments)
 
 
 def _independent(parts: Sequence[Responses]) -> Responses:
