@@ -41,6 +41,7 @@ class TailSpec(NamedTuple):
     top: float  # the integral ends here
     flat: float  # the window is 1 up to this κd
     reach: float  # and 0 from this one
+    least_eigenvalue: float = 1e-11  # of a Gram matrix of unit diagonal, that such sums resolve; less is rounding
 
 
 @cache

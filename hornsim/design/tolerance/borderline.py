@@ -18,7 +18,9 @@ from hornsim.geometry.structure import Structure
 from hornsim.solver.scattering import Scattering
 from hornsim.solver.splicing import spliced
 
-_SAFETY_FACTOR = 2.0  # times the worst error in validation: a figure so near its limit is in doubt
+# A figure is in doubt if it is within so many times the worst error in validation of its limit. A surrogate that is
+# as near as a solve need be takes no such margin: a verdict that it still gets wrong is within the solves' own error.
+_SAFETY_FACTOR = 2.0
 
 
 class BorderlineSample(NamedTuple):
@@ -42,7 +44,8 @@ def borderline_samples(
         return []
     predictions = surrogate.samples(list(checked))
     pairs = [(solved, each) for solved, each in zip(checked.values(), predictions, strict=True) if solved and each]
-    uncertainties = [_GoalUncertainty(goal, pairs) for goal in goals]
+    safety = 1.0 if all(model.is_within_tol for model in surrogate.by_band.values()) else _SAFETY_FACTOR
+    uncertainties = [_GoalUncertainty(goal, pairs, safety) for goal in goals]
     found = []
     for number, figures in enumerate(samples):
         if figures and number not in checked and (near := [each for each in uncertainties if each.is_near(figures)]):
@@ -74,14 +77,14 @@ def settled(surrogate: Surrogate, sample: BorderlineSample) -> Figures | None:
 class _GoalUncertainty:
     """How far a surrogate may be off in one goal, from `pairs` of solved and predicted figures. It is in steps."""
 
-    def __init__(self, goal: Goal, pairs: Sequence[tuple[Figures, Figures]]) -> None:
+    def __init__(self, goal: Goal, pairs: Sequence[tuple[Figures, Figures]], safety: float) -> None:
         self._goal = goal
         misses = [abs(shortfall(goal, solved) - shortfall(goal, predicted)) for solved, predicted in pairs]
-        self._overall = _SAFETY_FACTOR * max(misses, default=0.0)
+        self._overall = safety * max(misses, default=0.0)
         self._by_frequency = {}
         for band in goal.bands:
             errors = [np.abs(self._steps(solved, band) - self._steps(predicted, band)) for solved, predicted in pairs]
-            self._by_frequency[band] = _SAFETY_FACTOR * np.max(errors, axis=0, initial=0.0)
+            self._by_frequency[band] = safety * np.max(errors, axis=0, initial=0.0)
 
     def is_near(self, figures: Figures) -> bool:
         """Whether the goal might be met where it seems missed, or the reverse, by the error at each frequency."""

@@ -77,6 +77,12 @@ def mispredicted_rows(
     return np.flatnonzero(~(relative_errors <= (1 if (relative_errors <= 1).all() else _BESIDE_A_RESONANCE)))
 
 
+def worst_miss(derivatives: WaveDerivatives, errors: RealArray, solved: Sequence[Scattering]) -> float:
+    """The greatest distance of any of these full solves' waves from what first order predicts."""
+    pairs = zip(solved, (predicted(derivatives, row) for row in errors), strict=True)
+    return max(float(_distances(*map(_reflected_and_onward, pair)).max()) for pair in pairs)
+
+
 def is_lost_in_scatter(drawn: Scattering, coarse: Scattering, solved: Sequence[Scattering], tol: float) -> bool:
     """Whether a coarser solve of the design is off by little beside what these samples' errors do to it."""
     return bool(

@@ -33,6 +33,7 @@ class BandSurrogate:
     rows: IntArray = field(default_factory=lambda: np.empty(0, int))
     expansions: tuple[tuple[IntArray, Expansion], ...] = ()  # each with its share of `rows`; or none
     drawn: Scattering | None = None  # as the expansions give it, if their error in that is to be taken off
+    is_within_tol: bool = False  # whether it missed its validation by no more than a full solve may be off
 
     def expanded(self, errors: RealArray, structures: Sequence[Structure]) -> list[Scattering | None]:
         """The waves of each structure by the expansions, or None for one that they do not reach."""

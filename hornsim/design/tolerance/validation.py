@@ -13,7 +13,7 @@ from hornsim.design.goals.goal import GoalBand
 from hornsim.design.sensitivity.chain_rule import is_of_loss
 from hornsim.design.sensitivity.perturbation import attempt, length_step
 from hornsim.design.sensitivity.waves import WaveDerivatives, wave_derivatives
-from hornsim.design.tolerance.first_order import is_lost_in_scatter, mispredicted_rows, prediction_errors
+from hornsim.design.tolerance.first_order import is_lost_in_scatter, mispredicted_rows, prediction_errors, worst_miss
 from hornsim.design.tolerance.study import Study, Waves
 from hornsim.design.tolerance.surrogate import BandSurrogate
 from hornsim.errors import InputError, OutOfReach, muted_warnings
@@ -99,7 +99,8 @@ class SurrogateBuilder:
         study = self.study
         finest = self.study.levels[band.name]
         if not (rows := mispredicted_rows(derivatives, *validation, study.tol)).size:
-            return BandSurrogate(derivatives, finest)
+            miss = worst_miss(derivatives, *validation)
+            return BandSurrogate(derivatives, finest, is_within_tol=miss <= study.tol / 2)
         level = self._coarsest_level(band, rows, validation.solved)
         if level in (None, finest) and finest != LEVELS[0] and count >= WORTH_FINER:
             for finer in self.derivatives({band.name: finest}).values():

@@ -41,6 +41,7 @@ class Level(NamedTuple):
     neighbour_range: float  # how far the edges of neighbours are felt, in units of 1/κ₀
     listed_ratio: float  # a guide's modes are listed up to this many times κ₀
     tail_reach: float  # the tail follows exp(jκd) up to this κd
+    least_eigenvalue: float  # as in `TailSpec`. A function that a short tail only half resolves spoils derivatives
     terms: int  # Chebyshev terms in k² that hold a guide's high modes across a band
     mesh: MeshAccuracy  # of a guide with smooth walls
     floor: float  # no smaller error is claimed: beside slivers, two levels can agree by chance this far from the truth
@@ -78,6 +79,7 @@ _SETTINGS: dict[str, tuple[Any, ...]] = {
     "neighbour_range": (1.2, 1.7, 2.3, 3.0, 3.8, 4.8),
     "listed_ratio": (11, 13, 16, 20, 24, 38),
     "tail_reach": (11, 15, 19, 24, 30, 40),
+    "least_eigenvalue": (1e-9, 1e-11, 1e-11, 1e-11, 1e-11, 1e-11),
     "terms": (3, 4, 5, 6, 7, 8),
     "mesh": (  # most elements at a corner have the least degree, so two levels that shared it would share their error
         MeshAccuracy(degree=2.2, least_degree=3, tolerance=2e-3),

@@ -14,10 +14,10 @@ from hornsim.arrays import IntArray, RealArray
 from hornsim.solver.blocks.plan import GuideSpec
 from hornsim.waveguide.basis import Basis, BasisSpec
 from hornsim.waveguide.spectrum import Spectrum
+from hornsim.waveguide.tail import TailSpec
 
 Made = TypeVar("Made")
 
-_LEAST_EIGENVALUE = 1e-11  # of a Gram matrix of unit diagonal; what lies under it is rounding
 _RECENT = 4  # of each kind: spectra and bases are large, and wanted only by a guide's neighbours
 
 
@@ -27,6 +27,7 @@ class GuideModes:
     def __init__(self, spec: GuideSpec) -> None:
         radii = np.array(sorted({radius for basis in spec.bases for radius in basis.radii} or {spec.outer}))
         self.spectrum = Spectrum(spec.inner, spec.outer, spec.extent, radii, spec.order)
+        self._least_eigenvalue = spec.extent.least_eigenvalue if isinstance(spec.extent, TailSpec) else 0.0
         self._known: WeakKeyDictionary[Basis, tuple[RealArray, RealArray]] = WeakKeyDictionary()
 
     def overlaps(self, basis: Basis) -> tuple[RealArray, RealArray]:
@@ -58,7 +59,7 @@ class GuideModes:
         gram = (plain * energy) @ weighted.T
         gram = (gram + gram.T) / 2
         shares = np.linalg.solve(gram[own][:, own], gram[own, edges])
-        mixtures = _unit_mixtures(gram[edges, edges] - gram[edges, own] @ shares, gram.diagonal()[edges])
+        mixtures = self._unit_mixtures(gram[edges, edges] - gram[edges, own] @ shares, gram.diagonal()[edges])
         transform = _transform(raw.spec, shares, mixtures)
         return raw.mixed(transform), transform, [transform.T @ plain, transform.T @ weighted]
 
@@ -74,13 +75,15 @@ class GuideModes:
         te_size = None
         if raw.spec.radii <= {raw.inner, raw.outer}:  # the two types are then orthogonal too, and each can stay pure
             half = len(gram) // 2
-            first, second = (_unit_mixtures(left[n, n], gram.diagonal()[n]) for n in (slice(half), slice(half, None)))
+            first, second = (
+                self._unit_mixtures(left[n, n], gram.diagonal()[n]) for n in (slice(half), slice(half, None))
+            )
             mixtures = np.zeros((len(gram), first.shape[1] + second.shape[1]))
             mixtures[:half, : first.shape[1]] = first
             mixtures[half:, first.shape[1] :] = second
             te_size = te + first.shape[1]
         else:
-            mixtures = _unit_mixtures(left, gram.diagonal())
+            mixtures = self._unit_mixtures(left, gram.diagonal())
         transform = _transform(raw.spec, shares, mixtures)
         own, edges = _own_and_edges(raw.spec, transform.shape[1])
         overlaps = np.zeros((2, transform.shape[1], len(energy)))
@@ -89,6 +92,13 @@ class GuideModes:
         overlaps[:, edges, own_rows] = 0
         overlaps[:, own, own_rows] = 1
         return raw.mixed(transform, True, te_size), transform, list(overlaps)
+
+    def _unit_mixtures(self, gram: RealArray, energies: RealArray) -> RealArray:
+        """Orthonormal combinations, without those that rounding hides in functions that had these `energies`."""
+        scale = 1 / np.sqrt(energies)[:, None]
+        values, vectors = np.linalg.eigh(gram * scale.T * scale)
+        first = np.searchsorted(values, max(self._least_eigenvalue, -10 * values[0]))
+        return np.asarray(scale * (vectors[:, first:] / np.sqrt(values[first:])))
 
     def is_filled_by(self, basis: Basis) -> bool:
         """Whether the aperture is the guide's whole cross-section, so that its own modes are the guide's lowest."""
@@ -99,14 +109,6 @@ def _own_and_edges(spec: BasisSpec, size: int) -> tuple[IntArray, slice]:
     """Where an aperture's own modes and its edge functions stand, among so many functions."""
     te, tm = spec.mode_counts
     return np.append(np.arange(te), np.arange(size - tm, size)), slice(te, size - tm)
-
-
-def _unit_mixtures(gram: RealArray, energies: RealArray) -> RealArray:
-    """Orthonormal combinations, without those that rounding hides in functions that had these `energies`."""
-    scale = 1 / np.sqrt(energies)[:, None]
-    values, vectors = np.linalg.eigh(gram * scale.T * scale)
-    first = np.searchsorted(values, max(_LEAST_EIGENVALUE, -10 * values[0]))
-    return np.asarray(scale * (vectors[:, first:] / np.sqrt(values[first:])))
 
 
 def _transform(spec: BasisSpec, shares: RealArray, mixtures: RealArray) -> RealArray:

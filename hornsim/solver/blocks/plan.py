@@ -164,7 +164,7 @@ def tail_for(bases: tuple[BasisSpec, ...], lowest: float, level: Level) -> TailS
     crowded = any(basis.inner < family.radius < basis.outer for basis in bases for family in basis.edge_families)
     crowded |= any(not basis.order and 0 < basis.inner < _THIN_WIRE * basis.outer for basis in bases)
     reach = level.tail_reach + (_CROWDED_REACH if crowded else 0)
-    return TailSpec(listed, top, _FLAT_SHARE * reach, reach)
+    return TailSpec(listed, top, _FLAT_SHARE * reach, reach, level.least_eigenvalue)
 
 
 class Edges:

@@ -125,3 +125,15 @@ def test_a_section_that_is_half_a_wave_long_has_derivatives_like_any_other(condu
     expected = (ahead - behind) / 2e-3
     found = wave_derivatives(build, x, 3e-6 * x, *given, freezes_loss=freezes_loss).s
     assert np.abs(found - expected).max() < 2e-3 * np.abs(expected).max()
+
+
+def test_nearly_dependent_functions_leave_the_coarsest_derivatives_alone():
+    def build(x):  # the tooth's face sees the rod's step close by its own inner end
+        rod, groove, tooth = 5.47896744, 36.887887782, 24.138742407 + x[0]
+        cone = [(groove, rod, 1.472675), (tooth, rod, 0.9095925), (tooth, 6.168936446, 1.0904075)]
+        return stack((tooth - x[0], rod, 9), *cone, (39.6, 6.168936446, 3), (25, 6.168936446, 9))
+
+    x, given = np.zeros(1), (np.linspace(8.4e9, 8.5e9, 4), Options(), LEVELS[0])
+    ahead, behind = (scatter_at(build(x + step), *given, build(x)).s for step in (1e-2, -1e-2))
+    expected = (ahead - behind) / 2e-2
+    assert np.abs(wave_derivatives(build, x, x + 4e-5, *given).s[0] - expected).max() < 5e-3 * np.abs(expected).max()

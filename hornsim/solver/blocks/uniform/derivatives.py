@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +27,9 @@ _POLE_SUSCEPTANCE, _POLE_CHANGE = 30.0, 1e-4
 _ONE_SIDED_SHARES = {1: 0.02, 2: 0.004}
 _GAP_SHARE = 0.01  # the most that a step may take of the gap between two radii
 _ONE_SIDED_GAP_SHARE = 2e-4  # and a one-sided one
+# The square of a block's relative change in a step, over that step in radians. It is about the error of a forward
+# difference for a field that lay wholly in the nearly dependent functions, as seldom more than a thousandth does.
+_MOST_CURVATURE = 1.0
 _FROZEN_DEPTHS = 100.0  # skin depths: with no length or gap under this, the change of the wall loss is slight
 
 
@@ -48,7 +51,7 @@ class UniformMover:
         self._walls = motion.whole.walls(motion.number)
         self._faces = motion.radii()
         radii = sorted({*self._walls, *(radius for face in self._faces for radius in face)})
-        self._least_gap = min(high - low for low, high in pairwise(sorted({radius.value for radius in radii})))
+        self._least_gap = _least_gap(radii)
         self._step = min(_STEP * spec.guide.outer, _GAP_SHARE * self._least_gap)
         # Radii that are equal by chance stand apart from the start, since a block's sums change form when they part.
         self._places = {radii[0]: radii[0].value}
@@ -56,44 +59,55 @@ class UniformMover:
             self._places[radius] = (
                 self._places[before] + 2 * self._step if before.value == radius.value else radius.value
             )
+        self._is_as_drawn = all(radius.value == place for radius, place in self._places.items())
 
     def stepped(self) -> SteppedGuides:
-        """A step in every dimension that any of the perturbed structures changes.
-
-        A step that leaves the radii alone sets out from the last that moved one, and so shares its overlaps.
-        """
-        spec = self._spec
-        motion = self._motion
+        """A step in every dimension that any of the perturbed structures changes."""
         places = self._places
-        is_as_drawn = all(radius.value == place for radius, place in places.items())
-        specs = [spec if is_as_drawn else self._moved(places)]
-        amounts = [np.zeros(len(motion.whole.others), complex)]
+        radii = [radius for radius in places if radius.row.any()]
+        if not (radii or self._other_steps(places)):
+            return SteppedGuides([], [], np.empty(0))
+        start = self._spec if self._is_as_drawn else self._moved(places)
+        specs = [start]
+        sums = [self._sums] if self._is_as_drawn else self._built(specs)
+        amounts: list[Array] = []
 
-        def add(start: int, moved: SumsSpec, steps: Array) -> None:
-            specs.append(moved)
-            amounts.append(steps + 0j)
-            amounts[start] -= steps
+        def add(steps: list[tuple[SumsSpec, Array]]) -> None:
+            moved = [spec for spec, _ in steps]
+            specs.extend(moved)
+            sums.extend(self._with_frozen_loss(moved) or self._built(moved))
+            amounts.extend(amount + 0j for _, amount in steps)
 
-        radial_steps = self._radial_steps()
-        for radius, step in product(self._places, radial_steps):
-            if radius.row.any():
-                places = self._places | {radius: self._places[radius] + step}
-                add(0, self._moved(places), radius.row / (step * len(radial_steps)))
-        last = len(specs) - 1
+        step, is_central = self._radial_step()
+        ahead = [places | {radius: places[radius] + step} for radius in radii]
+        add([(self._moved(each), radius.row / step) for radius, each in zip(radii, ahead, strict=True)])
+        is_curved = [True] * len(radii) if is_central else _are_curved(specs, sums, step)
+        # A step that leaves the radii alone sets out from the last that moved one, and so shares its overlaps.
+        shares_last = bool(radii) and not is_curved[-1]
+        others = self._other_steps(ahead[-1] if shares_last else places)
+        if shares_last:
+            amounts[-1] -= sum(amount for _, amount in others)
+        add(others)
+        for number in np.flatnonzero(is_curved).tolist():
+            radius = radii[number]
+            amounts[number] /= 2
+            add([(self._moved(places | {radius: places[radius] - step}), -amounts[number])])
+        return SteppedGuides(specs, sums, np.array(amounts))
+
+    def _other_steps(self, places: dict[Radius, float]) -> list[tuple[SumsSpec, Array]]:
+        """The guide after each step in its length or its materials, with (P,) how many each structure takes."""
+        spec, motion = self._spec, self._motion
+        steps = []
         if spec.length is not None and motion.length_changes.any():
             step = _STEP * min(10 * spec.length, 1 / spec.band.high)
-            add(last, self._moved(places, length=spec.length + step), motion.length_changes / step)
+            steps.append((self._moved(places, length=spec.length + step), motion.length_changes / step))
         if motion.filling_changes.any():  # a block is analytic in its permittivity
-            add(last, self._moved(places, eps=spec.eps + _STEP), motion.filling_changes / _STEP)
+            steps.append((self._moved(places, eps=spec.eps + _STEP), motion.filling_changes / _STEP))
         for is_rod, changes in zip((False, True), motion.whole.metals, strict=True):
             if changes.any() and spec.walls:
                 metals = motion.discretisation.metals.scaled(1 + _STEP, is_rod)
-                add(last, self._moved(places, metals=metals), changes / math.log1p(_STEP))
-        if len(specs) > 1 and not is_as_drawn:
-            sums = self._built(specs)
-        else:
-            sums = [self._sums, *(self._with_frozen_loss(specs[1:]) or self._built(specs[1:]))]
-        return SteppedGuides(specs, sums, np.array(amounts)[1:])
+                steps.append((self._moved(places, metals=metals), changes / math.log1p(_STEP)))
+        return steps
 
     def _with_frozen_loss(self, specs: list[SumsSpec]) -> list[GuideSums] | None:
         """Guides with the wall currents of the one as drawn, for half the work. None where that will not do.
@@ -101,18 +115,19 @@ class UniformMover:
         The voltages of their resonant waves do move, so each pole of the closed guide keeps its damping.
         """
         spec, loss, whole = self._spec, self._sums.loss, self._motion.whole
-        if not (whole.freezes_loss and loss and spec.walls and spec.length) or whole.metals.any():
+        if not (whole.freezes_loss and self._is_as_drawn and loss and spec.walls and spec.length) or whole.metals.any():
             return None
         depth = skin_depth(spec.band.low, min(surface.conductivity for surface in spec.walls.surfaces))
-        if min(spec.length, self._least_gap, 1 / spec.band.high) < _FROZEN_DEPTHS * depth:
+        gaps = [_least_gap([*self._walls, *face]) for face in self._faces]
+        if min(spec.length, *gaps, 1 / spec.band.high) < _FROZEN_DEPTHS * depth:
             return None
         lossless = self._built([each._replace(walls=None) for each in specs])
         if not all(np.array_equal(sums.is_te, self._sums.is_te) for sums in lossless):
             return None
         return [sums._replace(loss=loss.driven_by(sums.low, spec.starts)) for sums in lossless]
 
-    def _radial_steps(self) -> list[float]:
-        """One step for a forward difference in a radius, or two for a central one.
+    def _radial_step(self) -> tuple[float, bool]:
+        """The step in a radius, and whether its difference is to be a central one in any case.
 
         A frozen mixture of nearly dependent functions curves sharply as they move: a central difference cancels that.
         It is sharpest at high levels, and in an aperture that faces several edges.
@@ -120,13 +135,13 @@ class UniformMover:
         guide = self._spec.guide
         level = self._motion.discretisation.level
         if all(basis.is_round for basis in guide.bases):
-            return [self._step]
+            return self._step, False
         faces_several = any(len(basis.radii - {basis.inner, basis.outer}) > 1 for basis in guide.bases)
         if level not in _ONE_SIDED_SHARES or (level > 1 and faces_several):
-            return [self._step, -self._step]
+            return self._step, True
         step = min(_ONE_SIDED_SHARES[level] * _STEP * guide.outer, _ONE_SIDED_GAP_SHARE * self._least_gap)
         # With a power of two, neighbours mostly take one step, and share the moved functions of their aperture.
-        return [2.0 ** round(math.log2(step))]
+        return 2.0 ** round(math.log2(step)), False
 
     def _moved(
         self, places: dict[Radius, float], length: float = 0.0, eps: complex = 0.0, metals: Metals | None = None
@@ -145,6 +160,26 @@ class UniformMover:
         return build_run(
             specs, factory.freeze(self._spec.normalisers * len(specs), bases, self._sums.transforms * len(specs))
         )
+
+
+def _least_gap(radii: list[Radius]) -> float:
+    return min(high - low for low, high in pairwise(sorted({radius.value for radius in radii})))
+
+
+def _are_curved(specs: list[SumsSpec], sums: list[GuideSums], step: float) -> list[bool]:
+    """Whether each guide after the first has changed too much, in a step of a radius, for a forward difference."""
+    band = specs[0].band
+    if all(basis.is_round for basis in specs[0].guide.bases):
+        return [False] * (len(specs) - 1)
+    k = np.array(band.nodes[:1])
+    weights = band.weights(k)
+    drawn, *stepped = (
+        susceptances(spec, own._replace(loss=None), k, weights, factors)
+        for spec, own, factors in zip(specs, sums, low_factors(specs, sums, k), strict=True)
+    )
+    faces = [(p, q) for p, q in drawn if p == q]
+    changes = [max(np.abs(each[p] - drawn[p]).max() / np.abs(drawn[p]).max() for p in faces) for each in stepped]
+    return [change**2 > _MOST_CURVATURE * step * band.high for change in changes]
 
 
 def current_changes(specs: list[SumsSpec], sums: list[GuideSums], fields: GuideFields) -> Iterator[ComplexArray]:
