@@ -130,6 +130,7 @@ def has_ports_of(structure: Structure, other: Structure) -> bool:
             for branch in branches_of(each)
         ]
         coaxial = [region.inner > 0 for region in each.inlet]
-        return [*branches, coaxial, [*shorts_of(each)], displacement_orders(each.deviations)]
+        outputs = len(each.mouth) if each.outside is None else 0
+        return [*branches, coaxial, outputs, [*shorts_of(each)], displacement_orders(each.deviations)]
 
     return kinds(structure) == kinds(other)

@@ -7,13 +7,14 @@ import pytest
 import skrf
 from structures import stack
 
-from hornsim.chain.solve import scatter
+from hornsim.chain.solve import scatter, scatter_at
 from hornsim.errors import HornsimWarning, InputError
 from hornsim.figures.budget import power_budget
 from hornsim.figures.sparams import port_matrix
 from hornsim.geometry.outside.kinds import Flange
 from hornsim.geometry.structure import Region, Section, Structure
 from hornsim.geometry.transition.circuits import TabulatedNetwork, Termination
+from hornsim.solver.blocks.levels import LEVELS
 from hornsim.solver.scattering import Options, SweepEnds
 
 BORE, RING = Region(0, 6), Region(7, 13)
@@ -96,6 +97,14 @@ def test_the_worst_peak_of_a_sweep_is_seen_through_the_network():
 def test_what_cannot_be_driven_is_refused(circuits, port, message):
     with pytest.raises(InputError, match=message):
         solved(replace(LAUNCHER, circuits=circuits), port=port)
+
+
+def test_a_feed_is_not_sized_as_one_with_other_output_ports():
+    pad = TabulatedNetwork(1, (10e9, 20e9), ((0, 0.5, 0.5, 0),) * 2)
+    tubed = Structure((Section(8, (Region(0, 13),)), Section(9, (BORE, RING))), circuits=(pad,))
+    longer = replace(tubed, sections=(*tubed.sections, Section(1, (Region(0, 13),))))
+    found = scatter_at(longer, HERTZ, Options(), LEVELS[1], sized_as=tubed)
+    assert found.s == pytest.approx(solved(longer).s, abs=1e-3)
 
 
 def test_a_twin_has_the_waves_of_its_plain_mode():

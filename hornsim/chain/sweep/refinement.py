@@ -27,7 +27,7 @@ from hornsim.workers.base import Workers
 
 # A junction's levels are dear, so the orders are raised first, as long as it leaves them the first share of the
 # tolerance. One that does not must be raised itself, and the orders then get the second.
-_LEAST_ORDERS_SHARE = 0.15
+_LEAST_ORDERS_SHARE = 0.03
 _USUAL_ORDERS_SHARE = 0.5
 _WEAK_SHARE = 0.5  # of the tolerance, that weak components may take in a solve at a fixed level
 _LEFT_OUT = "a finer level of accuracy was left out"
