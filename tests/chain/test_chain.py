@@ -119,13 +119,13 @@ def test_derivatives_by_the_transition_and_by_the_horn_are_the_differences(outsi
 
     moves = [{"radius": 12}, {"slot": 17}, {"length": 4}, {"narrow": 13}]
     step, wide = 1e-4, 2e-3
-    around = neighbourhood(feed(), HERTZ, Options(), LEVELS[0])
+    around = neighbourhood(feed(), HERTZ, Options(), LEVELS[1])
     others = [feed(**{name: value + step for name, value in move.items()}) for move in moves]
     assert all(map(around.has, others))
     changes = around.changes(others, Workers())
     for n, move in enumerate(moves):
         ahead, behind = (
-            scatter_at(feed(**{name: value + by for name, value in move.items()}), HERTZ, Options(), LEVELS[0], feed())
+            scatter_at(feed(**{name: value + by for name, value in move.items()}), HERTZ, Options(), LEVELS[1], feed())
             for by in (wide, -wide)
         )
         assert changes.s[n] / step == pytest.approx((ahead.s - behind.s) / (2 * wide), abs=2e-3)
