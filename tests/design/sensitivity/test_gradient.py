@@ -83,11 +83,15 @@ def test_a_question_with_no_answer_gets_its_cure(write, tmp_path, capsys, text, 
     assert not (tmp_path / "out").exists()
 
 
-def test_the_loss_of_a_plain_guide_rises_in_proportion_to_its_length_with_a_small_error(write):
+def test_the_loss_of_a_plain_guide_rises_with_its_length_as_in_whole_solves_with_a_small_error(write):
     horn = write(
         "horn.yaml", "outside: guide\nconductivity: brass\nparameters: {l: 40}\nsections: [{radius: 11, length: l}]"
     )
     found = hornsim.gradient(horn, "12GHz", figures="insertion_loss_db")
-    per_mm = found.values["insertion_loss_db"].item() / 40
+    shorter, longer = (
+        hornsim.gradient(hornsim.load(horn, parameters={"l": length}), "12GHz", figures="insertion_loss_db").values
+        for length in (39.9, 40.1)
+    )
+    per_mm = (longer["insertion_loss_db"] - shorter["insertion_loss_db"]).item() / 0.2
     assert found.slopes["insertion_loss_db"].item() == pytest.approx(per_mm, rel=1e-3)
     assert found.errors["insertion_loss_db"].item() < 0.01 * per_mm
