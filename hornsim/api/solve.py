@@ -171,6 +171,8 @@ def solved(
             found = scatter(structure, hertz, options, workers, sweeps)
         except InputError as error:
             raise InputError(f"{source_of(feed).paths[0]}: {error}") from None
+    if structure.deviations and structure.transition:
+        _warn_of_centred_tube(structure, options.tol)
     if not is_converged(found):
         missed = int((~(found.error <= options.tol)).sum())
         worst = int(np.argmax(found.error))
@@ -187,6 +189,16 @@ def solved(
         )
         warn(message)
     return found
+
+
+def _warn_of_centred_tube(structure: Structure, tol: float) -> None:
+    from hornsim.geometry.displacement.side_entry import eccentricity_left_out
+
+    if (left_out := eccentricity_left_out(structure)) > tol / 2:
+        warn(
+            "the deviations move the tube at z = 0, but it stays centred where it passes the probe or side arm; that "
+            f"port's reflection may be off by {left_out:.1g}, which error leaves out, so keep that much margin"
+        )
 
 
 def is_converged(scattering: Scattering) -> bool:

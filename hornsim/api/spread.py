@@ -16,6 +16,7 @@ from hornsim.design.tolerance.deviated_study import DeviatedStudy
 from hornsim.design.tolerance.sampling import StudyResults
 from hornsim.design.tolerance.study import Study
 from hornsim.errors import ignored_library_warnings
+from hornsim.geometry.displacement.side_entry import tube_passes_side_entry
 from hornsim.geometry.machining.names import makers_names
 from hornsim.geometry.machining.parts import is_permittivity
 from hornsim.output.plots.plotting import optional_plots
@@ -157,6 +158,10 @@ class Spread(Result):
         if isinstance(self._study, DeviatedStudy) and self._study.effects:
             lines.append("What the deviations do is added to each sample to first order. --exact solves them with it.")
             lines += _refutation(self._study)
+        if self._limits.get("concentricity") and tube_passes_side_entry(self._study.nominal):
+            lines.append(
+                "The tube stays centred where it passes the probe or side arm, so that port needs some margin."
+            )
         top = self.dimensions[:_SHOWN_DIMENSIONS]
         return "\n".join(
             [
