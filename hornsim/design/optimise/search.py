@@ -3,6 +3,7 @@
 Only designs that have been checked in full compete to be the best.
 """
 
+import itertools
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -36,6 +37,7 @@ _NEAR_MISS = 1.0  # steps: worth a round of restoration in what is left of the t
 _LEAST_SHARE, _LEAST_GAIN = 0.02, 0.03  # of what is still missed, and in steps: a round that gains less is idle
 _CRAWL = 4  # iterations, which end a round if they gain at no more than the rate of an idle one
 _IDLE_ROUNDS = 4  # in a row, even though each has changed the coarse model
+_MOST_OVERFITTED = 3  # rounds that are not counted, as they gained only at the frequencies that the coarse model had
 _CHECK_ALLOWANCE = 1.3  # times the longest check so far, set aside for the last, since times vary
 _CHECKPOINT = "checkpoint"  # the kind of a journal's entry that is a piece of another
 
@@ -137,7 +139,10 @@ class Optimiser:
         goal_file = self._problem.goal_file
         margins = list(_MARGINS[1:] if goal_file.aims or goal_file.machining else _MARGINS)
         idle = 0
-        for number in range(goal_file.rounds):
+        overfitted = 0
+        for number in itertools.count():
+            if number >= goal_file.rounds + min(overfitted, _MOST_OVERFITTED):
+                break
             margin = margins[0]
             if self._is_done(margin):
                 return ""
@@ -149,6 +154,7 @@ class Optimiser:
             idle = 0 if has_moved and self._has_gained(earlier, margin) else idle + 1
             is_settled = idle > 0 or (is_stuck and self._model_agrees())
             has_new_model = has_moved and self._latest.has_new_model
+            overfitted += has_new_model and idle > 0
             if idle >= _IDLE_ROUNDS or (is_settled and not has_new_model):
                 misses = self._latest.worst[self._limits]
                 if len(margins) == 1 or not ((misses > 0) & (misses < margin * len(misses))).any():

@@ -148,6 +148,33 @@ def test_a_search_that_stops_short_says_why(hornsim_command, write, old, new, wo
     assert ran.status == 3 and words in ran.err
 
 
+ECHO = """
+    outside: guide
+    parameters: {near: 2, far: 2}
+    sections:
+      - {radius: 11, length: 5}
+      - {radius: 11, length: 8.7, eps_r: near}
+      - {radius: 11, length: 171.1, eps_r: 2}
+      - {radius: 11, length: 5, eps_r: far}
+"""
+ECHO_GOALS = """
+    variables: {near: [1.2, 2], far: [1, 9]}
+    bands: {ends: 10GHz:10.5GHz:2}
+    goals: [{figure: return_loss_db, min: 22}]
+    search: {rounds: 1}
+"""
+
+
+def test_a_round_that_overfits_its_frequencies_is_not_counted(search, monkeypatch):
+    """A slab's far face cancels its near one at the band's two ends, and adds to it in the middle."""
+    with monkeypatch.context() as patched:
+        patched.setattr(search_module, "_MOST_OVERFITTED", 0)
+        (overfitted,) = search(ECHO_GOALS, folder="counted", horn=ECHO, tol=1e-2).goals
+    (goal,) = search(ECHO_GOALS, horn=ECHO, tol=1e-2).goals
+    assert overfitted["after"] == overfitted["before"]
+    assert goal["after"] > goal["before"] + 6
+
+
 def test_a_search_that_runs_out_of_rounds_says_so(search, monkeypatch):
     monkeypatch.setattr(search_module, "_FIRST_ROUND", 1)
     optimum = search(GOALS + "    search: {rounds: 1}")
