@@ -314,7 +314,7 @@ class Optimiser:
         """Seconds to set aside: none if a check would not fit anyway, or if the run would then have added nothing."""
         if self._is_checked or not self._journal.has_grown:
             return 0.0
-        seconds = self._journal.most_seconds(self._check_kind)
+        seconds = max(map(self._journal.most_seconds, (self._check_kind, _CHECKPOINT)))  # one may not have ended
         return _CHECK_ALLOWANCE * seconds if seconds <= seconds_left() else 0.0
 
     def _report(self, kind: str) -> None:
