@@ -57,13 +57,23 @@ def with_deviations(
         (deviation, node)
         for node in top.items("deviations", _EXAMPLE)
         for deviation in _Entry(MappingReader(node, top.scope, _KEYS, "a deviation"), structure, names).deviations()
+        if not _is_upright(deviation)
     ]
+    if not placed:
+        return structure
     whole = replace(structure, deviations=tuple(deviation for deviation, _ in placed))
     if contact := first_contact(whole):
         _blamed(placed, contact, bodies_of(structure)).fail(
             f"this deviation {contact}; make it smaller, or check its unit"
         )
     return whole
+
+
+def _is_upright(deviation: Deviation) -> bool:
+    """Whether it is only the droop of a body that gravity pulls along its axis, and so is none."""
+    weight = deviation.droop and deviation.droop.size
+    others = (deviation.offset, deviation.tilt, deviation.oval)
+    return isinstance(weight, Weight) and not any(weight.gravity) and all(each is None for each in others)
 
 
 def _names(

@@ -146,3 +146,8 @@ def test_bodies_that_move_together_do_not_touch(design):
 def test_a_feed_with_no_rod_says_so(write):
     with pytest.raises(hornsim.InputError, match="this feed has no rod"):
         hornsim.load(write("horn.yaml", "deviations: [{of: rod, oval: 1}]\nsections: [{radius: 9, length: 9}]"))
+
+
+def test_an_upright_rod_does_not_droop(design):
+    upright = "{of: rod 2, droop: {material: brass, gravity: [0, 0, -1]}}"
+    assert str(hornsim.solve(design(upright), "9GHz", tol=1e-2)) == str(hornsim.solve(design(), "9GHz", tol=1e-2))
