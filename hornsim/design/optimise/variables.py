@@ -127,11 +127,13 @@ def _range(node: Node, name: str, start: Quantity, unit: Unit, ends: list[Quanti
     ]
     if start.is_plain and any(end.is_angle for end in ends):
         readings.append([end.degrees for end in ends])
-    holding = [(low, high) for low, high in readings if low <= start.value <= high and low < high]
+    slack = abs(start.value) * 10.0 ** (1 - _DIGITS)  # an earlier search's result on a bound may be rounded past it
+    holding = [(low, high) for low, high in readings if low - slack <= start.value <= high + slack and low < high]
     if not holding:
         first, least, greatest = (_text(value, unit, 6) for value in (start.value, *readings[0]))
         node.fail(f"{name} starts at {first}, but its bounds are {least} to {greatest}; widen them")
-    return holding[0]
+    low, high = holding[0]
+    return min(low, start.value), max(high, start.value)
 
 
 def _bounds(node: Node, scope: Scope, count: int) -> list[list[Quantity]]:

@@ -231,3 +231,11 @@ def test_a_journal_that_holds_a_part_of_another_problem_is_refused(search, tmp_p
         journal.write((tmp_path / "other" / "search.jsonl").read_text())
     with pytest.raises(hornsim.InputError, match="another design"):
         search(GOALS.replace("80", "21"))
+
+
+def test_a_result_that_was_rounded_past_its_bound_starts_another_search(search, tmp_path):
+    goals = ECHO_GOALS.replace("{near: [1.2, 2], far: [1, 9]}", "{near: [5.2 / 3, 2]}").replace(":10.5GHz:2", "")
+    first = search(goals, horn=ECHO, tol=1e-2)
+    assert first.parameters["near"] == 1.733333
+    again = search(goals, folder="again", horn=(tmp_path / "out" / "horn.yaml").read_text(), tol=1e-2)
+    assert again.parameters == first.parameters

@@ -148,6 +148,7 @@ def test_a_feed_with_no_rod_says_so(write):
         hornsim.load(write("horn.yaml", "deviations: [{of: rod, oval: 1}]\nsections: [{radius: 9, length: 9}]"))
 
 
-def test_an_upright_rod_does_not_droop(design):
+def test_an_upright_rod_does_not_droop(design, write):
     upright = "{of: rod 2, droop: {material: brass, gravity: [0, 0, -1]}}"
-    assert str(hornsim.solve(design(upright), "9GHz", tol=1e-2)) == str(hornsim.solve(design(), "9GHz", tol=1e-2))
+    solved = str(hornsim.solve(design(upright), "9GHz", tol=1e-2))
+    assert solved == str(hornsim.solve(write("design/horn.yaml", HORN).parent, "9GHz", tol=1e-2))
