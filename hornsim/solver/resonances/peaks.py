@@ -143,6 +143,7 @@ def peaks_of(
     peaks = _on_crests(reflection, peaks) if peaks else []
 
     ripples = [n for n in crests if not any(p.pole and abs(scan[n] - p.k) < abs(p.pole.imag) for p in peaks)]
+    ripples = [n for n in ripples if not _is_of_a_faint_pole(scan[n], poles)]
     if ripples:  # beside a spurious pole only one of the fits has a crest
         others = np.abs(other(scan[ripples])[:, 0])
         ripples = [n for n, size in zip(ripples, others, strict=True) if sizes[n, 0] - size < _SAME_CREST]
@@ -153,6 +154,13 @@ def peaks_of(
         best = np.abs(values).argmax()
         peaks.append(Peak(float(fine[best]), complex(values[best])))
     return peaks
+
+
+def _is_of_a_faint_pole(k: float, poles: LocalPoles) -> bool:
+    """Whether a crest owes its height to a pole that is too faint to be listed, and so is no ripple."""
+    residues = np.abs(poles.residue)
+    is_faint = poles.found & (residues < _FAINTEST * k)
+    return bool((is_faint & (residues > _SAME_CREST * np.abs(k - poles.pole))).any())
 
 
 def without_repeats(peaks: list[Peak]) -> list[Peak]:
