@@ -24,7 +24,7 @@ Band = str | tuple[float | str, float | str]
 Parsed = TypeVar("Parsed")
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_SHIPPED_KINDS = (".yaml", ".sh", ".md")
+_SHIPPED_KINDS = (".yaml", ".sh", ".py", ".md")
 _EDGE_TAPER = 11.0  # dB, of the feed at the rim that it lights: about the most efficient
 _WIDEST_CORRUGATED = 45.0  # degrees: a wider beam with that taper takes a choke feed
 
